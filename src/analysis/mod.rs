@@ -1,0 +1,13 @@
+//! Questions put to a finished synthesis.
+
+mod bounds;
+mod claims;
+mod replay;
+mod specs;
+mod sweep;
+
+pub use bounds::{Bounds, Extreme, bounds};
+pub use claims::judge;
+pub use replay::{replay, resume_plan};
+pub use specs::{SpecResult, SpecVerdict, Witness, check};
+pub use sweep::{General, generalise};

@@ -1,0 +1,131 @@
+//! The part of a circuit that some literals depend on: simulated 64 runs at a time, or copied.
+
+use rustc_hash::FxHashMap;
+
+use super::{Assignment, Circuit, Gate, Input, Lit};
+
+/// Passes that [`Cone::approach`] may take. The result only has to be near, not nearest.
+const APPROACH_PASSES: usize = 96;
+
+pub struct Cone {
+    /// Gates whose operands are positions in this list.
+    gates: Vec<Gate>,
+    /// The circuit's own literal for each gate.
+    originals: Vec<Lit>,
+    roots: Vec<Lit>,
+}
+
+impl Cone {
+    pub fn new(circuit: &Circuit, roots: &[Lit]) -> Cone {
+        let mut position: FxHashMap<u32, u32> = FxHashMap::default();
+        let (mut nodes, mut stack) = (Vec::new(), roots.iter().map(|lit| lit.node()).collect::<Vec<_>>());
+        while let Some(node) = stack.pop() {
+            if position.insert(node as u32, 0).is_none() {
+                nodes.push(node);
+                stack.extend(circuit.gates[node].operands().map(Lit::node));
+            }
+        }
+        nodes.sort_unstable();
+        position.extend(nodes.iter().enumerate().map(|(at, &node)| (node as u32, at as u32)));
+        let local = |lit: Lit| Lit::of_node(position[&(lit.node() as u32)] as usize).is(lit.is_positive());
+        let gates = nodes.iter().map(|&node| match circuit.gates[node] {
+            Gate::And(a, b) => Gate::And(local(a), local(b)),
+            Gate::Xor(a, b) => Gate::Xor(local(a), local(b)),
+            Gate::Mux(a, b, c) => Gate::Mux(local(a), local(b), local(c)),
+            leaf => leaf,
+        });
+        let originals = nodes.iter().map(|&node| Lit::of_node(node)).collect();
+        Cone { gates: gates.collect(), originals, roots: roots.iter().map(|&lit| local(lit)).collect() }
+    }
+
+    pub fn size(&self) -> usize {
+        self.gates.len()
+    }
+
+    pub fn inputs(&self) -> impl Iterator<Item = Input> {
+        self.gates.iter().filter_map(|gate| if let Gate::Input(input) = gate { Some(*input) } else { None })
+    }
+
+    /// The roots' values in 64 runs, one to a bit.
+    pub fn simulate(&self, mut lanes: impl FnMut(Input) -> u64) -> Vec<u64> {
+        let mut words: Vec<u64> = Vec::with_capacity(self.gates.len());
+        let of = |words: &[u64], lit: Lit| words[lit.node()] ^ u64::from(!lit.is_positive()).wrapping_neg();
+        for &gate in &self.gates {
+            words.push(match gate {
+                Gate::False => 0,
+                Gate::Input(input) => lanes(input),
+                Gate::And(a, b) => of(&words, a) & of(&words, b),
+                Gate::Xor(a, b) => of(&words, a) ^ of(&words, b),
+                Gate::Mux(c, a, b) => (of(&words, c) & of(&words, a)) | (!of(&words, c) & of(&words, b)),
+            });
+        }
+        self.roots.iter().map(|&root| of(&words, root)).collect()
+    }
+
+    /// 64 random runs. Rounds take turns at making inputs as likely true as not, mostly true and mostly false.
+    pub fn simulate_randomly(&self, random: &mut fastrand::Rng, round: usize) -> Vec<u64> {
+        self.simulate(|_| {
+            let [a, b, c] = [(); 3].map(|()| random.u64(..));
+            [a, a | b, a & b, a | b | c][round % 4]
+        })
+    }
+
+    pub fn values(&self, run: &Assignment) -> Vec<bool> {
+        self.simulate(|input| run.lanes(input)).into_iter().map(|word| word != 0).collect()
+    }
+
+    /// The first of up to 64 sets of inputs that, flipped in `run`, leaves every root as in `wanted`.
+    pub fn first_flip(&self, run: &Assignment, flips: &[&[Input]], wanted: &[bool]) -> Option<usize> {
+        let mut masks: FxHashMap<Input, u64> = FxHashMap::default();
+        for (lane, inputs) in flips.iter().enumerate() {
+            inputs.iter().for_each(|&input| *masks.entry(input).or_default() |= 1 << lane);
+        }
+        let words = self.simulate(|input| run.lanes(input) ^ masks.get(&input).copied().unwrap_or(0));
+        let good = words
+            .iter()
+            .zip(wanted)
+            .fold(!0, |good, (&word, &value)| good & if value { word } else { !word });
+        Some(good.trailing_zeros() as usize).filter(|&lane| lane < flips.len())
+    }
+
+    /// A run near `target` on which every root is as in `run`.
+    pub fn approach(&self, run: &Assignment, target: &Assignment) -> Assignment {
+        let (wanted, mut near) = (self.values(run), target.clone());
+        let mut differing: Vec<Input> =
+            self.inputs().filter(|&input| run.get(input) != target.get(input)).collect();
+        differing.iter().for_each(|&input| near.set(input, run.get(input)));
+        let (mut chunk, mut passes) = (differing.len(), 0);
+        while chunk > 0 && passes < APPROACH_PASSES {
+            let chunks: Vec<&[Input]> = differing.chunks(chunk).collect();
+            let found = chunks.chunks(64).enumerate().find_map(|(batch, flips)| {
+                passes += 1;
+                Some(batch * 64 + self.first_flip(&near, flips, &wanted)?)
+            });
+            match found {
+                Some(at) => {
+                    let reverted = differing.drain(at * chunk..differing.len().min((at + 1) * chunk));
+                    reverted.for_each(|input| near.set(input, target.get(input)));
+                }
+                None => chunk /= 2,
+            }
+        }
+        near
+    }
+
+    /// The roots with some inputs replaced. Gates that no replacement reaches are shared.
+    pub fn substitute(&self, circuit: &mut Circuit, replacements: &FxHashMap<Input, Lit>) -> Vec<Lit> {
+        let mut copies: Vec<Lit> = Vec::with_capacity(self.gates.len());
+        for (&gate, &original) in self.gates.iter().zip(&self.originals) {
+            let of = |lit: Lit| copies[lit.node()].is(lit.is_positive());
+            copies.push(match gate {
+                Gate::Input(input) => replacements.get(&input).copied().unwrap_or(original),
+                _ if gate.operands().all(|lit| copies[lit.node()] == self.originals[lit.node()]) => original,
+                Gate::And(a, b) => circuit.and(of(a), of(b)),
+                Gate::Xor(a, b) => circuit.xor(of(a), of(b)),
+                Gate::Mux(c, a, b) => circuit.mux(of(c), of(a), of(b)),
+                Gate::False => original,
+            });
+        }
+        self.roots.iter().map(|root| copies[root.node()].is(root.is_positive())).collect()
+    }
+}

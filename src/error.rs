@@ -1,0 +1,193 @@
+//! The one error type: a cause, the place in the source, and a likely fix.
+
+use std::fmt;
+use std::hash::{Hash, Hasher};
+use std::sync::Arc;
+
+use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
+
+/// The result of anything in this crate that can fail.
+pub type Result<T, E = Error> = std::result::Result<T, E>;
+
+/// A named text: a file, a built-in model, or a formula from the command line.
+#[derive(Debug)]
+pub struct Source {
+    pub name: String,
+    pub text: String,
+}
+
+impl Source {
+    pub fn new(name: impl Into<String>, text: impl Into<String>) -> Arc<Source> {
+        Arc::new(Source { name: name.into(), text: text.into() })
+    }
+}
+
+/// A stretch of a source. All spans compare equal, so that trees compare by structure alone.
+#[derive(Clone)]
+pub struct Span {
+    pub source: Arc<Source>,
+    pub start: usize,
+    pub end: usize,
+}
+
+impl Span {
+    pub fn to(&self, last: &Span) -> Span {
+        Span { end: last.end.max(self.end), ..self.clone() }
+    }
+
+    /// The text on one line, without comments.
+    pub fn text(&self) -> String {
+        let lines = self.source.text[self.start..self.end].lines();
+        let code = lines.map(|line| line.split("//").next().unwrap_or(line));
+        code.flat_map(str::split_whitespace).collect::<Vec<_>>().join(" ")
+    }
+
+    /// The line on which the span starts, from 1.
+    pub fn line(&self) -> usize {
+        self.source.text[..self.start].matches('\n').count() + 1
+    }
+
+    pub fn error(&self, message: impl Into<String>) -> Error {
+        Error::input(message).at(self)
+    }
+}
+
+impl PartialEq for Span {
+    fn eq(&self, _: &Span) -> bool {
+        true
+    }
+}
+
+impl Eq for Span {}
+
+impl Hash for Span {
+    fn hash<H: Hasher>(&self, _: &mut H) {}
+}
+
+impl fmt::Debug for Span {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        write!(f, "{}:{}", self.source.name, self.line())
+    }
+}
+
+/// Whose problem an [`Error`] is.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum ErrorKind {
+    /// A model, file or option is wrong.
+    Input,
+    /// The work outgrew a documented limit.
+    Limit,
+    /// A self-check failed: a fault in kbp-synth.
+    Internal,
+}
+
+/// What went wrong. It displays as a diagnostic with the source line and a likely fix.
+#[derive(Clone, Debug)]
+pub struct Error(Box<Details>);
+
+#[derive(Clone, Debug)]
+struct Details {
+    kind: ErrorKind,
+    message: String,
+    span: Option<Span>,
+    help: Option<String>,
+    appendix: Option<String>,
+}
+
+impl Error {
+    fn new(kind: ErrorKind, message: String) -> Error {
+        Error(Box::new(Details { kind, message, span: None, help: None, appendix: None }))
+    }
+
+    pub(crate) fn input(message: impl Into<String>) -> Error {
+        Error::new(ErrorKind::Input, message.into())
+    }
+
+    pub(crate) fn limit(message: impl Into<String>) -> Error {
+        Error::new(ErrorKind::Limit, message.into())
+    }
+
+    pub(crate) fn internal(message: impl fmt::Display) -> Error {
+        Error::new(ErrorKind::Internal, format!("self-check failed: {message}"))
+            .help("this is a fault in kbp-synth; please report it with the model")
+    }
+
+    pub(crate) fn at(mut self, span: &Span) -> Error {
+        self.0.span = Some(span.clone());
+        self
+    }
+
+    /// Gives a place to an error that has none.
+    pub(crate) fn or_at(self, span: &Span) -> Error {
+        if self.0.span.is_some() { self } else { self.at(span) }
+    }
+
+    pub(crate) fn help(mut self, help: impl Into<String>) -> Error {
+        self.0.help = Some(help.into());
+        self
+    }
+
+    /// Gives advice to an error that has none.
+    pub(crate) fn or_help(self, help: impl Into<String>) -> Error {
+        if self.0.help.is_some() { self } else { self.help(help) }
+    }
+
+    /// Adds text below the diagnostic, such as the run that leads to a fault.
+    pub(crate) fn followed_by(mut self, appendix: String) -> Error {
+        self.0.appendix = Some(appendix);
+        self
+    }
+
+    /// Suggests the known name nearest to a misspelt one, or else lists them if they are few.
+    pub(crate) fn suggest<S: AsRef<str>>(self, wrong: &str, known: impl IntoIterator<Item = S>) -> Error {
+        let known: Vec<String> = known.into_iter().map(|name| name.as_ref().to_owned()).collect();
+        let distance = |name: &String| strsim::osa_distance(&name.to_lowercase(), &wrong.to_lowercase());
+        let allowed = if wrong.len() > 200 { None } else { Some((wrong.chars().count() + 1) / 3) };
+        let nearest = allowed.and_then(|most| {
+            known.iter().filter(|name| *name != wrong && distance(name) <= most).min_by_key(|n| distance(n))
+        });
+        match nearest {
+            Some(name) => self.help(format!("did you mean `{name}`?")),
+            None if (1..=16).contains(&known.len()) => self.help(format!("known: {}", known.join(", "))),
+            None => self,
+        }
+    }
+
+    /// Whose problem this is.
+    pub fn kind(&self) -> ErrorKind {
+        self.0.kind
+    }
+
+    /// The cause alone, without the source line.
+    pub fn message(&self) -> &str {
+        &self.0.message
+    }
+
+    pub(crate) fn render(&self, colour: bool) -> String {
+        let mut group = Group::with_title(Level::ERROR.primary_title(&self.0.message));
+        if let Some(span) = &self.0.span {
+            let text = &span.source.text;
+            let end = text[span.start..span.end].find('\n').map_or(span.end, |at| span.start + at);
+            let mark = AnnotationKind::Primary.span(span.start..end);
+            group = group.element(Snippet::source(text).path(&span.source.name).annotation(mark));
+        }
+        if let Some(help) = &self.0.help {
+            group = group.element(Level::HELP.message(help));
+        }
+        let renderer = if colour { Renderer::styled() } else { Renderer::plain() };
+        let diagnostic = renderer.render(&[group]);
+        match &self.0.appendix {
+            Some(appendix) => format!("{diagnostic}\n{}", appendix.trim_end()),
+            None => diagnostic,
+        }
+    }
+}
+
+impl fmt::Display for Error {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        f.write_str(&self.render(false))
+    }
+}
+
+impl std::error::Error for Error {}

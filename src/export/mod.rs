@@ -1,0 +1,1 @@
+//! The implementation in the formats of other tools.

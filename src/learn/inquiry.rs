@@ -1,0 +1,215 @@
+//! The SAT checker of one question: is a candidate true exactly where an agent knows a fact?
+//!
+//! Soundness takes one query. Completeness proposes a run that the candidate misses and asks for a
+//! twin: a run with the same view that refutes the knowledge. Each twin blocks its view and, read
+//! as a patch on the inputs, every run for which the patched run is a twin as well.
+
+use itertools::Itertools;
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use crate::circuit::{Assignment, Cone, Input, Lit, Solver};
+use crate::error::{Error, Result};
+use crate::unroll::System;
+
+/// Patches stop once they have added this many copies of the question's own gates, and this many more.
+const PATCH_COPIES: usize = 6;
+const PATCH_GATES: usize = 50_000;
+/// Inputs flipped one at a time in looking for a twin without the solver.
+const SINGLE_FLIPS: usize = 256;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Mode {
+    /// The agent knows that the fact holds.
+    That,
+    /// It knows whether the fact holds.
+    Whether,
+    /// The fact is already a function of the view, so to know it is for it to hold.
+    Given,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Question {
+    /// The runs on which the answer matters. Whether a run is one of them depends only on the view,
+    /// and on choices made after it.
+    pub care: Lit,
+    pub fact: Lit,
+    pub mode: Mode,
+    pub view: Vec<Lit>,
+}
+
+pub struct Inquiry {
+    pub question: Question,
+    /// What is being settled, for obligations and traces.
+    pub name: String,
+    /// Proposes runs that a candidate misses.
+    seeker: Option<Solver>,
+    /// Answers questions about all runs.
+    prover: Option<Solver>,
+    /// Over the initial condition, the fact and the view, in that order.
+    cone: Option<Cone>,
+    /// Each is true only of runs that have a twin.
+    blocks: Vec<Lit>,
+    patch_gates: usize,
+    twins: usize,
+}
+
+impl Inquiry {
+    pub fn new(question: Question, name: String) -> Inquiry {
+        Inquiry {
+            question,
+            name,
+            seeker: None,
+            prover: None,
+            cone: None,
+            blocks: Vec::new(),
+            patch_gates: 0,
+            twins: 0,
+        }
+    }
+
+    fn cone(&mut self, system: &System) -> &Cone {
+        let roots =
+            [system.initial, self.question.fact].into_iter().chain(self.question.view.iter().copied());
+        self.cone.get_or_insert_with(|| Cone::new(&system.circuit, &roots.collect_vec()))
+    }
+
+    pub fn prover(&mut self, system: &System) -> Result<&mut Solver> {
+        let prover = self.prover.take().map_or_else(|| system.solver(), Ok)?;
+        Ok(self.prover.insert(prover))
+    }
+
+    /// Proves both halves, and notes them as obligations if they hold.
+    pub fn is_exact(&mut self, system: &mut System, candidate: Lit) -> Result<bool> {
+        let unsound = self.overclaiming(system, candidate);
+        if system.find(&unsound)?.is_some() || self.missed(system, candidate)?.is_some() {
+            return Ok(false);
+        }
+        system.note_proved(&unsound, || format!("{}: the predicate is sound", self.name));
+        let unblocked = self.blocks.iter().map(|&block| !block);
+        let incomplete = self.proposals().into_iter().chain([!candidate]).chain(unblocked).collect_vec();
+        system.note_proved(&incomplete, || format!("{}: the predicate is complete", self.name));
+        Ok(true)
+    }
+
+    /// As [`Inquiry::is_exact`], for a candidate that the search has just finished with.
+    pub fn confirm(&mut self, system: &mut System, candidate: Lit) -> Result<()> {
+        let is_exact = self.is_exact(system, candidate)?;
+        is_exact
+            .then_some(())
+            .ok_or_else(|| Error::internal(format!("{}: the predicate found is not exact", self.name)))
+    }
+
+    /// Literals that are all true on a run where the candidate claims knowledge that the agent lacks.
+    fn overclaiming(&mut self, system: &mut System, candidate: Lit) -> Vec<Lit> {
+        let Question { care, fact, mode, .. } = self.question;
+        if mode != Mode::Whether || candidate == Lit::FALSE {
+            return vec![care, candidate, !fact];
+        }
+        // A second run shares the inputs that are in plain view, and so most of its gates.
+        let seen: FxHashSet<Input> =
+            self.question.view.iter().filter_map(|&bit| system.circuit.as_input(bit)).collect();
+        let unseen = self.cone(system).inputs().filter(|input| !seen.contains(input)).collect_vec();
+        let shadows = unseen.into_iter().map(|input| (input, system.circuit.shadow(input))).collect();
+        vec![care, candidate, fact, self.is_twin(system, &shadows)]
+    }
+
+    /// True of the runs for which the run with these inputs replaced is a twin.
+    fn is_twin(&mut self, system: &mut System, patch: &FxHashMap<Input, Lit>) -> Lit {
+        let patched = self.cone(system).substitute(&mut system.circuit, patch);
+        let circuit = &mut system.circuit;
+        let refutes = if self.question.mode == Mode::Whether {
+            circuit.xor(self.question.fact, patched[1])
+        } else {
+            !patched[1]
+        };
+        let looks_same = circuit.same(&self.question.view, &patched[2..]);
+        circuit.all(&[patched[0], refutes, looks_same])
+    }
+
+    /// What a run must satisfy for the agent to stand a chance of knowing.
+    fn proposals(&self) -> Vec<Lit> {
+        let Question { care, fact, mode, .. } = self.question;
+        if mode == Mode::Whether { vec![care] } else { vec![care, fact] }
+    }
+
+    /// A run on which the agent knows, though the candidate is false.
+    pub fn missed(&mut self, system: &mut System, candidate: Lit) -> Result<Option<Assignment>> {
+        let conditions = self.proposals().into_iter().chain([!candidate]).collect_vec();
+        if conditions.contains(&Lit::FALSE) {
+            return Ok(None);
+        }
+        let mut seeker = match self.seeker.take() {
+            Some(seeker) => seeker,
+            None => {
+                let mut seeker = system.solver()?;
+                self.proposals().into_iter().try_for_each(|lit| seeker.require(&system.circuit, lit))?;
+                seeker
+            }
+        };
+        let missed = loop {
+            let Some(run) = seeker.solve(&system.circuit, &[!candidate])? else { break None };
+            let Some(twin) = self.twin(system, &run)? else {
+                // The plainest run of the same view makes the counterexample easy to read.
+                let kept = conditions.iter().chain(&self.question.view).copied().collect_vec();
+                break Some(system.plainest(&run, &kept));
+            };
+            for block in self.blocks_from(system, &run, &twin) {
+                seeker.require(&system.circuit, !block)?;
+                self.blocks.push(block);
+            }
+        };
+        self.seeker = Some(seeker);
+        Ok(missed)
+    }
+
+    /// A run near `run` with the same view, that shows the agent not to know.
+    pub fn twin(&mut self, system: &System, run: &Assignment) -> Result<Option<Assignment>> {
+        let mode = self.question.mode;
+        if mode == Mode::Given {
+            return Ok(None);
+        }
+        let seen: FxHashSet<Input> =
+            self.question.view.iter().filter_map(|&bit| system.circuit.as_input(bit)).collect();
+        let cone = self.cone(system);
+        let mut wanted = cone.values(run);
+        wanted[1] = mode == Mode::Whether && !wanted[1];
+        let singles = cone.inputs().filter(|input| !seen.contains(input)).take(SINGLE_FLIPS).collect_vec();
+        for batch in singles.chunks(64) {
+            if let Some(lane) = cone.first_flip(run, &batch.chunks(1).collect_vec(), &wanted) {
+                let mut twin = run.clone();
+                twin.set(batch[lane], !run.get(batch[lane]));
+                return Ok(Some(twin));
+            }
+        }
+        let bits = [self.question.fact].into_iter().chain(self.question.view.iter().copied());
+        let assumptions = bits.zip(&wanted[1..]).map(|(bit, &value)| bit.is(value)).collect_vec();
+        let Some(twin) = self.prover(system)?.solve(&system.circuit, &assumptions)? else { return Ok(None) };
+        let near = self.cone(system).approach(&twin, run);
+        if self.cone(system).values(&near) != wanted {
+            return Err(Error::internal(format!("{}: the solver's twin is not one", self.name)));
+        }
+        Ok(Some(near))
+    }
+
+    fn blocks_from(&mut self, system: &mut System, run: &Assignment, twin: &Assignment) -> Vec<Lit> {
+        self.twins += 1;
+        let cone = self.cone(system);
+        let (values, budget) = (cone.values(run), PATCH_COPIES * cone.size() + PATCH_GATES);
+        let differing = cone.inputs().filter(|&input| run.get(input) != twin.get(input)).collect_vec();
+        tracing::trace!("{}: twin {} differs in {} input(s)", self.name, self.twins, differing.len());
+        let this_view =
+            self.question.view.iter().zip(&values[2..]).map(|(bit, &value)| bit.is(value)).collect_vec();
+        let mut blocks = vec![system.circuit.all(&this_view)];
+        let flip = differing.iter().map(|&input| (input, !system.circuit.input(input))).collect();
+        let set = differing.iter().map(|&input| (input, Lit::constant(twin.get(input)))).collect();
+        // The first flip often settles the question, and then a second copy of the gates is waste.
+        for patch in [flip, set].iter().take(self.twins) {
+            if self.patch_gates < budget {
+                let before = system.circuit.size();
+                blocks.push(self.is_twin(system, patch));
+                self.patch_gates += system.circuit.size() - before;
+            }
+        }
+        blocks
+    }
+}

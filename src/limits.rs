@@ -1,0 +1,42 @@
+//! Every limit on input and work, in one place. `docs/limits.md` explains them to users.
+
+/// Bytes in a model or a candidates file.
+pub const SOURCE_BYTES: u64 = 4 << 20;
+/// Bytes in a log.
+pub const LOG_BYTES: u64 = 256 << 20;
+/// Depth of nested expressions and blocks, with definitions written out.
+pub const NESTING: usize = 200;
+/// Files in a chain of `extends`.
+pub const EXTENDS: usize = 16;
+/// Expressions and statements in a model, with definitions and waiting loops written out.
+pub const PROGRAM_SIZE: usize = 1_000_000;
+/// Agents in a model.
+pub const AGENTS: i32 = 2_000;
+/// Values in one type.
+pub const TYPE_SIZE: i64 = 4_096;
+/// Magnitude of any integer, intermediate results included.
+pub const INTEGER: i64 = 1_000_000_000;
+/// Bits in one state. A variable with k values takes k - 1 bits for each element.
+pub const STATE_BITS: usize = 64_000_000;
+/// Bits in all the states kept up to the horizon. Unchanged variables are shared between states.
+pub const HISTORY_BITS: usize = 250_000_000;
+/// The last time.
+pub const HORIZON: u32 = 1_000;
+/// How long a model without a horizon is given to come to rest.
+pub const AUTOMATIC_HORIZON: u32 = 12;
+/// Gates in the circuit.
+pub const GATES: usize = 16_000_000;
+/// Gates in one SAT problem.
+pub const QUERY_GATES: usize = 3_000_000;
+/// Expressions evaluated in building the circuit, or in checking what agents read.
+pub const WORK: u64 = 400_000_000;
+/// Refinement steps for one test at one time.
+pub const STEPS: usize = 2_000;
+/// Runs that the interpreter lists.
+pub const RUNS: usize = 500_000;
+/// Values held by the interpreter while it lists runs.
+pub const RUN_VALUES: usize = 400_000_000;
+/// Sizes in one sweep.
+pub const SWEEP: usize = 256;
+/// The stack of a worker thread, ample for `NESTING`.
+pub const STACK_BYTES: usize = 64 << 20;

@@ -1,0 +1,1 @@
+//! A log as one self-contained HTML page.

@@ -1,0 +1,21 @@
+//! What is stored: histories, the runs in them, and candidates files. Records hold only text and
+//! numbers, so they can be read without the model.
+
+mod candidates;
+mod describe;
+mod log;
+mod ron_text;
+mod run;
+mod text;
+mod timeline;
+
+pub use candidates::{Candidates, Guess};
+pub use describe::{counterexample, describe_run};
+pub use log::{
+    At, Direction, End, Entry, Judgement, Log, ModelRecord, Refutation, Settled, SourceRecord, Status, Step,
+    TestResult, Verdict,
+};
+pub use ron_text::read as read_ron;
+pub use run::{Counterexample, Difference, Message, RunRecord, Sight, Tick, Values, ranges};
+pub use text::decode;
+pub use timeline::{compress, facts, row_name};

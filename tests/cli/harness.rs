@@ -1,0 +1,96 @@
+//! Runs the command in an empty folder of its own.
+
+use std::path::{Path, PathBuf};
+use std::process::Command;
+
+use serde_json::Value;
+use tempfile::TempDir;
+
+/// A file of the repository.
+pub fn in_repository(path: &str) -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join(path)
+}
+
+pub fn repository_text(path: &str) -> String {
+    std::fs::read_to_string(in_repository(path)).unwrap()
+}
+
+/// Splits a command line at spaces, but not inside single quotes.
+pub fn words(line: &str) -> Vec<String> {
+    let pieces = line.split('\'').enumerate();
+    let split = |(at, piece): (usize, &str)| match at % 2 {
+        0 => piece.split_whitespace().map(String::from).collect(),
+        _ => vec![piece.to_owned()],
+    };
+    pieces.flat_map(split).collect()
+}
+
+pub struct Folder(TempDir);
+
+#[derive(Debug)]
+pub struct Outcome {
+    pub code: i32,
+    pub stdout: String,
+    pub stderr: String,
+}
+
+impl Folder {
+    pub fn new() -> Folder {
+        Folder(TempDir::new().unwrap())
+    }
+
+    pub fn path(&self, name: &str) -> PathBuf {
+        self.0.path().join(name)
+    }
+
+    pub fn write(&self, name: &str, contents: impl AsRef<[u8]>) -> &Folder {
+        std::fs::write(self.path(name), contents).unwrap();
+        self
+    }
+
+    pub fn read(&self, name: &str) -> String {
+        std::fs::read_to_string(self.path(name)).unwrap()
+    }
+
+    pub fn command(&self, line: &str) -> Command {
+        let mut command = Command::new(env!("CARGO_BIN_EXE_kbp-synth"));
+        command.args(words(line)).current_dir(self.0.path()).env_remove("RUST_LOG");
+        command
+    }
+
+    pub fn run(&self, line: &str) -> Outcome {
+        let output = self.command(line).output().unwrap();
+        let [stdout, stderr] = [output.stdout, output.stderr].map(|bytes| String::from_utf8(bytes).unwrap());
+        Outcome { code: output.status.code().unwrap_or(-1), stdout, stderr }
+    }
+
+    /// Runs a command that must exit with `code`.
+    #[track_caller]
+    pub fn exits(&self, code: i32, line: &str) -> Outcome {
+        let outcome = self.run(line);
+        assert_eq!(outcome.code, code, "kbp-synth {line}\n{}\n{}", outcome.stdout, outcome.stderr);
+        outcome
+    }
+
+    /// The output of a command that must succeed.
+    #[track_caller]
+    pub fn text(&self, line: &str) -> String {
+        self.exits(0, line).stdout
+    }
+
+    #[track_caller]
+    pub fn json(&self, code: i32, line: &str) -> Value {
+        serde_json::from_str(&self.exits(code, &format!("{line} --format json")).stdout).unwrap()
+    }
+
+    /// The runs that `runs` lists, with these flags.
+    #[track_caller]
+    pub fn runs(&self, flags: &str) -> Vec<Value> {
+        self.text(&format!("runs {flags}")).lines().map(|line| serde_json::from_str(line).unwrap()).collect()
+    }
+}
+
+#[track_caller]
+pub fn assert_has(text: &str, wanted: &str) {
+    assert!(text.contains(wanted), "`{wanted}` is not in:\n{text}");
+}
