@@ -27,6 +27,8 @@
 // Each stage imports only those above it.
 mod limits;
 
+mod planted;
+
 mod error;
 
 mod syntax;
@@ -60,6 +62,9 @@ mod load;
 mod api;
 
 mod cli;
+
+#[cfg(test)]
+mod differential;
 
 pub use analysis::{SpecResult, SpecVerdict, Witness};
 pub use api::{Implementation, Options, Protocol};

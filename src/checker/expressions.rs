@@ -302,7 +302,8 @@ impl Checker<'_> {
         self.bind(&tree.name, ty, |checker, binder| {
             let written = tree.filter.as_ref().map(|filter| checker.condition(filter)).transpose()?;
             let implied = limits.into_iter().map(|(comparison, end)| binder.expr().compare(comparison, end));
-            inside(checker, binder, Expr::all(implied.chain(written)))
+            let filter = Expr::all(implied.chain(written));
+            checker.assuming(&filter.clone(), |checker| inside(checker, binder, filter))
         })
     }
 }

@@ -139,6 +139,7 @@ impl Checker<'_> {
             name: label.text.clone(),
             agent,
             scope,
+            given: Expr::all(self.given.clone()),
             shown,
             formula: checked,
             span: formula.span.clone(),

@@ -114,6 +114,8 @@ pub struct Checker<'a> {
     pub actor: Option<AgentId>,
     /// Every index in force, by slot.
     pub binders: Vec<Binder>,
+    /// The conditions on those indices that hold here.
+    pub given: Vec<Expr>,
     /// The indices and arguments that can be named here.
     pub locals: Vec<(String, Typed)>,
     /// The definitions being written out, outermost first.
@@ -134,6 +136,7 @@ impl<'a> Checker<'a> {
             agent: None,
             actor: None,
             binders: Vec::new(),
+            given: Vec::new(),
             locals: Vec::new(),
             unfolding: Vec::new(),
             under_knowledge: false,
@@ -191,6 +194,23 @@ impl<'a> Checker<'a> {
         let result = inside(self, &binder);
         self.binders.pop();
         self.locals.pop();
+        result
+    }
+
+    /// Runs `inside` where `condition` is known to hold.
+    pub fn assuming<T>(
+        &mut self,
+        condition: &Expr,
+        inside: impl FnOnce(&mut Self) -> Result<T>,
+    ) -> Result<T> {
+        let is_about_indices =
+            |part: &&Expr| !part.contains(&|e| matches!(e, Expr::Read(_) | Expr::Test(_) | Expr::Choice(_)));
+        let parts =
+            if let Expr::And(parts) = condition { &parts[..] } else { std::slice::from_ref(condition) };
+        let outer = self.given.len();
+        self.given.extend(parts.iter().filter(is_about_indices).cloned());
+        let result = inside(self);
+        self.given.truncate(outer);
         result
     }
 

@@ -64,11 +64,13 @@ impl Checker<'_> {
                 return self.send(inbox, content.as_ref(), to, span).map(all_instant);
             }
             StmtKind::Drop(message) => return self.drop(message, self.actor).map(all_instant),
-            StmtKind::If(condition, then, otherwise) => branch(
-                self.condition(condition)?,
-                self.block(then, in_loop)?,
-                self.block(otherwise, in_loop)?,
-            ),
+            StmtKind::If(condition, then, otherwise) => {
+                let condition = self.condition(condition)?;
+                let then = self.assuming(&condition, |checker| checker.block(then, in_loop))?;
+                let otherwise =
+                    self.assuming(&condition.clone().negated(), |checker| checker.block(otherwise, in_loop))?;
+                branch(condition, then, otherwise)
+            }
             StmtKind::While(condition, body) => {
                 Timed::While(self.condition(condition)?, self.block(body, true)?, span.clone())
             }

@@ -298,3 +298,6 @@ impl Circuit {
         self.values(&[lit], run)[0]
     }
 }
+
+#[cfg(test)]
+mod tests;

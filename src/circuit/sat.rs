@@ -11,6 +11,7 @@ use varisat::{CnfFormula, ExtendFormula};
 use super::{Assignment, Circuit, Gate, Input, Lit};
 use crate::error::{Error, Result};
 use crate::limits;
+use crate::planted::Fault;
 
 /// Running totals over every solver that shares it.
 #[derive(Debug, Default)]
@@ -158,7 +159,8 @@ impl Solver {
         let is_blamed = |lit: &Lit| self.encoder.encoded(*lit).is_some_and(|lit| blamed.contains(&lit));
         let core: Vec<Lit> = assumptions.iter().copied().filter(is_blamed).collect();
         // varisat 0.2.2 can report a satisfiable core once variables are added between solves.
-        Ok(Some(if self.solve(circuit, &core)?.is_none() { core } else { assumptions.to_vec() }))
+        let is_sound = Fault::UncheckedCore.is_planted() || self.solve(circuit, &core)?.is_none();
+        Ok(Some(if is_sound { core } else { assumptions.to_vec() }))
     }
 }
 

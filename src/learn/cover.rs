@@ -2,15 +2,22 @@
 //!
 //! The search is bounded, and only proposes: SAT decides whether a formula is right.
 
+use std::cell::Cell;
 use std::rc::Rc;
 
 use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
-/// Nodes visited in looking for the cubes round one sample, and in combining cubes.
-const CUBE_BUDGET: usize = 6_000;
+/// Work, in comparisons of row sets, for the cubes round one sample. Past it the best so far must do.
+const CUBE_BUDGET: usize = 60_000;
+/// Work on one table, past which cubes are only found greedily, and past which no cover is sought.
+const THOROUGH_BUDGET: usize = 2_000_000;
+const TABLE_BUDGET: usize = 5_000_000;
+/// Nodes visited in combining cubes.
 const COVER_BUDGET: usize = 400;
+/// The cheapest parts that the thorough search combines.
+const SEARCHED: usize = 120;
 /// The longest cube that is searched for. Longer ones are only found greedily.
 const LONGEST: usize = 4;
 /// Cubes tried for one sample when combining.
@@ -81,12 +88,20 @@ pub struct Table {
     labels: Rows,
     all: Rows,
     seen: FxHashSet<Vec<bool>>,
+    work: Cell<usize>,
 }
 
 impl Table {
     pub fn new(costs: Vec<u32>) -> Table {
         let columns = vec![Rows::default(); costs.len()];
-        Table { costs, columns, labels: Rows::default(), all: Rows::default(), seen: FxHashSet::default() }
+        Table {
+            costs,
+            columns,
+            labels: Rows::default(),
+            all: Rows::default(),
+            seen: FxHashSet::default(),
+            work: Cell::new(0),
+        }
     }
 
     /// Adds a sample: the value of each feature, and then its label.
@@ -108,7 +123,7 @@ impl Table {
         }
     }
 
-    fn search(&self, label: bool) -> Search {
+    fn search(&self, label: bool) -> Search<'_> {
         let rows_with =
             |column: &Rows, value: bool| if value { column.clone() } else { self.all.without(column) };
         let literals =
@@ -117,8 +132,14 @@ impl Table {
                 cost: self.costs[feature] + if positive == label { 0 } else { NEGATION_COST },
                 rows: rows_with(&self.columns[feature], positive),
             });
+        self.work.set(self.work.get() + 8 * self.costs.len());
         let parts = literals.sorted_by_key(|part| part.cost).collect();
-        Search { parts, good: rows_with(&self.labels, label), bad: rows_with(&self.labels, !label) }
+        Search {
+            parts,
+            work: &self.work,
+            good: rows_with(&self.labels, label),
+            bad: rows_with(&self.labels, !label),
+        }
     }
 
     /// A cheap and general cube that is true of `sample` and of no row with the other label.
@@ -128,17 +149,25 @@ impl Table {
         by_worth(&cubes, &search.good).next().map(|found| found.cube.clone())
     }
 
-    /// The cheaper of the covers found for the two labels. `None` if two rows differ in label alone.
-    pub fn cover(&self) -> Option<Cover> {
-        let (direct, complement) = (self.cover_of(true)?, self.cover_of(false)?);
-        Some(if complement.cost < direct.cost { complement } else { direct })
+    /// The cheaper of the covers found for the two labels, if it costs less than `bound`.
+    pub fn cover(&self, bound: u32) -> Option<Cover> {
+        if self.work.get() > TABLE_BUDGET {
+            return None;
+        }
+        let direct = self.cover_of(true, bound);
+        self.cover_of(false, direct.as_ref().map_or(bound, |direct| direct.cost)).or(direct)
     }
 
-    fn cover_of(&self, label: bool) -> Option<Cover> {
+    fn cover_of(&self, label: bool, bound: u32) -> Option<Cover> {
         let search = self.search(label);
-        let mut combiner = Combiner { search: &search, cubes: FxHashMap::default(), best: None, visited: 0 };
+        let mut combiner =
+            Combiner { search: &search, cubes: FxHashMap::default(), best: None, bound, visited: 0 };
         combiner.extend(&search.good, &mut Vec::new(), 0)?;
-        combiner.best.map(|(cubes, cost)| Cover { cubes: cubes.into_iter().sorted().collect(), label, cost })
+        combiner.best.map(|cubes| Cover {
+            cubes: cubes.into_iter().sorted().collect(),
+            label,
+            cost: combiner.bound,
+        })
     }
 }
 
@@ -161,30 +190,42 @@ fn by_worth<'a>(cubes: &'a [Found], wanted: &Rows) -> impl Iterator<Item = &'a F
     })
 }
 
-struct Search {
+struct Search<'t> {
+    work: &'t Cell<usize>,
     /// Cheapest first.
     parts: Vec<Part>,
     good: Rows,
     bad: Rows,
 }
 
-impl Search {
+impl Search<'_> {
+    fn spend(&self, work: usize) {
+        self.work.set(self.work.get() + work);
+    }
+
     /// Cubes of admitted parts that hold on no bad row, none both dearer and narrower than another.
     fn cubes(&self, admits: impl Fn(&Part) -> bool) -> Vec<Found> {
+        let admitted =
+            self.parts.iter().filter(|part| admits(part) && !self.bad.is_within(&part.rows)).collect_vec();
         let mut useful: Vec<(&Part, Rows, Rows)> = Vec::new();
-        for part in self.parts.iter().filter(|part| admits(part) && !self.bad.is_within(&part.rows)) {
+        let is_thorough = self.work.get() < THOROUGH_BUDGET;
+        for part in admitted.iter().filter(|_| is_thorough) {
             let (good, bad) = (part.rows.and(&self.good), part.rows.and(&self.bad));
+            self.spend(1 + useful.len() / 4);
             if !useful.iter().any(|(_, more, fewer)| fewer.is_within(&bad) && good.is_within(more)) {
                 useful.push((part, good, bad));
+            }
+            if useful.len() == SEARCHED {
+                break;
             }
         }
         let useful = useful.into_iter().map(|(part, ..)| part).collect_vec();
         let mut found = Vec::new();
-        let Some(greedy) = self.greedy(&useful) else { return found };
+        let Some(greedy) = self.greedy(&admitted) else { return found };
         self.keep(&greedy, &mut found);
-        let mut budget = CUBE_BUDGET;
+        let limit = self.work.get() + CUBE_BUDGET;
         for length in 1..=LONGEST.min(greedy.len() + 1) {
-            self.deepen(&useful, &mut Vec::new(), &self.bad, length, &mut budget, &mut found);
+            self.deepen(&useful, &mut Vec::new(), &self.bad, length, limit, &mut found);
         }
         found
     }
@@ -192,7 +233,9 @@ impl Search {
     fn greedy<'a>(&self, useful: &[&'a Part]) -> Option<Vec<&'a Part>> {
         let (mut chosen, mut left): (Vec<&Part>, _) = (Vec::new(), self.bad.clone());
         while left.first().is_some() {
-            let excluded = |part: &Part| left.shared(&left) - left.shared(&part.rows);
+            self.spend(useful.len());
+            let remaining = left.shared(&left);
+            let excluded = |part: &Part| remaining - left.shared(&part.rows);
             let best = useful
                 .iter()
                 .filter(|part| excluded(part) > 0)
@@ -217,24 +260,25 @@ impl Search {
         chosen: &mut Vec<&'a Part>,
         left: &Rows,
         room: usize,
-        budget: &mut usize,
+        limit: usize,
         found: &mut Vec<Found>,
     ) {
         let Some(row) = left.first() else { return self.keep(chosen, found) };
-        if room == 0 || *budget == 0 {
+        if room == 0 || self.work.get() > limit {
             return;
         }
-        *budget -= 1;
+        self.spend(useful.len());
         for part in
             useful.iter().filter(|part| !part.rows.has(row) && (room > 1 || left.shared(&part.rows) == 0))
         {
             chosen.push(part);
-            self.deepen(useful, chosen, &left.and(&part.rows), room - 1, budget, found);
+            self.deepen(useful, chosen, &left.and(&part.rows), room - 1, limit, found);
             chosen.pop();
         }
     }
 
     fn keep(&self, parts: &[&Part], found: &mut Vec<Found>) {
+        self.spend(4 + found.len());
         let cost = CUBE_COST + parts.iter().map(|part| part.cost).sum::<u32>();
         let covers = parts.iter().fold(self.good.clone(), |rows, part| rows.and(&part.rows));
         if !found.iter().any(|other| other.cost <= cost && covers.is_within(&other.covers)) {
@@ -250,9 +294,11 @@ impl Search {
 
 /// Branch and bound over cubes. Its first descent is the greedy cover.
 struct Combiner<'a> {
-    search: &'a Search,
+    search: &'a Search<'a>,
     cubes: FxHashMap<usize, Rc<Vec<Found>>>,
-    best: Option<(Vec<Cube>, u32)>,
+    best: Option<Vec<Cube>>,
+    /// The cost of the best cover, or at first the cost to beat.
+    bound: u32,
     visited: usize,
 }
 
@@ -260,7 +306,7 @@ impl Combiner<'_> {
     /// `None` if some row cannot be covered at all.
     fn extend(&mut self, uncovered: &Rows, chosen: &mut Vec<Cube>, cost: u32) -> Option<()> {
         let Some(row) = uncovered.first() else {
-            self.best = Some((chosen.clone(), cost));
+            (self.best, self.bound) = (Some(chosen.clone()), cost);
             return Some(());
         };
         let is_new = !self.cubes.contains_key(&row);
@@ -270,12 +316,9 @@ impl Combiner<'_> {
             .entry(row)
             .or_insert_with(|| Rc::new(self.search.cubes(|part| part.rows.has(row))))
             .clone();
-        for found in by_worth(&cubes, uncovered).take(WIDTH) {
-            if self
-                .best
-                .as_ref()
-                .is_none_or(|(_, best)| cost + found.cost < *best && self.visited < COVER_BUDGET)
-            {
+        for (rank, found) in by_worth(&cubes, uncovered).take(WIDTH).enumerate() {
+            let is_first_descent = rank == 0 && self.best.is_none();
+            if cost + found.cost < self.bound && (is_first_descent || self.visited < COVER_BUDGET) {
                 chosen.push(found.cube.clone());
                 self.extend(&uncovered.without(&found.covers), chosen, cost + found.cost)?;
                 chosen.pop();

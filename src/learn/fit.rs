@@ -97,7 +97,7 @@ impl Fitter<'_, '_> {
                 sample.pop();
                 table.add(sample);
             }
-            let Some(cover) = table.cover().filter(|cover| cover.cost < bound) else { break };
+            let Some(cover) = table.cover(bound) else { break };
             let expr = self.formula(&cover);
             match self.refute(&expr)? {
                 Some(0) => return Ok(Some((expr, cover.cost))),

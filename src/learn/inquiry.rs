@@ -9,6 +9,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::circuit::{Assignment, Cone, Input, Lit, Solver};
 use crate::error::{Error, Result};
+use crate::planted::Fault;
 use crate::unroll::System;
 
 /// Patches stop once they have added this many copies of the question's own gates, and this many more.
@@ -135,7 +136,7 @@ impl Inquiry {
     /// A run on which the agent knows, though the candidate is false.
     pub fn missed(&mut self, system: &mut System, candidate: Lit) -> Result<Option<Assignment>> {
         let conditions = self.proposals().into_iter().chain([!candidate]).collect_vec();
-        if conditions.contains(&Lit::FALSE) {
+        if conditions.contains(&Lit::FALSE) || Fault::SkippedCompleteness.is_planted() {
             return Ok(None);
         }
         let mut seeker = match self.seeker.take() {

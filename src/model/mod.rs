@@ -219,6 +219,8 @@ pub struct Test {
     pub agent: AgentId,
     /// The indices in force where the test stands; a family's own index is first.
     pub scope: Vec<Binder>,
+    /// What the enclosing loops and branches say of those indices.
+    pub given: Expr,
     /// The positions in `scope` that the label shows.
     pub shown: Vec<usize>,
     pub formula: Expr,

@@ -72,8 +72,9 @@ pub fn check_predicate(model: &Model, test: TestId, only: Option<Value>, predica
     let loops = &test.scope[usize::from(model[test.agent].me.is_some())..];
     let close =
         |body, binder: &Binder| Expr::over(super::Quantifier::Forall, binder.clone(), Expr::TRUE, body);
+    let guarded = Expr::And(vec![test.given.clone(), predicate.clone()]);
     let closed =
-        loops.iter().rev().filter(|binder| predicate.mentions(binder.slot)).fold(predicate.clone(), close);
+        loops.iter().rev().filter(|binder| guarded.mentions(binder.slot)).fold(guarded.clone(), close);
     let check = |member| Reader { model, member, work: &work }.expr(&closed, &model.own_binding(member));
     model
         .members(test.agent)

@@ -5,6 +5,7 @@
 //! for every member that a renumbering takes it to.
 
 use super::{AgentId, Binder, Expr, Model, Place, Selector, Stmt, Transfer, Type, Value};
+use crate::planted::Fault;
 
 /// The renumberings that leave something unchanged, fewest first.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -25,6 +26,9 @@ impl Symmetry {
     }
 
     pub fn of_model(model: &Model) -> Symmetry {
+        if Fault::AssumedSymmetry.is_planted() {
+            return Symmetry::All;
+        }
         let mut types =
             model.vars.iter().map(|var| var.ty).chain(model.choices.iter().map(|choice| choice.ty));
         let holds_members = types.any(|ty| matches!(ty, Type::Member(_)));

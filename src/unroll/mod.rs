@@ -12,6 +12,7 @@ use itertools::Itertools;
 use crate::circuit::{Assignment, Circuit, Effort, Input, Lit, Solver};
 use crate::error::{Error, Result, Span};
 use crate::model::{Binding, Expr, GroupKnows, Knows, Member, Model, Pick, Site, Time, Value};
+use crate::planted;
 use state::State;
 
 /// Settles what the circuit cannot compute by itself.
@@ -151,7 +152,11 @@ impl System {
         let cells = self.model.observed_cells(member);
         let states = self.model.recalled_times(time).rev().map(|time| self.state(time));
         let bits = states.flat_map(|state| cells.iter().flat_map(|&cell| state.bits(&self.model, cell)));
-        bits.filter(|bit| !bit.is_constant()).map(|bit| bit.positive()).unique().collect()
+        let mut view = bits.filter(|bit| !bit.is_constant()).map(|bit| bit.positive()).unique().collect_vec();
+        if planted::Fault::DroppedObservation.is_planted() {
+            view.pop();
+        }
+        view
     }
 
     /// Whether a cell has the same value on all runs at `time`, as far as the circuit's form shows.
