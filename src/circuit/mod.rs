@@ -269,11 +269,12 @@ impl Circuit {
         lits.iter().fold(Lit::FALSE, |parity, &lit| self.xor(parity, lit))
     }
 
-    /// Whether two lists of bits agree.
+    /// Whether two lists of bits agree. It is a chain, so longer lists build on the gates of shorter ones.
     pub fn same(&mut self, these: &[Lit], those: &[Lit]) -> Lit {
-        let pairs = these.iter().zip(those).filter(|(a, b)| a != b);
-        let agreements: Vec<Lit> = pairs.map(|(&a, &b)| !self.xor(a, b)).collect();
-        self.all(&agreements)
+        these.iter().zip(those).fold(Lit::TRUE, |all, (&a, &b)| {
+            let differ = self.xor(a, b);
+            self.and(all, !differ)
+        })
     }
 
     /// Whether `lit` is built from `basis` alone, and so is a function of it.

@@ -118,9 +118,14 @@ impl Solver {
 
     /// Makes `lit` true in every later solve.
     pub fn require(&mut self, circuit: &Circuit, lit: Lit) -> Result<()> {
-        self.timed(|solver| {
-            let encoded = solver.encoder.encode(circuit, lit, &mut solver.inner)?;
-            solver.inner.add_clause(&[encoded]);
+        self.require_any(circuit, &[lit])
+    }
+
+    pub fn require_any(&mut self, circuit: &Circuit, lits: &[Lit]) -> Result<()> {
+        self.timed(|Solver { inner, encoder, .. }| {
+            let clause =
+                lits.iter().map(|&lit| encoder.encode(circuit, lit, inner)).collect::<Result<Vec<_>>>()?;
+            inner.add_clause(&clause);
             Ok(())
         })
     }

@@ -78,8 +78,14 @@ pub fn main() -> ExitCode {
             }
         }
     };
-    let text = match session.with_stats(answer.json).filter(|_| session.general.format == Format::Json) {
-        Some(json) => format!("{json:#}\n"),
+    let stats = session.general.stats.then(|| session.stats());
+    let text = match answer.json.filter(|_| session.general.format == Format::Json) {
+        Some(mut json) => {
+            if let (Some(fields), Some((_, stats))) = (json.as_object_mut(), &stats) {
+                fields.insert("stats".to_owned(), stats.clone());
+            }
+            format!("{json:#}\n")
+        }
         None => answer.text,
     };
     let exit = match emit(|out| out.write_all(text.as_bytes())) {
@@ -89,6 +95,7 @@ pub fn main() -> ExitCode {
             Exit::BadInput
         }
     };
+    stats.into_iter().for_each(|(text, _)| note(text.trim_end()));
     ExitCode::from(exit as u8)
 }
 

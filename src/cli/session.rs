@@ -177,36 +177,22 @@ impl Session {
         Answer { exit: Exit::Stopped, ..Answer::new(page, json) }
     }
 
-    /// Prints the statistics on standard error if they were asked for, and adds them to `json`.
-    pub fn with_stats(&self, mut json: Option<Value>) -> Option<Value> {
-        if !self.general.stats {
-            return json;
-        }
-        let (progress, total, peak) = (self.progress(), self.started.elapsed(), peak_memory_kb());
-        note(&format!("SAT calls: {}\ngates: {}", self.effort.calls(), progress.gates));
-        peak.iter().for_each(|peak| note(&format!("peak memory: {} MB", peak / 1000)));
-        note(&format!(
-            "time: {:.3} s, of which {:.3} s in the solver",
-            total.as_secs_f64(),
-            self.effort.time().as_secs_f64()
-        ));
-        progress
-            .phases
-            .iter()
-            .for_each(|(phase, time)| note(&format!("  {:>8.3} s  {phase}", time.as_secs_f64())));
-        if let Some(Value::Object(fields)) = &mut json {
-            let phases: serde_json::Map<_, _> = progress
-                .phases
-                .iter()
-                .map(|(&phase, time)| (phase.to_owned(), json!(time.as_secs_f64())))
-                .collect();
-            let stats = json!({
-                "sat_calls": self.effort.calls(), "gates": progress.gates, "peak_memory_kb": peak,
-                "seconds": total.as_secs_f64(), "solver_seconds": self.effort.time().as_secs_f64(), "phases": phases,
-            });
-            fields.insert("stats".to_owned(), stats);
-        }
-        json
+    /// The figures for `--stats`, as text and as JSON.
+    pub fn stats(&self) -> (String, Value) {
+        let (progress, peak, calls) = (self.progress(), peak_memory_kb(), self.effort.calls());
+        let (total, solving) = (self.started.elapsed().as_secs_f64(), self.effort.time().as_secs_f64());
+        let phases: IndexMap<_, _> =
+            progress.phases.iter().map(|(phase, time)| (phase, time.as_secs_f64())).collect();
+        let mut page = Page::new(false);
+        page.line(format!("SAT calls: {calls}\ngates: {}", progress.gates));
+        peak.iter().for_each(|peak| page.line(format!("peak memory: {} MB", peak / 1000)));
+        page.line(format!("time: {total:.3} s, with {solving:.3} s in the solver"));
+        phases.iter().for_each(|(phase, time)| page.line(format!("  {time:>8.3} s  {phase}")));
+        let json = json!({
+            "sat_calls": calls, "gates": progress.gates, "peak_memory_kb": peak,
+            "seconds": total, "solver_seconds": solving, "phases": phases,
+        });
+        (page.text, json)
     }
 }
 

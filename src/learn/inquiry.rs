@@ -15,6 +15,8 @@ use crate::unroll::System;
 /// Patches stop once they have added this many copies of the question's own gates, and this many more.
 const PATCH_COPIES: usize = 6;
 const PATCH_GATES: usize = 50_000;
+/// Patches that are carried from one time to the next.
+const CARRIED: usize = 2;
 /// Inputs flipped one at a time in looking for a twin without the solver.
 const SINGLE_FLIPS: usize = 256;
 
@@ -38,6 +40,16 @@ pub struct Question {
     pub view: Vec<Lit>,
 }
 
+/// What checking a test at one time leaves for the next. A view grows by a tick at a time, so the
+/// solvers' lemmas still apply, and so do the patches.
+#[derive(Default)]
+pub struct Experience {
+    soundness: Option<Solver>,
+    completeness: Option<Solver>,
+    /// The sets of inputs whose flipping gave a twin.
+    flips: Vec<Vec<Input>>,
+}
+
 pub struct Inquiry {
     pub question: Question,
     /// What is being settled, for obligations and traces.
@@ -51,7 +63,8 @@ pub struct Inquiry {
     /// Each is true only of runs that have a twin.
     blocks: Vec<Lit>,
     patch_gates: usize,
-    twins: usize,
+    /// The inputs in which each twin differed from its run.
+    flips: Vec<Vec<Input>>,
 }
 
 impl Inquiry {
@@ -64,7 +77,7 @@ impl Inquiry {
             cone: None,
             blocks: Vec::new(),
             patch_gates: 0,
-            twins: 0,
+            flips: Vec::new(),
         }
     }
 
@@ -85,11 +98,52 @@ impl Inquiry {
         if system.find(&unsound)?.is_some() || self.missed(system, candidate)?.is_some() {
             return Ok(false);
         }
-        system.note_proved(&unsound, || format!("{}: the predicate is sound", self.name));
-        let unblocked = self.blocks.iter().map(|&block| !block);
-        let incomplete = self.proposals().into_iter().chain([!candidate]).chain(unblocked).collect_vec();
-        system.note_proved(&incomplete, || format!("{}: the predicate is complete", self.name));
+        self.note_exact(system, &unsound, candidate);
         Ok(true)
+    }
+
+    /// As [`Inquiry::is_exact`], for a test that is checked at one time after another.
+    pub fn is_exact_again(
+        &mut self,
+        system: &mut System,
+        candidate: Lit,
+        experience: &mut Experience,
+    ) -> Result<bool> {
+        let unsound = self.overclaiming(system, candidate);
+        if !is_impossible(system, &mut experience.soundness, &unsound)? {
+            return Ok(false);
+        }
+        let known = self.blocks.len();
+        for flip in &experience.flips {
+            let block = self.is_twin(system, &flipping(system, flip));
+            self.blocks.push(block);
+        }
+        if experience.flips.is_empty()
+            || !is_impossible(system, &mut experience.completeness, &self.missing(candidate))?
+        {
+            self.blocks.truncate(known);
+            if self.missed(system, candidate)?.is_some() {
+                return Ok(false);
+            }
+            let flips = if self.flips.len() <= CARRIED { self.flips.clone() } else { Vec::new() };
+            (experience.completeness, experience.flips) = (None, flips);
+        }
+        self.note_exact(system, &unsound, candidate);
+        Ok(true)
+    }
+
+    fn note_exact(&self, system: &mut System, unsound: &[Lit], candidate: Lit) {
+        system.note_proved(unsound, || format!("{}: the predicate is sound", self.name));
+        system.note_proved(&self.missing(candidate), || format!("{}: the predicate is complete", self.name));
+    }
+
+    /// Literals that are all true on a run that the candidate may miss, for all that the blocks say.
+    fn missing(&self, candidate: Lit) -> Vec<Lit> {
+        self.proposals()
+            .into_iter()
+            .chain([!candidate])
+            .chain(self.blocks.iter().map(|&block| !block))
+            .collect()
     }
 
     /// As [`Inquiry::is_exact`], for a candidate that the search has just finished with.
@@ -193,18 +247,23 @@ impl Inquiry {
     }
 
     fn blocks_from(&mut self, system: &mut System, run: &Assignment, twin: &Assignment) -> Vec<Lit> {
-        self.twins += 1;
         let cone = self.cone(system);
         let (values, budget) = (cone.values(run), PATCH_COPIES * cone.size() + PATCH_GATES);
         let differing = cone.inputs().filter(|&input| run.get(input) != twin.get(input)).collect_vec();
-        tracing::trace!("{}: twin {} differs in {} input(s)", self.name, self.twins, differing.len());
+        tracing::trace!(
+            "{}: twin {} differs in {} input(s)",
+            self.name,
+            self.flips.len() + 1,
+            differing.len()
+        );
         let this_view =
             self.question.view.iter().zip(&values[2..]).map(|(bit, &value)| bit.is(value)).collect_vec();
         let mut blocks = vec![system.circuit.all(&this_view)];
-        let flip = differing.iter().map(|&input| (input, !system.circuit.input(input))).collect();
+        let flip = flipping(system, &differing);
         let set = differing.iter().map(|&input| (input, Lit::constant(twin.get(input)))).collect();
+        self.flips.push(differing);
         // The first flip often settles the question, and then a second copy of the gates is waste.
-        for patch in [flip, set].iter().take(self.twins) {
+        for patch in [flip, set].iter().take(self.flips.len()) {
             if self.patch_gates < budget {
                 let before = system.circuit.size();
                 blocks.push(self.is_twin(system, patch));
@@ -213,4 +272,22 @@ impl Inquiry {
         }
         blocks
     }
+}
+
+fn flipping(system: &System, inputs: &[Input]) -> FxHashMap<Input, Lit> {
+    inputs.iter().map(|&input| (input, !system.circuit.input(input))).collect()
+}
+
+/// Whether no run makes all of `lits` true. If so, the solver keeps that as a lemma.
+fn is_impossible(system: &System, solver: &mut Option<Solver>, lits: &[Lit]) -> Result<bool> {
+    if lits.contains(&Lit::FALSE) {
+        return Ok(true);
+    }
+    let kept = solver.take().map_or_else(|| system.solver(), Ok)?;
+    let solver = solver.insert(kept);
+    let is_impossible = solver.solve(&system.circuit, lits)?.is_none();
+    if is_impossible {
+        solver.require_any(&system.circuit, &lits.iter().map(|&lit| !lit).collect_vec())?;
+    }
+    Ok(is_impossible)
 }

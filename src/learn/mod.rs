@@ -11,7 +11,7 @@ mod terms;
 pub use features::{Subject, Vocabulary};
 pub use fit::{Instance, fit, shorten};
 pub use grow::{Growth, grow, grow_from_bits};
-pub use inquiry::{Inquiry, Mode, Question};
+pub use inquiry::{Experience, Inquiry, Mode, Question};
 
 use crate::circuit::Lit;
 use crate::error::Result;

@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
 use super::evidence::{self, Asked};
@@ -9,13 +10,15 @@ use super::{Journal, Outcome, Outcomes, Plan, Rule, point};
 use crate::circuit::Lit;
 use crate::error::Result;
 use crate::knowledge::Knowledge;
-use crate::learn::{Candidate, Growth, Inquiry, Mode, Question, Subject, grow, shorten};
-use crate::model::{Binding, Expr, Site, Symmetry, TestId, Time};
+use crate::learn::{Candidate, Experience, Growth, Inquiry, Mode, Question, Subject, grow, shorten};
+use crate::model::{Binding, Expr, Member, Site, Symmetry, TestId, Time};
 use crate::record::{At, Direction, Entry, Settled, Step};
 use crate::unroll::{Oracle, System};
 
 /// Earlier predicates of a test that are tried before a search.
 const REMEMBERED: usize = 2;
+/// Tests and members whose solvers are kept between times.
+const EXPERIENCED: usize = 64;
 
 /// What carries over from one site to the next.
 #[derive(Default)]
@@ -24,6 +27,7 @@ pub struct Memory {
     orbits: FxHashMap<Site, Option<Arc<Expr>>>,
     /// Latest first, each with the site that it was found for.
     recent: FxHashMap<TestId, Vec<(Expr, Site)>>,
+    experience: FxHashMap<(TestId, Member), Experience>,
     /// The short form found for each question.
     shortened: FxHashMap<(Question, Binding, Subject, Time), Candidate>,
     /// What each site has answered. A message sent to many asks its test once for each.
@@ -143,9 +147,13 @@ impl Settler<'_> {
         let recent = self.memory.recent.get(&site.test).into_iter().flatten();
         let recent = recent
             .map(|(expr, origin)| (expr.clone(), format!("the predicate for {}", model.site_name(origin))));
-        for (expr, origin) in given.chain(recent) {
+        if self.memory.experience.len() > EXPERIENCED {
+            self.memory.experience.clear();
+        }
+        let experience = self.memory.experience.entry((site.test, model.tester(site))).or_default();
+        for (expr, origin) in given.chain(recent).unique_by(|(expr, _)| expr.clone()) {
             if let Some(candidate) = Candidate::at(system, &point(&model, site), expr)?
-                && inquiry.is_exact(system, candidate.lit.is(positive))?
+                && inquiry.is_exact_again(system, candidate.lit.is(positive), experience)?
             {
                 return Ok(Some(Solution { candidate, started_from: Some(origin), steps: 0 }));
             }

@@ -147,10 +147,10 @@ impl System {
         Ok(self.faults.split_off(known).is_empty().then_some(lit))
     }
 
-    /// The bits of a member's view that can vary, each once.
+    /// The bits of a member's view that can vary, each once, oldest first.
     pub fn view(&self, member: Member, time: Time) -> Vec<Lit> {
         let cells = self.model.observed_cells(member);
-        let states = self.model.recalled_times(time).rev().map(|time| self.state(time));
+        let states = self.model.recalled_times(time).map(|time| self.state(time));
         let bits = states.flat_map(|state| cells.iter().flat_map(|&cell| state.bits(&self.model, cell)));
         let mut view = bits.filter(|bit| !bit.is_constant()).map(|bit| bit.positive()).unique().collect_vec();
         if planted::Fault::DroppedObservation.is_planted() {
