@@ -1,1 +1,71 @@
 //! A log as one self-contained HTML page.
+//!
+//! A counterexample becomes a chart in four stages: `trace` reads its runs, `lanes` folds the agents,
+//! `scene` chooses what to show, and `chart` draws it.
+
+mod chart;
+mod claims;
+mod evidence;
+mod html;
+mod lanes;
+mod policy;
+mod program;
+mod scene;
+mod summary;
+mod trace;
+mod walk;
+
+use crate::error::Error;
+use crate::model::Model;
+use crate::record::{Log, TestResult};
+use evidence::Illustrator;
+use html::{Html, put};
+
+const STYLE: &str = concat!(include_str!("page.css"), include_str!("chart.css"), include_str!("media.css"));
+const SCRIPT: &str = include_str!("walk.js");
+
+/// The page for `log`. Where its model cannot be built again, the page says why and shows the rest.
+pub fn page(log: &Log, model: Result<&Model, &Error>) -> String {
+    let mut html = Html::default();
+    let agents: Vec<String> =
+        model.iter().flat_map(|model| model.everyone().map(|member| model.member_name(member))).collect();
+    let (sites, mut illustrator) = (walk::sites(log), Illustrator::new(&agents, log.model.semantics));
+    put!(
+        html,
+        r#"<!DOCTYPE html>
+<html lang="en"><head><meta charset="utf-8">
+<meta http-equiv="Content-Security-Policy" content="{}">
+<meta name="viewport" content="width=device-width, initial-scale=1">
+<title>{}</title>
+<style>"#,
+        policy::policy(STYLE, SCRIPT),
+        log.model.title()
+    );
+    html.embed(STYLE);
+    put!(html, "</style></head>\n<body>\n");
+    summary::header(&mut html, log, agents.len());
+    put!(html, "<main>\n");
+    summary::predicates(&mut html, log, &sites);
+    program::section(&mut html, log, model, &sites);
+    claims::section(&mut html, log, &mut illustrator);
+    walk::section(&mut html, log, &sites, &mut illustrator);
+    put!(
+        html,
+        "</main>\n<footer>Written by kbp-synth {}. This page shows what the log says; \
+         <code>kbp-synth replay</code> checks it.</footer>\n<script>",
+        env!("CARGO_PKG_VERSION")
+    );
+    html.embed(SCRIPT);
+    put!(html, "</script></body></html>\n");
+    html.finish()
+}
+
+/// `p` for `p[2]`.
+fn family(agent: &str) -> &str {
+    agent.split('[').next().unwrap_or(agent)
+}
+
+/// The results for a test, whether they are for a whole family or for its members one by one.
+fn results_for<'a>(log: &'a Log, agent: &'a str, label: &'a str) -> impl Iterator<Item = &'a TestResult> {
+    log.results().filter(move |result| result.label == label && family(&result.agent) == family(agent))
+}

@@ -1,0 +1,90 @@
+//! The comparison with published claims, and the runs that refute those that fail.
+
+use itertools::Itertools;
+
+use super::evidence::{self, Illustrator};
+use super::html::{Html, put};
+use super::{family, results_for};
+use crate::output::counted;
+use crate::output::results::{mismatch, times};
+use crate::record::{Entry, Judgement, Log, Refutation, Verdict};
+
+pub fn of(log: &Log) -> impl Iterator<Item = &Judgement> {
+    log.history.iter().filter_map(|entry| if let Entry::Claim(claim) = entry { Some(claim) } else { None })
+}
+
+pub fn section(html: &mut Html, log: &Log, illustrator: &mut Illustrator) {
+    let claims = of(log).collect_vec();
+    if claims.is_empty() {
+        return;
+    }
+    put!(
+        html,
+        r#"<section id="claims"><h2>Published claims</h2>
+<p class="lead">Each claimed predicate, compared with its test on every run. Equivalent: {} of {}.</p>
+<table><thead><tr><th>Claim</th><th>Test</th><th>Claimed predicate</th><th>Verdict</th></tr></thead><tbody>"#,
+        claims.iter().filter(|claim| claim.verdict == Verdict::Equivalent).count(),
+        counted(claims.len(), "claim")
+    );
+    claims.iter().enumerate().for_each(|(number, claim)| row(html, number, claim));
+    put!(html, "</tbody></table>\n");
+    for (number, claim) in claims.iter().enumerate().filter(|(_, claim)| !claim.refutations.is_empty()) {
+        refuted(html, number, claim, log, illustrator);
+    }
+    put!(html, "</section>\n");
+}
+
+fn verdict(html: &mut Html, verdict: Verdict) {
+    let tone = if verdict == Verdict::Equivalent { "good" } else { "bad" };
+    put!(html, r#"<span class="badge {}">{}</span>"#, tone, verdict.to_string().replace('-', " "));
+}
+
+fn row(html: &mut Html, number: usize, claim: &Judgement) {
+    if claim.refutations.is_empty() {
+        put!(html, "<tr><th>{}</th>", claim.name);
+    } else {
+        put!(html, r##"<tr><th><a href="#claim-{}">{}</a></th>"##, number + 1, claim.name);
+    }
+    put!(
+        html,
+        r#"<td class="when">{} <span class="faint">of {}, {}</span></td><td><code>{}</code></td><td>"#,
+        claim.label,
+        claim.agent,
+        if claim.times.is_empty() { "never reached".to_owned() } else { times(&claim.times) },
+        claim.predicate
+    );
+    verdict(html, claim.verdict);
+    put!(html, "</td></tr>\n");
+}
+
+fn refuted(html: &mut Html, number: usize, claim: &Judgement, log: &Log, illustrator: &mut Illustrator) {
+    put!(html, r#"<article class="card" id="claim-{}"><h3>{} "#, number + 1, claim.name);
+    verdict(html, claim.verdict);
+    put!(
+        html,
+        "</h3><dl><dt>Test</dt><dd><code>{}</code></dd><dt>Claimed</dt><dd><code>{}</code></dd>",
+        claim.formula,
+        claim.predicate
+    );
+    // Of predicates for single members, only those of the members on the refuting runs matter.
+    let shown = results_for(log, &claim.agent, &claim.label).filter(|result| {
+        result.agent == family(&result.agent) || claim.refutations.iter().any(|r| r.at.agent == result.agent)
+    });
+    for result in shown {
+        put!(
+            html,
+            r#"<dt>Synthesised</dt><dd><code class="predicate">{}</code> <span class="faint">{}, {}</span></dd>"#,
+            result.predicate,
+            result.agent,
+            times(&result.times)
+        );
+    }
+    put!(html, "</dl>\n");
+    for Refutation { at, direction, counterexample } in &claim.refutations {
+        put!(html, r#"<p class="why">For {}, {}."#, at, mismatch(*direction, "the claim"));
+        evidence::explain_twin(html, at, counterexample);
+        put!(html, "</p>");
+        illustrator.counterexample(html, at, *direction, counterexample);
+    }
+    put!(html, "</article>\n");
+}

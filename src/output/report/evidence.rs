@@ -1,0 +1,125 @@
+//! A counterexample on the page: its charts, their key, what differs unseen, and the runs as text.
+
+use itertools::Itertools;
+
+use super::chart::Layout;
+use super::html::{Html, put};
+use super::scene::{Scene, abridged};
+use crate::model::Semantics;
+use crate::record::{At, Counterexample, Direction, compress, facts, row_name};
+
+/// Counterexamples drawn on one page. Later ones are given as text, so that a browser can open it.
+const MOST_DRAWN: usize = 500;
+/// Phrases in one row of text. The log holds them all.
+const MOST_PHRASES: usize = 24;
+/// A log lists no more differences than this between a run and its twin.
+const LOGGED_DIFFERENCES: usize = 200;
+/// Charts wider than this would be too small to read side by side.
+const WIDEST_PAIRED: usize = 760;
+
+pub struct Illustrator<'a> {
+    agents: &'a [String],
+    semantics: Semantics,
+    drawn: usize,
+}
+
+pub fn explain_twin(html: &mut Html, at: &At, counterexample: &Counterexample) {
+    if counterexample.twin.is_some() {
+        put!(
+            html,
+            " {} cannot tell the run from its twin, where the fact in question goes the other way.",
+            at.agent
+        );
+    }
+}
+
+impl<'a> Illustrator<'a> {
+    pub fn new(agents: &'a [String], semantics: Semantics) -> Self {
+        Illustrator { agents, semantics, drawn: 0 }
+    }
+
+    pub fn counterexample(
+        &mut self,
+        html: &mut Html,
+        at: &At,
+        direction: Direction,
+        example: &Counterexample,
+    ) {
+        let is_drawn = self.drawn < MOST_DRAWN;
+        if is_drawn {
+            self.drawn += 1;
+            charts(html, at, direction, &Scene::new(self.agents, at, example, self.semantics));
+        }
+        unseen(html, at, example);
+        if is_drawn {
+            put!(html, "<details><summary>As text</summary>");
+        } else {
+            put!(html, "<details open><summary>As text: a page draws only {} runs</summary>", MOST_DRAWN);
+        }
+        for (name, run) in [("Run", Some(&example.run)), ("Twin", example.twin.as_ref())] {
+            if let Some(run) = run {
+                rows(html, name, run.rows().into_iter().map(|(time, events)| (row_name(time), events)));
+            }
+        }
+        let saw = example.saw.iter().map(|sight| (sight.time.to_string(), facts(&sight.values)));
+        rows(html, &format!("{} sees", at.agent), saw);
+        put!(html, "</details>\n");
+    }
+}
+
+fn charts(html: &mut Html, at: &At, direction: Direction, scene: &Scene) {
+    let layout = Layout::new(scene);
+    let is_paired = scene.runs == 2 && layout.width <= WIDEST_PAIRED;
+    put!(html, r#"<div class="charts{}">"#, if is_paired { " paired" } else { "" });
+    let endings = [format!("test is {}", direction == Direction::Weaken), "same view".to_owned()];
+    for (run, (name, ending)) in ["Run", "Twin"].iter().zip(endings).take(scene.runs).enumerate() {
+        put!(html, r#"<figure tabindex="0"><figcaption>{}</figcaption>"#, name);
+        layout.draw(html, run, &format!("{name}, for {at}"), &ending);
+        put!(html, "</figure>");
+    }
+    put!(html, r#"</div><ul class="key"><li class="seen">what {} sees</li>"#, at.agent);
+    if scene.runs == 2 {
+        put!(html, r#"<li class="differs">differs unseen</li>"#);
+    }
+    let arrows = || scene.rows.iter().flat_map(|row| &row.panels).flat_map(|panel| &panel.arrows);
+    if arrows().any(|arrow| arrow.is_lost) {
+        put!(html, r#"<li class="lost">lost message</li>"#);
+    }
+    if arrows().any(|arrow| arrow.is_partial) {
+        put!(html, "<li>“some”: only between some of the agents on these lifelines</li>");
+    }
+    put!(html, "<li>Time runs down. A box gives values that are new at its time.</li></ul>");
+}
+
+fn unseen(html: &mut Html, at: &At, example: &Counterexample) {
+    if example.unseen.is_empty() {
+        return;
+    }
+    let by_time = example.unseen.iter().chunk_by(|difference| difference.time);
+    let lines = by_time.into_iter().map(|(time, differences)| {
+        let lines = compress(differences.map(|d| (d.name.clone(), format!("is {}, not {}", d.twin, d.run))));
+        (format!("time {time}"), lines.into_iter().map(|(name, rest)| format!("{name} {rest}")).collect())
+    });
+    put!(html, r#"<div class="unseen">"#);
+    rows(html, &format!("Unseen by {}, in the twin", at.agent), lines);
+    if example.unseen.len() >= LOGGED_DIFFERENCES {
+        put!(
+            html,
+            r#"<span class="faint">The log lists only the first {} differences.</span>"#,
+            example.unseen.len()
+        );
+    }
+    put!(html, "</div>");
+}
+
+fn rows(html: &mut Html, title: &str, rows: impl Iterator<Item = (String, Vec<String>)>) {
+    put!(html, r#"<h4>{}</h4><dl class="rows">"#, title);
+    let mut rows = rows.peekable();
+    if rows.peek().is_none() {
+        put!(html, "<dt></dt><dd>nothing that differs between runs</dd>");
+    }
+    for (name, phrases) in rows {
+        put!(html, "<dt>{}</dt><dd><code>{}</code></dd>", name, abridged(phrases, MOST_PHRASES).join("; "));
+    }
+    put!(html, "</dl>");
+}

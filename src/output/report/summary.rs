@@ -1,0 +1,85 @@
+//! The top of the page: what was synthesised, how far it is proved, and the table of predicates.
+
+use super::claims;
+use super::html::{Html, put};
+use super::walk::{self, Site};
+use crate::output::counted;
+use crate::output::results::times;
+use crate::record::{End, Log, Status};
+
+/// `members` is the number of agents in the model, or 0 if that is not known.
+pub fn header(html: &mut Html, log: &Log, members: usize) {
+    let model = &log.model;
+    let size = match (model.agents, members) {
+        (Some(agents), _) => counted(agents, "agent"),
+        (None, 0) => "a fixed size".to_owned(),
+        (None, members) => counted(members, "agent"),
+    };
+    put!(html, r#"<header><p class="kicker">Synthesis report</p><h1>{}</h1>"#, model.protocol);
+    put!(html, r#"<ul class="settings"><li>{}</li><li>{}</li>"#, size, model.semantics);
+    if let Some(horizon) = log.end().and_then(|end| end.horizon).or(model.horizon) {
+        put!(html, "<li>horizon {}</li>", horizon);
+    }
+    for (name, value) in &model.params {
+        put!(html, "<li><code>{} = {}</code></li>", name, value);
+    }
+    put!(html, "</ul>\n");
+    status(html, log, &size);
+    put!(
+        html,
+        r##"<nav aria-label="Sections"><a href="#predicates">Predicates</a> <a href="#program">Program</a> "##
+    );
+    if claims::of(log).next().is_some() {
+        put!(html, r##"<a href="#claims">Claims</a> "##);
+    }
+    put!(html, "<a href=\"#walk\">Refinement</a></nav></header>\n");
+}
+
+fn status(html: &mut Html, log: &Log, size: &str) {
+    let steps = counted(log.steps().count(), "refinement step");
+    match log.end() {
+        Some(End { status: Status::Exact, horizon, .. }) => put!(
+            html,
+            r#"<p class="status good"><strong>Exact for {}, up to {}.</strong> Each predicate agrees with its test wherever a run reaches it. That took {}, and says nothing of other sizes or later times.</p>"#,
+            size,
+            horizon.map_or("a time that the log does not give".to_owned(), |time| format!("time {time}")),
+            steps
+        ),
+        end => put!(
+            html,
+            r#"<p class="status doubtful"><strong>{}.</strong> It holds {} for {}, and no proof of the whole implementation. <code>kbp-synth --resume</code> goes on from here.</p>"#,
+            end.map_or("The log was cut short".to_owned(), |end| {
+                format!("The log is incomplete: {}", end.reason.as_deref().unwrap_or("the work stopped"))
+            }),
+            steps,
+            size
+        ),
+    }
+}
+
+pub fn predicates(html: &mut Html, log: &Log, sites: &[Site]) {
+    put!(html, "<section id=\"predicates\"><h2>Predicates</h2>\n");
+    if log.results().next().is_none() {
+        put!(html, "<p class=\"lead\">The log holds no final predicate.</p></section>\n");
+        return;
+    }
+    put!(
+        html,
+        r#"<p class="lead">Each knowledge test, and the predicate over the agent’s own observations that replaces it.</p>
+<table><thead><tr><th>Test</th><th>Reached</th><th>Knowledge</th><th>Predicate</th></tr></thead><tbody>"#
+    );
+    for result in log.results() {
+        put!(html, "<tr><th>");
+        walk::link(html, sites, &result.agent, &result.label);
+        put!(
+            html,
+            r#" <span class="faint">of {}</span></th><td class="when">{}</td><td><code>{}</code></td><td><code class="predicate">{}</code></td></tr>
+"#,
+            result.agent,
+            times(&result.times),
+            result.formula,
+            result.predicate
+        );
+    }
+    put!(html, "</tbody></table></section>\n");
+}

@@ -1,0 +1,172 @@
+//! The refinement, step by step. Every frame is in the page, and `walk.js` shows one at a time.
+
+use itertools::Itertools;
+
+use super::evidence::{self, Illustrator};
+use super::html::{Html, put};
+use super::{family, results_for};
+use crate::output::counted;
+use crate::output::results::mismatch;
+use crate::record::{At, Direction, Entry, Log, Settled, Step};
+
+/// The work on one test at one time.
+pub struct Site<'a> {
+    at: &'a At,
+    steps: Vec<&'a Step>,
+    pub settled: Option<&'a Settled>,
+}
+
+impl Site<'_> {
+    /// Whether it is a site of this test, for a family or for one agent.
+    pub fn is_of(&self, agent: &str, label: &str) -> bool {
+        self.at.test == label && (self.at.agent == agent || family(&self.at.agent) == agent)
+    }
+}
+
+pub fn sites(log: &Log) -> Vec<Site<'_>> {
+    let mut sites: Vec<Site> = Vec::new();
+    for entry in &log.history {
+        let (at, step, settled) = match entry {
+            Entry::Step(step) => (&step.at, Some(step), None),
+            Entry::Settled(settled) => (&settled.at, None, Some(settled)),
+            _ => continue,
+        };
+        match sites.last_mut().filter(|site| site.at == at && site.settled.is_none()) {
+            Some(site) => {
+                site.steps.extend(step);
+                site.settled = settled;
+            }
+            None => sites.push(Site { at, steps: step.into_iter().collect(), settled }),
+        }
+    }
+    sites
+}
+
+/// A test's label, linked to its first step if it has one. Ids are numbers, never text from the log.
+pub fn link(html: &mut Html, sites: &[Site], agent: &str, label: &str) {
+    let own = sites.iter().positions(|site| site.is_of(agent, label));
+    match own.min_by_key(|&at| sites[at].steps.is_empty()) {
+        Some(at) => put!(html, r##"<a href="#step-{}-1">{}</a>"##, at + 1, label),
+        None => put!(html, "<b>{}</b>", label),
+    }
+}
+
+pub fn section(html: &mut Html, log: &Log, sites: &[Site], illustrator: &mut Illustrator) {
+    put!(html, "<section id=\"walk\"><h2>Refinement</h2>\n");
+    if sites.is_empty() {
+        put!(html, "<p class=\"lead\">The log holds no refinement step.</p></section>\n");
+        return;
+    }
+    put!(
+        html,
+        r#"<p class="lead">Tests are settled in order of time. A run on which a candidate and its test differ refutes the candidate, which is then weakened or strengthened, until no such run is left.</p>"#
+    );
+    map(html, sites);
+    put!(
+        html,
+        r#"<div id="stage"><div id="controls" hidden><button id="previous" type="button">← Previous</button><button id="next" type="button">Next →</button><button id="all" type="button" aria-pressed="false">Show all</button><output id="position"></output>
+<span class="keys"><span><kbd>←</kbd> <kbd>→</kbd> or <kbd>k</kbd> <kbd>j</kbd> step</span> <span><kbd>[</kbd> <kbd>]</kbd> test</span> <span><kbd>a</kbd> show all</span></span></div>
+"#
+    );
+    for (number, site) in sites.iter().enumerate() {
+        let formula = results_for(log, &site.at.agent, &site.at.test).next().map(|result| &result.formula);
+        let frames = site.steps.len().max(1);
+        for frame in 1..=frames {
+            put!(
+                html,
+                r#"<article class="card frame" id="step-{0}-{1}" data-site="{0}" tabindex="-1"><h3>{2}"#,
+                number + 1,
+                frame,
+                site.at
+            );
+            let step = site.steps.get(frame - 1);
+            step.iter().for_each(|step| put!(html, r#" <span class="badge">step {}</span>"#, step.step));
+            put!(html, "</h3><dl>");
+            formula.iter().for_each(|formula| put!(html, "<dt>Test</dt><dd><code>{}</code></dd>", formula));
+            match step {
+                Some(step) => refinement(html, step, illustrator),
+                None => put!(html, "</dl>"),
+            }
+            if frame == frames {
+                outcome(html, site);
+            }
+            put!(html, "</article>\n");
+        }
+    }
+    put!(html, "</div></section>\n");
+}
+
+/// A row for each test, with a link to each of its frames.
+fn map(html: &mut Html, sites: &[Site]) {
+    let mut tests = indexmap::IndexMap::<_, Vec<_>>::new();
+    for (number, site) in sites.iter().enumerate() {
+        tests.entry((&site.at.test, &site.at.agent)).or_default().push((number + 1, site));
+    }
+    put!(html, r#"<nav id="map" aria-label="Steps">"#);
+    for ((test, agent), own) in tests {
+        put!(html, r#"<div><b>{}</b> <span class="faint">of {}</span>"#, test, agent);
+        for (number, site) in own {
+            put!(html, r#" <span class="stops"><span class="faint">time {}</span>"#, site.at.time);
+            if site.steps.is_empty() {
+                put!(
+                    html,
+                    r##"<a href="#step-{}-1" aria-label="{}, settled at once">✓</a>"##,
+                    number,
+                    site.at
+                );
+            }
+            for (frame, step) in site.steps.iter().enumerate() {
+                put!(
+                    html,
+                    r##"<a href="#step-{0}-{1}" aria-label="{2}, step {3}">{3}</a>"##,
+                    number,
+                    frame + 1,
+                    site.at,
+                    step.step
+                );
+            }
+            put!(html, "</span>");
+        }
+        put!(html, "</div>\n");
+    }
+    put!(html, "</nav>\n");
+}
+
+fn refinement(html: &mut Html, step: &Step, illustrator: &mut Illustrator) {
+    put!(html, r#"<dt>Candidate</dt><dd><code>{}</code></dd></dl>"#, step.candidate);
+    put!(html, r#"<p class="why">On this run {}."#, mismatch(step.direction, "the candidate"));
+    evidence::explain_twin(html, &step.at, &step.counterexample);
+    put!(html, "</p>");
+    illustrator.counterexample(html, &step.at, step.direction, &step.counterexample);
+    let verb = if step.direction == Direction::Weaken { "Weakened" } else { "Strengthened" };
+    put!(html, r#"<dl class="change"><dt>{} to</dt><dd><code>"#, verb);
+    let (kept, added) = step.next.split_at(kept_length(&step.candidate, &step.next));
+    put!(html, "{}<ins>{}</ins></code></dd></dl>", kept, added);
+}
+
+/// How much of the start of `next` is `candidate`, perhaps put in brackets.
+fn kept_length(candidate: &str, next: &str) -> usize {
+    let forms = [format!("{candidate} "), format!("({candidate}) ")];
+    forms.iter().find(|form| next.starts_with(*form)).map_or(0, String::len)
+}
+
+fn outcome(html: &mut Html, site: &Site) {
+    let Some(settled) = site.settled else {
+        put!(html, r#"<p class="status doubtful">The log does not settle this test here.</p>"#);
+        return;
+    };
+    let mut how = match settled.steps {
+        0 => "at once".to_owned(),
+        steps => format!("after {}", counted(steps, "step")),
+    };
+    how.extend(settled.started_from.iter().map(|origin| format!(", starting from {origin}")));
+    if site.steps.last().is_some_and(|last| last.next != settled.predicate) {
+        how += ", and shortened";
+    }
+    put!(
+        html,
+        r#"<p class="status good"><strong>Settled</strong> {}: <code class="predicate">{}</code></p>"#,
+        how,
+        settled.predicate
+    );
+}
