@@ -3,11 +3,13 @@
 //! A counterexample becomes a chart in four stages: `trace` reads its runs, `lanes` folds the agents,
 //! `scene` chooses what to show, and `chart` draws it.
 
+mod arrows;
 mod chart;
 mod claims;
 mod evidence;
 mod html;
 mod lanes;
+mod lettering;
 mod policy;
 mod program;
 mod scene;
@@ -48,7 +50,7 @@ pub fn page(log: &Log, model: Result<&Model, &Error>) -> String {
     summary::predicates(&mut html, log, &sites);
     program::section(&mut html, log, model, &sites);
     claims::section(&mut html, log, &mut illustrator);
-    walk::section(&mut html, log, &sites, &mut illustrator);
+    walk::section(&mut html, log, model.ok(), &sites, &mut illustrator);
     put!(
         html,
         "</main>\n<footer>Written by kbp-synth {}. This page shows what the log says; \

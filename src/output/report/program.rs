@@ -80,7 +80,7 @@ fn annotate(html: &mut Html, agent: &str, label: &str, log: &Log, sites: &[Site]
             settled.map(|s| (format!("so far: {}time {}", whose(&s.at.agent), s.at.time), &s.predicate)),
         );
     }
-    put!(html, "<p>");
+    put!(html, r#"<p class="{}">"#, if predicates.is_empty() { "doubtful" } else { "good" });
     walk::link(html, sites, agent, label);
     if predicates.is_empty() {
         put!(html, r#" <span class="faint">is not settled in this log</span>"#);

@@ -25,6 +25,17 @@ pub enum Emphasis {
     Plain,
 }
 
+impl Emphasis {
+    /// What it adds to a `class` attribute.
+    pub fn class(self) -> &'static str {
+        match self {
+            Emphasis::Seen => " seen",
+            Emphasis::Differs => " differs",
+            Emphasis::Plain => "",
+        }
+    }
+}
+
 /// A box on a lifeline.
 pub struct Note {
     pub lane: usize,

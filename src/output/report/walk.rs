@@ -5,6 +5,7 @@ use itertools::Itertools;
 use super::evidence::{self, Illustrator};
 use super::html::{Html, put};
 use super::{family, results_for};
+use crate::model::{Model, Test};
 use crate::output::counted;
 use crate::output::results::mismatch;
 use crate::record::{At, Direction, Entry, Log, Settled, Step};
@@ -51,7 +52,22 @@ pub fn link(html: &mut Html, sites: &[Site], agent: &str, label: &str) {
     }
 }
 
-pub fn section(html: &mut Html, log: &Log, sites: &[Site], illustrator: &mut Illustrator) {
+/// The test as the program has it. A log that was cut short has no results to take it from.
+fn formula(log: &Log, model: Option<&Model>, at: &At) -> Option<String> {
+    results_for(log, &at.agent, &at.test).next().map(|result| result.formula.clone()).or_else(|| {
+        let model = model?;
+        let is_it = |test: &&Test| test.label == at.test && model[test.agent].name == family(&at.agent);
+        model.tests.iter().find(is_it).map(|test| test.span.text())
+    })
+}
+
+pub fn section(
+    html: &mut Html,
+    log: &Log,
+    model: Option<&Model>,
+    sites: &[Site],
+    illustrator: &mut Illustrator,
+) {
     put!(html, "<section id=\"walk\"><h2>Refinement</h2>\n");
     if sites.is_empty() {
         put!(html, "<p class=\"lead\">The log holds no refinement step.</p></section>\n");
@@ -69,7 +85,7 @@ pub fn section(html: &mut Html, log: &Log, sites: &[Site], illustrator: &mut Ill
 "#
     );
     for (number, site) in sites.iter().enumerate() {
-        let formula = results_for(log, &site.at.agent, &site.at.test).next().map(|result| &result.formula);
+        let formula = formula(log, model, site.at);
         let frames = site.steps.len().max(1);
         for frame in 1..=frames {
             put!(

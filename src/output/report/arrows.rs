@@ -1,0 +1,87 @@
+//! Places and draws the messages of one tick. They are simultaneous, so those that do not overlap
+//! share a level.
+
+use std::ops::Range;
+
+use itertools::Itertools;
+
+use super::html::{Html, put};
+use super::lettering::{clipped, pixels, room};
+use super::scene::{Arrow, Emphasis};
+
+/// The width of the loop from a lifeline to itself.
+const LOOP: usize = 30;
+
+pub struct Placed<'a> {
+    arrow: &'a Arrow,
+    label: String,
+    label_x: usize,
+    /// What the line and the label cover.
+    extent: Range<usize>,
+}
+
+/// The arrows of each level, for lifelines at `xs` in a chart that is `width` wide.
+pub fn levels<'a>(arrows: &'a [Arrow], xs: &[usize], width: usize) -> Vec<Vec<Placed<'a>>> {
+    let mut levels: Vec<Vec<Placed>> = Vec::new();
+    for new in arrows.iter().map(|arrow| Placed::new(arrow, xs, width)) {
+        let is_clear = |old: &Placed| old.extent.end < new.extent.start || new.extent.end < old.extent.start;
+        match levels.iter_mut().find(|level| level.iter().all(is_clear)) {
+            Some(level) => level.push(new),
+            None => levels.push(vec![new]),
+        }
+    }
+    levels
+}
+
+impl<'a> Placed<'a> {
+    fn new(arrow: &'a Arrow, xs: &[usize], width: usize) -> Placed<'a> {
+        let remarks = [(arrow.is_partial, ", some"), (arrow.is_lost, ", lost")];
+        let remarks: String = remarks.iter().filter(|(is_so, _)| *is_so).map(|(_, remark)| *remark).collect();
+        let label = clipped(&arrow.message, room(width - 8) - remarks.len()) + &remarks;
+        let (tail, length) = (xs[arrow.from], pixels(&label));
+        let heads = arrow.to.iter().map(|&to| if to == arrow.from { tail + LOOP } else { xs[to] });
+        let (left, right) = heads.fold((tail, tail), |(left, right), x| (left.min(x), right.max(x)));
+        let wanted = if left < tail { tail.saturating_sub(length + 8) } else { tail + 8 };
+        let label_x = wanted.min(width.saturating_sub(length + 2)).max(2);
+        Placed { arrow, label, label_x, extent: left.min(label_x)..right.max(label_x + length) + 8 }
+    }
+
+    pub fn draw(&self, html: &mut Html, xs: &[usize], viewer: usize, y: usize) {
+        let (arrow, tail) = (self.arrow, xs[self.arrow.from]);
+        put!(
+            html,
+            r#"<g class="message{}{}">"#,
+            arrow.emphasis.class(),
+            if arrow.is_lost { " lost" } else { "" }
+        );
+        if !self.label.starts_with(&arrow.message) {
+            put!(html, "<title>{}</title>", arrow.message);
+        }
+        // Only the way to the viewer is in its colour, so that is drawn last.
+        for &to in arrow.to.iter().sorted_by_key(|&&to| to == viewer) {
+            let is_onward = arrow.emphasis == Emphasis::Seen && to != viewer;
+            put!(html, r#"<g class="leg{}">"#, if is_onward { " onward" } else { "" });
+            leg(html, (tail, xs[to]), y, arrow.is_lost);
+            put!(html, "</g>");
+        }
+        put!(html, r#"<circle cx="{}" cy="{}" r="3"/>"#, tail, y);
+        put!(html, r#"<text x="{}" y="{}">{}</text></g>"#, self.label_x, y - 6, self.label);
+    }
+}
+
+/// A line to one lifeline, or a loop back to its own. A lost message stops short, at a cross.
+fn leg(html: &mut Html, (tail, head): (usize, usize), y: usize, is_lost: bool) {
+    let short = if is_lost { 16 } else { 2 };
+    let (end, back) = if head > tail { (head - short, -8) } else { (head + short, 8) };
+    let end_y = if head == tail { y + 8 } else { y };
+    if head == tail {
+        put!(html, r#"<path class="shaft" d="M{} {}h{}a4 4 0 0 1 0 8H{}"/>"#, tail, y, LOOP - 4, end);
+    } else {
+        put!(html, r#"<path class="shaft" d="M{} {}H{}"/>"#, tail, y, end);
+    }
+    if is_lost {
+        put!(html, r#"<path class="cross" d="M{} {}l8 8m0 -8l-8 8"/>"#, end - 4, end_y - 4);
+    } else {
+        put!(html, r#"<path class="tip" d="M{} {}l{} -4v8z"/>"#, end, end_y, back);
+    }
+}
