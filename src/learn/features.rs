@@ -81,12 +81,16 @@ impl Vocabulary {
 
     /// The time and the integer parameters, with what it costs to compare against each.
     fn yardsticks(&self, model: &Model) -> Vec<(Expr, u32)> {
-        let params = (0..model.params.len()).map(ParamId).filter(|&id| !model[id].is_bool);
+        let params = (0..model.params.len()).map(ParamId).filter(|&id| !model[id].is_bool).map(Expr::Param);
         let cost = if self.across_sizes { 0 } else { 4 };
-        let params = params.flat_map(|id| {
-            [(Expr::Param(id), cost), (Expr::Param(id).arith(Arith::Sub, Expr::Int(1)), cost + 1)]
-        });
-        [(Expr::Time, 2)].into_iter().chain(params).collect()
+        let mut yardsticks = vec![(Expr::Time, 2)];
+        for param in params.clone() {
+            yardsticks.extend([(param.clone(), cost), (param.arith(Arith::Sub, Expr::Int(1)), cost + 1)]);
+        }
+        for [a, b] in params.array_combinations().take(if self.across_sizes { 6 } else { 0 }) {
+            yardsticks.extend([Arith::Add, Arith::Sub].map(|op| (a.clone().arith(op, b.clone()), 2)));
+        }
+        yardsticks
     }
 
     fn present(&self, model: &Model, terms: &[Term]) -> Vec<Feature> {

@@ -54,6 +54,8 @@ pub struct Inquiry {
     pub question: Question,
     /// What is being settled, for obligations and traces.
     pub name: String,
+    /// Missed runs on which this is true are reported first.
+    pub preferred: Option<Lit>,
     /// Proposes runs that a candidate misses.
     seeker: Option<Solver>,
     /// Answers questions about all runs.
@@ -72,6 +74,7 @@ impl Inquiry {
         Inquiry {
             question,
             name,
+            preferred: None,
             seeker: None,
             prover: None,
             cone: None,
@@ -202,10 +205,22 @@ impl Inquiry {
             }
         };
         let missed = loop {
-            let Some(run) = seeker.solve(&system.circuit, &[!candidate])? else { break None };
+            let preferred = self
+                .preferred
+                .map(|lit| seeker.solve(&system.circuit, &[!candidate, lit]))
+                .transpose()?
+                .flatten();
+            let found = preferred
+                .map_or_else(|| seeker.solve(&system.circuit, &[!candidate]), |run| Ok(Some(run)))?;
+            let Some(run) = found else { break None };
             let Some(twin) = self.twin(system, &run)? else {
                 // The plainest run of the same view makes the counterexample easy to read.
-                let kept = conditions.iter().chain(&self.question.view).copied().collect_vec();
+                let kept = conditions
+                    .iter()
+                    .chain(&self.preferred)
+                    .chain(&self.question.view)
+                    .copied()
+                    .collect_vec();
                 break Some(system.plainest(&run, &kept));
             };
             for block in self.blocks_from(system, &run, &twin) {

@@ -2,7 +2,7 @@
 
 use super::Point;
 use super::features::{Feature, Subject};
-use crate::model::{Comparison, Expr, Place, Type};
+use crate::model::{Binder, Comparison, Expr, Place, Type};
 use crate::unroll::System;
 
 const COST: u32 = 24;
@@ -15,11 +15,12 @@ pub fn raw_features(system: &System, subject: &Subject, point: &Point) -> Vec<Fe
             model.observed_cells(point.member).into_iter().filter(|&cell| !system.is_fixed(cell, time))
         {
             let var = &model[cell.var];
-            let index = |(&dim, value)| match subject.scope.first() {
-                Some(me) if dim == Type::Member(point.member.agent) && value == point.member.index => {
-                    me.expr()
-                }
-                _ => Expr::constant(dim, value),
+            let index = |(&dim, value)| {
+                let named = subject
+                    .scope
+                    .iter()
+                    .find(|binder| binder.ty == dim && point.binding.get(binder.slot) == value);
+                named.map_or_else(|| Expr::constant(dim, value), Binder::expr)
             };
             let indices = var.dims.iter().zip(model.indices(cell)).map(index).collect();
             let read = Expr::Read(Place { var: cell.var, indices, span: var.span.clone() });

@@ -1,6 +1,6 @@
 //! The values that an agent can name, read off its observations and their types.
 
-use itertools::Itertools;
+use itertools::{Itertools, iproduct};
 
 use crate::model::{
     AgentId, Binder, Comparison, Expr, Model, Observation, Place, Role, Selector, Slot, Symmetry, Type,
@@ -93,19 +93,22 @@ fn terms_of(model: &Model, subject: &Subject, observation: &Observation) -> Vec<
 
 fn fillings(model: &Model, subject: &Subject, dim: Type, selector: &Selector) -> Vec<Filling> {
     let is_own_family = dim == Type::Member(subject.agent);
-    let me = Expr::Bound(Slot(0));
+    let indices = || subject.scope.iter().filter(|binder| binder.ty == dim);
+    // Of the others, an agent is only sure to observe its own neighbours.
+    let has_neighbours =
+        |binder: &&Binder| *selector == Selector::Every || (binder.slot == Slot(0) && model.size(dim) > 1);
     let neighbours =
-        [-1, 1].map(|steps| Filling::Fixed(Expr::Turn(subject.agent, steps, Box::new(me.clone())), 4));
-    let has_neighbours = is_own_family && subject.symmetry != Symmetry::All && model.size(dim) > 1;
+        iproduct!(indices().filter(has_neighbours), [-1, 1]).filter_map(|(binder, steps)| match dim {
+            Type::Member(family) if subject.symmetry != Symmetry::All => {
+                Some(Filling::Fixed(Expr::Turn(family, steps, Box::new(binder.expr())), 4))
+            }
+            _ => None,
+        });
     let mut ways = match selector {
         Selector::Only(index) => return vec![Filling::Fixed(index.clone(), 0)],
         Selector::Others => vec![Filling::Open { others_only: true }],
         Selector::Every => {
-            let named = subject
-                .scope
-                .iter()
-                .filter(|binder| binder.ty == dim)
-                .map(|binder| Filling::Fixed(binder.expr(), 0));
+            let named = indices().map(|binder| Filling::Fixed(binder.expr(), 0));
             let may_spell = model.size(dim) <= SPELT_OUT
                 && (subject.symmetry == Symmetry::None || !matches!(dim, Type::Member(_)));
             let extra = if matches!(dim, Type::Member(_)) { 9 } else { 1 };
@@ -117,6 +120,6 @@ fn fillings(model: &Model, subject: &Subject, dim: Type, selector: &Selector) ->
             named.chain(open.map(|others_only| Filling::Open { others_only })).chain(spelt).collect()
         }
     };
-    ways.extend(neighbours.into_iter().filter(|_| has_neighbours));
+    ways.extend(neighbours);
     ways
 }

@@ -8,7 +8,7 @@ use crate::interp::{Run, State};
 use crate::model::{Cell, Expr, Inbox, Member, Model, Pick, Role, Semantics, Stmt, Time, Type, Value, VarId};
 
 /// Differences listed between a run and its twin.
-const MOST_DIFFERENCES: usize = 200;
+pub const MOST_DIFFERENCES: usize = 200;
 
 fn named(model: &Model, state: &State, cell: Cell) -> (String, String) {
     (model.cell_name(cell), model.value_name(model[cell.var].ty, state.get(cell)))

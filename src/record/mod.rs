@@ -10,7 +10,7 @@ mod text;
 mod timeline;
 
 pub use candidates::{Candidates, Guess};
-pub use describe::{counterexample, describe_run};
+pub use describe::{MOST_DIFFERENCES, counterexample, describe_run};
 pub use log::{
     At, Direction, End, Entry, Judgement, Log, ModelRecord, Refutation, Settled, SourceRecord, Status, Step,
     TestResult, Verdict,

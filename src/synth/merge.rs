@@ -86,8 +86,9 @@ impl Synthesis {
         let instances =
             self.representatives(sites, symmetry).iter().map(|site| self.instance(site)).collect_vec();
         let most = SLACK + known.iter().map(|predicate| predicate.size()).sum::<usize>();
-        Ok(fit(&mut [&mut self.system], &instances, &vocabulary)?
-            .filter(|predicate| predicate.size() <= most))
+        let Some(found) = fit(&mut [&mut self.system], &instances, &vocabulary)? else { return Ok(None) };
+        // A formula that names members is not proved by the representatives that it was fitted to.
+        Ok((found.size() <= most && self.is_exact(&found, sites, symmetry, None)?).then_some(found))
     }
 
     /// Whether `predicate` equals the test at all of `sites`. With a `meaning`, the proofs are noted.

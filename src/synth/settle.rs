@@ -220,6 +220,8 @@ impl Settler<'_> {
             let question =
                 Question { fact: exact.lit.is(positive), mode: Mode::Given, ..asked.question.clone() };
             let mut towards = Inquiry::new(question, inquiry.name.clone());
+            // Ignorance of a fact that is true explains more than ignorance of one that is false.
+            towards.preferred = (asked.question.mode == Mode::That).then_some(asked.question.fact);
             let before = steps;
             let grown = grow(
                 system,

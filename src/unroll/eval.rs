@@ -13,6 +13,9 @@ use crate::model::{
     Time, Value,
 };
 
+/// A comparison under a quantifier is split on a variable with at most this many values.
+const SPLIT_VALUES: usize = 4;
+
 pub struct Eval<'a> {
     pub model: &'a Model,
     pub system: &'a mut System,
@@ -100,19 +103,15 @@ impl<'a> Eval<'a> {
                 !self.system.circuit.xor(a, b)
             }
             Expr::Compare(comparison, a, b) => self.comparison(*comparison, a, b)?,
-            Expr::Over { quantifier: Quantifier::Forall, binder, filter, body } => {
-                let exceptions = self.instances(binder, filter, body, false)?;
-                !self.system.circuit.any(&exceptions)
+            Expr::Over { quantifier: Quantifier::Exists, binder, filter, body } => {
+                self.exists(binder, filter, body, true)?
             }
-            Expr::Over {
-                quantifier: quantifier @ (Quantifier::Exists | Quantifier::Odd),
-                binder,
-                filter,
-                body,
-            } => {
-                let (instances, circuit) =
-                    (self.instances(binder, filter, body, true)?, &mut self.system.circuit);
-                if *quantifier == Quantifier::Odd { circuit.odd(&instances) } else { circuit.any(&instances) }
+            Expr::Over { quantifier: Quantifier::Forall, binder, filter, body } => {
+                !self.exists(binder, filter, body, false)?
+            }
+            Expr::Over { quantifier: Quantifier::Odd, binder, filter, body } => {
+                let instances = self.instances(binder, filter, body, true)?;
+                self.system.circuit.odd(&instances)
             }
             Expr::Prev(inner) => self.time.previous().map_or(Ok(Lit::FALSE), |time| self.at(inner, time))?,
             Expr::Once(inner) => self.sometime(inner, self.time.history(), true, Lit::FALSE)?,
@@ -173,22 +172,65 @@ impl<'a> Eval<'a> {
         Ok(self.system.circuit.compare(comparison, &left, &right))
     }
 
-    /// For each value of the binder, whether it passes the filter and gives the body the value `wanted`.
-    fn instances(&mut self, binder: &Binder, filter: &Expr, body: &Expr, wanted: bool) -> Result<Vec<Lit>> {
+    /// For each value of the binder, whether it passes the filter, and if it can, what `body` gives there.
+    fn each<T>(
+        &mut self,
+        binder: &Binder,
+        filter: &Expr,
+        body: impl Fn(&mut Self) -> Result<T>,
+    ) -> Result<Vec<(Lit, Option<T>)>> {
         let values = self.model.values(binder.ty);
         let instance = |value| {
             self.binding.push(binder.slot, value);
-            let lit = match self.truth(filter)? {
-                Lit::FALSE => Lit::FALSE,
-                passes => {
-                    let holds = self.under(passes, |eval| eval.truth(body))?;
-                    self.system.circuit.and(passes, holds.is(wanted))
-                }
-            };
+            let passes = self.truth(filter)?;
+            let result = (passes != Lit::FALSE).then(|| self.under(passes, &body)).transpose()?;
             self.binding.pop();
-            Ok(lit)
+            Ok((passes, result))
         };
         values.map(instance).collect()
+    }
+
+    /// For each value of the binder, whether it passes the filter and gives the body the value `wanted`.
+    fn instances(&mut self, binder: &Binder, filter: &Expr, body: &Expr, wanted: bool) -> Result<Vec<Lit>> {
+        let each = self.each(binder, filter, |eval| eval.truth(body))?.into_iter();
+        Ok(each
+            .map(|(passes, holds)| self.system.circuit.and(passes, holds.unwrap_or(passes).is(wanted)))
+            .collect())
+    }
+
+    fn exists(&mut self, binder: &Binder, filter: &Expr, body: &Expr, wanted: bool) -> Result<Lit> {
+        let is_small_and_fixed = |side: &Expr| {
+            matches!(side, Expr::Read(place) if self.model.size(self.model[place.var].ty) <= SPLIT_VALUES)
+                && !side.mentions(binder.slot)
+        };
+        let (comparison, varying, fixed) = match body {
+            Expr::Compare(comparison, a, b) if self.frame.is_none() && is_small_and_fixed(b) => {
+                (*comparison, a, b)
+            }
+            _ => {
+                return self
+                    .instances(binder, filter, body, wanted)
+                    .map(|instances| self.system.circuit.any(&instances));
+            }
+        };
+        // When every agent compares what the others have with its own value, a split on that value
+        // leaves lists that all agents share: the gates grow with their number, not with its square.
+        let each = self.each(binder, filter, |eval| eval.number(varying))?;
+        let is_reached = self.system.circuit.any(&each.iter().map(|(passes, _)| *passes).collect::<Vec<_>>());
+        let (fixed, mut found) = (self.under(is_reached, |eval| eval.number(fixed))?, Lit::FALSE);
+        let circuit = &mut self.system.circuit;
+        for (value, is_it) in circuit.cases(&fixed) {
+            let instances = each.iter().map(|(passes, number)| {
+                let holds = number
+                    .as_ref()
+                    .map_or(*passes, |number| circuit.compare(comparison, number, &Number::constant(value)));
+                circuit.and(*passes, holds.is(wanted))
+            });
+            let instances: Vec<Lit> = instances.collect();
+            let some = circuit.any(&instances);
+            found = circuit.mux(is_it, some, found);
+        }
+        Ok(found)
     }
 
     /// A formula at another time, where the guards of this one say nothing.

@@ -12,8 +12,6 @@ use crate::record::{At, Counterexample, Direction, compress, facts, row_name};
 const MOST_DRAWN: usize = 500;
 /// Phrases in one row of text. The log holds them all.
 const MOST_PHRASES: usize = 24;
-/// A log lists no more differences than this between a run and its twin.
-const LOGGED_DIFFERENCES: usize = 200;
 /// Charts wider than this would be too small to read side by side.
 const WIDEST_PAIRED: usize = 760;
 
@@ -102,7 +100,7 @@ fn unseen(html: &mut Html, at: &At, example: &Counterexample) {
     });
     put!(html, r#"<div class="unseen">"#);
     rows(html, &format!("Unseen by {}, in the twin", at.agent), lines);
-    if example.unseen.len() >= LOGGED_DIFFERENCES {
+    if example.unseen.len() >= crate::record::MOST_DIFFERENCES {
         put!(
             html,
             r#"<span class="faint">The log lists only the first {} differences.</span>"#,
