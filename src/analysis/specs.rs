@@ -80,6 +80,7 @@ pub fn check(synthesis: &mut Synthesis, spec: &Spec) -> Result<SpecResult> {
         witness,
     };
     for (formula, verdict) in readings {
+        let formula = synthesis.knowledge.symmetry.reduce(&synthesis.checked.model, &formula);
         let holds = synthesis.formula(&formula, &Binding::default(), Time(0))?;
         if let Some(run) =
             synthesis.system.refute(&[!holds], || format!("specification {} is met", spec.name))?

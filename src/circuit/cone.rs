@@ -70,6 +70,11 @@ impl Cone {
         })
     }
 
+    /// `run` in lane 0, and in each other lane with about one input in 16 flipped.
+    pub fn simulate_near(&self, run: &Assignment, random: &mut fastrand::Rng) -> Vec<u64> {
+        self.simulate(|input| run.lanes(input) ^ (0..4).fold(!1, |rare, _| rare & random.u64(..)))
+    }
+
     pub fn values(&self, run: &Assignment) -> Vec<bool> {
         self.simulate(|input| run.lanes(input)).into_iter().map(|word| word != 0).collect()
     }
@@ -110,6 +115,26 @@ impl Cone {
             }
         }
         near
+    }
+
+    /// Cuts the cone into layers, with each gate in the last layer of any input that it depends on.
+    ///
+    /// Returns the layer of each root, and for each layer the gates up to it that a later one reads.
+    /// The first `lasting` roots count as read after the last layer.
+    pub fn strata(&self, layer_of: impl Fn(Input) -> usize, lasting: usize) -> (Vec<usize>, Vec<Vec<Lit>>) {
+        let (mut layers, mut last_read) = (vec![0; self.size()], vec![0; self.size()]);
+        for (at, &gate) in self.gates.iter().enumerate() {
+            let deepest = gate.operands().map(|operand| layers[operand.node()]).max().unwrap_or(0);
+            layers[at] = if let Gate::Input(input) = gate { layer_of(input) } else { deepest };
+            gate.operands()
+                .for_each(|operand| last_read[operand.node()] = layers[at].max(last_read[operand.node()]));
+        }
+        let mut frontiers = vec![Vec::new(); layers.iter().max().map_or(1, |last| last + 1)];
+        self.roots[..lasting].iter().for_each(|root| last_read[root.node()] = frontiers.len());
+        for (at, &original) in self.originals.iter().enumerate() {
+            (layers[at]..last_read[at]).for_each(|layer| frontiers[layer].push(original));
+        }
+        (self.roots.iter().map(|root| layers[root.node()]).collect(), frontiers)
     }
 
     /// The roots with some inputs replaced. Gates that no replacement reaches are shared.

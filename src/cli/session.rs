@@ -10,7 +10,7 @@ use serde_json::{Value, json};
 
 use super::args::{General, ModelArgs};
 use super::logfile::{Destination, LogFile};
-use super::{Answer, Exit, has_colour, note};
+use super::{Answer, Exit, has_colour};
 use crate::checker::Checked;
 use crate::circuit::Effort;
 use crate::error::{Error, Result};
@@ -184,12 +184,15 @@ impl Session {
         let phases: IndexMap<_, _> =
             progress.phases.iter().map(|(phase, time)| (phase, time.as_secs_f64())).collect();
         let mut page = Page::new(false);
-        page.line(format!("SAT calls: {calls}\ngates: {}", progress.gates));
+        // A synthesis that was stopped has not told its size.
+        let gates = Some(progress.gates).filter(|&gates| gates > 0);
+        page.line(format!("SAT calls: {calls}"));
+        gates.iter().for_each(|gates| page.line(format!("gates: {gates}")));
         peak.iter().for_each(|peak| page.line(format!("peak memory: {} MB", peak / 1000)));
         page.line(format!("time: {total:.3} s, with {solving:.3} s in the solver"));
         phases.iter().for_each(|(phase, time)| page.line(format!("  {time:>8.3} s  {phase}")));
         let json = json!({
-            "sat_calls": calls, "gates": progress.gates, "peak_memory_kb": peak,
+            "sat_calls": calls, "gates": gates, "peak_memory_kb": peak,
             "seconds": total, "solver_seconds": solving, "phases": phases,
         });
         (page.text, json)

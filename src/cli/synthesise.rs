@@ -65,7 +65,7 @@ pub fn run(args: &SynthesiseArgs, session: &Session) -> Result<Answer> {
         };
         page.line(format!(
             "{}{advice}:",
-            if args.candidates.is_some() { "Claims" } else { "Published claims" }
+            if args.candidates.is_some() { "Claims" } else { "Compared with the known answers" }
         ));
         page.claims_in_brief(&finished.claims);
     }

@@ -49,10 +49,9 @@ pub fn compare(program: &Program, seed: u64, tally: &mut Tally) -> Result {
     let guess =
         |(label, text): &(String, String)| Rule::of(&checked, &Guess::for_test(label, text), "a guess");
     let guesses: Vec<Rule> = program.guesses.iter().map(guess).try_collect()?;
-    // The seed also varies the way there: repairs, and the two ways to common knowledge.
+    // Some programs are reached by repairing their guesses, which must end in the same place.
     let starts = if seed.is_multiple_of(3) { guesses.clone() } else { Vec::new() };
-    let (plan, mut history) =
-        (Plan { starts, listed_views: seed.is_multiple_of(2).then_some(0), ..Plan::default() }, Vec::new());
+    let (plan, mut history) = (Plan { starts, ..Plan::default() }, Vec::new());
     let is_refused = runs.is_empty() || is_faulty(&runs, horizon);
     let mut synthesis = match synthesise(&checked, plan, &mut history) {
         Err(error) if is_refused && error.kind() == ErrorKind::Input => {

@@ -34,8 +34,6 @@ struct Participant {
 pub struct Knowledge {
     /// The renumberings that map the system's runs to runs.
     pub symmetry: Symmetry,
-    /// Views that common knowledge may list before it turns to iterating predicates.
-    pub listed_views: usize,
     /// Keyed by the knower's index and then the formula's free indices.
     answers: FxHashMap<(Arc<Knows>, Vec<Value>, Time), Answer>,
     groups: FxHashMap<(Arc<GroupKnows>, Vec<Value>, Time), Lit>,
@@ -50,7 +48,6 @@ impl Knowledge {
     pub fn new(symmetry: Symmetry) -> Knowledge {
         Knowledge {
             symmetry,
-            listed_views: common::LISTED_VIEWS,
             answers: FxHashMap::default(),
             groups: FxHashMap::default(),
             recent: FxHashMap::default(),

@@ -22,7 +22,7 @@ const SEARCHED: usize = 120;
 const LONGEST: usize = 4;
 /// Cubes tried for one sample when combining.
 const WIDTH: usize = 10;
-const NEGATION_COST: u32 = 2;
+const NEGATION_COST: u32 = 1;
 const CUBE_COST: u32 = 1;
 
 /// A set of rows.

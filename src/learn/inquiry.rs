@@ -7,6 +7,7 @@
 use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::splice::Splicer;
 use crate::circuit::{Assignment, Cone, Input, Lit, Solver};
 use crate::error::{Error, Result};
 use crate::planted::Fault;
@@ -14,7 +15,7 @@ use crate::unroll::System;
 
 /// Patches stop once they have added this many copies of the question's own gates, and this many more.
 const PATCH_COPIES: usize = 6;
-const PATCH_GATES: usize = 50_000;
+const PATCH_GATES: usize = 2_000;
 /// Patches that are carried from one time to the next.
 const CARRIED: usize = 2;
 /// Inputs flipped one at a time in looking for a twin without the solver.
@@ -64,6 +65,7 @@ pub struct Inquiry {
     cone: Option<Cone>,
     /// Each is true only of runs that have a twin.
     blocks: Vec<Lit>,
+    splicer: Option<Splicer>,
     patch_gates: usize,
     /// The inputs in which each twin differed from its run.
     flips: Vec<Vec<Input>>,
@@ -79,6 +81,7 @@ impl Inquiry {
             prover: None,
             cone: None,
             blocks: Vec::new(),
+            splicer: None,
             patch_gates: 0,
             flips: Vec::new(),
         }
@@ -277,6 +280,13 @@ impl Inquiry {
         let flip = flipping(system, &differing);
         let set = differing.iter().map(|&input| (input, Lit::constant(twin.get(input)))).collect();
         self.flips.push(differing);
+        if self.flips.len() > CARRIED {
+            let splicer = self
+                .splicer
+                .take()
+                .unwrap_or_else(|| Splicer::new(system, &self.question.clone(), self.cone(system)));
+            blocks = vec![self.splicer.insert(splicer).add(system, &self.question, twin)];
+        }
         // The first flip often settles the question, and then a second copy of the gates is waste.
         for patch in [flip, set].iter().take(self.flips.len()) {
             if self.patch_gates < budget {

@@ -6,6 +6,7 @@ mod fit;
 mod grow;
 mod inquiry;
 mod raw;
+mod splice;
 mod terms;
 
 pub use features::{Subject, Vocabulary};

@@ -100,7 +100,7 @@ fn fillings(model: &Model, subject: &Subject, dim: Type, selector: &Selector) ->
     let neighbours =
         iproduct!(indices().filter(has_neighbours), [-1, 1]).filter_map(|(binder, steps)| match dim {
             Type::Member(family) if subject.symmetry != Symmetry::All => {
-                Some(Filling::Fixed(Expr::Turn(family, steps, Box::new(binder.expr())), 4))
+                Some(Filling::Fixed(Expr::Turn(family, steps, Box::new(binder.expr())), 3))
             }
             _ => None,
         });

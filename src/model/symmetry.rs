@@ -4,7 +4,10 @@
 //! runs. With `left` and `right`, rotations still do. What is proved for one member then holds
 //! for every member that a renumbering takes it to.
 
-use super::{AgentId, Binder, Expr, Model, Place, Selector, Stmt, Transfer, Type, Value};
+use super::{
+    AgentId, Binder, Comparison, Expr, Future, Model, Place, Quantifier, Selector, Stmt, Transfer, Type,
+    Value,
+};
 use crate::planted::Fault;
 
 /// The renumberings that leave something unchanged, fewest first.
@@ -59,6 +62,35 @@ impl Symmetry {
         }
         let start = if symmetric { Symmetry::All } else { Symmetry::None };
         exprs.into_iter().map(Symmetry::of_expr).fold(start, Symmetry::min)
+    }
+
+    /// A formula that is true on all runs just if `formula` is. Where that asks something of every
+    /// member, it asks it of the first alone.
+    pub fn reduce(self, model: &Model, formula: &Expr) -> Expr {
+        match formula {
+            _ if self.min(Symmetry::of_expr(formula)) == Symmetry::None => formula.clone(),
+            Expr::And(parts) => Expr::And(parts.iter().map(|part| self.reduce(model, part)).collect()),
+            Expr::Future(future @ (Future::Always | Future::Next(_)), beyond, inner) => {
+                Expr::Future(*future, *beyond, Box::new(self.reduce(model, inner)))
+            }
+            Expr::Over {
+                quantifier: Quantifier::Forall,
+                binder: binder @ Binder { ty: Type::Member(_), .. },
+                filter,
+                body,
+            } => {
+                let is_first = binder
+                    .expr()
+                    .compare(Comparison::Eq, Expr::constant(binder.ty, model.bounds(binder.ty).0));
+                Expr::over(
+                    Quantifier::Forall,
+                    binder.clone(),
+                    Expr::all([is_first, (**filter).clone()]),
+                    (**body).clone(),
+                )
+            }
+            _ => formula.clone(),
+        }
     }
 
     /// The least renumbering of `values`, which stands for all the others.

@@ -68,8 +68,6 @@ pub struct Plan {
     pub proposals: Vec<Rule>,
     /// Do not take first guesses from a small instance.
     pub from_scratch: bool,
-    /// Overrides how many views common knowledge may list.
-    pub listed_views: Option<usize>,
     pub effort: Arc<Effort>,
 }
 
@@ -114,12 +112,10 @@ pub fn synthesise(checked: &Arc<Checked>, mut plan: Plan, journal: &mut dyn Jour
     }
     let symmetry = plan.installed.iter().map(Rule::symmetry).fold(Symmetry::of_model(model), Symmetry::min);
     tracing::info!("{}: renumberings that keep its runs: {symmetry:?}", model.name());
-    let mut knowledge = Knowledge::new(symmetry);
-    knowledge.listed_views = plan.listed_views.unwrap_or(knowledge.listed_views);
     let mut synthesis = Synthesis {
         checked: checked.clone(),
         system: System::new(model.clone(), plan.effort.clone())?,
-        knowledge,
+        knowledge: Knowledge::new(symmetry),
         outcomes: Outcomes::new(),
         horizon: Time(0),
         rules: Vec::new(),

@@ -227,6 +227,15 @@ impl System {
         crate::circuit::Cone::new(&self.circuit, &kept).approach(run, &Assignment::default())
     }
 
+    /// For each input, how many ticks have begun when it is chosen.
+    pub fn input_ticks(&self) -> rustc_hash::FxHashMap<Input, usize> {
+        let begun = |pick: &Pick| pick.tick.map_or(0, |tick| tick.next().index());
+        self.picks
+            .iter()
+            .flat_map(|(pick, inputs)| inputs.iter().map(|&input| (input, begun(pick))))
+            .collect()
+    }
+
     /// The value that `run` gives a choice.
     pub fn picked(&self, run: &Assignment, pick: &Pick) -> Value {
         let inputs = self.picks.get(pick).into_iter().flatten();
