@@ -26,6 +26,8 @@ pub const HORIZON: u32 = 1_000;
 pub const AUTOMATIC_HORIZON: u32 = 12;
 /// Gates in the circuit.
 pub const GATES: usize = 16_000_000;
+/// Choices made over all runs together, counting one among k options as k - 1.
+pub const CHOICES: usize = 1_000_000;
 /// Gates in one SAT problem.
 pub const QUERY_GATES: usize = 3_000_000;
 /// Expressions evaluated in building the circuit, or in checking what agents read.

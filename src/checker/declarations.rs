@@ -34,6 +34,7 @@ pub fn check_file(model: &mut Model, decls: &[Decl], settings: &Settings) -> Res
     file.variables()?;
     file.programs()?;
     file.formulas()?;
+    file.unused()?;
     Ok(file.names)
 }
 
@@ -293,6 +294,38 @@ impl<'a> File<'a> {
                 self.checker(Context::Constant).observations(id, &self.agents[id.0].items)?;
         }
         check_state_size(self.model)
+    }
+
+    /// Definitions and procedures are checked where they are used, so a slip in an unused one needs a look of its own.
+    fn unused(&self) -> Result<()> {
+        let own = self
+            .model
+            .agent_ids()
+            .flat_map(|id| self.names.own[id.0].values().map(move |meaning| (Some(id), meaning)));
+        for (agent, meaning) in self.names.global.values().map(|meaning| (None, meaning)).chain(own) {
+            let try_in = |context| {
+                let mut checker = self.checker(context);
+                checker.enter(agent, agent.map_or(&[], |id| self.model[id].me.as_slice()));
+                match meaning {
+                    Meaning::Def(def) => checker.definition(&def.params, &def.body),
+                    Meaning::Proc(proc) if context == Context::Program => {
+                        checker.block(&proc.body, false).map(drop)
+                    }
+                    _ => Ok(()),
+                }
+            };
+            let name = match meaning {
+                Meaning::Def(def) => &def.name.text,
+                Meaning::Proc(proc) => &proc.name.text,
+                _ => continue,
+            };
+            if !self.names.is_used(name) {
+                try_in(Context::Program).or_else(|error| {
+                    if matches!(meaning, Meaning::Def(_)) { try_in(Context::Spec) } else { Err(error) }
+                })?;
+            }
+        }
+        Ok(())
     }
 
     fn formulas(&mut self) -> Result<()> {

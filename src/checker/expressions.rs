@@ -200,6 +200,15 @@ impl Checker<'_> {
         }
     }
 
+    /// Checks a definition's body for any arguments.
+    pub fn definition(&mut self, params: &[(Name, Domain)], body: &ast::Expr) -> Result<()> {
+        let Some(((name, domain), rest)) = params.split_first() else {
+            return self.expr(body, None).map(drop);
+        };
+        let ty = self.domain(domain)?;
+        self.nested(&name.span, |checker| checker.bind(name, ty, |checker, _| checker.definition(rest, body)))
+    }
+
     fn neighbour(&mut self, tree: &ast::Expr, steps: Value) -> Result<Typed> {
         match self.expr(tree, None)? {
             Typed { expr, ty: ty @ Type::Member(family) } => {

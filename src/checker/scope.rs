@@ -1,5 +1,8 @@
 //! What names mean at each point, and what may be written there.
 
+use std::collections::HashSet;
+use std::sync::Mutex;
+
 use indexmap::IndexMap;
 
 use crate::error::{Error, Result, Span};
@@ -31,9 +34,15 @@ pub enum Meaning {
 pub struct Names {
     pub global: IndexMap<String, Meaning>,
     pub own: Vec<IndexMap<String, Meaning>>,
+    /// The definitions and procedures that have been written out somewhere.
+    used: Mutex<HashSet<String>>,
 }
 
 impl Names {
+    pub fn is_used(&self, name: &str) -> bool {
+        self.used.lock().is_ok_and(|used| used.contains(name))
+    }
+
     pub fn declare(&mut self, owner: Option<AgentId>, name: &Name, meaning: Meaning) -> Result<()> {
         let text = &name.text;
         let clashes = match owner {
@@ -235,6 +244,7 @@ impl<'a> Checker<'a> {
             me.map(|me| (me.name.clone(), Typed { expr: me.expr(), ty: me.ty })).into_iter().chain(arguments);
         let outer =
             (std::mem::replace(&mut self.agent, home), std::mem::replace(&mut self.locals, locals.collect()));
+        self.names.used.lock().iter_mut().for_each(|used| _ = used.insert(name.text.clone()));
         self.unfolding.push(name.text.clone());
         let result = inside(self);
         self.unfolding.pop();

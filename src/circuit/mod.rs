@@ -140,10 +140,12 @@ impl Circuit {
     /// A full circuit takes no more gates and gives meaningless literals. Whatever reads an answer
     /// from a circuit asks this first.
     pub fn check_size(&self) -> Result<()> {
-        if self.size() < limits::GATES {
-            return Ok(());
-        }
-        Err(Error::limit(format!("the circuit has grown past {} gates", limits::GATES))
+        let excess = match (self.size(), self.inputs.len()) {
+            (limits::GATES.., _) => format!("{} gates", limits::GATES),
+            (_, limits::CHOICES..) => format!("{} choices", limits::CHOICES),
+            _ => return Ok(()),
+        };
+        Err(Error::limit(format!("the circuit has grown past {excess}"))
             .help("use fewer agents, smaller ranges or a shorter horizon"))
     }
 

@@ -2,6 +2,7 @@
 
 mod compare;
 mod formulas;
+mod fuzz;
 mod programs;
 
 use std::ops::Range;

@@ -157,7 +157,7 @@ impl Vocabulary {
             let (a, b) = if a.open.is_empty() && !b.open.is_empty() { (b, a) } else { (a, b) };
             let comparisons: &[Comparison] = match (a.ty, b.ty) {
                 _ if !b.open.is_empty() && a.open != b.open => continue,
-                (Type::Enum(x), Type::Enum(y)) if x == y => &[Comparison::Eq],
+                (Type::Enum(x), Type::Enum(y)) if x == y => &[Comparison::Eq, Comparison::Ne],
                 (Type::Int(..) | Type::Member(_), Type::Int(..) | Type::Member(_)) => &ORDERINGS,
                 _ => continue,
             };

@@ -79,7 +79,10 @@ fn terms_of(model: &Model, subject: &Subject, observation: &Observation) -> Vec<
                     } else {
                         Expr::TRUE
                     };
-                    cost += u32::from(others_only);
+                    // An agent rarely writes to itself, so its own slot in an inbox says nothing.
+                    cost += u32::from(
+                        ty == Type::Member(subject.agent) && others_only == (var.role == Role::Plain),
+                    );
                     indices.push(binder.expr());
                     open.push((binder, filter));
                 }

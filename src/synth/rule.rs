@@ -26,6 +26,12 @@ impl Rule {
     pub fn of(checked: &Checked, guess: &Guess, origin: &str) -> Result<Rule> {
         let (test, member) = find_test(&checked.model, guess.agent.as_deref(), &guess.test, origin)?;
         let predicate = Arc::new(checked.predicate(test, member, &Source::new(origin, &guess.predicate))?);
+        if let Some((late, horizon)) =
+            guess.times.iter().max().zip(checked.model.horizon).filter(|(late, horizon)| **late > horizon.0)
+        {
+            return Err(Error::input(format!("{origin}: time {late} is past the horizon, {horizon}"))
+                .help("raise it with `--horizon`"));
+        }
         let times = guess.times.iter().copied().map(Time).collect();
         Ok(Rule {
             name: guess.name.clone(),

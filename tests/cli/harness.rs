@@ -94,3 +94,42 @@ impl Folder {
 pub fn assert_has(text: &str, wanted: &str) {
     assert!(text.contains(wanted), "`{wanted}` is not in:\n{text}");
 }
+
+/// The entries of a JSON list as `key: value`, for comparing at a glance.
+pub fn pairs(list: &Value, key: &str, value: &str) -> Vec<String> {
+    let text = |field: &Value| field.as_str().map_or_else(|| field.to_string(), String::from);
+    list.as_array()
+        .unwrap()
+        .iter()
+        .map(|entry| format!("{}: {}", text(&entry[key]), text(&entry[value])))
+        .collect()
+}
+
+impl Folder {
+    /// Each test's label and predicate.
+    #[track_caller]
+    pub fn predicates(&self, flags: &str) -> Vec<String> {
+        pairs(&self.json(0, &format!("{flags} --no-log"))["tests"], "label", "predicate")
+    }
+
+    /// Each specification's name and verdict, whichever way they go.
+    #[track_caller]
+    pub fn verdicts(&self, flags: &str) -> Vec<String> {
+        let outcome = self.run(&format!("check {flags} --format json"));
+        let verdicts = pairs(
+            &serde_json::from_str::<Value>(&outcome.stdout).expect(&outcome.stderr)["specs"],
+            "name",
+            "verdict",
+        );
+        assert_eq!(outcome.code, i32::from(verdicts.iter().any(|verdict| verdict.ends_with(": fails"))));
+        verdicts
+    }
+
+    /// The printed predicates must give the very runs that the definition of knowledge gives.
+    #[track_caller]
+    pub fn assert_agrees_with_the_definition(&self, flags: &str) {
+        let [printed, defined] = ["", "--by-definition"].map(|how| self.text(&format!("runs {flags} {how}")));
+        assert!(printed.contains("\"label\""), "{flags}: no test is made");
+        assert!(printed == defined, "{flags}: the runs differ");
+    }
+}
