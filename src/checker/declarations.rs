@@ -251,8 +251,8 @@ impl<'a> File<'a> {
         Ok(())
     }
 
-    /// A program may read `pc` and its own choices, whose types depend on the program. So the
-    /// programs are checked with those left open, and the variables are completed afterwards.
+    /// A program may read `pc`, whose range depends on the program, so that is narrowed afterwards.
+    /// The variables that record its choices are added then too, for predicates to read.
     fn programs(&mut self) -> Result<()> {
         for agent in self.model.agent_ids() {
             let pc = self.model[agent].pc;

@@ -50,16 +50,33 @@ impl Model {
     }
 }
 
-/// Checks every read in an agent's program, its tests included.
+/// Checks every read that a member of `agent` can get to, its tests included.
 pub fn check_program(model: &Model, agent: AgentId) -> Result<()> {
-    let work = Counter::new(0);
-    for node in &model[agent].flow.nodes {
-        for member in model.members(agent) {
-            let reader = Reader { model, member, work: &work };
+    let (flow, work) = (&model[agent].flow, Counter::new(0));
+    for member in model.members(agent) {
+        let reader = Reader { model, member, work: &work };
+        let (mut pending, mut seen) = (vec![flow.entries[0]], vec![false; flow.nodes.len()]);
+        while let Some(at) = pending.pop() {
+            if std::mem::replace(&mut seen[at.0], true) {
+                continue;
+            }
+            let node = &flow.nodes[at.0];
             let binding = model.own_binding(member).and(&node.binding);
             reader.block(&node.body, &binding)?;
-            if let Transfer::Branch(condition, ..) = &node.transfer {
-                reader.expr(condition, &binding)?;
+            match &node.transfer {
+                Transfer::Goto(next) => pending.push(*next),
+                Transfer::Wait(rest) => pending.push(flow.entries[*rest as usize]),
+                Transfer::Branch(condition, then, otherwise) => {
+                    reader.expr(condition, &binding)?;
+                    let settled = condition.fold(model, &binding);
+                    pending.extend(
+                        [(0, *otherwise), (1, *then)]
+                            .iter()
+                            .filter(|(value, _)| settled != Some(1 - value))
+                            .map(|way| way.1),
+                    );
+                }
+                Transfer::End => {}
             }
         }
     }

@@ -89,6 +89,13 @@ fn a_guess_may_rely_on_the_loop_round_its_test() {
 }
 
 #[test]
+fn a_read_that_a_members_index_rules_out_is_allowed_across_a_wait() {
+    let source = "horizon 2; var g[j in p]: 0..3 = j;
+        agent p[i in 1..2] { var x: 0..3 = 0; observes g[others]; program { for j != i { wait; x := g[j]; } } }";
+    assert_eq!(["p[1].x", "p[2].x"].map(|name| values(source, name).concat()), ["0 0 2", "0 0 1"]);
+}
+
+#[test]
 fn a_file_extends_the_one_beside_it() {
     let folder = Folder::new();
     std::fs::create_dir(folder.path("models")).unwrap();
