@@ -2,6 +2,7 @@
 
 mod cone;
 mod counter;
+mod inspect;
 mod number;
 mod sat;
 

@@ -5,6 +5,7 @@ mod declarations;
 mod expressions;
 mod extend;
 mod lexer;
+pub mod outline;
 mod parser;
 mod statements;
 

@@ -1,6 +1,7 @@
 //! The model unrolled in time as a circuit. Its inputs are the choices, so an assignment is a run.
 
 mod eval;
+mod inspect;
 mod state;
 mod tick;
 
