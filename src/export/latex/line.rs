@@ -1,0 +1,132 @@
+//! A line of mathematics with its estimated width, broken where it binds least. Names stay text.
+
+use itertools::Itertools;
+
+/// Widths in points at `\small`.
+const TYPEWRITER: f32 = 4.75;
+const PROSE: f32 = 4.7;
+const INDENT: f32 = 9.3;
+/// Typewriter characters after which even a name may be broken.
+const UNBROKEN: usize = 20;
+/// The depth of a break that is taken only when there is no other.
+pub const LAST_RESORT: usize = 10_000;
+
+/// Letters that pdfLaTeX sets in its default typewriter font.
+const ACCENTED: &str =
+    "ÀÁÂÃÄÅÆÇÈÉÊËÌÍÎÏÑÒÓÔÕÖØÙÚÛÜÝßàáâãäåæçèéêëìíîïñòóôõöøùúûüýÿĆćČčĎďĚěĞğŃńŇňŒœŘřŚśŞşŠšŤťŮůŹźŽž";
+const GREEK: &str = "αalpha βbeta γgamma δdelta εvarepsilon ζzeta ηeta θtheta ιiota κkappa λlambda μmu νnu \
+    ξxi πpi ρrho ςvarsigma σsigma τtau υupsilon φvarphi χchi ψpsi ωomega ΓGamma ΔDelta ΘTheta ΛLambda ΞXi \
+    ΠPi ΣSigma ΥUpsilon ΦPhi ΨPsi ΩOmega";
+
+#[derive(Clone)]
+struct Piece {
+    tex: String,
+    width: f32,
+    /// How deep in the formula a break before this piece would be.
+    depth: usize,
+}
+
+#[derive(Clone, Default)]
+pub struct Line(Vec<Piece>);
+
+impl Line {
+    pub fn name(text: &str) -> Line {
+        let mut line = Line::default();
+        line.push_name(text);
+        line
+    }
+
+    /// Words of the tool's own, which need no escaping.
+    pub fn prose(text: &str) -> Line {
+        let words = text.split_inclusive(' ');
+        Line(
+            words
+                .map(|word| Piece {
+                    tex: format!("\\text{{{word}}}"),
+                    width: PROSE * word.len() as f32,
+                    depth: 0,
+                })
+                .collect(),
+        )
+    }
+
+    pub fn push(&mut self, tex: impl Into<String>, width: f32, depth: usize) {
+        self.0.push(Piece { tex: tex.into(), width, depth });
+    }
+
+    pub fn push_name(&mut self, text: &str) {
+        typewriter(text).into_iter().for_each(|(tex, width)| self.push(tex, width, LAST_RESORT));
+    }
+
+    /// Joins `tex` to the last piece, so that no line begins with it.
+    pub fn attach(&mut self, tex: &str, width: f32) {
+        if let Some(last) = self.0.last_mut() {
+            last.tex += tex;
+            last.width += width;
+        }
+    }
+
+    pub fn append(&mut self, other: Line) {
+        self.0.extend(other.0);
+    }
+
+    pub fn width(&self) -> f32 {
+        self.0.iter().map(|piece| piece.width).sum()
+    }
+
+    pub fn tex(&self) -> String {
+        joined(&self.0)
+    }
+
+    /// Lines of at most `width` points, each a formula of its own.
+    pub fn broken(&self, width: f32) -> Vec<String> {
+        let (mut lines, mut rest) = (Vec::new(), &self.0[..]);
+        while !rest.is_empty() {
+            let (indent, room) = if lines.is_empty() { ("", width) } else { ("\\quad ", width - INDENT) };
+            let ends = rest.iter().scan(0.0, |used, piece| {
+                *used += piece.width;
+                (*used <= room + 0.01).then_some(*used)
+            });
+            // The shallowest break, and of those the last, unless it would leave the line nearly empty.
+            let cost = |&(at, used): &(usize, f32)| match rest.get(at + 1) {
+                None => (0, 0),
+                Some(next) => {
+                    (1 + next.depth + if used < room / 4.0 { LAST_RESORT / 2 } else { 0 }, usize::MAX - at)
+                }
+            };
+            let (line, after) = rest.split_at(ends.enumerate().min_by_key(cost).map_or(1, |(at, _)| at + 1));
+            lines.push(format!("${indent}{}$", joined(line)));
+            rest = after;
+        }
+        lines
+    }
+}
+
+fn joined(pieces: &[Piece]) -> String {
+    pieces.iter().map(|piece| &piece.tex).join(" ")
+}
+
+/// Any text in typewriter type, as stretches short enough for a line, each with its width.
+pub fn typewriter(text: &str) -> Vec<(String, f32)> {
+    let stretches = text.chars().map(glyph).coalesce(|a, b| match a.1 + b.1 {
+        both if both <= UNBROKEN => Ok((a.0 + &b.0, both)),
+        _ => Err((a, b)),
+    });
+    stretches.map(|(tex, length)| (format!("\\texttt{{{tex}}}"), TYPEWRITER * length as f32)).collect()
+}
+
+/// A character and how many places it takes. One that base LaTeX has no glyph for is given by its number.
+fn glyph(c: char) -> (String, usize) {
+    let greek = || GREEK.split(' ').find_map(|entry| entry.strip_prefix(c));
+    match c {
+        _ if c.is_ascii_alphanumeric() || ".,()[]+=/".contains(c) || ACCENTED.contains(c) => {
+            (c.to_string(), 1)
+        }
+        ' ' => ("\\ ".to_owned(), 1),
+        _ if c.is_ascii_graphic() => (format!("{{\\symbol{{{}}}}}", u32::from(c)), 1),
+        _ => match greek() {
+            Some(letter) => (format!("$\\{letter}$"), 2),
+            None => (format!("<U+{:04X}>", u32::from(c)), 9),
+        },
+    }
+}
