@@ -1,8 +1,11 @@
 //! The standard program: the model's own text in one file, with a definition in place of each test.
 
+mod choices;
 mod predicates;
 mod rewrite;
 mod routines;
+#[cfg(test)]
+mod tests;
 mod writes;
 
 use std::collections::BTreeSet;
@@ -18,6 +21,7 @@ use crate::syntax::ast::{AgentDecl, Decl, Item, Name};
 use crate::syntax::outline::{Outline, Passage};
 use crate::syntax::parse_with_bases;
 use crate::synth::Synthesis;
+use choices::Recalled;
 use predicates::Predicates;
 use rewrite::Rewriter;
 use routines::Routines;
@@ -28,7 +32,7 @@ pub fn program(synthesis: &Synthesis) -> Result<String> {
     let Checked { model, decls, .. } = &*synthesis.checked;
     let sources = Sources(model.sources.iter().map(Outline::of).try_collect()?);
     let (mut text, mut agents) = (heading(synthesis, &sources), model.agent_ids());
-    let mut routines = Routines::new(decls, &[]);
+    let mut routines = Routines::new(decls, &[], Vec::new());
     if !decls.iter().any(|decl| matches!(decl, Decl::Horizon(_))) {
         text += &format!("\nhorizon {};\n", synthesis.horizon);
     }
@@ -58,7 +62,7 @@ pub fn program(synthesis: &Synthesis) -> Result<String> {
         text += &commented(passage, "", &code);
     }
     let text = text.replace("\r\n", "\n") + "\n";
-    load_again(&text, model.semantics)?;
+    load_again(&text, model)?;
     Ok(text)
 }
 
@@ -94,18 +98,20 @@ fn pinned(model: &Model, name: &Name) -> String {
 fn agent_text(synthesis: &Synthesis, sources: &Sources, id: AgentId, agent: &AgentDecl) -> Result<String> {
     let mut names = Names::new(synthesis, sources);
     let predicates = Predicates::of(synthesis, id, &mut names)?;
-    let routines = Routines::new(&synthesis.checked.decls, &agent.items);
-    let mut rewriter = Rewriter::new(sources, agent, routines, &predicates, names);
+    let mut rewriter = Rewriter::new(&synthesis.checked, sources, agent, &predicates, names);
     let mut program = None;
     for item in &agent.items {
         if let Item::Program(span, body) = item {
             program = Some(rewriter.routine(span, body)?);
         }
     }
+    if let Some(left) = predicates.recalled.iter().find(|one| !rewriter.moved.contains(&one.choice)) {
+        return Err(Recalled::refusal(&left.span));
+    }
     // A later file may have given the family another range.
     let head = sources.passage(&agent.index.as_ref().map_or(&agent.name, |(index, _)| index).span)?;
     let mut text = commented(sources.passage(&agent.name.span)?, "", verbatim(&head.code));
-    for item in &agent.items {
+    for item in agent.items.iter().sorted_by_key(|item| matches!(item, Item::Program(..) | Item::Proc(_))) {
         let (anchor, code) = match item {
             Item::Program(span, _) => {
                 text += &predicates.declarations;
@@ -130,6 +136,15 @@ fn agent_text(synthesis: &Synthesis, sources: &Sources, id: AgentId, agent: &Age
     Ok(text + "\n}")
 }
 
+fn encloses(outer: &Span, inner: &Span) -> bool {
+    Arc::ptr_eq(&outer.source, &inner.source) && outer.start <= inner.start && inner.end <= outer.end
+}
+
+/// Spans all compare equal, so `==` will not do.
+fn is_at(a: &Span, b: &Span) -> bool {
+    encloses(a, b) && encloses(b, a)
+}
+
 fn verbatim(span: &Span) -> &str {
     &span.source.text[span.start..span.end]
 }
@@ -142,15 +157,20 @@ fn commented(passage: &Passage, indent: &str, code: &str) -> String {
     }
 }
 
-/// A program that does not load, or still has a test, is never handed out.
-fn load_again(text: &str, semantics: Semantics) -> Result<()> {
+/// A program that does not load, still has a test, or makes other choices is never handed out.
+fn load_again(text: &str, original: &Model) -> Result<()> {
     let loaded = parse_with_bases(Source::new("the exported program", text), &mut |_, base| {
         Err(base.span.error("it is not self-contained"))
     });
-    let settings = Settings { semantics, ..Settings::default() };
+    let settings = Settings { semantics: original.semantics, ..Settings::default() };
+    let choices = |model: &Model| {
+        model.choices.iter().map(|c| (c.name.clone(), c.options.clone(), c.scope.len())).collect_vec()
+    };
     match loaded.and_then(|(decls, sources)| Checked::new(Arc::new(decls), sources, settings)) {
-        Ok(checked) if checked.model.tests.is_empty() => Ok(()),
-        Ok(_) => Err(Error::internal("a test is left in the exported program")),
+        Ok(checked) if checked.model.tests.is_empty() && choices(&checked.model) == choices(original) => {
+            Ok(())
+        }
+        Ok(_) => Err(Error::internal("the exported program has a test left, or makes other choices")),
         Err(error) => Err(Error::input("this implementation cannot be written as a standard program")
             .help("`--to ron` gives the predicates alone")
             .followed_by(error.to_string())),

@@ -2,37 +2,43 @@
 //!
 //! A predicate may use any index round its test, but a `def` or `proc` cannot name its caller's.
 //! So a `def` with a test is written out where it is used, and so is a `proc` with one inside a loop.
+//! A recalled choice counts as a test here, since its variable takes the same indices.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use itertools::Itertools;
 
 use super::predicates::Predicates;
 use super::routines::{Routine, Routines, contents, parts, range};
 use super::{Names, Sources, verbatim};
+use crate::checker::Checked;
 use crate::error::{Error, Result, Span};
 use crate::limits;
+use crate::model::ChoiceId;
 use crate::syntax::ast::{AgentDecl, Binder, Def, Expr, ExprKind, Item, Proc, Stmt, StmtKind};
 
 /// The text that replaces each of some stretches, by where they start and end.
 type Edits = BTreeMap<(usize, usize), String>;
 
 #[derive(Clone, Default)]
-struct Scope {
+pub struct Scope {
     /// What to write for each index and parameter that can be named here.
     locals: Vec<(String, String)>,
     /// The exported name of every index in force, the agent's own not counted.
-    indices: Vec<String>,
+    pub indices: Vec<String>,
     /// In a definition that stands outside the agent.
     is_global: bool,
 }
 
 pub struct Rewriter<'a> {
+    pub checked: &'a Checked,
     sources: &'a Sources,
     agent: &'a AgentDecl,
     pub routines: Routines<'a>,
-    predicates: &'a Predicates,
+    pub predicates: &'a Predicates,
     names: Names,
+    /// The recalled choices that have been given their variables.
+    pub moved: BTreeSet<ChoiceId>,
     /// The new text of each procedure with a test that is still called.
     called: BTreeMap<String, String>,
     /// The index of the loop that a counted `wait` becomes.
@@ -41,14 +47,17 @@ pub struct Rewriter<'a> {
 
 impl<'a> Rewriter<'a> {
     pub fn new(
+        checked: &'a Checked,
         sources: &'a Sources,
         agent: &'a AgentDecl,
-        routines: Routines<'a>,
         predicates: &'a Predicates,
         mut names: Names,
     ) -> Rewriter<'a> {
         let tick = names.fresh("tick");
-        Rewriter { sources, agent, routines, predicates, names, called: BTreeMap::new(), tick }
+        let recalled = predicates.recalled.iter().map(|recalled| recalled.span.clone()).collect();
+        let routines = Routines::new(&checked.decls, &agent.items, recalled);
+        let (moved, called) = Default::default();
+        Rewriter { checked, sources, agent, routines, predicates, names, moved, called, tick }
     }
 
     /// The whole of the `program` or `proc` that stands at `anchor`.
@@ -58,12 +67,20 @@ impl<'a> Rewriter<'a> {
         edited(&self.sources.passage(anchor)?.code, edits)
     }
 
-    /// A procedure's text once the program is rewritten, unless it has a test and is no longer called.
+    /// A procedure's text once the program is rewritten, unless all its calls are written out.
     pub fn procedure(&mut self, proc: &Proc) -> Result<Option<String>> {
         match self.routines.has_test(&proc.name.text, true) {
             true => Ok(self.called.remove(&proc.name.text)),
             false => self.routine(&proc.name.span, &proc.body).map(Some),
         }
+    }
+
+    /// The new text of a block, without its braces.
+    pub fn statements(&mut self, block: &[Stmt], scope: &Scope) -> Result<String> {
+        let (Some(first), Some(last)) = (block.first(), block.last()) else { return Ok(String::new()) };
+        let mut edits = Edits::new();
+        self.block(block, scope, &mut edits)?;
+        edited(&first.span.to(&last.span), edits)
     }
 
     fn block(&mut self, block: &[Stmt], scope: &Scope, edits: &mut Edits) -> Result<()> {
@@ -83,26 +100,27 @@ impl<'a> Rewriter<'a> {
             }
             (StmtKind::Call(name), _) if self.routines.has_test(&name.text, true) => {
                 let Some(Routine::Proc(proc)) = self.routines.find(&name.text, true) else { return Ok(()) };
-                let (Some(first), Some(last), false) =
-                    (proc.body.first(), proc.body.last(), scope.indices.is_empty())
-                else {
+                if scope.indices.is_empty() {
                     let text = self.routine(&proc.name.span, &proc.body)?;
                     self.called.insert(name.text.clone(), text);
                     return Ok(());
-                };
-                let mut inner = Edits::new();
-                self.block(
-                    &proc.body,
-                    &Scope { indices: scope.indices.clone(), ..Scope::default() },
-                    &mut inner,
-                )?;
-                edited(&first.span.to(&last.span), inner)?
+                }
+                self.statements(&proc.body, &Scope { indices: scope.indices.clone(), ..Scope::default() })?
             }
-            _ => {
-                let (exprs, blocks) = contents(stmt);
-                exprs.into_iter().try_for_each(|expr| self.expr(expr, scope, edits))?;
-                return blocks.into_iter().try_for_each(|block| self.block(block, scope, edits));
-            }
+            _ => match self.branching(stmt, scope)? {
+                Some(text) => text,
+                None => {
+                    let ((exprs, blocks), moves, mut inner) =
+                        (contents(stmt), self.moves(stmt, scope)?, Edits::new());
+                    exprs.into_iter().try_for_each(|expr| self.expr(expr, scope, &mut inner))?;
+                    blocks.into_iter().try_for_each(|block| self.block(block, scope, &mut inner))?;
+                    if moves.is_empty() {
+                        edits.extend(inner);
+                        return Ok(());
+                    }
+                    moves + &edited(&stmt.span, inner)?
+                }
+            },
         };
         let is_alone =
             self.sources.outline(&stmt.span).is_some_and(|o| o.unbraced.contains(&stmt.span.start));
@@ -119,6 +137,7 @@ impl<'a> Rewriter<'a> {
             ExprKind::Name(name) if local(name).is_some() => local(name),
             ExprKind::Name(name) => self.written_out(name, &[], scope)?,
             ExprKind::Call(name, arguments) => self.written_out(&name.text, arguments, scope)?,
+            ExprKind::Any(alternatives) => self.chosen(expr, alternatives, scope)?,
             ExprKind::Over(_, binder, body) => {
                 let inner = self.bind(binder, scope, edits)?;
                 return self.expr(body, &inner, edits);
@@ -162,7 +181,7 @@ impl<'a> Rewriter<'a> {
     }
 
     /// An expression's new text, bracketed unless it is safe next to any operator.
-    fn operand(&mut self, expr: &Expr, scope: &Scope) -> Result<String> {
+    pub fn operand(&mut self, expr: &Expr, scope: &Scope) -> Result<String> {
         let mut edits = Edits::new();
         self.expr(expr, scope, &mut edits)?;
         let text = edited(&expr.span, edits)?;

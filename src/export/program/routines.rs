@@ -2,6 +2,8 @@
 
 use std::collections::BTreeMap;
 
+use super::encloses;
+use crate::error::Span;
 use crate::limits;
 use crate::syntax::ast::{
     Alternatives, Binder, BinderRange, Decl, Def, Domain, Expr, ExprKind, Item, Proc, Recipients, Stmt,
@@ -17,13 +19,15 @@ pub enum Routine<'a> {
 
 pub struct Routines<'a> {
     by_name: BTreeMap<&'a str, Routine<'a>>,
+    /// Choices that count as tests.
+    recalled: Vec<Span>,
     tested: BTreeMap<String, bool>,
     depth: usize,
 }
 
 impl<'a> Routines<'a> {
     /// Those of the file, and those among one agent's `items`.
-    pub fn new(decls: &'a [Decl], items: &'a [Item]) -> Routines<'a> {
+    pub fn new(decls: &'a [Decl], items: &'a [Item], recalled: Vec<Span>) -> Routines<'a> {
         let global = decls.iter().filter_map(|decl| match decl {
             Decl::Def(def) => Some((def.name.text.as_str(), Routine::Global(def))),
             _ => None,
@@ -33,7 +37,7 @@ impl<'a> Routines<'a> {
             Item::Proc(proc) => Some((proc.name.text.as_str(), Routine::Proc(proc))),
             _ => None,
         });
-        Routines { by_name: global.chain(own).collect(), tested: BTreeMap::new(), depth: 0 }
+        Routines { by_name: global.chain(own).collect(), recalled, tested: BTreeMap::new(), depth: 0 }
     }
 
     /// An agent's own names mean nothing in a definition outside it.
@@ -76,6 +80,7 @@ impl<'a> Routines<'a> {
         block.iter().any(|stmt| {
             let (exprs, blocks) = contents(stmt);
             matches!(&stmt.kind, StmtKind::Call(name) if self.has_test(&name.text, true))
+                || self.recalled.iter().any(|choice| encloses(&stmt.span, choice))
                 || exprs.into_iter().any(|expr| self.in_expr(expr, None, true))
                 || blocks.into_iter().any(|block| self.in_block(block))
         })
