@@ -7,7 +7,7 @@ const TYPEWRITER: f32 = 4.75;
 const PROSE: f32 = 4.7;
 const INDENT: f32 = 9.3;
 /// Typewriter characters after which even a name may be broken.
-const UNBROKEN: usize = 20;
+const UNBROKEN: usize = 18;
 /// The depth of a break that is taken only when there is no other.
 pub const LAST_RESORT: usize = 10_000;
 
@@ -38,7 +38,7 @@ impl Line {
 
     /// Words of the tool's own, which need no escaping.
     pub fn prose(text: &str) -> Line {
-        let words = text.split_inclusive(' ');
+        let words = text.split_inclusive(", ");
         Line(
             words
                 .map(|word| Piece {
@@ -82,7 +82,8 @@ impl Line {
     pub fn broken(&self, width: f32) -> Vec<String> {
         let (mut lines, mut rest) = (Vec::new(), &self.0[..]);
         while !rest.is_empty() {
-            let (indent, room) = if lines.is_empty() { ("", width) } else { ("\\quad ", width - INDENT) };
+            let steps = if lines.is_empty() { 0 } else { 1 + rest[0].depth.min(1) };
+            let (indent, room) = ("\\quad ".repeat(steps), width - INDENT * steps as f32);
             let ends = rest.iter().scan(0.0, |used, piece| {
                 *used += piece.width;
                 (*used <= room + 0.01).then_some(*used)

@@ -161,7 +161,9 @@ impl Writer {
             }
             ExprKind::Over(quantifier, binder, body) => self.quantified(*quantifier, binder, body),
             ExprKind::Modal(modality, who, body) => {
-                self.atom(&format!("\\mathit{{{}}}", modality.word()), 8.0 * modality.word().len() as f32);
+                let word = modality.word();
+                let tex = if word.len() == 1 { word.to_owned() } else { format!("\\mathit{{{word}}}") };
+                self.atom(&tex, 8.0 * word.len() as f32);
                 self.subscript(|writer| writer.list(who, Writer::group_part));
                 self.enclosed(["(", ")"], |writer| writer.expr(body, Grip::Loose));
             }
