@@ -45,3 +45,32 @@ pub fn condition(model: &Model, agent: AgentId, only: Option<Value>, loops: &[Bi
         }))
     })
 }
+
+#[cfg(test)]
+mod tests {
+    use std::sync::Arc;
+
+    use super::*;
+    use crate::checker::Settings;
+    use crate::error::Source;
+    use crate::model::TestId;
+
+    #[test]
+    fn a_predicate_says_for_which_indices_it_is() {
+        for (observed, wanted) in [
+            ("coin", "coin[j]"),
+            ("coin[others]", "j != i and coin[j]"),
+            ("coin[3]", "((i == 2 and j == 3) or (i == 3 and j == 3)) and coin[j]"),
+        ] {
+            let text = format!(
+                "var coin[p]: bool = any;
+                agent p[i in 2..3] {{ observes {observed}; program {{ for j in p {{ if [t: K[i](coin[j])] {{ }} }} }} }}"
+            );
+            let checked = crate::load::protocol_from(Source::new("", text), Settings::default()).unwrap();
+            let (test, (name, times, text)) = (TestId(0), Default::default());
+            let read = Arc::new(checked.printed_predicate(test, &Source::new("", "coin[j]")).unwrap());
+            let rule = Rule { name, test, member: None, times, predicate: read, text };
+            assert_eq!(checked.model.predicate_text(test, &predicate(&checked.model, &rule)), wanted);
+        }
+    }
+}

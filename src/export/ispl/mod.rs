@@ -4,9 +4,13 @@
 //! copies each bit of an agent's view into a variable which that agent observes. So two states look
 //! alike to MCMAS exactly when they give one view, and MCMAS works out all knowledge by itself.
 
+#[cfg(test)]
+mod explicit;
 mod formulas;
 mod gates;
 mod observers;
+#[cfg(test)]
+mod tests;
 mod text;
 
 use std::collections::BTreeMap;

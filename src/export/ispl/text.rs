@@ -95,9 +95,11 @@ impl Writer<'_> {
 
     fn environment(&mut self) -> Result<()> {
         let horizon = self.translator.horizon.0;
+        // With any other range MCMAS gives some times several codes, and miscounts the states.
+        let last_value = (horizon + 1).next_power_of_two().max(2) - 1;
         self.line(format!(
             "\nAgent Environment\n  Obsvars:\n    time: 0..{};\n  end Obsvars\n  Vars:",
-            horizon.max(1)
+            last_value
         ))?;
         let fixed = self.gates.variables.values().map(|fixed| (&fixed.name, fixed.meaning.as_str()));
         for (name, meaning) in fixed.chain(self.copies.iter().map(|copy| (&copy.name, copy.meaning))).sorted()
