@@ -61,7 +61,10 @@ impl Answer {
 
 /// Runs the `kbp-synth` command. It is not part of the library's interface.
 pub fn main() -> ExitCode {
-    let cli = Cli::parse();
+    let cli = Cli::parse_from(args::command_first(std::env::args_os().collect()));
+    // Their output is a file format, in which a report of what is settled has no place.
+    let is_streaming =
+        matches!(cli.command, Some(Command::Runs(_) | Command::Export(_) | Command::Report(_)));
     trace(cli.general.verbose);
     let session = Arc::new(Session::new(cli.general.clone()));
     let worker = session.clone();
@@ -73,6 +76,10 @@ pub fn main() -> ExitCode {
                 ErrorKind::Input => Answer { exit: Exit::BadInput, ..Answer::plain(session.abandon(&error)) },
                 ErrorKind::Internal => {
                     Answer { exit: Exit::Internal, ..Answer::plain(session.abandon(&error)) }
+                }
+                ErrorKind::Limit if is_streaming => {
+                    note(session.stop(&error).text.trim_end());
+                    Answer { exit: Exit::Stopped, ..Answer::plain(String::new()) }
                 }
                 ErrorKind::Limit => session.stop(&error),
             }
@@ -88,7 +95,8 @@ pub fn main() -> ExitCode {
         }
         None => answer.text,
     };
-    let exit = match emit(|out| out.write_all(text.as_bytes())) {
+    // With nothing to say, standard output is left alone: stopped work may be blocked on it.
+    let exit = match if text.is_empty() { Ok(()) } else { emit(|out| out.write_all(text.as_bytes())) } {
         Ok(()) => answer.exit,
         Err(error) => {
             note(&error.render(false));

@@ -16,7 +16,7 @@ use crate::error::{Error, Result};
 use crate::load::{self, BuiltIn};
 use crate::output::{Tone, counted, json};
 use crate::record::{At, End, Entry, Judgement, Log, ModelRecord, Verdict};
-use crate::synth::{Journal, Plan, Synthesis};
+use crate::synth::{Journal, Plan, Rule, Synthesis};
 
 /// One size, synthesised and compared.
 pub struct Finished {
@@ -132,6 +132,8 @@ pub fn one_size(
         checked,
         guesses::given(checked, args.start_from.as_deref(), &args.guesses)?,
     )?;
+    let starts =
+        starts.into_iter().map(|rule| Rule { name: format!("the guess `{}`", rule.name), ..rule }).collect();
     let own_claims =
         args.candidates.as_deref().map(|file| guesses::given(checked, Some(file), &[])).transpose()?;
     let mut plan = Plan { starts, ..session.plan(&args.model) };

@@ -16,7 +16,7 @@ impl Sort {
     }
 }
 
-/// Something that can be read. A `#` in its text stands for a member of the family.
+/// Something that can be read. In its text `#` stands for a member of the family, and `@` for a number in 0..2.
 #[derive(Clone)]
 pub struct Item {
     pub text: String,
@@ -51,6 +51,10 @@ pub struct Writer {
     pub has_lone_agent: bool,
     /// Everything in the state, by its full name.
     pub everything: Vec<Item>,
+    /// A variable `leader` holds a member, and everyone observes it.
+    pub has_leader: bool,
+    /// The definitions and named groups written so far.
+    pub definitions: String,
     names: usize,
 }
 
@@ -58,7 +62,15 @@ impl Writer {
     pub fn new(seed: u64) -> Writer {
         let mut random = Rng::with_seed(seed);
         let style = [Style::Symmetric, Style::Symmetric, Style::Ring, Style::Numbered][random.usize(..4)];
-        Writer { has_lone_agent: random.bool(), random, style, everything: Vec::new(), names: 0 }
+        Writer {
+            has_lone_agent: random.bool(),
+            random,
+            style,
+            everything: Vec::new(),
+            has_leader: false,
+            definitions: String::new(),
+            names: 0,
+        }
     }
 
     pub fn chance(&mut self, percent: u32) -> bool {
@@ -108,9 +120,23 @@ impl Writer {
         let item = (!items.is_empty()).then(|| self.one_of(&items))?;
         let mut text = item.text.clone();
         while text.contains('#') {
-            text = text.replacen('#', &self.member(scope, item.others_only)?, 1);
+            let by_leader = self.has_leader && !item.others_only && self.chance(30);
+            text = text.replacen(
+                '#',
+                &if by_leader { "leader".to_owned() } else { self.member(scope, item.others_only)? },
+                1,
+            );
         }
-        Some((text, item.sort))
+        Some((self.numbered(scope, &text), item.sort))
+    }
+
+    /// Fills in a `@`, often with a value that depends on the state.
+    pub fn numbered(&mut self, scope: &Scope, text: &str) -> String {
+        if !text.contains('@') {
+            return text.to_owned();
+        }
+        let items = scope.items.iter().filter(|item| !item.text.contains('@')).cloned().collect();
+        text.replace('@', &self.value(&Scope { items, ..scope.clone() }, Sort::Int, 0))
     }
 
     /// A value that stays within its sort.
@@ -196,7 +222,14 @@ impl Writer {
 
     fn group(&mut self, scope: &Scope) -> String {
         let (binder, inner) = self.binder(&Scope { has_future: false, ..scope.clone() });
-        let family = match self.random.u32(..3) {
+        let family = match self.random.u32(..4) {
+            3 => {
+                let (name, (binder, inner)) =
+                    (self.fresh("group"), self.binder(&self.omniscient(&Scope::default())));
+                let condition = self.atom(&inner);
+                self.definitions += &format!("group {name} = {binder} where {condition};\n");
+                name
+            }
             0 => "p".to_owned(),
             1 => binder,
             _ => format!("{binder} where {}", self.atom(&inner)),
@@ -205,7 +238,17 @@ impl Writer {
     }
 
     fn knowledge(&mut self, scope: &Scope, depth: u32) -> String {
-        let body = self.formula(scope, depth);
+        let body = match self.member(scope, false).filter(|_| self.chance(15)) {
+            Some(argument) => {
+                let (name, index) = (self.fresh("f"), self.fresh("j"));
+                let inside =
+                    Scope { members: vec![(index.clone(), false)], numbers: Vec::new(), ..scope.clone() };
+                let body = self.formula(&inside, depth);
+                self.definitions += &format!("def {name}({index} in p) = {body};\n");
+                format!("{name}({argument})")
+            }
+            None => self.formula(scope, depth),
+        };
         let member = self.member(scope, false).map(|index| format!("p[{index}]"));
         let who = if self.has_lone_agent && self.chance(35) { Some("c".to_owned()) } else { member };
         match (who, self.random.u32(..10)) {

@@ -86,7 +86,18 @@ impl Builder {
         for _ in 0..self.writer.random.u32(1..=3) {
             text += &self.global(&mut family, &mut lone, &mut environment);
         }
+        if self.writer.style == Style::Numbered
+            && self.writer.chance(35)
+            && self.can_choose(self.agents.into(), 1.0)
+        {
+            self.writer.has_leader = true;
+            text += "var leader: p = any;\n";
+            [&mut family, &mut lone].into_iter().for_each(|actor| actor.declarations += "observes leader;\n");
+        }
         self.own_variables(&mut family, &mut lone);
+        if self.writer.chance(25) {
+            self.arrays(&mut family);
+        }
         let losses: String =
             (0..self.writer.random.u32(0..=2)).map(|_| self.message(&mut family, &mut lone)).collect();
         environment.scope.items = self.writer.everything.clone();
@@ -119,7 +130,7 @@ impl Builder {
             self.writer.random.u32(..2),
             self.writer.formula(&present, 2)
         );
-        text
+        text + &self.writer.definitions
     }
 
     fn global(&mut self, family: &mut Actor, lone: &mut Actor, environment: &mut Actor) -> String {
@@ -173,6 +184,19 @@ impl Builder {
                 family.scope.items.push(whole);
             }
         }
+    }
+
+    /// An array indexed by numbers, which each member sends whole to the others.
+    fn arrays(&mut self, family: &mut Actor) {
+        let Item { text, sort, .. } = family.writable.last().cloned().unwrap_or(item("true", Sort::Bool));
+        let marks = format!("{text} == {}", self.writer.constant(sort));
+        family.declarations += &format!(
+            "var row[k in 0..2]: bool = k != 1 and ({marks});\nreceives rows[p][0..2]: bool kept;\n"
+        );
+        family.declarations += "proc share { send rows(row) to others; }\n";
+        family.scope.items.extend([item("row[@]", Sort::Bool), item("rows[#][@]", Sort::Bool)]);
+        family.writable.push(item("row[@]", Sort::Bool));
+        self.writer.everything.extend([item("p[#].row[@]", Sort::Bool), item("p[#].rows[#][@]", Sort::Bool)]);
     }
 
     /// Declares a message, and returns how the environment loses it.
@@ -245,7 +269,8 @@ impl Builder {
                 format!("{head} {{\n{}{}wait;\n}}\n", self.tested(&inside, 1), self.block(&inside, 1, 2))
             }
         };
-        opening + &rest
+        let sharing = if actor.declarations.contains("proc share") { "share;\n" } else { "" };
+        opening + sharing + &rest
     }
 
     fn test(&mut self, actor: &Actor) -> String {
@@ -371,6 +396,6 @@ impl Builder {
             6 if sort == Sort::Int => format!("{} + 1", self.writer.value(&actor.scope, sort, 0)),
             _ => self.writer.value(&actor.scope, sort, 1),
         };
-        format!("{} := {value};\n", text.replace('#', &index))
+        format!("{} := {value};\n", self.writer.numbered(&actor.scope, &text.replace('#', &index)))
     }
 }

@@ -14,6 +14,8 @@ use crate::model::{
 
 /// Features kept in one tier, cheapest first.
 const MOST: usize = 2_500;
+/// Conditions on single terms. What is left out is still reached through the raw tier.
+const MOST_ATOMS: usize = 6_000;
 /// Terms that are compared with each other.
 const PAIRED: usize = 40;
 /// The highest constant that a count is compared with.
@@ -127,6 +129,9 @@ impl Vocabulary {
     fn atoms(&self, model: &Model, terms: &[Term]) -> Vec<Atom> {
         let mut atoms = Vec::new();
         for term in terms {
+            if atoms.len() > MOST_ATOMS {
+                break;
+            }
             let mut add = |expr, extra, is_simple| {
                 atoms.push(Atom {
                     feature: feature(expr, ATOM + term.cost + extra),
@@ -208,7 +213,7 @@ impl Vocabulary {
             features.extend(
                 self.tier(model, Tier::Present).iter().filter(is_about_view).take(MOST / 4).flat_map(past),
             );
-            for atom in simple().filter(|atom| !atom.open.is_empty()) {
+            for atom in simple().filter(|atom| !atom.open.is_empty()).take(MOST / 10) {
                 for remembered in past(&atom.feature) {
                     features.extend(
                         self.counts(model, &atom.open[0], &remembered)

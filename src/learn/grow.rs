@@ -36,7 +36,11 @@ pub fn grow(
         let Some(run) = inquiry.missed(system, candidate.lit)? else { return Ok(candidate) };
         let cube = generaliser.cube(system, inquiry, &run)?;
         let after = Candidate {
-            expr: Expr::any([candidate.expr.clone(), cube.expr]),
+            expr: if cube.lit == Lit::TRUE {
+                Expr::TRUE
+            } else {
+                Expr::any([candidate.expr.clone(), cube.expr])
+            },
             lit: system.circuit.or(candidate.lit, cube.lit),
         };
         report(system, Growth { run: &run, before: &candidate, after: &after })?;

@@ -9,7 +9,9 @@ impl Model {
     pub fn name(&self) -> &str {
         let path = &self.sources[0].name;
         let file = path.rsplit(['/', '\\']).next().unwrap_or(path);
-        file.strip_suffix(".kbp").unwrap_or(file)
+        file.rsplit_once('.')
+            .filter(|(_, extension)| extension.eq_ignore_ascii_case("kbp"))
+            .map_or(file, |(stem, _)| stem)
     }
 
     pub fn value_name(&self, ty: Type, value: Value) -> String {

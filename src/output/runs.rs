@@ -46,8 +46,7 @@ impl Page {
         }
         if let Some(agent) = agent {
             let both = if counterexample.twin.is_some() { ", on both runs" } else { "" };
-            let nothing =
-                if counterexample.saw.is_empty() { " nothing that differs between runs" } else { "" };
+            let nothing = if counterexample.saw.is_empty() { " no message and no change" } else { "" };
             self.line(format!("    {agent} sees{both}:{nothing}"));
             counterexample
                 .saw

@@ -50,6 +50,9 @@ pub fn check_version(source: &Arc<Source>, kind: &str, known: u32) -> Result<()>
 }
 
 pub fn read<T: DeserializeOwned>(source: &Arc<Source>, kind: &str) -> Result<T> {
+    if source.text.trim().is_empty() {
+        return Err(Error::input(format!("{} is empty", source.name)));
+    }
     options().from_str(&source.text).map_err(|error| {
         let (from, to) = (&error.span.start, &error.span.end);
         let (start, end) = (offset(&source.text, from.line, from.col), offset(&source.text, to.line, to.col));

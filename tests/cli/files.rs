@@ -69,6 +69,7 @@ fn a_faulty_candidates_file_is_refused_with_its_cause() {
             "(version: 2, guesses: {})".to_owned(),
             "candidates format version 2, but this kbp-synth reads version 1",
         ),
+        (String::new(), "c.ron is empty"),
         ("(claims: [])".to_owned(), "version"),
         ("\0\u{1}\0\0\u{7f}ELF\0\0\0x".to_owned(), "not a text file"),
     ] {

@@ -16,6 +16,13 @@ fn help_has_examples_and_the_version_is_the_crates() {
 }
 
 #[test]
+fn flags_may_come_before_the_command() {
+    let folder = Folder::new();
+    assert_eq!(folder.text("--format json -p robot check"), folder.text("check -p robot --format json"));
+    assert_has(&folder.text("--log check -p robot"), "History: check");
+}
+
+#[test]
 fn completions_name_the_flags() {
     for shell in ["bash", "zsh", "fish"] {
         assert_has(&Folder::new().text(&format!("completions {shell}")), "start-from");

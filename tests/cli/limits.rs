@@ -122,4 +122,5 @@ fn too_many_runs_are_not_listed() {
     let folder = Folder::new();
     assert_capped(&folder, 3, "runs --protocol 2pc-byz --agents 40", "too many runs");
     assert_capped(&folder, 3, "runs --protocol robot --horizon 12", "too many runs");
+    assert_eq!(folder.exits(3, "runs --protocol 2pc-byz --agents 40").stdout, "");
 }
