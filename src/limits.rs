@@ -40,5 +40,7 @@ pub const RUNS: usize = 500_000;
 pub const RUN_VALUES: usize = 400_000_000;
 /// Sizes in one sweep.
 pub const SWEEP: usize = 256;
+/// Bytes that the circuits and states of a sweep take together, roughly.
+pub const SWEEP_BYTES: usize = 1_500_000_000;
 /// The stack of a worker thread, ample for `NESTING`.
 pub const STACK_BYTES: usize = 64 << 20;

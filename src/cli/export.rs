@@ -8,15 +8,14 @@ use clap::ValueEnum;
 use serde_json::json;
 
 use super::args::{GuessArgs, ModelArgs};
+use super::inputs::{Inputs, unwritable};
 use super::session::Session;
 use super::{Answer, guesses};
 use crate::checker::Checked;
 use crate::error::{Error, Result};
 use crate::export::{self, dimacs};
-use crate::load::BuiltIn;
 use crate::output::json::about;
 use crate::record::ModelRecord;
-use crate::syntax::outline::Outline;
 use crate::synth::{Rule, Synthesis};
 
 const EXAMPLES: &str = "\
@@ -63,7 +62,10 @@ pub fn run(args: &ExportArgs, session: &Session) -> Result<Answer> {
         return Err(Error::input("`--to dimacs` writes several files").help("name a folder with `--out`"));
     }
     let checked = args.model.load()?;
-    let (claims, inputs) = (claims(args, &checked)?, Inputs::of(args, &checked)?);
+    let (claims, inputs) = (
+        claims(args, &checked)?,
+        Inputs::of(args.model.protocol.as_deref(), &checked, &[&args.guesses.candidates])?,
+    );
     args.out.iter().try_for_each(|out| inputs.spare(out))?;
     let mut synthesis = session.synthesise(&checked, session.plan(&args.model))?;
     let text = session.phase("exporting", &mut synthesis, |synthesis| match args.to {
@@ -110,55 +112,6 @@ fn claims(args: &ExportArgs, checked: &Checked) -> Result<Vec<Rule>> {
         }
         rules => guesses::at_most_one_each(checked, rules),
     }
-}
-
-/// The files that the run reads.
-struct Inputs(Vec<PathBuf>);
-
-impl Inputs {
-    fn of(args: &ExportArgs, checked: &Checked) -> Result<Inputs> {
-        let (mut files, mut asked) =
-            (Vec::from_iter(args.guesses.candidates.clone()), args.model.protocol.clone());
-        for source in &checked.model.sources {
-            if asked.as_deref().and_then(BuiltIn::named).is_none() {
-                files.push(PathBuf::from(&source.name));
-            }
-            asked = Outline::of(source)?.base;
-        }
-        Ok(Inputs(files))
-    }
-
-    fn spare(&self, out: &Path) -> Result<()> {
-        let target = identity(out).ok();
-        match self.0.iter().find(|input| target.is_some() && identity(input).ok() == target) {
-            Some(input) => {
-                Err(Error::input(format!("will not overwrite {}, which this run reads", input.display()))
-                    .help("give another path to `--out`"))
-            }
-            None => Ok(()),
-        }
-    }
-
-    fn write(&self, path: &Path, text: &str) -> Result<()> {
-        self.spare(path)?;
-        fs::write(path, text).map_err(|error| unwritable(path, &error))
-    }
-}
-
-/// What is the same for every path and link to one file.
-#[cfg(unix)]
-fn identity(path: &Path) -> io::Result<(u64, u64)> {
-    use std::os::unix::fs::MetadataExt;
-    fs::metadata(path).map(|file| (file.dev(), file.ino()))
-}
-
-#[cfg(not(unix))]
-fn identity(path: &Path) -> io::Result<PathBuf> {
-    fs::canonicalize(path)
-}
-
-fn unwritable(path: &Path, error: &io::Error) -> Error {
-    Error::input(format!("cannot write {}: {error}", path.display()))
 }
 
 /// Returns the problems' names. The key comes last, so a folder that has one is complete.

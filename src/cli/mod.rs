@@ -3,6 +3,7 @@
 mod args;
 mod export;
 mod guesses;
+mod inputs;
 mod listing;
 mod logfile;
 mod logs;

@@ -2,6 +2,7 @@
 
 use std::ops::RangeInclusive;
 use std::sync::Arc;
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 use itertools::Itertools;
 use serde_json::json;
@@ -13,7 +14,8 @@ use super::synthesise::{Finished, one_size};
 use super::{Answer, parallel};
 use crate::analysis::{General, generalise};
 use crate::checker::Checked;
-use crate::error::Result;
+use crate::error::{Error, Result};
+use crate::limits;
 use crate::output::{Page, Tone, json};
 use crate::record::{Judgement, ModelRecord, Verdict, ranges};
 
@@ -26,12 +28,16 @@ pub fn run(
 ) -> Result<Answer> {
     let models: Vec<_> =
         sizes.clone().map(|size| Ok((size, Arc::new(first.resized(size)?)))).collect::<Result<_>>()?;
+    let held = AtomicUsize::new(0);
     let finished = parallel::map(session.threads(), models, |(size, checked)| {
         let destination = match &destination {
             Some(Destination::File(path)) if size != *sizes.end() => Some(Destination::beside(path)),
             other => other.clone(),
         };
-        one_size(args, &checked, destination, None, session)
+        within_limit(held.load(Relaxed))?;
+        let finished = one_size(args, &checked, destination, None, session)?;
+        let bytes = finished.synthesis.system.footprint();
+        within_limit(held.fetch_add(bytes, Relaxed) + bytes).map(|()| finished)
     });
     let finished: Vec<Finished> = finished.into_iter().collect::<Result<_>>()?;
     let each = finished.iter().map(Finished::json).collect_vec();
@@ -76,6 +82,16 @@ pub fn run(
     let log = logs.last().map(|path| path.display().to_string());
     let fields = json!({"status": "exact", "log": log, "sizes": sizes.clone().collect_vec(), "tests": tests.collect_vec(), "claims": claims, "by_size": each});
     Ok(Answer::new(page, json::about(&record, None, fields)))
+}
+
+/// Every size is kept until the end, so together they can outgrow what each would be allowed.
+fn within_limit(bytes: usize) -> Result<()> {
+    if bytes <= limits::SWEEP_BYTES {
+        return Ok(());
+    }
+    let message =
+        format!("the sizes of this sweep take more than {} MB together", limits::SWEEP_BYTES / 1_000_000);
+    Err(Error::limit(message).help("sweep fewer sizes"))
 }
 
 fn size_by_size(page: &mut Page, general: &General, sizes: RangeInclusive<u32>) {

@@ -1,12 +1,13 @@
 //! The main job: synthesise, keep the history, and compare with published claims.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::sync::Arc;
 
 use itertools::Itertools;
 use serde_json::{Value, json};
 
 use super::args::SynthesiseArgs;
+use super::inputs::Inputs;
 use super::logfile::Destination;
 use super::session::{Recorder, Session};
 use super::{Answer, guesses, sweep};
@@ -104,20 +105,8 @@ fn resumed_model(args: &SynthesiseArgs, log: &Log) -> Result<Arc<Checked>> {
 
 fn destination(args: &SynthesiseArgs, checked: &Checked) -> Result<Option<Destination>> {
     let Some(path) = &args.log else { return Ok((!args.no_log).then(|| Destination::NewIn("logs".into()))) };
-    let is_it = |other: &Path| {
-        other.canonicalize().is_ok_and(|other| path.canonicalize().is_ok_and(|path| path == other))
-    };
-    let models = checked.model.sources.iter().map(|source| Path::new(&source.name));
-    let mut inputs = models.chain(
-        [&args.start_from, &args.candidates, &args.resume].into_iter().filter_map(|path| path.as_deref()),
-    );
-    if inputs.any(is_it) {
-        return Err(Error::input(format!(
-            "the log would overwrite {}, which this run reads",
-            path.display()
-        ))
-        .help("name another file"));
-    }
+    Inputs::of(args.model.protocol.as_deref(), checked, &[&args.start_from, &args.candidates, &args.resume])?
+        .spare(path)?;
     Ok(Some(Destination::File(path.clone())))
 }
 

@@ -55,7 +55,8 @@ pub fn compare(program: &Program, seed: u64, tally: &mut Tally) -> Result {
     let is_refused = runs.is_empty() || is_faulty(&runs, horizon);
     let mut synthesis = match synthesise(&checked, plan, &mut history) {
         Err(error) if is_refused && error.kind() == ErrorKind::Input => {
-            return Ok(note(tally, "programs refused by both"));
+            note(tally, "programs refused by both");
+            return Ok(());
         }
         outcome => outcome?,
     };

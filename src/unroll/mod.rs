@@ -115,6 +115,11 @@ impl System {
         Ok(system)
     }
 
+    /// Roughly the bytes that the circuit and the states take.
+    pub fn footprint(&self) -> usize {
+        48 * self.circuit.size() + size_of::<Lit>() * self.held_bits
+    }
+
     /// The time of the last state built.
     pub fn now(&self) -> Time {
         Time(self.states.len() as u32 - 1)

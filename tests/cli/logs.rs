@@ -25,7 +25,7 @@ fn a_log_is_overwritten_only_when_it_is_named() {
     folder.write("mine.ron", "x".repeat(100_000)).text("--protocol robot --log mine.ron");
     assert_eq!(folder.read("mine.ron"), folder.read("logs/robot.ron"));
     folder.write("m.kbp", "extends \"robot\";");
-    assert_has(&folder.exits(2, "--protocol m.kbp --log ./m.kbp").stderr, "would overwrite");
+    assert_has(&folder.exits(2, "--protocol m.kbp --log ./m.kbp").stderr, "will not overwrite");
     assert_eq!(folder.read("m.kbp"), "extends \"robot\";");
 }
 

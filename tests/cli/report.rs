@@ -259,10 +259,10 @@ fn out_names_a_file_but_never_the_log() {
     assert_eq!(folder.json(0, "report log.ron --out page.html"), json!({"out": "page.html"}));
     assert_eq!(folder.read("page.html"), folder.text("report log.ron"));
     assert_eq!(folder.json(0, "report log.ron"), json!({"out": null, "html": folder.read("page.html")}));
-    assert_has(&folder.exits(2, "report log.ron --out ./log.ron").stderr, "is the log itself");
+    assert_has(&folder.exits(2, "report log.ron --out ./log.ron").stderr, "will not overwrite");
     if cfg!(unix) {
         std::fs::hard_link(folder.path("log.ron"), folder.path("alias")).unwrap();
-        assert_has(&folder.exits(2, "report log.ron --out alias").stderr, "is the log itself");
+        assert_has(&folder.exits(2, "report log.ron --out alias").stderr, "will not overwrite");
     }
     assert_eq!(folder.read("log.ron"), log);
     assert_has(&folder.exits(2, "report log.ron --out no/page.html").stderr, "cannot write no/page.html");

@@ -1,0 +1,58 @@
+//! The files that a run reads, which nothing that it writes may replace.
+
+use std::path::{Path, PathBuf};
+use std::{fs, io};
+
+use crate::checker::Checked;
+use crate::error::{Error, Result};
+use crate::load::BuiltIn;
+use crate::syntax::outline::Outline;
+
+pub struct Inputs(pub Vec<PathBuf>);
+
+impl Inputs {
+    /// `others`, with the files of the model that `protocol` names.
+    pub fn of(protocol: Option<&str>, checked: &Checked, others: &[&Option<PathBuf>]) -> Result<Inputs> {
+        let (mut files, mut asked) =
+            (Vec::from_iter(others.iter().copied().flatten().cloned()), protocol.map(String::from));
+        for source in &checked.model.sources {
+            if asked.as_deref().and_then(BuiltIn::named).is_none() {
+                files.push(PathBuf::from(&source.name));
+            }
+            asked = Outline::of(source)?.base;
+        }
+        Ok(Inputs(files))
+    }
+
+    pub fn spare(&self, out: &Path) -> Result<()> {
+        let target = identity(out).ok();
+        match self.0.iter().find(|input| target.is_some() && identity(input).ok() == target) {
+            Some(input) => {
+                Err(Error::input(format!("will not overwrite {}, which this run reads", input.display()))
+                    .help("name another file"))
+            }
+            None => Ok(()),
+        }
+    }
+
+    pub fn write(&self, path: &Path, text: &str) -> Result<()> {
+        self.spare(path)?;
+        fs::write(path, text).map_err(|error| unwritable(path, &error))
+    }
+}
+
+/// What is the same for every path and link to one file.
+#[cfg(unix)]
+fn identity(path: &Path) -> io::Result<(u64, u64)> {
+    use std::os::unix::fs::MetadataExt;
+    fs::metadata(path).map(|file| (file.dev(), file.ino()))
+}
+
+#[cfg(not(unix))]
+fn identity(path: &Path) -> io::Result<PathBuf> {
+    fs::canonicalize(path)
+}
+
+pub fn unwritable(path: &Path, error: &io::Error) -> Error {
+    Error::input(format!("cannot write {}: {error}", path.display()))
+}
