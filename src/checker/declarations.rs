@@ -306,6 +306,8 @@ impl<'a> File<'a> {
             let try_in = |context| {
                 let mut checker = self.checker(context);
                 checker.enter(agent, agent.map_or(&[], |id| self.model[id].me.as_slice()));
+                // A definition outside the agents may hold a test for whichever of them uses it.
+                checker.actor = agent.or(Some(AgentId(0)));
                 match meaning {
                     Meaning::Def(def) => checker.definition(&def.params, &def.body),
                     Meaning::Proc(proc) if context == Context::Program => {

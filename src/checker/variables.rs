@@ -130,12 +130,17 @@ impl Checker<'_> {
         let mut seen: Vec<Observation> =
             own.map(|var| self.widened(var, self.me().map(Selector::Only).into_iter().collect())).collect();
         for item in items {
-            let (Item::Observes(_, condition) | Item::Hides(_, condition)) = item else { continue };
+            let (Item::Observes(.., condition) | Item::Hides(_, condition)) = item else { continue };
             let applies = condition.as_ref().map(|c| self.constant(c, Type::Bool)).transpose()? != Some(0);
             match item {
-                Item::Observes(patterns, _) if applies => {
+                Item::Observes(patterns, binder, _) if applies => {
                     for pattern in patterns {
-                        seen.push(self.observation(pattern)?);
+                        seen.push(match binder {
+                            Some(binder) => self.ranging(binder, |c, binder, filter| {
+                                c.observation(pattern, Some((binder, &filter)))
+                            })?,
+                            None => self.observation(pattern, None)?,
+                        });
                     }
                 }
                 Item::Hides(hidden, _) if applies => {
@@ -165,7 +170,11 @@ impl Checker<'_> {
         Observation { var, selectors }
     }
 
-    fn observation(&mut self, pattern: &ast::Expr) -> Result<Observation> {
+    fn observation(
+        &mut self,
+        pattern: &ast::Expr,
+        mut among: Option<(&Binder, &Expr)>,
+    ) -> Result<Observation> {
         let Path { var, indices } = self.path(pattern)?;
         let (model, mut selectors) = (self.model, Vec::new());
         let members = self.agent.into_iter().flat_map(|agent| model.members(agent));
@@ -176,6 +185,19 @@ impl Checker<'_> {
             };
             selectors.push(match index.kind {
                 ExprKind::Every => Selector::Every,
+                ExprKind::Name(ref name) if among.is_some_and(|(binder, _)| binder.name == *name) => {
+                    let Some((binder, filter)) = among.take() else { continue };
+                    let is_fixed = !filter.contains(&|part| matches!(part, Expr::Time | Expr::Over { .. }));
+                    if binder.ty != dim || !is_fixed {
+                        return Err(index
+                            .span
+                            .error(format!(
+                                "`{name}` must range over this whole dimension, with a fixed condition"
+                            ))
+                            .help("put any bounds after `where`, as in `for j in p where j > i`"));
+                    }
+                    Selector::Among(binder.slot, filter.clone())
+                }
                 ExprKind::Others if self.agent.is_some_and(|agent| dim == Type::Member(agent)) => {
                     Selector::Others
                 }

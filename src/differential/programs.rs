@@ -151,6 +151,9 @@ impl Builder {
                 others_only: part == "others",
             });
         }
+        if is_array && self.writer.style == Style::Numbered && self.writer.chance(30) {
+            family.declarations += &format!("observes {name}[j] for j in p where j > i;\n");
+        }
         if self.writer.chance(40) {
             lone.declarations += &format!("observes {name};\n");
             lone.scope.items.push(whole.clone());

@@ -20,6 +20,8 @@ const MOST_ATOMS: usize = 6_000;
 const PAIRED: usize = 40;
 /// The highest constant that a count is compared with.
 const COUNTED: usize = 6;
+/// The latest time that a feature dates an observation by.
+const DATED: Value = 8;
 /// Families up to this size have their counts compared with parameters, which takes a full counter.
 const FULLY_COUNTED: usize = 64;
 
@@ -147,11 +149,18 @@ impl Vocabulary {
                     add(term.expr.clone().compare(Comparison::Eq, Expr::Symbol(id, v)), 0, is_small)
                 }),
                 Type::Int(..) | Type::Member(_) => {
-                    values
-                        .clone()
-                        .skip(1)
-                        .for_each(|value| add(compared(Comparison::Ge, value), 0, is_small));
-                    values.take(256).for_each(|value| add(compared(Comparison::Eq, value), 1, is_small));
+                    // At either end of a range, `x == 0` reads better than `x < 1`.
+                    let (lo, hi) = model.bounds(term.ty);
+                    for value in values.clone().skip(1) {
+                        add(
+                            compared(Comparison::Ge, value),
+                            2 * u32::from(value == lo + 1 || value == hi),
+                            is_small,
+                        );
+                    }
+                    for value in values.filter(|&value| value - lo < 256 || value == hi) {
+                        add(compared(Comparison::Eq, value), u32::from(value != lo && value != hi), is_small);
+                    }
                     for ((yardstick, cost), comparison) in iproduct!(self.yardsticks(model), ORDERINGS) {
                         add(numeric(term).compare(comparison, yardstick), 2 + cost, false);
                     }
@@ -213,6 +222,18 @@ impl Vocabulary {
             features.extend(
                 self.tier(model, Tier::Present).iter().filter(is_about_view).take(MOST / 4).flat_map(past),
             );
+            for (atom, time) in iproduct!(
+                simple().filter(|atom| atom.open.is_empty()).take(PAIRED),
+                1..=self.last.value().min(DATED)
+            ) {
+                for comparison in [Comparison::Ge, Comparison::Eq] {
+                    let dated = Expr::all([
+                        Expr::Time.compare(comparison, Expr::Int(time)),
+                        atom.feature.expr.clone(),
+                    ]);
+                    features.push(feature(Expr::Once(Box::new(dated)), atom.feature.cost + HISTORY + ATOM));
+                }
+            }
             for atom in simple().filter(|atom| !atom.open.is_empty()).take(MOST / 10) {
                 for remembered in past(&atom.feature) {
                     features.extend(
@@ -242,7 +263,8 @@ impl Vocabulary {
                 term.expr.clone().arith(Arith::Mod, Expr::Int(2)).compare(Comparison::Eq, Expr::Int(0));
             features.push(feature(is_even, ATOM + 8 + term.cost));
         }
-        for [a, b] in scalars().array_combinations() {
+        let time = Term { expr: Expr::Time, ty: Type::Int(0, self.last.value()), cost: 0, open: Vec::new() };
+        for [a, b] in scalars().chain((self.last > Time(0)).then_some(&time)).array_combinations() {
             let cost = 2 * ATOM + a.cost + b.cost;
             match (a.ty, b.ty) {
                 (Type::Bool, Type::Bool) => features

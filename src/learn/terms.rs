@@ -36,7 +36,7 @@ pub struct Term {
 #[derive(Clone)]
 enum Filling {
     Fixed(Expr, u32),
-    Open { others_only: bool },
+    Open(Selector),
 }
 
 pub fn terms(model: &Model, subject: &Subject) -> Vec<Term> {
@@ -71,18 +71,17 @@ fn terms_of(model: &Model, subject: &Subject, observation: &Observation) -> Vec<
                     indices.push(index);
                     cost += extra;
                 }
-                Filling::Open { others_only } => {
+                Filling::Open(selector) => {
                     let name = ["j", "k"].get(open.len())?.to_string();
                     let binder = Binder { slot: Slot(subject.scope.len() + open.len()), name, ty };
-                    let filter = if others_only {
-                        binder.expr().compare(Comparison::Ne, Expr::Bound(Slot(0)))
-                    } else {
-                        Expr::TRUE
+                    let filter = match &selector {
+                        Selector::Others => binder.expr().compare(Comparison::Ne, Expr::Bound(Slot(0))),
+                        Selector::Among(slot, filter) => filter.reslotted(*slot, binder.slot),
+                        _ => Expr::TRUE,
                     };
                     // An agent rarely writes to itself, so its own slot in an inbox says nothing.
-                    cost += u32::from(
-                        ty == Type::Member(subject.agent) && others_only == (var.role == Role::Plain),
-                    );
+                    let is_less_natural = (selector == Selector::Others) == (var.role == Role::Plain);
+                    cost += u32::from(ty == Type::Member(subject.agent) && is_less_natural);
                     indices.push(binder.expr());
                     open.push((binder, filter));
                 }
@@ -109,7 +108,8 @@ fn fillings(model: &Model, subject: &Subject, dim: Type, selector: &Selector) ->
         });
     let mut ways = match selector {
         Selector::Only(index) => return vec![Filling::Fixed(index.clone(), 0)],
-        Selector::Others => vec![Filling::Open { others_only: true }],
+        Selector::Among(..) => return vec![Filling::Open(selector.clone())],
+        Selector::Others => vec![Filling::Open(Selector::Others)],
         Selector::Every => {
             let named = indices().map(|binder| Filling::Fixed(binder.expr(), 0));
             let may_spell = model.size(dim) <= SPELT_OUT
@@ -119,8 +119,8 @@ fn fillings(model: &Model, subject: &Subject, dim: Type, selector: &Selector) ->
                 .values(dim)
                 .filter(|_| may_spell)
                 .map(|value| Filling::Fixed(Expr::constant(dim, value), extra));
-            let open = [false, true].into_iter().filter(|&others_only| is_own_family || !others_only);
-            named.chain(open.map(|others_only| Filling::Open { others_only })).chain(spelt).collect()
+            let open = [Selector::Every].into_iter().chain(is_own_family.then_some(Selector::Others));
+            named.chain(open.map(Filling::Open)).chain(spelt).collect()
         }
     };
     ways.extend(neighbours);

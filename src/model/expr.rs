@@ -291,6 +291,24 @@ impl Expr {
         }
     }
 
+    /// An expression over indices and parameters, with one index moved to another slot.
+    pub fn reslotted(&self, from: Slot, to: Slot) -> Expr {
+        let part = |part: &Expr| Box::new(part.reslotted(from, to));
+        match self {
+            Expr::Bound(slot) if *slot == from => Expr::Bound(to),
+            Expr::Not(a) => Expr::Not(part(a)),
+            Expr::And(parts) => Expr::And(parts.iter().map(|a| *part(a)).collect()),
+            Expr::Or(parts) => Expr::Or(parts.iter().map(|a| *part(a)).collect()),
+            Expr::Iff(a, b) => Expr::Iff(part(a), part(b)),
+            Expr::Compare(comparison, a, b) => Expr::Compare(*comparison, part(a), part(b)),
+            Expr::Arith(op, a, b) => Expr::Arith(*op, part(a), part(b)),
+            Expr::If(condition, a, b) => Expr::If(part(condition), part(a), part(b)),
+            Expr::Cast(a) => Expr::Cast(part(a)),
+            Expr::Turn(family, steps, a) => Expr::Turn(*family, *steps, part(a)),
+            _ => self.clone(),
+        }
+    }
+
     /// The value, if the parameters and `binding` settle it.
     pub fn fold(&self, model: &Model, binding: &Binding) -> Option<Value> {
         let fold = |expr: &Expr| expr.fold(model, binding);

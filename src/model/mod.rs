@@ -144,6 +144,8 @@ pub enum Selector {
     Others,
     /// An index fixed by the parameters and the agent's own index.
     Only(Expr),
+    /// The indices that meet such a condition.
+    Among(Slot, Expr),
 }
 
 #[derive(Debug)]

@@ -34,6 +34,9 @@ impl Model {
         match selector {
             Selector::Every => true,
             Selector::Others => index != member.index,
+            Selector::Among(slot, filter) => {
+                filter.fold(self, &self.own_binding(member).with(*slot, index)) == Some(1)
+            }
             Selector::Only(only) => only.fold(self, &self.own_binding(member)) == Some(index),
         }
     }
@@ -175,7 +178,7 @@ impl Reader<'_> {
     fn is_plainly_seen(&self, place: &Place) -> bool {
         let covers = |(selector, index): (&Selector, &Expr)| match selector {
             Selector::Every => true,
-            Selector::Others => false,
+            Selector::Others | Selector::Among(..) => false,
             Selector::Only(only) => only == index,
         };
         let observations = &self.model[self.member.agent].observes;

@@ -47,7 +47,7 @@ impl Symmetry {
                 }
             }
             for selector in agent.observes.iter().flat_map(|observation| &observation.selectors) {
-                if let Selector::Only(index) = selector {
+                if let Selector::Only(index) | Selector::Among(_, index) = selector {
                     exprs.push(index);
                 }
             }

@@ -47,7 +47,8 @@ pub struct AgentDecl {
 pub enum Item {
     Var(VarDecl),
     Receives(InboxDecl),
-    Observes(Vec<Expr>, Option<Expr>),
+    /// The patterns, an index that they may use, and a condition on the parameters.
+    Observes(Vec<Expr>, Option<Box<Binder>>, Option<Expr>),
     Hides(Vec<Name>, Option<Expr>),
     Def(Def),
     Proc(Proc),

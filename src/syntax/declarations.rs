@@ -83,7 +83,11 @@ impl Parser {
         } else if self.eat("receives") {
             Item::Receives(self.inbox()?)
         } else if self.eat("observes") {
-            Item::Observes(self.list(Self::expr)?, self.after("if", Self::expr)?)
+            Item::Observes(
+                self.list(Self::expr)?,
+                self.after("for", Self::binder)?.map(Box::new),
+                self.after("if", Self::expr)?,
+            )
         } else if self.eat("hides") {
             Item::Hides(self.list(Self::name)?, self.after("if", Self::expr)?)
         } else if self.eat("def") {

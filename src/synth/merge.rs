@@ -10,7 +10,7 @@ use crate::learn::{Candidate, Subject, Vocabulary, fit};
 use crate::model::{Comparison, Expr, Site, Symmetry, TestId, Time, Value};
 
 /// Predicates of single sites that are tried on the others.
-const TRIED: usize = 4;
+const TRIED: usize = 8;
 /// How much longer than the list that it replaces one formula may be.
 const SLACK: usize = 12;
 

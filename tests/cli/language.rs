@@ -77,7 +77,7 @@ fn members_that_differ_each_get_their_due() {
         "var secret: bool = any; var copy[j in p]: bool = secret and j == 3;
          agent p[i in 1..3] { observes copy[i]; program { if [t: Kw[i](secret)] { } } }",
     );
-    assert_eq!(folder.predicates("--protocol m.kbp"), ["t: i >= 3"]);
+    assert_eq!(folder.predicates("--protocol m.kbp"), ["t: i == 3"]);
 }
 
 #[test]
@@ -96,6 +96,23 @@ fn a_read_that_a_members_index_rules_out_is_allowed_across_a_wait() {
 }
 
 #[test]
+fn agents_in_a_line_see_only_the_hats_in_front() {
+    let folder = Folder::new();
+    folder.write(
+        "m.kbp",
+        "agents n = 4; var red[p]: bool = any; initially exists(j in p: red[j]);
+         agent p[i in 1..n] {
+             var said: bool = false;
+             observes p[*].said, red[j] for j in p where j > i;
+             program { while time < i - 1 { wait; } said := [knows: Kw[i](red[i])]; }
+         }",
+    );
+    assert_eq!(folder.predicates("--protocol m.kbp"), ["knows: not exists(j in p where j > i: red[j])"]);
+    folder.assert_agrees_with_the_definition("--protocol m.kbp");
+    folder.exits(2, "verify --protocol m.kbp --guess knows=red[1]");
+}
+
+#[test]
 fn a_file_extends_the_one_beside_it() {
     let folder = Folder::new();
     std::fs::create_dir(folder.path("models")).unwrap();
@@ -104,7 +121,7 @@ fn a_file_extends_the_one_beside_it() {
         "param k = 1; agent a { var x: 0..3 = any; program { if [t: K[a](x > k)] { } } }",
     );
     folder.write("models/more.kbp", "extends \"base.kbp\"; param k = 2;");
-    assert_eq!(folder.predicates("--protocol models/more.kbp"), ["t: x >= 3"]);
+    assert_eq!(folder.predicates("--protocol models/more.kbp"), ["t: x == 3"]);
     folder.text("--protocol models/more.kbp --log more.ron");
     std::fs::remove_dir_all(folder.path("models")).unwrap();
     folder.exits(0, "replay more.ron");

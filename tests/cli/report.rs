@@ -102,7 +102,7 @@ fn every_step_is_drawn_and_every_link_leads_somewhere() {
 #[test]
 fn a_repair_says_where_it_started_and_marks_what_each_step_adds() {
     let html = page("-p 2pc-byz -n 4 --guess 'cheating2=true'");
-    assert_has(&html, "starting from cheating2");
+    assert_has(&html, "starting from the guess `cheating2`");
     assert_has(&html, ") <ins>and ");
 }
 

@@ -127,7 +127,7 @@ fn agent_text(synthesis: &Synthesis, sources: &Sources, id: AgentId, agent: &Age
             Item::Def(def) => (Some(&def.name.span), None),
             Item::Var(var) => (Some(&var.name.span), None),
             Item::Receives(inbox) => (Some(&inbox.name.span), None),
-            Item::Observes(patterns, _) => (patterns.first().map(|first| &first.span), None),
+            Item::Observes(patterns, ..) => (patterns.first().map(|first| &first.span), None),
             Item::Hides(hidden, _) => (hidden.first().map(|first| &first.span), None),
         };
         let passage = sources.passage(anchor.unwrap_or(&agent.name.span))?;
