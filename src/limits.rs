@@ -37,7 +37,7 @@ pub const STEPS: usize = 2_000;
 /// Runs that the interpreter lists.
 pub const RUNS: usize = 500_000;
 /// Values held by the interpreter while it lists runs.
-pub const RUN_VALUES: usize = 400_000_000;
+pub const RUN_VALUES: usize = 300_000_000;
 /// Sizes in one sweep.
 pub const SWEEP: usize = 256;
 /// Bytes that the circuits and states of a sweep take together, roughly.

@@ -37,10 +37,7 @@ pub fn runs(args: &RunsArgs, session: &Session) -> Result<Answer> {
     }
     session.set_activity(None);
     let writer = RunWriter::new(model);
-    emit(|out| {
-        runs.iter()
-            .try_for_each(|run| out.write_all((writer.run(run, horizon).to_string() + "\n").as_bytes()))
-    })?;
+    emit(|out| runs.iter().try_for_each(|run| out.write_all(writer.line(run, horizon).as_bytes())))?;
     Ok(Answer::plain(String::new()))
 }
 

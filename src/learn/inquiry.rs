@@ -104,8 +104,7 @@ impl Inquiry {
         if system.find(&unsound)?.is_some() || self.missed(system, candidate)?.is_some() {
             return Ok(false);
         }
-        self.note_exact(system, &unsound, candidate);
-        Ok(true)
+        self.note_exact(system, &unsound, candidate)
     }
 
     /// As [`Inquiry::is_exact`], for a test that is checked at one time after another.
@@ -134,13 +133,15 @@ impl Inquiry {
             let flips = if self.flips.len() <= CARRIED { self.flips.clone() } else { Vec::new() };
             (experience.completeness, experience.flips) = (None, flips);
         }
-        self.note_exact(system, &unsound, candidate);
-        Ok(true)
+        self.note_exact(system, &unsound, candidate)
     }
 
-    fn note_exact(&self, system: &mut System, unsound: &[Lit], candidate: Lit) {
+    fn note_exact(&self, system: &mut System, unsound: &[Lit], candidate: Lit) -> Result<bool> {
+        // A query can be plainly false only because the circuit is full.
+        system.circuit.check_size()?;
         system.note_proved(unsound, || format!("{}: the predicate is sound", self.name));
         system.note_proved(&self.missing(candidate), || format!("{}: the predicate is complete", self.name));
+        Ok(true)
     }
 
     /// Literals that are all true on a run that the candidate may miss, for all that the blocks say.

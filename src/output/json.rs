@@ -4,7 +4,7 @@ use serde_json::{Map, Value, json};
 
 use crate::analysis::{Bounds, Extreme, SpecResult};
 use crate::interp::Run;
-use crate::model::{Model, Semantics, Time, Type};
+use crate::model::{Model, Semantics, Time, Type, VarId};
 use crate::record::{Direction, Judgement, ModelRecord};
 
 /// The fields that say which system a result is about, followed by `fields`.
@@ -50,40 +50,43 @@ pub fn bounds(bounds: &Bounds) -> Value {
     })
 }
 
-/// Writes runs as JSON. Names are worked out once, since there are many runs.
+/// Writes runs as lines of JSON. There are many, so names and values are put into words once.
 pub struct RunWriter<'a> {
     model: &'a Model,
-    names: Vec<String>,
+    /// For each variable, the key of each element and the text of each value.
+    words: Vec<(Vec<String>, Vec<String>)>,
 }
 
 impl<'a> RunWriter<'a> {
     pub fn new(model: &'a Model) -> RunWriter<'a> {
-        RunWriter {
-            model,
-            names: model
-                .var_ids()
-                .flat_map(|var| model.cells(var))
-                .map(|cell| model.cell_name(cell))
-                .collect(),
-        }
+        let words = |var: VarId| {
+            let (keys, ty) =
+                (model.cells(var).map(|cell| format!("{}:", json!(model.cell_name(cell)))), model[var].ty);
+            let quoted =
+                |name: String| if matches!(ty, Type::Enum(_)) { json!(name).to_string() } else { name };
+            (keys.collect(), model.values(ty).map(|value| quoted(model.value_name(ty, value))).collect())
+        };
+        RunWriter { model, words: model.var_ids().map(words).collect() }
     }
 
-    pub fn run(&self, run: &Run, horizon: Time) -> Value {
-        let model = self.model;
-        let state = |time| {
-            let values = model.var_ids().flat_map(|var| {
-                run.state(time).values(var).iter().map(move |&value| match model[var].ty {
-                    Type::Bool => json!(value != 0),
-                    Type::Int(..) | Type::Member(_) => json!(value),
-                    ty => json!(model.value_name(ty, value)),
-                })
-            });
-            Value::Object(self.names.iter().cloned().zip(values).collect())
-        };
+    pub fn line(&self, run: &Run, horizon: Time) -> String {
+        let (model, mut line) = (self.model, String::from(r#"{"states":["#));
+        for time in horizon.history() {
+            line.push('{');
+            for (var, (keys, texts)) in model.var_ids().zip(&self.words) {
+                let lowest = model.bounds(model[var].ty).0;
+                for (key, value) in keys.iter().zip(run.state(time).values(var)) {
+                    line.extend([key, &texts[(value - lowest) as usize], ","]);
+                }
+            }
+            // Every agent has a `pc`, so there is a last comma to take back.
+            line.pop();
+            line.push_str(if time == horizon { "}" } else { "}," });
+        }
         let tests = run.moments.iter().flat_map(|moment| &moment.tests).map(|(site, value)| {
-            json!({"agent": model.member_name(model.tester(site)), "label": model.site_label(site), "time": site.time, "value": value})
+            let agent = model.member_name(model.tester(site));
+            json!({"agent": agent, "label": model.site_label(site), "time": site.time, "value": value})
         });
-        let fields = [("states", horizon.history().map(state).collect()), ("tests", tests.collect())];
-        Value::Object(fields.into_iter().map(|(name, value)| (name.to_owned(), value)).collect())
+        line + &format!("],\"tests\":{}}}\n", tests.collect::<Value>())
     }
 }

@@ -15,8 +15,7 @@ fn every_known_answer_is_equivalent() {
         for (size, semantics) in sizes.iter().flat_map(|size| [(size, "perfect-recall"), (size, "clock")]) {
             let json = folder.json(0, &format!("--protocol {name} {size} --semantics {semantics} --no-log"));
             let claims = pairs(&json["claims"], "name", "verdict");
-            let has_none =
-                [("muddy-children", "clock"), ("floodset", "perfect-recall")].contains(&(name, semantics));
+            let has_none = (name, semantics) == ("muddy-children", "clock");
             assert_eq!(claims.is_empty(), has_none, "{name} {semantics}");
             assert!(
                 claims
