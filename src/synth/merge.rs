@@ -7,7 +7,7 @@ use itertools::Itertools;
 use super::{Rule, Synthesis};
 use crate::error::{Error, Result, Source};
 use crate::learn::{Candidate, Subject, Vocabulary, fit};
-use crate::model::{Comparison, Expr, Site, Symmetry, TestId, Time, Value};
+use crate::model::{Comparison, Expr, Site, Symmetry, TestId, Time, Value, observe};
 
 /// Predicates of single sites that are tried on the others.
 const TRIED: usize = 8;
@@ -59,8 +59,18 @@ impl Synthesis {
             .collect()
     }
 
-    /// Symmetry spares a proof only where `sites` holds every renumbering of each of its sites.
+    /// A rule is read as program text, so all whom it is for must observe what it reads, at any
+    /// indices, even those that never reach the test.
     fn unify(&mut self, sites: &[Site], is_whole_family: bool) -> Result<Option<Expr>> {
+        let model = self.model();
+        let only = (!is_whole_family).then(|| model.tester(&sites[0]).index);
+        let is_readable =
+            |predicate: &Expr| observe::check_predicate(&model, sites[0].test, only, predicate).is_ok();
+        Ok(self.exact_at_all(sites, is_whole_family)?.filter(is_readable))
+    }
+
+    /// Symmetry spares a proof only where `sites` holds every renumbering of each of its sites.
+    fn exact_at_all(&mut self, sites: &[Site], is_whole_family: bool) -> Result<Option<Expr>> {
         let model = self.model();
         let known = sites
             .iter()

@@ -113,6 +113,24 @@ fn agents_in_a_line_see_only_the_hats_in_front() {
 }
 
 #[test]
+fn a_predicate_that_only_one_member_can_read_is_given_to_that_member() {
+    let folder = Folder::new();
+    folder.write(
+        "m.kbp",
+        "horizon 1; var g[p]: bool = any;
+         agent p[i in 1..3] {
+             observes g[j] for j in p where j > i;
+             program { if time + i == 1 { if [t: K[i](g[2])] { } } }
+         }",
+    );
+    let tests = &folder.json(0, "--protocol m.kbp --log l.ron")["tests"];
+    assert_eq!(crate::harness::pairs(tests, "agent", "predicate"), ["p[1]: g[2]"]);
+    folder.exits(0, "replay l.ron");
+    folder.text("export --protocol m.kbp --to ron --out c.ron");
+    folder.exits(0, "verify --protocol m.kbp --candidates c.ron");
+}
+
+#[test]
 fn a_file_extends_the_one_beside_it() {
     let folder = Folder::new();
     std::fs::create_dir(folder.path("models")).unwrap();
