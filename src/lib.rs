@@ -24,59 +24,43 @@
 
 #![warn(missing_docs)]
 
-// Each stage imports only those above it.
-mod limits;
+// Each part imports only those above it.
+mod base;
 
-mod planted;
+mod language;
 
-mod error;
+mod reference;
 
-mod syntax;
+mod records;
 
-mod model;
+mod engines;
 
-mod checker;
+mod learner;
 
-mod interp;
-
-mod circuit;
-
-mod unroll;
-
-mod learn;
-
-mod knowledge;
-
-mod record;
-
-mod synth;
+mod synthesis;
 
 mod analysis;
 
-mod export;
-
 mod output;
 
-mod load;
-
-mod api;
+mod jobs;
 
 mod cli;
 
 #[cfg(test)]
-mod differential;
+mod random_tests;
 
 pub use analysis::{SpecResult, SpecVerdict, Witness};
-pub use api::{Implementation, Options, Protocol};
+pub use base::error::{Error, ErrorKind, Result};
 #[doc(hidden)]
 pub use cli::main as command_line;
-pub use error::{Error, ErrorKind, Result};
-pub use model::Semantics;
-pub use record::{Judgement, Log, TestResult, Verdict};
+pub use jobs::api::{Implementation, Options, Protocol};
+pub use language::model::Semantics;
+pub use records::{Judgement, Log, TestResult, Verdict};
 
 /// The parts of a [`Log`].
 pub mod log {
-    pub use crate::record::{
+    pub use crate::records::{
         At, Counterexample, Difference, Direction, End, Entry, Message, ModelRecord, Refutation, RunRecord,
         Settled, Sight, SourceRecord, Status, Step, Tick, Values,
     };

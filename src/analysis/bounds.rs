@@ -5,11 +5,11 @@
 
 use itertools::Itertools;
 
-use crate::circuit::{Assignment, Lit};
-use crate::error::Result;
-use crate::model::{Binding, Goal, Time};
-use crate::record::{self, RunRecord};
-use crate::synth::Synthesis;
+use crate::base::error::Result;
+use crate::engines::sat::circuit::{Assignment, Lit};
+use crate::language::model::{Binding, Goal, Time};
+use crate::records::{self, RunRecord};
+use crate::synthesis::Synthesis;
 
 pub struct Bounds {
     pub name: String,
@@ -71,7 +71,7 @@ pub fn bounds(synthesis: &mut Synthesis, goal: &Goal) -> Result<Bounds> {
 
 fn describe(synthesis: &Synthesis, run: &Assignment, kept: &[Lit], until: Time) -> Result<RunRecord> {
     let run = synthesis.follow(&synthesis.system.plainest(run, kept), until)?;
-    Ok(record::describe_run(&synthesis.model(), &run, until, None))
+    Ok(records::describe_run(&synthesis.model(), &run, until, None))
 }
 
 /// Fixes the bits of the message count from the highest down, each at its best.

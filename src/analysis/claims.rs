@@ -2,9 +2,9 @@
 
 use itertools::Itertools;
 
-use crate::error::Result;
-use crate::record::{Direction, Judgement, Verdict};
-use crate::synth::{Rule, Synthesis};
+use crate::base::error::Result;
+use crate::records::{Direction, Judgement, Verdict};
+use crate::synthesis::{Rule, Synthesis};
 
 pub fn judge(synthesis: &mut Synthesis, claim: &Rule) -> Result<Judgement> {
     let model = synthesis.model();

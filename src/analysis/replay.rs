@@ -6,16 +6,16 @@ use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
 use super::judge;
-use crate::checker::Checked;
-use crate::circuit::{Effort, certify};
-use crate::error::{Error, ErrorKind, Result, Source};
-use crate::interp::Run;
-use crate::learn::Mode;
-use crate::model::{Expr, Pick, Site, Symmetry, Time};
-use crate::record::{
+use crate::base::error::{Error, ErrorKind, Result, Source};
+use crate::engines::sat::circuit::{Effort, certify};
+use crate::language::checker::Checked;
+use crate::language::model::{Expr, Pick, Site, Symmetry, Time};
+use crate::learner::Mode;
+use crate::records::{
     self, At, Counterexample, Direction, Entry, Guess, Judgement, Log, RunRecord, Status, Step, TestResult,
 };
-use crate::synth::{Plan, Rule, Silent, Synthesis, synthesise};
+use crate::reference::Run;
+use crate::synthesis::{Plan, Rule, Silent, Synthesis, synthesise};
 
 /// What a replay checked, and what it found wrong.
 #[derive(Debug, Default)]
@@ -136,7 +136,7 @@ impl Auditor<'_> {
     fn predicate(&self, site: &Site, text: &str) -> Result<Expr> {
         let (checked, model) = (&self.synthesis.checked, self.synthesis.model());
         let predicate = checked.printed_predicate(site.test, &Source::new("the log", text))?;
-        crate::model::observe::check_reads(
+        crate::language::model::observe::check_reads(
             &model,
             model.tester(site),
             &model.site_binding(site),
@@ -189,7 +189,7 @@ impl Auditor<'_> {
         let run = self.follow(&logged.run, site.time.next(), "the run")?;
         let twin = logged.twin.as_ref().map(|twin| self.follow(twin, site.time, "the twin")).transpose()?;
         let retold =
-            record::counterexample(&model, &run, twin.as_ref(), site.time, Some((member, site.time)));
+            records::counterexample(&model, &run, twin.as_ref(), site.time, Some((member, site.time)));
         require(retold.run == logged.run, "the run is not what its choices lead to")?;
         require(run.reaches(site), "the run does not reach the test")?;
         require(
@@ -241,7 +241,7 @@ impl Auditor<'_> {
         Ok(run)
     }
 
-    fn settled(&mut self, settled: &record::Settled) -> Result<()> {
+    fn settled(&mut self, settled: &records::Settled) -> Result<()> {
         let (site, last) = (self.site(&settled.at)?, self.open.take().filter(|step| step.at == settled.at));
         require(
             settled.steps == last.as_ref().map_or(0, |step| step.step),
@@ -279,7 +279,7 @@ impl Auditor<'_> {
             &claim.predicate,
         )?;
         let verdict = if claim.times.is_empty() {
-            record::Verdict::Equivalent
+            records::Verdict::Equivalent
         } else {
             judge(self.synthesis, &rule)?.verdict
         };

@@ -5,12 +5,12 @@ use std::sync::Arc;
 
 use itertools::Itertools;
 
-use crate::circuit::{Assignment, Lit};
-use crate::error::Result;
-use crate::knowledge::Knowledge;
-use crate::model::{Binding, Expr, Future, Knows, Quantifier, Reading, Spec, Time};
-use crate::record::{self, Counterexample};
-use crate::synth::Synthesis;
+use crate::base::error::Result;
+use crate::engines::sat::circuit::{Assignment, Lit};
+use crate::engines::sat::knowledge::Knowledge;
+use crate::language::model::{Binding, Expr, Future, Knows, Quantifier, Reading, Spec, Time};
+use crate::records::{self, Counterexample};
+use crate::synthesis::Synthesis;
 
 /// How far past the horizon a formula about `time` or `prev` is followed on runs at rest.
 const OVERTIME: u32 = 1_000;
@@ -107,7 +107,7 @@ fn explain(synthesis: &mut Synthesis, formula: &Expr, assignment: &Assignment) -
         viewer = Some((Knowledge::knower(&synthesis.system, &knows, &binding)?, time));
     }
     let counterexample =
-        record::counterexample(&model, &synthesis.follow(assignment, until)?, twin.as_ref(), until, viewer);
+        records::counterexample(&model, &synthesis.follow(assignment, until)?, twin.as_ref(), until, viewer);
     Ok(Witness {
         time: viewer.map_or(until, |(_, time)| time).0,
         agent: viewer.map(|(member, _)| model.member_name(member)),

@@ -2,11 +2,11 @@
 
 use itertools::Itertools;
 
-use crate::error::{Result, Source};
-use crate::learn::{Instance, Subject, Vocabulary, fit};
-use crate::model::{Symmetry, TestId};
-use crate::record::TestResult;
-use crate::synth::Synthesis;
+use crate::base::error::{Result, Source};
+use crate::language::model::{Symmetry, TestId};
+use crate::learner::{Instance, Subject, Vocabulary, fit};
+use crate::records::TestResult;
+use crate::synthesis::Synthesis;
 
 /// What a sweep found for one test.
 pub struct General {

@@ -9,10 +9,11 @@ use std::time::Duration;
 use clap::{Arg, Args, CommandFactory, Parser, Subcommand, ValueEnum};
 
 use super::{export, report};
-use crate::checker::{Checked, Settings};
-use crate::error::{Error, Result};
-use crate::model::Semantics;
-use crate::{limits, load};
+use crate::base::error::{Error, Result};
+use crate::base::limits;
+use crate::jobs::load;
+use crate::language::checker::{Checked, Settings};
+use crate::language::model::Semantics;
 
 const EXAMPLES: &str = "\
 Examples:

@@ -11,12 +11,12 @@ use super::args::{GuessArgs, ModelArgs};
 use super::inputs::{Inputs, unwritable};
 use super::session::Session;
 use super::{Answer, guesses};
-use crate::checker::Checked;
-use crate::error::{Error, Result};
-use crate::export::{self, dimacs};
+use crate::base::error::{Error, Result};
+use crate::language::checker::Checked;
+use crate::output::export::{self, dimacs};
 use crate::output::json::about;
-use crate::record::ModelRecord;
-use crate::synth::{Rule, Synthesis};
+use crate::records::ModelRecord;
+use crate::synthesis::{Rule, Synthesis};
 
 const EXAMPLES: &str = "\
 Examples:

@@ -4,11 +4,11 @@ use std::path::Path;
 
 use itertools::Itertools;
 
-use crate::checker::Checked;
-use crate::error::{Error, Result};
-use crate::load::{self, BuiltIn};
-use crate::record::{Candidates, Guess};
-use crate::synth::{Rule, rules_of};
+use crate::base::error::{Error, Result};
+use crate::jobs::load::{self, BuiltIn};
+use crate::language::checker::Checked;
+use crate::records::{Candidates, Guess};
+use crate::synthesis::{Rule, rules_of};
 
 pub fn given(checked: &Checked, file: Option<&Path>, typed: &[(String, String)]) -> Result<Vec<Rule>> {
     let mut rules = Vec::new();

@@ -3,10 +3,10 @@
 use std::path::{Path, PathBuf};
 use std::{fs, io};
 
-use crate::checker::Checked;
-use crate::error::{Error, Result};
-use crate::load::BuiltIn;
-use crate::syntax::outline::Outline;
+use crate::base::error::{Error, Result};
+use crate::jobs::load::BuiltIn;
+use crate::language::checker::Checked;
+use crate::language::syntax::outline::Outline;
 
 pub struct Inputs(pub Vec<PathBuf>);
 

@@ -6,14 +6,14 @@ use serde_json::json;
 use super::args::RunsArgs;
 use super::session::Session;
 use super::{Answer, emit};
-use crate::checker::Settings;
-use crate::error::{Error, Result};
-use crate::interp::{Tests, all_runs};
-use crate::load::{self, BUILT_INS, BuiltIn};
-use crate::model::Site;
+use crate::base::error::{Error, Result};
+use crate::jobs::load::{self, BUILT_INS, BuiltIn};
+use crate::language::checker::Settings;
+use crate::language::model::Site;
 use crate::output::json::{RunWriter, about};
 use crate::output::{Tone, table};
-use crate::record::ModelRecord;
+use crate::records::ModelRecord;
+use crate::reference::{Tests, all_runs};
 
 pub fn runs(args: &RunsArgs, session: &Session) -> Result<Answer> {
     let checked = args.model.load()?;

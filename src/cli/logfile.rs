@@ -5,7 +5,7 @@ use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
 use super::note;
-use crate::record::{End, Entry, Log, ModelRecord};
+use crate::records::{End, Entry, Log, ModelRecord};
 
 /// Where a log is to go.
 #[derive(Clone)]

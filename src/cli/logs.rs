@@ -8,11 +8,12 @@ use serde_json::json;
 use super::Answer;
 use super::args::HistoryArgs;
 use super::session::Session;
-use crate::error::{Error, Result};
+use crate::analysis;
+use crate::base::error::{Error, Result};
+use crate::jobs::load;
 use crate::output::history::Filter;
 use crate::output::{Tone, counted, json};
-use crate::record::{Entry, Status};
-use crate::{analysis, load};
+use crate::records::{Entry, Status};
 
 pub fn history(args: HistoryArgs, session: &Session) -> Result<Answer> {
     let (log, filter) = (load::log(&args.log)?, Filter { test: args.test, time: args.time, step: args.step });

@@ -21,9 +21,11 @@ use std::process::ExitCode;
 use std::sync::Arc;
 
 use clap::{CommandFactory, Parser};
-use tracing_subscriber::EnvFilter;
+use tracing::level_filters::LevelFilter;
+use tracing_subscriber::filter::Targets;
+use tracing_subscriber::layer::SubscriberExt;
 
-use crate::error::{Error, ErrorKind, Result};
+use crate::base::error::{Error, ErrorKind, Result};
 use crate::output::Page;
 use args::{Cli, Command, Format};
 use session::Session;
@@ -153,18 +155,15 @@ fn note(line: &str) {
 }
 
 fn trace(verbosity: u8) {
-    let level = ["off", "info", "debug", "trace"][usize::from(verbosity).min(3)];
-    let from_environment = EnvFilter::try_from_default_env().ok().filter(|_| verbosity == 0);
-    let filter = from_environment.unwrap_or_else(|| EnvFilter::new(format!("kbp_synth={level}")));
-    let format = tracing_subscriber::fmt()
-        .with_env_filter(filter)
+    let levels = [LevelFilter::OFF, LevelFilter::INFO, LevelFilter::DEBUG, LevelFilter::TRACE];
+    let by_flag = Targets::new().with_target("kbp_synth", levels[usize::from(verbosity).min(3)]);
+    let directives = std::env::var("RUST_LOG").ok().filter(|text| verbosity == 0 && !text.is_empty());
+    let filter = directives.and_then(|text| text.parse().ok()).unwrap_or(by_flag);
+    let lines = tracing_subscriber::fmt::layer()
         .with_writer(io::stderr)
-        .with_ansi(has_colour(&io::stderr()));
-    // Not `init`, which would also pass on varisat's own chatter.
-    let subscriber = format
+        .with_ansi(has_colour(&io::stderr()))
         .with_timer(tracing_subscriber::fmt::time::uptime())
         .with_target(false)
-        .log_internal_errors(false)
-        .finish();
-    let _ = tracing::subscriber::set_global_default(subscriber);
+        .log_internal_errors(false);
+    let _ = tracing::subscriber::set_global_default(tracing_subscriber::registry().with(filter).with(lines));
 }

@@ -8,13 +8,13 @@ use serde_json::json;
 use super::session::Session;
 use super::{Answer, guesses, parallel};
 use crate::analysis::{self, Extreme};
-use crate::checker::Settings;
-use crate::error::{Result, Source};
-use crate::load;
-use crate::model::Type;
+use crate::base::error::{Result, Source};
+use crate::jobs::load;
+use crate::language::checker::Settings;
+use crate::language::model::Type;
 use crate::output::{Tone, table};
-use crate::record::{TestResult, Verdict, read_ron};
-use crate::synth::Plan;
+use crate::records::{TestResult, Verdict, read_ron};
+use crate::synthesis::Plan;
 
 #[derive(Deserialize)]
 struct Printed {

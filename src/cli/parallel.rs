@@ -2,7 +2,7 @@
 
 use std::sync::Mutex;
 
-use crate::limits;
+use crate::base::limits;
 
 /// Starts the jobs from the last, which is the longest where they are sizes in order.
 pub fn map<J: Send, R: Send>(threads: usize, jobs: Vec<J>, work: impl Fn(J) -> R + Sync) -> Vec<R> {

@@ -7,11 +7,11 @@ use super::args::{BoundsArgs, CheckArgs, VerifyArgs};
 use super::session::Session;
 use super::{Answer, guesses};
 use crate::analysis::{self, SpecResult, SpecVerdict};
-use crate::error::{Error, Result, Source};
-use crate::model::{Spec, Time};
+use crate::base::error::{Error, Result, Source};
+use crate::language::model::{Spec, Time};
 use crate::output::{Page, Tone, json};
-use crate::record::{ModelRecord, Verdict};
-use crate::synth::{Plan, Synthesis};
+use crate::records::{ModelRecord, Verdict};
+use crate::synthesis::{Plan, Synthesis};
 
 fn heading(session: &Session, synthesis: &Synthesis) -> Page {
     let mut page = session.page();

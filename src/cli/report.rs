@@ -7,8 +7,8 @@ use serde_json::json;
 use super::Answer;
 use super::inputs::Inputs;
 use super::session::Session;
-use crate::error::Result;
-use crate::load;
+use crate::base::error::Result;
+use crate::jobs::load;
 use crate::output::report;
 
 #[derive(clap::Args)]

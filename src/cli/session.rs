@@ -11,12 +11,12 @@ use serde_json::{Value, json};
 use super::args::{General, ModelArgs};
 use super::logfile::{Destination, LogFile};
 use super::{Answer, Exit, has_colour};
-use crate::checker::Checked;
-use crate::circuit::Effort;
-use crate::error::{Error, Result};
+use crate::base::error::{Error, Result};
+use crate::engines::sat::circuit::Effort;
+use crate::language::checker::Checked;
 use crate::output::{Page, Tone, json};
-use crate::record::{End, Entry, ModelRecord, Status, TestResult};
-use crate::synth::{self, Journal, Plan, Synthesis};
+use crate::records::{End, Entry, ModelRecord, Status, TestResult};
+use crate::synthesis::{self, Journal, Plan, Synthesis};
 
 pub struct Session {
     pub general: General,
@@ -104,7 +104,7 @@ impl Session {
         journal: &mut dyn Journal,
     ) -> Result<Synthesis> {
         self.progress().phases.entry("loading").or_insert_with(|| self.started.elapsed());
-        let synthesis = synth::synthesise(checked, plan, journal)?;
+        let synthesis = synthesis::synthesise(checked, plan, journal)?;
         synthesis.phases.iter().for_each(|&(phase, time)| self.tally(phase, time, &synthesis));
         Ok(synthesis)
     }

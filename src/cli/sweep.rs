@@ -13,11 +13,11 @@ use super::session::Session;
 use super::synthesise::{Finished, one_size};
 use super::{Answer, parallel};
 use crate::analysis::{General, generalise};
-use crate::checker::Checked;
-use crate::error::{Error, Result};
-use crate::limits;
+use crate::base::error::{Error, Result};
+use crate::base::limits;
+use crate::language::checker::Checked;
 use crate::output::{Page, Tone, json};
-use crate::record::{Judgement, ModelRecord, Verdict, ranges};
+use crate::records::{Judgement, ModelRecord, Verdict, ranges};
 
 pub fn run(
     args: &SynthesiseArgs,
@@ -101,7 +101,7 @@ fn size_by_size(page: &mut Page, general: &General, sizes: RangeInclusive<u32>) 
         Tone::Doubtful,
         format!("No single predicate was found for {} of {}. Size by size:", first.label, first.agent),
     );
-    let shown = |results: &[crate::record::TestResult]| {
+    let shown = |results: &[crate::records::TestResult]| {
         results.iter().map(|r| (r.agent.clone(), r.times.clone(), r.predicate.clone())).collect_vec()
     };
     for alike in sizes.zip(&general.by_size).collect_vec().chunk_by(|a, b| shown(a.1) == shown(b.1)) {

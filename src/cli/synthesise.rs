@@ -12,12 +12,12 @@ use super::logfile::Destination;
 use super::session::{Recorder, Session};
 use super::{Answer, guesses, sweep};
 use crate::analysis::{judge, resume_plan};
-use crate::checker::Checked;
-use crate::error::{Error, Result};
-use crate::load::{self, BuiltIn};
+use crate::base::error::{Error, Result};
+use crate::jobs::load::{self, BuiltIn};
+use crate::language::checker::Checked;
 use crate::output::{Tone, counted, json};
-use crate::record::{At, End, Entry, Judgement, Log, ModelRecord, Verdict};
-use crate::synth::{Journal, Plan, Rule, Synthesis};
+use crate::records::{At, End, Entry, Judgement, Log, ModelRecord, Verdict};
+use crate::synthesis::{Journal, Plan, Rule, Synthesis};
 
 /// One size, synthesised and compared.
 pub struct Finished {
@@ -184,8 +184,8 @@ impl Journal for Continuation<'_> {
 
     fn record(&mut self, mut entry: Entry) {
         match &mut entry {
-            Entry::Step(crate::record::Step { at, .. })
-            | Entry::Settled(crate::record::Settled { at, .. })
+            Entry::Step(crate::records::Step { at, .. })
+            | Entry::Settled(crate::records::Settled { at, .. })
                 if self.settled.contains(at) =>
             {
                 return;

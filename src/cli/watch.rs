@@ -11,8 +11,8 @@ use indicatif::{ProgressBar, ProgressStyle};
 
 use super::Answer;
 use super::session::Session;
-use crate::error::{Error, Result};
-use crate::limits;
+use crate::base::error::{Error, Result};
+use crate::base::limits;
 
 const PROGRESS_AFTER: Duration = Duration::from_secs(1);
 const GLANCE: Duration = Duration::from_millis(100);

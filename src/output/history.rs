@@ -4,7 +4,7 @@ use itertools::Itertools;
 
 use super::layout::{Page, Tone, counted};
 use super::results::mismatch;
-use crate::record::{At, Direction, Entry, Log, Settled, Status, Step};
+use crate::records::{At, Direction, Entry, Log, Settled, Status, Step};
 
 /// Which part of a history to tell.
 #[derive(Default)]
@@ -48,7 +48,7 @@ impl Page {
             let (Entry::Step(Step { at, .. }) | Entry::Settled(Settled { at, .. })) = entry else { continue };
             if last.is_none_or(|last| last.at != *at) {
                 last = None;
-                let is_its = |result: &&crate::record::TestResult| {
+                let is_its = |result: &&crate::records::TestResult| {
                     result.label == at.test && result.agent.split('[').next() == at.agent.split('[').next()
                 };
                 let formula = log.results().find(is_its).map(|result| format!(": {}", result.formula));

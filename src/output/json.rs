@@ -3,9 +3,9 @@
 use serde_json::{Map, Value, json};
 
 use crate::analysis::{Bounds, Extreme, SpecResult};
-use crate::interp::Run;
-use crate::model::{Model, Semantics, Time, Type, VarId};
-use crate::record::{Direction, Judgement, ModelRecord};
+use crate::language::model::{Model, Semantics, Time, Type, VarId};
+use crate::records::{Direction, Judgement, ModelRecord};
+use crate::reference::Run;
 
 /// The fields that say which system a result is about, followed by `fields`.
 pub fn about(model: &ModelRecord, horizon: Option<u32>, fields: Value) -> Value {

@@ -1,5 +1,6 @@
 //! Results as text for a terminal, and as JSON.
 
+pub mod export;
 pub mod history;
 pub mod json;
 mod layout;

@@ -4,8 +4,8 @@ use itertools::Itertools;
 
 use super::layout::{Page, Tone, WIDTH, counted, table, width};
 use crate::analysis::{Bounds, Extreme, SpecResult, SpecVerdict};
-use crate::model::Time;
-use crate::record::{Direction, Judgement, Refutation, TestResult, Verdict, ranges};
+use crate::language::model::Time;
+use crate::records::{Direction, Judgement, Refutation, TestResult, Verdict, ranges};
 
 /// `time 3`, or `times 0..4`.
 pub fn times(times: &[u32]) -> String {

@@ -3,7 +3,7 @@
 use itertools::Itertools;
 
 use super::layout::{Page, Tone, WIDTH, pad, wrap};
-use crate::record::{Counterexample, RunRecord, compress, facts, row_name};
+use crate::records::{Counterexample, RunRecord, compress, facts, row_name};
 
 /// Events shown for one tick. The log and the JSON output hold them all.
 const MOST_EVENTS: usize = 16;

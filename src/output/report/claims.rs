@@ -7,7 +7,7 @@ use super::html::{Html, put};
 use super::{family, results_for};
 use crate::output::counted;
 use crate::output::results::{mismatch, times};
-use crate::record::{Entry, Judgement, Log, Refutation, Verdict};
+use crate::records::{Entry, Judgement, Log, Refutation, Verdict};
 
 pub fn of(log: &Log) -> impl Iterator<Item = &Judgement> {
     log.history.iter().filter_map(|entry| if let Entry::Claim(claim) = entry { Some(claim) } else { None })

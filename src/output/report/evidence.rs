@@ -5,8 +5,8 @@ use itertools::Itertools;
 use super::chart::Layout;
 use super::html::{Html, put};
 use super::scene::{Scene, abridged};
-use crate::model::Semantics;
-use crate::record::{At, Counterexample, Direction, compress, facts, row_name};
+use crate::language::model::Semantics;
+use crate::records::{At, Counterexample, Direction, compress, facts, row_name};
 
 /// Counterexamples drawn on one page. Later ones are given as text, so that a browser can open it.
 const MOST_DRAWN: usize = 500;
@@ -100,7 +100,7 @@ fn unseen(html: &mut Html, at: &At, example: &Counterexample) {
     });
     put!(html, r#"<div class="unseen">"#);
     rows(html, &format!("Unseen by {}, in the twin", at.agent), lines);
-    if example.unseen.len() >= crate::record::MOST_DIFFERENCES {
+    if example.unseen.len() >= crate::records::MOST_DIFFERENCES {
         put!(
             html,
             r#"<span class="faint">The log lists only the first {} differences.</span>"#,

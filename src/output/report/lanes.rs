@@ -9,7 +9,7 @@ use itertools::Itertools;
 
 use super::family;
 use super::trace::{Actor, Cast, Trace};
-use crate::record::compress;
+use crate::records::compress;
 
 /// So few agents keep a lifeline each.
 const MOST_UNFOLDED: usize = 4;

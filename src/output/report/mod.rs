@@ -17,9 +17,9 @@ mod summary;
 mod trace;
 mod walk;
 
-use crate::error::Error;
-use crate::model::Model;
-use crate::record::{Log, TestResult};
+use crate::base::error::Error;
+use crate::language::model::Model;
+use crate::records::{Log, TestResult};
 use evidence::Illustrator;
 use html::{Html, put};
 

@@ -8,11 +8,11 @@ use itertools::Itertools;
 use super::html::{Html, put};
 use super::results_for;
 use super::walk::{self, Site};
-use crate::error::Error;
-use crate::model::{Model, Test};
+use crate::base::error::Error;
+use crate::language::model::{Model, Test};
+use crate::language::syntax::KEYWORDS;
 use crate::output::results::times;
-use crate::record::Log;
-use crate::syntax::KEYWORDS;
+use crate::records::Log;
 
 /// Predicates shown beside one test, which can have one for each member and time.
 const MOST_PREDICATES: usize = 6;

@@ -7,8 +7,8 @@ use itertools::Itertools;
 
 use super::lanes::{self, Lane};
 use super::trace::{Actor, Cast, Moment, Trace};
-use crate::model::Semantics;
-use crate::record::{At, Counterexample, Values, facts};
+use crate::language::model::Semantics;
+use crate::records::{At, Counterexample, Values, facts};
 
 const MOST_ROWS: usize = 24;
 /// Rows kept at the start of a run that has too many. The others are the last ones.

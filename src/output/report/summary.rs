@@ -5,7 +5,7 @@ use super::html::{Html, put};
 use super::walk::{self, Site};
 use crate::output::counted;
 use crate::output::results::times;
-use crate::record::{End, Log, Status};
+use crate::records::{End, Log, Status};
 
 /// `members` is the number of agents in the model, or 0 if that is not known.
 pub fn header(html: &mut Html, log: &Log, members: usize) {

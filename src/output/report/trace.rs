@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use indexmap::{IndexMap, IndexSet};
 use rustc_hash::FxHashMap;
 
-use crate::record::{Counterexample, RunRecord};
+use crate::records::{Counterexample, RunRecord};
 
 /// Bounds on what a few bytes such as `p[0..999999999]` may grow to: in one name, and in all of them.
 const MOST_RECEIVERS: usize = 4096;

@@ -5,10 +5,10 @@ use itertools::Itertools;
 use super::evidence::{self, Illustrator};
 use super::html::{Html, put};
 use super::{family, results_for};
-use crate::model::{Model, Test};
+use crate::language::model::{Model, Test};
 use crate::output::counted;
 use crate::output::results::mismatch;
-use crate::record::{At, Direction, Entry, Log, Settled, Step};
+use crate::records::{At, Direction, Entry, Log, Settled, Step};
 
 /// The work on one test at one time.
 pub struct Site<'a> {

@@ -1,0 +1,5 @@
+//! What every other part uses: errors, limits, tuning and planted faults.
+
+pub mod error;
+pub mod limits;
+pub mod planted;

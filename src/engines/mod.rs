@@ -1,0 +1,3 @@
+//! The engines, which decide knowledge.
+
+pub mod sat;

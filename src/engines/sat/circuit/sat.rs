@@ -1,0 +1,225 @@
+//! The one place that speaks to varisat: circuits as clauses, solving, cores and checked proofs.
+
+use std::fmt::Write;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+use std::time::{Duration, Instant};
+
+use rustc_hash::FxHashMap;
+use varisat::{CnfFormula, ExtendFormula};
+
+use super::{Assignment, Circuit, Gate, Input, Lit};
+use crate::base::error::{Error, Result};
+use crate::base::limits;
+use crate::base::planted::Planted;
+
+/// Running totals over every solver that shares it.
+#[derive(Debug, Default)]
+pub struct Effort {
+    calls: AtomicU64,
+    nanoseconds: AtomicU64,
+}
+
+impl Effort {
+    pub fn calls(&self) -> u64 {
+        self.calls.load(Relaxed)
+    }
+
+    pub fn time(&self) -> Duration {
+        Duration::from_nanos(self.nanoseconds.load(Relaxed))
+    }
+}
+
+/// Tseitin's encoding, of only those gates that a query needs.
+#[derive(Default)]
+struct Encoder {
+    vars: FxHashMap<u32, varisat::Var>,
+    inputs: Vec<(Input, varisat::Var)>,
+}
+
+impl Encoder {
+    fn encoded(&self, lit: Lit) -> Option<varisat::Lit> {
+        self.vars.get(&(lit.node() as u32)).map(|var| var.lit(lit.is_positive()))
+    }
+
+    fn encode(
+        &mut self,
+        circuit: &Circuit,
+        root: Lit,
+        clauses: &mut impl ExtendFormula,
+    ) -> Result<varisat::Lit> {
+        circuit.check_size()?;
+        let mut stack = vec![root];
+        while let Some(&top) = stack.last() {
+            let gate = circuit.gates[top.node()];
+            if let Some(lit) = self.encoded(top) {
+                stack.pop();
+                if stack.is_empty() {
+                    return Ok(lit);
+                }
+            } else if let Some(operand) = gate.operands().find(|&operand| self.encoded(operand).is_none()) {
+                stack.push(operand);
+            } else if self.vars.len() >= limits::QUERY_GATES {
+                break;
+            } else {
+                let var = varisat::Var::from_index(self.vars.len());
+                self.define(var, gate, clauses);
+                self.vars.insert(top.node() as u32, var);
+            }
+        }
+        Err(Error::limit(format!("one SAT problem has grown past {} gates", limits::QUERY_GATES))
+            .help("use fewer agents, smaller ranges or a shorter horizon"))
+    }
+
+    fn define(&mut self, var: varisat::Var, gate: Gate, clauses: &mut impl ExtendFormula) {
+        let out = var.positive();
+        let mut operands = gate.operands().filter_map(|operand| self.encoded(operand));
+        let [a, b, c] = [(); 3].map(|()| operands.next().unwrap_or(out));
+        drop(operands);
+        let mut add = |all: &[&[varisat::Lit]]| all.iter().for_each(|clause| clauses.add_clause(clause));
+        match gate {
+            Gate::False => add(&[&[!out]]),
+            Gate::Input(input) => self.inputs.push((input, var)),
+            Gate::And(..) => add(&[&[!out, a], &[!out, b], &[out, !a, !b]]),
+            Gate::Xor(..) => add(&[&[!out, a, b], &[!out, !a, !b], &[out, !a, b], &[out, a, !b]]),
+            // The last two clauses are implied, and let the solver skip a case split.
+            Gate::Mux(..) => {
+                add(&[
+                    &[!out, !a, b],
+                    &[out, !a, !b],
+                    &[!out, a, c],
+                    &[out, a, !c],
+                    &[out, !b, !c],
+                    &[!out, b, c],
+                ]);
+            }
+        }
+    }
+}
+
+/// An incremental solver over one circuit. It cannot leave the thread that made it.
+pub struct Solver {
+    inner: varisat::Solver<'static>,
+    encoder: Encoder,
+    effort: Arc<Effort>,
+}
+
+impl Solver {
+    pub fn new(effort: &Arc<Effort>) -> Solver {
+        Solver { inner: varisat::Solver::new(), encoder: Encoder::default(), effort: effort.clone() }
+    }
+
+    fn timed<T>(&mut self, work: impl FnOnce(&mut Solver) -> T) -> T {
+        let start = Instant::now();
+        let result = work(self);
+        self.effort.nanoseconds.fetch_add(start.elapsed().as_nanos() as u64, Relaxed);
+        result
+    }
+
+    /// Makes `lit` true in every later solve.
+    pub fn require(&mut self, circuit: &Circuit, lit: Lit) -> Result<()> {
+        self.require_any(circuit, &[lit])
+    }
+
+    pub fn require_any(&mut self, circuit: &Circuit, lits: &[Lit]) -> Result<()> {
+        self.timed(|Solver { inner, encoder, .. }| {
+            let clause =
+                lits.iter().map(|&lit| encoder.encode(circuit, lit, inner)).collect::<Result<Vec<_>>>()?;
+            inner.add_clause(&clause);
+            Ok(())
+        })
+    }
+
+    /// A run on which `assumptions` and all that is required are true.
+    pub fn solve(&mut self, circuit: &Circuit, assumptions: &[Lit]) -> Result<Option<Assignment>> {
+        circuit.check_size()?;
+        if assumptions.contains(&Lit::FALSE) {
+            return Ok(None);
+        }
+        self.effort.calls.fetch_add(1, Relaxed);
+        self.timed(|Solver { inner, encoder, .. }| {
+            let encoded = assumptions.iter().map(|&lit| encoder.encode(circuit, lit, inner));
+            let encoded = encoded.collect::<Result<Vec<_>>>()?;
+            inner.assume(&encoded);
+            if !inner.solve().map_err(Error::internal)? {
+                return Ok(None);
+            }
+            let mut values = vec![false; encoder.vars.len()];
+            inner.model().into_iter().flatten().for_each(|lit| values[lit.index()] = lit.is_positive());
+            let mut run = Assignment::default();
+            encoder.inputs.iter().for_each(|&(input, var)| run.set(input, values[var.index()]));
+            Ok(Some(run))
+        })
+    }
+
+    /// A part of `assumptions` that is unsatisfiable too, or `None` if they are satisfiable.
+    pub fn core(&mut self, circuit: &Circuit, assumptions: &[Lit]) -> Result<Option<Vec<Lit>>> {
+        if assumptions.contains(&Lit::FALSE) {
+            return Ok(Some(vec![Lit::FALSE]));
+        } else if self.solve(circuit, assumptions)?.is_some() {
+            return Ok(None);
+        }
+        let blamed: rustc_hash::FxHashSet<_> =
+            self.inner.failed_core().into_iter().flatten().copied().collect();
+        let is_blamed = |lit: &Lit| self.encoder.encoded(*lit).is_some_and(|lit| blamed.contains(&lit));
+        let core: Vec<Lit> = assumptions.iter().copied().filter(is_blamed).collect();
+        // varisat 0.2.2 can report a satisfiable core once variables are added between solves.
+        let is_sound = Planted::UncheckedCore.is_planted() || self.solve(circuit, &core)?.is_none();
+        Ok(Some(if is_sound { core } else { assumptions.to_vec() }))
+    }
+}
+
+fn clauses(circuit: &Circuit, lits: &[Lit]) -> Result<CnfFormula> {
+    let (mut encoder, mut formula) = (Encoder::default(), CnfFormula::new());
+    for &lit in lits {
+        let encoded = encoder.encode(circuit, lit, &mut formula)?;
+        formula.add_clause(&[encoded]);
+    }
+    Ok(formula)
+}
+
+/// Whether `lits` cannot all be true, by a proof that varisat's separate checker accepts step by step.
+///
+/// Proof output fails under assumptions and incremental use, so this takes a new solver and unit clauses.
+pub fn certify(circuit: &Circuit, lits: &[Lit]) -> Result<bool> {
+    let (formula, mut proof) = (clauses(circuit, lits)?, Vec::new());
+    let mut solver = varisat::Solver::new();
+    solver.write_proof(&mut proof, varisat::ProofFormat::Varisat);
+    solver.add_formula(&formula);
+    let is_satisfiable = solver.solve().map_err(Error::internal)?;
+    solver.close_proof().map_err(Error::internal)?;
+    drop(solver);
+    let mut refutation = Refutation(false);
+    let mut checker = varisat::checker::Checker::new();
+    checker.add_processor(&mut refutation);
+    let is_valid =
+        !is_satisfiable && checker.add_formula(&formula).is_ok() && checker.check_proof(&proof[..]).is_ok();
+    drop(checker);
+    Ok(is_valid && refutation.0)
+}
+
+/// Notes whether a checked proof derives the empty clause: a proof of nothing would pass otherwise.
+struct Refutation(bool);
+
+impl varisat::checker::ProofProcessor for Refutation {
+    fn process_step(
+        &mut self,
+        step: &varisat::checker::CheckedProofStep,
+        _: varisat::checker::CheckerData,
+    ) -> anyhow::Result<()> {
+        use varisat::checker::CheckedProofStep::{AddClause, AtClause};
+        self.0 |= matches!(step, AtClause { clause: [], .. } | AddClause { clause: [], .. });
+        Ok(())
+    }
+}
+
+/// The conjunction of `lits` in DIMACS CNF.
+pub fn dimacs(circuit: &Circuit, lits: &[Lit]) -> Result<String> {
+    let formula = clauses(circuit, lits)?;
+    let mut text = format!("p cnf {} {}\n", formula.var_count(), formula.len());
+    for clause in formula.iter() {
+        clause.iter().try_for_each(|lit| write!(text, "{} ", lit.to_dimacs())).map_err(Error::internal)?;
+        text.push_str("0\n");
+    }
+    Ok(text)
+}

@@ -1,0 +1,134 @@
+//! Checks statements, and separates those that take no time from those that wait.
+
+use super::scope::{Checker, Meaning};
+use crate::base::error::{Result, Span};
+use crate::base::limits;
+use crate::language::model::{Binder, Expr, Role, Stmt, Type};
+use crate::language::syntax::ast::{self, StmtKind};
+
+/// A checked statement that may take time.
+pub enum Timed {
+    Instant(Stmt),
+    If(Expr, Vec<Timed>, Vec<Timed>),
+    While(Expr, Vec<Timed>, Span),
+    For(Binder, Expr, Vec<Timed>, Span),
+    Wait(u32, Span),
+    Break(Span),
+}
+
+/// The statements themselves if none of them waits, with `break` bound to a loop round them.
+fn instant(block: &[Timed], may_break: bool) -> Option<Vec<Stmt>> {
+    let convert = |timed: &Timed| match timed {
+        Timed::Instant(stmt) => Some(stmt.clone()),
+        Timed::Break(_) if may_break => Some(Stmt::Break),
+        Timed::If(condition, a, b) if may_break => {
+            Some(Stmt::If(condition.clone(), instant(a, true)?, instant(b, true)?))
+        }
+        _ => None,
+    };
+    block.iter().map(convert).collect()
+}
+
+fn branch(condition: Expr, then: Vec<Timed>, otherwise: Vec<Timed>) -> Timed {
+    match instant(&then, false).zip(instant(&otherwise, false)) {
+        Some((then, otherwise)) => Timed::Instant(Stmt::If(condition, then, otherwise)),
+        None => Timed::If(condition, then, otherwise),
+    }
+}
+
+impl Checker<'_> {
+    /// The environment's move, which takes no time.
+    pub fn instant_block(&mut self, block: &[ast::Stmt]) -> Result<Vec<Stmt>> {
+        Ok(instant(&self.block(block, false)?, false).unwrap_or_default())
+    }
+
+    pub fn block(&mut self, block: &[ast::Stmt], in_loop: bool) -> Result<Vec<Timed>> {
+        let mut checked = Vec::new();
+        for stmt in block {
+            checked.extend(self.nested(&stmt.span, |checker| checker.stmt(stmt, in_loop))?);
+        }
+        Ok(checked)
+    }
+
+    fn stmt(&mut self, stmt: &ast::Stmt, in_loop: bool) -> Result<Vec<Timed>> {
+        let span = &stmt.span;
+        let all_instant = |stmts: Vec<Stmt>| stmts.into_iter().map(Timed::Instant).collect();
+        let timed = match &stmt.kind {
+            StmtKind::Wait(_) | StmtKind::While(..) if self.actor.is_none() => {
+                return Err(span
+                    .error("the environment cannot wait or use `while`")
+                    .help("its block runs once in every tick; use `for`, or test `time`"));
+            }
+            StmtKind::Assign(target, value) => Timed::Instant(self.assign(target, value)?),
+            StmtKind::Send { inbox, content, to } => {
+                return self.send(inbox, content.as_ref(), to, span).map(all_instant);
+            }
+            StmtKind::Drop(message) => return self.drop(message, self.actor).map(all_instant),
+            StmtKind::If(condition, then, otherwise) => {
+                let condition = self.condition(condition)?;
+                let then = self.assuming(&condition, |checker| checker.block(then, in_loop))?;
+                let otherwise =
+                    self.assuming(&condition.clone().negated(), |checker| checker.block(otherwise, in_loop))?;
+                branch(condition, then, otherwise)
+            }
+            StmtKind::While(condition, body) => {
+                Timed::While(self.condition(condition)?, self.block(body, true)?, span.clone())
+            }
+            StmtKind::For(binder, body) => self.ranging(binder, |checker, binder, filter| {
+                let body = checker.block(body, true)?;
+                Ok(match instant(&body, true) {
+                    Some(body) => Timed::Instant(Stmt::For(binder.clone(), filter, body)),
+                    None => Timed::For(binder.clone(), filter, body, span.clone()),
+                })
+            })?,
+            StmtKind::Choose(branches) => return self.choose(branches, in_loop, span),
+            StmtKind::Wait(ticks) => {
+                let ticks = ticks.as_ref().map(|ticks| self.integer(ticks)).transpose()?.unwrap_or(1);
+                let ticks = u32::try_from(ticks).ok().filter(|&ticks| ticks <= limits::HORIZON);
+                let out_of_range = || span.error(format!("a wait lasts from 0 to {} ticks", limits::HORIZON));
+                Timed::Wait(ticks.ok_or_else(out_of_range)?, span.clone())
+            }
+            StmtKind::Break if in_loop => Timed::Break(span.clone()),
+            StmtKind::Break => return Err(span.error("`break` stands outside any loop")),
+            StmtKind::Call(name) => {
+                return match self.meaning(&name.text) {
+                    Some(Meaning::Proc(proc)) => {
+                        self.unfold(name, Vec::new(), |c| c.block(&proc.body, false))
+                    }
+                    Some(_) => Err(span.error(format!("`{}` is not a `proc`", name.text))),
+                    None => Err(self.unknown(&name.text, &name.span)),
+                };
+            }
+        };
+        Ok(vec![timed])
+    }
+
+    fn choose(&mut self, branches: &[ast::Block], in_loop: bool, span: &Span) -> Result<Vec<Timed>> {
+        let conditions = match branches {
+            // `maybe` reads better in a run as true or false than as branch 1 or 2.
+            [nothing, _] if nothing.is_empty() => {
+                vec![self.choice(Type::Bool, vec![0, 1], span)?.negated(), Expr::TRUE]
+            }
+            _ => self.branch_conditions(branches.len(), span)?,
+        };
+        let blocks = branches.iter().map(|block| self.block(block, in_loop)).collect::<Result<Vec<_>>>()?;
+        let mut cases = conditions.into_iter().zip(blocks).rev();
+        let last = cases.next().map(|(_, block)| block).unwrap_or_default();
+        Ok(cases.fold(last, |rest, (chosen, block)| vec![branch(chosen, block, rest)]))
+    }
+
+    fn assign(&mut self, target: &ast::Expr, value: &ast::Expr) -> Result<Stmt> {
+        let place = self.place(target)?;
+        let var = &self.model[place.var];
+        if var.role != Role::Plain {
+            let error = target.span.error(format!("`{}` cannot be assigned", var.name));
+            return Err(error.help("only a `var` can; a message is changed by `send` and `drop`"));
+        }
+        let is_own = var.owner == self.actor && self.me().is_none_or(|me| place.indices[0] == me);
+        if self.actor.is_some() && var.owner.is_some() && !is_own {
+            let error = target.span.error("an agent cannot write another agent's variable");
+            return Err(error.help("send a message, or use a variable declared outside the agents"));
+        }
+        Ok(Stmt::Assign(place, self.expect(value, var.ty)?))
+    }
+}

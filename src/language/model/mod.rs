@@ -1,0 +1,422 @@
+//! The checked model: names resolved, types known, definitions and messages written out.
+//!
+//! Every value is an integer: booleans are 0 and 1, and an enumeration counts from 0.
+
+mod expr;
+mod flow;
+mod horizon;
+mod names;
+pub mod observe;
+mod print;
+mod symmetry;
+
+use std::fmt;
+use std::ops::RangeInclusive;
+use std::sync::Arc;
+
+use serde::{Deserialize, Serialize};
+
+pub use crate::language::syntax::ast::{Arith, Comparison, Quantifier};
+pub use expr::{Beyond, Binder, Binding, Expr, Future, Group, GroupKnows, GroupPart, Knows, Place, Slot};
+pub use flow::{Flow, Node, NodeId, Stmt, Transfer};
+pub use horizon::Reading;
+pub use symmetry::Symmetry;
+
+use crate::base::error::{Source, Span};
+
+pub type Value = i32;
+
+/// Declares a type for positions in one of the model's tables.
+macro_rules! id {
+    ($($name:ident),*) => {$(
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+        pub struct $name(pub usize);
+    )*};
+}
+
+id!(AgentId, VarId, EnumId, ParamId, TestId, ChoiceId, InboxId);
+
+/// One element of a variable, counted in row-major order.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct Cell {
+    pub var: VarId,
+    pub offset: usize,
+}
+
+/// A tick, from 0. The state at a time is the state at the start of that tick.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
+#[serde(transparent)]
+pub struct Time(pub u32);
+
+impl Time {
+    pub fn index(self) -> usize {
+        self.0 as usize
+    }
+
+    pub fn value(self) -> Value {
+        self.0 as Value
+    }
+
+    pub fn next(self) -> Time {
+        Time(self.0 + 1)
+    }
+
+    pub fn previous(self) -> Option<Time> {
+        self.0.checked_sub(1).map(Time)
+    }
+
+    /// This time and each later one, `last` included.
+    pub fn through(self, last: Time) -> impl DoubleEndedIterator<Item = Time> + Clone + use<> {
+        (self.0..=last.0).map(Time)
+    }
+
+    /// Time 0 to this time.
+    pub fn history(self) -> impl DoubleEndedIterator<Item = Time> + Clone + use<> {
+        Time(0).through(self)
+    }
+}
+
+impl fmt::Display for Time {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        self.0.fmt(f)
+    }
+}
+
+/// What an agent's view is.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub enum Semantics {
+    /// Everything that the agent has observed so far, and when.
+    #[default]
+    PerfectRecall,
+    /// The time and the present observation.
+    Clock,
+}
+
+impl fmt::Display for Semantics {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        f.write_str(match self {
+            Semantics::PerfectRecall => "perfect recall",
+            Semantics::Clock => "clock semantics",
+        })
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Type {
+    Bool,
+    Int(Value, Value),
+    Enum(EnumId),
+    /// The index of a member of this family.
+    Member(AgentId),
+}
+
+/// One agent: a lone agent, with index 0, or one member of a family.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct Member {
+    pub agent: AgentId,
+    pub index: Value,
+}
+
+/// A lone agent or a family.
+#[derive(Debug)]
+pub struct Agent {
+    pub name: String,
+    /// The family's own index, which is slot 0 in its program.
+    pub me: Option<Binder>,
+    pub indices: RangeInclusive<Value>,
+    /// Its place in the program: 0 at the start, k at the k-th `wait`, and the top value once ended.
+    pub pc: VarId,
+    pub flow: Flow,
+    pub observes: Vec<Observation>,
+}
+
+/// The elements of one variable that an agent sees.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Observation {
+    pub var: VarId,
+    pub selectors: Vec<Selector>,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Selector {
+    Every,
+    Others,
+    /// An index fixed by the parameters and the agent's own index.
+    Only(Expr),
+    /// The indices that meet such a condition.
+    Among(Slot, Expr),
+}
+
+#[derive(Debug)]
+pub struct Var {
+    pub name: String,
+    pub owner: Option<AgentId>,
+    /// For a variable of a family, the first dimension is the member.
+    pub dims: Vec<Type>,
+    pub ty: Type,
+    pub role: Role,
+    /// The value before initialisation, and after each tick for a fleeting variable.
+    pub empty: Value,
+    pub span: Span,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Role {
+    /// Declared with `var`.
+    Plain,
+    Pc,
+    /// The content of the last message from each sender.
+    Inbox {
+        kept: bool,
+    },
+    /// Whether a message reached this inbox in the last tick.
+    Arrival,
+    /// What an agent chose in the last tick, kept so that it can recall it.
+    Choice,
+}
+
+impl Role {
+    pub fn is_fleeting(self) -> bool {
+        matches!(self, Role::Inbox { kept: false } | Role::Arrival | Role::Choice)
+    }
+}
+
+/// One kind of message. Its variables are indexed by receiver, then sender, where these are families.
+#[derive(Debug)]
+pub struct Inbox {
+    pub content: VarId,
+    pub arrived: VarId,
+    pub sender: AgentId,
+    pub receiver: AgentId,
+    /// The message has no content: the variable only says that it came.
+    pub is_signal: bool,
+}
+
+/// One `any`, `maybe` or `choose`. It is made anew at each tick for each value of `scope`.
+#[derive(Debug)]
+pub struct Choice {
+    pub name: String,
+    pub owner: Option<AgentId>,
+    pub scope: Vec<Binder>,
+    pub ty: Type,
+    pub options: Vec<Value>,
+    /// Where an agent's program notes the value, indexed by `scope`.
+    pub record: Option<VarId>,
+}
+
+/// One making of a choice: during a tick, or before time 0.
+#[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct Pick {
+    pub tick: Option<Time>,
+    pub choice: ChoiceId,
+    pub indices: Vec<Value>,
+}
+
+#[derive(Debug)]
+pub struct Test {
+    /// The name with its indices, such as `stop[i]`.
+    pub label: String,
+    pub name: String,
+    pub agent: AgentId,
+    /// The indices in force where the test stands; a family's own index is first.
+    pub scope: Vec<Binder>,
+    /// What the enclosing loops and branches say of those indices.
+    pub given: Expr,
+    /// The positions in `scope` that the label shows.
+    pub shown: Vec<usize>,
+    pub formula: Expr,
+    pub span: Span,
+}
+
+/// One evaluation of a test: by whom, for which indices and when.
+#[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct Site {
+    pub time: Time,
+    pub test: TestId,
+    /// A value for each binder in the test's scope.
+    pub indices: Vec<Value>,
+}
+
+#[derive(Debug)]
+pub struct Param {
+    pub name: String,
+    pub value: Value,
+    pub is_bool: bool,
+    /// Whether `--agents` sets it.
+    pub is_size: bool,
+}
+
+#[derive(Debug)]
+pub struct Enum {
+    pub symbols: Vec<String>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Spec {
+    pub name: String,
+    pub formula: Expr,
+    pub span: Span,
+}
+
+#[derive(Debug)]
+pub struct Goal {
+    pub name: String,
+    pub from: Time,
+    pub formula: Expr,
+    pub span: Span,
+}
+
+#[derive(Debug, Default)]
+pub struct Model {
+    /// The file and the bases that it extends, in that order.
+    pub sources: Vec<Arc<Source>>,
+    pub semantics: Semantics,
+    /// The last time. Without one, runs are followed until they rest.
+    pub horizon: Option<Time>,
+    pub params: Vec<Param>,
+    pub enums: Vec<Enum>,
+    pub agents: Vec<Agent>,
+    pub vars: Vec<Var>,
+    pub inboxes: Vec<Inbox>,
+    pub choices: Vec<Choice>,
+    pub tests: Vec<Test>,
+    /// Builds a state from the empty one.
+    pub setup: Vec<Stmt>,
+    pub initially: Vec<(Expr, Span)>,
+    pub environment: Vec<Stmt>,
+    pub specs: Vec<Spec>,
+    pub goals: Vec<Goal>,
+}
+
+macro_rules! index {
+    ($($id:ident => $table:ident: $item:ty),*) => {$(
+        impl std::ops::Index<$id> for Model {
+            type Output = $item;
+            fn index(&self, id: $id) -> &$item {
+                &self.$table[id.0]
+            }
+        }
+    )*};
+}
+
+index!(AgentId => agents: Agent, VarId => vars: Var, EnumId => enums: Enum, ParamId => params: Param);
+index!(TestId => tests: Test, ChoiceId => choices: Choice, InboxId => inboxes: Inbox);
+
+impl Model {
+    pub fn bounds(&self, ty: Type) -> (Value, Value) {
+        match ty {
+            Type::Bool => (0, 1),
+            Type::Int(lo, hi) => (lo, hi),
+            Type::Enum(id) => (0, self[id].symbols.len() as Value - 1),
+            Type::Member(id) => (*self[id].indices.start(), *self[id].indices.end()),
+        }
+    }
+
+    pub fn values(&self, ty: Type) -> RangeInclusive<Value> {
+        let (lo, hi) = self.bounds(ty);
+        lo..=hi
+    }
+
+    pub fn size(&self, ty: Type) -> usize {
+        let (lo, hi) = self.bounds(ty);
+        (i64::from(hi) - i64::from(lo) + 1).max(0) as usize
+    }
+
+    pub fn agent_ids(&self) -> impl Iterator<Item = AgentId> + use<> {
+        (0..self.agents.len()).map(AgentId)
+    }
+
+    pub fn var_ids(&self) -> impl Iterator<Item = VarId> + use<> {
+        (0..self.vars.len()).map(VarId)
+    }
+
+    pub fn test_ids(&self) -> impl Iterator<Item = TestId> + use<> {
+        (0..self.tests.len()).map(TestId)
+    }
+
+    pub fn members(&self, agent: AgentId) -> impl Iterator<Item = Member> + Clone + use<> {
+        self[agent].indices.clone().map(move |index| Member { agent, index })
+    }
+
+    pub fn everyone(&self) -> impl Iterator<Item = Member> {
+        self.agent_ids().flat_map(|agent| self.members(agent))
+    }
+
+    pub fn cell_count(&self, var: VarId) -> usize {
+        self[var].dims.iter().fold(1, |count, &dim| count.saturating_mul(self.size(dim)))
+    }
+
+    pub fn cells(&self, var: VarId) -> impl Iterator<Item = Cell> + use<> {
+        (0..self.cell_count(var)).map(move |offset| Cell { var, offset })
+    }
+
+    /// The element at `indices`, unless one is out of range.
+    pub fn cell(&self, var: VarId, indices: &[Value]) -> Option<Cell> {
+        let offset = self[var].dims.iter().zip(indices).try_fold(0, |offset, (&dim, &index)| {
+            let (lo, hi) = self.bounds(dim);
+            (lo..=hi).contains(&index).then(|| offset * (hi - lo + 1) as usize + (index - lo) as usize)
+        })?;
+        Some(Cell { var, offset })
+    }
+
+    pub fn indices(&self, cell: Cell) -> Vec<Value> {
+        let mut rest = cell.offset;
+        let from_last = self[cell.var].dims.iter().rev().map(|&dim| {
+            let index = self.bounds(dim).0 + (rest % self.size(dim)) as Value;
+            rest /= self.size(dim);
+            index
+        });
+        let mut indices: Vec<Value> = from_last.collect();
+        indices.reverse();
+        indices
+    }
+
+    /// The element of a member's own scalar variable.
+    pub fn own_cell(&self, member: Member, var: VarId) -> Cell {
+        Cell { var, offset: (member.index - self[member.agent].indices.start()) as usize }
+    }
+
+    pub fn owner(&self, cell: Cell) -> Option<Member> {
+        let agent = self[cell.var].owner?;
+        let each = self.cell_count(cell.var) / self.size(Type::Member(agent));
+        Some(Member { agent, index: self[agent].indices.start() + (cell.offset / each) as Value })
+    }
+
+    /// Who evaluates the test at a site.
+    pub fn tester(&self, site: &Site) -> Member {
+        let agent = self[site.test].agent;
+        Member { agent, index: if self[agent].me.is_some() { site.indices[0] } else { 0 } }
+    }
+
+    /// The binding in force at the top of a member's program.
+    pub fn own_binding(&self, member: Member) -> Binding {
+        Binding::of(self[member.agent].me.as_slice(), &[member.index])
+    }
+
+    pub fn site_binding(&self, site: &Site) -> Binding {
+        Binding::of(&self[site.test].scope, &site.indices)
+    }
+
+    /// The member `steps` places further round the family's ring.
+    pub fn turn(&self, family: AgentId, index: Value, steps: Value) -> Value {
+        let (lo, hi) = self.bounds(Type::Member(family));
+        lo + (index - lo + steps).rem_euclid(hi - lo + 1)
+    }
+
+    /// The sender and receiver that an element of an inbox's `arrived` stands for.
+    pub fn ends(&self, inbox: &Inbox, cell: Cell) -> (Member, Member) {
+        let mut indices = self.indices(cell).into_iter();
+        let mut member = |agent: AgentId| Member {
+            agent,
+            index: self[agent].me.as_ref().and_then(|_| indices.next()).unwrap_or(0),
+        };
+        let receiver = member(inbox.receiver);
+        (member(inbox.sender), receiver)
+    }
+
+    /// The value of the parameter that `--agents` sets.
+    pub fn size_param(&self) -> Option<Value> {
+        self.params.iter().find(|param| param.is_size).map(|param| param.value)
+    }
+}

@@ -1,0 +1,175 @@
+//! The grammar of a file's declarations and of what stands inside an agent.
+
+use super::ast::{AgentDecl, Decl, Def, Domain, ExprKind, InboxDecl, Item, Name, Proc, VarDecl};
+use super::lexer::Token;
+use super::parser::Parser;
+use crate::base::error::Result;
+
+impl Parser {
+    pub fn file(&mut self) -> Result<Vec<Decl>> {
+        let mut decls = Vec::new();
+        while *self.peek(0) != Token::End {
+            decls.push(self.decl()?);
+        }
+        Ok(decls)
+    }
+
+    fn decl(&mut self) -> Result<Decl> {
+        let start = self.here();
+        if self.eat("agent") {
+            return self.agent().map(Decl::Agent);
+        } else if self.eat("environment") {
+            return Ok(Decl::Environment(start, self.block()?));
+        }
+        let is_size = self.eat("agents");
+        let decl = if is_size || self.eat("param") {
+            let name = self.name_being_defined()?;
+            Decl::Param { name, is_size, default: self.expr()?, condition: self.after("where", Self::expr)? }
+        } else if self.eat("extends") {
+            Decl::Extends(self.title()?)
+        } else if self.eat("horizon") {
+            Decl::Horizon(self.expr()?)
+        } else if self.eat("type") {
+            Decl::Type(self.name_being_defined()?, self.domain()?)
+        } else if self.eat("var") {
+            Decl::Var(self.var()?)
+        } else if self.eat("initially") {
+            Decl::Initially(self.expr()?)
+        } else if self.eat("def") {
+            Decl::Def(self.def()?)
+        } else if self.eat("group") {
+            Decl::Group(self.name_being_defined()?, self.list(Self::group_part)?)
+        } else if self.eat("spec") {
+            let name = self.title()?;
+            self.expect(":")?;
+            Decl::Spec(name, self.expr()?)
+        } else if self.eat("goal") {
+            let (name, from) = (self.title()?, self.after("from", Self::expr)?);
+            self.expect(":")?;
+            Decl::Goal { name, from, formula: self.expr()? }
+        } else {
+            return Err(self.unexpected("a declaration such as `var`, `agent` or `spec`"));
+        };
+        self.expect(";")?;
+        Ok(decl)
+    }
+
+    fn name_being_defined(&mut self) -> Result<Name> {
+        let name = self.name()?;
+        self.expect("=")?;
+        Ok(name)
+    }
+
+    fn agent(&mut self) -> Result<AgentDecl> {
+        let name = self.name()?;
+        let index = self.after("[", |parser| {
+            let hint = "a family names its index and range, as in `agent p[i in 1..n]`";
+            let index = parser.typed_name().map_err(|error| error.help(hint))?;
+            parser.expect("]")?;
+            Ok(index)
+        })?;
+        Ok(AgentDecl { name, index, items: self.braced(Self::item)? })
+    }
+
+    fn item(&mut self) -> Result<Item> {
+        let start = self.here();
+        if self.eat("program") {
+            return Ok(Item::Program(start, self.block()?));
+        } else if self.eat("proc") {
+            return Ok(Item::Proc(Proc { name: self.name()?, body: self.block()? }));
+        }
+        let item = if self.eat("var") {
+            Item::Var(self.var()?)
+        } else if self.eat("receives") {
+            Item::Receives(self.inbox()?)
+        } else if self.eat("observes") {
+            Item::Observes(
+                self.list(Self::expr)?,
+                self.after("for", Self::binder)?.map(Box::new),
+                self.after("if", Self::expr)?,
+            )
+        } else if self.eat("hides") {
+            Item::Hides(self.list(Self::name)?, self.after("if", Self::expr)?)
+        } else if self.eat("def") {
+            Item::Def(self.def()?)
+        } else {
+            let error = self.unexpected("`var`, `receives`, `observes`, `hides`, `def`, `proc` or `program`");
+            let is_statement = ["if", "while", "for", "send", "wait"].iter().any(|word| self.sees(word));
+            let misplaced = is_statement || self.sees_at(1, ":=");
+            return Err(if misplaced { error.help("statements go inside `program { ... }`") } else { error });
+        };
+        self.expect(";")?;
+        Ok(item)
+    }
+
+    fn var(&mut self) -> Result<VarDecl> {
+        let name = self.name()?;
+        let mut dims = Vec::new();
+        while self.eat("[") {
+            dims.push(if self.sees_at(1, "in") {
+                self.typed_name().map(|(index, domain)| (Some(index), domain))?
+            } else {
+                (None, self.domain()?)
+            });
+            self.expect("]")?;
+        }
+        self.expect(":")?;
+        let domain = self.domain()?;
+        if !self.eat("=") && !self.eat(":=") {
+            let hint = "give an initial value, as in `= false`, or leave it free with `= any`";
+            return Err(self.unexpected("`=`").help(hint));
+        }
+        Ok(VarDecl { name, dims, domain, initial: self.expr()? })
+    }
+
+    fn inbox(&mut self) -> Result<InboxDecl> {
+        let name = self.name()?;
+        let mut dims = Vec::new();
+        while self.eat("[") {
+            dims.push(self.domain()?);
+            self.expect("]")?;
+        }
+        let domain = self.after(":", Self::domain)?;
+        let empty = self.after("=", Self::expr)?;
+        let from = self.after("from", Self::name)?;
+        Ok(InboxDecl { name, dims, domain, empty, from, kept: self.eat("kept") })
+    }
+
+    fn def(&mut self) -> Result<Def> {
+        let name = self.name()?;
+        let params = self.after("(", |parser| {
+            let hint = "a parameter has a range, as in `def f(i in p) = ...`";
+            let params = parser.list(Self::typed_name).map_err(|error| error.help(hint))?;
+            parser.expect(")")?;
+            Ok(params)
+        })?;
+        self.expect("=")?;
+        Ok(Def { name, params: params.unwrap_or_default(), body: self.expr()? })
+    }
+
+    fn typed_name(&mut self) -> Result<(Name, Domain)> {
+        let name = self.name()?;
+        self.expect("in")?;
+        Ok((name, self.domain()?))
+    }
+
+    pub fn domain(&mut self) -> Result<Domain> {
+        let start = self.here();
+        if self.eat("{") {
+            let symbols = self.list(Self::name)?;
+            self.expect("}")?;
+            return Ok(Domain::Symbols(self.since(&start), symbols));
+        }
+        let lo = self.sum()?;
+        if self.eat("..") {
+            return Ok(Domain::Range(Box::new(lo), Box::new(self.sum()?)));
+        }
+        match lo.kind {
+            ExprKind::Name(text) => Ok(Domain::Named(Name { text, span: lo.span })),
+            ExprKind::Index(..) => {
+                Err(lo.span.error("expected a type").help("dimensions follow the name: `var a[1..3]: bool`"))
+            }
+            _ => Err(lo.span.error("expected a type").help("write `bool`, a range `0..3`, or `{no, yes}`")),
+        }
+    }
+}

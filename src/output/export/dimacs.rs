@@ -1,0 +1,84 @@
+//! The proof obligations as SAT problems, and the key that says what they prove and what they do not.
+
+use itertools::Itertools;
+
+use super::{instance, times_text};
+use crate::base::error::Result;
+use crate::engines::sat::circuit;
+use crate::language::model::Symmetry;
+use crate::synthesis::Synthesis;
+
+pub const KEY: &str = "key.txt";
+/// How each problem's file begins.
+pub const SIGNATURE: &str = "c kbp-synth obligation";
+
+const LIMITS: &str = "\
+What is not in the files
+  - An obligation that folds to a constant while the circuit is built has no file. Nor has
+    knowledge of a fact that is built from the agent's view alone, which is that fact itself.
+  - A completeness obligation excludes the runs for which a twin is exhibited by construction:
+    a run that looks the same to the agent and refutes its knowledge. The file shows that no
+    other run is missed. That the excluded runs have twins rests on kbp-synth.
+  - Likewise, where common knowledge lists the views that are in doubt, the file shows that the
+    list lacks none. That each belongs there rests on the runs that kbp-synth simulated.
+  - An inner knowledge formula stands in later files as the predicate proved for it, and so does
+    each earlier test. The files prove the result together, not one by one.
+  - The translation from the model to clauses is kbp-synth's own. `export --to ispl` lets another
+    checker work out the knowledge, and `runs --by-definition` uses no circuit at all.
+  - Specifications and goals are not covered, nor any other size, parameter or later time.
+";
+
+pub fn file_name(number: usize) -> String {
+    format!("obligation-{:04}.cnf", number + 1)
+}
+
+pub fn is_file_name(name: &str) -> bool {
+    let number = name.strip_prefix("obligation-").and_then(|rest| rest.strip_suffix(".cnf"));
+    number.is_some_and(|number| number.parse::<usize>().is_ok())
+}
+
+/// Each file's name and text. They are made one at a time, since together they can be large.
+pub fn problems(synthesis: &Synthesis) -> impl Iterator<Item = Result<(String, String)>> {
+    let instance = instance(synthesis);
+    synthesis.system.obligations.iter().enumerate().map(move |(number, obligation)| {
+        let clauses = circuit::dimacs(&synthesis.system.circuit, &obligation.lits)?;
+        let head = format!("{SIGNATURE} for {instance}\nc UNSAT proves: {}\n", obligation.meaning);
+        Ok((file_name(number), head + &clauses))
+    })
+}
+
+pub fn key(synthesis: &Synthesis) -> String {
+    let (model, obligations) = (&synthesis.checked.model, &synthesis.system.obligations);
+    let symmetry = match synthesis.knowledge.symmetry {
+        _ if model.agents.iter().all(|agent| agent.me.is_none()) => {
+            "none. The model has no family of agents."
+        }
+        Symmetry::None => "none. Each member has obligations of its own.",
+        Symmetry::Rotations => {
+            "rotations of each ring. A file about one member stands for every member that a\n\
+             rotation takes it to. The symmetry is read from the form of the model, and is in no file."
+        }
+        Symmetry::All => {
+            "all renumberings of each family. A file about one member stands for every member that\n\
+             a renumbering takes it to. The symmetry is read from the form of the model, and is in no file."
+        }
+    };
+    let predicates = synthesis.rules.iter().map(|rule| {
+        let (agent, times) = (rule.agent_name(model), times_text(&rule.times));
+        format!("  {} of {agent} at {times}: {}\n", model[rule.test].label, rule.text)
+    });
+    let files =
+        obligations.iter().enumerate().map(|(at, one)| format!("  {}  {}\n", file_name(at), one.meaning));
+    format!(
+        "Proof obligations for {}\n\n\
+         Each of the {} file(s) below must be UNSAT. They cover this size and times 0..{} only.\n\
+         Symmetry: {symmetry}\n\n\
+         The predicates\n{}\n\
+         What each file proves\n{}\n{LIMITS}",
+        instance(synthesis),
+        obligations.len(),
+        synthesis.horizon,
+        predicates.format(""),
+        files.format(""),
+    )
+}

@@ -1,0 +1,94 @@
+//! Literals of the circuit as ISPL conditions on the environment's variables.
+//!
+//! ISPL has no definitions, so a shared gate is written out at each use. Where that grows long, the
+//! gate gets a variable of its own. Few do, since every variable slows MCMAS's BDDs.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use super::{slug, too_large};
+use crate::base::error::Result;
+use crate::engines::sat::circuit::Lit;
+use crate::engines::sat::unroll::System;
+
+const MOST_GATES: usize = 200_000;
+/// Variables named in a gate's text before the gate becomes a variable too.
+const LONGEST: usize = 200;
+
+/// A variable that keeps its first value.
+pub struct Fixed {
+    pub name: String,
+    pub meaning: String,
+}
+
+pub struct Gates<'a> {
+    system: &'a System,
+    /// Every gate needed, each after its operands.
+    order: Vec<Lit>,
+    /// The inputs, and the gates that are too long to write out.
+    pub variables: BTreeMap<Lit, Fixed>,
+}
+
+impl<'a> Gates<'a> {
+    pub fn new(system: &'a System, roots: impl IntoIterator<Item = Lit>) -> Result<Gates<'a>> {
+        system.circuit.check_size()?;
+        let (mut needed, mut stack) = (BTreeSet::new(), Vec::from_iter(roots));
+        while let Some(lit) = stack.pop() {
+            if !lit.is_constant() && needed.insert(lit.positive()) {
+                stack.extend(system.circuit.terms(lit).concat());
+            }
+            if needed.len() > MOST_GATES {
+                return Err(too_large(&format!("{MOST_GATES} gates")));
+            }
+        }
+        let mut gates = Gates { system, order: needed.iter().copied().collect(), variables: BTreeMap::new() };
+        for (input, pick, option) in system.inputs().filter(|(input, ..)| needed.contains(input)) {
+            let (choice, model) = (system.model.pick_name(pick), &system.model);
+            let when = pick.tick.map_or("at the start".to_owned(), |tick| format!("in tick {tick}"));
+            let meaning = format!(
+                "{choice}, chosen {when}, goes past {}",
+                model.value_name(model[pick.choice].ty, option)
+            );
+            gates.variables.insert(input, Fixed { name: gates.name(input, &choice), meaning });
+        }
+        let mut lengths: BTreeMap<Lit, usize> = BTreeMap::new();
+        for gate in needed {
+            let length: usize =
+                system.circuit.terms(gate).concat().iter().map(|lit| lengths[&lit.positive()]).sum();
+            lengths.insert(gate, if length > LONGEST { 1 } else { length.max(1) });
+            if length > LONGEST {
+                let meaning = "a function of the variables before it".to_owned();
+                gates.variables.insert(gate, Fixed { name: gates.name(gate, "gate"), meaning });
+            }
+        }
+        Ok(gates)
+    }
+
+    /// MCMAS first orders variables by name, so a name begins with the place of `lit` in the circuit.
+    pub fn name(&self, lit: Lit, meaning: &str) -> String {
+        let (place, digits) =
+            (self.order.partition_point(|&gate| gate < lit.positive()), self.order.len().to_string().len());
+        format!("v{place:0digits$}{}", slug(meaning))
+    }
+
+    /// A literal that is not constant. `owner` goes before each variable.
+    pub fn condition(&self, lit: Lit, owner: &str) -> String {
+        match self.variables.get(&lit.positive()) {
+            Some(variable) => format!("{owner}{}={}", variable.name, lit == lit.positive()),
+            None => self.definition(lit, owner),
+        }
+    }
+
+    /// A gate in terms of its operands, even if it has a variable.
+    pub fn definition(&self, lit: Lit, owner: &str) -> String {
+        let sign = lit == lit.positive();
+        let (inner, outer) = if sign { ("and", "or") } else { ("or", "and") };
+        let term = |pair: &[Lit; 2]| {
+            let [a, b] = pair.map(|operand| self.condition(operand.is(sign), owner));
+            format!("({a} {inner} {b})")
+        };
+        match &self.system.circuit.terms(lit)[..] {
+            [first, second] => format!("({} {outer} {})", term(first), term(second)),
+            terms => terms.iter().map(term).collect(),
+        }
+    }
+}

@@ -1,0 +1,156 @@
+//! The implementation and its obligations as an interpreted system for MCMAS.
+//!
+//! The environment makes all the choices of a run at the start, and hides them. As time passes it
+//! copies each bit of an agent's view into a variable which that agent observes. So two states look
+//! alike to MCMAS exactly when they give one view, and MCMAS works out all knowledge by itself.
+
+#[cfg(test)]
+mod explicit;
+mod formulas;
+mod gates;
+mod observers;
+#[cfg(test)]
+mod tests;
+mod text;
+
+use std::collections::BTreeMap;
+
+use itertools::Itertools;
+
+use super::times_text;
+use crate::base::error::{Error, Result};
+use crate::engines::sat::circuit::Lit;
+use crate::engines::sat::unroll::{Oracle, System};
+use crate::language::model::{Member, Site, TestId};
+use crate::synthesis::{Rule, Synthesis};
+use formulas::Translator;
+
+/// Bytes in a model. MCMAS gives out long before.
+const MOST_BYTES: usize = 64 << 20;
+
+/// A truth value that changes with time: a literal for each time from 0 to the horizon.
+type Signal = Vec<Lit>;
+
+/// An ISPL formula with a comment on what it checks.
+struct Obligation {
+    meaning: String,
+    formula: String,
+}
+
+/// `claims` stand in the obligations wherever they apply. The program runs with the proved predicates.
+pub fn ispl(synthesis: &mut Synthesis, claims: &[Rule]) -> Result<String> {
+    let model = synthesis.model();
+    if model.tests.is_empty() {
+        return Err(Error::input(format!(
+            "{} has no knowledge test, so MCMAS has nothing to check",
+            model.name()
+        )));
+    }
+    for claim in claims {
+        // As in `verify`, a claim whose index can leave its range is an error.
+        for site in synthesis.sites(claim.test).iter().filter(|site| claim.applies(&model, site)) {
+            synthesis.formula(&claim.predicate, &model.site_binding(site), site.time)?;
+        }
+    }
+    // Unrolled afresh, so that nothing is taken over from the proof: not its symmetry, nor what it found unreachable.
+    let mut system = System::new(model.clone(), synthesis.system.effort.clone())?;
+    let mut program = Implementation { synthesis, reached: BTreeMap::new() };
+    synthesis.horizon.history().try_for_each(|_| system.advance(&mut program))?;
+    let by_tester =
+        program.reached.into_iter().into_group_map_by(|(site, _)| (site.test, model.tester(site)));
+    let (mut translator, mut obligations, mut bytes) =
+        (Translator::new(system, synthesis.horizon), Vec::new(), 0);
+    for test in model.test_ids() {
+        for member in model.members(model[test].agent) {
+            let sites = by_tester.get(&(test, member)).map_or(&[][..], Vec::as_slice);
+            let obligation = obligation(&mut translator, synthesis, claims, (test, member), sites)?;
+            bytes += obligation.formula.len();
+            check_length(bytes)?;
+            obligations.push(obligation);
+        }
+    }
+    text::model(synthesis, &translator, &obligations)
+}
+
+/// Runs the program with the printed predicates, and notes where it reaches each test.
+struct Implementation<'a> {
+    synthesis: &'a Synthesis,
+    reached: BTreeMap<Site, Lit>,
+}
+
+impl Oracle for Implementation<'_> {
+    fn test(&mut self, system: &mut System, site: Site, reached: Lit) -> Result<Lit> {
+        let binding = system.model.site_binding(&site);
+        let predicate = self.synthesis.predicate(&site);
+        let value =
+            predicate.map_or(Ok(Lit::FALSE), |predicate| system.predicate(predicate, &binding, site.time));
+        let known = self.reached.entry(site).or_insert(Lit::FALSE);
+        *known = system.circuit.or(*known, reached);
+        value
+    }
+}
+
+/// That one member's predicate equals a test wherever the test is reached.
+fn obligation(
+    translator: &mut Translator,
+    synthesis: &Synthesis,
+    claims: &[Rule],
+    (id, member): (TestId, Member),
+    sites: &[(Site, Lit)],
+) -> Result<Obligation> {
+    let model = &synthesis.checked.model;
+    let (test, tester) = (&model[id], model.member_name(member));
+    let (mut cases, mut used) = (Vec::new(), Vec::new());
+    let by_indices = sites.iter().sorted_by_key(|(site, _)| &site.indices).collect_vec();
+    for alike in by_indices.chunk_by(|a, b| a.0.indices == b.0.indices) {
+        let (binding, label) = (model.site_binding(&alike[0].0), model.site_label(&alike[0].0));
+        let (mut reached, mut predicate) = (translator.never(), translator.never());
+        for (site, when) in alike {
+            reached[site.time.index()] = *when;
+            if let Some(rule) = claims.iter().chain(&synthesis.rules).find(|rule| rule.applies(model, site)) {
+                predicate[site.time.index()] =
+                    translator.system.predicate(&rule.predicate, &binding, site.time)?;
+                used.push(&rule.text);
+            }
+        }
+        let times = alike.iter().map(|(site, _)| site.time).collect_vec();
+        let reached = translator.atom(&format!("reached {tester} {label}"), reached);
+        let predicate = translator.atom(&format!("predicate {tester} {label}"), predicate);
+        let formula =
+            translator.formula(&test.formula, &binding, &times).map_err(|error| error.or_at(&test.span))?;
+        cases.push(format!("{reached} -> (({predicate} -> {formula}) and ({formula} -> {predicate}))"));
+        check_length(cases.iter().map(String::len).sum())?;
+    }
+    let times = sites.iter().map(|(site, _)| site.time).dedup().collect_vec();
+    let meaning = match &used[..] {
+        [] => "no run reaches it".to_owned(),
+        _ => format!("at {}, against {}", times_text(&times), used.iter().unique().format("; ")),
+    };
+    let formula = match &cases[..] {
+        [] => format!("!{}", translator.atom(&format!("reached {tester} {}", test.name), translator.never())),
+        [only] => only.clone(),
+        _ => format!("({})", cases.join(")\n    and (")),
+    };
+    Ok(Obligation {
+        meaning: format!("{} of {tester}: {}, {meaning}", test.label, test.span.text()),
+        formula: format!("AG({formula})"),
+    })
+}
+
+fn check_length(bytes: usize) -> Result<()> {
+    if bytes > MOST_BYTES {
+        return Err(too_large(&format!("{} MiB", MOST_BYTES >> 20)));
+    }
+    Ok(())
+}
+
+fn too_large(limit: &str) -> Error {
+    Error::input(format!("the ISPL model would take more than {limit}"))
+        .help("use fewer agents or a shorter horizon, or `--to dimacs`")
+}
+
+/// What ISPL allows of `text` in a name. A number beside it keeps names apart.
+fn slug(text: &str) -> String {
+    let words = text.split(|c: char| !c.is_ascii_alphanumeric()).filter(|word| !word.is_empty());
+    words.flat_map(|word| "_".chars().chain(word.chars())).take(40).collect()
+}

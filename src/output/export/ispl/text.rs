@@ -1,0 +1,178 @@
+//! Lays the ISPL model out, section by section.
+
+use itertools::Itertools;
+
+use super::formulas::{NEVER, Translator};
+use super::gates::Gates;
+use super::observers::Observer;
+use super::{Obligation, Signal, check_length};
+use crate::base::error::Result;
+use crate::engines::sat::circuit::Lit;
+use crate::output::export::{instance, on_one_line};
+use crate::synthesis::Synthesis;
+
+const OWNER: &str = "Environment.";
+const IDLE: &str = "  Actions = {tick};\n  Protocol:\n    Other: {tick};\n  end Protocol";
+const FALSE: &str = "Environment.time=0 and Environment.time=1";
+
+/// A variable that holds an observed bit.
+struct Bit<'a> {
+    name: String,
+    signal: &'a Signal,
+    meaning: &'a str,
+}
+
+struct Writer<'a> {
+    text: String,
+    translator: &'a Translator,
+    gates: Gates<'a>,
+    copies: Vec<Bit<'a>>,
+    /// The variable for each observed bit: a copy, or a fixed one that is in sight throughout.
+    observed: Vec<String>,
+}
+
+pub fn model(synthesis: &Synthesis, translator: &Translator, obligations: &[Obligation]) -> Result<String> {
+    let Translator { system, atoms, observers, groups, .. } = translator;
+    let signals = atoms.keys().map(|(signal, _)| signal).chain(observers.bits.keys());
+    let gates = Gates::new(system, signals.flatten().copied().chain([system.initial]))?;
+    let (mut copies, mut observed) = (Vec::new(), Vec::new());
+    for (number, (signal, meaning)) in observers.bits.iter().enumerate() {
+        let steady =
+            signal.iter().all_equal_value().ok().and_then(|lit| gates.variables.get(&lit.positive()));
+        observed.push(steady.map(|fixed| fixed.name.clone()).unwrap_or_else(|| {
+            let latest = signal.iter().copied().max().unwrap_or(Lit::FALSE);
+            let name = format!("{}_seen{number}", gates.name(latest, meaning));
+            copies.push(Bit { name: name.clone(), signal, meaning });
+            name
+        }));
+    }
+    let mut writer = Writer { text: String::new(), translator, gates, copies, observed };
+    writer.line(format!(
+        "-- Written by kbp-synth for MCMAS 1.3.0: {}.\n\
+         -- All the formulas are TRUE exactly if the predicates in them equal their tests up to the horizon.\n\
+         -- The environment makes every choice of a run at the start, and hides it. A variable whose name\n\
+         -- ends in `seen` and a number holds one bit of a view, and is false while that bit is not in the view.\n\
+         Semantics = SingleAssignment;",
+        instance(synthesis)
+    ))?;
+    writer.environment()?;
+    // ISPL wants at least one agent, even if no test speaks of knowledge.
+    let bystander =
+        Observer { name: "Nobody".to_owned(), meaning: "Unused".to_owned(), sees: Default::default() };
+    let agents =
+        observers.agents.values().chain(observers.agents.is_empty().then_some(&bystander)).collect_vec();
+    agents.iter().try_for_each(|agent| writer.agent(agent))?;
+    writer.evaluation()?;
+    writer.initial_states(&agents)?;
+    if !groups.is_empty() {
+        let lines = groups
+            .iter()
+            .zip(1..)
+            .map(|(agents, number)| format!("  group{number} = {{{}}};\n", agents.join(", ")));
+        writer.line(format!("\nGroups\n{}end Groups", lines.format("")))?;
+    }
+    writer.line("\nFormulae")?;
+    for (Obligation { meaning, formula }, number) in obligations.iter().zip(1..) {
+        writer.line(format!("  -- {number}. {}\n  {formula};", on_one_line(meaning)))?;
+    }
+    writer.line("end Formulae")?;
+    Ok(writer.text)
+}
+
+impl Writer<'_> {
+    fn line(&mut self, line: impl AsRef<str>) -> Result<()> {
+        push_line(&mut self.text, line.as_ref())
+    }
+
+    /// That the time is `time` and `lit` holds, unless it never does.
+    fn at(&self, time: usize, lit: Lit, owner: &str) -> Option<String> {
+        match lit {
+            Lit::FALSE => None,
+            Lit::TRUE => Some(format!("{owner}time={time}")),
+            _ => Some(format!("({owner}time={time} and {})", self.gates.condition(lit, owner))),
+        }
+    }
+
+    fn environment(&mut self) -> Result<()> {
+        let horizon = self.translator.horizon.0;
+        // With any other range MCMAS gives some times several codes, and miscounts the states.
+        let last_value = (horizon + 1).next_power_of_two().max(2) - 1;
+        self.line(format!(
+            "\nAgent Environment\n  Obsvars:\n    time: 0..{};\n  end Obsvars\n  Vars:",
+            last_value
+        ))?;
+        let fixed = self.gates.variables.values().map(|fixed| (&fixed.name, fixed.meaning.as_str()));
+        for (name, meaning) in fixed.chain(self.copies.iter().map(|copy| (&copy.name, copy.meaning))).sorted()
+        {
+            push_line(&mut self.text, &format!("    {name}: boolean;    -- {meaning}"))?;
+        }
+        self.line(format!("  end Vars\n{IDLE}\n  Evolution:\n    time = time + 1 if time < {horizon};"))?;
+        for Bit { name, signal, .. } in &self.copies {
+            let changes =
+                signal.iter().tuple_windows().enumerate().filter(|(_, (before, after))| before != after);
+            for ((time, (&before, &after)), value) in changes.cartesian_product([true, false]) {
+                if let Some(condition) =
+                    self.at(time, after.is(value), "").filter(|_| before != Lit::constant(value))
+                {
+                    push_line(&mut self.text, &format!("    {name} = {value} if {condition};"))?;
+                }
+            }
+        }
+        self.line("  end Evolution\nend Agent")
+    }
+
+    fn agent(&mut self, agent: &Observer) -> Result<()> {
+        self.line(format!("\n-- {}\nAgent {}", agent.meaning, agent.name))?;
+        if !agent.sees.is_empty() {
+            let names = agent.sees.iter().map(|&bit| &self.observed[bit]).unique().join(",\n    ");
+            self.line(format!("  Lobsvars = {{\n    {names}\n  }};"))?;
+        }
+        self.line(format!(
+            "  Vars:\n    idle: boolean;\n  end Vars\n{IDLE}\n  Evolution:\n    idle = true if idle = true;\n  \
+             end Evolution\nend Agent"
+        ))
+    }
+
+    fn evaluation(&mut self) -> Result<()> {
+        self.line(format!("\nEvaluation\n  {NEVER} if {FALSE};"))?;
+        for ((signal, _), name) in &self.translator.atoms {
+            let cases = signal
+                .iter()
+                .enumerate()
+                .filter_map(|(time, &lit)| self.at(time, lit, OWNER))
+                .join("\n    or ");
+            self.line(format!("  {name} if {};", if cases.is_empty() { FALSE } else { &cases }))?;
+        }
+        self.line("end Evaluation")
+    }
+
+    fn initial_states(&mut self, agents: &[&Observer]) -> Result<()> {
+        let (system, Writer { text, gates, copies, .. }) = (&self.translator.system, &mut *self);
+        push_line(text, &format!("\nInitStates\n  {OWNER}time=0"))?;
+        let mut require = |condition: String| push_line(text, &format!("  and {condition}"));
+        agents.iter().try_for_each(|agent| require(format!("{}.idle=true", agent.name)))?;
+        let equal = |name: &str, [holds, fails]: [String; 2]| {
+            format!("(({OWNER}{name}=true and {holds}) or ({OWNER}{name}=false and {fails}))")
+        };
+        for (&gate, fixed) in
+            gates.variables.iter().filter(|(gate, _)| system.circuit.as_input(**gate).is_none())
+        {
+            require(equal(&fixed.name, [gate, !gate].map(|lit| gates.definition(lit, OWNER))))?;
+        }
+        for Bit { name, signal, .. } in copies.iter() {
+            require(match signal[0] {
+                first if first.is_constant() => format!("{OWNER}{name}={}", first == Lit::TRUE),
+                first => equal(name, [first, !first].map(|lit| gates.condition(lit, OWNER))),
+            })?;
+        }
+        if system.initial != Lit::TRUE {
+            require(gates.condition(system.initial, OWNER))?;
+        }
+        self.line("  ;\nend InitStates")
+    }
+}
+
+fn push_line(text: &mut String, line: &str) -> Result<()> {
+    text.extend([line, "\n"]);
+    check_length(text.len())
+}

@@ -1,0 +1,111 @@
+//! A LaTeX document with a table of each test beside its predicate.
+
+mod line;
+mod math;
+
+use itertools::{EitherOrBoth, Itertools};
+
+use super::{instance, rules_for, times_text};
+use crate::base::error::{Result, Source};
+use crate::language::model::TestId;
+use crate::language::syntax::parse_expression;
+use crate::synthesis::Synthesis;
+use line::{Line, typewriter};
+
+/// Points left for the two columns in an `article`'s 345, after the rules, padding and numbers.
+const WIDTH: f32 = 282.0;
+const FORMULA_WIDTH: f32 = 120.0;
+/// A float cannot run over a page, so a longer table goes on in another.
+const ROWS: usize = 36;
+
+/// A test with one of its predicates.
+struct Entry {
+    formula: Line,
+    /// Who tests it, under which label, and when.
+    notes: Vec<Line>,
+    predicate: Line,
+}
+
+pub fn latex(synthesis: &Synthesis) -> Result<String> {
+    let tests = synthesis.checked.model.test_ids();
+    let entries: Vec<Entry> = tests.map(|test| entries(synthesis, test)).flatten_ok().try_collect()?;
+    let left = entries.iter().flat_map(|entry| entry.notes.iter().chain([&entry.formula]));
+    let left = left.map(Line::width).fold(60.0, f32::max).min(FORMULA_WIDTH);
+    let mut tables: Vec<Vec<String>> = vec![Vec::new()];
+    for (number, entry) in entries.iter().enumerate() {
+        for rows in rows(entry, number + 1, left).chunks(ROWS) {
+            if tables.last().is_some_and(|table| table.len() + rows.len() > ROWS) {
+                tables.push(Vec::new());
+            }
+            let ruled = rows.iter().enumerate().map(|(at, row)| match at + 1 == rows.len() {
+                true => format!("{row} \\\\[2pt]\n\\hline\n"),
+                false => format!("{row} \\\\\n"),
+            });
+            tables.last_mut().into_iter().for_each(|table| table.extend(ruled.clone()));
+        }
+    }
+    let caption = caption(synthesis);
+    let floats = tables.iter().enumerate().map(|(at, rows)| {
+        format!(
+            "\\begin{{table}}[htbp]\n\\centering\\small\n\\begin{{tabular}}{{|l|lr|}}\n\\hline\n\
+             \\rule{{0pt}}{{11pt}}The formula & The equivalent predicate & \\\\[2pt]\n\\hline\n{}\
+             \\end{{tabular}}\n\\caption{{{caption}{}.}}\n\\end{{table}}\n",
+            rows.concat(),
+            if at == 0 { "" } else { " (continued)" },
+        )
+    });
+    Ok(format!(
+        "% Written by kbp-synth for {}.\n\
+         % A table needs no macro, and no package but these two, to be pasted into a paper.\n\
+         \\documentclass{{article}}\n\\usepackage{{amsmath,amssymb}}\n\\pagestyle{{empty}}\n\
+         \\begin{{document}}\n\n{}\n\\end{{document}}\n",
+        instance(synthesis),
+        floats.format("\n\\clearpage\n"),
+    ))
+}
+
+fn entries(synthesis: &Synthesis, id: TestId) -> Result<Vec<Entry>> {
+    let (model, rules) = (&synthesis.checked.model, rules_for(synthesis, id));
+    let (test, read) = (&model[id], |text: &str| parse_expression(&Source::new("a formula", text)));
+    let formula = math::formula(&read(&test.span.source.text[test.span.start..test.span.end])?);
+    let label = |agent: &str| Line::name(&format!("{agent}.{}", test.label));
+    if rules.is_empty() {
+        let notes = vec![label(&model[test.agent].name)];
+        return Ok(vec![Entry { formula, notes, predicate: Line::prose("no run reaches this test") }]);
+    }
+    let entries = rules.into_iter().map(|rule| {
+        let when = times_text(&rule.times).replace("..", "--").replace(',', ", ");
+        let notes = vec![label(&rule.agent_name(model)), Line::prose(&format!("at {when}"))];
+        Ok(Entry { formula: formula.clone(), notes, predicate: math::formula(&read(&rule.text)?) })
+    });
+    entries.collect()
+}
+
+fn rows(entry: &Entry, number: usize, left: f32) -> Vec<String> {
+    let notes = entry.notes.iter().flat_map(|note| note.broken(left));
+    let first =
+        entry.formula.broken(left).into_iter().chain(notes.map(|note| format!("{{\\footnotesize {note}}}")));
+    let pairs = first.zip_longest(entry.predicate.broken(WIDTH - left)).map(EitherOrBoth::or_default);
+    let row = |(at, (formula, predicate))| match at {
+        0 => format!("\\rule{{0pt}}{{11pt}}{formula} & {predicate} & $({number})$"),
+        _ => format!("{formula} & {predicate} &"),
+    };
+    pairs.enumerate().map(row).collect()
+}
+
+fn caption(synthesis: &Synthesis) -> String {
+    let model = &synthesis.checked.model;
+    let name = |text: &str| typewriter(text).into_iter().map(|(tex, _)| tex).join("\\allowbreak");
+    let params = model.params.iter().map(|param| {
+        let value =
+            if param.is_bool { name(&(param.value != 0).to_string()) } else { format!("${}$", param.value) };
+        format!("{}~=~{value}, ", name(&param.name))
+    });
+    format!(
+        "The implementations of the knowledge tests of {}, proved for {}{} and times up to~{}",
+        name(model.name()),
+        params.format(""),
+        model.semantics,
+        synthesis.horizon,
+    )
+}

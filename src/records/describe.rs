@@ -1,0 +1,177 @@
+//! Puts an interpreted run into the model's own words.
+
+use indexmap::IndexMap;
+use itertools::Itertools;
+
+use super::run::{Counterexample, Difference, Message, RunRecord, Sight, Tick, Values, ranges};
+use crate::language::model::{
+    Cell, Expr, Inbox, Member, Model, Pick, Role, Semantics, Stmt, Time, Type, Value, VarId,
+};
+use crate::reference::{Run, State};
+
+/// Differences listed between a run and its twin.
+pub const MOST_DIFFERENCES: usize = 200;
+
+fn named(model: &Model, state: &State, cell: Cell) -> (String, String) {
+    (model.cell_name(cell), model.value_name(model[cell.var].ty, state.get(cell)))
+}
+
+fn choices<'a>(model: &Model, picks: impl Iterator<Item = &'a (Pick, Value)>) -> Values {
+    picks
+        .map(|(pick, value)| (model.pick_name(pick), model.value_name(model[pick.choice].ty, *value)))
+        .collect()
+}
+
+/// The variables whose initial value rests on a choice.
+fn free_at_start(model: &Model) -> Vec<VarId> {
+    let mut free = Vec::new();
+    for stmt in &model.setup {
+        stmt.walk(&mut |stmt| {
+            let varies = |part: &Expr| {
+                matches!(part, Expr::Choice(_))
+                    || matches!(part, Expr::Read(place) if free.contains(&place.var))
+            };
+            if let Stmt::Assign(place, value) = stmt
+                && value.contains(&varies)
+            {
+                free.push(place.var);
+            }
+        });
+    }
+    free
+}
+
+/// `run` up to the state at `until`. If it goes on, the choices that `tester` makes next are kept
+/// too, since they can decide whether it reaches a test.
+pub fn describe_run(model: &Model, run: &Run, until: Time, tester: Option<Member>) -> RunRecord {
+    let free = free_at_start(model).into_iter().flat_map(|var| model.cells(var));
+    let start: Values = free.map(|cell| named(model, run.state(Time(0)), cell)).collect();
+    let mut chose = choices(model, run.moments[0].picks.iter());
+    chose.retain(|name, value| start.get(name) != Some(value));
+    let ticks = until.history().zip(run.moments.iter().tuple_windows()).map(|(time, (before, after))| {
+        if time == until {
+            let is_testers = |pick: &Pick| {
+                tester.is_some_and(|tester| {
+                    model[pick.choice].owner == Some(tester.agent)
+                        && (model[tester.agent].me.is_none() || pick.indices[0] == tester.index)
+                })
+            };
+            let picks = after
+                .picks
+                .iter()
+                .filter(|(pick, value)| is_testers(pick) && *value != model[pick.choice].options[0]);
+            return Tick { time: time.0, chose: choices(model, picks), ..Tick::default() };
+        }
+        let plain = model.var_ids().filter(|&var| model[var].role == Role::Plain);
+        let changed = plain.flat_map(|var| after.state.differences(&before.state, var));
+        Tick {
+            time: time.0,
+            chose: choices(model, after.picks.iter()),
+            sent: model.inboxes.iter().flat_map(|inbox| messages(model, inbox, run, time)).collect(),
+            set: changed.map(|cell| named(model, &after.state, cell)).collect(),
+        }
+    });
+    let ticks = ticks.filter(|tick| *tick != Tick { time: tick.time, ..Tick::default() }).collect();
+    RunRecord { start, chose, ticks }
+}
+
+/// The elements that hold the content of the message whose arrival flag is `flag`.
+fn content_cells(model: &Model, inbox: &Inbox, flag: Cell) -> impl Iterator<Item = Cell> + use<> {
+    let (each, var) = (model.cell_count(inbox.content) / model.cell_count(inbox.arrived), inbox.content);
+    (flag.offset * each..(flag.offset + 1) * each).map(move |offset| Cell { var, offset })
+}
+
+fn content_text(model: &Model, inbox: &Inbox, values: &[Value]) -> String {
+    let var = &model[inbox.content];
+    match (var.ty, &var.dims[model[inbox.arrived].dims.len()..]) {
+        (ty, []) => model.value_name(ty, values[0]),
+        // An array of booleans is a set.
+        (Type::Bool, &[dim]) => {
+            let members = model.values(dim).zip(values).filter(|(_, is_in)| **is_in != 0);
+            format!("{{{}}}", members.map(|(value, _)| model.value_name(dim, value)).join(", "))
+        }
+        (ty, _) => format!("[{}]", values.iter().map(|&value| model.value_name(ty, value)).join(", ")),
+    }
+}
+
+fn messages(model: &Model, inbox: &Inbox, run: &Run, tick: Time) -> Vec<Message> {
+    let after = &run.moments[tick.next().index()];
+    let mut receivers: IndexMap<(Member, Vec<Value>, bool), Vec<Value>> = IndexMap::new();
+    for flag in after.posted.differences(run.state(Time(0)), inbox.arrived) {
+        let (sender, receiver) = model.ends(inbox, flag);
+        let content = content_cells(model, inbox, flag).map(|cell| after.posted.get(cell)).collect();
+        receivers.entry((sender, content, after.state.get(flag) == 0)).or_default().push(receiver.index);
+    }
+    receivers.sort_keys();
+    let (name, receiver) = (&model[inbox.content].name, &model[inbox.receiver]);
+    let message = |((sender, content, lost), to): ((Member, Vec<Value>, bool), Vec<Value>)| Message {
+        from: model.member_name(sender),
+        to: if receiver.me.is_some() {
+            format!("{}[{}]", receiver.name, ranges(to))
+        } else {
+            receiver.name.clone()
+        },
+        message: if inbox.is_signal {
+            name.clone()
+        } else {
+            format!("{name}({})", content_text(model, inbox, &content))
+        },
+        lost,
+    };
+    receivers.into_iter().map(message).collect()
+}
+
+/// `run` up to `until`, with what `viewer` has seen by its time, and how `twin` differs.
+pub fn counterexample(
+    model: &Model,
+    run: &Run,
+    twin: Option<&Run>,
+    until: Time,
+    viewer: Option<(Member, Time)>,
+) -> Counterexample {
+    let compared = model
+        .var_ids()
+        .filter(|&var| model[var].role == Role::Plain || matches!(model[var].role, Role::Inbox { .. }));
+    let differing =
+        itertools::iproduct!(twin, until.history(), compared.collect_vec()).flat_map(|(twin, time, var)| {
+            run.state(time).differences(twin.state(time), var).map(move |cell| (twin, time, cell))
+        });
+    let unseen =
+        differing.unique_by(|&(_, _, cell)| cell).take(MOST_DIFFERENCES).map(|(twin, time, cell)| {
+            let (name, value) = named(model, run.state(time), cell);
+            Difference { time: time.0, name, run: value, twin: named(model, twin.state(time), cell).1 }
+        });
+    Counterexample {
+        run: describe_run(model, run, until, viewer.map(|(member, _)| member)),
+        twin: twin.map(|twin| describe_run(model, twin, until, None)),
+        saw: viewer.map(|(member, time)| sights(model, run, member, time)).unwrap_or_default(),
+        unseen: unseen.collect(),
+    }
+}
+
+fn sights(model: &Model, run: &Run, member: Member, now: Time) -> Vec<Sight> {
+    let (cells, free) = (model.observed_cells(member), free_at_start(model));
+    let sight = |time: Time| {
+        let state = run.state(time);
+        let is_news = |cell: &&Cell| match (model[cell.var].role, time.previous()) {
+            (Role::Plain, _) if model.semantics == Semantics::Clock => true,
+            (Role::Plain, None) => free.contains(&cell.var),
+            (Role::Plain, Some(before)) => state.get(**cell) != run.state(before).get(**cell),
+            (Role::Inbox { kept: true }, _) if model.semantics == Semantics::Clock => {
+                state.get(**cell) != model[cell.var].empty
+            }
+            (Role::Inbox { .. }, _) => {
+                model.inboxes.iter().filter(|inbox| inbox.content == cell.var).any(|inbox| {
+                    let each = model.cell_count(inbox.content) / model.cell_count(inbox.arrived);
+                    state.values(inbox.arrived)[cell.offset / each] != 0
+                })
+            }
+            _ => false,
+        };
+        Sight {
+            time: time.0,
+            values: cells.iter().filter(is_news).map(|&cell| named(model, state, cell)).collect(),
+        }
+    };
+    model.recalled_times(now.min(run.now())).map(sight).filter(|sight| !sight.values.is_empty()).collect()
+}

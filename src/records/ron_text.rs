@@ -1,0 +1,79 @@
+//! Reading and writing RON: the version check, and errors that name their place.
+
+use std::sync::Arc;
+
+use ron::extensions::Extensions;
+use serde::Serialize;
+use serde::de::DeserializeOwned;
+
+use crate::base::error::{Error, Result, Source, Span};
+
+/// Lets other RON readers take the files as they are written.
+pub const EXTENSIONS: &str = "#![enable(implicit_some, unwrap_variant_newtypes)]";
+
+fn options() -> ron::Options {
+    ron::Options::default()
+        .with_default_extension(Extensions::IMPLICIT_SOME | Extensions::UNWRAP_VARIANT_NEWTYPES)
+}
+
+/// Anything nested deeper than `depth` goes on one line.
+pub fn write(value: &impl Serialize, depth: usize) -> String {
+    let style = ron::ser::PrettyConfig::new().depth_limit(depth).new_line("\n").indentor("  ");
+    options().to_string_pretty(value, style).expect("records are shallow, and hold only text and numbers")
+}
+
+/// Refuses a file of a later format before its fields can be misunderstood.
+pub fn check_version(source: &Arc<Source>, kind: &str, known: u32) -> Result<()> {
+    let code = source.text.lines().filter(|line| !line.trim_start().starts_with("//"));
+    let mut after_key =
+        code.filter_map(|line| line.split_once("version").filter(|(before, _)| !before.contains('"')));
+    let number = |(_, rest): (&str, &str)| {
+        rest.trim_start()
+            .strip_prefix(':')?
+            .trim_start()
+            .split(|c: char| !c.is_ascii_digit())
+            .next()?
+            .parse::<u64>()
+            .ok()
+    };
+    match after_key.find_map(number) {
+        Some(version) if version > u64::from(known) => {
+            let message = format!(
+                "{} is in {kind} format version {version}, but this kbp-synth reads version {known}",
+                source.name
+            );
+            Err(Error::input(message).help("upgrade kbp-synth"))
+        }
+        Some(0) => Err(Error::input(format!("{}: there is no {kind} format version 0", source.name))),
+        _ => Ok(()),
+    }
+}
+
+pub fn read<T: DeserializeOwned>(source: &Arc<Source>, kind: &str) -> Result<T> {
+    if source.text.trim().is_empty() {
+        return Err(Error::input(format!("{} is empty", source.name)));
+    }
+    options().from_str(&source.text).map_err(|error| {
+        let (from, to) = (&error.span.start, &error.span.end);
+        let (start, end) = (offset(&source.text, from.line, from.col), offset(&source.text, to.line, to.col));
+        let span = Span { source: source.clone(), start, end: end.max(start) };
+        let diagnostic = span.error(format!("this is not a valid {kind} file: {}", error.code));
+        let line = source.text.lines().nth(to.line.saturating_sub(1)).unwrap_or_default();
+        match error.code {
+            ron::Error::NoSuchStructField { expected, found, .. }
+            | ron::Error::NoSuchEnumVariant { expected, found, .. } => diagnostic.suggest(&found, expected),
+            _ if line.contains(['“', '”', '„', '‘', '’']) => {
+                diagnostic.help("replace the curly quotes with straight ones: \"")
+            }
+            _ if line.contains('\u{a0}') => diagnostic.help("replace the no-break spaces with ordinary ones"),
+            ron::Error::ExpectedMapColon => diagnostic.help("a field is written `name: value`"),
+            _ => diagnostic,
+        }
+    })
+}
+
+/// The byte at a line and column, both counted from 1.
+fn offset(text: &str, line: usize, column: usize) -> usize {
+    let start: usize = text.split_inclusive('\n').take(line.saturating_sub(1)).map(str::len).sum();
+    text[start..].char_indices().nth(column.saturating_sub(1)).map_or(text.len(), |(at, _)| start + at)
+}
