@@ -1,5 +1,8 @@
 //! What every other part uses: errors, limits, tuning and planted faults.
 
+#[allow(dead_code)]
+pub mod effort;
 pub mod error;
 pub mod limits;
 pub mod planted;
+pub mod tuning;

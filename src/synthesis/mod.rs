@@ -15,6 +15,7 @@ pub use rule::{Rule, rules_of};
 
 use crate::base::error::{Result, Source};
 use crate::base::limits;
+use crate::base::tuning::synthesis::{SMALL_SIZES, WARM_FROM};
 use crate::engines::sat::circuit::{Effort, Lit};
 use crate::engines::sat::knowledge::Knowledge;
 use crate::engines::sat::unroll::System;
@@ -22,11 +23,6 @@ use crate::language::checker::Checked;
 use crate::language::model::{Binding, Expr, Model, Site, Symmetry, TestId, Time};
 use crate::learner::{Instance, Point};
 use crate::records::{Entry, TestResult};
-
-/// From this many agents on, a small instance is solved first and its predicates are tried.
-const WARM_FROM: i32 = 7;
-/// The sizes tried for that instance, until the model accepts one.
-const SMALL_SIZES: [u32; 3] = [4, 5, 6];
 
 /// Receives the history as it is made.
 pub trait Journal {

@@ -10,9 +10,10 @@ use std::ops::Not;
 
 use rustc_hash::FxHashMap;
 
+pub use crate::base::effort::Effort;
 pub use cone::Cone;
 pub use number::Number;
-pub use sat::{Effort, Solver, certify, dimacs};
+pub use sat::{Solver, certify, dimacs};
 
 use crate::base::error::{Error, Result};
 use crate::base::limits;

@@ -2,33 +2,15 @@
 
 use std::fmt::Write;
 use std::sync::Arc;
-use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
-use std::time::{Duration, Instant};
 
 use rustc_hash::FxHashMap;
 use varisat::{CnfFormula, ExtendFormula};
 
 use super::{Assignment, Circuit, Gate, Input, Lit};
+use crate::base::effort::Effort;
 use crate::base::error::{Error, Result};
 use crate::base::limits;
 use crate::base::planted::Planted;
-
-/// Running totals over every solver that shares it.
-#[derive(Debug, Default)]
-pub struct Effort {
-    calls: AtomicU64,
-    nanoseconds: AtomicU64,
-}
-
-impl Effort {
-    pub fn calls(&self) -> u64 {
-        self.calls.load(Relaxed)
-    }
-
-    pub fn time(&self) -> Duration {
-        Duration::from_nanos(self.nanoseconds.load(Relaxed))
-    }
-}
 
 /// Tseitin's encoding, of only those gates that a query needs.
 #[derive(Default)]
@@ -110,10 +92,8 @@ impl Solver {
     }
 
     fn timed<T>(&mut self, work: impl FnOnce(&mut Solver) -> T) -> T {
-        let start = Instant::now();
-        let result = work(self);
-        self.effort.nanoseconds.fetch_add(start.elapsed().as_nanos() as u64, Relaxed);
-        result
+        let effort = self.effort.clone();
+        effort.in_solver(|| work(self))
     }
 
     /// Makes `lit` true in every later solve.
@@ -136,7 +116,8 @@ impl Solver {
         if assumptions.contains(&Lit::FALSE) {
             return Ok(None);
         }
-        self.effort.calls.fetch_add(1, Relaxed);
+        self.effort.check_cancelled()?;
+        self.effort.count_sat_call();
         self.timed(|Solver { inner, encoder, .. }| {
             let encoded = assumptions.iter().map(|&lit| encoder.encode(circuit, lit, inner));
             let encoded = encoded.collect::<Result<Vec<_>>>()?;
