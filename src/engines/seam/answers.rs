@@ -1,0 +1,86 @@
+//! What the program does at each settled site, and the runs that follow from that.
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use itertools::Itertools;
+
+use super::exact::Exact;
+use super::target::Script;
+use crate::base::error::{Error, Result, Span};
+use crate::language::model::{Expr, Model, Site, Time};
+use crate::records;
+use crate::reference::Run;
+
+/// A test settled at a site that some run reaches.
+#[derive(Clone, Debug)]
+pub struct Answer {
+    pub exact: Exact,
+    /// A guess that the program runs with in place of the test, right or wrong.
+    pub installed: Option<Arc<Expr>>,
+}
+
+impl Answer {
+    /// The predicate that the program acts on.
+    pub fn used(&self) -> &Expr {
+        self.installed.as_ref().unwrap_or(self.exact.predicate())
+    }
+}
+
+/// A run on which a value or an index leaves its range, or two writes conflict.
+pub struct Violation {
+    pub run: Script,
+    /// The tick, or `None` while the initial state is built.
+    pub tick: Option<Time>,
+    pub span: Span,
+    pub cause: &'static str,
+    /// In a program, where the reference can say more of it, and not in a formula.
+    pub in_program: bool,
+}
+
+/// The answer at every site that some run reaches, up to the time that is settled.
+#[derive(Debug, Default)]
+pub struct Answers(BTreeMap<Site, Answer>);
+
+impl Answers {
+    pub(in crate::engines) fn insert(&mut self, site: Site, answer: Answer) {
+        self.0.insert(site, answer);
+    }
+
+    pub fn get(&self, site: &Site) -> Option<&Answer> {
+        self.0.get(site)
+    }
+
+    /// In order of time.
+    pub fn sites(&self) -> impl Iterator<Item = &Site> {
+        self.0.keys()
+    }
+
+    /// The run that a script stands for, up to `last`, as the reference makes it.
+    pub fn follow(&self, model: &Model, script: &Script, last: Time) -> Result<Run> {
+        let used = |site: &Site| self.get(site).map(Answer::used);
+        let run = Run::follow(model, &used, last, |pick| script.value(model, pick));
+        if !run.is_initial(model) {
+            return Err(Error::internal("a counterexample does not start in an initial state"));
+        }
+        Ok(run)
+    }
+
+    /// The error that tells the user of a violation, with its run.
+    pub fn report(&self, model: &Model, violation: &Violation) -> Error {
+        let run = match self.follow(model, &violation.run, violation.tick.map_or(Time(0), Time::next)) {
+            Ok(run) => run,
+            Err(error) => return error,
+        };
+        let seen = run.moments.iter().find_map(|moment| moment.fault.as_ref());
+        let (span, cause) = match seen {
+            Some(seen) if violation.in_program => (&seen.span, seen.cause.as_str()),
+            _ => (&violation.span, violation.cause),
+        };
+        let when = violation.tick.map_or("at the start".to_owned(), |time| format!("at time {time}"));
+        let error = span.error(format!("{when}, {cause}"));
+        let described = records::describe_run(model, &run, violation.tick.unwrap_or_default(), None);
+        let timeline = described.timeline().iter().map(|line| format!("  {line}\n")).join("");
+        if timeline.is_empty() { error } else { error.followed_by(format!("on this run:\n{timeline}")) }
+    }
+}

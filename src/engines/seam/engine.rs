@@ -1,0 +1,124 @@
+//! An engine as synthesis and analysis see it.
+
+use super::answers::{Answer, Answers};
+use super::prover::Prover;
+use super::target::{Script, Target};
+use crate::base::error::Result;
+use crate::language::model::{Binding, Expr, Goal, Knows, Site, Symmetry, Time};
+
+/// Holds all the runs of a program up to some time, and decides what is true of them.
+///
+/// Runs up to a time depend only on earlier tests, so tests are settled in order of time. Any call
+/// that meets a violation fails with the error that [`Answers::report`] makes.
+pub trait Engine: Send {
+    /// Goes forwards in time, and has `settler` answer each site on the way. A later call goes on from there.
+    fn settle(&mut self, until: Until, settler: &mut dyn Settler) -> Result<()>;
+
+    /// The last time whose tests are settled.
+    fn horizon(&self) -> Time;
+
+    fn answers(&self) -> &Answers;
+
+    /// The renumberings of the members that map runs to runs.
+    fn symmetry(&self) -> Symmetry;
+
+    fn prover(&mut self) -> Box<dyn Prover + '_>;
+
+    /// Whether every run has come to rest by the horizon, and so never changes again.
+    fn rests(&mut self) -> Result<bool>;
+
+    /// A run that reaches a settled site, on which the test is `test_is` and a user's predicate is not.
+    fn refute(&mut self, site: &Site, predicate: &Expr, test_is: bool) -> Result<Option<Evidence>>;
+
+    /// Sets the time at which future operators stop. It passes the horizon only if every run is at rest.
+    fn set_end(&mut self, end: Time);
+
+    /// A plain run at whose start the specification with this name is false.
+    fn falsify(&mut self, formula: &Expr, name: &str) -> Result<Option<Script>>;
+
+    fn holds_on(&mut self, formula: &Expr, binding: &Binding, time: Time, run: &Script) -> Result<bool>;
+
+    /// As [`Prover::find_twin`], for any `K`.
+    fn find_twin(
+        &mut self,
+        knows: &Knows,
+        binding: &Binding,
+        time: Time,
+        run: &Script,
+    ) -> Result<Option<Script>>;
+
+    /// The runs that first meet a goal soonest and latest.
+    fn extremes(&mut self, goal: &Goal) -> Result<Extremes>;
+
+    /// Has a separate checker verify the proofs made so far, as far as the engine has any to show.
+    fn certify(&self) -> Result<Certificate>;
+
+    fn footprint(&self) -> Footprint;
+}
+
+/// How far to go in time.
+#[derive(Clone, Copy, Debug)]
+pub struct Until {
+    pub last: Time,
+    /// Stop sooner, once every run is at rest.
+    pub or_rest: bool,
+}
+
+/// Finds the predicates of tests, as an engine comes to them.
+pub trait Settler {
+    /// The answer at a site, or `None` if no run reaches it. Each site is visited once.
+    fn settle(&mut self, site: &Site, visit: &mut dyn Visit) -> Result<Option<Answer>>;
+}
+
+/// A site that an engine has come to. A settler that has the answer by symmetry need not open it.
+pub trait Visit {
+    /// The means to settle the site, unless no run reaches it.
+    fn open(&mut self) -> Result<Option<Opened<'_>>>;
+}
+
+/// A site under work.
+pub struct Opened<'a> {
+    pub prover: Box<dyn Prover + 'a>,
+    /// As [`super::knowledge_tested`] describes it. The runs that matter are those that reach the site.
+    pub target: Target,
+}
+
+/// A run on which a predicate is wrong, with a twin if the agent fails to know something there.
+pub struct Evidence {
+    pub run: Script,
+    pub twin: Option<Script>,
+}
+
+/// What runs do about a goal.
+pub struct Extremes {
+    /// Of the runs that meet it soonest, one with the fewest messages. `None` if no run meets it.
+    pub shortest: Option<ExtremeRun>,
+    /// Of those that meet it latest, one with the most messages. `None` if some run misses it.
+    pub longest: Option<ExtremeRun>,
+    /// A run that has not met it by the horizon.
+    pub missing: Option<Script>,
+}
+
+pub struct ExtremeRun {
+    /// When the run first meets the goal.
+    pub time: Time,
+    /// The messages sent from the goal's starting time until then.
+    pub messages: u64,
+    pub run: Script,
+}
+
+/// What a proof checker made of an engine's proofs.
+#[derive(Debug, Default)]
+pub struct Certificate {
+    pub accepted: usize,
+    /// What each rejected proof was meant to show.
+    pub rejected: Vec<String>,
+}
+
+/// How large an engine has grown.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Footprint {
+    pub gates: usize,
+    /// Roughly.
+    pub bytes: usize,
+}

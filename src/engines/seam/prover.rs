@@ -1,0 +1,99 @@
+//! An engine as the learner sees it: is this candidate exact, and if not, which run shows it?
+
+use std::sync::Arc;
+
+use super::answers::Answers;
+use super::exact::{Exact, Stage};
+use super::target::{FactId, Point, Script, Subject, Target, View};
+use crate::base::error::Result;
+use crate::language::model::{Cell, Expr, Model, Site, Time};
+
+/// A list of features made ready for measuring many runs at one target. It lasts as long as its prover.
+#[derive(Clone, Copy, Debug)]
+pub struct Gauge(pub(in crate::engines) usize);
+
+/// Answers questions about targets. Every run that it returns is one that matters to the target.
+///
+/// A prover borrows its engine, and holds working state such as solvers, which dropping it frees.
+/// Targets outlive it.
+pub trait Prover {
+    fn model(&self) -> &Arc<Model>;
+
+    /// What the program does at the sites that are settled so far.
+    fn answers(&self) -> &Answers;
+
+    /// The test's own value at a site that is settled.
+    fn settled_target(&self, site: &Site) -> Option<Target>;
+
+    fn point(&self, target: Target) -> &Point;
+
+    /// What the target is, in words for traces and errors.
+    fn name(&self, target: Target) -> String;
+
+    fn fact_id(&mut self, target: Target) -> FactId;
+
+    /// A proof that the candidate equals the target. `None` if it does not, if it reads what the
+    /// agent does not observe, or if one of its indices might leave its range.
+    fn prove(&mut self, target: Target, candidate: &Expr, stage: Stage) -> Result<Option<Exact>>;
+
+    /// The proved predicate as a target of its own, whose fact is that predicate.
+    fn restate(&mut self, exact: &Exact) -> Result<Target>;
+
+    /// Whether no index of a predicate that the learner thought of can leave its range.
+    fn is_in_range(&mut self, target: Target, predicate: &Expr) -> Result<bool>;
+
+    /// Fails, showing the run, if an index of a user's predicate leaves its range on some run.
+    fn require_in_range(&mut self, target: Target, predicate: &Expr) -> Result<()>;
+
+    /// A run on which the target is true and the candidate false, as plain as can be found.
+    fn find_missed(&mut self, target: Target, candidate: &Expr) -> Result<Option<Script>>;
+
+    /// A run on which `condition` holds, and on which the fact has the value given, if one is.
+    fn find_run(&mut self, target: Target, condition: &Expr, fact: Option<bool>) -> Result<Option<Script>>;
+
+    /// A run on which the candidate differs from the fact.
+    fn find_difference(&mut self, target: Target, candidate: &Expr) -> Result<Option<Script>>;
+
+    /// A twin of `run`, if it has one that is worth showing. None is needed where a fact that the
+    /// agent fails to know is false on the run itself.
+    fn find_twin(&mut self, target: Target, run: &Script) -> Result<Option<Script>>;
+
+    fn fact_on(&mut self, target: Target, run: &Script) -> bool;
+
+    fn view_on(&mut self, target: Target, run: &Script) -> View;
+
+    /// The views of up to `most` varied runs, each with the fact's value. The same call gives the same views.
+    fn sample_views(&mut self, target: Target, most: usize) -> Vec<(View, bool)>;
+
+    /// False only if an element has the same value on every run at that time.
+    fn can_vary(&self, cell: Cell, time: Time) -> bool;
+
+    /// A gauge for all of `features`. One whose index might leave its range reads as false.
+    fn gauge(&mut self, target: Target, features: &[&Expr]) -> Result<Gauge>;
+
+    /// A gauge for the features of `base`, and then for those of `added` that may tell something new.
+    /// It also says of each of `added` whether it was kept.
+    fn widen(&mut self, target: Target, base: Option<Gauge>, added: &[&Expr]) -> Result<(Gauge, Vec<bool>)>;
+
+    /// The value on `run` of each feature, and then of the fact.
+    fn measure(&self, gauge: Gauge, run: &Script) -> Vec<bool>;
+
+    /// As [`Prover::measure`] for 64 random runs, one to a bit, and then which of those runs matter.
+    fn measure_randomly(&self, gauge: Gauge, random: &mut fastrand::Rng, round: usize) -> Vec<u64>;
+
+    /// A minimal set of the features that, with their values on `run`, force the fact's value there.
+    /// The features must pin down the whole view.
+    fn forcing(&mut self, gauge: Gauge, run: &Script) -> Result<Vec<usize>>;
+}
+
+/// The learner as an engine sees it, for one that needs a predicate for knowledge inside a formula.
+pub trait Learner: Send + Sync {
+    /// An exact predicate for the target: the first of `guesses` that is one, or else a new one.
+    fn learn(
+        &self,
+        prover: &mut dyn Prover,
+        target: Target,
+        subject: &Subject,
+        guesses: &[Expr],
+    ) -> Result<Exact>;
+}

@@ -1,0 +1,92 @@
+//! The words in which an engine and the learner speak: points, targets, runs and views.
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use crate::language::model::{
+    AgentId, Binder, Binding, Cell, Expr, Knows, Member, Model, Pick, Site, Symmetry, TestId, Time, Value,
+};
+
+/// Where a predicate is evaluated: by whom, with which indices in force, and when.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Point {
+    pub member: Member,
+    pub binding: Binding,
+    pub time: Time,
+}
+
+impl Point {
+    pub fn of_site(model: &Model, site: &Site) -> Point {
+        Point { member: model.tester(site), binding: model.site_binding(site), time: site.time }
+    }
+}
+
+/// Whose predicates are wanted, with which indices in force, and how alike the members must be treated.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Subject {
+    pub agent: AgentId,
+    /// Slots count from 0, and a family's own index is first.
+    pub scope: Vec<Binder>,
+    pub symmetry: Symmetry,
+}
+
+impl Subject {
+    pub fn of_test(model: &Model, test: TestId, symmetry: Symmetry) -> Subject {
+        Subject { agent: model[test].agent, scope: model[test].scope.clone(), symmetry }
+    }
+}
+
+/// What a predicate must equal at one point, on the runs that matter there. An engine numbers its own.
+///
+/// A target is true just where the agent knows some *fact*, or knows whether it holds. So a condition
+/// on the view that forces the fact's value is sound. Where the view already settles the target, as
+/// it does once a predicate is proved, the fact is the target itself.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Target(pub(in crate::engines) usize);
+
+/// Two targets of one engine that share this are equal, and matter on the same runs.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct FactId(pub(in crate::engines) usize);
+
+/// For a test `K(..)` or `not K(..)`: the `K`, and whether the test is true where the agent knows.
+///
+/// The target at a site of such a test is the `K`. At any other site it is the test itself.
+pub fn knowledge_tested(formula: &Expr) -> Option<(&Arc<Knows>, bool)> {
+    match formula {
+        Expr::Knows(knows) => Some((knows, true)),
+        Expr::Not(inner) => match &**inner {
+            Expr::Knows(knows) => Some((knows, false)),
+            _ => None,
+        },
+        _ => None,
+    }
+}
+
+/// A run, as the choices that make it. A choice that is not listed takes its first option.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Script(BTreeMap<Pick, Value>);
+
+impl Script {
+    pub fn value(&self, model: &Model, pick: &Pick) -> Value {
+        self.0.get(pick).copied().unwrap_or(model[pick.choice].options[0])
+    }
+
+    pub fn choices(&self) -> impl Iterator<Item = (&Pick, Value)> {
+        self.0.iter().map(|(pick, &value)| (pick, value))
+    }
+}
+
+impl FromIterator<(Pick, Value)> for Script {
+    fn from_iter<I: IntoIterator<Item = (Pick, Value)>>(choices: I) -> Script {
+        Script(choices.into_iter().collect())
+    }
+}
+
+/// All that a member has to go on at one point of one run.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct View {
+    /// The elements that it observes, in the order of [`Model::observed_cells`].
+    pub cells: Arc<[Cell]>,
+    /// Their values at each time that it recalls, oldest first.
+    pub rows: Vec<Vec<Value>>,
+}
