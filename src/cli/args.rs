@@ -1,12 +1,11 @@
 //! The commands and their flags.
 
-use std::ffi::OsString;
 use std::ops::RangeInclusive;
 use std::path::PathBuf;
 use std::sync::Arc;
 use std::time::Duration;
 
-use clap::{Arg, Args, CommandFactory, Parser, Subcommand, ValueEnum};
+use clap::{Args, Parser, Subcommand, ValueEnum};
 
 use super::{export, report};
 use crate::base::error::{Error, Result};
@@ -240,23 +239,6 @@ pub struct HistoryArgs {
     /// Only this step, counted from 1 for each test and time
     #[arg(long, value_name = "N")]
     pub step: Option<usize>,
-}
-
-/// Moves the command before any flags, so that `-p robot check` means `check -p robot`.
-pub fn command_first(mut words: Vec<OsString>) -> Vec<OsString> {
-    let cli = Cli::command();
-    let takes_value = |word: &OsString| {
-        let spells = |arg: &Arg| {
-            arg.get_long().is_some_and(|long| *word == *format!("--{long}"))
-                || arg.get_short().is_some_and(|short| *word == *format!("-{short}"))
-        };
-        cli.get_arguments().any(|arg| spells(arg) && arg.get_action().takes_values())
-    };
-    let is_bare = |at: &usize| !words[*at].to_string_lossy().starts_with('-') && !takes_value(&words[at - 1]);
-    if let Some(at) = (1..words.len()).find(is_bare).filter(|&at| cli.find_subcommand(&words[at]).is_some()) {
-        words[1..=at].rotate_right(1);
-    }
-    words
 }
 
 fn pair(text: &str) -> Result<(String, String), String> {

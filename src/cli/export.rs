@@ -7,10 +7,11 @@ use std::path::{Path, PathBuf};
 use clap::ValueEnum;
 use serde_json::json;
 
+use super::answer::Answer;
 use super::args::{GuessArgs, ModelArgs};
+use super::guesses;
 use super::inputs::{Inputs, unwritable};
 use super::session::Session;
-use super::{Answer, guesses};
 use crate::base::error::{Error, Result};
 use crate::language::checker::Checked;
 use crate::output::export::{self, dimacs};
@@ -63,7 +64,7 @@ pub fn run(args: &ExportArgs, session: &Session) -> Result<Answer> {
     }
     let checked = args.model.load()?;
     let (claims, inputs) = (
-        claims(args, &checked)?,
+        claims(args, &checked, session)?,
         Inputs::of(args.model.protocol.as_deref(), &checked, &[&args.guesses.candidates])?,
     );
     args.out.iter().try_for_each(|out| inputs.spare(out))?;
@@ -98,7 +99,7 @@ pub fn run(args: &ExportArgs, session: &Session) -> Result<Answer> {
 }
 
 /// The user's own predicates.
-fn claims(args: &ExportArgs, checked: &Checked) -> Result<Vec<Rule>> {
+fn claims(args: &ExportArgs, checked: &Checked, session: &Session) -> Result<Vec<Rule>> {
     let GuessArgs { candidates, guesses: typed } = &args.guesses;
     if candidates.is_none() && typed.is_empty() {
         return Ok(Vec::new());
@@ -106,7 +107,7 @@ fn claims(args: &ExportArgs, checked: &Checked) -> Result<Vec<Rule>> {
         return Err(Error::input("`--candidates` and `--guess` go only with `--to ispl`")
             .help("the other formats hold proved predicates; `verify` judges your own"));
     }
-    match guesses::given(checked, candidates.as_deref(), typed)? {
+    match guesses::given(session, checked, candidates.as_deref(), typed)? {
         rules if rules.is_empty() => {
             Err(Error::input("the candidates file has no predicate for these parameters and semantics"))
         }

@@ -4,16 +4,22 @@ use std::path::Path;
 
 use itertools::Itertools;
 
+use super::session::Session;
 use crate::base::error::{Error, Result};
-use crate::jobs::load::{self, BuiltIn};
+use crate::jobs::load::BuiltIn;
 use crate::language::checker::Checked;
 use crate::records::{Candidates, Guess};
 use crate::synthesis::{Rule, rules_of};
 
-pub fn given(checked: &Checked, file: Option<&Path>, typed: &[(String, String)]) -> Result<Vec<Rule>> {
+pub fn given(
+    session: &Session,
+    checked: &Checked,
+    file: Option<&Path>,
+    typed: &[(String, String)],
+) -> Result<Vec<Rule>> {
     let mut rules = Vec::new();
     if let Some(file) = file {
-        rules = rules_of(checked, &load::candidates(file)?.claims, &file.display().to_string())?;
+        rules = rules_of(checked, &session.candidates(file)?.claims, &file.display().to_string())?;
     }
     for (test, predicate) in typed {
         rules.push(Rule::of(checked, &Guess::for_test(test, predicate), "--guess")?);

@@ -3,9 +3,10 @@
 use itertools::Itertools;
 use serde_json::json;
 
+use super::answer::Answer;
 use super::args::RunsArgs;
 use super::session::Session;
-use super::{Answer, emit};
+use super::terminal::emit;
 use crate::base::error::{Error, Result};
 use crate::jobs::load::{self, BUILT_INS, BuiltIn};
 use crate::language::checker::Settings;

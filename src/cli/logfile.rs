@@ -4,7 +4,7 @@ use std::fs::{self, File, OpenOptions, TryLockError};
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
-use super::note;
+use super::terminal::note;
 use crate::records::{End, Entry, Log, ModelRecord};
 
 /// Where a log is to go.

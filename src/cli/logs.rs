@@ -5,7 +5,7 @@ use std::path::Path;
 use itertools::Itertools;
 use serde_json::json;
 
-use super::Answer;
+use super::answer::Answer;
 use super::args::HistoryArgs;
 use super::session::Session;
 use crate::analysis;

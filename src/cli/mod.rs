@@ -1,5 +1,6 @@
 //! The command line: reads the arguments, runs a command under watch, and prints what it found.
 
+mod answer;
 mod args;
 mod export;
 mod guesses;
@@ -7,6 +8,7 @@ mod inputs;
 mod listing;
 mod logfile;
 mod logs;
+mod order;
 mod paper;
 mod parallel;
 mod questions;
@@ -14,100 +16,84 @@ mod report;
 mod session;
 mod sweep;
 mod synthesise;
+mod terminal;
 mod watch;
 
-use std::io::{self, IsTerminal, Write};
 use std::process::ExitCode;
 use std::sync::Arc;
 
 use clap::{CommandFactory, Parser};
-use tracing::level_filters::LevelFilter;
-use tracing_subscriber::filter::Targets;
-use tracing_subscriber::layer::SubscriberExt;
 
 use crate::base::error::{Error, ErrorKind, Result};
-use crate::output::Page;
+use answer::{Answer, Exit};
 use args::{Cli, Command, Format};
 use session::Session;
-
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Exit {
-    Done = 0,
-    Refuted = 1,
-    BadInput = 2,
-    Stopped = 3,
-    /// A fault in kbp-synth itself.
-    Internal = 70,
-}
-
-/// What a command has to say, in both formats.
-struct Answer {
-    text: String,
-    /// `None` where the text is already what a script wants.
-    json: Option<serde_json::Value>,
-    exit: Exit,
-}
-
-impl Answer {
-    fn new(page: Page, json: serde_json::Value) -> Answer {
-        Answer { text: page.text, json: Some(json), exit: Exit::Done }
-    }
-
-    fn plain(text: String) -> Answer {
-        Answer { text, json: None, exit: Exit::Done }
-    }
-
-    fn refuted_if(self, is_refuted: bool) -> Answer {
-        Answer { exit: if is_refuted { Exit::Refuted } else { self.exit }, ..self }
-    }
-}
+use terminal::{complain, emit, note};
 
 /// Runs the `kbp-synth` command. It is not part of the library's interface.
 pub fn main() -> ExitCode {
-    let cli = Cli::parse_from(args::command_first(std::env::args_os().collect()));
+    let cli = Cli::parse_from(order::command_first(&Cli::command(), std::env::args_os().collect()));
     // Their output is a file format, in which a report of what is settled has no place.
     let is_streaming =
         matches!(cli.command, Some(Command::Runs(_) | Command::Export(_) | Command::Report(_)));
-    trace(cli.general.verbose);
+    terminal::trace(cli.general.verbose);
     let session = Arc::new(Session::new(cli.general.clone()));
-    let worker = session.clone();
-    let answer = match watch::watch(&session, move || run(cli, &worker)) {
-        Ok(answer) => answer,
-        Err(error) => {
-            note(&error.render(has_colour(&io::stderr())));
-            match error.kind() {
-                ErrorKind::Input => Answer { exit: Exit::BadInput, ..Answer::plain(session.abandon(&error)) },
-                ErrorKind::Internal => {
-                    Answer { exit: Exit::Internal, ..Answer::plain(session.abandon(&error)) }
-                }
-                ErrorKind::Limit if is_streaming => {
-                    note(session.stop(&error).text.trim_end());
-                    Answer { exit: Exit::Stopped, ..Answer::plain(String::new()) }
-                }
-                ErrorKind::Limit => session.stop(&error),
-            }
+    let work = {
+        let session = session.clone();
+        move || run(cli, &session)
+    };
+    let present = {
+        let session = session.clone();
+        move |outcome: Result<Answer>| {
+            let answer = outcome.unwrap_or_else(|error| give_up(&error, is_streaming, &session));
+            print(answer, &session)
         }
     };
+    let exit = watch::watch(&session, work, present).unwrap_or_else(|error| {
+        complain(&error);
+        Exit::Stopped
+    });
+    ExitCode::from(exit as u8)
+}
+
+/// Reports an error. After a limit or an interrupt, the answer is what was settled by then.
+fn give_up(error: &Error, is_streaming: bool, session: &Session) -> Answer {
+    session.abandon(error);
+    complain(error);
+    match error.kind() {
+        ErrorKind::Input => Answer::silent(Exit::BadInput),
+        ErrorKind::Internal => Answer::silent(Exit::Internal),
+        ErrorKind::Limit if is_streaming => {
+            note(session.stop(error).text.trim_end());
+            Answer::silent(Exit::Stopped)
+        }
+        ErrorKind::Limit => session.stop(error),
+    }
+}
+
+fn print(answer: Answer, session: &Session) -> Exit {
     let stats = session.general.stats.then(|| session.stats());
-    let text = match answer.json.filter(|_| session.general.format == Format::Json) {
-        Some(mut json) => {
+    let text = match answer.json {
+        Some(mut json) if session.general.format == Format::Json => {
             if let (Some(fields), Some((_, stats))) = (json.as_object_mut(), &stats) {
                 fields.insert("stats".to_owned(), stats.clone());
             }
             format!("{json:#}\n")
         }
-        None => answer.text,
+        _ => answer.text,
     };
+    let mut exit = answer.exit;
     // With nothing to say, standard output is left alone: stopped work may be blocked on it.
-    let exit = match if text.is_empty() { Ok(()) } else { emit(|out| out.write_all(text.as_bytes())) } {
-        Ok(()) => answer.exit,
-        Err(error) => {
-            note(&error.render(false));
-            Exit::BadInput
-        }
-    };
-    stats.into_iter().for_each(|(text, _)| note(text.trim_end()));
-    ExitCode::from(exit as u8)
+    if !text.is_empty()
+        && let Err(error) = emit(|out| out.write_all(text.as_bytes()))
+    {
+        complain(&error);
+        exit = Exit::BadInput;
+    }
+    if let Some((text, _)) = stats {
+        note(text.trim_end());
+    }
+    exit
 }
 
 fn run(cli: Cli, session: &Session) -> Result<Answer> {
@@ -129,41 +115,4 @@ fn run(cli: Cli, session: &Session) -> Result<Answer> {
             Ok(Answer::plain(String::from_utf8_lossy(&script).into_owned()))
         }
     }
-}
-
-fn has_colour(stream: &impl IsTerminal) -> bool {
-    let is_set = |name, unless: &str| std::env::var_os(name).is_some_and(|value| value != unless);
-    stream.is_terminal()
-        && !is_set("NO_COLOR", "")
-        && std::env::var_os("TERM").is_none_or(|term| term != "dumb")
-}
-
-/// Writes to standard output. A reader that has had enough, as `head` does, is no error.
-fn emit(write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<()> {
-    let mut out = io::BufWriter::new(io::stdout());
-    match write(&mut out).and_then(|()| out.flush()) {
-        Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {
-            Err(Error::input(format!("cannot write the output: {error}")))
-        }
-        _ => Ok(()),
-    }
-}
-
-/// Writes a line to standard error. If that fails there is nobody left to tell.
-fn note(line: &str) {
-    let _ = writeln!(io::stderr(), "{line}");
-}
-
-fn trace(verbosity: u8) {
-    let levels = [LevelFilter::OFF, LevelFilter::INFO, LevelFilter::DEBUG, LevelFilter::TRACE];
-    let by_flag = Targets::new().with_target("kbp_synth", levels[usize::from(verbosity).min(3)]);
-    let directives = std::env::var("RUST_LOG").ok().filter(|text| verbosity == 0 && !text.is_empty());
-    let filter = directives.and_then(|text| text.parse().ok()).unwrap_or(by_flag);
-    let lines = tracing_subscriber::fmt::layer()
-        .with_writer(io::stderr)
-        .with_ansi(has_colour(&io::stderr()))
-        .with_timer(tracing_subscriber::fmt::time::uptime())
-        .with_target(false)
-        .log_internal_errors(false);
-    let _ = tracing::subscriber::set_global_default(tracing_subscriber::registry().with(filter).with(lines));
 }

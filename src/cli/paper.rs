@@ -5,8 +5,9 @@ use itertools::Itertools;
 use serde::Deserialize;
 use serde_json::json;
 
+use super::answer::Answer;
 use super::session::Session;
-use super::{Answer, guesses, parallel};
+use super::{guesses, parallel};
 use crate::analysis::{self, Extreme};
 use crate::base::error::{Result, Source};
 use crate::jobs::load;

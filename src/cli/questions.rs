@@ -3,9 +3,10 @@
 use itertools::Itertools;
 use serde_json::{Value, json};
 
+use super::answer::Answer;
 use super::args::{BoundsArgs, CheckArgs, VerifyArgs};
+use super::guesses;
 use super::session::Session;
-use super::{Answer, guesses};
 use crate::analysis::{self, SpecResult, SpecVerdict};
 use crate::base::error::{Error, Result, Source};
 use crate::language::model::{Spec, Time};
@@ -33,7 +34,7 @@ pub fn verify(args: &VerifyArgs, session: &Session) -> Result<Answer> {
     let checked = args.model.load()?;
     let claims = match (&args.guesses.candidates, &args.guesses.guesses[..]) {
         (None, []) => guesses::known(&checked, args.model.protocol.as_deref())?,
-        (file, typed) => guesses::given(&checked, file.as_deref(), typed)?,
+        (file, typed) => guesses::given(session, &checked, file.as_deref(), typed)?,
     };
     if claims.is_empty() {
         return Err(Error::input("there is no predicate to verify for these parameters and semantics")
@@ -125,7 +126,8 @@ pub fn check(args: &CheckArgs, session: &Session) -> Result<Answer> {
     )?;
     let typed = args.formulas.iter().map(|text| checked.formula(&Source::new("--formula", text)));
     let specs: Vec<Spec> = named.into_iter().cloned().map(Ok).chain(typed).collect::<Result<_>>()?;
-    let installed = guesses::given(&checked, args.guesses.candidates.as_deref(), &args.guesses.guesses)?;
+    let installed =
+        guesses::given(session, &checked, args.guesses.candidates.as_deref(), &args.guesses.guesses)?;
     let (names, installed) =
         (installed.iter().map(|rule| &rule.name).join(", "), guesses::at_most_one_each(&checked, installed)?);
     let mut synthesis = session.synthesise(&checked, Plan { installed, ..session.plan(&args.model) })?;

@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use serde_json::json;
 
-use super::Answer;
+use super::answer::Answer;
 use super::inputs::Inputs;
 use super::session::Session;
 use crate::base::error::Result;

@@ -1,6 +1,6 @@
 //! What a command shares with its watcher: open logs, what is settled so far, and figures for `--stats`.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
@@ -8,14 +8,15 @@ use indexmap::IndexMap;
 use itertools::Itertools;
 use serde_json::{Value, json};
 
+use super::answer::{Answer, Exit};
 use super::args::{General, ModelArgs};
 use super::logfile::{Destination, LogFile};
-use super::{Answer, Exit, has_colour};
+use super::terminal::has_colour;
 use crate::base::error::{Error, Result};
 use crate::engines::sat::circuit::Effort;
 use crate::language::checker::Checked;
 use crate::output::{Page, Tone, json};
-use crate::records::{End, Entry, ModelRecord, Status, TestResult};
+use crate::records::{Candidates, End, Entry, ModelRecord, Status, TestResult};
 use crate::synthesis::{self, Journal, Plan, Synthesis};
 
 pub struct Session {
@@ -23,6 +24,8 @@ pub struct Session {
     pub effort: Arc<Effort>,
     started: Instant,
     progress: Mutex<Progress>,
+    /// Each candidates file is read once, since it may be a pipe.
+    candidates: Mutex<IndexMap<PathBuf, Result<Candidates>>>,
 }
 
 #[derive(Default)]
@@ -54,11 +57,26 @@ pub struct Recorder<'a> {
 
 impl Session {
     pub fn new(general: General) -> Session {
-        Session { general, effort: Arc::default(), started: Instant::now(), progress: Mutex::default() }
+        Session {
+            general,
+            effort: Arc::default(),
+            started: Instant::now(),
+            progress: Mutex::default(),
+            candidates: Mutex::default(),
+        }
+    }
+
+    pub fn candidates(&self, file: &Path) -> Result<Candidates> {
+        let mut read = self.candidates.lock().unwrap_or_else(PoisonError::into_inner);
+        read.entry(file.to_owned()).or_insert_with(|| crate::jobs::load::candidates(file)).clone()
     }
 
     fn progress(&self) -> MutexGuard<'_, Progress> {
         self.progress.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    pub fn elapsed(&self) -> Duration {
+        self.started.elapsed()
     }
 
     pub fn page(&self) -> Page {
@@ -135,19 +153,17 @@ impl Session {
     }
 
     /// Closes the logs that are still open. Nothing is printed on standard output.
-    pub fn abandon(&self, error: &Error) -> String {
+    pub fn abandon(&self, error: &Error) {
         let end = End { status: Status::Incomplete, horizon: None, reason: Some(error.message().to_owned()) };
         self.progress()
             .jobs
             .iter_mut()
             .filter_map(|job| job.log.as_mut())
             .for_each(|log| log.finish(end.clone()));
-        String::new()
     }
 
     /// What was settled when the work was stopped.
     pub fn stop(&self, error: &Error) -> Answer {
-        self.abandon(error);
         let (mut page, progress) = (self.page(), self.progress());
         let jobs = progress.jobs.iter().sorted_by_key(|job| job.model.agents).collect_vec();
         for job in &jobs {

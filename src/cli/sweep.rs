@@ -7,11 +7,12 @@ use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use itertools::Itertools;
 use serde_json::json;
 
+use super::answer::Answer;
 use super::args::SynthesiseArgs;
 use super::logfile::Destination;
+use super::parallel;
 use super::session::Session;
 use super::synthesise::{Finished, one_size};
-use super::{Answer, parallel};
 use crate::analysis::{General, generalise};
 use crate::base::error::{Error, Result};
 use crate::base::limits;

@@ -6,11 +6,12 @@ use std::sync::Arc;
 use itertools::Itertools;
 use serde_json::{Value, json};
 
+use super::answer::Answer;
 use super::args::SynthesiseArgs;
 use super::inputs::Inputs;
 use super::logfile::Destination;
 use super::session::{Recorder, Session};
-use super::{Answer, guesses, sweep};
+use super::{guesses, sweep};
 use crate::analysis::{judge, resume_plan};
 use crate::base::error::{Error, Result};
 use crate::jobs::load::{self, BuiltIn};
@@ -119,12 +120,15 @@ pub fn one_size(
 ) -> Result<Finished> {
     let starts = guesses::at_most_one_each(
         checked,
-        guesses::given(checked, args.start_from.as_deref(), &args.guesses)?,
+        guesses::given(session, checked, args.start_from.as_deref(), &args.guesses)?,
     )?;
     let starts =
         starts.into_iter().map(|rule| Rule { name: format!("the guess `{}`", rule.name), ..rule }).collect();
-    let own_claims =
-        args.candidates.as_deref().map(|file| guesses::given(checked, Some(file), &[])).transpose()?;
+    let own_claims = args
+        .candidates
+        .as_deref()
+        .map(|file| guesses::given(session, checked, Some(file), &[]))
+        .transpose()?;
     let mut plan = Plan { starts, ..session.plan(&args.model) };
     let mut journal = Continuation {
         recorder: session.recorder(checked, destination.as_ref()),

@@ -1,65 +1,126 @@
-//! Runs a command on its own thread, and watches the clock and Ctrl-C meanwhile.
+//! Keeps Ctrl-C and `--timeout` working, whatever the command is doing.
 //!
-//! varisat cannot be interrupted, so work is never asked to stop. The watcher reports what is
-//! settled and the process ends under it.
+//! Neither a solve nor a write to a full pipe can be interrupted, so there are three threads. The
+//! *worker* runs the command. The *presenter* shows progress, and then prints the answer or what is
+//! settled. The main thread only waits, for the presenter or for an alarm, and so is never blocked.
+//! When it returns, the process ends under the other two.
 
 use std::io::IsTerminal;
-use std::sync::mpsc::{RecvTimeoutError, channel};
-use std::time::{Duration, Instant};
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::Arc;
+use std::sync::mpsc::{Receiver, RecvTimeoutError, channel};
+use std::time::Duration;
 
 use indicatif::{ProgressBar, ProgressStyle};
 
-use super::Answer;
+use super::answer::{Answer, Exit};
 use super::session::Session;
+use super::terminal::note;
 use crate::base::error::{Error, Result};
 use crate::base::limits;
 
+/// Quicker work shows no progress line.
 const PROGRESS_AFTER: Duration = Duration::from_secs(1);
+/// How often the progress line is drawn.
 const GLANCE: Duration = Duration::from_millis(100);
+/// How long the presenter has after an alarm, before its output is taken to be blocked.
+const GRACE: Duration = Duration::from_secs(2);
 
-pub fn watch(session: &Session, work: impl FnOnce() -> Result<Answer> + Send + 'static) -> Result<Answer> {
-    let (start, (finish, finished)) = (Instant::now(), channel());
-    let interrupt = finish.clone();
+/// What the main thread waits for.
+enum Event {
+    Presented(Exit),
+    Interrupted,
+}
+
+/// Does `work`, and gives `present` its answer or else the reason why it was stopped.
+pub fn watch(
+    session: &Arc<Session>,
+    work: impl FnOnce() -> Result<Answer> + Send + 'static,
+    present: impl FnOnce(Result<Answer>) -> Exit + Send + 'static,
+) -> Result<Exit> {
+    let (tell_main, events) = channel();
+    let (tell_presenter, outcomes) = channel();
+
+    let interrupt = tell_main.clone();
     // Without a handler Ctrl-C still ends the process, and the log still opens.
-    let _ = ctrlc::set_handler(move || drop(interrupt.send(Err(Error::limit("interrupted")))));
-    let worker = std::thread::Builder::new().stack_size(limits::STACK_BYTES).spawn(move || {
-        let outcome = std::panic::catch_unwind(std::panic::AssertUnwindSafe(work));
+    let _ = ctrlc::set_handler(move || drop(interrupt.send(Event::Interrupted)));
+
+    let finish = tell_presenter.clone();
+    spawn(move || {
+        let outcome = catch_unwind(AssertUnwindSafe(work));
         drop(finish.send(outcome.unwrap_or_else(|_| Err(Error::internal("the work ended in a panic")))));
+    })?;
+
+    let watched = session.clone();
+    spawn(move || {
+        let exit = catch_unwind(AssertUnwindSafe(|| present(show_progress(&watched, &outcomes))));
+        drop(tell_main.send(Event::Presented(exit.unwrap_or(Exit::Internal))));
+    })?;
+
+    let timeout = session.general.timeout.unwrap_or(Duration::MAX);
+    let reason = match events.recv_timeout(timeout) {
+        Ok(Event::Presented(exit)) => return Ok(exit),
+        Ok(Event::Interrupted) => "interrupted".to_owned(),
+        Err(_) => format!("timed out after {timeout:?}"),
+    };
+    drop(tell_presenter.send(Err(Error::limit(&reason))));
+    Ok(wait_for_last_words(&events, reason))
+}
+
+/// Gives the presenter a little longer. `timeout` and some shells signal twice, so a second
+/// interrupt must not cost the report.
+fn wait_for_last_words(events: &Receiver<Event>, reason: String) -> Exit {
+    let mut waited = std::iter::from_fn(|| events.recv_timeout(GRACE).ok()).take(3);
+    if let Some(Event::Presented(exit)) = waited.find(|event| matches!(event, Event::Presented(_))) {
+        return exit;
+    }
+    // Standard error may be blocked too, so even this is not written by the main thread.
+    let (tell, told) = channel();
+    let _ = spawn(move || {
+        note(&format!("error: {reason}, and the output is cut short because nothing reads it"));
+        let _ = tell.send(());
     });
-    worker.map_err(|error| Error::limit(format!("cannot start a thread: {error}")))?;
+    let _ = told.recv_timeout(GRACE / 4);
+    Exit::Stopped
+}
+
+fn spawn(work: impl FnOnce() + Send + 'static) -> Result<()> {
+    let thread = std::thread::Builder::new().stack_size(limits::STACK_BYTES).spawn(work);
+    thread.map(drop).map_err(|error| Error::limit(format!("cannot start a thread: {error}")))
+}
+
+/// Keeps a progress line on the terminal until the first outcome comes.
+fn show_progress(session: &Session, outcomes: &Receiver<Result<Answer>>) -> Result<Answer> {
     let is_watched = std::io::stderr().is_terminal() && !tracing::enabled!(tracing::Level::INFO);
-    let mut progress: Option<ProgressBar> = None;
+    let mut line: Option<ProgressBar> = None;
     let outcome = loop {
-        let left = session.general.timeout.map_or(GLANCE, |timeout| timeout.saturating_sub(start.elapsed()));
-        match finished.recv_timeout(left.min(GLANCE)) {
+        match outcomes.recv_timeout(GLANCE) {
             Ok(outcome) => break outcome,
-            Err(RecvTimeoutError::Timeout) if !left.is_zero() => {}
-            Err(_) => {
-                break Err(Error::limit(format!(
-                    "timed out after {:?}",
-                    session.general.timeout.unwrap_or_default()
-                )));
-            }
+            Err(RecvTimeoutError::Timeout) => {}
+            Err(RecvTimeoutError::Disconnected) => break Err(Error::internal("the work gave no answer")),
         }
-        match session.activity().filter(|_| is_watched && start.elapsed() > PROGRESS_AFTER) {
-            Some(activity) => {
-                let bar = progress.get_or_insert_with(spinner);
-                bar.set_message(format!(
-                    "{}s, {} SAT calls: {activity}",
-                    start.elapsed().as_secs(),
-                    session.effort.calls()
-                ));
-                bar.tick();
+        let elapsed = session.elapsed();
+        match session.activity() {
+            Some(activity) if is_watched && elapsed > PROGRESS_AFTER => {
+                let line = line.get_or_insert_with(spinner);
+                let calls = session.effort.calls();
+                line.set_message(format!("{}s, {calls} SAT calls: {activity}", elapsed.as_secs()));
+                line.tick();
             }
-            None => progress.take().into_iter().for_each(|bar| bar.finish_and_clear()),
+            _ => clear(line.take()),
         }
     };
-    progress.into_iter().for_each(|bar| bar.finish_and_clear());
+    clear(line);
     outcome
 }
 
 fn spinner() -> ProgressBar {
-    let style = ProgressStyle::with_template("{spinner} {wide_msg}")
-        .unwrap_or_else(|_| ProgressStyle::default_spinner());
-    ProgressBar::new_spinner().with_style(style)
+    let style = ProgressStyle::with_template("{spinner} {wide_msg}");
+    ProgressBar::new_spinner().with_style(style.unwrap_or_else(|_| ProgressStyle::default_spinner()))
+}
+
+fn clear(line: Option<ProgressBar>) {
+    if let Some(line) = line {
+        line.finish_and_clear();
+    }
 }

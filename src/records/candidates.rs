@@ -5,10 +5,11 @@ use std::sync::Arc;
 use serde::{Deserialize, Serialize};
 
 use super::ron_text;
+use super::version::Format;
 use crate::base::error::{Result, Source};
 use crate::language::model::Semantics;
 
-const VERSION: u32 = 1;
+const FORMAT: Format = Format { kind: "candidates", newest: 1 };
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -57,12 +58,11 @@ impl Guess {
 
 impl Candidates {
     pub fn new(source: Option<String>, claims: Vec<Guess>) -> Candidates {
-        Candidates { version: VERSION, source, claims }
+        Candidates { version: FORMAT.newest, source, claims }
     }
 
     pub fn parse(source: &Arc<Source>) -> Result<Candidates> {
-        ron_text::check_version(source, "candidates", VERSION)?;
-        ron_text::read(source, "candidates")
+        FORMAT.admit(source, ron_text::read(source, FORMAT.kind), |file| file.version)
     }
 
     pub fn to_ron(&self) -> String {

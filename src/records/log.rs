@@ -9,10 +9,12 @@ use serde::{Deserialize, Serialize};
 
 use super::ron_text;
 use super::run::{Counterexample, Values};
+use super::version::Format;
 use crate::base::error::{Result, Source};
 use crate::language::model::{Model, Semantics, Site, Time};
 
 const VERSION: u32 = 1;
+const FORMAT: Format = Format { kind: "log", newest: VERSION };
 const HISTORY_OPENS: &str = "\nhistory: [\n";
 /// Only an entry's last line starts with a bracket, and no text in a log holds a line break.
 const ENTRY_ENDS: &str = "\n),\n";
@@ -341,7 +343,10 @@ impl Log {
     }
 
     pub(crate) fn parse(source: &Arc<Source>) -> Result<Log> {
-        ron_text::check_version(source, "log", VERSION)?;
+        FORMAT.admit(source, Log::parse_whole_entries(source), |log| log.version)
+    }
+
+    fn parse_whole_entries(source: &Arc<Source>) -> Result<Log> {
         ron_text::read(source, "log").or_else(|error| {
             // A file that has its tail is damaged, not cut short, and must not lose entries quietly.
             let text = source.text.trim_end();

@@ -8,6 +8,7 @@ mod ron_text;
 mod run;
 mod text;
 mod timeline;
+mod version;
 
 pub use candidates::{Candidates, Guess};
 pub use describe::{MOST_DIFFERENCES, counterexample, describe_run};

@@ -1,4 +1,4 @@
-//! Reading and writing RON: the version check, and errors that name their place.
+//! Reading and writing RON, with errors that name their place.
 
 use std::sync::Arc;
 
@@ -11,7 +11,8 @@ use crate::base::error::{Error, Result, Source, Span};
 /// Lets other RON readers take the files as they are written.
 pub const EXTENSIONS: &str = "#![enable(implicit_some, unwrap_variant_newtypes)]";
 
-fn options() -> ron::Options {
+/// How all our files are read and written.
+pub fn options() -> ron::Options {
     ron::Options::default()
         .with_default_extension(Extensions::IMPLICIT_SOME | Extensions::UNWRAP_VARIANT_NEWTYPES)
 }
@@ -22,33 +23,7 @@ pub fn write(value: &impl Serialize, depth: usize) -> String {
     options().to_string_pretty(value, style).expect("records are shallow, and hold only text and numbers")
 }
 
-/// Refuses a file of a later format before its fields can be misunderstood.
-pub fn check_version(source: &Arc<Source>, kind: &str, known: u32) -> Result<()> {
-    let code = source.text.lines().filter(|line| !line.trim_start().starts_with("//"));
-    let mut after_key =
-        code.filter_map(|line| line.split_once("version").filter(|(before, _)| !before.contains('"')));
-    let number = |(_, rest): (&str, &str)| {
-        rest.trim_start()
-            .strip_prefix(':')?
-            .trim_start()
-            .split(|c: char| !c.is_ascii_digit())
-            .next()?
-            .parse::<u64>()
-            .ok()
-    };
-    match after_key.find_map(number) {
-        Some(version) if version > u64::from(known) => {
-            let message = format!(
-                "{} is in {kind} format version {version}, but this kbp-synth reads version {known}",
-                source.name
-            );
-            Err(Error::input(message).help("upgrade kbp-synth"))
-        }
-        Some(0) => Err(Error::input(format!("{}: there is no {kind} format version 0", source.name))),
-        _ => Ok(()),
-    }
-}
-
+/// Parses a whole file. `kind` names what it should be, for errors.
 pub fn read<T: DeserializeOwned>(source: &Arc<Source>, kind: &str) -> Result<T> {
     if source.text.trim().is_empty() {
         return Err(Error::input(format!("{} is empty", source.name)));

@@ -13,6 +13,7 @@ fn savings(text: &str) -> Vec<(&'static str, Vec<u8>)> {
         ("UTF-16 LE", utf16(&marked, u16::to_le_bytes)),
         ("UTF-16 BE", utf16(&marked, u16::to_be_bytes)),
         ("UTF-16 without a mark", utf16(&accented, u16::to_le_bytes)),
+        ("UTF-16 in Chinese", utf16(&format!("// {}\n{text}", "协议".repeat(300)), u16::to_be_bytes)),
         ("CRLF", text.replace('\n', "\r\n").into()),
         ("CR", text.replace('\n', "\r").into()),
         ("tabs", text.replace("\n    ", "\n\t").into()),
@@ -89,6 +90,46 @@ fn a_newer_log_is_refused_by_name() {
     );
     for command in ["history", "replay", "report", "--resume"] {
         assert_has(&folder.exits(2, &format!("{command} l.ron")).stderr, "log format version 7");
+    }
+}
+
+#[test]
+fn the_version_is_a_field_and_not_a_word_in_the_text() {
+    let folder = Folder::new();
+    let claims = r#"claims: [(name: "a", test: "inside", predicate: "once(sensor >= 3)")]"#;
+    let verify = "verify --protocol robot --candidates c.ron";
+    folder.write("c.ron", format!("/* version: 2 */ (version: 1, {claims})")).exits(0, verify);
+    folder.write("c.ron", format!("(source: \"notes\", version: 2, {claims})"));
+    assert_has(&folder.exits(2, verify).stderr, "candidates format version 2");
+
+    let log = repository_text("logs/reference.ron");
+    for kept in [&log[..], &log[..log.len() / 2]] {
+        folder.write("l.ron", format!("/* version: 7 */{kept}")).exits(0, "history l.ron");
+        folder.write("l.ron", kept.replace("version: 1,", "/* version: 1 */ version:\n7,"));
+        assert_has(&folder.exits(2, "history l.ron").stderr, "log format version 7");
+    }
+}
+
+#[cfg(unix)]
+#[test]
+fn a_sweep_reads_each_file_once_so_a_pipe_will_do() {
+    use std::io::Write;
+    use std::process::Stdio;
+
+    let folder = Folder::new();
+    for (flags, file) in [
+        ("-p muddy-children --candidates /dev/stdin", "candidates/muddy-children.ron"),
+        ("-p muddy-children --start-from /dev/stdin", "candidates/muddy-children.ron"),
+        (
+            "-p muddy-children --start-from /dev/stdin --candidates /dev/stdin",
+            "candidates/muddy-children.ron",
+        ),
+        ("-p /dev/stdin", "protocols/muddy-children.kbp"),
+    ] {
+        let mut command = folder.command(&format!("{flags} --agents 2..4 --no-log"));
+        let mut child = command.stdin(Stdio::piped()).stdout(Stdio::null()).spawn().unwrap();
+        child.stdin.take().unwrap().write_all(repository_text(file).as_bytes()).unwrap();
+        assert!(child.wait().unwrap().success(), "{flags}");
     }
 }
 

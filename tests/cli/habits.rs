@@ -19,6 +19,12 @@ fn help_has_examples_and_the_version_is_the_crates() {
 fn flags_may_come_before_the_command() {
     let folder = Folder::new();
     assert_eq!(folder.text("--format json -p robot check"), folder.text("check -p robot --format json"));
+    let plain = folder.text("check -p robot");
+    for line in ["-vp robot check", "-vvprobot check", "-vp=robot check", "--protocol=robot -v check"] {
+        assert_eq!(folder.text(line), plain, "{line}");
+    }
+    assert_has(&folder.text("--to ron -p robot export"), "claims: [");
+    assert_has(&folder.text("--formula '-1 < 0' check -p robot"), "holds");
     assert_has(&folder.text("--log check -p robot"), "History: check");
 }
 

@@ -42,11 +42,43 @@ fn a_time_out_stops_a_solve_and_reports_what_is_settled() {
 }
 
 #[cfg(unix)]
+fn interrupt(child: &Child) {
+    std::process::Command::new("sh").args(["-c", &format!("kill -INT {}", child.id())]).status().unwrap();
+}
+
+/// Starts a command that writes more than a pipe holds, with both its streams going to one pipe.
+fn with_nobody_reading(folder: &Folder, flags: &str) -> (Child, std::io::PipeReader) {
+    let log = repository_text("logs/reference.ron");
+    let long_predicate = format!("next: \"{}", "x".repeat(100_000));
+    folder.write("l.ron", log.replace("next: \"", &long_predicate));
+    let (reader, writer) = std::io::pipe().unwrap();
+    let mut command = folder.command(&format!("history l.ron --format json {flags}"));
+    (command.stdout(writer.try_clone().unwrap()).stderr(writer).spawn().unwrap(), reader)
+}
+
+#[test]
+fn a_time_out_ends_a_command_whose_output_is_blocked() {
+    let folder = Folder::new();
+    let (mut child, _unread) = with_nobody_reading(&folder, "--timeout 1");
+    assert_eq!(child.wait().unwrap().code(), Some(3));
+}
+
+#[cfg(unix)]
+#[test]
+fn ctrl_c_ends_a_command_whose_output_is_blocked() {
+    let folder = Folder::new();
+    let (mut child, mut output) = with_nobody_reading(&folder, "");
+    std::io::Read::read_exact(&mut output, &mut [0]).unwrap();
+    interrupt(&child);
+    assert_eq!(child.wait().unwrap().code(), Some(3));
+}
+
+#[cfg(unix)]
 #[test]
 fn ctrl_c_does_the_same() {
     let folder = Folder::new();
     let child = started(&folder, "");
-    std::process::Command::new("sh").args(["-c", &format!("kill -INT {}", child.id())]).status().unwrap();
+    interrupt(&child);
     let output = child.wait_with_output().unwrap();
     assert_eq!(output.status.code(), Some(3));
     assert_has(&String::from_utf8_lossy(&output.stdout), "K[a](x) <=> x");

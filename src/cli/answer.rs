@@ -1,0 +1,48 @@
+//! What a command has to say, and the code that it exits with.
+
+use serde_json::Value;
+
+use crate::output::Page;
+
+/// The exit codes, which scripts rely on.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Exit {
+    Done = 0,
+    /// The answer is no.
+    Refuted = 1,
+    BadInput = 2,
+    /// A limit was reached, or the work was interrupted.
+    Stopped = 3,
+    /// A fault in kbp-synth itself.
+    Internal = 70,
+}
+
+/// A command's output in both formats.
+pub struct Answer {
+    pub text: String,
+    /// `None` where the text is already what a script wants.
+    pub json: Option<Value>,
+    pub exit: Exit,
+}
+
+impl Answer {
+    /// A success.
+    pub fn new(page: Page, json: Value) -> Answer {
+        Answer { text: page.text, json: Some(json), exit: Exit::Done }
+    }
+
+    /// A success that reads the same in both formats.
+    pub fn plain(text: String) -> Answer {
+        Answer { text, json: None, exit: Exit::Done }
+    }
+
+    /// Nothing but an exit code.
+    pub fn silent(exit: Exit) -> Answer {
+        Answer { text: String::new(), json: None, exit }
+    }
+
+    /// The same output, as a "no" if `is_refuted`.
+    pub fn refuted_if(self, is_refuted: bool) -> Answer {
+        Answer { exit: if is_refuted { Exit::Refuted } else { self.exit }, ..self }
+    }
+}

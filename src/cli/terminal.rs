@@ -1,0 +1,52 @@
+//! Standard output and standard error. No failure to write them is a panic.
+
+use std::io::{self, IsTerminal, Write};
+
+use tracing::level_filters::LevelFilter;
+use tracing_subscriber::filter::Targets;
+use tracing_subscriber::layer::SubscriberExt;
+
+use crate::base::error::{Error, Result};
+
+/// Whether `stream` is a terminal whose user wants colour.
+pub fn has_colour(stream: &impl IsTerminal) -> bool {
+    let is_refused = std::env::var_os("NO_COLOR").is_some_and(|value| !value.is_empty());
+    let is_dumb = std::env::var_os("TERM").is_some_and(|term| term == "dumb");
+    stream.is_terminal() && !is_refused && !is_dumb
+}
+
+/// Writes to standard output. A reader that has had enough, as `head` does, is no error.
+pub fn emit(write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<()> {
+    let mut out = io::BufWriter::new(io::stdout());
+    match write(&mut out).and_then(|()| out.flush()) {
+        Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {
+            Err(Error::input(format!("cannot write the output: {error}")))
+        }
+        _ => Ok(()),
+    }
+}
+
+/// Writes a line to standard error. If that fails there is nobody left to tell.
+pub fn note(line: &str) {
+    let _ = writeln!(io::stderr(), "{line}");
+}
+
+/// Writes a diagnostic to standard error.
+pub fn complain(error: &Error) {
+    note(&error.render(has_colour(&io::stderr())));
+}
+
+/// Sends tracing to standard error, as `-v` or else `RUST_LOG` asks.
+pub fn trace(verbosity: u8) {
+    let levels = [LevelFilter::OFF, LevelFilter::INFO, LevelFilter::DEBUG, LevelFilter::TRACE];
+    let by_flag = Targets::new().with_target("kbp_synth", levels[usize::from(verbosity).min(3)]);
+    let directives = std::env::var("RUST_LOG").ok().filter(|text| verbosity == 0 && !text.is_empty());
+    let filter = directives.and_then(|text| text.parse().ok()).unwrap_or(by_flag);
+    let lines = tracing_subscriber::fmt::layer()
+        .with_writer(io::stderr)
+        .with_ansi(has_colour(&io::stderr()))
+        .with_timer(tracing_subscriber::fmt::time::uptime())
+        .with_target(false)
+        .log_internal_errors(false);
+    let _ = tracing::subscriber::set_global_default(tracing_subscriber::registry().with(filter).with(lines));
+}
