@@ -6,6 +6,8 @@ use std::sync::Arc;
 
 use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
 
+use super::limits;
+
 /// The result of anything in this crate that can fail.
 pub type Result<T, E = Error> = std::result::Result<T, E>;
 
@@ -83,6 +85,8 @@ pub enum ErrorKind {
 }
 
 /// What went wrong. It displays as a diagnostic with the source line and a likely fix.
+///
+/// A model with several mistakes gives one `Error`. It displays them all, and its methods speak of the first.
 #[derive(Clone, Debug)]
 pub struct Error(Box<Details>);
 
@@ -93,11 +97,20 @@ struct Details {
     span: Option<Span>,
     help: Option<String>,
     appendix: Option<String>,
+    /// The other mistakes in the same input. None of them has further ones of its own.
+    further: Vec<Error>,
 }
 
 impl Error {
     fn new(kind: ErrorKind, message: String) -> Error {
-        Error(Box::new(Details { kind, message, span: None, help: None, appendix: None }))
+        Error(Box::new(Details {
+            kind,
+            message,
+            span: None,
+            help: None,
+            appendix: None,
+            further: Vec::new(),
+        }))
     }
 
     pub(crate) fn input(message: impl Into<String>) -> Error {
@@ -164,7 +177,27 @@ impl Error {
         &self.0.message
     }
 
+    /// Where the mistake is, if it has a place in a source.
+    pub(crate) fn span(&self) -> Option<&Span> {
+        self.0.span.as_ref()
+    }
+
+    /// The likely fix.
+    pub(crate) fn advice(&self) -> Option<&str> {
+        self.0.help.as_deref()
+    }
+
+    /// Every mistake that was found, this one first. Read each by `message`, `span` and `advice`.
+    pub(crate) fn diagnostics(&self) -> impl Iterator<Item = &Error> {
+        std::iter::once(self).chain(&self.0.further)
+    }
+
     pub(crate) fn render(&self, colour: bool) -> String {
+        let rendered: Vec<String> = self.diagnostics().map(|error| error.render_alone(colour)).collect();
+        rendered.join("\n\n")
+    }
+
+    fn render_alone(&self, colour: bool) -> String {
         let mut group = Group::with_title(Level::ERROR.primary_title(&self.0.message));
         if let Some(span) = &self.0.span {
             let text = &span.source.text;
@@ -172,7 +205,7 @@ impl Error {
             let mark = AnnotationKind::Primary.span(span.start..end);
             group = group.element(Snippet::source(text).path(&span.source.name).annotation(mark));
         }
-        if let Some(help) = &self.0.help {
+        if let Some(help) = self.advice() {
             group = group.element(Level::HELP.message(help));
         }
         let renderer = if colour { Renderer::styled() } else { Renderer::plain() };
@@ -191,3 +224,49 @@ impl fmt::Display for Error {
 }
 
 impl std::error::Error for Error {}
+
+/// The mistakes found so far by a stage that goes on after one. It holds at most one for each place.
+#[derive(Clone, Debug, Default)]
+pub struct Errors {
+    found: Vec<Error>,
+}
+
+impl Errors {
+    /// Adds every mistake in `error`, unless its place has one already or the list is full.
+    pub fn add(&mut self, mut error: Error) {
+        let further = std::mem::take(&mut error.0.further);
+        for error in std::iter::once(error).chain(further) {
+            let is_repeat = self.found.iter().any(|earlier| place(earlier) == place(&error));
+            if !is_repeat && !self.is_full() {
+                self.found.push(error);
+            }
+        }
+    }
+
+    /// Whether there are more than will be shown, so that looking further is of no use.
+    pub fn is_full(&self) -> bool {
+        self.found.len() > limits::ERRORS
+    }
+
+    /// One error that holds them all, file by file in the order of the text, or `Ok` if there are none.
+    pub fn into_result(mut self) -> Result<()> {
+        let is_cut_short = self.is_full();
+        self.found.truncate(limits::ERRORS);
+        self.found.sort_by(|a, b| place(a).cmp(&place(b)));
+        if is_cut_short {
+            self.found.push(Error::input(format!("there are more errors; {} are shown", limits::ERRORS)));
+        }
+        let mut found = self.found.into_iter();
+        let Some(mut first) = found.next() else { return Ok(()) };
+        first.0.further = found.collect();
+        Err(first)
+    }
+}
+
+/// The file and offset of an error. One with no place is told from others by its message, and sorts last.
+fn place(error: &Error) -> Result<(&str, usize), &str> {
+    match error.span() {
+        Some(span) => Ok((&span.source.name, span.start)),
+        None => Err(error.message()),
+    }
+}

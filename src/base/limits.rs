@@ -6,6 +6,8 @@ pub const SOURCE_BYTES: u64 = 4 << 20;
 pub const LOG_BYTES: u64 = 256 << 20;
 /// Depth of nested expressions and blocks, with definitions written out.
 pub const NESTING: usize = 200;
+/// Errors shown for one model.
+pub const ERRORS: usize = 50;
 /// Files in a chain of `extends`.
 pub const EXTENDS: usize = 16;
 /// Expressions and statements in a model, with definitions and waiting loops written out.

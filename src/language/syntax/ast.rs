@@ -1,13 +1,16 @@
-//! The syntax tree of a `.kbp` file.
+//! The syntax tree of a `.kbp` file. It keeps what was written: nothing is resolved or written out.
 
+pub use super::operators::{Arith, Comparison, Modality, Quantifier};
 use crate::base::error::Span;
 
+/// A name as written, with its place.
 #[derive(Clone, Debug)]
 pub struct Name {
     pub text: String,
     pub span: Span,
 }
 
+/// What stands at the top level of a file.
 #[derive(Clone, Debug)]
 pub enum Decl {
     Extends(Name),
@@ -34,6 +37,7 @@ pub enum Decl {
     },
 }
 
+/// `agent c { .. }` or `agent p[i in 1..n] { .. }`.
 #[derive(Clone, Debug)]
 pub struct AgentDecl {
     pub name: Name,
@@ -55,6 +59,7 @@ pub enum Item {
     Program(Span, Block),
 }
 
+/// `var name[dims]: domain = initial;`.
 #[derive(Clone, Debug)]
 pub struct VarDecl {
     pub name: Name,
@@ -64,6 +69,7 @@ pub struct VarDecl {
     pub initial: Expr,
 }
 
+/// `receives name[dims]: domain = empty from sender kept;`.
 #[derive(Clone, Debug)]
 pub struct InboxDecl {
     pub name: Name,
@@ -76,6 +82,7 @@ pub struct InboxDecl {
     pub kept: bool,
 }
 
+/// `def name(params) = body;`.
 #[derive(Clone, Debug)]
 pub struct Def {
     pub name: Name,
@@ -83,12 +90,14 @@ pub struct Def {
     pub body: Expr,
 }
 
+/// `proc name { body }`.
 #[derive(Clone, Debug)]
 pub struct Proc {
     pub name: Name,
     pub body: Block,
 }
 
+/// A type as written: a name, `lo..hi`, or `{no, yes}`.
 #[derive(Clone, Debug)]
 pub enum Domain {
     Named(Name),
@@ -97,6 +106,7 @@ pub enum Domain {
 }
 
 impl Domain {
+    /// Where the type is written.
     pub fn span(&self) -> Span {
         match self {
             Domain::Named(name) => name.span.clone(),
@@ -114,12 +124,14 @@ pub struct Binder {
     pub filter: Option<Expr>,
 }
 
+/// What a bound name ranges over: a type, or the members of a family other than one.
 #[derive(Clone, Debug)]
 pub enum BinderRange {
     In(Domain),
     Except(Expr),
 }
 
+/// One entry in a list of agents.
 #[derive(Clone, Debug)]
 pub enum GroupPart {
     /// An agent, a whole family or a named group.
@@ -127,14 +139,17 @@ pub enum GroupPart {
     Some(Binder),
 }
 
+/// Statements in order.
 pub type Block = Vec<Stmt>;
 
+/// A statement with its place.
 #[derive(Clone, Debug)]
 pub struct Stmt {
     pub kind: StmtKind,
     pub span: Span,
 }
 
+/// The forms of a statement.
 #[derive(Clone, Debug)]
 pub enum StmtKind {
     Assign(Expr, Expr),
@@ -154,6 +169,7 @@ pub enum StmtKind {
     Call(Name),
 }
 
+/// What follows `to` in a `send`.
 #[derive(Clone, Debug)]
 pub enum Recipients {
     All,
@@ -161,12 +177,14 @@ pub enum Recipients {
     Named(Expr),
 }
 
+/// An expression or formula with its place.
 #[derive(Clone, Debug)]
 pub struct Expr {
     pub kind: ExprKind,
     pub span: Span,
 }
 
+/// The forms of an expression. Operands are in the order of the text.
 #[derive(Clone, Debug)]
 pub enum ExprKind {
     Bool(bool),
@@ -201,116 +219,10 @@ pub enum ExprKind {
     Others,
 }
 
+/// What an `any` chooses from: the type that is expected, a list, or a range.
 #[derive(Clone, Debug)]
 pub enum Alternatives {
     OfType,
     Listed(Vec<Expr>),
     Range(Box<Expr>, Box<Expr>),
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum Comparison {
-    Eq,
-    Ne,
-    Lt,
-    Le,
-    Gt,
-    Ge,
-}
-
-impl Comparison {
-    pub const ALL: [Comparison; 6] = [Self::Eq, Self::Ne, Self::Lt, Self::Le, Self::Gt, Self::Ge];
-
-    pub fn symbol(self) -> &'static str {
-        ["==", "!=", "<", "<=", ">", ">="][self as usize]
-    }
-
-    pub fn negated(self) -> Comparison {
-        [Self::Ne, Self::Eq, Self::Ge, Self::Gt, Self::Le, Self::Lt][self as usize]
-    }
-
-    /// The comparison with its two sides exchanged.
-    pub fn mirrored(self) -> Comparison {
-        [Self::Eq, Self::Ne, Self::Gt, Self::Ge, Self::Lt, Self::Le][self as usize]
-    }
-
-    pub fn holds(self, a: i32, b: i32) -> bool {
-        [a == b, a != b, a < b, a <= b, a > b, a >= b][self as usize]
-    }
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum Arith {
-    Add,
-    Sub,
-    Mul,
-    Div,
-    Mod,
-    Min,
-    Max,
-}
-
-impl Arith {
-    pub fn symbol(self) -> &'static str {
-        ["+", "-", "*", "/", "%", "min", "max"][self as usize]
-    }
-
-    /// Division rounds down, so a remainder is never negative. The checker rules out overflow
-    /// and divisors below 1.
-    pub fn apply(self, a: i32, b: i32) -> i32 {
-        match self {
-            Arith::Add => a.saturating_add(b),
-            Arith::Sub => a.saturating_sub(b),
-            Arith::Mul => a.saturating_mul(b),
-            Arith::Div => a.div_euclid(b.max(1)),
-            Arith::Mod => a.rem_euclid(b.max(1)),
-            Arith::Min => a.min(b),
-            Arith::Max => a.max(b),
-        }
-    }
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum Quantifier {
-    Exists,
-    Forall,
-    Count,
-    Odd,
-}
-
-impl Quantifier {
-    pub const ALL: [Quantifier; 4] = [Self::Exists, Self::Forall, Self::Count, Self::Odd];
-
-    pub fn word(self) -> &'static str {
-        ["exists", "forall", "count", "odd"][self as usize]
-    }
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Modality {
-    Knows,
-    KnowsWhether,
-    Believes,
-    Everyone,
-    EveryoneBelieves,
-    Distributed,
-    Common,
-    CommonBelief,
-}
-
-impl Modality {
-    pub const ALL: [Modality; 8] = [
-        Self::Knows,
-        Self::KnowsWhether,
-        Self::Believes,
-        Self::Everyone,
-        Self::EveryoneBelieves,
-        Self::Distributed,
-        Self::Common,
-        Self::CommonBelief,
-    ];
-
-    pub fn word(self) -> &'static str {
-        ["K", "Kw", "B", "E", "EB", "D", "C", "CB"][self as usize]
-    }
 }

@@ -1,30 +1,37 @@
 //! The grammar of a file's declarations and of what stands inside an agent.
 
 use super::ast::{AgentDecl, Decl, Def, Domain, ExprKind, InboxDecl, Item, Name, Proc, VarDecl};
-use super::lexer::Token;
 use super::parser::Parser;
+use super::recovery::Level;
 use crate::base::error::Result;
 
 impl Parser {
-    pub fn file(&mut self) -> Result<Vec<Decl>> {
+    /// The declarations of a whole file, without those that have a mistake.
+    pub fn file(&mut self) -> Vec<Decl> {
         let mut decls = Vec::new();
-        while *self.peek(0) != Token::End {
-            decls.push(self.decl()?);
+        while !self.is_at_end() {
+            decls.extend(self.recovering(Level::Declarations, Self::decl));
         }
-        Ok(decls)
+        decls
     }
 
     fn decl(&mut self) -> Result<Decl> {
         let start = self.here();
         if self.eat("agent") {
             return self.agent().map(Decl::Agent);
-        } else if self.eat("environment") {
+        }
+        if self.eat("environment") {
             return Ok(Decl::Environment(start, self.block()?));
         }
-        let is_size = self.eat("agents");
-        let decl = if is_size || self.eat("param") {
-            let name = self.name_being_defined()?;
-            Decl::Param { name, is_size, default: self.expr()?, condition: self.after("where", Self::expr)? }
+        let decl = self.simple_decl()?;
+        self.semicolon()?;
+        Ok(decl)
+    }
+
+    /// A declaration that has no braces, without its `;`.
+    fn simple_decl(&mut self) -> Result<Decl> {
+        Ok(if self.sees_any(&["agents", "param"]) {
+            self.param()?
         } else if self.eat("extends") {
             Decl::Extends(self.title()?)
         } else if self.eat("horizon") {
@@ -44,14 +51,22 @@ impl Parser {
             self.expect(":")?;
             Decl::Spec(name, self.expr()?)
         } else if self.eat("goal") {
-            let (name, from) = (self.title()?, self.after("from", Self::expr)?);
+            let name = self.title()?;
+            let from = self.after("from", Self::expr)?;
             self.expect(":")?;
             Decl::Goal { name, from, formula: self.expr()? }
         } else {
             return Err(self.unexpected("a declaration such as `var`, `agent` or `spec`"));
-        };
-        self.expect(";")?;
-        Ok(decl)
+        })
+    }
+
+    fn param(&mut self) -> Result<Decl> {
+        let is_size = self.sees("agents");
+        self.advance();
+        let name = self.name_being_defined()?;
+        let default = self.expr()?;
+        let condition = self.after("where", Self::expr)?;
+        Ok(Decl::Param { name, is_size, default, condition })
     }
 
     fn name_being_defined(&mut self) -> Result<Name> {
@@ -68,51 +83,60 @@ impl Parser {
             parser.expect("]")?;
             Ok(index)
         })?;
-        Ok(AgentDecl { name, index, items: self.braced(Self::item)? })
+        Ok(AgentDecl { name, index, items: self.items()? })
+    }
+
+    /// The braces of an agent, and what stands between them.
+    pub fn items(&mut self) -> Result<Vec<Item>> {
+        self.braced(Level::Items, Self::item)
     }
 
     fn item(&mut self) -> Result<Item> {
         let start = self.here();
         if self.eat("program") {
             return Ok(Item::Program(start, self.block()?));
-        } else if self.eat("proc") {
+        }
+        if self.eat("proc") {
             return Ok(Item::Proc(Proc { name: self.name()?, body: self.block()? }));
         }
-        let item = if self.eat("var") {
+        let item = self.simple_item()?;
+        self.semicolon()?;
+        Ok(item)
+    }
+
+    /// An item that has no braces, without its `;`.
+    fn simple_item(&mut self) -> Result<Item> {
+        Ok(if self.eat("var") {
             Item::Var(self.var()?)
         } else if self.eat("receives") {
             Item::Receives(self.inbox()?)
         } else if self.eat("observes") {
-            Item::Observes(
-                self.list(Self::expr)?,
-                self.after("for", Self::binder)?.map(Box::new),
-                self.after("if", Self::expr)?,
-            )
+            self.observes()?
         } else if self.eat("hides") {
             Item::Hides(self.list(Self::name)?, self.after("if", Self::expr)?)
         } else if self.eat("def") {
             Item::Def(self.def()?)
         } else {
             let error = self.unexpected("`var`, `receives`, `observes`, `hides`, `def`, `proc` or `program`");
-            let is_statement = ["if", "while", "for", "send", "wait"].iter().any(|word| self.sees(word));
-            let misplaced = is_statement || self.sees_at(1, ":=");
-            return Err(if misplaced { error.help("statements go inside `program { ... }`") } else { error });
-        };
-        self.expect(";")?;
-        Ok(item)
+            let is_statement = self.sees_any(Level::Statements.openers()) || self.sees_at(1, ":=");
+            return Err(if is_statement {
+                error.help("statements go inside `program { ... }`")
+            } else {
+                error
+            });
+        })
+    }
+
+    fn observes(&mut self) -> Result<Item> {
+        let patterns = self.list(Self::expr)?;
+        let binder = self.after("for", Self::binder)?;
+        let condition = self.after("if", Self::expr)?;
+        Ok(Item::Observes(patterns, binder.map(Box::new), condition))
     }
 
     fn var(&mut self) -> Result<VarDecl> {
         let name = self.name()?;
-        let mut dims = Vec::new();
-        while self.eat("[") {
-            dims.push(if self.sees_at(1, "in") {
-                self.typed_name().map(|(index, domain)| (Some(index), domain))?
-            } else {
-                (None, self.domain()?)
-            });
-            self.expect("]")?;
-        }
+        let dims = self.bracketed(Self::dimension)?;
         self.expect(":")?;
         let domain = self.domain()?;
         if !self.eat("=") && !self.eat(":=") {
@@ -122,13 +146,18 @@ impl Parser {
         Ok(VarDecl { name, dims, domain, initial: self.expr()? })
     }
 
+    /// `1..3`, or `k in 1..3` to name the index.
+    fn dimension(&mut self) -> Result<(Option<Name>, Domain)> {
+        if !self.sees_at(1, "in") {
+            return Ok((None, self.domain()?));
+        }
+        let (index, domain) = self.typed_name()?;
+        Ok((Some(index), domain))
+    }
+
     fn inbox(&mut self) -> Result<InboxDecl> {
         let name = self.name()?;
-        let mut dims = Vec::new();
-        while self.eat("[") {
-            dims.push(self.domain()?);
-            self.expect("]")?;
-        }
+        let dims = self.bracketed(Self::domain)?;
         let domain = self.after(":", Self::domain)?;
         let empty = self.after("=", Self::expr)?;
         let from = self.after("from", Self::name)?;
@@ -153,6 +182,7 @@ impl Parser {
         Ok((name, self.domain()?))
     }
 
+    /// A type: a name, a range or an enumeration.
     pub fn domain(&mut self) -> Result<Domain> {
         let start = self.here();
         if self.eat("{") {

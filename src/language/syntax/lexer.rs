@@ -1,8 +1,10 @@
 //! Splits text into tokens. Logic symbols and their common ASCII spellings become the keywords.
+//!
+//! Any text can be split: what is no token is reported, and the rest is still read.
 
 use std::sync::Arc;
 
-use crate::base::error::{Result, Source, Span};
+use crate::base::error::{Errors, Source, Span};
 use crate::base::limits;
 
 /// Words that cannot be names.
@@ -12,6 +14,20 @@ pub const KEYWORDS: &[&str] = &[
     "exists", "extends", "false", "for", "forall", "from", "goal", "group", "hides", "horizon", "if", "iff",
     "implies", "in", "initially", "maybe", "not", "observes", "or", "others", "param", "proc", "program",
     "receives", "send", "spec", "then", "time", "to", "true", "type", "var", "wait", "where", "while", "xor",
+];
+
+/// Words that have a meaning of their own in some places, and may be names too. Editors colour them.
+/// The parser takes a word as part of the grammar only if it is listed here or in [`KEYWORDS`].
+#[rustfmt::skip]
+pub const CONTEXTUAL_WORDS: &[&str] = &[
+    // Declarations and statements.
+    "bool", "kept",
+    // Functions.
+    "arrived", "count", "left", "max", "min", "odd", "old", "right",
+    // Knowledge.
+    "B", "C", "CB", "D", "E", "EB", "K", "Kw",
+    // Time.
+    "F", "G", "X", "once", "prev",
 ];
 
 /// Each spelling with the token it stands for; longer spellings come first.
@@ -28,6 +44,7 @@ const SYMBOLS: &[(&str, &str)] = &[
     (";", ";"), (":", ":"), (".", "."),
 ];
 
+/// The smallest unit of the grammar.
 #[derive(Clone, Debug, PartialEq)]
 pub enum Token {
     Name(String),
@@ -35,56 +52,171 @@ pub enum Token {
     Quoted(String),
     /// A keyword or punctuation.
     Mark(&'static str),
+    /// Text that is no token. It has been reported already.
+    Unreadable,
     End,
 }
 
-pub fn tokenise(source: &Arc<Source>) -> Result<Vec<(Token, Span)>> {
-    let mut tokens = Vec::new();
-    let mut at = 0;
-    let span = |start, len| Span { source: source.clone(), start, end: start + len };
-    while let Some(first) = source.text[at..].chars().next() {
-        let rest = &source.text[at..];
-        let run = |accept: fn(char) -> bool| rest.find(|c| !accept(c)).unwrap_or(rest.len());
-        let (token, len) = if first.is_whitespace() || matches!(first, '\u{200b}' | '\u{feff}') {
-            (None, first.len_utf8())
-        } else if rest.starts_with("//") {
-            (None, run(|c| c != '\n'))
-        } else if let Some(comment) = rest.strip_prefix("/*") {
-            let end = comment.find("*/").ok_or_else(|| span(at, 2).error("this comment has no `*/`"))?;
-            (None, end + 4)
-        } else if first.is_ascii_digit() {
-            let len = run(|c| c.is_ascii_digit());
-            let value = rest[..len].parse().ok().filter(|&value| i64::from(value) <= limits::INTEGER);
-            let too_large = || span(at, len).error(format!("integers are limited to {}", limits::INTEGER));
-            (Some(Token::Int(value.ok_or_else(too_large)?)), len)
-        } else if first.is_alphabetic() || first == '_' {
-            let word = &rest[..run(|c| c.is_alphanumeric() || c == '_')];
-            let keyword = KEYWORDS.iter().find(|&&keyword| keyword == word);
-            (Some(keyword.map_or_else(|| Token::Name(word.to_owned()), |k| Token::Mark(k))), word.len())
-        } else if is_quote(first) {
-            let inside = &rest[first.len_utf8()..];
-            let close = inside.char_indices().find(|&(_, c)| is_quote(c) || c == '\n');
-            let Some((end, quote)) = close.filter(|&(_, c)| c != '\n') else {
-                return Err(span(at, first.len_utf8()).error("this quotation does not end on its line"));
-            };
-            (Some(Token::Quoted(inside[..end].to_owned())), first.len_utf8() + end + quote.len_utf8())
-        } else if let Some((spelling, mark)) = SYMBOLS.iter().find(|(s, _)| rest.starts_with(s)) {
-            (Some(Token::Mark(mark)), spelling.len())
-        } else {
-            let message = format!("unexpected character `{}` (U+{:04X})", first.escape_debug(), first as u32);
-            let error = span(at, first.len_utf8()).error(message);
-            return Err(match first {
-                '&' | '|' | '~' => error.help("the connectives are `and`, `or` and `not`"),
-                '#' => error.help("a comment starts with `//`"),
-                _ => error,
-            });
-        };
-        tokens.extend(token.map(|token| (token, span(at, len))));
-        at += len;
+/// A token and where it stands.
+#[derive(Clone, Debug)]
+pub struct Lexeme {
+    pub token: Token,
+    pub span: Span,
+    /// Whether no token comes before it on its line.
+    pub starts_line: bool,
+    /// How far the first token of its line is indented, in bytes. Only recovery from errors reads the layout.
+    pub indent: usize,
+}
+
+/// The tokens of `source`, of which the last is [`Token::End`]. What cannot be read is added to `errors`.
+pub fn tokenise(source: &Arc<Source>, errors: &mut Errors) -> Vec<Lexeme> {
+    let mut lexer = Lexer { source, at: 0, errors };
+    let mut lexemes: Vec<Lexeme> = Vec::new();
+    while let Some(first) = lexer.rest().chars().next() {
+        let start = lexer.at;
+        if let Some(token) = lexer.read(first) {
+            let span = Span { source: source.clone(), start, end: lexer.at };
+            lexemes.push(laid_out(token, span, lexemes.last()));
+        }
     }
-    let end = tokens.last().map_or(0, |(_, last)| last.end);
-    tokens.push((Token::End, span(end, 0)));
-    Ok(tokens)
+    let end = lexemes.last().map_or(0, |last| last.span.end);
+    let span = Span { source: source.clone(), start: end, end };
+    lexemes.push(Lexeme { token: Token::End, span, starts_line: false, indent: 0 });
+    lexemes
+}
+
+fn laid_out(token: Token, span: Span, previous: Option<&Lexeme>) -> Lexeme {
+    let gap_start = previous.map_or(0, |previous| previous.span.end);
+    let gap = &span.source.text[gap_start..span.start];
+    let (starts_line, indent) = match (gap.rsplit_once('\n'), previous) {
+        (Some((_, margin)), _) => (true, margin.len()),
+        (None, Some(previous)) => (false, previous.indent),
+        (None, None) => (true, gap.len()),
+    };
+    Lexeme { token, span, starts_line, indent }
+}
+
+struct Lexer<'a> {
+    source: &'a Arc<Source>,
+    /// The offset of the first byte that has not been read.
+    at: usize,
+    errors: &'a mut Errors,
+}
+
+impl<'a> Lexer<'a> {
+    fn rest(&self) -> &'a str {
+        &self.source.text[self.at..]
+    }
+
+    fn take(&mut self, length: usize) -> Span {
+        let start = self.at;
+        self.at += length;
+        Span { source: self.source.clone(), start, end: self.at }
+    }
+
+    fn take_while(&mut self, accept: fn(char) -> bool) -> &'a str {
+        let rest = self.rest();
+        let length = rest.find(|c| !accept(c)).unwrap_or(rest.len());
+        self.at += length;
+        &rest[..length]
+    }
+
+    /// Reads what starts with `first`, always moving on. Spaces and comments give no token.
+    fn read(&mut self, first: char) -> Option<Token> {
+        let rest = self.rest();
+        if is_space(first) {
+            self.take_while(is_space);
+            None
+        } else if rest.starts_with("//") {
+            self.take_while(|c| c != '\n');
+            None
+        } else if rest.starts_with("/*") {
+            self.long_comment()
+        } else if first.is_ascii_digit() {
+            Some(self.integer())
+        } else if first.is_alphabetic() || first == '_' {
+            Some(self.word())
+        } else if is_quote(first) {
+            Some(self.quotation(first))
+        } else if let Some((spelling, mark)) = SYMBOLS.iter().find(|(s, _)| rest.starts_with(s)) {
+            self.at += spelling.len();
+            Some(Token::Mark(mark))
+        } else {
+            self.stray(first)
+        }
+    }
+
+    fn long_comment(&mut self) -> Option<Token> {
+        let opening = self.take("/*".len());
+        if let Some(length) = self.rest().find("*/") {
+            self.at += length + "*/".len();
+            return None;
+        }
+        self.errors.add(opening.error("this comment has no `*/`"));
+        self.at = self.source.text.len();
+        Some(Token::Unreadable)
+    }
+
+    fn integer(&mut self) -> Token {
+        let start = self.at;
+        let digits = self.take_while(|c| c.is_ascii_digit());
+        match digits.parse() {
+            Ok(value) if i64::from(value) <= limits::INTEGER => Token::Int(value),
+            _ => {
+                let span = Span { source: self.source.clone(), start, end: self.at };
+                self.errors.add(span.error(format!("integers are limited to {}", limits::INTEGER)));
+                Token::Unreadable
+            }
+        }
+    }
+
+    fn word(&mut self) -> Token {
+        let word = self.take_while(|c| c.is_alphanumeric() || c == '_');
+        match KEYWORDS.iter().find(|&&keyword| keyword == word) {
+            Some(keyword) => Token::Mark(keyword),
+            None => Token::Name(word.to_owned()),
+        }
+    }
+
+    fn quotation(&mut self, quote: char) -> Token {
+        let opening = self.take(quote.len_utf8());
+        let inside = self.take_while(|c| !is_quote(c) && c != '\n');
+        match self.rest().chars().next() {
+            Some(closing) if is_quote(closing) => {
+                self.at += closing.len_utf8();
+                Token::Quoted(inside.to_owned())
+            }
+            _ => {
+                self.errors.add(opening.error("this quotation does not end on its line"));
+                Token::Unreadable
+            }
+        }
+    }
+
+    /// Reports a character that the language lacks, and reads it as what it most likely means.
+    fn stray(&mut self, character: char) -> Option<Token> {
+        let shown = character.escape_debug();
+        let message = format!("unexpected character `{shown}` (U+{:04X})", u32::from(character));
+        let error = self.take(character.len_utf8()).error(message);
+        let connectives = "the connectives are `and`, `or` and `not`";
+        let (error, meant) = match character {
+            '&' => (error.help(connectives), Token::Mark("and")),
+            '|' => (error.help(connectives), Token::Unreadable),
+            '~' => (error.help(connectives), Token::Mark("not")),
+            '#' => {
+                self.errors.add(error.help("a comment starts with `//`"));
+                self.take_while(|c| c != '\n');
+                return None;
+            }
+            _ => (error, Token::Unreadable),
+        };
+        self.errors.add(error);
+        Some(meant)
+    }
+}
+
+fn is_space(c: char) -> bool {
+    c.is_whitespace() || matches!(c, '\u{200b}' | '\u{feff}')
 }
 
 fn is_quote(c: char) -> bool {

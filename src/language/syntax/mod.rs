@@ -1,25 +1,36 @@
 //! From source text to a syntax tree. Names mean nothing yet.
+//!
+//! The parser goes on after a mistake, so that one error holds every mistake in a file.
 
 pub mod ast;
 mod declarations;
 mod expressions;
 mod extend;
 mod lexer;
+mod operands;
+mod operators;
 pub mod outline;
 mod parser;
+mod recovery;
 mod statements;
+#[cfg(test)]
+mod tests;
 
 use std::sync::Arc;
 
 pub use extend::parse_with_bases;
 pub use lexer::KEYWORDS;
 
-use crate::base::error::{Result, Source};
+use crate::base::error::{Errors, Result, Source};
+
+/// Parses one file, without its bases. The declarations and statements that have a mistake are left out.
+pub fn parse_file(source: &Arc<Source>) -> (Vec<ast::Decl>, Errors) {
+    let mut parser = parser::Parser::new(source);
+    let decls = parser.file();
+    (decls, parser.into_errors())
+}
 
 /// Parses a formula or predicate that stands alone.
 pub fn parse_expression(source: &Arc<Source>) -> Result<ast::Expr> {
-    let mut parser = parser::Parser::new(source)?;
-    let expr = parser.expr()?;
-    parser.finish()?;
-    Ok(expr)
+    parser::Parser::new(source).alone(parser::Parser::expr)
 }

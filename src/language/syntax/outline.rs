@@ -5,8 +5,8 @@ use std::sync::Arc;
 
 use itertools::Itertools;
 
-use super::lexer::{Token, tokenise};
-use crate::base::error::{Result, Source, Span};
+use super::lexer::{Lexeme, Token, tokenise};
+use crate::base::error::{Errors, Result, Source, Span};
 
 /// A declaration, or an item of an agent.
 pub struct Passage {
@@ -32,30 +32,29 @@ pub struct Outline {
 }
 
 impl Outline {
+    /// The layout of `source`. It fails only on text that cannot be split into tokens.
     pub fn of(source: &Arc<Source>) -> Result<Outline> {
-        let tokens = tokenise(source)?;
-        let base = match &tokens[..] {
-            [(Token::Mark("extends"), _), (Token::Name(base) | Token::Quoted(base), _), ..] => {
-                Some(base.clone())
-            }
+        let mut errors = Errors::default();
+        let lexemes = tokenise(source, &mut errors);
+        errors.into_result()?;
+        let base = match lexemes.iter().map(|lexeme| &lexeme.token).next_tuple() {
+            Some((Token::Mark("extends"), Token::Name(base) | Token::Quoted(base))) => Some(base.clone()),
             _ => None,
         };
-        let (mut names, mut unbraced) = (BTreeSet::new(), BTreeSet::new());
-        for ((before, _), (token, span), (after, _)) in tokens.iter().tuple_windows() {
-            match (before, token, after) {
-                (Token::Mark("["), Token::Name(_), Token::Mark(":" | "[")) => {}
-                (_, Token::Name(name), _) => drop(names.insert(name.clone())),
+        let mut names = BTreeSet::new();
+        let mut unbraced = BTreeSet::new();
+        for (before, lexeme, after) in lexemes.iter().tuple_windows() {
+            let is_label = before.token == Token::Mark("[") && matches!(after.token, Token::Mark(":" | "["));
+            match &lexeme.token {
+                Token::Name(name) if !is_label => drop(names.insert(name.clone())),
                 _ => {}
             }
-            unbraced.extend(matches!(before, Token::Mark("else" | "maybe")).then_some(span.start));
+            if matches!(before.token, Token::Mark("else" | "maybe")) {
+                unbraced.insert(lexeme.span.start);
+            }
         }
-        Ok(Outline {
-            source: source.clone(),
-            passages: passages(&source.text, &tokens),
-            base,
-            names,
-            unbraced,
-        })
+        let passages = passages(&source.text, &lexemes);
+        Ok(Outline { source: source.clone(), passages, base, names, unbraced })
     }
 
     /// The passage in which `span` starts.
@@ -64,35 +63,49 @@ impl Outline {
     }
 }
 
-fn passages(text: &str, tokens: &[(Token, Span)]) -> Vec<Passage> {
-    let (mut passages, mut taken, mut depth) = (Vec::new(), 0, 0);
-    let mut open: Option<&(Token, Span)> = None;
-    for pair @ (token, span) in tokens {
-        if open.is_none() && *token == Token::Mark("}") {
-            taken = span.end;
+fn passages(text: &str, mut lexemes: &[Lexeme]) -> Vec<Passage> {
+    let mut passages = Vec::new();
+    // Where the text that belongs to earlier passages ends.
+    let mut taken = 0;
+    while let Some(first) = lexemes.first() {
+        if first.token == Token::Mark("}") {
+            // The end of an agent.
+            taken = first.span.end;
+            lexemes = &lexemes[1..];
             continue;
         }
-        let (keyword, start) = &**open.get_or_insert(pair);
-        let ends = match (keyword, token) {
-            (Token::Mark("agent"), _) => *token == Token::Mark("{"),
-            (_, Token::Mark("{")) => {
-                depth += 1;
-                false
-            }
-            (_, Token::Mark("}")) => {
-                depth -= 1;
-                depth == 0 && matches!(keyword, Token::Mark("environment" | "program" | "proc"))
-            }
-            _ => depth == 0 && *token == Token::Mark(";"),
-        };
-        if ends {
-            let rest = &text[span.end..];
-            let code = rest.trim_start_matches([' ', '\t']);
-            let remark = if code.starts_with("//") { rest.lines().next().unwrap_or_default() } else { "" };
-            let lead = text[taken..start.start].to_owned();
-            passages.push(Passage { lead, code: start.to(span), remark: remark.to_owned() });
-            (taken, open) = (span.end + remark.len(), None);
-        }
+        let Some(last) = end_of_passage(lexemes) else { break };
+        let code = first.span.to(&lexemes[last].span);
+        let lead = text[taken..code.start].to_owned();
+        let remark = remark_at(&text[code.end..]).to_owned();
+        taken = code.end + remark.len();
+        passages.push(Passage { lead, code, remark });
+        lexemes = &lexemes[last + 1..];
     }
     passages
+}
+
+/// The position of the last token of the passage with which `lexemes` start.
+fn end_of_passage(lexemes: &[Lexeme]) -> Option<usize> {
+    let keyword = &lexemes.first()?.token;
+    let ends_with_block = matches!(keyword, Token::Mark("environment" | "program" | "proc"));
+    let mut depth = 0;
+    lexemes.iter().position(|lexeme| match lexeme.token {
+        Token::Mark("{") => {
+            depth += 1;
+            *keyword == Token::Mark("agent")
+        }
+        Token::Mark("}") => {
+            depth -= 1;
+            depth == 0 && ends_with_block
+        }
+        Token::Mark(";") => depth == 0,
+        _ => false,
+    })
+}
+
+/// The rest of the line with which `rest` starts, if that is a comment.
+fn remark_at(rest: &str) -> &str {
+    let is_comment = rest.trim_start_matches([' ', '\t']).starts_with("//");
+    if is_comment { rest.lines().next().unwrap_or_default() } else { "" }
 }

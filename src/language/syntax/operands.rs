@@ -1,0 +1,188 @@
+//! The grammar of operands: literals, names, calls, quantifiers, knowledge operators, choices and tests.
+//!
+//! No word here is reserved. `K`, `count` and the like are operators only by the brackets that follow them.
+
+use super::ast::{Alternatives, Binder, BinderRange, Expr, ExprKind, GroupPart, Modality, Name, Quantifier};
+use super::lexer::Token;
+use super::parser::Parser;
+use crate::base::error::Result;
+
+/// How many tokens the group of a knowledge operator may have. This keeps parsing linear.
+const GROUP_TOKENS: usize = 1_000;
+
+impl Parser {
+    /// An expression with no operator outside brackets.
+    pub fn primary(&mut self) -> Result<Expr> {
+        let start = self.here();
+        let kind = match self.peek(0).clone() {
+            Token::Mark("(") => return self.parenthesised(),
+            Token::Mark("[") => self.test()?,
+            Token::Mark("exists") => self.quantified(Quantifier::Exists)?,
+            Token::Mark("forall") => self.quantified(Quantifier::Forall)?,
+            Token::Mark("any") => ExprKind::Any(self.alternatives()?),
+            Token::Mark("if") => self.conditional()?,
+            Token::Name(word) => self.named(&word)?,
+            _ => self.literal()?,
+        };
+        Ok(self.node(&start, kind))
+    }
+
+    fn literal(&mut self) -> Result<ExprKind> {
+        let kind = match self.peek(0) {
+            Token::Int(value) => ExprKind::Int(*value),
+            Token::Mark("true") => ExprKind::Bool(true),
+            Token::Mark("false") => ExprKind::Bool(false),
+            Token::Mark("time") => ExprKind::Time,
+            Token::Mark("*") => ExprKind::Every,
+            Token::Mark("others") => ExprKind::Others,
+            _ => return Err(self.unexpected("an expression")),
+        };
+        self.advance();
+        Ok(kind)
+    }
+
+    fn conditional(&mut self) -> Result<ExprKind> {
+        self.expect("if")?;
+        let condition = self.expr()?;
+        self.expect("then")?;
+        let then = self.expr()?;
+        self.expect("else")?;
+        let otherwise = self.expr()?;
+        Ok(ExprKind::If(Box::new(condition), Box::new(then), Box::new(otherwise)))
+    }
+
+    /// What starts with the name `word`.
+    fn named(&mut self, word: &str) -> Result<ExprKind> {
+        let quantifier = Quantifier::ALL.into_iter().find(|q| q.word() == word);
+        if let Some(quantifier) = quantifier.filter(|_| self.sees_at(1, "(")) {
+            return self.quantified(quantifier);
+        }
+        let is_modal = self.sees_bracket_then_parenthesis();
+        let name = self.name()?;
+        let formula_follows = matches!(self.peek(0), Token::Name(_) | Token::Mark("not"));
+        if is_modal {
+            self.modal(&name)
+        } else if word == "X" && self.eat("^") {
+            let steps = self.exponent()?;
+            Ok(ExprKind::Next(Box::new(steps), Box::new(self.parenthesised()?)))
+        } else if self.eat("(") {
+            let arguments = self.list(Self::expr)?;
+            self.expect(")")?;
+            Ok(ExprKind::Call(name, arguments))
+        } else if matches!(word, "X" | "G" | "F") && formula_follows {
+            Err(self.unexpected("`(`").help(format!("put the formula in brackets: `{word}(...)`")))
+        } else {
+            Ok(ExprKind::Name(name.text))
+        }
+    }
+
+    /// What follows `^`. A name here is no call, though a bracket follows it.
+    fn exponent(&mut self) -> Result<Expr> {
+        if !matches!(self.peek(0), Token::Name(_)) {
+            return self.nested(Self::primary);
+        }
+        let name = self.name()?;
+        Ok(Expr { kind: ExprKind::Name(name.text), span: name.span })
+    }
+
+    /// Tells `K[i](..)` from an element `K[i]`, so that no letter is lost as a name.
+    fn sees_bracket_then_parenthesis(&self) -> bool {
+        let mut depth = 0;
+        for ahead in 1..GROUP_TOKENS {
+            match self.peek(ahead) {
+                Token::Mark("[") => depth += 1,
+                Token::Mark("]") if depth == 1 => return self.sees_at(ahead + 1, "("),
+                Token::Mark("]") if depth > 1 => depth -= 1,
+                _ if depth == 0 => break,
+                _ => {}
+            }
+        }
+        false
+    }
+
+    fn modal(&mut self, name: &Name) -> Result<ExprKind> {
+        let modality = Modality::ALL.into_iter().find(|m| m.word() == name.text).ok_or_else(|| {
+            let error = name.span.error(format!("`{}` is not a knowledge operator", name.text));
+            error.suggest(&name.text, Modality::ALL.map(Modality::word))
+        })?;
+        self.expect("[")?;
+        let who = self.list(Self::group_part)?;
+        self.expect("]")?;
+        Ok(ExprKind::Modal(modality, who, Box::new(self.parenthesised()?)))
+    }
+
+    /// One entry in a list of agents.
+    pub fn group_part(&mut self) -> Result<GroupPart> {
+        if self.sees_at(1, "in") || self.sees_at(1, "!=") {
+            self.binder().map(GroupPart::Some)
+        } else {
+            self.expr().map(GroupPart::Whole)
+        }
+    }
+
+    /// `j in p` or `j != i`, with an optional `where`.
+    pub fn binder(&mut self) -> Result<Binder> {
+        self.nested(|parser| {
+            let name = parser.name()?;
+            let range = if parser.eat("!=") {
+                BinderRange::Except(parser.sum()?)
+            } else {
+                parser.expect("in").map_err(|e| e.help("give the range, as in `j in p` or `j != i`"))?;
+                BinderRange::In(parser.domain()?)
+            };
+            Ok(Binder { name, range, filter: parser.after("where", Self::expr)? })
+        })
+    }
+
+    /// `exists(j in p: ..)`. Without the brackets the body runs as far to the right as it can.
+    fn quantified(&mut self, quantifier: Quantifier) -> Result<ExprKind> {
+        self.advance();
+        let bracketed = self.eat("(");
+        let kind = self.quantified_rest(quantifier)?;
+        if bracketed {
+            self.expect(")")?;
+        }
+        Ok(kind)
+    }
+
+    /// The binders and the body. `exists(j in p, k in p: ..)` is one quantifier inside another.
+    fn quantified_rest(&mut self, quantifier: Quantifier) -> Result<ExprKind> {
+        let start = self.here();
+        let binder = self.binder()?;
+        let body = if quantifier != Quantifier::Count && self.eat(",") {
+            let kind = self.nested(|parser| parser.quantified_rest(quantifier))?;
+            self.node(&start, kind)
+        } else {
+            self.expect(":")?;
+            self.expr()?
+        };
+        Ok(ExprKind::Over(quantifier, Box::new(binder), Box::new(body)))
+    }
+
+    /// `any` and what it chooses from.
+    fn alternatives(&mut self) -> Result<Alternatives> {
+        self.advance();
+        if !self.eat("(") {
+            return Ok(Alternatives::OfType);
+        }
+        let mut listed = self.list(Self::expr)?;
+        let alternatives = if listed.len() == 1 && self.eat("..") {
+            Alternatives::Range(Box::new(listed.remove(0)), self.boxed(Self::sum)?)
+        } else {
+            Alternatives::Listed(listed)
+        };
+        self.expect(")")?;
+        Ok(alternatives)
+    }
+
+    fn test(&mut self) -> Result<ExprKind> {
+        let hint = "a test is a label and a formula in square brackets: `[ready: K[i](done)]`";
+        self.advance();
+        let label = self.name().map_err(|error| error.help(hint))?;
+        let indices = self.bracketed(Self::name)?;
+        self.expect(":").map_err(|error| error.help(hint))?;
+        let formula = self.expr()?;
+        self.expect("]")?;
+        Ok(ExprKind::Test(label, indices, Box::new(formula)))
+    }
+}

@@ -1,0 +1,202 @@
+//! Going on after a mistake, so that every mistake in a file is reported, and each only once.
+//!
+//! A declaration, item or statement that fails is left out of the tree. The parser skips to where the next one
+//! starts, and reads the blocks on the way for mistakes of their own. Layout is read only after a mistake, so it
+//! never changes the meaning of a correct file.
+
+use super::lexer::Token;
+use super::parser::Parser;
+use crate::base::error::{Error, Errors, Result, Span};
+
+/// What a sequence in the grammar is made of.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Level {
+    Declarations,
+    Items,
+    Statements,
+}
+
+impl Level {
+    /// The keywords with which a part at this level can start.
+    #[rustfmt::skip]
+    pub fn openers(self) -> &'static [&'static str] {
+        match self {
+            Level::Declarations => &[
+                "agent", "agents", "def", "environment", "extends", "goal", "group", "horizon", "initially",
+                "param", "spec", "type", "var",
+            ],
+            Level::Items => &["def", "hides", "observes", "proc", "program", "receives", "var"],
+            Level::Statements => &["break", "choose", "drop", "for", "if", "maybe", "send", "wait", "while"],
+        }
+    }
+}
+
+/// The mistakes so far, and what is needed to tell a new one from the echo of an old one.
+pub struct Recovery {
+    errors: Errors,
+    /// The token at which the last mistake was seen. A second one there is an echo.
+    failed_at: Option<usize>,
+    /// Where the parser went on after a part whose very first token was wrong. A stray `}` makes a run of those.
+    lost_until: Option<usize>,
+    /// The first `{` whose `}` is indented less than it is. If a `}` is missing, it is most likely this one's.
+    suspect: Option<Span>,
+}
+
+impl Recovery {
+    /// Starts with the mistakes that the lexer found.
+    pub fn new(errors: Errors) -> Recovery {
+        Recovery { errors, failed_at: None, lost_until: None, suspect: None }
+    }
+}
+
+impl Parser {
+    /// Every mistake that was found.
+    pub fn into_errors(self) -> Errors {
+        self.recovery.errors
+    }
+
+    /// Reads the whole text by `rule`.
+    pub fn alone<T>(mut self, rule: fn(&mut Parser) -> Result<T>) -> Result<T> {
+        let result = rule(&mut self);
+        match &result {
+            Err(error) => self.report(error.clone()),
+            Ok(_) if !self.is_at_end() => self.report(self.unexpected("an operator or the end")),
+            Ok(_) => {}
+        }
+        self.into_errors().into_result()?;
+        result
+    }
+
+    /// Notes a mistake that was seen at the next token, unless an earlier one explains it.
+    pub fn report(&mut self, error: Error) {
+        let is_echo = self.recovery.failed_at == Some(self.at) || *self.peek(0) == Token::Unreadable;
+        self.recovery.failed_at = Some(self.at);
+        if !is_echo {
+            self.recovery.errors.add(error);
+        }
+        if self.recovery.errors.is_full() {
+            self.skip_to_end();
+        }
+    }
+
+    /// Notes a mistake after which nothing more can be read.
+    pub fn give_up(&mut self, error: Error) {
+        self.recovery.errors.add(error);
+        self.skip_to_end();
+    }
+
+    fn skip_to_end(&mut self) {
+        self.at = self.lexemes.len() - 1;
+        self.recovery.failed_at = Some(self.at);
+    }
+
+    /// Reads one part by `rule`. If that fails, reports why and moves to the next part.
+    pub fn recovering<T>(&mut self, level: Level, rule: fn(&mut Parser) -> Result<T>) -> Option<T> {
+        let start = self.at;
+        let error = match rule(self) {
+            Ok(part) => return Some(part),
+            Err(error) => error,
+        };
+        let is_lost = self.at <= start + 1 && !self.opens(start, level);
+        if !is_lost || self.recovery.lost_until != Some(start) {
+            self.report(error);
+        }
+        self.skip_part(start, level);
+        self.recovery.lost_until = is_lost.then_some(self.at);
+        if self.is_at_end() {
+            // The `}` that enclosing blocks now lack may be among what was skipped.
+            self.skip_to_end();
+        }
+        None
+    }
+
+    /// Any number of parts between braces.
+    pub fn braced<T>(&mut self, level: Level, rule: fn(&mut Parser) -> Result<T>) -> Result<Vec<T>> {
+        let open = self.at;
+        self.expect("{")?;
+        self.nested(|parser| {
+            let mut parts = Vec::new();
+            while !parser.closes(open, level) {
+                parts.extend(parser.recovering(level, rule));
+            }
+            Ok(parts)
+        })
+    }
+
+    /// Whether the block that starts at `open` ends here, by its `}` or for the lack of one.
+    fn closes(&mut self, open: usize, level: Level) -> bool {
+        let opening = &self.lexemes[open];
+        let next = &self.lexemes[self.at];
+        if self.sees("}") {
+            if next.starts_line && next.indent < opening.indent {
+                self.recovery.suspect.get_or_insert(opening.span.clone());
+            }
+            self.advance();
+            return true;
+        }
+        let opens_outer_part = self.opens(self.at, Level::Declarations) || self.opens(self.at, Level::Items);
+        let is_outdented = next.starts_line && next.indent <= opening.indent;
+        let has_left = opens_outer_part && is_outdented && !self.opens(self.at, level);
+        if !has_left && !self.is_at_end() {
+            return false;
+        }
+        let unclosed = self.recovery.suspect.take().unwrap_or(opening.span.clone());
+        self.report(unclosed.error("this `{` is never closed").help("add the missing `}`"));
+        true
+    }
+
+    fn opens(&self, position: usize, level: Level) -> bool {
+        matches!(self.lexemes[position].token, Token::Mark(word) if level.openers().contains(&word))
+    }
+
+    /// Moves past the rest of the part that began at `start`, taking at least one token of it.
+    fn skip_part(&mut self, start: usize, level: Level) {
+        let taken = &self.lexemes[start..self.at];
+        let count = |mark| taken.iter().filter(|lexeme| lexeme.token == Token::Mark(mark)).count();
+        // Braces that hold values, as those of an enumeration do.
+        let mut open_braces = count("{").saturating_sub(count("}"));
+        if self.at == start && self.eat("}") {
+            return;
+        }
+        while !self.is_at_end() && !self.eat(";") {
+            if self.at > start && self.starts_next_part(start, level) {
+                return;
+            }
+            if self.sees_block() {
+                self.skip_block(start, level);
+                if !self.sees_any(&["else", "or"]) {
+                    return;
+                }
+            } else if self.sees("{") {
+                open_braces += 1;
+            } else if self.sees("}") {
+                let Some(fewer) = open_braces.checked_sub(1) else { return };
+                open_braces = fewer;
+            }
+            self.advance();
+        }
+    }
+
+    /// Whether a new line starts here with a keyword of this level, and does not continue the part at `start`.
+    fn starts_next_part(&self, start: usize, level: Level) -> bool {
+        let next = &self.lexemes[self.at];
+        next.starts_line && next.indent <= self.lexemes[start].indent && self.opens(self.at, level)
+    }
+
+    /// Whether a `{` comes next that holds statements or items, and not values.
+    fn sees_block(&self) -> bool {
+        let is_telling = |token: &&Token| matches!(token, Token::Mark("{" | "}" | ";" | ":=") | Token::End);
+        let mut inside = (1..).map(|ahead| self.peek(ahead));
+        self.sees("{") && inside.find(is_telling) != Some(&Token::Mark("}"))
+    }
+
+    /// Reads a block of the failed part at `start`, only for the mistakes in it.
+    fn skip_block(&mut self, start: usize, level: Level) {
+        let is_agent = self.lexemes[start].token == Token::Mark("agent");
+        let holds_items = level == Level::Declarations && (is_agent || self.opens(self.at + 1, Level::Items));
+        let outcome = if holds_items { self.items().map(drop) } else { self.block().map(drop) };
+        if let Err(error) = outcome {
+            self.report(error);
+        }
+    }
+}
