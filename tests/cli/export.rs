@@ -198,6 +198,11 @@ fn every_obligation_is_unsatisfiable_and_in_the_key() {
         {
             assert_has(&key, wanted);
         }
+        if protocol.starts_with("floodset") {
+            // The key's account of common knowledge matches the files that it lists.
+            assert_has(&key, "has reached its fixpoint");
+            assert_has(&key, "a further round removes no run");
+        }
     }
 }
 

@@ -1,35 +1,43 @@
-//! The predicates as a candidates file.
+//! The predicates as a candidates file. Every test gets a claim, so `verify --implements` accepts the file.
 
-use super::{instance, observable, rules_for, times_text};
+use super::observable;
+use super::proved::{instance, rules_for, times_text};
+use crate::language::model::{Model, TestId};
 use crate::records::{Candidates, Guess};
-use crate::synthesis::Synthesis;
+use crate::synthesis::{Rule, Synthesis};
 
+/// The text of the candidates file.
 pub fn claims(synthesis: &Synthesis) -> String {
-    let (model, mut claims) = (&synthesis.checked.model, Vec::new());
-    for id in model.test_ids() {
-        let (test, rules) = (&model[id], rules_for(synthesis, id));
-        let claim = |agent: String, note: &str, predicate: String| Guess {
-            name: format!("{agent}.{}{note}", test.name),
-            agent: Some(agent),
-            test: test.label.clone(),
-            predicate,
-            semantics: Some(model.semantics),
-            ..Guess::default()
-        };
-        if rules.is_empty() {
-            claims.push(claim(model[test.agent].name.clone(), " (unreachable)", "false".to_owned()));
-        }
-        for rule in &rules {
-            let (note, times) = match rules.len() {
-                1 => Default::default(),
-                _ => (
-                    format!(" at {}", times_text(&rule.times)),
-                    rule.times.iter().map(|time| time.0).collect(),
-                ),
-            };
-            let predicate = model.predicate_text(id, &observable::predicate(model, rule));
-            claims.push(Guess { times, ..claim(rule.agent_name(model), &note, predicate) });
-        }
+    let model = &synthesis.checked.model;
+    let claims = model.test_ids().flat_map(|test| claims_for(model, test, &rules_for(synthesis, test)));
+    let source = format!("kbp-synth, proved for {}", instance(synthesis));
+    Candidates::new(Some(source), claims.collect()).to_ron()
+}
+
+fn claims_for(model: &Model, id: TestId, rules: &[&Rule]) -> Vec<Guess> {
+    let test = &model[id];
+    let claim = |agent: String, predicate: String| Guess {
+        name: format!("{agent}.{}", test.name),
+        agent: Some(agent),
+        test: test.label.clone(),
+        predicate,
+        semantics: Some(model.semantics),
+        ..Guess::default()
+    };
+    if rules.is_empty() {
+        let mut unreached = claim(model[test.agent].name.clone(), "false".to_owned());
+        unreached.name += " (unreachable)";
+        return vec![unreached];
     }
-    Candidates::new(Some(format!("kbp-synth, proved for {}", instance(synthesis))), claims).to_ron()
+    let mut claims = Vec::new();
+    for rule in rules {
+        let predicate = observable::predicate(model, rule);
+        let mut claim = claim(rule.agent_name(model), model.predicate_text(id, &predicate));
+        if rules.len() > 1 {
+            claim.name += &format!(" at {}", times_text(&rule.times));
+            claim.times = rule.times.iter().map(|time| time.0).collect();
+        }
+        claims.push(claim);
+    }
+    claims
 }

@@ -2,12 +2,13 @@
 
 use itertools::Itertools;
 
-use super::{instance, times_text};
+use super::proved::{instance, times_text};
 use crate::base::error::Result;
 use crate::engines::sat::circuit;
 use crate::language::model::Symmetry;
 use crate::synthesis::Synthesis;
 
+/// The name of the file that holds the key.
 pub const KEY: &str = "key.txt";
 /// How each problem's file begins.
 pub const SIGNATURE: &str = "c kbp-synth obligation";
@@ -16,11 +17,14 @@ const LIMITS: &str = "\
 What is not in the files
   - An obligation that folds to a constant while the circuit is built has no file. Nor has
     knowledge of a fact that is built from the agent's view alone, which is that fact itself.
-  - A completeness obligation excludes the runs for which a twin is exhibited by construction:
-    a run that looks the same to the agent and refutes its knowledge. The file shows that no
-    other run is missed. That the excluded runs have twins rests on kbp-synth.
-  - Likewise, where common knowledge lists the views that are in doubt, the file shows that the
-    list lacks none. That each belongs there rests on the runs that kbp-synth simulated.
+  - A completeness obligation excludes the runs for which kbp-synth has built a twin: a run that
+    looks the same to the agent and refutes its knowledge. It builds them by making one change to
+    the choices of many runs, and by joining the start of one known twin to the end of another.
+    The file shows that no other run is missed. That those runs are twins rests on kbp-synth.
+  - Common knowledge of a fact is the greatest X with X = E(fact and X). It is found in rounds,
+    from X = true. Each round finds what every member knows, and its files prove those predicates.
+    A last file shows that a further round removes no run. That each round is built from the one
+    before, as the equation says, rests on kbp-synth.
   - An inner knowledge formula stands in later files as the predicate proved for it, and so does
     each earlier test. The files prove the result together, not one by one.
   - The translation from the model to clauses is kbp-synth's own. `export --to ispl` lets another
@@ -28,10 +32,12 @@ What is not in the files
   - Specifications and goals are not covered, nor any other size, parameter or later time.
 ";
 
+/// The name of the file for the obligation at this position.
 pub fn file_name(number: usize) -> String {
     format!("obligation-{:04}.cnf", number + 1)
 }
 
+/// Whether [`file_name`] can give this name.
 pub fn is_file_name(name: &str) -> bool {
     let number = name.strip_prefix("obligation-").and_then(|rest| rest.strip_suffix(".cnf"));
     number.is_some_and(|number| number.parse::<usize>().is_ok())
@@ -47,8 +53,10 @@ pub fn problems(synthesis: &Synthesis) -> impl Iterator<Item = Result<(String, S
     })
 }
 
+/// The text that says what each file proves.
 pub fn key(synthesis: &Synthesis) -> String {
-    let (model, obligations) = (&synthesis.checked.model, &synthesis.system.obligations);
+    let model = &synthesis.checked.model;
+    let obligations = &synthesis.system.obligations;
     let symmetry = match synthesis.knowledge.symmetry {
         _ if model.agents.iter().all(|agent| agent.me.is_none()) => {
             "none. The model has no family of agents."
@@ -64,7 +72,8 @@ pub fn key(synthesis: &Synthesis) -> String {
         }
     };
     let predicates = synthesis.rules.iter().map(|rule| {
-        let (agent, times) = (rule.agent_name(model), times_text(&rule.times));
+        let agent = rule.agent_name(model);
+        let times = times_text(&rule.times);
         format!("  {} of {agent} at {times}: {}\n", model[rule.test].label, rule.text)
     });
     let files =

@@ -12,7 +12,8 @@ use crate::synthesis::Rule;
 pub fn predicate(model: &Model, rule: &Rule) -> Expr {
     let test = &model[rule.test];
     let loops = mentioned(model, test.agent, &test.scope, &rule.predicate);
-    Expr::all([condition(model, test.agent, rule.member, &loops, &rule.predicate), (*rule.predicate).clone()])
+    let is_observed = condition(model, test.agent, rule.member, &loops, &rule.predicate);
+    Expr::all([is_observed, (*rule.predicate).clone()])
 }
 
 /// The indices of `scope` that `expr` mentions, other than the agent's own.
@@ -23,27 +24,44 @@ pub fn mentioned(model: &Model, agent: AgentId, scope: &[Binder], expr: &Expr) -
 
 /// True of just those members and values of `loops` for which all that `expr` reads is observed.
 pub fn condition(model: &Model, agent: AgentId, only: Option<Value>, loops: &[Binder], expr: &Expr) -> Expr {
+    // Each way to give the indices values, and whether the reads are then observed. There can be millions.
     let cases = || {
         let members = model.members(agent).filter(|member| only.is_none_or(|only| only == member.index));
         let values = loops.iter().map(|binder| model.values(binder.ty)).multi_cartesian_product();
         members.cartesian_product(values).map(|(member, values): (Member, Vec<Value>)| {
             let binding = model.own_binding(member).and(&Binding::of(loops, &values));
-            (observe::check_reads(model, member, &binding, expr).is_ok(), binding)
+            let is_observed = observe::check_reads(model, member, &binding, expr).is_ok();
+            (binding, is_observed)
         })
     };
     let binders = model[agent].me.iter().chain(loops).collect_vec();
+    let fits = |condition: &Expr| {
+        cases()
+            .all(|(binding, is_observed)| condition.fold(model, &binding) == Some(Value::from(is_observed)))
+    };
+    if let Some(short) = usual_conditions(&binders).into_iter().find(fits) {
+        return short;
+    }
+    let observed = cases().filter(|(_, is_observed)| *is_observed);
+    Expr::any(observed.map(|(binding, _)| has_values(&binders, &binding)))
+}
+
+/// No condition, then that two indices differ, then that all do.
+fn usual_conditions(binders: &[&Binder]) -> Vec<Expr> {
     let pairs = binders.iter().array_combinations().filter(|[a, b]| a.ty == b.ty);
     let apart = pairs.map(|[a, b]| b.expr().compare(Comparison::Ne, a.expr())).collect_vec();
-    let mut short = [Expr::TRUE].into_iter().chain(apart.clone()).chain([Expr::all(apart)]);
-    let fits =
-        |guess: &Expr| cases().all(|(is_seen, at)| guess.fold(model, &at) == Some(Value::from(is_seen)));
-    short.find(fits).unwrap_or_else(|| {
-        Expr::any(cases().filter(|(is_seen, _)| *is_seen).map(|(_, at)| {
-            let is_as_here =
-                |b: &&Binder| b.expr().compare(Comparison::Eq, Expr::constant(b.ty, at.get(b.slot)));
-            Expr::all(binders.iter().map(is_as_here))
-        }))
-    })
+    let mut conditions = vec![Expr::TRUE];
+    conditions.extend(apart.clone());
+    conditions.push(Expr::all(apart));
+    conditions
+}
+
+/// That each index has the value that `binding` gives it.
+fn has_values(binders: &[&Binder], binding: &Binding) -> Expr {
+    Expr::all(binders.iter().map(|binder| {
+        let value = Expr::constant(binder.ty, binding.get(binder.slot));
+        binder.expr().compare(Comparison::Eq, value)
+    }))
 }
 
 #[cfg(test)]
@@ -68,9 +86,16 @@ mod tests {
             );
             let checked =
                 crate::jobs::load::protocol_from(Source::new("", text), Settings::default()).unwrap();
-            let (test, (name, times, text)) = (TestId(0), Default::default());
+            let test = TestId(0);
             let read = Arc::new(checked.printed_predicate(test, &Source::new("", "coin[j]")).unwrap());
-            let rule = Rule { name, test, member: None, times, predicate: read, text };
+            let rule = Rule {
+                name: Default::default(),
+                test,
+                member: None,
+                times: Vec::new(),
+                predicate: read,
+                text: String::new(),
+            };
             assert_eq!(checked.model.predicate_text(test, &predicate(&checked.model, &rule)), wanted);
         }
     }

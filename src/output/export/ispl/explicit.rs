@@ -20,7 +20,8 @@ fn tokens(text: &str) -> Vec<String> {
 
 /// The export brackets whatever mixes operators, so precedence plays no part.
 fn parse(rest: &mut Vec<String>) -> Tree {
-    let (mut operator, mut parts) = ("and".to_owned(), vec![parse_operand(rest)]);
+    let mut operator = "and".to_owned();
+    let mut parts = vec![parse_operand(rest)];
     while let Some(next) = rest.pop_if(|next| next != ")") {
         assert!(parts.len() == 1 || next == operator);
         operator = next;

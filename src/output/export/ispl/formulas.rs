@@ -3,8 +3,8 @@
 use indexmap::{IndexMap, IndexSet};
 use itertools::Itertools;
 
+use super::basics::{Signal, check_length, slug};
 use super::observers::{Observers, Role};
-use super::{Signal, check_length, slug};
 use crate::base::error::{Error, Result};
 use crate::engines::sat::circuit::Lit;
 use crate::engines::sat::knowledge::Knowledge;
@@ -15,11 +15,15 @@ use crate::language::model::{Binder, Binding, Expr, Group, GroupKnows, Knows, Qu
 pub const NEVER: &str = "never";
 const ALWAYS: &str = "(!never)";
 
+/// Translates formulas, and gathers the atoms, agents and groups that they name.
 pub struct Translator {
+    /// The implementation's runs, unrolled to the horizon.
     pub system: System,
+    /// The last time.
     pub horizon: Time,
     /// Each atom's name, by its value and what it stands for.
     pub atoms: IndexMap<(Signal, String), String>,
+    /// The agents whose knowledge is spoken of.
     pub observers: Observers,
     /// The agents of each group.
     pub groups: IndexSet<Vec<String>>,
@@ -44,7 +48,8 @@ fn not(formula: &str) -> String {
 /// Joins with `and` or `or`. Parts after a decisive constant are left alone: their indices may be out of range.
 fn join(word: &str, parts: impl IntoIterator<Item = Result<String>>) -> Result<String> {
     let (neutral, decisive) = if word == "and" { (ALWAYS, NEVER) } else { (NEVER, ALWAYS) };
-    let (mut kept, mut bytes) = (Vec::new(), 0);
+    let mut kept = Vec::new();
+    let mut bytes = 0;
     for part in parts {
         let part = part?;
         bytes += part.len();
@@ -52,7 +57,9 @@ fn join(word: &str, parts: impl IntoIterator<Item = Result<String>>) -> Result<S
         if part == decisive {
             return Ok(part);
         }
-        kept.extend((part != neutral).then_some(part));
+        if part != neutral {
+            kept.push(part);
+        }
     }
     Ok(match kept.len() {
         0 | 1 => kept.pop().unwrap_or_else(|| neutral.to_owned()),
@@ -60,12 +67,13 @@ fn join(word: &str, parts: impl IntoIterator<Item = Result<String>>) -> Result<S
     })
 }
 
+/// `if condition then .. else ..`, which ISPL lacks.
 fn select(condition: &str, then: String, otherwise: String) -> Result<String> {
     let cases = [[condition.to_owned(), then], [not(condition), otherwise]];
     join("or", cases.map(|case| join("and", case.map(Ok))))
 }
 
-/// Halving keeps the text quadratic in the number of parts.
+/// That an odd number of the parts hold. Halving keeps the text quadratic in the number of parts.
 fn odd(parts: &[String]) -> Result<String> {
     if parts.len() < 2 {
         return Ok(parts.first().map_or(NEVER, String::as_str).to_owned());
@@ -76,22 +84,30 @@ fn odd(parts: &[String]) -> Result<String> {
 }
 
 impl Translator {
+    /// A translator that has named nothing yet.
     pub fn new(system: System, horizon: Time) -> Translator {
-        let (atoms, groups) = Default::default();
-        Translator { system, horizon, atoms, observers: Observers::new(horizon), groups }
+        Translator {
+            system,
+            horizon,
+            atoms: IndexMap::new(),
+            observers: Observers::new(horizon),
+            groups: IndexSet::new(),
+        }
     }
 
+    /// The signal that is false at all times.
     pub fn never(&self) -> Signal {
         vec![Lit::FALSE; self.horizon.next().index()]
     }
 
+    /// The name of the atom with this value, which is added if it is new.
     pub fn atom(&mut self, meaning: &str, signal: Signal) -> String {
         let number = self.atoms.len() + 1;
         let name = || format!("{}_{number}", slug(meaning).trim_start_matches('_'));
         self.atoms.entry((signal, meaning.to_owned())).or_insert_with(name).clone()
     }
 
-    /// Every agent knows the time, so a formula need be right only at the `times` at which it is tested.
+    /// `expr` in ISPL. Every agent knows the time, so a formula need be right only at the `times` at which it is tested.
     pub fn formula(&mut self, expr: &Expr, binding: &Binding, times: &[Time]) -> Result<String> {
         if !has_knowledge(expr) {
             let signal = self.signal(expr, binding, times)?;
@@ -128,7 +144,8 @@ impl Translator {
 
     fn fact(&mut self, signal: Signal, times: &[Time]) -> String {
         match constant(&signal, times) {
-            Some(value) => if value { ALWAYS } else { NEVER }.to_owned(),
+            Some(true) => ALWAYS.to_owned(),
+            Some(false) => NEVER.to_owned(),
             None => self.atom("fact", signal),
         }
     }
@@ -161,12 +178,16 @@ impl Translator {
         let member = Knowledge::knower(&self.system, knows, binding)?;
         let agent = self.observers.name(&mut self.system, Role::Member(member))?;
         let body = self.formula(&knows.body, binding, times)?;
-        let facts = [Some(body.clone()), knows.whether.then(|| not(&body))];
-        join("or", facts.into_iter().flatten().map(|fact| Ok(format!("K({agent}, {fact})"))))
+        let knows_that = |fact: &str| format!("K({agent}, {fact})");
+        if knows.whether {
+            return join("or", [Ok(knows_that(&body)), Ok(knows_that(&not(&body)))]);
+        }
+        Ok(knows_that(&body))
     }
 
     fn group(&mut self, group: &GroupKnows, binding: &Binding, times: &[Time]) -> Result<String> {
-        let (mut roles, mut anyone) = (Vec::new(), self.never());
+        let mut roles = Vec::new();
+        let mut anyone = self.never();
         for part in &group.parts {
             if has_knowledge(&part.filter) {
                 return Err(inexpressible("a group whose members are picked by what is known"));
@@ -174,22 +195,25 @@ impl Translator {
             for member in self.system.model.members(part.agent) {
                 let inside =
                     self.signal(&part.filter, &binding.with(part.binder.slot, member.index), times)?;
-                anyone
-                    .iter_mut()
-                    .zip(&inside)
-                    .for_each(|(any, &this)| *any = self.system.circuit.or(*any, this));
+                for (anyone_inside, &this_inside) in anyone.iter_mut().zip(&inside) {
+                    *anyone_inside = self.system.circuit.or(*anyone_inside, this_inside);
+                }
                 match constant(&inside, times) {
-                    Some(is_inside) => roles.extend(is_inside.then_some(Role::Member(member))),
+                    Some(true) => roles.push(Role::Member(member)),
+                    Some(false) => {}
                     None if group.kind == Group::CommonBelief => roles.push(Role::Believer(member, inside)),
                     None => return Err(inexpressible("`C` or `D` for a group whose members vary")),
                 }
             }
         }
-        roles.extend(roles.is_empty().then_some(Role::Clock));
+        if roles.is_empty() {
+            roles.push(Role::Clock);
+        }
         let agents =
             roles.into_iter().map(|role| self.observers.name(&mut self.system, role)).try_collect()?;
-        let (number, body) =
-            (self.groups.insert_full(agents).0 + 1, self.formula(&group.body, binding, times)?);
+        let (position, _) = self.groups.insert_full(agents);
+        let number = position + 1;
+        let body = self.formula(&group.body, binding, times)?;
         if group.kind == Group::Distributed {
             return Ok(format!("DK(group{number}, {body})"));
         }

@@ -5,21 +5,25 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::{slug, too_large};
+use super::basics::{slug, too_large};
 use crate::base::error::Result;
 use crate::engines::sat::circuit::Lit;
 use crate::engines::sat::unroll::System;
 
+/// Gates in a model.
 const MOST_GATES: usize = 200_000;
 /// Variables named in a gate's text before the gate becomes a variable too.
 const LONGEST: usize = 200;
 
 /// A variable that keeps its first value.
 pub struct Fixed {
+    /// Its name in ISPL.
     pub name: String,
+    /// The comment beside it.
     pub meaning: String,
 }
 
+/// The part of the circuit that the model needs.
 pub struct Gates<'a> {
     system: &'a System,
     /// Every gate needed, each after its operands.
@@ -29,9 +33,11 @@ pub struct Gates<'a> {
 }
 
 impl<'a> Gates<'a> {
+    /// Takes all that `roots` depend on, and decides which gates get variables.
     pub fn new(system: &'a System, roots: impl IntoIterator<Item = Lit>) -> Result<Gates<'a>> {
         system.circuit.check_size()?;
-        let (mut needed, mut stack) = (BTreeSet::new(), Vec::from_iter(roots));
+        let mut needed = BTreeSet::new();
+        let mut stack = Vec::from_iter(roots);
         while let Some(lit) = stack.pop() {
             if !lit.is_constant() && needed.insert(lit.positive()) {
                 stack.extend(system.circuit.terms(lit).concat());
@@ -42,7 +48,8 @@ impl<'a> Gates<'a> {
         }
         let mut gates = Gates { system, order: needed.iter().copied().collect(), variables: BTreeMap::new() };
         for (input, pick, option) in system.inputs().filter(|(input, ..)| needed.contains(input)) {
-            let (choice, model) = (system.model.pick_name(pick), &system.model);
+            let model = &system.model;
+            let choice = model.pick_name(pick);
             let when = pick.tick.map_or("at the start".to_owned(), |tick| format!("in tick {tick}"));
             let meaning = format!(
                 "{choice}, chosen {when}, goes past {}",
@@ -50,12 +57,14 @@ impl<'a> Gates<'a> {
             );
             gates.variables.insert(input, Fixed { name: gates.name(input, &choice), meaning });
         }
+        // How many variables stand in the text of each gate.
         let mut lengths: BTreeMap<Lit, usize> = BTreeMap::new();
         for gate in needed {
-            let length: usize =
-                system.circuit.terms(gate).concat().iter().map(|lit| lengths[&lit.positive()]).sum();
-            lengths.insert(gate, if length > LONGEST { 1 } else { length.max(1) });
-            if length > LONGEST {
+            let operands = system.circuit.terms(gate).concat();
+            let length: usize = operands.iter().map(|operand| lengths[&operand.positive()]).sum();
+            let is_too_long = length > LONGEST;
+            lengths.insert(gate, if is_too_long { 1 } else { length.max(1) });
+            if is_too_long {
                 let meaning = "a function of the variables before it".to_owned();
                 gates.variables.insert(gate, Fixed { name: gates.name(gate, "gate"), meaning });
             }
@@ -65,8 +74,8 @@ impl<'a> Gates<'a> {
 
     /// MCMAS first orders variables by name, so a name begins with the place of `lit` in the circuit.
     pub fn name(&self, lit: Lit, meaning: &str) -> String {
-        let (place, digits) =
-            (self.order.partition_point(|&gate| gate < lit.positive()), self.order.len().to_string().len());
+        let place = self.order.partition_point(|&gate| gate < lit.positive());
+        let digits = self.order.len().to_string().len();
         format!("v{place:0digits$}{}", slug(meaning))
     }
 

@@ -4,6 +4,7 @@
 //! copies each bit of an agent's view into a variable which that agent observes. So two states look
 //! alike to MCMAS exactly when they give one view, and MCMAS works out all knowledge by itself.
 
+mod basics;
 #[cfg(test)]
 mod explicit;
 mod formulas;
@@ -17,26 +18,18 @@ use std::collections::BTreeMap;
 
 use itertools::Itertools;
 
-use super::times_text;
+use super::proved::times_text;
 use crate::base::error::{Error, Result};
 use crate::engines::sat::circuit::Lit;
 use crate::engines::sat::unroll::{Oracle, System};
 use crate::language::model::{Member, Site, TestId};
 use crate::synthesis::{Rule, Synthesis};
+use basics::check_length;
 use formulas::Translator;
+use text::Obligation;
 
-/// Bytes in a model. MCMAS gives out long before.
-const MOST_BYTES: usize = 64 << 20;
-
-/// A truth value that changes with time: a literal for each time from 0 to the horizon.
-type Signal = Vec<Lit>;
-
-/// An ISPL formula with a comment on what it checks.
-struct Obligation {
-    meaning: String,
-    formula: String,
-}
-
+/// The text of the ISPL model.
+///
 /// `claims` stand in the obligations wherever they apply. The program runs with the proved predicates.
 pub fn ispl(synthesis: &mut Synthesis, claims: &[Rule]) -> Result<String> {
     let model = synthesis.model();
@@ -58,8 +51,9 @@ pub fn ispl(synthesis: &mut Synthesis, claims: &[Rule]) -> Result<String> {
     synthesis.horizon.history().try_for_each(|_| system.advance(&mut program))?;
     let by_tester =
         program.reached.into_iter().into_group_map_by(|(site, _)| (site.test, model.tester(site)));
-    let (mut translator, mut obligations, mut bytes) =
-        (Translator::new(system, synthesis.horizon), Vec::new(), 0);
+    let mut translator = Translator::new(system, synthesis.horizon);
+    let mut obligations = Vec::new();
+    let mut bytes = 0;
     for test in model.test_ids() {
         for member in model.members(model[test].agent) {
             let sites = by_tester.get(&(test, member)).map_or(&[][..], Vec::as_slice);
@@ -81,12 +75,13 @@ struct Implementation<'a> {
 impl Oracle for Implementation<'_> {
     fn test(&mut self, system: &mut System, site: Site, reached: Lit) -> Result<Lit> {
         let binding = system.model.site_binding(&site);
-        let predicate = self.synthesis.predicate(&site);
-        let value =
-            predicate.map_or(Ok(Lit::FALSE), |predicate| system.predicate(predicate, &binding, site.time));
+        let value = match self.synthesis.predicate(&site) {
+            Some(predicate) => system.predicate(predicate, &binding, site.time)?,
+            None => Lit::FALSE,
+        };
         let known = self.reached.entry(site).or_insert(Lit::FALSE);
         *known = system.circuit.or(*known, reached);
-        value
+        Ok(value)
     }
 }
 
@@ -99,12 +94,18 @@ fn obligation(
     sites: &[(Site, Lit)],
 ) -> Result<Obligation> {
     let model = &synthesis.checked.model;
-    let (test, tester) = (&model[id], model.member_name(member));
-    let (mut cases, mut used) = (Vec::new(), Vec::new());
+    let test = &model[id];
+    let tester = model.member_name(member);
+    // One case for each value of the indices round the test, and the text of each predicate in them.
+    let mut cases = Vec::new();
+    let mut used = Vec::new();
     let by_indices = sites.iter().sorted_by_key(|(site, _)| &site.indices).collect_vec();
-    for alike in by_indices.chunk_by(|a, b| a.0.indices == b.0.indices) {
-        let (binding, label) = (model.site_binding(&alike[0].0), model.site_label(&alike[0].0));
-        let (mut reached, mut predicate) = (translator.never(), translator.never());
+    for alike in by_indices.chunk_by(|(a, _), (b, _)| a.indices == b.indices) {
+        let (first, _) = alike[0];
+        let binding = model.site_binding(first);
+        let label = model.site_label(first);
+        let mut reached = translator.never();
+        let mut predicate = translator.never();
         for (site, when) in alike {
             reached[site.time.index()] = *when;
             if let Some(rule) = claims.iter().chain(&synthesis.rules).find(|rule| rule.applies(model, site)) {
@@ -135,22 +136,4 @@ fn obligation(
         meaning: format!("{} of {tester}: {}, {meaning}", test.label, test.span.text()),
         formula: format!("AG({formula})"),
     })
-}
-
-fn check_length(bytes: usize) -> Result<()> {
-    if bytes > MOST_BYTES {
-        return Err(too_large(&format!("{} MiB", MOST_BYTES >> 20)));
-    }
-    Ok(())
-}
-
-fn too_large(limit: &str) -> Error {
-    Error::input(format!("the ISPL model would take more than {limit}"))
-        .help("use fewer agents or a shorter horizon, or `--to dimacs`")
-}
-
-/// What ISPL allows of `text` in a name. A number beside it keeps names apart.
-fn slug(text: &str) -> String {
-    let words = text.split(|c: char| !c.is_ascii_alphanumeric()).filter(|word| !word.is_empty());
-    words.flat_map(|word| "_".chars().chain(word.chars())).take(40).collect()
 }

@@ -2,7 +2,7 @@
 
 use indexmap::{IndexMap, IndexSet};
 
-use super::{Signal, slug, too_large};
+use super::basics::{Signal, slug, too_large};
 use crate::base::error::Result;
 use crate::engines::sat::circuit::Lit;
 use crate::engines::sat::unroll::System;
@@ -11,8 +11,10 @@ use crate::language::model::{Member, Semantics, Time, Type};
 /// Observed bits, counted once for each agent and time.
 const MOST_BITS: usize = 4_000_000;
 
+/// What an agent of the ISPL model stands for.
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub enum Role {
+    /// One of the protocol's agents.
     Member(Member),
     /// Observes only the time. It pools the knowledge of an empty group.
     Clock,
@@ -20,22 +22,37 @@ pub enum Role {
     Believer(Member, Signal),
 }
 
+/// An agent of the ISPL model. It observes, and does nothing.
 pub struct Observer {
+    /// Its name in ISPL.
     pub name: String,
+    /// The comment above it.
     pub meaning: String,
     /// Positions in [`Observers::bits`].
     pub sees: IndexSet<usize>,
 }
 
+/// The bit of a view that one gate gives.
+struct Sighting {
+    /// The gate, with the sign under which it was first observed.
+    lit: Lit,
+    signal: Signal,
+    meaning: String,
+}
+
+/// All the agents, and all that they observe.
 pub struct Observers {
     horizon: Time,
+    /// In the order in which formulas first named them.
     pub agents: IndexMap<Role, Observer>,
     /// Each observed bit, with what it is. Agents that see the same share it.
     pub bits: IndexMap<Signal, String>,
+    /// How much of [`MOST_BITS`] is used.
     spent: usize,
 }
 
 impl Observers {
+    /// No agents yet.
     pub fn new(horizon: Time) -> Observers {
         Observers { horizon, agents: IndexMap::new(), bits: IndexMap::new(), spent: 0 }
     }
@@ -73,29 +90,34 @@ impl Observers {
 
     /// A bit is false until it is first observed. Then it stays for good, or for as long as it is in sight.
     fn view(&mut self, system: &System, member: Member, sees: &mut IndexSet<usize>) -> Result<()> {
-        let (model, cells) = (&system.model, system.model.observed_cells(member));
-        let mut found: IndexMap<Lit, (Lit, Signal, String)> = IndexMap::new();
+        let model = &system.model;
+        let cells = model.observed_cells(member);
+        let mut found: IndexMap<Lit, Sighting> = IndexMap::new();
         for (time, &cell) in itertools::iproduct!(self.horizon.history(), &cells) {
             for (value, lit) in system.thresholds(cell, time).filter(|(_, lit)| !lit.is_constant()) {
                 if !found.contains_key(&lit.positive()) {
                     self.spend()?;
-                    let (name, ty) = (model.cell_name(cell), model[cell.var].ty);
+                    let name = model.cell_name(cell);
+                    let ty = model[cell.var].ty;
                     let fact = if ty == Type::Bool {
                         name
                     } else {
                         format!("{name} >= {}", model.value_name(ty, value))
                     };
-                    let unseen = vec![Lit::FALSE; self.horizon.next().index()];
-                    found.insert(lit.positive(), (lit, unseen, format!("{fact} at time {time}")));
+                    let signal = vec![Lit::FALSE; self.horizon.next().index()];
+                    let meaning = format!("{fact} at time {time}");
+                    found.insert(lit.positive(), Sighting { lit, signal, meaning });
                 }
-                let (first, signal, _) = &mut found[&lit.positive()];
+                let sighting = &mut found[&lit.positive()];
                 match model.semantics {
-                    Semantics::Clock => signal[time.index()] = *first,
-                    Semantics::PerfectRecall => signal[time.index()..].fill(*first),
+                    Semantics::Clock => sighting.signal[time.index()] = sighting.lit,
+                    Semantics::PerfectRecall => sighting.signal[time.index()..].fill(sighting.lit),
                 }
             }
         }
-        sees.extend(found.into_values().map(|(_, signal, meaning)| self.bit(signal, meaning)));
+        for Sighting { signal, meaning, .. } in found.into_values() {
+            sees.insert(self.bit(signal, meaning));
+        }
         Ok(())
     }
 
@@ -117,15 +139,14 @@ impl Observers {
             };
             let signal: Signal = self.horizon.history().zip(inside).map(shown).collect();
             if signal.iter().any(|lit| !lit.is_constant()) {
-                sees.insert(self.bit(
-                    signal,
-                    format!("{}, if {name} is outside the group", system.model.pick_name(&pick)),
-                ));
+                let meaning = format!("{}, if {name} is outside the group", system.model.pick_name(&pick));
+                sees.insert(self.bit(signal, meaning));
             }
         }
         Ok(())
     }
 
+    /// The position of the bit with this signal, which is added if it is new.
     fn bit(&mut self, signal: Signal, meaning: String) -> usize {
         let entry = self.bits.entry(signal);
         let position = entry.index();

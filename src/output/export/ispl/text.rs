@@ -2,18 +2,29 @@
 
 use itertools::Itertools;
 
+use super::basics::{Signal, check_length};
 use super::formulas::{NEVER, Translator};
 use super::gates::Gates;
 use super::observers::Observer;
-use super::{Obligation, Signal, check_length};
 use crate::base::error::Result;
 use crate::engines::sat::circuit::Lit;
-use crate::output::export::{instance, on_one_line};
+use crate::output::export::proved::{instance, on_one_line};
 use crate::synthesis::Synthesis;
 
+/// What goes before a variable outside the environment.
 const OWNER: &str = "Environment.";
+/// The actions of an agent that has no choice to make.
 const IDLE: &str = "  Actions = {tick};\n  Protocol:\n    Other: {tick};\n  end Protocol";
+/// A condition that never holds, since ISPL has no constants.
 const FALSE: &str = "Environment.time=0 and Environment.time=1";
+
+/// An ISPL formula that is TRUE if one member's predicate equals its test.
+pub struct Obligation {
+    /// The comment above it.
+    pub meaning: String,
+    /// Its text.
+    pub formula: String,
+}
 
 /// A variable that holds an observed bit.
 struct Bit<'a> {
@@ -31,20 +42,23 @@ struct Writer<'a> {
     observed: Vec<String>,
 }
 
+/// The whole model, once `translator` has translated the `obligations`.
 pub fn model(synthesis: &Synthesis, translator: &Translator, obligations: &[Obligation]) -> Result<String> {
     let Translator { system, atoms, observers, groups, .. } = translator;
     let signals = atoms.keys().map(|(signal, _)| signal).chain(observers.bits.keys());
     let gates = Gates::new(system, signals.flatten().copied().chain([system.initial]))?;
-    let (mut copies, mut observed) = (Vec::new(), Vec::new());
+    let mut copies = Vec::new();
+    let mut observed = Vec::new();
     for (number, (signal, meaning)) in observers.bits.iter().enumerate() {
-        let steady =
-            signal.iter().all_equal_value().ok().and_then(|lit| gates.variables.get(&lit.positive()));
-        observed.push(steady.map(|fixed| fixed.name.clone()).unwrap_or_else(|| {
-            let latest = signal.iter().copied().max().unwrap_or(Lit::FALSE);
-            let name = format!("{}_seen{number}", gates.name(latest, meaning));
-            copies.push(Bit { name: name.clone(), signal, meaning });
-            name
-        }));
+        let steady = signal.iter().all_equal_value().ok();
+        if let Some(fixed) = steady.and_then(|lit| gates.variables.get(&lit.positive())) {
+            observed.push(fixed.name.clone());
+            continue;
+        }
+        let latest = signal.iter().copied().max().unwrap_or(Lit::FALSE);
+        let name = format!("{}_seen{number}", gates.name(latest, meaning));
+        observed.push(name.clone());
+        copies.push(Bit { name, signal, meaning });
     }
     let mut writer = Writer { text: String::new(), translator, gates, copies, observed };
     writer.line(format!(
@@ -59,17 +73,19 @@ pub fn model(synthesis: &Synthesis, translator: &Translator, obligations: &[Obli
     // ISPL wants at least one agent, even if no test speaks of knowledge.
     let bystander =
         Observer { name: "Nobody".to_owned(), meaning: "Unused".to_owned(), sees: Default::default() };
-    let agents =
-        observers.agents.values().chain(observers.agents.is_empty().then_some(&bystander)).collect_vec();
+    let mut agents = observers.agents.values().collect_vec();
+    if agents.is_empty() {
+        agents.push(&bystander);
+    }
     agents.iter().try_for_each(|agent| writer.agent(agent))?;
     writer.evaluation()?;
     writer.initial_states(&agents)?;
     if !groups.is_empty() {
-        let lines = groups
-            .iter()
-            .zip(1..)
-            .map(|(agents, number)| format!("  group{number} = {{{}}};\n", agents.join(", ")));
-        writer.line(format!("\nGroups\n{}end Groups", lines.format("")))?;
+        writer.line("\nGroups")?;
+        for (agents, number) in groups.iter().zip(1..) {
+            writer.line(format!("  group{number} = {{{}}};", agents.join(", ")))?;
+        }
+        writer.line("end Groups")?;
     }
     writer.line("\nFormulae")?;
     for (Obligation { meaning, formula }, number) in obligations.iter().zip(1..) {
@@ -102,23 +118,31 @@ impl Writer<'_> {
             last_value
         ))?;
         let fixed = self.gates.variables.values().map(|fixed| (&fixed.name, fixed.meaning.as_str()));
-        for (name, meaning) in fixed.chain(self.copies.iter().map(|copy| (&copy.name, copy.meaning))).sorted()
-        {
+        let copied = self.copies.iter().map(|copy| (&copy.name, copy.meaning));
+        for (name, meaning) in fixed.chain(copied).sorted() {
             push_line(&mut self.text, &format!("    {name}: boolean;    -- {meaning}"))?;
         }
         self.line(format!("  end Vars\n{IDLE}\n  Evolution:\n    time = time + 1 if time < {horizon};"))?;
-        for Bit { name, signal, .. } in &self.copies {
-            let changes =
-                signal.iter().tuple_windows().enumerate().filter(|(_, (before, after))| before != after);
-            for ((time, (&before, &after)), value) in changes.cartesian_product([true, false]) {
-                if let Some(condition) =
-                    self.at(time, after.is(value), "").filter(|_| before != Lit::constant(value))
-                {
-                    push_line(&mut self.text, &format!("    {name} = {value} if {condition};"))?;
-                }
+        for copy in &self.copies {
+            for update in self.updates(copy) {
+                push_line(&mut self.text, &update)?;
             }
         }
         self.line("  end Evolution\nend Agent")
+    }
+
+    /// The lines that make a copy follow its signal from each time to the next.
+    fn updates(&self, Bit { name, signal, .. }: &Bit) -> Vec<String> {
+        let mut lines = Vec::new();
+        for (time, (&before, &after)) in signal.iter().tuple_windows().enumerate() {
+            for value in [true, false] {
+                let may_change = before != after && before != Lit::constant(value);
+                if may_change && let Some(condition) = self.at(time, after.is(value), "") {
+                    lines.push(format!("    {name} = {value} if {condition};"));
+                }
+            }
+        }
+        lines
     }
 
     fn agent(&mut self, agent: &Observer) -> Result<()> {
@@ -147,16 +171,16 @@ impl Writer<'_> {
     }
 
     fn initial_states(&mut self, agents: &[&Observer]) -> Result<()> {
-        let (system, Writer { text, gates, copies, .. }) = (&self.translator.system, &mut *self);
+        let system = &self.translator.system;
+        let Writer { text, gates, copies, .. } = self;
         push_line(text, &format!("\nInitStates\n  {OWNER}time=0"))?;
         let mut require = |condition: String| push_line(text, &format!("  and {condition}"));
         agents.iter().try_for_each(|agent| require(format!("{}.idle=true", agent.name)))?;
         let equal = |name: &str, [holds, fails]: [String; 2]| {
             format!("(({OWNER}{name}=true and {holds}) or ({OWNER}{name}=false and {fails}))")
         };
-        for (&gate, fixed) in
-            gates.variables.iter().filter(|(gate, _)| system.circuit.as_input(**gate).is_none())
-        {
+        let defined = gates.variables.iter().filter(|(gate, _)| system.circuit.as_input(**gate).is_none());
+        for (&gate, fixed) in defined {
             require(equal(&fixed.name, [gate, !gate].map(|lit| gates.definition(lit, OWNER))))?;
         }
         for Bit { name, signal, .. } in copies.iter() {

@@ -26,10 +26,12 @@ struct Piece {
     depth: usize,
 }
 
+/// Pieces of mathematics, between any two of which the line can be broken.
 #[derive(Clone, Default)]
 pub struct Line(Vec<Piece>);
 
 impl Line {
+    /// A name from the model.
     pub fn name(text: &str) -> Line {
         let mut line = Line::default();
         line.push_name(text);
@@ -38,22 +40,19 @@ impl Line {
 
     /// Words of the tool's own, which need no escaping.
     pub fn prose(text: &str) -> Line {
-        let words = text.split_inclusive(", ");
-        Line(
-            words
-                .map(|word| Piece {
-                    tex: format!("\\text{{{word}}}"),
-                    width: PROSE * word.len() as f32,
-                    depth: 0,
-                })
-                .collect(),
-        )
+        let mut line = Line::default();
+        for phrase in text.split_inclusive(", ") {
+            line.push(format!("\\text{{{phrase}}}"), PROSE * phrase.len() as f32, 0);
+        }
+        line
     }
 
+    /// Adds a piece. The smaller its `depth`, the better a break before it.
     pub fn push(&mut self, tex: impl Into<String>, width: f32, depth: usize) {
         self.0.push(Piece { tex: tex.into(), width, depth });
     }
 
+    /// Adds a name, which is broken only as a last resort.
     pub fn push_name(&mut self, text: &str) {
         typewriter(text).into_iter().for_each(|(tex, width)| self.push(tex, width, LAST_RESORT));
     }
@@ -66,41 +65,57 @@ impl Line {
         }
     }
 
+    /// Adds all the pieces of `other`.
     pub fn append(&mut self, other: Line) {
         self.0.extend(other.0);
     }
 
+    /// The estimated width in points.
     pub fn width(&self) -> f32 {
         self.0.iter().map(|piece| piece.width).sum()
     }
 
+    /// The whole line, unbroken.
     pub fn tex(&self) -> String {
         joined(&self.0)
     }
 
     /// Lines of at most `width` points, each a formula of its own.
     pub fn broken(&self, width: f32) -> Vec<String> {
-        let (mut lines, mut rest) = (Vec::new(), &self.0[..]);
+        let mut lines = Vec::new();
+        let mut rest = &self.0[..];
         while !rest.is_empty() {
             let steps = if lines.is_empty() { 0 } else { 1 + rest[0].depth.min(1) };
-            let (indent, room) = ("\\quad ".repeat(steps), width - INDENT * steps as f32);
-            let ends = rest.iter().scan(0.0, |used, piece| {
-                *used += piece.width;
-                (*used <= room + 0.01).then_some(*used)
-            });
-            // The shallowest break, and of those the last, unless it would leave the line nearly empty.
-            let cost = |&(at, used): &(usize, f32)| match rest.get(at + 1) {
-                None => (0, 0),
-                Some(next) => {
-                    (1 + next.depth + if used < room / 4.0 { LAST_RESORT / 2 } else { 0 }, usize::MAX - at)
-                }
-            };
-            let (line, after) = rest.split_at(ends.enumerate().min_by_key(cost).map_or(1, |(at, _)| at + 1));
+            let indent = "\\quad ".repeat(steps);
+            let room = width - INDENT * steps as f32;
+            let (line, after) = rest.split_at(best_break(rest, room));
             lines.push(format!("${indent}{}$", joined(line)));
             rest = after;
         }
         lines
     }
+}
+
+/// How many of `pieces` to put on a line with this much `room`: all if they fit, and at least one.
+///
+/// The shallowest break is best, and of those the last, unless it would leave the line nearly empty.
+fn best_break(pieces: &[Piece], room: f32) -> usize {
+    let mut best = 1;
+    let mut least_cost = usize::MAX;
+    let mut used = 0.0;
+    for (piece, count) in pieces.iter().zip(1..) {
+        used += piece.width;
+        if used > room + 0.01 {
+            break;
+        }
+        let Some(next) = pieces.get(count) else { return count };
+        let penalty = if used < room / 4.0 { LAST_RESORT / 2 } else { 0 };
+        if next.depth + penalty <= least_cost {
+            least_cost = next.depth + penalty;
+            best = count;
+        }
+    }
+    best
 }
 
 fn joined(pieces: &[Piece]) -> String {

@@ -31,6 +31,7 @@ struct Writer {
     depth: usize,
 }
 
+/// `expr` as a line of LaTeX, with brackets only where a reader needs them.
 pub fn formula(expr: &Expr) -> Line {
     let mut writer = Writer::default();
     writer.expr(expr, Grip::Loose);

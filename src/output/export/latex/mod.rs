@@ -5,7 +5,7 @@ mod math;
 
 use itertools::{EitherOrBoth, Itertools};
 
-use super::{instance, rules_for, times_text};
+use super::proved::{instance, rules_for, times_text};
 use crate::base::error::{Result, Source};
 use crate::language::model::TestId;
 use crate::language::syntax::parse_expression;
@@ -14,6 +14,7 @@ use line::{Line, typewriter};
 
 /// Points left for the two columns in an `article`'s 345, after the rules, padding and numbers.
 const WIDTH: f32 = 282.0;
+/// The most of those points that the tests' column may take.
 const FORMULA_WIDTH: f32 = 120.0;
 /// A float cannot run over a page, so a longer table goes on in another.
 const ROWS: usize = 36;
@@ -26,24 +27,13 @@ struct Entry {
     predicate: Line,
 }
 
+/// The text of the document.
 pub fn latex(synthesis: &Synthesis) -> Result<String> {
     let tests = synthesis.checked.model.test_ids();
     let entries: Vec<Entry> = tests.map(|test| entries(synthesis, test)).flatten_ok().try_collect()?;
-    let left = entries.iter().flat_map(|entry| entry.notes.iter().chain([&entry.formula]));
-    let left = left.map(Line::width).fold(60.0, f32::max).min(FORMULA_WIDTH);
-    let mut tables: Vec<Vec<String>> = vec![Vec::new()];
-    for (number, entry) in entries.iter().enumerate() {
-        for rows in rows(entry, number + 1, left).chunks(ROWS) {
-            if tables.last().is_some_and(|table| table.len() + rows.len() > ROWS) {
-                tables.push(Vec::new());
-            }
-            let ruled = rows.iter().enumerate().map(|(at, row)| match at + 1 == rows.len() {
-                true => format!("{row} \\\\[2pt]\n\\hline\n"),
-                false => format!("{row} \\\\\n"),
-            });
-            tables.last_mut().into_iter().for_each(|table| table.extend(ruled.clone()));
-        }
-    }
+    let left_column = entries.iter().flat_map(|entry| entry.notes.iter().chain([&entry.formula]));
+    let left_width = left_column.map(Line::width).fold(60.0, f32::max).min(FORMULA_WIDTH);
+    let tables = tables(&entries, left_width);
     let caption = caption(synthesis);
     let floats = tables.iter().enumerate().map(|(at, rows)| {
         format!(
@@ -64,9 +54,31 @@ pub fn latex(synthesis: &Synthesis) -> Result<String> {
     ))
 }
 
+/// The rows of each table. An entry is split between two tables only if it is longer than one.
+fn tables(entries: &[Entry], left_width: f32) -> Vec<Vec<String>> {
+    let mut tables = Vec::new();
+    let mut table = Vec::new();
+    for (entry, number) in entries.iter().zip(1..) {
+        for rows in rows(entry, number, left_width).chunks(ROWS) {
+            if table.len() + rows.len() > ROWS {
+                tables.push(std::mem::take(&mut table));
+            }
+            for (row, count) in rows.iter().zip(1..) {
+                let rule = if count == rows.len() { "[2pt]\n\\hline" } else { "" };
+                table.push(format!("{row} \\\\{rule}\n"));
+            }
+        }
+    }
+    tables.push(table);
+    tables
+}
+
+/// An entry for each of a test's rules.
 fn entries(synthesis: &Synthesis, id: TestId) -> Result<Vec<Entry>> {
-    let (model, rules) = (&synthesis.checked.model, rules_for(synthesis, id));
-    let (test, read) = (&model[id], |text: &str| parse_expression(&Source::new("a formula", text)));
+    let model = &synthesis.checked.model;
+    let test = &model[id];
+    let rules = rules_for(synthesis, id);
+    let read = |text: &str| parse_expression(&Source::new("a formula", text));
     let formula = math::formula(&read(&test.span.source.text[test.span.start..test.span.end])?);
     let label = |agent: &str| Line::name(&format!("{agent}.{}", test.label));
     if rules.is_empty() {
@@ -81,11 +93,12 @@ fn entries(synthesis: &Synthesis, id: TestId) -> Result<Vec<Entry>> {
     entries.collect()
 }
 
-fn rows(entry: &Entry, number: usize, left: f32) -> Vec<String> {
-    let notes = entry.notes.iter().flat_map(|note| note.broken(left));
-    let first =
-        entry.formula.broken(left).into_iter().chain(notes.map(|note| format!("{{\\footnotesize {note}}}")));
-    let pairs = first.zip_longest(entry.predicate.broken(WIDTH - left)).map(EitherOrBoth::or_default);
+fn rows(entry: &Entry, number: usize, left_width: f32) -> Vec<String> {
+    let mut left = entry.formula.broken(left_width);
+    let notes = entry.notes.iter().flat_map(|note| note.broken(left_width));
+    left.extend(notes.map(|note| format!("{{\\footnotesize {note}}}")));
+    let right = entry.predicate.broken(WIDTH - left_width);
+    let pairs = left.into_iter().zip_longest(right).map(EitherOrBoth::or_default);
     let row = |(at, (formula, predicate))| match at {
         0 => format!("\\rule{{0pt}}{{11pt}}{formula} & {predicate} & $({number})$"),
         _ => format!("{formula} & {predicate} &"),

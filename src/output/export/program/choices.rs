@@ -7,17 +7,18 @@ use std::collections::BTreeSet;
 
 use itertools::Itertools;
 
-use super::rewrite::{Rewriter, Scope};
 use super::routines::{contents, parts};
-use super::{encloses, is_at, verbatim};
+use super::source::{encloses, is_at, verbatim};
 use crate::base::error::{Error, Result, Source, Span};
 use crate::language::checker::Checked;
 use crate::language::model::{self, AgentId, ChoiceId, Model, Transfer, Type, Value};
-use crate::language::syntax::ast::{Alternatives, Expr, ExprKind, Stmt, StmtKind};
+use crate::language::syntax::ast::{Expr, ExprKind, Stmt, StmtKind};
 
 /// The two variables that stand for a choice.
 pub struct Recalled {
+    /// The choice in the checked model.
     pub choice: ChoiceId,
+    /// Where it is written.
     pub span: Span,
     /// What is chosen in this tick.
     pub current: String,
@@ -26,13 +27,68 @@ pub struct Recalled {
 }
 
 impl Recalled {
+    /// The error for a recalled choice that cannot be moved.
     pub fn refusal(span: &Span) -> Error {
         span.error("a predicate recalls this choice, and no variable can be added to hold it")
             .help("make it once, in a statement of its own such as `x := any(0, 1);`")
     }
 
-    fn element(&self, scope: &Scope) -> String {
-        format!("{}{}", self.current, scope.indices.iter().map(|index| format!("[{index}]")).format(""))
+    /// The one among `all` that is written at `span`.
+    pub fn at<'a>(all: &'a [Recalled], span: &Span) -> Option<&'a Recalled> {
+        all.iter().find(|recalled| is_at(&recalled.span, span))
+    }
+
+    /// The element that holds this tick's choice, inside loops with these `indices`.
+    pub fn element(&self, indices: &[String]) -> String {
+        let subscripts = indices.iter().map(|index| format!("[{index}]"));
+        format!("{}{}", self.current, subscripts.format(""))
+    }
+
+    /// The statement that makes the choice.
+    pub fn choosing(&self, model: &Model, indices: &[String]) -> String {
+        let model::Choice { ty, options, .. } = &model[self.choice];
+        let element = self.element(indices);
+        if model.values(*ty).eq(options.iter().copied()) {
+            return format!("{element} := any;");
+        }
+        let listed = options.iter().map(|&option| model.value_name(*ty, option));
+        format!("{element} := any({});", listed.format(", "))
+    }
+
+    /// Whether a choice among `listed` is of the values themselves, rather than of their positions.
+    pub fn is_among_values(&self, checked: &Checked, listed: &[Expr]) -> bool {
+        let model::Choice { ty, options, .. } = &checked.model[self.choice];
+        let constant = |one: &Expr| checked.constant(&Source::new("", verbatim(&one.span)), *ty);
+        let values: Result<Vec<Value>> = listed.iter().map(constant).collect();
+        values.is_ok_and(|values| values.iter().unique().eq(options))
+    }
+
+    /// The expression that is the one of `values` whose position was chosen.
+    pub fn selecting(&self, indices: &[String], values: &[String]) -> String {
+        let element = self.element(indices);
+        let cases = values.iter().zip(1..).map(|(value, number)| match number < values.len() {
+            true => format!("if {element} == {number} then {value} else "),
+            false => value.clone(),
+        });
+        format!("({})", cases.format(""))
+    }
+
+    /// A `maybe` or a `choose` with these `branches`, as the choice followed by an `if`.
+    pub fn branching(&self, model: &Model, indices: &[String], branches: &[String]) -> String {
+        let element = self.element(indices);
+        // The first branch of a `maybe` is the one that does nothing.
+        let is_maybe = model[self.choice].ty == Type::Bool;
+        let mut text = self.choosing(model, indices);
+        for (branch, number) in branches.iter().zip(1..).skip(usize::from(is_maybe)) {
+            let head = match number {
+                _ if is_maybe => format!("if {element}"),
+                1 => format!("if {element} == 1"),
+                _ if number == branches.len() => "else".to_owned(),
+                _ => format!("else if {element} == {number}"),
+            };
+            text += &format!(" {head} {{ {branch} }}");
+        }
+        text
     }
 }
 
@@ -61,127 +117,64 @@ pub fn companions(model: &Model, agent: AgentId, choice: ChoiceId) -> BTreeSet<C
     together
 }
 
-/// Whether a choice among `listed` is of the values themselves, rather than of their positions.
-fn is_among_values(checked: &Checked, choice: ChoiceId, listed: &[Expr]) -> bool {
-    let model::Choice { ty, options, .. } = &checked.model[choice];
-    let values = listed.iter().map(|one| checked.constant(&Source::new("", verbatim(&one.span)), *ty));
-    values.collect::<Result<Vec<Value>>>().is_ok_and(|values| values.iter().unique().eq(options))
+/// A condition, and the value that it must have for some expression to be evaluated.
+pub type Guard<'a> = (&'a Expr, bool);
+
+/// A choice that is to be made just before its statement.
+pub struct Move<'a> {
+    /// The choice.
+    pub recalled: &'a Recalled,
+    /// The conditions under which the statement would have made it, outermost first.
+    pub guards: Vec<Guard<'a>>,
 }
 
-impl<'a> Rewriter<'a> {
-    fn recalled(&self, span: &Span) -> Option<&'a Recalled> {
-        self.predicates.recalled.iter().find(|recalled| is_at(&recalled.span, span))
-    }
-
-    /// The statement that makes a choice.
-    fn choosing(&mut self, recalled: &Recalled, scope: &Scope) -> String {
-        let (model, choice) = (&self.checked.model, &self.checked.model[recalled.choice]);
-        self.moved.insert(recalled.choice);
-        let listed = choice.options.iter().map(|&option| model.value_name(choice.ty, option)).join(", ");
-        let is_whole = model.values(choice.ty).eq(choice.options.iter().copied());
-        format!(
-            "{} := any{};",
-            recalled.element(scope),
-            if is_whole { String::new() } else { format!("({listed})") }
-        )
-    }
-
-    /// What stands for an `any` that has moved.
-    pub fn chosen(
-        &mut self,
-        expr: &Expr,
-        alternatives: &Alternatives,
-        scope: &Scope,
-    ) -> Result<Option<String>> {
-        let Some(recalled) = self.recalled(&expr.span) else { return Ok(None) };
-        let element = recalled.element(scope);
-        match alternatives {
-            Alternatives::Listed(listed) if !is_among_values(self.checked, recalled.choice, listed) => {
-                let mut text = String::new();
-                for (one, number) in listed.iter().zip(1..) {
-                    let value = self.operand(one, scope)?;
-                    text += &if number < listed.len() {
-                        format!("if {element} == {number} then {value} else ")
-                    } else {
-                        value
-                    };
-                }
-                Ok(Some(format!("({text})")))
-            }
-            _ => Ok(Some(element)),
+/// The recalled choices in a statement's own expressions that can be made before it.
+pub fn moves<'a>(stmt: &'a Stmt, recalled: &'a [Recalled]) -> Vec<Move<'a>> {
+    let mut moves = Vec::new();
+    // The head of a loop is evaluated more than once.
+    if !matches!(stmt.kind, StmtKind::While(..) | StmtKind::For(..)) {
+        for expr in contents(stmt).exprs {
+            find_moves(expr, &[], recalled, &mut moves);
         }
     }
+    moves
+}
 
-    /// The statements to put before `stmt`, for the choices in its expressions.
-    pub fn moves(&mut self, stmt: &Stmt, scope: &Scope) -> Result<String> {
-        let mut moves = Vec::new();
-        if !matches!(stmt.kind, StmtKind::While(..) | StmtKind::For(..)) {
-            for expr in contents(stmt).0 {
-                self.move_out(expr, &[], scope, &mut moves)?;
-            }
-        }
-        Ok(moves.into_iter().sorted().map(|(_, text)| text + " ").collect())
+fn find_moves<'a>(expr: &'a Expr, guards: &[Guard<'a>], all: &'a [Recalled], moves: &mut Vec<Move<'a>>) {
+    if !all.iter().any(|recalled| encloses(&expr.span, &recalled.span)) {
+        return;
     }
-
-    /// `guards` are the conditions, each with its value, under which `expr` is evaluated.
-    fn move_out<'e>(
-        &mut self,
-        expr: &'e Expr,
-        guards: &[(&'e Expr, bool)],
-        scope: &Scope,
-        moves: &mut Vec<(ChoiceId, String)>,
-    ) -> Result<()> {
-        if !self.predicates.recalled.iter().any(|recalled| encloses(&expr.span, &recalled.span)) {
-            return Ok(());
-        }
-        let under = |part: &'e Expr, more: &[(&'e Expr, bool)]| (part, [guards, more].concat());
-        let inner = match &expr.kind {
-            ExprKind::Any(_) => {
-                let Some(recalled) = self.recalled(&expr.span) else { return Ok(()) };
-                let mut text = self.choosing(recalled, scope);
-                for &(guard, value) in guards.iter().rev() {
-                    text = format!(
-                        "if {}{} {{ {text} }}",
-                        if value { "" } else { "not " },
-                        self.operand(guard, scope)?
-                    );
-                }
-                moves.push((recalled.choice, text));
-                return Ok(());
-            }
-            ExprKind::And(all) | ExprKind::Or(all) => {
-                let passed =
-                    all.iter().map(|part| (part, matches!(expr.kind, ExprKind::And(_)))).collect_vec();
-                all.iter().enumerate().map(|(at, part)| under(part, &passed[..at])).collect()
-            }
-            ExprKind::Implies(a, b) => vec![under(a, &[]), under(b, &[(a, true)])],
-            ExprKind::If(test, a, b) => {
-                vec![under(test, &[]), under(a, &[(test, true)]), under(b, &[(test, false)])]
-            }
-            ExprKind::Within(value, lo, _) => vec![under(value, &[]), under(lo, &[])],
-            ExprKind::Over(..) => Vec::new(),
-            ExprKind::Call(name, _) if name.text == "old" => Vec::new(),
-            _ => parts(expr).into_iter().map(|part| under(part, &[])).collect(),
-        };
-        inner.into_iter().try_for_each(|(part, guards)| self.move_out(part, &guards, scope, moves))
+    if let ExprKind::Any(_) = expr.kind {
+        let recalled = Recalled::at(all, &expr.span);
+        moves.extend(recalled.map(|recalled| Move { recalled, guards: guards.to_vec() }));
+        return;
     }
-
-    /// A `maybe` or `choose` as a choice and then branches, if it is recalled.
-    pub fn branching(&mut self, stmt: &Stmt, scope: &Scope) -> Result<Option<String>> {
-        let (StmtKind::Choose(branches), Some(recalled)) = (&stmt.kind, self.recalled(&stmt.span)) else {
-            return Ok(None);
-        };
-        let (mut text, element) = (self.choosing(recalled, scope), recalled.element(scope));
-        let is_maybe = self.checked.model[recalled.choice].ty == Type::Bool;
-        for (branch, number) in branches.iter().zip(1..).skip(usize::from(is_maybe)) {
-            let head = match number {
-                _ if is_maybe => format!("if {element}"),
-                1 => format!("if {element} == 1"),
-                _ if number == branches.len() => "else".to_owned(),
-                _ => format!("else if {element} == {number}"),
-            };
-            text += &format!(" {head} {{ {} }}", self.statements(branch, scope)?);
+    let mut enter = |part, more: &[Guard<'a>]| find_moves(part, &[guards, more].concat(), all, moves);
+    match &expr.kind {
+        ExprKind::And(operands) | ExprKind::Or(operands) => {
+            let goes_on_if = matches!(expr.kind, ExprKind::And(_));
+            let mut passed = Vec::new();
+            for operand in operands {
+                enter(operand, &passed);
+                passed.push((operand, goes_on_if));
+            }
         }
-        Ok(Some(text))
+        ExprKind::Implies(premise, conclusion) => {
+            enter(premise, &[]);
+            enter(conclusion, &[(premise, true)]);
+        }
+        ExprKind::If(condition, then, otherwise) => {
+            enter(condition, &[]);
+            enter(then, &[(condition, true)]);
+            enter(otherwise, &[(condition, false)]);
+        }
+        ExprKind::Within(value, lowest, _) => {
+            enter(value, &[]);
+            enter(lowest, &[]);
+        }
+        // A choice in one of these stays where it is, and the export is then refused.
+        ExprKind::Over(..) => {}
+        ExprKind::Call(name, _) if name.text == "old" => {}
+        _ => parts(expr).into_iter().for_each(|part| enter(part, &[])),
     }
 }

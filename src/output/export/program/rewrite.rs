@@ -8,37 +8,52 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use itertools::Itertools;
 
+use super::choices::{self, Move, Recalled};
+use super::names::Names;
 use super::predicates::Predicates;
-use super::routines::{Routine, Routines, contents, parts, range};
-use super::{Names, Sources, verbatim};
+use super::routines::{Contents, Routine, Routines, contents, parts, range};
+use super::source::{Edits, Sources};
 use crate::base::error::{Error, Result, Span};
-use crate::base::limits;
 use crate::language::checker::Checked;
 use crate::language::model::ChoiceId;
-use crate::language::syntax::ast::{AgentDecl, Binder, Def, Expr, ExprKind, Item, Proc, Stmt, StmtKind};
+use crate::language::syntax::ast::{
+    AgentDecl, Alternatives, Binder, Expr, ExprKind, Item, Proc, Stmt, StmtKind,
+};
 
-/// The text that replaces each of some stretches, by where they start and end.
-type Edits = BTreeMap<(usize, usize), String>;
-
+/// What the names mean at some place in the program.
 #[derive(Clone, Default)]
-pub struct Scope {
-    /// What to write for each index and parameter that can be named here.
+struct Scope {
+    /// What to write for each index and parameter that can be named here, innermost last.
     locals: Vec<(String, String)>,
     /// The exported name of every index in force, the agent's own not counted.
-    pub indices: Vec<String>,
+    indices: Vec<String>,
     /// In a definition that stands outside the agent.
     is_global: bool,
 }
 
+impl Scope {
+    fn local(&self, name: &str) -> Option<String> {
+        let (_, text) = self.locals.iter().rfind(|(local, _)| local == name)?;
+        Some(text.clone())
+    }
+
+    /// The scope of a routine's body that is written out here. It cannot name its caller's indices.
+    fn of_callee(&self, is_global: bool) -> Scope {
+        Scope { locals: Vec::new(), indices: self.indices.clone(), is_global }
+    }
+}
+
+/// Rewrites the program and the procedures of one agent.
 pub struct Rewriter<'a> {
-    pub checked: &'a Checked,
+    checked: &'a Checked,
     sources: &'a Sources,
     agent: &'a AgentDecl,
+    /// The definitions and procedures that the agent can use.
     pub routines: Routines<'a>,
-    pub predicates: &'a Predicates,
+    predicates: &'a Predicates,
     names: Names,
     /// The recalled choices that have been given their variables.
-    pub moved: BTreeSet<ChoiceId>,
+    moved: BTreeSet<ChoiceId>,
     /// The new text of each procedure with a test that is still called.
     called: BTreeMap<String, String>,
     /// The index of the loop that a counted `wait` becomes.
@@ -46,6 +61,7 @@ pub struct Rewriter<'a> {
 }
 
 impl<'a> Rewriter<'a> {
+    /// A rewriter that puts `predicates` in place of the tests of `agent`.
     pub fn new(
         checked: &'a Checked,
         sources: &'a Sources,
@@ -56,15 +72,24 @@ impl<'a> Rewriter<'a> {
         let tick = names.fresh("tick");
         let recalled = predicates.recalled.iter().map(|recalled| recalled.span.clone()).collect();
         let routines = Routines::new(&checked.decls, &agent.items, recalled);
-        let (moved, called) = Default::default();
-        Rewriter { checked, sources, agent, routines, predicates, names, moved, called, tick }
+        Rewriter {
+            checked,
+            sources,
+            agent,
+            routines,
+            predicates,
+            names,
+            moved: BTreeSet::new(),
+            called: BTreeMap::new(),
+            tick,
+        }
     }
 
     /// The whole of the `program` or `proc` that stands at `anchor`.
     pub fn routine(&mut self, anchor: &Span, body: &[Stmt]) -> Result<String> {
-        let mut edits = Edits::new();
+        let mut edits = Edits::default();
         self.block(body, &Scope::default(), &mut edits)?;
-        edited(&self.sources.passage(anchor)?.code, edits)
+        edits.apply(&self.sources.passage(anchor)?.code)
     }
 
     /// A procedure's text once the program is rewritten, unless all its calls are written out.
@@ -75,12 +100,20 @@ impl<'a> Rewriter<'a> {
         }
     }
 
+    /// Once the program is rewritten, refuses it if some recalled choice could not be given its variable.
+    pub fn check_choices_moved(&self) -> Result<()> {
+        match self.predicates.recalled.iter().find(|recalled| !self.moved.contains(&recalled.choice)) {
+            Some(unmoved) => Err(Recalled::refusal(&unmoved.span)),
+            None => Ok(()),
+        }
+    }
+
     /// The new text of a block, without its braces.
-    pub fn statements(&mut self, block: &[Stmt], scope: &Scope) -> Result<String> {
+    fn statements(&mut self, block: &[Stmt], scope: &Scope) -> Result<String> {
         let (Some(first), Some(last)) = (block.first(), block.last()) else { return Ok(String::new()) };
-        let mut edits = Edits::new();
+        let mut edits = Edits::default();
         self.block(block, scope, &mut edits)?;
-        edited(&first.span.to(&last.span), edits)
+        edits.apply(&first.span.to(&last.span))
     }
 
     fn block(&mut self, block: &[Stmt], scope: &Scope, edits: &mut Edits) -> Result<()> {
@@ -105,36 +138,85 @@ impl<'a> Rewriter<'a> {
                     self.called.insert(name.text.clone(), text);
                     return Ok(());
                 }
-                self.statements(&proc.body, &Scope { indices: scope.indices.clone(), ..Scope::default() })?
+                self.statements(&proc.body, &scope.of_callee(false))?
             }
-            _ => match self.branching(stmt, scope)? {
-                Some(text) => text,
-                None => {
-                    let ((exprs, blocks), moves, mut inner) =
-                        (contents(stmt), self.moves(stmt, scope)?, Edits::new());
-                    exprs.into_iter().try_for_each(|expr| self.expr(expr, scope, &mut inner))?;
-                    blocks.into_iter().try_for_each(|block| self.block(block, scope, &mut inner))?;
-                    if moves.is_empty() {
-                        edits.extend(inner);
-                        return Ok(());
-                    }
-                    moves + &edited(&stmt.span, inner)?
+            (StmtKind::Choose(branches), _) if self.recalled(&stmt.span).is_some() => {
+                self.branching(stmt, branches, scope)?
+            }
+            _ => {
+                let before = self.moved_choices(stmt, scope)?;
+                let inner = self.edits_inside(stmt, scope)?;
+                if before.is_empty() {
+                    edits.extend(inner);
+                    return Ok(());
                 }
-            },
+                before + &inner.apply(&stmt.span)?
+            }
         };
-        let is_alone =
-            self.sources.outline(&stmt.span).is_some_and(|o| o.unbraced.contains(&stmt.span.start));
-        replace(edits, &stmt.span, if is_alone { format!("{{ {text} }}") } else { text });
+        // One statement may have become several.
+        let text = if self.sources.is_unbraced(&stmt.span) { format!("{{ {text} }}") } else { text };
+        edits.replace(&stmt.span, text);
         Ok(())
     }
 
+    fn edits_inside(&mut self, stmt: &Stmt, scope: &Scope) -> Result<Edits> {
+        let Contents { exprs, blocks } = contents(stmt);
+        let mut edits = Edits::default();
+        for expr in exprs {
+            self.expr(expr, scope, &mut edits)?;
+        }
+        for block in blocks {
+            self.block(block, scope, &mut edits)?;
+        }
+        Ok(edits)
+    }
+
+    fn recalled(&self, span: &Span) -> Option<&'a Recalled> {
+        Recalled::at(&self.predicates.recalled, span)
+    }
+
+    /// A recalled `maybe` or `choose`.
+    fn branching(&mut self, stmt: &Stmt, branches: &[Vec<Stmt>], scope: &Scope) -> Result<String> {
+        let recalled =
+            self.recalled(&stmt.span).ok_or_else(|| Error::internal("a choice is not recalled"))?;
+        self.moved.insert(recalled.choice);
+        let branches: Vec<String> =
+            branches.iter().map(|branch| self.statements(branch, scope)).try_collect()?;
+        Ok(recalled.branching(&self.checked.model, &scope.indices, &branches))
+    }
+
+    /// The statements to put before `stmt`, which make its recalled choices in their original order.
+    fn moved_choices(&mut self, stmt: &Stmt, scope: &Scope) -> Result<String> {
+        let mut statements = Vec::new();
+        for Move { recalled, guards } in choices::moves(stmt, &self.predicates.recalled) {
+            self.moved.insert(recalled.choice);
+            let mut text = recalled.choosing(&self.checked.model, &scope.indices);
+            for (guard, value) in guards.into_iter().rev() {
+                let sign = if value { "" } else { "not " };
+                text = format!("if {sign}{} {{ {text} }}", self.operand(guard, scope)?);
+            }
+            statements.push((recalled.choice, text));
+        }
+        statements.sort();
+        Ok(statements.into_iter().map(|(_, text)| text + " ").collect())
+    }
+
+    /// What stands for an `any`, if it has moved.
+    fn chosen(&mut self, expr: &Expr, alternatives: &Alternatives, scope: &Scope) -> Result<Option<String>> {
+        let Some(recalled) = self.recalled(&expr.span) else { return Ok(None) };
+        match alternatives {
+            Alternatives::Listed(listed) if !recalled.is_among_values(self.checked, listed) => {
+                let values: Vec<String> = listed.iter().map(|one| self.operand(one, scope)).try_collect()?;
+                Ok(Some(recalled.selecting(&scope.indices, &values)))
+            }
+            _ => Ok(Some(recalled.element(&scope.indices))),
+        }
+    }
+
     fn expr(&mut self, expr: &Expr, scope: &Scope, edits: &mut Edits) -> Result<()> {
-        let local = |name: &str| {
-            scope.locals.iter().rev().find(|(local, _)| local == name).map(|(_, text)| text.clone())
-        };
         let text = match &expr.kind {
             ExprKind::Test(_, _, formula) => Some(self.call(formula, scope)?),
-            ExprKind::Name(name) if local(name).is_some() => local(name),
+            ExprKind::Name(name) if scope.local(name).is_some() => scope.local(name),
             ExprKind::Name(name) => self.written_out(name, &[], scope)?,
             ExprKind::Call(name, arguments) => self.written_out(&name.text, arguments, scope)?,
             ExprKind::Any(alternatives) => self.chosen(expr, alternatives, scope)?,
@@ -145,7 +227,7 @@ impl<'a> Rewriter<'a> {
             _ => None,
         };
         match text {
-            Some(text) => replace(edits, &expr.span, text),
+            Some(text) => edits.replace(&expr.span, text),
             None => parts(expr).into_iter().try_for_each(|part| self.expr(part, scope, edits))?,
         }
         Ok(())
@@ -165,26 +247,26 @@ impl<'a> Rewriter<'a> {
 
     /// The body of the definition `name` with these arguments in it, if it has a test.
     fn written_out(&mut self, name: &str, arguments: &[Expr], scope: &Scope) -> Result<Option<String>> {
-        let routine =
-            self.routines.find(name, !scope.is_global).filter(|_| self.routines.has_test(name, true));
-        let Some(Routine::Global(Def { params, body, .. }) | Routine::Own(Def { params, body, .. })) =
-            routine
-        else {
-            return Ok(None);
+        let (def, is_global) = match self.routines.find(name, !scope.is_global) {
+            Some(Routine::Global(def)) => (def, true),
+            Some(Routine::Own(def)) => (def, false),
+            Some(Routine::Proc(_)) | None => return Ok(None),
         };
-        let is_global = matches!(routine, Some(Routine::Global(_)));
-        let mut inner = Scope { locals: Vec::new(), indices: scope.indices.clone(), is_global };
-        for ((param, _), argument) in params.iter().zip(arguments) {
+        if !self.routines.has_test(name, true) {
+            return Ok(None);
+        }
+        let mut inner = scope.of_callee(is_global);
+        for ((param, _), argument) in def.params.iter().zip(arguments) {
             inner.locals.push((param.text.clone(), self.operand(argument, scope)?));
         }
-        self.operand(body, &inner).map(Some)
+        self.operand(&def.body, &inner).map(Some)
     }
 
     /// An expression's new text, bracketed unless it is safe next to any operator.
-    pub fn operand(&mut self, expr: &Expr, scope: &Scope) -> Result<String> {
-        let mut edits = Edits::new();
+    fn operand(&mut self, expr: &Expr, scope: &Scope) -> Result<String> {
+        let mut edits = Edits::default();
         self.expr(expr, scope, &mut edits)?;
-        let text = edited(&expr.span, edits)?;
+        let text = edits.apply(&expr.span)?;
         let is_atom = matches!(
             expr.kind,
             ExprKind::Name(_) | ExprKind::Int(_) | ExprKind::Call(..) | ExprKind::Test(..)
@@ -195,16 +277,18 @@ impl<'a> Rewriter<'a> {
     /// The scope inside a binder. Text that is written out elsewhere may need another name for its index.
     fn bind(&mut self, binder: &Binder, scope: &Scope, edits: &mut Edits) -> Result<Scope> {
         range(binder).into_iter().try_for_each(|end| self.expr(end, scope, edits))?;
-        let (name, mut inner) = (&binder.name.text, scope.clone());
+        let name = &binder.name.text;
         let is_taken = scope.indices.contains(name) || (scope.is_global && self.is_own(name));
         let exported = if is_taken { self.names.fresh(name) } else { name.clone() };
-        replace(edits, &binder.name.span, exported.clone());
+        edits.replace(&binder.name.span, exported.clone());
+        let mut inner = scope.clone();
         inner.locals.push((name.clone(), exported.clone()));
         inner.indices.push(exported);
         binder.filter.iter().try_for_each(|filter| self.expr(filter, &inner, edits))?;
         Ok(inner)
     }
 
+    /// Whether `name` already means something inside the agent.
     fn is_own(&self, name: &str) -> bool {
         let declared = self.agent.items.iter().filter_map(|item| match item {
             Item::Var(var) => Some(&var.name),
@@ -214,21 +298,4 @@ impl<'a> Rewriter<'a> {
         let mut own = declared.chain(self.agent.index.iter().map(|(me, _)| me));
         own.any(|own| own.text == name) || self.routines.find(name, true).is_some()
     }
-}
-
-fn replace(edits: &mut Edits, span: &Span, text: String) {
-    edits.insert((span.start, span.end), text);
-}
-
-fn edited(whole: &Span, edits: Edits) -> Result<String> {
-    let (mut text, mut rest) = (String::new(), whole.clone());
-    for ((start, end), new) in edits {
-        text += &whole.source.text[rest.start..start];
-        text += &new;
-        rest.start = end;
-    }
-    if text.len() as u64 > limits::SOURCE_BYTES {
-        return Err(whole.error("with its definitions written out, this is too long for a model file"));
-    }
-    Ok(text + verbatim(&rest))
 }

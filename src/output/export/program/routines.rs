@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use super::encloses;
+use super::source::encloses;
 use crate::base::error::Span;
 use crate::base::limits;
 use crate::language::syntax::ast::{
@@ -10,18 +10,25 @@ use crate::language::syntax::ast::{
     StmtKind,
 };
 
+/// Something that a program can use by name.
 #[derive(Clone, Copy)]
 pub enum Routine<'a> {
+    /// A definition outside any agent.
     Global(&'a Def),
+    /// One of the agent's own definitions.
     Own(&'a Def),
+    /// One of its procedures.
     Proc(&'a Proc),
 }
 
+/// The routines that one agent can use.
 pub struct Routines<'a> {
     by_name: BTreeMap<&'a str, Routine<'a>>,
     /// Choices that count as tests.
     recalled: Vec<Span>,
+    /// Whether each routine seen so far leads to a test. One that is still being searched is `false`.
     tested: BTreeMap<String, bool>,
+    /// How many routines are being searched.
     depth: usize,
 }
 
@@ -45,6 +52,7 @@ impl<'a> Routines<'a> {
         self.by_name.get(name).copied().filter(|routine| in_agent || matches!(routine, Routine::Global(_)))
     }
 
+    /// Whether the routine of this name holds a test, or uses one that does.
     pub fn has_test(&mut self, name: &str, in_agent: bool) -> bool {
         // A routine that nothing uses is never checked, so it may be circular, or of any depth.
         let Some(routine) = self.find(name, in_agent).filter(|_| self.depth <= 2 * limits::NESTING) else {
@@ -78,7 +86,7 @@ impl<'a> Routines<'a> {
 
     fn in_block(&mut self, block: &[Stmt]) -> bool {
         block.iter().any(|stmt| {
-            let (exprs, blocks) = contents(stmt);
+            let Contents { exprs, blocks } = contents(stmt);
             matches!(&stmt.kind, StmtKind::Call(name) if self.has_test(&name.text, true))
                 || self.recalled.iter().any(|choice| encloses(&stmt.span, choice))
                 || exprs.into_iter().any(|expr| self.in_expr(expr, None, true))
@@ -110,20 +118,36 @@ pub fn range(binder: &Binder) -> Vec<&Expr> {
     }
 }
 
-/// A statement's own expressions, and the blocks directly inside it.
-pub fn contents(stmt: &Stmt) -> (Vec<&Expr>, Vec<&[Stmt]>) {
+/// What stands directly inside a statement.
+#[derive(Default)]
+pub struct Contents<'a> {
+    /// Its own expressions.
+    pub exprs: Vec<&'a Expr>,
+    /// Its blocks.
+    pub blocks: Vec<&'a [Stmt]>,
+}
+
+/// The parts of a statement that a program evaluates or runs.
+pub fn contents(stmt: &Stmt) -> Contents<'_> {
+    let flat = |exprs| Contents { exprs, blocks: Vec::new() };
     match &stmt.kind {
-        StmtKind::Assign(target, value) => (vec![target, value], Vec::new()),
+        StmtKind::Assign(target, value) => flat(vec![target, value]),
         StmtKind::Send { content, to, .. } => {
             let recipient = if let Recipients::Named(one) = to { Some(one) } else { None };
-            (recipient.into_iter().chain(content).collect(), Vec::new())
+            flat(recipient.into_iter().chain(content).collect())
         }
-        StmtKind::If(condition, then, otherwise) => (vec![condition], vec![then, otherwise]),
-        StmtKind::While(condition, body) => (vec![condition], vec![body]),
+        StmtKind::If(condition, then, otherwise) => {
+            Contents { exprs: vec![condition], blocks: vec![then, otherwise] }
+        }
+        StmtKind::While(condition, body) => Contents { exprs: vec![condition], blocks: vec![body] },
         StmtKind::For(binder, body) => {
-            (range(binder).into_iter().chain(&binder.filter).collect(), vec![body])
+            let exprs = range(binder).into_iter().chain(&binder.filter).collect();
+            Contents { exprs, blocks: vec![body] }
         }
-        StmtKind::Choose(branches) => (Vec::new(), branches.iter().map(Vec::as_slice).collect()),
-        StmtKind::Drop(_) | StmtKind::Wait(_) | StmtKind::Break | StmtKind::Call(_) => Default::default(),
+        StmtKind::Choose(branches) => {
+            let blocks = branches.iter().map(Vec::as_slice).collect();
+            Contents { exprs: Vec::new(), blocks }
+        }
+        StmtKind::Drop(_) | StmtKind::Wait(_) | StmtKind::Break | StmtKind::Call(_) => Contents::default(),
     }
 }

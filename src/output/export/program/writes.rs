@@ -4,18 +4,23 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use crate::language::model::{AgentId, Expr, Model, Role, Stmt, TestId, Transfer, VarId};
 
+/// Variables that may no longer have the value that they had at the start of the tick.
 pub type Written = BTreeSet<VarId>;
 
+/// What one agent may have written. It may name too much, which costs only a needless `old`, but never too little.
 #[derive(Default)]
 pub struct Writes {
+    /// Before each test.
     pub at_tests: BTreeMap<TestId, Written>,
+    /// Before any `wait`.
     pub at_waits: Written,
 }
 
 impl Writes {
     /// One pass is enough, since within a tick control only moves to later nodes.
     pub fn of(model: &Model, agent: AgentId) -> Writes {
-        let (mut writes, mut on_entry) = (Writes::default(), BTreeMap::<usize, Written>::new());
+        let mut writes = Writes::default();
+        let mut on_entry: BTreeMap<usize, Written> = BTreeMap::new();
         for (at, node) in model[agent].flow.nodes.iter().enumerate() {
             let mut written = on_entry.remove(&at).unwrap_or_default();
             writes.block(model, &node.body, &mut written);
