@@ -203,6 +203,16 @@ impl<'a> Lexer<'a> {
             '&' => (error.help(connectives), Token::Mark("and")),
             '|' => (error.help(connectives), Token::Unreadable),
             '~' => (error.help(connectives), Token::Mark("not")),
+            '?' => (error.help("a conditional is written `if c then a else b`"), Token::Unreadable),
+            '\'' | '′' => {
+                (error.help("a name has no prime; a next value is given by `x := value;`"), Token::Unreadable)
+            }
+            '\\' => {
+                (error.help("write `and`, `or` and `in`, and `a - b` for a difference"), Token::Unreadable)
+            }
+            '□' | '◇' | '◊' | '○' => {
+                (error.help("write `G(..)`, `F(..)` and `X(..)`"), Token::Unreadable)
+            }
             '#' => {
                 self.errors.add(error.help("a comment starts with `//`"));
                 self.take_while(|c| c != '\n');

@@ -6,6 +6,7 @@ pub mod ast;
 mod declarations;
 mod expressions;
 mod extend;
+mod lacking;
 mod lexer;
 mod operands;
 mod operators;

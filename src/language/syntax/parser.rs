@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use super::ast::Name;
 use super::lexer::{CONTEXTUAL_WORDS, KEYWORDS, Lexeme, Token, tokenise};
-use super::recovery::Recovery;
+use super::recovery::{Level, Recovery};
 use crate::base::error::{Error, Errors, Result, Source, Span};
 use crate::base::limits;
 
@@ -176,6 +176,9 @@ impl Parser {
 
     /// The error that the next token is not what the grammar `wanted`.
     pub fn unexpected(&self, wanted: &str) -> Error {
+        if let Some(error) = self.lacking_here() {
+            return error;
+        }
         let found = match self.peek(0) {
             Token::End => "the end of the text".to_owned(),
             _ => format!("`{}`", self.here().text()),
@@ -183,10 +186,21 @@ impl Parser {
         let error = self.here().error(format!("expected {wanted}, found {found}"));
         let misspelling =
             misspelt_keyword(self.peek(0)).or_else(|| misspelt_keyword(&self.last_taken().token));
-        match misspelling {
+        match misspelling.filter(|(word, _)| !self.is_declared(word)) {
             Some((word, keyword)) => error.help(format!("did you mean `{keyword}` for `{word}`?")),
             None => error,
         }
+    }
+
+    /// Whether the text seems to declare `word` anywhere, so that it is no slip for a keyword.
+    fn is_declared(&self, word: &str) -> bool {
+        self.lexemes.windows(2).any(|pair| match (&pair[0].token, &pair[1].token) {
+            (Token::Mark(keyword), Token::Name(name)) if name == word => {
+                Level::Declarations.openers().contains(keyword) || Level::Items.openers().contains(keyword)
+            }
+            (Token::Name(name), Token::Mark("in" | ":")) => name == word,
+            _ => false,
+        })
     }
 }
 

@@ -99,7 +99,7 @@ impl Parser {
         };
         let is_lost = self.at <= start + 1 && !self.opens(start, level);
         if !is_lost || self.recovery.lost_until != Some(start) {
-            self.report(error);
+            self.report(self.lacking_part(start, level).unwrap_or(error));
         }
         self.skip_part(start, level);
         self.recovery.lost_until = is_lost.then_some(self.at);

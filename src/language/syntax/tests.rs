@@ -97,6 +97,32 @@ fn the_list_of_mistakes_is_bounded() {
 }
 
 #[test]
+fn a_form_that_we_lack_is_named() {
+    let cases = [
+        ("x += 1;", "no operator that also assigns"),
+        ("x++;", "no `++`"),
+        ("var y: bool = true;", "no local variable"),
+        ("if x { } elif y { }", "no `elif`"),
+        ("repeat { wait; }", "no `repeat`"),
+        ("wait until x;", "no wait for a condition"),
+        ("x := x mod 2;", "no `mod`"),
+        ("x := 0.5;", "no fraction"),
+        ("x := 2 ** x;", "no `**`"),
+        ("loop := ;", "expected an expression"),
+    ];
+    for (statement, message) in cases {
+        let found = mistakes(&format!("agent a {{ program {{ {statement} }} }}"));
+        assert!(found.len() == 1 && found[0].1.contains(message), "{statement}: {found:?}");
+    }
+}
+
+#[test]
+fn a_declared_name_is_not_taken_for_a_misspelt_keyword() {
+    let (_, errors) = parse_file(&Source::new("m.kbp", "var form: bool = any; spec s: form form;"));
+    assert_eq!(errors.into_result().unwrap_err().advice(), None);
+}
+
+#[test]
 fn contextual_words_can_be_names() {
     for word in CONTEXTUAL_WORDS {
         assert!(!KEYWORDS.contains(word));
