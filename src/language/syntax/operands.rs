@@ -33,7 +33,7 @@ impl Parser {
             Token::Mark("true") => ExprKind::Bool(true),
             Token::Mark("false") => ExprKind::Bool(false),
             Token::Mark("time") => ExprKind::Time,
-            Token::Mark("*") => ExprKind::Every,
+            Token::Mark("*") if self.sees_at(1, "]") => ExprKind::Every,
             Token::Mark("others") => ExprKind::Others,
             _ => return Err(self.unexpected("an expression")),
         };
