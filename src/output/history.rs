@@ -2,33 +2,37 @@
 
 use itertools::Itertools;
 
-use super::layout::{Page, Tone, counted};
-use super::results::mismatch;
-use crate::records::{At, Direction, Entry, Log, Settled, Status, Step};
+use super::layout::{Page, Tone};
+use super::wording::{counted, mismatch};
+use crate::records::{At, Direction, Entry, Indexed, Log, Settled, Status, Step};
 
 /// Which part of a history to tell.
 #[derive(Default)]
 pub struct Filter {
     /// A label, with or without its indices, and optionally `agent.` before it.
     pub test: Option<String>,
+    /// The time of the sites to tell.
     pub time: Option<u32>,
+    /// The number of a step, counted from 1 at each site.
     pub step: Option<usize>,
 }
 
 impl Filter {
+    /// Whether it lets the whole history through.
     pub fn is_open(&self) -> bool {
         self.test.is_none() && self.time.is_none() && self.step.is_none()
     }
 
     fn admits_site(&self, at: &At) -> bool {
-        let is_named = |written: &str, full: &str| written == full || Some(written) == full.split('[').next();
+        let covers = |written, name| Indexed::parse(written).covers(Indexed::parse(name));
         let is_test = self.test.as_deref().is_none_or(|test| match test.split_once('.') {
-            Some((agent, label)) => is_named(agent, &at.agent) && is_named(label, &at.test),
-            None => is_named(test, &at.test),
+            Some((agent, label)) => covers(agent, &at.agent) && covers(label, &at.test),
+            None => covers(test, &at.test),
         });
         is_test && self.time.is_none_or(|time| time == at.time)
     }
 
+    /// Whether `entry` is to be told.
     pub fn admits(&self, entry: &Entry) -> bool {
         match entry {
             Entry::Step(step) => {
@@ -41,22 +45,22 @@ impl Filter {
 }
 
 impl Page {
+    /// The steps that `filter` admits, site by site, and for a whole history its results too.
     pub fn history(&mut self, log: &Log, filter: &Filter) {
         self.toned(Tone::Strong, log.model.title());
+        // The latest step at the site that is being told.
         let mut last: Option<&Step> = None;
         for entry in log.history.iter().filter(|entry| filter.admits(entry)) {
             let (Entry::Step(Step { at, .. }) | Entry::Settled(Settled { at, .. })) = entry else { continue };
             if last.is_none_or(|last| last.at != *at) {
                 last = None;
-                let is_its = |result: &&crate::records::TestResult| {
-                    result.label == at.test && result.agent.split('[').next() == at.agent.split('[').next()
-                };
-                let formula = log.results().find(is_its).map(|result| format!(": {}", result.formula));
-                self.gap();
-                self.line(format!("{}{}", self.paint(Tone::Strong, at), formula.unwrap_or_default()));
+                self.site_heading(log, at);
             }
             match entry {
-                Entry::Step(step) => self.step(last.insert(step)),
+                Entry::Step(step) => {
+                    self.step(step);
+                    last = Some(step);
+                }
                 Entry::Settled(settled) => self.settled(settled, last.take()),
                 _ => {}
             }
@@ -66,12 +70,21 @@ impl Page {
         }
     }
 
+    fn site_heading(&mut self, log: &Log, at: &At) {
+        self.gap();
+        let site = self.paint(Tone::Strong, at);
+        match log.results_for(&at.agent, &at.test).next() {
+            Some(result) => self.formula(&format!("{site}: "), Tone::Plain, &result.formula),
+            None => self.line(site),
+        }
+    }
+
     fn step(&mut self, step: &Step) {
-        self.hang(&format!("  Step {}. Try ", step.step), &self.paint(Tone::Strong, &step.candidate));
+        self.formula(&format!("  Step {}. Try ", step.step), Tone::Strong, &step.candidate);
         self.line(format!("    On this run {}:", mismatch(step.direction, "the candidate")));
         self.counterexample(&step.counterexample, Some(&step.at.agent));
         let verb = if step.direction == Direction::Weaken { "Weaken" } else { "Strengthen" };
-        self.hang(&format!("    {verb} it to "), &step.next);
+        self.formula(&format!("    {verb} it to "), Tone::Plain, &step.next);
     }
 
     fn settled(&mut self, settled: &Settled, last: Option<&Step>) {
@@ -84,19 +97,13 @@ impl Page {
         if last.is_some_and(|last| last.next != settled.predicate) {
             how += ", and shortened";
         }
-        self.hang(
-            &format!("  {}: ", self.paint(Tone::Good, how)),
-            &self.paint(Tone::Strong, &settled.predicate),
-        );
+        let lead = format!("  {}: ", self.paint(Tone::Good, how));
+        self.formula(&lead, Tone::Strong, &settled.predicate);
     }
 
     fn conclusion(&mut self, log: &Log) {
         let results = log.results().cloned().collect_vec();
-        let claims = log
-            .history
-            .iter()
-            .filter_map(|e| if let Entry::Claim(claim) = e { Some(claim.clone()) } else { None })
-            .collect_vec();
+        let claims = log.judgements().cloned().collect_vec();
         self.gap();
         if !results.is_empty() {
             self.toned(Tone::Strong, "Results");
@@ -111,10 +118,10 @@ impl Page {
             Some(end) if end.status == Status::Exact => {
                 self.line(format!("Exact at this size, up to time {}.", end.horizon.unwrap_or(0)))
             }
-            Some(end) => self.line(format!(
-                "Incomplete: {}. `--resume` goes on from here.",
-                end.reason.as_deref().unwrap_or("stopped")
-            )),
+            Some(end) => {
+                let reason = end.reason.as_deref().unwrap_or("stopped");
+                self.line(format!("Incomplete: {reason}. `--resume` goes on from here."))
+            }
             None => self.line("The log was cut short here. `--resume` goes on from its last whole step."),
         }
     }

@@ -13,70 +13,115 @@ pub fn about(model: &ModelRecord, horizon: Option<u32>, fields: Value) -> Value 
     let params: Map<String, Value> =
         model.params.iter().map(|(name, value)| (name.clone(), typed(value))).collect();
     let semantics = if model.semantics == Semantics::Clock { "clock" } else { "perfect-recall" };
-    let mut whole = json!({"protocol": model.protocol, "agents": model.agents, "params": params, "semantics": semantics, "horizon": horizon});
+    let mut whole = json!({
+        "protocol": model.protocol,
+        "agents": model.agents,
+        "params": params,
+        "semantics": semantics,
+        "horizon": horizon,
+    });
     if let (Value::Object(whole), Value::Object(fields)) = (&mut whole, fields) {
         whole.extend(fields);
     }
     whole
 }
 
+/// A claim with its verdict and the runs that refute it.
 pub fn claim(claim: &Judgement) -> Value {
     let refutations = claim.refutations.iter().map(|refutation| {
-        json!({"at": refutation.at, "test_is": refutation.direction == Direction::Weaken, "counterexample": refutation.counterexample})
+        json!({
+            "at": refutation.at,
+            "test_is": refutation.direction == Direction::Weaken,
+            "counterexample": refutation.counterexample,
+        })
     });
     json!({
-        "name": claim.name, "verdict": claim.verdict.to_string(), "agent": claim.agent, "label": claim.label,
-        "times": claim.times, "predicate": claim.predicate, "refutations": refutations.collect::<Value>(),
+        "name": claim.name,
+        "verdict": claim.verdict.to_string(),
+        "agent": claim.agent,
+        "label": claim.label,
+        "times": claim.times,
+        "predicate": claim.predicate,
+        "refutations": refutations.collect::<Value>(),
     })
 }
 
+/// A specification with its verdict, and the run on which it is not met.
 pub fn spec(spec: &SpecResult) -> Value {
-    let witness = spec
-        .witness
-        .as_ref()
-        .map(|w| json!({"time": w.time, "agent": w.agent, "counterexample": w.counterexample}));
-    json!({"name": spec.name, "verdict": spec.verdict.to_string(), "formula": spec.formula, "witness": witness})
+    let witness = spec.witness.as_ref().map(|witness| {
+        json!({"time": witness.time, "agent": witness.agent, "counterexample": witness.counterexample})
+    });
+    json!({
+        "name": spec.name,
+        "verdict": spec.verdict.to_string(),
+        "formula": spec.formula,
+        "witness": witness,
+    })
 }
 
+/// The bounds on one goal, with their runs.
 pub fn bounds(bounds: &Bounds) -> Value {
-    let extreme = |extreme: &Option<Extreme>| {
-        extreme.as_ref().map(|e| json!({"rounds": e.rounds, "messages": e.messages}))
-    };
-    let run = |extreme: &Option<Extreme>| extreme.as_ref().map(|e| json!(e.run));
+    let cost = |extreme: &Extreme| json!({"rounds": extreme.rounds, "messages": extreme.messages});
+    let shortest = bounds.shortest.as_ref();
+    let longest = bounds.longest.as_ref();
     json!({
-        "name": bounds.name, "shortest": extreme(&bounds.shortest), "longest": extreme(&bounds.longest),
-        "formula": bounds.formula, "from": bounds.from, "never": bounds.is_final,
-        "runs": {"shortest": run(&bounds.shortest), "longest": run(&bounds.longest), "missing": bounds.missing},
+        "name": bounds.name,
+        "shortest": shortest.map(cost),
+        "longest": longest.map(cost),
+        "formula": bounds.formula,
+        "from": bounds.from,
+        "never": bounds.is_final,
+        "runs": {
+            "shortest": shortest.map(|extreme| &extreme.run),
+            "longest": longest.map(|extreme| &extreme.run),
+            "missing": bounds.missing,
+        },
     })
+}
+
+/// The JSON text for one variable.
+struct Words {
+    /// The key of each element, with its colon.
+    keys: Vec<String>,
+    /// Each value, from the lowest up.
+    values: Vec<String>,
+}
+
+impl Words {
+    fn of(model: &Model, var: VarId) -> Words {
+        let ty = model[var].ty;
+        let keys = model.cells(var).map(|cell| format!("{}:", json!(model.cell_name(cell))));
+        let names = model.values(ty).map(|value| model.value_name(ty, value));
+        let values =
+            names.map(|name| if matches!(ty, Type::Enum(_)) { json!(name).to_string() } else { name });
+        Words { keys: keys.collect(), values: values.collect() }
+    }
 }
 
 /// Writes runs as lines of JSON. There are many, so names and values are put into words once.
 pub struct RunWriter<'a> {
     model: &'a Model,
-    /// For each variable, the key of each element and the text of each value.
-    words: Vec<(Vec<String>, Vec<String>)>,
+    /// In the order of the variables.
+    words: Vec<Words>,
 }
 
 impl<'a> RunWriter<'a> {
+    /// A writer for the runs of `model`.
     pub fn new(model: &'a Model) -> RunWriter<'a> {
-        let words = |var: VarId| {
-            let (keys, ty) =
-                (model.cells(var).map(|cell| format!("{}:", json!(model.cell_name(cell)))), model[var].ty);
-            let quoted =
-                |name: String| if matches!(ty, Type::Enum(_)) { json!(name).to_string() } else { name };
-            (keys.collect(), model.values(ty).map(|value| quoted(model.value_name(ty, value))).collect())
-        };
-        RunWriter { model, words: model.var_ids().map(words).collect() }
+        let words = model.var_ids().map(|var| Words::of(model, var)).collect();
+        RunWriter { model, words }
     }
 
+    /// One run's states and tests, with a line break after them.
     pub fn line(&self, run: &Run, horizon: Time) -> String {
-        let (model, mut line) = (self.model, String::from(r#"{"states":["#));
+        let model = self.model;
+        let mut line = String::from(r#"{"states":["#);
         for time in horizon.history() {
             line.push('{');
-            for (var, (keys, texts)) in model.var_ids().zip(&self.words) {
-                let lowest = model.bounds(model[var].ty).0;
-                for (key, value) in keys.iter().zip(run.state(time).values(var)) {
-                    line.extend([key, &texts[(value - lowest) as usize], ","]);
+            for (var, words) in model.var_ids().zip(&self.words) {
+                let (lowest, _) = model.bounds(model[var].ty);
+                for (key, value) in words.keys.iter().zip(run.state(time).values(var)) {
+                    line.extend([key, &words.values[(value - lowest) as usize], ","]);
                 }
             }
             // Every agent has a `pc`, so there is a last comma to take back.

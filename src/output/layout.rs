@@ -3,32 +3,53 @@
 use anstyle::{AnsiColor, Style};
 use itertools::Itertools;
 
+use super::breaking;
+
 /// Output is laid out for this width whatever the terminal's, so that it is the same everywhere.
 pub const WIDTH: usize = 100;
 
+/// The fewest columns that wrapped text gets, however far it is indented.
+const NARROWEST: usize = 40;
+/// A formula that needs several lines starts on a line of its own if what leads up to it is wider than this.
+const WIDEST_LEAD: usize = 24;
+/// The indentation of a formula on lines of its own.
+pub const FORMULA_INDENT: &str = "        ";
+
+/// How a piece of text stands out, where colour is on.
 #[derive(Clone, Copy)]
 pub enum Tone {
+    /// Not at all.
+    Plain,
+    /// A heading or an answer.
     Strong,
+    /// A detail.
     Faint,
+    /// What the user hopes for.
     Good,
+    /// A failure.
     Bad,
+    /// What is not settled.
     Doubtful,
 }
 
 /// Text being put together.
 pub struct Page {
+    /// Whole lines, none of which ends in a space.
     pub text: String,
     colour: bool,
 }
 
 impl Page {
+    /// An empty page.
     pub fn new(colour: bool) -> Page {
         Page { text: String::new(), colour }
     }
 
+    /// `text` in a tone, to be part of a line.
     pub fn paint(&self, tone: Tone, text: impl std::fmt::Display) -> String {
         let style = match tone {
             _ if !self.colour => Style::new(),
+            Tone::Plain => Style::new(),
             Tone::Strong => Style::new().bold(),
             Tone::Faint => Style::new().dimmed(),
             Tone::Good => AnsiColor::Green.on_default(),
@@ -38,42 +59,64 @@ impl Page {
         format!("{style}{text}{style:#}")
     }
 
+    /// Adds a line as it is.
     pub fn line(&mut self, line: impl AsRef<str>) {
         self.text.push_str(line.as_ref().trim_end());
         self.text.push('\n');
     }
 
+    /// Adds a line that is all in one tone.
     pub fn toned(&mut self, tone: Tone, line: impl std::fmt::Display) {
         self.line(self.paint(tone, line));
     }
 
+    /// Adds a blank line, unless the page is empty or already ends in one.
     pub fn gap(&mut self) {
         if !self.text.is_empty() && !self.text.ends_with("\n\n") {
             self.text.push('\n');
         }
     }
 
-    /// `text` after `lead`, wrapped so that later lines stand under its start.
+    /// Adds prose after `lead`, wrapped so that later lines stand under its start.
     pub fn hang(&mut self, lead: &str, text: &str) {
-        let indent = width(lead);
-        for (at, line) in
-            wrap(text.split(' '), " ", WIDTH.saturating_sub(indent).max(40)).into_iter().enumerate()
-        {
-            self.line(if at == 0 { format!("{lead}{line}") } else { format!("{:indent$}{line}", "") });
+        self.lines_after(lead, wrap(text.split(' '), " ", room_after(lead)));
+    }
+
+    /// Adds a formula after `lead`. One that is too long for the line is broken at its operators.
+    pub fn formula(&mut self, lead: &str, tone: Tone, formula: &str) {
+        let mut lead = lead;
+        if width(lead) > WIDEST_LEAD && width(lead) + width(formula) > WIDTH {
+            self.line(lead);
+            lead = FORMULA_INDENT;
+        }
+        let lines = breaking::lines(formula, room_after(lead));
+        let painted = lines.iter().map(|line| self.paint(tone, line)).collect();
+        self.lines_after(lead, painted);
+    }
+
+    fn lines_after(&mut self, lead: &str, lines: Vec<String>) {
+        let blank = " ".repeat(width(lead));
+        for (at, line) in lines.iter().enumerate() {
+            let start = if at == 0 { lead } else { &blank };
+            self.line(format!("{start}{line}"));
         }
     }
+}
+
+fn room_after(lead: &str) -> usize {
+    WIDTH.saturating_sub(width(lead)).max(NARROWEST)
 }
 
 /// The columns that `text` takes, not counting colour codes.
 pub fn width(text: &str) -> usize {
     let mut pieces = text.split('\u{1b}');
-    let first = pieces.next().map_or(0, |piece| piece.chars().count());
-    first
-        + pieces
-            .map(|piece| piece.split_once('m').map_or(0, |(_, shown)| shown.chars().count()))
-            .sum::<usize>()
+    let first = pieces.next().unwrap_or_default();
+    // Each later piece starts with the rest of a code, which ends at `m`.
+    let shown = pieces.filter_map(|piece| piece.split_once('m')).map(|(_, shown)| shown);
+    shown.chain([first]).map(|piece| piece.chars().count()).sum()
 }
 
+/// `text` with enough spaces after it to fill `columns`.
 pub fn pad(text: &str, columns: usize) -> String {
     format!("{text}{:1$}", "", columns.saturating_sub(width(text)))
 }
@@ -98,16 +141,13 @@ pub fn wrap<S: AsRef<str>>(
 
 /// Each row with its cells in aligned columns.
 pub fn table(rows: &[Vec<String>]) -> Vec<String> {
-    let column =
-        |at: usize| rows.iter().filter_map(|row| row.get(at)).map(|cell| width(cell)).max().unwrap_or(0);
-    let widths = (0..rows.iter().map(Vec::len).max().unwrap_or(0)).map(column).collect_vec();
-    rows.iter()
-        .map(|row| row.iter().zip(&widths).map(|(cell, &columns)| pad(cell, columns)).join("  "))
-        .collect()
-}
-
-/// `1 step`, `2 steps`.
-pub fn counted(count: impl TryInto<u64>, noun: &str) -> String {
-    let count = count.try_into().unwrap_or(u64::MAX);
-    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+    let mut widths = vec![0; rows.iter().map(Vec::len).max().unwrap_or(0)];
+    for row in rows {
+        for (widest, cell) in widths.iter_mut().zip(row) {
+            *widest = width(cell).max(*widest);
+        }
+    }
+    let aligned =
+        |row: &Vec<String>| row.iter().zip(&widths).map(|(cell, &columns)| pad(cell, columns)).join("  ");
+    rows.iter().map(aligned).collect()
 }

@@ -1,5 +1,9 @@
-//! Results as text for a terminal, and as JSON.
+//! Results as text for a terminal, as JSON, as an HTML page, and in other tools' formats.
+//!
+//! Everything here returns text. Nothing writes a file or looks at the terminal, so the same result
+//! gives the same bytes everywhere.
 
+mod breaking;
 pub mod export;
 pub mod history;
 pub mod json;
@@ -7,5 +11,7 @@ mod layout;
 pub mod report;
 pub mod results;
 pub mod runs;
+mod wording;
 
-pub use layout::{Page, Tone, counted, table};
+pub use layout::{Page, Tone, table};
+pub use wording::counted;

@@ -2,50 +2,46 @@
 
 use itertools::Itertools;
 
-use super::layout::{Page, Tone, WIDTH, counted, table, width};
+use super::layout::{FORMULA_INDENT, Page, Tone, WIDTH, table, width};
+use super::wording::{self, counted, mismatch, times};
 use crate::analysis::{Bounds, Extreme, SpecResult, SpecVerdict};
 use crate::language::model::Time;
-use crate::records::{Direction, Judgement, Refutation, TestResult, Verdict, ranges};
+use crate::records::{Judgement, Refutation, TestResult, Verdict};
 
-/// `time 3`, or `times 0..4`.
-pub fn times(times: &[u32]) -> String {
-    match times {
-        [] => "never".to_owned(),
-        [time] => format!("time {time}"),
-        _ => format!("times {}", ranges(times.iter().copied())),
-    }
-}
-
-/// What is wrong with a predicate on a run that asks it to move in `direction`.
-pub fn mismatch(direction: Direction, predicate: &str) -> String {
-    let test_is = direction == Direction::Weaken;
-    format!("the test is {test_is}, but {predicate} is {}", !test_is)
+/// `name`, or `unnamed` for a formula from the command line, whose name is only its own text.
+fn name_or<'a>(unnamed: &'a str, name: &'a str, formula: &str) -> &'a str {
+    let is_unnamed = name.split_whitespace().join(" ").contains(formula);
+    if is_unnamed { unnamed } else { name }
 }
 
 impl Page {
+    /// A table of tests, each with its predicate.
     pub fn predicates(&mut self, results: &[TestResult]) {
         let head =
             |result: &TestResult| vec![result.agent.clone(), result.label.clone(), times(&result.times)];
         let heads = table(&results.iter().map(head).collect_vec());
-        let fits = |head: &str, result: &TestResult| {
-            width(head) + width(&result.formula) + width(&result.predicate) + 9 <= WIDTH
-        };
         for (head, result) in heads.iter().zip(results) {
-            let predicate = self.paint(Tone::Strong, &result.predicate);
-            if result.times.is_empty() {
-                self.hang(&format!("  {head}  "), &format!("{} is unreachable", result.formula));
-            } else if fits(head, result) {
-                self.line(format!("  {head}  {} <=> {predicate}", result.formula));
-            } else {
-                self.hang(&format!("  {head}  "), &format!("{} <=>", result.formula));
-                self.hang("        ", &predicate);
-            }
+            self.predicate(&format!("  {head}  "), result);
         }
     }
 
+    fn predicate(&mut self, lead: &str, result: &TestResult) {
+        let TestResult { formula, predicate, .. } = result;
+        if result.is_unreachable() {
+            return self.formula(lead, Tone::Plain, &format!("{formula} is unreachable"));
+        }
+        let one_line = format!("{lead}{formula} <=> {}", self.paint(Tone::Strong, predicate));
+        if width(&one_line) <= WIDTH {
+            return self.line(one_line);
+        }
+        self.formula(lead, Tone::Plain, &format!("{formula} <=>"));
+        self.formula(FORMULA_INDENT, Tone::Strong, predicate);
+    }
+
+    /// A claim's verdict, in its colour.
     pub fn verdict(&self, verdict: Verdict) -> String {
         let tone = if verdict == Verdict::Equivalent { Tone::Good } else { Tone::Bad };
-        self.paint(tone, verdict.to_string().replace('-', " "))
+        self.paint(tone, wording::verdict(verdict))
     }
 
     /// Claims in a few lines: the equivalent ones by name, and one run for each of the others.
@@ -53,50 +49,32 @@ impl Page {
         let (right, wrong): (Vec<_>, Vec<_>) =
             claims.iter().partition(|claim| claim.verdict == Verdict::Equivalent);
         if !right.is_empty() {
-            self.hang(
-                &format!("  {}: ", self.verdict(Verdict::Equivalent)),
-                &right.iter().map(|claim| &claim.name).join(", "),
-            );
+            let lead = format!("  {}: ", self.verdict(Verdict::Equivalent));
+            let names = right.iter().map(|claim| &claim.name).join(", ");
+            self.hang(&lead, &names);
         }
         for claim in wrong {
-            for (number, Refutation { at, direction, counterexample }) in claim.refutations.iter().enumerate()
-            {
-                let lead = if number == 0 {
-                    format!("  {}: ", self.verdict(claim.verdict))
-                } else {
-                    "  ".to_owned()
-                };
-                self.hang(
-                    &lead,
-                    &format!(
-                        "{}. For {} at time {} {}:",
-                        claim.name,
-                        at.agent,
-                        at.time,
-                        mismatch(*direction, "the claim")
-                    ),
-                );
+            let mut lead = format!("  {}: ", self.verdict(claim.verdict));
+            for Refutation { at, direction, counterexample } in &claim.refutations {
+                let why = mismatch(*direction, "the claim");
+                self.hang(&lead, &format!("{}. For {} at time {} {why}:", claim.name, at.agent, at.time));
                 self.run(&counterexample.run);
+                // The verdict is said only once.
+                lead = "  ".to_owned();
             }
         }
     }
 
+    /// One claim in full, with each counterexample and its twin.
     pub fn judgement(&mut self, claim: &Judgement) {
-        let about = format!(
-            "{} of {}, {}",
-            claim.label,
-            claim.agent,
-            if claim.times.is_empty() { "which no run reaches then".to_owned() } else { times(&claim.times) }
-        );
-        self.line(format!(
-            "{}: {}  {}",
-            self.paint(Tone::Strong, &claim.name),
-            self.verdict(claim.verdict),
-            self.paint(Tone::Faint, format!("({about})"))
-        ));
+        let when =
+            if claim.times.is_empty() { "which no run reaches then".to_owned() } else { times(&claim.times) };
+        let about = self.paint(Tone::Faint, format!("({} of {}, {when})", claim.label, claim.agent));
+        let name = self.paint(Tone::Strong, &claim.name);
+        self.line(format!("{name}: {}  {about}", self.verdict(claim.verdict)));
         if !claim.refutations.is_empty() {
-            self.hang("  test:      ", &claim.formula);
-            self.hang("  predicate: ", &claim.predicate);
+            self.formula("  test:      ", Tone::Plain, &claim.formula);
+            self.formula("  predicate: ", Tone::Plain, &claim.predicate);
         }
         for Refutation { at, direction, counterexample } in &claim.refutations {
             self.hang("  ", &format!("For {at}, {}:", mismatch(*direction, "the predicate")));
@@ -105,6 +83,7 @@ impl Page {
         }
     }
 
+    /// A specification's verdict, in its colour. One that is not final names the horizon.
     pub fn spec_verdict(&self, verdict: SpecVerdict, horizon: Time) -> String {
         match verdict {
             SpecVerdict::Holds => self.paint(Tone::Good, "holds"),
@@ -116,63 +95,45 @@ impl Page {
 
     /// A line for each verdict, and then the run behind each one that has one.
     pub fn specs(&mut self, specs: &[SpecResult], horizon: Time) {
-        let is_unnamed = |spec: &SpecResult| spec.name.split_whitespace().join(" ").contains(&spec.formula);
-        let name =
-            |spec: &SpecResult| if is_unnamed(spec) { "formula".to_owned() } else { spec.name.clone() };
-        let heads = table(
-            &specs
-                .iter()
-                .map(|spec| vec![name(spec), self.spec_verdict(spec.verdict, horizon)])
-                .collect_vec(),
-        );
-        heads.iter().zip(specs).for_each(|(head, spec)| self.hang(&format!("  {head}  "), &spec.formula));
-        for (spec, witness) in specs.iter().filter_map(|spec| Some((spec, spec.witness.as_ref()?))) {
+        let head = |spec: &SpecResult| {
+            let name = name_or("formula", &spec.name, &spec.formula);
+            vec![name.to_owned(), self.spec_verdict(spec.verdict, horizon)]
+        };
+        let heads = table(&specs.iter().map(head).collect_vec());
+        for (head, spec) in heads.iter().zip(specs) {
+            self.formula(&format!("  {head}  "), Tone::Plain, &spec.formula);
+        }
+        for spec in specs {
+            let Some(witness) = &spec.witness else { continue };
+            let name = self.paint(Tone::Strong, &spec.name);
             let what = if spec.verdict == SpecVerdict::Fails { "fails" } else { "is still not met" };
             self.gap();
-            self.line(format!(
-                "{} {what} on this run, at time {}:",
-                self.paint(Tone::Strong, &spec.name),
-                witness.time
-            ));
+            self.line(format!("{name} {what} on this run, at time {}:", witness.time));
             self.counterexample(&witness.counterexample, witness.agent.as_deref());
         }
     }
 
+    /// The shortest and the longest run to a goal, or a run that does not reach it.
     pub fn bounds(&mut self, bounds: &Bounds, horizon: Time) {
         self.gap();
-        let name = if bounds.name.split_whitespace().join(" ").contains(&bounds.formula) {
-            "goal"
-        } else {
-            &bounds.name
-        };
-        self.hang(
-            &format!("{}: ", self.paint(Tone::Strong, name)),
-            &format!("{}, counted from time {}", bounds.formula, bounds.from),
-        );
+        let name = self.paint(Tone::Strong, name_or("goal", &bounds.name, &bounds.formula));
+        let goal = format!("{}, counted from time {}", bounds.formula, bounds.from);
+        self.formula(&format!("{name}: "), Tone::Plain, &goal);
         for (which, extreme) in [("shortest", &bounds.shortest), ("longest", &bounds.longest)] {
-            if let Some(Extreme { rounds, messages, run }) = extreme {
-                self.line(format!(
-                    "  {which}: {}",
-                    self.paint(
-                        Tone::Strong,
-                        format!("{}, {}", counted(*rounds, "round"), counted(*messages, "message"))
-                    )
-                ));
-                self.run(run);
-            }
+            let Some(Extreme { rounds, messages, run }) = extreme else { continue };
+            let cost = format!("{}, {}", counted(*rounds, "round"), counted(*messages, "message"));
+            self.line(format!("  {which}: {}", self.paint(Tone::Strong, cost)));
+            self.run(run);
         }
         if let Some(run) = &bounds.missing {
-            let (which, who) = if bounds.shortest.is_none() {
-                ("shortest", "no run reaches")
-            } else {
-                ("longest", "some runs do not reach")
+            let (which, who) = match bounds.shortest {
+                None => ("shortest", "no run reaches"),
+                Some(_) => ("longest", "some runs do not reach"),
             };
             let when =
                 if bounds.is_final { "at all".to_owned() } else { format!("within horizon {horizon}") };
-            self.line(format!(
-                "  {which}: {}. For example:",
-                self.paint(Tone::Doubtful, format!("{who} the goal {when}"))
-            ));
+            let finding = self.paint(Tone::Doubtful, format!("{who} the goal {when}"));
+            self.line(format!("  {which}: {finding}. For example:"));
             self.run(run);
         }
     }

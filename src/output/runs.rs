@@ -1,21 +1,21 @@
 //! Runs and counterexamples as timelines.
 
+use std::collections::BTreeMap;
+
 use itertools::Itertools;
 
 use super::layout::{Page, Tone, WIDTH, pad, wrap};
-use crate::records::{Counterexample, RunRecord, compress, facts, row_name};
+use super::wording::{abridged, differences};
+use crate::records::{Counterexample, RunRecord, facts, row_name};
 
 /// Events shown for one tick. The log and the JSON output hold them all.
 const MOST_EVENTS: usize = 16;
+/// Columns before the events, which hold the time.
 const MARGIN: usize = 11;
 
-fn abridged(mut events: Vec<String>) -> Vec<String> {
-    if events.len() > MOST_EVENTS {
-        let more = events.len() - MOST_EVENTS + 1;
-        events.truncate(MOST_EVENTS - 1);
-        events.push(format!("and {more} more"));
-    }
-    events
+/// The events of one tick, filled into lines.
+fn lines_of(events: Vec<String>, columns: usize) -> Vec<String> {
+    wrap(abridged(events, MOST_EVENTS), "; ", columns)
 }
 
 impl Page {
@@ -27,15 +27,18 @@ impl Page {
     }
 
     fn events(&mut self, name: &str, events: Vec<String>) {
-        self.row(name, wrap(abridged(events), "; ", WIDTH - MARGIN));
+        self.row(name, lines_of(events, WIDTH - MARGIN));
     }
 
+    /// A run, with a row for its start and for each tick in which something happens.
     pub fn run(&mut self, run: &RunRecord) {
         let rows = run.rows();
         if rows.is_empty() {
             self.events("start", vec!["the one initial state".to_owned()]);
         }
-        rows.into_iter().for_each(|(time, events)| self.events(&row_name(time), events));
+        for (time, events) in rows {
+            self.events(&row_name(time), events);
+        }
     }
 
     /// The run, with the twin beside it if there is one, and then what `agent` can and cannot see.
@@ -48,20 +51,14 @@ impl Page {
             let both = if counterexample.twin.is_some() { ", on both runs" } else { "" };
             let nothing = if counterexample.saw.is_empty() { " no message and no change" } else { "" };
             self.line(format!("    {agent} sees{both}:{nothing}"));
-            counterexample
-                .saw
-                .iter()
-                .for_each(|sight| self.events(&sight.time.to_string(), facts(&sight.values)));
+            for sight in &counterexample.saw {
+                self.events(&sight.time.to_string(), facts(&sight.values));
+            }
         }
         if !counterexample.unseen.is_empty() {
             self.line("    Unseen, the twin differs:");
-            for (time, differences) in &counterexample.unseen.iter().chunk_by(|difference| difference.time) {
-                let lines =
-                    compress(differences.map(|d| (d.name.clone(), format!("is {}, not {}", d.twin, d.run))));
-                self.events(
-                    &time.to_string(),
-                    lines.into_iter().map(|(name, rest)| format!("{name} {rest}")).collect(),
-                );
+            for (time, phrases) in differences(counterexample) {
+                self.events(&time.to_string(), phrases);
             }
         }
     }
@@ -69,16 +66,20 @@ impl Page {
     fn side_by_side(&mut self, run: &RunRecord, twin: &RunRecord) {
         let columns = (WIDTH - MARGIN - 3) / 2;
         self.row("", [self.paint(Tone::Faint, format!("{} | twin", pad("run", columns)))]);
-        for pair in run.rows().into_iter().merge_join_by(twin.rows(), |a, b| a.0.cmp(&b.0)) {
-            let time = pair.as_ref().reduce(|a, _| a).0;
-            let (left, right) = pair.map_any(|row| row.1, |row| row.1).or_default();
+        let mut rows: BTreeMap<Option<u32>, [Vec<String>; 2]> = BTreeMap::new();
+        for (side, record) in [run, twin].into_iter().enumerate() {
+            for (time, events) in record.rows() {
+                rows.entry(time).or_default()[side].extend(events);
+            }
+        }
+        for (time, [left, right]) in rows {
             let right = if left == right { vec![self.paint(Tone::Faint, "the same")] } else { right };
-            let [left, right] = [left, right].map(|events| wrap(abridged(events), "; ", columns));
-            let lines = left.into_iter().zip_longest(right).map(|pair| pair.or_default());
-            self.row(
-                &row_name(time),
-                lines.map(|(left, right)| format!("{} | {right}", pad(&left, columns))).collect_vec(),
-            );
+            let pairs = lines_of(left, columns).into_iter().zip_longest(lines_of(right, columns));
+            let lines = pairs.map(|pair| {
+                let (left, right) = pair.or_default();
+                format!("{} | {right}", pad(&left, columns))
+            });
+            self.row(&row_name(time), lines);
         }
     }
 }

@@ -4,6 +4,7 @@
 mod candidates;
 mod describe;
 mod log;
+mod names;
 mod ron_text;
 mod run;
 mod text;
@@ -16,6 +17,9 @@ pub use log::{
     At, Direction, End, Entry, Judgement, Log, ModelRecord, Refutation, Settled, SourceRecord, Status, Step,
     TestResult, Verdict,
 };
+pub use names::Indexed;
+#[allow(unused_imports)]
+pub use names::UNREACHABLE;
 pub use ron_text::read as read_ron;
 pub use run::{Counterexample, Difference, Message, RunRecord, Sight, Tick, Values, ranges};
 pub use text::decode;

@@ -12,6 +12,7 @@ use super::scene::{Arrow, Emphasis};
 /// The width of the loop from a lifeline to itself.
 const LOOP: usize = 30;
 
+/// An arrow with its place across the chart.
 pub struct Placed<'a> {
     arrow: &'a Arrow,
     label: String,
@@ -35,19 +36,25 @@ pub fn levels<'a>(arrows: &'a [Arrow], xs: &[usize], width: usize) -> Vec<Vec<Pl
 
 impl<'a> Placed<'a> {
     fn new(arrow: &'a Arrow, xs: &[usize], width: usize) -> Placed<'a> {
-        let remarks = [(arrow.is_partial, ", some"), (arrow.is_lost, ", lost")];
-        let remarks: String = remarks.iter().filter(|(is_so, _)| *is_so).map(|(_, remark)| *remark).collect();
+        let partial = if arrow.is_partial { ", some" } else { "" };
+        let lost = if arrow.is_lost { ", lost" } else { "" };
+        let remarks = format!("{partial}{lost}");
         let label = clipped(&arrow.message, room(width - 8) - remarks.len()) + &remarks;
-        let (tail, length) = (xs[arrow.from], pixels(&label));
+        let length = pixels(&label);
+        let tail = xs[arrow.from];
         let heads = arrow.to.iter().map(|&to| if to == arrow.from { tail + LOOP } else { xs[to] });
-        let (left, right) = heads.fold((tail, tail), |(left, right), x| (left.min(x), right.max(x)));
+        let left = heads.clone().fold(tail, usize::min);
+        let right = heads.fold(tail, usize::max);
+        // The label stands beside the tail, on the side that the arrow goes to.
         let wanted = if left < tail { tail.saturating_sub(length + 8) } else { tail + 8 };
         let label_x = wanted.min(width.saturating_sub(length + 2)).max(2);
         Placed { arrow, label, label_x, extent: left.min(label_x)..right.max(label_x + length) + 8 }
     }
 
+    /// Draws it at height `y`. `viewer` is the lane of the agent whose test it is.
     pub fn draw(&self, html: &mut Html, xs: &[usize], viewer: usize, y: usize) {
-        let (arrow, tail) = (self.arrow, xs[self.arrow.from]);
+        let arrow = self.arrow;
+        let tail = xs[arrow.from];
         put!(
             html,
             r#"<g class="message{}{}">"#,
@@ -61,7 +68,7 @@ impl<'a> Placed<'a> {
         for &to in arrow.to.iter().sorted_by_key(|&&to| to == viewer) {
             let is_onward = arrow.emphasis == Emphasis::Seen && to != viewer;
             put!(html, r#"<g class="leg{}">"#, if is_onward { " onward" } else { "" });
-            leg(html, (tail, xs[to]), y, arrow.is_lost);
+            leg(html, tail, xs[to], y, arrow.is_lost);
             put!(html, "</g>");
         }
         put!(html, r#"<circle cx="{}" cy="{}" r="3"/>"#, tail, y);
@@ -70,9 +77,10 @@ impl<'a> Placed<'a> {
 }
 
 /// A line to one lifeline, or a loop back to its own. A lost message stops short, at a cross.
-fn leg(html: &mut Html, (tail, head): (usize, usize), y: usize, is_lost: bool) {
+fn leg(html: &mut Html, tail: usize, head: usize, y: usize, is_lost: bool) {
     let short = if is_lost { 16 } else { 2 };
-    let (end, back) = if head > tail { (head - short, -8) } else { (head + short, 8) };
+    let end = if head > tail { head - short } else { head + short };
+    let back = if head > tail { -8 } else { 8 };
     let end_y = if head == tail { y + 8 } else { y };
     if head == tail {
         put!(html, r#"<path class="shaft" d="M{} {}h{}a4 4 0 0 1 0 8H{}"/>"#, tail, y, LOOP - 4, end);

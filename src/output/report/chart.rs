@@ -8,7 +8,7 @@ use super::html::{Html, put};
 use super::lanes::Lane;
 use super::lettering::{clipped, lines, pixels};
 use super::scene::{Note, Panel, Row, Scene};
-use crate::output::counted;
+use crate::output::wording::counted;
 
 // In pixels.
 const GUTTER: usize = 30;
@@ -18,10 +18,15 @@ const ARROW: usize = 28;
 const NARROWEST_LANE: usize = 84;
 const MARK: usize = 30;
 
+/// Characters in the name above a lifeline.
 const HEAD_COLUMNS: usize = 16;
 
-fn note_size(lines: &[String]) -> (usize, usize) {
-    (lines.iter().map(|line| pixels(line)).max().unwrap_or(0) + 12, lines.len() * LINE + 6)
+fn note_width(lines: &[String]) -> usize {
+    lines.iter().map(|line| pixels(line)).max().unwrap_or(0) + 12
+}
+
+fn note_height(lines: &[String]) -> usize {
+    lines.len() * LINE + 6
 }
 
 /// The heights of the parts of a row.
@@ -36,11 +41,11 @@ impl Band {
     fn of(row: &Row, xs: &[usize], width: usize) -> Band {
         let stacks = row.panels.iter().flat_map(|panel| panel.notes.chunk_by(|a, b| a.lane == b.lane));
         let stack =
-            |notes: &[Note]| notes.iter().map(|note| note_size(&lines(&note.facts)).1 + 3).sum::<usize>();
-        let arrows = row
-            .panels
-            .iter()
-            .map(|panel| levels(&panel.arrows, xs, width).len() + panel.arrows_left_out.min(1));
+            |notes: &[Note]| notes.iter().map(|note| note_height(&lines(&note.phrases)) + 3).sum::<usize>();
+        // Arrows that are left out take one level, for the words that say so.
+        let level_count =
+            |panel: &Panel| levels(&panel.arrows, xs, width).len() + panel.arrows_left_out.min(1);
+        let arrows = row.panels.iter().map(level_count);
         Band {
             gap: if row.rows_left_out > 0 { MARK } else { 0 },
             notes: stacks.map(stack).max().unwrap_or(0) + 5,
@@ -54,31 +59,34 @@ impl Band {
     }
 }
 
+/// Where everything in a scene goes, in pixels.
 pub struct Layout<'a> {
     scene: &'a Scene,
     /// Where each lifeline is.
     xs: Vec<usize>,
     bands: Vec<Band>,
+    /// The width of one chart.
     pub width: usize,
     height: usize,
 }
 
 impl<'a> Layout<'a> {
+    /// Makes each lane and row large enough for what stands in it on either run.
     pub fn new(scene: &'a Scene) -> Layout<'a> {
         let panels = || scene.rows.iter().flat_map(|row| &row.panels);
         let head = |lane: &Lane| (pixels(&clipped(&lane.name, HEAD_COLUMNS)) + 20).max(NARROWEST_LANE);
         let mut widths = scene.lanes.iter().map(head).collect_vec();
         widths[scene.viewer] = widths[scene.viewer].max(112);
         for note in panels().flat_map(|panel| &panel.notes) {
-            widths[note.lane] = widths[note.lane].max(note_size(&lines(&note.facts)).0 + 10);
+            widths[note.lane] = widths[note.lane].max(note_width(&lines(&note.phrases)) + 10);
         }
         let gutter = GUTTER.max(scene.rows.last().map_or(0, |row| pixels(&row.time.to_string()) + 12));
         let mut width = gutter;
-        let place = |lane: usize| {
-            width += lane;
-            width - lane / 2
-        };
-        let xs = widths.into_iter().map(place).collect_vec();
+        let mut xs = Vec::new();
+        for lane_width in widths {
+            width += lane_width;
+            xs.push(width - lane_width / 2);
+        }
         let width = (width + 4).max(220);
         let bands = scene.rows.iter().map(|row| Band::of(row, &xs, width)).collect_vec();
         let height = HEAD + bands.iter().map(Band::height).sum::<usize>();
@@ -95,10 +103,13 @@ impl<'a> Layout<'a> {
             description,
             HEAD - 6
         );
-        self.scene.lanes.iter().enumerate().for_each(|(number, lane)| self.lifeline(html, number, lane));
+        for (number, lane) in self.scene.lanes.iter().enumerate() {
+            self.lifeline(html, number, lane);
+        }
         let mut y = HEAD;
         for (row, band) in self.scene.rows.iter().zip(&self.bands) {
-            let (top, panel) = (y + band.gap, &row.panels[run]);
+            let top = y + band.gap;
+            let panel = &row.panels[run];
             if band.gap > 0 {
                 self.aside(html, y + 18, &format!("{} left out", counted(row.rows_left_out, "time")));
             }
@@ -121,7 +132,9 @@ impl<'a> Layout<'a> {
     }
 
     fn lifeline(&self, html: &mut Html, number: usize, lane: &Lane) {
-        let (x, name, count) = (self.xs[number], clipped(&lane.name, HEAD_COLUMNS), lane.members.len());
+        let x = self.xs[number];
+        let name = clipped(&lane.name, HEAD_COLUMNS);
+        let count = lane.members.len();
         let kind = match count {
             0 => " environment",
             1 if number == self.scene.viewer => " viewer",
@@ -157,8 +170,9 @@ impl<'a> Layout<'a> {
         for stack in panel.notes.chunk_by(|a, b| a.lane == b.lane) {
             let mut y = top;
             for note in stack {
-                let lines = lines(&note.facts);
-                let (width, height) = note_size(&lines);
+                let lines = lines(&note.phrases);
+                let width = note_width(&lines);
+                let height = note_height(&lines);
                 let x = self.xs[note.lane] - width / 2;
                 put!(
                     html,
@@ -179,7 +193,8 @@ impl<'a> Layout<'a> {
     }
 
     fn test(&self, html: &mut Html, y: usize, ending: &str) {
-        let (x, width) = (self.xs[self.scene.viewer], pixels(ending) + 16);
+        let x = self.xs[self.scene.viewer];
+        let width = pixels(ending) + 16;
         put!(
             html,
             r#"<g class="ending"><rect x="{}" y="{}" width="{}" height="22" rx="11"/><text x="{}" y="{}">{}</text></g>"#,

@@ -4,17 +4,12 @@ use itertools::Itertools;
 
 use super::evidence::{self, Illustrator};
 use super::html::{Html, put};
-use super::{family, results_for};
-use crate::output::counted;
-use crate::output::results::{mismatch, times};
-use crate::records::{Entry, Judgement, Log, Refutation, Verdict};
+use crate::output::wording::{self, counted, mismatch, times};
+use crate::records::{Judgement, Log, Refutation, Verdict};
 
-pub fn of(log: &Log) -> impl Iterator<Item = &Judgement> {
-    log.history.iter().filter_map(|entry| if let Entry::Claim(claim) = entry { Some(claim) } else { None })
-}
-
+/// The section "Published claims", if the log has any.
 pub fn section(html: &mut Html, log: &Log, illustrator: &mut Illustrator) {
-    let claims = of(log).collect_vec();
+    let claims = log.judgements().collect_vec();
     if claims.is_empty() {
         return;
     }
@@ -26,7 +21,9 @@ pub fn section(html: &mut Html, log: &Log, illustrator: &mut Illustrator) {
         claims.iter().filter(|claim| claim.verdict == Verdict::Equivalent).count(),
         counted(claims.len(), "claim")
     );
-    claims.iter().enumerate().for_each(|(number, claim)| row(html, number, claim));
+    for (number, claim) in claims.iter().enumerate() {
+        row(html, number, claim);
+    }
     put!(html, "</tbody></table>\n");
     for (number, claim) in claims.iter().enumerate().filter(|(_, claim)| !claim.refutations.is_empty()) {
         refuted(html, number, claim, log, illustrator);
@@ -36,7 +33,7 @@ pub fn section(html: &mut Html, log: &Log, illustrator: &mut Illustrator) {
 
 fn verdict(html: &mut Html, verdict: Verdict) {
     let tone = if verdict == Verdict::Equivalent { "good" } else { "bad" };
-    put!(html, r#"<span class="badge {}">{}</span>"#, tone, verdict.to_string().replace('-', " "));
+    put!(html, r#"<span class="badge {}">{}</span>"#, tone, wording::verdict(verdict));
 }
 
 fn row(html: &mut Html, number: usize, claim: &Judgement) {
@@ -67,9 +64,9 @@ fn refuted(html: &mut Html, number: usize, claim: &Judgement, log: &Log, illustr
         claim.predicate
     );
     // Of predicates for single members, only those of the members on the refuting runs matter.
-    let shown = results_for(log, &claim.agent, &claim.label).filter(|result| {
-        result.agent == family(&result.agent) || claim.refutations.iter().any(|r| r.at.agent == result.agent)
-    });
+    let is_refuted_for = |member: &str| claim.refutations.iter().any(|one| one.at.agent == member);
+    let results = log.results_for(&claim.agent, &claim.label);
+    let shown = results.filter(|result| result.tester().is_bare() || is_refuted_for(&result.agent));
     for result in shown {
         put!(
             html,

@@ -1,12 +1,11 @@
 //! A counterexample on the page: its charts, their key, what differs unseen, and the runs as text.
 
-use itertools::Itertools;
-
 use super::chart::Layout;
 use super::html::{Html, put};
-use super::scene::{Scene, abridged};
+use super::scene::Scene;
 use crate::language::model::Semantics;
-use crate::records::{At, Counterexample, Direction, compress, facts, row_name};
+use crate::output::wording::{abridged, differences};
+use crate::records::{At, Counterexample, Direction, MOST_DIFFERENCES, facts, row_name};
 
 /// Counterexamples drawn on one page. Later ones are given as text, so that a browser can open it.
 const MOST_DRAWN: usize = 500;
@@ -15,12 +14,14 @@ const MOST_PHRASES: usize = 24;
 /// Charts wider than this would be too small to read side by side.
 const WIDEST_PAIRED: usize = 760;
 
+/// Shows the counterexamples of one page, and counts how many it has drawn.
 pub struct Illustrator<'a> {
     agents: &'a [String],
     semantics: Semantics,
     drawn: usize,
 }
 
+/// A sentence on what the twin is, if there is one.
 pub fn explain_twin(html: &mut Html, at: &At, counterexample: &Counterexample) {
     if counterexample.twin.is_some() {
         put!(
@@ -32,10 +33,12 @@ pub fn explain_twin(html: &mut Html, at: &At, counterexample: &Counterexample) {
 }
 
 impl<'a> Illustrator<'a> {
+    /// `agents` are the names of the model's members, in the order of their lifelines.
     pub fn new(agents: &'a [String], semantics: Semantics) -> Self {
         Illustrator { agents, semantics, drawn: 0 }
     }
 
+    /// A run on which a predicate for the site `at` must move in `direction`.
     pub fn counterexample(
         &mut self,
         html: &mut Html,
@@ -69,10 +72,11 @@ fn charts(html: &mut Html, at: &At, direction: Direction, scene: &Scene) {
     let layout = Layout::new(scene);
     let is_paired = scene.runs == 2 && layout.width <= WIDEST_PAIRED;
     put!(html, r#"<div class="charts{}">"#, if is_paired { " paired" } else { "" });
-    let endings = [format!("test is {}", direction == Direction::Weaken), "same view".to_owned()];
-    for (run, (name, ending)) in ["Run", "Twin"].iter().zip(endings).take(scene.runs).enumerate() {
+    let outcome = format!("test is {}", direction == Direction::Weaken);
+    let figures = [("Run", outcome.as_str()), ("Twin", "same view")];
+    for (run, &(name, ending)) in figures[..scene.runs].iter().enumerate() {
         put!(html, r#"<figure tabindex="0"><figcaption>{}</figcaption>"#, name);
-        layout.draw(html, run, &format!("{name}, for {at}"), &ending);
+        layout.draw(html, run, &format!("{name}, for {at}"), ending);
         put!(html, "</figure>");
     }
     put!(html, r#"</div><ul class="key"><li class="seen">what {} sees</li>"#, at.agent);
@@ -93,14 +97,10 @@ fn unseen(html: &mut Html, at: &At, example: &Counterexample) {
     if example.unseen.is_empty() {
         return;
     }
-    let by_time = example.unseen.iter().chunk_by(|difference| difference.time);
-    let lines = by_time.into_iter().map(|(time, differences)| {
-        let lines = compress(differences.map(|d| (d.name.clone(), format!("is {}, not {}", d.twin, d.run))));
-        (format!("time {time}"), lines.into_iter().map(|(name, rest)| format!("{name} {rest}")).collect())
-    });
+    let lines = differences(example).into_iter().map(|(time, phrases)| (format!("time {time}"), phrases));
     put!(html, r#"<div class="unseen">"#);
     rows(html, &format!("Unseen by {}, in the twin", at.agent), lines);
-    if example.unseen.len() >= crate::records::MOST_DIFFERENCES {
+    if example.unseen.len() >= MOST_DIFFERENCES {
         put!(
             html,
             r#"<span class="faint">The log lists only the first {} differences.</span>"#,

@@ -2,6 +2,7 @@
 
 use std::fmt::{self, Write};
 
+/// The page so far.
 #[derive(Default)]
 pub struct Html(String);
 
@@ -26,6 +27,7 @@ impl Html {
         self.0.push_str(asset);
     }
 
+    /// The whole text.
     pub fn finish(self) -> String {
         self.0
     }

@@ -7,16 +7,19 @@ use std::collections::BTreeSet;
 use indexmap::IndexMap;
 use itertools::Itertools;
 
-use super::family;
-use super::trace::{Actor, Cast, Trace};
-use crate::records::compress;
+use super::trace::{Actor, Cast, Delivery, Trace};
+use crate::records::{Indexed, compress};
 
 /// So few agents keep a lifeline each.
 const MOST_UNFOLDED: usize = 4;
+/// Lifelines in a chart, besides the environment's.
 const MOST_LANES: usize = 7;
 
+/// A lifeline. Every agent is on exactly one.
 pub struct Lane {
+    /// What stands above it, such as `p[3..64]`.
     pub name: String,
+    /// The agents that it stands for.
     pub members: Vec<Actor>,
     /// Its agents do not behave alike: they share it because there was no room for more.
     pub is_mixed: bool,
@@ -39,7 +42,7 @@ pub fn fold(cast: &Cast, traces: &[Trace], apart: &[Actor]) -> Vec<Lane> {
     let mut alike: IndexMap<_, Vec<Actor>> = IndexMap::new();
     for (at, name) in cast.names.iter().enumerate() {
         let alone = (cast.names.len() <= MOST_UNFOLDED || apart.contains(&Actor(at))).then_some(at);
-        alike.entry((family(name), alone, &conduct[at])).or_default().push(Actor(at));
+        alike.entry((Indexed::parse(name).base, alone, &conduct[at])).or_default().push(Actor(at));
     }
     let mut groups = alike.into_values().collect_vec();
     let mut rest = Vec::new();
@@ -65,14 +68,16 @@ fn conduct<'a>(cast: &Cast, traces: &[Trace<'a>], apart: &[Actor]) -> Vec<Conduc
     let named = |actor: Actor| apart.contains(&actor).then_some(actor);
     for (run, trace) in traces.iter().enumerate() {
         for (&time, moment) in trace {
-            let mut note = |actor: Actor, deed| _ = conduct[actor.0].insert((run, time, deed));
-            for fact in moment.facts.values() {
-                if let Some(owner) = fact.owner {
-                    note(owner, Deed::Holds { name: fact.local, value: fact.value });
+            let mut note = |actor: Actor, deed| {
+                conduct[actor.0].insert((run, time, deed));
+            };
+            for holding in moment.holdings.values() {
+                if let Some(owner) = holding.owner {
+                    note(owner, Deed::Holds { name: holding.local, value: holding.value });
                 }
             }
             for sent in &moment.sent {
-                let (message, is_lost) = (sent.message, sent.is_lost);
+                let Delivery { message, is_lost, .. } = *sent;
                 note(sent.from, Deed::Sends { message, is_lost, peer: named(sent.to) });
                 note(sent.to, Deed::IsSent { message, is_lost, peer: named(sent.from) });
             }
@@ -85,6 +90,6 @@ fn conduct<'a>(cast: &Cast, traces: &[Trace<'a>], apart: &[Actor]) -> Vec<Conduc
 fn telling(traces: &[Trace], apart: &[Actor]) -> BTreeSet<Actor> {
     let moments = || traces.iter().flat_map(Trace::values);
     let writers = moments().flat_map(|at| &at.sent).filter(|sent| apart.contains(&sent.to));
-    let differing = moments().flat_map(|at| at.facts.values()).filter(|fact| fact.differs);
-    writers.map(|sent| sent.from).chain(differing.filter_map(|fact| fact.owner)).collect()
+    let differing = moments().flat_map(|at| at.holdings.values()).filter(|holding| holding.differs);
+    writers.map(|sent| sent.from).chain(differing.filter_map(|holding| holding.owner)).collect()
 }

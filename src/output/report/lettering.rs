@@ -1,8 +1,10 @@
 //! Measures and wraps the text of a chart. It is monospaced, so its width is known without a browser.
 
-use super::scene::abridged;
+use crate::output::wording::abridged;
 
+/// The width of a box.
 const NOTE_COLUMNS: usize = 26;
+/// Lines in a box.
 const MOST_LINES: usize = 12;
 
 fn char_columns(c: char) -> usize {
@@ -14,6 +16,7 @@ fn columns(text: &str) -> usize {
     text.chars().map(char_columns).sum()
 }
 
+/// The width of `text`.
 pub fn pixels(text: &str) -> usize {
     (columns(text) * 20).div_ceil(3)
 }
@@ -33,22 +36,25 @@ pub fn room(pixels: usize) -> usize {
     pixels * 3 / 20
 }
 
+/// `text` in at most `most` columns, with an ellipsis if it is cut.
 pub fn clipped(text: &str, most: usize) -> String {
     if columns(text) <= most { text.to_owned() } else { format!("{}…", fitting(text, most - 1)) }
 }
 
-/// Facts wrapped to the width of a box.
-pub fn lines(facts: &[String]) -> Vec<String> {
+/// Phrases wrapped to the width of a box.
+pub fn lines(phrases: &[String]) -> Vec<String> {
     let mut lines = Vec::new();
-    for fact in facts {
-        let (mut rest, mut indent) = (fact.as_str(), "");
+    for phrase in phrases {
+        let mut rest = phrase.as_str();
+        let mut indent = "";
         while !rest.is_empty() {
             let mut line = fitting(rest, NOTE_COLUMNS - indent.len());
             if line.len() < rest.len() {
                 line = &line[..line.rfind([' ', ',']).map_or(line.len(), |at| at + 1)];
             }
             lines.push(format!("{indent}{}", line.trim_end()));
-            (rest, indent) = (rest[line.len()..].trim_start(), "  ");
+            rest = rest[line.len()..].trim_start();
+            indent = "  ";
         }
     }
     abridged(lines, MOST_LINES)

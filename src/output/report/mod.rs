@@ -2,6 +2,8 @@
 //!
 //! A counterexample becomes a chart in four stages: `trace` reads its runs, `lanes` folds the agents,
 //! `scene` chooses what to show, and `chart` draws it.
+//!
+//! A log may have been edited, so nothing in it is trusted: its text is escaped, and its sizes are bounded.
 
 mod arrows;
 mod chart;
@@ -13,13 +15,14 @@ mod lettering;
 mod policy;
 mod program;
 mod scene;
+mod sites;
 mod summary;
 mod trace;
 mod walk;
 
 use crate::base::error::Error;
 use crate::language::model::Model;
-use crate::records::{Log, TestResult};
+use crate::records::Log;
 use evidence::Illustrator;
 use html::{Html, put};
 
@@ -29,9 +32,12 @@ const SCRIPT: &str = include_str!("walk.js");
 /// The page for `log`. Where its model cannot be built again, the page says why and shows the rest.
 pub fn page(log: &Log, model: Result<&Model, &Error>) -> String {
     let mut html = Html::default();
-    let agents: Vec<String> =
-        model.iter().flat_map(|model| model.everyone().map(|member| model.member_name(member))).collect();
-    let (sites, mut illustrator) = (walk::sites(log), Illustrator::new(&agents, log.model.semantics));
+    let agents: Vec<String> = match model {
+        Ok(model) => model.everyone().map(|member| model.member_name(member)).collect(),
+        Err(_) => Vec::new(),
+    };
+    let sites = sites::of(log);
+    let mut illustrator = Illustrator::new(&agents, log.model.semantics);
     put!(
         html,
         r#"<!DOCTYPE html>
@@ -60,14 +66,4 @@ pub fn page(log: &Log, model: Result<&Model, &Error>) -> String {
     html.embed(SCRIPT);
     put!(html, "</script></body></html>\n");
     html.finish()
-}
-
-/// `p` for `p[2]`.
-fn family(agent: &str) -> &str {
-    agent.split('[').next().unwrap_or(agent)
-}
-
-/// The results for a test, whether they are for a whole family or for its members one by one.
-fn results_for<'a>(log: &'a Log, agent: &'a str, label: &'a str) -> impl Iterator<Item = &'a TestResult> {
-    log.results().filter(move |result| result.label == label && family(&result.agent) == family(agent))
 }

@@ -5,6 +5,7 @@ use base64::Engine;
 use base64::engine::general_purpose::STANDARD;
 use sha2::{Digest, Sha256};
 
+/// The policy for a page with just this style sheet and this script.
 pub fn policy(style: &str, script: &str) -> String {
     // A browser hashes the text after it has normalised line ends.
     let [style, script] =

@@ -6,17 +6,17 @@ use std::sync::Arc;
 use itertools::Itertools;
 
 use super::html::{Html, put};
-use super::results_for;
-use super::walk::{self, Site};
+use super::sites::{self, Site};
 use crate::base::error::Error;
 use crate::language::model::{Model, Test};
 use crate::language::syntax::KEYWORDS;
-use crate::output::results::times;
-use crate::records::Log;
+use crate::output::wording::times;
+use crate::records::{Log, Settled};
 
 /// Predicates shown beside one test, which can have one for each member and time.
 const MOST_PREDICATES: usize = 6;
 
+/// The section "Program": each source file in the log.
 pub fn section(html: &mut Html, log: &Log, model: Result<&Model, &Error>, sites: &[Site]) {
     put!(html, "<section id=\"program\"><h2>Program</h2>\n");
     if let Err(error) = model {
@@ -27,9 +27,10 @@ pub fn section(html: &mut Html, log: &Log, model: Result<&Model, &Error>, sites:
         );
     }
     for (number, source) in log.model.sources.iter().enumerate() {
-        let rebuilt = model.ok().and_then(|model| Some((model, model.sources.get(number)?)));
         let mut tests = Vec::new();
-        if let Some((model, file)) = rebuilt {
+        if let Ok(model) = model
+            && let Some(file) = model.sources.get(number)
+        {
             let own = model.tests.iter().filter(|test| Arc::ptr_eq(&test.span.source, file));
             tests.extend(own.map(|test| (model[test.agent].name.as_str(), test)));
         }
@@ -47,8 +48,10 @@ pub fn section(html: &mut Html, log: &Log, model: Result<&Model, &Error>, sites:
     put!(html, "</section>\n");
 }
 
+/// One file, line by line. `tests` are those that stand in it, each with the name of its agent.
 fn listing(html: &mut Html, text: &str, tests: &[(&str, &Test)], log: &Log, sites: &[Site]) {
-    let (mut start, mut is_in_comment) = (0, false);
+    let mut start = 0;
+    let mut is_in_comment = false;
     for (number, line) in text.split('\n').enumerate() {
         let whole = start..start + line.len();
         let touching = tests.iter().filter(|(_, test)| test.span.start <= whole.end && start < test.span.end);
@@ -60,7 +63,9 @@ fn listing(html: &mut Html, text: &str, tests: &[(&str, &Test)], log: &Log, site
         let starting = touching.filter(|(_, test)| start <= test.span.start).collect_vec();
         if !starting.is_empty() {
             put!(html, r#"<div class="beside">"#);
-            starting.into_iter().for_each(|(agent, test)| annotate(html, agent, &test.label, log, sites));
+            for (agent, test) in starting {
+                annotate(html, agent, &test.label, log, sites);
+            }
             put!(html, "</div>");
         }
         put!(html, "</div>\n");
@@ -71,17 +76,18 @@ fn listing(html: &mut Html, text: &str, tests: &[(&str, &Test)], log: &Log, site
 /// A test's final predicates or, failing those, what was settled before the log stopped.
 fn annotate(html: &mut Html, agent: &str, label: &str, log: &Log, sites: &[Site]) {
     let whose = |member: &str| if member == agent { String::new() } else { format!("{member}, ") };
-    let mut predicates = results_for(log, agent, label)
+    let mut predicates = log
+        .results_for(agent, label)
         .map(|result| (whose(&result.agent) + &times(&result.times), &result.predicate))
         .collect_vec();
     if predicates.is_empty() {
-        let settled = sites.iter().filter(|site| site.is_of(agent, label)).filter_map(|site| site.settled);
-        predicates.extend(
-            settled.map(|s| (format!("so far: {}time {}", whose(&s.at.agent), s.at.time), &s.predicate)),
-        );
+        let own = sites.iter().filter(|site| site.is_of(agent, label));
+        for Settled { at, predicate, .. } in own.filter_map(|site| site.settled) {
+            predicates.push((format!("so far: {}time {}", whose(&at.agent), at.time), predicate));
+        }
     }
     put!(html, r#"<p class="{}">"#, if predicates.is_empty() { "doubtful" } else { "good" });
-    walk::link(html, sites, agent, label);
+    sites::link(html, sites, agent, label);
     if predicates.is_empty() {
         put!(html, r#" <span class="faint">is not settled in this log</span>"#);
     }
@@ -97,7 +103,8 @@ fn annotate(html: &mut Html, agent: &str, label: &str, log: &Log, sites: &[Site]
 /// One line, which starts at `offset` in its file. The lexer is no use here: it drops comments, and
 /// refuses what a damaged log may hold.
 fn colour(html: &mut Html, line: &str, offset: usize, marked: &[Range<usize>], is_in_comment: &mut bool) {
-    let (mut at, mut pieces) = (0, Vec::new());
+    let mut at = 0;
+    let mut pieces = Vec::new();
     while at < line.len() {
         let (class, len) = piece(&line[at..], is_in_comment);
         let is_marked = marked.iter().any(|span| span.contains(&(offset + at)));

@@ -8,14 +8,19 @@ use itertools::Itertools;
 use super::lanes::{self, Lane};
 use super::trace::{Actor, Cast, Moment, Trace};
 use crate::language::model::Semantics;
-use crate::records::{At, Counterexample, Values, facts};
+use crate::output::wording::abridged;
+use crate::records::{At, Counterexample, Indexed, Values, facts};
 
+/// Times in a chart.
 const MOST_ROWS: usize = 24;
 /// Rows kept at the start of a run that has too many. The others are the last ones.
 const FIRST_ROWS: usize = 4;
+/// Arrows in a tick.
 const MOST_ARROWS: usize = 12;
-const MOST_FACTS: usize = 8;
+/// Phrases in a box.
+const MOST_PHRASES: usize = 8;
 
+/// Why a box or an arrow stands out.
 #[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub enum Emphasis {
     /// The agent whose test it is observes it.
@@ -40,7 +45,7 @@ impl Emphasis {
 pub struct Note {
     pub lane: usize,
     pub emphasis: Emphasis,
-    pub facts: Vec<String>,
+    pub phrases: Vec<String>,
 }
 
 /// One message from one lifeline to one or more.
@@ -62,6 +67,7 @@ pub struct Panel {
     pub arrows_left_out: usize,
 }
 
+/// One time, on the run and on its twin.
 pub struct Row {
     pub time: u64,
     /// Whether the test is evaluated now.
@@ -72,6 +78,7 @@ pub struct Row {
     pub panels: Vec<Panel>,
 }
 
+/// A counterexample, ready to be laid out. Lanes are known by their positions in `lanes`.
 pub struct Scene {
     /// A lane with no members holds the variables that no agent owns.
     pub lanes: Vec<Lane>,
@@ -82,61 +89,62 @@ pub struct Scene {
     pub runs: usize,
 }
 
-/// At most `most` phrases, the last of which counts any that are left out.
-pub fn abridged(mut phrases: Vec<String>, most: usize) -> Vec<String> {
-    if phrases.len() > most {
-        let left_out = phrases.drain(most - 1..).count();
-        phrases.push(format!("and {left_out} more"));
-    }
-    phrases
-}
-
 impl Scene {
+    /// The scene of a counterexample at the site `at`, in a model with these `agents`.
     pub fn new(agents: &[String], at: &At, example: &Counterexample, semantics: Semantics) -> Scene {
         let mut cast = Cast::new(agents);
-        let (viewer, traces) = (cast.actor(&at.agent), cast.traces(example));
-        let mut lanes = lanes::fold(&cast, &traces, &[&[viewer], &subjects(&cast, at)[..]].concat());
-        if traces.iter().flat_map(Trace::values).any(|now| now.facts.values().any(|f| f.owner.is_none())) {
-            lanes.insert(0, Lane { name: "environment".to_owned(), members: Vec::new(), is_mixed: false });
-        }
+        let viewer = cast.actor(&at.agent);
+        let traces = cast.traces(example);
+        let lanes = lifelines(&cast, &traces, viewer, at);
         let mut lane_of = vec![0; cast.names.len()];
         for (number, lane) in lanes.iter().enumerate() {
-            lane.members.iter().for_each(|actor| lane_of[actor.0] = number);
+            for actor in &lane.members {
+                lane_of[actor.0] = number;
+            }
         }
+        let stage = Stage { lanes: &lanes, lane_of, viewer, prefix: format!("{}.", at.agent) };
+
         let mut saw: BTreeMap<u64, Values> = BTreeMap::new();
-        example.saw.iter().for_each(|s| saw.entry(s.time.into()).or_default().extend(s.values.clone()));
+        for sight in &example.saw {
+            saw.entry(sight.time.into()).or_default().extend(sight.values.clone());
+        }
         let mut times = times(at, &traces, &saw);
         let left_out = times.len().saturating_sub(MOST_ROWS);
         if left_out > 0 {
             times.drain(FIRST_ROWS..FIRST_ROWS + left_out);
         }
-        let stage = Stage { lanes: &lanes, lane_of, viewer, prefix: format!("{}.", at.agent) };
-        let (quiet, nothing) = (Moment::default(), Values::new());
-        let row = |(number, time): (usize, u64)| {
-            let moments = traces.iter().map(|trace| trace.get(&time).unwrap_or(&quiet)).collect_vec();
+
+        let mut rows = Vec::new();
+        for (number, time) in times.into_iter().enumerate() {
             let is_recalled = semantics == Semantics::PerfectRecall || time + 1 == u64::from(at.time);
-            // A run without a twin is compared with itself.
-            let pairs = moments.iter().zip(moments.iter().rev());
-            Row {
+            let seen = saw.remove(&time).unwrap_or_default();
+            rows.push(Row {
                 time,
                 is_tested: time == u64::from(at.time),
                 rows_left_out: if number == FIRST_ROWS { left_out } else { 0 },
-                panels: pairs
-                    .map(|(own, other)| {
-                        stage.panel(own, other, saw.get(&time).unwrap_or(&nothing), is_recalled)
-                    })
-                    .collect(),
-            }
-        };
-        let rows = times.into_iter().enumerate().map(row).collect();
-        Scene { viewer: stage.lane_of[viewer.0], lanes, rows, runs: traces.len() }
+                panels: stage.panels(&traces, time, &seen, is_recalled),
+            });
+        }
+        Scene { viewer: stage.viewer_lane(), lanes, rows, runs: traces.len() }
     }
+}
+
+/// The agents' lanes, after one for the environment if any variable has no owner.
+fn lifelines(cast: &Cast, traces: &[Trace], viewer: Actor, at: &At) -> Vec<Lane> {
+    let mut apart = vec![viewer];
+    apart.extend(subjects(cast, at));
+    let mut lanes = lanes::fold(cast, traces, &apart);
+    let mut holdings = traces.iter().flat_map(Trace::values).flat_map(|moment| moment.holdings.values());
+    if holdings.any(|holding| holding.owner.is_none()) {
+        lanes.insert(0, Lane { name: "environment".to_owned(), members: Vec::new(), is_mixed: false });
+    }
+    lanes
 }
 
 /// The agents that a test's indices may stand for, such as `p[2]` where `i = 2`.
 fn subjects(cast: &Cast, at: &At) -> Vec<Actor> {
-    let endings = at.indices.values().map(|index| format!("[{index}]")).collect_vec();
-    cast.names.iter().positions(|name| endings.iter().any(|end| name.ends_with(end))).map(Actor).collect()
+    let is_subject = |name: &String| at.indices.values().any(|index| Indexed::parse(name).has_index(index));
+    cast.names.iter().positions(is_subject).map(Actor).collect()
 }
 
 /// Every time of a short run, and those of a long one at which something happens.
@@ -150,6 +158,23 @@ fn times(at: &At, traces: &[Trace], saw: &BTreeMap<u64, Values>) -> Vec<u64> {
     times.into_iter().collect()
 }
 
+/// The deliveries of one message between the agents of two lanes.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+struct Bundle<'a> {
+    from: usize,
+    to: usize,
+    message: &'a str,
+    is_lost: bool,
+}
+
+#[derive(Default)]
+struct Tally {
+    deliveries: usize,
+    /// Whether the other run lacks any of them.
+    differs: bool,
+}
+
+/// Puts what happens onto the lanes.
 struct Stage<'a> {
     lanes: &'a [Lane],
     lane_of: Vec<usize>,
@@ -159,6 +184,18 @@ struct Stage<'a> {
 }
 
 impl Stage<'_> {
+    fn viewer_lane(&self) -> usize {
+        self.lane_of[self.viewer.0]
+    }
+
+    /// A panel for each run, compared with the other. A run without a twin is compared with itself.
+    fn panels(&self, traces: &[Trace], time: u64, saw: &Values, is_recalled: bool) -> Vec<Panel> {
+        let quiet = Moment::default();
+        let moments = traces.iter().map(|trace| trace.get(&time).unwrap_or(&quiet)).collect_vec();
+        let pairs = moments.iter().zip(moments.iter().rev());
+        pairs.map(|(own, other)| self.panel(own, other, saw, is_recalled)).collect()
+    }
+
     /// `is_recalled` says whether what arrives in this tick is still in the view when the test comes.
     fn panel(&self, moment: &Moment, other: &Moment, saw: &Values, is_recalled: bool) -> Panel {
         let mut arrows = self.arrows(moment, other, is_recalled);
@@ -176,51 +213,56 @@ impl Stage<'_> {
             boxes.entry((lane, emphasis)).or_default().insert(name.to_owned(), value.to_owned());
         };
         for (name, value) in saw {
-            add(
-                self.lane_of[self.viewer.0],
-                Emphasis::Seen,
-                name.strip_prefix(&self.prefix).unwrap_or(name),
-                value,
-            );
+            let local = name.strip_prefix(&self.prefix).unwrap_or(name);
+            add(self.viewer_lane(), Emphasis::Seen, local, value);
         }
-        for (&name, fact) in &moment.facts {
-            if fact.owner != Some(self.viewer) || !saw.contains_key(name) {
-                let lane = fact.owner.map_or(0, |owner| self.lane_of[owner.0]);
-                let emphasis = if fact.differs { Emphasis::Differs } else { Emphasis::Plain };
-                add(lane, emphasis, if self.lanes[lane].is_mixed { name } else { fact.local }, fact.value);
+        for (&name, holding) in &moment.holdings {
+            if holding.owner == Some(self.viewer) && saw.contains_key(name) {
+                continue;
             }
+            let lane = holding.owner.map_or(0, |owner| self.lane_of[owner.0]);
+            let emphasis = if holding.differs { Emphasis::Differs } else { Emphasis::Plain };
+            let shown = if self.lanes[lane].is_mixed { name } else { holding.local };
+            add(lane, emphasis, shown, holding.value);
         }
-        let note =
-            |((lane, emphasis), values)| Note { lane, emphasis, facts: abridged(facts(&values), MOST_FACTS) };
+        let note = |((lane, emphasis), values)| {
+            let phrases = abridged(facts(&values), MOST_PHRASES);
+            Note { lane, emphasis, phrases }
+        };
         boxes.into_iter().map(note).collect()
     }
 
-    fn arrows(&self, moment: &Moment, other: &Moment, is_recalled: bool) -> Vec<Arrow> {
-        let mut bundles: IndexMap<_, (usize, bool)> = IndexMap::new();
+    fn bundles<'m>(&self, moment: &Moment<'m>, other: &Moment) -> IndexMap<Bundle<'m>, Tally> {
+        let mut bundles: IndexMap<Bundle, Tally> = IndexMap::new();
         for sent in &moment.sent {
-            let key = (self.lane_of[sent.from.0], self.lane_of[sent.to.0], sent.message, sent.is_lost);
-            let (count, differs) = bundles.entry(key).or_default();
-            *count += 1;
-            *differs |= !other.sent.contains(sent);
+            let from = self.lane_of[sent.from.0];
+            let to = self.lane_of[sent.to.0];
+            let tally =
+                bundles.entry(Bundle { from, to, message: sent.message, is_lost: sent.is_lost }).or_default();
+            tally.deliveries += 1;
+            tally.differs |= !other.sent.contains(sent);
         }
         // An order that ignores content puts a message at the same height on both runs.
-        bundles.sort_by_cached_key(|&(from, to, message, _), _| (message.split('(').next(), from, to));
-        let mut heads: IndexMap<_, Vec<usize>> = IndexMap::new();
-        for ((from, to, message, is_lost), (count, differs)) in bundles {
-            let [senders, receivers] = [from, to].map(|lane| self.lanes[lane].members.len());
-            let is_partial = count < senders * (receivers - usize::from(from == to));
-            let emphasis = if differs { Emphasis::Differs } else { Emphasis::Plain };
-            heads.entry((from, message, is_lost, is_partial, emphasis)).or_default().push(to);
+        bundles.sort_by_cached_key(|bundle, _| (bundle.message.split('(').next(), bundle.from, bundle.to));
+        bundles
+    }
+
+    /// Bundles that differ only in where they go are one arrow with several heads.
+    fn arrows(&self, moment: &Moment, other: &Moment, is_recalled: bool) -> Vec<Arrow> {
+        let mut arrows = IndexMap::new();
+        for (Bundle { from, to, message, is_lost }, tally) in self.bundles(moment, other) {
+            let senders = self.lanes[from].members.len();
+            let receivers = self.lanes[to].members.len() - usize::from(from == to);
+            let is_partial = tally.deliveries < senders * receivers;
+            let emphasis = if tally.differs { Emphasis::Differs } else { Emphasis::Plain };
+            let headless =
+                || Arrow { from, to: Vec::new(), message: message.to_owned(), is_lost, is_partial, emphasis };
+            let arrow = arrows.entry((from, message, is_lost, is_partial, emphasis)).or_insert_with(headless);
+            arrow.to.push(to);
+            if is_recalled && !tally.differs && !is_lost && to == self.viewer_lane() {
+                arrow.emphasis = Emphasis::Seen;
+            }
         }
-        let arrow =
-            |((from, message, is_lost, is_partial, emphasis), to): ((_, &str, bool, _, _), Vec<_>)| {
-                let is_seen = is_recalled
-                    && emphasis == Emphasis::Plain
-                    && !is_lost
-                    && to.contains(&self.lane_of[self.viewer.0]);
-                let emphasis = if is_seen { Emphasis::Seen } else { emphasis };
-                Arrow { from, to, message: message.to_owned(), is_lost, is_partial, emphasis }
-            };
-        heads.into_iter().map(arrow).collect()
+        arrows.into_values().collect()
     }
 }

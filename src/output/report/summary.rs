@@ -1,13 +1,11 @@
 //! The top of the page: what was synthesised, how far it is proved, and the table of predicates.
 
-use super::claims;
 use super::html::{Html, put};
-use super::walk::{self, Site};
-use crate::output::counted;
-use crate::output::results::times;
+use super::sites::{self, Site};
+use crate::output::wording::{counted, times};
 use crate::records::{End, Log, Status};
 
-/// `members` is the number of agents in the model, or 0 if that is not known.
+/// The title, the settings and the links to the sections. `members` is the number of agents in the model, or 0 if that is not known.
 pub fn header(html: &mut Html, log: &Log, members: usize) {
     let model = &log.model;
     let size = match (model.agents, members) {
@@ -29,12 +27,13 @@ pub fn header(html: &mut Html, log: &Log, members: usize) {
         html,
         r##"<nav aria-label="Sections"><a href="#predicates">Predicates</a> <a href="#program">Program</a> "##
     );
-    if claims::of(log).next().is_some() {
+    if log.judgements().next().is_some() {
         put!(html, r##"<a href="#claims">Claims</a> "##);
     }
     put!(html, "<a href=\"#walk\">Refinement</a></nav></header>\n");
 }
 
+/// Says "exact" only if the log's last entry does.
 fn status(html: &mut Html, log: &Log, size: &str) {
     let steps = counted(log.steps().count(), "refinement step");
     match log.end() {
@@ -57,6 +56,7 @@ fn status(html: &mut Html, log: &Log, size: &str) {
     }
 }
 
+/// The section "Predicates".
 pub fn predicates(html: &mut Html, log: &Log, sites: &[Site]) {
     put!(html, "<section id=\"predicates\"><h2>Predicates</h2>\n");
     if log.results().next().is_none() {
@@ -70,7 +70,7 @@ pub fn predicates(html: &mut Html, log: &Log, sites: &[Site]) {
     );
     for result in log.results() {
         put!(html, "<tr><th>");
-        walk::link(html, sites, &result.agent, &result.label);
+        sites::link(html, sites, &result.agent, &result.label);
         put!(
             html,
             r#" <span class="faint">of {}</span></th><td class="when">{}</td><td><code>{}</code></td><td><code class="predicate">{}</code></td></tr>

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use indexmap::{IndexMap, IndexSet};
 use rustc_hash::FxHashMap;
 
-use crate::records::{Counterexample, RunRecord};
+use crate::records::{Counterexample, Indexed, RunRecord};
 
 /// Bounds on what a few bytes such as `p[0..999999999]` may grow to: in one name, and in all of them.
 const MOST_RECEIVERS: usize = 4096;
@@ -17,7 +17,9 @@ pub struct Actor(pub usize);
 
 /// The model's agents, and then any others that a run names.
 pub struct Cast {
+    /// Each agent's name, at its [`Actor`].
     pub names: IndexSet<String>,
+    /// How much of [`MOST_DELIVERIES`] is used.
     deliveries: usize,
 }
 
@@ -30,7 +32,9 @@ pub struct Delivery<'a> {
     pub is_lost: bool,
 }
 
-pub struct Fact<'a> {
+/// The value that a variable holds.
+pub struct Holding<'a> {
+    /// `None` for a variable that no agent owns.
     pub owner: Option<Actor>,
     /// The name without its owner.
     pub local: &'a str,
@@ -42,51 +46,66 @@ pub struct Fact<'a> {
 /// The values that are new at one time, and the messages sent in the tick that starts then.
 #[derive(Default)]
 pub struct Moment<'a> {
-    pub facts: IndexMap<&'a str, Fact<'a>>,
+    /// By the variable's full name.
+    pub holdings: IndexMap<&'a str, Holding<'a>>,
     pub sent: IndexSet<Delivery<'a>>,
 }
 
-/// Times are wider than a log's, so that each has a next one.
+/// One run. Times are wider than a log's, so that each has a next one.
 pub type Trace<'a> = BTreeMap<u64, Moment<'a>>;
 
 impl Cast {
+    /// Starts from the model's agents.
     pub fn new(agents: &[String]) -> Cast {
         Cast { names: agents.iter().cloned().collect(), deliveries: 0 }
     }
 
+    /// The agent of this name, which is added if it is new.
     pub fn actor(&mut self, name: &str) -> Actor {
-        Actor(self.names.get_index_of(name).unwrap_or_else(|| self.names.insert_full(name.to_owned()).0))
+        if let Some(position) = self.names.get_index_of(name) {
+            return Actor(position);
+        }
+        self.names.insert(name.to_owned());
+        Actor(self.names.len() - 1)
     }
 
     /// The agents in a name such as `p[2..4,7]`. What cannot be read so is taken for one agent.
     fn receivers(&mut self, name: &str) -> Vec<Actor> {
-        let Some((family, indices)) = members(name).filter(|_| self.deliveries < MOST_DELIVERIES) else {
+        let listed = Indexed::parse(name);
+        let Some(indices) = listed.members(MOST_RECEIVERS).filter(|_| self.deliveries < MOST_DELIVERIES)
+        else {
             return vec![self.actor(name)];
         };
         self.deliveries += indices.len();
-        indices.into_iter().map(|index| self.actor(&format!("{family}[{index}]"))).collect()
+        indices.into_iter().map(|index| self.actor(&format!("{}[{index}]", listed.base))).collect()
     }
 
-    fn fact<'a>(&mut self, name: &'a str, value: &'a str) -> Fact<'a> {
-        let (owner, local) = name.split_once('.').map_or((None, name), |(a, b)| (Some(self.actor(a)), b));
-        Fact { owner, local, value, differs: false }
+    /// Notes that the variable `name` has `value` at `time`.
+    fn hold<'a>(&mut self, trace: &mut Trace<'a>, time: u64, name: &'a str, value: &'a str) {
+        let (owner, local) = match name.split_once('.') {
+            Some((owner, local)) => (Some(self.actor(owner)), local),
+            None => (None, name),
+        };
+        let holding = Holding { owner, local, value, differs: false };
+        trace.entry(time).or_default().holdings.insert(name, holding);
     }
 
     /// The run, and then its twin if it has one.
     pub fn traces<'a>(&mut self, example: &'a Counterexample) -> Vec<Trace<'a>> {
-        let run = self.trace(&example.run);
+        let mut run = self.trace(&example.run);
         let Some(twin) = &example.twin else { return vec![run] };
-        let mut pair = [run, self.trace(twin)];
+        let mut twin = self.trace(twin);
         // Where a variable changes on one run only, the other shows the value that it kept.
         for difference in &example.unseen {
-            let (time, name) = (u64::from(difference.time), difference.name.as_str());
-            if pair.iter().any(|trace| trace.get(&time).is_some_and(|at| at.facts.contains_key(name))) {
-                for (trace, value) in pair.iter_mut().zip([&difference.run, &difference.twin]) {
-                    trace.entry(time).or_default().facts.insert(name, self.fact(name, value));
-                }
+            let time = u64::from(difference.time);
+            let name = difference.name.as_str();
+            let changes_on =
+                |trace: &Trace| trace.get(&time).is_some_and(|at| at.holdings.contains_key(name));
+            if changes_on(&run) || changes_on(&twin) {
+                self.hold(&mut run, time, name, &difference.run);
+                self.hold(&mut twin, time, name, &difference.twin);
             }
         }
-        let [mut run, mut twin] = pair;
         mark_differences(&mut run, &twin);
         mark_differences(&mut twin, &run);
         vec![run, twin]
@@ -97,14 +116,19 @@ impl Cast {
         let changes = run.ticks.iter().map(|tick| (u64::from(tick.time) + 1, &tick.set));
         for (time, values) in [(0, &run.start)].into_iter().chain(changes) {
             for (name, value) in values {
-                trace.entry(time).or_default().facts.insert(name, self.fact(name, value));
+                self.hold(&mut trace, time, name, value);
             }
         }
         for tick in &run.ticks {
             for sent in &tick.sent {
-                let (from, message, is_lost) = (self.actor(&sent.from), sent.message.as_str(), sent.lost);
-                let each =
-                    self.receivers(&sent.to).into_iter().map(|to| Delivery { from, to, message, is_lost });
+                let from = self.actor(&sent.from);
+                let receivers = self.receivers(&sent.to);
+                let each = receivers.into_iter().map(|to| Delivery {
+                    from,
+                    to,
+                    message: &sent.message,
+                    is_lost: sent.lost,
+                });
                 trace.entry(tick.time.into()).or_default().sent.extend(each);
             }
         }
@@ -112,25 +136,16 @@ impl Cast {
     }
 }
 
-fn members(name: &str) -> Option<(&str, Vec<i32>)> {
-    let (family, list) = name.strip_suffix(']')?.split_once('[')?;
-    let mut indices = Vec::new();
-    for span in list.split(',') {
-        let (first, last) = span.split_once("..").unwrap_or((span, span));
-        indices.extend((first.parse::<i32>().ok()?..=last.parse().ok()?).take(MOST_RECEIVERS + 1));
-        if indices.len() > MOST_RECEIVERS {
-            return None;
-        }
-    }
-    (!indices.is_empty()).then_some((family, indices))
-}
-
+/// Marks each value in `trace` that the `other` run does not have at the same time.
 fn mark_differences(trace: &mut Trace, other: &Trace) {
-    let (mut state, mut moments) = (FxHashMap::default(), other.iter().peekable());
+    let mut other_state = FxHashMap::default();
+    let mut other_moments = other.iter().peekable();
     for (time, moment) in trace {
-        while let Some((_, theirs)) = moments.next_if(|(then, _)| *then <= time) {
-            state.extend(theirs.facts.iter().map(|(&name, fact)| (name, fact.value)));
+        while let Some((_, theirs)) = other_moments.next_if(|(then, _)| *then <= time) {
+            other_state.extend(theirs.holdings.iter().map(|(&name, holding)| (name, holding.value)));
         }
-        moment.facts.iter_mut().for_each(|(name, fact)| fact.differs = state.get(name) != Some(&fact.value));
+        for (name, holding) in &mut moment.holdings {
+            holding.differs = other_state.get(name) != Some(&holding.value);
+        }
     }
 }

@@ -1,66 +1,25 @@
 //! The refinement, step by step. Every frame is in the page, and `walk.js` shows one at a time.
 
-use itertools::Itertools;
+use indexmap::IndexMap;
 
 use super::evidence::{self, Illustrator};
 use super::html::{Html, put};
-use super::{family, results_for};
+use super::sites::Site;
 use crate::language::model::{Model, Test};
-use crate::output::counted;
-use crate::output::results::mismatch;
-use crate::records::{At, Direction, Entry, Log, Settled, Step};
-
-/// The work on one test at one time.
-pub struct Site<'a> {
-    at: &'a At,
-    steps: Vec<&'a Step>,
-    pub settled: Option<&'a Settled>,
-}
-
-impl Site<'_> {
-    /// Whether it is a site of this test, for a family or for one agent.
-    pub fn is_of(&self, agent: &str, label: &str) -> bool {
-        self.at.test == label && (self.at.agent == agent || family(&self.at.agent) == agent)
-    }
-}
-
-pub fn sites(log: &Log) -> Vec<Site<'_>> {
-    let mut sites: Vec<Site> = Vec::new();
-    for entry in &log.history {
-        let (at, step, settled) = match entry {
-            Entry::Step(step) => (&step.at, Some(step), None),
-            Entry::Settled(settled) => (&settled.at, None, Some(settled)),
-            _ => continue,
-        };
-        match sites.last_mut().filter(|site| site.at == at && site.settled.is_none()) {
-            Some(site) => {
-                site.steps.extend(step);
-                site.settled = settled;
-            }
-            None => sites.push(Site { at, steps: step.into_iter().collect(), settled }),
-        }
-    }
-    sites
-}
-
-/// A test's label, linked to its first step if it has one. Ids are numbers, never text from the log.
-pub fn link(html: &mut Html, sites: &[Site], agent: &str, label: &str) {
-    let own = sites.iter().positions(|site| site.is_of(agent, label));
-    match own.min_by_key(|&at| sites[at].steps.is_empty()) {
-        Some(at) => put!(html, r##"<a href="#step-{}-1">{}</a>"##, at + 1, label),
-        None => put!(html, "<b>{}</b>", label),
-    }
-}
+use crate::output::wording::{counted, mismatch};
+use crate::records::{At, Direction, Log, Step};
 
 /// The test as the program has it. A log that was cut short has no results to take it from.
 fn formula(log: &Log, model: Option<&Model>, at: &At) -> Option<String> {
-    results_for(log, &at.agent, &at.test).next().map(|result| result.formula.clone()).or_else(|| {
-        let model = model?;
-        let is_it = |test: &&Test| test.label == at.test && model[test.agent].name == family(&at.agent);
-        model.tests.iter().find(is_it).map(|test| test.span.text())
-    })
+    if let Some(result) = log.results_for(&at.agent, &at.test).next() {
+        return Some(result.formula.clone());
+    }
+    let model = model?;
+    let is_it = |test: &&Test| test.label == at.test && model[test.agent].name == at.tester().base;
+    model.tests.iter().find(is_it).map(|test| test.span.text())
 }
 
+/// The section "Refinement": a frame for each step, and one for each site that needed no step.
 pub fn section(
     html: &mut Html,
     log: &Log,
@@ -96,9 +55,13 @@ pub fn section(
                 site.at
             );
             let step = site.steps.get(frame - 1);
-            step.iter().for_each(|step| put!(html, r#" <span class="badge">step {}</span>"#, step.step));
+            if let Some(step) = step {
+                put!(html, r#" <span class="badge">step {}</span>"#, step.step);
+            }
             put!(html, "</h3><dl>");
-            formula.iter().for_each(|formula| put!(html, "<dt>Test</dt><dd><code>{}</code></dd>", formula));
+            if let Some(formula) = &formula {
+                put!(html, "<dt>Test</dt><dd><code>{}</code></dd>", formula);
+            }
             match step {
                 Some(step) => refinement(html, step, illustrator),
                 None => put!(html, "</dl>"),
@@ -114,7 +77,7 @@ pub fn section(
 
 /// A row for each test, with a link to each of its frames.
 fn map(html: &mut Html, sites: &[Site]) {
-    let mut tests = indexmap::IndexMap::<_, Vec<_>>::new();
+    let mut tests = IndexMap::<_, Vec<_>>::new();
     for (number, site) in sites.iter().enumerate() {
         tests.entry((&site.at.test, &site.at.agent)).or_default().push((number + 1, site));
     }
@@ -175,7 +138,9 @@ fn outcome(html: &mut Html, site: &Site) {
         0 => "at once".to_owned(),
         steps => format!("after {}", counted(steps, "step")),
     };
-    how.extend(settled.started_from.iter().map(|origin| format!(", starting from {origin}")));
+    if let Some(origin) = &settled.started_from {
+        how += &format!(", starting from {origin}");
+    }
     if site.steps.last().is_some_and(|last| last.next != settled.predicate) {
         how += ", and shortened";
     }

@@ -1,0 +1,51 @@
+//! Phrases that the terminal and the HTML report share, so that both say a thing in the same words.
+
+use itertools::Itertools;
+
+use crate::records::{Counterexample, Difference, Direction, Verdict, compress, ranges};
+
+/// `1 step`, `2 steps`.
+pub fn counted(count: impl TryInto<u64>, noun: &str) -> String {
+    let count = count.try_into().unwrap_or(u64::MAX);
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}
+
+/// `time 3`, or `times 0..4`.
+pub fn times(times: &[u32]) -> String {
+    match times {
+        [] => "never".to_owned(),
+        [time] => format!("time {time}"),
+        _ => format!("times {}", ranges(times.iter().copied())),
+    }
+}
+
+/// A verdict as words, such as `too weak`.
+pub fn verdict(verdict: Verdict) -> String {
+    verdict.to_string().replace('-', " ")
+}
+
+/// What is wrong with a predicate on a run that asks it to move in `direction`.
+pub fn mismatch(direction: Direction, predicate: &str) -> String {
+    let test_is = direction == Direction::Weaken;
+    format!("the test is {test_is}, but {predicate} is {}", !test_is)
+}
+
+/// At most `most` phrases, the last of which counts any that are left out.
+pub fn abridged(mut phrases: Vec<String>, most: usize) -> Vec<String> {
+    if phrases.len() > most {
+        let left_out = phrases.drain(most - 1..).count();
+        phrases.push(format!("and {left_out} more"));
+    }
+    phrases
+}
+
+/// For each time, how the twin differs from the run, in phrases such as `p[2..3].vote is no, not yes`.
+pub fn differences(counterexample: &Counterexample) -> Vec<(u32, Vec<String>)> {
+    let by_time = counterexample.unseen.chunk_by(|one, next| one.time == next.time);
+    by_time.map(|at_once| (at_once[0].time, phrases(at_once))).collect_vec()
+}
+
+fn phrases(differences: &[Difference]) -> Vec<String> {
+    let each = differences.iter().map(|one| (one.name.clone(), format!("is {}, not {}", one.twin, one.run)));
+    compress(each).into_iter().map(|(name, rest)| format!("{name} {rest}")).collect()
+}
