@@ -21,8 +21,23 @@
 //! assert!(kbp_synth::Log::from_ron(&text)?.steps().count() > 0);
 //! # Ok::<(), kbp_synth::Error>(())
 //! ```
+//!
+//! A [`Control`] follows a long job and cancels it. [`Protocol::repair`] starts from guesses,
+//! [`Protocol::sweep`] looks for one predicate for many sizes, and [`Implementation::export`] writes
+//! the result for other tools.
+//!
+//! # Features
+//!
+//! | Feature | Adds |
+//! |---|---|
+//! | `os` | Reading files, and threads. Without it a job runs on the caller's stack, which should have 64 MiB for the most deeply nested models |
+//! | `cli` | The `kbp-synth` command, with `os`. This is the default |
+//!
+//! With neither, the crate needs no file, thread or clock, and builds for WebAssembly.
 
 #![warn(missing_docs)]
+// Much is there for the command alone. The default build finds what nothing uses.
+#![cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports))]
 
 // Each part imports only those above it.
 mod base;
@@ -45,6 +60,9 @@ mod output;
 
 mod jobs;
 
+mod present;
+
+#[cfg(feature = "cli")]
 mod cli;
 
 #[cfg(test)]
@@ -52,11 +70,14 @@ mod random_tests;
 
 pub use analysis::{SpecResult, SpecVerdict, Witness};
 pub use base::error::{Error, ErrorKind, Result};
+#[cfg(feature = "cli")]
 #[doc(hidden)]
 pub use cli::main as command_line;
-pub use jobs::api::{Implementation, Options, Protocol};
+pub use jobs::api::{Control, Implementation, Options, Progress, Protocol, Sweep};
+pub use jobs::export::ExportFormat;
+pub use jobs::logs::Replay;
 pub use language::model::Semantics;
-pub use records::{Judgement, Log, TestResult, Verdict};
+pub use records::{Judgement, Log, Proved, ProvedAgents, ProvedTime, TestResult, Verdict};
 
 /// The parts of a [`Log`].
 pub mod log {

@@ -152,6 +152,12 @@ impl Error {
         self
     }
 
+    /// Adds a last line, such as the instance of a sweep that the error came from.
+    pub(crate) fn noting(mut self, note: String) -> Error {
+        let above = self.0.appendix.take().map(|above| format!("{}\n", above.trim_end()));
+        self.followed_by(format!("{}note: {note}", above.unwrap_or_default()))
+    }
+
     /// Suggests the known name nearest to a misspelt one, or else lists them if they are few.
     pub(crate) fn suggest<S: AsRef<str>>(self, wrong: &str, known: impl IntoIterator<Item = S>) -> Error {
         let known: Vec<String> = known.into_iter().map(|name| name.as_ref().to_owned()).collect();

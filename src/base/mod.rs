@@ -1,6 +1,5 @@
 //! What every other part uses: errors, limits, tuning and planted faults.
 
-#[allow(dead_code)]
 pub mod effort;
 pub mod error;
 pub mod limits;

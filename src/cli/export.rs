@@ -7,17 +7,15 @@ use std::path::{Path, PathBuf};
 use clap::ValueEnum;
 use serde_json::json;
 
-use super::answer::Answer;
-use super::args::{GuessArgs, ModelArgs};
-use super::guesses;
+use super::guesses::GuessArgs;
 use super::inputs::{Inputs, unwritable};
+use super::model::ModelArgs;
 use super::session::Session;
 use crate::base::error::{Error, Result};
-use crate::language::checker::Checked;
-use crate::output::export::{self, dimacs};
+use crate::jobs::export::{ExportFormat, Exported, export};
+use crate::output::export::dimacs;
 use crate::output::json::about;
-use crate::records::ModelRecord;
-use crate::synthesis::{Rule, Synthesis};
+use crate::present::Answer;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -43,8 +41,7 @@ pub struct ExportArgs {
     model: ModelArgs,
 }
 
-#[derive(Clone, Copy, PartialEq, Eq, ValueEnum, serde::Serialize)]
-#[serde(rename_all = "lowercase")]
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
 enum Target {
     /// The standard program, with no knowledge test left
     Kbp,
@@ -58,75 +55,65 @@ enum Target {
     Dimacs,
 }
 
+impl Target {
+    fn format(self) -> ExportFormat {
+        match self {
+            Target::Kbp => ExportFormat::Kbp,
+            Target::Ron => ExportFormat::Ron,
+            Target::Latex => ExportFormat::Latex,
+            Target::Ispl => ExportFormat::Ispl,
+            Target::Dimacs => ExportFormat::Dimacs,
+        }
+    }
+}
+
 pub fn run(args: &ExportArgs, session: &Session) -> Result<Answer> {
     if args.to == Target::Dimacs && args.out.is_none() {
         return Err(Error::input("`--to dimacs` writes several files").help("name a folder with `--out`"));
     }
     let checked = args.model.load()?;
-    let (claims, inputs) = (
-        claims(args, &checked, session)?,
-        Inputs::of(args.model.protocol.as_deref(), &checked, &[&args.guesses.candidates])?,
-    );
-    args.out.iter().try_for_each(|out| inputs.spare(out))?;
-    let mut synthesis = session.synthesise(&checked, session.plan(&args.model))?;
-    let text = session.phase("exporting", &mut synthesis, |synthesis| match args.to {
-        Target::Kbp => export::program(synthesis),
-        Target::Ron => Ok(export::claims(synthesis)),
-        Target::Latex => export::latex(synthesis),
-        Target::Ispl => export::ispl(synthesis, &claims),
-        Target::Dimacs => Ok(dimacs::key(synthesis)),
-    })?;
+    let claims = args.guesses.read()?;
+    let inputs = Inputs::of(args.model.protocol.as_deref(), &checked, &[&args.guesses.candidates])?;
+    if let Some(out) = &args.out {
+        inputs.spare(out)?;
+    }
+    let exported = export(&session.job(args.model.method()), &checked, args.to.format(), &claims)?;
+
     let out = args.out.as_ref().map(|out| out.display().to_string());
-    let mut fields = json!({"to": args.to, "out": out, "text": text});
+    let mut fields = json!({"to": args.to.format(), "out": out, "text": exported.text});
     let shown = match &args.out {
-        None => text,
+        None => exported.text,
         Some(folder) if args.to == Target::Dimacs => {
-            let files = write_problems(&synthesis, folder, &text, &inputs)?;
+            let files = write_problems(&exported, folder, &inputs)?;
             fields["files"] = json!(files);
-            let (count, key) = (files.len(), folder.join(dimacs::KEY));
+            let key = folder.join(dimacs::KEY);
             format!(
-                "Wrote {count} obligation(s), each to be UNSAT. {} says what they prove.\n",
+                "Wrote {} obligation(s), each to be UNSAT. {} says what they prove.\n",
+                files.len(),
                 key.display()
             )
         }
         Some(file) => {
-            inputs.write(file, &text)?;
+            inputs.write(file, &exported.text)?;
             format!("Wrote {}\n", file.display())
         }
     };
-    let json = about(&ModelRecord::of(&checked.model), Some(synthesis.horizon.0), fields);
+    let json = about(&exported.about.model, Some(exported.about.horizon.0), fields);
     Ok(Answer { json: Some(json), ..Answer::plain(shown) })
 }
 
-/// The user's own predicates.
-fn claims(args: &ExportArgs, checked: &Checked, session: &Session) -> Result<Vec<Rule>> {
-    let GuessArgs { candidates, guesses: typed } = &args.guesses;
-    if candidates.is_none() && typed.is_empty() {
-        return Ok(Vec::new());
-    } else if args.to != Target::Ispl {
-        return Err(Error::input("`--candidates` and `--guess` go only with `--to ispl`")
-            .help("the other formats hold proved predicates; `verify` judges your own"));
-    }
-    match guesses::given(session, checked, candidates.as_deref(), typed)? {
-        rules if rules.is_empty() => {
-            Err(Error::input("the candidates file has no predicate for these parameters and semantics"))
-        }
-        rules => guesses::at_most_one_each(checked, rules),
-    }
-}
-
 /// Returns the problems' names. The key comes last, so a folder that has one is complete.
-fn write_problems(synthesis: &Synthesis, folder: &Path, key: &str, inputs: &Inputs) -> Result<Vec<String>> {
+fn write_problems(exported: &Exported, folder: &Path, inputs: &Inputs) -> Result<Vec<String>> {
     let key_file = folder.join(dimacs::KEY);
     inputs.spare(&key_file)?;
     clear(folder, &key_file).map_err(|error| unwritable(folder, &error))?;
     let mut names = Vec::new();
-    for problem in dimacs::problems(synthesis) {
+    for problem in dimacs::problems(&exported.synthesis) {
         let (name, text) = problem?;
         inputs.write(&folder.join(&name), &text)?;
         names.push(name);
     }
-    inputs.write(&key_file, key)?;
+    inputs.write(&key_file, &exported.text)?;
     Ok(names)
 }
 
@@ -137,13 +124,21 @@ fn clear(folder: &Path, key_file: &Path) -> io::Result<()> {
         fs::remove_file(key_file)?;
     }
     for entry in fs::read_dir(folder)? {
-        let (entry, mut start) = (entry?, Vec::new());
-        if entry.file_name().to_str().is_some_and(dimacs::is_file_name) && entry.path().is_file() {
-            fs::File::open(entry.path())?.take(dimacs::SIGNATURE.len() as u64).read_to_end(&mut start)?;
-        }
-        if start == dimacs::SIGNATURE.as_bytes() {
-            fs::remove_file(entry.path())?;
+        let path = entry?.path();
+        if is_obligation(&path)? {
+            fs::remove_file(path)?;
         }
     }
     Ok(())
+}
+
+/// Whether a file has both the name and the first line of one that an export writes.
+fn is_obligation(path: &Path) -> io::Result<bool> {
+    let name = path.file_name().and_then(|name| name.to_str());
+    if !name.is_some_and(dimacs::is_file_name) || !path.is_file() {
+        return Ok(false);
+    }
+    let mut start = Vec::new();
+    fs::File::open(path)?.take(dimacs::SIGNATURE.len() as u64).read_to_end(&mut start)?;
+    Ok(start == dimacs::SIGNATURE.as_bytes())
 }

@@ -1,51 +1,41 @@
-//! Gathers the predicates that the user gives, from a candidates file and from the command line.
+//! The flags that give the user's own predicates.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
-use itertools::Itertools;
+use super::model::pair;
+use crate::base::error::Result;
+use crate::jobs::guesses::Guesses;
+use crate::jobs::os;
 
-use super::session::Session;
-use crate::base::error::{Error, Result};
-use crate::jobs::load::BuiltIn;
-use crate::language::checker::Checked;
-use crate::records::{Candidates, Guess};
-use crate::synthesis::{Rule, rules_of};
+#[derive(clap::Args)]
+pub struct GuessArgs {
+    /// Take predicates from this candidates file
+    #[arg(long, value_name = "FILE.ron")]
+    pub candidates: Option<PathBuf>,
+    /// A predicate for one test, named as label, agent.label or p[2].label
+    #[arg(long = "guess", value_name = "TEST=PREDICATE", value_parser = pair)]
+    guesses: Vec<(String, String)>,
+}
 
-pub fn given(
-    session: &Session,
-    checked: &Checked,
-    file: Option<&Path>,
-    typed: &[(String, String)],
-) -> Result<Vec<Rule>> {
-    let mut rules = Vec::new();
-    if let Some(file) = file {
-        rules = rules_of(checked, &session.candidates(file)?.claims, &file.display().to_string())?;
+impl GuessArgs {
+    /// Reads the file, if one is named, and adds the typed guesses.
+    pub fn read(&self) -> Result<Guesses> {
+        Ok(with_typed(in_file(self.candidates.as_deref())?, &self.guesses))
     }
+}
+
+/// Reads a candidates file. It may be a pipe, so this is done once for each.
+pub fn in_file(file: Option<&Path>) -> Result<Guesses> {
+    match file {
+        Some(file) => Ok(Guesses::in_file(file.display().to_string(), os::candidates(file)?)),
+        None => Ok(Guesses::default()),
+    }
+}
+
+/// `guesses`, and those of `--guess`.
+pub fn with_typed(mut guesses: Guesses, typed: &[(String, String)]) -> Guesses {
     for (test, predicate) in typed {
-        rules.push(Rule::of(checked, &Guess::for_test(test, predicate), "--guess")?);
+        guesses.add("--guess", test, predicate);
     }
-    Ok(rules)
-}
-
-/// The answers known for a built-in protocol. A user's file has none.
-pub fn known(checked: &Checked, protocol: Option<&str>) -> Result<Vec<Rule>> {
-    let Some(source) = protocol.and_then(BuiltIn::named).map(BuiltIn::claims) else { return Ok(Vec::new()) };
-    rules_of(checked, &Candidates::parse(&source)?.claims, &source.name)
-}
-
-/// A program runs with one predicate at each site, and a repair starts from one.
-pub fn at_most_one_each(checked: &Checked, rules: Vec<Rule>) -> Result<Vec<Rule>> {
-    for [a, b] in rules.iter().array_combinations().filter(|[a, b]| a.test == b.test && a.text != b.text) {
-        let same_member = a.member.zip(b.member).is_none_or(|(a, b)| a == b);
-        if same_member
-            && (a.times.is_empty() || b.times.is_empty() || a.times.iter().any(|time| b.times.contains(time)))
-        {
-            let message = format!(
-                "`{}` and `{}` both give a predicate for `{}`",
-                a.name, b.name, checked.model[a.test].label
-            );
-            return Err(Error::input(message).help("keep one of them, or give each its own `times`"));
-        }
-    }
-    Ok(rules)
+    guesses
 }

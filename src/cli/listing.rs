@@ -1,80 +1,44 @@
-//! `runs` and `list`.
+//! `runs`, `list` and `paper`.
 
-use itertools::Itertools;
-use serde_json::json;
-
-use super::answer::Answer;
-use super::args::RunsArgs;
+use super::model::ModelArgs;
 use super::session::Session;
-use super::terminal::emit;
-use crate::base::error::{Error, Result};
-use crate::jobs::load::{self, BUILT_INS, BuiltIn};
-use crate::language::checker::Settings;
-use crate::language::model::Site;
-use crate::output::json::{RunWriter, about};
-use crate::output::{Tone, table};
-use crate::records::ModelRecord;
-use crate::reference::{Tests, all_runs};
+use super::terminal::{emit, page};
+use crate::base::error::Result;
+use crate::jobs::job::Method;
+use crate::jobs::load;
+use crate::jobs::runs::{self, Runs};
+use crate::jobs::tables::{self, Paper};
+use crate::output::json::RunWriter;
+use crate::present::{self, Answer, Exit};
 
-pub fn runs(args: &RunsArgs, session: &Session) -> Result<Answer> {
-    let checked = args.model.load()?;
-    let model = &checked.model;
-    // Synthesis is also what finds the horizon of a model that declares none.
-    let needs_synthesis = !args.by_definition || model.horizon.is_none();
-    let synthesis =
-        needs_synthesis.then(|| session.synthesise(&checked, session.plan(&args.model))).transpose()?;
-    let horizon = synthesis.as_ref().map(|synthesis| synthesis.horizon).or(model.horizon).unwrap_or_default();
-    let printed = |site: &Site| synthesis.as_ref()?.predicate(site);
-    session.set_activity(Some("listing runs"));
-    let runs = all_runs(
-        model,
-        if args.by_definition { Tests::ByDefinition } else { Tests::Predicates(&printed) },
-        horizon,
-    )?;
-    if let Some(fault) =
-        runs.iter().flat_map(|run| &run.moments[..=horizon.index()]).find_map(|moment| moment.fault.as_ref())
-    {
-        return Err(fault.span.error(&fault.cause).help("without `--by-definition`, the run is shown"));
-    }
-    session.set_activity(None);
-    let writer = RunWriter::new(model);
-    emit(|out| runs.iter().try_for_each(|run| out.write_all(writer.line(run, horizon).as_bytes())))?;
-    Ok(Answer::plain(String::new()))
+#[derive(clap::Args)]
+pub struct RunsArgs {
+    /// Skip synthesis, and work each test out from the definition of knowledge
+    #[arg(long)]
+    by_definition: bool,
+    #[command(flatten)]
+    model: ModelArgs,
 }
 
-pub fn protocols(name: Option<&str>, session: &Session) -> Result<Answer> {
-    if let Some(name) = name {
-        let unknown = || {
-            Error::input(format!("there is no built-in protocol `{name}`"))
-                .suggest(name, BUILT_INS.iter().map(|b| b.name))
-        };
-        return Ok(Answer::plain(BuiltIn::named(name).ok_or_else(unknown)?.text.to_owned()));
+/// Prints the runs itself, a line at a time, since together they can be large.
+pub fn runs(args: &RunsArgs, session: &Session) -> Result<Answer> {
+    let checked = args.model.load()?;
+    let Runs { runs, horizon } = runs::runs(&session.job(args.model.method()), &checked, args.by_definition)?;
+    session.hide_progress();
+    let writer = RunWriter::new(&checked.model);
+    emit(|out| runs.iter().try_for_each(|run| out.write_all(writer.line(run, horizon).as_bytes())))?;
+    Ok(Answer::silent(Exit::Done))
+}
+
+pub fn protocols(name: Option<&str>) -> Result<Answer> {
+    match name {
+        Some(name) => present::built_in(name),
+        None => present::built_ins(page()),
     }
-    let (mut page, mut rows, mut entries) = (session.page(), Vec::new(), Vec::new());
-    for built_in in BUILT_INS {
-        let model = load::protocol(built_in.name, Settings::default())?.model.clone();
-        let (record, summary) = (
-            ModelRecord::of(&model),
-            built_in.text.lines().next().unwrap_or_default().trim_start_matches("// "),
-        );
-        let params = record.params.iter().map(|(name, value)| format!("{name}={value}"));
-        let defaults =
-            record.agents.map(|agents| format!("{agents} agents")).into_iter().chain(params).join(", ");
-        rows.push(vec![
-            page.paint(Tone::Strong, built_in.name),
-            summary.to_owned(),
-            page.paint(Tone::Faint, defaults),
-        ]);
-        let tests = model.tests.iter().map(|test| &test.label).collect_vec();
-        let (specs, goals) = (
-            model.specs.iter().map(|s| &s.name).collect_vec(),
-            model.goals.iter().map(|g| &g.name).collect_vec(),
-        );
-        let fields = json!({"name": built_in.name, "summary": summary, "tests": tests, "specs": specs, "goals": goals});
-        entries.push(about(&record, record.horizon, fields));
-    }
-    table(&rows).into_iter().for_each(|line| page.line(line));
-    page.gap();
-    page.line("`kbp-synth --protocol NAME` synthesises one, and `kbp-synth list NAME` prints its source.");
-    Ok(Answer::new(page, json!({"protocols": entries})))
+}
+
+pub fn paper(session: &Session) -> Result<Answer> {
+    let paper = Paper::parse(&load::printed_tables())?;
+    let columns = tables::compute(&session.job(Method::default()), &paper)?;
+    Ok(present::tables(page(), &paper, &columns))
 }

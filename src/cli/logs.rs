@@ -1,87 +1,70 @@
-//! `history` and `replay`, which need nothing but a log.
+//! `history`, `replay` and `report`, which need nothing but a log.
 
-use std::path::Path;
+use std::path::PathBuf;
 
-use itertools::Itertools;
 use serde_json::json;
 
-use super::answer::Answer;
-use super::args::HistoryArgs;
+use super::inputs::Inputs;
 use super::session::Session;
-use crate::analysis;
-use crate::base::error::{Error, Result};
-use crate::jobs::load;
+use super::terminal::page;
+use crate::base::error::Result;
+use crate::jobs::job::Method;
+use crate::jobs::{logs, os};
 use crate::output::history::Filter;
-use crate::output::{Tone, counted, json};
-use crate::records::{Entry, Status};
+use crate::present::{self, Answer};
 
-pub fn history(args: HistoryArgs, session: &Session) -> Result<Answer> {
-    let (log, filter) = (load::log(&args.log)?, Filter { test: args.test, time: args.time, step: args.step });
-    let entries = log.history.iter().filter(|entry| filter.admits(entry)).collect_vec();
-    if entries.is_empty() && !filter.is_open() {
-        let sites = log.history.iter().filter_map(|entry| match entry {
-            Entry::Settled(settled) => Some((&settled.at, settled.steps)),
-            _ => None,
-        });
-        let error = Error::input(format!("nothing in {} matches", args.log.display()));
-        let by_test = Filter { test: filter.test.clone(), ..Filter::default() };
-        return Err(match &filter.test {
-            Some(test) if !log.history.iter().any(|entry| by_test.admits(entry)) => {
-                error.suggest(test, sites.map(|(at, _)| &at.test).unique())
-            }
-            _ => error.help(format!(
-                "it has {}",
-                sites.take(12).map(|(at, steps)| format!("{at}, with {}", counted(steps, "step"))).join("; ")
-            )),
-        });
-    }
-    let mut page = session.page();
-    page.history(&log, &filter);
-    Ok(Answer::new(
-        page,
-        json::about(&log.model, log.end().and_then(|end| end.horizon), json!({"history": entries})),
-    ))
+#[derive(clap::Args)]
+pub struct HistoryArgs {
+    /// The log to tell
+    log: PathBuf,
+    /// Only this test, named as label or agent.label
+    #[arg(long, value_name = "LABEL")]
+    test: Option<String>,
+    /// Only tests made at this time
+    #[arg(long, value_name = "N")]
+    time: Option<u32>,
+    /// Only this step, counted from 1 for each test and time
+    #[arg(long, value_name = "N")]
+    step: Option<usize>,
 }
 
-pub fn replay(path: &Path, certify: bool, session: &Session) -> Result<Answer> {
-    let log = load::log(path)?;
-    session.set_activity(Some("replaying"));
-    let replay =
-        analysis::replay(&load::logged_protocol(&log.model)?, &log, certify, session.effort.clone())?;
-    let (mut page, is_complete) = (session.page(), log.end().is_some_and(|end| end.status == Status::Exact));
-    page.toned(Tone::Strong, log.model.title());
-    if replay.problems.is_empty() {
-        page.line(format!(
-            "  {}: each is monotone, and its run is real and refutes its candidate",
-            counted(replay.steps, "step")
-        ));
-        page.line(format!(
-            "  {} proved again, and {} judged again",
-            counted(replay.predicates, "final predicate"),
-            counted(replay.claims, "claim")
-        ));
-        replay.certified.iter().for_each(|&proofs| {
-            page.line(format!("  {} accepted by the proof checker", counted(proofs, "UNSAT proof")))
-        });
-        page.toned(
-            Tone::Good,
-            if is_complete {
-                "The history is valid."
-            } else {
-                "The history is valid as far as it goes, but incomplete."
-            },
-        );
-    } else {
-        replay.problems.iter().for_each(|problem| page.hang("  ", problem));
-        page.toned(
-            Tone::Bad,
-            format!("The history is not valid: {}.", counted(replay.problems.len(), "problem")),
-        );
-    }
-    let fields = json!({
-        "valid": replay.problems.is_empty(), "complete": is_complete, "steps": replay.steps, "predicates": replay.predicates,
-        "claims": replay.claims, "certified": replay.certified, "problems": replay.problems,
-    });
-    Ok(Answer::new(page, json::about(&log.model, log.end().and_then(|end| end.horizon), fields))
-        .refuted_if(!replay.problems.is_empty()))
+pub fn history(args: HistoryArgs) -> Result<Answer> {
+    let log = os::log(&args.log)?;
+    let filter = Filter { test: args.test, time: args.time, step: args.step };
+    present::history(page(), &log, &args.log.display().to_string(), &filter)
+}
+
+#[derive(clap::Args)]
+pub struct ReplayArgs {
+    /// The log to check
+    log: PathBuf,
+    /// Also have a proof checker verify every unsatisfiable query behind "exact"
+    #[arg(long)]
+    certify: bool,
+}
+
+pub fn replay(args: &ReplayArgs, session: &Session) -> Result<Answer> {
+    let log = os::log(&args.log)?;
+    let replay = logs::replay(&session.job(Method::default()), &log, args.certify)?;
+    Ok(present::replay(page(), &log, &replay))
+}
+
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  kbp-synth report logs/2pc-byz-4.ron --out 2pc-byz.html")]
+pub struct ReportArgs {
+    /// The log to show
+    log: PathBuf,
+    /// Write the page here [default: standard output]
+    #[arg(short, long, value_name = "FILE.html")]
+    out: Option<PathBuf>,
+}
+
+pub fn report(args: &ReportArgs) -> Result<Answer> {
+    let html = logs::report(&os::log(&args.log)?);
+    let Some(out) = &args.out else {
+        return Ok(Answer { json: Some(json!({"out": null, "html": html})), ..Answer::plain(html) });
+    };
+    Inputs(vec![args.log.clone()]).write(out, &html)?;
+    let name = out.display().to_string();
+    Ok(Answer { json: Some(json!({"out": name})), ..Answer::plain(format!("Wrote {name}\n")) })
 }

@@ -1,234 +1,190 @@
-//! What a command shares with its watcher: open logs, what is settled so far, and figures for `--stats`.
+//! The command's side of a job. It lends the clock and the cores, writes the logs, and keeps what is
+//! settled, so that another thread can report that at any moment.
 
-use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
-use indexmap::IndexMap;
 use itertools::Itertools;
-use serde_json::{Value, json};
 
-use super::answer::{Answer, Exit};
-use super::args::{General, ModelArgs};
 use super::logfile::{Destination, LogFile};
-use super::terminal::has_colour;
-use crate::base::error::{Error, Result};
-use crate::engines::sat::circuit::Effort;
+use super::stats::{Stats, peak_memory_kb};
+use super::terminal::page;
+use crate::base::effort::{Effort, Host};
+use crate::base::error::Error;
+use crate::jobs::job::{Finding, Job, Method, Observer};
+use crate::jobs::os;
 use crate::language::checker::Checked;
-use crate::output::{Page, Tone, json};
-use crate::records::{Candidates, End, Entry, ModelRecord, Status, TestResult};
-use crate::synthesis::{self, Journal, Plan, Synthesis};
+use crate::present::{self, Answer, Unfinished};
+use crate::records::{End, Entry};
+use crate::synthesis::Journal;
 
+/// One run of the command. Its clones share everything.
+#[derive(Clone)]
 pub struct Session {
-    pub general: General,
-    pub effort: Arc<Effort>,
+    machine: Arc<Machine>,
+    effort: Arc<Effort>,
+    state: Arc<Mutex<State>>,
+}
+
+/// The clock and the cores. Nothing is ever cancelled, since the process ends under stopped work.
+struct Machine {
     started: Instant,
-    progress: Mutex<Progress>,
-    /// Each candidates file is read once, since it may be a pipe.
-    candidates: Mutex<IndexMap<PathBuf, Result<Candidates>>>,
+    threads: usize,
 }
 
 #[derive(Default)]
-struct Progress {
-    jobs: Vec<Job>,
+struct State {
+    /// The instances that are to have a log, until their synthesis begins.
+    destinations: Vec<(Arc<Checked>, Destination)>,
+    instances: Vec<Instance>,
     /// What is being worked on, or `None` while results are being printed.
     activity: Option<String>,
-    /// Verdicts so far: a line each, and the JSON under its field.
-    verdicts: Vec<(&'static str, String, Value)>,
-    phases: IndexMap<&'static str, Duration>,
-    gates: usize,
+    stats: Stats,
 }
 
-/// One synthesis.
-struct Job {
-    model: ModelRecord,
-    log: Option<LogFile>,
-    settled: Vec<TestResult>,
-    has_results: bool,
-}
-
-/// The journal of one job.
-pub struct Recorder<'a> {
-    session: &'a Session,
-    job: usize,
+/// A model whose synthesis has begun.
+struct Instance {
     checked: Arc<Checked>,
-    has_log: bool,
+    log: Option<LogFile>,
+    known: Unfinished,
+}
+
+impl Host for Machine {
+    fn elapsed(&self) -> Option<Duration> {
+        Some(self.started.elapsed())
+    }
+
+    fn on_each_core(&self, most: usize, work: &(dyn Fn() + Sync)) {
+        os::on_threads(most.min(self.threads), work);
+    }
+}
+
+impl State {
+    fn instance(&mut self, checked: &Arc<Checked>) -> Option<&mut Instance> {
+        self.instances.iter_mut().rfind(|instance| Arc::ptr_eq(&instance.checked, checked))
+    }
+
+    fn take_destination(&mut self, checked: &Arc<Checked>) -> Option<Destination> {
+        let position = self.destinations.iter().position(|(meant, _)| Arc::ptr_eq(meant, checked))?;
+        Some(self.destinations.swap_remove(position).1)
+    }
 }
 
 impl Session {
-    pub fn new(general: General) -> Session {
-        Session {
-            general,
-            effort: Arc::default(),
-            started: Instant::now(),
-            progress: Mutex::default(),
-            candidates: Mutex::default(),
-        }
+    /// Starts the clock. By default there is a thread for each core.
+    pub fn new(threads: Option<usize>) -> Session {
+        let cores = || std::thread::available_parallelism().map_or(1, usize::from);
+        let machine = Arc::new(Machine { started: Instant::now(), threads: threads.unwrap_or_else(cores) });
+        Session { effort: Arc::new(Effort::with_host(machine.clone())), machine, state: Arc::default() }
     }
 
-    pub fn candidates(&self, file: &Path) -> Result<Candidates> {
-        let mut read = self.candidates.lock().unwrap_or_else(PoisonError::into_inner);
-        read.entry(file.to_owned()).or_insert_with(|| crate::jobs::load::candidates(file)).clone()
+    fn state(&self) -> MutexGuard<'_, State> {
+        self.state.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
-    fn progress(&self) -> MutexGuard<'_, Progress> {
-        self.progress.lock().unwrap_or_else(PoisonError::into_inner)
+    /// A job that reports here.
+    pub fn job(&self, method: Method) -> Job {
+        Job { effort: self.effort.clone(), observer: Arc::new(self.clone()), method }
     }
 
+    /// The time since the command began.
     pub fn elapsed(&self) -> Duration {
-        self.started.elapsed()
+        self.machine.started.elapsed()
     }
 
-    pub fn page(&self) -> Page {
-        Page::new(has_colour(&std::io::stdout()))
+    /// The SAT calls so far.
+    pub fn sat_calls(&self) -> u64 {
+        self.effort.calls()
     }
 
-    pub fn threads(&self) -> usize {
-        self.general
-            .threads
-            .map_or_else(|| std::thread::available_parallelism().map_or(1, usize::from), usize::from)
-    }
-
+    /// What the progress line should say, if there should be one.
     pub fn activity(&self) -> Option<String> {
-        self.progress().activity.clone()
+        self.state().activity.clone()
     }
 
-    pub fn set_activity(&self, activity: Option<&str>) {
-        self.progress().activity = activity.map(str::to_owned);
+    /// Takes the progress line away, for a command that prints as it goes.
+    pub fn hide_progress(&self) {
+        self.state().activity = None;
     }
 
-    pub fn plan(&self, model: &ModelArgs) -> Plan {
-        Plan { from_scratch: model.from_scratch, effort: self.effort.clone(), ..Plan::default() }
+    /// Asks for the history of this instance to be written. The file is made when its synthesis begins.
+    pub fn keep_log(&self, checked: &Arc<Checked>, destination: Destination) {
+        self.state().destinations.push((checked.clone(), destination));
     }
 
-    pub fn recorder(&self, checked: &Arc<Checked>, destination: Option<&Destination>) -> Recorder<'_> {
-        let model = ModelRecord::of(&checked.model);
-        let mut progress = self.progress();
-        let log = destination.and_then(|destination| LogFile::create(destination, &model));
-        let has_log = log.is_some();
-        progress.jobs.push(Job { model, log, settled: Vec::new(), has_results: false });
-        Recorder { session: self, job: progress.jobs.len() - 1, checked: checked.clone(), has_log }
+    /// Where the history of this instance was written.
+    pub fn log_of(&self, checked: &Arc<Checked>) -> Option<String> {
+        self.state().instance(checked)?.known.log.clone()
     }
 
-    /// Synthesises without a log.
-    pub fn synthesise(&self, checked: &Arc<Checked>, plan: Plan) -> Result<Synthesis> {
-        self.synthesise_into(checked, plan, &mut self.recorder(checked, None))
-    }
-
-    pub fn synthesise_into(
-        &self,
-        checked: &Arc<Checked>,
-        plan: Plan,
-        journal: &mut dyn Journal,
-    ) -> Result<Synthesis> {
-        self.progress().phases.entry("loading").or_insert_with(|| self.started.elapsed());
-        let synthesis = synthesis::synthesise(checked, plan, journal)?;
-        synthesis.phases.iter().for_each(|&(phase, time)| self.tally(phase, time, &synthesis));
-        Ok(synthesis)
-    }
-
-    /// Does further work on a synthesis, under this name in the progress line and the statistics.
-    pub fn phase<T>(
-        &self,
-        name: &'static str,
-        synthesis: &mut Synthesis,
-        work: impl FnOnce(&mut Synthesis) -> Result<T>,
-    ) -> Result<T> {
-        self.set_activity(Some(name));
-        let start = Instant::now();
-        let result = work(synthesis);
-        self.tally(name, start.elapsed(), synthesis);
-        result
-    }
-
-    fn tally(&self, phase: &'static str, time: Duration, synthesis: &Synthesis) {
-        let mut progress = self.progress();
-        *progress.phases.entry(phase).or_default() += time;
-        progress.gates = progress.gates.max(synthesis.system.circuit.size());
-    }
-
-    /// Keeps a verdict, to be reported if the command is stopped.
-    pub fn keep(&self, field: &'static str, line: String, json: Value) {
-        self.progress().verdicts.push((field, line, json));
-    }
-
-    /// Closes the logs that are still open. Nothing is printed on standard output.
-    pub fn abandon(&self, error: &Error) {
-        let end = End { status: Status::Incomplete, horizon: None, reason: Some(error.message().to_owned()) };
-        self.progress()
-            .jobs
-            .iter_mut()
-            .filter_map(|job| job.log.as_mut())
-            .for_each(|log| log.finish(end.clone()));
-    }
-
-    /// What was settled when the work was stopped.
-    pub fn stop(&self, error: &Error) -> Answer {
-        let (mut page, progress) = (self.page(), self.progress());
-        let jobs = progress.jobs.iter().sorted_by_key(|job| job.model.agents).collect_vec();
-        for job in &jobs {
-            page.gap();
-            page.toned(Tone::Strong, job.model.title());
-            page.line(if job.settled.is_empty() {
-                "Incomplete: no test is settled."
-            } else {
-                "Incomplete. These are proved exact, at the times given:"
-            });
-            page.predicates(&job.settled);
-            job.log
-                .iter()
-                .for_each(|log| page.line(format!("To go on: kbp-synth --resume {}", log.path.display())));
+    /// Ends the logs that are still open, with the reason why, and lets no other be made.
+    pub fn close_logs(&self, error: &Error) {
+        let end = Entry::End(End::incomplete(error.message()));
+        let mut state = self.state();
+        state.destinations.clear();
+        for log in state.instances.iter_mut().filter_map(|instance| instance.log.as_mut()) {
+            log.append(&end);
         }
-        let (log, tests) = jobs
-            .last()
-            .map(|job| (job.log.as_ref().map(|log| log.path.display().to_string()), &job.settled[..]))
-            .unwrap_or_default();
-        let mut fields = json!({"status": "incomplete", "reason": error.message(), "log": log, "tests": tests, "claims": [], "specs": [], "goals": []});
-        for (field, line, verdict) in &progress.verdicts {
-            page.line(format!("  {line}"));
-            fields[field].as_array_mut().into_iter().for_each(|verdicts| verdicts.push(verdict.clone()));
-        }
-        let json =
-            jobs.last().map_or(fields.clone(), |job| json::about(&job.model, job.model.horizon, fields));
-        Answer { exit: Exit::Stopped, ..Answer::new(page, json) }
     }
 
-    /// The figures for `--stats`, as text and as JSON.
-    pub fn stats(&self) -> (String, Value) {
-        let (progress, peak, calls) = (self.progress(), peak_memory_kb(), self.effort.calls());
-        let (total, solving) = (self.started.elapsed().as_secs_f64(), self.effort.time().as_secs_f64());
-        let phases: IndexMap<_, _> =
-            progress.phases.iter().map(|(phase, time)| (phase, time.as_secs_f64())).collect();
-        let mut page = Page::new(false);
-        // A synthesis that was stopped has not told its size.
-        let gates = Some(progress.gates).filter(|&gates| gates > 0);
-        page.line(format!("SAT calls: {calls}"));
-        gates.iter().for_each(|gates| page.line(format!("gates: {gates}")));
-        peak.iter().for_each(|peak| page.line(format!("peak memory: {} MB", peak / 1000)));
-        page.line(format!("time: {total:.3} s, with {solving:.3} s in the solver"));
-        phases.iter().for_each(|(phase, time)| page.line(format!("  {time:>8.3} s  {phase}")));
-        let json = json!({
-            "sat_calls": calls, "gates": gates, "peak_memory_kb": peak,
-            "seconds": total, "solver_seconds": solving, "phases": phases,
+    /// What was settled when `error` stopped the work.
+    pub fn incomplete(&self, error: &Error) -> Answer {
+        let state = self.state();
+        // They began in whatever order the threads came to them.
+        let in_order = state.instances.iter().sorted_by_key(|instance| {
+            let model = &instance.checked.model;
+            (model.size_param(), model.params.iter().map(|param| param.value).collect_vec())
         });
-        (page.text, json)
+        present::incomplete(page(), &in_order.map(|instance| &instance.known).collect_vec(), error.message())
+    }
+
+    /// The figures so far.
+    pub fn stats(&self) -> Stats {
+        Stats {
+            sat_calls: self.effort.calls(),
+            peak_memory_kb: peak_memory_kb(),
+            total: self.elapsed(),
+            in_solver: self.effort.time(),
+            ..self.state().stats.clone()
+        }
     }
 }
 
-/// Where the system tells it.
-fn peak_memory_kb() -> Option<u64> {
-    let status = std::fs::read_to_string("/proc/self/status").ok()?;
-    status.lines().find_map(|line| line.strip_prefix("VmHWM:"))?.split_whitespace().next()?.parse().ok()
+impl Observer for Session {
+    fn begin(&self, checked: &Arc<Checked>) -> Box<dyn Journal + '_> {
+        let mut known = Unfinished::new(checked);
+        let mut state = self.state();
+        state.stats.phases.entry("loading").or_insert_with(|| self.elapsed());
+        let destination = state.take_destination(checked);
+        let log = destination.and_then(|destination| LogFile::create(&destination, &known.model));
+        known.log = log.as_ref().map(|log| log.path.display().to_string());
+        let recorder = Recorder { session: self, position: state.instances.len(), has_log: log.is_some() };
+        state.instances.push(Instance { checked: checked.clone(), log, known });
+        Box::new(recorder)
+    }
+
+    fn working_on(&self, what: &str) {
+        self.state().activity = Some(what.to_owned());
+    }
+
+    fn found(&self, checked: &Arc<Checked>, finding: Finding) {
+        if let Some(instance) = self.state().instance(checked) {
+            instance.known.add(finding);
+        }
+    }
+
+    fn spent(&self, phase: &'static str, time: Duration, gates: usize) {
+        let stats = &mut self.state().stats;
+        *stats.phases.entry(phase).or_default() += time;
+        stats.gates = stats.gates.max(Some(gates).filter(|&gates| gates > 0));
+    }
 }
 
-impl Recorder<'_> {
-    /// Ends the log, and says where it is.
-    pub fn finish(self, end: End) -> Option<PathBuf> {
-        let mut progress = self.session.progress();
-        let log = progress.jobs[self.job].log.as_mut()?;
-        log.finish(end);
-        Some(log.path.clone())
-    }
+/// The journal of one instance.
+struct Recorder<'a> {
+    session: &'a Session,
+    position: usize,
+    has_log: bool,
 }
 
 impl Journal for Recorder<'_> {
@@ -237,45 +193,14 @@ impl Journal for Recorder<'_> {
     }
 
     fn record(&mut self, entry: Entry) {
-        let mut progress = self.session.progress();
-        let job = &mut progress.jobs[self.job];
-        job.log.iter_mut().for_each(|log| log.append(&entry));
-        match entry {
-            Entry::Settled(settled) => {
-                let (model, at) = (&self.checked.model, settled.at);
-                let is_same = |r: &&mut TestResult| {
-                    (&r.agent, &r.label, &r.predicate) == (&at.agent, &at.test, &settled.predicate)
-                };
-                if let Some(earlier) = job.settled.iter_mut().find(is_same) {
-                    earlier.times.extend(Some(at.time).filter(|time| earlier.times.last() != Some(time)));
-                    earlier.iterations += settled.steps + 1;
-                    return;
-                }
-                let test = model.tests.iter().find(|test| {
-                    test.label == at.test && at.agent.split('[').next() == Some(&model[test.agent].name)
-                });
-                let (formula, iterations) =
-                    (test.map(|test| test.span.text()).unwrap_or_default(), settled.steps + 1);
-                job.settled.push(TestResult {
-                    agent: at.agent,
-                    label: at.test,
-                    times: vec![at.time],
-                    formula,
-                    predicate: settled.predicate,
-                    iterations,
-                });
-            }
-            Entry::Result(result) => {
-                if !std::mem::replace(&mut job.has_results, true) {
-                    job.settled.clear();
-                }
-                job.settled.push(result);
-            }
-            _ => {}
+        let instance = &mut self.session.state().instances[self.position];
+        if let Some(log) = &mut instance.log {
+            log.append(&entry);
         }
+        instance.known.so_far.record(&entry);
     }
 
     fn working_on(&mut self, what: &str) {
-        self.session.set_activity(Some(what));
+        self.session.working_on(what);
     }
 }

@@ -7,12 +7,18 @@ use tracing_subscriber::filter::Targets;
 use tracing_subscriber::layer::SubscriberExt;
 
 use crate::base::error::{Error, Result};
+use crate::output::Page;
 
 /// Whether `stream` is a terminal whose user wants colour.
-pub fn has_colour(stream: &impl IsTerminal) -> bool {
+fn has_colour(stream: &impl IsTerminal) -> bool {
     let is_refused = std::env::var_os("NO_COLOR").is_some_and(|value| !value.is_empty());
     let is_dumb = std::env::var_os("TERM").is_some_and(|term| term == "dumb");
     stream.is_terminal() && !is_refused && !is_dumb
+}
+
+/// An empty page for standard output.
+pub fn page() -> Page {
+    Page::new(has_colour(&io::stdout()))
 }
 
 /// Writes to standard output. A reader that has had enough, as `head` does, is no error.

@@ -7,17 +7,16 @@
 
 use std::io::IsTerminal;
 use std::panic::{AssertUnwindSafe, catch_unwind};
-use std::sync::Arc;
 use std::sync::mpsc::{Receiver, RecvTimeoutError, channel};
 use std::time::Duration;
 
 use indicatif::{ProgressBar, ProgressStyle};
 
-use super::answer::{Answer, Exit};
 use super::session::Session;
 use super::terminal::note;
 use crate::base::error::{Error, Result};
-use crate::base::limits;
+use crate::jobs::os;
+use crate::present::{Answer, Exit};
 
 /// Quicker work shows no progress line.
 const PROGRESS_AFTER: Duration = Duration::from_secs(1);
@@ -34,7 +33,8 @@ enum Event {
 
 /// Does `work`, and gives `present` its answer or else the reason why it was stopped.
 pub fn watch(
-    session: &Arc<Session>,
+    session: &Session,
+    timeout: Option<Duration>,
     work: impl FnOnce() -> Result<Answer> + Send + 'static,
     present: impl FnOnce(Result<Answer>) -> Exit + Send + 'static,
 ) -> Result<Exit> {
@@ -57,7 +57,7 @@ pub fn watch(
         drop(tell_main.send(Event::Presented(exit.unwrap_or(Exit::Internal))));
     })?;
 
-    let timeout = session.general.timeout.unwrap_or(Duration::MAX);
+    let timeout = timeout.unwrap_or(Duration::MAX);
     let reason = match events.recv_timeout(timeout) {
         Ok(Event::Presented(exit)) => return Ok(exit),
         Ok(Event::Interrupted) => "interrupted".to_owned(),
@@ -85,8 +85,7 @@ fn wait_for_last_words(events: &Receiver<Event>, reason: String) -> Exit {
 }
 
 fn spawn(work: impl FnOnce() + Send + 'static) -> Result<()> {
-    let thread = std::thread::Builder::new().stack_size(limits::STACK_BYTES).spawn(work);
-    thread.map(drop).map_err(|error| Error::limit(format!("cannot start a thread: {error}")))
+    os::deep_thread().spawn(work).map(drop).map_err(os::no_thread)
 }
 
 /// Keeps a progress line on the terminal until the first outcome comes.
@@ -103,7 +102,7 @@ fn show_progress(session: &Session, outcomes: &Receiver<Result<Answer>>) -> Resu
         match session.activity() {
             Some(activity) if is_watched && elapsed > PROGRESS_AFTER => {
                 let line = line.get_or_insert_with(spinner);
-                let calls = session.effort.calls();
+                let calls = session.sat_calls();
                 line.set_message(format!("{}s, {calls} SAT calls: {activity}", elapsed.as_secs()));
                 line.tick();
             }

@@ -1,14 +1,15 @@
-//! Reads models, candidates files and logs: from disk, from the binary, or from a log.
+//! Finds a model, in the binary, on disk or in a log, and checks it.
 
-use std::io::Read;
 use std::path::Path;
 use std::sync::Arc;
 
+#[cfg(feature = "os")]
+use super::os::model as model_on_disk;
 use crate::base::error::{Error, Result, Source};
-use crate::base::limits;
 use crate::language::checker::{Checked, Settings};
-use crate::language::syntax::{self, ast::Name};
-use crate::records::{Candidates, Log, ModelRecord, decode};
+use crate::language::syntax;
+use crate::language::syntax::ast::{Decl, Name};
+use crate::records::ModelRecord;
 
 /// A protocol that ships in the binary, with the answers known for it.
 pub struct BuiltIn {
@@ -25,6 +26,7 @@ macro_rules! built_ins {
     }),*]};
 }
 
+/// Each is a file in `protocols/` and one in `candidates/`.
 pub const BUILT_INS: &[BuiltIn] = built_ins![
     "2pc-byz",
     "2pc-conservative",
@@ -39,69 +41,104 @@ pub const BUILT_INS: &[BuiltIn] = built_ins![
     "3pc",
 ];
 
+/// The printed tables that `paper` recomputes.
+pub fn printed_tables() -> Arc<Source> {
+    Source::new("the printed tables", include_str!("../../candidates/tables/2pc-byz.ron"))
+}
+
 impl BuiltIn {
+    /// The built-in with exactly this name.
     pub fn named(name: &str) -> Option<&'static BuiltIn> {
         BUILT_INS.iter().find(|built_in| built_in.name == name)
+    }
+
+    /// The built-in that has this model's name and text, as when the model comes from a log.
+    pub fn matching(checked: &Checked) -> Option<&'static BuiltIn> {
+        let text = &checked.model.sources[0].text;
+        BuiltIn::named(checked.model.name()).filter(|built_in| built_in.text.lines().eq(text.lines()))
+    }
+
+    /// What it is, from the comment that it opens with.
+    pub fn summary(&self) -> &'static str {
+        self.text.lines().next().unwrap_or_default().trim_start_matches("// ")
     }
 
     fn source(&self) -> Arc<Source> {
         Source::new(format!("{}.kbp", self.name), self.text.replace("\r\n", "\n"))
     }
 
+    /// Its candidates file.
     pub fn claims(&self) -> Arc<Source> {
         Source::new(format!("candidates/{}.ron", self.name), self.claims)
     }
 }
 
-/// A text file of at most `most` bytes.
-fn read(path: &Path, most: u64) -> Result<Arc<Source>> {
-    let (name, mut bytes) = (path.display().to_string(), Vec::new());
-    let too_large =
-        || Error::input(format!("{name} is larger than {} MiB, the limit for such a file", most >> 20));
-    let unreadable = |error| Error::input(format!("cannot read {name}: {error}"));
-    let file = std::fs::File::open(path).map_err(unreadable)?;
-    if file.metadata().is_ok_and(|metadata| metadata.len() > most) {
-        return Err(too_large());
+/// A model that has been read with its bases, and can be checked at any size without reading more.
+pub struct Parsed {
+    pub decls: Arc<Vec<Decl>>,
+    sources: Vec<Arc<Source>>,
+}
+
+impl Parsed {
+    /// Parses `source`. What it extends is a built-in, or a file beside it.
+    pub fn new(source: Arc<Source>) -> Result<Parsed> {
+        Parsed::with_bases(source, |from, base| {
+            let folder = Path::new(&from.name).parent().unwrap_or(Path::new(""));
+            find(&base.text, folder).map_err(|error| error.at(&base.span))
+        })
     }
-    // A pipe or a device does not tell its size.
-    file.take(most + 1).read_to_end(&mut bytes).map_err(unreadable)?;
-    if bytes.len() as u64 > most {
-        return Err(too_large());
+
+    /// Parses `source`, and asks `find_base` for what each source extends.
+    pub fn with_bases(
+        source: Arc<Source>,
+        mut find_base: impl FnMut(&Arc<Source>, &Name) -> Result<Arc<Source>>,
+    ) -> Result<Parsed> {
+        let (decls, sources) = syntax::parse_with_bases(source, &mut find_base)?;
+        Ok(Parsed { decls: Arc::new(decls), sources })
     }
-    let text = decode(&name, &bytes)?;
-    Ok(Source::new(name, text))
+
+    /// The model at one size and setting.
+    pub fn check(&self, settings: Settings) -> Result<Arc<Checked>> {
+        Checked::new(self.decls.clone(), self.sources.clone(), settings).map(Arc::new)
+    }
 }
 
 /// A built-in by its name, or else a file, which is looked for in `folder`.
-fn protocol_source(name: &str, folder: &Path) -> Result<Arc<Source>> {
-    let path = folder.join(name);
-    match BuiltIn::named(name) {
-        Some(built_in) => Ok(built_in.source()),
-        None if path.is_file() || name.contains(['/', '\\', '.']) => read(&path, limits::SOURCE_BYTES)
-            .map_err(|error| match name.strip_suffix(".kbp").and_then(BuiltIn::named) {
-                Some(built_in) => {
-                    error.help(format!("the built-in is named `{}`, without `.kbp`", built_in.name))
-                }
-                None => error,
-            }),
-        None => {
-            Err(Error::input(format!("there is no built-in protocol `{name}`, and no file of that name"))
-                .suggest(name, BUILT_INS.iter().map(|built_in| built_in.name)))
-        }
+fn find(name: &str, folder: &Path) -> Result<Arc<Source>> {
+    if let Some(built_in) = BuiltIn::named(name) {
+        return Ok(built_in.source());
     }
-}
-
-pub fn protocol(name: &str, settings: Settings) -> Result<Arc<Checked>> {
-    protocol_from(protocol_source(name, Path::new(""))?, settings)
-}
-
-pub fn protocol_from(source: Arc<Source>, settings: Settings) -> Result<Arc<Checked>> {
-    let mut find = |from: &Arc<Source>, base: &Name| {
-        let folder = Path::new(&from.name).parent().unwrap_or(Path::new(""));
-        protocol_source(&base.text, folder).map_err(|error| error.at(&base.span))
+    let Some(read) = model_on_disk(name, folder) else {
+        return Err(Error::input(format!(
+            "there is no built-in protocol `{name}`, and no file of that name"
+        ))
+        .suggest(name, BUILT_INS.iter().map(|built_in| built_in.name)));
     };
-    let (decls, sources) = syntax::parse_with_bases(source, &mut find)?;
-    Checked::new(Arc::new(decls), sources, settings).map(Arc::new)
+    read.map_err(|error| match name.strip_suffix(".kbp").and_then(BuiltIn::named) {
+        Some(built_in) => error.help(format!("the built-in is named `{}`, without `.kbp`", built_in.name)),
+        None => error,
+    })
+}
+
+#[cfg(not(feature = "os"))]
+fn model_on_disk(name: &str, _folder: &Path) -> Option<Result<Arc<Source>>> {
+    let message = format!("cannot read {name}: this build has no files, only the built-in protocols");
+    name.contains(['/', '\\', '.']).then(|| Err(Error::input(message)))
+}
+
+/// Parses a built-in by its name, or a file by its path.
+pub fn parse(name: &str) -> Result<Parsed> {
+    Parsed::new(find(name, Path::new(""))?)
+}
+
+/// A built-in or a file, checked.
+pub fn protocol(name: &str, settings: Settings) -> Result<Arc<Checked>> {
+    parse(name)?.check(settings)
+}
+
+/// A text, checked.
+pub fn protocol_from(source: Arc<Source>, settings: Settings) -> Result<Arc<Checked>> {
+    Parsed::new(source)?.check(settings)
 }
 
 /// The model that a log was made from. Nothing is read but the log.
@@ -109,20 +146,13 @@ pub fn logged_protocol(record: &ModelRecord) -> Result<Arc<Checked>> {
     let mut sources =
         record.sources.iter().map(|source| Source::new(&source.name, source.lines.join("\n") + "\n"));
     let first = sources.next().ok_or_else(|| Error::input("the log holds no source of its model"))?;
-    let mut next = |_: &Arc<Source>, base: &Name| {
+    let parsed = Parsed::with_bases(first, |_, base| {
         sources.next().ok_or_else(|| base.span.error("the log lacks this file"))
-    };
-    let (decls, sources) = syntax::parse_with_bases(first, &mut next)?;
-    let params = record.params.clone().into_iter().collect();
-    let settings =
-        Settings { agents: record.agents, params, horizon: record.horizon, semantics: record.semantics };
-    Checked::new(Arc::new(decls), sources, settings).map(Arc::new)
-}
-
-pub fn candidates(path: &Path) -> Result<Candidates> {
-    Candidates::parse(&read(path, limits::SOURCE_BYTES)?)
-}
-
-pub fn log(path: &Path) -> Result<Log> {
-    Log::parse(&read(path, limits::LOG_BYTES)?)
+    })?;
+    parsed.check(Settings {
+        agents: record.agents,
+        params: record.params.clone().into_iter().collect(),
+        horizon: record.horizon,
+        semantics: record.semantics,
+    })
 }

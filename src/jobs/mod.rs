@@ -1,4 +1,27 @@
-//! The library: what a front end or another program can ask for.
+//! The library: everything that a front end or another program can ask for.
+//!
+//! A job is a function of a checked model and a [`Job`], through which it reports progress and is
+//! cancelled. It returns plain results and prints nothing. Only `os` touches a file or a thread.
 
 pub mod api;
+pub mod bounds;
+pub mod check;
+pub mod export;
+pub mod grid;
+pub mod guesses;
+pub mod job;
 pub mod load;
+pub mod logs;
+#[cfg(feature = "os")]
+pub mod os;
+mod resume;
+pub mod runs;
+pub mod select;
+pub mod so_far;
+pub mod sweep;
+pub mod synthesise;
+pub mod tables;
+pub mod verify;
+
+#[cfg(doc)]
+use job::Job;

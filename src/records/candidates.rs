@@ -11,6 +11,7 @@ use crate::language::model::Semantics;
 
 const FORMAT: Format = Format { kind: "candidates", newest: 1 };
 
+/// What a candidates file holds.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Candidates {
@@ -44,8 +45,10 @@ pub struct Guess {
 impl Guess {
     /// A guess for `label` or `agent.label`, named after it.
     pub fn for_test(test: &str, predicate: &str) -> Guess {
-        let (agent, label) =
-            test.split_once('.').map_or((None, test), |(agent, label)| (Some(agent.to_owned()), label));
+        let (agent, label) = match test.split_once('.') {
+            Some((agent, label)) => (Some(agent.to_owned()), label),
+            None => (None, test),
+        };
         Guess {
             name: test.trim().to_owned(),
             agent,
@@ -57,14 +60,17 @@ impl Guess {
 }
 
 impl Candidates {
+    /// A file of the newest version.
     pub fn new(source: Option<String>, claims: Vec<Guess>) -> Candidates {
         Candidates { version: FORMAT.newest, source, claims }
     }
 
+    /// Reads a file of any version so far.
     pub fn parse(source: &Arc<Source>) -> Result<Candidates> {
         FORMAT.admit(source, ron_text::read(source, FORMAT.kind), |file| file.version)
     }
 
+    /// The file's text.
     pub fn to_ron(&self) -> String {
         format!("{}\n{}\n", ron_text::EXTENSIONS, ron_text::write(self, 3))
     }

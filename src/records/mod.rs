@@ -5,6 +5,7 @@ mod candidates;
 mod describe;
 mod log;
 mod names;
+mod proved;
 mod ron_text;
 mod run;
 mod text;
@@ -20,6 +21,7 @@ pub use log::{
 pub use names::Indexed;
 #[allow(unused_imports)]
 pub use names::UNREACHABLE;
+pub use proved::{Proved, ProvedAgents, ProvedTime};
 pub use ron_text::read as read_ron;
 pub use run::{Counterexample, Difference, Message, RunRecord, Sight, Tick, Values, ranges};
 pub use text::decode;

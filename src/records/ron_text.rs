@@ -28,23 +28,27 @@ pub fn read<T: DeserializeOwned>(source: &Arc<Source>, kind: &str) -> Result<T> 
     if source.text.trim().is_empty() {
         return Err(Error::input(format!("{} is empty", source.name)));
     }
-    options().from_str(&source.text).map_err(|error| {
-        let (from, to) = (&error.span.start, &error.span.end);
-        let (start, end) = (offset(&source.text, from.line, from.col), offset(&source.text, to.line, to.col));
-        let span = Span { source: source.clone(), start, end: end.max(start) };
-        let diagnostic = span.error(format!("this is not a valid {kind} file: {}", error.code));
-        let line = source.text.lines().nth(to.line.saturating_sub(1)).unwrap_or_default();
-        match error.code {
-            ron::Error::NoSuchStructField { expected, found, .. }
-            | ron::Error::NoSuchEnumVariant { expected, found, .. } => diagnostic.suggest(&found, expected),
-            _ if line.contains(['“', '”', '„', '‘', '’']) => {
-                diagnostic.help("replace the curly quotes with straight ones: \"")
-            }
-            _ if line.contains('\u{a0}') => diagnostic.help("replace the no-break spaces with ordinary ones"),
-            ron::Error::ExpectedMapColon => diagnostic.help("a field is written `name: value`"),
-            _ => diagnostic,
+    options().from_str(&source.text).map_err(|error| explain(source, kind, error))
+}
+
+/// The parser's complaint at its place, with advice on the usual slips.
+fn explain(source: &Arc<Source>, kind: &str, error: ron::error::SpannedError) -> Error {
+    let ron::error::Span { start: from, end: to } = &error.span;
+    let start = offset(&source.text, from.line, from.col);
+    let end = offset(&source.text, to.line, to.col).max(start);
+    let span = Span { source: source.clone(), start, end };
+    let diagnostic = span.error(format!("this is not a valid {kind} file: {}", error.code));
+    let line = source.text.lines().nth(to.line.saturating_sub(1)).unwrap_or_default();
+    match error.code {
+        ron::Error::NoSuchStructField { expected, found, .. }
+        | ron::Error::NoSuchEnumVariant { expected, found, .. } => diagnostic.suggest(&found, expected),
+        _ if line.contains(['“', '”', '„', '‘', '’']) => {
+            diagnostic.help("replace the curly quotes with straight ones: \"")
         }
-    })
+        _ if line.contains('\u{a0}') => diagnostic.help("replace the no-break spaces with ordinary ones"),
+        ron::Error::ExpectedMapColon => diagnostic.help("a field is written `name: value`"),
+        _ => diagnostic,
+    }
 }
 
 /// The byte at a line and column, both counted from 1.

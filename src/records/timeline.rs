@@ -3,30 +3,46 @@
 use indexmap::IndexMap;
 use itertools::Itertools;
 
-use super::run::{RunRecord, Tick, Values, ranges};
+use super::run::{Message, RunRecord, Tick, Values, ranges};
 
-/// A name split round one of its numeric indices.
-fn split_at_index(name: &str, last: bool) -> Option<(&str, i64, &str)> {
-    let open = if last { name.rfind('[')? } else { name.find('[')? };
+/// A name split round one of its numeric indices: `p[`, 2 and `].vote`.
+fn split_at_index(name: &str, which: Which) -> Option<(&str, i64, &str)> {
+    let open = match which {
+        Which::First => name.find('[')?,
+        Which::Last => name.rfind('[')?,
+    };
     let close = open + name[open..].find(']')?;
-    Some((&name[..=open], name[open + 1..close].parse().ok()?, &name[close..]))
+    let index = name[open + 1..close].parse().ok()?;
+    Some((&name[..=open], index, &name[close..]))
 }
 
-/// Joins lines that differ only in one index, as in `p[2..4].vote = no`.
+/// One of the indices in a name.
+#[derive(Clone, Copy)]
+enum Which {
+    First,
+    Last,
+}
+
+/// Joins lines that differ only in one index, as in `p[2..4].vote = no`. A line is a name and the rest.
 pub fn compress(lines: impl IntoIterator<Item = (String, String)>) -> Vec<(String, String)> {
-    [true, false].into_iter().fold(lines.into_iter().collect_vec(), |lines, last| {
-        let mut groups: IndexMap<(&str, &str, &str), Vec<i64>> = IndexMap::new();
-        for (name, rest) in &lines {
-            match split_at_index(name, last) {
-                Some((before, index, after)) => groups.entry((before, after, rest)).or_default().push(index),
-                None => _ = groups.entry((name, "", rest)).or_default(),
-            }
+    let lines = join_on(Which::Last, &lines.into_iter().collect_vec());
+    join_on(Which::First, &lines)
+}
+
+fn join_on(which: Which, lines: &[(String, String)]) -> Vec<(String, String)> {
+    let mut groups: IndexMap<(&str, &str, &str), Vec<i64>> = IndexMap::new();
+    for (name, rest) in lines {
+        match split_at_index(name, which) {
+            Some((before, index, after)) => groups.entry((before, after, rest)).or_default().push(index),
+            None => _ = groups.entry((name, "", rest)).or_default(),
         }
-        let line = |((before, after, rest), indices): ((&str, &str, &str), Vec<i64>)| {
-            (format!("{before}{}{after}", ranges(indices.into_iter().sorted())), rest.to_owned())
-        };
-        groups.into_iter().map(line).collect()
-    })
+    }
+    let mut joined = Vec::new();
+    for ((before, after, rest), indices) in groups {
+        let indices = ranges(indices.into_iter().sorted());
+        joined.push((format!("{before}{indices}{after}"), rest.to_owned()));
+    }
+    joined
 }
 
 /// `name = value` for each value, with a bare name for true and `not` for false.
@@ -42,12 +58,12 @@ pub fn facts(values: &Values) -> Vec<String> {
 impl Tick {
     /// What is sent and set, one short phrase each.
     pub(crate) fn events(&self) -> Vec<String> {
-        let sent = self.sent.iter().map(|m| {
-            (m.from.clone(), format!("{}: {}{}", m.to, m.message, if m.lost { " (lost)" } else { "" }))
+        let sent = self.sent.iter().map(|Message { from, to, message, lost }| {
+            (from.clone(), format!("{to}: {message}{}", if *lost { " (lost)" } else { "" }))
         });
         let sent = compress(sent).into_iter().map(|(from, rest)| format!("{from} -> {rest}"));
-        sent.chain(compress(self.set.clone()).into_iter().map(|(name, value)| format!("{name} := {value}")))
-            .collect()
+        let set = compress(self.set.clone()).into_iter().map(|(name, value)| format!("{name} := {value}"));
+        sent.chain(set).collect()
     }
 }
 
@@ -62,6 +78,7 @@ impl RunRecord {
             .collect()
     }
 
+    /// A line for each row.
     pub(crate) fn timeline(&self) -> Vec<String> {
         self.rows()
             .into_iter()
@@ -70,6 +87,7 @@ impl RunRecord {
     }
 }
 
+/// `start`, or the time of a tick.
 pub fn row_name(time: Option<u32>) -> String {
     time.map_or("start".to_owned(), |time| time.to_string())
 }

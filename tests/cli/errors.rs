@@ -26,7 +26,7 @@ fn bad_command_lines() {
         ("verfy --protocol robot", &["verify"]),
         ("check --protocol robot --spec never-overshots", &["did you mean `never-overshoots`?"]),
         ("check --protocol robot --formula 'G(positon < 5)'", &["--formula:1:3", "did you mean `position`?"]),
-        ("check --protocol robot --agents 1..2", &["one number of agents"]),
+        ("bounds --protocol robot --agents 1..2", &["one number of agents"]),
         ("bounds --protocol robot --formula F(halted)", &["future cannot stand in a goal"]),
         ("verify --protocol 2pc-byz --guess cheatin1=true", &["did you mean `cheating1`?"]),
         ("verify --protocol 2pc-byz --guess q.stop=true", &["no agent `q`"]),

@@ -1,8 +1,9 @@
-//! What a command has to say, and the code that it exits with.
+//! What a job has to say, and the code that the command exits with.
 
 use serde_json::Value;
 
-use crate::output::Page;
+use crate::jobs::job::About;
+use crate::output::{Page, json};
 
 /// The exit codes, which scripts rely on.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -45,4 +46,11 @@ impl Answer {
     pub fn refuted_if(self, is_refuted: bool) -> Answer {
         Answer { exit: if is_refuted { Exit::Refuted } else { self.exit }, ..self }
     }
+}
+
+/// The fields that say which system a result is about and how far it reaches, followed by `fields`.
+pub fn json_about(about: &About, fields: Value) -> Value {
+    let mut whole = json::about(&about.model, Some(about.horizon.0), fields);
+    whole["proved"] = serde_json::json!(about.proved);
+    whole
 }

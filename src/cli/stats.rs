@@ -1,0 +1,55 @@
+//! The figures for `--stats`.
+
+use std::time::Duration;
+
+use indexmap::IndexMap;
+use serde_json::{Value, json};
+
+/// What a command has cost.
+#[derive(Clone, Default)]
+pub struct Stats {
+    pub sat_calls: u64,
+    /// In the largest circuit. A synthesis that was stopped has not told its size.
+    pub gates: Option<usize>,
+    pub peak_memory_kb: Option<u64>,
+    pub total: Duration,
+    pub in_solver: Duration,
+    /// In the order in which they first ended.
+    pub phases: IndexMap<&'static str, Duration>,
+}
+
+impl Stats {
+    /// A line for each figure.
+    pub fn text(&self) -> String {
+        let mut lines = vec![format!("SAT calls: {}", self.sat_calls)];
+        lines.extend(self.gates.map(|gates| format!("gates: {gates}")));
+        lines.extend(self.peak_memory_kb.map(|peak| format!("peak memory: {} MB", peak / 1000)));
+        let total = self.total.as_secs_f64();
+        lines.push(format!("time: {total:.3} s, with {:.3} s in the solver", self.in_solver.as_secs_f64()));
+        for (phase, time) in &self.phases {
+            lines.push(format!("  {:>8.3} s  {phase}", time.as_secs_f64()));
+        }
+        lines.join("\n")
+    }
+
+    /// The `stats` field.
+    pub fn json(&self) -> Value {
+        let phases: IndexMap<_, _> =
+            self.phases.iter().map(|(phase, time)| (phase, time.as_secs_f64())).collect();
+        json!({
+            "sat_calls": self.sat_calls,
+            "gates": self.gates,
+            "peak_memory_kb": self.peak_memory_kb,
+            "seconds": self.total.as_secs_f64(),
+            "solver_seconds": self.in_solver.as_secs_f64(),
+            "phases": phases,
+        })
+    }
+}
+
+/// The most memory that this process has held, where the system tells it.
+pub fn peak_memory_kb() -> Option<u64> {
+    let status = std::fs::read_to_string("/proc/self/status").ok()?;
+    let peak = status.lines().find_map(|line| line.strip_prefix("VmHWM:"))?;
+    peak.split_whitespace().next()?.parse().ok()
+}

@@ -1,0 +1,88 @@
+//! A finished synthesis, and the questions that can be put to it.
+
+use std::sync::Arc;
+
+use super::control::with_deep_stack;
+use crate::analysis::SpecResult;
+use crate::base::error::{Result, Source};
+use crate::jobs::export::{self, ExportFormat};
+use crate::jobs::job::Job;
+use crate::jobs::synthesise::{Request, Synthesised, synthesise};
+use crate::jobs::{check, verify};
+use crate::language::checker::Checked;
+use crate::output::export::dimacs;
+use crate::records::{Guess, Judgement, Log, Proved, TestResult};
+use crate::synthesis::{Rule, Synthesis};
+
+/// A protocol with an exact predicate for every test, at its size and up to its horizon.
+pub struct Implementation {
+    job: Job,
+    result: Synthesised,
+    synthesis: Synthesis,
+}
+
+impl Implementation {
+    pub(super) fn new(job: Job, checked: &Arc<Checked>, request: Request) -> Result<Implementation> {
+        let (result, synthesis) = synthesise(&job, checked, &Request { keeps_log: true, ..request })?;
+        Ok(Implementation { job, result, synthesis })
+    }
+
+    /// The predicates, in the order of the tests in the source.
+    pub fn tests(&self) -> &[TestResult] {
+        &self.result.tests
+    }
+
+    /// The last time at which the predicates are proved.
+    pub fn horizon(&self) -> u32 {
+        self.result.about.horizon.0
+    }
+
+    /// The times and the sizes for which the predicates are proved.
+    pub fn proved(&self) -> &Proved {
+        &self.result.about.proved
+    }
+
+    /// How the predicates were found.
+    pub fn log(&self) -> &Log {
+        &self.result.log
+    }
+
+    /// Judges a predicate against a test, named as `label`, `agent.label` or `p[2].label`.
+    pub fn verify(&mut self, test: &str, predicate: &str) -> Result<Judgement> {
+        with_deep_stack(|| {
+            let guess = Guess::for_test(test, predicate);
+            let claim = Rule::of(&self.synthesis.checked, &guess, "the predicate")?;
+            verify::judge(&self.job, &mut self.synthesis, &claim)
+        })
+    }
+
+    /// Decides one of the model's specifications by its name, or else a formula.
+    pub fn check(&mut self, name_or_formula: &str) -> Result<SpecResult> {
+        with_deep_stack(|| {
+            let checked = &self.synthesis.checked;
+            let spec = match checked.model.specs.iter().find(|spec| spec.name == name_or_formula) {
+                Some(named) => named.clone(),
+                None => checked.formula(&Source::new("the formula", name_or_formula))?,
+            };
+            check::decide_one(&self.job, &mut self.synthesis, &spec)
+        })
+    }
+
+    /// The implementation as text for another tool.
+    pub fn export(&mut self, format: ExportFormat) -> Result<String> {
+        with_deep_stack(|| export::write(&self.job, &mut self.synthesis, format, &[]))
+    }
+
+    /// Gives `take` the name and the text of each DIMACS file that [`ExportFormat::Dimacs`] is the key to.
+    /// They come one at a time, since together they can be large.
+    pub fn obligations(&mut self, mut take: impl FnMut(String, String) + Send) -> Result<()> {
+        let synthesis = &mut self.synthesis;
+        with_deep_stack(move || {
+            for problem in dimacs::problems(synthesis) {
+                let (name, text) = problem?;
+                take(name, text);
+            }
+            Ok(())
+        })
+    }
+}

@@ -1,0 +1,68 @@
+//! The implementation in another tool's format, as text. Files are the front end's business.
+
+use std::sync::Arc;
+
+use super::guesses::Guesses;
+use super::job::{About, Job};
+use crate::base::error::{Error, Result};
+use crate::language::checker::Checked;
+use crate::output::export::{self, dimacs};
+use crate::synthesis::{Rule, Synthesis};
+
+/// What an implementation can be written as.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum ExportFormat {
+    /// The standard program, with no knowledge test left.
+    Kbp,
+    /// The predicates as a candidates file.
+    Ron,
+    /// A table of each test beside its predicate.
+    Latex,
+    /// The implementation and its obligations, for MCMAS.
+    Ispl,
+    /// The key to the proof obligations, which are SAT problems of their own.
+    Dimacs,
+}
+
+/// An export, with the synthesis from which [`dimacs::problems`] makes the obligations one at a time.
+pub struct Exported {
+    pub about: About,
+    pub text: String,
+    pub synthesis: Synthesis,
+}
+
+/// Synthesises, and writes the result. In ISPL, `claims` stand in the obligations for the predicates.
+pub fn export(job: &Job, checked: &Arc<Checked>, format: ExportFormat, claims: &Guesses) -> Result<Exported> {
+    let claims = own_claims(checked, format, claims)?;
+    let mut synthesis = job.implement(checked, Vec::new())?;
+    let text = write(job, &mut synthesis, format, &claims)?;
+    Ok(Exported { about: About::of(&synthesis), text, synthesis })
+}
+
+/// Writes a finished synthesis.
+pub fn write(job: &Job, synthesis: &mut Synthesis, format: ExportFormat, claims: &[Rule]) -> Result<String> {
+    job.phase("exporting", synthesis, |synthesis| match format {
+        ExportFormat::Kbp => export::program(synthesis),
+        ExportFormat::Ron => Ok(export::claims(synthesis)),
+        ExportFormat::Latex => export::latex(synthesis),
+        ExportFormat::Ispl => export::ispl(synthesis, claims),
+        ExportFormat::Dimacs => Ok(dimacs::key(synthesis)),
+    })
+}
+
+fn own_claims(checked: &Checked, format: ExportFormat, claims: &Guesses) -> Result<Vec<Rule>> {
+    if claims.is_absent() {
+        return Ok(Vec::new());
+    }
+    if format != ExportFormat::Ispl {
+        return Err(Error::input("`--candidates` and `--guess` go only with `--to ispl`")
+            .help("the other formats hold proved predicates; `verify` judges your own"));
+    }
+    let rules = claims.at_most_one_each(checked)?;
+    if rules.is_empty() {
+        return Err(Error::input("the candidates file has no predicate for these parameters and semantics"));
+    }
+    Ok(rules)
+}

@@ -1,0 +1,132 @@
+//! What every job is given: whom to tell of its progress, when to stop, and how to go about it.
+
+use std::sync::Arc;
+use std::time::Duration;
+
+use crate::analysis::{Bounds, SpecResult};
+use crate::base::effort::Effort;
+use crate::base::error::Result;
+use crate::language::checker::Checked;
+use crate::language::model::Time;
+use crate::records::{Judgement, ModelRecord, Proved};
+use crate::synthesis::{self, Journal, Plan, Rule, Silent, Synthesis};
+
+/// Follows a job. The syntheses of a sweep report from several threads at once.
+pub trait Observer: Send + Sync {
+    /// A synthesis begins. Its history goes to the journal that is returned.
+    fn begin(&self, _checked: &Arc<Checked>) -> Box<dyn Journal + '_> {
+        Box::new(Silent)
+    }
+
+    /// The job turns to something other than synthesis.
+    fn working_on(&self, _what: &str) {}
+
+    /// A verdict about this model is reached. It stands even if the job is stopped later.
+    fn found(&self, _checked: &Arc<Checked>, _finding: Finding) {}
+
+    /// A phase is over, and has left a circuit of this many gates.
+    fn spent(&self, _phase: &'static str, _time: Duration, _gates: usize) {}
+}
+
+/// A verdict, as soon as it is reached.
+#[derive(Clone, Copy)]
+pub enum Finding<'a> {
+    Claim(&'a Judgement),
+    Spec(&'a SpecResult),
+    Goal(&'a Bounds),
+}
+
+/// Follows nothing.
+struct Nobody;
+
+impl Observer for Nobody {}
+
+/// The choices that change how an answer is found.
+#[derive(Clone, Debug, Default)]
+pub struct Method {
+    /// Do not take first guesses from a small instance.
+    pub from_scratch: bool,
+}
+
+/// The circumstances of a job. By default it has one core and no clock, and runs to its end unseen.
+#[derive(Clone)]
+pub struct Job {
+    pub effort: Arc<Effort>,
+    pub observer: Arc<dyn Observer>,
+    pub method: Method,
+}
+
+impl Default for Job {
+    fn default() -> Job {
+        Job { effort: Arc::default(), observer: Arc::new(Nobody), method: Method::default() }
+    }
+}
+
+/// The system that a result is about, and how far the result reaches.
+#[derive(Clone, Debug)]
+pub struct About {
+    pub model: ModelRecord,
+    /// The last time that was looked at.
+    pub horizon: Time,
+    pub proved: Proved,
+}
+
+impl About {
+    /// What a synthesis proves by itself: its own size, up to its horizon.
+    pub fn of(synthesis: &Synthesis) -> About {
+        let model = ModelRecord::of(&synthesis.checked.model);
+        let proved = Proved::bounded(synthesis.horizon.0, model.agents);
+        About { model, horizon: synthesis.horizon, proved }
+    }
+}
+
+impl Job {
+    /// A plan with no guesses.
+    pub fn plan(&self) -> Plan {
+        Plan { from_scratch: self.method.from_scratch, effort: self.effort.clone(), ..Plan::default() }
+    }
+
+    /// Settles every test, with the program running on the `installed` guesses where it has them.
+    pub fn implement(&self, checked: &Arc<Checked>, installed: Vec<Rule>) -> Result<Synthesis> {
+        let mut journal = self.observer.begin(checked);
+        self.follow(checked, Plan { installed, ..self.plan() }, &mut *journal)
+    }
+
+    /// Carries out a plan. Every synthesis of every job goes through here.
+    pub fn follow(&self, checked: &Arc<Checked>, plan: Plan, journal: &mut dyn Journal) -> Result<Synthesis> {
+        self.effort.check_cancelled()?;
+        let synthesis = synthesis::synthesise(checked, plan, journal)?;
+        for &(phase, time) in &synthesis.phases {
+            self.observer.spent(phase, time, gates(&synthesis));
+        }
+        Ok(synthesis)
+    }
+
+    /// Does further work on a synthesis, under this name in the progress and the statistics.
+    pub fn phase<T>(
+        &self,
+        name: &'static str,
+        synthesis: &mut Synthesis,
+        work: impl FnOnce(&mut Synthesis) -> Result<T>,
+    ) -> Result<T> {
+        self.effort.check_cancelled()?;
+        self.observer.working_on(name);
+        let (result, time) = self.effort.timed(|| work(synthesis));
+        self.observer.spent(name, time, gates(synthesis));
+        result
+    }
+}
+
+fn gates(synthesis: &Synthesis) -> usize {
+    synthesis.system.circuit.size()
+}
+
+/// Roughly the memory that a synthesis holds.
+pub fn bytes(synthesis: &Synthesis) -> usize {
+    synthesis.system.footprint()
+}
+
+/// The candidates that were refuted on the way.
+pub fn refinement_steps(synthesis: &Synthesis) -> usize {
+    synthesis.outcomes.values().map(|outcome| outcome.iterations.saturating_sub(1)).sum()
+}

@@ -1,0 +1,51 @@
+//! The jobs that need nothing but a log.
+
+use super::job::Job;
+use super::load;
+use crate::analysis;
+use crate::base::error::Result;
+use crate::output::report;
+use crate::records::{Log, Status};
+
+/// What a replay checked, and what it found wrong.
+#[derive(Clone, Debug, serde::Serialize)]
+#[non_exhaustive]
+pub struct Replay {
+    /// Whether there is no problem.
+    pub valid: bool,
+    /// Whether the log says that every test was settled.
+    pub complete: bool,
+    /// The refinement steps that were checked.
+    pub steps: usize,
+    /// The final predicates that were proved again.
+    pub predicates: usize,
+    /// The claims that were judged again.
+    pub claims: usize,
+    /// The proofs that the proof checker accepted, if it was asked.
+    pub certified: Option<usize>,
+    /// What is wrong, in words.
+    pub problems: Vec<String>,
+}
+
+/// Checks a history without trusting the search that wrote it. To `certify` is to check the proofs too.
+pub fn replay(job: &Job, log: &Log, certify: bool) -> Result<Replay> {
+    job.effort.check_cancelled()?;
+    job.observer.working_on("replaying");
+    let checked = load::logged_protocol(&log.model)?;
+    let audit = analysis::replay(&checked, log, certify, job.effort.clone())?;
+    Ok(Replay {
+        valid: audit.problems.is_empty(),
+        complete: log.end().is_some_and(|end| end.status == Status::Exact),
+        steps: audit.steps,
+        predicates: audit.predicates,
+        claims: audit.claims,
+        certified: audit.certified,
+        problems: audit.problems,
+    })
+}
+
+/// The log as one HTML page. If its model cannot be built again, the page says so and shows the rest.
+pub fn report(log: &Log) -> String {
+    let checked = load::logged_protocol(&log.model);
+    report::page(log, checked.as_ref().map(|checked| &*checked.model))
+}

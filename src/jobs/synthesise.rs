@@ -1,0 +1,100 @@
+//! The main job: find each test's predicate, from nothing, from guesses or from a log that was cut
+//! short, and compare the result with claims. A history that it finishes ends with [`Entry::End`].
+
+use std::sync::Arc;
+
+use super::guesses::Guesses;
+use super::job::{About, Job, refinement_steps};
+use super::resume::Continuation;
+use crate::analysis::{judge, resume_plan};
+use crate::base::error::Result;
+use crate::language::checker::Checked;
+use crate::records::{End, Entry, Judgement, Log, ModelRecord, TestResult};
+use crate::synthesis::{Journal, Plan, Synthesis};
+
+/// What to start from, and what to compare with. By default, nothing.
+#[derive(Default)]
+pub struct Request {
+    /// Guesses to repair.
+    pub starts: Guesses,
+    /// A log of the same model to go on from, in place of `starts`.
+    pub earlier: Option<Log>,
+    /// Predicates to judge afterwards.
+    pub claims: Guesses,
+    /// Whether the result is to hold the log, besides what the observer makes of it.
+    pub keeps_log: bool,
+}
+
+/// One instance, synthesised and compared.
+pub struct Synthesised {
+    pub about: About,
+    pub tests: Vec<TestResult>,
+    pub claims: Vec<Judgement>,
+    /// The refinement steps that this job took.
+    pub steps: usize,
+    /// Its history is empty unless the request kept it.
+    pub log: Log,
+}
+
+/// Finds and proves a predicate for every test. The synthesis is there for further questions.
+pub fn synthesise(job: &Job, checked: &Arc<Checked>, request: &Request) -> Result<(Synthesised, Synthesis)> {
+    // Bad guesses and claims are refused before the observer opens a log.
+    let plan = plan(job, checked, request)?;
+    let claims = request.claims.rules(checked)?;
+
+    let mut history =
+        History { observer: job.observer.begin(checked), kept: request.keeps_log.then(Vec::new) };
+    let mut journal = Continuation::new(&mut history, request.earlier.as_ref());
+    let mut synthesis = job.follow(checked, plan, &mut journal)?;
+    let mut judgements = Vec::new();
+    for claim in &claims {
+        let judgement = job.phase("judging claims", &mut synthesis, |synthesis| judge(synthesis, claim))?;
+        journal.record(Entry::Claim(judgement.clone()));
+        judgements.push(judgement);
+    }
+    journal.record(Entry::End(End::exact(synthesis.horizon)));
+
+    let result = Synthesised {
+        about: About::of(&synthesis),
+        tests: synthesis.results(),
+        claims: judgements,
+        steps: refinement_steps(&synthesis),
+        log: Log::new(ModelRecord::of(&checked.model), history.kept.unwrap_or_default()),
+    };
+    Ok((result, synthesis))
+}
+
+fn plan(job: &Job, checked: &Checked, request: &Request) -> Result<Plan> {
+    if let Some(log) = &request.earlier {
+        let Plan { starts, proposals, .. } = resume_plan(checked, log);
+        return Ok(Plan { starts, proposals, ..job.plan() });
+    }
+    let mut starts = request.starts.at_most_one_each(checked)?;
+    for start in &mut starts {
+        start.name = format!("the guess `{}`", start.name);
+    }
+    Ok(Plan { starts, ..job.plan() })
+}
+
+/// Passes the history to the observer, and may keep a copy.
+struct History<'a> {
+    observer: Box<dyn Journal + 'a>,
+    kept: Option<Vec<Entry>>,
+}
+
+impl Journal for History<'_> {
+    fn wants_steps(&self) -> bool {
+        self.kept.is_some() || self.observer.wants_steps()
+    }
+
+    fn record(&mut self, entry: Entry) {
+        if let Some(kept) = &mut self.kept {
+            kept.push(entry.clone());
+        }
+        self.observer.record(entry);
+    }
+
+    fn working_on(&mut self, what: &str) {
+        self.observer.working_on(what);
+    }
+}

@@ -1,0 +1,61 @@
+//! Judges a user's predicates against the tests that they are meant to implement.
+
+use std::sync::Arc;
+
+use super::check::decide;
+use super::guesses::Guesses;
+use super::job::{About, Finding, Job};
+use crate::analysis::{self, SpecResult};
+use crate::base::error::{Error, Result};
+use crate::language::checker::Checked;
+use crate::records::{Judgement, Verdict};
+use crate::synthesis::{Rule, Synthesis};
+
+/// What to judge, and on which runs.
+pub struct Request {
+    pub claims: Guesses,
+    /// Put the claims into the program and judge them on its runs, not on those of the exact program.
+    pub implements: bool,
+}
+
+/// The verdicts at one instance.
+pub struct Verified {
+    pub about: About,
+    pub claims: Vec<Judgement>,
+    /// If the claims were put into the program: the model's specifications, decided on that program.
+    pub specs: Option<Vec<SpecResult>>,
+}
+
+impl Verified {
+    /// Whether some claim differs from its test.
+    pub fn is_refuted(&self) -> bool {
+        self.claims.iter().any(|claim| claim.verdict != Verdict::Equivalent)
+    }
+}
+
+/// The error for a request that makes no claim about any model that it is put to.
+pub fn nothing_to_verify() -> Error {
+    Error::input("there is no predicate to verify for these parameters and semantics")
+        .help("give `--guess 'TEST=PREDICATE'` or `--candidates FILE.ron`")
+}
+
+/// Judges each claim that is made for this model. There must be one.
+pub fn verify(job: &Job, checked: &Arc<Checked>, request: &Request) -> Result<Verified> {
+    let claims = request.claims.rules(checked)?;
+    if claims.is_empty() {
+        return Err(nothing_to_verify());
+    }
+    let installed = if request.implements { request.claims.at_most_one_each(checked)? } else { Vec::new() };
+    let mut synthesis = job.implement(checked, installed)?;
+    let claims = claims.iter().map(|claim| judge(job, &mut synthesis, claim)).collect::<Result<_>>()?;
+    let specs =
+        if request.implements { Some(decide(job, &mut synthesis, &checked.model.specs)?) } else { None };
+    Ok(Verified { about: About::of(&synthesis), claims, specs })
+}
+
+/// Judges one claim on a finished synthesis, and tells the observer.
+pub fn judge(job: &Job, synthesis: &mut Synthesis, claim: &Rule) -> Result<Judgement> {
+    let judgement = job.phase("judging claims", synthesis, |synthesis| analysis::judge(synthesis, claim))?;
+    job.observer.found(&synthesis.checked, Finding::Claim(&judgement));
+    Ok(judgement)
+}

@@ -1,0 +1,73 @@
+//! A log as a story, and what a replay made of it.
+
+use itertools::Itertools;
+use serde_json::{Value, json};
+
+use super::answer::Answer;
+use crate::base::error::{Error, Result};
+use crate::jobs::logs::Replay;
+use crate::output::history::Filter;
+use crate::output::{Page, Tone, counted, json};
+use crate::records::{Entry, Log};
+
+/// How many sites are listed when a filter matches none.
+const SITES_LISTED: usize = 12;
+
+fn json_about(log: &Log, fields: Value) -> Value {
+    json::about(&log.model, log.end().and_then(|end| end.horizon), fields)
+}
+
+/// The entries that `filter` admits, of the log that has this `name`.
+pub fn history(mut page: Page, log: &Log, name: &str, filter: &Filter) -> Result<Answer> {
+    let entries = log.history.iter().filter(|entry| filter.admits(entry)).collect_vec();
+    if entries.is_empty() && !filter.is_open() {
+        return Err(no_match(log, name, filter));
+    }
+    page.history(log, filter);
+    Ok(Answer::new(page, json_about(log, json!({"history": entries}))))
+}
+
+/// Suggests a test if that is what is wrong, and otherwise lists what the log has.
+fn no_match(log: &Log, name: &str, filter: &Filter) -> Error {
+    let error = Error::input(format!("nothing in {name} matches"));
+    let sites = log.history.iter().filter_map(|entry| match entry {
+        Entry::Settled(settled) => Some(settled),
+        _ => None,
+    });
+    let by_test = Filter { test: filter.test.clone(), ..Filter::default() };
+    if let Some(test) = &filter.test
+        && !log.history.iter().any(|entry| by_test.admits(entry))
+    {
+        return error.suggest(test, sites.map(|site| &site.at.test).unique());
+    }
+    let listed = sites.map(|site| format!("{}, with {}", site.at, counted(site.steps, "step")));
+    error.help(format!("it has {}", listed.take(SITES_LISTED).join("; ")))
+}
+
+/// What was checked, or else each problem.
+pub fn replay(mut page: Page, log: &Log, replay: &Replay) -> Answer {
+    page.toned(Tone::Strong, log.model.title());
+    if replay.valid {
+        what_was_checked(&mut page, replay);
+        let extent = if replay.complete { "" } else { " as far as it goes, but incomplete" };
+        page.toned(Tone::Good, format!("The history is valid{extent}."));
+    } else {
+        for problem in &replay.problems {
+            page.hang("  ", problem);
+        }
+        let problems = counted(replay.problems.len(), "problem");
+        page.toned(Tone::Bad, format!("The history is not valid: {problems}."));
+    }
+    Answer::new(page, json_about(log, json!(replay))).refuted_if(!replay.valid)
+}
+
+fn what_was_checked(page: &mut Page, replay: &Replay) {
+    let steps = counted(replay.steps, "step");
+    page.line(format!("  {steps}: each is monotone, and its run is real and refutes its candidate"));
+    let predicates = counted(replay.predicates, "final predicate");
+    let claims = counted(replay.claims, "claim");
+    page.line(format!("  {predicates} proved again, and {claims} judged again"));
+    if let Some(proofs) = replay.certified {
+        page.line(format!("  {} accepted by the proof checker", counted(proofs, "UNSAT proof")));
+    }
+}

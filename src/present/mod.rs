@@ -1,0 +1,22 @@
+//! The result of each job as an [`Answer`]: text for people, and JSON for scripts.
+//!
+//! Every front end shows results through here, so they agree. JSON fields may be added, but never
+//! removed or renamed.
+
+mod answer;
+mod incomplete;
+mod listing;
+mod logs;
+mod questions;
+mod sweep;
+mod synthesis;
+mod tables;
+
+pub use answer::{Answer, Exit};
+pub use incomplete::{Unfinished, incomplete};
+pub use listing::{built_in, built_ins};
+pub use logs::{history, replay};
+pub use questions::{bounded, decided, verified};
+pub use sweep::{decided_at_each, swept, verified_at_each};
+pub use synthesis::{Comparison, synthesised};
+pub use tables::tables;

@@ -1,0 +1,108 @@
+//! The answers of `verify`, `check` and `bounds` at one instance.
+
+use itertools::Itertools;
+use serde_json::{Value, json};
+
+use super::answer::{Answer, json_about};
+use crate::jobs::bounds::Bounded;
+use crate::jobs::check::Decided;
+use crate::jobs::job::About;
+use crate::jobs::verify::Verified;
+use crate::output::{Page, Tone, json};
+
+fn heading(page: &mut Page, about: &About) {
+    page.toned(Tone::Strong, format!("{}, horizon {}", about.model.title(), about.horizon));
+}
+
+/// Each claim with its verdict, and the runs that refute it.
+pub fn verified(mut page: Page, result: &Verified) -> Answer {
+    let horizon = result.about.horizon;
+    heading(&mut page, &result.about);
+    page.line(judged_on(result));
+    page.gap();
+    for claim in &result.claims {
+        page.judgement(claim);
+    }
+    if let Some(specs) = &result.specs {
+        let verdict = implements(&page, result.is_refuted());
+        page.gap();
+        page.line(format!(
+            "At this size and up to time {horizon}, the program {verdict} the knowledge-based one."
+        ));
+        if !specs.is_empty() {
+            page.line("Its specifications:");
+            page.specs(specs, horizon);
+        }
+    }
+    Answer::new(page, verified_json(result)).refuted_if(result.is_refuted())
+}
+
+/// Says on which runs the claims were judged.
+pub(super) fn judged_on(result: &Verified) -> &'static str {
+    match result.specs {
+        Some(_) => {
+            "Judged on the runs of the program with these predicates in place, and exact ones elsewhere."
+        }
+        None => "Judged on the runs of the knowledge-based program itself.",
+    }
+}
+
+pub(super) fn implements(page: &Page, is_refuted: bool) -> String {
+    if is_refuted {
+        page.paint(Tone::Bad, "does not implement")
+    } else {
+        page.paint(Tone::Good, "implements")
+    }
+}
+
+/// The JSON's name for the runs on which the claims were judged.
+pub(super) fn system(result: &Verified) -> &'static str {
+    if result.specs.is_some() { "with-candidates" } else { "knowledge-based" }
+}
+
+pub(super) fn verified_json(result: &Verified) -> Value {
+    let claims = result.claims.iter().map(json::claim).collect_vec();
+    let mut fields = json!({"system": system(result), "claims": claims});
+    if let Some(specs) = &result.specs {
+        fields["implements"] = json!(!result.is_refuted());
+        fields["specs"] = specs.iter().map(json::spec).collect();
+    }
+    json_about(&result.about, fields)
+}
+
+/// Each specification with its verdict, and the run behind each that is not met.
+pub fn decided(mut page: Page, result: &Decided) -> Answer {
+    heading(&mut page, &result.about);
+    runs_with(&mut page, &result.installed);
+    page.line(if result.at_rest {
+        "Every run is at rest by the horizon."
+    } else {
+        "Some run may still change after the horizon, so only a failure is final."
+    });
+    page.gap();
+    page.specs(&result.specs, result.about.horizon);
+    Answer::new(page, decided_json(result)).refuted_if(result.is_refuted())
+}
+
+/// Names the predicates that the program ran with, if any.
+pub(super) fn runs_with(page: &mut Page, installed: &[String]) {
+    if !installed.is_empty() {
+        let names = installed.join(", ");
+        page.hang("", &format!("The program runs with these in place of their tests: {names}."));
+    }
+}
+
+pub(super) fn decided_json(result: &Decided) -> Value {
+    let specs = result.specs.iter().map(json::spec).collect_vec();
+    json_about(&result.about, json!({"at_rest": result.at_rest, "specs": specs}))
+}
+
+/// Each goal with its shortest and longest run.
+pub fn bounded(mut page: Page, result: &Bounded) -> Answer {
+    heading(&mut page, &result.about);
+    for bounds in &result.goals {
+        page.bounds(bounds, result.about.horizon);
+    }
+    let goals = result.goals.iter().map(json::bounds).collect_vec();
+    Answer::new(page, json_about(&result.about, json!({"goals": goals})))
+}

@@ -1,0 +1,110 @@
+//! What the answers of all sweeps share: the title, the names of instances, and the outer JSON.
+
+use itertools::Itertools;
+use serde_json::{Map, Value, json};
+
+use crate::jobs::grid::{Axis, Combination, Grid};
+use crate::jobs::job::About;
+use crate::jobs::sweep::proved_at_each;
+use crate::output::{Page, Tone, json};
+use crate::records::{ModelRecord, ranges};
+
+/// The instances of a grid that have a result, of which there is at least one. They are known by position.
+pub struct Frame<'a> {
+    grid: &'a Grid,
+    instances: Vec<(&'a Combination, &'a About)>,
+}
+
+impl<'a> Frame<'a> {
+    /// `abouts` has an entry for each instance of the grid.
+    pub fn new(grid: &'a Grid, abouts: impl IntoIterator<Item = Option<&'a About>>) -> Frame<'a> {
+        let instances = grid.combinations.iter().zip(abouts);
+        let instances = instances.filter_map(|(combination, about)| Some((combination, about?)));
+        Frame { grid, instances: instances.collect() }
+    }
+
+    /// The positions of all the instances.
+    pub fn all(&self) -> Vec<usize> {
+        (0..self.instances.len()).collect()
+    }
+
+    pub fn about(&self, position: usize) -> &About {
+        self.instances[position].1
+    }
+
+    /// Whether nothing varies but the number of agents.
+    pub fn is_of_sizes(&self) -> bool {
+        self.grid.ranges.iter().all(|range| range.axis == Axis::Agents)
+    }
+
+    /// Some instances in words.
+    pub fn describe(&self, positions: &[usize]) -> String {
+        self.grid.describe(positions.iter().map(|&position| self.instances[position].0))
+    }
+
+    /// The numbers of agents at some instances, in ascending order.
+    pub fn sizes(&self, positions: &[usize]) -> Vec<u32> {
+        let sizes = positions.iter().filter_map(|&position| self.about(position).model.agents);
+        sizes.sorted().dedup().collect()
+    }
+
+    /// The horizons that the instances have, such as `3..5`.
+    pub fn horizons(&self) -> String {
+        ranges(self.instances.iter().map(|(_, about)| about.horizon.0).sorted().dedup())
+    }
+
+    /// Writes the model with its ranges, and the combinations that it does not allow.
+    pub fn heading(&self, page: &mut Page) {
+        let shared = self.shared_model();
+        let swept =
+            self.grid.ranges.iter().map(|range| range.axis.describe(&range.values.clone().collect_vec()));
+        let mut settings = swept.chain(shared.settings()).collect_vec();
+        settings.push(shared.semantics.to_string());
+        page.toned(Tone::Strong, format!("{}: {}", shared.protocol, settings.join(", ")));
+        if !self.grid.left_out.is_empty() {
+            let left_out = self.grid.describe(&self.grid.left_out);
+            page.hang("", &format!("Left out, because the model does not allow them: {left_out}."));
+        }
+    }
+
+    /// The model with only the size and the parameters that all instances share.
+    fn shared_model(&self) -> ModelRecord {
+        let models = || self.instances.iter().map(|(_, about)| &about.model);
+        let is_swept = |name: &str| self.grid.ranges.iter().any(|range| range.axis.param() == Some(name));
+        let mut shared = self.about(0).model.clone();
+        shared
+            .params
+            .retain(|name, value| !is_swept(name) && models().all(|model| model.params[name] == *value));
+        let sweeps_agents = self.grid.ranges.iter().any(|range| range.axis == Axis::Agents);
+        if sweeps_agents || !models().map(|model| model.agents).all_equal() {
+            shared.agents = None;
+        }
+        shared
+    }
+
+    /// Some instances as `[{"agents": 3, "t": 1}, ..]`.
+    pub fn json_of(&self, positions: &[usize]) -> Value {
+        positions.iter().map(|&position| self.combination_json(self.instances[position].0)).collect()
+    }
+
+    fn combination_json(&self, combination: &Combination) -> Value {
+        let fields = self.grid.ranges.iter().zip(combination).map(|(range, &value)| match &range.axis {
+            Axis::Agents => ("agents".to_owned(), json!(value)),
+            Axis::Number(name) => (name.clone(), json!(value)),
+            Axis::Switch(name) => (name.clone(), json!(value != 0)),
+        });
+        Value::Object(Map::from_iter(fields))
+    }
+
+    /// `fields` about the whole sweep, with the JSON of each instance.
+    pub fn json(&self, fields: Value, each: impl IntoIterator<Item = Value>) -> Value {
+        let mut whole = json::about(&self.shared_model(), None, fields);
+        whole["proved"] = json!(proved_at_each(self.instances.iter().map(|(_, about)| *about)));
+        whole["sizes"] = json!(self.sizes(&self.all()));
+        whole["sweep"] = self.json_of(&self.all());
+        whole["left_out"] =
+            self.grid.left_out.iter().map(|left_out| self.combination_json(left_out)).collect();
+        whole["by_size"] = each.into_iter().collect();
+        whole
+    }
+}

@@ -1,0 +1,10 @@
+//! The results of a sweep: what holds at every instance first, and then where the instances differ.
+//!
+//! In the JSON, `by_size` holds each instance's own result, and `sweep` says which instance that is.
+
+mod frame;
+mod predicates;
+mod verdicts;
+
+pub use predicates::swept;
+pub use verdicts::{decided_at_each, verified_at_each};

@@ -1,0 +1,59 @@
+//! The predicates of one instance, and how they compare with claims.
+
+use itertools::Itertools;
+use serde_json::{Value, json};
+
+use super::answer::{Answer, json_about};
+use crate::jobs::synthesise::Synthesised;
+use crate::output::{Page, Tone, counted, json};
+use crate::records::Verdict;
+
+/// Whose claims a result was compared with.
+#[derive(Clone, Copy)]
+pub enum Comparison {
+    KnownAnswers,
+    OwnClaims,
+}
+
+/// A synthesis, whose history was written to `log` if anywhere.
+pub fn synthesised(
+    mut page: Page,
+    result: &Synthesised,
+    comparison: Comparison,
+    log: Option<&str>,
+) -> Answer {
+    page.toned(Tone::Strong, result.about.model.title());
+    page.gap();
+    page.predicates(&result.tests);
+    page.gap();
+    let history = log.map(|path| format!(" History: {path}")).unwrap_or_default();
+    page.line(conclusion(result) + &history);
+    if !result.claims.is_empty() {
+        let heading = match comparison {
+            Comparison::KnownAnswers => "Compared with the known answers",
+            Comparison::OwnClaims => "Claims",
+        };
+        let all_agree = result.claims.iter().all(|claim| claim.verdict == Verdict::Equivalent);
+        let advice = if all_agree { "" } else { " (`verify` says more)" };
+        page.gap();
+        page.line(format!("{heading}{advice}:"));
+        page.claims_in_brief(&result.claims);
+    }
+    Answer::new(page, synthesised_json(result, log))
+}
+
+fn conclusion(result: &Synthesised) -> String {
+    if result.tests.is_empty() {
+        return "The program has no test to synthesise.".to_owned();
+    }
+    let about = &result.about;
+    let size =
+        about.model.agents.map(|agents| format!(" for {}", counted(agents, "agent"))).unwrap_or_default();
+    let steps = counted(result.steps, "refinement step");
+    format!("Proved exact{size} up to time {}, in {steps}.", about.horizon)
+}
+
+pub(super) fn synthesised_json(result: &Synthesised, log: Option<&str>) -> Value {
+    let claims = result.claims.iter().map(json::claim).collect_vec();
+    json_about(&result.about, json!({"status": "exact", "log": log, "tests": result.tests, "claims": claims}))
+}

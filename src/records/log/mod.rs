@@ -1,0 +1,121 @@
+//! The refinement history. It is one RON value, written as a head, then entries, then a tail,
+//! so that a log cut short still opens up to its last whole entry.
+
+mod entries;
+mod model;
+
+use std::sync::Arc;
+
+use itertools::Itertools;
+use serde::{Deserialize, Serialize};
+
+pub use entries::{
+    At, Direction, End, Entry, Judgement, Refutation, Settled, Status, Step, TestResult, Verdict,
+};
+pub use model::{ModelRecord, SourceRecord};
+
+use super::ron_text;
+use super::version::Format;
+use crate::base::error::{Result, Source};
+
+const VERSION: u32 = 1;
+const FORMAT: Format = Format { kind: "log", newest: VERSION };
+const HISTORY_OPENS: &str = "\nhistory: [\n";
+/// Only an entry's last line starts with a bracket, and no text in a log holds a line break.
+const ENTRY_ENDS: &str = "\n),\n";
+
+/// The history of one synthesis.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+#[non_exhaustive]
+pub struct Log {
+    /// The version of the format.
+    pub version: u32,
+    /// What was synthesised.
+    pub model: ModelRecord,
+    /// What happened, in order. A log that was cut short has no [`Entry::End`].
+    pub history: Vec<Entry>,
+}
+
+impl Entry {
+    pub(crate) fn to_ron(&self) -> String {
+        format!("{},\n", ron_text::write(self, 6))
+    }
+}
+
+impl Log {
+    /// What follows the last entry.
+    pub(crate) const TAIL: &str = "],\n)\n";
+
+    pub(crate) fn new(model: ModelRecord, history: Vec<Entry>) -> Log {
+        Log { version: VERSION, model, history }
+    }
+
+    /// What comes before the first entry.
+    pub(crate) fn head(model: &ModelRecord) -> String {
+        let intro =
+            "// A refinement history. `kbp-synth history` tells it, and `kbp-synth replay` checks it.";
+        format!(
+            "{}\n{intro}\n(\nversion: {VERSION},\nmodel: {},{HISTORY_OPENS}",
+            ron_text::EXTENSIONS,
+            ron_text::write(model, 4)
+        )
+    }
+
+    /// The log as RON text, as the command line writes it.
+    pub fn to_ron(&self) -> String {
+        format!(
+            "{}{}{}",
+            Log::head(&self.model),
+            self.history.iter().map(Entry::to_ron).format(""),
+            Log::TAIL
+        )
+    }
+
+    /// Reads a log of any version so far. One that was cut short is read up to its last whole entry.
+    pub(crate) fn parse(source: &Arc<Source>) -> Result<Log> {
+        FORMAT.admit(source, Log::parse_whole_entries(source), |log| log.version)
+    }
+
+    fn parse_whole_entries(source: &Arc<Source>) -> Result<Log> {
+        ron_text::read(source, FORMAT.kind).or_else(|error| {
+            let whole = whole_entries(&source.text).ok_or(error)?;
+            ron_text::read(&Source::new(&source.name, format!("{whole}{}", Log::TAIL)), FORMAT.kind)
+        })
+    }
+
+    /// The final predicates.
+    pub fn results(&self) -> impl Iterator<Item = &TestResult> {
+        self.history.iter().filter_map(|entry| match entry {
+            Entry::Result(result) => Some(result),
+            _ => None,
+        })
+    }
+
+    /// The refinement steps.
+    pub fn steps(&self) -> impl Iterator<Item = &Step> {
+        self.history.iter().filter_map(|entry| match entry {
+            Entry::Step(step) => Some(step),
+            _ => None,
+        })
+    }
+
+    /// How the work ended, unless the log was cut short.
+    pub fn end(&self) -> Option<&End> {
+        self.history.iter().rev().find_map(|entry| match entry {
+            Entry::End(end) => Some(end),
+            _ => None,
+        })
+    }
+}
+
+/// A log that was cut short, up to its last whole entry.
+fn whole_entries(text: &str) -> Option<&str> {
+    // A file that has its tail is damaged, not cut short, and must not lose entries quietly.
+    if text.trim_end().ends_with(&format!("\n{}", Log::TAIL.trim_end())) {
+        return None;
+    }
+    let after_head = text.find(HISTORY_OPENS)? + HISTORY_OPENS.len();
+    let after_last_entry = text.rfind(ENTRY_ENDS).map_or(0, |at| at + ENTRY_ENDS.len());
+    Some(&text[..after_head.max(after_last_entry)])
+}
