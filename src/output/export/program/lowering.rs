@@ -115,7 +115,8 @@ impl<'a> Lowering<'a> {
             }
             Expr::Over { quantifier, binder, filter, body } => {
                 setting.scope.push(binder.clone());
-                let (filter, body) = (self.lower(filter, setting)?, self.lower(body, setting)?);
+                let filter = self.lower(filter, setting)?;
+                let body = self.lower(body, setting)?;
                 setting.scope.pop();
                 Expr::over(*quantifier, binder.clone(), filter, body)
             }

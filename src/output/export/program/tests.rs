@@ -19,7 +19,8 @@ fn synthesised(text: &str) -> Synthesis {
 #[track_caller]
 fn exported(text: &str) -> String {
     let original = synthesised(text);
-    let (text, horizon) = (program(&original).unwrap(), original.horizon);
+    let text = program(&original).unwrap();
+    let horizon = original.horizon;
     let [before, after] = [original.model(), synthesised(&text).model()];
     let runs = |model: &Model| {
         let namesake = |old: &Var| {
