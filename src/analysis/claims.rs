@@ -3,28 +3,26 @@
 use itertools::Itertools;
 
 use crate::base::error::Result;
-use crate::records::{Direction, Judgement, Verdict};
-use crate::synthesis::{Rule, Synthesis};
+use crate::language::model::Site;
+use crate::records::{At, Direction, Judgement, Refutation, Verdict};
+use crate::synthesis::{Rule, Synthesis, confirmed};
 
 pub fn judge(synthesis: &mut Synthesis, claim: &Rule) -> Result<Judgement> {
     let model = synthesis.model();
-    let sites =
-        synthesis.sites(claim.test).into_iter().filter(|site| claim.applies(&model, site)).collect_vec();
+    let mut sites = synthesis.sites(claim.test);
+    sites.retain(|site| claim.applies(&model, site));
     let representatives = synthesis.representatives(&sites, claim.symmetry());
-    let mut refutations = Vec::new();
-    for direction in [Direction::Weaken, Direction::Strengthen] {
-        let mut found = representatives
-            .iter()
-            .filter_map(|site| synthesis.refute(site, &claim.predicate, direction).transpose());
-        refutations.extend(found.next().transpose()?);
-    }
-    let verdict = match refutations.iter().map(|refutation| refutation.direction).collect_vec()[..] {
-        [] => Verdict::Equivalent,
-        [Direction::Weaken] => Verdict::TooStrong,
-        [Direction::Strengthen] => Verdict::TooWeak,
-        _ => Verdict::Incomparable,
+    let missed = first_refutation(synthesis, claim, &representatives, Direction::Weaken)?;
+    let overclaimed = first_refutation(synthesis, claim, &representatives, Direction::Strengthen)?;
+    let verdict = match (&missed, &overclaimed) {
+        (None, None) => Verdict::Equivalent,
+        (Some(_), None) => Verdict::TooStrong,
+        (None, Some(_)) => Verdict::TooWeak,
+        (Some(_), Some(_)) => Verdict::Incomparable,
     };
+    let is_unjudged = sites.is_empty() && claim.times.is_empty() && !synthesis.rests()?;
     Ok(Judgement {
+        is_unjudged,
         name: claim.name.clone(),
         agent: claim.agent_name(&model),
         label: model[claim.test].label.clone(),
@@ -32,6 +30,25 @@ pub fn judge(synthesis: &mut Synthesis, claim: &Rule) -> Result<Judgement> {
         formula: model[claim.test].span.text(),
         predicate: claim.text.clone(),
         verdict,
-        refutations,
+        refutations: missed.into_iter().chain(overclaimed).collect(),
     })
+}
+
+/// The earliest run on which the claim would have to move in `direction` to agree with the test.
+fn first_refutation(
+    synthesis: &mut Synthesis,
+    claim: &Rule,
+    sites: &[Site],
+    direction: Direction,
+) -> Result<Option<Refutation>> {
+    let model = synthesis.model();
+    let test_is = direction == Direction::Weaken;
+    for site in sites {
+        let Some(evidence) = synthesis.engine.refute(site, &claim.predicate, test_is)? else { continue };
+        let mut expected = vec![(&*claim.predicate, !test_is)];
+        expected.extend(synthesis.settled_predicate(site).map(|exact| (&**exact, test_is)));
+        let counterexample = confirmed(&model, synthesis.engine.answers(), site, &evidence, &expected)?;
+        return Ok(Some(Refutation { at: At::of(&model, site), direction, counterexample }));
+    }
+    Ok(None)
 }

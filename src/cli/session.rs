@@ -40,6 +40,10 @@ struct State {
     /// What is being worked on, or `None` while results are being printed.
     activity: Option<String>,
     stats: Stats,
+    /// A resumed synthesis is proving again what its log had settled.
+    is_catching_up: bool,
+    /// When that ended.
+    caught_up: Duration,
 }
 
 /// A model whose synthesis has begun.
@@ -90,6 +94,13 @@ impl Session {
     /// The time since the command began.
     pub fn elapsed(&self) -> Duration {
         self.machine.started.elapsed()
+    }
+
+    /// The time that counts towards `--timeout`. Catching up does not, or a resumed run might spend
+    /// all of its time on that and never get further than the first.
+    pub fn time_charged(&self) -> Duration {
+        let state = self.state();
+        if state.is_catching_up { Duration::ZERO } else { self.elapsed().saturating_sub(state.caught_up) }
     }
 
     /// The SAT calls so far.
@@ -202,5 +213,11 @@ impl Journal for Recorder<'_> {
 
     fn working_on(&mut self, what: &str) {
         self.session.working_on(what);
+    }
+
+    fn set_catching_up(&mut self, is_catching_up: bool) {
+        let mut state = self.session.state();
+        state.is_catching_up = is_catching_up;
+        state.caught_up = self.session.elapsed();
     }
 }

@@ -22,6 +22,8 @@ use crate::present::{Answer, Exit};
 const PROGRESS_AFTER: Duration = Duration::from_secs(1);
 /// How often the progress line is drawn.
 const GLANCE: Duration = Duration::from_millis(100);
+/// Keeps the main thread from spinning while the time-out is held back.
+const SHORTEST_WAIT: Duration = Duration::from_micros(200);
 /// How long the presenter has after an alarm, before its output is taken to be blocked.
 const GRACE: Duration = Duration::from_secs(2);
 
@@ -58,10 +60,13 @@ pub fn watch(
     })?;
 
     let timeout = timeout.unwrap_or(Duration::MAX);
-    let reason = match events.recv_timeout(timeout) {
-        Ok(Event::Presented(exit)) => return Ok(exit),
-        Ok(Event::Interrupted) => "interrupted".to_owned(),
-        Err(_) => format!("timed out after {timeout:?}"),
+    let reason = loop {
+        match events.recv_timeout(timeout.saturating_sub(session.time_charged()).max(SHORTEST_WAIT)) {
+            Ok(Event::Presented(exit)) => return Ok(exit),
+            Ok(Event::Interrupted) => break "interrupted".to_owned(),
+            Err(RecvTimeoutError::Timeout) if session.time_charged() <= timeout => {}
+            Err(_) => break format!("timed out after {timeout:?}"),
+        }
     };
     drop(tell_presenter.send(Err(Error::limit(&reason))));
     Ok(wait_for_last_words(&events, reason))

@@ -1,5 +1,4 @@
 //! The engines, which decide knowledge.
 
 pub mod sat;
-#[allow(dead_code, unused_imports)]
 pub mod seam;

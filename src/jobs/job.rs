@@ -118,15 +118,10 @@ impl Job {
 }
 
 fn gates(synthesis: &Synthesis) -> usize {
-    synthesis.system.circuit.size()
+    synthesis.engine.footprint().gates
 }
 
 /// Roughly the memory that a synthesis holds.
 pub fn bytes(synthesis: &Synthesis) -> usize {
-    synthesis.system.footprint()
-}
-
-/// The candidates that were refuted on the way.
-pub fn refinement_steps(synthesis: &Synthesis) -> usize {
-    synthesis.outcomes.values().map(|outcome| outcome.iterations.saturating_sub(1)).sum()
+    synthesis.engine.footprint().bytes
 }

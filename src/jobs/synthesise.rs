@@ -4,7 +4,7 @@
 use std::sync::Arc;
 
 use super::guesses::Guesses;
-use super::job::{About, Job, refinement_steps};
+use super::job::{About, Job};
 use super::resume::Continuation;
 use crate::analysis::{judge, resume_plan};
 use crate::base::error::Result;
@@ -45,11 +45,14 @@ pub fn synthesise(job: &Job, checked: &Arc<Checked>, request: &Request) -> Resul
     let mut history =
         History { observer: job.observer.begin(checked), kept: request.keeps_log.then(Vec::new) };
     let mut journal = Continuation::new(&mut history, request.earlier.as_ref());
-    let mut synthesis = job.follow(checked, plan, &mut journal)?;
+    let mut synthesis = job.follow(checked, plan.reaching(&claims), &mut journal)?;
     let mut judgements = Vec::new();
     for claim in &claims {
         let judgement = job.phase("judging claims", &mut synthesis, |synthesis| judge(synthesis, claim))?;
-        journal.record(Entry::Claim(judgement.clone()));
+        // A log keeps only the times at which a claim was judged, so one with none could not be checked.
+        if !judgement.times.is_empty() {
+            journal.record(Entry::Claim(judgement.clone()));
+        }
         judgements.push(judgement);
     }
     journal.record(Entry::End(End::exact(synthesis.horizon)));
@@ -58,7 +61,7 @@ pub fn synthesise(job: &Job, checked: &Arc<Checked>, request: &Request) -> Resul
         about: About::of(&synthesis),
         tests: synthesis.results(),
         claims: judgements,
-        steps: refinement_steps(&synthesis),
+        steps: synthesis.steps(),
         log: Log::new(ModelRecord::of(&checked.model), history.kept.unwrap_or_default()),
     };
     Ok((result, synthesis))
@@ -96,5 +99,9 @@ impl Journal for History<'_> {
 
     fn working_on(&mut self, what: &str) {
         self.observer.working_on(what);
+    }
+
+    fn set_catching_up(&mut self, is_catching_up: bool) {
+        self.observer.set_catching_up(is_catching_up);
     }
 }

@@ -9,7 +9,7 @@ use crate::analysis::{self, SpecResult};
 use crate::base::error::{Error, Result};
 use crate::language::checker::Checked;
 use crate::records::{Judgement, Verdict};
-use crate::synthesis::{Rule, Synthesis};
+use crate::synthesis::{Plan, Rule, Synthesis};
 
 /// What to judge, and on which runs.
 pub struct Request {
@@ -31,6 +31,12 @@ impl Verified {
     pub fn is_refuted(&self) -> bool {
         self.claims.iter().any(|claim| claim.verdict != Verdict::Equivalent)
     }
+
+    /// Whether the horizon is too short to judge some claim. Whether a program implements the
+    /// knowledge-based one up to the horizon does not depend on a test that is not reached by then.
+    pub fn is_unjudged(&self) -> bool {
+        self.specs.is_none() && self.claims.iter().any(|claim| claim.is_unjudged)
+    }
 }
 
 /// The error for a request that makes no claim about any model that it is put to.
@@ -46,7 +52,8 @@ pub fn verify(job: &Job, checked: &Arc<Checked>, request: &Request) -> Result<Ve
         return Err(nothing_to_verify());
     }
     let installed = if request.implements { request.claims.at_most_one_each(checked)? } else { Vec::new() };
-    let mut synthesis = job.implement(checked, installed)?;
+    let plan = Plan { installed, ..job.plan() }.reaching(&claims);
+    let mut synthesis = job.follow(checked, plan, &mut *job.observer.begin(checked))?;
     let claims = claims.iter().map(|claim| judge(job, &mut synthesis, claim)).collect::<Result<_>>()?;
     let specs =
         if request.implements { Some(decide(job, &mut synthesis, &checked.model.specs)?) } else { None };

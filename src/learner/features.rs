@@ -6,8 +6,8 @@ use std::sync::OnceLock;
 
 use itertools::{Itertools, iproduct};
 
-pub use super::terms::Subject;
 use super::terms::{Range, Term, terms};
+use crate::engines::seam::Subject;
 use crate::language::model::{
     Arith, Comparison, Expr, Model, ParamId, Quantifier, Semantics, Symmetry, Time, Type, Value,
 };

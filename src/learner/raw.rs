@@ -1,18 +1,17 @@
 //! The features of last resort: one for every bit of a view. They keep the method complete.
 
-use super::Point;
-use super::features::{Feature, Subject};
-use crate::engines::sat::unroll::System;
+use super::features::Feature;
+use crate::engines::seam::{Prover, Subject, Target};
 use crate::language::model::{Binder, Comparison, Expr, Place, Type};
 
 const COST: u32 = 24;
 
-pub fn raw_features(system: &System, subject: &Subject, point: &Point) -> Vec<Feature> {
-    let model = &system.model;
+pub fn raw_features(prover: &dyn Prover, subject: &Subject, target: Target) -> Vec<Feature> {
+    let model = prover.model();
+    let point = prover.point(target);
     let mut features = Vec::new();
     for (age, time) in (0..).zip(model.recalled_times(point.time).rev()) {
-        for cell in
-            model.observed_cells(point.member).into_iter().filter(|&cell| !system.is_fixed(cell, time))
+        for cell in model.observed_cells(point.member).into_iter().filter(|&cell| prover.can_vary(cell, time))
         {
             let var = &model[cell.var];
             let index = |(&dim, value)| {

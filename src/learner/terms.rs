@@ -2,23 +2,15 @@
 
 use itertools::{Itertools, iproduct};
 
+use crate::engines::seam::Subject;
 use crate::language::model::{
-    AgentId, Binder, Comparison, Expr, Model, Observation, Place, Role, Selector, Slot, Symmetry, Type,
+    Binder, Comparison, Expr, Model, Observation, Place, Role, Selector, Slot, Symmetry, Type,
 };
 
 /// Dimensions up to this size are also spelt out element by element.
 const SPELT_OUT: usize = 8;
 /// Terms taken from one observation.
 const MOST_PER_OBSERVATION: usize = 200;
-
-/// Whose predicates, with which indices in force, and how alike the members must be treated.
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub struct Subject {
-    pub agent: AgentId,
-    /// Slots count from 0, and a family's own index is first.
-    pub scope: Vec<Binder>,
-    pub symmetry: Symmetry,
-}
 
 /// An index left open for a quantifier, with its filter.
 pub type Range = (Binder, Expr);

@@ -37,7 +37,7 @@ pub fn claim(claim: &Judgement) -> Value {
     });
     json!({
         "name": claim.name,
-        "verdict": claim.verdict.to_string(),
+        "verdict": claim.outcome(),
         "agent": claim.agent,
         "label": claim.label,
         "times": claim.times,

@@ -28,7 +28,7 @@ impl Page {
     fn predicate(&mut self, lead: &str, result: &TestResult) {
         let TestResult { formula, predicate, .. } = result;
         if result.is_unreachable() {
-            return self.formula(lead, Tone::Plain, &format!("{formula} is unreachable"));
+            return self.formula(lead, Tone::Plain, &format!("{formula} is not reached by the horizon"));
         }
         let one_line = format!("{lead}{formula} <=> {}", self.paint(Tone::Strong, predicate));
         if width(&one_line) <= WIDTH {
@@ -39,22 +39,27 @@ impl Page {
     }
 
     /// A claim's verdict, in its colour.
-    pub fn verdict(&self, verdict: Verdict) -> String {
-        let tone = if verdict == Verdict::Equivalent { Tone::Good } else { Tone::Bad };
-        self.paint(tone, wording::verdict(verdict))
+    pub fn verdict(&self, claim: &Judgement) -> String {
+        if claim.is_unjudged {
+            return self.paint(Tone::Doubtful, "not judged");
+        }
+        let tone = if claim.verdict == Verdict::Equivalent { Tone::Good } else { Tone::Bad };
+        self.paint(tone, wording::verdict(claim.verdict))
     }
 
     /// Claims in a few lines: the equivalent ones by name, and one run for each of the others.
     pub fn claims_in_brief(&mut self, claims: &[Judgement]) {
-        let (right, wrong): (Vec<_>, Vec<_>) =
-            claims.iter().partition(|claim| claim.verdict == Verdict::Equivalent);
-        if !right.is_empty() {
-            let lead = format!("  {}: ", self.verdict(Verdict::Equivalent));
-            let names = right.iter().map(|claim| &claim.name).join(", ");
-            self.hang(&lead, &names);
+        for is_unjudged in [false, true] {
+            let is_listed =
+                |claim: &&Judgement| claim.refutations.is_empty() && claim.is_unjudged == is_unjudged;
+            let listed = claims.iter().filter(is_listed).collect_vec();
+            if let Some(first) = listed.first() {
+                let names = listed.iter().map(|claim| &claim.name).join(", ");
+                self.hang(&format!("  {}: ", self.verdict(first)), &names);
+            }
         }
-        for claim in wrong {
-            let mut lead = format!("  {}: ", self.verdict(claim.verdict));
+        for claim in claims {
+            let mut lead = format!("  {}: ", self.verdict(claim));
             for Refutation { at, direction, counterexample } in &claim.refutations {
                 let why = mismatch(*direction, "the claim");
                 self.hang(&lead, &format!("{}. For {} at time {} {why}:", claim.name, at.agent, at.time));
@@ -67,11 +72,14 @@ impl Page {
 
     /// One claim in full, with each counterexample and its twin.
     pub fn judgement(&mut self, claim: &Judgement) {
-        let when =
-            if claim.times.is_empty() { "which no run reaches then".to_owned() } else { times(&claim.times) };
+        let when = match &claim.times[..] {
+            [] if claim.is_unjudged => "which no run reaches by the horizon; raise `--horizon`".to_owned(),
+            [] => "which no run reaches then".to_owned(),
+            reached => times(reached),
+        };
         let about = self.paint(Tone::Faint, format!("({} of {}, {when})", claim.label, claim.agent));
         let name = self.paint(Tone::Strong, &claim.name);
-        self.line(format!("{name}: {}  {about}", self.verdict(claim.verdict)));
+        self.line(format!("{name}: {}  {about}", self.verdict(claim)));
         if !claim.refutations.is_empty() {
             self.formula("  test:      ", Tone::Plain, &claim.formula);
             self.formula("  predicate: ", Tone::Plain, &claim.predicate);

@@ -13,7 +13,7 @@ pub fn counted(count: impl TryInto<u64>, noun: &str) -> String {
 /// `time 3`, or `times 0..4`.
 pub fn times(times: &[u32]) -> String {
     match times {
-        [] => "never".to_owned(),
+        [] => "not reached".to_owned(),
         [time] => format!("time {time}"),
         _ => format!("times {}", ranges(times.iter().copied())),
     }

@@ -42,6 +42,11 @@ impl Answer {
         Answer { text: String::new(), json: None, exit }
     }
 
+    /// The same output, as that of work which met a limit if `is_stopped`.
+    pub fn stopped_if(self, is_stopped: bool) -> Answer {
+        Answer { exit: if is_stopped { Exit::Stopped } else { self.exit }, ..self }
+    }
+
     /// The same output, as a "no" if `is_refuted`.
     pub fn refuted_if(self, is_refuted: bool) -> Answer {
         Answer { exit: if is_refuted { Exit::Refuted } else { self.exit }, ..self }

@@ -41,7 +41,7 @@ impl Unfinished {
     pub fn add(&mut self, finding: Finding) {
         self.verdicts.push(match finding {
             Finding::Claim(claim) => Shown {
-                line: format!("{}: {}", claim.name, claim.verdict),
+                line: format!("{}: {}", claim.name, claim.outcome()),
                 list: "claims",
                 json: json::claim(claim),
             },

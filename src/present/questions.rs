@@ -34,7 +34,7 @@ pub fn verified(mut page: Page, result: &Verified) -> Answer {
             page.specs(specs, horizon);
         }
     }
-    Answer::new(page, verified_json(result)).refuted_if(result.is_refuted())
+    Answer::new(page, verified_json(result)).stopped_if(result.is_unjudged()).refuted_if(result.is_refuted())
 }
 
 /// Says on which runs the claims were judged.

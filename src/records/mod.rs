@@ -19,7 +19,6 @@ pub use log::{
     TestResult, Verdict,
 };
 pub use names::Indexed;
-#[allow(unused_imports)]
 pub use names::UNREACHABLE;
 pub use proved::{Proved, ProvedAgents, ProvedTime};
 pub use ron_text::read as read_ron;

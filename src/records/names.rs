@@ -3,7 +3,6 @@
 use super::log::{At, Entry, Judgement, Log, TestResult};
 
 /// What a record has in place of the predicate of a test that no run reaches.
-#[allow(dead_code)]
 pub const UNREACHABLE: &str = "unreachable";
 
 /// A name with or without indices: an agent such as `p[2]`, some members such as `p[2..4,7]`, or a
@@ -66,6 +65,18 @@ impl At {
 }
 
 impl TestResult {
+    /// The result for a test that no run reaches.
+    pub(crate) fn unreached(agent: &str, label: &str, formula: String) -> TestResult {
+        TestResult {
+            agent: agent.to_owned(),
+            label: label.to_owned(),
+            times: Vec::new(),
+            formula,
+            predicate: UNREACHABLE.to_owned(),
+            iterations: 0,
+        }
+    }
+
     /// The family or the one member that the predicate is for.
     pub(crate) fn tester(&self) -> Indexed<'_> {
         Indexed::parse(&self.agent)

@@ -4,40 +4,48 @@ use std::sync::Arc;
 
 use itertools::Itertools;
 
-use super::{Rule, Synthesis};
+use super::rule::Rule;
+use super::solved::{Synthesis, target_at};
 use crate::base::error::{Error, Result, Source};
-use crate::language::model::{Comparison, Expr, Site, Symmetry, TestId, Time, Value, observe};
-use crate::learner::{Candidate, Subject, Vocabulary, fit};
+use crate::base::tuning::synthesis::{MERGING_SLACK, TRIED_EVERYWHERE};
+use crate::engines::seam::{Stage, Subject};
+use crate::language::model::{Comparison, Expr, Site, Symmetry, TestId, Value, observe};
+use crate::learner::{Instance, Vocabulary, fit};
 
-/// Predicates of single sites that are tried on the others.
-const TRIED: usize = 8;
-/// How much longer than the list that it replaces one formula may be.
-const SLACK: usize = 12;
+/// Some sites of one test, which one predicate may serve.
+#[derive(Clone)]
+struct Share {
+    /// The one member whose sites these are. Otherwise they include every member's.
+    member: Option<Value>,
+    sites: Vec<Site>,
+}
+
+impl Share {
+    fn by_time(&self) -> Vec<Share> {
+        let times = self.sites.chunk_by(|a, b| a.time == b.time);
+        times.map(|sites| Share { member: self.member, sites: sites.to_vec() }).collect()
+    }
+}
 
 impl Synthesis {
-    /// One rule if that can be had; else one for each time; else one for each member.
-    pub(super) fn merge(&mut self, test: TestId) -> Result<Vec<Rule>> {
-        let (model, sites) = (self.model(), self.sites(test));
-        let mut parts: Vec<(Option<Value>, Vec<Site>, Expr)> = Vec::new();
-        let mut unshared = Vec::new();
-        for (at_once, found) in self.by_time(&sites, true)? {
-            match found {
-                Some(predicate) => parts.push((None, at_once, predicate)),
-                None => unshared.extend(at_once),
-            }
+    pub(super) fn merge_all(&mut self) -> Result<()> {
+        for test in self.checked.model.test_ids() {
+            let rules = self.merge(test)?;
+            self.rules.extend(rules);
         }
-        unshared.sort_by_key(|site| (model.tester(site), site.time));
-        for own in unshared.chunk_by(|a, b| model.tester(a) == model.tester(b)) {
-            let member = model[model[test].agent].me.as_ref().map(|_| own[0].indices[0]);
-            for (at_once, found) in self.by_time(own, false)? {
-                let predicate = found.unwrap_or_else(|| self.case_by_case(&at_once));
-                parts.push((member, at_once, predicate));
-            }
+        Ok(())
+    }
+
+    fn merge(&mut self, test: TestId) -> Result<Vec<Rule>> {
+        let whole = Share { member: None, sites: self.sites(test) };
+        let mut parts = self.divide(&whole)?;
+        if let Some(guess) = self.better_guess(test, &whole, &parts)? {
+            parts = vec![(whole, guess)];
         }
         let mut rules: Vec<Rule> = Vec::new();
-        for (member, sites, predicate) in parts {
-            let rule = self.proved_afresh(test, member, &sites, &predicate)?;
-            match rules.iter_mut().find(|other| other.member == member && other.text == rule.text) {
+        for (share, predicate) in parts {
+            let rule = self.proved_afresh(test, &share, &predicate)?;
+            match rules.iter_mut().find(|other| other.member == rule.member && other.text == rule.text) {
                 Some(other) => other.times.extend(rule.times),
                 None => rules.push(rule),
             }
@@ -45,123 +53,134 @@ impl Synthesis {
         Ok(rules)
     }
 
-    /// All of `sites` with one predicate, or else each time with its own, where there is one.
-    fn by_time(&mut self, sites: &[Site], is_whole_family: bool) -> Result<Vec<(Vec<Site>, Option<Expr>)>> {
-        let times = sites.chunk_by(|a, b| a.time == b.time).collect_vec();
-        if times.len() > 1
-            && let Some(predicate) = self.unify(sites, is_whole_family)?
-        {
-            return Ok(vec![(sites.to_vec(), Some(predicate))]);
+    /// One predicate if that can be had; else one for each time; else one for each member.
+    fn divide(&mut self, whole: &Share) -> Result<Vec<(Share, Expr)>> {
+        let model = self.model();
+        let mut parts = Vec::new();
+        let mut unshared = Vec::new();
+        for (share, found) in self.whole_or_by_time(whole)? {
+            match found {
+                Some(predicate) => parts.push((share, predicate)),
+                None => unshared.extend(share.sites),
+            }
         }
-        times
-            .into_iter()
-            .map(|at_once| Ok((at_once.to_vec(), self.unify(at_once, is_whole_family)?)))
-            .collect()
+        unshared.sort_by_key(|site| (model.tester(site), site.time));
+        for own in unshared.chunk_by(|a, b| model.tester(a) == model.tester(b)) {
+            let tester = model.tester(&own[0]);
+            let is_lone = model[tester.agent].me.is_none();
+            let own = Share { member: Some(tester.index), sites: own.to_vec() };
+            for (share, found) in self.whole_or_by_time(&own)? {
+                let predicate = found.unwrap_or_else(|| self.case_by_case(&share.sites));
+                parts.push((Share { member: share.member.filter(|_| !is_lone), ..share }, predicate));
+            }
+        }
+        Ok(parts)
+    }
+
+    /// A guess of the user's that is exact at every site, unless what was found is one shorter predicate.
+    fn better_guess(&mut self, test: TestId, whole: &Share, found: &[(Share, Expr)]) -> Result<Option<Expr>> {
+        let own = self.guesses.iter().filter(|guess| guess.test == test && guess.member.is_none());
+        for guess in own.map(|guess| guess.predicate.clone()).collect_vec() {
+            let is_better = match found {
+                [] => false,
+                [(_, only)] => guess.size() <= only.size(),
+                _ => true,
+            };
+            if is_better && self.is_exact(&guess, &whole.sites, self.symmetry_of(whole), Stage::Trial)? {
+                return Ok(Some((*guess).clone()));
+            }
+        }
+        Ok(None)
+    }
+
+    /// The whole share with one predicate, or else each time with its own, where there is one.
+    fn whole_or_by_time(&mut self, share: &Share) -> Result<Vec<(Share, Option<Expr>)>> {
+        let times = share.by_time();
+        if times.len() > 1
+            && let Some(predicate) = self.unify(share)?
+        {
+            return Ok(vec![(share.clone(), Some(predicate))]);
+        }
+        times.into_iter().map(|at_once| self.unify(&at_once).map(|found| (at_once, found))).collect()
     }
 
     /// A rule is read as program text, so all whom it is for must observe what it reads, at any
     /// indices, even those that never reach the test.
-    fn unify(&mut self, sites: &[Site], is_whole_family: bool) -> Result<Option<Expr>> {
+    fn unify(&mut self, share: &Share) -> Result<Option<Expr>> {
         let model = self.model();
-        let only = (!is_whole_family).then(|| model.tester(&sites[0]).index);
+        let test = share.sites[0].test;
         let is_readable =
-            |predicate: &Expr| observe::check_predicate(&model, sites[0].test, only, predicate).is_ok();
-        Ok(self.exact_at_all(sites, is_whole_family)?.filter(is_readable))
+            |predicate: &Expr| observe::check_predicate(&model, test, share.member, predicate).is_ok();
+        Ok(self.exact_at_all(share)?.filter(is_readable))
     }
 
-    /// Symmetry spares a proof only where `sites` holds every renumbering of each of its sites.
-    fn exact_at_all(&mut self, sites: &[Site], is_whole_family: bool) -> Result<Option<Expr>> {
-        let model = self.model();
-        let known = sites
-            .iter()
-            .map(|site| self.outcomes[site].predicate.clone())
-            .dedup_by(Arc::ptr_eq)
-            .unique()
-            .collect_vec();
+    fn symmetry_of(&self, share: &Share) -> Symmetry {
+        if share.member.is_none() { self.engine.symmetry() } else { Symmetry::None }
+    }
+
+    fn exact_at_all(&mut self, share: &Share) -> Result<Option<Expr>> {
+        let settled = share.sites.iter().filter_map(|site| self.settled_predicate(site).cloned());
+        let known = settled.dedup_by(Arc::ptr_eq).unique().collect_vec();
         if let [only] = &known[..] {
             return Ok(Some((**only).clone()));
         }
-        let symmetry = if is_whole_family { self.knowledge.symmetry } else { Symmetry::None };
-        for predicate in known.iter().sorted_by_key(|predicate| predicate.size()).take(TRIED) {
-            if self.is_exact(predicate, sites, symmetry, None)? {
+        let symmetry = self.symmetry_of(share);
+        for predicate in known.iter().sorted_by_key(|predicate| predicate.size()).take(TRIED_EVERYWHERE) {
+            if self.is_exact(predicate, &share.sites, symmetry, Stage::Trial)? {
                 return Ok(Some((**predicate).clone()));
             }
         }
-        let test = &model[sites[0].test];
-        let vocabulary = Vocabulary::new(
-            Subject { agent: test.agent, scope: test.scope.clone(), symmetry },
-            self.horizon,
-            false,
-        );
-        let instances =
-            self.representatives(sites, symmetry).iter().map(|site| self.instance(site)).collect_vec();
-        let most = SLACK + known.iter().map(|predicate| predicate.size()).sum::<usize>();
-        let Some(found) = fit(&mut [&mut self.system], &instances, &vocabulary)? else { return Ok(None) };
+        let Some(found) = self.fit(share)? else { return Ok(None) };
+        let most = MERGING_SLACK + known.iter().map(|predicate| predicate.size()).sum::<usize>();
         // A formula that names members is not proved by the representatives that it was fitted to.
-        Ok((found.size() <= most && self.is_exact(&found, sites, symmetry, None)?).then_some(found))
+        Ok((found.size() <= most && self.is_exact(&found, &share.sites, symmetry, Stage::Trial)?)
+            .then_some(found))
     }
 
-    /// Whether `predicate` equals the test at all of `sites`. With a `meaning`, the proofs are noted.
-    pub fn is_exact(
-        &mut self,
-        predicate: &Expr,
-        sites: &[Site],
-        symmetry: Symmetry,
-        meaning: Option<&str>,
-    ) -> Result<bool> {
-        for site in self.representatives(sites, symmetry.min(Symmetry::of_expr(predicate))) {
-            let (instance, name) = (self.instance(&site), self.checked.model.site_name(&site));
-            let Some(candidate) = Candidate::at(&mut self.system, &instance.point, predicate.clone())? else {
-                return Ok(false);
-            };
-            let differs = [instance.care, self.system.circuit.xor(candidate.lit, instance.target)];
-            if self.system.find(&differs)?.is_some() {
-                return Ok(false);
-            }
-            meaning
-                .into_iter()
-                .for_each(|meaning| self.system.note_proved(&differs, || format!("{name}: {meaning}")));
+    fn fit(&mut self, share: &Share) -> Result<Option<Expr>> {
+        let symmetry = self.symmetry_of(share);
+        let subject = Subject::of_test(&self.checked.model, share.sites[0].test, symmetry);
+        let vocabulary = Vocabulary::new(subject, self.horizon, false);
+        let representatives = self.representatives(&share.sites, symmetry);
+        let mut prover = self.engine.prover();
+        let mut instances = Vec::new();
+        for site in &representatives {
+            instances.push(Instance { prover: 0, target: target_at(&*prover, site)? });
         }
-        Ok(true)
+        fit(&mut [&mut *prover], &instances, &vocabulary)
     }
 
     /// For sites of one member at one time: a case for each value of the indices round the test.
     fn case_by_case(&self, sites: &[Site]) -> Expr {
         let model = &self.checked.model;
         let test = &model[sites[0].test];
-        Expr::any(sites.iter().map(|site| {
-            let loops =
-                test.scope.iter().zip(&site.indices).skip(usize::from(model[test.agent].me.is_some()));
+        let own_indices = usize::from(model[test.agent].me.is_some());
+        let case = |site: &Site| {
+            let loops = test.scope.iter().zip(&site.indices).skip(own_indices);
             let here = loops.map(|(binder, &value)| {
                 binder.expr().compare(Comparison::Eq, Expr::constant(binder.ty, value))
             });
-            Expr::all(here.chain([(*self.outcomes[site].predicate).clone()]))
-        }))
+            Expr::all(here.chain(self.settled_predicate(site).map(|predicate| (**predicate).clone())))
+        };
+        Expr::any(sites.iter().map(case))
     }
 
     /// What is printed is what is proved: the text is parsed again, and that is checked at every site.
-    fn proved_afresh(
-        &mut self,
-        test: TestId,
-        member: Option<Value>,
-        sites: &[Site],
-        predicate: &Expr,
-    ) -> Result<Rule> {
+    fn proved_afresh(&mut self, test: TestId, share: &Share, predicate: &Expr) -> Result<Rule> {
         let model = self.model();
+        let label = &model[test].label;
         let text = model.predicate_text(test, predicate);
-        let failed =
-            |why: &str| Error::internal(format!("the predicate `{text}` for `{}` {why}", model[test].label));
+        let failed = |why: &str| Error::internal(format!("the predicate `{text}` for `{label}` {why}"));
         let read = self.checked.printed_predicate(test, &Source::new("the printed predicate", &text));
         let predicate = read.map_err(|error| failed(&format!("cannot be read back: {}", error.message())))?;
-        let symmetry = if member.is_none() { self.knowledge.symmetry } else { Symmetry::None };
-        if !self.is_exact(&predicate, sites, symmetry, Some("the printed predicate equals the one proved"))? {
+        if !self.is_exact(&predicate, &share.sites, self.symmetry_of(share), Stage::Printed)? {
             return Err(failed("is not exact as printed"));
         }
-        let times: Vec<Time> = sites.iter().map(|site| site.time).dedup().collect();
+        let times = share.sites.iter().map(|site| site.time).dedup().collect();
         Ok(Rule {
-            name: model[test].label.clone(),
+            name: label.clone(),
             test,
-            member,
+            member: share.member,
             times,
             predicate: Arc::new(predicate),
             text,

@@ -6,20 +6,11 @@ use crate::harness::{in_repository, repository_text};
 use crate::imports::{Crate, Module, declared_modules};
 
 /// The folders that still have a circle. Take one out when its circle goes, and add none.
-const KNOWN_CIRCLES: &[&str] = &[
-    "",
-    "engines::sat::circuit",
-    "engines::sat::knowledge",
-    "engines::sat::unroll",
-    "language::checker",
-    "language::syntax",
-    "learner",
-    "reference",
-    "synthesis",
-];
+const KNOWN_CIRCLES: &[&str] =
+    &["", "engines::sat::unroll", "language::checker", "language::syntax", "reference"];
 
 /// How the findings begin that are still to be mended. Add none.
-const KNOWN_USES: &[&str] = &["engines::sat::knowledge", "synthesis uses std::time::Instant"];
+const KNOWN_USES: &[&str] = &[];
 
 fn unknown(mut uses: Vec<String>) -> Vec<String> {
     uses.retain(|found| !KNOWN_USES.iter().any(|known| found.starts_with(known)));

@@ -18,3 +18,4 @@ mod report;
 mod scaling;
 mod sweeps;
 mod synthesis;
+mod verdicts;

@@ -3,4 +3,6 @@
 //! None of them bears on what is proved. All are counts and never times, so results repeat.
 //! The limits that a user can meet are in [`super::limits`].
 
+pub mod learner;
+pub mod sat;
 pub mod synthesis;

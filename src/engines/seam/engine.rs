@@ -53,6 +53,12 @@ pub trait Engine: Send {
     /// Has a separate checker verify the proofs made so far, as far as the engine has any to show.
     fn certify(&self) -> Result<Certificate>;
 
+    /// What each unsatisfiable query behind the results so far proves.
+    fn obligations(&self) -> Vec<&str>;
+
+    /// The query at that position, in DIMACS CNF.
+    fn dimacs(&self, obligation: usize) -> Result<String>;
+
     fn footprint(&self) -> Footprint;
 }
 

@@ -27,11 +27,13 @@ impl<K: Eq + Hash> Orbits<K> {
         self.results.get(orbit)
     }
 
-    /// Keeps one member's result for the others, if it serves them.
-    pub fn offer(&mut self, orbit: K, result: Option<&Exact>, symmetry: Symmetry) {
-        if result.is_none_or(|exact| Symmetry::of_expr(exact.predicate()) >= symmetry) {
+    /// Keeps one member's result for the others, if it serves them, and says whether it does.
+    pub fn offer(&mut self, orbit: K, result: Option<&Exact>, symmetry: Symmetry) -> bool {
+        let serves = result.is_none_or(|exact| Symmetry::of_expr(exact.predicate()) >= symmetry);
+        if serves {
             self.results.insert(orbit, result.cloned());
         }
+        serves
     }
 
     pub fn retain(&mut self, keeps: impl Fn(&K) -> bool) {

@@ -5,7 +5,8 @@ use std::sync::Arc;
 use super::answers::Answers;
 use super::exact::{Exact, Stage};
 use super::target::{FactId, Point, Script, Subject, Target, View};
-use crate::base::error::Result;
+use crate::base::error::{Error, Result};
+use crate::base::limits;
 use crate::language::model::{Cell, Expr, Model, Site, Time};
 
 /// A list of features made ready for measuring many runs at one target. It lasts as long as its prover.
@@ -58,12 +59,14 @@ pub trait Prover {
     /// agent fails to know is false on the run itself.
     fn find_twin(&mut self, target: Target, run: &Script) -> Result<Option<Script>>;
 
-    fn fact_on(&mut self, target: Target, run: &Script) -> bool;
+    fn fact_on(&mut self, target: Target, run: &Script) -> Result<bool>;
 
-    fn view_on(&mut self, target: Target, run: &Script) -> View;
+    #[allow(dead_code)]
+    fn view_on(&mut self, target: Target, run: &Script) -> Result<View>;
 
     /// The views of up to `most` varied runs, each with the fact's value. The same call gives the same views.
-    fn sample_views(&mut self, target: Target, most: usize) -> Vec<(View, bool)>;
+    #[allow(dead_code)]
+    fn sample_views(&mut self, target: Target, most: usize) -> Result<Vec<(View, bool)>>;
 
     /// False only if an element has the same value on every run at that time.
     fn can_vary(&self, cell: Cell, time: Time) -> bool;
@@ -96,4 +99,10 @@ pub trait Learner: Send + Sync {
         subject: &Subject,
         guesses: &[Expr],
     ) -> Result<Exact>;
+}
+
+/// The error for a target that refinement does not settle within the limit.
+pub fn too_many_steps(name: &str) -> Error {
+    Error::limit(format!("{name} is not settled after {} refinement steps", limits::STEPS))
+        .help("use a smaller size, or give the agent a variable that sums up what matters")
 }

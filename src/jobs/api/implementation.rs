@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::control::with_deep_stack;
 use crate::analysis::SpecResult;
-use crate::base::error::{Result, Source};
+use crate::base::error::{Error, Result, Source};
 use crate::jobs::export::{self, ExportFormat};
 use crate::jobs::job::Job;
 use crate::jobs::synthesise::{Request, Synthesised, synthesise};
@@ -48,11 +48,21 @@ impl Implementation {
     }
 
     /// Judges a predicate against a test, named as `label`, `agent.label` or `p[2].label`.
+    ///
+    /// If no run reaches the test by the horizon, though one still might, that is an error of the kind
+    /// [`Limit`](crate::ErrorKind::Limit).
     pub fn verify(&mut self, test: &str, predicate: &str) -> Result<Judgement> {
         with_deep_stack(|| {
             let guess = Guess::for_test(test, predicate);
             let claim = Rule::of(&self.synthesis.checked, &guess, "the predicate")?;
-            verify::judge(&self.job, &mut self.synthesis, &claim)
+            let judgement = verify::judge(&self.job, &mut self.synthesis, &claim)?;
+            if judgement.is_unjudged {
+                let horizon = self.synthesis.horizon;
+                let error =
+                    Error::limit(format!("`{test}` is not judged: no run reaches it by time {horizon}"));
+                return Err(error.help("raise the horizon"));
+            }
+            Ok(judgement)
         })
     }
 

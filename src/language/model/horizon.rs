@@ -9,23 +9,40 @@ use super::{Beyond, Binding, Expr, Future, GroupKnows, Knows, Model, Quantifier,
 pub enum Reading {
     /// Everything there favours the formula. If it is false even so, it fails for good.
     Hopeful,
-    /// What must happen eventually has to happen by the horizon; nothing else is asked past it.
+    /// All that the formula promises must be delivered by the horizon. Only a `G` may go on past it.
     Bounded,
+}
+
+/// What a subformula may assume of the times past the horizon.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Credit {
+    /// Whatever favours the whole.
+    Full,
+    /// That what has held at every time goes on holding, and that each `X` is met. This is for the
+    /// later instances of a `G`, since the last of them always points past the horizon.
+    Recurring,
+    /// Only that what has held at every time goes on holding.
+    Lasting,
+    /// Nothing. What an `F` promises cannot be delivered by an assumption.
+    None,
 }
 
 impl Expr {
     /// This formula with each future operator told what to assume past the horizon.
     pub fn read_as(&self, reading: Reading) -> Expr {
-        self.towards(reading, true)
+        match reading {
+            Reading::Hopeful => self.towards(Credit::Full, true),
+            Reading::Bounded => self.towards(Credit::Lasting, true),
+        }
     }
 
     /// `wanted` is the value of this subformula that favours the whole.
-    fn towards(&self, reading: Reading, wanted: bool) -> Expr {
+    fn towards(&self, credit: Credit, wanted: bool) -> Expr {
         if !self.has_future() {
             return self.clone();
         }
-        let same = |part: &Expr| part.towards(reading, wanted);
-        let opposite = |part: &Expr| Expr::Not(Box::new(part.towards(reading, !wanted)));
+        let same = |part: &Expr| part.towards(credit, wanted);
+        let opposite = |part: &Expr| Expr::Not(Box::new(part.towards(credit, !wanted)));
         match self {
             Expr::Not(inner) => opposite(inner),
             Expr::And(parts) => Expr::And(parts.iter().map(same).collect()),
@@ -38,14 +55,7 @@ impl Expr {
             }
             Expr::Prev(inner) => Expr::Prev(Box::new(same(inner))),
             Expr::Once(inner) => Expr::Once(Box::new(same(inner))),
-            Expr::Future(future, _, inner) => {
-                let beyond = match (reading, future) {
-                    (Reading::Bounded, Future::Always) => true,
-                    (Reading::Bounded, Future::Eventually) => false,
-                    _ => wanted,
-                };
-                Expr::Future(*future, Beyond::Fixed(beyond), Box::new(same(inner)))
-            }
+            Expr::Future(future, _, inner) => inner.under(*future, credit, wanted),
             Expr::Knows(knows) => {
                 let that = |body| Expr::Knows(Arc::new(Knows { body, whether: false, ..(**knows).clone() }));
                 let known = that(same(&knows.body));
@@ -56,6 +66,29 @@ impl Expr {
             }
             // The checker allows a future operator under nothing else.
             _ => self.clone(),
+        }
+    }
+
+    /// As [`Expr::towards`], for `future` applied to this formula.
+    fn under(&self, future: Future, credit: Credit, wanted: bool) -> Expr {
+        let read = |is_granted: bool, inner: Credit| {
+            Expr::Future(future, Beyond::Fixed(wanted == is_granted), Box::new(self.towards(inner, wanted)))
+        };
+        // Under a negation, `G` makes a promise and `F` does not.
+        let is_promise = (future == Future::Eventually) == wanted;
+        match (future, credit) {
+            (_, Credit::Full) => read(true, credit),
+            (_, Credit::None) => read(false, credit),
+            (Future::Next(_), _) => read(credit == Credit::Recurring, credit),
+            _ if is_promise => read(false, Credit::None),
+            (_, Credit::Lasting)
+                if self.contains(&|part| matches!(part, Expr::Future(Future::Next(_), ..))) =>
+            {
+                // The first instance is judged in full, or a `G` could pass with none judged at all.
+                let parts = vec![self.towards(Credit::Lasting, wanted), read(true, Credit::Recurring)];
+                if wanted { Expr::And(parts) } else { Expr::Or(parts) }
+            }
+            _ => read(true, Credit::Recurring),
         }
     }
 

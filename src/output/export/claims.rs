@@ -2,19 +2,21 @@
 
 use super::observable;
 use super::proved::{instance, rules_for, times_text};
-use crate::language::model::{Model, TestId};
+use crate::language::model::TestId;
 use crate::records::{Candidates, Guess};
-use crate::synthesis::{Rule, Synthesis};
+use crate::synthesis::Synthesis;
 
 /// The text of the candidates file.
 pub fn claims(synthesis: &Synthesis) -> String {
     let model = &synthesis.checked.model;
-    let claims = model.test_ids().flat_map(|test| claims_for(model, test, &rules_for(synthesis, test)));
+    let claims = model.test_ids().flat_map(|test| claims_for(synthesis, test));
     let source = format!("kbp-synth, proved for {}", instance(synthesis));
     Candidates::new(Some(source), claims.collect()).to_ron()
 }
 
-fn claims_for(model: &Model, id: TestId, rules: &[&Rule]) -> Vec<Guess> {
+fn claims_for(synthesis: &Synthesis, id: TestId) -> Vec<Guess> {
+    let model = &synthesis.checked.model;
+    let rules = rules_for(synthesis, id);
     let test = &model[id];
     let claim = |agent: String, predicate: String| Guess {
         name: format!("{agent}.{}", test.name),
@@ -27,10 +29,11 @@ fn claims_for(model: &Model, id: TestId, rules: &[&Rule]) -> Vec<Guess> {
     if rules.is_empty() {
         let mut unreached = claim(model[test.agent].name.clone(), "false".to_owned());
         unreached.name += " (unreachable)";
+        unreached.times = (0..=synthesis.horizon.0).collect();
         return vec![unreached];
     }
     let mut claims = Vec::new();
-    for rule in rules {
+    for rule in &rules {
         let predicate = observable::predicate(model, rule);
         let mut claim = claim(rule.agent_name(model), model.predicate_text(id, &predicate));
         if rules.len() > 1 {

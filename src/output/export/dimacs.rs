@@ -4,7 +4,6 @@ use itertools::Itertools;
 
 use super::proved::{instance, times_text};
 use crate::base::error::Result;
-use crate::engines::sat::circuit;
 use crate::language::model::Symmetry;
 use crate::synthesis::Synthesis;
 
@@ -46,9 +45,9 @@ pub fn is_file_name(name: &str) -> bool {
 /// Each file's name and text. They are made one at a time, since together they can be large.
 pub fn problems(synthesis: &Synthesis) -> impl Iterator<Item = Result<(String, String)>> {
     let instance = instance(synthesis);
-    synthesis.system.obligations.iter().enumerate().map(move |(number, obligation)| {
-        let clauses = circuit::dimacs(&synthesis.system.circuit, &obligation.lits)?;
-        let head = format!("{SIGNATURE} for {instance}\nc UNSAT proves: {}\n", obligation.meaning);
+    synthesis.engine.obligations().into_iter().enumerate().map(move |(number, meaning)| {
+        let clauses = synthesis.engine.dimacs(number)?;
+        let head = format!("{SIGNATURE} for {instance}\nc UNSAT proves: {meaning}\n");
         Ok((file_name(number), head + &clauses))
     })
 }
@@ -56,8 +55,8 @@ pub fn problems(synthesis: &Synthesis) -> impl Iterator<Item = Result<(String, S
 /// The text that says what each file proves.
 pub fn key(synthesis: &Synthesis) -> String {
     let model = &synthesis.checked.model;
-    let obligations = &synthesis.system.obligations;
-    let symmetry = match synthesis.knowledge.symmetry {
+    let obligations = synthesis.engine.obligations();
+    let symmetry = match synthesis.engine.symmetry() {
         _ if model.agents.iter().all(|agent| agent.me.is_none()) => {
             "none. The model has no family of agents."
         }
@@ -77,7 +76,7 @@ pub fn key(synthesis: &Synthesis) -> String {
         format!("  {} of {agent} at {times}: {}\n", model[rule.test].label, rule.text)
     });
     let files =
-        obligations.iter().enumerate().map(|(at, one)| format!("  {}  {}\n", file_name(at), one.meaning));
+        obligations.iter().enumerate().map(|(at, meaning)| format!("  {}  {meaning}\n", file_name(at)));
     format!(
         "Proof obligations for {}\n\n\
          Each of the {} file(s) below must be UNSAT. They cover this size and times 0..{} only.\n\

@@ -47,7 +47,7 @@ fn row(html: &mut Html, number: usize, claim: &Judgement) {
         r#"<td class="when">{} <span class="faint">of {}, {}</span></td><td><code>{}</code></td><td>"#,
         claim.label,
         claim.agent,
-        if claim.times.is_empty() { "never reached".to_owned() } else { times(&claim.times) },
+        times(&claim.times),
         claim.predicate
     );
     verdict(html, claim.verdict);

@@ -63,15 +63,16 @@ impl<'a> ClaimTally<'a> {
     }
 
     fn by_verdict(&self) -> Vec<(Vec<usize>, &'a Judgement)> {
-        self.groups(|claim| claim.verdict as u8)
+        self.groups(|claim| if claim.is_unjudged { u8::MAX } else { claim.verdict as u8 })
     }
 
-    /// A direction fails if it fails at any instance.
-    fn verdict(&self) -> Verdict {
-        let verdicts = self.by_verdict().iter().map(|(_, claim)| claim.verdict).collect_vec();
-        match verdicts[..] {
-            [only] | [Verdict::Equivalent, only] => only,
-            _ => Verdict::Incomparable,
+    /// A direction fails if it fails at any instance. The claim is equivalent only if it is so at all.
+    fn outcome(&self) -> String {
+        let refuted = self.refuted().map(|(_, claim)| claim).collect_vec();
+        match refuted[..] {
+            [] => self.by_verdict().last().map(|(_, claim)| claim.outcome()).unwrap_or_default(),
+            [only] => only.outcome(),
+            _ => Verdict::Incomparable.to_string(),
         }
     }
 
@@ -82,8 +83,7 @@ impl<'a> ClaimTally<'a> {
     }
 
     pub fn summarise(&self, page: &mut Page, frame: &Frame) {
-        let verdicts =
-            self.by_verdict().into_iter().map(|(at, claim)| (page.verdict(claim.verdict), at)).collect();
+        let verdicts = self.by_verdict().into_iter().map(|(at, claim)| (page.verdict(claim), at)).collect();
         summary(page, frame, &self.0[0].1.name, verdicts);
     }
 
@@ -97,7 +97,7 @@ impl<'a> ClaimTally<'a> {
             }
         }
         let mut whole = json::claim(self.0[0].1);
-        whole["verdict"] = json!(self.verdict().to_string());
+        whole["verdict"] = json!(self.outcome());
         whole["times"] =
             self.0.iter().flat_map(|(_, claim)| &claim.times).copied().sorted().dedup().collect();
         whole["refutations"] = json!(refutations);
@@ -203,7 +203,8 @@ pub fn verified_at_each(mut page: Page, grid: &Grid, each: &[Option<Verified>]) 
         fields["specs"] = specs.iter().map(|spec| spec.json(&frame)).collect();
     }
     let json = frame.json(fields, each.iter().map(|result| verified_json(result)));
-    Answer::new(page, json).refuted_if(is_refuted)
+    let is_unjudged = each.iter().any(|result| result.is_unjudged());
+    Answer::new(page, json).stopped_if(is_unjudged).refuted_if(is_refuted)
 }
 
 /// A sweep of `check`.

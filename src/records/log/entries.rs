@@ -139,6 +139,17 @@ pub struct Judgement {
     /// One for each direction that fails.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub refutations: Vec<Refutation>,
+    /// The claim is about all times, and runs may first reach its test after the horizon. Such a
+    /// judgement says nothing, so it is never stored or handed to a user of the library.
+    #[serde(skip)]
+    pub(crate) is_unjudged: bool,
+}
+
+impl Judgement {
+    /// The verdict as the JSON spells it.
+    pub(crate) fn outcome(&self) -> String {
+        if self.is_unjudged { "not-judged".to_owned() } else { self.verdict.to_string() }
+    }
 }
 
 /// A run on which a predicate and a test differ.

@@ -2,10 +2,17 @@
 
 use rustc_hash::FxHashMap;
 
-use super::{Assignment, Circuit, Gate, Input, Lit};
+use super::gates::Circuit;
+use super::lit::{Assignment, Gate, Input, Lit};
+use crate::base::tuning::sat::APPROACH_PASSES;
 
-/// Passes that [`Cone::approach`] may take. The result only has to be near, not nearest.
-const APPROACH_PASSES: usize = 96;
+/// A cone cut into layers, with each gate in the last layer of any input that it depends on.
+pub struct Strata {
+    /// The layer of each root.
+    pub root_layers: Vec<usize>,
+    /// For each layer, the gates up to it that a later layer reads.
+    pub frontiers: Vec<Vec<Lit>>,
+}
 
 pub struct Cone {
     /// Gates whose operands are positions in this list.
@@ -18,7 +25,8 @@ pub struct Cone {
 impl Cone {
     pub fn new(circuit: &Circuit, roots: &[Lit]) -> Cone {
         let mut position: FxHashMap<u32, u32> = FxHashMap::default();
-        let (mut nodes, mut stack) = (Vec::new(), roots.iter().map(|lit| lit.node()).collect::<Vec<_>>());
+        let mut nodes = Vec::new();
+        let mut stack: Vec<usize> = roots.iter().map(|lit| lit.node()).collect();
         while let Some(node) = stack.pop() {
             if position.insert(node as u32, 0).is_none() {
                 nodes.push(node);
@@ -95,11 +103,13 @@ impl Cone {
 
     /// A run near `target` on which every root is as in `run`.
     pub fn approach(&self, run: &Assignment, target: &Assignment) -> Assignment {
-        let (wanted, mut near) = (self.values(run), target.clone());
+        let wanted = self.values(run);
+        let mut near = target.clone();
         let mut differing: Vec<Input> =
             self.inputs().filter(|&input| run.get(input) != target.get(input)).collect();
         differing.iter().for_each(|&input| near.set(input, run.get(input)));
-        let (mut chunk, mut passes) = (differing.len(), 0);
+        let mut chunk = differing.len();
+        let mut passes = 0;
         while chunk > 0 && passes < APPROACH_PASSES {
             let chunks: Vec<&[Input]> = differing.chunks(chunk).collect();
             let found = chunks.chunks(64).enumerate().find_map(|(batch, flips)| {
@@ -117,12 +127,10 @@ impl Cone {
         near
     }
 
-    /// Cuts the cone into layers, with each gate in the last layer of any input that it depends on.
-    ///
-    /// Returns the layer of each root, and for each layer the gates up to it that a later one reads.
-    /// The first `lasting` roots count as read after the last layer.
-    pub fn strata(&self, layer_of: impl Fn(Input) -> usize, lasting: usize) -> (Vec<usize>, Vec<Vec<Lit>>) {
-        let (mut layers, mut last_read) = (vec![0; self.size()], vec![0; self.size()]);
+    /// Cuts the cone into layers. The gates of `lasting` count as read after the last layer.
+    pub fn strata(&self, layer_of: impl Fn(Input) -> usize, lasting: &[Lit]) -> Strata {
+        let mut layers = vec![0; self.size()];
+        let mut last_read = vec![0; self.size()];
         for (at, &gate) in self.gates.iter().enumerate() {
             let deepest = gate.operands().map(|operand| layers[operand.node()]).max().unwrap_or(0);
             layers[at] = if let Gate::Input(input) = gate { layer_of(input) } else { deepest };
@@ -130,11 +138,15 @@ impl Cone {
                 .for_each(|operand| last_read[operand.node()] = layers[at].max(last_read[operand.node()]));
         }
         let mut frontiers = vec![Vec::new(); layers.iter().max().map_or(1, |last| last + 1)];
-        self.roots[..lasting].iter().for_each(|root| last_read[root.node()] = frontiers.len());
+        for lit in lasting {
+            if let Ok(at) = self.originals.binary_search(&lit.positive()) {
+                last_read[at] = frontiers.len();
+            }
+        }
         for (at, &original) in self.originals.iter().enumerate() {
             (layers[at]..last_read[at]).for_each(|layer| frontiers[layer].push(original));
         }
-        (self.roots.iter().map(|root| layers[root.node()]).collect(), frontiers)
+        Strata { root_layers: self.roots.iter().map(|root| layers[root.node()]).collect(), frontiers }
     }
 
     /// The roots with some inputs replaced. Gates that no replacement reaches are shared.
@@ -152,5 +164,15 @@ impl Cone {
             });
         }
         self.roots.iter().map(|root| copies[root.node()].is(root.is_positive())).collect()
+    }
+}
+
+impl Circuit {
+    pub fn values(&self, lits: &[Lit], run: &Assignment) -> Vec<bool> {
+        Cone::new(self, lits).values(run)
+    }
+
+    pub fn value(&self, lit: Lit, run: &Assignment) -> bool {
+        self.values(&[lit], run)[0]
     }
 }

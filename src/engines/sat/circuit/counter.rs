@@ -2,23 +2,11 @@
 
 use itertools::{EitherOrBoth, Itertools};
 
-use super::{Circuit, Lit, Number};
+use super::gates::{Circuit, Counter};
+use super::lit::Lit;
+use super::number::Number;
+use crate::base::tuning::sat::{COUNTER_SHARING_FROM, KEPT_COUNTERS};
 use crate::language::model::Value;
-
-/// Lists shorter than this get a counter of their own.
-const SHARING_FROM: usize = 6;
-/// Counters kept for sharing.
-const KEPT: usize = 16;
-
-/// A sequential counter, built only as high as it has been asked.
-#[derive(Debug)]
-pub struct Counter {
-    lits: Vec<Lit>,
-    /// `totals[k]` says that at least k are true.
-    totals: Vec<Lit>,
-    /// For the highest k so far, whether at least k of each prefix are true.
-    prefixes: Vec<Lit>,
-}
 
 impl Counter {
     fn new(lits: Vec<Lit>) -> Counter {
@@ -41,7 +29,8 @@ impl Counter {
 
     /// The literals to take out and put in to get `lits`, if there is at most one of each.
     fn edits_to(&self, lits: &[Lit]) -> Option<(Lit, Lit)> {
-        let (mut out, mut added) = (None, None);
+        let mut out = None;
+        let mut added = None;
         for entry in self.lits.iter().merge_join_by(lits, Ord::cmp) {
             let displaced = match entry {
                 EitherOrBoth::Left(&lit) => out.replace(lit),
@@ -64,7 +53,7 @@ impl Circuit {
         let certain = lits.iter().filter(|&&lit| lit == Lit::TRUE).count() as Value;
         let open = lits.iter().copied().filter(|lit| !lit.is_constant()).sorted_unstable().collect_vec();
         let mut counters = std::mem::take(&mut self.counters);
-        let may_share = open.len() >= SHARING_FROM;
+        let may_share = open.len() >= COUNTER_SHARING_FROM;
         let shared = counters
             .iter()
             .enumerate()
@@ -91,7 +80,7 @@ impl Circuit {
         let number = Number::new(lo, steps);
         if may_share {
             counters.insert(0, counter);
-            counters.truncate(KEPT);
+            counters.truncate(KEPT_COUNTERS);
         }
         self.counters = counters;
         number

@@ -1,6 +1,7 @@
 //! Read access to the gates, for writing a circuit in another language.
 
-use super::{Circuit, Gate, Lit};
+use super::gates::Circuit;
+use super::lit::{Gate, Lit};
 
 impl Circuit {
     /// The gate under `lit`, whatever its sign, as a disjunction of pairs. An input or a constant has none.

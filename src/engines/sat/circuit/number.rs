@@ -4,7 +4,8 @@
 
 use smallvec::SmallVec;
 
-use super::{Circuit, Lit};
+use super::gates::Circuit;
+use super::lit::Lit;
 use crate::base::error::{Error, Result};
 use crate::base::limits;
 use crate::language::model::{Arith, Comparison, Value};

@@ -6,7 +6,8 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 use varisat::{CnfFormula, ExtendFormula};
 
-use super::{Assignment, Circuit, Gate, Input, Lit};
+use super::gates::Circuit;
+use super::lit::{Assignment, Gate, Input, Lit};
 use crate::base::effort::Effort;
 use crate::base::error::{Error, Result};
 use crate::base::limits;
@@ -151,7 +152,8 @@ impl Solver {
 }
 
 fn clauses(circuit: &Circuit, lits: &[Lit]) -> Result<CnfFormula> {
-    let (mut encoder, mut formula) = (Encoder::default(), CnfFormula::new());
+    let mut encoder = Encoder::default();
+    let mut formula = CnfFormula::new();
     for &lit in lits {
         let encoded = encoder.encode(circuit, lit, &mut formula)?;
         formula.add_clause(&[encoded]);
@@ -163,33 +165,47 @@ fn clauses(circuit: &Circuit, lits: &[Lit]) -> Result<CnfFormula> {
 ///
 /// Proof output fails under assumptions and incremental use, so this takes a new solver and unit clauses.
 pub fn certify(circuit: &Circuit, lits: &[Lit]) -> Result<bool> {
-    let (formula, mut proof) = (clauses(circuit, lits)?, Vec::new());
+    let formula = clauses(circuit, lits)?;
+    let mut proof = Vec::new();
     let mut solver = varisat::Solver::new();
     solver.write_proof(&mut proof, varisat::ProofFormat::Varisat);
     solver.add_formula(&formula);
     let is_satisfiable = solver.solve().map_err(Error::internal)?;
     solver.close_proof().map_err(Error::internal)?;
     drop(solver);
-    let mut refutation = Refutation(false);
-    let mut checker = varisat::checker::Checker::new();
-    checker.add_processor(&mut refutation);
-    let is_valid =
-        !is_satisfiable && checker.add_formula(&formula).is_ok() && checker.check_proof(&proof[..]).is_ok();
-    drop(checker);
-    Ok(is_valid && refutation.0)
+    Ok(!is_satisfiable && is_refutation(&formula, &proof))
 }
 
-/// Notes whether a checked proof derives the empty clause: a proof of nothing would pass otherwise.
-struct Refutation(bool);
+/// Whether `proof` derives the empty clause from the clauses of `formula` and from no others.
+pub(super) fn is_refutation(formula: &CnfFormula, proof: &[u8]) -> bool {
+    let mut steps = Steps::default();
+    let mut checker = varisat::checker::Checker::new();
+    checker.add_processor(&mut steps);
+    let is_valid = checker.add_formula(formula).is_ok() && checker.check_proof(proof).is_ok();
+    drop(checker);
+    is_valid && steps.derives_empty_clause && steps.assumed <= formula.len()
+}
 
-impl varisat::checker::ProofProcessor for Refutation {
+/// What the checker does not ask of a proof: a proof may add clauses of its own, or prove nothing.
+#[derive(Default)]
+struct Steps {
+    /// The clauses taken without proof.
+    assumed: usize,
+    derives_empty_clause: bool,
+}
+
+impl varisat::checker::ProofProcessor for Steps {
     fn process_step(
         &mut self,
         step: &varisat::checker::CheckedProofStep,
         _: varisat::checker::CheckerData,
     ) -> anyhow::Result<()> {
-        use varisat::checker::CheckedProofStep::{AddClause, AtClause};
-        self.0 |= matches!(step, AtClause { clause: [], .. } | AddClause { clause: [], .. });
+        use varisat::checker::CheckedProofStep::{AddClause, AtClause, DuplicatedClause, TautologicalClause};
+        match step {
+            AddClause { .. } | DuplicatedClause { .. } | TautologicalClause { .. } => self.assumed += 1,
+            AtClause { clause: [], .. } => self.derives_empty_clause = true,
+            _ => {}
+        }
         Ok(())
     }
 }

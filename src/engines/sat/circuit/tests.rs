@@ -130,3 +130,24 @@ fn only_unsatisfiable_queries_are_certified() {
     assert!(certify(&circuit, &[bits[0], !bits[0]]).unwrap());
     assert!(!certify(&circuit, &[forwards, reversed]).unwrap());
 }
+
+#[test]
+fn a_proof_may_not_add_the_clauses_that_it_needs() {
+    let x = varisat::Lit::from_dimacs(1);
+    let mut formula = varisat::CnfFormula::new();
+    formula.add_clause(&[x]);
+    let proof_adding = |clause: &[varisat::Lit]| {
+        let mut proof = Vec::new();
+        let mut solver = varisat::Solver::new();
+        solver.write_proof(&mut proof, varisat::ProofFormat::Varisat);
+        solver.add_formula(&formula);
+        assert!(solver.solve().unwrap());
+        solver.add_clause(clause);
+        assert!(!solver.solve().unwrap());
+        solver.close_proof().unwrap();
+        drop(solver);
+        proof
+    };
+    assert!(!super::sat::is_refutation(&formula, &proof_adding(&[])));
+    assert!(!super::sat::is_refutation(&formula, &proof_adding(&[!x])));
+}

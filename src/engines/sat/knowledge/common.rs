@@ -2,78 +2,73 @@
 //!
 //! Each round learns an exact predicate for every member, and SAT says when a round changes nothing.
 
-use rustc_hash::FxHashMap;
-
-use super::{Answer, Knowledge, Participant};
+use super::inner::{InnerTarget, Participant};
 use crate::base::error::Result;
 use crate::engines::sat::circuit::Lit;
+use crate::engines::sat::store::Store;
+use crate::engines::sat::target::{Mode, TargetGates};
 use crate::engines::sat::unroll::System;
-use crate::language::model::{AgentId, Expr, Group, GroupKnows, Symmetry, Time, Type};
-use crate::learner::{Mode, Point, Question, Subject};
+use crate::engines::seam::{Learner, Orbits, Point, Subject};
+use crate::language::model::{AgentId, Symmetry, Time};
 
-impl Knowledge {
-    pub(super) fn common(
-        &mut self,
-        system: &mut System,
-        group: &GroupKnows,
-        participants: &[Participant],
-        fact: Lit,
-        time: Time,
-    ) -> Result<Lit> {
-        let names_members = group.free.iter().any(|binder| matches!(binder.ty, Type::Member(_)));
-        let exprs = group.parts.iter().map(|part| &part.filter).chain([&group.body]);
-        let symmetry = exprs
-            .map(Symmetry::of_expr)
-            .fold(if names_members { Symmetry::None } else { self.symmetry }, Symmetry::min);
+pub struct Fixpoint<'a> {
+    pub participants: &'a [Participant],
+    /// Each member assumes that it is in the group.
+    pub is_belief: bool,
+    pub time: Time,
+    pub symmetry: Symmetry,
+    pub learner: &'a dyn Learner,
+}
+
+impl Fixpoint<'_> {
+    pub fn of(&self, system: &mut System, store: &mut Store, fact: Lit) -> Result<Lit> {
+        let meaning = || format!("common knowledge at time {} has reached its fixpoint", self.time);
         let mut common = Lit::TRUE;
         loop {
-            let (target, mut shared) = (system.circuit.and(fact, common), FxHashMap::default());
-            let mut conditions = Vec::new();
-            for participant in participants.iter().filter(|participant| participant.inside != Lit::FALSE) {
-                let outside = !participant.inside;
-                let fact = if group.kind == Group::CommonBelief {
-                    system.circuit.or(outside, target)
-                } else {
-                    target
-                };
-                let knows = self.member_knows(system, (participant, time), fact, symmetry, &mut shared)?;
-                conditions.push(system.circuit.or(outside, knows));
-            }
-            let next = system.circuit.all(&conditions);
-            let meaning = || format!("common knowledge at time {time} has reached its fixpoint");
-            if system.refute(&[common, !next], meaning)?.is_none() {
+            let deeper = system.circuit_mut().and(fact, common);
+            let next = self.everyone_knows(system, store, deeper)?;
+            if store.ledger.refute(system, &[common, !next], meaning)?.is_none() {
                 return Ok(common);
             }
             common = next;
         }
     }
 
-    /// `shared` holds, for each family, a predicate of this round that serves all its members.
+    fn everyone_knows(&self, system: &mut System, store: &mut Store, fact: Lit) -> Result<Lit> {
+        let mut families = Orbits::default();
+        let mut conditions = Vec::new();
+        for participant in self.participants {
+            let outside = !participant.inside;
+            let fact = if self.is_belief { system.circuit_mut().or(outside, fact) } else { fact };
+            let knows = self.member_knows(system, store, participant, fact, &mut families)?;
+            conditions.push(system.circuit_mut().or(outside, knows));
+        }
+        Ok(system.circuit_mut().all(&conditions))
+    }
+
     fn member_knows(
-        &mut self,
+        &self,
         system: &mut System,
-        (participant, time): (&Participant, Time),
+        store: &mut Store,
+        participant: &Participant,
         fact: Lit,
-        symmetry: Symmetry,
-        shared: &mut FxHashMap<AgentId, Expr>,
+        families: &mut Orbits<AgentId>,
     ) -> Result<Lit> {
-        let (member, view) = (participant.member, participant.view.clone());
-        let point = Point { member, binding: system.model.own_binding(member), time };
-        if let Some(predicate) = shared.get(&member.agent) {
-            return system.predicate(predicate, &point.binding, time);
+        let member = participant.member;
+        let point = Point { member, binding: system.model().own_binding(member), time: self.time };
+        match families.get(&member.agent) {
+            Some(Some(exact)) => return system.predicate(exact.predicate(), &point.binding, self.time),
+            Some(None) => return Ok(fact),
+            None => {}
         }
-        let subject = Subject {
-            agent: member.agent,
-            scope: system.model[member.agent].me.iter().cloned().collect(),
-            symmetry,
-        };
-        let question = Question { care: Lit::TRUE, fact, mode: Mode::That, view };
-        let Answer::Predicate(found) = self.answer(system, question, subject, &point, None)? else {
-            return Ok(fact);
-        };
-        if symmetry != Symmetry::None && Symmetry::of_expr(&found.expr) >= symmetry {
-            shared.insert(member.agent, found.expr.clone());
+        let scope = system.model()[member.agent].me.iter().cloned().collect();
+        let subject = Subject { agent: member.agent, scope, symmetry: self.symmetry };
+        let gates = TargetGates { care: Lit::TRUE, fact, mode: Mode::That, view: participant.view.clone() };
+        let known = InnerTarget { gates, subject, point, guess: None }.settle(system, store, self.learner)?;
+        // Without symmetry each member is an orbit of its own.
+        if self.symmetry != Symmetry::None {
+            families.offer(member.agent, known.exact.as_ref(), self.symmetry);
         }
-        Ok(found.lit)
+        Ok(known.value)
     }
 }

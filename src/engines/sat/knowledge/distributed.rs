@@ -1,43 +1,73 @@
 //! Distributed knowledge: what follows from the views of a group's members put together.
+//!
+//! No one agent could put that into words, so it is grown from the bits of the views.
 
 use itertools::Itertools;
 
-use super::Participant;
+use super::inner::Participant;
 use crate::base::error::{Error, Result};
 use crate::base::limits;
 use crate::engines::sat::circuit::Lit;
+use crate::engines::sat::ledger::Ledger;
+use crate::engines::sat::target::{Mode, TargetGates, signed};
+use crate::engines::sat::twins::TwinSearch;
 use crate::engines::sat::unroll::System;
+use crate::engines::seam::too_many_steps;
 use crate::language::model::Time;
-use crate::learner::{Inquiry, Mode, Question, grow_from_bits};
 
 /// Each make-up that the group has on some run is settled on its own.
-pub fn knowledge(system: &mut System, participants: &[Participant], fact: Lit, time: Time) -> Result<Lit> {
+pub fn knowledge(
+    system: &mut System,
+    ledger: &mut Ledger,
+    participants: &[Participant],
+    fact: Lit,
+    time: Time,
+) -> Result<Lit> {
+    let name = format!("distributed knowledge at time {time}");
     let insides = participants.iter().map(|participant| participant.inside).collect_vec();
-    let (mut known, mut dealt_with) = (Lit::FALSE, Lit::FALSE);
-    let name = || format!("distributed knowledge at time {time}");
+    let mut known = Lit::FALSE;
+    let mut dealt_with = Lit::FALSE;
     for _ in 0..limits::STEPS {
-        let Some(run) =
-            system.refute(&[!dealt_with], || format!("{}: the group has no other make-up", name()))?
-        else {
+        let meaning = || format!("{name}: the group has no other make-up");
+        let Some(run) = ledger.refute(system, &[!dealt_with], meaning)? else { return Ok(known) };
+        let present = system.circuit().values(&insides, &run);
+        let members = participants.iter().zip(&present).filter(|(_, is_in)| **is_in);
+        let view = members.flat_map(|(participant, _)| participant.view.iter().copied()).unique().collect();
+        let pooled = known_from(system, ledger, view, fact, &name)?;
+        let circuit = system.circuit_mut();
+        let make_up = circuit.all(&signed(&insides, &present));
+        known = circuit.mux(make_up, pooled, known);
+        dealt_with = circuit.or(dealt_with, make_up);
+    }
+    Err(Error::limit(format!("{name}: the group has more than {} make-ups", limits::STEPS)))
+}
+
+/// The runs on which `view` forces the fact.
+fn known_from(
+    system: &mut System,
+    ledger: &mut Ledger,
+    view: Vec<Lit>,
+    fact: Lit,
+    name: &str,
+) -> Result<Lit> {
+    if system.circuit().is_built_from(fact, &view) {
+        return Ok(fact);
+    }
+    let gates = TargetGates { care: Lit::TRUE, fact, mode: Mode::That, view: view.clone() };
+    let mut search = TwinSearch::new(gates, name.to_owned(), None);
+    let mut known = Lit::FALSE;
+    for _ in 0..limits::STEPS {
+        let Some(run) = search.missed(system, ledger, known)? else {
+            if !search.is_exact(system, ledger, known, None)? {
+                return Err(Error::internal(format!("{name}: the predicate found is not exact")));
+            }
             return Ok(known);
         };
-        let present = system.circuit.values(&insides, &run);
-        let members = participants.iter().zip(&present).filter(|(_, is_in)| **is_in);
-        let view =
-            members.flat_map(|(participant, _)| participant.view.iter().copied()).unique().collect_vec();
-        let pooled = if system.circuit.is_built_from(fact, &view) {
-            fact
-        } else {
-            let mut inquiry =
-                Inquiry::new(Question { care: Lit::TRUE, fact, mode: Mode::That, view }, name());
-            let pooled = grow_from_bits(system, &mut inquiry)?;
-            inquiry.confirm(system, pooled)?;
-            pooled
-        };
-        let make_up = insides.iter().zip(present).map(|(inside, is_in)| inside.is(is_in)).collect_vec();
-        let make_up = system.circuit.all(&make_up);
-        known = system.circuit.mux(make_up, pooled, known);
-        dealt_with = system.circuit.or(dealt_with, make_up);
+        let true_on_run = signed(&view, &system.circuit().values(&view, &run));
+        let forcing = search.forcing(system, ledger, &view, &run)?;
+        let circuit = system.circuit_mut();
+        let case = circuit.all(&forcing.into_iter().map(|at| true_on_run[at]).collect_vec());
+        known = circuit.or(known, case);
     }
-    Err(Error::limit(format!("{}: the group has more than {} make-ups", name(), limits::STEPS)))
+    Err(too_many_steps(name))
 }

@@ -4,6 +4,7 @@ mod eval;
 mod inspect;
 mod state;
 mod tick;
+mod view;
 
 use std::sync::Arc;
 
@@ -12,9 +13,14 @@ use itertools::Itertools;
 
 use crate::base::error::{Error, Result, Span};
 use crate::base::planted;
-use crate::engines::sat::circuit::{Assignment, Circuit, Effort, Input, Lit, Solver};
-use crate::language::model::{Binding, Expr, GroupKnows, Knows, Member, Model, Pick, Site, Time, Value};
+use crate::engines::sat::circuit::{Assignment, Circuit, Input, Lit};
+use crate::engines::seam::{Point, Script};
+use crate::language::model::{Binding, Cell, Expr, GroupKnows, Knows, Member, Model, Pick, Site, Time};
 use state::State;
+use view::{Element, ViewBits};
+
+/// The name that the evaluator still uses.
+type Fault = Hazard;
 
 /// Settles what the circuit cannot compute by itself.
 pub trait Oracle {
@@ -37,9 +43,10 @@ struct Plain;
 
 impl Oracle for Plain {}
 
-/// A way in which a run can go wrong, such as a value leaving its range.
+/// A violation that some run may have, such as a value leaving its range.
 #[derive(Clone, Debug)]
-pub struct Fault {
+pub struct Hazard {
+    /// The runs that have it.
     pub when: Lit,
     /// The tick, or `None` while the initial state is built.
     pub tick: Option<Time>,
@@ -47,13 +54,6 @@ pub struct Fault {
     pub cause: &'static str,
     /// In a program, rather than in a formula.
     pub in_program: bool,
-}
-
-/// Literals that cannot all be true, and what follows from that.
-#[derive(Clone, Debug)]
-pub struct Obligation {
-    pub meaning: String,
-    pub lits: Vec<Lit>,
 }
 
 /// What happened in a tick besides the next state.
@@ -65,18 +65,18 @@ struct Tick {
     timed: Lit,
 }
 
+/// The gates of every state so far. It builds them and never solves.
 pub struct System {
-    pub model: Arc<Model>,
-    pub circuit: Circuit,
+    model: Arc<Model>,
+    circuit: Circuit,
     /// True of the assignments that meet the initial conditions. Each of them is a run.
-    pub initial: Lit,
+    initial: Lit,
+    /// How many of the model's initial conditions are part of that.
+    assumed: usize,
     /// The time at which future operators stop.
-    pub end: Time,
-    /// Faults not yet looked for.
-    pub faults: Vec<Fault>,
-    /// Every unsatisfiable query that a result rests on.
-    pub obligations: Vec<Obligation>,
-    pub effort: Arc<Effort>,
+    end: Time,
+    /// Hazards that nobody has taken yet.
+    faults: Vec<Hazard>,
     states: Vec<State>,
     ticks: Vec<Tick>,
     /// A choice among k options has k - 1 inputs, and takes the option after its leading true ones.
@@ -86,8 +86,8 @@ pub struct System {
 }
 
 impl System {
-    /// The system at time 0.
-    pub fn new(model: Arc<Model>, effort: Arc<Effort>) -> Result<System> {
+    /// The system at time 0, before any initial condition is assumed.
+    pub fn new(model: Arc<Model>) -> Result<System> {
         let mut system = System {
             states: vec![State::empty(&model)],
             model,
@@ -95,24 +95,59 @@ impl System {
             initial: Lit::TRUE,
             end: Time(0),
             faults: Vec::new(),
-            obligations: Vec::new(),
-            effort,
+            assumed: 0,
             ticks: Vec::new(),
             picks: IndexMap::default(),
             work: 0,
             held_bits: 0,
         };
         system.set_up()?;
-        for (condition, span) in &system.model.clone().initially {
-            let holds = system.predicate(condition, &Binding::default(), Time(0))?;
-            system.initial = system.circuit.and(system.initial, holds);
-            if system.find(&[])?.is_none() {
-                return Err(span
-                    .error("no initial state meets this condition")
-                    .help("check it against the variables' initial values; `= any` leaves one free"));
-            }
-        }
         Ok(system)
+    }
+
+    /// Narrows the runs by the next initial condition, if one is left, and says where it stands.
+    pub fn assume_next_initially(&mut self) -> Result<Option<Span>> {
+        let model = self.model.clone();
+        let Some((condition, span)) = model.initially.get(self.assumed) else { return Ok(None) };
+        let holds = self.predicate(condition, &Binding::default(), Time(0))?;
+        self.initial = self.circuit.and(self.initial, holds);
+        self.assumed += 1;
+        Ok(Some(span.clone()))
+    }
+
+    pub fn model(&self) -> &Arc<Model> {
+        &self.model
+    }
+
+    pub fn circuit(&self) -> &Circuit {
+        &self.circuit
+    }
+
+    pub fn circuit_mut(&mut self) -> &mut Circuit {
+        &mut self.circuit
+    }
+
+    /// True of the assignments that are runs.
+    pub fn initial(&self) -> Lit {
+        self.initial
+    }
+
+    /// The time at which future operators stop.
+    pub fn end(&self) -> Time {
+        self.end
+    }
+
+    pub fn set_end(&mut self, end: Time) {
+        self.end = end;
+    }
+
+    /// Hands over the pending hazards that `is_due`, for the caller to rule out.
+    pub fn take_hazards(&mut self, is_due: impl Fn(&Hazard) -> bool) -> Vec<Hazard> {
+        self.faults.extract_if(.., |hazard| is_due(hazard)).collect()
+    }
+
+    pub fn restore_hazards(&mut self, hazards: Vec<Hazard>) {
+        self.faults.extend(hazards);
     }
 
     /// Roughly the bytes that the circuit and the states take.
@@ -153,6 +188,28 @@ impl System {
         Ok(self.faults.split_off(known).is_empty().then_some(lit))
     }
 
+    /// As [`System::predicate`], for one whose hazards have been ruled out already.
+    pub fn trusted(&mut self, expr: &Expr, binding: &Binding, time: Time) -> Result<Lit> {
+        let known = self.faults.len();
+        let lit = self.predicate(expr, binding, time)?;
+        self.faults.truncate(known);
+        Ok(lit)
+    }
+
+    /// All that is needed to read the view at a point off a run.
+    pub fn view_bits(&self, point: &Point) -> ViewBits {
+        let cells: Arc<[Cell]> = self.model.observed_cells(point.member).into();
+        let mut lits = Vec::new();
+        let mut element = |cell: Cell, time: Time| {
+            let number = self.state(time).get(&self.model, cell);
+            lits.extend((number.lo()..number.hi()).map(|below| number.at_least(below + 1)));
+            Element { lowest: number.lo(), width: (number.hi() - number.lo()) as usize }
+        };
+        let times = self.model.recalled_times(point.time);
+        let elements = times.map(|time| cells.iter().map(|&cell| element(cell, time)).collect()).collect();
+        ViewBits { cells, elements, lits }
+    }
+
     /// The bits of a member's view that can vary, each once, oldest first.
     pub fn view(&self, member: Member, time: Time) -> Vec<Lit> {
         let cells = self.model.observed_cells(member);
@@ -166,7 +223,7 @@ impl System {
     }
 
     /// Whether a cell has the same value on all runs at `time`, as far as the circuit's form shows.
-    pub fn is_fixed(&self, cell: crate::language::model::Cell, time: Time) -> bool {
+    pub fn is_fixed(&self, cell: Cell, time: Time) -> bool {
         self.state(time).bits(&self.model, cell).iter().all(|bit| bit.is_constant())
     }
 
@@ -187,52 +244,6 @@ impl System {
         self.circuit.any(&signs)
     }
 
-    /// A solver for queries about runs.
-    pub fn solver(&self) -> Result<Solver> {
-        let mut solver = Solver::new(&self.effort);
-        solver.require(&self.circuit, self.initial)?;
-        Ok(solver)
-    }
-
-    /// A run on which all of `lits` are true.
-    pub fn find(&self, lits: &[Lit]) -> Result<Option<Assignment>> {
-        self.circuit.check_size()?;
-        if lits.contains(&Lit::FALSE) {
-            return Ok(None);
-        }
-        // Many queries are met by the run that takes every first option, and simulation is cheaper than solving.
-        let all: Vec<Lit> = lits.iter().copied().chain([self.initial]).collect();
-        if !self.circuit.values(&all, &Assignment::default()).contains(&false) {
-            return Ok(Some(Assignment::default()));
-        }
-        let mut solver = self.solver()?;
-        lits.iter().try_for_each(|&lit| solver.require(&self.circuit, lit))?;
-        solver.solve(&self.circuit, &[])
-    }
-
-    /// As [`System::find`]. If there is no such run, that is noted as an obligation with this meaning.
-    pub fn refute(&mut self, lits: &[Lit], meaning: impl FnOnce() -> String) -> Result<Option<Assignment>> {
-        let found = self.find(lits)?;
-        if found.is_none() {
-            self.note_proved(lits, meaning);
-        }
-        Ok(found)
-    }
-
-    /// Notes that no run makes all of `lits` true. Nothing is noted if one of them is plainly false.
-    pub fn note_proved(&mut self, lits: &[Lit], meaning: impl FnOnce() -> String) {
-        if !lits.contains(&Lit::FALSE) {
-            let lits = [self.initial].into_iter().chain(lits.iter().copied()).filter(|&lit| lit != Lit::TRUE);
-            self.obligations.push(Obligation { meaning: meaning(), lits: lits.collect() });
-        }
-    }
-
-    /// A run that makes few choices other than the first, with `lits` as they are in `run`.
-    pub fn plainest(&self, run: &Assignment, lits: &[Lit]) -> Assignment {
-        let kept: Vec<Lit> = lits.iter().copied().chain([self.initial]).collect();
-        crate::engines::sat::circuit::Cone::new(&self.circuit, &kept).approach(run, &Assignment::default())
-    }
-
     /// For each input, how many ticks have begun when it is chosen.
     pub fn input_ticks(&self) -> rustc_hash::FxHashMap<Input, usize> {
         let begun = |pick: &Pick| pick.tick.map_or(0, |tick| tick.next().index());
@@ -242,17 +253,20 @@ impl System {
             .collect()
     }
 
-    /// The value that `run` gives a choice.
-    pub fn picked(&self, run: &Assignment, pick: &Pick) -> Value {
-        let inputs = self.picks.get(pick).into_iter().flatten();
-        self.model[pick.choice].options[inputs.take_while(|&&input| run.get(input)).count()]
+    /// The choices that an assignment makes.
+    pub fn script(&self, run: &Assignment) -> Script {
+        let choices = self.picks.iter().filter_map(|(pick, inputs)| {
+            let position = inputs.iter().take_while(|&&input| run.get(input)).count();
+            (position > 0).then(|| (pick.clone(), self.model[pick.choice].options[position]))
+        });
+        choices.collect()
     }
 
     /// The assignment that makes these choices.
-    pub fn assignment<'a>(&self, picks: impl IntoIterator<Item = &'a (Pick, Value)>) -> Assignment {
+    pub fn assignment(&self, script: &Script) -> Assignment {
         let mut run = Assignment::default();
-        for (pick, value) in picks {
-            let position = self.model[pick.choice].options.iter().position(|option| option == value);
+        for (pick, value) in script.choices() {
+            let position = self.model[pick.choice].options.iter().position(|&option| option == value);
             let inputs = self.picks.get(pick).into_iter().flatten();
             inputs.take(position.unwrap_or(0)).for_each(|&input| run.set(input, true));
         }

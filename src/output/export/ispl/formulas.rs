@@ -7,7 +7,7 @@ use super::basics::{Signal, check_length, slug};
 use super::observers::{Observers, Role};
 use crate::base::error::{Error, Result};
 use crate::engines::sat::circuit::Lit;
-use crate::engines::sat::knowledge::Knowledge;
+use crate::engines::sat::knower;
 use crate::engines::sat::unroll::System;
 use crate::language::model::{Binder, Binding, Expr, Group, GroupKnows, Knows, Quantifier, Time};
 
@@ -157,7 +157,7 @@ impl Translator {
         binding: &Binding,
         times: &[Time],
     ) -> Result<String> {
-        let instances = self.system.model.values(binder.ty).map(|value| {
+        let instances = self.system.model().values(binder.ty).map(|value| {
             let inner = binding.with(binder.slot, value);
             let passes = self.formula(filter, &inner, times)?;
             let holds = if passes == NEVER { passes.clone() } else { self.formula(body, &inner, times)? };
@@ -175,7 +175,7 @@ impl Translator {
     }
 
     fn knows(&mut self, knows: &Knows, binding: &Binding, times: &[Time]) -> Result<String> {
-        let member = Knowledge::knower(&self.system, knows, binding)?;
+        let member = knower(self.system.model(), knows, binding)?;
         let agent = self.observers.name(&mut self.system, Role::Member(member))?;
         let body = self.formula(&knows.body, binding, times)?;
         let knows_that = |fact: &str| format!("K({agent}, {fact})");
@@ -192,11 +192,11 @@ impl Translator {
             if has_knowledge(&part.filter) {
                 return Err(inexpressible("a group whose members are picked by what is known"));
             }
-            for member in self.system.model.members(part.agent) {
+            for member in self.system.model().members(part.agent) {
                 let inside =
                     self.signal(&part.filter, &binding.with(part.binder.slot, member.index), times)?;
                 for (anyone_inside, &this_inside) in anyone.iter_mut().zip(&inside) {
-                    *anyone_inside = self.system.circuit.or(*anyone_inside, this_inside);
+                    *anyone_inside = self.system.circuit_mut().or(*anyone_inside, this_inside);
                 }
                 match constant(&inside, times) {
                     Some(true) => roles.push(Role::Member(member)),

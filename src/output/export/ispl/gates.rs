@@ -35,12 +35,12 @@ pub struct Gates<'a> {
 impl<'a> Gates<'a> {
     /// Takes all that `roots` depend on, and decides which gates get variables.
     pub fn new(system: &'a System, roots: impl IntoIterator<Item = Lit>) -> Result<Gates<'a>> {
-        system.circuit.check_size()?;
+        system.circuit().check_size()?;
         let mut needed = BTreeSet::new();
         let mut stack = Vec::from_iter(roots);
         while let Some(lit) = stack.pop() {
             if !lit.is_constant() && needed.insert(lit.positive()) {
-                stack.extend(system.circuit.terms(lit).concat());
+                stack.extend(system.circuit().terms(lit).concat());
             }
             if needed.len() > MOST_GATES {
                 return Err(too_large(&format!("{MOST_GATES} gates")));
@@ -48,7 +48,7 @@ impl<'a> Gates<'a> {
         }
         let mut gates = Gates { system, order: needed.iter().copied().collect(), variables: BTreeMap::new() };
         for (input, pick, option) in system.inputs().filter(|(input, ..)| needed.contains(input)) {
-            let model = &system.model;
+            let model = system.model();
             let choice = model.pick_name(pick);
             let when = pick.tick.map_or("at the start".to_owned(), |tick| format!("in tick {tick}"));
             let meaning = format!(
@@ -60,7 +60,7 @@ impl<'a> Gates<'a> {
         // How many variables stand in the text of each gate.
         let mut lengths: BTreeMap<Lit, usize> = BTreeMap::new();
         for gate in needed {
-            let operands = system.circuit.terms(gate).concat();
+            let operands = system.circuit().terms(gate).concat();
             let length: usize = operands.iter().map(|operand| lengths[&operand.positive()]).sum();
             let is_too_long = length > LONGEST;
             lengths.insert(gate, if is_too_long { 1 } else { length.max(1) });
@@ -95,7 +95,7 @@ impl<'a> Gates<'a> {
             let [a, b] = pair.map(|operand| self.condition(operand.is(sign), owner));
             format!("({a} {inner} {b})")
         };
-        match &self.system.circuit.terms(lit)[..] {
+        match &self.system.circuit().terms(lit)[..] {
             [first, second] => format!("({} {outer} {})", term(first), term(second)),
             terms => terms.iter().map(term).collect(),
         }

@@ -42,11 +42,12 @@ pub fn ispl(synthesis: &mut Synthesis, claims: &[Rule]) -> Result<String> {
     for claim in claims {
         // As in `verify`, a claim whose index can leave its range is an error.
         for site in synthesis.sites(claim.test).iter().filter(|site| claim.applies(&model, site)) {
-            synthesis.formula(&claim.predicate, &model.site_binding(site), site.time)?;
+            synthesis.require_in_range(site, &claim.predicate)?;
         }
     }
     // Unrolled afresh, so that nothing is taken over from the proof: not its symmetry, nor what it found unreachable.
-    let mut system = System::new(model.clone(), synthesis.system.effort.clone())?;
+    let mut system = System::new(model.clone())?;
+    while system.assume_next_initially()?.is_some() {}
     let mut program = Implementation { synthesis, reached: BTreeMap::new() };
     synthesis.horizon.history().try_for_each(|_| system.advance(&mut program))?;
     let by_tester =
@@ -74,13 +75,13 @@ struct Implementation<'a> {
 
 impl Oracle for Implementation<'_> {
     fn test(&mut self, system: &mut System, site: Site, reached: Lit) -> Result<Lit> {
-        let binding = system.model.site_binding(&site);
+        let binding = system.model().site_binding(&site);
         let value = match self.synthesis.predicate(&site) {
             Some(predicate) => system.predicate(predicate, &binding, site.time)?,
             None => Lit::FALSE,
         };
         let known = self.reached.entry(site).or_insert(Lit::FALSE);
-        *known = system.circuit.or(*known, reached);
+        *known = system.circuit_mut().or(*known, reached);
         Ok(value)
     }
 }

@@ -65,10 +65,10 @@ impl Observers {
                 Role::Clock => ("clock".to_owned(), "An agent that observes only the time".to_owned()),
                 Role::Member(member) => {
                     self.view(system, *member, &mut sees)?;
-                    (system.model.member_name(*member), system.model.member_name(*member))
+                    (system.model().member_name(*member), system.model().member_name(*member))
                 }
                 Role::Believer(member, inside) => {
-                    let name = system.model.member_name(*member);
+                    let name = system.model().member_name(*member);
                     self.view(system, *member, &mut sees)?;
                     self.all_while_outside(system, &name, inside, &mut sees)?;
                     (
@@ -90,7 +90,7 @@ impl Observers {
 
     /// A bit is false until it is first observed. Then it stays for good, or for as long as it is in sight.
     fn view(&mut self, system: &System, member: Member, sees: &mut IndexSet<usize>) -> Result<()> {
-        let model = &system.model;
+        let model = system.model();
         let cells = model.observed_cells(member);
         let mut found: IndexMap<Lit, Sighting> = IndexMap::new();
         for (time, &cell) in itertools::iproduct!(self.horizon.history(), &cells) {
@@ -134,12 +134,12 @@ impl Observers {
         for (input, pick) in inputs {
             self.spend()?;
             let shown = |(time, &inside): (Time, &Lit)| match pick.tick < Some(time) {
-                true => system.circuit.and(!inside, input),
+                true => system.circuit_mut().and(!inside, input),
                 false => Lit::FALSE,
             };
             let signal: Signal = self.horizon.history().zip(inside).map(shown).collect();
             if signal.iter().any(|lit| !lit.is_constant()) {
-                let meaning = format!("{}, if {name} is outside the group", system.model.pick_name(&pick));
+                let meaning = format!("{}, if {name} is outside the group", system.model().pick_name(&pick));
                 sees.insert(self.bit(signal, meaning));
             }
         }

@@ -46,7 +46,7 @@ struct Writer<'a> {
 pub fn model(synthesis: &Synthesis, translator: &Translator, obligations: &[Obligation]) -> Result<String> {
     let Translator { system, atoms, observers, groups, .. } = translator;
     let signals = atoms.keys().map(|(signal, _)| signal).chain(observers.bits.keys());
-    let gates = Gates::new(system, signals.flatten().copied().chain([system.initial]))?;
+    let gates = Gates::new(system, signals.flatten().copied().chain([system.initial()]))?;
     let mut copies = Vec::new();
     let mut observed = Vec::new();
     for (number, (signal, meaning)) in observers.bits.iter().enumerate() {
@@ -179,7 +179,7 @@ impl Writer<'_> {
         let equal = |name: &str, [holds, fails]: [String; 2]| {
             format!("(({OWNER}{name}=true and {holds}) or ({OWNER}{name}=false and {fails}))")
         };
-        let defined = gates.variables.iter().filter(|(gate, _)| system.circuit.as_input(**gate).is_none());
+        let defined = gates.variables.iter().filter(|(gate, _)| system.circuit().as_input(**gate).is_none());
         for (&gate, fixed) in defined {
             require(equal(&fixed.name, [gate, !gate].map(|lit| gates.definition(lit, OWNER))))?;
         }
@@ -189,8 +189,8 @@ impl Writer<'_> {
                 first => equal(name, [first, !first].map(|lit| gates.condition(lit, OWNER))),
             })?;
         }
-        if system.initial != Lit::TRUE {
-            require(gates.condition(system.initial, OWNER))?;
+        if system.initial() != Lit::TRUE {
+            require(gates.condition(system.initial(), OWNER))?;
         }
         self.line("  ;\nend InitStates")
     }

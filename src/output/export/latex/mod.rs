@@ -83,7 +83,11 @@ fn entries(synthesis: &Synthesis, id: TestId) -> Result<Vec<Entry>> {
     let label = |agent: &str| Line::name(&format!("{agent}.{}", test.label));
     if rules.is_empty() {
         let notes = vec![label(&model[test.agent].name)];
-        return Ok(vec![Entry { formula, notes, predicate: Line::prose("no run reaches this test") }]);
+        return Ok(vec![Entry {
+            formula,
+            notes,
+            predicate: Line::prose("no run reaches this test by the horizon"),
+        }]);
     }
     let entries = rules.into_iter().map(|rule| {
         let when = times_text(&rule.times).replace("..", "--").replace(',', ", ");

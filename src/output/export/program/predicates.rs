@@ -123,7 +123,7 @@ fn define(
 
     let times = rules.iter().flat_map(|rule| &rule.times).copied().sorted().dedup().collect_vec();
     let when = if times.is_empty() {
-        "which no run reaches".to_owned()
+        "which no run reaches by the horizon".to_owned()
     } else {
         format!("at {}", times_text(&times))
     };

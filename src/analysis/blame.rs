@@ -1,0 +1,138 @@
+//! Explains why a formula is false on a run: when that shows, and whose knowledge is the cause.
+
+use std::sync::Arc;
+
+use itertools::Itertools;
+
+use crate::base::error::Result;
+use crate::engines::sat::knower;
+use crate::engines::seam::Script;
+use crate::language::model::{Binding, Expr, Future, Knows, Quantifier, Time};
+use crate::records::{self, Counterexample};
+use crate::synthesis::Synthesis;
+
+/// A run on which a formula is not met.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Witness {
+    /// The time at which that shows.
+    pub time: u32,
+    /// The agent whose knowledge, or lack of it, is the cause.
+    pub agent: Option<String>,
+    /// The run.
+    pub counterexample: Counterexample,
+}
+
+/// A subformula where it is evaluated.
+struct Part<'e> {
+    expr: &'e Expr,
+    binding: Binding,
+    time: Time,
+}
+
+/// A `K` where it is evaluated.
+struct Knowing {
+    knows: Arc<Knows>,
+    binding: Binding,
+    time: Time,
+}
+
+/// Walks down a formula to the parts that give it its value on one run.
+struct Blame<'a> {
+    synthesis: &'a mut Synthesis,
+    run: &'a Script,
+    /// The time at which future operators stop.
+    end: Time,
+    /// The latest time that those parts speak of.
+    latest: Time,
+    /// The last of them that is about one agent's knowledge.
+    knowing: Option<Knowing>,
+}
+
+/// `formula` is false at the start of `run`, with future operators stopping at `end`.
+pub fn explain(synthesis: &mut Synthesis, formula: &Expr, run: &Script, end: Time) -> Result<Witness> {
+    let mut blame = Blame { synthesis, run, end, latest: Time(0), knowing: None };
+    blame.follow(formula, &Binding::default(), Time(0))?;
+    let Blame { latest, knowing, .. } = blame;
+    let model = synthesis.model();
+    let mut until = latest.min(synthesis.horizon);
+    let mut twin = None;
+    let mut viewer = None;
+    if let Some(Knowing { knows, binding, time }) = knowing {
+        if knows.body.has_future() {
+            until = synthesis.horizon;
+        }
+        let script = synthesis.engine.find_twin(&knows, &binding, time, run)?;
+        twin = script.map(|script| synthesis.follow(&script, until)).transpose()?;
+        viewer = Some((knower(&model, &knows, &binding)?, time));
+    }
+    let run = synthesis.follow(run, until)?;
+    Ok(Witness {
+        time: viewer.map_or(until, |(_, time)| time).0,
+        agent: viewer.map(|(member, _)| model.member_name(member)),
+        counterexample: records::counterexample(&model, &run, twin.as_ref(), until, viewer),
+    })
+}
+
+impl Blame<'_> {
+    fn follow(&mut self, expr: &Expr, binding: &Binding, time: Time) -> Result<()> {
+        self.latest = self.latest.max(time);
+        let at = |expr, time| Part { expr, binding: binding.clone(), time };
+        match expr {
+            Expr::Knows(knows) => {
+                self.knowing = Some(Knowing { knows: knows.clone(), binding: binding.clone(), time })
+            }
+            Expr::Not(inner) => self.follow(inner, binding, time)?,
+            Expr::And(parts) | Expr::Or(parts) => {
+                let parts = parts.iter().map(|part| at(part, time)).collect_vec();
+                let decisive = self.first_with(&parts, matches!(expr, Expr::Or(_)))?;
+                // If no part decides, all share the blame.
+                self.follow_each(decisive.map_or(&parts[..], std::slice::from_ref))?;
+            }
+            Expr::Iff(a, b) => self.follow_each(&[at(a, time), at(b, time)])?,
+            Expr::Over {
+                quantifier: quantifier @ (Quantifier::Exists | Quantifier::Forall),
+                binder,
+                filter,
+                body,
+            } => {
+                let mut cases = Vec::new();
+                for value in self.synthesis.checked.model.values(binder.ty) {
+                    let binding = binding.with(binder.slot, value);
+                    if self.synthesis.engine.holds_on(filter, &binding, time, self.run)? {
+                        cases.push(Part { expr: body, binding, time });
+                    }
+                }
+                self.follow_one(&cases, *quantifier == Quantifier::Exists)?;
+            }
+            Expr::Future(Future::Next(steps), _, inner) => {
+                self.follow(inner, binding, Time(time.0 + steps).min(self.end))?
+            }
+            Expr::Future(future, _, inner) => {
+                let cases = time.through(self.end).map(|later| at(inner, later)).collect_vec();
+                self.follow_one(&cases, *future == Future::Eventually)?;
+            }
+            _ => {}
+        }
+        Ok(())
+    }
+
+    fn first_with<'p, 'e>(&mut self, parts: &'p [Part<'e>], value: bool) -> Result<Option<&'p Part<'e>>> {
+        for part in parts {
+            if self.synthesis.engine.holds_on(part.expr, &part.binding, part.time, self.run)? == value {
+                return Ok(Some(part));
+            }
+        }
+        Ok(None)
+    }
+
+    fn follow_each(&mut self, parts: &[Part]) -> Result<()> {
+        parts.iter().try_for_each(|part| self.follow(part.expr, &part.binding, part.time))
+    }
+
+    /// Follows the first case that has the `decisive` value. Without one, the last stands for all.
+    fn follow_one(&mut self, cases: &[Part], decisive: bool) -> Result<()> {
+        let case = self.first_with(cases, decisive)?.or(cases.last());
+        self.follow_each(case.map_or(&[], std::slice::from_ref))
+    }
+}

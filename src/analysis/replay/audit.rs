@@ -1,0 +1,107 @@
+//! Goes through a log, entry by entry, and collects what is wrong with it.
+
+use std::sync::Arc;
+
+use super::auditor::{Auditor, require};
+use super::resume::resume_plan;
+use crate::base::effort::Effort;
+use crate::base::error::{ErrorKind, Result};
+use crate::base::limits;
+use crate::language::checker::Checked;
+use crate::language::model::Time;
+use crate::records::{Entry, Log, ModelRecord};
+use crate::synthesis::{Plan, Reach, Silent, synthesise};
+
+/// What a replay checked, and what it found wrong.
+#[derive(Debug, Default)]
+pub struct Replay {
+    pub steps: usize,
+    pub predicates: usize,
+    pub claims: usize,
+    /// The proofs that the proof checker accepted, if it was asked.
+    pub certified: Option<usize>,
+    pub problems: Vec<String>,
+}
+
+pub fn replay(checked: &Arc<Checked>, log: &Log, with_proofs: bool, effort: Arc<Effort>) -> Result<Replay> {
+    let plan = Plan {
+        starts: Vec::new(),
+        from_scratch: true,
+        reach: reach(log),
+        effort,
+        ..resume_plan(checked, log)
+    };
+    let mut synthesis = synthesise(checked, plan, &mut Silent)?;
+    let mut replay = Replay {
+        steps: log.steps().count(),
+        predicates: log.results().filter(|result| !result.is_unreachable()).count(),
+        claims: log.judgements().count(),
+        ..Replay::default()
+    };
+    if ModelRecord::of(&checked.model) != log.model {
+        replay
+            .problems
+            .push("the model's name, size, parameters or horizon are not those of its source".to_owned());
+    }
+    let mut auditor = Auditor::new(&mut synthesis);
+    for (position, entry) in log.history.iter().enumerate() {
+        let order = follows(position.checked_sub(1).map(|before| &log.history[before]), entry);
+        match audit(&mut auditor, log, entry).and(order) {
+            Err(error) if error.kind() == ErrorKind::Input => {
+                replay.problems.push(format!("entry {}, {}: {}", position + 1, name(entry), error.message()));
+            }
+            outcome => outcome?,
+        }
+    }
+    if with_proofs {
+        let certificate = synthesis.engine.certify()?;
+        replay.certified = Some(certificate.accepted);
+        replay.problems.extend(
+            certificate.rejected.iter().map(|meaning| format!("the proof checker rejects: {meaning}")),
+        );
+    }
+    Ok(replay)
+}
+
+/// For a model that declares no horizon, the log says how far its synthesis went.
+fn reach(log: &Log) -> Reach {
+    let within_limit = |time: u32| Time(time.min(limits::HORIZON));
+    match log.end().and_then(|end| end.horizon) {
+        Some(horizon) => Reach::Exactly(within_limit(horizon)),
+        None => Reach::AtLeast(within_limit(log.steps().map(|step| step.at.time).max().unwrap_or(0))),
+    }
+}
+
+fn audit(auditor: &mut Auditor, log: &Log, entry: &Entry) -> Result<()> {
+    match entry {
+        Entry::Step(step) => auditor.step(step),
+        Entry::Settled(settled) => auditor.settled(settled),
+        Entry::Result(result) => auditor.result(result),
+        Entry::Claim(claim) => auditor.claim(claim),
+        Entry::End(end) => auditor.end(log, end),
+    }
+}
+
+/// Steps run on until their test is settled or the work stops, and nothing comes after the end.
+fn follows(before: Option<&Entry>, entry: &Entry) -> Result<()> {
+    match (before, entry) {
+        (Some(Entry::End(_)), _) => require(false, "it comes after the end"),
+        (Some(Entry::Step(_)), Entry::End(end)) if end.horizon.is_none() => Ok(()),
+        (Some(Entry::Step(before)), Entry::Step(step)) if before.at == step.at => Ok(()),
+        (Some(Entry::Step(before)), Entry::Settled(settled)) if before.at == settled.at => Ok(()),
+        (Some(Entry::Step(before)), _) => {
+            require(false, format!("the steps for {} are left unfinished", before.at))
+        }
+        _ => Ok(()),
+    }
+}
+
+fn name(entry: &Entry) -> String {
+    match entry {
+        Entry::Step(step) => format!("step {} for {}", step.step, step.at),
+        Entry::Settled(settled) => format!("the predicate for {}", settled.at),
+        Entry::Result(result) => format!("the result for {} of {}", result.label, result.agent),
+        Entry::Claim(claim) => format!("the claim {}", claim.name),
+        Entry::End(_) => "the end".to_owned(),
+    }
+}

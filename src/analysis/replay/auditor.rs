@@ -1,0 +1,54 @@
+//! What the checks of single entries share. Each fails with an input error that says what is wrong.
+
+use rustc_hash::FxHashMap;
+
+use crate::base::error::{Error, Result, Source};
+use crate::language::model::{Expr, Site, observe};
+use crate::records::{At, Step};
+use crate::synthesis::Synthesis;
+
+pub fn require(holds: bool, otherwise: impl Into<String>) -> Result<()> {
+    if holds { Ok(()) } else { Err(Error::input(otherwise)) }
+}
+
+pub struct Auditor<'a> {
+    pub synthesis: &'a mut Synthesis,
+    /// The last step, while its test is not yet settled.
+    pub open: Option<Step>,
+    /// The candidate of the first step there.
+    pub first_candidate: Option<String>,
+    /// The steps that the log has taken at each site that it has settled.
+    pub steps_at: FxHashMap<Site, usize>,
+    /// By the words that a log has for each.
+    sites: FxHashMap<String, Site>,
+}
+
+impl<'a> Auditor<'a> {
+    pub fn new(synthesis: &'a mut Synthesis) -> Auditor<'a> {
+        let model = &synthesis.checked.model;
+        let sites =
+            synthesis.engine.answers().sites().map(|site| (At::of(model, site).to_string(), site.clone()));
+        Auditor {
+            sites: sites.collect(),
+            synthesis,
+            open: None,
+            first_candidate: None,
+            steps_at: FxHashMap::default(),
+        }
+    }
+
+    pub fn site(&self, at: &At) -> Result<Site> {
+        let site =
+            self.sites.get(&at.to_string()).filter(|site| At::of(&self.synthesis.checked.model, site) == *at);
+        site.cloned().ok_or_else(|| Error::input("no run reaches that test then"))
+    }
+
+    /// Reads a predicate, which may read only what its agent observes and may not leave a range.
+    pub fn predicate(&mut self, site: &Site, text: &str) -> Result<Expr> {
+        let model = self.synthesis.model();
+        let predicate = self.synthesis.checked.printed_predicate(site.test, &Source::new("the log", text))?;
+        observe::check_reads(&model, model.tester(site), &model.site_binding(site), &predicate)?;
+        self.synthesis.require_in_range(site, &predicate)?;
+        Ok(predicate)
+    }
+}

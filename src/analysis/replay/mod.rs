@@ -1,0 +1,14 @@
+//! Checks a history without trusting the search that wrote it, and picks one up where it stopped.
+//!
+//! The model is synthesised again. The logged predicates are only first candidates for that, so each
+//! is kept only if it is proved. Then every field of every entry is held against the outcome.
+
+mod audit;
+mod auditor;
+mod results;
+mod resume;
+mod runs;
+mod steps;
+
+pub use audit::replay;
+pub use resume::resume_plan;

@@ -1,0 +1,82 @@
+//! Checks a logged counterexample by running it again from its choices.
+
+use super::auditor::{Auditor, require};
+use crate::base::error::Result;
+use crate::engines::seam::{Answer, Script, knowledge_tested};
+use crate::language::model::{Expr, Model, Pick, Site, Time, Value};
+use crate::records::{self, Counterexample, Direction, RunRecord};
+use crate::reference::Run;
+
+/// The value that a logged run gives a choice. One that is not logged takes its first option.
+fn logged_choice(model: &Model, logged: &RunRecord, pick: &Pick) -> Value {
+    let name = model.pick_name(pick);
+    let written = match pick.tick {
+        None => logged.chose.get(&name).or(logged.start.get(&name)),
+        Some(time) => {
+            logged.ticks.iter().find(|tick| tick.time == time.0).and_then(|tick| tick.chose.get(&name))
+        }
+    };
+    let choice = &model[pick.choice];
+    let is_written = |option: &Value| written == Some(&model.value_name(choice.ty, *option));
+    choice.options.iter().copied().find(is_written).unwrap_or(choice.options[0])
+}
+
+impl Auditor<'_> {
+    /// The run, once it is sure that it asks `candidate` to move in `direction`.
+    pub fn counterexample(
+        &mut self,
+        site: &Site,
+        candidate: &Expr,
+        direction: Direction,
+        logged: &Counterexample,
+    ) -> Result<Run> {
+        let model = self.synthesis.model();
+        let member = model.tester(site);
+        let test_is = direction == Direction::Weaken;
+        let run = self.follow(&logged.run, site.time.next(), "the run")?;
+        let twin = logged.twin.as_ref().map(|twin| self.follow(twin, site.time, "the twin")).transpose()?;
+        let retold =
+            records::counterexample(&model, &run, twin.as_ref(), site.time, Some((member, site.time)));
+        require(retold.run == logged.run, "the run is not what its choices lead to")?;
+        require(run.reaches(site), "the run does not reach the test")?;
+        require(
+            run.satisfies_at(&model, candidate, site) != test_is,
+            format!("the candidate is {test_is} on the run, so the run does not refute it"),
+        )?;
+        let exact = self.synthesis.settled_predicate(site);
+        require(
+            exact.is_some_and(|exact| run.satisfies_at(&model, exact, site) == test_is),
+            format!("the test is {} on the run, so the run refutes nothing", !test_is),
+        )?;
+        if let Some(twin) = &twin {
+            require(retold.twin == logged.twin, "the twin is not what its choices lead to")?;
+            self.twin(site, &run, twin)?;
+        }
+        require(retold == *logged, "what the agent saw, or what differs unseen, is misreported")?;
+        Ok(run)
+    }
+
+    fn twin(&mut self, site: &Site, run: &Run, twin: &Run) -> Result<()> {
+        let model = self.synthesis.model();
+        let view = |run: &Run| run.view(&model, model.tester(site), site.time);
+        require(view(twin) == view(run), "the agent can tell the twin from the run")?;
+        let Some((knows, _)) = knowledge_tested(&model[site.test].formula) else {
+            return require(false, "a test of that form has no twins");
+        };
+        let binding = model.site_binding(site);
+        let mut fact_on = |run: &Run| {
+            let script: Script = run.picks().cloned().collect();
+            self.synthesis.engine.holds_on(&knows.body, &binding, site.time, &script)
+        };
+        let refutes = if knows.whether { fact_on(twin)? != fact_on(run)? } else { !fact_on(twin)? };
+        require(refutes, "the twin does not refute the knowledge")
+    }
+
+    fn follow(&self, logged: &RunRecord, last: Time, what: &str) -> Result<Run> {
+        let model = &self.synthesis.checked.model;
+        let used = |site: &Site| self.synthesis.engine.answers().get(site).map(Answer::used);
+        let run = Run::follow(model, &used, last, |pick| logged_choice(model, logged, pick));
+        require(run.is_initial(model), format!("{what} does not start in an initial state"))?;
+        Ok(run)
+    }
+}

@@ -1,0 +1,78 @@
+//! The shortest and longest run to a goal.
+//!
+//! Each time is asked in turn whether some run first meets the goal then. Unlike doubling and
+//! bisection, that is right for a goal that does not stay true.
+
+use itertools::Itertools;
+
+use super::circuit::Lit;
+use super::knowledge::Knowledge;
+use super::ledger::{Ledger, plainest};
+use super::unroll::System;
+use crate::base::error::{Error, Result};
+use crate::engines::seam::{ExtremeRun, Extremes};
+use crate::language::model::{Binding, Goal, Time};
+
+/// The runs that first meet the goal at one time. There is at least one.
+#[derive(Clone, Copy)]
+struct Arrivals {
+    time: Time,
+    runs: Lit,
+}
+
+pub fn extremes(
+    system: &mut System,
+    knowledge: &mut Knowledge,
+    goal: &Goal,
+    horizon: Time,
+) -> Result<Extremes> {
+    let mut unmet = Lit::TRUE;
+    let mut arrivals = Vec::new();
+    for time in goal.from.through(horizon) {
+        let met = knowledge.checked_formula(system, &goal.formula, &Binding::default(), time)?;
+        let runs = system.circuit_mut().and(unmet, met);
+        unmet = system.circuit_mut().and(unmet, !met);
+        if knowledge.store.ledger.find(system, &[runs])?.is_some() {
+            arrivals.push(Arrivals { time, runs });
+            if knowledge.store.ledger.find(system, &[unmet])?.is_none() {
+                break;
+            }
+        }
+    }
+    let ledger = &knowledge.store.ledger;
+    let missing = ledger.find(system, &[unmet])?.map(|run| system.script(&plainest(system, &run, &[unmet])));
+    let mut extremes = Extremes { shortest: None, longest: None, missing };
+    if let Some(&soonest) = arrivals.first() {
+        extremes.shortest = Some(by_messages(system, ledger, goal.from, soonest, false)?);
+    }
+    if let (Some(&latest), None) = (arrivals.last(), &extremes.missing) {
+        extremes.longest = Some(by_messages(system, ledger, goal.from, latest, true)?);
+    }
+    Ok(extremes)
+}
+
+/// The run with the most messages, or the fewest. The bits of the count are fixed from the highest
+/// down, each at its best.
+fn by_messages(
+    system: &mut System,
+    ledger: &Ledger,
+    from: Time,
+    arrivals: Arrivals,
+    most: bool,
+) -> Result<ExtremeRun> {
+    let ticks = from.through(arrivals.time).filter(|&tick| tick < arrivals.time);
+    let sent = ticks.flat_map(|tick| system.messages(tick)).collect_vec();
+    let bits = system.circuit_mut().binary_count(sent);
+    let mut solver = ledger.solver(system)?;
+    let mut fixed = vec![arrivals.runs];
+    let mut messages = 0;
+    for &bit in bits.iter().rev() {
+        let at_its_best = [&fixed[..], &[bit.is(most)]].concat();
+        let value = if solver.solve(system.circuit(), &at_its_best)?.is_some() { most } else { !most };
+        fixed.push(bit.is(value));
+        messages = 2 * messages + u64::from(value);
+    }
+    let run = solver.solve(system.circuit(), &fixed)?;
+    let run = run.ok_or_else(|| Error::internal("no run has the number of messages that was found"))?;
+    Ok(ExtremeRun { time: arrivals.time, messages, run: system.script(&plainest(system, &run, &fixed)) })
+}

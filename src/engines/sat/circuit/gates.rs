@@ -1,0 +1,199 @@
+//! The circuit itself: gates, each made once, with constants folded as they are built.
+
+use rustc_hash::FxHashMap;
+
+use super::lit::{Gate, Input, Lit};
+use crate::base::error::{Error, Result};
+use crate::base::limits;
+
+/// A sequential counter, built only as high as it has been asked.
+#[derive(Debug)]
+pub(super) struct Counter {
+    pub lits: Vec<Lit>,
+    /// `totals[k]` says that at least k are true.
+    pub totals: Vec<Lit>,
+    /// For the highest k so far, whether at least k of each prefix are true.
+    pub prefixes: Vec<Lit>,
+}
+
+#[derive(Debug)]
+pub struct Circuit {
+    /// Each gate comes after its operands.
+    pub(super) gates: Vec<Gate>,
+    known: FxHashMap<Gate, Lit>,
+    inputs: Vec<Lit>,
+    shadows: FxHashMap<Input, Lit>,
+    /// The latest first.
+    pub(super) counters: Vec<Counter>,
+}
+
+impl Default for Circuit {
+    fn default() -> Circuit {
+        Circuit {
+            gates: vec![Gate::False],
+            known: FxHashMap::default(),
+            inputs: Vec::new(),
+            shadows: FxHashMap::default(),
+            counters: Vec::new(),
+        }
+    }
+}
+
+impl Circuit {
+    pub fn size(&self) -> usize {
+        self.gates.len()
+    }
+
+    /// Fails once the circuit has outgrown its limits. Whatever adds gates in a loop asks this as it
+    /// goes. Gates past the limit are as real as any, so forgetting to ask costs memory, not truth.
+    pub fn check_size(&self) -> Result<()> {
+        let excess = match (self.size(), self.inputs.len()) {
+            (limits::GATES.., _) => format!("{} gates", limits::GATES),
+            (_, limits::CHOICES..) => format!("{} choices", limits::CHOICES),
+            _ => return Ok(()),
+        };
+        Err(Error::limit(format!("the circuit has grown past {excess}"))
+            .help("use fewer agents, smaller ranges or a shorter horizon"))
+    }
+
+    pub fn new_input(&mut self) -> Input {
+        let input = Input(self.inputs.len() as u32);
+        self.inputs.push(Lit::of_node(self.gates.len()));
+        self.gates.push(Gate::Input(input));
+        input
+    }
+
+    pub fn input(&self, input: Input) -> Lit {
+        self.inputs[input.0 as usize]
+    }
+
+    /// A second input that stands for `input` in queries about two runs.
+    pub fn shadow(&mut self, input: Input) -> Lit {
+        if !self.shadows.contains_key(&input) {
+            let shadow = self.new_input();
+            self.shadows.insert(input, self.input(shadow));
+        }
+        self.shadows[&input]
+    }
+
+    /// The input that `lit` is, or is the negation of.
+    pub fn as_input(&self, lit: Lit) -> Option<Input> {
+        if let Gate::Input(input) = self.gates[lit.node()] { Some(input) } else { None }
+    }
+
+    fn gate(&mut self, gate: Gate) -> Lit {
+        *self.known.entry(gate).or_insert_with(|| {
+            self.gates.push(gate);
+            Lit::of_node(self.gates.len() - 1)
+        })
+    }
+
+    pub fn and(&mut self, a: Lit, b: Lit) -> Lit {
+        let (a, b) = (a.min(b), a.max(b));
+        if a == Lit::FALSE || a == !b {
+            return Lit::FALSE;
+        } else if a == Lit::TRUE || a == b {
+            return b;
+        }
+        // One look into the operands lets guards that split at a branch join up again.
+        match (self.gates[a.node()], self.gates[b.node()]) {
+            (_, Gate::And(x, y)) if x == !a || y == !a => {
+                if b.is_positive() {
+                    Lit::FALSE
+                } else {
+                    a
+                }
+            }
+            (_, Gate::And(x, y)) if (x == a || y == a) && b.is_positive() => b,
+            (Gate::And(p, q), Gate::And(x, y)) if !a.is_positive() && !b.is_positive() => {
+                let splits = [(p, q, x, y), (p, q, y, x), (q, p, x, y), (q, p, y, x)];
+                match splits.into_iter().find(|&(p, q, x, y)| p == x && q == !y) {
+                    Some((shared, ..)) => !shared,
+                    None => self.gate(Gate::And(a, b)),
+                }
+            }
+            _ => self.gate(Gate::And(a, b)),
+        }
+    }
+
+    pub fn or(&mut self, a: Lit, b: Lit) -> Lit {
+        !self.and(!a, !b)
+    }
+
+    pub fn xor(&mut self, a: Lit, b: Lit) -> Lit {
+        let same_sign = a.is_positive() == b.is_positive();
+        let (a, b) = (a.positive().min(b.positive()), a.positive().max(b.positive()));
+        let plain = match a {
+            _ if a == b => Lit::FALSE,
+            Lit::FALSE => b,
+            _ => self.gate(Gate::Xor(a, b)),
+        };
+        plain.is(same_sign)
+    }
+
+    pub fn mux(&mut self, condition: Lit, then: Lit, otherwise: Lit) -> Lit {
+        if condition == Lit::TRUE || then == otherwise {
+            then
+        } else if condition == Lit::FALSE {
+            otherwise
+        } else if !condition.is_positive() {
+            self.mux(!condition, otherwise, then)
+        } else if then == Lit::TRUE || then == condition {
+            self.or(condition, otherwise)
+        } else if then == Lit::FALSE || then == !condition {
+            self.and(!condition, otherwise)
+        } else if otherwise == Lit::FALSE || otherwise == condition {
+            self.and(condition, then)
+        } else if otherwise == Lit::TRUE || otherwise == !condition {
+            self.or(!condition, then)
+        } else if then == !otherwise {
+            self.xor(condition, otherwise)
+        } else {
+            let sign = then.is_positive();
+            self.gate(Gate::Mux(condition, then.is(sign), otherwise.is(sign))).is(sign)
+        }
+    }
+
+    /// A balanced tree, so that lists that differ in one position share most of their gates.
+    pub fn all(&mut self, lits: &[Lit]) -> Lit {
+        match lits {
+            [] => Lit::TRUE,
+            [only] => *only,
+            _ => {
+                let (left, right) = lits.split_at(lits.len() / 2);
+                let (left, right) = (self.all(left), self.all(right));
+                self.and(left, right)
+            }
+        }
+    }
+
+    pub fn any(&mut self, lits: &[Lit]) -> Lit {
+        !self.all(&lits.iter().map(|&lit| !lit).collect::<Vec<_>>())
+    }
+
+    pub fn odd(&mut self, lits: &[Lit]) -> Lit {
+        lits.iter().fold(Lit::FALSE, |parity, &lit| self.xor(parity, lit))
+    }
+
+    /// Whether two lists of bits agree. It is a chain, so longer lists build on the gates of shorter ones.
+    pub fn same(&mut self, these: &[Lit], those: &[Lit]) -> Lit {
+        these.iter().zip(those).fold(Lit::TRUE, |all, (&a, &b)| {
+            let differ = self.xor(a, b);
+            self.and(all, !differ)
+        })
+    }
+
+    /// Whether `lit` is built from `basis` alone, and so is a function of it.
+    pub fn is_built_from(&self, lit: Lit, basis: &[Lit]) -> bool {
+        let mut seen: rustc_hash::FxHashSet<usize> = basis.iter().map(|lit| lit.node()).collect();
+        let mut stack = vec![lit.node()];
+        while let Some(node) = stack.pop() {
+            match self.gates[node] {
+                _ if !seen.insert(node) => {}
+                Gate::Input(_) => return false,
+                gate => stack.extend(gate.operands().map(Lit::node)),
+            }
+        }
+        true
+    }
+}

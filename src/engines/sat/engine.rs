@@ -1,0 +1,199 @@
+//! The SAT engine as synthesis and analysis see it.
+
+use std::sync::Arc;
+
+use itertools::Itertools;
+
+use super::bounds;
+use super::circuit::{Assignment, Lit, dimacs};
+use super::knowledge::Knowledge;
+use super::ledger::plainest;
+use super::prover::SatProver;
+use super::store::Store;
+use super::target::{Mode, TargetGates};
+use super::twins::TwinSearch;
+use super::unroll::{Hazard, System};
+use super::visit::Visitor;
+use crate::base::effort::Effort;
+use crate::base::error::{Error, Result};
+use crate::engines::seam::{
+    Answers, Certificate, Engine, Evidence, Extremes, Footprint, Learner, Prover, Script, Settler, Until,
+    knowledge_tested,
+};
+use crate::language::model::{Binding, Expr, Goal, Knows, Model, Site, Symmetry, Time};
+
+pub struct SatEngine {
+    /// Unrolled one tick past the horizon, so that the tests at the horizon are made.
+    system: System,
+    knowledge: Knowledge,
+    /// What may go wrong in the tick at the horizon. It is no violation unless time goes on.
+    late: Vec<Hazard>,
+    rests: Option<bool>,
+}
+
+impl SatEngine {
+    /// The engine at time 0. `learner` finds the predicates for knowledge inside formulas.
+    pub fn new(
+        model: Arc<Model>,
+        symmetry: Symmetry,
+        learner: Arc<dyn Learner>,
+        effort: Arc<Effort>,
+    ) -> Result<SatEngine> {
+        let mut system = System::new(model)?;
+        let mut store = Store::new(effort);
+        while let Some(span) = system.assume_next_initially()? {
+            if store.ledger.find(&system, &[])?.is_none() {
+                let error = span.error("no initial state meets this condition");
+                return Err(
+                    error.help("check it against the variables' initial values; `= any` leaves one free")
+                );
+            }
+        }
+        store.rule_out(&mut system, |_| true)?;
+        let knowledge = Knowledge::new(store, symmetry, learner);
+        Ok(SatEngine { system, knowledge, late: Vec::new(), rests: None })
+    }
+
+    fn twin(&self, gates: TargetGates, run: &Assignment) -> Result<Option<Script>> {
+        let mut search = TwinSearch::new(gates, "a counterexample".to_owned(), None);
+        let twin = search.telling_twin(&self.system, &self.knowledge.store.ledger, run)?;
+        Ok(twin.map(|twin| self.system.script(&twin)))
+    }
+}
+
+/// Whether no run changes in the last tick built, or goes wrong in it, or could change later.
+fn is_at_rest(system: &mut System, store: &mut Store, late: &[Hazard]) -> Result<bool> {
+    let Some(tick) = system.now().previous() else { return Ok(false) };
+    let goes_wrong = system.circuit_mut().any(&late.iter().map(|hazard| hazard.when).collect_vec());
+    let restless = system.restless(tick);
+    let restless = system.circuit_mut().or(restless, goes_wrong);
+    let meaning = || format!("every run is at rest at time {tick}");
+    Ok(store.ledger.refute(system, &[restless], meaning)?.is_none())
+}
+
+impl Engine for SatEngine {
+    fn settle(&mut self, until: Until, settler: &mut dyn Settler) -> Result<()> {
+        let mut visitor = Visitor::new(&mut self.knowledge, settler);
+        for time in self.system.now().through(until.last) {
+            self.system.restore_hazards(std::mem::take(&mut self.late));
+            visitor.advance(&mut self.system, time == until.last)?;
+            if time == until.last {
+                self.late = self.system.take_hazards(|hazard| hazard.in_program && hazard.tick == Some(time));
+            }
+            let store = &mut visitor.knowledge().store;
+            store.rule_out(&mut self.system, |_| true)?;
+            self.rests = None;
+            if until.or_rest && *self.rests.insert(is_at_rest(&mut self.system, store, &self.late)?) {
+                break;
+            }
+        }
+        self.set_end(self.horizon());
+        Ok(())
+    }
+
+    fn horizon(&self) -> Time {
+        self.system.now().previous().unwrap_or_default()
+    }
+
+    fn answers(&self) -> &Answers {
+        self.knowledge.store.answers()
+    }
+
+    fn symmetry(&self) -> Symmetry {
+        self.knowledge.symmetry()
+    }
+
+    fn prover(&mut self) -> Box<dyn Prover + '_> {
+        Box::new(SatProver::new(&mut self.system, &mut self.knowledge.store, None))
+    }
+
+    fn rests(&mut self) -> Result<bool> {
+        if self.rests.is_none() {
+            self.rests = Some(is_at_rest(&mut self.system, &mut self.knowledge.store, &self.late)?);
+        }
+        Ok(self.rests == Some(true))
+    }
+
+    fn refute(&mut self, site: &Site, predicate: &Expr, test_is: bool) -> Result<Option<Evidence>> {
+        let model = self.system.model().clone();
+        let store = &self.knowledge.store;
+        let target = store.settled_target(site).ok_or_else(|| Error::internal("a site is not settled"))?;
+        let TargetGates { care: reached, fact: test, .. } = store.get(target).gates;
+        let claimed = self.knowledge.checked_formula(
+            &mut self.system,
+            predicate,
+            &model.site_binding(site),
+            site.time,
+        )?;
+        let differs = self.system.circuit_mut().and(test.is(test_is), claimed.is(!test_is));
+        let direction = if test_is { "Weaken" } else { "Strengthen" };
+        let meaning = || format!("{}: a claim need not {direction}", model.site_name(site));
+        let mut kept = vec![reached, differs];
+        let Some(mut run) = self.knowledge.store.ledger.refute(&self.system, &kept, meaning)? else {
+            return Ok(None);
+        };
+        let gates = self.knowledge.test_gates(&mut self.system, site, reached)?;
+        let is_ignorant =
+            knowledge_tested(&model[site.test].formula).is_some_and(|(_, knows)| knows != test_is);
+        // Ignorance of a fact that is true explains more than ignorance of one that is false.
+        if is_ignorant && gates.mode == Mode::That {
+            kept.push(gates.fact);
+            run = self.knowledge.store.ledger.find(&self.system, &kept)?.unwrap_or(run);
+        }
+        let run = plainest(&self.system, &run, &kept);
+        let twin = if is_ignorant { self.twin(gates, &run)? } else { None };
+        Ok(Some(Evidence { run: self.system.script(&run), twin }))
+    }
+
+    fn set_end(&mut self, end: Time) {
+        if self.system.end() != end {
+            self.system.set_end(end);
+            self.knowledge.forget_the_future();
+        }
+    }
+
+    fn falsify(&mut self, formula: &Expr, name: &str) -> Result<Option<Script>> {
+        let holds =
+            self.knowledge.checked_formula(&mut self.system, formula, &Binding::default(), Time(0))?;
+        let meaning = || format!("specification {name} is met");
+        let run = self.knowledge.store.ledger.refute(&self.system, &[!holds], meaning)?;
+        Ok(run.map(|run| self.system.script(&plainest(&self.system, &run, &[holds]))))
+    }
+
+    fn holds_on(&mut self, formula: &Expr, binding: &Binding, time: Time, run: &Script) -> Result<bool> {
+        let holds = self.knowledge.checked_formula(&mut self.system, formula, binding, time)?;
+        Ok(self.system.circuit().value(holds, &self.system.assignment(run)))
+    }
+
+    fn find_twin(
+        &mut self,
+        knows: &Knows,
+        binding: &Binding,
+        time: Time,
+        run: &Script,
+    ) -> Result<Option<Script>> {
+        let gates = self.knowledge.knows_gates(&mut self.system, knows, binding, time, Lit::TRUE)?;
+        self.twin(gates, &self.system.assignment(run))
+    }
+
+    fn extremes(&mut self, goal: &Goal) -> Result<Extremes> {
+        let horizon = self.horizon();
+        bounds::extremes(&mut self.system, &mut self.knowledge, goal, horizon)
+    }
+
+    fn certify(&self) -> Result<Certificate> {
+        self.knowledge.store.ledger.certify(&self.system)
+    }
+
+    fn obligations(&self) -> Vec<&str> {
+        self.knowledge.store.ledger.obligations().iter().map(|obligation| &*obligation.meaning).collect()
+    }
+
+    fn dimacs(&self, obligation: usize) -> Result<String> {
+        dimacs(self.system.circuit(), &self.knowledge.store.ledger.obligations()[obligation].lits)
+    }
+
+    fn footprint(&self) -> Footprint {
+        Footprint { gates: self.system.circuit().size(), bytes: self.system.footprint() }
+    }
+}

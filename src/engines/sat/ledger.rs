@@ -1,0 +1,114 @@
+//! Asks the solver about runs, and keeps every unsatisfiable query that a result rests on.
+
+use std::sync::Arc;
+
+use itertools::Itertools;
+
+use super::circuit::{Assignment, Cone, Lit, Solver, certify};
+use super::unroll::System;
+use crate::base::effort::Effort;
+use crate::base::error::Result;
+use crate::engines::seam::Certificate;
+
+/// Literals that cannot all be true, and what follows from that.
+#[derive(Clone, Debug)]
+pub struct Obligation {
+    pub meaning: String,
+    pub lits: Vec<Lit>,
+}
+
+pub struct Ledger {
+    effort: Arc<Effort>,
+    obligations: Vec<Obligation>,
+}
+
+impl Ledger {
+    pub fn new(effort: Arc<Effort>) -> Ledger {
+        Ledger { effort, obligations: Vec::new() }
+    }
+
+    pub fn obligations(&self) -> &[Obligation] {
+        &self.obligations
+    }
+
+    /// A new solver, all of whose solutions are runs.
+    pub fn solver(&self, system: &System) -> Result<Solver> {
+        let mut solver = Solver::new(&self.effort);
+        solver.require(system.circuit(), system.initial())?;
+        Ok(solver)
+    }
+
+    /// The solver in `slot`, which is made on first use.
+    pub fn solver_in<'s>(&self, system: &System, slot: &'s mut Option<Solver>) -> Result<&'s mut Solver> {
+        let solver = match slot.take() {
+            Some(solver) => solver,
+            None => self.solver(system)?,
+        };
+        Ok(slot.insert(solver))
+    }
+
+    /// A run on which all of `lits` are true.
+    pub fn find(&self, system: &System, lits: &[Lit]) -> Result<Option<Assignment>> {
+        self.effort.check_cancelled()?;
+        if lits.contains(&Lit::FALSE) {
+            return Ok(None);
+        }
+        // Many queries are met by the run that takes every first option, and simulation is cheaper than solving.
+        let first_options = Assignment::default();
+        if !system.circuit().values(&with_initial(system, lits), &first_options).contains(&false) {
+            return Ok(Some(first_options));
+        }
+        let mut solver = self.solver(system)?;
+        for &lit in lits {
+            solver.require(system.circuit(), lit)?;
+        }
+        solver.solve(system.circuit(), &[])
+    }
+
+    /// As [`Ledger::find`]. If there is no such run, that is noted as an obligation with this meaning.
+    pub fn refute(
+        &mut self,
+        system: &System,
+        lits: &[Lit],
+        meaning: impl FnOnce() -> String,
+    ) -> Result<Option<Assignment>> {
+        let found = self.find(system, lits)?;
+        if found.is_none() {
+            self.note(system, lits, meaning);
+        }
+        Ok(found)
+    }
+
+    /// Notes that no run makes all of `lits` true. Nothing is noted if one of them is plainly false.
+    pub fn note(&mut self, system: &System, lits: &[Lit], meaning: impl FnOnce() -> String) {
+        if lits.contains(&Lit::FALSE) {
+            return;
+        }
+        let all = [system.initial()].into_iter().chain(lits.iter().copied());
+        let lits = all.filter(|&lit| lit != Lit::TRUE).collect();
+        self.obligations.push(Obligation { meaning: meaning(), lits });
+    }
+
+    /// Solves each obligation once more, and has the proof checked.
+    pub fn certify(&self, system: &System) -> Result<Certificate> {
+        let mut certificate = Certificate::default();
+        for obligation in self.obligations.iter().unique_by(|obligation| &obligation.lits) {
+            self.effort.check_cancelled()?;
+            if certify(system.circuit(), &obligation.lits)? {
+                certificate.accepted += 1;
+            } else {
+                certificate.rejected.push(obligation.meaning.clone());
+            }
+        }
+        Ok(certificate)
+    }
+}
+
+/// A run that makes few choices other than the first, with `kept` as they are in `run`.
+pub fn plainest(system: &System, run: &Assignment, kept: &[Lit]) -> Assignment {
+    Cone::new(system.circuit(), &with_initial(system, kept)).approach(run, &Assignment::default())
+}
+
+fn with_initial(system: &System, lits: &[Lit]) -> Vec<Lit> {
+    lits.iter().copied().chain([system.initial()]).collect()
+}

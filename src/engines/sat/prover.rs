@@ -1,0 +1,264 @@
+//! The SAT engine as the learner sees it. Predicates become gates here, and assignments become runs.
+
+use std::sync::Arc;
+
+use itertools::Itertools;
+use rustc_hash::FxHashMap;
+
+use super::circuit::{Assignment, Cone, Lit};
+use super::gauges::{GaugeGates, add_distinct};
+use super::store::{Origin, Store, StoredTarget};
+use super::target::{Mode, TargetGates};
+use super::twins::{Lemmas, TwinSearch};
+use super::unroll::System;
+use crate::base::error::Result;
+use crate::base::tuning::sat::SAMPLING_ROUNDS;
+use crate::engines::seam::{Answers, Exact, FactId, Gauge, Point, Prover, Script, Stage, Target, View};
+use crate::language::model::{Cell, Expr, Model, Site, Time, observe};
+
+pub struct SatProver<'a> {
+    system: &'a mut System,
+    store: &'a mut Store,
+    /// What earlier times have left for the site under work, if there is one.
+    lemmas: Option<&'a mut Lemmas>,
+    searches: FxHashMap<Target, TwinSearch>,
+    gauges: Vec<GaugeGates>,
+}
+
+impl<'a> SatProver<'a> {
+    pub fn new(
+        system: &'a mut System,
+        store: &'a mut Store,
+        lemmas: Option<&'a mut Lemmas>,
+    ) -> SatProver<'a> {
+        SatProver { system, store, lemmas, searches: FxHashMap::default(), gauges: Vec::new() }
+    }
+
+    /// The value of a predicate at a target's point. `None` if an index might leave its range.
+    fn proposal(&mut self, target: Target, predicate: &Expr) -> Result<Option<Lit>> {
+        let point = &self.store.get(target).point;
+        self.system.proposal(predicate, &point.binding, point.time)
+    }
+
+    /// The value of a predicate whose indices are known to stay in range.
+    fn value(&mut self, target: Target, predicate: &Expr) -> Result<Lit> {
+        let point = &self.store.get(target).point;
+        self.system.trusted(predicate, &point.binding, point.time)
+    }
+
+    fn solve(&mut self, target: Target, lits: &[Lit]) -> Result<Option<Script>> {
+        let search = search_for(&mut self.searches, self.system, self.store, target);
+        let run = search.solve(self.system, &self.store.ledger, lits)?;
+        Ok(run.map(|run| self.system.script(&run)))
+    }
+
+    /// For a restated target one query decides, since no twin is needed.
+    fn equals_restated(&mut self, target: Target, candidate: Lit, stage: Stage) -> Result<bool> {
+        let TargetGates { care, fact, .. } = self.store.get(target).gates;
+        let differs = [care, self.system.circuit_mut().xor(candidate, fact)];
+        if self.store.ledger.find(self.system, &differs)?.is_some() {
+            return Ok(false);
+        }
+        let meaning = match stage {
+            Stage::Trial => return Ok(true),
+            Stage::Guess | Stage::Grown => "the predicate equals the one proved",
+            Stage::Shortened => "shortening keeps the predicate's value",
+            Stage::Printed => "the printed predicate equals the one proved",
+            Stage::Logged => "the logged predicate is exact",
+        };
+        let name = self.name(target);
+        self.store.ledger.note(self.system, &differs, || format!("{name}: {meaning}"));
+        Ok(true)
+    }
+
+    fn equals_knowledge(&mut self, target: Target, candidate: Lit, stage: Stage) -> Result<bool> {
+        let stored = self.store.get(target);
+        let is_inner = matches!(stored.origin, Origin::Inner);
+        if is_inner && self.store.proved.get(&stored.gates) == Some(&candidate) {
+            return Ok(true);
+        }
+        let lemmas = self.lemmas.as_deref_mut().filter(|_| stage == Stage::Guess);
+        let search = search_for(&mut self.searches, self.system, self.store, target);
+        search.is_exact(self.system, &mut self.store.ledger, candidate, lemmas)
+    }
+
+    fn add_gauge(&mut self, target: Target, features: Vec<Lit>) -> Gauge {
+        self.gauges.push(GaugeGates::new(self.system, target, self.store.get(target), features));
+        Gauge(self.gauges.len() - 1)
+    }
+
+    fn assignment(&self, run: &Script) -> Assignment {
+        self.system.assignment(run)
+    }
+}
+
+fn search_for<'s>(
+    searches: &'s mut FxHashMap<Target, TwinSearch>,
+    system: &System,
+    store: &Store,
+    target: Target,
+) -> &'s mut TwinSearch {
+    searches.entry(target).or_insert_with(|| {
+        let stored = store.get(target);
+        let mut gates = stored.gates.clone();
+        if stored.is_restated {
+            gates.view = system.view(stored.point.member, stored.point.time);
+        }
+        TwinSearch::new(gates, stored.name(system.model()), stored.preferred)
+    })
+}
+
+impl Prover for SatProver<'_> {
+    fn model(&self) -> &Arc<Model> {
+        self.system.model()
+    }
+
+    fn answers(&self) -> &Answers {
+        self.store.answers()
+    }
+
+    fn settled_target(&self, site: &Site) -> Option<Target> {
+        self.store.settled_target(site)
+    }
+
+    fn point(&self, target: Target) -> &Point {
+        &self.store.get(target).point
+    }
+
+    fn name(&self, target: Target) -> String {
+        self.store.get(target).name(self.model())
+    }
+
+    fn fact_id(&mut self, target: Target) -> FactId {
+        self.store.fact_id(target)
+    }
+
+    fn prove(&mut self, target: Target, candidate: &Expr, stage: Stage) -> Result<Option<Exact>> {
+        let point = self.point(target);
+        if observe::check_reads(self.model(), point.member, &point.binding, candidate).is_err() {
+            return Ok(None);
+        }
+        let Some(lit) = self.proposal(target, candidate)? else { return Ok(None) };
+        let is_exact = if self.store.get(target).is_restated {
+            self.equals_restated(target, lit, stage)?
+        } else {
+            self.equals_knowledge(target, lit, stage)?
+        };
+        Ok(is_exact.then(|| Exact::new(candidate.clone(), target)))
+    }
+
+    fn restate(&mut self, exact: &Exact) -> Result<Target> {
+        let value = self.value(exact.target(), exact.predicate())?;
+        let StoredTarget { origin, point, gates, preferred, .. } = self.store.get(exact.target());
+        let preferred = if gates.mode == Mode::That { Some(gates.fact) } else { *preferred };
+        let restated = StoredTarget::restated(origin.clone(), point.clone(), gates.care, value);
+        Ok(self.store.add(StoredTarget { preferred, ..restated }))
+    }
+
+    fn is_in_range(&mut self, target: Target, predicate: &Expr) -> Result<bool> {
+        Ok(self.proposal(target, predicate)?.is_some())
+    }
+
+    fn require_in_range(&mut self, target: Target, predicate: &Expr) -> Result<()> {
+        let point = &self.store.get(target).point;
+        self.system.predicate(predicate, &point.binding, point.time)?;
+        self.store.rule_out(self.system, |hazard| !hazard.in_program)
+    }
+
+    fn find_missed(&mut self, target: Target, candidate: &Expr) -> Result<Option<Script>> {
+        let candidate = self.value(target, candidate)?;
+        let search = search_for(&mut self.searches, self.system, self.store, target);
+        let run = search.missed(self.system, &self.store.ledger, candidate)?;
+        Ok(run.map(|run| self.system.script(&run)))
+    }
+
+    fn find_run(&mut self, target: Target, condition: &Expr, fact: Option<bool>) -> Result<Option<Script>> {
+        let condition = self.value(target, condition)?;
+        let gates = &self.store.get(target).gates;
+        let mut lits = vec![gates.care, condition];
+        lits.extend(fact.map(|value| gates.fact.is(value)));
+        self.solve(target, &lits)
+    }
+
+    fn find_difference(&mut self, target: Target, candidate: &Expr) -> Result<Option<Script>> {
+        let candidate = self.value(target, candidate)?;
+        let TargetGates { care, fact, .. } = self.store.get(target).gates;
+        let differs = self.system.circuit_mut().xor(candidate, fact);
+        self.solve(target, &[care, differs])
+    }
+
+    fn find_twin(&mut self, target: Target, run: &Script) -> Result<Option<Script>> {
+        let run = self.assignment(run);
+        let search = search_for(&mut self.searches, self.system, self.store, target);
+        let twin = search.telling_twin(self.system, &self.store.ledger, &run)?;
+        Ok(twin.map(|twin| self.system.script(&twin)))
+    }
+
+    fn fact_on(&mut self, target: Target, run: &Script) -> Result<bool> {
+        Ok(self.system.circuit().value(self.store.get(target).gates.fact, &self.assignment(run)))
+    }
+
+    fn view_on(&mut self, target: Target, run: &Script) -> Result<View> {
+        let bits = self.system.view_bits(self.point(target));
+        let values = self.system.circuit().values(bits.lits(), &self.assignment(run));
+        Ok(bits.read(|at| values[at]))
+    }
+
+    fn sample_views(&mut self, target: Target, most: usize) -> Result<Vec<(View, bool)>> {
+        let stored = self.store.get(target);
+        let bits = self.system.view_bits(&stored.point);
+        let labels = [self.system.initial(), stored.gates.care, stored.gates.fact];
+        let cone = Cone::new(self.system.circuit(), &[&labels, bits.lits()].concat());
+        let mut random = fastrand::Rng::with_seed(3);
+        let mut samples = Vec::new();
+        for round in 0..SAMPLING_ROUNDS.max(most.div_ceil(16)) {
+            let words = cone.simulate_randomly(&mut random, round);
+            let [is_run, matters, fact, view @ ..] = &words[..] else { break };
+            let lanes = (0..64).filter(|lane| (is_run & matters) >> lane & 1 == 1);
+            // Each round leans its choices another way, so each gets its share.
+            for lane in lanes.take(most.div_ceil(4)) {
+                samples.push((bits.read(|at| view[at] >> lane & 1 == 1), fact >> lane & 1 == 1));
+            }
+            if samples.len() >= most {
+                break;
+            }
+        }
+        Ok(samples.into_iter().unique().take(most).collect())
+    }
+
+    fn can_vary(&self, cell: Cell, time: Time) -> bool {
+        !self.system.is_fixed(cell, time)
+    }
+
+    fn gauge(&mut self, target: Target, features: &[&Expr]) -> Result<Gauge> {
+        let mut lits = Vec::new();
+        for feature in features {
+            lits.push(self.proposal(target, feature)?.unwrap_or(Lit::FALSE));
+        }
+        Ok(self.add_gauge(target, lits))
+    }
+
+    fn widen(&mut self, target: Target, base: Option<Gauge>, added: &[&Expr]) -> Result<(Gauge, Vec<bool>)> {
+        let mut lits = base.map(|base| self.gauges[base.0].features.clone()).unwrap_or_default();
+        let kept = add_distinct(self.system, &self.store.get(target).point, &mut lits, added)?;
+        Ok((self.add_gauge(target, lits), kept))
+    }
+
+    fn measure(&self, gauge: Gauge, run: &Script) -> Vec<bool> {
+        let mut values = self.gauges[gauge.0].cone.values(&self.assignment(run));
+        // The caller knows that the run matters.
+        values.pop();
+        values
+    }
+
+    fn measure_randomly(&self, gauge: Gauge, random: &mut fastrand::Rng, round: usize) -> Vec<u64> {
+        self.gauges[gauge.0].cone.simulate_randomly(random, round)
+    }
+
+    fn forcing(&mut self, gauge: Gauge, run: &Script) -> Result<Vec<usize>> {
+        let run = self.assignment(run);
+        let GaugeGates { target, features, .. } = &self.gauges[gauge.0];
+        let search = search_for(&mut self.searches, self.system, self.store, *target);
+        search.forcing(self.system, &self.store.ledger, features, &run)
+    }
+}

@@ -1,0 +1,131 @@
+//! What the SAT engine has settled so far: its targets, its answers and its proofs.
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use indexmap::IndexSet;
+use itertools::Itertools;
+use rustc_hash::{FxBuildHasher, FxHashMap};
+
+use super::circuit::Lit;
+use super::ledger::{Ledger, plainest};
+use super::target::{Mode, TargetGates};
+use super::unroll::{Hazard, System};
+use crate::base::effort::Effort;
+use crate::base::error::{Error, Result};
+use crate::engines::seam::{Answer, Answers, FactId, Point, Target, Violation};
+use crate::language::model::{Model, Site};
+
+/// What a target stands for.
+#[derive(Clone)]
+pub enum Origin {
+    Site(Site),
+    /// A `K` inside a formula.
+    Inner,
+}
+
+#[derive(Clone)]
+pub struct StoredTarget {
+    pub origin: Origin,
+    pub point: Point,
+    /// A restated target needs no twins, so its view is left out until a counterexample is wanted.
+    pub gates: TargetGates,
+    /// Its fact is a proved predicate.
+    pub is_restated: bool,
+    /// The fact that the agent may know. Ignorance of a fact that is true explains more than
+    /// ignorance of one that is false, so counterexamples on which this holds come first.
+    pub preferred: Option<Lit>,
+}
+
+impl StoredTarget {
+    pub fn open(origin: Origin, point: Point, gates: TargetGates) -> StoredTarget {
+        StoredTarget { origin, point, gates, is_restated: false, preferred: None }
+    }
+
+    /// A target that equals `value` on the runs that meet `care`.
+    pub fn restated(origin: Origin, point: Point, care: Lit, value: Lit) -> StoredTarget {
+        let gates = TargetGates { care, fact: value, mode: Mode::Given, view: Vec::new() };
+        StoredTarget { origin, point, gates, is_restated: true, preferred: None }
+    }
+
+    pub fn name(&self, model: &Model) -> String {
+        match &self.origin {
+            Origin::Site(site) => model.site_name(site),
+            Origin::Inner => {
+                let Point { member, time, .. } = self.point;
+                format!("an inner formula, known to {} at time {time}", model.member_name(member))
+            }
+        }
+    }
+}
+
+pub struct Store {
+    pub ledger: Ledger,
+    /// The gates of each inner target that is settled, with its value. A view often stays the same
+    /// from one time to the next.
+    pub proved: FxHashMap<TargetGates, Lit>,
+    answers: Answers,
+    targets: Vec<StoredTarget>,
+    of_sites: BTreeMap<Site, Target>,
+    facts: IndexSet<TargetGates, FxBuildHasher>,
+}
+
+impl Store {
+    pub fn new(effort: Arc<Effort>) -> Store {
+        Store {
+            ledger: Ledger::new(effort),
+            proved: FxHashMap::default(),
+            answers: Answers::default(),
+            targets: Vec::new(),
+            of_sites: BTreeMap::new(),
+            facts: IndexSet::default(),
+        }
+    }
+
+    pub fn add(&mut self, target: StoredTarget) -> Target {
+        self.targets.push(target);
+        Target(self.targets.len() - 1)
+    }
+
+    pub fn get(&self, target: Target) -> &StoredTarget {
+        &self.targets[target.0]
+    }
+
+    pub fn fact_id(&mut self, target: Target) -> FactId {
+        FactId(self.facts.insert_full(self.targets[target.0].gates.clone()).0)
+    }
+
+    pub fn answers(&self) -> &Answers {
+        &self.answers
+    }
+
+    pub fn settled_target(&self, site: &Site) -> Option<Target> {
+        self.of_sites.get(site).copied()
+    }
+
+    /// Keeps a site's answer, with the test's value as a target.
+    pub fn keep(&mut self, site: Site, answer: Answer, value: StoredTarget) {
+        let target = self.add(value);
+        self.of_sites.insert(site.clone(), target);
+        self.answers.insert(site, answer);
+    }
+
+    /// Fails if some run meets one of the pending hazards that `is_due`.
+    pub fn rule_out(&mut self, system: &mut System, is_due: impl Fn(&Hazard) -> bool) -> Result<()> {
+        let hazards = system.take_hazards(is_due);
+        let conditions = hazards.iter().map(|hazard| hazard.when).collect_vec();
+        let any = system.circuit_mut().any(&conditions);
+        let meaning = || {
+            format!("no value or index leaves its range and no writes conflict, up to time {}", system.now())
+        };
+        let Some(found) = self.ledger.refute(system, &[any], meaning)? else { return Ok(()) };
+        let found = plainest(system, &found, &[any]);
+        let met = system.circuit().values(&conditions, &found);
+        let first = met.iter().position(|&is_met| is_met);
+        let hazard = &hazards[first.ok_or_else(|| Error::internal("a run with a violation has none"))?];
+        let Hazard { tick, cause, in_program, .. } = *hazard;
+        let violation =
+            Violation { run: system.script(&found), tick, span: hazard.span.clone(), cause, in_program };
+        Err(self.answers.report(system.model(), &violation))
+    }
+}

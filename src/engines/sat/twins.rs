@@ -1,0 +1,337 @@
+//! Decides by SAT whether a candidate is true exactly where an agent knows a fact.
+//!
+//! Soundness takes one query. Completeness proposes a run that the candidate misses and asks for a
+//! twin. Each twin yields *blocks*: its own view and, with the twin read as a patch on the inputs,
+//! every run for which the patched run is a twin as well.
+//!
+//! Invariant: a block is true only of runs that have a twin.
+
+use std::rc::Rc;
+
+use itertools::Itertools;
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::circuit::{Assignment, Input, Lit, Solver};
+use super::ledger::{Ledger, plainest};
+use super::splice::Splicer;
+use super::target::{Likeness, Mode, TargetGates, TwinCone, signed};
+use super::unroll::System;
+use crate::base::error::{Error, Result};
+use crate::base::planted::Planted;
+use crate::base::tuning::sat::{CARRIED_PATCHES, PATCH_COPIES, PATCH_GATES, SINGLE_FLIPS, SPLICING_FROM};
+
+/// What proving a test at one time leaves for the next. A view grows by a tick at a time, so the
+/// solvers' lemmas still apply, and so do the patches.
+#[derive(Default)]
+pub struct Lemmas {
+    soundness: Option<Solver>,
+    completeness: Option<Solver>,
+    /// The sets of inputs whose flipping gave a twin.
+    flips: Vec<Vec<Input>>,
+}
+
+/// The work on one target.
+pub struct TwinSearch {
+    gates: TargetGates,
+    name: String,
+    /// Missed runs on which this is true are reported first.
+    preferred: Option<Lit>,
+    /// Proposes runs that a candidate misses.
+    seeker: Option<Solver>,
+    /// Answers questions about all runs.
+    solver: Option<Solver>,
+    cone: Option<Rc<TwinCone>>,
+    blocks: Vec<Lit>,
+    splicer: Option<Splicer>,
+    patch_gates: usize,
+    /// The inputs in which each twin differed from its run.
+    flips: Vec<Vec<Input>>,
+}
+
+impl TwinSearch {
+    pub fn new(gates: TargetGates, name: String, preferred: Option<Lit>) -> TwinSearch {
+        TwinSearch {
+            gates,
+            name,
+            preferred,
+            seeker: None,
+            solver: None,
+            cone: None,
+            blocks: Vec::new(),
+            splicer: None,
+            patch_gates: 0,
+            flips: Vec::new(),
+        }
+    }
+
+    fn cone(&mut self, system: &System) -> Rc<TwinCone> {
+        self.cone.get_or_insert_with(|| Rc::new(TwinCone::new(system, &self.gates))).clone()
+    }
+
+    /// A run on which all of `lits` are true, from a solver that keeps what it learns.
+    pub fn solve(&mut self, system: &System, ledger: &Ledger, lits: &[Lit]) -> Result<Option<Assignment>> {
+        if lits.contains(&Lit::FALSE) {
+            return Ok(None);
+        }
+        ledger.solver_in(system, &mut self.solver)?.solve(system.circuit(), lits)
+    }
+
+    /// Proves both halves, and notes them as obligations if they hold.
+    pub fn is_exact(
+        &mut self,
+        system: &mut System,
+        ledger: &mut Ledger,
+        candidate: Lit,
+        mut lemmas: Option<&mut Lemmas>,
+    ) -> Result<bool> {
+        let overclaiming = self.overclaiming(system, candidate);
+        let is_sound = match &mut lemmas {
+            Some(lemmas) => is_impossible(system, ledger, &mut lemmas.soundness, &overclaiming)?,
+            None => ledger.find(system, &overclaiming)?.is_none(),
+        };
+        if !is_sound || !self.is_complete(system, ledger, candidate, lemmas)? {
+            return Ok(false);
+        }
+        ledger.note(system, &overclaiming, || format!("{}: the predicate is sound", self.name));
+        ledger.note(system, &self.missing(candidate), || format!("{}: the predicate is complete", self.name));
+        Ok(true)
+    }
+
+    fn is_complete(
+        &mut self,
+        system: &mut System,
+        ledger: &Ledger,
+        candidate: Lit,
+        lemmas: Option<&mut Lemmas>,
+    ) -> Result<bool> {
+        let Some(lemmas) = lemmas else { return Ok(self.missed(system, ledger, candidate)?.is_none()) };
+        let own_blocks = self.blocks.len();
+        for flip in &lemmas.flips {
+            let patch = flipping(system, flip);
+            let block = self.cone(system).is_twin(system.circuit_mut(), &self.gates, &patch);
+            self.blocks.push(block);
+        }
+        if !lemmas.flips.is_empty()
+            && is_impossible(system, ledger, &mut lemmas.completeness, &self.missing(candidate))?
+        {
+            return Ok(true);
+        }
+        self.blocks.truncate(own_blocks);
+        if self.missed(system, ledger, candidate)?.is_some() {
+            return Ok(false);
+        }
+        lemmas.completeness = None;
+        lemmas.flips = if self.flips.len() <= CARRIED_PATCHES { self.flips.clone() } else { Vec::new() };
+        Ok(true)
+    }
+
+    /// Literals that are all true on a run where the candidate claims knowledge that the agent lacks.
+    fn overclaiming(&mut self, system: &mut System, candidate: Lit) -> Vec<Lit> {
+        let TargetGates { care, fact, mode, .. } = self.gates;
+        if mode != Mode::Whether || candidate == Lit::FALSE {
+            return vec![care, candidate, !fact];
+        }
+        // A second run shares the inputs that are in plain view, and so most of its gates.
+        let cone = self.cone(system);
+        let circuit = system.circuit_mut();
+        let shadows = cone.hidden.iter().map(|&input| (input, circuit.shadow(input))).collect();
+        vec![care, candidate, fact, cone.is_twin(circuit, &self.gates, &shadows)]
+    }
+
+    /// What a run must satisfy for the agent to stand a chance of knowing.
+    fn chances(&self) -> Vec<Lit> {
+        let TargetGates { care, fact, mode, .. } = self.gates;
+        if mode == Mode::Whether { vec![care] } else { vec![care, fact] }
+    }
+
+    /// Literals that are all true on a run that the candidate may miss, for all that the blocks say.
+    fn missing(&self, candidate: Lit) -> Vec<Lit> {
+        let mut lits = self.chances();
+        lits.push(!candidate);
+        lits.extend(self.blocks.iter().map(|&block| !block));
+        lits
+    }
+
+    /// A run on which the agent knows, though the candidate is false.
+    pub fn missed(
+        &mut self,
+        system: &mut System,
+        ledger: &Ledger,
+        candidate: Lit,
+    ) -> Result<Option<Assignment>> {
+        let mut conditions = self.chances();
+        conditions.push(!candidate);
+        if conditions.contains(&Lit::FALSE) || Planted::SkippedCompleteness.is_planted() {
+            return Ok(None);
+        }
+        let mut seeker = self.take_seeker(system, ledger)?;
+        let mut missed = None;
+        while let Some(run) = self.propose(system, &mut seeker, candidate)? {
+            let Some(twin) = self.twin(system, ledger, &run)? else {
+                missed = Some(run);
+                break;
+            };
+            for block in self.blocks_from(system, &run, &twin) {
+                seeker.require(system.circuit(), !block)?;
+                self.blocks.push(block);
+            }
+        }
+        self.seeker = Some(seeker);
+        // The plainest run of the same view makes the counterexample easy to read.
+        conditions.extend(self.preferred.iter().chain(&self.gates.view));
+        Ok(missed.map(|run| plainest(system, &run, &conditions)))
+    }
+
+    fn take_seeker(&mut self, system: &System, ledger: &Ledger) -> Result<Solver> {
+        if let Some(seeker) = self.seeker.take() {
+            return Ok(seeker);
+        }
+        let mut seeker = ledger.solver(system)?;
+        for lit in self.chances() {
+            seeker.require(system.circuit(), lit)?;
+        }
+        Ok(seeker)
+    }
+
+    /// A run on which the candidate is false, and which no block rules out.
+    fn propose(&self, system: &System, seeker: &mut Solver, candidate: Lit) -> Result<Option<Assignment>> {
+        if let Some(preferred) = self.preferred
+            && let Some(run) = seeker.solve(system.circuit(), &[!candidate, preferred])?
+        {
+            return Ok(Some(run));
+        }
+        seeker.solve(system.circuit(), &[!candidate])
+    }
+
+    /// A twin worth showing: none is needed where a fact that is not known is false on the run itself.
+    pub fn telling_twin(
+        &mut self,
+        system: &System,
+        ledger: &Ledger,
+        run: &Assignment,
+    ) -> Result<Option<Assignment>> {
+        if self.gates.mode == Mode::That && !system.circuit().value(self.gates.fact, run) {
+            return Ok(None);
+        }
+        self.twin(system, ledger, run)
+    }
+
+    /// A twin that is near `run`.
+    fn twin(&mut self, system: &System, ledger: &Ledger, run: &Assignment) -> Result<Option<Assignment>> {
+        if self.gates.mode == Mode::Given {
+            return Ok(None);
+        }
+        let cone = self.cone(system);
+        let on_run = cone.on(run);
+        let wanted = Likeness { fact: self.gates.mode == Mode::Whether && !on_run.fact, ..on_run };
+        if let Some(twin) = twin_by_one_flip(&cone, run, &wanted) {
+            return Ok(Some(twin));
+        }
+        let mut assumptions = vec![self.gates.fact.is(wanted.fact)];
+        assumptions.extend(signed(&self.gates.view, &wanted.view));
+        let Some(twin) = self.solve(system, ledger, &assumptions)? else { return Ok(None) };
+        let near = cone.cone.approach(&twin, run);
+        if cone.on(&near).roots() != wanted.roots() {
+            return Err(Error::internal(format!("{}: the solver's twin is not one", self.name)));
+        }
+        Ok(Some(near))
+    }
+
+    fn blocks_from(&mut self, system: &mut System, run: &Assignment, twin: &Assignment) -> Vec<Lit> {
+        let cone = self.cone(system);
+        let differing = cone.cone.inputs().filter(|&input| run.get(input) != twin.get(input)).collect_vec();
+        let flip = flipping(system, &differing);
+        let set = differing.iter().map(|&input| (input, Lit::constant(twin.get(input)))).collect();
+        tracing::trace!(
+            "{}: twin {} differs in {} input(s)",
+            self.name,
+            self.flips.len() + 1,
+            differing.len()
+        );
+        self.flips.push(differing);
+        let first_block = if self.flips.len() >= SPLICING_FROM {
+            let splicer = self.splicer.get_or_insert_with(|| Splicer::new(system, &self.gates, &cone));
+            splicer.add(system.circuit_mut(), &self.gates, twin)
+        } else {
+            system.circuit_mut().all(&signed(&self.gates.view, &cone.on(run).view))
+        };
+        let mut blocks = vec![first_block];
+        let budget = PATCH_COPIES * cone.cone.size() + PATCH_GATES;
+        // The first flip often settles the target, and then a second copy of the gates is waste.
+        for patch in [flip, set].iter().take(self.flips.len()) {
+            if self.patch_gates < budget {
+                let before = system.circuit().size();
+                blocks.push(cone.is_twin(system.circuit_mut(), &self.gates, patch));
+                self.patch_gates += system.circuit().size() - before;
+            }
+        }
+        blocks
+    }
+
+    /// The positions of a minimal set of `lits` that, with their values on `run`, force the fact to
+    /// be as it is there. Later ones are dropped first.
+    pub fn forcing(
+        &mut self,
+        system: &System,
+        ledger: &Ledger,
+        lits: &[Lit],
+        run: &Assignment,
+    ) -> Result<Vec<usize>> {
+        let circuit = system.circuit();
+        let TargetGates { care, fact, .. } = self.gates;
+        let otherwise = [care, !fact.is(circuit.value(fact, run))];
+        let true_on_run = signed(lits, &circuit.values(lits, run));
+        let solver = ledger.solver_in(system, &mut self.solver)?;
+        let mut core_of = |positions: &[usize]| -> Result<Option<Vec<usize>>> {
+            let assumptions = otherwise.into_iter().chain(positions.iter().map(|&at| true_on_run[at]));
+            let Some(core) = solver.core(circuit, &assumptions.collect_vec())? else { return Ok(None) };
+            let core = FxHashSet::from_iter(core);
+            Ok(Some(positions.iter().copied().filter(|&at| core.contains(&true_on_run[at])).collect()))
+        };
+        let all = (0..lits.len()).collect_vec();
+        let unforced = || Error::internal("a whole view does not force what is known on it");
+        let mut kept = core_of(&all)?.ok_or_else(unforced)?;
+        for doubted in kept.clone().into_iter().rev() {
+            let rest = kept.iter().copied().filter(|&at| at != doubted).collect_vec();
+            if rest.len() < kept.len() {
+                kept = core_of(&rest)?.unwrap_or(kept);
+            }
+        }
+        Ok(kept)
+    }
+}
+
+/// Looks for a twin without the solver, by flipping one hidden input at a time.
+fn twin_by_one_flip(cone: &TwinCone, run: &Assignment, wanted: &Likeness<bool>) -> Option<Assignment> {
+    let tried = &cone.hidden[..cone.hidden.len().min(SINGLE_FLIPS)];
+    let wanted = wanted.roots();
+    let flipped = tried.chunks(64).find_map(|batch| {
+        let lane = cone.cone.first_flip(run, &batch.chunks(1).collect_vec(), &wanted)?;
+        Some(batch[lane])
+    })?;
+    let mut twin = run.clone();
+    twin.set(flipped, !run.get(flipped));
+    Some(twin)
+}
+
+fn flipping(system: &System, inputs: &[Input]) -> FxHashMap<Input, Lit> {
+    inputs.iter().map(|&input| (input, !system.circuit().input(input))).collect()
+}
+
+/// Whether no run makes all of `lits` true. If so, the solver keeps that as a lemma.
+fn is_impossible(
+    system: &System,
+    ledger: &Ledger,
+    solver: &mut Option<Solver>,
+    lits: &[Lit],
+) -> Result<bool> {
+    if lits.contains(&Lit::FALSE) {
+        return Ok(true);
+    }
+    let solver = ledger.solver_in(system, solver)?;
+    let is_impossible = solver.solve(system.circuit(), lits)?.is_none();
+    if is_impossible {
+        solver.require_any(system.circuit(), &lits.iter().map(|&lit| !lit).collect_vec())?;
+    }
+    Ok(is_impossible)
+}

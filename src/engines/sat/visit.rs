@@ -1,0 +1,115 @@
+//! Hands each site to the settler as the unrolling comes to it, and puts the answer into the circuit.
+
+use rustc_hash::FxHashMap;
+
+use super::circuit::Lit;
+use super::knowledge::Knowledge;
+use super::prover::SatProver;
+use super::store::{Origin, StoredTarget};
+use super::twins::Lemmas;
+use super::unroll::{Oracle, System};
+use crate::base::error::{Error, Result};
+use crate::base::tuning::sat::KEPT_LEMMAS;
+use crate::engines::seam::{Opened, Point, Settler, Visit};
+use crate::language::model::{Member, Site, TestId};
+
+/// A site that has been answered. A message sent to many asks its test once for each.
+struct Visited {
+    /// The runs on which the answer is proved.
+    reached: Lit,
+    value: Lit,
+}
+
+/// The oracle for the tests of a program.
+pub struct Visitor<'a> {
+    knowledge: &'a mut Knowledge,
+    settler: &'a mut dyn Settler,
+    visited: FxHashMap<Site, Visited>,
+    lemmas: FxHashMap<(TestId, Member), Lemmas>,
+    /// This is the tick at the horizon, whose effects lie beyond it.
+    is_last: bool,
+}
+
+impl<'a> Visitor<'a> {
+    pub fn new(knowledge: &'a mut Knowledge, settler: &'a mut dyn Settler) -> Visitor<'a> {
+        Visitor {
+            knowledge,
+            settler,
+            visited: FxHashMap::default(),
+            lemmas: FxHashMap::default(),
+            is_last: false,
+        }
+    }
+
+    /// Builds one more tick.
+    pub fn advance(&mut self, system: &mut System, is_last: bool) -> Result<()> {
+        self.is_last = is_last;
+        self.visited.clear();
+        system.advance(self)
+    }
+
+    pub fn knowledge(&mut self) -> &mut Knowledge {
+        self.knowledge
+    }
+
+    fn answer(&mut self, system: &mut System, site: &Site, reached: Lit) -> Result<Lit> {
+        let Visitor { knowledge, lemmas, is_last, .. } = self;
+        let mut visit = SiteVisit { system, knowledge, lemmas, site, reached, is_last: *is_last };
+        let Some(answer) = self.settler.settle(site, &mut visit)? else { return Ok(Lit::FALSE) };
+        let point = Point::of_site(system.model(), site);
+        let exact = system.predicate(answer.exact.predicate(), &point.binding, site.time)?;
+        let used = match &answer.installed {
+            Some(guess) => system.predicate(guess, &point.binding, site.time)?,
+            None => exact,
+        };
+        let value = StoredTarget::restated(Origin::Site(site.clone()), point, reached, exact);
+        self.knowledge.store.keep(site.clone(), answer, value);
+        Ok(used)
+    }
+}
+
+impl Oracle for Visitor<'_> {
+    fn test(&mut self, system: &mut System, site: Site, reached: Lit) -> Result<Lit> {
+        let Some(earlier) = self.visited.get(&site) else {
+            let value = self.answer(system, &site, reached)?;
+            self.visited.insert(site, Visited { reached, value });
+            return Ok(value);
+        };
+        // The checker sees to it that a site has one guard. An answer is proved under no other.
+        let unproved = system.circuit_mut().and(reached, !earlier.reached);
+        if self.knowledge.store.ledger.find(system, &[unproved])?.is_some() {
+            let name = system.model().site_name(&site);
+            return Err(Error::internal(format!("{name} is used on a run for which it is not proved")));
+        }
+        Ok(earlier.value)
+    }
+}
+
+struct SiteVisit<'a> {
+    system: &'a mut System,
+    knowledge: &'a mut Knowledge,
+    lemmas: &'a mut FxHashMap<(TestId, Member), Lemmas>,
+    site: &'a Site,
+    reached: Lit,
+    is_last: bool,
+}
+
+impl Visit for SiteVisit<'_> {
+    fn open(&mut self) -> Result<Option<Opened<'_>>> {
+        let model = self.system.model().clone();
+        let meaning = || format!("{}: no run reaches the test", model.site_name(self.site));
+        if self.knowledge.store.ledger.refute(self.system, &[self.reached], meaning)?.is_none() {
+            return Ok(None);
+        }
+        let gates = self.knowledge.test_gates(self.system, self.site, self.reached)?;
+        let store = &mut self.knowledge.store;
+        store.rule_out(self.system, |hazard| !(self.is_last && hazard.in_program))?;
+        let point = Point::of_site(&model, self.site);
+        if self.lemmas.len() > KEPT_LEMMAS {
+            self.lemmas.clear();
+        }
+        let lemmas = self.lemmas.entry((self.site.test, point.member)).or_default();
+        let target = store.add(StoredTarget::open(Origin::Site(self.site.clone()), point, gates));
+        Ok(Some(Opened { prover: Box::new(SatProver::new(self.system, store, Some(lemmas))), target }))
+    }
+}

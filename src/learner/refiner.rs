@@ -1,0 +1,161 @@
+//! The refinement loop: try guesses, grow a candidate in monotone steps, confirm it, and shorten it.
+
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+
+use rustc_hash::FxHashMap;
+
+use super::features::Vocabulary;
+use super::fit::shorten;
+use super::grow::grow;
+use crate::base::error::{Error, Result};
+use crate::engines::seam::{
+    Exact, FactId, Learner, Point, Prover, Script, Stage, Subject, Target, with_sign,
+};
+use crate::language::model::{Expr, Time};
+
+/// One monotone step: on `run` the target is `weakens`, `before` is not, and `after` is.
+pub struct Refinement<'a> {
+    /// From 1.
+    pub number: usize,
+    pub run: &'a Script,
+    pub before: Expr,
+    pub after: Expr,
+    /// `before` implies `after`. Otherwise `after` implies `before`.
+    pub weakens: bool,
+}
+
+impl Refinement<'_> {
+    /// This step if `positive`, and else the same step for the target's negation.
+    pub fn with_sign(self, positive: bool) -> Self {
+        Refinement {
+            before: with_sign(self.before, positive),
+            after: with_sign(self.after, positive),
+            weakens: self.weakens == positive,
+            ..self
+        }
+    }
+}
+
+/// Is told of each step as it is taken.
+pub type Report<'a> = dyn FnMut(&mut dyn Prover, Refinement) -> Result<()> + 'a;
+
+/// An exact predicate, with how it was come by.
+pub struct Found {
+    pub exact: Exact,
+    /// The position of the guess that was exact as it stood.
+    pub guess: Option<usize>,
+    pub steps: usize,
+}
+
+/// A guess after its repair. It agrees with the exact predicate, but is not yet proved to.
+pub struct Repaired {
+    pub candidate: Expr,
+    pub steps: usize,
+}
+
+/// The learner for one engine.
+#[derive(Default)]
+pub struct Refiner {
+    vocabularies: Mutex<FxHashMap<Subject, Arc<Vocabulary>>>,
+    /// Two tests of the same knowledge should read as one predicate, or as each other's negation.
+    shortened: Mutex<FxHashMap<(FactId, Point, Subject), Exact>>,
+}
+
+fn locked<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+impl Refiner {
+    /// The features for predicates at one time.
+    fn vocabulary(&self, subject: &Subject) -> Arc<Vocabulary> {
+        let new = || Arc::new(Vocabulary::new(subject.clone(), Time(0), false));
+        locked(&self.vocabularies).entry(subject.clone()).or_insert_with(new).clone()
+    }
+
+    /// The first of `guesses` that is exact. Failing that, starts from knowing nothing, and adds the
+    /// cases in which the agent knows.
+    pub fn find(
+        &self,
+        prover: &mut dyn Prover,
+        target: Target,
+        subject: &Subject,
+        guesses: &[Expr],
+        report: &mut Report,
+    ) -> Result<Found> {
+        for (position, guess) in guesses.iter().enumerate() {
+            if let Some(exact) = prover.prove(target, guess, Stage::Guess)? {
+                return Ok(Found { exact, guess: Some(position), steps: 0 });
+            }
+        }
+        let vocabulary = self.vocabulary(subject);
+        let mut steps = 0;
+        let grown = grow(prover, target, &vocabulary, Expr::FALSE, &mut |prover, run, before, after| {
+            steps += 1;
+            let (before, after) = (before.clone(), after.clone());
+            report(prover, Refinement { number: steps, run, before, after, weakens: true })
+        })?;
+        let grown = Refiner::confirm(prover, target, &grown)?;
+        let sibling = (prover.fact_id(target), prover.point(target).clone(), subject.clone());
+        let earlier = locked(&self.shortened).get(&sibling).cloned();
+        let exact = match earlier {
+            Some(exact) => exact,
+            None => shorten(prover, &vocabulary, grown)?,
+        };
+        locked(&self.shortened).insert(sibling, exact.clone());
+        Ok(Found { exact, guess: None, steps })
+    }
+
+    /// Proves a candidate that refinement has finished with.
+    pub fn confirm(prover: &mut dyn Prover, target: Target, candidate: &Expr) -> Result<Exact> {
+        let exact = prover.prove(target, candidate, Stage::Grown)?;
+        exact.ok_or_else(|| {
+            Error::internal(format!("{}: the predicate found is not exact", prover.name(target)))
+        })
+    }
+
+    /// Strengthens a guess until it is sound, then weakens it until it is complete.
+    ///
+    /// Both phases aim at the exact predicate, so neither takes away what the other would have to put back.
+    pub fn repair(
+        &self,
+        prover: &mut dyn Prover,
+        exact: &Exact,
+        subject: &Subject,
+        guess: &Expr,
+        report: &mut Report,
+    ) -> Result<Repaired> {
+        let vocabulary = self.vocabulary(subject);
+        let mut candidate = guess.clone();
+        let mut steps = 0;
+        // To strengthen a candidate is to weaken its negation.
+        for positive in [false, true] {
+            let target = prover.restate(&exact.with_sign(positive))?;
+            let steps_before = steps;
+            let start = with_sign(candidate.clone(), positive);
+            let grown = grow(prover, target, &vocabulary, start, &mut |prover, run, before, after| {
+                steps += 1;
+                let (before, after) = (before.clone(), after.clone());
+                report(
+                    prover,
+                    Refinement { number: steps, run, before, after, weakens: true }.with_sign(positive),
+                )
+            })?;
+            if steps > steps_before {
+                candidate = with_sign(grown, positive);
+            }
+        }
+        Ok(Repaired { candidate, steps })
+    }
+}
+
+impl Learner for Refiner {
+    fn learn(
+        &self,
+        prover: &mut dyn Prover,
+        target: Target,
+        subject: &Subject,
+        guesses: &[Expr],
+    ) -> Result<Exact> {
+        Ok(self.find(prover, target, subject, guesses, &mut |_, _| Ok(()))?.exact)
+    }
+}

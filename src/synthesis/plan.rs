@@ -1,0 +1,45 @@
+//! How to go about a synthesis.
+
+use std::sync::Arc;
+
+use super::rule::Rule;
+use crate::base::effort::Effort;
+use crate::language::model::Time;
+
+#[derive(Clone, Default)]
+pub struct Plan {
+    /// Guesses to repair, step by step.
+    pub starts: Vec<Rule>,
+    /// Guesses that the program runs with, right or wrong, in place of their tests.
+    pub installed: Vec<Rule>,
+    /// Guesses that are kept if they prove exact, and otherwise dropped.
+    pub proposals: Vec<Rule>,
+    /// Do not take first guesses from a small instance.
+    pub from_scratch: bool,
+    /// How far to follow a model that declares no horizon, unless its runs come to rest.
+    pub reach: Reach,
+    pub effort: Arc<Effort>,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub enum Reach {
+    /// As far as is usual, and at least to this time.
+    AtLeast(Time),
+    /// To this time, as a log says that an earlier synthesis did.
+    Exactly(Time),
+}
+
+impl Default for Reach {
+    fn default() -> Reach {
+        Reach::AtLeast(Time(0))
+    }
+}
+
+impl Plan {
+    /// This plan, made to look as far as `claims` speak.
+    pub fn reaching(self, claims: &[Rule]) -> Plan {
+        let Reach::AtLeast(time) = self.reach else { return self };
+        let latest = claims.iter().flat_map(|claim| &claim.times).copied().fold(time, Time::max);
+        Plan { reach: Reach::AtLeast(latest), ..self }
+    }
+}

@@ -1,0 +1,164 @@
+//! A knowledge-based program with all its tests settled, and what can be read off it.
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+use std::time::Duration;
+
+use itertools::Itertools;
+
+use super::plan::Plan;
+use super::rule::Rule;
+use crate::base::error::{Error, Result};
+use crate::engines::seam::{Engine, Prover, Script, Stage, Target};
+use crate::language::checker::Checked;
+use crate::language::model::{Expr, Model, Site, Symmetry, TestId, Time};
+use crate::records::TestResult;
+use crate::reference::Run;
+
+pub struct Synthesis {
+    pub checked: Arc<Checked>,
+    pub engine: Box<dyn Engine>,
+    pub horizon: Time,
+    /// The final predicates, each read back from its printed text.
+    pub rules: Vec<Rule>,
+    /// The user's guesses, which are the first choice for a final predicate if they are exact.
+    pub guesses: Vec<Rule>,
+    pub phases: Vec<(&'static str, Duration)>,
+    /// The candidates checked at each site. One that follows from another by symmetry has no entry.
+    iterations: BTreeMap<Site, usize>,
+    #[cfg(test)]
+    pub outcomes: BTreeMap<Site, ()>,
+    #[cfg(test)]
+    pub knowledge: Alike,
+}
+
+#[cfg(test)]
+pub struct Alike {
+    pub symmetry: Symmetry,
+}
+
+/// The test's value at a site, as a target.
+pub fn target_at(prover: &dyn Prover, site: &Site) -> Result<Target> {
+    let unsettled = || Error::internal(format!("{} is not settled", prover.model().site_name(site)));
+    prover.settled_target(site).ok_or_else(unsettled)
+}
+
+impl Synthesis {
+    /// It has no rules yet.
+    pub(super) fn new(
+        checked: Arc<Checked>,
+        engine: Box<dyn Engine>,
+        iterations: BTreeMap<Site, usize>,
+        plan: &Plan,
+    ) -> Synthesis {
+        let horizon = engine.horizon();
+        Synthesis {
+            #[cfg(test)]
+            outcomes: engine.answers().sites().map(|site| (site.clone(), ())).collect(),
+            #[cfg(test)]
+            knowledge: Alike { symmetry: engine.symmetry() },
+            checked,
+            engine,
+            horizon,
+            rules: Vec::new(),
+            guesses: plan.starts.clone(),
+            phases: Vec::new(),
+            iterations,
+        }
+    }
+
+    pub fn model(&self) -> Arc<Model> {
+        self.checked.model.clone()
+    }
+
+    /// Whether every run has come to rest by the horizon, and so never changes again.
+    pub fn rests(&mut self) -> Result<bool> {
+        self.engine.rests()
+    }
+
+    /// The refinement steps taken, over all sites.
+    pub fn steps(&self) -> usize {
+        self.iterations.values().map(|candidates| candidates - 1).sum()
+    }
+
+    /// The sites of a test that some run reaches.
+    pub fn sites(&self, test: TestId) -> Vec<Site> {
+        self.engine.answers().sites().filter(|site| site.test == test).cloned().collect()
+    }
+
+    /// The sites at which a predicate with this much symmetry must be proved, to hold at all of `sites`.
+    pub fn representatives(&self, sites: &[Site], symmetry: Symmetry) -> Vec<Site> {
+        let model = &self.checked.model;
+        let symmetry = symmetry.min(self.engine.symmetry());
+        let orbit =
+            |site: &&Site| (site.time, symmetry.canonical(model, &model[site.test].scope, &site.indices));
+        sites.iter().unique_by(orbit).cloned().collect()
+    }
+
+    /// Whether `predicate` equals the test at all of `sites`.
+    ///
+    /// Symmetry spares a proof only where `sites` holds every renumbering of each of its sites.
+    pub fn is_exact(
+        &mut self,
+        predicate: &Expr,
+        sites: &[Site],
+        symmetry: Symmetry,
+        stage: Stage,
+    ) -> Result<bool> {
+        let representatives = self.representatives(sites, symmetry.min(Symmetry::of_expr(predicate)));
+        let mut prover = self.engine.prover();
+        for site in &representatives {
+            let target = target_at(&*prover, site)?;
+            if prover.prove(target, predicate, stage)?.is_none() {
+                return Ok(false);
+            }
+        }
+        Ok(true)
+    }
+
+    /// Fails, showing the run, if an index of a user's predicate leaves its range at a site.
+    pub fn require_in_range(&mut self, site: &Site, predicate: &Expr) -> Result<()> {
+        let mut prover = self.engine.prover();
+        let target = target_at(&*prover, site)?;
+        prover.require_in_range(target, predicate)
+    }
+
+    /// The predicate that was proved at one site, before any merging.
+    pub fn settled_predicate(&self, site: &Site) -> Option<&Arc<Expr>> {
+        self.engine.answers().get(site).map(|answer| answer.exact.predicate())
+    }
+
+    /// The final predicate at a site.
+    pub fn predicate(&self, site: &Site) -> Option<&Expr> {
+        self.rules.iter().find(|rule| rule.applies(&self.checked.model, site)).map(|rule| &*rule.predicate)
+    }
+
+    /// The run that a script stands for, up to `last` or the horizon.
+    pub fn follow(&self, script: &Script, last: Time) -> Result<Run> {
+        self.engine.answers().follow(&self.checked.model, script, last.min(self.horizon))
+    }
+
+    /// The final predicates as they are shown, with a line for each test that no run reaches.
+    pub fn results(&self) -> Vec<TestResult> {
+        self.checked.model.test_ids().flat_map(|test| self.results_of(test)).collect()
+    }
+
+    /// The part of [`Synthesis::results`] that is about one test. It is never empty.
+    pub fn results_of(&self, id: TestId) -> Vec<TestResult> {
+        let model = &*self.checked.model;
+        let test = &model[id];
+        let unreached = TestResult::unreached(&model[test.agent].name, &test.label, test.span.text());
+        let result = |rule: &Rule| {
+            let own = self.iterations.iter().filter(|(site, _)| rule.applies(model, site));
+            TestResult {
+                agent: rule.agent_name(model),
+                times: rule.times.iter().map(|time| time.0).collect(),
+                predicate: rule.text.clone(),
+                iterations: own.map(|(_, candidates)| candidates).sum(),
+                ..unreached.clone()
+            }
+        };
+        let results = self.rules.iter().filter(|rule| rule.test == id).map(result).collect_vec();
+        if results.is_empty() { vec![unreached] } else { results }
+    }
+}

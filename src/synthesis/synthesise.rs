@@ -1,0 +1,66 @@
+//! The phases of one synthesis, from a checked model to its final predicates.
+
+use std::sync::Arc;
+
+use super::horizon::settle_all;
+use super::journal::{Journal, Silent};
+use super::plan::Plan;
+use super::rule::Rule;
+use super::settle::SiteSettler;
+use super::solved::Synthesis;
+use crate::base::error::{Result, Source};
+use crate::base::tuning::synthesis::{SMALL_SIZES, WARM_FROM};
+use crate::engines::sat::SatEngine;
+use crate::language::checker::Checked;
+use crate::language::model::Symmetry;
+use crate::learner::Refiner;
+use crate::records::Entry;
+
+pub fn synthesise(checked: &Arc<Checked>, mut plan: Plan, journal: &mut dyn Journal) -> Result<Synthesis> {
+    let effort = plan.effort.clone();
+    let mut phases = Vec::new();
+    if !plan.from_scratch && checked.model.size_param().is_some_and(|agents| agents >= WARM_FROM) {
+        journal.working_on("a small instance");
+        let (proposals, time) = effort.timed(|| small_instance(checked, &plan));
+        plan.proposals.extend(proposals);
+        phases.push(("small instance", time));
+    }
+    let (synthesis, time) = effort.timed(|| settle(checked, &plan, journal));
+    let mut synthesis = synthesis?;
+    phases.push(("unrolling and refinement", time));
+    journal.working_on("one predicate for each test");
+    let (merged, time) = effort.timed(|| synthesis.merge_all());
+    merged?;
+    phases.push(("merging and final check", time));
+    synthesis.phases = phases;
+    for result in synthesis.results() {
+        journal.record(Entry::Result(result));
+    }
+    Ok(synthesis)
+}
+
+/// Settles every site, and leaves the rules to be found.
+fn settle(checked: &Arc<Checked>, plan: &Plan, journal: &mut dyn Journal) -> Result<Synthesis> {
+    let model = &checked.model;
+    let symmetry = plan.installed.iter().map(Rule::symmetry).fold(Symmetry::of_model(model), Symmetry::min);
+    tracing::info!("{}: renumberings that keep its runs: {symmetry:?}", model.name());
+    let refiner = Arc::new(Refiner::default());
+    let mut engine = Box::new(SatEngine::new(model.clone(), symmetry, refiner.clone(), plan.effort.clone())?);
+    let mut settler = SiteSettler::new(model, symmetry, &refiner, plan, journal);
+    settle_all(&mut *engine, model, plan, &mut settler)?;
+    Ok(Synthesis::new(checked.clone(), engine, settler.into_iterations(), plan))
+}
+
+/// The predicates of a small instance. They are only guesses, so a failure here is no failure.
+fn small_instance(checked: &Checked, plan: &Plan) -> Vec<Rule> {
+    let accepted = SMALL_SIZES.into_iter().find_map(|size| Some((size, checked.resized(size).ok()?)));
+    let Some((size, small)) = accepted else { return Vec::new() };
+    let plan = Plan { effort: plan.effort.clone(), ..Plan::default() };
+    let Ok(small) = synthesise(&Arc::new(small), plan, &mut Silent) else { return Vec::new() };
+    let carry_over = |rule: Rule| {
+        let predicate = checked.predicate(rule.test, None, &Source::new("", &rule.text)).ok()?;
+        let name = format!("the predicate for {size} agents");
+        Some(Rule { name, predicate: Arc::new(predicate), times: Vec::new(), ..rule })
+    };
+    small.rules.into_iter().filter(|rule| rule.member.is_none()).filter_map(carry_over).collect()
+}
