@@ -3,6 +3,7 @@
 use itertools::Itertools;
 
 use super::layout::{Page, Tone};
+use super::rewriting::Rewriting;
 use super::wording::{counted, mismatch};
 use crate::records::{At, Direction, Entry, Indexed, Log, Settled, Status, Step};
 
@@ -23,13 +24,16 @@ impl Filter {
         self.test.is_none() && self.time.is_none() && self.step.is_none()
     }
 
-    fn admits_site(&self, at: &At) -> bool {
+    fn admits_test(&self, tester: &str, test: &str) -> bool {
         let covers = |written, name| Indexed::parse(written).covers(Indexed::parse(name));
-        let is_test = self.test.as_deref().is_none_or(|test| match test.split_once('.') {
-            Some((agent, label)) => covers(agent, &at.agent) && covers(label, &at.test),
-            None => covers(test, &at.test),
-        });
-        is_test && self.time.is_none_or(|time| time == at.time)
+        self.test.as_deref().is_none_or(|wanted| match wanted.split_once('.') {
+            Some((agent, label)) => (covers(agent, tester) || covers(tester, agent)) && covers(label, test),
+            None => covers(wanted, test),
+        })
+    }
+
+    fn admits_site(&self, at: &At) -> bool {
+        self.admits_test(&at.agent, &at.test) && self.time.is_none_or(|time| time == at.time)
     }
 
     /// Whether `entry` is to be told.
@@ -58,12 +62,17 @@ impl Page {
             }
             match entry {
                 Entry::Step(step) => {
-                    self.step(step);
+                    self.step(step, filter.step.is_some());
                     last = Some(step);
                 }
                 Entry::Settled(settled) => self.settled(settled, last.take()),
                 _ => {}
             }
+        }
+        if filter.time.is_none() && filter.step.is_none() {
+            let is_admitted =
+                |rewriting: &&Rewriting| filter.admits_test(&rewriting.result.agent, &rewriting.result.label);
+            Rewriting::all_in(log).iter().filter(is_admitted).for_each(|rewriting| self.rewriting(rewriting));
         }
         if filter.is_open() {
             self.conclusion(log);
@@ -79,12 +88,20 @@ impl Page {
         }
     }
 
-    fn step(&mut self, step: &Step) {
-        self.formula(&format!("  Step {}. Try ", step.step), Tone::Strong, &step.candidate);
+    /// A step that was asked for by its number is told `in_full`, however long its candidates are.
+    fn step(&mut self, step: &Step, in_full: bool) {
+        let candidate = |page: &mut Page, lead: &str, tone: Tone, text: &str| {
+            if in_full {
+                page.formula(lead, tone, text);
+            } else {
+                page.formula_start(lead, tone, text);
+            }
+        };
+        candidate(self, &format!("  Step {}. Try ", step.step), Tone::Strong, &step.candidate);
         self.line(format!("    On this run {}:", mismatch(step.direction, "the candidate")));
         self.counterexample(&step.counterexample, Some(&step.at.agent));
         let verb = if step.direction == Direction::Weaken { "Weaken" } else { "Strengthen" };
-        self.formula(&format!("    {verb} it to "), Tone::Plain, &step.next);
+        candidate(self, &format!("    {verb} it to "), Tone::Plain, &step.next);
     }
 
     fn settled(&mut self, settled: &Settled, last: Option<&Step>) {
@@ -98,7 +115,24 @@ impl Page {
             how += ", and shortened";
         }
         let lead = format!("  {}: ", self.paint(Tone::Good, how));
-        self.formula(&lead, Tone::Strong, &settled.predicate);
+        self.formula_start(&lead, Tone::Strong, &settled.predicate);
+    }
+
+    fn rewriting(&mut self, rewriting: &Rewriting) {
+        let result = rewriting.result;
+        self.gap();
+        self.toned(
+            Tone::Strong,
+            format!("{} of {}, from its sites to its final predicate", result.label, result.agent),
+        );
+        for (when, predicate) in rewriting.before() {
+            self.formula_start(&format!("  At {when}: "), Tone::Plain, predicate);
+        }
+        self.formula_start(
+            &format!("  {}: ", self.paint(Tone::Good, rewriting.how())),
+            Tone::Strong,
+            &result.predicate,
+        );
     }
 
     fn conclusion(&mut self, log: &Log) {

@@ -12,6 +12,8 @@ pub const WIDTH: usize = 100;
 const NARROWEST: usize = 40;
 /// A formula that needs several lines starts on a line of its own if what leads up to it is wider than this.
 const WIDEST_LEAD: usize = 24;
+/// The lines that one predicate may take, where it can be had in full some other way.
+const MOST_LINES: usize = 12;
 /// The indentation of a formula on lines of its own.
 pub const FORMULA_INDENT: &str = "        ";
 
@@ -84,14 +86,28 @@ impl Page {
 
     /// Adds a formula after `lead`. One that is too long for the line is broken at its operators.
     pub fn formula(&mut self, lead: &str, tone: Tone, formula: &str) {
+        self.formula_within(usize::MAX, lead, tone, formula);
+    }
+
+    /// As [`Page::formula`], but of a very long formula only the start is shown. Says whether any is left out.
+    pub fn formula_start(&mut self, lead: &str, tone: Tone, formula: &str) -> bool {
+        self.formula_within(MOST_LINES, lead, tone, formula)
+    }
+
+    fn formula_within(&mut self, most_lines: usize, lead: &str, tone: Tone, formula: &str) -> bool {
         let mut lead = lead;
         if width(lead) > WIDEST_LEAD && width(lead) + width(formula) > WIDTH {
             self.line(lead);
             lead = FORMULA_INDENT;
         }
         let lines = breaking::lines(formula, room_after(lead));
-        let painted = lines.iter().map(|line| self.paint(tone, line)).collect();
+        let shown = if lines.len() > most_lines { most_lines - 2 } else { lines.len() };
+        let mut painted = lines[..shown].iter().map(|line| self.paint(tone, line)).collect_vec();
+        if shown < lines.len() {
+            painted.push(self.paint(Tone::Faint, format!("... and {} more lines", lines.len() - shown)));
+        }
         self.lines_after(lead, painted);
+        shown < lines.len()
     }
 
     fn lines_after(&mut self, lead: &str, lines: Vec<String>) {

@@ -10,6 +10,7 @@ pub mod json;
 mod layout;
 pub mod report;
 pub mod results;
+mod rewriting;
 pub mod runs;
 mod wording;
 

@@ -6,6 +6,7 @@ use super::evidence::{self, Illustrator};
 use super::html::{Html, put};
 use super::sites::Site;
 use crate::language::model::{Model, Test};
+use crate::output::rewriting::Rewriting;
 use crate::output::wording::{counted, mismatch};
 use crate::records::{At, Direction, Log, Step};
 
@@ -72,7 +73,29 @@ pub fn section(
             put!(html, "</article>\n");
         }
     }
-    put!(html, "</div></section>\n");
+    put!(html, "</div>\n");
+    Rewriting::all_in(log).iter().for_each(|one| rewriting(html, one));
+    put!(html, "</section>\n");
+}
+
+/// How the predicates of a test's sites became its final one.
+fn rewriting(html: &mut Html, rewriting: &Rewriting) {
+    let result = rewriting.result;
+    put!(
+        html,
+        r#"<div class="card"><h3>{} of {}, from its sites to its final predicate</h3><dl>"#,
+        result.label,
+        result.agent
+    );
+    for (when, predicate) in rewriting.before() {
+        put!(html, "<dt>At {}</dt><dd><code>{}</code></dd>", when, predicate);
+    }
+    put!(
+        html,
+        r#"</dl><p class="status good">{}: <code class="predicate">{}</code></p></div>"#,
+        rewriting.how(),
+        result.predicate
+    );
 }
 
 /// A row for each test, with a link to each of its frames.
