@@ -6,28 +6,16 @@ use std::sync::Arc;
 
 use itertools::Itertools;
 
+use super::findings::{Mismatch, Result, Tally};
 use super::programs::Program;
 use crate::analysis::{self, SpecVerdict};
-use crate::base::error::{Error, ErrorKind, Source};
+use crate::base::error::ErrorKind;
 use crate::jobs::load;
-use crate::language::checker::{Checked, Settings};
+use crate::language::checker::Checked;
 use crate::language::model::{Binding, Expr, Goal, Model, Reading, Site, Spec, Time};
-use crate::records::{End, Entry, Guess, Log, ModelRecord, Verdict};
+use crate::records::{End, Entry, Log, ModelRecord, Verdict};
 use crate::reference::{Run, Tests, Universe, all_runs};
 use crate::synthesis::{Plan, Rule, Silent, Synthesis, synthesise};
-
-/// How often each kind of thing was met.
-pub type Tally = BTreeMap<String, usize>;
-
-pub struct Mismatch(pub String);
-
-impl From<Error> for Mismatch {
-    fn from(error: Error) -> Mismatch {
-        Mismatch(error.to_string())
-    }
-}
-
-type Result<T = ()> = std::result::Result<T, Mismatch>;
 
 fn agree<T: PartialEq + std::fmt::Debug>(what: &str, engine: T, reference: T) -> Result {
     if engine == reference {
@@ -37,36 +25,29 @@ fn agree<T: PartialEq + std::fmt::Debug>(what: &str, engine: T, reference: T) ->
     }
 }
 
-fn note(tally: &mut Tally, what: impl ToString) {
-    *tally.entry(what.to_string()).or_default() += 1;
-}
-
 pub fn compare(program: &Program, seed: u64, tally: &mut Tally) -> Result {
-    let settings = Settings { semantics: program.semantics, ..Settings::default() };
-    let checked = load::protocol_from(Source::new("random.kbp", &program.text), settings)?;
+    let checked = program.checked()?;
     let (model, horizon) = (&*checked.model, checked.model.horizon.unwrap_or_default());
     let runs = all_runs(model, Tests::ByDefinition, horizon)?;
-    let guess =
-        |(label, text): &(String, String)| Rule::of(&checked, &Guess::for_test(label, text), "a guess");
-    let guesses: Vec<Rule> = program.guesses.iter().map(guess).try_collect()?;
+    let guesses = program.rules(&checked)?;
     // Some programs are reached by repairing their guesses, which must end in the same place.
     let starts = if seed.is_multiple_of(3) { guesses.clone() } else { Vec::new() };
     let (plan, mut history) = (Plan { starts, ..Plan::default() }, Vec::new());
-    let is_refused = runs.is_empty() || is_faulty(&runs, horizon);
+    let is_refused = is_refused(&runs, horizon);
     let mut synthesis = match synthesise(&checked, plan, &mut history) {
         Err(error) if is_refused && error.kind() == ErrorKind::Input => {
-            note(tally, "programs refused by both");
+            tally.note("programs refused by both");
             return Ok(());
         }
         outcome => outcome?,
     };
     agree("whether some run has a fault", false, is_refused)?;
-    note(tally, "programs compared");
+    tally.note("programs compared");
     predicates(&synthesis, &runs, tally)?;
     for guess in &guesses {
         let judgement = analysis::judge(&mut synthesis, guess)?;
         agree(&format!("the guess {}", guess.text), judgement.verdict, verdict(model, &runs, guess))?;
-        note(tally, format!("guesses {}", judgement.verdict));
+        tally.note(format!("guesses {}", judgement.verdict));
         history.push(Entry::Claim(judgement));
     }
     for spec in &model.specs {
@@ -82,6 +63,11 @@ pub fn compare(program: &Program, seed: u64, tally: &mut Tally) -> Result {
         analysis::replay(&load::logged_protocol(&log.model)?, &log, seed.is_multiple_of(4), Arc::default())?;
     agree("problems in the replay", replay.problems, Vec::new())?;
     if seed.is_multiple_of(5) { installed(&checked, guesses, horizon) } else { Ok(()) }
+}
+
+/// Whether a model with these runs is in error: it has none, or one has a violation.
+pub fn is_refused(runs: &[Run], horizon: Time) -> bool {
+    runs.is_empty() || is_faulty(runs, horizon)
 }
 
 fn is_faulty(runs: &[Run], horizon: Time) -> bool {
@@ -106,11 +92,10 @@ fn predicates(synthesis: &Synthesis, runs: &[Run], tally: &mut Tally) -> Result 
     agree("the sites reached", synthesis.outcomes.keys().collect_vec(), values.keys().copied().collect())?;
     let varying =
         values.iter().filter(|(_, values)| values.len() == 2).map(|(site, _)| site.test).unique().count();
-    *tally.entry("tests reached".to_owned()).or_default() +=
-        values.keys().map(|site| site.test).unique().count();
-    *tally.entry("tests that go both ways at one time".to_owned()).or_default() += varying;
-    *tally.entry("programs with such a test".to_owned()).or_default() += usize::from(varying > 0);
-    note(tally, format!("symmetry {:?}", synthesis.knowledge.symmetry));
+    tally.add("tests reached", values.keys().map(|site| site.test).unique().count());
+    tally.add("tests that go both ways at one time", varying);
+    tally.add("programs with such a test", usize::from(varying > 0));
+    tally.note(format!("symmetry {:?}", synthesis.knowledge.symmetry));
     Ok(())
 }
 
@@ -135,7 +120,7 @@ fn is_valid(model: &Model, runs: &[Run], end: Time, formula: &Expr) -> bool {
 fn specification(synthesis: &mut Synthesis, runs: &[Run], spec: &Spec, tally: &mut Tally) -> Result {
     let (model, horizon, verdict) =
         (synthesis.model(), synthesis.horizon, analysis::check(synthesis, spec)?.verdict);
-    note(tally, format!("specifications: {verdict}"));
+    tally.note(format!("specifications: {verdict}"));
     if synthesis.rests()? {
         // Final verdicts are held against runs that the interpreter has really followed further.
         let later = Time(horizon.0 + 8);
@@ -190,7 +175,7 @@ fn bounds(synthesis: &mut Synthesis, runs: &[Run], goal: &Goal, tally: &mut Tall
     let found = analysis::bounds(synthesis, goal)?;
     let [shortest_found, longest_found] =
         [found.shortest, found.longest].map(|extreme| extreme.map(|e| (e.rounds, e.messages)));
-    note(tally, if shortest_found == longest_found { "bounds that coincide" } else { "bounds that differ" });
+    tally.note(if shortest_found == longest_found { "bounds that coincide" } else { "bounds that differ" });
     agree("the bounds", (shortest_found, longest_found), (costs.iter().flatten().copied().min(), longest))
 }
 

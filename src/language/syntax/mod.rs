@@ -16,11 +16,15 @@ mod recovery;
 mod statements;
 #[cfg(test)]
 mod tests;
+#[cfg(test)]
+pub mod walk;
 
 use std::sync::Arc;
 
 pub use extend::parse_with_bases;
 pub use lexer::KEYWORDS;
+#[cfg(test)]
+pub use lexer::{CONTEXTUAL_WORDS, Token, tokenise};
 
 use crate::base::error::{Errors, Result, Source};
 

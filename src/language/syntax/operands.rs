@@ -7,9 +7,6 @@ use super::lexer::Token;
 use super::parser::Parser;
 use crate::base::error::Result;
 
-/// How many tokens the group of a knowledge operator may have. This keeps parsing linear.
-const GROUP_TOKENS: usize = 1_000;
-
 impl Parser {
     /// An expression with no operator outside brackets.
     pub fn primary(&mut self) -> Result<Expr> {
@@ -88,11 +85,12 @@ impl Parser {
     /// Tells `K[i](..)` from an element `K[i]`, so that no letter is lost as a name.
     fn sees_bracket_then_parenthesis(&self) -> bool {
         let mut depth = 0;
-        for ahead in 1..GROUP_TOKENS {
+        for ahead in 1.. {
             match self.peek(ahead) {
                 Token::Mark("[") => depth += 1,
                 Token::Mark("]") if depth == 1 => return self.sees_at(ahead + 1, "("),
                 Token::Mark("]") if depth > 1 => depth -= 1,
+                Token::Mark(";") | Token::End => break,
                 _ if depth == 0 => break,
                 _ => {}
             }

@@ -1,0 +1,141 @@
+//! Shows that the generator makes every construct in every position that the checker allows.
+//!
+//! What is allowed is asked of the checker, so the demand grows with the language. What is made is
+//! read from the syntax trees of programs that the checker accepts.
+
+mod constructs;
+mod positions;
+
+use std::collections::BTreeSet;
+
+use itertools::Itertools;
+
+use super::programs::{self, Manner, Program};
+use super::rewrites::{EXTENDS, Tree};
+use crate::base::error::Source;
+use crate::language::checker::{Checked, Settings};
+use crate::language::syntax::{self, CONTEXTUAL_WORDS, KEYWORDS};
+use constructs::{Construct, EXPRESSIONS, OTHERS, STATEMENTS};
+use positions::POSITIONS;
+
+/// All must have been made within so many seeds. The long run goes far beyond it.
+const SEEDS: u64 = 30_000;
+
+/// The position that every node is in.
+const ANYWHERE: &str = "a file";
+
+/// A construct, and the name of a position.
+type Placing = (Construct, &'static str);
+
+/// Each construct of a file, with each position that it stands in.
+fn placings(text: &str, mut visit: impl FnMut(Placing)) {
+    // For each depth down to the present node, one bit for each position that holds there.
+    let mut within = vec![0u128];
+    Tree::of(text).walk(&mut |around, node| {
+        within.truncate(around.len() + 1);
+        let mut bits = within[around.len()];
+        for (bit, position) in POSITIONS.iter().enumerate() {
+            if around.last().is_some_and(|&whole| (position.is_between)(whole, node)) {
+                bits |= 1 << bit;
+            }
+        }
+        within.push(bits);
+        let construct = constructs::of(node);
+        visit((construct, ANYWHERE));
+        for (_, position) in POSITIONS.iter().enumerate().filter(|(bit, _)| bits & (1 << bit) != 0) {
+            visit((construct, position.name));
+        }
+    });
+}
+
+/// Whether a program has one of the constructs in the position.
+#[allow(dead_code)]
+pub fn has(program: &Program, constructs: &[Construct], position: &str) -> bool {
+    let mut is_found = false;
+    placings(&program.text, |(construct, at)| is_found |= at == position && constructs.contains(&construct));
+    is_found
+}
+
+fn is_accepted(text: &str) -> bool {
+    let source = Source::new("probe.kbp", text);
+    let (decls, errors) = syntax::parse_file(&source);
+    errors.into_result().unwrap_or_else(|error| panic!("{error}"));
+    Checked::new(decls.into(), vec![source], Settings::default()).is_ok()
+}
+
+/// All that the generator has to make.
+fn demanded() -> BTreeSet<Placing> {
+    let samples = || EXPRESSIONS.iter().chain(STATEMENTS).copied();
+    let mut demanded: BTreeSet<Placing> =
+        samples().chain(OTHERS.iter().copied()).map(|c| (c, ANYWHERE)).collect();
+    demanded.remove(&("", ANYWHERE));
+    for position in POSITIONS {
+        let allowed =
+            samples().filter(|sample| position.probe.files(sample).iter().any(|file| is_accepted(file)));
+        let allowed = allowed.map(|sample| (sample, position.name)).collect_vec();
+        assert!(!allowed.is_empty(), "the probe of {} is never accepted", position.name);
+        demanded.extend(allowed);
+    }
+    demanded
+}
+
+#[test]
+fn every_construct_is_made_wherever_it_is_allowed() {
+    let mut missing = demanded();
+    println!("{} constructs in positions are allowed", missing.len());
+    // The generator's own files extend nothing: a rewrite splits them.
+    let split = EXTENDS.of(&programs::generate(0), 0).ok().expect("the first program is accepted");
+    placings(&split.text, |placing| _ = missing.remove(&placing));
+    for seed in 0..SEEDS {
+        if missing.is_empty() {
+            return println!("all are made within {seed} seeds");
+        }
+        // Checking costs more than drafting, so it is kept for drafts that have something new.
+        let draft = programs::draft(seed, Manner::Bold).or_else(|| programs::draft(seed, Manner::Careful));
+        let mut is_new = false;
+        placings(&draft.expect("every seed has a careful draft").text, |placing| {
+            is_new |= missing.contains(&placing)
+        });
+        if is_new {
+            placings(&programs::generate(seed).text, |placing| {
+                if missing.remove(&placing) && seed > SEEDS / 10 {
+                    println!("rare, first made at seed {seed}: {placing:?}");
+                }
+            });
+        }
+    }
+    let list = missing.iter().map(|(construct, position)| format!("`{construct}` in {position}")).join("\n");
+    assert!(missing.is_empty(), "allowed, but never made:\n{list}");
+}
+
+#[test]
+fn each_sample_shows_its_construct_and_is_allowed_somewhere() {
+    // These two are no formulas: they stand only in `observes`.
+    let patterns = ["row[*]", "p[others].x"];
+    for sample in EXPRESSIONS.iter().chain(STATEMENTS) {
+        let files = POSITIONS.iter().flat_map(|position| position.probe.files(sample)).collect_vec();
+        let mut is_shown = false;
+        placings(&files[0], |(construct, _)| is_shown |= construct == *sample);
+        assert!(is_shown, "`{sample}` is not an instance of its own construct");
+        assert!(
+            patterns.contains(sample) || files.iter().any(|file| is_accepted(file)),
+            "`{sample}` is refused"
+        );
+    }
+}
+
+/// A built-in function is no kind of node, so the compiler cannot ask for it.
+#[test]
+fn every_word_of_the_language_is_used() {
+    let mut missing: BTreeSet<&str> = KEYWORDS.iter().chain(CONTEXTUAL_WORDS).copied().collect();
+    // Rewrites bring these in.
+    missing.retain(|word| !["extends", "iff", "implies"].contains(word));
+    for seed in 0..SEEDS {
+        let program = programs::generate(seed);
+        program.text.split(|c: char| !c.is_alphanumeric()).for_each(|word| _ = missing.remove(word));
+        if missing.is_empty() {
+            return;
+        }
+    }
+    panic!("never used: {missing:?}");
+}

@@ -1,0 +1,1 @@
+//! The long run, which gives very many programs a share of the checks each.

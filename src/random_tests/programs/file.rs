@@ -1,0 +1,137 @@
+//! Puts a random file together: first its state, then the programs, and last the formulas.
+
+use std::rc::Rc;
+
+use super::Program;
+use super::agents::Cast;
+use super::forms::{OPENINGS, PROGRAMS};
+use super::scope::{Index, Leave, Scope, Sort, Who};
+use super::writer::{Addition, Spot, Writer};
+
+/// Writes a whole program.
+pub fn write(writer: Writer) -> Program {
+    let mut cast = declare(writer);
+    let last_variable = if cast.writer.chance(20) { cast.last_variable() } else { String::new() };
+    let agents = if cast.writer.has_lone_agent { &[Who::Family, Who::Lone][..] } else { &[Who::Family] };
+    let programs: Vec<String> = agents.iter().map(|&who| program(&mut cast, who)).collect();
+    let rest = last_variable + &environment(&mut cast) + &formulas(&mut cast);
+    let present = cast.writer.omniscient(&cast.style);
+    let facts = [1, 2].map(|depth| cast.writer.formula(&present, depth));
+
+    let mut text = preamble(&mut cast.writer) + &cast.shared;
+    for (&who, program) in agents.iter().zip(programs) {
+        let head = if who == Who::Family { "p[i in 1..n]" } else { "c" };
+        let routines = declarations_in(&cast.writer, Some(who));
+        let declarations = &cast.agent(who).declarations;
+        text += &format!("agent {head} {{\n{declarations}{routines}program {{\n{program}}}\n}}\n");
+    }
+    text += &rest;
+    text += &declarations_in(&cast.writer, None);
+    let guesses = cast.writer.additions.into_iter().filter_map(|addition| match addition {
+        Addition::Guess(label, predicate) => Some((label, predicate)),
+        Addition::Declaration(..) => None,
+    });
+    Program { text, base: None, semantics: cast.writer.semantics, guesses: guesses.collect(), facts }
+}
+
+fn preamble(writer: &mut Writer) -> String {
+    let condition = writer.one_of(&["", " where n >= 2"]);
+    let size = format!("agents n = {}{condition};\n", writer.agents);
+    let number = format!("param t = {}{};\n", writer.random.u32(..3), writer.one_of(&["", " where t <= n"]));
+    let flag = format!("param flag = {};\n", writer.one_of(&["true", "false", "t < 2"]));
+    let horizon = format!("horizon {};\n", writer.horizon);
+    size + &number + &flag + &horizon + "type Colour = {red, green, blue};\ntype Small = 0..2;\n"
+}
+
+fn declarations_in(writer: &Writer, agent: Option<Who>) -> String {
+    let texts = writer.additions.iter().filter_map(|addition| match addition {
+        Addition::Declaration(home, text) if *home == agent => Some(text.as_str()),
+        _ => None,
+    });
+    texts.collect()
+}
+
+fn declare(mut writer: Writer) -> Cast {
+    let symmetries: [&[Leave]; 4] = [&[], &[], &[Leave::Ring], &[Leave::Ring, Leave::Numbers]];
+    let style = Scope::constant().with(&[Leave::State]).with(writer.one_of(&symmetries));
+    let mut cast = Cast::new(writer, style);
+    if cast.style.has(Leave::Numbers) && cast.writer.chance(30) && cast.writer.afford(cast.writer.agents, 1) {
+        cast.leader();
+    }
+    for _ in 0..cast.writer.random.u32(1..=2) {
+        cast.shared_variable();
+    }
+    if cast.writer.has_lone_agent {
+        cast.own_variable(Who::Lone);
+    }
+    for _ in 0..cast.writer.random.u32(1..=2) {
+        cast.own_variable(Who::Family);
+    }
+    if cast.writer.chance(25) {
+        cast.row();
+    }
+    for _ in 0..cast.writer.random.u32(0..=2) {
+        cast.message();
+    }
+    cast
+}
+
+fn program(cast: &mut Cast, who: Who) -> String {
+    let mut scope = cast.inside(who).with(&[Leave::Choice, Leave::Test, Leave::Old, Leave::Waiting]);
+    scope.readable = Rc::new(cast.agent(who).readable.clone());
+    scope.writable = Rc::new(cast.agent(who).writable.clone());
+    let spot = Spot { scope, sort: Sort::Bool, depth: 1 };
+    let first_message = cast.writer.write(&[OPENINGS], &spot).unwrap_or_default();
+    let rest = cast.writer.write(&[PROGRAMS], &spot).unwrap_or_default();
+    format!("{}{first_message}{rest}", cast.agent(who).opening)
+}
+
+fn environment(cast: &mut Cast) -> String {
+    let writer = &mut cast.writer;
+    let mut moves: String =
+        writer.messages.clone().iter().filter_map(|message| loss(writer, &message.inbox)).collect();
+    if writer.chance(45) {
+        let mut scope = cast.style.with(&[Leave::Choice, Leave::Old, Leave::Environment]);
+        scope.readable = writer.everything.clone();
+        scope.writable = Rc::new(cast.variables.clone());
+        scope.repeats = writer.horizon;
+        if writer.chance(50) {
+            moves += &writer.block(&scope, 1);
+        } else {
+            let index = writer.fresh("j");
+            scope.members.push(Index { name: index.clone(), is_other: false });
+            scope.repeats *= writer.agents;
+            moves += &format!("for {index} in p {{\n{}}}\n", writer.block(&scope, 1));
+        }
+    }
+    format!("environment {{\n{moves}}}\n")
+}
+
+/// Perhaps lets the environment lose any message to this inbox, in one tick.
+fn loss(writer: &mut Writer, inbox: &str) -> Option<String> {
+    let ends = inbox.matches('#').count() as u32;
+    if !(writer.chance(60) && writer.afford(2, writer.agents.pow(ends))) {
+        return None;
+    }
+    let indices: Vec<String> = (0..ends).map(|_| writer.fresh("j")).collect();
+    let inbox = indices.iter().fold(inbox.to_owned(), |inbox, index| inbox.replacen('#', index, 1));
+    let body =
+        format!("if time == {} and arrived({inbox}) {{ maybe drop {inbox}; }}", writer.random.u32(..2));
+    Some(indices.iter().fold(body, |body, index| format!("for {index} in p {{ {body} }}")) + "\n")
+}
+
+fn formulas(cast: &mut Cast) -> String {
+    let writer = &mut cast.writer;
+    let mut text = String::new();
+    if writer.chance(20) {
+        let state = cast.style.reading(&writer.everything);
+        text += &format!("initially {} or {};\n", writer.formula(&state, 2), writer.formula(&state, 0));
+    }
+    let present = writer.omniscient(&cast.style);
+    let always = present.with(&[Leave::Future]);
+    text += &format!("spec first: {};\n", writer.formula(&always, 3));
+    text += &format!("spec \"2nd\": {};\n", writer.formula(&always, 4));
+    let from =
+        if writer.chance(50) { format!(" from {}", writer.constant(Sort::Int)) } else { String::new() };
+    text + &format!("goal aim{from}: {};\n", writer.formula(&present, 2))
+}

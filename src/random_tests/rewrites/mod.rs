@@ -1,0 +1,95 @@
+//! Metamorphic tests of the front end: rewrites of a program's text that must not change its meaning.
+//!
+//! The engine and the reference share the checker, so comparing them cannot show a fault in it. Each
+//! rewrite here says the same thing by other constructs, which the checker treats by other code.
+//!
+//! A rewrite replaces stretches of text and leaves the rest alone, so a new construct needs nothing
+//! here unless it binds a name (`tree::bound_name`). If it has a definition, add that to `derived`.
+
+mod derived;
+mod draft;
+mod family;
+mod layout;
+mod loops;
+mod observations;
+mod routines;
+mod spelling;
+mod tree;
+
+use super::behaviour::{Behaviour, Verdicts};
+use super::findings::{Mismatch, Result, Tally};
+use super::programs::Program;
+use crate::language::syntax::ast::ExprKind;
+use draft::Draft;
+pub use tree::Tree;
+
+/// A way to say the same in other words.
+#[derive(Clone, Copy)]
+pub struct Rewrite {
+    pub name: &'static str,
+    apply: fn(&mut Draft),
+}
+
+pub const LOOPS: Rewrite = Rewrite { name: "loops written out", apply: loops::write_out };
+pub const FAMILY: Rewrite = Rewrite { name: "the family written out", apply: family::write_out };
+pub const EXTENDS: Rewrite = Rewrite { name: "split by extends", apply: layout::split };
+
+/// Every rewrite.
+pub const REWRITES: &[Rewrite] = &[
+    LOOPS,
+    FAMILY,
+    EXTENDS,
+    Rewrite { name: "definitions and procedures written out", apply: routines::write_out },
+    Rewrite { name: "observations element by element", apply: observations::write_out },
+    Rewrite { name: "derived operators replaced", apply: derived::replace },
+    Rewrite { name: "declarations reordered", apply: layout::reorder },
+    Rewrite { name: "renamed", apply: spelling::rename },
+    Rewrite { name: "spelt otherwise", apply: spelling::respell },
+];
+
+impl Rewrite {
+    /// The program in other words.
+    pub fn of(self, program: &Program, seed: u64) -> Result<Program> {
+        Ok(self.draft(program, seed)?.program)
+    }
+
+    fn draft(self, program: &Program, seed: u64) -> Result<Draft> {
+        let mut draft = Draft::new(program, program.checked()?, seed);
+        (self.apply)(&mut draft);
+        Ok(draft)
+    }
+
+    /// Holds the rewritten program against the original: its runs and views, and if `with_verdicts`
+    /// the engine's answers too.
+    pub fn check(self, program: &Program, seed: u64, with_verdicts: bool, tally: &mut Tally) -> Result {
+        let draft = self.draft(program, seed)?;
+        if draft.program.text == program.text {
+            return Ok(());
+        }
+        tally.note(format!("rewritten: {}", self.name));
+        let blame = |Mismatch(what)| Mismatch(format!("{}: {what}\n{}\nwas:", self.name, draft.program));
+        compare(&draft, with_verdicts).map_err(blame)
+    }
+}
+
+fn compare(draft: &Draft, with_verdicts: bool) -> Result {
+    let original = &draft.original;
+    let rewritten = draft.program.checked()?;
+    let before = Behaviour::of(&original.model, &original.model, &str::to_owned)?;
+    let after = Behaviour::of(&rewritten.model, &original.model, &|name| draft.origin(name))?;
+    before.must_equal(&after)?;
+    if with_verdicts && before.is_sound() {
+        Verdicts::of(original)?.must_equal(&Verdicts::of(&rewritten)?)?;
+    }
+    Ok(())
+}
+
+/// A program that makes the same tests, but takes each to be true. This one does change the meaning.
+pub fn without_steering(program: &Program, seed: u64) -> Result<Program> {
+    let mut draft = Draft::new(program, program.checked()?, seed);
+    draft.edit(|_, at| {
+        let is_test = matches!(tree::kind(at.node)?, ExprKind::Test(..));
+        is_test.then(|| format!("({} or true)", at.tree.text(at.node)))
+    });
+    Ok(draft.program)
+}
