@@ -1,6 +1,6 @@
 //! No verdict says more than was proved: past the horizon, in a log, or of a guess.
 
-use kbp_synth::log::{Direction, Entry};
+use kbp_synth::log::{Direction, Entry, Settled, Step};
 use kbp_synth::{ErrorKind, Log, Options, Protocol, Verdict};
 
 use crate::harness::{Folder, assert_has, pairs};
@@ -143,8 +143,8 @@ fn replay_takes_no_field_on_trust() {
     in_refuted_claim("its refutations", &|claim| claim.refutations[0].direction = Direction::Strengthen);
     in_refuted_claim("another test", &|claim| claim.refutations[0].at.test = "cheating2".to_owned());
 
-    let is_settled_at_once = |entry: &Entry| matches!(entry, Entry::Settled(settled) if settled.steps == 0);
-    assert_caught("is never settled", &|log| log.history.retain(|entry| !is_settled_at_once(entry)));
+    let is_of_stop = |entry: &Entry| matches!(entry, Entry::Step(Step { at, .. }) | Entry::Settled(Settled { at, .. }) if at.test == "stop");
+    assert_caught("is never settled", &|log| log.history.retain(|entry| !is_of_stop(entry)));
     assert_caught("left unfinished", &|log| log.history.retain(|entry| !matches!(entry, Entry::Settled(_))));
     assert_caught("after the end", &|log| log.history.rotate_left(1));
     assert_caught("not those of its source", &|log| log.model.protocol = "3pc".to_owned());
