@@ -32,8 +32,9 @@
 //! |---|---|
 //! | `os` | Reading files, and threads. Without it a job runs on the caller's stack, which should have 64 MiB for the most deeply nested models |
 //! | `cli` | The `kbp-synth` command, with `os`. This is the default |
+//! | `playground` | The engine of the web page |
 //!
-//! With neither, the crate needs no file, thread or clock, and builds for WebAssembly.
+//! With none, the crate needs no file, thread or clock, and builds for WebAssembly.
 
 #![warn(missing_docs)]
 // Much is there for the command alone. The default build finds what nothing uses.
@@ -65,10 +66,13 @@ mod present;
 #[cfg(feature = "cli")]
 mod cli;
 
+#[cfg(any(feature = "playground", test))]
+mod playground;
+
 #[cfg(test)]
 mod random_tests;
 
-pub use analysis::{SpecResult, SpecVerdict, Witness};
+pub use analysis::{Bounds, Extreme, SpecResult, SpecVerdict, Witness};
 pub use base::error::{Error, ErrorKind, Result};
 #[cfg(feature = "cli")]
 #[doc(hidden)]
@@ -77,6 +81,9 @@ pub use jobs::api::{Control, Implementation, Options, Progress, Protocol, Sweep}
 pub use jobs::export::ExportFormat;
 pub use jobs::logs::Replay;
 pub use language::model::Semantics;
+#[cfg(any(feature = "playground", test))]
+#[doc(hidden)]
+pub use playground::main as playground;
 pub use records::{Judgement, Log, Proved, ProvedAgents, ProvedTime, TestResult, Verdict};
 
 /// The parts of a [`Log`].

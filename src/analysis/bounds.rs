@@ -6,11 +6,16 @@ use crate::language::model::{Goal, Time};
 use crate::records::{self, RunRecord};
 use crate::synthesis::Synthesis;
 
+/// How soon and how late a goal is met.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
 pub struct Bounds {
+    /// The goal's name.
     pub name: String,
+    /// Its text.
     pub formula: String,
     /// The time from which rounds and messages are counted.
-    pub from: Time,
+    pub from: u32,
     /// Of the runs with the fewest rounds, one with the fewest messages. `None` if no run meets the goal.
     pub shortest: Option<Extreme>,
     /// Of the runs with the most rounds, one with the most messages. `None` if some run misses the goal.
@@ -21,9 +26,15 @@ pub struct Bounds {
     pub is_final: bool,
 }
 
+/// A run that meets a goal soonest or latest.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
 pub struct Extreme {
+    /// The ticks until it first meets the goal.
     pub rounds: u32,
+    /// The messages sent in those ticks, lost ones included.
     pub messages: u64,
+    /// The run.
     pub run: RunRecord,
 }
 
@@ -39,7 +50,7 @@ pub fn bounds(synthesis: &mut Synthesis, goal: &Goal) -> Result<Bounds> {
     Ok(Bounds {
         name: goal.name.clone(),
         formula: goal.span.text(),
-        from: goal.from,
+        from: goal.from.0,
         shortest: extremes.shortest.map(told).transpose()?,
         longest: extremes.longest.map(told).transpose()?,
         missing: extremes.missing.map(|run| describe(synthesis, &run, horizon)).transpose()?,

@@ -24,6 +24,9 @@ pub struct Session {
     machine: Arc<Machine>,
     effort: Arc<Effort>,
     state: Arc<Mutex<State>>,
+    /// When the time-out began to count, or `None` while a resumed synthesis proves again what its log
+    /// had settled. It is apart from `state`, which is locked during a write to a log that may block.
+    charged_from: Arc<Mutex<Option<Duration>>>,
 }
 
 /// The clock and the cores. Nothing is ever cancelled, since the process ends under stopped work.
@@ -40,10 +43,6 @@ struct State {
     /// What is being worked on, or `None` while results are being printed.
     activity: Option<String>,
     stats: Stats,
-    /// A resumed synthesis is proving again what its log had settled.
-    is_catching_up: bool,
-    /// When that ended.
-    caught_up: Duration,
 }
 
 /// A model whose synthesis has begun.
@@ -79,11 +78,20 @@ impl Session {
     pub fn new(threads: Option<usize>) -> Session {
         let cores = || std::thread::available_parallelism().map_or(1, usize::from);
         let machine = Arc::new(Machine { started: Instant::now(), threads: threads.unwrap_or_else(cores) });
-        Session { effort: Arc::new(Effort::with_host(machine.clone())), machine, state: Arc::default() }
+        Session {
+            effort: Arc::new(Effort::with_host(machine.clone())),
+            machine,
+            state: Arc::default(),
+            charged_from: Arc::new(Mutex::new(Some(Duration::ZERO))),
+        }
     }
 
     fn state(&self) -> MutexGuard<'_, State> {
         self.state.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    fn charged_from(&self) -> MutexGuard<'_, Option<Duration>> {
+        self.charged_from.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
     /// A job that reports here.
@@ -99,8 +107,7 @@ impl Session {
     /// The time that counts towards `--timeout`. Catching up does not, or a resumed run might spend
     /// all of its time on that and never get further than the first.
     pub fn time_charged(&self) -> Duration {
-        let state = self.state();
-        if state.is_catching_up { Duration::ZERO } else { self.elapsed().saturating_sub(state.caught_up) }
+        self.charged_from().map_or(Duration::ZERO, |start| self.elapsed().saturating_sub(start))
     }
 
     /// The SAT calls so far.
@@ -216,8 +223,6 @@ impl Journal for Recorder<'_> {
     }
 
     fn set_catching_up(&mut self, is_catching_up: bool) {
-        let mut state = self.session.state();
-        state.is_catching_up = is_catching_up;
-        state.caught_up = self.session.elapsed();
+        *self.session.charged_from() = (!is_catching_up).then(|| self.session.elapsed());
     }
 }

@@ -16,3 +16,5 @@ mod wording;
 
 pub use layout::{Page, Tone, table};
 pub use wording::counted;
+#[cfg(any(feature = "playground", test))]
+pub use wording::times;

@@ -27,7 +27,7 @@ pub fn synthesised(
     page.predicates(&result.tests);
     page.gap();
     let history = log.map(|path| format!(" History: {path}")).unwrap_or_default();
-    page.line(conclusion(result) + &history);
+    page.line(result.conclusion() + &history);
     if !result.claims.is_empty() {
         let heading = match comparison {
             Comparison::KnownAnswers => "Compared with the known answers",
@@ -42,15 +42,18 @@ pub fn synthesised(
     Answer::new(page, synthesised_json(result, log))
 }
 
-fn conclusion(result: &Synthesised) -> String {
-    if result.tests.is_empty() {
-        return "The program has no test to synthesise.".to_owned();
+impl Synthesised {
+    /// What was proved, in one sentence.
+    pub fn conclusion(&self) -> String {
+        if self.tests.is_empty() {
+            return "The program has no test to synthesise.".to_owned();
+        }
+        let about = &self.about;
+        let size =
+            about.model.agents.map(|agents| format!(" for {}", counted(agents, "agent"))).unwrap_or_default();
+        let steps = counted(self.steps, "refinement step");
+        format!("Proved exact{size} up to time {}, in {steps}.", about.horizon)
     }
-    let about = &result.about;
-    let size =
-        about.model.agents.map(|agents| format!(" for {}", counted(agents, "agent"))).unwrap_or_default();
-    let steps = counted(result.steps, "refinement step");
-    format!("Proved exact{size} up to time {}, in {steps}.", about.horizon)
 }
 
 pub(super) fn synthesised_json(result: &Synthesised, log: Option<&str>) -> Value {

@@ -65,6 +65,16 @@ fn a_time_out_ends_a_command_whose_output_is_blocked() {
 
 #[cfg(unix)]
 #[test]
+fn a_time_out_ends_a_command_whose_log_is_blocked() {
+    let folder = Folder::new();
+    folder.write("m.kbp", format!("// {}\nextends \"robot\";", "x".repeat(1 << 20)));
+    let mut command = folder.command("--protocol m.kbp --log /dev/stdout --timeout 1");
+    let mut child = command.stdout(Stdio::piped()).stderr(Stdio::null()).spawn().unwrap();
+    assert_eq!(child.wait().unwrap().code(), Some(3));
+}
+
+#[cfg(unix)]
+#[test]
 fn ctrl_c_ends_a_command_whose_output_is_blocked() {
     let folder = Folder::new();
     let (mut child, mut output) = with_nobody_reading(&folder, "");

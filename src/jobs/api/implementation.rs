@@ -3,13 +3,14 @@
 use std::sync::Arc;
 
 use super::control::with_deep_stack;
-use crate::analysis::SpecResult;
+use crate::analysis::{Bounds, SpecResult};
 use crate::base::error::{Error, Result, Source};
 use crate::jobs::export::{self, ExportFormat};
 use crate::jobs::job::Job;
 use crate::jobs::synthesise::{Request, Synthesised, synthesise};
-use crate::jobs::{check, verify};
+use crate::jobs::{bounds, check, verify};
 use crate::language::checker::Checked;
+use crate::language::model::Time;
 use crate::output::export::dimacs;
 use crate::records::{Guess, Judgement, Log, Proved, TestResult};
 use crate::synthesis::{Rule, Synthesis};
@@ -75,6 +76,18 @@ impl Implementation {
                 None => checked.formula(&Source::new("the formula", name_or_formula))?,
             };
             check::decide_one(&self.job, &mut self.synthesis, &spec)
+        })
+    }
+
+    /// Finds the shortest and the longest run to one of the model's goals by its name, or else to a formula.
+    pub fn bounds(&mut self, name_or_formula: &str) -> Result<Bounds> {
+        with_deep_stack(|| {
+            let checked = self.synthesis.checked.clone();
+            let goal = match checked.model.goals.iter().find(|goal| goal.name == name_or_formula) {
+                Some(named) => named,
+                None => &checked.goal(&Source::new("the formula", name_or_formula), Time(0))?,
+            };
+            bounds::bound(&self.job, &mut self.synthesis, goal)
         })
     }
 

@@ -29,6 +29,12 @@ use html::{Html, put};
 const STYLE: &str = concat!(include_str!("page.css"), include_str!("chart.css"), include_str!("media.css"));
 const SCRIPT: &str = include_str!("walk.js");
 
+/// Where on the page for `log` the history of a test begins.
+#[cfg(any(feature = "playground", test))]
+pub fn address(log: &Log, agent: &str, label: &str) -> Option<String> {
+    sites::address(&sites::of(log), agent, label)
+}
+
 /// The page for `log`. Where its model cannot be built again, the page says why and shows the rest.
 pub fn page(log: &Log, model: Result<&Model, &Error>) -> String {
     let mut html = Html::default();

@@ -42,11 +42,17 @@ pub fn of(log: &Log) -> Vec<Site<'_>> {
     sites
 }
 
-/// A test's label, linked to its first step if it has one. Ids are numbers, never text from the log.
-pub fn link(html: &mut Html, sites: &[Site], agent: &str, label: &str) {
+/// The id of a test's first step, or else of its first site. Ids are numbers, never text from the log.
+pub fn address(sites: &[Site], agent: &str, label: &str) -> Option<String> {
     let own = sites.iter().positions(|site| site.is_of(agent, label));
-    match own.min_by_key(|&at| sites[at].steps.is_empty()) {
-        Some(at) => put!(html, r##"<a href="#step-{}-1">{}</a>"##, at + 1, label),
+    let first = own.min_by_key(|&at| sites[at].steps.is_empty())?;
+    Some(format!("step-{}-1", first + 1))
+}
+
+/// A test's label, linked to its history if it has one.
+pub fn link(html: &mut Html, sites: &[Site], agent: &str, label: &str) {
+    match address(sites, agent, label) {
+        Some(id) => put!(html, r##"<a href="#{}">{}</a>"##, id, label),
         None => put!(html, "<b>{}</b>", label),
     }
 }

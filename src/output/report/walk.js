@@ -1,6 +1,20 @@
 // Shows the refinement one frame at a time. Without this script the page shows every frame.
 (() => {
   "use strict";
+  // In a sandboxed frame, as in the playground, links cannot navigate and the page round it gets no keys.
+  if (window.parent !== window) {
+    document.addEventListener("click", (event) => {
+      const link = event.target.closest("a");
+      if (!link) return;
+      event.preventDefault();
+      document.getElementById(link.hash.slice(1))?.scrollIntoView();
+      history.replaceState(null, "", link.hash);
+    });
+    document.addEventListener("keydown", (event) => {
+      if (event.key === "Escape") window.parent.postMessage("close", "*");
+    });
+  }
+
   const frames = [...document.querySelectorAll(".frame")];
   if (frames.length === 0) return;
   const [stage, controls, previous, next, all, position] =

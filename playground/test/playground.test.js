@@ -1,0 +1,215 @@
+// The built playground in a real browser, beside the command.
+
+import assert from "node:assert/strict";
+
+import { deflateSync } from "fflate";
+
+import { Visitor, address, browserTest, command, saveFile } from "./site.js";
+
+const SMALL = `// é🙂 are wider in bytes than in the editor.
+param t = 1; horizon 1;
+agent a { var x: 0..5 = any; program {
+    if [high: K[a](x >= t)] { }
+} }
+`;
+
+/** Settles one test, and then asks the solver for a pigeonhole proof that it will not finish. */
+const ENDLESS = `horizon 1; var hole[0..24]: 1..24 = any;
+agent a { var x: bool = any; program {
+    if [easy: K[a](x)] { }
+    wait;
+    if [hard: K[a](exists(j in 0..24, k in 0..24: j < k and hole[j] == hole[k]))] { } } }
+`;
+
+const packed = (bytes) => Buffer.from(deflateSync(bytes)).toString("base64url");
+const predicatesOf = (...flags) =>
+  JSON.parse(command(...flags, "--no-log", "--format", "json").text).tests.map((test) => test.predicate);
+
+browserTest("it opens one click from Table 1, and a predicate opens its history", {}, async (visitor) => {
+  const { page } = visitor;
+  await visitor.visit();
+  await page.locator(".cm-content .keyword").first().waitFor();
+  assert.match(await visitor.run("Synthesise"), /^Proved exact for 4 agents/);
+  assert.deepEqual(await visitor.predicates(), predicatesOf("-p", "2pc-byz"));
+  const beside = page.locator(".settled", { hasText: "cheating1" });
+  const above = await beside.evaluate((button) => button.parentElement.previousElementSibling.textContent);
+  assert.match(above, /\[cheating1:/);
+  await visitor.photograph("table-1");
+
+  await beside.click();
+  const frame = page.frameLocator("iframe").locator(".frame.current");
+  assert.match(await frame.locator("h3").textContent(), /^cheating1 .* step 1$/);
+  await frame.locator("svg").first().waitFor();
+  await visitor.photograph("history");
+  await page.frameLocator("iframe").getByRole("button", { name: "Next" }).click();
+  assert.doesNotMatch(await frame.locator("h3").textContent(), /^cheating1 .* step 1$/);
+  await page.frameLocator("iframe").locator("#map a").first().click();
+  await page.frameLocator("iframe").locator("#step-1-1.current").waitFor();
+});
+
+browserTest("its result and its log equal the command's on every built-in", {}, async (visitor) => {
+  const names = JSON.parse(command("list", "--format", "json").text).protocols.map(({ name }) => name);
+  await visitor.visit();
+  assert.deepEqual(await visitor.page.locator("#protocol option:not([hidden])").allTextContents(), names);
+  for (const name of names) {
+    await visitor.page.getByLabel("Protocol").selectOption(name);
+    await visitor.run("Synthesise");
+    const { text, log } = command("-p", name, "--log", "log.ron");
+    assert.equal(await visitor.fullText(), text.replace(" History: log.ron", ""), name);
+    assert.equal(await visitor.download("Download log"), log, name);
+  }
+});
+
+browserTest("the fields set the model for judging a guess and for checking", {}, async (visitor) => {
+  const { page } = visitor;
+  await visitor.visit(address("#name=floodset"));
+  await page.getByLabel("t", { exact: true }).fill("2");
+  await page.getByLabel("Agents").fill("3");
+  await page.getByLabel("Horizon").fill("3");
+  await page.getByLabel("Semantics").selectOption("clock");
+  const flags = ["-p", "floodset", "-n", "3", "--param", "t=2", "--horizon", "3", "--semantics", "clock"];
+
+  await page.getByLabel("Your predicate", { exact: true }).fill("time > t");
+  await visitor.run("Judge");
+  assert.equal(await visitor.fullText(), command("verify", ...flags, "--guess", "p.decide=time > t").text);
+  assert.equal(await page.locator(".badge").textContent(), "too strong");
+  await visitor.photograph("guess");
+  await visitor.run("Check");
+  assert.equal(await visitor.fullText(), command("check", ...flags).text);
+  await page.getByLabel("Formula").fill("G(time < 2)");
+  await visitor.run("Check");
+  assert.equal(await page.locator(".badge").textContent(), "fails");
+
+  await page.getByLabel("Agents").fill("many");
+  await page.locator("#problems", { hasText: "must be a whole number" }).waitFor();
+});
+
+browserTest("a broken model has its errors in place, and loses its predicates", {}, async (visitor) => {
+  const { page } = visitor;
+  await visitor.visit();
+  await visitor.typeModel(SMALL);
+  await visitor.run("Synthesise");
+  assert.equal(await page.locator(".settled").count(), 1);
+
+  await visitor.typeModel(SMALL.replace("x >= t", "xx >= t"));
+  assert.equal(await page.locator(".cm-lintRange-error").textContent(), "xx");
+  assert.equal(await page.locator(".settled, #predicates li").count(), 0);
+  assert.equal(await visitor.run("Synthesise"), "There is an error.");
+  assert.match(await page.locator("#problems").textContent(), /xx/);
+  await visitor.photograph("error");
+
+  await visitor.typeModel(SMALL);
+  await page.locator(".cm-lintRange-error").waitFor({ state: "detached" });
+});
+
+browserTest("Stop ends a solve, and keeps what is settled with a log that opens", {}, async (visitor) => {
+  const { page } = visitor;
+  await visitor.visit();
+  await visitor.typeModel(ENDLESS);
+  await page.getByRole("button", { name: "Synthesise" }).click();
+  await page.locator(".settled", { hasText: "easy ⇔ x" }).waitFor();
+  await page.locator("#activity", { hasText: "hard" }).waitFor();
+  assert.match(await visitor.run("Stop"), /^Stopped\. These are proved/);
+  assert.deepEqual(await visitor.predicates(), ["x"]);
+  saveFile("stopped.ron", await visitor.download("Download log"));
+  assert.match(command("history", "stopped.ron").text, /Exact after 1 step: x/);
+
+  await visitor.typeModel(SMALL);
+  assert.match(await visitor.run("Synthesise"), /^Proved exact/);
+});
+
+browserTest("a model survives a reload, a link, a download and the menu", {}, async (visitor, context) => {
+  const { page } = visitor;
+  await context.grantPermissions(["clipboard-read", "clipboard-write"]);
+  await visitor.visit();
+  await visitor.typeModel(SMALL);
+  await page.reload();
+  await page.getByLabel("t", { exact: true }).fill("3");
+  assert.equal(await visitor.download("Download model"), SMALL);
+
+  await page.getByRole("button", { name: "Copy link" }).click();
+  await page.getByRole("button", { name: "Copied" }).waitFor();
+  const link = await page.evaluate(() => navigator.clipboard.readText());
+  const friend = new Visitor(await context.newPage());
+  await friend.visit(link);
+  await friend.run("Synthesise");
+  saveFile("small.kbp", SMALL);
+  assert.deepEqual(await friend.predicates(), predicatesOf("-p", "small.kbp", "--param", "t=3"));
+
+  await friend.page.getByLabel("Protocol").selectOption("robot");
+  await friend.page.goBack();
+  await friend.page.locator(".cm-content", { hasText: "[high:" }).waitFor();
+  assert.equal(await friend.page.getByLabel("t", { exact: true }).inputValue(), "3");
+});
+
+browserTest("whatever a model or a link holds stays text", {}, async (visitor) => {
+  const { page } = visitor;
+  const markup = "</script></pre><img id=planted src=x><b id=planted>";
+  const model = `// ${markup}\n${SMALL} spec "${markup}": false;`;
+  const text = packed(Buffer.from(model));
+  await visitor.visit(address(`#${new URLSearchParams({ name: markup, text, agents: markup, [`param.${markup}`]: markup })}`));
+  await page.locator("#problems", { hasText: markup }).waitFor();
+  assert.equal(await page.locator("#planted").count(), 0);
+
+  await visitor.visit(address(`#${new URLSearchParams({ text })}`));
+  await page.locator("#test option").waitFor({ state: "attached" });
+  await visitor.run("Check");
+  assert.equal(await page.locator("#verdicts code").textContent(), markup);
+  await visitor.run("Synthesise");
+  await page.locator("#predicates button").click();
+  await page.frameLocator("iframe").getByText(markup).first().waitFor({ state: "attached" });
+  assert.equal(await page.frameLocator("iframe").locator("#planted").count(), 0);
+  assert.equal(await page.locator("#planted").count(), 0);
+});
+
+browserTest("a link that is damaged, too large or too new says so", {}, async (visitor) => {
+  const cutShort = packed(Buffer.from(ENDLESS)).slice(0, 60);
+  for (const fragment of ["text=!!", `text=${cutShort}`, `text=${packed(Buffer.alloc(5 << 20))}`, "version=9&name=robot", "name=none"]) {
+    await visitor.page.goto("about:blank");
+    await visitor.visit(address(`#${fragment}`));
+    assert.match(await visitor.outcome(), /^This link cannot be opened/, fragment.slice(0, 30));
+  }
+  assert.match(await visitor.run("Synthesise"), /^Proved exact/);
+});
+
+browserTest("the keyboard alone reaches the history and comes back", {}, async (visitor) => {
+  const { page } = visitor;
+  const isFocused = (selector) => page.evaluate((wanted) => document.activeElement.matches(wanted), selector);
+  const tabTo = async (selector) => {
+    for (let presses = 0; !(await isFocused(selector)); presses += 1) {
+      assert.ok(presses < 30, `Tab never reaches ${selector}`);
+      await page.keyboard.press("Tab");
+    }
+  };
+  await visitor.visit(address("#name=robot"));
+  await tabTo(".cm-content");
+  await page.keyboard.press("Control+Enter");
+  assert.match(await visitor.outcome(), /^Proved exact/);
+  await tabTo("#predicates button");
+  await page.keyboard.press("Enter");
+  await page.frameLocator("iframe").locator(".frame.current").waitFor();
+  await page.frameLocator("iframe").locator(".frame.current").press("Escape");
+  await page.locator("iframe").waitFor({ state: "detached" });
+  assert.ok(await isFocused("#predicates button"));
+  await tabTo("#formula");
+  await page.keyboard.press("Enter");
+  await page.locator("#verdicts-title", { hasText: "Specifications" }).waitFor();
+});
+
+const PHONE_AT_NIGHT = { viewport: { width: 360, height: 740 }, colorScheme: "dark" };
+
+browserTest("it fits a narrow screen, and follows dark mode", PHONE_AT_NIGHT, async (visitor) => {
+  const { page } = visitor;
+  const isDark = (body) => getComputedStyle(body).backgroundColor.match(/\d+/g).every((part) => part < 64);
+  await visitor.visit();
+  await visitor.run("Synthesise");
+  assert.equal(await page.evaluate(() => document.documentElement.scrollWidth), 360);
+  assert.ok(await page.locator("body").evaluate(isDark));
+  await page.locator("#editor").scrollIntoViewIfNeeded();
+  await page.locator(".settled").first().waitFor();
+  await visitor.photograph("narrow");
+  await page.locator("#predicates button").first().click();
+  await page.frameLocator("iframe").locator(".frame.current").waitFor();
+  assert.ok(await page.frameLocator("iframe").locator("body").evaluate(isDark));
+  await visitor.photograph("narrow-history");
+});

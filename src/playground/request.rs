@@ -1,0 +1,103 @@
+//! What the page can ask for. Its fields come as the user typed them.
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use serde::Deserialize;
+
+use crate::base::error::{Error, Result, Source};
+use crate::jobs::job::Method;
+use crate::jobs::load;
+use crate::language::checker::{Checked, Settings};
+use crate::language::model::Semantics;
+
+/// One request.
+#[derive(Deserialize)]
+#[serde(tag = "ask", rename_all = "lowercase")]
+pub enum Request {
+    /// The built-ins, and the words to colour.
+    Catalogue,
+    /// The parameters, tests and specifications of a model, or else its errors.
+    Outline {
+        model: Form,
+    },
+    Synthesise {
+        model: Form,
+    },
+    Verify {
+        model: Form,
+        test: String,
+        predicate: String,
+    },
+    /// With no formula, all the model's specifications.
+    Check {
+        model: Form,
+        formula: String,
+    },
+    /// The HTML report of a log, and where in it the history of a test begins.
+    Report {
+        log: String,
+        agent: String,
+        label: String,
+    },
+}
+
+/// The editor's text and the fields beside it. An empty field keeps the model's default.
+#[derive(Default, Deserialize)]
+#[serde(default)]
+pub struct Form {
+    name: String,
+    text: String,
+    agents: String,
+    params: BTreeMap<String, String>,
+    horizon: String,
+    clock: bool,
+}
+
+impl Request {
+    /// Reads a request.
+    pub fn parse(text: &str) -> Result<Request> {
+        serde_json::from_str(text).map_err(|error| Error::input(format!("the request is not valid: {error}")))
+    }
+
+    /// The form, if the request is about a model.
+    pub fn form(&self) -> Option<&Form> {
+        match self {
+            Request::Outline { model }
+            | Request::Synthesise { model }
+            | Request::Verify { model, .. }
+            | Request::Check { model, .. } => Some(model),
+            Request::Catalogue | Request::Report { .. } => None,
+        }
+    }
+}
+
+impl Form {
+    /// The editor's text, as a file.
+    pub fn source(&self) -> Arc<Source> {
+        Source::new(format!("{}.kbp", self.name), &self.text)
+    }
+
+    /// The model as the fields set it, and how to go about a job on it.
+    pub fn load(&self) -> Result<(Arc<Checked>, Method)> {
+        let mut params = self.params.clone();
+        params.retain(|_, value| !value.trim().is_empty());
+        let settings = Settings {
+            agents: number(&self.agents, "the number of agents")?,
+            params,
+            horizon: number(&self.horizon, "the horizon")?,
+            semantics: if self.clock { Semantics::Clock } else { Semantics::PerfectRecall },
+        };
+        Ok((load::protocol_from(self.source(), settings)?, Method::default()))
+    }
+}
+
+fn number(field: &str, what: &str) -> Result<Option<u32>> {
+    match field.trim() {
+        "" => Ok(None),
+        text => text
+            .parse()
+            .map(Some)
+            .map_err(|_| Error::input(format!("{what} must be a whole number, not `{text}`"))),
+    }
+}

@@ -1,0 +1,92 @@
+//! Calls the job that a request asks for. The answers are the command's own text and JSON.
+
+use std::sync::Arc;
+
+use serde_json::{Value, json};
+
+use super::events::{Listener, Sender};
+use super::request::{Form, Request};
+use crate::base::error::{Result, Source};
+use crate::jobs::guesses::Guesses;
+use crate::jobs::job::Job;
+use crate::jobs::load::{BUILT_INS, BuiltIn};
+use crate::jobs::select::Selection;
+use crate::jobs::{check, logs, synthesise, verify};
+use crate::language::checker::Checked;
+use crate::language::syntax::KEYWORDS;
+use crate::output::{Page, report};
+use crate::present::{self, Answer, Comparison};
+use crate::records::{Log, ModelRecord};
+
+/// Sends the events of one request, of which the last is `done` or `failed`.
+pub fn serve(request: &str, send: Sender) {
+    let request = Request::parse(request);
+    let listener = Arc::new(Listener::new(send, matches!(request, Ok(Request::Synthesise { .. }))));
+    let edited = request.as_ref().ok().and_then(Request::form).map(Form::source);
+    match request.and_then(|request| answer(request, &listener)) {
+        Ok(result) => listener.done(result),
+        Err(error) => listener.failed(&error, edited.as_deref()),
+    }
+}
+
+fn answer(request: Request, listener: &Arc<Listener>) -> Result<Value> {
+    let start = |form: &Form| -> Result<(Job, Arc<Checked>)> {
+        let (checked, method) = form.load()?;
+        Ok((Job { observer: listener.clone(), method, ..Job::default() }, checked))
+    };
+    let page = Page::new(false);
+    match request {
+        Request::Catalogue => Ok(catalogue()),
+        Request::Outline { model } => Ok(outline(&model.load()?.0)),
+        Request::Synthesise { model } => {
+            let (job, checked) = start(&model)?;
+            let claims = Guesses::known(BuiltIn::matching(&checked))?;
+            let request = synthesise::Request { claims, ..synthesise::Request::default() };
+            let (result, _) = synthesise::synthesise(&job, &checked, &request)?;
+            let mut shown = shown(present::synthesised(page, &result, Comparison::KnownAnswers, None));
+            shown["conclusion"] = json!(result.conclusion());
+            Ok(shown)
+        }
+        Request::Verify { model, test, predicate } => {
+            let (job, checked) = start(&model)?;
+            let mut claims = Guesses::default();
+            claims.add("the guess", &test, &predicate);
+            let verified = verify::verify(&job, &checked, &verify::Request { claims, implements: false })?;
+            Ok(shown(present::verified(page, &verified)))
+        }
+        Request::Check { model, formula } => {
+            let (job, checked) = start(&model)?;
+            let formulas = if formula.trim().is_empty() { Vec::new() } else { vec![formula] };
+            let specs = Selection { names: Vec::new(), formulas };
+            let decided =
+                check::check(&job, &checked, &check::Request { specs, installed: Guesses::default() })?;
+            Ok(shown(present::decided(page, &decided)))
+        }
+        Request::Report { log, agent, label } => {
+            let log = Log::parse(&Source::new("the log", log))?;
+            Ok(json!({"html": logs::report(&log), "address": report::address(&log, &agent, &label)}))
+        }
+    }
+}
+
+fn shown(answer: Answer) -> Value {
+    json!({"text": answer.text, "json": answer.json, "exit": answer.exit as u8})
+}
+
+fn catalogue() -> Value {
+    let built_in = |one: &BuiltIn| json!({"name": one.name, "summary": one.summary(), "text": one.text});
+    json!({"builtIns": BUILT_INS.iter().map(built_in).collect::<Value>(), "keywords": KEYWORDS, "words": KEYWORDS})
+}
+
+fn outline(checked: &Checked) -> Value {
+    let model = &checked.model;
+    let record = ModelRecord::of(model);
+    let tests = model.tests.iter().map(|test| format!("{}.{}", model[test.agent].name, test.label));
+    json!({
+        "agents": record.agents,
+        "params": record.params,
+        "horizon": record.horizon,
+        "tests": tests.collect::<Value>(),
+        "specs": model.specs.len(),
+    })
+}
