@@ -199,12 +199,19 @@ impl Error {
     }
 
     pub(crate) fn render(&self, colour: bool) -> String {
-        let rendered: Vec<String> = self.diagnostics().map(|error| error.render_alone(colour)).collect();
+        let rendered: Vec<String> =
+            self.diagnostics().map(|error| error.render_alone(Level::ERROR, colour)).collect();
         rendered.join("\n\n")
     }
 
-    fn render_alone(&self, colour: bool) -> String {
-        let mut group = Group::with_title(Level::ERROR.primary_title(&self.0.message));
+    /// The diagnostic for something that is allowed, but seldom meant.
+    #[cfg(feature = "cli")]
+    pub(crate) fn render_as_warning(&self, colour: bool) -> String {
+        self.render_alone(Level::WARNING, colour)
+    }
+
+    fn render_alone(&self, level: Level, colour: bool) -> String {
+        let mut group = Group::with_title(level.primary_title(&self.0.message));
         if let Some(span) = &self.0.span {
             let text = &span.source.text;
             let end = text[span.start..span.end].find('\n').map_or(span.end, |at| span.start + at);

@@ -11,6 +11,18 @@ pub enum Planted {
     UncheckedCore,
     /// Every family is treated as symmetric.
     AssumedSymmetry,
+    /// The last end of a range is evaluated only for the values past the first.
+    LazyRangeEnd,
+    /// `hides` takes away what has been listed of the other members' copies too.
+    HidesEveryCopy,
+    /// An `observes` whose pattern does not use the index of its `for` ignores the `for`.
+    DroppedObservationCondition,
+    /// The ends of a `for` are read again on each pass.
+    RereadRangeEnd,
+    /// A future operator stays in the filter of a group, where no verdict takes account of it.
+    FutureInGroup,
+    /// The agents do not learn that an announcement was true.
+    UnheardAnnouncement,
 }
 
 #[cfg(not(test))]

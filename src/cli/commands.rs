@@ -4,7 +4,7 @@ use clap::{CommandFactory, Parser, Subcommand};
 
 use super::export::{self, ExportArgs};
 use super::general::General;
-use super::listing::{self, RunsArgs};
+use super::listing::{self, RunsArgs, StatesArgs};
 use super::logs::{self, HistoryArgs, ReplayArgs, ReportArgs};
 use super::questions::{self, BoundsArgs, CheckArgs, VerifyArgs};
 use super::session::Session;
@@ -55,6 +55,11 @@ pub enum Command {
     /// List every run of the implementation, one JSON line each
     #[command(after_help = "Example:\n  kbp-synth runs --protocol 2pc-byz --agents 2 | wc -l")]
     Runs(RunsArgs),
+    /// List and count the distinct states at one time
+    #[command(
+        after_help = "Example:\n  kbp-synth states --protocol muddy-children --time 1 --where 'muddy[1]'"
+    )]
+    States(StatesArgs),
     /// List the built-in protocols, or print one
     List {
         /// Print this protocol's source
@@ -92,6 +97,7 @@ impl Cli {
             Some(Command::Check(args)) => questions::check(args, session),
             Some(Command::Bounds(args)) => questions::bounds(args, session),
             Some(Command::Runs(args)) => listing::runs(&args, session),
+            Some(Command::States(args)) => listing::states(&args, session),
             Some(Command::List { name }) => listing::protocols(name.as_deref()),
             Some(Command::Paper) => listing::paper(session),
             Some(Command::History(args)) => logs::history(args),

@@ -1,4 +1,4 @@
-//! `runs`, `list` and `paper`.
+//! `runs`, `states`, `list` and `paper`.
 
 use super::model::ModelArgs;
 use super::session::Session;
@@ -7,6 +7,7 @@ use crate::base::error::Result;
 use crate::jobs::job::Method;
 use crate::jobs::load;
 use crate::jobs::runs::{self, Runs};
+use crate::jobs::states;
 use crate::jobs::tables::{self, Paper};
 use crate::output::json::RunWriter;
 use crate::present::{self, Answer, Exit};
@@ -28,6 +29,25 @@ pub fn runs(args: &RunsArgs, session: &Session) -> Result<Answer> {
     let writer = RunWriter::new(&checked.model);
     emit(|out| runs.iter().try_for_each(|run| out.write_all(writer.line(run, horizon).as_bytes())))?;
     Ok(Answer::silent(Exit::Done))
+}
+
+#[derive(clap::Args)]
+pub struct StatesArgs {
+    /// The time whose states are listed
+    #[arg(long, value_name = "T", default_value_t = 0)]
+    time: u32,
+    /// Only the states in which this formula holds on some run
+    #[arg(long = "where", value_name = "FORMULA", allow_hyphen_values = true)]
+    condition: Option<String>,
+    #[command(flatten)]
+    model: ModelArgs,
+}
+
+pub fn states(args: &StatesArgs, session: &Session) -> Result<Answer> {
+    let checked = args.model.load()?;
+    let job = session.job(args.model.method());
+    let found = states::states(&job, &checked, args.time, args.condition.as_deref())?;
+    Ok(present::listed_states(page(), &found))
 }
 
 pub fn protocols(name: Option<&str>) -> Result<Answer> {

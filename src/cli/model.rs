@@ -6,6 +6,7 @@ use std::sync::Arc;
 use clap::{Args, ValueEnum};
 use indexmap::IndexMap;
 
+use super::terminal::warn;
 use crate::base::error::{Error, Result};
 use crate::base::limits;
 use crate::jobs::grid::{Axis, Grid, Range};
@@ -83,13 +84,13 @@ impl ModelArgs {
             return Err(Error::input(format!("this command takes one {wanted}"))
                 .help("only synthesis, `verify` and `check` sweep a range"));
         }
-        self.parse()?.check(settings)
+        self.parse()?.check(settings).inspect(|checked| warn(&checked.warnings))
     }
 
     /// The model at every combination of the ranges given. With none, that is one instance.
     pub fn load_all(&self) -> Result<Grid> {
         let (settings, ranges) = self.settings();
-        Grid::new(&self.parse()?, &settings, ranges)
+        Grid::new(&self.parse()?, &settings, ranges).inspect(|grid| warn(&grid.instances[0].warnings))
     }
 
     fn parse(&self) -> Result<Parsed> {

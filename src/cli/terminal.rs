@@ -42,6 +42,13 @@ pub fn complain(error: &Error) {
     note(&error.render(has_colour(&io::stderr())));
 }
 
+/// Writes warnings to standard error.
+pub fn warn(warnings: &[Error]) {
+    for warning in warnings {
+        note(&warning.render_as_warning(has_colour(&io::stderr())));
+    }
+}
+
 /// Sends tracing to standard error, as `-v` or else `RUST_LOG` asks.
 pub fn trace(verbosity: u8) {
     let levels = [LevelFilter::OFF, LevelFilter::INFO, LevelFilter::DEBUG, LevelFilter::TRACE];

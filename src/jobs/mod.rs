@@ -18,6 +18,7 @@ mod resume;
 pub mod runs;
 pub mod select;
 pub mod so_far;
+pub mod states;
 pub mod sweep;
 pub mod synthesise;
 pub mod tables;

@@ -5,10 +5,10 @@ use std::sync::Arc;
 use super::job::Job;
 use crate::base::error::Result;
 use crate::language::checker::Checked;
-use crate::language::model::{Site, Time};
+use crate::language::model::{Model, Site, Time};
 use crate::reference::{Run, Tests, all_runs};
 
-/// The distinct runs up to a horizon. None of them has a violation.
+/// The distinct runs up to a horizon. None has a violation, and no announcement has ended any.
 pub struct Runs {
     pub runs: Vec<Run>,
     pub horizon: Time,
@@ -29,10 +29,21 @@ pub fn runs(job: &Job, checked: &Arc<Checked>, by_definition: bool) -> Result<Ru
     let printed = |site: &Site| synthesis.as_ref()?.predicate(site);
     let tests = if by_definition { Tests::ByDefinition } else { Tests::Predicates(&printed) };
     job.observer.working_on("listing runs");
-    let runs = all_runs(model, tests, horizon)?;
-    let mut moments = runs.iter().flat_map(|run| &run.moments[..=horizon.index()]);
-    if let Some(fault) = moments.find_map(|moment| moment.fault.as_ref()) {
-        return Err(fault.span.error(&fault.cause).help("without `--by-definition`, the run is shown"));
-    }
+    let mut runs = without_violation(model, all_runs(model, tests, horizon)?)?;
+    runs.retain(|run| !run.has_ended(model, horizon));
     Ok(Runs { runs, horizon })
+}
+
+/// The runs, unless there is none or one has a violation.
+pub(super) fn without_violation(model: &Model, runs: Vec<Run>) -> Result<Vec<Run>> {
+    if let Some(violation) = runs.iter().find_map(Run::violation) {
+        let error = violation.span.error(&violation.cause);
+        return Err(error.help("synthesis, with no command, shows the run"));
+    }
+    match model.initially.last() {
+        Some((_, span)) if runs.is_empty() => {
+            Err(span.error("no initial state meets the conditions up to here"))
+        }
+        _ => Ok(runs),
+    }
 }

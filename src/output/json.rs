@@ -101,14 +101,15 @@ impl Words {
 /// Writes runs as lines of JSON. There are many, so names and values are put into words once.
 pub struct RunWriter<'a> {
     model: &'a Model,
-    /// In the order of the variables.
-    words: Vec<Words>,
+    /// For each variable that is shown.
+    words: Vec<(VarId, Words)>,
 }
 
 impl<'a> RunWriter<'a> {
     /// A writer for the runs of `model`.
     pub fn new(model: &'a Model) -> RunWriter<'a> {
-        let words = model.var_ids().map(|var| Words::of(model, var)).collect();
+        let shown = model.var_ids().filter(|&var| model[var].role.is_shown());
+        let words = shown.map(|var| (var, Words::of(model, var))).collect();
         RunWriter { model, words }
     }
 
@@ -118,7 +119,7 @@ impl<'a> RunWriter<'a> {
         let mut line = String::from(r#"{"states":["#);
         for time in horizon.history() {
             line.push('{');
-            for (var, words) in model.var_ids().zip(&self.words) {
+            for &(var, ref words) in &self.words {
                 let (lowest, _) = model.bounds(model[var].ty);
                 for (key, value) in words.keys.iter().zip(run.state(time).values(var)) {
                     line.extend([key, &words.values[(value - lowest) as usize], ","]);

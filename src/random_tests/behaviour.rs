@@ -35,7 +35,7 @@ impl Behaviour {
         let horizon = model.horizon.unwrap_or_default();
         let runs = all_runs(model, Tests::ByDefinition, horizon)?;
         let mut aspects = BTreeMap::new();
-        if is_refused(&runs, horizon) {
+        if is_refused(&runs) {
             return Ok(Behaviour(aspects));
         }
         let cells = named_cells(model, origin);

@@ -135,7 +135,7 @@ fn knowledge(program: &Program) -> Result<Option<BTreeMap<Point, bool>>> {
     let model = &*checked.model;
     let horizon: Time = model.horizon.unwrap_or_default();
     let runs: Vec<Run> = all_runs(model, Tests::Predicates(&|_| None), horizon)?;
-    if is_refused(&runs, horizon) {
+    if is_refused(&runs) {
         return Ok(None);
     }
     let synthesis = synthesise(&checked, Plan::default(), &mut Silent)?;

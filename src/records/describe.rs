@@ -44,7 +44,8 @@ fn free_at_start(model: &Model) -> Vec<VarId> {
 /// `run` up to the state at `until`. If it goes on, the choices that `tester` makes next are kept
 /// too, since they can decide whether it reaches a test.
 pub fn describe_run(model: &Model, run: &Run, until: Time, tester: Option<Member>) -> RunRecord {
-    let free = free_at_start(model).into_iter().flat_map(|var| model.cells(var));
+    let declared = free_at_start(model).into_iter().filter(|&var| model[var].role.is_shown());
+    let free = declared.flat_map(|var| model.cells(var));
     let start: Values = free.map(|cell| named(model, run.state(Time(0)), cell)).collect();
     let mut chose = choices(model, run.moments[0].picks.iter());
     chose.retain(|name, value| start.get(name) != Some(value));
@@ -154,9 +155,9 @@ fn sights(model: &Model, run: &Run, member: Member, now: Time) -> Vec<Sight> {
     let sight = |time: Time| {
         let state = run.state(time);
         let is_news = |cell: &&Cell| match (model[cell.var].role, time.previous()) {
-            (Role::Plain, _) if model.semantics == Semantics::Clock => true,
-            (Role::Plain, None) => free.contains(&cell.var),
-            (Role::Plain, Some(before)) => state.get(**cell) != run.state(before).get(**cell),
+            (Role::Plain | Role::Derived, _) if model.semantics == Semantics::Clock => true,
+            (Role::Plain | Role::Derived, None) => free.contains(&cell.var),
+            (Role::Plain | Role::Derived, Some(before)) => state.get(**cell) != run.state(before).get(**cell),
             (Role::Inbox { kept: true }, _) if model.semantics == Semantics::Clock => {
                 state.get(**cell) != model[cell.var].empty
             }

@@ -1,13 +1,20 @@
 //! Lists every run, tick by tick.
+//!
+//! All runs up to a time are listed before any goes further, so knowledge at that time can be taken
+//! from its definition. Two ways to the same state from the same run count as one.
 
 use std::sync::Arc;
 
 use rustc_hash::FxHashSet;
 
-use super::{Driver, Moment, Predicates, Run, Universe, step};
+use super::follow::Predicates;
+use super::knowledge::Universe;
+use super::moving::Driver;
+use super::run::{Moment, Run};
+use super::step;
 use crate::base::error::{Error, Result};
 use crate::base::limits;
-use crate::language::model::{Model, Pick, Site, Time, Value};
+use crate::language::model::{Binding, Expr, Model, Pick, Site, Time, Value};
 
 /// Where the values of tests come from.
 #[derive(Clone, Copy)]
@@ -18,111 +25,168 @@ pub enum Tests<'a> {
 }
 
 /// Every distinct run to `horizon`. Each has one moment more, which holds the tests made at the horizon.
+///
+/// A run that an announcement ends is among them, and stands still from then on.
 pub fn all_runs(model: &Model, tests: Tests, horizon: Time) -> Result<Vec<Run>> {
-    let mut budget = Budget::default();
-    let mut runs = Vec::new();
-    let starts = each_way(model, &mut budget, None, &|_, _| false, |driver| step::initial(model, driver))?;
-    runs.extend(
-        starts.into_iter().map(|start| Run { moments: vec![start] }).filter(|run| run.is_initial(model)),
-    );
+    let mut explorer = Explorer { model, tests, values: 0 };
+    let mut runs = explorer.starts()?;
     for time in horizon.history() {
-        let (universe, mut longer) = (Universe::new(model, &runs, time), Vec::new());
-        for (number, run) in runs.iter().enumerate() {
-            let test = |run: &Run, site: &Site| match tests {
-                Tests::Predicates(of) => {
-                    of(site).is_some_and(|predicate| run.satisfies_at(model, predicate, site))
-                }
-                Tests::ByDefinition => {
-                    universe.holds(number, &model[site.test].formula, &model.site_binding(site), time)
-                }
-            };
-            let tick = |driver: &mut dyn Driver| step::tick(model, run, driver, time < horizon);
-            let mut ways = each_way(model, &mut budget, Some(run), &test, tick)?;
-            if time == horizon {
-                let mut seen = FxHashSet::default();
-                ways.retain(|moment| seen.insert(moment.tests.clone()));
-            }
-            longer.extend(
-                ways.into_iter()
-                    .map(|last| Run { moments: run.moments.iter().cloned().chain([last]).collect() }),
-            );
-            if longer.len() > limits::RUNS {
-                return Err(too_many());
-            }
-        }
-        drop(universe);
-        runs = longer;
+        runs = explorer.longer(&runs, time, time == horizon)?;
     }
     Ok(runs)
 }
 
 fn too_many() -> Error {
-    Error::limit(format!(
-        "there are too many runs to list: the limit is {}, or fewer if they are large",
-        limits::RUNS
-    ))
-    .help("use fewer agents or a shorter `--horizon`")
+    let limit = limits::RUNS;
+    Error::limit(format!("there are too many runs to list: the limit is {limit}, or fewer if they are large"))
+        .help("use fewer agents or a shorter `--horizon`")
 }
 
-/// Values copied or built so far.
-#[derive(Default)]
-struct Budget(usize);
+struct Explorer<'a, 't> {
+    model: &'a Model,
+    tests: Tests<'t>,
+    /// Roughly how many values have been copied or built.
+    values: usize,
+}
+
+impl Explorer<'_, '_> {
+    /// The runs at time 0.
+    fn starts(&mut self) -> Result<Vec<Run>> {
+        let model = self.model;
+        let nothing = Universe::new(model, &[], Time(0));
+        let odometer = Odometer::new(model, self.tests, &nothing, 0);
+        let mut runs = Vec::new();
+        for start in self.each_way(odometer, None, |driver| step::initial(model, driver))? {
+            let mut run = Run { moments: vec![start] };
+            if !run.is_initial(model) {
+                continue;
+            }
+            let mut conditions = model.initially.iter().map(|(condition, _)| condition);
+            if let Some(violation) = conditions.find_map(|one| run.probe(model, one, Time(0))) {
+                Arc::make_mut(&mut run.moments[0]).violation.get_or_insert(violation);
+            }
+            runs.push(run);
+        }
+        Ok(runs)
+    }
+
+    /// Every way in which `runs`, which end at `time`, go on for one tick.
+    fn longer(&mut self, runs: &[Run], time: Time, is_past_horizon: bool) -> Result<Vec<Run>> {
+        let model = self.model;
+        let universe = Universe::new(model, runs, time);
+        let mut longer = Vec::new();
+        for (number, run) in runs.iter().enumerate() {
+            let odometer = Odometer::new(model, self.tests, &universe, number);
+            let tick = |driver: &mut dyn Driver| step::tick(model, run, driver, is_past_horizon);
+            let mut ways = self.each_way(odometer, Some(run), tick)?;
+            if is_past_horizon {
+                let mut seen = FxHashSet::default();
+                ways.retain(|moment| seen.insert((moment.tests.clone(), moment.violation.is_some())));
+            }
+            for last in ways {
+                longer.push(Run { moments: run.moments.iter().cloned().chain([last]).collect() });
+            }
+            if longer.len() > limits::RUNS {
+                return Err(too_many());
+            }
+        }
+        Ok(longer)
+    }
+
+    /// The distinct outcomes of `step` over all its choices.
+    fn each_way(
+        &mut self,
+        mut odometer: Odometer,
+        before: Option<&Run>,
+        step: impl Fn(&mut dyn Driver) -> Moment,
+    ) -> Result<Vec<Arc<Moment>>> {
+        let mut ways = Vec::new();
+        let mut seen = FxHashSet::default();
+        for _ in 0..4 * limits::RUNS {
+            let moment = step(&mut odometer);
+            self.values += self.footprint(&moment, before);
+            if self.values > limits::RUN_VALUES {
+                break;
+            }
+            if seen.insert((moment.state.clone(), moment.violation.is_some())) {
+                ways.push(Arc::new(moment));
+            }
+            if !odometer.turn() {
+                return Ok(ways);
+            }
+        }
+        Err(too_many())
+    }
+
+    /// The memory that a moment takes beyond what it shares with the run before it, in values.
+    fn footprint(&self, moment: &Moment, before: Option<&Run>) -> usize {
+        let is_new = |&var: &_| before.is_none_or(|run| !run.state(run.now()).shares(var, &moment.state));
+        let fresh: usize =
+            self.model.var_ids().filter(is_new).map(|var| moment.state.values(var).len() + 12).sum();
+        fresh + 4 * self.model.vars.len() + 16 * (moment.picks.len() + moment.tests.len() + 4)
+    }
+}
+
+/// One choice on the way through a tick.
+struct Wheel {
+    taken: usize,
+    options: usize,
+}
 
 /// Makes choices like an odometer, whose wheels appear as the run reaches them.
-struct Odometer<'a> {
+struct Odometer<'a, 't> {
     model: &'a Model,
-    /// The option taken at each choice, and how many there are.
-    wheels: Vec<(usize, usize)>,
+    tests: Tests<'t>,
+    universe: &'a Universe<'a>,
+    /// Which run of the universe is going on.
+    run: usize,
+    wheels: Vec<Wheel>,
+    /// How many wheels this way through the tick has read.
     reached: usize,
-    test: &'a dyn Fn(&Run, &Site) -> bool,
 }
 
-impl Driver for Odometer<'_> {
+impl<'a, 't> Odometer<'a, 't> {
+    fn new(model: &'a Model, tests: Tests<'t>, universe: &'a Universe<'a>, run: usize) -> Self {
+        Odometer { model, tests, universe, run, wheels: Vec::new(), reached: 0 }
+    }
+
+    /// Goes on to the next way through the tick, and says whether there is one.
+    fn turn(&mut self) -> bool {
+        self.reached = 0;
+        while let Some(last) = self.wheels.last_mut() {
+            last.taken += 1;
+            if last.taken < last.options {
+                return true;
+            }
+            self.wheels.pop();
+        }
+        false
+    }
+}
+
+impl Driver for Odometer<'_, '_> {
     fn choose(&mut self, pick: &Pick) -> Value {
         let options = &self.model[pick.choice].options;
         if self.reached == self.wheels.len() {
-            self.wheels.push((0, options.len()));
+            self.wheels.push(Wheel { taken: 0, options: options.len() });
         }
         self.reached += 1;
-        options[self.wheels[self.reached - 1].0]
+        options[self.wheels[self.reached - 1].taken]
     }
 
     fn test(&mut self, run: &Run, site: &Site) -> bool {
-        (self.test)(run, site)
+        let model = self.model;
+        match self.tests {
+            Tests::Predicates(of) => {
+                of(site).is_some_and(|predicate| run.satisfies_at(model, predicate, site))
+            }
+            Tests::ByDefinition => {
+                self.universe.holds(self.run, &model[site.test].formula, &model.site_binding(site), site.time)
+            }
+        }
     }
-}
 
-/// The distinct outcomes of `step` over all its choices.
-fn each_way(
-    model: &Model,
-    budget: &mut Budget,
-    before: Option<&Run>,
-    test: &dyn Fn(&Run, &Site) -> bool,
-    step: impl Fn(&mut dyn Driver) -> Moment,
-) -> Result<Vec<Arc<Moment>>> {
-    let mut odometer = Odometer { model, wheels: Vec::new(), reached: 0, test };
-    let (mut ways, mut seen) = (Vec::new(), FxHashSet::default());
-    for _ in 0..4 * limits::RUNS {
-        odometer.reached = 0;
-        let moment = step(&mut odometer);
-        let is_new = |var: &usize| {
-            before.is_none_or(|run| !Arc::ptr_eq(&run.state(run.now()).0[*var], &moment.state.0[*var]))
-        };
-        let fresh: usize =
-            (0..model.vars.len()).filter(is_new).map(|var| moment.state.0[var].len() + 12).sum();
-        budget.0 += fresh + 4 * model.vars.len() + 16 * (moment.picks.len() + moment.tests.len() + 4);
-        if budget.0 > limits::RUN_VALUES {
-            break;
-        } else if seen.insert((moment.state.clone(), moment.fault.is_some())) {
-            ways.push(Arc::new(moment));
-        }
-        while odometer.wheels.last().is_some_and(|&(taken, options)| taken + 1 == options) {
-            odometer.wheels.pop();
-        }
-        match odometer.wheels.last_mut() {
-            Some((taken, _)) => *taken += 1,
-            None => return Ok(ways),
-        }
+    fn announced(&mut self, run: &Run, formula: &Expr, binding: &Binding) -> bool {
+        self.universe.holds(self.run, formula, binding, run.now())
     }
-    Err(too_many())
 }

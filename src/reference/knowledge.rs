@@ -1,22 +1,24 @@
 //! Knowledge from its definition: what holds on every run that looks the same.
+//!
+//! The runs given must be all the runs of the system, up to the latest time that is asked about.
 
 use std::cell::RefCell;
+use std::hash::Hash;
 use std::rc::Rc;
 
 use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::Run;
-use super::eval::Eval;
-use crate::language::model::{Binding, Expr, Group, GroupKnows, Knows, Member, Model, Time, Value};
+use super::eval::{Eval, OtherRuns};
+use super::run::Run;
+use crate::language::model::{Binding, Expr, Group, GroupKnows, Knowing, Knows, Member, Model, Time, Value};
 
 /// A truth value for each run.
 type Truths = Rc<Vec<bool>>;
 /// For each run, a number that two runs share exactly if they give one view.
 type Classes = Rc<Vec<usize>>;
-
 /// A formula, the values of its free indices, and a time.
-type Asked = (Expr, Vec<Value>, Time);
+type Instance = (Expr, Vec<Value>, Time);
 
 /// All the runs of a system.
 pub struct Universe<'a> {
@@ -25,37 +27,70 @@ pub struct Universe<'a> {
     /// The time at which future operators stop.
     pub end: Time,
     classes: RefCell<FxHashMap<(Member, Time), Classes>>,
-    known: RefCell<FxHashMap<Asked, Truths>>,
+    known: RefCell<FxHashMap<Instance, Truths>>,
+}
+
+/// The universe as it is seen from one of its runs.
+struct SeenFrom<'a> {
+    universe: &'a Universe<'a>,
+    run: usize,
+}
+
+impl OtherRuns for SeenFrom<'_> {
+    fn end(&self) -> Time {
+        self.universe.end
+    }
+
+    fn is_known(&self, formula: &Expr, binding: &Binding, time: Time) -> bool {
+        self.universe.knowledge(formula, binding, time)[self.run]
+    }
+}
+
+/// An agent that may be in a group, at one time.
+struct Participant {
+    /// On which runs it is in the group.
+    inside: Vec<bool>,
+    classes: Classes,
 }
 
 impl<'a> Universe<'a> {
+    /// The universe of `runs`, in which future operators stop at `end`.
     pub fn new(model: &'a Model, runs: &'a [Run], end: Time) -> Universe<'a> {
         Universe { model, runs, end, classes: RefCell::default(), known: RefCell::default() }
     }
 
+    /// The value of a formula on the run with this number.
     pub fn holds(&self, run: usize, formula: &Expr, binding: &Binding, time: Time) -> bool {
-        Eval::of_formula(self.model, &self.runs[run], Some((self, run)), binding.clone(), time).holds(formula)
+        self.value(run, formula, binding, time) != 0
     }
 
+    /// The value of a formula on each run.
     pub fn truths(&self, formula: &Expr, binding: &Binding, time: Time) -> Vec<bool> {
         (0..self.runs.len()).map(|run| self.holds(run, formula, binding, time)).collect()
     }
 
-    fn classes(&self, member: Member, time: Time) -> Classes {
-        let mut classes = self.classes.borrow_mut();
-        let number_views = || {
-            let (cells, mut first) = (self.model.observed_cells(member), FxHashMap::default());
-            let views = self.runs.iter().map(|run| run.view_of(self.model, &cells, time));
-            Rc::new(views.enumerate().map(|(run, view)| *first.entry(view).or_insert(run)).collect())
-        };
-        classes.entry((member, time)).or_insert_with(number_views).clone()
+    fn value(&self, run: usize, expr: &Expr, binding: &Binding, time: Time) -> Value {
+        let others = SeenFrom { universe: self, run };
+        let mut eval = Eval::new(self.model, &self.runs[run], binding.clone(), time);
+        eval.others = Some(&others);
+        eval.value(expr)
     }
 
-    pub(super) fn knowledge(&self, formula: &Expr, binding: &Binding, time: Time) -> Truths {
+    fn classes(&self, member: Member, time: Time) -> Classes {
+        let number_views = || {
+            let cells = self.model.observed_cells(member);
+            let views = self.runs.iter().map(|run| run.view_of(self.model, &cells, time));
+            let mut first_with = FxHashMap::default();
+            Rc::new(views.enumerate().map(|(run, view)| *first_with.entry(view).or_insert(run)).collect())
+        };
+        self.classes.borrow_mut().entry((member, time)).or_insert_with(number_views).clone()
+    }
+
+    fn knowledge(&self, formula: &Expr, binding: &Binding, time: Time) -> Truths {
         let free = match formula {
             Expr::Knows(knows) => &knows.free[..],
             Expr::Group(group) => &group.free,
-            _ => &[],
+            _ => unreachable!("only knowledge is asked of the other runs"),
         };
         let key = (formula.clone(), binding.values(free), time);
         if let Some(known) = self.known.borrow().get(&key) {
@@ -64,64 +99,79 @@ impl<'a> Universe<'a> {
         let truths = Rc::new(match formula {
             Expr::Knows(knows) => self.individual(knows, binding, time),
             Expr::Group(group) => self.collective(group, binding, time),
-            _ => self.truths(formula, binding, time),
+            _ => unreachable!("only knowledge is asked of the other runs"),
         });
         self.known.borrow_mut().insert(key, truths.clone());
         truths
     }
 
     fn individual(&self, knows: &Knows, binding: &Binding, time: Time) -> Vec<bool> {
-        let index = knows.index.as_ref().and_then(|index| index.fold(self.model, binding)).unwrap_or(0);
+        let index = knows.index.as_ref().map_or(0, |index| self.value(0, index, binding, time));
         let classes = self.classes(Member { agent: knows.agent, index }, time);
-        let body = self.truths(&knows.body, binding, time);
-        let that = throughout(&classes, |run| body[run]);
-        let that_not = throughout(&classes, |run| !body[run]);
-        that.iter().zip(that_not).map(|(&that, that_not)| that || (knows.whether && that_not)).collect()
+        let body = (0..self.runs.len()).map(|run| self.value(run, &knows.body, binding, time)).collect_vec();
+        match knows.mode {
+            Knowing::That => throughout(&classes, |run| body[run] != 0),
+            // A class is numbered by its first run.
+            Knowing::Whether | Knowing::Value(_) => {
+                throughout(&classes, |run| body[run] == body[classes[run]])
+            }
+        }
     }
 
     fn collective(&self, group: &GroupKnows, binding: &Binding, time: Time) -> Vec<bool> {
-        let members = group.parts.iter().flat_map(|part| {
-            self.model.members(part.agent).map(move |member| {
+        let mut participants = Vec::new();
+        for part in &group.parts {
+            for member in self.model.members(part.agent) {
                 let inside = self.truths(&part.filter, &binding.with(part.binder.slot, member.index), time);
-                (inside, self.classes(member, time))
-            })
-        });
-        let members = members.collect_vec();
-        let (body, runs) = (self.truths(&group.body, binding, time), 0..self.runs.len());
-        if group.kind == Group::Distributed {
-            let mut by_group: FxHashMap<Vec<bool>, Vec<bool>> = FxHashMap::default();
-            let pooled = |present: &Vec<bool>| {
-                let chosen = || members.iter().zip(present).filter(|(_, is_in)| **is_in);
-                let joint =
-                    runs.clone().map(|run| chosen().map(|((_, classes), _)| classes[run]).collect_vec());
-                throughout(&joint.collect_vec(), |run| body[run])
-            };
-            let present = |run: usize| members.iter().map(|(inside, _)| inside[run]).collect();
-            return runs
-                .clone()
-                .map(|run| by_group.entry(present(run)).or_insert_with_key(pooled)[run])
-                .collect();
+                participants.push(Participant { inside, classes: self.classes(member, time) });
+            }
         }
-        // The greatest fixpoint of X = E(body and X).
-        let mut common = vec![true; self.runs.len()];
-        loop {
-            let mut next = vec![true; self.runs.len()];
-            for (inside, classes) in &members {
-                let is_excused = |run: usize| group.kind == Group::CommonBelief && !inside[run];
-                let knows = throughout(classes, |run| is_excused(run) || (body[run] && common[run]));
-                runs.clone().for_each(|run| next[run] &= !inside[run] || knows[run]);
-            }
-            if next == common {
-                return common;
-            }
-            common = next;
+        let fact = self.truths(&group.body, binding, time);
+        match group.kind {
+            Group::Distributed => distributed(&participants, &fact),
+            Group::Common => common(&participants, &fact, false),
+            Group::CommonBelief => common(&participants, &fact, true),
         }
     }
 }
 
+/// For each run, whether the fact follows from the views of those who are in the group on that run.
+fn distributed(participants: &[Participant], fact: &[bool]) -> Vec<bool> {
+    let runs = 0..fact.len();
+    let pooled = |present: &Vec<usize>| {
+        let joint_view = |run: usize| present.iter().map(|&at| participants[at].classes[run]).collect_vec();
+        throughout(&runs.clone().map(joint_view).collect_vec(), |run| fact[run])
+    };
+    let mut by_make_up: FxHashMap<Vec<usize>, Vec<bool>> = FxHashMap::default();
+    let known = runs.clone().map(|run| {
+        let present = participants.iter().positions(|participant| participant.inside[run]).collect();
+        by_make_up.entry(present).or_insert_with_key(pooled)[run]
+    });
+    known.collect()
+}
+
+/// The greatest fixpoint of X = E(fact and X). For belief, each assumes that it is in the group.
+fn common(participants: &[Participant], fact: &[bool], is_belief: bool) -> Vec<bool> {
+    let mut common = vec![true; fact.len()];
+    loop {
+        let mut next = vec![true; fact.len()];
+        for Participant { inside, classes } in participants {
+            let is_excused = |run: usize| is_belief && !inside[run];
+            let knows = throughout(classes, |run| is_excused(run) || (fact[run] && common[run]));
+            for (run, all_know) in next.iter_mut().enumerate() {
+                *all_know &= !inside[run] || knows[run];
+            }
+        }
+        if next == common {
+            return common;
+        }
+        common = next;
+    }
+}
+
 /// For each run, whether `fact` holds on every run of its class.
-fn throughout<C: Eq + std::hash::Hash>(classes: &[C], fact: impl Fn(usize) -> bool) -> Vec<bool> {
+fn throughout<C: Eq + Hash>(classes: &[C], fact: impl Fn(usize) -> bool) -> Vec<bool> {
     let spoilt: FxHashSet<&C> =
-        classes.iter().enumerate().filter(|&(run, _)| !fact(run)).map(|(_, class)| class).collect();
+        (0..classes.len()).filter(|&run| !fact(run)).map(|run| &classes[run]).collect();
     classes.iter().map(|class| !spoilt.contains(class)).collect()
 }

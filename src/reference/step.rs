@@ -1,121 +1,68 @@
-//! One tick of one run.
+//! One tick of one run: the agents move, their writes are put together, and the environment moves.
+//!
+//! No agent sees what another writes or sends in the same tick, so their order does not matter.
 
 use std::collections::BTreeMap;
 use std::ops::ControlFlow;
 use std::sync::Arc;
 
-use indexmap::IndexMap;
-use rustc_hash::FxBuildHasher;
-
 use super::eval::Eval;
-use super::{Driver, Moment, Run, State, Violation};
-use crate::base::error::Span;
+use super::moving::{Driver, Move, Writes};
+use super::run::{Moment, Run, State};
 use crate::language::model::{
-    Binding, Cell, ChoiceId, Expr, Member, Model, Pick, Place, Role, Site, Stmt, TestId, Time, Transfer,
-    Value,
+    Binder, Binding, Cell, Expr, Member, Model, Place, Stmt, Time, Transfer, Value,
 };
 
-/// A tick in progress.
-pub struct Move<'m> {
-    driver: &'m mut dyn Driver,
-    tick: Option<Time>,
-    next: State,
-    /// The moving agent's writes to variables, which only it sees. `None` for the environment.
-    private: Option<BTreeMap<Cell, (Value, Span)>>,
-    picks: IndexMap<Pick, Value, FxBuildHasher>,
-    tests: IndexMap<Site, bool, FxBuildHasher>,
-    fault: Option<Violation>,
-}
-
-impl<'m> Move<'m> {
-    fn new(driver: &'m mut dyn Driver, tick: Option<Time>, next: State) -> Move<'m> {
-        Move {
-            driver,
-            tick,
-            next,
-            private: None,
-            picks: IndexMap::default(),
-            tests: IndexMap::default(),
-            fault: None,
-        }
-    }
-
-    pub fn written(&self, cell: Cell) -> Option<Value> {
-        match &self.private {
-            Some(private) => private.get(&cell).map(|&(value, _)| value),
-            None => Some(self.next.get(cell)),
-        }
-    }
-
-    pub fn fault(&mut self, span: &Span, cause: String) {
-        self.fault.get_or_insert(Violation { span: span.clone(), cause });
-    }
-
-    pub fn choose(&mut self, model: &Model, choice: ChoiceId, binding: &Binding) -> Value {
-        let pick = Pick { tick: self.tick, choice, indices: binding.values(&model[choice].scope) };
-        let record = model[choice].record.and_then(|var| model.cell(var, &pick.indices));
-        let value = *self.picks.entry(pick).or_insert_with_key(|pick| self.driver.choose(pick));
-        record.into_iter().for_each(|cell| self.next.set(cell, value));
-        value
-    }
-
-    pub fn test(&mut self, model: &Model, run: &Run, test: TestId, binding: &Binding) -> bool {
-        let site = Site { time: run.now(), test, indices: binding.values(&model[test].scope) };
-        *self.tests.entry(site).or_insert_with_key(|site| self.driver.test(run, site))
-    }
-
-    fn eval<'a>(&'a mut self, model: &'a Model, run: &'a Run) -> Eval<'a, 'm> {
-        let mut eval = Eval::of_formula(model, run, None, Binding::default(), run.now());
-        eval.moving = Some(self);
-        eval
-    }
-
-    fn finish(self, posted: State) -> Moment {
-        let (picks, tests) = (self.picks.into_iter().collect(), self.tests.into_iter().collect());
-        Moment { state: self.next, posted, picks, tests, fault: self.fault }
-    }
-}
-
+/// The moment at time 0.
 pub fn initial(model: &Model, driver: &mut dyn Driver) -> Moment {
-    let empty =
-        State(model.var_ids().map(|var| Arc::new(vec![model[var].empty; model.cell_count(var)])).collect());
-    let nothing =
-        Run { moments: vec![Arc::new(Move::new(driver, None, empty.clone()).finish(empty.clone()))] };
+    let empty = State::empty(model);
+    let before = Move::new(driver, None, empty.clone()).finish(empty.clone());
+    let nothing = Run { moments: vec![Arc::new(before)] };
     let mut setting_up = Move::new(driver, None, empty.clone());
-    let _ = setting_up.eval(model, &nothing).block(&model.setup);
+    let _ = executing(model, &nothing, &mut setting_up).block(&model.setup);
     setting_up.finish(empty)
 }
 
-/// The tick that follows `run`. Its tests do not depend on whether the environment moves.
-pub fn tick(model: &Model, run: &Run, driver: &mut dyn Driver, with_environment: bool) -> Moment {
+/// The tick that follows `run`. One that `is_past_horizon` is run only to find its tests.
+pub fn tick(model: &Model, run: &Run, driver: &mut dyn Driver, is_past_horizon: bool) -> Moment {
     let mut next = run.state(run.now()).clone();
     for var in model.var_ids().filter(|&var| model[var].role.is_fleeting()) {
-        next.0[var.0] = run.state(Time(0)).0[var.0].clone();
+        next.adopt(var, run.state(Time(0)));
     }
     let mut moving = Move::new(driver, Some(run.now()), next);
+    moving.is_past_horizon = is_past_horizon;
+    move_agents(model, run, &mut moving);
+    let posted = moving.next.clone();
+    if !is_past_horizon {
+        let _ = executing(model, run, &mut moving).block(&model.environment);
+    }
+    moving.finish(posted)
+}
+
+fn move_agents(model: &Model, run: &Run, moving: &mut Move) {
     let mut writers: BTreeMap<Cell, (Member, Value)> = BTreeMap::new();
     for member in model.everyone() {
-        moving.private = Some(BTreeMap::new());
-        let rest = moving.eval(model, run).program(member);
+        moving.private = Some(Writes::new());
+        let rest = executing(model, run, moving).program(member);
         moving.next.set(model.own_cell(member, model[member.agent].pc), rest);
-        for (cell, (value, span)) in moving.private.take().into_iter().flatten() {
-            if let Some((other, _)) =
-                writers.insert(cell, (member, value)).filter(|&(_, earlier)| earlier != value)
+        for (cell, (value, span)) in moving.private.take().unwrap_or_default() {
+            if let Some((other, earlier)) = writers.insert(cell, (member, value))
+                && earlier != value
             {
                 let [a, b] = [other, member].map(|writer| model.member_name(writer));
-                moving.fault(
-                    &span,
-                    format!("{a} and {b} write different values to `{}` in one tick", model.cell_name(cell)),
-                );
+                let element = model.cell_name(cell);
+                moving
+                    .violate(&span, format!("{a} and {b} write different values to `{element}` in one tick"));
             }
             moving.next.set(cell, value);
         }
     }
-    let posted = moving.next.clone();
-    if with_environment {
-        let _ = moving.eval(model, run).block(&model.environment);
-    }
-    moving.finish(posted)
+}
+
+fn executing<'a, 'm>(model: &'a Model, run: &'a Run, moving: &'a mut Move<'m>) -> Eval<'a, 'm> {
+    let mut eval = Eval::new(model, run, Binding::default(), run.now());
+    eval.moving = Some(moving);
+    eval
 }
 
 impl Eval<'_, '_> {
@@ -130,15 +77,15 @@ impl Eval<'_, '_> {
             let _ = self.block(&node.body);
             at = match &node.transfer {
                 Transfer::Goto(next) => *next,
-                Transfer::Branch(condition, then, otherwise) => {
-                    *(if self.holds(condition) { then } else { otherwise })
-                }
+                Transfer::Branch(condition, then, _) if self.holds(condition) => *then,
+                Transfer::Branch(_, _, otherwise) => *otherwise,
                 Transfer::Wait(rest) => return *rest,
                 Transfer::End => return agent.flow.ended(),
             };
         }
     }
 
+    /// Runs statements, and says whether one of them was a `break`.
     fn block(&mut self, block: &[Stmt]) -> ControlFlow<()> {
         for stmt in block {
             match stmt {
@@ -147,36 +94,40 @@ impl Eval<'_, '_> {
                     let taken = if self.holds(condition) { then } else { otherwise };
                     self.block(taken)?;
                 }
-                Stmt::For(binder, filter, body) => {
-                    let _ = self.model.values(binder.ty).try_for_each(|value| {
-                        self.binding.push(binder.slot, value);
-                        let flow =
-                            if self.holds(filter) { self.block(body) } else { ControlFlow::Continue(()) };
-                        self.binding.pop();
-                        flow
-                    });
-                }
+                Stmt::For(binder, filter, body) => self.passes(binder, filter, body),
                 Stmt::Break => return ControlFlow::Break(()),
             }
         }
         ControlFlow::Continue(())
     }
 
+    fn passes(&mut self, binder: &Binder, filter: &Expr, body: &[Stmt]) {
+        for value in self.model.values(binder.ty) {
+            self.binding.push(binder.slot, value);
+            let broke = self.holds(filter) && self.block(body).is_break();
+            self.binding.pop();
+            if broke {
+                return;
+            }
+        }
+    }
+
     fn assign(&mut self, place: &Place, value: &Expr) {
-        let (model, value) = (self.model, self.value(value));
-        let (Some(cell), Some(moving)) = (self.cell(place), &mut self.moving) else { return };
+        let model = self.model;
+        let value = self.value(value);
+        let Some(cell) = self.cell(place) else { return };
+        let moving = self.moving.as_mut().expect("statements run in a move");
         let (lo, hi) = model.bounds(model[cell.var].ty);
-        if value < lo || value > hi {
-            moving.fault(
-                &place.span,
-                format!("`{}` is given {value}, which is outside {lo}..{hi}", model.cell_name(cell)),
-            );
+        let kept = value.clamp(lo, hi);
+        if kept != value {
+            let element = model.cell_name(cell);
+            moving.violate(&place.span, format!("`{element}` is given {value}, which is outside {lo}..{hi}"));
         }
         match &mut moving.private {
-            Some(private) if model[cell.var].role == Role::Plain => {
-                private.insert(cell, (value.clamp(lo, hi), place.span.clone()));
+            Some(private) if model[cell.var].role.is_assigned() => {
+                private.insert(cell, (kept, place.span.clone()));
             }
-            _ => moving.next.set(cell, value.clamp(lo, hi)),
+            _ => moving.next.set(cell, kept),
         }
     }
 }

@@ -6,8 +6,7 @@ use crate::harness::{in_repository, repository_text};
 use crate::imports::{Crate, Module, declared_modules};
 
 /// The folders that still have a circle. Take one out when its circle goes, and add none.
-const KNOWN_CIRCLES: &[&str] =
-    &["", "engines::sat::unroll", "language::checker", "language::syntax", "reference"];
+const KNOWN_CIRCLES: &[&str] = &["", "engines::sat::unroll", "language::syntax"];
 
 /// How the findings begin that are still to be mended. Add none.
 const KNOWN_USES: &[&str] = &[];

@@ -1,6 +1,7 @@
 //! The command as users run it. One binary for all these tests keeps the build short.
 
 mod classics;
+mod constructs;
 mod docs;
 mod errors;
 mod export;
@@ -13,6 +14,7 @@ mod language;
 mod layers;
 mod limits;
 mod logs;
+mod meaning;
 mod paper;
 mod report;
 mod scaling;

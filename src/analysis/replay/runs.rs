@@ -3,7 +3,7 @@
 use super::auditor::{Auditor, require};
 use crate::base::error::Result;
 use crate::engines::seam::{Answer, Script, knowledge_tested};
-use crate::language::model::{Expr, Model, Pick, Site, Time, Value};
+use crate::language::model::{Expr, Knowing, Model, Pick, Site, Time, Value};
 use crate::records::{self, Counterexample, Direction, RunRecord};
 use crate::reference::Run;
 
@@ -68,7 +68,8 @@ impl Auditor<'_> {
             let script: Script = run.picks().cloned().collect();
             self.synthesis.engine.holds_on(&knows.body, &binding, site.time, &script)
         };
-        let refutes = if knows.whether { fact_on(twin)? != fact_on(run)? } else { !fact_on(twin)? };
+        let refutes =
+            if knows.mode == Knowing::Whether { fact_on(twin)? != fact_on(run)? } else { !fact_on(twin)? };
         require(refutes, "the twin does not refute the knowledge")
     }
 

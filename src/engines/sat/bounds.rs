@@ -11,7 +11,7 @@ use super::ledger::{Ledger, plainest};
 use super::unroll::System;
 use crate::base::error::{Error, Result};
 use crate::engines::seam::{ExtremeRun, Extremes};
-use crate::language::model::{Binding, Goal, Time};
+use crate::language::model::{Binding, Expr, Goal, Time};
 
 /// The runs that first meet the goal at one time. There is at least one.
 #[derive(Clone, Copy)]
@@ -26,7 +26,9 @@ pub fn extremes(
     goal: &Goal,
     horizon: Time,
 ) -> Result<Extremes> {
-    let mut unmet = Lit::TRUE;
+    // A goal speaks of the runs that no announcement ends.
+    let has_ended = system.model().has_ended().unwrap_or(Expr::FALSE);
+    let mut unmet = !system.trusted(&has_ended, &Binding::default(), horizon)?;
     let mut arrivals = Vec::new();
     for time in goal.from.through(horizon) {
         let met = knowledge.checked_formula(system, &goal.formula, &Binding::default(), time)?;

@@ -119,12 +119,8 @@ impl Engine for SatEngine {
         let store = &self.knowledge.store;
         let target = store.settled_target(site).ok_or_else(|| Error::internal("a site is not settled"))?;
         let TargetGates { care: reached, fact: test, .. } = store.get(target).gates;
-        let claimed = self.knowledge.checked_formula(
-            &mut self.system,
-            predicate,
-            &model.site_binding(site),
-            site.time,
-        )?;
+        let claimed = self.system.claim(predicate, &model.site_binding(site), site.time, reached)?;
+        self.knowledge.store.rule_out(&mut self.system, |_| true)?;
         let differs = self.system.circuit_mut().and(test.is(test_is), claimed.is(!test_is));
         let direction = if test_is { "Weaken" } else { "Strengthen" };
         let meaning = || format!("{}: a claim need not {direction}", model.site_name(site));

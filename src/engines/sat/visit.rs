@@ -1,5 +1,7 @@
 //! Hands each site to the settler as the unrolling comes to it, and puts the answer into the circuit.
 
+use std::sync::Arc;
+
 use rustc_hash::FxHashMap;
 
 use super::circuit::Lit;
@@ -11,7 +13,7 @@ use super::unroll::{Oracle, System};
 use crate::base::error::{Error, Result};
 use crate::base::tuning::sat::KEPT_LEMMAS;
 use crate::engines::seam::{Opened, Point, Settler, Visit};
-use crate::language::model::{Member, Site, TestId};
+use crate::language::model::{Binding, GroupKnows, Knows, Member, Site, TestId, Time};
 
 /// A site that has been answered. A message sent to many asks its test once for each.
 struct Visited {
@@ -20,7 +22,7 @@ struct Visited {
     value: Lit,
 }
 
-/// The oracle for the tests of a program.
+/// The oracle for the tests of a program, and for what the environment announces.
 pub struct Visitor<'a> {
     knowledge: &'a mut Knowledge,
     settler: &'a mut dyn Settler,
@@ -57,9 +59,9 @@ impl<'a> Visitor<'a> {
         let mut visit = SiteVisit { system, knowledge, lemmas, site, reached, is_last: *is_last };
         let Some(answer) = self.settler.settle(site, &mut visit)? else { return Ok(Lit::FALSE) };
         let point = Point::of_site(system.model(), site);
-        let exact = system.predicate(answer.exact.predicate(), &point.binding, site.time)?;
+        let exact = system.trusted(answer.exact.predicate(), &point.binding, site.time)?;
         let used = match &answer.installed {
-            Some(guess) => system.predicate(guess, &point.binding, site.time)?,
+            Some(guess) => system.claim(guess, &point.binding, site.time, reached)?,
             None => exact,
         };
         let value = StoredTarget::restated(Origin::Site(site.clone()), point, reached, exact);
@@ -69,6 +71,26 @@ impl<'a> Visitor<'a> {
 }
 
 impl Oracle for Visitor<'_> {
+    fn knows(
+        &mut self,
+        system: &mut System,
+        knows: &Arc<Knows>,
+        binding: &Binding,
+        time: Time,
+    ) -> Result<Lit> {
+        self.knowledge.knows(system, knows, binding, time)
+    }
+
+    fn group(
+        &mut self,
+        system: &mut System,
+        group: &Arc<GroupKnows>,
+        binding: &Binding,
+        time: Time,
+    ) -> Result<Lit> {
+        self.knowledge.group(system, group, binding, time)
+    }
+
     fn test(&mut self, system: &mut System, site: Site, reached: Lit) -> Result<Lit> {
         let Some(earlier) = self.visited.get(&site) else {
             let value = self.answer(system, &site, reached)?;

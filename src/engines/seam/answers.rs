@@ -72,7 +72,7 @@ impl Answers {
             Ok(run) => run,
             Err(error) => return error,
         };
-        let seen = run.moments.iter().find_map(|moment| moment.fault.as_ref());
+        let seen = run.violation();
         let (span, cause) = match seen {
             Some(seen) if violation.in_program => (&seen.span, seen.cause.as_str()),
             _ => (&violation.span, violation.cause),

@@ -4,7 +4,8 @@ use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use crate::language::model::{
-    AgentId, Binder, Binding, Cell, Expr, Knows, Member, Model, Pick, Site, Symmetry, TestId, Time, Value,
+    AgentId, Binder, Binding, Cell, Expr, Knowing, Knows, Member, Model, Pick, Site, Symmetry, TestId, Time,
+    Value,
 };
 
 /// Where a predicate is evaluated: by whom, with which indices in force, and when.
@@ -52,12 +53,10 @@ pub struct FactId(pub(in crate::engines) usize);
 ///
 /// The target at a site of such a test is the `K`. At any other site it is the test itself.
 pub fn knowledge_tested(formula: &Expr) -> Option<(&Arc<Knows>, bool)> {
-    match formula {
-        Expr::Knows(knows) => Some((knows, true)),
-        Expr::Not(inner) => match &**inner {
-            Expr::Knows(knows) => Some((knows, false)),
-            _ => None,
-        },
+    let (inner, is_positive) =
+        if let Expr::Not(inner) = formula { (&**inner, false) } else { (formula, true) };
+    match inner {
+        Expr::Knows(knows) if !matches!(knows.mode, Knowing::Value(_)) => Some((knows, is_positive)),
         _ => None,
     }
 }

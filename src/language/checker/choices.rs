@@ -2,19 +2,20 @@
 
 use itertools::Itertools;
 
-use super::expressions::hull;
-use super::scope::{Checker, Context, Typed, sized};
+use super::scope::{Checker, Context, Typed, hull, sized};
 use crate::base::error::{Result, Span};
-use crate::language::model::{Binding, Choice, ChoiceId, Comparison, Expr, Role, Type, Value, Var, VarId};
-use crate::language::syntax::ast::Alternatives;
+use crate::language::model::{AgentId, Binding, Choice, ChoiceId, Comparison, Expr, Role, Type, Value, Var};
+use crate::language::syntax::ast::{self, Alternatives};
 
 impl Checker<'_> {
+    /// `any`, whose type is that of `hint` if it lists nothing.
     pub fn any(&mut self, alternatives: &Alternatives, hint: Option<Type>, span: &Span) -> Result<Typed> {
         let ty = match alternatives {
             Alternatives::OfType => hint.ok_or_else(|| {
                 span.error("`any` of what?").help("list the values, as in `any(0, 1)` or `any(1..n)`")
             })?,
             Alternatives::Range(lo, hi) => sized(self.integer(lo)?, self.integer(hi)?, span)?,
+            Alternatives::Such(range) => return self.such(range, span),
             Alternatives::Listed(trees) => {
                 let mut listed: Vec<Typed> = Vec::new();
                 for tree in trees {
@@ -26,16 +27,34 @@ impl Checker<'_> {
                 return self.among(listed, span);
             }
         };
-        if self.model.size(ty) == 0 {
-            return Err(span.error("there is nothing to choose from"));
-        }
         Ok(Typed { expr: self.choice(ty, self.model.values(ty).collect(), span)?, ty })
     }
 
+    /// `any(k in .. where filter)`.
+    fn such(&mut self, range: &ast::Binder, span: &Span) -> Result<Typed> {
+        let model = self.model;
+        let (binder, filter) = self.ranging(range, |_, binder, filter| Ok((binder.clone(), filter)))?;
+        let ty = binder.ty;
+        let passes = |value| Some((value, filter.fold(model, &Binding::default().with(binder.slot, value))?));
+        let settled: Option<Vec<(Value, Value)>> = model.values(ty).map(passes).collect();
+        // A list of members would tell them apart without the cast that shows it.
+        let is_listable = !filter.has_test_or_choice() && !matches!(ty, Type::Member(_));
+        let Some(settled) = settled.filter(|_| is_listable) else {
+            let choice = Box::new(self.choice(ty, model.values(ty).collect(), span)?);
+            return Ok(Typed {
+                expr: Expr::Such { choice, binder, filter: Box::new(filter), span: span.clone() },
+                ty,
+            });
+        };
+        let options = settled.into_iter().filter(|&(_, passes)| passes != 0).map(|(value, _)| value);
+        Ok(Typed { expr: self.choice(ty, options.collect(), span)?, ty })
+    }
+
+    /// A choice among the listed values, or among their positions if they are not constants.
     fn among(&mut self, listed: Vec<Typed>, span: &Span) -> Result<Typed> {
         let ty = listed.iter().fold(listed[0].ty, |ty, typed| hull(ty, typed.ty));
         let constants: Option<Vec<Value>> =
-            listed.iter().map(|typed| typed.expr.fold(self.model, &Binding::default())).collect();
+            listed.iter().map(|typed| typed.expr.settled(self.model)).collect();
         if let Some(constants) = constants.filter(|_| !matches!(ty, Type::Member(_))) {
             let (lo, hi) = self.model.bounds(ty);
             sized(lo, hi, span)?;
@@ -54,39 +73,36 @@ impl Checker<'_> {
         Ok(numbers.map(|number| choice.clone().compare(Comparison::Eq, Expr::Int(number))).collect())
     }
 
+    /// A new choice among `options`, which are of type `ty`.
     pub fn choice(&mut self, ty: Type, options: Vec<Value>, span: &Span) -> Result<Expr> {
-        if !matches!(self.context, Context::Program | Context::Environment | Context::Initial(_)) {
-            return Err(span.error(format!("{} cannot make a choice", self.context.description())));
-        }
-        let (owner, stem) = match self.context {
-            Context::Initial(var) => (self.model[var].owner, self.model[var].name.as_str()),
-            Context::Program => (self.actor, "choice"),
-            _ => (None, "environment.choice"),
+        let owner = match self.context {
+            Context::Initial(var) => self.model[var].owner,
+            Context::Program => self.actor,
+            Context::Environment => None,
+            other => return Err(span.error(format!("{} cannot make a choice", other.description()))),
         };
-        let is_initial = matches!(self.context, Context::Initial(_));
-        let taken = |name: &String| self.added.choices.iter().any(|c| c.owner == owner && c.name == *name);
-        let mut names = (1..).map(|number| match number {
-            1 if is_initial => stem.to_owned(),
-            _ if is_initial => format!("{stem}#{number}"),
-            _ => format!("{stem}{number}"),
-        });
-        let name = names.find(|name| !taken(name)).unwrap_or_default();
+        let Some(&first) = options.first() else { return Err(span.error("there is nothing to choose from")) };
         self.charge(self.added.choices.len() / 8 + options.len(), 0, span)?;
+        let name = self.choice_name(owner);
         let scope = self.binders.clone();
         let record = (self.context == Context::Program).then(|| {
-            let (name, dims, span) = (name.clone(), scope.iter().map(|b| b.ty).collect(), span.clone());
-            self.added.records.push(Var {
-                name,
-                owner,
-                dims,
-                ty,
-                role: Role::Choice,
-                empty: options[0],
-                span,
-            });
-            VarId(self.model.vars.len() + self.added.records.len() - 1)
+            let dims = scope.iter().map(|binder| binder.ty).collect();
+            let role = Role::Choice;
+            self.add_var(Var { name: name.clone(), owner, dims, ty, role, empty: first, span: span.clone() })
         });
         self.added.choices.push(Choice { name, owner, scope, ty, options, record });
         Ok(Expr::Choice(ChoiceId(self.added.choices.len() - 1)))
+    }
+
+    /// An initial choice is named after its variable, and the others are numbered in the order of the text.
+    fn choice_name(&self, owner: Option<AgentId>) -> String {
+        let numbered = |number: usize| match self.context {
+            Context::Initial(var) if number == 1 => self.model[var].name.clone(),
+            Context::Initial(var) => format!("{}#{number}", self.model[var].name),
+            Context::Program => format!("choice{number}"),
+            _ => format!("environment.choice{number}"),
+        };
+        let is_taken = |name: &String| self.added.choices.iter().any(|c| c.owner == owner && c.name == *name);
+        (1..).map(numbered).find(|name| !is_taken(name)).unwrap_or_default()
     }
 }

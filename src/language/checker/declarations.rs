@@ -1,16 +1,19 @@
-//! Goes through a file in the order that lets each part rest on the ones before:
-//! parameters, types, agents, variables, programs, observations and last the formulas.
+//! Goes through a file in the order that lets each part rest on the ones before: parameters, types,
+//! agents, tables, variables, programs, observations and last the formulas.
 
 use itertools::Itertools;
 
-use super::scope::{Additions, Checker, Context, Meaning, Names};
+use super::announcements::{stop_ended_runs, unless_it_ends};
+use super::params::{Settings, declare_params};
+use super::programs::{Sources, check_programs};
+use super::scope::{Additions, Checker, Context, Meaning, Names, Suspect};
+use super::tables::declare_table;
 use super::variables::{add_var, check_state_size, declare_inbox, declare_var};
-use super::{Settings, flow};
+use super::{derived, warnings};
 use crate::base::error::{Error, Result, Span};
 use crate::base::limits;
 use crate::language::model::{
-    Agent, AgentId, Binder, Enum, EnumId, Flow, Goal, Model, Param, ParamId, Role, Slot, Spec, Time, Type,
-    Value, VarId,
+    Agent, AgentId, Binder, Enum, EnumId, Flow, Goal, Model, Role, Slot, Spec, Time, Type, VarId,
 };
 use crate::language::syntax::ast::{self, AgentDecl, Decl, Domain, Item, Name, VarDecl};
 
@@ -20,22 +23,27 @@ struct File<'a> {
     decls: &'a [Decl],
     agents: Vec<&'a AgentDecl>,
     vars: Vec<(VarId, &'a VarDecl)>,
+    suspects: Vec<Suspect>,
+    warnings: Vec<Error>,
 }
 
-pub fn check_file(model: &mut Model, decls: &[Decl], settings: &Settings) -> Result<Names> {
-    let agents =
-        decls.iter().filter_map(|d| if let Decl::Agent(agent) = d { Some(agent) } else { None }).collect();
-    let mut file = File { model, names: Names::default(), decls, agents, vars: Vec::new() };
-    file.names.global.insert("bool".to_owned(), Meaning::Type(Type::Bool));
+/// Fills an empty model from the declarations, and gives their names and the warnings about them.
+pub fn check_file(model: &mut Model, decls: &[Decl], settings: &Settings) -> Result<(Names, Vec<Error>)> {
+    let mut file = File::new(model, decls);
     file.refuse_repeats()?;
-    file.params(settings)?;
+    declare_params(file.model, &mut file.names, decls, settings)?;
     file.types()?;
     file.families(settings)?;
+    file.tables()?;
     file.variables()?;
     file.programs()?;
+    file.observations()?;
+    stop_ended_runs(file.model);
+    check_state_size(file.model)?;
     file.formulas()?;
     file.unused()?;
-    Ok(file.names)
+    file.warnings.extend(warnings::floating_values(file.model, &file.suspects));
+    Ok((file.names, file.warnings))
 }
 
 fn time(value: i64, what: &str) -> Result<Time> {
@@ -46,6 +54,22 @@ fn time(value: i64, what: &str) -> Result<Time> {
 }
 
 impl<'a> File<'a> {
+    fn new(model: &'a mut Model, decls: &'a [Decl]) -> File<'a> {
+        let agents = decls.iter().filter_map(|decl| match decl {
+            Decl::Agent(agent) => Some(agent),
+            _ => None,
+        });
+        let mut names = Names::default();
+        names.global.insert("bool".to_owned(), Meaning::Type(Type::Bool));
+        let agents = agents.collect();
+        File { model, names, decls, agents, vars: Vec::new(), suspects: Vec::new(), warnings: Vec::new() }
+    }
+
+    fn note(&mut self, added: Additions) {
+        self.suspects.extend(added.suspects);
+        self.warnings.extend(added.warnings);
+    }
+
     fn checker(&self, context: Context) -> Checker<'_> {
         Checker::new(self.model, &self.names, context)
     }
@@ -79,49 +103,6 @@ impl<'a> File<'a> {
         }
     }
 
-    fn params(&mut self, settings: &Settings) -> Result<()> {
-        for decl in self.decls {
-            let Decl::Param { name, is_size, default, condition } = decl else { continue };
-            let mut checker = self.checker(Context::Constant);
-            let is_bool = !is_size && checker.expr(default, None)?.ty == Type::Bool;
-            let default =
-                if is_bool { checker.constant(default, Type::Bool)? } else { checker.integer(default)? };
-            let by_flag = settings.agents.filter(|_| *is_size).map(|agents| agents.to_string());
-            let given = by_flag.as_ref().or(settings.params.get(&name.text));
-            let value = given.map(|text| parse_param(name, text, is_bool)).transpose()?.unwrap_or(default);
-            if *is_size && value > limits::AGENTS {
-                return Err(Error::input(format!(
-                    "{value} agents are too many: the limit is {}",
-                    limits::AGENTS
-                )));
-            }
-            self.names.declare(None, name, Meaning::Param(ParamId(self.model.params.len())))?;
-            self.model.params.push(Param { name: name.text.clone(), value, is_bool, is_size: *is_size });
-            if let Some(condition) = condition
-                && self.checker(Context::Constant).constant(condition, Type::Bool)? == 0
-            {
-                let (shown, flag) = match is_size {
-                    true => (format!("{value} agent(s)"), "--agents N".to_owned()),
-                    false => (format!("{} = {value}", name.text), format!("--param {}=VALUE", name.text)),
-                };
-                let message = format!(
-                    "{} cannot have {shown}: it needs `{}`",
-                    self.model.name(),
-                    condition.span.text()
-                );
-                return Err(condition.span.error(message).help(format!("set another value with `{flag}`")));
-            }
-        }
-        let known = self.model.params.iter().map(|param| &param.name);
-        match settings.params.keys().find(|name| !known.clone().contains(name)) {
-            Some(name) => {
-                Err(Error::input(format!("{} has no parameter `{name}`", self.model.name()))
-                    .suggest(name, known))
-            }
-            None => Ok(()),
-        }
-    }
-
     /// Declares every enumeration, named or written in place, and then the named types.
     fn types(&mut self) -> Result<()> {
         let items = self.agents.iter().flat_map(|agent| &agent.items);
@@ -129,7 +110,7 @@ impl<'a> File<'a> {
             |var: &'a VarDecl| var.dims.iter().map(|(_, dim)| dim).chain([&var.domain]).collect_vec();
         let in_file = self.decls.iter().flat_map(|decl| match decl {
             Decl::Type(_, domain) => vec![domain],
-            Decl::Var(var) => of_var(var),
+            Decl::Var(var) | Decl::Const(var) => of_var(var),
             _ => Vec::new(),
         });
         let in_agents = items.flat_map(|item| match item {
@@ -173,40 +154,52 @@ impl<'a> File<'a> {
 
     fn families(&mut self, settings: &Settings) -> Result<()> {
         let mut total = 0;
-        for (id, decl) in self.agents.clone().into_iter().enumerate() {
-            let (me, indices) = match &decl.index {
-                None => (None, 0..=0),
-                Some((index, domain)) => {
-                    let Type::Int(lo, hi) = self.checker(Context::Constant).nonempty_domain(domain)? else {
-                        return Err(domain.span().error("a family is numbered by a range, as in `1..n`"));
-                    };
-                    (
-                        Some(Binder {
-                            slot: Slot(0),
-                            name: index.text.clone(),
-                            ty: Type::Member(AgentId(id)),
-                        }),
-                        lo..=hi,
-                    )
-                }
-            };
-            total += indices.end() - indices.start() + 1;
+        for decl in self.agents.clone() {
+            let id = AgentId(self.model.agents.len());
+            let agent = self.agent(id, decl)?;
+            total += agent.indices.end() - agent.indices.start() + 1;
             if total > limits::AGENTS {
-                return Err(decl
-                    .name
-                    .span
-                    .error(format!("there are too many agents: the limit is {}", limits::AGENTS)));
+                let message = format!("there are too many agents: the limit is {}", limits::AGENTS);
+                return Err(decl.name.span.error(message));
             }
             self.names.own.push(Default::default());
-            self.names.declare(None, &decl.name, Meaning::Agent(AgentId(id)))?;
-            let (name, flow) = (decl.name.text.clone(), Flow::default());
-            self.model.agents.push(Agent { name, me, indices, pc: VarId(0), flow, observes: Vec::new() });
+            self.names.declare(None, &decl.name, Meaning::Agent(id))?;
+            self.model.agents.push(agent);
         }
         if self.model.size_param().is_none() && settings.agents.is_some_and(|asked| asked != total as u32) {
             return Err(Error::input(format!("{} always has {total} agent(s)", self.model.name()))
                 .help("leave out `--agents`, or declare `agents n = ...;` in the model"));
         }
         self.model.horizon = settings.horizon.map(|given| time(given.into(), "--horizon")).transpose()?;
+        Ok(())
+    }
+
+    /// An agent with its name and its members, and as yet nothing else.
+    fn agent(&self, id: AgentId, decl: &AgentDecl) -> Result<Agent> {
+        let mut agent = Agent {
+            name: decl.name.text.clone(),
+            me: None,
+            indices: 0..=0,
+            pc: VarId(0),
+            flow: Flow::default(),
+            observes: Vec::new(),
+        };
+        if let Some((index, domain)) = &decl.index {
+            let Type::Int(lo, hi) = self.checker(Context::Constant).nonempty_domain(domain)? else {
+                return Err(domain.span().error("a family is numbered by a range, as in `1..n`"));
+            };
+            agent.me = Some(Binder { slot: Slot(0), name: index.text.clone(), ty: Type::Member(id) });
+            agent.indices = lo..=hi;
+        }
+        Ok(agent)
+    }
+
+    fn tables(&mut self) -> Result<()> {
+        for decl in self.decls {
+            if let Decl::Const(table) = decl {
+                declare_table(self.model, &mut self.names, table)?;
+            }
+        }
         Ok(())
     }
 
@@ -243,99 +236,68 @@ impl<'a> File<'a> {
                 _ => {}
             }
         }
-        // The range is widest until the program's waits have been counted.
-        let (name, ty) = (Name { text: "pc".to_owned(), span: agent.name.span.clone() }, Type::Int(0, 1));
-        let pc = add_var(self.model, Some(id), &name, &[], ty, Role::Pc);
+        let name = Name { text: "pc".to_owned(), span: agent.name.span.clone() };
+        // Its range is set once the program's waits have been counted.
+        let pc = add_var(self.model, Some(id), &name, &[], Type::Int(0, 1), Role::Pc);
         self.model.agents[id.0].pc = pc;
         self.names.own[id.0].insert(name.text, Meaning::Var(pc));
         Ok(())
     }
 
-    /// A program may read `pc`, whose range depends on the program, so that is narrowed afterwards.
-    /// The variables that record its choices are added then too, for predicates to read.
     fn programs(&mut self) -> Result<()> {
-        for agent in self.model.agent_ids() {
-            let pc = self.model[agent].pc;
-            self.model.vars[pc.0].ty = Type::Int(0, limits::TYPE_SIZE as Value - 1);
+        let environment = self.decls.iter().find_map(|decl| match decl {
+            Decl::Environment(_, body) => Some(body.as_slice()),
+            _ => None,
+        });
+        let sources =
+            Sources { agents: &self.agents, environment: environment.unwrap_or_default(), vars: &self.vars };
+        let added = check_programs(self.model, &mut self.names, &sources)?;
+        self.note(added);
+        Ok(())
+    }
+
+    fn observations(&mut self) -> Result<()> {
+        for (id, decl) in self.model.agent_ids().zip(self.agents.clone()) {
+            let mut checker = self.checker(Context::Observation);
+            let sights = checker.observations(id, &decl.items)?;
+            let added = checker.added;
+            self.note(added);
+            derived::install(self.model, id, sights);
         }
-        let mut checker = Checker::new(self.model, &self.names, Context::Program);
-        let mut flows = Vec::new();
-        for (id, decl) in self.model.agent_ids().zip(&self.agents) {
-            checker.enter(Some(id), self.model[id].me.as_slice());
-            let program = decl
-                .items
-                .iter()
-                .find_map(|item| if let Item::Program(_, body) = item { Some(body) } else { None });
-            let timed = checker.block(program.map_or(&[], Vec::as_slice), false)?;
-            flows.push(flow::lay_out(self.model, &timed, &decl.name.span)?);
-        }
-        checker.enter(None, &[]);
-        checker.context = Context::Environment;
-        let moves = self
-            .decls
-            .iter()
-            .find_map(|d| if let Decl::Environment(_, body) = d { Some(body) } else { None });
-        let environment = checker.instant_block(moves.map_or(&[], Vec::as_slice))?;
-        let setup =
-            self.vars.iter().map(|&(var, decl)| checker.initialiser(var, decl)).collect::<Result<_>>()?;
-        let Additions { choices, records, tests } = checker.added;
-        (self.model.choices, self.model.tests) = (choices, tests);
-        (self.model.environment, self.model.setup) = (environment, setup);
-        for record in records {
-            let own = record.owner.map(|owner| &mut self.names.own[owner.0]);
-            own.map(|own| own.insert(record.name.clone(), Meaning::Var(VarId(self.model.vars.len()))));
-            self.model.vars.push(record);
-        }
-        for (id, flow) in self.model.agent_ids().zip(flows) {
-            let pc = self.model[id].pc;
-            self.model.vars[pc.0].ty = Type::Int(0, flow.ended());
-            self.model.agents[id.0].flow = flow;
-            self.model.agents[id.0].observes =
-                self.checker(Context::Constant).observations(id, &self.agents[id.0].items)?;
-        }
-        check_state_size(self.model)
+        Ok(())
     }
 
     /// Definitions and procedures are checked where they are used, so a slip in an unused one needs a look of its own.
     fn unused(&self) -> Result<()> {
-        let own = self
-            .model
-            .agent_ids()
-            .flat_map(|id| self.names.own[id.0].values().map(move |meaning| (Some(id), meaning)));
-        for (agent, meaning) in self.names.global.values().map(|meaning| (None, meaning)).chain(own) {
-            let try_in = |context| {
+        let own = self.model.agent_ids().map(|id| (Some(id), &self.names.own[id.0]));
+        for (agent, scope) in [(None, &self.names.global)].into_iter().chain(own) {
+            let checker = |context| {
                 let mut checker = self.checker(context);
                 checker.enter(agent, agent.map_or(&[], |id| self.model[id].me.as_slice()));
                 // A definition outside the agents may hold a test for whichever of them uses it.
                 checker.actor = agent.or(Some(AgentId(0)));
+                checker
+            };
+            for (_, meaning) in scope.iter().filter(|(name, _)| !self.names.is_used(name)) {
                 match meaning {
-                    Meaning::Def(def) => checker.definition(&def.params, &def.body),
-                    Meaning::Proc(proc) if context == Context::Program => {
-                        checker.block(&proc.body, false).map(drop)
+                    Meaning::Def(def) => {
+                        let try_in = |context| checker(context).definition(&def.params, &def.body);
+                        try_in(Context::Program).or_else(|_| try_in(Context::Spec))?;
                     }
-                    _ => Ok(()),
+                    Meaning::Proc(proc) => _ = checker(Context::Program).block(&proc.body, false)?,
+                    _ => {}
                 }
-            };
-            let name = match meaning {
-                Meaning::Def(def) => &def.name.text,
-                Meaning::Proc(proc) => &proc.name.text,
-                _ => continue,
-            };
-            if !self.names.is_used(name) {
-                try_in(Context::Program).or_else(|error| {
-                    if matches!(meaning, Meaning::Def(_)) { try_in(Context::Spec) } else { Err(error) }
-                })?;
             }
         }
         Ok(())
     }
 
     fn formulas(&mut self) -> Result<()> {
-        let (mut initially, mut specs, mut goals, mut horizon) = (Vec::new(), Vec::new(), Vec::new(), None);
+        let mut initially = Vec::new();
+        let mut specs = Vec::new();
+        let mut goals = Vec::new();
+        let mut horizon = None;
         let mut checker = self.checker(Context::Spec);
-        let moment = |checker: &mut Checker, tree: &ast::Expr| {
-            time(checker.integer(tree)?.into(), "this").map_err(|error| error.at(&tree.span))
-        };
         for decl in self.decls {
             let mut formula = |context, tree| checker.within(context, |checker| checker.condition(tree));
             match decl {
@@ -348,28 +310,25 @@ impl<'a> File<'a> {
                 }
                 Decl::Goal { name, from, formula: tree } => {
                     let formula = formula(Context::Goal, tree)?;
-                    let from =
-                        from.as_ref().map(|from| moment(&mut checker, from)).transpose()?.unwrap_or_default();
+                    let from = from.as_ref().map_or(Ok(Time(0)), |from| moment(&mut checker, from))?;
                     goals.push(Goal { name: name.text.clone(), from, formula, span: tree.span.clone() });
                 }
                 Decl::Horizon(tree) => horizon = Some(moment(&mut checker, tree)?),
                 _ => {}
             }
         }
-        (self.model.initially, self.model.specs, self.model.goals) = (initially, specs, goals);
+        let added = checker.added;
+        self.note(added);
         self.model.horizon = self.model.horizon.or(horizon);
+        self.model.initially = initially;
+        self.model.goals = goals;
+        let complete = |spec: Spec| Spec { formula: unless_it_ends(self.model, spec.formula), ..spec };
+        self.model.specs = specs.into_iter().map(complete).collect();
         Ok(())
     }
 }
 
-fn parse_param(name: &Name, text: &str, is_bool: bool) -> Result<Value> {
-    let text = text.trim();
-    let (value, wanted) = match is_bool {
-        true => (text.to_lowercase().parse::<bool>().ok().map(Value::from), "`true` or `false`".to_owned()),
-        false => (
-            text.parse().ok().filter(|&value: &Value| i64::from(value).abs() <= limits::INTEGER),
-            format!("a whole number of at most {}", limits::INTEGER),
-        ),
-    };
-    value.ok_or_else(|| name.span.error(format!("`{}` takes {wanted}, not `{text}`", name.text)))
+/// A time that the source gives.
+fn moment(checker: &mut Checker, tree: &ast::Expr) -> Result<Time> {
+    time(checker.integer(tree)?.into(), "this").map_err(|error| error.at(&tree.span))
 }

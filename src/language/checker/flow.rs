@@ -1,6 +1,6 @@
 //! Lays a program out as a graph in which control only moves forwards between waits.
 
-use super::statements::Timed;
+use super::timed::Timed;
 use crate::base::error::{Result, Span};
 use crate::base::limits;
 use crate::language::model::{Binding, Expr, Flow, Model, Node, NodeId, Transfer, Type, Value};
@@ -20,6 +20,7 @@ struct Surroundings {
     span: Span,
 }
 
+/// The graph of a program. A `for` that waits is written out pass by pass.
 pub fn lay_out(model: &Model, program: &[Timed], span: &Span) -> Result<Flow> {
     let mut builder = Builder { model, flow: Flow::default(), size: 0 };
     let around = Surroundings { binding: Binding::default(), exit: NodeId(0), span: span.clone() };
@@ -41,7 +42,7 @@ impl Builder<'_> {
                     limits::TYPE_SIZE - 2
                 )));
         }
-        let (binding, span) = (around.binding.clone(), around.span.clone());
+        let Surroundings { binding, span, .. } = around.clone();
         self.flow.nodes.push(Node { binding, body: Vec::new(), transfer: Transfer::End, span });
         Ok(NodeId(self.flow.nodes.len() - 1))
     }
@@ -52,14 +53,12 @@ impl Builder<'_> {
 
     fn fork(&mut self, from: NodeId, condition: &Expr, then: NodeId, otherwise: NodeId) {
         self.size += condition.size();
+        // Such parts must be evaluated even if they cannot change the way taken.
+        let has_effects =
+            condition.has_test_or_choice() || condition.contains(&|part| matches!(part, Expr::Read(_)));
         let transfer = match condition.fold(self.model, &self.flow.nodes[from.0].binding) {
-            _ if condition
-                .contains(&|part| matches!(part, Expr::Test(_) | Expr::Choice(_) | Expr::Read(_))) =>
-            {
-                Transfer::Branch(condition.clone(), then, otherwise)
-            }
-            Some(value) => Transfer::Goto(if value != 0 { then } else { otherwise }),
-            None => Transfer::Branch(condition.clone(), then, otherwise),
+            Some(value) if !has_effects => Transfer::Goto(if value != 0 { then } else { otherwise }),
+            _ => Transfer::Branch(condition.clone(), then, otherwise),
         };
         self.leave(from, transfer);
     }
@@ -88,15 +87,18 @@ impl Builder<'_> {
                 Ok(at)
             }
             Timed::If(condition, then, otherwise) => {
-                let (a, b, join) = (self.node(around)?, self.node(around)?, self.node(around)?);
-                self.fork(at, condition, a, b);
-                self.path(then, a, join, around)?;
-                self.path(otherwise, b, join, around)?;
+                let if_so = self.node(around)?;
+                let if_not = self.node(around)?;
+                let join = self.node(around)?;
+                self.fork(at, condition, if_so, if_not);
+                self.path(then, if_so, join, around)?;
+                self.path(otherwise, if_not, join, around)?;
                 Ok(join)
             }
             Timed::While(condition, body, span) => {
                 let inside = Surroundings { exit: self.node(around)?, ..here(span) };
-                let (head, first) = (self.node(&inside)?, self.node(&inside)?);
+                let head = self.node(&inside)?;
+                let first = self.node(&inside)?;
                 self.leave(at, Transfer::Goto(head));
                 self.fork(head, condition, first, inside.exit);
                 self.path(body, first, head, &inside)?;
@@ -108,7 +110,9 @@ impl Builder<'_> {
                 for value in self.model.values(binder.ty) {
                     let inside =
                         Surroundings { binding: around.binding.with(binder.slot, value), exit, ..here(span) };
-                    let (head, first, next) = (self.node(&inside)?, self.node(&inside)?, self.node(around)?);
+                    let head = self.node(&inside)?;
+                    let first = self.node(&inside)?;
+                    let next = self.node(around)?;
                     self.leave(at, Transfer::Goto(head));
                     self.fork(head, filter, first, next);
                     self.path(body, first, next, &inside)?;
@@ -170,7 +174,9 @@ fn in_order(mut flow: Flow) -> Result<Flow> {
         }
     }
     let mut position = vec![NodeId(0); flow.nodes.len()];
-    finished.iter().rev().enumerate().for_each(|(at, node)| position[node.0] = NodeId(at));
+    for (at, node) in finished.iter().rev().enumerate() {
+        position[node.0] = NodeId(at);
+    }
     flow.nodes = finished.iter().rev().map(|node| flow.nodes[node.0].clone()).collect();
     let links = flow.nodes.iter_mut().flat_map(|node| successors(&mut node.transfer));
     links.chain(&mut flow.entries).for_each(|link| *link = position[link.0]);

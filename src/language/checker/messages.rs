@@ -1,12 +1,15 @@
 //! Writes `send` and `drop` out as assignments to the receiver's inbox.
+//!
+//! A message's content may be evaluated once for each receiver. It has the same value each time, since no
+//! agent sees an inbox change within a tick, and a choice or a test in it is made once.
 
-use super::places::Whom;
-use super::scope::Checker;
+use super::scope::{Checker, Whom};
 use crate::base::error::{Result, Span};
 use crate::language::model::{AgentId, Binder, Comparison, Expr, Inbox, Place, Role, Stmt, Type, VarId};
 use crate::language::syntax::ast::{self, Name, Recipients};
 
 impl<'a> Checker<'a> {
+    /// `send name(content) to ..`.
     pub fn send(
         &mut self,
         name: &Name,
@@ -16,26 +19,52 @@ impl<'a> Checker<'a> {
     ) -> Result<Vec<Stmt>> {
         let model = self.model;
         let Some(sender) = self.actor else {
-            return Err(span
-                .error("the environment does not send messages")
-                .help("it can assign to any variable"));
+            let error = span.error("the environment does not send messages");
+            return Err(error.help("it can assign to any variable"));
         };
         let whom = if let Recipients::Named(tree) = to { Some(self.whom(tree)?) } else { None };
-        let usable = model.inboxes.iter().filter(|inbox| {
-            inbox.sender == sender && whom.as_ref().is_none_or(|whom| whom.agent == inbox.receiver)
+        let inboxes = self.inboxes_named(name, sender, whom.as_ref())?;
+        let (value, elements) = self.content(inboxes[0], content, name)?;
+        let named = whom.and_then(|whom| whom.index);
+        let me = model[sender].me.as_ref().map(Binder::expr);
+        let each = inboxes.into_iter().map(|inbox| {
+            let family = model[inbox.receiver].me.as_ref().filter(|_| named.is_none());
+            let everyone = family.map(|member| self.unnamed_binder(member.ty, 0));
+            let receiver = named.clone().or(everyone.as_ref().map(Binder::expr));
+            let ends: Vec<Expr> = receiver.iter().chain(&me).cloned().collect();
+            let body = write(inbox, &ends, &elements, |_| value.clone(), true, span);
+            let skips_self = matches!(to, Recipients::Others) && inbox.receiver == sender;
+            let filter = match receiver.zip(me.clone()) {
+                _ if !skips_self => Expr::TRUE,
+                Some((receiver, me)) => receiver.compare(Comparison::Ne, me),
+                None => Expr::FALSE,
+            };
+            match everyone {
+                Some(binder) => Stmt::For(binder, filter, body),
+                None => Stmt::If(filter, body, Vec::new()),
+            }
         });
+        Ok(each.collect())
+    }
+
+    /// The inboxes that a message goes to. There is at least one, and all have the same shape.
+    fn inboxes_named(&self, name: &Name, sender: AgentId, whom: Option<&Whom>) -> Result<Vec<&'a Inbox>> {
+        let model = self.model;
+        let is_usable =
+            |inbox: &&Inbox| inbox.sender == sender && whom.is_none_or(|whom| whom.agent == inbox.receiver);
+        let usable = model.inboxes.iter().filter(is_usable);
         let inboxes: Vec<&Inbox> =
             usable.clone().filter(|inbox| model[inbox.content].name == name.text).collect();
         let Some(first) = inboxes.first() else {
-            let from = &model[sender];
+            let from = &model[sender].name;
             let receiver =
-                whom.as_ref().map_or("no agent".to_owned(), |w| format!("`{}` never", model[w.agent].name));
-            let shape = if from.me.is_some() {
-                format!("[{}]: ...", from.name)
+                whom.map_or("no agent".to_owned(), |whom| format!("`{}` never", model[whom.agent].name));
+            let shape = if model[sender].me.is_some() {
+                format!("[{from}]: ...")
             } else {
-                format!(": ... from {}", from.name)
+                format!(": ... from {from}")
             };
-            let error = name.span.error(format!("{receiver} receives `{}` from `{}`", name.text, from.name));
+            let error = name.span.error(format!("{receiver} receives `{}` from `{from}`", name.text));
             let error = error.suggest(&name.text, usable.map(|inbox| &model[inbox.content].name));
             return Err(
                 error.or_help(format!("declare it in the receiver: `receives {}{shape};`", name.text))
@@ -45,28 +74,7 @@ impl<'a> Checker<'a> {
         if inboxes.iter().any(|inbox| shape(inbox) != shape(first)) {
             return Err(name.span.error(format!("the receivers give `{}` different types", name.text)));
         }
-        let (value, elements) = self.content(first, content, name)?;
-        let each = inboxes.into_iter().map(|inbox| {
-            let everyone = model[inbox.receiver].me.as_ref().map(|me| self.unnamed_binder(me.ty, 0));
-            let (everyone, index) = match &whom {
-                Some(Whom { index: Some(index), .. }) => (None, Some(index.clone())),
-                _ => (everyone.clone(), everyone.as_ref().map(Binder::expr)),
-            };
-            let me = model[sender].me.as_ref().map(Binder::expr);
-            let ends = index.iter().chain(&me).cloned().collect::<Vec<_>>();
-            let body = write(inbox, &ends, &elements, |_| value.clone(), true, span);
-            let skips_self = matches!(to, Recipients::Others) && inbox.receiver == sender;
-            let filter = match (index, me) {
-                _ if !skips_self => Expr::TRUE,
-                (Some(index), Some(me)) => index.compare(Comparison::Ne, me),
-                _ => Expr::FALSE,
-            };
-            match everyone {
-                Some(binder) => Stmt::For(binder, filter, body),
-                None => Stmt::If(filter, body, Vec::new()),
-            }
-        });
-        Ok(each.collect())
+        Ok(inboxes)
     }
 
     fn content_dims(&self, inbox: &Inbox) -> &'a [Type] {
@@ -82,13 +90,15 @@ impl<'a> Checker<'a> {
             .collect()
     }
 
+    /// The value that is sent, and the indices over its elements if it is an array.
     fn content(
         &mut self,
         inbox: &Inbox,
         tree: Option<&ast::Expr>,
         name: &Name,
     ) -> Result<(Expr, Vec<Binder>)> {
-        let (ty, elements) = (self.model[inbox.content].ty, self.elements(inbox));
+        let ty = self.model[inbox.content].ty;
+        let elements = self.elements(inbox);
         let value = match tree {
             None if inbox.is_signal => Expr::TRUE,
             None => {
@@ -129,6 +139,7 @@ impl<'a> Checker<'a> {
         Ok((inbox, Place { var: inbox.arrived, ..place }))
     }
 
+    /// `drop inbox;`, which puts the inbox back as it would be had nothing been sent.
     pub fn drop(&mut self, tree: &ast::Expr, actor: Option<AgentId>) -> Result<Vec<Stmt>> {
         if actor.is_some() {
             return Err(tree

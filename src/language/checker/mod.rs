@@ -1,32 +1,41 @@
 //! From a syntax tree to a checked model: resolves names, checks types and writes out shorthands.
+//!
+//! In a model that passes, every expression is well typed, no loop can go round without waiting, and
+//! outside `K` no agent reads what it does not observe.
 
+mod announcements;
+mod calls;
 mod choices;
 mod declarations;
+mod derived;
 mod expressions;
 mod flow;
-mod logic;
+mod knowledge;
+mod labels;
+mod loops;
 mod messages;
+mod numbers;
+mod observations;
+mod params;
+mod patterns;
 mod places;
+mod programs;
+mod ranging;
 mod scope;
 mod statements;
+mod tables;
+mod temporal;
+mod timed;
 mod variables;
+mod warnings;
 
-use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use crate::base::error::{Result, Source};
-use crate::language::model::{Expr, Goal, Model, Semantics, Spec, TestId, Time, Type, Value, observe};
+use crate::base::error::{Error, Result, Source};
+use crate::language::model::{Expr, Goal, Model, Spec, TestId, Time, Type, Value, observe};
 use crate::language::syntax::{self, ast};
+pub use params::Settings;
 use scope::{Checker, Context, Names};
-
-/// What a user may set from outside a model.
-#[derive(Clone, Debug, Default, PartialEq)]
-pub struct Settings {
-    pub agents: Option<u32>,
-    pub params: BTreeMap<String, String>,
-    pub horizon: Option<u32>,
-    pub semantics: Semantics,
-}
 
 /// A model with what is needed to read further formulas against it, or to build it at another size.
 #[derive(Debug)]
@@ -34,15 +43,18 @@ pub struct Checked {
     pub model: Arc<Model>,
     pub decls: Arc<Vec<ast::Decl>>,
     pub settings: Settings,
+    /// What is allowed in the model, but is seldom meant.
+    pub warnings: Vec<Error>,
     names: Names,
 }
 
 impl Checked {
+    /// Checks the declarations of a file, which were read from `sources`.
     pub fn new(decls: Arc<Vec<ast::Decl>>, sources: Vec<Arc<Source>>, settings: Settings) -> Result<Checked> {
         let mut model = Model { sources, semantics: settings.semantics, ..Model::default() };
-        let names = declarations::check_file(&mut model, &decls, &settings)?;
+        let (names, warnings) = declarations::check_file(&mut model, &decls, &settings)?;
         model.agent_ids().try_for_each(|agent| observe::check_program(&model, agent))?;
-        Ok(Checked { model: Arc::new(model), decls, settings, names })
+        Ok(Checked { model: Arc::new(model), decls, settings, warnings, names })
     }
 
     /// The same file with another number of agents.
@@ -55,6 +67,7 @@ impl Checked {
     pub fn formula(&self, source: &Arc<Source>) -> Result<Spec> {
         let tree = syntax::parse_expression(source)?;
         let formula = Checker::new(&self.model, &self.names, Context::Spec).condition(&tree)?;
+        let formula = announcements::unless_it_ends(&self.model, formula);
         Ok(Spec { name: source.text.trim().to_owned(), formula, span: tree.span })
     }
 

@@ -1,20 +1,14 @@
 //! Resolves paths such as `p[j].vote` to elements of variables, and `p[j]` to an agent.
 
-use super::scope::{Checker, Context, Meaning, Typed};
+use super::scope::{Checker, Context, Meaning, Typed, Whom};
 use crate::base::error::Result;
-use crate::language::model::{AgentId, Binder, Expr, Place, Type, VarId};
+use crate::language::model::{AgentId, Binder, Expr, Place, Role, Type, VarId};
 use crate::language::syntax::ast::{self, ExprKind};
 
 /// A variable with the indices written for it. `None` is the own index left unsaid.
 pub struct Path<'t> {
     pub var: VarId,
     pub indices: Vec<Option<&'t ast::Expr>>,
-}
-
-/// An agent, and for a family one member or else all of them.
-pub struct Whom {
-    pub agent: AgentId,
-    pub index: Option<Expr>,
 }
 
 impl Checker<'_> {
@@ -38,6 +32,7 @@ impl Checker<'_> {
         }
     }
 
+    /// The agent, the member or the whole family that `tree` names.
     pub fn whom(&mut self, tree: &ast::Expr) -> Result<Whom> {
         if let Some((agent, index)) = self.agent_named(tree) {
             let index = index.map(|index| self.expect(index, Type::Member(agent))).transpose()?;
@@ -52,6 +47,7 @@ impl Checker<'_> {
         }
     }
 
+    /// The variable that `tree` names. Its indices are not yet checked.
     pub fn path<'t>(&self, tree: &'t ast::Expr) -> Result<Path<'t>> {
         let not_a_variable = || tree.span.error(format!("`{}` is not a variable", tree.span.text()));
         match &tree.kind {
@@ -79,7 +75,8 @@ impl Checker<'_> {
                     let error = base.span.error(format!("`{}` is not an agent", base.span.text()));
                     error.suggest(&base.span.text(), self.model.agents.iter().map(|agent| &agent.name))
                 })?;
-                let (own, name) = (&self.names.own[agent.0], &self.model[agent].name);
+                let own = &self.names.own[agent.0];
+                let name = &self.model[agent].name;
                 if index.is_none() && self.model[agent].me.is_some() {
                     let error = base.span.error(format!("`{name}` is a family"));
                     return Err(error.help(format!("say which member: `{name}[j].{}`", field.text)));
@@ -98,7 +95,7 @@ impl Checker<'_> {
     /// A place that may lack its last indices.
     pub fn partial_place(&mut self, tree: &ast::Expr) -> Result<Place> {
         let Path { var, indices } = self.path(tree)?;
-        if self.context == Context::Constant {
+        if self.context == Context::Constant && self.model[var].role != Role::Table {
             return Err(tree.span.error("a constant cannot depend on a variable").help("make it a `param`"));
         } else if matches!(self.context, Context::Initial(being_set) if var >= being_set) {
             let error = tree.span.error(format!("`{}` has no value yet", self.model[var].name));
@@ -109,13 +106,21 @@ impl Checker<'_> {
         let mut checked = Vec::new();
         for (index, &dim) in indices.into_iter().zip(&self.model[var].dims) {
             checked.extend(match index {
-                Some(index) => Some(self.expect(index, dim)?),
+                Some(index) => Some(self.index(index, dim)?),
                 None => self.me(),
             });
         }
         Ok(Place { var, indices: checked, span: tree.span.clone() })
     }
 
+    /// An index into a dimension of type `dim`.
+    pub fn index(&mut self, tree: &ast::Expr, dim: Type) -> Result<Expr> {
+        let index = self.expect(tree, dim)?;
+        self.suspect("index", &index);
+        Ok(index)
+    }
+
+    /// One element of a variable.
     pub fn place(&mut self, tree: &ast::Expr) -> Result<Place> {
         let place = self.partial_place(tree)?;
         match self.model[place.var].dims.get(place.indices.len()) {
@@ -129,6 +134,7 @@ impl Checker<'_> {
         }
     }
 
+    /// The value of one element of a variable.
     pub fn read(&mut self, tree: &ast::Expr) -> Result<Typed> {
         let place = self.place(tree)?;
         Ok(Typed { ty: self.model[place.var].ty, expr: Expr::Read(place) })

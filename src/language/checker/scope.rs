@@ -1,6 +1,8 @@
 //! What names mean at each point, and what may be written there.
+//!
+//! No name hides another, and the slot of each index in force is its position among them.
 
-use std::collections::HashSet;
+use std::collections::{BTreeMap, BTreeSet, HashSet};
 use std::sync::Mutex;
 
 use indexmap::IndexMap;
@@ -8,14 +10,17 @@ use indexmap::IndexMap;
 use crate::base::error::{Error, Result, Span};
 use crate::base::limits;
 use crate::language::model::{
-    AgentId, Binder, Binding, Choice, EnumId, Expr, Model, ParamId, Slot, Test, Type, Value, Var, VarId,
+    AgentId, Binder, Binding, Choice, Enum, EnumId, Expr, Model, ParamId, Shorthand, Slot, Test, Type, Value,
+    Var, VarId,
 };
+use crate::language::syntax::KEYWORDS;
 use crate::language::syntax::ast::{self, Domain, Name};
 
 /// Names that the language gives a meaning when a bracket follows.
 pub const FUNCTIONS: &[&str] =
     &["count", "odd", "once", "prev", "old", "arrived", "min", "max", "left", "right", "X", "G", "F"];
 
+/// What a declared name stands for.
 #[derive(Clone, Debug)]
 pub enum Meaning {
     Param(ParamId),
@@ -39,10 +44,12 @@ pub struct Names {
 }
 
 impl Names {
+    /// Whether a definition or procedure of this name has been written out anywhere.
     pub fn is_used(&self, name: &str) -> bool {
         self.used.lock().is_ok_and(|used| used.contains(name))
     }
 
+    /// Gives a name its meaning, in an agent or else in the file.
     pub fn declare(&mut self, owner: Option<AgentId>, name: &Name, meaning: Meaning) -> Result<()> {
         let text = &name.text;
         let clashes = match owner {
@@ -70,8 +77,11 @@ pub enum Context {
     /// The initial value of this variable.
     Initial(VarId),
     Initially,
+    /// After `observes`.
+    Observation,
     Program,
     Environment,
+    Announcement,
     Test,
     Predicate,
     Goal,
@@ -79,12 +89,15 @@ pub enum Context {
 }
 
 impl Context {
+    /// The place in words, for an error message.
     pub fn description(self) -> &'static str {
         match self {
             Context::Constant => "a constant",
             Context::Initial(_) | Context::Initially => "an initial condition",
             Context::Program => "a program outside a test",
             Context::Environment => "the environment",
+            Context::Observation => "an observation",
+            Context::Announcement => "an announcement",
             Context::Test => "a test",
             Context::Predicate => "a predicate",
             Context::Goal => "a goal",
@@ -93,6 +106,7 @@ impl Context {
     }
 }
 
+/// An expression with its type. That of an integer holds every value that it can have.
 #[derive(Clone, Debug)]
 pub struct Typed {
     pub expr: Expr,
@@ -100,6 +114,7 @@ pub struct Typed {
 }
 
 impl Typed {
+    /// A formula.
     pub fn bool(expr: Expr) -> Typed {
         Typed { expr, ty: Type::Bool }
     }
@@ -109,10 +124,39 @@ impl Typed {
 #[derive(Default)]
 pub struct Additions {
     pub choices: Vec<Choice>,
-    pub records: Vec<Var>,
+    pub vars: Vec<Var>,
     pub tests: Vec<Test>,
+    /// The variable that says whether an announcement has ended the run.
+    pub ended: Option<VarId>,
+    /// Some loop that waits has an end that is not a constant.
+    pub has_waiting_limits: bool,
+    pub suspects: Vec<Suspect>,
+    pub warnings: Vec<Error>,
 }
 
+/// Who can assign to each variable. `None` is the environment.
+pub type Writers = BTreeMap<VarId, BTreeSet<Option<AgentId>>>;
+
+/// An agent, and for a family one member or else all of them.
+#[derive(Clone)]
+pub struct Whom {
+    pub agent: AgentId,
+    pub index: Option<Expr>,
+}
+
+/// An index or a definition's argument that stands inside knowledge and reads the state.
+pub struct Suspect {
+    /// Which of the two it is, in words.
+    pub kind: &'static str,
+    pub expr: Expr,
+    /// The agents whose knowledge it stands in, outermost first.
+    pub knowers: Vec<Whom>,
+    pub scope: Vec<Binder>,
+    /// What is known of the indices in `scope`.
+    pub given: Expr,
+}
+
+/// Checks expressions and statements in one place of a file.
 pub struct Checker<'a> {
     pub model: &'a Model,
     pub names: &'a Names,
@@ -131,12 +175,19 @@ pub struct Checker<'a> {
     pub unfolding: Vec<String>,
     /// Inside `K`, where an agent may speak of what it does not observe.
     pub under_knowledge: bool,
+    /// The agents whose knowledge this stands in, outermost first.
+    pub knowers: Vec<Whom>,
+    /// The definitions that the observation being checked has used.
+    pub shorthands: Vec<Shorthand>,
+    /// Empty until all programs have been checked once.
+    pub writers: Writers,
     pub added: Additions,
     depth: usize,
     size: usize,
 }
 
 impl<'a> Checker<'a> {
+    /// A checker outside all agents, with no index in force.
     pub fn new(model: &'a Model, names: &'a Names, context: Context) -> Checker<'a> {
         Checker {
             model,
@@ -149,6 +200,9 @@ impl<'a> Checker<'a> {
             locals: Vec::new(),
             unfolding: Vec::new(),
             under_knowledge: false,
+            knowers: Vec::new(),
+            shorthands: Vec::new(),
+            writers: Writers::new(),
             added: Additions::default(),
             depth: 0,
             size: 0,
@@ -157,20 +211,24 @@ impl<'a> Checker<'a> {
 
     /// Starts afresh inside an agent, or outside all, with these indices in force.
     pub fn enter(&mut self, agent: Option<AgentId>, scope: &[Binder]) {
-        (self.agent, self.actor) = (agent, agent);
+        self.agent = agent;
+        self.actor = agent;
         self.binders = scope.to_vec();
         self.locals = scope.iter().map(|b| (b.name.clone(), Typed { expr: b.expr(), ty: b.ty })).collect();
     }
 
+    /// What a declared name means here.
     pub fn meaning(&self, name: &str) -> Option<&'a Meaning> {
         let own = self.agent.and_then(|agent| self.names.own[agent.0].get(name));
         own.or_else(|| self.names.global.get(name))
     }
 
+    /// The index or argument of this name, if one is in force.
     pub fn local(&self, name: &str) -> Option<&Typed> {
         self.locals.iter().rev().find(|(local, _)| local == name).map(|(_, typed)| typed)
     }
 
+    /// The error for a name that means nothing here, with the likeliest fix.
     pub fn unknown(&self, name: &str, span: &Span) -> Error {
         let error = span.error(format!("unknown name `{name}`"));
         if let Some(owner) = self.model.agent_ids().find(|id| self.names.own[id.0].contains_key(name)) {
@@ -180,11 +238,11 @@ impl<'a> Checker<'a> {
         } else if name.starts_with("K_") {
             return error.help("knowledge is written `K[agent](formula)`");
         }
+        let locals = self.locals.iter().map(|(local, _)| local);
         let own = self.agent.iter().flat_map(|agent| self.names.own[agent.0].keys());
-        let declared = self.locals.iter().map(|(local, _)| local).chain(own).chain(self.names.global.keys());
-        let built_in =
-            FUNCTIONS.iter().chain(crate::language::syntax::KEYWORDS).copied().filter(|word| word.len() > 2);
-        error.suggest(name, declared.map(String::as_str).chain(built_in))
+        let declared = locals.chain(own).chain(self.names.global.keys()).map(String::as_str);
+        let built_in = FUNCTIONS.iter().chain(KEYWORDS).copied().filter(|word| word.len() > 2);
+        error.suggest(name, declared.chain(built_in))
     }
 
     /// Runs `inside` with a new index in force.
@@ -213,8 +271,9 @@ impl<'a> Checker<'a> {
         condition: &Expr,
         inside: impl FnOnce(&mut Self) -> Result<T>,
     ) -> Result<T> {
-        let is_about_indices =
-            |part: &&Expr| !part.contains(&|e| matches!(e, Expr::Read(_) | Expr::Test(_) | Expr::Choice(_)));
+        let reads_state =
+            |part: &Expr| matches!(part, Expr::Read(at) if !self.model.tables.contains_key(&at.var));
+        let is_about_indices = |part: &&Expr| !part.contains(&reads_state) && !part.has_test_or_choice();
         let parts =
             if let Expr::And(parts) = condition { &parts[..] } else { std::slice::from_ref(condition) };
         let outer = self.given.len();
@@ -243,16 +302,55 @@ impl<'a> Checker<'a> {
         let me = home.and_then(|agent| self.model[agent].me.as_ref());
         let locals =
             me.map(|me| (me.name.clone(), Typed { expr: me.expr(), ty: me.ty })).into_iter().chain(arguments);
-        let outer =
-            (std::mem::replace(&mut self.agent, home), std::mem::replace(&mut self.locals, locals.collect()));
-        self.names.used.lock().iter_mut().for_each(|used| _ = used.insert(name.text.clone()));
+        let outer_agent = std::mem::replace(&mut self.agent, home);
+        let outer_locals = std::mem::replace(&mut self.locals, locals.collect());
+        if let Ok(mut used) = self.names.used.lock() {
+            used.insert(name.text.clone());
+        }
         self.unfolding.push(name.text.clone());
         let result = inside(self);
         self.unfolding.pop();
-        (self.agent, self.locals) = outer;
+        self.agent = outer_agent;
+        self.locals = outer_locals;
         result
     }
 
+    /// Refuses `what` unless it stands in one of `contexts`.
+    pub fn allow(&self, what: &str, contexts: &[Context], span: &Span) -> Result<()> {
+        if contexts.contains(&self.context) {
+            return Ok(());
+        }
+        let error = span.error(format!("{what} cannot stand in {}", self.context.description()));
+        Err(match self.context {
+            Context::Program if contexts.contains(&Context::Test) => {
+                error.help("make it a test, with a label: `[name: formula]`")
+            }
+            Context::Test if contexts == [Context::Spec] => {
+                error.help("a test speaks of the present and the past, which keeps the implementation unique")
+            }
+            Context::Predicate => error.help("a predicate is written over what the agent observes"),
+            _ => error,
+        })
+    }
+
+    /// Adds a variable that the source does not declare.
+    pub fn add_var(&mut self, var: Var) -> VarId {
+        self.added.vars.push(var);
+        VarId(self.model.vars.len() + self.added.vars.len() - 1)
+    }
+
+    /// `wanted`, with a number after it if it means something already.
+    pub fn unused_name(&self, wanted: &str) -> String {
+        let is_taken = |name: &String| {
+            let mut scopes = self.names.own.iter().chain([&self.names.global]);
+            scopes.any(|scope| scope.contains_key(name))
+                || self.added.vars.iter().any(|var| var.name == *name)
+        };
+        let numbered = (2..).map(|number| format!("{wanted}{number}"));
+        [wanted.to_owned()].into_iter().chain(numbered).find(|name| !is_taken(name)).unwrap_or_default()
+    }
+
+    /// Runs `inside` in another context.
     pub fn within<T>(&mut self, context: Context, inside: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
         let outer = std::mem::replace(&mut self.context, context);
         let result = inside(self);
@@ -284,12 +382,18 @@ impl<'a> Checker<'a> {
 
     /// The value of an expression that the parameters settle.
     pub fn constant(&mut self, tree: &ast::Expr, ty: Type) -> Result<Value> {
+        self.constant_under(tree, ty, &Binding::default())
+    }
+
+    /// The value of an expression that the parameters and `binding` settle.
+    pub fn constant_under(&mut self, tree: &ast::Expr, ty: Type, binding: &Binding) -> Result<Value> {
         let expr = self.within(Context::Constant, |checker| checker.expect(tree, ty))?;
-        expr.fold(self.model, &Binding::default()).ok_or_else(|| {
+        expr.fold(self.model, binding).ok_or_else(|| {
             tree.span.error("this must be a constant").help("use only numbers, parameters and arithmetic")
         })
     }
 
+    /// The value of a number that the parameters settle.
     pub fn integer(&mut self, tree: &ast::Expr) -> Result<Value> {
         self.constant(tree, Type::Int(0, 0))
     }
@@ -311,9 +415,7 @@ impl<'a> Checker<'a> {
             },
             Domain::Range(lo, hi) => sized(self.integer(lo)?, self.integer(hi)?, &domain.span()),
             Domain::Symbols(span, symbols) => {
-                let same = |e: &crate::language::model::Enum| {
-                    e.symbols.iter().eq(symbols.iter().map(|symbol| &symbol.text))
-                };
+                let same = |e: &Enum| e.symbols.iter().eq(symbols.iter().map(|symbol| &symbol.text));
                 let found = self.model.enums.iter().position(same).map(|id| Type::Enum(EnumId(id)));
                 found.ok_or_else(|| {
                     span.error("no such enumeration is declared").help("declare it with `type`")
@@ -322,6 +424,7 @@ impl<'a> Checker<'a> {
         }
     }
 
+    /// As [`Checker::domain`], for a type that must have a value.
     pub fn nonempty_domain(&mut self, domain: &Domain) -> Result<Type> {
         match self.domain(domain)? {
             Type::Int(lo, hi) if lo > hi => {
@@ -338,4 +441,12 @@ pub fn sized(lo: Value, hi: Value, span: &Span) -> Result<Type> {
         return Err(span.error(format!("the range {lo}..{hi} has more than {} values", limits::TYPE_SIZE)));
     }
     Ok(Type::Int(lo, hi))
+}
+
+/// The least type that holds two alike types.
+pub fn hull(a: Type, b: Type) -> Type {
+    match (a, b) {
+        (Type::Int(a_lo, a_hi), Type::Int(b_lo, b_hi)) => Type::Int(a_lo.min(b_lo), a_hi.max(b_hi)),
+        _ => a,
+    }
 }

@@ -1,40 +1,11 @@
 //! Checks statements, and separates those that take no time from those that wait.
 
 use super::scope::{Checker, Meaning};
+use super::timed::{Timed, instant};
 use crate::base::error::{Result, Span};
 use crate::base::limits;
-use crate::language::model::{Binder, Expr, Role, Stmt, Type};
+use crate::language::model::{Expr, Role, Stmt, Type};
 use crate::language::syntax::ast::{self, StmtKind};
-
-/// A checked statement that may take time.
-pub enum Timed {
-    Instant(Stmt),
-    If(Expr, Vec<Timed>, Vec<Timed>),
-    While(Expr, Vec<Timed>, Span),
-    For(Binder, Expr, Vec<Timed>, Span),
-    Wait(u32, Span),
-    Break(Span),
-}
-
-/// The statements themselves if none of them waits, with `break` bound to a loop round them.
-fn instant(block: &[Timed], may_break: bool) -> Option<Vec<Stmt>> {
-    let convert = |timed: &Timed| match timed {
-        Timed::Instant(stmt) => Some(stmt.clone()),
-        Timed::Break(_) if may_break => Some(Stmt::Break),
-        Timed::If(condition, a, b) if may_break => {
-            Some(Stmt::If(condition.clone(), instant(a, true)?, instant(b, true)?))
-        }
-        _ => None,
-    };
-    block.iter().map(convert).collect()
-}
-
-fn branch(condition: Expr, then: Vec<Timed>, otherwise: Vec<Timed>) -> Timed {
-    match instant(&then, false).zip(instant(&otherwise, false)) {
-        Some((then, otherwise)) => Timed::Instant(Stmt::If(condition, then, otherwise)),
-        None => Timed::If(condition, then, otherwise),
-    }
-}
 
 impl Checker<'_> {
     /// The environment's move, which takes no time.
@@ -42,6 +13,7 @@ impl Checker<'_> {
         Ok(instant(&self.block(block, false)?, false).unwrap_or_default())
     }
 
+    /// Statements, which may `break` if they are `in_loop`.
     pub fn block(&mut self, block: &[ast::Stmt], in_loop: bool) -> Result<Vec<Timed>> {
         let mut checked = Vec::new();
         for stmt in block {
@@ -69,18 +41,13 @@ impl Checker<'_> {
                 let then = self.assuming(&condition, |checker| checker.block(then, in_loop))?;
                 let otherwise =
                     self.assuming(&condition.clone().negated(), |checker| checker.block(otherwise, in_loop))?;
-                branch(condition, then, otherwise)
+                Timed::branch(condition, then, otherwise)
             }
             StmtKind::While(condition, body) => {
                 Timed::While(self.condition(condition)?, self.block(body, true)?, span.clone())
             }
-            StmtKind::For(binder, body) => self.ranging(binder, |checker, binder, filter| {
-                let body = checker.block(body, true)?;
-                Ok(match instant(&body, true) {
-                    Some(body) => Timed::Instant(Stmt::For(binder.clone(), filter, body)),
-                    None => Timed::For(binder.clone(), filter, body, span.clone()),
-                })
-            })?,
+            StmtKind::For(range, body) => return self.for_loop(range, body, span),
+            StmtKind::Announce(formula) => Timed::Instant(self.announce(formula, span)?),
             StmtKind::Choose(branches) => return self.choose(branches, in_loop, span),
             StmtKind::Wait(ticks) => {
                 let ticks = ticks.as_ref().map(|ticks| self.integer(ticks)).transpose()?.unwrap_or(1);
@@ -114,7 +81,7 @@ impl Checker<'_> {
         let blocks = branches.iter().map(|block| self.block(block, in_loop)).collect::<Result<Vec<_>>>()?;
         let mut cases = conditions.into_iter().zip(blocks).rev();
         let last = cases.next().map(|(_, block)| block).unwrap_or_default();
-        Ok(cases.fold(last, |rest, (chosen, block)| vec![branch(chosen, block, rest)]))
+        Ok(cases.fold(last, |rest, (chosen, block)| vec![Timed::branch(chosen, block, rest)]))
     }
 
     fn assign(&mut self, target: &ast::Expr, value: &ast::Expr) -> Result<Stmt> {
@@ -122,7 +89,11 @@ impl Checker<'_> {
         let var = &self.model[place.var];
         if var.role != Role::Plain {
             let error = target.span.error(format!("`{}` cannot be assigned", var.name));
-            return Err(error.help("only a `var` can; a message is changed by `send` and `drop`"));
+            return Err(error.help(if var.role == Role::Table {
+                "a `const` never changes"
+            } else {
+                "only a `var` can; a message is changed by `send` and `drop`"
+            }));
         }
         let is_own = var.owner == self.actor && self.me().is_none_or(|me| place.indices[0] == me);
         if self.actor.is_some() && var.owner.is_some() && !is_own {

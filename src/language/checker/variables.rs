@@ -1,14 +1,10 @@
-//! Declares variables and inboxes, gives them initial values, and settles who observes them.
+//! Declares variables and inboxes, and gives them initial values.
 
-use super::places::Path;
 use super::scope::{Checker, Context, Meaning, Names};
 use crate::base::error::Result;
 use crate::base::limits;
-use crate::language::model::{
-    AgentId, Binder, Expr, Inbox, Model, Observation, Place, Role, Selector, Semantics, Stmt, Type, Var,
-    VarId,
-};
-use crate::language::syntax::ast::{self, ExprKind, InboxDecl, Item, Name, VarDecl};
+use crate::language::model::{AgentId, Binder, Expr, Inbox, Model, Place, Role, Stmt, Type, Var, VarId};
+use crate::language::syntax::ast::{InboxDecl, Name, VarDecl};
 
 /// Adds a variable. `dims` leaves out the member, which comes first for a family.
 pub fn add_var(
@@ -21,11 +17,13 @@ pub fn add_var(
 ) -> VarId {
     let member = owner.and_then(|agent| model[agent].me.as_ref()).map(|me| me.ty);
     let dims = member.into_iter().chain(dims.iter().copied()).collect();
-    let (empty, span) = (model.bounds(ty).0, name.span.clone());
+    let empty = model.bounds(ty).0;
+    let span = name.span.clone();
     model.vars.push(Var { name: name.text.clone(), owner, dims, ty, role, empty, span });
     VarId(model.vars.len() - 1)
 }
 
+/// Adds a declared variable, and gives its name that meaning.
 pub fn declare_var(
     model: &mut Model,
     names: &mut Names,
@@ -40,6 +38,7 @@ pub fn declare_var(
     Ok(var)
 }
 
+/// Adds the two variables of an inbox: what it holds, and whether that has just arrived.
 pub fn declare_inbox(
     model: &mut Model,
     names: &mut Names,
@@ -49,25 +48,16 @@ pub fn declare_inbox(
     let mut checker = Checker::new(model, names, Context::Constant);
     let dims = decl.dims.iter().map(|dim| checker.nonempty_domain(dim)).collect::<Result<Vec<_>>>()?;
     let name = &decl.name;
-    let (sender, sender_dims) =
-        match (decl.from.as_ref().map(|from| (from, checker.meaning(&from.text))), dims.first()) {
-            (Some((_, Some(&Meaning::Agent(agent)))), _) if model[agent].me.is_none() => (agent, 0),
-            (Some((from, None)), _) => return Err(checker.unknown(&from.text, &from.span)),
-            (None, Some(&Type::Member(family))) => (family, 1),
-            _ => {
-                return Err(name.span.error(format!("who sends `{}`?", name.text)).help(format!(
-                    "write `receives {0}: ... from agent` for a lone agent, or `receives {0}[family]: ...`",
-                    name.text
-                )));
-            }
-        };
+    let sender = sender_of(&checker, decl, &dims)?;
+    let sender_dims = usize::from(model[sender].me.is_some());
     let ty = decl.domain.as_ref().map(|domain| checker.nonempty_domain(domain)).transpose()?;
     if ty.is_none() && (dims.len() > sender_dims || decl.empty.is_some()) {
         return Err(name
             .span
             .error(format!("give the type of what `{}` carries, as in `: bool`", name.text)));
     }
-    let (is_signal, ty) = (ty.is_none(), ty.unwrap_or(Type::Bool));
+    let is_signal = ty.is_none();
+    let ty = ty.unwrap_or(Type::Bool);
     let empty = decl.empty.as_ref().map(|empty| checker.constant(empty, ty)).transpose()?;
     if empty.is_some_and(|empty| !model.values(ty).contains(&empty)) {
         return Err(name.span.error(format!("the value of an empty `{}` is outside its type", name.text)));
@@ -79,6 +69,25 @@ pub fn declare_inbox(
     names.declare(Some(receiver), name, Meaning::Var(content))
 }
 
+/// The lone agent after `from`, or else the family that is the inbox's first dimension.
+fn sender_of(checker: &Checker, decl: &InboxDecl, dims: &[Type]) -> Result<AgentId> {
+    if let Some(from) = &decl.from {
+        match checker.meaning(&from.text) {
+            Some(&Meaning::Agent(agent)) if checker.model[agent].me.is_none() => return Ok(agent),
+            None => return Err(checker.unknown(&from.text, &from.span)),
+            Some(_) => {}
+        }
+    } else if let Some(&Type::Member(family)) = dims.first() {
+        return Ok(family);
+    }
+    let name = &decl.name.text;
+    let advice = format!(
+        "write `receives {name}: ... from agent` for a lone agent, or `receives {name}[family]: ...`"
+    );
+    Err(decl.name.span.error(format!("who sends `{name}`?")).help(advice))
+}
+
+/// Refuses a model whose variables take too many bits together.
 pub fn check_state_size(model: &Model) -> Result<()> {
     let mut bits: usize = 0;
     for var in model.var_ids() {
@@ -119,112 +128,5 @@ impl Checker<'_> {
                 Ok(Stmt::For(binder.clone(), Expr::TRUE, vec![body]))
             },
         )
-    }
-
-    /// All that an agent observes: its own variables but the hidden ones, and what it lists.
-    pub fn observations(&mut self, agent: AgentId, items: &[Item]) -> Result<Vec<Observation>> {
-        let model = self.model;
-        self.enter(Some(agent), model[agent].me.as_slice());
-        let forgets = |var: &Var| var.role == Role::Choice && model.semantics == Semantics::Clock;
-        let own = model.var_ids().filter(|&var| model[var].owner == Some(agent) && !forgets(&model[var]));
-        let mut seen: Vec<Observation> =
-            own.map(|var| self.widened(var, self.me().map(Selector::Only).into_iter().collect())).collect();
-        for item in items {
-            let (Item::Observes(.., condition) | Item::Hides(_, condition)) = item else { continue };
-            let applies = condition.as_ref().map(|c| self.constant(c, Type::Bool)).transpose()? != Some(0);
-            match item {
-                Item::Observes(patterns, binder, _) if applies => {
-                    for pattern in patterns {
-                        seen.push(match binder {
-                            Some(binder) => self.ranging(binder, |c, binder, filter| {
-                                c.observation(pattern, Some((binder, &filter)))
-                            })?,
-                            None => self.observation(pattern, None)?,
-                        });
-                    }
-                }
-                Item::Hides(hidden, _) if applies => {
-                    for name in hidden {
-                        let is_it =
-                            |var: VarId| model[var].owner == Some(agent) && model[var].name == name.text;
-                        let hides =
-                            |var: VarId| is_it(var) && !matches!(model[var].role, Role::Pc | Role::Choice);
-                        if !model.var_ids().any(hides) {
-                            return Err(name.span.error(format!(
-                                "`{}` is not a variable or message of this agent",
-                                name.text
-                            )));
-                        }
-                        seen.retain(|observation| !hides(observation.var));
-                    }
-                }
-                _ => {}
-            }
-        }
-        Ok(seen)
-    }
-
-    /// An observation that takes in every index past those given.
-    fn widened(&self, var: VarId, mut selectors: Vec<Selector>) -> Observation {
-        selectors.resize(self.model[var].dims.len(), Selector::Every);
-        Observation { var, selectors }
-    }
-
-    fn observation(
-        &mut self,
-        pattern: &ast::Expr,
-        mut among: Option<(&Binder, &Expr)>,
-    ) -> Result<Observation> {
-        let Path { var, indices } = self.path(pattern)?;
-        let (model, mut selectors) = (self.model, Vec::new());
-        let members = self.agent.into_iter().flat_map(|agent| model.members(agent));
-        for (index, &dim) in indices.into_iter().zip(&model[var].dims) {
-            let Some(index) = index else {
-                selectors.extend(self.me().map(Selector::Only));
-                continue;
-            };
-            selectors.push(match index.kind {
-                ExprKind::Every => Selector::Every,
-                ExprKind::Name(ref name) if among.is_some_and(|(binder, _)| binder.name == *name) => {
-                    let Some((binder, filter)) = among.take() else { continue };
-                    let is_fixed = !filter.contains(&|part| matches!(part, Expr::Time | Expr::Over { .. }));
-                    if binder.ty != dim || !is_fixed {
-                        return Err(index
-                            .span
-                            .error(format!(
-                                "`{name}` must range over this whole dimension, with a fixed condition"
-                            ))
-                            .help("put any bounds after `where`, as in `for j in p where j > i`"));
-                    }
-                    Selector::Among(binder.slot, filter.clone())
-                }
-                ExprKind::Others if self.agent.is_some_and(|agent| dim == Type::Member(agent)) => {
-                    Selector::Others
-                }
-                ExprKind::Others => {
-                    return Err(index.span.error("`others` is an index over the agent's own family"));
-                }
-                _ => {
-                    let only = self.within(Context::Constant, |checker| checker.expect(index, dim))?;
-                    for member in members.clone() {
-                        if !only
-                            .fold(model, &model.own_binding(member))
-                            .is_some_and(|at| model.values(dim).contains(&at))
-                        {
-                            let message = format!(
-                                "for {}, this is not a fixed index in range",
-                                model.member_name(member)
-                            );
-                            return Err(index
-                                .span
-                                .error(message)
-                                .help("use `left`, `right`, `min` or `max`"));
-                        }
-                    }
-                    Selector::Only(only)
-                }
-            });
-        }
-        Ok(self.widened(var, selectors))
     }
 }

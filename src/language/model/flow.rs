@@ -1,6 +1,8 @@
 //! Programs. Statements that cannot wait keep their structure; the rest become a graph.
 
-use super::{Binder, Binding, Expr, Place, Value};
+use std::collections::BTreeSet;
+
+use super::{Binder, Binding, Expr, Place, Value, VarId};
 use crate::base::error::Span;
 
 /// A statement that takes no time.
@@ -8,6 +10,7 @@ use crate::base::error::Span;
 pub enum Stmt {
     Assign(Place, Expr),
     If(Expr, Vec<Stmt>, Vec<Stmt>),
+    /// The filter is evaluated before each pass, and the body runs where it holds.
     For(Binder, Expr, Vec<Stmt>),
     /// Leaves the innermost `For`.
     Break,
@@ -33,6 +36,17 @@ impl Stmt {
         }
     }
 
+    /// The variables that it can assign to.
+    pub fn assigned(&self) -> BTreeSet<VarId> {
+        let mut vars = BTreeSet::new();
+        self.walk(&mut |stmt| {
+            if let Stmt::Assign(place, _) = stmt {
+                vars.insert(place.var);
+            }
+        });
+        vars
+    }
+
     /// Whether it holds a `break` of a loop round it.
     pub fn breaks(&self) -> bool {
         match self {
@@ -43,6 +57,7 @@ impl Stmt {
     }
 }
 
+/// A position in [`Flow::nodes`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct NodeId(pub usize);
 
@@ -57,11 +72,18 @@ pub struct Flow {
 }
 
 impl Flow {
+    /// The value of `pc` once the program has ended.
     pub fn ended(&self) -> Value {
         self.entries.len() as Value
     }
+
+    /// The variables that the program can assign to, inboxes included.
+    pub fn assigned(&self) -> BTreeSet<VarId> {
+        self.nodes.iter().flat_map(|node| &node.body).flat_map(Stmt::assigned).collect()
+    }
 }
 
+/// Statements that run one after another, and where control goes then.
 #[derive(Clone, Debug)]
 pub struct Node {
     /// The indices of the waiting `for` loops that were unrolled round this node.
@@ -71,6 +93,7 @@ pub struct Node {
     pub span: Span,
 }
 
+/// Where control goes after a node.
 #[derive(Clone, Debug)]
 pub enum Transfer {
     Goto(NodeId),

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::{Beyond, Binding, Expr, Future, GroupKnows, Knows, Model, Quantifier, Time, Value};
+use super::{Beyond, Binding, Expr, Future, GroupKnows, Knowing, Knows, Model, Quantifier, Time, Value};
 
 /// How to read the times past the horizon.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -53,19 +53,25 @@ impl Expr {
             Expr::Over { quantifier, binder, filter, body } => {
                 Expr::over(*quantifier, binder.clone(), (**filter).clone(), same(body))
             }
-            Expr::Prev(inner) => Expr::Prev(Box::new(same(inner))),
-            Expr::Once(inner) => Expr::Once(Box::new(same(inner))),
+            Expr::Prev(_) | Expr::Once(_) | Expr::Ago(..) | Expr::Lately(..) | Expr::Since(..) => {
+                self.map_parts(same)
+            }
+            Expr::Let { .. } => self.map_parts(same),
             Expr::Future(future, _, inner) => inner.under(*future, credit, wanted),
             Expr::Knows(knows) => {
-                let that = |body| Expr::Knows(Arc::new(Knows { body, whether: false, ..(**knows).clone() }));
+                let that =
+                    |body| Expr::Knows(Arc::new(Knows { body, mode: Knowing::That, ..(**knows).clone() }));
                 let known = that(same(&knows.body));
-                if knows.whether { Expr::Or(vec![known, that(opposite(&knows.body))]) } else { known }
+                if knows.mode == Knowing::Whether {
+                    Expr::Or(vec![known, that(opposite(&knows.body))])
+                } else {
+                    known
+                }
             }
             Expr::Group(group) => {
                 Expr::Group(Arc::new(GroupKnows { body: same(&group.body), ..(**group).clone() }))
             }
-            // The checker allows a future operator under nothing else.
-            _ => self.clone(),
+            _ => unreachable!("the checker allows a future operator under nothing else"),
         }
     }
 
@@ -98,14 +104,34 @@ impl Expr {
             parts.iter().try_fold(rest, |latest, part| Some(latest.max(part.steady_from(model, rest)?)))
         };
         match self {
-            Expr::Time => None,
-            Expr::Compare(_, a, b) if **a == Expr::Time || **b == Expr::Time => {
-                let other = if **a == Expr::Time { b } else { a };
-                Some(latest(&[other])?.max(Time(other.upper_bound(model)?.max(0) as u32 + 1)))
-            }
+            Expr::Time | Expr::Times(_) => None,
+            Expr::Compare(_, a, b) if a.is_counter() => a.outgrows(b, model, rest),
+            Expr::Compare(_, a, b) if b.is_counter() => b.outgrows(a, model, rest),
+            Expr::OneOf(counter, listed) if counter.is_counter() => listed
+                .iter()
+                .try_fold(rest, |latest, one| Some(latest.max(counter.outgrows(one, model, rest)?))),
             Expr::Prev(inner) => Some(latest(&[inner])?.next()),
+            Expr::Ago(inner, ticks) | Expr::Lately(inner, ticks) => {
+                Some(Time(latest(&[inner])?.0 + ticks.ticks(model)))
+            }
+            // Once their parts keep their values, so do the other forms.
             _ => latest(&self.parts()),
         }
+    }
+
+    /// Whether it is a number that can grow for ever on a run at rest.
+    fn is_counter(&self) -> bool {
+        matches!(self, Expr::Time | Expr::Times(_))
+    }
+
+    /// A time from which this counter stands still or is above `other`, which keeps its value.
+    fn outgrows(&self, other: &Expr, model: &Model, rest: Time) -> Option<Time> {
+        let counts_from = match self {
+            Expr::Times(counted) => counted.steady_from(model, rest)?,
+            _ => Time(0),
+        };
+        let above = Time(counts_from.0 + other.upper_bound(model)?.max(0) as u32 + 1);
+        Some(other.steady_from(model, rest)?.max(above))
     }
 
     fn upper_bound(&self, model: &Model) -> Option<Value> {

@@ -2,14 +2,23 @@
 //!
 //! Every value is an integer: booleans are 0 and 1, and an enumeration counts from 0.
 
+mod binding;
+mod build;
+mod constants;
 mod expr;
 mod flow;
+mod glimpses;
 mod horizon;
 mod names;
+mod observation;
 pub mod observe;
 mod print;
+mod probe;
+mod range;
 mod symmetry;
+mod walk;
 
+use std::collections::BTreeMap;
 use std::fmt;
 use std::ops::RangeInclusive;
 use std::sync::Arc;
@@ -17,13 +26,17 @@ use std::sync::Arc;
 use serde::{Deserialize, Serialize};
 
 pub use crate::language::syntax::ast::{Arith, Comparison, Quantifier};
-pub use expr::{Beyond, Binder, Binding, Expr, Future, Group, GroupKnows, GroupPart, Knows, Place, Slot};
+pub use binding::{Binder, Binding, Slot};
+pub use expr::{Beyond, Expr, Future, Group, GroupKnows, GroupPart, Knowing, Knows, Place};
 pub use flow::{Flow, Node, NodeId, Stmt, Transfer};
 pub use horizon::Reading;
+pub use observation::{Derived, Observation, Selector, Shorthand};
+pub use range::{Interval, Ranges};
 pub use symmetry::Symmetry;
 
 use crate::base::error::{Source, Span};
 
+/// The value of anything.
 pub type Value = i32;
 
 /// Declares a type for positions in one of the model's tables.
@@ -49,18 +62,22 @@ pub struct Cell {
 pub struct Time(pub u32);
 
 impl Time {
+    /// The position in a list that has an entry for each time.
     pub fn index(self) -> usize {
         self.0 as usize
     }
 
+    /// The value of `time`.
     pub fn value(self) -> Value {
         self.0 as Value
     }
 
+    /// One tick later.
     pub fn next(self) -> Time {
         Time(self.0 + 1)
     }
 
+    /// One tick earlier, unless this is time 0.
     pub fn previous(self) -> Option<Time> {
         self.0.checked_sub(1).map(Time)
     }
@@ -102,6 +119,7 @@ impl fmt::Display for Semantics {
     }
 }
 
+/// The values that a variable, an index or an expression can have.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Type {
     Bool,
@@ -131,23 +149,7 @@ pub struct Agent {
     pub observes: Vec<Observation>,
 }
 
-/// The elements of one variable that an agent sees.
-#[derive(Clone, Debug, PartialEq)]
-pub struct Observation {
-    pub var: VarId,
-    pub selectors: Vec<Selector>,
-}
-
-#[derive(Clone, Debug, PartialEq)]
-pub enum Selector {
-    Every,
-    Others,
-    /// An index fixed by the parameters and the agent's own index.
-    Only(Expr),
-    /// The indices that meet such a condition.
-    Among(Slot, Expr),
-}
-
+/// A variable, which may be an array.
 #[derive(Debug)]
 pub struct Var {
     pub name: String,
@@ -161,6 +163,7 @@ pub struct Var {
     pub span: Span,
 }
 
+/// What a variable is for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Role {
     /// Declared with `var`.
@@ -174,9 +177,28 @@ pub enum Role {
     Arrival,
     /// What an agent chose in the last tick, kept so that it can recall it.
     Choice,
+    /// An end of the range of a `for` that is under way. Outside the loop it has its empty value.
+    Held,
+    /// Declared with `const`. The setup fills it, and nothing changes it.
+    Table,
+    /// An expression that its owner observes. The setup and the environment end by computing it.
+    Derived,
+    /// Whether an announcement has ended the run. All observe it, and once it is true nobody moves.
+    Ended,
 }
 
 impl Role {
+    /// Whether an agent's program may assign to it, and then reads what it wrote.
+    pub fn is_assigned(self) -> bool {
+        matches!(self, Role::Plain | Role::Held)
+    }
+
+    /// Whether a listing of states shows it. The others follow from those, or are always the same.
+    pub fn is_shown(self) -> bool {
+        !matches!(self, Role::Table | Role::Derived | Role::Ended)
+    }
+
+    /// Whether it goes back to its empty value in every tick that does not write it.
     pub fn is_fleeting(self) -> bool {
         matches!(self, Role::Inbox { kept: false } | Role::Arrival | Role::Choice)
     }
@@ -213,6 +235,7 @@ pub struct Pick {
     pub indices: Vec<Value>,
 }
 
+/// A label and a formula in a program, which synthesis replaces by a predicate.
 #[derive(Debug)]
 pub struct Test {
     /// The name with its indices, such as `stop[i]`.
@@ -238,6 +261,7 @@ pub struct Site {
     pub indices: Vec<Value>,
 }
 
+/// A parameter, with the value that it has in this instance.
 #[derive(Debug)]
 pub struct Param {
     pub name: String,
@@ -247,11 +271,13 @@ pub struct Param {
     pub is_size: bool,
 }
 
+/// An enumeration. A value is the position of its symbol.
 #[derive(Debug)]
 pub struct Enum {
     pub symbols: Vec<String>,
 }
 
+/// A formula that is to hold at time 0 of every run.
 #[derive(Clone, Debug)]
 pub struct Spec {
     pub name: String,
@@ -259,6 +285,7 @@ pub struct Spec {
     pub span: Span,
 }
 
+/// A formula whose first time on each run `bounds` measures, counting from `from`.
 #[derive(Debug)]
 pub struct Goal {
     pub name: String,
@@ -267,6 +294,7 @@ pub struct Goal {
     pub span: Span,
 }
 
+/// One file at one size and setting. Every id in it is a position in one of its own tables.
 #[derive(Debug, Default)]
 pub struct Model {
     /// The file and the bases that it extends, in that order.
@@ -278,6 +306,12 @@ pub struct Model {
     pub enums: Vec<Enum>,
     pub agents: Vec<Agent>,
     pub vars: Vec<Var>,
+    /// The elements of each variable with [`Role::Table`], in row-major order.
+    pub tables: BTreeMap<VarId, Vec<Value>>,
+    /// What each variable with [`Role::Derived`] holds.
+    pub derived: BTreeMap<VarId, Derived>,
+    /// The variable with [`Role::Ended`], if the environment announces anything.
+    pub ended: Option<VarId>,
     pub inboxes: Vec<Inbox>,
     pub choices: Vec<Choice>,
     pub tests: Vec<Test>,
@@ -304,6 +338,7 @@ index!(AgentId => agents: Agent, VarId => vars: Var, EnumId => enums: Enum, Para
 index!(TestId => tests: Test, ChoiceId => choices: Choice, InboxId => inboxes: Inbox);
 
 impl Model {
+    /// The lowest and the highest value of a type.
     pub fn bounds(&self, ty: Type) -> (Value, Value) {
         match ty {
             Type::Bool => (0, 1),
@@ -313,40 +348,49 @@ impl Model {
         }
     }
 
+    /// The values of a type, in ascending order.
     pub fn values(&self, ty: Type) -> RangeInclusive<Value> {
         let (lo, hi) = self.bounds(ty);
         lo..=hi
     }
 
+    /// How many values a type has.
     pub fn size(&self, ty: Type) -> usize {
         let (lo, hi) = self.bounds(ty);
         (i64::from(hi) - i64::from(lo) + 1).max(0) as usize
     }
 
+    /// Each lone agent and family, in the order of the text.
     pub fn agent_ids(&self) -> impl Iterator<Item = AgentId> + use<> {
         (0..self.agents.len()).map(AgentId)
     }
 
+    /// Each variable.
     pub fn var_ids(&self) -> impl Iterator<Item = VarId> + use<> {
         (0..self.vars.len()).map(VarId)
     }
 
+    /// Each test.
     pub fn test_ids(&self) -> impl Iterator<Item = TestId> + use<> {
         (0..self.tests.len()).map(TestId)
     }
 
+    /// The members of a family, or the lone agent itself.
     pub fn members(&self, agent: AgentId) -> impl Iterator<Item = Member> + Clone + use<> {
         self[agent].indices.clone().map(move |index| Member { agent, index })
     }
 
+    /// Each lone agent, and each member of each family.
     pub fn everyone(&self) -> impl Iterator<Item = Member> {
         self.agent_ids().flat_map(|agent| self.members(agent))
     }
 
+    /// How many elements a variable has.
     pub fn cell_count(&self, var: VarId) -> usize {
         self[var].dims.iter().fold(1, |count, &dim| count.saturating_mul(self.size(dim)))
     }
 
+    /// The elements of a variable, in row-major order.
     pub fn cells(&self, var: VarId) -> impl Iterator<Item = Cell> + use<> {
         (0..self.cell_count(var)).map(move |offset| Cell { var, offset })
     }
@@ -360,6 +404,7 @@ impl Model {
         Some(Cell { var, offset })
     }
 
+    /// The index of an element in each dimension.
     pub fn indices(&self, cell: Cell) -> Vec<Value> {
         let mut rest = cell.offset;
         let from_last = self[cell.var].dims.iter().rev().map(|&dim| {
@@ -377,6 +422,7 @@ impl Model {
         Cell { var, offset: (member.index - self[member.agent].indices.start()) as usize }
     }
 
+    /// Whose element this is, if it is any agent's.
     pub fn owner(&self, cell: Cell) -> Option<Member> {
         let agent = self[cell.var].owner?;
         let each = self.cell_count(cell.var) / self.size(Type::Member(agent));
@@ -394,6 +440,7 @@ impl Model {
         Binding::of(self[member.agent].me.as_slice(), &[member.index])
     }
 
+    /// The indices in force at a site.
     pub fn site_binding(&self, site: &Site) -> Binding {
         Binding::of(&self[site.test].scope, &site.indices)
     }
@@ -407,12 +454,18 @@ impl Model {
     /// The sender and receiver that an element of an inbox's `arrived` stands for.
     pub fn ends(&self, inbox: &Inbox, cell: Cell) -> (Member, Member) {
         let mut indices = self.indices(cell).into_iter();
-        let mut member = |agent: AgentId| Member {
-            agent,
-            index: self[agent].me.as_ref().and_then(|_| indices.next()).unwrap_or(0),
+        let mut member = |agent: AgentId| {
+            let index = if self[agent].me.is_some() { indices.next() } else { None };
+            Member { agent, index: index.unwrap_or(0) }
         };
         let receiver = member(inbox.receiver);
         (member(inbox.sender), receiver)
+    }
+
+    /// The formula that says that an announcement has ended the run, if the model makes any.
+    pub fn has_ended(&self) -> Option<Expr> {
+        let var = self.ended?;
+        Some(Expr::Read(Place { var, indices: Vec::new(), span: self[var].span.clone() }))
     }
 
     /// The value of the parameter that `--agents` sets.

@@ -2,7 +2,7 @@
 
 use itertools::Itertools;
 
-use super::{AgentId, Cell, Member, Model, Pick, Role, Site, Type, Value};
+use super::{AgentId, Cell, Expr, Member, Model, Pick, Place, Role, Site, Type, Value};
 
 impl Model {
     /// The protocol's name: its file's, without folder or extension.
@@ -14,6 +14,7 @@ impl Model {
             .map_or(file, |(stem, _)| stem)
     }
 
+    /// A value as the source writes it.
     pub fn value_name(&self, ty: Type, value: Value) -> String {
         match ty {
             Type::Bool => (value != 0).to_string(),
@@ -22,6 +23,7 @@ impl Model {
         }
     }
 
+    /// A type in words, for an error message.
     pub fn type_name(&self, ty: Type) -> String {
         match ty {
             Type::Bool => "a boolean".to_owned(),
@@ -31,19 +33,37 @@ impl Model {
         }
     }
 
+    /// A type as it is written after `in` or `:`.
+    pub fn domain_text(&self, ty: Type) -> String {
+        match ty {
+            Type::Bool => "bool".to_owned(),
+            Type::Int(lo, hi) => format!("{lo}..{hi}"),
+            Type::Enum(id) => format!("{{{}}}", self[id].symbols.join(", ")),
+            Type::Member(id) => self[id].name.clone(),
+        }
+    }
+
+    /// `c` or `p[2]`.
     pub fn member_name(&self, member: Member) -> String {
         let agent = &self[member.agent];
         if agent.me.is_some() { format!("{}[{}]", agent.name, member.index) } else { agent.name.clone() }
     }
 
-    /// `p[2].vote`, `c.ack[3]`, or `arrived(c.ack[3])`.
+    /// `p[2].vote`, `c.ack[3]`, or `arrived(c.ack[3])`. A derived variable is named by what it holds.
     pub fn cell_name(&self, cell: Cell) -> String {
         let var = &self[cell.var];
+        if var.role == Role::Derived {
+            let constant = |(&dim, at)| Expr::constant(dim, at);
+            let indices = var.dims.iter().zip(self.indices(cell)).map(constant).collect();
+            let read = Expr::Read(Place { var: cell.var, indices, span: var.span.clone() });
+            return self.expr_text(None, &[], &read);
+        }
         let indices = var.dims.iter().zip(self.indices(cell)).map(|(&dim, at)| self.value_name(dim, at));
         let path = self.path(var.owner, &var.name, indices);
         if var.role == Role::Arrival { format!("arrived({path})") } else { path }
     }
 
+    /// `p[2].choice1`, or the variable that an initial choice is for.
     pub fn pick_name(&self, pick: &Pick) -> String {
         let choice = &self[pick.choice];
         let indices =
@@ -51,6 +71,7 @@ impl Model {
         self.path(choice.owner, &choice.name, indices)
     }
 
+    /// A name with its owner and its indices. For a family, the first index is the member.
     pub(super) fn path(
         &self,
         owner: Option<AgentId>,
@@ -77,6 +98,7 @@ impl Model {
         format!("{}{}", test.name, shown.format(""))
     }
 
+    /// `stop[2] of c at time 3`.
     pub fn site_name(&self, site: &Site) -> String {
         format!("{} of {} at time {}", self.site_label(site), self.member_name(self.tester(site)), site.time)
     }

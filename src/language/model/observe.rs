@@ -1,160 +1,197 @@
-//! Who sees what, and the check that an agent reads nothing else.
+//! The check that an agent reads only what it observes.
+//!
+//! Each member is followed through its reads, skipping those that its indices rule out. If the check
+//! passes, every value that the member computes outside `K` is settled by its view.
 
 use std::cell::Cell as Counter;
+use std::collections::BTreeSet;
 
+use indexmap::IndexMap;
 use itertools::Itertools;
 
+use super::glimpses::{Glimpses, Guards};
 use super::{
-    AgentId, Binder, Binding, Cell, Expr, Member, Model, Observation, Place, Role, Selector, Semantics, Stmt,
-    TestId, Transfer, Value,
+    AgentId, Binder, Binding, Expr, Knows, Member, Model, NodeId, Observation, Place, Quantifier, Role,
+    Selector, Stmt, TestId, Transfer, Value, VarId,
 };
 use crate::base::error::{Error, Result};
 use crate::base::limits;
 
-impl Model {
-    /// The elements that a member observes at each time.
-    pub fn observed_cells(&self, member: Member) -> Vec<Cell> {
-        let cells = self[member.agent].observes.iter().flat_map(|observation| {
-            let dims = self[observation.var].dims.iter().zip(&observation.selectors);
-            let choices = dims.map(|(&dim, selector)| {
-                self.values(dim).filter(|&index| self.selects(member, selector, index)).collect_vec()
-            });
-            choices.multi_cartesian_product().filter_map(|indices| self.cell(observation.var, &indices))
-        });
-        cells.sorted().dedup().collect()
-    }
-
-    /// The times whose observations make up a view at `time`.
-    pub fn recalled_times(&self, time: super::Time) -> impl DoubleEndedIterator<Item = super::Time> + use<> {
-        let first = if self.semantics == Semantics::Clock { time } else { super::Time(0) };
-        first.through(time)
-    }
-
-    fn selects(&self, member: Member, selector: &Selector, index: Value) -> bool {
-        match selector {
-            Selector::Every => true,
-            Selector::Others => index != member.index,
-            Selector::Among(slot, filter) => {
-                filter.fold(self, &self.own_binding(member).with(*slot, index)) == Some(1)
-            }
-            Selector::Only(only) => only.fold(self, &self.own_binding(member)) == Some(index),
-        }
-    }
-
-    fn sees(&self, member: Member, cell: Cell) -> bool {
-        let indices = self.indices(cell);
-        let covers = |observation: &Observation| {
-            observation.selectors.iter().zip(&indices).all(|(s, &index)| self.selects(member, s, index))
-        };
-        self[member.agent]
-            .observes
-            .iter()
-            .any(|observation| observation.var == cell.var && covers(observation))
-    }
-}
-
 /// Checks every read that a member of `agent` can get to, its tests included.
 pub fn check_program(model: &Model, agent: AgentId) -> Result<()> {
-    let (flow, work) = (&model[agent].flow, Counter::new(0));
-    for member in model.members(agent) {
-        let reader = Reader { model, member, work: &work };
-        let (mut pending, mut seen) = (vec![flow.entries[0]], vec![false; flow.nodes.len()]);
-        while let Some(at) = pending.pop() {
-            if std::mem::replace(&mut seen[at.0], true) {
-                continue;
-            }
-            let node = &flow.nodes[at.0];
-            let binding = model.own_binding(member).and(&node.binding);
-            reader.block(&node.body, &binding)?;
-            match &node.transfer {
-                Transfer::Goto(next) => pending.push(*next),
-                Transfer::Wait(rest) => pending.push(flow.entries[*rest as usize]),
-                Transfer::Branch(condition, then, otherwise) => {
-                    reader.expr(condition, &binding)?;
-                    let settled = condition.fold(model, &binding);
-                    pending.extend(
-                        [(0, *otherwise), (1, *then)]
-                            .iter()
-                            .filter(|(value, _)| settled != Some(1 - value))
-                            .map(|way| way.1),
-                    );
-                }
-                Transfer::End => {}
-            }
-        }
-    }
-    Ok(())
+    let work = Counter::new(0);
+    let written = model[agent].flow.assigned();
+    model.members(agent).try_for_each(|member| Reader::new(model, member, &written, &work).program())
 }
 
 /// Checks that a predicate for a test reads only what one member, or else each member, observes.
 pub fn check_predicate(model: &Model, test: TestId, only: Option<Value>, predicate: &Expr) -> Result<()> {
-    let (test, work) = (&model[test], Counter::new(0));
+    let test = &model[test];
+    let guarded = test.given.clone().select(predicate.clone(), Expr::FALSE);
     let loops = &test.scope[usize::from(model[test.agent].me.is_some())..];
-    let close =
-        |body, binder: &Binder| Expr::over(super::Quantifier::Forall, binder.clone(), Expr::TRUE, body);
-    let guarded = Expr::And(vec![test.given.clone(), predicate.clone()]);
-    let closed =
-        loops.iter().rev().filter(|binder| guarded.mentions(binder.slot)).fold(guarded.clone(), close);
-    let check = |member| Reader { model, member, work: &work }.expr(&closed, &model.own_binding(member));
-    model
-        .members(test.agent)
-        .filter(|member| only.is_none_or(|only| only == member.index))
-        .try_for_each(check)
+    let mentioned = loops.iter().filter(|binder| guarded.mentions(binder.slot));
+    let close = |body, binder: &Binder| Expr::over(Quantifier::Forall, binder.clone(), Expr::TRUE, body);
+    let closed = mentioned.rfold(guarded.clone(), close);
+
+    let work = Counter::new(0);
+    let mut members = model.members(test.agent).filter(|member| only.is_none_or(|only| only == member.index));
+    members.try_for_each(|member| {
+        Reader::new(model, member, &BTreeSet::new(), &work)
+            .expr(&closed, &Spot::at(model.own_binding(member)))
+    })
 }
 
+/// Checks that `member` observes all that `expr` reads under `binding`.
 pub fn check_reads(model: &Model, member: Member, binding: &Binding, expr: &Expr) -> Result<()> {
-    Reader { model, member, work: &Counter::new(0) }.expr(expr, binding)
+    Reader::new(model, member, &BTreeSet::new(), &Counter::new(0)).expr(expr, &Spot::at(binding.clone()))
 }
 
-/// Follows one member through its reads, skipping those that its indices rule out.
+/// What is known at one point of a program or formula.
+#[derive(Clone)]
+struct Spot {
+    binding: Binding,
+    /// True at the start of the tick. They are kept only for a member that sees expressions.
+    guards: Guards,
+    /// Inside a test or `old`, where the member's own writes do not show.
+    at_tick_start: bool,
+}
+
+impl Spot {
+    fn at(binding: Binding) -> Spot {
+        Spot { binding, guards: Guards::new(), at_tick_start: false }
+    }
+
+    fn with(&self, binding: Binding) -> Spot {
+        Spot { binding, guards: self.guards.clone(), at_tick_start: self.at_tick_start }
+    }
+}
+
+/// Follows one member through its reads.
 struct Reader<'a> {
     model: &'a Model,
     member: Member,
+    glimpses: Glimpses<'a>,
+    /// The variables that it may have written earlier in the tick.
+    written: &'a BTreeSet<VarId>,
     work: &'a Counter<u64>,
 }
 
-impl Reader<'_> {
-    fn block(&self, block: &[Stmt], binding: &Binding) -> Result<()> {
+impl<'a> Reader<'a> {
+    fn new(model: &'a Model, member: Member, written: &'a BTreeSet<VarId>, work: &'a Counter<u64>) -> Self {
+        Reader { model, member, glimpses: Glimpses::of(model, member), written, work }
+    }
+
+    fn program(&self) -> Result<()> {
+        for (at, guards) in self.reachable_nodes() {
+            let node = &self.model[self.member.agent].flow.nodes[at];
+            let spot = Spot { guards, ..self.start_of(NodeId(at)) };
+            self.block(&node.body, &spot)?;
+            if let Transfer::Branch(condition, ..) = &node.transfer {
+                self.expr(condition, &spot)?;
+            }
+        }
+        Ok(())
+    }
+
+    fn start_of(&self, node: NodeId) -> Spot {
+        let node = &self.model[self.member.agent].flow.nodes[node.0];
+        Spot::at(self.model.own_binding(self.member).and(&node.binding))
+    }
+
+    /// The nodes that the member can get to, each with the guards on every way there within a tick.
+    fn reachable_nodes(&self) -> IndexMap<usize, Guards> {
+        let flow = &self.model[self.member.agent].flow;
+        let mut reached: IndexMap<usize, Guards> = IndexMap::new();
+        let mut pending = vec![(flow.entries[0], Guards::new())];
+        while let Some((at, mut guards)) = pending.pop() {
+            if let Some(earlier) = reached.get(&at.0) {
+                if earlier.iter().all(|guard| guards.contains(guard)) {
+                    continue;
+                }
+                guards.retain(|guard| earlier.contains(guard));
+            }
+            reached.insert(at.0, guards.clone());
+            let spot = Spot { guards, ..self.start_of(at) };
+            match &flow.nodes[at.0].transfer {
+                Transfer::Goto(next) => pending.push((*next, spot.guards)),
+                Transfer::Wait(rest) => pending.push((flow.entries[*rest as usize], Guards::new())),
+                Transfer::Branch(condition, then, otherwise) => {
+                    for (value, next) in [(false, *otherwise), (true, *then)] {
+                        pending.extend(self.assuming(condition, value, &spot).map(|way| (next, way.guards)));
+                    }
+                }
+                Transfer::End => {}
+            }
+        }
+        reached
+    }
+
+    /// What is known once `condition` has turned out as `value`, unless the indices rule that out.
+    fn assuming(&self, condition: &Expr, value: bool, spot: &Spot) -> Option<Spot> {
+        if condition.fold(self.model, &spot.binding) == Some(Value::from(!value)) {
+            return None;
+        }
+        let mut inner = spot.clone();
+        if !self.glimpses.is_empty() && self.is_as_at_tick_start(condition, spot) {
+            let holding = if value { condition.clone() } else { condition.clone().negated() };
+            inner.guards.extend(self.glimpses.guards(&holding, &spot.binding));
+        }
+        Some(inner)
+    }
+
+    fn is_as_at_tick_start(&self, expr: &Expr, spot: &Spot) -> bool {
+        spot.at_tick_start || expr.present_reads().iter().all(|place| !self.written.contains(&place.var))
+    }
+
+    fn block(&self, block: &[Stmt], spot: &Spot) -> Result<()> {
         for stmt in block {
             let mut doubtful = false;
             stmt.walk(&mut |stmt| doubtful |= stmt.exprs().into_iter().any(|expr| self.is_doubtful(expr)));
             match stmt {
                 _ if !doubtful => {}
                 Stmt::If(condition, then, otherwise) => {
-                    self.branches(condition, binding, |taken| {
-                        self.block(if taken { then } else { otherwise }, binding)
+                    self.branches(condition, spot, |taken, spot| {
+                        self.block(if taken { then } else { otherwise }, spot)
                     })?;
                 }
                 Stmt::For(binder, filter, body) => {
-                    self.each(binder, filter, binding, |inner| self.block(body, inner))?
+                    self.each(binder, filter, spot, |inner| self.block(body, inner))?
                 }
-                _ => stmt.exprs().into_iter().try_for_each(|expr| self.expr(expr, binding))?,
+                Stmt::Assign(..) | Stmt::Break => {
+                    stmt.exprs().into_iter().try_for_each(|expr| self.expr(expr, spot))?
+                }
             }
         }
         Ok(())
     }
 
+    /// Checks a condition, and then `branch` for each value that it can have.
     fn branches(
         &self,
         condition: &Expr,
-        binding: &Binding,
-        branch: impl Fn(bool) -> Result<()>,
+        spot: &Spot,
+        branch: impl Fn(bool, &Spot) -> Result<()>,
     ) -> Result<()> {
-        self.expr(condition, binding)?;
-        let settled = condition.fold(self.model, binding);
-        [true, false].into_iter().filter(|&taken| settled != Some(Value::from(!taken))).try_for_each(branch)
+        self.expr(condition, spot)?;
+        for taken in [true, false] {
+            if let Some(inner) = self.assuming(condition, taken, spot) {
+                branch(taken, &inner)?;
+            }
+        }
+        Ok(())
     }
 
+    /// Checks a filter for each value of the binder, and `body` where that can pass.
     fn each(
         &self,
         binder: &Binder,
         filter: &Expr,
-        binding: &Binding,
-        body: impl Fn(&Binding) -> Result<()>,
+        spot: &Spot,
+        body: impl Fn(&Spot) -> Result<()>,
     ) -> Result<()> {
         self.model.values(binder.ty).try_for_each(|value| {
-            let inner = binding.with(binder.slot, value);
-            self.branches(filter, &inner, |taken| if taken { body(&inner) } else { Ok(()) })
+            let inner = spot.with(spot.binding.with(binder.slot, value));
+            self.branches(filter, &inner, |taken, spot| if taken { body(spot) } else { Ok(()) })
         })
     }
 
@@ -170,76 +207,145 @@ impl Reader<'_> {
         }
     }
 
-    fn is_self(&self, knows: &super::Knows) -> bool {
+    fn is_self(&self, knows: &Knows) -> bool {
         let me = self.model[self.member.agent].me.as_ref().map(Binder::expr);
         knows.agent == self.member.agent && knows.index == me
     }
 
     fn is_plainly_seen(&self, place: &Place) -> bool {
-        let covers = |(selector, index): (&Selector, &Expr)| match selector {
+        let selects = |(selector, index): (&Selector, &Expr)| match selector {
             Selector::Every => true,
             Selector::Others | Selector::Among(..) => false,
             Selector::Only(only) => only == index,
         };
-        let observations = &self.model[self.member.agent].observes;
-        observations.iter().any(|o| o.var == place.var && o.selectors.iter().zip(&place.indices).all(covers))
+        let covers = |seen: &Observation| {
+            seen.var == place.var
+                && seen.condition == Expr::TRUE
+                && seen.selectors.iter().zip(&place.indices).all(selects)
+        };
+        self.model[self.member.agent].observes.iter().any(covers)
     }
 
-    fn expr(&self, expr: &Expr, binding: &Binding) -> Result<()> {
+    /// Whether the member sees the value of `expr` as a whole.
+    fn is_glimpsed(&self, expr: &Expr, spot: &Spot) -> bool {
+        !self.glimpses.is_empty()
+            && self.is_as_at_tick_start(expr, spot)
+            && self.glimpses.shows(expr, &spot.binding, &spot.guards)
+    }
+
+    fn expr(&self, expr: &Expr, spot: &Spot) -> Result<()> {
         if self.work.get() > limits::WORK {
             return Err(Error::limit("checking what the agents read takes too many steps")
                 .help("nest fewer loops and quantifiers, or use fewer agents"));
         }
         match expr {
-            _ if !self.is_doubtful(expr) => Ok(()),
+            _ if !self.is_doubtful(expr) || self.is_glimpsed(expr, spot) => Ok(()),
             Expr::Test(test) => {
                 let test = &self.model[*test];
-                self.expr(&test.formula, binding).map_err(|error| error.or_at(&test.span))
+                let checked = self.expr(&test.formula, &Spot { at_tick_start: true, ..spot.clone() });
+                checked.map_err(|error| error.or_at(&test.span))
             }
+            Expr::Old(inner) => self.expr(inner, &Spot { at_tick_start: true, ..spot.clone() }),
             Expr::Knows(_) | Expr::Group(_) => {
                 let agent = &self.model[self.member.agent];
                 let me = agent.me.as_ref().map_or(&agent.name, |me| &me.name);
                 Err(Error::input(format!("`{}` can only test its own knowledge", agent.name))
                     .help(format!("ask what it knows about that: `K[{me}](...)`")))
             }
-            Expr::And(parts) | Expr::Or(parts) => {
-                let decisive = Some(Value::from(matches!(expr, Expr::Or(_))));
-                let mut reached =
-                    parts.iter().take_while_inclusive(|part| part.fold(self.model, binding) != decisive);
-                reached.try_for_each(|part| self.expr(part, binding))
-            }
+            Expr::And(parts) => self.junction(parts, true, spot),
+            Expr::Or(parts) => self.junction(parts, false, spot),
             Expr::If(condition, a, b) => {
-                self.branches(condition, binding, |taken| self.expr(if taken { a } else { b }, binding))
+                self.branches(condition, spot, |taken, spot| self.expr(if taken { a } else { b }, spot))
             }
-            Expr::Over { binder, filter, body, .. } => {
-                self.each(binder, filter, binding, |inner| self.expr(body, inner))
+            Expr::Over { binder, filter, body, .. } | Expr::Fold { binder, filter, body, .. } => {
+                self.each(binder, filter, spot, |inner| self.expr(body, inner))
+            }
+            Expr::Such { binder, filter, .. } => self.each(binder, filter, spot, |_| Ok(())),
+            Expr::Let { binder, value, body } => {
+                self.expr(value, spot)?;
+                let binding = match value.fold(self.model, &spot.binding) {
+                    Some(value) => spot.binding.with(binder.slot, value),
+                    None => spot.binding.without(binder.slot),
+                };
+                self.expr(body, &spot.with(binding))
+            }
+            Expr::Last { value, when, otherwise } => {
+                let earlier = Spot { guards: Guards::new(), ..spot.clone() };
+                self.branches(
+                    when,
+                    &earlier,
+                    |held, spot| if held { self.expr(value, spot) } else { Ok(()) },
+                )?;
+                self.expr(otherwise, spot)
+            }
+            _ if expr.is_past() => {
+                let earlier = Spot { guards: Guards::new(), ..spot.clone() };
+                expr.parts().into_iter().try_for_each(|part| self.expr(part, &earlier))
             }
             _ => {
-                expr.parts().into_iter().try_for_each(|part| self.expr(part, binding))?;
-                if let Expr::Read(place) = expr { self.read(place, binding) } else { Ok(()) }
+                expr.parts().into_iter().try_for_each(|part| self.expr(part, spot))?;
+                if let Expr::Read(place) = expr { self.read(place, &spot.binding) } else { Ok(()) }
             }
         }
+    }
+
+    /// Checks each part of a conjunction or a disjunction where those before it leave it open.
+    fn junction(&self, mut parts: &[Expr], is_and: bool, spot: &Spot) -> Result<()> {
+        let mut spot = spot.clone();
+        while !parts.is_empty() {
+            // `a and b` may be seen as a whole in `a and b and c`.
+            let whole = |length: usize| {
+                let first = parts[..length].to_vec();
+                if is_and { Expr::And(first) } else { Expr::Or(first) }
+            };
+            let longest = if self.glimpses.is_empty() { 0 } else { parts.len() };
+            let glimpsed = (2..=longest).rfind(|&length| self.is_glimpsed(&whole(length), &spot));
+            if glimpsed.is_none() {
+                self.expr(&parts[0], &spot)?;
+            }
+            let (passed, rest) = parts.split_at(glimpsed.unwrap_or(1));
+            for part in passed {
+                let Some(onward) = self.assuming(part, is_and, &spot) else { return Ok(()) };
+                spot = onward;
+            }
+            parts = rest;
+        }
+        Ok(())
     }
 
     fn read(&self, place: &Place, binding: &Binding) -> Result<()> {
         let model = self.model;
         let var = &model[place.var];
-        let possible =
-            var.dims.iter().zip(&place.indices).map(|(&dim, index)| {
-                index.fold(model, binding).map_or(model.values(dim), |value| value..=value)
-            });
-        let cells = possible.multi_cartesian_product().filter_map(|indices| model.cell(place.var, &indices));
+        let possible = |(&dim, index): (_, &Expr)| match index.fold(model, binding) {
+            Some(value) => value..=value,
+            None => model.values(dim),
+        };
+        let elements = var.dims.iter().zip(&place.indices).map(possible).multi_cartesian_product();
+        let cells = elements.filter_map(|indices| model.cell(place.var, &indices));
         let mut counted = cells.inspect(|_| self.work.set(self.work.get() + 16));
         let Some(hidden) = counted.find(|&cell| !model.sees(self.member, cell)) else { return Ok(()) };
-        let (who, what) = (model.member_name(self.member), model.cell_name(hidden));
-        let help = if var.role == Role::Choice {
-            "under clock semantics an agent does not recall its choices".to_owned()
-        } else {
-            format!(
+        let reader = model.member_name(self.member);
+        let message = format!("{reader} reads `{}`, which it does not observe", model.cell_name(hidden));
+        Err(place.span.error(message).help(self.advice(place.var)))
+    }
+
+    fn advice(&self, hidden: VarId) -> String {
+        let model = self.model;
+        if model[hidden].role == Role::Choice {
+            return "under clock semantics an agent does not recall its choices".to_owned();
+        }
+        let agent = self.member.agent;
+        let reads_it = |part: &Expr| matches!(part, Expr::Read(place) if place.var == hidden);
+        let mut own = model.derived.iter().filter(|(var, _)| model[**var].owner == Some(agent));
+        match own.find(|(_, derived)| derived.value.contains(&reads_it)) {
+            Some((&var, _)) => format!(
+                "it sees only `{}`: write that as it stands, and inside `old(...)` if the program assigns to a part of it",
+                model[var].name
+            ),
+            None => format!(
                 "list it under `observes` in agent `{}`, send it in a message, or test what the agent knows of it",
-                model[self.member.agent].name
-            )
-        };
-        Err(place.span.error(format!("{who} reads `{what}`, which it does not observe")).help(help))
+                model[agent].name
+            ),
+        }
     }
 }

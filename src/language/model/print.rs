@@ -1,8 +1,12 @@
 //! Writes a predicate in the language's own syntax, as it would stand in an agent's program.
+//!
+//! The text, read back in the same scope, has the same value on every run.
 
 use itertools::Itertools;
 
-use super::{AgentId, Arith, Binder, Comparison, Expr, Model, Place, Role, Slot, TestId, Type};
+use super::{
+    AgentId, Arith, Binder, Comparison, Derived, Expr, Model, Place, Role, Shorthand, Slot, TestId, Type,
+};
 
 /// How tightly an expression binds, loosest first.
 #[derive(Clone, Copy, PartialEq, PartialOrd)]
@@ -17,10 +21,16 @@ enum Level {
     Atom,
 }
 
+/// A text, and how tightly its outermost operator binds.
+type Printed = (String, Level);
+
 struct Printer<'a> {
     model: &'a Model,
+    /// The agent whose own variables need no owner in front.
     agent: Option<AgentId>,
     scope: Vec<Binder>,
+    /// The definitions to name, inside an expression that an agent observes.
+    shorthands: &'a [Shorthand],
 }
 
 impl Model {
@@ -29,27 +39,49 @@ impl Model {
         self.expr_text(Some(self[test].agent), &self[test].scope, predicate)
     }
 
+    /// An expression as `agent` would write it, with these indices in force.
     pub fn expr_text(&self, agent: Option<AgentId>, scope: &[Binder], expr: &Expr) -> String {
-        Printer { model: self, agent, scope: scope.to_vec() }.print(expr, Level::Loose)
+        Printer { model: self, agent, scope: scope.to_vec(), shorthands: &[] }.print(expr, Level::Loose)
     }
 }
 
+fn atom(text: String) -> Printed {
+    (text, Level::Atom)
+}
+
+/// The operands of a chain of `xor`, however it is bracketed.
+fn xor_operands(expr: &Expr) -> Vec<&Expr> {
+    if let Expr::Not(inner) = expr
+        && let Expr::Iff(a, b) = &**inner
+    {
+        return [xor_operands(a), xor_operands(b)].concat();
+    }
+    vec![expr]
+}
+
 impl Printer<'_> {
+    /// `expr`, in brackets if it binds more loosely than `context`.
     fn print(&mut self, expr: &Expr, context: Level) -> String {
         let (text, level) = self.bare(expr);
         if level < context { format!("({text})") } else { text }
     }
 
-    fn call(&mut self, name: &str, argument: &Expr) -> (String, Level) {
-        (format!("{name}({})", self.print(argument, Level::Loose)), Level::Atom)
+    fn joined<'e>(&mut self, parts: impl IntoIterator<Item = &'e Expr>, by: &str, context: Level) -> String {
+        parts.into_iter().map(|part| self.print(part, context)).join(by)
     }
 
-    fn infix(&mut self, a: &Expr, symbol: &str, b: &Expr, sides: (Level, Level)) -> String {
-        format!("{} {symbol} {}", self.print(a, sides.0), self.print(b, sides.1))
+    fn call(&mut self, name: &str, arguments: &[&Expr]) -> Printed {
+        atom(format!("{name}({})", self.joined(arguments.iter().copied(), ", ", Level::Loose)))
     }
 
-    fn bare(&mut self, expr: &Expr) -> (String, Level) {
-        let atom = |text: String| (text, Level::Atom);
+    fn infix(&mut self, a: &Expr, symbol: &str, b: &Expr, sides: [Level; 2]) -> String {
+        format!("{} {symbol} {}", self.print(a, sides[0]), self.print(b, sides[1]))
+    }
+
+    fn bare(&mut self, expr: &Expr) -> Printed {
+        if let Some(shorthand) = self.shorthands.iter().find(|shorthand| shorthand.meaning == *expr) {
+            return self.shorthand(shorthand);
+        }
         match expr {
             Expr::Bool(value) => atom(value.to_string()),
             Expr::Int(value) => atom(value.to_string()),
@@ -57,50 +89,82 @@ impl Printer<'_> {
             Expr::Param(id) => atom(self.model[*id].name.clone()),
             Expr::Time => atom("time".to_owned()),
             Expr::Bound(slot) => atom(self.binder(*slot).map_or_else(String::new, |b| b.name.clone())),
-            Expr::Read(place) => atom(self.place(place)),
-            Expr::Not(inner) => match &**inner {
-                Expr::Iff(a, b) => (self.infix(a, "xor", b, (Level::Not, Level::Not)), Level::Loose),
-                _ => (format!("not {}", self.print(inner, Level::Atom)), Level::Not),
+            Expr::Read(place) => match self.model.derived.get(&place.var) {
+                Some(derived) => self.derived(derived, &place.indices),
+                None => atom(self.place(place)),
             },
-            // A conjunction inside a disjunction needs no brackets, but reads better with them.
-            Expr::Or(parts) => (parts.iter().map(|p| self.print(p, Level::Not)).join(" or "), Level::Or),
-            Expr::And(parts) => (parts.iter().map(|p| self.print(p, Level::Not)).join(" and "), Level::And),
-            Expr::Iff(a, b) => (self.infix(a, "<=>", b, (Level::Not, Level::Not)), Level::Loose),
-            Expr::Compare(c, a, b) => {
-                (self.infix(a, c.symbol(), b, (Level::Sum, Level::Sum)), Level::Compare)
+            Expr::Not(inner) if matches!(**inner, Expr::Iff(..)) => {
+                (self.joined(xor_operands(expr), " xor ", Level::Not), Level::Loose)
             }
-            Expr::Arith(op @ (Arith::Min | Arith::Max), a, b) => atom(format!(
-                "{}({}, {})",
-                op.symbol(),
-                self.print(a, Level::Loose),
-                self.print(b, Level::Loose)
-            )),
+            Expr::Not(inner) => (format!("not {}", self.print(inner, Level::Atom)), Level::Not),
+            // A conjunction inside a disjunction needs no brackets, but reads better with them.
+            Expr::Or(parts) => (self.joined(parts, " or ", Level::Not), Level::Or),
+            Expr::And(parts) => (self.joined(parts, " and ", Level::Not), Level::And),
+            Expr::Iff(a, b) => (self.infix(a, "<=>", b, [Level::Not; 2]), Level::Loose),
+            Expr::Compare(comparison, a, b) => {
+                (self.infix(a, comparison.symbol(), b, [Level::Sum; 2]), Level::Compare)
+            }
+            Expr::OneOf(value, listed) => {
+                let value = self.print(value, Level::Sum);
+                (format!("{value} in {{{}}}", self.joined(listed, ", ", Level::Loose)), Level::Compare)
+            }
+            Expr::Arith(op @ (Arith::Min | Arith::Max), a, b) => self.call(op.symbol(), &[a, b]),
             Expr::Arith(op @ (Arith::Add | Arith::Sub), a, b) => {
-                (self.infix(a, op.symbol(), b, (Level::Sum, Level::Product)), Level::Sum)
+                (self.infix(a, op.symbol(), b, [Level::Sum, Level::Product]), Level::Sum)
             }
             Expr::Arith(op, a, b) => {
-                (self.infix(a, op.symbol(), b, (Level::Product, Level::Atom)), Level::Product)
+                (self.infix(a, op.symbol(), b, [Level::Product, Level::Atom]), Level::Product)
             }
+            Expr::Abs(inner) => self.call("abs", &[inner]),
             Expr::If(condition, a, b) => {
                 let [condition, a, b] = [condition, a, b].map(|part| self.print(part, Level::Or));
                 (format!("if {condition} then {a} else {b}"), Level::Loose)
             }
             Expr::Cast(inner) => self.bare(inner),
-            Expr::Turn(_, steps, inner) => self.call(if *steps < 0 { "left" } else { "right" }, inner),
-            Expr::Over { quantifier, binder, filter, body } => {
-                atom(format!("{}({})", quantifier.word(), self.quantified(binder, filter, body)))
+            // `left` takes no number, and the text of a cast is that of its number.
+            Expr::Turn(family, steps, inner) if inner.contains(&|part| matches!(part, Expr::Cast(_))) => {
+                let (first, last) = self.model.bounds(Type::Member(*family));
+                let size = last - first + 1;
+                let shifted =
+                    (**inner).clone().arith(Arith::Add, Expr::Int((steps - first).rem_euclid(size)));
+                self.bare(&shifted.arith(Arith::Mod, Expr::Int(size)).arith(Arith::Add, Expr::Int(first)))
             }
-            Expr::Old(inner) => self.call("old", inner),
-            Expr::Prev(inner) => self.call("prev", inner),
-            Expr::Once(inner) => self.call("once", inner),
-            Expr::Future(..) | Expr::Knows(_) | Expr::Group(_) | Expr::Test(_) | Expr::Choice(_) => {
+            Expr::Turn(_, steps, inner) => self.call(if *steps < 0 { "left" } else { "right" }, &[inner]),
+            Expr::Over { quantifier, binder, filter, body } => {
+                self.quantified(quantifier.word(), binder, filter, body)
+            }
+            Expr::Fold { op, binder, filter, body, .. } => {
+                self.quantified(if *op == Arith::Add { "sum" } else { op.symbol() }, binder, filter, body)
+            }
+            Expr::Let { binder, value, body } => self.naming(binder, value, body),
+            Expr::Old(inner) => self.call("old", &[inner]),
+            Expr::Prev(inner) => self.call("prev", &[inner]),
+            Expr::Once(inner) => self.call("once", &[inner]),
+            Expr::Lately(inner, ticks) => self.call("once", &[inner, ticks]),
+            Expr::Times(inner) => self.call("times", &[inner]),
+            Expr::Ago(inner, ticks) => {
+                let is_word = matches!(**ticks, Expr::Int(_) | Expr::Param(_));
+                let ticks = self.print(ticks, Level::Loose);
+                self.call(
+                    &if is_word { format!("prev^{ticks}") } else { format!("prev^({ticks})") },
+                    &[inner],
+                )
+            }
+            Expr::Since(held, start) => (self.infix(held, "since", start, [Level::Not; 2]), Level::And),
+            Expr::Last { value, when, otherwise } => {
+                let [value, when, otherwise] =
+                    [value, when, otherwise].map(|part| self.print(part, Level::Or));
+                atom(format!("last({value} when {when} else {otherwise})"))
+            }
+            Expr::Future(..) | Expr::Knows(_) | Expr::Group(_) | Expr::Test(_) => {
                 atom("<not a predicate>".to_owned())
             }
+            Expr::Announced(_) | Expr::Choice(_) | Expr::Such { .. } => atom("<not a predicate>".to_owned()),
         }
     }
 
     fn binder(&self, slot: Slot) -> Option<&Binder> {
-        self.scope.iter().rev().find(|binder| binder.slot == slot)
+        self.scope.iter().rfind(|binder| binder.slot == slot)
     }
 
     fn place(&mut self, place: &Place) -> String {
@@ -113,31 +177,61 @@ impl Printer<'_> {
         if var.role == Role::Arrival { format!("arrived({path})") } else { path }
     }
 
-    fn quantified(&mut self, binder: &Binder, filter: &Expr, body: &Expr) -> String {
+    /// The expression that a derived variable holds, with the text of `indices` for its own.
+    fn derived(&mut self, derived: &Derived, indices: &[Expr]) -> Printed {
+        let mut scope = self.scope.clone();
+        for (binder, index) in derived.scope.iter().zip(indices) {
+            scope.push(Binder { name: self.print(index, Level::Atom), ..binder.clone() });
+        }
+        Printer { scope, shorthands: &derived.shorthands, ..*self }.bare(&derived.expr(self.model))
+    }
+
+    fn shorthand(&mut self, shorthand: &Shorthand) -> Printed {
+        if shorthand.arguments.is_empty() {
+            return atom(shorthand.name.clone());
+        }
+        // A definition may mean no more than its argument, which must not be named by it again.
+        let mut plain = Printer { scope: self.scope.clone(), shorthands: &[], ..*self };
+        plain.call(&shorthand.name, &shorthand.arguments.iter().collect_vec())
+    }
+
+    /// Brings an index into scope, under a name that hides no other, and returns that name.
+    fn bind(&mut self, binder: &Binder) -> String {
         let taken = |name: &str| self.model.uses_name(name) || self.scope.iter().any(|b| b.name == name);
-        let spare = ["j", "k", "m"].map(String::from).into_iter().chain((1..).map(|n| format!("j{n}")));
-        let name =
-            [binder.name.clone()].into_iter().chain(spare).find(|name| !taken(name)).unwrap_or_default();
-        let is_other = |other: &Expr| {
-            matches!(other, Expr::Bound(slot) if *slot != binder.slot
-                && self.binder(*slot).is_some_and(|b| b.ty == binder.ty && matches!(b.ty, Type::Member(_))))
-        };
-        let is_shorthand =
-            matches!(filter, Expr::Compare(Comparison::Ne, a, b) if **a == binder.expr() && is_other(b));
-        let range = match binder.ty {
-            Type::Bool => "bool".to_owned(),
-            Type::Int(lo, hi) => format!("{lo}..{hi}"),
-            Type::Enum(id) => format!("{{{}}}", self.model[id].symbols.join(", ")),
-            Type::Member(id) => self.model[id].name.clone(),
-        };
+        let numbered = (1..).map(|number| format!("j{number}"));
+        let mut names = [&binder.name, "j", "k", "m"].map(String::from).into_iter().chain(numbered);
+        let name = names.find(|name| !taken(name)).unwrap_or_default();
         self.scope.push(Binder { name: name.clone(), ..binder.clone() });
+        name
+    }
+
+    fn naming(&mut self, binder: &Binder, value: &Expr, body: &Expr) -> Printed {
+        // Looser operators are bracketed, since an `in` of theirs would end the value.
+        let value = self.print(value, Level::Sum);
+        let name = self.bind(binder);
+        let body = self.print(body, Level::Loose);
+        self.scope.pop();
+        (format!("let {name} = {value} in {body}"), Level::Loose)
+    }
+
+    fn quantified(&mut self, word: &str, binder: &Binder, filter: &Expr, body: &Expr) -> Printed {
+        let name = self.bind(binder);
+        let range = self.model.domain_text(binder.ty);
         let head = match filter {
-            _ if is_shorthand => self.print(filter, Level::Loose),
+            _ if self.says_all_but_one(binder, filter) => self.print(filter, Level::Loose),
             Expr::Bool(true) => format!("{name} in {range}"),
             _ => format!("{name} in {range} where {}", self.print(filter, Level::Or)),
         };
         let body = self.print(body, Level::Loose);
         self.scope.pop();
-        format!("{head}: {body}")
+        atom(format!("{word}({head}: {body})"))
+    }
+
+    /// Whether the filter is `j != i` for two members of one family, which needs no range.
+    fn says_all_but_one(&self, binder: &Binder, filter: &Expr) -> bool {
+        let Expr::Compare(Comparison::Ne, index, other) = filter else { return false };
+        let Expr::Bound(other) = **other else { return false };
+        let is_alike = self.binder(other).is_some_and(|other| other.ty == binder.ty);
+        **index == binder.expr() && other != binder.slot && is_alike && matches!(binder.ty, Type::Member(_))
     }
 }

@@ -5,8 +5,8 @@
 //! for every member that a renumbering takes it to.
 
 use super::{
-    AgentId, Binder, Comparison, Expr, Future, Model, Place, Quantifier, Selector, Stmt, Transfer, Type,
-    Value,
+    Agent, AgentId, Binder, Comparison, Expr, Future, Model, Observation, Quantifier, Role, Selector, Stmt,
+    Transfer, Type, Value,
 };
 use crate::base::planted::Planted;
 
@@ -19,49 +19,82 @@ pub enum Symmetry {
 }
 
 impl Symmetry {
+    /// The renumberings that keep the value of `expr`, when they are applied to the run and the indices.
     pub fn of_expr(expr: &Expr) -> Symmetry {
+        use Expr::*;
         let own = match expr {
-            Expr::Cast(_) => return Symmetry::None,
-            Expr::Turn(..) => Symmetry::Rotations,
-            _ => Symmetry::All,
+            Cast(_) => return Symmetry::None,
+            Turn(..) => Symmetry::Rotations,
+            // A member becomes a number, or is put in order, only through a cast.
+            Bool(_) | Int(_) | Symbol(..) | Param(_) | Time | Bound(_) | Read(_) => Symmetry::All,
+            Not(_) | And(_) | Or(_) | Iff(..) | Compare(..) | OneOf(..) | If(..) => Symmetry::All,
+            Arith(..) | Abs(_) | Over { .. } | Fold { .. } | Let { .. } | Old(_) => Symmetry::All,
+            Prev(_) | Once(_) | Ago(..) | Lately(..) | Since(..) | Times(_) | Last { .. } => Symmetry::All,
+            Future(..) | Knows(_) | Group(_) | Announced(_) => Symmetry::All,
+            // The formulas of tests and the types of choices are judged with the model.
+            Test(_) | Choice(_) | Such { .. } => Symmetry::All,
         };
         expr.parts().into_iter().map(Symmetry::of_expr).fold(own, Symmetry::min)
     }
 
+    /// The renumberings that map the model's runs to runs, and views to views.
     pub fn of_model(model: &Model) -> Symmetry {
         if Planted::AssumedSymmetry.is_planted() {
             return Symmetry::All;
         }
-        let mut types =
-            model.vars.iter().map(|var| var.ty).chain(model.choices.iter().map(|choice| choice.ty));
-        let holds_members = types.any(|ty| matches!(ty, Type::Member(_)));
-        let mut symmetric = !holds_members && !model.agents.iter().any(|a| a.flow.waits_in_member_order);
-        let mut exprs: Vec<&Expr> = model.tests.iter().map(|test| &test.formula).collect();
-        exprs.extend(model.initially.iter().map(|(condition, _)| condition));
-        let mut stmts: Vec<&Stmt> = model.setup.iter().chain(&model.environment).collect();
-        for agent in &model.agents {
-            for node in &agent.flow.nodes {
-                stmts.extend(&node.body);
-                if let Transfer::Branch(condition, ..) = &node.transfer {
-                    exprs.push(condition);
-                }
-            }
-            for selector in agent.observes.iter().flat_map(|observation| &observation.selectors) {
-                if let Selector::Only(index) | Selector::Among(_, index) = selector {
-                    exprs.push(index);
-                }
-            }
+        let var_types = model.vars.iter().map(|var| var.ty);
+        let choice_types = model.choices.iter().map(|choice| choice.ty);
+        if var_types.chain(choice_types).any(|ty| matches!(ty, Type::Member(_))) {
+            return Symmetry::None;
         }
-        for stmt in stmts {
-            stmt.walk(&mut |stmt| {
-                exprs.extend(stmt.exprs());
-                if let Stmt::For(binder @ Binder { ty: Type::Member(_), .. }, _, body) = stmt {
-                    symmetric &= !body.iter().any(Stmt::breaks) && order_is_immaterial(binder, stmt);
-                }
-            });
+        let tests = model.tests.iter().map(|test| &test.formula);
+        let conditions = model.initially.iter().map(|(condition, _)| condition);
+        let formulas = tests.chain(conditions).map(Symmetry::of_expr);
+        let blocks = [&model.setup, &model.environment].map(|block| Symmetry::of_block(model, block));
+        let agents = model.agents.iter().map(|agent| Symmetry::of_agent(model, agent));
+        least(formulas.chain(blocks).chain(agents))
+    }
+
+    fn of_agent(model: &Model, agent: &Agent) -> Symmetry {
+        if agent.flow.waits_in_member_order {
+            return Symmetry::None;
         }
-        let start = if symmetric { Symmetry::All } else { Symmetry::None };
-        exprs.into_iter().map(Symmetry::of_expr).fold(start, Symmetry::min)
+        let nodes = agent.flow.nodes.iter().map(|node| {
+            let onward = match &node.transfer {
+                Transfer::Branch(condition, ..) => Symmetry::of_expr(condition),
+                Transfer::Goto(_) | Transfer::Wait(_) | Transfer::End => Symmetry::All,
+            };
+            onward.min(Symmetry::of_block(model, &node.body))
+        });
+        least(nodes.chain(agent.observes.iter().map(Symmetry::of_observation)))
+    }
+
+    fn of_observation(observation: &Observation) -> Symmetry {
+        let selectors = observation.selectors.iter().map(|selector| match selector {
+            Selector::Every | Selector::Others => Symmetry::All,
+            Selector::Only(expr) | Selector::Among(_, expr) => Symmetry::of_expr(expr),
+        });
+        least(selectors).min(Symmetry::of_expr(&observation.condition))
+    }
+
+    fn of_block(model: &Model, block: &[Stmt]) -> Symmetry {
+        least(block.iter().map(|stmt| Symmetry::of_stmt(model, stmt)))
+    }
+
+    fn of_stmt(model: &Model, stmt: &Stmt) -> Symmetry {
+        let inside = match stmt {
+            Stmt::Assign(..) | Stmt::Break => Symmetry::All,
+            Stmt::If(_, then, otherwise) => {
+                Symmetry::of_block(model, then).min(Symmetry::of_block(model, otherwise))
+            }
+            Stmt::For(binder @ Binder { ty: Type::Member(_), .. }, _, body)
+                if body.iter().any(Stmt::breaks) || !order_is_immaterial(model, binder, stmt) =>
+            {
+                Symmetry::None
+            }
+            Stmt::For(_, _, body) => Symmetry::of_block(model, body),
+        };
+        least(stmt.exprs().into_iter().map(Symmetry::of_expr)).min(inside)
     }
 
     /// A formula that is true on all runs just if `formula` is. Where that asks something of every
@@ -79,15 +112,10 @@ impl Symmetry {
                 filter,
                 body,
             } => {
-                let is_first = binder
-                    .expr()
-                    .compare(Comparison::Eq, Expr::constant(binder.ty, model.bounds(binder.ty).0));
-                Expr::over(
-                    Quantifier::Forall,
-                    binder.clone(),
-                    Expr::all([is_first, (**filter).clone()]),
-                    (**body).clone(),
-                )
+                let first = Expr::constant(binder.ty, model.bounds(binder.ty).0);
+                let is_first = binder.expr().compare(Comparison::Eq, first);
+                let filter = Expr::all([is_first, (**filter).clone()]);
+                Expr::over(Quantifier::Forall, binder.clone(), filter, (**body).clone())
             }
             _ => formula.clone(),
         }
@@ -113,13 +141,21 @@ impl Symmetry {
     }
 }
 
+fn least(symmetries: impl Iterator<Item = Symmetry>) -> Symmetry {
+    symmetries.min().unwrap_or(Symmetry::All)
+}
+
 /// Whether the passes of a loop commute: each variable written is either touched only at the
 /// loop's own index, or never read and always given the same constant.
-fn order_is_immaterial(binder: &Binder, whole: &Stmt) -> bool {
-    let (mut writes, mut reads) = (Vec::new(), Vec::new());
+fn order_is_immaterial(model: &Model, binder: &Binder, whole: &Stmt) -> bool {
+    let mut writes = Vec::new();
+    let mut reads = Vec::new();
     whole.walk(&mut |stmt| {
-        stmt.exprs().into_iter().for_each(|expr| collect_reads(expr, &mut reads));
-        if let Stmt::Assign(place, value) = stmt {
+        reads.extend(stmt.exprs().into_iter().flat_map(Expr::present_reads));
+        // An inner loop sets its ends before it reads them, and clears them afterwards.
+        if let Stmt::Assign(place, value) = stmt
+            && model[place.var].role != Role::Held
+        {
             writes.push((place, value));
         }
     });
@@ -131,16 +167,7 @@ fn order_is_immaterial(binder: &Binder, whole: &Stmt) -> bool {
             places.all(|place| place.indices[at] == binder.expr())
         });
         let is_constant = matches!(value, Expr::Bool(_) | Expr::Int(_) | Expr::Symbol(..));
-        is_private || (is_constant && same_reads().count() == 0 && same_writes().all(|(_, v)| *v == value))
+        let is_always_alike = is_constant && same_writes().all(|(_, other)| *other == value);
+        is_private || (is_always_alike && same_reads().count() == 0)
     })
-}
-
-/// The reads that can see a write of this tick.
-fn collect_reads<'a>(expr: &'a Expr, reads: &mut Vec<&'a Place>) {
-    match expr {
-        Expr::Old(_) => return,
-        Expr::Read(place) => reads.push(place),
-        _ => {}
-    }
-    expr.parts().into_iter().for_each(|part| collect_reads(part, reads));
 }

@@ -24,6 +24,8 @@ pub enum Decl {
     Horizon(Expr),
     Type(Name, Domain),
     Var(VarDecl),
+    /// `const`. Its `initial` gives the values for all time.
+    Const(VarDecl),
     Initially(Expr),
     Def(Def),
     Group(Name, Vec<GroupPart>),
@@ -51,7 +53,7 @@ pub struct AgentDecl {
 pub enum Item {
     Var(VarDecl),
     Receives(InboxDecl),
-    /// The patterns, an index that they may use, and a condition on the parameters.
+    /// The patterns, an index that they may use, and a condition.
     Observes(Vec<Expr>, Option<Box<Binder>>, Option<Expr>),
     Hides(Vec<Name>, Option<Expr>),
     Def(Def),
@@ -136,6 +138,8 @@ pub enum BinderRange {
 pub enum GroupPart {
     /// An agent, a whole family or a named group.
     Whole(Expr),
+    /// The same, while a condition holds: `c where alive`.
+    Where(Expr, Expr),
     Some(Binder),
 }
 
@@ -159,6 +163,7 @@ pub enum StmtKind {
         to: Recipients,
     },
     Drop(Expr),
+    Announce(Expr),
     If(Expr, Block, Block),
     While(Expr, Block),
     For(Box<Binder>, Block),
@@ -197,6 +202,11 @@ pub enum ExprKind {
     Call(Name, Vec<Expr>),
     /// `X^n(..)`.
     Next(Box<Expr>, Box<Expr>),
+    /// `prev^k(..)`.
+    Ago(Box<Expr>, Box<Expr>),
+    Since(Box<Expr>, Box<Expr>),
+    /// `last(value when formula else otherwise)`.
+    Last(Box<Expr>, Box<Expr>, Box<Expr>),
     Not(Box<Expr>),
     Negate(Box<Expr>),
     And(Vec<Expr>),
@@ -208,9 +218,21 @@ pub enum ExprKind {
     Arith(Arith, Box<Expr>, Box<Expr>),
     /// `x in lo..hi`.
     Within(Box<Expr>, Box<Expr>, Box<Expr>),
+    /// `x in set`.
+    In(Box<Expr>, Box<Expr>),
+    /// `{a, b}`.
+    Set(Vec<Expr>),
+    /// `[a, b]`, among the values of a table.
+    List(Vec<Expr>),
     If(Box<Expr>, Box<Expr>, Box<Expr>),
+    /// `let name = value in body`.
+    Let(Name, Box<Expr>, Box<Expr>),
+    /// `sum(j in p: ..)`, which has `Add`, and likewise `min` and `max`.
+    Fold(Arith, Box<Binder>, Box<Expr>),
     Over(Quantifier, Box<Binder>, Box<Expr>),
     Modal(Modality, Vec<GroupPart>, Box<Expr>),
+    /// `Kw[a](x, y)`, with two values or more.
+    KnowsValues(Vec<GroupPart>, Vec<Expr>),
     /// `[label[index]: formula]`.
     Test(Name, Vec<Name>, Box<Expr>),
     Any(Alternatives),
@@ -224,5 +246,7 @@ pub enum ExprKind {
 pub enum Alternatives {
     OfType,
     Listed(Vec<Expr>),
+    /// `any(k in 1..3 where ..)`.
+    Such(Box<Binder>),
     Range(Box<Expr>, Box<Expr>),
 }

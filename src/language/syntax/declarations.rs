@@ -40,6 +40,8 @@ impl Parser {
             Decl::Type(self.name_being_defined()?, self.domain()?)
         } else if self.eat("var") {
             Decl::Var(self.var()?)
+        } else if self.eat("const") {
+            Decl::Const(self.table()?)
         } else if self.eat("initially") {
             Decl::Initially(self.expr()?)
         } else if self.eat("def") {
@@ -144,6 +146,18 @@ impl Parser {
             return Err(self.unexpected("`=`").help(hint));
         }
         Ok(VarDecl { name, dims, domain, initial: self.expr()? })
+    }
+
+    /// What follows `const`.
+    fn table(&mut self) -> Result<VarDecl> {
+        let name = self.name()?;
+        let dims = self.bracketed(Self::dimension)?;
+        let hint =
+            "give the type, as in `const price[1..3]: 0..9 = [4, 7, 9];`, or declare one number with `param`";
+        self.expect(":").map_err(|error| error.help(hint))?;
+        let domain = self.domain()?;
+        self.expect("=")?;
+        Ok(VarDecl { name, dims, domain, initial: self.entries()? })
     }
 
     /// `1..3`, or `k in 1..3` to name the index.

@@ -44,7 +44,7 @@ impl Parser {
 
     fn exclusive(&mut self) -> Result<Expr> {
         let start = self.here();
-        let left = self.chain("and", ExprKind::And, Self::negation)?;
+        let left = self.chain("and", ExprKind::And, Self::temporal)?;
         if !self.eat("xor") {
             return Ok(left);
         }
@@ -66,6 +66,17 @@ impl Parser {
         Ok(self.node(&start, join(parts)))
     }
 
+    /// An operator between two formulas that speaks of other times.
+    fn temporal(&mut self) -> Result<Expr> {
+        let start = self.here();
+        let left = self.negation()?;
+        if !self.eat("since") {
+            return Ok(left);
+        }
+        let kind = ExprKind::Since(Box::new(left), self.boxed(Self::temporal)?);
+        Ok(self.node(&start, kind))
+    }
+
     fn negation(&mut self) -> Result<Expr> {
         let start = self.here();
         if self.eat("not") {
@@ -81,6 +92,9 @@ impl Parser {
         let left = self.sum()?;
         let kind = if let Some(comparison) = self.comparison() {
             ExprKind::Compare(comparison, Box::new(left), Box::new(self.sum()?))
+        } else if self.sees("in") && self.sees_at(1, "{") {
+            self.advance();
+            ExprKind::In(Box::new(left), self.boxed(Self::set)?)
         } else if self.eat("in") {
             let lo = self.boxed(Self::sum)?;
             self.expect("..")?;

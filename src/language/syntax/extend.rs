@@ -78,6 +78,7 @@ fn decl_key(decl: &Decl) -> Key {
         Decl::Param { name, .. } => ("param", name),
         Decl::Type(name, _) => ("type", name),
         Decl::Var(var) => ("var", &var.name),
+        Decl::Const(table) => ("const", &table.name),
         Decl::Def(def) => ("def", &def.name),
         Decl::Group(name, _) => ("group", name),
         Decl::Agent(agent) => ("agent", &agent.name),

@@ -21,13 +21,13 @@ pub const KEYWORDS: &[&str] = &[
 #[rustfmt::skip]
 pub const CONTEXTUAL_WORDS: &[&str] = &[
     // Declarations and statements.
-    "bool", "kept",
+    "announce", "bool", "const", "kept",
     // Functions.
-    "arrived", "count", "left", "max", "min", "odd", "old", "right",
+    "abs", "arrived", "count", "left", "let", "max", "min", "odd", "old", "right", "sum",
     // Knowledge.
-    "B", "C", "CB", "D", "E", "EB", "K", "Kw",
+    "B", "C", "CB", "D", "E", "EB", "K", "Kw", "M",
     // Time.
-    "F", "G", "X", "once", "prev",
+    "F", "G", "X", "last", "once", "prev", "since", "times", "when",
 ];
 
 /// Each spelling with the token it stands for; longer spellings come first.

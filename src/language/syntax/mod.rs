@@ -3,6 +3,7 @@
 //! The parser goes on after a mistake, so that one error holds every mistake in a file.
 
 pub mod ast;
+mod contextual;
 mod declarations;
 mod expressions;
 mod extend;

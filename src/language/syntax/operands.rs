@@ -54,18 +54,26 @@ impl Parser {
         if let Some(quantifier) = quantifier.filter(|_| self.sees_at(1, "(")) {
             return self.quantified(quantifier);
         }
+        if let Some(op) = self.sees_fold() {
+            return self.fold(op);
+        }
+        if self.sees_let_at(0) {
+            return self.naming();
+        }
         let is_modal = self.sees_bracket_then_parenthesis();
         let name = self.name()?;
-        let formula_follows = matches!(self.peek(0), Token::Name(_) | Token::Mark("not"));
+        let formula_follows =
+            matches!(self.peek(0), Token::Name(_) | Token::Mark("not")) && !self.sees_any(&["since", "when"]);
         if is_modal {
             self.modal(&name)
         } else if word == "X" && self.eat("^") {
             let steps = self.exponent()?;
             Ok(ExprKind::Next(Box::new(steps), Box::new(self.parenthesised()?)))
+        } else if word == "prev" && self.eat("^") {
+            let ticks = self.exponent()?;
+            Ok(ExprKind::Ago(Box::new(ticks), Box::new(self.parenthesised()?)))
         } else if self.eat("(") {
-            let arguments = self.list(Self::expr)?;
-            self.expect(")")?;
-            Ok(ExprKind::Call(name, arguments))
+            self.call_rest(name)
         } else if matches!(word, "X" | "G" | "F") && formula_follows {
             Err(self.unexpected("`(`").help(format!("put the formula in brackets: `{word}(...)`")))
         } else {
@@ -106,16 +114,29 @@ impl Parser {
         self.expect("[")?;
         let who = self.list(Self::group_part)?;
         self.expect("]")?;
-        Ok(ExprKind::Modal(modality, who, Box::new(self.parenthesised()?)))
+        self.expect("(")?;
+        let mut bodies = self.list(Self::expr)?;
+        self.expect(")")?;
+        match (modality, bodies.get(1)) {
+            (_, None) => Ok(ExprKind::Modal(modality, who, Box::new(bodies.remove(0)))),
+            (Modality::KnowsWhether, Some(_)) => Ok(ExprKind::KnowsValues(who, bodies)),
+            (_, Some(second)) => {
+                let error = second.span.error(format!("`{}` takes one formula", name.text));
+                Err(error.help("join formulas with `and`; only `Kw` takes several values"))
+            }
+        }
     }
 
     /// One entry in a list of agents.
     pub fn group_part(&mut self) -> Result<GroupPart> {
         if self.sees_at(1, "in") || self.sees_at(1, "!=") {
-            self.binder().map(GroupPart::Some)
-        } else {
-            self.expr().map(GroupPart::Whole)
+            return self.binder().map(GroupPart::Some);
         }
+        let named = self.expr()?;
+        Ok(match self.after("where", Self::expr)? {
+            Some(condition) => GroupPart::Where(named, condition),
+            None => GroupPart::Whole(named),
+        })
     }
 
     /// `j in p` or `j != i`, with an optional `where`.
@@ -162,6 +183,11 @@ impl Parser {
         self.advance();
         if !self.eat("(") {
             return Ok(Alternatives::OfType);
+        }
+        if self.sees_binder_before(0, "where") {
+            let binder = self.binder()?;
+            self.expect(")")?;
+            return Ok(Alternatives::Such(Box::new(binder)));
         }
         let mut listed = self.list(Self::expr)?;
         let alternatives = if listed.len() == 1 && self.eat("..") {

@@ -134,6 +134,7 @@ impl Quantifier {
 pub enum Modality {
     Knows,
     KnowsWhether,
+    Possible,
     Believes,
     Everyone,
     EveryoneBelieves,
@@ -144,9 +145,10 @@ pub enum Modality {
 
 impl Modality {
     /// Every one, in the order of declaration.
-    pub const ALL: [Modality; 8] = [
+    pub const ALL: [Modality; 9] = [
         Self::Knows,
         Self::KnowsWhether,
+        Self::Possible,
         Self::Believes,
         Self::Everyone,
         Self::EveryoneBelieves,
@@ -160,6 +162,7 @@ impl Modality {
         match self {
             Self::Knows => "K",
             Self::KnowsWhether => "Kw",
+            Self::Possible => "M",
             Self::Believes => "B",
             Self::Everyone => "E",
             Self::EveryoneBelieves => "EB",

@@ -22,7 +22,7 @@ impl Level {
     pub fn openers(self) -> &'static [&'static str] {
         match self {
             Level::Declarations => &[
-                "agent", "agents", "def", "environment", "extends", "goal", "group", "horizon", "initially",
+                "agent", "agents", "const", "def", "environment", "extends", "goal", "group", "horizon", "initially",
                 "param", "spec", "type", "var",
             ],
             Level::Items => &["def", "hides", "observes", "proc", "program", "receives", "var"],

@@ -53,6 +53,9 @@ impl Parser {
             Ok(StmtKind::Wait(ticks))
         } else if self.eat("drop") {
             Ok(StmtKind::Drop(self.expr()?))
+        } else if self.sees_announcement() {
+            self.advance();
+            Ok(StmtKind::Announce(self.expr()?))
         } else if self.eat("send") {
             self.send()
         } else if !matches!(self.peek(0), Token::Name(_)) {

@@ -35,6 +35,7 @@ impl<'a> Node<'a> {
             Node::Domain(Domain::Range(lo, hi)) => parts.boxed([lo, hi]),
             Node::Domain(Domain::Named(_) | Domain::Symbols(..)) => &mut parts,
             Node::Group(GroupPart::Whole(expr)) => parts.exprs([expr]),
+            Node::Group(GroupPart::Where(expr, condition)) => parts.exprs([expr, condition]),
             Node::Group(GroupPart::Some(binder)) => parts.binders([binder]),
         };
         parts.0
@@ -65,7 +66,7 @@ impl<'a> Parts<'a> {
             Decl::Param { default, condition, .. } => self.exprs([default]).exprs(condition),
             Decl::Horizon(expr) | Decl::Initially(expr) | Decl::Spec(_, expr) => self.exprs([expr]),
             Decl::Type(_, domain) => self.domains([domain]),
-            Decl::Var(var) => self.of_var(var),
+            Decl::Var(var) | Decl::Const(var) => self.of_var(var),
             Decl::Def(def) => self.of_def(def),
             Decl::Group(_, group) => self.add(group, Node::Group),
             Decl::Agent(agent) => {
@@ -105,7 +106,7 @@ impl<'a> Parts<'a> {
                 Recipients::Named(recipient) => self.exprs(content).exprs([recipient]),
                 Recipients::All | Recipients::Others => self.exprs(content),
             },
-            StmtKind::Drop(message) => self.exprs([message]),
+            StmtKind::Drop(expr) | StmtKind::Announce(expr) => self.exprs([expr]),
             StmtKind::If(condition, then, otherwise) => self.exprs([condition]).stmts(then).stmts(otherwise),
             StmtKind::While(condition, body) => self.exprs([condition]).stmts(body),
             StmtKind::For(binder, body) => self.binders([&**binder]).stmts(body),
@@ -122,9 +123,13 @@ impl<'a> Parts<'a> {
             Field(a, _) | Not(a) | Negate(a) | Test(_, _, a) => self.boxed([a]),
             Index(a, b) | Next(a, b) | Implies(a, b) | Iff(a, b) | Xor(a, b) => self.boxed([a, b]),
             Compare(_, a, b) | Arith(_, a, b) | Any(Alternatives::Range(a, b)) => self.boxed([a, b]),
-            Within(a, b, c) | If(a, b, c) => self.boxed([a, b, c]),
+            Ago(a, b) | Since(a, b) | In(a, b) | Let(_, a, b) => self.boxed([a, b]),
+            Set(all) | List(all) => self.exprs(all),
+            Any(Alternatives::Such(binder)) => self.binders([&**binder]),
+            KnowsValues(group, values) => self.add(group, Node::Group).exprs(values),
+            Within(a, b, c) | If(a, b, c) | Last(a, b, c) => self.boxed([a, b, c]),
             Call(_, all) | And(all) | Or(all) | Any(Alternatives::Listed(all)) => self.exprs(all),
-            Over(_, binder, body) => self.binders([&**binder]).boxed([body]),
+            Over(_, binder, body) | Fold(_, binder, body) => self.binders([&**binder]).boxed([body]),
             Modal(_, group, body) => self.add(group, Node::Group).boxed([body]),
         }
     }

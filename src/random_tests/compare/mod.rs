@@ -13,7 +13,6 @@ use crate::analysis;
 use crate::base::error::ErrorKind;
 use crate::jobs::load;
 use crate::language::checker::Checked;
-use crate::language::model::Time;
 use crate::records::{End, Entry, Log, ModelRecord};
 use crate::reference::{Run, Tests, all_runs};
 use crate::synthesis::{Journal, Plan, Rule, Silent, Synthesis, synthesise};
@@ -58,7 +57,7 @@ fn answers(
     let model = &*checked.model;
     let horizon = model.horizon.unwrap_or_default();
     let runs = all_runs(model, Tests::ByDefinition, horizon)?;
-    let is_refused = is_refused(&runs, horizon);
+    let is_refused = is_refused(&runs);
     let synthesis = match synthesise(checked, plan, journal) {
         Err(error) if is_refused && error.kind() == ErrorKind::Input => {
             tally.note("programs refused by both");
@@ -93,10 +92,8 @@ fn replay(log: &Log, certifies: bool) -> Result {
 }
 
 /// Whether a model with these runs is in error: it has none, or one has a violation.
-pub fn is_refused(runs: &[Run], horizon: Time) -> bool {
-    let has_violation =
-        |run: &Run| run.moments[..=horizon.index()].iter().any(|moment| moment.fault.is_some());
-    runs.is_empty() || runs.iter().any(has_violation)
+pub fn is_refused(runs: &[Run]) -> bool {
+    runs.is_empty() || runs.iter().any(|run| run.violation().is_some())
 }
 
 fn agree<T: PartialEq + Debug>(what: &str, engine: T, reference: T) -> Result {

@@ -83,7 +83,7 @@ pub fn installed(checked: &Arc<Checked>, guesses: Vec<Rule>) -> Result {
     };
     let runs = all_runs(model, Tests::Predicates(&guessed), horizon)?;
     let outcome = synthesise(checked, Plan { installed: guesses.clone(), ..Plan::default() }, &mut Silent);
-    if is_refused(&runs, horizon) {
+    if is_refused(&runs) {
         let refusal = outcome.err().map(|error| error.kind());
         return agree("the violation with guesses in place", refusal, Some(ErrorKind::Input));
     }

@@ -142,6 +142,13 @@ fn index_of(tree: &Tree, agent: &Expr) -> Option<String> {
 /// The condition that an agent is in one part of a group.
 fn membership(tree: &Tree, agent: &Expr, part: &GroupPart) -> String {
     match (index_of(tree, agent), part) {
+        (_, GroupPart::Where(one, condition)) => {
+            format!(
+                "{} and {}",
+                tree.operand(condition),
+                membership(tree, agent, &GroupPart::Whole(one.clone()))
+            )
+        }
         (index, GroupPart::Whole(whole)) if is_name(whole, "p") => index.is_some().to_string(),
         (index, GroupPart::Whole(one)) => match (index, index_of(tree, one)) {
             (Some(a), Some(b)) => format!("{a} == {b}"),
@@ -162,6 +169,9 @@ fn everyone(draft: &mut Draft, tree: &Tree, group: &[GroupPart], formula: impl F
             format!("forall({each} in p: {})", formula(&each))
         }
         GroupPart::Whole(one) => formula(&tree.operand(one)),
+        GroupPart::Where(one, condition) => {
+            format!("({} => {})", tree.operand(condition), formula(&tree.operand(one)))
+        }
         GroupPart::Some(binder) => {
             format!("forall({}: {})", tree.text(Node::Binder(binder)), formula(&binder.name.text))
         }

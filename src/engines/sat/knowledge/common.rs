@@ -57,7 +57,7 @@ impl Fixpoint<'_> {
         let member = participant.member;
         let point = Point { member, binding: system.model().own_binding(member), time: self.time };
         match families.get(&member.agent) {
-            Some(Some(exact)) => return system.predicate(exact.predicate(), &point.binding, self.time),
+            Some(Some(exact)) => return system.trusted(exact.predicate(), &point.binding, self.time),
             Some(None) => return Ok(fact),
             None => {}
         }

@@ -15,7 +15,8 @@ use crate::engines::sat::target::{Mode, TargetGates};
 use crate::engines::sat::unroll::{Oracle, System};
 use crate::engines::seam::{Learner, Orbits, Point, Subject, knowledge_tested};
 use crate::language::model::{
-    Binder, Binding, Expr, Group, GroupKnows, Knows, Member, Model, Site, Slot, Symmetry, Time, Type, Value,
+    Binder, Binding, Expr, Group, GroupKnows, Knowing, Knows, Member, Model, Site, Slot, Symmetry, Time,
+    Type, Value,
 };
 
 /// One `K` at one time, for one knower and one value of each of its free indices.
@@ -112,7 +113,7 @@ impl Knowledge {
         binding: &Binding,
         time: Time,
     ) -> Result<Lit> {
-        let lit = system.formula(self, formula, binding, time)?;
+        let lit = system.asked(self, formula, binding, time)?;
         self.store.rule_out(system, |_| true)?;
         Ok(lit)
     }
@@ -128,7 +129,11 @@ impl Knowledge {
     ) -> Result<TargetGates> {
         let member = knower(system.model(), knows, binding)?;
         let fact = system.formula(self, &knows.body, binding, time)?;
-        let mode = if knows.whether { Mode::Whether } else { Mode::That };
+        let mode = match knows.mode {
+            Knowing::That => Mode::That,
+            Knowing::Whether => Mode::Whether,
+            Knowing::Value(_) => return Err(Error::internal("knowledge of a value is not written out")),
+        };
         Ok(TargetGates { care, fact, mode, view: system.view(member, time) })
     }
 
@@ -218,9 +223,9 @@ impl Oracle for Knowledge {
         }
         match self.orbits.get(&canonical) {
             Some(Some(exact)) => {
-                system.predicate(exact.predicate(), &instance.own_scope(&model).1.binding, time)
+                system.trusted(exact.predicate(), &instance.own_scope(&model).1.binding, time)
             }
-            Some(None) if knows.whether => Ok(Lit::TRUE),
+            Some(None) if knows.mode == Knowing::Whether => Ok(Lit::TRUE),
             Some(None) => system.formula(self, &knows.body, binding, time),
             None => self.settle(system, &instance, symmetry),
         }

@@ -9,7 +9,9 @@ use crate::base::error::{Error, Result};
 use crate::engines::sat::circuit::Lit;
 use crate::engines::sat::knower;
 use crate::engines::sat::unroll::System;
-use crate::language::model::{Binder, Binding, Expr, Group, GroupKnows, Knows, Quantifier, Time};
+use crate::language::model::{
+    Binder, Binding, Comparison, Expr, Group, GroupKnows, Knowing, Knows, Quantifier, Time,
+};
 
 /// An atom that is never true, since ISPL has no constants.
 pub const NEVER: &str = "never";
@@ -127,9 +129,28 @@ impl Translator {
             Expr::Over { quantifier, binder, filter, body } => {
                 self.quantified(*quantifier, (binder, filter, body), binding, times)
             }
-            Expr::Knows(knows) => self.knows(knows, binding, times),
+            Expr::Let { binder, value, body } if !has_knowledge(value) => {
+                // The binder may hide an index that the value mentions, so the value is read outside it.
+                let cases = self.system.model().values(binder.ty).map(|case| {
+                    let is_it = self.formula(
+                        &(**value).clone().compare(Comparison::Eq, Expr::Int(case)),
+                        binding,
+                        times,
+                    )?;
+                    let holds = match is_it.as_str() {
+                        NEVER => is_it.clone(),
+                        _ => self.formula(body, &binding.with(binder.slot, case), times)?,
+                    };
+                    join("and", [Ok(is_it), Ok(holds)])
+                });
+                join("or", cases)
+            }
+            Expr::Knows(knows) => match knows.written_out() {
+                Some(each_value) => translate(&each_value),
+                None => self.knows(knows, binding, times),
+            },
             Expr::Group(group) => self.group(group, binding, times),
-            Expr::Prev(_) | Expr::Once(_) => Err(inexpressible("knowledge under `once` or `prev`")),
+            _ if expr.is_past() => Err(inexpressible("knowledge under `once`, `prev` or their like")),
             _ => Err(inexpressible("knowledge inside a count, a comparison or an index")),
         }
     }
@@ -179,7 +200,7 @@ impl Translator {
         let agent = self.observers.name(&mut self.system, Role::Member(member))?;
         let body = self.formula(&knows.body, binding, times)?;
         let knows_that = |fact: &str| format!("K({agent}, {fact})");
-        if knows.whether {
+        if knows.mode == Knowing::Whether {
             return join("or", [Ok(knows_that(&body)), Ok(knows_that(&not(&body)))]);
         }
         Ok(knows_that(&body))

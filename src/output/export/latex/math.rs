@@ -2,7 +2,7 @@
 
 use super::line::{LAST_RESORT, Line};
 use crate::language::syntax::ast::{
-    Arith, Binder, BinderRange, Domain, Expr, ExprKind, GroupPart, Name, Quantifier,
+    Arith, Binder, BinderRange, Domain, Expr, ExprKind, GroupPart, Modality, Name, Quantifier,
 };
 
 /// Widths in points at `\small`, with the space round each symbol.
@@ -41,8 +41,9 @@ pub fn formula(expr: &Expr) -> Line {
 fn grip(expr: &Expr) -> Grip {
     match &expr.kind {
         ExprKind::Implies(..) | ExprKind::Iff(..) | ExprKind::Xor(..) | ExprKind::If(..) => Grip::Loose,
+        ExprKind::Let(..) | ExprKind::Since(..) => Grip::Loose,
         ExprKind::And(_) | ExprKind::Or(_) => Grip::Junction,
-        ExprKind::Compare(..) | ExprKind::Within(..) => Grip::Relation,
+        ExprKind::Compare(..) | ExprKind::Within(..) | ExprKind::In(..) => Grip::Relation,
         ExprKind::Arith(Arith::Add | Arith::Sub, ..) | ExprKind::Negate(_) => Grip::Sum,
         ExprKind::Arith(Arith::Mul | Arith::Mod, ..) => Grip::Product,
         _ => Grip::Tight,
@@ -79,11 +80,16 @@ impl Writer {
     }
 
     fn subscript(&mut self, inside: impl FnOnce(&mut Writer)) {
+        self.script('_', inside);
+    }
+
+    /// A subscript or a superscript, by its mark.
+    fn script(&mut self, mark: char, inside: impl FnOnce(&mut Writer)) {
         let mut small = Writer { depth: self.depth + 1, ..Writer::default() };
         inside(&mut small);
         match small.line.width() {
             width if width <= SUBSCRIPT => {
-                self.line.attach(&format!("_{{{}}}", small.line.tex()), 0.8 * width + 2.0)
+                self.line.attach(&format!("{mark}{{{}}}", small.line.tex()), 0.8 * width + 2.0)
             }
             _ => self.enclosed(["[", "]"], |writer| writer.line.append(small.line)),
         }
@@ -152,33 +158,81 @@ impl Writer {
             ExprKind::Arith(Arith::Mul, a, b) => self.between(a, "\\cdot", b, [Grip::Product, Grip::Tight]),
             ExprKind::Arith(Arith::Mod, a, b) => self.between(a, "\\bmod", b, [Grip::Tight; 2]),
             ExprKind::Arith(op, a, b) => self.between(a, op.symbol(), b, [Grip::Sum, Grip::Product]),
-            ExprKind::If(condition, a, b) => {
-                for (word, part) in [("if", condition), ("then", a), ("else", b)] {
-                    self.line.push(
-                        format!("\\;\\mathbf{{{word}}}\\;"),
-                        6.0 + LETTER * word.len() as f32,
-                        self.depth,
-                    );
-                    self.expr(part, Grip::Junction);
-                }
+            ExprKind::In(value, set) => self.between(value, "\\in", set, [Grip::Sum; 2]),
+            ExprKind::Set(listed) => self.listed(["\\{", "\\}"], listed),
+            ExprKind::If(condition, a, b) => self.clauses(&[("if", condition), ("then", a), ("else", b)]),
+            ExprKind::Let(name, value, body) => {
+                self.keyword("let");
+                self.name(&name.text);
+                self.infix("=", RELATION, false);
+                self.expr(value, Grip::Sum);
+                self.clauses(&[("in", body)]);
+            }
+            ExprKind::Since(held, start) => {
+                self.between(held, "\\mathrel{\\mathcal{S}}", start, [Grip::Relation; 2])
+            }
+            ExprKind::Ago(ticks, inner) => {
+                self.word("prev");
+                self.script('^', |writer| writer.expr(ticks, Grip::Loose));
+                self.listed(["(", ")"], std::slice::from_ref(inner));
+            }
+            ExprKind::Last(value, when, otherwise) => {
+                self.word("last");
+                self.enclosed(["(", ")"], |writer| {
+                    writer.expr(value, Grip::Junction);
+                    writer.clauses(&[("when", when), ("else", otherwise)]);
+                });
             }
             ExprKind::Over(quantifier, binder, body) => self.quantified(*quantifier, binder, body),
-            ExprKind::Modal(modality, who, body) => {
-                let word = modality.word();
-                let tex = if word.len() == 1 { word.to_owned() } else { format!("\\mathit{{{word}}}") };
-                self.atom(&tex, 8.0 * word.len() as f32);
-                self.subscript(|writer| writer.list(who, Writer::group_part));
-                self.enclosed(["(", ")"], |writer| writer.expr(body, Grip::Loose));
-            }
+            ExprKind::Fold(op, binder, body) => self.folded(*op, binder, body),
+            ExprKind::Modal(modality, who, body) => self.modal(*modality, who, std::slice::from_ref(body)),
+            ExprKind::KnowsValues(who, values) => self.modal(Modality::KnowsWhether, who, values),
+            ExprKind::Every => self.atom("*", LETTER),
+            ExprKind::Others => self.word("others"),
             // None of these can stand in a test or a predicate.
-            ExprKind::Next(..)
-            | ExprKind::Test(..)
-            | ExprKind::Any(_)
-            | ExprKind::Every
-            | ExprKind::Others => {
+            ExprKind::Next(..) | ExprKind::Test(..) | ExprKind::Any(_) | ExprKind::List(_) => {
                 self.line.push_name(&expr.span.text());
             }
         }
+    }
+
+    fn keyword(&mut self, word: &str) {
+        self.line.push(format!("\\;\\mathbf{{{word}}}\\;"), 6.0 + LETTER * word.len() as f32, self.depth);
+    }
+
+    /// Each part after its keyword.
+    fn clauses(&mut self, clauses: &[(&str, &Expr)]) {
+        for (word, part) in clauses {
+            self.keyword(word);
+            self.expr(part, Grip::Junction);
+        }
+    }
+
+    fn listed(&mut self, brackets: [&str; 2], items: &[Expr]) {
+        self.enclosed(brackets, |writer| writer.list(items, |writer, one| writer.expr(one, Grip::Loose)));
+    }
+
+    fn modal(&mut self, modality: Modality, who: &[GroupPart], bodies: &[Expr]) {
+        let word = modality.word();
+        let tex = if word.len() == 1 { word.to_owned() } else { format!("\\mathit{{{word}}}") };
+        self.atom(&tex, 8.0 * word.len() as f32);
+        self.subscript(|writer| writer.list(who, Writer::group_part));
+        self.listed(["(", ")"], bodies);
+    }
+
+    fn folded(&mut self, op: Arith, binder: &Binder, body: &Expr) {
+        match op {
+            Arith::Add => self.atom("\\sum", 12.0),
+            _ => self.word(op.symbol()),
+        }
+        self.subscript(|writer| {
+            writer.range(binder);
+            if let Some(filter) = &binder.filter {
+                writer.infix(":", 8.0, true);
+                writer.expr(filter, Grip::Loose);
+            }
+        });
+        self.listed(["(", ")"], std::slice::from_ref(body));
     }
 
     fn junction(&mut self, parts: &[Expr], symbol: &str) {
@@ -192,14 +246,12 @@ impl Writer {
 
     fn call(&mut self, name: &Name, arguments: &[Expr]) {
         match name.text.as_str() {
-            built_in @ ("once" | "prev" | "arrived" | "min" | "max" | "left" | "right") => {
+            built_in @ ("once" | "prev" | "times" | "abs" | "arrived" | "min" | "max" | "left" | "right") => {
                 self.word(built_in)
             }
             defined => self.name(defined),
         }
-        self.enclosed(["(", ")"], |writer| {
-            writer.list(arguments, |writer, one| writer.expr(one, Grip::Loose))
-        });
+        self.listed(["(", ")"], arguments);
     }
 
     fn quantified(&mut self, quantifier: Quantifier, binder: &Binder, body: &Expr) {
@@ -232,6 +284,9 @@ impl Writer {
     fn group_part(&mut self, part: &GroupPart) {
         match part {
             GroupPart::Whole(one) => self.expr(one, Grip::Sum),
+            GroupPart::Where(one, condition) => self.enclosed(["\\{", "\\}"], |writer| {
+                writer.between(one, ":", condition, [Grip::Relation; 2]);
+            }),
             GroupPart::Some(binder @ Binder { filter: Some(filter), .. }) => {
                 self.set(["\\{", "\\}"], binder, |writer| writer.expr(filter, Grip::Loose));
             }

@@ -27,6 +27,12 @@ pub struct Recalled {
 }
 
 impl Recalled {
+    /// Whether its options are all the values of its type.
+    pub fn takes_any_value(&self, model: &Model) -> bool {
+        let choice = &model[self.choice];
+        model.values(choice.ty).eq(choice.options.iter().copied())
+    }
+
     /// The error for a recalled choice that cannot be moved.
     pub fn refusal(span: &Span) -> Error {
         span.error("a predicate recalls this choice, and no variable can be added to hold it")
@@ -173,7 +179,7 @@ fn find_moves<'a>(expr: &'a Expr, guards: &[Guard<'a>], all: &'a [Recalled], mov
             enter(lowest, &[]);
         }
         // A choice in one of these stays where it is, and the export is then refused.
-        ExprKind::Over(..) => {}
+        ExprKind::Over(..) | ExprKind::Fold(..) | ExprKind::Let(..) => {}
         ExprKind::Call(name, _) if name.text == "old" => {}
         _ => parts(expr).into_iter().for_each(|part| enter(part, &[])),
     }

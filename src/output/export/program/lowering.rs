@@ -1,6 +1,6 @@
 //! Turns a predicate into an expression that a program may use.
 //!
-//! A predicate is about the start of the tick and the past. So `once`, `prev` and `choiceN` become
+//! A predicate is about the start of the tick and the past. So its operators of the past and `choiceN` become
 //! variables that are brought up to date before each `wait`, and a read that may follow a write is
 //! `old`. At a test, each such variable holds what was so before the present tick.
 
@@ -11,8 +11,11 @@ use super::choices::{Recalled, companions};
 use super::names::Names;
 use super::source::is_at;
 use super::writes::Written;
-use crate::base::error::Result;
-use crate::language::model::{AgentId, Binder, ChoiceId, Expr, Model, Place, Role, Slot, Type, VarId};
+use crate::base::error::{Error, Result};
+use crate::base::limits;
+use crate::language::model::{
+    AgentId, Arith, Binder, ChoiceId, Comparison, Expr, Model, Place, Ranges, Role, Slot, Type, Value, VarId,
+};
 use crate::output::export::observable;
 
 /// The variables that an agent needs for its predicates to speak of the past.
@@ -25,7 +28,16 @@ pub struct Recollection {
     pub recalled: Vec<Recalled>,
 }
 
-/// The variable for one `once` or `prev`.
+/// What a variable must hold for one operator of the past.
+struct Memory {
+    stem: &'static str,
+    ty: Type,
+    /// The statement that brings it up to date, where `#` stands for the variable.
+    update: String,
+    meaning: String,
+}
+
+/// The variable for one operator of the past.
 struct History {
     /// The variable with its indices.
     element: String,
@@ -96,35 +108,77 @@ impl<'a> Lowering<'a> {
 
     fn lower(&mut self, expr: &Expr, setting: &mut Setting) -> Result<Expr> {
         let model = self.model;
-        let mut lower = |part: &Expr| self.lower(part, setting);
-        Ok(match expr {
-            Expr::Not(a) => Expr::Not(Box::new(lower(a)?)),
-            Expr::And(parts) => Expr::all(parts.iter().map(lower).collect::<Result<Vec<_>>>()?),
-            Expr::Or(parts) => Expr::any(parts.iter().map(lower).collect::<Result<Vec<_>>>()?),
-            Expr::Iff(a, b) => Expr::Iff(Box::new(lower(a)?), Box::new(lower(b)?)),
-            Expr::Compare(comparison, a, b) => lower(a)?.compare(*comparison, lower(b)?),
-            Expr::Arith(op, a, b) => lower(a)?.arith(*op, lower(b)?),
-            Expr::If(condition, a, b) => lower(condition)?.select(lower(a)?, lower(b)?),
-            Expr::Cast(a) => Expr::Cast(Box::new(lower(a)?)),
-            Expr::Turn(family, steps, a) => Expr::Turn(*family, *steps, Box::new(lower(a)?)),
-            Expr::Read(place) if model[place.var].role == Role::Choice => self.recall(place, setting)?,
+        match expr {
+            Expr::Read(place) if model[place.var].role == Role::Choice => self.recall(place, setting),
+            // No test is reached on a run that has ended.
+            Expr::Read(place) if model[place.var].role == Role::Ended => Ok(Expr::FALSE),
             Expr::Read(place) => {
-                let indices = place.indices.iter().map(lower).try_collect()?;
-                let read = Expr::Read(Place { indices, ..place.clone() });
-                if setting.written.contains(&place.var) { Expr::Old(Box::new(read)) } else { read }
+                let read = self.lower_parts(expr, setting)?;
+                Ok(if self.may_be_written(place.var, setting) { Expr::Old(Box::new(read)) } else { read })
             }
-            Expr::Over { quantifier, binder, filter, body } => {
-                setting.scope.push(binder.clone());
-                let filter = self.lower(filter, setting)?;
-                let body = self.lower(body, setting)?;
-                setting.scope.pop();
-                Expr::over(*quantifier, binder.clone(), filter, body)
+            _ if expr.is_past() => self.lower_past(expr, setting),
+            _ => Ok(match self.lower_parts(expr, setting)? {
+                Expr::And(parts) => Expr::all(parts),
+                Expr::Or(parts) => Expr::any(parts),
+                lowered => lowered,
+            }),
+        }
+    }
+
+    fn lower_parts(&mut self, expr: &Expr, setting: &mut Setting) -> Result<Expr> {
+        let mut lowered = Vec::new();
+        for (position, part) in expr.parts().into_iter().enumerate() {
+            let outer = setting.scope.len();
+            setting.scope.extend(expr.binder_in_part(position).cloned());
+            lowered.push(self.lower(part, setting)?);
+            setting.scope.truncate(outer);
+        }
+        let mut lowered = lowered.into_iter();
+        Ok(expr.map_parts(|part| lowered.next().unwrap_or_else(|| part.clone())))
+    }
+
+    /// An agent that sees an expression may read it only as it was at the start of the tick, wherever
+    /// in its program it writes to a part of it.
+    fn may_be_written(&self, var: VarId, setting: &Setting) -> bool {
+        let model = self.model;
+        let sees_expressions = model.derived.keys().any(|&derived| model[derived].owner == Some(self.agent));
+        let is_assigned =
+            || model[var].role == Role::Plain && model[self.agent].flow.assigned().contains(&var);
+        setting.written.contains(&var)
+            || model[var].role == Role::Derived
+            || (sees_expressions && is_assigned())
+    }
+
+    /// An operator of the past, from the present and from what its variable holds of the ticks before.
+    fn lower_past(&mut self, whole: &Expr, setting: &mut Setting) -> Result<Expr> {
+        match whole {
+            Expr::Ago(inner, ticks) => {
+                let nested =
+                    (0..ticks.ticks(self.model)).fold((**inner).clone(), |a, _| Expr::Prev(Box::new(a)));
+                return self.lower(&nested, setting);
             }
-            Expr::Prev(inner) => self.history(expr, inner, setting)?,
-            Expr::Once(inner) => {
-                Expr::any([self.history(expr, inner, setting)?, self.lower(inner, setting)?])
+            Expr::Lately(_, ticks) if ticks.ticks(self.model) == 0 => return Ok(Expr::FALSE),
+            _ => {}
+        }
+        let before = self.history(whole, setting)?;
+        Ok(match whole {
+            Expr::Once(inner) => Expr::any([before, self.lower(inner, setting)?]),
+            Expr::Lately(inner, _) => {
+                Expr::any([before.compare(Comparison::Gt, Expr::Int(0)), self.lower(inner, setting)?])
             }
-            _ => expr.clone(),
+            Expr::Since(held, start) => {
+                let goes_on = Expr::all([before, self.lower(held, setting)?]);
+                Expr::any([self.lower(start, setting)?, goes_on])
+            }
+            Expr::Times(inner) => {
+                before.arith(Arith::Add, self.lower(inner, setting)?.select(Expr::Int(1), Expr::Int(0)))
+            }
+            Expr::Last { value, when, otherwise } => {
+                let has_held = self.history(&Expr::Once(when.clone()), setting)?;
+                let earlier = has_held.select(before, self.lower(otherwise, setting)?);
+                self.lower(when, setting)?.select(self.lower(value, setting)?, earlier)
+            }
+            _ => before,
         })
     }
 
@@ -171,8 +225,8 @@ impl<'a> Lowering<'a> {
         let around = choice.scope.iter().skip(usize::from(model[self.agent].me.is_some()));
         let renamed = |binder: &Binder| Binder { name: self.names.fresh(&binder.name), ..binder.clone() };
         let loops = around.map(renamed).collect_vec();
-        let dimensions = loops.iter().map(|binder| format!("[{}]", domain(model, binder.ty))).join("");
-        let ty = domain(model, choice.ty);
+        let dimensions = loops.iter().map(|binder| format!("[{}]", model.domain_text(binder.ty))).join("");
+        let ty = model.domain_text(choice.ty);
         let first = model.value_name(choice.ty, choice.options[0]);
         let declarations = [current, last].map(|name| format!("var {name}{dimensions}: {ty} = {first};"));
         let at = subscripts(&loops);
@@ -180,64 +234,94 @@ impl<'a> Lowering<'a> {
         (declarations, for_each(model, &loops, update))
     }
 
-    /// The variable that holds what `whole`, a `once` or `prev` of `inner`, needs of earlier ticks.
-    fn history(&mut self, whole: &Expr, inner: &Expr, setting: &mut Setting) -> Result<Expr> {
-        let loops = observable::mentioned(self.model, self.agent, &setting.scope, inner);
+    /// The variable that holds what `whole`, an operator of the past, needs of earlier ticks.
+    fn history(&mut self, whole: &Expr, setting: &mut Setting) -> Result<Expr> {
+        let loops = observable::mentioned(self.model, self.agent, &setting.scope, whole);
         let text = self.model.expr_text(Some(self.agent), &setting.scope, whole);
         let key = (text, loops.clone());
         if !self.histories.contains_key(&key) {
-            let history = self.keep(matches!(whole, Expr::Once(_)), inner, &loops)?;
+            let history = self.keep(whole, &loops)?;
             self.histories.insert(key.clone(), history);
         }
         Ok(setting.stand_in(self.histories[&key].element.clone()))
     }
 
-    /// A new variable for `once(inner)` or `prev(inner)`, with an element for each value of `loops`.
-    fn keep(&mut self, is_once: bool, inner: &Expr, loops: &[Binder]) -> Result<History> {
+    /// A new variable for an operator of the past, with an element for each value of `loops`.
+    fn keep(&mut self, whole: &Expr, loops: &[Binder]) -> Result<History> {
         let model = self.model;
-        let agent = self.agent;
-        let scope = model[agent].me.iter().chain(loops).cloned().collect_vec();
-        let stem = if is_once { "earlier" } else { "previous" };
-        let subject = first_read(inner).map_or("time", |var| &model[var].name);
+        let scope = model[self.agent].me.iter().chain(loops).cloned().collect_vec();
+        let Memory { stem, ty, update, meaning } = self.memory(whole, &scope)?;
+        let subject = first_read(model, whole).map_or("time", |var| &model[var].name);
         let name = self.names.fresh(&format!("{stem}_{subject}"));
         let element = format!("{name}{}", subscripts(loops));
 
-        let now = self.text(inner, &scope, self.at_waits)?;
-        let mut update = match is_once {
-            true => format!("if {now} {{ {element} := true; }}"),
-            false => format!("{element} := {now};"),
-        };
-        let is_seen = observable::condition(model, agent, None, loops, inner);
+        let mut update = update.replace('#', &element);
+        let is_seen = observable::condition(model, self.agent, None, loops, whole);
         if is_seen != Expr::TRUE {
-            update = format!("if {} {{ {update} }}", model.expr_text(Some(agent), &scope, &is_seen));
+            update = format!("if {} {{ {update} }}", model.expr_text(Some(self.agent), &scope, &is_seen));
         }
         let update = for_each(model, loops, update);
 
         let dimensions = loops.iter().map(|binder| format!("[{}]", ranging(model, binder))).join("");
-        let meaning = model.expr_text(Some(agent), &scope, inner);
-        let when = if is_once { "some earlier" } else { "the last" };
+        let first = model.value_name(ty, model.bounds(ty).0);
         let declaration =
-            format!("var {name}{dimensions}: bool = false;    // {meaning}, at the start of {when} tick");
+            format!("var {name}{dimensions}: {} = {first};    // {meaning}", model.domain_text(ty));
         Ok(History { element, declaration, update })
     }
-}
 
-/// A type as it is written in a model.
-fn domain(model: &Model, ty: Type) -> String {
-    match ty {
-        Type::Member(family) => model[family].name.clone(),
-        Type::Enum(_) => {
-            let names = model.values(ty).map(|value| model.value_name(ty, value));
-            format!("{{{}}}", names.format(", "))
+    fn memory(&mut self, whole: &Expr, scope: &[Binder]) -> Result<Memory> {
+        let model = self.model;
+        let agent = self.agent;
+        let written = |expr: &Expr| model.expr_text(Some(agent), scope, expr);
+        let mut now = |expr: &Expr| self.text(expr, scope, self.at_waits);
+        let memory = |stem, ty, update, meaning| Ok(Memory { stem, ty, update, meaning });
+        match whole {
+            Expr::Prev(inner) => {
+                let meaning = format!("{}, at the start of the last tick", written(inner));
+                memory("previous", Type::Bool, format!("# := {};", now(inner)?), meaning)
+            }
+            Expr::Once(inner) => {
+                let meaning = format!("{}, at the start of some earlier tick", written(inner));
+                memory("earlier", Type::Bool, format!("if {} {{ # := true; }}", now(inner)?), meaning)
+            }
+            Expr::Lately(inner, ticks) => {
+                let more = ticks.ticks(model) as Value - 1;
+                let update = format!("if {} {{ # := {more}; }} else {{ # := max(# - 1, 0); }}", now(inner)?);
+                let meaning = format!("for how many more ticks {} is sure to hold", written(whole));
+                memory("lately", Type::Int(0, more), update, meaning)
+            }
+            Expr::Since(held, start) => {
+                let update = format!("# := ({}) or (# and ({}));", now(start)?, now(held)?);
+                memory(
+                    "since",
+                    Type::Bool,
+                    update,
+                    format!("{}, at the start of the last tick", written(whole)),
+                )
+            }
+            Expr::Times(inner) => {
+                let most = limits::HORIZON as Value;
+                let update = format!("if {} {{ # := min(# + 1, {most}); }}", now(inner)?);
+                memory(
+                    "times",
+                    Type::Int(0, most),
+                    update,
+                    format!("{}, at the start of the last tick", written(whole)),
+                )
+            }
+            Expr::Last { value, when, .. } => {
+                let update = format!("if {} {{ # := {}; }}", now(when)?, now(value)?);
+                let meaning = format!("{}, at the last earlier tick with {}", written(value), written(when));
+                memory("latest", Ranges::of_scope(model, scope).type_of(value), update, meaning)
+            }
+            _ => Err(Error::internal("an operator of the past has no variable to stand for it")),
         }
-        Type::Int(lo, hi) => format!("{lo}..{hi}"),
-        Type::Bool => "bool".to_owned(),
     }
 }
 
 /// An index with its range, as in `j in p`.
 pub fn ranging(model: &Model, binder: &Binder) -> String {
-    format!("{} in {}", binder.name, domain(model, binder.ty))
+    format!("{} in {}", binder.name, model.domain_text(binder.ty))
 }
 
 /// `[j][k]`.
@@ -250,9 +334,13 @@ fn for_each(model: &Model, loops: &[Binder], body: String) -> String {
     loops.iter().rfold(body, |body, binder| format!("for {} {{ {body} }}", ranging(model, binder)))
 }
 
-fn first_read(expr: &Expr) -> Option<VarId> {
-    match expr {
-        Expr::Read(place) => Some(place.var),
-        _ => expr.parts().into_iter().find_map(first_read),
+/// The first variable with a name of its own that `expr` reads.
+fn first_read(model: &Model, expr: &Expr) -> Option<VarId> {
+    let Expr::Read(place) = expr else {
+        return expr.parts().into_iter().find_map(|part| first_read(model, part));
+    };
+    match model.derived.get(&place.var) {
+        Some(derived) => first_read(model, &derived.value),
+        None => Some(place.var),
     }
 }

@@ -55,7 +55,7 @@ pub fn program(synthesis: &Synthesis) -> Result<String> {
             Decl::Param { name, .. } | Decl::Type(name, _) | Decl::Group(name, _) => &name.span,
             Decl::Spec(name, _) | Decl::Goal { name, .. } => &name.span,
             Decl::Horizon(value) | Decl::Initially(value) => &value.span,
-            Decl::Var(var) => &var.name.span,
+            Decl::Var(var) | Decl::Const(var) => &var.name.span,
             Decl::Def(def) => &def.name.span,
             Decl::Environment(span, _) => span,
         };

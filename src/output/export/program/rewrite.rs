@@ -17,7 +17,7 @@ use crate::base::error::{Error, Result, Span};
 use crate::language::checker::Checked;
 use crate::language::model::ChoiceId;
 use crate::language::syntax::ast::{
-    AgentDecl, Alternatives, Binder, Expr, ExprKind, Item, Proc, Stmt, StmtKind,
+    AgentDecl, Alternatives, Binder, Expr, ExprKind, Item, Name, Proc, Stmt, StmtKind,
 };
 
 /// What the names mean at some place in the program.
@@ -209,6 +209,10 @@ impl<'a> Rewriter<'a> {
                 let values: Vec<String> = listed.iter().map(|one| self.operand(one, scope)).try_collect()?;
                 Ok(Some(recalled.selecting(&scope.indices, &values)))
             }
+            // The choice that has moved has no condition, only options.
+            Alternatives::Such(_) if recalled.takes_any_value(&self.checked.model) => {
+                Err(Recalled::refusal(&expr.span))
+            }
             _ => Ok(Some(recalled.element(&scope.indices))),
         }
     }
@@ -219,8 +223,16 @@ impl<'a> Rewriter<'a> {
             ExprKind::Name(name) if scope.local(name).is_some() => scope.local(name),
             ExprKind::Name(name) => self.written_out(name, &[], scope)?,
             ExprKind::Call(name, arguments) => self.written_out(&name.text, arguments, scope)?,
+            ExprKind::Any(Alternatives::Such(binder)) if self.recalled(&expr.span).is_none() => {
+                return self.bind(binder, scope, edits).map(drop);
+            }
             ExprKind::Any(alternatives) => self.chosen(expr, alternatives, scope)?,
-            ExprKind::Over(_, binder, body) => {
+            ExprKind::Let(name, value, body) => {
+                self.expr(value, scope, edits)?;
+                let inner = self.with_index(name, scope, edits);
+                return self.expr(body, &inner, edits);
+            }
+            ExprKind::Over(_, binder, body) | ExprKind::Fold(_, binder, body) => {
                 let inner = self.bind(binder, scope, edits)?;
                 return self.expr(body, &inner, edits);
             }
@@ -274,18 +286,24 @@ impl<'a> Rewriter<'a> {
         Ok(if is_atom { text } else { format!("({text})") })
     }
 
-    /// The scope inside a binder. Text that is written out elsewhere may need another name for its index.
+    /// The scope inside a binder.
     fn bind(&mut self, binder: &Binder, scope: &Scope, edits: &mut Edits) -> Result<Scope> {
         range(binder).into_iter().try_for_each(|end| self.expr(end, scope, edits))?;
-        let name = &binder.name.text;
+        let inner = self.with_index(&binder.name, scope, edits);
+        binder.filter.iter().try_for_each(|filter| self.expr(filter, &inner, edits))?;
+        Ok(inner)
+    }
+
+    /// The scope with one more index. Text that is written out elsewhere may need another name for it.
+    fn with_index(&mut self, index: &Name, scope: &Scope, edits: &mut Edits) -> Scope {
+        let name = &index.text;
         let is_taken = scope.indices.contains(name) || (scope.is_global && self.is_own(name));
         let exported = if is_taken { self.names.fresh(name) } else { name.clone() };
-        edits.replace(&binder.name.span, exported.clone());
+        edits.replace(&index.span, exported.clone());
         let mut inner = scope.clone();
         inner.locals.push((name.clone(), exported.clone()));
         inner.indices.push(exported);
-        binder.filter.iter().try_for_each(|filter| self.expr(filter, &inner, edits))?;
-        Ok(inner)
+        inner
     }
 
     /// Whether `name` already means something inside the agent.

@@ -101,10 +101,13 @@ pub fn parts(expr: &Expr) -> Vec<&Expr> {
     match &expr.kind {
         Field(a, _) | Not(a) | Negate(a) => vec![a],
         Index(a, b) | Implies(a, b) | Iff(a, b) | Xor(a, b) | Compare(_, a, b) | Arith(_, a, b) => vec![a, b],
-        Any(Alternatives::Range(a, b)) => vec![a, b],
+        Any(Alternatives::Range(a, b)) | In(a, b) | Let(_, a, b) => vec![a, b],
+        Any(Alternatives::Such(binder)) => range(binder).into_iter().chain(&binder.filter).collect(),
         Within(a, b, c) | If(a, b, c) => vec![a, b, c],
-        Call(_, all) | And(all) | Or(all) | Any(Alternatives::Listed(all)) => all.iter().collect(),
-        Over(_, binder, body) => range(binder).into_iter().chain(&binder.filter).chain([&**body]).collect(),
+        Call(_, all) | Set(all) | And(all) | Or(all) | Any(Alternatives::Listed(all)) => all.iter().collect(),
+        Over(_, binder, body) | Fold(_, binder, body) => {
+            range(binder).into_iter().chain(&binder.filter).chain([&**body]).collect()
+        }
         _ => Vec::new(),
     }
 }
@@ -148,6 +151,10 @@ pub fn contents(stmt: &Stmt) -> Contents<'_> {
             let blocks = branches.iter().map(Vec::as_slice).collect();
             Contents { exprs: Vec::new(), blocks }
         }
-        StmtKind::Drop(_) | StmtKind::Wait(_) | StmtKind::Break | StmtKind::Call(_) => Contents::default(),
+        StmtKind::Drop(_)
+        | StmtKind::Announce(_)
+        | StmtKind::Wait(_)
+        | StmtKind::Break
+        | StmtKind::Call(_) => Contents::default(),
     }
 }

@@ -1,0 +1,80 @@
+//! The gates for a formula or a predicate at one time.
+//!
+//! Every formula has a value on every run. Only those that a user wrote are checked for indices that
+//! leave their range, and only where they are asked.
+
+use super::eval::{Checks, Eval};
+use super::system::{Oracle, Plain, System};
+use crate::base::error::{Result, Span};
+use crate::engines::sat::circuit::Lit;
+use crate::language::model::{Binding, Expr, Time};
+
+impl System {
+    /// Narrows the runs by the next initial condition, if one is left, and says where it stands.
+    pub fn assume_next_initially(&mut self) -> Result<Option<Span>> {
+        let model = self.model.clone();
+        let Some((condition, span)) = model.initially.get(self.assumed) else { return Ok(None) };
+        let holds = self.claim(condition, &Binding::default(), Time(0), Lit::TRUE)?;
+        self.initial = self.circuit.and(self.initial, holds);
+        self.assumed += 1;
+        Ok(Some(span.clone()))
+    }
+
+    /// A formula's value on each run.
+    pub fn formula(
+        &mut self,
+        oracle: &mut dyn Oracle,
+        expr: &Expr,
+        binding: &Binding,
+        time: Time,
+    ) -> Result<Lit> {
+        self.evaluate(oracle, expr, (binding, time), Checks::Nowhere, Lit::TRUE)
+    }
+
+    /// As [`System::formula`], and notes the hazards of asking it on every run.
+    pub fn asked(
+        &mut self,
+        oracle: &mut dyn Oracle,
+        expr: &Expr,
+        binding: &Binding,
+        time: Time,
+    ) -> Result<Lit> {
+        self.evaluate(oracle, expr, (binding, time), Checks::AsDefined, Lit::TRUE)
+    }
+
+    /// As [`System::claim`], on every run.
+    pub fn predicate(&mut self, expr: &Expr, binding: &Binding, time: Time) -> Result<Lit> {
+        self.claim(expr, binding, time, Lit::TRUE)
+    }
+
+    /// A formula without knowledge, whose hazards have been ruled out already or do not count.
+    pub fn trusted(&mut self, expr: &Expr, binding: &Binding, time: Time) -> Result<Lit> {
+        self.formula(&mut Plain, expr, binding, time)
+    }
+
+    /// As [`System::trusted`], and notes the hazards of asking it on the runs that meet `reached`.
+    pub fn claim(&mut self, expr: &Expr, binding: &Binding, time: Time, reached: Lit) -> Result<Lit> {
+        self.evaluate(&mut Plain, expr, (binding, time), Checks::AsDefined, reached)
+    }
+
+    /// As [`System::trusted`], for one that the tool thought of: `None` if an index might leave its range.
+    pub fn proposal(&mut self, expr: &Expr, binding: &Binding, time: Time) -> Result<Option<Lit>> {
+        let known = self.hazards.len();
+        let lit = self.evaluate(&mut Plain, expr, (binding, time), Checks::Everywhere, Lit::TRUE)?;
+        Ok(self.hazards.split_off(known).is_empty().then_some(lit))
+    }
+
+    fn evaluate(
+        &mut self,
+        oracle: &mut dyn Oracle,
+        expr: &Expr,
+        (binding, time): (&Binding, Time),
+        checks: Checks,
+        guard: Lit,
+    ) -> Result<Lit> {
+        let model = self.model.clone();
+        let mut eval = Eval::new(&model, self, oracle, binding.clone(), time, None);
+        eval.checks = checks;
+        eval.under(guard, |eval| eval.truth(expr))
+    }
+}

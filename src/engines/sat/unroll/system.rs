@@ -1,0 +1,226 @@
+//! The gates of every state so far, and what the unrolling asks of others.
+//!
+//! The inputs of the circuit are the choices, so an assignment that makes `initial` true is a run.
+
+use std::sync::Arc;
+
+use indexmap::IndexMap;
+use itertools::Itertools;
+
+use super::state::State;
+use super::view::{Element, ViewBits};
+use crate::base::error::{Error, Result, Span};
+use crate::base::planted;
+use crate::engines::sat::circuit::{Assignment, Circuit, Input, Lit};
+use crate::engines::seam::{Point, Script};
+use crate::language::model::{Binding, Cell, GroupKnows, Knows, Member, Model, Pick, Site, Time};
+
+/// Settles what the circuit cannot compute by itself.
+pub trait Oracle {
+    /// The value of a test that is reached exactly when `reached` is true.
+    fn test(&mut self, _: &mut System, _: Site, _reached: Lit) -> Result<Lit> {
+        Err(Error::internal("a test stands in a formula"))
+    }
+
+    fn knows(&mut self, _: &mut System, _: &Arc<Knows>, _: &Binding, _: Time) -> Result<Lit> {
+        Err(Error::internal("knowledge stands in a predicate"))
+    }
+
+    fn group(&mut self, _: &mut System, _: &Arc<GroupKnows>, _: &Binding, _: Time) -> Result<Lit> {
+        Err(Error::internal("group knowledge stands in a predicate"))
+    }
+}
+
+/// For expressions that need no oracle.
+pub(super) struct Plain;
+
+impl Oracle for Plain {}
+
+/// A violation that some run may have, such as a value leaving its range.
+#[derive(Clone, Debug)]
+pub struct Hazard {
+    /// The runs that have it.
+    pub when: Lit,
+    /// The tick, or `None` while the initial state is built.
+    pub tick: Option<Time>,
+    pub span: Span,
+    pub cause: &'static str,
+    /// In a program, rather than in a formula.
+    pub in_program: bool,
+}
+
+/// What happened in a tick besides the next state.
+#[derive(Debug)]
+pub(super) struct Tick {
+    /// The state once the agents have moved, before the environment drops any message.
+    pub(super) posted: State,
+    /// The run reached a test or read the time, so a later tick might go otherwise from the same state.
+    pub(super) timed: Lit,
+}
+
+/// The gates of every state so far. It builds them and never solves.
+pub struct System {
+    pub(super) model: Arc<Model>,
+    pub(super) circuit: Circuit,
+    /// True of the assignments that meet the initial conditions. Each of them is a run.
+    pub(super) initial: Lit,
+    /// How many of the model's initial conditions are part of that.
+    pub(super) assumed: usize,
+    /// The time at which future operators stop.
+    pub(super) end: Time,
+    /// Hazards that nobody has taken yet.
+    pub(super) hazards: Vec<Hazard>,
+    pub(super) states: Vec<State>,
+    pub(super) ticks: Vec<Tick>,
+    /// A choice among k options has k - 1 inputs, and takes the option after its leading true ones.
+    pub(super) picks: IndexMap<Pick, Vec<Input>, rustc_hash::FxBuildHasher>,
+    pub(super) work: u64,
+    pub(super) held_bits: usize,
+}
+
+impl System {
+    /// The system before its setup, with every variable empty.
+    pub(super) fn empty(model: Arc<Model>) -> System {
+        System {
+            states: vec![State::empty(&model)],
+            model,
+            circuit: Circuit::default(),
+            initial: Lit::TRUE,
+            end: Time(0),
+            hazards: Vec::new(),
+            assumed: 0,
+            ticks: Vec::new(),
+            picks: IndexMap::default(),
+            work: 0,
+            held_bits: 0,
+        }
+    }
+
+    pub fn model(&self) -> &Arc<Model> {
+        &self.model
+    }
+
+    pub fn circuit(&self) -> &Circuit {
+        &self.circuit
+    }
+
+    pub fn circuit_mut(&mut self) -> &mut Circuit {
+        &mut self.circuit
+    }
+
+    /// True of the assignments that are runs.
+    pub fn initial(&self) -> Lit {
+        self.initial
+    }
+
+    /// The time at which future operators stop.
+    pub fn end(&self) -> Time {
+        self.end
+    }
+
+    pub fn set_end(&mut self, end: Time) {
+        self.end = end;
+    }
+
+    /// Hands over the pending hazards that `is_due`, for the caller to rule out.
+    pub fn take_hazards(&mut self, is_due: impl Fn(&Hazard) -> bool) -> Vec<Hazard> {
+        self.hazards.extract_if(.., |hazard| is_due(hazard)).collect()
+    }
+
+    pub fn restore_hazards(&mut self, hazards: Vec<Hazard>) {
+        self.hazards.extend(hazards);
+    }
+
+    /// Roughly the bytes that the circuit and the states take.
+    pub fn footprint(&self) -> usize {
+        48 * self.circuit.size() + size_of::<Lit>() * self.held_bits
+    }
+
+    /// The time of the last state built.
+    pub fn now(&self) -> Time {
+        Time(self.states.len() as u32 - 1)
+    }
+
+    /// Times past the last state read that state, which is right once every run is at rest.
+    pub(super) fn state(&self, time: Time) -> &State {
+        &self.states[time.min(self.now()).index()]
+    }
+
+    /// All that is needed to read the view at a point off a run.
+    pub fn view_bits(&self, point: &Point) -> ViewBits {
+        let cells: Arc<[Cell]> = self.model.observed_cells(point.member).into();
+        let mut lits = Vec::new();
+        let mut element = |cell: Cell, time: Time| {
+            let number = self.state(time).get(&self.model, cell);
+            lits.extend((number.lo()..number.hi()).map(|below| number.at_least(below + 1)));
+            Element { lowest: number.lo(), width: (number.hi() - number.lo()) as usize }
+        };
+        let times = self.model.recalled_times(point.time);
+        let elements = times.map(|time| cells.iter().map(|&cell| element(cell, time)).collect()).collect();
+        ViewBits { cells, elements, lits }
+    }
+
+    /// The bits of a member's view that can vary, each once, oldest first.
+    pub fn view(&self, member: Member, time: Time) -> Vec<Lit> {
+        let cells = self.model.observed_cells(member);
+        let states = self.model.recalled_times(time).map(|time| self.state(time));
+        let bits = states.flat_map(|state| cells.iter().flat_map(|&cell| state.bits(&self.model, cell)));
+        let mut view = bits.filter(|bit| !bit.is_constant()).map(|bit| bit.positive()).unique().collect_vec();
+        if planted::Planted::DroppedObservation.is_planted() {
+            view.pop();
+        }
+        view
+    }
+
+    /// Whether a cell has the same value on all runs at `time`, as far as the circuit's form shows.
+    pub fn is_fixed(&self, cell: Cell, time: Time) -> bool {
+        self.state(time).bits(&self.model, cell).iter().all(|bit| bit.is_constant())
+    }
+
+    /// For each message that could be sent in a tick, whether it is.
+    pub fn messages(&self, tick: Time) -> impl Iterator<Item = Lit> {
+        let posted = &self.ticks[tick.index()].posted;
+        self.model.inboxes.iter().flat_map(|inbox| posted.all_bits(inbox.arrived).iter().copied())
+    }
+
+    /// True of a run that changes in this tick, or might in a later one.
+    pub fn restless(&mut self, tick: Time) -> Lit {
+        let before = &self.states[tick.index()];
+        let after = &self.states[tick.next().index()];
+        let mut signs = vec![self.ticks[tick.index()].timed];
+        signs.extend(self.messages(tick));
+        for var in self.model.var_ids() {
+            signs.push(!self.circuit.same(before.all_bits(var), after.all_bits(var)));
+        }
+        self.circuit.any(&signs)
+    }
+
+    /// For each input, how many ticks have begun when it is chosen.
+    pub fn input_ticks(&self) -> rustc_hash::FxHashMap<Input, usize> {
+        let begun = |pick: &Pick| pick.tick.map_or(0, |tick| tick.next().index());
+        self.picks
+            .iter()
+            .flat_map(|(pick, inputs)| inputs.iter().map(|&input| (input, begun(pick))))
+            .collect()
+    }
+
+    /// The choices that an assignment makes.
+    pub fn script(&self, run: &Assignment) -> Script {
+        let choices = self.picks.iter().filter_map(|(pick, inputs)| {
+            let position = inputs.iter().take_while(|&&input| run.get(input)).count();
+            (position > 0).then(|| (pick.clone(), self.model[pick.choice].options[position]))
+        });
+        choices.collect()
+    }
+
+    /// The assignment that makes these choices.
+    pub fn assignment(&self, script: &Script) -> Assignment {
+        let mut run = Assignment::default();
+        for (pick, value) in script.choices() {
+            let position = self.model[pick.choice].options.iter().position(|&option| option == value);
+            let inputs = self.picks.get(pick).into_iter().flatten();
+            inputs.take(position.unwrap_or(0)).for_each(|&input| run.set(input, true));
+        }
+        run
+    }
+}

@@ -1,0 +1,101 @@
+//! Arithmetic, folds and membership in a list.
+//!
+//! An integer's type holds every value that it can have, and stays within the limit on integers.
+
+use super::scope::{Checker, Typed};
+use crate::base::error::{Result, Span};
+use crate::base::limits;
+use crate::language::model::{Arith, Comparison, Expr, Interval, Type};
+use crate::language::syntax::ast::{self, ExprKind};
+
+/// Stands for any integer type, since ranges are checked on runs.
+pub const INTEGER: Type = Type::Int(0, 0);
+
+/// An integer expression, unless it can be too large.
+fn bounded(expr: Expr, range: Interval, span: &Span) -> Result<Typed> {
+    if i64::from(range.lo).abs().max(i64::from(range.hi).abs()) > limits::INTEGER {
+        return Err(span.error(format!("this can exceed {}, the limit on integers", limits::INTEGER)));
+    }
+    Ok(Typed { expr, ty: range.ty() })
+}
+
+impl Checker<'_> {
+    /// An integer. A member counts as its number.
+    pub fn number(&mut self, tree: &ast::Expr) -> Result<Typed> {
+        let typed = self.expr(tree, None)?;
+        self.convert(typed, INTEGER, &tree.span)
+    }
+
+    fn range(&self, typed: &Typed) -> Interval {
+        Interval::of_type(self.model, typed.ty)
+    }
+
+    /// `a + b` and its like, or `min(a, b)` or `max(a, b)`.
+    pub fn binary(&mut self, op: Arith, a: &ast::Expr, b: &ast::Expr, span: &Span) -> Result<Typed> {
+        let a = self.number(a)?;
+        let b = self.number(b)?;
+        if matches!(op, Arith::Div | Arith::Mod) && self.range(&b).lo < 1 {
+            return Err(span.error("the divisor can be less than 1").help("divide by `max(..., 1)`"));
+        }
+        let range = self.range(&a).apply(op, self.range(&b));
+        bounded(a.expr.arith(op, b.expr), range, span)
+    }
+
+    /// `-inner`.
+    pub fn negative(&mut self, inner: &ast::Expr) -> Result<Typed> {
+        let number = self.number(inner)?;
+        let ty = Interval::of_value(0).apply(Arith::Sub, self.range(&number)).ty();
+        let expr = match inner.kind {
+            ExprKind::Int(literal) => Expr::Int(-literal),
+            _ => Expr::Int(0).arith(Arith::Sub, number.expr),
+        };
+        Ok(Typed { expr, ty })
+    }
+
+    /// `abs(inner)`.
+    pub fn magnitude(&mut self, inner: &ast::Expr) -> Result<Typed> {
+        let number = self.number(inner)?;
+        Ok(Typed { ty: self.range(&number).abs().ty(), expr: Expr::Abs(Box::new(number.expr)) })
+    }
+
+    /// `sum`, `min` or `max` over a range.
+    pub fn folded(&mut self, op: Arith, range: &ast::Binder, body: &ast::Expr, span: &Span) -> Result<Typed> {
+        self.ranging(range, |checker, binder, filter| {
+            let body = checker.number(body)?;
+            let each = checker.range(&body);
+            let whole = each.folded(op, checker.model.size(binder.ty), &filter);
+            let fold = Expr::Fold {
+                op,
+                binder: binder.clone(),
+                filter: Box::new(filter),
+                body: Box::new(body.expr),
+                empty: each.empty_fold(op),
+            };
+            bounded(fold, whole, span)
+        })
+    }
+
+    /// `value in lo..hi`, which is short for `value >= lo and value <= hi`.
+    pub fn is_between(&mut self, value: &ast::Expr, lo: &ast::Expr, hi: &ast::Expr) -> Result<Expr> {
+        let number = self.number(value)?.expr;
+        self.charge(number.size(), 0, &value.span)?;
+        let above = number.clone().compare(Comparison::Ge, self.number(lo)?.expr);
+        let below = number.compare(Comparison::Le, self.number(hi)?.expr);
+        Ok(Expr::And(vec![above, below]))
+    }
+
+    /// `value in {a, b}`.
+    pub fn is_listed(&mut self, value: &ast::Expr, listed: &[ast::Expr]) -> Result<Expr> {
+        let typed = self.expr(value, None)?;
+        let mut items = Vec::new();
+        for tree in listed {
+            items.push(self.expr(tree, Some(typed.ty))?);
+        }
+        // Members stay members only if all are of one family, and so keep their symmetry.
+        let is_numeric = matches!(typed.ty, Type::Int(..) | Type::Member(_));
+        let ty = if is_numeric && items.iter().any(|item| item.ty != typed.ty) { INTEGER } else { typed.ty };
+        let convert = |(item, tree): (Typed, &ast::Expr)| Ok(self.convert(item, ty, &tree.span)?.expr);
+        let items = items.into_iter().zip(listed).map(convert).collect::<Result<_>>()?;
+        Ok(Expr::OneOf(Box::new(self.convert(typed, ty, &value.span)?.expr), items))
+    }
+}

@@ -1,0 +1,292 @@
+//! What an agent observes: its own variables but the hidden ones, and what it lists.
+//!
+//! `hides` speaks only of the agent's own copy, and no pattern for many members shows that copy
+//! again. So the order of the items matters only between `hides x` and an `observes` of that very `x`.
+
+use std::collections::BTreeSet;
+
+use itertools::Itertools;
+
+use super::patterns::{Elements, Index, Pattern};
+use super::scope::{Checker, Context};
+use crate::base::error::{Result, Span};
+use crate::base::planted::Planted;
+use crate::language::model::{
+    AgentId, Binder, Comparison, Derived, Expr, Observation, Quantifier, Role, Selector, Semantics, Type,
+    VarId,
+};
+use crate::language::syntax::ast::{self, Item, Name};
+
+/// All that one agent observes.
+#[derive(Default)]
+pub struct Sights {
+    pub elements: Vec<Observation>,
+    /// The expressions, each with the place where it is written. They need variables of their own.
+    pub derived: Vec<(Derived, Span)>,
+    /// The own variables that some `hides` names.
+    hidden: BTreeSet<VarId>,
+}
+
+/// One pattern of an `observes`, with all that governs it.
+struct Sight<'t> {
+    pattern: Pattern,
+    /// The index of the `for`, if the pattern uses it.
+    binder: Option<Binder>,
+    /// It is seen where all of these hold.
+    conditions: Vec<Expr>,
+    span: &'t Span,
+}
+
+impl Checker<'_> {
+    /// Reads the `observes` and `hides` among an agent's items.
+    pub fn observations(&mut self, agent: AgentId, items: &[Item]) -> Result<Sights> {
+        let model = self.model;
+        self.enter(Some(agent), model[agent].me.as_slice());
+        self.context = Context::Observation;
+        let mut sights = Sights::default();
+        for var in model.var_ids().filter(|&var| model[var].owner == Some(agent)) {
+            if model[var].role != Role::Choice || model.semantics != Semantics::Clock {
+                sights.elements.push(self.own_copy(var));
+            }
+        }
+        for item in items.iter().filter(|_| !Planted::HidesEveryCopy.is_planted()) {
+            sights.hidden.extend(self.hidden_by(item)?);
+        }
+        for item in items {
+            let hidden = self.hidden_by(item)?;
+            let is_own =
+                |seen: &Observation| self.is_own(&seen.selectors) || Planted::HidesEveryCopy.is_planted();
+            sights.elements.retain(|seen| !(hidden.contains(&seen.var) && is_own(seen)));
+            if let Item::Observes(patterns, range, condition) = item {
+                self.observes(patterns, range.as_deref(), condition.as_ref(), &mut sights)?;
+            }
+        }
+        Ok(sights)
+    }
+
+    /// All of the agent's own copy of a variable.
+    pub fn own_copy(&self, var: VarId) -> Observation {
+        let mut selectors = self.me().map(Selector::Only).into_iter().collect_vec();
+        selectors.resize(self.model[var].dims.len(), Selector::Every);
+        Observation { var, selectors, condition: Expr::TRUE }
+    }
+
+    /// Whether the selectors, for one of the agent's variables, name its own copy alone.
+    fn is_own(&self, selectors: &[Selector]) -> bool {
+        self.me().is_none_or(|me| selectors[0] == Selector::Only(me))
+    }
+
+    /// The variables that an item hides. An inbox has two.
+    fn hidden_by(&mut self, item: &Item) -> Result<Vec<VarId>> {
+        let Item::Hides(names, condition) = item else { return Ok(Vec::new()) };
+        if condition.as_ref().map(|condition| self.constant(condition, Type::Bool)).transpose()? == Some(0) {
+            return Ok(Vec::new());
+        }
+        names.iter().map(|name| self.own_vars_named(name)).flatten_ok().collect()
+    }
+
+    fn own_vars_named(&self, name: &Name) -> Result<Vec<VarId>> {
+        let is_it = |&var: &VarId| {
+            let var = &self.model[var];
+            let is_declared = matches!(var.role, Role::Plain | Role::Inbox { .. } | Role::Arrival);
+            is_declared && var.owner == self.agent && var.name == name.text
+        };
+        let vars = self.model.var_ids().filter(is_it).collect_vec();
+        if vars.is_empty() {
+            return Err(name
+                .span
+                .error(format!("`{}` is not a variable or message of this agent", name.text)));
+        }
+        Ok(vars)
+    }
+
+    /// `observes patterns for range if condition;`.
+    fn observes(
+        &mut self,
+        patterns: &[ast::Expr],
+        range: Option<&ast::Binder>,
+        condition: Option<&ast::Expr>,
+        sights: &mut Sights,
+    ) -> Result<()> {
+        self.shorthands.clear();
+        match range {
+            Some(range) => self.ranging(range, |checker, binder, filter| {
+                checker.observes_within(patterns, Some((binder, filter)), condition, sights)
+            }),
+            None => self.observes_within(patterns, None, condition, sights),
+        }
+    }
+
+    fn observes_within(
+        &mut self,
+        trees: &[ast::Expr],
+        range: Option<(&Binder, Expr)>,
+        condition: Option<&ast::Expr>,
+        sights: &mut Sights,
+    ) -> Result<()> {
+        let condition = condition.map(|tree| self.condition(tree)).transpose()?.unwrap_or(Expr::TRUE);
+        // The patterns may make no sense for the parameters that rule them out.
+        if condition.settled(self.model) == Some(0) {
+            return Ok(());
+        }
+        let patterns: Vec<Pattern> = trees.iter().map(|tree| self.pattern(tree)).try_collect()?;
+        let uses_index = |pattern: &Pattern| range.as_ref().is_some_and(|(at, _)| pattern.mentions(at.slot));
+        let last_use = patterns.iter().rposition(uses_index);
+        for (position, (pattern, tree)) in patterns.into_iter().zip(trees).enumerate() {
+            let mut sight = Sight { pattern, binder: None, conditions: Vec::new(), span: &tree.span };
+            match &range {
+                None => sight.conditions.push(condition.clone()),
+                Some((binder, filter)) => {
+                    let is_apart = last_use.is_some_and(|last| position < last);
+                    self.govern(&mut sight, binder, filter, &condition, is_apart);
+                }
+            }
+            self.leave_out_own_copy(&mut sight, &sights.hidden);
+            self.add_sight(sight, sights)?;
+        }
+        Ok(())
+    }
+
+    /// Gives a pattern the conditions of a `for` and an `if`. If it does not use the index, it is seen
+    /// where some index meets them, unless it `is_apart`: listed before one that does use it.
+    fn govern(
+        &mut self,
+        sight: &mut Sight,
+        binder: &Binder,
+        filter: &Expr,
+        condition: &Expr,
+        is_apart: bool,
+    ) {
+        let mut on_index = vec![filter.clone()];
+        let list = if condition.mentions(binder.slot) { &mut on_index } else { &mut sight.conditions };
+        list.push(condition.clone());
+        if sight.pattern.mentions(binder.slot) {
+            sight.binder = Some(binder.clone());
+            sight.conditions.extend(on_index);
+            return;
+        }
+        let some_index = Expr::over(Quantifier::Exists, binder.clone(), Expr::TRUE, Expr::all(on_index));
+        if is_apart && self.values_for_members(&some_index).any(|value| value != Some(1)) {
+            let text = sight.span.text();
+            let index = &binder.name;
+            let warning =
+                sight.span.error(format!("`{text}` is observed even where no `{index}` meets the condition"));
+            self.added
+                .warnings
+                .push(warning.help("give it an `observes` of its own, with or without the `for`"));
+        }
+        if !is_apart && !Planted::DroppedObservationCondition.is_planted() {
+            sight.conditions.push(some_index);
+        }
+    }
+
+    /// Keeps a pattern for other members from showing an own copy that is hidden.
+    fn leave_out_own_copy(&self, sight: &mut Sight, hidden: &BTreeSet<VarId>) {
+        let (Pattern::Of(var, indices), Some(me)) = (&mut sight.pattern, self.me()) else { return };
+        match indices.first() {
+            _ if !hidden.contains(var) => {}
+            Some(Index::Every) => indices[0] = Index::Others,
+            Some(Index::At(member)) if *member != me => {
+                sight.conditions.push(member.clone().compare(Comparison::Ne, me));
+            }
+            _ => {}
+        }
+    }
+
+    fn add_sight(&mut self, mut sight: Sight, sights: &mut Sights) -> Result<()> {
+        sight.conditions.retain(|condition| condition.settled(self.model) != Some(1));
+        match self.fixed_elements(&sight)? {
+            Some(observation) => sights.elements.push(observation),
+            None => self.derive(sight, sights),
+        }
+        Ok(())
+    }
+
+    /// The elements that a pattern shows, if they are the same in every state.
+    fn fixed_elements(&self, sight: &Sight) -> Result<Option<Observation>> {
+        let Pattern::Of(var, indices) = &sight.pattern else { return Ok(None) };
+        let binder = sight.binder.as_ref();
+        if !sight.conditions.iter().all(|condition| self.is_fixed(condition, binder)) {
+            return Ok(None);
+        }
+        let is_on_index = |expr: &Expr| binder.is_some_and(|binder| expr.mentions(binder.slot));
+        let (on_index, on_member): (Vec<Expr>, Vec<Expr>) =
+            sight.conditions.iter().cloned().partition(is_on_index);
+        let condition = Expr::all(on_member);
+        let mut among = binder.map(|binder| (binder, Expr::all(on_index)));
+        let mut selectors = Vec::new();
+        for (index, &dim) in indices.iter().zip(&self.model[*var].dims) {
+            selectors.push(match index {
+                Index::Every => Selector::Every,
+                Index::Others => Selector::Others,
+                Index::At(at) => {
+                    match among.take_if(|(binder, _)| *at == binder.expr() && binder.ty == dim) {
+                        Some((binder, filter)) => Selector::Among(binder.slot, filter),
+                        None if is_on_index(at) || !self.is_fixed(at, None) => return Ok(None),
+                        None => self.only(at, dim, &condition, sight.span)?,
+                    }
+                }
+            });
+        }
+        Ok(Some(Observation { var: *var, selectors, condition }))
+    }
+
+    /// A fixed index, which must be in range for each member that meets `condition`.
+    fn only(&self, index: &Expr, dim: Type, condition: &Expr, span: &Span) -> Result<Selector> {
+        let model = self.model;
+        for member in self.agent.into_iter().flat_map(|agent| model.members(agent)) {
+            let value = |expr: &Expr| expr.fold(model, &model.own_binding(member));
+            if value(condition) == Some(1) && !value(index).is_some_and(|at| model.values(dim).contains(&at))
+            {
+                let message =
+                    format!("for {}, this is not a fixed index in range", model.member_name(member));
+                return Err(span.error(message).help("use `left`, `right`, `min` or `max`, or add an `if`"));
+            }
+        }
+        Ok(Selector::Only(index.clone()))
+    }
+
+    /// The value of `expr` for each member of the agent, where its index settles it.
+    fn values_for_members(&self, expr: &Expr) -> impl Iterator<Item = Option<i32>> {
+        let members = self.agent.into_iter().flat_map(|agent| self.model.members(agent));
+        members.map(|member| expr.fold(self.model, &self.model.own_binding(member)))
+    }
+
+    /// Whether the agent's own index and that of `binder` settle `expr`.
+    fn is_fixed(&self, expr: &Expr, binder: Option<&Binder>) -> bool {
+        let may_be_unsettled =
+            |part: &Expr| matches!(part, Expr::Time | Expr::Read(_) | Expr::Over { .. } | Expr::Fold { .. });
+        if !expr.contains(&may_be_unsettled) {
+            return true;
+        }
+        let for_each =
+            |binder: &Binder| Expr::over(Quantifier::Count, binder.clone(), Expr::TRUE, expr.clone());
+        let closed = binder.map_or(expr.clone(), for_each);
+        self.values_for_members(&closed).all(|value| value.is_some())
+    }
+
+    /// Shows the agent a value, and each condition on it that depends on the state.
+    fn derive(&mut self, sight: Sight, sights: &mut Sights) {
+        let Elements { value, open } = self.opened(sight.pattern, sight.span);
+        let own = self.agent.and_then(|agent| self.model[agent].me.clone());
+        let indices = sight.binder.iter().chain(open.iter().map(|(binder, _)| binder)).collect_vec();
+        let mut show = |conditions: &[Expr], value: &Expr, ty| {
+            let is_mentioned = |at: &&Binder| conditions.iter().chain([value]).any(|e| e.mentions(at.slot));
+            let derived = Derived {
+                scope: own.iter().chain(indices.iter().copied().filter(is_mentioned)).cloned().collect(),
+                conditions: conditions.to_vec(),
+                value: value.clone(),
+                ty,
+                shorthands: self.shorthands.clone(),
+            };
+            sights.derived.push((derived, sight.span.clone()));
+        };
+        for (position, condition) in sight.conditions.iter().enumerate() {
+            if !self.is_fixed(condition, sight.binder.as_ref()) {
+                show(&sight.conditions[..position], condition, Type::Bool);
+            }
+        }
+        let filters = open.iter().map(|(_, filter)| filter).filter(|filter| **filter != Expr::TRUE);
+        show(&sight.conditions.iter().chain(filters).cloned().collect_vec(), &value.expr, value.ty);
+    }
+}

@@ -1,0 +1,105 @@
+//! The range of an index: `j in p`, `k in lo..hi` or `j != i`, with its `where`.
+//!
+//! An index always ranges over a fixed type. An end that can move becomes the widest extent that it
+//! can have, and a condition on the index. Both ends are evaluated whenever the range is.
+
+use super::scope::{Checker, Typed, sized};
+use crate::base::error::{Result, Span};
+use crate::base::planted::Planted;
+use crate::language::model::{Arith, Binder, Comparison, Expr, Interval, Type};
+use crate::language::syntax::ast::{self, BinderRange, Domain};
+
+/// What an index must be in relation to a value that is not a constant.
+#[derive(Clone)]
+pub struct Limit {
+    /// `Ge` for the first value, `Le` for the last, and `Ne` for one that is left out.
+    pub comparison: Comparison,
+    pub end: Typed,
+}
+
+/// The conditions on an index.
+#[derive(Clone)]
+pub struct Conditions {
+    pub limits: Vec<Limit>,
+    /// What follows `where`.
+    pub written: Option<Expr>,
+}
+
+impl Conditions {
+    /// All of them, as one filter.
+    pub fn filter(&self, binder: &Binder) -> Expr {
+        let implied = match &self.limits[..] {
+            // A conjunction would reach the test or choice only for the values past the first end.
+            [first, last] if last.end.expr.has_test_or_choice() && !Planted::LazyRangeEnd.is_planted() => {
+                let below = first.end.expr.clone().arith(Arith::Sub, binder.expr());
+                let above = binder.expr().arith(Arith::Sub, last.end.expr.clone());
+                vec![below.arith(Arith::Max, above).compare(Comparison::Le, Expr::Int(0))]
+            }
+            limits => {
+                let condition =
+                    |limit: &Limit| binder.expr().compare(limit.comparison, limit.end.expr.clone());
+                limits.iter().map(condition).collect()
+            }
+        };
+        Expr::all(implied.into_iter().chain(self.written.clone()))
+    }
+}
+
+impl Checker<'_> {
+    /// Runs `inside` with a binder in force, giving it the condition on the index.
+    pub fn ranging<T>(
+        &mut self,
+        tree: &ast::Binder,
+        inside: impl FnOnce(&mut Self, &Binder, Expr) -> Result<T>,
+    ) -> Result<T> {
+        self.ranging_by(tree, |checker, binder, conditions| {
+            inside(checker, binder, conditions.filter(binder))
+        })
+    }
+
+    /// As [`Checker::ranging`], with the conditions kept apart.
+    pub fn ranging_by<T>(
+        &mut self,
+        tree: &ast::Binder,
+        inside: impl FnOnce(&mut Self, &Binder, Conditions) -> Result<T>,
+    ) -> Result<T> {
+        let (ty, limits) = match &tree.range {
+            BinderRange::Except(other) => self.all_but(other)?,
+            BinderRange::In(domain @ Domain::Range(lo, hi)) => self.between(lo, hi, &domain.span())?,
+            BinderRange::In(domain) => (self.domain(domain)?, Vec::new()),
+        };
+        self.bind(&tree.name, ty, |checker, binder| {
+            let written = tree.filter.as_ref().map(|filter| checker.condition(filter)).transpose()?;
+            let conditions = Conditions { limits, written };
+            checker.assuming(&conditions.filter(binder), |checker| inside(checker, binder, conditions))
+        })
+    }
+
+    fn all_but(&mut self, other: &ast::Expr) -> Result<(Type, Vec<Limit>)> {
+        let end = self.expr(other, None)?;
+        if !matches!(end.ty, Type::Member(_)) {
+            let error = other.span.error("expected the index of a member of a family");
+            return Err(error.help("otherwise give the range, as in `k in 0..3 where k != m`"));
+        }
+        Ok((end.ty, vec![Limit { comparison: Comparison::Ne, end }]))
+    }
+
+    fn between(&mut self, lo: &ast::Expr, hi: &ast::Expr, span: &Span) -> Result<(Type, Vec<Limit>)> {
+        let model = self.model;
+        let first = Limit { comparison: Comparison::Ge, end: self.number(lo)? };
+        let last = Limit { comparison: Comparison::Le, end: self.number(hi)? };
+        // A constant's type may be wider than its value, as that of `if n > 2 then 3 else 5` is.
+        let extent = |limit: &Limit| match limit.end.expr.settled(model) {
+            Some(value) => Interval::of_value(value),
+            None => Interval::of_type(model, limit.end.ty),
+        };
+        let lowest = extent(&first).lo;
+        let highest = extent(&last).hi;
+        if lowest > highest && [&first, &last].iter().any(|limit| limit.end.expr.has_test_or_choice()) {
+            // No value is in the range, but one is tried, so that the ends are evaluated.
+            return Ok((Type::Int(lowest, lowest), vec![first, last]));
+        }
+        let moving = [first, last].into_iter().filter(|limit| limit.end.expr.settled(model).is_none());
+        Ok((sized(lowest, highest, span)?, moving.collect()))
+    }
+}

@@ -1,0 +1,52 @@
+//! The states at one time.
+
+use itertools::Itertools;
+use serde_json::{Map, Value, json};
+
+use super::answer::{Answer, json_about};
+use crate::jobs::states::States;
+use crate::language::model::{self, Cell, Model, Role, Type};
+use crate::output::{Page, Tone, counted, table};
+
+/// How many states there are, what they all share, and a row for each with what they do not.
+pub fn listed_states(mut page: Page, found: &States) -> Answer {
+    let States { about, model, condition, cells, states } = found;
+    let meeting = condition.as_ref().map_or(String::new(), |formula| format!(" where {}", formula.trim()));
+    let count = counted(states.len(), "state");
+    page.toned(Tone::Strong, format!("{}: {count} at time {}{meeting}", model.name(), about.horizon));
+
+    let text = |at: usize, state: &[model::Value]| model.value_name(model[cells[at].var].ty, state[at]);
+    let varies = |&at: &usize| !states.iter().map(|state| state[at]).all_equal();
+    let (varying, shared): (Vec<usize>, Vec<usize>) = (0..cells.len()).partition(varies);
+    if let Some(first) = states.first() {
+        let declared = shared.into_iter().filter(|&at| model[cells[at].var].role == Role::Plain);
+        let facts =
+            declared.map(|at| format!("{} = {}", model.cell_name(cells[at]), text(at, first))).join(", ");
+        if !facts.is_empty() {
+            page.hang(if states.len() > 1 { "In each: " } else { "  " }, &facts);
+        }
+    }
+    if !varying.is_empty() {
+        let heading = varying.iter().map(|&at| page.paint(Tone::Faint, model.cell_name(cells[at]))).collect();
+        let rows = states.iter().map(|state| varying.iter().map(|&at| text(at, state)).collect());
+        page.gap();
+        for line in table(&[heading].into_iter().chain(rows).collect_vec()) {
+            page.line(line);
+        }
+    }
+    let objects = states.iter().map(|state| object(model, cells, state)).collect_vec();
+    let fields = json!({"time": about.horizon, "count": states.len(), "states": objects});
+    Answer::new(page, json_about(about, fields))
+}
+
+fn object(model: &Model, cells: &[Cell], state: &[model::Value]) -> Map<String, Value> {
+    let entry = |(&cell, &value): (&Cell, &model::Value)| {
+        let value = match model[cell.var].ty {
+            Type::Bool => json!(value != 0),
+            Type::Int(..) | Type::Member(_) => json!(value),
+            ty @ Type::Enum(_) => json!(model.value_name(ty, value)),
+        };
+        (model.cell_name(cell), value)
+    };
+    cells.iter().zip(state).map(entry).collect()
+}
