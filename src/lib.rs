@@ -64,6 +64,9 @@ mod jobs;
 mod present;
 
 #[cfg(feature = "cli")]
+mod lsp;
+
+#[cfg(feature = "cli")]
 mod cli;
 
 #[cfg(any(feature = "playground", test))]

@@ -2,6 +2,7 @@
 
 use clap::{CommandFactory, Parser, Subcommand};
 
+use super::editing::{self, FmtArgs, LspArgs};
 use super::export::{self, ExportArgs};
 use super::general::General;
 use super::listing::{self, RunsArgs, StatesArgs};
@@ -76,6 +77,10 @@ pub enum Command {
     Report(ReportArgs),
     /// Write the implementation for another tool
     Export(ExportArgs),
+    /// Lay models out in the standard way, in place
+    Fmt(FmtArgs),
+    /// Serve an editor, as a language server on standard input and output
+    Lsp(LspArgs),
     /// Print a completion script for a shell
     Completions {
         /// The shell
@@ -86,7 +91,10 @@ pub enum Command {
 impl Cli {
     /// Whether the output is a file format, in which a report of what is settled has no place.
     pub fn is_streaming(&self) -> bool {
-        matches!(self.command, Some(Command::Runs(_) | Command::Export(_) | Command::Report(_)))
+        matches!(
+            self.command,
+            Some(Command::Runs(_) | Command::Export(_) | Command::Report(_) | Command::Lsp(_))
+        )
     }
 
     /// Does what the command line asks.
@@ -104,6 +112,8 @@ impl Cli {
             Some(Command::Replay(args)) => logs::replay(&args, session),
             Some(Command::Report(args)) => logs::report(&args),
             Some(Command::Export(args)) => export::run(&args, session),
+            Some(Command::Fmt(args)) => Ok(editing::fmt(&args)),
+            Some(Command::Lsp(args)) => editing::lsp(&args, session),
             Some(Command::Completions { shell }) => Ok(completions(shell)),
         }
     }

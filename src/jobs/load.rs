@@ -82,10 +82,7 @@ pub struct Parsed {
 impl Parsed {
     /// Parses `source`. What it extends is a built-in, or a file beside it.
     pub fn new(source: Arc<Source>) -> Result<Parsed> {
-        Parsed::with_bases(source, |from, base| {
-            let folder = Path::new(&from.name).parent().unwrap_or(Path::new(""));
-            find(&base.text, folder).map_err(|error| error.at(&base.span))
-        })
+        Parsed::with_bases(source, find_base)
     }
 
     /// Parses `source`, and asks `find_base` for what each source extends.
@@ -101,6 +98,12 @@ impl Parsed {
     pub fn check(&self, settings: Settings) -> Result<Arc<Checked>> {
         Checked::new(self.decls.clone(), self.sources.clone(), settings).map(Arc::new)
     }
+}
+
+/// What a source names in `extends`: a built-in, or a file beside it.
+pub fn find_base(from: &Arc<Source>, base: &Name) -> Result<Arc<Source>> {
+    let folder = Path::new(&from.name).parent().unwrap_or(Path::new(""));
+    find(&base.text, folder).map_err(|error| error.at(&base.span))
 }
 
 /// A built-in by its name, or else a file, which is looked for in `folder`.

@@ -6,6 +6,7 @@
 pub mod api;
 pub mod bounds;
 pub mod check;
+pub mod editor;
 pub mod export;
 pub mod grid;
 pub mod guesses;

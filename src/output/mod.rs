@@ -16,5 +16,4 @@ mod wording;
 
 pub use layout::{Page, Tone, table};
 pub use wording::counted;
-#[cfg(any(feature = "playground", test))]
 pub use wording::times;

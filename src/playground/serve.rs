@@ -13,7 +13,7 @@ use crate::jobs::load::{BUILT_INS, BuiltIn};
 use crate::jobs::select::Selection;
 use crate::jobs::{check, logs, synthesise, verify};
 use crate::language::checker::Checked;
-use crate::language::syntax::KEYWORDS;
+use crate::language::syntax::{CONTEXTUAL_WORDS, KEYWORDS};
 use crate::output::{Page, report};
 use crate::present::{self, Answer, Comparison};
 use crate::records::{Log, ModelRecord};
@@ -75,7 +75,7 @@ fn shown(answer: Answer) -> Value {
 
 fn catalogue() -> Value {
     let built_in = |one: &BuiltIn| json!({"name": one.name, "summary": one.summary(), "text": one.text});
-    json!({"builtIns": BUILT_INS.iter().map(built_in).collect::<Value>(), "keywords": KEYWORDS, "words": KEYWORDS})
+    json!({"builtIns": BUILT_INS.iter().map(built_in).collect::<Value>(), "keywords": KEYWORDS, "words": CONTEXTUAL_WORDS})
 }
 
 fn outline(checked: &Checked) -> Value {

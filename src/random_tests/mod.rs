@@ -7,6 +7,7 @@ mod behaviour;
 mod compare;
 mod coverage;
 mod findings;
+mod formatting;
 mod fuzz;
 mod laws;
 mod long_run;

@@ -7,6 +7,9 @@ mod contextual;
 mod declarations;
 mod expressions;
 mod extend;
+mod format;
+#[cfg(test)]
+mod grammars;
 mod lacking;
 mod lexer;
 mod operands;
@@ -17,15 +20,13 @@ mod recovery;
 mod statements;
 #[cfg(test)]
 mod tests;
-#[cfg(test)]
 pub mod walk;
 
 use std::sync::Arc;
 
 pub use extend::parse_with_bases;
-pub use lexer::KEYWORDS;
-#[cfg(test)]
-pub use lexer::{CONTEXTUAL_WORDS, Token, tokenise};
+pub use format::format;
+pub use lexer::{CONTEXTUAL_WORDS, KEYWORDS, Lexeme, Token, tokenise};
 
 use crate::base::error::{Errors, Result, Source};
 

@@ -1,0 +1,36 @@
+//! Lays a file out in the standard way.
+//!
+//! Only the white space between tokens and comments changes, so the meaning cannot, and a new
+//! construct needs nothing here. The writer's line breaks are kept where they make sense, and more are
+//! added until none is called for. A formatted file calls for none, so formatting it changes nothing.
+
+mod breaks;
+mod lines;
+mod pieces;
+#[cfg(test)]
+mod tests;
+
+use std::sync::Arc;
+
+use super::lexer::{Token, tokenise};
+use super::parser::Parser;
+use crate::base::error::{Error, Errors, Result, Source};
+
+/// The text of `source` in the standard layout. A file with a syntax error is refused.
+pub fn format(source: &Arc<Source>) -> Result<String> {
+    let mut parser = Parser::new(source);
+    parser.file();
+    parser.into_errors().into_result()?;
+
+    let mut pieces = pieces::of(source);
+    breaks::settle(&mut pieces);
+    let text = lines::text(&pieces);
+    if tokens(&Source::new(&source.name, &text)) != tokens(source) {
+        return Err(Error::internal(format!("formatting would change the meaning of {}", source.name)));
+    }
+    Ok(text)
+}
+
+fn tokens(source: &Arc<Source>) -> Vec<Token> {
+    tokenise(source, &mut Errors::default()).into_iter().map(|lexeme| lexeme.token).collect()
+}
