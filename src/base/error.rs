@@ -158,8 +158,31 @@ impl Error {
         self.followed_by(format!("{}note: {note}", above.unwrap_or_default()))
     }
 
-    /// Suggests the known name nearest to a misspelt one, or else lists them if they are few.
+    /// This error and `other` as one.
+    pub(crate) fn and(self, other: Error) -> Error {
+        let mut errors = Errors::default();
+        errors.add(self.clone());
+        errors.add(other);
+        errors.into_result().err().unwrap_or(self)
+    }
+
+    /// Suggests the known name nearest to a misspelt one, or else lists them if they are few and there is no advice.
     pub(crate) fn suggest<S: AsRef<str>>(self, wrong: &str, known: impl IntoIterator<Item = S>) -> Error {
+        let known: Vec<String> = known.into_iter().map(|name| name.as_ref().to_owned()).collect();
+        let error = self.suggest_if_near(wrong, &known);
+        if (1..=16).contains(&known.len()) {
+            error.or_help(format!("known: {}", known.join(", ")))
+        } else {
+            error
+        }
+    }
+
+    /// Suggests the known name nearest to a misspelt one, if any is near.
+    pub(crate) fn suggest_if_near<S: AsRef<str>>(
+        self,
+        wrong: &str,
+        known: impl IntoIterator<Item = S>,
+    ) -> Error {
         let known: Vec<String> = known.into_iter().map(|name| name.as_ref().to_owned()).collect();
         let distance = |name: &String| strsim::osa_distance(&name.to_lowercase(), &wrong.to_lowercase());
         let allowed = if wrong.len() > 200 { None } else { Some((wrong.chars().count() + 1) / 3) };
@@ -168,7 +191,6 @@ impl Error {
         });
         match nearest {
             Some(name) => self.help(format!("did you mean `{name}`?")),
-            None if (1..=16).contains(&known.len()) => self.help(format!("known: {}", known.join(", "))),
             None => self,
         }
     }
@@ -256,6 +278,16 @@ impl Errors {
         }
     }
 
+    /// The value, or else `None` once its mistakes have been added.
+    pub fn note<T>(&mut self, result: Result<T>) -> Option<T> {
+        result.map_err(|error| self.add(error)).ok()
+    }
+
+    /// Whether none has been found.
+    pub fn is_empty(&self) -> bool {
+        self.found.is_empty()
+    }
+
     /// Whether there are more than will be shown, so that looking further is of no use.
     pub fn is_full(&self) -> bool {
         self.found.len() > limits::ERRORS
@@ -273,6 +305,14 @@ impl Errors {
         let Some(mut first) = found.next() else { return Ok(()) };
         first.0.further = found.collect();
         Err(first)
+    }
+}
+
+/// Both values, or the mistakes of both.
+pub fn both<A, B>(a: Result<A>, b: Result<B>) -> Result<(A, B)> {
+    match (a, b) {
+        (Err(first), Err(second)) => Err(first.and(second)),
+        (a, b) => Ok((a?, b?)),
     }
 }
 

@@ -23,6 +23,18 @@ pub enum Planted {
     FutureInGroup,
     /// The agents do not learn that an announcement was true.
     UnheardAnnouncement,
+    /// Asking whether a value is in a set reads the set even if the value is outside its type.
+    UnguardedElement,
+    /// The parts of a set or a record are assigned one by one, though the later ones read the earlier.
+    UnheldValue,
+    /// A link that fails loses only its first kind of message.
+    PartlyDroppedLink,
+    /// No message takes the longest time that its channel allows.
+    HastyChannel,
+    /// An agent that has been halted still takes its steps on receipt.
+    ReceiptAfterHalt,
+    /// A view that is passed on lacks what its members observed.
+    ViewWithoutInputs,
 }
 
 #[cfg(not(test))]

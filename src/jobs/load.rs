@@ -7,39 +7,72 @@ use std::sync::Arc;
 use super::os::model as model_on_disk;
 use crate::base::error::{Error, Result, Source};
 use crate::language::checker::{Checked, Settings};
-use crate::language::syntax;
 use crate::language::syntax::ast::{Decl, Name};
+use crate::language::syntax::{self, Gathered};
 use crate::records::ModelRecord;
 
 /// A protocol that ships in the binary, with the answers known for it.
 pub struct BuiltIn {
     pub name: &'static str,
+    /// The heading under which `list` shows it.
+    pub subject: &'static str,
     pub text: &'static str,
     claims: &'static str,
 }
 
 macro_rules! built_ins {
-    ($($name:literal),* $(,)?) => {&[$(BuiltIn {
+    ($($subject:literal: [$($name:literal),*]),* $(,)?) => {&[$($(BuiltIn {
         name: $name,
+        subject: $subject,
         text: include_str!(concat!("../../protocols/", $name, ".kbp")),
         claims: include_str!(concat!("../../candidates/", $name, ".ron")),
-    }),*]};
+    }),*),*]};
 }
 
 /// Each is a file in `protocols/` and one in `candidates/`.
 pub const BUILT_INS: &[BuiltIn] = built_ins![
-    "2pc-byz",
-    "2pc-conservative",
-    "2pc-lossy",
-    "2pc-audited",
-    "muddy-children",
-    "dining-cryptographers",
-    "bit-transmission",
-    "robot",
-    "floodset",
-    "ring-election",
-    "3pc",
+    "Atomic commitment": ["2pc-byz", "2pc-conservative", "2pc-lossy", "2pc-audited", "3pc"],
+    "Agreement": ["floodset", "dwork-moses", "opt0", "omission-agreement"],
+    "Networks": ["bit-transmission", "heartbeat", "ring-election", "dining-cryptographers"],
+    "Puzzles": ["muddy-children", "sum-product", "prisoners", "robot"],
 ];
+
+/// A file that ships in the binary for models to `use`.
+pub struct Library {
+    pub name: &'static str,
+    pub text: &'static str,
+}
+
+macro_rules! libraries {
+    ($($name:literal),*) => {&[$(Library {
+        name: $name,
+        text: include_str!(concat!("../../protocols/library/", $name, ".kbp")),
+    }),*]};
+}
+
+/// Each is a file in `protocols/library/`.
+pub const LIBRARIES: &[Library] =
+    libraries!["crash", "crashes", "omissions", "general_omissions", "byzantine"];
+
+impl Library {
+    /// The library with exactly this name.
+    pub fn named(name: &str) -> Option<&'static Library> {
+        LIBRARIES.iter().find(|library| library.name == name)
+    }
+
+    /// What it is, from the comment that it opens with.
+    pub fn summary(&self) -> &'static str {
+        opening_comment(self.text)
+    }
+
+    fn source(&self) -> Arc<Source> {
+        Source::new(format!("library/{}.kbp", self.name), self.text.replace("\r\n", "\n"))
+    }
+}
+
+fn opening_comment(text: &str) -> &str {
+    text.lines().next().unwrap_or_default().trim_start_matches("// ")
+}
 
 /// The printed tables that `paper` recomputes.
 pub fn printed_tables() -> Arc<Source> {
@@ -60,7 +93,7 @@ impl BuiltIn {
 
     /// What it is, from the comment that it opens with.
     pub fn summary(&self) -> &'static str {
-        self.text.lines().next().unwrap_or_default().trim_start_matches("// ")
+        opening_comment(self.text)
     }
 
     fn source(&self) -> Arc<Source> {
@@ -90,8 +123,12 @@ impl Parsed {
         source: Arc<Source>,
         mut find_base: impl FnMut(&Arc<Source>, &Name) -> Result<Arc<Source>>,
     ) -> Result<Parsed> {
-        let (decls, sources) = syntax::parse_with_bases(source, &mut find_base)?;
-        Ok(Parsed { decls: Arc::new(decls), sources })
+        let Gathered { decls, sources, errors, lost_names } = syntax::gather(source, &mut find_base);
+        match (errors.into_result(), lost_names) {
+            (Ok(()), _) => Ok(Parsed { decls: Arc::new(decls), sources }),
+            (Err(error), Some(lost)) => Err(Checked::with_further_mistakes(error, &decls, sources, lost)),
+            (Err(error), None) => Err(error),
+        }
     }
 
     /// The model at one size and setting.
@@ -100,8 +137,11 @@ impl Parsed {
     }
 }
 
-/// What a source names in `extends`: a built-in, or a file beside it.
+/// What a source names in `extends` or `use`: a built-in, a library, or a file beside it.
 pub fn find_base(from: &Arc<Source>, base: &Name) -> Result<Arc<Source>> {
+    if let Some(library) = Library::named(&base.text) {
+        return Ok(library.source());
+    }
     let folder = Path::new(&from.name).parent().unwrap_or(Path::new(""));
     find(&base.text, folder).map_err(|error| error.at(&base.span))
 }

@@ -45,8 +45,8 @@ pub fn terms(model: &Model, subject: &Subject) -> Vec<Term> {
 fn terms_of(model: &Model, subject: &Subject, observation: &Observation) -> Vec<Term> {
     let var = &model[observation.var];
     let base = match var.role {
-        Role::Plain | Role::Inbox { .. } | Role::Table | Role::Derived => 0,
-        Role::Held | Role::Ended => 14,
+        Role::Plain | Role::Inbox { .. } | Role::Table | Role::Derived | Role::Graph => 0,
+        Role::Held | Role::Ended | Role::InFlight => 14,
         Role::Arrival => 3,
         Role::Choice => 12,
         Role::Pc => 14,

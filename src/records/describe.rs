@@ -1,12 +1,10 @@
 //! Puts an interpreted run into the model's own words.
 
-use indexmap::IndexMap;
 use itertools::Itertools;
 
-use super::run::{Counterexample, Difference, Message, RunRecord, Sight, Tick, Values, ranges};
-use crate::language::model::{
-    Cell, Expr, Inbox, Member, Model, Pick, Role, Semantics, Stmt, Time, Type, Value, VarId,
-};
+use super::messages::messages;
+use super::run::{Counterexample, Difference, RunRecord, Sight, Tick, Values};
+use crate::language::model::{Cell, Expr, Member, Model, Pick, Role, Semantics, Stmt, Time, Value, VarId};
 use crate::reference::{Run, State};
 
 /// Differences listed between a run and its twin.
@@ -44,7 +42,9 @@ fn free_at_start(model: &Model) -> Vec<VarId> {
 /// `run` up to the state at `until`. If it goes on, the choices that `tester` makes next are kept
 /// too, since they can decide whether it reaches a test.
 pub fn describe_run(model: &Model, run: &Run, until: Time, tester: Option<Member>) -> RunRecord {
-    let declared = free_at_start(model).into_iter().filter(|&var| model[var].role.is_shown());
+    let declared = free_at_start(model)
+        .into_iter()
+        .filter(|&var| model[var].role.is_shown() && model[var].role != Role::Graph);
     let free = declared.flat_map(|var| model.cells(var));
     let start: Values = free.map(|cell| named(model, run.state(Time(0)), cell)).collect();
     let mut chose = choices(model, run.moments[0].picks.iter());
@@ -74,52 +74,6 @@ pub fn describe_run(model: &Model, run: &Run, until: Time, tester: Option<Member
     });
     let ticks = ticks.filter(|tick| *tick != Tick { time: tick.time, ..Tick::default() }).collect();
     RunRecord { start, chose, ticks }
-}
-
-/// The elements that hold the content of the message whose arrival flag is `flag`.
-fn content_cells(model: &Model, inbox: &Inbox, flag: Cell) -> impl Iterator<Item = Cell> + use<> {
-    let (each, var) = (model.cell_count(inbox.content) / model.cell_count(inbox.arrived), inbox.content);
-    (flag.offset * each..(flag.offset + 1) * each).map(move |offset| Cell { var, offset })
-}
-
-fn content_text(model: &Model, inbox: &Inbox, values: &[Value]) -> String {
-    let var = &model[inbox.content];
-    match (var.ty, &var.dims[model[inbox.arrived].dims.len()..]) {
-        (ty, []) => model.value_name(ty, values[0]),
-        // An array of booleans is a set.
-        (Type::Bool, &[dim]) => {
-            let members = model.values(dim).zip(values).filter(|(_, is_in)| **is_in != 0);
-            format!("{{{}}}", members.map(|(value, _)| model.value_name(dim, value)).join(", "))
-        }
-        (ty, _) => format!("[{}]", values.iter().map(|&value| model.value_name(ty, value)).join(", ")),
-    }
-}
-
-fn messages(model: &Model, inbox: &Inbox, run: &Run, tick: Time) -> Vec<Message> {
-    let after = &run.moments[tick.next().index()];
-    let mut receivers: IndexMap<(Member, Vec<Value>, bool), Vec<Value>> = IndexMap::new();
-    for flag in after.posted.differences(run.state(Time(0)), inbox.arrived) {
-        let (sender, receiver) = model.ends(inbox, flag);
-        let content = content_cells(model, inbox, flag).map(|cell| after.posted.get(cell)).collect();
-        receivers.entry((sender, content, after.state.get(flag) == 0)).or_default().push(receiver.index);
-    }
-    receivers.sort_keys();
-    let (name, receiver) = (&model[inbox.content].name, &model[inbox.receiver]);
-    let message = |((sender, content, lost), to): ((Member, Vec<Value>, bool), Vec<Value>)| Message {
-        from: model.member_name(sender),
-        to: if receiver.me.is_some() {
-            format!("{}[{}]", receiver.name, ranges(to))
-        } else {
-            receiver.name.clone()
-        },
-        message: if inbox.is_signal {
-            name.clone()
-        } else {
-            format!("{name}({})", content_text(model, inbox, &content))
-        },
-        lost,
-    };
-    receivers.into_iter().map(message).collect()
 }
 
 /// `run` up to `until`, with what `viewer` has seen by its time, and how `twin` differs.
@@ -158,14 +112,20 @@ fn sights(model: &Model, run: &Run, member: Member, now: Time) -> Vec<Sight> {
             (Role::Plain | Role::Derived, _) if model.semantics == Semantics::Clock => true,
             (Role::Plain | Role::Derived, None) => free.contains(&cell.var),
             (Role::Plain | Role::Derived, Some(before)) => state.get(**cell) != run.state(before).get(**cell),
+            (Role::Graph, before) if model.semantics == Semantics::Clock || before.is_none() => {
+                state.get(**cell) != model[cell.var].empty
+            }
+            (Role::Graph, Some(before)) => state.get(**cell) != run.state(before).get(**cell),
             (Role::Inbox { kept: true }, _) if model.semantics == Semantics::Clock => {
                 state.get(**cell) != model[cell.var].empty
             }
             (Role::Inbox { .. }, _) => {
-                model.inboxes.iter().filter(|inbox| inbox.content == cell.var).any(|inbox| {
-                    let each = model.cell_count(inbox.content) / model.cell_count(inbox.arrived);
-                    state.values(inbox.arrived)[cell.offset / each] != 0
-                })
+                model.inboxes.iter().filter(|inbox| inbox.contents().any(|var| var == cell.var)).any(
+                    |inbox| {
+                        let each = model.cell_count(cell.var) / model.cell_count(inbox.arrived);
+                        state.values(inbox.arrived)[cell.offset / each] != 0
+                    },
+                )
             }
             _ => false,
         };

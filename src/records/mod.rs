@@ -4,6 +4,7 @@
 mod candidates;
 mod describe;
 mod log;
+mod messages;
 mod names;
 mod proved;
 mod ron_text;

@@ -7,7 +7,7 @@ use serde_json::Value;
 use crate::harness::{Folder, assert_has};
 
 /// Every built-in, small enough for its runs to be listed quickly.
-const BUILT_INS: [&str; 11] = [
+const BUILT_INS: [&str; 17] = [
     "2pc-byz -n 3",
     "2pc-conservative -n 3",
     "2pc-lossy -n 2",
@@ -19,6 +19,12 @@ const BUILT_INS: [&str; 11] = [
     "floodset -n 2",
     "ring-election -n 3",
     "3pc -n 3",
+    "dwork-moses -n 2",
+    "opt0 -n 2",
+    "omission-agreement -n 2",
+    "heartbeat --horizon 4",
+    "sum-product --param limit=12",
+    "prisoners --horizon 4",
 ];
 
 /// What is known differs from member to member and from time to time, and one test is never made.

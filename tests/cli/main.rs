@@ -1,6 +1,7 @@
 //! The command as users run it. One binary for all these tests keeps the build short.
 
 mod classics;
+mod compound;
 mod constructs;
 mod docs;
 mod errors;
@@ -17,6 +18,7 @@ mod limits;
 mod logs;
 mod lsp;
 mod meaning;
+mod networks;
 mod paper;
 mod report;
 mod scaling;

@@ -8,8 +8,8 @@ use crate::base::error::{Result, Span};
 use crate::base::limits;
 use crate::base::planted::Planted;
 use crate::language::model::{
-    Beyond, Binder, Expr, Future, Interval, Model, Observation, Place, Ranges, Role, Stmt, Time, Type, Var,
-    VarId,
+    Beyond, Binder, Expr, Form, Future, Interval, Model, Observation, Place, Ranges, Role, Stmt, Time, Type,
+    Var, VarId,
 };
 use crate::language::syntax::ast;
 
@@ -41,6 +41,7 @@ impl Checker<'_> {
             role: Role::Ended,
             empty: 0,
             span: span.clone(),
+            form: Form::default(),
         });
         *self.added.ended.insert(var)
     }

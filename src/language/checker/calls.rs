@@ -4,12 +4,18 @@
 //! argument is evaluated wherever the body names it, and may hold no choice and no test.
 
 use super::scope::{Checker, Context, FUNCTIONS, Meaning, Typed};
+use super::shapes::Shape;
+use super::values;
 use crate::base::error::{Error, Result, Span};
 use crate::language::model::{Arith, Expr, Future, Shorthand, Type, Value};
 use crate::language::syntax::ast::{self, Def, Domain, Name};
 
 fn wrong_count(name: &Name, wanted: &str, arguments: &[ast::Expr], span: &Span) -> Error {
     span.error(format!("`{}` takes {wanted} argument(s), not {}", name.text, arguments.len()))
+}
+
+fn lacks(name: &Name) -> Error {
+    name.span.error(format!("the language has no `{}`", name.text))
 }
 
 impl Checker<'_> {
@@ -53,6 +59,9 @@ impl Checker<'_> {
     }
 
     fn bad_call(&self, name: &Name, arguments: &[ast::Expr], span: &Span) -> Error {
+        if let Err(earlier) = self.names.refuse_broken(&name.text) {
+            return earlier;
+        }
         match name.text.as_str() {
             "min" | "max" => wrong_count(name, "2", arguments, span)
                 .help(format!("over a range, write `{}(k in 1..3: a[k])`", name.text)),
@@ -70,6 +79,29 @@ impl Checker<'_> {
                 .span
                 .error("whose knowledge?")
                 .help(format!("name the agent: `{}[agent](formula)`", name.text)),
+            "size" | "len" | "length" | "card" => lacks(name).help("the size of a set is `|s|`"),
+            "intersection" | "intersect" | "union" => {
+                lacks(name).help("write `s + t`, `s * t`, `union(j in p: s)` or `{j in p: condition}`")
+            }
+            "contains" | "member" | "empty" | "subset" => {
+                lacks(name).help("write `x in s`, `s == {}` or `s <= t`")
+            }
+            "random" | "rand" | "nondet" => {
+                lacks(name).help("a free choice is `any`, `any(a, b)` or `any(1..n)`")
+            }
+            "AG" | "AF" | "AX" | "always" | "eventually" | "next" => {
+                lacks(name).help("a specification speaks of every run, with `G`, `F` and `X`")
+            }
+            "EG" | "EF" | "EX" => {
+                lacks(name).help("to ask for some run, check the negation: it fails with such a run")
+            }
+            "H" | "O" | "Y" | "historically" | "yesterday" => {
+                lacks(name).help("the past is `prev(..)`, `once(..)` and `not once(not ..)`")
+            }
+            "P" | "Pr" | "prob" => {
+                lacks(name).help("there are no probabilities; `M[a](..)` says what `a` considers possible")
+            }
+            "pow" | "exp" | "log" | "sqrt" => lacks(name).help("list the values in a `const` table"),
             _ => self.unknown(&name.text, &name.span),
         }
     }
@@ -82,22 +114,13 @@ impl Checker<'_> {
         span: &Span,
         hint: Option<Type>,
     ) -> Result<Typed> {
-        if def.params.len() != arguments.len() {
-            return Err(wrong_count(name, &def.params.len().to_string(), arguments, span));
-        }
-        let mut bound = Vec::new();
-        for ((param, domain), argument) in def.params.iter().zip(arguments) {
-            let ty = self.unfold(name, Vec::new(), |checker| checker.domain(domain))?;
-            let typed = self.expr(argument, Some(ty))?;
-            if typed.expr.has_test_or_choice() {
-                let error = argument.span.error("a choice or a test cannot be an argument");
-                return Err(error.help("assign it to a variable first"));
-            }
-            bound.push((param.text.clone(), self.convert(typed, ty, &argument.span)?));
-        }
         let is_observed = self.context == Context::Observation && self.unfolding.is_empty();
-        let given = is_observed.then(|| bound.iter().map(|(_, typed)| typed.expr.clone()).collect());
-        let body = self.unfold(name, bound, |checker| checker.expr(&def.body, hint))?;
+        let mut given = None;
+        let body = self.applied(def, name, arguments, span, |checker| {
+            let singles = def.params.iter().map(|(param, _)| Some(checker.local(&param.text)?.expr.clone()));
+            given = singles.collect::<Option<Vec<Expr>>>().filter(|_| is_observed);
+            checker.expr(&def.body, hint)
+        })?;
         if let Some(arguments) = given {
             self.shorthands.push(Shorthand {
                 name: name.text.clone(),
@@ -108,13 +131,56 @@ impl Checker<'_> {
         Ok(body)
     }
 
+    /// Runs `inside` where the body of `def` stands, with these arguments for its parameters.
+    pub fn applied<T>(
+        &mut self,
+        def: &Def,
+        name: &Name,
+        arguments: &[ast::Expr],
+        span: &Span,
+        inside: impl FnOnce(&mut Self) -> Result<T>,
+    ) -> Result<T> {
+        if def.params.len() != arguments.len() {
+            return Err(wrong_count(name, &def.params.len().to_string(), arguments, span));
+        }
+        let mut bound = Vec::new();
+        for ((param, domain), argument) in def.params.iter().zip(arguments) {
+            let shape = self.unfold(name, Vec::new(), |checker| checker.parameter_shape(domain))?;
+            let value = self.value(argument, Some(&shape))?;
+            if matches!(value, values::Value::Any)
+                || value.contains(&|part| matches!(part, Expr::Test(_) | Expr::Choice(_)))
+            {
+                let error = argument.span.error("a choice or a test cannot be an argument");
+                return Err(error.help("assign it to a variable first"));
+            }
+            bound.push((param.text.clone(), self.conformed(value, &shape, &argument.span)?));
+        }
+        self.unfold(name, bound, inside)
+    }
+
+    /// The range of a single parameter may be empty.
+    fn parameter_shape(&mut self, domain: &Domain) -> Result<Shape> {
+        if self.is_compound_type(domain) {
+            self.shape(domain)
+        } else {
+            self.domain(domain).map(Shape::Single)
+        }
+    }
+
     /// Checks a definition's body for any arguments.
     pub fn definition(&mut self, params: &[(Name, Domain)], body: &ast::Expr) -> Result<()> {
         let Some(((name, domain), rest)) = params.split_first() else {
-            return self.expr(body, None).map(drop);
+            return self.value(body, None).map(drop);
         };
-        let ty = self.domain(domain)?;
-        self.nested(&name.span, |checker| checker.bind(name, ty, |checker, _| checker.definition(rest, body)))
+        let shape = self.parameter_shape(domain)?;
+        let rest = |checker: &mut Self| checker.definition(rest, body);
+        self.nested(&name.span, |checker| match shape {
+            Shape::Single(ty) => checker.bind(name, ty, |checker, _| rest(checker)),
+            _ => {
+                let some_value = checker.scratch("argument", &shape, &name.span).value();
+                checker.naming_value(name, some_value, rest)
+            }
+        })
     }
 
     fn neighbour(&mut self, tree: &ast::Expr, steps: Value) -> Result<Typed> {

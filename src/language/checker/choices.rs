@@ -4,7 +4,9 @@ use itertools::Itertools;
 
 use super::scope::{Checker, Context, Typed, hull, sized};
 use crate::base::error::{Result, Span};
-use crate::language::model::{AgentId, Binding, Choice, ChoiceId, Comparison, Expr, Role, Type, Value, Var};
+use crate::language::model::{
+    AgentId, Binding, Choice, ChoiceId, Comparison, Expr, Form, Role, Type, Value, Var,
+};
 use crate::language::syntax::ast::{self, Alternatives};
 
 impl Checker<'_> {
@@ -88,7 +90,16 @@ impl Checker<'_> {
         let record = (self.context == Context::Program).then(|| {
             let dims = scope.iter().map(|binder| binder.ty).collect();
             let role = Role::Choice;
-            self.add_var(Var { name: name.clone(), owner, dims, ty, role, empty: first, span: span.clone() })
+            self.add_var(Var {
+                name: name.clone(),
+                owner,
+                dims,
+                ty,
+                role,
+                empty: first,
+                span: span.clone(),
+                form: Form::default(),
+            })
         });
         self.added.choices.push(Choice { name, owner, scope, ty, options, record });
         Ok(Expr::Choice(ChoiceId(self.added.choices.len() - 1)))
@@ -97,8 +108,8 @@ impl Checker<'_> {
     /// An initial choice is named after its variable, and the others are numbered in the order of the text.
     fn choice_name(&self, owner: Option<AgentId>) -> String {
         let numbered = |number: usize| match self.context {
-            Context::Initial(var) if number == 1 => self.model[var].name.clone(),
-            Context::Initial(var) => format!("{}#{number}", self.model[var].name),
+            Context::Initial(var) if number == 1 => self.model[var].title(),
+            Context::Initial(var) => format!("{}#{number}", self.model[var].title()),
             Context::Program => format!("choice{number}"),
             _ => format!("environment.choice{number}"),
         };

@@ -1,21 +1,28 @@
 //! Goes through a file in the order that lets each part rest on the ones before: parameters, types,
 //! agents, tables, variables, programs, observations and last the formulas.
+//!
+//! A part with a mistake is left out and the rest is checked, so that one error holds them all.
 
 use itertools::Itertools;
 
-use super::announcements::{stop_ended_runs, unless_it_ends};
+use super::announcements::stop_ended_runs;
+use super::formulas::{check_formulas, check_unused, time};
+use super::libraries::refuse_clashes;
+use super::network::{Network, declare_delay};
 use super::params::{Settings, declare_params};
 use super::programs::{Sources, check_programs};
 use super::scope::{Additions, Checker, Context, Meaning, Names, Suspect};
 use super::tables::declare_table;
 use super::variables::{add_var, check_state_size, declare_inbox, declare_var};
 use super::{derived, warnings};
-use crate::base::error::{Error, Result, Span};
+use crate::base::error::{Error, Errors, Result, Span};
 use crate::base::limits;
 use crate::language::model::{
-    Agent, AgentId, Binder, Enum, EnumId, Flow, Goal, Model, Role, Slot, Spec, Time, Type, VarId,
+    Agent, AgentId, Binder, Enum, EnumId, Flow, Model, Role, Slot, Type, VarId, observe,
 };
-use crate::language::syntax::ast::{self, AgentDecl, Decl, Domain, Item, Name, VarDecl};
+use crate::language::syntax::ast::{AgentDecl, Decl, Domain, Item, Name, VarDecl};
+use crate::language::syntax::walk::Node;
+use crate::language::syntax::with_libraries;
 
 struct File<'a> {
     model: &'a mut Model,
@@ -23,58 +30,91 @@ struct File<'a> {
     decls: &'a [Decl],
     agents: Vec<&'a AgentDecl>,
     vars: Vec<(VarId, &'a VarDecl)>,
+    network: Network,
     suspects: Vec<Suspect>,
     warnings: Vec<Error>,
+    errors: Errors,
 }
 
 /// Fills an empty model from the declarations, and gives their names and the warnings about them.
-pub fn check_file(model: &mut Model, decls: &[Decl], settings: &Settings) -> Result<(Names, Vec<Error>)> {
-    let mut file = File::new(model, decls);
-    file.refuse_repeats()?;
-    declare_params(file.model, &mut file.names, decls, settings)?;
-    file.types()?;
-    file.families(settings)?;
-    file.tables()?;
-    file.variables()?;
-    file.programs()?;
-    file.observations()?;
-    stop_ended_runs(file.model);
-    check_state_size(file.model)?;
-    file.formulas()?;
-    file.unused()?;
+pub fn check_file(
+    model: &mut Model,
+    decls: &[Decl],
+    settings: &Settings,
+    names: Names,
+) -> Result<(Names, Vec<Error>)> {
+    refuse_clashes(decls)?;
+    let decls = with_libraries(decls);
+    let mut file = File::new(model, &decls, names);
+    let outcome = file.check(settings);
+    file.errors.note(outcome);
+    file.errors.into_result()?;
     file.warnings.extend(warnings::floating_values(file.model, &file.suspects));
     Ok((file.names, file.warnings))
 }
 
-fn time(value: i64, what: &str) -> Result<Time> {
-    let within = u32::try_from(value).ok().filter(|&value| value <= limits::HORIZON);
-    within.map(Time).ok_or_else(|| {
-        Error::input(format!("{what} is {value}, but times run from 0 to {}", limits::HORIZON))
-    })
-}
-
 impl<'a> File<'a> {
-    fn new(model: &'a mut Model, decls: &'a [Decl]) -> File<'a> {
+    fn new(model: &'a mut Model, decls: &'a [Decl], names: Names) -> File<'a> {
         let agents = decls.iter().filter_map(|decl| match decl {
             Decl::Agent(agent) => Some(agent),
             _ => None,
         });
-        let mut names = Names::default();
-        names.global.insert("bool".to_owned(), Meaning::Type(Type::Bool));
-        let agents = agents.collect();
-        File { model, names, decls, agents, vars: Vec::new(), suspects: Vec::new(), warnings: Vec::new() }
+        File {
+            model,
+            names,
+            decls,
+            agents: agents.collect(),
+            vars: Vec::new(),
+            network: Network::default(),
+            suspects: Vec::new(),
+            warnings: Vec::new(),
+            errors: Errors::default(),
+        }
+    }
+
+    /// Notes the mistakes after which it can go on, and fails at one after which it cannot.
+    fn check(&mut self, settings: &Settings) -> Result<()> {
+        self.refuse_repeats()?;
+        declare_params(self.model, &mut self.names, self.decls, settings, &mut self.errors)?;
+        self.types();
+        self.families(settings)?;
+        self.tables();
+        self.variables()?;
+        self.horizon_and_graphs()?;
+        self.programs();
+        let is_all_seen = self.observations();
+        self.network.finish(self.model, &mut self.names)?;
+        stop_ended_runs(self.model);
+        check_state_size(self.model)?;
+        let added = check_formulas(self.model, &self.names, self.decls);
+        self.note(added);
+        check_unused(self.model, &self.names, &mut self.errors);
+        for agent in self.model.agent_ids().filter(|_| is_all_seen) {
+            self.errors.note(observe::check_program(self.model, agent));
+            self.network.check_reads(self.model, agent, &mut self.errors);
+        }
+        Ok(())
     }
 
     fn note(&mut self, added: Additions) {
         self.suspects.extend(added.suspects);
         self.warnings.extend(added.warnings);
+        self.errors.note(added.errors.into_result());
+    }
+
+    /// Notes how the declaration of `name` went. If it failed, no use of the name is a mistake of its own.
+    fn declared(&mut self, name: &Name, outcome: Result<()>) {
+        if let Err(error) = outcome {
+            self.names.broken.insert(name.text.clone(), error.clone());
+            self.errors.add(error);
+        }
     }
 
     fn checker(&self, context: Context) -> Checker<'_> {
         Checker::new(self.model, &self.names, context)
     }
 
-    fn refuse_repeats(&self) -> Result<()> {
+    fn refuse_repeats(&mut self) -> Result<()> {
         let mut once: Vec<(String, &Span)> = Vec::new();
         for decl in self.decls {
             match decl {
@@ -93,43 +133,47 @@ impl<'a> File<'a> {
                 _ => {}
             }
         }
-        match once.iter().duplicates_by(|(what, _)| what).next() {
-            Some((what, span)) => Err(span.error(format!("{what} is given twice"))),
-            None if self.agents.is_empty() => {
-                Err(Error::input(format!("{} declares no agent", self.model.sources[0].name))
-                    .help("add one, as in `agent a { program { wait; } }`"))
-            }
-            None => Ok(()),
+        for (what, span) in once.iter().duplicates_by(|(what, _)| what) {
+            self.errors.add(span.error(format!("{what} is given twice")));
         }
+        if self.agents.is_empty() {
+            let error = Error::input(format!("{} declares no agent", self.model.sources[0].name));
+            return Err(error.help("add one, as in `agent a { program { wait; } }`"));
+        }
+        Ok(())
     }
 
     /// Declares every enumeration, named or written in place, and then the named types.
-    fn types(&mut self) -> Result<()> {
+    fn types(&mut self) {
+        let in_file =
+            self.decls.iter().filter(|decl| matches!(decl, Decl::Type(..) | Decl::Var(_) | Decl::Const(_)));
         let items = self.agents.iter().flat_map(|agent| &agent.items);
-        let of_var =
-            |var: &'a VarDecl| var.dims.iter().map(|(_, dim)| dim).chain([&var.domain]).collect_vec();
-        let in_file = self.decls.iter().flat_map(|decl| match decl {
-            Decl::Type(_, domain) => vec![domain],
-            Decl::Var(var) | Decl::Const(var) => of_var(var),
-            _ => Vec::new(),
-        });
-        let in_agents = items.flat_map(|item| match item {
-            Item::Var(var) => of_var(var),
-            Item::Receives(inbox) => inbox.dims.iter().chain(&inbox.domain).collect(),
-            _ => Vec::new(),
-        });
-        for domain in in_file.chain(in_agents).collect_vec() {
-            if let Domain::Symbols(span, symbols) = domain {
-                self.enumeration(symbols, span)?;
-            }
+        let in_agents = items.filter(|item| matches!(item, Item::Var(_) | Item::Receives(_)));
+        let mut enumerations = Vec::new();
+        for declaration in in_file.map(Node::Decl).chain(in_agents.map(Node::Item)) {
+            declaration.walk(&mut |around, node| {
+                // One inside an initial value is the range of an index, and declares nothing.
+                if let Node::Domain(Domain::Symbols(span, symbols)) = node
+                    && !around.iter().any(|outer| matches!(outer, Node::Expr(_)))
+                {
+                    enumerations.push((symbols, span));
+                }
+            });
+        }
+        for (symbols, span) in enumerations {
+            let outcome = self.enumeration(symbols, span);
+            symbols.iter().for_each(|symbol| self.declared(symbol, outcome.clone()));
         }
         for decl in self.decls {
-            if let Decl::Type(name, domain) = decl {
-                let ty = self.checker(Context::Constant).nonempty_domain(domain)?;
-                self.names.declare(None, name, Meaning::Type(ty))?;
-            }
+            let Decl::Type(name, domain) = decl else { continue };
+            let mut checker = self.checker(Context::Constant);
+            let meaning = match checker.is_compound_type(domain) {
+                true => Ok(Meaning::Shape(domain.clone())),
+                false => checker.nonempty_domain(domain).map(Meaning::Type),
+            };
+            let outcome = meaning.and_then(|meaning| self.names.declare(None, name, meaning));
+            self.declared(name, outcome);
         }
-        Ok(())
     }
 
     fn enumeration(&mut self, names: &[Name], span: &Span) -> Result<()> {
@@ -194,141 +238,121 @@ impl<'a> File<'a> {
         Ok(agent)
     }
 
-    fn tables(&mut self) -> Result<()> {
+    fn tables(&mut self) {
         for decl in self.decls {
             if let Decl::Const(table) = decl {
-                declare_table(self.model, &mut self.names, table)?;
+                let outcome = declare_table(self.model, &mut self.names, table);
+                self.declared(&table.name, outcome);
             }
         }
-        Ok(())
     }
 
     fn variables(&mut self) -> Result<()> {
         let mut ids = self.model.agent_ids();
         for decl in self.decls {
-            match decl {
-                Decl::Var(var) => self.vars.push((declare_var(self.model, &mut self.names, None, var)?, var)),
-                Decl::Def(def) => self.names.declare(None, &def.name, Meaning::Def(def.clone()))?,
-                Decl::Group(name, parts) => self.names.declare(None, name, Meaning::Group(parts.clone()))?,
-                Decl::Agent(agent) => ids.next().into_iter().try_for_each(|id| self.own_names(id, agent))?,
-                _ => {}
-            }
+            let (name, outcome) = match decl {
+                Decl::Var(var) => (&var.name, self.variable(None, var)),
+                Decl::Def(def) => (&def.name, self.names.declare(None, &def.name, Meaning::Def(def.clone()))),
+                Decl::Group(name, parts) => {
+                    (name, self.names.declare(None, name, Meaning::Group(parts.clone())))
+                }
+                Decl::Agent(agent) => {
+                    ids.next().into_iter().for_each(|id| self.own_names(id, agent));
+                    continue;
+                }
+                _ => continue,
+            };
+            self.declared(name, outcome);
         }
         for (id, decl) in self.model.agent_ids().zip(&self.agents) {
             if let Some((index, _)) = &decl.index {
-                let mut checker = self.checker(Context::Constant);
+                let mut checker = Checker::new(self.model, &self.names, Context::Constant);
                 checker.enter(Some(id), &[]);
-                checker.bind(index, Type::Member(id), |_, _| Ok(()))?;
+                self.errors.note(checker.bind(index, Type::Member(id), |_, _| Ok(())));
             }
         }
+        self.refuse_wrong_arguments()?;
         check_state_size(self.model)
     }
 
-    fn own_names(&mut self, id: AgentId, agent: &'a AgentDecl) -> Result<()> {
+    /// A wrong argument makes mistakes all over its library, so it is reported alone.
+    fn refuse_wrong_arguments(&mut self) -> Result<()> {
+        let mut wrong = Errors::default();
+        for decl in self.decls {
+            let Decl::Use(usage) = decl else { continue };
+            wrong.note(self.checker(Context::Environment).library_arguments(usage));
+        }
+        if !wrong.is_empty() {
+            self.errors = Errors::default();
+        }
+        wrong.into_result()
+    }
+
+    fn variable(&mut self, owner: Option<AgentId>, decl: &'a VarDecl) -> Result<()> {
+        let var = declare_var(self.model, &mut self.names, owner, decl)?;
+        self.vars.push((var, decl));
+        Ok(())
+    }
+
+    fn own_names(&mut self, id: AgentId, agent: &'a AgentDecl) {
         for item in &agent.items {
-            match item {
-                Item::Var(var) => {
-                    self.vars.push((declare_var(self.model, &mut self.names, Some(id), var)?, var))
-                }
-                Item::Receives(inbox) => declare_inbox(self.model, &mut self.names, id, inbox)?,
-                Item::Def(def) => self.names.declare(Some(id), &def.name, Meaning::Def(def.clone()))?,
-                Item::Proc(proc) => self.names.declare(Some(id), &proc.name, Meaning::Proc(proc.clone()))?,
-                _ => {}
-            }
+            let Some(name) = item.name() else { continue };
+            let outcome = match item {
+                Item::Var(var) => self.variable(Some(id), var),
+                Item::Receives(inbox) => declare_inbox(self.model, &mut self.names, id, inbox)
+                    .and_then(|()| declare_delay(self.model, &self.names, inbox)),
+                Item::Def(def) => self.names.declare(Some(id), name, Meaning::Def(def.clone())),
+                Item::Proc(proc) => self.names.declare(Some(id), name, Meaning::Proc(proc.clone())),
+                _ => Ok(()),
+            };
+            self.declared(name, outcome);
         }
         let name = Name { text: "pc".to_owned(), span: agent.name.span.clone() };
         // Its range is set once the program's waits have been counted.
         let pc = add_var(self.model, Some(id), &name, &[], Type::Int(0, 1), Role::Pc);
         self.model.agents[id.0].pc = pc;
         self.names.own[id.0].insert(name.text, Meaning::Var(pc));
-        Ok(())
     }
 
-    fn programs(&mut self) -> Result<()> {
+    /// The graph of an agent that sends its view has room up to the horizon, so that is settled first.
+    fn horizon_and_graphs(&mut self) -> Result<()> {
+        for decl in self.decls {
+            let Decl::Horizon(tree) = decl else { continue };
+            let horizon = self.checker(Context::Constant).moment(tree);
+            // After a mistake any horizon will do to check the rest.
+            let horizon = self.errors.note(horizon).unwrap_or_default();
+            self.model.horizon.get_or_insert(horizon);
+        }
+        for (id, decl) in self.model.agent_ids().zip(&self.agents) {
+            self.network.declare(self.model, &mut self.names, id, decl)?;
+        }
+        check_state_size(self.model)
+    }
+
+    fn programs(&mut self) {
         let environment = self.decls.iter().find_map(|decl| match decl {
             Decl::Environment(_, body) => Some(body.as_slice()),
             _ => None,
         });
         let sources =
             Sources { agents: &self.agents, environment: environment.unwrap_or_default(), vars: &self.vars };
-        let added = check_programs(self.model, &mut self.names, &sources)?;
+        let (receipts, added) = check_programs(self.model, &mut self.names, &sources);
+        self.network.receive(self.model, receipts);
         self.note(added);
-        Ok(())
     }
 
-    fn observations(&mut self) -> Result<()> {
+    /// Gives each agent what it observes, and tells whether nothing of that is missing for a mistake.
+    fn observations(&mut self) -> bool {
+        let mut is_all_seen = self.names.is_whole;
         for (id, decl) in self.model.agent_ids().zip(self.agents.clone()) {
             let mut checker = self.checker(Context::Observation);
-            let sights = checker.observations(id, &decl.items)?;
-            let added = checker.added;
+            let sights = checker.observations(id, &decl.items);
+            let mut added = checker.added;
+            let sights = added.errors.note(sights).unwrap_or_default();
+            is_all_seen &= added.errors.is_empty();
             self.note(added);
             derived::install(self.model, id, sights);
         }
-        Ok(())
+        is_all_seen
     }
-
-    /// Definitions and procedures are checked where they are used, so a slip in an unused one needs a look of its own.
-    fn unused(&self) -> Result<()> {
-        let own = self.model.agent_ids().map(|id| (Some(id), &self.names.own[id.0]));
-        for (agent, scope) in [(None, &self.names.global)].into_iter().chain(own) {
-            let checker = |context| {
-                let mut checker = self.checker(context);
-                checker.enter(agent, agent.map_or(&[], |id| self.model[id].me.as_slice()));
-                // A definition outside the agents may hold a test for whichever of them uses it.
-                checker.actor = agent.or(Some(AgentId(0)));
-                checker
-            };
-            for (_, meaning) in scope.iter().filter(|(name, _)| !self.names.is_used(name)) {
-                match meaning {
-                    Meaning::Def(def) => {
-                        let try_in = |context| checker(context).definition(&def.params, &def.body);
-                        try_in(Context::Program).or_else(|_| try_in(Context::Spec))?;
-                    }
-                    Meaning::Proc(proc) => _ = checker(Context::Program).block(&proc.body, false)?,
-                    _ => {}
-                }
-            }
-        }
-        Ok(())
-    }
-
-    fn formulas(&mut self) -> Result<()> {
-        let mut initially = Vec::new();
-        let mut specs = Vec::new();
-        let mut goals = Vec::new();
-        let mut horizon = None;
-        let mut checker = self.checker(Context::Spec);
-        for decl in self.decls {
-            let mut formula = |context, tree| checker.within(context, |checker| checker.condition(tree));
-            match decl {
-                Decl::Initially(tree) => {
-                    initially.push((formula(Context::Initially, tree)?, tree.span.clone()))
-                }
-                Decl::Spec(name, tree) => {
-                    let formula = formula(Context::Spec, tree)?;
-                    specs.push(Spec { name: name.text.clone(), formula, span: tree.span.clone() });
-                }
-                Decl::Goal { name, from, formula: tree } => {
-                    let formula = formula(Context::Goal, tree)?;
-                    let from = from.as_ref().map_or(Ok(Time(0)), |from| moment(&mut checker, from))?;
-                    goals.push(Goal { name: name.text.clone(), from, formula, span: tree.span.clone() });
-                }
-                Decl::Horizon(tree) => horizon = Some(moment(&mut checker, tree)?),
-                _ => {}
-            }
-        }
-        let added = checker.added;
-        self.note(added);
-        self.model.horizon = self.model.horizon.or(horizon);
-        self.model.initially = initially;
-        self.model.goals = goals;
-        let complete = |spec: Spec| Spec { formula: unless_it_ends(self.model, spec.formula), ..spec };
-        self.model.specs = specs.into_iter().map(complete).collect();
-        Ok(())
-    }
-}
-
-/// A time that the source gives.
-fn moment(checker: &mut Checker, tree: &ast::Expr) -> Result<Time> {
-    time(checker.integer(tree)?.into(), "this").map_err(|error| error.at(&tree.span))
 }

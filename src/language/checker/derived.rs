@@ -5,7 +5,7 @@
 use super::observations::Sights;
 use crate::base::error::Span;
 use crate::language::model::{
-    AgentId, Arith, Binder, Derived, Expr, Model, Observation, Place, Role, Selector, Stmt, Var, VarId,
+    AgentId, Arith, Binder, Derived, Expr, Form, Model, Observation, Place, Role, Selector, Stmt, Var, VarId,
 };
 
 /// Gives an agent all that it observes.
@@ -42,6 +42,7 @@ fn add(model: &mut Model, agent: AgentId, derived: Derived, span: Span) {
         role: Role::Derived,
         empty: model.bounds(derived.ty).0,
         span: span.clone(),
+        form: Form::default(),
     });
     let place = Place { var, indices: derived.scope.iter().map(Binder::expr).collect(), span };
     let compute = |value: Expr| {

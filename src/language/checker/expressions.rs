@@ -1,11 +1,12 @@
 //! Types expressions. An integer's type is the range that it can reach.
 
+use super::compound::not_single;
 use super::knowledge::disjunction;
 use super::numbers::INTEGER;
-use super::scope::{Checker, Meaning, Typed, hull};
+use super::scope::{Checker, Context, Meaning, Typed, hull};
 use super::temporal::quantify;
-use crate::base::error::{Result, Span};
-use crate::language::model::{Comparison, Expr, Interval, Quantifier, Type};
+use crate::base::error::{Errors, Result, Span, both};
+use crate::language::model::{Arith, Comparison, Expr, Interval, Quantifier, Type};
 use crate::language::syntax::ast::{self, ExprKind, Modality, Name};
 
 impl Checker<'_> {
@@ -53,10 +54,17 @@ impl Checker<'_> {
     }
 
     fn unchecked_expr(&mut self, tree: &ast::Expr, hint: Option<Type>) -> Result<Typed> {
+        if let Some(typed) = self.taken_from_compound(tree)? {
+            return Ok(typed);
+        }
         let span = &tree.span;
         match &tree.kind {
             ExprKind::Bool(value) => Ok(Typed::bool(Expr::Bool(*value))),
             ExprKind::Int(value) => Ok(Typed { expr: Expr::Int(*value), ty: Type::Int(*value, *value) }),
+            // A step on receipt is taken as the next state is built.
+            ExprKind::Time if self.context == Context::Receipt => {
+                Ok(Typed { expr: Expr::Time.arith(Arith::Add, Expr::Int(1)), ty: Interval::TIME.ty() })
+            }
             ExprKind::Time => Ok(Typed { expr: Expr::Time, ty: Interval::TIME.ty() }),
             ExprKind::Name(name) => self.name(name, span, hint),
             ExprKind::Field(..) | ExprKind::Index(..) => self.read(tree),
@@ -65,7 +73,8 @@ impl Checker<'_> {
             ExprKind::And(parts) => self.conditions(parts).map(Expr::And).map(Typed::bool),
             ExprKind::Or(parts) => self.conditions(parts).map(disjunction).map(Typed::bool),
             ExprKind::Implies(a, b) => {
-                Ok(Typed::bool(Expr::Or(vec![self.condition(a)?.negated(), self.condition(b)?])))
+                let (a, b) = both(self.condition(a), self.condition(b))?;
+                Ok(Typed::bool(Expr::Or(vec![a.negated(), b])))
             }
             ExprKind::Iff(a, b) => self.equivalence(a, b).map(Typed::bool),
             ExprKind::Xor(a, b) => self.equivalence(a, b).map(Expr::negated).map(Typed::bool),
@@ -73,8 +82,12 @@ impl Checker<'_> {
             ExprKind::Within(value, lo, hi) => self.is_between(value, lo, hi).map(Typed::bool),
             ExprKind::In(value, set) => match &set.kind {
                 ExprKind::Set(listed) => self.is_listed(value, listed).map(Typed::bool),
-                _ => Err(set.span.error("expected a range `1..3` or a list `{1, 4}`")),
+                _ => self.membership(value, set, span).map(Typed::bool),
             },
+            ExprKind::Size(set) => {
+                let set = self.set(set, None)?;
+                self.size_of(&set, span)
+            }
             ExprKind::Negate(inner) => self.negative(inner),
             ExprKind::Arith(op, a, b) => self.binary(*op, a, b, span),
             ExprKind::If(condition, a, b) => {
@@ -104,7 +117,8 @@ impl Checker<'_> {
                 self.test(label, indices, formula, span).map(Typed::bool)
             }
             ExprKind::Any(alternatives) => self.any(alternatives, hint, span),
-            ExprKind::Set(_) => Err(span.error("a list in braces stands only after `in`")),
+            ExprKind::Set(_) | ExprKind::SetWhere(..) | ExprKind::Union(..) => Err(not_single(tree, "a set")),
+            ExprKind::Record(_) => Err(not_single(tree, "a record")),
             ExprKind::List(_) => Err(span.error("the table has no dimension for this list")),
             ExprKind::Every | ExprKind::Others => {
                 Err(span.error(format!("`{}` is an index only in `observes` and `Kw`", span.text())))
@@ -113,11 +127,14 @@ impl Checker<'_> {
     }
 
     fn conditions(&mut self, trees: &[ast::Expr]) -> Result<Vec<Expr>> {
-        trees.iter().map(|tree| self.condition(tree)).collect()
+        let mut errors = Errors::default();
+        let checked = trees.iter().filter_map(|tree| errors.note(self.condition(tree))).collect();
+        errors.into_result().map(|()| checked)
     }
 
     fn equivalence(&mut self, a: &ast::Expr, b: &ast::Expr) -> Result<Expr> {
-        Ok(Expr::Iff(Box::new(self.condition(a)?), Box::new(self.condition(b)?)))
+        let (a, b) = both(self.condition(a), self.condition(b))?;
+        Ok(Expr::Iff(Box::new(a), Box::new(b)))
     }
 
     fn name(&mut self, name: &str, span: &Span, hint: Option<Type>) -> Result<Typed> {
@@ -125,6 +142,12 @@ impl Checker<'_> {
             self.charge(local.expr.size(), local.expr.depth(), span)?;
             self.suspect("argument", &local.expr);
             return Ok(local);
+        }
+        if let Some(value) = self.compound_local(name) {
+            return Err(not_single(
+                &ast::Expr { kind: ExprKind::Name(name.to_owned()), span: span.clone() },
+                value.kind(),
+            ));
         }
         let not_a_value = |what: &str| Err(span.error(format!("`{name}` is {what}, not a value")));
         match self.meaning(name) {
@@ -145,10 +168,10 @@ impl Checker<'_> {
             Some(Meaning::Def(_)) => {
                 self.call(&Name { text: name.to_owned(), span: span.clone() }, &[], span, hint)
             }
-            Some(Meaning::Var(_)) => {
+            Some(Meaning::Var(_) | Meaning::Compound(..)) => {
                 self.read(&ast::Expr { kind: ExprKind::Name(name.to_owned()), span: span.clone() })
             }
-            Some(Meaning::Type(_)) => not_a_value("a type"),
+            Some(Meaning::Type(_) | Meaning::Shape(_)) => not_a_value("a type"),
             Some(Meaning::Agent(_)) => not_a_value("an agent"),
             Some(Meaning::Group(_)) => not_a_value("a group"),
             Some(Meaning::Proc(_)) => not_a_value("a procedure"),
@@ -165,7 +188,11 @@ impl Checker<'_> {
         if needs_hint(a) && !needs_hint(b) && hint.is_none() {
             return self.alike(b, a, hint).map(|(b, a)| (a, b));
         }
-        let first = self.expr(a, hint)?;
+        let stands_alone = !needs_hint(b);
+        let first = match self.expr(a, hint) {
+            Err(error) if stands_alone => return both(Err(error), self.expr(b, hint)),
+            first => first?,
+        };
         let second = self.expr(b, hint.or(Some(first.ty)))?;
         let is_numeric = |ty| matches!(ty, Type::Int(..) | Type::Member(_));
         let ty = if first.ty != second.ty && is_numeric(first.ty) { INTEGER } else { first.ty };
@@ -174,7 +201,8 @@ impl Checker<'_> {
 
     fn comparison(&mut self, comparison: Comparison, a: &ast::Expr, b: &ast::Expr) -> Result<Expr> {
         if !matches!(comparison, Comparison::Eq | Comparison::Ne) {
-            return Ok(self.number(a)?.expr.compare(comparison, self.number(b)?.expr));
+            let (a, b) = both(self.number(a), self.number(b))?;
+            return Ok(a.expr.compare(comparison, b.expr));
         }
         let (a, b) = self.alike(a, b, None)?;
         if a.ty != Type::Bool {

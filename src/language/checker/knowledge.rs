@@ -130,12 +130,16 @@ impl Checker<'_> {
 
     /// That an agent knows the value of `tree`, or of every element if it names several.
     fn knows_value(&mut self, whom: &Whom, tree: &ast::Expr) -> Result<Expr> {
-        let Elements { value: Typed { expr, ty }, open } = self.elements_of(tree)?;
-        let mode = if ty == Type::Bool { Knowing::Whether } else { Knowing::Value(ty) };
-        let binders: Vec<Binder> = open.iter().map(|(binder, _)| binder.clone()).collect();
-        let known = self.knows(whom, mode, expr, &binders);
-        let for_each = |body, (binder, filter)| Expr::over(Quantifier::Forall, binder, filter, body);
-        Ok(open.into_iter().rfold(known, for_each))
+        let mut each = Vec::new();
+        for pattern in self.patterns(tree)? {
+            let Elements { value: Typed { expr, ty }, open } = self.opened(pattern, &tree.span);
+            let mode = if ty == Type::Bool { Knowing::Whether } else { Knowing::Value(ty) };
+            let binders: Vec<Binder> = open.iter().map(|(binder, _)| binder.clone()).collect();
+            let known = self.knows(whom, mode, expr, &binders);
+            let for_each = |body, (binder, filter)| Expr::over(Quantifier::Forall, binder, filter, body);
+            each.push(open.into_iter().rfold(known, for_each));
+        }
+        Ok(Expr::all(each))
     }
 
     /// `inner` are the indices that the caller binds round the formula, besides those in force.
@@ -211,7 +215,7 @@ impl Checker<'_> {
         }
     }
 
-    /// An agent, a whole family or a named group.
+    /// An agent, a whole family, a named group or a set of members.
     fn named_parts(&mut self, tree: &ast::Expr) -> Result<Vec<GroupPart>> {
         if let ExprKind::Name(text) = &tree.kind
             && let Some(Meaning::Group(parts)) = self.meaning(text)
@@ -220,6 +224,12 @@ impl Checker<'_> {
             let written_out =
                 |checker: &mut Self| checker.unfold(&name, Vec::new(), |inner| inner.group(parts));
             return self.nested(&tree.span, written_out);
+        }
+        if self.is_set_of_agents(tree) {
+            let (agent, set) = self.members(tree)?;
+            let binder = self.unnamed_binder(Type::Member(agent), 0);
+            let filter = self.is_in(&Typed::index(&binder), &set, &tree.span)?;
+            return Ok(vec![GroupPart { agent, binder, filter }]);
         }
         let Whom { agent, index } = self.whom(tree)?;
         let binder = self.unnamed_binder(self.index_type(agent), 0);

@@ -8,10 +8,13 @@ use std::collections::BTreeSet;
 
 use super::ranging::{Conditions, Limit};
 use super::scope::Checker;
+use super::shapes::Shape;
 use super::timed::{Timed, instant};
 use crate::base::error::{Result, Span};
 use crate::base::planted::Planted;
-use crate::language::model::{Arith, Binder, Comparison, Expr, Interval, Place, Role, Stmt, Var, VarId};
+use crate::language::model::{
+    Arith, Binder, Comparison, Expr, Form, Interval, Place, Role, Stmt, Var, VarId,
+};
 use crate::language::syntax::ast;
 
 /// The statements that keep the ends of one loop.
@@ -29,7 +32,9 @@ impl Checker<'_> {
         self.ranging_by(range, |checker, binder, mut conditions| {
             let body = checker.block(body, true)?;
             let instant_body = instant(&body, true);
-            let holding = checker.hold_ends(binder, &mut conditions, &body, instant_body.is_none(), span);
+            let waits = instant_body.is_none();
+            let mut holding = checker.hold_ends(binder, &mut conditions, &body, waits, span);
+            checker.hold_set(binder, &mut conditions, &body, waits, &mut holding, span);
             let filter = conditions.filter(binder);
             let whole = match instant_body {
                 Some(body) => Timed::Instant(Stmt::For(binder.clone(), filter, body)),
@@ -59,10 +64,7 @@ impl Checker<'_> {
         let written: BTreeSet<VarId> = body.iter().flat_map(Timed::assigned).collect();
         self.added.has_waiting_limits |= waits;
         for limit in &mut conditions.limits {
-            let end = &limit.end.expr;
-            let is_written = end.present_reads().iter().any(|place| written.contains(&place.var));
-            let drifts = waits && end.contains(&|part| self.changes_between_ticks(part));
-            if !is_written && !drifts {
+            if !self.can_change(&limit.end.expr, &written, waits) {
                 continue;
             }
             let (place, value, empty) = self.holder(binder, limit, span);
@@ -76,6 +78,42 @@ impl Checker<'_> {
             limit.end.expr = Expr::Read(place);
         }
         holding
+    }
+
+    /// Puts a variable in place of the set that a loop goes through, if that could change while it runs.
+    fn hold_set(
+        &mut self,
+        binder: &Binder,
+        conditions: &mut Conditions,
+        body: &[Timed],
+        waits: bool,
+        holding: &mut Holding,
+        span: &Span,
+    ) {
+        let Some(membership) =
+            conditions.membership.as_mut().filter(|_| !Planted::RereadRangeEnd.is_planted())
+        else {
+            return;
+        };
+        let written: BTreeSet<VarId> = body.iter().flat_map(Timed::assigned).collect();
+        self.added.has_waiting_limits |= waits;
+        if !self.can_change(membership, &written, waits) {
+            return;
+        }
+        let pending = self.scratch(&format!("{}_pending", binder.name), &Shape::Set(binder.ty), span);
+        let is_pending = pending.element(binder.expr()).place();
+        let for_each = |stmt| Stmt::For(binder.clone(), Expr::TRUE, vec![stmt]);
+        let clear = Stmt::Assign(is_pending.clone(), Expr::FALSE);
+        holding.before.push(for_each(Stmt::Assign(is_pending.clone(), membership.clone())));
+        holding.during.push(clear.clone());
+        holding.after.push(for_each(clear));
+        *membership = Expr::Read(is_pending);
+    }
+
+    /// Whether `expr` can have another value on a later pass of a loop that assigns to `written`.
+    fn can_change(&self, expr: &Expr, written: &BTreeSet<VarId>, waits: bool) -> bool {
+        let is_written = expr.present_reads().iter().any(|place| written.contains(&place.var));
+        is_written || (waits && expr.contains(&|part| self.changes_between_ticks(part)))
     }
 
     /// Whether the outermost form of `expr` can change its value while this agent waits.
@@ -120,6 +158,7 @@ impl Checker<'_> {
             role: Role::Held,
             empty,
             span: span.clone(),
+            form: Form::default(),
         });
         let place = Place { var, indices: me.into_iter().map(Binder::expr).collect(), span: span.clone() };
         (place, value, Expr::constant(ty, empty))

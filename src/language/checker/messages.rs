@@ -3,13 +3,34 @@
 //! A message's content may be evaluated once for each receiver. It has the same value each time, since no
 //! agent sees an inbox change within a tick, and a choice or a test in it is made once.
 
-use super::scope::{Checker, Whom};
-use crate::base::error::{Result, Span};
-use crate::language::model::{AgentId, Binder, Comparison, Expr, Inbox, Place, Role, Stmt, Type, VarId};
+use itertools::Itertools;
+
+use super::scope::{Checker, Context, Typed, Whom};
+use super::shapes::Shape;
+use super::values::{Set, Stored, Value};
+use crate::base::error::{Error, Result, Span};
+use crate::language::model::{AgentId, Binder, Comparison, Expr, Inbox, Place, Stmt};
 use crate::language::syntax::ast::{self, Name, Recipients};
 
+/// Those to whom a message goes, among all that have an inbox for it.
+enum Audience {
+    All,
+    Others,
+    Named(Whom),
+    Among(AgentId, Set),
+}
+
+impl Audience {
+    fn agent(&self) -> Option<AgentId> {
+        match self {
+            Audience::All | Audience::Others => None,
+            Audience::Named(Whom { agent, .. }) | Audience::Among(agent, _) => Some(*agent),
+        }
+    }
+}
+
 impl<'a> Checker<'a> {
-    /// `send name(content) to ..`.
+    /// `send name(content) to recipients;`. Every recipient gets the same content.
     pub fn send(
         &mut self,
         name: &Name,
@@ -17,168 +38,171 @@ impl<'a> Checker<'a> {
         to: &Recipients,
         span: &Span,
     ) -> Result<Vec<Stmt>> {
-        let model = self.model;
+        if self.context == Context::Receipt {
+            let error = span.error("a step on receipt cannot send");
+            return Err(error.help("reply in the program, where `arrived(..)` tells what has just come"));
+        }
         let Some(sender) = self.actor else {
             let error = span.error("the environment does not send messages");
-            return Err(error.help("it can assign to any variable"));
+            return Err(error.help("it can assign to any variable, and `forge` what an agent sends"));
         };
-        let whom = if let Recipients::Named(tree) = to { Some(self.whom(tree)?) } else { None };
-        let inboxes = self.inboxes_named(name, sender, whom.as_ref())?;
-        let (value, elements) = self.content(inboxes[0], content, name)?;
-        let named = whom.and_then(|whom| whom.index);
-        let me = model[sender].me.as_ref().map(Binder::expr);
-        let each = inboxes.into_iter().map(|inbox| {
-            let family = model[inbox.receiver].me.as_ref().filter(|_| named.is_none());
-            let everyone = family.map(|member| self.unnamed_binder(member.ty, 0));
-            let receiver = named.clone().or(everyone.as_ref().map(Binder::expr));
-            let ends: Vec<Expr> = receiver.iter().chain(&me).cloned().collect();
-            let body = write(inbox, &ends, &elements, |_| value.clone(), true, span);
-            let skips_self = matches!(to, Recipients::Others) && inbox.receiver == sender;
-            let filter = match receiver.zip(me.clone()) {
-                _ if !skips_self => Expr::TRUE,
-                Some((receiver, me)) => receiver.compare(Comparison::Ne, me),
-                None => Expr::FALSE,
+        let audience = self.audience(to)?;
+        let inboxes = self.inboxes_named(name, sender, audience.agent())?;
+        let shape = self.content_shape(inboxes[0]);
+        if inboxes
+            .iter()
+            .any(|inbox| inbox.is_signal != inboxes[0].is_signal || self.content_shape(inbox) != shape)
+        {
+            return Err(name.span.error(format!("the receivers give `{}` different types", name.text)));
+        }
+        let value = self.content(inboxes[0], &shape, content, name)?;
+        let content_span = content.map_or(span, |tree| &tree.span);
+
+        // The recipient's index is bound past those of the elements, so that no choice depends on it.
+        let depth = shape.leaves().iter().map(|leaf| leaf.dims.len()).max().unwrap_or(0);
+        let mut stmts = Vec::new();
+        for inbox in &inboxes {
+            let recipient =
+                self.model[inbox.receiver].me.as_ref().map(|me| self.unnamed_binder(me.ty, depth));
+            let (everyone, index) = match &audience {
+                Audience::Named(Whom { index: Some(index), .. }) => (None, Some(index.clone())),
+                _ => (recipient.clone(), recipient.as_ref().map(Binder::expr)),
             };
-            match everyone {
+            let me = self.model[sender].me.as_ref().map(Binder::expr);
+            let indices = index.iter().chain(&me).cloned().collect_vec();
+            let target = Stored {
+                shape: shape.clone(),
+                vars: inbox.contents().collect(),
+                indices,
+                span: span.clone(),
+            };
+            let choices_before = self.added.choices.len();
+            let mut body = self.written(&target, &value, content_span)?;
+            if inboxes.len() > 1 && self.added.choices.len() > choices_before {
+                let error = content_span.error("this `any` would be chosen anew for each kind of recipient");
+                return Err(error.help("choose it in a variable first"));
+            }
+            body.push(Stmt::Assign(Place { var: inbox.arrived, ..target.place() }, Expr::TRUE));
+            let filter = match (&audience, &everyone, me) {
+                (Audience::Among(_, set), Some(binder), _) => self.is_in(&Typed::index(binder), set, span)?,
+                (Audience::Others, ..) if inbox.receiver != sender => Expr::TRUE,
+                (Audience::Others, Some(binder), Some(me)) => binder.expr().compare(Comparison::Ne, me),
+                (Audience::Others, ..) => Expr::FALSE,
+                _ => Expr::TRUE,
+            };
+            stmts.push(match everyone {
                 Some(binder) => Stmt::For(binder, filter, body),
                 None => Stmt::If(filter, body, Vec::new()),
-            }
-        });
-        Ok(each.collect())
+            });
+        }
+        Ok(stmts)
     }
 
-    /// The inboxes that a message goes to. There is at least one, and all have the same shape.
-    fn inboxes_named(&self, name: &Name, sender: AgentId, whom: Option<&Whom>) -> Result<Vec<&'a Inbox>> {
+    fn audience(&mut self, to: &Recipients) -> Result<Audience> {
+        Ok(match to {
+            Recipients::All => Audience::All,
+            Recipients::Others => Audience::Others,
+            Recipients::Named(tree) if self.is_set_of_agents(tree) => {
+                let (family, set) = self.members(tree)?;
+                Audience::Among(family, set)
+            }
+            Recipients::Named(tree) => Audience::Named(self.whom(tree)?),
+        })
+    }
+
+    /// The inboxes of this name that `sender` writes to, at `receiver` or else at every agent. There is at least one.
+    fn inboxes_named(
+        &self,
+        name: &Name,
+        sender: AgentId,
+        receiver: Option<AgentId>,
+    ) -> Result<Vec<&'a Inbox>> {
         let model = self.model;
         let is_usable =
-            |inbox: &&Inbox| inbox.sender == sender && whom.is_none_or(|whom| whom.agent == inbox.receiver);
+            |inbox: &&Inbox| inbox.sender == sender && receiver.is_none_or(|to| to == inbox.receiver);
         let usable = model.inboxes.iter().filter(is_usable);
-        let inboxes: Vec<&Inbox> =
-            usable.clone().filter(|inbox| model[inbox.content].name == name.text).collect();
-        let Some(first) = inboxes.first() else {
-            let from = &model[sender].name;
-            let receiver =
-                whom.map_or("no agent".to_owned(), |whom| format!("`{}` never", model[whom.agent].name));
-            let shape = if model[sender].me.is_some() {
-                format!("[{from}]: ...")
-            } else {
-                format!(": ... from {from}")
-            };
-            let error = name.span.error(format!("{receiver} receives `{}` from `{from}`", name.text));
-            let error = error.suggest(&name.text, usable.map(|inbox| &model[inbox.content].name));
-            return Err(
-                error.or_help(format!("declare it in the receiver: `receives {}{shape};`", name.text))
-            );
-        };
-        let shape = |inbox: &Inbox| (inbox.is_signal, model[inbox.content].ty, self.content_dims(inbox));
-        if inboxes.iter().any(|inbox| shape(inbox) != shape(first)) {
-            return Err(name.span.error(format!("the receivers give `{}` different types", name.text)));
+        let inboxes = usable.clone().filter(|inbox| model[inbox.content].name == name.text).collect_vec();
+        if inboxes.is_empty() {
+            self.names.refuse_broken(&name.text)?;
+            let error = self.not_received(name, sender, receiver);
+            return Err(error.suggest(&name.text, usable.map(|inbox| &model[inbox.content].name)));
         }
         Ok(inboxes)
     }
 
-    fn content_dims(&self, inbox: &Inbox) -> &'a [Type] {
-        &self.model[inbox.content].dims[self.model[inbox.arrived].dims.len()..]
-    }
-
-    /// One index for each dimension of an array that is sent whole.
-    fn elements(&self, inbox: &Inbox) -> Vec<Binder> {
-        self.content_dims(inbox)
+    fn not_received(&self, name: &Name, sender: AgentId, receiver: Option<AgentId>) -> Error {
+        let from = &self.model[sender];
+        let nobody = receiver.map_or("no agent".to_owned(), |to| format!("`{}` never", self.model[to].name));
+        let error = name.span.error(format!("{nobody} receives `{}` from `{}`", name.text, from.name));
+        if self
+            .model
+            .inboxes
             .iter()
-            .enumerate()
-            .map(|(at, &dim)| self.unnamed_binder(dim, 1 + at))
-            .collect()
+            .any(|inbox| inbox.carries_view && self.model[inbox.content].name == name.text)
+        {
+            return error.help("a view goes only to the members of the sender's own family");
+        }
+        let rest = if from.me.is_some() {
+            format!("[{}]: ...", from.name)
+        } else {
+            format!(": ... from {}", from.name)
+        };
+        error.help(format!("declare it in the receiver: `receives {}{rest};`", name.text))
     }
 
-    /// The value that is sent, and the indices over its elements if it is an array.
+    /// The shape of one message in `inbox`.
+    fn content_shape(&self, inbox: &Inbox) -> Shape {
+        let meaning = self.names.own[inbox.receiver.0].get(&self.model[inbox.content].name);
+        let declared = meaning.filter(|_| !inbox.is_signal).and_then(|meaning| meaning.storage(self.model));
+        match declared {
+            Some((Shape::Array(_, each), _)) if self.model[inbox.sender].me.is_some() => *each,
+            Some((shape, _)) => shape,
+            None => Shape::Single(self.model[inbox.content].ty),
+        }
+    }
+
     fn content(
         &mut self,
         inbox: &Inbox,
+        shape: &Shape,
         tree: Option<&ast::Expr>,
         name: &Name,
-    ) -> Result<(Expr, Vec<Binder>)> {
-        let ty = self.model[inbox.content].ty;
-        let elements = self.elements(inbox);
-        let value = match tree {
-            None if inbox.is_signal => Expr::TRUE,
+    ) -> Result<Value> {
+        match tree {
+            None if inbox.is_signal => Ok(Value::Single(Typed::bool(Expr::TRUE))),
             None => {
-                let error = name.span.error(format!("`{}` carries {}", name.text, self.model.type_name(ty)));
-                return Err(error.help(format!("write `send {}(value) to ...`", name.text)));
+                let error =
+                    name.span.error(format!("`{}` carries {}", name.text, shape.description(self.model)));
+                Err(error.help(format!("write `send {}(value) to ...`", name.text)))
             }
             Some(tree) if inbox.is_signal => {
                 let error = tree.span.error(format!("`{}` carries no value", name.text));
-                return Err(error.help("give it a type where it is declared with `receives`"));
+                Err(error.help("give it a type where it is declared with `receives`"))
             }
-            Some(tree) if elements.is_empty() => self.expect(tree, ty)?,
-            Some(tree) => {
-                let mut array = self.partial_place(tree)?;
-                let var = &self.model[array.var];
-                if var.dims[array.indices.len()..] != *self.content_dims(inbox) || var.ty != ty {
-                    return Err(tree
-                        .span
-                        .error(format!("this array has not the shape and type of `{}`", name.text)));
-                }
-                array.indices.extend(elements.iter().map(Binder::expr));
-                Expr::Read(array)
-            }
-        };
-        Ok((value, elements))
+            Some(tree) => self.value(tree, Some(shape)),
+        }
     }
 
     /// The inbox that `tree` names, and the flag that says whether its message arrived.
     pub fn arrival(&mut self, tree: &ast::Expr) -> Result<(&'a Inbox, Place)> {
-        let place = self.partial_place(tree)?;
-        let inbox = self.model.inboxes.iter().find(|inbox| inbox.content == place.var);
+        let stored = self.stored(tree)?;
+        let inbox = self.model.inboxes.iter().find(|inbox| inbox.contents().eq(stored.vars.iter().copied()));
         let inbox = inbox.ok_or_else(|| tree.span.error("this is not a message declared with `receives`"))?;
-        if place.indices.len() != self.model[inbox.arrived].dims.len() {
-            return Err(tree
-                .span
-                .error("name one message")
-                .help("give the receiver and the sender, as in `c.ack[j]`"));
+        if stored.indices.len() != self.model[inbox.arrived].dims.len() {
+            let error = tree.span.error("name one message");
+            return Err(error.help("give the receiver and the sender, as in `c.ack[j]`"));
         }
-        Ok((inbox, Place { var: inbox.arrived, ..place }))
+        Ok((inbox, Place { var: inbox.arrived, ..stored.place() }))
     }
 
-    /// `drop inbox;`, which puts the inbox back as it would be had nothing been sent.
-    pub fn drop(&mut self, tree: &ast::Expr, actor: Option<AgentId>) -> Result<Vec<Stmt>> {
-        if actor.is_some() {
-            return Err(tree
-                .span
-                .error("only the environment drops messages")
-                .help("move this into `environment`"));
-        }
+    /// `drop message;`.
+    pub fn drop(&mut self, tree: &ast::Expr) -> Result<Vec<Stmt>> {
+        self.only_in_environment("drops messages", &tree.span)?;
         let (inbox, flag) = self.arrival(tree)?;
-        let var = &self.model[inbox.content];
-        let before = |place: &Place| match var.role {
-            Role::Inbox { kept: true } => Expr::Old(Box::new(Expr::Read(place.clone()))),
-            _ => Expr::constant(var.ty, var.empty),
-        };
         if flag.indices.iter().any(|index| index.contains(&|part| matches!(part, Expr::Read(_)))) {
-            return Err(tree
-                .span
-                .error("the indices of a dropped message cannot depend on the state")
-                .help("go through them with `for`, and drop under an `if`"));
+            let error = tree.span.error("the indices of a dropped message cannot depend on the state");
+            return Err(error.help("go through them with `for`, and drop under an `if`"));
         }
-        Ok(write(inbox, &flag.indices, &self.elements(inbox), before, false, &tree.span))
+        self.dropping(inbox, &flag.indices, &tree.span)
     }
-}
-
-/// Sets the arrival flag, and each element of the content, of the message between `ends`.
-fn write(
-    inbox: &Inbox,
-    ends: &[Expr],
-    elements: &[Binder],
-    value: impl Fn(&Place) -> Expr,
-    arrived: bool,
-    span: &Span,
-) -> Vec<Stmt> {
-    let place = |var: VarId, rest: &[Binder]| {
-        let indices = ends.iter().cloned().chain(rest.iter().map(Binder::expr)).collect();
-        Place { var, indices, span: span.clone() }
-    };
-    let target = place(inbox.content, elements);
-    let assign = Stmt::Assign(target.clone(), value(&target));
-    let fill =
-        elements.iter().rev().fold(assign, |body, binder| Stmt::For(binder.clone(), Expr::TRUE, vec![body]));
-    vec![fill, Stmt::Assign(place(inbox.arrived, &[]), Expr::Bool(arrived))]
 }

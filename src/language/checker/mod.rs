@@ -6,14 +6,20 @@
 mod announcements;
 mod calls;
 mod choices;
+mod compound;
 mod declarations;
 mod derived;
+mod domains;
 mod expressions;
 mod flow;
+mod formulas;
 mod knowledge;
 mod labels;
+mod libraries;
 mod loops;
 mod messages;
+mod names;
+mod network;
 mod numbers;
 mod observations;
 mod params;
@@ -22,10 +28,12 @@ mod places;
 mod programs;
 mod ranging;
 mod scope;
+mod shapes;
 mod statements;
 mod tables;
 mod temporal;
 mod timed;
+mod values;
 mod variables;
 mod warnings;
 
@@ -52,9 +60,26 @@ impl Checked {
     /// Checks the declarations of a file, which were read from `sources`.
     pub fn new(decls: Arc<Vec<ast::Decl>>, sources: Vec<Arc<Source>>, settings: Settings) -> Result<Checked> {
         let mut model = Model { sources, semantics: settings.semantics, ..Model::default() };
-        let (names, warnings) = declarations::check_file(&mut model, &decls, &settings)?;
-        model.agent_ids().try_for_each(|agent| observe::check_program(&model, agent))?;
+        let (names, warnings) = declarations::check_file(&mut model, &decls, &settings, Names::new())?;
         Ok(Checked { model: Arc::new(model), decls, settings, warnings, names })
+    }
+
+    /// `syntax_errors`, with the mistakes in what is left of the file. It may have lost the declarations of `lost_names`.
+    pub fn with_further_mistakes(
+        syntax_errors: Error,
+        decls: &[ast::Decl],
+        sources: Vec<Arc<Source>>,
+        lost_names: Vec<String>,
+    ) -> Error {
+        let mut model = Model { sources, ..Model::default() };
+        let mut names = Names::new();
+        names.is_whole = false;
+        names.broken.extend(lost_names.into_iter().map(|name| (name, syntax_errors.clone())));
+        match declarations::check_file(&mut model, decls, &Settings::default(), names) {
+            // One with no place is about the file as a whole, which this is not.
+            Err(further) if further.span().is_some() => syntax_errors.and(further),
+            _ => syntax_errors,
+        }
     }
 
     /// The same file with another number of agents.

@@ -9,7 +9,7 @@ use itertools::Itertools;
 
 use super::patterns::{Elements, Index, Pattern};
 use super::scope::{Checker, Context};
-use crate::base::error::{Result, Span};
+use crate::base::error::{Errors, Result, Span};
 use crate::base::planted::Planted;
 use crate::language::model::{
     AgentId, Binder, Comparison, Derived, Expr, Observation, Quantifier, Role, Selector, Semantics, Type,
@@ -50,15 +50,17 @@ impl Checker<'_> {
             }
         }
         for item in items.iter().filter(|_| !Planted::HidesEveryCopy.is_planted()) {
-            sights.hidden.extend(self.hidden_by(item)?);
+            sights.hidden.extend(self.hidden_by(item).unwrap_or_default());
         }
         for item in items {
-            let hidden = self.hidden_by(item)?;
+            let hidden = self.hidden_by(item);
+            let hidden = self.added.errors.note(hidden).unwrap_or_default();
             let is_own =
                 |seen: &Observation| self.is_own(&seen.selectors) || Planted::HidesEveryCopy.is_planted();
             sights.elements.retain(|seen| !(hidden.contains(&seen.var) && is_own(seen)));
             if let Item::Observes(patterns, range, condition) = item {
-                self.observes(patterns, range.as_deref(), condition.as_ref(), &mut sights)?;
+                let outcome = self.observes(patterns, range.as_deref(), condition.as_ref(), &mut sights);
+                self.added.errors.note(outcome);
             }
         }
         Ok(sights)
@@ -93,6 +95,7 @@ impl Checker<'_> {
         };
         let vars = self.model.var_ids().filter(is_it).collect_vec();
         if vars.is_empty() {
+            self.names.refuse_broken(&name.text)?;
             return Err(name
                 .span
                 .error(format!("`{}` is not a variable or message of this agent", name.text)));
@@ -129,10 +132,17 @@ impl Checker<'_> {
         if condition.settled(self.model) == Some(0) {
             return Ok(());
         }
-        let patterns: Vec<Pattern> = trees.iter().map(|tree| self.pattern(tree)).try_collect()?;
+        let mut patterns = Vec::new();
+        let mut errors = Errors::default();
+        for tree in trees {
+            patterns.extend(
+                errors.note(self.patterns(tree)).into_iter().flatten().map(|pattern| (pattern, tree)),
+            );
+        }
+        errors.into_result()?;
         let uses_index = |pattern: &Pattern| range.as_ref().is_some_and(|(at, _)| pattern.mentions(at.slot));
-        let last_use = patterns.iter().rposition(uses_index);
-        for (position, (pattern, tree)) in patterns.into_iter().zip(trees).enumerate() {
+        let last_use = patterns.iter().rposition(|(pattern, _)| uses_index(pattern));
+        for (position, (pattern, tree)) in patterns.into_iter().enumerate() {
             let mut sight = Sight { pattern, binder: None, conditions: Vec::new(), span: &tree.span };
             match &range {
                 None => sight.conditions.push(condition.clone()),

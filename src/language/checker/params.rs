@@ -7,7 +7,7 @@ use std::collections::BTreeMap;
 use itertools::Itertools;
 
 use super::scope::{Checker, Context, Meaning, Names};
-use crate::base::error::{Error, Result};
+use crate::base::error::{Error, Errors, Result};
 use crate::base::limits;
 use crate::language::model::{Model, Param, ParamId, Semantics, Type, Value};
 use crate::language::syntax::ast::{self, Decl, Name};
@@ -21,24 +21,37 @@ pub struct Settings {
     pub semantics: Semantics,
 }
 
-/// Declares the parameters in order, so that each may rest on those above it.
+/// Declares the parameters in order, so that each may rest on those above it. One that fails is added to
+/// `errors`, but a value that does not meet its condition ends the check.
 pub fn declare_params(
     model: &mut Model,
     names: &mut Names,
     decls: &[Decl],
     settings: &Settings,
+    errors: &mut Errors,
 ) -> Result<()> {
     for decl in decls {
         let Decl::Param { name, is_size, default, condition } = decl else { continue };
-        let param = Checker::new(model, names, Context::Constant).param(name, *is_size, default, settings)?;
-        names.declare(None, name, Meaning::Param(ParamId(model.params.len())))?;
-        model.params.push(param);
+        let param = Checker::new(model, names, Context::Constant).param(name, *is_size, default, settings);
+        let meaning = Meaning::Param(ParamId(model.params.len()));
+        match param.and_then(|param| names.declare(None, name, meaning).map(|()| param)) {
+            Ok(param) => model.params.push(param),
+            Err(error) => {
+                names.broken.insert(name.text.clone(), error.clone());
+                errors.add(error);
+                continue;
+            }
+        }
         if let Some(condition) = condition {
             check_condition(model, names, condition)?;
         }
     }
     let known = model.params.iter().map(|param| &param.name);
-    match settings.params.keys().find(|name| !known.clone().contains(name)) {
+    match settings
+        .params
+        .keys()
+        .find(|name| !known.clone().contains(name) && !names.broken.contains_key(*name))
+    {
         Some(name) => {
             Err(Error::input(format!("{} has no parameter `{name}`", model.name())).suggest(name, known))
         }

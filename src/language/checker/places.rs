@@ -1,13 +1,18 @@
-//! Resolves paths such as `p[j].vote` to elements of variables, and `p[j]` to an agent.
+//! Resolves paths such as `p[j].vote` or `log[k].term` to parts of variables, and `p[j]` to an agent.
 
+use super::compound::{no_such_field, not_single};
 use super::scope::{Checker, Context, Meaning, Typed, Whom};
+use super::shapes::Shape;
+use super::values::Stored;
 use crate::base::error::Result;
 use crate::language::model::{AgentId, Binder, Expr, Place, Role, Type, VarId};
-use crate::language::syntax::ast::{self, ExprKind};
+use crate::language::syntax::ast::{self, ExprKind, Name};
 
-/// A variable with the indices written for it. `None` is the own index left unsaid.
+/// A part of a variable, with the indices written for it. `None` is the own index left unsaid.
 pub struct Path<'t> {
-    pub var: VarId,
+    pub shape: Shape,
+    /// One for each leaf of the shape.
+    pub vars: Vec<VarId>,
     pub indices: Vec<Option<&'t ast::Expr>>,
 }
 
@@ -18,9 +23,9 @@ impl Checker<'_> {
     }
 
     /// The agent or family that `tree` names, with the index written for it.
-    fn agent_named<'t>(&self, tree: &'t ast::Expr) -> Option<(AgentId, Option<&'t ast::Expr>)> {
+    pub fn agent_named<'t>(&self, tree: &'t ast::Expr) -> Option<(AgentId, Option<&'t ast::Expr>)> {
         match &tree.kind {
-            ExprKind::Name(name) if self.local(name).is_none() => match self.meaning(name)? {
+            ExprKind::Name(name) if !self.is_local(name) => match self.meaning(name)? {
                 Meaning::Agent(agent) => Some((*agent, None)),
                 _ => None,
             },
@@ -32,7 +37,7 @@ impl Checker<'_> {
         }
     }
 
-    /// The agent, the member or the whole family that `tree` names.
+    /// An agent, a family, or one member.
     pub fn whom(&mut self, tree: &ast::Expr) -> Result<Whom> {
         if let Some((agent, index)) = self.agent_named(tree) {
             let index = index.map(|index| self.expect(index, Type::Member(agent))).transpose()?;
@@ -40,77 +45,129 @@ impl Checker<'_> {
         }
         match self.expr(tree, None)? {
             Typed { expr, ty: Type::Member(agent) } => Ok(Whom { agent, index: Some(expr) }),
-            _ => Err(tree
-                .span
-                .error("expected an agent")
-                .help("name one, as in `c` or `p[2]`, or use a family's index")),
+            _ => {
+                let error = tree.span.error("expected an agent");
+                Err(error.help("name one, as in `c` or `p[2]`, or use a family's index"))
+            }
         }
     }
 
-    /// The variable that `tree` names. Its indices are not yet checked.
+    /// The part of a variable that `tree` names. Its indices are not checked yet.
     pub fn path<'t>(&self, tree: &'t ast::Expr) -> Result<Path<'t>> {
         let not_a_variable = || tree.span.error(format!("`{}` is not a variable", tree.span.text()));
         match &tree.kind {
-            ExprKind::Name(name) if self.local(name).is_none() => match self.meaning(name) {
-                Some(&Meaning::Var(var)) => {
-                    let is_own = self.model[var].owner.is_some() && self.me().is_some();
-                    Ok(Path { var, indices: if is_own { vec![None] } else { Vec::new() } })
+            ExprKind::Name(name) if !self.is_local(name) => {
+                let meaning = self.meaning(name).ok_or_else(|| self.unknown(name, &tree.span))?;
+                if matches!(meaning, Meaning::Agent(_)) {
+                    return Err(not_a_variable().help("name one of the agent's variables after a dot"));
                 }
-                Some(Meaning::Agent(_)) => {
-                    Err(not_a_variable().help("name one of the agent's variables after a dot"))
-                }
-                Some(_) => Err(not_a_variable()),
-                None => Err(self.unknown(name, &tree.span)),
-            },
+                let (shape, vars) = meaning.storage(self.model).ok_or_else(not_a_variable)?;
+                let is_own = self.model[vars[0]].owner.is_some() && self.me().is_some();
+                Ok(Path { shape, vars, indices: if is_own { vec![None] } else { Vec::new() } })
+            }
             ExprKind::Index(base, index) => {
                 let mut path = self.path(base)?;
-                if path.indices.len() == self.model[path.var].dims.len() {
+                let Some((_, element)) = path.shape.indexed() else {
                     return Err(index.span.error(format!("`{}` has no further index", base.span.text())));
-                }
+                };
+                path.shape = element;
                 path.indices.push(Some(index));
                 Ok(path)
             }
-            ExprKind::Field(base, field) => {
-                let (agent, index) = self.agent_named(base).ok_or_else(|| {
-                    let error = base.span.error(format!("`{}` is not an agent", base.span.text()));
-                    error.suggest(&base.span.text(), self.model.agents.iter().map(|agent| &agent.name))
-                })?;
-                let own = &self.names.own[agent.0];
-                let name = &self.model[agent].name;
-                if index.is_none() && self.model[agent].me.is_some() {
-                    let error = base.span.error(format!("`{name}` is a family"));
-                    return Err(error.help(format!("say which member: `{name}[j].{}`", field.text)));
-                }
-                let Some(&Meaning::Var(var)) = own.get(&field.text) else {
-                    let error = field.span.error(format!("`{name}` has no variable `{}`", field.text));
-                    let vars = own.iter().filter(|(_, meaning)| matches!(meaning, Meaning::Var(_)));
-                    return Err(error.suggest(&field.text, vars.map(|(name, _)| name)));
-                };
-                Ok(Path { var, indices: index.into_iter().map(Some).collect() })
-            }
+            ExprKind::Field(base, field) => match self.agent_named(base) {
+                Some((agent, index)) => self.owned_path(base, agent, index, field),
+                None => self.field_path(base, field),
+            },
             _ => Err(not_a_variable()),
         }
     }
 
-    /// A place that may lack its last indices.
-    pub fn partial_place(&mut self, tree: &ast::Expr) -> Result<Place> {
-        let Path { var, indices } = self.path(tree)?;
-        if self.context == Context::Constant && self.model[var].role != Role::Table {
+    /// `agent[index].field`, where `base` is the part before the dot.
+    fn owned_path<'t>(
+        &self,
+        base: &ast::Expr,
+        agent: AgentId,
+        index: Option<&'t ast::Expr>,
+        field: &Name,
+    ) -> Result<Path<'t>> {
+        let own = &self.names.own[agent.0];
+        let name = &self.model[agent].name;
+        if index.is_none() && self.model[agent].me.is_some() {
+            let error = base.span.error(format!("`{name}` is a family"));
+            return Err(error.help(format!("say which member: `{name}[j].{}`", field.text)));
+        }
+        let Some((shape, vars)) = own.get(&field.text).and_then(|meaning| meaning.storage(self.model)) else {
+            self.names.refuse_broken(&field.text)?;
+            let error = field.span.error(format!("`{name}` has no variable `{}`", field.text));
+            if matches!(own.get(&field.text), Some(Meaning::Def(_))) {
+                return Err(
+                    error.help("an agent's `def` is its own; define one outside that takes the member")
+                );
+            }
+            let vars = own.iter().filter(|(_, meaning)| meaning.storage(self.model).is_some());
+            return Err(error.suggest(&field.text, vars.map(|(name, _)| name)));
+        };
+        Ok(Path { shape, vars, indices: index.into_iter().map(Some).collect() })
+    }
+
+    /// A field of a record.
+    fn field_path<'t>(&self, base: &'t ast::Expr, field: &Name) -> Result<Path<'t>> {
+        let text = base.span.text();
+        let neither = || base.span.error(format!("`{text}` is not an agent or a record"));
+        let record = match &base.kind {
+            ExprKind::Name(name) if self.local(name).is_some() => Err(self.as_owner(base, field, neither())),
+            ExprKind::Name(name) if self.meaning(name).is_none() => Err(self.unknown(name, &base.span)),
+            _ => self.path(base),
+        }?;
+        let fields = record.shape.fields(&record.vars);
+        match (fields.iter().find(|(name, ..)| *name == field.text), &record.shape) {
+            (Some(&(_, shape, vars)), _) => {
+                Ok(Path { shape: shape.clone(), vars: vars.to_vec(), indices: record.indices })
+            }
+            (None, Shape::Record(_)) => Err(no_such_field(base, field, fields.iter().map(|(name, ..)| name))),
+            (None, Shape::Array(..)) => Err(neither().help("it is an array, so give an index first")),
+            (None, Shape::Set(_)) => Err(neither().help("it is a set: ask `x in s`, or its size `|s|`")),
+            (None, Shape::Single(_)) => Err(self.as_owner(base, field, neither())),
+        }
+    }
+
+    /// Advice for one who writes a member's index where its name belongs, as in `j.vote`.
+    fn as_owner(&self, base: &ast::Expr, field: &Name, error: crate::Error) -> crate::Error {
+        let has_it = |agent: &AgentId| {
+            self.model[*agent].me.is_some() && self.names.own[agent.0].contains_key(&field.text)
+        };
+        match self.model.agent_ids().find(has_it) {
+            Some(family) => error.help(format!(
+                "write `{}[{}].{}`",
+                self.model[family].name,
+                base.span.text(),
+                field.text
+            )),
+            None => error,
+        }
+    }
+
+    /// A part of a variable, of any shape.
+    pub fn stored(&mut self, tree: &ast::Expr) -> Result<Stored> {
+        let Path { shape, vars, indices: written } = self.path(tree)?;
+        let first = &self.model[vars[0]];
+        if self.context == Context::Constant && first.role != Role::Table {
             return Err(tree.span.error("a constant cannot depend on a variable").help("make it a `param`"));
-        } else if matches!(self.context, Context::Initial(being_set) if var >= being_set) {
-            let error = tree.span.error(format!("`{}` has no value yet", self.model[var].name));
+        }
+        if matches!(self.context, Context::Initial(being_set) if vars[0] >= being_set) {
+            let error = tree.span.error(format!("`{}` has no value yet", first.name));
             return Err(
                 error.help("an initial value reads only variables declared above; or use `initially`")
             );
         }
-        let mut checked = Vec::new();
-        for (index, &dim) in indices.into_iter().zip(&self.model[var].dims) {
-            checked.extend(match index {
+        let mut indices = Vec::new();
+        for (index, &dim) in written.into_iter().zip(&first.dims) {
+            indices.extend(match index {
                 Some(index) => Some(self.index(index, dim)?),
                 None => self.me(),
             });
         }
-        Ok(Place { var, indices: checked, span: tree.span.clone() })
+        Ok(Stored { shape, vars, indices, span: tree.span.clone() })
     }
 
     /// An index into a dimension of type `dim`.
@@ -122,15 +179,17 @@ impl Checker<'_> {
 
     /// One element of a variable.
     pub fn place(&mut self, tree: &ast::Expr) -> Result<Place> {
-        let place = self.partial_place(tree)?;
-        match self.model[place.var].dims.get(place.indices.len()) {
-            None => Ok(place),
-            Some(&dim) => {
-                Err(tree.span.error(format!("`{}` needs an index", tree.span.text())).help(format!(
-                    "add `[...]` with {}, or quantify with `exists`, `forall` or `count`",
-                    self.model.type_name(dim)
+        let stored = self.stored(tree)?;
+        match stored.shape {
+            Shape::Single(_) => Ok(stored.place()),
+            Shape::Array(dim, _) => {
+                let error = tree.span.error(format!("`{}` needs an index", tree.span.text()));
+                let index = self.model.type_name(dim);
+                Err(error.help(format!(
+                    "add `[...]` with {index}, or quantify with `exists`, `forall` or `count`"
                 )))
             }
+            Shape::Set(_) | Shape::Record(_) => Err(not_single(tree, stored.value().kind())),
         }
     }
 

@@ -1,13 +1,14 @@
-//! The range of an index: `j in p`, `k in lo..hi` or `j != i`, with its `where`.
+//! The range of an index: `j in p`, `j in set`, `k in lo..hi` or `j != i`, with its `where`.
 //!
 //! An index always ranges over a fixed type. An end that can move becomes the widest extent that it
 //! can have, and a condition on the index. Both ends are evaluated whenever the range is.
 
-use super::scope::{Checker, Typed, sized};
+use super::scope::{Checker, Meaning, Typed, sized};
+use super::values::Set;
 use crate::base::error::{Result, Span};
 use crate::base::planted::Planted;
 use crate::language::model::{Arith, Binder, Comparison, Expr, Interval, Type};
-use crate::language::syntax::ast::{self, BinderRange, Domain};
+use crate::language::syntax::ast::{self, BinderRange, Domain, ExprKind, Name};
 
 /// What an index must be in relation to a value that is not a constant.
 #[derive(Clone)]
@@ -21,6 +22,8 @@ pub struct Limit {
 #[derive(Clone)]
 pub struct Conditions {
     pub limits: Vec<Limit>,
+    /// That the index is in the set that it ranges over, if it does.
+    pub membership: Option<Expr>,
     /// What follows `where`.
     pub written: Option<Expr>,
 }
@@ -41,7 +44,7 @@ impl Conditions {
                 limits.iter().map(condition).collect()
             }
         };
-        Expr::all(implied.into_iter().chain(self.written.clone()))
+        Expr::all(implied.into_iter().chain(self.membership.clone()).chain(self.written.clone()))
     }
 }
 
@@ -63,16 +66,44 @@ impl Checker<'_> {
         tree: &ast::Binder,
         inside: impl FnOnce(&mut Self, &Binder, Conditions) -> Result<T>,
     ) -> Result<T> {
-        let (ty, limits) = match &tree.range {
-            BinderRange::Except(other) => self.all_but(other)?,
-            BinderRange::In(domain @ Domain::Range(lo, hi)) => self.between(lo, hi, &domain.span())?,
-            BinderRange::In(domain) => (self.domain(domain)?, Vec::new()),
+        let set = self.set_ranged_over(&tree.range)?;
+        let span = &tree.name.span;
+        let (ty, limits) = match (&tree.range, &set) {
+            (_, Some(set)) => {
+                let universe = self.universe(set, span)?.unwrap_or(Type::Int(0, 0));
+                self.refuse_wide(universe, span)?;
+                (universe, Vec::new())
+            }
+            (BinderRange::Except(other), _) => self.all_but(other)?,
+            (BinderRange::In(domain @ Domain::Range(lo, hi)), _) => self.between(lo, hi, &domain.span())?,
+            (BinderRange::In(domain), _) => (self.domain(domain)?, Vec::new()),
         };
         self.bind(&tree.name, ty, |checker, binder| {
             let written = tree.filter.as_ref().map(|filter| checker.condition(filter)).transpose()?;
-            let conditions = Conditions { limits, written };
+            let membership = set.map(|set| checker.is_in(&Typed::index(binder), &set, span)).transpose()?;
+            let conditions = Conditions { limits, membership, written };
             checker.assuming(&conditions.filter(binder), |checker| inside(checker, binder, conditions))
         })
+    }
+
+    /// The set that an index ranges over, unless its range is a type.
+    fn set_ranged_over(&mut self, range: &BinderRange) -> Result<Option<Set>> {
+        let BinderRange::In(domain) = range else { return Ok(None) };
+        let named =
+            |name: &Name| ast::Expr { kind: ExprKind::Name(name.text.clone()), span: name.span.clone() };
+        let tree = match domain {
+            Domain::Elements(set) => return self.set(set, None).map(Some),
+            Domain::Named(name) if self.compound_local(&name.text).is_some() => named(name),
+            Domain::Named(name) => match self.meaning(&name.text) {
+                Some(Meaning::Compound(..) | Meaning::Def(_) | Meaning::Group(_)) => named(name),
+                _ => return Ok(None),
+            },
+            Domain::Symbols(span, names) if self.domain(domain).is_err() => {
+                ast::Expr { kind: ExprKind::Set(names.iter().map(named).collect()), span: span.clone() }
+            }
+            _ => return Ok(None),
+        };
+        self.set(&tree, None).map(Some)
     }
 
     fn all_but(&mut self, other: &ast::Expr) -> Result<(Type, Vec<Limit>)> {

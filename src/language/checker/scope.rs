@@ -2,72 +2,18 @@
 //!
 //! No name hides another, and the slot of each index in force is its position among them.
 
-use std::collections::{BTreeMap, BTreeSet, HashSet};
-use std::sync::Mutex;
+use std::collections::{BTreeMap, BTreeSet};
 
-use indexmap::IndexMap;
-
-use crate::base::error::{Error, Result, Span};
+pub use super::names::{FUNCTIONS, Meaning, Names};
+use super::values;
+pub use super::values::Typed;
+use crate::base::error::{Error, Errors, Result, Span};
 use crate::base::limits;
 use crate::language::model::{
-    AgentId, Binder, Binding, Choice, Enum, EnumId, Expr, Model, ParamId, Shorthand, Slot, Test, Type, Value,
-    Var, VarId,
+    AgentId, Binder, Binding, Choice, Expr, Model, Shorthand, Slot, Test, Type, Value, Var, VarId,
 };
 use crate::language::syntax::KEYWORDS;
-use crate::language::syntax::ast::{self, Domain, Name};
-
-/// Names that the language gives a meaning when a bracket follows.
-pub const FUNCTIONS: &[&str] =
-    &["count", "odd", "once", "prev", "old", "arrived", "min", "max", "left", "right", "X", "G", "F"];
-
-/// What a declared name stands for.
-#[derive(Clone, Debug)]
-pub enum Meaning {
-    Param(ParamId),
-    Type(Type),
-    Agent(AgentId),
-    Var(VarId),
-    /// Each enumeration that has a symbol of this name.
-    Symbol(Vec<(EnumId, Value)>),
-    Def(ast::Def),
-    Group(Vec<ast::GroupPart>),
-    Proc(ast::Proc),
-}
-
-/// The declared names: those of the file, and those of each agent.
-#[derive(Debug, Default)]
-pub struct Names {
-    pub global: IndexMap<String, Meaning>,
-    pub own: Vec<IndexMap<String, Meaning>>,
-    /// The definitions and procedures that have been written out somewhere.
-    used: Mutex<HashSet<String>>,
-}
-
-impl Names {
-    /// Whether a definition or procedure of this name has been written out anywhere.
-    pub fn is_used(&self, name: &str) -> bool {
-        self.used.lock().is_ok_and(|used| used.contains(name))
-    }
-
-    /// Gives a name its meaning, in an agent or else in the file.
-    pub fn declare(&mut self, owner: Option<AgentId>, name: &Name, meaning: Meaning) -> Result<()> {
-        let text = &name.text;
-        let clashes = match owner {
-            Some(agent) => self.own[agent.0].contains_key(text),
-            None => self.own.iter().any(|own| own.contains_key(text)),
-        };
-        if clashes || self.global.contains_key(text) {
-            return Err(name.span.error(format!("`{text}` is already declared")).help("choose another name"));
-        }
-        let is_choice = text.strip_prefix("choice").is_some_and(|number| number.parse::<u32>().is_ok());
-        let is_function = matches!(meaning, Meaning::Def(_)) && FUNCTIONS.contains(&text.as_str());
-        if is_choice || is_function || text == "pc" {
-            return Err(name.span.error(format!("`{text}` is built in")).help("choose another name"));
-        }
-        owner.map_or(&mut self.global, |agent| &mut self.own[agent.0]).insert(text.clone(), meaning);
-        Ok(())
-    }
-}
+use crate::language::syntax::ast::{self, Name};
 
 /// Where an expression stands.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -81,6 +27,8 @@ pub enum Context {
     Observation,
     Program,
     Environment,
+    /// In a step on receipt.
+    Receipt,
     Announcement,
     Test,
     Predicate,
@@ -96,6 +44,7 @@ impl Context {
             Context::Initial(_) | Context::Initially => "an initial condition",
             Context::Program => "a program outside a test",
             Context::Environment => "the environment",
+            Context::Receipt => "a step on receipt",
             Context::Observation => "an observation",
             Context::Announcement => "an announcement",
             Context::Test => "a test",
@@ -103,20 +52,6 @@ impl Context {
             Context::Goal => "a goal",
             Context::Spec => "a specification",
         }
-    }
-}
-
-/// An expression with its type. That of an integer holds every value that it can have.
-#[derive(Clone, Debug)]
-pub struct Typed {
-    pub expr: Expr,
-    pub ty: Type,
-}
-
-impl Typed {
-    /// A formula.
-    pub fn bool(expr: Expr) -> Typed {
-        Typed { expr, ty: Type::Bool }
     }
 }
 
@@ -132,6 +67,10 @@ pub struct Additions {
     pub has_waiting_limits: bool,
     pub suspects: Vec<Suspect>,
     pub warnings: Vec<Error>,
+    /// The mistakes in statements that have been left out, so that the rest could be checked.
+    pub errors: Errors,
+    /// The agents and families that the environment can halt.
+    pub halted: BTreeSet<AgentId>,
 }
 
 /// Who can assign to each variable. `None` is the environment.
@@ -171,6 +110,8 @@ pub struct Checker<'a> {
     pub given: Vec<Expr>,
     /// The indices and arguments that can be named here.
     pub locals: Vec<(String, Typed)>,
+    /// The sets, records and arrays that can be named here: arguments, and the content of a message.
+    pub compound_locals: Vec<(String, values::Value)>,
     /// The definitions being written out, outermost first.
     pub unfolding: Vec<String>,
     /// Inside `K`, where an agent may speak of what it does not observe.
@@ -181,9 +122,13 @@ pub struct Checker<'a> {
     pub shorthands: Vec<Shorthand>,
     /// Empty until all programs have been checked once.
     pub writers: Writers,
+    /// For each agent, its `pc` once halted. Empty until the programs have been laid out.
+    pub halted_places: Vec<Value>,
     pub added: Additions,
     depth: usize,
     size: usize,
+    /// Why the model is too large, once it is. Nothing more is checked then.
+    excess: Option<Error>,
 }
 
 impl<'a> Checker<'a> {
@@ -198,6 +143,9 @@ impl<'a> Checker<'a> {
             binders: Vec::new(),
             given: Vec::new(),
             locals: Vec::new(),
+            compound_locals: Vec::new(),
+            halted_places: Vec::new(),
+            excess: None,
             unfolding: Vec::new(),
             under_knowledge: false,
             knowers: Vec::new(),
@@ -228,8 +176,26 @@ impl<'a> Checker<'a> {
         self.locals.iter().rev().find(|(local, _)| local == name).map(|(_, typed)| typed)
     }
 
+    /// The set, record or array of this name, if it is an argument or the content of a message.
+    pub fn compound_local(&self, name: &str) -> Option<&values::Value> {
+        self.compound_locals.iter().rev().find(|(local, _)| local == name).map(|(_, value)| value)
+    }
+
+    /// Whether `name` is an index, an argument or the content of a message here.
+    pub fn is_local(&self, name: &str) -> bool {
+        self.local(name).is_some() || self.compound_local(name).is_some()
+    }
+
+    /// A variable of the model, or one that has been added since.
+    pub fn var(&self, var: VarId) -> &Var {
+        self.model.vars.get(var.0).unwrap_or_else(|| &self.added.vars[var.0 - self.model.vars.len()])
+    }
+
     /// The error for a name that means nothing here, with the likeliest fix.
     pub fn unknown(&self, name: &str, span: &Span) -> Error {
+        if let Err(earlier) = self.names.refuse_broken(name) {
+            return earlier;
+        }
         let error = span.error(format!("unknown name `{name}`"));
         if let Some(owner) = self.model.agent_ids().find(|id| self.names.own[id.0].contains_key(name)) {
             let owner = &self.model[owner];
@@ -241,8 +207,11 @@ impl<'a> Checker<'a> {
         let locals = self.locals.iter().map(|(local, _)| local);
         let own = self.agent.iter().flat_map(|agent| self.names.own[agent.0].keys());
         let declared = locals.chain(own).chain(self.names.global.keys()).map(String::as_str);
-        let built_in = FUNCTIONS.iter().chain(KEYWORDS).copied().filter(|word| word.len() > 2);
-        error.suggest(name, declared.chain(built_in))
+        // Of the keywords, only those that can stand for a value are likely to be meant.
+        let values = ["true", "false", "time", "any", "all", "others", "exists", "forall", "wait", "break"];
+        let keywords = KEYWORDS.iter().filter(|word| values.contains(word));
+        let built_in = FUNCTIONS.iter().chain(keywords).copied().filter(|word| word.len() > 2);
+        error.suggest_if_near(name, declared.chain(built_in))
     }
 
     /// Runs `inside` with a new index in force.
@@ -252,10 +221,7 @@ impl<'a> Checker<'a> {
         ty: Type,
         inside: impl FnOnce(&mut Self, &Binder) -> Result<T>,
     ) -> Result<T> {
-        if self.local(&name.text).is_some() || self.meaning(&name.text).is_some() {
-            let error = name.span.error(format!("`{}` is already in use here", name.text));
-            return Err(error.help("give this index another name"));
-        }
+        self.refuse_taken(name)?;
         let binder = Binder { slot: Slot(self.binders.len()), name: name.text.clone(), ty };
         self.locals.push((name.text.clone(), Typed { expr: binder.expr(), ty }));
         self.binders.push(binder.clone());
@@ -263,6 +229,38 @@ impl<'a> Checker<'a> {
         self.binders.pop();
         self.locals.pop();
         result
+    }
+
+    fn refuse_taken(&self, name: &Name) -> Result<()> {
+        if self.is_local(&name.text) || self.meaning(&name.text).is_some() {
+            let error = name.span.error(format!("`{}` is already in use here", name.text));
+            return Err(error.help("give this index another name"));
+        }
+        Ok(())
+    }
+
+    /// Runs `inside` with a new name for `value`.
+    pub fn naming_value<T>(
+        &mut self,
+        name: &Name,
+        value: values::Value,
+        inside: impl FnOnce(&mut Self) -> Result<T>,
+    ) -> Result<T> {
+        self.refuse_taken(name)?;
+        let singles = self.locals.len();
+        let compounds = self.compound_locals.len();
+        self.add_local(name.text.clone(), value);
+        let result = inside(self);
+        self.locals.truncate(singles);
+        self.compound_locals.truncate(compounds);
+        result
+    }
+
+    fn add_local(&mut self, name: String, value: values::Value) {
+        match value {
+            values::Value::Single(typed) => self.locals.push((name, typed)),
+            compound => self.compound_locals.push((name, compound)),
+        }
     }
 
     /// Runs `inside` where `condition` is known to hold.
@@ -292,7 +290,7 @@ impl<'a> Checker<'a> {
     pub fn unfold<T>(
         &mut self,
         name: &Name,
-        arguments: Vec<(String, Typed)>,
+        arguments: Vec<(String, values::Value)>,
         inside: impl FnOnce(&mut Self) -> Result<T>,
     ) -> Result<T> {
         if self.unfolding.contains(&name.text) {
@@ -300,18 +298,20 @@ impl<'a> Checker<'a> {
         }
         let home = self.agent.filter(|_| !self.names.global.contains_key(&name.text));
         let me = home.and_then(|agent| self.model[agent].me.as_ref());
-        let locals =
-            me.map(|me| (me.name.clone(), Typed { expr: me.expr(), ty: me.ty })).into_iter().chain(arguments);
+        let own_index = me.map(|me| (me.name.clone(), Typed::index(me)));
         let outer_agent = std::mem::replace(&mut self.agent, home);
-        let outer_locals = std::mem::replace(&mut self.locals, locals.collect());
-        if let Ok(mut used) = self.names.used.lock() {
-            used.insert(name.text.clone());
+        let outer_locals = std::mem::replace(&mut self.locals, own_index.into_iter().collect());
+        let outer_compounds = std::mem::take(&mut self.compound_locals);
+        for (name, value) in arguments {
+            self.add_local(name, value);
         }
+        self.names.note_use(&name.text);
         self.unfolding.push(name.text.clone());
         let result = inside(self);
         self.unfolding.pop();
         self.agent = outer_agent;
         self.locals = outer_locals;
+        self.compound_locals = outer_compounds;
         result
     }
 
@@ -369,6 +369,9 @@ impl<'a> Checker<'a> {
 
     /// Accounts for a piece of this size and depth being written out here.
     pub fn charge(&mut self, size: usize, depth: usize, span: &Span) -> Result<()> {
+        if let Some(excess) = &self.excess {
+            return Err(excess.clone());
+        }
         self.size = self.size.saturating_add(size);
         let excess = if self.depth + depth > 2 * limits::NESTING {
             format!("nested more than {} levels deep", 2 * limits::NESTING)
@@ -377,7 +380,8 @@ impl<'a> Checker<'a> {
         } else {
             return Ok(());
         };
-        Err(span.error(format!("with its definitions and loops written out, the model is {excess}")))
+        let error = span.error(format!("with its definitions and loops written out, the model is {excess}"));
+        Err(self.excess.insert(error).clone())
     }
 
     /// The value of an expression that the parameters settle.
@@ -396,42 +400,6 @@ impl<'a> Checker<'a> {
     /// The value of a number that the parameters settle.
     pub fn integer(&mut self, tree: &ast::Expr) -> Result<Value> {
         self.constant(tree, Type::Int(0, 0))
-    }
-
-    /// The type that a domain names. A range may be empty.
-    pub fn domain(&mut self, domain: &Domain) -> Result<Type> {
-        match domain {
-            Domain::Named(name) => match self.meaning(&name.text) {
-                Some(Meaning::Type(ty)) => Ok(*ty),
-                Some(Meaning::Agent(id)) if self.model[*id].me.is_some() => Ok(Type::Member(*id)),
-                Some(_) => Err(name
-                    .span
-                    .error(format!("`{}` is not a type or a family", name.text))
-                    .help("write `bool`, a range such as `1..n`, a named type, or a family of agents")),
-                None if matches!(name.text.as_str(), "int" | "nat" | "integer") => {
-                    Err(name.span.error("integers are bounded").help("give the range, as in `0..7`"))
-                }
-                None => Err(self.unknown(&name.text, &name.span)),
-            },
-            Domain::Range(lo, hi) => sized(self.integer(lo)?, self.integer(hi)?, &domain.span()),
-            Domain::Symbols(span, symbols) => {
-                let same = |e: &Enum| e.symbols.iter().eq(symbols.iter().map(|symbol| &symbol.text));
-                let found = self.model.enums.iter().position(same).map(|id| Type::Enum(EnumId(id)));
-                found.ok_or_else(|| {
-                    span.error("no such enumeration is declared").help("declare it with `type`")
-                })
-            }
-        }
-    }
-
-    /// As [`Checker::domain`], for a type that must have a value.
-    pub fn nonempty_domain(&mut self, domain: &Domain) -> Result<Type> {
-        match self.domain(domain)? {
-            Type::Int(lo, hi) if lo > hi => {
-                Err(domain.span().error(format!("the range {lo}..{hi} is empty")))
-            }
-            ty => Ok(ty),
-        }
     }
 }
 

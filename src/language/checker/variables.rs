@@ -1,9 +1,13 @@
 //! Declares variables and inboxes, and gives them initial values.
 
 use super::scope::{Checker, Context, Meaning, Names};
+use super::shapes::{Leaf, Shape};
+use super::values::Stored;
 use crate::base::error::Result;
 use crate::base::limits;
-use crate::language::model::{AgentId, Binder, Expr, Inbox, Model, Place, Role, Stmt, Type, Var, VarId};
+use crate::language::model::{
+    AgentId, Binder, Expr, Form, Inbox, Model, Role, Stmt, Type, Value, Var, VarId,
+};
 use crate::language::syntax::ast::{InboxDecl, Name, VarDecl};
 
 /// Adds a variable. `dims` leaves out the member, which comes first for a family.
@@ -19,11 +23,36 @@ pub fn add_var(
     let dims = member.into_iter().chain(dims.iter().copied()).collect();
     let empty = model.bounds(ty).0;
     let span = name.span.clone();
-    model.vars.push(Var { name: name.text.clone(), owner, dims, ty, role, empty, span });
+    model.vars.push(Var {
+        name: name.text.clone(),
+        owner,
+        dims,
+        ty,
+        role,
+        empty,
+        span,
+        form: Form::default(),
+    });
     VarId(model.vars.len() - 1)
 }
 
-/// Adds a declared variable, and gives its name that meaning.
+/// Adds a variable for each leaf of `shape`.
+pub fn add_vars(
+    model: &mut Model,
+    owner: Option<AgentId>,
+    name: &Name,
+    shape: &Shape,
+    role: Role,
+) -> Vec<VarId> {
+    let add = |leaf: Leaf| {
+        let var = add_var(model, owner, name, &leaf.dims, leaf.ty, role);
+        model.vars[var.0].form = leaf.form;
+        var
+    };
+    shape.leaves().into_iter().map(add).collect()
+}
+
+/// Adds a declared variable, and gives its name that meaning. Of a record, the result is the first field.
 pub fn declare_var(
     model: &mut Model,
     names: &mut Names,
@@ -32,13 +61,14 @@ pub fn declare_var(
 ) -> Result<VarId> {
     let mut checker = Checker::new(model, names, Context::Constant);
     let dims = decl.dims.iter().map(|(_, dim)| checker.nonempty_domain(dim)).collect::<Result<Vec<_>>>()?;
-    let ty = checker.nonempty_domain(&decl.domain)?;
-    let var = add_var(model, owner, &decl.name, &dims, ty, Role::Plain);
-    names.declare(owner, &decl.name, Meaning::Var(var))?;
-    Ok(var)
+    let shape = checker.shape(&decl.domain)?.arrayed(&dims);
+    let vars = add_vars(model, owner, &decl.name, &shape, Role::Plain);
+    let first = vars[0];
+    names.declare(owner, &decl.name, Meaning::Compound(shape, vars))?;
+    Ok(first)
 }
 
-/// Adds the two variables of an inbox: what it holds, and whether that has just arrived.
+/// Adds the variables of an inbox: what it holds, and whether that has just arrived.
 pub fn declare_inbox(
     model: &mut Model,
     names: &mut Names,
@@ -50,23 +80,33 @@ pub fn declare_inbox(
     let name = &decl.name;
     let sender = sender_of(&checker, decl, &dims)?;
     let sender_dims = usize::from(model[sender].me.is_some());
-    let ty = decl.domain.as_ref().map(|domain| checker.nonempty_domain(domain)).transpose()?;
-    if ty.is_none() && (dims.len() > sender_dims || decl.empty.is_some()) {
+    let carried = decl.domain.as_ref().map(|domain| checker.shape(domain)).transpose()?;
+    if carried.is_none() && (dims.len() > sender_dims || decl.empty.is_some()) {
         return Err(name
             .span
             .error(format!("give the type of what `{}` carries, as in `: bool`", name.text)));
     }
-    let is_signal = ty.is_none();
-    let ty = ty.unwrap_or(Type::Bool);
-    let empty = decl.empty.as_ref().map(|empty| checker.constant(empty, ty)).transpose()?;
-    if empty.is_some_and(|empty| !model.values(ty).contains(&empty)) {
-        return Err(name.span.error(format!("the value of an empty `{}` is outside its type", name.text)));
-    }
-    let content = add_var(model, Some(receiver), name, &dims, ty, Role::Inbox { kept: decl.kept });
+    let is_signal = carried.is_none();
+    let carried = carried.unwrap_or(Shape::Single(Type::Bool));
+    let empty = checker.empty_value(decl, &carried)?;
+    let shape = carried.arrayed(&dims);
+    let vars = add_vars(model, Some(receiver), name, &shape, Role::Inbox { kept: decl.kept });
+    let content = vars[0];
     model.vars[content.0].empty = empty.unwrap_or(model[content].empty);
     let arrived = add_var(model, Some(receiver), name, &dims[..sender_dims], Type::Bool, Role::Arrival);
-    model.inboxes.push(Inbox { content, arrived, sender, receiver, is_signal });
-    names.declare(Some(receiver), name, Meaning::Var(content))
+    let further = vars[1..].to_vec();
+    names.declare(Some(receiver), name, Meaning::Compound(shape, vars))?;
+    model.inboxes.push(Inbox {
+        content,
+        further,
+        arrived,
+        sender,
+        receiver,
+        is_signal,
+        carries_view: false,
+        delay: None,
+    });
+    Ok(())
 }
 
 /// The lone agent after `from`, or else the family that is the inbox's first dimension.
@@ -103,30 +143,54 @@ pub fn check_state_size(model: &Model) -> Result<()> {
 }
 
 impl Checker<'_> {
-    /// The statement that gives each element of a variable its initial value.
-    pub fn initialiser(&mut self, var: VarId, decl: &VarDecl) -> Result<Stmt> {
+    /// The value that `decl` gives an empty inbox, if it gives one.
+    fn empty_value(&mut self, decl: &InboxDecl, carried: &Shape) -> Result<Option<Value>> {
+        let Some(tree) = &decl.empty else { return Ok(None) };
+        let Shape::Single(ty) = *carried else {
+            let error = tree.span.error("an inbox for sets or records takes no empty value");
+            return Err(
+                error.help("an empty one holds `{}`, or the first value of each field; ask `arrived(..)`")
+            );
+        };
+        let empty = self.constant(tree, ty)?;
+        if !self.model.values(ty).contains(&empty) {
+            return Err(decl
+                .name
+                .span
+                .error(format!("the value of an empty `{}` is outside its type", decl.name.text)));
+        }
+        Ok(Some(empty))
+    }
+
+    /// The statements that give a variable, whose first field is `var`, its initial value.
+    pub fn initialiser(&mut self, var: VarId, decl: &VarDecl) -> Result<Vec<Stmt>> {
         let owner = self.model[var].owner;
         let me = owner.and_then(|agent| self.model[agent].me.clone());
         self.enter(owner, me.as_slice());
         self.context = Context::Initial(var);
-        let fill = self.fill(var, decl, 0)?;
-        Ok(me.into_iter().fold(fill, |body, me| Stmt::For(me, Expr::TRUE, vec![body])))
+        let storage = self.meaning(&decl.name.text).and_then(|meaning| meaning.storage(self.model));
+        let Some((shape, vars)) = storage else { return Ok(Vec::new()) };
+        let whole = Stored {
+            shape,
+            vars,
+            indices: me.iter().map(Binder::expr).collect(),
+            span: decl.name.span.clone(),
+        };
+        let fill = self.fill(&whole, decl, 0)?;
+        Ok(me.into_iter().fold(fill, |body, me| vec![Stmt::For(me, Expr::TRUE, body)]))
     }
 
-    fn fill(&mut self, var: VarId, decl: &VarDecl, at: usize) -> Result<Stmt> {
-        let Some((index, dim)) = decl.dims.get(at) else {
-            let indices = self.binders.iter().map(Binder::expr).collect();
-            let place = Place { var, indices, span: decl.name.span.clone() };
-            return Ok(Stmt::Assign(place, self.expect(&decl.initial, self.model[var].ty)?));
+    /// Fills `part`, which has its indices for the declared dimensions before `at`.
+    fn fill(&mut self, part: &Stored, decl: &VarDecl, at: usize) -> Result<Vec<Stmt>> {
+        let (Some((index, domain)), Shape::Array(dim, _)) = (decl.dims.get(at), &part.shape) else {
+            let value = self.value(&decl.initial, Some(&part.shape))?;
+            return self.written(part, &value, &decl.initial.span);
         };
-        let unnamed = Name { text: format!("#{at}"), span: dim.span() };
-        self.bind(
-            index.as_ref().unwrap_or(&unnamed),
-            self.model[var].dims[self.binders.len()],
-            |checker, binder| {
-                let body = checker.nested(&dim.span(), |checker| checker.fill(var, decl, at + 1))?;
-                Ok(Stmt::For(binder.clone(), Expr::TRUE, vec![body]))
-            },
-        )
+        let unnamed = Name { text: format!("#{at}"), span: domain.span() };
+        self.bind(index.as_ref().unwrap_or(&unnamed), *dim, |checker, binder| {
+            let element = part.element(binder.expr());
+            let body = checker.nested(&domain.span(), |checker| checker.fill(&element, decl, at + 1))?;
+            Ok(vec![Stmt::For(binder.clone(), Expr::TRUE, body)])
+        })
     }
 }

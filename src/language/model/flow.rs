@@ -77,6 +77,11 @@ impl Flow {
         self.entries.len() as Value
     }
 
+    /// The value of `pc` once the environment has halted the agent. It is in range only if that can happen.
+    pub fn halted(&self) -> Value {
+        self.ended() + 1
+    }
+
     /// The variables that the program can assign to, inboxes included.
     pub fn assigned(&self) -> BTreeSet<VarId> {
         self.nodes.iter().flat_map(|node| &node.body).flat_map(Stmt::assigned).collect()

@@ -9,6 +9,7 @@ mod expr;
 mod flow;
 mod glimpses;
 mod horizon;
+mod messages;
 mod names;
 mod observation;
 pub mod observe;
@@ -30,6 +31,7 @@ pub use binding::{Binder, Binding, Slot};
 pub use expr::{Beyond, Expr, Future, Group, GroupKnows, GroupPart, Knowing, Knows, Place};
 pub use flow::{Flow, Node, NodeId, Stmt, Transfer};
 pub use horizon::Reading;
+pub use messages::{Delay, Inbox};
 pub use observation::{Derived, Observation, Selector, Shorthand};
 pub use range::{Interval, Ranges};
 pub use symmetry::Symmetry;
@@ -143,7 +145,7 @@ pub struct Agent {
     /// The family's own index, which is slot 0 in its program.
     pub me: Option<Binder>,
     pub indices: RangeInclusive<Value>,
-    /// Its place in the program: 0 at the start, k at the k-th `wait`, and the top value once ended.
+    /// Its place in the program: 0 at the start, k at the k-th `wait`, and `Flow::ended` or `Flow::halted` after that.
     pub pc: VarId,
     pub flow: Flow,
     pub observes: Vec<Observation>,
@@ -161,6 +163,31 @@ pub struct Var {
     /// The value before initialisation, and after each tick for a fleeting variable.
     pub empty: Value,
     pub span: Span,
+    pub form: Form,
+}
+
+/// What a variable is in the source, where that is more than an array. It changes only how it is written.
+#[derive(Clone, Debug, Default)]
+pub struct Form {
+    /// It is a set of the values of its last dimension.
+    pub is_set: bool,
+    /// The fields that lead to it from the record that has its name, outermost first.
+    pub fields: Vec<Field>,
+}
+
+/// One field on the way to a variable.
+#[derive(Clone, Debug)]
+pub struct Field {
+    pub name: String,
+    /// How many of the variable's dimensions come after it.
+    pub dims: usize,
+}
+
+impl Var {
+    /// Its name, with the fields that lead to it.
+    pub fn title(&self) -> String {
+        self.form.fields.iter().fold(self.name.clone(), |title, field| format!("{title}.{}", field.name))
+    }
 }
 
 /// What a variable is for.
@@ -177,7 +204,7 @@ pub enum Role {
     Arrival,
     /// What an agent chose in the last tick, kept so that it can recall it.
     Choice,
-    /// An end of the range of a `for` that is under way. Outside the loop it has its empty value.
+    /// The range of a `for` that is under way, or a value on its way into a variable. At other times it is empty.
     Held,
     /// Declared with `const`. The setup fills it, and nothing changes it.
     Table,
@@ -185,6 +212,10 @@ pub enum Role {
     Derived,
     /// Whether an announcement has ended the run. All observe it, and once it is true nobody moves.
     Ended,
+    /// Messages that are delayed. Only the environment reads and writes it.
+    InFlight,
+    /// A part of the communication graph of an agent that sends its view. Only the environment writes it.
+    Graph,
 }
 
 impl Role {
@@ -202,17 +233,6 @@ impl Role {
     pub fn is_fleeting(self) -> bool {
         matches!(self, Role::Inbox { kept: false } | Role::Arrival | Role::Choice)
     }
-}
-
-/// One kind of message. Its variables are indexed by receiver, then sender, where these are families.
-#[derive(Debug)]
-pub struct Inbox {
-    pub content: VarId,
-    pub arrived: VarId,
-    pub sender: AgentId,
-    pub receiver: AgentId,
-    /// The message has no content: the variable only says that it came.
-    pub is_signal: bool,
 }
 
 /// One `any`, `maybe` or `choose`. It is made anew at each tick for each value of `scope`.
@@ -297,7 +317,7 @@ pub struct Goal {
 /// One file at one size and setting. Every id in it is a position in one of its own tables.
 #[derive(Debug, Default)]
 pub struct Model {
-    /// The file and the bases that it extends, in that order.
+    /// The file, the bases that it extends and the libraries that it uses, in that order.
     pub sources: Vec<Arc<Source>>,
     pub semantics: Semantics,
     /// The last time. Without one, runs are followed until they rest.

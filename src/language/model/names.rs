@@ -2,7 +2,7 @@
 
 use itertools::Itertools;
 
-use super::{AgentId, Cell, Expr, Member, Model, Pick, Place, Role, Site, Type, Value};
+use super::{AgentId, Cell, Expr, Member, Model, Pick, Place, Role, Site, Type, Value, Var};
 
 impl Model {
     /// The protocol's name: its file's, without folder or extension.
@@ -59,7 +59,7 @@ impl Model {
             return self.expr_text(None, &[], &read);
         }
         let indices = var.dims.iter().zip(self.indices(cell)).map(|(&dim, at)| self.value_name(dim, at));
-        let path = self.path(var.owner, &var.name, indices);
+        let path = self.var_path(var, var.owner, indices.collect());
         if var.role == Role::Arrival { format!("arrived({path})") } else { path }
     }
 
@@ -69,6 +69,21 @@ impl Model {
         let indices =
             choice.scope.iter().zip(&pick.indices).map(|(at, &value)| self.value_name(at.ty, value));
         self.path(choice.owner, &choice.name, indices)
+    }
+
+    /// As [`Model::path`] for a variable, with each field in its place among the indices.
+    pub(super) fn var_path(&self, var: &Var, owner: Option<AgentId>, mut indices: Vec<String>) -> String {
+        // How many of the last dimensions are done with. A set may be named without its element.
+        let is_member_left_out = owner.is_none() && var.owner.is_some_and(|family| self[family].me.is_some());
+        let mut done = var.dims.len() - indices.len() - usize::from(is_member_left_out);
+        let mut fields = String::new();
+        for field in var.form.fields.iter().rev() {
+            let own = indices.split_off(indices.len() - (field.dims - done));
+            fields =
+                format!(".{}{}{fields}", field.name, own.iter().map(|index| format!("[{index}]")).join(""));
+            done = field.dims;
+        }
+        self.path(owner, &var.name, indices.into_iter()) + &fields
     }
 
     /// A name with its owner and its indices. For a family, the first index is the member.

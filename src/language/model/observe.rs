@@ -3,7 +3,7 @@
 //! Each member is followed through its reads, skipping those that its indices rule out. If the check
 //! passes, every value that the member computes outside `K` is settled by its view.
 
-use std::cell::Cell as Counter;
+use std::cell::{Cell as Counter, RefCell};
 use std::collections::BTreeSet;
 
 use indexmap::IndexMap;
@@ -14,14 +14,28 @@ use super::{
     AgentId, Binder, Binding, Expr, Knows, Member, Model, NodeId, Observation, Place, Quantifier, Role,
     Selector, Stmt, TestId, Transfer, Value, VarId,
 };
-use crate::base::error::{Error, Result};
+use crate::base::error::{Error, ErrorKind, Errors, Result};
 use crate::base::limits;
 
 /// Checks every read that a member of `agent` can get to, its tests included.
 pub fn check_program(model: &Model, agent: AgentId) -> Result<()> {
     let work = Counter::new(0);
     let written = model[agent].flow.assigned();
-    model.members(agent).try_for_each(|member| Reader::new(model, member, &written, &work).program())
+    let mut errors = Errors::default();
+    for member in model.members(agent) {
+        let reader = Reader::new(model, member, &written, &work);
+        errors.note(reader.finish(reader.program()));
+    }
+    errors.into_result()
+}
+
+/// Checks every read in the steps on receipt of `agent`. `written` is what any agent's steps assign to.
+pub fn check_receipt(model: &Model, agent: AgentId, steps: &[Stmt], written: &BTreeSet<VarId>) -> Result<()> {
+    let work = Counter::new(0);
+    model.members(agent).try_for_each(|member| {
+        let reader = Reader { is_on_receipt: true, ..Reader::new(model, member, written, &work) };
+        reader.finish(reader.block(steps, &Spot::at(model.own_binding(member))))
+    })
 }
 
 /// Checks that a predicate for a test reads only what one member, or else each member, observes.
@@ -74,11 +88,39 @@ struct Reader<'a> {
     /// The variables that it may have written earlier in the tick.
     written: &'a BTreeSet<VarId>,
     work: &'a Counter<u64>,
+    /// In a step on receipt, which sees the agent's inboxes even if they are hidden.
+    is_on_receipt: bool,
+    /// What the statements so far read and must not.
+    errors: RefCell<Errors>,
 }
 
 impl<'a> Reader<'a> {
     fn new(model: &'a Model, member: Member, written: &'a BTreeSet<VarId>, work: &'a Counter<u64>) -> Self {
-        Reader { model, member, glimpses: Glimpses::of(model, member), written, work }
+        Reader {
+            model,
+            member,
+            glimpses: Glimpses::of(model, member),
+            written,
+            work,
+            is_on_receipt: false,
+            errors: RefCell::default(),
+        }
+    }
+
+    /// The mistakes in all the statements, with that of `last`.
+    fn finish(&self, last: Result<()>) -> Result<()> {
+        let mut errors = self.errors.take();
+        errors.note(last);
+        errors.into_result()
+    }
+
+    /// Checks an expression of a statement. A mistake in it is noted, so that the rest is checked too.
+    fn operand(&self, expr: &Expr, spot: &Spot) -> Result<()> {
+        match self.expr(expr, spot) {
+            Err(error) if error.kind() == ErrorKind::Input => self.errors.borrow_mut().add(error),
+            other => other?,
+        }
+        Ok(())
     }
 
     fn program(&self) -> Result<()> {
@@ -87,7 +129,7 @@ impl<'a> Reader<'a> {
             let spot = Spot { guards, ..self.start_of(NodeId(at)) };
             self.block(&node.body, &spot)?;
             if let Transfer::Branch(condition, ..) = &node.transfer {
-                self.expr(condition, &spot)?;
+                self.operand(condition, &spot)?;
             }
         }
         Ok(())
@@ -150,15 +192,17 @@ impl<'a> Reader<'a> {
             match stmt {
                 _ if !doubtful => {}
                 Stmt::If(condition, then, otherwise) => {
-                    self.branches(condition, spot, |taken, spot| {
-                        self.block(if taken { then } else { otherwise }, spot)
-                    })?;
+                    self.operand(condition, spot)?;
+                    for (taken, branch) in [(true, then), (false, otherwise)] {
+                        self.assuming(condition, taken, spot)
+                            .map_or(Ok(()), |spot| self.block(branch, &spot))?;
+                    }
                 }
                 Stmt::For(binder, filter, body) => {
                     self.each(binder, filter, spot, |inner| self.block(body, inner))?
                 }
                 Stmt::Assign(..) | Stmt::Break => {
-                    stmt.exprs().into_iter().try_for_each(|expr| self.expr(expr, spot))?
+                    stmt.exprs().into_iter().try_for_each(|expr| self.operand(expr, spot))?
                 }
             }
         }
@@ -223,7 +267,8 @@ impl<'a> Reader<'a> {
                 && seen.condition == Expr::TRUE
                 && seen.selectors.iter().zip(&place.indices).all(selects)
         };
-        self.model[self.member.agent].observes.iter().any(covers)
+        let may_be_written = self.is_on_receipt && self.written.contains(&place.var);
+        !may_be_written && self.model[self.member.agent].observes.iter().any(covers)
     }
 
     /// Whether the member sees the value of `expr` as a whole.
@@ -323,8 +368,17 @@ impl<'a> Reader<'a> {
         let elements = var.dims.iter().zip(&place.indices).map(possible).multi_cartesian_product();
         let cells = elements.filter_map(|indices| model.cell(place.var, &indices));
         let mut counted = cells.inspect(|_| self.work.set(self.work.get() + 16));
-        let Some(hidden) = counted.find(|&cell| !model.sees(self.member, cell)) else { return Ok(()) };
+        let is_own = |cell| model.owner(cell) == Some(self.member);
+        let is_own_message = |cell| matches!(var.role, Role::Inbox { .. } | Role::Arrival) && is_own(cell);
+        let is_seen = |cell| model.sees(self.member, cell) || (self.is_on_receipt && is_own_message(cell));
+        let is_contested = |cell| self.is_on_receipt && self.written.contains(&place.var) && !is_own(cell);
+        let Some(hidden) = counted.find(|&cell| !is_seen(cell) || is_contested(cell)) else { return Ok(()) };
         let reader = model.member_name(self.member);
+        if is_seen(hidden) {
+            let message =
+                format!("{reader} reads `{}`, which another step on receipt writes", model.cell_name(hidden));
+            return Err(place.span.error(message).help("read it in the program, or send it in the message"));
+        }
         let message = format!("{reader} reads `{}`, which it does not observe", model.cell_name(hidden));
         Err(place.span.error(message).help(self.advice(place.var)))
     }

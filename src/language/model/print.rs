@@ -5,7 +5,8 @@
 use itertools::Itertools;
 
 use super::{
-    AgentId, Arith, Binder, Comparison, Derived, Expr, Model, Place, Role, Shorthand, Slot, TestId, Type,
+    AgentId, Arith, Binder, Comparison, Derived, Expr, Model, Place, Quantifier, Role, Shorthand, Slot,
+    TestId, Type,
 };
 
 /// How tightly an expression binds, loosest first.
@@ -49,6 +50,14 @@ fn atom(text: String) -> Printed {
     (text, Level::Atom)
 }
 
+/// Whether `expr` is a negation, and what is left without it.
+fn split_negation(expr: &Expr) -> (bool, &Expr) {
+    match expr {
+        Expr::Not(inner) => (true, inner),
+        _ => (false, expr),
+    }
+}
+
 /// The operands of a chain of `xor`, however it is bracketed.
 fn xor_operands(expr: &Expr) -> Vec<&Expr> {
     if let Expr::Not(inner) = expr
@@ -81,6 +90,9 @@ impl Printer<'_> {
     fn bare(&mut self, expr: &Expr) -> Printed {
         if let Some(shorthand) = self.shorthands.iter().find(|shorthand| shorthand.meaning == *expr) {
             return self.shorthand(shorthand);
+        }
+        if let Some(printed) = self.about_set(expr) {
+            return printed;
         }
         match expr {
             Expr::Bool(value) => atom(value.to_string()),
@@ -163,6 +175,42 @@ impl Printer<'_> {
         }
     }
 
+    /// The set and the element, if `expr` asks whether one is in the other.
+    fn membership<'e>(&self, expr: &'e Expr) -> Option<(Place, &'e Expr)> {
+        let Expr::Read(place) = expr else { return None };
+        let (element, leading) = place.indices.split_last().filter(|_| self.model[place.var].form.is_set)?;
+        Some((Place { indices: leading.to_vec(), ..place.clone() }, element))
+    }
+
+    /// The set, if `expr` asks whether the value of `binder` is in one that does not depend on it.
+    fn set_of(&self, binder: &Binder, expr: &Expr) -> Option<Place> {
+        let (set, element) = self.membership(expr)?;
+        let is_whole = self.model[set.var].dims.last() == Some(&binder.ty) && *element == binder.expr();
+        (is_whole && !set.indices.iter().any(|index| index.mentions(binder.slot))).then_some(set)
+    }
+
+    /// `x in s`, `|s|` and the like, for the forms that they stand for.
+    fn about_set(&mut self, expr: &Expr) -> Option<Printed> {
+        let (is_negated, inner) = split_negation(expr);
+        if let Some((set, element)) = self.membership(inner) {
+            let relation = if is_negated { "not in" } else { "in" };
+            return Some((
+                format!("{} {relation} {}", self.print(element, Level::Sum), self.place(&set)),
+                Level::Compare,
+            ));
+        }
+        let Expr::Over { quantifier, binder, filter, body } = inner else { return None };
+        let (asks_absence, body) = split_negation(body);
+        let set = self.set_of(binder, body).filter(|_| **filter == Expr::TRUE)?;
+        let says_empty = match (quantifier, asks_absence) {
+            (Quantifier::Count, false) => return Some(atom(format!("|{}|", self.place(&set)))),
+            (Quantifier::Exists, false) => is_negated,
+            (Quantifier::Forall, true) => !is_negated,
+            _ => return None,
+        };
+        Some((format!("{} {} {{}}", self.place(&set), if says_empty { "==" } else { "!=" }), Level::Compare))
+    }
+
     fn binder(&self, slot: Slot) -> Option<&Binder> {
         self.scope.iter().rfind(|binder| binder.slot == slot)
     }
@@ -173,7 +221,7 @@ impl Printer<'_> {
         let is_own = var.owner == self.agent && (!is_family || place.indices[0] == Expr::Bound(Slot(0)));
         let shown = &place.indices[usize::from(is_own && is_family)..];
         let indices: Vec<String> = shown.iter().map(|index| self.print(index, Level::Loose)).collect();
-        let path = self.model.path(var.owner.filter(|_| !is_own), &var.name, indices.into_iter());
+        let path = self.model.var_path(var, var.owner.filter(|_| !is_own), indices);
         if var.role == Role::Arrival { format!("arrived({path})") } else { path }
     }
 
@@ -215,10 +263,20 @@ impl Printer<'_> {
     }
 
     fn quantified(&mut self, word: &str, binder: &Binder, filter: &Expr, body: &Expr) -> Printed {
+        // `exists(j in p: j in s and ..)` reads better as `exists(j in s: ..)`.
+        if let (Expr::Bool(true), Expr::And(parts), "exists" | "count") = (filter, body, word)
+            && let Some(at) = parts.iter().position(|part| self.set_of(binder, part).is_some())
+        {
+            let mut rest = parts.clone();
+            let is_in = rest.remove(at);
+            return self.quantified(word, binder, &is_in, &Expr::all(rest));
+        }
+        let set = self.set_of(binder, filter).map(|set| self.place(&set));
         let name = self.bind(binder);
         let range = self.model.domain_text(binder.ty);
         let head = match filter {
             _ if self.says_all_but_one(binder, filter) => self.print(filter, Level::Loose),
+            _ if set.is_some() => format!("{name} in {}", set.unwrap_or_default()),
             Expr::Bool(true) => format!("{name} in {range}"),
             _ => format!("{name} in {range} where {}", self.print(filter, Level::Or)),
         };

@@ -14,6 +14,7 @@ pub struct Name {
 #[derive(Clone, Debug)]
 pub enum Decl {
     Extends(Name),
+    Use(Use),
     /// `param`, or `agents` for the parameter that `--agents` sets.
     Param {
         name: Name,
@@ -39,6 +40,33 @@ pub enum Decl {
     },
 }
 
+/// `use library(arguments) as prefix;`.
+#[derive(Clone, Debug)]
+pub struct Use {
+    pub library: Name,
+    pub arguments: Vec<Expr>,
+    pub prefix: Option<Name>,
+    /// The library's parameters, once it has been read.
+    pub params: Vec<LibraryParam>,
+    /// Its declarations with the arguments put in, once it has been read.
+    pub decls: Vec<Decl>,
+}
+
+/// A parameter in the first line of a library.
+#[derive(Clone, Debug)]
+pub struct LibraryParam {
+    pub name: Name,
+    pub kind: ParamKind,
+}
+
+/// What a library takes as an argument.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum ParamKind {
+    Family,
+    Agent,
+    Value,
+}
+
 /// `agent c { .. }` or `agent p[i in 1..n] { .. }`.
 #[derive(Clone, Debug)]
 pub struct AgentDecl {
@@ -58,7 +86,38 @@ pub enum Item {
     Hides(Vec<Name>, Option<Expr>),
     Def(Def),
     Proc(Proc),
+    On(Receipt),
     Program(Span, Block),
+}
+
+impl Item {
+    /// The name that it declares, if any.
+    pub fn name(&self) -> Option<&Name> {
+        match self {
+            Item::Var(var) => Some(&var.name),
+            Item::Receives(inbox) => Some(&inbox.name),
+            Item::Def(def) => Some(&def.name),
+            Item::Proc(proc) => Some(&proc.name),
+            Item::Observes(..) | Item::Hides(..) | Item::On(_) | Item::Program(..) => None,
+        }
+    }
+}
+
+/// A step on receipt: `on m(v) from j { .. }`, or `on receipt { .. }`, which awaits no one message.
+#[derive(Clone, Debug)]
+pub struct Receipt {
+    /// The word `on`.
+    pub span: Span,
+    pub awaited: Option<Awaited>,
+    pub body: Block,
+}
+
+/// `inbox(content) from sender`.
+#[derive(Clone, Debug)]
+pub struct Awaited {
+    pub inbox: Name,
+    pub content: Option<Name>,
+    pub sender: Option<Name>,
 }
 
 /// `var name[dims]: domain = initial;`.
@@ -71,7 +130,7 @@ pub struct VarDecl {
     pub initial: Expr,
 }
 
-/// `receives name[dims]: domain = empty from sender kept;`.
+/// `receives name[dims]: domain = empty from sender kept delay 1..d;`.
 #[derive(Clone, Debug)]
 pub struct InboxDecl {
     pub name: Name,
@@ -82,6 +141,8 @@ pub struct InboxDecl {
     pub empty: Option<Expr>,
     pub from: Option<Name>,
     pub kept: bool,
+    /// The least number of ticks that a message takes, and the most if that is another.
+    pub delay: Option<Box<(Expr, Option<Expr>)>>,
 }
 
 /// `def name(params) = body;`.
@@ -105,6 +166,20 @@ pub enum Domain {
     Named(Name),
     Range(Box<Expr>, Box<Expr>),
     Symbols(Span, Vec<Name>),
+    /// `set of T`.
+    Set(Span, Box<Domain>),
+    /// `{a: T, b[p]: U}`.
+    Record(Span, Vec<FieldDecl>),
+    /// The elements of a set, as the range of a bound name.
+    Elements(Box<Expr>),
+}
+
+/// One field of a record type.
+#[derive(Clone, Debug)]
+pub struct FieldDecl {
+    pub name: Name,
+    pub dims: Vec<Domain>,
+    pub domain: Domain,
 }
 
 impl Domain {
@@ -113,7 +188,8 @@ impl Domain {
         match self {
             Domain::Named(name) => name.span.clone(),
             Domain::Range(lo, hi) => lo.span.to(&hi.span),
-            Domain::Symbols(span, _) => span.clone(),
+            Domain::Symbols(span, _) | Domain::Set(span, _) | Domain::Record(span, _) => span.clone(),
+            Domain::Elements(set) => set.span.clone(),
         }
     }
 }
@@ -163,6 +239,13 @@ pub enum StmtKind {
         to: Recipients,
     },
     Drop(Expr),
+    /// `drop from j to k`, or `forge` likewise.
+    Link {
+        fault: LinkFault,
+        from: Ends,
+        to: Ends,
+    },
+    Halt(Expr),
     Announce(Expr),
     If(Expr, Block, Block),
     While(Expr, Block),
@@ -172,6 +255,22 @@ pub enum StmtKind {
     Wait(Option<Expr>),
     Break,
     Call(Name),
+}
+
+/// What the environment does to a link.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum LinkFault {
+    Drop,
+    Forge,
+}
+
+/// The agents at one end of the links that fail.
+#[derive(Clone, Debug)]
+pub enum Ends {
+    All,
+    /// All of them, but each link may or may not fail.
+    Any,
+    Named(Expr),
 }
 
 /// What follows `to` in a `send`.
@@ -222,6 +321,14 @@ pub enum ExprKind {
     In(Box<Expr>, Box<Expr>),
     /// `{a, b}`.
     Set(Vec<Expr>),
+    /// `{j in p: condition}`.
+    SetWhere(Box<Binder>, Box<Expr>),
+    /// `union(j in p: set)`.
+    Union(Box<Binder>, Box<Expr>),
+    /// `|set|`.
+    Size(Box<Expr>),
+    /// `{field: value, ..}`.
+    Record(Vec<(Name, Expr)>),
     /// `[a, b]`, among the values of a table.
     List(Vec<Expr>),
     If(Box<Expr>, Box<Expr>, Box<Expr>),

@@ -126,15 +126,6 @@ impl Parser {
         Ok(kind)
     }
 
-    /// `{a, b, c}`.
-    pub fn set(&mut self) -> Result<Expr> {
-        let start = self.here();
-        self.expect("{")?;
-        let listed = if self.sees("}") { Vec::new() } else { self.list(Self::expr)? };
-        self.expect("}")?;
-        Ok(self.node(&start, ExprKind::Set(listed)))
-    }
-
     /// The values of a table: a list for each dimension, or one expression for all that is left.
     pub fn entries(&mut self) -> Result<Expr> {
         let start = self.here();

@@ -1,8 +1,8 @@
 //! The grammar of a file's declarations and of what stands inside an agent.
 
 use super::ast::{AgentDecl, Decl, Def, Domain, ExprKind, InboxDecl, Item, Name, Proc, VarDecl};
+use super::levels::Level;
 use super::parser::Parser;
-use super::recovery::Level;
 use crate::base::error::Result;
 
 impl Parser {
@@ -34,6 +34,8 @@ impl Parser {
             self.param()?
         } else if self.eat("extends") {
             Decl::Extends(self.title()?)
+        } else if self.eat("use") {
+            Decl::Use(self.use_decl()?)
         } else if self.eat("horizon") {
             Decl::Horizon(self.expr()?)
         } else if self.eat("type") {
@@ -98,6 +100,9 @@ impl Parser {
         if self.eat("program") {
             return Ok(Item::Program(start, self.block()?));
         }
+        if self.sees("on") {
+            return self.receipt().map(Item::On);
+        }
         if self.eat("proc") {
             return Ok(Item::Proc(Proc { name: self.name()?, body: self.block()? }));
         }
@@ -119,7 +124,8 @@ impl Parser {
         } else if self.eat("def") {
             Item::Def(self.def()?)
         } else {
-            let error = self.unexpected("`var`, `receives`, `observes`, `hides`, `def`, `proc` or `program`");
+            let error =
+                self.unexpected("`var`, `receives`, `observes`, `hides`, `def`, `proc`, `on` or `program`");
             let is_statement = self.sees_any(Level::Statements.openers()) || self.sees_at(1, ":=");
             return Err(if is_statement {
                 error.help("statements go inside `program { ... }`")
@@ -175,7 +181,11 @@ impl Parser {
         let domain = self.after(":", Self::domain)?;
         let empty = self.after("=", Self::expr)?;
         let from = self.after("from", Self::name)?;
-        Ok(InboxDecl { name, dims, domain, empty, from, kept: self.eat("kept") })
+        let kept_first = self.eat("kept");
+        let delay =
+            self.after("delay", |parser| Ok((parser.sum()?, parser.after("..", Self::sum)?)))?.map(Box::new);
+        let kept = kept_first || self.eat("kept");
+        Ok(InboxDecl { name, dims, domain, empty, from, kept, delay })
     }
 
     fn def(&mut self) -> Result<Def> {
@@ -196,8 +206,11 @@ impl Parser {
         Ok((name, self.domain()?))
     }
 
-    /// A type: a name, a range or an enumeration.
+    /// A type: a name, a range, an enumeration, a set or a record.
     pub fn domain(&mut self) -> Result<Domain> {
+        if let Some(compound) = self.compound_domain()? {
+            return Ok(compound);
+        }
         let start = self.here();
         if self.eat("{") {
             let symbols = self.list(Self::name)?;

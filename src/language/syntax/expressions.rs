@@ -92,13 +92,11 @@ impl Parser {
         let left = self.sum()?;
         let kind = if let Some(comparison) = self.comparison() {
             ExprKind::Compare(comparison, Box::new(left), Box::new(self.sum()?))
-        } else if self.sees("in") && self.sees_at(1, "{") {
-            self.advance();
-            ExprKind::In(Box::new(left), self.boxed(Self::set)?)
         } else if self.eat("in") {
-            let lo = self.boxed(Self::sum)?;
-            self.expect("..")?;
-            ExprKind::Within(Box::new(left), lo, self.boxed(Self::sum)?)
+            self.membership(left)?
+        } else if self.eat_not_in() {
+            let is_in = self.membership(left)?;
+            ExprKind::Not(Box::new(self.node(&start, is_in)))
         } else {
             return Ok(left);
         };
@@ -107,6 +105,23 @@ impl Parser {
             return Err(next.error("comparisons do not chain").help("write `x in 2..4`, or join with `and`"));
         }
         Ok(self.node(&start, kind))
+    }
+
+    fn eat_not_in(&mut self) -> bool {
+        let is_spelt_out = self.sees("not") && self.sees_at(1, "in");
+        if is_spelt_out {
+            self.advance();
+        }
+        self.eat(if is_spelt_out { "in" } else { "∉" })
+    }
+
+    /// What follows `value in`: a range or a set.
+    fn membership(&mut self, value: Expr) -> Result<ExprKind> {
+        let first = self.boxed(Self::sum)?;
+        Ok(match self.after("..", |parser| parser.boxed(Self::sum))? {
+            Some(last) => ExprKind::Within(Box::new(value), first, last),
+            None => ExprKind::In(Box::new(value), first),
+        })
     }
 
     fn comparison(&mut self) -> Option<Comparison> {
@@ -152,7 +167,7 @@ impl Parser {
     pub fn postfix(&mut self) -> Result<Expr> {
         let start = self.here();
         let mut base = self.primary()?;
-        let is_name = matches!(base.kind, ExprKind::Name(_));
+        let is_name = matches!(base.kind, ExprKind::Name(_) | ExprKind::Call(..));
         if !is_name || !self.sees_any(&["[", "."]) {
             return Ok(base);
         }

@@ -1,43 +1,87 @@
-//! `extends`: a file is its base with some declarations replaced and others added.
+//! `extends`: a file is its base with some declarations replaced and others added. The libraries that it
+//! uses are read once that is done.
 
 use std::collections::HashMap;
 use std::sync::Arc;
 
 use super::ast::{Decl, Item, Name};
-use super::parse_file;
+use super::library::instantiate;
+use super::parser::Parser;
 use crate::base::error::{Error, Errors, Result, Source};
 use crate::base::limits;
 
-/// Finds the source that a file names in `extends`.
+/// Finds the source that a file names in `extends` or `use`.
 pub type FindBase<'a> = dyn FnMut(&Arc<Source>, &Name) -> Result<Arc<Source>> + 'a;
+
+/// A file with its bases and libraries, as far as they could be read.
+pub struct Gathered {
+    pub decls: Vec<Decl>,
+    /// The file, then its bases, then the libraries in the order of their `use`.
+    pub sources: Vec<Arc<Source>>,
+    pub errors: Errors,
+    /// The names that may have been declared by what was left out, unless too much is missing to tell.
+    pub lost_names: Option<Vec<String>>,
+}
 
 /// The declarations of `source` merged over those of its bases, and every source read, `source` first.
 pub fn parse_with_bases(source: Arc<Source>, find: &mut FindBase) -> Result<(Vec<Decl>, Vec<Arc<Source>>)> {
-    let mut sources = vec![source];
+    let Gathered { decls, sources, errors, .. } = gather(source, find);
+    errors.into_result()?;
+    Ok((decls, sources))
+}
+
+/// As [`parse_with_bases`], but going on after mistakes.
+pub fn gather(source: Arc<Source>, find: &mut FindBase) -> Gathered {
+    let mut all = Gathered {
+        decls: Vec::new(),
+        sources: vec![source],
+        errors: Errors::default(),
+        lost_names: Some(Vec::new()),
+    };
     let mut layers = Vec::new();
-    let mut errors = Errors::default();
-    while let Some(source) = sources.get(layers.len()).cloned() {
-        let (mut decls, mistakes) = parse_file(&source);
-        if let Err(error) = mistakes.into_result() {
-            errors.add(error);
-        }
+    while let Some(source) = all.sources.get(layers.len()).cloned() {
+        let mut decls = all.parse(&source);
         if let Some(Decl::Extends(name)) = decls.first() {
             let base =
-                if sources.len() < limits::EXTENDS { find(&source, name) } else { Err(too_deep(name)) };
-            match base {
-                Ok(base) => sources.push(base),
-                Err(error) => errors.add(error),
-            }
+                if all.sources.len() < limits::EXTENDS { find(&source, name) } else { Err(too_deep(name)) };
+            all.include(base);
             decls.remove(0);
         }
         layers.push(decls);
     }
-    errors.into_result()?;
-    let mut merged = Vec::new();
+    let mut decls = Vec::new();
     for layer in layers.into_iter().rev() {
-        overlay(&mut merged, layer, decl_key, replace_decl);
+        overlay(&mut decls, layer, decl_key, replace_decl);
     }
-    Ok((merged, sources))
+    let usages =
+        decls.iter_mut().filter_map(|decl| if let Decl::Use(usage) = decl { Some(usage) } else { None });
+    for (number, usage) in usages.enumerate() {
+        if number == limits::EXTENDS {
+            all.include(Err(usage.library.span.error(format!("a model uses at most {number} libraries"))));
+            break;
+        }
+        let library = find(&usage.library.span.source, &usage.library);
+        all.include(library.and_then(|library| instantiate(usage, &library).map(|()| library)));
+    }
+    Gathered { decls, ..all }
+}
+
+impl Gathered {
+    fn parse(&mut self, source: &Arc<Source>) -> Vec<Decl> {
+        let mut parser = Parser::new(source);
+        let decls = parser.file();
+        let lost = parser.recovery.lost_names.take();
+        self.lost_names = self.lost_names.take().zip(lost).map(|(before, more)| [before, more].concat());
+        self.errors.note(parser.into_errors().into_result());
+        decls
+    }
+
+    fn include(&mut self, source: Result<Arc<Source>>) {
+        match self.errors.note(source) {
+            Some(source) => self.sources.push(source),
+            None => self.lost_names = None,
+        }
+    }
 }
 
 fn too_deep(base: &Name) -> Error {
@@ -75,6 +119,7 @@ fn decl_key(decl: &Decl) -> Key {
         Decl::Extends(_) | Decl::Initially(_) => return None,
         Decl::Horizon(_) => return Some(("horizon", String::new())),
         Decl::Environment(..) => return Some(("environment", String::new())),
+        Decl::Use(usage) => ("use", usage.prefix.as_ref().unwrap_or(&usage.library)),
         Decl::Param { name, .. } => ("param", name),
         Decl::Type(name, _) => ("type", name),
         Decl::Var(var) => ("var", &var.name),
@@ -92,6 +137,10 @@ fn item_key(item: &Item) -> Key {
     let (kind, name) = match item {
         Item::Observes(..) | Item::Hides(..) => return None,
         Item::Program(..) => return Some(("program", String::new())),
+        Item::On(receipt) => match &receipt.awaited {
+            Some(awaited) => ("on", &awaited.inbox),
+            None => return Some(("on receipt", String::new())),
+        },
         Item::Var(var) => ("var", &var.name),
         Item::Receives(inbox) => ("receives", &inbox.name),
         Item::Def(def) => ("def", &def.name),

@@ -2,9 +2,9 @@
 //!
 //! These are looked for only where the grammar has already failed, so they take no word from a model.
 
+use super::levels::Level;
 use super::lexer::Token;
 use super::parser::Parser;
-use super::recovery::Level;
 use crate::base::error::Error;
 
 /// Ways to write a form, what it is, and what to do instead.
@@ -23,6 +23,7 @@ const DECLARATIONS: &[Form] = &[
     (&["invariant", "assert", "property", "ltl", "ctl", "check"], "", "write `spec name: G(formula);`"),
     (&["function", "fun", "fn", "define", "predicate", "macro", "let"], "", "write `def f(k in 0..3) = expression;`"),
     (&["int _", "bool _", "nat _", "byte _"], "type before a name", "write `var x: 0..7 = 0;`"),
+    (&["library ("], "library in place of a model", "add it to a model with `use`"),
     (&["proc _ ("], "procedure with parameters", "set a variable before the call, or use a `def` for a value"),
 ];
 
@@ -50,6 +51,7 @@ const OPERATORS: &[Form] = &[
     (&["+ =", "- =", "* ="], "operator that also assigns", "write it out: `x := x + 1;`"),
     (&["+ + ;", "- - ;"], "`++` or `--`", "write it out: `x := x + 1;`"),
     (&["^"], "`^` between values", "write `xor` for exclusive or; a power is written out with `*`"),
+    (&["|"], "`|` between values", "write `or`; `|s|` is the size of a set"),
     (&["mod"], "", "the remainder is `a % b`"),
     (&["div"], "", "`a / b` divides and rounds down"),
     (&["union", "cup"], "union by that word", "write `a + b` or `a ∪ b`"),

@@ -21,9 +21,10 @@ pub const KEYWORDS: &[&str] = &[
 #[rustfmt::skip]
 pub const CONTEXTUAL_WORDS: &[&str] = &[
     // Declarations and statements.
-    "announce", "bool", "const", "kept",
+    "announce", "as", "bool", "const", "delay", "family", "forge", "halt", "kept", "library", "of", "on",
+    "receipt", "set", "use", "view",
     // Functions.
-    "abs", "arrived", "count", "left", "let", "max", "min", "odd", "old", "right", "sum",
+    "abs", "arrived", "count", "left", "let", "max", "min", "odd", "old", "right", "sum", "union",
     // Knowledge.
     "B", "C", "CB", "D", "E", "EB", "K", "Kw", "M",
     // Time.
@@ -38,7 +39,8 @@ const SYMBOLS: &[(&str, &str)] = &[
     ("¬", "not"), ("!", "not"), ("∧", "and"), ("∨", "or"), ("⇒", "implies"), ("→", "implies"),
     ("⟹", "implies"), ("⇔", "iff"), ("↔", "iff"), ("⟺", "iff"), ("⊕", "xor"), ("≠", "!="), ("≤", "<="),
     ("≥", ">="), ("≔", ":="), ("∀", "forall"), ("∃", "exists"), ("∈", "in"), ("⊤", "true"), ("⊥", "false"),
-    ("−", "-"), ("–", "-"), ("×", "*"),
+    ("−", "-"), ("–", "-"), ("×", "*"), ("∪", "+"), ("∩", "*"), ("∖", "-"), ("⊆", "<="), ("⊂", "<"),
+    ("⊇", ">="), ("⊃", ">"), ("∉", "∉"), ("∅", "∅"), ("|", "|"),
     ("=", "="), ("<", "<"), (">", ">"), ("+", "+"), ("-", "-"), ("*", "*"), ("/", "/"), ("%", "%"),
     ("^", "^"), ("(", "("), (")", ")"), ("[", "["), ("]", "]"), ("{", "{"), ("}", "}"), (",", ","),
     (";", ";"), (":", ":"), (".", "."),
@@ -201,7 +203,6 @@ impl<'a> Lexer<'a> {
         let connectives = "the connectives are `and`, `or` and `not`";
         let (error, meant) = match character {
             '&' => (error.help(connectives), Token::Mark("and")),
-            '|' => (error.help(connectives), Token::Unreadable),
             '~' => (error.help(connectives), Token::Mark("not")),
             '?' => (error.help("a conditional is written `if c then a else b`"), Token::Unreadable),
             '\'' | '′' => {

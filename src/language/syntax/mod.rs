@@ -3,6 +3,7 @@
 //! The parser goes on after a mistake, so that one error holds every mistake in a file.
 
 pub mod ast;
+mod compound;
 mod contextual;
 mod declarations;
 mod expressions;
@@ -11,7 +12,10 @@ mod format;
 #[cfg(test)]
 mod grammars;
 mod lacking;
+mod levels;
 mod lexer;
+mod library;
+mod network;
 mod operands;
 mod operators;
 pub mod outline;
@@ -24,9 +28,10 @@ pub mod walk;
 
 use std::sync::Arc;
 
-pub use extend::parse_with_bases;
+pub use extend::{Gathered, gather, parse_with_bases};
 pub use format::format;
 pub use lexer::{CONTEXTUAL_WORDS, KEYWORDS, Lexeme, Token, tokenise};
+pub use library::with_libraries;
 
 use crate::base::error::{Errors, Result, Source};
 

@@ -14,6 +14,8 @@ impl Parser {
         let kind = match self.peek(0).clone() {
             Token::Mark("(") => return self.parenthesised(),
             Token::Mark("[") => self.test()?,
+            Token::Mark("{") if !self.sees_block() => self.braced_value()?,
+            Token::Mark("|") => self.size()?,
             Token::Mark("exists") => self.quantified(Quantifier::Exists)?,
             Token::Mark("forall") => self.quantified(Quantifier::Forall)?,
             Token::Mark("any") => ExprKind::Any(self.alternatives()?),
@@ -29,6 +31,7 @@ impl Parser {
             Token::Int(value) => ExprKind::Int(*value),
             Token::Mark("true") => ExprKind::Bool(true),
             Token::Mark("false") => ExprKind::Bool(false),
+            Token::Mark("∅") => ExprKind::Set(Vec::new()),
             Token::Mark("time") => ExprKind::Time,
             Token::Mark("*") if self.sees_at(1, "]") => ExprKind::Every,
             Token::Mark("others") => ExprKind::Others,
@@ -56,6 +59,9 @@ impl Parser {
         }
         if let Some(op) = self.sees_fold() {
             return self.fold(op);
+        }
+        if self.sees_union() {
+            return self.union();
         }
         if self.sees_let_at(0) {
             return self.naming();
@@ -147,7 +153,7 @@ impl Parser {
                 BinderRange::Except(parser.sum()?)
             } else {
                 parser.expect("in").map_err(|e| e.help("give the range, as in `j in p` or `j != i`"))?;
-                BinderRange::In(parser.domain()?)
+                BinderRange::In(parser.range_of_binder()?)
             };
             Ok(Binder { name, range, filter: parser.after("where", Self::expr)? })
         })
@@ -184,7 +190,9 @@ impl Parser {
         if !self.eat("(") {
             return Ok(Alternatives::OfType);
         }
-        if self.sees_binder_before(0, "where") {
+        // `any(k in 1..3)` is a choice of one formula, as it always was. A name or a set after `in` is a range.
+        let is_over_set = self.sees_at(1, "in") && !self.sees_binder_before(0, "..");
+        if self.sees_binder_before(0, "where") || (is_over_set && !self.sees_binder_before(0, ",")) {
             let binder = self.binder()?;
             self.expect(")")?;
             return Ok(Alternatives::Such(Box::new(binder)));
@@ -202,6 +210,15 @@ impl Parser {
     fn test(&mut self) -> Result<ExprKind> {
         let hint = "a test is a label and a formula in square brackets: `[ready: K[i](done)]`";
         self.advance();
+        if matches!(self.peek(0), Token::Int(_)) || self.sees_at(1, ",") {
+            let error = self.here().error("a list in square brackets stands only in a `const`");
+            return Err(
+                error.help("give an array its values by its index, as in `var a[k in 1..3]: 0..9 = 2 * k;`")
+            );
+        }
+        if let Some(error) = self.lacking_here() {
+            return Err(error);
+        }
         let label = self.name().map_err(|error| error.help(hint))?;
         let indices = self.bracketed(Self::name)?;
         self.expect(":").map_err(|error| error.help(hint))?;

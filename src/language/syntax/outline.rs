@@ -88,7 +88,8 @@ fn passages(text: &str, mut lexemes: &[Lexeme]) -> Vec<Passage> {
 /// The position of the last token of the passage with which `lexemes` start.
 fn end_of_passage(lexemes: &[Lexeme]) -> Option<usize> {
     let keyword = &lexemes.first()?.token;
-    let ends_with_block = matches!(keyword, Token::Mark("environment" | "program" | "proc"));
+    let ends_with_block = matches!(keyword, Token::Mark("environment" | "program" | "proc"))
+        || matches!(keyword, Token::Name(word) if word == "on");
     let mut depth = 0;
     lexemes.iter().position(|lexeme| match lexeme.token {
         Token::Mark("{") => {

@@ -5,8 +5,8 @@
 use std::sync::Arc;
 
 use super::ast::Name;
+use super::levels::{Level, Recovery};
 use super::lexer::{CONTEXTUAL_WORDS, KEYWORDS, Lexeme, Token, tokenise};
-use super::recovery::{Level, Recovery};
 use crate::base::error::{Error, Errors, Result, Source, Span};
 use crate::base::limits;
 

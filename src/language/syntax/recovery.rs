@@ -4,50 +4,10 @@
 //! starts, and reads the blocks on the way for mistakes of their own. Layout is read only after a mistake, so it
 //! never changes the meaning of a correct file.
 
+use super::levels::Level;
 use super::lexer::Token;
 use super::parser::Parser;
-use crate::base::error::{Error, Errors, Result, Span};
-
-/// What a sequence in the grammar is made of.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Level {
-    Declarations,
-    Items,
-    Statements,
-}
-
-impl Level {
-    /// The keywords with which a part at this level can start.
-    #[rustfmt::skip]
-    pub fn openers(self) -> &'static [&'static str] {
-        match self {
-            Level::Declarations => &[
-                "agent", "agents", "const", "def", "environment", "extends", "goal", "group", "horizon", "initially",
-                "param", "spec", "type", "var",
-            ],
-            Level::Items => &["def", "hides", "observes", "proc", "program", "receives", "var"],
-            Level::Statements => &["break", "choose", "drop", "for", "if", "maybe", "send", "wait", "while"],
-        }
-    }
-}
-
-/// The mistakes so far, and what is needed to tell a new one from the echo of an old one.
-pub struct Recovery {
-    errors: Errors,
-    /// The token at which the last mistake was seen. A second one there is an echo.
-    failed_at: Option<usize>,
-    /// Where the parser went on after a part whose very first token was wrong. A stray `}` makes a run of those.
-    lost_until: Option<usize>,
-    /// The first `{` whose `}` is indented less than it is. If a `}` is missing, it is most likely this one's.
-    suspect: Option<Span>,
-}
-
-impl Recovery {
-    /// Starts with the mistakes that the lexer found.
-    pub fn new(errors: Errors) -> Recovery {
-        Recovery { errors, failed_at: None, lost_until: None, suspect: None }
-    }
-}
+use crate::base::error::{Error, Errors, Result};
 
 impl Parser {
     /// Every mistake that was found.
@@ -86,6 +46,7 @@ impl Parser {
     }
 
     fn skip_to_end(&mut self) {
+        self.recovery.lost_names = None;
         self.at = self.lexemes.len() - 1;
         self.recovery.failed_at = Some(self.at);
     }
@@ -102,12 +63,34 @@ impl Parser {
             self.report(self.lacking_part(start, level).unwrap_or(error));
         }
         self.skip_part(start, level);
+        if level != Level::Statements {
+            self.lose(start, is_lost);
+        }
         self.recovery.lost_until = is_lost.then_some(self.at);
-        if self.is_at_end() {
+        if self.is_at_end() && level != Level::Declarations {
             // The `}` that enclosing blocks now lack may be among what was skipped.
             self.skip_to_end();
         }
         None
+    }
+
+    /// Notes the names in the part from `start` to here, which is left out.
+    fn lose(&mut self, start: usize, is_lost: bool) {
+        let part = &self.lexemes[start..self.at.max(start + 1)];
+        // Without its base, its library or its place, a part says too little of what the rest means.
+        if is_lost
+            || self.opens(start, Level::Statements)
+            || matches!(part[0].span.text().as_str(), "extends" | "use")
+        {
+            self.recovery.lost_names = None;
+        }
+        let names = part.iter().filter_map(|lexeme| match &lexeme.token {
+            Token::Name(name) => Some(name.clone()),
+            _ => None,
+        });
+        if let Some(lost) = &mut self.recovery.lost_names {
+            lost.extend(names);
+        }
     }
 
     /// Any number of parts between braces.
@@ -140,13 +123,23 @@ impl Parser {
         if !has_left && !self.is_at_end() {
             return false;
         }
+        self.recovery.lost_names = None;
         let unclosed = self.recovery.suspect.take().unwrap_or(opening.span.clone());
         self.report(unclosed.error("this `{` is never closed").help("add the missing `}`"));
         true
     }
 
     fn opens(&self, position: usize, level: Level) -> bool {
-        matches!(self.lexemes[position].token, Token::Mark(word) if level.openers().contains(&word))
+        match &self.lexemes[position].token {
+            Token::Mark(word) => level.openers().contains(word),
+            // A word that is not reserved opens a part only if a name follows.
+            Token::Name(word) => {
+                let following = self.lexemes.get(position + 1).map(|next| &next.token);
+                level.openers().contains(&word.as_str())
+                    && matches!(following, Some(Token::Name(_) | Token::Quoted(_)))
+            }
+            _ => false,
+        }
     }
 
     /// Moves past the rest of the part that began at `start`, taking at least one token of it.
@@ -184,7 +177,7 @@ impl Parser {
     }
 
     /// Whether a `{` comes next that holds statements or items, and not values.
-    fn sees_block(&self) -> bool {
+    pub fn sees_block(&self) -> bool {
         let is_telling = |token: &&Token| matches!(token, Token::Mark("{" | "}" | ";" | ":=") | Token::End);
         let mut inside = (1..).map(|ahead| self.peek(ahead));
         self.sees("{") && inside.find(is_telling) != Some(&Token::Mark("}"))

@@ -1,9 +1,9 @@
 //! The grammar of programs.
 
 use super::ast::{Block, ExprKind, Recipients, Stmt, StmtKind};
+use super::levels::Level;
 use super::lexer::Token;
 use super::parser::Parser;
-use super::recovery::Level;
 use crate::base::error::Result;
 
 impl Parser {
@@ -45,7 +45,9 @@ impl Parser {
 
     /// A statement that holds no other, without its `;`.
     fn simple_stmt(&mut self) -> Result<StmtKind> {
-        if self.eat("break") {
+        if let Some(failure) = self.failure()? {
+            Ok(failure)
+        } else if self.eat("break") {
             Ok(StmtKind::Break)
         } else if self.eat("wait") {
             let is_counted = matches!(self.peek(0), Token::Int(_) | Token::Name(_) | Token::Mark("("));

@@ -3,8 +3,8 @@
 //! Every match here is exhaustive, so a new construct does not compile until its parts are listed.
 
 use super::ast::{
-    Alternatives, Binder, BinderRange, Decl, Def, Domain, Expr, ExprKind, GroupPart, Item, Recipients, Stmt,
-    StmtKind, VarDecl,
+    Alternatives, Binder, BinderRange, Decl, Def, Domain, Ends, Expr, ExprKind, GroupPart, Item, Recipients,
+    Stmt, StmtKind, VarDecl,
 };
 
 /// Any node of a syntax tree.
@@ -33,6 +33,11 @@ impl<'a> Node<'a> {
                 BinderRange::Except(other) => parts.exprs([other]).exprs(filter),
             },
             Node::Domain(Domain::Range(lo, hi)) => parts.boxed([lo, hi]),
+            Node::Domain(Domain::Set(_, element)) => parts.domains([&**element]),
+            Node::Domain(Domain::Record(_, fields)) => {
+                parts.domains(fields.iter().flat_map(|field| field.dims.iter().chain([&field.domain])))
+            }
+            Node::Domain(Domain::Elements(set)) => parts.boxed([set]),
             Node::Domain(Domain::Named(_) | Domain::Symbols(..)) => &mut parts,
             Node::Group(GroupPart::Whole(expr)) => parts.exprs([expr]),
             Node::Group(GroupPart::Where(expr, condition)) => parts.exprs([expr, condition]),
@@ -63,6 +68,8 @@ impl<'a> Parts<'a> {
     fn of_decl(&mut self, decl: &'a Decl) -> &mut Self {
         match decl {
             Decl::Extends(_) => self,
+            // The library's declarations are in another file.
+            Decl::Use(usage) => self.exprs(&usage.arguments),
             Decl::Param { default, condition, .. } => self.exprs([default]).exprs(condition),
             Decl::Horizon(expr) | Decl::Initially(expr) | Decl::Spec(_, expr) => self.exprs([expr]),
             Decl::Type(_, domain) => self.domains([domain]),
@@ -80,7 +87,15 @@ impl<'a> Parts<'a> {
     fn of_item(&mut self, item: &'a Item) -> &mut Self {
         match item {
             Item::Var(var) => self.of_var(var),
-            Item::Receives(inbox) => self.domains(&inbox.dims).domains(&inbox.domain).exprs(&inbox.empty),
+            Item::Receives(inbox) => {
+                let delay = inbox
+                    .delay
+                    .as_deref()
+                    .into_iter()
+                    .flat_map(|(least, most)| [least].into_iter().chain(most));
+                self.domains(&inbox.dims).domains(&inbox.domain).exprs(&inbox.empty).exprs(delay)
+            }
+            Item::On(receipt) => self.stmts(&receipt.body),
             Item::Observes(patterns, binder, condition) => {
                 self.exprs(patterns).binders(binder.as_deref()).exprs(condition)
             }
@@ -106,7 +121,13 @@ impl<'a> Parts<'a> {
                 Recipients::Named(recipient) => self.exprs(content).exprs([recipient]),
                 Recipients::All | Recipients::Others => self.exprs(content),
             },
-            StmtKind::Drop(expr) | StmtKind::Announce(expr) => self.exprs([expr]),
+            StmtKind::Drop(expr) | StmtKind::Announce(expr) | StmtKind::Halt(expr) => self.exprs([expr]),
+            StmtKind::Link { from, to, .. } => {
+                self.exprs([from, to].into_iter().filter_map(|ends| match ends {
+                    Ends::Named(named) => Some(named),
+                    Ends::All | Ends::Any => None,
+                }))
+            }
             StmtKind::If(condition, then, otherwise) => self.exprs([condition]).stmts(then).stmts(otherwise),
             StmtKind::While(condition, body) => self.exprs([condition]).stmts(body),
             StmtKind::For(binder, body) => self.binders([&**binder]).stmts(body),
@@ -124,6 +145,9 @@ impl<'a> Parts<'a> {
             Index(a, b) | Next(a, b) | Implies(a, b) | Iff(a, b) | Xor(a, b) => self.boxed([a, b]),
             Compare(_, a, b) | Arith(_, a, b) | Any(Alternatives::Range(a, b)) => self.boxed([a, b]),
             Ago(a, b) | Since(a, b) | In(a, b) | Let(_, a, b) => self.boxed([a, b]),
+            Size(set) => self.boxed([set]),
+            Record(fields) => self.exprs(fields.iter().map(|(_, value)| value)),
+            SetWhere(binder, body) | Union(binder, body) => self.binders([&**binder]).boxed([body]),
             Set(all) | List(all) => self.exprs(all),
             Any(Alternatives::Such(binder)) => self.binders([&**binder]),
             KnowsValues(group, values) => self.add(group, Node::Group).exprs(values),

@@ -5,7 +5,7 @@
 
 use crate::language::syntax::ast::{
     Alternatives, Arith, Binder, BinderRange, Comparison, Decl, Domain, ExprKind, GroupPart, InboxDecl, Item,
-    Modality, Quantifier, Recipients, StmtKind,
+    LinkFault, Modality, Quantifier, Receipt, Recipients, StmtKind,
 };
 use crate::language::syntax::walk::Node;
 
@@ -81,6 +81,10 @@ samples!(EXPRESSIONS, of_expression, ExprKind, {
     ExprKind::Any(Alternatives::OfType) => "any and flag",
     ExprKind::Any(Alternatives::Listed(_)) => "any(false, true)",
     ExprKind::Any(Alternatives::Range(..)) => "any(0..1) == 1",
+    ExprKind::SetWhere(..) => "|{z in p: flag}| == 1",
+    ExprKind::Union(..) => "1 in union(z in p: {n})",
+    ExprKind::Size(_) => "|p| == 1",
+    ExprKind::Record(_) => "{a: n, b: flag} == {a: 1, b: true}",
     ExprKind::Every => "row[*]",
     ExprKind::Others => "p[others].x",
     ExprKind::Arith(Arith::Min, ..) => "min(n, 1) == 2",
@@ -105,6 +109,9 @@ samples!(STATEMENTS, of_statement, StmtKind, {
     StmtKind::Send { to: Recipients::Named(_), .. } => "send go to p[1];",
     StmtKind::Drop(_) => "drop c.m[1];",
     StmtKind::Announce(_) => "announce g;",
+    StmtKind::Link { fault: LinkFault::Drop, .. } => "drop from p to any;",
+    StmtKind::Link { fault: LinkFault::Forge, .. } => "forge from p to c;",
+    StmtKind::Halt(_) => "halt c;",
     StmtKind::If(..) => "if g { }",
     StmtKind::While(..) => "while g { wait; }",
     StmtKind::For(..) => "for z in p { }",
@@ -123,6 +130,7 @@ samples!(OTHERS, of_other, Node, {
     Node::Decl(Decl::Param { is_size: true, .. }) => "agents",
     Node::Decl(Decl::Param { condition: None, .. }) => "param",
     Node::Decl(Decl::Param { condition: Some(_), .. }) => "param .. where",
+    Node::Decl(Decl::Use(_)) => "use",
     Node::Decl(Decl::Horizon(_)) => "horizon",
     Node::Decl(Decl::Type(..)) => "type",
     Node::Decl(Decl::Var(var)) if var.dims.iter().any(|(index, _)| index.is_some()) => "var a[j in ..]",
@@ -140,6 +148,9 @@ samples!(OTHERS, of_other, Node, {
     Node::Decl(Decl::Goal { from: None, .. }) => "goal",
     Node::Decl(Decl::Goal { from: Some(_), .. }) => "goal .. from",
     Node::Item(Item::Var(_)) => "an agent's var",
+    Node::Item(Item::On(Receipt { awaited: None, .. })) => "on receipt",
+    Node::Item(Item::On(_)) => "on m",
+    Node::Item(Item::Receives(InboxDecl { delay: Some(_), .. })) => "receives .. delay",
     Node::Item(Item::Receives(InboxDecl { empty: Some(_), .. })) => "receives .. = ..",
     Node::Item(Item::Receives(InboxDecl { dims, .. })) if dims.len() > 1 => "receives an array",
     Node::Item(Item::Receives(InboxDecl { domain: None, .. })) => "receives a signal",
@@ -158,6 +169,9 @@ samples!(OTHERS, of_other, Node, {
     Node::Binder(Binder { range: BinderRange::In(_), .. }) => "j in ..",
     Node::Binder(Binder { range: BinderRange::Except(_), .. }) => "j != ..",
     Node::Domain(Domain::Named(_)) => "a named type",
+    Node::Domain(Domain::Set(..)) => "a set type",
+    Node::Domain(Domain::Record(..)) => "a record type",
+    Node::Domain(Domain::Elements(_)) => "a set as a range",
     Node::Domain(Domain::Range(..)) => "a range",
     Node::Domain(Domain::Symbols(..)) => "an enumeration",
     Node::Group(GroupPart::Whole(_)) => "an agent in a group",

@@ -85,7 +85,7 @@ fn values(draft: &Draft, binder: &Binder) -> Vec<String> {
             _ => "0 1 2",
         },
         BinderRange::In(Domain::Symbols(..)) => "red green blue",
-        BinderRange::In(Domain::Range(..)) => "0 1 2",
+        BinderRange::In(_) => "0 1 2",
     };
     listed.split(' ').map(str::to_owned).collect()
 }

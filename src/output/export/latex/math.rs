@@ -160,6 +160,26 @@ impl Writer {
             ExprKind::Arith(op, a, b) => self.between(a, op.symbol(), b, [Grip::Sum, Grip::Product]),
             ExprKind::In(value, set) => self.between(value, "\\in", set, [Grip::Sum; 2]),
             ExprKind::Set(listed) => self.listed(["\\{", "\\}"], listed),
+            ExprKind::SetWhere(binder, condition) => {
+                self.set(["\\{", "\\}"], binder, |writer| match &binder.filter {
+                    Some(filter) => writer.between(filter, "\\land", condition, [Grip::Relation; 2]),
+                    None => writer.expr(condition, Grip::Loose),
+                })
+            }
+            ExprKind::Union(binder, set) => {
+                self.atom("\\bigcup", 12.0);
+                self.ranged(binder, set);
+            }
+            ExprKind::Size(set) => {
+                self.enclosed(["\\lvert{}", "\\rvert"], |writer| writer.expr(set, Grip::Loose))
+            }
+            ExprKind::Record(fields) => self.enclosed(["\\langle{}", "\\rangle"], |writer| {
+                writer.list(fields, |writer, (name, value)| {
+                    writer.name(&name.text);
+                    writer.infix(":", 8.0, false);
+                    writer.expr(value, Grip::Loose);
+                });
+            }),
             ExprKind::If(condition, a, b) => self.clauses(&[("if", condition), ("then", a), ("else", b)]),
             ExprKind::Let(name, value, body) => {
                 self.keyword("let");
@@ -225,6 +245,11 @@ impl Writer {
             Arith::Add => self.atom("\\sum", 12.0),
             _ => self.word(op.symbol()),
         }
+        self.ranged(binder, body);
+    }
+
+    /// What follows a large operator: its range below, and its body in brackets.
+    fn ranged(&mut self, binder: &Binder, body: &Expr) {
         self.subscript(|writer| {
             writer.range(binder);
             if let Some(filter) = &binder.filter {
@@ -303,6 +328,11 @@ impl Writer {
         );
         match &binder.range {
             BinderRange::Except(other) => self.expr(other, Grip::Sum),
+            BinderRange::In(Domain::Elements(set)) => self.expr(set, Grip::Sum),
+            // No index ranges over these.
+            BinderRange::In(domain @ (Domain::Set(..) | Domain::Record(..))) => {
+                self.line.push_name(&domain.span().text())
+            }
             BinderRange::In(Domain::Named(name)) => self.name(&name.text),
             BinderRange::In(Domain::Range(lo, hi)) => self.between(lo, "..", hi, [Grip::Sum; 2]),
             BinderRange::In(Domain::Symbols(_, symbols)) => self.enclosed(["\\{", "\\}"], |writer| {

@@ -52,6 +52,7 @@ pub fn program(synthesis: &Synthesis) -> Result<String> {
             }
             Decl::Def(def) if routines.has_test(&def.name.text, false) => continue,
             Decl::Extends(_) => continue,
+            Decl::Use(usage) => &usage.library.span,
             Decl::Param { name, .. } | Decl::Type(name, _) | Decl::Group(name, _) => &name.span,
             Decl::Spec(name, _) | Decl::Goal { name, .. } => &name.span,
             Decl::Horizon(value) | Decl::Initially(value) => &value.span,
@@ -68,7 +69,7 @@ pub fn program(synthesis: &Synthesis) -> Result<String> {
         text += &commented(passage, "", &code);
     }
     let text = text.replace("\r\n", "\n") + "\n";
-    load_again(&text, model)?;
+    load_again(&text, model, decls)?;
     Ok(text)
 }
 
@@ -139,6 +140,7 @@ fn agent_text(synthesis: &Synthesis, sources: &Sources, id: AgentId, agent: &Age
             },
             Item::Def(def) if rewriter.routines.has_test(&def.name.text, true) => continue,
             Item::Def(def) => (Some(&def.name.span), None),
+            Item::On(receipt) => (Some(&receipt.span), None),
             Item::Var(var) => (Some(&var.name.span), None),
             Item::Receives(inbox) => (Some(&inbox.name.span), None),
             Item::Observes(patterns, ..) => (patterns.first().map(|first| &first.span), None),
@@ -152,9 +154,12 @@ fn agent_text(synthesis: &Synthesis, sources: &Sources, id: AgentId, agent: &Age
 }
 
 /// A program that does not load, still has a test, or makes other choices is never handed out.
-fn load_again(text: &str, original: &Model) -> Result<()> {
+fn load_again(text: &str, original: &Model, decls: &[Decl]) -> Result<()> {
+    // It extends nothing, but uses the same libraries, which are the last of the sources.
+    let uses = decls.iter().filter(|decl| matches!(decl, Decl::Use(_))).count();
+    let mut libraries = original.sources[original.sources.len() - uses..].iter().cloned();
     let loaded = parse_with_bases(Source::new("the exported program", text), &mut |_, base| {
-        Err(base.span.error("it is not self-contained"))
+        libraries.next().ok_or_else(|| base.span.error("it is not self-contained"))
     });
     let settings = Settings { semantics: original.semantics, ..Settings::default() };
     let choices = |model: &Model| {

@@ -232,7 +232,10 @@ impl<'a> Rewriter<'a> {
                 let inner = self.with_index(name, scope, edits);
                 return self.expr(body, &inner, edits);
             }
-            ExprKind::Over(_, binder, body) | ExprKind::Fold(_, binder, body) => {
+            ExprKind::Over(_, binder, body)
+            | ExprKind::Fold(_, binder, body)
+            | ExprKind::SetWhere(binder, body)
+            | ExprKind::Union(binder, body) => {
                 let inner = self.bind(binder, scope, edits)?;
                 return self.expr(body, &inner, edits);
             }

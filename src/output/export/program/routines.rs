@@ -99,13 +99,14 @@ impl<'a> Routines<'a> {
 pub fn parts(expr: &Expr) -> Vec<&Expr> {
     use ExprKind::*;
     match &expr.kind {
-        Field(a, _) | Not(a) | Negate(a) => vec![a],
+        Field(a, _) | Not(a) | Negate(a) | Size(a) => vec![a],
+        Record(fields) => fields.iter().map(|(_, value)| value).collect(),
         Index(a, b) | Implies(a, b) | Iff(a, b) | Xor(a, b) | Compare(_, a, b) | Arith(_, a, b) => vec![a, b],
         Any(Alternatives::Range(a, b)) | In(a, b) | Let(_, a, b) => vec![a, b],
         Any(Alternatives::Such(binder)) => range(binder).into_iter().chain(&binder.filter).collect(),
         Within(a, b, c) | If(a, b, c) => vec![a, b, c],
         Call(_, all) | Set(all) | And(all) | Or(all) | Any(Alternatives::Listed(all)) => all.iter().collect(),
-        Over(_, binder, body) | Fold(_, binder, body) => {
+        Over(_, binder, body) | Fold(_, binder, body) | SetWhere(binder, body) | Union(binder, body) => {
             range(binder).into_iter().chain(&binder.filter).chain([&**body]).collect()
         }
         _ => Vec::new(),
@@ -117,6 +118,7 @@ pub fn range(binder: &Binder) -> Vec<&Expr> {
     match &binder.range {
         BinderRange::Except(other) => vec![other],
         BinderRange::In(Domain::Range(lo, hi)) => vec![lo, hi],
+        BinderRange::In(Domain::Elements(set)) => vec![set],
         BinderRange::In(_) => Vec::new(),
     }
 }
@@ -152,6 +154,8 @@ pub fn contents(stmt: &Stmt) -> Contents<'_> {
             Contents { exprs: Vec::new(), blocks }
         }
         StmtKind::Drop(_)
+        | StmtKind::Link { .. }
+        | StmtKind::Halt(_)
         | StmtKind::Announce(_)
         | StmtKind::Wait(_)
         | StmtKind::Break

@@ -1,0 +1,87 @@
+//! Checks what is left once all that moves is known: the formulas of a file, and the definitions that nothing uses.
+
+use super::announcements::unless_it_ends;
+use super::scope::{Additions, Checker, Context, Meaning, Names};
+use crate::base::error::{Error, Errors, Result, both};
+use crate::base::limits;
+use crate::language::model::{AgentId, Expr, Goal, Model, Spec, Time};
+use crate::language::syntax::ast::{self, Decl};
+
+/// `value` as a time. `what` names it in the error if it is none.
+pub fn time(value: i64, what: &str) -> Result<Time> {
+    let within = u32::try_from(value).ok().filter(|&value| value <= limits::HORIZON);
+    within.map(Time).ok_or_else(|| {
+        Error::input(format!("{what} is {value}, but times run from 0 to {}", limits::HORIZON))
+    })
+}
+
+impl Checker<'_> {
+    /// A time that the source gives.
+    pub fn moment(&mut self, tree: &ast::Expr) -> Result<Time> {
+        time(self.integer(tree)?.into(), "this").map_err(|error| error.at(&tree.span))
+    }
+
+    fn formula_in(&mut self, context: Context, tree: &ast::Expr) -> Result<Expr> {
+        self.within(context, |checker| checker.condition(tree))
+    }
+}
+
+/// Gives the model its initial conditions, specifications and goals. The additions hold the mistakes in them.
+pub fn check_formulas(model: &mut Model, names: &Names, decls: &[Decl]) -> Additions {
+    let mut initially = Vec::new();
+    let mut specs = Vec::new();
+    let mut goals = Vec::new();
+    let mut checker = Checker::new(model, names, Context::Spec);
+    for decl in decls {
+        let outcome = match decl {
+            Decl::Initially(tree) => checker
+                .formula_in(Context::Initially, tree)
+                .map(|formula| initially.push((formula, tree.span.clone()))),
+            Decl::Spec(name, tree) => checker.formula_in(Context::Spec, tree).map(|formula| {
+                let formula = unless_it_ends(model, formula);
+                specs.push(Spec { name: name.text.clone(), formula, span: tree.span.clone() });
+            }),
+            Decl::Goal { name, from, formula: tree } => {
+                let from = from.as_ref().map_or(Ok(Time(0)), |from| checker.moment(from));
+                both(from, checker.formula_in(Context::Goal, tree)).map(|(from, formula)| {
+                    goals.push(Goal { name: name.text.clone(), from, formula, span: tree.span.clone() });
+                })
+            }
+            _ => Ok(()),
+        };
+        checker.added.errors.note(outcome);
+    }
+    let added = checker.added;
+    model.initially = initially;
+    model.specs = specs;
+    model.goals = goals;
+    added
+}
+
+/// Definitions and procedures are checked where they are used, so a slip in an unused one needs a look of its own.
+pub fn check_unused(model: &Model, names: &Names, errors: &mut Errors) {
+    let own = model.agent_ids().map(|id| (Some(id), &names.own[id.0]));
+    for (agent, scope) in [(None, &names.global)].into_iter().chain(own) {
+        let checker = |context| {
+            let mut checker = Checker::new(model, names, context);
+            checker.enter(agent, agent.map_or(&[], |id| model[id].me.as_slice()));
+            // A definition outside the agents may hold a test for whichever of them uses it.
+            checker.actor = agent.or(Some(AgentId(0)));
+            checker
+        };
+        for (_, meaning) in scope.iter().filter(|(name, _)| !names.is_used(name)) {
+            errors.note(match meaning {
+                Meaning::Def(def) => {
+                    let try_in = |context| checker(context).definition(&def.params, &def.body);
+                    try_in(Context::Program).or_else(|_| try_in(Context::Spec))
+                }
+                Meaning::Proc(proc) => {
+                    let mut checker = checker(Context::Program);
+                    checker.block(&proc.body, false).and_then(|_| checker.added.errors.into_result())
+                }
+                Meaning::Shape(domain) => checker(Context::Constant).shape(domain).map(drop),
+                _ => Ok(()),
+            });
+        }
+    }
+}
