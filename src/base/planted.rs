@@ -35,6 +35,12 @@ pub enum Planted {
     ReceiptAfterHalt,
     /// A view that is passed on lacks what its members observed.
     ViewWithoutInputs,
+    /// Outcomes of different states are merged as if they were of one.
+    MergedAcrossFans,
+    /// A node that is in views of both kinds is left whole.
+    UnsplitNode,
+    /// The first node of each view is overlooked.
+    OverlookedNode,
 }
 
 #[cfg(not(test))]

@@ -2,3 +2,5 @@
 
 pub mod sat;
 pub mod seam;
+#[allow(dead_code, unused_imports)]
+pub mod states;

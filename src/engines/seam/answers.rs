@@ -25,6 +25,11 @@ impl Answer {
     pub fn used(&self) -> &Expr {
         self.installed.as_ref().unwrap_or(self.exact.predicate())
     }
+
+    /// Whether there is no predicate to evaluate, so that a script must give the test's value.
+    pub fn needs_script(&self) -> bool {
+        self.installed.is_none() && self.exact.is_by_definition()
+    }
 }
 
 /// A run on which a value or an index leaves its range, or two writes conflict.
@@ -58,7 +63,10 @@ impl Answers {
 
     /// The run that a script stands for, up to `last`, as the reference makes it.
     pub fn follow(&self, model: &Model, script: &Script, last: Time) -> Result<Run> {
-        let used = |site: &Site| self.get(site).map(Answer::used);
+        let used = |site: &Site| {
+            let answer = self.get(site)?;
+            Some(if answer.needs_script() { script.test(site) } else { answer.used() })
+        };
         let run = Run::follow(model, &used, last, |pick| script.value(model, pick));
         if !run.is_initial(model) {
             return Err(Error::internal("a counterexample does not start in an initial state"));

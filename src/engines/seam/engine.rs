@@ -1,6 +1,7 @@
 //! An engine as synthesis and analysis see it.
 
 use super::answers::{Answer, Answers};
+use super::exact::Exact;
 use super::prover::Prover;
 use super::target::{Script, Target};
 use crate::base::error::Result;
@@ -74,12 +75,21 @@ pub struct Until {
 pub trait Settler {
     /// The answer at a site, or `None` if no run reaches it. Each site is visited once.
     fn settle(&mut self, site: &Site, visit: &mut dyn Visit) -> Result<Option<Answer>>;
+
+    /// The engine turns to something that may take long.
+    fn working_on(&mut self, _what: &str) {}
 }
 
 /// A site that an engine has come to. A settler that has the answer by symmetry need not open it.
 pub trait Visit {
     /// The means to settle the site, unless no run reaches it.
     fn open(&mut self) -> Result<Option<Opened<'_>>>;
+
+    /// The test as its own answer, if some run reaches it and the engine can go on without a predicate.
+    #[allow(dead_code)]
+    fn by_definition(&mut self) -> Option<Exact> {
+        None
+    }
 }
 
 /// A site under work.

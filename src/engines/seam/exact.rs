@@ -10,11 +10,21 @@ use crate::language::model::Expr;
 pub struct Exact {
     predicate: Arc<Expr>,
     target: Target,
+    is_by_definition: bool,
 }
 
 impl Exact {
     pub(in crate::engines) fn new(predicate: Expr, target: Target) -> Exact {
-        Exact { predicate: Arc::new(predicate), target }
+        Exact { predicate: Arc::new(predicate), target, is_by_definition: false }
+    }
+
+    pub(in crate::engines) fn by_definition(test: Expr, target: Target) -> Exact {
+        Exact { is_by_definition: true, ..Exact::new(test, target) }
+    }
+
+    /// Whether the "predicate" is the test's own formula, which one run cannot evaluate.
+    pub fn is_by_definition(&self) -> bool {
+        self.is_by_definition
     }
 
     pub fn predicate(&self) -> &Arc<Expr> {

@@ -1,6 +1,6 @@
 //! The words in which an engine and the learner speak: points, targets, runs and views.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
 use crate::language::model::{
@@ -63,21 +63,41 @@ pub fn knowledge_tested(formula: &Expr) -> Option<(&Arc<Knows>, bool)> {
 
 /// A run, as the choices that make it. A choice that is not listed takes its first option.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
-pub struct Script(BTreeMap<Pick, Value>);
+pub struct Script {
+    choices: BTreeMap<Pick, Value>,
+    /// Of the sites that have no predicate, those whose tests are true on this run.
+    true_tests: BTreeSet<Site>,
+}
 
 impl Script {
     pub fn value(&self, model: &Model, pick: &Pick) -> Value {
-        self.0.get(pick).copied().unwrap_or(model[pick.choice].options[0])
+        self.choices.get(pick).copied().unwrap_or(model[pick.choice].options[0])
     }
 
     pub fn choices(&self) -> impl Iterator<Item = (&Pick, Value)> {
-        self.0.iter().map(|(pick, &value)| (pick, value))
+        self.choices.iter().map(|(pick, &value)| (pick, value))
+    }
+
+    pub(in crate::engines) fn with(mut self, choices: impl Iterator<Item = (Pick, Value)>) -> Script {
+        self.choices.extend(choices);
+        self
+    }
+
+    pub(in crate::engines) fn with_true_tests(mut self, sites: impl Iterator<Item = Site>) -> Script {
+        self.true_tests.extend(sites);
+        self
+    }
+
+    /// The value on this run of a test that has no predicate, as a constant.
+    pub(super) fn test(&self, site: &Site) -> &'static Expr {
+        static CONSTANTS: [Expr; 2] = [Expr::FALSE, Expr::TRUE];
+        &CONSTANTS[usize::from(self.true_tests.contains(site))]
     }
 }
 
 impl FromIterator<(Pick, Value)> for Script {
     fn from_iter<I: IntoIterator<Item = (Pick, Value)>>(choices: I) -> Script {
-        Script(choices.into_iter().collect())
+        Script::default().with(choices.into_iter())
     }
 }
 

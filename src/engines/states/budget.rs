@@ -1,0 +1,128 @@
+//! Counts the engine's work and memory, and stops it at a limit.
+//!
+//! Both are counts that depend on the model alone, never on the clock or the number of cores.
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU32, AtomicU64, AtomicUsize, Ordering::Relaxed};
+
+use crate::base::effort::Effort;
+use crate::base::error::{Error, Result};
+use crate::engines::states::tuning as limits;
+use crate::engines::states::tuning::ROW_WORK;
+
+/// Stands for no limit on work, and for a need that no work would meet.
+pub const ENDLESS: u64 = u64::MAX;
+
+/// A unit of work is about one operation on a machine word.
+pub struct Budget {
+    effort: Arc<Effort>,
+    allowed_work: AtomicU64,
+    spent_work: AtomicU64,
+    /// What the states and views take that are kept from one step to the next.
+    resident_bytes: AtomicUsize,
+    /// How many more layers will be made, as far as is known.
+    layers_ahead: AtomicU32,
+    /// See [`Budget::need`]. It is 0 until the budget runs out.
+    need: AtomicU64,
+}
+
+impl Budget {
+    /// A budget with the cap on memory, and no limit on work.
+    pub fn new(effort: Arc<Effort>) -> Budget {
+        Budget {
+            effort,
+            allowed_work: AtomicU64::new(ENDLESS),
+            spent_work: AtomicU64::new(0),
+            resident_bytes: AtomicUsize::new(0),
+            layers_ahead: AtomicU32::new(0),
+            need: AtomicU64::new(0),
+        }
+    }
+
+    /// Starts the count of work afresh, with this limit.
+    pub fn allow(&self, work: u64) {
+        self.allowed_work.store(work, Relaxed);
+        self.spent_work.store(0, Relaxed);
+    }
+
+    pub fn is_limited(&self) -> bool {
+        self.allowed_work.load(Relaxed) != ENDLESS
+    }
+
+    pub fn spent(&self) -> u64 {
+        self.spent_work.load(Relaxed)
+    }
+
+    /// Once the budget has run out, how much work there seemed to be at the least.
+    pub fn need(&self) -> Option<u64> {
+        Some(self.need.load(Relaxed)).filter(|&need| need > 0)
+    }
+
+    /// Counts the work on so many things, which is about to be done.
+    pub fn spend(&self, count: usize, work_each: usize) -> Result<()> {
+        let work = count as u64 * work_each as u64;
+        let total = self.spent_work.fetch_add(work, Relaxed) + work;
+        if total > self.allowed_work.load(Relaxed) {
+            return Err(self.run_out(total));
+        }
+        self.effort.check_cancelled()
+    }
+
+    /// Counts the work and the memory of telling the rows of a table apart.
+    pub fn spend_on_rows(&self, rows: usize, columns: usize) -> Result<()> {
+        self.hold(rows, 40 + columns / 8)?;
+        self.spend(rows, ROW_WORK + columns / 4)
+    }
+
+    pub fn expect_layers(&self, layers: u32) {
+        self.layers_ahead.store(layers, Relaxed);
+    }
+
+    /// Gives up at once if so much more work would be too much, with as many nodes in each layer ahead.
+    pub fn foresee_work(&self, work: f64, nodes: f64) -> Result<()> {
+        let later = nodes * f64::from(self.layers_ahead.load(Relaxed)) * ROW_WORK as f64;
+        let total = self.spent().saturating_add((work + later) as u64);
+        if total > self.allowed_work.load(Relaxed) { Err(self.run_out(total)) } else { Ok(()) }
+    }
+
+    /// Gives up at once if work is limited, and so many more bytes would be too many.
+    pub fn foresee_bytes(&self, bytes: f64) -> Result<()> {
+        if self.is_limited() { self.hold(bytes as usize, 1) } else { Ok(()) }
+    }
+
+    /// Fails if there is no room for so many things beside those that are resident.
+    pub fn hold(&self, count: usize, bytes_each: usize) -> Result<()> {
+        let total = self.resident_bytes.load(Relaxed).saturating_add(count.saturating_mul(bytes_each));
+        if total > limits::STATES_BYTES { Err(self.run_out(ENDLESS)) } else { Ok(()) }
+    }
+
+    pub fn set_resident(&self, bytes: usize) -> Result<()> {
+        self.resident_bytes.store(bytes, Relaxed);
+        self.hold(0, 0)
+    }
+
+    /// Work is limited only while another engine stands by, so only the cap on memory is ever shown.
+    fn run_out(&self, need: u64) -> Error {
+        self.need.store(need, Relaxed);
+        let megabytes = limits::STATES_BYTES >> 20;
+        Error::limit(format!("the states and views take more than {megabytes} MB"))
+            .help("use fewer agents, smaller ranges or a shorter horizon, or try `--engine sat`")
+    }
+
+    /// Does independent pieces of work on the host's cores, with results in the order of the pieces.
+    pub fn in_parallel<P: Send, R: Send>(
+        &self,
+        pieces: Vec<P>,
+        work: impl Fn(P) -> Result<R> + Sync,
+    ) -> Result<Vec<R>> {
+        if pieces.len() < 2 {
+            return pieces.into_iter().map(work).collect();
+        }
+        let results = self.effort.in_parallel(pieces, work);
+        if self.need().is_some() {
+            // Which piece ran out first, and of what, depends on the cores. Nothing later may.
+            self.need.store(self.allowed_work.load(Relaxed), Relaxed);
+        }
+        results.into_iter().collect()
+    }
+}

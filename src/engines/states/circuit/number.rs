@@ -1,0 +1,286 @@
+//! Integers as wires, in binary, each with bounds that fix how many digits it needs.
+
+use smallvec::SmallVec;
+
+use super::gates::{Choice, Circuit, Gate, Wire};
+use crate::engines::states::table::{Column, Values, width_of};
+use crate::language::model::{Arith, Comparison, Pick};
+
+/// No value of a checked model is this large, so bounds are cut here and their products fit.
+const LARGEST: i64 = i32::MAX as i64;
+
+/// An integer in two's complement. It lies from `lo` to `hi` on every row where it is used.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Number {
+    lo: i64,
+    hi: i64,
+    /// Lowest first, and [`width_of`] the bounds in number.
+    digits: SmallVec<[Wire; 6]>,
+}
+
+impl Number {
+    pub fn constant(value: impl Into<i64>) -> Number {
+        let value = value.into();
+        let digits = (0..width_of(value, value)).map(|at| Wire::constant(value >> at & 1 == 1));
+        Number { lo: value, hi: value, digits: digits.collect() }
+    }
+
+    pub fn of_truth(truth: Wire) -> Number {
+        Number::of_digits(0, 1, [truth])
+    }
+
+    /// A number with these bounds. `digits` has at least as many as they need.
+    pub(super) fn of_digits(lo: i64, hi: i64, digits: impl IntoIterator<Item = Wire>) -> Number {
+        let digits: SmallVec<[Wire; 6]> = digits.into_iter().take(width_of(lo, hi)).collect();
+        // Digits that are constant may leave less room than the bounds do.
+        let mut least = 0;
+        let mut most = 0;
+        for (at, &digit) in digits.iter().enumerate() {
+            let weight: i64 = if lo < 0 && at + 1 == digits.len() { -1 << at } else { 1 << at };
+            least += if digit == Wire::TRUE || (digit != Wire::FALSE && weight < 0) { weight } else { 0 };
+            most += if digit == Wire::TRUE || (digit != Wire::FALSE && weight > 0) { weight } else { 0 };
+        }
+        Number { lo, hi, digits }.within(least, most)
+    }
+
+    /// The same number, where it is known to lie from `lo` to `hi`.
+    pub fn within(mut self, lo: i64, hi: i64) -> Number {
+        (self.lo, self.hi) = (self.lo.max(lo), self.hi.min(hi));
+        if self.lo >= self.hi {
+            return Number::constant(self.hi);
+        }
+        self.digits.truncate(width_of(self.lo, self.hi));
+        self
+    }
+
+    pub fn lo(&self) -> i64 {
+        self.lo
+    }
+
+    pub fn hi(&self) -> i64 {
+        self.hi
+    }
+
+    pub fn digits(&self) -> &[Wire] {
+        &self.digits
+    }
+
+    /// Whether it is 1, given that it is 0 or 1.
+    pub fn truth(&self) -> Wire {
+        self.digit(0)
+    }
+
+    /// Its value on each row, taking a column for each digit from `columns`.
+    pub fn values(&self, columns: &mut impl Iterator<Item = Column>) -> Values {
+        Values { lo: self.lo, hi: self.hi, digits: columns.take(self.digits.len()).collect() }
+    }
+
+    fn is_negative(&self) -> Wire {
+        self.digits.last().copied().filter(|_| self.lo < 0).unwrap_or(Wire::FALSE)
+    }
+
+    fn digit(&self, at: usize) -> Wire {
+        self.digits.get(at).copied().unwrap_or_else(|| self.is_negative())
+    }
+
+    fn widened(&self, width: usize) -> SmallVec<[Wire; 6]> {
+        (0..width).map(|at| self.digit(at)).collect()
+    }
+}
+
+fn cut(bound: i64) -> i64 {
+    bound.clamp(-LARGEST, LARGEST)
+}
+
+/// The digits that hold either number.
+fn common_width(a: &Number, b: &Number) -> usize {
+    width_of(a.lo.min(b.lo), a.hi.max(b.hi))
+}
+
+impl Circuit {
+    /// A number that carries columns of values.
+    pub fn read_values(&mut self, values: &Values) -> Number {
+        Number::of_digits(values.lo, values.hi, values.digits.iter().map(|digit| self.read(digit)))
+    }
+
+    /// The position of the option taken among `options`, which is 0 where `guard` is false.
+    pub fn choose(&mut self, pick: Pick, options: usize, guard: Wire) -> Number {
+        let last = options as i64 - 1;
+        let width = width_of(0, last);
+        let digits: Vec<Wire> = (0..width).map(|_| self.push(Gate::Digit(self.choices.len()))).collect();
+        let free = Number::of_digits(0, (1 << width) - 1, digits.iter().copied());
+        let is_valid = !self.less(&Number::constant(last), &free);
+        self.choices.push(Choice { pick, guard, digits, is_valid });
+        free.within(0, last)
+    }
+
+    pub fn select(&mut self, condition: Wire, then: &Number, otherwise: &Number) -> Number {
+        match condition {
+            Wire::TRUE => then.clone(),
+            Wire::FALSE => otherwise.clone(),
+            _ => {
+                let digits = (0..).map(|at| self.mux(condition, then.digit(at), otherwise.digit(at)));
+                Number::of_digits(then.lo.min(otherwise.lo), then.hi.max(otherwise.hi), digits)
+            }
+        }
+    }
+
+    pub fn compare(&mut self, comparison: Comparison, a: &Number, b: &Number) -> Wire {
+        match comparison {
+            Comparison::Eq => self.equal(a, b),
+            Comparison::Ne => !self.equal(a, b),
+            Comparison::Lt => self.less(a, b),
+            Comparison::Ge => !self.less(a, b),
+            Comparison::Gt => self.less(b, a),
+            Comparison::Le => !self.less(b, a),
+        }
+    }
+
+    pub fn equal(&mut self, a: &Number, b: &Number) -> Wire {
+        if a.hi < b.lo || b.hi < a.lo {
+            return Wire::FALSE;
+        }
+        (0..common_width(a, b)).fold(Wire::TRUE, |same, at| {
+            let differs = self.xor(a.digit(at), b.digit(at));
+            self.and(same, !differs)
+        })
+    }
+
+    pub fn less(&mut self, a: &Number, b: &Number) -> Wire {
+        if a.hi < b.lo || a.lo >= b.hi {
+            return Wire::constant(a.hi < b.lo);
+        }
+        let width = common_width(a, b);
+        (0..width).fold(Wire::FALSE, |is_less, at| {
+            // A sign counts the other way.
+            let is_plain = at + 1 < width || a.lo.min(b.lo) >= 0;
+            self.majority(!a.digit(at).is(is_plain), b.digit(at).is(is_plain), is_less)
+        })
+    }
+
+    fn majority(&mut self, a: Wire, b: Wire, c: Wire) -> Wire {
+        let both = self.and(a, b);
+        let either = self.or(a, b);
+        self.mux(c, either, both)
+    }
+
+    pub fn arith(&mut self, op: Arith, a: &Number, b: &Number) -> Number {
+        if a.lo == a.hi && b.lo == b.hi {
+            return Number::constant(op.apply(a.lo as i32, b.lo as i32));
+        }
+        match op {
+            Arith::Add => self.add(a, b, true),
+            Arith::Sub => self.add(a, b, false),
+            Arith::Mul => self.multiply(a, b),
+            Arith::Div => self.divide(a, b).0,
+            Arith::Mod => self.divide(a, b).1,
+            Arith::Min => {
+                let is_less = self.less(b, a);
+                self.select(is_less, b, a).within(-LARGEST, a.hi.min(b.hi))
+            }
+            Arith::Max => {
+                let is_less = self.less(a, b);
+                self.select(is_less, b, a).within(a.lo.max(b.lo), LARGEST)
+            }
+        }
+    }
+
+    /// Adds to `total` as many digits of `addend` as it has itself, and the carry.
+    fn accumulate(&mut self, total: &mut [Wire], addend: &[Wire], mut carry: Wire) {
+        for (digit, &other) in total.iter_mut().zip(addend) {
+            let half = self.xor(*digit, other);
+            let carried = self.majority(*digit, other, carry);
+            *digit = self.xor(half, carry);
+            carry = carried;
+        }
+    }
+
+    /// The sum if `positive`, and else the difference.
+    fn add(&mut self, a: &Number, b: &Number, positive: bool) -> Number {
+        let (lo, hi) = if positive { (b.lo, b.hi) } else { (-b.hi, -b.lo) };
+        let (lo, hi) = (cut(a.lo + lo), cut(a.hi + hi));
+        let mut total = a.widened(width_of(lo, hi));
+        let addend: SmallVec<[Wire; 6]> = (0..total.len()).map(|at| b.digit(at).is(positive)).collect();
+        self.accumulate(&mut total, &addend, Wire::constant(!positive));
+        Number::of_digits(lo, hi, total)
+    }
+
+    fn multiply(&mut self, a: &Number, b: &Number) -> Number {
+        let corners = [a.lo * b.lo, a.lo * b.hi, a.hi * b.lo, a.hi * b.hi].map(cut);
+        let lo = corners.into_iter().fold(LARGEST, i64::min);
+        let hi = corners.into_iter().fold(-LARGEST, i64::max);
+        let width = width_of(lo, hi);
+        let mut total = vec![Wire::FALSE; width];
+        for shift in 0..width {
+            let addend: Vec<Wire> =
+                (0..width - shift).map(|at| self.and(a.digit(at), b.digit(shift))).collect();
+            self.accumulate(&mut total[shift..], &addend, Wire::FALSE);
+        }
+        Number::of_digits(lo, hi, total)
+    }
+
+    /// The quotient, rounded down, and the remainder, by long division. The divisor is positive.
+    fn divide(&mut self, a: &Number, divisor: &Number) -> (Number, Number) {
+        let divisor = divisor.clone().within(1, LARGEST);
+        let (least, most) = (divisor.lo.max(1), divisor.hi.max(1));
+        if 0 <= a.lo && a.hi < least {
+            return (Number::constant(0), a.clone());
+        }
+        let lo = a.lo.div_euclid(least).min(a.lo.div_euclid(most));
+        let hi = a.hi.div_euclid(least).max(a.hi.div_euclid(most));
+        // A negative number is -1 followed by its digits, and -1 leaves a remainder of one less than the divisor.
+        let below = self.add(&divisor, &Number::constant(1), false);
+        let mut remainder = self.select(a.is_negative(), &below, &Number::constant(0));
+        let mut quotient = vec![a.is_negative(); a.digits.len() + 1];
+        for (at, &digit) in a.digits.iter().enumerate().rev() {
+            let digits = [digit].into_iter().chain(remainder.digits.iter().copied());
+            let doubled = Number::of_digits(0, 2 * remainder.hi + 1, digits);
+            quotient[at] = !self.less(&doubled, &divisor);
+            let reduced = self.add(&doubled, &divisor, false);
+            remainder = self.select(quotient[at], &reduced, &doubled).within(0, most - 1);
+        }
+        (Number::of_digits(lo, hi, quotient), remainder)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use itertools::Itertools;
+
+    use super::*;
+    use crate::engines::states::circuit::Kernel;
+
+    #[test]
+    fn arithmetic_agrees_with_that_of_integers() {
+        let ranges =
+            [(0, 0), (3, 3), (0, 1), (1, 2), (1, 9), (5, 8), (-1, 0), (-4, 3), (-9, -2), (-2, -2), (-3, 11)];
+        for (first, second) in ranges.into_iter().cartesian_product(ranges) {
+            let pairs = (first.0..=first.1).cartesian_product(second.0..=second.1).collect_vec();
+            let mut circuit = Circuit::default();
+            let mut read = |(lo, hi): (i32, i32), side: fn(&(i32, i32)) -> i32| {
+                let digit = |at| pairs.iter().map(|pair| side(pair) >> at & 1 == 1).collect();
+                let digits = (0..width_of(lo.into(), hi.into())).map(digit).collect();
+                circuit.read_values(&Values { lo: lo.into(), hi: hi.into(), digits })
+            };
+            let a = read(first, |pair| pair.0);
+            let b = read(second, |pair| pair.1);
+            let check = |circuit: &Circuit, number: Number, expected: &dyn Fn(i32, i32) -> i32| {
+                let (kernel, inputs) = Kernel::on_columns(circuit, number.digits());
+                let values = number.values(&mut kernel.run(&inputs, pairs.len()).into_iter());
+                for (row, &(a, b)) in pairs.iter().enumerate() {
+                    assert_eq!(values.get(row), expected(a, b), "{a} in {first:?} and {b} in {second:?}");
+                    assert!((number.lo..=number.hi).contains(&expected(a, b).into()));
+                }
+            };
+            let divisions = if second.0 > 0 { &[Arith::Div, Arith::Mod][..] } else { &[] };
+            for &op in [Arith::Add, Arith::Sub, Arith::Mul, Arith::Min, Arith::Max].iter().chain(divisions) {
+                let result = circuit.arith(op, &a, &b);
+                check(&circuit, result, &|a, b| op.apply(a, b));
+            }
+            for comparison in Comparison::ALL {
+                let result = Number::of_truth(circuit.compare(comparison, &a, &b));
+                check(&circuit, result, &|a, b| comparison.holds(a, b).into());
+            }
+        }
+    }
+}

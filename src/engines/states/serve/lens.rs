@@ -1,0 +1,203 @@
+//! A target as its agent sees it: a graph whose nodes are the agent's views, and whose states are observations.
+//!
+//! A predicate reads only observations, so it is evaluated on this graph, which is mostly far smaller
+//! than that of the runs. One that looks back splits the views of a copy, as any formula splits nodes.
+
+use std::sync::Arc;
+
+use itertools::Itertools;
+
+use super::runs::Aim;
+use crate::base::error::Result;
+use crate::engines::seam::{Script, View, Violation, knowledge_tested};
+use crate::engines::states::graph::{Graph, Node, Views};
+use crate::engines::states::structure::{Checks, Structure};
+use crate::engines::states::table::Column;
+use crate::engines::states::tuning::EDGE_WORK;
+use crate::language::model::{Cell, Expr, Knowing, Time};
+
+pub struct Lens {
+    aim: Aim,
+    cells: Arc<[Cell]>,
+    /// The views at each time that the agent recalls.
+    history: Vec<Arc<Views>>,
+    graph: Graph,
+    /// For each view at the target's time: whether its runs reach the site, and the target's value.
+    pub matters: Column,
+    pub truth: Column,
+}
+
+/// A predicate evaluated through a lens. Its columns are for the views of its own, split, graph.
+pub struct Reading {
+    structure: Structure,
+    pub claimed: Column,
+    pub matters: Column,
+    pub truth: Column,
+}
+
+impl Reading {
+    /// Whether no index of the predicate leaves its range.
+    pub fn is_in_range(&self) -> bool {
+        self.structure.out_of_range.is_none()
+    }
+}
+
+impl Lens {
+    pub fn new(structure: &mut Structure, aim: &Aim) -> Result<Lens> {
+        let model = structure.model.clone();
+        let observer = [aim.point.member];
+        let time = aim.point.time;
+        let test = structure.truth(&model[aim.site.test].formula, &aim.point.binding, time)?;
+        let history = structure.views(&observer, time)?;
+        let views = &history[history.len() - 1];
+        structure.budget.spend(views.size(), EDGE_WORK / 4)?;
+        let matters = views.throughout(&structure.fit(time, &aim.ways.nodes).is(false)).is(false);
+        let truth = test.gather(views.sets().iter().map(|set| set[0] as usize)).is(aim.positive);
+        let graph = structure.graph_of_views(&observer, time)?;
+        Ok(Lens {
+            aim: aim.clone(),
+            cells: structure.observed_cells(&observer),
+            history,
+            graph,
+            matters,
+            truth,
+        })
+    }
+
+    /// Whether no node has been split since the lens was made.
+    pub fn is_current(&self, structure: &Structure) -> bool {
+        self.times().zip(&self.history).all(|(time, views)| views.nodes() == structure.graph.nodes(time))
+    }
+
+    fn times(&self) -> impl DoubleEndedIterator<Item = Time> + use<> {
+        let time = self.aim.point.time;
+        Time(time.0 + 1 - self.history.len() as u32).through(time)
+    }
+
+    fn last_views(&self) -> &Views {
+        &self.history[self.history.len() - 1]
+    }
+
+    pub fn read(&self, structure: &Structure, predicate: &Expr, checks: Checks) -> Result<Reading> {
+        let time = self.aim.point.time;
+        let mut seen = Structure::new(structure.model.clone(), self.graph.clone(), structure.budget.clone());
+        seen.checks = checks;
+        let claimed = seen.truth(predicate, &self.aim.point.binding, time)?;
+        let matters = seen.fit(time, &self.matters);
+        let truth = seen.fit(time, &self.truth);
+        Ok(Reading { structure: seen, claimed, matters, truth })
+    }
+
+    /// The views that lead to one of a reading's, up to its time.
+    fn views_to(&self, reading: &Reading, time: Time, view: Node) -> Vec<u32> {
+        let graph = &reading.structure.graph;
+        let path = if self.history.len() > 1 { reading.structure.path_to(time, view) } else { vec![view] };
+        let original = |((time, views), view): ((Time, &Arc<Views>), Node)| {
+            graph.ancestor(time, view, views.sets().len())
+        };
+        self.times().zip(&self.history).zip(path).map(original).collect()
+    }
+
+    /// A run that reaches the site, with one of the views `chosen` of a reading, and the views that it gives.
+    ///
+    /// Ignorance of a fact that is true explains more than ignorance of one that is false, so the run
+    /// is one on which the fact that the test asks about is true, if there is one.
+    pub fn run(
+        &self,
+        structure: &mut Structure,
+        reading: &Reading,
+        chosen: &Column,
+    ) -> Result<Option<(Script, Vec<u32>)>> {
+        let time = self.aim.point.time;
+        let chosen = chosen.and(&reading.matters);
+        if !chosen.any() {
+            return Ok(None);
+        }
+        let reached = structure.fit(time, &self.aim.ways.nodes);
+        let telling = reached.and(&self.fact(structure)?);
+        let first_among = |nodes: &Column| {
+            chosen.rows(reading.structure.graph.nodes(time)).find_map(|view| {
+                let original =
+                    reading.structure.graph.ancestor(time, view as Node, self.last_views().sets().len());
+                let node = self.last_views().sets()[original as usize]
+                    .iter()
+                    .find(|&&node| nodes.get(node as usize))?;
+                Some((view as Node, *node))
+            })
+        };
+        let Some((view, node)) = first_among(&telling).or_else(|| first_among(&reached)) else {
+            return Ok(None);
+        };
+        let views = self.views_to(reading, time, view);
+        let path = structure.path_in_views((&self.history, &views), time, node, &[]);
+        let script = structure.script(&path).with(structure.choices_of(&self.aim.ways, Some(time), node));
+        Ok(Some((script, views)))
+    }
+
+    /// The nodes at which the fact that the test asks about is true, or all nodes if there is no one such fact.
+    fn fact(&self, structure: &mut Structure) -> Result<Column> {
+        let model = structure.model.clone();
+        match knowledge_tested(&model[self.aim.site.test].formula) {
+            Some((knows, _)) if knows.mode == Knowing::That => {
+                structure.truth(&knows.body, &self.aim.point.binding, self.aim.point.time)
+            }
+            _ => Ok(Column::TRUE),
+        }
+    }
+
+    /// A run on which an index of the predicate that was read leaves its range.
+    pub fn violation(&self, structure: &Structure, reading: &Reading) -> Option<Violation> {
+        let found = reading.structure.out_of_range.clone()?;
+        let views = self.views_to(reading, found.time, found.node);
+        let history = &self.history[..views.len()];
+        let node = history[views.len() - 1].sets()[views[views.len() - 1] as usize][0];
+        let run = structure.script(&structure.path_in_views((history, &views), found.time, node, &[]));
+        Some(Violation {
+            run,
+            tick: Some(found.time),
+            span: found.span,
+            cause: found.cause,
+            in_program: false,
+        })
+    }
+
+    pub fn views_along(&self, path: &[Node]) -> Vec<u32> {
+        Structure::views_along(&self.history, path)
+    }
+
+    /// The observations that go with a view for each time that is recalled.
+    pub fn describe(&self, views: &[u32]) -> View {
+        let row = |(time, &view): (Time, &u32)| {
+            self.graph.state(time).cells().map(|(_, values)| values.get(view as usize)).collect()
+        };
+        View { cells: self.cells.clone(), rows: self.times().zip(views).map(row).collect() }
+    }
+
+    /// Up to `most` ways to come to a view that matters. Each such view is among them if there is room,
+    /// and otherwise those on which the target is true and those on which it is false have equal shares.
+    pub fn samples(&self, most: usize) -> Vec<Vec<u32>> {
+        let mut random = fastrand::Rng::with_seed(3);
+        let count = self.last_views().sets().len();
+        let [falses, trues] = [false, true].map(|value| {
+            let mut views = self.matters.and(&self.truth.is(value)).rows(count).collect_vec();
+            if count > most {
+                views.sort_by_cached_key(|_| random.u32(..));
+            }
+            views
+        });
+        let parents = self.history[1..].iter().map(|views| views.parents()).collect_vec();
+        let has_many_ways = parents.iter().flatten().any(|parents| parents.len() > 1);
+        let last_views = falses.into_iter().interleave(trues).collect_vec();
+        let rounds = if has_many_ways { most } else { 1 };
+        let walk_back = |&last: &usize| {
+            let mut views = vec![last as u32];
+            for parents in parents.iter().rev() {
+                let options = &parents[views[views.len() - 1] as usize];
+                views.push(options[random.u32(..options.len() as u32) as usize]);
+            }
+            views.reverse();
+            views
+        };
+        std::iter::repeat_n(&last_views, rounds).flatten().take(most).map(walk_back).unique().collect()
+    }
+}

@@ -1,0 +1,193 @@
+//! The engine as the learner sees it. Here a target's fact is the target itself, since its value is
+//! known for every view, and a candidate is checked by evaluating it on all of them.
+
+use std::sync::Arc;
+
+use rustc_hash::FxHashMap;
+
+use super::lens::{Lens, Reading};
+use super::runs::{Aim, Sites};
+use crate::base::error::{Error, Result};
+use crate::base::planted::Planted;
+use crate::engines::seam::{
+    Answers, Exact, FactId, Gauge, Point, Prover, Script, Stage, Target, View, knowledge_tested,
+};
+use crate::engines::states::structure::{Checks, Structure};
+use crate::engines::states::table::Column;
+use crate::language::model::{Cell, Expr, Model, Site, Time, observe};
+
+pub struct StatesProver<'a> {
+    structure: &'a mut Structure,
+    sites: &'a mut Sites,
+    lenses: FxHashMap<Target, Arc<Lens>>,
+    /// The run that was last given out, for which target, and its views. It is the one most asked about.
+    latest: Option<(Script, Arc<Lens>, Vec<u32>)>,
+}
+
+impl<'a> StatesProver<'a> {
+    pub fn new(structure: &'a mut Structure, sites: &'a mut Sites) -> StatesProver<'a> {
+        StatesProver { structure, sites, lenses: FxHashMap::default(), latest: None }
+    }
+
+    fn lens(&mut self, target: Target) -> Result<Arc<Lens>> {
+        if let Some(lens) = self.lenses.get(&target).filter(|lens| lens.is_current(self.structure)) {
+            return Ok(lens.clone());
+        }
+        let lens = Arc::new(Lens::new(self.structure, self.sites.aim(target))?);
+        self.lenses.insert(target, lens.clone());
+        Ok(lens)
+    }
+
+    fn read(&mut self, target: Target, predicate: &Expr) -> Result<Reading> {
+        self.lens(target)?.read(self.structure, predicate, Checks::Everywhere)
+    }
+
+    /// A run that matters, with one of the views that `choose` picks from a reading of the predicate.
+    pub fn find(
+        &mut self,
+        target: Target,
+        predicate: &Expr,
+        choose: impl Fn(&Reading) -> Column,
+    ) -> Result<Option<Script>> {
+        let lens = self.lens(target)?;
+        let reading = lens.read(self.structure, predicate, Checks::Nowhere)?;
+        let Some((run, views)) = lens.run(self.structure, &reading, &choose(&reading))? else {
+            return Ok(None);
+        };
+        self.latest = Some((run.clone(), lens, views));
+        Ok(Some(run))
+    }
+
+    /// The views that a run gives, in the numbering of the lens that is returned with them.
+    fn views_on(&mut self, target: Target, run: &Script) -> Result<(Arc<Lens>, Vec<u32>)> {
+        let lens = self.lens(target)?;
+        let views = match &self.latest {
+            Some((latest, through, views)) if Arc::ptr_eq(through, &lens) && latest == run => views.clone(),
+            _ => lens.views_along(&self.sites.path_of(self.structure, run, self.point(target).time)?),
+        };
+        Ok((lens, views))
+    }
+}
+
+fn differences(reading: &Reading) -> Column {
+    let is_lenient = Planted::SkippedCompleteness.is_planted();
+    if is_lenient { reading.claimed.and_not(&reading.truth) } else { reading.claimed.xor(&reading.truth) }
+}
+
+impl Prover for StatesProver<'_> {
+    fn model(&self) -> &Arc<Model> {
+        &self.structure.model
+    }
+
+    fn answers(&self) -> &Answers {
+        &self.sites.answers
+    }
+
+    fn settled_target(&self, site: &Site) -> Option<Target> {
+        self.sites.settled.get(site).copied()
+    }
+
+    fn point(&self, target: Target) -> &Point {
+        &self.sites.aim(target).point
+    }
+
+    fn name(&self, target: Target) -> String {
+        self.model().site_name(&self.sites.aim(target).site)
+    }
+
+    fn fact_id(&mut self, target: Target) -> FactId {
+        self.sites.fact_id(self.structure, target)
+    }
+
+    fn prove(&mut self, target: Target, candidate: &Expr, _: Stage) -> Result<Option<Exact>> {
+        let point = self.point(target);
+        if observe::check_reads(self.model(), point.member, &point.binding, candidate).is_err() {
+            return Ok(None);
+        }
+        let reading = self.read(target, candidate)?;
+        let is_exact = reading.is_in_range() && !differences(&reading).and(&reading.matters).any();
+        Ok(is_exact.then(|| Exact::new(candidate.clone(), target)))
+    }
+
+    fn restate(&mut self, exact: &Exact) -> Result<Target> {
+        let reading = self.read(exact.target(), exact.predicate())?;
+        if !differences(&reading).and(&reading.matters).any() {
+            return Ok(exact.target());
+        }
+        let aim = self.sites.aim(exact.target()).clone();
+        Ok(self.sites.add(Aim { positive: !aim.positive, ..aim }))
+    }
+
+    fn is_in_range(&mut self, target: Target, predicate: &Expr) -> Result<bool> {
+        Ok(self.read(target, predicate)?.is_in_range())
+    }
+
+    fn require_in_range(&mut self, target: Target, predicate: &Expr) -> Result<()> {
+        let lens = self.lens(target)?;
+        let reading = lens.read(self.structure, predicate, Checks::AsDefined)?;
+        let violation = lens.violation(self.structure, &reading);
+        violation.map_or(Ok(()), |violation| Err(self.answers().report(self.model(), &violation)))
+    }
+
+    fn find_missed(&mut self, target: Target, candidate: &Expr) -> Result<Option<Script>> {
+        self.find(target, candidate, |reading| differences(reading).and(&reading.truth))
+    }
+
+    fn find_run(&mut self, target: Target, condition: &Expr, fact: Option<bool>) -> Result<Option<Script>> {
+        self.find(target, condition, |reading| {
+            reading.claimed.and(&fact.map_or(Column::TRUE, |value| reading.truth.is(value)))
+        })
+    }
+
+    fn find_difference(&mut self, target: Target, candidate: &Expr) -> Result<Option<Script>> {
+        self.find(target, candidate, differences)
+    }
+
+    fn find_twin(&mut self, target: Target, run: &Script) -> Result<Option<Script>> {
+        let model = self.model().clone();
+        let Aim { site, point, .. } = self.sites.aim(target);
+        let Some((knows, _)) = knowledge_tested(&model[site.test].formula) else { return Ok(None) };
+        self.sites.twin(self.structure, (knows, &point.binding), point.time, run)
+    }
+
+    fn fact_on(&mut self, target: Target, run: &Script) -> Result<bool> {
+        let (lens, views) = self.views_on(target, run)?;
+        Ok(lens.truth.get(views[views.len() - 1] as usize))
+    }
+
+    fn view_on(&mut self, target: Target, run: &Script) -> Result<View> {
+        let (lens, views) = self.views_on(target, run)?;
+        Ok(lens.describe(&views))
+    }
+
+    fn sample_views(&mut self, target: Target, most: usize) -> Result<Vec<(View, bool)>> {
+        let lens = self.lens(target)?;
+        let labelled =
+            |views: Vec<u32>| (lens.describe(&views), lens.truth.get(views[views.len() - 1] as usize));
+        Ok(lens.samples(most).into_iter().map(labelled).collect())
+    }
+
+    fn gauge(&mut self, _: Target, _: &[&Expr]) -> Result<Gauge> {
+        Err(Error::internal("the engine on sets of states has no gauges"))
+    }
+
+    fn widen(&mut self, _: Target, _: Option<Gauge>, _: &[&Expr]) -> Result<(Gauge, Vec<bool>)> {
+        Err(Error::internal("the engine on sets of states has no gauges"))
+    }
+
+    fn measure(&self, _: Gauge, _: &Script) -> Vec<bool> {
+        Vec::new()
+    }
+
+    fn measure_randomly(&self, _: Gauge, _: &mut fastrand::Rng, _: usize) -> Vec<u64> {
+        Vec::new()
+    }
+
+    fn forcing(&mut self, _: Gauge, _: &Script) -> Result<Vec<usize>> {
+        Err(Error::internal("the engine on sets of states has no gauges"))
+    }
+
+    fn can_vary(&self, cell: Cell, time: Time) -> bool {
+        self.structure.graph.state(time).get(cell).is_none_or(|values| values.as_constant().is_none())
+    }
+}

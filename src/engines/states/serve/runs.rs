@@ -1,0 +1,107 @@
+//! The runs as far as they are settled: the structure, and what was decided at each site.
+
+use std::sync::Arc;
+
+use rustc_hash::FxHashMap;
+
+use crate::base::error::{Error, Result};
+use crate::engines::seam::{Answers, FactId, Point, Script, Target, Violation};
+use crate::engines::states::compile::Tick;
+use crate::engines::states::structure::{Checks, Path, Structure, Ways};
+use crate::language::model::{Binding, Expr, Knowing, Knows, Site, Time};
+
+/// What a target asks for: the test at a site, or its negation, on the runs that reach it.
+#[derive(Clone)]
+pub struct Aim {
+    pub site: Site,
+    pub point: Point,
+    pub ways: Arc<Ways>,
+    pub positive: bool,
+}
+
+/// The sites that have been come to.
+#[derive(Default)]
+pub struct Sites {
+    pub answers: Answers,
+    /// For each settled site, the target that is the test itself.
+    pub settled: FxHashMap<Site, Target>,
+    aims: Vec<Aim>,
+}
+
+impl Sites {
+    pub fn add(&mut self, aim: Aim) -> Target {
+        self.aims.push(aim);
+        Target(self.aims.len() - 1)
+    }
+
+    pub fn aim(&self, target: Target) -> &Aim {
+        &self.aims[target.0]
+    }
+
+    pub fn settled_target(&self, site: &Site) -> Result<Target> {
+        self.settled.get(site).copied().ok_or_else(|| Error::internal("a site is not settled"))
+    }
+
+    /// Two targets are the same if they ask the same question at one point, and the same nodes reach them.
+    pub fn fact_id(&self, structure: &Structure, target: Target) -> FactId {
+        let question = |aim: &Aim| match &structure.model[aim.site.test].formula {
+            Expr::Not(inner) => (&**inner, !aim.positive),
+            formula => (formula, aim.positive),
+        };
+        let own = self.aim(target);
+        let reached = |aim: &Aim| structure.fit(aim.point.time, &aim.ways.nodes);
+        let is_same = |aim: &Aim| {
+            aim.point == own.point && question(aim) == question(own) && reached(aim) == reached(own)
+        };
+        FactId(self.aims.iter().position(is_same).unwrap_or(target.0))
+    }
+
+    /// Fails, showing the run, if an index in a formula has been found to leave its range.
+    pub fn check_indices(&self, structure: &mut Structure) -> Result<()> {
+        let Some(found) = structure.out_of_range.take() else { return Ok(()) };
+        let run = structure.script(&structure.path_to(found.time, found.node));
+        let violation = Violation {
+            run,
+            tick: Some(found.time),
+            span: found.span,
+            cause: found.cause,
+            in_program: false,
+        };
+        Err(self.answers.report(&structure.model, &violation))
+    }
+
+    /// The path of a run, up to `last`.
+    pub fn path_of(&self, structure: &Structure, run: &Script, last: Time) -> Result<Path> {
+        structure.locate(&self.answers.follow(&structure.model, run, last)?, last)
+    }
+
+    /// A run that looks like `run` to the knower, on which the fact has another value.
+    /// None is needed where a fact that is not known is false on the run itself.
+    pub fn twin(
+        &self,
+        structure: &mut Structure,
+        (knows, binding): (&Knows, &Binding),
+        time: Time,
+        run: &Script,
+    ) -> Result<Option<Script>> {
+        let fact =
+            structure.checking(Checks::Nowhere, |structure| structure.values(&knows.body, binding, time))?;
+        let path = self.path_of(structure, run, structure.decisive_time(time))?;
+        let own = fact.get(path[time.index()] as usize);
+        if knows.mode == Knowing::That && own == 0 {
+            return Ok(None);
+        }
+        let knower = structure.knower(knows, binding);
+        let twin = structure.look_alike(knower, time, &path, |node| fact.get(node as usize) != own)?;
+        Ok(twin.map(|twin| structure.script(&structure.continued(twin))))
+    }
+}
+
+/// The ticks that say whether the runs are at rest.
+#[derive(Default)]
+pub struct LastTicks {
+    /// The one that led to the last layer.
+    pub expanded: Option<Tick>,
+    /// The one that follows the last layer, once its tests are settled.
+    pub pending: Option<Tick>,
+}

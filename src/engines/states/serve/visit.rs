@@ -1,0 +1,98 @@
+//! Hands each site to the settler as the compiling of a tick comes to it, and gives back its column.
+
+use std::sync::Arc;
+
+use rustc_hash::FxHashMap;
+
+use super::prover::StatesProver;
+use super::runs::{Aim, Sites};
+use crate::base::error::Result;
+use crate::engines::seam::{Answer, Exact, Opened, Point, Settler, Visit, knowledge_tested};
+use crate::engines::states::compile::Tick;
+use crate::engines::states::structure::{Checks, Reach, Structure};
+use crate::engines::states::table::Column;
+use crate::language::model::{Expr, Site};
+
+/// Compiles the tick that follows the last layer, settling its tests on the way.
+pub fn settle_tick(structure: &mut Structure, sites: &mut Sites, settler: &mut dyn Settler) -> Result<Tick> {
+    // A message sent to many asks its test once for each.
+    let mut decided: FxHashMap<Site, Column> = FxHashMap::default();
+    structure.compile_tick(&mut |structure, site, reach| {
+        if let Some(column) = decided.get(&site) {
+            return Ok(column.clone());
+        }
+        let column = decide(structure, sites, settler, &site, reach)?;
+        decided.insert(site, column.clone());
+        Ok(column)
+    })
+}
+
+fn decide(
+    structure: &mut Structure,
+    sites: &mut Sites,
+    settler: &mut dyn Settler,
+    site: &Site,
+    reach: Reach,
+) -> Result<Column> {
+    let ways = Arc::new(structure.ways(reach.circuit, reach.condition, Some(site.time))?);
+    let aim = Aim { site: site.clone(), point: Point::of_site(&structure.model, site), ways, positive: true };
+    let mut visit = SiteVisit { structure, sites, aim: &aim, is_opened: false };
+    let Some(answer) = settler.settle(site, &mut visit)? else { return Ok(Column::FALSE) };
+    let is_opened = visit.is_opened;
+    let model = structure.model.clone();
+    let acted_on = acted_on(&answer, &model[site.test].formula, is_opened);
+    let checks = if answer.installed.is_some() { Checks::AsDefined } else { Checks::Nowhere };
+    let column =
+        structure.checking(checks, |structure| structure.truth(acted_on, &aim.point.binding, site.time))?;
+    sites.check_indices(structure)?;
+    if answer.needs_script() {
+        structure.scripted.push((site.clone(), column.clone()));
+    }
+    let target = sites.add(aim);
+    sites.settled.insert(site.clone(), target);
+    sites.answers.insert(site.clone(), answer);
+    Ok(column)
+}
+
+/// What to evaluate for the program's sake. An exact predicate and its test agree wherever they are reached.
+///
+/// The test splits the fewest nodes, and is at hand if the site was opened. Otherwise a predicate
+/// about the present alone saves working out this member's views.
+fn acted_on<'a>(answer: &'a Answer, test: &'a Expr, is_opened: bool) -> &'a Expr {
+    match &answer.installed {
+        Some(guess) => guess,
+        None if is_opened || answer.used().contains(&Expr::is_modal) => test,
+        None => answer.used(),
+    }
+}
+
+struct SiteVisit<'a> {
+    structure: &'a mut Structure,
+    sites: &'a mut Sites,
+    aim: &'a Aim,
+    is_opened: bool,
+}
+
+impl Visit for SiteVisit<'_> {
+    fn by_definition(&mut self) -> Option<Exact> {
+        let formula = &self.structure.model[self.aim.site.test].formula;
+        self.aim
+            .ways
+            .nodes
+            .any()
+            .then(|| Exact::by_definition(formula.clone(), self.sites.add(self.aim.clone())))
+    }
+
+    fn open(&mut self) -> Result<Option<Opened<'_>>> {
+        if !self.aim.ways.nodes.any() {
+            return Ok(None);
+        }
+        self.is_opened = true;
+        let model = self.structure.model.clone();
+        let formula = &model[self.aim.site.test].formula;
+        self.structure.truth(formula, &self.aim.point.binding, self.aim.point.time)?;
+        let positive = knowledge_tested(formula).is_none_or(|(_, positive)| positive);
+        let target = self.sites.add(Aim { positive, ..self.aim.clone() });
+        Ok(Some(Opened { prover: Box::new(StatesProver::new(self.structure, self.sites)), target }))
+    }
+}

@@ -1,0 +1,97 @@
+//! The value of an expression at every node of a layer.
+//!
+//! The part that speaks of the present state is compiled and run on the columns. Each operator of
+//! knowledge or time inside it is evaluated first, and its column is remembered.
+
+use itertools::Itertools;
+
+use super::kripke::{Checks, OutOfRange, Structure};
+use crate::base::error::Result;
+use crate::engines::states::circuit::{Circuit, Kernel, Wire};
+use crate::engines::states::compile::{Compiler, Context};
+use crate::engines::states::graph::Node;
+use crate::engines::states::table::{Column, Values};
+use crate::language::model::{Binding, Cell, Expr, Time};
+
+/// One layer, as the compiler sees it.
+struct AtTime<'a>(&'a mut Structure, Time);
+
+impl Context for AtTime<'_> {
+    fn cell(&self, cell: Cell) -> Option<&Values> {
+        self.0.graph.state(self.1).get(cell)
+    }
+
+    fn modal(&mut self, expr: &Expr, binding: &Binding) -> Result<Values> {
+        self.0.modal(expr, binding, self.1)
+    }
+}
+
+impl Structure {
+    /// The nodes at which a formula holds. Future operators stop at the last layer.
+    pub fn truth(&mut self, formula: &Expr, binding: &Binding, time: Time) -> Result<Column> {
+        Ok(self.values(formula, binding, time)?.truth())
+    }
+
+    pub fn values(&mut self, expr: &Expr, binding: &Binding, time: Time) -> Result<Values> {
+        let model = self.model.clone();
+        let budget = self.budget.clone();
+        let mut context = AtTime(self, time);
+        let mut compiler = Compiler::new(&model, &mut context, time, &budget);
+        compiler.binding = binding.clone();
+        let number = compiler.number(expr)?;
+        let (circuit, mut hazards) = compiler.into_circuit()?;
+        if self.checks == Checks::Nowhere {
+            hazards.clear();
+        }
+        let wires = number.digits().iter().copied().chain(hazards.iter().map(|hazard| hazard.when));
+        let mut columns = self.evaluate(&circuit, &wires.collect_vec(), time)?.into_iter();
+        let values = number.values(&mut columns);
+        for (hazard, happens) in hazards.into_iter().zip(columns) {
+            if let (None, Some(node)) = (&self.out_of_range, happens.first()) {
+                self.out_of_range =
+                    Some(OutOfRange { time, node: node as Node, span: hazard.span, cause: hazard.cause });
+            }
+        }
+        Ok(values)
+    }
+
+    /// The columns of wires of a circuit over a layer, where every choice takes its first option.
+    pub fn evaluate(&self, circuit: &Circuit, wires: &[Wire], time: Time) -> Result<Vec<Column>> {
+        let (kernel, inputs) = Kernel::on_columns(circuit, wires);
+        let inputs = inputs.iter().map(|input| self.fit(time, input)).collect_vec();
+        self.budget.spend(kernel.size(), Kernel::work_each(self.graph.nodes(time)))?;
+        Ok(kernel.run(&inputs, self.graph.nodes(time)))
+    }
+
+    /// The value of a formula that may speak of other runs or times.
+    pub(super) fn modal(&mut self, expr: &Expr, binding: &Binding, time: Time) -> Result<Values> {
+        let checks = match self.checks {
+            Checks::AsDefined if !matches!(expr, Expr::Future(..)) => Checks::Nowhere,
+            checks => checks,
+        };
+        self.checking(checks, |structure| structure.operator(expr, binding, time))
+    }
+
+    fn operator(&mut self, expr: &Expr, binding: &Binding, time: Time) -> Result<Values> {
+        let instance = self.known.instance(expr, binding);
+        if let Expr::Once(_) | Expr::Lately(..) | Expr::Since(..) | Expr::Times(_) | Expr::Last { .. } = expr
+        {
+            return self.recalled(expr, &instance, binding, time);
+        }
+        if let Some(values) = self.known.get(&instance, time) {
+            return Ok(self.graph.stretch_values(time, values));
+        }
+        let truth = match expr {
+            Expr::Knows(knows) => self.individual(knows, binding, time)?,
+            Expr::Group(group) => self.collective(group, binding, time)?,
+            Expr::Prev(inner) => self.ago(inner, 1, binding, time)?,
+            Expr::Ago(inner, ticks) => self.ago(inner, ticks.ticks(&self.model), binding, time)?,
+            Expr::Future(future, beyond, inner) => {
+                self.future((*future, *beyond), inner, &instance, binding, time)?
+            }
+            _ => self.truth(expr, binding, time)?,
+        };
+        self.known.insert(instance, time, Values::of_truth(truth.clone()));
+        Ok(Values::of_truth(truth))
+    }
+}

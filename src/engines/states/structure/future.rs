@@ -1,0 +1,59 @@
+//! Operators of the future, whose values are carried backwards from the last layer.
+
+use itertools::Itertools;
+
+use super::Structure;
+use super::known::Instance;
+use crate::base::error::Result;
+use crate::engines::states::table::{Column, Values};
+use crate::language::model::{Beyond, Binding, Expr, Future, Time};
+
+impl Structure {
+    pub(super) fn future(
+        &mut self,
+        (future, beyond): (Future, Beyond),
+        inner: &Expr,
+        instance: &Instance,
+        binding: &Binding,
+        time: Time,
+    ) -> Result<Column> {
+        let end = self.graph.now();
+        let sought = match (future, beyond) {
+            (Future::Next(ticks), Beyond::Fixed(value)) if time.0 + ticks > end.0 => {
+                return Ok(Column::Constant(value));
+            }
+            (Future::Next(ticks), _) => {
+                return self.ahead(inner, binding, time, Time(time.0 + ticks).min(end));
+            }
+            (Future::Always, _) => false,
+            (Future::Eventually, _) => true,
+        };
+        if beyond == Beyond::Fixed(sought) {
+            return Ok(Column::Constant(sought));
+        }
+        let settled =
+            time.through(end).find_map(|later| Some((later, self.known.get(instance, later)?.truth())));
+        let unsettled =
+            time.through(end).take_while(|&now| settled.as_ref().is_none_or(|(later, _)| now < *later));
+        // Knowledge is cheapest in order of time, so the formula is evaluated before anything is carried back.
+        let present: Vec<(Time, Column)> = unsettled
+            .map(|now| self.truth(inner, binding, now).map(|holds| (now, holds.is(sought))))
+            .try_collect()?;
+        let mut is_found = settled.map_or(Column::FALSE, |(_, value)| value.is(sought));
+        for (now, is_here) in present.into_iter().rev() {
+            if now < end {
+                is_found = self.graph.carry_back(now, &is_found, &is_here.is(false), &self.budget)?;
+            }
+            is_found = is_found.or(&self.fit(now, &is_here));
+            self.known.insert(instance.clone(), now, Values::of_truth(is_found.is(sought)));
+        }
+        Ok(is_found.is(sought))
+    }
+
+    /// Whether a formula will hold at a later time.
+    fn ahead(&mut self, inner: &Expr, binding: &Binding, time: Time, later: Time) -> Result<Column> {
+        let holds = self.truth(inner, binding, later)?;
+        let mut earlier = time.through(later).rev().skip(1);
+        earlier.try_fold(holds, |holds, now| self.graph.carry_back(now, &holds, &Column::TRUE, &self.budget))
+    }
+}

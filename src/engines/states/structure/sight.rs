@@ -1,0 +1,87 @@
+//! The views of each observer that some formula has asked about, kept from one time to the next.
+
+use std::sync::Arc;
+
+use indexmap::IndexMap;
+use rustc_hash::FxBuildHasher;
+
+use crate::base::error::{Error, Result};
+use crate::base::planted::Planted;
+use crate::engines::states::budget::Budget;
+use crate::engines::states::graph::{Graph, Link, State, Views};
+use crate::engines::states::table::Classes;
+use crate::language::model::{Cell, Member, Time};
+
+#[derive(Clone, Default)]
+pub struct Sights {
+    /// An observer is one member, or several who pool what they see.
+    pub of: IndexMap<Vec<Member>, Sight, FxBuildHasher>,
+    /// For each layer, how many nodes it had when its bytes were counted, and those bytes.
+    pub layers: Vec<(usize, usize)>,
+}
+
+#[derive(Clone)]
+pub struct Sight {
+    pub cells: Arc<[Cell]>,
+    /// Under the clock some times may be left out.
+    pub times: Vec<Option<Glimpse>>,
+}
+
+/// An observer's views at one time.
+#[derive(Clone)]
+pub struct Glimpse {
+    pub views: Arc<Views>,
+    bytes: usize,
+    /// What is observed in each view, and the edges that lead to them, once those have been asked for.
+    pub layer: Option<(Arc<State>, Link)>,
+}
+
+impl Sight {
+    pub fn at(&self, graph: &Graph, time: Time) -> Option<&Arc<Views>> {
+        let views = &self.times.get(time.index())?.as_ref()?.views;
+        (views.nodes() == graph.nodes(time)).then_some(views)
+    }
+
+    /// Works out the views from `first` to `last`, as far as they are missing or out of date.
+    pub fn update(&mut self, graph: &Graph, (first, last): (Time, Time), budget: &Budget) -> Result<()> {
+        let Some(stale) = first.through(last).find(|&time| self.at(graph, time).is_none()) else {
+            return Ok(());
+        };
+        if first == Time(0) {
+            self.times.truncate(stale.index());
+        }
+        self.times.resize(self.times.len().max(last.next().index()), None);
+        for time in stale.through(last) {
+            let observed = self.observations(graph, time, budget)?;
+            let views =
+                match time.previous().filter(|_| time > first).and_then(|before| self.at(graph, before)) {
+                    Some(earlier) => earlier.next(graph.entry(time), &observed, budget)?,
+                    None => Views::without_recall(&observed),
+                };
+            let bytes = views.bytes();
+            self.times[time.index()] = Some(Glimpse { views: Arc::new(views), bytes, layer: None });
+            budget.hold(self.bytes_from(stale), 1)?;
+        }
+        Ok(())
+    }
+
+    fn observations(&self, graph: &Graph, time: Time, budget: &Budget) -> Result<Classes> {
+        let mut columns = Vec::new();
+        for &cell in self.cells.iter() {
+            let values = graph
+                .state(time)
+                .get(cell)
+                .ok_or_else(|| Error::internal("the states leave out an observation"))?;
+            columns.extend(values.digits.iter().filter(|digit| digit.varying().is_some()));
+        }
+        if Planted::DroppedObservation.is_planted() {
+            columns.pop();
+        }
+        budget.spend_on_rows(graph.nodes(time), columns.len())?;
+        Ok(Classes::of(columns, None, graph.nodes(time)))
+    }
+
+    pub fn bytes_from(&self, time: Time) -> usize {
+        self.times.iter().skip(time.index()).flatten().map(|glimpse| glimpse.bytes).sum()
+    }
+}

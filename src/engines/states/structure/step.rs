@@ -1,0 +1,232 @@
+//! Makes the first layer, and adds one for each tick.
+//!
+//! A tick is compiled first, which settles its tests, and expanded only if the next layer is wanted.
+
+use std::sync::Arc;
+
+use itertools::Itertools;
+
+use super::{Kept, Structure};
+use crate::base::error::{Error, Result};
+use crate::engines::seam::Violation;
+use crate::engines::states::budget::Budget;
+use crate::engines::states::circuit::{Circuit, Expansion, Number, Picks, Wire, expand};
+use crate::engines::states::compile::{Compiler, Context, Hazard, Tick};
+use crate::engines::states::graph::{Graph, Node, State};
+use crate::engines::states::table::{Bits, Column, Values};
+use crate::language::model::{Arith, Binding, Cell, Expr, Model, Pick, Site, Time, Value};
+
+/// For which states and choices a run comes to a test.
+pub struct Reach<'a> {
+    pub circuit: &'a mut Circuit,
+    pub condition: Wire,
+}
+
+/// The nodes of a layer from which some choices meet a condition, and such choices for each.
+pub struct Ways {
+    pub nodes: Column,
+    /// For each node that there was, its row in `picks`. Empty if no choice matters.
+    outcomes: Vec<u32>,
+    picks: Arc<Picks>,
+}
+
+/// Says what the program takes a test to be, at each node of the last layer.
+pub type Decide<'a> = dyn FnMut(&mut Structure, Site, Reach) -> Result<Column> + 'a;
+
+/// The last layer, as the compiler of a tick sees it.
+struct Present<'a, 'd> {
+    structure: &'a mut Structure,
+    decide: &'a mut Decide<'d>,
+}
+
+impl Context for Present<'_, '_> {
+    fn cell(&self, cell: Cell) -> Option<&Values> {
+        self.structure.graph.state(self.structure.graph.now()).get(cell)
+    }
+
+    fn modal(&mut self, expr: &Expr, binding: &Binding) -> Result<Values> {
+        self.structure.modal(expr, binding, self.structure.graph.now())
+    }
+
+    fn test(&mut self, site: Site, circuit: &mut Circuit, condition: Wire) -> Result<Column> {
+        (self.decide)(self.structure, site, Reach { circuit, condition })
+    }
+}
+
+/// What there is before the first layer.
+struct Nothing;
+
+impl Context for Nothing {
+    fn cell(&self, _: Cell) -> Option<&Values> {
+        None
+    }
+
+    fn modal(&mut self, _: &Expr, _: &Binding) -> Result<Values> {
+        Err(Error::internal("an initial state speaks of knowledge or time"))
+    }
+}
+
+impl Structure {
+    /// The structure at time 0, or else a run that goes wrong as it is set up.
+    pub fn start(
+        model: Arc<Model>,
+        kept: &Kept,
+        budget: Arc<Budget>,
+    ) -> Result<Result<Structure, Violation>> {
+        let (mut tick, conditions) = Compiler::new(&model, &mut Nothing, Time(0), &budget).set_up()?;
+        let empty = |cell: Cell| Number::constant(model[cell.var].empty);
+        let cells = kept
+            .cells(&model)
+            .map(|cell| (cell, tick.written.get(&cell).cloned().unwrap_or_else(|| empty(cell))));
+        let outputs = Outputs::new(cells.collect(), Number::constant(0), &mut tick);
+        let from_nothing = |circuit: &mut Circuit, condition: Wire, outputs: &[Wire]| {
+            expand(circuit, (condition, outputs), (1, &Column::clone), &budget)
+        };
+        let initial = conditions.iter().fold(Wire::TRUE, |all, &condition| tick.circuit.and(all, condition));
+        let expansion = from_nothing(&mut tick.circuit, initial, &outputs.wires)?;
+        if expansion.sources.is_empty() {
+            let mut all = Wire::TRUE;
+            for (condition, (_, span)) in conditions.into_iter().zip(&model.initially) {
+                all = tick.circuit.and(all, condition);
+                if from_nothing(&mut tick.circuit, all, &[])?.sources.is_empty() {
+                    return Err(span
+                        .error("no initial state meets this condition")
+                        .help("check it against the variables' initial values; `= any` leaves one free"));
+                }
+            }
+        }
+        let mut structure = Structure::new(model, Graph::default(), budget);
+        Ok(structure.add_layer(&mut tick, initial, outputs, expansion, None)?.map_or(Ok(structure), Err))
+    }
+
+    /// The tick that follows the last layer. `decide` is asked about each test that a run may come to.
+    pub fn compile_tick(&mut self, decide: &mut Decide) -> Result<Tick> {
+        let model = self.model.clone();
+        let budget = self.budget.clone();
+        let now = self.graph.now();
+        Compiler::new(&model, &mut Present { structure: self, decide }, now, &budget).tick()
+    }
+
+    /// Adds the layer that a tick leads to, unless a run goes wrong in it.
+    pub fn advance(&mut self, tick: &mut Tick, kept: &Kept) -> Result<Option<Violation>> {
+        let now = self.graph.now();
+        let next = |(cell, values): (Cell, &Values)| match tick.written.get(&cell) {
+            Some(number) => (cell, number.clone()),
+            None if self.model[cell.var].role.is_fleeting() => {
+                (cell, Number::constant(self.model[cell.var].empty))
+            }
+            None => (cell, tick.circuit.read_values(values)),
+        };
+        let cells = self.graph.state(now).cells().map(next).collect();
+        let counted = tick.sent.iter().filter(|_| kept.counts_messages);
+        let messages = counted.fold(Number::constant(0), |sum, &sent| {
+            tick.circuit.arith(Arith::Add, &sum, &Number::of_truth(sent))
+        });
+        let outputs = Outputs::new(cells, messages, tick);
+        let expansion = self.expand(&mut tick.circuit, Wire::TRUE, &outputs.wires, Some(now))?;
+        self.add_layer(tick, Wire::TRUE, outputs, expansion, Some(now))
+    }
+
+    /// Expands a circuit over the layer at `time`, or over the nothing before the first.
+    fn expand(
+        &self,
+        circuit: &mut Circuit,
+        condition: Wire,
+        outputs: &[Wire],
+        time: Option<Time>,
+    ) -> Result<Expansion> {
+        let rows = time.map_or(1, |time| self.graph.nodes(time));
+        let stretch = |column: &Column| time.map_or_else(|| column.clone(), |time| self.fit(time, column));
+        expand(circuit, (condition, outputs), (rows, &stretch), &self.budget)
+    }
+
+    /// Adds the outcomes of the tick at `time`, which meet `condition`, unless one goes wrong.
+    fn add_layer(
+        &mut self,
+        tick: &mut Tick,
+        condition: Wire,
+        outputs: Outputs,
+        mut expansion: Expansion,
+        time: Option<Time>,
+    ) -> Result<Option<Violation>> {
+        let mut columns = std::mem::take(&mut expansion.columns).into_iter();
+        let mut outcomes: State =
+            outputs.cells.iter().map(|(cell, number)| (*cell, number.values(&mut columns))).collect();
+        outcomes.messages = outputs.messages.values(&mut columns);
+        if columns.any(|goes_wrong| goes_wrong.any()) {
+            let violation = self.violation(tick, condition, time, |_| true)?;
+            return violation.map(Some).ok_or_else(|| Error::internal("a run goes wrong in no known way"));
+        }
+        self.graph.push_outcomes(outcomes, expansion, &self.budget)?;
+        self.count_memory(&[])?;
+        self.budget.foresee_work(0.0, self.graph.nodes(self.graph.now()) as f64)?;
+        Ok(None)
+    }
+
+    /// The first of a tick's hazards that `is_due` and that some run meets, with that run.
+    pub fn violation(
+        &self,
+        tick: &mut Tick,
+        condition: Wire,
+        time: Option<Time>,
+        is_due: fn(&Hazard) -> bool,
+    ) -> Result<Option<Violation>> {
+        for hazard in tick.hazards.iter().filter(|hazard| is_due(hazard)) {
+            let happens = tick.circuit.and(condition, hazard.when);
+            let ways = self.ways(&mut tick.circuit, happens, time)?;
+            let Some(node) = ways.nodes.first().map(|node| node as Node) else { continue };
+            let path = time.map(|time| self.path_to(time, node)).unwrap_or_default();
+            let run = self.script(&path).with(self.choices_of(&ways, time, node));
+            let Hazard { span, cause, in_program, .. } = hazard.clone();
+            return Ok(Some(Violation { run, tick: time, span, cause, in_program }));
+        }
+        Ok(None)
+    }
+
+    /// The ways to meet a condition in the tick at `time`, or in the setting up.
+    pub fn ways(&self, circuit: &mut Circuit, condition: Wire, time: Option<Time>) -> Result<Ways> {
+        if let Some(time) = time.filter(|_| !circuit.depends_on_choice(condition)) {
+            let nodes = self.evaluate(circuit, &[condition], time)?.remove(0);
+            return Ok(Ways { nodes, outcomes: Vec::new(), picks: Arc::default() });
+        }
+        let Expansion { fan_of, fans, sources, picks, .. } = self.expand(circuit, condition, &[], time)?;
+        let mut of_fan = vec![u32::MAX; fans];
+        sources.iter().enumerate().rev().for_each(|(outcome, &fan)| of_fan[fan as usize] = outcome as u32);
+        let outcomes = fan_of
+            .map(|fan_of| fan_of.iter().map(|&fan| of_fan[fan as usize]).collect_vec())
+            .unwrap_or(of_fan);
+        let nodes = outcomes.iter().map(|&outcome| outcome != u32::MAX).collect::<Bits>().into();
+        Ok(Ways { nodes, outcomes, picks })
+    }
+
+    /// The choices that are one of `ways` from a node, as far as they are not the first option.
+    pub fn choices_of<'a>(
+        &'a self,
+        ways: &'a Ways,
+        time: Option<Time>,
+        node: Node,
+    ) -> impl Iterator<Item = (Pick, Value)> + 'a {
+        let outcome = (!ways.outcomes.is_empty()).then(|| {
+            let known = time.map_or(node, |time| self.graph.ancestor(time, node, ways.outcomes.len()));
+            ways.outcomes[known as usize] as usize
+        });
+        outcome.into_iter().flat_map(|outcome| ways.picks.of(&self.model, outcome))
+    }
+}
+
+/// What is wanted of each outcome of a tick.
+struct Outputs {
+    cells: Vec<(Cell, Number)>,
+    messages: Number,
+    /// The digits of all those, and last whether the run goes wrong.
+    wires: Vec<Wire>,
+}
+
+impl Outputs {
+    fn new(cells: Vec<(Cell, Number)>, messages: Number, tick: &mut Tick) -> Outputs {
+        let goes_wrong = tick.circuit.any(tick.hazards.iter().map(|hazard| hazard.when));
+        let numbers = cells.iter().map(|(_, number)| number).chain([&messages]);
+        let wires = numbers.flat_map(Number::digits).copied().chain([goes_wrong]).collect();
+        Outputs { cells, messages, wires }
+    }
+}

@@ -1,0 +1,14 @@
+//! Tables stored by column, one bit to a row, so that one machine word serves 64 rows.
+//!
+//! Nothing here knows what a row stands for. A column does not always know its length, so whoever
+//! holds a table passes the number of its rows.
+
+mod classes;
+mod column;
+mod selection;
+mod values;
+
+pub use classes::Classes;
+pub use column::{Bits, Column};
+pub use selection::Selection;
+pub use values::{Values, width_of};

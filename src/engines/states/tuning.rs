@@ -1,0 +1,30 @@
+//! How the engine on sets of states divides and counts its work.
+
+/// Bytes that the states and views take, roughly.
+pub const STATES_BYTES: usize = 3 << 30;
+
+/// Words of each column that are evaluated at once.
+pub const BLOCK_WORDS: usize = 32;
+/// Fans that are expanded together, as one piece of work for a core. A multiple of 64.
+pub const FANS_IN_PIECE: usize = 1 << 11;
+/// The most that a table may grow, as a factor, between attempts to merge its rows.
+pub const MOST_MERGE_DELAY: usize = 16;
+/// The rows of the sample by which the work of an expansion is foreseen.
+pub const PILOT_ROWS: usize = 1 << 12;
+/// How many more ticks are foreseen for runs that are followed until they rest.
+pub const LAYERS_BEFORE_REST: u32 = 4;
+/// The largest layer whose equal states are merged after a tick without choices.
+pub const MERGED_WITHOUT_CHOICES: usize = 1 << 17;
+/// From this many nodes on, observers' views are worked out on several cores.
+pub const SHARED_FROM_NODES: usize = 1 << 13;
+
+/// The work of looking one row up in a hash table, in operations on a word.
+pub const ROW_WORK: usize = 64;
+/// The work of following one edge.
+pub const EDGE_WORK: usize = 8;
+/// The work of compiling one expression.
+pub const EXPRESSION_WORK: usize = 128;
+/// Expressions that are compiled between one count of the work and the next.
+pub const UNCOUNTED_EXPRESSIONS: usize = 4_096;
+/// The memory that a gate takes, with its place in the table of gates.
+pub const GATE_BYTES: usize = 96;
