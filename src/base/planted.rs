@@ -35,6 +35,16 @@ pub enum Planted {
     ReceiptAfterHalt,
     /// A view that is passed on lacks what its members observed.
     ViewWithoutInputs,
+    /// A counter's cycle begins at the last value that it is compared with, and not after it.
+    ShortCycle,
+    /// `once` and `since` forget all but the present, in proofs for all time.
+    ForgetfulMonitor,
+    /// Runs that come to one state share a node, whatever their predicates remember.
+    MergedMemories,
+    /// A view allows two nodes at the most.
+    NarrowedSet,
+    /// Under the clock, the last of the sets of states is taken to stay, where they go round.
+    LastPhaseStays,
     /// Outcomes of different states are merged as if they were of one.
     MergedAcrossFans,
     /// A node that is in views of both kinds is left whole.

@@ -12,7 +12,7 @@
 //! | `structure` | Ticks, and the value of any formula at each node |
 //! | `serve` | The engine as synthesis, the learner and analysis see it |
 
-mod tuning;
+pub mod tuning;
 
 pub mod budget;
 

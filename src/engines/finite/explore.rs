@@ -1,0 +1,337 @@
+//! Finds every node that a run reaches, a tick at a time, until no new one appears.
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use indexmap::IndexSet;
+use itertools::Itertools;
+use rustc_hash::{FxBuildHasher, FxHashMap};
+
+use super::formula::{evaluate, values_of};
+use super::graph::{ENTRY, Fan, Graph, Node, Way};
+use super::layer::{Layer, Program, Question};
+use super::monitor::Memory;
+use crate::base::error::Result;
+use crate::base::planted::Planted;
+use crate::engines::states::circuit::{Expansion, Number, Picks, Wire, expand};
+use crate::engines::states::compile::{Compiler, Tick};
+use crate::engines::states::graph::State;
+use crate::engines::states::structure::Kept;
+use crate::engines::states::table::{Bits, Classes, Column, Selection, Values, width_of};
+use crate::engines::states::tuning::{EDGE_WORK, ROW_WORK};
+use crate::language::model::{Arith, Cell, Model, Pick, Time, Value};
+
+/// The choices behind each [`Way`].
+#[derive(Default)]
+pub struct Ways {
+    /// Each expansion's picks, with the way that its first outcome is.
+    picks: Vec<(Way, Arc<Picks>)>,
+    count: usize,
+}
+
+impl Ways {
+    /// Gives the outcomes of an expansion the next numbers, and returns the first.
+    fn add(&mut self, expansion: &Expansion) -> Way {
+        let first = self.count as Way;
+        self.picks.push((first, expansion.picks.clone()));
+        self.count += expansion.sources.len();
+        first
+    }
+
+    /// The choices of a way, made in this tick.
+    pub fn picks<'a>(
+        &'a self,
+        model: &'a Model,
+        way: Way,
+        tick: Option<Time>,
+    ) -> impl Iterator<Item = (Pick, Value)> + 'a {
+        let (first, picks) = &self.picks[self.picks.partition_point(|(first, _)| *first <= way) - 1];
+        picks.of(model, (way - first) as usize).map(move |(pick, value)| (Pick { tick, ..pick }, value))
+    }
+}
+
+/// The nodes from which a tick can come to a test.
+#[derive(Default)]
+pub struct Reached {
+    pub nodes: Bits,
+    /// Where that takes some choices, such choices.
+    pub ways: FxHashMap<Node, Way>,
+}
+
+/// All that exploring finds, besides the edges.
+pub struct Found {
+    pub state: State,
+    pub ways: Ways,
+    pub reached: BTreeMap<Question, Reached>,
+}
+
+/// The graph of all runs, or else the first tick in which a run goes wrong.
+pub fn explore<'a>(program: &'a Program<'a>, kept: &Kept) -> Result<Result<(Graph, Found), Time>> {
+    let mut explorer = Explorer::new(program, kept);
+    let mut time = Time(0);
+    let Some(mut frontier) = explorer.start()? else { return Ok(Err(time)) };
+    while frontier.layer.rows > 0 {
+        let Some(next) = explorer.advance(frontier)? else { return Ok(Err(time)) };
+        frontier = next;
+        time = time.next();
+    }
+    Ok(Ok(explorer.finish()))
+}
+
+/// The newest nodes, whose ticks are still to be taken.
+struct Frontier<'a> {
+    layer: Layer<'a>,
+    /// The position of each row's memories in [`Explorer::memories`].
+    memories: Values,
+}
+
+/// One number in every state, with the same digits at all times.
+struct Field {
+    lo: i64,
+    hi: i64,
+    digits: Vec<Bits>,
+}
+
+impl Field {
+    fn new((lo, hi): (Value, Value)) -> Field {
+        let (lo, hi) = (lo.into(), hi.into());
+        Field { lo, hi, digits: vec![Bits::default(); width_of(lo, hi)] }
+    }
+
+    /// The digits that it has for these values, which may have come with fewer.
+    fn widen<'a>(&self, values: &'a Values) -> impl Iterator<Item = &'a Column> + use<'a> {
+        let sign = values.digits.last().filter(|_| values.lo < 0).unwrap_or(&Column::FALSE);
+        values.digits.iter().chain(std::iter::repeat(sign)).take(self.digits.len())
+    }
+
+    fn into_values(self) -> Values {
+        Values { lo: self.lo, hi: self.hi, digits: self.digits.into_iter().map(Column::from).collect() }
+    }
+}
+
+struct Explorer<'a> {
+    program: &'a Program<'a>,
+    cells: Vec<Cell>,
+    counts_messages: bool,
+    /// One for each of the cells, and last one for the messages.
+    fields: Vec<Field>,
+    /// What all the monitors remember. The first is that before time 0.
+    memories: IndexSet<Vec<Memory>, FxBuildHasher>,
+    /// Each node by the position of its memories, and then the digits of its fields.
+    nodes: FxHashMap<Box<[u64]>, Node>,
+    graph: Graph,
+    ways: Ways,
+    reached: BTreeMap<Question, Reached>,
+}
+
+impl<'a> Explorer<'a> {
+    fn new(program: &'a Program<'a>, kept: &Kept) -> Explorer<'a> {
+        let model = program.model;
+        let cells = kept.cells(model).collect_vec();
+        let inboxes = model.inboxes.iter().filter(|_| kept.counts_messages);
+        let most_messages: usize = inboxes.map(|inbox| model.cell_count(inbox.arrived)).sum();
+        let bounds = cells.iter().map(|cell| model.bounds(model[cell.var].ty));
+        Explorer {
+            program,
+            fields: bounds.chain([(0, most_messages as Value)]).map(Field::new).collect(),
+            cells,
+            counts_messages: kept.counts_messages,
+            memories: IndexSet::from_iter([vec![0; program.monitors.len()]]),
+            nodes: FxHashMap::default(),
+            graph: Graph::default(),
+            ways: Ways::default(),
+            reached: BTreeMap::new(),
+        }
+    }
+
+    /// The initial nodes, unless the making of one goes wrong.
+    fn start(&mut self) -> Result<Option<Frontier<'a>>> {
+        let Program { model, budget, .. } = self.program;
+        let mut nothing = Layer::new(self.program, 1, State::from_iter([]));
+        let (mut tick, conditions) = Compiler::new(model, &mut nothing, Time(0), budget).set_up()?;
+        let is_initial = conditions.into_iter().fold(Wire::TRUE, |all, one| tick.circuit.and(all, one));
+        self.take(tick, is_initial, &Frontier { layer: nothing, memories: Values::constant(0) })
+    }
+
+    /// The new nodes that one more tick leads to, unless it goes wrong.
+    fn advance(&mut self, mut frontier: Frontier<'a>) -> Result<Option<Frontier<'a>>> {
+        let Program { model, budget, .. } = self.program;
+        let mut tick = Compiler::new(model, &mut frontier.layer, Time(0), budget).tick()?;
+        for (question, reached) in std::mem::take(&mut frontier.layer.asked) {
+            self.note_reached(question, &mut tick, reached, frontier.layer.rows)?;
+        }
+        self.take(tick, Wire::TRUE, &frontier)
+    }
+
+    fn note_reached(
+        &mut self,
+        question: Question,
+        tick: &mut Tick,
+        condition: Wire,
+        rows: usize,
+    ) -> Result<()> {
+        let budget = self.program.budget;
+        let first = self.nodes.len() - rows;
+        let reached = self.reached.entry(question).or_default();
+        reached.nodes.append(&Column::FALSE, first - reached.nodes.len());
+        if !tick.circuit.depends_on_choice(condition) {
+            let columns = evaluate(&tick.circuit, &[condition], (rows, &Column::clone), budget)?;
+            reached.nodes.append(&columns[0], rows);
+            return Ok(());
+        }
+        let expansion = expand(&mut tick.circuit, (condition, &[]), (rows, &Column::clone), budget)?;
+        let mut way_of_fan = vec![None; expansion.fans];
+        for (&fan, way) in expansion.sources.iter().zip(self.ways.add(&expansion)..) {
+            way_of_fan[fan as usize].get_or_insert(way);
+        }
+        for row in 0..rows {
+            let way = way_of_fan[fan_of_row(&expansion, row) as usize];
+            reached.nodes.push(way.is_some());
+            reached.ways.extend(way.map(|way| ((first + row) as Node, way)));
+        }
+        Ok(())
+    }
+
+    /// Takes a tick from each row of the frontier in every way that meets `condition`, and adds the edges.
+    fn take(&mut self, mut tick: Tick, condition: Wire, from: &Frontier<'a>) -> Result<Option<Frontier<'a>>> {
+        let budget = self.program.budget;
+        let mut numbers = self.next_fields(&mut tick, &from.layer.state);
+        numbers.push(tick.circuit.read_values(&from.memories));
+        let goes_wrong = tick.circuit.any(tick.hazards.iter().map(|hazard| hazard.when));
+        let wires = numbers.iter().flat_map(Number::digits).copied().chain([goes_wrong]).collect_vec();
+        let rows = (from.layer.rows, &Column::clone as &dyn Fn(&Column) -> Column);
+        let mut expansion = expand(&mut tick.circuit, (condition, &wires), rows, budget)?;
+        if expansion.columns.pop().is_some_and(|goes_wrong| goes_wrong.any()) {
+            return Ok(None);
+        }
+
+        budget.spend_on_rows(expansion.sources.len(), wires.len())?;
+        let outcomes = Classes::of(&expansion.columns, None, expansion.sources.len());
+        let distinct = Selection::new(&outcomes.firsts, expansion.sources.len());
+        let mut columns = expansion.columns.iter().map(|column| distinct.of(column));
+        let mut fields = numbers.iter().map(|number| number.values(&mut columns)).collect_vec();
+        let before = fields.remove(self.fields.len());
+        let mut state: State = self.cells.iter().copied().zip(fields.iter().cloned()).collect();
+        state.messages = fields[self.cells.len()].clone();
+
+        let mut layer = Layer::new(self.program, outcomes.count, state);
+        let memories = self.step_monitors(&mut layer, &before)?;
+        let (nodes, new) = self.number_nodes(&fields, &memories)?;
+        self.add_edges(&expansion, from.layer.rows, |outcome| nodes[outcomes.of_row[outcome] as usize])?;
+
+        let select = |column: &Column| new.of(column);
+        let mut next = Layer::new(self.program, new.len(), layer.state.map(select));
+        next.monitored = layer.monitored.iter().map(|values| values.map(select)).collect();
+        Ok(Some(Frontier { layer: next, memories: values_of(&memories).map(select) }))
+    }
+
+    /// The value of each field after a tick.
+    fn next_fields(&self, tick: &mut Tick, state: &State) -> Vec<Number> {
+        let model = self.program.model;
+        let next = |cell: &Cell| match (tick.written.get(cell), state.get(*cell)) {
+            (Some(written), _) => written.clone(),
+            (_, Some(values)) if !model[cell.var].role.is_fleeting() => tick.circuit.read_values(values),
+            _ => Number::constant(model[cell.var].empty),
+        };
+        let mut numbers = self.cells.iter().map(next).collect_vec();
+        let counted = tick.sent.iter().filter(|_| self.counts_messages);
+        let add = |sum, &sent| tick.circuit.arith(Arith::Add, &sum, &Number::of_truth(sent));
+        numbers.push(counted.fold(Number::constant(0), add));
+        numbers
+    }
+
+    /// Has each monitor read the rows of a layer, and gives the position of each row's new memories.
+    fn step_monitors(&mut self, layer: &mut Layer, before: &Values) -> Result<Vec<Value>> {
+        let Program { monitors, budget, .. } = self.program;
+        if monitors.is_empty() {
+            return Ok(vec![0; layer.rows]);
+        }
+        budget.spend(layer.rows, ROW_WORK + 2 * EDGE_WORK * monitors.len())?;
+        budget.hold(layer.rows + self.memories.len(), size_of::<Memory>() * (4 + monitors.len()))?;
+        let mut memories =
+            (0..layer.rows).map(|row| self.memories[before.get(row) as usize].clone()).collect_vec();
+        for (at, (monitor, binding)) in monitors.values().enumerate() {
+            let inputs: Vec<Values> =
+                monitor.inputs.iter().map(|input| layer.values(input, binding)).try_collect()?;
+            let step = |(row, memories): (usize, &mut Vec<Memory>)| {
+                let input = |input: usize| inputs[input].get(row);
+                memories[at] = monitor.step(memories[at], input);
+                monitor.value(memories[at], input)
+            };
+            layer.monitored.push(values_of(&memories.iter_mut().enumerate().map(step).collect_vec()));
+        }
+        Ok(memories.into_iter().map(|memories| self.memories.insert_full(memories).0 as Value).collect())
+    }
+
+    /// The node of each row, and the rows whose nodes are new.
+    fn number_nodes(&mut self, fields: &[Values], memories: &[Value]) -> Result<(Vec<Node>, Selection)> {
+        let rows = memories.len();
+        let columns =
+            self.fields.iter().zip(fields).flat_map(|(field, values)| field.widen(values)).collect_vec();
+        let width = 1 + columns.len().div_ceil(64);
+        self.program.budget.spend(rows, 2 * ROW_WORK + columns.len())?;
+        self.program.budget.hold(self.graph.bytes() + 8 * width * (self.nodes.len() + 2 * rows), 1)?;
+        let mut keys = vec![0; rows * width];
+        for (at, column) in columns.iter().enumerate() {
+            column.rows(rows).for_each(|row| keys[row * width + 1 + at / 64] |= 1 << (at % 64));
+        }
+        let mut nodes = Vec::with_capacity(rows);
+        let mut is_new = Bits::with_capacity(rows);
+        for (key, &memories) in keys.chunks_mut(width).zip(memories) {
+            key[0] = if Planted::MergedMemories.is_planted() { 0 } else { memories as u64 };
+            let known = self.nodes.get(&*key).copied();
+            is_new.push(known.is_none());
+            nodes.push(known.unwrap_or(self.nodes.len() as Node));
+            if known.is_none() {
+                self.nodes.insert((&*key).into(), self.nodes.len() as Node);
+            }
+        }
+        let new = Selection::new(&is_new.into(), rows);
+        for (digits, column) in self.fields.iter_mut().flat_map(|field| &mut field.digits).zip(columns) {
+            digits.append(&new.of(column), new.len());
+        }
+        Ok((nodes, new))
+    }
+
+    /// Gives each of the `rows` nodes that were expanded its fan. The first call makes the entry.
+    fn add_edges(
+        &mut self,
+        expansion: &Expansion,
+        rows: usize,
+        node_of: impl Fn(usize) -> Node,
+    ) -> Result<()> {
+        let sources = &expansion.sources;
+        self.program.budget.spend(sources.len(), 4 * EDGE_WORK)?;
+        let first_fan = self.graph.fans() as Fan;
+        if first_fan != ENTRY {
+            self.graph.fan_of.extend((0..rows).map(|row| first_fan + fan_of_row(expansion, row)));
+        }
+        let first_way = self.ways.add(expansion);
+        let by_fan = (0..sources.len()).sorted_by_key(|&outcome| sources[outcome]).collect_vec();
+        let mut last_fan = vec![None; self.nodes.len()];
+        for outcomes in by_fan.chunk_by(|&a, &b| sources[a] == sources[b]) {
+            for &outcome in outcomes {
+                let node = node_of(outcome);
+                if last_fan[node as usize].replace(sources[outcome]) != Some(sources[outcome]) {
+                    self.graph.add_edge(node, first_way + outcome as Way);
+                }
+            }
+            self.graph.end_fan();
+        }
+        Ok(())
+    }
+
+    fn finish(mut self) -> (Graph, Found) {
+        for reached in self.reached.values_mut() {
+            reached.nodes.append(&Column::FALSE, self.nodes.len() - reached.nodes.len());
+        }
+        let mut fields = self.fields.into_iter().map(Field::into_values);
+        let mut state: State = self.cells.into_iter().zip(&mut fields).collect();
+        state.messages = fields.next().unwrap_or(state.messages);
+        (self.graph, Found { state, ways: self.ways, reached: self.reached })
+    }
+}
+
+fn fan_of_row(expansion: &Expansion, row: usize) -> Fan {
+    expansion.fan_of.as_ref().map_or(row as Fan, |fans| fans[row])
+}

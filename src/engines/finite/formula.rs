@@ -1,0 +1,80 @@
+//! The value of an expression on every row of a table, by way of the compiler of the states engine.
+
+use itertools::Itertools;
+
+use crate::base::error::Result;
+use crate::engines::states::Budget;
+use crate::engines::states::circuit::{Circuit, Kernel, Number, Wire};
+use crate::engines::states::compile::{Compiler, Context};
+use crate::engines::states::table::{Column, Values, width_of};
+use crate::language::model::{Binding, Expr, Model, Slot, Time, Value};
+
+/// An expression with a value for each of its free indices.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Instance {
+    pub expr: Expr,
+    indices: Vec<(Slot, Value)>,
+}
+
+impl Instance {
+    pub fn of(expr: &Expr, binding: &Binding) -> Instance {
+        let slots = binding.entries().map(|(slot, _)| slot).filter(|&slot| expr.mentions(slot));
+        let indices = slots.sorted().dedup().map(|slot| (slot, binding.get(slot))).collect();
+        Instance { expr: expr.clone(), indices }
+    }
+}
+
+/// An expression as gates over columns.
+pub struct Compiled {
+    circuit: Circuit,
+    value: Number,
+    /// Where one of its indices leaves its range.
+    strays: Wire,
+}
+
+impl Compiled {
+    pub fn new(
+        model: &Model,
+        context: &mut dyn Context,
+        (expr, binding): (&Expr, &Binding),
+        budget: &Budget,
+    ) -> Result<Compiled> {
+        let mut compiler = Compiler::new(model, context, Time(0), budget);
+        compiler.binding = binding.clone();
+        let value = compiler.number(expr)?;
+        let (mut circuit, hazards) = compiler.into_circuit()?;
+        let strays = circuit.any(hazards.iter().map(|hazard| hazard.when));
+        Ok(Compiled { circuit, value, strays })
+    }
+
+    pub fn values(&self, rows: Rows, budget: &Budget) -> Result<Values> {
+        let digits = evaluate(&self.circuit, self.value.digits(), rows, budget)?;
+        Ok(self.value.values(&mut digits.into_iter()))
+    }
+
+    pub fn strays(&self, rows: Rows, budget: &Budget) -> Result<Column> {
+        Ok(evaluate(&self.circuit, &[self.strays], rows, budget)?.remove(0))
+    }
+}
+
+/// How many rows a table has, and how to bring a column that was read earlier to that length.
+pub type Rows<'a> = (usize, &'a dyn Fn(&Column) -> Column);
+
+/// The columns of wires that depend on no choice.
+pub fn evaluate(
+    circuit: &Circuit,
+    wires: &[Wire],
+    (rows, fit): Rows,
+    budget: &Budget,
+) -> Result<Vec<Column>> {
+    let (kernel, inputs) = Kernel::on_columns(circuit, wires);
+    budget.spend(kernel.size(), Kernel::work_each(rows))?;
+    Ok(kernel.run(&inputs.iter().map(fit).collect_vec(), rows))
+}
+
+/// A list of numbers as columns of digits.
+pub fn values_of(list: &[Value]) -> Values {
+    let (lo, hi) = list.iter().copied().minmax().into_option().unwrap_or_default();
+    let digit = |at: usize| list.iter().map(|value| value >> at & 1 == 1).collect();
+    Values { lo: lo.into(), hi: hi.into(), digits: (0..width_of(lo.into(), hi.into())).map(digit).collect() }
+}

@@ -1,0 +1,80 @@
+//! The nodes that are first reached at one time, as a table that the compiler can read.
+
+use std::collections::BTreeMap;
+
+use super::formula::{Compiled, Instance};
+use super::program::{Monitors, Predicates};
+use crate::base::error::{Error, Result};
+use crate::engines::states::Budget;
+use crate::engines::states::circuit::{Circuit, Wire};
+use crate::engines::states::compile::Context;
+use crate::engines::states::graph::State;
+use crate::engines::states::table::{Column, Values};
+use crate::language::model::{Binding, Cell, Expr, Model, Site, TestId, Value};
+
+/// A test with a value for each index in its scope: a site, at no time in particular.
+pub type Question = (TestId, Vec<Value>);
+
+/// What stays the same from layer to layer.
+pub struct Program<'a> {
+    pub model: &'a Model,
+    pub predicates: Predicates<'a>,
+    pub monitors: Monitors,
+    pub budget: &'a Budget,
+}
+
+pub struct Layer<'a> {
+    pub program: &'a Program<'a>,
+    pub rows: usize,
+    pub state: State,
+    /// The value of each monitor, as far as they have been worked out.
+    pub monitored: Vec<Values>,
+    /// For which rows and choices the tick that was compiled last comes to each test.
+    pub asked: BTreeMap<Question, Wire>,
+}
+
+impl<'a> Layer<'a> {
+    pub fn new(program: &'a Program<'a>, rows: usize, state: State) -> Layer<'a> {
+        Layer { program, rows, state, monitored: Vec::new(), asked: BTreeMap::new() }
+    }
+
+    pub fn values(&mut self, expr: &Expr, binding: &Binding) -> Result<Values> {
+        let Program { model, budget, .. } = self.program;
+        Compiled::new(model, self, (expr, binding), budget)?.values((self.rows, &Column::clone), budget)
+    }
+
+    fn monitored(&self, expr: &Expr, binding: &Binding) -> Result<Values> {
+        let position = self.program.monitors.get_index_of(&Instance::of(expr, binding));
+        let values = position.and_then(|position| self.monitored.get(position)).cloned();
+        values.ok_or_else(|| Error::internal("the program reads a past that it does not remember"))
+    }
+}
+
+impl Context for Layer<'_> {
+    fn cell(&self, cell: Cell) -> Option<&Values> {
+        self.state.get(cell)
+    }
+
+    fn time(&mut self) -> Result<Option<Values>> {
+        let is_setup = self.state.cells().next().is_none();
+        if is_setup { Ok(None) } else { self.monitored(&Expr::Time, &Binding::default()).map(Some) }
+    }
+
+    fn modal(&mut self, expr: &Expr, binding: &Binding) -> Result<Values> {
+        match expr {
+            _ if expr.is_past() => self.monitored(expr, binding),
+            Expr::Knows(_) | Expr::Group(_) => {
+                Err(Error::limit("the environment announces what is known, and the runs do not come to rest"))
+            }
+            _ => self.values(expr, binding),
+        }
+    }
+
+    fn test(&mut self, site: Site, circuit: &mut Circuit, reached: Wire) -> Result<Column> {
+        let Program { model, predicates, .. } = self.program;
+        let anywhere = self.asked.entry((site.test, site.indices.clone())).or_insert(Wire::FALSE);
+        *anywhere = circuit.or(*anywhere, reached);
+        let Some(predicate) = predicates(site.test, model.tester(&site)) else { return Ok(Column::FALSE) };
+        Ok(self.values(predicate, &model.site_binding(&site))?.truth())
+    }
+}

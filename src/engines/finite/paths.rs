@@ -1,0 +1,88 @@
+//! Paths through the system, and the runs that they stand for.
+
+use indexmap::IndexMap;
+use itertools::Itertools;
+use rustc_hash::{FxBuildHasher, FxHashSet};
+
+use super::graph::{ENTRY, Node};
+use super::layer::Question;
+use super::system::System;
+use crate::engines::seam::Script;
+use crate::engines::states::table::Column;
+use crate::language::model::{Member, Pick, Semantics, Time, Value};
+
+/// Some nodes in the order in which they were found, each with the node before it.
+type Trail = IndexMap<Node, Option<Node>, FxBuildHasher>;
+
+impl System {
+    /// A shortest path from an initial node to one of these.
+    pub fn path_to(&self, goal: &Column) -> Option<Vec<Node>> {
+        let goal = Some(self.fit(goal)).filter(Column::any)?;
+        let mut trail: Trail = self.initial().iter().map(|&node| (node, None)).collect();
+        let mut is_followed = vec![false; self.graph.fans()];
+        for at in 0.. {
+            let (&node, _) = trail.get_index(at)?;
+            if goal.get(node as usize) {
+                let mut path = std::iter::successors(Some(node), |node| trail[node]).collect_vec();
+                path.reverse();
+                return Some(path);
+            }
+            if !std::mem::replace(&mut is_followed[self.fan(node) as usize], true) {
+                self.successors(node).iter().for_each(|&next| _ = trail.entry(next).or_insert(Some(node)));
+            }
+        }
+        None
+    }
+
+    /// A path that gives the observer the same view as `path` does, and ends in one of these nodes.
+    pub fn twin(&self, observer: &[Member], path: &[Node], ends_in: &Column) -> Option<Vec<Node>> {
+        let letters = self.observations(observer);
+        let is_recalled = |time| self.model().semantics != Semantics::Clock || time + 1 == path.len();
+        let mut trails: Vec<Trail> = Vec::new();
+        for (time, &seen) in path.iter().enumerate() {
+            let looks_same =
+                |node: &&Node| !is_recalled(time) || letters[**node as usize] == letters[seen as usize];
+            let sources =
+                trails.last().map_or(vec![None], |before| before.keys().copied().map(Some).collect());
+            let mut followed = FxHashSet::default();
+            let mut trail = Trail::default();
+            for source in sources {
+                let fan = source.map_or(ENTRY, |node| self.fan(node));
+                if followed.insert(fan) {
+                    let alike = self.graph.targets(fan).iter().filter(looks_same);
+                    alike.for_each(|&node| _ = trail.entry(node).or_insert(source));
+                }
+            }
+            trails.push(trail);
+        }
+        let ends_in = self.fit(ends_in);
+        let mut twin = vec![*trails.last()?.keys().find(|&&node| ends_in.get(node as usize))?];
+        for trail in trails.iter().rev() {
+            twin.extend(trail[twin.last()?]);
+        }
+        twin.reverse();
+        Some(twin)
+    }
+
+    /// The choices that make a path, which starts at an initial node.
+    pub fn script(&self, path: &[Node]) -> Script {
+        self.picks(path).collect()
+    }
+
+    /// The same, followed by choices with which the next tick comes to a test.
+    pub fn script_to_test(&self, path: &[Node], question: &Question) -> Script {
+        let tick = Some(Time(path.len() as u32 - 1));
+        let way = path.last().and_then(|&last| self.way_to_test(question, last));
+        let last_picks = way.into_iter().flat_map(|way| self.found.ways.picks(self.model(), way, tick));
+        self.picks(path).chain(last_picks).collect()
+    }
+
+    fn picks<'a>(&'a self, path: &'a [Node]) -> impl Iterator<Item = (Pick, Value)> + 'a {
+        let fans = [ENTRY].into_iter().chain(path.iter().map(|&node| self.fan(node)));
+        let ways = fans.zip(path).map(|(fan, &node)| self.graph.way(fan, node));
+        let ticks = (0..).map(|time| Time(time).previous());
+        let picks =
+            |(way, tick): (Option<_>, _)| way.map(|way| self.found.ways.picks(self.model(), way, tick));
+        ways.zip(ticks).filter_map(picks).flatten()
+    }
+}

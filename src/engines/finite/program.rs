@@ -1,0 +1,139 @@
+//! What a program has to remember, once predicates stand in place of its tests.
+
+use indexmap::IndexMap;
+use rustc_hash::FxBuildHasher;
+
+use super::counters::Counters;
+use super::formula::Instance;
+use super::monitor::Monitor;
+use crate::base::error::Result;
+use crate::language::model::{Binding, Expr, Member, Model, Ranges, Stmt, TestId, Transfer};
+
+/// Gives the predicate that a member uses for a test at all times. Without one, the test is false.
+pub type Predicates<'a> = &'a dyn Fn(TestId, Member) -> Option<&'a Expr>;
+
+/// A monitor for `time` and for each operator of the past. Each comes after those that it reads.
+pub type Monitors = IndexMap<Instance, (Monitor, Binding), FxBuildHasher>;
+
+pub fn monitors<'a>(model: &'a Model, predicates: Predicates<'a>) -> Result<Monitors> {
+    let mut survey =
+        Survey { model, predicates, member: None, counters: Counters::default(), asked: Vec::new() };
+    survey.block(&model.environment, &Binding::default())?;
+    for member in model.everyone() {
+        survey.member = Some(member);
+        for node in &model[member.agent].flow.nodes {
+            let binding = model.own_binding(member).and(&node.binding);
+            survey.block(&node.body, &binding)?;
+            if let Transfer::Branch(condition, ..) = &node.transfer {
+                survey.formula(condition, &binding)?;
+            }
+        }
+    }
+    let mut monitors = Monitors::default();
+    if survey.counters.cycle(&Expr::Time).is_some() {
+        survey.add_monitors(&Expr::Time, &Binding::default(), &mut monitors)?;
+    }
+    for (expr, binding) in &survey.asked {
+        survey.add_monitors(expr, binding, &mut monitors)?;
+    }
+    Ok(monitors)
+}
+
+/// A walk through all that a tick may evaluate, with each value of each index.
+struct Survey<'a> {
+    model: &'a Model,
+    predicates: Predicates<'a>,
+    /// Whose program is being walked through.
+    member: Option<Member>,
+    counters: Counters,
+    /// The outermost operators of the past.
+    asked: Vec<(&'a Expr, Binding)>,
+}
+
+impl<'a> Survey<'a> {
+    fn block(&mut self, block: &'a [Stmt], binding: &Binding) -> Result<()> {
+        for stmt in block {
+            match stmt {
+                Stmt::Assign(place, value) => {
+                    self.counters.admit_assignment(place, value, &Ranges::of_binding(self.model, binding))?;
+                    stmt.exprs().into_iter().try_for_each(|expr| self.look_inside(expr, binding))?;
+                }
+                Stmt::If(condition, then, otherwise) => {
+                    self.formula(condition, binding)?;
+                    self.block(then, binding)?;
+                    self.block(otherwise, binding)?;
+                }
+                Stmt::For(binder, filter, body) => {
+                    for value in self.model.values(binder.ty) {
+                        let binding = binding.with(binder.slot, value);
+                        self.formula(filter, &binding)?;
+                        self.block(body, &binding)?;
+                    }
+                }
+                Stmt::Break => {}
+            }
+        }
+        Ok(())
+    }
+
+    fn formula(&mut self, formula: &'a Expr, binding: &Binding) -> Result<()> {
+        self.counters.admit(formula, &Ranges::of_binding(self.model, binding))?;
+        self.look_inside(formula, binding)
+    }
+
+    fn look_inside(&mut self, expr: &'a Expr, binding: &Binding) -> Result<()> {
+        let is_sought = |part: &Expr| part.is_past() || matches!(part, Expr::Test(_));
+        each_outermost(self.model, expr, binding, &is_sought, &mut |found, binding| {
+            let &Expr::Test(test) = found else {
+                self.asked.push((found, binding.clone()));
+                return Ok(());
+            };
+            let scope = &self.model[test].scope;
+            let binding = Binding::of(scope, &binding.values(scope));
+            // The tick also looks at the indices in the test's own formula.
+            if let Some(probe) = Ranges::of_binding(self.model, &binding).probe(&self.model[test].formula) {
+                self.counters.admit(&probe, &Ranges::of_binding(self.model, &binding))?;
+            }
+            let predicate = self.member.and_then(|member| (self.predicates)(test, member));
+            predicate.map_or(Ok(()), |predicate| self.formula(predicate, &binding))
+        })
+    }
+
+    fn add_monitors(&self, expr: &Expr, binding: &Binding, monitors: &mut Monitors) -> Result<()> {
+        let instance = Instance::of(expr, binding);
+        if monitors.contains_key(&instance) {
+            return Ok(());
+        }
+        let monitor = Monitor::of(expr, self.model, &self.counters)?;
+        for input in &monitor.inputs {
+            let mut add = |inner: &Expr, binding: &Binding| self.add_monitors(inner, binding, monitors);
+            each_outermost(self.model, input, binding, &Expr::is_past, &mut add)?;
+        }
+        monitors.insert(instance, (monitor, binding.clone()));
+        Ok(())
+    }
+}
+
+/// Visits the outermost parts that are sought, with each value of the indices that are bound round them.
+fn each_outermost<'e>(
+    model: &Model,
+    expr: &'e Expr,
+    binding: &Binding,
+    is_sought: &impl Fn(&Expr) -> bool,
+    visit: &mut dyn FnMut(&'e Expr, &Binding) -> Result<()>,
+) -> Result<()> {
+    if is_sought(expr) {
+        return visit(expr, binding);
+    }
+    for (position, part) in expr.parts().into_iter().enumerate().filter(|(_, part)| part.contains(is_sought))
+    {
+        let Some(binder) = expr.binder_in_part(position) else {
+            each_outermost(model, part, binding, is_sought, visit)?;
+            continue;
+        };
+        for value in model.values(binder.ty) {
+            each_outermost(model, part, &binding.with(binder.slot, value), is_sought, visit)?;
+        }
+    }
+    Ok(())
+}

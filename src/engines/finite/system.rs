@@ -1,0 +1,169 @@
+//! The finite system: its graph, the state at each node, and what has been worked out on it.
+
+use std::sync::Arc;
+
+use rustc_hash::FxHashMap;
+
+use super::counters::Counters;
+use super::explore::{Found, explore};
+use super::formula::Instance;
+use super::graph::{ENTRY, Fan, Graph, Node, Product, Way};
+use super::layer::{Program, Question};
+use super::monitor::Memory;
+use super::program::{Predicates, monitors};
+use crate::base::error::Result;
+use crate::engines::states::Budget;
+use crate::engines::states::structure::Kept;
+use crate::engines::states::table::{Bits, Column, Values};
+use crate::language::model::{Model, TestId, Time, Value};
+
+/// Copies are cheap. Work on a copy where the splits that a formula needs should not last.
+#[derive(Clone)]
+pub struct System {
+    model: Arc<Model>,
+    budget: Arc<Budget>,
+    pub(super) graph: Arc<Graph>,
+    /// Its columns have a row for each node that there was before any was split.
+    pub(super) found: Arc<Found>,
+    /// For each later node, the one that it is a copy of.
+    copied_from: Arc<Vec<Node>>,
+    pub(super) counters: Counters,
+    /// The value of each operator of knowledge or time that has been worked out.
+    pub(super) labels: FxHashMap<Instance, Values>,
+}
+
+/// What following all the runs of a program comes to.
+pub enum Built {
+    System(System),
+    /// A run commits a violation in this tick, and none does sooner.
+    GoesWrong(Time),
+}
+
+impl System {
+    /// `kept` must hold all that the predicates read, and all that will be asked of the system.
+    pub fn build<'a>(
+        model: &'a Arc<Model>,
+        predicates: Predicates<'a>,
+        kept: &Kept,
+        budget: &'a Arc<Budget>,
+    ) -> Result<Built> {
+        budget.set_resident(0)?;
+        let monitors = monitors(model, predicates)?;
+        let program =
+            Program { model, predicates: &|test, member| predicates(test, member), monitors, budget };
+        let (graph, found) = match explore(&program, kept)? {
+            Ok(explored) => explored,
+            Err(tick) => return Ok(Built::GoesWrong(tick)),
+        };
+        tracing::info!("the finite system has {} nodes and {} edges", graph.nodes(), graph.edges());
+        budget.set_resident(graph.bytes())?;
+        Ok(Built::System(System {
+            model: model.clone(),
+            budget: budget.clone(),
+            graph: Arc::new(graph),
+            found: Arc::new(found),
+            copied_from: Arc::default(),
+            counters: Counters::default(),
+            labels: FxHashMap::default(),
+        }))
+    }
+
+    pub fn model(&self) -> &Arc<Model> {
+        &self.model
+    }
+
+    pub fn budget(&self) -> &Arc<Budget> {
+        &self.budget
+    }
+
+    /// How many nodes there are. Some run reaches each.
+    pub fn nodes(&self) -> usize {
+        self.graph.nodes()
+    }
+
+    pub fn initial(&self) -> &[Node] {
+        self.graph.targets(ENTRY)
+    }
+
+    /// There is always one. A run that an announcement has ended stands still.
+    pub fn successors(&self, node: Node) -> &[Node] {
+        self.graph.successors(node)
+    }
+
+    /// Nodes with one fan have the same successors.
+    pub fn fan(&self, node: Node) -> Fan {
+        self.graph.fan_of[node as usize]
+    }
+
+    /// How many messages the tick into a node sent, or 0 if they are not counted.
+    pub fn messages(&self, node: Node) -> Value {
+        self.found.state.messages.get(self.original(node) as usize)
+    }
+
+    /// Each test that some run comes to, with each value of its indices that it does so for.
+    pub fn asked(&self) -> Vec<Question> {
+        let questions = self.found.reached.keys();
+        questions.filter(|(test, indices)| self.reaches(*test, indices).any()).cloned().collect()
+    }
+
+    /// The nodes whose tick can come to a test.
+    pub fn reaches(&self, test: TestId, indices: &[Value]) -> Column {
+        let reached = self.found.reached.get(&(test, indices.to_vec()));
+        reached.map_or(Column::FALSE, |reached| self.fit(&reached.nodes.clone().into()))
+    }
+
+    /// The choices that it takes to come to a test from a node, if it takes any.
+    pub(super) fn way_to_test(&self, question: &Question, node: Node) -> Option<Way> {
+        self.found.reached.get(question)?.ways.get(&self.original(node)).copied()
+    }
+
+    /// A column from before the latest splits, with a row for each node that has been added since.
+    pub fn fit(&self, column: &Column) -> Column {
+        let Some(bits) = column.varying().filter(|bits| bits.len() < self.nodes()) else {
+            return column.clone();
+        };
+        let mut longer = Bits::clone(bits);
+        for &original in &self.copied_from[bits.len() - self.originals()..] {
+            longer.push(longer.get(original as usize));
+        }
+        Column::Varying(Arc::new(longer))
+    }
+
+    pub fn fit_values(&self, values: &Values) -> Values {
+        values.map(|digit| self.fit(digit))
+    }
+
+    /// Splits the nodes by the memory of a machine that runs along every path, and gives each node's.
+    /// `step` reads one more node, by the number that it had before this call.
+    pub fn remember(
+        &mut self,
+        start: Memory,
+        mut step: impl FnMut(Memory, Node) -> Result<Memory>,
+    ) -> Result<Vec<Memory>> {
+        let mut product =
+            self.graph.product_by_edge(start, |before, node, _| step(before, node), &self.budget)?;
+        let memories = std::mem::take(&mut product.memories);
+        self.adopt(product)?;
+        Ok(memories)
+    }
+
+    /// Goes on with the nodes of a product of its graph.
+    pub(super) fn adopt(&mut self, product: Product) -> Result<()> {
+        if !product.copied_from.is_empty() {
+            Arc::make_mut(&mut self.copied_from).extend(product.copied_from);
+            self.graph = Arc::new(product.graph);
+        }
+        self.budget.set_resident(self.graph.bytes())
+    }
+
+    fn originals(&self) -> usize {
+        self.nodes() - self.copied_from.len()
+    }
+
+    fn original(&self, mut node: Node) -> Node {
+        while let Some(copy) = (node as usize).checked_sub(self.originals()) {
+            node = self.copied_from[copy];
+        }
+        node
+    }
+}
