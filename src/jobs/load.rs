@@ -143,7 +143,8 @@ pub fn find_base(from: &Arc<Source>, base: &Name) -> Result<Arc<Source>> {
         return Ok(library.source());
     }
     let folder = Path::new(&from.name).parent().unwrap_or(Path::new(""));
-    find(&base.text, folder).map_err(|error| error.at(&base.span))
+    let libraries = LIBRARIES.iter().map(|library| library.name);
+    find(&base.text, folder).map_err(|error| error.suggest(&base.text, libraries).at(&base.span))
 }
 
 /// A built-in by its name, or else a file, which is looked for in `folder`.

@@ -142,6 +142,30 @@ fn a_view_tells_all_that_its_sender_knew() {
 }
 
 #[test]
+fn what_is_seen_sometimes_can_be_read_until_it_is_written() {
+    let model = |program: &str| {
+        format!(
+            "horizon 1; var lamp: bool = any; var inside: bool = any;
+            agent a {{ var x: bool = false; observes lamp if inside; program {{ {program} }} }}"
+        )
+    };
+    assert_all_hold(
+        &(model("if inside and lamp { lamp := false; x := true; }") + "spec s: inside and lamp <=> X(a.x);"),
+    );
+    assert_all_hold(
+        &(model("lamp := not inside; wait 0; if inside { x := old(lamp); }")
+            + "spec s: inside and lamp <=> X(a.x);"),
+    );
+    let too_late = [
+        "maybe { lamp := false; } x := inside and lamp;",
+        "if inside { lamp := false; } else { wait; } x := inside and lamp;",
+        "for k in 1..2 { x := inside and lamp; lamp := false; }",
+        "inside := true; if inside { x := lamp; }",
+    ];
+    assert_each_refused(&too_late.map(|program| (program, "does not observe")), model);
+}
+
+#[test]
 fn mistakes_with_networks() {
     let cases = [
         ("on n { }", "receives no message `n`"),

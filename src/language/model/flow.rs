@@ -86,6 +86,22 @@ impl Flow {
     pub fn assigned(&self) -> BTreeSet<VarId> {
         self.nodes.iter().flat_map(|node| &node.body).flat_map(Stmt::assigned).collect()
     }
+
+    /// For each node, the variables that may have been assigned to earlier in the same tick.
+    pub fn assigned_before(&self) -> Vec<BTreeSet<VarId>> {
+        let mut before = vec![BTreeSet::new(); self.nodes.len()];
+        for (at, node) in self.nodes.iter().enumerate() {
+            let mut after = before[at].clone();
+            after.extend(node.body.iter().flat_map(Stmt::assigned));
+            let successors = match node.transfer {
+                Transfer::Goto(next) => vec![next],
+                Transfer::Branch(_, then, otherwise) => vec![then, otherwise],
+                Transfer::Wait(_) | Transfer::End => Vec::new(),
+            };
+            successors.into_iter().for_each(|next| before[next.0].extend(&after));
+        }
+        before
+    }
 }
 
 /// Statements that run one after another, and where control goes then.

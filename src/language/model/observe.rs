@@ -5,6 +5,7 @@
 
 use std::cell::{Cell as Counter, RefCell};
 use std::collections::BTreeSet;
+use std::rc::Rc;
 
 use indexmap::IndexMap;
 use itertools::Itertools;
@@ -20,10 +21,9 @@ use crate::base::limits;
 /// Checks every read that a member of `agent` can get to, its tests included.
 pub fn check_program(model: &Model, agent: AgentId) -> Result<()> {
     let work = Counter::new(0);
-    let written = model[agent].flow.assigned();
     let mut errors = Errors::default();
     for member in model.members(agent) {
-        let reader = Reader::new(model, member, &written, &work);
+        let reader = Reader::new(model, member, &work);
         errors.note(reader.finish(reader.program()));
     }
     errors.into_result()
@@ -33,8 +33,9 @@ pub fn check_program(model: &Model, agent: AgentId) -> Result<()> {
 pub fn check_receipt(model: &Model, agent: AgentId, steps: &[Stmt], written: &BTreeSet<VarId>) -> Result<()> {
     let work = Counter::new(0);
     model.members(agent).try_for_each(|member| {
-        let reader = Reader { is_on_receipt: true, ..Reader::new(model, member, written, &work) };
-        reader.finish(reader.block(steps, &Spot::at(model.own_binding(member))))
+        let reader = Reader { written_on_receipt: Some(written), ..Reader::new(model, member, &work) };
+        let spot = Spot { written: Rc::new(written.clone()), ..Spot::at(model.own_binding(member)) };
+        reader.finish(reader.block(steps, &spot))
     })
 }
 
@@ -50,14 +51,13 @@ pub fn check_predicate(model: &Model, test: TestId, only: Option<Value>, predica
     let work = Counter::new(0);
     let mut members = model.members(test.agent).filter(|member| only.is_none_or(|only| only == member.index));
     members.try_for_each(|member| {
-        Reader::new(model, member, &BTreeSet::new(), &work)
-            .expr(&closed, &Spot::at(model.own_binding(member)))
+        Reader::new(model, member, &work).expr(&closed, &Spot::at(model.own_binding(member)))
     })
 }
 
 /// Checks that `member` observes all that `expr` reads under `binding`.
 pub fn check_reads(model: &Model, member: Member, binding: &Binding, expr: &Expr) -> Result<()> {
-    Reader::new(model, member, &BTreeSet::new(), &Counter::new(0)).expr(expr, &Spot::at(binding.clone()))
+    Reader::new(model, member, &Counter::new(0)).expr(expr, &Spot::at(binding.clone()))
 }
 
 /// What is known at one point of a program or formula.
@@ -66,17 +66,32 @@ struct Spot {
     binding: Binding,
     /// True at the start of the tick. They are kept only for a member that sees expressions.
     guards: Guards,
-    /// Inside a test or `old`, where the member's own writes do not show.
-    at_tick_start: bool,
+    /// The variables that the member may have written so far in the tick.
+    written: Rc<BTreeSet<VarId>>,
 }
 
 impl Spot {
     fn at(binding: Binding) -> Spot {
-        Spot { binding, guards: Guards::new(), at_tick_start: false }
+        Spot { binding, guards: Guards::new(), written: Rc::default() }
     }
 
     fn with(&self, binding: Binding) -> Spot {
-        Spot { binding, guards: self.guards.clone(), at_tick_start: self.at_tick_start }
+        Spot { binding, ..self.clone() }
+    }
+
+    /// The same inside a test or `old`, where the member's own writes do not show.
+    fn at_tick_start(&self) -> Spot {
+        Spot { written: Rc::default(), ..self.clone() }
+    }
+
+    /// The same once these statements may have run.
+    fn after(&self, stmts: &[Stmt]) -> Spot {
+        let written = stmts.iter().flat_map(Stmt::assigned).chain(self.written.iter().copied());
+        Spot { written: Rc::new(written.collect()), ..self.clone() }
+    }
+
+    fn is_as_at_tick_start(&self, expr: &Expr) -> bool {
+        expr.present_reads().iter().all(|place| !self.written.contains(&place.var))
     }
 }
 
@@ -85,24 +100,21 @@ struct Reader<'a> {
     model: &'a Model,
     member: Member,
     glimpses: Glimpses<'a>,
-    /// The variables that it may have written earlier in the tick.
-    written: &'a BTreeSet<VarId>,
     work: &'a Counter<u64>,
-    /// In a step on receipt, which sees the agent's inboxes even if they are hidden.
-    is_on_receipt: bool,
+    /// In a step on receipt, what any such step assigns to. It sees the agent's inboxes even if they are hidden.
+    written_on_receipt: Option<&'a BTreeSet<VarId>>,
     /// What the statements so far read and must not.
     errors: RefCell<Errors>,
 }
 
 impl<'a> Reader<'a> {
-    fn new(model: &'a Model, member: Member, written: &'a BTreeSet<VarId>, work: &'a Counter<u64>) -> Self {
+    fn new(model: &'a Model, member: Member, work: &'a Counter<u64>) -> Self {
         Reader {
             model,
             member,
             glimpses: Glimpses::of(model, member),
-            written,
             work,
-            is_on_receipt: false,
+            written_on_receipt: None,
             errors: RefCell::default(),
         }
     }
@@ -124,12 +136,14 @@ impl<'a> Reader<'a> {
     }
 
     fn program(&self) -> Result<()> {
-        for (at, guards) in self.reachable_nodes() {
-            let node = &self.model[self.member.agent].flow.nodes[at];
-            let spot = Spot { guards, ..self.start_of(NodeId(at)) };
+        let flow = &self.model[self.member.agent].flow;
+        let written = flow.assigned_before().into_iter().map(Rc::new).collect_vec();
+        for (at, guards) in self.reachable_nodes(&written) {
+            let node = &flow.nodes[at];
+            let spot = Spot { guards, written: written[at].clone(), ..self.start_of(NodeId(at)) };
             self.block(&node.body, &spot)?;
             if let Transfer::Branch(condition, ..) = &node.transfer {
-                self.operand(condition, &spot)?;
+                self.operand(condition, &spot.after(&node.body))?;
             }
         }
         Ok(())
@@ -141,7 +155,7 @@ impl<'a> Reader<'a> {
     }
 
     /// The nodes that the member can get to, each with the guards on every way there within a tick.
-    fn reachable_nodes(&self) -> IndexMap<usize, Guards> {
+    fn reachable_nodes(&self, written: &[Rc<BTreeSet<VarId>>]) -> IndexMap<usize, Guards> {
         let flow = &self.model[self.member.agent].flow;
         let mut reached: IndexMap<usize, Guards> = IndexMap::new();
         let mut pending = vec![(flow.entries[0], Guards::new())];
@@ -153,7 +167,8 @@ impl<'a> Reader<'a> {
                 guards.retain(|guard| earlier.contains(guard));
             }
             reached.insert(at.0, guards.clone());
-            let spot = Spot { guards, ..self.start_of(at) };
+            let start = Spot { guards, written: written[at.0].clone(), ..self.start_of(at) };
+            let spot = start.after(&flow.nodes[at.0].body);
             match &flow.nodes[at.0].transfer {
                 Transfer::Goto(next) => pending.push((*next, spot.guards)),
                 Transfer::Wait(rest) => pending.push((flow.entries[*rest as usize], Guards::new())),
@@ -174,36 +189,38 @@ impl<'a> Reader<'a> {
             return None;
         }
         let mut inner = spot.clone();
-        if !self.glimpses.is_empty() && self.is_as_at_tick_start(condition, spot) {
+        if !self.glimpses.is_empty() && spot.is_as_at_tick_start(condition) {
             let holding = if value { condition.clone() } else { condition.clone().negated() };
             inner.guards.extend(self.glimpses.guards(&holding, &spot.binding));
         }
         Some(inner)
     }
 
-    fn is_as_at_tick_start(&self, expr: &Expr, spot: &Spot) -> bool {
-        spot.at_tick_start || expr.present_reads().iter().all(|place| !self.written.contains(&place.var))
-    }
-
     fn block(&self, block: &[Stmt], spot: &Spot) -> Result<()> {
+        let mut spot = spot.clone();
         for stmt in block {
             let mut doubtful = false;
             stmt.walk(&mut |stmt| doubtful |= stmt.exprs().into_iter().any(|expr| self.is_doubtful(expr)));
             match stmt {
                 _ if !doubtful => {}
                 Stmt::If(condition, then, otherwise) => {
-                    self.operand(condition, spot)?;
+                    self.operand(condition, &spot)?;
                     for (taken, branch) in [(true, then), (false, otherwise)] {
-                        self.assuming(condition, taken, spot)
+                        self.assuming(condition, taken, &spot)
                             .map_or(Ok(()), |spot| self.block(branch, &spot))?;
                     }
                 }
                 Stmt::For(binder, filter, body) => {
-                    self.each(binder, filter, spot, |inner| self.block(body, inner))?
+                    // A pass sees what the passes before it wrote.
+                    self.each(binder, filter, &spot.after(body), |inner| self.block(body, inner))?
                 }
                 Stmt::Assign(..) | Stmt::Break => {
-                    stmt.exprs().into_iter().try_for_each(|expr| self.operand(expr, spot))?
+                    stmt.exprs().into_iter().try_for_each(|expr| self.operand(expr, &spot))?
                 }
+            }
+            // What has been written matters only to a member that sees expressions.
+            if !self.glimpses.is_empty() {
+                spot = spot.after(std::slice::from_ref(stmt));
             }
         }
         Ok(())
@@ -267,14 +284,17 @@ impl<'a> Reader<'a> {
                 && seen.condition == Expr::TRUE
                 && seen.selectors.iter().zip(&place.indices).all(selects)
         };
-        let may_be_written = self.is_on_receipt && self.written.contains(&place.var);
-        !may_be_written && self.model[self.member.agent].observes.iter().any(covers)
+        !self.is_written_on_receipt(place.var) && self.model[self.member.agent].observes.iter().any(covers)
+    }
+
+    fn is_written_on_receipt(&self, var: VarId) -> bool {
+        self.written_on_receipt.is_some_and(|written| written.contains(&var))
     }
 
     /// Whether the member sees the value of `expr` as a whole.
     fn is_glimpsed(&self, expr: &Expr, spot: &Spot) -> bool {
         !self.glimpses.is_empty()
-            && self.is_as_at_tick_start(expr, spot)
+            && spot.is_as_at_tick_start(expr)
             && self.glimpses.shows(expr, &spot.binding, &spot.guards)
     }
 
@@ -287,10 +307,10 @@ impl<'a> Reader<'a> {
             _ if !self.is_doubtful(expr) || self.is_glimpsed(expr, spot) => Ok(()),
             Expr::Test(test) => {
                 let test = &self.model[*test];
-                let checked = self.expr(&test.formula, &Spot { at_tick_start: true, ..spot.clone() });
+                let checked = self.expr(&test.formula, &spot.at_tick_start());
                 checked.map_err(|error| error.or_at(&test.span))
             }
-            Expr::Old(inner) => self.expr(inner, &Spot { at_tick_start: true, ..spot.clone() }),
+            Expr::Old(inner) => self.expr(inner, &spot.at_tick_start()),
             Expr::Knows(_) | Expr::Group(_) => {
                 let agent = &self.model[self.member.agent];
                 let me = agent.me.as_ref().map_or(&agent.name, |me| &me.name);
@@ -370,8 +390,10 @@ impl<'a> Reader<'a> {
         let mut counted = cells.inspect(|_| self.work.set(self.work.get() + 16));
         let is_own = |cell| model.owner(cell) == Some(self.member);
         let is_own_message = |cell| matches!(var.role, Role::Inbox { .. } | Role::Arrival) && is_own(cell);
-        let is_seen = |cell| model.sees(self.member, cell) || (self.is_on_receipt && is_own_message(cell));
-        let is_contested = |cell| self.is_on_receipt && self.written.contains(&place.var) && !is_own(cell);
+        let is_seen = |cell| {
+            model.sees(self.member, cell) || (self.written_on_receipt.is_some() && is_own_message(cell))
+        };
+        let is_contested = |cell| self.is_written_on_receipt(place.var) && !is_own(cell);
         let Some(hidden) = counted.find(|&cell| !is_seen(cell) || is_contested(cell)) else { return Ok(()) };
         let reader = model.member_name(self.member);
         if is_seen(hidden) {
@@ -393,7 +415,7 @@ impl<'a> Reader<'a> {
         let mut own = model.derived.iter().filter(|(var, _)| model[**var].owner == Some(agent));
         match own.find(|(_, derived)| derived.value.contains(&reads_it)) {
             Some((&var, _)) => format!(
-                "it sees only `{}`: write that as it stands, and inside `old(...)` if the program assigns to a part of it",
+                "it sees only `{}`: write that as it stands, and inside `old(...)` once the program has assigned to a part of it",
                 model[var].name
             ),
             None => format!(

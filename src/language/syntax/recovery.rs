@@ -4,6 +4,8 @@
 //! starts, and reads the blocks on the way for mistakes of their own. Layout is read only after a mistake, so it
 //! never changes the meaning of a correct file.
 
+use itertools::Itertools;
+
 use super::levels::Level;
 use super::lexer::Token;
 use super::parser::Parser;
@@ -178,9 +180,26 @@ impl Parser {
 
     /// Whether a `{` comes next that holds statements or items, and not values.
     pub fn sees_block(&self) -> bool {
-        let is_telling = |token: &&Token| matches!(token, Token::Mark("{" | "}" | ";" | ":=") | Token::End);
-        let mut inside = (1..).map(|ahead| self.peek(ahead));
-        self.sees("{") && inside.find(is_telling) != Some(&Token::Mark("}"))
+        if !self.sees("{") {
+            return false;
+        }
+        let mut depth = 1;
+        for (before, token) in (0..).map(|ahead| self.peek(ahead)).tuple_windows() {
+            // Braces straight after a condition or `maybe` are a statement's.
+            let ends_a_heading = matches!(
+                before,
+                Token::Name(_) | Token::Int(_) | Token::Mark(")" | "]" | "true" | "maybe" | "choose")
+            );
+            match token {
+                Token::Mark(";" | ":=") | Token::End => break,
+                Token::Mark("{") if ends_a_heading => break,
+                Token::Mark("{") => depth += 1,
+                Token::Mark("}") if depth == 1 => return false,
+                Token::Mark("}") => depth -= 1,
+                _ => {}
+            }
+        }
+        true
     }
 
     /// Reads a block of the failed part at `start`, only for the mistakes in it.

@@ -2,6 +2,7 @@
 
 use crate::base::error::{Result, Span};
 use crate::base::planted::Planted;
+use crate::language::checker::numbers::INTEGER;
 use crate::language::checker::scope::{Checker, Typed, sized};
 use crate::language::checker::values::Set;
 use crate::language::model::{Binder, Comparison, Expr, Quantifier, Type};
@@ -111,7 +112,7 @@ impl Checker<'_> {
 
     /// The condition that two single values are equal.
     pub fn same(&self, a: Typed, b: Typed, span: &Span) -> Result<Expr> {
-        let ty = if a.ty != b.ty && is_numeric(b.ty) { Type::Int(0, 0) } else { b.ty };
+        let ty = if a.ty != b.ty && is_numeric(a.ty) { INTEGER } else { a.ty };
         let a = self.convert(a, ty, span)?.expr;
         let b = self.convert(b, ty, span)?.expr;
         Ok(if ty == Type::Bool { Expr::Iff(Box::new(a), Box::new(b)) } else { a.compare(Comparison::Eq, b) })
