@@ -2,12 +2,10 @@
 
 use itertools::Itertools;
 
-use crate::base::error::{Result, Source};
-use crate::engines::seam::{Prover, Stage, Subject};
-use crate::language::model::{Expr, Symmetry, TestId};
-use crate::learner::{Instance, Vocabulary, fit};
+use crate::base::error::Result;
+use crate::language::model::TestId;
 use crate::records::TestResult;
-use crate::synthesis::{Synthesis, target_at};
+use crate::synthesis::{Synthesis, first_failure, fit_to_all};
 
 /// What a sweep found for one test.
 pub struct General {
@@ -43,44 +41,13 @@ fn single_predicate(syntheses: &mut [Synthesis], test: TestId) -> Result<Option<
     let found = syntheses.iter().flat_map(|synthesis| &synthesis.rules);
     let guessed = syntheses.iter().flat_map(|synthesis| &synthesis.guesses);
     let known = found.chain(guessed).filter(|rule| rule.test == test && rule.member.is_none());
-    for text in known.map(|rule| rule.text.clone()).unique().collect_vec() {
-        if is_exact_at_all(syntheses, test, &text)? {
+    let known = known.map(|rule| rule.text.clone()).unique().collect_vec();
+    let passes = syntheses[0].search.passes();
+    let mut syntheses = syntheses.iter_mut().collect_vec();
+    for text in known {
+        if first_failure(&mut syntheses, test, &text)?.is_none() {
             return Ok(Some(text));
         }
     }
-    let Some(found) = fit_to_all(syntheses, test)? else { return Ok(None) };
-    let text = syntheses[0].checked.model.predicate_text(test, &found);
-    Ok(is_exact_at_all(syntheses, test, &text)?.then_some(text))
-}
-
-fn fit_to_all(syntheses: &mut [Synthesis], test: TestId) -> Result<Option<Expr>> {
-    let symmetry =
-        syntheses.iter().map(|synthesis| synthesis.engine.symmetry()).min().unwrap_or(Symmetry::None);
-    let subject = Subject::of_test(&syntheses[0].checked.model, test, symmetry);
-    let last = syntheses.iter().map(|synthesis| synthesis.horizon).max().unwrap_or_default();
-    let mut provers = Vec::new();
-    let mut instances = Vec::new();
-    for synthesis in syntheses {
-        let sites = synthesis.representatives(&synthesis.sites(test), symmetry);
-        let prover = synthesis.engine.prover();
-        for site in &sites {
-            instances.push(Instance { prover: provers.len(), target: target_at(&*prover, site)? });
-        }
-        provers.push(prover);
-    }
-    let mut provers = provers.iter_mut().map(|prover| &mut **prover as &mut dyn Prover).collect_vec();
-    fit(&mut provers, &instances, &Vocabulary::new(subject, last, true))
-}
-
-/// The text is read afresh at each size, and proved there.
-fn is_exact_at_all(syntheses: &mut [Synthesis], test: TestId, text: &str) -> Result<bool> {
-    for synthesis in syntheses {
-        let Ok(predicate) = synthesis.checked.predicate(test, None, &Source::new("", text)) else {
-            return Ok(false);
-        };
-        if !synthesis.is_exact(&predicate, &synthesis.sites(test), Symmetry::All, Stage::Trial)? {
-            return Ok(false);
-        }
-    }
-    Ok(true)
+    fit_to_all(&mut syntheses, test, &passes, u32::MAX)
 }

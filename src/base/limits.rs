@@ -36,6 +36,10 @@ pub const QUERY_GATES: usize = 3_000_000;
 pub const WORK: u64 = 400_000_000;
 /// Refinement steps for one test at one time.
 pub const STEPS: usize = 2_000;
+/// The highest level of `--effort`.
+pub const EFFORT: u8 = 5;
+/// Characters in a predicate that is presented as short.
+pub const SHORT_PREDICATE: usize = 300;
 /// Runs that the interpreter lists.
 pub const RUNS: usize = 500_000;
 /// Values held by the interpreter while it lists runs.

@@ -14,6 +14,7 @@ use crate::jobs::job::Method;
 use crate::jobs::load::{self, BuiltIn, Parsed};
 use crate::language::checker::{Checked, Settings};
 use crate::language::model::{Semantics, Value};
+use crate::synthesis::Search;
 
 #[derive(Args, Clone)]
 #[command(next_help_heading = "Model")]
@@ -36,6 +37,21 @@ pub struct ModelArgs {
     /// Refine at the size given, without first guesses from a small instance
     #[arg(long)]
     from_scratch: bool,
+    /// How long to look for short predicates: 0 is least, and each level above 1 takes about three times as long
+    #[arg(long, value_name = "LEVEL", default_value_t = 1, help_heading = "Short predicates")]
+    #[arg(value_parser = clap::value_parser!(u8).range(..=i64::from(limits::EFFORT)))]
+    effort: u8,
+    /// Offer a condition or a number for predicates to be built from
+    #[arg(
+        long = "term",
+        value_name = "EXPRESSION",
+        help_heading = "Short predicates",
+        allow_hyphen_values = true
+    )]
+    terms: Vec<String>,
+    /// Let the predicates of an agent that observes any of these variables read no others
+    #[arg(long, value_name = "NAME,..", value_delimiter = ',', help_heading = "Short predicates")]
+    using: Vec<String>,
 }
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -72,7 +88,13 @@ impl ModelArgs {
 
     /// How the flags say to go about the job.
     pub fn method(&self) -> Method {
-        Method { from_scratch: self.from_scratch }
+        let search = Search {
+            effort: self.effort,
+            terms: self.terms.clone(),
+            using: self.using.clone(),
+            ..Search::default()
+        };
+        Method { search, from_scratch: self.from_scratch }
     }
 
     /// The model, for a command that does not sweep.

@@ -36,7 +36,7 @@ pub struct Exported {
 /// Synthesises, and writes the result. In ISPL, `claims` stand in the obligations for the predicates.
 pub fn export(job: &Job, checked: &Arc<Checked>, format: ExportFormat, claims: &Guesses) -> Result<Exported> {
     let claims = own_claims(checked, format, claims)?;
-    let mut synthesis = job.implement(checked, Vec::new())?;
+    let mut synthesis = job.implement_in_words(checked)?;
     let text = write(job, &mut synthesis, format, &claims)?;
     Ok(Exported { about: About::of(&synthesis), text, synthesis })
 }

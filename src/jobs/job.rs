@@ -9,7 +9,7 @@ use crate::base::error::Result;
 use crate::language::checker::Checked;
 use crate::language::model::Time;
 use crate::records::{Judgement, ModelRecord, Proved};
-use crate::synthesis::{self, Journal, Plan, Rule, Silent, Synthesis};
+use crate::synthesis::{self, Journal, Plan, Rule, Search, Silent, Synthesis};
 
 /// Follows a job. The syntheses of a sweep report from several threads at once.
 pub trait Observer: Send + Sync {
@@ -46,6 +46,7 @@ impl Observer for Nobody {}
 pub struct Method {
     /// Do not take first guesses from a small instance.
     pub from_scratch: bool,
+    pub search: Search,
 }
 
 /// The circumstances of a job. By default it has one core and no clock, and runs to its end unseen.
@@ -83,13 +84,29 @@ impl About {
 impl Job {
     /// A plan with no guesses.
     pub fn plan(&self) -> Plan {
-        Plan { from_scratch: self.method.from_scratch, effort: self.effort.clone(), ..Plan::default() }
+        Plan {
+            from_scratch: self.method.from_scratch,
+            search: self.method.search.clone(),
+            effort: self.effort.clone(),
+            ..Plan::default()
+        }
+    }
+
+    /// A plan for a job that shows no predicate, and so spends little on making them short.
+    pub fn plan_for_questions(&self, installed: Vec<Rule>) -> Plan {
+        let search = Search { terms: self.method.search.terms.clone(), ..Search::least() };
+        Plan { installed, search, ..self.plan() }
+    }
+
+    /// Settles every test, and finds the predicates that the main job would print.
+    pub fn implement_in_words(&self, checked: &Arc<Checked>) -> Result<Synthesis> {
+        self.follow(checked, self.plan(), &mut *self.observer.begin(checked))
     }
 
     /// Settles every test, with the program running on the `installed` guesses where it has them.
     pub fn implement(&self, checked: &Arc<Checked>, installed: Vec<Rule>) -> Result<Synthesis> {
         let mut journal = self.observer.begin(checked);
-        self.follow(checked, Plan { installed, ..self.plan() }, &mut *journal)
+        self.follow(checked, self.plan_for_questions(installed), &mut *journal)
     }
 
     /// Carries out a plan. Every synthesis of every job goes through here.

@@ -38,8 +38,9 @@ pub struct Synthesised {
 
 /// Finds and proves a predicate for every test. The synthesis is there for further questions.
 pub fn synthesise(job: &Job, checked: &Arc<Checked>, request: &Request) -> Result<(Synthesised, Synthesis)> {
-    // Bad guesses and claims are refused before the observer opens a log.
+    // Bad guesses, terms and claims are refused before the observer opens a log.
     let plan = plan(job, checked, request)?;
+    plan.search.wishes(checked)?;
     let claims = request.claims.rules(checked)?;
 
     let mut history =

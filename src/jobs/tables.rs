@@ -91,7 +91,7 @@ pub fn compute(job: &Job, paper: &Paper) -> Result<Vec<Column>> {
     let at_size = |&size: &u32| parsed.check(Settings { agents: Some(size), ..Settings::default() });
     let instances = paper.sizes.iter().map(at_size).collect::<Result<Vec<_>>>()?;
     at_each(job, &instances, |checked| {
-        let mut synthesis = job.implement(checked, Vec::new())?;
+        let mut synthesis = job.implement_in_words(checked)?;
         let tables = paper.tables.iter().map(|table| figures(job, paper, table, checked, &mut synthesis));
         let tables = tables.collect::<Result<_>>()?;
         Ok(Column { tables, tests: synthesis.results() })

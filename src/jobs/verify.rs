@@ -9,7 +9,7 @@ use crate::analysis::{self, SpecResult};
 use crate::base::error::{Error, Result};
 use crate::language::checker::Checked;
 use crate::records::{Judgement, Verdict};
-use crate::synthesis::{Plan, Rule, Synthesis};
+use crate::synthesis::{Rule, Synthesis};
 
 /// What to judge, and on which runs.
 pub struct Request {
@@ -52,7 +52,7 @@ pub fn verify(job: &Job, checked: &Arc<Checked>, request: &Request) -> Result<Ve
         return Err(nothing_to_verify());
     }
     let installed = if request.implements { request.claims.at_most_one_each(checked)? } else { Vec::new() };
-    let plan = Plan { installed, ..job.plan() }.reaching(&claims);
+    let plan = job.plan_for_questions(installed).reaching(&claims);
     let mut synthesis = job.follow(checked, plan, &mut *job.observer.begin(checked))?;
     let claims = claims.iter().map(|claim| judge(job, &mut synthesis, claim)).collect::<Result<_>>()?;
     let specs =

@@ -1,172 +1,193 @@
-//! Looks for the cheapest predicate that equals proved ones wherever they matter.
+//! Looks for the cheapest predicate that equals some targets, which the view settles.
 //!
-//! With one instance this shortens a predicate. With several it finds one formula for many
-//! times, members or sizes. Views that cannot occur are free to go either way.
+//! With one target this shortens a predicate. With several it finds one formula for many times,
+//! members, indices or sizes. The search proposes from examples, and a prover answers each wrong
+//! proposal with more. Views that cannot occur are free to go either way.
 
 use itertools::Itertools;
 
-use super::cover::{Cover, Table};
-use super::features::{Feature, Tier, Vocabulary};
-use super::grow::conjunction;
-use super::raw::raw_features;
+use super::bank::{Bank, Order};
+use super::columns::{Example, Space, Table};
+use super::combine::{Combiner, Goal};
+use super::examples::{add_counterexample, balanced, shuffle};
+use super::grammar::{Grammar, Leaf};
+use crate::base::effort::Effort;
 use crate::base::error::Result;
-use crate::base::tuning::learner::{GOOD_ENOUGH, HOPELESS, PER_ROUND, ROUNDS, SEEDED};
-use crate::engines::seam::{Exact, Gauge, Prover, Script, Stage, Target, with_sign};
-use crate::language::model::Expr;
+use crate::base::tuning::search::{Pass, REFUTED_TARGETS, SAMPLED_TARGETS, SAMPLES, SEEDS};
+use crate::engines::seam::{Prover, Target};
+use crate::language::model::{Expr, Time, observe};
 
-/// A target that is its own fact, and which of the provers it belongs to.
+/// A target that a predicate is fitted to.
 #[derive(Clone, Copy, Debug)]
-pub struct Instance {
-    pub prover: usize,
+pub struct Aim {
+    /// Which of the grammar's worlds it lies in, and so which prover it belongs to.
+    pub world: usize,
     pub target: Target,
+    pub duty: Duty,
 }
 
-struct Fit {
-    predicate: Expr,
-    cost: u32,
+/// What a predicate owes to a target.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Duty {
+    /// It must equal the target on every run.
+    Equal,
+    /// It need only agree with samples of the target, or if not `positive`, of its negation.
+    Resemble { positive: bool },
 }
 
-/// What the provers made of a candidate.
-enum Trial {
-    Right,
-    Wrong,
-    /// An index in it might leave its range.
-    Unusable,
+/// A search in progress. It keeps its examples from one call to the next.
+pub struct Fitter<'a, 'p> {
+    grammar: &'a Grammar,
+    provers: Vec<&'a mut (dyn Prover + 'p)>,
+    effort: &'a Effort,
+    /// Those that must be equalled, the latest to refute a proposal first.
+    aims: Vec<Aim>,
+    table: Table,
+    seeds: Vec<Leaf>,
+    may_name_time: bool,
 }
 
-struct Fitter<'a, 'p> {
-    provers: &'a mut [&'p mut dyn Prover],
-    instances: &'a [Instance],
-    features: Vec<Feature>,
-    /// For each instance, once it is needed.
-    gauges: Vec<Option<Gauge>>,
-    /// Each with the position of its instance.
-    counterexamples: Vec<(usize, Script)>,
+/// What the provers make of a proposal.
+enum Verdict {
+    Exact,
+    /// The table has new examples.
+    Refuted,
+    /// It reads what is not observed, or one of its indices might leave its range.
+    Unfit,
 }
 
-/// A predicate that no prover can tell from any instance's target, if a short one is found.
-pub fn fit(
-    provers: &mut [&mut dyn Prover],
-    instances: &[Instance],
-    vocabulary: &Vocabulary,
-) -> Result<Option<Expr>> {
-    let mut fitter =
-        Fitter { provers, instances, features: Vec::new(), gauges: Vec::new(), counterexamples: Vec::new() };
-    let mut best: Option<Fit> = None;
-    for tier in [Tier::Present, Tier::Rich, Tier::Raw] {
-        let prover = &*fitter.provers[0];
-        match (tier, instances) {
-            (Tier::Raw, [only]) if best.is_none() => {
-                fitter.features.extend(raw_features(prover, &vocabulary.subject, only.target))
-            }
-            (Tier::Raw, _) => break,
-            _ => fitter.features.extend_from_slice(vocabulary.tier(prover.model(), tier)),
+impl<'a, 'p> Fitter<'a, 'p> {
+    /// There is a prover for each of the grammar's worlds.
+    pub fn new(
+        grammar: &'a Grammar,
+        mut provers: Vec<&'a mut (dyn Prover + 'p)>,
+        aims: &[Aim],
+        effort: &'a Effort,
+    ) -> Result<Fitter<'a, 'p>> {
+        let last = aims.iter().map(|aim| provers[aim.world].point(aim.target).time).max().unwrap_or(Time(0));
+        let mut table = Table::new(grammar.worlds.clone(), last);
+        for (example, label) in samples(&mut provers, aims)? {
+            table.add(example, label);
         }
-        let bound = best.as_ref().map_or(HOPELESS, |best| best.cost);
-        best = fitter.search(bound)?.or(best);
-        if best.as_ref().is_some_and(|best| best.cost <= GOOD_ENOUGH) {
-            break;
-        }
+        let aims = aims.iter().copied().filter(|aim| aim.duty == Duty::Equal).rev().collect();
+        Ok(Fitter { grammar, provers, effort, aims, table, seeds: Vec::new(), may_name_time: false })
     }
-    Ok(best.map(|best| best.predicate))
-}
 
-impl Fitter<'_, '_> {
-    /// A predicate over the present features that costs less than `bound`.
-    fn search(&mut self, bound: u32) -> Result<Option<Fit>> {
-        self.gauges = vec![None; self.instances.len()];
-        let mut table = self.random_table()?;
-        let mut absorbed = 0;
-        for _ in 0..ROUNDS {
-            while let Some(&(at, _)) = self.counterexamples.get(absorbed) {
-                let gauge = self.gauge(at)?;
-                table.add(
-                    self.provers[self.instances[at].prover].measure(gauge, &self.counterexamples[absorbed].1),
-                );
-                absorbed += 1;
+    /// Lets a predicate for one time name the time, in the hope that it then serves at others.
+    pub fn let_name_time(&mut self) {
+        self.may_name_time = true;
+    }
+
+    /// Has the search build on the parts of a predicate that is right somewhere.
+    pub fn seed(&mut self, predicate: &Expr) {
+        let mut parts = Vec::new();
+        collect_closed_parts(predicate, &mut parts);
+        parts.retain(|part| self.seeds.iter().all(|seed| seed.expr != *part));
+        let leaves = self.grammar.as_leaves(&self.grammar.scopes[0], parts);
+        self.seeds.splice(0..0, leaves.into_iter().take(SEEDS / 2));
+        self.seeds.truncate(SEEDS);
+    }
+
+    /// The cheapest predicate found in these passes that costs less than `bound`.
+    pub fn search(&mut self, passes: &[Pass], mut bound: u32) -> Result<Option<Expr>> {
+        let mut best = None;
+        for pass in passes {
+            if let Some(found) = self.search_in(*pass, bound.min(pass.ceiling))? {
+                bound = bound.min(self.grammar.cost(&found));
+                self.seed(&found);
+                best = Some(found);
             }
-            let Some(cover) = table.cover(bound) else { break };
-            let predicate = self.formula(&cover);
-            match self.try_out(&predicate)? {
-                Trial::Right => return Ok(Some(Fit { predicate, cost: cover.cost })),
-                Trial::Wrong => {}
-                Trial::Unusable => break,
+            if bound <= pass.enough {
+                break;
+            }
+        }
+        Ok(best)
+    }
+
+    fn search_in(&mut self, pass: Pass, bound: u32) -> Result<Option<Expr>> {
+        for round in 0..pass.rounds {
+            self.effort.check_cancelled()?;
+            let Some(proposal) = self.propose(pass, bound) else { return Ok(None) };
+            tracing::trace!(
+                "pass {}, round {round}, {} examples: {}",
+                pass.number,
+                self.table.rows(),
+                self.grammar.text_of(&proposal)
+            );
+            match self.judge(&proposal)? {
+                Verdict::Exact => return Ok(Some(proposal)),
+                Verdict::Refuted => {}
+                Verdict::Unfit => return Ok(None),
             }
         }
         Ok(None)
     }
 
-    fn random_table(&mut self) -> Result<Table> {
-        let mut table = Table::new(self.features.iter().map(|feature| feature.cost).collect());
-        let mut random = fastrand::Rng::with_seed(2);
-        let seeded = (0..self.instances.len()).step_by(self.instances.len().div_ceil(SEEDED)).collect_vec();
-        for (&at, round) in itertools::iproduct!(&seeded, 0..4) {
-            let gauge = self.gauge(at)?;
-            let words = self.provers[self.instances[at].prover].measure_randomly(gauge, &mut random, round);
-            table.add_lanes(&words, (48 / seeded.len()).max(8));
+    fn propose(&self, pass: Pass, bound: u32) -> Option<Expr> {
+        let goal = Goal([self.table.falsehoods.clone(), self.table.truths.clone()]);
+        if let Some(label) = goal.constant() {
+            return Some(Expr::Bool(label));
         }
-        Ok(table)
+        let order = Order { pass, bound, seeds: &self.seeds, may_name_time: self.may_name_time };
+        let bank = Bank::fill(self.grammar, &self.table, &order);
+        let formula =
+            Combiner::new(&bank, Space::of_rows(&self.table).valid, pass.combining).solve(&goal, bound)?;
+        Some(formula.expr(&bank))
     }
 
-    fn gauge(&mut self, at: usize) -> Result<Gauge> {
-        if let Some(gauge) = self.gauges[at] {
-            return Ok(gauge);
-        }
-        let Instance { prover, target } = self.instances[at];
-        let features = self.features.iter().map(|feature| &feature.expr).collect_vec();
-        Ok(*self.gauges[at].insert(self.provers[prover].gauge(target, &features)?))
-    }
-
-    /// Collects a few runs on which a candidate is wrong.
-    fn try_out(&mut self, candidate: &Expr) -> Result<Trial> {
-        let known = self.counterexamples.len();
-        for (at, &Instance { prover, target }) in self.instances.iter().enumerate() {
-            let prover = &mut self.provers[prover];
-            if !prover.is_in_range(target, candidate)? {
-                return Ok(Trial::Unusable);
+    fn judge(&mut self, proposal: &Expr) -> Result<Verdict> {
+        let mut refuted = 0;
+        for position in 0..self.aims.len() {
+            let Aim { world, target, .. } = self.aims[position];
+            let prover = &mut *self.provers[world];
+            let proposal = self.grammar.in_world(proposal, world);
+            if !is_fit(prover, target, &proposal)? {
+                return Ok(Verdict::Unfit);
             }
-            self.counterexamples.extend(prover.find_difference(target, candidate)?.map(|run| (at, run)));
-            if self.counterexamples.len() == known + PER_ROUND {
+            let Some(run) = prover.find_difference(target, &proposal)? else { continue };
+            add_counterexample(&mut self.table, prover, (world, target), &run, &proposal, |truth, label| {
+                truth != label
+            })?;
+            self.aims[..=position].rotate_right(1);
+            refuted += 1;
+            if refuted == REFUTED_TARGETS {
                 break;
             }
         }
-        Ok(if self.counterexamples.len() == known { Trial::Right } else { Trial::Wrong })
-    }
-
-    /// The cover as a formula, with what all its cubes share written once.
-    fn formula(&self, cover: &Cover) -> Expr {
-        let mut shared = if cover.cubes.len() > 1 { cover.cubes[0].clone() } else { Vec::new() };
-        shared.retain(|literal| cover.cubes.iter().all(|cube| cube.contains(literal)));
-        let rests =
-            cover.cubes.iter().map(|cube| cube.iter().copied().filter(|l| !shared.contains(l)).collect_vec());
-        let cases = Expr::any(rests.sorted_by_key(Vec::len).map(|rest| conjunction(&self.features, &rest)));
-        with_sign(Expr::all([conjunction(&self.features, &shared), cases]), cover.label)
+        Ok(if refuted == 0 { Verdict::Exact } else { Verdict::Refuted })
     }
 }
 
-/// A short predicate that is proved to equal `exact`.
-pub fn shorten(prover: &mut dyn Prover, vocabulary: &Vocabulary, exact: Exact) -> Result<Exact> {
-    if matches!(**exact.predicate(), Expr::Bool(_)) {
-        return Ok(exact);
-    }
-    let target = prover.restate(&exact)?;
-    let short = match fit(&mut [&mut *prover], &[Instance { prover: 0, target }], vocabulary)? {
-        Some(short) => short,
-        None => without_redundancy(prover, target, exact.predicate())?,
-    };
-    Ok(prover.prove(target, &short, Stage::Shortened)?.unwrap_or(exact))
+/// Whether a prover can be asked about a predicate: it reads only what is observed, and stays in range.
+pub fn is_fit(prover: &mut dyn Prover, target: Target, predicate: &Expr) -> Result<bool> {
+    let point = prover.point(target);
+    let is_observed = observe::check_reads(prover.model(), point.member, &point.binding, predicate).is_ok();
+    Ok(is_observed && prover.is_in_range(target, predicate)?)
 }
 
-/// Drops the cases that later ones have made needless.
-fn without_redundancy(prover: &mut dyn Prover, target: Target, predicate: &Expr) -> Result<Expr> {
-    let Expr::Or(cases) = predicate else { return Ok(predicate.clone()) };
-    let mut kept: Vec<Expr> = Vec::new();
-    for (at, case) in cases.iter().enumerate() {
-        let others = Expr::any(kept.iter().chain(&cases[at + 1..]).cloned());
-        let only_this = Expr::And(vec![case.clone(), others.negated()]);
-        if prover.find_run(target, &only_this, None)?.is_some() {
-            kept.push(case.clone());
+/// Examples from targets all along the list. Those with few views leave their share to the later ones.
+fn samples(provers: &mut [&mut (dyn Prover + '_)], aims: &[Aim]) -> Result<Vec<(Example, bool)>> {
+    let sampled = aims.iter().rev().step_by(aims.len().div_ceil(SAMPLED_TARGETS).max(1)).rev().collect_vec();
+    let mut examples = Vec::new();
+    for (position, &&Aim { world, target, duty }) in sampled.iter().enumerate() {
+        let share = SAMPLES.saturating_sub(examples.len()) / (sampled.len() - position);
+        let point = provers[world].point(target).clone();
+        let is_negated = duty == Duty::Resemble { positive: false };
+        for (view, label) in balanced(provers[world].sample_views(target, SAMPLES.min(6 * share))?, share) {
+            examples.push((Example { world, point: point.clone(), view }, label != is_negated));
         }
     }
-    Ok(Expr::any(kept))
+    // A scan can leave a column at its first word only if that word has rows of every kind.
+    shuffle(&mut examples);
+    Ok(examples)
+}
+
+/// The conditions and terms of a predicate that lie under no quantifier and no past operator.
+fn collect_closed_parts(expr: &Expr, parts: &mut Vec<Expr>) {
+    if expr.size() > 2 && !matches!(expr, Expr::Not(_)) {
+        parts.push(expr.clone());
+    }
+    if expr.binder().is_none() && !expr.is_past() && !matches!(expr, Expr::Read(_) | Expr::Cast(_)) {
+        expr.parts().into_iter().for_each(|part| collect_closed_parts(part, parts));
+    }
 }

@@ -4,14 +4,15 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use rustc_hash::FxHashMap;
 
-use super::features::Vocabulary;
-use super::fit::shorten;
+use super::grammar::{Grammar, Wishes};
 use super::grow::grow;
+use super::shorten::{Kin, shorten};
+use crate::base::effort::Effort;
 use crate::base::error::{Error, Result};
 use crate::engines::seam::{
     Exact, FactId, Learner, Point, Prover, Script, Stage, Subject, Target, with_sign,
 };
-use crate::language::model::{Expr, Time};
+use crate::language::model::{Expr, Model};
 
 /// One monotone step: on `run` the target is `weakens`, `before` is not, and `after` is.
 pub struct Refinement<'a> {
@@ -54,9 +55,12 @@ pub struct Repaired {
 }
 
 /// The learner for one engine.
-#[derive(Default)]
 pub struct Refiner {
-    vocabularies: Mutex<FxHashMap<Subject, Arc<Vocabulary>>>,
+    model: Arc<Model>,
+    /// What the user asks of each test's predicate.
+    wishes: Vec<Wishes>,
+    effort: Arc<Effort>,
+    grammars: Mutex<FxHashMap<Subject, Arc<Grammar>>>,
     /// Two tests of the same knowledge should read as one predicate, or as each other's negation.
     shortened: Mutex<FxHashMap<(FactId, Point, Subject), Exact>>,
 }
@@ -66,10 +70,23 @@ fn locked<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
 }
 
 impl Refiner {
-    /// The features for predicates at one time.
-    fn vocabulary(&self, subject: &Subject) -> Arc<Vocabulary> {
-        let new = || Arc::new(Vocabulary::new(subject.clone(), Time(0), false));
-        locked(&self.vocabularies).entry(subject.clone()).or_insert_with(new).clone()
+    pub fn new(model: Arc<Model>, wishes: Vec<Wishes>, effort: Arc<Effort>) -> Refiner {
+        Refiner { model, wishes, effort, grammars: Mutex::default(), shortened: Mutex::default() }
+    }
+
+    /// At a single site every variable may be read, since that is what makes refinement complete.
+    fn grammar(&self, subject: &Subject) -> Arc<Grammar> {
+        let new = || {
+            let mut tests = self.model.tests.iter().zip(&self.wishes);
+            let own = tests.find(|(test, _)| test.agent == subject.agent && test.scope == subject.scope);
+            let offered = own.map(|(_, wishes)| wishes.offered.clone()).unwrap_or_default();
+            Arc::new(Grammar::new(
+                vec![self.model.clone()],
+                subject.clone(),
+                Wishes { offered, ..Wishes::default() },
+            ))
+        };
+        locked(&self.grammars).entry(subject.clone()).or_insert_with(new).clone()
     }
 
     /// The first of `guesses` that is exact. Failing that, starts from knowing nothing, and adds the
@@ -80,6 +97,7 @@ impl Refiner {
         target: Target,
         subject: &Subject,
         guesses: &[Expr],
+        kin: &Kin,
         report: &mut Report,
     ) -> Result<Found> {
         for (position, guess) in guesses.iter().enumerate() {
@@ -87,9 +105,9 @@ impl Refiner {
                 return Ok(Found { exact, guess: Some(position), steps: 0 });
             }
         }
-        let vocabulary = self.vocabulary(subject);
+        let grammar = self.grammar(subject);
         let mut steps = 0;
-        let grown = grow(prover, target, &vocabulary, Expr::FALSE, &mut |prover, run, before, after| {
+        let grown = grow(prover, target, &grammar, Expr::FALSE, &mut |prover, run, before, after| {
             steps += 1;
             let (before, after) = (before.clone(), after.clone());
             report(prover, Refinement { number: steps, run, before, after, weakens: true })
@@ -99,7 +117,7 @@ impl Refiner {
         let earlier = locked(&self.shortened).get(&sibling).cloned();
         let exact = match earlier {
             Some(exact) => exact,
-            None => shorten(prover, &vocabulary, grown)?,
+            None => shorten(prover, &grammar, grown, kin, &self.effort)?,
         };
         locked(&self.shortened).insert(sibling, exact.clone());
         Ok(Found { exact, guess: None, steps })
@@ -124,7 +142,7 @@ impl Refiner {
         guess: &Expr,
         report: &mut Report,
     ) -> Result<Repaired> {
-        let vocabulary = self.vocabulary(subject);
+        let grammar = self.grammar(subject);
         let mut candidate = guess.clone();
         let mut steps = 0;
         // To strengthen a candidate is to weaken its negation.
@@ -132,7 +150,7 @@ impl Refiner {
             let target = prover.restate(&exact.with_sign(positive))?;
             let steps_before = steps;
             let start = with_sign(candidate.clone(), positive);
-            let grown = grow(prover, target, &vocabulary, start, &mut |prover, run, before, after| {
+            let grown = grow(prover, target, &grammar, start, &mut |prover, run, before, after| {
                 steps += 1;
                 let (before, after) = (before.clone(), after.clone());
                 report(
@@ -156,6 +174,6 @@ impl Learner for Refiner {
         subject: &Subject,
         guesses: &[Expr],
     ) -> Result<Exact> {
-        Ok(self.find(prover, target, subject, guesses, &mut |_, _| Ok(()))?.exact)
+        Ok(self.find(prover, target, subject, guesses, &Kin::LaterTimes, &mut |_, _| Ok(()))?.exact)
     }
 }

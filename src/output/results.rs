@@ -5,6 +5,7 @@ use itertools::Itertools;
 use super::layout::{FORMULA_INDENT, Page, Tone, WIDTH, table, width};
 use super::wording::{self, counted, mismatch, times};
 use crate::analysis::{Bounds, Extreme, SpecResult, SpecVerdict};
+use crate::base::limits;
 use crate::language::model::Time;
 use crate::records::{Judgement, Refutation, TestResult, Verdict};
 
@@ -35,7 +36,12 @@ impl Page {
             return self.line(one_line);
         }
         self.formula(lead, Tone::Plain, &format!("{formula} <=>"));
-        self.formula(FORMULA_INDENT, Tone::Strong, predicate);
+        let is_cut = self.formula_start(FORMULA_INDENT, Tone::Strong, predicate);
+        if is_cut || predicate.len() > limits::SHORT_PREDICATE {
+            let whole = if is_cut { " `--format json` has all of it." } else { "" };
+            let note = format!("No short form was found. `--effort` and `--term` may find one.{whole}");
+            self.line(format!("{FORMULA_INDENT}{}", self.paint(Tone::Doubtful, note)));
+        }
     }
 
     /// A claim's verdict, in its colour.

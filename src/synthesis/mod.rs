@@ -1,18 +1,24 @@
 //! Synthesis: settles every test in order of time, then finds one predicate for each.
 
 mod evidence;
+mod general;
 mod horizon;
 mod journal;
 mod merge;
+mod neighbours;
 mod plan;
 mod rule;
 mod settle;
 mod solved;
 mod synthesise;
+mod unify;
+mod wishes;
 
 pub use evidence::confirmed;
+pub use general::{first_failure, fit_to_all};
 pub use journal::{Journal, Silent};
 pub use plan::{Plan, Reach};
 pub use rule::{Rule, rules_of};
 pub use solved::{Synthesis, target_at};
 pub use synthesise::synthesise;
+pub use wishes::Search;

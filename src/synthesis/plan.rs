@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use super::rule::Rule;
+use super::wishes::Search;
 use crate::base::effort::Effort;
 use crate::language::model::Time;
 
@@ -18,6 +19,7 @@ pub struct Plan {
     pub from_scratch: bool,
     /// How far to follow a model that declares no horizon, unless its runs come to rest.
     pub reach: Reach,
+    pub search: Search,
     pub effort: Arc<Effort>,
 }
 

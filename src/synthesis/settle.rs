@@ -10,13 +10,13 @@ use super::journal::Journal;
 use super::plan::Plan;
 use super::rule::Rule;
 use crate::base::error::Result;
-use crate::base::tuning::synthesis::REMEMBERED;
+use crate::base::tuning::synthesis::{KIN_SITES, REMEMBERED};
 use crate::engines::seam::{
     Answer, Evidence, Exact, Opened, Orbits, Prover, Script, Settler, Subject, Target, Visit,
     knowledge_tested,
 };
 use crate::language::model::{Expr, Model, Site, Symmetry, TestId};
-use crate::learner::{Refinement, Refiner};
+use crate::learner::{Kin, Refinement, Refiner};
 use crate::records::{At, Direction, Entry, Settled, Step};
 
 pub struct SiteSettler<'a> {
@@ -29,6 +29,8 @@ pub struct SiteSettler<'a> {
     orbits: Orbits<Site>,
     /// For each test, the latest predicates first.
     recent: FxHashMap<TestId, Vec<FirstCandidate>>,
+    /// For each test, the sites that were opened, in order.
+    worked_on: FxHashMap<TestId, Vec<Site>>,
     iterations: BTreeMap<Site, usize>,
 }
 
@@ -101,6 +103,7 @@ impl<'a> SiteSettler<'a> {
             journal,
             orbits: Orbits::default(),
             recent: FxHashMap::default(),
+            worked_on: FxHashMap::default(),
             iterations: BTreeMap::new(),
         }
     }
@@ -139,6 +142,7 @@ impl<'a> SiteSettler<'a> {
 
     fn remember(&mut self, site: &Site, predicate: &Expr) {
         let origin = format!("the predicate for {}", self.model.site_name(site));
+        self.worked_on.entry(site.test).or_default().push(site.clone());
         let recent = self.recent.entry(site.test).or_default();
         recent.retain(|earlier| earlier.predicate != *predicate);
         recent.insert(0, FirstCandidate { predicate: predicate.clone(), origin });
@@ -153,12 +157,27 @@ impl<'a> SiteSettler<'a> {
         proposed.chain(recent).unique_by(|first| first.predicate.clone()).collect()
     }
 
+    /// Some of the test's earlier sites, from all along the list.
+    fn kin(&self, prover: &dyn Prover, task: &Task) -> Kin {
+        let earlier = self.worked_on.get(&task.site.test).map_or(&[][..], Vec::as_slice);
+        let chosen = earlier.iter().rev().step_by(earlier.len().div_ceil(KIN_SITES).max(1)).rev();
+        let targets = chosen.filter_map(|site| prover.settled_target(site)).collect_vec();
+        let recent = self.recent.get(&task.site.test).into_iter().flatten();
+        let predicates = recent.map(|first| first.predicate.clone()).collect();
+        if targets.is_empty() {
+            Kin::None
+        } else {
+            Kin::Sites { targets, positive: task.positive, predicates }
+        }
+    }
+
     fn find(&mut self, prover: &mut dyn Prover, task: &Task, is_logged: bool) -> Result<Solution> {
         let firsts = self.first_candidates(task.site);
         let guesses = firsts.iter().map(|first| task.candidate(&first.predicate)).collect_vec();
+        let kin = self.kin(prover, task);
         let journal = &mut *self.journal;
         let found =
-            self.refiner.find(prover, task.target, &task.subject, &guesses, &mut |prover, step| {
+            self.refiner.find(prover, task.target, &task.subject, &guesses, &kin, &mut |prover, step| {
                 if is_logged && journal.wants_steps() {
                     journal.record(entry(prover, task.site, step.with_sign(task.positive), None)?);
                 }

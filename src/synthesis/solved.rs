@@ -8,10 +8,13 @@ use itertools::Itertools;
 
 use super::plan::Plan;
 use super::rule::Rule;
+use super::wishes::Search;
+use crate::base::effort::Effort;
 use crate::base::error::{Error, Result};
 use crate::engines::seam::{Engine, Prover, Script, Stage, Target};
 use crate::language::checker::Checked;
 use crate::language::model::{Expr, Model, Site, Symmetry, TestId, Time};
+use crate::learner::Wishes;
 use crate::records::TestResult;
 use crate::reference::Run;
 
@@ -23,6 +26,12 @@ pub struct Synthesis {
     pub rules: Vec<Rule>,
     /// The user's guesses, which are the first choice for a final predicate if they are exact.
     pub guesses: Vec<Rule>,
+    pub search: Search,
+    /// What the user asks of each test's predicate.
+    pub(super) wishes: Vec<Wishes>,
+    /// The predicates of a small instance, if one was solved first.
+    pub(super) carried: Vec<Rule>,
+    pub(super) effort: Arc<Effort>,
     pub phases: Vec<(&'static str, Duration)>,
     /// The candidates checked at each site. One that follows from another by symmetry has no entry.
     iterations: BTreeMap<Site, usize>,
@@ -50,6 +59,7 @@ impl Synthesis {
         engine: Box<dyn Engine>,
         iterations: BTreeMap<Site, usize>,
         plan: &Plan,
+        wishes: Vec<Wishes>,
     ) -> Synthesis {
         let horizon = engine.horizon();
         Synthesis {
@@ -62,6 +72,10 @@ impl Synthesis {
             horizon,
             rules: Vec::new(),
             guesses: plan.starts.clone(),
+            search: plan.search.clone(),
+            wishes,
+            carried: Vec::new(),
+            effort: plan.effort.clone(),
             phases: Vec::new(),
             iterations,
         }

@@ -8,6 +8,7 @@ use super::plan::Plan;
 use super::rule::Rule;
 use super::settle::SiteSettler;
 use super::solved::Synthesis;
+use super::wishes::Search;
 use crate::base::error::{Result, Source};
 use crate::base::tuning::synthesis::{SMALL_SIZES, WARM_FROM};
 use crate::engines::sat::SatEngine;
@@ -19,19 +20,34 @@ use crate::records::Entry;
 pub fn synthesise(checked: &Arc<Checked>, mut plan: Plan, journal: &mut dyn Journal) -> Result<Synthesis> {
     let effort = plan.effort.clone();
     let mut phases = Vec::new();
+    let mut carried = Vec::new();
     if !plan.from_scratch && checked.model.size_param().is_some_and(|agents| agents >= WARM_FROM) {
         journal.working_on("a small instance");
         let (proposals, time) = effort.timed(|| small_instance(checked, &plan));
-        plan.proposals.extend(proposals);
+        plan.proposals.extend(proposals.iter().cloned());
+        carried = proposals;
         phases.push(("small instance", time));
     }
     let (synthesis, time) = effort.timed(|| settle(checked, &plan, journal));
     let mut synthesis = synthesis?;
     phases.push(("unrolling and refinement", time));
     journal.working_on("one predicate for each test");
+    synthesis.carried = carried;
     let (merged, time) = effort.timed(|| synthesis.merge_all());
     merged?;
     phases.push(("merging and final check", time));
+    if plan.search.tries_neighbours && plan.search.effort > 0 && plan.installed.is_empty() {
+        journal.working_on("neighbouring sizes and parameters");
+        let settle_neighbour = |checked: &Arc<Checked>, effort| {
+            settle(
+                checked,
+                &Plan { effort, search: Search::least(), reach: plan.reach, ..Plan::default() },
+                &mut Silent,
+            )
+        };
+        let (tried, time) = effort.timed(|| synthesis.prefer_rules(&settle_neighbour));
+        phases.extend(tried?.then_some(("neighbouring sizes", time)));
+    }
     synthesis.phases = phases;
     for result in synthesis.results() {
         journal.record(Entry::Result(result));
@@ -44,18 +60,20 @@ fn settle(checked: &Arc<Checked>, plan: &Plan, journal: &mut dyn Journal) -> Res
     let model = &checked.model;
     let symmetry = plan.installed.iter().map(Rule::symmetry).fold(Symmetry::of_model(model), Symmetry::min);
     tracing::info!("{}: renumberings that keep its runs: {symmetry:?}", model.name());
-    let refiner = Arc::new(Refiner::default());
+    let wishes = plan.search.wishes(checked)?;
+    let refiner = Arc::new(Refiner::new(model.clone(), wishes.clone(), plan.effort.clone()));
     let mut engine = Box::new(SatEngine::new(model.clone(), symmetry, refiner.clone(), plan.effort.clone())?);
     let mut settler = SiteSettler::new(model, symmetry, &refiner, plan, journal);
     settle_all(&mut *engine, model, plan, &mut settler)?;
-    Ok(Synthesis::new(checked.clone(), engine, settler.into_iterations(), plan))
+    Ok(Synthesis::new(checked.clone(), engine, settler.into_iterations(), plan, wishes))
 }
 
 /// The predicates of a small instance. They are only guesses, so a failure here is no failure.
 fn small_instance(checked: &Checked, plan: &Plan) -> Vec<Rule> {
     let accepted = SMALL_SIZES.into_iter().find_map(|size| Some((size, checked.resized(size).ok()?)));
     let Some((size, small)) = accepted else { return Vec::new() };
-    let plan = Plan { effort: plan.effort.clone(), ..Plan::default() };
+    let search = Search { tries_neighbours: false, ..plan.search.clone() };
+    let plan = Plan { search, effort: plan.effort.clone(), ..Plan::default() };
     let Ok(small) = synthesise(&Arc::new(small), plan, &mut Silent) else { return Vec::new() };
     let carry_over = |rule: Rule| {
         let predicate = checked.predicate(rule.test, None, &Source::new("", &rule.text)).ok()?;

@@ -10,7 +10,7 @@ use crate::base::limits;
 use crate::language::checker::Checked;
 use crate::language::model::Time;
 use crate::records::{Entry, Log, ModelRecord};
-use crate::synthesis::{Plan, Reach, Silent, synthesise};
+use crate::synthesis::{Plan, Reach, Search, Silent, synthesise};
 
 /// What a replay checked, and what it found wrong.
 #[derive(Debug, Default)]
@@ -28,6 +28,7 @@ pub fn replay(checked: &Arc<Checked>, log: &Log, with_proofs: bool, effort: Arc<
         starts: Vec::new(),
         from_scratch: true,
         reach: reach(log),
+        search: Search::least(),
         effort,
         ..resume_plan(checked, log)
     };

@@ -3,6 +3,8 @@
 //! None of them bears on what is proved. All are counts and never times, so results repeat.
 //! The limits that a user can meet are in [`super::limits`].
 
-pub mod learner;
+pub mod costs;
+pub mod growth;
 pub mod sat;
+pub mod search;
 pub mod synthesis;

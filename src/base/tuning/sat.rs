@@ -14,7 +14,9 @@ pub const SINGLE_FLIPS: usize = 256;
 /// Tests and members whose solvers are kept between times.
 pub const KEPT_LEMMAS: usize = 64;
 /// Rounds of 64 random runs after which sampling gives up on runs that matter.
-pub const SAMPLING_ROUNDS: usize = 8;
+pub const SAMPLING_ROUNDS: usize = 12;
+/// About how many of its choices a run makes anew, in a round that stays near it.
+pub const CHANGED_CHOICES: usize = 3;
 /// Passes taken in moving one run towards another. The result only has to be near, not nearest.
 pub const APPROACH_PASSES: usize = 96;
 /// Lists shorter than this get a counter of their own.

@@ -8,7 +8,26 @@ pub const SMALL_SIZES: [u32; 3] = [4, 5, 6];
 pub const REMEMBERED: usize = 2;
 /// Predicates of single sites that are tried on all the sites of their test.
 pub const TRIED_EVERYWHERE: usize = 8;
-/// How much larger than the list that it replaces one formula may be.
-pub const MERGING_SLACK: usize = 12;
+/// Earlier sites of a test that the predicate at a new site is also fitted to.
+pub const KIN_SITES: usize = 8;
+/// What one formula may cost beyond the list that it replaces, for each entry of the list.
+pub const MERGING_SLACK: u32 = 48;
+/// The settings of the parameters that one predicate is fitted to at first, and at most.
+pub const FITTED_WORLDS: usize = 5;
+pub const MOST_FITTED_WORLDS: usize = 8;
+/// The neighbouring settings that are solved to tell a rule from an accident.
+pub const NEIGHBOURS: usize = 4;
+/// They are solved if the engine holds at most so many bytes: for a predicate that looks like an
+/// accident, and for one that only might be.
+pub const NEIGHBOURS_IF_DOUBTFUL: usize = 1_000_000;
+pub const NEIGHBOURS_IF_PLAUSIBLE: usize = 120_000;
+/// The work that one of them may take, in questions whether to stop.
+pub const NEIGHBOUR_POLLS: u64 = 3_000;
+/// The passes of the search for a rule.
+pub const NEIGHBOUR_PASSES: usize = 3;
+/// A rule may cost twice as much as the accident that it replaces, and this much more.
+pub const RULE_SLACK: u32 = 100;
+/// The characters that it may add to write a predicate's numbers in terms of the parameters.
+pub const PARAMETER_SLACK: usize = 10;
 /// How far past the horizon a formula about `time` or `prev` is followed on runs at rest.
 pub const OVERTIME: u32 = 1_000;

@@ -7,14 +7,15 @@
 mod bounds;
 pub mod circuit;
 mod engine;
-mod gauges;
 mod knowledge;
 mod ledger;
 mod prover;
+mod sampling;
 mod splice;
 mod store;
 mod target;
 mod twins;
+#[allow(dead_code)]
 pub mod unroll;
 mod visit;
 

@@ -2,19 +2,17 @@
 
 use std::sync::Arc;
 
-use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
-use super::circuit::{Assignment, Cone, Lit};
-use super::gauges::{GaugeGates, add_distinct};
+use super::circuit::{Assignment, Lit};
+use super::sampling::sample;
 use super::store::{Origin, Store, StoredTarget};
 use super::target::{Mode, TargetGates};
 use super::twins::{Lemmas, TwinSearch};
 use super::unroll::System;
 use crate::base::error::Result;
-use crate::base::tuning::sat::SAMPLING_ROUNDS;
-use crate::engines::seam::{Answers, Exact, FactId, Gauge, Point, Prover, Script, Stage, Target, View};
-use crate::language::model::{Cell, Expr, Model, Site, Time, observe};
+use crate::engines::seam::{Answers, Exact, FactId, Point, Prover, Script, Stage, Target, View};
+use crate::language::model::{Expr, Model, Site, observe};
 
 pub struct SatProver<'a> {
     system: &'a mut System,
@@ -22,7 +20,6 @@ pub struct SatProver<'a> {
     /// What earlier times have left for the site under work, if there is one.
     lemmas: Option<&'a mut Lemmas>,
     searches: FxHashMap<Target, TwinSearch>,
-    gauges: Vec<GaugeGates>,
 }
 
 impl<'a> SatProver<'a> {
@@ -31,7 +28,7 @@ impl<'a> SatProver<'a> {
         store: &'a mut Store,
         lemmas: Option<&'a mut Lemmas>,
     ) -> SatProver<'a> {
-        SatProver { system, store, lemmas, searches: FxHashMap::default(), gauges: Vec::new() }
+        SatProver { system, store, lemmas, searches: FxHashMap::default() }
     }
 
     /// The value of a predicate at a target's point. `None` if an index might leave its range.
@@ -80,11 +77,6 @@ impl<'a> SatProver<'a> {
         let lemmas = self.lemmas.as_deref_mut().filter(|_| stage == Stage::Guess);
         let search = search_for(&mut self.searches, self.system, self.store, target);
         search.is_exact(self.system, &mut self.store.ledger, candidate, lemmas)
-    }
-
-    fn add_gauge(&mut self, target: Target, features: Vec<Lit>) -> Gauge {
-        self.gauges.push(GaugeGates::new(self.system, target, self.store.get(target), features));
-        Gauge(self.gauges.len() - 1)
     }
 
     fn assignment(&self, run: &Script) -> Assignment {
@@ -205,60 +197,10 @@ impl Prover for SatProver<'_> {
     }
 
     fn sample_views(&mut self, target: Target, most: usize) -> Result<Vec<(View, bool)>> {
-        let stored = self.store.get(target);
-        let bits = self.system.view_bits(&stored.point);
-        let labels = [self.system.initial(), stored.gates.care, stored.gates.fact];
-        let cone = Cone::new(self.system.circuit(), &[&labels, bits.lits()].concat());
-        let mut random = fastrand::Rng::with_seed(3);
-        let mut samples = Vec::new();
-        for round in 0..SAMPLING_ROUNDS.max(most.div_ceil(16)) {
-            let words = cone.simulate_randomly(&mut random, round);
-            let [is_run, matters, fact, view @ ..] = &words[..] else { break };
-            let lanes = (0..64).filter(|lane| (is_run & matters) >> lane & 1 == 1);
-            // Each round leans its choices another way, so each gets its share.
-            for lane in lanes.take(most.div_ceil(4)) {
-                samples.push((bits.read(|at| view[at] >> lane & 1 == 1), fact >> lane & 1 == 1));
-            }
-            if samples.len() >= most {
-                break;
-            }
-        }
-        Ok(samples.into_iter().unique().take(most).collect())
+        Ok(sample(self.system, self.store.get(target), None, most))
     }
 
-    fn can_vary(&self, cell: Cell, time: Time) -> bool {
-        !self.system.is_fixed(cell, time)
-    }
-
-    fn gauge(&mut self, target: Target, features: &[&Expr]) -> Result<Gauge> {
-        let mut lits = Vec::new();
-        for feature in features {
-            lits.push(self.proposal(target, feature)?.unwrap_or(Lit::FALSE));
-        }
-        Ok(self.add_gauge(target, lits))
-    }
-
-    fn widen(&mut self, target: Target, base: Option<Gauge>, added: &[&Expr]) -> Result<(Gauge, Vec<bool>)> {
-        let mut lits = base.map(|base| self.gauges[base.0].features.clone()).unwrap_or_default();
-        let kept = add_distinct(self.system, &self.store.get(target).point, &mut lits, added)?;
-        Ok((self.add_gauge(target, lits), kept))
-    }
-
-    fn measure(&self, gauge: Gauge, run: &Script) -> Vec<bool> {
-        let mut values = self.gauges[gauge.0].cone.values(&self.assignment(run));
-        // The caller knows that the run matters.
-        values.pop();
-        values
-    }
-
-    fn measure_randomly(&self, gauge: Gauge, random: &mut fastrand::Rng, round: usize) -> Vec<u64> {
-        self.gauges[gauge.0].cone.simulate_randomly(random, round)
-    }
-
-    fn forcing(&mut self, gauge: Gauge, run: &Script) -> Result<Vec<usize>> {
-        let run = self.assignment(run);
-        let GaugeGates { target, features, .. } = &self.gauges[gauge.0];
-        let search = search_for(&mut self.searches, self.system, self.store, *target);
-        search.forcing(self.system, &self.store.ledger, features, &run)
+    fn sample_views_near(&mut self, target: Target, run: &Script, most: usize) -> Result<Vec<(View, bool)>> {
+        Ok(sample(self.system, self.store.get(target), Some(&self.assignment(run)), most))
     }
 }

@@ -17,5 +17,5 @@ pub use engine::{
 };
 pub use exact::{Exact, Stage, with_sign};
 pub use orbits::Orbits;
-pub use prover::{Gauge, Learner, Prover, too_many_steps};
+pub use prover::{Learner, Prover, too_many_steps};
 pub use target::{FactId, Point, Script, Subject, Target, View, knowledge_tested};

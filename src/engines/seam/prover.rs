@@ -7,11 +7,7 @@ use super::exact::{Exact, Stage};
 use super::target::{FactId, Point, Script, Subject, Target, View};
 use crate::base::error::{Error, Result};
 use crate::base::limits;
-use crate::language::model::{Cell, Expr, Model, Site, Time};
-
-/// A list of features made ready for measuring many runs at one target. It lasts as long as its prover.
-#[derive(Clone, Copy, Debug)]
-pub struct Gauge(pub(in crate::engines) usize);
+use crate::language::model::{Expr, Model, Site};
 
 /// Answers questions about targets. Every run that it returns is one that matters to the target.
 ///
@@ -61,32 +57,15 @@ pub trait Prover {
 
     fn fact_on(&mut self, target: Target, run: &Script) -> Result<bool>;
 
-    #[allow(dead_code)]
     fn view_on(&mut self, target: Target, run: &Script) -> Result<View>;
 
     /// The views of up to `most` varied runs, each with the fact's value. The same call gives the same views.
-    #[allow(dead_code)]
     fn sample_views(&mut self, target: Target, most: usize) -> Result<Vec<(View, bool)>>;
 
-    /// False only if an element has the same value on every run at that time.
-    fn can_vary(&self, cell: Cell, time: Time) -> bool;
-
-    /// A gauge for all of `features`. One whose index might leave its range reads as false.
-    fn gauge(&mut self, target: Target, features: &[&Expr]) -> Result<Gauge>;
-
-    /// A gauge for the features of `base`, and then for those of `added` that may tell something new.
-    /// It also says of each of `added` whether it was kept.
-    fn widen(&mut self, target: Target, base: Option<Gauge>, added: &[&Expr]) -> Result<(Gauge, Vec<bool>)>;
-
-    /// The value on `run` of each feature, and then of the fact.
-    fn measure(&self, gauge: Gauge, run: &Script) -> Vec<bool>;
-
-    /// As [`Prover::measure`] for 64 random runs, one to a bit, and then which of those runs matter.
-    fn measure_randomly(&self, gauge: Gauge, random: &mut fastrand::Rng, round: usize) -> Vec<u64>;
-
-    /// A minimal set of the features that, with their values on `run`, force the fact's value there.
-    /// The features must pin down the whole view.
-    fn forcing(&mut self, gauge: Gauge, run: &Script) -> Result<Vec<usize>>;
+    /// As [`Prover::sample_views`], from runs that differ little from `run` if the engine can tell which do.
+    fn sample_views_near(&mut self, target: Target, _run: &Script, most: usize) -> Result<Vec<(View, bool)>> {
+        self.sample_views(target, 8 * most)
+    }
 }
 
 /// The learner as an engine sees it, for one that needs a predicate for knowledge inside a formula.

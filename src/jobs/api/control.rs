@@ -85,6 +85,24 @@ impl Control {
         self
     }
 
+    /// How long to look for short predicates, from 0 to 5. The default is 1.
+    pub fn effort(mut self, level: u8) -> Control {
+        self.method.search.effort = level.min(crate::base::limits::EFFORT);
+        self
+    }
+
+    /// Offers a condition or a number for predicates to be built from.
+    pub fn offer_term(mut self, term: &str) -> Control {
+        self.method.search.terms.push(term.to_owned());
+        self
+    }
+
+    /// Lets the predicates of an agent that observes any of these variables read no others.
+    pub fn using(mut self, variables: &[&str]) -> Control {
+        self.method.search.using.extend(variables.iter().map(|&name| name.to_owned()));
+        self
+    }
+
     /// Lets independent work, such as the instances of a sweep, use this many threads. No result depends on it.
     #[cfg(feature = "os")]
     pub fn threads(mut self, threads: usize) -> Control {

@@ -36,11 +36,12 @@ mod timed;
 mod values;
 mod variables;
 mod warnings;
+mod wording;
 
 use std::sync::Arc;
 
 use crate::base::error::{Error, Result, Source};
-use crate::language::model::{Expr, Goal, Model, Spec, TestId, Time, Type, Value, observe};
+use crate::language::model::{Expr, Goal, Model, ParamId, Spec, TestId, Time, Type, Value, observe};
 use crate::language::syntax::{self, ast};
 pub use params::Settings;
 use scope::{Checker, Context, Names};
@@ -61,6 +62,7 @@ impl Checked {
     pub fn new(decls: Arc<Vec<ast::Decl>>, sources: Vec<Arc<Source>>, settings: Settings) -> Result<Checked> {
         let mut model = Model { sources, semantics: settings.semantics, ..Model::default() };
         let (names, warnings) = declarations::check_file(&mut model, &decls, &settings, Names::new())?;
+        model.wording = wording::wording(&model, &names, &decls);
         Ok(Checked { model: Arc::new(model), decls, settings, warnings, names })
     }
 
@@ -86,6 +88,25 @@ impl Checked {
     pub fn resized(&self, agents: u32) -> Result<Checked> {
         let settings = Settings { agents: Some(agents), ..self.settings.clone() };
         Checked::new(self.decls.clone(), self.model.sources.clone(), settings)
+    }
+
+    /// The same file with a numeric parameter raised by `step`.
+    pub fn with_param_moved(&self, moved: ParamId, step: Value) -> Result<Checked> {
+        let param = &self.model[moved];
+        let mut settings = self.settings.clone();
+        settings.agents = settings.agents.filter(|_| !param.is_size);
+        settings.params.insert(param.name.clone(), param.value.saturating_add(step).to_string());
+        Checked::new(self.decls.clone(), self.model.sources.clone(), settings)
+    }
+
+    /// Reads a condition or a number over what every member observes at a test.
+    pub fn term(&self, test: TestId, source: &Arc<Source>) -> Result<Expr> {
+        let tree = syntax::parse_expression(source)?;
+        let mut checker = Checker::new(&self.model, &self.names, Context::Predicate);
+        checker.enter(Some(self.model[test].agent), &self.model[test].scope);
+        let term = checker.expr(&tree, None)?.expr;
+        observe::check_predicate(&self.model, test, None, &term)?;
+        Ok(term)
     }
 
     /// Reads a formula to check. It is named by its own text.

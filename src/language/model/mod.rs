@@ -18,6 +18,7 @@ mod probe;
 mod range;
 mod symmetry;
 mod walk;
+mod wording;
 
 use std::collections::BTreeMap;
 use std::fmt;
@@ -35,6 +36,7 @@ pub use messages::{Delay, Inbox};
 pub use observation::{Derived, Observation, Selector, Shorthand};
 pub use range::{Interval, Ranges};
 pub use symmetry::Symmetry;
+pub use wording::{Definition, Dimension, Wording};
 
 use crate::base::error::{Source, Span};
 
@@ -341,6 +343,7 @@ pub struct Model {
     pub environment: Vec<Stmt>,
     pub specs: Vec<Spec>,
     pub goals: Vec<Goal>,
+    pub wording: Wording,
 }
 
 macro_rules! index {

@@ -123,6 +123,7 @@ impl Model {
         self.vars.iter().any(|var| var.name == name)
             || self.params.iter().any(|param| param.name == name)
             || self.agents.iter().any(|agent| agent.name == name)
+            || self.wording.names.contains(name)
             || self.enums.iter().any(|e| e.symbols.iter().any(|symbol| symbol == name))
     }
 }

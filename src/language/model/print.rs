@@ -68,6 +68,33 @@ fn xor_operands(expr: &Expr) -> Vec<&Expr> {
     vec![expr]
 }
 
+/// The negation of a formula, by De Morgan's laws.
+fn opposite(expr: &Expr) -> Expr {
+    match expr {
+        Expr::And(parts) => Expr::Or(parts.iter().map(opposite).collect()),
+        Expr::Or(parts) => Expr::And(parts.iter().map(opposite).collect()),
+        _ => expr.clone().negated(),
+    }
+}
+
+/// A number and the ends of its range, if one comparison bounds it by a numeral below and the other above.
+fn between(below: &Expr, above: &Expr) -> Option<[Expr; 3]> {
+    let (Expr::Compare(lower, value, lo), Expr::Compare(upper, same, hi)) = (below, above) else {
+        return None;
+    };
+    let lo = match (lower, &**lo) {
+        (Comparison::Ge, Expr::Int(lo)) => *lo,
+        (Comparison::Gt, Expr::Int(lo)) => lo.checked_add(1)?,
+        _ => return None,
+    };
+    let hi = match (upper, &**hi) {
+        (Comparison::Le, Expr::Int(hi)) => *hi,
+        (Comparison::Lt, Expr::Int(hi)) => hi.checked_sub(1)?,
+        _ => return None,
+    };
+    (value == same && lo <= hi).then(|| [(**value).clone(), Expr::Int(lo), Expr::Int(hi)])
+}
+
 impl Printer<'_> {
     /// `expr`, in brackets if it binds more loosely than `context`.
     fn print(&mut self, expr: &Expr, context: Level) -> String {
@@ -91,6 +118,9 @@ impl Printer<'_> {
         if let Some(shorthand) = self.shorthands.iter().find(|shorthand| shorthand.meaning == *expr) {
             return self.shorthand(shorthand);
         }
+        if let Some(named) = self.by_definition(expr) {
+            return named;
+        }
         if let Some(printed) = self.about_set(expr) {
             return printed;
         }
@@ -111,7 +141,7 @@ impl Printer<'_> {
             Expr::Not(inner) => (format!("not {}", self.print(inner, Level::Atom)), Level::Not),
             // A conjunction inside a disjunction needs no brackets, but reads better with them.
             Expr::Or(parts) => (self.joined(parts, " or ", Level::Not), Level::Or),
-            Expr::And(parts) => (self.joined(parts, " and ", Level::Not), Level::And),
+            Expr::And(parts) => self.conjunction(parts),
             Expr::Iff(a, b) => (self.infix(a, "<=>", b, [Level::Not; 2]), Level::Loose),
             Expr::Compare(comparison, a, b) => {
                 (self.infix(a, comparison.symbol(), b, [Level::Sum; 2]), Level::Compare)
@@ -234,6 +264,42 @@ impl Printer<'_> {
         Printer { scope, shorthands: &derived.shorthands, ..*self }.bare(&derived.expr(self.model))
     }
 
+    /// A use of one of the model's definitions, or the negation of one, if that is what `expr` is.
+    fn by_definition(&mut self, expr: &Expr) -> Option<Printed> {
+        if let Some((definition, arguments)) = self.model.abbreviation(self.agent, expr) {
+            let name = &definition.name;
+            return Some(if arguments.is_empty() {
+                atom(name.clone())
+            } else {
+                self.call(name, &arguments.iter().collect_vec())
+            });
+        }
+        if self.model.wording.definitions.is_empty() || matches!(expr, Expr::Not(_)) {
+            return None;
+        }
+        let opposite = opposite(expr);
+        self.model.abbreviation(self.agent, &opposite).filter(|_| !matches!(opposite, Expr::Not(_)))?;
+        Some((format!("not {}", self.print(&opposite, Level::Atom)), Level::Not))
+    }
+
+    /// The parts of a conjunction, with `x >= 2 and x < 5` as `x in 2..4`.
+    fn conjunction(&mut self, mut parts: &[Expr]) -> Printed {
+        let mut texts = Vec::new();
+        while let [first, rest @ ..] = parts {
+            let range =
+                rest.first().and_then(|second| between(first, second).or_else(|| between(second, first)));
+            parts = &rest[usize::from(range.is_some())..];
+            texts.push(match range {
+                Some(range) => {
+                    let [value, lo, hi] = range.map(|part| self.print(&part, Level::Sum));
+                    format!("{value} in {lo}..{hi}")
+                }
+                None => self.print(first, Level::Not),
+            });
+        }
+        (texts.join(" and "), if texts.len() == 1 { Level::Not } else { Level::And })
+    }
+
     fn shorthand(&mut self, shorthand: &Shorthand) -> Printed {
         if shorthand.arguments.is_empty() {
             return atom(shorthand.name.clone());
@@ -273,7 +339,8 @@ impl Printer<'_> {
         }
         let set = self.set_of(binder, filter).map(|set| self.place(&set));
         let name = self.bind(binder);
-        let range = self.model.domain_text(binder.ty);
+        let written = self.model.range_text(binder, &[filter, body]);
+        let range = written.map_or_else(|| self.model.domain_text(binder.ty), String::from);
         let head = match filter {
             _ if self.says_all_but_one(binder, filter) => self.print(filter, Level::Loose),
             _ if set.is_some() => format!("{name} in {}", set.unwrap_or_default()),

@@ -70,14 +70,6 @@ impl Cone {
         self.roots.iter().map(|&root| of(&words, root)).collect()
     }
 
-    /// 64 random runs. Rounds take turns at making inputs as likely true as not, mostly true and mostly false.
-    pub fn simulate_randomly(&self, random: &mut fastrand::Rng, round: usize) -> Vec<u64> {
-        self.simulate(|_| {
-            let [a, b, c] = [(); 3].map(|()| random.u64(..));
-            [a, a | b, a & b, a | b | c][round % 4]
-        })
-    }
-
     /// `run` in lane 0, and in each other lane with about one input in 16 flipped.
     pub fn simulate_near(&self, run: &Assignment, random: &mut fastrand::Rng) -> Vec<u64> {
         self.simulate(|input| run.lanes(input) ^ (0..4).fold(!1, |rare, _| rare & random.u64(..)))

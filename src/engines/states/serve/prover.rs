@@ -7,14 +7,14 @@ use rustc_hash::FxHashMap;
 
 use super::lens::{Lens, Reading};
 use super::runs::{Aim, Sites};
-use crate::base::error::{Error, Result};
+use crate::base::error::Result;
 use crate::base::planted::Planted;
 use crate::engines::seam::{
-    Answers, Exact, FactId, Gauge, Point, Prover, Script, Stage, Target, View, knowledge_tested,
+    Answers, Exact, FactId, Point, Prover, Script, Stage, Target, View, knowledge_tested,
 };
 use crate::engines::states::structure::{Checks, Structure};
 use crate::engines::states::table::Column;
-use crate::language::model::{Cell, Expr, Model, Site, Time, observe};
+use crate::language::model::{Expr, Model, Site, observe};
 
 pub struct StatesProver<'a> {
     structure: &'a mut Structure,
@@ -165,29 +165,5 @@ impl Prover for StatesProver<'_> {
         let labelled =
             |views: Vec<u32>| (lens.describe(&views), lens.truth.get(views[views.len() - 1] as usize));
         Ok(lens.samples(most).into_iter().map(labelled).collect())
-    }
-
-    fn gauge(&mut self, _: Target, _: &[&Expr]) -> Result<Gauge> {
-        Err(Error::internal("the engine on sets of states has no gauges"))
-    }
-
-    fn widen(&mut self, _: Target, _: Option<Gauge>, _: &[&Expr]) -> Result<(Gauge, Vec<bool>)> {
-        Err(Error::internal("the engine on sets of states has no gauges"))
-    }
-
-    fn measure(&self, _: Gauge, _: &Script) -> Vec<bool> {
-        Vec::new()
-    }
-
-    fn measure_randomly(&self, _: Gauge, _: &mut fastrand::Rng, _: usize) -> Vec<u64> {
-        Vec::new()
-    }
-
-    fn forcing(&mut self, _: Gauge, _: &Script) -> Result<Vec<usize>> {
-        Err(Error::internal("the engine on sets of states has no gauges"))
-    }
-
-    fn can_vary(&self, cell: Cell, time: Time) -> bool {
-        self.structure.graph.state(time).get(cell).is_none_or(|values| values.as_constant().is_none())
     }
 }

@@ -1,0 +1,12 @@
+//! How much is spent on each case while a predicate grows from its counterexamples.
+
+/// The examples that growth starts with.
+pub const FIRST_SAMPLES: usize = 128;
+/// Proposals for one case in one pass.
+pub const TRIES: usize = 12;
+/// Proposals at one site in each of the first two passes. Past them, cases are spelt out value by value.
+pub const BANKS: [usize; 2] = [400, 24];
+/// After this many cases, and twice as many, and so on, one case is sought for all that is left.
+pub const PATIENCE: usize = 4;
+/// Proposals for such a case.
+pub const WHOLE_TRIES: usize = 4;

@@ -1,0 +1,100 @@
+//! How far the search for a short predicate goes.
+//!
+//! *Work* is counted in operations on 64-bit words, so a budget buys fewer terms where there are more
+//! examples, times or members.
+
+/// One attempt to find a predicate. Each is tried only if those before leave room for a better one.
+#[derive(Clone, Copy, Debug)]
+pub struct Pass {
+    /// Which scopes it enters. From 1 on it also rewords the model's subterms.
+    pub number: usize,
+    /// The work for one kind of term in one scope.
+    pub quota: u64,
+    /// The work for combining terms.
+    pub combining: u64,
+    /// It gives up on predicates that cost this much.
+    pub ceiling: u32,
+    /// A predicate that costs no more than this is kept without another pass.
+    pub enough: u32,
+    /// Proposals that it may have refuted.
+    pub rounds: usize,
+}
+
+/// `--effort` adds further passes, each with [`DEEPER`] times the work of the one before.
+pub const PASSES: [Pass; 4] = [
+    Pass { number: 0, quota: 10_000, combining: 200_000, ceiling: 340, enough: 120, rounds: 24 },
+    Pass { number: 1, quota: 150_000, combining: 2_000_000, ceiling: 420, enough: 240, rounds: 24 },
+    Pass { number: 2, quota: 1_500_000, combining: 10_000_000, ceiling: 520, enough: 300, rounds: 16 },
+    Pass { number: 3, quota: 12_000_000, combining: 30_000_000, ceiling: 800, enough: 200, rounds: 12 },
+];
+pub const DEEPER: u64 = 3;
+/// The last pass for a predicate at one site, which is seldom the one that is printed.
+pub const LAST_PASS_AT_A_SITE: usize = 1;
+
+/// With more than the usual effort, only a predicate as cheap as this is kept without another pass.
+pub const SHORTEST_WORTH_BEATING: u32 = 60;
+/// What a predicate that also suits earlier sites may cost beyond the one grown at this site.
+pub const SHARING_SLACK: u32 = 100;
+
+/// The work of making one term, beside its words.
+pub const TERM_OVERHEAD: u64 = 32;
+/// The words that the terms of one pass may hold together.
+pub const BANK_WORDS: usize = 48_000_000;
+/// The highest cost of one term, in steps.
+pub const HIGHEST_RANK: usize = 44;
+/// A term that is given, and not built, enters the enumeration no later than this.
+pub const GIVEN_RANK: usize = 9;
+/// The terms of a scope that are also used under its quantifiers.
+pub const BORROWED: usize = 16;
+/// A variable is compared with at most this many of the values that it takes.
+pub const BOUNDARIES: usize = 40;
+/// Terms whose values reach this magnitude are not built on.
+pub const LARGEST_VALUE: i32 = 20_000;
+
+/// Numerals from 0 to this are always at hand, and so are this many others from the model's text.
+pub const SMALL_NUMERALS: i32 = 8;
+pub const MODEL_NUMERALS: usize = 6;
+/// Numerals and terms over parameters, together.
+pub const CONSTANTS: usize = 160;
+/// Ranges that are quantified over.
+pub const RANGES: usize = 5;
+/// A variable's values are such a range if it has at most this many.
+pub const QUANTIFIED_VALUES: usize = 12;
+/// Dimensions up to this size are also spelt out element by element.
+pub const SPELT_OUT: usize = 12;
+/// The elements of one variable, or the uses of one definition, in one scope.
+pub const LEAVES_PER_NAME: usize = 120;
+/// The model's subterms that are reworded, the parts in each, and its rewordings in one scope.
+pub const PATTERNS: usize = 120;
+pub const LARGEST_PATTERN: usize = 60;
+pub const REWORDINGS: usize = 24;
+
+/// Ways to go on that are weighed at each step of combining.
+pub const WAYS: usize = 5;
+/// The terms that are ranked for a conjunction, and how many of them it is then built from.
+pub const RANKED: usize = 4_000;
+pub const SHORTLIST: usize = 160;
+/// The choices for the first parts of a conjunction. Later parts are chosen greedily.
+pub const BRANCHES: [usize; 3] = [8, 3, 2];
+/// The terms that are tried first and second in an `xor` of three.
+pub const XOR_FIRST: usize = 16;
+pub const XOR_SECOND: usize = 1_500;
+/// The terms that are tested for membership in a set.
+pub const SET_SUBJECTS: usize = 10;
+
+/// The examples that a search starts with, and the targets that they come from.
+pub const SAMPLES: usize = 256;
+pub const SAMPLED_TARGETS: usize = 24;
+/// Targets at which one proposal is refuted before the next is made.
+pub const REFUTED_TARGETS: usize = 4;
+/// Further examples that are taken from near each counterexample.
+pub const NEARBY: usize = 8;
+/// The views that those are chosen from.
+pub const NEARBY_SAMPLES: usize = 96;
+/// The parts of earlier predicates that a search builds on.
+pub const SEEDS: usize = 96;
+/// The views that a decision table is made from.
+pub const TABULATED: usize = 8_192;
+/// The parts of a long predicate that get a name, and the characters that each name must save.
+pub const NAMED_PARTS: usize = 6;
+pub const LEAST_SAVING: usize = 40;

@@ -1,0 +1,140 @@
+//! A term as the bank keeps it: its column, and the cheapest recipe for it that has come up.
+
+use crate::base::tuning::costs::NOT;
+use crate::language::model::{Arith, Comparison, Expr, Quantifier, Value};
+use crate::learner::columns::{Bits, Numbers};
+use crate::learner::grammar::Sort;
+
+/// A condition or its negation.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Literal {
+    pub truth: usize,
+    pub positive: bool,
+}
+
+impl Literal {
+    pub fn both(truth: usize) -> [Literal; 2] {
+        [true, false].map(|positive| Literal { truth, positive })
+    }
+
+    pub fn negated(self) -> Literal {
+        Literal { positive: !self.positive, ..self }
+    }
+}
+
+/// One side of a comparison or of arithmetic.
+#[derive(Clone, Copy, Debug)]
+pub enum Operand {
+    Number(usize),
+    /// One of the grammar's constants.
+    Constant(usize),
+    Value(Sort, Value),
+}
+
+/// A quantifier's scope, and one of that scope's filters.
+#[derive(Clone, Copy, Debug)]
+pub struct Span {
+    pub scope: usize,
+    pub filter: usize,
+}
+
+#[derive(Clone, Debug)]
+pub enum Recipe {
+    Given(Box<Expr>),
+    /// A term of an outer scope.
+    Borrowed(usize),
+    Compare(Comparison, Operand, Operand),
+    Arith(Arith, Operand, Operand),
+    Distance(usize, Operand),
+    And(Literal, Literal),
+    Xor(usize, usize),
+    /// For `forall`, the negation of `exists`.
+    Over(Quantifier, Span, Literal),
+    Aggregate(Arith, Span, Option<Literal>, usize),
+    Once(Literal),
+    Prev(Literal),
+    Times(Literal),
+    Lately(Literal, usize),
+    Ago(Literal, usize),
+    Since(Literal, Literal),
+    Last(usize, Literal, Value),
+}
+
+/// A way to write a condition: a recipe or its negation.
+#[derive(Clone, Debug)]
+pub struct Form {
+    pub recipe: Recipe,
+    pub positive: bool,
+    pub cost: u32,
+}
+
+/// What a term's use depends on, besides its column.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Marks {
+    /// The filters without which it reads what the agent does not observe.
+    pub guards: u32,
+    /// It mentions its scope's innermost index. Every closed term counts as its scope's own.
+    pub is_own: bool,
+    pub reads_inbox: bool,
+}
+
+impl Marks {
+    pub fn and(self, other: Marks) -> Marks {
+        Marks {
+            guards: self.guards | other.guards,
+            is_own: self.is_own || other.is_own,
+            reads_inbox: self.reads_inbox || other.reads_inbox,
+        }
+    }
+}
+
+pub struct Truth {
+    pub bits: Bits,
+    /// For the negation, and for the condition itself.
+    pub(super) forms: [Form; 2],
+    pub(super) marks: Marks,
+}
+
+impl Truth {
+    pub fn cost(&self, positive: bool) -> u32 {
+        self.forms[usize::from(positive)].cost
+    }
+
+    /// Whether it is a likely link in a chain of `xor`.
+    pub fn is_link(&self) -> bool {
+        matches!(
+            self.forms[1].recipe,
+            Recipe::Given(_) | Recipe::Over(Quantifier::Odd, ..) | Recipe::Prev(_) | Recipe::Ago(..)
+        )
+    }
+}
+
+/// The outermost operator of a number. Operators are nested only in ways that say something new.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Build {
+    Leaf,
+    /// A count or the like, or a product.
+    Factor,
+    Sum,
+    /// A sum with a constant.
+    Shifted,
+    /// A remainder or a quotient.
+    Reduced,
+}
+
+/// An integer, a symbol or a member.
+pub struct Number {
+    pub column: Numbers,
+    pub sort: Sort,
+    pub cost: u32,
+    pub(super) recipe: Recipe,
+    pub(super) marks: Marks,
+    pub(super) build: Build,
+    /// The least and the greatest value in the column.
+    pub(super) bounds: (Value, Value),
+}
+
+/// The costs of a negation and of the condition itself, where the negation takes a `not`.
+pub fn with_not(cost: u32) -> [u32; 2] {
+    [cost + NOT, cost]
+}

@@ -1,0 +1,100 @@
+//! Writes a term's recipe out as an expression.
+
+use super::store::Bank;
+use super::terms::{Literal, Operand, Recipe, Span};
+use crate::base::tuning::costs::NOT;
+use crate::engines::seam::with_sign;
+use crate::language::model::{Arith, Expr, Quantifier};
+
+impl Bank<'_> {
+    pub fn cost(&self, literal: Literal) -> u32 {
+        self.truths[literal.truth].cost(literal.positive)
+    }
+
+    pub fn literal_expr(&self, literal: Literal) -> Expr {
+        let form = &self.truths[literal.truth].forms[usize::from(literal.positive)];
+        match &form.recipe {
+            Recipe::Borrowed(truth) => self.literal_expr(Literal { truth: *truth, positive: form.positive }),
+            Recipe::And(a, b) if !form.positive => {
+                Expr::any([a, b].map(|part| self.literal_expr(part.negated())))
+            }
+            Recipe::Over(Quantifier::Exists, span, body) if !form.positive => self.not_exists(*span, *body),
+            // A definition keeps its shape, so that it is printed by its name.
+            Recipe::Given(expr) if !form.positive && self.grammar.is_named(expr) => Expr::Not(expr.clone()),
+            recipe => with_sign(self.expr(recipe), form.positive),
+        }
+    }
+
+    pub fn number_expr(&self, number: usize) -> Expr {
+        self.expr(&self.numbers[number].recipe)
+    }
+
+    fn not_exists(&self, span: Span, body: Literal) -> Expr {
+        if self.cost(body.negated()) < self.cost(body) + NOT {
+            self.over(Quantifier::Forall, span, body.negated())
+        } else {
+            Expr::Not(Box::new(self.over(Quantifier::Exists, span, body)))
+        }
+    }
+
+    fn over(&self, quantifier: Quantifier, span: Span, body: Literal) -> Expr {
+        let scope = &self.grammar.scopes[span.scope];
+        let filter = scope.filters[span.filter].expr.clone();
+        Expr::over(quantifier, scope.binder().clone(), filter, self.literal_expr(body))
+    }
+
+    fn operand_expr(&self, operand: Operand) -> Expr {
+        match operand {
+            Operand::Number(number) => self.number_expr(number),
+            Operand::Constant(constant) => self.grammar.constants[constant].expr.clone(),
+            Operand::Value(sort, value) => sort.constant(value),
+        }
+    }
+
+    pub(super) fn expr(&self, recipe: &Recipe) -> Expr {
+        let of = |literal: Literal| Box::new(self.literal_expr(literal));
+        let ticks = |constant: usize| Box::new(self.operand_expr(Operand::Constant(constant)));
+        match *recipe {
+            Recipe::Given(ref expr) => (**expr).clone(),
+            Recipe::Borrowed(number) => self.number_expr(number),
+            Recipe::Compare(comparison, a, b) => {
+                self.operand_expr(a).compare(comparison, self.operand_expr(b))
+            }
+            Recipe::Arith(op, a, b) => self.operand_expr(a).arith(op, self.operand_expr(b)),
+            Recipe::Distance(a, b) => {
+                Expr::Abs(Box::new(self.number_expr(a).arith(Arith::Sub, self.operand_expr(b))))
+            }
+            Recipe::And(a, b) => Expr::all([*of(a), *of(b)]),
+            Recipe::Xor(a, b) => {
+                let [a, b] = [a, b].map(|truth| of(Literal { truth, positive: true }));
+                Expr::Iff(a, b).negated()
+            }
+            Recipe::Over(quantifier, span, body) => self.over(quantifier, span, body),
+            Recipe::Aggregate(op, span, condition, body) => {
+                let scope = &self.grammar.scopes[span.scope];
+                let filters = [scope.filters[span.filter].expr.clone()].into_iter();
+                let filter = Expr::all(filters.chain(condition.map(|condition| *of(condition))));
+                let body = self.number_expr(body);
+                let empty = self.grammar.empty_fold(scope, op, &body);
+                Expr::Fold {
+                    op,
+                    binder: scope.binder().clone(),
+                    filter: Box::new(filter),
+                    body: Box::new(body),
+                    empty,
+                }
+            }
+            Recipe::Once(inner) => Expr::Once(of(inner)),
+            Recipe::Prev(inner) => Expr::Prev(of(inner)),
+            Recipe::Times(inner) => Expr::Times(of(inner)),
+            Recipe::Lately(inner, constant) => Expr::Lately(of(inner), ticks(constant)),
+            Recipe::Ago(inner, constant) => Expr::Ago(of(inner), ticks(constant)),
+            Recipe::Since(holding, trigger) => Expr::Since(of(holding), of(trigger)),
+            Recipe::Last(value, when, otherwise) => Expr::Last {
+                otherwise: Box::new(self.numbers[value].sort.constant(otherwise)),
+                value: Box::new(self.number_expr(value)),
+                when: of(when),
+            },
+        }
+    }
+}

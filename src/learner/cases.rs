@@ -1,0 +1,215 @@
+//! Generalises a missed run to a *case*: a condition on the view that is true on that run, and that a
+//! prover has shown to force the fact's value there.
+//!
+//! Examples are labelled by the fact, which is cheap to get. A view that has the other label must be
+//! kept out. A view that has the same label may or may not be known, so it only counts in a case's favour.
+
+use itertools::Itertools;
+
+use super::bank::{Bank, Order};
+use super::columns::{Bits, Example, Space, Table};
+use super::combine::{Combiner, Goal};
+use super::examples::{add_counterexample, balanced};
+use super::fit::is_fit;
+use super::grammar::Grammar;
+use super::readings::{Reading, Speller};
+use super::tabulate::tabulate;
+use crate::base::error::{Error, Result};
+use crate::base::tuning::growth::*;
+use crate::base::tuning::search::{PASSES, Pass, TABULATED};
+use crate::engines::seam::{Prover, Script, Target, View};
+use crate::language::model::{Comparison, Expr, Time, Type, Value};
+
+pub struct Generaliser<'a> {
+    grammar: &'a Grammar,
+    target: Target,
+    table: Table,
+    /// The cases so far.
+    cases: usize,
+    /// How many more banks may be filled in each of the first two passes.
+    banks: [usize; 2],
+}
+
+/// A run that the candidate misses.
+struct Missed<'a> {
+    candidate: &'a Expr,
+    view: View,
+    row: usize,
+    /// The fact's value on it.
+    fact: bool,
+}
+
+impl<'a> Generaliser<'a> {
+    pub fn new(grammar: &'a Grammar, target: Target, time: Time) -> Generaliser<'a> {
+        Generaliser {
+            grammar,
+            target,
+            table: Table::new(grammar.worlds.clone(), time),
+            cases: 0,
+            banks: BANKS,
+        }
+    }
+
+    /// A case for a run that `candidate` misses.
+    pub fn case(&mut self, prover: &mut dyn Prover, candidate: &Expr, run: &Script) -> Result<Expr> {
+        let point = prover.point(self.target).clone();
+        if self.cases == 0 {
+            for (view, fact) in balanced(prover.sample_views(self.target, 2 * FIRST_SAMPLES)?, FIRST_SAMPLES)
+            {
+                self.table.add(Example { world: 0, point: point.clone(), view }, fact);
+            }
+        }
+        let view = prover.view_on(self.target, run)?;
+        let fact = prover.fact_on(self.target, run)?;
+        let row = self.table.add(Example { world: 0, point, view: view.clone() }, fact);
+        let missed = Missed { candidate, view, row, fact };
+        self.cases += 1;
+
+        // Now and then, once cases have begun to pile up, one is sought that takes in all the rest.
+        let is_overdue = self.cases.is_multiple_of(PATIENCE) && (self.cases / PATIENCE).is_power_of_two();
+        if is_overdue {
+            if let Some(case) = self.refine(prover, &missed, PASSES[1], true)? {
+                return Ok(case);
+            }
+            if let Some(case) = self.decision_table(prover, &missed)? {
+                return Ok(case);
+            }
+        }
+        for pass in &PASSES[usize::from(self.cases > PATIENCE && self.banks[1] > 0)..2] {
+            if let Some(case) = self.refine(prover, &missed, *pass, false)? {
+                return Ok(case);
+            }
+        }
+        self.spelt_out(prover, &missed)
+    }
+
+    /// Proposes cases from the examples, until one has no run that escapes it.
+    fn refine(
+        &mut self,
+        prover: &mut dyn Prover,
+        missed: &Missed,
+        pass: Pass,
+        is_whole: bool,
+    ) -> Result<Option<Expr>> {
+        for _ in 0..if is_whole { WHOLE_TRIES } else { TRIES } {
+            if !is_whole {
+                let Some(left) = self.banks[pass.number].checked_sub(1) else { break };
+                self.banks[pass.number] = left;
+            }
+            let Some(case) = self.propose(missed, pass, is_whole) else { break };
+            if !is_fit(prover, self.target, &case)? {
+                break;
+            }
+            let Some(escape) = prover.find_run(self.target, &case, Some(!missed.fact))? else {
+                return Ok(Some(case));
+            };
+            let is_escape = |is_inside: bool, fact: bool| is_inside && fact != missed.fact;
+            add_counterexample(&mut self.table, prover, (0, self.target), &escape, &case, is_escape)?;
+        }
+        Ok(None)
+    }
+
+    fn rows_with(&self, fact: bool) -> &Bits {
+        if fact { &self.table.truths } else { &self.table.falsehoods }
+    }
+
+    fn propose(&self, missed: &Missed, pass: Pass, is_whole: bool) -> Option<Expr> {
+        let excluded = self.rows_with(!missed.fact).clone();
+        if excluded.is_empty() {
+            return Some(Expr::TRUE);
+        }
+        let space = Space::of_rows(&self.table);
+        let covered = space.truth(missed.candidate, &space.valid).unwrap_or_else(|| space.nowhere());
+        let wanted = self.rows_with(missed.fact).without(&excluded).without(&covered);
+        let order = Order { pass, bound: pass.ceiling, seeds: &[], may_name_time: false };
+        let bank = Bank::fill(self.grammar, &self.table, &order);
+        let mut combiner = Combiner::new(&bank, space.valid, pass.combining);
+        let formula = if is_whole {
+            combiner.solve(&Goal([excluded, wanted]), pass.ceiling)
+        } else {
+            combiner.cube_round(missed.row, wanted, excluded, pass.ceiling)
+        };
+        formula.filter(|formula| formula.bits.has(missed.row)).map(|formula| formula.expr(&bank))
+    }
+
+    /// Where the views are few enough to list, a table of all those that force the fact's value.
+    fn decision_table(&self, prover: &mut dyn Prover, missed: &Missed) -> Result<Option<Expr>> {
+        let samples = prover.sample_views(self.target, TABULATED)?;
+        if samples.len() == TABULATED {
+            return Ok(None);
+        }
+        let mut labels = indexmap::IndexMap::from([(missed.view.clone(), true)]);
+        for (view, fact) in samples {
+            *labels.entry(view).or_insert(true) &= fact == missed.fact;
+        }
+        let rows = labels.into_iter().collect_vec();
+        let point = prover.point(self.target).clone();
+        let speller = Speller::new(self.grammar, &point, &missed.view);
+        let Ok(table) = tabulate(&speller, &Reading::all(&missed.view).collect_vec(), &rows) else {
+            return Ok(None);
+        };
+        Ok(prover.find_run(self.target, &table, Some(!missed.fact))?.is_none().then_some(table))
+    }
+
+    /// A case made of the view's own values. Each run that escapes adds one, so this always ends.
+    fn spelt_out(&mut self, prover: &mut dyn Prover, missed: &Missed) -> Result<Expr> {
+        let point = prover.point(self.target).clone();
+        let speller = Speller::new(self.grammar, &point, &missed.view);
+        let excluded = self.rows_with(!missed.fact);
+        let known = self.table.examples().enumerate().filter(|(row, _)| excluded.has(*row));
+        let mut escapes = known.map(|(_, example)| example.view.clone()).collect_vec();
+        let mut parts: Vec<Expr> = Vec::new();
+        loop {
+            while let Some(escape) = escapes.last() {
+                let bounds = Reading::all(escape)
+                    .filter_map(|reading| Bound::against(&speller, reading, &missed.view, escape));
+                let best =
+                    bounds.min_by_key(|bound| escapes.iter().filter(|view| bound.admits(view)).count());
+                let bound =
+                    best.ok_or_else(|| Error::internal("a whole view does not force what is known on it"))?;
+                escapes.retain(|view| bound.admits(view));
+                parts.push(speller.compared(bound.reading, bound.comparison, bound.value));
+            }
+            let Some(run) = prover.find_run(self.target, &Expr::all(parts.clone()), Some(!missed.fact))?
+            else {
+                break;
+            };
+            escapes.push(prover.view_on(self.target, &run)?);
+            self.table
+                .add(Example { world: 0, point: point.clone(), view: escapes[0].clone() }, !missed.fact);
+        }
+        // The last part is needed, since a run escaped all the others.
+        for doubted in (0..parts.len().saturating_sub(1)).rev() {
+            let part = parts.remove(doubted);
+            if prover.find_run(self.target, &Expr::all(parts.clone()), Some(!missed.fact))?.is_some() {
+                parts.insert(doubted, part);
+            }
+        }
+        Ok(Expr::all(parts))
+    }
+}
+
+/// A condition on one reading.
+struct Bound {
+    reading: Reading,
+    comparison: Comparison,
+    value: Value,
+}
+
+impl Bound {
+    /// One that is true of `view` and false of `escape`, if they differ in this reading.
+    fn against(speller: &Speller, reading: Reading, view: &View, escape: &View) -> Option<Bound> {
+        let value = reading.of(view);
+        let comparison = match speller.ty(reading) {
+            _ if value == reading.of(escape) => return None,
+            Type::Int(..) if value > reading.of(escape) => Comparison::Ge,
+            Type::Int(..) => Comparison::Le,
+            Type::Bool | Type::Enum(_) | Type::Member(_) => Comparison::Eq,
+        };
+        Some(Bound { reading, comparison, value })
+    }
+
+    fn admits(&self, view: &View) -> bool {
+        self.comparison.holds(self.reading.of(view), self.value)
+    }
+}

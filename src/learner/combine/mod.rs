@@ -1,0 +1,170 @@
+//! Combines the bank's closed conditions into a formula that agrees with the examples.
+//!
+//! The search works down from the goal. It takes off one *case* at a time: a formula that settles some
+//! examples of one label and touches none of the other. The rest is a smaller goal. So it builds a
+//! decision list, whose nesting of `and` and `or` follows the labels of its cases. The cases that settle
+//! most for their cost are tried first, and the others as far as the budget goes.
+//!
+//! It only proposes. A prover decides whether a formula is right.
+
+mod atoms;
+mod cubes;
+mod formula;
+mod goal;
+mod parity;
+
+use std::rc::Rc;
+
+use itertools::Itertools;
+use rustc_hash::FxHashMap;
+
+pub use formula::Formula;
+pub use goal::Goal;
+
+use self::atoms::Atoms;
+use self::formula::Shape;
+use self::goal::Case;
+use super::bank::Bank;
+use super::columns::Bits;
+use crate::base::tuning::costs::{JOIN, READ};
+use crate::base::tuning::search::WAYS;
+
+pub struct Combiner<'a> {
+    atoms: Atoms<'a>,
+    /// The cases of each goal so far, without and with those that take several conditions.
+    cases: [FxHashMap<Goal, Rc<Vec<Case>>>; 2],
+    budget: u64,
+}
+
+impl<'a> Combiner<'a> {
+    pub fn new(bank: &'a Bank<'a>, all_rows: Bits, budget: u64) -> Combiner<'a> {
+        Combiner { atoms: Atoms::new(bank, all_rows), cases: Default::default(), budget }
+    }
+
+    /// The cheapest formula found that meets the goal and costs less than `bound`.
+    pub fn solve(&mut self, goal: &Goal, mut bound: u32) -> Option<Formula> {
+        let mut best = None;
+        let attempts = [(false, 0), (false, 2), (true, 0), (true, 1), (true, 2), (true, 4), (true, 7)];
+        for (with_compounds, detours) in attempts {
+            if detours > 0 && self.atoms.work.get() > self.budget {
+                continue;
+            }
+            if let Some(found) = self.descend(goal, bound, with_compounds, detours) {
+                let found = self.polish(found, goal);
+                bound = found.cost;
+                best = Some(found);
+            }
+        }
+        best
+    }
+
+    /// Of the conjunctions that are true on `row` and on none of `excluded`, the one that takes in most of
+    /// `wanted` for its cost.
+    pub fn cube_round(&self, row: usize, wanted: Bits, excluded: Bits, bound: u32) -> Option<Formula> {
+        let goal = Goal([excluded, wanted]);
+        let cubes = self.atoms.cubes(&goal, true, row, bound).into_iter();
+        best_cases(cubes.map(|cube| Case::new(cube, true, &goal)).collect(), &goal)
+            .next()
+            .map(|case| case.formula)
+    }
+
+    /// Taking the k-th best case uses up k of the `detours`.
+    fn descend(
+        &mut self,
+        goal: &Goal,
+        mut bound: u32,
+        with_compounds: bool,
+        detours: usize,
+    ) -> Option<Formula> {
+        if let Some(label) = goal.constant() {
+            return (bound > 0).then(|| self.atoms.constant(label));
+        }
+        let cases = self.cases(goal, bound, with_compounds);
+        let (whole, partial): (Vec<_>, Vec<_>) =
+            cases.iter().partition(|case| goal.after(&case.formula, case.label).rows(case.label).is_empty());
+        let cheapest = whole.into_iter().map(|case| &case.formula).min_by_key(|formula| formula.cost);
+        let mut best = cheapest.filter(|formula| formula.cost < bound).cloned();
+        for (taken, case) in partial.into_iter().enumerate().take(detours + 1) {
+            bound = best.as_ref().map_or(bound, |best| best.cost);
+            let left = bound.saturating_sub(case.formula.cost + JOIN);
+            if left <= READ || (taken > 0 && self.atoms.work.get() > self.budget) {
+                continue;
+            }
+            if let Some(rest) =
+                self.descend(&goal.after(&case.formula, case.label), left, with_compounds, detours - taken)
+            {
+                best = Some(Formula::join(!case.label, vec![case.formula.clone(), rest]));
+            }
+        }
+        best
+    }
+
+    /// The cases worth trying for a goal, best first.
+    fn cases(&mut self, goal: &Goal, bound: u32, with_compounds: bool) -> Rc<Vec<Case>> {
+        if let Some(known) = self.cases[usize::from(with_compounds)].get(goal) {
+            return known.clone();
+        }
+        let mut cases = if with_compounds {
+            self.cases(goal, bound, false).to_vec()
+        } else {
+            self.atoms.single_cases(goal, bound)
+        };
+        if with_compounds {
+            cases.extend(self.atoms.parity(goal, bound).map(|formula| Case::new(formula, true, goal)));
+            for label in [true, false].into_iter().filter(|_| bound > 3 * READ + 2 * JOIN) {
+                let row = goal.rows(label).first().unwrap_or(0);
+                let cubes = self.atoms.cubes(goal, label, row, bound).into_iter();
+                cases.extend(cubes.map(|cube| Case::new(cube, label, goal)));
+            }
+        }
+        let cases = Rc::new(best_cases(cases, goal).collect_vec());
+        self.cases[usize::from(with_compounds)].insert(goal.clone(), cases.clone());
+        cases
+    }
+
+    /// Rewrites each part for just the rows that the other parts leave to it, until none gets cheaper.
+    fn polish(&self, mut formula: Formula, goal: &Goal) -> Formula {
+        loop {
+            let cost = formula.cost;
+            formula = self.polish_once(formula, goal);
+            if formula.cost >= cost {
+                return formula;
+            }
+        }
+    }
+
+    fn polish_once(&self, formula: Formula, goal: &Goal) -> Formula {
+        if let Some(label) = goal.constant() {
+            return self.atoms.constant(label);
+        }
+        if let Some(single) = self.atoms.single(goal, formula.cost) {
+            return single;
+        }
+        let Shape::Junction { is_and, mut parts } = formula.shape else { return formula };
+        parts.sort_by_key(|part| part.cost);
+        for at in (0..parts.len()).rev() {
+            let part = parts.remove(at);
+            let left = parts.iter().fold(goal.clone(), |left, other| left.after(other, !is_and));
+            parts.insert(at, self.polish_once(part, &left));
+        }
+        Formula::join(is_and, parts)
+    }
+}
+
+/// The best cases, without those that another outdoes at no greater cost. One that settles all of its
+/// label is always kept.
+fn best_cases(mut cases: Vec<Case>, goal: &Goal) -> impl Iterator<Item = Case> + use<> {
+    cases.sort_by_key(|case| std::cmp::Reverse(case.worth));
+    let mut kept: Vec<(Case, Bits)> = Vec::new();
+    for case in cases {
+        let settled = goal.rows(case.label).on_which(&case.formula.bits, case.label);
+        let rivals = kept.iter().filter(|(other, _)| other.label == case.label);
+        let is_outdone = rivals
+            .clone()
+            .any(|(other, rows)| other.formula.cost <= case.formula.cost && settled.is_within(rows));
+        if !is_outdone && (rivals.count() < WAYS || settled == *goal.rows(case.label)) {
+            kept.push((case, settled));
+        }
+    }
+    kept.into_iter().map(|(case, _)| case)
+}

@@ -1,0 +1,54 @@
+//! The numbers that no run changes: small numerals, those of the model, and terms over its parameters.
+
+use itertools::{Itertools, iproduct};
+
+use super::{Constant, Grammar};
+use crate::base::tuning::search::{CONSTANTS, MODEL_NUMERALS, SMALL_NUMERALS};
+use crate::language::model::{Arith, Binding, Expr, ParamId, Value};
+
+/// The cheapest term for each list of values. With one world, that is never a compound.
+pub fn constants(grammar: &Grammar) -> Vec<Constant> {
+    let model = grammar.model();
+    let ids = (0..model.params.len()).map(ParamId);
+    let params = ids.filter(|&id| !model[id].is_bool).map(Expr::Param).collect_vec();
+    let of_model =
+        grammar.text.numerals.iter().copied().filter(|value| !(0..=SMALL_NUMERALS).contains(value));
+    let numerals = (0..=SMALL_NUMERALS).chain(of_model.take(MODEL_NUMERALS)).map(Expr::Int);
+    let mut exprs = params.iter().cloned().chain(numerals).collect_vec();
+    if grammar.worlds.len() > 1 {
+        let varies = |param: &&Expr| !values(grammar, param).iter().all_equal();
+        let varying = params.iter().filter(varies).cloned().collect_vec();
+        let simple = compounds(&varying, &params);
+        exprs.extend(simple.iter().cloned().chain(compounds(&simple, &params)));
+    }
+    let constant = |expr: Expr| Constant { cost: grammar.cost(&expr), values: values(grammar, &expr), expr };
+    let by_cost = exprs.into_iter().map(constant).sorted_by_key(|constant| constant.cost);
+    let is_usable =
+        |constant: &Constant| matches!(constant.expr, Expr::Int(_) | Expr::Param(_)) || constant.least() >= 0;
+    by_cost.filter(is_usable).unique_by(|constant| constant.values.clone()).take(CONSTANTS).collect()
+}
+
+fn values(grammar: &Grammar, expr: &Expr) -> Vec<Value> {
+    grammar.worlds.iter().map(|world| expr.fold(world, &Binding::default()).unwrap_or(0)).collect()
+}
+
+/// Each of `terms` with one more operator.
+fn compounds(terms: &[Expr], params: &[Expr]) -> Vec<Expr> {
+    let mut found = Vec::new();
+    for term in terms {
+        let with = |op, other: Expr| term.clone().arith(op, other);
+        found.extend(
+            iproduct!([1, 2], [Arith::Sub, Arith::Add]).map(|(value, op)| with(op, Expr::Int(value))),
+        );
+        for factor in [2, 3] {
+            found.push(Expr::Int(factor).arith(Arith::Mul, term.clone()));
+            found.push(with(Arith::Div, Expr::Int(factor)));
+        }
+        for param in params.iter().filter(|param| *param != term) {
+            found.extend([Arith::Sub, Arith::Add, Arith::Mul].map(|op| with(op, param.clone())));
+            found
+                .extend([Arith::Sub, Arith::Min, Arith::Max].map(|op| param.clone().arith(op, term.clone())));
+        }
+    }
+    found
+}

@@ -1,0 +1,149 @@
+//! The cost of a written predicate. The search adds up the same prices as it composes terms.
+
+use super::{Grammar, Operator};
+use crate::base::tuning::costs::*;
+use crate::language::model::{Arith, Comparison, Expr, Place, Quantifier, Role, Slot, Value};
+
+pub fn numeral_cost(value: Value) -> u32 {
+    match value {
+        0 => ZERO,
+        1 => ONE,
+        _ => NUMERAL,
+    }
+}
+
+/// Of two comparisons that agree on the examples, a bound is likelier to be the rule than an equation.
+/// `is_plain` says that the other side is a symbol or zero, for which an equation reads best.
+pub fn comparison_cost(comparison: Comparison, is_plain: bool) -> u32 {
+    let tie_break = match comparison {
+        Comparison::Eq => u32::from(!is_plain),
+        Comparison::Ne => 1 + u32::from(!is_plain),
+        Comparison::Ge | Comparison::Lt => 0,
+        Comparison::Gt | Comparison::Le => 1,
+    };
+    COMPARISON + tie_break
+}
+
+impl Grammar {
+    pub fn uses(&self, operator: Operator) -> bool {
+        self.text.operators.contains(&operator)
+    }
+
+    /// What an operator costs beyond its usual price.
+    pub fn surcharge(&self, operator: Operator) -> u32 {
+        match operator {
+            _ if self.uses(operator) => 0,
+            Operator::Sum => FOREIGN / 3,
+            _ => FOREIGN,
+        }
+    }
+
+    pub fn arith_cost(&self, op: Arith) -> u32 {
+        ARITHMETIC + self.surcharge(Operator::of(op))
+    }
+
+    pub fn xor_cost(&self) -> u32 {
+        XOR + self.surcharge(Operator::Parity) / 3
+    }
+
+    pub fn quantifier_cost(&self, quantifier: Quantifier) -> u32 {
+        match quantifier {
+            Quantifier::Exists | Quantifier::Forall => QUANTIFIER,
+            Quantifier::Odd if !self.uses(Operator::Parity) => TALLY + FOREIGN_ODD,
+            Quantifier::Count | Quantifier::Odd => TALLY,
+        }
+    }
+
+    pub fn cost(&self, expr: &Expr) -> u32 {
+        if self.wishes.offered.contains(expr) {
+            return READ;
+        }
+        if let Some((_, arguments)) = self.model().abbreviation(Some(self.subject.agent), expr) {
+            let call = READ + arguments.iter().map(|argument| self.index_cost(argument)).sum::<u32>();
+            return call + (self.cost_written_out(expr) / LOOKED_UP).min(READ);
+        }
+        self.cost_written_out(expr)
+    }
+
+    fn cost_written_out(&self, expr: &Expr) -> u32 {
+        let own = match expr {
+            Expr::Read(place) => return self.read_cost(place),
+            Expr::OneOf(value, options) => return SET + self.cost(value) + ELEMENT * options.len() as u32,
+            Expr::Over { quantifier, filter, body, .. } => {
+                return self.quantifier_cost(*quantifier) + self.filter_cost(filter) + self.cost(body);
+            }
+            Expr::Fold { op, filter, body, .. } => {
+                return TALLY
+                    + self.surcharge(Operator::of(*op))
+                    + self.filter_cost(filter)
+                    + self.cost(body);
+            }
+            Expr::Bool(_) | Expr::Cast(_) => 0,
+            Expr::Int(value) => numeral_cost(*value),
+            Expr::Symbol(..) => SYMBOL,
+            Expr::Param(_) => PARAM,
+            Expr::Time => TIME,
+            Expr::Bound(_) => BOUND,
+            Expr::Not(inner) if matches!(**inner, Expr::Iff(..)) => 0,
+            Expr::Not(_) => NOT,
+            Expr::And(parts) | Expr::Or(parts) => JOIN * (parts.len() as u32).saturating_sub(1),
+            Expr::Iff(..) => self.xor_cost(),
+            Expr::Compare(comparison, _, other) => {
+                comparison_cost(*comparison, matches!(**other, Expr::Symbol(..) | Expr::Int(0)))
+            }
+            Expr::Arith(op, ..) => self.arith_cost(*op),
+            Expr::Abs(_) => self.arith_cost(Arith::Max),
+            Expr::Turn(..) => TURN,
+            Expr::Once(_) | Expr::Lately(..) => ONCE,
+            Expr::Prev(_) | Expr::Ago(..) => PREV,
+            Expr::Since(..) => SINCE,
+            Expr::Times(_) => TIMES,
+            _ => LAST,
+        };
+        own + expr.parts().into_iter().map(|part| self.cost(part)).sum::<u32>()
+    }
+
+    /// What the language keeps for an agent costs more than what the model declares.
+    pub(super) fn cost_of_role(&self, role: Role) -> u32 {
+        match role {
+            Role::Arrival => ARRIVAL,
+            Role::Choice => CHOICE,
+            Role::Pc | Role::Held | Role::Ended => PC,
+            _ => 0,
+        }
+    }
+
+    fn read_cost(&self, place: &Place) -> u32 {
+        let var = &self.model()[place.var];
+        let extra = self.cost_of_role(var.role);
+        // A member's own index is not written.
+        let is_own = var.owner == Some(self.subject.agent) && self.model()[self.subject.agent].me.is_some();
+        let unwritten = usize::from(is_own && place.indices[0] == Expr::Bound(Slot(0)));
+        READ + extra + place.indices[unwritten..].iter().map(|index| self.index_cost(index)).sum::<u32>()
+    }
+
+    fn index_cost(&self, index: &Expr) -> u32 {
+        match index {
+            Expr::Bound(_) | Expr::Param(_) => INDEX,
+            Expr::Int(_) | Expr::Symbol(..) | Expr::Bool(_) => FIXED_INDEX,
+            Expr::Cast(inner) if matches!(**inner, Expr::Int(_)) => FIXED_MEMBER,
+            Expr::Cast(inner) => FIXED_INDEX + self.index_cost(inner),
+            Expr::Turn(_, _, inner) => TURN + self.index_cost(inner),
+            Expr::Arith(op, a, b) => self.arith_cost(*op) / 2 + self.index_cost(a) + self.index_cost(b),
+            _ => self.cost(index),
+        }
+    }
+
+    pub fn filter_cost(&self, filter: &Expr) -> u32 {
+        let is_name = |side: &Expr| match side {
+            Expr::Cast(inner) => matches!(**inner, Expr::Bound(_)),
+            _ => matches!(side, Expr::Bound(_)),
+        };
+        match filter {
+            Expr::Bool(_) => 0,
+            Expr::Compare(Comparison::Ne, a, b) if is_name(a) && is_name(b) => 0,
+            Expr::Compare(_, a, b) if is_name(a) && is_name(b) => FILTER,
+            _ => JOIN + self.cost(filter),
+        }
+    }
+}

@@ -1,0 +1,173 @@
+//! The terms that the search is given: what is observed, bound names, definitions and the user's offers.
+//!
+//! A leaf is only a proposal. One that reads what is not observed has no column, and is dropped then.
+
+use itertools::{Itertools, iproduct};
+
+use super::{Grammar, Leaf, Scope, Sort};
+use crate::base::tuning::search::{LEAVES_PER_NAME, SPELT_OUT};
+use crate::language::model::{
+    Arith, Binder, Comparison, Expr, Observation, ParamId, Place, Selector, Symmetry, Type,
+};
+
+impl Grammar {
+    /// The leaves that mention a scope's innermost index, cheapest first.
+    pub fn leaves<'g>(&self, scope: &'g Scope) -> &'g [Leaf] {
+        scope.leaves.get_or_init(|| {
+            let binders = self.binders(scope);
+            let mut exprs = Vec::new();
+            if scope.outer.is_none() {
+                exprs.extend(self.wishes.offered.iter().cloned());
+            }
+            for seen in self.observations() {
+                exprs.extend(self.reads(scope, seen));
+            }
+            exprs.extend(self.calls(scope));
+            exprs.extend(binders.iter().map(Binder::expr));
+            exprs.extend(self.adjacencies(&binders));
+            exprs.push(Expr::Time);
+            self.as_leaves(scope, exprs)
+        })
+    }
+
+    /// Those of `exprs` that belong to a scope, each member also as a number where members are told apart.
+    pub fn as_leaves(&self, scope: &Scope, exprs: Vec<Expr>) -> Vec<Leaf> {
+        let binders = self.binders(scope);
+        let is_allowed = |expr: &Expr| {
+            belongs(scope, expr)
+                && self.wishes.allow_all_of(expr)
+                && (self.wishes.offered.contains(expr) || Symmetry::of_expr(expr) >= self.subject.symmetry)
+        };
+        let mut leaves = Vec::new();
+        for expr in exprs.into_iter().filter(is_allowed).unique() {
+            let sort = Sort::of(self.model(), &binders, &expr);
+            let cost = self.cost(&expr);
+            let is_numbered = matches!(sort, Sort::Member(_)) && self.subject.symmetry == Symmetry::None;
+            let numbered = is_numbered.then(|| Expr::Cast(Box::new(expr.clone())));
+            leaves.push(Leaf { expr, sort, cost });
+            leaves.extend(numbered.map(|expr| Leaf { expr, sort: Sort::Int, cost: cost + 1 }));
+        }
+        leaves.sort_by_key(|leaf| leaf.cost);
+        leaves
+    }
+
+    fn reads(&self, scope: &Scope, seen: &Observation) -> Vec<Expr> {
+        let var = &self.model()[seen.var];
+        let ways = var.dims.iter().zip(&seen.selectors).map(|(&dim, selector)| match selector {
+            Selector::Only(index) => vec![index.clone()],
+            _ => self.indices(scope, dim),
+        });
+        let read = |indices| Expr::Read(Place { var: seen.var, indices, span: var.span.clone() });
+        self.cheapest(scope, ways.multi_cartesian_product().map(read))
+    }
+
+    /// The definitions that read only variables of which the agent sees something, with all likely arguments.
+    fn calls(&self, scope: &Scope) -> Vec<Expr> {
+        let is_unseen = |part: &Expr| matches!(part, Expr::Read(place) if !self.may_read(place.var));
+        let mut calls = Vec::new();
+        for definition in &self.model().wording.definitions {
+            if definition.owner.is_some_and(|owner| owner != self.subject.agent)
+                || definition.body.contains(&is_unseen)
+            {
+                continue;
+            }
+            let ways = definition.params.iter().map(|param| self.indices(scope, param.ty));
+            let call = |arguments: Vec<Expr>| {
+                let names = definition.params.iter().map(|param| param.slot).zip(arguments).collect_vec();
+                self.instance(scope, &definition.body, &names, &[])
+            };
+            calls.extend(self.cheapest(scope, ways.multi_cartesian_product().map(call)));
+        }
+        calls
+    }
+
+    pub(super) fn may_read(&self, var: crate::language::model::VarId) -> bool {
+        self.observations().any(|seen| seen.var == var)
+    }
+
+    fn cheapest(&self, scope: &Scope, exprs: impl Iterator<Item = Expr>) -> Vec<Expr> {
+        let own = exprs.take(20 * LEAVES_PER_NAME).filter(|expr| belongs(scope, expr));
+        own.sorted_by_cached_key(|expr| self.cost(expr)).take(LEAVES_PER_NAME).collect()
+    }
+
+    /// The ways to fill in an index or an argument, plainest first.
+    fn indices(&self, scope: &Scope, dim: Type) -> Vec<Expr> {
+        let model = self.model();
+        let binders = self.binders(scope);
+        let mut ways = binders
+            .iter()
+            .rev()
+            .filter_map(|binder| self.fitted(binder.expr(), binder.ty, dim))
+            .collect_vec();
+        if model.size(dim) <= SPELT_OUT {
+            ways.extend(model.values(dim).map(|value| Expr::constant(dim, value)));
+        }
+        let mut numbers = Vec::new();
+        for binder in binders.iter().filter(|binder| binder.ty == dim) {
+            match dim {
+                Type::Member(family) => {
+                    ways.extend([-1, 1].map(|steps| Expr::Turn(family, steps, Box::new(binder.expr()))));
+                }
+                Type::Int(..) => {
+                    numbers.extend([Arith::Sub, Arith::Add].map(|op| binder.expr().arith(op, Expr::Int(1))))
+                }
+                Type::Bool | Type::Enum(_) => {}
+            }
+        }
+        let params = (0..model.params.len()).map(ParamId).filter(|&id| !model[id].is_bool);
+        numbers.extend(params.filter(|&id| model.values(dim).contains(&model[id].value)).map(Expr::Param));
+        match dim {
+            Type::Int(..) => ways.extend(numbers.into_iter().chain([Expr::Time])),
+            Type::Member(_) => ways.extend(numbers.into_iter().map(|number| Expr::Cast(Box::new(number)))),
+            Type::Bool | Type::Enum(_) => {}
+        }
+        ways.extend(self.scalars().into_iter().filter_map(|(read, ty)| self.fitted(read, ty, dim)));
+        ways.retain(|index| Symmetry::of_expr(index) >= self.subject.symmetry);
+        ways
+    }
+
+    /// A term of type `ty` as an index into `dim`, if it is sure to be in range.
+    fn fitted(&self, expr: Expr, ty: Type, dim: Type) -> Option<Expr> {
+        let (lo, hi) = self.model().bounds(ty);
+        let is_inside = [lo, hi].iter().all(|end| self.model().values(dim).contains(end));
+        match (ty, dim) {
+            _ if ty == dim => Some(expr),
+            (Type::Int(..), Type::Int(..)) => is_inside.then_some(expr),
+            (Type::Int(..), Type::Member(_)) | (Type::Member(_), Type::Int(..)) => {
+                is_inside.then(|| Expr::Cast(Box::new(expr)))
+            }
+            _ => None,
+        }
+    }
+
+    /// The declared variables of which the agent sees a single element, with their types.
+    pub(super) fn scalars(&self) -> Vec<(Expr, Type)> {
+        let scalar = |seen: &Observation| {
+            let var = &self.model()[seen.var];
+            let only = |selector: &Selector| {
+                if let Selector::Only(index) = selector { Some(index.clone()) } else { None }
+            };
+            let indices = seen.selectors.iter().map(only).collect::<Option<_>>()?;
+            let read = Expr::Read(Place { var: seen.var, indices, span: var.span.clone() });
+            (self.cost_of_role(var.role) == 0).then_some((read, var.ty))
+        };
+        self.observations().filter_map(scalar).collect()
+    }
+
+    /// That one member is next to another on their ring.
+    fn adjacencies(&self, binders: &[Binder]) -> Vec<Expr> {
+        let pairs = binders.iter().array_combinations().filter(|[a, b]| a.ty == b.ty);
+        let adjacency = |([a, b], steps): ([&Binder; 2], _)| match a.ty {
+            Type::Member(family) => {
+                Some(b.expr().compare(Comparison::Eq, Expr::Turn(family, steps, Box::new(a.expr()))))
+            }
+            _ => None,
+        };
+        iproduct!(pairs, [-1, 1]).filter_map(adjacency).collect()
+    }
+}
+
+/// A term belongs to the innermost scope whose index it mentions.
+fn belongs(scope: &Scope, expr: &Expr) -> bool {
+    scope.ranges.last().is_none_or(|range| expr.mentions(range.binder.slot))
+}

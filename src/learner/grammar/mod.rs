@@ -1,0 +1,49 @@
+//! What predicates are made of. It all comes from the model's text and types, and from the user.
+//!
+//! A *scope* is a list of quantifiers that a term may stand under. Each has its own *leaves*: the
+//! terms that the search does not build but is given.
+
+mod constants;
+mod cost;
+mod leaves;
+mod parts;
+mod patterns;
+mod scopes;
+mod sort;
+mod text;
+
+use std::sync::Arc;
+
+pub use cost::{comparison_cost, numeral_cost};
+pub use parts::{Constant, Grammar, Leaf, Scope, Wishes};
+pub use sort::Sort;
+pub use text::Operator;
+
+use crate::engines::seam::Subject;
+use crate::language::model::{Expr, Model, Observation, Selector, VarId};
+
+impl Grammar {
+    pub fn new(worlds: Vec<Arc<Model>>, subject: Subject, wishes: Wishes) -> Grammar {
+        let text = text::Text::of(&worlds[0], subject.agent);
+        let model = &worlds[0];
+        let whole = |&var: &VarId| Observation {
+            var,
+            selectors: vec![Selector::Every; model[var].dims.len()],
+            condition: Expr::TRUE,
+        };
+        let readable = model[subject.agent].observes.iter().cloned().chain(model.tables.keys().map(whole));
+        let observations = readable.filter(|seen| wishes.allow(seen.var)).collect();
+        let mut grammar = Grammar {
+            worlds,
+            subject,
+            wishes,
+            constants: Vec::new(),
+            scopes: Vec::new(),
+            observations,
+            text,
+        };
+        grammar.constants = constants::constants(&grammar);
+        grammar.scopes = scopes::scopes(&grammar);
+        grammar
+    }
+}

@@ -1,0 +1,161 @@
+//! A grammar and its parts, and what the search asks of them.
+
+use std::collections::BTreeSet;
+use std::sync::{Arc, OnceLock};
+
+use super::sort::Sort;
+use super::text::Text;
+use crate::engines::seam::Subject;
+use crate::language::model::{Arith, Binder, Expr, Model, Observation, Ranges, Semantics, Value, VarId};
+use crate::learner::columns::Range;
+
+/// A number that no run changes.
+#[derive(Clone, Debug)]
+pub struct Constant {
+    pub expr: Expr,
+    pub cost: u32,
+    /// Its value in each world.
+    pub values: Vec<Value>,
+}
+
+impl Constant {
+    pub fn least(&self) -> Value {
+        self.values.iter().copied().min().unwrap_or(0)
+    }
+
+    pub fn greatest(&self) -> Value {
+        self.values.iter().copied().max().unwrap_or(0)
+    }
+}
+
+/// A term that the search is given.
+#[derive(Clone, Debug)]
+pub struct Leaf {
+    pub expr: Expr,
+    pub sort: Sort,
+    pub cost: u32,
+}
+
+/// The quantifiers that a term stands under.
+#[derive(Default)]
+pub struct Scope {
+    /// The scope that this lies in, unless it is that of closed terms.
+    pub outer: Option<usize>,
+    /// Outermost first.
+    pub ranges: Vec<Range>,
+    /// What the innermost quantifier may say of its index. The first says nothing.
+    pub filters: Vec<Filter>,
+    /// What the innermost quantifier costs beyond its usual price.
+    pub surcharge: u32,
+    /// The first pass of the search that enters this scope.
+    pub pass: usize,
+    /// Whether a range is over values, and no index.
+    pub(super) has_values: bool,
+    pub(super) leaves: OnceLock<Vec<Leaf>>,
+    pub(super) patterns: OnceLock<Vec<Leaf>>,
+}
+
+/// What a quantifier says after `where`.
+#[derive(Clone, Debug)]
+pub struct Filter {
+    pub expr: Expr,
+    pub cost: u32,
+    /// If the agent observes some elements only under this filter, the bit that stands for it. Else 0.
+    pub guard: u32,
+}
+
+impl Scope {
+    /// The innermost index, in a scope other than that of closed terms.
+    pub fn binder(&self) -> &Binder {
+        &self.ranges[self.ranges.len() - 1].binder
+    }
+
+    /// The guards of the innermost quantifier.
+    pub fn own_guards(&self) -> u32 {
+        self.filters.iter().fold(0, |guards, filter| guards | filter.guard)
+    }
+}
+
+/// What a user asks of the words of one test's predicate.
+#[derive(Clone, Debug, Default)]
+pub struct Wishes {
+    /// Terms that cost no more than a variable.
+    pub offered: Vec<Expr>,
+    /// If there are any, the only variables that may be read.
+    pub only: BTreeSet<VarId>,
+}
+
+impl Wishes {
+    pub fn allow(&self, var: VarId) -> bool {
+        self.only.is_empty() || self.only.contains(&var)
+    }
+
+    pub fn allow_all_of(&self, expr: &Expr) -> bool {
+        !expr.contains(&|part| matches!(part, Expr::Read(place) if !self.allow(place.var)))
+    }
+}
+
+pub struct Grammar {
+    /// The model, and then the same model at other settings of its parameters.
+    pub worlds: Vec<Arc<Model>>,
+    pub subject: Subject,
+    pub wishes: Wishes,
+    /// Cheapest first.
+    pub constants: Vec<Constant>,
+    /// The first is that of closed terms, and each comes after the one that it lies in.
+    pub scopes: Vec<Scope>,
+    /// What the agent sees, and the tables that all know, as far as the user allows them.
+    pub(super) observations: Vec<Observation>,
+    pub(super) text: Text,
+}
+
+impl Grammar {
+    pub fn model(&self) -> &Model {
+        &self.worlds[0]
+    }
+
+    /// A predicate as it is printed.
+    pub fn text_of(&self, predicate: &Expr) -> String {
+        self.model().expr_text(Some(self.subject.agent), &self.subject.scope, predicate)
+    }
+
+    /// What a predicate's text means in another world, where its quantifiers have other ranges.
+    pub fn in_world(&self, predicate: &Expr, world: usize) -> Expr {
+        let mut moved = predicate.map_parts(|part| self.in_world(part, world));
+        if let Some(binder) = moved.binder_mut()
+            && let Some(dimension) = self.model().dimension_of(binder, &predicate.parts())
+        {
+            binder.ty = self.worlds[world].type_of_dimension(dimension);
+        }
+        moved
+    }
+
+    pub fn has_past(&self) -> bool {
+        self.model().semantics == Semantics::PerfectRecall
+    }
+
+    /// Whether a term is a definition or one that the user offers, and so is to be kept in one piece.
+    pub fn is_named(&self, expr: &Expr) -> bool {
+        self.wishes.offered.contains(expr)
+            || self.model().abbreviation(Some(self.subject.agent), expr).is_some()
+    }
+
+    /// Whether the model's text has this numeral.
+    pub fn writes(&self, numeral: Value) -> bool {
+        self.text.numerals.contains(&numeral)
+    }
+
+    /// Whether the model divides by this very term, or takes remainders by it.
+    pub fn reduces_by(&self, op: Arith, divisor: &Expr) -> bool {
+        self.text.divisors.iter().any(|known| known.0 == op && known.1 == *divisor)
+    }
+
+    /// What a `sum`, `min` or `max` over a scope's innermost index is when no value passes its filter.
+    pub fn empty_fold(&self, scope: &Scope, op: Arith, body: &Expr) -> Value {
+        Ranges::of_scope(self.model(), &self.binders(scope)).of(body).empty_fold(op)
+    }
+
+    pub(super) fn observations(&self) -> impl Iterator<Item = &Observation> + Clone {
+        self.observations.iter()
+    }
+}

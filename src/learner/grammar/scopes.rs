@@ -1,0 +1,139 @@
+//! The quantifiers that a term may stand under: over the indices of what is observed, and over its values.
+
+use itertools::Itertools;
+
+use super::parts::{Filter, Grammar, Scope};
+use crate::base::tuning::costs::VALUE_RANGE;
+use crate::base::tuning::search::{QUANTIFIED_VALUES, RANGES};
+use crate::language::model::{Binder, Comparison, Dimension, Expr, Selector, Slot, Symmetry, Type};
+use crate::learner::columns::Range;
+
+/// Filters that guard reads, for each quantifier. A term notes its guards in one bit each.
+const GUARDS: usize = 8;
+
+/// A range, with whether it is over a variable's values alone.
+struct Domain {
+    dimension: Dimension,
+    bounds: Vec<(i32, i32)>,
+    is_values: bool,
+}
+
+/// Scopes of one and two quantifiers, and of three where a variable has those three indices.
+pub fn scopes(grammar: &Grammar) -> Vec<Scope> {
+    let domains = domains(grammar);
+    let mut scopes = vec![Scope::default()];
+    let mut outer = 0;
+    while outer < scopes.len() {
+        for domain in &domains {
+            if let Some(pass) = first_pass(grammar, &scopes[outer], domain) {
+                scopes.push(nested(grammar, &scopes[outer], outer, domain, pass));
+            }
+        }
+        outer += 1;
+    }
+    scopes
+}
+
+fn domains(grammar: &Grammar) -> Vec<Domain> {
+    let model = grammar.model();
+    let mut dimensions = Vec::new();
+    for seen in grammar.observations() {
+        let open = seen.selectors.iter().positions(|selector| !matches!(selector, Selector::Only(_)));
+        dimensions.extend(open.map(|position| Dimension { var: seen.var, position: Some(position) }));
+    }
+    let has_few_values = |ty: Type| ty != Type::Bool && model.size(ty) <= QUANTIFIED_VALUES;
+    let declared = grammar.observations().filter(|seen| grammar.cost_of_role(model[seen.var].role) == 0);
+    let valued = declared.filter(|seen| has_few_values(model[seen.var].ty));
+    dimensions.extend(valued.map(|seen| Dimension { var: seen.var, position: None }));
+    let domain = |dimension: Dimension| Domain {
+        dimension,
+        bounds: grammar.worlds.iter().map(|world| world.bounds(world.type_of_dimension(dimension))).collect(),
+        is_values: dimension.position.is_none(),
+    };
+    let identity = |domain: &Domain| (model.type_of_dimension(domain.dimension), domain.bounds.clone());
+    dimensions.into_iter().map(domain).unique_by(identity).take(RANGES).collect()
+}
+
+/// The pass from which on it is worth quantifying over `domain` inside `outer`, if it ever is.
+fn first_pass(grammar: &Grammar, outer: &Scope, domain: &Domain) -> Option<usize> {
+    let model = grammar.model();
+    match (outer.ranges.len(), domain.is_values) {
+        (0, false) => Some(0),
+        (0, true) | (1, false) => Some(1 + usize::from(outer.has_values)),
+        (1, true) if !outer.has_values => Some(2),
+        (2, false) if !outer.has_values => {
+            let innermost = model.type_of_dimension(domain.dimension);
+            let wanted = outer.ranges.iter().map(|range| range.binder.ty).chain([innermost]).counts();
+            let has_them = |seen: &crate::language::model::Observation| {
+                let dims = model[seen.var].dims.iter().zip(&seen.selectors);
+                let open = dims.filter(|(_, selector)| !matches!(selector, Selector::Only(_)));
+                let open = open.map(|(dim, _)| *dim).counts();
+                wanted.iter().all(|(ty, count)| open.get(ty).is_some_and(|has| has >= count))
+            };
+            grammar.observations().any(has_them).then_some(2)
+        }
+        _ => None,
+    }
+}
+
+fn nested(grammar: &Grammar, outer: &Scope, position: usize, domain: &Domain, pass: usize) -> Scope {
+    let depth = outer.ranges.len();
+    let ty = grammar.model().type_of_dimension(domain.dimension);
+    let name = if domain.is_values { "v" } else { ["j", "k", "m"][depth] };
+    let binder = Binder { slot: Slot(grammar.subject.scope.len() + depth), name: name.to_owned(), ty };
+    let filters = filters(grammar, outer, &binder);
+    Scope {
+        outer: Some(position),
+        ranges: outer
+            .ranges
+            .iter()
+            .cloned()
+            .chain([Range { binder, bounds: domain.bounds.clone() }])
+            .collect(),
+        filters,
+        surcharge: if domain.is_values { VALUE_RANGE } else { 0 },
+        pass: pass.max(outer.pass),
+        has_values: outer.has_values || domain.is_values,
+        ..Scope::default()
+    }
+}
+
+fn filters(grammar: &Grammar, outer: &Scope, binder: &Binder) -> Vec<Filter> {
+    let mut guards = Vec::new();
+    for seen in grammar.observations() {
+        for (selector, _) in
+            seen.selectors.iter().zip(&grammar.model()[seen.var].dims).filter(|(_, dim)| **dim == binder.ty)
+        {
+            match selector {
+                Selector::Others => guards.push(binder.expr().compare(Comparison::Ne, Expr::Bound(Slot(0)))),
+                Selector::Among(slot, filter) => guards.push(filter.reslotted(*slot, binder.slot)),
+                Selector::Every | Selector::Only(_) => {}
+            }
+        }
+    }
+    let guards = guards.into_iter().unique().take(GUARDS).collect_vec();
+    let mut exprs = vec![Expr::TRUE];
+    exprs.extend(guards.iter().cloned());
+    let is_member = matches!(binder.ty, Type::Member(_));
+    let as_number = |name: &Binder| if is_member { Expr::Cast(Box::new(name.expr())) } else { name.expr() };
+    for other in grammar.binders(outer).iter().filter(|other| other.ty == binder.ty) {
+        exprs.push(binder.expr().compare(Comparison::Ne, other.expr()));
+        if matches!(binder.ty, Type::Int(..)) || (is_member && grammar.subject.symmetry == Symmetry::None) {
+            let orders = [Comparison::Lt, Comparison::Gt, Comparison::Le, Comparison::Ge];
+            exprs.extend(orders.map(|order| as_number(binder).compare(order, as_number(other))));
+        }
+    }
+    let filter = |expr: Expr| {
+        let guard = guards.iter().position(|guard| *guard == expr);
+        let guard = guard.map_or(0, |position| 1 << (GUARDS * outer.ranges.len() + position));
+        Filter { cost: grammar.filter_cost(&expr), guard, expr }
+    };
+    exprs.into_iter().unique().map(filter).collect()
+}
+
+impl Grammar {
+    /// Every bound name in force in a scope, outermost first.
+    pub fn binders(&self, scope: &Scope) -> Vec<Binder> {
+        self.subject.scope.iter().chain(scope.ranges.iter().map(|range| &range.binder)).cloned().collect()
+    }
+}

@@ -1,0 +1,153 @@
+//! What the model's tests and statements are written with: operators, numbers and subterms.
+
+use std::collections::BTreeSet;
+
+use crate::base::tuning::search::{LARGEST_PATTERN, PATTERNS};
+use crate::language::model::{AgentId, Arith, Binder, Expr, Model, Quantifier, Slot, Stmt, Transfer, Value};
+
+/// The operators that cost more in a model that never uses them.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Operator {
+    /// `xor`, `odd`, a remainder by 2, or a flag that is toggled.
+    Parity,
+    Sum,
+    Product,
+    Quotient,
+    Remainder,
+    /// `min`, `max` or `abs`.
+    Extreme,
+}
+
+impl Operator {
+    pub fn of(op: Arith) -> Operator {
+        match op {
+            Arith::Add | Arith::Sub => Operator::Sum,
+            Arith::Mul => Operator::Product,
+            Arith::Div => Operator::Quotient,
+            Arith::Mod => Operator::Remainder,
+            Arith::Min | Arith::Max => Operator::Extreme,
+        }
+    }
+}
+
+/// A subterm of the model, with the bound names that it mentions.
+#[derive(Debug, PartialEq)]
+pub struct Pattern {
+    pub expr: Expr,
+    pub free: Vec<Binder>,
+}
+
+#[derive(Default)]
+pub struct Text {
+    pub operators: BTreeSet<Operator>,
+    pub numerals: BTreeSet<Value>,
+    /// What it divides by, and takes remainders by.
+    pub divisors: Vec<(Arith, Expr)>,
+    /// Those of the agent's own tests come first.
+    pub patterns: Vec<Pattern>,
+    in_force: Vec<Binder>,
+}
+
+impl Text {
+    pub fn of(model: &Model, agent: AgentId) -> Text {
+        let mut text = Text::default();
+        let (own, others): (Vec<_>, Vec<_>) = model.tests.iter().partition(|test| test.agent == agent);
+        for test in own.into_iter().chain(others) {
+            text.in_force.clone_from(&test.scope);
+            text.read_expr(&test.formula);
+        }
+        text.in_force.clear();
+        text.read_block(&model.environment);
+        text.read_block(&model.setup);
+        for (condition, _) in &model.initially {
+            text.read_expr(condition);
+        }
+        for agent in &model.agents {
+            text.in_force = agent.me.iter().cloned().collect();
+            for node in &agent.flow.nodes {
+                text.read_block(&node.body);
+                if let Transfer::Branch(condition, ..) = &node.transfer {
+                    text.read_expr(condition);
+                }
+            }
+        }
+        text
+    }
+
+    fn read_block(&mut self, block: &[Stmt]) {
+        for stmt in block {
+            let outer = self.in_force.len();
+            match stmt {
+                Stmt::For(binder, filter, body) => {
+                    self.in_force.push(binder.clone());
+                    self.read_expr(filter);
+                    self.read_block(body);
+                }
+                Stmt::If(condition, then, otherwise) => {
+                    self.read_expr(condition);
+                    self.read_block(then);
+                    self.read_block(otherwise);
+                }
+                Stmt::Assign(place, Expr::Not(value)) if matches!(&**value, Expr::Read(old) if old == place) =>
+                {
+                    self.operators.insert(Operator::Parity);
+                }
+                _ => stmt.exprs().into_iter().for_each(|expr| self.read_expr(expr)),
+            }
+            self.in_force.truncate(outer);
+        }
+    }
+
+    fn read_expr(&mut self, expr: &Expr) {
+        match expr {
+            Expr::Int(value) => _ = self.numerals.insert(*value),
+            Expr::Arith(Arith::Mod, _, divisor) if **divisor == Expr::Int(2) => {
+                self.operators.extend([Operator::Parity, Operator::Remainder]);
+            }
+            Expr::Arith(op, ..) | Expr::Fold { op, .. } => _ = self.operators.insert(Operator::of(*op)),
+            Expr::Abs(_) => _ = self.operators.insert(Operator::Extreme),
+            Expr::Iff(..) | Expr::Over { quantifier: Quantifier::Odd, .. } => {
+                self.operators.insert(Operator::Parity);
+            }
+            _ => {}
+        }
+        if let Expr::Arith(op @ (Arith::Mod | Arith::Div), _, divisor) = expr
+            && self.divisors.len() < PATTERNS
+        {
+            self.divisors.push((*op, (**divisor).clone()));
+        }
+        if self.patterns.len() < PATTERNS
+            && let Some(pattern) = self.pattern(expr)
+            && !self.patterns.contains(&pattern)
+        {
+            self.patterns.push(pattern);
+        }
+        let outer = self.in_force.len();
+        self.in_force.extend(expr.binder().cloned());
+        expr.parts().into_iter().for_each(|part| self.read_expr(part));
+        self.in_force.truncate(outer);
+    }
+
+    /// A subterm is worth keeping if the search would not come to it at once by itself.
+    fn pattern(&self, expr: &Expr) -> Option<Pattern> {
+        let is_compound = |part: &&Expr| !part.parts().is_empty() && !matches!(part, Expr::Read(_));
+        let is_nested = expr.parts().iter().any(is_compound) || expr.parts().len() > 2;
+        let is_barred = |part: &Expr| {
+            matches!(
+                part,
+                Expr::Knows(_) | Expr::Group(_) | Expr::Test(_) | Expr::Choice(_) | Expr::Such { .. }
+            )
+        };
+        if !is_nested
+            || matches!(expr, Expr::Not(_))
+            || expr.size() > LARGEST_PATTERN
+            || expr.contains(&is_barred)
+        {
+            return None;
+        }
+        let slots: BTreeSet<Slot> = self.in_force.iter().map(|binder| binder.slot).collect();
+        let innermost = |slot| self.in_force.iter().rev().find(|binder| binder.slot == slot).cloned();
+        let free = slots.into_iter().filter(|&slot| expr.mentions(slot)).filter_map(innermost).collect();
+        Some(Pattern { expr: expr.clone(), free })
+    }
+}

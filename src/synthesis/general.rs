@@ -1,0 +1,98 @@
+//! Looks for one predicate that is exact at several settings of a model's parameters.
+//!
+//! The result is a text, since its ranges and parameters mean something else at each setting. It is
+//! read afresh and proved at every one.
+
+use itertools::Itertools;
+
+use super::solved::{Synthesis, target_at};
+use crate::base::error::{Result, Source};
+use crate::base::tuning::search::Pass;
+use crate::base::tuning::synthesis::{FITTED_WORLDS, MOST_FITTED_WORLDS};
+use crate::engines::seam::{Stage, Subject};
+use crate::language::model::{Model, Symmetry, TestId};
+use crate::learner::{Aim, Duty, Fitter, Grammar};
+
+/// The position of the first synthesis at which a predicate is not exact, or cannot be read.
+pub fn first_failure(syntheses: &mut [&mut Synthesis], test: TestId, text: &str) -> Result<Option<usize>> {
+    for (position, synthesis) in syntheses.iter_mut().enumerate() {
+        let Ok(predicate) = synthesis.checked.predicate(test, None, &Source::new("", text)) else {
+            return Ok(Some(position));
+        };
+        if !synthesis.is_exact(&predicate, &synthesis.sites(test), Symmetry::All, Stage::Trial)? {
+            return Ok(Some(position));
+        }
+    }
+    Ok(None)
+}
+
+/// A predicate that costs less than `bound` and is exact in all the syntheses, if these passes find one.
+///
+/// It is fitted to a few of them, spread over the list. One that then refutes it joins those few.
+pub fn fit_to_all(
+    syntheses: &mut [&mut Synthesis],
+    test: TestId,
+    passes: &[Pass],
+    bound: u32,
+) -> Result<Option<String>> {
+    let first = syntheses[0].model();
+    let is_alike =
+        syntheses.iter().map(|synthesis| has_same_parts(&first, &synthesis.checked.model)).collect_vec();
+    let alike = (0..syntheses.len()).filter(|&position| is_alike[position]).collect_vec();
+    let mut chosen =
+        alike.iter().copied().take(FITTED_WORLDS - 1).chain(alike.last().copied()).dedup().collect_vec();
+    loop {
+        let fitted = syntheses.iter_mut().enumerate().filter(|(position, _)| chosen.contains(position));
+        let mut fitted = fitted.map(|(_, synthesis)| &mut **synthesis).collect_vec();
+        let Some(text) = fit(&mut fitted, test, passes, bound)? else { return Ok(None) };
+        let Some(failure) = first_failure(syntheses, test, &text)? else { return Ok(Some(text)) };
+        if chosen.contains(&failure) || !is_alike[failure] || chosen.len() == MOST_FITTED_WORLDS {
+            return Ok(None);
+        }
+        chosen.push(failure);
+    }
+}
+
+/// Whether two settings of one model number their variables and tests alike.
+pub fn has_same_parts(a: &Model, b: &Model) -> bool {
+    let vars = |model: &Model| {
+        model.vars.iter().map(|var| (var.name.clone(), var.owner, var.dims.len())).collect_vec()
+    };
+    let tests =
+        |model: &Model| model.tests.iter().map(|test| (test.label.clone(), test.scope.len())).collect_vec();
+    vars(a) == vars(b) && tests(a) == tests(b)
+}
+
+fn fit(
+    syntheses: &mut [&mut Synthesis],
+    test: TestId,
+    passes: &[Pass],
+    bound: u32,
+) -> Result<Option<String>> {
+    let symmetry =
+        syntheses.iter().map(|synthesis| synthesis.engine.symmetry()).min().unwrap_or(Symmetry::None);
+    let worlds = syntheses.iter().map(|synthesis| synthesis.model()).collect_vec();
+    let subject = Subject::of_test(&worlds[0], test, symmetry);
+    let grammar = Grammar::new(worlds, subject, syntheses[0].wishes[test.0].clone());
+    let effort = syntheses[0].effort.clone();
+    let known = syntheses[0]
+        .rules
+        .iter()
+        .filter(|rule| rule.test == test)
+        .map(|rule| rule.predicate.clone())
+        .collect_vec();
+    let mut provers = Vec::new();
+    let mut aims = Vec::new();
+    for (world, synthesis) in syntheses.iter_mut().enumerate() {
+        let sites = synthesis.representatives(&synthesis.sites(test), symmetry);
+        let prover = synthesis.engine.prover();
+        for site in &sites {
+            aims.push(Aim { world, target: target_at(&*prover, site)?, duty: Duty::Equal });
+        }
+        provers.push(prover);
+    }
+    let mut fitter =
+        Fitter::new(&grammar, provers.iter_mut().map(|prover| &mut **prover).collect(), &aims, &effort)?;
+    known.iter().for_each(|predicate| fitter.seed(predicate));
+    Ok(fitter.search(passes, bound)?.map(|found| grammar.text_of(&found)))
+}

@@ -1,0 +1,166 @@
+//! Tells a rule from an accident, by trying it at neighbouring settings of the parameters.
+//!
+//! `odd(..)` can say "not all equal" of four replicas, and `3` can stand for `n - 1`. If the printed
+//! predicate fails next door and another is exact both here and there, the other is printed. Nothing is
+//! claimed of the neighbours: they only choose among predicates that are exact here.
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+
+use itertools::Itertools;
+
+use super::general::{first_failure, fit_to_all, has_same_parts};
+use super::rule::Rule;
+use super::solved::Synthesis;
+use super::unify::Share;
+use crate::base::effort::{Effort, Host};
+use crate::base::error::Result;
+use crate::base::tuning::synthesis::*;
+use crate::language::checker::Checked;
+use crate::language::model::{Binding, Expr, Model, ParamId, Quantifier, TestId, Value};
+use crate::learner::Operator;
+
+/// Settles every site of a model.
+pub type Settle<'a> = dyn Fn(&Arc<Checked>, Arc<Effort>) -> Result<Synthesis> + 'a;
+
+impl Synthesis {
+    /// Replaces each final predicate that turns out to be an accident of these parameters. Says whether any
+    /// was in doubt.
+    pub(super) fn prefer_rules(&mut self, settle: &Settle) -> Result<bool> {
+        let doubted = self.checked.model.test_ids().filter(|&test| self.is_worth_trying(test)).collect_vec();
+        if doubted.is_empty() {
+            return Ok(false);
+        }
+        let allowance = NEIGHBOUR_POLLS << (2 * self.search.effort.saturating_sub(1));
+        let mut neighbours = Vec::new();
+        for checked in neighbouring_models(&self.checked) {
+            let host = Arc::new(Allowance { outer: self.effort.clone(), left: AtomicU64::new(allowance) });
+            // A neighbour may be too much work, or have a run that leaves a range. Neither is the user's concern.
+            let Ok(neighbour) = settle(&checked, Arc::new(Effort::with_host(host.clone()))) else { break };
+            host.left.store(u64::MAX, Relaxed);
+            neighbours.push(neighbour);
+        }
+        self.effort.check_cancelled()?;
+        doubted.into_iter().try_for_each(|test| self.prefer_rule(test, &mut neighbours))?;
+        Ok(true)
+    }
+
+    /// The one predicate that a test has, unless it is the user's own.
+    fn single_rule(&self, test: TestId) -> Option<&Rule> {
+        let rule = self.rules.iter().filter(|rule| rule.test == test).exactly_one().ok()?;
+        let is_guess =
+            self.guesses.iter().any(|guess| guess.test == test && guess.predicate == rule.predicate);
+        (rule.member.is_none() && !is_guess).then_some(rule)
+    }
+
+    /// The more a predicate looks like an accident, the larger the model whose neighbours are solved.
+    fn is_worth_trying(&self, test: TestId) -> bool {
+        let model = &self.checked.model;
+        let Some(rule) = self.single_rule(test) else { return false };
+        let numbers = model.params.iter().filter(|param| !param.is_bool).collect_vec();
+        let is_ambiguous = |value: Value| numbers.iter().filter(|param| param.value == value).count() > 1;
+        let looks_accidental = rule.predicate.contains(&|part| match part {
+            Expr::Int(value) => *value != 0,
+            Expr::Param(id) => is_ambiguous(model[*id].value),
+            Expr::Over { quantifier: Quantifier::Odd, .. } => {
+                !self.grammar(test, self.engine.symmetry()).uses(Operator::Parity)
+            }
+            _ => false,
+        });
+        // `prev(x)` may stand for `prev^d(x)`, and `exists` for a count above `f`.
+        let may_hide_a_number = numbers.iter().any(|param| !param.is_size)
+            || rule
+                .predicate
+                .contains(&|part| matches!(part, Expr::Param(_) | Expr::Int(_) | Expr::Turn(..)));
+        let largest = match (looks_accidental, may_hide_a_number) {
+            _ if numbers.is_empty() || matches!(*rule.predicate, Expr::Bool(_)) => return false,
+            (true, _) => NEIGHBOURS_IF_DOUBTFUL,
+            (false, true) => NEIGHBOURS_IF_PLAUSIBLE,
+            (false, false) => return false,
+        };
+        self.search.effort > 1 || self.engine.footprint().bytes <= largest
+    }
+
+    /// A rule may have an exception at the far neighbours, so failing all of them, the nearer ones are tried.
+    fn prefer_rule(&mut self, test: TestId, neighbours: &mut [Synthesis]) -> Result<()> {
+        let Some(own) = self.single_rule(test).cloned() else { return Ok(()) };
+        let mut passes = self.search.passes();
+        passes.truncate(NEIGHBOUR_PASSES + usize::from(self.search.effort) - 1);
+        let bound = 2 * self.grammar(test, self.engine.symmetry()).cost(&own.predicate) + RULE_SLACK;
+        let agreeing = first_failure(&mut neighbours.iter_mut().collect_vec(), test, &own.text)?;
+        for count in (agreeing.unwrap_or(neighbours.len()) + 1..=neighbours.len()).rev() {
+            let mut worlds = [&mut *self].into_iter().chain(&mut neighbours[..count]).collect_vec();
+            let Some(text) = fit_to_all(&mut worlds, test, &passes, bound)? else { continue };
+            let rule = self.proved_text(&Share { member: None, sites: self.sites(test) }, text)?;
+            let model = &self.checked.model;
+            // Numbers in place of parameters are no accident, only an instance, and may read better.
+            let is_instance = outline(model, &rule.predicate) == outline(model, &own.predicate);
+            if !is_instance || rule.text.len() <= own.text.len() + PARAMETER_SLACK {
+                let settings =
+                    neighbours[..count].iter().map(|other| setting(&other.checked.model)).join("; ");
+                tracing::info!(
+                    "{}: `{}` is also exact with {settings}, unlike `{}`",
+                    own.name,
+                    rule.text,
+                    own.text
+                );
+                self.rules.iter_mut().filter(|old| old.test == test).for_each(|old| *old = rule.clone());
+            }
+            break;
+        }
+        Ok(())
+    }
+}
+
+fn setting(model: &Model) -> String {
+    let numbers = model.params.iter().filter(|param| !param.is_bool);
+    numbers.map(|param| format!("{} = {}", param.name, param.value)).join(", ")
+}
+
+/// A predicate without its constants, and without the direction of the comparisons with them.
+fn outline(model: &Model, expr: &Expr) -> Expr {
+    let is_constant = |part: &Expr| part.fold(model, &Binding::default()).is_some();
+    match expr {
+        _ if is_constant(expr) => Expr::TRUE,
+        Expr::Compare(_, term, bound) if is_constant(bound) => outline(model, term),
+        _ => expr.map_parts(|part| outline(model, part)),
+    }
+}
+
+/// The model with one parameter after another raised by one, the size first and twice.
+///
+/// Each keeps the raises before it, so that a condition such as `n > 2 * f` stays as true as it was.
+fn neighbouring_models(checked: &Checked) -> Vec<Arc<Checked>> {
+    let params = &checked.model.params;
+    let numbers = (0..params.len())
+        .filter(|&at| !params[at].is_bool)
+        .sorted_by_key(|&at| !params[at].is_size)
+        .collect_vec();
+    let twice = numbers.first().filter(|&&first| params[first].is_size || numbers.len() == 1);
+    let mut found: Vec<Arc<Checked>> = Vec::new();
+    for param in twice.into_iter().chain(&numbers).take(NEIGHBOURS) {
+        let latest = found.last().map_or(checked, |latest| latest);
+        let moved = |step: Value| latest.with_param_moved(ParamId(*param), step).ok();
+        let is_new = |next: &Checked| {
+            let others = found.iter().map(|other| &other.model).chain([&checked.model]);
+            has_same_parts(&checked.model, &next.model)
+                && !others.map(|other| setting(other)).contains(&setting(&next.model))
+        };
+        let next = [1, -1, 2].into_iter().filter_map(moved).find(is_new);
+        found.extend(next.map(Arc::new));
+    }
+    found
+}
+
+/// Stops a neighbour after it has asked so many times whether to stop. That is a count of its work.
+struct Allowance {
+    outer: Arc<Effort>,
+    left: AtomicU64,
+}
+
+impl Host for Allowance {
+    fn is_cancelled(&self) -> bool {
+        let is_spent = self.left.fetch_update(Relaxed, Relaxed, |left| left.checked_sub(1)).is_err();
+        is_spent || self.outer.check_cancelled().is_err()
+    }
+}

@@ -1,0 +1,136 @@
+//! Looks for the cheapest predicate that is exact at several sites of one test.
+
+use std::sync::Arc;
+
+use itertools::Itertools;
+
+use super::solved::{Synthesis, target_at};
+use crate::base::error::{Result, Source};
+use crate::base::tuning::search::{LAST_PASS_AT_A_SITE, Pass};
+use crate::base::tuning::synthesis::{MERGING_SLACK, TRIED_EVERYWHERE};
+use crate::engines::seam::{Stage, Subject};
+use crate::language::model::{Expr, Site, Symmetry, TestId, Value};
+use crate::learner::{Aim, Duty, Fitter, Grammar, restricted_table};
+
+/// Some sites of one test, which one predicate may serve. There is at least one.
+#[derive(Clone)]
+pub struct Share {
+    /// The one member whose sites these are. Otherwise they include every member's.
+    pub member: Option<Value>,
+    pub sites: Vec<Site>,
+}
+
+impl Share {
+    pub fn by_time(&self) -> Vec<Share> {
+        let times = self.sites.chunk_by(|a, b| a.time == b.time);
+        times.map(|sites| Share { member: self.member, sites: sites.to_vec() }).collect()
+    }
+}
+
+/// How hard to look. A test gets one full search, and not one for each of its pieces.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Depth {
+    Shallow,
+    Full,
+}
+
+impl Synthesis {
+    pub(super) fn symmetry_of(&self, share: &Share) -> Symmetry {
+        if share.member.is_none() { self.engine.symmetry() } else { Symmetry::None }
+    }
+
+    pub(super) fn grammar(&self, test: TestId, symmetry: Symmetry) -> Grammar {
+        let subject = Subject::of_test(&self.checked.model, test, symmetry);
+        Grammar::new(vec![self.model()], subject, self.wishes[test.0].clone())
+    }
+
+    /// One predicate for all of a share: one that a site has already, or a cheaper one that a search finds.
+    pub(super) fn unify(&mut self, share: &Share, depth: Depth) -> Result<Option<Expr>> {
+        let test = share.sites[0].test;
+        let grammar = self.grammar(test, self.symmetry_of(share));
+        let settled = share.sites.iter().filter_map(|site| self.settled_predicate(site).cloned());
+        let known = settled.dedup_by(Arc::ptr_eq).unique().collect_vec();
+        let incumbent = self.incumbent(share, &grammar, &known)?;
+
+        let mut passes = self.search.passes();
+        if depth == Depth::Shallow {
+            passes.truncate(LAST_PASS_AT_A_SITE + 1);
+        }
+        let bound = match &incumbent {
+            // The small instance has had its search.
+            Some(incumbent)
+                if self.carried.iter().any(|rule| rule.test == test && *rule.predicate == *incumbent) =>
+            {
+                0
+            }
+            Some(incumbent) if grammar.cost(incumbent) <= passes[LAST_PASS_AT_A_SITE].enough => 0,
+            Some(incumbent) => grammar.cost(incumbent),
+            None if !grammar.wishes.only.is_empty() => u32::MAX,
+            None => {
+                known.iter().fold(0, |sum: u32, one| sum.saturating_add(grammar.cost(one) + MERGING_SLACK))
+            }
+        };
+        // The first passes have been tried on the incumbent at its own site.
+        let skipped = if incumbent.is_some() && share.sites.len() == 1 { LAST_PASS_AT_A_SITE + 1 } else { 0 };
+        if bound == 0 || skipped == passes.len() {
+            return Ok(incumbent);
+        }
+        match self.fit(share, &grammar, &known, &passes[skipped..], bound)? {
+            // A formula that names members is not proved by the representatives that it was fitted to.
+            Some(found) if self.is_readable(share, &found) && self.serves(share, &found)? => Ok(Some(found)),
+            _ => Ok(incumbent),
+        }
+    }
+
+    /// The cheapest of the sites' own predicates that serves them all. Later ones have seen more.
+    fn incumbent(&mut self, share: &Share, grammar: &Grammar, known: &[Arc<Expr>]) -> Result<Option<Expr>> {
+        let latest = known.iter().rev().take(TRIED_EVERYWHERE).filter(|one| grammar.wishes.allow_all_of(one));
+        for predicate in latest.sorted_by_key(|one| grammar.cost(one)) {
+            if self.is_readable(share, predicate) && (known.len() == 1 || self.serves(share, predicate)?) {
+                return Ok(Some((**predicate).clone()));
+            }
+        }
+        Ok(None)
+    }
+
+    fn serves(&mut self, share: &Share, predicate: &Expr) -> Result<bool> {
+        self.is_exact(predicate, &share.sites, self.symmetry_of(share), Stage::Trial)
+    }
+
+    /// A rule is read as program text, so all whom it is for must observe what it reads, at any
+    /// indices, even those that never reach the test.
+    fn is_readable(&self, share: &Share, predicate: &Expr) -> bool {
+        let test = share.sites[0].test;
+        let text = self.checked.model.predicate_text(test, predicate);
+        self.checked.predicate(test, share.member, &Source::new("", text)).is_ok()
+    }
+
+    fn fit(
+        &mut self,
+        share: &Share,
+        grammar: &Grammar,
+        known: &[Arc<Expr>],
+        passes: &[Pass],
+        bound: u32,
+    ) -> Result<Option<Expr>> {
+        let representatives = self.representatives(&share.sites, grammar.subject.symmetry);
+        let mut prover = self.engine.prover();
+        let aim = |site: &Site| Ok(Aim { world: 0, target: target_at(&*prover, site)?, duty: Duty::Equal });
+        let aims = representatives.iter().map(aim).collect::<Result<Vec<Aim>>>()?;
+        let mut fitter = Fitter::new(grammar, vec![&mut *prover], &aims, &self.effort)?;
+        known.iter().for_each(|predicate| fitter.seed(predicate));
+        fitter.search(passes, bound)
+    }
+
+    /// The predicate of one site, rewritten as a table if it reads a variable that the user has ruled out.
+    pub(super) fn allowed_predicate(&mut self, site: &Site) -> Result<Expr> {
+        let wishes = &self.wishes[site.test.0];
+        if let Some(settled) = self.settled_predicate(site).filter(|settled| wishes.allow_all_of(settled)) {
+            return Ok((**settled).clone());
+        }
+        let grammar = self.grammar(site.test, Symmetry::None);
+        let mut prover = self.engine.prover();
+        let target = target_at(&*prover, site)?;
+        restricted_table(&mut *prover, &grammar, target)
+    }
+}

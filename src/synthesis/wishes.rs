@@ -1,0 +1,106 @@
+//! What a user asks of the search for short predicates, and what that means for each test of a model.
+
+use std::collections::BTreeSet;
+
+use itertools::Itertools;
+
+use crate::base::error::{Error, Result, Source};
+use crate::base::tuning::search::{DEEPER, LAST_PASS_AT_A_SITE, PASSES, Pass, SHORTEST_WORTH_BEATING};
+use crate::language::checker::Checked;
+use crate::language::model::{Model, Role, TestId, VarId};
+use crate::learner::Wishes;
+
+/// How to look for short predicates. None of it changes what they mean.
+#[derive(Clone, Debug)]
+pub struct Search {
+    /// 0 is the least. Each level above 1 takes about three times the work.
+    pub effort: u8,
+    /// Terms that cost no more than a variable, for each test that can read them.
+    pub terms: Vec<String>,
+    /// The only variables for the final predicates of an agent that observes any of them.
+    pub using: Vec<String>,
+    /// Whether other settings of the parameters may be solved, to tell a rule from an accident.
+    pub tries_neighbours: bool,
+}
+
+impl Default for Search {
+    fn default() -> Search {
+        Search { effort: 1, terms: Vec::new(), using: Vec::new(), tries_neighbours: true }
+    }
+}
+
+impl Search {
+    /// For a job whose predicates nobody reads.
+    pub fn least() -> Search {
+        Search { effort: 0, tries_neighbours: false, ..Search::default() }
+    }
+
+    /// The passes for a final predicate.
+    pub fn passes(&self) -> Vec<Pass> {
+        let mut passes = PASSES.to_vec();
+        if self.effort == 0 {
+            passes.truncate(LAST_PASS_AT_A_SITE + 1);
+        }
+        for _ in 1..self.effort {
+            let last = passes[passes.len() - 1];
+            let [quota, combining] = [last.quota, last.combining].map(|work| work.saturating_mul(DEEPER));
+            passes.push(Pass {
+                number: last.number + 1,
+                quota,
+                combining,
+                ceiling: last.ceiling + 200,
+                ..last
+            });
+            passes.iter_mut().for_each(|pass| pass.enough = SHORTEST_WORTH_BEATING);
+        }
+        passes
+    }
+
+    /// The wishes for each test. Fails on a term that no test can read, and on a name that none observes.
+    pub fn wishes(&self, checked: &Checked) -> Result<Vec<Wishes>> {
+        let model = &checked.model;
+        let mut wishes = vec![Wishes::default(); model.tests.len()];
+        for text in &self.terms {
+            let source = Source::new("the term offered", text);
+            let (read, refused): (Vec<_>, Vec<_>) = model
+                .test_ids()
+                .map(|test| checked.term(test, &source).map(|term| (test, term)))
+                .partition_result();
+            if read.is_empty() {
+                return Err(refused
+                    .into_iter()
+                    .next()
+                    .unwrap_or_else(|| Error::input("the model has no test")));
+            }
+            read.into_iter().for_each(|(test, term)| wishes[test.0].offered.push(term));
+        }
+        for name in &self.using {
+            let named = model.test_ids().map(|test| named_by(model, test, name)).collect_vec();
+            if named.iter().all(BTreeSet::is_empty) {
+                let seen =
+                    model.test_ids().flat_map(|test| observed(model, test)).map(|var| &model[var].name);
+                let error = Error::input(format!("no agent with a test observes a variable `{name}`"));
+                return Err(error.suggest(name, seen));
+            }
+            wishes.iter_mut().zip(named).for_each(|(wishes, named)| wishes.only.extend(named));
+        }
+        for wishes in wishes.iter_mut().filter(|wishes| !wishes.only.is_empty()) {
+            wishes.only.extend(model.var_ids().filter(|&var| model[var].role == Role::Table));
+        }
+        Ok(wishes)
+    }
+}
+
+fn observed(model: &Model, test: TestId) -> impl Iterator<Item = VarId> {
+    model[model[test].agent].observes.iter().map(|seen| seen.var)
+}
+
+/// The variables that a test's agent observes and that go by `name` or `owner.name`. An inbox's name
+/// covers whether a message has arrived.
+fn named_by(model: &Model, test: TestId, name: &str) -> BTreeSet<VarId> {
+    let is_it = |&var: &VarId| match (name.trim().split_once('.'), model[var].owner) {
+        (Some((owner, name)), Some(agent)) => model[agent].name == owner && model[var].name == name,
+        _ => model[var].name == name.trim(),
+    };
+    observed(model, test).filter(is_it).collect()
+}
