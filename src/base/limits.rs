@@ -40,6 +40,8 @@ pub const STEPS: usize = 2_000;
 pub const EFFORT: u8 = 5;
 /// Characters in a predicate that is presented as short.
 pub const SHORT_PREDICATE: usize = 300;
+/// Ways in which a run can meet a formula about the future at one time.
+pub const WAYS: usize = 20_000;
 /// Runs that the interpreter lists.
 pub const RUNS: usize = 500_000;
 /// Values held by the interpreter while it lists runs.

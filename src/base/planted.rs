@@ -23,6 +23,14 @@ pub enum Planted {
     FutureInGroup,
     /// The agents do not learn that an announcement was true.
     UnheardAnnouncement,
+    /// Knowledge of the future considers unfair runs too.
+    UnfairKnowledge,
+    /// A promise may be put off for ever.
+    EndlessPromise,
+    /// A component that is unfair as a whole is not searched for a fair loop.
+    UnsplitComponent,
+    /// Knowledge of a past that speaks of the future forgets how the run came to a node.
+    ForgottenPast,
     /// Asking whether a value is in a set reads the set even if the value is outside its type.
     UnguardedElement,
     /// The parts of a set or a record are assigned one by one, though the later ones read the earlier.

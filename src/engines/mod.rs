@@ -2,6 +2,8 @@
 
 #[allow(dead_code, unused_imports)]
 pub mod finite;
+#[allow(dead_code, unused_imports)]
+pub mod liveness;
 pub mod sat;
 pub mod seam;
 #[allow(dead_code, unused_imports)]

@@ -139,6 +139,7 @@ impl<'a> Eval<'a, '_> {
                 None => self.value(otherwise),
             },
             Expr::Future(future, beyond, inner) => Value::from(self.future(*future, *beyond, inner)),
+            Expr::Until(held, goal, beyond) => Value::from(self.until(held, goal, *beyond)),
             Expr::Knows(_) | Expr::Group(_) => {
                 let others = self.others.expect("knowledge is evaluated among all runs");
                 Value::from(others.is_known(expr, &self.binding, self.time))
@@ -212,6 +213,16 @@ impl<'a> Eval<'a, '_> {
             Future::Next(steps) => self.holds_at(inner, Time(self.time.0 + steps)),
             Future::Always => from_now.all(|time| self.holds_at(inner, time)) && after_end(self),
             Future::Eventually => from_now.any(|time| self.holds_at(inner, time)) || after_end(self),
+        }
+    }
+
+    fn until(&mut self, held: &Expr, goal: &Expr, beyond: Beyond) -> bool {
+        let end = self.others.map_or(self.run.now(), OtherRuns::end);
+        let mut from_now = self.time.through(end);
+        let is_decided = |&time: &Time| self.holds_at(goal, time) || !self.holds_at(held, time);
+        match from_now.find(is_decided) {
+            Some(time) => self.holds_at(goal, time),
+            None => beyond == Beyond::Fixed(true),
         }
     }
 

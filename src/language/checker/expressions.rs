@@ -105,6 +105,7 @@ impl Checker<'_> {
                 let held = self.earlier("since", held, span)?;
                 Ok(Typed::bool(Expr::Since(held, self.earlier("since", start, span)?)))
             }
+            ExprKind::Until(held, goal) => self.until(held, goal, span).map(Typed::bool),
             ExprKind::Last(value, when, otherwise) => self.last([value, when, otherwise], hint, span),
             ExprKind::Next(steps, body) => self.next(steps, body, span).map(Typed::bool),
             ExprKind::Modal(modality, who, body) => {

@@ -1,8 +1,9 @@
 //! Checks what is left once all that moves is known: the formulas of a file, and the definitions that nothing uses.
 
 use super::announcements::unless_it_ends;
+use super::fairness::if_fair;
 use super::scope::{Additions, Checker, Context, Meaning, Names};
-use crate::base::error::{Error, Errors, Result, both};
+use crate::base::error::{Error, Errors, Result, Span, both};
 use crate::base::limits;
 use crate::language::model::{AgentId, Expr, Goal, Model, Spec, Time};
 use crate::language::syntax::ast::{self, Decl};
@@ -26,9 +27,17 @@ impl Checker<'_> {
     }
 }
 
-/// Gives the model its initial conditions, specifications and goals. The additions hold the mistakes in them.
+/// A specification, with the premises that the model gives it.
+pub fn spec(model: &Model, name: &str, written: Expr, span: &Span) -> Spec {
+    let formula = unless_it_ends(model, if_fair(&model.fairness, &written));
+    Spec { name: name.to_owned(), formula, written, span: span.clone() }
+}
+
+/// Gives the model its initial conditions, fairness conditions, specifications and goals.
+/// The additions hold the mistakes in them.
 pub fn check_formulas(model: &mut Model, names: &Names, decls: &[Decl]) -> Additions {
     let mut initially = Vec::new();
+    let mut fairness = Vec::new();
     let mut specs = Vec::new();
     let mut goals = Vec::new();
     let mut checker = Checker::new(model, names, Context::Spec);
@@ -37,10 +46,10 @@ pub fn check_formulas(model: &mut Model, names: &Names, decls: &[Decl]) -> Addit
             Decl::Initially(tree) => checker
                 .formula_in(Context::Initially, tree)
                 .map(|formula| initially.push((formula, tree.span.clone()))),
-            Decl::Spec(name, tree) => checker.formula_in(Context::Spec, tree).map(|formula| {
-                let formula = unless_it_ends(model, formula);
-                specs.push(Spec { name: name.text.clone(), formula, span: tree.span.clone() });
-            }),
+            Decl::Fair(tree) => checker.fair(tree).map(|condition| fairness.push(condition)),
+            Decl::Spec(name, tree) => checker
+                .formula_in(Context::Spec, tree)
+                .map(|written| specs.push((&name.text, written, &tree.span))),
             Decl::Goal { name, from, formula: tree } => {
                 let from = from.as_ref().map_or(Ok(Time(0)), |from| checker.moment(from));
                 both(from, checker.formula_in(Context::Goal, tree)).map(|(from, formula)| {
@@ -53,7 +62,8 @@ pub fn check_formulas(model: &mut Model, names: &Names, decls: &[Decl]) -> Addit
     }
     let added = checker.added;
     model.initially = initially;
-    model.specs = specs;
+    model.fairness = fairness;
+    model.specs = specs.into_iter().map(|(name, written, span)| spec(model, name, written, span)).collect();
     model.goals = goals;
     added
 }

@@ -11,6 +11,7 @@ mod declarations;
 mod derived;
 mod domains;
 mod expressions;
+mod fairness;
 mod flow;
 mod formulas;
 mod knowledge;
@@ -113,8 +114,7 @@ impl Checked {
     pub fn formula(&self, source: &Arc<Source>) -> Result<Spec> {
         let tree = syntax::parse_expression(source)?;
         let formula = Checker::new(&self.model, &self.names, Context::Spec).condition(&tree)?;
-        let formula = announcements::unless_it_ends(&self.model, formula);
-        Ok(Spec { name: source.text.trim().to_owned(), formula, span: tree.span })
+        Ok(formulas::spec(&self.model, source.text.trim(), formula, &tree.span))
     }
 
     /// Reads a goal. It is named by its own text.

@@ -83,6 +83,12 @@ impl Checker<'_> {
         Ok(Expr::Future(future, Beyond::Same, Box::new(self.condition(inner)?)))
     }
 
+    /// `held until goal`.
+    pub fn until(&mut self, held: &ast::Expr, goal: &ast::Expr, span: &Span) -> Result<Expr> {
+        self.allow_future(span)?;
+        Ok(Expr::Until(Box::new(self.condition(held)?), Box::new(self.condition(goal)?), Beyond::Same))
+    }
+
     /// Refuses a future operator where none may stand.
     pub fn allow_future(&self, span: &Span) -> Result<()> {
         self.allow("the future", &[Context::Spec], span)?;
@@ -101,7 +107,7 @@ impl Checker<'_> {
         let is_buried = match expr {
             Expr::Not(inner) if !is_two_sided(expr) => return self.refuse_buried_future(inner, span),
             Expr::And(_) | Expr::Or(_) | Expr::Future(..) | Expr::Prev(_) | Expr::Once(_) => false,
-            Expr::Ago(..) | Expr::Lately(..) | Expr::Since(..) => false,
+            Expr::Ago(..) | Expr::Lately(..) | Expr::Since(..) | Expr::Until(..) => false,
             Expr::Over { quantifier: Quantifier::Exists | Quantifier::Forall, .. } => false,
             Expr::Let { value, .. } => value.has_future(),
             Expr::Group(group) => group.parts.iter().any(|part| part.filter.has_future()),
@@ -114,8 +120,7 @@ impl Checker<'_> {
             _ => expr.has_future(),
         };
         if is_buried {
-            let message =
-                "X, G and F cannot stand in a count or another value, an `if`, or the group of `C` or `D`";
+            let message = "X, G, F and `until` cannot stand in a count or another value, an `if`, or the group of `C` or `D`";
             return Err(span.error(message).help("use `and`, `or`, `=>`, `exists`, `forall` or `E` instead"));
         }
         Ok(())

@@ -88,6 +88,9 @@ pub enum Expr {
         otherwise: Box<Expr>,
     },
     Future(Future, Beyond, Box<Expr>),
+    /// `held until goal`: the second holds now or later, and the first at every time before that. If
+    /// the first lasts to the last time, what counts is whether the second holds after it.
+    Until(Box<Expr>, Box<Expr>, Beyond),
     Knows(Arc<Knows>),
     Group(Arc<GroupKnows>),
     Test(TestId),

@@ -58,6 +58,7 @@ impl Expr {
             }
             Expr::Let { .. } => self.map_parts(same),
             Expr::Future(future, _, inner) => inner.under(*future, credit, wanted),
+            Expr::Until(held, goal, _) => held.lasting_until(goal, credit, wanted),
             Expr::Knows(knows) => {
                 let that =
                     |body| Expr::Knows(Arc::new(Knows { body, mode: Knowing::That, ..(**knows).clone() }));
@@ -87,15 +88,35 @@ impl Expr {
             (_, Credit::None) => read(false, credit),
             (Future::Next(_), _) => read(credit == Credit::Recurring, credit),
             _ if is_promise => read(false, Credit::None),
-            (_, Credit::Lasting)
-                if self.contains(&|part| matches!(part, Expr::Future(Future::Next(_), ..))) =>
-            {
+            (_, Credit::Lasting) if self.has_next() => {
                 // The first instance is judged in full, or a `G` could pass with none judged at all.
                 let parts = vec![self.towards(Credit::Lasting, wanted), read(true, Credit::Recurring)];
                 if wanted { Expr::And(parts) } else { Expr::Or(parts) }
             }
             _ => read(true, Credit::Recurring),
         }
+    }
+
+    /// As [`Expr::towards`], for this formula `until` the goal. Under a negation that is like a `G` of
+    /// the goal's negation, which a failure of this formula ends.
+    fn lasting_until(&self, goal: &Expr, credit: Credit, wanted: bool) -> Expr {
+        let read = |is_granted: bool, for_held: Credit, for_goal: Credit| {
+            let held = Box::new(self.towards(for_held, wanted));
+            Expr::Until(held, Box::new(goal.towards(for_goal, wanted)), Beyond::Fixed(wanted == is_granted))
+        };
+        match credit {
+            Credit::Full => read(true, credit, credit),
+            Credit::None => read(false, credit, credit),
+            _ if wanted => read(false, credit, Credit::None),
+            Credit::Lasting if goal.has_next() => {
+                Expr::Or(vec![goal.towards(credit, wanted), read(true, Credit::None, Credit::Recurring)])
+            }
+            _ => read(true, Credit::None, Credit::Recurring),
+        }
+    }
+
+    fn has_next(&self) -> bool {
+        self.contains(&|part| matches!(part, Expr::Future(Future::Next(_), ..)))
     }
 
     /// A time from which the formula keeps its value on runs that are at rest from `rest` on.

@@ -303,7 +303,11 @@ pub struct Enum {
 #[derive(Clone, Debug)]
 pub struct Spec {
     pub name: String,
+    /// It has as its premises that the run is fair, and that no announcement ends it.
     pub formula: Expr,
+    /// The same without any premise.
+    #[allow(dead_code)]
+    pub written: Expr,
     pub span: Span,
 }
 
@@ -341,6 +345,8 @@ pub struct Model {
     pub setup: Vec<Stmt>,
     pub initially: Vec<(Expr, Span)>,
     pub environment: Vec<Stmt>,
+    /// What each `fair` says of a run, as a formula about the future.
+    pub fairness: Vec<Expr>,
     pub specs: Vec<Spec>,
     pub goals: Vec<Goal>,
     pub wording: Wording,

@@ -198,7 +198,7 @@ impl Printer<'_> {
                     [value, when, otherwise].map(|part| self.print(part, Level::Or));
                 atom(format!("last({value} when {when} else {otherwise})"))
             }
-            Expr::Future(..) | Expr::Knows(_) | Expr::Group(_) | Expr::Test(_) => {
+            Expr::Future(..) | Expr::Until(..) | Expr::Knows(_) | Expr::Group(_) | Expr::Test(_) => {
                 atom("<not a predicate>".to_owned())
             }
             Expr::Announced(_) | Expr::Choice(_) | Expr::Such { .. } => atom("<not a predicate>".to_owned()),

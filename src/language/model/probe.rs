@@ -39,7 +39,7 @@ fn reads_here(expr: &Expr) -> Expr {
         return expr.clone().compare(Comparison::Eq, Expr::Int(0));
     }
     match expr {
-        Expr::Prev(_) | Expr::Ago(..) | Expr::Future(..) => Expr::TRUE,
+        Expr::Prev(_) | Expr::Ago(..) | Expr::Future(..) | Expr::Until(..) => Expr::TRUE,
         Expr::And(parts) => Expr::And(up_to_first_modal(parts)),
         Expr::Or(parts) => Expr::Or(up_to_first_modal(parts)),
         Expr::If(condition, ..) if !is_plain(condition) => reads_here(condition),

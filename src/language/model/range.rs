@@ -160,7 +160,8 @@ impl<'a> Ranges<'a> {
             Expr::Bool(_) | Expr::Not(_) | Expr::And(_) | Expr::Or(_) | Expr::Iff(..) => Type::Bool,
             Expr::Compare(..) | Expr::OneOf(..) | Expr::Over { .. } | Expr::Test(_) => Type::Bool,
             Expr::Prev(_) | Expr::Once(_) | Expr::Ago(..) | Expr::Lately(..) | Expr::Since(..) => Type::Bool,
-            Expr::Future(..) | Expr::Knows(_) | Expr::Group(_) | Expr::Announced(_) => Type::Bool,
+            Expr::Future(..) | Expr::Until(..) => Type::Bool,
+            Expr::Knows(_) | Expr::Group(_) | Expr::Announced(_) => Type::Bool,
         };
         if matches!(ty, Type::Int(..)) { integer } else { ty }
     }
@@ -211,7 +212,8 @@ impl<'a> Ranges<'a> {
             }
             Expr::Iff(..) | Expr::Over { .. } | Expr::Test(_) | Expr::Announced(_) => Interval::EITHER,
             Expr::Prev(_) | Expr::Once(_) | Expr::Ago(..) | Expr::Lately(..) => Interval::EITHER,
-            Expr::Since(..) | Expr::Future(..) | Expr::Knows(_) | Expr::Group(_) => Interval::EITHER,
+            Expr::Since(..) | Expr::Future(..) | Expr::Until(..) => Interval::EITHER,
+            Expr::Knows(_) | Expr::Group(_) => Interval::EITHER,
         }
     }
 }

@@ -30,7 +30,7 @@ impl Symmetry {
             Not(_) | And(_) | Or(_) | Iff(..) | Compare(..) | OneOf(..) | If(..) => Symmetry::All,
             Arith(..) | Abs(_) | Over { .. } | Fold { .. } | Let { .. } | Old(_) => Symmetry::All,
             Prev(_) | Once(_) | Ago(..) | Lately(..) | Since(..) | Times(_) | Last { .. } => Symmetry::All,
-            Future(..) | Knows(_) | Group(_) | Announced(_) => Symmetry::All,
+            Future(..) | Until(..) | Knows(_) | Group(_) | Announced(_) => Symmetry::All,
             // The formulas of tests and the types of choices are judged with the model.
             Test(_) | Choice(_) | Such { .. } => Symmetry::All,
         };

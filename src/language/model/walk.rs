@@ -18,7 +18,7 @@ impl Expr {
             Not(a) | Abs(a) | Cast(a) | Turn(_, _, a) | Old(a) | Announced(a) => smallvec![&**a],
             Prev(a) | Once(a) | Times(a) | Future(_, _, a) => smallvec![&**a],
             Iff(a, b) | Compare(_, a, b) | Arith(_, a, b) => smallvec![&**a, &**b],
-            Ago(a, b) | Lately(a, b) | Since(a, b) => smallvec![&**a, &**b],
+            Ago(a, b) | Lately(a, b) | Since(a, b) | Until(a, b, _) => smallvec![&**a, &**b],
             Over { filter, body, .. } | Fold { filter, body, .. } => smallvec![&**filter, &**body],
             Let { value, body, .. } => smallvec![&**value, &**body],
             Such { choice, filter, .. } => smallvec![&**choice, &**filter],
@@ -37,6 +37,7 @@ impl Expr {
             Let { binder, .. } | Such { binder, .. } => (position == 1).then_some(binder),
             Group(group) => group.parts.get(position).map(|part| &part.binder),
             Bool(_) | Int(_) | Symbol(..) | Param(_) | Time | Bound(_) | Test(_) | Choice(_) => None,
+            Until(..) => None,
             Read(_) | Not(_) | And(_) | Or(_) | Iff(..) | Compare(..) | OneOf(..) | If(..) => None,
             Arith(..) | Abs(_) | Cast(_) | Turn(..) | Old(_) | Announced(_) | Knows(_) => None,
             Prev(_) | Once(_) | Ago(..) | Lately(..) | Since(..) | Times(_) | Last { .. } | Future(..) => {
@@ -92,6 +93,7 @@ impl Expr {
                 Expr::Last { value: boxed(value), when: boxed(when), otherwise: boxed(otherwise) }
             }
             Expr::Future(future, beyond, a) => Expr::Future(*future, *beyond, boxed(a)),
+            Expr::Until(held, goal, beyond) => Expr::Until(boxed(held), boxed(goal), *beyond),
             Expr::Knows(knows) => Expr::Knows(Arc::new(Knows {
                 agent: knows.agent,
                 index: knows.index.as_ref().map(&mut new),
@@ -136,15 +138,21 @@ impl Expr {
         matches!(self, Prev(_) | Once(_) | Ago(..) | Lately(..) | Since(..) | Times(_) | Last { .. })
     }
 
+    /// Whether the outermost operator looks at later times.
+    pub fn is_future(&self) -> bool {
+        matches!(self, Expr::Future(..) | Expr::Until(..))
+    }
+
     /// Whether the outermost operator looks at other times or other runs.
     pub fn is_modal(&self) -> bool {
         self.is_past()
-            || matches!(self, Expr::Future(..) | Expr::Knows(_) | Expr::Group(_) | Expr::Announced(_))
+            || self.is_future()
+            || matches!(self, Expr::Knows(_) | Expr::Group(_) | Expr::Announced(_))
     }
 
-    /// Whether `X`, `G` or `F` occurs in it.
+    /// Whether `X`, `G`, `F` or `until` occurs in it.
     pub fn has_future(&self) -> bool {
-        self.contains(&|part| matches!(part, Expr::Future(..)))
+        self.contains(&Expr::is_future)
     }
 
     /// Whether the knowledge of an agent or a group occurs in it.

@@ -38,6 +38,15 @@ pub enum Decl {
         from: Option<Expr>,
         formula: Expr,
     },
+    Fair(Fair),
+}
+
+/// `fair recurring for j in p if condition;`.
+#[derive(Clone, Debug)]
+pub struct Fair {
+    pub recurring: Expr,
+    pub binder: Option<Box<Binder>>,
+    pub condition: Option<Expr>,
 }
 
 /// `use library(arguments) as prefix;`.
@@ -304,6 +313,7 @@ pub enum ExprKind {
     /// `prev^k(..)`.
     Ago(Box<Expr>, Box<Expr>),
     Since(Box<Expr>, Box<Expr>),
+    Until(Box<Expr>, Box<Expr>),
     /// `last(value when formula else otherwise)`.
     Last(Box<Expr>, Box<Expr>, Box<Expr>),
     Not(Box<Expr>),

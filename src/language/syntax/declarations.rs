@@ -1,6 +1,6 @@
 //! The grammar of a file's declarations and of what stands inside an agent.
 
-use super::ast::{AgentDecl, Decl, Def, Domain, ExprKind, InboxDecl, Item, Name, Proc, VarDecl};
+use super::ast::{AgentDecl, Decl, Def, Domain, ExprKind, Fair, InboxDecl, Item, Name, Proc, VarDecl};
 use super::levels::Level;
 use super::parser::Parser;
 use crate::base::error::Result;
@@ -54,6 +54,10 @@ impl Parser {
             let name = self.title()?;
             self.expect(":")?;
             Decl::Spec(name, self.expr()?)
+        } else if self.eat("fair") {
+            let recurring = self.expr()?;
+            let binder = self.after("for", Self::binder)?.map(Box::new);
+            Decl::Fair(Fair { recurring, binder, condition: self.after("if", Self::expr)? })
         } else if self.eat("goal") {
             let name = self.title()?;
             let from = self.after("from", Self::expr)?;

@@ -70,10 +70,14 @@ impl Parser {
     fn temporal(&mut self) -> Result<Expr> {
         let start = self.here();
         let left = self.negation()?;
-        if !self.eat("since") {
+        let operator = if self.eat("since") {
+            ExprKind::Since
+        } else if self.eat("until") {
+            ExprKind::Until
+        } else {
             return Ok(left);
-        }
-        let kind = ExprKind::Since(Box::new(left), self.boxed(Self::temporal)?);
+        };
+        let kind = operator(Box::new(left), self.boxed(Self::temporal)?);
         Ok(self.node(&start, kind))
     }
 

@@ -116,7 +116,7 @@ fn overlay<T>(base: &mut Vec<T>, layer: Vec<T>, key: fn(&T) -> Key, replace: fn(
 
 fn decl_key(decl: &Decl) -> Key {
     let (kind, name) = match decl {
-        Decl::Extends(_) | Decl::Initially(_) => return None,
+        Decl::Extends(_) | Decl::Initially(_) | Decl::Fair(_) => return None,
         Decl::Horizon(_) => return Some(("horizon", String::new())),
         Decl::Environment(..) => return Some(("environment", String::new())),
         Decl::Use(usage) => ("use", usage.prefix.as_ref().unwrap_or(&usage.library)),

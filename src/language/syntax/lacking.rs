@@ -21,6 +21,7 @@ const DECLARATIONS: &[Form] = &[
     (&["channel", "chan", "message"], "", "the receiver declares it: `receives m: bool from c;`"),
     (&["init", "assume"], "", "restrict the initial states with `initially formula;`"),
     (&["invariant", "assert", "property", "ltl", "ctl", "check"], "", "write `spec name: G(formula);`"),
+    (&["fairness", "justice", "compassion"], "", "write `fair formula;`, or `fair response if request;`"),
     (&["function", "fun", "fn", "define", "predicate", "macro", "let"], "", "write `def f(k in 0..3) = expression;`"),
     (&["int _", "bool _", "nat _", "byte _"], "type before a name", "write `var x: 0..7 = 0;`"),
     (&["library ("], "library in place of a model", "add it to a model with `use`"),

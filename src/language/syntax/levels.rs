@@ -16,8 +16,8 @@ impl Level {
     pub fn openers(self) -> &'static [&'static str] {
         match self {
             Level::Declarations => &[
-                "agent", "agents", "const", "def", "environment", "extends", "goal", "group", "horizon", "initially",
-                "param", "spec", "type", "use", "var",
+                "agent", "agents", "const", "def", "environment", "extends", "fair", "goal", "group", "horizon",
+                "initially", "param", "spec", "type", "use", "var",
             ],
             Level::Items => &["def", "hides", "observes", "on", "proc", "program", "receives", "var"],
             Level::Statements => &["break", "choose", "drop", "for", "if", "maybe", "send", "wait", "while"],

@@ -68,8 +68,8 @@ impl Parser {
         }
         let is_modal = self.sees_bracket_then_parenthesis();
         let name = self.name()?;
-        let formula_follows =
-            matches!(self.peek(0), Token::Name(_) | Token::Mark("not")) && !self.sees_any(&["since", "when"]);
+        let formula_follows = matches!(self.peek(0), Token::Name(_) | Token::Mark("not"))
+            && !self.sees_any(&["since", "until", "when"]);
         if is_modal {
             self.modal(&name)
         } else if word == "X" && self.eat("^") {
@@ -216,7 +216,7 @@ impl Parser {
                 error.help("give an array its values by its index, as in `var a[k in 1..3]: 0..9 = 2 * k;`")
             );
         }
-        if let Some(error) = self.lacking_here() {
+        if let Some(error) = self.lacking_here().filter(|_| self.sees("]")) {
             return Err(error);
         }
         let label = self.name().map_err(|error| error.help(hint))?;

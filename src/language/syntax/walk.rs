@@ -81,6 +81,9 @@ impl<'a> Parts<'a> {
             }
             Decl::Environment(_, block) => self.stmts(block),
             Decl::Goal { from, formula, .. } => self.exprs(from).exprs([formula]),
+            Decl::Fair(fair) => {
+                self.exprs([&fair.recurring]).binders(fair.binder.as_deref()).exprs(&fair.condition)
+            }
         }
     }
 
@@ -144,7 +147,7 @@ impl<'a> Parts<'a> {
             Field(a, _) | Not(a) | Negate(a) | Test(_, _, a) => self.boxed([a]),
             Index(a, b) | Next(a, b) | Implies(a, b) | Iff(a, b) | Xor(a, b) => self.boxed([a, b]),
             Compare(_, a, b) | Arith(_, a, b) | Any(Alternatives::Range(a, b)) => self.boxed([a, b]),
-            Ago(a, b) | Since(a, b) | In(a, b) | Let(_, a, b) => self.boxed([a, b]),
+            Ago(a, b) | Since(a, b) | Until(a, b) | In(a, b) | Let(_, a, b) => self.boxed([a, b]),
             Size(set) => self.boxed([set]),
             Record(fields) => self.exprs(fields.iter().map(|(_, value)| value)),
             SetWhere(binder, body) | Union(binder, body) => self.binders([&**binder]).boxed([body]),

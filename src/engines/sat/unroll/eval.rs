@@ -180,6 +180,7 @@ impl<'a> Eval<'a> {
             }
             Expr::Since(held, start) => self.looking_back(expr, |eval| eval.since(held, start)),
             Expr::Future(future, beyond, inner) => self.future(*future, *beyond, inner),
+            Expr::Until(held, goal, beyond) => self.until(held, goal, *beyond),
             Expr::Knows(knows) => {
                 let known = match knows.written_out() {
                     Some(each_value) => self.elsewhere(&each_value)?,
@@ -274,6 +275,7 @@ impl<'a> Eval<'a> {
             | Expr::Lately(..)
             | Expr::Since(..)
             | Expr::Future(..)
+            | Expr::Until(..)
             | Expr::Knows(_)
             | Expr::Group(_)
             | Expr::Test(_)

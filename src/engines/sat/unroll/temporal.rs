@@ -80,6 +80,18 @@ impl Eval<'_> {
         Ok(self.sometime(inner, self.time.through(end).rev(), wanted, later)?.is(wanted))
     }
 
+    /// Whether `goal` comes with `held` true at every time before it, as far as the system's end.
+    pub fn until(&mut self, held: &Expr, goal: &Expr, beyond: Beyond) -> Result<Lit> {
+        let mut from_then = Lit::constant(beyond == Beyond::Fixed(true));
+        for time in self.time.through(self.system.end).rev() {
+            let holds = self.truth_at(held, time)?;
+            let comes_later = self.system.circuit.and(holds, from_then);
+            let comes = self.truth_at(goal, time)?;
+            from_then = self.system.circuit.or(comes, comes_later);
+        }
+        Ok(from_then)
+    }
+
     /// Whether `already` holds, or `formula` has the value `wanted` at one of `times`.
     fn sometime(
         &mut self,

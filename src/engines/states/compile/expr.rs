@@ -69,6 +69,7 @@ impl Compiler<'_> {
             | Expr::Times(_)
             | Expr::Last { .. }
             | Expr::Future(..)
+            | Expr::Until(..)
             | Expr::Knows(_)
             | Expr::Group(_) => self.modal(expr)?,
             Expr::Announced(formula) => self.modal(formula)?,

@@ -66,7 +66,7 @@ impl Structure {
     /// The value of a formula that may speak of other runs or times.
     pub(super) fn modal(&mut self, expr: &Expr, binding: &Binding, time: Time) -> Result<Values> {
         let checks = match self.checks {
-            Checks::AsDefined if !matches!(expr, Expr::Future(..)) => Checks::Nowhere,
+            Checks::AsDefined if !expr.is_future() => Checks::Nowhere,
             checks => checks,
         };
         self.checking(checks, |structure| structure.operator(expr, binding, time))
@@ -89,6 +89,7 @@ impl Structure {
             Expr::Future(future, beyond, inner) => {
                 self.future((*future, *beyond), inner, &instance, binding, time)?
             }
+            Expr::Until(held, goal, beyond) => self.until([held, goal], *beyond, &instance, binding, time)?,
             _ => self.truth(expr, binding, time)?,
         };
         self.known.insert(instance, time, Values::of_truth(truth.clone()));

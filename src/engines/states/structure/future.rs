@@ -50,6 +50,35 @@ impl Structure {
         Ok(is_found.is(sought))
     }
 
+    pub(super) fn until(
+        &mut self,
+        [held, goal]: [&Expr; 2],
+        beyond: Beyond,
+        instance: &Instance,
+        binding: &Binding,
+        time: Time,
+    ) -> Result<Column> {
+        let end = self.graph.now();
+        let settled =
+            time.through(end).find_map(|later| Some((later, self.known.get(instance, later)?.truth())));
+        let mut present = Vec::new();
+        for now in time.through(end).take_while(|&now| settled.as_ref().is_none_or(|(later, _)| now < *later))
+        {
+            present.push((now, self.truth(held, binding, now)?, self.truth(goal, binding, now)?));
+        }
+        let mut from_then =
+            settled.map_or(Column::Constant(beyond == Beyond::Fixed(true)), |(_, value)| value);
+        for (now, holds, comes) in present.into_iter().rev() {
+            if now < end {
+                let is_open = self.fit(now, &holds).and_not(&self.fit(now, &comes));
+                from_then = self.graph.carry_back(now, &from_then, &is_open, &self.budget)?;
+            }
+            from_then = from_then.and(&self.fit(now, &holds)).or(&self.fit(now, &comes));
+            self.known.insert(instance.clone(), now, Values::of_truth(from_then.clone()));
+        }
+        Ok(from_then)
+    }
+
     /// Whether a formula will hold at a later time.
     fn ahead(&mut self, inner: &Expr, binding: &Binding, time: Time, later: Time) -> Result<Column> {
         let holds = self.truth(inner, binding, later)?;

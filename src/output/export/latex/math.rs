@@ -210,7 +210,11 @@ impl Writer {
             ExprKind::Every => self.atom("*", LETTER),
             ExprKind::Others => self.word("others"),
             // None of these can stand in a test or a predicate.
-            ExprKind::Next(..) | ExprKind::Test(..) | ExprKind::Any(_) | ExprKind::List(_) => {
+            ExprKind::Next(..)
+            | ExprKind::Until(..)
+            | ExprKind::Test(..)
+            | ExprKind::Any(_)
+            | ExprKind::List(_) => {
                 self.line.push_name(&expr.span.text());
             }
         }

@@ -58,6 +58,7 @@ pub fn program(synthesis: &Synthesis) -> Result<String> {
             Decl::Horizon(value) | Decl::Initially(value) => &value.span,
             Decl::Var(var) | Decl::Const(var) => &var.name.span,
             Decl::Def(def) => &def.name.span,
+            Decl::Fair(fair) => &fair.recurring.span,
             Decl::Environment(span, _) => span,
         };
         let passage = sources.passage(anchor)?;

@@ -1,0 +1,168 @@
+//! The system and a tableau together, as a plain graph. Its fair paths are the runs that meet a form.
+
+use indexmap::IndexSet;
+use itertools::Itertools;
+use rustc_hash::FxHashMap;
+
+use super::forms::{FormId, Forms};
+use super::graph::{Graph, Vertex};
+use super::loops::{FairLoops, Lasso, Recurrence};
+use super::tableau::{State, Tableau};
+use crate::base::error::Result;
+use crate::base::planted::Planted;
+use crate::engines::finite::{Column, Node, System};
+
+/// A vertex of the product. A path takes the two kinds in turn.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+enum Key {
+    /// A node, and the state after reading it.
+    At(Node, State),
+    /// The tick after a node. Nodes that have the same successors share it, which spares most edges.
+    Leaving(Node, State),
+}
+
+struct Product {
+    graph: Graph<Key>,
+    recurrences: Vec<Recurrence>,
+}
+
+/// The parts of a conjunction that are limits. Each would triple a tableau, but costs a search for loops little.
+fn limits(forms: &Forms, system: &System, form: FormId) -> Vec<Recurrence> {
+    forms.joined(true, form).into_iter().filter_map(|part| forms.limit(system, part)).collect()
+}
+
+/// The rest of the conjunction.
+fn without_limits(forms: &mut Forms, system: &System, form: FormId) -> FormId {
+    let mut parts = forms.joined(true, form);
+    parts.retain(|&part| forms.limit(system, part).is_none());
+    forms.join(true, parts)
+}
+
+/// Where the product can be once a node is read in a state.
+fn entries(system: &System, tableau: &mut Tableau, state: State, node: Node) -> Result<Vec<Key>> {
+    Ok(tableau.read(state, node, system.budget())?.iter().map(|&next| Key::At(node, next)).collect())
+}
+
+impl Product {
+    fn build(
+        system: &System,
+        tableau: &mut Tableau,
+        limits: &[Recurrence],
+        starts: Vec<Key>,
+    ) -> Result<Product> {
+        let mut first_of_fan = FxHashMap::default();
+        let graph = Graph::explore(starts, system.budget(), |key, found| {
+            match key {
+                Key::At(node, state) => {
+                    found.push(Key::Leaving(*first_of_fan.entry(system.fan(node)).or_insert(node), state));
+                }
+                Key::Leaving(node, state) => {
+                    for &next in system.successors(node) {
+                        let states = tableau.read(state, next, system.budget())?;
+                        found.extend(states.iter().map(|&state| Key::At(next, state)));
+                    }
+                }
+            }
+            Ok(())
+        })?;
+        system.budget().spend(graph.len(), 2 * limits.len() + tableau.promises().len())?;
+        let marking = |test: &dyn Fn(Node, State) -> bool| -> Column {
+            let is_marked = |vertex| matches!(graph.key(vertex), Key::At(node, state) if test(node, state));
+            graph.vertices().map(is_marked).collect()
+        };
+        let lifted = |column: &Column| marking(&|node, _| column.get(node as usize));
+        let limits = limits
+            .iter()
+            .map(|limit| Recurrence { trigger: lifted(&limit.trigger), response: lifted(&limit.response) });
+        let promises = tableau.promises().iter().map(|&promise| Recurrence {
+            trigger: Column::TRUE,
+            response: marking(&|_, state| !tableau.puts_off(state, promise)),
+        });
+        let recurrences = limits.chain(promises).collect();
+        Ok(Product { graph, recurrences })
+    }
+
+    fn node(&self, vertex: Vertex) -> Option<Node> {
+        match self.graph.key(vertex) {
+            Key::At(node, _) => Some(node),
+            Key::Leaving(..) => None,
+        }
+    }
+}
+
+/// A run that meets a form at time 0, as a path of nodes.
+pub fn find_run(system: &System, forms: &mut Forms, form: FormId) -> Result<Option<Lasso>> {
+    let rest = without_limits(forms, system, form);
+    let mut tableau = Tableau::new(forms, rest, system)?;
+    let beginning = tableau.beginning();
+    let asked = tableau.asking(beginning);
+    let starts = system.initial().iter().map(|&node| entries(system, &mut tableau, asked, node));
+    let starts = starts.flatten_ok().try_collect()?;
+    let product = Product::build(system, &mut tableau, &limits(forms, system, form), starts)?;
+    let lasso = FairLoops::find(&product.graph, &product.recurrences, system.budget())?.lasso();
+    Ok(lasso.map(|lasso| lasso.filter_map(|vertex| product.node(vertex))))
+}
+
+/// The nodes at which a run can go on so that it meets a form there. Where that depends on how the run
+/// came to a node, the node is split.
+pub fn possible(system: &mut System, forms: &mut Forms, form: FormId) -> Result<Column> {
+    if let Some(fact) = forms.column(system, form) {
+        return Ok(fact);
+    }
+    let rest = without_limits(forms, system, form);
+    let mut tableau = Tableau::new(forms, rest, system)?;
+    let arrivals = arrivals(system, &mut tableau)?;
+    let mut starts = Vec::new();
+    for (states, node) in arrivals.iter().zip(0..) {
+        for &state in states {
+            let asked = tableau.asking(state);
+            starts.extend(entries(system, &mut tableau, asked, node)?);
+        }
+    }
+    let product = Product::build(system, &mut tableau, &limits(forms, system, form), starts)?;
+    let loops = FairLoops::find(&product.graph, &product.recurrences, system.budget())?;
+    let mut is_possible = vec![false; system.nodes()];
+    for start in product.graph.starts().filter(|&start| loops.is_live(start)) {
+        product.node(start).into_iter().for_each(|node| is_possible[node as usize] = true);
+    }
+    Ok(is_possible.into_iter().collect())
+}
+
+/// The states in which a tableau can come to each node, if its root has not been asked for before.
+/// Nodes are split until all the runs to a node agree on that.
+fn arrivals(system: &mut System, tableau: &mut Tableau) -> Result<Vec<Vec<State>>> {
+    let beginning = vec![tableau.beginning()];
+    if !tableau.looks_back() || Planted::ForgottenPast.is_planted() {
+        return Ok(vec![beginning; system.nodes()]);
+    }
+    // A node remembers the states before it and after it.
+    let mut memories = IndexSet::from([(Vec::new(), beginning)]);
+    let before_split = system.clone();
+    let remembered = system.remember(0, |memory, node| {
+        let before = memories[memory as usize].1.clone();
+        let after = tableau.read_from_any(&before, node, before_split.budget())?;
+        Ok(memories.insert_full((before, after)).0 as u64)
+    })?;
+    tableau.fit(system)?;
+    Ok(remembered.iter().map(|&memory| memories[memory as usize].0.clone()).collect())
+}
+
+/// The first time by which a path of nodes has met a form whatever comes next, among its first `times`.
+pub fn met_by(
+    system: &System,
+    forms: &Forms,
+    form: FormId,
+    lasso: &Lasso,
+    times: usize,
+) -> Result<Option<usize>> {
+    let mut tableau = Tableau::new(forms, form, system)?;
+    let beginning = tableau.beginning();
+    let mut states = vec![tableau.asking(beginning)];
+    for (time, node) in lasso.path().take(times).enumerate() {
+        states = tableau.read_from_any(&states, node, system.budget())?;
+        if states.iter().any(|&state| tableau.owes_nothing(state)) {
+            return Ok(Some(time));
+        }
+    }
+    Ok(None)
+}
