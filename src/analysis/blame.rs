@@ -4,10 +4,10 @@ use std::sync::Arc;
 
 use itertools::Itertools;
 
-use crate::base::error::Result;
+use crate::base::error::{Error, Result};
 use crate::engines::sat::knower;
 use crate::engines::seam::Script;
-use crate::language::model::{Binding, Expr, Future, Knows, Quantifier, Time};
+use crate::language::model::{self, Binding, Comparison, Expr, Future, Knows, Quantifier, Time};
 use crate::records::{self, Counterexample};
 use crate::synthesis::Synthesis;
 
@@ -80,7 +80,8 @@ impl Blame<'_> {
         let at = |expr, time| Part { expr, binding: binding.clone(), time };
         match expr {
             Expr::Knows(knows) => {
-                self.knowing = Some(Knowing { knows: knows.clone(), binding: binding.clone(), time })
+                let knows = self.of_the_value_here(knows, binding, time)?;
+                self.knowing = Some(Knowing { knows, binding: binding.clone(), time })
             }
             Expr::Not(inner) => self.follow(inner, binding, time)?,
             Expr::And(parts) | Expr::Or(parts) => {
@@ -115,6 +116,18 @@ impl Blame<'_> {
             _ => {}
         }
         Ok(())
+    }
+
+    /// An agent that does not know what a value is does not know that it is what it is on this run.
+    fn of_the_value_here(&mut self, knows: &Arc<Knows>, binding: &Binding, time: Time) -> Result<Arc<Knows>> {
+        let model::Knowing::Value(ty) = knows.mode else { return Ok(knows.clone()) };
+        for value in self.synthesis.checked.model.values(ty) {
+            let body = knows.body.clone().compare(Comparison::Eq, Expr::constant(ty, value));
+            if self.synthesis.engine.holds_on(&body, binding, time, self.run)? {
+                return Ok(Arc::new(Knows { mode: model::Knowing::That, body, ..(**knows).clone() }));
+            }
+        }
+        Err(Error::internal("a value is outside its type"))
     }
 
     fn first_with<'p, 'e>(&mut self, parts: &'p [Part<'e>], value: bool) -> Result<Option<&'p Part<'e>>> {

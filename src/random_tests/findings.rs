@@ -1,5 +1,6 @@
 //! What a random test finds: a mismatch, or counts of what it met.
 
+use std::any::Any;
 use std::collections::BTreeMap;
 use std::fmt;
 
@@ -7,6 +8,25 @@ use crate::base::error::Error;
 
 /// Two things that should have agreed, in words.
 pub struct Mismatch(pub String);
+
+impl Mismatch {
+    /// A panic, by what it said.
+    pub fn of_panic(panic: &(dyn Any + Send)) -> Mismatch {
+        let formatted = panic.downcast_ref::<String>().map(String::as_str);
+        let message = formatted.or_else(|| panic.downcast_ref::<&str>().copied());
+        Mismatch(format!("a panic: {}", message.unwrap_or_default()))
+    }
+
+    /// Its first line.
+    pub fn headline(&self) -> &str {
+        self.0.lines().next().unwrap_or_default()
+    }
+
+    /// The headline without its numbers, which differ between programs with one fault.
+    pub fn kind(&self) -> String {
+        self.headline().replace(|c: char| c.is_ascii_digit(), "")
+    }
+}
 
 impl From<Error> for Mismatch {
     fn from(error: Error) -> Mismatch {

@@ -22,7 +22,8 @@ use crate::synthesis::{Plan, Silent, synthesise};
 pub type Law = fn(&Program, u64, &mut Tally) -> Result;
 
 /// Every law.
-pub const LAWS: &[Law] = &[s5, recall_knows_more, observing_knows_more, final_verdicts_stay];
+pub const LAWS: &[Law] =
+    &[s5, recall_knows_more, observing_knows_more, final_verdicts_stay, announcements_are_heard];
 
 /// Formulas that are true at every time. `φ` and `ψ` are facts, and `@` is a member of the family.
 const VALID: &[&str] = &[
@@ -83,6 +84,28 @@ pub fn final_verdicts_stay(program: &Program, seed: u64, tally: &mut Tally) -> R
             }
         }
     }
+    Ok(())
+}
+
+/// On a run that an announcement has not ended, no agent considers one that it has.
+pub fn announcements_are_heard(program: &Program, _seed: u64, tally: &mut Tally) -> Result {
+    let checked = program.checked()?;
+    let model = &*checked.model;
+    if model.ended.is_none() {
+        return Ok(());
+    }
+    let horizon = model.horizon.unwrap_or_default();
+    let runs = all_runs(model, Tests::ByDefinition, horizon)?;
+    for (member, time) in model.everyone().cartesian_product(horizon.history().collect_vec()) {
+        let mut fates = BTreeMap::new();
+        for run in &runs {
+            let has_ended = run.has_ended(model, time);
+            if *fates.entry(run.view(model, member, time)).or_insert(has_ended) != has_ended {
+                return Err(Mismatch(format!("{} misses an announcement", model.member_name(member))));
+            }
+        }
+    }
+    tally.note("laws: announcements heard");
     Ok(())
 }
 

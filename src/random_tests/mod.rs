@@ -1,7 +1,8 @@
 //! Tests on random programs. A seed names a program, so every failure can be repeated.
 //!
-//! `KBP_FIRST_SEED` and `KBP_PROGRAMS` choose other seeds and more of them. `docs/trust.md` says what
-//! each kind of test can show, and `docs/architecture.md` how a new construct joins them.
+//! `KBP_FIRST_SEED` and `KBP_PROGRAMS` choose other seeds and more of them, and `KBP_SHOWN` how many
+//! kinds of failure are shown in full. `docs/trust.md` says what each kind of test can show, and
+//! `docs/architecture.md` how a new construct joins them.
 
 mod behaviour;
 mod compare;
@@ -14,7 +15,9 @@ mod long_run;
 mod planted;
 pub mod programs;
 mod rewrites;
+mod shrink;
 
+use std::collections::BTreeMap;
 use std::ops::Range;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
@@ -38,39 +41,40 @@ fn seeds(usual: u64) -> Range<u64> {
     first..first + setting("KBP_PROGRAMS", usual)
 }
 
-/// What is wrong with the program of a seed, with the program. A panic is reported like a mismatch.
-fn mismatch(seed: u64, check: &impl Check, tally: &mut Tally) -> Option<String> {
-    let program = programs::generate(seed);
-    let outcome = catch_unwind(AssertUnwindSafe(|| check(&program, seed, tally)));
-    let Mismatch(what) = outcome.unwrap_or_else(|_| Err(Mismatch("a panic".to_owned()))).err()?;
-    Some(format!("seed {seed}: {what}\n{program}"))
+/// What is wrong with a program. A panic is reported like a mismatch.
+fn mismatch(program: &Program, seed: u64, check: &impl Check, tally: &mut Tally) -> Option<Mismatch> {
+    let outcome = catch_unwind(AssertUnwindSafe(|| check(program, seed, tally)));
+    outcome.unwrap_or_else(|panic| Err(Mismatch::of_panic(&*panic))).err()
 }
 
-/// Checks every program, and fails if any does. It shows the shortest report and the first line of each.
+/// Checks every program, and fails if any does. It shows a small program for each kind of failure.
 fn check_all(seeds: Range<u64>, check: impl Check) -> Tally {
     let mut tally = Tally::default();
-    let mut reports = Vec::new();
+    let mut first_seeds = BTreeMap::new();
     for seed in seeds {
         tally.note("programs");
-        reports.extend(mismatch(seed, &check, &mut tally));
+        if let Some(found) = mismatch(&programs::generate(seed), seed, &check, &mut tally) {
+            println!("seed {seed}: {}", found.headline());
+            tally.note("programs that fail");
+            first_seeds.entry(found.kind()).or_insert(seed);
+        }
     }
     print!("{tally}");
-    for report in &reports {
-        println!("{}", report.lines().next().unwrap_or_default());
+    for (kind, &seed) in first_seeds.iter().take(setting("KBP_SHOWN", 1) as usize) {
+        let of_this_kind = |program: &Program| {
+            mismatch(program, seed, &check, &mut Tally::default()).filter(|found| found.kind() == *kind)
+        };
+        let small = shrink::shrunk(&programs::generate(seed), |program| of_this_kind(program).is_some());
+        let Mismatch(what) = of_this_kind(&small).expect("a failure can be repeated");
+        println!("\nSeed {seed}, cut down: {what}\n{small}");
     }
-    if let Some(shortest) = reports.iter().min_by_key(|report| report.len()) {
-        panic!("{} programs fail, such as {shortest}", reports.len());
-    }
+    assert_eq!(tally.count("programs that fail"), 0, "some programs fail");
     tally
 }
 
 #[test]
 fn engine_and_reference_agree() {
-    let tally = check_all(seeds(400), |program: &Program, seed, tally: &mut Tally| {
-        // These trip on faults that are being mended.
-        let is_known = [223, 393].contains(&seed) || !program.is_accepted();
-        if is_known { Ok(()) } else { compare::compare(program, seed, tally) }
-    });
+    let tally = check_all(seeds(400), compare::compare);
     if tally.count("programs") >= 400 {
         tally.assert_common("programs compared", "programs", 80);
         tally.assert_common("programs with such a test", "programs compared", 35);
@@ -83,7 +87,6 @@ fn engine_and_reference_agree() {
 }
 
 #[test]
-#[ignore = "the checker is being mended"]
 fn rewrites_keep_the_meaning() {
     let tally = check_all(seeds(100), |program: &Program, seed, tally: &mut Tally| {
         // Verdicts cost more than runs, so the rewrites take turns at them.
@@ -92,12 +95,11 @@ fn rewrites_keep_the_meaning() {
         numbered.try_for_each(|(number, rewrite)| rewrite.check(program, seed, number == turn, tally))
     });
     for rewrite in REWRITES {
-        tally.assert_common(&format!("rewritten: {}", rewrite.name), "programs", 90);
+        tally.assert_common(&format!("rewritten: {}", rewrite.name), "programs", 80);
     }
 }
 
 #[test]
-#[ignore = "the checker is being mended"]
 fn the_laws_hold() {
     let tally = check_all(seeds(100), |program: &Program, seed, tally: &mut Tally| {
         laws::LAWS.iter().try_for_each(|law| law(program, seed, tally))

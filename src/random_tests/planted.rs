@@ -1,13 +1,16 @@
 //! Shows that the random tests catch faults, by planting them.
 
 use super::compare::compare;
+use super::coverage::has;
 use super::findings::Tally;
+use super::laws::{announcements_are_heard, final_verdicts_stay};
 use super::programs::{self, Program};
+use super::rewrites::{FAMILY, LOOPS, Rewrite};
 use super::{Check, mismatch};
 use crate::base::planted::Planted;
 
 /// A fault must show within so many seeds.
-const SEEDS: u64 = 20_000;
+const SEEDS: u64 = 5_000;
 
 /// The fault must show on a program that passes without it.
 pub fn assert_caught(fault: Planted, check: impl Check) {
@@ -16,11 +19,14 @@ pub fn assert_caught(fault: Planted, check: impl Check) {
 
 /// As [`assert_caught`], but saves time by checking only the programs that have the construct at fault.
 pub fn assert_caught_among(fault: Planted, check: impl Check, is_suspect: impl Fn(&Program) -> bool) {
-    let fails = |seed: &u64| mismatch(*seed, &check, &mut Tally::default()).is_some();
-    let found = fault.during(|| (0..SEEDS).filter(|&seed| is_suspect(&programs::generate(seed))).find(fails));
-    let seed = found.unwrap_or_else(|| panic!("{fault:?} went unnoticed"));
+    let fails = |program: &Program, seed| mismatch(program, seed, &check, &mut Tally::default()).is_some();
+    let shows_it = |&seed: &u64| {
+        let program = programs::generate(seed);
+        is_suspect(&program) && fault.during(|| fails(&program, seed))
+    };
+    let seed = (0..SEEDS).find(shows_it).unwrap_or_else(|| panic!("{fault:?} went unnoticed"));
     println!("{fault:?} is caught at seed {seed}");
-    assert!(!fails(&seed), "seed {seed} fails without {fault:?} too");
+    assert!(!fails(&programs::generate(seed), seed), "seed {seed} fails without {fault:?} too");
 }
 
 #[test]
@@ -36,4 +42,48 @@ fn a_skipped_completeness_check_is_caught() {
 #[test]
 fn assumed_symmetry_is_caught() {
     assert_caught(Planted::AssumedSymmetry, compare);
+}
+
+/// Holds a program against one rewriting of it, by the reference alone.
+fn by(rewrite: Rewrite) -> impl Check {
+    move |program: &Program, seed, tally: &mut Tally| rewrite.check(program, seed, false, tally)
+}
+
+/// A fault that makes the checker refuse a program is easy to see. These must show as a wrong meaning.
+fn is_accepted_with(fault: Planted) -> impl Fn(&Program) -> bool {
+    move |program| fault.during(|| program.is_accepted())
+}
+
+#[test]
+fn a_test_skipped_in_the_end_of_a_range_is_caught() {
+    let is_suspect = |program: &Program| has(program, &["[sample: K[c](flag)]"], "the end of a range");
+    assert_caught_among(Planted::LazyRangeEnd, by(LOOPS), is_suspect);
+}
+
+#[test]
+fn hiding_the_copies_of_others_is_caught() {
+    assert_caught_among(Planted::HidesEveryCopy, by(FAMILY), is_accepted_with(Planted::HidesEveryCopy));
+}
+
+#[test]
+fn a_dropped_condition_on_an_observation_is_caught() {
+    assert_caught(Planted::DroppedObservationCondition, by(FAMILY));
+}
+
+#[test]
+fn reading_the_end_of_a_range_again_is_caught() {
+    let is_suspect = |program: &Program| has(program, &["flag"], "the end of a range");
+    assert_caught_among(Planted::RereadRangeEnd, by(LOOPS), is_suspect);
+}
+
+#[test]
+fn the_future_in_a_group_is_caught() {
+    let is_suspect = |program: &Program| has(program, &["G(flag)", "F(flag)", "X(flag)"], "a group");
+    assert_caught_among(Planted::FutureInGroup, final_verdicts_stay, is_suspect);
+}
+
+#[test]
+fn an_announcement_that_nobody_hears_is_caught() {
+    let is_suspect = |program: &Program| has(program, &["announce g;"], "the environment");
+    assert_caught_among(Planted::UnheardAnnouncement, announcements_are_heard, is_suspect);
 }

@@ -180,3 +180,20 @@ fn an_exact_guess_is_not_dropped_for_a_longer_result() {
         );
     }
 }
+
+#[test]
+fn a_failure_to_know_a_value_is_shown_by_a_twin() {
+    let folder = Folder::new();
+    folder.write("m.kbp", "horizon 1; var x: 0..2 = any; agent a { } spec s: Kw[a](x);");
+    let told = folder.exits(1, "check --protocol m.kbp").stdout;
+    assert_has(&told, "x = 0");
+    assert!(told.contains("x = 1") || told.contains("x = 2"), "{told}");
+}
+
+#[test]
+fn explaining_a_failure_reads_no_element_that_its_guards_keep_out() {
+    let folder = Folder::new();
+    let model = "horizon 1; var k: 0..3 = any; var row[0..2]: bool = any; agent a { }";
+    folder.write("m.kbp", format!("{model} spec s: k == 3 or (k < 3 and row[k]);"));
+    assert_eq!(pairs(&folder.json(1, "check --protocol m.kbp")["specs"], "name", "verdict"), ["s: fails"]);
+}

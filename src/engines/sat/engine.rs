@@ -157,7 +157,8 @@ impl Engine for SatEngine {
     }
 
     fn holds_on(&mut self, formula: &Expr, binding: &Binding, time: Time, run: &Script) -> Result<bool> {
-        let holds = self.knowledge.checked_formula(&mut self.system, formula, binding, time)?;
+        // This is a part of a formula, without the guards that keep its indices in range.
+        let holds = self.system.formula(&mut self.knowledge, formula, binding, time)?;
         Ok(self.system.circuit().value(holds, &self.system.assignment(run)))
     }
 

@@ -88,5 +88,6 @@ fn costs(model: &Model, runs: &[Run], horizon: Time, goal: &Goal) -> Vec<Option<
         let arrivals = inboxes.flat_map(|(tick, inbox)| tick.posted.values(inbox.arrived));
         Some((met.0 - goal.from.0, arrivals.sum::<i32>() as u64))
     };
-    runs.iter().enumerate().map(cost).collect()
+    // A goal speaks of the runs that no announcement ends.
+    runs.iter().enumerate().filter(|(_, run)| !run.has_ended(model, horizon)).map(cost).collect()
 }

@@ -3,6 +3,7 @@
 //! A node is in a position if it stands anywhere below it: a test inside an `if` inside the end of a
 //! range is in the end of a range.
 
+use super::constructs::STATEMENTS;
 use crate::language::syntax::ast::{Decl, Domain, ExprKind, Item, Name, StmtKind};
 use crate::language::syntax::walk::Node;
 
@@ -42,6 +43,8 @@ pub enum Probe {
     InStatement(&'static str),
     /// A declaration round a formula.
     InFile(&'static str),
+    /// An item of an agent round a formula.
+    InItem(&'static str),
     /// A statement round a statement, which is tried in a program and in the environment.
     AsStatement(&'static str),
     /// A slot of [`FILE`] and its text, round a statement.
@@ -102,6 +105,8 @@ pub const POSITIONS: &[Position] = &[
     position!("a definition", S::Decl(Decl::Def(_)) | S::Item(Item::Def(_)), S::Expr(_), InFile("def f = $;")),
     position!("a constant", S::Stmt(StmtKind::Wait(_)) | S::Item(Item::Hides(..)), _, InStatement("wait (if $ then 1 else 2);")),
 
+    position!("an observation", S::Item(Item::Observes(..)), S::Expr(_), InItem("observes g xor $;")),
+    position!("an announcement", S::Stmt(StmtKind::Announce(_)), _, InStatement("announce $;")),
     position!("an assignment", S::Stmt(StmtKind::Assign(..)), _, InStatement("g := $;")),
     position!("a `send`", S::Stmt(StmtKind::Send { .. }), _, InStatement("send go to p[if $ then 1 else 2];")),
     position!("the condition of an `if`", S::Stmt(StmtKind::If(..)), S::Expr(_), InStatement("if $ { }")),
@@ -121,9 +126,12 @@ pub const POSITIONS: &[Position] = &[
     position!("a negation", S::Expr(ExprKind::Not(_)), _, InFormula("not $")),
     position!("a junction", S::Expr(ExprKind::And(_) | ExprKind::Or(_) | ExprKind::Implies(..)), _, InFormula("g and $")),
     position!("an equivalence", S::Expr(ExprKind::Iff(..) | ExprKind::Xor(..)), _, InFormula("g <=> $")),
+    position!("a `let`", S::Expr(ExprKind::Let(..)), _, InFormula("let v = $ in v")),
+    position!("a sum or an extreme", S::Expr(ExprKind::Fold(..)), _, InFormula("sum(k in p: if $ then 1 else 2) == 2")),
+    position!("`since` or `last`", S::Expr(ExprKind::Since(..) | ExprKind::Last(..)), _, InFormula("g since $")),
     position!("a choice", S::Expr(ExprKind::Any(_)), _, InFormula("any($, g)")),
     position!("`old`", S::Expr(ExprKind::Call(f, _)) if is_among(f, &["old"]), _, InFormula("old($)")),
-    position!("the past", S::Expr(ExprKind::Call(f, _)) if is_among(f, &["once", "prev"]), _, InFormula("once($)")),
+    position!("the past", S::Expr(ExprKind::Call(f, _)) if is_among(f, &["once", "prev", "times"]), _, InFormula("once($)")),
     position!("the future", S::Expr(ExprKind::Call(f, _)) if is_among(f, &["X", "G", "F"]), _, InFormula("G($)")),
     position!("an argument", S::Expr(ExprKind::Call(f, _)) if f.text.starts_with('f'), _, InFormula("same($)")),
 
@@ -139,13 +147,14 @@ pub const POSITIONS: &[Position] = &[
 impl Probe {
     /// The files that put a sample in the position. The position allows it if the checker accepts one.
     pub fn files(&self, sample: &str) -> Vec<String> {
-        let is_statement = sample.ends_with([';', '}']);
+        let is_statement = STATEMENTS.contains(&sample);
         let anywhere = |text: &str| vec![("<program>", text.to_owned()), ("<environment>", text.to_owned())];
         let fillings = match *self {
             AsStatement(text) => anywhere(text),
             AsStatementIn(slot, text) => vec![(slot, text.to_owned())],
             _ if is_statement => Vec::new(),
             InFile(text) => vec![("<file>", text.to_owned())],
+            InItem(text) => vec![("<item>", text.to_owned())],
             InStatement(text) => anywhere(text),
             InFormula(text) => {
                 let mut fillings = anywhere(&format!("g := {text};"));

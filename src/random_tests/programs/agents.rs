@@ -2,8 +2,9 @@
 
 use std::rc::Rc;
 
+use super::forms::SIGHTS;
 use super::scope::{Index, Leave, Place, Scope, Sort, Who};
-use super::writer::{Message, Writer};
+use super::writer::{Message, Spot, Writer};
 
 /// An agent while its declarations are written.
 #[derive(Default)]
@@ -169,6 +170,23 @@ impl Cast {
         }
     }
 
+    /// The scope of an observation, which may speak of all that is declared so far.
+    fn watching(&self, who: Who) -> Scope {
+        self.inside(who).reading(&self.writer.everything)
+    }
+
+    fn state_condition(&mut self, who: Who) -> String {
+        format!(" if {}", self.writer.formula(&self.watching(who), 1))
+    }
+
+    /// Lets an agent observe the value of an expression.
+    pub fn sight(&mut self, who: Who) {
+        let spot = Spot { scope: self.watching(who), sort: Sort::Bool, depth: 1 };
+        let seen = self.writer.write(&[SIGHTS], &spot).expect("these forms always fit");
+        let condition = if self.writer.chance(25) { self.state_condition(who) } else { String::new() };
+        self.agent(who).declarations += &format!("observes {seen}{condition};\n");
+    }
+
     /// So many times in a hundred, lets an agent observe some of a place. That includes
     /// the member's own element only `with_own`.
     fn show(&mut self, who: Who, whole: &Place, percent: u32, with_own: bool) {
@@ -176,17 +194,19 @@ impl Cast {
         if is_absent || !self.writer.chance(percent) {
             return;
         }
-        let part = if with_own { self.part(who) } else { "others" };
-        let condition = self.condition();
-        let (pattern, readable) = if with_own && self.writer.chance(15) {
+        let part = if with_own { self.part(who) } else { self.writer.one_of(&["others", "others", "*"]) };
+        let is_ranging = with_own && self.writer.chance(15);
+        let depends_on_state = with_own && !is_ranging && self.writer.chance(8);
+        let condition = if depends_on_state { self.state_condition(who) } else { self.condition() };
+        let (pattern, readable) = if is_ranging {
             (self.ranging_pattern(who, whole), None)
         } else {
             let named = whole.text.replacen('#', part, 1);
             let readable = match part {
                 _ if !whole.text.contains('#') => Some(whole.clone()),
-                "*" => Some(whole.clone()),
-                "others" if named.contains('#') => None,
-                "others" => Some(Place { others_only: true, ..whole.clone() }),
+                "*" if with_own => Some(whole.clone()),
+                "*" | "others" if named.contains('#') => None,
+                "*" | "others" => Some(Place { others_only: true, ..whole.clone() }),
                 _ => Some(Place::new(&named, whole.sort)),
             };
             let rest = self.writer.one_of(&["[*]", ""]);
@@ -209,11 +229,8 @@ impl Cast {
         self.writer.one_of(&parts)
     }
 
-    /// `place[j] for j in p where ...`. A bold program may leave the index out of the place.
+    /// `place[j] for j in p where ...`. The place need not have the index.
     fn ranging_pattern(&mut self, who: Who, whole: &Place) -> String {
-        if !whole.text.contains('#') && !self.writer.dares(100) {
-            return whole.text.clone();
-        }
         let index = self.writer.fresh("j");
         let mut ranges = vec!["in p".to_owned()];
         if who == Who::Family {

@@ -16,14 +16,14 @@ pub fn write(writer: Writer) -> Program {
     let programs: Vec<String> = agents.iter().map(|&who| program(&mut cast, who)).collect();
     let rest = last_variable + &environment(&mut cast) + &formulas(&mut cast);
     let present = cast.writer.omniscient(&cast.style);
-    let facts = [1, 2].map(|depth| cast.writer.formula(&present, depth));
+    let facts = [1, 2].map(|depth| cast.writer.safely(|writer| writer.formula(&present, depth)));
 
     let mut text = preamble(&mut cast.writer) + &cast.shared;
     for (&who, program) in agents.iter().zip(programs) {
         let head = if who == Who::Family { "p[i in 1..n]" } else { "c" };
         let routines = declarations_in(&cast.writer, Some(who));
         let declarations = &cast.agent(who).declarations;
-        text += &format!("agent {head} {{\n{declarations}{routines}program {{\n{program}}}\n}}\n");
+        text += &format!("agent {head} {{\n{declarations}{routines}{program}}}\n");
     }
     text += &rest;
     text += &declarations_in(&cast.writer, None);
@@ -40,7 +40,9 @@ fn preamble(writer: &mut Writer) -> String {
     let number = format!("param t = {}{};\n", writer.random.u32(..3), writer.one_of(&["", " where t <= n"]));
     let flag = format!("param flag = {};\n", writer.one_of(&["true", "false", "t < 2"]));
     let horizon = format!("horizon {};\n", writer.horizon);
-    size + &number + &flag + &horizon + "type Colour = {red, green, blue};\ntype Small = 0..2;\n"
+    let types = "type Colour = {red, green, blue};\ntype Small = 0..2;\n";
+    let table = writer.one_of(&["[0..2]: Small = [2, 0, t]", "[entry in 0..2]: 0..2 = (entry + 1) % 3"]);
+    format!("{size}{number}{flag}{horizon}{types}const table{table};\n")
 }
 
 fn declarations_in(writer: &Writer, agent: Option<Who>) -> String {
@@ -73,25 +75,36 @@ fn declare(mut writer: Writer) -> Cast {
     for _ in 0..cast.writer.random.u32(0..=2) {
         cast.message();
     }
+    if cast.writer.chance(20) {
+        let who = if cast.writer.has_lone_agent && cast.writer.chance(40) { Who::Lone } else { Who::Family };
+        cast.sight(who);
+    }
     cast
 }
 
+/// The program of an agent, which a lone agent may do without.
 fn program(cast: &mut Cast, who: Who) -> String {
+    if who == Who::Lone && cast.writer.chance(4) {
+        return String::new();
+    }
     let mut scope = cast.inside(who).with(&[Leave::Choice, Leave::Test, Leave::Old, Leave::Waiting]);
     scope.readable = Rc::new(cast.agent(who).readable.clone());
     scope.writable = Rc::new(cast.agent(who).writable.clone());
     let spot = Spot { scope, sort: Sort::Bool, depth: 1 };
     let first_message = cast.writer.write(&[OPENINGS], &spot).unwrap_or_default();
     let rest = cast.writer.write(&[PROGRAMS], &spot).unwrap_or_default();
-    format!("{}{first_message}{rest}", cast.agent(who).opening)
+    format!("program {{\n{}{first_message}{rest}}}\n", cast.agent(who).opening)
 }
 
 fn environment(cast: &mut Cast) -> String {
     let writer = &mut cast.writer;
     let mut moves: String =
         writer.messages.clone().iter().filter_map(|message| loss(writer, &message.inbox)).collect();
-    if writer.chance(45) {
+    if writer.announces || writer.chance(45) {
         let mut scope = cast.style.with(&[Leave::Choice, Leave::Old, Leave::Environment]);
+        if writer.announces {
+            scope = scope.with(&[Leave::Announcing]);
+        }
         scope.readable = writer.everything.clone();
         scope.writable = Rc::new(cast.variables.clone());
         scope.repeats = writer.horizon;

@@ -16,8 +16,11 @@ impl Writer {
             "value" => self.value(scope, sort, depth),
             "literal" => self.one_of(sort.values()).to_owned(),
             "small" => self.constant(Sort::Int),
-            // Inside `K`: a formula, and a number.
+            // Inside `K`: a formula, one without the future, a number, and a whole array.
+            "fact" if self.announces => self.value(&self.omniscient(scope), Sort::Bool, depth),
             "fact" => self.formula(&self.omniscient(scope), depth),
+            "known" => self.value(&self.omniscient(scope), Sort::Bool, depth),
+            "array" => self.array(scope)?,
             "unknown" => self.value(&self.omniscient(scope), Sort::Int, depth),
             "read" => self.read(scope, Some(sort), depth)?.text,
             "atom" => self.atom(scope)?,
@@ -39,6 +42,31 @@ impl Writer {
                 spot.scope = inner;
                 text
             }
+            // A binder whose `where` is about the future.
+            "foreseen" if self.announces => return None,
+            "foreseen" => {
+                let (range, inner) = self.member_binder(scope, depth, 0);
+                let operator = self.one_of(&["X", "G", "F"]);
+                let text = format!("{range} where {operator}({})", self.formula(&inner, 0));
+                spot.scope = inner;
+                text
+            }
+            // A counter whose first end moves, and whose last end is settled by a test.
+            "tested" => {
+                let name = self.fresh("k");
+                let first = self.read(scope, Some(Sort::Int), 0)?.text;
+                let text = format!("{name} in {first}..(if {} then 1 else 0)", self.test(scope)?);
+                spot.scope.bound.push(Place::new(name, Sort::Int));
+                spot.scope.repeats *= 2;
+                text
+            }
+            "let" => {
+                let fixed = Place::new(self.fresh("v"), self.sort());
+                let text = format!("{} = {}", fixed.text, self.aside(scope, fixed.sort, depth));
+                spot.scope.bound.push(fixed);
+                text
+            }
+            "such" => self.satisfiable_binder(scope, depth),
             _ => self.statement_hole(name, spot)?,
         })
     }
@@ -110,6 +138,17 @@ impl Writer {
         Some(Place::new(self.indexed(place, scope, depth)?, place.sort))
     }
 
+    /// A variable without its last index.
+    fn array(&mut self, scope: &Scope) -> Option<String> {
+        let everything = self.everything.clone();
+        let is_array = |place: &&Place| {
+            place.text.ends_with("[@]") || place.text.starts_with('g') && place.text.ends_with("[#]")
+        };
+        let place = self.any_of(everything.iter().filter(is_array))?;
+        let (whole, _) = place.text.rsplit_once('[')?;
+        self.indexed(&Place::new(whole, place.sort), &self.omniscient(scope), 0)
+    }
+
     /// A place with its indices filled in.
     pub fn indexed(&mut self, place: &Place, scope: &Scope, depth: u32) -> Option<String> {
         let mut text = String::new();
@@ -119,6 +158,9 @@ impl Writer {
                     text += &self.any_of(scope.members.iter().filter(|index| index.is_other))?.name;
                 }
                 '#' => text += &self.member(scope, depth)?,
+                '@' if self.overruns && self.chance(25) => {
+                    text += &format!("{} + 1", self.value(scope, Sort::Int, 0))
+                }
                 '@' => text += &self.aside(scope, Sort::Int, depth),
                 _ => text.push(c),
             }
@@ -187,6 +229,16 @@ impl Writer {
         (format!("{name} {range}{}", self.filter(&inner, depth, filtered)), inner)
     }
 
+    /// A binder whose condition some value nearly always meets.
+    fn satisfiable_binder(&mut self, scope: &Scope, depth: u32) -> String {
+        let name = self.fresh("k");
+        let mut inner = self.forbid(scope, &[Leave::Choice, Leave::Test]);
+        inner.bound.push(Place::new(&name, Sort::Int));
+        inner.repeats *= 3;
+        let condition = self.aside(&inner, Sort::Bool, depth);
+        format!("{name} in 0..1 where {condition} or {name} == {}", self.one_of(&[0, 0, 0, 1, 1, 1, 1, 2]))
+    }
+
     fn filter(&mut self, scope: &Scope, depth: u32, percent: u32) -> String {
         if self.chance(percent) {
             format!(" where {}", self.aside(scope, Sort::Bool, depth))
@@ -209,6 +261,9 @@ impl Writer {
             }
             _ => self.member_binder(&inside, depth, 70).0,
         };
-        if self.has_lone_agent && self.chance(40) { format!("c, {family}") } else { family }
+        if !(self.has_lone_agent && self.chance(40)) {
+            return family;
+        }
+        format!("c{}, {family}", self.filter(&inside, depth, 30))
     }
 }

@@ -73,6 +73,11 @@ impl Program {
         self.guesses.iter().map(rule).collect()
     }
 
+    /// Whether an index may leave its range. If that is a violation depends on how a formula is put.
+    pub fn may_overrun(&self) -> bool {
+        self.text.contains(" + 1]")
+    }
+
     /// Whether the checker accepts the model and the guesses.
     pub fn is_accepted(&self) -> bool {
         self.checked().and_then(|checked| self.rules(&checked)).is_ok()
@@ -82,6 +87,7 @@ impl Program {
 impl fmt::Display for Program {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         write!(f, "// Under {}.\n{}", self.semantics, self.text)?;
+        self.guesses.iter().try_for_each(|(label, guess)| writeln!(f, "// Guess: {label}={guess}"))?;
         self.base.iter().try_for_each(|base| write!(f, "\n// base.kbp\n{base}"))
     }
 }

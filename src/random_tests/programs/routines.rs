@@ -98,7 +98,7 @@ impl Writer {
         // A predicate and a label can name the indices round a test, but not a definition's parameters.
         let named = if own.in_definition { own.unbound() } else { own };
         let label = self.fresh("t");
-        let guess = self.formula(&named, 1);
+        let guess = self.safely(|writer| writer.formula(&named, 1));
         self.additions.push(Addition::Guess(label.clone(), guess));
         let shown = self.any_of(&named.members).filter(|_| self.chance(15));
         let index = shown.map(|index| format!("[{}]", index.name)).unwrap_or_default();

@@ -62,6 +62,7 @@ pub enum Leave {
     Waiting,
     Break,
     Environment,
+    Announcing,
     /// The program may use `left` and `right`.
     Ring,
     /// The program may use members as numbers.

@@ -15,6 +15,11 @@ impl Writer {
             "assign" => self.assignment(scope)?,
             "send" => self.send(scope)?,
             "drop" => self.drop(scope)?,
+            // Most runs outlive an announcement.
+            "news" => {
+                let public = self.omniscient(&scope.without(&[Leave::Choice, Leave::Old]));
+                format!("{} or {}", self.formula(&public, 2), self.formula(&public, 0))
+            }
             "proc" => self.procedure(spot)?,
             // The rest of the template may run in every tick.
             "again" => {

@@ -58,6 +58,10 @@ pub struct Writer {
     pub has_lone_agent: bool,
     /// A variable `leader` holds a member, and everyone observes it.
     pub has_leader: bool,
+    /// The environment makes announcements, so knowledge cannot be about the future.
+    pub announces: bool,
+    /// Some indices may leave their range.
+    pub overruns: bool,
     /// The whole state, by full names.
     pub everything: Rc<Vec<Place>>,
     pub messages: Vec<Message>,
@@ -87,6 +91,8 @@ impl Writer {
             semantics: if random.u32(..3) == 0 { Semantics::Clock } else { Semantics::PerfectRecall },
             has_lone_agent: is_choosy || random.bool(),
             has_leader: false,
+            announces: random.u32(..8) == 0,
+            overruns: random.u32(..8) == 0,
             everything: Rc::default(),
             messages: Vec::new(),
             additions: Vec::new(),
@@ -105,6 +111,16 @@ impl Writer {
     /// As [`Writer::chance`] in a bold program, and never in a careful one.
     pub fn dares(&mut self, percent: u32) -> bool {
         self.manner == Manner::Bold && self.chance(percent)
+    }
+
+    /// Runs `write` with no liberty taken and every index in range, for text that is not part of the model.
+    pub fn safely<T>(&mut self, write: impl FnOnce(&mut Writer) -> T) -> T {
+        let manner = std::mem::replace(&mut self.manner, Manner::Careful);
+        let overruns = std::mem::take(&mut self.overruns);
+        let text = write(self);
+        self.manner = manner;
+        self.overruns = overruns;
+        text
     }
 
     /// One of the options, of which there must be some.

@@ -44,6 +44,7 @@ fn definition(draft: &mut Draft, at: &At, expr: &Expr) -> Option<String> {
         }
         ExprKind::Xor(a, b) => format!("not ({} <=> {})", of(a), of(b)),
         ExprKind::Iff(a, b) if is_pure => format!("({0} => {1}) and ({1} => {0})", of(a), of(b)),
+        ExprKind::Compare(Comparison::Eq, a, b) if is_pure => same_fields(at.tree, a, b)?,
         ExprKind::Compare(Comparison::Ne, a, b) => format!("not {} == {}", of(a), of(b)),
         ExprKind::Compare(Comparison::Ge, a, b) => format!("not {} < {}", of(a), of(b)),
         ExprKind::Compare(Comparison::Gt, a, b) => format!("{} < {}", of(b), of(a)),
@@ -59,11 +60,87 @@ fn definition(draft: &mut Draft, at: &At, expr: &Expr) -> Option<String> {
         ExprKind::Next(steps, a) => {
             (0..draft.constant(at.tree, steps)?).fold(of(a), |text, _| format!("X({text})"))
         }
+        ExprKind::Ago(steps, a) => {
+            (0..draft.constant(at.tree, steps)?).fold(of(a), |text, _| format!("prev({text})"))
+        }
+        ExprKind::Since(a, b) => format!("{1} or ({0} and prev({0} since {1}))", of(a), of(b)),
+        ExprKind::Last(value, when, otherwise) => last(&of(value), &of(when), &of(otherwise), value)?,
+        ExprKind::In(a, set) if is_pure => is_element(at.tree, &of(a), set)?,
+        ExprKind::Size(set) => {
+            let ExprKind::SetWhere(binder, condition) = &set.kind else { return None };
+            format!("count({}: {})", at.tree.text(Node::Binder(binder)), of(condition))
+        }
+        ExprKind::Let(name, value, body) => fixed(draft, at, &name.text, value, body)?,
+        ExprKind::Fold(Arith::Add, binder, a) if is_pure => {
+            let binder = at.tree.text(Node::Binder(binder));
+            format!("count({binder}: {0} >= 1) + count({binder}: {0} == 2)", of(a))
+        }
+        ExprKind::KnowsValues(who, values) => {
+            let agent = at.tree.text(Node::Group(&who[0]));
+            values.iter().map(|value| format!("Kw[{agent}]({})", of(value))).join(" and ")
+        }
+        ExprKind::Call(name, arguments) if name.text == "once" && arguments.len() == 2 => {
+            let ages = 0..draft.constant(at.tree, &arguments[1])?;
+            ages.map(|age| format!("prev^{age}{}", of(&arguments[0])))
+                .chain(["false".to_owned()])
+                .join(" or ")
+        }
+        ExprKind::Call(name, arguments) if name.text == "times" => {
+            // It is only asked whether this is 0, 1 or more.
+            let formula = of(&arguments[0]);
+            format!("if once({formula} and prev(once{formula})) then 2 else if once{formula} then 1 else 0")
+        }
+        ExprKind::Call(name, arguments) if name.text == "abs" && is_pure => {
+            format!("max({0}, -{0})", of(&arguments[0]))
+        }
         ExprKind::Call(name, arguments) => function(&name.text, &arguments.iter().map(of).collect_vec())?,
         ExprKind::Over(quantifier, binder, body) => quantified(at, *quantifier, binder, &of(body))?,
         ExprKind::Modal(modality, who, fact) => knowledge(draft, at, *modality, who, fact)?,
         _ => return None,
     })
+}
+
+/// That a value is in a set.
+fn is_element(tree: &Tree, value: &str, set: &Expr) -> Option<String> {
+    Some(match &set.kind {
+        ExprKind::Set(listed) => {
+            listed.iter().map(|one| format!("{value} == {}", tree.operand(one))).join(" or ")
+        }
+        ExprKind::Union(binder, each) => {
+            format!("exists({}: {})", tree.text(Node::Binder(binder)), is_element(tree, value, each)?)
+        }
+        _ => return None,
+    })
+}
+
+/// That two records are equal, field by field.
+fn same_fields(tree: &Tree, a: &Expr, b: &Expr) -> Option<String> {
+    let (ExprKind::Record(first), ExprKind::Record(second)) = (&a.kind, &b.kind) else { return None };
+    let pairs = first.iter().zip(second);
+    Some(pairs.map(|((_, a), (_, b))| format!("{} == {}", tree.operand(a), tree.operand(b))).join(" and "))
+}
+
+/// `last` of a formula.
+fn last(formula: &str, when: &str, otherwise: &str, value: &Expr) -> Option<String> {
+    is_formula(value)
+        .then(|| format!("if once{when} then not {when} since ({when} and {formula}) else {otherwise}"))
+}
+
+/// `let` of a formula, by cases.
+fn fixed(draft: &mut Draft, at: &At, name: &str, value: &Expr, body: &Expr) -> Option<String> {
+    let case = |truth: bool| [(name.to_owned(), truth.to_string())];
+    let [yes, no] =
+        [true, false].map(|truth| draft.copy(&at.tree.operand(body), &[Node::Expr(body)], &case(truth)));
+    let has_future =
+        contains(at.node, |part| matches!(kind(part), Some(ExprKind::Next(..) | ExprKind::Call(..))));
+    let is_plain = is_formula(value) && !(has_future && is_in_spec(at)) && is_pure(Node::Expr(body));
+    is_plain.then(|| format!("if {} then {yes} else {no}", at.tree.operand(value)))
+}
+
+/// Whether an expression is a formula by its form alone.
+fn is_formula(expr: &Expr) -> bool {
+    use ExprKind::*;
+    matches!(expr.kind, Compare(..) | Not(_) | And(_) | Or(_) | Modal(..) | Bool(_))
 }
 
 fn function(name: &str, arguments: &[String]) -> Option<String> {
@@ -105,13 +182,10 @@ fn knowledge(
     let again = draft.copy(&group, &[at.node], &[]);
     let text = tree.operand(fact);
     Some(match (modality, who) {
+        (Modality::Possible, _) => format!("not K[{group}](not {text})"),
         (Modality::KnowsWhether, _) => match fact.kind {
             ExprKind::Arith(..) => (0..=2).map(|value| format!("K[{group}]({text} == {value})")).join(" or "),
-            ExprKind::Compare(..)
-            | ExprKind::Not(_)
-            | ExprKind::And(_)
-            | ExprKind::Or(_)
-            | ExprKind::Modal(..) => {
+            _ if is_formula(fact) => {
                 format!("not K[{group}]{text} => K[{group}](not {text})")
             }
             _ => return None,

@@ -184,6 +184,7 @@ fn group<'a>(draft: &mut Draft, at: &At<'a>, part: &'a GroupPart) -> Option<Stri
             let name = draft.make_up("each");
             (name.clone(), format!("{name} == {index}"))
         }
+        // Only the lone agent is written so.
         GroupPart::Where(..) => return None,
         GroupPart::Some(binder) => match &binder.range {
             BinderRange::In(domain) if !is_family(domain) => return None,

@@ -68,17 +68,21 @@ impl Rewrite {
         }
         tally.note(format!("rewritten: {}", self.name));
         let blame = |Mismatch(what)| Mismatch(format!("{}: {what}\n{}\nwas:", self.name, draft.program));
-        compare(&draft, with_verdicts).map_err(blame)
+        compare(&draft, program.may_overrun(), with_verdicts).map_err(blame)
     }
 }
 
-fn compare(draft: &Draft, with_verdicts: bool) -> Result {
+fn compare(draft: &Draft, may_overrun: bool, with_verdicts: bool) -> Result {
     let original = &draft.original;
     let rewritten = draft.program.checked()?;
     let before = Behaviour::of(&original.model, &original.model, &str::to_owned)?;
     let after = Behaviour::of(&rewritten.model, &original.model, &|name| draft.origin(name))?;
+    // An index that leaves its range is a violation only where it is asked, and a rewrite may ask elsewhere.
+    if may_overrun && before.is_sound() != after.is_sound() {
+        return Ok(());
+    }
     before.must_equal(&after)?;
-    if with_verdicts && before.is_sound() {
+    if with_verdicts && before.is_sound() && !may_overrun {
         Verdicts::of(original)?.must_equal(&Verdicts::of(&rewritten)?)?;
     }
     Ok(())

@@ -129,7 +129,7 @@ fn range(span: &Span) -> Range<usize> {
 pub fn bound_name<'a>(node: Node<'a>) -> Option<&'a str> {
     match (node, kind(node)) {
         (Node::Binder(binder), _) => Some(&binder.name.text),
-        (_, Some(ExprKind::Test(label, ..))) => Some(&label.text),
+        (_, Some(ExprKind::Test(name, ..) | ExprKind::Let(name, ..))) => Some(&name.text),
         _ => None,
     }
 }
