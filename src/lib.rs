@@ -57,6 +57,8 @@ mod synthesis;
 
 mod analysis;
 
+mod proofs;
+
 mod output;
 
 mod jobs;
@@ -92,7 +94,7 @@ pub use records::{Judgement, Log, Proved, ProvedAgents, ProvedTime, TestResult, 
 /// The parts of a [`Log`].
 pub mod log {
     pub use crate::records::{
-        At, Counterexample, Difference, Direction, End, Entry, Message, ModelRecord, Refutation, RunRecord,
-        Settled, Sight, SourceRecord, Status, Step, Tick, Values,
+        AllTime, At, Counterexample, Difference, Direction, End, Entry, Message, ModelRecord, Refutation,
+        RunRecord, Settled, Sight, SourceRecord, Status, Step, Tick, Values,
     };
 }

@@ -23,6 +23,7 @@ pub fn judge(synthesis: &mut Synthesis, claim: &Rule) -> Result<Judgement> {
     let is_unjudged = sites.is_empty() && claim.times.is_empty() && !synthesis.rests()?;
     Ok(Judgement {
         is_unjudged,
+        and_later: false,
         name: claim.name.clone(),
         agent: claim.agent_name(&model),
         label: model[claim.test].label.clone(),

@@ -42,6 +42,14 @@ pub const EFFORT: u8 = 5;
 pub const SHORT_PREDICATE: usize = 300;
 /// Ways in which a run can meet a formula about the future at one time.
 pub const WAYS: usize = 20_000;
+/// Work on the finite system for one proof, claim, specification or goal, in operations on a word.
+pub const ALL_TIME_WORK: u64 = 6_000_000_000;
+/// Times that the predicates are refined further, in search of some that are exact for all time.
+pub const ALL_TIME_REPAIRS: usize = 4;
+/// Levels of "everybody knows" that are tried for common knowledge under perfect recall, for all time.
+pub const COMMON_LEVELS: usize = 12;
+/// Times that the finite system is built, until its announcements about knowledge are right.
+pub const ANNOUNCEMENT_ROUNDS: usize = 64;
 /// Runs that the interpreter lists.
 pub const RUNS: usize = 500_000;
 /// Values held by the interpreter while it lists runs.

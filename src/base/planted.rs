@@ -49,6 +49,8 @@ pub enum Planted {
     ForgetfulMonitor,
     /// Runs that come to one state share a node, whatever their predicates remember.
     MergedMemories,
+    /// The finite system takes every announcement about knowledge to be true.
+    TrustedAnnouncement,
     /// A view allows two nodes at the most.
     NarrowedSet,
     /// Under the clock, the last of the sets of states is taken to stay, where they go round.

@@ -28,9 +28,9 @@ pub struct ModelArgs {
     /// Set one of the model's parameters, or sweep it over a range, as in t=1..3
     #[arg(long = "param", value_name = "NAME=VALUE", value_parser = param)]
     params: Vec<(String, Given)>,
-    /// The last time [default: the model's own]
-    #[arg(long, value_name = "N")]
-    horizon: Option<u32>,
+    /// The last time, or `all` to prove for all time [default: the model's own]
+    #[arg(long, value_name = "N|all", value_parser = horizon)]
+    horizon: Option<Horizon>,
     /// What an agent's view is [default: perfect-recall]
     #[arg(long, value_enum, ignore_case = true)]
     semantics: Option<SemanticsArg>,
@@ -61,6 +61,12 @@ enum SemanticsArg {
     PerfectRecall,
     /// The view is the time and the present observation
     Clock,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Horizon {
+    Last(u32),
+    All,
 }
 
 /// What `--param` gives a parameter.
@@ -129,7 +135,9 @@ impl ModelArgs {
             Some(SemanticsArg::Clock) => Semantics::Clock,
             Some(SemanticsArg::PerfectRecall) | None => Semantics::PerfectRecall,
         };
-        let mut settings = Settings { horizon: self.horizon, semantics, ..Settings::default() };
+        let horizon = if let Some(Horizon::Last(time)) = self.horizon { Some(time) } else { None };
+        let all_time = self.horizon == Some(Horizon::All);
+        let mut settings = Settings { horizon, all_time, semantics, ..Settings::default() };
         let mut ranges = Vec::new();
         match self.agents.clone() {
             Some(values) if values.start() < values.end() => {
@@ -147,6 +155,15 @@ impl ModelArgs {
         }
         (settings, ranges)
     }
+}
+
+fn horizon(text: &str) -> Result<Horizon, String> {
+    if text.eq_ignore_ascii_case("all") {
+        return Ok(Horizon::All);
+    }
+    text.parse()
+        .map(Horizon::Last)
+        .map_err(|_| format!("expected a time from 0 to {}, or `all`", limits::HORIZON))
 }
 
 /// Reads `NAME=TEXT`.

@@ -109,7 +109,7 @@ fn resumed_model(flags: &ModelArgs, log: &Log) -> Result<Arc<Checked>> {
 fn is_same_system(a: &ModelRecord, b: &ModelRecord) -> bool {
     let have_same_text =
         a.sources.iter().map(|file| &file.lines).eq(b.sources.iter().map(|file| &file.lines));
-    a.title() == b.title() && a.horizon == b.horizon && have_same_text
+    a.title() == b.title() && (a.horizon, a.all_time) == (b.horizon, b.all_time) && have_same_text
 }
 
 fn destination(args: &SynthesiseArgs, checked: &Checked) -> Result<Option<Destination>> {

@@ -8,6 +8,7 @@ use crate::analysis::{self, Bounds};
 use crate::base::error::Result;
 use crate::language::checker::Checked;
 use crate::language::model::{Goal, Time};
+use crate::proofs::time;
 use crate::synthesis::Synthesis;
 
 /// The bounds at one instance.
@@ -21,6 +22,7 @@ pub fn bounds(job: &Job, checked: &Arc<Checked>, goals: &Selection, from: Time) 
     let named = goals.among(&checked.model.goals, "goal", |goal| &goal.name)?;
     let typed = goals.typed(|source| checked.goal(source, from))?;
     let mut synthesis = job.implement(checked, Vec::new())?;
+    time::prove_if_at_rest(&mut synthesis)?;
     let goals = named.into_iter().chain(&typed);
     let goals = goals.map(|goal| bound(job, &mut synthesis, goal)).collect::<Result<_>>()?;
     Ok(Bounded { about: About::of(&synthesis), goals })
@@ -29,6 +31,9 @@ pub fn bounds(job: &Job, checked: &Arc<Checked>, goals: &Selection, from: Time) 
 /// Bounds one goal on a finished synthesis, and tells the observer.
 pub fn bound(job: &Job, synthesis: &mut Synthesis, goal: &Goal) -> Result<Bounds> {
     let bounds = job.phase("finding bounds", synthesis, |synthesis| analysis::bounds(synthesis, goal))?;
+    if bounds.missing.is_some() && !bounds.is_final {
+        synthesis.shortfall.get_or_insert_with(|| format!("a run may meet `{}` later", goal.name));
+    }
     job.observer.found(&synthesis.checked, Finding::Goal(&bounds));
     Ok(bounds)
 }

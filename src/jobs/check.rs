@@ -9,6 +9,7 @@ use crate::analysis::{self, SpecResult, SpecVerdict};
 use crate::base::error::Result;
 use crate::language::checker::Checked;
 use crate::language::model::Spec;
+use crate::proofs::time;
 use crate::synthesis::Synthesis;
 
 /// What to decide, and on which program.
@@ -43,6 +44,7 @@ pub fn check(job: &Job, checked: &Arc<Checked>, request: &Request) -> Result<Dec
     let installed = request.installed.at_most_one_each(checked)?;
     let names = installed.iter().map(|rule| rule.name.clone()).collect();
     let mut synthesis = job.implement(checked, installed)?;
+    time::prove_if_at_rest(&mut synthesis)?;
     let specs = decide(job, &mut synthesis, named.into_iter().chain(&typed))?;
     Ok(Decided { about: About::of(&synthesis), installed: names, at_rest: synthesis.rests()?, specs })
 }
@@ -60,6 +62,9 @@ pub fn decide<'a>(
 pub fn decide_one(job: &Job, synthesis: &mut Synthesis, spec: &Spec) -> Result<SpecResult> {
     let result =
         job.phase("checking specifications", synthesis, |synthesis| analysis::check(synthesis, spec))?;
+    if !matches!(result.verdict, SpecVerdict::Holds | SpecVerdict::Fails) {
+        synthesis.shortfall.get_or_insert_with(|| format!("`{}` is not decided", spec.name));
+    }
     job.observer.found(&synthesis.checked, Finding::Spec(&result));
     Ok(result)
 }

@@ -8,8 +8,9 @@ use crate::base::effort::Effort;
 use crate::base::error::Result;
 use crate::language::checker::Checked;
 use crate::language::model::Time;
-use crate::records::{Judgement, ModelRecord, Proved};
-use crate::synthesis::{self, Journal, Plan, Rule, Search, Silent, Synthesis};
+use crate::proofs::time;
+use crate::records::{Entry, Judgement, ModelRecord, Proved, ProvedTime};
+use crate::synthesis::{self, Journal, Lasting, Plan, Rule, Search, Silent, Synthesis};
 
 /// Follows a job. The syntheses of a sweep report from several threads at once.
 pub trait Observer: Send + Sync {
@@ -70,14 +71,32 @@ pub struct About {
     /// The last time that was looked at.
     pub horizon: Time,
     pub proved: Proved,
+    /// Why it does not reach for all time, if that was asked for.
+    pub shortfall: Option<String>,
 }
 
 impl About {
-    /// What a synthesis proves by itself: its own size, up to its horizon.
+    /// What a synthesis and the verdicts on it so far prove, at its own size.
     pub fn of(synthesis: &Synthesis) -> About {
         let model = ModelRecord::of(&synthesis.checked.model);
         let proved = Proved::bounded(synthesis.horizon.0, model.agents);
-        About { model, horizon: synthesis.horizon, proved }
+        let mut about = About { model, horizon: synthesis.horizon, proved, shortfall: None };
+        match (&synthesis.lasting, &synthesis.shortfall) {
+            (Lasting::Unknown, _) => {}
+            (Lasting::Unproved(reason), _) | (_, Some(reason)) => about.fall_short(reason),
+            (Lasting::AtRest | Lasting::Finite(_), None) => about.proved.time = ProvedTime::All,
+        }
+        about
+    }
+
+    /// Takes the result back to its horizon.
+    pub fn fall_short(&mut self, reason: &str) {
+        self.proved.time = ProvedTime::UpTo(self.horizon.0);
+        self.shortfall = self.model.all_time.then(|| reason.to_owned());
+    }
+
+    pub fn is_for_all_time(&self) -> bool {
+        self.proved.time == ProvedTime::All
     }
 }
 
@@ -112,10 +131,17 @@ impl Job {
     /// Carries out a plan. Every synthesis of every job goes through here.
     pub fn follow(&self, checked: &Arc<Checked>, plan: Plan, journal: &mut dyn Journal) -> Result<Synthesis> {
         self.effort.check_cancelled()?;
-        let synthesis = synthesis::synthesise(checked, plan, journal)?;
+        let mut synthesis = synthesis::synthesise(checked, plan, journal)?;
         for &(phase, time) in &synthesis.phases {
             self.observer.spent(phase, time, gates(&synthesis));
         }
+        if checked.model.for_all_time {
+            self.phase("proving for all time", &mut synthesis, |synthesis| time::prove(synthesis, journal))?;
+        } else if synthesis.plan.tries_all_time {
+            self.phase("proving for all time", &mut synthesis, time::prove_if_cheap)?;
+        }
+        let results = synthesis.results().into_iter().map(Entry::Result);
+        results.chain(synthesis.lasting.record().map(Entry::AllTime)).for_each(|entry| journal.record(entry));
         Ok(synthesis)
     }
 

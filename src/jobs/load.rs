@@ -197,6 +197,7 @@ pub fn logged_protocol(record: &ModelRecord) -> Result<Arc<Checked>> {
         agents: record.agents,
         params: record.params.clone().into_iter().collect(),
         horizon: record.horizon,
+        all_time: record.all_time,
         semantics: record.semantics,
     })
 }

@@ -56,6 +56,7 @@ impl SoFar {
             agent: at.agent.clone(),
             label: at.test.clone(),
             times: vec![at.time],
+            and_later: false,
             formula: self.formula(at).unwrap_or_default(),
             predicate: predicate.clone(),
             iterations: steps + 1,

@@ -32,7 +32,7 @@ pub fn states(job: &Job, checked: &Checked, time: u32, condition: Option<&str>) 
     if time > limits::HORIZON {
         return Err(Error::input(format!("--time is {time}, but times run from 0 to {}", limits::HORIZON)));
     }
-    let settings = Settings { horizon: Some(time), ..checked.settings.clone() };
+    let settings = Settings { horizon: Some(time), all_time: false, ..checked.settings.clone() };
     let checked = Arc::new(Checked::new(checked.decls.clone(), checked.model.sources.clone(), settings)?);
     let model = checked.model.clone();
     let formula = match condition {
@@ -46,7 +46,12 @@ pub fn states(job: &Job, checked: &Checked, time: u32, condition: Option<&str>) 
     job.observer.working_on("listing states");
     let states = by_reference(&model, Time(time), &formula, &cells)?.into_iter().collect();
     let record = ModelRecord::of(&model);
-    let about = About { horizon: Time(time), proved: Proved::bounded(time, record.agents), model: record };
+    let about = About {
+        horizon: Time(time),
+        proved: Proved::bounded(time, record.agents),
+        model: record,
+        shortfall: None,
+    };
     Ok(States { about, model, condition: condition.map(str::to_owned), cells, states })
 }
 

@@ -14,7 +14,8 @@ use crate::analysis::{General, generalise};
 use crate::base::error::{Error, Result};
 use crate::base::limits;
 use crate::language::checker::Checked;
-use crate::records::{ModelRecord, Proved};
+use crate::records::{Guess, ModelRecord, Proved, ProvedTime};
+use crate::synthesis::{Rule, Synthesis};
 
 /// Every instance synthesised, and what they have in common.
 pub struct Swept {
@@ -39,10 +40,48 @@ pub fn synthesise(job: &Job, instances: &[Arc<Checked>], request: &synthesise::R
         check_memory(held.fetch_add(own, Relaxed) + own)?;
         Ok((result, synthesis))
     })?;
-    let (each, mut syntheses): (Vec<_>, Vec<_>) = finished.into_iter().unzip();
+    let (mut each, mut syntheses): (Vec<_>, Vec<_>) = finished.into_iter().unzip();
     job.observer.working_on("one predicate for the whole sweep");
-    let generals = generalise(&mut syntheses)?;
+    let mut generals = generalise(&mut syntheses)?;
+    for (result, synthesis) in each.iter_mut().zip(&syntheses) {
+        for general in &mut generals {
+            hold_for_ever(general, synthesis, &mut result.about)?;
+        }
+    }
+    let reaches_for_ever = each.iter().all(|result| result.about.is_for_all_time());
+    for General { single, by_size } in &mut generals {
+        let and_later =
+            reaches_for_ever && by_size.iter().flatten().any(|own| own.and_later && !own.is_unreachable());
+        single
+            .iter_mut()
+            .for_each(|single| single.and_later = and_later || (reaches_for_ever && single.is_unreachable()));
+    }
     Ok(Swept { each, generals })
+}
+
+/// The one predicate of a sweep is proved up to each horizon. Where an instance's result reaches further
+/// and that predicate does not, it is given up if all time was asked for, and else the reach is.
+fn hold_for_ever(general: &mut General, synthesis: &Synthesis, about: &mut About) -> Result<()> {
+    let (Some(single), Some(finite)) = (&general.single, synthesis.lasting.finite()) else { return Ok(()) };
+    if single.is_unreachable() {
+        return Ok(());
+    }
+    let guess = Guess {
+        test: single.label.clone(),
+        agent: Some(single.agent.clone()),
+        predicate: single.predicate.clone(),
+        ..Guess::default()
+    };
+    let rule = Rule::of(&synthesis.checked, &guess, "the sweep")?;
+    if finite.outlook(&rule)?.is_ok_and(|outlook| outlook.is_exact()) {
+        return Ok(());
+    }
+    if about.model.all_time {
+        general.single = None;
+    } else {
+        about.proved.time = ProvedTime::UpTo(about.horizon.0);
+    }
+    Ok(())
 }
 
 /// Judges the claims at each instance. An instance for which none is made has no result.

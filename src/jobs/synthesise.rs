@@ -6,11 +6,12 @@ use std::sync::Arc;
 use super::guesses::Guesses;
 use super::job::{About, Job};
 use super::resume::Continuation;
-use crate::analysis::{judge, resume_plan};
+use super::verify::verdict;
+use crate::analysis::resume_plan;
 use crate::base::error::Result;
 use crate::language::checker::Checked;
 use crate::records::{End, Entry, Judgement, Log, ModelRecord, TestResult};
-use crate::synthesis::{Journal, Plan, Synthesis};
+use crate::synthesis::{Journal, Lasting, Plan, Synthesis};
 
 /// What to start from, and what to compare with. By default, nothing.
 #[derive(Default)]
@@ -30,6 +31,12 @@ pub struct Synthesised {
     pub about: About,
     pub tests: Vec<TestResult>,
     pub claims: Vec<Judgement>,
+    /// Whether the verdict on some claim reaches only to the horizon, though the predicates reach further.
+    pub claims_are_bounded: bool,
+    /// The predicates that were exact up to an earlier horizon, and were refuted later and repaired.
+    pub overturned: Vec<Judgement>,
+    /// Why the predicates are not proved for all time, if that is known.
+    pub later_flaw: Option<String>,
     /// The refinement steps that this job took.
     pub steps: usize,
     /// Its history is empty unless the request kept it.
@@ -46,10 +53,12 @@ pub fn synthesise(job: &Job, checked: &Arc<Checked>, request: &Request) -> Resul
     let mut history =
         History { observer: job.observer.begin(checked), kept: request.keeps_log.then(Vec::new) };
     let mut journal = Continuation::new(&mut history, request.earlier.as_ref());
-    let mut synthesis = job.follow(checked, plan.reaching(&claims), &mut journal)?;
+    let plan = Plan { tries_all_time: true, ..plan }.reaching(&claims);
+    let mut synthesis = job.follow(checked, plan, &mut journal)?;
+    let about = About::of(&synthesis);
     let mut judgements = Vec::new();
     for claim in &claims {
-        let judgement = job.phase("judging claims", &mut synthesis, |synthesis| judge(synthesis, claim))?;
+        let judgement = job.phase("judging claims", &mut synthesis, |synthesis| verdict(synthesis, claim))?;
         // A log keeps only the times at which a claim was judged, so one with none could not be checked.
         if !judgement.times.is_empty() {
             journal.record(Entry::Claim(judgement.clone()));
@@ -59,9 +68,12 @@ pub fn synthesise(job: &Job, checked: &Arc<Checked>, request: &Request) -> Resul
     journal.record(Entry::End(End::exact(synthesis.horizon)));
 
     let result = Synthesised {
-        about: About::of(&synthesis),
+        about,
         tests: synthesis.results(),
         claims: judgements,
+        claims_are_bounded: synthesis.shortfall.is_some(),
+        overturned: synthesis.overturned.clone(),
+        later_flaw: if let Lasting::Unproved(flaw) = &synthesis.lasting { Some(flaw.clone()) } else { None },
         steps: synthesis.steps(),
         log: Log::new(ModelRecord::of(&checked.model), history.kept.unwrap_or_default()),
     };

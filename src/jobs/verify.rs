@@ -9,7 +9,7 @@ use crate::analysis::{self, SpecResult};
 use crate::base::error::{Error, Result};
 use crate::language::checker::Checked;
 use crate::records::{Judgement, Verdict};
-use crate::synthesis::{Rule, Synthesis};
+use crate::synthesis::{Plan, Rule, Synthesis};
 
 /// What to judge, and on which runs.
 pub struct Request {
@@ -52,7 +52,7 @@ pub fn verify(job: &Job, checked: &Arc<Checked>, request: &Request) -> Result<Ve
         return Err(nothing_to_verify());
     }
     let installed = if request.implements { request.claims.at_most_one_each(checked)? } else { Vec::new() };
-    let plan = job.plan_for_questions(installed).reaching(&claims);
+    let plan = Plan { tries_all_time: true, ..job.plan_for_questions(installed) }.reaching(&claims);
     let mut synthesis = job.follow(checked, plan, &mut *job.observer.begin(checked))?;
     let claims = claims.iter().map(|claim| judge(job, &mut synthesis, claim)).collect::<Result<_>>()?;
     let specs =
@@ -62,7 +62,16 @@ pub fn verify(job: &Job, checked: &Arc<Checked>, request: &Request) -> Result<Ve
 
 /// Judges one claim on a finished synthesis, and tells the observer.
 pub fn judge(job: &Job, synthesis: &mut Synthesis, claim: &Rule) -> Result<Judgement> {
-    let judgement = job.phase("judging claims", synthesis, |synthesis| analysis::judge(synthesis, claim))?;
+    let judgement = job.phase("judging claims", synthesis, |synthesis| verdict(synthesis, claim))?;
     job.observer.found(&synthesis.checked, Finding::Claim(&judgement));
+    Ok(judgement)
+}
+
+/// The verdict on a claim, for all time where the synthesis is proved for all time and the verdict stands.
+pub(super) fn verdict(synthesis: &mut Synthesis, claim: &Rule) -> Result<Judgement> {
+    let mut judgement = analysis::judge(synthesis, claim)?;
+    if let Err(reason) = analysis::judge_for_ever(synthesis, claim, &mut judgement)? {
+        synthesis.shortfall.get_or_insert(reason);
+    }
     Ok(judgement)
 }

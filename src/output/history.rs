@@ -149,6 +149,9 @@ impl Page {
         }
         self.gap();
         match log.end() {
+            Some(end) if end.status == Status::Exact && log.all_time().is_some() => {
+                self.line("Exact at this size, for all time.")
+            }
             Some(end) if end.status == Status::Exact => {
                 self.line(format!("Exact at this size, up to time {}.", end.horizon.unwrap_or(0)))
             }

@@ -41,6 +41,7 @@ pub fn claim(claim: &Judgement) -> Value {
         "agent": claim.agent,
         "label": claim.label,
         "times": claim.times,
+        "and_later": claim.and_later,
         "predicate": claim.predicate,
         "refutations": refutations.collect::<Value>(),
     })

@@ -15,5 +15,5 @@ pub mod runs;
 mod wording;
 
 pub use layout::{Page, Tone, table};
-pub use wording::counted;
 pub use wording::times;
+pub use wording::{counted, reach};

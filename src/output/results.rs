@@ -3,7 +3,7 @@
 use itertools::Itertools;
 
 use super::layout::{FORMULA_INDENT, Page, Tone, WIDTH, table, width};
-use super::wording::{self, counted, mismatch, times};
+use super::wording::{self, counted, mismatch, times_and_later};
 use crate::analysis::{Bounds, Extreme, SpecResult, SpecVerdict};
 use crate::base::limits;
 use crate::language::model::Time;
@@ -18,8 +18,9 @@ fn name_or<'a>(unnamed: &'a str, name: &'a str, formula: &str) -> &'a str {
 impl Page {
     /// A table of tests, each with its predicate.
     pub fn predicates(&mut self, results: &[TestResult]) {
-        let head =
-            |result: &TestResult| vec![result.agent.clone(), result.label.clone(), times(&result.times)];
+        let head = |result: &TestResult| {
+            vec![result.agent.clone(), result.label.clone(), times_and_later(&result.times, result.and_later)]
+        };
         let heads = table(&results.iter().map(head).collect_vec());
         for (head, result) in heads.iter().zip(results) {
             self.predicate(&format!("  {head}  "), result);
@@ -29,7 +30,8 @@ impl Page {
     fn predicate(&mut self, lead: &str, result: &TestResult) {
         let TestResult { formula, predicate, .. } = result;
         if result.is_unreachable() {
-            return self.formula(lead, Tone::Plain, &format!("{formula} is not reached by the horizon"));
+            let how_far = if result.and_later { "at any time" } else { "by the horizon" };
+            return self.formula(lead, Tone::Plain, &format!("{formula} is not reached {how_far}"));
         }
         let one_line = format!("{lead}{formula} <=> {}", self.paint(Tone::Strong, predicate));
         if width(&one_line) <= WIDTH {
@@ -76,12 +78,23 @@ impl Page {
         }
     }
 
+    /// Predicates that were right for a time, each with the first run that refutes it.
+    pub fn overturned(&mut self, predicates: &[Judgement]) {
+        for predicate in predicates {
+            let first = predicate.refutations.iter().min_by_key(|refutation| refutation.at.time);
+            let Some(Refutation { at, direction, counterexample }) = first else { continue };
+            self.formula_start("  ", Tone::Strong, &predicate.predicate);
+            self.hang("  ", &format!("For {at}, {}:", mismatch(*direction, "that predicate")));
+            self.run(&counterexample.run);
+        }
+    }
+
     /// One claim in full, with each counterexample and its twin.
     pub fn judgement(&mut self, claim: &Judgement) {
         let when = match &claim.times[..] {
             [] if claim.is_unjudged => "which no run reaches by the horizon; raise `--horizon`".to_owned(),
             [] => "which no run reaches then".to_owned(),
-            reached => times(reached),
+            reached => times_and_later(reached, claim.and_later),
         };
         let about = self.paint(Tone::Faint, format!("({} of {}, {when})", claim.label, claim.agent));
         let name = self.paint(Tone::Strong, &claim.name);

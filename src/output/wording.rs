@@ -2,7 +2,7 @@
 
 use itertools::Itertools;
 
-use crate::records::{Counterexample, Difference, Direction, Verdict, compress, ranges};
+use crate::records::{Counterexample, Difference, Direction, ProvedTime, Verdict, compress, ranges};
 
 /// `1 step`, `2 steps`.
 pub fn counted(count: impl TryInto<u64>, noun: &str) -> String {
@@ -16,6 +16,19 @@ pub fn times(times: &[u32]) -> String {
         [] => "not reached".to_owned(),
         [time] => format!("time {time}"),
         _ => format!("times {}", ranges(times.iter().copied())),
+    }
+}
+
+/// As [`times`], or `times 0..4 and later`.
+pub fn times_and_later(listed: &[u32], and_later: bool) -> String {
+    if and_later && !listed.is_empty() { format!("{} and later", times(listed)) } else { times(listed) }
+}
+
+/// `for all time`, or `up to time 6`.
+pub fn reach(time: ProvedTime) -> String {
+    match time {
+        ProvedTime::All => "for all time".to_owned(),
+        ProvedTime::UpTo(horizon) => format!("up to time {horizon}"),
     }
 }
 

@@ -82,10 +82,12 @@ impl Form {
     pub fn load(&self) -> Result<(Arc<Checked>, Method)> {
         let mut params = self.params.clone();
         params.retain(|_, value| !value.trim().is_empty());
+        let all_time = self.horizon.trim() == "all";
         let settings = Settings {
             agents: number(&self.agents, "the number of agents")?,
             params,
-            horizon: number(&self.horizon, "the horizon")?,
+            horizon: if all_time { None } else { number(&self.horizon, "the horizon")? },
+            all_time,
             semantics: if self.clock { Semantics::Clock } else { Semantics::PerfectRecall },
         };
         Ok((load::protocol_from(self.source(), settings)?, Method::default()))

@@ -85,7 +85,7 @@ fn outline(checked: &Checked) -> Value {
     json!({
         "agents": record.agents,
         "params": record.params,
-        "horizon": record.horizon,
+        "horizon": if record.all_time { json!("all") } else { json!(record.horizon) },
         "tests": tests.collect::<Value>(),
         "specs": model.specs.len(),
     })

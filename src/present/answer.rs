@@ -3,7 +3,7 @@
 use serde_json::Value;
 
 use crate::jobs::job::About;
-use crate::output::{Page, json};
+use crate::output::{Page, Tone, json};
 
 /// The exit codes, which scripts rely on.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -57,5 +57,23 @@ impl Answer {
 pub fn json_about(about: &About, fields: Value) -> Value {
     let mut whole = json::about(&about.model, Some(about.horizon.0), fields);
     whole["proved"] = serde_json::json!(about.proved);
+    if let Some(reason) = &about.shortfall {
+        whole["reason"] = Value::from(reason.as_str());
+    }
     whole
+}
+
+/// Says why a result does not reach for all time, if that was asked for and it does not.
+pub fn tell_shortfall(page: &mut Page, about: &About) {
+    if let Some(reason) = &about.shortfall {
+        let lead = page.paint(Tone::Doubtful, "Not proved for all time: ");
+        page.gap();
+        page.hang(&lead, &format!("{reason}. This result reaches to time {}.", about.horizon));
+    }
+}
+
+/// The answer about one instance. It has met a limit if it falls short of the time that was asked for.
+pub fn answer_about(mut page: Page, about: &About, json: Value) -> Answer {
+    tell_shortfall(&mut page, about);
+    Answer::new(page, json).stopped_if(about.shortfall.is_some())
 }

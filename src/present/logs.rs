@@ -8,7 +8,7 @@ use crate::base::error::{Error, Result};
 use crate::jobs::logs::Replay;
 use crate::output::history::Filter;
 use crate::output::{Page, Tone, counted, json};
-use crate::records::{Entry, Log};
+use crate::records::{AllTime, Entry, Log};
 
 /// How many sites are listed when a filter matches none.
 const SITES_LISTED: usize = 12;
@@ -49,6 +49,13 @@ pub fn replay(mut page: Page, log: &Log, replay: &Replay) -> Answer {
     page.toned(Tone::Strong, log.model.title());
     if replay.valid {
         what_was_checked(&mut page, replay);
+        match log.all_time() {
+            Some(AllTime::AtRest) => page.line("  for all time: every run is at rest by the horizon"),
+            Some(_) => {
+                page.line("  for all time: the predicates equal their tests throughout the finite system")
+            }
+            None => {}
+        }
         let extent = if replay.complete { "" } else { " as far as it goes, but incomplete" };
         page.toned(Tone::Good, format!("The history is valid{extent}."));
     } else {

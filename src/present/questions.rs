@@ -3,15 +3,18 @@
 use itertools::Itertools;
 use serde_json::{Value, json};
 
-use super::answer::{Answer, json_about};
+use super::answer::{Answer, answer_about, json_about};
+use crate::analysis::{SpecResult, SpecVerdict};
 use crate::jobs::bounds::Bounded;
 use crate::jobs::check::Decided;
 use crate::jobs::job::About;
 use crate::jobs::verify::Verified;
-use crate::output::{Page, Tone, json};
+use crate::output::{Page, Tone, json, reach};
 
 fn heading(page: &mut Page, about: &About) {
-    page.toned(Tone::Strong, format!("{}, horizon {}", about.model.title(), about.horizon));
+    let how_far =
+        if about.is_for_all_time() { reach(about.proved.time) } else { format!("horizon {}", about.horizon) };
+    page.toned(Tone::Strong, format!("{}, {how_far}", about.model.title()));
 }
 
 /// Each claim with its verdict, and the runs that refute it.
@@ -27,14 +30,17 @@ pub fn verified(mut page: Page, result: &Verified) -> Answer {
         let verdict = implements(&page, result.is_refuted());
         page.gap();
         page.line(format!(
-            "At this size and up to time {horizon}, the program {verdict} the knowledge-based one."
+            "At this size and {}, the program {verdict} the knowledge-based one.",
+            reach(result.about.proved.time)
         ));
         if !specs.is_empty() {
             page.line("Its specifications:");
             page.specs(specs, horizon);
         }
     }
-    Answer::new(page, verified_json(result)).stopped_if(result.is_unjudged()).refuted_if(result.is_refuted())
+    answer_about(page, &result.about, verified_json(result))
+        .stopped_if(result.is_unjudged())
+        .refuted_if(result.is_refuted())
 }
 
 /// Says on which runs the claims were judged.
@@ -74,14 +80,28 @@ pub(super) fn verified_json(result: &Verified) -> Value {
 pub fn decided(mut page: Page, result: &Decided) -> Answer {
     heading(&mut page, &result.about);
     runs_with(&mut page, &result.installed);
-    page.line(if result.at_rest {
-        "Every run is at rest by the horizon."
-    } else {
-        "Some run may still change after the horizon, so only a failure is final."
-    });
+    if result.at_rest {
+        page.line("Every run is at rest by the horizon.");
+    } else if !result.about.model.all_time {
+        page.line("Some run may still change after the horizon, so only a failure is final.");
+    }
     page.gap();
     page.specs(&result.specs, result.about.horizon);
-    Answer::new(page, decided_json(result)).refuted_if(result.is_refuted())
+    advise_all_time(&mut page, &result.about, &result.specs);
+    answer_about(page, &result.about, decided_json(result)).refuted_if(result.is_refuted())
+}
+
+/// Says how to get an answer where the horizon leaves one open.
+pub(super) fn advise_all_time<'a>(
+    page: &mut Page,
+    about: &About,
+    specs: impl IntoIterator<Item = &'a SpecResult>,
+) {
+    let is_open = |spec: &SpecResult| !matches!(spec.verdict, SpecVerdict::Holds | SpecVerdict::Fails);
+    if !about.model.all_time && specs.into_iter().any(is_open) {
+        page.gap();
+        page.line("To decide what the horizon leaves open, add `--horizon all`.");
+    }
 }
 
 /// Names the predicates that the program ran with, if any.
@@ -104,5 +124,5 @@ pub fn bounded(mut page: Page, result: &Bounded) -> Answer {
         page.bounds(bounds, result.about.horizon);
     }
     let goals = result.goals.iter().map(json::bounds).collect_vec();
-    Answer::new(page, json_about(&result.about, json!({"goals": goals})))
+    answer_about(page, &result.about, json_about(&result.about, json!({"goals": goals})))
 }

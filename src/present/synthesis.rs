@@ -3,9 +3,9 @@
 use itertools::Itertools;
 use serde_json::{Value, json};
 
-use super::answer::{Answer, json_about};
+use super::answer::{Answer, answer_about, json_about};
 use crate::jobs::synthesise::Synthesised;
-use crate::output::{Page, Tone, counted, json};
+use crate::output::{Page, Tone, counted, json, reach};
 use crate::records::Verdict;
 
 /// Whose claims a result was compared with.
@@ -28,6 +28,14 @@ pub fn synthesised(
     page.gap();
     let history = log.map(|path| format!(" History: {path}")).unwrap_or_default();
     page.line(result.conclusion() + &history);
+    if let Some(flaw) = result.later_flaw.as_ref().filter(|_| result.about.shortfall.is_none()) {
+        page.hang("", &format!("Past the horizon, {flaw}. `--horizon all` refines further."));
+    }
+    if !result.overturned.is_empty() {
+        page.gap();
+        page.line("Refuted past the first horizon, and repaired:");
+        page.overturned(&result.overturned);
+    }
     if !result.claims.is_empty() {
         let heading = match comparison {
             Comparison::KnownAnswers => "Compared with the known answers",
@@ -36,10 +44,15 @@ pub fn synthesised(
         let all_agree = result.claims.iter().all(|claim| claim.verdict == Verdict::Equivalent);
         let advice = if all_agree { "" } else { " (`verify` says more)" };
         page.gap();
-        page.line(format!("{heading}{advice}:"));
+        let how_far = if result.claims_are_bounded {
+            format!(" up to time {}", result.about.horizon)
+        } else {
+            String::new()
+        };
+        page.line(format!("{heading}{how_far}{advice}:"));
         page.claims_in_brief(&result.claims);
     }
-    Answer::new(page, synthesised_json(result, log))
+    answer_about(page, &result.about, synthesised_json(result, log))
 }
 
 impl Synthesised {
@@ -52,11 +65,15 @@ impl Synthesised {
         let size =
             about.model.agents.map(|agents| format!(" for {}", counted(agents, "agent"))).unwrap_or_default();
         let steps = counted(self.steps, "refinement step");
-        format!("Proved exact{size} up to time {}, in {steps}.", about.horizon)
+        format!("Proved exact{size} {}, in {steps}.", reach(about.proved.time))
     }
 }
 
 pub(super) fn synthesised_json(result: &Synthesised, log: Option<&str>) -> Value {
     let claims = result.claims.iter().map(json::claim).collect_vec();
-    json_about(&result.about, json!({"status": "exact", "log": log, "tests": result.tests, "claims": claims}))
+    let mut fields = json!({"status": "exact", "log": log, "tests": result.tests, "claims": claims});
+    if !result.overturned.is_empty() {
+        fields["repaired"] = result.overturned.iter().map(json::claim).collect();
+    }
+    json_about(&result.about, fields)
 }

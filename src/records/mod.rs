@@ -16,8 +16,8 @@ mod version;
 pub use candidates::{Candidates, Guess};
 pub use describe::{MOST_DIFFERENCES, counterexample, describe_run};
 pub use log::{
-    At, Direction, End, Entry, Judgement, Log, ModelRecord, Refutation, Settled, SourceRecord, Status, Step,
-    TestResult, Verdict,
+    AllTime, At, Direction, End, Entry, Judgement, Log, ModelRecord, Refutation, Settled, SourceRecord,
+    Status, Step, TestResult, Verdict,
 };
 pub use names::Indexed;
 pub use names::UNREACHABLE;

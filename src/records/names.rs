@@ -71,6 +71,7 @@ impl TestResult {
             agent: agent.to_owned(),
             label: label.to_owned(),
             times: Vec::new(),
+            and_later: false,
             formula,
             predicate: UNREACHABLE.to_owned(),
             iterations: 0,

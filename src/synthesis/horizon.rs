@@ -18,12 +18,16 @@ pub fn settle_all(
     settler: &mut dyn Settler,
 ) -> Result<()> {
     let asked = match (model.horizon, plan.reach) {
+        (Some(first), Reach::AtLeast(last) | Reach::Exactly(last)) if model.for_all_time => {
+            engine.settle(Until { last: first, or_rest: false }, settler)?;
+            let last = latest_guessed(plan, last).min(Time(limits::HORIZON));
+            return if last > first { engine.settle(Until { last, or_rest: true }, settler) } else { Ok(()) };
+        }
         (Some(last), _) => return engine.settle(Until { last, or_rest: false }, settler),
         (None, Reach::Exactly(last)) => return engine.settle(Until { last, or_rest: true }, settler),
         (None, Reach::AtLeast(time)) => time.max(Time(limits::AUTOMATIC_HORIZON)),
     };
-    let guesses = plan.starts.iter().chain(&plan.installed).chain(&plan.proposals);
-    let last = guesses.flat_map(|guess| &guess.times).copied().fold(asked, Time::max);
+    let last = latest_guessed(plan, asked);
     engine.settle(Until { last, or_rest: true }, settler)?;
     for last in engine.horizon().next().through(latest_scheduled(model)) {
         let is_reached = |test| engine.answers().sites().any(|site| site.test == test);
@@ -33,6 +37,12 @@ pub fn settle_all(
         engine.settle(Until { last, or_rest: true }, settler)?;
     }
     Ok(())
+}
+
+/// The latest time that a guess names, if that is after `time`.
+fn latest_guessed(plan: &Plan, time: Time) -> Time {
+    let guesses = plan.starts.iter().chain(&plan.installed).chain(&plan.proposals);
+    guesses.flat_map(|guess| &guess.times).copied().fold(time, Time::max)
 }
 
 /// The latest constant that `time` is compared with, and then every wait of the longest program.

@@ -22,7 +22,7 @@ impl Synthesis {
         Ok(())
     }
 
-    fn merge(&mut self, test: TestId) -> Result<Vec<Rule>> {
+    pub(super) fn merge(&mut self, test: TestId) -> Result<Vec<Rule>> {
         let whole = Share { member: None, sites: self.sites(test) };
         if whole.sites.is_empty() {
             return Ok(Vec::new());

@@ -1,15 +1,20 @@
 //! Synthesis: settles every test in order of time, then finds one predicate for each.
 
 mod evidence;
+mod extend;
 mod general;
 mod horizon;
 mod journal;
+#[allow(dead_code)]
+mod lasting;
 mod merge;
 mod neighbours;
 mod plan;
 mod rule;
 mod settle;
 mod solved;
+#[allow(dead_code)]
+mod standard;
 mod synthesise;
 mod unify;
 mod wishes;
@@ -17,8 +22,10 @@ mod wishes;
 pub use evidence::confirmed;
 pub use general::{first_failure, fit_to_all};
 pub use journal::{Journal, Silent};
+pub use lasting::{Allowance, Attempt, Lasting};
 pub use plan::{Plan, Reach};
 pub use rule::{Rule, rules_of};
 pub use solved::{Synthesis, target_at};
+pub use standard::{Flaw, FlawKind, Standard};
 pub use synthesise::synthesise;
 pub use wishes::Search;

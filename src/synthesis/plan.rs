@@ -15,6 +15,10 @@ pub struct Plan {
     pub installed: Vec<Rule>,
     /// Guesses that are kept if they prove exact, and otherwise dropped.
     pub proposals: Vec<Rule>,
+    /// Predicates that will be judged afterwards.
+    pub claims: Vec<Rule>,
+    /// Prove the result for all time if that is cheap, even if the model does not ask for it.
+    pub tries_all_time: bool,
     /// Do not take first guesses from a small instance.
     pub from_scratch: bool,
     /// How far to follow a model that declares no horizon, unless its runs come to rest.
@@ -42,6 +46,6 @@ impl Plan {
     pub fn reaching(self, claims: &[Rule]) -> Plan {
         let Reach::AtLeast(time) = self.reach else { return self };
         let latest = claims.iter().flat_map(|claim| &claim.times).copied().fold(time, Time::max);
-        Plan { reach: Reach::AtLeast(latest), ..self }
+        Plan { reach: Reach::AtLeast(latest), claims: claims.to_vec(), ..self }
     }
 }

@@ -26,8 +26,12 @@ impl Rule {
     pub fn of(checked: &Checked, guess: &Guess, origin: &str) -> Result<Rule> {
         let (test, member) = find_test(&checked.model, guess.agent.as_deref(), &guess.test, origin)?;
         let predicate = Arc::new(checked.predicate(test, member, &Source::new(origin, &guess.predicate))?);
-        if let Some((late, horizon)) =
-            guess.times.iter().max().zip(checked.model.horizon).filter(|(late, horizon)| **late > horizon.0)
+        if let Some((late, horizon)) = guess
+            .times
+            .iter()
+            .max()
+            .zip(checked.model.horizon.filter(|_| !checked.model.for_all_time))
+            .filter(|(late, horizon)| **late > horizon.0)
         {
             return Err(Error::input(format!("{origin}: time {late} is past the horizon, {horizon}"))
                 .help("raise it with `--horizon`"));
@@ -44,9 +48,13 @@ impl Rule {
     }
 
     pub fn applies(&self, model: &Model, site: &Site) -> bool {
-        self.test == site.test
-            && self.member.is_none_or(|index| index == model.tester(site).index)
+        self.is_for(site.test, model.tester(site))
             && (self.times.is_empty() || self.times.contains(&site.time))
+    }
+
+    /// Whether it is for this member's test, at some time.
+    pub fn is_for(&self, test: TestId, member: Member) -> bool {
+        self.test == test && self.member.is_none_or(|index| index == member.index)
     }
 
     pub fn symmetry(&self) -> Symmetry {

@@ -6,6 +6,7 @@ use std::time::Duration;
 
 use itertools::Itertools;
 
+use super::lasting::Lasting;
 use super::plan::Plan;
 use super::rule::Rule;
 use super::wishes::Search;
@@ -14,8 +15,8 @@ use crate::base::error::{Error, Result};
 use crate::engines::seam::{Engine, Prover, Script, Stage, Target};
 use crate::language::checker::Checked;
 use crate::language::model::{Expr, Model, Site, Symmetry, TestId, Time};
-use crate::learner::Wishes;
-use crate::records::TestResult;
+use crate::learner::{Refiner, Wishes};
+use crate::records::{Judgement, TestResult};
 use crate::reference::Run;
 
 pub struct Synthesis {
@@ -33,8 +34,15 @@ pub struct Synthesis {
     pub(super) carried: Vec<Rule>,
     pub(super) effort: Arc<Effort>,
     pub phases: Vec<(&'static str, Duration)>,
+    pub lasting: Lasting,
+    /// The predicates that were exact up to an earlier horizon, each with the later run that refuted it.
+    pub overturned: Vec<Judgement>,
+    /// Why some verdict on it reaches only to the horizon, even if the predicates are proved for all time.
+    pub shortfall: Option<String>,
+    pub plan: Plan,
+    pub(super) refiner: Arc<Refiner>,
     /// The candidates checked at each site. One that follows from another by symmetry has no entry.
-    iterations: BTreeMap<Site, usize>,
+    pub(super) iterations: BTreeMap<Site, usize>,
     #[cfg(test)]
     pub outcomes: BTreeMap<Site, ()>,
     #[cfg(test)]
@@ -59,6 +67,7 @@ impl Synthesis {
         engine: Box<dyn Engine>,
         iterations: BTreeMap<Site, usize>,
         plan: &Plan,
+        refiner: Arc<Refiner>,
         wishes: Vec<Wishes>,
     ) -> Synthesis {
         let horizon = engine.horizon();
@@ -77,6 +86,11 @@ impl Synthesis {
             carried: Vec::new(),
             effort: plan.effort.clone(),
             phases: Vec::new(),
+            lasting: Lasting::Unknown,
+            overturned: Vec::new(),
+            shortfall: None,
+            plan: plan.clone(),
+            refiner,
             iterations,
         }
     }
@@ -162,17 +176,23 @@ impl Synthesis {
         let model = &*self.checked.model;
         let test = &model[id];
         let unreached = TestResult::unreached(&model[test.agent].name, &test.label, test.span.text());
-        let result = |rule: &Rule| {
+        let result = |(position, rule): (usize, &Rule)| {
             let own = self.iterations.iter().filter(|(site, _)| rule.applies(model, site));
             TestResult {
                 agent: rule.agent_name(model),
                 times: rule.times.iter().map(|time| time.0).collect(),
+                and_later: self.lasting.finite().is_some_and(|finite| finite.goes_on(position)),
                 predicate: rule.text.clone(),
                 iterations: own.map(|(_, candidates)| candidates).sum(),
                 ..unreached.clone()
             }
         };
-        let results = self.rules.iter().filter(|rule| rule.test == id).map(result).collect_vec();
-        if results.is_empty() { vec![unreached] } else { results }
+        let results =
+            self.rules.iter().enumerate().filter(|(_, rule)| rule.test == id).map(result).collect_vec();
+        if results.is_empty() {
+            vec![TestResult { and_later: self.lasting.record().is_some(), ..unreached }]
+        } else {
+            results
+        }
     }
 }

@@ -15,7 +15,6 @@ use crate::engines::sat::SatEngine;
 use crate::language::checker::Checked;
 use crate::language::model::Symmetry;
 use crate::learner::Refiner;
-use crate::records::Entry;
 
 pub fn synthesise(checked: &Arc<Checked>, mut plan: Plan, journal: &mut dyn Journal) -> Result<Synthesis> {
     let effort = plan.effort.clone();
@@ -49,9 +48,6 @@ pub fn synthesise(checked: &Arc<Checked>, mut plan: Plan, journal: &mut dyn Jour
         phases.extend(tried?.then_some(("neighbouring sizes", time)));
     }
     synthesis.phases = phases;
-    for result in synthesis.results() {
-        journal.record(Entry::Result(result));
-    }
     Ok(synthesis)
 }
 
@@ -65,7 +61,8 @@ fn settle(checked: &Arc<Checked>, plan: &Plan, journal: &mut dyn Journal) -> Res
     let mut engine = Box::new(SatEngine::new(model.clone(), symmetry, refiner.clone(), plan.effort.clone())?);
     let mut settler = SiteSettler::new(model, symmetry, &refiner, plan, journal);
     settle_all(&mut *engine, model, plan, &mut settler)?;
-    Ok(Synthesis::new(checked.clone(), engine, settler.into_iterations(), plan, wishes))
+    let iterations = settler.into_iterations();
+    Ok(Synthesis::new(checked.clone(), engine, iterations, plan, refiner, wishes))
 }
 
 /// The predicates of a small instance. They are only guesses, so a failure here is no failure.

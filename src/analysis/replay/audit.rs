@@ -78,6 +78,7 @@ fn audit(auditor: &mut Auditor, log: &Log, entry: &Entry) -> Result<()> {
         Entry::Step(step) => auditor.step(step),
         Entry::Settled(settled) => auditor.settled(settled),
         Entry::Result(result) => auditor.result(result),
+        Entry::AllTime(proof) => auditor.all_time(log, *proof),
         Entry::Claim(claim) => auditor.claim(claim),
         Entry::End(end) => auditor.end(log, end),
     }
@@ -102,6 +103,7 @@ fn name(entry: &Entry) -> String {
         Entry::Step(step) => format!("step {} for {}", step.step, step.at),
         Entry::Settled(settled) => format!("the predicate for {}", settled.at),
         Entry::Result(result) => format!("the result for {} of {}", result.label, result.agent),
+        Entry::AllTime(_) => "the proof for all time".to_owned(),
         Entry::Claim(claim) => format!("the claim {}", claim.name),
         Entry::End(_) => "the end".to_owned(),
     }

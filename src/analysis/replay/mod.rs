@@ -3,6 +3,7 @@
 //! The model is synthesised again. The logged predicates are only first candidates for that, so each
 //! is kept only if it is proved. Then every field of every entry is held against the outcome.
 
+mod all_time;
 mod audit;
 mod auditor;
 mod results;

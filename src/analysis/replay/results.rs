@@ -27,16 +27,9 @@ impl Auditor<'_> {
     }
 
     pub fn result(&mut self, result: &TestResult) -> Result<()> {
-        let TestResult { agent, label, times, formula, predicate, iterations } = result;
+        let TestResult { formula, predicate, iterations, .. } = result;
         let is_unreachable = result.is_unreachable();
-        let logged = Logged {
-            name: "",
-            agent,
-            label,
-            times,
-            predicate: if is_unreachable { "false" } else { predicate },
-        };
-        let (rule, afresh) = self.judge_again(&logged, formula)?;
+        let (rule, afresh) = self.judge_again(&Logged::of_result(result), formula)?;
         require(!is_unreachable || predicate == UNREACHABLE, "no run reaches the test")?;
         require(afresh.refutations.is_empty(), format!("`{predicate}` is {}", afresh.verdict))?;
         // A resumed synthesis counts only the candidates that it checked itself.
@@ -51,8 +44,7 @@ impl Auditor<'_> {
     }
 
     pub fn claim(&mut self, claim: &Judgement) -> Result<()> {
-        let Judgement { name, agent, label, times, formula, predicate, verdict, refutations, is_unjudged: _ } =
-            claim;
+        let Judgement { name, agent, label, times, formula, predicate, verdict, refutations, .. } = claim;
         let (rule, afresh) = self.judge_again(&Logged { name, agent, label, times, predicate }, formula)?;
         require(afresh.verdict == *verdict, format!("it is {}, not {verdict}", afresh.verdict))?;
         let directions =
@@ -69,11 +61,16 @@ impl Auditor<'_> {
             )?;
             self.counterexample(&site, &rule.predicate, refutation.direction, &refutation.counterexample)?;
         }
-        Ok(())
+        self.claim_for_ever(rule, claim)
     }
 
     /// A log that says "exact" must have a result for every test and every site.
     pub fn end(&mut self, log: &Log, end: &End) -> Result<()> {
+        let speaks_of_later = log.results().any(|result| result.and_later);
+        require(
+            !speaks_of_later || log.all_time().is_some() || end.status != Status::Exact,
+            "a result speaks of later times, with no proof for them",
+        )?;
         if end.status != Status::Exact {
             return require(end.horizon.is_none(), "work that did not finish has no horizon");
         }

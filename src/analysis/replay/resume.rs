@@ -2,7 +2,7 @@
 
 use crate::base::error::Result;
 use crate::language::checker::Checked;
-use crate::records::{At, Entry, Guess, Log};
+use crate::records::{At, Entry, Guess, Log, TestResult};
 use crate::synthesis::{Plan, Rule};
 
 /// A predicate as a log gives it.
@@ -15,7 +15,14 @@ pub struct Logged<'a> {
     pub predicate: &'a str,
 }
 
-impl Logged<'_> {
+impl<'a> Logged<'a> {
+    /// A final predicate. That of a test which no run reaches is read as `false`.
+    pub fn of_result(result: &'a TestResult) -> Logged<'a> {
+        let TestResult { agent, label, times, .. } = result;
+        let predicate = if result.is_unreachable() { "false" } else { &result.predicate };
+        Logged { name: "", agent, label, times, predicate }
+    }
+
     pub fn rule(&self, checked: &Checked) -> Result<Rule> {
         let guess = Guess {
             name: self.name.into(),

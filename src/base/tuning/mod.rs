@@ -4,6 +4,7 @@
 //! The limits that a user can meet are in [`super::limits`].
 
 pub mod costs;
+pub mod finite;
 pub mod growth;
 pub mod sat;
 pub mod search;

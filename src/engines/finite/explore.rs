@@ -7,10 +7,12 @@ use indexmap::IndexSet;
 use itertools::Itertools;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
+use super::announced::Packed;
 use super::formula::{evaluate, values_of};
 use super::graph::{ENTRY, Fan, Graph, Node, Way};
 use super::layer::{Layer, Program, Question};
 use super::monitor::Memory;
+use super::program::Needs;
 use crate::base::error::Result;
 use crate::base::planted::Planted;
 use crate::engines::states::circuit::{Expansion, Number, Picks, Wire, expand};
@@ -50,32 +52,24 @@ impl Ways {
     }
 }
 
-/// The nodes from which a tick can come to a test.
-#[derive(Default)]
-pub struct Reached {
-    pub nodes: Bits,
-    /// Where that takes some choices, such choices.
-    pub ways: FxHashMap<Node, Way>,
-}
-
 /// All that exploring finds, besides the edges.
 pub struct Found {
     pub state: State,
     pub ways: Ways,
-    pub reached: BTreeMap<Question, Reached>,
+    /// The nodes from which a tick can come to each test.
+    pub reached: BTreeMap<Question, Bits>,
+    /// The first tick in which a run goes wrong.
+    pub violation: Option<Time>,
 }
 
-/// The graph of all runs, or else the first tick in which a run goes wrong.
-pub fn explore<'a>(program: &'a Program<'a>, kept: &Kept) -> Result<Result<(Graph, Found), Time>> {
+pub fn explore<'a>(program: &'a Program<'a>, kept: &Kept) -> Result<(Graph, Found)> {
     let mut explorer = Explorer::new(program, kept);
-    let mut time = Time(0);
-    let Some(mut frontier) = explorer.start()? else { return Ok(Err(time)) };
+    let mut frontier = explorer.start()?;
     while frontier.layer.rows > 0 {
-        let Some(next) = explorer.advance(frontier)? else { return Ok(Err(time)) };
-        frontier = next;
-        time = time.next();
+        frontier = explorer.advance(frontier)?;
+        explorer.time = explorer.time.next();
     }
-    Ok(Ok(explorer.finish()))
+    Ok(explorer.finish())
 }
 
 /// The newest nodes, whose ticks are still to be taken.
@@ -115,13 +109,16 @@ struct Explorer<'a> {
     counts_messages: bool,
     /// One for each of the cells, and last one for the messages.
     fields: Vec<Field>,
-    /// What all the monitors remember. The first is that before time 0.
+    /// What each monitor remembers, and last the stand-in for announcements. The first is that before time 0.
     memories: IndexSet<Vec<Memory>, FxBuildHasher>,
     /// Each node by the position of its memories, and then the digits of its fields.
     nodes: FxHashMap<Box<[u64]>, Node>,
     graph: Graph,
     ways: Ways,
-    reached: BTreeMap<Question, Reached>,
+    reached: BTreeMap<Question, Bits>,
+    /// When the frontier is first reached.
+    time: Time,
+    violation: Option<Time>,
 }
 
 impl<'a> Explorer<'a> {
@@ -136,16 +133,18 @@ impl<'a> Explorer<'a> {
             fields: bounds.chain([(0, most_messages as Value)]).map(Field::new).collect(),
             cells,
             counts_messages: kept.counts_messages,
-            memories: IndexSet::from_iter([vec![0; program.monitors.len()]]),
+            memories: IndexSet::from_iter([vec![0; program.needs.monitors.len() + 1]]),
             nodes: FxHashMap::default(),
             graph: Graph::default(),
             ways: Ways::default(),
             reached: BTreeMap::new(),
+            time: Time(0),
+            violation: None,
         }
     }
 
-    /// The initial nodes, unless the making of one goes wrong.
-    fn start(&mut self) -> Result<Option<Frontier<'a>>> {
+    /// The initial nodes.
+    fn start(&mut self) -> Result<Frontier<'a>> {
         let Program { model, budget, .. } = self.program;
         let mut nothing = Layer::new(self.program, 1, State::from_iter([]));
         let (mut tick, conditions) = Compiler::new(model, &mut nothing, Time(0), budget).set_up()?;
@@ -153,8 +152,8 @@ impl<'a> Explorer<'a> {
         self.take(tick, is_initial, &Frontier { layer: nothing, memories: Values::constant(0) })
     }
 
-    /// The new nodes that one more tick leads to, unless it goes wrong.
-    fn advance(&mut self, mut frontier: Frontier<'a>) -> Result<Option<Frontier<'a>>> {
+    /// The new nodes that one more tick leads to.
+    fn advance(&mut self, mut frontier: Frontier<'a>) -> Result<Frontier<'a>> {
         let Program { model, budget, .. } = self.program;
         let mut tick = Compiler::new(model, &mut frontier.layer, Time(0), budget).tick()?;
         for (question, reached) in std::mem::take(&mut frontier.layer.asked) {
@@ -173,27 +172,21 @@ impl<'a> Explorer<'a> {
         let budget = self.program.budget;
         let first = self.nodes.len() - rows;
         let reached = self.reached.entry(question).or_default();
-        reached.nodes.append(&Column::FALSE, first - reached.nodes.len());
+        reached.append(&Column::FALSE, first - reached.len());
         if !tick.circuit.depends_on_choice(condition) {
             let columns = evaluate(&tick.circuit, &[condition], (rows, &Column::clone), budget)?;
-            reached.nodes.append(&columns[0], rows);
+            reached.append(&columns[0], rows);
             return Ok(());
         }
         let expansion = expand(&mut tick.circuit, (condition, &[]), (rows, &Column::clone), budget)?;
-        let mut way_of_fan = vec![None; expansion.fans];
-        for (&fan, way) in expansion.sources.iter().zip(self.ways.add(&expansion)..) {
-            way_of_fan[fan as usize].get_or_insert(way);
-        }
-        for row in 0..rows {
-            let way = way_of_fan[fan_of_row(&expansion, row) as usize];
-            reached.nodes.push(way.is_some());
-            reached.ways.extend(way.map(|way| ((first + row) as Node, way)));
-        }
+        let mut has_way = vec![false; expansion.fans];
+        expansion.sources.iter().for_each(|&fan| has_way[fan as usize] = true);
+        (0..rows).for_each(|row| reached.push(has_way[fan_of_row(&expansion, row) as usize]));
         Ok(())
     }
 
     /// Takes a tick from each row of the frontier in every way that meets `condition`, and adds the edges.
-    fn take(&mut self, mut tick: Tick, condition: Wire, from: &Frontier<'a>) -> Result<Option<Frontier<'a>>> {
+    fn take(&mut self, mut tick: Tick, condition: Wire, from: &Frontier<'a>) -> Result<Frontier<'a>> {
         let budget = self.program.budget;
         let mut numbers = self.next_fields(&mut tick, &from.layer.state);
         numbers.push(tick.circuit.read_values(&from.memories));
@@ -202,7 +195,7 @@ impl<'a> Explorer<'a> {
         let rows = (from.layer.rows, &Column::clone as &dyn Fn(&Column) -> Column);
         let mut expansion = expand(&mut tick.circuit, (condition, &wires), rows, budget)?;
         if expansion.columns.pop().is_some_and(|goes_wrong| goes_wrong.any()) {
-            return Ok(None);
+            self.violation.get_or_insert(self.time);
         }
 
         budget.spend_on_rows(expansion.sources.len(), wires.len())?;
@@ -215,14 +208,23 @@ impl<'a> Explorer<'a> {
         state.messages = fields[self.cells.len()].clone();
 
         let mut layer = Layer::new(self.program, outcomes.count, state);
-        let memories = self.step_monitors(&mut layer, &before)?;
-        let (nodes, new) = self.number_nodes(&fields, &memories)?;
+        let digits =
+            self.fields.iter().zip(&fields).flat_map(|(field, values)| field.widen(values)).collect_vec();
+        budget.spend(layer.rows, 2 * ROW_WORK + digits.len())?;
+        budget.hold(self.graph.bytes() + (self.nodes.len() + 2 * layer.rows) * (8 + digits.len() / 8), 1)?;
+        let states = Packed::new(&digits, layer.rows);
+        let memories = self.step_monitors(&mut layer, &states, &before)?;
+        let (nodes, new) = self.number_nodes(&states, &memories);
+        for (all, column) in self.fields.iter_mut().flat_map(|field| &mut field.digits).zip(digits) {
+            all.append(&new.of(column), new.len());
+        }
         self.add_edges(&expansion, from.layer.rows, |outcome| nodes[outcomes.of_row[outcome] as usize])?;
 
         let select = |column: &Column| new.of(column);
         let mut next = Layer::new(self.program, new.len(), layer.state.map(select));
         next.monitored = layer.monitored.iter().map(|values| values.map(select)).collect();
-        Ok(Some(Frontier { layer: next, memories: values_of(&memories).map(select) }))
+        next.announcements = layer.announcements.iter().map(|values| values.map(select)).collect();
+        Ok(Frontier { layer: next, memories: values_of(&memories).map(select) })
     }
 
     /// The value of each field after a tick.
@@ -241,9 +243,9 @@ impl<'a> Explorer<'a> {
     }
 
     /// Has each monitor read the rows of a layer, and gives the position of each row's new memories.
-    fn step_monitors(&mut self, layer: &mut Layer, before: &Values) -> Result<Vec<Value>> {
-        let Program { monitors, budget, .. } = self.program;
-        if monitors.is_empty() {
+    fn step_monitors(&mut self, layer: &mut Layer, states: &Packed, before: &Values) -> Result<Vec<Value>> {
+        let Program { needs: Needs { monitors, announcements }, announced, budget, .. } = self.program;
+        if monitors.is_empty() && announcements.is_empty() {
             return Ok(vec![0; layer.rows]);
         }
         budget.spend(layer.rows, ROW_WORK + 2 * EDGE_WORK * monitors.len())?;
@@ -260,37 +262,34 @@ impl<'a> Explorer<'a> {
             };
             layer.monitored.push(values_of(&memories.iter_mut().enumerate().map(step).collect_vec()));
         }
+        if !announcements.is_empty() {
+            let last = monitors.len();
+            for (row, memories) in memories.iter_mut().enumerate() {
+                memories[last] = announced.step(memories[last], states.row(row));
+            }
+            let truth = |at| memories.iter().map(|memories| announced.is_true(at, memories[last])).collect();
+            layer.announcements = (0..announcements.len()).map(truth).map(Values::of_truth).collect();
+        }
         Ok(memories.into_iter().map(|memories| self.memories.insert_full(memories).0 as Value).collect())
     }
 
     /// The node of each row, and the rows whose nodes are new.
-    fn number_nodes(&mut self, fields: &[Values], memories: &[Value]) -> Result<(Vec<Node>, Selection)> {
-        let rows = memories.len();
-        let columns =
-            self.fields.iter().zip(fields).flat_map(|(field, values)| field.widen(values)).collect_vec();
-        let width = 1 + columns.len().div_ceil(64);
-        self.program.budget.spend(rows, 2 * ROW_WORK + columns.len())?;
-        self.program.budget.hold(self.graph.bytes() + 8 * width * (self.nodes.len() + 2 * rows), 1)?;
-        let mut keys = vec![0; rows * width];
-        for (at, column) in columns.iter().enumerate() {
-            column.rows(rows).for_each(|row| keys[row * width + 1 + at / 64] |= 1 << (at % 64));
-        }
-        let mut nodes = Vec::with_capacity(rows);
-        let mut is_new = Bits::with_capacity(rows);
-        for (key, &memories) in keys.chunks_mut(width).zip(memories) {
-            key[0] = if Planted::MergedMemories.is_planted() { 0 } else { memories as u64 };
-            let known = self.nodes.get(&*key).copied();
+    fn number_nodes(&mut self, states: &Packed, memories: &[Value]) -> (Vec<Node>, Selection) {
+        let mut nodes = Vec::with_capacity(memories.len());
+        let mut is_new = Bits::with_capacity(memories.len());
+        let mut key = Vec::new();
+        for (row, &position) in memories.iter().enumerate() {
+            key.clear();
+            key.push(if Planted::MergedMemories.is_planted() { 0 } else { position as u64 });
+            key.extend(states.row(row));
+            let known = self.nodes.get(&key[..]).copied();
             is_new.push(known.is_none());
             nodes.push(known.unwrap_or(self.nodes.len() as Node));
             if known.is_none() {
-                self.nodes.insert((&*key).into(), self.nodes.len() as Node);
+                self.nodes.insert(key[..].into(), self.nodes.len() as Node);
             }
         }
-        let new = Selection::new(&is_new.into(), rows);
-        for (digits, column) in self.fields.iter_mut().flat_map(|field| &mut field.digits).zip(columns) {
-            digits.append(&new.of(column), new.len());
-        }
-        Ok((nodes, new))
+        (nodes, Selection::new(&is_new.into(), memories.len()))
     }
 
     /// Gives each of the `rows` nodes that were expanded its fan. The first call makes the entry.
@@ -323,12 +322,12 @@ impl<'a> Explorer<'a> {
 
     fn finish(mut self) -> (Graph, Found) {
         for reached in self.reached.values_mut() {
-            reached.nodes.append(&Column::FALSE, self.nodes.len() - reached.nodes.len());
+            reached.append(&Column::FALSE, self.nodes.len() - reached.len());
         }
         let mut fields = self.fields.into_iter().map(Field::into_values);
         let mut state: State = self.cells.into_iter().zip(&mut fields).collect();
         state.messages = fields.next().unwrap_or(state.messages);
-        (self.graph, Found { state, ways: self.ways, reached: self.reached })
+        (self.graph, Found { state, ways: self.ways, reached: self.reached, violation: self.violation })
     }
 }
 

@@ -8,8 +8,8 @@ use std::ops::Range;
 use rustc_hash::FxHashMap;
 
 use super::monitor::Memory;
-use super::tuning::{EDGE_BYTES, NODE_BYTES};
 use crate::base::error::Result;
+use crate::base::tuning::finite::{EDGE_BYTES, NODE_BYTES};
 use crate::engines::states::Budget;
 use crate::engines::states::tuning::{EDGE_WORK, ROW_WORK};
 

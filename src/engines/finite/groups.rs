@@ -7,6 +7,7 @@ use super::graph::Node;
 use super::machine::Letter;
 use super::system::System;
 use crate::base::error::{Error, Result};
+use crate::base::limits;
 use crate::engines::states::table::{Classes, Column};
 use crate::language::model::{Group, Member, Semantics};
 
@@ -62,7 +63,7 @@ impl System {
         is_belief: bool,
     ) -> Result<Column> {
         let mut common = Column::TRUE;
-        for _ in 0..super::tuning::COMMON_LEVELS {
+        for _ in 0..limits::COMMON_LEVELS {
             let mut next = Column::TRUE;
             for Participant { member, inside } in participants {
                 let is_excused = if is_belief { self.fit(inside).is(false) } else { Column::FALSE };
@@ -77,7 +78,7 @@ impl System {
         }
         Err(Error::limit(format!(
             "common knowledge under perfect recall is not settled by {} levels of \"everybody knows\"",
-            super::tuning::COMMON_LEVELS
+            limits::COMMON_LEVELS
         )))
     }
 

@@ -2,8 +2,9 @@
 
 use std::collections::BTreeMap;
 
+use super::announced::Announced;
 use super::formula::{Compiled, Instance};
-use super::program::{Monitors, Predicates};
+use super::program::{Needs, Predicates};
 use crate::base::error::{Error, Result};
 use crate::engines::states::Budget;
 use crate::engines::states::circuit::{Circuit, Wire};
@@ -19,7 +20,8 @@ pub type Question = (TestId, Vec<Value>);
 pub struct Program<'a> {
     pub model: &'a Model,
     pub predicates: Predicates<'a>,
-    pub monitors: Monitors,
+    pub needs: &'a Needs,
+    pub announced: &'a Announced,
     pub budget: &'a Budget,
 }
 
@@ -29,13 +31,22 @@ pub struct Layer<'a> {
     pub state: State,
     /// The value of each monitor, as far as they have been worked out.
     pub monitored: Vec<Values>,
+    /// What each announcement about knowledge is taken to be.
+    pub announcements: Vec<Values>,
     /// For which rows and choices the tick that was compiled last comes to each test.
     pub asked: BTreeMap<Question, Wire>,
 }
 
 impl<'a> Layer<'a> {
     pub fn new(program: &'a Program<'a>, rows: usize, state: State) -> Layer<'a> {
-        Layer { program, rows, state, monitored: Vec::new(), asked: BTreeMap::new() }
+        Layer {
+            program,
+            rows,
+            state,
+            monitored: Vec::new(),
+            announcements: Vec::new(),
+            asked: BTreeMap::new(),
+        }
     }
 
     pub fn values(&mut self, expr: &Expr, binding: &Binding) -> Result<Values> {
@@ -44,7 +55,7 @@ impl<'a> Layer<'a> {
     }
 
     fn monitored(&self, expr: &Expr, binding: &Binding) -> Result<Values> {
-        let position = self.program.monitors.get_index_of(&Instance::of(expr, binding));
+        let position = self.program.needs.monitors.get_index_of(&Instance::of(expr, binding));
         let values = position.and_then(|position| self.monitored.get(position)).cloned();
         values.ok_or_else(|| Error::internal("the program reads a past that it does not remember"))
     }
@@ -61,13 +72,12 @@ impl Context for Layer<'_> {
     }
 
     fn modal(&mut self, expr: &Expr, binding: &Binding) -> Result<Values> {
-        match expr {
-            _ if expr.is_past() => self.monitored(expr, binding),
-            Expr::Knows(_) | Expr::Group(_) => {
-                Err(Error::limit("the environment announces what is known, and the runs do not come to rest"))
-            }
-            _ => self.values(expr, binding),
+        if expr.has_knowledge() {
+            let position = self.program.needs.announcements.get_index_of(&Instance::of(expr, binding));
+            let values = position.map(|position| self.announcements[position].clone());
+            return values.ok_or_else(|| Error::internal("a program asks about knowledge outside a test"));
         }
+        if expr.is_past() { self.monitored(expr, binding) } else { self.values(expr, binding) }
     }
 
     fn test(&mut self, site: Site, circuit: &mut Circuit, reached: Wire) -> Result<Column> {

@@ -6,9 +6,9 @@ use rustc_hash::FxBuildHasher;
 
 use super::graph::{ENTRY, Fan, Graph, Node};
 use super::partition::{alike, quotient};
-use super::tuning::NODE_BYTES;
 use crate::base::error::Result;
 use crate::base::planted::Planted;
+use crate::base::tuning::finite::NODE_BYTES;
 use crate::engines::states::Budget;
 use crate::engines::states::table::Classes;
 use crate::engines::states::tuning::{EDGE_WORK, ROW_WORK};

@@ -5,8 +5,6 @@
 //! finite memory, or within the budget, fails with a limit that says why.
 
 // Each module imports only those above it.
-mod tuning;
-
 mod counters;
 
 mod monitor;
@@ -16,6 +14,8 @@ mod graph;
 mod partition;
 
 mod machine;
+
+mod announced;
 
 mod formula;
 
@@ -33,14 +33,17 @@ mod groups;
 
 mod label;
 
+mod build;
+
 mod paths;
 
 pub use super::states::Budget;
 pub use super::states::structure::Kept;
 pub use super::states::table::{Column, Values};
+pub use build::Built;
 pub use graph::Node;
 pub use layer::Question;
 pub use machine::{Letter, Machine, MachineState};
 pub use program::Predicates;
-pub use system::{Built, System};
+pub use system::System;
 pub use views::Phases;

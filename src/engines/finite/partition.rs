@@ -3,8 +3,8 @@
 use itertools::Itertools;
 
 use super::graph::{Fan, Graph, Node};
-use super::tuning::MERGING_ROUNDS;
 use crate::base::error::Result;
+use crate::base::tuning::finite::MERGING_ROUNDS;
 use crate::engines::states::Budget;
 use crate::engines::states::table::Classes;
 use crate::engines::states::tuning::{EDGE_WORK, ROW_WORK};

@@ -5,11 +5,12 @@ use itertools::Itertools;
 use rustc_hash::{FxBuildHasher, FxHashSet};
 
 use super::graph::{ENTRY, Node};
-use super::layer::Question;
+use super::machine::Image;
 use super::system::System;
+use crate::base::error::Result;
 use crate::engines::seam::Script;
 use crate::engines::states::table::Column;
-use crate::language::model::{Member, Pick, Semantics, Time, Value};
+use crate::language::model::{Member, Semantics, Time};
 
 /// Some nodes in the order in which they were found, each with the node before it.
 type Trail = IndexMap<Node, Option<Node>, FxBuildHasher>;
@@ -66,23 +67,38 @@ impl System {
 
     /// The choices that make a path, which starts at an initial node.
     pub fn script(&self, path: &[Node]) -> Script {
-        self.picks(path).collect()
-    }
-
-    /// The same, followed by choices with which the next tick comes to a test.
-    pub fn script_to_test(&self, path: &[Node], question: &Question) -> Script {
-        let tick = Some(Time(path.len() as u32 - 1));
-        let way = path.last().and_then(|&last| self.way_to_test(question, last));
-        let last_picks = way.into_iter().flat_map(|way| self.found.ways.picks(self.model(), way, tick));
-        self.picks(path).chain(last_picks).collect()
-    }
-
-    fn picks<'a>(&'a self, path: &'a [Node]) -> impl Iterator<Item = (Pick, Value)> + 'a {
         let fans = [ENTRY].into_iter().chain(path.iter().map(|&node| self.fan(node)));
-        let ways = fans.zip(path).map(|(fan, &node)| self.graph.way(fan, node));
-        let ticks = (0..).map(|time| Time(time).previous());
-        let picks =
-            |(way, tick): (Option<_>, _)| way.map(|way| self.found.ways.picks(self.model(), way, tick));
-        ways.zip(ticks).filter_map(picks).flatten()
+        let steps = fans
+            .zip(path)
+            .zip(0..)
+            .filter_map(|((fan, &node), time)| Some((self.graph.way(fan, node)?, Time(time))));
+        steps.flat_map(|(way, time)| self.found.ways.picks(self.model(), way, time.previous())).collect()
+    }
+
+    /// The first time, from `from` on, at which a run is at one of these nodes.
+    pub fn first_time(&self, goal: &Column, from: Time) -> Result<Option<Time>> {
+        let Some(goal) = Some(self.fit(goal)).filter(Column::any) else { return Ok(None) };
+        let times = self.first_times(from)?;
+        Ok(goal.rows(self.nodes()).filter_map(|node| times[node]).min())
+    }
+
+    /// The nodes at which a run can be at this time or later.
+    pub fn reached_from(&self, from: Time) -> Result<Column> {
+        Ok(self.first_times(from)?.iter().map(Option::is_some).collect())
+    }
+
+    fn first_times(&self, from: Time) -> Result<Vec<Option<Time>>> {
+        let mut times = vec![None; self.nodes()];
+        let mut image = Image::new(&self.graph);
+        let mut nodes = self.initial().to_vec();
+        let mut time = Time(0);
+        while !nodes.is_empty() {
+            if time >= from {
+                nodes.retain(|&node| *times[node as usize].get_or_insert(time) == time);
+            }
+            nodes = image.of(nodes.iter().map(|&node| self.fan(node)), self.budget())?;
+            time = time.next();
+        }
+        Ok(times)
     }
 }

@@ -12,31 +12,38 @@ use crate::language::model::{Binding, Expr, Member, Model, Ranges, Stmt, TestId,
 /// Gives the predicate that a member uses for a test at all times. Without one, the test is false.
 pub type Predicates<'a> = &'a dyn Fn(TestId, Member) -> Option<&'a Expr>;
 
-/// A monitor for `time` and for each operator of the past. Each comes after those that it reads.
-pub type Monitors = IndexMap<Instance, (Monitor, Binding), FxBuildHasher>;
+type Monitors = IndexMap<Instance, (Monitor, Binding), FxBuildHasher>;
 
-pub fn monitors<'a>(model: &'a Model, predicates: Predicates<'a>) -> Result<Monitors> {
-    let mut survey =
-        Survey { model, predicates, member: None, counters: Counters::default(), asked: Vec::new() };
-    survey.block(&model.environment, &Binding::default())?;
-    for member in model.everyone() {
-        survey.member = Some(member);
-        for node in &model[member.agent].flow.nodes {
-            let binding = model.own_binding(member).and(&node.binding);
-            survey.block(&node.body, &binding)?;
-            if let Transfer::Branch(condition, ..) = &node.transfer {
-                survey.formula(condition, &binding)?;
+/// What a tick reads besides the state.
+pub struct Needs {
+    /// One for `time` and for each operator of the past. Each comes after those that it reads.
+    pub monitors: Monitors,
+    /// The formulas about knowledge that the environment announces.
+    pub announcements: IndexMap<Instance, Binding, FxBuildHasher>,
+}
+
+impl Needs {
+    pub fn of<'a>(model: &'a Model, predicates: Predicates<'a>) -> Result<Needs> {
+        let mut survey =
+            Survey { model, predicates, member: None, counters: Counters::default(), asked: Vec::new() };
+        survey.block(&model.environment, &Binding::default())?;
+        for member in model.everyone() {
+            survey.program(member)?;
+        }
+        let mut needs = Needs { monitors: Monitors::default(), announcements: IndexMap::default() };
+        if survey.counters.cycle(&Expr::Time).is_some() {
+            survey.add_monitors(&Expr::Time, &Binding::default(), &mut needs.monitors)?;
+        }
+        for (expr, binding) in &survey.asked {
+            match expr {
+                Expr::Announced(formula) => {
+                    _ = needs.announcements.insert(Instance::of(formula, binding), binding.clone())
+                }
+                _ => survey.add_monitors(expr, binding, &mut needs.monitors)?,
             }
         }
+        Ok(needs)
     }
-    let mut monitors = Monitors::default();
-    if survey.counters.cycle(&Expr::Time).is_some() {
-        survey.add_monitors(&Expr::Time, &Binding::default(), &mut monitors)?;
-    }
-    for (expr, binding) in &survey.asked {
-        survey.add_monitors(expr, binding, &mut monitors)?;
-    }
-    Ok(monitors)
 }
 
 /// A walk through all that a tick may evaluate, with each value of each index.
@@ -46,11 +53,23 @@ struct Survey<'a> {
     /// Whose program is being walked through.
     member: Option<Member>,
     counters: Counters,
-    /// The outermost operators of the past.
+    /// The outermost operators of the past, and the announcements about knowledge.
     asked: Vec<(&'a Expr, Binding)>,
 }
 
 impl<'a> Survey<'a> {
+    fn program(&mut self, member: Member) -> Result<()> {
+        self.member = Some(member);
+        for node in &self.model[member.agent].flow.nodes {
+            let binding = self.model.own_binding(member).and(&node.binding);
+            self.block(&node.body, &binding)?;
+            if let Transfer::Branch(condition, ..) = &node.transfer {
+                self.formula(condition, &binding)?;
+            }
+        }
+        Ok(())
+    }
+
     fn block(&mut self, block: &'a [Stmt], binding: &Binding) -> Result<()> {
         for stmt in block {
             match stmt {
@@ -82,7 +101,11 @@ impl<'a> Survey<'a> {
     }
 
     fn look_inside(&mut self, expr: &'a Expr, binding: &Binding) -> Result<()> {
-        let is_sought = |part: &Expr| part.is_past() || matches!(part, Expr::Test(_));
+        let is_sought = |part: &Expr| match part {
+            Expr::Test(_) => true,
+            Expr::Announced(formula) => formula.has_knowledge(),
+            _ => part.is_past(),
+        };
         each_outermost(self.model, expr, binding, &is_sought, &mut |found, binding| {
             let &Expr::Test(test) = found else {
                 self.asked.push((found, binding.clone()));

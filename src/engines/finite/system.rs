@@ -5,17 +5,15 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 use super::counters::Counters;
-use super::explore::{Found, explore};
+use super::explore::Found;
 use super::formula::Instance;
-use super::graph::{ENTRY, Fan, Graph, Node, Product, Way};
-use super::layer::{Program, Question};
+use super::graph::{ENTRY, Fan, Graph, Node, Product};
+use super::layer::Question;
 use super::monitor::Memory;
-use super::program::{Predicates, monitors};
 use crate::base::error::Result;
 use crate::engines::states::Budget;
-use crate::engines::states::structure::Kept;
 use crate::engines::states::table::{Bits, Column, Values};
-use crate::language::model::{Model, TestId, Time, Value};
+use crate::language::model::{Model, TestId, Value};
 
 /// Copies are cheap. Work on a copy where the splits that a formula needs should not last.
 #[derive(Clone)]
@@ -32,32 +30,15 @@ pub struct System {
     pub(super) labels: FxHashMap<Instance, Values>,
 }
 
-/// What following all the runs of a program comes to.
-pub enum Built {
-    System(System),
-    /// A run commits a violation in this tick, and none does sooner.
-    GoesWrong(Time),
-}
-
 impl System {
-    /// `kept` must hold all that the predicates read, and all that will be asked of the system.
-    pub fn build<'a>(
-        model: &'a Arc<Model>,
-        predicates: Predicates<'a>,
-        kept: &Kept,
-        budget: &'a Arc<Budget>,
-    ) -> Result<Built> {
-        budget.set_resident(0)?;
-        let monitors = monitors(model, predicates)?;
-        let program =
-            Program { model, predicates: &|test, member| predicates(test, member), monitors, budget };
-        let (graph, found) = match explore(&program, kept)? {
-            Ok(explored) => explored,
-            Err(tick) => return Ok(Built::GoesWrong(tick)),
-        };
-        tracing::info!("the finite system has {} nodes and {} edges", graph.nodes(), graph.edges());
+    pub(super) fn new(
+        model: &Arc<Model>,
+        graph: Graph,
+        found: Found,
+        budget: &Arc<Budget>,
+    ) -> Result<System> {
         budget.set_resident(graph.bytes())?;
-        Ok(Built::System(System {
+        Ok(System {
             model: model.clone(),
             budget: budget.clone(),
             graph: Arc::new(graph),
@@ -65,11 +46,16 @@ impl System {
             copied_from: Arc::default(),
             counters: Counters::default(),
             labels: FxHashMap::default(),
-        }))
+        })
     }
 
     pub fn model(&self) -> &Arc<Model> {
         &self.model
+    }
+
+    /// A copy whose work is counted against another budget.
+    pub fn spending(&self, budget: &Arc<Budget>) -> System {
+        System { budget: budget.clone(), ..self.clone() }
     }
 
     pub fn budget(&self) -> &Arc<Budget> {
@@ -109,12 +95,7 @@ impl System {
     /// The nodes whose tick can come to a test.
     pub fn reaches(&self, test: TestId, indices: &[Value]) -> Column {
         let reached = self.found.reached.get(&(test, indices.to_vec()));
-        reached.map_or(Column::FALSE, |reached| self.fit(&reached.nodes.clone().into()))
-    }
-
-    /// The choices that it takes to come to a test from a node, if it takes any.
-    pub(super) fn way_to_test(&self, question: &Question, node: Node) -> Option<Way> {
-        self.found.reached.get(question)?.ways.get(&self.original(node)).copied()
+        reached.map_or(Column::FALSE, |reached| self.fit(&reached.clone().into()))
     }
 
     /// A column from before the latest splits, with a row for each node that has been added since.

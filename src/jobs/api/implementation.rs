@@ -12,8 +12,9 @@ use crate::jobs::{bounds, check, verify};
 use crate::language::checker::Checked;
 use crate::language::model::Time;
 use crate::output::export::dimacs;
+use crate::proofs::time;
 use crate::records::{Guess, Judgement, Log, Proved, TestResult};
-use crate::synthesis::{Rule, Synthesis};
+use crate::synthesis::{Rule, Silent, Synthesis};
 
 /// A protocol with an exact predicate for every test, at its size and up to its horizon.
 pub struct Implementation {
@@ -56,6 +57,9 @@ impl Implementation {
         with_deep_stack(|| {
             let guess = Guess::for_test(test, predicate);
             let claim = Rule::of(&self.synthesis.checked, &guess, "the predicate")?;
+            if self.synthesis.checked.model.for_all_time {
+                time::reach_claims(&mut self.synthesis, std::slice::from_ref(&claim), &mut Silent)?;
+            }
             let judgement = verify::judge(&self.job, &mut self.synthesis, &claim)?;
             if judgement.is_unjudged {
                 let horizon = self.synthesis.horizon;

@@ -37,6 +37,14 @@ impl Options {
     /// Sets the last time.
     pub fn horizon(mut self, horizon: u32) -> Options {
         self.0.horizon = Some(horizon);
+        self.0.all_time = false;
+        self
+    }
+
+    /// Asks for results for all time. [`Implementation::proved`] says whether that was reached.
+    pub fn all_time(mut self) -> Options {
+        self.0.horizon = None;
+        self.0.all_time = true;
         self
     }
 

@@ -215,6 +215,7 @@ impl<'a> File<'a> {
                 .help("leave out `--agents`, or declare `agents n = ...;` in the model"));
         }
         self.model.horizon = settings.horizon.map(|given| time(given.into(), "--horizon")).transpose()?;
+        self.model.for_all_time = settings.all_time;
         Ok(())
     }
 
@@ -318,6 +319,10 @@ impl<'a> File<'a> {
     fn horizon_and_graphs(&mut self) -> Result<()> {
         for decl in self.decls {
             let Decl::Horizon(tree) = decl else { continue };
+            if tree.is_all() {
+                self.model.for_all_time |= self.model.horizon.is_none();
+                continue;
+            }
             let horizon = self.checker(Context::Constant).moment(tree);
             // After a mistake any horizon will do to check the rest.
             let horizon = self.errors.note(horizon).unwrap_or_default();

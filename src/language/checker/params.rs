@@ -18,6 +18,7 @@ pub struct Settings {
     pub agents: Option<u32>,
     pub params: BTreeMap<String, String>,
     pub horizon: Option<u32>,
+    pub all_time: bool,
     pub semantics: Semantics,
 }
 

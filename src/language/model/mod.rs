@@ -328,6 +328,8 @@ pub struct Model {
     pub semantics: Semantics,
     /// The last time. Without one, runs are followed until they rest.
     pub horizon: Option<Time>,
+    /// Whether results are wanted for all time. The horizon is then only how far refinement goes at first.
+    pub for_all_time: bool,
     pub params: Vec<Param>,
     pub enums: Vec<Enum>,
     pub agents: Vec<Agent>,

@@ -297,6 +297,17 @@ pub struct Expr {
     pub span: Span,
 }
 
+impl Expr {
+    /// The `all` of `horizon all;`. It is a reserved word, so no name is mistaken for it.
+    pub fn all(span: Span) -> Expr {
+        Expr { kind: ExprKind::Name("all".to_owned()), span }
+    }
+
+    pub fn is_all(&self) -> bool {
+        matches!(&self.kind, ExprKind::Name(word) if word == "all")
+    }
+}
+
 /// The forms of an expression. Operands are in the order of the text.
 #[derive(Clone, Debug)]
 pub enum ExprKind {

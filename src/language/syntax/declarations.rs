@@ -1,6 +1,6 @@
 //! The grammar of a file's declarations and of what stands inside an agent.
 
-use super::ast::{AgentDecl, Decl, Def, Domain, ExprKind, Fair, InboxDecl, Item, Name, Proc, VarDecl};
+use super::ast::{AgentDecl, Decl, Def, Domain, Expr, ExprKind, Fair, InboxDecl, Item, Name, Proc, VarDecl};
 use super::levels::Level;
 use super::parser::Parser;
 use crate::base::error::Result;
@@ -28,6 +28,11 @@ impl Parser {
         Ok(decl)
     }
 
+    fn horizon(&mut self) -> Result<Expr> {
+        let span = self.here();
+        if self.eat("all") { Ok(Expr::all(span)) } else { self.expr() }
+    }
+
     /// A declaration that has no braces, without its `;`.
     fn simple_decl(&mut self) -> Result<Decl> {
         Ok(if self.sees_any(&["agents", "param"]) {
@@ -37,7 +42,7 @@ impl Parser {
         } else if self.eat("use") {
             Decl::Use(self.use_decl()?)
         } else if self.eat("horizon") {
-            Decl::Horizon(self.expr()?)
+            Decl::Horizon(self.horizon()?)
         } else if self.eat("type") {
             Decl::Type(self.name_being_defined()?, self.domain()?)
         } else if self.eat("var") {

@@ -4,7 +4,7 @@ use itertools::Itertools;
 
 use super::evidence::{self, Illustrator};
 use super::html::{Html, put};
-use crate::output::wording::{self, counted, mismatch, times};
+use crate::output::wording::{self, counted, mismatch, times_and_later};
 use crate::records::{Judgement, Log, Refutation, Verdict};
 
 /// The section "Published claims", if the log has any.
@@ -47,7 +47,7 @@ fn row(html: &mut Html, number: usize, claim: &Judgement) {
         r#"<td class="when">{} <span class="faint">of {}, {}</span></td><td><code>{}</code></td><td>"#,
         claim.label,
         claim.agent,
-        times(&claim.times),
+        times_and_later(&claim.times, claim.and_later),
         claim.predicate
     );
     verdict(html, claim.verdict);
@@ -73,7 +73,7 @@ fn refuted(html: &mut Html, number: usize, claim: &Judgement, log: &Log, illustr
             r#"<dt>Synthesised</dt><dd><code class="predicate">{}</code> <span class="faint">{}, {}</span></dd>"#,
             result.predicate,
             result.agent,
-            times(&result.times)
+            times_and_later(&result.times, result.and_later)
         );
     }
     put!(html, "</dl>\n");

@@ -2,7 +2,7 @@
 
 use super::html::{Html, put};
 use super::sites::{self, Site};
-use crate::output::wording::{counted, times};
+use crate::output::wording::{counted, times_and_later};
 use crate::records::{End, Log, Status};
 
 /// The title, the settings and the links to the sections. `members` is the number of agents in the model, or 0 if that is not known.
@@ -37,6 +37,12 @@ pub fn header(html: &mut Html, log: &Log, members: usize) {
 fn status(html: &mut Html, log: &Log, size: &str) {
     let steps = counted(log.steps().count(), "refinement step");
     match log.end() {
+        Some(End { status: Status::Exact, .. }) if log.all_time().is_some() => put!(
+            html,
+            r#"<p class="status good"><strong>Exact for {}, for all time.</strong> Each predicate agrees with its test wherever a run reaches it. That took {}, and says nothing of other sizes.</p>"#,
+            size,
+            steps
+        ),
         Some(End { status: Status::Exact, horizon, .. }) => put!(
             html,
             r#"<p class="status good"><strong>Exact for {}, up to {}.</strong> Each predicate agrees with its test wherever a run reaches it. That took {}, and says nothing of other sizes or later times.</p>"#,
@@ -76,7 +82,7 @@ pub fn predicates(html: &mut Html, log: &Log, sites: &[Site]) {
             r#" <span class="faint">of {}</span></th><td class="when">{}</td><td><code>{}</code></td><td><code class="predicate">{}</code></td></tr>
 "#,
             result.agent,
-            times(&result.times),
+            times_and_later(&result.times, result.and_later),
             result.formula,
             result.predicate
         );

@@ -7,6 +7,7 @@ use crate::jobs::grid::{Axis, Combination, Grid};
 use crate::jobs::job::About;
 use crate::jobs::sweep::proved_at_each;
 use crate::output::{Page, Tone, json};
+use crate::present::answer::Answer;
 use crate::records::{ModelRecord, ranges};
 
 /// The instances of a grid that have a result, of which there is at least one. They are known by position.
@@ -51,6 +52,23 @@ impl<'a> Frame<'a> {
     /// The horizons that the instances have, such as `3..5`.
     pub fn horizons(&self) -> String {
         ranges(self.instances.iter().map(|(_, about)| about.horizon.0).sorted().dedup())
+    }
+
+    pub fn is_for_all_time(&self) -> bool {
+        self.instances.iter().all(|(_, about)| about.is_for_all_time())
+    }
+
+    /// The answer about the whole sweep. It has met a limit if an instance falls short of the time that was asked for.
+    pub fn answer(&self, mut page: Page, json: Value) -> Answer {
+        let short =
+            self.all().into_iter().filter(|&position| self.about(position).shortfall.is_some()).collect_vec();
+        for alike in short.chunk_by(|&a, &b| self.about(a).shortfall == self.about(b).shortfall) {
+            let lead =
+                page.paint(Tone::Doubtful, format!("Not proved for all time at {}: ", self.describe(alike)));
+            page.gap();
+            page.hang(&lead, &format!("{}.", self.about(alike[0]).shortfall.as_deref().unwrap_or_default()));
+        }
+        Answer::new(page, json).stopped_if(!short.is_empty())
     }
 
     /// Writes the model with its ranges, and the combinations that it does not allow.

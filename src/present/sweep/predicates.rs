@@ -45,7 +45,7 @@ pub fn swept(mut page: Page, grid: &Grid, swept: &Swept, logs: &[Option<String>]
         "claims": claims.iter().map(|claim| claim.json(&frame)).collect_vec(),
     });
     let each = swept.each.iter().zip(logs).map(|(result, log)| synthesised_json(result, log.as_deref()));
-    Answer::new(page, frame.json(fields, each))
+    frame.answer(page, frame.json(fields, each))
 }
 
 fn conclusion(frame: &Frame) -> String {
@@ -55,10 +55,13 @@ fn conclusion(frame: &Frame) -> String {
     } else {
         (format!("these {} instances", all.len()), "values")
     };
+    let how_far = if frame.is_for_all_time() {
+        "for all time".to_owned()
+    } else {
+        format!("up to its horizon ({})", frame.horizons())
+    };
     format!(
-        "Proved exact at each of {instances}, up to its horizon ({}). \
-         That is evidence about other {others}, not a proof.",
-        frame.horizons()
+        "Proved exact at each of {instances}, {how_far}. That is evidence about other {others}, not a proof."
     )
 }
 

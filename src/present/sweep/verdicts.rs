@@ -11,7 +11,9 @@ use crate::jobs::grid::Grid;
 use crate::jobs::verify::Verified;
 use crate::output::{Page, Tone, json};
 use crate::present::answer::Answer;
-use crate::present::questions::{decided_json, implements, judged_on, runs_with, system, verified_json};
+use crate::present::questions::{
+    advise_all_time, decided_json, implements, judged_on, runs_with, system, verified_json,
+};
 use crate::records::{Judgement, Verdict};
 
 /// One claim or specification, with its result at the position of each instance that has one.
@@ -159,6 +161,9 @@ fn tell_specs(page: &mut Page, frame: &Frame, specs: &[SpecTally]) {
 }
 
 fn tell_extent(page: &mut Page, frame: &Frame) {
+    if frame.is_for_all_time() {
+        return page.line("Each instance is judged for all time.");
+    }
     page.line(format!("Each instance is judged up to its own horizon ({}).", frame.horizons()));
 }
 
@@ -204,7 +209,7 @@ pub fn verified_at_each(mut page: Page, grid: &Grid, each: &[Option<Verified>]) 
     }
     let json = frame.json(fields, each.iter().map(|result| verified_json(result)));
     let is_unjudged = each.iter().any(|result| result.is_unjudged());
-    Answer::new(page, json).stopped_if(is_unjudged).refuted_if(is_refuted)
+    frame.answer(page, json).stopped_if(is_unjudged).refuted_if(is_refuted)
 }
 
 /// A sweep of `check`.
@@ -218,11 +223,12 @@ pub fn decided_at_each(mut page: Page, grid: &Grid, each: &[Decided]) -> Answer 
     tell_extent(&mut page, &frame);
     page.gap();
     tell_specs(&mut page, &frame, &specs);
+    advise_all_time(&mut page, frame.about(0), each.iter().flat_map(|result| &result.specs));
 
     let fields = json!({
         "at_rest": each.iter().all(|result| result.at_rest),
         "specs": specs.iter().map(|spec| spec.json(&frame)).collect_vec(),
     });
     let json = frame.json(fields, each.iter().map(decided_json));
-    Answer::new(page, json).refuted_if(each.iter().any(Decided::is_refuted))
+    frame.answer(page, json).refuted_if(each.iter().any(Decided::is_refuted))
 }

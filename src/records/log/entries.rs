@@ -19,10 +19,22 @@ pub enum Entry {
     Settled(Settled),
     /// A final predicate.
     Result(TestResult),
+    /// The final predicates were proved for all time.
+    AllTime(AllTime),
     /// A published claim was judged.
     Claim(Judgement),
     /// The work ended.
     End(End),
+}
+
+/// Why the final predicates are exact after the horizon too.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub enum AllTime {
+    /// Every run is at rest by the horizon.
+    AtRest,
+    /// With them in place the program is a finite system, at each node of which they equal their tests.
+    FiniteMemory,
 }
 
 /// One evaluation of a test.
@@ -96,6 +108,9 @@ pub struct TestResult {
     pub label: String,
     /// The times at which the predicate is proved. None if no run reaches the test.
     pub times: Vec<u32>,
+    /// Whether it is also used and proved after the horizon. With no times, whether no run ever reaches the test.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub and_later: bool,
     /// The test, as written in the program.
     pub formula: String,
     /// The predicate, or `unreachable`.
@@ -130,6 +145,9 @@ pub struct Judgement {
     pub label: String,
     /// The times at which it was judged. None if no run reaches the test then.
     pub times: Vec<u32>,
+    /// Whether the test is also reached after the horizon, and the verdict stands for all those times.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub and_later: bool,
     /// The test, as written in the program.
     pub formula: String,
     /// The predicate claimed.

@@ -10,7 +10,7 @@ use itertools::Itertools;
 use serde::{Deserialize, Serialize};
 
 pub use entries::{
-    At, Direction, End, Entry, Judgement, Refutation, Settled, Status, Step, TestResult, Verdict,
+    AllTime, At, Direction, End, Entry, Judgement, Refutation, Settled, Status, Step, TestResult, Verdict,
 };
 pub use model::{ModelRecord, SourceRecord};
 
@@ -18,7 +18,7 @@ use super::ron_text;
 use super::version::Format;
 use crate::base::error::{Result, Source};
 
-const VERSION: u32 = 1;
+const VERSION: u32 = 2;
 const FORMAT: Format = Format { kind: "log", newest: VERSION };
 const HISTORY_OPENS: &str = "\nhistory: [\n";
 /// Only an entry's last line starts with a bracket, and no text in a log holds a line break.
@@ -96,6 +96,14 @@ impl Log {
     pub fn steps(&self) -> impl Iterator<Item = &Step> {
         self.history.iter().filter_map(|entry| match entry {
             Entry::Step(step) => Some(step),
+            _ => None,
+        })
+    }
+
+    /// The proof that the final predicates are exact for all time, if there is one.
+    pub fn all_time(&self) -> Option<AllTime> {
+        self.history.iter().find_map(|entry| match entry {
+            Entry::AllTime(proof) => Some(*proof),
             _ => None,
         })
     }

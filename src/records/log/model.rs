@@ -23,6 +23,9 @@ pub struct ModelRecord {
     /// The last time, unless runs were followed until they rested.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub horizon: Option<u32>,
+    /// Whether a proof for all time was asked for. Refinement may then have gone past that horizon.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub all_time: bool,
     /// The file, and then the files that it extends.
     pub sources: Vec<SourceRecord>,
 }
@@ -47,6 +50,7 @@ impl ModelRecord {
             params: params.map(|param| (param.name.clone(), value_text(param))).collect(),
             semantics: model.semantics,
             horizon: model.horizon.map(|time| time.0),
+            all_time: model.for_all_time,
             sources: model.sources.iter().map(|source| SourceRecord::of(source)).collect(),
         }
     }

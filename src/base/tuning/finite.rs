@@ -6,5 +6,9 @@ pub const NODE_BYTES: usize = 64;
 pub const EDGE_BYTES: usize = 12;
 /// How many ticks ahead nodes are compared, to find those that behave alike, before that is given up.
 pub const MERGING_ROUNDS: usize = 48;
-/// Levels of "everybody knows" that are tried for common knowledge under perfect recall.
-pub const COMMON_LEVELS: usize = 12;
+/// The most elements that a state may have, for a proof to be tried unasked.
+pub const CHEAP_CELLS: usize = 200;
+/// The work that a proof may take unasked.
+pub const CHEAP_WORK: u64 = 2_000_000;
+/// How far past the first disagreement refinement goes. It doubles with each repair.
+pub const FIRST_LEAD: u32 = 2;

@@ -1,0 +1,75 @@
+//! Stands in for announcements about knowledge, as predicates do for tests.
+//!
+//! It is an earlier system, whose nodes are labelled with those formulas, used as a monitor: it reads
+//! whole states, and remembers the node that they lead to.
+
+use indexmap::IndexSet;
+use rustc_hash::{FxBuildHasher, FxHashMap};
+
+use super::graph::{ENTRY, Fan, Graph, Node};
+use super::monitor::Memory;
+use crate::engines::states::table::Column;
+
+/// The memory on a run that the earlier system lacks. Any other is one more than a node.
+const LOST: Memory = Memory::MAX;
+
+/// The rows of a table, each as a few words.
+pub struct Packed {
+    words: Vec<u64>,
+    width: usize,
+}
+
+impl Packed {
+    pub fn new(columns: &[&Column], rows: usize) -> Packed {
+        let width = columns.len().div_ceil(64);
+        let mut words = vec![0; rows * width];
+        for (at, column) in columns.iter().enumerate() {
+            column.rows(rows).for_each(|row| words[row * width + at / 64] |= 1 << (at % 64));
+        }
+        Packed { words, width }
+    }
+
+    pub fn row(&self, row: usize) -> &[u64] {
+        &self.words[row * self.width..][..self.width]
+    }
+}
+
+/// By default it knows no run, and takes every announcement to be true.
+#[derive(Default)]
+pub struct Announced {
+    states: IndexSet<Box<[u64]>, FxBuildHasher>,
+    /// The node of a fan that has a state.
+    moves: FxHashMap<(Fan, usize), Node>,
+    fan_of: Vec<Fan>,
+    /// Where each announcement is true.
+    truths: Vec<Column>,
+}
+
+impl Announced {
+    pub fn new(graph: &Graph, states: &Packed, truths: Vec<Column>) -> Announced {
+        let mut announced = Announced { fan_of: graph.fan_of.clone(), truths, ..Announced::default() };
+        let number = |node| announced.states.insert_full(states.row(node).into()).0;
+        let state_of: Vec<usize> = (0..graph.nodes()).map(number).collect();
+        for fan in 0..graph.fans() as Fan {
+            announced
+                .moves
+                .extend(graph.targets(fan).iter().map(|&node| ((fan, state_of[node as usize]), node)));
+        }
+        announced
+    }
+
+    pub fn step(&self, before: Memory, state: &[u64]) -> Memory {
+        let fan = match before {
+            LOST => return LOST,
+            0 => ENTRY,
+            _ => self.fan_of[before as usize - 1],
+        };
+        let node = self.states.get_index_of(state).and_then(|state| self.moves.get(&(fan, state)));
+        node.map_or(LOST, |&node| Memory::from(node) + 1)
+    }
+
+    /// What the announcement at this position is taken to be.
+    pub fn is_true(&self, announcement: usize, memory: Memory) -> bool {
+        memory == LOST || self.truths[announcement].get(memory as usize - 1)
+    }
+}

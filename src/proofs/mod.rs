@@ -1,0 +1,3 @@
+//! Proofs that reach further than one engine's bounded result.
+
+pub mod time;

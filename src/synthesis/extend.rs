@@ -1,0 +1,75 @@
+//! Takes a finished synthesis to a later horizon.
+
+use itertools::Itertools;
+
+use super::journal::Journal;
+use super::rule::Rule;
+use super::settle::SiteSettler;
+use super::solved::Synthesis;
+use super::standard::Standard;
+use crate::base::error::Result;
+use crate::engines::seam::{Stage, Until};
+use crate::language::model::{Site, Symmetry, TestId, Time};
+
+impl Synthesis {
+    /// The program with the final predicates, or the user's, in place of its tests.
+    pub fn standard(&self) -> Standard {
+        Standard::new(&self.checked.model, &self.rules, &self.plan.installed)
+    }
+
+    /// The rule that a site after the horizon would use.
+    pub fn lasting_rule(&self, site: &Site) -> Option<&Rule> {
+        self.lasting_position(site).map(|position| &self.rules[position])
+    }
+
+    fn lasting_position(&self, site: &Site) -> Option<usize> {
+        let member = self.checked.model.tester(site);
+        let own = self.rules.iter().positions(|rule| rule.is_for(site.test, member));
+        own.max_by_key(|&position| self.rules[position].times.iter().max())
+    }
+
+    /// Settles the sites up to `last`, unless the runs rest sooner. A test keeps its predicates if they
+    /// are exact there too. `refuted` is a predicate that is known to be wrong, and is repaired.
+    pub fn extend(&mut self, last: Time, refuted: Option<Rule>, journal: &mut dyn Journal) -> Result<()> {
+        let model = self.model();
+        let mut plan = self.plan.clone();
+        plan.starts.extend(refuted);
+        let name = format!("the predicate up to time {}", self.horizon);
+        let latest_first = self.rules.iter().sorted_by_key(|rule| rule.times.iter().max()).rev();
+        let lasting = latest_first.unique_by(|rule| (rule.test, rule.member));
+        plan.proposals
+            .splice(..0, lasting.map(|rule| Rule { name: name.clone(), times: Vec::new(), ..rule.clone() }));
+
+        let mut settler = SiteSettler::new(&model, self.engine.symmetry(), &self.refiner, &plan, journal);
+        self.engine.settle(Until { last, or_rest: true }, &mut settler)?;
+        self.iterations.extend(settler.into_iterations());
+        let earlier = std::mem::replace(&mut self.horizon, self.engine.horizon());
+        journal.working_on("one predicate for each test");
+        for test in model.test_ids() {
+            if !self.carry_on(test, earlier)? {
+                self.rules.retain(|rule| rule.test != test);
+                let rules = self.merge(test)?;
+                self.rules.extend(rules);
+            }
+        }
+        self.rules.sort_by_key(|rule| rule.test);
+        Ok(())
+    }
+
+    /// Gives a test's sites after `earlier` to the rules that go on, and says whether those are exact there.
+    fn carry_on(&mut self, test: TestId, earlier: Time) -> Result<bool> {
+        let sites = self.sites(test).into_iter().filter(|site| site.time > earlier);
+        let by_rule = sites.into_group_map_by(|site| self.lasting_position(site));
+        for (position, sites) in by_rule.into_iter().sorted() {
+            let Some(position) = position else { return Ok(false) };
+            let rule = self.rules[position].clone();
+            let are_all_alike = self.rules.iter().all(|other| other.test != test || other.member.is_none());
+            let symmetry = if are_all_alike { rule.symmetry() } else { Symmetry::None };
+            if !self.is_exact(&rule.predicate, &sites, symmetry, Stage::Printed)? {
+                return Ok(false);
+            }
+            self.rules[position].times.extend(sites.iter().map(|site| site.time).dedup());
+        }
+        Ok(true)
+    }
+}
