@@ -11,7 +11,7 @@ use super::places::{path_of, uri_of};
 use crate::base::error::{Error, Result, Source};
 use crate::base::limits;
 use crate::jobs::editor::{Document, Predicates};
-use crate::jobs::load::{self, BuiltIn};
+use crate::jobs::load::{self, BuiltIn, Library};
 use crate::language::checker::Settings;
 use crate::language::syntax::ast::Name;
 
@@ -87,7 +87,7 @@ impl Files {
     }
 
     fn base(&self, from: &Arc<Source>, name: &Name) -> Result<Arc<Source>> {
-        if BuiltIn::named(&name.text).is_some() {
+        if BuiltIn::named(&name.text).is_some() || Library::named(&name.text).is_some() {
             return load::find_base(from, name);
         }
         let path = Path::new(&from.name).with_file_name(&name.text);
@@ -102,18 +102,20 @@ impl Files {
         }
     }
 
-    /// An address at which the editor can open a source. A built-in is first copied to a file.
+    /// An address at which the editor can open a source. A built-in or a library is first copied to a file.
     pub fn uri_of(&mut self, source: &Source) -> Option<String> {
         if let Some((uri, _)) = self.open.iter().find(|(_, file)| file.source.name == source.name) {
             return Some(uri.clone());
         }
-        if source.name.strip_suffix(".kbp").and_then(BuiltIn::named).is_none() {
+        let stem = source.name.strip_suffix(".kbp").unwrap_or_default();
+        if BuiltIn::named(stem).is_none() && stem.strip_prefix("library/").and_then(Library::named).is_none()
+        {
             return Some(uri_of(&identity(&source.name)));
         }
         if self.built_ins.is_none() {
             self.built_ins = TempDir::with_prefix("kbp-synth-built-ins-").ok();
         }
-        let copy = self.built_ins.as_ref()?.path().join(&source.name);
+        let copy = self.built_ins.as_ref()?.path().join(Path::new(&source.name).file_name()?);
         std::fs::write(&copy, &source.text).ok()?;
         Some(uri_of(&copy))
     }

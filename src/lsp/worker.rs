@@ -89,12 +89,10 @@ pub fn work(job: &Job) -> Result<String> {
         let _ = io::copy(&mut io::stdin(), &mut io::sink());
         std::process::exit(present::Exit::Stopped as i32);
     });
-    let sources: Vec<_> = order.sources.into_iter().map(|(name, text)| Source::new(name, text)).collect();
+    let mut sources = order.sources.into_iter().map(|(name, text)| Source::new(name, text));
     let settings = Settings { semantics: order.semantics, ..Settings::default() };
-    let document = Document::new(sources.first().ok_or_else(unreadable)?.clone(), settings, |from, _| {
-        let mut after = sources.iter().skip_while(|source| !std::sync::Arc::ptr_eq(source, from));
-        after.nth(1).cloned().ok_or_else(unreadable)
-    });
+    let model = sources.next().ok_or_else(unreadable)?;
+    let document = Document::new(model, settings, |_, _| sources.next().ok_or_else(unreadable));
     let predicates = document.predicates(job, Synthesised::conclusion);
     serde_json::to_string(&predicates).map(|line| line + "\n").map_err(Error::internal)
 }

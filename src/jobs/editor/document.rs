@@ -5,7 +5,6 @@ use std::sync::Arc;
 
 use super::symbols::{self, Symbol};
 use crate::base::error::{Errors, Result, Source};
-use crate::base::limits;
 use crate::jobs::load::Parsed;
 use crate::language::checker::{Checked, Settings};
 use crate::language::syntax::ast::{Decl, Name};
@@ -16,7 +15,7 @@ pub struct Document {
     pub source: Arc<Source>,
     /// The model, or all that is wrong with it.
     pub checked: Result<Arc<Checked>>,
-    /// The files that it extends, nearest first, as far as they were found.
+    /// The files that it extends, nearest first, and then the libraries that it uses, as far as they were found.
     pub bases: Vec<Arc<Source>>,
     /// The name after `extends`.
     pub(super) extends: Option<Name>,
@@ -26,25 +25,30 @@ pub struct Document {
 }
 
 impl Document {
-    /// Reads and checks a file. `find_base` gives what a source names in `extends`.
+    /// Reads and checks a file. `find_base` gives what a source names in `extends` or `use`.
     pub fn new(
         source: Arc<Source>,
         settings: Settings,
         mut find_base: impl FnMut(&Arc<Source>, &Name) -> Result<Arc<Source>>,
     ) -> Document {
-        let (decls, _) = syntax::parse_file(&source);
+        let mut found = Vec::new();
+        let parsed = Parsed::with_bases(source.clone(), |from, name| {
+            find_base(from, name).inspect(|base| found.push((name.clone(), base.clone())))
+        });
+        let checked = parsed.and_then(|parsed| parsed.check(settings));
+        let (mut decls, _) = syntax::parse_file(&source);
         let extends = base_name(&decls);
         let mut symbols = symbols::declared(&source, &decls);
-        let mut bases: Vec<Arc<Source>> = Vec::new();
-        let mut next = extends.clone();
-        while let Some(name) = next.take().filter(|_| bases.len() < limits::EXTENDS) {
-            let Ok(base) = find_base(bases.last().unwrap_or(&source), &name) else { break };
-            let (decls, _) = syntax::parse_file(&base);
-            symbols.extend(symbols::declared(&base, &decls));
-            next = base_name(&decls);
-            bases.push(base);
+        for (name, base) in &found {
+            let (more, _) = syntax::parse_file(base);
+            let mut declared = symbols::declared(base, &more);
+            if let Some(prefix) = prefix_of(name, &decls) {
+                declared.iter_mut().for_each(|symbol| symbol.name.text.insert_str(0, &format!("{prefix}_")));
+            }
+            symbols.extend(declared);
+            decls.extend(more);
         }
-        let checked = Parsed::with_bases(source.clone(), find_base).and_then(|parsed| parsed.check(settings));
+        let bases = found.into_iter().map(|(_, base)| base).collect();
         let lexemes = tokenise(&source, &mut Errors::default());
         Document { source, checked, bases, extends, symbols, lexemes }
     }
@@ -68,6 +72,15 @@ impl Document {
         let span = self.extends.as_ref().map_or(&self.lexemes[0].span, |name| &name.span);
         span.start..span.end
     }
+}
+
+/// What stands after `as` in the `use` that names its library at `library`.
+fn prefix_of<'a>(library: &Name, decls: &'a [Decl]) -> Option<&'a str> {
+    let place = |name: &Name| (name.span.source.name.clone(), name.span.start);
+    decls.iter().find_map(|decl| match decl {
+        Decl::Use(usage) if place(&usage.library) == place(library) => Some(&*usage.prefix.as_ref()?.text),
+        _ => None,
+    })
 }
 
 fn base_name(decls: &[Decl]) -> Option<Name> {

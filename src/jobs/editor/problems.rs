@@ -9,7 +9,7 @@ use serde::{Deserialize, Serialize};
 use super::document::Document;
 use super::symbols::{Kind, Symbol};
 use crate::base::error::{Error, Errors};
-use crate::language::syntax::{Token, tokenise};
+use crate::language::syntax::{self, Token, tokenise};
 
 /// Whether a problem stops the model from being used.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
@@ -29,6 +29,14 @@ pub struct Problem {
 impl Document {
     /// Every error, or if there is none, the checker's warnings and the names that are never used.
     pub fn problems(&self) -> Vec<Problem> {
+        // Only the syntax of a library can be checked without a model that uses it.
+        if syntax::is_library(&self.source) {
+            let (_, errors) = syntax::parse_file(&self.source);
+            return errors
+                .into_result()
+                .err()
+                .map_or(Vec::new(), |error| self.placed(&error, Severity::Error));
+        }
         match &self.checked {
             Ok(checked) => {
                 let warnings =

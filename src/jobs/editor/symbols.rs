@@ -132,6 +132,11 @@ fn names<'a>(node: Node<'a>) -> Vec<(&'a Name, Kind)> {
             Item::Receives(inbox) => vec![(&inbox.name, Kind::Message)],
             Item::Def(def) => definition(def),
             Item::Proc(proc) => vec![(&proc.name, Kind::Procedure)],
+            Item::On(receipt) => {
+                let bound =
+                    receipt.awaited.iter().flat_map(|awaited| awaited.content.iter().chain(&awaited.sender));
+                bound.map(|name| (name, Kind::Index)).collect()
+            }
             _ => Vec::new(),
         },
         Node::Binder(binder) => vec![(&binder.name, Kind::Index)],

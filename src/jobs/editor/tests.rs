@@ -3,7 +3,7 @@
 use super::{Document, Predicates};
 use crate::base::error::{Error, Source};
 use crate::jobs::job::Job;
-use crate::jobs::load::BUILT_INS;
+use crate::jobs::load::{self, BUILT_INS};
 use crate::language::checker::Settings;
 
 const BASE: &str = "agents n = 3;
@@ -44,6 +44,16 @@ fn document(text: &str) -> Document {
 
 fn cursor(text: &str, probe: &str) -> usize {
     text.find(&probe.replace('|', "")).unwrap() + probe.find('|').unwrap()
+}
+
+#[test]
+fn a_library_gives_its_names_to_the_model_and_is_no_mistake_itself() {
+    let open = |text: &str| Document::new(Source::new("m.kbp", text), Settings::default(), load::find_base);
+    let text = "use crashes(p, 1) as bad; agent p[i in 1..2] { } spec s: bad_live != {};";
+    let declared = open(text).definition(cursor(text, "bad_l|ive")).unwrap();
+    assert_eq!((&*declared.source.name, declared.text()), ("library/crashes.kbp", "live"));
+    assert!(open(&declared.source.text).problems().is_empty());
+    assert_eq!(open("library(family p); var x: bool;").problems().len(), 1);
 }
 
 #[test]
@@ -158,7 +168,7 @@ fn every_service_bears_a_file_that_is_half_typed() {
 fn the_built_ins_draw_no_warning() {
     for built_in in BUILT_INS {
         let source = Source::new(built_in.name, built_in.text);
-        let problems = Document::new(source, Settings::default(), crate::jobs::load::find_base).problems();
+        let problems = Document::new(source, Settings::default(), load::find_base).problems();
         assert!(problems.is_empty(), "{}: {problems:?}", built_in.name);
     }
 }

@@ -35,11 +35,19 @@ pub use library::with_libraries;
 
 use crate::base::error::{Errors, Result, Source};
 
-/// Parses one file, without its bases. The declarations and statements that have a mistake are left out.
+/// Parses one model or library, without its bases. The declarations and statements that have a mistake are left out.
 pub fn parse_file(source: &Arc<Source>) -> (Vec<ast::Decl>, Errors) {
     let mut parser = parser::Parser::new(source);
+    if parser.sees("library") {
+        parser.recovering(levels::Level::Declarations, parser::Parser::library_heading);
+    }
     let decls = parser.file();
     (decls, parser.into_errors())
+}
+
+/// Whether a file is a library, which has a meaning only in the model that uses it.
+pub fn is_library(source: &Arc<Source>) -> bool {
+    parser::Parser::new(source).sees("library")
 }
 
 /// Parses a formula or predicate that stands alone.

@@ -13,14 +13,13 @@ mod tests;
 use std::sync::Arc;
 
 use super::lexer::{Token, tokenise};
-use super::parser::Parser;
+use super::parse_file;
 use crate::base::error::{Error, Errors, Result, Source};
 
 /// The text of `source` in the standard layout. A file with a syntax error is refused.
 pub fn format(source: &Arc<Source>) -> Result<String> {
-    let mut parser = Parser::new(source);
-    parser.file();
-    parser.into_errors().into_result()?;
+    let (_, errors) = parse_file(source);
+    errors.into_result()?;
 
     let mut pieces = pieces::of(source);
     breaks::settle(&mut pieces);

@@ -125,13 +125,18 @@ impl<'a> Tokens<'a> {
                 Part::Open
             }
             Token::Mark("}") => self.close_brace(),
-            Token::Mark("true" | "false" | "time") => Part::Operand,
+            // The bars round a set, for its size.
+            Token::Mark("|") if follows_operand => Part::Close,
+            Token::Mark("|") => Part::Open,
+            // The word that opens a library takes its brackets as a function does.
+            Token::Name(name) if name == "library" && last.is_none() => Part::Operand,
+            Token::Mark("true" | "false" | "time" | "∅") => Part::Operand,
             Token::Mark("-") if !follows_operand => Part::Prefix,
             Token::Mark("not") if text != "not" => Part::Prefix,
             Token::Mark(mark) => Part::Mark(mark),
             Token::Name(name) => {
                 let leads =
-                    may_start && !matches!(next, Some(Token::Mark("[" | "." | ":=" | ";" | "," | "}")));
+                    may_start && !matches!(next, Some(Token::Mark("[" | "." | ":=" | ":" | ";" | "," | "}")));
                 let word = CONTEXTUAL_WORDS.iter().find(|word| *word == name);
                 word.filter(|_| follows_operand || leads).map_or(Part::Operand, |word| Part::Mark(word))
             }

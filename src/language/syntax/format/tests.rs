@@ -22,6 +22,15 @@ fn tokens_are_spaced_and_keep_their_spelling() {
 }
 
 #[test]
+fn sets_records_and_libraries_are_spaced() {
+    assert_formats(
+        "library (family p,t);var s:set of p={ };initially| s |<=t-| s-{ j in p:j∉∅-s } |;def r={ set:1,b:{} };",
+        "library(family p, t);\nvar s: set of p = {};\ninitially |s| <= t - |s - {j in p: j ∉ ∅ - s}|;\n\
+         def r = {set: 1, b: {}};\n",
+    );
+}
+
+#[test]
 fn a_block_is_on_one_line_or_wholly_open() {
     assert_formats(
         "environment\n{\n\n  if a { x := 1; y := 2; }\n else { }\n\n\n if b { x := 1;\n y := 2; } else\nif c { x := 3; }\n\n}",
