@@ -51,7 +51,7 @@ fn a_library_gives_its_names_to_the_model_and_is_no_mistake_itself() {
     let open = |text: &str| Document::new(Source::new("m.kbp", text), Settings::default(), load::find_base);
     let text = "use crashes(p, 1) as bad; agent p[i in 1..2] { } spec s: bad_live != {};";
     let declared = open(text).definition(cursor(text, "bad_l|ive")).unwrap();
-    assert_eq!((&*declared.source.name, declared.text()), ("library/crashes.kbp", "live"));
+    assert_eq!((&*declared.source.name, &*declared.text()), ("library/crashes.kbp", "live"));
     assert!(open(&declared.source.text).problems().is_empty());
     assert_eq!(open("library(family p); var x: bool;").problems().len(), 1);
 }

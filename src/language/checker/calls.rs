@@ -36,6 +36,9 @@ impl Checker<'_> {
         match (name.text.as_str(), arguments) {
             ("min", [a, b]) => self.binary(Arith::Min, a, b, span),
             ("max", [a, b]) => self.binary(Arith::Max, a, b, span),
+            ("min", [set]) if self.is_compound(set) => self.of_elements(Arith::Min, set, span),
+            ("max", [set]) if self.is_compound(set) => self.of_elements(Arith::Max, set, span),
+            ("sum", [set]) if self.is_compound(set) => self.of_elements(Arith::Add, set, span),
             ("abs", [inner]) => self.magnitude(inner),
             ("left", [member]) => self.neighbour(member, -1),
             ("right", [member]) => self.neighbour(member, 1),

@@ -84,8 +84,19 @@ impl Checker<'_> {
         Ok(Expr::And(vec![above, below]))
     }
 
+    /// `sum(set)`, `min(set)` or `max(set)`, which is short for `sum(k in set: k)` and its like.
+    pub fn of_elements(&mut self, op: Arith, set: &ast::Expr, span: &Span) -> Result<Typed> {
+        let name = ast::Name { text: "k'".to_owned(), span: set.span.clone() };
+        let element = ast::Expr { kind: ExprKind::Name(name.text.clone()), span: set.span.clone() };
+        let range = ast::BinderRange::In(ast::Domain::Elements(Box::new(set.clone())));
+        self.folded(op, &ast::Binder { name, range, filter: None }, &element, span)
+    }
+
     /// `value in {a, b}`.
     pub fn is_listed(&mut self, value: &ast::Expr, listed: &[ast::Expr]) -> Result<Expr> {
+        if self.is_compound(value) {
+            return self.is_among_compounds(value, listed);
+        }
         let typed = self.expr(value, None)?;
         let mut items = Vec::new();
         for tree in listed {

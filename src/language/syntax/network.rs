@@ -17,7 +17,7 @@ impl Parser {
         } else {
             let hint =
                 "write `on m(v) from j { .. }` for each message, or `on receipt { .. }` for all at once";
-            Some(self.awaited().map_err(|error| error.help(hint))?)
+            Some(self.awaited().map_err(|error| error.or_help(hint))?)
         };
         Ok(Receipt { span, awaited, body: self.block()? })
     }
@@ -30,7 +30,12 @@ impl Parser {
             Ok(content)
         })?;
         let sender = self.after("from", Self::name)?;
-        if !self.sees("{") {
+        if self.sees_any(&["where", "when", "if"]) {
+            return Err(self
+                .here()
+                .error("a step on receipt takes no condition")
+                .help("put an `if` inside it"));
+        } else if !self.sees("{") {
             return Err(self.unexpected("`{`"));
         }
         Ok(Awaited { inbox, content, sender })

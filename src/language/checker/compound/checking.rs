@@ -7,7 +7,7 @@ use crate::base::error::{Error, Result, Span};
 use crate::language::checker::scope::{Checker, Context, Meaning, Typed};
 use crate::language::checker::shapes::Shape;
 use crate::language::checker::values::{Set, Value};
-use crate::language::model::{Arith, Expr, Quantifier, Type};
+use crate::language::model::{Arith, Comparison, Expr, Quantifier, Type};
 use crate::language::syntax::ast::{self, Alternatives, ExprKind, Name};
 
 impl Checker<'_> {
@@ -284,6 +284,18 @@ impl Checker<'_> {
             _ => return Ok(None),
         };
         Ok(Some(Typed::bool(formula)))
+    }
+
+    /// `value in {a, b}`, of a set or a record.
+    pub fn is_among_compounds(&mut self, tree: &ast::Expr, listed: &[ast::Expr]) -> Result<Expr> {
+        let value = self.value(tree, None)?;
+        let shape = self.shape_of(&value, &tree.span);
+        let mut cases = Vec::new();
+        for one in listed {
+            let other = self.value(one, shape.as_ref())?;
+            cases.push(self.compared(Comparison::Eq, &value, &other, &one.span)?);
+        }
+        Ok(Expr::any(cases))
     }
 
     /// `element in set`.
