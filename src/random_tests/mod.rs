@@ -4,6 +4,7 @@
 //! kinds of failure are shown in full. `docs/trust.md` says what each kind of test can show, and
 //! `docs/architecture.md` how a new construct joins them.
 
+mod all_time;
 mod behaviour;
 mod compare;
 mod coverage;

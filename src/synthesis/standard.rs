@@ -103,7 +103,7 @@ impl Standard {
         let mut kept = Kept::for_model(&self.model);
         // A predicate reads only what is observed, and the tables.
         self.model.tables.keys().for_each(|&table| kept.add(table));
-        formulas.into_iter().for_each(|formula| kept.add_reads(formula));
+        formulas.into_iter().chain(&self.model.fairness).for_each(|formula| kept.add_reads(formula));
         kept
     }
 
