@@ -10,6 +10,7 @@ import { StateEffect, StateField } from "@codemirror/state";
 import { Decoration, EditorView, WidgetType, keymap, lineNumbers } from "@codemirror/view";
 
 import { element } from "./dom.js";
+import { inBrief } from "./results.js";
 import { language } from "./language.js";
 
 const setPredicates = StateEffect.define();
@@ -42,7 +43,7 @@ class PredicateWidget extends WidgetType {
     const button = element(
       "button",
       { ...properties, onclick: () => this.onOpen(this.row) },
-      element("b", {}, predicate === null ? `${label} is unreachable` : `${label} ⇔ ${predicate}`),
+      element("b", {}, predicate === null ? `${label} is unreachable` : `${label} ⇔ ${inBrief(this.row)}`),
       element("small", {}, predicate === null ? "" : ` ${agent}, ${times}`),
     );
     return element("div", {}, button);

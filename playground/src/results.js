@@ -35,6 +35,23 @@ export function clearFindings() {
   byId("full").hidden = true;
 }
 
+/** A row's predicate, or if that is an automaton, its size. */
+export function inBrief({ predicate, automaton }) {
+  return automaton ? `an automaton of ${automaton.states.length} states` : predicate;
+}
+
+/** An automaton's table, and its text for pasting. */
+function automaton({ predicate, automaton: { start, states } }) {
+  const line = (tag, cells) => element("tr", {}, ...cells.map((cell) => element(tag, {}, ...[cell].flat())));
+  const move = ({ to, guard }) => element("div", {}, `to ${to} if `, element("code", {}, guard));
+  const state = ({ test_is, moves }, number) =>
+    line("td", [number === start ? `${number} (start)` : `${number}`, `${test_is}`, moves.length ? moves.map(move) : "stays"]);
+  return [
+    element("table", { className: "automaton" }, line("th", ["State", "Test", "Moves"]), ...states.map(state)),
+    element("details", {}, element("summary", {}, "As a predicate"), element("code", {}, predicate)),
+  ];
+}
+
 export function showPredicates(rows, onOpen) {
   const item = (row) => {
     const button = element(
@@ -42,9 +59,9 @@ export function showPredicates(rows, onOpen) {
       { type: "button", title: "Show how it was found", onclick: () => onOpen(row) },
       element("span", { className: "site" }, element("b", {}, row.label), ` of ${row.agent}`, row.predicate === null ? "" : `, ${row.times}`),
       element("code", { className: "formula" }, row.formula, row.predicate === null ? "" : " ⇔"),
-      element("code", { className: "predicate" }, row.predicate ?? "is unreachable"),
+      element("code", { className: "predicate" }, inBrief(row) ?? "is unreachable"),
     );
-    return element("li", {}, button);
+    return element("li", {}, button, ...(row.automaton ? automaton(row) : []));
   };
   byId("predicates").replaceChildren(...rows.map(item));
 }

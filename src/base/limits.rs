@@ -50,6 +50,10 @@ pub const ALL_TIME_REPAIRS: usize = 4;
 pub const COMMON_LEVELS: usize = 12;
 /// Times that the finite system is built, until its announcements about knowledge are right.
 pub const ANNOUNCEMENT_ROUNDS: usize = 64;
+/// States in an automaton that is given as an answer, and moves. A `track` with many more would be nested too deeply.
+pub const AUTOMATON_MOVES: usize = 300;
+/// Times that the finite system is built with automata for its tests, until they are exact.
+pub const AUTOMATON_ROUNDS: usize = 40;
 /// Runs that the interpreter lists.
 pub const RUNS: usize = 500_000;
 /// Values held by the interpreter while it lists runs.

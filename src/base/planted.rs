@@ -23,6 +23,10 @@ pub enum Planted {
     FutureInGroup,
     /// The agents do not learn that an announcement was true.
     UnheardAnnouncement,
+    /// A `track` makes no move at time 0.
+    LateTrack,
+    /// The search for the fewest states never takes a choice back.
+    HastyMinimum,
     /// Knowledge of the future considers unfair runs too.
     UnfairKnowledge,
     /// A promise may be put off for ever.

@@ -5,6 +5,7 @@
 //!
 //! The learner only proposes. It knows an engine as a prover, which alone can say "exact".
 
+pub mod automata;
 mod bank;
 mod cases;
 mod columns;

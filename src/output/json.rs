@@ -4,7 +4,7 @@ use serde_json::{Map, Value, json};
 
 use crate::analysis::{Bounds, Extreme, SpecResult};
 use crate::language::model::{Model, Semantics, Time, Type, VarId};
-use crate::records::{Direction, Judgement, ModelRecord};
+use crate::records::{AutomatonTable, Direction, Judgement, ModelRecord, TestResult};
 use crate::reference::Run;
 
 /// The fields that say which system a result is about, followed by `fields`.
@@ -24,6 +24,18 @@ pub fn about(model: &ModelRecord, horizon: Option<u32>, fields: Value) -> Value 
         whole.extend(fields);
     }
     whole
+}
+
+/// The predicates, each with its table if it is an automaton.
+pub fn tests(results: &[TestResult]) -> Value {
+    let test = |result: &TestResult| {
+        let mut fields = json!(result);
+        if let Some(automaton) = AutomatonTable::of_predicate(&result.predicate) {
+            fields["automaton"] = json!(automaton);
+        }
+        fields
+    };
+    results.iter().map(test).collect()
 }
 
 /// A claim with its verdict and the runs that refute it.

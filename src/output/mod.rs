@@ -3,6 +3,7 @@
 //! Everything here returns text. Nothing writes a file or looks at the terminal, so the same result
 //! gives the same bytes everywhere.
 
+mod automaton;
 mod breaking;
 pub mod export;
 pub mod history;

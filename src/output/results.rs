@@ -7,7 +7,7 @@ use super::wording::{self, counted, mismatch, times_and_later};
 use crate::analysis::{Bounds, Extreme, SpecResult, SpecVerdict};
 use crate::base::limits;
 use crate::language::model::Time;
-use crate::records::{Judgement, Refutation, TestResult, Verdict};
+use crate::records::{AutomatonTable, Judgement, Refutation, TestResult, Verdict};
 
 /// `name`, or `unnamed` for a formula from the command line, whose name is only its own text.
 fn name_or<'a>(unnamed: &'a str, name: &'a str, formula: &str) -> &'a str {
@@ -32,6 +32,9 @@ impl Page {
         if result.is_unreachable() {
             let how_far = if result.and_later { "at any time" } else { "by the horizon" };
             return self.formula(lead, Tone::Plain, &format!("{formula} is not reached {how_far}"));
+        }
+        if let Some(automaton) = AutomatonTable::of_predicate(predicate) {
+            return self.automaton(lead, formula, &automaton);
         }
         let one_line = format!("{lead}{formula} <=> {}", self.paint(Tone::Strong, predicate));
         if width(&one_line) <= WIDTH {

@@ -2,7 +2,13 @@
 
 use itertools::Itertools;
 
-use crate::records::{Counterexample, Difference, Direction, ProvedTime, Verdict, compress, ranges};
+use crate::records::{
+    AutomatonTable, Counterexample, Difference, Direction, ProvedTime, Verdict, compress, ranges,
+};
+
+/// How to read an automaton's table or drawing.
+pub const AUTOMATON_RULE: &str =
+    "At each time, from 0 on, it makes the first move that fits what the agent observes, or else stays.";
 
 /// `1 step`, `2 steps`.
 pub fn counted(count: impl TryInto<u64>, noun: &str) -> String {
@@ -30,6 +36,12 @@ pub fn reach(time: ProvedTime) -> String {
         ProvedTime::All => "for all time".to_owned(),
         ProvedTime::UpTo(horizon) => format!("up to time {horizon}"),
     }
+}
+
+/// A predicate as it stands, or if it is an automaton, its size.
+pub fn predicate_in_brief(predicate: &str) -> String {
+    let size = |table: AutomatonTable| format!("an automaton of {}", counted(table.states.len(), "state"));
+    AutomatonTable::of_predicate(predicate).map_or_else(|| predicate.to_owned(), size)
 }
 
 /// A verdict as words, such as `too weak`.

@@ -10,7 +10,7 @@ use crate::jobs::so_far::SoFar;
 use crate::language::checker::Checked;
 use crate::language::model::{Model, Test};
 use crate::output::times;
-use crate::records::{End, Entry, Log, ModelRecord, TestResult};
+use crate::records::{AutomatonTable, End, Entry, Log, ModelRecord, TestResult};
 use crate::synthesis::Journal;
 
 /// Sends one event to the page.
@@ -117,6 +117,7 @@ fn row(model: &Model, result: &TestResult) -> Value {
         "times": times(&result.times),
         "formula": result.formula,
         "predicate": (!result.is_unreachable()).then_some(&result.predicate),
+        "automaton": AutomatonTable::of_predicate(&result.predicate),
         "at": place.map(|[_, end]| end),
     })
 }

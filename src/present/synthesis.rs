@@ -71,7 +71,8 @@ impl Synthesised {
 
 pub(super) fn synthesised_json(result: &Synthesised, log: Option<&str>) -> Value {
     let claims = result.claims.iter().map(json::claim).collect_vec();
-    let mut fields = json!({"status": "exact", "log": log, "tests": result.tests, "claims": claims});
+    let mut fields =
+        json!({"status": "exact", "log": log, "tests": json::tests(&result.tests), "claims": claims});
     if !result.overturned.is_empty() {
         fields["repaired"] = result.overturned.iter().map(json::claim).collect();
     }

@@ -40,6 +40,11 @@ fn a_skipped_completeness_check_is_caught() {
 }
 
 #[test]
+fn a_track_that_starts_late_is_caught() {
+    assert_caught_among(Planted::LateTrack, compare, |program| program.to_string().contains("track("));
+}
+
+#[test]
 fn assumed_symmetry_is_caught() {
     assert_caught(Planted::AssumedSymmetry, compare);
 }

@@ -1,6 +1,7 @@
 //! What is stored: histories, the runs in them, and candidates files. Records hold only text and
 //! numbers, so they can be read without the model.
 
+mod automaton;
 mod candidates;
 mod describe;
 mod log;
@@ -13,6 +14,7 @@ mod text;
 mod timeline;
 mod version;
 
+pub use automaton::AutomatonTable;
 pub use candidates::{Candidates, Guess};
 pub use describe::{MOST_DIFFERENCES, counterexample, describe_run};
 pub use log::{

@@ -138,6 +138,7 @@ impl<'a> Eval<'a, '_> {
                 Some(time) => self.value_at(value, time),
                 None => self.value(otherwise),
             },
+            Expr::Track { binder, start, next } => self.track(binder, *start, next),
             Expr::Future(future, beyond, inner) => Value::from(self.future(*future, *beyond, inner)),
             Expr::Until(held, goal, beyond) => Value::from(self.until(held, goal, *beyond)),
             Expr::Knows(_) | Expr::Group(_) => {
@@ -194,6 +195,16 @@ impl<'a> Eval<'a, '_> {
 
     fn held_ago(&mut self, expr: &Expr, ticks: u32) -> bool {
         self.time.0.checked_sub(ticks).is_some_and(|time| self.holds_at(expr, Time(time)))
+    }
+
+    fn track(&mut self, binder: &Binder, start: Value, next: &Expr) -> Value {
+        let mut value = start;
+        for time in self.time.history() {
+            self.binding.push(binder.slot, value);
+            value = self.value_at(next, time);
+            self.binding.pop();
+        }
+        value
     }
 
     /// The last time, now included, at which a formula held.

@@ -3,6 +3,7 @@
 //! None of them bears on what is proved. All are counts and never times, so results repeat.
 //! The limits that a user can meet are in [`super::limits`].
 
+pub mod automata;
 pub mod costs;
 pub mod finite;
 pub mod growth;

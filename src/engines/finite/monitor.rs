@@ -30,6 +30,11 @@ enum Kind {
     Since,
     /// Remembers the value, above a bit that says that there is one.
     Latch,
+    /// Reads the next value from each value of a type. Remembers one more than the position of its own.
+    Table {
+        lowest: Value,
+        start: Value,
+    },
 }
 
 impl Monitor {
@@ -53,6 +58,15 @@ impl Monitor {
             Expr::Once(inner) => monitor(Kind::Since, &[&Expr::TRUE, inner]),
             Expr::Since(held, start) => monitor(Kind::Since, &[held, start]),
             Expr::Last { value, when, otherwise } => monitor(Kind::Latch, &[value, when, otherwise]),
+            Expr::Track { binder, start, next } => {
+                let next_from = |value| Expr::Let {
+                    binder: binder.clone(),
+                    value: Box::new(Expr::Int(value)),
+                    body: next.clone(),
+                };
+                let kind = Kind::Table { lowest: model.bounds(binder.ty).0, start: *start };
+                Monitor { kind, inputs: model.values(binder.ty).map(next_from).collect() }
+            }
             _ => return Err(Error::internal("an operator of the past has no monitor")),
         })
     }
@@ -74,6 +88,10 @@ impl Monitor {
             Kind::Since => Memory::from(holds(1) || (holds(0) && before != 0)),
             Kind::Latch if holds(1) => Memory::from(input(0).cast_unsigned()) << 1 | 1,
             Kind::Latch => before,
+            Kind::Table { lowest, start } => {
+                let position = before.checked_sub(1).unwrap_or(start.abs_diff(lowest).into());
+                Memory::from(input(position as usize).abs_diff(lowest)) + 1
+            }
         }
     }
 
@@ -84,6 +102,7 @@ impl Monitor {
             Kind::Count(_) => memory as Value,
             Kind::Delay(ticks) => (memory >> ticks) as Value,
             Kind::Window(_) | Kind::Since => Value::from(memory != 0),
+            Kind::Table { lowest, .. } => lowest + memory as Value - 1,
             Kind::Latch if memory == 0 => input(2),
             Kind::Latch => ((memory >> 1) as u32).cast_signed(),
         }

@@ -107,6 +107,7 @@ impl Checker<'_> {
             }
             ExprKind::Until(held, goal) => self.until(held, goal, span).map(Typed::bool),
             ExprKind::Last(value, when, otherwise) => self.last([value, when, otherwise], hint, span),
+            ExprKind::Track(track) => self.track(track, span),
             ExprKind::Next(steps, body) => self.next(steps, body, span).map(Typed::bool),
             ExprKind::Modal(modality, who, body) => {
                 self.modal(*modality, who, std::slice::from_ref(body), span).map(Typed::bool)

@@ -34,6 +34,7 @@ mod statements;
 mod tables;
 mod temporal;
 mod timed;
+mod track;
 mod values;
 mod variables;
 mod warnings;

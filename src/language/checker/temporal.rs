@@ -27,7 +27,8 @@ pub fn quantify(quantifier: Quantifier, binder: Binder, filter: Expr, body: Expr
 }
 
 impl Checker<'_> {
-    fn allow_past(&self, operator: &str, span: &Span) -> Result<()> {
+    /// Refuses an operator of the past where none may stand.
+    pub fn allow_past(&self, operator: &str, span: &Span) -> Result<()> {
         self.allow(&format!("`{operator}`"), &LOOKING_BACK, span)?;
         let is_recall = matches!(self.context, Context::Test | Context::Predicate) && !self.under_knowledge;
         if is_recall && self.model.semantics == Semantics::Clock {

@@ -84,6 +84,22 @@ impl Expr {
         Expr::If(Box::new(self), Box::new(then), Box::new(otherwise))
     }
 
+    /// The value of the first case whose condition holds, or else `otherwise`. A case is a condition and a value.
+    pub fn first_of(cases: Vec<(Expr, Expr)>, otherwise: Expr) -> Expr {
+        cases.into_iter().rfold(otherwise, |rest, (condition, value)| condition.select(value, rest))
+    }
+
+    /// The cases of a chain of `else if`, and its last `else`: what [`Expr::first_of`] would make it from.
+    pub fn cases(&self) -> (Vec<(&Expr, &Expr)>, &Expr) {
+        let mut cases = Vec::new();
+        let mut rest = self;
+        while let Expr::If(condition, value, otherwise) = rest {
+            cases.push((&**condition, &**value));
+            rest = otherwise;
+        }
+        (cases, rest)
+    }
+
     /// A quantifier over the values of `binder` that pass `filter`.
     pub fn over(quantifier: Quantifier, binder: Binder, filter: Expr, body: Expr) -> Expr {
         Expr::Over { quantifier, binder, filter: Box::new(filter), body: Box::new(body) }

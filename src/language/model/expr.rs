@@ -87,6 +87,13 @@ pub enum Expr {
         when: Box<Expr>,
         otherwise: Box<Expr>,
     },
+    /// What `next` is now, with the binder fixed at what this expression was a tick ago. Before time 0
+    /// it was `start`. Both stay within the binder's type, so this is a finite automaton.
+    Track {
+        binder: Binder,
+        start: Value,
+        next: Box<Expr>,
+    },
     Future(Future, Beyond, Box<Expr>),
     /// `held until goal`: the second holds now or later, and the first at every time before that. If
     /// the first lasts to the last time, what counts is whether the second holds after it.

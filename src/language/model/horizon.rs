@@ -125,7 +125,8 @@ impl Expr {
             parts.iter().try_fold(rest, |latest, part| Some(latest.max(part.steady_from(model, rest)?)))
         };
         match self {
-            Expr::Time | Expr::Times(_) => None,
+            // A `track` may go round for ever, though nothing else changes.
+            Expr::Time | Expr::Times(_) | Expr::Track { .. } => None,
             Expr::Compare(_, a, b) if a.is_counter() => a.outgrows(b, model, rest),
             Expr::Compare(_, a, b) if b.is_counter() => b.outgrows(a, model, rest),
             Expr::OneOf(counter, listed) if counter.is_counter() => listed

@@ -343,6 +343,8 @@ impl<'a> Reader<'a> {
                 )?;
                 self.expr(otherwise, spot)
             }
+            Expr::Track { binder, next, .. } => self
+                .expr(next, &Spot { guards: Guards::new(), ..spot.with(spot.binding.without(binder.slot)) }),
             _ if expr.is_past() => {
                 let earlier = Spot { guards: Guards::new(), ..spot.clone() };
                 expr.parts().into_iter().try_for_each(|part| self.expr(part, &earlier))

@@ -6,7 +6,7 @@ use itertools::Itertools;
 
 use super::{
     AgentId, Arith, Binder, Comparison, Derived, Expr, Model, Place, Quantifier, Role, Shorthand, Slot,
-    TestId, Type,
+    TestId, Type, Value,
 };
 
 /// How tightly an expression binds, loosest first.
@@ -159,7 +159,8 @@ impl Printer<'_> {
             }
             Expr::Abs(inner) => self.call("abs", &[inner]),
             Expr::If(condition, a, b) => {
-                let [condition, a, b] = [condition, a, b].map(|part| self.print(part, Level::Or));
+                let [condition, a] = [condition, a].map(|part| self.print(part, Level::Or));
+                let b = self.print(b, if matches!(**b, Expr::If(..)) { Level::Loose } else { Level::Or });
                 (format!("if {condition} then {a} else {b}"), Level::Loose)
             }
             Expr::Cast(inner) => self.bare(inner),
@@ -198,6 +199,7 @@ impl Printer<'_> {
                     [value, when, otherwise].map(|part| self.print(part, Level::Or));
                 atom(format!("last({value} when {when} else {otherwise})"))
             }
+            Expr::Track { binder, start, next } => self.tracking(binder, *start, next),
             Expr::Future(..) | Expr::Until(..) | Expr::Knows(_) | Expr::Group(_) | Expr::Test(_) => {
                 atom("<not a predicate>".to_owned())
             }
@@ -317,6 +319,22 @@ impl Printer<'_> {
         let name = names.find(|name| !taken(name)).unwrap_or_default();
         self.scope.push(Binder { name: name.clone(), ..binder.clone() });
         name
+    }
+
+    fn tracking(&mut self, binder: &Binder, start: Value, next: &Expr) -> Printed {
+        let start = self.print(&Expr::constant(binder.ty, start), Level::Loose);
+        let name = self.bind(binder);
+        let (cases, otherwise) = next.cases();
+        let mut moves = Vec::new();
+        for (condition, value) in cases {
+            moves.push(self.infix(value, "if", condition, [Level::Or; 2]));
+        }
+        if moves.is_empty() || *otherwise != binder.expr() {
+            moves.push(self.print(otherwise, Level::Loose));
+        }
+        self.scope.pop();
+        let range = self.model.domain_text(binder.ty);
+        atom(format!("track({name} in {range} from {start}: {})", moves.join(", ")))
     }
 
     fn naming(&mut self, binder: &Binder, value: &Expr, body: &Expr) -> Printed {

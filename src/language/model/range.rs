@@ -146,7 +146,7 @@ impl<'a> Ranges<'a> {
             Expr::Bound(slot) => self.type_of_slot(*slot).unwrap_or(integer),
             Expr::Read(place) => self.model[place.var].ty,
             Expr::Choice(id) => self.model[*id].ty,
-            Expr::Such { binder, .. } => binder.ty,
+            Expr::Such { binder, .. } | Expr::Track { binder, .. } => binder.ty,
             Expr::Turn(family, ..) => Type::Member(*family),
             Expr::If(_, a, b) | Expr::Last { value: a, otherwise: b, .. } => {
                 Some(self.type_of(a)).filter(|&ty| ty == self.type_of(b)).unwrap_or(integer)
@@ -182,7 +182,7 @@ impl<'a> Ranges<'a> {
             // While a program is being checked, the model lacks its choices and what they add.
             Expr::Read(place) => self.model.vars.get(place.var.0).map_or(unbounded, |var| of_type(var.ty)),
             Expr::Choice(id) => self.model.choices.get(id.0).map_or(unbounded, |choice| of_type(choice.ty)),
-            Expr::Such { binder, .. } => of_type(binder.ty),
+            Expr::Such { binder, .. } | Expr::Track { binder, .. } => of_type(binder.ty),
             Expr::Not(a) => self.of(a).negated_truth(),
             Expr::And(parts) => junction(parts, Arith::Min, 1),
             Expr::Or(parts) => junction(parts, Arith::Max, 0),

@@ -24,6 +24,9 @@ impl Symmetry {
         use Expr::*;
         let own = match expr {
             Cast(_) => return Symmetry::None,
+            // It starts at one member in particular.
+            Track { binder, .. } if matches!(binder.ty, Type::Member(_)) => return Symmetry::None,
+            Track { .. } => Symmetry::All,
             Turn(..) => Symmetry::Rotations,
             // A member becomes a number, or is put in order, only through a cast.
             Bool(_) | Int(_) | Symbol(..) | Param(_) | Time | Bound(_) | Read(_) => Symmetry::All,

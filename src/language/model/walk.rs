@@ -20,6 +20,7 @@ impl Expr {
             Iff(a, b) | Compare(_, a, b) | Arith(_, a, b) => smallvec![&**a, &**b],
             Ago(a, b) | Lately(a, b) | Since(a, b) | Until(a, b, _) => smallvec![&**a, &**b],
             Over { filter, body, .. } | Fold { filter, body, .. } => smallvec![&**filter, &**body],
+            Track { next, .. } => smallvec![&**next],
             Let { value, body, .. } => smallvec![&**value, &**body],
             Such { choice, filter, .. } => smallvec![&**choice, &**filter],
             If(a, b, c) | Last { value: a, when: b, otherwise: c } => smallvec![&**a, &**b, &**c],
@@ -33,7 +34,7 @@ impl Expr {
     pub fn binder_in_part(&self, position: usize) -> Option<&Binder> {
         use Expr::*;
         match self {
-            Over { binder, .. } | Fold { binder, .. } => Some(binder),
+            Over { binder, .. } | Fold { binder, .. } | Track { binder, .. } => Some(binder),
             Let { binder, .. } | Such { binder, .. } => (position == 1).then_some(binder),
             Group(group) => group.parts.get(position).map(|part| &part.binder),
             Bool(_) | Int(_) | Symbol(..) | Param(_) | Time | Bound(_) | Test(_) | Choice(_) => None,
@@ -92,6 +93,9 @@ impl Expr {
             Expr::Last { value, when, otherwise } => {
                 Expr::Last { value: boxed(value), when: boxed(when), otherwise: boxed(otherwise) }
             }
+            Expr::Track { binder, start, next } => {
+                Expr::Track { binder: binder.clone(), start: *start, next: boxed(next) }
+            }
             Expr::Future(future, beyond, a) => Expr::Future(*future, *beyond, boxed(a)),
             Expr::Until(held, goal, beyond) => Expr::Until(boxed(held), boxed(goal), *beyond),
             Expr::Knows(knows) => Expr::Knows(Arc::new(Knows {
@@ -135,7 +139,10 @@ impl Expr {
     /// Whether the outermost operator looks at earlier times.
     pub fn is_past(&self) -> bool {
         use Expr::*;
-        matches!(self, Prev(_) | Once(_) | Ago(..) | Lately(..) | Since(..) | Times(_) | Last { .. })
+        matches!(
+            self,
+            Prev(_) | Once(_) | Ago(..) | Lately(..) | Since(..) | Times(_) | Last { .. } | Track { .. }
+        )
     }
 
     /// Whether the outermost operator looks at later times.

@@ -327,6 +327,7 @@ pub enum ExprKind {
     Until(Box<Expr>, Box<Expr>),
     /// `last(value when formula else otherwise)`.
     Last(Box<Expr>, Box<Expr>, Box<Expr>),
+    Track(Box<Track>),
     Not(Box<Expr>),
     Negate(Box<Expr>),
     And(Vec<Expr>),
@@ -367,6 +368,21 @@ pub enum ExprKind {
     /// `*` and `others`, as indices in `observes`.
     Every,
     Others,
+}
+
+/// `track(binder from start: moves)`.
+#[derive(Clone, Debug)]
+pub struct Track {
+    pub binder: Binder,
+    pub start: Expr,
+    pub moves: Vec<Move>,
+}
+
+/// `value if condition`, in a `track`.
+#[derive(Clone, Debug)]
+pub struct Move {
+    pub value: Expr,
+    pub condition: Option<Expr>,
 }
 
 /// What an `any` chooses from: the type that is expected, a list, or a range.

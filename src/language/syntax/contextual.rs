@@ -1,15 +1,17 @@
-//! The grammar of the forms that start with a word which may also be a name: `let`, `sum`, `last`, `const`.
+//! The grammar of the forms that start with a word which may also be a name: `let`, `sum`, `last`, `track`, `const`.
 //!
 //! Each is told from a use of the name by what follows it, and only where the text would otherwise
 //! be a mistake. So a model that declares such a name keeps its meaning.
 
-use super::ast::{Arith, Expr, ExprKind, Name};
+use super::ast::{Arith, Expr, ExprKind, Move, Name, Track};
 use super::lexer::Token;
 use super::parser::Parser;
 use crate::base::error::Result;
 
 /// What the `in` after a `let`'s value is turned into, so that the value does not take it for its own.
 const END_OF_VALUE: &str = "in (of let)";
+
+const TRACK_EXAMPLE: &str = "write `track(s in 0..2 from 0: 1 if formula, 2 if formula)`";
 
 impl Parser {
     /// How far ahead each token from `first` on is that stands outside all further brackets. They end
@@ -124,6 +126,31 @@ impl Parser {
         };
         self.expect(")")?;
         Ok(kind)
+    }
+
+    /// Whether a `track` comes next.
+    pub fn sees_track(&self) -> bool {
+        let has_range = || self.sees_binder_before(2, "from") || self.sees_binder_before(2, ":");
+        self.sees("track") && self.sees_at(1, "(") && has_range()
+    }
+
+    /// A whole `track`.
+    pub fn track(&mut self) -> Result<ExprKind> {
+        self.advance();
+        self.expect("(")?;
+        let binder = self.binder()?;
+        self.expect("from").map_err(|error| error.help(format!("say where it starts: {TRACK_EXAMPLE}")))?;
+        let start = self.expr()?;
+        self.expect(":").map_err(|error| error.help(TRACK_EXAMPLE))?;
+        let moves = self.list(Self::track_move)?;
+        self.expect(")")?;
+        Ok(ExprKind::Track(Box::new(Track { binder, start, moves })))
+    }
+
+    fn track_move(&mut self) -> Result<Move> {
+        let value = self.expr()?;
+        let condition = self.after("if", Self::expr)?;
+        Ok(Move { value, condition })
     }
 
     /// The values of a table: a list for each dimension, or one expression for all that is left.

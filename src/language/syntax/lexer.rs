@@ -28,7 +28,7 @@ pub const CONTEXTUAL_WORDS: &[&str] = &[
     // Knowledge.
     "B", "C", "CB", "D", "E", "EB", "K", "Kw", "M",
     // Time.
-    "F", "G", "X", "last", "once", "prev", "since", "times", "until", "when",
+    "F", "G", "X", "last", "once", "prev", "since", "times", "track", "until", "when",
 ];
 
 /// Each spelling with the token it stands for; longer spellings come first.

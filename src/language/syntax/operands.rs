@@ -63,6 +63,9 @@ impl Parser {
         if self.sees_union() {
             return self.union();
         }
+        if self.sees_track() {
+            return self.track();
+        }
         if self.sees_let_at(0) {
             return self.naming();
         }

@@ -148,6 +148,10 @@ impl<'a> Parts<'a> {
             Index(a, b) | Next(a, b) | Implies(a, b) | Iff(a, b) | Xor(a, b) => self.boxed([a, b]),
             Compare(_, a, b) | Arith(_, a, b) | Any(Alternatives::Range(a, b)) => self.boxed([a, b]),
             Ago(a, b) | Since(a, b) | Until(a, b) | In(a, b) | Let(_, a, b) => self.boxed([a, b]),
+            Track(track) => {
+                let moves = track.moves.iter().flat_map(|one| [&one.value].into_iter().chain(&one.condition));
+                self.binders([&track.binder]).exprs([&track.start]).exprs(moves)
+            }
             Size(set) => self.boxed([set]),
             Record(fields) => self.exprs(fields.iter().map(|(_, value)| value)),
             SetWhere(binder, body) | Union(binder, body) => self.binders([&**binder]).boxed([body]),

@@ -30,6 +30,7 @@ impl Sort {
                 binder.map_or(Sort::Int, |binder| Sort::of_type(binder.ty))
             }
             Expr::Read(place) => Sort::of_type(model[place.var].ty),
+            Expr::Track { binder, .. } => Sort::of_type(binder.ty),
             Expr::Turn(family, ..) => Sort::Member(*family),
             Expr::If(_, value, _) | Expr::Last { value, .. } | Expr::Old(value) => {
                 Sort::of(model, binders, value)

@@ -5,6 +5,7 @@
 
 mod claims;
 pub mod dimacs;
+mod dot;
 mod ispl;
 mod latex;
 mod observable;
@@ -12,6 +13,7 @@ mod program;
 mod proved;
 
 pub use claims::claims;
+pub use dot::{Drawing, dot};
 pub use ispl::ispl;
 pub use latex::latex;
 pub use program::program;

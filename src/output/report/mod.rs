@@ -6,6 +6,7 @@
 //! A log may have been edited, so nothing in it is trusted: its text is escaped, and its sizes are bounded.
 
 mod arrows;
+mod automaton;
 mod chart;
 mod claims;
 mod evidence;
@@ -14,6 +15,7 @@ mod lanes;
 mod lettering;
 mod policy;
 mod program;
+mod ring;
 mod scene;
 mod sites;
 mod summary;
@@ -60,6 +62,7 @@ pub fn page(log: &Log, model: Result<&Model, &Error>) -> String {
     summary::header(&mut html, log, agents.len());
     put!(html, "<main>\n");
     summary::predicates(&mut html, log, &sites);
+    automaton::section(&mut html, log);
     program::section(&mut html, log, model, &sites);
     claims::section(&mut html, log, &mut illustrator);
     walk::section(&mut html, log, model.ok(), &sites, &mut illustrator);

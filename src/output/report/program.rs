@@ -10,6 +10,7 @@ use super::sites::{self, Site};
 use crate::base::error::Error;
 use crate::language::model::{Model, Test};
 use crate::language::syntax::KEYWORDS;
+use crate::output::wording::predicate_in_brief;
 use crate::output::wording::times;
 use crate::records::{Log, Settled};
 
@@ -92,7 +93,12 @@ fn annotate(html: &mut Html, agent: &str, label: &str, log: &Log, sites: &[Site]
         put!(html, r#" <span class="faint">is not settled in this log</span>"#);
     }
     for (when, predicate) in predicates.iter().take(MOST_PREDICATES) {
-        put!(html, r#" <span class="faint">{}</span> <code class="predicate">{}</code>"#, when, predicate);
+        put!(
+            html,
+            r#" <span class="faint">{}</span> <code class="predicate">{}</code>"#,
+            when,
+            predicate_in_brief(predicate)
+        );
     }
     if predicates.len() > MOST_PREDICATES {
         put!(html, r#" <span class="faint">and {} more</span>"#, predicates.len() - MOST_PREDICATES);

@@ -1,5 +1,6 @@
 //! The top of the page: what was synthesised, how far it is proved, and the table of predicates.
 
+use super::automaton;
 use super::html::{Html, put};
 use super::sites::{self, Site};
 use crate::output::wording::{counted, times_and_later};
@@ -23,10 +24,11 @@ pub fn header(html: &mut Html, log: &Log, members: usize) {
     }
     put!(html, "</ul>\n");
     status(html, log, &size);
-    put!(
-        html,
-        r##"<nav aria-label="Sections"><a href="#predicates">Predicates</a> <a href="#program">Program</a> "##
-    );
+    put!(html, r##"<nav aria-label="Sections"><a href="#predicates">Predicates</a> "##);
+    if !automaton::shown(log).is_empty() {
+        put!(html, r##"<a href="#automata">Automata</a> "##);
+    }
+    put!(html, r##"<a href="#program">Program</a> "##);
     if log.judgements().next().is_some() {
         put!(html, r##"<a href="#claims">Claims</a> "##);
     }
@@ -74,18 +76,30 @@ pub fn predicates(html: &mut Html, log: &Log, sites: &[Site]) {
         r#"<p class="lead">Each knowledge test, and the predicate over the agent’s own observations that replaces it.</p>
 <table><thead><tr><th>Test</th><th>Reached</th><th>Knowledge</th><th>Predicate</th></tr></thead><tbody>"#
     );
-    for result in log.results() {
+    let automata = automaton::shown(log);
+    for (number, result) in log.results().enumerate() {
         put!(html, "<tr><th>");
         sites::link(html, sites, &result.agent, &result.label);
         put!(
             html,
-            r#" <span class="faint">of {}</span></th><td class="when">{}</td><td><code>{}</code></td><td><code class="predicate">{}</code></td></tr>
-"#,
+            r#" <span class="faint">of {}</span></th><td class="when">{}</td><td><code>{}</code></td><td>"#,
             result.agent,
             times_and_later(&result.times, result.and_later),
-            result.formula,
-            result.predicate
+            result.formula
         );
+        match automata.iter().find(|(shown, ..)| *shown == number) {
+            Some((.., table)) => {
+                let size = counted(table.states.len(), "state");
+                put!(
+                    html,
+                    r##"<a class="predicate" href="#automaton-{}">an automaton of {}</a>"##,
+                    number,
+                    size
+                );
+            }
+            None => put!(html, r#"<code class="predicate">{}</code>"#, result.predicate),
+        }
+        put!(html, "</td></tr>\n");
     }
     put!(html, "</tbody></table></section>\n");
 }

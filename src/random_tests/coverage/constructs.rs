@@ -62,6 +62,7 @@ samples!(EXPRESSIONS, of_expression, ExprKind, {
     ExprKind::Ago(..) => "prev^2(flag)",
     ExprKind::Since(..) => "flag since flag",
     ExprKind::Last(..) => "last(flag when flag else flag)",
+    ExprKind::Track(_) => "track(z in bool from false: not z if flag)",
     ExprKind::KnowsValues(..) => "Kw[c](flag, n)",
     ExprKind::Modal(Modality::Possible, ..) => "M[c](flag)",
     ExprKind::Any(Alternatives::Such(_)) => "any(z in 0..1 where flag or z == 0) == 1",

@@ -119,6 +119,8 @@ pub const VALUES: &[Form] = &[
     form(4, "$call"),
     form(1, "let $let in $value").needs(&[State]),
     form(2, "last($value when $now else $value)").needs(&[Past]),
+    form(2, "track($tracked: $value if $now, $value if $now)").needs(&[Past]),
+    form(1, "track($tracked: $value)").needs(&[Past]),
     form(3, "old($value)").needs(&[Old]),
     form(2, "any($value, $value)").chooses(2),
 ];

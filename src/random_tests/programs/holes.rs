@@ -66,6 +66,17 @@ impl Writer {
                 spot.scope.bound.push(fixed);
                 text
             }
+            "tracked" => {
+                let carried = Place::new(self.fresh("s"), sort);
+                let text = format!(
+                    "{} in {} from {}",
+                    carried.text,
+                    self.one_of(sort.spellings()),
+                    self.one_of(sort.values())
+                );
+                spot.scope.bound.push(carried);
+                text
+            }
             "such" => self.satisfiable_binder(scope, depth),
             _ => self.statement_hole(name, spot)?,
         })

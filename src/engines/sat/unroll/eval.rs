@@ -198,7 +198,7 @@ impl<'a> Eval<'a> {
             Expr::Param(_) | Expr::Bound(_) | Expr::Read(_) | Expr::If(..) | Expr::Let { .. } => {
                 Ok(self.number(expr)?.at_least(1))
             }
-            Expr::Old(_) | Expr::Last { .. } | Expr::Choice(_) | Expr::Such { .. } => {
+            Expr::Old(_) | Expr::Last { .. } | Expr::Track { .. } | Expr::Choice(_) | Expr::Such { .. } => {
                 Ok(self.number(expr)?.at_least(1))
             }
             Expr::Int(_)
@@ -258,6 +258,9 @@ impl<'a> Eval<'a> {
             }
             Expr::Last { value, when, otherwise } => {
                 self.looking_back(expr, |eval| eval.last(value, when, otherwise))
+            }
+            Expr::Track { binder, start, next } => {
+                self.looking_back(expr, |eval| eval.track(expr, binder, *start, next))
             }
             Expr::Choice(choice) => self.choose(*choice),
             Expr::Such { choice, binder, filter, span } => self.choose_such(choice, binder, filter, span),
@@ -381,6 +384,11 @@ impl<'a> Eval<'a> {
 
     fn naming(&mut self, binder: &Binder, value: &Expr, body: &Expr) -> Result<Number> {
         let value = self.number(value)?;
+        self.with_number(binder, &value, body)
+    }
+
+    /// `body`, with an index fixed at a number that may differ between runs.
+    pub fn with_number(&mut self, binder: &Binder, value: &Number, body: &Expr) -> Result<Number> {
         // Knowledge, other times, tests and choices are worked out for one value of an index at a time.
         let is_indexed = |part: &Expr| part.is_modal() && part.mentions(binder.slot);
         if !body.contains(&is_indexed) && !body.has_test_or_choice() {
@@ -390,7 +398,7 @@ impl<'a> Eval<'a> {
             return result;
         }
         let mut result: Option<Number> = None;
-        for (case, when) in self.system.circuit.cases(&value) {
+        for (case, when) in self.system.circuit.cases(value) {
             let there = self.under(when, |eval| eval.with(binder.slot, case, |eval| eval.number(body)))?;
             result = Some(match result {
                 Some(elsewhere) => self.system.circuit.select(when, &there, &elsewhere)?,

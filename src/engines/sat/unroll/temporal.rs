@@ -4,8 +4,9 @@
 
 use super::eval::{Checks, Eval};
 use crate::base::error::Result;
+use crate::base::planted::Planted;
 use crate::engines::sat::circuit::{Lit, Number};
-use crate::language::model::{Beyond, Expr, Future, Time};
+use crate::language::model::{Beyond, Binder, Expr, Future, Time, Value};
 
 impl Eval<'_> {
     /// Runs `build` for `whole`, an operator of the past, and checks its indices at the present alone.
@@ -65,6 +66,15 @@ impl Eval<'_> {
         Ok(latest)
     }
 
+    /// The value of `whole`, which is a `track` of these parts.
+    pub fn track(&mut self, whole: &Expr, binder: &Binder, start: Value, next: &Expr) -> Result<Number> {
+        let mut value = Number::constant(start);
+        for time in self.time.history().skip(usize::from(Planted::LateTrack.is_planted())) {
+            value = self.built_at(whole, time, |eval| eval.with_number(binder, &value, next))?;
+        }
+        Ok(value)
+    }
+
     /// `X`, `G` or `F`, as far as the system's end.
     pub fn future(&mut self, future: Future, beyond: Beyond, inner: &Expr) -> Result<Lit> {
         let end = self.system.end;
@@ -115,6 +125,16 @@ impl Eval<'_> {
     }
 
     fn number_at(&mut self, expr: &Expr, time: Time) -> Result<Number> {
+        self.built_at(expr, time, |eval| eval.number(expr))
+    }
+
+    /// The value of `expr` at `time`. Unless it is known already, `build` makes it there.
+    fn built_at(
+        &mut self,
+        expr: &Expr,
+        time: Time,
+        build: impl FnOnce(&mut Self) -> Result<Number>,
+    ) -> Result<Number> {
         self.spend()?;
         let key = (std::ptr::from_ref(expr), self.binding.clone(), time);
         if let Some(known) = self.memo.get(&key) {
@@ -122,7 +142,7 @@ impl Eval<'_> {
         }
         let now = std::mem::replace(&mut self.time, time);
         let guards = std::mem::take(&mut self.guards);
-        let number = self.number(expr)?;
+        let number = build(self)?;
         self.time = now;
         self.guards = guards;
         self.memo.insert(key, number.clone());

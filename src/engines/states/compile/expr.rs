@@ -68,6 +68,7 @@ impl Compiler<'_> {
             | Expr::Since(..)
             | Expr::Times(_)
             | Expr::Last { .. }
+            | Expr::Track { .. }
             | Expr::Future(..)
             | Expr::Until(..)
             | Expr::Knows(_)

@@ -74,7 +74,12 @@ impl Structure {
 
     fn operator(&mut self, expr: &Expr, binding: &Binding, time: Time) -> Result<Values> {
         let instance = self.known.instance(expr, binding);
-        if let Expr::Once(_) | Expr::Lately(..) | Expr::Since(..) | Expr::Times(_) | Expr::Last { .. } = expr
+        if let Expr::Once(_)
+        | Expr::Lately(..)
+        | Expr::Since(..)
+        | Expr::Times(_)
+        | Expr::Last { .. }
+        | Expr::Track { .. } = expr
         {
             return self.recalled(expr, &instance, binding, time);
         }

@@ -2,7 +2,7 @@
 //!
 //! | operator | its memory |
 //! |---|---|
-//! | `once`, `since`, `times` | Its own value |
+//! | `once`, `since`, `times`, `track` | Its own value |
 //! | `once(φ, k)` | For how many more times it will hold, this one included |
 //! | `last` | The value when the condition last held |
 //!
@@ -13,7 +13,7 @@ use super::kripke::Structure;
 use crate::base::error::{Error, Result};
 use crate::engines::states::circuit::{Circuit, Number, Wire};
 use crate::engines::states::table::{Column, Values};
-use crate::language::model::{Arith, Binding, Expr, Time};
+use crate::language::model::{Arith, Binder, Binding, Expr, Time, Value};
 
 /// A circuit over one layer, in which the next memory is worked out.
 struct Update<'a> {
@@ -67,6 +67,7 @@ impl Update<'_> {
                 let earlier = self.carried(before, !holds)?;
                 self.circuit.select(holds, &value, &earlier)
             }
+            Expr::Track { binder, start, next } => self.track(binder, *start, next, before)?,
             _ => return Err(Error::internal("an operator has no memory")),
         })
     }
@@ -77,6 +78,33 @@ impl Update<'_> {
         let goes_on = self.circuit.and(holds, !starts);
         let had = self.carried(before, goes_on)?.truth();
         Ok(Number::of_truth(self.circuit.mux(goes_on, had, starts)))
+    }
+
+    /// `next` is worked out for each value that the memory may have, and the memory picks one.
+    fn track(
+        &mut self,
+        binder: &Binder,
+        start: Value,
+        next: &Expr,
+        before: Option<&Values>,
+    ) -> Result<Number> {
+        let (lo, hi) = before.map_or((start, start), |before| (before.lo as Value, before.hi as Value));
+        let mut next_from = |value| {
+            let values = self.structure.values(next, &self.binding.with(binder.slot, value), self.time)?;
+            Ok(self.circuit.read_values(&values))
+        };
+        let from_lowest = next_from(lo)?;
+        let from_others = (lo + 1..=hi).map(next_from).collect::<Result<Vec<Number>>>()?;
+        let mut matters = Wire::FALSE;
+        for other in &from_others {
+            let is_same = self.circuit.equal(&from_lowest, other);
+            matters = self.circuit.or(matters, !is_same);
+        }
+        let memory = self.carried(before, matters)?;
+        Ok((lo + 1..).zip(&from_others).fold(from_lowest, |elsewhere, (value, there)| {
+            let is_it = self.circuit.equal(&memory, &Number::constant(value));
+            self.circuit.select(is_it, there, &elsewhere)
+        }))
     }
 
     fn finish(self, number: &Number) -> Result<Values> {

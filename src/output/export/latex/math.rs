@@ -2,7 +2,7 @@
 
 use super::line::{LAST_RESORT, Line};
 use crate::language::syntax::ast::{
-    Arith, Binder, BinderRange, Domain, Expr, ExprKind, GroupPart, Modality, Name, Quantifier,
+    Arith, Binder, BinderRange, Domain, Expr, ExprKind, GroupPart, Modality, Name, Quantifier, Track,
 };
 
 /// Widths in points at `\small`, with the space round each symbol.
@@ -203,6 +203,7 @@ impl Writer {
                     writer.clauses(&[("when", when), ("else", otherwise)]);
                 });
             }
+            ExprKind::Track(track) => self.track(track),
             ExprKind::Over(quantifier, binder, body) => self.quantified(*quantifier, binder, body),
             ExprKind::Fold(op, binder, body) => self.folded(*op, binder, body),
             ExprKind::Modal(modality, who, body) => self.modal(*modality, who, std::slice::from_ref(body)),
@@ -218,6 +219,19 @@ impl Writer {
                 self.line.push_name(&expr.span.text());
             }
         }
+    }
+
+    fn track(&mut self, track: &Track) {
+        self.word("track");
+        self.enclosed(["(", ")"], |writer| {
+            writer.range(&track.binder);
+            writer.clauses(&[("from", &track.start)]);
+            writer.infix(":", 8.0, true);
+            writer.list(&track.moves, |writer, one| {
+                writer.expr(&one.value, Grip::Junction);
+                one.condition.iter().for_each(|condition| writer.clauses(&[("if", condition)]));
+            });
+        });
     }
 
     fn keyword(&mut self, word: &str) {

@@ -9,7 +9,7 @@ use itertools::Itertools;
 
 use super::choices::{Recalled, companions};
 use super::names::Names;
-use super::source::is_at;
+use super::source::{INDENT, is_at};
 use super::writes::Written;
 use crate::base::error::{Error, Result};
 use crate::base::limits;
@@ -39,9 +39,9 @@ struct Memory {
 
 /// The variable for one operator of the past.
 struct History {
-    /// The variable with its indices.
+    /// The variable with its indices. For a `track`, it is the call of a definition that gives the present value.
     element: String,
-    declaration: String,
+    declarations: Vec<String>,
     update: String,
 }
 
@@ -86,7 +86,10 @@ impl<'a> Lowering<'a> {
 
     /// The text of `expr`, for a place with the indices of `scope` where the agent may have `written`.
     pub fn text(&mut self, expr: &Expr, scope: &[Binder], written: &Written) -> Result<String> {
-        let mut setting = Setting { scope: scope.to_vec(), written, stand_ins: Vec::new() };
+        self.printed(expr, Setting { scope: scope.to_vec(), written, stand_ins: Vec::new() })
+    }
+
+    fn printed(&mut self, expr: &Expr, mut setting: Setting) -> Result<String> {
         let lowered = self.lower(expr, &mut setting)?;
         setting.scope.append(&mut setting.stand_ins);
         Ok(self.model.expr_text(Some(self.agent), &setting.scope, &lowered))
@@ -94,7 +97,7 @@ impl<'a> Lowering<'a> {
 
     /// The variables for all that has been lowered.
     pub fn finish(mut self) -> Recollection {
-        let mut declarations = self.histories.values().map(|one| one.declaration.clone()).collect_vec();
+        let mut declarations = self.histories.values().flat_map(|one| one.declarations.clone()).collect_vec();
         // Outermost first, so that each reads the inner ones as they were at the start of the tick.
         let mut updates = self.histories.values().rev().map(|one| one.update.clone()).collect_vec();
         let recalled = std::mem::take(&mut self.recalled);
@@ -116,6 +119,7 @@ impl<'a> Lowering<'a> {
                 let read = self.lower_parts(expr, setting)?;
                 Ok(if self.may_be_written(place.var, setting) { Expr::Old(Box::new(read)) } else { read })
             }
+            Expr::Track { .. } => self.history(expr, setting),
             _ if expr.is_past() => self.lower_past(expr, setting),
             _ => Ok(match self.lower_parts(expr, setting)? {
                 Expr::And(parts) => Expr::all(parts),
@@ -250,23 +254,63 @@ impl<'a> Lowering<'a> {
     fn keep(&mut self, whole: &Expr, loops: &[Binder]) -> Result<History> {
         let model = self.model;
         let scope = model[self.agent].me.iter().chain(loops).cloned().collect_vec();
-        let Memory { stem, ty, update, meaning } = self.memory(whole, &scope)?;
         let subject = first_read(model, whole).map_or("time", |var| &model[var].name);
+        if let Expr::Track { binder, start, next } = whole {
+            return self.keep_track(whole, (binder, *start, next), loops);
+        }
+        let Memory { stem, ty, update, meaning } = self.memory(whole, &scope)?;
         let name = self.names.fresh(&format!("{stem}_{subject}"));
         let element = format!("{name}{}", subscripts(loops));
 
-        let mut update = update.replace('#', &element);
+        let update = self.wherever_seen(whole, loops, update.replace('#', &element));
+        let declaration = declaration(model, &name, loops, (ty, model.bounds(ty).0), &meaning);
+        Ok(History { element, declarations: vec![declaration], update })
+    }
+
+    /// A variable for what a `track` was at the last tick, and a definition for what it is now.
+    fn keep_track(
+        &mut self,
+        whole: &Expr,
+        (binder, start, next): (&Binder, Value, &Expr),
+        loops: &[Binder],
+    ) -> Result<History> {
+        let model = self.model;
+        let variable = self.names.fresh("previous_state");
+        let definition = self.names.fresh("state");
+        let element = format!("{variable}{}", subscripts(loops));
+
+        // The definition is used both at tests and before waits.
+        let written = model[self.agent].flow.assigned();
+        let scope = model[self.agent].me.iter().chain(loops).cloned().collect();
+        let mut setting = Setting { scope, written: &written, stand_ins: Vec::new() };
+        let before = Box::new(setting.stand_in(element.clone()));
+        let now = Expr::Let { binder: binder.clone(), value: before, body: Box::new(shallow(next)) };
+        let body = self.printed(&now, setting)?.replace(" else ", &format!("\n{INDENT}{INDENT}else "));
+        let body = body.replacen(" in if ", &format!(" in\n{INDENT}{INDENT}if "), 1);
+
+        let applied = |list: String| {
+            if loops.is_empty() { definition.clone() } else { format!("{definition}({list})") }
+        };
+        let head = applied(loops.iter().map(|binder| ranging(model, binder)).join(", "));
+        let call = applied(loops.iter().map(|binder| &binder.name).join(", "));
+        let meaning = "the automaton's state in the last tick";
+        let declarations = vec![
+            declaration(model, &variable, loops, (binder.ty, start), meaning),
+            format!("def {head} = {body};"),
+        ];
+        let update = self.wherever_seen(whole, loops, format!("{element} := {call};"));
+        Ok(History { element: call, declarations, update })
+    }
+
+    /// `update`, for each value of `loops` at which the agent observes all that `whole` reads.
+    fn wherever_seen(&self, whole: &Expr, loops: &[Binder], mut update: String) -> String {
+        let model = self.model;
         let is_seen = observable::condition(model, self.agent, None, loops, whole);
         if is_seen != Expr::TRUE {
+            let scope = model[self.agent].me.iter().chain(loops).cloned().collect_vec();
             update = format!("if {} {{ {update} }}", model.expr_text(Some(self.agent), &scope, &is_seen));
         }
-        let update = for_each(model, loops, update);
-
-        let dimensions = loops.iter().map(|binder| format!("[{}]", ranging(model, binder))).join("");
-        let first = model.value_name(ty, model.bounds(ty).0);
-        let declaration =
-            format!("var {name}{dimensions}: {} = {first};    // {meaning}", model.domain_text(ty));
-        Ok(History { element, declaration, update })
+        for_each(model, loops, update)
     }
 
     fn memory(&mut self, whole: &Expr, scope: &[Binder]) -> Result<Memory> {
@@ -317,6 +361,32 @@ impl<'a> Lowering<'a> {
             _ => Err(Error::internal("an operator of the past has no variable to stand for it")),
         }
     }
+}
+
+/// A variable with an element for each value of `loops`, and a comment.
+fn declaration(
+    model: &Model,
+    name: &str,
+    loops: &[Binder],
+    (ty, first): (Type, Value),
+    meaning: &str,
+) -> String {
+    let dimensions = loops.iter().map(|binder| format!("[{}]", ranging(model, binder))).join("");
+    let first = model.value_name(ty, first);
+    format!("var {name}{dimensions}: {} = {first};    // {meaning}", model.domain_text(ty))
+}
+
+/// A chain of `else if`, cut into pieces if it is too long for the parser to follow.
+fn shallow(chain: &Expr) -> Expr {
+    let (cases, otherwise) = chain.cases();
+    let whole = |piece: &[(&Expr, &Expr)]| {
+        let piece = piece.iter().map(|&(condition, value)| (condition.clone(), value.clone()));
+        Expr::first_of(piece.collect(), otherwise.clone())
+    };
+    let mut pieces = cases.chunks(limits::NESTING / 4);
+    let last = whole(pieces.next_back().unwrap_or_default());
+    let applies = |piece: &[(&Expr, &Expr)]| Expr::any(piece.iter().map(|&(condition, _)| condition.clone()));
+    Expr::first_of(pieces.map(|piece| (applies(piece), whole(piece))).collect(), last)
 }
 
 /// An index with its range, as in `j in p`.
