@@ -4,7 +4,8 @@ use itertools::Itertools;
 
 use super::{Trial, agree};
 use crate::analysis::{self, Extreme, SpecVerdict};
-use crate::language::model::{Binding, Expr, Goal, Model, Reading, Time};
+use crate::base::error::ErrorKind;
+use crate::language::model::{Binding, Expr, Goal, Model, Ranges, Reading, Time};
 use crate::random_tests::findings::{Result, Tally};
 use crate::reference::{Run, Tests, Universe, all_runs};
 
@@ -37,7 +38,13 @@ impl Trial {
         let so_far = Universe::new(&model, &self.runs, horizon);
         let further = Universe::new(&model, &longer, later);
         for spec in &model.specs {
-            let verdict = analysis::check(&mut self.synthesis, spec)?.verdict;
+            let may_overrun = Ranges::of_scope(&model, &[]).probe(&spec.formula).is_some();
+            let Some(result) = unless_refused(analysis::check(&mut self.synthesis, spec), may_overrun)?
+            else {
+                tally.note("specifications refused for an index");
+                continue;
+            };
+            let verdict = result.verdict;
             tally.note(format!("specifications: {verdict}"));
             let expected = if rests && spec.formula.steady_from(&model, horizon).is_some() {
                 if is_valid(&further, &spec.formula) { SpecVerdict::Holds } else { SpecVerdict::Fails }
@@ -59,11 +66,25 @@ impl Trial {
         let is_always_met = !costs.contains(&None);
         let longest = if is_always_met { costs.iter().flatten().copied().max() } else { None };
 
-        let found = analysis::bounds(&mut self.synthesis, goal)?;
+        let model = self.synthesis.model();
+        let mut points =
+            self.runs.iter().cartesian_product(goal.from.through(self.synthesis.horizon).collect_vec());
+        let overruns = points.any(|(run, time)| run.probe(&model, &goal.formula, time).is_some());
+        let Some(found) = unless_refused(analysis::bounds(&mut self.synthesis, goal), overruns)? else {
+            return Ok(());
+        };
         let cost = |way: Extreme| (way.rounds, way.messages);
         tally.note(if shortest == longest { "bounds that coincide" } else { "bounds that differ" });
         agree("the shortest way", found.shortest.map(cost), shortest)?;
         agree("the longest way", found.longest.map(cost), longest)
+    }
+}
+
+/// The engine's answer, or `None` if it refuses a formula in which an index can leave its range.
+fn unless_refused<T>(outcome: crate::Result<T>, may_overrun: bool) -> Result<Option<T>> {
+    match outcome {
+        Err(error) if may_overrun && error.kind() == ErrorKind::Input => Ok(None),
+        outcome => Ok(Some(outcome?)),
     }
 }
 

@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use super::Program;
 use super::agents::Cast;
-use super::forms::{OPENINGS, PROGRAMS};
+use super::forms::{FAIRNESS, OPENINGS, PROGRAMS};
 use super::scope::{Index, Leave, Scope, Sort, Who};
 use super::writer::{Addition, Spot, Writer};
 
@@ -142,6 +142,11 @@ fn formulas(cast: &mut Cast) -> String {
     }
     let present = writer.omniscient(&cast.style);
     let always = present.with(&[Leave::Future]);
+    if !writer.announces && writer.chance(12) {
+        let scope = if writer.chance(25) { always.clone() } else { present.clone() };
+        let spot = Spot { scope, sort: Sort::Bool, depth: writer.one_of(&[0, 1, 2]) };
+        text += &(writer.write(&[FAIRNESS], &spot).unwrap_or_default() + "\n");
+    }
     text += &format!("spec first: {};\n", writer.formula(&always, 3));
     text += &format!("spec \"2nd\": {};\n", writer.formula(&always, 4));
     let from =

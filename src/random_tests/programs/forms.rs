@@ -68,10 +68,11 @@ pub const FORMULAS: &[Form] = &[
     form(2, "prev^$(2|t)($bool)").needs(&[Past]),
     form(3, "$bool since $bool").needs(&[Past]),
     form(24, "$(X|G|G|F|F)($bool)").needs(&[Future]),
+    form(6, "$bool until $bool").needs(&[Future]),
     form(4, "X^$(2|t)($bool)").needs(&[Future]),
     form(1, "X^($small)($bool)").needs(&[Future]),
     form(2, "$(exists|forall)($foreseen: $bool)").needs(&[Future]),
-    form(4, "E[$foreseen]($fact)").needs(&[Future, Knowledge]),
+    form(4, "E[$foresighted]($fact)").needs(&[Future, Knowledge]),
     form(9, "K[$agent]($fact)").needs(&[Knowledge]),
     form(2, "Kw[$agent]($fact)").needs(&[Knowledge]),
     form(1, "Kw[$agent]($unknown)").needs(&[Knowledge]),
@@ -173,6 +174,10 @@ pub const STATEMENTS: &[Form] = &[
 
 /// What an agent may observe besides places.
 pub const SIGHTS: &[Form] = &[form(1, "$int + $int"), form(1, "$bool xor $bool")];
+
+/// What must happen again and again.
+pub const FAIRNESS: &[Form] =
+    &[form(3, "fair $bool;"), form(2, "fair $bool if $bool;"), form(2, "fair $lasting;")];
 
 /// What an agent does first, so that its messages are mostly sent.
 pub const OPENINGS: &[Form] = &[form(1, "$send\n")];

@@ -42,14 +42,19 @@ impl Writer {
                 spot.scope = inner;
                 text
             }
-            // A binder whose `where` is about the future.
-            "foreseen" if self.announces => return None,
+            // A binder whose `where` is about the future, for a quantifier and for a group.
             "foreseen" => {
-                let (range, inner) = self.member_binder(scope, depth, 0);
-                let operator = self.one_of(&["X", "G", "F"]);
-                let text = format!("{range} where {operator}({})", self.formula(&inner, 0));
+                let (text, inner) = self.foreseeing_binder(scope, depth);
                 spot.scope = inner;
                 text
+            }
+            "foresighted" if self.announces => return None,
+            "foresighted" => self.foreseeing_binder(scope, depth).0,
+            // A formula with the `for` that binds its index, and perhaps a condition.
+            "lasting" => {
+                let (binder, inner) = self.member_binder(scope, depth, 30);
+                let text = format!("{} for {binder}", self.formula(&inner, depth));
+                if self.chance(50) { format!("{text} if {}", self.formula(&inner, depth)) } else { text }
             }
             // A counter whose first end moves, and whose last end is settled by a test.
             "tested" => {
@@ -238,6 +243,12 @@ impl Writer {
         inner.members.push(Index { name: name.clone(), is_other: range == "!= i" });
         inner.repeats *= self.agents;
         (format!("{name} {range}{}", self.filter(&inner, depth, filtered)), inner)
+    }
+
+    fn foreseeing_binder(&mut self, scope: &Scope, depth: u32) -> (String, Scope) {
+        let (range, inner) = self.member_binder(scope, depth, 0);
+        let operator = self.one_of(&["X", "G", "F"]);
+        (format!("{range} where {operator}({})", self.formula(&inner, 0)), inner)
     }
 
     /// A binder whose condition some value nearly always meets.

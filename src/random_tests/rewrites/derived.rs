@@ -31,7 +31,7 @@ fn is_pure(node: Node) -> bool {
 
 /// Whether a node stands in a specification, where a `count` or a `where` could bury the future.
 fn is_in_spec(at: &At) -> bool {
-    matches!(at.around.first(), Some(Node::Decl(Decl::Spec(..))))
+    matches!(at.around.first(), Some(Node::Decl(Decl::Spec(..) | Decl::Fair(_))))
 }
 
 fn definition(draft: &mut Draft, at: &At, expr: &Expr) -> Option<String> {
@@ -64,6 +64,7 @@ fn definition(draft: &mut Draft, at: &At, expr: &Expr) -> Option<String> {
             (0..draft.constant(at.tree, steps)?).fold(of(a), |text, _| format!("prev({text})"))
         }
         ExprKind::Since(a, b) => format!("{1} or ({0} and prev({0} since {1}))", of(a), of(b)),
+        ExprKind::Until(a, b) => format!("({0} and not {1}) until {1}", of(a), of(b)),
         ExprKind::Last(value, when, otherwise) => last(&of(value), &of(when), &of(otherwise), value)?,
         ExprKind::In(a, set) if is_pure => is_element(at.tree, &of(a), set)?,
         ExprKind::Size(set) => {
@@ -92,6 +93,9 @@ fn definition(draft: &mut Draft, at: &At, expr: &Expr) -> Option<String> {
         }
         ExprKind::Call(name, arguments) if name.text == "abs" && is_pure => {
             format!("max({0}, -{0})", of(&arguments[0]))
+        }
+        ExprKind::Call(name, arguments) if name.text == "F" && draft.random.bool() => {
+            format!("true until {}", of(&arguments[0]))
         }
         ExprKind::Call(name, arguments) => function(&name.text, &arguments.iter().map(of).collect_vec())?,
         ExprKind::Over(quantifier, binder, body) => quantified(at, *quantifier, binder, &of(body))?,
@@ -131,8 +135,9 @@ fn fixed(draft: &mut Draft, at: &At, name: &str, value: &Expr, body: &Expr) -> O
     let case = |truth: bool| [(name.to_owned(), truth.to_string())];
     let [yes, no] =
         [true, false].map(|truth| draft.copy(&at.tree.operand(body), &[Node::Expr(body)], &case(truth)));
-    let has_future =
-        contains(at.node, |part| matches!(kind(part), Some(ExprKind::Next(..) | ExprKind::Call(..))));
+    let has_future = contains(at.node, |part| {
+        matches!(kind(part), Some(ExprKind::Next(..) | ExprKind::Until(..) | ExprKind::Call(..)))
+    });
     let is_plain = is_formula(value) && !(has_future && is_in_spec(at)) && is_pure(Node::Expr(body));
     is_plain.then(|| format!("if {} then {yes} else {no}", at.tree.operand(value)))
 }

@@ -110,6 +110,7 @@ fn can_come_last(node: Node) -> bool {
             Decl::Def(_)
                 | Decl::Group(..)
                 | Decl::Initially(_)
+                | Decl::Fair(_)
                 | Decl::Environment(..)
                 | Decl::Spec(..)
                 | Decl::Goal { .. }
