@@ -65,6 +65,12 @@ pub enum Planted {
     UnsplitNode,
     /// The first node of each view is overlooked.
     OverlookedNode,
+    /// The cutoff of a proof for all sizes is about half of what it should be.
+    LoweredCutoff,
+    /// Members that a formula tells apart are counted as one kind.
+    MergedKinds,
+    /// The search for twins at all sizes stops at one member of each class.
+    ShortSpread,
 }
 
 #[cfg(not(test))]

@@ -50,7 +50,7 @@ impl Checker<'_> {
     pub fn expr(&mut self, tree: &ast::Expr, hint: Option<Type>) -> Result<Typed> {
         let typed = self.nested(&tree.span, |checker| checker.unchecked_expr(tree, hint))?;
         self.refuse_buried_future(&typed.expr, &tree.span)?;
-        Ok(typed)
+        Ok(self.for_every_size(typed))
     }
 
     fn unchecked_expr(&mut self, tree: &ast::Expr, hint: Option<Type>) -> Result<Typed> {

@@ -23,6 +23,7 @@ mod names;
 mod network;
 mod numbers;
 mod observations;
+mod open;
 mod params;
 mod patterns;
 mod places;

@@ -39,6 +39,7 @@ impl Folder<'_> {
     fn value(self, expr: &Expr, binding: &Binding) -> Option<Value> {
         let fold = |part: &Expr| self.value(part, binding);
         match expr {
+            _ if self.model.grows(expr) => None,
             Expr::Bool(value) => Some(Value::from(*value)),
             Expr::Int(value) | Expr::Symbol(_, value) => Some(*value),
             Expr::Param(id) => Some(self.model[*id].value),
@@ -99,7 +100,7 @@ impl Folder<'_> {
     /// The body's value for each value of the binder that passes the filter.
     fn each(self, binder: &Binder, filter: &Expr, body: &Expr, binding: &Binding) -> Option<Vec<Value>> {
         let inner = Folder { cases: self.cases * self.model.size(binder.ty), ..self };
-        if inner.cases > MOST_CASES {
+        if inner.cases > MOST_CASES || self.model.is_open(binder.ty) {
             return None;
         }
         let mut values = Vec::new();

@@ -158,6 +158,7 @@ impl Expr {
 
     fn upper_bound(&self, model: &Model) -> Option<Value> {
         match self {
+            _ if model.grows(self) => None,
             Expr::Read(place) => Some(model.bounds(model[place.var].ty).1),
             Expr::Over { quantifier: Quantifier::Count, binder, .. } => Some(model.size(binder.ty) as Value),
             _ => self.fold(model, &Binding::default()),

@@ -13,6 +13,7 @@ mod messages;
 mod names;
 mod observation;
 pub mod observe;
+mod open;
 mod print;
 mod probe;
 mod range;
@@ -331,6 +332,8 @@ pub struct Model {
     /// Whether results are wanted for all time. The horizon is then only how far refinement goes at first.
     pub for_all_time: bool,
     pub params: Vec<Param>,
+    /// The family whose size is left open, in a proof for all sizes. No engine takes such a model.
+    pub open_family: Option<AgentId>,
     pub enums: Vec<Enum>,
     pub agents: Vec<Agent>,
     pub vars: Vec<Var>,

@@ -174,6 +174,7 @@ impl<'a> Ranges<'a> {
         };
         let unbounded = Interval { lo: -limits::INTEGER as Value, hi: limits::INTEGER as Value };
         match expr {
+            _ if self.model.grows(expr) => unbounded,
             Expr::Bool(value) => Interval::of_value(Value::from(*value)),
             Expr::Int(value) | Expr::Symbol(_, value) => Interval::of_value(*value),
             Expr::Param(id) => Interval::of_value(self.model[*id].value),
