@@ -52,7 +52,7 @@ macro_rules! libraries {
 
 /// Each is a file in `protocols/library/`.
 pub const LIBRARIES: &[Library] =
-    libraries!["crash", "crashes", "omissions", "general_omissions", "byzantine"];
+    libraries!["crash", "crashes", "omissions", "general_omissions", "traitor", "byzantine"];
 
 impl Library {
     /// The library with exactly this name.

@@ -38,6 +38,9 @@ fn set_operations_mean_what_their_elements_say() {
         spec condition: {k in s: k > 0} == s - {0} and (x in {k in t: k != 2} <=> x in t and x != 2);
         spec image: union(k in s: {k + 1}) == {k in 1..3: k - 1 in s};
         spec family: |p - m| == 2 - |m| and forall(j in m: j not in p - m);
+        spec extremes: s == {} or (min(s) in s and max(s) in s and forall(k in s: k in min(s)..max(s)));
+        spec total: sum(s) == count(k in 1..2: k in s) + (if 2 in s then 1 else 0);
+        spec listed: (s in {{}, {0, 2}} <=> s == {} or s == {0, 2}) and {a: x, b: m} in {{a: x, b: m}};
         spec choice: (if x > 0 then s else t) - s <= t;",
     );
 }

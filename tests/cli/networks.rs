@@ -96,6 +96,8 @@ fn each_kind_of_failure_has_its_own_patterns() {
     assert_eq!(with_first_correct("general_omissions").len(), 7);
     let lies = courses(&greeting("byzantine").replace("horizon 2", "horizon 1"), &["p[1].hello[1]"]);
     assert_eq!(lies, set(&["0 0", "0 1"]));
+    let order = "horizon 1; use traitor(a); agent a { program { send m(2) to b; } } agent b { receives m: 0..2 from a; }";
+    assert_eq!(courses(order, &["loyal", "b.m"]), set(&["10 12", "00 00", "00 01", "00 02"]));
 }
 
 #[test]

@@ -15,9 +15,9 @@ impl Checker<'_> {
             } else if self.kind_of_agent(argument)? != Some(param.kind) {
                 let wanted = if param.kind == ParamKind::Family { "a family" } else { "a lone agent" };
                 let error = argument.span.error(format!("`{}` needs {wanted} here", usage.library.text));
-                return Err(
-                    error.help("`crashes` and its like are for a family, and `crash` for a lone agent")
-                );
+                return Err(error.help(
+                    "`crash` and `traitor` are for a lone agent, and `crashes` and the rest for a family",
+                ));
             }
         }
         Ok(())
