@@ -78,7 +78,12 @@ const ROWS: &[(&str, Option<Problem>)] = &[
     ("-p floodset -n 6 --param t=3 --semantics clock", None),
     ("-p floodset -n 4 --param t=2 --param inbox=true", None),
     ("-p robot --horizon 24", None),
-    ("-p robot --horizon 100 --semantics clock", Some(Problem::Robot)),
+    ("-p robot --horizon 100 --semantics clock", None),
+    ("-p robot --horizon all --semantics clock", Some(Problem::Robot)),
+    ("-p bit-transmission --horizon all", None),
+    ("-p alternating-bit --horizon all", None),
+    ("-p prisoners -n 8 --horizon all", None),
+    ("-p 2pc-lossy -n 4 --horizon all", None),
     ("-p ring-election -n 8", None),
     ("check -p sum-product.kbp", Some(Problem::SumAndProduct(100))),
 ];
