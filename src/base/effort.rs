@@ -32,10 +32,26 @@ struct Bare;
 
 impl Host for Bare {}
 
+/// Is told of some work as it is done, in operations on a machine word, and may stop it.
+pub trait Referee: Send + Sync {
+    /// Whether it may still stop the work, and so needs a close count.
+    fn is_watching(&self) -> bool;
+
+    /// Counts so much more work, and says whether to go on.
+    fn allows(&self, work: u64) -> bool;
+}
+
 /// Running totals over all the work that shares it.
 pub struct Effort {
     host: Arc<dyn Host>,
+    totals: Arc<Totals>,
+    referee: Option<Arc<dyn Referee>>,
+}
+
+#[derive(Default)]
+struct Totals {
     sat_calls: AtomicU64,
+    states: AtomicU64,
     solver_nanoseconds: AtomicU64,
 }
 
@@ -53,7 +69,32 @@ impl fmt::Debug for Effort {
 
 impl Effort {
     pub fn with_host(host: Arc<dyn Host>) -> Effort {
-        Effort { host, sat_calls: AtomicU64::new(0), solver_nanoseconds: AtomicU64::new(0) }
+        Effort { host, totals: Arc::default(), referee: None }
+    }
+
+    /// An effort that adds to the same totals, and that `referee` may stop.
+    pub fn refereed_by(&self, referee: Arc<dyn Referee>) -> Effort {
+        Effort { host: self.host.clone(), totals: self.totals.clone(), referee: Some(referee) }
+    }
+
+    /// Whether a referee may still stop the work.
+    pub fn is_watched(&self) -> bool {
+        self.referee.as_ref().is_some_and(|referee| referee.is_watching())
+    }
+
+    /// Tells the referee of so much work, and fails if it is to stop.
+    pub fn spend(&self, work: u64) -> Result<()> {
+        let goes_on = self.referee.as_ref().is_none_or(|referee| referee.allows(work));
+        if goes_on { Ok(()) } else { Err(Error::limit("another engine takes over")) }
+    }
+
+    /// The states that have been made so far.
+    pub fn states(&self) -> u64 {
+        self.totals.states.load(Relaxed)
+    }
+
+    pub fn count_states(&self, states: usize) {
+        self.totals.states.fetch_add(states as u64, Relaxed);
     }
 
     /// Fails once the job has been cancelled. Every long loop asks this.
@@ -63,16 +104,16 @@ impl Effort {
 
     /// The SAT calls so far.
     pub fn calls(&self) -> u64 {
-        self.sat_calls.load(Relaxed)
+        self.totals.sat_calls.load(Relaxed)
     }
 
     /// The time spent in the SAT solver so far, which is zero without a clock.
     pub fn time(&self) -> Duration {
-        Duration::from_nanos(self.solver_nanoseconds.load(Relaxed))
+        Duration::from_nanos(self.totals.solver_nanoseconds.load(Relaxed))
     }
 
     pub fn count_sat_call(&self) {
-        self.sat_calls.fetch_add(1, Relaxed);
+        self.totals.sat_calls.fetch_add(1, Relaxed);
     }
 
     /// Runs `work`, and says how long it took, which is zero without a clock.
@@ -86,7 +127,7 @@ impl Effort {
     /// Runs `work`, and counts its time as the solver's.
     pub fn in_solver<T>(&self, work: impl FnOnce() -> T) -> T {
         let (result, time) = self.timed(work);
-        self.solver_nanoseconds.fetch_add(time.as_nanos() as u64, Relaxed);
+        self.totals.solver_nanoseconds.fetch_add(time.as_nanos() as u64, Relaxed);
         result
     }
 

@@ -34,6 +34,10 @@ pub const CHOICES: usize = 1_000_000;
 pub const QUERY_GATES: usize = 3_000_000;
 /// Expressions evaluated in building the circuit, or in checking what agents read.
 pub const WORK: u64 = 400_000_000;
+/// Bytes that the states and views of one model take, roughly.
+pub const STATES_BYTES: usize = 2_500_000_000;
+/// Values in a listing of states: the states times the elements of each.
+pub const LISTED_VALUES: usize = 10_000_000;
 /// Refinement steps for one test at one time.
 pub const STEPS: usize = 2_000;
 /// The highest level of `--effort`.

@@ -4,6 +4,9 @@ use std::time::Duration;
 
 use clap::{Args, ValueEnum};
 
+use crate::engines::choice::Preference;
+use crate::engines::seam::EngineKind;
+
 #[derive(Args, Clone)]
 #[command(next_help_heading = "General")]
 pub struct General {
@@ -13,7 +16,10 @@ pub struct General {
     /// Stop after this long, such as 30, 1.5s or 10m, and report what is settled
     #[arg(long, global = true, value_name = "SECONDS", value_parser = duration)]
     pub timeout: Option<Duration>,
-    /// Print SAT calls, circuit size and time by phase
+    /// How to decide knowledge. The verdicts are the same; the time is not
+    #[arg(long, global = true, value_enum, default_value_t = EngineArg::Auto, ignore_case = true)]
+    pub engine: EngineArg,
+    /// Print the engine, the size of its work and the time by phase
     #[arg(long, global = true)]
     pub stats: bool,
     /// Threads for independent work; results do not depend on it [default: the number of cores]
@@ -28,6 +34,26 @@ pub struct General {
 pub enum Format {
     Text,
     Json,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+pub enum EngineArg {
+    /// Whichever seems to have less to do
+    Auto,
+    /// SAT on the unrolled runs: for many agents and few ticks
+    Sat,
+    /// Sets of states: for long horizons, arithmetic and common knowledge
+    States,
+}
+
+impl From<EngineArg> for Preference {
+    fn from(engine: EngineArg) -> Preference {
+        match engine {
+            EngineArg::Auto => Preference::Quickest,
+            EngineArg::Sat => Preference::Only(EngineKind::Sat),
+            EngineArg::States => Preference::Only(EngineKind::States),
+        }
+    }
 }
 
 /// Each unit with its length in seconds. `ms` comes before `s`, which it ends with.

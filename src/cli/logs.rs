@@ -38,7 +38,7 @@ pub fn history(args: HistoryArgs) -> Result<Answer> {
 pub struct ReplayArgs {
     /// The log to check
     log: PathBuf,
-    /// Also have a proof checker verify every unsatisfiable query behind "exact"
+    /// Also have a proof checker verify every unsatisfiable query behind "exact". This needs the SAT engine
     #[arg(long)]
     certify: bool,
 }
@@ -46,7 +46,7 @@ pub struct ReplayArgs {
 pub fn replay(args: &ReplayArgs, session: &Session) -> Result<Answer> {
     let log = os::log(&args.log)?;
     let replay = logs::replay(&session.job(Method::default()), &log, args.certify)?;
-    Ok(present::replay(page(), &log, &replay))
+    Ok(present::replay(page(), &log, &replay, args.certify))
 }
 
 #[derive(clap::Args)]

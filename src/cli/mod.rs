@@ -36,7 +36,7 @@ pub fn main() -> ExitCode {
     let timeout = general.timeout;
     let is_streaming = cli.is_streaming();
     terminal::trace(general.verbose);
-    let session = Session::new(general.threads.map(usize::from));
+    let session = Session::new(general.threads.map(usize::from), general.engine.into());
     let work = {
         let session = session.clone();
         move || cli.run(&session)

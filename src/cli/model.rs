@@ -100,7 +100,7 @@ impl ModelArgs {
             using: self.using.clone(),
             ..Search::default()
         };
-        Method { search, from_scratch: self.from_scratch }
+        Method { search, from_scratch: self.from_scratch, ..Method::default() }
     }
 
     /// The model, for a command that does not sweep.

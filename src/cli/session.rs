@@ -11,6 +11,8 @@ use super::stats::{Stats, peak_memory_kb};
 use super::terminal::page;
 use crate::base::effort::{Effort, Host};
 use crate::base::error::Error;
+use crate::engines::choice::Preference;
+use crate::engines::seam::EngineKind;
 use crate::jobs::job::{Finding, Job, Method, Observer};
 use crate::jobs::os;
 use crate::language::checker::Checked;
@@ -23,6 +25,7 @@ use crate::synthesis::Journal;
 pub struct Session {
     machine: Arc<Machine>,
     effort: Arc<Effort>,
+    engine: Preference,
     state: Arc<Mutex<State>>,
     /// When the time-out began to count, or `None` while a resumed synthesis proves again what its log
     /// had settled. It is apart from `state`, which is locked during a write to a log that may block.
@@ -75,12 +78,13 @@ impl State {
 
 impl Session {
     /// Starts the clock. By default there is a thread for each core.
-    pub fn new(threads: Option<usize>) -> Session {
+    pub fn new(threads: Option<usize>, engine: Preference) -> Session {
         let cores = || std::thread::available_parallelism().map_or(1, usize::from);
         let machine = Arc::new(Machine { started: Instant::now(), threads: threads.unwrap_or_else(cores) });
         Session {
             effort: Arc::new(Effort::with_host(machine.clone())),
             machine,
+            engine,
             state: Arc::default(),
             charged_from: Arc::new(Mutex::new(Some(Duration::ZERO))),
         }
@@ -96,6 +100,7 @@ impl Session {
 
     /// A job that reports here.
     pub fn job(&self, method: Method) -> Job {
+        let method = Method { engine: self.engine, ..method };
         Job { effort: self.effort.clone(), observer: Arc::new(self.clone()), method }
     }
 
@@ -110,9 +115,13 @@ impl Session {
         self.charged_from().map_or(Duration::ZERO, |start| self.elapsed().saturating_sub(start))
     }
 
-    /// The SAT calls so far.
-    pub fn sat_calls(&self) -> u64 {
-        self.effort.calls()
+    /// The SAT calls and the states so far, in words.
+    pub fn work_done(&self) -> String {
+        match (self.effort.calls(), self.effort.states()) {
+            (calls, 0) => format!("{calls} SAT calls"),
+            (0, states) => format!("{states} states"),
+            (calls, states) => format!("{calls} SAT calls, {states} states"),
+        }
     }
 
     /// What the progress line should say, if there should be one.
@@ -160,6 +169,7 @@ impl Session {
     pub fn stats(&self) -> Stats {
         Stats {
             sat_calls: self.effort.calls(),
+            states: self.effort.states(),
             peak_memory_kb: peak_memory_kb(),
             total: self.elapsed(),
             in_solver: self.effort.time(),
@@ -189,6 +199,10 @@ impl Observer for Session {
         if let Some(instance) = self.state().instance(checked) {
             instance.known.add(finding);
         }
+    }
+
+    fn answered_by(&self, engine: EngineKind) {
+        self.state().stats.engines.insert(engine);
     }
 
     fn spent(&self, phase: &'static str, time: Duration, gates: usize) {

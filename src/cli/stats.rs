@@ -1,14 +1,22 @@
 //! The figures for `--stats`.
 
+use std::collections::BTreeSet;
 use std::time::Duration;
 
 use indexmap::IndexMap;
+use itertools::Itertools;
 use serde_json::{Value, json};
+
+use crate::engines::seam::EngineKind;
 
 /// What a command has cost.
 #[derive(Clone, Default)]
 pub struct Stats {
+    /// Those that gave answers. A sweep may have both.
+    pub engines: BTreeSet<EngineKind>,
     pub sat_calls: u64,
+    /// Added up over all times, and over the trials that were given up.
+    pub states: u64,
     /// In the largest circuit. A synthesis that was stopped has not told its size.
     pub gates: Option<usize>,
     pub peak_memory_kb: Option<u64>,
@@ -19,10 +27,16 @@ pub struct Stats {
 }
 
 impl Stats {
+    fn engine(&self) -> Option<String> {
+        (!self.engines.is_empty()).then(|| self.engines.iter().map(|engine| engine.name()).join(" and "))
+    }
+
     /// A line for each figure.
     pub fn text(&self) -> String {
-        let mut lines = vec![format!("SAT calls: {}", self.sat_calls)];
+        let mut lines = Vec::from_iter(self.engine().map(|engine| format!("engine: {engine}")));
+        lines.push(format!("SAT calls: {}", self.sat_calls));
         lines.extend(self.gates.map(|gates| format!("gates: {gates}")));
+        lines.extend((self.states > 0).then(|| format!("states: {}", self.states)));
         lines.extend(self.peak_memory_kb.map(|peak| format!("peak memory: {} MB", peak / 1000)));
         let total = self.total.as_secs_f64();
         lines.push(format!("time: {total:.3} s, with {:.3} s in the solver", self.in_solver.as_secs_f64()));
@@ -37,6 +51,8 @@ impl Stats {
         let phases: IndexMap<_, _> =
             self.phases.iter().map(|(phase, time)| (phase, time.as_secs_f64())).collect();
         json!({
+            "engine": self.engine(),
+            "states": self.states,
             "sat_calls": self.sat_calls,
             "gates": self.gates,
             "peak_memory_kb": self.peak_memory_kb,

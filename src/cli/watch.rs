@@ -107,8 +107,7 @@ fn show_progress(session: &Session, outcomes: &Receiver<Result<Answer>>) -> Resu
         match session.activity() {
             Some(activity) if is_watched && elapsed > PROGRESS_AFTER => {
                 let line = line.get_or_insert_with(spinner);
-                let calls = session.sat_calls();
-                line.set_message(format!("{}s, {calls} SAT calls: {activity}", elapsed.as_secs()));
+                line.set_message(format!("{}s, {}: {activity}", elapsed.as_secs(), session.work_done()));
                 line.tick();
             }
             _ => clear(line.take()),

@@ -3,8 +3,10 @@
 use std::sync::Arc;
 
 use super::guesses::Guesses;
-use super::job::{About, Job};
+use super::job::{About, Job, Method};
 use crate::base::error::{Error, Result};
+use crate::engines::choice::Preference;
+use crate::engines::seam::EngineKind;
 use crate::language::checker::Checked;
 use crate::output::export::{self, dimacs};
 use crate::synthesis::{Rule, Synthesis};
@@ -36,6 +38,7 @@ pub struct Exported {
 /// Synthesises, and writes the result. In ISPL, `claims` stand in the obligations for the predicates.
 pub fn export(job: &Job, checked: &Arc<Checked>, format: ExportFormat, claims: &Guesses) -> Result<Exported> {
     let claims = own_claims(checked, format, claims)?;
+    let job = &if format == ExportFormat::Dimacs { on_sat(job)? } else { job.clone() };
     let mut synthesis = job.implement_in_words(checked)?;
     let text = write(job, &mut synthesis, format, &claims)?;
     Ok(Exported { about: About::of(&synthesis), text, synthesis })
@@ -49,6 +52,18 @@ pub fn write(job: &Job, synthesis: &mut Synthesis, format: ExportFormat, claims:
         ExportFormat::Latex => export::latex(synthesis),
         ExportFormat::Ispl => export::ispl(synthesis, claims),
         ExportFormat::Dimacs => Ok(dimacs::key(synthesis)),
+    })
+}
+
+fn on_sat(job: &Job) -> Result<Job> {
+    if job.method.engine == Preference::Only(EngineKind::States) {
+        return Err(
+            Error::input("only the SAT engine has proof obligations").help("leave out `--engine states`")
+        );
+    }
+    Ok(Job {
+        method: Method { engine: Preference::Only(EngineKind::Sat), ..job.method.clone() },
+        ..job.clone()
     })
 }
 

@@ -6,6 +6,8 @@ use std::time::Duration;
 use crate::analysis::{Bounds, SpecResult};
 use crate::base::effort::Effort;
 use crate::base::error::Result;
+use crate::engines::choice::Preference;
+use crate::engines::seam::EngineKind;
 use crate::language::checker::Checked;
 use crate::language::model::Time;
 use crate::proofs::time;
@@ -24,6 +26,9 @@ pub trait Observer: Send + Sync {
 
     /// A verdict about this model is reached. It stands even if the job is stopped later.
     fn found(&self, _checked: &Arc<Checked>, _finding: Finding) {}
+
+    /// This engine has given an answer.
+    fn answered_by(&self, _engine: EngineKind) {}
 
     /// A phase is over, and has left a circuit of this many gates.
     fn spent(&self, _phase: &'static str, _time: Duration, _gates: usize) {}
@@ -48,6 +53,7 @@ pub struct Method {
     /// Do not take first guesses from a small instance.
     pub from_scratch: bool,
     pub search: Search,
+    pub engine: Preference,
 }
 
 /// The circumstances of a job. By default it has one core and no clock, and runs to its end unseen.
@@ -106,6 +112,7 @@ impl Job {
         Plan {
             from_scratch: self.method.from_scratch,
             search: self.method.search.clone(),
+            engine: self.method.engine,
             effort: self.effort.clone(),
             ..Plan::default()
         }
@@ -114,7 +121,7 @@ impl Job {
     /// A plan for a job that shows no predicate, and so spends little on making them short.
     pub fn plan_for_questions(&self, installed: Vec<Rule>) -> Plan {
         let search = Search { terms: self.method.search.terms.clone(), ..Search::least() };
-        Plan { installed, search, ..self.plan() }
+        Plan { installed, search, spares_predicates: true, ..self.plan() }
     }
 
     /// Settles every test, and finds the predicates that the main job would print.
@@ -142,6 +149,7 @@ impl Job {
         }
         let results = synthesis.results().into_iter().map(Entry::Result);
         results.chain(synthesis.lasting.record().map(Entry::AllTime)).for_each(|entry| journal.record(entry));
+        self.observer.answered_by(synthesis.engine.kind());
         Ok(synthesis)
     }
 
@@ -156,6 +164,7 @@ impl Job {
         self.observer.working_on(name);
         let (result, time) = self.effort.timed(|| work(synthesis));
         self.observer.spent(name, time, gates(synthesis));
+        self.observer.answered_by(synthesis.engine.kind());
         result
     }
 }

@@ -21,7 +21,8 @@ pub struct Replay {
     pub predicates: usize,
     /// The claims that were judged again.
     pub claims: usize,
-    /// The proofs that the proof checker accepted, if it was asked.
+    /// The proofs that the proof checker accepted. `None` if it was not asked, or if the engine on
+    /// sets of states did the work, which writes none.
     pub certified: Option<usize>,
     /// What is wrong, in words.
     pub problems: Vec<String>,
@@ -32,7 +33,8 @@ pub fn replay(job: &Job, log: &Log, certify: bool) -> Result<Replay> {
     job.effort.check_cancelled()?;
     job.observer.working_on("replaying");
     let checked = load::logged_protocol(&log.model)?;
-    let audit = analysis::replay(&checked, log, certify, job.effort.clone())?;
+    let audit = analysis::replay(&checked, log, certify, job.plan())?;
+    audit.engine.into_iter().for_each(|engine| job.observer.answered_by(engine));
     Ok(Replay {
         valid: audit.problems.is_empty(),
         complete: log.end().is_some_and(|end| end.status == Status::Exact),

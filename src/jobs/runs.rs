@@ -7,6 +7,7 @@ use crate::base::error::Result;
 use crate::language::checker::Checked;
 use crate::language::model::{Model, Site, Time};
 use crate::reference::{Run, Tests, all_runs};
+use crate::synthesis::Plan;
 
 /// The distinct runs up to a horizon. None has a violation, and no announcement has ended any.
 pub struct Runs {
@@ -21,7 +22,8 @@ pub fn runs(job: &Job, checked: &Arc<Checked>, by_definition: bool) -> Result<Ru
         Some(horizon) if by_definition => (None, horizon),
         // Synthesis is also what finds the horizon of a model that declares none.
         _ => {
-            let synthesis = job.implement(checked, Vec::new())?;
+            let plan = Plan { spares_predicates: by_definition, ..job.plan_for_questions(Vec::new()) };
+            let synthesis = job.follow(checked, plan, &mut *job.observer.begin(checked))?;
             let horizon = synthesis.horizon;
             (Some(synthesis), horizon)
         }
@@ -35,7 +37,7 @@ pub fn runs(job: &Job, checked: &Arc<Checked>, by_definition: bool) -> Result<Ru
 }
 
 /// The runs, unless there is none or one has a violation.
-pub(super) fn without_violation(model: &Model, runs: Vec<Run>) -> Result<Vec<Run>> {
+fn without_violation(model: &Model, runs: Vec<Run>) -> Result<Vec<Run>> {
     if let Some(violation) = runs.iter().find_map(Run::violation) {
         let error = violation.span.error(&violation.cause);
         return Err(error.help("synthesis, with no command, shows the run"));

@@ -3,17 +3,17 @@
 //! Two states are the same if they agree on every variable, inbox and place in a program. What an
 //! agent chose to get there is no part of a state.
 
-use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use super::job::{About, Job};
-use super::runs::without_violation;
 use crate::base::error::{Error, Result, Source};
 use crate::base::limits;
+use crate::engines::choice::Preference;
+use crate::engines::seam::EngineKind;
+use crate::engines::states::states_at;
 use crate::language::checker::{Checked, Settings};
-use crate::language::model::{Binding, Cell, Expr, Model, Role, Time, Value};
+use crate::language::model::{Cell, Expr, Model, Role, Time, Value};
 use crate::records::{ModelRecord, Proved};
-use crate::reference::{Tests, Universe, all_runs};
 
 /// The states at one time.
 pub struct States {
@@ -43,8 +43,12 @@ pub fn states(job: &Job, checked: &Checked, time: u32, condition: Option<&str>) 
     let vars = model.var_ids().filter(|&var| is_part_of_state(model[var].role));
     let cells: Vec<Cell> = vars.flat_map(|var| model.cells(var)).collect();
 
+    if job.method.engine == Preference::Only(EngineKind::Sat) {
+        return Err(Error::input("the SAT engine cannot list states").help("leave out `--engine sat`"));
+    }
+    job.observer.answered_by(EngineKind::States);
     job.observer.working_on("listing states");
-    let states = by_reference(&model, Time(time), &formula, &cells)?.into_iter().collect();
+    let states = states_at(&model, Time(time), &formula, &cells, job.effort.clone())?;
     let record = ModelRecord::of(&model);
     let about = About {
         horizon: Time(time),
@@ -53,19 +57,4 @@ pub fn states(job: &Job, checked: &Checked, time: u32, condition: Option<&str>) 
         shortfall: None,
     };
     Ok(States { about, model, condition: condition.map(str::to_owned), cells, states })
-}
-
-fn by_reference(model: &Model, time: Time, formula: &Expr, cells: &[Cell]) -> Result<BTreeSet<Vec<Value>>> {
-    let runs = without_violation(model, all_runs(model, Tests::ByDefinition, time)?)?;
-    let universe = Universe::new(model, &runs, time);
-    let mut states = BTreeSet::new();
-    for (number, run) in runs.iter().enumerate().filter(|(_, run)| !run.has_ended(model, time)) {
-        if let Some(violation) = run.probe(model, formula, time) {
-            return Err(violation.span.error(format!("at time {time}, {}", violation.cause)));
-        }
-        if universe.holds(number, formula, &Binding::default(), time) {
-            states.insert(cells.iter().map(|&cell| run.state(time).get(cell)).collect());
-        }
-    }
-    Ok(states)
 }

@@ -45,7 +45,7 @@ fn no_match(log: &Log, name: &str, filter: &Filter) -> Error {
 }
 
 /// What was checked, or else each problem.
-pub fn replay(mut page: Page, log: &Log, replay: &Replay) -> Answer {
+pub fn replay(mut page: Page, log: &Log, replay: &Replay, wants_proofs: bool) -> Answer {
     page.toned(Tone::Strong, log.model.title());
     if replay.valid {
         what_was_checked(&mut page, replay);
@@ -65,7 +65,14 @@ pub fn replay(mut page: Page, log: &Log, replay: &Replay) -> Answer {
         let problems = counted(replay.problems.len(), "problem");
         page.toned(Tone::Bad, format!("The history is not valid: {problems}."));
     }
-    Answer::new(page, json_about(log, json!(replay))).refuted_if(!replay.valid)
+    let lacks_proofs = wants_proofs && replay.certified.is_none();
+    if lacks_proofs {
+        page.hang(
+            "Not certified: ",
+            "the engine on sets of states did the work, and it writes no proofs. `--engine sat` keeps to SAT, however long that takes.",
+        );
+    }
+    Answer::new(page, json_about(log, json!(replay))).stopped_if(lacks_proofs).refuted_if(!replay.valid)
 }
 
 fn what_was_checked(page: &mut Page, replay: &Replay) {

@@ -217,7 +217,8 @@ fn jobs_agree(program: &Program, _seed: u64, tally: &mut Tally) -> Result {
         Err(error) if error.kind() != ErrorKind::Internal => return Ok(()),
         outcome => outcome?,
     };
-    let replay = analysis::replay(&checked, &Log::from_ron(&result.log.to_ron())?, false, Arc::default())?;
+    let replay =
+        analysis::replay(&checked, &Log::from_ron(&result.log.to_ron())?, false, Default::default())?;
     agree("the problems in a replay", replay.problems, Vec::new())?;
     tally.add("jobs with a repair", usize::from(!result.overturned.is_empty()));
     if !result.about.is_for_all_time() {

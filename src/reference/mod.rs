@@ -19,5 +19,6 @@ mod knowledge;
 mod explore;
 
 pub use explore::{Tests, all_runs};
+#[cfg(test)]
 pub use knowledge::Universe;
 pub use run::{Run, State};

@@ -6,29 +6,40 @@ use crate::base::limits;
 use crate::engines::seam::{Engine, Settler, Until};
 use crate::language::model::{Binding, Expr, Model, Stmt, Time, Transfer};
 
-/// Settles every site up to the model's horizon.
+/// How far to go at first: to the model's horizon.
 ///
-/// Without one, runs are followed until they rest, up to the usual time or as far as the plan's
-/// guesses speak. If some test is still unreached then, they are followed for as long as the text
-/// of the model suggests that it may yet be.
+/// Without one, runs are followed until they rest, up to the usual time or as far as the plan's guesses speak.
+pub fn first_stretch(model: &Model, plan: &Plan) -> Until {
+    let asked = match (model.horizon, plan.reach) {
+        (Some(last), _) => return Until { last, or_rest: false },
+        (None, Reach::Exactly(last)) => return Until { last, or_rest: true },
+        (None, Reach::AtLeast(time)) => time.max(Time(limits::AUTOMATIC_HORIZON)),
+    };
+    Until { last: latest_guessed(plan, asked), or_rest: true }
+}
+
+/// Settles every site of the [`first_stretch`]. If no horizon is given and some test is still unreached
+/// then, runs are followed for as long as the text of the model suggests that it may yet be.
 pub fn settle_all(
     engine: &mut dyn Engine,
     model: &Model,
     plan: &Plan,
     settler: &mut dyn Settler,
 ) -> Result<()> {
-    let asked = match (model.horizon, plan.reach) {
-        (Some(first), Reach::AtLeast(last) | Reach::Exactly(last)) if model.for_all_time => {
-            engine.settle(Until { last: first, or_rest: false }, settler)?;
-            let last = latest_guessed(plan, last).min(Time(limits::HORIZON));
-            return if last > first { engine.settle(Until { last, or_rest: true }, settler) } else { Ok(()) };
-        }
-        (Some(last), _) => return engine.settle(Until { last, or_rest: false }, settler),
-        (None, Reach::Exactly(last)) => return engine.settle(Until { last, or_rest: true }, settler),
-        (None, Reach::AtLeast(time)) => time.max(Time(limits::AUTOMATIC_HORIZON)),
-    };
-    let last = latest_guessed(plan, asked);
-    engine.settle(Until { last, or_rest: true }, settler)?;
+    let first = first_stretch(model, plan);
+    engine.settle(first, settler)?;
+    if model.for_all_time && model.horizon.is_some() {
+        let (Reach::AtLeast(last) | Reach::Exactly(last)) = plan.reach;
+        let last = latest_guessed(plan, last).min(Time(limits::HORIZON));
+        return if last > first.last {
+            engine.settle(Until { last, or_rest: true }, settler)
+        } else {
+            Ok(())
+        };
+    }
+    if model.horizon.is_some() || matches!(plan.reach, Reach::Exactly(_)) {
+        return Ok(());
+    }
     for last in engine.horizon().next().through(latest_scheduled(model)) {
         let is_reached = |test| engine.answers().sites().any(|site| site.test == test);
         if model.test_ids().all(is_reached) || engine.rests()? {

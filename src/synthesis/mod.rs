@@ -15,6 +15,7 @@ mod settle;
 mod solved;
 #[allow(dead_code)]
 mod standard;
+mod steps;
 mod synthesise;
 mod unify;
 mod wishes;

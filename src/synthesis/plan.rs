@@ -5,6 +5,7 @@ use std::sync::Arc;
 use super::rule::Rule;
 use super::wishes::Search;
 use crate::base::effort::Effort;
+use crate::engines::choice::Preference;
 use crate::language::model::Time;
 
 #[derive(Clone, Default)]
@@ -24,6 +25,9 @@ pub struct Plan {
     /// How far to follow a model that declares no horizon, unless its runs come to rest.
     pub reach: Reach,
     pub search: Search,
+    /// Nothing will be asked about predicates, so there are no rules, and an engine that can do without them does.
+    pub spares_predicates: bool,
+    pub engine: Preference,
     pub effort: Arc<Effort>,
 }
 

@@ -5,19 +5,18 @@ use std::collections::BTreeMap;
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
-use super::evidence::confirmed;
 use super::journal::Journal;
 use super::plan::Plan;
 use super::rule::Rule;
+use super::steps::Steps;
 use crate::base::error::Result;
 use crate::base::tuning::synthesis::{KIN_SITES, REMEMBERED};
 use crate::engines::seam::{
-    Answer, Evidence, Exact, Opened, Orbits, Prover, Script, Settler, Subject, Target, Visit,
-    knowledge_tested,
+    Answer, Exact, Opened, Orbits, Prover, Settler, Subject, Target, Visit, knowledge_tested,
 };
 use crate::language::model::{Expr, Model, Site, Symmetry, TestId};
-use crate::learner::{Kin, Refinement, Refiner};
-use crate::records::{At, Direction, Entry, Settled, Step};
+use crate::learner::{Kin, Refiner};
+use crate::records::{At, Entry, Settled};
 
 pub struct SiteSettler<'a> {
     model: &'a Model,
@@ -32,6 +31,8 @@ pub struct SiteSettler<'a> {
     /// For each test, the sites that were opened, in order.
     worked_on: FxHashMap<TestId, Vec<Site>>,
     iterations: BTreeMap<Site, usize>,
+    /// A site stays under work if its engine gives way, and the next engine may come to others first.
+    under_work: FxHashMap<Site, Steps>,
 }
 
 /// A predicate that is tried before any search.
@@ -46,7 +47,6 @@ struct FirstCandidate {
 struct Solution {
     exact: Exact,
     started_from: Option<String>,
-    steps: usize,
 }
 
 /// A site under work.
@@ -68,6 +68,13 @@ impl Task<'_> {
 impl Settler for SiteSettler<'_> {
     fn settle(&mut self, site: &Site, visit: &mut dyn Visit) -> Result<Option<Answer>> {
         let model = self.model;
+        let installed = self.plan.installed.iter().find(|rule| rule.applies(model, site));
+        let installed = installed.map(|rule| rule.predicate.clone());
+        if self.plan.spares_predicates
+            && let Some(exact) = visit.by_definition()
+        {
+            return Ok(Some(Answer { exact, installed }));
+        }
         let indices = self.symmetry.canonical(model, &model[site.test].scope, &site.indices);
         let orbit = Site { indices, ..site.clone() };
         let start = self.plan.starts.iter().find(|rule| rule.applies(model, site));
@@ -82,8 +89,7 @@ impl Settler for SiteSettler<'_> {
                 exact
             }
         };
-        let installed = self.plan.installed.iter().find(|rule| rule.applies(model, site));
-        Ok(exact.map(|exact| Answer { exact, installed: installed.map(|rule| rule.predicate.clone()) }))
+        Ok(exact.map(|exact| Answer { exact, installed }))
     }
 }
 
@@ -105,6 +111,7 @@ impl<'a> SiteSettler<'a> {
             recent: FxHashMap::default(),
             worked_on: FxHashMap::default(),
             iterations: BTreeMap::new(),
+            under_work: FxHashMap::default(),
         }
     }
 
@@ -121,12 +128,16 @@ impl<'a> SiteSettler<'a> {
             subject: Subject::of_test(model, site.test, self.symmetry),
             positive: knowledge_tested(&model[site.test].formula).is_none_or(|(_, positive)| positive),
         };
+        let unfinished = self.under_work.get(site).and_then(|steps| steps.latest.clone());
+        let guess = unfinished.or_else(|| start.map(|start| (*start.predicate).clone()));
         // The history of a repair is that of the guess, so the search that guides it is not logged.
-        let mut solution = self.find(&mut *opened.prover, &task, start.is_none())?;
-        if let Some(start) = start {
-            solution = self.repair(&mut *opened.prover, &task, start, solution.exact)?;
+        let Solution { mut exact, mut started_from } =
+            self.find(&mut *opened.prover, &task, guess.is_none())?;
+        if let Some(guess) = &guess {
+            exact = self.repair(&mut *opened.prover, &task, guess, exact)?;
+            started_from = start.map(|start| start.name.clone());
         }
-        let Solution { exact, started_from, steps } = solution;
+        let steps = self.under_work.remove(site).map_or(0, |steps| steps.count);
         let predicate = model.predicate_text(site.test, exact.predicate());
         tracing::info!("{}: {predicate}", model.site_name(site));
         self.journal.record(Entry::Settled(Settled {
@@ -176,55 +187,29 @@ impl<'a> SiteSettler<'a> {
         let guesses = firsts.iter().map(|first| task.candidate(&first.predicate)).collect_vec();
         let kin = self.kin(prover, task);
         let journal = &mut *self.journal;
+        let steps = self.under_work.entry(task.site.clone()).or_default();
         let found =
             self.refiner.find(prover, task.target, &task.subject, &guesses, &kin, &mut |prover, step| {
-                if is_logged && journal.wants_steps() {
-                    journal.record(entry(prover, task.site, step.with_sign(task.positive), None)?);
+                if is_logged {
+                    steps.take(journal, prover, task.site, step.with_sign(task.positive), |_| Ok(None))?;
                 }
                 Ok(())
             })?;
         let started_from = found.guess.map(|position| firsts[position].origin.clone());
-        Ok(Solution { exact: found.exact.with_sign(task.positive), started_from, steps: found.steps })
+        Ok(Solution { exact: found.exact.with_sign(task.positive), started_from })
     }
 
-    fn repair(
-        &mut self,
-        prover: &mut dyn Prover,
-        task: &Task,
-        start: &Rule,
-        exact: Exact,
-    ) -> Result<Solution> {
-        prover.require_in_range(task.target, &start.predicate)?;
+    /// Takes steps from `guess` to a predicate that agrees with `exact`, and gives the better of the two.
+    fn repair(&mut self, prover: &mut dyn Prover, task: &Task, guess: &Expr, exact: Exact) -> Result<Exact> {
+        prover.require_in_range(task.target, guess)?;
         let journal = &mut *self.journal;
-        let repaired =
-            self.refiner.repair(prover, &exact, &task.subject, &start.predicate, &mut |prover, step| {
-                if journal.wants_steps() {
-                    let twin = prover.find_twin(task.target, step.run)?;
-                    journal.record(entry(prover, task.site, step, twin)?);
-                }
-                Ok(())
-            })?;
+        let steps = self.under_work.entry(task.site.clone()).or_default();
+        let repaired = self.refiner.repair(prover, &exact, &task.subject, guess, &mut |prover, step| {
+            let run = step.run;
+            steps.take(journal, prover, task.site, step, |prover| prover.find_twin(task.target, run))
+        })?;
         let confirmed = Refiner::confirm(prover, task.target, &task.candidate(&repaired.candidate))?;
-        let is_kept = repaired.steps == 0 && repaired.candidate.size() <= exact.predicate().size();
-        let exact = if is_kept { confirmed.with_sign(task.positive) } else { exact };
-        Ok(Solution { exact, started_from: Some(start.name.clone()), steps: repaired.steps })
+        let is_kept = steps.count == 0 && repaired.candidate.size() <= exact.predicate().size();
+        Ok(if is_kept { confirmed.with_sign(task.positive) } else { exact })
     }
-}
-
-/// One step of a test's predicate, as the log keeps it.
-fn entry(prover: &dyn Prover, site: &Site, step: Refinement, twin: Option<Script>) -> Result<Entry> {
-    let model = prover.model();
-    let direction = if step.weakens { Direction::Weaken } else { Direction::Strengthen };
-    let next = model.predicate_text(site.test, &step.after);
-    tracing::debug!("{}: {direction:?} to {next}", model.site_name(site));
-    let expected = [(&step.before, !step.weakens), (&step.after, step.weakens)];
-    let evidence = Evidence { run: step.run.clone(), twin };
-    Ok(Entry::Step(Step {
-        at: At::of(model, site),
-        step: step.number,
-        candidate: model.predicate_text(site.test, &step.before),
-        direction,
-        counterexample: confirmed(model, prover.answers(), site, &evidence, &expected)?,
-        next,
-    }))
 }

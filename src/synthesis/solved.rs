@@ -151,9 +151,15 @@ impl Synthesis {
         prover.require_in_range(target, predicate)
     }
 
-    /// The predicate that was proved at one site, before any merging.
+    /// The predicate that was proved at one site, before any merging. The engine may have done without one.
     pub fn settled_predicate(&self, site: &Site) -> Option<&Arc<Expr>> {
-        self.engine.answers().get(site).map(|answer| answer.exact.predicate())
+        let exact = &self.engine.answers().get(site)?.exact;
+        (!exact.is_by_definition()).then(|| exact.predicate())
+    }
+
+    /// Whether every site has a predicate, and none is settled by its definition alone.
+    pub fn has_predicates(&self) -> bool {
+        self.engine.answers().sites().all(|site| self.settled_predicate(site).is_some())
     }
 
     /// The final predicate at a site.

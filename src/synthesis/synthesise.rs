@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::horizon::settle_all;
+use super::horizon::{first_stretch, settle_all};
 use super::journal::{Journal, Silent};
 use super::plan::Plan;
 use super::rule::Rule;
@@ -11,12 +11,14 @@ use super::solved::Synthesis;
 use super::wishes::Search;
 use crate::base::error::{Result, Source};
 use crate::base::tuning::synthesis::{SMALL_SIZES, WARM_FROM};
-use crate::engines::sat::SatEngine;
+use crate::engines::choice::{self, Makings};
 use crate::language::checker::Checked;
-use crate::language::model::Symmetry;
+use crate::language::model::{Expr, Site, Symmetry};
 use crate::learner::Refiner;
 
 pub fn synthesise(checked: &Arc<Checked>, mut plan: Plan, journal: &mut dyn Journal) -> Result<Synthesis> {
+    // A proof for all time is about predicates.
+    plan.spares_predicates &= !checked.model.for_all_time;
     let effort = plan.effort.clone();
     let mut phases = Vec::new();
     let mut carried = Vec::new();
@@ -30,6 +32,10 @@ pub fn synthesise(checked: &Arc<Checked>, mut plan: Plan, journal: &mut dyn Jour
     let (synthesis, time) = effort.timed(|| settle(checked, &plan, journal));
     let mut synthesis = synthesis?;
     phases.push(("unrolling and refinement", time));
+    if plan.spares_predicates && !(plan.tries_all_time && synthesis.has_predicates()) {
+        synthesis.phases = phases;
+        return Ok(synthesis);
+    }
     journal.working_on("one predicate for each test");
     synthesis.carried = carried;
     let (merged, time) = effort.timed(|| synthesis.merge_all());
@@ -40,7 +46,13 @@ pub fn synthesise(checked: &Arc<Checked>, mut plan: Plan, journal: &mut dyn Jour
         let settle_neighbour = |checked: &Arc<Checked>, effort| {
             settle(
                 checked,
-                &Plan { effort, search: Search::least(), reach: plan.reach, ..Plan::default() },
+                &Plan {
+                    effort,
+                    engine: plan.engine,
+                    search: Search::least(),
+                    reach: plan.reach,
+                    ..Plan::default()
+                },
                 &mut Silent,
             )
         };
@@ -58,11 +70,26 @@ fn settle(checked: &Arc<Checked>, plan: &Plan, journal: &mut dyn Journal) -> Res
     tracing::info!("{}: renumberings that keep its runs: {symmetry:?}", model.name());
     let wishes = plan.search.wishes(checked)?;
     let refiner = Arc::new(Refiner::new(model.clone(), wishes.clone(), plan.effort.clone()));
-    let mut engine = Box::new(SatEngine::new(model.clone(), symmetry, refiner.clone(), plan.effort.clone())?);
+    let makings = Makings {
+        model: model.clone(),
+        symmetry,
+        installed: Arc::new(installed(checked, plan)),
+        learner: refiner.clone(),
+        effort: plan.effort.clone(),
+    };
+    journal.working_on("the runs");
+    let mut engine = choice::engine(makings, plan.engine, first_stretch(model, plan))?;
     let mut settler = SiteSettler::new(model, symmetry, &refiner, plan, journal);
     settle_all(&mut *engine, model, plan, &mut settler)?;
     let iterations = settler.into_iterations();
     Ok(Synthesis::new(checked.clone(), engine, iterations, plan, refiner, wishes))
+}
+
+/// Gives the guess that the program runs with at a site, if the plan has one.
+fn installed(checked: &Checked, plan: &Plan) -> impl Fn(&Site) -> Option<Arc<Expr>> + use<> {
+    let model = checked.model.clone();
+    let guesses = plan.installed.clone();
+    move |site| guesses.iter().find(|rule| rule.applies(&model, site)).map(|rule| rule.predicate.clone())
 }
 
 /// The predicates of a small instance. They are only guesses, so a failure here is no failure.
@@ -70,7 +97,7 @@ fn small_instance(checked: &Checked, plan: &Plan) -> Vec<Rule> {
     let accepted = SMALL_SIZES.into_iter().find_map(|size| Some((size, checked.resized(size).ok()?)));
     let Some((size, small)) = accepted else { return Vec::new() };
     let search = Search { tries_neighbours: false, ..plan.search.clone() };
-    let plan = Plan { search, effort: plan.effort.clone(), ..Plan::default() };
+    let plan = Plan { search, engine: plan.engine, effort: plan.effort.clone(), ..Plan::default() };
     let Ok(small) = synthesise(&Arc::new(small), plan, &mut Silent) else { return Vec::new() };
     let carry_over = |rule: Rule| {
         let predicate = checked.predicate(rule.test, None, &Source::new("", &rule.text)).ok()?;

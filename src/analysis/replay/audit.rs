@@ -4,9 +4,10 @@ use std::sync::Arc;
 
 use super::auditor::{Auditor, require};
 use super::resume::resume_plan;
-use crate::base::effort::Effort;
 use crate::base::error::{ErrorKind, Result};
 use crate::base::limits;
+use crate::engines::choice::Preference;
+use crate::engines::seam::EngineKind;
 use crate::language::checker::Checked;
 use crate::language::model::Time;
 use crate::records::{Entry, Log, ModelRecord};
@@ -18,18 +19,22 @@ pub struct Replay {
     pub steps: usize,
     pub predicates: usize,
     pub claims: usize,
-    /// The proofs that the proof checker accepted, if it was asked.
+    /// The proofs that the proof checker accepted, if it was asked and the engine writes any.
     pub certified: Option<usize>,
+    pub engine: Option<EngineKind>,
     pub problems: Vec<String>,
 }
 
-pub fn replay(checked: &Arc<Checked>, log: &Log, with_proofs: bool, effort: Arc<Effort>) -> Result<Replay> {
+/// Of `method`, only the engine and the effort count.
+pub fn replay(checked: &Arc<Checked>, log: &Log, with_proofs: bool, method: Plan) -> Result<Replay> {
+    let wants_sat = with_proofs && method.engine == Preference::Quickest;
     let plan = Plan {
         starts: Vec::new(),
         from_scratch: true,
         reach: reach(log),
         search: Search::least(),
-        effort,
+        engine: if wants_sat { Preference::Proofs } else { method.engine },
+        effort: method.effort,
         ..resume_plan(checked, log)
     };
     let mut synthesis = synthesise(checked, plan, &mut Silent)?;
@@ -54,8 +59,8 @@ pub fn replay(checked: &Arc<Checked>, log: &Log, with_proofs: bool, effort: Arc<
             outcome => outcome?,
         }
     }
-    if with_proofs {
-        let certificate = synthesis.engine.certify()?;
+    replay.engine = Some(synthesis.engine.kind());
+    if with_proofs && let Some(certificate) = synthesis.engine.certify()? {
         replay.certified = Some(certificate.accepted);
         replay.problems.extend(
             certificate.rejected.iter().map(|meaning| format!("the proof checker rejects: {meaning}")),

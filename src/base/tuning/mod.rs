@@ -4,9 +4,11 @@
 //! The limits that a user can meet are in [`super::limits`].
 
 pub mod automata;
+pub mod choice;
 pub mod costs;
 pub mod finite;
 pub mod growth;
 pub mod sat;
 pub mod search;
+pub mod states;
 pub mod synthesis;

@@ -15,12 +15,12 @@ use super::monitor::Memory;
 use super::program::Needs;
 use crate::base::error::Result;
 use crate::base::planted::Planted;
+use crate::base::tuning::states::{EDGE_WORK, ROW_WORK};
 use crate::engines::states::circuit::{Expansion, Number, Picks, Wire, expand};
 use crate::engines::states::compile::{Compiler, Tick};
 use crate::engines::states::graph::State;
 use crate::engines::states::structure::Kept;
 use crate::engines::states::table::{Bits, Classes, Column, Selection, Values, width_of};
-use crate::engines::states::tuning::{EDGE_WORK, ROW_WORK};
 use crate::language::model::{Arith, Cell, Model, Pick, Time, Value};
 
 /// The choices behind each [`Way`].

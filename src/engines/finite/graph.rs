@@ -10,8 +10,8 @@ use rustc_hash::FxHashMap;
 use super::monitor::Memory;
 use crate::base::error::Result;
 use crate::base::tuning::finite::{EDGE_BYTES, NODE_BYTES};
+use crate::base::tuning::states::{EDGE_WORK, ROW_WORK};
 use crate::engines::states::Budget;
-use crate::engines::states::tuning::{EDGE_WORK, ROW_WORK};
 
 pub type Node = u32;
 pub type Fan = u32;

@@ -9,9 +9,9 @@ use super::partition::{alike, quotient};
 use crate::base::error::Result;
 use crate::base::planted::Planted;
 use crate::base::tuning::finite::NODE_BYTES;
+use crate::base::tuning::states::{EDGE_WORK, ROW_WORK};
 use crate::engines::states::Budget;
 use crate::engines::states::table::Classes;
-use crate::engines::states::tuning::{EDGE_WORK, ROW_WORK};
 use crate::language::model::{Cell, Value};
 
 /// The number of one observation.

@@ -5,9 +5,9 @@ use itertools::Itertools;
 use super::graph::{Fan, Graph, Node};
 use crate::base::error::Result;
 use crate::base::tuning::finite::MERGING_ROUNDS;
+use crate::base::tuning::states::{EDGE_WORK, ROW_WORK};
 use crate::engines::states::Budget;
 use crate::engines::states::table::Classes;
-use crate::engines::states::tuning::{EDGE_WORK, ROW_WORK};
 
 /// Classes of nodes that behave alike. Merging only saves work, so where it is slow each node stays alone.
 pub fn alike(graph: &Graph, labels: Classes, budget: &Budget) -> Result<Classes> {

@@ -16,8 +16,8 @@ use super::system::System;
 use crate::base::error::Result;
 use crate::base::planted::Planted;
 use crate::base::tuning::finite::NODE_BYTES;
+use crate::base::tuning::states::ROW_WORK;
 use crate::engines::states::table::{Classes, Column, Values};
-use crate::engines::states::tuning::ROW_WORK;
 use crate::language::model::{Cell, Member, Semantics};
 
 /// The nodes that runs are at, at each time. After the last set comes the one at `repeats_from` again.

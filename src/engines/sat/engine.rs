@@ -17,8 +17,8 @@ use super::visit::Visitor;
 use crate::base::effort::Effort;
 use crate::base::error::{Error, Result};
 use crate::engines::seam::{
-    Answers, Certificate, Engine, Evidence, Extremes, Footprint, Learner, Prover, Script, Settler, Until,
-    knowledge_tested,
+    Answers, Certificate, Engine, EngineKind, Evidence, Extremes, Footprint, Learner, Prover, Script,
+    Settler, Until, knowledge_tested,
 };
 use crate::language::model::{Binding, Expr, Goal, Knows, Model, Site, Symmetry, Time};
 
@@ -72,6 +72,10 @@ fn is_at_rest(system: &mut System, store: &mut Store, late: &[Hazard]) -> Result
 }
 
 impl Engine for SatEngine {
+    fn kind(&self) -> EngineKind {
+        EngineKind::Sat
+    }
+
     fn settle(&mut self, until: Until, settler: &mut dyn Settler) -> Result<()> {
         let mut visitor = Visitor::new(&mut self.knowledge, settler);
         for time in self.system.now().through(until.last) {
@@ -178,8 +182,8 @@ impl Engine for SatEngine {
         bounds::extremes(&mut self.system, &mut self.knowledge, goal, horizon)
     }
 
-    fn certify(&self) -> Result<Certificate> {
-        self.knowledge.store.ledger.certify(&self.system)
+    fn certify(&self) -> Result<Option<Certificate>> {
+        self.knowledge.store.ledger.certify(&self.system).map(Some)
     }
 
     fn obligations(&self) -> Vec<&str> {

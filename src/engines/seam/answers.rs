@@ -52,6 +52,10 @@ impl Answers {
         self.0.insert(site, answer);
     }
 
+    pub(in crate::engines) fn extend(&mut self, other: &Answers) {
+        self.0.extend(other.0.clone());
+    }
+
     pub fn get(&self, site: &Site) -> Option<&Answer> {
         self.0.get(site)
     }

@@ -12,6 +12,8 @@ use crate::language::model::{Binding, Expr, Goal, Knows, Site, Symmetry, Time};
 /// Runs up to a time depend only on earlier tests, so tests are settled in order of time. Any call
 /// that meets a violation fails with the error that [`Answers::report`] makes.
 pub trait Engine: Send {
+    fn kind(&self) -> EngineKind;
+
     /// Goes forwards in time, and has `settler` answer each site on the way. A later call goes on from there.
     fn settle(&mut self, until: Until, settler: &mut dyn Settler) -> Result<()>;
 
@@ -51,8 +53,8 @@ pub trait Engine: Send {
     /// The runs that first meet a goal soonest and latest.
     fn extremes(&mut self, goal: &Goal) -> Result<Extremes>;
 
-    /// Has a separate checker verify the proofs made so far, as far as the engine has any to show.
-    fn certify(&self) -> Result<Certificate>;
+    /// Has a separate checker verify the proofs made so far. `None` if the engine writes no proofs.
+    fn certify(&self) -> Result<Option<Certificate>>;
 
     /// What each unsatisfiable query behind the results so far proves.
     fn obligations(&self) -> Vec<&str>;
@@ -61,6 +63,25 @@ pub trait Engine: Send {
     fn dimacs(&self, obligation: usize) -> Result<String>;
 
     fn footprint(&self) -> Footprint;
+}
+
+/// The ways of deciding knowledge.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum EngineKind {
+    /// SAT on the unrolled circuit.
+    Sat,
+    /// Sets of states.
+    States,
+}
+
+impl EngineKind {
+    /// As `--engine` has it.
+    pub fn name(self) -> &'static str {
+        match self {
+            EngineKind::Sat => "sat",
+            EngineKind::States => "states",
+        }
+    }
 }
 
 /// How far to go in time.
@@ -75,9 +96,6 @@ pub struct Until {
 pub trait Settler {
     /// The answer at a site, or `None` if no run reaches it. Each site is visited once.
     fn settle(&mut self, site: &Site, visit: &mut dyn Visit) -> Result<Option<Answer>>;
-
-    /// The engine turns to something that may take long.
-    fn working_on(&mut self, _what: &str) {}
 }
 
 /// A site that an engine has come to. A settler that has the answer by symmetry need not open it.
@@ -86,7 +104,6 @@ pub trait Visit {
     fn open(&mut self) -> Result<Option<Opened<'_>>>;
 
     /// The test as its own answer, if some run reaches it and the engine can go on without a predicate.
-    #[allow(dead_code)]
     fn by_definition(&mut self) -> Option<Exact> {
         None
     }

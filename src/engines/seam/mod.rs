@@ -13,7 +13,7 @@ mod target;
 
 pub use answers::{Answer, Answers, Violation};
 pub use engine::{
-    Certificate, Engine, Evidence, ExtremeRun, Extremes, Footprint, Opened, Settler, Until, Visit,
+    Certificate, Engine, EngineKind, Evidence, ExtremeRun, Extremes, Footprint, Opened, Settler, Until, Visit,
 };
 pub use exact::{Exact, Stage, with_sign};
 pub use orbits::Orbits;

@@ -7,8 +7,10 @@ use std::sync::atomic::{AtomicU32, AtomicU64, AtomicUsize, Ordering::Relaxed};
 
 use crate::base::effort::Effort;
 use crate::base::error::{Error, Result};
-use crate::engines::states::tuning as limits;
-use crate::engines::states::tuning::ROW_WORK;
+use crate::base::limits;
+use crate::base::tuning::states::{LAYERS_BEFORE_REST, ROW_WORK};
+use crate::engines::seam::Until;
+use crate::language::model::Time;
 
 /// Stands for no limit on work, and for a need that no work would meet.
 pub const ENDLESS: u64 = u64::MAX;
@@ -74,8 +76,16 @@ impl Budget {
         self.spend(rows, ROW_WORK + columns / 4)
     }
 
-    pub fn expect_layers(&self, layers: u32) {
-        self.layers_ahead.store(layers, Relaxed);
+    /// Says which layers are still to be made, from `next` on.
+    pub fn expect_layers(&self, next: Time, until: Until) {
+        let layers = until.last.next().0.saturating_sub(next.0);
+        self.layers_ahead.store(if until.or_rest { layers.min(LAYERS_BEFORE_REST) } else { layers }, Relaxed);
+    }
+
+    /// Counts the states of a new layer, and gives up at once if those ahead would be too many.
+    pub fn add_layer(&self, nodes: usize) -> Result<()> {
+        self.effort.count_states(nodes);
+        self.foresee_work(0.0, nodes as f64)
     }
 
     /// Gives up at once if so much more work would be too much, with as many nodes in each layer ahead.
@@ -104,7 +114,7 @@ impl Budget {
     /// Work is limited only while another engine stands by, so only the cap on memory is ever shown.
     fn run_out(&self, need: u64) -> Error {
         self.need.store(need, Relaxed);
-        let megabytes = limits::STATES_BYTES >> 20;
+        let megabytes = limits::STATES_BYTES / 1_000_000;
         Error::limit(format!("the states and views take more than {megabytes} MB"))
             .help("use fewer agents, smaller ranges or a shorter horizon, or try `--engine sat`")
     }

@@ -12,8 +12,6 @@
 //! | `structure` | Ticks, and the value of any formula at each node |
 //! | `serve` | The engine as synthesis, the learner and analysis see it |
 
-pub mod tuning;
-
 pub mod budget;
 
 pub mod table;
@@ -29,4 +27,4 @@ pub mod structure;
 mod serve;
 
 pub use budget::{Budget, ENDLESS};
-pub use serve::StatesEngine;
+pub use serve::{Installed, StatesEngine, states_at};

@@ -65,7 +65,7 @@ pub fn prove_if_at_rest(synthesis: &mut Synthesis) -> Result<bool> {
 
 /// Proves the predicates for all time if that takes no refinement and next to no work.
 pub fn prove_if_cheap(synthesis: &mut Synthesis) -> Result<()> {
-    if prove_if_at_rest(synthesis)? {
+    if prove_if_at_rest(synthesis)? || !synthesis.has_predicates() {
         return Ok(());
     }
     let model = synthesis.model();

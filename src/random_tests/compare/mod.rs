@@ -1,6 +1,7 @@
 //! Differential tests: holds every answer of the engine against the reference's, which lists all runs
 //! and takes knowledge from its definition.
 
+mod engines;
 mod formulas;
 mod predicates;
 
@@ -11,6 +12,8 @@ use super::findings::{Mismatch, Result, Tally};
 use super::programs::Program;
 use crate::analysis;
 use crate::base::error::ErrorKind;
+use crate::engines::choice::Preference;
+use crate::engines::seam::EngineKind;
 use crate::jobs::load;
 use crate::language::checker::Checked;
 use crate::records::{End, Entry, Log, ModelRecord};
@@ -23,19 +26,24 @@ struct Trial {
     runs: Vec<Run>,
 }
 
-/// Compares all the answers about a program, and then replays its log.
+/// As [`compare_on`], with the SAT engine.
 pub fn compare(program: &Program, seed: u64, tally: &mut Tally) -> Result {
+    compare_on(Preference::Only(EngineKind::Sat), program, seed, tally)
+}
+
+/// Compares all the answers about a program, and then replays its log.
+fn compare_on(engine: Preference, program: &Program, seed: u64, tally: &mut Tally) -> Result {
     let checked = program.checked()?;
     let guesses = program.rules(&checked)?;
     // Some programs are reached by repairing their guesses, which must end in the same place.
     let starts = if seed.is_multiple_of(3) { guesses.clone() } else { Vec::new() };
     let mut history = Vec::new();
-    let plan = Plan { starts, ..Plan::default() };
+    let plan = Plan { starts, engine, ..Plan::default() };
     let Some(trial) = answers(&checked, plan, &guesses, &mut history, tally)? else { return Ok(()) };
     history.push(Entry::End(End::exact(trial.synthesis.horizon)));
-    replay(&Log::new(ModelRecord::of(&checked.model), history), seed.is_multiple_of(4))?;
+    replay(&Log::new(ModelRecord::of(&checked.model), history), seed)?;
     tally.note("logs replayed");
-    if seed.is_multiple_of(5) { predicates::installed(&checked, guesses) } else { Ok(()) }
+    if seed.is_multiple_of(5) { predicates::installed(&checked, guesses, engine) } else { Ok(()) }
 }
 
 /// As [`compare`], but with no log, no repair and no guesses in the program.
@@ -58,6 +66,7 @@ fn answers(
     let horizon = model.horizon.unwrap_or_default();
     let runs = all_runs(model, Tests::ByDefinition, horizon)?;
     let is_refused = is_refused(&runs);
+    let has_predicates = !plan.spares_predicates;
     let synthesis = match synthesise(checked, plan, journal) {
         Err(error) if is_refused && error.kind() == ErrorKind::Input => {
             tally.note("programs refused by both");
@@ -68,7 +77,10 @@ fn answers(
     agree("whether some run has a violation", false, is_refused)?;
     tally.note("programs compared");
     let mut trial = Trial { synthesis, runs };
-    trial.predicates(tally)?;
+    tally.note(format!("settled by {}", trial.synthesis.engine.kind().name()));
+    if has_predicates {
+        trial.predicates(tally)?;
+    }
     for guess in guesses {
         let judgement = trial.judge(guess)?;
         tally.note(format!("guesses {}", judgement.verdict));
@@ -84,10 +96,12 @@ fn answers(
     Ok(Some(trial))
 }
 
-fn replay(log: &Log, certifies: bool) -> Result {
+/// Either engine replays the logs of both.
+fn replay(log: &Log, seed: u64) -> Result {
+    let engine = Preference::Only(if seed.is_multiple_of(2) { EngineKind::Sat } else { EngineKind::States });
     agree("the log read back", &Log::from_ron(&log.to_ron())?, log)?;
     let checked = load::logged_protocol(&log.model)?;
-    let replay = analysis::replay(&checked, log, certifies, Arc::default())?;
+    let replay = analysis::replay(&checked, log, seed.is_multiple_of(4), Plan { engine, ..Plan::default() })?;
     agree("problems in the replay", replay.problems, Vec::new())
 }
 

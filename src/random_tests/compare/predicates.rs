@@ -8,6 +8,7 @@ use itertools::Itertools;
 use super::{Trial, agree, is_refused};
 use crate::analysis;
 use crate::base::error::ErrorKind;
+use crate::engines::choice::Preference;
 use crate::language::checker::Checked;
 use crate::language::model::{Model, Site, Time};
 use crate::random_tests::findings::{Result, Tally};
@@ -74,7 +75,7 @@ fn verdict(model: &Model, runs: &[Run], guess: &Rule) -> Verdict {
 }
 
 /// With the guesses in the program, each is judged on the runs that they themselves give.
-pub fn installed(checked: &Arc<Checked>, guesses: Vec<Rule>) -> Result {
+pub fn installed(checked: &Arc<Checked>, guesses: Vec<Rule>, engine: Preference) -> Result {
     let model = &*checked.model;
     let horizon = model.horizon.unwrap_or_default();
     let guessed = |site: &Site| {
@@ -82,7 +83,8 @@ pub fn installed(checked: &Arc<Checked>, guesses: Vec<Rule>) -> Result {
         Some(&*guess.predicate)
     };
     let runs = all_runs(model, Tests::Predicates(&guessed), horizon)?;
-    let outcome = synthesise(checked, Plan { installed: guesses.clone(), ..Plan::default() }, &mut Silent);
+    let outcome =
+        synthesise(checked, Plan { installed: guesses.clone(), engine, ..Plan::default() }, &mut Silent);
     if is_refused(&runs) {
         let refusal = outcome.err().map(|error| error.kind());
         return agree("the violation with guesses in place", refusal, Some(ErrorKind::Input));

@@ -5,6 +5,7 @@ mod counter;
 mod gates;
 mod inspect;
 mod lit;
+mod meter;
 mod number;
 mod sat;
 #[cfg(test)]

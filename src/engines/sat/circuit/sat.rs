@@ -8,10 +8,12 @@ use varisat::{CnfFormula, ExtendFormula};
 
 use super::gates::Circuit;
 use super::lit::{Assignment, Gate, Input, Lit};
+use super::meter::Meter;
 use crate::base::effort::Effort;
 use crate::base::error::{Error, Result};
 use crate::base::limits;
 use crate::base::planted::Planted;
+use crate::base::tuning::choice::{CALL_WORK, GATE_WORK};
 
 /// Tseitin's encoding, of only those gates that a query needs.
 #[derive(Default)]
@@ -85,11 +87,17 @@ pub struct Solver {
     inner: varisat::Solver<'static>,
     encoder: Encoder,
     effort: Arc<Effort>,
+    /// The gates whose encoding has been counted as work.
+    counted: usize,
 }
 
 impl Solver {
     pub fn new(effort: &Arc<Effort>) -> Solver {
-        Solver { inner: varisat::Solver::new(), encoder: Encoder::default(), effort: effort.clone() }
+        let mut inner = varisat::Solver::new();
+        if effort.is_watched() {
+            inner.write_proof(Meter(effort.clone()), varisat::ProofFormat::Varisat);
+        }
+        Solver { inner, encoder: Encoder::default(), effort: effort.clone(), counted: 0 }
     }
 
     fn timed<T>(&mut self, work: impl FnOnce(&mut Solver) -> T) -> T {
@@ -119,11 +127,16 @@ impl Solver {
         }
         self.effort.check_cancelled()?;
         self.effort.count_sat_call();
-        self.timed(|Solver { inner, encoder, .. }| {
+        self.timed(|Solver { inner, encoder, effort, counted }| {
             let encoded = assumptions.iter().map(|&lit| encoder.encode(circuit, lit, inner));
             let encoded = encoded.collect::<Result<Vec<_>>>()?;
+            let new_gates = encoder.vars.len() - std::mem::replace(counted, encoder.vars.len());
+            effort.spend(CALL_WORK + new_gates as u64 * GATE_WORK)?;
             inner.assume(&encoded);
-            if !inner.solve().map_err(Error::internal)? {
+            let outcome = inner.solve();
+            // A solve fails if the referee stops it, and then that is the error to pass on.
+            effort.spend(0)?;
+            if !outcome.map_err(Error::internal)? {
                 return Ok(None);
             }
             let mut values = vec![false; encoder.vars.len()];

@@ -6,9 +6,9 @@ use super::kernel::Kernel;
 use super::schedule::Stage;
 use crate::base::error::Result;
 use crate::base::planted::Planted;
+use crate::base::tuning::states::{FANS_IN_PIECE, MOST_MERGE_DELAY, PILOT_ROWS, ROW_WORK};
 use crate::engines::states::budget::Budget;
 use crate::engines::states::table::{Classes, Column, Selection};
-use crate::engines::states::tuning::{FANS_IN_PIECE, MOST_MERGE_DELAY, PILOT_ROWS, ROW_WORK};
 
 /// When rows are next merged. Where that has gained nothing, it is tried less and less often.
 struct Merging {

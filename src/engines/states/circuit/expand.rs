@@ -11,9 +11,9 @@ use super::branches::Branches;
 use super::schedule::{Schedule, Stage};
 use super::{Circuit, Wire};
 use crate::base::error::Result;
+use crate::base::tuning::states::PILOT_ROWS;
 use crate::engines::states::budget::Budget;
 use crate::engines::states::table::{Classes, Column, Values};
-use crate::engines::states::tuning::PILOT_ROWS;
 use crate::language::model::{Model, Pick, Value};
 
 /// The outcomes of a circuit. Two of one fan may be equal.

@@ -4,8 +4,8 @@ use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
 use super::gates::{Circuit, Gate, Wire};
+use crate::base::tuning::states::BLOCK_WORDS;
 use crate::engines::states::table::{Bits, Column};
-use crate::engines::states::tuning::BLOCK_WORDS;
 
 /// The gates between some inputs and some outputs of a circuit, as a straight list of steps.
 ///

@@ -9,8 +9,8 @@ use itertools::Itertools;
 use super::gates::{Circuit, Gate, Wire};
 use super::kernel::Kernel;
 use crate::base::error::Result;
+use crate::base::tuning::states::ROW_WORK;
 use crate::engines::states::budget::Budget;
-use crate::engines::states::tuning::ROW_WORK;
 
 /// A circuit in stages. The first has no digit, and each later one begins by trying one more.
 pub struct Schedule {

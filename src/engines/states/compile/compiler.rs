@@ -2,10 +2,10 @@
 
 use super::frame::Frame;
 use crate::base::error::{Error, Result, Span};
+use crate::base::tuning::states::{EXPRESSION_WORK, GATE_BYTES, UNCOUNTED_EXPRESSIONS};
 use crate::engines::states::budget::Budget;
 use crate::engines::states::circuit::{Circuit, Number, Wire};
 use crate::engines::states::table::{Column, Values};
-use crate::engines::states::tuning::{EXPRESSION_WORK, GATE_BYTES, UNCOUNTED_EXPRESSIONS};
 use crate::language::model::{Binding, Cell, Expr, Model, Ranges, Site, Time};
 
 /// The states for which something is compiled, one to a row.

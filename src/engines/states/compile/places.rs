@@ -61,6 +61,9 @@ impl Compiler<'_> {
 
     /// An element at the start of the tick.
     pub(super) fn at_start(&mut self, cell: Cell) -> Option<Number> {
+        if let Some(table) = self.model.tables.get(&cell.var) {
+            return Some(Number::constant(table[cell.offset]));
+        }
         Some(self.circuit.read_values(self.context.cell(cell)?))
     }
 

@@ -7,10 +7,10 @@ use itertools::Itertools;
 use super::link::{Link, Node};
 use super::state::State;
 use crate::base::error::Result;
+use crate::base::tuning::states::MERGED_WITHOUT_CHOICES;
 use crate::engines::states::budget::Budget;
 use crate::engines::states::circuit::Expansion;
 use crate::engines::states::table::{Bits, Classes, Column, Selection, Values};
-use crate::engines::states::tuning::MERGED_WITHOUT_CHOICES;
 use crate::language::model::Time;
 
 /// Copies are cheap, and share their layers until one is split.

@@ -10,9 +10,9 @@ use rustc_hash::FxHashMap;
 use super::{Graph, LinkBuilder, Node, Views};
 use crate::base::error::Result;
 use crate::base::planted::Planted;
+use crate::base::tuning::states::EDGE_WORK;
 use crate::engines::states::budget::Budget;
 use crate::engines::states::table::{Classes, Column};
-use crate::engines::states::tuning::EDGE_WORK;
 use crate::language::model::Time;
 
 const NO_LABEL: u32 = u32::MAX;

@@ -9,9 +9,9 @@ use rustc_hash::FxBuildHasher;
 use super::{Link, LinkBuilder, Node};
 use crate::base::error::Result;
 use crate::base::planted::Planted;
+use crate::base::tuning::states::EDGE_WORK;
 use crate::engines::states::budget::Budget;
 use crate::engines::states::table::{Bits, Classes, Column};
-use crate::engines::states::tuning::EDGE_WORK;
 
 /// Every node of the layer is in some set, and the nodes of a set look alike.
 #[derive(Debug)]

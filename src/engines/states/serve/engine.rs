@@ -7,13 +7,12 @@ use super::runs::{LastTicks, Sites};
 use super::{goals, specs, visit};
 use crate::base::error::{Error, Result};
 use crate::engines::seam::{
-    Answer, Answers, Certificate, Engine, Evidence, Extremes, Footprint, Prover, Script, Settler, Until,
-    Visit,
+    Answer, Answers, Certificate, Engine, EngineKind, Evidence, Extremes, Footprint, Prover, Script, Settler,
+    Until, Visit,
 };
 use crate::engines::states::budget::Budget;
 use crate::engines::states::circuit::Wire;
 use crate::engines::states::structure::{Checks, Kept, Structure};
-use crate::engines::states::tuning::LAYERS_BEFORE_REST;
 use crate::language::model::{Binding, Expr, Goal, Knows, Model, Site, Symmetry, Time};
 
 pub struct StatesEngine {
@@ -28,6 +27,25 @@ pub struct StatesEngine {
     end: Time,
     /// A copy of the structure for specifications, which goes on to `end` and may be split by the future.
     outlook: Option<(Structure, Kept)>,
+    /// The sites that a scout has passed, in order, which no settler has been shown yet.
+    scouted: Vec<Site>,
+}
+
+/// Gives the guess that the program runs with at a site, if there is one.
+pub type Installed = dyn Fn(&Site) -> Option<Arc<Expr>> + Send + Sync;
+
+/// Takes every test by its definition, and lists the sites.
+struct Scouting<'a> {
+    installed: &'a Installed,
+    sites: Vec<Site>,
+}
+
+impl Settler for Scouting<'_> {
+    fn settle(&mut self, site: &Site, visit: &mut dyn Visit) -> Result<Option<Answer>> {
+        let Some(exact) = visit.by_definition() else { return Ok(None) };
+        self.sites.push(site.clone());
+        Ok(Some(Answer { exact, installed: (self.installed)(site) }))
+    }
 }
 
 /// Gives the answers that are already known.
@@ -42,12 +60,11 @@ impl Settler for Known<'_> {
 impl StatesEngine {
     /// The engine at time 0.
     pub fn new(model: Arc<Model>, symmetry: Symmetry, budget: Arc<Budget>) -> Result<StatesEngine> {
-        budget.expect_layers(model.horizon.map_or(LAYERS_BEFORE_REST, |horizon| horizon.next().0));
         let kept = Kept::for_model(&model);
         StatesEngine::keeping(kept, model, symmetry, budget)
     }
 
-    fn keeping(
+    pub(super) fn keeping(
         kept: Kept,
         model: Arc<Model>,
         symmetry: Symmetry,
@@ -65,7 +82,33 @@ impl StatesEngine {
             rests: None,
             end: Time(0),
             outlook: None,
+            scouted: Vec::new(),
         })
+    }
+
+    /// Goes forwards without predicates. The next call of `settle` shows its settler the sites on the way.
+    pub fn scout(&mut self, until: Until, installed: &Installed) -> Result<()> {
+        let mut scouting = Scouting { installed, sites: Vec::new() };
+        self.settle(until, &mut scouting)?;
+        self.scouted = scouting.sites;
+        Ok(())
+    }
+
+    fn has_come(&mut self, until: Until) -> Result<bool> {
+        let is_settled = self.ticks.pending.is_some();
+        Ok(is_settled && (self.horizon() >= until.last || (until.or_rest && self.rests()?)))
+    }
+
+    /// Settles the tests of the last layer, and so compiles the tick that follows it.
+    fn settle_tick(&mut self, settler: &mut dyn Settler) -> Result<()> {
+        self.rests = None;
+        let now = Some(self.horizon());
+        let tick =
+            self.ticks.pending.insert(visit::settle_tick(&mut self.structure, &mut self.sites, settler)?);
+        // What a statement does wrong shows a tick later, but a test is asked now.
+        let violation = self.structure.violation(tick, Wire::TRUE, now, |hazard| !hazard.in_program)?;
+        violation
+            .map_or(Ok(()), |violation| Err(self.sites.answers.report(&self.structure.model, &violation)))
     }
 
     /// The same runs again, with more in their states.
@@ -82,7 +125,7 @@ impl StatesEngine {
     }
 
     /// Asks something of the outlook, once that holds all that `formula` reads.
-    fn ask<T>(
+    pub(super) fn ask<T>(
         &mut self,
         formula: &Expr,
         question: impl FnOnce(&mut Structure, &Sites) -> Result<T>,
@@ -128,33 +171,19 @@ impl StatesEngine {
 }
 
 impl Engine for StatesEngine {
+    fn kind(&self) -> EngineKind {
+        EngineKind::States
+    }
+
     fn settle(&mut self, until: Until, settler: &mut dyn Settler) -> Result<()> {
         self.outlook = None;
-        while self.ticks.pending.is_none() || self.horizon() < until.last {
-            let ticks_left = until.last.0.saturating_sub(self.horizon().0);
-            self.structure.budget.expect_layers(if until.or_rest {
-                ticks_left.min(LAYERS_BEFORE_REST)
-            } else {
-                ticks_left
-            });
-            let states = self.structure.graph.nodes(self.horizon());
-            settler.working_on(&format!("the tick at time {}, from {states} states", self.horizon()));
+        let scouted = std::mem::take(&mut self.scouted);
+        visit::revisit(&mut self.structure, &mut self.sites, settler, &scouted)?;
+        while !self.has_come(until)? {
+            self.structure.budget.expect_layers(self.horizon().next(), until);
             self.advance()?;
-            self.rests = None;
-            let now = Some(self.horizon());
-            let tick =
-                self.ticks.pending.insert(visit::settle_tick(&mut self.structure, &mut self.sites, settler)?);
-            // What a statement does wrong shows a tick later, but a test is asked now.
-            if let Some(violation) =
-                self.structure.violation(tick, Wire::TRUE, now, |hazard| !hazard.in_program)?
-            {
-                return Err(self.sites.answers.report(&self.structure.model, &violation));
-            }
-            if until.or_rest && self.rests()? {
-                break;
-            }
+            self.settle_tick(settler)?;
         }
-        self.structure.budget.expect_layers(0);
         self.end = self.horizon();
         Ok(())
     }
@@ -233,8 +262,8 @@ impl Engine for StatesEngine {
         Ok(extremes)
     }
 
-    fn certify(&self) -> Result<Certificate> {
-        Ok(Certificate::default())
+    fn certify(&self) -> Result<Option<Certificate>> {
+        Ok(None)
     }
 
     fn obligations(&self) -> Vec<&str> {

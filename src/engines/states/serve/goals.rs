@@ -3,11 +3,11 @@
 use itertools::Itertools;
 
 use crate::base::error::Result;
+use crate::base::tuning::states::EDGE_WORK;
 use crate::engines::seam::{ExtremeRun, Extremes, Script};
 use crate::engines::states::graph::Node;
 use crate::engines::states::structure::Structure;
 use crate::engines::states::table::Column;
-use crate::engines::states::tuning::EDGE_WORK;
 use crate::language::model::{Beyond, Binding, Expr, Future, Goal, Time};
 
 /// The fewest and the most messages that some runs have sent.

@@ -3,9 +3,11 @@
 mod engine;
 mod goals;
 mod lens;
+mod listing;
 mod prover;
 mod runs;
 mod specs;
 mod visit;
 
-pub use engine::StatesEngine;
+pub use engine::{Installed, StatesEngine};
+pub use listing::states_at;

@@ -6,8 +6,8 @@ use rustc_hash::FxHashMap;
 
 use super::prover::StatesProver;
 use super::runs::{Aim, Sites};
-use crate::base::error::Result;
-use crate::engines::seam::{Answer, Exact, Opened, Point, Settler, Visit, knowledge_tested};
+use crate::base::error::{Error, Result};
+use crate::engines::seam::{Answer, Answers, Exact, Opened, Point, Settler, Visit, knowledge_tested};
 use crate::engines::states::compile::Tick;
 use crate::engines::states::structure::{Checks, Reach, Structure};
 use crate::engines::states::table::Column;
@@ -25,6 +25,28 @@ pub fn settle_tick(structure: &mut Structure, sites: &mut Sites, settler: &mut d
         decided.insert(site, column.clone());
         Ok(column)
     })
+}
+
+/// Shows the settler the sites that were passed by definition, and keeps its answers in place of those.
+pub fn revisit(
+    structure: &mut Structure,
+    sites: &mut Sites,
+    settler: &mut dyn Settler,
+    passed: &[Site],
+) -> Result<()> {
+    // Until its turn, no site has an answer for a settler to build on, or for another engine to inherit.
+    let mut targets = std::mem::take(&mut sites.settled);
+    sites.answers = Answers::default();
+    for (site, target) in passed.iter().filter_map(|site| targets.remove_entry(site)) {
+        let aim = sites.aim(target).clone();
+        let answer =
+            settler.settle(&site, &mut SiteVisit { structure, sites, aim: &aim, is_opened: false })?;
+        let answer = answer.ok_or_else(|| Error::internal("a site that is reached has no answer"))?;
+        sites.settled.insert(site.clone(), target);
+        sites.answers.insert(site, answer);
+    }
+    structure.scripted.retain(|(site, _)| sites.answers.get(site).is_some_and(Answer::needs_script));
+    Ok(())
 }
 
 fn decide(

@@ -6,9 +6,9 @@ use itertools::Itertools;
 
 use super::Structure;
 use crate::base::error::Result;
+use crate::base::tuning::states::EDGE_WORK;
 use crate::engines::states::graph::Views;
 use crate::engines::states::table::{Bits, Classes, Column};
-use crate::engines::states::tuning::EDGE_WORK;
 use crate::language::model::{Binding, Group, GroupKnows, Knowing, Knows, Member, Time};
 
 /// One who may be in a group, and the nodes at which it is.

@@ -7,9 +7,9 @@ use itertools::Itertools;
 use super::kripke::Structure;
 use super::sight::{Glimpse, Sight};
 use crate::base::error::Result;
+use crate::base::limits;
+use crate::base::tuning::states::SHARED_FROM_NODES;
 use crate::engines::states::graph::{Graph, Link, State, Views};
-use crate::engines::states::tuning as limits;
-use crate::engines::states::tuning::SHARED_FROM_NODES;
 use crate::language::model::{Cell, Member, Semantics, Time};
 
 impl Structure {

@@ -159,7 +159,7 @@ impl Structure {
         }
         self.graph.push_outcomes(outcomes, expansion, &self.budget)?;
         self.count_memory(&[])?;
-        self.budget.foresee_work(0.0, self.graph.nodes(self.graph.now()) as f64)?;
+        self.budget.add_layer(self.graph.nodes(self.graph.now()))?;
         Ok(None)
     }
 

@@ -1,8 +1,5 @@
 //! How the engine on sets of states divides and counts its work.
 
-/// Bytes that the states and views take, roughly.
-pub const STATES_BYTES: usize = 3 << 30;
-
 /// Words of each column that are evaluated at once.
 pub const BLOCK_WORDS: usize = 32;
 /// Fans that are expanded together, as one piece of work for a core. A multiple of 64.

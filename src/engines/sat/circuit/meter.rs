@@ -1,0 +1,24 @@
+//! Counts the solver's work from inside a solve, and can stop it there.
+//!
+//! varisat has no count of conflicts and no interrupt. But it writes a proof as it goes, whose length
+//! follows its work and is the same on every machine, and it stops when a write fails.
+
+use std::io::{self, Write};
+use std::sync::Arc;
+
+use crate::base::effort::Effort;
+use crate::base::tuning::choice::PROOF_BYTE_WORK;
+
+/// Takes a proof, and keeps only its length.
+pub struct Meter(pub Arc<Effort>);
+
+impl Write for Meter {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        let spent = self.0.spend(bytes.len() as u64 * PROOF_BYTE_WORK);
+        spent.map(|()| bytes.len()).map_err(|_| io::ErrorKind::Other.into())
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
+}

@@ -1,0 +1,95 @@
+//! Holds the engine on sets of states, and the change from one engine to the other, against the reference.
+//!
+//! SAT is held against the reference on the same programs, so all three agree.
+
+use std::collections::BTreeSet;
+use std::sync::Arc;
+
+use itertools::Itertools;
+
+use super::{agree, answers, compare_on, is_refused};
+use crate::base::planted::Planted;
+use crate::engines::choice::Preference;
+use crate::engines::seam::EngineKind;
+use crate::engines::states::states_at;
+use crate::language::model::{Binding, Expr, Value};
+use crate::random_tests::findings::{Result, Tally};
+use crate::random_tests::planted::assert_caught;
+use crate::random_tests::programs::Program;
+use crate::random_tests::{check_all, seeds};
+use crate::reference::{Tests, Universe, all_runs};
+use crate::synthesis::{Plan, Silent};
+
+const STATES: Preference = Preference::Only(EngineKind::States);
+
+/// From no work at all to some hundred SAT calls, so that the change comes at every stage of a job.
+fn changing(seed: u64) -> Preference {
+    let mut random = fastrand::Rng::with_seed(seed);
+    let scale = random.u32(16..25);
+    Preference::ChangeAfter(random.u64(..1 << scale))
+}
+
+/// Compares the verdicts of an engine that is asked for no predicates.
+fn compare_verdicts(program: &Program, engine: Preference, tally: &mut Tally) -> Result {
+    let checked = program.checked()?;
+    let plan = Plan { engine, spares_predicates: true, ..Plan::default() };
+    answers(&checked, plan, &program.rules(&checked)?, &mut Silent, tally).map(drop)
+}
+
+/// Compares the states at the horizon that meet the first goal.
+fn compare_listing(program: &Program, _seed: u64, tally: &mut Tally) -> Result {
+    let model = program.checked()?.model.clone();
+    let time = model.horizon.unwrap_or_default();
+    let runs = all_runs(&model, Tests::ByDefinition, time)?;
+    let condition = model.goals.first().map_or(Expr::TRUE, |goal| goal.formula.clone());
+    if is_refused(&runs) || runs.iter().any(|run| run.probe(&model, &condition, time).is_some()) {
+        return Ok(());
+    }
+    let cells = model.var_ids().flat_map(|var| model.cells(var)).collect_vec();
+    let meets = Universe::new(&model, &runs, time).truths(&condition, &Binding::default(), time);
+    let wanted = runs.iter().zip(meets).filter(|(run, meets)| *meets && !run.has_ended(&model, time));
+    let expected: BTreeSet<Vec<Value>> =
+        wanted.map(|(run, _)| cells.iter().map(|&cell| run.state(time).get(cell)).collect()).collect();
+    tally.add("listings of several states", usize::from(expected.len() > 1));
+    let listed = states_at(&model, time, &condition, &cells, Arc::default())?;
+    agree("the states", listed, Vec::from_iter(expected))
+}
+
+#[test]
+fn states_and_reference_agree() {
+    check_all(seeds(200), |program: &Program, seed, tally: &mut Tally| {
+        compare_on(STATES, program, seed, tally)
+    });
+}
+
+#[test]
+fn states_and_reference_agree_without_predicates() {
+    check_all(seeds(300), |program: &Program, seed, tally: &mut Tally| {
+        compare_verdicts(program, if seed % 4 == 0 { changing(seed) } else { STATES }, tally)
+    });
+}
+
+#[test]
+fn a_change_of_engine_changes_no_answer() {
+    let tally = check_all(seeds(150), |program: &Program, seed, tally: &mut Tally| {
+        compare_on(changing(seed), program, seed, tally)
+    });
+    tally.assert_common("settled by states", "programs compared", 20);
+    tally.assert_common("settled by sat", "programs compared", 20);
+}
+
+#[test]
+fn the_states_are_listed_as_the_reference_has_them() {
+    check_all(seeds(100), compare_listing).assert_common("listings of several states", "programs", 20);
+}
+
+#[test]
+fn faults_in_the_states_are_caught() {
+    use Planted::{DroppedObservation, MergedAcrossFans, OverlookedNode, SkippedCompleteness, UnsplitNode};
+    for fault in [DroppedObservation, MergedAcrossFans, OverlookedNode, SkippedCompleteness, UnsplitNode] {
+        assert_caught(fault, |program: &Program, _, tally: &mut Tally| match fault {
+            SkippedCompleteness => compare_on(STATES, program, 1, tally),
+            _ => compare_verdicts(program, STATES, tally),
+        });
+    }
+}
