@@ -9,11 +9,12 @@ use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::compare::is_refused;
 use super::findings::{Mismatch, Result};
+use super::hasty_plan;
 use crate::analysis::{self, SpecVerdict};
 use crate::language::checker::Checked;
 use crate::language::model::{Binding, Cell, Member, Model, Role, Time, Value};
 use crate::reference::{Run, Tests, Universe, all_runs};
-use crate::synthesis::{Plan, Silent, synthesise};
+use crate::synthesis::{Silent, synthesise};
 
 /// Gives the name in the original program for which a name stands.
 type Origin<'a> = &'a dyn Fn(&str) -> String;
@@ -135,7 +136,7 @@ pub struct Verdicts {
 impl Verdicts {
     /// Synthesises, and asks.
     pub fn of(checked: &Arc<Checked>) -> crate::Result<Verdicts> {
-        let mut synthesis = synthesise(checked, Plan::default(), &mut Silent)?;
+        let mut synthesis = synthesise(checked, hasty_plan(), &mut Silent)?;
         let mut verdicts = Verdicts { specs: BTreeMap::new(), bounds: Vec::new() };
         for spec in &checked.model.specs {
             verdicts.specs.insert(spec.name.clone(), analysis::check(&mut synthesis, spec)?.verdict);

@@ -3,7 +3,7 @@
 
 use fastrand::Rng;
 
-use super::setting;
+use super::{hasty_plan, setting};
 use crate::analysis;
 use crate::base::error::{ErrorKind, Result, Source};
 use crate::base::limits;
@@ -11,7 +11,7 @@ use crate::jobs::load::{self, BUILT_INS};
 use crate::language::checker::Settings;
 use crate::output::Page;
 use crate::records::{Candidates, Log, decode};
-use crate::synthesis::{Plan, rules_of, synthesise};
+use crate::synthesis::{rules_of, synthesise};
 
 #[rustfmt::skip]
 const SPLINTERS: &[&str] = &[
@@ -90,7 +90,7 @@ fn damaged_models() {
             .sum::<usize>()
             < 400
         {
-            let mut synthesis = synthesise(&checked, Plan::default(), &mut Vec::new())?;
+            let mut synthesis = synthesise(&checked, hasty_plan(), &mut Vec::new())?;
             checked
                 .model
                 .specs

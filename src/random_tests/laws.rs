@@ -9,6 +9,7 @@ use itertools::Itertools;
 use super::behaviour::Verdicts;
 use super::compare::is_refused;
 use super::findings::{Mismatch, Result, Tally};
+use super::hasty_plan;
 use super::programs::Program;
 use super::rewrites::without_steering;
 use crate::analysis::SpecVerdict;
@@ -16,7 +17,7 @@ use crate::base::error::ErrorKind;
 use crate::language::checker::Checked;
 use crate::language::model::{Expr, Model, Role, Semantics, Site, Time};
 use crate::reference::{Run, Tests, all_runs};
-use crate::synthesis::{Plan, Silent, synthesise};
+use crate::synthesis::{Silent, synthesise};
 
 /// A law, as a check of one program.
 pub type Law = fn(&Program, u64, &mut Tally) -> Result;
@@ -161,7 +162,7 @@ fn knowledge(program: &Program) -> Result<Option<BTreeMap<Point, bool>>> {
     if is_refused(&runs) {
         return Ok(None);
     }
-    let synthesis = synthesise(&checked, Plan::default(), &mut Silent)?;
+    let synthesis = synthesise(&checked, hasty_plan(), &mut Silent)?;
     let mut known = BTreeMap::new();
     for (number, run) in runs.iter().enumerate() {
         let sites = run.moments.iter().flat_map(|moment| &moment.tests).map(|(site, _)| site);

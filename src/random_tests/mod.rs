@@ -22,6 +22,7 @@ use std::collections::BTreeMap;
 use std::ops::Range;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
+use crate::synthesis::{Plan, Search};
 use findings::{Mismatch, Result, Tally};
 use programs::Program;
 use rewrites::REWRITES;
@@ -40,6 +41,11 @@ fn setting(name: &str, default: u64) -> u64 {
 fn seeds(usual: u64) -> Range<u64> {
     let first = setting("KBP_FIRST_SEED", 0);
     first..first + setting("KBP_PROGRAMS", usual)
+}
+
+/// A plan that spends little on making predicates short.
+fn hasty_plan() -> Plan {
+    Plan { search: Search::least(), ..Plan::default() }
 }
 
 /// What is wrong with a program. A panic is reported like a mismatch.

@@ -9,14 +9,16 @@ mod positions;
 use std::collections::BTreeSet;
 
 use itertools::Itertools;
+use rustc_hash::FxHashSet;
 
 use super::programs::{self, Manner, Program};
 use super::rewrites::{EXTENDS, Tree};
+use super::setting;
 use crate::base::error::Source;
 use crate::language::checker::{Checked, Settings};
 use crate::language::syntax::{self, CONTEXTUAL_WORDS, KEYWORDS};
 use constructs::{Construct, EXPRESSIONS, OTHERS, STATEMENTS};
-use positions::POSITIONS;
+use positions::{POSITIONS, Position};
 
 /// All must have been made within so many seeds. The long run goes far beyond it.
 const SEEDS: u64 = 30_000;
@@ -35,14 +37,14 @@ const AWAITED: &[&str] = &[
 /// A construct, and the name of a position.
 type Placing = (Construct, &'static str);
 
-/// Each construct of a file, with each position that it stands in.
-fn placings(text: &str, mut visit: impl FnMut(Placing)) {
+/// Each construct of a file, anywhere and with each of the `positions` that it stands in.
+fn placings(text: &str, positions: &[&Position], mut visit: impl FnMut(Placing)) {
     // For each depth down to the present node, one bit for each position that holds there.
     let mut within = vec![0u128];
     Tree::of(text).walk(&mut |around, node| {
         within.truncate(around.len() + 1);
         let mut bits = within[around.len()];
-        for (bit, position) in POSITIONS.iter().enumerate() {
+        for (bit, position) in positions.iter().enumerate() {
             if around.last().is_some_and(|&whole| (position.is_between)(whole, node)) {
                 bits |= 1 << bit;
             }
@@ -50,7 +52,7 @@ fn placings(text: &str, mut visit: impl FnMut(Placing)) {
         within.push(bits);
         let construct = constructs::of(node);
         visit((construct, ANYWHERE));
-        for (_, position) in POSITIONS.iter().enumerate().filter(|(bit, _)| bits & (1 << bit) != 0) {
+        for (_, position) in positions.iter().enumerate().filter(|(bit, _)| bits & (1 << bit) != 0) {
             visit((construct, position.name));
         }
     });
@@ -58,8 +60,11 @@ fn placings(text: &str, mut visit: impl FnMut(Placing)) {
 
 /// Whether a program has one of the constructs in the position.
 pub fn has(program: &Program, constructs: &[Construct], position: &str) -> bool {
+    let named = POSITIONS.iter().find(|known| known.name == position).expect("a position's name");
     let mut is_found = false;
-    placings(&program.text, |(construct, at)| is_found |= at == position && constructs.contains(&construct));
+    placings(&program.text, &[named], |(construct, at)| {
+        is_found |= at == position && constructs.contains(&construct)
+    });
     is_found
 }
 
@@ -71,9 +76,9 @@ fn is_accepted(text: &str) -> bool {
 }
 
 /// All that the generator has to make.
-fn demanded() -> BTreeSet<Placing> {
+fn demanded() -> FxHashSet<Placing> {
     let samples = || EXPRESSIONS.iter().chain(STATEMENTS).copied();
-    let mut demanded: BTreeSet<Placing> =
+    let mut demanded: FxHashSet<Placing> =
         samples().chain(OTHERS.iter().copied()).map(|c| (c, ANYWHERE)).collect();
     demanded.remove(&("", ANYWHERE));
     for position in POSITIONS {
@@ -87,33 +92,53 @@ fn demanded() -> BTreeSet<Placing> {
     demanded
 }
 
+/// What has not been made yet.
+struct Missing {
+    placings: FxHashSet<Placing>,
+    /// The positions among them. Only these are looked for, which makes the later seeds cheap.
+    positions: Vec<&'static Position>,
+}
+
+impl Missing {
+    fn is_in(&self, text: &str) -> bool {
+        let mut is_found = false;
+        placings(text, &self.positions, |placing| is_found |= self.placings.contains(&placing));
+        is_found
+    }
+
+    /// Strikes out what a file has, and returns it.
+    fn strike_out(&mut self, text: &str) -> Vec<Placing> {
+        let mut made = Vec::new();
+        placings(text, &self.positions, |placing| made.extend(self.placings.take(&placing)));
+        self.positions.retain(|position| self.placings.iter().any(|&(_, at)| at == position.name));
+        made
+    }
+}
+
 #[test]
 fn every_construct_is_made_wherever_it_is_allowed() {
-    let mut missing = demanded();
-    println!("{} constructs in positions are allowed", missing.len());
+    let mut missing = Missing { placings: demanded(), positions: POSITIONS.iter().collect() };
+    println!("{} constructs in positions are allowed", missing.placings.len());
     // The generator's own files extend nothing: a rewrite splits them.
     let split = EXTENDS.of(&programs::generate(0), 0).ok().expect("the first program is accepted");
-    placings(&split.text, |placing| _ = missing.remove(&placing));
-    for seed in 0..SEEDS {
-        if missing.is_empty() {
+    missing.strike_out(&split.text);
+    for seed in 0..setting("KBP_COVERAGE_SEEDS", SEEDS) {
+        if missing.placings.is_empty() {
             return println!("all are made within {seed} seeds");
         }
         // Checking costs more than drafting, so it is kept for drafts that have something new.
         let draft = programs::draft(seed, Manner::Bold).or_else(|| programs::draft(seed, Manner::Careful));
-        let mut is_new = false;
-        placings(&draft.expect("every seed has a careful draft").text, |placing| {
-            is_new |= missing.contains(&placing)
-        });
-        if is_new {
-            placings(&programs::generate(seed).text, |placing| {
-                if missing.remove(&placing) && seed > SEEDS / 10 {
-                    println!("rare, first made at seed {seed}: {placing:?}");
-                }
-            });
+        if !missing.is_in(&draft.expect("every seed has a careful draft").text) {
+            continue;
+        }
+        let program = programs::generate(seed);
+        assert!(program.is_accepted(), "seed {seed} is refused:\n{program}");
+        for placing in missing.strike_out(&program.text).iter().filter(|_| seed > SEEDS / 5) {
+            println!("rare, first made at seed {seed}: {placing:?}");
         }
     }
-    let list = missing.iter().map(|(construct, position)| format!("`{construct}` in {position}")).join("\n");
-    assert!(missing.is_empty(), "allowed, but never made:\n{list}");
+    let lines = missing.placings.iter().map(|(construct, position)| format!("in {position}: `{construct}`"));
+    assert!(missing.placings.is_empty(), "allowed, but never made:\n{}", lines.sorted().join("\n"));
 }
 
 #[test]
@@ -123,7 +148,7 @@ fn each_sample_shows_its_construct_and_is_allowed_somewhere() {
     for sample in EXPRESSIONS.iter().chain(STATEMENTS) {
         let files = POSITIONS.iter().flat_map(|position| position.probe.files(sample)).collect_vec();
         let mut is_shown = false;
-        placings(&files[0], |(construct, _)| is_shown |= construct == *sample);
+        placings(&files[0], &[], |(construct, _)| is_shown |= construct == *sample);
         assert!(is_shown, "`{sample}` is not an instance of its own construct");
         assert!(
             patterns.contains(sample) || files.iter().any(|file| is_accepted(file)),
