@@ -11,16 +11,35 @@ const colours = HighlightStyle.define([
   { tag: [tags.number, tags.string], class: "literal" },
 ]);
 
-/** `keywords` are reserved. `words` may be names too, and are coloured only where a bracket follows. */
+/** A name is never followed by another operand, so `until` in `a until b` is the operator. */
+const BEFORE_OPERAND = /^\s+[\p{L}\p{N}_("]/u;
+/** These keywords can start an operand. */
+const STARTERS = ["not", "exists", "forall", "true", "false", "time", "any"];
+
+function nextWord(stream) {
+  const word = stream.match(/^\s+(\p{L}[\p{L}\p{N}_]*)/u, false)?.[1];
+  return STARTERS.includes(word) ? undefined : word;
+}
+
+/** Reads as much of a block comment as is on this line. */
+function blockComment(stream, state) {
+  state.isInComment = !stream.match(/^.*?\*\//);
+  if (state.isInComment) stream.skipToEnd();
+  return "comment";
+}
+
+/** `keywords` are reserved. `words` may be names too, and are coloured only where a name could not stand. */
 export function language({ keywords, words }) {
   const nameStyle = (stream) => {
     const name = stream.current();
     if (keywords.includes(name)) return "keyword";
     if (words.includes(name) && stream.match(/^[[(^]/, false)) return "operatorKeyword";
+    if (words.includes(name) && stream.match(BEFORE_OPERAND, false) && !keywords.includes(nextWord(stream))) return "keyword";
     const isLabel = stream.string[stream.start - 1] === "[" && stream.match(/^(\[[^\]]*\])*\s*:(?!=)/, false);
     return isLabel ? "labelName" : null;
   };
-  const token = (stream) => {
+  const token = (stream, state) => {
+    if (state.isInComment || stream.match("/*")) return blockComment(stream, state);
     if (stream.match(/^\/\/.*/)) return "comment";
     if (stream.match(/^["“][^"”]*["”]?/)) return "string";
     if (stream.match(/^\d+/)) return "number";
@@ -28,6 +47,7 @@ export function language({ keywords, words }) {
     stream.next();
     return null;
   };
-  const languageData = { commentTokens: { line: "//" } };
-  return [StreamLanguage.define({ token, languageData }), syntaxHighlighting(colours)];
+  const languageData = { commentTokens: { line: "//", block: { open: "/*", close: "*/" } } };
+  const startState = () => ({ isInComment: false });
+  return [StreamLanguage.define({ token, startState, languageData }), syntaxHighlighting(colours)];
 }
