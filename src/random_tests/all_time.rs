@@ -167,8 +167,8 @@ fn reached_from(system: &System, nodes: &[Node]) -> BTreeSet<crate::engines::fin
 }
 
 /// The predicates of a short horizon are proved, or first fail, just where those of a long one say.
-fn proofs_agree(program: &Program, _seed: u64, tally: &mut Tally) -> Result {
-    let checked = program.checked()?;
+fn proofs_agree(program: &Program, seed: u64, tally: &mut Tally) -> Result {
+    let checked = program.checked_to(Some(seed as u32 % 3))?;
     let model = &checked.model;
     let plan = Plan { search: Search::least(), ..Plan::default() };
     let Ok(synthesis) = synthesis::synthesise(&checked, plan, &mut Silent) else { return Ok(()) };
@@ -205,8 +205,8 @@ fn proofs_agree(program: &Program, _seed: u64, tally: &mut Tally) -> Result {
 }
 
 /// The whole job for all time, with its repairs, leaves a log that replays and predicates that stay exact.
-fn jobs_agree(program: &Program, _seed: u64, tally: &mut Tally) -> Result {
-    let bounded = program.checked()?;
+fn jobs_agree(program: &Program, seed: u64, tally: &mut Tally) -> Result {
+    let bounded = program.checked_to(Some(seed as u32 % 2))?;
     let settings = Settings { all_time: true, ..bounded.settings.clone() };
     let checked = Arc::new(Checked::new(bounded.decls.clone(), bounded.model.sources.clone(), settings)?);
     let mut request = Request { keeps_log: true, ..Request::default() };
