@@ -226,7 +226,14 @@ impl Parser {
             self.expect("}")?;
             return Ok(Domain::Symbols(self.since(&start), symbols));
         }
-        let lo = self.sum()?;
+        // A range may start with a bracket too, so a tuple is looked for only once that has failed.
+        let may_be_tuple = self.sees("(");
+        let lo = self.sum().map_err(|error| match may_be_tuple && self.sees_any(&[",", ".."]) {
+            true => {
+                start.error("the language has no tuples").help("write a record: `{round: 0..3, vote: bool}`")
+            }
+            false => error,
+        })?;
         if self.eat("..") {
             return Ok(Domain::Range(Box::new(lo), Box::new(self.sum()?)));
         }

@@ -62,6 +62,7 @@ const OPERATORS: &[Form] = &[
     (&["U"], "operator `U`", "write `until`"),
     (&["S"], "operator `S`", "write `since`"),
     (&["W", "R", "unless", "release"], "weak until or release", "write `(a until b) or G(a)`"),
+    (&[".."], "range as a set", "write `{k in 0..3: true}`, or name the range with `type` and use that name"),
     (&[". #"], "fraction", "all numbers are integers, so scale them, as in tenths"),
     (&["with probability", "with prob"], "probability", "`maybe` and `any` make a free choice"),
 ];
@@ -73,6 +74,8 @@ const STARTED: &[Form] = &[
     (&["< >"], "`<>`", "write `!=` for inequality, and `F(formula)` for eventually"),
     (&["[ ]"], "`[]`", "write `G(formula)` for always, and `{}` for the empty set"),
     (&["< <", "> >"], "shift", "multiply or divide by a power of 2"),
+    (&["contains (", "has (", "add (", "insert (", "remove (", "size (", "length (", "len ("], "methods",
+     "write `x in s`, `s := s + {x};`, `s := s - {x};` or `|s|`"),
     (&["list of", "queue of", "seq of", "sequence of"], "list", "keep an array and its length: `var a[1..3]: bool`"),
     (&["array of", "map of"], "type of that kind", "dimensions follow the name: `var a[1..3]: bool`"),
 ];

@@ -154,6 +154,12 @@ impl Parser {
             let name = parser.name()?;
             let range = if parser.eat("!=") {
                 BinderRange::Except(parser.sum()?)
+            } else if parser.sees(",") {
+                let error = parser.here().error(format!("`{}` has no range", name.text));
+                return Err(error.help("give each name its own, as in `exists(j in p, k in p: ..)`"));
+            } else if parser.sees(")") {
+                let error = parser.here().error(format!("`{}` has no range", name.text));
+                return Err(error.help("write `count(j in p: condition)`; the size of a set is `|s|`"));
             } else {
                 parser.expect("in").map_err(|e| e.help("give the range, as in `j in p` or `j != i`"))?;
                 BinderRange::In(parser.range_of_binder()?)
