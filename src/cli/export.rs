@@ -20,6 +20,7 @@ use crate::present::Answer;
 const EXAMPLES: &str = "\
 Examples:
   kbp-synth export --protocol robot --to kbp
+  kbp-synth export --protocol robot --to dot --out robot.dot
   kbp-synth export --protocol 2pc-byz --to ron --out claims.ron
   kbp-synth export --protocol 2pc-byz --to latex --out table.tex
   kbp-synth export --protocol 2pc-byz --agents 3 --to ispl --out 2pc.ispl
@@ -53,6 +54,8 @@ enum Target {
     Ispl,
     /// The proof obligations, one file each, for any SAT solver
     Dimacs,
+    /// The smallest automaton of each test, for Graphviz
+    Dot,
 }
 
 impl Target {
@@ -62,6 +65,7 @@ impl Target {
             Target::Ron => ExportFormat::Ron,
             Target::Latex => ExportFormat::Latex,
             Target::Ispl => ExportFormat::Ispl,
+            Target::Dot => ExportFormat::Dot,
             Target::Dimacs => ExportFormat::Dimacs,
         }
     }

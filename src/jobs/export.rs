@@ -9,6 +9,7 @@ use crate::engines::choice::Preference;
 use crate::engines::seam::EngineKind;
 use crate::language::checker::Checked;
 use crate::output::export::{self, dimacs};
+use crate::proofs::time;
 use crate::synthesis::{Rule, Synthesis};
 
 /// What an implementation can be written as.
@@ -26,6 +27,8 @@ pub enum ExportFormat {
     Ispl,
     /// The key to the proof obligations, which are SAT problems of their own.
     Dimacs,
+    /// The smallest automaton of each test, for Graphviz.
+    Dot,
 }
 
 /// An export, with the synthesis from which [`dimacs::problems`] makes the obligations one at a time.
@@ -51,6 +54,7 @@ pub fn write(job: &Job, synthesis: &mut Synthesis, format: ExportFormat, claims:
         ExportFormat::Ron => Ok(export::claims(synthesis)),
         ExportFormat::Latex => export::latex(synthesis),
         ExportFormat::Ispl => export::ispl(synthesis, claims),
+        ExportFormat::Dot => graph(synthesis),
         ExportFormat::Dimacs => Ok(dimacs::key(synthesis)),
     })
 }
@@ -65,6 +69,12 @@ fn on_sat(job: &Job) -> Result<Job> {
         method: Method { engine: Preference::Only(EngineKind::Sat), ..job.method.clone() },
         ..job.clone()
     })
+}
+
+/// The automata of all tests, for Graphviz.
+fn graph(synthesis: &mut Synthesis) -> Result<String> {
+    let automata = time::automata(synthesis)?;
+    Ok(export::dot(&synthesis.checked.model, &automata))
 }
 
 fn own_claims(checked: &Checked, format: ExportFormat, claims: &Guesses) -> Result<Vec<Rule>> {

@@ -60,6 +60,11 @@ impl AutomatonTable {
         Some(AutomatonTable { start, states })
     }
 
+    /// The automaton for a test that always has this value.
+    pub fn constant(test_is: bool) -> AutomatonTable {
+        AutomatonTable { start: 0, states: vec![StateRow { test_is, moves: Vec::new() }] }
+    }
+
     /// Each move, with the state that it leaves.
     pub fn moves(&self) -> impl Iterator<Item = (usize, &MoveRow)> {
         self.states.iter().enumerate().flat_map(|(from, row)| row.moves.iter().map(move |one| (from, one)))

@@ -7,6 +7,7 @@ use super::rule::Rule;
 use super::settle::SiteSettler;
 use super::solved::Synthesis;
 use super::standard::Standard;
+use super::unify::Share;
 use crate::base::error::Result;
 use crate::engines::seam::{Stage, Until};
 use crate::language::model::{Site, Symmetry, TestId, Time};
@@ -40,7 +41,8 @@ impl Synthesis {
         plan.proposals
             .splice(..0, lasting.map(|rule| Rule { name: name.clone(), times: Vec::new(), ..rule.clone() }));
 
-        let mut settler = SiteSettler::new(&model, self.engine.symmetry(), &self.refiner, &plan, journal);
+        let mut settler =
+            SiteSettler::new(&self.checked, self.engine.symmetry(), &self.refiner, &plan, journal);
         self.engine.settle(Until { last, or_rest: true }, &mut settler)?;
         self.iterations.extend(settler.into_iterations());
         let earlier = std::mem::replace(&mut self.horizon, self.engine.horizon());
@@ -54,6 +56,25 @@ impl Synthesis {
         }
         self.rules.sort_by_key(|rule| rule.test);
         Ok(())
+    }
+
+    /// Puts rules for all times in place of those of their tests, and proves them at the sites so far.
+    /// It does nothing, and says so, if one is for no site yet or reads what the user has ruled out.
+    pub fn adopt(&mut self, rules: Vec<Rule>) -> Result<bool> {
+        let model = self.model();
+        let mut adopted = Vec::new();
+        for rule in rules {
+            let sites =
+                self.sites(rule.test).into_iter().filter(|site| rule.applies(&model, site)).collect_vec();
+            if sites.is_empty() || !self.wishes[rule.test.0].allow_all_of(&rule.predicate) {
+                return Ok(false);
+            }
+            adopted.push(self.proved_text(&Share { member: rule.member, sites }, rule.text)?);
+        }
+        self.rules.retain(|rule| adopted.iter().all(|new| new.test != rule.test));
+        self.rules.extend(adopted);
+        self.rules.sort_by_key(|rule| rule.test);
+        Ok(true)
     }
 
     /// Gives a test's sites after `earlier` to the rules that go on, and says whether those are exact there.

@@ -70,7 +70,7 @@ impl Allowance {
     }
 
     /// Does some work. Where that cannot be done, the inner error says why.
-    fn spend<T>(&self, work: impl FnOnce(&Arc<Budget>) -> Result<T>) -> Result<Result<T, String>> {
+    pub(super) fn spend<T>(&self, work: impl FnOnce(&Arc<Budget>) -> Result<T>) -> Result<Result<T, String>> {
         let budget = Arc::new(Budget::new(self.effort.clone()));
         budget.allow(self.work);
         let outcome = work(&budget);

@@ -164,7 +164,8 @@ impl Synthesis {
     }
 }
 
-fn is_one_of(index: &Binder, values: &[Value]) -> Expr {
+/// That an index has one of these values.
+pub(super) fn is_one_of(index: &Binder, values: &[Value]) -> Expr {
     let constants = values.iter().map(|&value| Expr::constant(index.ty, value));
     match constants.exactly_one() {
         Ok(only) => index.expr().compare(Comparison::Eq, only),

@@ -1,5 +1,6 @@
 //! Synthesis: settles every test in order of time, then finds one predicate for each.
 
+mod automata;
 mod evidence;
 mod extend;
 mod general;
@@ -10,6 +11,7 @@ mod lasting;
 mod merge;
 mod neighbours;
 mod plan;
+mod reserve;
 mod rule;
 mod settle;
 mod solved;
@@ -20,10 +22,11 @@ mod synthesise;
 mod unify;
 mod wishes;
 
+pub use automata::{Automata, Served};
 pub use evidence::confirmed;
 pub use general::{first_failure, fit_to_all};
 pub use journal::{Journal, Silent};
-pub use lasting::{Allowance, Attempt, Lasting};
+pub use lasting::{Allowance, Attempt, Finite, Lasting};
 pub use plan::{Plan, Reach};
 pub use rule::{Rule, rules_of};
 pub use solved::{Synthesis, target_at};

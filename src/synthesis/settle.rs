@@ -5,8 +5,10 @@ use std::collections::BTreeMap;
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
+use super::automata::Automata;
 use super::journal::Journal;
 use super::plan::Plan;
+use super::reserve::Reserve;
 use super::rule::Rule;
 use super::steps::Steps;
 use crate::base::error::Result;
@@ -14,6 +16,7 @@ use crate::base::tuning::synthesis::{KIN_SITES, REMEMBERED};
 use crate::engines::seam::{
     Answer, Exact, Opened, Orbits, Prover, Settler, Subject, Target, Visit, knowledge_tested,
 };
+use crate::language::checker::Checked;
 use crate::language::model::{Expr, Model, Site, Symmetry, TestId};
 use crate::learner::{Kin, Refiner};
 use crate::records::{At, Entry, Settled};
@@ -23,6 +26,7 @@ pub struct SiteSettler<'a> {
     symmetry: Symmetry,
     refiner: &'a Refiner,
     plan: &'a Plan,
+    reserve: Reserve<'a>,
     journal: &'a mut dyn Journal,
     /// By canonical site. One without a predicate is reached by no run.
     orbits: Orbits<Site>,
@@ -95,14 +99,15 @@ impl Settler for SiteSettler<'_> {
 
 impl<'a> SiteSettler<'a> {
     pub fn new(
-        model: &'a Model,
+        checked: &'a Checked,
         symmetry: Symmetry,
         refiner: &'a Refiner,
         plan: &'a Plan,
         journal: &'a mut dyn Journal,
     ) -> SiteSettler<'a> {
         SiteSettler {
-            model,
+            model: &checked.model,
+            reserve: Reserve::new(Automata { checked, plan }),
             symmetry,
             refiner,
             plan,
@@ -140,6 +145,7 @@ impl<'a> SiteSettler<'a> {
         let steps = self.under_work.remove(site).map_or(0, |steps| steps.count);
         let predicate = model.predicate_text(site.test, exact.predicate());
         tracing::info!("{}: {predicate}", model.site_name(site));
+        self.reserve.consider(site, exact.predicate(), predicate.len())?;
         self.journal.record(Entry::Settled(Settled {
             at: At::of(model, site),
             started_from,
@@ -161,7 +167,12 @@ impl<'a> SiteSettler<'a> {
     }
 
     fn first_candidates(&self, site: &Site) -> Vec<FirstCandidate> {
-        let proposals = self.plan.proposals.iter().filter(|rule| rule.applies(self.model, site));
+        let proposals = self
+            .plan
+            .proposals
+            .iter()
+            .chain(&self.reserve.in_use)
+            .filter(|rule| rule.applies(self.model, site));
         let proposed = proposals
             .map(|rule| FirstCandidate { predicate: (*rule.predicate).clone(), origin: rule.name.clone() });
         let recent = self.recent.get(&site.test).into_iter().flatten().cloned();

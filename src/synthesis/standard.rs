@@ -11,7 +11,7 @@ use rustc_hash::FxHashMap;
 use super::rule::Rule;
 use crate::base::error::{Error, Result};
 use crate::engines::finite::{Budget, Built, Column, Kept, Question, System};
-use crate::engines::seam::Script;
+use crate::engines::seam::{Point, Script};
 use crate::language::model::{Binding, Expr, Member, Model, Role, Site, Symmetry, TestId, Time, observe};
 use crate::records::At;
 use crate::reference::Run;
@@ -196,7 +196,7 @@ impl Standard {
     }
 
     /// Of the questions that some run asks and that are wanted, one for all that it can be renumbered to.
-    fn representatives(
+    pub(super) fn representatives(
         &self,
         system: &System,
         symmetry: Symmetry,
@@ -207,6 +207,20 @@ impl Standard {
             (*test, symmetry.canonical(&self.model, &self.model[*test].scope, indices))
         };
         system.asked().into_iter().filter(is_wanted).unique_by(orbit).collect()
+    }
+
+    pub(super) fn symmetry(&self) -> Symmetry {
+        self.symmetry
+    }
+
+    /// Who asks a question and with which indices, at time 0.
+    pub(super) fn point(&self, question: &Question) -> Point {
+        Point::of_site(&self.model, &site_at(question, Time(0)))
+    }
+
+    /// The predicate that the program acts on.
+    pub(super) fn used(&self, question: &Question) -> &Expr {
+        &self.uses[&(question.0, self.tester(question))].used
     }
 
     fn tester(&self, question: &Question) -> Member {

@@ -79,7 +79,7 @@ fn settle(checked: &Arc<Checked>, plan: &Plan, journal: &mut dyn Journal) -> Res
     };
     journal.working_on("the runs");
     let mut engine = choice::engine(makings, plan.engine, first_stretch(model, plan))?;
-    let mut settler = SiteSettler::new(model, symmetry, &refiner, plan, journal);
+    let mut settler = SiteSettler::new(checked, symmetry, &refiner, plan, journal);
     settle_all(&mut *engine, model, plan, &mut settler)?;
     let iterations = settler.into_iterations();
     Ok(Synthesis::new(checked.clone(), engine, iterations, plan, refiner, wishes))

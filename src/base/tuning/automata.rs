@@ -14,3 +14,10 @@ pub const GROWTH: usize = 4;
 pub const LAST_PASS_FOR_A_GUARD: usize = 1;
 /// What a guard that serves several states may cost beyond the one for a single state.
 pub const SHARED_GUARD_SLACK: u32 = 30;
+
+/// What minimising counts for in the work of a proof, for each state and edge of the machine.
+pub const MINIMISING_WORK: usize = 2_000;
+/// Once a predicate about the past has more characters than this, automata are looked for.
+pub const UNWIELDY: usize = 120;
+/// The work that this may take, where no proof for all time is asked for.
+pub const UNASKED_WORK: u64 = 40_000_000;

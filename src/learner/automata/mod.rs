@@ -14,5 +14,5 @@ mod observed;
 mod tests;
 
 pub use automaton::Automaton;
-pub use machine::{Machine, State};
+pub use machine::Machine;
 pub use observed::{Alphabet, Observed};

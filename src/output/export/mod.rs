@@ -13,7 +13,7 @@ mod program;
 mod proved;
 
 pub use claims::claims;
-pub use dot::{Drawing, dot};
+pub use dot::dot;
 pub use ispl::ispl;
 pub use latex::latex;
 pub use program::program;

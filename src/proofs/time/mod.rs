@@ -1,5 +1,7 @@
 //! Proofs for all time. `docs/trust.md` gives the argument.
 
+mod automata;
 mod prove;
 
+pub use automata::automata;
 pub use prove::{prove, prove_if_at_rest, prove_if_cheap, reach_claims};

@@ -1,10 +1,11 @@
 //! Proves the predicates for all time, or finds where they first fail, refines up to there and tries again.
 
+use super::automata::{fall_back, is_hopeless};
 use crate::analysis::judge;
 use crate::base::error::{Error, Result};
 use crate::base::limits;
 use crate::base::tuning::finite::{CHEAP_CELLS, CHEAP_WORK, FIRST_LEAD};
-use crate::language::model::Time;
+use crate::language::model::{Semantics, Time};
 use crate::synthesis::{Allowance, Attempt, Flaw, FlawKind, Journal, Lasting, Rule, Synthesis};
 
 /// Proves the predicates for all time, or finds a reason why they are not, and goes as far as the plan's claims need.
@@ -18,40 +19,68 @@ pub fn prove(synthesis: &mut Synthesis, journal: &mut dyn Journal) -> Result<()>
 fn prove_and_repair(synthesis: &mut Synthesis, journal: &mut dyn Journal) -> Result<()> {
     // A predicate that is fitted just to the time at which the last one failed tends to name that time.
     let mut lead = FIRST_LEAD;
-    for repairs in 0.. {
+    let mut repairs = 0;
+    // Under the clock an agent has no memory but its variables.
+    let mut may_fall_back = synthesis.checked.model.semantics == Semantics::PerfectRecall;
+    loop {
         journal.working_on("a proof for all time");
         if prove_if_at_rest(synthesis)? {
-            break;
+            return Ok(());
         }
-        let (time, flaw) = match attempt(synthesis, limits::ALL_TIME_WORK)? {
+        let next = match attempt(synthesis, limits::ALL_TIME_WORK)? {
             Ok(Attempt::Proved(finite)) => {
                 synthesis.lasting = Lasting::Finite(finite);
-                break;
+                return Ok(());
             }
-            Ok(Attempt::Flawed(flaw, _)) => (flaw.site.time, Some(flaw)),
-            Ok(Attempt::GoesWrong(tick)) => (tick.next(), None),
+            Ok(Attempt::Flawed(flaw, _)) => Repair::of(synthesis, flaw.site.time, Some(flaw), repairs),
+            Ok(Attempt::GoesWrong(tick)) => Repair::of(synthesis, tick.next(), None, repairs),
+            Err(reason) => Err(reason),
+        };
+        let is_wrong_for_good =
+            |flaw: &Flaw| flaw.kind == FlawKind::Wrong && is_hopeless(synthesis, &flaw.site);
+        let formulas_fail =
+            next.as_ref().map_or(true, |repair| repair.flaw.as_ref().is_some_and(is_wrong_for_good));
+        if formulas_fail && std::mem::take(&mut may_fall_back) {
+            journal.working_on("automata");
+            if fall_back(synthesis)? {
+                continue;
+            }
+        }
+        match next {
+            Ok(Repair { time, flaw }) => {
+                repair(synthesis, Time(limits::HORIZON.min(time.0 + lead)), flaw, journal)?
+            }
             Err(reason) => {
                 synthesis.lasting = Lasting::Unproved(reason);
-                break;
+                return Ok(());
             }
-        };
-        if time.0 > limits::HORIZON || repairs == limits::ALL_TIME_REPAIRS {
-            let what = flaw.map_or(format!("a run may go wrong by time {time}"), |flaw| {
-                flaw.describe(&synthesis.checked.model)
-            });
-            let why = match repairs {
-                limits::ALL_TIME_REPAIRS => {
-                    format!("no predicates with finite memory were found in {repairs} repairs")
-                }
-                _ => format!("refinement stops at time {}", limits::HORIZON),
-            };
-            synthesis.lasting = Lasting::Unproved(format!("{what}, and {why}"));
-            break;
         }
-        repair(synthesis, Time(limits::HORIZON.min(time.0 + lead)), flaw, journal)?;
+        repairs += 1;
         lead *= 2;
     }
-    Ok(())
+}
+
+/// The time at which the predicates have a flaw, or else a run may go wrong.
+struct Repair {
+    time: Time,
+    flaw: Option<Flaw>,
+}
+
+impl Repair {
+    /// The repair to make after so many others, or why it is not made.
+    fn of(synthesis: &Synthesis, time: Time, flaw: Option<Flaw>, repairs: usize) -> Result<Repair, String> {
+        let why = match repairs {
+            limits::ALL_TIME_REPAIRS => {
+                format!("no predicates with finite memory were found in {repairs} repairs")
+            }
+            _ if time.0 > limits::HORIZON => format!("refinement stops at time {}", limits::HORIZON),
+            _ => return Ok(Repair { time, flaw }),
+        };
+        let what = flaw.map_or(format!("a run may go wrong by time {time}"), |flaw| {
+            flaw.describe(&synthesis.checked.model)
+        });
+        Err(format!("{what}, and {why}"))
+    }
 }
 
 /// Notes the proof that costs nothing more, where every run is at rest by the horizon.
