@@ -86,6 +86,13 @@ const ROWS: &[(&str, Option<Problem>)] = &[
     ("-p 2pc-lossy -n 4 --horizon all", None),
     ("-p ring-election -n 8", None),
     ("check -p sum-product.kbp", Some(Problem::SumAndProduct(100))),
+    ("-p sum-product.kbp", None),
+    ("-p prisoners -n 6", None),
+    ("-p heartbeat --param d=8", None),
+    ("-p dwork-moses -n 4 --param t=2", None),
+    ("-p dwork-moses -n 5 --param t=2", None),
+    ("-p 2pc-lossy --horizon 30", None),
+    ("-p robot --horizon 400 --semantics clock", None),
 ];
 
 /// Models that the rows use besides the built-ins.
@@ -101,9 +108,10 @@ fn main() -> io::Result<()> {
         fs::write(scratch.path().join(name), text)?;
     }
     let mut binaries = vec![PathBuf::from(env!("CARGO_BIN_EXE_kbp-synth"))];
-    let mut titles =
-        String::from("| kbp-synth | seconds | MB | SAT calls | gates | peer's model | seconds | ratio |");
-    let mut alignments = String::from("|---|--:|--:|--:|--:|---|--:|--:|");
+    let mut titles = String::from(
+        "| kbp-synth | seconds | MB | engine | SAT calls | gates | states | peer's model | seconds | ratio |",
+    );
+    let mut alignments = String::from("|---|--:|--:|---|--:|--:|--:|---|--:|--:|");
     if let Some(other) = &options.against {
         // It is run from the scratch folder.
         binaries.push(fs::canonicalize(other)?);

@@ -18,15 +18,23 @@ pub struct Measurement {
 }
 
 impl Measurement {
-    /// The seconds, the megabytes, the SAT calls and the gates.
-    pub fn cells(&self) -> [String; 4] {
+    /// The seconds, the megabytes, the engine, the SAT calls, the gates and the states.
+    pub fn cells(&self) -> [String; 6] {
         let over = if self.is_finished { "" } else { "over " };
         let count = |field: &str, unit: u64| {
             let value = self.stats[field].as_u64();
             value.map_or(String::new(), |value| (value / unit).to_string())
         };
         let seconds = format!("{over}{:.3}", self.seconds);
-        [seconds, count("peak_memory_kb", 1000), count("sat_calls", 1), count("gates", 1)]
+        let engine = self.stats["engine"].as_str().unwrap_or_default().to_owned();
+        [
+            seconds,
+            count("peak_memory_kb", 1000),
+            engine,
+            count("sat_calls", 1),
+            count("gates", 1),
+            count("states", 1),
+        ]
     }
 }
 

@@ -8,6 +8,8 @@ pub const FANS_IN_PIECE: usize = 1 << 11;
 pub const MOST_MERGE_DELAY: usize = 16;
 /// The rows of the sample by which the work of an expansion is foreseen.
 pub const PILOT_ROWS: usize = 1 << 12;
+/// The factor by which such a sample is allowed to be wrong, where giving up would stop the job.
+pub const SAMPLE_DOUBT: f64 = 1_000.0;
 /// How many more ticks are foreseen for runs that are followed until they rest.
 pub const LAYERS_BEFORE_REST: u32 = 4;
 /// The largest layer whose equal states are merged after a tick without choices.

@@ -8,7 +8,7 @@ use std::sync::atomic::{AtomicU32, AtomicU64, AtomicUsize, Ordering::Relaxed};
 use crate::base::effort::Effort;
 use crate::base::error::{Error, Result};
 use crate::base::limits;
-use crate::base::tuning::states::{LAYERS_BEFORE_REST, ROW_WORK};
+use crate::base::tuning::states::{LAYERS_BEFORE_REST, ROW_WORK, SAMPLE_DOUBT};
 use crate::engines::seam::Until;
 use crate::language::model::Time;
 
@@ -95,9 +95,11 @@ impl Budget {
         if total > self.allowed_work.load(Relaxed) { Err(self.run_out(total)) } else { Ok(()) }
     }
 
-    /// Gives up at once if work is limited, and so many more bytes would be too many.
+    /// Gives up at once if so many more bytes would be too many. With no other engine standing by,
+    /// they must be far too many, since a sample may mislead.
     pub fn foresee_bytes(&self, bytes: f64) -> Result<()> {
-        if self.is_limited() { self.hold(bytes as usize, 1) } else { Ok(()) }
+        let doubt = if self.is_limited() { 1.0 } else { SAMPLE_DOUBT };
+        self.hold((bytes / doubt) as usize, 1)
     }
 
     /// Fails if there is no room for so many things beside those that are resident.

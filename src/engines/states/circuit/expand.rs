@@ -73,7 +73,7 @@ pub fn expand(
     start.keep(&fans.firsts.and(&keep));
     let could_be_large =
         later.len() > 32 || (start.sources.len() as u64) << later.len() > 16 * PILOT_ROWS as u64;
-    if could_be_large && budget.is_limited() {
+    if could_be_large {
         start.clone().foresee(later, budget)?;
     }
     let finished_bytes = AtomicUsize::new(0);

@@ -1,0 +1,112 @@
+//! The choice of engine, and what the engine on sets of states does at the command line.
+
+use serde_json::Value;
+
+use crate::harness::{Folder, assert_has, pairs};
+
+/// Wide numbers and many ticks. Anne knows at time t if her number is at most t from an end.
+const CONSECUTIVE: &str = "
+param m = 15;
+horizon m / 2 + 1;
+agent anne {
+    var a: 0..m = any;
+    var says: bool = false;
+    observes bill.says;
+    program { while true { says := [anneKnows: Kw[anne](bill.b)]; wait; } }
+}
+agent bill {
+    var b: 0..m = any;
+    var says: bool = false;
+    observes anne.says;
+    program { while true { says := [billKnows: Kw[bill](anne.a)]; wait; } }
+}
+initially anne.a == bill.b + 1 or bill.b == anne.a + 1;
+goal told: anne.says;
+";
+
+/// One state at time 0, and 2^60 a tick later.
+const NOISY: &str = "
+horizon 1;
+var noise[1..60]: bool = false;
+agent a {
+    observes noise[1];
+    program { while true { if [some: K[a](exists(k in 1..60: noise[k]))] { } wait; } }
+}
+environment { for k in 1..60 { noise[k] := any; } }
+";
+
+fn engine(answer: &Value) -> &str {
+    answer["stats"]["engine"].as_str().unwrap()
+}
+
+#[test]
+fn the_main_job_stays_with_sat_and_wide_numbers_go_to_the_states() {
+    let folder = Folder::new();
+    folder.write("numbers.kbp", CONSECUTIVE);
+    assert_eq!(engine(&folder.json(0, "-p 2pc-byz -n 4 --no-log --stats")), "sat");
+    let answer = folder.json(0, "-p numbers.kbp --no-log --stats");
+    assert_eq!(engine(&answer), "states");
+    assert_eq!(answer["stats"]["sat_calls"], 0);
+}
+
+#[test]
+fn either_engine_can_be_forced_and_gives_the_same_verdicts() {
+    let folder = Folder::new();
+    let verdicts = |name: &str| {
+        let answer = folder.json(1, &format!("verify -p 2pc-byz -n 3 --stats --engine {name}"));
+        assert_eq!(engine(&answer), name);
+        pairs(&answer["claims"], "name", "verdict")
+    };
+    assert_eq!(verdicts("states"), verdicts("sat"));
+}
+
+#[test]
+fn the_states_judge_claims_and_find_bounds() {
+    let folder = Folder::new();
+    folder.write("numbers.kbp", CONSECUTIVE);
+    folder.exits(0, "verify -p numbers.kbp --guess 'anneKnows=min(a, m - a) <= time'");
+    let refuted = folder.json(1, "verify -p numbers.kbp --guess 'anneKnows=a <= time'");
+    assert_eq!(refuted["claims"][0]["verdict"], "too-strong");
+    let goal = &folder.json(0, "bounds -p numbers.kbp")["goals"][0];
+    assert_eq!(goal["shortest"]["rounds"], 1);
+    assert_eq!(goal["longest"]["rounds"], 8);
+}
+
+#[test]
+fn each_engine_replays_the_log_of_the_other_and_only_sat_certifies() {
+    let folder = Folder::new();
+    for (writer, reader) in [("sat", "states"), ("states", "sat")] {
+        folder.exits(0, &format!("-p 2pc-byz -n 3 --engine {writer} --log {writer}.ron"));
+        assert_eq!(folder.json(0, &format!("replay {writer}.ron --engine {reader}"))["valid"], true);
+    }
+    assert!(folder.json(0, "replay states.ron --certify")["certified"].as_u64() > Some(0));
+    assert_has(&folder.exits(3, "replay states.ron --certify --engine states").stdout, "Not certified");
+}
+
+#[test]
+fn past_the_cap_on_memory_the_states_stop_with_what_is_settled() {
+    let folder = Folder::new();
+    folder.write("noisy.kbp", NOISY);
+    let stopped = folder.exits(3, "-p noisy.kbp --no-log --engine states --format json");
+    assert_has(&stopped.stderr, "the states and views take more than");
+    let settled: Value = serde_json::from_str(&stopped.stdout).unwrap();
+    assert_eq!(pairs(&settled["tests"], "predicate", "times"), ["false: [0]"]);
+    assert_eq!(engine(&folder.json(0, "-p noisy.kbp --horizon 9 --no-log --stats")), "sat");
+}
+
+#[test]
+fn the_number_of_cores_changes_no_byte() {
+    let folder = Folder::new();
+    let on = |threads: u32| {
+        folder.exits(1, &format!("verify -p 2pc-byz -n 6 --engine states --threads {threads}")).stdout
+    };
+    assert_eq!(on(1), on(3));
+}
+
+#[test]
+fn an_engine_that_cannot_do_a_job_is_refused() {
+    let folder = Folder::new();
+    assert_has(&folder.exits(2, "states -p robot --engine sat").stderr, "cannot list states");
+    let refused = folder.exits(2, "export -p robot --to dimacs --out proofs --engine states");
+    assert_has(&refused.stderr, "only the SAT engine");
+}
