@@ -66,5 +66,15 @@ pub const RUN_VALUES: usize = 300_000_000;
 pub const SWEEP: usize = 256;
 /// Bytes that the circuits and states of a sweep take together, roughly.
 pub const SWEEP_BYTES: usize = 1_500_000_000;
+/// The greatest count that a proof for all sizes tells from the next.
+pub const THRESHOLD: usize = 200;
+/// The greatest cutoff of a proof for all sizes.
+pub const CUTOFF: u32 = 1_000;
+/// The first members of a family that such a proof follows one by one.
+pub const SINGLED_OUT: i32 = 4;
+/// The depth of `E` at which it gives up on common knowledge.
+pub const COMMON_ROUNDS: usize = 8;
+/// Its steps on diagrams.
+pub const DIAGRAM_WORK: usize = 100_000_000;
 /// The stack of a worker thread, ample for `NESTING`.
 pub const STACK_BYTES: usize = 64 << 20;

@@ -59,6 +59,7 @@ pub fn protocols(name: Option<&str>) -> Result<Answer> {
 
 pub fn paper(session: &Session) -> Result<Answer> {
     let paper = Paper::parse(&load::printed_tables())?;
-    let columns = tables::compute(&session.job(Method::default()), &paper)?;
-    Ok(present::tables(page(), &paper, &columns))
+    let job = session.job(Method::default());
+    let columns = tables::compute(&job, &paper)?;
+    Ok(present::tables(page(), &paper, &columns, &tables::settle_conjecture(&job, &paper)?))
 }

@@ -26,6 +26,14 @@ impl Destination {
         Destination::New { folder: folder.to_owned(), suffix: String::new() }
     }
 
+    /// Where the history goes that ends in a proof for every number of agents.
+    pub fn for_all_sizes(self) -> Destination {
+        match self {
+            Destination::New { folder, .. } => Destination::New { folder, suffix: "-all".to_owned() },
+            file => file,
+        }
+    }
+
     /// Where one instance of a sweep goes. A file that was named takes the last, with the rest beside it.
     pub fn in_sweep(&self, grid: &Grid, position: usize) -> Destination {
         let folder = match self {

@@ -1,5 +1,6 @@
 //! The command line. It parses the arguments, calls a job under watch, and prints the answer.
 
+mod all_sizes;
 mod commands;
 mod editing;
 mod export;

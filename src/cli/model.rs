@@ -9,6 +9,7 @@ use indexmap::IndexMap;
 use super::terminal::warn;
 use crate::base::error::{Error, Result};
 use crate::base::limits;
+use crate::jobs::all_sizes;
 use crate::jobs::grid::{Axis, Grid, Range};
 use crate::jobs::job::Method;
 use crate::jobs::load::{self, BuiltIn, Parsed};
@@ -22,9 +23,9 @@ pub struct ModelArgs {
     /// A built-in protocol (see `list`) or a .kbp file
     #[arg(short, long, value_name = "NAME|FILE.kbp")]
     pub protocol: Option<String>,
-    /// The number of agents. Synthesis, verify and check also sweep a range, such as 3..12
-    #[arg(short = 'n', long, value_name = "N", value_parser = sizes, allow_negative_numbers = true)]
-    agents: Option<RangeInclusive<Value>>,
+    /// The number of agents. Synthesis, verify and check also take a range, such as 3..12, or `all`
+    #[arg(short = 'n', long, value_name = "N", value_parser = agents, allow_negative_numbers = true)]
+    agents: Option<Agents>,
     /// Set one of the model's parameters, or sweep it over a range, as in t=1..3
     #[arg(long = "param", value_name = "NAME=VALUE", value_parser = param)]
     params: Vec<(String, Given)>,
@@ -69,6 +70,14 @@ enum Horizon {
     All,
 }
 
+/// What `--agents` asks for.
+#[derive(Clone, PartialEq)]
+enum Agents {
+    /// One size, or a sweep.
+    Sizes(RangeInclusive<Value>),
+    All,
+}
+
 /// What `--param` gives a parameter.
 #[derive(Clone)]
 enum Given {
@@ -106,7 +115,10 @@ impl ModelArgs {
     /// The model, for a command that does not sweep.
     pub fn load(&self) -> Result<Arc<Checked>> {
         let (settings, ranges) = self.settings();
-        if let Some(range) = ranges.first() {
+        if self.is_for_all_sizes() {
+            return Err(Error::input("this command takes one number of agents")
+                .help("only synthesis, `verify` and `check` take `--agents all`, and not with `--resume`"));
+        } else if let Some(range) = ranges.first() {
             let wanted =
                 range.axis.param().map_or("number of agents".to_owned(), |name| format!("value of `{name}`"));
             return Err(Error::input(format!("this command takes one {wanted}"))
@@ -119,6 +131,21 @@ impl ModelArgs {
     pub fn load_all(&self) -> Result<Grid> {
         let (settings, ranges) = self.settings();
         Grid::new(&self.parse()?, &settings, ranges).inspect(|grid| warn(&grid.instances[0].warnings))
+    }
+
+    /// Whether `--agents all` is given.
+    pub fn is_for_all_sizes(&self) -> bool {
+        self.agents == Some(Agents::All)
+    }
+
+    /// The model at its own size, which stands for every size.
+    pub fn load_for_all_sizes(&self) -> Result<Arc<Checked>> {
+        let (settings, ranges) = self.settings();
+        if let Some(name) = ranges.iter().find_map(|range| range.axis.param()) {
+            return Err(Error::input(format!("`--agents all` takes one value of `{name}`"))
+                .help("run it once for each"));
+        }
+        all_sizes::at_some_size(&self.parse()?, &settings).inspect(|checked| warn(&checked.warnings))
     }
 
     fn parse(&self) -> Result<Parsed> {
@@ -140,10 +167,11 @@ impl ModelArgs {
         let mut settings = Settings { horizon, all_time, semantics, ..Settings::default() };
         let mut ranges = Vec::new();
         match self.agents.clone() {
-            Some(values) if values.start() < values.end() => {
+            Some(Agents::Sizes(values)) if values.start() < values.end() => {
                 ranges.push(Range { axis: Axis::Agents, values })
             }
-            one => settings.agents = one.map(|values| values.start().unsigned_abs()),
+            Some(Agents::Sizes(one)) => settings.agents = Some(one.start().unsigned_abs()),
+            Some(Agents::All) | None => {}
         }
         // Of two flags for one parameter, the later counts.
         let params: IndexMap<String, Given> = self.params.iter().cloned().collect();
@@ -184,11 +212,15 @@ fn not_empty(first: Value, last: Value) -> Result<RangeInclusive<Value>, String>
     if first <= last { Ok(first..=last) } else { Err("the range is empty".to_owned()) }
 }
 
+fn agents(text: &str) -> Result<Agents, String> {
+    if text.trim().eq_ignore_ascii_case("all") { Ok(Agents::All) } else { sizes(text).map(Agents::Sizes) }
+}
+
 fn sizes(text: &str) -> Result<RangeInclusive<Value>, String> {
     let size = |text: &str| match text.parse::<u32>().map(Value::try_from) {
         Ok(Ok(size)) if size <= limits::AGENTS => Ok(size),
         Ok(_) => Err(format!("the limit is {} agents", limits::AGENTS)),
-        Err(_) => Err("expected a number, or a range such as 3..12".to_owned()),
+        Err(_) => Err("expected a number, a range such as 3..12, or `all`".to_owned()),
     };
     let [first, last] = ends(text).unwrap_or([text.trim().trim_start_matches('='); 2]);
     let sizes = not_empty(size(first)?, size(last)?)?;

@@ -1,14 +1,16 @@
 //! `verify`, `check` and `bounds`: questions about an implementation.
 
+use super::all_sizes::answer;
 use super::guesses::GuessArgs;
 use super::model::ModelArgs;
 use super::session::Session;
 use super::terminal::page;
 use crate::base::error::Result;
 use crate::base::limits;
+use crate::jobs::grid::Grid;
 use crate::jobs::guesses::Guesses;
 use crate::jobs::select::Selection;
-use crate::jobs::{bounds, check, sweep, verify};
+use crate::jobs::{all_sizes, bounds, check, sweep, verify};
 use crate::language::model::Time;
 use crate::present::{self, Answer};
 
@@ -24,15 +26,26 @@ pub struct VerifyArgs {
 }
 
 pub fn verify(args: &VerifyArgs, session: &Session) -> Result<Answer> {
-    let grid = args.model.load_all()?;
     let given = args.guesses.read()?;
     let claims = if given.is_absent() { Guesses::known(args.model.built_in())? } else { given };
     let request = verify::Request { claims, implements: args.implements };
     let job = session.job(args.model.method());
-    Ok(match grid.only() {
-        Some(checked) => present::verified(page(), &verify::verify(&job, checked, &request)?),
-        None => present::verified_at_each(page(), &grid, &sweep::verify(&job, &grid.instances, &request)?),
-    })
+    let at_each = |grid: &Grid| {
+        Ok(present::verified_at_each(page(), grid, &sweep::verify(&job, &grid.instances, &request)?))
+    };
+    if args.model.is_for_all_sizes() {
+        let attempt = all_sizes::verify(&job, &args.model.load_for_all_sizes()?, &request)?;
+        return answer(
+            attempt,
+            |result| present::verified_for_all(page(), result, request.implements),
+            at_each,
+        );
+    }
+    let grid = args.model.load_all()?;
+    match grid.only() {
+        Some(checked) => Ok(present::verified(page(), &verify::verify(&job, checked, &request)?)),
+        None => at_each(&grid),
+    }
 }
 
 #[derive(clap::Args)]
@@ -50,14 +63,21 @@ pub struct CheckArgs {
 }
 
 pub fn check(args: CheckArgs, session: &Session) -> Result<Answer> {
-    let grid = args.model.load_all()?;
     let specs = Selection { names: args.specs, formulas: args.formulas };
     let request = check::Request { specs, installed: args.guesses.read()? };
     let job = session.job(args.model.method());
-    Ok(match grid.only() {
-        Some(checked) => present::decided(page(), &check::check(&job, checked, &request)?),
-        None => present::decided_at_each(page(), &grid, &sweep::check(&job, &grid.instances, &request)?),
-    })
+    let at_each = |grid: &Grid| {
+        Ok(present::decided_at_each(page(), grid, &sweep::check(&job, &grid.instances, &request)?))
+    };
+    if args.model.is_for_all_sizes() {
+        let attempt = all_sizes::check(&job, &args.model.load_for_all_sizes()?, &request)?;
+        return answer(attempt, |result| present::decided_for_all(page(), result), at_each);
+    }
+    let grid = args.model.load_all()?;
+    match grid.only() {
+        Some(checked) => Ok(present::decided(page(), &check::check(&job, checked, &request)?)),
+        None => at_each(&grid),
+    }
 }
 
 #[derive(clap::Args)]

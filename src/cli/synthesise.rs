@@ -14,7 +14,7 @@ use crate::jobs::grid::Grid;
 use crate::jobs::guesses::Guesses;
 use crate::jobs::load::{self, BuiltIn};
 use crate::jobs::synthesise::{Request, synthesise};
-use crate::jobs::{os, sweep};
+use crate::jobs::{all_sizes, os, sweep};
 use crate::language::checker::Checked;
 use crate::present::{self, Answer, Comparison};
 use crate::records::{Log, ModelRecord};
@@ -50,6 +50,9 @@ pub fn run(args: &SynthesiseArgs, session: &Session) -> Result<Answer> {
         let request = Request { earlier: Some(log), ..request(args, BuiltIn::matching(&checked))? };
         return one_instance(args, &checked, &request, session);
     }
+    if args.model.is_for_all_sizes() {
+        return every_size(args, session);
+    }
     let grid = args.model.load_all()?;
     let request = request(args, args.model.built_in())?;
     match grid.only() {
@@ -70,8 +73,7 @@ fn one_instance(
     let (result, synthesis) = synthesise(&session.job(args.model.method()), checked, request)?;
     // The process is about to end, and taking a large circuit apart would only delay that.
     std::mem::forget(synthesis);
-    let comparison = if args.candidates.is_some() { Comparison::OwnClaims } else { Comparison::KnownAnswers };
-    Ok(present::synthesised(page(), &result, comparison, session.log_of(checked).as_deref()))
+    Ok(present::synthesised(page(), &result, comparison(args), session.log_of(checked).as_deref()))
 }
 
 fn all_instances(args: &SynthesiseArgs, grid: &Grid, request: &Request, session: &Session) -> Result<Answer> {
@@ -83,6 +85,34 @@ fn all_instances(args: &SynthesiseArgs, grid: &Grid, request: &Request, session:
     let swept = sweep::synthesise(&session.job(args.model.method()), &grid.instances, request)?;
     let logs: Vec<_> = grid.instances.iter().map(|checked| session.log_of(checked)).collect();
     Ok(present::swept(page(), grid, &swept, &logs))
+}
+
+fn every_size(args: &SynthesiseArgs, session: &Session) -> Result<Answer> {
+    let checked = args.model.load_for_all_sizes()?;
+    let request = request(args, args.model.built_in())?;
+    let destination = destination(args, &checked)?;
+    let keep_log = |logged: &Arc<Checked>| {
+        if let Some(destination) = destination {
+            session.keep_log(logged, destination.for_all_sizes());
+        }
+    };
+    let attempt = all_sizes::synthesise(&session.job(args.model.method()), &checked, &request, keep_log)?;
+    super::all_sizes::answer(
+        attempt,
+        |result| {
+            present::synthesised_for_all(
+                page(),
+                result,
+                comparison(args),
+                session.log_of(&result.logged).as_deref(),
+            )
+        },
+        |grid| all_instances(args, grid, &request, session),
+    )
+}
+
+fn comparison(args: &SynthesiseArgs) -> Comparison {
+    if args.candidates.is_some() { Comparison::OwnClaims } else { Comparison::KnownAnswers }
 }
 
 fn request(args: &SynthesiseArgs, built_in: Option<&BuiltIn>) -> Result<Request> {

@@ -40,6 +40,12 @@ impl Guesses {
         self.file.is_none() && self.typed.is_empty()
     }
 
+    /// All of them, whatever they are made for.
+    pub fn all(&self) -> Vec<Guess> {
+        let in_file = self.file.iter().flat_map(|(_, candidates)| &candidates.claims);
+        in_file.chain(self.typed.iter().map(|(_, guess)| guess)).cloned().collect()
+    }
+
     /// Those that are made for this model's parameters and semantics.
     pub fn rules(&self, checked: &Checked) -> Result<Vec<Rule>> {
         let mut rules = match &self.file {

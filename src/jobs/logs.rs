@@ -1,7 +1,7 @@
 //! The jobs that need nothing but a log.
 
 use super::job::Job;
-use super::load;
+use super::{all_sizes, load};
 use crate::analysis;
 use crate::base::error::Result;
 use crate::output::report;
@@ -24,8 +24,29 @@ pub struct Replay {
     /// The proofs that the proof checker accepted. `None` if it was not asked, or if the engine on
     /// sets of states did the work, which writes none.
     pub certified: Option<usize>,
+    /// The cutoff, if the log holds a proof for every number of agents and that is right.
+    pub cutoff: Option<u32>,
+    /// The sizes up to the cutoff at which an engine proved those predicates too.
+    pub sizes: Vec<u32>,
     /// What is wrong, in words.
     pub problems: Vec<String>,
+}
+
+impl Replay {
+    /// Takes in what became of the log's proof for every number of agents.
+    fn add_all_sizes(&mut self, outcome: std::result::Result<all_sizes::ForAll, String>) {
+        match outcome {
+            Ok(all_sizes::ForAll { proof, .. }) => {
+                self.cutoff = Some(proof.cutoff);
+                self.sizes = proof.confirmed;
+                self.certified = self.certified.map(|accepted| accepted + proof.certificate.accepted);
+                let rejected = proof.certificate.rejected.iter();
+                self.problems.extend(rejected.map(|meaning| format!("the proof checker rejects: {meaning}")));
+            }
+            Err(problem) => self.problems.push(format!("the proof for all sizes: {problem}")),
+        }
+        self.valid = self.problems.is_empty();
+    }
 }
 
 /// Checks a history without trusting the search that wrote it. To `certify` is to check the proofs too.
@@ -35,15 +56,21 @@ pub fn replay(job: &Job, log: &Log, certify: bool) -> Result<Replay> {
     let checked = load::logged_protocol(&log.model)?;
     let audit = analysis::replay(&checked, log, certify, job.plan())?;
     audit.engine.into_iter().for_each(|engine| job.observer.answered_by(engine));
-    Ok(Replay {
+    let mut replay = Replay {
         valid: audit.problems.is_empty(),
         complete: log.end().is_some_and(|end| end.status == Status::Exact),
         steps: audit.steps,
         predicates: audit.predicates,
         claims: audit.claims,
         certified: audit.certified,
+        cutoff: None,
+        sizes: Vec::new(),
         problems: audit.problems,
-    })
+    };
+    if let Some(record) = log.all_sizes() {
+        replay.add_all_sizes(all_sizes::replay(job, &checked, record, certify)?);
+    }
+    Ok(replay)
 }
 
 /// The log as one HTML page. If its model cannot be built again, the page says so and shows the rest.

@@ -80,7 +80,8 @@ pub fn synthesise(job: &Job, checked: &Arc<Checked>, request: &Request) -> Resul
     Ok((result, synthesis))
 }
 
-fn plan(job: &Job, checked: &Checked, request: &Request) -> Result<Plan> {
+/// How a request is carried out at one instance.
+pub(super) fn plan(job: &Job, checked: &Checked, request: &Request) -> Result<Plan> {
     if let Some(log) = &request.earlier {
         let Plan { starts, proposals, .. } = resume_plan(checked, log);
         return Ok(Plan { starts, proposals, ..job.plan() });

@@ -7,18 +7,19 @@ use std::sync::Arc;
 use indexmap::IndexMap;
 use serde::Deserialize;
 
+use super::all_sizes::{self, ForAll};
 use super::bounds::bound;
 use super::check::decide;
 use super::guesses::Guesses;
 use super::job::Job;
 use super::load::{self, BuiltIn};
 use super::sweep::at_each;
-use super::verify::judge;
+use super::verify::{self, judge};
 use crate::analysis::Extreme;
 use crate::base::error::{Result, Source};
 use crate::language::checker::{Checked, Settings};
 use crate::language::model::Type;
-use crate::records::{TestResult, Verdict, read_ron};
+use crate::records::{Candidates, Guess, TestResult, Verdict, read_ron};
 use crate::synthesis::Synthesis;
 
 /// A paper's tables, as printed there.
@@ -31,8 +32,18 @@ pub struct Paper {
     /// What the paper calls the number of agents.
     pub size_name: String,
     pub tables: Vec<Table>,
+    pub conjecture: Conjecture,
     /// Where the reader finds the differences explained.
     pub explanation: String,
+}
+
+/// A paper's conjecture that its predicates, which are the built-in's known answers, hold at every size.
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Conjecture {
+    pub title: String,
+    /// Predicates to judge besides those that are printed.
+    corrections: Vec<Guess>,
 }
 
 /// One table of a paper.
@@ -96,6 +107,16 @@ pub fn compute(job: &Job, paper: &Paper) -> Result<Vec<Column>> {
         let tables = tables.collect::<Result<_>>()?;
         Ok(Column { tables, tests: synthesis.results() })
     })
+}
+
+/// Judges the paper's predicates, and their corrections, for every number of agents.
+pub fn settle_conjecture(job: &Job, paper: &Paper) -> Result<ForAll> {
+    let checked = load::protocol(&paper.protocol, Settings::default())?;
+    let mut claims = Guesses::known(BuiltIn::named(&paper.protocol))?.all();
+    claims.extend(paper.conjecture.corrections.iter().cloned());
+    let claims = Guesses::in_file("the printed tables".to_owned(), Candidates::new(None, claims));
+    let attempt = all_sizes::verify(job, &checked, &verify::Request { claims, implements: false })?;
+    attempt.map_err(|refused| refused.reason)
 }
 
 fn figures(

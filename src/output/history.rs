@@ -161,5 +161,10 @@ impl Page {
             }
             None => self.line("The log was cut short here. `--resume` goes on from its last whole step."),
         }
+        if let Some(proof) = log.all_sizes() {
+            self.gap();
+            self.toned(Tone::Strong, format!("For every number of agents, with the cutoff {}", proof.cutoff));
+            self.predicates(&proof.tests);
+        }
     }
 }

@@ -16,5 +16,6 @@ pub mod runs;
 mod wording;
 
 pub use layout::{Page, Tone, table};
+pub use wording::mismatch;
 pub use wording::times;
 pub use wording::{counted, reach};

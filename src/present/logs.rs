@@ -8,7 +8,7 @@ use crate::base::error::{Error, Result};
 use crate::jobs::logs::Replay;
 use crate::output::history::Filter;
 use crate::output::{Page, Tone, counted, json};
-use crate::records::{AllTime, Entry, Log};
+use crate::records::{AllTime, Entry, Log, ranges};
 
 /// How many sites are listed when a filter matches none.
 const SITES_LISTED: usize = 12;
@@ -81,6 +81,13 @@ fn what_was_checked(page: &mut Page, replay: &Replay) {
     let predicates = counted(replay.predicates, "final predicate");
     let claims = counted(replay.claims, "claim");
     page.line(format!("  {predicates} proved again, and {claims} judged again"));
+    if let Some(cutoff) = replay.cutoff {
+        let by_engine = match &replay.sizes[..] {
+            [] => String::new(),
+            sizes => format!(", and by an engine at {}", ranges(sizes.iter().copied())),
+        };
+        page.line(format!("  every number of agents proved again, with the cutoff {cutoff}{by_engine}"));
+    }
     if let Some(proofs) = replay.certified {
         page.line(format!("  {} accepted by the proof checker", counted(proofs, "UNSAT proof")));
     }

@@ -3,6 +3,7 @@
 //! Every front end shows results through here, so they agree. JSON fields may be added, but never
 //! removed or renamed.
 
+mod all_sizes;
 mod answer;
 mod incomplete;
 mod listing;
@@ -13,6 +14,7 @@ mod sweep;
 mod synthesis;
 mod tables;
 
+pub use all_sizes::{decided_for_all, not_for_all, synthesised_for_all, verified_for_all};
 pub use answer::{Answer, Exit};
 pub use incomplete::{Unfinished, incomplete};
 pub use listing::{built_in, built_ins};

@@ -21,7 +21,7 @@ fn heading(page: &mut Page, about: &About) {
 pub fn verified(mut page: Page, result: &Verified) -> Answer {
     let horizon = result.about.horizon;
     heading(&mut page, &result.about);
-    page.line(judged_on(result));
+    page.line(judged_on(result.specs.is_some()));
     page.gap();
     for claim in &result.claims {
         page.judgement(claim);
@@ -44,12 +44,11 @@ pub fn verified(mut page: Page, result: &Verified) -> Answer {
 }
 
 /// Says on which runs the claims were judged.
-pub(super) fn judged_on(result: &Verified) -> &'static str {
-    match result.specs {
-        Some(_) => {
-            "Judged on the runs of the program with these predicates in place, and exact ones elsewhere."
-        }
-        None => "Judged on the runs of the knowledge-based program itself.",
+pub(super) fn judged_on(are_installed: bool) -> &'static str {
+    if are_installed {
+        "Judged on the runs of the program with these predicates in place, and exact ones elsewhere."
+    } else {
+        "Judged on the runs of the knowledge-based program itself."
     }
 }
 
@@ -62,13 +61,13 @@ pub(super) fn implements(page: &Page, is_refuted: bool) -> String {
 }
 
 /// The JSON's name for the runs on which the claims were judged.
-pub(super) fn system(result: &Verified) -> &'static str {
-    if result.specs.is_some() { "with-candidates" } else { "knowledge-based" }
+pub(super) fn system(are_installed: bool) -> &'static str {
+    if are_installed { "with-candidates" } else { "knowledge-based" }
 }
 
 pub(super) fn verified_json(result: &Verified) -> Value {
     let claims = result.claims.iter().map(json::claim).collect_vec();
-    let mut fields = json!({"system": system(result), "claims": claims});
+    let mut fields = json!({"system": system(result.specs.is_some()), "claims": claims});
     if let Some(specs) = &result.specs {
         fields["implements"] = json!(!result.is_refuted());
         fields["specs"] = specs.iter().map(json::spec).collect();

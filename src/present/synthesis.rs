@@ -15,6 +15,18 @@ pub enum Comparison {
     OwnClaims,
 }
 
+impl Comparison {
+    /// The line above the verdicts.
+    pub(super) fn heading(self, how_far: &str, all_agree: bool) -> String {
+        let heading = match self {
+            Comparison::KnownAnswers => "Compared with the known answers",
+            Comparison::OwnClaims => "Claims",
+        };
+        let advice = if all_agree { "" } else { " (`verify` says more)" };
+        format!("{heading}{how_far}{advice}:")
+    }
+}
+
 /// A synthesis, whose history was written to `log` if anywhere.
 pub fn synthesised(
     mut page: Page,
@@ -37,19 +49,14 @@ pub fn synthesised(
         page.overturned(&result.overturned);
     }
     if !result.claims.is_empty() {
-        let heading = match comparison {
-            Comparison::KnownAnswers => "Compared with the known answers",
-            Comparison::OwnClaims => "Claims",
-        };
         let all_agree = result.claims.iter().all(|claim| claim.verdict == Verdict::Equivalent);
-        let advice = if all_agree { "" } else { " (`verify` says more)" };
-        page.gap();
         let how_far = if result.claims_are_bounded {
             format!(" up to time {}", result.about.horizon)
         } else {
             String::new()
         };
-        page.line(format!("{heading}{how_far}{advice}:"));
+        page.gap();
+        page.line(comparison.heading(&how_far, all_agree));
         page.claims_in_brief(&result.claims);
     }
     answer_about(page, &result.about, synthesised_json(result, log))

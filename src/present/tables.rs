@@ -3,12 +3,14 @@
 use itertools::Itertools;
 use serde_json::{Value, json};
 
+use super::all_sizes::conjecture;
 use super::answer::Answer;
+use crate::jobs::all_sizes::ForAll;
 use crate::jobs::tables::{Column, Figure, Paper, Printed};
 use crate::output::{Page, Tone, table};
 
-/// Each table, with a column for each of the paper's sizes.
-pub fn tables(mut page: Page, paper: &Paper, columns: &[Column]) -> Answer {
+/// Each table, with a column for each of the paper's sizes, and then what became of its conjecture.
+pub fn tables(mut page: Page, paper: &Paper, columns: &[Column], settled: &ForAll) -> Answer {
     let mut fields = json!({"sizes": paper.sizes});
     let sizes = paper.sizes.iter().map(|size| format!("{} = {size}", paper.size_name)).collect_vec();
     for (number, printed) in paper.tables.iter().enumerate() {
@@ -25,6 +27,9 @@ pub fn tables(mut page: Page, paper: &Paper, columns: &[Column]) -> Answer {
     }
     fields["tests"] = columns.iter().map(|column| json!(column.tests)).collect();
     page.line(format!("* differs from the printed value. {}", paper.explanation));
+    page.gap();
+    page.toned(Tone::Strong, &paper.conjecture.title);
+    fields["conjecture"] = conjecture(&mut page, settled);
     Answer::new(page, fields)
 }
 

@@ -85,6 +85,8 @@ fn audit(auditor: &mut Auditor, log: &Log, entry: &Entry) -> Result<()> {
         Entry::Result(result) => auditor.result(result),
         Entry::AllTime(proof) => auditor.all_time(log, *proof),
         Entry::Claim(claim) => auditor.claim(claim),
+        // The job proves it again, on a model of its own.
+        Entry::AllSizes(proof) => require(log.all_sizes() == Some(proof), "it is not the first"),
         Entry::End(end) => auditor.end(log, end),
     }
 }
@@ -110,6 +112,7 @@ fn name(entry: &Entry) -> String {
         Entry::Result(result) => format!("the result for {} of {}", result.label, result.agent),
         Entry::AllTime(_) => "the proof for all time".to_owned(),
         Entry::Claim(claim) => format!("the claim {}", claim.name),
+        Entry::AllSizes(_) => "the proof for all sizes".to_owned(),
         Entry::End(_) => "the end".to_owned(),
     }
 }

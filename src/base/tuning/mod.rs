@@ -10,5 +10,6 @@ pub mod finite;
 pub mod growth;
 pub mod sat;
 pub mod search;
+pub mod sizes;
 pub mod states;
 pub mod synthesis;

@@ -39,6 +39,16 @@ pub fn header(html: &mut Html, log: &Log, members: usize) {
 fn status(html: &mut Html, log: &Log, size: &str) {
     let steps = counted(log.steps().count(), "refinement step");
     match log.end() {
+        Some(End { status: Status::Exact, horizon, .. }) if log.all_sizes().is_some() => put!(
+            html,
+            r#"<p class="status good"><strong>Exact for every number of agents, {}.</strong> The history here is that of {}, and took {}.</p>"#,
+            match (log.all_sizes(), horizon) {
+                (Some(proof), Some(time)) if !proof.at_rest => format!("up to time {time}"),
+                _ => "for all time".to_owned(),
+            },
+            size,
+            steps
+        ),
         Some(End { status: Status::Exact, .. }) if log.all_time().is_some() => put!(
             html,
             r#"<p class="status good"><strong>Exact for {}, for all time.</strong> Each predicate agrees with its test wherever a run reaches it. That took {}, and says nothing of other sizes.</p>"#,
@@ -76,8 +86,11 @@ pub fn predicates(html: &mut Html, log: &Log, sites: &[Site]) {
         r#"<p class="lead">Each knowledge test, and the predicate over the agent’s own observations that replaces it.</p>
 <table><thead><tr><th>Test</th><th>Reached</th><th>Knowledge</th><th>Predicate</th></tr></thead><tbody>"#
     );
-    let automata = automaton::shown(log);
-    for (number, result) in log.results().enumerate() {
+    let automata = if log.all_sizes().is_some() { Vec::new() } else { automaton::shown(log) };
+    let results = log
+        .all_sizes()
+        .map_or_else(|| log.results().collect::<Vec<_>>(), |proof| proof.tests.iter().collect());
+    for (number, result) in results.into_iter().enumerate() {
         put!(html, "<tr><th>");
         sites::link(html, sites, &result.agent, &result.label);
         put!(

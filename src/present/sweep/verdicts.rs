@@ -180,7 +180,7 @@ pub fn verified_at_each(mut page: Page, grid: &Grid, each: &[Option<Verified>]) 
     if !unclaimed.is_empty() {
         page.hang("", &format!("Left out, because no claim is made for them: {unclaimed}."));
     }
-    page.line(judged_on(each[0]));
+    page.line(judged_on(each[0].specs.is_some()));
     tell_extent(&mut page, &frame);
     page.gap();
     for claim in &claims {
@@ -193,7 +193,7 @@ pub fn verified_at_each(mut page: Page, grid: &Grid, each: &[Option<Verified>]) 
     }
 
     let claims = claims.iter().map(|claim| claim.json(&frame)).collect_vec();
-    let mut fields = json!({"system": system(each[0]), "claims": claims});
+    let mut fields = json!({"system": system(each[0].specs.is_some()), "claims": claims});
     if each[0].specs.is_some() {
         let specs = SpecTally::of(each.iter().map(|result| result.specs.as_deref().unwrap_or_default()));
         let extent = if is_refuted { "At some" } else { "At each" };

@@ -23,6 +23,8 @@ pub enum Entry {
     AllTime(AllTime),
     /// A published claim was judged.
     Claim(Judgement),
+    /// The predicates were proved for every number of agents.
+    AllSizes(AllSizes),
     /// The work ended.
     End(End),
 }
@@ -181,6 +183,22 @@ pub struct Refutation {
     pub direction: Direction,
     /// The run.
     pub counterexample: Counterexample,
+}
+
+/// Predicates that are exact at every size that the model allows, up to the log's horizon.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+#[non_exhaustive]
+pub struct AllSizes {
+    /// The parameters that follow from the number of agents, and so have no one value.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub derived: Vec<String>,
+    /// No size past this one shows anything new.
+    pub cutoff: u32,
+    /// Whether the runs of every size are at rest by the horizon, so that the result is for all time.
+    pub at_rest: bool,
+    /// One for each test.
+    pub tests: Vec<TestResult>,
 }
 
 /// Whether every test was settled.

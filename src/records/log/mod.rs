@@ -10,7 +10,8 @@ use itertools::Itertools;
 use serde::{Deserialize, Serialize};
 
 pub use entries::{
-    AllTime, At, Direction, End, Entry, Judgement, Refutation, Settled, Status, Step, TestResult, Verdict,
+    AllSizes, AllTime, At, Direction, End, Entry, Judgement, Refutation, Settled, Status, Step, TestResult,
+    Verdict,
 };
 pub use model::{ModelRecord, SourceRecord};
 
@@ -104,6 +105,14 @@ impl Log {
     pub fn all_time(&self) -> Option<AllTime> {
         self.history.iter().find_map(|entry| match entry {
             Entry::AllTime(proof) => Some(*proof),
+            _ => None,
+        })
+    }
+
+    /// The proof for every number of agents, if there is one.
+    pub fn all_sizes(&self) -> Option<&AllSizes> {
+        self.history.iter().find_map(|entry| match entry {
+            Entry::AllSizes(proof) => Some(proof),
             _ => None,
         })
     }

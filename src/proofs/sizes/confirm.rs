@@ -1,0 +1,220 @@
+//! Has an engine answer the same questions at each size up to the cutoff.
+//!
+//! The engine shares nothing with the diagrams but the checker. Its proofs are those that can be
+//! certified, and its runs are those that are shown. If the two disagree, nothing is claimed.
+
+use std::sync::Arc;
+
+use itertools::Itertools;
+
+use super::census::SizeSet;
+use super::forecast::{ClaimForecast, SpecForecast};
+use super::fragment::Fragment;
+use super::ration::rationed;
+use super::template::{is_declared_as, origin};
+use crate::analysis::{SpecResult, check, judge};
+use crate::base::error::{Error, Result, Source};
+use crate::base::tuning::sizes::{STEPS_TO_CERTIFY, STEPS_TO_CONFIRM, STEPS_TO_REFUTE};
+use crate::engines::seam::Certificate;
+use crate::language::checker::Checked;
+use crate::language::model::{Spec, Time};
+use crate::records::{Direction, Guess, Judgement};
+use crate::synthesis::{Plan, Rule, Silent, rules_of, synthesise};
+
+/// What has been asked of a fragment.
+#[derive(Default)]
+pub struct Questions {
+    pub installed: Vec<Guess>,
+    pub claims: Vec<ClaimForecast>,
+    pub specs: Vec<SpecForecast>,
+    /// Whether to check the engine's proofs.
+    pub certify: bool,
+}
+
+/// Why some answers hold for every size.
+pub struct Proof {
+    /// The numbers of agents that the model allows.
+    pub allowed: SizeSet,
+    pub cutoff: u32,
+    /// How many of the first members were followed one by one.
+    pub singled_out: usize,
+    pub horizon: Time,
+    /// Whether every run of every size is at rest by the horizon.
+    pub rests: bool,
+    /// The smallest sizes, as far as the engine has confirmed the answers.
+    pub confirmed: Vec<u32>,
+    pub certificate: Certificate,
+    pub claims: Vec<ClaimForecast>,
+    pub specs: Vec<SpecForAll>,
+}
+
+/// A specification with its worst verdict, and a run of the smallest size that has it.
+pub struct SpecForAll {
+    pub result: SpecResult,
+    /// The sizes with that verdict, if it is that the specification is not met.
+    pub sizes: SizeSet,
+}
+
+impl Proof {
+    /// Whether the engine has confirmed every size up to the cutoff.
+    pub fn is_confirmed_whole(&self) -> bool {
+        self.allowed.up_to(self.cutoff).count() == self.confirmed.len()
+    }
+}
+
+/// An engine's answers at one size.
+struct Answers {
+    /// `None` for a claim that is not made for this size.
+    claims: Vec<Option<Judgement>>,
+    specs: Vec<SpecResult>,
+    rules: Vec<Rule>,
+    certificate: Option<Certificate>,
+}
+
+/// Goes up through the sizes until the cutoff, or until one takes the engine too long. After that it
+/// looks only at the sizes that have a refutation to show.
+pub fn confirm(
+    fragment: &Fragment,
+    questions: &Questions,
+    plan: &Plan,
+    working_on: &dyn Fn(u32),
+) -> Result<Proof> {
+    let mut proof = Proof {
+        allowed: fragment.allowed().clone(),
+        cutoff: fragment.cutoff(),
+        singled_out: fragment.singled_out(),
+        horizon: fragment.horizon(),
+        rests: fragment.rests(),
+        confirmed: Vec::new(),
+        certificate: Certificate::default(),
+        claims: questions.claims.clone(),
+        specs: questions.specs.iter().map(foretold).collect(),
+    };
+    let claims = proof.claims.iter().flat_map(|claim| [&claim.errors.too_strong, &claim.errors.too_weak]);
+    let refuting: Vec<u32> =
+        claims.chain(proof.specs.iter().map(|spec| &spec.sizes)).filter_map(SizeSet::first).collect();
+    let mut earlier = Vec::new();
+    let mut is_keeping_up = true;
+    for size in fragment.sizes() {
+        let steps = match refuting.contains(&size) {
+            true => STEPS_TO_REFUTE,
+            false if is_keeping_up && questions.certify => STEPS_TO_CERTIFY,
+            false if is_keeping_up => STEPS_TO_CONFIRM,
+            false => continue,
+        };
+        working_on(size);
+        let instance = fragment.instance(size)?;
+        let answers = rationed(&plan.effort, steps, |effort| {
+            answer(&instance, size, questions, &earlier, Plan { effort, ..plan.clone() })
+        });
+        let Some(answers) = answers.map_err(|error| error.noting(format!("with {size} agent(s)")))? else {
+            is_keeping_up = false;
+            continue;
+        };
+        proof.confirmed.extend(is_keeping_up.then_some(size));
+        earlier = proof.take_in(size, answers, questions)?;
+    }
+    Ok(proof)
+}
+
+fn foretold(forecast: &SpecForecast) -> SpecForAll {
+    let (verdict, sizes) = forecast.worst();
+    let Spec { name, span, .. } = &forecast.spec;
+    SpecForAll {
+        result: SpecResult { name: name.clone(), formula: span.text(), verdict, witness: None },
+        sizes,
+    }
+}
+
+/// The engine's answers at one instance. It tries the claims, and the rules of the size before, first.
+fn answer(
+    instance: &Arc<Checked>,
+    size: u32,
+    questions: &Questions,
+    earlier: &[Rule],
+    plan: Plan,
+) -> Result<Answers> {
+    let read = |claim: &ClaimForecast| {
+        claim
+            .made_for
+            .contains(size)
+            .then(|| Rule::of(instance, &claim.guess, &origin(&claim.guess)))
+            .transpose()
+    };
+    let claims: Vec<Option<Rule>> = questions.claims.iter().map(read).collect::<Result<_>>()?;
+    let right =
+        claims.iter().zip(&questions.claims).filter(|(_, claim)| !claim.errors.either().contains(size));
+    let carry_over = |rule: &Rule| {
+        let predicate = instance.predicate(rule.test, rule.member, &Source::new("", &rule.text)).ok()?;
+        Some(Rule { predicate: Arc::new(predicate), ..rule.clone() })
+    };
+    let proposals =
+        right.filter_map(|(rule, _)| rule.clone()).chain(earlier.iter().filter_map(carry_over)).collect();
+    let installed = installed_at(instance, &questions.installed)?;
+    let plan = Plan { proposals, installed, from_scratch: true, ..plan };
+    let mut synthesis = synthesise(instance, plan, &mut Silent)?;
+    let judged =
+        claims.iter().map(|claim| claim.as_ref().map(|claim| judge(&mut synthesis, claim)).transpose());
+    let claims = judged.collect::<Result<_>>()?;
+    let decided =
+        questions.specs.iter().map(|forecast| check(&mut synthesis, &spec_at(instance, &forecast.spec)?));
+    let specs = decided.collect::<Result<_>>()?;
+    let certificate = if questions.certify { synthesis.engine.certify()? } else { None };
+    Ok(Answers { claims, specs, rules: synthesis.rules, certificate })
+}
+
+fn installed_at(instance: &Checked, guesses: &[Guess]) -> Result<Vec<Rule>> {
+    let each = guesses.iter().map(|guess| rules_of(instance, std::slice::from_ref(guess), "the guesses"));
+    each.flatten_ok().collect()
+}
+
+/// Fails, showing the run, if the program goes wrong at a size that the diagrams suspect.
+pub fn look_into(checked: &Checked, size: u32, installed: &[Guess], plan: &Plan) -> Result<()> {
+    let follow = |effort| {
+        let instance = Arc::new(checked.resized(size)?);
+        let plan = Plan { installed: installed_at(&instance, installed)?, effort, ..plan.clone() };
+        synthesise(&instance, plan, &mut Silent).map(drop)
+    };
+    rationed(&plan.effort, STEPS_TO_REFUTE, follow)
+        .map(drop)
+        .map_err(|error| error.noting(format!("with {size} agent(s)")))
+}
+
+/// A specification of the file, or a formula that was read against it, at another size.
+fn spec_at(instance: &Checked, spec: &Spec) -> Result<Spec> {
+    let declared = instance.model.specs.iter().find(|other| is_declared_as(spec, &other.name, &other.span));
+    declared.map_or_else(|| instance.formula(&spec.span.source), |declared| Ok(declared.clone()))
+}
+
+impl Proof {
+    /// Holds the answers at one size against the forecasts, and keeps the first refutations. Gives back the rules.
+    fn take_in(&mut self, size: u32, answers: Answers, questions: &Questions) -> Result<Vec<Rule>> {
+        let disagreement = |name: &str| {
+            Error::internal(format!("with {size} agent(s), the engine and the diagrams disagree on `{name}`"))
+        };
+        for (claim, judgement) in self.claims.iter_mut().zip(answers.claims) {
+            let Some(judgement) = judgement else { continue };
+            let is_within = judgement.times.iter().all(|time| claim.judgement.times.contains(time));
+            if judgement.verdict != claim.errors.verdict_at(size) || !is_within {
+                return Err(disagreement(&judgement.name));
+            }
+            let is_first = |direction: Direction| claim.errors.towards(direction).first() == Some(size);
+            claim.judgement.refutations.extend(
+                judgement.refutations.into_iter().filter(|refutation| is_first(refutation.direction)),
+            );
+        }
+        for ((spec, forecast), result) in self.specs.iter_mut().zip(&questions.specs).zip(answers.specs) {
+            if !forecast.agrees(size, result.verdict) {
+                return Err(disagreement(&result.name));
+            } else if spec.sizes.first() == Some(size) && result.verdict == spec.result.verdict {
+                spec.result = result;
+            }
+        }
+        let certificate = answers.certificate.unwrap_or_default();
+        self.certificate.accepted += certificate.accepted;
+        self.certificate
+            .rejected
+            .extend(certificate.rejected.iter().map(|meaning| format!("with {size} agent(s), {meaning}")));
+        Ok(answers.rules)
+    }
+}

@@ -1,0 +1,27 @@
+//! Proofs for every number of agents. `docs/all-sizes.md` has the theorem and its proof.
+//!
+//! - [`template`] checks the file with its size left open.
+//! - [`census`] has decision diagrams that count members up to thresholds, and so have no size.
+//! - [`runs`] evaluates the program on them, knowledge included, or refuses it.
+//! - [`fragment`] decides each question at all sizes, and gives its cutoff.
+//! - [`predicates`] finds one predicate for each test that serves every size.
+//! - [`confirm`] has an engine answer the same questions at the sizes up to the cutoff.
+
+mod census;
+mod confirm;
+mod forecast;
+mod fragment;
+mod places;
+pub mod predicates;
+mod ration;
+mod refusal;
+mod runs;
+mod template;
+
+pub use census::SizeSet;
+pub use confirm::{Proof, Questions, SpecForAll, confirm, look_into};
+pub use forecast::ClaimForecast;
+pub use fragment::Fragment;
+#[cfg(test)]
+pub use ration::rationed;
+pub use refusal::{Covered, Refusal};

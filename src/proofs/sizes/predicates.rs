@@ -1,0 +1,107 @@
+//! Finds one predicate for each test that is exact at every size.
+//!
+//! This is the refinement loop once more, with sizes for counterexamples. The diagrams name the least
+//! size at which the learner's predicate is wrong, and the learner fits a new one to that size too.
+//! Where that does not end soon, a predicate is read off the diagrams.
+
+use itertools::Itertools;
+
+use super::fragment::Fragment;
+use super::ration::rationed;
+use super::refusal::{Covered, Outside};
+use crate::base::error::Result;
+use crate::base::tuning::sizes::{EXCEPTIONS, SAMPLED_UP_TO, STEPS_TO_LEARN};
+use crate::language::model::{TestId, Value};
+use crate::records::Guess;
+use crate::synthesis::{Plan, Search, Silent, Synthesis, fit_to_all, synthesise};
+
+/// What the diagrams make of a predicate.
+#[derive(Clone, Copy, PartialEq)]
+enum Trial {
+    Exact,
+    /// This is the least size at which it is not.
+    WrongAt(u32),
+    Outside,
+}
+
+struct Finder<'a> {
+    fragment: &'a mut Fragment,
+    /// How the learner is to go about it.
+    plan: &'a Plan,
+    first: &'a mut Synthesis,
+    /// Each other size that has been solved, in order.
+    samples: Vec<(u32, Synthesis)>,
+}
+
+/// A predicate for each test, in order, starting from those of one size. An engine's error is the outer one.
+pub fn find(fragment: &mut Fragment, first: &mut Synthesis, plan: &Plan) -> Result<Covered<Vec<Guess>>> {
+    let model = fragment.model();
+    let mut finder = Finder { fragment, plan, first, samples: Vec::new() };
+    let mut guesses = Vec::new();
+    for test in model.test_ids() {
+        let found = finder.learnt(test)?.or_else(|| finder.spelt(test));
+        plan.effort.check_cancelled()?;
+        let Some(text) = found else { return Ok(Err(Outside::NoPredicate.at(&model[test].span))) };
+        guesses.push(finder.fragment.guess(test, &text));
+    }
+    Ok(Ok(guesses))
+}
+
+impl Finder<'_> {
+    fn try_out(&mut self, test: TestId, text: &str) -> Trial {
+        let rule = self.fragment.read(&self.fragment.guess(test, text));
+        match rule.and_then(|rule| self.fragment.errors(&rule)) {
+            Ok(errors) => errors.either().first().map_or(Trial::Exact, Trial::WrongAt),
+            Err(_) => Trial::Outside,
+        }
+    }
+
+    /// The learner's predicate, once it has seen enough sizes.
+    fn learnt(&mut self, test: TestId) -> Result<Option<String>> {
+        let own = self.first.rules.iter().find(|rule| rule.test == test);
+        let mut text = own.map_or("false".to_owned(), |rule| rule.text.clone());
+        let mut fitted = Vec::from_iter(self.first.checked.model.size_param().map(Value::unsigned_abs));
+        for _ in 0..EXCEPTIONS {
+            let size = match self.try_out(test, &text) {
+                Trial::Exact => return Ok(Some(text)),
+                Trial::WrongAt(size) if !fitted.contains(&size) => Some(size),
+                // A predicate that serves only some members or times, or is an accident of its sizes.
+                Trial::WrongAt(_) | Trial::Outside => self.unfitted_size(&fitted),
+            };
+            let Some(size) = size.filter(|&size| size <= SAMPLED_UP_TO) else { return Ok(None) };
+            fitted.push(size);
+            let Some(next) = self.fit_with(test, size, &fitted)? else { return Ok(None) };
+            text = next;
+        }
+        Ok((self.try_out(test, &text) == Trial::Exact).then_some(text))
+    }
+
+    /// The least size above all that have been fitted.
+    fn unfitted_size(&self, fitted: &[u32]) -> Option<u32> {
+        self.fragment.allowed().starting_at(fitted.iter().max()? + 1).first()
+    }
+
+    /// A predicate that is exact at each of the `fitted` sizes, of which `size` may not be solved yet.
+    fn fit_with(&mut self, test: TestId, size: u32, fitted: &[u32]) -> Result<Option<String>> {
+        if self.samples.iter().all(|(solved, _)| *solved != size) {
+            let instance = self.fragment.instance(size)?;
+            let search = Search { effort: 0, tries_neighbours: false, ..self.plan.search.clone() };
+            let solve =
+                |effort| synthesise(&instance, Plan { effort, search, ..self.plan.clone() }, &mut Silent);
+            let Some(sample) = rationed(&self.plan.effort, STEPS_TO_LEARN, solve)? else { return Ok(None) };
+            self.samples.push((size, sample));
+        }
+        let samples = self.samples.iter_mut().filter(|(solved, _)| fitted.contains(solved));
+        let mut syntheses =
+            [&mut *self.first].into_iter().chain(samples.map(|(_, sample)| sample)).collect_vec();
+        fit_to_all(&mut syntheses, test, &self.plan.search.passes(), u32::MAX)
+    }
+
+    /// The predicate that is read off the diagrams. It may use any variable, so `--using` rules it out.
+    fn spelt(&mut self, test: TestId) -> Option<String> {
+        if !self.plan.search.using.is_empty() {
+            return None;
+        }
+        self.fragment.spell(test).ok().filter(|text| self.try_out(test, text) == Trial::Exact)
+    }
+}
