@@ -71,6 +71,10 @@ pub enum Planted {
     MergedKinds,
     /// The search for twins at all sizes stops at one member of each class.
     ShortSpread,
+    /// An initial equality is substituted though it is only one side of an `or`.
+    RequiredAlternative,
+    /// The member that a test is about is sorted among the others.
+    SortedNamedMember,
 }
 
 #[cfg(not(test))]

@@ -109,10 +109,9 @@ fn what_is_too_large_is_refused_before_any_work() {
 #[test]
 fn a_circuit_that_outgrows_its_limit_stops_the_work() {
     assert_model_capped(3, "var x[1..3000][1..3000]: bool = any;", "choices");
-    assert_model_capped(3, "var x: 0..4000 = any; var y: 0..4000 = any; initially x * y > 5;", "too wide");
     assert_model_capped(
         3,
-        "var x: 0..1500 = any; var y[1..99]: 0..1500 = any; initially forall(j in 1..99: x + y[j] > j);",
+        "var x[1..99]: 0..4000 = any; initially forall(j in 1..99, k in 1..99: x[j] * x[k] > j);",
         "gates",
     );
 }

@@ -1,8 +1,12 @@
-//! How the SAT engine looks for twins and shares gates.
+//! How the SAT engine looks for twins, shares gates, spells numbers and sorts members.
+
+use std::ops::RangeInclusive;
 
 /// Patches stop once they have added this many copies of the target's own gates, and this many more.
 pub const PATCH_COPIES: usize = 6;
-pub const PATCH_GATES: usize = 2_000;
+pub const PATCH_GATES: usize = 12_000;
+/// Patches flip the inputs of choices with at most this many options. They only set those of the others.
+pub const FLIPPED_OPTIONS: usize = 3;
 /// Patches that are carried from one time to the next.
 pub const CARRIED_PATCHES: usize = 2;
 /// From this twin on, twins are spliced.
@@ -23,3 +27,43 @@ pub const APPROACH_PASSES: usize = 96;
 pub const COUNTER_SHARING_FROM: usize = 6;
 /// Counters kept for sharing.
 pub const KEPT_COUNTERS: usize = 16;
+
+/// A variable, a choice or a result with more values than this is binary. So is arithmetic on more
+/// pairs of values than its square.
+const UNARY_VALUES: u64 = 64;
+
+#[cfg(not(test))]
+pub const fn unary_values() -> u64 {
+    UNARY_VALUES
+}
+
+#[cfg(test)]
+thread_local!(static IN_FORCE: std::cell::Cell<u64> = const { std::cell::Cell::new(UNARY_VALUES) });
+
+#[cfg(test)]
+pub fn unary_values() -> u64 {
+    IN_FORCE.get()
+}
+
+/// Runs `work` with every number but a boolean in binary, which small programs would never be otherwise.
+#[cfg(test)]
+pub fn all_in_binary<T>(work: impl FnOnce() -> T) -> T {
+    IN_FORCE.set(2);
+    let result = work();
+    IN_FORCE.set(UNARY_VALUES);
+    result
+}
+
+/// Rounds in which the equalities of the initial conditions are substituted.
+pub const SUBSTITUTION_ROUNDS: usize = 4;
+/// From this many elements that must all differ, the solver is told of the pigeonhole principle.
+pub const DIFFERING_FROM: usize = 6;
+/// It is not told if there are more than this many values for each of them.
+pub const DIFFERING_VALUES: usize = 3;
+
+/// Members are compared on this many bits of their own.
+pub const KEY_BITS: usize = 12;
+
+/// How many members are worth sorting. Fewer have few orders. With more, only easy queries end at all,
+/// and the comparisons would slow them. Tests sort any number, since their programs are small.
+pub const SORTED_MEMBERS: RangeInclusive<usize> = if cfg!(test) { 2..=12 } else { 5..=12 };

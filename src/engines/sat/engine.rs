@@ -54,9 +54,9 @@ impl SatEngine {
         Ok(SatEngine { system, knowledge, late: Vec::new(), rests: None })
     }
 
-    fn twin(&self, gates: TargetGates, run: &Assignment) -> Result<Option<Script>> {
+    fn twin(&mut self, gates: TargetGates, run: &Assignment) -> Result<Option<Script>> {
         let mut search = TwinSearch::new(gates, "a counterexample".to_owned(), None);
-        let twin = search.telling_twin(&self.system, &self.knowledge.store.ledger, run)?;
+        let twin = search.telling_twin(&mut self.system, &self.knowledge.store.ledger, run)?;
         Ok(twin.map(|twin| self.system.script(&twin)))
     }
 }
@@ -174,7 +174,8 @@ impl Engine for SatEngine {
         run: &Script,
     ) -> Result<Option<Script>> {
         let gates = self.knowledge.knows_gates(&mut self.system, knows, binding, time, Lit::TRUE)?;
-        self.twin(gates, &self.system.assignment(run))
+        let run = self.system.assignment(run);
+        self.twin(gates, &run)
     }
 
     fn extremes(&mut self, goal: &Goal) -> Result<Extremes> {

@@ -34,7 +34,9 @@ impl Ledger {
     /// A new solver, all of whose solutions are runs.
     pub fn solver(&self, system: &System) -> Result<Solver> {
         let mut solver = Solver::new(&self.effort);
-        solver.require(system.circuit(), system.initial())?;
+        for premise in system.premises() {
+            solver.require(system.circuit(), premise)?;
+        }
         Ok(solver)
     }
 
@@ -84,7 +86,7 @@ impl Ledger {
         if lits.contains(&Lit::FALSE) {
             return;
         }
-        let all = [system.initial()].into_iter().chain(lits.iter().copied());
+        let all = system.premises().into_iter().chain(lits.iter().copied());
         let lits = all.filter(|&lit| lit != Lit::TRUE).collect();
         self.obligations.push(Obligation { meaning: meaning(), lits });
     }

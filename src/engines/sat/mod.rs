@@ -11,11 +11,11 @@ mod knowledge;
 mod ledger;
 mod prover;
 mod sampling;
+mod sorting;
 mod splice;
 mod store;
 mod target;
 mod twins;
-#[allow(dead_code)]
 pub mod unroll;
 mod visit;
 

@@ -6,13 +6,14 @@ use rustc_hash::FxHashMap;
 
 use super::circuit::{Assignment, Lit};
 use super::sampling::sample;
+use super::sorting::in_order;
 use super::store::{Origin, Store, StoredTarget};
 use super::target::{Mode, TargetGates};
-use super::twins::{Lemmas, TwinSearch};
+use super::twins::{Candidate, Lemmas, TwinSearch};
 use super::unroll::System;
 use crate::base::error::Result;
 use crate::engines::seam::{Answers, Exact, FactId, Point, Prover, Script, Stage, Target, View};
-use crate::language::model::{Expr, Model, Site, observe};
+use crate::language::model::{Expr, Model, Site, Symmetry, observe};
 
 pub struct SatProver<'a> {
     system: &'a mut System,
@@ -43,6 +44,15 @@ impl<'a> SatProver<'a> {
         self.system.trusted(predicate, &point.binding, point.time)
     }
 
+    /// Where neither the target nor the predicate tells members apart, one order of them stands for all.
+    fn candidate(&mut self, target: Target, predicate: &Expr, value: Lit) -> Candidate {
+        let stored = self.store.get(target);
+        if stored.symmetry.min(Symmetry::of_expr(predicate)) != Symmetry::All {
+            return Candidate::on_all_runs(value);
+        }
+        Candidate { value, telling: in_order(self.system, &stored.point) }
+    }
+
     fn solve(&mut self, target: Target, lits: &[Lit]) -> Result<Option<Script>> {
         let search = search_for(&mut self.searches, self.system, self.store, target);
         let run = search.solve(self.system, &self.store.ledger, lits)?;
@@ -68,10 +78,10 @@ impl<'a> SatProver<'a> {
         Ok(true)
     }
 
-    fn equals_knowledge(&mut self, target: Target, candidate: Lit, stage: Stage) -> Result<bool> {
+    fn equals_knowledge(&mut self, target: Target, candidate: Candidate, stage: Stage) -> Result<bool> {
         let stored = self.store.get(target);
         let is_inner = matches!(stored.origin, Origin::Inner);
-        if is_inner && self.store.proved.get(&stored.gates) == Some(&candidate) {
+        if is_inner && self.store.proved.get(&stored.gates) == Some(&candidate.value) {
             return Ok(true);
         }
         let lemmas = self.lemmas.as_deref_mut().filter(|_| stage == Stage::Guess);
@@ -134,7 +144,8 @@ impl Prover for SatProver<'_> {
         let is_exact = if self.store.get(target).is_restated {
             self.equals_restated(target, lit, stage)?
         } else {
-            self.equals_knowledge(target, lit, stage)?
+            let candidate = self.candidate(target, candidate, lit);
+            self.equals_knowledge(target, candidate, stage)?
         };
         Ok(is_exact.then(|| Exact::new(candidate.clone(), target)))
     }
@@ -158,7 +169,8 @@ impl Prover for SatProver<'_> {
     }
 
     fn find_missed(&mut self, target: Target, candidate: &Expr) -> Result<Option<Script>> {
-        let candidate = self.value(target, candidate)?;
+        let value = self.value(target, candidate)?;
+        let candidate = self.candidate(target, candidate, value);
         let search = search_for(&mut self.searches, self.system, self.store, target);
         let run = search.missed(self.system, &self.store.ledger, candidate)?;
         Ok(run.map(|run| self.system.script(&run)))
@@ -187,7 +199,12 @@ impl Prover for SatProver<'_> {
     }
 
     fn fact_on(&mut self, target: Target, run: &Script) -> Result<bool> {
-        Ok(self.system.circuit().value(self.store.get(target).gates.fact, &self.assignment(run)))
+        let gates = &self.store.get(target).gates;
+        if gates.mode == Mode::Which {
+            // The gate for this fact reads shadow inputs, which a script does not set.
+            return Ok(self.find_twin(target, run)?.is_none());
+        }
+        Ok(self.system.circuit().value(gates.fact, &self.assignment(run)))
     }
 
     fn view_on(&mut self, target: Target, run: &Script) -> Result<View> {

@@ -7,9 +7,9 @@ use fastrand::Rng;
 use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
-use super::circuit::{Assignment, Cone, Input};
+use super::circuit::{Assignment, Cone, Form, Input};
 use super::store::StoredTarget;
-use super::unroll::System;
+use super::unroll::{Drawn, System};
 use crate::base::tuning::sat::{CHANGED_CHOICES, SAMPLING_ROUNDS};
 use crate::engines::seam::View;
 
@@ -55,8 +55,8 @@ fn hash_of_lane(words: &[u64], lane: u32) -> u64 {
 }
 
 struct Lanes<'a> {
-    /// The inputs of each choice that the target depends on. The k-th option sets the first k.
-    choices: Vec<&'a [Input]>,
+    /// The choices that the target depends on.
+    choices: Vec<&'a Drawn>,
     values: FxHashMap<Input, u64>,
     /// The lanes whose runs matter.
     good: u64,
@@ -68,7 +68,7 @@ impl<'a> Lanes<'a> {
         let values: FxHashMap<Input, u64> =
             cone.inputs().map(|input| (input, start.map_or(0, |run| run.lanes(input)))).collect();
         let choices =
-            system.choice_inputs().filter(|inputs| inputs.iter().any(|input| values.contains_key(input)));
+            system.choices().filter(|drawn| drawn.inputs.iter().any(|input| values.contains_key(input)));
         let good = if start.is_some() { !0 } else { 0 };
         Lanes { choices: choices.collect(), values, good, random: Rng::with_seed(3) }
     }
@@ -83,7 +83,7 @@ impl<'a> Lanes<'a> {
         let is_fresh = !stays_near && (round % 8 < 5 || self.good == 0);
         let halvings = (self.choices.len() / CHANGED_CHOICES).max(2).ilog2();
         let mut proposed = self.values.clone();
-        for inputs in self.choices.clone() {
+        for drawn in self.choices.clone() {
             let changed = if is_fresh { !0 } else { self.rare(halvings) };
             // Faults and messages are often rare or the rule, so some rounds lean to the first option or the last.
             let (first, last) = match round % 8 {
@@ -94,18 +94,21 @@ impl<'a> Lanes<'a> {
                 4 => (0, !self.rare(2)),
                 _ => (0, 0),
             };
-            for (input, word) in inputs.iter().zip(self.uniform(inputs.len())) {
-                let value = proposed.entry(*input).or_default();
-                *value = (*value & !changed) | ((word | last) & !first & changed);
+            for (position, word) in self.uniform(drawn).into_iter().enumerate() {
+                let word =
+                    if drawn.form().spells(drawn.options - 1, position) { word | last } else { word & !last };
+                let value = proposed.entry(drawn.inputs[position]).or_default();
+                *value = (*value & !changed) | (word & !first & changed);
             }
         }
         proposed
     }
 
-    /// The words for a choice with so many inputs, with each option as likely as any other.
-    fn uniform(&mut self, inputs: usize) -> Vec<u64> {
-        if inputs == 1 {
-            return vec![self.random.u64(..)];
+    /// The words for the inputs of a choice, with each option about as likely as any other.
+    fn uniform(&mut self, drawn: &Drawn) -> Vec<u64> {
+        let inputs = drawn.inputs.len();
+        if inputs == 1 || drawn.form() == Form::Binary {
+            return (0..inputs).map(|_| self.random.u64(..)).collect();
         }
         let mut words = vec![0; inputs + 1];
         for lane in 0..64 {

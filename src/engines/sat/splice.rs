@@ -9,7 +9,7 @@ use indexmap::{IndexMap, IndexSet};
 use itertools::Itertools;
 
 use super::circuit::{Assignment, Circuit, Cone, Lit};
-use super::target::{Likeness, Mode, TargetGates, TwinCone, signed};
+use super::target::{Likeness, TargetGates, TwinCone, signed};
 use super::unroll::System;
 use crate::base::tuning::sat::NEW_NODES;
 
@@ -37,24 +37,25 @@ pub struct Splicer {
     /// Its roots are a [`Likeness`], whose view is each layer's view and then its carried gates.
     cone: Cone,
     layers: Vec<Layer>,
-    /// The fact's value at each node of the last layer.
-    facts: Vec<bool>,
+    /// The values of what is asked, at each node of the last layer.
+    answers: Vec<Vec<bool>>,
     random: fastrand::Rng,
 }
 
 impl Splicer {
     pub fn new(system: &System, gates: &TargetGates, twins: &TwinCone) -> Splicer {
         let ticks = system.input_ticks();
-        let strata = twins.cone.strata(|input| ticks[&input], &[system.initial(), gates.fact]);
+        let strata =
+            twins.cone.strata(|input| ticks[&input], &[&[system.initial()], &gates.asked[..]].concat());
         let mut layers =
             strata.frontiers.into_iter().map(|carried| Layer { carried, ..Layer::default() }).collect_vec();
-        for (&bit, layer) in gates.view.iter().zip(Likeness::from_roots(strata.root_layers).view) {
+        for (&bit, layer) in gates.view.iter().zip(Likeness::from_roots(gates, &strata.root_layers).view) {
             layers[layer].view.push(bit);
         }
         let view = layers.iter().flat_map(|layer| layer.view.iter().chain(&layer.carried)).copied().collect();
-        let roots = Likeness { is_run: system.initial(), fact: gates.fact, view }.roots();
+        let roots = Likeness { is_run: system.initial(), asked: gates.asked.clone(), view }.roots();
         let cone = Cone::new(system.circuit(), &roots);
-        Splicer { cone, layers, facts: Vec::new(), random: fastrand::Rng::with_seed(4) }
+        Splicer { cone, layers, answers: Vec::new(), random: fastrand::Rng::with_seed(4) }
     }
 
     /// Adds a twin, and returns a literal that is true of the runs for which some path is a twin.
@@ -62,19 +63,24 @@ impl Splicer {
         // Lane 0 is the twin. The others are small changes to it, which often are twins too.
         let words = self.cone.simulate_near(twin, &mut self.random);
         for lane in 0..64 {
-            let run = Likeness::from_roots(words.iter().map(|word| word >> lane & 1 == 1).collect());
-            let refutes = run.is_run && (gates.mode == Mode::Whether || !run.fact);
+            let run =
+                Likeness::from_roots(gates, &words.iter().map(|word| word >> lane & 1 == 1).collect_vec());
+            let refutes = run.is_run && (gates.mode.is_two_sided() || run.asked == [false]);
             if !refutes {
                 continue;
             }
             let passages = self.passages(&run.view);
             if lane == 0 || self.new_nodes(&passages) <= NEW_NODES {
-                self.insert(circuit, run.fact, &passages);
+                self.insert(circuit, &run.asked, &passages);
             }
         }
         let mut has_twin = Lit::FALSE;
-        for (reached, &fact) in self.ends_reached(circuit).into_iter().zip(&self.facts) {
-            let differs = if gates.mode == Mode::Whether { gates.fact.is(!fact) } else { Lit::TRUE };
+        for (reached, answer) in self.ends_reached(circuit).into_iter().zip(&self.answers) {
+            let differs = if gates.mode.is_two_sided() {
+                !circuit.all(&signed(&gates.asked, answer))
+            } else {
+                Lit::TRUE
+            };
             let refutes = circuit.and(reached, differs);
             has_twin = circuit.or(has_twin, refutes);
         }
@@ -113,7 +119,7 @@ impl Splicer {
             .count()
     }
 
-    fn insert(&mut self, circuit: &mut Circuit, fact: bool, passages: &[Passage]) {
+    fn insert(&mut self, circuit: &mut Circuit, answer: &[bool], passages: &[Passage]) {
         let mut from = 0;
         for (layer, passage) in self.layers.iter_mut().zip(passages) {
             let seen = circuit.all(&signed(&layer.view, passage.view));
@@ -124,6 +130,6 @@ impl Splicer {
             }
             from = to;
         }
-        self.facts.resize(self.facts.len().max(from + 1), fact);
+        self.answers.resize(self.answers.len().max(from + 1), answer.to_vec());
     }
 }

@@ -14,7 +14,7 @@ use super::unroll::{Hazard, System};
 use crate::base::effort::Effort;
 use crate::base::error::{Error, Result};
 use crate::engines::seam::{Answer, Answers, FactId, Point, Target, Violation};
-use crate::language::model::{Model, Site};
+use crate::language::model::{Model, Site, Symmetry};
 
 /// What a target stands for.
 #[derive(Clone)]
@@ -35,17 +35,19 @@ pub struct StoredTarget {
     /// The fact that the agent may know. Ignorance of a fact that is true explains more than
     /// ignorance of one that is false, so counterexamples on which this holds come first.
     pub preferred: Option<Lit>,
+    /// The renumberings that keep the target, so long as they keep the members that its point names.
+    pub symmetry: Symmetry,
 }
 
 impl StoredTarget {
-    pub fn open(origin: Origin, point: Point, gates: TargetGates) -> StoredTarget {
-        StoredTarget { origin, point, gates, is_restated: false, preferred: None }
+    pub fn open(origin: Origin, point: Point, gates: TargetGates, symmetry: Symmetry) -> StoredTarget {
+        StoredTarget { origin, point, gates, is_restated: false, preferred: None, symmetry }
     }
 
     /// A target that equals `value` on the runs that meet `care`.
     pub fn restated(origin: Origin, point: Point, care: Lit, value: Lit) -> StoredTarget {
-        let gates = TargetGates { care, fact: value, mode: Mode::Given, view: Vec::new() };
-        StoredTarget { origin, point, gates, is_restated: true, preferred: None }
+        let gates = TargetGates::new(care, value, Mode::Given, Vec::new());
+        StoredTarget { origin, point, gates, is_restated: true, preferred: None, symmetry: Symmetry::None }
     }
 
     pub fn name(&self, model: &Model) -> String {

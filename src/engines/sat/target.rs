@@ -11,6 +11,8 @@ pub enum Mode {
     That,
     /// It knows whether the fact holds.
     Whether,
+    /// It knows which value some bits spell. The fact is that a second run, made of shadow inputs, is no twin.
+    Which,
     /// The fact is already a function of the view, so to know it is for it to hold.
     Given,
 }
@@ -22,25 +24,59 @@ pub struct TargetGates {
     pub care: Lit,
     pub fact: Lit,
     pub mode: Mode,
+    /// The bits on which a twin must go another way: the fact, or else the value in question.
+    pub asked: Vec<Lit>,
     /// The bits of the view that can vary.
     pub view: Vec<Lit>,
 }
 
+impl Mode {
+    /// Whether a twin is any look-alike run with another answer, and not just one on which the fact is false.
+    pub fn is_two_sided(self) -> bool {
+        matches!(self, Mode::Whether | Mode::Which)
+    }
+}
+
+impl TargetGates {
+    /// A target that is about one fact.
+    pub fn new(care: Lit, fact: Lit, mode: Mode, view: Vec<Lit>) -> TargetGates {
+        TargetGates { care, fact, mode, asked: vec![fact], view }
+    }
+
+    /// The target that the agent knows which value `asked` spells.
+    pub fn which(system: &mut System, care: Lit, asked: Vec<Lit>, view: Vec<Lit>) -> TargetGates {
+        let gates = TargetGates { care, fact: Lit::TRUE, mode: Mode::Which, asked, view };
+        if gates.is_in_view(system.circuit()) {
+            return gates;
+        }
+        let has_twin = TwinCone::new(system, &gates).has_shadow_twin(system.circuit_mut(), &gates);
+        TargetGates { fact: !has_twin, ..gates }
+    }
+
+    /// Whether the circuit's form shows that the view settles what is asked.
+    pub fn is_in_view(&self, circuit: &Circuit) -> bool {
+        circuit.is_built_from(&self.asked, &self.view)
+    }
+}
+
 /// All that decides whether one run is a twin of another.
+#[derive(PartialEq)]
 pub struct Likeness<T> {
     pub is_run: T,
-    pub fact: T,
+    pub asked: Vec<T>,
     pub view: Vec<T>,
 }
 
 impl<T: Copy> Likeness<T> {
-    /// The order here and in [`Likeness::from_roots`] is that of a [`TwinCone`]'s roots.
+    /// As the roots of a cone.
     pub fn roots(&self) -> Vec<T> {
-        [self.is_run, self.fact].into_iter().chain(self.view.iter().copied()).collect()
+        [&[self.is_run], &self.asked[..], &self.view].concat()
     }
 
-    pub fn from_roots(roots: Vec<T>) -> Likeness<T> {
-        Likeness { is_run: roots[0], fact: roots[1], view: roots[2..].to_vec() }
+    /// Undoes [`Likeness::roots`].
+    pub fn from_roots(gates: &TargetGates, roots: &[T]) -> Likeness<T> {
+        let (asked, view) = roots[1..].split_at(gates.asked.len());
+        Likeness { is_run: roots[0], asked: asked.to_vec(), view: view.to_vec() }
     }
 }
 
@@ -53,7 +89,8 @@ pub struct TwinCone {
 
 impl TwinCone {
     pub fn new(system: &System, gates: &TargetGates) -> TwinCone {
-        let likeness = Likeness { is_run: system.initial(), fact: gates.fact, view: gates.view.clone() };
+        let likeness =
+            Likeness { is_run: system.initial(), asked: gates.asked.clone(), view: gates.view.clone() };
         let cone = Cone::new(system.circuit(), &likeness.roots());
         let seen: FxHashSet<Input> =
             gates.view.iter().filter_map(|&bit| system.circuit().as_input(bit)).collect();
@@ -61,19 +98,57 @@ impl TwinCone {
         TwinCone { cone, hidden }
     }
 
-    pub fn on(&self, run: &Assignment) -> Likeness<bool> {
-        Likeness::from_roots(self.cone.values(run))
+    pub fn on(&self, gates: &TargetGates, run: &Assignment) -> Likeness<bool> {
+        Likeness::from_roots(gates, &self.cone.values(run))
     }
 
     /// True of the runs for which the run with these inputs replaced is a twin.
     pub fn is_twin(&self, circuit: &mut Circuit, gates: &TargetGates, patch: &FxHashMap<Input, Lit>) -> Lit {
-        let patched = Likeness::from_roots(self.cone.substitute(circuit, patch));
-        let refutes = match gates.mode {
-            Mode::Whether => circuit.xor(gates.fact, patched.fact),
-            Mode::That | Mode::Given => !patched.fact,
+        let patched = Likeness::from_roots(gates, &self.cone.substitute(circuit, patch));
+        let refutes = if gates.mode.is_two_sided() {
+            !circuit.same(&gates.asked, &patched.asked)
+        } else {
+            !circuit.all(&patched.asked)
         };
         let looks_same = circuit.same(&gates.view, &patched.view);
         circuit.all(&[patched.is_run, refutes, looks_same])
+    }
+
+    /// True where the shadow inputs make a twin. The two runs share the inputs that are in plain
+    /// view, and so most of their gates.
+    pub fn has_shadow_twin(&self, circuit: &mut Circuit, gates: &TargetGates) -> Lit {
+        let shadows = self.hidden.iter().map(|&input| (input, circuit.shadow(input))).collect();
+        self.is_twin(circuit, gates, &shadows)
+    }
+
+    /// Looks for a twin without the solver, by flipping each of `inputs` in turn.
+    pub fn twin_by_one_flip(
+        &self,
+        gates: &TargetGates,
+        run: &Assignment,
+        inputs: &[Input],
+    ) -> Option<Assignment> {
+        let on_run = self.on(gates, run);
+        let lanes_like = |words: &[u64], values: &[bool]| {
+            words
+                .iter()
+                .zip(values)
+                .fold(!0, |lanes, (&word, &value)| lanes & if value { word } else { !word })
+        };
+        let flipped = inputs.chunks(64).find_map(|batch| {
+            let words = self.cone.simulate(|input| {
+                run.lanes(input)
+                    ^ batch.iter().position(|&flipped| flipped == input).map_or(0, |lane| 1 << lane)
+            });
+            let lanes = Likeness::from_roots(gates, &words);
+            let to_refute = if gates.mode.is_two_sided() { &on_run.asked[..] } else { &[true] };
+            let twins =
+                lanes.is_run & lanes_like(&lanes.view, &on_run.view) & !lanes_like(&lanes.asked, to_refute);
+            batch.get(twins.trailing_zeros() as usize).copied()
+        })?;
+        let mut twin = run.clone();
+        twin.set(flipped, !run.get(flipped));
+        Some(twin)
     }
 }
 

@@ -14,7 +14,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::circuit::{Assignment, Input, Lit, Solver};
 use super::ledger::{Ledger, plainest};
 use super::splice::Splicer;
-use super::target::{Likeness, Mode, TargetGates, TwinCone, signed};
+use super::target::{Mode, TargetGates, TwinCone, signed};
 use super::unroll::System;
 use crate::base::error::{Error, Result};
 use crate::base::planted::Planted;
@@ -28,6 +28,29 @@ pub struct Lemmas {
     completeness: Option<Solver>,
     /// The sets of inputs whose flipping gave a twin.
     flips: Vec<Vec<Input>>,
+}
+
+/// A candidate as gates.
+#[derive(Clone, Copy)]
+pub struct Candidate {
+    pub value: Lit,
+    /// The runs that need a look: if the candidate is wrong anywhere, it is wrong on one of these.
+    pub telling: Lit,
+}
+
+impl Candidate {
+    pub fn on_all_runs(value: Lit) -> Candidate {
+        Candidate { value, telling: Lit::TRUE }
+    }
+
+    fn narrowing(self) -> Option<Lit> {
+        (self.telling != Lit::TRUE).then_some(self.telling)
+    }
+
+    /// Literals that are all true on the telling runs where it is false.
+    fn false_on(self) -> Vec<Lit> {
+        [!self.value].into_iter().chain(self.narrowing()).collect()
+    }
 }
 
 /// The work on one target.
@@ -81,10 +104,11 @@ impl TwinSearch {
         &mut self,
         system: &mut System,
         ledger: &mut Ledger,
-        candidate: Lit,
+        candidate: Candidate,
         mut lemmas: Option<&mut Lemmas>,
     ) -> Result<bool> {
-        let overclaiming = self.overclaiming(system, candidate);
+        let mut overclaiming = self.overclaiming(system, candidate.value);
+        overclaiming.extend(candidate.narrowing());
         let is_sound = match &mut lemmas {
             Some(lemmas) => is_impossible(system, ledger, &mut lemmas.soundness, &overclaiming)?,
             None => ledger.find(system, &overclaiming)?.is_none(),
@@ -101,7 +125,7 @@ impl TwinSearch {
         &mut self,
         system: &mut System,
         ledger: &Ledger,
-        candidate: Lit,
+        candidate: Candidate,
         lemmas: Option<&mut Lemmas>,
     ) -> Result<bool> {
         let Some(lemmas) = lemmas else { return Ok(self.missed(system, ledger, candidate)?.is_none()) };
@@ -131,23 +155,20 @@ impl TwinSearch {
         if mode != Mode::Whether || candidate == Lit::FALSE {
             return vec![care, candidate, !fact];
         }
-        // A second run shares the inputs that are in plain view, and so most of its gates.
-        let cone = self.cone(system);
-        let circuit = system.circuit_mut();
-        let shadows = cone.hidden.iter().map(|&input| (input, circuit.shadow(input))).collect();
-        vec![care, candidate, fact, cone.is_twin(circuit, &self.gates, &shadows)]
+        let has_twin = self.cone(system).has_shadow_twin(system.circuit_mut(), &self.gates);
+        vec![care, candidate, fact, has_twin]
     }
 
     /// What a run must satisfy for the agent to stand a chance of knowing.
     fn chances(&self) -> Vec<Lit> {
         let TargetGates { care, fact, mode, .. } = self.gates;
-        if mode == Mode::Whether { vec![care] } else { vec![care, fact] }
+        if mode.is_two_sided() { vec![care] } else { vec![care, fact] }
     }
 
     /// Literals that are all true on a run that the candidate may miss, for all that the blocks say.
-    fn missing(&self, candidate: Lit) -> Vec<Lit> {
+    fn missing(&self, candidate: Candidate) -> Vec<Lit> {
         let mut lits = self.chances();
-        lits.push(!candidate);
+        lits.extend(candidate.false_on());
         lits.extend(self.blocks.iter().map(|&block| !block));
         lits
     }
@@ -157,10 +178,10 @@ impl TwinSearch {
         &mut self,
         system: &mut System,
         ledger: &Ledger,
-        candidate: Lit,
+        candidate: Candidate,
     ) -> Result<Option<Assignment>> {
         let mut conditions = self.chances();
-        conditions.push(!candidate);
+        conditions.push(!candidate.value);
         if conditions.contains(&Lit::FALSE) || Planted::SkippedCompleteness.is_planted() {
             return Ok(None);
         }
@@ -194,19 +215,25 @@ impl TwinSearch {
     }
 
     /// A run on which the candidate is false, and which no block rules out.
-    fn propose(&self, system: &System, seeker: &mut Solver, candidate: Lit) -> Result<Option<Assignment>> {
+    fn propose(
+        &self,
+        system: &System,
+        seeker: &mut Solver,
+        candidate: Candidate,
+    ) -> Result<Option<Assignment>> {
         if let Some(preferred) = self.preferred
-            && let Some(run) = seeker.solve(system.circuit(), &[!candidate, preferred])?
+            && let Some(run) =
+                seeker.solve(system.circuit(), &[candidate.false_on(), vec![preferred]].concat())?
         {
             return Ok(Some(run));
         }
-        seeker.solve(system.circuit(), &[!candidate])
+        seeker.solve(system.circuit(), &candidate.false_on())
     }
 
     /// A twin worth showing: none is needed where a fact that is not known is false on the run itself.
     pub fn telling_twin(
         &mut self,
-        system: &System,
+        system: &mut System,
         ledger: &Ledger,
         run: &Assignment,
     ) -> Result<Option<Assignment>> {
@@ -217,21 +244,28 @@ impl TwinSearch {
     }
 
     /// A twin that is near `run`.
-    fn twin(&mut self, system: &System, ledger: &Ledger, run: &Assignment) -> Result<Option<Assignment>> {
+    pub fn twin(
+        &mut self,
+        system: &mut System,
+        ledger: &Ledger,
+        run: &Assignment,
+    ) -> Result<Option<Assignment>> {
         if self.gates.mode == Mode::Given {
             return Ok(None);
         }
         let cone = self.cone(system);
-        let on_run = cone.on(run);
-        let wanted = Likeness { fact: self.gates.mode == Mode::Whether && !on_run.fact, ..on_run };
-        if let Some(twin) = twin_by_one_flip(&cone, run, &wanted) {
+        let flipped = &cone.hidden[..cone.hidden.len().min(SINGLE_FLIPS)];
+        if let Some(twin) = cone.twin_by_one_flip(&self.gates, run, flipped) {
             return Ok(Some(twin));
         }
-        let mut assumptions = vec![self.gates.fact.is(wanted.fact)];
-        assumptions.extend(signed(&self.gates.view, &wanted.view));
+        let on_run = cone.on(&self.gates, run);
+        let to_refute = if self.gates.mode.is_two_sided() { on_run.asked } else { vec![true] };
+        let mut assumptions = vec![!system.circuit_mut().all(&signed(&self.gates.asked, &to_refute))];
+        assumptions.extend(signed(&self.gates.view, &on_run.view));
         let Some(twin) = self.solve(system, ledger, &assumptions)? else { return Ok(None) };
         let near = cone.cone.approach(&twin, run);
-        if cone.on(&near).roots() != wanted.roots() {
+        let on_twin = cone.on(&self.gates, &near);
+        if !on_twin.is_run || on_twin.view != on_run.view || on_twin.asked == to_refute {
             return Err(Error::internal(format!("{}: the solver's twin is not one", self.name)));
         }
         Ok(Some(near))
@@ -248,17 +282,23 @@ impl TwinSearch {
             self.flips.len() + 1,
             differing.len()
         );
+        // The first flip often settles the target, and then a second copy of the gates is waste.
+        // Among many options, a flip means something else on each run.
+        let patches = match self.flips.len() {
+            0 => vec![flip],
+            _ if system.has_many_options(&differing) => vec![set],
+            _ => vec![flip, set],
+        };
         self.flips.push(differing);
         let first_block = if self.flips.len() >= SPLICING_FROM {
             let splicer = self.splicer.get_or_insert_with(|| Splicer::new(system, &self.gates, &cone));
             splicer.add(system.circuit_mut(), &self.gates, twin)
         } else {
-            system.circuit_mut().all(&signed(&self.gates.view, &cone.on(run).view))
+            system.circuit_mut().all(&signed(&self.gates.view, &cone.on(&self.gates, run).view))
         };
         let mut blocks = vec![first_block];
         let budget = PATCH_COPIES * cone.cone.size() + PATCH_GATES;
-        // The first flip often settles the target, and then a second copy of the gates is waste.
-        for patch in [flip, set].iter().take(self.flips.len()) {
+        for patch in &patches {
             if self.patch_gates < budget {
                 let before = system.circuit().size();
                 blocks.push(cone.is_twin(system.circuit_mut(), &self.gates, patch));
@@ -299,19 +339,6 @@ impl TwinSearch {
         }
         Ok(kept)
     }
-}
-
-/// Looks for a twin without the solver, by flipping one hidden input at a time.
-fn twin_by_one_flip(cone: &TwinCone, run: &Assignment, wanted: &Likeness<bool>) -> Option<Assignment> {
-    let tried = &cone.hidden[..cone.hidden.len().min(SINGLE_FLIPS)];
-    let wanted = wanted.roots();
-    let flipped = tried.chunks(64).find_map(|batch| {
-        let lane = cone.cone.first_flip(run, &batch.chunks(1).collect_vec(), &wanted)?;
-        Some(batch[lane])
-    })?;
-    let mut twin = run.clone();
-    twin.set(flipped, !run.get(flipped));
-    Some(twin)
 }
 
 fn flipping(system: &System, inputs: &[Input]) -> FxHashMap<Input, Lit> {

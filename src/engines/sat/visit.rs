@@ -124,6 +124,7 @@ impl Visit for SiteVisit<'_> {
             return Ok(None);
         }
         let gates = self.knowledge.test_gates(self.system, self.site, self.reached)?;
+        let symmetry = self.knowledge.symmetry();
         let store = &mut self.knowledge.store;
         store.rule_out(self.system, |hazard| !(self.is_last && hazard.in_program))?;
         let point = Point::of_site(&model, self.site);
@@ -131,7 +132,7 @@ impl Visit for SiteVisit<'_> {
             self.lemmas.clear();
         }
         let lemmas = self.lemmas.entry((self.site.test, point.member)).or_default();
-        let target = store.add(StoredTarget::open(Origin::Site(self.site.clone()), point, gates));
+        let target = store.add(StoredTarget::open(Origin::Site(self.site.clone()), point, gates, symmetry));
         Ok(Some(Opened { prover: Box::new(SatProver::new(self.system, store, Some(lemmas))), target }))
     }
 }

@@ -98,14 +98,9 @@ impl Circuit {
     }
 
     fn add_binary(&mut self, a: &[Lit], b: &[Lit]) -> Vec<Lit> {
-        let mut carry = Lit::FALSE;
-        let mut sum = Vec::new();
-        for pair in a.iter().copied().zip_longest(b.iter().copied()) {
-            let (a, b) = pair.or(Lit::FALSE, Lit::FALSE);
-            let differ = self.xor(a, b);
-            sum.push(self.xor(differ, carry));
-            carry = self.mux(differ, carry, a);
-        }
+        let digits = a.iter().copied().zip_longest(b.iter().copied());
+        let (a, b): (Vec<Lit>, Vec<Lit>) = digits.map(|pair| pair.or(Lit::FALSE, Lit::FALSE)).unzip();
+        let (mut sum, carry) = self.add_with_carry(&a, &b, Lit::FALSE);
         sum.extend(Some(carry).filter(|&carry| carry != Lit::FALSE));
         sum
     }

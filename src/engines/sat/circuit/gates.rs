@@ -183,10 +183,10 @@ impl Circuit {
         })
     }
 
-    /// Whether `lit` is built from `basis` alone, and so is a function of it.
-    pub fn is_built_from(&self, lit: Lit, basis: &[Lit]) -> bool {
+    /// Whether `lits` are built from `basis` alone, and so are functions of it.
+    pub fn is_built_from(&self, lits: &[Lit], basis: &[Lit]) -> bool {
         let mut seen: rustc_hash::FxHashSet<usize> = basis.iter().map(|lit| lit.node()).collect();
-        let mut stack = vec![lit.node()];
+        let mut stack = lits.iter().map(|lit| lit.node()).collect::<Vec<_>>();
         while let Some(node) = stack.pop() {
             match self.gates[node] {
                 _ if !seen.insert(node) => {}

@@ -23,28 +23,58 @@ fn every_assignment(count: u32) -> impl Iterator<Item = Assignment> {
 }
 
 fn value_of(circuit: &Circuit, number: &Number, run: &Assignment) -> Value {
-    (number.lo()..=number.hi()).rfind(|&value| circuit.value(number.at_least(value), run)).unwrap()
+    let values = circuit.values(number.lits(), run);
+    let value = number.value(|position| values[position]);
+    assert!((number.lo()..=number.hi()).contains(&value), "{value} is outside {number:?}");
+    value
+}
+
+/// Numbers of both forms, narrow and wide, of either sign, and far apart.
+fn assorted_numbers(circuit: &mut Circuit, bits: &[Lit]) -> Vec<Number> {
+    let count = circuit.count(&bits[..4], 0, 4);
+    let mut numbers = vec![Number::constant(7), Number::constant(-300), Number::binary(5, 8, &bits[..2])];
+    numbers.extend([-2, 1].map(|shift| circuit.arith(Arith::Add, &count, &Number::constant(shift))));
+    numbers.extend([-100, 1, 20_000].map(|lo| Number::binary(lo, lo + 255, &bits[..8])));
+    numbers.push(Number::binary(3, 130, &bits[5..12]));
+    numbers.push(circuit.select(bits[11], &Number::constant(-1_000), &count));
+    numbers
 }
 
 #[test]
-fn arithmetic_and_comparisons_match_the_integers() {
+fn arithmetic_and_comparisons_match_the_integers_in_both_forms() {
     let mut circuit = Circuit::default();
-    let bits = inputs(&mut circuit, 7);
-    let counts = [circuit.count(&bits[..4], 0, 4), circuit.count(&bits[4..], 0, 3)];
-    let a = circuit.arith(Arith::Sub, &counts[0], &Number::constant(2)).unwrap();
-    let b = circuit.arith(Arith::Add, &counts[1], &Number::constant(1)).unwrap();
-    for run in every_assignment(7) {
-        let [x, y] = [&a, &b].map(|number| value_of(&circuit, number, &run));
-        for op in [Arith::Add, Arith::Sub, Arith::Mul, Arith::Div, Arith::Mod, Arith::Min, Arith::Max] {
-            let result = circuit.arith(op, &a, &b).unwrap();
-            assert_eq!(value_of(&circuit, &result, &run), op.apply(x, y), "{x} {op:?} {y}");
-        }
-        for comparison in Comparison::ALL {
-            let lits =
-                [circuit.compare(comparison, &a, &b), circuit.compare(comparison, &a, &Number::constant(y))];
-            assert_eq!(circuit.values(&lits, &run), [comparison.holds(x, y); 2], "{x} {comparison:?} {y}");
+    let bits = inputs(&mut circuit, 12);
+    let numbers = assorted_numbers(&mut circuit, &bits);
+    let mut random = fastrand::Rng::with_seed(0);
+    let mut runs = (0..20).map(|_| Assignment((0..12).map(|_| random.bool()).collect())).collect_vec();
+    runs.extend([false, true].map(|all| Assignment(vec![all; 12])));
+    for (a, b) in itertools::iproduct!(&numbers, &numbers) {
+        let mut ops = vec![Arith::Add, Arith::Sub, Arith::Mul, Arith::Min, Arith::Max];
+        ops.extend([Arith::Div, Arith::Mod].into_iter().filter(|_| b.lo() > 0));
+        let results = ops.iter().map(|&op| circuit.arith(op, a, b)).collect_vec();
+        let compared = Comparison::ALL.map(|comparison| circuit.compare(comparison, a, b));
+        let selected = circuit.select(bits[9], a, b);
+        let magnitude = circuit.magnitude(a);
+        for run in &runs {
+            let [x, y] = [a, b].map(|number| value_of(&circuit, number, run));
+            for (op, result) in ops.iter().zip(&results) {
+                assert_eq!(value_of(&circuit, result, run), op.apply(x, y), "{x} {op:?} {y}");
+            }
+            assert_eq!(circuit.values(&compared, run), Comparison::ALL.map(|c| c.holds(x, y)), "{x} and {y}");
+            assert_eq!(value_of(&circuit, &selected, run), if circuit.value(bits[9], run) { x } else { y });
+            assert_eq!(value_of(&circuit, &magnitude, run), x.abs());
         }
     }
+}
+
+#[test]
+fn wide_arithmetic_takes_gates_by_the_digit() {
+    let mut circuit = Circuit::default();
+    let bits = inputs(&mut circuit, 24);
+    let [a, b] = [&bits[..12], &bits[12..]].map(|digits| Number::binary(1, 4096, digits));
+    let product = circuit.arith(Arith::Mul, &a, &b);
+    assert_eq!((product.lo(), product.hi()), (1, 1 << 24));
+    assert!(circuit.size() < 2_000, "{}", circuit.size());
 }
 
 /// Lists this long share a counter, which the small random programs never exercise.

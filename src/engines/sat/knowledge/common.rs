@@ -63,7 +63,7 @@ impl Fixpoint<'_> {
         }
         let scope = system.model()[member.agent].me.iter().cloned().collect();
         let subject = Subject { agent: member.agent, scope, symmetry: self.symmetry };
-        let gates = TargetGates { care: Lit::TRUE, fact, mode: Mode::That, view: participant.view.clone() };
+        let gates = TargetGates::new(Lit::TRUE, fact, Mode::That, participant.view.clone());
         let known = InnerTarget { gates, subject, point, guess: None }.settle(system, store, self.learner)?;
         // Without symmetry each member is an orbit of its own.
         if self.symmetry != Symmetry::None {

@@ -10,7 +10,7 @@ use crate::base::limits;
 use crate::engines::sat::circuit::Lit;
 use crate::engines::sat::ledger::Ledger;
 use crate::engines::sat::target::{Mode, TargetGates, signed};
-use crate::engines::sat::twins::TwinSearch;
+use crate::engines::sat::twins::{Candidate, TwinSearch};
 use crate::engines::sat::unroll::System;
 use crate::engines::seam::too_many_steps;
 use crate::language::model::Time;
@@ -50,15 +50,15 @@ fn known_from(
     fact: Lit,
     name: &str,
 ) -> Result<Lit> {
-    if system.circuit().is_built_from(fact, &view) {
+    if system.circuit().is_built_from(&[fact], &view) {
         return Ok(fact);
     }
-    let gates = TargetGates { care: Lit::TRUE, fact, mode: Mode::That, view: view.clone() };
+    let gates = TargetGates::new(Lit::TRUE, fact, Mode::That, view.clone());
     let mut search = TwinSearch::new(gates, name.to_owned(), None);
     let mut known = Lit::FALSE;
     for _ in 0..limits::STEPS {
-        let Some(run) = search.missed(system, ledger, known)? else {
-            if !search.is_exact(system, ledger, known, None)? {
+        let Some(run) = search.missed(system, ledger, Candidate::on_all_runs(known))? else {
+            if !search.is_exact(system, ledger, Candidate::on_all_runs(known), None)? {
                 return Err(Error::internal(format!("{name}: the predicate found is not exact")));
             }
             return Ok(known);

@@ -36,11 +36,12 @@ pub struct Known {
 impl InnerTarget {
     pub fn settle(self, system: &mut System, store: &mut Store, learner: &dyn Learner) -> Result<Known> {
         let InnerTarget { gates, subject, point, guess } = self;
-        if system.circuit().is_built_from(gates.fact, &gates.view) {
+        if gates.is_in_view(system.circuit()) {
             return Ok(Known { value: value_if_seen(gates.mode, gates.fact), exact: None });
         }
         let guesses: Vec<Expr> = guess.into_iter().chain([Expr::TRUE]).collect();
-        let target = store.add(StoredTarget::open(Origin::Inner, point.clone(), gates.clone()));
+        let target =
+            store.add(StoredTarget::open(Origin::Inner, point.clone(), gates.clone(), subject.symmetry));
         let exact = learner.learn(&mut SatProver::new(system, store, None), target, &subject, &guesses)?;
         let value = system.trusted(exact.predicate(), &point.binding, point.time)?;
         tracing::debug!(
@@ -56,7 +57,7 @@ impl InnerTarget {
 /// What an agent knows of a fact that its view settles.
 fn value_if_seen(mode: Mode, fact: Lit) -> Lit {
     match mode {
-        Mode::Whether => Lit::TRUE,
+        Mode::Whether | Mode::Which => Lit::TRUE,
         Mode::That | Mode::Given => fact,
     }
 }

@@ -4,5 +4,7 @@ mod common;
 mod distributed;
 mod inner;
 mod oracle;
+#[cfg(test)]
+mod tests;
 
 pub use oracle::{Knowledge, knower};

@@ -128,13 +128,13 @@ impl Knowledge {
         care: Lit,
     ) -> Result<TargetGates> {
         let member = knower(system.model(), knows, binding)?;
-        let fact = system.formula(self, &knows.body, binding, time)?;
-        let mode = match knows.mode {
-            Knowing::That => Mode::That,
-            Knowing::Whether => Mode::Whether,
-            Knowing::Value(_) => return Err(Error::internal("knowledge of a value is not written out")),
-        };
-        Ok(TargetGates { care, fact, mode, view: system.view(member, time) })
+        let asked = system.number(self, &knows.body, binding, time)?;
+        let view = system.view(member, time);
+        Ok(match knows.mode {
+            Knowing::That => TargetGates::new(care, asked.truth(), Mode::That, view),
+            Knowing::Whether => TargetGates::new(care, asked.truth(), Mode::Whether, view),
+            Knowing::Value(_) => TargetGates::which(system, care, asked.lits().to_vec(), view),
+        })
     }
 
     /// The target at a site, on the runs that reach it.
@@ -147,12 +147,7 @@ impl Knowledge {
         }
         // Any other test is made of the agent's own knowledge and observations, so its view settles it.
         let fact = system.formula(self, formula, &binding, site.time)?;
-        Ok(TargetGates {
-            care: reached,
-            fact,
-            mode: Mode::Given,
-            view: system.view(model.tester(site), site.time),
-        })
+        Ok(TargetGates::new(reached, fact, Mode::Given, system.view(model.tester(site), site.time)))
     }
 
     /// Settles this very instance, and offers the result to the others of its orbit.
@@ -225,7 +220,7 @@ impl Oracle for Knowledge {
             Some(Some(exact)) => {
                 system.trusted(exact.predicate(), &instance.own_scope(&model).1.binding, time)
             }
-            Some(None) if knows.mode == Knowing::Whether => Ok(Lit::TRUE),
+            Some(None) if knows.mode != Knowing::That => Ok(Lit::TRUE),
             Some(None) => system.formula(self, &knows.body, binding, time),
             None => self.settle(system, &instance, symmetry),
         }

@@ -182,10 +182,7 @@ impl<'a> Eval<'a> {
             Expr::Future(future, beyond, inner) => self.future(*future, *beyond, inner),
             Expr::Until(held, goal, beyond) => self.until(held, goal, *beyond),
             Expr::Knows(knows) => {
-                let known = match knows.written_out() {
-                    Some(each_value) => self.elsewhere(&each_value)?,
-                    None => self.oracle.knows(self.system, knows, &self.binding, self.time)?,
-                };
+                let known = self.oracle.knows(self.system, knows, &self.binding, self.time)?;
                 self.probe(expr).map(|()| known)
             }
             Expr::Group(group) => {
@@ -196,10 +193,10 @@ impl<'a> Eval<'a> {
             Expr::Announced(formula) => self.announced(formula),
             // These have the type of a variable or of a part, and a boolean is a number up to 1.
             Expr::Param(_) | Expr::Bound(_) | Expr::Read(_) | Expr::If(..) | Expr::Let { .. } => {
-                Ok(self.number(expr)?.at_least(1))
+                Ok(self.number(expr)?.truth())
             }
             Expr::Old(_) | Expr::Last { .. } | Expr::Track { .. } | Expr::Choice(_) | Expr::Such { .. } => {
-                Ok(self.number(expr)?.at_least(1))
+                Ok(self.number(expr)?.truth())
             }
             Expr::Int(_)
             | Expr::Symbol(..)
@@ -229,16 +226,16 @@ impl<'a> Eval<'a> {
             Expr::Arith(op, a, b) => {
                 let a = self.number(a)?;
                 let b = self.number(b)?;
-                self.system.circuit.arith(*op, &a, &b)
+                Ok(self.system.circuit.arith(*op, &a, &b))
             }
-            Expr::Abs(inner) => self.magnitude(inner),
+            Expr::Abs(inner) => self.number(inner).map(|number| self.system.circuit.magnitude(&number)),
             Expr::If(condition, a, b) => self.conditional(condition, a, b),
             Expr::Cast(inner) => self.number(inner),
             Expr::Turn(family, steps, inner) => {
                 let member = self.number(inner)?;
                 let cases = self.system.circuit.cases(&member).into_iter();
                 let turned = cases.map(|(at, when)| (self.model.turn(*family, at, *steps), when));
-                self.system.circuit.of_cases(turned.collect())
+                Ok(self.system.circuit.of_cases(turned.collect()))
             }
             Expr::Over { quantifier: Quantifier::Count, binder, filter, body } => {
                 let instances = self.instances(binder, filter, body, true)?;
@@ -337,16 +334,6 @@ impl<'a> Eval<'a> {
         Ok(self.system.circuit.any(&matches))
     }
 
-    fn magnitude(&mut self, inner: &Expr) -> Result<Number> {
-        let number = self.number(inner)?;
-        let largest = number.hi().max(-number.lo());
-        let circuit = &mut self.system.circuit;
-        let smallest = number.lo().max(-number.hi()).max(0);
-        let steps =
-            (smallest + 1..=largest).map(|at| circuit.or(number.at_least(at), !number.at_least(1 - at)));
-        Ok(Number::new(smallest, steps))
-    }
-
     fn conditional(&mut self, condition: &Expr, a: &Expr, b: &Expr) -> Result<Number> {
         match self.truth(condition)? {
             Lit::TRUE => self.number(a),
@@ -354,7 +341,7 @@ impl<'a> Eval<'a> {
             condition => {
                 let a = self.under(condition, |eval| eval.number(a))?;
                 let b = self.under(!condition, |eval| eval.number(b))?;
-                self.system.circuit.select(condition, &a, &b)
+                Ok(self.system.circuit.select(condition, &a, &b))
             }
         }
     }
@@ -371,8 +358,8 @@ impl<'a> Eval<'a> {
         let mut result = empty.clone();
         for (passes, value) in self.each(binder, filter, |eval| eval.number(body))? {
             let Some(value) = value else { continue };
-            let term = self.system.circuit.select(passes, &value, &empty)?;
-            result = self.system.circuit.arith(op, &result, &term)?;
+            let term = self.system.circuit.select(passes, &value, &empty);
+            result = self.system.circuit.arith(op, &result, &term);
         }
         Ok(result)
     }
@@ -397,11 +384,17 @@ impl<'a> Eval<'a> {
             self.named.pop();
             return result;
         }
+        if i64::from(value.hi().abs_diff(value.lo())) >= 4 * limits::TYPE_SIZE {
+            let range = format!("`{}` ranges over {}..{}", binder.name, value.lo(), value.hi());
+            let help =
+                format!("a `let` round knowledge or the past has at most {} values", 4 * limits::TYPE_SIZE);
+            return Err(Error::limit(range).help(help));
+        }
         let mut result: Option<Number> = None;
         for (case, when) in self.system.circuit.cases(value) {
             let there = self.under(when, |eval| eval.with(binder.slot, case, |eval| eval.number(body)))?;
             result = Some(match result {
-                Some(elsewhere) => self.system.circuit.select(when, &there, &elsewhere)?,
+                Some(elsewhere) => self.system.circuit.select(when, &there, &elsewhere),
                 None => there,
             });
         }
@@ -431,7 +424,7 @@ impl<'a> Eval<'a> {
     }
 }
 
-/// Gives an error with no place, such as arithmetic that is too wide, that of a variable in `expr`.
+/// Gives an error with no place, such as a `let` that is too wide, that of a variable in `expr`.
 fn at_first_read(error: Error, expr: &Expr) -> Error {
     match expr {
         Expr::Read(place) => error.or_at(&place.span),

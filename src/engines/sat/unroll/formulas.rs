@@ -5,21 +5,11 @@
 
 use super::eval::{Checks, Eval};
 use super::system::{Oracle, Plain, System};
-use crate::base::error::{Result, Span};
-use crate::engines::sat::circuit::Lit;
+use crate::base::error::Result;
+use crate::engines::sat::circuit::{Lit, Number};
 use crate::language::model::{Binding, Expr, Time};
 
 impl System {
-    /// Narrows the runs by the next initial condition, if one is left, and says where it stands.
-    pub fn assume_next_initially(&mut self) -> Result<Option<Span>> {
-        let model = self.model.clone();
-        let Some((condition, span)) = model.initially.get(self.assumed) else { return Ok(None) };
-        let holds = self.claim(condition, &Binding::default(), Time(0), Lit::TRUE)?;
-        self.initial = self.circuit.and(self.initial, holds);
-        self.assumed += 1;
-        Ok(Some(span.clone()))
-    }
-
     /// A formula's value on each run.
     pub fn formula(
         &mut self,
@@ -29,6 +19,20 @@ impl System {
         time: Time,
     ) -> Result<Lit> {
         self.evaluate(oracle, expr, (binding, time), Checks::Nowhere, Lit::TRUE)
+    }
+
+    /// As [`System::formula`], for an expression of any type.
+    pub fn number(
+        &mut self,
+        oracle: &mut dyn Oracle,
+        expr: &Expr,
+        binding: &Binding,
+        time: Time,
+    ) -> Result<Number> {
+        let model = self.model.clone();
+        let mut eval = Eval::new(&model, self, oracle, binding.clone(), time, None);
+        eval.checks = Checks::Nowhere;
+        eval.number(expr)
     }
 
     /// As [`System::formula`], and notes the hazards of asking it on every run.

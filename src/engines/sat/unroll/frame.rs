@@ -6,7 +6,7 @@
 use std::collections::BTreeMap;
 
 use super::state::State;
-use crate::base::error::{Result, Span};
+use crate::base::error::Span;
 use crate::engines::sat::circuit::{Circuit, Lit, Number};
 use crate::language::model::{Cell, Member, Model, Time};
 
@@ -35,10 +35,10 @@ pub struct Write {
 
 impl Write {
     /// This write followed by one of `given` where `when` is true.
-    pub fn then(self, circuit: &mut Circuit, when: Lit, given: &Number, span: Span) -> Result<Write> {
-        let value = circuit.select(when, given, &self.value)?;
-        let given = circuit.select(when, given, &self.given)?;
-        Ok(Write { when: circuit.or(self.when, when), value, given, span })
+    pub fn then(self, circuit: &mut Circuit, when: Lit, given: &Number, span: Span) -> Write {
+        let value = circuit.select(when, given, &self.value);
+        let given = circuit.select(when, given, &self.given);
+        Write { when: circuit.or(self.when, when), value, given, span }
     }
 }
 
@@ -65,15 +65,14 @@ impl Frame {
         (cell, when): (Cell, Lit),
         value: &Number,
         span: &Span,
-    ) -> Result<()> {
+    ) {
         if model[cell.var].owner.is_some() || self.actor.is_none() {
             self.next.set(model, circuit, cell, when, value);
-            return Ok(());
+            return;
         }
         let start = self.next.get(model, cell);
         let untouched = Write { when: Lit::FALSE, value: start, given: value.clone(), span: span.clone() };
         let earlier = self.shared.remove(&cell).unwrap_or(untouched);
-        self.shared.insert(cell, earlier.then(circuit, when, value, span.clone())?);
-        Ok(())
+        self.shared.insert(cell, earlier.then(circuit, when, value, span.clone()));
     }
 }

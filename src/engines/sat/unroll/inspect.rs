@@ -1,26 +1,52 @@
-//! Read access to the bits of states and choices, for writing a system in another language.
+//! Read access to the bits of states and choices, for sampling and for writing a system in another language.
 
-use super::System;
-use crate::engines::sat::circuit::{Input, Lit};
+use super::picks::Drawn;
+use super::{System, state};
+use crate::base::tuning::sat::FLIPPED_OPTIONS;
+use crate::engines::sat::circuit::{Form, Input, Lit};
 use crate::language::model::{Cell, Pick, Time, Value};
 
+/// What one bit says of a value.
+#[derive(Clone, Copy)]
+pub enum Bit {
+    /// It comes after this one.
+    Past(Value),
+    /// Its distance from the first has this binary digit, counted from 0.
+    Digit(usize),
+}
+
 impl System {
-    /// For each value of a cell but the lowest, whether the cell holds at least that.
-    pub fn thresholds(&self, cell: Cell, time: Time) -> impl Iterator<Item = (Value, Lit)> {
-        let above_lowest = self.model.values(self.model[cell.var].ty).skip(1);
-        above_lowest.zip(self.state(time).bits(&self.model, cell).iter().copied())
+    pub fn meanings(&self, cell: Cell, time: Time) -> impl Iterator<Item = (Lit, Bit)> {
+        let (lowest, _) = self.model.bounds(self.model[cell.var].ty);
+        let form = state::form(&self.model, cell.var);
+        let bits = self.state(time).bits(&self.model, cell).iter().enumerate();
+        bits.map(move |(position, &lit)| match form {
+            Form::Unary => (lit, Bit::Past(lowest + position as Value)),
+            Form::Binary => (lit, Bit::Digit(position)),
+        })
     }
 
-    /// The inputs of each choice, in the order of its options.
-    pub fn choice_inputs(&self) -> impl Iterator<Item = &[Input]> {
-        self.picks.values().map(Vec::as_slice)
+    /// The inputs of each choice that is free.
+    pub fn choices(&self) -> impl Iterator<Item = &Drawn> {
+        self.picks.free().map(|(_, drawn)| drawn)
     }
 
-    /// Each input, with its choice and the option that it passes over when it is true.
-    pub fn inputs(&self) -> impl Iterator<Item = (Lit, &Pick, Value)> {
-        self.picks.iter().flat_map(move |(pick, inputs)| {
-            let options = inputs.iter().zip(&self.model[pick.choice].options);
-            options.map(move |(&input, &option)| (self.circuit.input(input), pick, option))
+    /// Whether one of the inputs belongs to a choice with many options.
+    pub fn has_many_options(&self, inputs: &[Input]) -> bool {
+        let wide = self.choices().filter(|drawn| drawn.options > FLIPPED_OPTIONS);
+        wide.flat_map(|drawn| &drawn.inputs).any(|input| inputs.contains(input))
+    }
+
+    /// Each input, with its choice and what it says of the option taken.
+    pub fn inputs(&self) -> impl Iterator<Item = (Lit, &Pick, Bit)> {
+        self.picks.free().flat_map(move |(pick, drawn)| {
+            drawn.inputs.iter().enumerate().map(move |(position, &input)| {
+                let bit = match drawn.form() {
+                    Form::Unary => Bit::Past(self.model[pick.choice].options[position]),
+                    Form::Binary => Bit::Digit(position),
+                };
+                (self.circuit.input(input), pick, bit)
+            })
         })
     }
 }

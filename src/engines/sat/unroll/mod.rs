@@ -1,6 +1,8 @@
 //! The model unrolled in time as a circuit. Its inputs are the choices, so an assignment is a run.
 
 // Each module imports only those above it.
+mod conjuncts;
+mod picks;
 mod state;
 mod view;
 
@@ -17,4 +19,11 @@ mod statements;
 mod temporal;
 mod tick;
 
+mod initially;
+
+#[cfg(test)]
+mod tests;
+
+pub use inspect::Bit;
+pub use picks::Drawn;
 pub use system::{Hazard, Oracle, System};

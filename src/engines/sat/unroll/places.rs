@@ -19,7 +19,7 @@ impl Eval<'_> {
         for (index, &dim) in place.indices.iter().zip(&self.model[place.var].dims) {
             let index = self.number(index)?;
             let (lo, hi) = self.model.bounds(dim);
-            let inside = self.system.circuit.and(index.at_least(lo), !index.at_least(hi + 1));
+            let inside = self.system.circuit.within(&index, lo, hi);
             self.violate(!inside, &place.span, "an index leaves its range");
             let mut narrowed = Cells::new();
             for value in index.lo().max(lo)..=index.hi().min(hi) {
@@ -42,7 +42,7 @@ impl Eval<'_> {
             let frame = self.frame.as_ref().filter(|_| !self.at_tick_start);
             let written = frame.and_then(|frame| frame.written(self.model, cell));
             let value = written.unwrap_or_else(|| self.system.state(self.time).get(self.model, cell));
-            number = self.system.circuit.select(when, &value, &number)?;
+            number = self.system.circuit.select(when, &value, &number);
         }
         Ok(number)
     }
@@ -54,10 +54,10 @@ impl Eval<'_> {
         let options = &self.model[id].options;
         let circuit = &mut self.system.circuit;
         let number = if options.windows(2).all(|pair| pair[0] + 1 == pair[1]) {
-            circuit.arith(Arith::Add, &position, &Number::constant(options[0]))?
+            circuit.arith(Arith::Add, &position, &Number::constant(options[0]))
         } else {
             let cases = circuit.cases(&position).into_iter();
-            circuit.of_cases(cases.map(|(at, when)| (options[at as usize], when)).collect())?
+            circuit.of_cases(cases.map(|(at, when)| (options[at as usize], when)).collect())
         };
         self.record(id, guard, &number);
         Ok(number)
@@ -79,31 +79,24 @@ impl Eval<'_> {
         let mut some_passes = Lit::FALSE;
         let mut drawn_passes = Lit::FALSE;
         for (value, (passes, _)) in self.model.values(binder.ty).rev().zip(each.into_iter().rev()) {
-            first = circuit.select(passes, &Number::constant(value), &first)?;
+            first = circuit.select(passes, &Number::constant(value), &first);
             some_passes = circuit.or(some_passes, passes);
             let is_drawn = circuit.equals(&drawn, value);
             drawn_passes = circuit.mux(is_drawn, passes, drawn_passes);
         }
-        let number = circuit.select(drawn_passes, &drawn, &first)?;
+        let number = circuit.select(drawn_passes, &drawn, &first);
         self.violate(!some_passes, span, "no value meets the condition of this choice");
         let guard = self.guard();
         self.record(id, guard, &number);
         Ok(number)
     }
 
-    /// Which option a choice takes, from 0: as many as it has leading inputs that are true.
+    /// Which option a choice takes, from 0.
     fn position_taken(&mut self, id: ChoiceId) -> Result<Number> {
         let Some(frame) = &self.frame else { return Err(Error::internal("a choice stands in a formula")) };
         let choice = &self.model[id];
         let pick = Pick { tick: frame.tick, choice: id, indices: self.binding.values(&choice.scope) };
-        let circuit = &mut self.system.circuit;
-        let fresh = || choice.options[1..].iter().map(|_| circuit.new_input()).collect();
-        let inputs = self.system.picks.entry(pick).or_insert_with(fresh);
-        let passed = inputs.iter().scan(Lit::TRUE, |all, &input| {
-            *all = circuit.and(*all, circuit.input(input));
-            Some(*all)
-        });
-        Ok(Number::new(0, passed))
+        Ok(self.system.picks.position(&mut self.system.circuit, pick, choice.options.len()))
     }
 
     /// Sets what an agent will recall of a choice, on the runs that meet `guard`.

@@ -2,22 +2,28 @@
 
 use std::sync::Arc;
 
-use crate::engines::sat::circuit::{Circuit, Lit, Number};
-use crate::language::model::{Cell, Model, VarId};
+use crate::engines::sat::circuit::{Circuit, Form, Lit, Number};
+use crate::language::model::{Cell, Model, Value, VarId};
 
 /// A variable that a tick leaves alone is shared with the state before.
 #[derive(Clone, Debug)]
 pub struct State(Vec<Arc<Vec<Lit>>>);
 
+/// How every element of a variable spells its value.
+pub fn form(model: &Model, var: VarId) -> Form {
+    Form::for_values(model.size(model[var].ty) as u64)
+}
+
 fn width(model: &Model, var: VarId) -> usize {
-    model.size(model[var].ty) - 1
+    form(model, var).width(model.size(model[var].ty) as u64)
 }
 
 impl State {
     pub fn empty(model: &Model) -> State {
         let bits = |var: VarId| {
-            let above_lowest = model.values(model[var].ty).skip(1);
-            let one: Vec<Lit> = above_lowest.map(|value| Lit::constant(model[var].empty >= value)).collect();
+            let distance = model[var].empty.abs_diff(model.bounds(model[var].ty).0) as usize;
+            let spelt = (0..width(model, var)).map(|position| form(model, var).spells(distance, position));
+            let one: Vec<Lit> = spelt.map(Lit::constant).collect();
             Arc::new(one.repeat(model.cell_count(var)))
         };
         State(model.var_ids().map(bits).collect())
@@ -43,15 +49,29 @@ impl State {
     }
 
     pub fn get(&self, model: &Model, cell: Cell) -> Number {
-        Number::new(model.bounds(model[cell.var].ty).0, self.bits(model, cell).iter().copied())
+        let (lo, hi) = model.bounds(model[cell.var].ty);
+        match form(model, cell.var) {
+            Form::Unary => Number::new(lo, self.bits(model, cell).iter().copied()),
+            Form::Binary => Number::binary(lo, hi, self.bits(model, cell)),
+        }
     }
 
     /// Writes `value`, held to the variable's range, on the runs where `when` is true.
     pub fn set(&mut self, model: &Model, circuit: &mut Circuit, cell: Cell, when: Lit, value: &Number) {
-        let start = cell.offset * width(model, cell.var);
-        for (at, threshold) in (start..).zip(model.values(model[cell.var].ty).skip(1)) {
+        let (lo, hi) = model.bounds(model[cell.var].ty);
+        let width = width(model, cell.var);
+        let digits = (form(model, cell.var) == Form::Binary).then(|| {
+            let held = circuit.clamp(value, lo, hi);
+            circuit.word(&held, lo.into(), width)
+        });
+        for position in 0..width {
+            let bit = match &digits {
+                Some(digits) => digits[position],
+                None => circuit.at_least(value, lo + 1 + position as Value),
+            };
+            let at = cell.offset * width + position;
             let old = self.0[cell.var.0][at];
-            let new = circuit.mux(when, value.at_least(threshold), old);
+            let new = circuit.mux(when, bit, old);
             if new != old {
                 Arc::make_mut(&mut self.0[cell.var.0])[at] = new;
             }

@@ -7,7 +7,7 @@ use std::collections::BTreeMap;
 use super::eval::Eval;
 use crate::base::error::Result;
 use crate::engines::sat::circuit::{Lit, Number};
-use crate::language::model::{Arith, Binder, Cell, Expr, Member, NodeId, Place, Stmt, Transfer, Value};
+use crate::language::model::{Binder, Cell, Expr, Member, NodeId, Place, Stmt, Transfer, Value};
 
 impl Eval<'_> {
     /// Runs a member's program from wherever it may be to its next wait.
@@ -101,27 +101,22 @@ impl Eval<'_> {
 
     fn assign(&mut self, place: &Place, value: &Expr, guard: Lit) -> Result<()> {
         let value = self.number(value)?;
-        let value = self.held_to_range(place, value)?;
+        let value = self.held_to_range(place, value);
         for (cell, is_it) in self.cells(place)? {
             let circuit = &mut self.system.circuit;
             let when = circuit.and(guard, is_it);
             let frame = self.frame.as_mut().expect("statements run in a frame");
-            frame.write(self.model, circuit, (cell, when), &value, &place.span)?;
+            frame.write(self.model, circuit, (cell, when), &value, &place.span);
         }
         Ok(())
     }
 
     /// The nearest value that `place` can hold. It is a violation if that is another.
-    fn held_to_range(&mut self, place: &Place, value: Number) -> Result<Number> {
+    fn held_to_range(&mut self, place: &Place, value: Number) -> Number {
         let (lo, hi) = self.model.bounds(self.model[place.var].ty);
-        if lo <= value.lo() && value.hi() <= hi {
-            return Ok(value);
-        }
-        let circuit = &mut self.system.circuit;
-        let outside = circuit.or(!value.at_least(lo), value.at_least(hi + 1));
-        let raised = circuit.arith(Arith::Max, &value, &Number::constant(lo))?;
-        let held = circuit.arith(Arith::Min, &raised, &Number::constant(hi))?;
-        self.violate(outside, &place.span, "a value leaves its range");
-        Ok(held)
+        let inside = self.system.circuit.within(&value, lo, hi);
+        let held = self.system.circuit.clamp(&value, lo, hi);
+        self.violate(!inside, &place.span, "a value leaves its range");
+        held
     }
 }

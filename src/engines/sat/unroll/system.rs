@@ -4,14 +4,14 @@
 
 use std::sync::Arc;
 
-use indexmap::IndexMap;
 use itertools::Itertools;
 
+use super::picks::Picks;
 use super::state::State;
-use super::view::{Element, ViewBits};
+use super::view::ViewBits;
 use crate::base::error::{Error, Result, Span};
 use crate::base::planted;
-use crate::engines::sat::circuit::{Assignment, Circuit, Input, Lit};
+use crate::engines::sat::circuit::{Assignment, Circuit, Input, Lit, Number};
 use crate::engines::seam::{Point, Script};
 use crate::language::model::{Binding, Cell, GroupKnows, Knows, Member, Model, Pick, Site, Time};
 
@@ -64,6 +64,8 @@ pub struct System {
     pub(super) circuit: Circuit,
     /// True of the assignments that meet the initial conditions. Each of them is a run.
     pub(super) initial: Lit,
+    /// Follows from `initial`, in a way that a solver would be slow to see.
+    pub(super) lemma: Lit,
     /// How many of the model's initial conditions are part of that.
     pub(super) assumed: usize,
     /// The time at which future operators stop.
@@ -72,8 +74,7 @@ pub struct System {
     pub(super) hazards: Vec<Hazard>,
     pub(super) states: Vec<State>,
     pub(super) ticks: Vec<Tick>,
-    /// A choice among k options has k - 1 inputs, and takes the option after its leading true ones.
-    pub(super) picks: IndexMap<Pick, Vec<Input>, rustc_hash::FxBuildHasher>,
+    pub(super) picks: Picks,
     pub(super) work: u64,
     pub(super) held_bits: usize,
 }
@@ -86,11 +87,12 @@ impl System {
             model,
             circuit: Circuit::default(),
             initial: Lit::TRUE,
+            lemma: Lit::TRUE,
             end: Time(0),
             hazards: Vec::new(),
             assumed: 0,
             ticks: Vec::new(),
-            picks: IndexMap::default(),
+            picks: Picks::default(),
             work: 0,
             held_bits: 0,
         }
@@ -111,6 +113,11 @@ impl System {
     /// True of the assignments that are runs.
     pub fn initial(&self) -> Lit {
         self.initial
+    }
+
+    /// What a solver is told of every run.
+    pub fn premises(&self) -> [Lit; 2] {
+        [self.initial, self.lemma]
     }
 
     /// The time at which future operators stop.
@@ -146,18 +153,22 @@ impl System {
         &self.states[time.min(self.now()).index()]
     }
 
+    /// The value of an element at a time.
+    pub fn value(&self, cell: Cell, time: Time) -> Number {
+        self.state(time).get(&self.model, cell)
+    }
+
+    /// The bits that hold an element at a time. All the elements of a variable spell a value alike.
+    pub fn bits(&self, cell: Cell, time: Time) -> &[Lit] {
+        self.state(time).bits(&self.model, cell)
+    }
+
     /// All that is needed to read the view at a point off a run.
     pub fn view_bits(&self, point: &Point) -> ViewBits {
         let cells: Arc<[Cell]> = self.model.observed_cells(point.member).into();
-        let mut lits = Vec::new();
-        let mut element = |cell: Cell, time: Time| {
-            let number = self.state(time).get(&self.model, cell);
-            lits.extend((number.lo()..number.hi()).map(|below| number.at_least(below + 1)));
-            Element { lowest: number.lo(), width: (number.hi() - number.lo()) as usize }
-        };
-        let times = self.model.recalled_times(point.time);
-        let elements = times.map(|time| cells.iter().map(|&cell| element(cell, time)).collect()).collect();
-        ViewBits { cells, elements, lits }
+        let row = |time| cells.iter().map(|&cell| self.value(cell, time)).collect();
+        let rows = self.model.recalled_times(point.time).map(row).collect();
+        ViewBits::new(cells, rows)
     }
 
     /// The bits of a member's view that can vary, each once, oldest first.
@@ -170,11 +181,6 @@ impl System {
             view.pop();
         }
         view
-    }
-
-    /// Whether a cell has the same value on all runs at `time`, as far as the circuit's form shows.
-    pub fn is_fixed(&self, cell: Cell, time: Time) -> bool {
-        self.state(time).bits(&self.model, cell).iter().all(|bit| bit.is_constant())
     }
 
     /// For each message that could be sent in a tick, whether it is.
@@ -198,29 +204,17 @@ impl System {
     /// For each input, how many ticks have begun when it is chosen.
     pub fn input_ticks(&self) -> rustc_hash::FxHashMap<Input, usize> {
         let begun = |pick: &Pick| pick.tick.map_or(0, |tick| tick.next().index());
-        self.picks
-            .iter()
-            .flat_map(|(pick, inputs)| inputs.iter().map(|&input| (input, begun(pick))))
-            .collect()
+        let each = self.picks.free();
+        each.flat_map(|(pick, drawn)| drawn.inputs.iter().map(|&input| (input, begun(pick)))).collect()
     }
 
     /// The choices that an assignment makes.
     pub fn script(&self, run: &Assignment) -> Script {
-        let choices = self.picks.iter().filter_map(|(pick, inputs)| {
-            let position = inputs.iter().take_while(|&&input| run.get(input)).count();
-            (position > 0).then(|| (pick.clone(), self.model[pick.choice].options[position]))
-        });
-        choices.collect()
+        self.picks.script(&self.model, &self.circuit, run)
     }
 
     /// The assignment that makes these choices.
     pub fn assignment(&self, script: &Script) -> Assignment {
-        let mut run = Assignment::default();
-        for (pick, value) in script.choices() {
-            let position = self.model[pick.choice].options.iter().position(|&option| option == value);
-            let inputs = self.picks.get(pick).into_iter().flatten();
-            inputs.take(position.unwrap_or(0)).for_each(|&input| run.set(input, true));
-        }
-        run
+        self.picks.assignment(&self.model, script)
     }
 }

@@ -60,7 +60,7 @@ impl Eval<'_> {
             let holds = self.truth_at(when, time)?;
             if holds != Lit::FALSE {
                 let then = self.number_at(value, time)?;
-                latest = self.system.circuit.select(holds, &then, &latest)?;
+                latest = self.system.circuit.select(holds, &then, &latest);
             }
         }
         Ok(latest)
@@ -121,7 +121,7 @@ impl Eval<'_> {
     }
 
     fn truth_at(&mut self, formula: &Expr, time: Time) -> Result<Lit> {
-        Ok(self.number_at(formula, time)?.at_least(1))
+        Ok(self.number_at(formula, time)?.truth())
     }
 
     fn number_at(&mut self, expr: &Expr, time: Time) -> Result<Number> {

@@ -3,25 +3,27 @@
 //! Each state is built from the one before it, so a gate at a time rests only on earlier choices.
 
 use std::collections::BTreeMap;
-use std::sync::Arc;
 
 use super::eval::Eval;
 use super::frame::{Frame, Write};
+use super::state::State;
 use super::system::{Hazard, Oracle, Plain, System, Tick};
 use crate::base::error::{Error, Result};
 use crate::base::limits;
 use crate::engines::sat::circuit::Lit;
-use crate::language::model::{Binding, Cell, Comparison, Model, Time};
+use crate::language::model::{Binding, Cell, Comparison, Time};
 
 impl System {
-    /// The system at time 0, before any initial condition is assumed.
-    pub fn new(model: Arc<Model>) -> Result<System> {
-        let mut system = System::empty(model.clone());
-        let mut frame = Frame::new(None, system.states[0].clone());
-        Eval::new(&model, &mut system, &mut Plain, Binding::default(), Time(0), Some(&mut frame))
+    /// Builds the state at time 0, in place of any that was built before.
+    pub(super) fn set_up(&mut self) -> Result<()> {
+        let model = self.model.clone();
+        self.hazards.clear();
+        self.states[0] = State::empty(&model);
+        let mut frame = Frame::new(None, self.states[0].clone());
+        Eval::new(&model, self, &mut Plain, Binding::default(), Time(0), Some(&mut frame))
             .block(&model.setup, Lit::TRUE)?;
-        system.states[0] = frame.next;
-        Ok(system)
+        self.states[0] = frame.next;
+        Ok(())
     }
 
     /// Builds the next state. `oracle` settles each test as a run first reaches it.
@@ -56,7 +58,7 @@ impl System {
             Eval::new(&model, self, oracle, Binding::default(), now, Some(frame)).program(member)?;
             for (cell, write) in std::mem::take(&mut frame.shared) {
                 let write = match merged.remove(&cell) {
-                    Some(earlier) => self.merge(earlier, write)?,
+                    Some(earlier) => self.merge(earlier, write),
                     None => write,
                 };
                 merged.insert(cell, write);
@@ -70,7 +72,7 @@ impl System {
     }
 
     /// Two agents may write one cell in a tick if they write the same value.
-    fn merge(&mut self, earlier: Write, later: Write) -> Result<Write> {
+    fn merge(&mut self, earlier: Write, later: Write) -> Write {
         let differ = self.circuit.compare(Comparison::Ne, &earlier.given, &later.given);
         let when = self.circuit.all(&[earlier.when, later.when, differ]);
         if when != Lit::FALSE {

@@ -8,7 +8,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use super::basics::{slug, too_large};
 use crate::base::error::Result;
 use crate::engines::sat::circuit::Lit;
-use crate::engines::sat::unroll::System;
+use crate::engines::sat::unroll::{Bit, System};
 
 /// Gates in a model.
 const MOST_GATES: usize = 200_000;
@@ -47,14 +47,19 @@ impl<'a> Gates<'a> {
             }
         }
         let mut gates = Gates { system, order: needed.iter().copied().collect(), variables: BTreeMap::new() };
-        for (input, pick, option) in system.inputs().filter(|(input, ..)| needed.contains(input)) {
+        for (input, pick, bit) in system.inputs().filter(|(input, ..)| needed.contains(input)) {
             let model = system.model();
             let choice = model.pick_name(pick);
             let when = pick.tick.map_or("at the start".to_owned(), |tick| format!("in tick {tick}"));
-            let meaning = format!(
-                "{choice}, chosen {when}, goes past {}",
-                model.value_name(model[pick.choice].ty, option)
-            );
+            let meaning = match bit {
+                Bit::Past(option) => {
+                    let option = model.value_name(model[pick.choice].ty, option);
+                    format!("{choice}, chosen {when}, goes past {option}")
+                }
+                Bit::Digit(digit) => {
+                    format!("binary digit {digit} of the option for {choice}, chosen {when}")
+                }
+            };
             gates.variables.insert(input, Fixed { name: gates.name(input, &choice), meaning });
         }
         // How many variables stand in the text of each gate.

@@ -5,7 +5,7 @@ use indexmap::{IndexMap, IndexSet};
 use super::basics::{Signal, slug, too_large};
 use crate::base::error::Result;
 use crate::engines::sat::circuit::Lit;
-use crate::engines::sat::unroll::System;
+use crate::engines::sat::unroll::{Bit, System};
 use crate::language::model::{Member, Semantics, Time, Type};
 
 /// Observed bits, counted once for each agent and time.
@@ -94,15 +94,17 @@ impl Observers {
         let cells = model.observed_cells(member);
         let mut found: IndexMap<Lit, Sighting> = IndexMap::new();
         for (time, &cell) in itertools::iproduct!(self.horizon.history(), &cells) {
-            for (value, lit) in system.thresholds(cell, time).filter(|(_, lit)| !lit.is_constant()) {
+            for (lit, bit) in system.meanings(cell, time).filter(|(lit, _)| !lit.is_constant()) {
                 if !found.contains_key(&lit.positive()) {
                     self.spend()?;
                     let name = model.cell_name(cell);
                     let ty = model[cell.var].ty;
-                    let fact = if ty == Type::Bool {
-                        name
-                    } else {
-                        format!("{name} >= {}", model.value_name(ty, value))
+                    let fact = match bit {
+                        Bit::Past(_) if ty == Type::Bool => name,
+                        Bit::Past(value) => format!("{name} >= {}", model.value_name(ty, value + 1)),
+                        Bit::Digit(digit) => {
+                            format!("binary digit {digit} of {name}, less its lowest value,")
+                        }
                     };
                     let signal = vec![Lit::FALSE; self.horizon.next().index()];
                     let meaning = format!("{fact} at time {time}");

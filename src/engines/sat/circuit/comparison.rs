@@ -1,0 +1,185 @@
+//! Comparing numbers, choosing between them, and changing their form.
+
+use super::gates::Circuit;
+use super::lit::Lit;
+use super::number::{Form, Number, values_between};
+use super::words::{Word, constant_word};
+use crate::language::model::{Comparison, Value};
+
+/// The digits that tell apart the values of `lo..=hi`.
+pub(super) fn digits_between(lo: Value, hi: Value) -> usize {
+    Form::Binary.width(values_between(lo, hi))
+}
+
+/// Whether a result in `lo..=hi` that is made from `operands` threshold by threshold should be unary.
+///
+/// A long unary operand is a count. Its thresholds are there already, so it stays as it is.
+pub(super) fn stays_unary(operands: [&Number; 2], lo: Value, hi: Value) -> bool {
+    let values = values_between(lo, hi);
+    let at_hand: u64 = operands.iter().map(|operand| values_between(operand.lo(), operand.hi())).sum();
+    operands.iter().all(|operand| operand.form() == Form::Unary)
+        && (Form::for_values(values) == Form::Unary || values <= at_hand)
+}
+
+/// The unary number in `lo..=hi` with the given thresholds.
+pub(super) fn spanning(lo: Value, hi: Value, at_least: impl FnMut(Value) -> Lit) -> Number {
+    Number::new(lo, (lo + 1..=hi).map(at_least))
+}
+
+impl Circuit {
+    /// `number - base` as a word, wrapped round at that width.
+    pub fn word(&mut self, number: &Number, base: i64, width: usize) -> Word {
+        let mut digits = match number.form() {
+            Form::Binary => number.lits().to_vec(),
+            Form::Unary => self.digits_of_steps(number.lits()),
+        };
+        digits.resize(width, Lit::FALSE);
+        self.add_words(&digits, &constant_word(i64::from(number.lo()) - base, width))
+    }
+
+    /// Digit k is true in every second stretch of 2^k values.
+    fn digits_of_steps(&mut self, steps: &[Lit]) -> Word {
+        let reaches = |distance: usize| steps.get(distance - 1).copied().unwrap_or(Lit::FALSE);
+        let mut digits = Vec::new();
+        for position in 0..Form::Binary.width(steps.len() as u64 + 1) {
+            let stretch = 1 << position;
+            let starts = (stretch..=steps.len()).step_by(2 * stretch);
+            let within: Vec<Lit> =
+                starts.map(|start| self.and(reaches(start), !reaches(start + stretch))).collect();
+            digits.push(self.any(&within));
+        }
+        digits
+    }
+
+    /// The number that lies `word` above `lo`, in the form that suits its range.
+    pub(super) fn of_word(&mut self, lo: Value, hi: Value, word: &[Lit]) -> Number {
+        let binary = Number::binary(lo, hi, word);
+        match Form::for_values(values_between(binary.lo(), binary.hi())) {
+            Form::Binary => binary,
+            Form::Unary => spanning(binary.lo(), binary.hi(), |value| self.at_least(&binary, value)),
+        }
+    }
+
+    pub fn at_least(&mut self, number: &Number, value: Value) -> Lit {
+        match number.form() {
+            Form::Unary => number.step(value),
+            Form::Binary if value <= number.lo() || value > number.hi() => {
+                Lit::constant(value <= number.lo())
+            }
+            Form::Binary => {
+                let distance = constant_word(value.abs_diff(number.lo()).into(), number.lits().len());
+                self.word_at_least(number.lits(), &distance)
+            }
+        }
+    }
+
+    /// Whether a number lies in `lo..=hi`.
+    pub fn within(&mut self, number: &Number, lo: Value, hi: Value) -> Lit {
+        let reaches = self.at_least(number, lo);
+        let passes = self.at_least(number, hi + 1);
+        self.and(reaches, !passes)
+    }
+
+    pub fn equals(&mut self, number: &Number, value: Value) -> Lit {
+        if number.form() == Form::Unary || value < number.lo() || value > number.hi() {
+            return self.within(number, value, value);
+        }
+        let distance = constant_word(value.abs_diff(number.lo()).into(), number.lits().len());
+        self.same(number.lits(), &distance)
+    }
+
+    /// Each value that `number` can take, with the condition that it does.
+    pub fn cases(&mut self, number: &Number) -> Vec<(Value, Lit)> {
+        let cases = (number.lo()..=number.hi()).map(|value| (value, self.equals(number, value)));
+        cases.filter(|&(_, when)| when != Lit::FALSE).collect()
+    }
+
+    /// The number given by cases of which exactly one holds.
+    pub fn of_cases(&mut self, mut cases: Vec<(Value, Lit)>) -> Number {
+        cases.sort_unstable();
+        let lo = cases.first().map_or(0, |case| case.0);
+        let hi = cases.last().map_or(0, |case| case.0);
+        if Form::for_values(values_between(lo, hi)) == Form::Binary {
+            let digit = |position: usize| {
+                let with_digit = cases.iter().filter(|(value, _)| value.abs_diff(lo) >> position & 1 == 1);
+                self.any(&with_digit.map(|&(_, when)| when).collect::<Vec<_>>())
+            };
+            return Number::binary(lo, hi, &(0..digits_between(lo, hi)).map(digit).collect::<Word>());
+        }
+        for at in (1..cases.len()).rev() {
+            cases[at - 1].1 = self.or(cases[at - 1].1, cases[at].1);
+        }
+        spanning(lo, hi, |value| cases[cases.partition_point(|case| case.0 < value)].1)
+    }
+
+    /// `a` where `condition` holds, and `b` elsewhere.
+    pub fn select(&mut self, condition: Lit, a: &Number, b: &Number) -> Number {
+        let lo = a.lo().min(b.lo());
+        let hi = a.hi().max(b.hi());
+        match condition {
+            Lit::TRUE => a.clone(),
+            Lit::FALSE => b.clone(),
+            _ if stays_unary([a, b], lo, hi) => {
+                spanning(lo, hi, |value| self.mux(condition, a.step(value), b.step(value)))
+            }
+            _ => self.select_within(condition, [a, b], lo, hi),
+        }
+    }
+
+    /// As [`Circuit::select`], where the number that is selected is known to lie in `lo..=hi`.
+    pub(super) fn select_within(
+        &mut self,
+        condition: Lit,
+        numbers: [&Number; 2],
+        lo: Value,
+        hi: Value,
+    ) -> Number {
+        let [a, b] = numbers.map(|number| self.word(number, lo.into(), digits_between(lo, hi)));
+        let selected = self.select_word(condition, &a, &b);
+        self.of_word(lo, hi, &selected)
+    }
+
+    pub fn compare(&mut self, comparison: Comparison, a: &Number, b: &Number) -> Lit {
+        match (comparison, b.as_constant()) {
+            (Comparison::Eq, Some(value)) => self.equals(a, value),
+            (Comparison::Le, Some(value)) => !self.at_least(a, value + 1),
+            (Comparison::Ge, Some(value)) => self.at_least(a, value),
+            (Comparison::Le, None) => self.at_most(a, b),
+            (Comparison::Ge, None) => self.at_most(b, a),
+            (Comparison::Eq, None) => self.equal(a, b),
+            (Comparison::Ne | Comparison::Lt | Comparison::Gt, _) => {
+                !self.compare(comparison.negated(), a, b)
+            }
+        }
+    }
+
+    /// Both numbers as words above one base, unless both are unary.
+    fn aligned(&mut self, a: &Number, b: &Number) -> Option<[Word; 2]> {
+        let lo = a.lo().min(b.lo());
+        let width = digits_between(lo, a.hi().max(b.hi()));
+        let is_unary = a.form() == Form::Unary && b.form() == Form::Unary;
+        (!is_unary).then(|| [a, b].map(|number| self.word(number, lo.into(), width)))
+    }
+
+    fn equal(&mut self, a: &Number, b: &Number) -> Lit {
+        if let Some([a, b]) = self.aligned(a, b) {
+            return self.same(&a, &b);
+        }
+        let below = self.at_most(a, b);
+        let above = self.at_most(b, a);
+        self.and(below, above)
+    }
+
+    fn at_most(&mut self, a: &Number, b: &Number) -> Lit {
+        if let Some([a, b]) = self.aligned(a, b) {
+            return self.word_at_least(&b, &a);
+        }
+        if a.lits().len() > b.lits().len() {
+            return self.at_most(&b.negated(), &a.negated());
+        }
+        (a.lo()..=a.hi()).fold(Lit::TRUE, |all, value| {
+            let follows = self.or(!a.step(value), b.step(value));
+            self.and(all, follows)
+        })
+    }
+}
