@@ -178,7 +178,9 @@ impl Engine for StatesEngine {
     fn settle(&mut self, until: Until, settler: &mut dyn Settler) -> Result<()> {
         self.outlook = None;
         let scouted = std::mem::take(&mut self.scouted);
-        visit::revisit(&mut self.structure, &mut self.sites, settler, &scouted)?;
+        if !scouted.is_empty() {
+            visit::revisit(&mut self.structure, &mut self.sites, settler, &scouted)?;
+        }
         while !self.has_come(until)? {
             self.structure.budget.expect_layers(self.horizon().next(), until);
             self.advance()?;
