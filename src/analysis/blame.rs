@@ -15,12 +15,33 @@ use crate::synthesis::Synthesis;
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Witness {
-    /// The time at which that shows.
+    /// The time at which that shows. If no one time does, it is the time at which the loop begins.
     pub time: u32,
     /// The agent whose knowledge, or lack of it, is the cause.
     pub agent: Option<String>,
     /// The run.
     pub counterexample: Counterexample,
+    /// The last ticks of the run, if it takes them again and again.
+    pub repeats: Option<Loop>,
+    /// Whether `time` is when it shows.
+    pub(crate) shows_in_time: bool,
+}
+
+/// The ticks that a run takes again and again. The ticks before them are its stem.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize)]
+#[non_exhaustive]
+pub struct Loop {
+    /// The first of them.
+    pub first: u32,
+    /// The last of them, after which the first comes again.
+    pub last: u32,
+}
+
+impl Witness {
+    /// One with no loop.
+    pub(crate) fn finite(time: u32, agent: Option<String>, counterexample: Counterexample) -> Witness {
+        Witness { time, agent, counterexample, repeats: None, shows_in_time: true }
+    }
 }
 
 /// A subformula where it is evaluated.
@@ -67,11 +88,9 @@ pub fn explain(synthesis: &mut Synthesis, formula: &Expr, run: &Script, end: Tim
         viewer = Some((knower(&model, &knows, &binding)?, time));
     }
     let run = synthesis.follow(run, until)?;
-    Ok(Witness {
-        time: viewer.map_or(until, |(_, time)| time).0,
-        agent: viewer.map(|(member, _)| model.member_name(member)),
-        counterexample: records::counterexample(&model, &run, twin.as_ref(), until, viewer),
-    })
+    let time = viewer.map_or(until, |(_, time)| time);
+    let agent = viewer.map(|(member, _)| model.member_name(member));
+    Ok(Witness::finite(time.0, agent, records::counterexample(&model, &run, twin.as_ref(), until, viewer)))
 }
 
 impl Blame<'_> {
@@ -113,6 +132,7 @@ impl Blame<'_> {
                 let cases = time.through(self.end).map(|later| at(inner, later)).collect_vec();
                 self.follow_one(&cases, *future == Future::Eventually)?;
             }
+            Expr::Until(held, goal, _) => self.follow_until(held, goal, binding, time)?,
             _ => {}
         }
         Ok(())
@@ -128,6 +148,18 @@ impl Blame<'_> {
             }
         }
         Err(Error::internal("a value is outside its type"))
+    }
+
+    /// Follows the goal to where it comes, or what should have held to where it breaks off.
+    fn follow_until(&mut self, held: &Expr, goal: &Expr, binding: &Binding, time: Time) -> Result<()> {
+        for later in time.through(self.end) {
+            for (part, decisive) in [(goal, true), (held, false)] {
+                if self.synthesis.engine.holds_on(part, binding, later, self.run)? == decisive {
+                    return self.follow(part, binding, later);
+                }
+            }
+        }
+        self.follow(goal, binding, self.end)
     }
 
     fn first_with<'p, 'e>(&mut self, parts: &'p [Part<'e>], value: bool) -> Result<Option<&'p Part<'e>>> {

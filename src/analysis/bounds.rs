@@ -1,5 +1,6 @@
 //! The shortest and longest run to a goal, in the model's own words.
 
+use super::blame::Loop;
 use crate::base::error::Result;
 use crate::engines::seam::{ExtremeRun, Script};
 use crate::language::model::{Goal, Time};
@@ -24,6 +25,19 @@ pub struct Bounds {
     pub missing: Option<RunRecord>,
     /// Such a run never will.
     pub is_final: bool,
+    /// Why no run is the longest, where that is proved for all time.
+    pub unbounded: Option<Unbounded>,
+}
+
+/// A run that goes round a loop without meeting a goal. Unless the goal is [missed](Bounds::missing),
+/// the loop is not fair: a fair run may take it any number of times, but meets the goal in the end.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Unbounded {
+    /// The run, to the end of its loop.
+    pub run: RunRecord,
+    /// The loop.
+    pub repeats: Loop,
 }
 
 /// A run that meets a goal soonest or latest.
@@ -43,19 +57,43 @@ pub fn bounds(synthesis: &mut Synthesis, goal: &Goal) -> Result<Bounds> {
     let extremes = synthesis.engine.extremes(goal)?;
     let is_steady =
         goal.from <= horizon && goal.formula.steady_from(&synthesis.model(), horizon) == Some(horizon);
-    let is_final = extremes.missing.is_some() && is_steady && synthesis.rests()?;
-    let told = |ExtremeRun { time, messages, run }| -> Result<Extreme> {
-        Ok(Extreme { rounds: time.0 - goal.from.0, messages, run: describe(synthesis, &run, time)? })
+    // The run that misses the goal may be an unfair one.
+    let is_all_fair = synthesis.model().fairness.is_empty();
+    let is_final = extremes.missing.is_some() && is_all_fair && is_steady && synthesis.rests()?;
+    let told = |found: ExtremeRun| {
+        describe(synthesis, &found.run, found.time).map(|run| Extreme::of(goal, &found, run))
     };
+    let missing = extremes.missing.map(|run| describe(synthesis, &run, horizon)).transpose()?;
+    let at_rest = |run| Unbounded { run, repeats: Loop { first: horizon.0, last: horizon.0 } };
     Ok(Bounds {
-        name: goal.name.clone(),
-        formula: goal.span.text(),
-        from: goal.from.0,
         shortest: extremes.shortest.map(told).transpose()?,
         longest: extremes.longest.map(told).transpose()?,
-        missing: extremes.missing.map(|run| describe(synthesis, &run, horizon)).transpose()?,
+        unbounded: missing.clone().filter(|_| is_final && synthesis.model().for_all_time).map(at_rest),
+        missing,
         is_final,
+        ..Bounds::without_runs(goal)
     })
+}
+
+impl Bounds {
+    pub(super) fn without_runs(goal: &Goal) -> Bounds {
+        Bounds {
+            name: goal.name.clone(),
+            formula: goal.span.text(),
+            from: goal.from.0,
+            shortest: None,
+            longest: None,
+            missing: None,
+            is_final: false,
+            unbounded: None,
+        }
+    }
+}
+
+impl Extreme {
+    pub(super) fn of(goal: &Goal, found: &ExtremeRun, run: RunRecord) -> Extreme {
+        Extreme { rounds: found.time.0 - goal.from.0, messages: found.messages, run }
+    }
 }
 
 fn describe(synthesis: &Synthesis, run: &Script, until: Time) -> Result<RunRecord> {

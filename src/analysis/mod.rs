@@ -3,14 +3,16 @@
 mod blame;
 mod bounds;
 mod claims;
+mod endless;
 mod for_ever;
 mod replay;
 mod specs;
 mod sweep;
 
-pub use blame::Witness;
-pub use bounds::{Bounds, Extreme, bounds};
+pub use blame::{Loop, Witness};
+pub use bounds::{Bounds, Extreme, Unbounded, bounds};
 pub use claims::judge;
+pub use endless::{Fairness, bounds_for_ever, check_for_ever, fairness};
 pub use for_ever::judge_for_ever;
 pub use replay::{replay, resume_plan};
 pub use specs::{SpecResult, SpecVerdict, check};

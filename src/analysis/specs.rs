@@ -11,7 +11,7 @@ use crate::synthesis::Synthesis;
 /// Whether a formula is true at time 0 of every run.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum SpecVerdict {
-    /// It is, and every run has come to rest, so no later time can change that.
+    /// It is, for all time.
     Holds,
     /// It is not, whatever happens after the horizon.
     Fails,
@@ -19,6 +19,13 @@ pub enum SpecVerdict {
     HoldsToHorizon,
     /// At the horizon, some run still owes what the formula says will happen later.
     Unresolved,
+}
+
+impl SpecVerdict {
+    /// Whether it stands for all time.
+    pub(crate) fn is_final(self) -> bool {
+        matches!(self, SpecVerdict::Holds | SpecVerdict::Fails)
+    }
 }
 
 impl fmt::Display for SpecVerdict {

@@ -1,11 +1,14 @@
 //! `verify`, `check` and `bounds`: questions about an implementation.
 
 use super::all_sizes::answer;
+use std::path::PathBuf;
+
 use super::guesses::GuessArgs;
+use super::inputs::Inputs;
 use super::model::ModelArgs;
 use super::session::Session;
 use super::terminal::page;
-use crate::base::error::Result;
+use crate::base::error::{Error, Result};
 use crate::base::limits;
 use crate::jobs::grid::Grid;
 use crate::jobs::guesses::Guesses;
@@ -56,6 +59,9 @@ pub struct CheckArgs {
     /// Decide this formula instead
     #[arg(long = "formula", value_name = "FORMULA", allow_hyphen_values = true)]
     formulas: Vec<String>,
+    /// Also write the verdicts as a page, with a chart of each run
+    #[arg(long, value_name = "FILE.html")]
+    report: Option<PathBuf>,
     #[command(flatten, next_help_heading = "Run the program with your own predicates")]
     guesses: GuessArgs,
     #[command(flatten)]
@@ -70,14 +76,28 @@ pub fn check(args: CheckArgs, session: &Session) -> Result<Answer> {
         Ok(present::decided_at_each(page(), grid, &sweep::check(&job, &grid.instances, &request)?))
     };
     if args.model.is_for_all_sizes() {
+        refuse_report(&args.report)?;
         let attempt = all_sizes::check(&job, &args.model.load_for_all_sizes()?, &request)?;
         return answer(attempt, |result| present::decided_for_all(page(), result), at_each);
     }
     let grid = args.model.load_all()?;
-    match grid.only() {
-        Some(checked) => Ok(present::decided(page(), &check::check(&job, checked, &request)?)),
-        None => at_each(&grid),
+    let Some(checked) = grid.only() else {
+        refuse_report(&args.report)?;
+        return at_each(&grid);
+    };
+    let decided = check::check(&job, checked, &request)?;
+    if let Some(path) = &args.report {
+        let inputs = Inputs::of(args.model.protocol.as_deref(), checked, &[&args.guesses.candidates])?;
+        inputs.write(path, &decided.to_html(&checked.model))?;
     }
+    Ok(present::decided(page(), &decided))
+}
+
+fn refuse_report(report: &Option<PathBuf>) -> Result<()> {
+    let error = || {
+        Error::input("`--report` is for one instance").help("give one size, and one value of each parameter")
+    };
+    if report.is_some() { Err(error()) } else { Ok(()) }
 }
 
 #[derive(clap::Args)]

@@ -3,7 +3,6 @@
 pub mod choice;
 #[allow(dead_code, unused_imports)]
 pub mod finite;
-#[allow(dead_code, unused_imports)]
 pub mod liveness;
 pub mod sat;
 pub mod seam;

@@ -2,9 +2,10 @@
 
 use std::sync::Arc;
 
+use super::endless;
 use super::job::{About, Finding, Job};
 use super::select::Selection;
-use crate::analysis::{self, Bounds};
+use crate::analysis::{self, Bounds, Fairness};
 use crate::base::error::Result;
 use crate::language::checker::Checked;
 use crate::language::model::{Goal, Time};
@@ -15,6 +16,8 @@ use crate::synthesis::Synthesis;
 pub struct Bounded {
     pub about: About,
     pub goals: Vec<Bounds>,
+    /// If the model has fairness conditions.
+    pub fairness: Option<Fairness>,
 }
 
 /// Bounds the goals. Those given as formulas count their rounds and messages `from` this time.
@@ -25,15 +28,31 @@ pub fn bounds(job: &Job, checked: &Arc<Checked>, goals: &Selection, from: Time) 
     time::prove_if_at_rest(&mut synthesis)?;
     let goals = named.into_iter().chain(&typed);
     let goals = goals.map(|goal| bound(job, &mut synthesis, goal)).collect::<Result<_>>()?;
-    Ok(Bounded { about: About::of(&synthesis), goals })
+    let fairness = endless::fairness(job, &mut synthesis)?;
+    Ok(Bounded { about: About::of(&synthesis), goals, fairness })
 }
 
 /// Bounds one goal on a finished synthesis, and tells the observer.
 pub fn bound(job: &Job, synthesis: &mut Synthesis, goal: &Goal) -> Result<Bounds> {
-    let bounds = job.phase("finding bounds", synthesis, |synthesis| analysis::bounds(synthesis, goal))?;
-    if bounds.missing.is_some() && !bounds.is_final {
-        synthesis.shortfall.get_or_insert_with(|| format!("a run may meet `{}` later", goal.name));
-    }
+    let bounds = job.phase("finding bounds", synthesis, |synthesis| furthest(synthesis, goal))?;
     job.observer.found(&synthesis.checked, Finding::Goal(&bounds));
     Ok(bounds)
+}
+
+/// The bounds for all time if they can be had. Otherwise those up to the horizon, and the synthesis notes why.
+fn furthest(synthesis: &mut Synthesis, goal: &Goal) -> Result<Bounds> {
+    let bounded = analysis::bounds(synthesis, goal)?;
+    let is_all_fair = synthesis.checked.model.fairness.is_empty();
+    let may_end = synthesis.checked.model.ended.is_some() && !synthesis.rests()?;
+    if is_all_fair && !may_end && (bounded.missing.is_none() || bounded.is_final) {
+        return Ok(bounded);
+    }
+    let for_ever = match endless::finite(synthesis)? {
+        Ok(finite) => analysis::bounds_for_ever(&finite, goal)?,
+        Err(reason) => Err(reason),
+    };
+    Ok(for_ever.unwrap_or_else(|reason| {
+        synthesis.shortfall.get_or_insert_with(|| format!("`{}` is not settled, since {reason}", goal.name));
+        bounded
+    }))
 }

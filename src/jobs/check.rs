@@ -2,15 +2,17 @@
 
 use std::sync::Arc;
 
+use super::endless;
 use super::guesses::Guesses;
 use super::job::{About, Finding, Job};
 use super::select::Selection;
-use crate::analysis::{self, SpecResult, SpecVerdict};
+use crate::analysis::{self, Fairness, SpecResult, SpecVerdict};
 use crate::base::error::Result;
 use crate::language::checker::Checked;
-use crate::language::model::Spec;
+use crate::language::model::{Model, Spec};
+use crate::output::report::{self, Verdicts};
 use crate::proofs::time;
-use crate::synthesis::Synthesis;
+use crate::synthesis::{Lasting, Synthesis};
 
 /// What to decide, and on which program.
 #[derive(Default)]
@@ -28,12 +30,35 @@ pub struct Decided {
     /// Whether every run is at rest by the horizon.
     pub at_rest: bool,
     pub specs: Vec<SpecResult>,
+    /// If the model has fairness conditions.
+    pub fairness: Option<Fairness>,
 }
 
 impl Decided {
     /// Whether some specification fails.
     pub fn is_refuted(&self) -> bool {
         self.specs.iter().any(|spec| spec.verdict == SpecVerdict::Fails)
+    }
+
+    /// The verdicts as one HTML page. `model` is the one that they are about.
+    pub fn to_html(&self, model: &Model) -> String {
+        let About { horizon, shortfall, .. } = &self.about;
+        let reach = match shortfall {
+            _ if self.about.is_for_all_time() => "Each verdict is for all time, at this size.".to_owned(),
+            Some(reason) => {
+                format!("Not proved for all time: {reason}. This result reaches to time {horizon}.")
+            }
+            None => format!("The runs were followed up to time {horizon}, at this size."),
+        };
+        let verdicts = Verdicts {
+            model: &self.about.model,
+            horizon: horizon.0,
+            reach: &reach,
+            installed: &self.installed,
+            specs: &self.specs,
+            fairness: self.fairness.as_ref(),
+        };
+        report::verdicts_page(model, &verdicts)
     }
 }
 
@@ -46,7 +71,14 @@ pub fn check(job: &Job, checked: &Arc<Checked>, request: &Request) -> Result<Dec
     let mut synthesis = job.implement(checked, installed)?;
     time::prove_if_at_rest(&mut synthesis)?;
     let specs = decide(job, &mut synthesis, named.into_iter().chain(&typed))?;
-    Ok(Decided { about: About::of(&synthesis), installed: names, at_rest: synthesis.rests()?, specs })
+    let fairness = endless::fairness(job, &mut synthesis)?;
+    Ok(Decided {
+        about: About::of(&synthesis),
+        installed: names,
+        at_rest: synthesis.rests()?,
+        specs,
+        fairness,
+    })
 }
 
 /// Decides specifications on a finished synthesis.
@@ -60,11 +92,32 @@ pub fn decide<'a>(
 
 /// Decides one specification, and tells the observer.
 pub fn decide_one(job: &Job, synthesis: &mut Synthesis, spec: &Spec) -> Result<SpecResult> {
-    let result =
-        job.phase("checking specifications", synthesis, |synthesis| analysis::check(synthesis, spec))?;
-    if !matches!(result.verdict, SpecVerdict::Holds | SpecVerdict::Fails) {
-        synthesis.shortfall.get_or_insert_with(|| format!("`{}` is not decided", spec.name));
-    }
+    let result = job.phase("checking specifications", synthesis, |synthesis| verdict(synthesis, spec))?;
     job.observer.found(&synthesis.checked, Finding::Spec(&result));
     Ok(result)
+}
+
+/// The verdict for all time if there is one. Otherwise the bounded one, and the synthesis notes why.
+fn verdict(synthesis: &mut Synthesis, spec: &Spec) -> Result<SpecResult> {
+    // On runs at rest the bounded verdict is nearly always final, and costs less.
+    let bounded = match synthesis.lasting {
+        Lasting::Finite(_) => None,
+        _ => Some(analysis::check(synthesis, spec)?),
+    };
+    if let Some(result) = bounded.as_ref().filter(|result| result.verdict.is_final()) {
+        return Ok(result.clone());
+    }
+    let for_ever = match endless::finite(synthesis)? {
+        Ok(finite) => analysis::check_for_ever(synthesis, &finite, spec)?,
+        Err(reason) => Err(reason),
+    };
+    for_ever.or_else(|reason| {
+        let result = bounded.map_or_else(|| analysis::check(synthesis, spec), Ok)?;
+        if !result.verdict.is_final() {
+            synthesis
+                .shortfall
+                .get_or_insert_with(|| format!("`{}` is not decided, since {reason}", spec.name));
+        }
+        Ok(result)
+    })
 }

@@ -2,14 +2,17 @@
 
 use std::sync::Arc;
 
+use super::endless;
 use super::guesses::Guesses;
 use super::job::{About, Job, Method};
 use crate::base::error::{Error, Result};
 use crate::engines::choice::Preference;
 use crate::engines::seam::EngineKind;
 use crate::language::checker::Checked;
+use crate::language::model::Expr;
 use crate::output::export::{self, dimacs};
 use crate::proofs::time;
+use crate::records::ModelRecord;
 use crate::synthesis::{Rule, Synthesis};
 
 /// What an implementation can be written as.
@@ -53,6 +56,7 @@ pub fn write(job: &Job, synthesis: &mut Synthesis, format: ExportFormat, claims:
         ExportFormat::Kbp => export::program(synthesis),
         ExportFormat::Ron => Ok(export::claims(synthesis)),
         ExportFormat::Latex => export::latex(synthesis),
+        ExportFormat::Ispl if claims.is_empty() && has_endless_specs(synthesis) => specifications(synthesis),
         ExportFormat::Ispl => export::ispl(synthesis, claims),
         ExportFormat::Dot => graph(synthesis),
         ExportFormat::Dimacs => Ok(dimacs::key(synthesis)),
@@ -75,6 +79,24 @@ fn on_sat(job: &Job) -> Result<Job> {
 fn graph(synthesis: &mut Synthesis) -> Result<String> {
     let automata = time::automata(synthesis)?;
     Ok(export::dot(&synthesis.checked.model, &automata))
+}
+
+fn has_endless_specs(synthesis: &Synthesis) -> bool {
+    let model = &synthesis.checked.model;
+    model.for_all_time && !model.specs.is_empty()
+}
+
+/// The finite system with the model's specifications, in ISPL.
+fn specifications(synthesis: &Synthesis) -> Result<String> {
+    let title = format!("{}, for all time", ModelRecord::of(&synthesis.checked.model).title());
+    let text = match endless::finite(synthesis)? {
+        Ok(finite) => finite.ask(&Expr::TRUE, false, |system| export::endless_ispl(system, &title))?,
+        Err(reason) => Err(reason),
+    };
+    text.map_err(|reason| {
+        Error::limit(format!("the specifications cannot be exported for all time, since {reason}"))
+            .help("with a number for the horizon, the export checks the predicates")
+    })
 }
 
 fn own_claims(checked: &Checked, format: ExportFormat, claims: &Guesses) -> Result<Vec<Rule>> {

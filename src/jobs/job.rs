@@ -144,7 +144,7 @@ impl Job {
         }
         if checked.model.for_all_time {
             self.phase("proving for all time", &mut synthesis, |synthesis| time::prove(synthesis, journal))?;
-        } else if synthesis.plan.tries_all_time {
+        } else if synthesis.plan.tries_all_time || !checked.model.fairness.is_empty() {
             self.phase("proving for all time", &mut synthesis, time::prove_if_cheap)?;
         }
         let results = synthesis.results().into_iter().map(Entry::Result);

@@ -31,9 +31,9 @@ macro_rules! built_ins {
 
 /// Each is a file in `protocols/` and one in `candidates/`.
 pub const BUILT_INS: &[BuiltIn] = built_ins![
-    "Atomic commitment": ["2pc-byz", "2pc-conservative", "2pc-lossy", "2pc-audited", "2pc-replicated", "2pc-signed", "3pc"],
+    "Atomic commitment": ["2pc-byz", "2pc-conservative", "2pc-lossy", "2pc-fair", "2pc-audited", "2pc-replicated", "2pc-signed", "3pc"],
     "Agreement": ["floodset", "dwork-moses", "opt0", "omission-agreement"],
-    "Networks": ["bit-transmission", "heartbeat", "ring-election", "dining-cryptographers"],
+    "Networks": ["bit-transmission", "alternating-bit", "heartbeat", "ring-election", "dining-cryptographers"],
     "Puzzles": ["muddy-children", "sum-product", "prisoners", "robot"],
 ];
 

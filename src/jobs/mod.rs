@@ -8,6 +8,7 @@ pub mod api;
 pub mod bounds;
 pub mod check;
 pub mod editor;
+mod endless;
 pub mod export;
 pub mod grid;
 pub mod guesses;

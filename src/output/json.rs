@@ -2,7 +2,7 @@
 
 use serde_json::{Map, Value, json};
 
-use crate::analysis::{Bounds, Extreme, SpecResult};
+use crate::analysis::{Bounds, Extreme, Fairness, SpecResult};
 use crate::language::model::{Model, Semantics, Time, Type, VarId};
 use crate::records::{AutomatonTable, Direction, Judgement, ModelRecord, TestResult};
 use crate::reference::Run;
@@ -62,7 +62,7 @@ pub fn claim(claim: &Judgement) -> Value {
 /// A specification with its verdict, and the run on which it is not met.
 pub fn spec(spec: &SpecResult) -> Value {
     let witness = spec.witness.as_ref().map(|witness| {
-        json!({"time": witness.time, "agent": witness.agent, "counterexample": witness.counterexample})
+        json!({"time": witness.time, "agent": witness.agent, "counterexample": witness.counterexample, "loop": witness.repeats})
     });
     json!({
         "name": spec.name,
@@ -72,11 +72,23 @@ pub fn spec(spec: &SpecResult) -> Value {
     })
 }
 
+/// What the fairness conditions rule out. It is null if there are none.
+pub fn fairness(fairness: Option<&Fairness>) -> Value {
+    match fairness {
+        None => Value::Null,
+        Some(Fairness::Unknown) => json!({"cuts_off": "unknown"}),
+        Some(Fairness::CutsOffNothing) => json!({"cuts_off": "nothing"}),
+        Some(Fairness::CutsOff { time, run }) => json!({"cuts_off": "a-prefix", "time": time, "run": run}),
+        Some(Fairness::LeavesNoRun) => json!({"cuts_off": "everything"}),
+    }
+}
+
 /// The bounds on one goal, with their runs.
 pub fn bounds(bounds: &Bounds) -> Value {
     let cost = |extreme: &Extreme| json!({"rounds": extreme.rounds, "messages": extreme.messages});
     let shortest = bounds.shortest.as_ref();
     let longest = bounds.longest.as_ref();
+    let unbounded = bounds.unbounded.as_ref();
     json!({
         "name": bounds.name,
         "shortest": shortest.map(cost),
@@ -84,10 +96,13 @@ pub fn bounds(bounds: &Bounds) -> Value {
         "formula": bounds.formula,
         "from": bounds.from,
         "never": bounds.is_final,
+        "unbounded": unbounded.is_some(),
+        "loop": unbounded.map(|unbounded| unbounded.repeats),
         "runs": {
             "shortest": shortest.map(|extreme| &extreme.run),
             "longest": longest.map(|extreme| &extreme.run),
             "missing": bounds.missing,
+            "unbounded": unbounded.map(|unbounded| &unbounded.run),
         },
     })
 }

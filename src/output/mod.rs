@@ -5,6 +5,7 @@
 
 mod automaton;
 mod breaking;
+mod endless;
 pub mod export;
 pub mod history;
 pub mod json;

@@ -2,6 +2,7 @@
 
 use itertools::Itertools;
 
+use super::endless::what_shows;
 use super::layout::{FORMULA_INDENT, Page, Tone, WIDTH, table, width};
 use super::wording::{self, counted, mismatch, times_and_later};
 use crate::analysis::{Bounds, Extreme, SpecResult, SpecVerdict};
@@ -115,12 +116,12 @@ impl Page {
 
     /// A specification's verdict, in its colour. One that is not final names the horizon.
     pub fn spec_verdict(&self, verdict: SpecVerdict, horizon: Time) -> String {
-        match verdict {
-            SpecVerdict::Holds => self.paint(Tone::Good, "holds"),
-            SpecVerdict::Fails => self.paint(Tone::Bad, "fails"),
-            SpecVerdict::HoldsToHorizon => self.paint(Tone::Good, format!("holds to horizon {horizon}")),
-            SpecVerdict::Unresolved => self.paint(Tone::Doubtful, format!("unresolved at horizon {horizon}")),
-        }
+        let tone = match verdict {
+            SpecVerdict::Holds | SpecVerdict::HoldsToHorizon => Tone::Good,
+            SpecVerdict::Fails => Tone::Bad,
+            SpecVerdict::Unresolved => Tone::Doubtful,
+        };
+        self.paint(tone, wording::spec_verdict(verdict, horizon.0))
     }
 
     /// A line for each verdict, and then the run behind each one that has one.
@@ -136,10 +137,12 @@ impl Page {
         for spec in specs {
             let Some(witness) = &spec.witness else { continue };
             let name = self.paint(Tone::Strong, &spec.name);
-            let what = if spec.verdict == SpecVerdict::Fails { "fails" } else { "is still not met" };
             self.gap();
-            self.line(format!("{name} {what} on this run, at time {}:", witness.time));
-            self.counterexample(&witness.counterexample, witness.agent.as_deref());
+            self.line(format!("{name} {}:", what_shows(spec.verdict, witness)));
+            match witness.repeats {
+                Some(repeats) => self.endless_run(&witness.counterexample.run, repeats),
+                None => self.counterexample(&witness.counterexample, witness.agent.as_deref()),
+            }
         }
     }
 
@@ -155,7 +158,15 @@ impl Page {
             self.line(format!("  {which}: {}", self.paint(Tone::Strong, cost)));
             self.run(run);
         }
-        if let Some(run) = &bounds.missing {
+        if let Some(unbounded) = &bounds.unbounded {
+            if bounds.shortest.is_none() {
+                self.line(format!(
+                    "  shortest: {}",
+                    self.paint(Tone::Doubtful, "no run reaches the goal at all")
+                ));
+            }
+            self.unbounded(unbounded, bounds.missing.is_some());
+        } else if let Some(run) = &bounds.missing {
             let (which, who) = match bounds.shortest {
                 None => ("shortest", "no run reaches"),
                 Some(_) => ("longest", "some runs do not reach"),

@@ -20,14 +20,23 @@ fn lines_of(events: Vec<String>, columns: usize) -> Vec<String> {
 
 impl Page {
     fn row(&mut self, name: &str, lines: impl IntoIterator<Item = String>) {
+        self.row_beside(name, "", lines);
+    }
+
+    /// `below` stands in the margin of each line after the first.
+    fn row_beside(&mut self, name: &str, below: &str, lines: impl IntoIterator<Item = String>) {
         for (at, line) in lines.into_iter().enumerate() {
-            let name = format!("{:>1$}", if at == 0 { name } else { "" }, MARGIN - 2);
+            let name = format!("{:>1$}", if at == 0 { name } else { below }, MARGIN - 2);
             self.line(format!("{}  {line}", self.paint(Tone::Faint, name)));
         }
     }
 
-    fn events(&mut self, name: &str, events: Vec<String>) {
-        self.row(name, lines_of(events, WIDTH - MARGIN));
+    pub(super) fn events(&mut self, name: &str, events: Vec<String>) {
+        self.events_beside(name, "", events);
+    }
+
+    pub(super) fn events_beside(&mut self, name: &str, below: &str, events: Vec<String>) {
+        self.row_beside(name, below, lines_of(events, WIDTH - MARGIN));
     }
 
     /// A run, with a row for its start and for each tick in which something happens.

@@ -2,6 +2,7 @@
 
 use itertools::Itertools;
 
+use crate::analysis::SpecVerdict;
 use crate::records::{
     AutomatonTable, Counterexample, Difference, Direction, ProvedTime, Verdict, compress, ranges,
 };
@@ -73,4 +74,13 @@ pub fn differences(counterexample: &Counterexample) -> Vec<(u32, Vec<String>)> {
 fn phrases(differences: &[Difference]) -> Vec<String> {
     let each = differences.iter().map(|one| (one.name.clone(), format!("is {}, not {}", one.twin, one.run)));
     compress(each).into_iter().map(|(name, rest)| format!("{name} {rest}")).collect()
+}
+
+/// A specification's verdict. One that is not final names the horizon.
+pub fn spec_verdict(verdict: SpecVerdict, horizon: u32) -> String {
+    match verdict {
+        SpecVerdict::Holds | SpecVerdict::Fails => verdict.to_string(),
+        SpecVerdict::HoldsToHorizon => format!("holds to horizon {horizon}"),
+        SpecVerdict::Unresolved => format!("unresolved at horizon {horizon}"),
+    }
 }

@@ -4,7 +4,7 @@ use itertools::Itertools;
 use serde_json::{Value, json};
 
 use super::answer::{Answer, answer_about, json_about};
-use crate::analysis::{SpecResult, SpecVerdict};
+use crate::analysis::{Bounds, SpecResult};
 use crate::jobs::bounds::Bounded;
 use crate::jobs::check::Decided;
 use crate::jobs::job::About;
@@ -81,11 +81,12 @@ pub fn decided(mut page: Page, result: &Decided) -> Answer {
     runs_with(&mut page, &result.installed);
     if result.at_rest {
         page.line("Every run is at rest by the horizon.");
-    } else if !result.about.model.all_time {
+    } else if !result.about.model.all_time && !result.about.is_for_all_time() {
         page.line("Some run may still change after the horizon, so only a failure is final.");
     }
     page.gap();
     page.specs(&result.specs, result.about.horizon);
+    result.fairness.iter().for_each(|fairness| page.fairness(fairness));
     advise_all_time(&mut page, &result.about, &result.specs);
     answer_about(page, &result.about, decided_json(result)).refuted_if(result.is_refuted())
 }
@@ -96,7 +97,7 @@ pub(super) fn advise_all_time<'a>(
     about: &About,
     specs: impl IntoIterator<Item = &'a SpecResult>,
 ) {
-    let is_open = |spec: &SpecResult| !matches!(spec.verdict, SpecVerdict::Holds | SpecVerdict::Fails);
+    let is_open = |spec: &SpecResult| !spec.verdict.is_final();
     if !about.model.all_time && specs.into_iter().any(is_open) {
         page.gap();
         page.line("To decide what the horizon leaves open, add `--horizon all`.");
@@ -113,7 +114,10 @@ pub(super) fn runs_with(page: &mut Page, installed: &[String]) {
 
 pub(super) fn decided_json(result: &Decided) -> Value {
     let specs = result.specs.iter().map(json::spec).collect_vec();
-    json_about(&result.about, json!({"at_rest": result.at_rest, "specs": specs}))
+    json_about(
+        &result.about,
+        json!({"at_rest": result.at_rest, "specs": specs, "fairness": json::fairness(result.fairness.as_ref())}),
+    )
 }
 
 /// Each goal with its shortest and longest run.
@@ -122,6 +126,19 @@ pub fn bounded(mut page: Page, result: &Bounded) -> Answer {
     for bounds in &result.goals {
         page.bounds(bounds, result.about.horizon);
     }
+    result.fairness.iter().for_each(|fairness| page.fairness(fairness));
+    let is_open = |bounds: &Bounds| bounds.missing.is_some() && !bounds.is_final;
+    if !result.about.model.all_time && result.goals.iter().any(is_open) {
+        page.gap();
+        page.line("To find out how late a goal can be met, add `--horizon all`.");
+    }
     let goals = result.goals.iter().map(json::bounds).collect_vec();
-    answer_about(page, &result.about, json_about(&result.about, json!({"goals": goals})))
+    answer_about(
+        page,
+        &result.about,
+        json_about(
+            &result.about,
+            json!({"goals": goals, "fairness": json::fairness(result.fairness.as_ref())}),
+        ),
+    )
 }

@@ -12,6 +12,7 @@ mod findings;
 mod formatting;
 mod fuzz;
 mod laws;
+mod liveness;
 mod long_run;
 mod planted;
 pub mod programs;

@@ -39,6 +39,7 @@ impl Lasting {
 }
 
 /// A standard program whose predicates equal their tests at every node of its finite system.
+#[derive(Clone)]
 pub struct Finite {
     standard: Standard,
     kept: Kept,

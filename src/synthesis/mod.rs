@@ -6,7 +6,6 @@ mod extend;
 mod general;
 mod horizon;
 mod journal;
-#[allow(dead_code)]
 mod lasting;
 mod merge;
 mod neighbours;
@@ -15,7 +14,6 @@ mod reserve;
 mod rule;
 mod settle;
 mod solved;
-#[allow(dead_code)]
 mod standard;
 mod steps;
 mod synthesise;

@@ -98,6 +98,10 @@ impl Standard {
         Standard { model: model.clone(), symmetry, uses }
     }
 
+    pub fn model(&self) -> &Model {
+        &self.model
+    }
+
     /// What the states must hold for the program, the model's own formulas, and these others.
     pub fn kept<'a>(&'a self, formulas: impl IntoIterator<Item = &'a Expr>) -> Kept {
         let mut kept = Kept::for_model(&self.model);

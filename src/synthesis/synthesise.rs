@@ -17,8 +17,8 @@ use crate::language::model::{Expr, Site, Symmetry};
 use crate::learner::Refiner;
 
 pub fn synthesise(checked: &Arc<Checked>, mut plan: Plan, journal: &mut dyn Journal) -> Result<Synthesis> {
-    // A proof for all time is about predicates.
-    plan.spares_predicates &= !checked.model.for_all_time;
+    // A proof for all time is about predicates, and no horizon can tell which runs are fair.
+    plan.spares_predicates &= !checked.model.for_all_time && checked.model.fairness.is_empty();
     let effort = plan.effort.clone();
     let mut phases = Vec::new();
     let mut carried = Vec::new();

@@ -307,7 +307,6 @@ pub struct Spec {
     /// It has as its premises that the run is fair, and that no announcement ends it.
     pub formula: Expr,
     /// The same without any premise.
-    #[allow(dead_code)]
     pub written: Expr,
     pub span: Span,
 }

@@ -14,6 +14,6 @@ mod proved;
 
 pub use claims::claims;
 pub use dot::dot;
-pub use ispl::ispl;
+pub use ispl::{endless_ispl, ispl};
 pub use latex::latex;
 pub use program::program;

@@ -52,7 +52,7 @@ impl<'a> Placed<'a> {
     }
 
     /// Draws it at height `y`. `viewer` is the lane of the agent whose test it is.
-    pub fn draw(&self, html: &mut Html, xs: &[usize], viewer: usize, y: usize) {
+    pub fn draw(&self, html: &mut Html, xs: &[usize], viewer: Option<usize>, y: usize) {
         let arrow = self.arrow;
         let tail = xs[arrow.from];
         put!(
@@ -65,8 +65,8 @@ impl<'a> Placed<'a> {
             put!(html, "<title>{}</title>", arrow.message);
         }
         // Only the way to the viewer is in its colour, so that is drawn last.
-        for &to in arrow.to.iter().sorted_by_key(|&&to| to == viewer) {
-            let is_onward = arrow.emphasis == Emphasis::Seen && to != viewer;
+        for &to in arrow.to.iter().sorted_by_key(|&&to| Some(to) == viewer) {
+            let is_onward = arrow.emphasis == Emphasis::Seen && Some(to) != viewer;
             put!(html, r#"<g class="leg{}">"#, if is_onward { " onward" } else { "" });
             leg(html, tail, xs[to], y, arrow.is_lost);
             put!(html, "</g>");

@@ -17,6 +17,8 @@ const LINE: usize = 14;
 const ARROW: usize = 28;
 const NARROWEST_LANE: usize = 84;
 const MARK: usize = 30;
+/// Beside a loop, for the arrow that leads back.
+const RETURN: usize = 44;
 
 /// Characters in the name above a lifeline.
 const HEAD_COLUMNS: usize = 16;
@@ -76,7 +78,9 @@ impl<'a> Layout<'a> {
         let panels = || scene.rows.iter().flat_map(|row| &row.panels);
         let head = |lane: &Lane| (pixels(&clipped(&lane.name, HEAD_COLUMNS)) + 20).max(NARROWEST_LANE);
         let mut widths = scene.lanes.iter().map(head).collect_vec();
-        widths[scene.viewer] = widths[scene.viewer].max(112);
+        if let Some(viewer) = scene.viewer {
+            widths[viewer] = widths[viewer].max(112);
+        }
         for note in panels().flat_map(|panel| &panel.notes) {
             widths[note.lane] = widths[note.lane].max(note_width(&lines(&note.phrases)) + 10);
         }
@@ -87,7 +91,7 @@ impl<'a> Layout<'a> {
             width += lane_width;
             xs.push(width - lane_width / 2);
         }
-        let width = (width + 4).max(220);
+        let width = (width + 4).max(220) + scene.repeats_from.map_or(0, |_| RETURN);
         let bands = scene.rows.iter().map(|row| Band::of(row, &xs, width)).collect_vec();
         let height = HEAD + bands.iter().map(Band::height).sum::<usize>();
         Layout { scene, xs, bands, width, height }
@@ -103,6 +107,7 @@ impl<'a> Layout<'a> {
             description,
             HEAD - 6
         );
+        self.way_back(html);
         for (number, lane) in self.scene.lanes.iter().enumerate() {
             self.lifeline(html, number, lane);
         }
@@ -131,19 +136,44 @@ impl<'a> Layout<'a> {
         put!(html, "</svg>");
     }
 
+    /// Shades the ticks of the loop, if there is one, with an arrow from their end to their beginning.
+    fn way_back(&self, html: &mut Html) {
+        let Some(first) = self.scene.repeats_from else { return };
+        let in_stem = self.scene.rows.iter().take_while(|row| row.time < first).count();
+        let Some(band) = self.bands.get(in_stem) else { return };
+        // The boxes of a row are what the tick before it has set.
+        let top = HEAD
+            + self.bands[..in_stem].iter().map(Band::height).sum::<usize>()
+            + band.gap
+            + band.notes.max(20);
+        let left = self.width - RETURN + 6;
+        put!(
+            html,
+            r#"<g class="loop"><rect y="{0}" width="{1}" height="{2}" rx="6"/><path d="M{3} {4}h18V{5}h-14"/><path class="head" d="M{3} {5}l8 -4v8z"/><text transform="translate({6} {7}) rotate(90)">loop</text></g>"#,
+            top,
+            self.width,
+            self.height - top,
+            left,
+            self.height - 6,
+            top + 7,
+            left + 24,
+            (top + self.height) / 2
+        );
+    }
+
     fn lifeline(&self, html: &mut Html, number: usize, lane: &Lane) {
         let x = self.xs[number];
         let name = clipped(&lane.name, HEAD_COLUMNS);
         let count = lane.members.len();
         let kind = match count {
             0 => " environment",
-            1 if number == self.scene.viewer => " viewer",
+            1 if Some(number) == self.scene.viewer => " viewer",
             1 => "",
             _ => " folded",
         };
         let width = (pixels(&name) + 14).max(44);
         put!(html, r#"<g class="lifeline{}"><title>{}</title>"#, kind, lane.name);
-        if number == self.scene.viewer {
+        if Some(number) == self.scene.viewer {
             put!(html, r#"<path class="glow" d="M{} 26V{}"/>"#, x, self.height);
         }
         put!(
@@ -193,7 +223,7 @@ impl<'a> Layout<'a> {
     }
 
     fn test(&self, html: &mut Html, y: usize, ending: &str) {
-        let x = self.xs[self.scene.viewer];
+        let Some(x) = self.scene.viewer.map(|viewer| self.xs[viewer]) else { return };
         let width = pixels(ending) + 16;
         put!(
             html,

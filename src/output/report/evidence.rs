@@ -2,8 +2,10 @@
 
 use super::chart::Layout;
 use super::html::{Html, put};
-use super::scene::Scene;
+use super::scene::{Focus, Scene};
+use crate::analysis::Witness;
 use crate::language::model::Semantics;
+use crate::output::endless::ticks;
 use crate::output::wording::{abridged, differences};
 use crate::records::{At, Counterexample, Direction, MOST_DIFFERENCES, facts, row_name};
 
@@ -46,12 +48,37 @@ impl<'a> Illustrator<'a> {
         direction: Direction,
         example: &Counterexample,
     ) {
+        let focus = Focus { at: Some(at), end: at.time, repeats_from: None };
+        let outcome = format!("test is {}", direction == Direction::Weaken);
+        self.show(html, &focus, &format!("for {at}"), &outcome, example);
+    }
+
+    /// A run on which a specification is not met.
+    pub fn witness(&mut self, html: &mut Html, witness: &Witness) {
+        let Witness { time, repeats, .. } = *witness;
+        let viewing = |agent: &String| At {
+            agent: agent.clone(),
+            test: String::new(),
+            time,
+            indices: Default::default(),
+        };
+        let at = witness.agent.as_ref().map(viewing);
+        let end = repeats.map_or(time, |repeats| repeats.last + 1);
+        let focus = Focus { at: at.as_ref(), end, repeats_from: repeats.map(|repeats| repeats.first) };
+        let about = repeats.map_or(format!("up to time {time}"), |repeats| {
+            format!("with {} again and again", ticks(repeats))
+        });
+        self.show(html, &focus, &about, "this view", &witness.counterexample);
+    }
+
+    /// `about` describes the run to a screen reader, and `outcome` marks the view that is in focus.
+    fn show(&mut self, html: &mut Html, focus: &Focus, about: &str, outcome: &str, example: &Counterexample) {
         let is_drawn = self.drawn < MOST_DRAWN;
         if is_drawn {
             self.drawn += 1;
-            charts(html, at, direction, &Scene::new(self.agents, at, example, self.semantics));
+            charts(html, focus, about, outcome, &Scene::new(self.agents, focus, example, self.semantics));
         }
-        unseen(html, at, example);
+        focus.at.iter().for_each(|at| unseen(html, at, example));
         if is_drawn {
             put!(html, "<details><summary>As text</summary>");
         } else {
@@ -62,24 +89,34 @@ impl<'a> Illustrator<'a> {
                 rows(html, name, run.rows().into_iter().map(|(time, events)| (row_name(time), events)));
             }
         }
-        let saw = example.saw.iter().map(|sight| (sight.time.to_string(), facts(&sight.values)));
-        rows(html, &format!("{} sees", at.agent), saw);
+        if let Some(first) = focus.repeats_from {
+            put!(html, "<p>After tick {} it goes on from tick {} again, for ever.</p>", focus.end - 1, first);
+        }
+        if let Some(at) = focus.at {
+            let saw = example.saw.iter().map(|sight| (sight.time.to_string(), facts(&sight.values)));
+            rows(html, &format!("{} sees", at.agent), saw);
+        }
         put!(html, "</details>\n");
     }
 }
 
-fn charts(html: &mut Html, at: &At, direction: Direction, scene: &Scene) {
+fn charts(html: &mut Html, focus: &Focus, about: &str, outcome: &str, scene: &Scene) {
     let layout = Layout::new(scene);
     let is_paired = scene.runs == 2 && layout.width <= WIDEST_PAIRED;
     put!(html, r#"<div class="charts{}">"#, if is_paired { " paired" } else { "" });
-    let outcome = format!("test is {}", direction == Direction::Weaken);
-    let figures = [("Run", outcome.as_str()), ("Twin", "same view")];
+    let figures = [("Run", outcome), ("Twin", "same view")];
     for (run, &(name, ending)) in figures[..scene.runs].iter().enumerate() {
         put!(html, r#"<figure tabindex="0"><figcaption>{}</figcaption>"#, name);
-        layout.draw(html, run, &format!("{name}, for {at}"), ending);
+        layout.draw(html, run, &format!("{name}, {about}"), ending);
         put!(html, "</figure>");
     }
-    put!(html, r#"</div><ul class="key"><li class="seen">what {} sees</li>"#, at.agent);
+    put!(html, r#"</div><ul class="key">"#);
+    if let Some(at) = focus.at {
+        put!(html, r#"<li class="seen">what {} sees</li>"#, at.agent);
+    }
+    if scene.repeats_from.is_some() {
+        put!(html, r#"<li class="loop">happens again and again, for ever</li>"#);
+    }
     if scene.runs == 2 {
         put!(html, r#"<li class="differs">differs unseen</li>"#);
     }

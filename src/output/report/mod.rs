@@ -1,4 +1,4 @@
-//! A log as one self-contained HTML page.
+//! A log, or the verdicts of `check`, as one self-contained HTML page.
 //!
 //! A counterexample becomes a chart in four stages: `trace` reads its runs, `lanes` folds the agents,
 //! `scene` chooses what to show, and `chart` draws it.
@@ -20,6 +20,7 @@ mod scene;
 mod sites;
 mod summary;
 mod trace;
+mod verdicts;
 mod walk;
 
 use crate::base::error::Error;
@@ -27,6 +28,7 @@ use crate::language::model::Model;
 use crate::records::Log;
 use evidence::Illustrator;
 use html::{Html, put};
+pub use verdicts::Verdicts;
 
 const STYLE: &str = concat!(include_str!("page.css"), include_str!("chart.css"), include_str!("media.css"));
 const SCRIPT: &str = include_str!("walk.js");
@@ -46,19 +48,7 @@ pub fn page(log: &Log, model: Result<&Model, &Error>) -> String {
     };
     let sites = sites::of(log);
     let mut illustrator = Illustrator::new(&agents, log.model.semantics);
-    put!(
-        html,
-        r#"<!DOCTYPE html>
-<html lang="en"><head><meta charset="utf-8">
-<meta http-equiv="Content-Security-Policy" content="{}">
-<meta name="viewport" content="width=device-width, initial-scale=1">
-<title>{}</title>
-<style>"#,
-        policy::policy(STYLE, SCRIPT),
-        log.model.title()
-    );
-    html.embed(STYLE);
-    put!(html, "</style></head>\n<body>\n");
+    open(&mut html, &log.model.title());
     summary::header(&mut html, log, agents.len());
     put!(html, "<main>\n");
     summary::predicates(&mut html, log, &sites);
@@ -75,4 +65,37 @@ pub fn page(log: &Log, model: Result<&Model, &Error>) -> String {
     html.embed(SCRIPT);
     put!(html, "</script></body></html>\n");
     html.finish()
+}
+
+/// The page for the verdicts of `check` on a model.
+pub fn verdicts_page(model: &Model, verdicts: &Verdicts) -> String {
+    let mut html = Html::default();
+    let agents: Vec<String> = model.everyone().map(|member| model.member_name(member)).collect();
+    open(&mut html, &verdicts.model.title());
+    verdicts::header(&mut html, verdicts);
+    put!(html, "<main>\n");
+    verdicts::section(&mut html, verdicts, &mut Illustrator::new(&agents, model.semantics));
+    put!(
+        html,
+        "</main>\n<footer>Written by kbp-synth {}.</footer></body></html>\n",
+        env!("CARGO_PKG_VERSION")
+    );
+    html.finish()
+}
+
+/// All that comes before a page's content.
+fn open(html: &mut Html, title: &str) {
+    put!(
+        html,
+        r#"<!DOCTYPE html>
+<html lang="en"><head><meta charset="utf-8">
+<meta http-equiv="Content-Security-Policy" content="{}">
+<meta name="viewport" content="width=device-width, initial-scale=1">
+<title>{}</title>
+<style>"#,
+        policy::policy(STYLE, SCRIPT),
+        title
+    );
+    html.embed(STYLE);
+    put!(html, "</style></head>\n<body>\n");
 }

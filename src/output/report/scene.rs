@@ -82,18 +82,31 @@ pub struct Row {
 pub struct Scene {
     /// A lane with no members holds the variables that no agent owns.
     pub lanes: Vec<Lane>,
-    /// The lane of the agent whose test it is.
-    pub viewer: usize,
+    /// The lane of the agent whose test or knowledge it is about, if there is one.
+    pub viewer: Option<usize>,
+    /// The first of the ticks that the run takes again and again. The last ends at the last row.
+    pub repeats_from: Option<u64>,
     pub rows: Vec<Row>,
     /// 2 with a twin, and else 1.
     pub runs: usize,
 }
 
+/// What a chart is about.
+pub struct Focus<'a> {
+    /// The agent whose view is shown, and when.
+    pub at: Option<&'a At>,
+    /// The last time, unless something happens later.
+    pub end: u32,
+    pub repeats_from: Option<u32>,
+}
+
 impl Scene {
-    /// The scene of a counterexample at the site `at`, in a model with these `agents`.
-    pub fn new(agents: &[String], at: &At, example: &Counterexample, semantics: Semantics) -> Scene {
+    /// The scene of a counterexample in a model with these `agents`.
+    pub fn new(agents: &[String], focus: &Focus, example: &Counterexample, semantics: Semantics) -> Scene {
+        let at = focus.at;
+        let tested = at.map(|at| u64::from(at.time));
         let mut cast = Cast::new(agents);
-        let viewer = cast.actor(&at.agent);
+        let viewer = at.map(|at| cast.actor(&at.agent));
         let traces = cast.traces(example);
         let lanes = lifelines(&cast, &traces, viewer, at);
         let mut lane_of = vec![0; cast.names.len()];
@@ -102,13 +115,18 @@ impl Scene {
                 lane_of[actor.0] = number;
             }
         }
-        let stage = Stage { lanes: &lanes, lane_of, viewer, prefix: format!("{}.", at.agent) };
+        let stage = Stage {
+            lanes: &lanes,
+            lane_of,
+            viewer,
+            prefix: at.map(|at| format!("{}.", at.agent)).unwrap_or_default(),
+        };
 
         let mut saw: BTreeMap<u64, Values> = BTreeMap::new();
         for sight in &example.saw {
             saw.entry(sight.time.into()).or_default().extend(sight.values.clone());
         }
-        let mut times = times(at, &traces, &saw);
+        let mut times = times(focus, &traces, &saw);
         let left_out = times.len().saturating_sub(MOST_ROWS);
         if left_out > 0 {
             times.drain(FIRST_ROWS..FIRST_ROWS + left_out);
@@ -116,23 +134,29 @@ impl Scene {
 
         let mut rows = Vec::new();
         for (number, time) in times.into_iter().enumerate() {
-            let is_recalled = semantics == Semantics::PerfectRecall || time + 1 == u64::from(at.time);
+            let is_recalled = semantics == Semantics::PerfectRecall || Some(time + 1) == tested;
             let seen = saw.remove(&time).unwrap_or_default();
             rows.push(Row {
                 time,
-                is_tested: time == u64::from(at.time),
+                is_tested: Some(time) == tested,
                 rows_left_out: if number == FIRST_ROWS { left_out } else { 0 },
                 panels: stage.panels(&traces, time, &seen, is_recalled),
             });
         }
-        Scene { viewer: stage.viewer_lane(), lanes, rows, runs: traces.len() }
+        Scene {
+            viewer: stage.viewer_lane(),
+            repeats_from: focus.repeats_from.map(u64::from),
+            lanes,
+            rows,
+            runs: traces.len(),
+        }
     }
 }
 
 /// The agents' lanes, after one for the environment if any variable has no owner.
-fn lifelines(cast: &Cast, traces: &[Trace], viewer: Actor, at: &At) -> Vec<Lane> {
-    let mut apart = vec![viewer];
-    apart.extend(subjects(cast, at));
+fn lifelines(cast: &Cast, traces: &[Trace], viewer: Option<Actor>, at: Option<&At>) -> Vec<Lane> {
+    let mut apart = Vec::from_iter(viewer);
+    apart.extend(at.into_iter().flat_map(|at| subjects(cast, at)));
     let mut lanes = lanes::fold(cast, traces, &apart);
     let mut holdings = traces.iter().flat_map(Trace::values).flat_map(|moment| moment.holdings.values());
     if holdings.any(|holding| holding.owner.is_none()) {
@@ -148,9 +172,10 @@ fn subjects(cast: &Cast, at: &At) -> Vec<Actor> {
 }
 
 /// Every time of a short run, and those of a long one at which something happens.
-fn times(at: &At, traces: &[Trace], saw: &BTreeMap<u64, Values>) -> Vec<u64> {
-    let end = u64::from(at.time);
+fn times(focus: &Focus, traces: &[Trace], saw: &BTreeMap<u64, Values>) -> Vec<u64> {
+    let end = u64::from(focus.end);
     let mut times = BTreeSet::from([0, end]);
+    times.extend(focus.repeats_from.map(u64::from));
     if end < MOST_ROWS as u64 {
         times.extend(0..end);
     }
@@ -178,14 +203,14 @@ struct Tally {
 struct Stage<'a> {
     lanes: &'a [Lane],
     lane_of: Vec<usize>,
-    viewer: Actor,
+    viewer: Option<Actor>,
     /// What the names of the viewer's own variables start with.
     prefix: String,
 }
 
 impl Stage<'_> {
-    fn viewer_lane(&self) -> usize {
-        self.lane_of[self.viewer.0]
+    fn viewer_lane(&self) -> Option<usize> {
+        self.viewer.map(|viewer| self.lane_of[viewer.0])
     }
 
     /// A panel for each run, compared with the other. A run without a twin is compared with itself.
@@ -212,12 +237,12 @@ impl Stage<'_> {
         let mut add = |lane, emphasis, name: &str, value: &str| {
             boxes.entry((lane, emphasis)).or_default().insert(name.to_owned(), value.to_owned());
         };
-        for (name, value) in saw {
+        for (lane, (name, value)) in self.viewer_lane().into_iter().cartesian_product(saw) {
             let local = name.strip_prefix(&self.prefix).unwrap_or(name);
-            add(self.viewer_lane(), Emphasis::Seen, local, value);
+            add(lane, Emphasis::Seen, local, value);
         }
         for (&name, holding) in &moment.holdings {
-            if holding.owner == Some(self.viewer) && saw.contains_key(name) {
+            if holding.owner == self.viewer && saw.contains_key(name) {
                 continue;
             }
             let lane = holding.owner.map_or(0, |owner| self.lane_of[owner.0]);
@@ -259,7 +284,7 @@ impl Stage<'_> {
                 || Arrow { from, to: Vec::new(), message: message.to_owned(), is_lost, is_partial, emphasis };
             let arrow = arrows.entry((from, message, is_lost, is_partial, emphasis)).or_insert_with(headless);
             arrow.to.push(to);
-            if is_recalled && !tally.differs && !is_lost && to == self.viewer_lane() {
+            if is_recalled && !tally.differs && !is_lost && Some(to) == self.viewer_lane() {
                 arrow.emphasis = Emphasis::Seen;
             }
         }

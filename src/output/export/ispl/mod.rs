@@ -5,6 +5,7 @@
 //! alike to MCMAS exactly when they give one view, and MCMAS works out all knowledge by itself.
 
 mod basics;
+mod endless;
 #[cfg(test)]
 mod explicit;
 mod formulas;
@@ -25,6 +26,7 @@ use crate::engines::sat::unroll::{Oracle, System};
 use crate::language::model::{Member, Site, TestId};
 use crate::synthesis::{Rule, Synthesis};
 use basics::check_length;
+pub use endless::endless_ispl;
 use formulas::Translator;
 use text::Obligation;
 

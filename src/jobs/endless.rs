@@ -1,0 +1,42 @@
+//! The finite system, for the questions that need one.
+
+use super::job::Job;
+use crate::analysis::{self, Fairness};
+use crate::base::error::{Error, Result};
+use crate::base::limits;
+use crate::base::tuning::finite::CHEAP_WORK;
+use crate::synthesis::{Allowance, Attempt, Finite, Lasting, Synthesis};
+
+/// The finite system of a synthesis that is proved for all time, or why there is none.
+///
+/// A proof by rest needed none. One is then built, if the result is to be for all time or the model has
+/// fairness conditions.
+pub fn finite(synthesis: &Synthesis) -> Result<Result<Finite, String>> {
+    let model = &synthesis.checked.model;
+    match &synthesis.lasting {
+        Lasting::Finite(finite) => Ok(Ok(Finite::clone(finite))),
+        Lasting::Unproved(reason) => Ok(Err(reason.clone())),
+        Lasting::AtRest if model.for_all_time || !model.fairness.is_empty() => {
+            let work = if model.for_all_time { limits::ALL_TIME_WORK } else { CHEAP_WORK };
+            let allowance = Allowance { work, effort: synthesis.plan.effort.clone() };
+            match Attempt::of(synthesis.standard(), synthesis.horizon, allowance)? {
+                Ok(Attempt::Proved(finite)) => Ok(Ok(*finite)),
+                Ok(_) => Err(Error::internal("the finite system differs from runs that are at rest")),
+                Err(reason) => Ok(Err(reason)),
+            }
+        }
+        Lasting::AtRest | Lasting::Unknown => Ok(Err("no proof for all time was asked for".to_owned())),
+    }
+}
+
+/// What the model's fairness conditions rule out, if it has any.
+pub fn fairness(job: &Job, synthesis: &mut Synthesis) -> Result<Option<Fairness>> {
+    if synthesis.checked.model.fairness.is_empty() {
+        return Ok(None);
+    }
+    let examine = |synthesis: &mut Synthesis| match finite(synthesis)? {
+        Ok(finite) => analysis::fairness(&finite),
+        Err(_) => Ok(Fairness::Unknown),
+    };
+    job.phase("checking fairness", synthesis, examine).map(Some)
+}

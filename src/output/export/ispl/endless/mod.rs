@@ -1,0 +1,52 @@
+//! The finite system with its specifications and fairness conditions, as an interpreted system for MCMAS.
+//!
+//! The environment walks through the nodes. MCMAS decides the temporal operators, fairness and knowledge
+//! of the future by itself, from atoms that say at which nodes the parts without future hold.
+
+mod formulas;
+mod text;
+
+use crate::base::error::{Error, Result};
+use crate::engines::finite::System;
+use crate::language::model::{Binding, Expr};
+use formulas::{Ltl, Translator};
+use text::Claim;
+
+/// The text of the ISPL model. `title` says which instance it is.
+pub fn endless_ispl(system: &System, title: &str) -> Result<String> {
+    let model = system.model();
+    let mut translator = Translator::new(system.clone());
+    let recurring = assume_fairness(&mut translator)?;
+    let mut claims = Vec::new();
+    for spec in &model.specs {
+        let formula = translator.formula(&spec.written, &Binding::default())?;
+        let formula = translator.premise.clone().implies(formula)?;
+        claims.push(Claim { spec, formula: translator.lacking.take().map_or(Ok(formula), Err) });
+    }
+    if claims.iter().all(|claim| claim.formula.is_err()) {
+        let message = format!("{} has no specification that ISPL can express", model.name());
+        return Err(
+            Error::input(message).help("with a number for the horizon, the export checks the predicates")
+        );
+    }
+    text::model(title, &translator, &recurring, &claims)
+}
+
+/// Gives the atoms that must hold again and again. All else that a run must meet becomes the translator's premise.
+fn assume_fairness(translator: &mut Translator) -> Result<Vec<Ltl>> {
+    let model = translator.system.model().clone();
+    let mut translate = |formula: &Expr| translator.formula(formula, &Binding::default());
+    let goes_on = translate(&model.has_ended().unwrap_or(Expr::FALSE))?.under('!').under('G');
+    let conditions = match Ltl::join(true, model.fairness.iter().map(translate).chain([Ok(goes_on)]))? {
+        Ltl::Joined("and", each) => each,
+        only => vec![only],
+    };
+    if translator.lacking.is_some() || !translator.observers.is_empty() {
+        let what = translator.lacking.unwrap_or("knowledge of the future");
+        return Err(Error::input(format!("ISPL cannot express {what} in a fairness condition")));
+    }
+    let recurring = conditions.iter().filter_map(Ltl::recurring_atom).cloned().collect();
+    let others = conditions.into_iter().filter(|condition| condition.recurring_atom().is_none());
+    translator.premise = Ltl::join(true, others.map(Ok))?;
+    Ok(recurring)
+}

@@ -1,0 +1,150 @@
+//! Lays the ISPL model of a finite system out, section by section.
+
+use std::fmt::Write;
+
+use indexmap::IndexMap;
+use itertools::Itertools;
+
+use super::formulas::{Ltl, Observer, Translator};
+use crate::base::error::Result;
+use crate::engines::finite::{Column, Node, System};
+use crate::language::model::Spec;
+use crate::output::export::ispl::basics::check_length;
+use crate::output::export::proved::on_one_line;
+
+/// A specification with its formula, or else what it holds that ISPL cannot express.
+pub struct Claim<'a> {
+    pub spec: &'a Spec,
+    pub formula: Result<Ltl, &'static str>,
+}
+
+/// A state holds only what formulas can ask of its node, and the `fan` that says where it may go next.
+struct Writer<'a> {
+    text: String,
+    system: &'a System,
+    /// The boolean variables, with their values at each node.
+    flags: Vec<(String, Column)>,
+    /// One node of each fan. A fan's position here is its number.
+    fans: IndexMap<u32, Node>,
+}
+
+fn view_names(position: usize, observer: &Observer) -> impl Iterator<Item = String> {
+    (0..observer.view.len()).map(move |digit| format!("view{}_{digit}", position + 1))
+}
+
+/// The whole model, once `translator` has translated the claims.
+pub fn model(title: &str, translator: &Translator, recurring: &[Ltl], claims: &[Claim]) -> Result<String> {
+    let Translator { system, atoms, observers, .. } = translator;
+    let facts = atoms.iter().zip(1..).map(|(atom, number)| (format!("is{number}"), atom));
+    let views = observers.iter().enumerate().flat_map(|(at, one)| view_names(at, one).zip(&one.view));
+    let mut writer = Writer {
+        text: String::new(),
+        system,
+        flags: facts.chain(views).map(|(name, column)| (name, system.fit(column))).collect(),
+        fans: (0..system.nodes() as Node).map(|node| (system.fan(node), node)).collect(),
+    };
+    writer.line(format_args!(
+        "-- Written by kbp-synth for MCMAS 1.3.0: {}.\n\
+         -- Each formula is TRUE exactly if its specification holds. The environment walks through the\n\
+         -- runs of the implementation, and `fan` says which states may come next.",
+        on_one_line(title)
+    ))?;
+    writer.environment()?;
+    writer.agents(observers)?;
+    writer.line("\nEvaluation\n  never if Environment.fan=0 and Environment.fan=1;")?;
+    for number in 1..=atoms.len() {
+        writer.line(format_args!("  fact{number} if Environment.is{number}=true;"))?;
+    }
+    writer.line("end Evaluation")?;
+    writer.initial_states(observers.len().max(1))?;
+    if !recurring.is_empty() {
+        writer.line(format_args!("\nFairness\n  {};\nend Fairness", recurring.iter().format(";\n  ")))?;
+    }
+    writer.formulas(claims)?;
+    Ok(writer.text)
+}
+
+impl Writer<'_> {
+    fn line(&mut self, line: impl std::fmt::Display) -> Result<()> {
+        // Writing to a string cannot fail.
+        let _ = writeln!(self.text, "{line}");
+        check_length(self.text.len())
+    }
+
+    /// The value of each variable at a node, with `owner` before its name.
+    fn state(&self, node: Node, owner: &str) -> String {
+        let fan = self.fans.get_index_of(&self.system.fan(node)).unwrap_or(0);
+        let flags = self
+            .flags
+            .iter()
+            .map(|(name, column)| format!(" and {owner}{name}={}", column.get(node as usize)));
+        format!("{owner}fan={fan}{}", flags.format(""))
+    }
+
+    fn environment(&mut self) -> Result<()> {
+        let onward = |&node: &Node| {
+            self.system.successors(node).iter().map(|&next| self.state(next, "")).unique().collect_vec()
+        };
+        let moves = self.fans.values().map(onward).collect_vec();
+        let actions = |count: usize| (0..count).map(|action| format!("go{action}")).join(", ");
+        // With any other range MCMAS gives some values several codes.
+        let last_fan = moves.len().next_power_of_two().max(2) - 1;
+        self.line(format_args!("\nAgent Environment\n  Vars:\n    fan: 0..{last_fan};"))?;
+        let declarations = self.flags.iter().map(|(name, _)| format!("    {name}: boolean;\n")).join("");
+        let most = moves.iter().map(Vec::len).max().unwrap_or(1);
+        self.line(format_args!("{declarations}  end Vars\n  Actions = {{{}}};\n  Protocol:", actions(most)))?;
+        for (fan, states) in moves.iter().enumerate() {
+            self.line(format_args!("    fan={fan}: {{{}}};", actions(states.len())))?;
+        }
+        self.line("  end Protocol\n  Evolution:")?;
+        for (fan, states) in moves.iter().enumerate() {
+            for (action, state) in states.iter().enumerate() {
+                self.line(format_args!("    {state} if fan={fan} and Action=go{action};"))?;
+            }
+        }
+        self.line("  end Evolution\nend Agent")
+    }
+
+    /// ISPL wants at least one agent, even if no formula speaks of knowledge of the future.
+    fn agents(&mut self, observers: &[Observer]) -> Result<()> {
+        for position in 0..observers.len().max(1) {
+            let observer = observers.get(position);
+            let meaning =
+                observer.map_or("Unused".to_owned(), |one| self.system.model().member_name(one.member));
+            self.line(format_args!("\n-- {meaning}\nAgent Observer{}", position + 1))?;
+            if let Some(observer) = observer.filter(|observer| !observer.view.is_empty()) {
+                self.line(format_args!("  Lobsvars = {{{}}};", view_names(position, observer).format(", ")))?;
+            }
+            self.line(
+                "  Vars:\n    idle: boolean;\n  end Vars\n  Actions = {tick};\n  Protocol:\n    Other: {tick};\n  \
+                 end Protocol\n  Evolution:\n    idle=true if idle=true;\n  end Evolution\nend Agent",
+            )?;
+        }
+        Ok(())
+    }
+
+    fn initial_states(&mut self, agents: usize) -> Result<()> {
+        let starts = self.system.initial().iter().map(|&node| self.state(node, "Environment."));
+        let starts = starts.unique().join(")\n  or (");
+        let idle = (1..=agents).map(|number| format!(" and Observer{number}.idle=true")).join("");
+        self.line(format_args!("\nInitStates\n  (({starts})){idle};\nend InitStates"))
+    }
+
+    fn formulas(&mut self, claims: &[Claim]) -> Result<()> {
+        self.line("\nFormulae")?;
+        let mut number = 0;
+        for Claim { spec, formula } in claims {
+            let meaning = on_one_line(&format!("{}: {}", spec.name, spec.span.text()));
+            match formula {
+                Ok(formula) => {
+                    number += 1;
+                    self.line(format_args!("  -- {number}. {meaning}\n  LTL {formula};"))?;
+                }
+                Err(what) => {
+                    self.line(format_args!("  -- Left out, since ISPL cannot express {what}. {meaning}"))?
+                }
+            }
+        }
+        self.line("end Formulae")
+    }
+}
