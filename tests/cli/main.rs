@@ -1,5 +1,6 @@
 //! The command as users run it. One binary for all these tests keeps the build short.
 
+mod all_sizes;
 mod all_time;
 mod classics;
 mod compound;

@@ -7,8 +7,6 @@ use itertools::Itertools;
 use crate::base::error::{Error, ErrorKind, Result};
 use crate::base::limits;
 use crate::base::tuning::sizes::{EVIDENCE, SEARCHED_UP_TO};
-use crate::engines::choice::Preference;
-use crate::engines::seam::EngineKind;
 use crate::jobs::grid::{Axis, Grid, Range};
 use crate::jobs::job::{About, Job};
 use crate::jobs::load::Parsed;
@@ -17,7 +15,6 @@ use crate::language::model::Value;
 use crate::language::syntax::ast::Decl;
 use crate::proofs::sizes::{Fragment, Proof, Questions, Refusal, confirm, look_into};
 use crate::records::{Guess, ModelRecord, Proved, ProvedAgents, ProvedTime};
-use crate::synthesis::Plan;
 
 /// Answers that hold for every size.
 pub struct ForAll {
@@ -67,7 +64,7 @@ pub fn require_a_size(checked: &Checked) -> Result<u32> {
 pub fn conclude(job: &Job, fragment: &Fragment, questions: &Questions) -> Result<ForAll> {
     let working_on = |size| job.observer.working_on(&format!("size {size} of {}", fragment.cutoff()));
     let (proof, time) =
-        job.effort.timed(|| confirm(fragment, questions, &plan_for_one_size(job), &working_on));
+        job.effort.timed(|| confirm(fragment, questions, &job.plan_for_questions(Vec::new()), &working_on));
     job.observer.spent("each size up to the cutoff", time, 0);
     let proof = proof?;
     let mut model = ModelRecord { agents: None, ..ModelRecord::of(&fragment.original().model) };
@@ -76,25 +73,12 @@ pub fn conclude(job: &Job, fragment: &Fragment, questions: &Questions) -> Result
     let proved = Proved { time: ProvedTime::All, agents: ProvedAgents::All };
     let mut about = About { model, horizon: proof.horizon, proved, shortfall: None };
     if let Some(size) = fragment.restless().first() {
-        about.fall_short(&format!(
-            "with {size} agent(s) some run is not at rest, and all sizes are decided only on runs that are"
-        ));
+        about.fall_short(&format!("with {size} agent(s), some run is still not at rest"));
     } else if let Some(open) = questions.specs.iter().find(|spec| !spec.open.is_empty()) {
         about.fall_short(&format!("`{}` may still change its value", open.spec.name));
     }
     let installed = questions.installed.iter().map(|guess| guess.name.clone()).collect();
     Ok(ForAll { about, proof, installed })
-}
-
-/// SAT confirms, unless the user says otherwise: the states double with each member, and have no proofs.
-/// The predicates of each size are kept, as guesses for the next.
-fn plan_for_one_size(job: &Job) -> Plan {
-    let plan = Plan { spares_predicates: false, ..job.plan_for_questions(Vec::new()) };
-    if let Preference::Only(_) = plan.engine {
-        plan
-    } else {
-        Plan { engine: Preference::Only(EngineKind::Sat), ..plan }
-    }
 }
 
 /// Does some work on the diagrams, under its name in the progress and the statistics.
@@ -113,7 +97,7 @@ pub fn refused(job: &Job, checked: &Checked, installed: &[Guess], refusal: Refus
         return Err(refusal.reason);
     }
     if let Some(size) = refusal.suspect {
-        look_into(checked, size, installed, &plan_for_one_size(job))?;
+        look_into(checked, size, installed, &job.plan_for_questions(Vec::new()))?;
     }
     Ok(Refused { reason: refusal.reason, evidence: evidence(checked)? })
 }

@@ -11,15 +11,15 @@ use super::census::SizeSet;
 use super::forecast::{ClaimForecast, SpecForecast};
 use super::fragment::Fragment;
 use super::ration::rationed;
-use super::template::{is_declared_as, origin};
+use super::template::{guess_for, is_declared_as, origin};
 use crate::analysis::{SpecResult, check, judge};
-use crate::base::error::{Error, Result, Source};
-use crate::base::tuning::sizes::{STEPS_TO_CERTIFY, STEPS_TO_CONFIRM, STEPS_TO_REFUTE};
+use crate::base::error::{Error, Result};
+use crate::base::tuning::sizes::{CONFIRMED_UP_TO, WORK_TO_CONFIRM, WORK_TO_INSIST};
 use crate::engines::seam::Certificate;
 use crate::language::checker::Checked;
-use crate::language::model::{Spec, Time};
+use crate::language::model::{Site, Spec, Symmetry, Time};
 use crate::records::{Direction, Guess, Judgement};
-use crate::synthesis::{Plan, Rule, Silent, rules_of, synthesise};
+use crate::synthesis::{Plan, Rule, Silent, Synthesis, rules_of, synthesise};
 
 /// What has been asked of a fragment.
 #[derive(Default)]
@@ -67,7 +67,8 @@ struct Answers {
     /// `None` for a claim that is not made for this size.
     claims: Vec<Option<Judgement>>,
     specs: Vec<SpecResult>,
-    rules: Vec<Rule>,
+    /// The predicates that it settled on, as guesses for the next size.
+    settled: Vec<Guess>,
     certificate: Option<Certificate>,
 }
 
@@ -96,17 +97,15 @@ pub fn confirm(
     let mut earlier = Vec::new();
     let mut is_keeping_up = true;
     for size in fragment.sizes() {
-        let steps = match refuting.contains(&size) {
-            true => STEPS_TO_REFUTE,
-            false if is_keeping_up && questions.certify => STEPS_TO_CERTIFY,
-            false if is_keeping_up => STEPS_TO_CONFIRM,
-            false => continue,
+        is_keeping_up &= questions.certify || size <= CONFIRMED_UP_TO;
+        let work = match refuting.contains(&size) {
+            false if !is_keeping_up => continue,
+            false if !questions.certify => WORK_TO_CONFIRM,
+            _ => WORK_TO_INSIST,
         };
         working_on(size);
         let instance = fragment.instance(size)?;
-        let answers = rationed(&plan.effort, steps, |effort| {
-            answer(&instance, size, questions, &earlier, Plan { effort, ..plan.clone() })
-        });
+        let answers = rationed(plan, work, |plan| answer(&instance, size, questions, &earlier, plan));
         let Some(answers) = answers.map_err(|error| error.noting(format!("with {size} agent(s)")))? else {
             is_keeping_up = false;
             continue;
@@ -126,12 +125,12 @@ fn foretold(forecast: &SpecForecast) -> SpecForAll {
     }
 }
 
-/// The engine's answers at one instance. It tries the claims, and the rules of the size before, first.
+/// The engine's answers at one instance. It tries the claims, and the predicates of the size before, first.
 fn answer(
     instance: &Arc<Checked>,
     size: u32,
     questions: &Questions,
-    earlier: &[Rule],
+    earlier: &[Guess],
     plan: Plan,
 ) -> Result<Answers> {
     let read = |claim: &ClaimForecast| {
@@ -144,14 +143,12 @@ fn answer(
     let claims: Vec<Option<Rule>> = questions.claims.iter().map(read).collect::<Result<_>>()?;
     let right =
         claims.iter().zip(&questions.claims).filter(|(_, claim)| !claim.errors.either().contains(size));
-    let carry_over = |rule: &Rule| {
-        let predicate = instance.predicate(rule.test, rule.member, &Source::new("", &rule.text)).ok()?;
-        Some(Rule { predicate: Arc::new(predicate), ..rule.clone() })
-    };
+    let carry_over = |guess: &Guess| Rule::of(instance, guess, "the size before").ok();
     let proposals =
         right.filter_map(|(rule, _)| rule.clone()).chain(earlier.iter().filter_map(carry_over)).collect();
     let installed = installed_at(instance, &questions.installed)?;
-    let plan = Plan { proposals, installed, from_scratch: true, ..plan };
+    let plan =
+        Plan { proposals, installed, from_scratch: true, spares_predicates: !questions.certify, ..plan };
     let mut synthesis = synthesise(instance, plan, &mut Silent)?;
     let judged =
         claims.iter().map(|claim| claim.as_ref().map(|claim| judge(&mut synthesis, claim)).transpose());
@@ -160,7 +157,20 @@ fn answer(
         questions.specs.iter().map(|forecast| check(&mut synthesis, &spec_at(instance, &forecast.spec)?));
     let specs = decided.collect::<Result<_>>()?;
     let certificate = if questions.certify { synthesis.engine.certify()? } else { None };
-    Ok(Answers { claims, specs, rules: synthesis.rules, certificate })
+    Ok(Answers { claims, specs, settled: settled(&synthesis), certificate })
+}
+
+fn settled(synthesis: &Synthesis) -> Vec<Guess> {
+    let model = synthesis.model();
+    let text_at =
+        |site: &Site| Some((site.test, model.predicate_text(site.test, synthesis.settled_predicate(site)?)));
+    let sites =
+        model.test_ids().flat_map(|test| synthesis.representatives(&synthesis.sites(test), Symmetry::All));
+    sites
+        .filter_map(|site| text_at(&site))
+        .unique()
+        .map(|(test, text)| guess_for(&model, test, &text))
+        .collect()
 }
 
 fn installed_at(instance: &Checked, guesses: &[Guess]) -> Result<Vec<Rule>> {
@@ -170,14 +180,13 @@ fn installed_at(instance: &Checked, guesses: &[Guess]) -> Result<Vec<Rule>> {
 
 /// Fails, showing the run, if the program goes wrong at a size that the diagrams suspect.
 pub fn look_into(checked: &Checked, size: u32, installed: &[Guess], plan: &Plan) -> Result<()> {
-    let follow = |effort| {
+    let follow = |plan| {
         let instance = Arc::new(checked.resized(size)?);
-        let plan = Plan { installed: installed_at(&instance, installed)?, effort, ..plan.clone() };
-        synthesise(&instance, plan, &mut Silent).map(drop)
+        let installed = installed_at(&instance, installed)?;
+        synthesise(&instance, Plan { installed, ..plan }, &mut Silent).map(drop)
     };
-    rationed(&plan.effort, STEPS_TO_REFUTE, follow)
-        .map(drop)
-        .map_err(|error| error.noting(format!("with {size} agent(s)")))
+    let outcome = rationed(plan, WORK_TO_INSIST, follow);
+    outcome.map(drop).map_err(|error| error.noting(format!("with {size} agent(s)")))
 }
 
 /// A specification of the file, or a formula that was read against it, at another size.
@@ -187,8 +196,8 @@ fn spec_at(instance: &Checked, spec: &Spec) -> Result<Spec> {
 }
 
 impl Proof {
-    /// Holds the answers at one size against the forecasts, and keeps the first refutations. Gives back the rules.
-    fn take_in(&mut self, size: u32, answers: Answers, questions: &Questions) -> Result<Vec<Rule>> {
+    /// Holds the answers at one size against the forecasts, and keeps the first refutations. Gives back the predicates.
+    fn take_in(&mut self, size: u32, answers: Answers, questions: &Questions) -> Result<Vec<Guess>> {
         let disagreement = |name: &str| {
             Error::internal(format!("with {size} agent(s), the engine and the diagrams disagree on `{name}`"))
         };
@@ -215,6 +224,6 @@ impl Proof {
         self.certificate
             .rejected
             .extend(certificate.rejected.iter().map(|meaning| format!("with {size} agent(s), {meaning}")));
-        Ok(answers.rules)
+        Ok(answers.settled)
     }
 }

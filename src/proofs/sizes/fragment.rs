@@ -175,13 +175,6 @@ impl Fragment {
         Checked::new(decls.clone(), model.sources.clone(), settings).map(Arc::new)
     }
 
-    /// A text as a guess for a test, at all times and sizes.
-    pub fn guess(&self, test: TestId, predicate: &str) -> Guess {
-        let model = self.template.model();
-        let agent = &model[model[test].agent].name;
-        Guess::for_test(&format!("{agent}.{}", model[test].label), predicate)
-    }
-
     /// A predicate for a test that is read off its diagrams. They are built anew, so that this has a
     /// budget of its own.
     pub fn spell(&self, test: TestId) -> Covered<String> {

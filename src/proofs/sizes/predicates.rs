@@ -2,16 +2,19 @@
 //!
 //! This is the refinement loop once more, with sizes for counterexamples. The diagrams name the least
 //! size at which the learner's predicate is wrong, and the learner fits a new one to that size too.
-//! Where that does not end soon, a predicate is read off the diagrams.
+//! A predicate can also be read off the diagrams. That is seldom the shortest, but is in plain terms.
 
 use itertools::Itertools;
 
 use super::fragment::Fragment;
 use super::ration::rationed;
 use super::refusal::{Covered, Outside};
+use super::template::guess_for;
 use crate::base::error::Result;
-use crate::base::tuning::sizes::{EXCEPTIONS, SAMPLED_UP_TO, STEPS_TO_LEARN};
-use crate::language::model::{TestId, Value};
+use crate::base::tuning::sizes::{
+    EXCEPTIONS, PRICE_OF_THE_PAST, SAMPLED_UP_TO, SPELLING_SLACK, WORK_TO_LEARN,
+};
+use crate::language::model::{Expr, TestId, Value};
 use crate::records::Guess;
 use crate::synthesis::{Plan, Search, Silent, Synthesis, fit_to_all, synthesise};
 
@@ -39,27 +42,51 @@ pub fn find(fragment: &mut Fragment, first: &mut Synthesis, plan: &Plan) -> Resu
     let mut finder = Finder { fragment, plan, first, samples: Vec::new() };
     let mut guesses = Vec::new();
     for test in model.test_ids() {
-        let found = finder.learnt(test)?.or_else(|| finder.spelt(test));
+        let found = finder.plainest(test)?;
         plan.effort.check_cancelled()?;
         let Some(text) = found else { return Ok(Err(Outside::NoPredicate.at(&model[test].span))) };
-        guesses.push(finder.fragment.guess(test, &text));
+        guesses.push(guess_for(&model, test, &text));
     }
     Ok(Ok(guesses))
 }
 
 impl Finder<'_> {
     fn try_out(&mut self, test: TestId, text: &str) -> Trial {
-        let rule = self.fragment.read(&self.fragment.guess(test, text));
+        let rule = self.fragment.read(&guess_for(&self.fragment.model(), test, text));
         match rule.and_then(|rule| self.fragment.errors(&rule)) {
             Ok(errors) => errors.either().first().map_or(Trial::Exact, Trial::WrongAt),
             Err(_) => Trial::Outside,
         }
     }
 
-    /// The learner's predicate, once it has seen enough sizes.
-    fn learnt(&mut self, test: TestId) -> Result<Option<String>> {
+    /// The predicate that reads best, of those that are found.
+    fn plainest(&mut self, test: TestId) -> Result<Option<String>> {
         let own = self.first.rules.iter().find(|rule| rule.test == test);
-        let mut text = own.map_or("false".to_owned(), |rule| rule.text.clone());
+        let own = own.map_or("false".to_owned(), |rule| rule.text.clone());
+        let is_exact = self.try_out(test, &own) == Trial::Exact;
+        let is_users = self.first.guesses.iter().any(|guess| guess.test == test);
+        if is_exact && (is_users || self.weight(test, &own) == own.len()) {
+            return Ok(Some(own));
+        }
+        let spelt = self.spelt(test);
+        let will_do =
+            spelt.as_ref().is_some_and(|text| self.weight(test, text) <= own.len() + SPELLING_SLACK);
+        let learnt = if will_do && !is_exact { None } else { self.learnt(test, own)? };
+        Ok(learnt.into_iter().chain(spelt).min_by_key(|text| self.weight(test, text)))
+    }
+
+    /// How hard a predicate is to read. With the past and the time, a short one may be a mere coincidence.
+    fn weight(&self, test: TestId, text: &str) -> usize {
+        fn pasts(expr: &Expr) -> usize {
+            usize::from(expr.is_past() || *expr == Expr::Time)
+                + expr.parts().into_iter().map(pasts).sum::<usize>()
+        }
+        let rule = self.fragment.read(&guess_for(&self.fragment.model(), test, text));
+        text.len() + rule.map_or(0, |rule| PRICE_OF_THE_PAST * pasts(&rule.predicate))
+    }
+
+    /// The learner's predicate, which starts as `text`, once it has seen enough sizes.
+    fn learnt(&mut self, test: TestId, mut text: String) -> Result<Option<String>> {
         let mut fitted = Vec::from_iter(self.first.checked.model.size_param().map(Value::unsigned_abs));
         for _ in 0..EXCEPTIONS {
             let size = match self.try_out(test, &text) {
@@ -87,8 +114,8 @@ impl Finder<'_> {
             let instance = self.fragment.instance(size)?;
             let search = Search { effort: 0, tries_neighbours: false, ..self.plan.search.clone() };
             let solve =
-                |effort| synthesise(&instance, Plan { effort, search, ..self.plan.clone() }, &mut Silent);
-            let Some(sample) = rationed(&self.plan.effort, STEPS_TO_LEARN, solve)? else { return Ok(None) };
+                |plan| synthesise(&instance, Plan { search, spares_predicates: true, ..plan }, &mut Silent);
+            let Some(sample) = rationed(self.plan, WORK_TO_LEARN, solve)? else { return Ok(None) };
             self.samples.push((size, sample));
         }
         let samples = self.samples.iter_mut().filter(|(solved, _)| fitted.contains(solved));

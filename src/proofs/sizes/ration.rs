@@ -1,38 +1,42 @@
-//! Gives an engine a fixed number of steps. Counting at a large size can take it very long, and the
-//! diagrams have the answer already. Steps are counted, not timed, so the outcome always repeats.
+//! Gives the SAT engine a fixed amount of work. Counting at a large size can take it very long, and the
+//! diagrams have the answer already. Work is counted, not timed, so the outcome always repeats.
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
-use crate::base::effort::{Effort, Host};
+use crate::base::effort::Referee;
 use crate::base::error::{ErrorKind, Result};
+use crate::engines::choice::Preference;
+use crate::engines::seam::EngineKind;
+use crate::synthesis::Plan;
 
-/// A host that cancels the work once it has been asked often enough.
-struct Ration {
-    whole: Arc<Effort>,
-    left: AtomicU64,
-}
+/// The work that is left, of which there is no end at `u64::MAX`.
+struct Ration(AtomicU64);
 
-impl Host for Ration {
-    fn is_cancelled(&self) -> bool {
-        let is_spent = self.left.fetch_update(Relaxed, Relaxed, |left| left.checked_sub(1)).is_err();
-        is_spent || self.whole.check_cancelled().is_err()
+impl Referee for Ration {
+    fn is_watching(&self) -> bool {
+        self.0.load(Relaxed) != u64::MAX
+    }
+
+    fn allows(&self, work: u64) -> bool {
+        !self.is_watching()
+            || self
+                .0
+                .fetch_update(Relaxed, Relaxed, |left| Some(left.saturating_sub(work)))
+                .is_ok_and(|left| left > work)
     }
 }
 
-/// The result of `work`, unless it takes more than `steps` or meets a limit.
-pub fn rationed<T>(
-    whole: &Arc<Effort>,
-    steps: u64,
-    work: impl FnOnce(Arc<Effort>) -> Result<T>,
-) -> Result<Option<T>> {
-    let ration = Arc::new(Ration { whole: whole.clone(), left: AtomicU64::new(steps) });
-    let part = Arc::new(Effort::with_host(ration.clone()));
-    let outcome = work(part.clone());
+/// What `follow` makes of the plan, unless that takes more than `work` or meets a limit.
+///
+/// The plan is given to SAT, since the states double with each member and have no proofs to certify.
+pub fn rationed<T>(plan: &Plan, work: u64, follow: impl FnOnce(Plan) -> Result<T>) -> Result<Option<T>> {
+    let ration = Arc::new(Ration(AtomicU64::new(work)));
+    let effort = Arc::new(plan.effort.refereed_by(ration.clone()));
+    let outcome = follow(Plan { effort, engine: Preference::Only(EngineKind::Sat), ..plan.clone() });
     // The result may hold an engine, which is free to do more.
-    ration.left.store(u64::MAX, Relaxed);
-    (0..part.calls()).for_each(|_| whole.count_sat_call());
-    whole.check_cancelled()?;
+    ration.0.store(u64::MAX, Relaxed);
+    plan.effort.check_cancelled()?;
     match outcome {
         Err(error) if error.kind() == ErrorKind::Limit => Ok(None),
         outcome => outcome.map(Some),

@@ -17,7 +17,9 @@ use crate::base::limits;
 use crate::base::tuning::sizes::TICKS_TO_REST;
 use crate::engines::seam::Until;
 use crate::language::checker::{Checked, Settings};
-use crate::language::model::{AgentId, Arith, Binding, Comparison, Expr, Model, Spec, Time, Type, Value};
+use crate::language::model::{
+    AgentId, Arith, Binding, Comparison, Expr, Model, Spec, TestId, Time, Type, Value,
+};
 use crate::language::syntax::ast::{self, Decl, Domain, ExprKind};
 use crate::language::syntax::{parse_expression, with_libraries};
 use crate::records::Guess;
@@ -116,6 +118,12 @@ impl Template {
 /// Whether a specification is the one that the file has under this name, and not a formula that reads alike.
 pub fn is_declared_as(spec: &Spec, name: &str, span: &Span) -> bool {
     spec.name == name && Arc::ptr_eq(&spec.span.source, &span.source)
+}
+
+/// A text as a guess for a test, at all times and sizes.
+pub fn guess_for(model: &Model, test: TestId, predicate: &str) -> Guess {
+    let agent = &model[model[test].agent].name;
+    Guess::for_test(&format!("{agent}.{}", model[test].label), predicate)
 }
 
 /// What to call the text of a guess in an error.
