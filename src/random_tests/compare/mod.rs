@@ -9,6 +9,7 @@ use std::fmt::Debug;
 use std::sync::Arc;
 
 use super::findings::{Mismatch, Result, Tally};
+use super::hasty_plan;
 use super::programs::Program;
 use crate::analysis;
 use crate::base::error::ErrorKind;
@@ -32,13 +33,15 @@ pub fn compare(program: &Program, seed: u64, tally: &mut Tally) -> Result {
 }
 
 /// Compares all the answers about a program, and then replays its log.
-fn compare_on(engine: Preference, program: &Program, seed: u64, tally: &mut Tally) -> Result {
+pub fn compare_on(engine: Preference, program: &Program, seed: u64, tally: &mut Tally) -> Result {
     let checked = program.checked()?;
     let guesses = program.rules(&checked)?;
     // Some programs are reached by repairing their guesses, which must end in the same place.
     let starts = if seed.is_multiple_of(3) { guesses.clone() } else { Vec::new() };
     let mut history = Vec::new();
-    let plan = Plan { starts, engine, ..Plan::default() };
+    // The search for short predicates costs more than all the rest, so only some programs have it in full.
+    let usual = if seed % 8 == 1 { Plan::default() } else { hasty_plan() };
+    let plan = Plan { starts, engine, ..usual };
     let Some(trial) = answers(&checked, plan, &guesses, &mut history, tally)? else { return Ok(()) };
     history.push(Entry::End(End::exact(trial.synthesis.horizon)));
     replay(&Log::new(ModelRecord::of(&checked.model), history), seed)?;
@@ -46,11 +49,11 @@ fn compare_on(engine: Preference, program: &Program, seed: u64, tally: &mut Tall
     if seed.is_multiple_of(5) { predicates::installed(&checked, guesses, engine) } else { Ok(()) }
 }
 
-/// As [`compare`], but with no log, no repair and no guesses in the program.
-pub fn compare_answers(program: &Program, _seed: u64, tally: &mut Tally) -> Result {
+/// As [`compare_on`], but with no log, no repair and no guesses in the program.
+pub fn compare_answers(engine: Preference, program: &Program, tally: &mut Tally) -> Result {
     let checked = program.checked()?;
     let guesses = program.rules(&checked)?;
-    answers(&checked, Plan::default(), &guesses, &mut Silent, tally).map(drop)
+    answers(&checked, Plan { engine, ..hasty_plan() }, &guesses, &mut Silent, tally).map(drop)
 }
 
 /// Compares the predicates, and the verdicts on guesses, specifications and goals. There is no trial
@@ -80,6 +83,7 @@ fn answers(
     tally.note(format!("settled by {}", trial.synthesis.engine.kind().name()));
     if has_predicates {
         trial.predicates(tally)?;
+        trial.synthesis.results().into_iter().for_each(|result| journal.record(Entry::Result(result)));
     }
     for guess in guesses {
         let judgement = trial.judge(guess)?;

@@ -12,6 +12,7 @@ use crate::engines::choice::Preference;
 use crate::language::checker::Checked;
 use crate::language::model::{Model, Site, Time};
 use crate::random_tests::findings::{Result, Tally};
+use crate::random_tests::hasty_plan;
 use crate::records::{Judgement, Verdict};
 use crate::reference::{Run, Tests, Universe, all_runs};
 use crate::synthesis::{Plan, Rule, Silent, synthesise};
@@ -84,7 +85,7 @@ pub fn installed(checked: &Arc<Checked>, guesses: Vec<Rule>, engine: Preference)
     };
     let runs = all_runs(model, Tests::Predicates(&guessed), horizon)?;
     let outcome =
-        synthesise(checked, Plan { installed: guesses.clone(), engine, ..Plan::default() }, &mut Silent);
+        synthesise(checked, Plan { installed: guesses.clone(), engine, ..hasty_plan() }, &mut Silent);
     if is_refused(&runs) {
         let refusal = outcome.err().map(|error| error.kind());
         return agree("the violation with guesses in place", refusal, Some(ErrorKind::Input));

@@ -13,15 +13,14 @@ use rustc_hash::FxHashSet;
 
 use super::programs::{self, Manner, Program};
 use super::rewrites::{EXTENDS, Tree};
-use super::setting;
 use crate::base::error::Source;
 use crate::language::checker::{Checked, Settings};
 use crate::language::syntax::{self, CONTEXTUAL_WORDS, KEYWORDS};
 use constructs::{Construct, EXPRESSIONS, OTHERS, STATEMENTS};
 use positions::{POSITIONS, Position};
 
-/// All must have been made within so many seeds. The long run goes far beyond it.
-const SEEDS: u64 = 30_000;
+/// All must have been made within so many seeds. The long run goes twice as far.
+const SEEDS: u64 = 100_000;
 
 /// The position that every node is in.
 const ANYWHERE: &str = "a file";
@@ -122,7 +121,7 @@ fn every_construct_is_made_wherever_it_is_allowed() {
     // The generator's own files extend nothing: a rewrite splits them.
     let split = EXTENDS.of(&programs::generate(0), 0).ok().expect("the first program is accepted");
     missing.strike_out(&split.text);
-    for seed in 0..setting("KBP_COVERAGE_SEEDS", SEEDS) {
+    for seed in 0..SEEDS {
         if missing.placings.is_empty() {
             return println!("all are made within {seed} seeds");
         }
@@ -133,7 +132,7 @@ fn every_construct_is_made_wherever_it_is_allowed() {
         }
         let program = programs::generate(seed);
         assert!(program.is_accepted(), "seed {seed} is refused:\n{program}");
-        for placing in missing.strike_out(&program.text).iter().filter(|_| seed > SEEDS / 5) {
+        for placing in missing.strike_out(&program.text).iter().filter(|_| seed > SEEDS / 10) {
             println!("rare, first made at seed {seed}: {placing:?}");
         }
     }

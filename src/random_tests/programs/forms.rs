@@ -108,7 +108,8 @@ pub const NUMBERS: &[Form] = &[
     form(2, "abs($int - $int)"),
     form(2, "table[$int]").needs(&[State]),
     form(3, "min(times($now), 2)").needs(&[Past]),
-    form(2, "any($such)").chooses(2),
+    form(4, "any($such)").chooses(2),
+    form(2, "(if any and $now then 1 else 0) + $(0|1)").chooses(2),
     form(1, "any($small..2)").chooses(3),
     form(3, "any($(0..1|1..2))").chooses(2),
 ];

@@ -49,6 +49,12 @@ impl Writer {
                 text
             }
             "foresighted" if self.announces => return None,
+            "foresighted" if self.chance(25) => {
+                let name = self.fresh("team");
+                let (members, _) = self.foreseeing_binder(&scope.unbound(), depth);
+                self.additions.push(Addition::Declaration(None, format!("group {name} = {members};\n")));
+                name
+            }
             "foresighted" => self.foreseeing_binder(scope, depth).0,
             // A formula with the `for` that binds its index, and perhaps a condition.
             "lasting" => {
@@ -106,6 +112,10 @@ impl Writer {
 
     /// An operand that the parameters settle.
     pub fn constant(&mut self, sort: Sort) -> String {
+        // This lets in the quantifiers, some of which the parameters settle.
+        if self.dares(20) {
+            return self.expression(&Scope::constant().with(&[Leave::State, Leave::Ring]), sort, 2);
+        }
         let depth = self.one_of(&[0, 0, 1, 2]);
         self.expression(&Scope::constant(), sort, depth)
     }
@@ -247,7 +257,7 @@ impl Writer {
 
     fn foreseeing_binder(&mut self, scope: &Scope, depth: u32) -> (String, Scope) {
         let (range, inner) = self.member_binder(scope, depth, 0);
-        let operator = self.one_of(&["X", "G", "F"]);
+        let operator = self.one_of(&["X", "X^2", "G", "G", "F", "F", "true until "]);
         (format!("{range} where {operator}({})", self.formula(&inner, 0)), inner)
     }
 

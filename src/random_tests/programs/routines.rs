@@ -58,6 +58,9 @@ impl Writer {
         Some(match parameter {
             Parameter::None => String::new(),
             Parameter::Member => format!("({})", self.fixed_member(&scope)?),
+            Parameter::Value(Sort::Bool) if scope.has(Leave::Future) && self.dares(60) => {
+                format!("({})", self.formula(&scope, 1))
+            }
             Parameter::Value(sort) => format!("({})", self.aside(&scope, sort, spot.depth)),
         })
     }

@@ -19,6 +19,7 @@ use crate::language::syntax::walk::Node;
 /// Afterwards the name `p` is gone.
 pub fn write_out(draft: &mut Draft) {
     observations::write_out(draft);
+    draft.edit_all(row_by_elements);
     draft.edit(one_agent_each);
     draft.edit(with_own_number);
     draft.edit_all(|draft, at| match at.node {
@@ -31,6 +32,17 @@ pub fn write_out(draft: &mut Draft) {
             .then(|| format!("{} in 1..n where {}", binder.name.text, at.tree.condition(binder))),
         Node::Decl(_) => None,
     });
+}
+
+/// An `if` cannot choose between arrays, so a member's row inside `Kw` is listed.
+fn row_by_elements(_: &mut Draft, at: &At) -> Option<String> {
+    let is_field = |expr: &ExprKind, name| matches!(expr, ExprKind::Field(_, field) if field.text == name);
+    let is_row = match kind(at.node)? {
+        ExprKind::Index(rows, _) => is_field(&rows.kind, "rows"),
+        other => is_field(other, "row"),
+    };
+    let is_known = matches!(kind(*at.around.last()?)?, ExprKind::Modal(Modality::KnowsWhether, ..));
+    (is_row && is_known).then(|| (0..=2).map(|column| format!("{}[{column}]", at.tree.text(at.node))).join(", "))
 }
 
 fn one_agent_each(draft: &mut Draft, at: &At) -> Option<String> {
