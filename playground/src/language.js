@@ -15,10 +15,13 @@ const colours = HighlightStyle.define([
 const BEFORE_OPERAND = /^\s+[\p{L}\p{N}_("]/u;
 /** These keywords can start an operand. */
 const STARTERS = ["not", "exists", "forall", "true", "false", "time", "any"];
+/** These words are not reserved, but they follow an operand. */
+const FOLLOWERS = ["since", "until", "when", "kept", "delay"];
 
-function nextWord(stream) {
-  const word = stream.match(/^\s+(\p{L}[\p{L}\p{N}_]*)/u, false)?.[1];
-  return STARTERS.includes(word) ? undefined : word;
+function isBeforeOperand(stream, keywords) {
+  const next = stream.match(/^\s+(\p{L}[\p{L}\p{N}_]*)/u, false)?.[1];
+  const isOperator = FOLLOWERS.includes(next) || (keywords.includes(next) && !STARTERS.includes(next));
+  return stream.match(BEFORE_OPERAND, false) && !isOperator;
 }
 
 /** Reads as much of a block comment as is on this line. */
@@ -34,7 +37,7 @@ export function language({ keywords, words }) {
     const name = stream.current();
     if (keywords.includes(name)) return "keyword";
     if (words.includes(name) && stream.match(/^[[(^]/, false)) return "operatorKeyword";
-    if (words.includes(name) && stream.match(BEFORE_OPERAND, false) && !keywords.includes(nextWord(stream))) return "keyword";
+    if (words.includes(name) && isBeforeOperand(stream, keywords)) return "keyword";
     const isLabel = stream.string[stream.start - 1] === "[" && stream.match(/^(\[[^\]]*\])*\s*:(?!=)/, false);
     return isLabel ? "labelName" : null;
   };

@@ -84,6 +84,38 @@ browserTest("the fields set the model for judging a guess and for checking", {},
   await page.locator("#problems", { hasText: "must be a whole number" }).waitFor();
 });
 
+browserTest("the size and the horizon may be `all`", {}, async (visitor) => {
+  const { page } = visitor;
+  await visitor.visit();
+  await page.getByLabel("Agents").fill("all");
+  assert.match(await visitor.run("Synthesise"), /^Proved exact for every number of agents/);
+  assert.deepEqual(await visitor.predicates(), predicatesOf("-p", "2pc-byz", "--agents", "all"));
+  await visitor.photograph("all-sizes");
+  await visitor.run("Check");
+  assert.equal(await visitor.fullText(), command("check", "-p", "2pc-byz", "--agents", "all").text);
+  assert.ok((await page.locator(".badge").count()) > 0);
+
+  await page.getByLabel("Protocol").selectOption("ring-election");
+  await page.getByLabel("Agents").fill("all");
+  await visitor.run("Synthesise");
+  assert.match(await page.locator("#problems").textContent(), /no proof for all numbers of agents/);
+  assert.deepEqual(await visitor.predicates(), []);
+  await visitor.photograph("not-all-sizes");
+
+  await page.getByLabel("Protocol").selectOption("robot");
+  await page.getByLabel("Horizon").fill("all");
+  assert.match(await visitor.run("Synthesise"), /for all time/);
+  assert.deepEqual(await visitor.predicates(), predicatesOf("-p", "robot", "--horizon", "all"));
+});
+
+browserTest("comments and the words of the language are coloured", {}, async (visitor) => {
+  await visitor.visit();
+  await visitor.typeModel("/* var\nvar */ var set: bool = any;\nfair set; spec s: set until not set;");
+  const coloured = (style) => visitor.page.locator(`.cm-content .${style}`).allTextContents();
+  assert.deepEqual(await coloured("comment"), ["/* var", "var */"]);
+  assert.deepEqual(await coloured("keyword"), ["var", "any", "fair", "spec", "until", "not"]);
+});
+
 browserTest("a broken model has its errors in place, and loses its predicates", {}, async (visitor) => {
   const { page } = visitor;
   await visitor.visit();

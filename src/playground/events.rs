@@ -16,19 +16,28 @@ use crate::synthesis::Journal;
 /// Sends one event to the page.
 pub type Sender = Arc<dyn Fn(Value) + Send + Sync>;
 
+/// Which predicates the page is sent as they are settled, along with the log.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Shown {
+    /// None, and no log either.
+    Nothing,
+    OneSize,
+    /// Those of the one size that is logged are kept back, since the page would take them to be for all.
+    AllSizes,
+}
+
 /// The page, as a job sees it.
 pub struct Listener {
     send: Sender,
-    /// Whether the page is sent the log and the predicates as they are made.
-    wants_history: bool,
+    shown: Shown,
     /// Whether a log has been begun and not ended.
     is_log_open: Mutex<bool>,
 }
 
 impl Listener {
     /// A page that is sent events through `send`.
-    pub fn new(send: Sender, wants_history: bool) -> Listener {
-        Listener { send, wants_history, is_log_open: Mutex::new(false) }
+    pub fn new(send: Sender, shown: Shown) -> Listener {
+        Listener { send, shown, is_log_open: Mutex::new(false) }
     }
 
     /// Sends the last event of a request that succeeded.
@@ -66,7 +75,7 @@ impl Listener {
 
 impl Observer for Listener {
     fn begin(&self, checked: &Arc<Checked>) -> Box<dyn Journal + '_> {
-        if self.wants_history {
+        if self.shown != Shown::Nothing {
             self.set_log_open(true);
             self.append(Log::head(&ModelRecord::of(&checked.model)));
         }
@@ -88,18 +97,22 @@ struct Reporter<'a> {
 
 impl Journal for Reporter<'_> {
     fn wants_steps(&self) -> bool {
-        self.listener.wants_history
+        self.listener.shown != Shown::Nothing
     }
 
     fn record(&mut self, entry: Entry) {
-        if !self.listener.wants_history {
+        if !self.wants_steps() {
             return;
         }
         self.listener.log(&entry);
-        if self.so_far.record(&entry) {
-            let rows: Value = self.so_far.tests().iter().map(|result| row(&self.model, result)).collect();
-            (self.listener.send)(json!({"event": "settled", "rows": rows}));
-        }
+        let is_news = self.so_far.record(&entry);
+        let tests = match &entry {
+            Entry::AllSizes(record) => &record.tests[..],
+            _ if is_news && self.listener.shown == Shown::OneSize => self.so_far.tests(),
+            _ => return,
+        };
+        let rows: Value = tests.iter().map(|result| row(&self.model, result)).collect();
+        (self.listener.send)(json!({"event": "settled", "rows": rows}));
     }
 
     fn working_on(&mut self, what: &str) {

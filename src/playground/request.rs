@@ -6,8 +6,9 @@ use std::sync::Arc;
 use serde::Deserialize;
 
 use crate::base::error::{Error, Result, Source};
+use crate::jobs::all_sizes::at_some_size;
 use crate::jobs::job::Method;
-use crate::jobs::load;
+use crate::jobs::load::Parsed;
 use crate::language::checker::{Checked, Settings};
 use crate::language::model::Semantics;
 
@@ -82,24 +83,40 @@ impl Form {
     pub fn load(&self) -> Result<(Arc<Checked>, Method)> {
         let mut params = self.params.clone();
         params.retain(|_, value| !value.trim().is_empty());
-        let all_time = self.horizon.trim() == "all";
+        let all_time = is_all(&self.horizon);
         let settings = Settings {
             agents: number(&self.agents, "the number of agents")?,
             params,
-            horizon: if all_time { None } else { number(&self.horizon, "the horizon")? },
+            horizon: number(&self.horizon, "the horizon")?,
             all_time,
             semantics: if self.clock { Semantics::Clock } else { Semantics::PerfectRecall },
         };
-        Ok((load::protocol_from(self.source(), settings)?, Method::default()))
+        let parsed = Parsed::new(self.source())?;
+        let checked = if self.is_for_all_sizes() {
+            at_some_size(&parsed, &settings)?
+        } else {
+            parsed.check(settings)?
+        };
+        Ok((checked, Method::default()))
     }
+
+    /// Whether the job is for every number of agents. The model that is loaded then stands for them all.
+    pub fn is_for_all_sizes(&self) -> bool {
+        is_all(&self.agents)
+    }
+}
+
+fn is_all(field: &str) -> bool {
+    field.trim().eq_ignore_ascii_case("all")
 }
 
 fn number(field: &str, what: &str) -> Result<Option<u32>> {
     match field.trim() {
         "" => Ok(None),
+        text if is_all(text) => Ok(None),
         text => text
             .parse()
             .map(Some)
-            .map_err(|_| Error::input(format!("{what} must be a whole number, not `{text}`"))),
+            .map_err(|_| Error::input(format!("{what} must be a whole number or `all`, not `{text}`"))),
     }
 }

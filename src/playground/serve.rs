@@ -4,9 +4,10 @@ use std::sync::Arc;
 
 use serde_json::{Value, json};
 
-use super::events::{Listener, Sender};
+use super::events::{Listener, Sender, Shown};
 use super::request::{Form, Request};
 use crate::base::error::{Result, Source};
+use crate::jobs::all_sizes::{self, Attempt};
 use crate::jobs::guesses::Guesses;
 use crate::jobs::job::Job;
 use crate::jobs::load::{BUILT_INS, BuiltIn};
@@ -21,7 +22,12 @@ use crate::records::{Log, ModelRecord};
 /// Sends the events of one request, of which the last is `done` or `failed`.
 pub fn serve(request: &str, send: Sender) {
     let request = Request::parse(request);
-    let listener = Arc::new(Listener::new(send, matches!(request, Ok(Request::Synthesise { .. }))));
+    let predicates = match &request {
+        Ok(Request::Synthesise { model }) if model.is_for_all_sizes() => Shown::AllSizes,
+        Ok(Request::Synthesise { .. }) => Shown::OneSize,
+        _ => Shown::Nothing,
+    };
+    let listener = Arc::new(Listener::new(send, predicates));
     let edited = request.as_ref().ok().and_then(Request::form).map(Form::source);
     match request.and_then(|request| answer(request, &listener)) {
         Ok(result) => listener.done(result),
@@ -42,31 +48,52 @@ fn answer(request: Request, listener: &Arc<Listener>) -> Result<Value> {
             let (job, checked) = start(&model)?;
             let claims = Guesses::known(BuiltIn::matching(&checked))?;
             let request = synthesise::Request { claims, ..synthesise::Request::default() };
-            let (result, _) = synthesise::synthesise(&job, &checked, &request)?;
-            let mut shown = shown(present::synthesised(page, &result, Comparison::KnownAnswers, None));
-            shown["conclusion"] = json!(result.conclusion());
+            let known = Comparison::KnownAnswers;
+            let (answer, conclusion) = if model.is_for_all_sizes() {
+                let result = proved(all_sizes::synthesise(&job, &checked, &request, |_| {})?)?;
+                (present::synthesised_for_all(page, &result, known, None), result.conclusion())
+            } else {
+                let (result, _) = synthesise::synthesise(&job, &checked, &request)?;
+                (present::synthesised(page, &result, known, None), result.conclusion())
+            };
+            let mut shown = shown(answer);
+            shown["conclusion"] = json!(conclusion);
             Ok(shown)
         }
         Request::Verify { model, test, predicate } => {
             let (job, checked) = start(&model)?;
             let mut claims = Guesses::default();
             claims.add("the guess", &test, &predicate);
-            let verified = verify::verify(&job, &checked, &verify::Request { claims, implements: false })?;
-            Ok(shown(present::verified(page, &verified)))
+            let request = verify::Request { claims, implements: false };
+            Ok(shown(if model.is_for_all_sizes() {
+                present::verified_for_all(page, &proved(all_sizes::verify(&job, &checked, &request)?)?, false)
+            } else {
+                present::verified(page, &verify::verify(&job, &checked, &request)?)
+            }))
         }
         Request::Check { model, formula } => {
             let (job, checked) = start(&model)?;
             let formulas = if formula.trim().is_empty() { Vec::new() } else { vec![formula] };
             let specs = Selection { names: Vec::new(), formulas };
-            let decided =
-                check::check(&job, &checked, &check::Request { specs, installed: Guesses::default() })?;
-            Ok(shown(present::decided(page, &decided)))
+            let request = check::Request { specs, installed: Guesses::default() };
+            Ok(shown(if model.is_for_all_sizes() {
+                present::decided_for_all(page, &proved(all_sizes::check(&job, &checked, &request)?)?)
+            } else {
+                present::decided(page, &check::check(&job, &checked, &request)?)
+            }))
         }
         Request::Report { log, agent, label } => {
             let log = Log::parse(&Source::new("the log", log))?;
             Ok(json!({"html": logs::report(&log), "address": report::address(&log, &agent, &label)}))
         }
     }
+}
+
+/// The page runs no sweep, so without a proof for all sizes it shows the reason as an error.
+fn proved<T>(attempt: Attempt<T>) -> Result<T> {
+    attempt.map_err(|refused| {
+        refused.reason.noting("so there is no proof for all numbers of agents; give one".to_owned())
+    })
 }
 
 fn shown(answer: Answer) -> Value {

@@ -42,3 +42,17 @@ fn a_job_that_fails_ends_its_log_with_the_reason() {
     assert_eq!(sent.last().unwrap()["event"], "failed");
     assert!(log_in(&sent).end().unwrap().reason.is_some());
 }
+
+#[test]
+fn for_all_sizes_only_the_predicates_for_all_are_sent() {
+    let text = "agents n = 2 where n >= 2; horizon 1;
+        agent p[i in 1..n] { var x: bool = any; program { if [few: K[i](count(j in p: p[j].x) < 3)] { } } }";
+    let sent = events(json!({"ask": "synthesise", "model": {"name": "m", "text": text, "agents": "all"}}));
+    let settled: Vec<&Value> = sent.iter().filter(|event| event["event"] == "settled").collect();
+    assert_eq!(settled.len(), 1);
+    // At the model's own size the predicate is `true`.
+    assert!(settled[0]["rows"][0]["predicate"].as_str().unwrap().contains('x'));
+    assert!(
+        sent.last().unwrap()["result"]["conclusion"].as_str().unwrap().contains("every number of agents")
+    );
+}

@@ -29,10 +29,8 @@ pub fn synthesised_for_all(
     page.predicates(tests);
     page.gap();
     let history = log.map(|path| format!(" History: {path}")).unwrap_or_default();
-    if tests.is_empty() {
-        page.line(format!("The program has no test to synthesise.{history}"));
-    } else {
-        page.line(format!("Proved exact {}.{history}", extent(for_all)));
+    page.line(result.conclusion() + &history);
+    if !tests.is_empty() {
         grounds(&mut page, &for_all.proof);
     }
     if !claims.is_empty() || !unjudged.is_empty() {
@@ -123,4 +121,14 @@ pub fn not_for_all(mut page: Page, sweep: Answer, reason: &Error) -> Answer {
     whole["outside"] =
         json!(reason.span().map(|span| json!({"file": span.source.name, "line": span.line()})));
     Answer { exit: Exit::Stopped, ..Answer::new(page, whole) }
+}
+
+impl SynthesisedForAll {
+    /// How far the predicates are proved, in one sentence.
+    pub fn conclusion(&self) -> String {
+        if self.record.tests.is_empty() {
+            return "The program has no test to synthesise.".to_owned();
+        }
+        format!("Proved exact {}.", extent(&self.for_all))
+    }
 }

@@ -42,7 +42,8 @@ fn row_by_elements(_: &mut Draft, at: &At) -> Option<String> {
         other => is_field(other, "row"),
     };
     let is_known = matches!(kind(*at.around.last()?)?, ExprKind::Modal(Modality::KnowsWhether, ..));
-    (is_row && is_known).then(|| (0..=2).map(|column| format!("{}[{column}]", at.tree.text(at.node))).join(", "))
+    (is_row && is_known)
+        .then(|| (0..=2).map(|column| format!("{}[{column}]", at.tree.text(at.node))).join(", "))
 }
 
 fn one_agent_each(draft: &mut Draft, at: &At) -> Option<String> {
