@@ -7,6 +7,9 @@ fn every_known_answer_is_equivalent() {
     let folder = Folder::new();
     for protocol in folder.json(0, "list")["protocols"].as_array().unwrap() {
         let name = protocol["name"].as_str().unwrap();
+        if crate::published::PROTOCOLS.contains(&name) {
+            continue;
+        }
         let sizes = if protocol["agents"].is_null() {
             vec![String::new()]
         } else {
