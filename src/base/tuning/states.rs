@@ -25,5 +25,9 @@ pub const EDGE_WORK: usize = 8;
 pub const EXPRESSION_WORK: usize = 128;
 /// Expressions that are compiled between one count of the work and the next.
 pub const UNCOUNTED_EXPRESSIONS: usize = 4_096;
+/// Edges that are followed between one count of the work and the next.
+pub const UNCOUNTED_EDGES: usize = 4_096;
+/// The work between one question whether to stop and the next. It is about that of a small SAT call.
+pub const POLL_WORK: u64 = 50_000;
 /// The memory that a gate takes, with its place in the table of gates.
 pub const GATE_BYTES: usize = 96;

@@ -11,7 +11,7 @@ use crate::base::effort::Referee;
 use crate::base::error::Result;
 use crate::base::tuning::choice::{
     FIRST_SAT_WORK, FIRST_STATES_WORK, GROWTH, LONG_HORIZON, MARGIN, MOST_STATES_WORK, SAT_WORK_FOR_PROOFS,
-    SUITED_SHARE, WIDE_TYPE,
+    SHARE, SUITED_SHARE, WIDE_TYPE,
 };
 use crate::engines::seam::Until;
 use crate::engines::states::{Budget, ENDLESS, StatesEngine};
@@ -26,8 +26,10 @@ pub struct Scouted {
 /// Referees the SAT engine.
 pub struct Scout {
     makings: Makings,
-    /// The work that the states are allowed for each unit of SAT's.
+    /// The work that the states are allowed, in percent of SAT's.
     share: u64,
+    /// What they are allowed at the least.
+    least: u64,
     standing: Mutex<Standing>,
 }
 
@@ -52,7 +54,9 @@ impl Scout {
             _ => FIRST_SAT_WORK,
         };
         let standing = Standing { until: None, sat_work: 0, next_trial: Some(first_trial), outcome: None };
-        Scout { makings, share: if is_suited { SUITED_SHARE } else { 1 }, standing: Mutex::new(standing) }
+        let share = if is_suited { SUITED_SHARE } else { SHARE };
+        let least = if is_suited { FIRST_STATES_WORK } else { FIRST_SAT_WORK / 100 * SHARE };
+        Scout { makings, share, least, standing: Mutex::new(standing) }
     }
 
     fn standing(&self) -> MutexGuard<'_, Standing> {
@@ -97,7 +101,7 @@ impl Scout {
         };
         tracing::info!("{name}: the states would need {need} operations or more, and give up after {spent}");
         let next_allowance = need.saturating_mul(MARGIN).max(GROWTH * allowance);
-        standing.next_trial = (need < MOST_STATES_WORK).then_some(next_allowance / self.share);
+        standing.next_trial = (need < MOST_STATES_WORK).then(|| next_allowance / self.share * 100);
     }
 }
 
@@ -111,8 +115,7 @@ impl Referee for Scout {
         standing.sat_work += work;
         let Some(until) = standing.until else { return true };
         if standing.next_trial.is_some_and(|due| due <= standing.sat_work) {
-            let least = if self.share > 1 { FIRST_STATES_WORK } else { FIRST_SAT_WORK };
-            let allowance = least.max(standing.sat_work * self.share);
+            let allowance = self.least.max(standing.sat_work / 100 * self.share);
             self.try_states(&mut standing, until, allowance);
         }
         standing.outcome.is_none()

@@ -8,7 +8,7 @@ use std::sync::atomic::{AtomicU32, AtomicU64, AtomicUsize, Ordering::Relaxed};
 use crate::base::effort::Effort;
 use crate::base::error::{Error, Result};
 use crate::base::limits;
-use crate::base::tuning::states::{LAYERS_BEFORE_REST, ROW_WORK, SAMPLE_DOUBT};
+use crate::base::tuning::states::{LAYERS_BEFORE_REST, POLL_WORK, ROW_WORK, SAMPLE_DOUBT};
 use crate::engines::seam::Until;
 use crate::language::model::Time;
 
@@ -24,6 +24,8 @@ pub struct Budget {
     resident_bytes: AtomicUsize,
     /// How many more layers will be made, as far as is known.
     layers_ahead: AtomicU32,
+    /// The work that had been spent when the last layer was made.
+    spent_at_layer: AtomicU64,
     /// See [`Budget::need`]. It is 0 until the budget runs out.
     need: AtomicU64,
 }
@@ -37,6 +39,7 @@ impl Budget {
             spent_work: AtomicU64::new(0),
             resident_bytes: AtomicUsize::new(0),
             layers_ahead: AtomicU32::new(0),
+            spent_at_layer: AtomicU64::new(0),
             need: AtomicU64::new(0),
         }
     }
@@ -67,7 +70,8 @@ impl Budget {
         if total > self.allowed_work.load(Relaxed) {
             return Err(self.run_out(total));
         }
-        self.effort.check_cancelled()
+        // A host may count these questions as a measure of the work.
+        ((total - work) / POLL_WORK..total / POLL_WORK).try_for_each(|_| self.effort.check_cancelled())
     }
 
     /// Counts the work and the memory of telling the rows of a table apart.
@@ -82,10 +86,16 @@ impl Budget {
         self.layers_ahead.store(if until.or_rest { layers.min(LAYERS_BEFORE_REST) } else { layers }, Relaxed);
     }
 
-    /// Counts the states of a new layer, and gives up at once if those ahead would be too many.
-    pub fn add_layer(&self, nodes: usize) -> Result<()> {
+    /// Counts the states of a new layer, and gives up at once if the layers ahead would be too much work.
+    ///
+    /// Each is taken to cost what the last tick did, and at least a look at each node by each observer.
+    pub fn add_layer(&self, nodes: usize, observers: usize) -> Result<()> {
         self.effort.count_states(nodes);
-        self.foresee_work(0.0, nodes as f64)
+        let before = self.spent_at_layer.swap(self.spent(), Relaxed);
+        let last_tick = if before == 0 { 0 } else { self.spent().saturating_sub(before) };
+        let later_ticks = self.layers_ahead.load(Relaxed).saturating_sub(1);
+        self.foresee_work(last_tick as f64 * f64::from(later_ticks), 0.0)?;
+        self.foresee_work(0.0, nodes as f64 * observers as f64)
     }
 
     /// Gives up at once if so much more work would be too much, with as many nodes in each layer ahead.

@@ -185,7 +185,7 @@ impl Graph {
         let copy_set = |(view, set): (usize, &[Node])| {
             set.iter().map(|&node| copier.node_for(node, u32::from(of_view.get(view)))).collect_vec()
         };
-        let mut copies = views.sets().iter().map(|set| &set[..]).enumerate().map(copy_set).collect_vec();
+        let mut copies = views.sets().iter().enumerate().map(copy_set).collect_vec();
         self.add_copies(time, &copier.originals);
         while let Some(before) = time.previous() {
             let Some(earlier) = self.redirect(time, history, &copies, budget)? else { break };
@@ -214,7 +214,7 @@ impl Graph {
         let mut fan_for = vec![(u32::MAX, 0); link.fans()];
         let mut earlier_copies = Vec::new();
         let mut held = 8 * (earlier.size() + later.size());
-        for ((view, set), children) in (0..).zip(earlier.sets()).zip(later.children()) {
+        for ((view, set), children) in (0..).zip(earlier.sets().iter()).zip(later.children().iter()) {
             for &child in children {
                 let pairs = later.sets()[child as usize].iter().zip(&copies[child as usize]);
                 pairs.for_each(|(&node, &copy)| copy_of[node as usize] = copy);

@@ -3,15 +3,17 @@
 //! Under perfect recall the sets of one time follow from those of the time before, and views that
 //! allow the same set are one. So the sets may overlap, and are often far fewer than the views.
 
-use indexmap::IndexSet;
+use std::hash::BuildHasher;
+use std::sync::OnceLock;
+
 use rustc_hash::FxBuildHasher;
 
 use super::{Link, LinkBuilder, Node};
 use crate::base::error::Result;
 use crate::base::planted::Planted;
-use crate::base::tuning::states::EDGE_WORK;
+use crate::base::tuning::states::{EDGE_WORK, UNCOUNTED_EDGES};
 use crate::engines::states::budget::Budget;
-use crate::engines::states::table::{Bits, Classes, Column};
+use crate::engines::states::table::{Bits, Classes, Column, HashIndex, Lists};
 
 /// Every node of the layer is in some set, and the nodes of a set look alike.
 #[derive(Debug)]
@@ -19,101 +21,110 @@ pub struct Views {
     /// How many nodes the layer had.
     nodes: usize,
     /// Each in ascending order.
-    sets: Vec<Box<[Node]>>,
+    sets: Lists,
     /// For each view of the time before, those that can follow it: one for each next observation.
-    children: Vec<Vec<u32>>,
-    /// The sizes of the sets, added up.
-    size: usize,
+    children: Lists,
+    parents: OnceLock<Lists>,
 }
 
-/// Sorts nodes into sets by what is observed at them.
-struct Sorter<'a> {
-    observed: &'a Classes,
-    /// The nodes so far for each observation, and the observations that have any.
-    buckets: Vec<Vec<Node>>,
-    filled: Vec<u32>,
-    sets: IndexSet<Box<[Node]>, FxBuildHasher>,
-    size: usize,
+/// Distinct sets of nodes. Most are the first to begin with their lowest node, and those are never hashed.
+struct Sets {
+    lists: Lists,
+    first_from: Vec<u32>,
+    others: HashIndex,
 }
 
-impl<'a> Sorter<'a> {
-    fn new(observed: &'a Classes) -> Sorter<'a> {
-        let buckets = vec![Vec::new(); observed.count];
-        Sorter { observed, buckets, filled: Vec::new(), sets: IndexSet::default(), size: 0 }
-    }
-
-    fn add(&mut self, node: Node) {
-        let observation = self.observed.of_row[node as usize];
-        let bucket = &mut self.buckets[observation as usize];
-        if bucket.is_empty() {
-            self.filled.push(observation);
+impl Sets {
+    fn number(&mut self, set: &[Node]) -> u32 {
+        let first = &mut self.first_from[set[0] as usize];
+        if *first == u32::MAX {
+            *first = self.lists.push(set);
+            return *first;
         }
-        bucket.push(node);
-    }
-
-    /// Makes sets of the nodes added since the last call, and gives their numbers.
-    fn flush(&mut self) -> Vec<u32> {
-        let numbers = self.filled.drain(..).map(|observation| {
-            let bucket = &mut self.buckets[observation as usize];
-            bucket.sort_unstable();
-            let number = self.sets.get_index_of(&bucket[..]).unwrap_or_else(|| {
-                self.size += bucket.len();
-                self.sets.insert_full(bucket[..].into()).0
-            });
-            bucket.clear();
-            number as u32
-        });
-        numbers.collect()
-    }
-
-    fn finish(self, children: Vec<Vec<u32>>) -> Views {
-        Views {
-            nodes: self.observed.of_row.len(),
-            sets: self.sets.into_iter().collect(),
-            children,
-            size: self.size,
+        if self.lists[*first as usize] == *set {
+            return *first;
         }
+        let next = self.lists.len() as u32;
+        let number = self
+            .others
+            .number(FxBuildHasher.hash_one(set), next, |number| self.lists[number as usize] == *set);
+        if number == next { self.lists.push(set) } else { number }
+    }
+}
+
+/// Finds the nodes that follow one set after another.
+struct Follower<'a> {
+    link: &'a Link,
+    /// The last view for which each fan was followed, and each node reached.
+    fan_seen: Vec<u32>,
+    node_seen: Vec<u32>,
+}
+
+impl Follower<'_> {
+    /// Gives `reach` each node that follows the set of a view, once, and says how many edges that took.
+    fn follow(&mut self, view: u32, set: &[Node], mut reach: impl FnMut(Node)) -> usize {
+        if self.link.is_straight() {
+            set.iter().copied().for_each(reach);
+            return 0;
+        }
+        let mut followed = 0;
+        for fan in set.iter().map(|&node| self.link.fan_of(node)) {
+            if std::mem::replace(&mut self.fan_seen[fan as usize], view) == view {
+                continue;
+            }
+            followed += self.link.edges(fan).len();
+            for node in self.link.edges(fan).map(|edge| self.link.target(edge)) {
+                if std::mem::replace(&mut self.node_seen[node as usize], view) != view {
+                    reach(node);
+                }
+            }
+        }
+        followed
     }
 }
 
 impl Views {
     /// The views of one who has only the present observation to go on.
     pub fn without_recall(observed: &Classes) -> Views {
-        let mut sorter = Sorter::new(observed);
-        (0..observed.of_row.len() as Node).for_each(|node| sorter.add(node));
-        let all = sorter.flush();
-        sorter.finish(vec![all])
+        let sets = Lists::of_pairs(observed.count, observed.of_row.iter().copied().zip(0..));
+        let children = Lists::of_pairs(1, (0..observed.count as u32).map(|view| (0, view)));
+        Views { nodes: observed.of_row.len(), sets, children, parents: OnceLock::new() }
     }
 
     /// The views a tick later, of one who recalls these.
     pub fn next(&self, link: &Link, observed: &Classes, budget: &Budget) -> Result<Views> {
-        let mut sorter = Sorter::new(observed);
-        let mut children = Vec::with_capacity(self.sets.len());
-        // The last view for which each fan was followed, and each node reached.
-        let mut fan_seen = vec![u32::MAX; link.fans()];
-        let mut node_seen = vec![u32::MAX; observed.of_row.len()];
-        let mut listed = 0;
-        for (view, set) in (0..).zip(&self.sets) {
-            let mut followed = set.len();
-            if link.is_straight() {
-                set.iter().for_each(|&node| sorter.add(node));
-            } else {
-                let fans = set.iter().map(|&node| link.fan_of(node));
-                for fan in fans.filter(|&fan| std::mem::replace(&mut fan_seen[fan as usize], view) != view) {
-                    followed += link.edges(fan).len();
-                    let targets = link.edges(fan).map(|edge| link.target(edge));
-                    let new = targets
-                        .filter(|&node| std::mem::replace(&mut node_seen[node as usize], view) != view);
-                    new.for_each(|node| sorter.add(node));
-                }
+        let nodes = observed.of_row.len();
+        let mut follower =
+            Follower { link, fan_seen: vec![u32::MAX; link.fans()], node_seen: vec![u32::MAX; nodes] };
+        let mut sets =
+            Sets { lists: Lists::default(), first_from: vec![u32::MAX; nodes], others: HashIndex::default() };
+        let mut children = Lists::default();
+        // For the view in hand: each node that follows, with its observation in the high half.
+        let mut reached: Vec<u64> = Vec::new();
+        let mut following = Vec::new();
+        let mut child = Vec::new();
+        let mut uncounted = 0;
+        for (view, set) in (0..).zip(self.sets.iter()) {
+            let reach =
+                |node: Node| reached.push(u64::from(observed.of_row[node as usize]) << 32 | u64::from(node));
+            uncounted += set.len() + follower.follow(view, set, reach);
+            reached.sort_unstable();
+            for alike in reached.chunk_by(|a, b| a >> 32 == b >> 32) {
+                child.clear();
+                child.extend(alike.iter().map(|&entry| entry as Node));
+                following.push(sets.number(&child));
             }
-            let following = sorter.flush();
-            listed += following.len();
-            budget.spend(followed + 8 * following.len(), EDGE_WORK)?;
-            budget.hold(sorter.size + listed + 16 * sorter.sets.len(), 4)?;
-            children.push(following);
+            children.push(&following);
+            uncounted += reached.len() + 2 * following.len();
+            reached.clear();
+            following.clear();
+            if uncounted >= UNCOUNTED_EDGES {
+                budget.spend(std::mem::take(&mut uncounted), EDGE_WORK)?;
+                budget.hold(sets.lists.bytes() + children.bytes() + sets.others.bytes(), 1)?;
+            }
         }
-        Ok(sorter.finish(children))
+        budget.spend(uncounted, EDGE_WORK)?;
+        Ok(Views { nodes, sets: sets.lists, children, parents: OnceLock::new() })
     }
 
     /// How many nodes the layer had. The views are out of date once it has more.
@@ -121,33 +132,29 @@ impl Views {
         self.nodes
     }
 
-    pub fn sets(&self) -> &[Box<[Node]>] {
+    pub fn sets(&self) -> &Lists {
         &self.sets
     }
 
     /// The sizes of the sets, added up.
     pub fn size(&self) -> usize {
-        self.size
+        self.sets.size()
     }
 
     /// The views that can follow each one of the time before. A time that recalls none has a single list.
-    pub fn children(&self) -> &[Vec<u32>] {
+    pub fn children(&self) -> &Lists {
         &self.children
     }
 
     /// For each view, those of the time before that it can follow.
-    pub fn parents(&self) -> Vec<Vec<u32>> {
-        let mut parents = vec![Vec::new(); self.sets.len()];
-        for (parent, children) in (0..).zip(&self.children) {
-            children.iter().for_each(|&child| parents[child as usize].push(parent));
-        }
-        parents
+    pub fn parents(&self) -> &Lists {
+        self.parents.get_or_init(|| self.children.inverse(self.sets.len()))
     }
 
     /// The edges from the views of the time before to these.
     pub fn link(&self) -> Link {
         let mut builder = LinkBuilder::default();
-        for children in &self.children {
+        for children in self.children.iter() {
             builder.begin_fan();
             children.iter().for_each(|&child| builder.add(child, 0));
         }
@@ -156,7 +163,7 @@ impl Views {
 
     /// Whether each node is in one set alone.
     pub fn is_partition(&self) -> bool {
-        self.size == self.nodes
+        self.size() == self.nodes
     }
 
     /// For each view, whether `fact` holds at all its nodes.
@@ -182,7 +189,6 @@ impl Views {
     }
 
     pub fn bytes(&self) -> usize {
-        let listed: usize = self.children.iter().map(|following| 40 + 4 * following.len()).sum();
-        4 * self.size + 32 * self.sets.len() + listed
+        self.sets.bytes() + 2 * self.children.bytes()
     }
 }

@@ -53,7 +53,7 @@ impl Lens {
         structure.budget.spend(views.size(), EDGE_WORK / 4)?;
         let matters = views.throughout(&structure.fit(time, &aim.ways.nodes).is(false)).is(false);
         let truth = test.gather(views.sets().iter().map(|set| set[0] as usize)).is(aim.positive);
-        let graph = structure.graph_of_views(&observer, time)?;
+        let graph = structure.graph_of_views(aim.point.member, time)?;
         Ok(Lens {
             aim: aim.clone(),
             cells: structure.observed_cells(&observer),
@@ -168,7 +168,8 @@ impl Lens {
     /// The observations that go with a view for each time that is recalled.
     pub fn describe(&self, views: &[u32]) -> View {
         let row = |(time, &view): (Time, &u32)| {
-            self.graph.state(time).cells().map(|(_, values)| values.get(view as usize)).collect()
+            let observed = self.graph.state(time).cells().take(self.cells.len());
+            observed.map(|(_, values)| values.get(view as usize)).collect()
         };
         View { cells: self.cells.clone(), rows: self.times().zip(views).map(row).collect() }
     }
@@ -181,12 +182,16 @@ impl Lens {
         let [falses, trues] = [false, true].map(|value| {
             let mut views = self.matters.and(&self.truth.is(value)).rows(count).collect_vec();
             if count > most {
-                views.sort_by_cached_key(|_| random.u32(..));
+                for at in 0..most.min(views.len()) {
+                    let other = random.u32(at as u32..views.len() as u32);
+                    views.swap(at, other as usize);
+                }
+                views.truncate(most);
             }
             views
         });
         let parents = self.history[1..].iter().map(|views| views.parents()).collect_vec();
-        let has_many_ways = parents.iter().flatten().any(|parents| parents.len() > 1);
+        let has_many_ways = parents.iter().any(|parents| parents.size() > parents.len());
         let last_views = falses.into_iter().interleave(trues).collect_vec();
         let rounds = if has_many_ways { most } else { 1 };
         let walk_back = |&last: &usize| {

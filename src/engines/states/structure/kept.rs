@@ -1,6 +1,6 @@
 //! Which variables the states hold. Leaving out one that nothing will read lets more runs share a node.
 
-use crate::language::model::{Cell, Expr, Model, Stmt, Transfer, VarId};
+use crate::language::model::{AgentId, Cell, Expr, Model, Stmt, Transfer, VarId};
 
 /// Every variable that is observed, or whose value at the start of a tick is read, is kept.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -25,6 +25,7 @@ impl Kept {
             }
         }
         each_expr(&model.environment, |expr| kept.add_environment_reads(model, expr));
+        kept.add_glimpsed(model, |_| true);
         model.tests.iter().for_each(|test| kept.add_reads(&test.formula));
         model.specs.iter().for_each(|spec| kept.add_reads(&spec.formula));
         model.goals.iter().for_each(|goal| kept.add_reads(&goal.formula));
@@ -45,6 +46,19 @@ impl Kept {
             self.add(place.var);
         }
         expr.parts().into_iter().for_each(|part| self.add_reads(part));
+    }
+
+    /// The variables that a predicate of this agent may read inside an expression that it observes.
+    pub fn glimpsed_by(model: &Model, agent: AgentId) -> Kept {
+        let mut kept = Kept { vars: vec![false; model.vars.len()], counts_messages: false };
+        kept.add_glimpsed(model, |var| model[var].owner == Some(agent));
+        kept
+    }
+
+    fn add_glimpsed(&mut self, model: &Model, is_wanted: impl Fn(VarId) -> bool) {
+        for (_, derived) in model.derived.iter().filter(|(var, _)| is_wanted(**var)) {
+            self.add_reads(&derived.expr(model));
+        }
     }
 
     /// The environment reads a fleeting variable as this tick has left it, which the state need not hold.

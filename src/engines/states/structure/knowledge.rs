@@ -146,7 +146,7 @@ fn spread_doubt(views: &[Arc<Views>], insides: &[Column], fact: &Column, is_beli
     let view_of_node = |views: &Arc<Views>| {
         let mut view_of = vec![0; nodes];
         (0u32..)
-            .zip(views.sets())
+            .zip(views.sets().iter())
             .for_each(|(view, set)| set.iter().for_each(|&node| view_of[node as usize] = view));
         view_of
     };

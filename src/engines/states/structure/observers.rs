@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use itertools::Itertools;
 
+use super::kept::Kept;
 use super::kripke::Structure;
 use super::sight::{Glimpse, Sight};
 use crate::base::error::Result;
@@ -71,9 +72,14 @@ impl Structure {
         Ok(views)
     }
 
-    /// The graph whose nodes are an observer's views up to `time`, and whose states are what it observes.
+    /// The graph whose nodes are a member's views up to `time`, and whose states are what it observes.
+    ///
+    /// After those elements come the ones inside the expressions that it observes, as they are at some
+    /// node of the view. A predicate reads them only in those expressions, so any node will do.
     /// A time that it does not recall has one node, and nothing in its state.
-    pub fn graph_of_views(&mut self, observer: &[Member], time: Time) -> Result<Graph> {
+    pub fn graph_of_views(&mut self, member: Member, time: Time) -> Result<Graph> {
+        let observer = &[member][..];
+        let glimpsed = Kept::glimpsed_by(&self.model, member.agent);
         let forgotten = time.next().index() - self.views(observer, time)?.len();
         let mut graph = Graph::default();
         let nothing = Arc::new(State::from_iter([]));
@@ -83,8 +89,9 @@ impl Structure {
             let Some(Glimpse { views, layer, .. }) = glimpse else { continue };
             let (state, link) = layer.get_or_insert_with(|| {
                 let examples = views.sets().iter().map(|set| set[0] as usize).collect_vec();
+                let readable = cells.iter().copied().chain(glimpsed.cells(&self.model));
                 let observed =
-                    cells.iter().filter_map(|&cell| Some((cell, self.graph.state(then).get(cell)?.clone())));
+                    readable.filter_map(|cell| Some((cell, self.graph.state(then).get(cell)?.clone())));
                 let state = observed.collect::<State>().map(|column| column.gather(examples.iter().copied()));
                 (Arc::new(state), views.link())
             });

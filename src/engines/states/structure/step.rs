@@ -159,7 +159,11 @@ impl Structure {
         }
         self.graph.push_outcomes(outcomes, expansion, &self.budget)?;
         self.count_memory(&[])?;
-        self.budget.add_layer(self.graph.nodes(self.graph.now()))?;
+        let now = self.graph.now();
+        let nodes = self.graph.nodes(now);
+        tracing::debug!("{nodes} states at time {now}, after {} operations", self.budget.spent());
+        let testers = self.model.tests.iter().map(|test| test.agent).unique();
+        self.budget.add_layer(nodes, testers.map(|agent| self.model.members(agent).count()).sum())?;
         Ok(None)
     }
 

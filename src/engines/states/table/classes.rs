@@ -6,10 +6,7 @@ use std::sync::Arc;
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
-use super::{Bits, Column};
-
-/// A table with this many columns or fewer is numbered through an array, if that is not much longer than it.
-const DIRECT_COLUMNS: usize = 24;
+use super::{Bits, Column, HashIndex};
 
 /// The rows of a table, in classes of equal ones. Classes are numbered as they first occur.
 #[derive(Clone, Debug)]
@@ -29,64 +26,78 @@ impl Classes {
     ) -> Classes {
         let varying = columns.into_iter().filter_map(Column::varying);
         let columns = varying.unique_by(|bits| Arc::as_ptr(bits)).map(|bits| &**bits).collect_vec();
-        let is_narrow = columns.len() <= DIRECT_COLUMNS && 1 << columns.len() <= 8 * rows;
-        if is_narrow && tags.is_none() {
-            let mut numbers = vec![u32::MAX; 1 << columns.len()];
-            return Classes::number(rows, words_by_row(&columns, rows), |key, next| {
-                let number = &mut numbers[key as usize];
-                *number = next.min(*number);
-                *number
-            });
-        }
         let width = (columns.len() + if tags.is_some() { 32 } else { 0 }).div_ceil(64).max(1);
-        let mut keys = vec![0; rows * width];
-        for (at, group) in columns.chunks(64).enumerate() {
-            keys.chunks_mut(width).zip(words_by_row(group, rows)).for_each(|(key, word)| key[at] = word);
+        let mut index = HashIndex::default();
+        // The key of each class, end to end.
+        let mut seen: Vec<u64> = Vec::new();
+        let mut classes = Numbering::new(rows);
+        let mut keys = vec![0; 64 * width];
+        for start in (0..rows).step_by(64) {
+            keys.fill(0);
+            for (at, group) in columns.chunks(64).enumerate() {
+                let words = words_by_row(group, start / 64);
+                (0..64).for_each(|row| keys[row * width + at] = words[row]);
+            }
+            for (row, key) in (start..rows).zip(keys.chunks_exact_mut(width)) {
+                key[width - 1] |= tags.map_or(0, |tags| u64::from(tags[row]) << 32);
+                let hash = key.iter().fold(0, |hash, word| scrambled(hash ^ word));
+                let is_it = |class: u32| seen[class as usize * width..][..width].iter().eq(key.iter());
+                let class = index.number(hash, classes.count, is_it);
+                if class == classes.count {
+                    seen.extend_from_slice(key);
+                }
+                classes.push(class);
+            }
         }
-        for (key, &tag) in keys.chunks_mut(width).zip(tags.unwrap_or_default()) {
-            key[width - 1] |= u64::from(tag) << 32;
-        }
-        match width {
-            1 => Classes::of_keys(rows, keys.into_iter()),
-            _ => Classes::of_keys(rows, keys.chunks(width)),
-        }
+        classes.finish()
     }
 
     /// The classes of `rows` rows, each given by a key.
     pub fn of_keys<K: Hash + Eq>(rows: usize, keys: impl Iterator<Item = K>) -> Classes {
         let mut numbers = FxHashMap::default();
-        Classes::number(rows, keys, |key, next| *numbers.entry(key).or_insert(next))
-    }
-
-    /// `number_of` gives the number that a key has, after giving it the next one if it had none.
-    fn number<K>(
-        rows: usize,
-        keys: impl Iterator<Item = K>,
-        mut number_of: impl FnMut(K, u32) -> u32,
-    ) -> Classes {
-        let mut of_row = Vec::with_capacity(rows);
-        let mut firsts = Bits::filled(false, rows);
-        let mut count = 0;
-        keys.for_each(|key| {
-            let number = number_of(key, count);
-            if number == count {
-                firsts.set(of_row.len());
-                count += 1;
-            }
-            of_row.push(number);
-        });
-        Classes { of_row, firsts: firsts.into(), count: count as usize }
+        let mut classes = Numbering::new(rows);
+        keys.for_each(|key| classes.push(*numbers.entry(key).or_insert(classes.count)));
+        classes.finish()
     }
 }
 
-/// Each row of at most 64 columns as one word.
-fn words_by_row<'a>(columns: &'a [&Bits], rows: usize) -> impl Iterator<Item = u64> + 'a {
-    (0..rows.div_ceil(64)).flat_map(move |at| {
-        let mut square = [0; 64];
-        square.iter_mut().zip(columns).for_each(|(word, bits)| *word = bits.words()[at]);
-        transpose(&mut square);
-        square.into_iter().take(rows - 64 * at)
-    })
+/// [`Classes`] in the making.
+struct Numbering {
+    of_row: Vec<u32>,
+    firsts: Bits,
+    count: u32,
+}
+
+impl Numbering {
+    fn new(rows: usize) -> Numbering {
+        Numbering { of_row: Vec::with_capacity(rows), firsts: Bits::filled(false, rows), count: 0 }
+    }
+
+    fn push(&mut self, class: u32) {
+        if class == self.count {
+            self.firsts.set(self.of_row.len());
+            self.count += 1;
+        }
+        self.of_row.push(class);
+    }
+
+    fn finish(self) -> Classes {
+        Classes { of_row: self.of_row, firsts: self.firsts.into(), count: self.count as usize }
+    }
+}
+
+/// Every bit of the result depends on every bit of the word.
+fn scrambled(word: u64) -> u64 {
+    let product = u128::from(word) * 0xf135_7aea_2e62_a9c5;
+    (product >> 64) as u64 ^ product as u64
+}
+
+/// The rows from `64 * at` on, of at most 64 columns, each as one word.
+fn words_by_row(columns: &[&Bits], at: usize) -> [u64; 64] {
+    let mut square = [0; 64];
+    square.iter_mut().zip(columns).for_each(|(word, bits)| *word = bits.words()[at]);
+    transpose(&mut square);
+    square
 }
 
 /// Exchanges the rows and columns of a square of bits, by exchanging ever smaller blocks.

@@ -5,10 +5,14 @@
 
 mod classes;
 mod column;
+mod index;
+mod lists;
 mod selection;
 mod values;
 
 pub use classes::Classes;
 pub use column::{Bits, Column};
+pub use index::HashIndex;
+pub use lists::Lists;
 pub use selection::Selection;
 pub use values::{Values, width_of};
