@@ -7,6 +7,7 @@
 use itertools::Itertools;
 
 use super::bank::{Bank, Order};
+use super::care::Care;
 use super::columns::{Bits, Example, Space, Table};
 use super::combine::{Combiner, Goal};
 use super::examples::{add_counterexample, balanced};
@@ -16,7 +17,7 @@ use super::readings::{Reading, Speller};
 use super::tabulate::tabulate;
 use crate::base::error::{Error, Result};
 use crate::base::tuning::growth::*;
-use crate::base::tuning::search::{PASSES, Pass, TABULATED};
+use crate::base::tuning::search::{GLANCE, Pass, TABULATED};
 use crate::engines::seam::{Prover, Script, Target, View};
 use crate::language::model::{Comparison, Expr, Time, Type, Value};
 
@@ -28,6 +29,10 @@ pub struct Generaliser<'a> {
     cases: usize,
     /// How many more banks may be filled in each of the first two passes.
     banks: [usize; 2],
+    /// The passes that are still worth trying for a case, cheapest first.
+    passes: Vec<Pass>,
+    /// The pass that seeks one case for all that is left.
+    deepest: Pass,
 }
 
 /// A run that the candidate misses.
@@ -40,13 +45,16 @@ struct Missed<'a> {
 }
 
 impl<'a> Generaliser<'a> {
-    pub fn new(grammar: &'a Grammar, target: Target, time: Time) -> Generaliser<'a> {
+    pub fn new(grammar: &'a Grammar, target: Target, time: Time, care: Care) -> Generaliser<'a> {
+        let passes = [&[GLANCE], care.passes()].concat();
         Generaliser {
             grammar,
             target,
             table: Table::new(grammar.worlds.clone(), time),
             cases: 0,
             banks: BANKS,
+            deepest: passes[passes.len() - 1],
+            passes,
         }
     }
 
@@ -68,16 +76,26 @@ impl<'a> Generaliser<'a> {
         // Now and then, once cases have begun to pile up, one is sought that takes in all the rest.
         let is_overdue = self.cases.is_multiple_of(PATIENCE) && (self.cases / PATIENCE).is_power_of_two();
         if is_overdue {
-            if let Some(case) = self.refine(prover, &missed, PASSES[1], true)? {
+            if let Some(case) = self.refine(prover, &missed, self.deepest, true)? {
                 return Ok(case);
             }
             if let Some(case) = self.decision_table(prover, &missed)? {
                 return Ok(case);
             }
         }
-        for pass in &PASSES[usize::from(self.cases > PATIENCE && self.banks[1] > 0)..2] {
-            if let Some(case) = self.refine(prover, &missed, *pass, false)? {
+        for pass in self.passes.clone() {
+            // Cases pile up where a pass cannot say what is wanted, and then the next is better at once.
+            let is_outgrown =
+                self.cases > PATIENCE && pass.number == 0 && self.deepest.number > 0 && self.banks[1] > 0;
+            let is_glance = !pass.looks_back;
+            if !is_outgrown
+                && !(is_glance && self.cases >= PATIENCE)
+                && let Some(case) = self.refine(prover, &missed, pass, false)?
+            {
                 return Ok(case);
+            }
+            if is_glance {
+                self.passes.remove(0);
             }
         }
         self.spelt_out(prover, &missed)
@@ -122,20 +140,22 @@ impl<'a> Generaliser<'a> {
         let covered = space.truth(missed.candidate, &space.valid).unwrap_or_else(|| space.nowhere());
         let wanted = self.rows_with(missed.fact).without(&excluded).without(&covered);
         let order = Order { pass, bound: pass.ceiling, seeds: &[], may_name_time: false };
-        let bank = Bank::fill(self.grammar, &self.table, &order);
+        let goal = Goal([excluded, wanted]);
+        let bank = Bank::fill_towards(self.grammar, &self.table, &order, &goal.0);
         let mut combiner = Combiner::new(&bank, space.valid, pass.combining);
         let formula = if is_whole {
-            combiner.solve(&Goal([excluded, wanted]), pass.ceiling)
+            combiner.solve(&goal, pass.ceiling)
         } else {
-            combiner.cube_round(missed.row, wanted, excluded, pass.ceiling)
+            combiner.cube_round(missed.row, &goal, pass.ceiling)
         };
         formula.filter(|formula| formula.bits.has(missed.row)).map(|formula| formula.expr(&bank))
     }
 
     /// Where the views are few enough to list, a table of all those that force the fact's value.
     fn decision_table(&self, prover: &mut dyn Prover, missed: &Missed) -> Result<Option<Expr>> {
-        let samples = prover.sample_views(self.target, TABULATED)?;
-        if samples.len() == TABULATED {
+        let most = TABULATED.min(TABLE_VIEWS * self.cases);
+        let samples = prover.sample_views(self.target, most)?;
+        if samples.len() >= most {
             return Ok(None);
         }
         let mut labels = indexmap::IndexMap::from([(missed.view.clone(), true)]);
@@ -148,6 +168,9 @@ impl<'a> Generaliser<'a> {
         let Ok(table) = tabulate(&speller, &Reading::all(&missed.view).collect_vec(), &rows) else {
             return Ok(None);
         };
+        if table.size() > TABLE_PARTS * self.cases {
+            return Ok(None);
+        }
         Ok(prover.find_run(self.target, &table, Some(!missed.fact))?.is_none().then_some(table))
     }
 

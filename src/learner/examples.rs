@@ -2,7 +2,7 @@
 
 use super::columns::{Example, Space, Table};
 use crate::base::error::Result;
-use crate::base::tuning::search::{NEARBY, NEARBY_SAMPLES};
+use crate::base::tuning::search::{NEARBY, NEARBY_SAMPLES, SAMPLES};
 use crate::engines::seam::{Prover, Script, Target, View};
 use crate::language::model::Expr;
 
@@ -47,7 +47,9 @@ pub fn add_counterexample(
         samples.iter().map(|(view, label)| nearby.add(example(0, view.clone()), *label)).collect();
     let space = Space::of_rows(&nearby);
     let Some(truths) = space.truth(proposal, &space.valid) else { return Ok(()) };
-    let mut room = [NEARBY / 2, NEARBY];
+    // Where the runs that matter are too rare to be drawn at random, these are all the examples there are.
+    let wanted = NEARBY.max(SAMPLES.saturating_sub(table.rows()) / 6);
+    let mut room = [wanted - NEARBY / 2, wanted];
     for ((view, label), row) in samples.into_iter().zip(rows) {
         let room = &mut room[usize::from(is_wrong(truths.has(row), label))];
         if *room > 0 {

@@ -4,18 +4,22 @@
 //! members, indices or sizes. The search proposes from examples, and a prover answers each wrong
 //! proposal with more. Views that cannot occur are free to go either way.
 
+use std::collections::BTreeSet;
+
 use itertools::Itertools;
 
 use super::bank::{Bank, Order};
 use super::columns::{Example, Space, Table};
 use super::combine::{Combiner, Goal};
 use super::examples::{add_counterexample, balanced, shuffle};
-use super::grammar::{Grammar, Leaf};
+use super::grammar::{Grammar, Leaf, variables};
 use crate::base::effort::Effort;
 use crate::base::error::Result;
-use crate::base::tuning::search::{Pass, REFUTED_TARGETS, SAMPLED_TARGETS, SAMPLES, SEEDS};
+use crate::base::tuning::search::{
+    MENDING_ROUNDS, PASSES, Pass, REFUTED_TARGETS, SAMPLED_TARGETS, SAMPLES, SEEDS,
+};
 use crate::engines::seam::{Prover, Target};
-use crate::language::model::{Expr, Time, observe};
+use crate::language::model::{Expr, Time, VarId, observe};
 
 /// A target that a predicate is fitted to.
 #[derive(Clone, Copy, Debug)]
@@ -45,6 +49,18 @@ pub struct Fitter<'a, 'p> {
     table: Table,
     seeds: Vec<Leaf>,
     may_name_time: bool,
+    /// What the predicates that are right somewhere read.
+    focus: BTreeSet<VarId>,
+    /// Whether any of them speaks of the past.
+    looks_back: bool,
+    /// The excess of the best predicate so far.
+    excess: u32,
+}
+
+/// The best predicate of a search so far, and what a better one must cost less than.
+struct Best {
+    predicate: Option<Expr>,
+    bound: u32,
 }
 
 /// What the provers make of a proposal.
@@ -70,7 +86,18 @@ impl<'a, 'p> Fitter<'a, 'p> {
             table.add(example, label);
         }
         let aims = aims.iter().copied().filter(|aim| aim.duty == Duty::Equal).rev().collect();
-        Ok(Fitter { grammar, provers, effort, aims, table, seeds: Vec::new(), may_name_time: false })
+        Ok(Fitter {
+            grammar,
+            provers,
+            effort,
+            aims,
+            table,
+            seeds: Vec::new(),
+            may_name_time: false,
+            focus: BTreeSet::new(),
+            looks_back: false,
+            excess: u32::MAX,
+        })
     }
 
     /// Lets a predicate for one time name the time, in the hope that it then serves at others.
@@ -80,8 +107,26 @@ impl<'a, 'p> Fitter<'a, 'p> {
 
     /// Has the search build on the parts of a predicate that is right somewhere.
     pub fn seed(&mut self, predicate: &Expr) {
+        self.focus.extend(variables(predicate));
+        self.looks_back |= predicate.contains(&Expr::is_past);
+        self.add_seeds(predicate);
+    }
+
+    /// Names a predicate that is exact. The shorter it is, the fewer passes are tried.
+    pub fn must_beat(&mut self, incumbent: &Expr) {
+        self.excess = self.grammar.excess(incumbent);
+    }
+
+    fn add_seeds(&mut self, predicate: &Expr) {
         let mut parts = Vec::new();
         collect_closed_parts(predicate, &mut parts);
+        parts.truncate(SEEDS);
+        if self.grammar.worlds.len() > 1 {
+            // Enumeration varies a number only where it stands outside every quantifier and past operator.
+            let sealed = parts.iter().filter(|part| is_sealed(part));
+            let lifted = sealed.flat_map(|part| self.grammar.liftings(part)).collect_vec();
+            parts.extend(lifted);
+        }
         parts.retain(|part| self.seeds.iter().all(|seed| seed.expr != *part));
         let leaves = self.grammar.as_leaves(&self.grammar.scopes[0], parts);
         self.seeds.splice(0..0, leaves.into_iter().take(SEEDS / 2));
@@ -89,47 +134,60 @@ impl<'a, 'p> Fitter<'a, 'p> {
     }
 
     /// The cheapest predicate found in these passes that costs less than `bound`.
-    pub fn search(&mut self, passes: &[Pass], mut bound: u32) -> Result<Option<Expr>> {
-        let mut best = None;
-        for pass in passes {
-            if let Some(found) = self.search_in(*pass, bound.min(pass.ceiling))? {
-                bound = bound.min(self.grammar.cost(&found));
-                self.seed(&found);
-                best = Some(found);
-            }
-            if bound <= pass.enough {
+    pub fn search(&mut self, passes: &[Pass], bound: u32) -> Result<Option<Expr>> {
+        let mut best = Best { predicate: None, bound };
+        for &pass in passes {
+            if self.excess <= pass.excess {
                 break;
             }
+            // If the first pass found no use for the past, the next two put their work elsewhere.
+            let is_present =
+                (1..PASSES.len()).contains(&pass.number) && !self.looks_back && !self.focus.is_empty();
+            let pass = Pass { looks_back: !is_present || self.grammar.worlds.len() > 1, ..pass };
+            let focused = pass.is_focused.then(|| self.grammar.focused_on(&self.focus));
+            self.search_in(pass, focused.as_ref().unwrap_or(self.grammar), &mut best)?;
         }
-        Ok(best)
+        Ok(best.predicate)
     }
 
-    fn search_in(&mut self, pass: Pass, bound: u32) -> Result<Option<Expr>> {
+    fn search_in(&mut self, pass: Pass, grammar: &Grammar, best: &mut Best) -> Result<()> {
         for round in 0..pass.rounds {
             self.effort.check_cancelled()?;
-            let Some(proposal) = self.propose(pass, bound) else { return Ok(None) };
+            let Some(proposal) = self.propose(pass, grammar, best.bound.min(pass.ceiling)) else { break };
+            let examples = self.table.rows();
             tracing::trace!(
-                "pass {}, round {round}, {} examples: {}",
+                "pass {}, round {round}, {examples} examples: {}",
                 pass.number,
-                self.table.rows(),
-                self.grammar.text_of(&proposal)
+                grammar.text_of(&proposal)
             );
             match self.judge(&proposal)? {
-                Verdict::Exact => return Ok(Some(proposal)),
+                Verdict::Exact => {
+                    self.seed(&proposal);
+                    self.must_beat(&proposal);
+                    best.bound = best.bound.min(grammar.cost(&proposal));
+                    best.predicate = Some(proposal);
+                    break;
+                }
+                // A proposal that was dear to find may lack only a rare case, which is cheap to find.
+                Verdict::Refuted if pass.number > 0 => {
+                    self.add_seeds(&proposal);
+                    let mending = Pass { rounds: MENDING_ROUNDS, ceiling: pass.ceiling, ..PASSES[0] };
+                    self.search_in(mending, grammar, best)?;
+                }
                 Verdict::Refuted => {}
-                Verdict::Unfit => return Ok(None),
+                Verdict::Unfit => break,
             }
         }
-        Ok(None)
+        Ok(())
     }
 
-    fn propose(&self, pass: Pass, bound: u32) -> Option<Expr> {
+    fn propose(&self, pass: Pass, grammar: &Grammar, bound: u32) -> Option<Expr> {
         let goal = Goal([self.table.falsehoods.clone(), self.table.truths.clone()]);
         if let Some(label) = goal.constant() {
             return Some(Expr::Bool(label));
         }
         let order = Order { pass, bound, seeds: &self.seeds, may_name_time: self.may_name_time };
-        let bank = Bank::fill(self.grammar, &self.table, &order);
+        let bank = Bank::fill(grammar, &self.table, &order);
         let formula =
             Combiner::new(&bank, Space::of_rows(&self.table).valid, pass.combining).solve(&goal, bound)?;
         Some(formula.expr(&bank))
@@ -187,7 +245,12 @@ fn collect_closed_parts(expr: &Expr, parts: &mut Vec<Expr>) {
     if expr.size() > 2 && !matches!(expr, Expr::Not(_)) {
         parts.push(expr.clone());
     }
-    if expr.binder().is_none() && !expr.is_past() && !matches!(expr, Expr::Read(_) | Expr::Cast(_)) {
+    if !is_sealed(expr) {
         expr.parts().into_iter().for_each(|part| collect_closed_parts(part, parts));
     }
+}
+
+/// Whether the parts of a term mean nothing by themselves.
+fn is_sealed(expr: &Expr) -> bool {
+    expr.binder().is_some() || expr.is_past() || matches!(expr, Expr::Read(_) | Expr::Cast(_))
 }

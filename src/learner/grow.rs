@@ -2,6 +2,7 @@
 //!
 //! Invariant: each case forces the fact, so a sound candidate stays sound.
 
+use super::care::Care;
 use super::cases::Generaliser;
 use super::grammar::Grammar;
 use crate::base::error::Result;
@@ -17,10 +18,11 @@ pub fn grow(
     prover: &mut dyn Prover,
     target: Target,
     grammar: &Grammar,
+    care: Care,
     mut candidate: Expr,
     report: &mut Report,
 ) -> Result<Expr> {
-    let mut generaliser = Generaliser::new(grammar, target, prover.point(target).time);
+    let mut generaliser = Generaliser::new(grammar, target, prover.point(target).time, care);
     for _ in 0..limits::STEPS {
         let Some(run) = prover.find_missed(target, &candidate)? else { return Ok(candidate) };
         let weaker = match generaliser.case(prover, &candidate, &run)? {

@@ -7,6 +7,7 @@
 
 pub mod automata;
 mod bank;
+mod care;
 mod cases;
 mod columns;
 mod combine;

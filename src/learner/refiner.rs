@@ -4,6 +4,7 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use rustc_hash::FxHashMap;
 
+use super::care::Care;
 use super::grammar::{Grammar, Wishes};
 use super::grow::grow;
 use super::shorten::{Kin, shorten};
@@ -63,6 +64,8 @@ pub struct Refiner {
     grammars: Mutex<FxHashMap<Subject, Arc<Grammar>>>,
     /// Two tests of the same knowledge should read as one predicate, or as each other's negation.
     shortened: Mutex<FxHashMap<(FactId, Point, Subject), Exact>>,
+    /// How many searches each subject has had: for knowledge inside formulas, or else for its tests.
+    searches: Mutex<FxHashMap<(Subject, bool), usize>>,
 }
 
 fn locked<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
@@ -71,7 +74,14 @@ fn locked<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
 
 impl Refiner {
     pub fn new(model: Arc<Model>, wishes: Vec<Wishes>, effort: Arc<Effort>) -> Refiner {
-        Refiner { model, wishes, effort, grammars: Mutex::default(), shortened: Mutex::default() }
+        Refiner {
+            model,
+            wishes,
+            effort,
+            grammars: Mutex::default(),
+            shortened: Mutex::default(),
+            searches: Mutex::default(),
+        }
     }
 
     /// At a single site every variable may be read, since that is what makes refinement complete.
@@ -106,18 +116,24 @@ impl Refiner {
             }
         }
         let grammar = self.grammar(subject);
+        let purpose = (subject.clone(), matches!(kin, Kin::LaterTimes));
+        let number = locked(&self.searches).get(&purpose).map_or(1, |count| count + 1);
+        let care = Care::of_search(number);
         let mut steps = 0;
-        let grown = grow(prover, target, &grammar, Expr::FALSE, &mut |prover, run, before, after| {
+        let grown = grow(prover, target, &grammar, care, Expr::FALSE, &mut |prover, run, before, after| {
             steps += 1;
             let (before, after) = (before.clone(), after.clone());
             report(prover, Refinement { number: steps, run, before, after, weakens: true })
         })?;
+        if !matches!(grown, Expr::Bool(_)) {
+            locked(&self.searches).insert(purpose, number);
+        }
         let grown = Refiner::confirm(prover, target, &grown)?;
         let sibling = (prover.fact_id(target), prover.point(target).clone(), subject.clone());
         let earlier = locked(&self.shortened).get(&sibling).cloned();
         let exact = match earlier {
             Some(exact) => exact,
-            None => shorten(prover, &grammar, grown, kin, &self.effort)?,
+            None => shorten(prover, &grammar, grown, kin, care, &self.effort)?,
         };
         locked(&self.shortened).insert(sibling, exact.clone());
         Ok(Found { exact, guess: None, steps })
@@ -150,14 +166,15 @@ impl Refiner {
             let target = prover.restate(&exact.with_sign(positive))?;
             let steps_before = steps;
             let start = with_sign(candidate.clone(), positive);
-            let grown = grow(prover, target, &grammar, start, &mut |prover, run, before, after| {
-                steps += 1;
-                let (before, after) = (before.clone(), after.clone());
-                report(
-                    prover,
-                    Refinement { number: steps, run, before, after, weakens: true }.with_sign(positive),
-                )
-            })?;
+            let grown =
+                grow(prover, target, &grammar, Care::Thorough, start, &mut |prover, run, before, after| {
+                    steps += 1;
+                    let (before, after) = (before.clone(), after.clone());
+                    report(
+                        prover,
+                        Refinement { number: steps, run, before, after, weakens: true }.with_sign(positive),
+                    )
+                })?;
             if steps > steps_before {
                 candidate = with_sign(grown, positive);
             }

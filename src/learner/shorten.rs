@@ -2,11 +2,12 @@
 
 use itertools::Itertools;
 
+use super::care::Care;
 use super::fit::{Aim, Duty, Fitter};
 use super::grammar::Grammar;
 use crate::base::effort::Effort;
 use crate::base::error::Result;
-use crate::base::tuning::search::{LAST_PASS_AT_A_SITE, PASSES, SHARING_SLACK};
+use crate::base::tuning::search::{PASSES, PRUNED_CASES, Pass, ROUNDS_AT_A_SITE, SHARING_SLACK};
 use crate::engines::seam::{Exact, Prover, Stage, Target};
 use crate::language::model::Expr;
 
@@ -30,13 +31,18 @@ pub fn shorten(
     grammar: &Grammar,
     exact: Exact,
     kin: &Kin,
+    care: Care,
     effort: &Effort,
 ) -> Result<Exact> {
     let grown = exact.predicate().clone();
     if matches!(*grown, Expr::Bool(_)) {
         return Ok(exact);
     }
-    let passes = &PASSES[..=LAST_PASS_AT_A_SITE];
+    let mut passes = vec![PASSES[0]];
+    // The search for a test's final predicate is still to come, so more is spent here only to spare later sites.
+    if care == Care::Thorough && !matches!(kin, Kin::None) {
+        passes.push(Pass { rounds: ROUNDS_AT_A_SITE, ..PASSES[1] });
+    }
     let target = prover.restate(&exact)?;
     let own = Aim { world: 0, target, duty: Duty::Equal };
     let mut short = None;
@@ -46,7 +52,7 @@ pub fn shorten(
         let mut fitter =
             Fitter::new(grammar, vec![&mut *prover], &earlier.chain([own]).collect_vec(), effort)?;
         predicates.iter().chain([&*grown]).for_each(|predicate| fitter.seed(predicate));
-        short = fitter.search(passes, grammar.cost(&grown).saturating_add(SHARING_SLACK))?;
+        short = fitter.search(&passes, grammar.cost(&grown).saturating_add(SHARING_SLACK))?;
     }
     if short.is_none() {
         let mut fitter = Fitter::new(grammar, vec![&mut *prover], &[own], effort)?;
@@ -54,8 +60,11 @@ pub fn shorten(
             fitter.let_name_time();
         }
         fitter.seed(&grown);
+        if matches!(kin, Kin::Sites { .. }) {
+            passes.truncate(1);
+        }
         // A little room lets the search put what it finds in its usual order and form.
-        short = fitter.search(passes, grammar.cost(&grown).saturating_add(4))?;
+        short = fitter.search(&passes, grammar.cost(&grown).saturating_add(4))?;
     }
     let short = match short {
         Some(short) => short,
@@ -67,6 +76,9 @@ pub fn shorten(
 /// Drops the cases that later ones have made needless.
 fn without_redundancy(prover: &mut dyn Prover, target: Target, predicate: &Expr) -> Result<Expr> {
     let Expr::Or(cases) = predicate else { return Ok(predicate.clone()) };
+    if cases.len() > PRUNED_CASES {
+        return Ok(predicate.clone());
+    }
     let mut kept: Vec<Expr> = Vec::new();
     for (at, case) in cases.iter().enumerate() {
         let others = Expr::any(kept.iter().chain(&cases[at + 1..]).cloned());

@@ -121,7 +121,7 @@ impl Fixture {
 #[test]
 fn every_term_has_the_column_of_its_printed_text() {
     let fixture = Fixture::new(70);
-    let table = fixture.table("flag");
+    let table = fixture.table("false");
     let bank = fixture.bank(&table, Pass { number: 2, ..PASSES[1] });
     let space = Space::of_rows(&table);
     let truths = bank.closed_truths().collect_vec();
@@ -185,7 +185,9 @@ fn the_combiner_finds_formulas_of_each_shape() {
         "flag xor prev(flag) xor mode == idle",
         "level in {-2, 0, 3}",
         "count(j != i: hat[j]) >= d",
-        "exists(j in Slot: heavy(j))",
+        "exists(s in Slot: heavy(s))",
+        "once(flag and mode == busy and level > 0 and pick != 0)",
+        "let v = level in prev(once(level == v))",
     ];
     for text in texts {
         let table = fixture.table(text);

@@ -37,8 +37,12 @@ impl Synthesis {
             let host = Arc::new(Allowance { outer: self.effort.clone(), left: AtomicU64::new(allowance) });
             // A neighbour may be too much work, or have a run that leaves a range. Neither is the user's concern.
             let Ok(neighbour) = settle(&checked, Arc::new(Effort::with_host(host.clone()))) else { break };
+            let is_laborious = host.left.load(Relaxed) < allowance / 2;
             host.left.store(u64::MAX, Relaxed);
             neighbours.push(neighbour);
+            if is_laborious {
+                break;
+            }
         }
         self.effort.check_cancelled()?;
         doubted.into_iter().try_for_each(|test| self.prefer_rule(test, &mut neighbours))?;
@@ -88,7 +92,8 @@ impl Synthesis {
         passes.truncate(NEIGHBOUR_PASSES + usize::from(self.search.effort) - 1);
         let bound = 2 * self.grammar(test, self.engine.symmetry()).cost(&own.predicate) + RULE_SLACK;
         let agreeing = first_failure(&mut neighbours.iter_mut().collect_vec(), test, &own.text)?;
-        for count in (agreeing.unwrap_or(neighbours.len()) + 1..=neighbours.len()).rev() {
+        let Some(agreeing) = agreeing else { return Ok(()) };
+        for count in [neighbours.len(), agreeing + 1].into_iter().dedup() {
             let mut worlds = [&mut *self].into_iter().chain(&mut neighbours[..count]).collect_vec();
             let Some(text) = fit_to_all(&mut worlds, test, &passes, bound)? else { continue };
             let rule = self.proved_text(&Share { member: None, sites: self.sites(test) }, text)?;
@@ -127,26 +132,24 @@ fn outline(model: &Model, expr: &Expr) -> Expr {
     }
 }
 
-/// The model with one parameter after another raised by one, the size first and twice.
+/// The model with its size raised by one, with each other parameter raised in that, and with the size raised again.
 ///
-/// Each keeps the raises before it, so that a condition such as `n > 2 * f` stays as true as it was.
-fn neighbouring_models(checked: &Checked) -> Vec<Arc<Checked>> {
+/// Where a condition such as `n > 3 * f` forbids a raise, it is tried on the other neighbours.
+fn neighbouring_models(checked: &Arc<Checked>) -> Vec<Arc<Checked>> {
     let params = &checked.model.params;
-    let numbers = (0..params.len())
-        .filter(|&at| !params[at].is_bool)
-        .sorted_by_key(|&at| !params[at].is_size)
-        .collect_vec();
-    let twice = numbers.first().filter(|&&first| params[first].is_size || numbers.len() == 1);
+    let numbers = (0..params.len()).filter(|&at| !params[at].is_bool);
+    let numbers = numbers.sorted_by_key(|&at| !params[at].is_size).collect_vec();
+    let again = numbers.first().filter(|&&first| params[first].is_size || numbers.len() == 1);
     let mut found: Vec<Arc<Checked>> = Vec::new();
-    for param in twice.into_iter().chain(&numbers).take(NEIGHBOURS) {
-        let latest = found.last().map_or(checked, |latest| latest);
-        let moved = |step: Value| latest.with_param_moved(ParamId(*param), step).ok();
+    for &param in numbers.iter().take(NEIGHBOURS - 1).chain(again) {
+        let known = found.iter().chain(std::iter::once(checked));
         let is_new = |next: &Checked| {
-            let others = found.iter().map(|other| &other.model).chain([&checked.model]);
             has_same_parts(&checked.model, &next.model)
-                && !others.map(|other| setting(other)).contains(&setting(&next.model))
+                && known.clone().all(|other| setting(&other.model) != setting(&next.model))
         };
-        let next = [1, -1, 2].into_iter().filter_map(moved).find(is_new);
+        let moves = [1, -1, 2].into_iter().cartesian_product(known.clone());
+        let next =
+            moves.filter_map(|(step, from)| from.with_param_moved(ParamId(param), step).ok()).find(is_new);
         found.extend(next.map(Arc::new));
     }
     found

@@ -6,9 +6,9 @@ use itertools::Itertools;
 
 use super::solved::{Synthesis, target_at};
 use crate::base::error::{Result, Source};
-use crate::base::tuning::search::{LAST_PASS_AT_A_SITE, Pass};
+use crate::base::tuning::search::Pass;
 use crate::base::tuning::synthesis::{MERGING_SLACK, TRIED_EVERYWHERE};
-use crate::engines::seam::{Stage, Subject};
+use crate::engines::seam::{Stage, Subject, with_sign};
 use crate::language::model::{Expr, Site, Symmetry, TestId, Value};
 use crate::learner::{Aim, Duty, Fitter, Grammar, restricted_table};
 
@@ -54,28 +54,27 @@ impl Synthesis {
 
         let mut passes = self.search.passes();
         if depth == Depth::Shallow {
-            passes.truncate(LAST_PASS_AT_A_SITE + 1);
+            passes.truncate(1);
         }
         let bound = match &incumbent {
-            // The small instance has had its search.
-            Some(incumbent)
-                if self.carried.iter().any(|rule| rule.test == test && *rule.predicate == *incumbent) =>
-            {
-                0
+            Some(incumbent) => {
+                // The small instance has had its search, and each site has had the first pass.
+                let is_carried =
+                    self.carried.iter().any(|rule| rule.test == test && *rule.predicate == *incumbent);
+                if is_carried || passes[1..].iter().all(|pass| grammar.excess(incumbent) <= pass.excess) {
+                    return Ok(Some(incumbent.clone()));
+                }
+                grammar.cost(incumbent)
             }
-            Some(incumbent) if grammar.cost(incumbent) <= passes[LAST_PASS_AT_A_SITE].enough => 0,
-            Some(incumbent) => grammar.cost(incumbent),
             None if !grammar.wishes.only.is_empty() => u32::MAX,
             None => {
                 known.iter().fold(0, |sum: u32, one| sum.saturating_add(grammar.cost(one) + MERGING_SLACK))
             }
         };
-        // The first passes have been tried on the incumbent at its own site.
-        let skipped = if incumbent.is_some() && share.sites.len() == 1 { LAST_PASS_AT_A_SITE + 1 } else { 0 };
-        if bound == 0 || skipped == passes.len() {
-            return Ok(incumbent);
+        if let Some(twin) = self.twin_predicate(share, &grammar)? {
+            return Ok(Some(twin));
         }
-        match self.fit(share, &grammar, &known, &passes[skipped..], bound)? {
+        match self.fit(share, &grammar, &known, incumbent.as_ref(), &passes, bound)? {
             // A formula that names members is not proved by the representatives that it was fitted to.
             Some(found) if self.is_readable(share, &found) && self.serves(share, &found)? => Ok(Some(found)),
             _ => Ok(incumbent),
@@ -88,6 +87,29 @@ impl Synthesis {
         for predicate in latest.sorted_by_key(|one| grammar.cost(one)) {
             if self.is_readable(share, predicate) && (known.len() == 1 || self.serves(share, predicate)?) {
                 return Ok(Some((**predicate).clone()));
+            }
+        }
+        Ok(None)
+    }
+
+    /// The final predicate of an earlier test at the same times, or its negation, if that serves here too.
+    fn twin_predicate(&mut self, share: &Share, grammar: &Grammar) -> Result<Option<Expr>> {
+        let model = self.model();
+        let test = &model[share.sites[0].test];
+        let times = share.sites.iter().map(|site| site.time).dedup().collect_vec();
+        let alike = self.rules.iter().filter(|rule| {
+            let other = &model[rule.test];
+            other.agent == test.agent && other.scope == test.scope && rule.times == times
+        });
+        let signed = alike.cartesian_product([true, false]);
+        let twins =
+            signed.map(|(rule, positive)| with_sign((*rule.predicate).clone(), positive)).collect_vec();
+        for twin in twins {
+            if grammar.wishes.allow_all_of(&twin)
+                && self.is_readable(share, &twin)
+                && self.serves(share, &twin)?
+            {
+                return Ok(Some(twin));
             }
         }
         Ok(None)
@@ -110,6 +132,7 @@ impl Synthesis {
         share: &Share,
         grammar: &Grammar,
         known: &[Arc<Expr>],
+        incumbent: Option<&Expr>,
         passes: &[Pass],
         bound: u32,
     ) -> Result<Option<Expr>> {
@@ -119,6 +142,7 @@ impl Synthesis {
         let aims = representatives.iter().map(aim).collect::<Result<Vec<Aim>>>()?;
         let mut fitter = Fitter::new(grammar, vec![&mut *prover], &aims, &self.effort)?;
         known.iter().for_each(|predicate| fitter.seed(predicate));
+        incumbent.into_iter().for_each(|incumbent| fitter.must_beat(incumbent));
         fitter.search(passes, bound)
     }
 

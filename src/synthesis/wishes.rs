@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use itertools::Itertools;
 
 use crate::base::error::{Error, Result, Source};
-use crate::base::tuning::search::{DEEPER, LAST_PASS_AT_A_SITE, PASSES, Pass, SHORTEST_WORTH_BEATING};
+use crate::base::tuning::search::{DEEPER, LEAST_EXCESS, PASSES, Pass};
 use crate::language::checker::Checked;
 use crate::language::model::{Model, Role, TestId, VarId};
 use crate::learner::Wishes;
@@ -39,7 +39,7 @@ impl Search {
     pub fn passes(&self) -> Vec<Pass> {
         let mut passes = PASSES.to_vec();
         if self.effort == 0 {
-            passes.truncate(LAST_PASS_AT_A_SITE + 1);
+            passes.truncate(1);
         }
         for _ in 1..self.effort {
             let last = passes[passes.len() - 1];
@@ -48,10 +48,12 @@ impl Search {
                 number: last.number + 1,
                 quota,
                 combining,
+                is_focused: false,
                 ceiling: last.ceiling + 200,
+                rounds: last.rounds + 2,
                 ..last
             });
-            passes.iter_mut().for_each(|pass| pass.enough = SHORTEST_WORTH_BEATING);
+            passes.iter_mut().for_each(|pass| pass.excess = pass.excess.min(LEAST_EXCESS));
         }
         passes
     }

@@ -31,6 +31,8 @@ pub const PARAM: u32 = 8;
 pub const ONE: u32 = 10;
 pub const NUMERAL: u32 = 12;
 pub const SYMBOL: u32 = 2;
+/// An operator or a numeral in a term over parameters, such as `n - 1`. A reader takes that for one number.
+pub const IN_CONSTANT: u32 = 4;
 
 pub const COMPARISON: u32 = 4;
 pub const NOT: u32 = 3;
@@ -49,6 +51,8 @@ pub const TALLY: u32 = 20;
 pub const VALUE_RANGE: u32 = 4;
 /// A `where` that compares two indices. `j != i` is free.
 pub const FILTER: u32 = 12;
+
+pub const LET: u32 = 24;
 
 pub const ONCE: u32 = 12;
 pub const PREV: u32 = 14;

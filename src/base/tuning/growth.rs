@@ -5,8 +5,11 @@ pub const FIRST_SAMPLES: usize = 128;
 /// Proposals for one case in one pass.
 pub const TRIES: usize = 12;
 /// Proposals at one site in each of the first two passes. Past them, cases are spelt out value by value.
-pub const BANKS: [usize; 2] = [400, 24];
+pub const BANKS: [usize; 2] = [120, 5];
 /// After this many cases, and twice as many, and so on, one case is sought for all that is left.
 pub const PATIENCE: usize = 4;
 /// Proposals for such a case.
-pub const WHOLE_TRIES: usize = 4;
+pub const WHOLE_TRIES: usize = 3;
+/// For each case so far, the views that a decision table is made from, and the parts that it may have.
+pub const TABLE_VIEWS: usize = 256;
+pub const TABLE_PARTS: usize = 64;

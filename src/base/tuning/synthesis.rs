@@ -24,7 +24,7 @@ pub const NEIGHBOURS_IF_PLAUSIBLE: usize = 120_000;
 /// The work that one of them may take, in questions whether to stop.
 pub const NEIGHBOUR_POLLS: u64 = 3_000;
 /// The passes of the search for a rule.
-pub const NEIGHBOUR_PASSES: usize = 3;
+pub const NEIGHBOUR_PASSES: usize = 2;
 /// A rule may cost twice as much as the accident that it replaces, and this much more.
 pub const RULE_SLACK: u32 = 100;
 /// The characters that it may add to write a predicate's numbers in terms of the parameters.

@@ -2,7 +2,9 @@
 
 use super::scope::{Checker, Context, Meaning, Names, Typed};
 use crate::base::error::{Result, Source};
-use crate::language::model::{AgentId, Binder, Definition, Dimension, Model, Type, VarId, Wording};
+use crate::language::model::{
+    AgentId, Binder, Definition, Dimension, Model, Role, Type, Value, VarId, Wording,
+};
 use crate::language::syntax::ast::{self, Decl, Domain, Item, Name};
 use crate::language::syntax::parse_expression;
 
@@ -22,7 +24,12 @@ pub fn wording(model: &Model, names: &Names, decls: &[Decl]) -> Wording {
             _ => {}
         }
     }
-    for (var, dims, values) in declared(model, names, decls) {
+    for (var, mut dims, mut values) in declared(model, names, decls) {
+        // A set is an array with one more dimension.
+        if let Some(Domain::Set(_, elements)) = values {
+            dims.push(elements);
+            values = None;
+        }
         // A family's own index is not written, so the dimensions are counted from the last.
         let positions = (0..model[var].dims.len()).rev().map(Some);
         let domains = positions.zip(dims.into_iter().rev()).chain(values.map(|domain| (None, domain)));
@@ -32,7 +39,28 @@ pub fn wording(model: &Model, names: &Names, decls: &[Decl]) -> Wording {
             wording.ranges.extend(text.map(|text| (dimension, text)));
         }
     }
+    wording.ranges.extend(graph_times(model, names, decls));
     wording
+}
+
+/// A communication graph has an index for each time up to the horizon.
+fn graph_times(model: &Model, names: &Names, decls: &[Decl]) -> Vec<(Dimension, String)> {
+    let horizon =
+        decls.iter().rev().find_map(|decl| if let Decl::Horizon(last) = decl { Some(last) } else { None });
+    let Some(text) = horizon.map(|last| last.span.text()) else { return Vec::new() };
+    let times = constant(model, names, &text).map(|last| Type::Int(0, last));
+    let graphs = model.var_ids().filter(|&var| model[var].role == Role::Graph);
+    let dimension = |var: VarId| {
+        let position = model[var].dims.iter().position(|&dim| Some(dim) == times)?;
+        Some((Dimension { var, position: Some(position) }, format!("0..{text}")))
+    };
+    graphs.filter_map(dimension).collect()
+}
+
+fn constant(model: &Model, names: &Names, text: &str) -> Option<Value> {
+    Checker::new(model, names, Context::Constant)
+        .integer(&parse_expression(&Source::new("", text)).ok()?)
+        .ok()
 }
 
 /// Each declared variable and inbox, with the domains of its indices and of its values.
@@ -79,8 +107,7 @@ fn range_text(model: &Model, names: &Names, domain: &Domain, ty: Type) -> Option
         Domain::Named(name) => (checker.domain(domain).ok()? == ty).then(|| name.text.clone()),
         Domain::Range(lo, hi) => {
             let [lo, hi] = [lo, hi].map(|end| end.span.text());
-            let mut value =
-                |text: &str| checker.integer(&parse_expression(&Source::new("", text)).ok()?).ok();
+            let value = |text: &str| constant(model, names, text);
             (Type::Int(value(&lo)?, value(&hi)?) == ty).then(|| format!("{lo}..{hi}"))
         }
         _ => None,

@@ -25,6 +25,10 @@ impl Bank<'_> {
             for (filter, written) in scope.filters.iter().enumerate() {
                 let span = Span { scope: position, filter };
                 let closing = Closing { shelf, inner, span, cost: scope.surcharge + written.cost };
+                if written.fixed_at.is_some() {
+                    self.quantify(closing, Quantifier::Exists);
+                    continue;
+                }
                 for quantifier in [Quantifier::Exists, Quantifier::Count, Quantifier::Odd] {
                     self.quantify(closing, quantifier);
                 }
@@ -44,10 +48,17 @@ impl Bank<'_> {
         if !body.is_own || (needed != 0 && needed != filter.guard) {
             return None;
         }
+        // Without the past in its body, a `let` only gives a variable a second name.
+        if filter.fixed_at.is_some() && !body.looks_back {
+            return None;
+        }
+        let depth = scope.ranges.len() - 1;
+        let indices = (body.indices | self.indices_in(closing.inner, &filter.expr)) & !(1 << depth);
+        let is_own = depth == 0 || indices >> (depth - 1) == 1;
         // An agent rarely writes to itself, so its own place in an inbox is better left out.
         let is_others = matches!(filter.expr, Expr::Compare(Comparison::Ne, ..));
         let tie_break = u32::from(is_others != body.reads_inbox);
-        Some((Marks { guards: body.guards & !needed, ..body }, tie_break))
+        Some((Marks { guards: body.guards & !needed, is_own, indices, ..body }, tie_break))
     }
 
     /// The work comes out of the inner shelf's quota, so that one range cannot starve another.
@@ -58,6 +69,11 @@ impl Bank<'_> {
         let polarities = if quantifier == Quantifier::Odd { 1 } else { 2 };
         for truth in self.truths_below(inner, price) {
             let Some((marks, tie_break)) = self.closed(closing, self.truths[truth].marks) else { continue };
+            // What every instance shares would count once for each, which makes an accident of their number.
+            let shares_a_link = matches!(self.truths[truth].forms[1].recipe, Recipe::Xor(..));
+            if quantifier == Quantifier::Odd && shares_a_link {
+                continue;
+            }
             if !self.spend(inner, kind, polarities * self.words(inner)) {
                 return;
             }

@@ -4,8 +4,8 @@ use itertools::Itertools;
 
 use super::store::Bank;
 use super::terms::{Build, Marks, Number, Recipe, Truth, with_not};
-use crate::language::model::{Expr, Role};
-use crate::learner::columns::Numbers;
+use crate::language::model::{Comparison, Expr, Role, Symmetry, Var};
+use crate::learner::columns::{Cohort, Numbers};
 use crate::learner::grammar::{Leaf, Sort};
 
 impl Bank<'_> {
@@ -41,9 +41,16 @@ impl Bank<'_> {
                 continue;
             }
             let Some((column, guards)) = self.guarded_column(shelf, &leaf.expr) else { continue };
-            let model = self.grammar.model();
-            let is_inbox = |part: &Expr| matches!(part, Expr::Read(place) if matches!(model[place.var].role, Role::Inbox { .. } | Role::Arrival));
-            let marks = Marks { guards, is_own: true, reads_inbox: leaf.expr.contains(&is_inbox) };
+            if self.has_one_sender(shelf, &leaf.expr, &column) {
+                continue;
+            }
+            let marks = Marks {
+                guards,
+                is_own: true,
+                indices: self.indices_in(shelf, &leaf.expr),
+                reads_inbox: leaf.expr.contains(&|part| self.inbox_read(part).is_some()),
+                looks_back: leaf.expr.contains(&Expr::is_past),
+            };
             let Leaf { expr, sort, cost } = leaf;
             let recipe = Recipe::Given(Box::new(expr));
             if sort == Sort::Truth {
@@ -55,6 +62,33 @@ impl Bank<'_> {
                 );
             }
         }
+    }
+
+    /// The indices of a shelf that a term mentions, in one bit for each depth.
+    pub(super) fn indices_in(&self, shelf: usize, expr: &Expr) -> u8 {
+        let ranges = self.shelves[shelf].space.ranges.iter().enumerate();
+        ranges.map(|(depth, range)| u8::from(expr.mentions(range.binder.slot)) << depth).sum()
+    }
+
+    fn inbox_read(&self, expr: &Expr) -> Option<&Var> {
+        let Expr::Read(place) = expr else { return None };
+        Some(&self.grammar.model()[place.var])
+            .filter(|var| matches!(var.role, Role::Inbox { .. } | Role::Arrival))
+    }
+
+    /// Whether a read ranges over inboxes of which each member only ever gets mail in one, as on a ring.
+    /// A predicate should name that sender, and not count on the others being empty.
+    fn has_one_sender(&self, shelf: usize, expr: &Expr, column: &Numbers) -> bool {
+        let space = &self.shelves[shelf].space;
+        let (Some(inbox), [range]) = (self.inbox_read(expr), &space.ranges[..]) else { return false };
+        let has_mail = column.compare(Comparison::Ne, &space.constant(inbox.empty), &space.valid);
+        let has_one = |cohort: &Cohort| {
+            let own = has_mail.and(&space.spread(&cohort.rows));
+            own.0.chunks(space.block()).filter(|words| words.iter().any(|&word| word != 0)).count() <= 1
+        };
+        range.size() > 2
+            && self.grammar.subject.symmetry != Symmetry::All
+            && space.table.cohorts.iter().all(has_one)
     }
 
     /// The column of a term, with the first guards under which it reads only what is observed.

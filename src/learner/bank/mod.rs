@@ -7,6 +7,7 @@
 mod arithmetic;
 mod folds;
 mod given;
+mod guided;
 mod logic;
 mod order;
 mod past;
@@ -19,30 +20,58 @@ pub use order::Order;
 pub use store::Bank;
 pub use terms::Literal;
 
-use super::columns::{Space, Table};
+use super::columns::{Bits, Space, Table};
 use super::grammar::Grammar;
 use crate::base::tuning::costs::STEP;
 use crate::base::tuning::search::HIGHEST_RANK;
 
 impl<'a> Bank<'a> {
+    /// The terms that may help to give the table's rows their labels.
     pub fn fill(grammar: &'a Grammar, table: &'a Table, order: &Order) -> Bank<'a> {
-        let shelves = shelf::shelves(grammar, Space::of_rows(table), order);
+        Bank::fill_towards(grammar, table, order, &[table.falsehoods.clone(), table.truths.clone()])
+    }
+
+    /// The terms that may help to be false on the first rows and true on the second.
+    pub fn fill_towards(
+        grammar: &'a Grammar,
+        table: &'a Table,
+        order: &Order,
+        labels: &[Bits; 2],
+    ) -> Bank<'a> {
         let mut bank = Bank {
             grammar,
             truths: Vec::new(),
             numbers: Vec::new(),
-            shelves,
+            shelves: shelf::shelves(grammar, Space::of_rows(table), order),
             bound: order.bound,
             rank: 0,
             words_held: 0,
         };
-        for rank in 0..=HIGHEST_RANK.min(order::steps(order.bound)) {
-            bank.rank = rank;
+        while bank.rank <= HIGHEST_RANK.min(order::steps(bank.bound)) {
             for shelf in 0..bank.shelves.len() {
                 bank.fill_rank(shelf);
             }
+            // Once one term has the labels, dearer ones are of no use. A step is left for better wordings.
+            if let Some(cost) = bank.latest_answer(labels) {
+                bank.bound = bank.bound.min(cost + STEP);
+            }
+            bank.rank += 1;
+        }
+        if order.pass.number > 0 {
+            bank.add_guided(labels, order.pass.quota);
         }
         bank
+    }
+
+    /// The least cost of a closed condition of the present rank that has the labels by itself.
+    fn latest_answer(&self, labels: &[Bits; 2]) -> Option<u32> {
+        let has_labels = |literal: &Literal| {
+            let bits = &self.truths[literal.truth].bits;
+            !bits.meets(&labels[usize::from(!literal.positive)])
+                && labels[usize::from(literal.positive)].is_within(bits)
+        };
+        let answers = self.truths_below(0, 0).flat_map(Literal::both).filter(has_labels);
+        answers.map(|literal| self.cost(literal)).min().filter(|_| !labels.iter().any(Bits::is_empty))
     }
 
     /// Every operator costs at least a step, so the terms of one rank need only those of lower ranks.

@@ -38,7 +38,7 @@ impl Bank<'_> {
 
     fn add_recalled(&mut self, looking: Looking, bits: &Bits, recipe: Recipe, cost: u32, marks: Marks) {
         let bits = self.shelves[looking.shelf].space.recalled(&self.shelves[looking.past].space, bits);
-        self.add_truth(looking.shelf, bits, recipe, with_not(cost), marks);
+        self.add_truth(looking.shelf, bits, recipe, with_not(cost), marks.recalled());
     }
 
     fn add_unary(
@@ -76,7 +76,7 @@ impl Bank<'_> {
                 column,
                 Recipe::Times(operand),
                 TIMES + self.cost(operand),
-                marks,
+                marks.recalled(),
                 Build::Factor,
             );
         }
@@ -149,7 +149,7 @@ impl Bank<'_> {
                     column: column.map(|digit| here.recalled(there, digit)),
                     cost: LAST + ZERO + term.cost + self.cost(when),
                     recipe: Recipe::Last(value, when, otherwise),
-                    marks,
+                    marks: marks.recalled(),
                     build: Build::Factor,
                     ..*term
                 };

@@ -41,7 +41,7 @@ pub struct Shelf<'a> {
 
 /// The empty shelves of a pass, each after the one that it lies in.
 pub fn shelves<'a>(grammar: &'a Grammar, rows: Space<'a>, order: &Order) -> Vec<Shelf<'a>> {
-    let has_past = grammar.has_past() && rows.table.ages > 1;
+    let has_past = order.pass.looks_back && grammar.has_past() && rows.table.ages > 1;
     let mut shelves = Vec::new();
     add_shelves(grammar, rows.clone(), order, &mut shelves);
     let present = shelves.len();

@@ -75,15 +75,25 @@ pub struct Marks {
     pub guards: u32,
     /// It mentions its scope's innermost index. Every closed term counts as its scope's own.
     pub is_own: bool,
+    /// The indices that it mentions, in one bit for each depth.
+    pub indices: u8,
     pub reads_inbox: bool,
+    pub looks_back: bool,
 }
 
 impl Marks {
+    /// The marks of a past operator over this.
+    pub fn recalled(self) -> Marks {
+        Marks { looks_back: true, ..self }
+    }
+
     pub fn and(self, other: Marks) -> Marks {
         Marks {
             guards: self.guards | other.guards,
             is_own: self.is_own || other.is_own,
+            indices: self.indices | other.indices,
             reads_inbox: self.reads_inbox || other.reads_inbox,
+            looks_back: self.looks_back || other.looks_back,
         }
     }
 }

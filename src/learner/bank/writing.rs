@@ -39,6 +39,10 @@ impl Bank<'_> {
 
     fn over(&self, quantifier: Quantifier, span: Span, body: Literal) -> Expr {
         let scope = &self.grammar.scopes[span.scope];
+        if let Some(value) = &scope.filters[span.filter].fixed_at {
+            let body = Box::new(self.literal_expr(body));
+            return Expr::Let { binder: scope.binder().clone(), value: Box::new(value.clone()), body };
+        }
         let filter = scope.filters[span.filter].expr.clone();
         Expr::over(quantifier, scope.binder().clone(), filter, self.literal_expr(body))
     }
@@ -57,9 +61,13 @@ impl Bank<'_> {
         match *recipe {
             Recipe::Given(ref expr) => (**expr).clone(),
             Recipe::Borrowed(number) => self.number_expr(number),
-            Recipe::Compare(comparison, a, b) => {
-                self.operand_expr(a).compare(comparison, self.operand_expr(b))
-            }
+            Recipe::Compare(comparison, a, b) => match (self.operand_expr(a), self.operand_expr(b)) {
+                // `x == v` reads better than `v == x`.
+                (name @ Expr::Bound(_), term) if term.contains(&|part| matches!(part, Expr::Read(_))) => {
+                    term.compare(comparison.mirrored(), name)
+                }
+                (left, right) => left.compare(comparison, right),
+            },
             Recipe::Arith(op, a, b) => self.operand_expr(a).arith(op, self.operand_expr(b)),
             Recipe::Distance(a, b) => {
                 Expr::Abs(Box::new(self.number_expr(a).arith(Arith::Sub, self.operand_expr(b))))

@@ -9,4 +9,4 @@ mod table;
 pub use bits::{Bits, fingerprint, has};
 pub use numbers::Numbers;
 pub use space::{Range, Space};
-pub use table::{Example, Table};
+pub use table::{Cohort, Example, Table};

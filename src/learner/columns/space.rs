@@ -212,6 +212,18 @@ impl<'t> Space<'t> {
         since
     }
 
+    /// The positions after which a column has been true at every time up to the present.
+    pub fn unbroken(&self, column: &Bits) -> Bits {
+        let words = self.table.words();
+        let mut unbroken = self.valid.clone();
+        for (block, column) in unbroken.0.chunks_mut(self.block()).zip(column.0.chunks(self.block())) {
+            for at in words..block.len() {
+                block[at] &= block[at - words] & column[at - words];
+            }
+        }
+        unbroken
+    }
+
     pub fn once(&self, column: &Bits) -> Bits {
         self.since(&self.valid, column)
     }

@@ -58,12 +58,11 @@ impl<'a> Combiner<'a> {
         best
     }
 
-    /// Of the conjunctions that are true on `row` and on none of `excluded`, the one that takes in most of
-    /// `wanted` for its cost.
-    pub fn cube_round(&self, row: usize, wanted: Bits, excluded: Bits, bound: u32) -> Option<Formula> {
-        let goal = Goal([excluded, wanted]);
-        let cubes = self.atoms.cubes(&goal, true, row, bound).into_iter();
-        best_cases(cubes.map(|cube| Case::new(cube, true, &goal)).collect(), &goal)
+    /// Of the conjunctions that are true on `row` and on no row that the goal wants false, the one that takes in
+    /// most of the others for its cost.
+    pub fn cube_round(&self, row: usize, goal: &Goal, bound: u32) -> Option<Formula> {
+        let cubes = self.atoms.cubes(goal, true, row, bound).into_iter();
+        best_cases(cubes.map(|cube| Case::new(cube, true, goal)).collect(), goal)
             .next()
             .map(|case| case.formula)
     }

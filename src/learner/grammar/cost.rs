@@ -1,6 +1,6 @@
 //! The cost of a written predicate. The search adds up the same prices as it composes terms.
 
-use super::{Grammar, Operator};
+use super::{Grammar, Operator, variables};
 use crate::base::tuning::costs::*;
 use crate::language::model::{Arith, Comparison, Expr, Place, Quantifier, Role, Slot, Value};
 
@@ -24,7 +24,25 @@ pub fn comparison_cost(comparison: Comparison, is_plain: bool) -> u32 {
     COMPARISON + tie_break
 }
 
+/// The cost of a term over parameters and numerals alone.
+fn constant_cost(expr: &Expr) -> Option<u32> {
+    match expr {
+        Expr::Param(_) => Some(PARAM),
+        Expr::Int(value) => Some(IN_CONSTANT + u32::from(*value != 1)),
+        Expr::Arith(op, a, b) => {
+            let price = if matches!(op, Arith::Min | Arith::Max) { 3 * IN_CONSTANT } else { IN_CONSTANT };
+            Some(price + constant_cost(a)? + constant_cost(b)?)
+        }
+        _ => None,
+    }
+}
+
 impl Grammar {
+    /// What a predicate costs beyond a list of its variables. The more that is, the likelier a shorter one.
+    pub fn excess(&self, predicate: &Expr) -> u32 {
+        self.cost(predicate).saturating_sub((READ + JOIN) * variables(predicate).len() as u32)
+    }
+
     pub fn uses(&self, operator: Operator) -> bool {
         self.text.operators.contains(&operator)
     }
@@ -91,7 +109,11 @@ impl Grammar {
             Expr::Compare(comparison, _, other) => {
                 comparison_cost(*comparison, matches!(**other, Expr::Symbol(..) | Expr::Int(0)))
             }
-            Expr::Arith(op, ..) => self.arith_cost(*op),
+            Expr::Arith(op, ..) => match constant_cost(expr) {
+                Some(cost) => return cost,
+                None => self.arith_cost(*op),
+            },
+            Expr::Let { .. } => LET,
             Expr::Abs(_) => self.arith_cost(Arith::Max),
             Expr::Turn(..) => TURN,
             Expr::Once(_) | Expr::Lately(..) => ONCE,

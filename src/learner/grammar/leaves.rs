@@ -7,7 +7,7 @@ use itertools::{Itertools, iproduct};
 use super::{Grammar, Leaf, Scope, Sort};
 use crate::base::tuning::search::{LEAVES_PER_NAME, SPELT_OUT};
 use crate::language::model::{
-    Arith, Binder, Comparison, Expr, Observation, ParamId, Place, Selector, Symmetry, Type,
+    Arith, Binder, Comparison, Expr, Observation, ParamId, Place, Selector, Symmetry, Type, VarId,
 };
 
 impl Grammar {
@@ -81,7 +81,7 @@ impl Grammar {
         calls
     }
 
-    pub(super) fn may_read(&self, var: crate::language::model::VarId) -> bool {
+    pub(super) fn may_read(&self, var: VarId) -> bool {
         self.observations().any(|seen| seen.var == var)
     }
 

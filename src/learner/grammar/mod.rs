@@ -6,16 +6,19 @@
 mod constants;
 mod cost;
 mod leaves;
+mod lifting;
 mod parts;
 mod patterns;
 mod scopes;
 mod sort;
 mod text;
 
+use std::collections::BTreeSet;
 use std::sync::Arc;
 
 pub use cost::{comparison_cost, numeral_cost};
 pub use parts::{Constant, Grammar, Leaf, Scope, Wishes};
+pub use patterns::variables;
 pub use sort::Sort;
 pub use text::Operator;
 
@@ -45,5 +48,14 @@ impl Grammar {
         grammar.constants = constants::constants(&grammar);
         grammar.scopes = scopes::scopes(&grammar);
         grammar
+    }
+
+    /// This grammar over some of its variables, and the constant tables.
+    pub fn focused_on(&self, vars: &BTreeSet<VarId>) -> Grammar {
+        let allowed = vars.iter().copied().filter(|&var| self.wishes.allow(var));
+        let only = allowed.chain(self.model().tables.keys().copied()).collect::<BTreeSet<_>>();
+        let wishes =
+            if only.is_empty() { self.wishes.clone() } else { Wishes { only, ..self.wishes.clone() } };
+        Grammar::new(self.worlds.clone(), self.subject.clone(), wishes)
     }
 }

@@ -62,6 +62,8 @@ pub struct Filter {
     pub cost: u32,
     /// If the agent observes some elements only under this filter, the bit that stands for it. Else 0.
     pub guard: u32,
+    /// The filter says that the index has this term's value, and so the quantifier is written as a `let`.
+    pub fixed_at: Option<Expr>,
 }
 
 impl Scope {

@@ -3,6 +3,8 @@
 //! If the model says `(v + key) % m` and `v` is hidden, then the same term with a loop's index or an
 //! observed variable in place of `v` is a likely part of the answer.
 
+use std::collections::BTreeSet;
+
 use itertools::Itertools;
 
 use super::text::Pattern;
@@ -33,9 +35,8 @@ impl Grammar {
             let alike = binders.iter().rev().filter(|binder| binder.ty == free.ty);
             alike.map(|binder| (free.slot, binder.expr())).collect_vec()
         });
-        let mut vars = Vec::new();
-        collect_vars(&pattern.expr, &mut vars);
-        let stand_ins = vars.iter().unique().map(|&var| {
+
+        let stand_ins = variables(&pattern.expr).into_iter().map(|var| {
             self.stand_ins(var, &binders).into_iter().map(|stand_in| (var, stand_in)).collect_vec()
         });
         let stand_ins = stand_ins.multi_cartesian_product().take(REWORDINGS).collect_vec();
@@ -83,11 +84,10 @@ impl Grammar {
     }
 }
 
-fn collect_vars(expr: &Expr, vars: &mut Vec<VarId>) {
-    if let Expr::Read(place) = expr {
-        vars.push(place.var);
-    }
-    expr.parts().into_iter().for_each(|part| collect_vars(part, vars));
+/// The variables that a term reads.
+pub fn variables(expr: &Expr) -> BTreeSet<VarId> {
+    let own = if let Expr::Read(place) = expr { Some(place.var) } else { None };
+    expr.parts().into_iter().flat_map(variables).chain(own).collect()
 }
 
 struct Rewording<'a> {

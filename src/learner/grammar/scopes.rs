@@ -3,9 +3,11 @@
 use itertools::Itertools;
 
 use super::parts::{Filter, Grammar, Scope};
-use crate::base::tuning::costs::VALUE_RANGE;
+use crate::base::tuning::costs::{LET, QUANTIFIER, VALUE_RANGE};
 use crate::base::tuning::search::{QUANTIFIED_VALUES, RANGES};
-use crate::language::model::{Binder, Comparison, Dimension, Expr, Selector, Slot, Symmetry, Type};
+use crate::language::model::{
+    Binder, Comparison, Dimension, Expr, Model, Observation, Role, Selector, Slot, Symmetry, Type,
+};
 use crate::learner::columns::Range;
 
 /// Filters that guard reads, for each quantifier. A term notes its guards in one bit each.
@@ -64,7 +66,7 @@ fn first_pass(grammar: &Grammar, outer: &Scope, domain: &Domain) -> Option<usize
         (2, false) if !outer.has_values => {
             let innermost = model.type_of_dimension(domain.dimension);
             let wanted = outer.ranges.iter().map(|range| range.binder.ty).chain([innermost]).counts();
-            let has_them = |seen: &crate::language::model::Observation| {
+            let has_them = |seen: &Observation| {
                 let dims = model[seen.var].dims.iter().zip(&seen.selectors);
                 let open = dims.filter(|(_, selector)| !matches!(selector, Selector::Only(_)));
                 let open = open.map(|(dim, _)| *dim).counts();
@@ -79,9 +81,12 @@ fn first_pass(grammar: &Grammar, outer: &Scope, domain: &Domain) -> Option<usize
 fn nested(grammar: &Grammar, outer: &Scope, position: usize, domain: &Domain, pass: usize) -> Scope {
     let depth = outer.ranges.len();
     let ty = grammar.model().type_of_dimension(domain.dimension);
-    let name = if domain.is_values { "v" } else { ["j", "k", "m"][depth] };
-    let binder = Binder { slot: Slot(grammar.subject.scope.len() + depth), name: name.to_owned(), ty };
-    let filters = filters(grammar, outer, &binder);
+    let name = index_name(grammar.model(), domain, depth);
+    let binder = Binder { slot: Slot(grammar.subject.scope.len() + depth), name, ty };
+    let mut filters = filters(grammar, outer, &binder);
+    if domain.is_values && grammar.has_past() {
+        filters.extend(fixings(grammar, &binder));
+    }
     Scope {
         outer: Some(position),
         ranges: outer
@@ -96,6 +101,30 @@ fn nested(grammar: &Grammar, outer: &Scope, position: usize, domain: &Domain, pa
         has_values: outer.has_values || domain.is_values,
         ..Scope::default()
     }
+}
+
+/// An index over `Round` is called `r`. The printer picks another name if that is taken.
+fn index_name(model: &Model, domain: &Domain, depth: usize) -> String {
+    let ty = model.type_of_dimension(domain.dimension);
+    let named = model.wording.types.iter().find(|(other, _)| *other == ty);
+    match named.and_then(|(_, name)| name.chars().next()) {
+        _ if domain.is_values => "v".to_owned(),
+        Some(initial) if initial.is_ascii_alphabetic() => initial.to_ascii_lowercase().to_string(),
+        _ if matches!(ty, Type::Int(..)) && model[domain.dimension.var].role == Role::Graph => "r".to_owned(),
+        _ => ["j", "k", "m"][depth].to_owned(),
+    }
+}
+
+/// The filters that fix an index at a variable's present value, so that the past can be compared with it.
+fn fixings(grammar: &Grammar, binder: &Binder) -> Vec<Filter> {
+    let alike = grammar.scalars().into_iter().filter(|(_, ty)| *ty == binder.ty);
+    let fixing = |(read, _): (Expr, Type)| Filter {
+        expr: binder.expr().compare(Comparison::Eq, read.clone()),
+        cost: LET + grammar.cost(&read) - QUANTIFIER - VALUE_RANGE,
+        guard: 0,
+        fixed_at: Some(read),
+    };
+    alike.take(RANGES).map(fixing).collect()
 }
 
 fn filters(grammar: &Grammar, outer: &Scope, binder: &Binder) -> Vec<Filter> {
@@ -126,7 +155,7 @@ fn filters(grammar: &Grammar, outer: &Scope, binder: &Binder) -> Vec<Filter> {
     let filter = |expr: Expr| {
         let guard = guards.iter().position(|guard| *guard == expr);
         let guard = guard.map_or(0, |position| 1 << (GUARDS * outer.ranges.len() + position));
-        Filter { cost: grammar.filter_cost(&expr), guard, expr }
+        Filter { cost: grammar.filter_cost(&expr), guard, expr, fixed_at: None }
     };
     exprs.into_iter().unique().map(filter).collect()
 }

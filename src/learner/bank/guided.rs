@@ -1,0 +1,221 @@
+//! Builds long conjunctions under `exists`, `once` and `since`, guided by the labels.
+//!
+//! Enumeration reaches only short bodies there. But all three operators ask for a *witness*: an index or an
+//! earlier time at which the body holds. So a body is grown part by part, keeping a witness for as many rows
+//! of one label as it can, and as few witnesses as it can for the other. That is how FOIL learns a clause.
+
+use std::cmp::Reverse;
+
+use itertools::{Itertools, iproduct};
+
+use super::store::Bank;
+use super::terms::{Form, Literal, Marks, Recipe, Span, Truth, with_not};
+use crate::base::tuning::costs::{JOIN, NOT, ONCE, QUANTIFIER, SINCE};
+use crate::base::tuning::search::{BEAM, GUIDED_FILTERS, GUIDED_PARTS, HELD_CONDITIONS, LONGEST_BODY};
+use crate::language::model::Quantifier;
+use crate::learner::columns::Bits;
+
+/// Where witnesses may lie.
+#[derive(Clone)]
+struct Field {
+    shelf: usize,
+    positions: Bits,
+    /// The quantifiers that close a body, innermost first.
+    spans: Vec<Span>,
+    /// What must have held since the witness.
+    held: Option<Literal>,
+}
+
+/// A conjunction, with its witnesses among the rows of each label.
+#[derive(Clone)]
+struct Body {
+    parts: Vec<Literal>,
+    cost: u32,
+    wanted: Bits,
+    unwanted: Bits,
+}
+
+impl Bank<'_> {
+    /// Adds closed conditions that come near to having these labels. Each field gets about so much work.
+    pub(super) fn add_guided(&mut self, labels: &[Bits; 2], work: u64) {
+        let mut closed = Vec::new();
+        for (field, label) in iproduct!(self.fields(), [true, false]) {
+            let witnesses = |label: bool| {
+                self.shelves[field.shelf].space.spread(&labels[usize::from(label)]).and(&field.positions)
+            };
+            let empty =
+                Body { parts: Vec::new(), cost: 0, wanted: witnesses(label), unwanted: witnesses(!label) };
+            closed.extend(
+                self.bodies(&field, empty, work).iter().map(|body| self.close(&field, body)).collect_vec(),
+            );
+        }
+        let first = self.truths.len();
+        for (bits, recipe, costs) in closed {
+            self.add_truth(0, bits, recipe, costs, Marks { is_own: true, ..Marks::default() });
+        }
+        self.shelves[0].truths.push(first..self.truths.len());
+    }
+
+    fn fields(&self) -> Vec<Field> {
+        let mut fields = Vec::new();
+        for (position, shelf) in self.shelves.iter().enumerate().skip(1) {
+            let depth = shelf.space.ranges.len();
+            if depth + usize::from(shelf.space.ages > 1) > 2 {
+                continue;
+            }
+            let whole = Field {
+                shelf: position,
+                positions: shelf.space.valid.clone(),
+                spans: Vec::new(),
+                held: None,
+            };
+            if depth == 0 {
+                let cheapest = self.conditions(position).take(HELD_CONDITIONS);
+                fields.extend(cheapest.flat_map(Literal::both).map(|held| Field {
+                    positions: shelf.space.unbroken(&self.bits(position, held)),
+                    held: Some(held),
+                    ..whole.clone()
+                }));
+            }
+            fields.extend(self.filtered(whole, if depth == 1 { usize::MAX } else { GUIDED_FILTERS }));
+        }
+        fields
+    }
+
+    /// The field under each choice among the first filters of its quantifiers.
+    fn filtered(&self, whole: Field, filters: usize) -> Vec<Field> {
+        let space = &self.shelves[whole.shelf].space;
+        let round = std::iter::successors(Some(whole.shelf), |&inner| self.shelves[inner].outer);
+        let mut fields = vec![whole];
+        for shelf in round.map(|shelf| &self.shelves[shelf]).filter(|shelf| shelf.outer.is_some()) {
+            let narrowed = |(field, (filter, passes)): (&Field, (usize, &Bits))| Field {
+                positions: field.positions.and(&space.spread(passes)),
+                spans: [&field.spans[..], &[Span { scope: shelf.scope, filter }]].concat(),
+                ..*field
+            };
+            let plain = &self.grammar.scopes[shelf.scope].filters;
+            let passing =
+                shelf.filters.iter().enumerate().filter(|(filter, _)| plain[*filter].fixed_at.is_none());
+            fields = iproduct!(&fields, passing.take(filters)).map(narrowed).collect();
+        }
+        fields
+    }
+
+    fn conditions(&self, shelf: usize) -> impl Iterator<Item = usize> {
+        self.shelves[shelf].truths.iter().cloned().flatten()
+    }
+
+    /// The bodies of two parts or more that a beam search passes through.
+    fn bodies(&self, field: &Field, empty: Body, work: u64) -> Vec<Body> {
+        let guard = |span: &Span| self.grammar.scopes[span.scope].filters[span.filter].guard;
+        let guards = field.spans.iter().fold(0, |guards, span| guards | guard(span));
+        let affordable = work as usize / (self.words(field.shelf) * BEAM * LONGEST_BODY);
+        let readable =
+            self.conditions(field.shelf).filter(|&truth| self.truths[truth].marks.guards & !guards == 0);
+        let parts = readable.take(affordable.min(GUIDED_PARTS)).flat_map(Literal::both).collect_vec();
+
+        let at_start = purity(empty.wanted.count(), empty.unwanted.count());
+        let mut found = Vec::new();
+        let mut beam = vec![empty];
+        for length in 1..=LONGEST_BODY {
+            let open = beam.iter().filter(|body| !body.unwanted.is_empty());
+            let scored = iproduct!(open, &parts)
+                .filter_map(|(body, &part)| Some((Reverse(self.promise(body, part, at_start)?), body, part)));
+            let best = scored.k_smallest_by_key(3 * BEAM, |(promise, _, part)| (*promise, *part));
+            let longer = best.map(|(_, body, part)| self.longer(body, part));
+            beam = longer.unique_by(|body| (body.wanted.clone(), body.unwanted.clone())).take(BEAM).collect();
+            if length > 1 {
+                found.extend(beam.iter().cloned());
+            }
+        }
+        found
+    }
+
+    /// How good a body is with one more part: the rows that it keeps, times its gain in purity, for its cost.
+    fn promise(&self, body: &Body, part: Literal, at_start: u64) -> Option<u64> {
+        let flip = if part.positive { 0 } else { !0 };
+        let column = &self.truths[part.truth].bits.0;
+        let mut left = 0;
+        let mut shuts_out = false;
+        for (word, unwanted) in column.iter().zip(&body.unwanted.0) {
+            left += ((word ^ flip) & unwanted).count_ones();
+            shuts_out |= !(word ^ flip) & unwanted != 0;
+        }
+        let cost = body.cost + self.cost(part) + JOIN;
+        if !shuts_out || cost >= self.bound {
+            return None;
+        }
+        let row_words = self.words(0);
+        let mut kept = 0;
+        let mut rows = 0;
+        for first in 0..row_words {
+            let mut witnessed = 0;
+            for at in (first..column.len()).step_by(row_words) {
+                let witnesses = (column[at] ^ flip) & body.wanted.0[at];
+                kept += witnesses.count_ones();
+                witnessed |= witnesses;
+            }
+            rows += witnessed.count_ones();
+        }
+        let gain = purity(kept, left).checked_sub(at_start).filter(|_| rows > 0)?;
+        Some(u64::from(rows) * gain / u64::from(cost + 16 * JOIN))
+    }
+
+    fn longer(&self, body: &Body, part: Literal) -> Body {
+        let column = &self.truths[part.truth].bits;
+        Body {
+            parts: [&body.parts[..], &[part]].concat(),
+            cost: body.cost + self.cost(part) + JOIN,
+            wanted: body.wanted.on_which(column, part.positive),
+            unwanted: body.unwanted.on_which(column, part.positive),
+        }
+    }
+
+    /// The column, the recipe and the costs of saying that a body has a witness.
+    fn close(&mut self, field: &Field, body: &Body) -> (Bits, Recipe, [u32; 2]) {
+        let narrow = |positions: Bits, part: &Literal| {
+            positions.on_which(&self.truths[part.truth].bits, part.positive)
+        };
+        let bits = self.shelves[0].space.exists(&body.parts.iter().fold(field.positions.clone(), narrow));
+        let parts = body.parts.iter().copied().sorted().collect_vec();
+        let mut whole = parts[0];
+        for &part in &parts[1..] {
+            let costs =
+                [self.cost(whole.negated()) + self.cost(part.negated()), self.cost(whole) + self.cost(part)];
+            whole = self.link(Recipe::And(whole, part), costs.map(|cost| cost + JOIN));
+        }
+        if let Some(held) = field.held {
+            whole =
+                self.link(Recipe::Since(held, whole), with_not(SINCE + self.cost(held) + self.cost(whole)));
+        } else if self.shelves[field.shelf].space.ages > 1 {
+            whole = self.link(Recipe::Once(whole), with_not(ONCE + self.cost(whole)));
+        }
+        for &span in &field.spans {
+            let scope = &self.grammar.scopes[span.scope];
+            let price = QUANTIFIER + scope.surcharge + scope.filters[span.filter].cost + 1;
+            let cost = price + self.cost(whole);
+            let as_forall = price + self.cost(whole.negated());
+            whole =
+                self.link(Recipe::Over(Quantifier::Exists, span, whole), [as_forall.min(cost + NOT), cost]);
+        }
+        let forms = &self.truths[whole.truth].forms;
+        (bits, forms[1].recipe.clone(), [forms[0].cost, forms[1].cost])
+    }
+
+    /// A condition that lies on no shelf, and is only a part of a recipe.
+    fn link(&mut self, recipe: Recipe, costs: [u32; 2]) -> Literal {
+        let form =
+            |positive: bool| Form { recipe: recipe.clone(), positive, cost: costs[usize::from(positive)] };
+        self.truths.push(Truth {
+            bits: Bits::default(),
+            forms: [form(false), form(true)],
+            marks: Marks::default(),
+        });
+        Literal { truth: self.truths.len() - 1, positive: true }
+    }
+}
+
+/// The share of witnesses that are wanted, in fixed point.
+fn purity(wanted: u32, unwanted: u32) -> u64 {
+    (u64::from(wanted) << 24) / u64::from(wanted + unwanted).max(1)
+}
