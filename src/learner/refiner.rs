@@ -17,8 +17,6 @@ use crate::language::model::{Expr, Model};
 
 /// One monotone step: on `run` the target is `weakens`, `before` is not, and `after` is.
 pub struct Refinement<'a> {
-    /// From 1.
-    pub number: usize,
     pub run: &'a Script,
     pub before: Expr,
     pub after: Expr,
@@ -46,13 +44,6 @@ pub struct Found {
     pub exact: Exact,
     /// The position of the guess that was exact as it stood.
     pub guess: Option<usize>,
-    pub steps: usize,
-}
-
-/// A guess after its repair. It agrees with the exact predicate, but is not yet proved to.
-pub struct Repaired {
-    pub candidate: Expr,
-    pub steps: usize,
 }
 
 /// The learner for one engine.
@@ -112,18 +103,17 @@ impl Refiner {
     ) -> Result<Found> {
         for (position, guess) in guesses.iter().enumerate() {
             if let Some(exact) = prover.prove(target, guess, Stage::Guess)? {
-                return Ok(Found { exact, guess: Some(position), steps: 0 });
+                return Ok(Found { exact, guess: Some(position) });
             }
         }
         let grammar = self.grammar(subject);
         let purpose = (subject.clone(), matches!(kin, Kin::LaterTimes));
         let number = locked(&self.searches).get(&purpose).map_or(1, |count| count + 1);
         let care = Care::of_search(number);
-        let mut steps = 0;
+
         let grown = grow(prover, target, &grammar, care, Expr::FALSE, &mut |prover, run, before, after| {
-            steps += 1;
             let (before, after) = (before.clone(), after.clone());
-            report(prover, Refinement { number: steps, run, before, after, weakens: true })
+            report(prover, Refinement { run, before, after, weakens: true })
         })?;
         if !matches!(grown, Expr::Bool(_)) {
             locked(&self.searches).insert(purpose, number);
@@ -136,7 +126,7 @@ impl Refiner {
             None => shorten(prover, &grammar, grown, kin, care, &self.effort)?,
         };
         locked(&self.shortened).insert(sibling, exact.clone());
-        Ok(Found { exact, guess: None, steps })
+        Ok(Found { exact, guess: None })
     }
 
     /// Proves a candidate that refinement has finished with.
@@ -147,7 +137,7 @@ impl Refiner {
         })
     }
 
-    /// Strengthens a guess until it is sound, then weakens it until it is complete.
+    /// Strengthens a guess until it is sound, then weakens it until it is complete. The result is not yet proved.
     ///
     /// Both phases aim at the exact predicate, so neither takes away what the other would have to put back.
     pub fn repair(
@@ -157,33 +147,34 @@ impl Refiner {
         subject: &Subject,
         guess: &Expr,
         report: &mut Report,
-    ) -> Result<Repaired> {
+    ) -> Result<Expr> {
         let grammar = self.grammar(subject);
         let mut candidate = guess.clone();
-        let mut steps = 0;
+
         // To strengthen a candidate is to weaken its negation.
         for positive in [false, true] {
             let target = prover.restate(&exact.with_sign(positive))?;
-            let steps_before = steps;
+            let mut has_grown = false;
             let start = with_sign(candidate.clone(), positive);
             let grown =
                 grow(prover, target, &grammar, Care::Thorough, start, &mut |prover, run, before, after| {
-                    steps += 1;
+                    has_grown = true;
                     let (before, after) = (before.clone(), after.clone());
-                    report(
-                        prover,
-                        Refinement { number: steps, run, before, after, weakens: true }.with_sign(positive),
-                    )
+                    report(prover, Refinement { run, before, after, weakens: true }.with_sign(positive))
                 })?;
-            if steps > steps_before {
+            if has_grown {
                 candidate = with_sign(grown, positive);
             }
         }
-        Ok(Repaired { candidate, steps })
+        Ok(candidate)
     }
 }
 
 impl Learner for Refiner {
+    fn change_engine(&self) {
+        locked(&self.shortened).clear();
+    }
+
     fn learn(
         &self,
         prover: &mut dyn Prover,

@@ -21,8 +21,7 @@ agent watcher {
     program { while true { if [t: K[watcher](answer)] { } wait; } }
 }
 ";
-const CHOICES: &str =
-    "a := any; b := any; c := any; x := any; y := any; mode := any; for s in Slot { u[s] := any; w[s] := any; }";
+const CHOICES: &str = "a := any; b := any; c := any; x := any; y := any; mode := any; for s in Slot { u[s] := any; w[s] := any; }";
 
 /// A part of the predicate: as a person would write it, and the variable that holds its value.
 struct Part {
@@ -64,7 +63,8 @@ impl Hider {
         let dims = if self.is_indexed { "[s in Slot]" } else { "" };
         writeln!(self.declarations, "var {name}{dims}: {ty} = {first};").unwrap();
         let update = format!("{holder} := {};", later.replace('@', &holder));
-        self.updates += &if self.is_indexed { format!("for s in Slot {{ {update} }}\n") } else { update + "\n" };
+        self.updates +=
+            &if self.is_indexed { format!("for s in Slot {{ {update} }}\n") } else { update + "\n" };
         holder
     }
 
@@ -86,7 +86,19 @@ impl Hider {
         if self.is_indexed {
             return Part::seen(self.pick(&["u[s]", "w[s]"]));
         }
-        let text = self.pick(&["a", "b", "c", "a", "b", "c", "mode == busy", "mode != down", "x >= 2", "y == 3", "x < y"]);
+        let text = self.pick(&[
+            "a",
+            "b",
+            "c",
+            "a",
+            "b",
+            "c",
+            "mode == busy",
+            "mode != down",
+            "x >= 2",
+            "y == 3",
+            "x < y",
+        ]);
         Part { text: text.to_owned(), holder: self.now("bool", text), is_compound: false }
     }
 
@@ -107,7 +119,11 @@ impl Hider {
         let right = self.condition(operators - on_left);
         let word = self.pick(&["and", "or", "and", "or", "xor", "since"]);
         let holder = match word {
-            "since" => self.hold("bool", &right.holder, &format!("if {} then true else {} and @", right.holder, left.holder)),
+            "since" => self.hold(
+                "bool",
+                &right.holder,
+                &format!("if {} then true else {} and @", right.holder, left.holder),
+            ),
             _ => self.now("bool", &format!("{} {word} {}", left.holder, right.holder)),
         };
         Part { text: format!("{} {word} {}", left.bracketed(), right.bracketed()), holder, is_compound: true }
@@ -129,7 +145,11 @@ impl Hider {
 
     fn counted_over_time(&mut self, operators: usize) -> Part {
         let Part { text, holder, .. } = self.condition(operators);
-        let counter = self.hold("0..6", &format!("if {holder} then 1 else 0"), &format!("if {holder} then @ + 1 else @"));
+        let counter = self.hold(
+            "0..6",
+            &format!("if {holder} then 1 else 0"),
+            &format!("if {holder} then @ + 1 else @"),
+        );
         self.compared(&format!("times({text})"), &counter)
     }
 
@@ -161,8 +181,13 @@ impl Hider {
 
 /// A predicate with so many operators, and the model that hides it.
 fn hide(seed: u64, operators: usize) -> (String, String) {
-    let mut hider =
-        Hider { random: Rng::with_seed(seed), declarations: String::new(), updates: String::new(), holders: 0, is_indexed: false };
+    let mut hider = Hider {
+        random: Rng::with_seed(seed),
+        declarations: String::new(),
+        updates: String::new(),
+        holders: 0,
+        is_indexed: false,
+    };
     let Part { text, holder, .. } = hider.condition(operators);
     let Hider { declarations, updates, .. } = hider;
     (text, format!("{OPENING}{declarations}def answer = {holder};\nenvironment {{\n{CHOICES}\n{updates}}}\n"))
@@ -171,9 +196,14 @@ fn hide(seed: u64, operators: usize) -> (String, String) {
 /// Whether synthesis prints one predicate that is no longer than the hidden one.
 fn comes_back(seed: u64, operators: usize) -> bool {
     let (hidden, model) = hide(seed, operators);
-    let protocol = Protocol::parse("hidden", &model, &Options::new()).unwrap_or_else(|error| panic!("{error}\n{model}"));
+    let protocol =
+        Protocol::parse("hidden", &model, &Options::new()).unwrap_or_else(|error| panic!("{error}\n{model}"));
     let mut implementation = protocol.synthesise().unwrap_or_else(|error| panic!("{error}\n{model}"));
-    assert_eq!(implementation.verify("t", &hidden).unwrap().verdict, Verdict::Equivalent, "{hidden}\n{model}");
+    assert_eq!(
+        implementation.verify("t", &hidden).unwrap().verdict,
+        Verdict::Equivalent,
+        "{hidden}\n{model}"
+    );
     let found = implementation.tests();
     let is_back = found.len() == 1 && found[0].predicate.len() <= hidden.len();
     if !is_back {

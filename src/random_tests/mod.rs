@@ -11,6 +11,7 @@ mod coverage;
 mod findings;
 mod formatting;
 mod fuzz;
+mod hidden;
 mod laws;
 mod liveness;
 mod long_run;

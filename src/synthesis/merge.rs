@@ -9,6 +9,7 @@ use super::solved::Synthesis;
 use super::unify::{Depth, Share};
 use crate::base::error::{Error, Result, Source};
 use crate::base::limits;
+use crate::base::tuning::synthesis::JOINED_TIMES;
 use crate::engines::seam::Stage;
 use crate::language::model::{Binder, Comparison, Expr, Site, TestId, Value};
 use crate::learner::with_names;
@@ -97,10 +98,20 @@ impl Synthesis {
         if found.is_some() || times.len() == 1 {
             return Ok(vec![(share.clone(), found)]);
         }
-        times
-            .into_iter()
-            .map(|at_once| self.unify(&at_once, Depth::Shallow).map(|found| (at_once, found)))
-            .collect()
+        let mut pieces = Vec::new();
+        for at_once in times {
+            let found = self.unify(&at_once, Depth::Shallow)?;
+            pieces.push((at_once, found));
+        }
+        let is_brief = |joined: &Expr| {
+            self.checked.model.predicate_text(share.sites[0].test, joined).len() <= JOINED_TIMES
+        };
+        match case_for_each_time(&pieces).filter(is_brief) {
+            Some(joined) if self.is_readable(share, &joined) && self.serves(share, &joined)? => {
+                Ok(vec![(share.clone(), Some(joined))])
+            }
+            _ => Ok(pieces),
+        }
     }
 
     /// For sites of one member at one time: a case for each value of the indices round the test.
@@ -162,6 +173,27 @@ impl Synthesis {
         let times = share.sites.iter().map(|site| site.time).dedup().collect();
         Ok(Rule { name: label, test, member: share.member, times, predicate: Arc::new(predicate), text })
     }
+}
+
+/// The predicates of single times as one, if every time has one.
+fn case_for_each_time(pieces: &[(Share, Option<Expr>)]) -> Option<Expr> {
+    let predicates: Vec<&Expr> = pieces.iter().map(|(_, found)| found.as_ref()).collect::<Option<_>>()?;
+    let time = |position: usize| Expr::Int(pieces[position].0.sites[0].time.value());
+    let case = |predicate: &Expr| {
+        let own = predicates.iter().positions(|other| *other == predicate).collect_vec();
+        let when = match own[..] {
+            [first, ..] if first + own.len() == pieces.len() => {
+                Expr::Time.compare(Comparison::Ge, time(first))
+            }
+            [only] => Expr::Time.compare(Comparison::Eq, time(only)),
+            [.., last] if last + 1 == own.len() => Expr::Time.compare(Comparison::Le, time(last)),
+            _ => Expr::OneOf(Box::new(Expr::Time), own.into_iter().map(time).collect()),
+        };
+        Expr::all([when, predicate.clone()])
+    };
+    Some(Expr::any(
+        predicates.iter().copied().unique().filter(|predicate| **predicate != Expr::FALSE).map(case),
+    ))
 }
 
 /// That an index has one of these values.

@@ -219,8 +219,8 @@ impl<'a> SiteSettler<'a> {
             let run = step.run;
             steps.take(journal, prover, task.site, step, |prover| prover.find_twin(task.target, run))
         })?;
-        let confirmed = Refiner::confirm(prover, task.target, &task.candidate(&repaired.candidate))?;
-        let is_kept = steps.count == 0 && repaired.candidate.size() <= exact.predicate().size();
+        let confirmed = Refiner::confirm(prover, task.target, &task.candidate(&repaired))?;
+        let is_kept = steps.count == 0 && repaired.size() <= exact.predicate().size();
         Ok(if is_kept { confirmed.with_sign(task.positive) } else { exact })
     }
 }

@@ -43,10 +43,12 @@ pub fn synthesise(checked: &Arc<Checked>, mut plan: Plan, journal: &mut dyn Jour
     phases.push(("merging and final check", time));
     if plan.search.tries_neighbours && plan.search.effort > 0 && plan.installed.is_empty() {
         journal.working_on("neighbouring sizes and parameters");
+        let rules = synthesis.rules.clone();
         let settle_neighbour = |checked: &Arc<Checked>, effort| {
             settle(
                 checked,
                 &Plan {
+                    proposals: carried_over(checked, &rules, "the predicate next door"),
                     effort,
                     engine: plan.engine,
                     search: Search::least(),
@@ -96,13 +98,22 @@ fn installed(checked: &Checked, plan: &Plan) -> impl Fn(&Site) -> Option<Arc<Exp
 fn small_instance(checked: &Checked, plan: &Plan) -> Vec<Rule> {
     let accepted = SMALL_SIZES.into_iter().find_map(|size| Some((size, checked.resized(size).ok()?)));
     let Some((size, small)) = accepted else { return Vec::new() };
-    let search = Search { tries_neighbours: false, ..plan.search.clone() };
+    let search = plan.search.clone();
     let plan = Plan { search, engine: plan.engine, effort: plan.effort.clone(), ..Plan::default() };
     let Ok(small) = synthesise(&Arc::new(small), plan, &mut Silent) else { return Vec::new() };
-    let carry_over = |rule: Rule| {
+    carried_over(checked, &small.rules, &format!("the predicate for {size} agents"))
+}
+
+/// The rules of another setting of the model, as guesses for all times of this one.
+fn carried_over(checked: &Checked, rules: &[Rule], name: &str) -> Vec<Rule> {
+    let carry_over = |rule: &Rule| {
         let predicate = checked.predicate(rule.test, None, &Source::new("", &rule.text)).ok()?;
-        let name = format!("the predicate for {size} agents");
-        Some(Rule { name, predicate: Arc::new(predicate), times: Vec::new(), ..rule })
+        Some(Rule {
+            name: name.to_owned(),
+            predicate: Arc::new(predicate),
+            times: Vec::new(),
+            ..rule.clone()
+        })
     };
-    small.rules.into_iter().filter(|rule| rule.member.is_none()).filter_map(carry_over).collect()
+    rules.iter().filter(|rule| rule.member.is_none()).filter_map(carry_over).collect()
 }

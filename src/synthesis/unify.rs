@@ -115,13 +115,13 @@ impl Synthesis {
         Ok(None)
     }
 
-    fn serves(&mut self, share: &Share, predicate: &Expr) -> Result<bool> {
+    pub(super) fn serves(&mut self, share: &Share, predicate: &Expr) -> Result<bool> {
         self.is_exact(predicate, &share.sites, self.symmetry_of(share), Stage::Trial)
     }
 
     /// A rule is read as program text, so all whom it is for must observe what it reads, at any
     /// indices, even those that never reach the test.
-    fn is_readable(&self, share: &Share, predicate: &Expr) -> bool {
+    pub(super) fn is_readable(&self, share: &Share, predicate: &Expr) -> bool {
         let test = share.sites[0].test;
         let text = self.checked.model.predicate_text(test, predicate);
         self.checked.predicate(test, share.member, &Source::new("", text)).is_ok()

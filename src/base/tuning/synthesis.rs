@@ -12,6 +12,8 @@ pub const TRIED_EVERYWHERE: usize = 8;
 pub const KIN_SITES: usize = 8;
 /// What one formula may cost beyond the list that it replaces, for each entry of the list.
 pub const MERGING_SLACK: u32 = 48;
+/// Predicates of single times are joined into one, with a case for each, if that takes at most so many characters.
+pub const JOINED_TIMES: usize = 400;
 /// The settings of the parameters that one predicate is fitted to at first, and at most.
 pub const FITTED_WORLDS: usize = 5;
 pub const MOST_FITTED_WORLDS: usize = 8;

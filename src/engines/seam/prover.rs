@@ -71,7 +71,7 @@ pub trait Prover {
 /// The learner as an engine sees it, for one that needs a predicate for knowledge inside a formula.
 pub trait Learner: Send + Sync {
     /// Another engine takes over, to which the targets and facts so far mean nothing.
-    fn change_engine(&self) {}
+    fn change_engine(&self);
 
     /// An exact predicate for the target: the first of `guesses` that is one, or else a new one.
     fn learn(

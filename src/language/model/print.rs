@@ -232,6 +232,9 @@ impl Printer<'_> {
             ));
         }
         let Expr::Over { quantifier, binder, filter, body } = inner else { return None };
+        if let (Expr::Bool(true), Expr::Or(parts), false) = (&**filter, &**body, is_negated) {
+            return self.about_union(*quantifier, binder, parts);
+        }
         let (asks_absence, body) = split_negation(body);
         let set = self.set_of(binder, body).filter(|_| **filter == Expr::TRUE)?;
         let says_empty = match (quantifier, asks_absence) {
@@ -241,6 +244,20 @@ impl Printer<'_> {
             _ => return None,
         };
         Some((format!("{} {} {{}}", self.place(&set), if says_empty { "==" } else { "!=" }), Level::Compare))
+    }
+
+    /// `|a + b|` and `a + b == p`, if each part asks whether the value of `binder` is in a set.
+    fn about_union(&mut self, quantifier: Quantifier, binder: &Binder, parts: &[Expr]) -> Option<Printed> {
+        let sets: Vec<Place> = parts.iter().map(|part| self.set_of(binder, part)).collect::<Option<_>>()?;
+        let union = sets.iter().map(|set| self.place(set)).join(" + ");
+        match (quantifier, binder.ty) {
+            _ if sets.is_empty() => None,
+            (Quantifier::Count, _) => Some(atom(format!("|{union}|"))),
+            (Quantifier::Forall, Type::Member(family)) => {
+                Some((format!("{union} == {}", self.model[family].name), Level::Compare))
+            }
+            _ => None,
+        }
     }
 
     fn binder(&self, slot: Slot) -> Option<&Binder> {
