@@ -140,10 +140,9 @@ impl<'a, 'p> Fitter<'a, 'p> {
             if self.excess <= pass.excess {
                 break;
             }
-            // If the first pass found no use for the past, the next two put their work elsewhere.
-            let is_present =
-                (1..PASSES.len()).contains(&pass.number) && !self.looks_back && !self.focus.is_empty();
-            let pass = Pass { looks_back: !is_present || self.grammar.worlds.len() > 1, ..pass };
+            // If the predicates so far have no use for the past, a narrow pass puts its work elsewhere.
+            let is_narrow = pass.is_focused || (pass.number == 1 && self.grammar.worlds.len() == 1);
+            let pass = Pass { looks_back: self.looks_back || self.focus.is_empty() || !is_narrow, ..pass };
             let focused = pass.is_focused.then(|| self.grammar.focused_on(&self.focus));
             self.search_in(pass, focused.as_ref().unwrap_or(self.grammar), &mut best)?;
         }
@@ -171,7 +170,12 @@ impl<'a, 'p> Fitter<'a, 'p> {
                 // A proposal that was dear to find may lack only a rare case, which is cheap to find.
                 Verdict::Refuted if pass.number > 0 => {
                     self.add_seeds(&proposal);
-                    let mending = Pass { rounds: MENDING_ROUNDS, ceiling: pass.ceiling, ..PASSES[0] };
+                    let mending = Pass {
+                        rounds: MENDING_ROUNDS,
+                        ceiling: pass.ceiling,
+                        looks_back: pass.looks_back,
+                        ..PASSES[0]
+                    };
                     self.search_in(mending, grammar, best)?;
                 }
                 Verdict::Refuted => {}

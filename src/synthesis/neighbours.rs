@@ -8,6 +8,7 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use itertools::Itertools;
+use rustc_hash::FxHashSet;
 
 use super::general::{first_failure, fit_to_all, has_same_parts};
 use super::rule::Rule;
@@ -15,6 +16,7 @@ use super::solved::Synthesis;
 use super::unify::Share;
 use crate::base::effort::{Effort, Host};
 use crate::base::error::Result;
+use crate::base::tuning::search::Pass;
 use crate::base::tuning::synthesis::*;
 use crate::language::checker::Checked;
 use crate::language::model::{Binding, Expr, Model, ParamId, Quantifier, TestId, Value};
@@ -93,13 +95,18 @@ impl Synthesis {
         let bound = 2 * self.grammar(test, self.engine.symmetry()).cost(&own.predicate) + RULE_SLACK;
         let agreeing = first_failure(&mut neighbours.iter_mut().collect_vec(), test, &own.text)?;
         let Some(agreeing) = agreeing else { return Ok(()) };
-        for count in [neighbours.len(), agreeing + 1].into_iter().dedup() {
+        // A rule over the accident's own variables is likeliest to be what the accident stands for.
+        let focused = passes.iter().map(|&pass| Pass { is_focused: true, ..pass }).collect_vec();
+        let counts = [neighbours.len(), agreeing + 1].into_iter().dedup();
+        let attempts =
+            counts.map(|count| (count, &focused[..])).chain([(agreeing + 1, &passes[..passes.len() - 1])]);
+        for (count, passes) in attempts {
             let mut worlds = [&mut *self].into_iter().chain(&mut neighbours[..count]).collect_vec();
-            let Some(text) = fit_to_all(&mut worlds, test, &passes, bound)? else { continue };
+            let Some(text) = fit_to_all(&mut worlds, test, passes, bound)? else { continue };
             let rule = self.proved_text(&Share { member: None, sites: self.sites(test) }, text)?;
             let model = &self.checked.model;
             // Numbers in place of parameters are no accident, only an instance, and may read better.
-            let is_instance = outline(model, &rule.predicate) == outline(model, &own.predicate);
+            let is_instance = outlines(model, &rule.predicate) == outlines(model, &own.predicate);
             if !is_instance || rule.text.len() <= own.text.len() + PARAMETER_SLACK {
                 let settings =
                     neighbours[..count].iter().map(|other| setting(&other.checked.model)).join("; ");
@@ -122,6 +129,14 @@ fn setting(model: &Model) -> String {
     numbers.map(|param| format!("{} = {}", param.name, param.value)).join(", ")
 }
 
+/// The outlines of the conditions that a predicate joins.
+fn outlines(model: &Model, predicate: &Expr) -> FxHashSet<Expr> {
+    match predicate {
+        Expr::And(parts) | Expr::Or(parts) => parts.iter().flat_map(|part| outlines(model, part)).collect(),
+        _ => [outline(model, predicate)].into_iter().collect(),
+    }
+}
+
 /// A predicate without its constants, and without the direction of the comparisons with them.
 fn outline(model: &Model, expr: &Expr) -> Expr {
     let is_constant = |part: &Expr| part.fold(model, &Binding::default()).is_some();
@@ -132,24 +147,26 @@ fn outline(model: &Model, expr: &Expr) -> Expr {
     }
 }
 
-/// The model with its size raised by one, with each other parameter raised in that, and with the size raised again.
+/// The model with one parameter after another raised by one, the size first, and then with the size raised twice.
 ///
-/// Where a condition such as `n > 3 * f` forbids a raise, it is tried on the other neighbours.
+/// Each keeps the raises before it, so that a condition such as `n > 2 * f` stays as true as it was.
 fn neighbouring_models(checked: &Arc<Checked>) -> Vec<Arc<Checked>> {
     let params = &checked.model.params;
     let numbers = (0..params.len()).filter(|&at| !params[at].is_bool);
     let numbers = numbers.sorted_by_key(|&at| !params[at].is_size).collect_vec();
     let again = numbers.first().filter(|&&first| params[first].is_size || numbers.len() == 1);
     let mut found: Vec<Arc<Checked>> = Vec::new();
-    for &param in numbers.iter().take(NEIGHBOURS - 1).chain(again) {
-        let known = found.iter().chain(std::iter::once(checked));
+    for (turn, &param) in numbers.iter().take(NEIGHBOURS - 1).chain(again).enumerate() {
         let is_new = |next: &Checked| {
             has_same_parts(&checked.model, &next.model)
-                && known.clone().all(|other| setting(&other.model) != setting(&next.model))
+                && found.iter().chain([checked]).all(|other| setting(&other.model) != setting(&next.model))
         };
-        let moves = [1, -1, 2].into_iter().cartesian_product(known.clone());
-        let next =
-            moves.filter_map(|(step, from)| from.with_param_moved(ParamId(param), step).ok()).find(is_new);
+        let is_again = turn == numbers.len().min(NEIGHBOURS - 1);
+        let from = if is_again { found.first() } else { found.last() }.unwrap_or(checked);
+        let next = [1, -1, 2]
+            .into_iter()
+            .filter_map(|step| from.with_param_moved(ParamId(param), step).ok())
+            .find(is_new);
         found.extend(next.map(Arc::new));
     }
     found

@@ -163,7 +163,7 @@ impl<'a> Writer<'a> {
                 bound = self.grammar.cost(&found);
                 best = Some(found);
             }
-            if bound <= pass.enough {
+            if best.as_ref().is_some_and(|found| self.grammar.excess(found) <= PASSES[1].excess) {
                 break;
             }
         }

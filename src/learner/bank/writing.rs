@@ -30,7 +30,8 @@ impl Bank<'_> {
     }
 
     fn not_exists(&self, span: Span, body: Literal) -> Expr {
-        if self.cost(body.negated()) < self.cost(body) + NOT {
+        let is_let = self.grammar.scopes[span.scope].filters[span.filter].fixed_at.is_some();
+        if is_let || self.cost(body.negated()) < self.cost(body) + NOT {
             self.over(Quantifier::Forall, span, body.negated())
         } else {
             Expr::Not(Box::new(self.over(Quantifier::Exists, span, body)))

@@ -52,6 +52,7 @@ impl Grammar {
         match operator {
             _ if self.uses(operator) => 0,
             Operator::Sum => FOREIGN / 3,
+            Operator::Remainder if !self.uses(Operator::Parity) => 2 * FOREIGN,
             _ => FOREIGN,
         }
     }
