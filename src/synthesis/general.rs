@@ -7,7 +7,7 @@ use itertools::Itertools;
 
 use super::solved::{Synthesis, target_at};
 use crate::base::error::{Result, Source};
-use crate::base::tuning::search::Pass;
+use crate::base::tuning::search::{PASSES, Pass};
 use crate::base::tuning::synthesis::{FITTED_WORLDS, MOST_FITTED_WORLDS};
 use crate::engines::seam::{Stage, Subject};
 use crate::language::model::{Model, Symmetry, TestId};
@@ -94,5 +94,11 @@ fn fit(
     let mut fitter =
         Fitter::new(&grammar, provers.iter_mut().map(|prover| &mut **prover).collect(), &aims, &effort)?;
     known.iter().for_each(|predicate| fitter.seed(predicate));
-    Ok(fitter.search(passes, bound)?.map(|found| grammar.text_of(&found)))
+    // A plain predicate over the variables that serve at one setting is better than a trick with others.
+    let mut passes = passes.to_vec();
+    if let Some(&first) = passes.first().filter(|first| !first.is_focused) {
+        passes[0].excess = PASSES[1].excess;
+        passes.insert(0, Pass { is_focused: true, ..first });
+    }
+    Ok(fitter.search(&passes, bound)?.map(|found| grammar.text_of(&found)))
 }

@@ -16,7 +16,7 @@ use super::solved::Synthesis;
 use super::unify::Share;
 use crate::base::effort::{Effort, Host};
 use crate::base::error::Result;
-use crate::base::tuning::search::Pass;
+use crate::base::tuning::search::{PASSES, Pass};
 use crate::base::tuning::synthesis::*;
 use crate::language::checker::Checked;
 use crate::language::model::{Binding, Expr, Model, ParamId, Quantifier, TestId, Value};
@@ -39,7 +39,10 @@ impl Synthesis {
             let host = Arc::new(Allowance { outer: self.effort.clone(), left: AtomicU64::new(allowance) });
             // A neighbour may be too much work, or have a run that leaves a range. Neither is the user's concern.
             let Ok(neighbour) = settle(&checked, Arc::new(Effort::with_host(host.clone()))) else { break };
-            let is_laborious = host.left.load(Relaxed) < allowance / 2;
+            let bytes = neighbour.engine.footprint().bytes;
+            tracing::debug!("the neighbour with {} holds {bytes} bytes", setting(&checked.model));
+            let is_large = bytes > NEIGHBOURS_IF_DOUBTFUL && self.search.effort == 1;
+            let is_laborious = is_large || host.left.load(Relaxed) < allowance / 2;
             host.left.store(u64::MAX, Relaxed);
             neighbours.push(neighbour);
             if is_laborious {
@@ -64,13 +67,12 @@ impl Synthesis {
         let model = &self.checked.model;
         let Some(rule) = self.single_rule(test) else { return false };
         let numbers = model.params.iter().filter(|param| !param.is_bool).collect_vec();
+        let grammar = self.grammar(test, self.engine.symmetry());
         let is_ambiguous = |value: Value| numbers.iter().filter(|param| param.value == value).count() > 1;
         let looks_accidental = rule.predicate.contains(&|part| match part {
             Expr::Int(value) => *value != 0,
             Expr::Param(id) => is_ambiguous(model[*id].value),
-            Expr::Over { quantifier: Quantifier::Odd, .. } => {
-                !self.grammar(test, self.engine.symmetry()).uses(Operator::Parity)
-            }
+            Expr::Over { quantifier: Quantifier::Odd, .. } => !grammar.uses(Operator::Parity),
             _ => false,
         });
         // `prev(x)` may stand for `prev^d(x)`, and `exists` for a count above `f`.
@@ -80,11 +82,15 @@ impl Synthesis {
                 .contains(&|part| matches!(part, Expr::Param(_) | Expr::Int(_) | Expr::Turn(..)));
         let largest = match (looks_accidental, may_hide_a_number) {
             _ if numbers.is_empty() || matches!(*rule.predicate, Expr::Bool(_)) => return false,
+            // A rule for a long predicate is seldom found.
+            (true, _) if grammar.excess(&rule.predicate) > PASSES[2].excess => NEIGHBOURS_IF_PLAUSIBLE,
             (true, _) => NEIGHBOURS_IF_DOUBTFUL,
             (false, true) => NEIGHBOURS_IF_PLAUSIBLE,
             (false, false) => return false,
         };
-        self.search.effort > 1 || self.engine.footprint().bytes <= largest
+        let bytes = self.engine.footprint().bytes;
+        tracing::debug!("{}: neighbours are solved up to {largest} bytes, and this holds {bytes}", rule.name);
+        self.search.effort > 1 || bytes <= largest
     }
 
     /// A rule may have an exception at the far neighbours, so failing all of them, the nearer ones are tried.

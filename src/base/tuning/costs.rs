@@ -58,6 +58,8 @@ pub const ONCE: u32 = 12;
 pub const PREV: u32 = 14;
 pub const SINCE: u32 = 14;
 pub const TIMES: u32 = 16;
+/// Added to a `times` that counts something about the past, which is hard to read.
+pub const NESTED_TIMES: u32 = 16;
 pub const LAST: u32 = 24;
 
 /// Added to an operator that the model never uses.

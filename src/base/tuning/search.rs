@@ -113,6 +113,8 @@ pub const LIFTINGS: usize = 24;
 /// A body that the labels guide has up to so many parts, chosen from so many conditions.
 pub const LONGEST_BODY: usize = 4;
 pub const GUIDED_PARTS: usize = 3_000;
+/// The least work for the bodies under one operator.
+pub const LEAST_GUIDED_WORK: u64 = 20_000;
 /// The bodies of one length that are made longer.
 pub const BEAM: usize = 4;
 /// The filters that are tried for each of two nested quantifiers round such a body.

@@ -48,6 +48,7 @@ impl Bank<'_> {
                 guards,
                 is_own: true,
                 indices: self.indices_in(shelf, &leaf.expr),
+                reads_variable: leaf.expr.contains(&|part| matches!(part, Expr::Read(_))),
                 reads_inbox: leaf.expr.contains(&|part| self.inbox_read(part).is_some()),
                 looks_back: leaf.expr.contains(&Expr::is_past),
             };

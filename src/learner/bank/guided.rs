@@ -11,7 +11,9 @@ use itertools::{Itertools, iproduct};
 use super::store::Bank;
 use super::terms::{Form, Literal, Marks, Recipe, Span, Truth, with_not};
 use crate::base::tuning::costs::{JOIN, NOT, ONCE, QUANTIFIER, SINCE};
-use crate::base::tuning::search::{BEAM, GUIDED_FILTERS, GUIDED_PARTS, HELD_CONDITIONS, LONGEST_BODY};
+use crate::base::tuning::search::{
+    BEAM, GUIDED_FILTERS, GUIDED_PARTS, HELD_CONDITIONS, LEAST_GUIDED_WORK, LONGEST_BODY, Pass,
+};
 use crate::language::model::Quantifier;
 use crate::learner::columns::Bits;
 
@@ -36,10 +38,11 @@ struct Body {
 }
 
 impl Bank<'_> {
-    /// Adds closed conditions that come near to having these labels. Each field gets about so much work.
-    pub(super) fn add_guided(&mut self, labels: &[Bits; 2], work: u64) {
+    /// Adds closed conditions that come near to having these labels. The first pass looks under one operator only.
+    pub(super) fn add_guided(&mut self, labels: &[Bits; 2], pass: Pass) {
+        let work = pass.quota.max(LEAST_GUIDED_WORK);
         let mut closed = Vec::new();
-        for (field, label) in iproduct!(self.fields(), [true, false]) {
+        for (field, label) in iproduct!(self.fields(pass.number > 0), [true, false]) {
             let witnesses = |label: bool| {
                 self.shelves[field.shelf].space.spread(&labels[usize::from(label)]).and(&field.positions)
             };
@@ -56,11 +59,11 @@ impl Bank<'_> {
         self.shelves[0].truths.push(first..self.truths.len());
     }
 
-    fn fields(&self) -> Vec<Field> {
+    fn fields(&self, is_deep: bool) -> Vec<Field> {
         let mut fields = Vec::new();
         for (position, shelf) in self.shelves.iter().enumerate().skip(1) {
             let depth = shelf.space.ranges.len();
-            if depth + usize::from(shelf.space.ages > 1) > 2 {
+            if depth + usize::from(shelf.space.ages > 1) > 1 + usize::from(is_deep) {
                 continue;
             }
             let whole = Field {
@@ -69,7 +72,7 @@ impl Bank<'_> {
                 spans: Vec::new(),
                 held: None,
             };
-            if depth == 0 {
+            if depth == 0 && is_deep {
                 let cheapest = self.conditions(position).take(HELD_CONDITIONS);
                 fields.extend(cheapest.flat_map(Literal::both).map(|held| Field {
                     positions: shelf.space.unbroken(&self.bits(position, held)),

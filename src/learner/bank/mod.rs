@@ -57,8 +57,8 @@ impl<'a> Bank<'a> {
             }
             bank.rank += 1;
         }
-        if order.pass.number > 0 {
-            bank.add_guided(labels, order.pass.quota);
+        if order.pass.looks_back || order.pass.number > 0 {
+            bank.add_guided(labels, order.pass);
         }
         bank
     }

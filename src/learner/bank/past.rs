@@ -5,7 +5,7 @@ use itertools::iproduct;
 use super::order::Kind;
 use super::store::Bank;
 use super::terms::{Build, Literal, Marks, Number, Recipe, with_not};
-use crate::base::tuning::costs::{LAST, ONCE, PREV, SINCE, TIMES, ZERO};
+use crate::base::tuning::costs::{LAST, NESTED_TIMES, ONCE, PREV, SINCE, TIMES, ZERO};
 use crate::language::model::Value;
 use crate::learner::columns::{Bits, Space};
 
@@ -31,7 +31,11 @@ impl Bank<'_> {
     /// The conditions, and their negations, that an operator with this price brings to the present rank.
     fn operands(&self, past: usize, price: u32) -> Vec<Literal> {
         self.truths_below(past, price)
-            .filter(|&truth| self.truths[truth].marks.is_own)
+            .filter(|&truth| {
+                // The past of `time` alone is only arithmetic in disguise.
+                let marks = self.truths[truth].marks;
+                marks.is_own && marks.reads_variable
+            })
             .flat_map(Literal::both)
             .collect()
     }
@@ -75,7 +79,7 @@ impl Bank<'_> {
                 shelf,
                 column,
                 Recipe::Times(operand),
-                TIMES + self.cost(operand),
+                TIMES + self.cost(operand) + if marks.looks_back { NESTED_TIMES } else { 0 },
                 marks.recalled(),
                 Build::Factor,
             );

@@ -77,6 +77,7 @@ pub struct Marks {
     pub is_own: bool,
     /// The indices that it mentions, in one bit for each depth.
     pub indices: u8,
+    pub reads_variable: bool,
     pub reads_inbox: bool,
     pub looks_back: bool,
 }
@@ -92,6 +93,7 @@ impl Marks {
             guards: self.guards | other.guards,
             is_own: self.is_own || other.is_own,
             indices: self.indices | other.indices,
+            reads_variable: self.reads_variable || other.reads_variable,
             reads_inbox: self.reads_inbox || other.reads_inbox,
             looks_back: self.looks_back || other.looks_back,
         }

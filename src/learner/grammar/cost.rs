@@ -120,6 +120,7 @@ impl Grammar {
             Expr::Once(_) | Expr::Lately(..) => ONCE,
             Expr::Prev(_) | Expr::Ago(..) => PREV,
             Expr::Since(..) => SINCE,
+            Expr::Times(inner) if inner.contains(&Expr::is_past) => TIMES + NESTED_TIMES,
             Expr::Times(_) => TIMES,
             _ => LAST,
         };
