@@ -5,17 +5,6 @@ use std::collections::{BTreeMap, BTreeSet};
 use crate::harness::{in_repository, repository_text};
 use crate::imports::{Crate, Module, declared_modules};
 
-/// The folders that still have a circle. Take one out when its circle goes, and add none.
-const KNOWN_CIRCLES: &[&str] = &["", "engines::sat::unroll", "language::syntax"];
-
-/// How the findings begin that are still to be mended. Add none.
-const KNOWN_USES: &[&str] = &[];
-
-fn unknown(mut uses: Vec<String>) -> Vec<String> {
-    uses.retain(|found| !KNOWN_USES.iter().any(|known| found.starts_with(known)));
-    uses
-}
-
 /// The modules that may use files, threads, the clock or the terminal.
 const OUTER: &[&str] = &["cli", "jobs::os", "lsp", "playground"];
 
@@ -79,19 +68,18 @@ fn outside_uses(source: &Crate) -> Vec<String> {
 fn each_part_uses_only_those_declared_before_it() {
     let root: proc_macro2::TokenStream = repository_text("src/lib.rs").parse().unwrap();
     let order = declared_modules(&Vec::from_iter(root));
-    assert_eq!(unknown(backward_uses(&Crate::read(&in_repository("src")), &order)), [""; 0]);
+    assert_eq!(backward_uses(&Crate::read(&in_repository("src")), &order), [""; 0]);
 }
 
 #[test]
 fn the_entries_of_a_folder_form_no_circle() {
-    let mut circles = circles(&Crate::read(&in_repository("src")));
-    circles.retain(|folder, _| !KNOWN_CIRCLES.contains(&folder.as_str()));
+    let circles = circles(&Crate::read(&in_repository("src")));
     assert!(circles.is_empty(), "these uses lie on circles: {circles:#?}");
 }
 
 #[test]
 fn the_core_needs_no_file_thread_or_clock() {
-    assert_eq!(unknown(outside_uses(&Crate::read(&in_repository("src")))), [""; 0]);
+    assert_eq!(outside_uses(&Crate::read(&in_repository("src"))), [""; 0]);
 }
 
 #[test]
