@@ -35,6 +35,7 @@ pub use flow::{Flow, Node, NodeId, Stmt, Transfer};
 pub use horizon::Reading;
 pub use messages::{Delay, Inbox};
 pub use observation::{Derived, Observation, Selector, Shorthand};
+pub use print::opposite;
 pub use range::{Interval, Ranges};
 pub use symmetry::Symmetry;
 pub use wording::{Definition, Dimension, Wording};

@@ -69,7 +69,7 @@ fn xor_operands(expr: &Expr) -> Vec<&Expr> {
 }
 
 /// The negation of a formula, by De Morgan's laws.
-fn opposite(expr: &Expr) -> Expr {
+pub fn opposite(expr: &Expr) -> Expr {
     match expr {
         Expr::And(parts) => Expr::Or(parts.iter().map(opposite).collect()),
         Expr::Or(parts) => Expr::And(parts.iter().map(opposite).collect()),

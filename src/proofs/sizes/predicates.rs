@@ -14,7 +14,7 @@ use crate::base::error::Result;
 use crate::base::tuning::sizes::{
     EXCEPTIONS, PRICE_OF_THE_PAST, SAMPLED_UP_TO, SPELLING_SLACK, WORK_TO_LEARN,
 };
-use crate::language::model::{Expr, TestId, Value};
+use crate::language::model::{Expr, TestId, Value, opposite};
 use crate::records::Guess;
 use crate::synthesis::{Plan, Search, Silent, Synthesis, fit_to_all, synthesise};
 
@@ -42,7 +42,7 @@ pub fn find(fragment: &mut Fragment, first: &mut Synthesis, plan: &Plan) -> Resu
     let mut finder = Finder { fragment, plan, first, samples: Vec::new() };
     let mut guesses = Vec::new();
     for test in model.test_ids() {
-        let found = finder.plainest(test)?;
+        let found = finder.plainest(test, &guesses)?;
         plan.effort.check_cancelled()?;
         let Some(text) = found else { return Ok(Err(Outside::NoPredicate.at(&model[test].span))) };
         guesses.push(guess_for(&model, test, &text));
@@ -59,8 +59,8 @@ impl Finder<'_> {
         }
     }
 
-    /// The predicate that reads best, of those that are found.
-    fn plainest(&mut self, test: TestId) -> Result<Option<String>> {
+    /// The predicate that reads best, of those that are found. `earlier` are those of the tests before.
+    fn plainest(&mut self, test: TestId, earlier: &[Guess]) -> Result<Option<String>> {
         let own = self.first.rules.iter().find(|rule| rule.test == test);
         let own = own.map_or("false".to_owned(), |rule| rule.text.clone());
         let is_exact = self.try_out(test, &own) == Trial::Exact;
@@ -68,11 +68,24 @@ impl Finder<'_> {
         if is_exact && (is_users || self.weight(test, &own) == own.len()) {
             return Ok(Some(own));
         }
+        if let Some(borrowed) = self.borrowed(test, earlier) {
+            return Ok(Some(borrowed));
+        }
         let spelt = self.spelt(test);
         let will_do =
             spelt.as_ref().is_some_and(|text| self.weight(test, text) <= own.len() + SPELLING_SLACK);
         let learnt = if will_do && !is_exact { None } else { self.learnt(test, own)? };
         Ok(learnt.into_iter().chain(spelt).min_by_key(|text| self.weight(test, text)))
+    }
+
+    /// The predicate of an earlier test that is this one's negation. That saves a search, and the two read alike.
+    fn borrowed(&mut self, test: TestId, earlier: &[Guess]) -> Option<String> {
+        let model = self.fragment.model();
+        let is_opposite = |other: &TestId| model[*other].formula.clone().negated() == model[test].formula;
+        let negated = model.test_ids().take(earlier.len()).find(is_opposite)?;
+        let rule = self.fragment.read(&guess_for(&model, test, &earlier[negated.0].predicate)).ok()?;
+        let text = model.predicate_text(test, &opposite(&rule.predicate));
+        (self.try_out(test, &text) == Trial::Exact).then_some(text)
     }
 
     /// How hard a predicate is to read. With the past and the time, a short one may be a mere coincidence.
