@@ -8,7 +8,7 @@ use crate::base::error::{Error, Result};
 use crate::engines::sat::knower;
 use crate::engines::seam::Script;
 use crate::language::model::{self, Binding, Comparison, Expr, Future, Knows, Quantifier, Time};
-use crate::records::{self, Counterexample};
+use crate::records::{self, Counterexample, RunRecord};
 use crate::synthesis::Synthesis;
 
 /// A run on which a formula is not met.
@@ -25,6 +25,18 @@ pub struct Witness {
     pub repeats: Option<Loop>,
     /// Whether `time` is when it shows.
     pub(crate) shows_in_time: bool,
+    pub(crate) considered: Option<Box<Considered>>,
+}
+
+/// An endless run that an agent cannot rule out, on which what it should know of the future is false.
+#[derive(Clone, Debug, serde::Serialize)]
+pub struct Considered {
+    pub agent: String,
+    /// When the run gives it the same view as the witness does.
+    pub time: u32,
+    pub run: RunRecord,
+    #[serde(rename = "loop")]
+    pub repeats: Loop,
 }
 
 /// The ticks that a run takes again and again. The ticks before them are its stem.
@@ -40,7 +52,7 @@ pub struct Loop {
 impl Witness {
     /// One with no loop.
     pub(crate) fn finite(time: u32, agent: Option<String>, counterexample: Counterexample) -> Witness {
-        Witness { time, agent, counterexample, repeats: None, shows_in_time: true }
+        Witness { time, agent, counterexample, repeats: None, shows_in_time: true, considered: None }
     }
 }
 

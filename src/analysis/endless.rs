@@ -2,14 +2,14 @@
 //!
 //! Where a question cannot be answered there, the inner error of its result says why.
 
-use super::blame::{Loop, Witness, explain};
+use super::blame::{Considered, Loop, Witness, explain};
 use super::bounds::{Bounds, Extreme, Unbounded};
 use super::specs::{SpecResult, SpecVerdict};
 use crate::base::error::{Error, Result, Span};
 use crate::engines::finite::System;
 use crate::engines::liveness::{self, Asked, CutOff, Endless, Failure, Latest};
 use crate::engines::seam::{ExtremeRun, Script};
-use crate::language::model::{Binding, Expr, Goal, Reading, Spec, Time};
+use crate::language::model::{Binding, Expr, Goal, Member, Reading, Spec, Time};
 use crate::records::{self, Counterexample, RunRecord, Tick};
 use crate::synthesis::{Finite, Synthesis};
 
@@ -34,13 +34,8 @@ pub fn check_for_ever(
 ) -> Result<Result<SpecResult, String>> {
     let horizon = synthesis.horizon;
     let failure = finite.ask(&spec.formula, false, |system| {
-        require_in_range(
-            finite,
-            system,
-            &spec.formula,
-            Asked { first: Time(0), is_onward: false },
-            &spec.span,
-        )?;
+        let at_start = Asked { first: Time(0), is_onward: false };
+        require_in_range(finite, system, &spec.formula, at_start, &spec.span)?;
         liveness::falsify(system, &spec.formula, horizon)
     })?;
     let failure = match failure {
@@ -68,6 +63,11 @@ fn witness(synthesis: &mut Synthesis, finite: &Finite, spec: &Spec, failure: &Fa
         }
     }
     let (run, repeats) = stem_and_loop(finite, &failure.run)?;
+    let considered = |(member, time, twin): &(Member, Time, Endless)| {
+        let agent = synthesis.checked.model.member_name(*member);
+        stem_and_loop(finite, twin)
+            .map(|(run, repeats)| Box::new(Considered { agent, time: time.0, run, repeats }))
+    };
     let shows_late = failure.settled_by.filter(|&time| time > horizon);
     Ok(Witness {
         time: shows_late.map_or(repeats.first, |time| time.0),
@@ -75,6 +75,7 @@ fn witness(synthesis: &mut Synthesis, finite: &Finite, spec: &Spec, failure: &Fa
         counterexample: Counterexample { run, ..Counterexample::default() },
         repeats: Some(repeats),
         shows_in_time: shows_late.is_some(),
+        considered: failure.twin.as_ref().map(considered).transpose()?,
     })
 }
 

@@ -9,7 +9,7 @@ mod replay;
 mod specs;
 mod sweep;
 
-pub use blame::{Loop, Witness};
+pub use blame::{Considered, Loop, Witness};
 pub use bounds::{Bounds, Extreme, Unbounded, bounds};
 pub use claims::judge;
 pub use endless::{Fairness, bounds_for_ever, check_for_ever, fairness};

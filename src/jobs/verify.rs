@@ -3,9 +3,10 @@
 use std::sync::Arc;
 
 use super::check::decide;
+use super::endless;
 use super::guesses::Guesses;
 use super::job::{About, Finding, Job};
-use crate::analysis::{self, SpecResult};
+use crate::analysis::{self, Fairness, SpecResult};
 use crate::base::error::{Error, Result};
 use crate::language::checker::Checked;
 use crate::records::{Judgement, Verdict};
@@ -24,6 +25,8 @@ pub struct Verified {
     pub claims: Vec<Judgement>,
     /// If the claims were put into the program: the model's specifications, decided on that program.
     pub specs: Option<Vec<SpecResult>>,
+    /// With them, what the model's fairness conditions rule out, if it has any.
+    pub fairness: Option<Fairness>,
 }
 
 impl Verified {
@@ -57,7 +60,8 @@ pub fn verify(job: &Job, checked: &Arc<Checked>, request: &Request) -> Result<Ve
     let claims = claims.iter().map(|claim| judge(job, &mut synthesis, claim)).collect::<Result<_>>()?;
     let specs =
         if request.implements { Some(decide(job, &mut synthesis, &checked.model.specs)?) } else { None };
-    Ok(Verified { about: About::of(&synthesis), claims, specs })
+    let fairness = if request.implements { endless::fairness(job, &mut synthesis)? } else { None };
+    Ok(Verified { fairness, about: About::of(&synthesis), claims, specs })
 }
 
 /// Judges one claim on a finished synthesis, and tells the observer.

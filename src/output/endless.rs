@@ -1,7 +1,7 @@
 //! Runs that end in a loop, and what fairness rules out, as text.
 
 use super::layout::{Page, Tone};
-use crate::analysis::{Fairness, Loop, SpecVerdict, Unbounded, Witness};
+use crate::analysis::{Considered, Fairness, Loop, SpecVerdict, Unbounded, Witness};
 use crate::records::{RunRecord, row_name};
 
 /// `tick 4` or `ticks 4..6`.
@@ -19,7 +19,26 @@ pub fn what_shows(verdict: SpecVerdict, witness: &Witness) -> String {
     }
 }
 
+/// What a run that an agent considers shows. The run comes next.
+pub fn why_considered(Considered { agent, time, .. }: &Considered) -> String {
+    format!(
+        "At time {time}, {agent} cannot tell it from this run, on which what {agent} should know is false"
+    )
+}
+
 impl Page {
+    /// The run of a witness, with its twin or its loop.
+    pub fn witness(&mut self, witness: &Witness) {
+        match witness.repeats {
+            Some(repeats) => self.endless_run(&witness.counterexample.run, repeats),
+            None => self.counterexample(&witness.counterexample, witness.agent.as_deref()),
+        }
+        if let Some(considered) = &witness.considered {
+            self.hang("    ", &format!("{}:", why_considered(considered)));
+            self.endless_run(&considered.run, considered.repeats);
+        }
+    }
+
     /// The stem of a run, and then its loop with an arrow back to where that begins.
     pub fn endless_run(&mut self, run: &RunRecord, repeats: Loop) {
         let (mut in_loop, stem): (Vec<_>, Vec<_>) =
@@ -41,17 +60,17 @@ impl Page {
     pub fn unbounded(&mut self, unbounded: &Unbounded, is_missed: bool) {
         let why = match is_missed {
             true => "This run never reaches the goal:",
-            false => "Every fair run reaches the goal, but may first go round this loop any number of times:",
+            false => "Every fair run reaches the goal, but this loop can delay it at will:",
         };
         self.hang(&format!("  longest: {}. ", self.paint(Tone::Doubtful, "unbounded")), why);
         self.endless_run(&unbounded.run, unbounded.repeats);
     }
 
     /// A warning if the fairness conditions rule out more than they should, or may do.
-    pub fn fairness(&mut self, fairness: &Fairness) {
+    pub fn fairness(&mut self, lead: &str, fairness: &Fairness) {
         let Some(warning) = fairness_warning(fairness) else { return };
         self.gap();
-        self.hang(&format!("{} ", self.paint(Tone::Doubtful, "Warning:")), &warning);
+        self.hang(&format!("{} ", self.paint(Tone::Doubtful, lead)), &warning);
         if let Fairness::CutsOff { run, .. } = fairness {
             self.run(run);
         }

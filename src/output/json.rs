@@ -62,7 +62,13 @@ pub fn claim(claim: &Judgement) -> Value {
 /// A specification with its verdict, and the run on which it is not met.
 pub fn spec(spec: &SpecResult) -> Value {
     let witness = spec.witness.as_ref().map(|witness| {
-        json!({"time": witness.time, "agent": witness.agent, "counterexample": witness.counterexample, "loop": witness.repeats})
+        json!({
+            "time": witness.time,
+            "agent": witness.agent,
+            "counterexample": witness.counterexample,
+            "loop": witness.repeats,
+            "considered": witness.considered,
+        })
     });
     json!({
         "name": spec.name,

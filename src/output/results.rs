@@ -139,10 +139,7 @@ impl Page {
             let name = self.paint(Tone::Strong, &spec.name);
             self.gap();
             self.line(format!("{name} {}:", what_shows(spec.verdict, witness)));
-            match witness.repeats {
-                Some(repeats) => self.endless_run(&witness.counterexample.run, repeats),
-                None => self.counterexample(&witness.counterexample, witness.agent.as_deref()),
-            }
+            self.witness(witness);
         }
     }
 

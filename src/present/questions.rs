@@ -36,6 +36,7 @@ pub fn verified(mut page: Page, result: &Verified) -> Answer {
         if !specs.is_empty() {
             page.line("Its specifications:");
             page.specs(specs, horizon);
+            result.fairness.iter().for_each(|fairness| page.fairness("Warning:", fairness));
         }
     }
     answer_about(page, &result.about, verified_json(result))
@@ -71,6 +72,7 @@ pub(super) fn verified_json(result: &Verified) -> Value {
     if let Some(specs) = &result.specs {
         fields["implements"] = json!(!result.is_refuted());
         fields["specs"] = specs.iter().map(json::spec).collect();
+        fields["fairness"] = json::fairness(result.fairness.as_ref());
     }
     json_about(&result.about, fields)
 }
@@ -86,7 +88,7 @@ pub fn decided(mut page: Page, result: &Decided) -> Answer {
     }
     page.gap();
     page.specs(&result.specs, result.about.horizon);
-    result.fairness.iter().for_each(|fairness| page.fairness(fairness));
+    result.fairness.iter().for_each(|fairness| page.fairness("Warning:", fairness));
     advise_all_time(&mut page, &result.about, &result.specs);
     answer_about(page, &result.about, decided_json(result)).refuted_if(result.is_refuted())
 }
@@ -126,7 +128,7 @@ pub fn bounded(mut page: Page, result: &Bounded) -> Answer {
     for bounds in &result.goals {
         page.bounds(bounds, result.about.horizon);
     }
-    result.fairness.iter().for_each(|fairness| page.fairness(fairness));
+    result.fairness.iter().for_each(|fairness| page.fairness("Warning:", fairness));
     let is_open = |bounds: &Bounds| bounds.missing.is_some() && !bounds.is_final;
     if !result.about.model.all_time && result.goals.iter().any(is_open) {
         page.gap();

@@ -18,6 +18,7 @@ mod interruptions;
 mod language;
 mod layers;
 mod limits;
+mod liveness;
 mod logs;
 mod lsp;
 mod meaning;

@@ -8,18 +8,29 @@ use super::forms::{FALSE, Form, FormId, Forms, TRUE, constant};
 use super::product::possible;
 use crate::base::error::{Error, Result};
 use crate::engines::finite::{Column, System};
-use crate::language::model::{Binder, Binding, Expr, Future, Knowing, Quantifier};
+use crate::language::model::{Binder, Binding, Expr, Future, Knowing, Member, Quantifier};
 
 /// Makes forms on one system, which it splits as far as their facts need.
 pub struct Grounder<'a> {
     pub system: &'a mut System,
     pub forms: Forms,
+    /// Each outermost `K` about the future that a form wants to be false.
+    pub doubts: Vec<Doubt>,
     known: FxHashMap<(&'a Expr, Binding, bool), FormId>,
+}
+
+/// A member may fail to know something of the future.
+pub struct Doubt {
+    pub member: Member,
+    /// The nodes at which it does know.
+    pub known: Column,
+    /// That the fact is false.
+    pub broken: FormId,
 }
 
 impl<'a> Grounder<'a> {
     pub fn new(system: &'a mut System) -> Grounder<'a> {
-        Grounder { system, forms: Forms::default(), known: FxHashMap::default() }
+        Grounder { system, forms: Forms::default(), doubts: Vec::new(), known: FxHashMap::default() }
     }
 
     /// That every fairness condition of the model is met.
@@ -89,7 +100,20 @@ impl<'a> Grounder<'a> {
             }
             Expr::Let { binder, value, body } => self.fixed(binder, value, body, binding, wanted),
             Expr::Knows(_) | Expr::Group(_) => {
+                let outer = self.doubts.len();
                 let known = self.knowledge(expr, binding)?;
+                self.doubts.truncate(outer);
+                if let Expr::Knows(knows) = expr
+                    && knows.mode == Knowing::That
+                    && !wanted
+                {
+                    let broken = self.form(&knows.body, binding, false)?;
+                    self.doubts.push(Doubt {
+                        member: self.system.knower(knows, binding),
+                        known: known.clone(),
+                        broken,
+                    });
+                }
                 Ok(self.forms.fact(known.is(wanted)))
             }
             _ => self.temporal(expr, binding, wanted),

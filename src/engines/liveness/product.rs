@@ -4,13 +4,14 @@ use indexmap::IndexSet;
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
-use super::forms::{FormId, Forms};
+use super::forms::{Form, FormId, Forms};
 use super::graph::{Graph, Vertex};
 use super::loops::{FairLoops, Lasso, Recurrence};
 use super::tableau::{State, Tableau};
 use crate::base::error::Result;
 use crate::base::planted::Planted;
 use crate::engines::finite::{Column, Node, System};
+use crate::language::model::{Member, Semantics};
 
 /// A vertex of the product. A path takes the two kinds in turn.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -101,6 +102,33 @@ pub fn find_run(system: &System, forms: &mut Forms, form: FormId) -> Result<Opti
     let product = Product::build(system, &mut tableau, &limits(forms, system, form), starts)?;
     let lasso = FairLoops::find(&product.graph, &product.recurrences, system.budget())?.lasso();
     Ok(lasso.map(|lasso| lasso.filter_map(|vertex| product.node(vertex))))
+}
+
+/// A run that gives a member the same view as `path` does, and meets a form at the end of that.
+pub fn find_twin(
+    system: &System,
+    forms: &mut Forms,
+    member: Member,
+    path: &[Node],
+    form: FormId,
+) -> Result<Option<Lasso>> {
+    let letters = system.observations(&[member]);
+    let mut onward = without_limits(forms, system, form);
+    for (ago, &seen) in path.iter().rev().enumerate() {
+        if ago > 0 {
+            onward = forms.add(Form::Next(onward));
+        }
+        if ago == 0 || system.model().semantics == Semantics::PerfectRecall {
+            let looks_same =
+                forms.fact(letters.iter().map(|&letter| letter == letters[seen as usize]).collect());
+            onward = forms.join(true, [looks_same, onward]);
+        }
+    }
+    // A limit has one value at all times of a run, so it can be asked at the start.
+    let mut parts = forms.joined(true, form);
+    parts.retain(|&part| forms.limit(system, part).is_some());
+    let whole = forms.join(true, parts.into_iter().chain([onward]));
+    find_run(system, forms, whole)
 }
 
 /// The nodes at which a run can go on so that it meets a form there. Where that depends on how the run

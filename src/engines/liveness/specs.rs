@@ -2,13 +2,14 @@
 
 use itertools::Itertools;
 
-use super::ground::Grounder;
+use super::forms::Forms;
+use super::ground::{Doubt, Grounder};
 use super::loops::Lasso;
-use super::product::{find_run, met_by};
-use crate::base::error::Result;
+use super::product::{find_run, find_twin, met_by};
+use crate::base::error::{Error, Result};
 use crate::engines::finite::{Node, System};
 use crate::engines::seam::Script;
-use crate::language::model::{Binding, Expr, Time};
+use crate::language::model::{Binding, Expr, Member, Time};
 
 /// A run that goes round a loop for ever.
 pub struct Endless {
@@ -39,6 +40,8 @@ pub struct Failure {
     pub beginning: Script,
     /// A time by which the failure is settled, whatever a fair run does next.
     pub settled_by: Option<Time>,
+    /// Where a member fails to know something of the future: who and when, and a twin on which it is false.
+    pub twin: Option<(Member, Time, Endless)>,
 }
 
 /// A run at whose start `formula` is false, if there is one.
@@ -47,6 +50,7 @@ pub fn falsify(system: &System, formula: &Expr, horizon: Time) -> Result<Option<
     let mut split = system.clone();
     let mut grounder = Grounder::new(&mut split);
     let broken = grounder.form(formula, &Binding::default(), false)?;
+    let doubts = std::mem::take(&mut grounder.doubts);
     let fair = grounder.fairness(&model.fairness)?;
     let Grounder { system, mut forms, .. } = grounder;
     let Some(lasso) = find_run(system, &mut forms, broken)? else { return Ok(None) };
@@ -56,10 +60,30 @@ pub fn falsify(system: &System, formula: &Expr, horizon: Time) -> Result<Option<
     let own = forms.join(true, own_parts);
     let settled_by = met_by(system, &forms, own, &lasso, lasso.stem.len() + 1)?;
     Ok(Some(Failure {
+        twin: twin(system, &mut forms, &doubts, &lasso, settled_by)?,
         run: Endless::of(system, &lasso),
         beginning: system.script(&lasso.path().take(horizon.next().index()).collect_vec()),
         settled_by: settled_by.map(|time| Time(time as u32)),
     }))
+}
+
+/// A twin for one of the doubts: at the time that settles the failure if there is one then, or else the first.
+fn twin(
+    system: &System,
+    forms: &mut Forms,
+    doubts: &[Doubt],
+    run: &Lasso,
+    settled_by: Option<usize>,
+) -> Result<Option<(Member, Time, Endless)>> {
+    let path = run.path().take(run.stem.len() + run.cycle.len() + 1).collect_vec();
+    let known = doubts.iter().map(|doubt| system.fit(&doubt.known)).collect_vec();
+    let mut cases = settled_by.into_iter().chain(0..path.len()).cartesian_product(doubts.iter().zip(&known));
+    let Some((time, (doubt, _))) = cases.find(|(time, (_, known))| !known.get(path[*time] as usize)) else {
+        return Ok(None);
+    };
+    let twin = find_twin(system, forms, doubt.member, &path[..=time], doubt.broken)?;
+    let twin = twin.ok_or_else(|| Error::internal("an agent fails to know the future, but has no twin"))?;
+    Ok(Some((doubt.member, Time(time as u32), Endless::of(system, &twin))))
 }
 
 /// What the fairness conditions rule out beyond the runs that are merely unfair.

@@ -3,7 +3,7 @@
 use super::evidence::Illustrator;
 use super::html::{Html, put};
 use crate::analysis::{Fairness, SpecResult, SpecVerdict, Witness};
-use crate::output::endless::{fairness_warning, what_shows};
+use crate::output::endless::{fairness_warning, what_shows, why_considered};
 use crate::output::wording;
 use crate::records::{Counterexample, ModelRecord};
 
@@ -77,6 +77,12 @@ pub fn section(html: &mut Html, verdicts: &Verdicts, illustrator: &mut Illustrat
             what_shows(spec.verdict, witness)
         );
         illustrator.witness(html, witness);
+        if let Some(considered) = &witness.considered {
+            put!(html, r#"<p class="why">{}.</p>"#, why_considered(considered));
+            let twin = Counterexample { run: considered.run.clone(), ..Counterexample::default() };
+            let repeats = Some(considered.repeats);
+            illustrator.witness(html, &Witness { repeats, ..Witness::finite(considered.time, None, twin) });
+        }
         put!(html, "</article>\n");
     }
 }

@@ -83,7 +83,7 @@ pub fn specs(page: &mut Page, proof: &Proof) {
             continue;
         };
         page.line(format!("{lead} With {}, on this run, at time {}:", smallest(sizes), witness.time));
-        page.counterexample(&witness.counterexample, witness.agent.as_deref());
+        page.witness(witness);
     }
 }
 

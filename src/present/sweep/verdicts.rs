@@ -223,6 +223,11 @@ pub fn decided_at_each(mut page: Page, grid: &Grid, each: &[Decided]) -> Answer 
     tell_extent(&mut page, &frame);
     page.gap();
     tell_specs(&mut page, &frame, &specs);
+    let fairness =
+        each.iter().enumerate().filter_map(|(position, result)| Some((position, result.fairness.as_ref()?)));
+    for (position, fairness) in fairness.unique_by(|&(_, fairness)| std::mem::discriminant(fairness)) {
+        page.fairness(&format!("Warning, first at {}:", frame.describe(&[position])), fairness);
+    }
     advise_all_time(&mut page, frame.about(0), each.iter().flat_map(|result| &result.specs));
 
     let fields = json!({

@@ -12,12 +12,13 @@ use itertools::Itertools;
 use super::findings::{Mismatch, Result, Tally};
 use super::programs::Program;
 use super::{check_all, seeds};
-use crate::analysis::{self, Bounds, Extreme, Fairness, Loop, SpecResult, SpecVerdict, Witness};
+use crate::analysis::{self, Bounds, Considered, Extreme, Fairness, Loop, SpecResult, SpecVerdict, Witness};
 use crate::base::error::Source;
 use crate::base::planted::Planted;
 use crate::jobs::job::Job;
 use crate::jobs::load;
 use crate::language::checker::Settings;
+use crate::language::model::Semantics;
 use crate::records::RunRecord;
 use crate::synthesis::{Allowance, Attempt, Finite, Synthesis};
 use formula::Formula;
@@ -79,10 +80,11 @@ impl Trial<'_> {
                 tally.note("it holds");
                 require(failing.next().is_none(), "it is said to hold, but a fair run breaks it")
             }
-            Some(Witness { counterexample, repeats: Some(repeats), .. }) => {
+            Some(Witness { counterexample, repeats: Some(repeats), considered, .. }) => {
                 tally.note("it fails on a loop");
-                let values = self.values_on(&self.walk.lasso(&counterexample.run, *repeats), formula)?;
-                require(!values[0], "it holds on the run that is shown")
+                let shown = self.walk.lasso(&counterexample.run, *repeats);
+                considered.iter().try_for_each(|twin| self.twin(&shown, twin, tally))?;
+                require(!self.values_on(&shown, formula)?[0], "it holds on the run that is shown")
             }
             Some(Witness { counterexample, time, .. }) => {
                 tally.note("it fails on a prefix");
@@ -91,6 +93,20 @@ impl Trial<'_> {
                 require(is_listed || !self.walk.has_few_runs, "no fair run that breaks it begins as shown")
             }
         }
+    }
+
+    /// A run that an agent is said to consider must be a fair one that gives it the same view.
+    fn twin(&self, run: &Lasso, considered: &Considered, tally: &mut Tally) -> Result {
+        tally.note("an agent considers another future");
+        let twin = self.walk.lasso(&considered.run, considered.repeats);
+        self.values_on(&twin, &self.walk.goal)?;
+        let sight = &self.walk.sights[usize::from(considered.agent == "b")];
+        let now = considered.time as usize;
+        let mut recalled = if self.walk.semantics == Semantics::Clock { now..=now } else { 0..=now };
+        require(
+            recalled.all(|time| sight[run.at(time)] == sight[twin.at(time)]),
+            "the twin gives another view",
+        )
     }
 
     /// The goal is counted from time 1.

@@ -51,12 +51,27 @@ impl Ltl {
         Ltl::join(false, [Ok(self.under('!')), Ok(conclusion)])
     }
 
-    /// The atom in `G F atom`.
-    pub fn recurring_atom(&self) -> Option<&Ltl> {
+    /// The position of the atom in `G F atom`.
+    fn recurring_atom(&self) -> Option<usize> {
         let Ltl::Unary('G', inner) = self else { return None };
         let Ltl::Unary('F', atom) = &**inner else { return None };
-        matches!(**atom, Ltl::Atom(_)).then_some(atom)
+        if let Ltl::Atom(position) = **atom { Some(position) } else { None }
     }
+
+    /// The formula as a recurrence, if it is `G F a`, or `G F b -> G F a`.
+    pub fn recurrence(&self) -> Option<Recurrence> {
+        let Ltl::Joined("or", parts) = self else {
+            return Some(Recurrence { trigger: None, response: self.recurring_atom()? });
+        };
+        let [Ltl::Unary('!', trigger), response] = &parts[..] else { return None };
+        Some(Recurrence { trigger: Some(trigger.recurring_atom()?), response: response.recurring_atom()? })
+    }
+}
+
+/// Positions of atoms. The response holds again and again, unless there is a trigger that does not.
+pub struct Recurrence {
+    pub trigger: Option<usize>,
+    pub response: usize,
 }
 
 impl fmt::Display for Ltl {

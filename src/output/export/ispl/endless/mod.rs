@@ -9,7 +9,7 @@ mod text;
 use crate::base::error::{Error, Result};
 use crate::engines::finite::System;
 use crate::language::model::{Binding, Expr};
-use formulas::{Ltl, Translator};
+use formulas::{Ltl, Recurrence, Translator};
 use text::Claim;
 
 /// The text of the ISPL model. `title` says which instance it is.
@@ -32,8 +32,8 @@ pub fn endless_ispl(system: &System, title: &str) -> Result<String> {
     text::model(title, &translator, &recurring, &claims)
 }
 
-/// Gives the atoms that must hold again and again. All else that a run must meet becomes the translator's premise.
-fn assume_fairness(translator: &mut Translator) -> Result<Vec<Ltl>> {
+/// Gives what the `Fairness` section can hold. All else that a run must meet becomes the translator's premise.
+fn assume_fairness(translator: &mut Translator) -> Result<Vec<Recurrence>> {
     let model = translator.system.model().clone();
     let mut translate = |formula: &Expr| translator.formula(formula, &Binding::default());
     let goes_on = translate(&model.has_ended().unwrap_or(Expr::FALSE))?.under('!').under('G');
@@ -45,8 +45,8 @@ fn assume_fairness(translator: &mut Translator) -> Result<Vec<Ltl>> {
         let what = translator.lacking.unwrap_or("knowledge of the future");
         return Err(Error::input(format!("ISPL cannot express {what} in a fairness condition")));
     }
-    let recurring = conditions.iter().filter_map(Ltl::recurring_atom).cloned().collect();
-    let others = conditions.into_iter().filter(|condition| condition.recurring_atom().is_none());
+    let recurring = conditions.iter().filter_map(Ltl::recurrence).collect();
+    let others = conditions.into_iter().filter(|condition| condition.recurrence().is_none());
     translator.premise = Ltl::join(true, others.map(Ok))?;
     Ok(recurring)
 }

@@ -5,7 +5,7 @@ use std::fmt::Write;
 use indexmap::IndexMap;
 use itertools::Itertools;
 
-use super::formulas::{Ltl, Observer, Translator};
+use super::formulas::{Ltl, Observer, Recurrence, Translator};
 use crate::base::error::Result;
 use crate::engines::finite::{Column, Node, System};
 use crate::language::model::Spec;
@@ -33,7 +33,12 @@ fn view_names(position: usize, observer: &Observer) -> impl Iterator<Item = Stri
 }
 
 /// The whole model, once `translator` has translated the claims.
-pub fn model(title: &str, translator: &Translator, recurring: &[Ltl], claims: &[Claim]) -> Result<String> {
+pub fn model(
+    title: &str,
+    translator: &Translator,
+    recurring: &[Recurrence],
+    claims: &[Claim],
+) -> Result<String> {
     let Translator { system, atoms, observers, .. } = translator;
     let facts = atoms.iter().zip(1..).map(|(atom, number)| (format!("is{number}"), atom));
     let views = observers.iter().enumerate().flat_map(|(at, one)| view_names(at, one).zip(&one.view));
@@ -51,14 +56,29 @@ pub fn model(title: &str, translator: &Translator, recurring: &[Ltl], claims: &[
     ))?;
     writer.environment()?;
     writer.agents(observers)?;
+    let numbered = || recurring.iter().zip(1..);
+    let watched = numbered().filter_map(|(one, number)| Some((number, one.trigger?))).collect_vec();
+    watched.iter().try_for_each(|&(number, trigger)| writer.watch(number, trigger))?;
     writer.line("\nEvaluation\n  never if Environment.fan=0 and Environment.fan=1;")?;
     for number in 1..=atoms.len() {
         writer.line(format_args!("  fact{number} if Environment.is{number}=true;"))?;
     }
+    for (Recurrence { trigger, response }, number) in numbered() {
+        let responds = format!("Environment.is{}=true", response + 1);
+        writer.line(match trigger {
+            None => format!("  fair{number} if {responds};"),
+            Some(_) => format!(
+                "  fair{number} if (Watch{number}.guess=open and {responds}) or Watch{number}.guess=over;"
+            ),
+        })?;
+    }
     writer.line("end Evaluation")?;
-    writer.initial_states(observers.len().max(1))?;
+    let idle = (1..=observers.len().max(1)).map(|number| format!("Observer{number}.idle=true"));
+    let open = watched.iter().map(|(number, _)| format!("Watch{number}.guess=open"));
+    writer.initial_states(&idle.chain(open).join(" and "))?;
     if !recurring.is_empty() {
-        writer.line(format_args!("\nFairness\n  {};\nend Fairness", recurring.iter().format(";\n  ")))?;
+        let conditions = numbered().map(|(_, number)| format!("  fair{number};\n")).join("");
+        writer.line(format_args!("\nFairness\n{conditions}end Fairness"))?;
     }
     writer.formulas(claims)?;
     Ok(writer.text)
@@ -123,11 +143,23 @@ impl Writer<'_> {
         Ok(())
     }
 
-    fn initial_states(&mut self, agents: usize) -> Result<()> {
+    /// ISPL has no `fair .. if`. So an agent may guess that the trigger is over, and a wrong guess is unfair.
+    fn watch(&mut self, number: usize, trigger: usize) -> Result<()> {
+        let trigger = format!("is{}", trigger + 1);
+        self.line(format_args!(
+            "\n-- May guess that {trigger} will never hold again\nAgent Watch{number}\n  Lobsvars = {{{trigger}}};\n  \
+             Vars:\n    guess: {{open, over, wrong}};\n  end Vars\n  Actions = {{pass, decide}};\n  \
+             Protocol:\n    Other: {{pass, decide}};\n  end Protocol\n  Evolution:\n    \
+             guess=over if guess=open and Action=decide;\n    \
+             guess=wrong if guess=over and Environment.{trigger}=true;\n  end Evolution\nend Agent"
+        ))
+    }
+
+    /// `of_agents` says how the agents begin.
+    fn initial_states(&mut self, of_agents: &str) -> Result<()> {
         let starts = self.system.initial().iter().map(|&node| self.state(node, "Environment."));
         let starts = starts.unique().join(")\n  or (");
-        let idle = (1..=agents).map(|number| format!(" and Observer{number}.idle=true")).join("");
-        self.line(format_args!("\nInitStates\n  (({starts})){idle};\nend InitStates"))
+        self.line(format_args!("\nInitStates\n  (({starts}))\n  and {of_agents};\nend InitStates"))
     }
 
     fn formulas(&mut self, claims: &[Claim]) -> Result<()> {
