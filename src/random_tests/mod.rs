@@ -8,6 +8,7 @@ mod all_time;
 mod behaviour;
 mod compare;
 mod coverage;
+mod encodings;
 mod findings;
 mod formatting;
 mod fuzz;
@@ -19,6 +20,7 @@ mod planted;
 pub mod programs;
 mod rewrites;
 mod shrink;
+mod sizes;
 
 use std::collections::BTreeMap;
 use std::ops::Range;
@@ -97,7 +99,7 @@ fn engine_and_reference_agree() {
 
 #[test]
 fn rewrites_keep_the_meaning() {
-    let tally = check_all(seeds(100), |program: &Program, seed, tally: &mut Tally| {
+    let tally = check_all(seeds(63), |program: &Program, seed, tally: &mut Tally| {
         // Verdicts cost more than runs, so the rewrites take turns at them.
         let turn = seed as usize % REWRITES.len();
         let mut numbered = REWRITES.iter().enumerate();

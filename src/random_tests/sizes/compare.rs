@@ -28,7 +28,12 @@ struct Said {
 
 /// A plan that spends nothing on short predicates.
 fn quick() -> Plan {
-    Plan { search: Search::least(), engine: Preference::Only(EngineKind::Sat), from_scratch: true, ..Plan::default() }
+    Plan {
+        search: Search::least(),
+        engine: Preference::Only(EngineKind::Sat),
+        from_scratch: true,
+        ..Plan::default()
+    }
 }
 
 pub fn compare(checked: &Arc<Checked>, guesses: &[Guess], tally: &mut Tally) -> Result {
@@ -37,17 +42,20 @@ pub fn compare(checked: &Arc<Checked>, guesses: &[Guess], tally: &mut Tally) -> 
         Ok(fragment) => fragment,
         Err(refusal) => return refused(checked, &refusal, tally),
     };
-    let Ok(smallest) = fragment.instance(fragment.allowed().first().unwrap_or_default()) else { return Ok(()) };
+    let Ok(smallest) = fragment.instance(fragment.allowed().first().unwrap_or_default()) else {
+        return Ok(());
+    };
     let mut first = synthesise(&smallest, quick(), &mut Silent)?;
     let Ok(found) = predicates::find(&mut fragment, &mut first, &quick())? else {
         tally.note("without a predicate for all sizes");
         return Ok(());
     };
     let claims = [&found, guesses].concat();
-    let (fragment, questions) = match Fragment::asked(checked, &[], &effort, |fragment| ask(fragment, checked, &claims)) {
-        Ok(asked) => asked,
-        Err(refusal) => return refused(checked, &Refusal { suspect: None, ..refusal }, tally),
-    };
+    let (fragment, questions) =
+        match Fragment::asked(checked, &[], &effort, |fragment| ask(fragment, checked, &claims)) {
+            Ok(asked) => asked,
+            Err(refusal) => return refused(checked, &Refusal { suspect: None, ..refusal }, tally),
+        };
     tally.note("proved");
     tally.add("with members singled out", usize::from(fragment.singled_out() > 0));
     let cutoff = fragment.cutoff();
@@ -56,11 +64,15 @@ pub fn compare(checked: &Arc<Checked>, guesses: &[Guess], tally: &mut Tally) -> 
     for size in fragment.allowed().up_to(cutoff + 3).chain(further) {
         // A goal may be wrong at some size, and that is none of the proof's business.
         let Ok(instance) = fragment.instance(size) else { continue };
-        let Some(said) = rationed(&quick(), WORK, |plan| say(&instance, &questions, found.len(), plan))? else { break };
+        let Some(said) = rationed(&quick(), WORK, |plan| say(&instance, &questions, found.len(), plan))?
+        else {
+            break;
+        };
         is_as_foretold(&said, &questions, found.len(), size)?;
         by_size.push((size, said));
     }
-    let is_steady_from = |least: u32| by_size.iter().filter(|(size, _)| *size >= least).map(|(_, said)| said).all_equal();
+    let is_steady_from =
+        |least: u32| by_size.iter().filter(|(size, _)| *size >= least).map(|(_, said)| said).all_equal();
     if !is_steady_from(cutoff) {
         return Err(Mismatch(format!("the answers change past the cutoff, {cutoff}: {by_size:?}")));
     } else if fragment.rests() && by_size.iter().any(|(_, said)| !said.rests) {
@@ -105,7 +117,8 @@ fn ask(fragment: &mut Fragment, checked: &Checked, claims: &[Guess]) -> Covered<
 
 /// The first `found` claims are the predicates for all sizes.
 fn say(instance: &Arc<Checked>, questions: &Questions, found: usize, plan: Plan) -> error::Result<Said> {
-    let rules: Vec<Rule> = questions.claims.iter().map(|claim| Rule::of(instance, &claim.guess, "a claim")).try_collect()?;
+    let rules: Vec<Rule> =
+        questions.claims.iter().map(|claim| Rule::of(instance, &claim.guess, "a claim")).try_collect()?;
     let plan = Plan { proposals: rules[..found].to_vec(), spares_predicates: true, ..plan };
     let mut synthesis = synthesise(instance, plan, &mut Silent)?;
     let mut said = Said { rests: synthesis.rests()?, claims: Vec::new(), specs: Vec::new() };
@@ -123,11 +136,16 @@ fn is_as_foretold(said: &Said, questions: &Questions, found: usize, size: u32) -
     for (position, (claim, (verdict, _))) in questions.claims.iter().zip(&said.claims).enumerate() {
         let foretold = if position < found { Verdict::Equivalent } else { claim.errors.verdict_at(size) };
         if *verdict != foretold {
-            return Err(Mismatch(format!("`{}` is {verdict} at {size}, not {foretold}", claim.guess.predicate)));
+            return Err(Mismatch(format!(
+                "`{}` is {verdict} at {size}, not {foretold}",
+                claim.guess.predicate
+            )));
         }
     }
     match questions.specs.iter().zip(&said.specs).find(|(spec, verdict)| !spec.agrees(size, **verdict)) {
-        Some((spec, verdict)) => Err(Mismatch(format!("{} {verdict} at {size}, not {}", spec.spec.name, spec.verdict_at(size)))),
+        Some((spec, verdict)) => {
+            Err(Mismatch(format!("{} {verdict} at {size}, not {}", spec.spec.name, spec.verdict_at(size))))
+        }
         None => Ok(()),
     }
 }

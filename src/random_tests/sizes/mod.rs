@@ -17,7 +17,9 @@ use programs::generate;
 fn with_thresholds(seed: u64, tally: &mut Tally) -> Result {
     let program = generate(seed);
     let outcome = compare(&program.checked()?, &program.guesses, tally);
-    outcome.map_err(|Mismatch(what)| Mismatch(format!("seed {seed}, {}: {what}\n{}", program.semantics, program.text)))
+    outcome.map_err(|Mismatch(what)| {
+        Mismatch(format!("seed {seed}, {}: {what}\n{}", program.semantics, program.text))
+    })
 }
 
 #[test]

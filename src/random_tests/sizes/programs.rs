@@ -68,9 +68,42 @@ const RULES: &[(&str, &[&str])] = &[
     ("kept", &["", "kept"]),
     ("k", &["1", "2", "2", "3", "3", "4", "5", "7"]),
     ("bound", &[">= «k»", "< «k»", "== «k»", "<= «k»", "== n", ">= most", "< n - 2", "!= 1"]),
-    ("initially", &["", "", "", "initially «each count(@ in p: p[@].x)» <= «k»;", "initially g or «each exists(@ in p: p[@].x)»;"]),
-    ("c observes", &["", "", "observes g;", "observes level;", "observes mark;", "observes «each count(@ in p: «member»)» «bound»;", "hides up;"]),
-    ("p observes", &["", "", "observes g;", "observes level;", "observes p[others].x;", "observes mark[i];", "hides y;", "observes p[«numbered»].x;", "observes min(«each count(@ != i: p[@].x)», 2);"]),
+    (
+        "initially",
+        &[
+            "",
+            "",
+            "",
+            "initially «each count(@ in p: p[@].x)» <= «k»;",
+            "initially g or «each exists(@ in p: p[@].x)»;",
+        ],
+    ),
+    (
+        "c observes",
+        &[
+            "",
+            "",
+            "observes g;",
+            "observes level;",
+            "observes mark;",
+            "observes «each count(@ in p: «member»)» «bound»;",
+            "hides up;",
+        ],
+    ),
+    (
+        "p observes",
+        &[
+            "",
+            "",
+            "observes g;",
+            "observes level;",
+            "observes p[others].x;",
+            "observes mark[i];",
+            "hides y;",
+            "observes p[«numbered»].x;",
+            "observes min(«each count(@ != i: p[@].x)», 2);",
+        ],
+    ),
     (
         "c acts",
         &[
@@ -83,7 +116,11 @@ const RULES: &[(&str, &[&str])] = &[
     ),
     (
         "c tests",
-        &["", "out := [«label»: «c asks»];", "«each for @ in p { if [«label»[@]: «c asks»] { out := true; } }»"],
+        &[
+            "",
+            "out := [«label»: «c asks»];",
+            "«each for @ in p { if [«label»[@]: «c asks»] { out := true; } }»",
+        ],
     ),
     (
         "p acts",
@@ -102,8 +139,32 @@ const RULES: &[(&str, &[&str])] = &[
             "while «own» { send up(true) to c; wait; break; }",
         ],
     ),
-    ("p tests", &["", "", "if [«label»: «p asks»] { flag := true; }", "out := [«label»: «p asks»];", "«each for @ != i { if [«label»[@]: «p asks»] { out := true; } }»"]),
-    ("own", &["x", "not x", "x", "down", "flag", "out", "x and not down", "«each count(@ != i: peer[@])» «bound»", "«each exists(@ in p: peer[@] != x)»", "n >= «k»", "«each count(@ in p: true)» > «k»"]),
+    (
+        "p tests",
+        &[
+            "",
+            "",
+            "if [«label»: «p asks»] { flag := true; }",
+            "out := [«label»: «p asks»];",
+            "«each for @ != i { if [«label»[@]: «p asks»] { out := true; } }»",
+        ],
+    ),
+    (
+        "own",
+        &[
+            "x",
+            "not x",
+            "x",
+            "down",
+            "flag",
+            "out",
+            "x and not down",
+            "«each count(@ != i: peer[@])» «bound»",
+            "«each exists(@ in p: peer[@] != x)»",
+            "n >= «k»",
+            "«each count(@ in p: true)» > «k»",
+        ],
+    ),
     (
         "environment",
         &[
@@ -118,10 +179,52 @@ const RULES: &[(&str, &[&str])] = &[
             "if time == 1 and g { level := «each count(@ in p: «member»)»; }",
         ],
     ),
-    ("c asks", &["K[c](«fact»)", "K[c](«fact»)", "not K[c](«fact»)", "Kw[c](«fact»)", "Kw[c](min(«each count(@ in p: «member»)», «k»))"]),
-    ("p asks", &["K[i](«fact»)", "K[i](«fact»)", "not K[i](«fact»)", "Kw[i](«fact»)", "K[i](«fact») or (x and K[i](«fact»))"]),
-    ("member", &["p[«who»].x", "p[«who»].x", "not p[«who»].x", "p[«who»].y", "p[«who»].down", "c.up[«who»]", "p[«who»].out", "p[«who»].peer[«who»]", "p[«who»].x == p[«who»].x", "mark[«who»]"]),
-    ("of member", &["«member»", "«member»", "«member»", "(«member» and «member»)", "(«member» or «fact»)", "K[«who»](«fact»)"]),
+    (
+        "c asks",
+        &[
+            "K[c](«fact»)",
+            "K[c](«fact»)",
+            "not K[c](«fact»)",
+            "Kw[c](«fact»)",
+            "Kw[c](min(«each count(@ in p: «member»)», «k»))",
+        ],
+    ),
+    (
+        "p asks",
+        &[
+            "K[i](«fact»)",
+            "K[i](«fact»)",
+            "not K[i](«fact»)",
+            "Kw[i](«fact»)",
+            "K[i](«fact») or (x and K[i](«fact»))",
+        ],
+    ),
+    (
+        "member",
+        &[
+            "p[«who»].x",
+            "p[«who»].x",
+            "not p[«who»].x",
+            "p[«who»].y",
+            "p[«who»].down",
+            "c.up[«who»]",
+            "p[«who»].out",
+            "p[«who»].peer[«who»]",
+            "p[«who»].x == p[«who»].x",
+            "mark[«who»]",
+        ],
+    ),
+    (
+        "of member",
+        &[
+            "«member»",
+            "«member»",
+            "«member»",
+            "(«member» and «member»)",
+            "(«member» or «fact»)",
+            "K[«who»](«fact»)",
+        ],
+    ),
     (
         "fact",
         &[
@@ -233,7 +336,8 @@ impl Writer {
             }
             _ => {
                 let (_, alternatives) = RULES.iter().find(|(rule, _)| *rule == name).expect(name);
-                let chosen = if depth > DEPTH { 0 } else { self.rng.u32(..alternatives.len() as u32) as usize };
+                let chosen =
+                    if depth > DEPTH { 0 } else { self.rng.u32(..alternatives.len() as u32) as usize };
                 self.expand(alternatives[chosen], depth + 1)
             }
         }
