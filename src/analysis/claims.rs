@@ -11,7 +11,7 @@ pub fn judge(synthesis: &mut Synthesis, claim: &Rule) -> Result<Judgement> {
     let model = synthesis.model();
     let mut sites = synthesis.sites(claim.test);
     sites.retain(|site| claim.applies(&model, site));
-    let representatives = synthesis.representatives(&sites, claim.symmetry());
+    let representatives = synthesis.representatives(&sites, claim.symmetry(&model));
     let missed = first_refutation(synthesis, claim, &representatives, Direction::Weaken)?;
     let overclaimed = first_refutation(synthesis, claim, &representatives, Direction::Strengthen)?;
     let verdict = match (&missed, &overclaimed) {

@@ -47,6 +47,10 @@ pub enum Planted {
     ReceiptAfterHalt,
     /// A view that is passed on lacks what its members observed.
     ViewWithoutInputs,
+    /// The first member, as which an empty inbox reads, is taken for a member like any other.
+    HarmlessDefault,
+    /// The order of the passes of a loop over a family is taken never to matter.
+    AssumedOrderlessLoop,
     /// A counter's cycle begins at the last value that it is compared with, and not after it.
     ShortCycle,
     /// `once` and `since` forget all but the present, in proofs for all time.

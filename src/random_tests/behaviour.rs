@@ -73,6 +73,12 @@ impl Behaviour {
         !self.0.is_empty()
     }
 
+    /// Only the runs, without what the agents know of them.
+    pub fn runs_only(mut self) -> Behaviour {
+        self.0.retain(|aspect, _| aspect.ends_with("all runs"));
+        self
+    }
+
     /// Names the first aspect in which the two differ.
     pub fn must_equal(&self, other: &Behaviour) -> Result {
         if self.is_sound() != other.is_sound() {
@@ -90,7 +96,7 @@ fn named_cells(model: &Model, origin: Origin) -> BTreeMap<(String, Vec<Value>), 
     let mut cells = BTreeMap::new();
     for var in model.var_ids() {
         let name = match model[var].role {
-            Role::Plain | Role::Inbox { .. } => origin(&model[var].name),
+            Role::Plain | Role::Inbox { .. } => origin(&model[var].title()),
             Role::Arrival => format!("arrived({})", origin(&model[var].name)),
             _ => continue,
         };

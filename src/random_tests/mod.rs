@@ -16,6 +16,7 @@ mod hidden;
 mod laws;
 mod liveness;
 mod long_run;
+mod pairs;
 mod planted;
 pub mod programs;
 mod rewrites;

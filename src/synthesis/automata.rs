@@ -119,7 +119,11 @@ impl Automata<'_> {
                 }
             }
             if let [only] = &mut served[..]
-                && only.automaton.moves.iter().all(|one| Symmetry::of_expr(&one.guard) >= symmetry)
+                && only
+                    .automaton
+                    .moves
+                    .iter()
+                    .all(|one| Symmetry::of_expr(&self.checked.model, &one.guard) >= symmetry)
             {
                 only.points.clear();
                 break;

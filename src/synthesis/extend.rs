@@ -85,7 +85,7 @@ impl Synthesis {
             let Some(position) = position else { return Ok(false) };
             let rule = self.rules[position].clone();
             let are_all_alike = self.rules.iter().all(|other| other.test != test || other.member.is_none());
-            let symmetry = if are_all_alike { rule.symmetry() } else { Symmetry::None };
+            let symmetry = if are_all_alike { rule.symmetry(&self.checked.model) } else { Symmetry::None };
             if !self.is_exact(&rule.predicate, &sites, symmetry, Stage::Printed)? {
                 return Ok(false);
             }

@@ -57,8 +57,8 @@ impl Rule {
         self.test == test && self.member.is_none_or(|index| index == member.index)
     }
 
-    pub fn symmetry(&self) -> Symmetry {
-        if self.member.is_some() { Symmetry::None } else { Symmetry::of_expr(&self.predicate) }
+    pub fn symmetry(&self, model: &Model) -> Symmetry {
+        if self.member.is_some() { Symmetry::None } else { Symmetry::of_expr(model, &self.predicate) }
     }
 
     pub fn agent_name(&self, model: &Model) -> String {

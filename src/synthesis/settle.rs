@@ -83,13 +83,13 @@ impl Settler for SiteSettler<'_> {
         let orbit = Site { indices, ..site.clone() };
         let start = self.plan.starts.iter().find(|rule| rule.applies(model, site));
         // A guess that tells members apart has a repair of its own at each.
-        let may_share = start.is_none_or(|start| start.symmetry() >= self.symmetry);
+        let may_share = start.is_none_or(|start| start.symmetry(model) >= self.symmetry);
         let exact = match self.orbits.get(&orbit) {
             Some(shared) if may_share => shared.clone(),
             _ => {
                 self.journal.working_on(&model.site_name(site));
                 let exact = visit.open()?.map(|opened| self.solve(opened, site, start)).transpose()?;
-                self.orbits.offer(orbit, exact.as_ref(), self.symmetry);
+                self.orbits.offer(model, orbit, exact.as_ref(), self.symmetry);
                 exact
             }
         };

@@ -133,7 +133,8 @@ impl Synthesis {
         symmetry: Symmetry,
         stage: Stage,
     ) -> Result<bool> {
-        let representatives = self.representatives(sites, symmetry.min(Symmetry::of_expr(predicate)));
+        let symmetry = symmetry.min(Symmetry::of_expr(&self.checked.model, predicate));
+        let representatives = self.representatives(sites, symmetry);
         let mut prover = self.engine.prover();
         for site in &representatives {
             let target = target_at(&*prover, site)?;

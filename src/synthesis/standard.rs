@@ -93,8 +93,11 @@ impl Standard {
                 uses.insert((test, member), Use::of(rules, installed, |rule| rule.is_for(test, member)));
             }
         }
-        let symmetry =
-            rules.iter().chain(installed).map(Rule::symmetry).fold(Symmetry::of_model(model), Symmetry::min);
+        let symmetry = rules
+            .iter()
+            .chain(installed)
+            .map(|rule| rule.symmetry(model))
+            .fold(Symmetry::of_model(model), Symmetry::min);
         Standard { model: model.clone(), symmetry, uses }
     }
 
@@ -155,7 +158,7 @@ impl Standard {
     pub fn outlook(&self, system: &System, claim: &Rule) -> Result<Outlook> {
         let mut outlook = Outlook::default();
         let is_claimed = |question: &Question| claim.is_for(question.0, self.tester(question));
-        for question in self.representatives(system, claim.symmetry(), is_claimed) {
+        for question in self.representatives(system, claim.symmetry(&self.model), is_claimed) {
             let mut system = system.clone();
             let Asking { binding, uses, reached, .. } = self.asking(&system, &question);
             let test =

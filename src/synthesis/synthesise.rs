@@ -68,7 +68,8 @@ pub fn synthesise(checked: &Arc<Checked>, mut plan: Plan, journal: &mut dyn Jour
 /// Settles every site, and leaves the rules to be found.
 fn settle(checked: &Arc<Checked>, plan: &Plan, journal: &mut dyn Journal) -> Result<Synthesis> {
     let model = &checked.model;
-    let symmetry = plan.installed.iter().map(Rule::symmetry).fold(Symmetry::of_model(model), Symmetry::min);
+    let of_rules = plan.installed.iter().map(|rule| rule.symmetry(model));
+    let symmetry = of_rules.fold(Symmetry::of_model(model), Symmetry::min);
     tracing::info!("{}: renumberings that keep its runs: {symmetry:?}", model.name());
     let wishes = plan.search.wishes(checked)?;
     let refiner = Arc::new(Refiner::new(model.clone(), wishes.clone(), plan.effort.clone()));

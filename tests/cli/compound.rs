@@ -93,7 +93,6 @@ fn predicates_speak_of_sets_and_fields() {
 }
 
 #[test]
-#[ignore = "until members in variables keep symmetry"]
 fn members_in_variables_keep_symmetry_unless_one_is_singled_out() {
     let cases = [
         (
@@ -103,7 +102,13 @@ fn members_in_variables_keep_symmetry_unless_one_is_singled_out() {
         ("var s: set of p = {i}; receives m[p]: set of p; on m(t) { s := s + t; }", "All"),
         ("var top: 0..3 = any; receives m[p]: 0..3; on m(v) { top := max(top, v); }", "All"),
         ("var s: set of p = {}; receives m[p]: p; on m(j) { s := s + {j}; }", "All"),
+        ("var chief: p = i; program { chief := any(j in p where j != chief); }", "All"),
+        ("var heard: 0..3 = 0; receives m[p]; on m { heard := min(heard + 1, 3); }", "All"),
+        ("var chief: p = right(i);", "Rotations"),
         ("var chief: p = 1;", "None"),
+        ("var chief: p = any; program { if chief < i { chief := i; } }", "None"),
+        // On the runs that it considers, an element that does not exist reads as the first member.
+        ("var log[0..1]: p = any; var k: 0..2 = 0; program { if [t: K[i](prev(log[k] == i))] { } }", "None"),
         // An empty inbox reads as the first member.
         ("var x: bool = false; receives m[p]: p; program { x := m[i] == i; }", "None"),
         ("receives m[p]: p kept;", "None"),

@@ -47,7 +47,7 @@ impl<'a> SatProver<'a> {
     /// Where neither the target nor the predicate tells members apart, one order of them stands for all.
     fn candidate(&mut self, target: Target, predicate: &Expr, value: Lit) -> Candidate {
         let stored = self.store.get(target);
-        if stored.symmetry.min(Symmetry::of_expr(predicate)) != Symmetry::All {
+        if stored.symmetry.min(Symmetry::of_expr(self.system.model(), predicate)) != Symmetry::All {
             return Candidate::on_all_runs(value);
         }
         Candidate { value, telling: in_order(self.system, &stored.point) }

@@ -5,7 +5,7 @@ use std::hash::Hash;
 use rustc_hash::FxHashMap;
 
 use super::exact::Exact;
-use crate::language::model::Symmetry;
+use crate::language::model::{Model, Symmetry};
 
 /// Results that stand for a whole orbit, each under a key that all its renumberings share.
 ///
@@ -28,8 +28,8 @@ impl<K: Eq + Hash> Orbits<K> {
     }
 
     /// Keeps one member's result for the others, if it serves them, and says whether it does.
-    pub fn offer(&mut self, orbit: K, result: Option<&Exact>, symmetry: Symmetry) -> bool {
-        let serves = result.is_none_or(|exact| Symmetry::of_expr(exact.predicate()) >= symmetry);
+    pub fn offer(&mut self, model: &Model, orbit: K, result: Option<&Exact>, symmetry: Symmetry) -> bool {
+        let serves = result.is_none_or(|exact| Symmetry::of_expr(model, exact.predicate()) >= symmetry);
         if serves {
             self.results.insert(orbit, result.cloned());
         }

@@ -36,7 +36,7 @@ impl Grammar {
         let is_allowed = |expr: &Expr| {
             belongs(scope, expr)
                 && self.wishes.allow_all_of(expr)
-                && (self.wishes.offered.contains(expr) || Symmetry::of_expr(expr) >= self.subject.symmetry)
+                && (self.wishes.offered.contains(expr) || Symmetry::of_form(expr) >= self.subject.symmetry)
         };
         let mut leaves = Vec::new();
         for expr in exprs.into_iter().filter(is_allowed).unique() {
@@ -122,7 +122,7 @@ impl Grammar {
             Type::Bool | Type::Enum(_) => {}
         }
         ways.extend(self.scalars().into_iter().filter_map(|(read, ty)| self.fitted(read, ty, dim)));
-        ways.retain(|index| Symmetry::of_expr(index) >= self.subject.symmetry);
+        ways.retain(|index| Symmetry::of_form(index) >= self.subject.symmetry);
         ways
     }
 

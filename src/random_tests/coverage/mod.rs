@@ -11,6 +11,7 @@ use std::collections::BTreeSet;
 use itertools::Itertools;
 use rustc_hash::FxHashSet;
 
+use super::pairs::Pair;
 use super::programs::{self, Manner, Program};
 use super::rewrites::{EXTENDS, Tree};
 use crate::base::error::Source;
@@ -25,12 +26,14 @@ const SEEDS: u64 = 100_000;
 /// The position that every node is in.
 const ANYWHERE: &str = "a file";
 
-/// These have a generator of their own to come.
+/// So many of the rich models in `pairs` show all that only they have.
+const PAIRS: u64 = 200;
+
+/// The constructs that are left to those.
 #[rustfmt::skip]
-const AWAITED: &[&str] = &[
+const WRITTEN_OUT: &[Construct] = &[
     "drop from p to any;", "forge from p to c;", "halt c;", "use", "on receipt", "on m", "receives .. delay",
     "a set type", "a record type", "a set as a range",
-    "as", "delay", "family", "forge", "halt", "library", "of", "on", "receipt", "set", "view",
 ];
 
 /// A construct, and the name of a position.
@@ -87,7 +90,12 @@ fn demanded() -> FxHashSet<Placing> {
         assert!(!allowed.is_empty(), "the probe of {} is never accepted", position.name);
         demanded.extend(allowed);
     }
-    demanded.retain(|(construct, _)| !AWAITED.contains(construct));
+    // What the checker writes out is held against a model without it, in `pairs`. It is enough that it is made there.
+    let mut in_pairs = BTreeSet::new();
+    (0..PAIRS).for_each(|seed| {
+        placings(&Pair::of(seed).rich.text, &[], |(construct, _)| _ = in_pairs.insert(construct))
+    });
+    demanded.retain(|(construct, _)| !(WRITTEN_OUT.contains(construct) && in_pairs.contains(construct)));
     demanded
 }
 
@@ -161,7 +169,10 @@ fn each_sample_shows_its_construct_and_is_allowed_somewhere() {
 fn every_word_of_the_language_is_used() {
     let mut missing: BTreeSet<&str> = KEYWORDS.iter().chain(CONTEXTUAL_WORDS).copied().collect();
     // Rewrites bring these in.
-    missing.retain(|word| !["extends", "iff", "implies"].contains(word) && !AWAITED.contains(word));
+    missing.retain(|word| !["extends", "iff", "implies"].contains(word));
+    for Pair { rich, .. } in (0..PAIRS).map(Pair::of) {
+        rich.to_string().split(|c: char| !c.is_alphanumeric()).for_each(|word| _ = missing.remove(word));
+    }
     for seed in 0..SEEDS {
         let program = programs::generate(seed);
         program.text.split(|c: char| !c.is_alphanumeric()).for_each(|word| _ = missing.remove(word));

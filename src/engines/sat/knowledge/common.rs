@@ -67,7 +67,7 @@ impl Fixpoint<'_> {
         let known = InnerTarget { gates, subject, point, guess: None }.settle(system, store, self.learner)?;
         // Without symmetry each member is an orbit of its own.
         if self.symmetry != Symmetry::None {
-            families.offer(member.agent, known.exact.as_ref(), self.symmetry);
+            families.offer(system.model(), member.agent, known.exact.as_ref(), self.symmetry);
         }
         Ok(known.value)
     }

@@ -162,7 +162,7 @@ impl Knowledge {
         let target = InnerTarget { gates, subject, point, guess: self.recent.get(knows).cloned() };
         let known = target.settle(system, &mut self.store, &*self.learner)?;
         let orbit = instance.canonical(system.model(), symmetry);
-        if self.orbits.offer(orbit, known.exact.as_ref(), symmetry)
+        if self.orbits.offer(system.model(), orbit, known.exact.as_ref(), symmetry)
             && let Some(exact) = known.exact
         {
             self.recent.insert(knows.clone(), (**exact.predicate()).clone());
@@ -190,12 +190,12 @@ impl Knowledge {
     }
 
     /// The renumberings that leave a group's formula as it is.
-    fn group_symmetry(&self, group: &GroupKnows) -> Symmetry {
+    fn group_symmetry(&self, model: &Model, group: &GroupKnows) -> Symmetry {
         if group.free.iter().any(|binder| matches!(binder.ty, Type::Member(_))) {
             return Symmetry::None;
         }
         let formulas = group.parts.iter().map(|part| &part.filter).chain([&group.body]);
-        formulas.map(Symmetry::of_expr).fold(self.symmetry, Symmetry::min)
+        formulas.map(|formula| Symmetry::of_expr(model, formula)).fold(self.symmetry, Symmetry::min)
     }
 }
 
@@ -208,7 +208,7 @@ impl Oracle for Knowledge {
         time: Time,
     ) -> Result<Lit> {
         let model = system.model().clone();
-        let symmetry = self.symmetry.min(Symmetry::of_expr(&Expr::Knows(knows.clone())));
+        let symmetry = self.symmetry.min(Symmetry::of_expr(&model, &Expr::Knows(knows.clone())));
         let knower = knower(&model, knows, binding)?.index;
         let instance = Instance { knows: knows.clone(), knower, free: binding.values(&knows.free), time };
         let canonical = instance.canonical(&model, symmetry);
@@ -249,7 +249,7 @@ impl Oracle for Knowledge {
                     participants: &present,
                     is_belief: group.kind == Group::CommonBelief,
                     time,
-                    symmetry: self.group_symmetry(group),
+                    symmetry: self.group_symmetry(system.model(), group),
                     learner: &*self.learner,
                 };
                 fixpoint.of(system, &mut self.store, fact)?

@@ -302,7 +302,6 @@ impl Checker<'_> {
     pub fn membership(&mut self, element: &ast::Expr, set: &ast::Expr, span: &Span) -> Result<Expr> {
         let set = self.set(set, None)?;
         let element = self.expr(element, self.universe(&set, span)?)?;
-        self.suspect("index", &element.expr);
         self.is_in(&element, &set, span)
     }
 

@@ -4,11 +4,15 @@
 //! runs. With `left` and `right`, rotations still do. What is proved for one member then holds
 //! for every member that a renumbering takes it to.
 
+mod loops;
+mod members;
+
 use super::{
-    Agent, AgentId, Binder, Comparison, Expr, Future, Model, Observation, Quantifier, Role, Selector, Stmt,
+    Agent, AgentId, Binder, Comparison, Expr, Future, Model, Observation, Quantifier, Selector, Stmt,
     Transfer, Type, Value,
 };
 use crate::base::planted::Planted;
+use loops::order_is_immaterial;
 
 /// The renumberings that leave something unchanged, fewest first.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -20,24 +24,29 @@ pub enum Symmetry {
 
 impl Symmetry {
     /// The renumberings that keep the value of `expr`, when they are applied to the run and the indices.
-    pub fn of_expr(expr: &Expr) -> Symmetry {
+    pub fn of_expr(model: &Model, expr: &Expr) -> Symmetry {
+        if members::can_read_a_default(model, expr) { Symmetry::None } else { Symmetry::of_form(expr) }
+    }
+
+    /// As [`Symmetry::of_expr`], if it reads no member that is only a default. That may rest on guards round it.
+    pub fn of_form(expr: &Expr) -> Symmetry {
         use Expr::*;
         let own = match expr {
             Cast(_) => return Symmetry::None,
-            // It starts at one member in particular.
-            Track { binder, .. } if matches!(binder.ty, Type::Member(_)) => return Symmetry::None,
-            Track { .. } => Symmetry::All,
             Turn(..) => Symmetry::Rotations,
             // A member becomes a number, or is put in order, only through a cast.
             Bool(_) | Int(_) | Symbol(..) | Param(_) | Time | Bound(_) | Read(_) => Symmetry::All,
             Not(_) | And(_) | Or(_) | Iff(..) | Compare(..) | OneOf(..) | If(..) => Symmetry::All,
             Arith(..) | Abs(_) | Over { .. } | Fold { .. } | Let { .. } | Old(_) => Symmetry::All,
             Prev(_) | Once(_) | Ago(..) | Lately(..) | Since(..) | Times(_) | Last { .. } => Symmetry::All,
+            // It starts at one member in particular.
+            Track { binder, .. } if matches!(binder.ty, Type::Member(_)) => return Symmetry::None,
+            Track { .. } => Symmetry::All,
             Future(..) | Until(..) | Knows(_) | Group(_) | Announced(_) => Symmetry::All,
             // The formulas of tests and the types of choices are judged with the model.
             Test(_) | Choice(_) | Such { .. } => Symmetry::All,
         };
-        expr.parts().into_iter().map(Symmetry::of_expr).fold(own, Symmetry::min)
+        expr.parts().into_iter().map(Symmetry::of_form).fold(own, Symmetry::min)
     }
 
     /// The renumberings that map the model's runs to runs, and views to views.
@@ -45,15 +54,14 @@ impl Symmetry {
         if Planted::AssumedSymmetry.is_planted() {
             return Symmetry::All;
         }
-        let var_types = model.vars.iter().map(|var| var.ty);
-        let choice_types = model.choices.iter().map(|choice| choice.ty);
-        if var_types.chain(choice_types).any(|ty| matches!(ty, Type::Member(_))) {
+        if members::can_meet_a_default(model) {
             return Symmetry::None;
         }
         let tests = model.tests.iter().map(|test| &test.formula);
         let conditions = model.initially.iter().map(|(condition, _)| condition);
-        let formulas = tests.chain(conditions).map(Symmetry::of_expr);
-        let blocks = [&model.setup, &model.environment].map(|block| Symmetry::of_block(model, block));
+        let formulas = tests.chain(conditions).map(|formula| Symmetry::of_expr(model, formula));
+        let environment = members::without_emptying(model, &model.environment);
+        let blocks = [&model.setup, &environment].map(|block| Symmetry::of_block(model, block));
         let agents = model.agents.iter().map(|agent| Symmetry::of_agent(model, agent));
         least(formulas.chain(blocks).chain(agents))
     }
@@ -64,7 +72,7 @@ impl Symmetry {
         }
         let nodes = agent.flow.nodes.iter().map(|node| {
             let onward = match &node.transfer {
-                Transfer::Branch(condition, ..) => Symmetry::of_expr(condition),
+                Transfer::Branch(condition, ..) => Symmetry::of_form(condition),
                 Transfer::Goto(_) | Transfer::Wait(_) | Transfer::End => Symmetry::All,
             };
             onward.min(Symmetry::of_block(model, &node.body))
@@ -75,9 +83,9 @@ impl Symmetry {
     fn of_observation(observation: &Observation) -> Symmetry {
         let selectors = observation.selectors.iter().map(|selector| match selector {
             Selector::Every | Selector::Others => Symmetry::All,
-            Selector::Only(expr) | Selector::Among(_, expr) => Symmetry::of_expr(expr),
+            Selector::Only(expr) | Selector::Among(_, expr) => Symmetry::of_form(expr),
         });
-        least(selectors).min(Symmetry::of_expr(&observation.condition))
+        least(selectors).min(Symmetry::of_form(&observation.condition))
     }
 
     fn of_block(model: &Model, block: &[Stmt]) -> Symmetry {
@@ -97,14 +105,14 @@ impl Symmetry {
             }
             Stmt::For(_, _, body) => Symmetry::of_block(model, body),
         };
-        least(stmt.exprs().into_iter().map(Symmetry::of_expr)).min(inside)
+        least(stmt.exprs().into_iter().map(Symmetry::of_form)).min(inside)
     }
 
     /// A formula that is true on all runs just if `formula` is. Where that asks something of every
     /// member, it asks it of the first alone.
     pub fn reduce(self, model: &Model, formula: &Expr) -> Expr {
         match formula {
-            _ if self.min(Symmetry::of_expr(formula)) == Symmetry::None => formula.clone(),
+            _ if self.min(Symmetry::of_expr(model, formula)) == Symmetry::None => formula.clone(),
             Expr::And(parts) => Expr::And(parts.iter().map(|part| self.reduce(model, part)).collect()),
             Expr::Future(future @ (Future::Always | Future::Next(_)), beyond, inner) => {
                 Expr::Future(*future, *beyond, Box::new(self.reduce(model, inner)))
@@ -146,31 +154,4 @@ impl Symmetry {
 
 fn least(symmetries: impl Iterator<Item = Symmetry>) -> Symmetry {
     symmetries.min().unwrap_or(Symmetry::All)
-}
-
-/// Whether the passes of a loop commute: each variable written is either touched only at the
-/// loop's own index, or never read and always given the same constant.
-fn order_is_immaterial(model: &Model, binder: &Binder, whole: &Stmt) -> bool {
-    let mut writes = Vec::new();
-    let mut reads = Vec::new();
-    whole.walk(&mut |stmt| {
-        reads.extend(stmt.exprs().into_iter().flat_map(Expr::present_reads));
-        // An inner loop sets its ends before it reads them, and clears them afterwards.
-        if let Stmt::Assign(place, value) = stmt
-            && model[place.var].role != Role::Held
-        {
-            writes.push((place, value));
-        }
-    });
-    writes.iter().all(|&(written, value)| {
-        let same_writes = || writes.iter().filter(|(place, _)| place.var == written.var);
-        let same_reads = || reads.iter().filter(|place| place.var == written.var);
-        let is_private = (0..written.indices.len()).any(|at| {
-            let mut places = same_writes().map(|(place, _)| place).chain(same_reads());
-            places.all(|place| place.indices[at] == binder.expr())
-        });
-        let is_constant = matches!(value, Expr::Bool(_) | Expr::Int(_) | Expr::Symbol(..));
-        let is_always_alike = is_constant && same_writes().all(|(_, other)| *other == value);
-        is_private || (is_always_alike && same_reads().count() == 0)
-    })
 }
