@@ -109,11 +109,10 @@ fn what_is_too_large_is_refused_before_any_work() {
 #[test]
 fn a_circuit_that_outgrows_its_limit_stops_the_work() {
     assert_model_capped(3, "var x[1..3000][1..3000]: bool = any;", "choices");
-    assert_model_capped(
-        3,
-        "var x[1..99]: 0..4000 = any; initially forall(j in 1..99, k in 1..99: x[j] * x[k] > j);",
-        "gates",
-    );
+    let products = "var x[1..99]: 0..4000 = any; initially forall(j in 1..99, k in 1..99: x[j] * x[k] > j);";
+    let folder = Folder::new();
+    folder.write("m.kbp", format!("agent a {{ }}\n{products}"));
+    assert_capped(&folder, 3, "--protocol m.kbp --no-log --engine sat", "gates");
 }
 
 #[test]

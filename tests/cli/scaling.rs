@@ -35,6 +35,7 @@ fn anonymity_takes_a_few_calls_for_each_diner() {
 
 #[test]
 fn a_longer_horizon_does_not_multiply_the_twins() {
-    let [short, long] = [8, 16].map(|horizon| effort(&format!("--protocol robot --horizon {horizon}"), 1));
+    let [short, long] =
+        [8, 16].map(|horizon| effort(&format!("--protocol robot --engine sat --horizon {horizon}"), 1));
     assert!(long.0 <= 6 * short.0, "{short:?} to {long:?}");
 }

@@ -1,21 +1,32 @@
 //! How the engine is chosen. Work is in operations on a machine word, of which a core does some 10^9 in a second.
 
-/// What SAT does before the first trial of the states, on a model that does not suit them.
-pub const FIRST_SAT_WORK: u64 = 60_000_000;
-/// What it does before that trial where its proofs are wanted.
+/// When the states are tried, on one kind of model.
+#[derive(Clone, Copy)]
+pub struct Odds {
+    /// What SAT does before the first trial, and what the states may do in it.
+    pub first_due: u64,
+    pub first_allowance: u64,
+    /// A later trial is due once SAT has done this many times its allowance,
+    pub sat_multiple: u64,
+    /// or else its head start and the allowance divided by this.
+    pub later_divisor: u64,
+}
+
+/// For a model that suits the states, and for any other.
+pub const SUITED: Odds =
+    Odds { first_due: 0, first_allowance: 60_000_000, sat_multiple: 1, later_divisor: 16 };
+pub const OTHER: Odds =
+    Odds { first_due: 60_000_000, first_allowance: 20_000_000, sat_multiple: 3, later_divisor: 1 };
+/// Most of the jobs that SAT is good at take it less work than this.
+pub const HEAD_START: u64 = 400_000_000;
+/// What SAT does before the first trial where its proofs are wanted.
 pub const SAT_WORK_FOR_PROOFS: u64 = 10_000_000_000;
-/// What the states may do in their first trial, on a model that suits them.
-pub const FIRST_STATES_WORK: u64 = 50_000_000;
 /// If the states seem to need more than this, SAT goes on to the end.
 pub const MOST_STATES_WORK: u64 = 200_000_000_000;
 /// Each trial is allowed this many times as much as the one before.
 pub const GROWTH: u64 = 4;
 /// And at least this many times the need that the one before foresaw.
 pub const MARGIN: u64 = 2;
-/// What a trial is allowed, in percent of SAT's work so far.
-pub const SHARE: u64 = 33;
-/// The same on a model that suits the states.
-pub const SUITED_SHARE: u64 = 300;
 
 /// A type with more values than this suits the states.
 pub const WIDE_TYPE: usize = 8;
@@ -25,7 +36,7 @@ pub const LONG_HORIZON: u32 = 8;
 /// The work of one SAT call, with the learner's work that goes with it.
 pub const CALL_WORK: u64 = 50_000;
 /// The work of one search for a predicate for knowledge inside a formula, which only SAT needs.
-pub const INNER_SEARCH_WORK: u64 = 30_000_000;
+pub const INNER_SEARCH_WORK: u64 = 5_000_000;
 /// The work of giving one gate to the solver.
 pub const GATE_WORK: u64 = 400;
 /// The work of the solver for each byte of the proof that it would write.

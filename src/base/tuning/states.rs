@@ -29,5 +29,7 @@ pub const UNCOUNTED_EXPRESSIONS: usize = 4_096;
 pub const UNCOUNTED_EDGES: usize = 4_096;
 /// The work between one question whether to stop and the next. It is about that of a small SAT call.
 pub const POLL_WORK: u64 = 50_000;
+/// The memory that an element of a variable takes while the first layer is made.
+pub const CELL_BYTES: usize = 512;
 /// The memory that a gate takes, with its place in the table of gates.
-pub const GATE_BYTES: usize = 96;
+pub const GATE_BYTES: usize = 160;

@@ -10,8 +10,8 @@ use super::makings::{Makings, Preference};
 use crate::base::effort::Referee;
 use crate::base::error::Result;
 use crate::base::tuning::choice::{
-    FIRST_SAT_WORK, FIRST_STATES_WORK, GROWTH, LONG_HORIZON, MARGIN, MOST_STATES_WORK, SAT_WORK_FOR_PROOFS,
-    SHARE, SUITED_SHARE, WIDE_TYPE,
+    GROWTH, HEAD_START, LONG_HORIZON, MARGIN, MOST_STATES_WORK, OTHER, Odds, SAT_WORK_FOR_PROOFS, SUITED,
+    WIDE_TYPE,
 };
 use crate::engines::seam::Until;
 use crate::engines::states::{Budget, ENDLESS, StatesEngine};
@@ -26,37 +26,39 @@ pub struct Scouted {
 /// Referees the SAT engine.
 pub struct Scout {
     makings: Makings,
-    /// The work that the states are allowed, in percent of SAT's.
-    share: u64,
-    /// What they are allowed at the least.
-    least: u64,
+    odds: Odds,
     standing: Mutex<Standing>,
+}
+
+#[derive(Clone, Copy)]
+struct Trial {
+    /// SAT's work by then.
+    due: u64,
+    /// The work that the states may do.
+    allowance: u64,
 }
 
 struct Standing {
     /// How far the states must get. With none, SAT is not to be stopped for now.
     until: Option<Until>,
     sat_work: u64,
-    /// SAT's work at the next trial, unless the states are hopeless.
-    next_trial: Option<u64>,
+    /// There is none if the states are hopeless.
+    next_trial: Option<Trial>,
     /// The states that got through, or else what they found wrong with the model.
     outcome: Option<Result<Scouted>>,
 }
 
 impl Scout {
     pub fn new(makings: Makings, preference: Preference) -> Scout {
-        let is_suited = suits_states(&makings.model);
-        let first_trial = match preference {
-            Preference::Proofs => SAT_WORK_FOR_PROOFS,
+        let odds = if suits_states(&makings.model) { SUITED } else { OTHER };
+        let first = match preference {
+            Preference::Proofs => Trial { due: SAT_WORK_FOR_PROOFS, allowance: SAT_WORK_FOR_PROOFS },
             #[cfg(test)]
-            Preference::ChangeAfter(work) => work,
-            _ if is_suited => 0,
-            _ => FIRST_SAT_WORK,
+            Preference::ChangeAfter(due) => Trial { due, allowance: SUITED.first_allowance },
+            _ => Trial { due: odds.first_due, allowance: odds.first_allowance },
         };
-        let standing = Standing { until: None, sat_work: 0, next_trial: Some(first_trial), outcome: None };
-        let share = if is_suited { SUITED_SHARE } else { SHARE };
-        let least = if is_suited { FIRST_STATES_WORK } else { FIRST_SAT_WORK / 100 * SHARE };
-        Scout { makings, share, least, standing: Mutex::new(standing) }
+        let standing = Standing { until: None, sat_work: 0, next_trial: Some(first), outcome: None };
+        Scout { makings, odds, standing: Mutex::new(standing) }
     }
 
     fn standing(&self) -> MutexGuard<'_, Standing> {
@@ -100,8 +102,14 @@ impl Scout {
             return;
         };
         tracing::info!("{name}: the states would need {need} operations or more, and give up after {spent}");
-        let next_allowance = need.saturating_mul(MARGIN).max(GROWTH * allowance);
-        standing.next_trial = (need < MOST_STATES_WORK).then(|| next_allowance / self.share * 100);
+        standing.next_trial =
+            (need < MOST_STATES_WORK).then(|| self.trial((MARGIN * need).max(GROWTH * allowance)));
+    }
+
+    /// Once SAT has used up its head start it is unlikely to be done soon, so large trials come sooner.
+    fn trial(&self, allowance: u64) -> Trial {
+        let due = (allowance * self.odds.sat_multiple).min(HEAD_START + allowance / self.odds.later_divisor);
+        Trial { due, allowance }
     }
 }
 
@@ -114,9 +122,8 @@ impl Referee for Scout {
         let mut standing = self.standing();
         standing.sat_work += work;
         let Some(until) = standing.until else { return true };
-        if standing.next_trial.is_some_and(|due| due <= standing.sat_work) {
-            let allowance = self.least.max(standing.sat_work / 100 * self.share);
-            self.try_states(&mut standing, until, allowance);
+        if let Some(trial) = standing.next_trial.filter(|trial| trial.due <= standing.sat_work) {
+            self.try_states(&mut standing, until, trial.allowance);
         }
         standing.outcome.is_none()
     }

@@ -2,7 +2,7 @@
 
 use super::frame::Frame;
 use crate::base::error::{Error, Result, Span};
-use crate::base::tuning::states::{EXPRESSION_WORK, GATE_BYTES, UNCOUNTED_EXPRESSIONS};
+use crate::base::tuning::states::{EXPRESSION_WORK, GATE_BYTES, ROW_WORK, UNCOUNTED_EXPRESSIONS};
 use crate::engines::states::budget::Budget;
 use crate::engines::states::circuit::{Circuit, Number, Wire};
 use crate::engines::states::table::{Column, Values};
@@ -57,6 +57,8 @@ pub struct Compiler<'a> {
     pub(super) at_tick_start: bool,
     /// Expressions compiled since the budget was last told.
     uncounted: usize,
+    /// The gates that there were then.
+    counted_gates: usize,
 }
 
 impl<'a> Compiler<'a> {
@@ -80,6 +82,7 @@ impl<'a> Compiler<'a> {
             frame: None,
             at_tick_start: false,
             uncounted: 0,
+            counted_gates: 0,
         }
     }
 
@@ -95,7 +98,9 @@ impl<'a> Compiler<'a> {
         if self.uncounted < UNCOUNTED_EXPRESSIONS {
             return Ok(());
         }
-        self.budget.hold(self.circuit.size(), GATE_BYTES)?;
+        let gates = self.circuit.size();
+        self.budget.hold(gates, GATE_BYTES)?;
+        self.budget.spend(gates - std::mem::replace(&mut self.counted_gates, gates), ROW_WORK)?;
         self.budget.spend(std::mem::take(&mut self.uncounted), EXPRESSION_WORK)
     }
 

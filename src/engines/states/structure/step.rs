@@ -8,6 +8,7 @@ use itertools::Itertools;
 
 use super::{Kept, Structure};
 use crate::base::error::{Error, Result};
+use crate::base::tuning::states::CELL_BYTES;
 use crate::engines::seam::Violation;
 use crate::engines::states::budget::Budget;
 use crate::engines::states::circuit::{Circuit, Expansion, Number, Picks, Wire, expand};
@@ -73,6 +74,10 @@ impl Structure {
         kept: &Kept,
         budget: Arc<Budget>,
     ) -> Result<Result<Structure, Violation>> {
+        budget.hold(
+            model.var_ids().map(|var| model.cell_count(var)).fold(0, usize::saturating_add),
+            CELL_BYTES,
+        )?;
         let (mut tick, conditions) = Compiler::new(&model, &mut Nothing, Time(0), &budget).set_up()?;
         let empty = |cell: Cell| Number::constant(model[cell.var].empty);
         let cells = kept
