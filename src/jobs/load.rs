@@ -88,7 +88,9 @@ impl BuiltIn {
     /// The built-in that has this model's name and text, as when the model comes from a log.
     pub fn matching(checked: &Checked) -> Option<&'static BuiltIn> {
         let text = &checked.model.sources[0].text;
-        BuiltIn::named(checked.model.name()).filter(|built_in| built_in.text.lines().eq(text.lines()))
+        // A log may hold the same words in an earlier layout.
+        let is_same = |built_in: &&BuiltIn| built_in.text.split_whitespace().eq(text.split_whitespace());
+        BuiltIn::named(checked.model.name()).filter(is_same)
     }
 
     /// What it is, from the comment that it opens with.

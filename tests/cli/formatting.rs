@@ -1,6 +1,6 @@
 //! `fmt` on files.
 
-use crate::harness::{Folder, assert_has};
+use crate::harness::{Folder, assert_has, in_repository};
 
 const UNTIDY: &str = "agent a{ // The only one.\nprogram{wait;}}";
 const TIDY: &str = "agent a {    // The only one.\n    program { wait; }\n}\n";
@@ -26,6 +26,18 @@ fn a_bad_file_is_left_alone_and_the_rest_are_done() {
     assert_has(&outcome.stderr, "cannot read missing.kbp");
     assert_eq!(folder.read("bad.kbp"), "agent a {  var }");
     assert_eq!(folder.read("a.kbp"), TIDY);
+}
+
+#[test]
+fn the_built_ins_and_the_libraries_are_formatted() {
+    let folder = Folder::new();
+    for place in ["protocols", "protocols/library"] {
+        let paths = std::fs::read_dir(in_repository(place)).unwrap().map(|entry| entry.unwrap().path());
+        let models: Vec<_> = paths.filter(|path| path.is_file()).collect();
+        let outcome = folder.command("fmt --check").args(&models).output().unwrap();
+        assert_eq!(String::from_utf8_lossy(&outcome.stdout), "");
+        assert!(outcome.status.success() && !models.is_empty());
+    }
 }
 
 #[test]
