@@ -11,7 +11,7 @@ use crate::base::error::{Error, Result, Source};
 use crate::base::limits;
 use crate::base::tuning::synthesis::JOINED_TIMES;
 use crate::engines::seam::Stage;
-use crate::language::model::{Binder, Comparison, Expr, Site, TestId, Value};
+use crate::language::model::{Binder, Comparison, Expr, Site, Symmetry, TestId, Value};
 use crate::learner::with_names;
 
 impl Synthesis {
@@ -29,6 +29,9 @@ impl Synthesis {
             return Ok(Vec::new());
         }
         let mut parts = self.divide(&whole)?;
+        if parts.len() > 1 {
+            parts = self.automaton_for_each_member(&whole)?.unwrap_or(parts);
+        }
         if let Some(guess) = self.better_guess(test, &whole, &parts)? {
             parts = vec![(whole, guess)];
         }
@@ -73,6 +76,25 @@ impl Synthesis {
             own_parts = self.member_by_member(&own_parts);
         }
         Ok([parts, own_parts].concat())
+    }
+
+    /// The predicate of each member's last site, if those are automata that serve at the earlier times too.
+    fn automaton_for_each_member(&mut self, whole: &Share) -> Result<Option<Vec<(Share, Expr)>>> {
+        let model = self.model();
+        let by_member = whole.sites.iter().cloned().into_group_map_by(|site| model.tester(site));
+        let mut parts = Vec::new();
+        for (member, sites) in by_member.into_iter().sorted() {
+            let last = sites.last().and_then(|site| self.settled_predicate(site));
+            let Some(last) = last.filter(|last| last.has_track()).cloned() else { return Ok(None) };
+            let share = Share { member: model[member.agent].me.as_ref().map(|_| member.index), sites };
+            if !self.wishes[whole.sites[0].test.0].allow_all_of(&last)
+                || !self.is_exact(&last, &share.sites, Symmetry::None, Stage::Trial)?
+            {
+                return Ok(None);
+            }
+            parts.push((share, (*last).clone()));
+        }
+        Ok(Some(parts))
     }
 
     /// A guess of the user's that is exact at every site, unless what was found is one shorter predicate.

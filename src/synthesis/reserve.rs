@@ -25,8 +25,7 @@ impl<'a> Reserve<'a> {
     /// Takes note of the predicate that was found at a site, and how many characters it has.
     pub fn consider(&mut self, site: &Site, predicate: &Expr, length: usize) -> Result<()> {
         let model = &self.automata.checked.model;
-        let lists_pasts = predicate.contains(&Expr::is_past)
-            && !predicate.contains(&|part| matches!(part, Expr::Track { .. }));
+        let lists_pasts = predicate.contains(&Expr::is_past) && !predicate.has_track();
         if length <= UNWIELDY || !lists_pasts || model.semantics == Semantics::Clock {
             return Ok(());
         }

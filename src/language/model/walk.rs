@@ -162,6 +162,11 @@ impl Expr {
         self.contains(&Expr::is_future)
     }
 
+    /// Whether `track` occurs in it.
+    pub fn has_track(&self) -> bool {
+        self.contains(&|part| matches!(part, Expr::Track { .. }))
+    }
+
     /// Whether the knowledge of an agent or a group occurs in it.
     pub fn has_knowledge(&self) -> bool {
         self.contains(&|part| matches!(part, Expr::Knows(_) | Expr::Group(_)))

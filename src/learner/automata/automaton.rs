@@ -68,8 +68,7 @@ impl Automaton {
         let binder =
             Binder { slot: Slot(indices), name: "s".to_owned(), ty: Type::Int(0, states as Value - 1) };
         let case = |one: &Move| {
-            let is_there = (one.from.len() < states).then(|| is_among(binder.expr(), &one.from));
-            (Expr::all(is_there.into_iter().chain([one.guard.clone()])), Expr::Int(one.to as Value))
+            (Expr::all([is_among(binder.expr(), &one.from), one.guard.clone()]), Expr::Int(one.to as Value))
         };
         let next = Box::new(Expr::first_of(self.moves.iter().map(case).collect(), binder.expr()));
         let accepting = self.verdicts.iter().positions(|&verdict| verdict).map(|state| state as State);

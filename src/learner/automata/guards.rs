@@ -23,7 +23,7 @@ use crate::learner::tabulate::tabulate;
 /// From any of some states to another, when a guard holds.
 #[derive(Clone, Debug)]
 pub struct Move {
-    /// In order. It has `to` too if that makes it every state.
+    /// In order.
     pub from: Vec<State>,
     pub to: State,
     pub guard: Expr,
@@ -88,7 +88,6 @@ impl<'a> Writer<'a> {
             let sources = into.iter().map(|edge| edge.1).filter(|&from| from != to).sorted().dedup();
             moves.extend(self.moves_to(machine, sources.collect(), to)?);
         }
-        moves.sort_by_key(|one| (one.from[0], one.to));
         Ok(moves)
     }
 
@@ -112,16 +111,8 @@ impl<'a> Writer<'a> {
             let left_over = |guard: &Guard| unserved.iter().filter(|source| !serves(guard, source)).count();
             let guard = self.guards.iter().min_by_key(|guard| (left_over(guard), guard.cost));
             let guard = guard.ok_or_else(|| Error::internal("an edge has no guard"))?;
-            let mut from =
-                unserved.extract_if(.., |source| serves(guard, source)).map(|source| source.0).collect_vec();
-            let is_harmless_at_end = || {
-                machine.edges[to as usize]
-                    .iter()
-                    .all(|&(letter, next)| next == to || !guard.letters.has(letter as usize))
-            };
-            if from.len() + 1 == machine.states() && is_harmless_at_end() {
-                from = (0..machine.states() as State).collect();
-            }
+            let from =
+                unserved.extract_if(.., |source| serves(guard, source)).map(|source| source.0).collect();
             moves.push(Move { from, to, guard: guard.expr.clone() });
         }
         Ok(moves)

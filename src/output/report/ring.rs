@@ -120,7 +120,7 @@ impl Ring {
     /// A move is given by its two states, which differ, and its label.
     pub fn new(states: usize, start: usize, moves: &[([usize; 2], &str)]) -> Ring {
         let widest = moves.iter().map(|(_, label)| pixels(label)).max().unwrap_or(0) as f64;
-        let height = 40.0 + 17.0 * states as f64;
+        let height = 70.0 + 19.0 * states as f64;
         let width = height * 1.2 + widest * if states > 2 { 0.8 } else { 0.3 };
         let place = |state: usize| {
             let angle = TAU * state as f64 / states as f64;

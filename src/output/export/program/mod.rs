@@ -18,12 +18,13 @@ use std::sync::Arc;
 
 use itertools::Itertools;
 
-use super::proved::instance;
+use super::proved::{instance, on_one_line, program_lasts};
 use crate::base::error::{Error, Result, Source};
 use crate::language::checker::{Checked, Settings};
 use crate::language::model::{AgentId, Model, Semantics};
 use crate::language::syntax::ast::{AgentDecl, Decl, Item, Name};
 use crate::language::syntax::parse_with_bases;
+use crate::records::ModelRecord;
 use crate::synthesis::Synthesis;
 use names::Names;
 use predicates::Predicates;
@@ -38,9 +39,10 @@ pub fn program(synthesis: &Synthesis) -> Result<String> {
     let mut routines = Routines::new(decls, &[], Vec::new());
     // Agents are numbered in the order of their declarations.
     let mut agents = model.agent_ids();
+    let horizon = if program_lasts(synthesis) { "all".to_owned() } else { synthesis.horizon.to_string() };
     let mut text = heading(synthesis, &sources);
     if !decls.iter().any(|decl| matches!(decl, Decl::Horizon(_))) {
-        text += &format!("\nhorizon {};\n", synthesis.horizon);
+        text += &format!("\nhorizon {horizon};\n");
     }
     for decl in decls.iter() {
         let anchor = match decl {
@@ -64,7 +66,7 @@ pub fn program(synthesis: &Synthesis) -> Result<String> {
         let passage = sources.passage(anchor)?;
         let code = match decl {
             Decl::Param { name, .. } => pinned(model, name),
-            Decl::Horizon(_) => format!("horizon {};", synthesis.horizon),
+            Decl::Horizon(_) => format!("horizon {horizon};"),
             _ => verbatim(&passage.code).to_owned(),
         };
         text += &commented(passage, "", &code);
@@ -89,11 +91,16 @@ fn heading(synthesis: &Synthesis, sources: &Sources) -> String {
             introductions += &format!("\n{comment}\n");
         }
     }
+    let (proved, limit) = if program_lasts(synthesis) {
+        let title = ModelRecord::of(&synthesis.checked.model).title();
+        (format!("{}, for all time", on_one_line(&title)), "")
+    } else {
+        (instance(synthesis), ", and no later time")
+    };
     format!(
         "// A standard program, written by kbp-synth. Each knowledge test is replaced by a predicate.\n\
-         // Proved for {}.\n\
-         // The proof covers no other size, parameters or semantics, and no later time.{flag}\n{introductions}",
-        instance(synthesis),
+         // Proved for {proved}.\n\
+         // The proof covers no other size, parameters or semantics{limit}.{flag}\n{introductions}",
     )
 }
 

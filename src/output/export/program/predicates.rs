@@ -10,9 +10,9 @@ use super::names::Names;
 use super::source::{INDENT, is_at};
 use super::writes::{Writes, Written};
 use crate::base::error::{Result, Span};
-use crate::language::model::{AgentId, Expr, Model, TestId, Time};
+use crate::language::model::{AgentId, Expr, TestId, Time};
 use crate::output::export::observable;
-use crate::output::export::proved::{rules_for, times_text};
+use crate::output::export::proved::{rules_for, serves_after, times_text};
 use crate::synthesis::{Rule, Synthesis};
 
 /// Characters after which a definition is broken over lines.
@@ -50,7 +50,7 @@ impl Predicates {
         for test in model.test_ids().filter(|&test| model[test].agent == agent) {
             let written = at_tests.remove(&test).unwrap_or_default();
             let rules = rules_for(synthesis, test);
-            definitions.push(define(model, &mut lowering, test, &rules, &written)?);
+            definitions.push(define(synthesis, &mut lowering, test, &rules, &written)?);
         }
         let Recollection { declarations: variables, updates, recalled } = lowering.finish();
         let remember = (!updates.is_empty()).then(|| names.fresh("remember"));
@@ -83,12 +83,13 @@ fn paragraph(lines: &[String]) -> String {
 
 /// The definition of a test, with a case for each of its rules.
 fn define(
-    model: &Model,
+    synthesis: &Synthesis,
     lowering: &mut Lowering,
     id: TestId,
     rules: &[&Rule],
     written: &Written,
 ) -> Result<Definition> {
+    let model = &*synthesis.checked.model;
     let test = &model[id];
     let me = &model[test.agent].me;
     let predicates: Vec<Expr> = rules.iter().map(|rule| observable::predicate(model, rule)).collect();
@@ -108,7 +109,7 @@ fn define(
             guards.push(format!("{} == {member}", me.name));
         }
         if rules.len() > 1 {
-            guards.push(is_one_of(&rule.times));
+            guards.push(is_one_of(&rule.times, serves_after(synthesis, rule)));
         }
         cases.push(if !guards.is_empty() {
             format!("({} and ({text}))", guards.join(" and "))
@@ -125,7 +126,8 @@ fn define(
     let when = if times.is_empty() {
         "which no run reaches by the horizon".to_owned()
     } else {
-        format!("at {}", times_text(&times))
+        let goes_on = rules.iter().any(|rule| serves_after(synthesis, rule).is_some());
+        format!("at {}{}", times_text(&times), if goes_on { " and later" } else { "" })
     };
     let lines = [format!("// For {}, {when}", test.span.text()), format!("{head} {body};")];
     Ok(Definition { formula: test.span.clone(), name, arguments, lines })
@@ -148,14 +150,15 @@ fn broken(text: &str) -> String {
     lines
 }
 
-/// The condition that the time is one of `times`, which are in order.
-fn is_one_of(times: &[Time]) -> String {
+/// The condition that the time is one of `times`, which are in order, or later than `after`.
+fn is_one_of(times: &[Time], after: Option<Time>) -> String {
     let stretches = times.chunk_by(|before, after| before.next() == *after);
     let cases = stretches.map(|stretch| match stretch {
         [first, .., last] => format!("time in {first}..{last}"),
         single => format!("time == {}", single[0]),
     });
-    match &cases.collect_vec()[..] {
+    let later = after.map(|after| format!("time > {after}"));
+    match &cases.chain(later).collect_vec()[..] {
         [only] => only.clone(),
         several => format!("({})", several.join(" or ")),
     }
