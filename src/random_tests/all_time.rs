@@ -187,7 +187,7 @@ fn proofs_agree(program: &Program, seed: u64, tally: &mut Tally) -> Result {
             tally.note("proved for all time");
             agree("the first flaw and violation", (None, None), (first_flaw, layers.goes_wrong))
         }
-        Attempt::Flawed(flaw, _) => {
+        Attempt::Flawed(flaw) => {
             tally.note("refuted past the horizon");
             let time = Some(flaw.site.time).filter(|&time| time <= FAR);
             // A predicate may also be unfit for what it reads, or for an index that leaves its range.

@@ -21,7 +21,9 @@ fn automata_are_exact(program: &Program, _seed: u64, tally: &mut Tally) -> Resul
         return Ok(());
     }
     let plan = Plan { search: Search::least(), engine: Preference::Only(EngineKind::Sat), ..Plan::default() };
-    let Ok(rules) = Automata { checked: &checked, plan: &plan }.replacing(&[], Time(0), WORK)? else { return Ok(()) };
+    let Ok(rules) = Automata { checked: &checked, plan: &plan }.replacing(&[], Time(0), WORK)? else {
+        return Ok(());
+    };
     tally.note("programs with automata");
     if !rules.iter().any(|rule| rule.predicate.has_track()) {
         return Ok(());

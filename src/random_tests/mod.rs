@@ -5,6 +5,7 @@
 //! `docs/architecture.md` how a new construct joins them.
 
 mod all_time;
+mod automata;
 mod behaviour;
 mod compare;
 mod coverage;

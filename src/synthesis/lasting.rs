@@ -52,8 +52,8 @@ pub struct Finite {
 /// What one attempt at a proof for all time comes to.
 pub enum Attempt {
     Proved(Box<Finite>),
-    /// The system is that of the predicates, which are right until the flaw.
-    Flawed(Flaw, System),
+    /// The predicates are right until the flaw.
+    Flawed(Flaw),
     /// A run commits a violation in this tick, if the predicates are right until then.
     GoesWrong(Time),
 }
@@ -97,7 +97,7 @@ impl Attempt {
                 Built::GoesWrong(tick) => return Ok(Attempt::GoesWrong(tick)),
             };
             if let Some(flaw) = standard.first_flaw(&system, horizon)? {
-                return Ok(Attempt::Flawed(flaw, system));
+                return Ok(Attempt::Flawed(flaw));
             }
             let later = standard.later(&system, horizon)?;
             Ok(Attempt::Proved(Box::new(Finite { standard, kept, system, allowance, later })))

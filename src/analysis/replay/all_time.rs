@@ -41,7 +41,7 @@ impl Auditor<'_> {
         let allowance = Allowance::full(&self.synthesis.plan.effort);
         match Attempt::of(Standard::new(&model, rules, &[]), self.synthesis.horizon, allowance)? {
             Ok(Attempt::Proved(finite)) => Ok(Lasting::Finite(finite)),
-            Ok(Attempt::Flawed(flaw, _)) => Err(Error::input(flaw.describe(&model))),
+            Ok(Attempt::Flawed(flaw)) => Err(Error::input(flaw.describe(&model))),
             Ok(Attempt::GoesWrong(tick)) => Err(Error::input(format!("a run goes wrong at time {tick}"))),
             Err(reason) => Err(Error::input(reason)),
         }

@@ -32,7 +32,7 @@ fn prove_and_repair(synthesis: &mut Synthesis, journal: &mut dyn Journal) -> Res
                 synthesis.lasting = Lasting::Finite(finite);
                 return Ok(());
             }
-            Ok(Attempt::Flawed(flaw, _)) => Repair::of(synthesis, flaw.site.time, Some(flaw), repairs),
+            Ok(Attempt::Flawed(flaw)) => Repair::of(synthesis, flaw.site.time, Some(flaw), repairs),
             Ok(Attempt::GoesWrong(tick)) => Repair::of(synthesis, tick.next(), None, repairs),
             Err(reason) => Err(reason),
         };
@@ -103,7 +103,7 @@ pub fn prove_if_cheap(synthesis: &mut Synthesis) -> Result<()> {
     }
     synthesis.lasting = match attempt(synthesis, CHEAP_WORK)? {
         Ok(Attempt::Proved(finite)) => Lasting::Finite(finite),
-        Ok(Attempt::Flawed(flaw, _)) => Lasting::Unproved(flaw.describe(&synthesis.checked.model)),
+        Ok(Attempt::Flawed(flaw)) => Lasting::Unproved(flaw.describe(&synthesis.checked.model)),
         Ok(Attempt::GoesWrong(_)) | Err(_) => Lasting::Unknown,
     };
     Ok(())
@@ -131,7 +131,7 @@ fn attempt(synthesis: &Synthesis, work: u64) -> Result<Result<Attempt, String>> 
     let allowance = Allowance { work, effort: synthesis.plan.effort.clone() };
     let attempt = Attempt::of(synthesis.standard(), synthesis.horizon, allowance)?;
     let wrong_at = match &attempt {
-        Ok(Attempt::Flawed(flaw, _)) => Some(flaw.site.time),
+        Ok(Attempt::Flawed(flaw)) => Some(flaw.site.time),
         Ok(Attempt::GoesWrong(tick)) => Some(tick.next()),
         _ => None,
     };
