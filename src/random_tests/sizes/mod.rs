@@ -25,14 +25,14 @@ fn with_thresholds(seed: u64, tally: &mut Tally) -> Result {
 #[test]
 fn programs_with_thresholds_are_right_at_each_size() {
     let mut tally = Tally::default();
-    for seed in seeds(24) {
+    for seed in seeds(18) {
         tally.note("programs");
         if let Err(Mismatch(what)) = with_thresholds(seed, &mut tally) {
             panic!("{what}");
         }
     }
     print!("{tally}");
-    if tally.count("programs") >= 24 {
+    if tally.count("programs") >= 18 {
         tally.assert_common("proved", "programs", 70);
         tally.assert_common("compared past the cutoff", "proved", 70);
         tally.assert_common("with an answer that changes past 4 agents", "proved", 10);

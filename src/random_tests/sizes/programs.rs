@@ -296,7 +296,11 @@ struct Writer {
 /// The program for a seed.
 pub fn generate(seed: u64) -> Program {
     let mut writer = Writer { rng: Rng::with_seed(seed), indices: Vec::new(), labels: 0 };
-    let text = writer.expand(PROGRAM, 0);
+    let mut text = writer.expand(PROGRAM, 0);
+    // With announcements, the future cannot stand inside knowledge.
+    if text.contains("announce") {
+        text = text.replace("K[c](F(", "K[c](once(");
+    }
     let guesses = (0..3).map(|_| Guess::for_test("last", &writer.expand("«guess»", 0))).collect();
     let semantics = if writer.rng.u8(..4) == 0 { Semantics::Clock } else { Semantics::PerfectRecall };
     Program { text, semantics, guesses }
