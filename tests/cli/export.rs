@@ -7,11 +7,13 @@ use serde_json::Value;
 use crate::harness::{Folder, assert_has};
 
 /// Every built-in, small enough for its runs to be listed quickly.
-const BUILT_INS: [&str; 17] = [
+const BUILT_INS: [&str; 19] = [
     "2pc-byz -n 3",
     "2pc-conservative -n 3",
     "2pc-lossy -n 2",
     "2pc-audited -n 3",
+    "2pc-replicated -n 2",
+    "2pc-signed -n 3",
     "muddy-children -n 3",
     "dining-cryptographers -n 3",
     "bit-transmission --horizon 4",
