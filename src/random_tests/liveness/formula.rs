@@ -95,6 +95,17 @@ impl Formula {
         }
     }
 
+    /// Knowledge of a past that speaks of the future. Chance alone seldom makes one that matters.
+    pub fn recalling_a_future(random: &mut Rng) -> Formula {
+        let mut place = || Box::new(Formula::At(vec![random.usize(..PLACES)]));
+        let foreseen =
+            Formula::Binary(Binary::And, place(), Box::new(Formula::Unary(Unary::Eventually, place())));
+        let recalled =
+            Formula::Unary(if random.bool() { Unary::Once } else { Unary::Prev }, Box::new(foreseen));
+        let known = Formula::Knows(Knowledge::Whether(random.usize(..2)), Box::new(recalled));
+        Formula::Unary(Unary::Always, Box::new(known))
+    }
+
     pub fn has_future(&self) -> bool {
         use Unary::*;
         match self {

@@ -30,12 +30,14 @@ impl<'a> Meaning<'a> {
         let period = (1..).find(|period| runs.iter().all(|run| period % run.period() == 0)).unwrap();
         let times = runs.iter().map(|run| run.stem).max().unwrap() + ROUNDS * (period + 2);
         let views = walk.sights.each_ref().map(|sight| {
-            let recalled = |time| if walk.semantics == Semantics::Clock { time..=time } else { 0..=time };
-            let are_alike = |a: &Lasso, b: &Lasso, time| {
-                recalled(time).all(|then| sight[a.at(then)] == sight[b.at(then)])
-            };
-            let first_alike = |run, time| runs.iter().position(|other| are_alike(run, other, time)).unwrap();
-            (0..times).map(|time| runs.iter().map(|run| first_alike(run, time)).collect()).collect()
+            let mut views: Vec<Vec<usize>> = Vec::new();
+            for time in (0..times).filter(|_| walk.has_few_runs) {
+                let recalled = views.last().filter(|_| walk.semantics == Semantics::PerfectRecall);
+                let view = |run: usize| (recalled.map(|before| before[run]), sight[runs[run].at(time)]);
+                let first_alike = |run| (0..run).find(|&other| view(other) == view(run)).unwrap_or(run);
+                views.push((0..runs.len()).map(first_alike).collect());
+            }
+            views
         });
         // Knowledge inside a fairness condition considers all runs.
         let mut meaning = Meaning { walk, runs, times, period, views, is_fair: vec![true; runs.len()] };

@@ -9,7 +9,7 @@ use crate::language::model::Semantics;
 /// The ticks in which a walk with few runs may choose.
 const FREE_TICKS: usize = 3;
 /// The most places in the stem and the loop of a listed run, where there is no end of runs.
-const LONGEST_LISTED: usize = 7;
+const LONGEST_LISTED: usize = 5;
 
 /// A run: the places of the stem, and then those of the loop again and again.
 #[derive(Clone, Debug)]
@@ -67,6 +67,9 @@ impl Walk {
             recurring: condition(random),
             condition: random.bool().then(|| condition(random)),
         };
+        let everything = Allowed { future: true, ..present };
+        let mut specs = Vec::from([2, 3, 4].map(|depth| Formula::random(random, depth, everything)));
+        specs.extend(has_few_runs.then(|| Formula::recalling_a_future(random)));
         Walk {
             starts: places(random, 2),
             moves: (0..PLACES).map(|place| places(random, 2 + place % 2)).collect(),
@@ -74,9 +77,7 @@ impl Walk {
             sights: [2, 3].map(|kinds| (0..PLACES).map(|_| random.u8(..kinds)).collect()),
             semantics: if random.bool() { Semantics::Clock } else { Semantics::PerfectRecall },
             fairness: (0..random.usize(..3)).map(|_| fair(random)).collect(),
-            specs: [2, 3, 3, 4]
-                .map(|depth| Formula::random(random, depth, Allowed { future: true, ..present }))
-                .into(),
+            specs,
             goal: Formula::random(random, 1, present),
         }
     }
