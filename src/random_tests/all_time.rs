@@ -12,12 +12,12 @@ use super::{check_all, seeds};
 use crate::analysis;
 use crate::base::error::{self, ErrorKind, Source};
 use crate::base::planted::Planted;
-use crate::engines::finite::{Budget, Built, Column, Kept, Node, System};
+use crate::engines::finite::{Budget, Built, Column, Kept, Node, Question, System};
 use crate::engines::states::structure::{Reach, Structure};
 use crate::jobs::job::Job;
 use crate::jobs::synthesise::{Request, synthesise};
 use crate::language::checker::{Checked, Settings};
-use crate::language::model::{Binding, Expr, Model, Semantics, Site, Time};
+use crate::language::model::{Binding, Expr, Model, Site, Time};
 use crate::records::Log;
 use crate::synthesis::{self, Allowance, Attempt, FlawKind, Plan, Rule, Search, Silent, Standard};
 
@@ -161,7 +161,7 @@ fn labels_agree(program: &Program, _seed: u64, tally: &mut Tally) -> Result {
     Ok(())
 }
 
-fn reached_from(system: &System, nodes: &[Node]) -> BTreeSet<crate::engines::finite::Question> {
+fn reached_from(system: &System, nodes: &[Node]) -> BTreeSet<Question> {
     let is_reached = |column: Column| nodes.iter().any(|&node| column.get(node as usize));
     system.asked().into_iter().filter(|(test, indices)| is_reached(system.reaches(*test, indices))).collect()
 }
@@ -251,15 +251,39 @@ fn jobs_for_all_time_replay_and_stay_exact() {
     tally.assert_common("jobs for all time", "programs", 40);
 }
 
-#[test]
-fn faults_in_the_finite_system_are_caught() {
-    let has = |word: &'static str| move |program: &Program| program.to_string().contains(word);
-    assert_caught_among(Planted::ShortCycle, labels_agree, has("time"));
-    assert_caught_among(Planted::ForgetfulMonitor, labels_agree, has("once("));
-    assert_caught_among(Planted::MergedMemories, labels_agree, has("prev"));
-    assert_caught_among(Planted::TrustedAnnouncement, labels_agree, has("announce"));
-    assert_caught_among(Planted::NarrowedSet, labels_agree, |program| program.semantics != Semantics::Clock);
-    assert_caught_among(Planted::LastPhaseStays, labels_agree, |program| {
-        program.semantics == Semantics::Clock
+/// A fault must show on one of the accepted programs that have `word` in them.
+fn assert_caught_with(fault: Planted, word: &str) {
+    assert_caught_among(fault, labels_agree, |program| {
+        program.to_string().contains(word) && program.is_accepted()
     });
+}
+
+#[test]
+fn a_short_cycle_of_time_is_caught() {
+    assert_caught_with(Planted::ShortCycle, "time");
+}
+
+#[test]
+fn a_forgetful_monitor_is_caught() {
+    assert_caught_with(Planted::ForgetfulMonitor, "once(");
+}
+
+#[test]
+fn merging_memories_is_caught() {
+    assert_caught_with(Planted::MergedMemories, "prev");
+}
+
+#[test]
+fn a_trusted_announcement_is_caught() {
+    assert_caught_with(Planted::TrustedAnnouncement, "announce");
+}
+
+#[test]
+fn a_narrowed_set_of_nodes_is_caught() {
+    assert_caught_with(Planted::NarrowedSet, "Under perfect recall");
+}
+
+#[test]
+fn a_last_phase_that_stays_is_caught() {
+    assert_caught_with(Planted::LastPhaseStays, "Under clock");
 }

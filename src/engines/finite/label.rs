@@ -32,11 +32,6 @@ impl System {
         self.compile(&probe, binding)?.strays((self.nodes(), &|column| self.fit(column)), self.budget())
     }
 
-    /// Fixes the value of an operator of knowledge or time, for the formulas that hold it.
-    pub fn assume(&mut self, formula: &Expr, binding: &Binding, truth: Column) {
-        self.labels.insert(Instance::of(formula, binding), Values::of_truth(truth));
-    }
-
     /// Who a `K` speaks of.
     pub fn knower(&self, knows: &Knows, binding: &Binding) -> Member {
         let index = knows.index.as_ref().and_then(|index| index.fold(self.model(), binding));
@@ -92,7 +87,7 @@ impl System {
                 self.group_knows(group, binding, &fact)?
             }
             _ if expr.is_past() || *expr == Expr::Time => return self.monitor(expr, binding),
-            _ => return Err(Error::internal("the value of a future operator was not given")),
+            _ => return Err(Error::internal("a formula about the future is no label of a node")),
         };
         Ok(Values::of_truth(truth))
     }

@@ -39,11 +39,8 @@ mod paths;
 
 pub use super::states::Budget;
 pub use super::states::structure::Kept;
-pub use super::states::table::{Column, Values};
+pub use super::states::table::Column;
 pub use build::Built;
 pub use graph::Node;
 pub use layer::Question;
-pub use machine::{Letter, Machine, MachineState};
-pub use program::Predicates;
 pub use system::System;
-pub use views::Phases;

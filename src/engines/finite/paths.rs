@@ -2,7 +2,7 @@
 
 use indexmap::IndexMap;
 use itertools::Itertools;
-use rustc_hash::{FxBuildHasher, FxHashSet};
+use rustc_hash::FxBuildHasher;
 
 use super::graph::{ENTRY, Node};
 use super::machine::Image;
@@ -10,7 +10,7 @@ use super::system::System;
 use crate::base::error::Result;
 use crate::engines::seam::Script;
 use crate::engines::states::table::Column;
-use crate::language::model::{Member, Semantics, Time};
+use crate::language::model::Time;
 
 /// Some nodes in the order in which they were found, each with the node before it.
 type Trail = IndexMap<Node, Option<Node>, FxBuildHasher>;
@@ -33,36 +33,6 @@ impl System {
             }
         }
         None
-    }
-
-    /// A path that gives the observer the same view as `path` does, and ends in one of these nodes.
-    pub fn twin(&self, observer: &[Member], path: &[Node], ends_in: &Column) -> Option<Vec<Node>> {
-        let letters = self.observations(observer);
-        let is_recalled = |time| self.model().semantics != Semantics::Clock || time + 1 == path.len();
-        let mut trails: Vec<Trail> = Vec::new();
-        for (time, &seen) in path.iter().enumerate() {
-            let looks_same =
-                |node: &&Node| !is_recalled(time) || letters[**node as usize] == letters[seen as usize];
-            let sources =
-                trails.last().map_or(vec![None], |before| before.keys().copied().map(Some).collect());
-            let mut followed = FxHashSet::default();
-            let mut trail = Trail::default();
-            for source in sources {
-                let fan = source.map_or(ENTRY, |node| self.fan(node));
-                if followed.insert(fan) {
-                    let alike = self.graph.targets(fan).iter().filter(looks_same);
-                    alike.for_each(|&node| _ = trail.entry(node).or_insert(source));
-                }
-            }
-            trails.push(trail);
-        }
-        let ends_in = self.fit(ends_in);
-        let mut twin = vec![*trails.last()?.keys().find(|&&node| ends_in.get(node as usize))?];
-        for trail in trails.iter().rev() {
-            twin.extend(trail[twin.last()?]);
-        }
-        twin.reverse();
-        Some(twin)
     }
 
     /// The choices that make a path, which starts at an initial node.

@@ -1,6 +1,7 @@
 //! Proofs for all time. `docs/trust.md` gives the argument.
 
 mod automata;
+mod fallback;
 mod prove;
 
 pub use automata::automata;

@@ -1,6 +1,6 @@
 //! Proves the predicates for all time, or finds where they first fail, refines up to there and tries again.
 
-use super::automata::{fall_back, is_hopeless};
+use super::fallback::{fall_back, is_hopeless};
 use crate::analysis::judge;
 use crate::base::error::{Error, Result};
 use crate::base::limits;
