@@ -156,3 +156,18 @@ fn a_sweep_is_proved_for_all_time_at_each_size() {
     let result = Folder::new().json(0, "-p prisoners -n 3..4 --horizon all --no-log");
     assert_eq!(result["proved"]["time"], "all");
 }
+
+#[test]
+fn a_predicate_over_a_conditional_observation_is_refuted_and_replaced() {
+    let folder = with_model(
+        "horizon 0; var level[p]: 0..2 = any; var up: bool = any;
+        agent p[i in 1..2] {
+            observes up if 2 in 0..level[i];
+            var colour: 0..2 = any;
+            observes p[1].colour;
+            program { for k in 0..2 { if [unsure: not K[i](up)] { colour := 0; } wait; } }
+        }",
+    );
+    let result = folder.json(0, "-p m.kbp --semantics clock --horizon all --no-log");
+    assert_eq!(result["proved"]["time"], "all");
+}
