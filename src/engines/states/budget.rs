@@ -128,7 +128,7 @@ impl Budget {
         self.need.store(need, Relaxed);
         let megabytes = limits::STATES_BYTES / 1_000_000;
         Error::limit(format!("the states and views take more than {megabytes} MB"))
-            .help("use fewer agents, smaller ranges or a shorter horizon, or try `--engine sat`")
+            .help("use fewer agents, smaller ranges or a shorter horizon")
     }
 
     /// Does independent pieces of work on the host's cores, with results in the order of the pieces.

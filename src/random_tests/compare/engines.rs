@@ -12,11 +12,11 @@ use crate::base::planted::Planted;
 use crate::engines::choice::Preference;
 use crate::engines::seam::EngineKind;
 use crate::engines::states::states_at;
-use crate::language::model::{Binding, Expr, Value};
+use crate::language::model::{Binding, Expr, Semantics, Value};
 use crate::random_tests::findings::{Result, Tally};
 use crate::random_tests::planted::assert_caught;
 use crate::random_tests::programs::Program;
-use crate::random_tests::{check_all, seeds};
+use crate::random_tests::{check_all, hasty_plan, seeds};
 use crate::reference::{Tests, Universe, all_runs};
 use crate::synthesis::{Plan, Silent};
 
@@ -32,7 +32,7 @@ fn changing(seed: u64) -> Preference {
 /// Compares the verdicts of an engine that is asked for no predicates.
 fn compare_verdicts(program: &Program, engine: Preference, tally: &mut Tally) -> Result {
     let checked = program.checked()?;
-    let plan = Plan { engine, spares_predicates: true, ..Plan::default() };
+    let plan = Plan { engine, spares_predicates: true, ..hasty_plan() };
     answers(&checked, plan, &program.rules(&checked)?, &mut Silent, tally).map(drop)
 }
 
@@ -85,11 +85,35 @@ fn the_states_are_listed_as_the_reference_has_them() {
 
 #[test]
 fn faults_in_the_states_are_caught() {
-    use Planted::{DroppedObservation, MergedAcrossFans, OverlookedNode, SkippedCompleteness, UnsplitNode};
-    for fault in [DroppedObservation, MergedAcrossFans, OverlookedNode, SkippedCompleteness, UnsplitNode] {
+    use Planted::{DroppedObservation, MergedAcrossFans, OverlookedNode, SkippedCompleteness};
+    for fault in [DroppedObservation, MergedAcrossFans, OverlookedNode, SkippedCompleteness] {
         assert_caught(fault, |program: &Program, _, tally: &mut Tally| match fault {
             SkippedCompleteness => compare_on(STATES, program, 1, tally),
             _ => compare_verdicts(program, STATES, tally),
         });
     }
+}
+
+/// At time 2 the hint is gone, so one state lies both in the view that knows and in the view that does not.
+const FADING_HINT: &str = "
+horizon 2;
+var secret: bool = any;
+agent a { var hint: bool = false; }
+environment { a.hint := false; if time == 0 and secret { maybe { a.hint := true; } } }
+spec told: G(K[a](secret) => once(a.hint));
+";
+
+/// Few random programs forget what an agent recalls, so this fault has a program of its own.
+#[test]
+fn a_node_that_is_left_whole_is_caught() {
+    let program = Program {
+        text: FADING_HINT.to_owned(),
+        base: None,
+        semantics: Semantics::PerfectRecall,
+        guesses: Vec::new(),
+        facts: Default::default(),
+    };
+    let agrees = || compare_verdicts(&program, STATES, &mut Tally::default()).is_ok();
+    assert!(agrees());
+    assert!(!Planted::UnsplitNode.during(agrees));
 }
