@@ -59,10 +59,13 @@ fn facts(model: &Model, symbol: &Symbol) -> Vec<String> {
         Kind::Variable | Kind::Message => {
             let is_it = |&var: &VarId| {
                 let owner = model[var].owner.map(|owner| &model[owner].name);
-                model[var].name == *name && owner == symbol.agent.as_ref() && model[var].role != Role::Arrival
+                let is_declared = !matches!(model[var].role, Role::Arrival | Role::InFlight);
+                model[var].name == *name && owner == symbol.agent.as_ref() && is_declared
             };
-            let var = model.var_ids().find(is_it);
-            var.iter().flat_map(|&var| [values(model, var), observers(model, var)]).collect()
+            // A record is one variable for each field.
+            let parts = model.var_ids().filter(is_it).collect_vec();
+            let types = parts.iter().map(|&var| values(model, var));
+            types.chain(parts.iter().map(|&var| observers(model, var))).unique().collect()
         }
         Kind::Parameter => {
             let param = model.params.iter().filter(|param| param.name == *name);
@@ -76,9 +79,15 @@ fn facts(model: &Model, symbol: &Symbol) -> Vec<String> {
 }
 
 fn values(model: &Model, var: VarId) -> String {
-    let dims = model[var].dims.iter().map(|&dim| model.domain_text(dim)).join(" and ");
+    let var = &model[var];
+    let (ty, dims) = match var.dims.split_last() {
+        Some((&element, dims)) if var.form.is_set => (format!("set of {}", model.domain_text(element)), dims),
+        _ => (model.domain_text(var.ty), &var.dims[..]),
+    };
+    let dims = dims.iter().map(|&dim| model.domain_text(dim)).join(" and ");
     let each = if dims.is_empty() { String::new() } else { format!(", for each of {dims}") };
-    format!("Type: {}{each}.", model.domain_text(model[var].ty))
+    let field = if var.form.fields.is_empty() { String::new() } else { format!(" of {}", var.title()) };
+    format!("Type{field}: {ty}{each}.")
 }
 
 fn observers(model: &Model, var: VarId) -> String {

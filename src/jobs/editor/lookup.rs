@@ -2,6 +2,8 @@
 //!
 //! What stands before the place is read from tokens, since the statement being typed seldom parses.
 
+use std::path::Path;
+
 use itertools::Itertools;
 
 use super::document::Document;
@@ -18,12 +20,22 @@ pub struct Completions<'a> {
 }
 
 impl Document {
-    /// Where the name at `offset` is declared, in this file or in a base. For `extends`, that is the base.
+    /// Where the name at `offset` is declared, in this file or in a base. For `extends` and `use`, it is the file.
     pub fn definition(&self, offset: usize) -> Option<Span> {
         if self.extends.as_ref().is_some_and(|name| touches(&name.span, offset)) {
             return Some(Span { source: self.bases.first()?.clone(), start: 0, end: 0 });
         }
-        self.symbol_at(offset).map(|(_, symbol)| symbol.name.span.clone())
+        self.library_at(offset).or_else(|| Some(self.symbol_at(offset)?.1.name.span.clone()))
+    }
+
+    /// The start of the library that is named at `offset`, after `use`.
+    fn library_at(&self, offset: usize) -> Option<Span> {
+        let at = self.word_at(offset)?;
+        let (Token::Name(name) | Token::Quoted(name)) = &self.lexemes[at].token else { return None };
+        let is_used = matches!(self.before(at), Some(Token::Name(word)) if word == "use");
+        let stem = |path: &str| Path::new(path).with_extension("");
+        let library = self.bases.iter().find(|base| is_used && stem(&base.name).ends_with(stem(name)))?;
+        Some(Span { source: library.clone(), start: 0, end: 0 })
     }
 
     /// The name at `offset`, and what it refers to.

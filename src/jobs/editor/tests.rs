@@ -52,8 +52,17 @@ fn a_library_gives_its_names_to_the_model_and_is_no_mistake_itself() {
     let text = "use crashes(p, 1) as bad; agent p[i in 1..2] { } spec s: bad_live != {};";
     let declared = open(text).definition(cursor(text, "bad_l|ive")).unwrap();
     assert_eq!((&*declared.source.name, &*declared.text()), ("library/crashes.kbp", "live"));
+    assert_eq!(open(text).definition(cursor(text, "cra|shes")).unwrap().source.name, "library/crashes.kbp");
     assert!(open(&declared.source.text).problems().is_empty());
     assert_eq!(open("library(family p); var x: bool;").problems().len(), 1);
+}
+
+#[test]
+fn a_set_and_a_record_are_described_by_their_own_types() {
+    let text = "var seen: set of 0..2 = {}; var note: {ok: bool, size: 0..1} = any; agent a { observes seen; }";
+    let told = |probe| document(text).hover(cursor(text, probe), &Predicates::default()).unwrap().paragraphs;
+    assert_eq!(told("s|een"), ["Type: set of 0..2.", "Observed by a."]);
+    assert_eq!(told("n|ote"), ["Type of note.ok: bool.", "Type of note.size: 0..1.", "No agent observes it."]);
 }
 
 #[test]
