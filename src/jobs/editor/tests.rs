@@ -59,10 +59,14 @@ fn a_library_gives_its_names_to_the_model_and_is_no_mistake_itself() {
 
 #[test]
 fn a_set_and_a_record_are_described_by_their_own_types() {
-    let text = "var seen: set of 0..2 = {}; var note: {ok: bool, size: 0..1} = any; agent a { observes seen; }";
+    let text =
+        "var seen: set of 0..2 = {}; var note: {ok: bool, size: 0..1} = any; agent a { observes seen; }";
     let told = |probe| document(text).hover(cursor(text, probe), &Predicates::default()).unwrap().paragraphs;
     assert_eq!(told("s|een"), ["Type: set of 0..2.", "Observed by a."]);
-    assert_eq!(told("n|ote"), ["Type of note.ok: bool.", "Type of note.size: 0..1.", "No agent observes it."]);
+    assert_eq!(
+        told("n|ote"),
+        ["Type of note.ok: bool.", "Type of note.size: 0..1.", "No agent observes it."]
+    );
 }
 
 #[test]

@@ -55,7 +55,7 @@ pub const FORMULAS: &[Form] = &[
     form(2, "$int in {$int, $(0|1|2)}"),
     form(1, "$colour in {red, $colour}"),
     form(2, "$int $(==|<) |{$binder: $now}|").needs(&[State]),
-    form(2, "$int in union($binder: {$int})").needs(&[State]),
+    form(2, "$int in$plain union($binder: {$int})").needs(&[State]),
     form(2, "{one: $int, two: $now} $(==|!=) {one: $int, two: $now}"),
     form(4, "let $let in $bool").needs(&[State]),
     form(8, "$(exists|forall)($binder: $bool)").needs(&[State]),

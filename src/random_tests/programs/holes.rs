@@ -71,6 +71,11 @@ impl Writer {
                 spot.scope.repeats *= 2;
                 text
             }
+            // The rest of the template has no test and no choice.
+            "plain" => {
+                spot.scope = self.forbid(scope, &[Leave::Choice, Leave::Test]);
+                String::new()
+            }
             "let" => {
                 let fixed = Place::new(self.fresh("v"), self.sort());
                 let text = format!("{} = {}", fixed.text, self.aside(scope, fixed.sort, depth));
