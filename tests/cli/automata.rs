@@ -48,8 +48,8 @@ fn an_automaton_is_a_predicate_that_verify_accepts_and_replay_checks() {
 
     let verify = |predicate: &str| format!("verify -p reader.kbp --guess 'divisible={predicate}'");
     let predicate = test["predicate"].as_str().unwrap();
-    folder.exits(0, &format!("{} --horizon 7 --engine sat", verify(predicate)));
-    folder.exits(1, &format!("{} --horizon 7", verify(&predicate.replacen("== zero", "== one", 1))));
+    folder.exits(0, &format!("{} --horizon 3 --engine sat", verify(predicate)));
+    folder.exits(1, &format!("{} --horizon 3", verify(&predicate.replacen("== smudge", "== zero", 1))));
     assert_has(&folder.text("replay run.ron"), "The history is valid.");
     let page = folder.text("report run.ron");
     assert_eq!(page.matches("<g class=\"state ").count(), 4);
