@@ -26,6 +26,7 @@ mod meaning;
 mod networks;
 mod old_names;
 mod paper;
+mod predicates;
 mod published;
 mod report;
 mod scaling;

@@ -60,6 +60,8 @@ pub const SINCE: u32 = 14;
 pub const TIMES: u32 = 16;
 /// Added to a `times` that counts something about the past, which is hard to read.
 pub const NESTED_TIMES: u32 = 16;
+/// Added to a comparison of the past with `time`. It is mostly a riddle for `once`, and has no finite memory.
+pub const AGAINST_TIME: u32 = 28;
 pub const LAST: u32 = 24;
 
 /// Added to an operator that the model never uses.

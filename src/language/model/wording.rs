@@ -41,12 +41,19 @@ impl Model {
     }
 
     /// The declared range that a bound name stands for, judging by its use in `scope`: as an index, or
-    /// else beside a variable of the same type.
+    /// else beside a variable of the same type, or else by the name of its type.
     pub fn dimension_of(&self, binder: &Binder, scope: &[&Expr]) -> Option<Dimension> {
         let mut uses = Vec::new();
         scope.iter().for_each(|expr| collect_uses(expr, binder.slot, &mut uses));
         uses.retain(|&dimension| self.type_of_dimension(dimension) == binder.ty);
-        uses.into_iter().min_by_key(|dimension| dimension.position.is_none())
+        let used = uses.into_iter().min_by_key(|dimension| dimension.position.is_none());
+        used.or_else(|| self.dimension_named(binder.ty))
+    }
+
+    /// A range that is declared by the name of this type, if it has one.
+    fn dimension_named(&self, ty: Type) -> Option<Dimension> {
+        let (_, name) = self.wording.types.iter().find(|(other, _)| *other == ty)?;
+        self.wording.ranges.iter().find(|(_, text)| *text == name).map(|(dimension, _)| *dimension)
     }
 
     /// The model's own way to write what a bound name ranges over, if it has one.

@@ -5,7 +5,7 @@ use itertools::{Itertools, iproduct};
 use super::order::Kind;
 use super::store::Bank;
 use super::terms::{Build, Literal, Operand, Recipe};
-use crate::base::tuning::costs::{COMPARISON, JOIN, NUMERAL, SYMBOL};
+use crate::base::tuning::costs::{AGAINST_TIME, COMPARISON, JOIN, NUMERAL, SYMBOL};
 use crate::base::tuning::search::{BOUNDARIES, SMALL_NUMERALS};
 use crate::language::model::{Comparison, Expr, Value};
 use crate::learner::grammar::{Sort, comparison_cost};
@@ -118,7 +118,11 @@ impl Bank<'_> {
                 Operand::Constant(constant) => self.grammar.constants[constant].expr == Expr::Int(0),
                 Operand::Value(sort, _) => sort != Sort::Int,
             };
-            let sides = term.cost + self.operand_cost(right);
+            let both = [term.marks, self.operand_marks(right)];
+            let is_against_time = matches!(right, Operand::Number(_))
+                && both.iter().any(|side| side.looks_back)
+                && both.iter().any(|side| !side.reads_variable && side.indices == 0);
+            let sides = term.cost + self.operand_cost(right) + if is_against_time { AGAINST_TIME } else { 0 };
             let costs =
                 [comparison.negated(), comparison].map(|written| sides + comparison_cost(written, is_plain));
             let marks = term.marks.and(self.operand_marks(right));

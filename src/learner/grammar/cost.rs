@@ -107,8 +107,12 @@ impl Grammar {
             Expr::Not(_) => NOT,
             Expr::And(parts) | Expr::Or(parts) => JOIN * (parts.len() as u32).saturating_sub(1),
             Expr::Iff(..) => self.xor_cost(),
-            Expr::Compare(comparison, _, other) => {
-                comparison_cost(*comparison, matches!(**other, Expr::Symbol(..) | Expr::Int(0)))
+            Expr::Compare(comparison, a, b) => {
+                let is_time =
+                    |side: &Expr| side.contains(&|part| *part == Expr::Time) && variables(side).is_empty();
+                let is_against_time = expr.contains(&Expr::is_past) && (is_time(a) || is_time(b));
+                let plain = comparison_cost(*comparison, matches!(**b, Expr::Symbol(..) | Expr::Int(0)));
+                plain + if is_against_time { AGAINST_TIME } else { 0 }
             }
             Expr::Arith(op, ..) => match constant_cost(expr) {
                 Some(cost) => return cost,
