@@ -83,8 +83,14 @@ fn reading_the_end_of_a_range_again_is_caught() {
 
 #[test]
 fn the_future_in_a_group_is_caught() {
-    let is_suspect = |program: &Program| has(program, &["G(flag)", "F(flag)", "X(flag)"], "a group");
-    assert_caught_among(Planted::FutureInGroup, final_verdicts_stay, is_suspect);
+    let is_suspect = |program: &Program| {
+        has(program, &["G(flag)", "F(flag)", "X(flag)", "X^2(flag)", "flag until flag"], "a group")
+    };
+    // The law takes its shorter horizon from the seed, so three seeds in a row try all of them.
+    let at_each_horizon = |program: &Program, seed: u64, tally: &mut Tally| {
+        (seed..seed + 3).try_for_each(|seed| final_verdicts_stay(program, seed, tally))
+    };
+    assert_caught_among(Planted::FutureInGroup, at_each_horizon, is_suspect);
 }
 
 #[test]
