@@ -197,3 +197,17 @@ fn explaining_a_failure_reads_no_element_that_its_guards_keep_out() {
     folder.write("m.kbp", format!("{model} spec s: k == 3 or (k < 3 and row[k]);"));
     assert_eq!(pairs(&folder.json(1, "check --protocol m.kbp")["specs"], "name", "verdict"), ["s: fails"]);
 }
+
+#[test]
+fn a_guess_keeps_its_compound_guard_when_it_is_negated() {
+    let folder = Folder::new();
+    folder.write(
+        "m.kbp",
+        "horizon 0; var a: bool = any; var b: bool = any; var x: bool = any;
+        agent o { observes x if a and b; program { if [t: not K[o](x)] { } } }",
+    );
+    for guess in ["not (a and b and x)", "a and b and x"] {
+        let found = folder.json(0, &format!("--protocol m.kbp --guess 't={guess}' --no-log"));
+        assert_eq!(found["status"], "exact");
+    }
+}

@@ -47,13 +47,7 @@ impl Exact {
 
 /// `predicate` if `positive`, and else its negation, by De Morgan's laws.
 pub fn with_sign(predicate: Expr, positive: bool) -> Expr {
-    let negate = |part| with_sign(part, false);
-    match predicate {
-        _ if positive => predicate,
-        Expr::And(parts) => Expr::any(parts.into_iter().map(negate)),
-        Expr::Or(parts) => Expr::all(parts.into_iter().map(negate)),
-        other => other.negated(),
-    }
+    if positive { predicate } else { predicate.negated_inwards() }
 }
 
 /// Where a candidate comes from. An engine names its proofs by it, and may take it as a hint.

@@ -64,6 +64,15 @@ impl Expr {
         }
     }
 
+    /// The negation, with `and` and `or` exchanged by De Morgan's laws.
+    pub fn negated_inwards(self) -> Expr {
+        match self {
+            Expr::And(parts) => Expr::any(parts.into_iter().map(Expr::negated_inwards)),
+            Expr::Or(parts) => Expr::all(parts.into_iter().map(Expr::negated_inwards)),
+            other => other.negated(),
+        }
+    }
+
     /// `self => conclusion`.
     pub fn implies(self, conclusion: Expr) -> Expr {
         Expr::any([self.negated(), conclusion])

@@ -28,7 +28,8 @@ impl<'a> Glimpses<'a> {
                 let binding = Binding::of(&derived.scope, &model.indices(cell));
                 let each = derived.conditions.iter().flat_map(|one| glimpses.guards(one, &binding));
                 let guards = each.collect_vec();
-                for value in [derived.value.clone(), derived.value.clone().negated()] {
+                let seen = || derived.value.clone();
+                for value in [seen(), seen().negated(), seen().negated_inwards()] {
                     let form = glimpses.normal_form(&value, &binding, &[]);
                     glimpses.seen.entry(form).or_default().push(guards.clone());
                 }
@@ -54,6 +55,9 @@ impl<'a> Glimpses<'a> {
             _ if condition.fold(self.model, binding) == Some(1) => Vec::new(),
             Expr::And(parts) => parts.iter().flat_map(|part| self.guards(part, binding)).collect(),
             Expr::Old(inner) => self.guards(inner, binding),
+            Expr::Not(inner) if matches!(**inner, Expr::And(_) | Expr::Or(_)) => {
+                self.guards(&(**inner).clone().negated_inwards(), binding)
+            }
             _ => vec![self.normal_form(condition, binding, &[])],
         }
     }
