@@ -211,3 +211,18 @@ fn a_guess_keeps_its_compound_guard_when_it_is_negated() {
         assert_eq!(found["status"], "exact");
     }
 }
+
+#[test]
+fn an_observation_with_a_set_in_it_is_read_back_as_it_is_printed() {
+    let folder = Folder::new();
+    let model = "agents n = 2; horizon 1; var x[p]: 0..2 = any;
+        agent p[i in 1..n] {
+            observes x[i] if 1 in union(j in p: {min(time, 2)});
+            program { wait; if [t: K[i](x[i] == 2)] { } }
+        }";
+    folder.write("m.kbp", model);
+    let found = folder.json(0, "--protocol m.kbp --no-log");
+    let predicate = found["tests"][0]["predicate"].as_str().unwrap();
+    let line = format!("verify --protocol m.kbp --guess 't={predicate}'");
+    assert_eq!(verdicts(&folder, 0, &line), ["t: equivalent"]);
+}

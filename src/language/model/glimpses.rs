@@ -68,6 +68,11 @@ impl<'a> Glimpses<'a> {
         if let Some(value) = expr.fold(self.model, binding) {
             return Expr::Int(value);
         }
+        if let Expr::Let { binder, value, body } = expr
+            && let Some(value) = value.fold(self.model, binding)
+        {
+            return self.normal_form(body, &binding.with(binder.slot, value), open);
+        }
         match expr {
             Expr::Old(inner) | Expr::Cast(inner) => return self.normal_form(inner, binding, open),
             Expr::Bound(slot) => {
@@ -85,6 +90,10 @@ impl<'a> Glimpses<'a> {
         if let Expr::Over { binder, .. } | Expr::Fold { binder, .. } | Expr::Let { binder, .. } = &mut form {
             binder.slot = numbered(open.len());
             binder.name.clear();
+        }
+        // A `let` that the checker wrote may have a wider type than its printed text gets.
+        if let Expr::Let { binder, .. } = &mut form {
+            binder.ty = super::Type::Bool;
         }
         form
     }
