@@ -180,7 +180,7 @@ fn mistakes_with_networks() {
         ("receives n[p] delay 0..2;", "not within 1.."),
         ("program { halt i; }", "only the environment halts"),
         ("program { send view to others; }", "needs a horizon"),
-        ("} use crashs(p, 1); agent q {", "did you mean `crashes`?"),
+        ("} use omisions(p, 1); agent q {", "did you mean `omissions`?"),
         ("} use crashes(p); agent q {", "takes 2 argument(s)"),
         ("} use crashes(q, 1); agent q {", "needs a family"),
         ("} use crashes(p, u); agent q {", "m.kbp:1"),
