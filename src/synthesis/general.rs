@@ -3,14 +3,16 @@
 //! The result is a text, since its ranges and parameters mean something else at each setting. It is
 //! read afresh and proved at every one.
 
+use std::sync::Arc;
+
 use itertools::Itertools;
 
 use super::solved::{Synthesis, target_at};
 use crate::base::error::{Result, Source};
 use crate::base::tuning::search::{PASSES, Pass};
-use crate::base::tuning::synthesis::{FITTED_WORLDS, MOST_FITTED_WORLDS};
+use crate::base::tuning::synthesis::{FITTED_WORLDS, MOST_FITTED_WORLDS, SEEDS_OF_A_SETTING};
 use crate::engines::seam::{Stage, Subject};
-use crate::language::model::{Model, Symmetry, TestId};
+use crate::language::model::{Expr, Model, Symmetry, TestId};
 use crate::learner::{Aim, Duty, Fitter, Grammar};
 
 /// The position of the first synthesis at which a predicate is not exact, or cannot be read.
@@ -75,12 +77,7 @@ fn fit(
     let subject = Subject::of_test(&worlds[0], test, symmetry);
     let grammar = Grammar::new(worlds, subject, syntheses[0].wishes[test.0].clone());
     let effort = syntheses[0].effort.clone();
-    let known = syntheses[0]
-        .rules
-        .iter()
-        .filter(|rule| rule.test == test)
-        .map(|rule| rule.predicate.clone())
-        .collect_vec();
+    let known = known_predicates(syntheses, test);
     let mut provers = Vec::new();
     let mut aims = Vec::new();
     for (world, synthesis) in syntheses.iter_mut().enumerate() {
@@ -101,4 +98,21 @@ fn fit(
         passes.insert(0, Pass { is_focused: true, ..first });
     }
     Ok(fitter.search(&passes, bound)?.map(|found| grammar.text_of(&found)))
+}
+
+/// What is right somewhere, as read at the first setting: the latest predicates of sites at the other settings,
+/// and then the first one's own. A larger setting often shows a part of the rule that a small one has no need of.
+fn known_predicates(syntheses: &[&mut Synthesis], test: TestId) -> Vec<Arc<Expr>> {
+    let first = &syntheses[0];
+    let mut known = Vec::new();
+    for other in &syntheses[1..] {
+        let sites = other.sites(test);
+        let settled = sites.iter().rev().filter_map(|site| other.settled_predicate(site));
+        for predicate in settled.unique().take(SEEDS_OF_A_SETTING) {
+            let text = other.checked.model.predicate_text(test, predicate);
+            known.extend(first.checked.predicate(test, None, &Source::new("", text)).ok().map(Arc::new));
+        }
+    }
+    known.extend(first.rules.iter().filter(|rule| rule.test == test).map(|rule| rule.predicate.clone()));
+    known
 }

@@ -17,6 +17,8 @@ pub const JOINED_TIMES: usize = 400;
 /// The settings of the parameters that one predicate is fitted to at first, and at most.
 pub const FITTED_WORLDS: usize = 5;
 pub const MOST_FITTED_WORLDS: usize = 8;
+/// The predicates of single sites that each of them gives the search to build on.
+pub const SEEDS_OF_A_SETTING: usize = 3;
 /// The neighbouring settings that are solved to tell a rule from an accident.
 pub const NEIGHBOURS: usize = 4;
 /// They are solved if the engine holds at most so many bytes: for a predicate that looks like an

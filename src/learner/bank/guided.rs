@@ -108,7 +108,7 @@ impl Bank<'_> {
         self.shelves[shelf].truths.iter().cloned().flatten()
     }
 
-    /// The bodies of two parts or more that a beam search passes through.
+    /// The bodies that a beam search passes through.
     fn bodies(&self, field: &Field, empty: Body, work: u64) -> Vec<Body> {
         let guard = |span: &Span| self.grammar.scopes[span.scope].filters[span.filter].guard;
         let guards = field.spans.iter().fold(0, |guards, span| guards | guard(span));
@@ -120,16 +120,14 @@ impl Bank<'_> {
         let at_start = purity(empty.wanted.count(), empty.unwanted.count());
         let mut found = Vec::new();
         let mut beam = vec![empty];
-        for length in 1..=LONGEST_BODY {
+        for _ in 0..LONGEST_BODY {
             let open = beam.iter().filter(|body| !body.unwanted.is_empty());
             let scored = iproduct!(open, &parts)
                 .filter_map(|(body, &part)| Some((Reverse(self.promise(body, part, at_start)?), body, part)));
             let best = scored.k_smallest_by_key(3 * BEAM, |(promise, _, part)| (*promise, *part));
             let longer = best.map(|(_, body, part)| self.longer(body, part));
             beam = longer.unique_by(|body| (body.wanted.clone(), body.unwanted.clone())).take(BEAM).collect();
-            if length > 1 {
-                found.extend(beam.iter().cloned());
-            }
+            found.extend(beam.iter().cloned());
         }
         found
     }
