@@ -7,16 +7,18 @@ use serde_json::Value;
 use crate::harness::{Folder, assert_has};
 
 /// Every built-in, small enough for its runs to be listed quickly.
-const BUILT_INS: [&str; 19] = [
+const BUILT_INS: [&str; 21] = [
     "2pc-byz -n 3",
     "2pc-conservative -n 3",
     "2pc-lossy -n 2",
+    "2pc-fair -n 2",
     "2pc-audited -n 3",
     "2pc-replicated -n 2",
     "2pc-signed -n 3",
     "muddy-children -n 3",
     "dining-cryptographers -n 3",
     "bit-transmission --horizon 4",
+    "alternating-bit --horizon 3",
     "robot --horizon 4",
     "floodset -n 2",
     "ring-election -n 3",

@@ -72,7 +72,7 @@ fn ask_later(
                 each.filter(|inner| filter.fold(&model, inner) != Some(0)).map(|inner| (&**body, inner)),
             );
         }
-        // A value that depends on the run is only checked up to the horizon.
+        // Under a `let` whose value depends on the run, later indices are not checked.
         Expr::Let { binder, value, body } => {
             parts
                 .extend(value.fold(&model, binding).map(|value| (&**body, binding.with(binder.slot, value))));
