@@ -3,6 +3,7 @@
 use itertools::Itertools;
 
 use crate::base::error::Result;
+use crate::base::tuning::synthesis::SWEEP_SLACK;
 use crate::language::model::TestId;
 use crate::records::TestResult;
 use crate::synthesis::{Synthesis, first_failure, fit_to_all};
@@ -42,6 +43,7 @@ fn single_predicate(syntheses: &mut [Synthesis], test: TestId) -> Result<Option<
     let guessed = syntheses.iter().flat_map(|synthesis| &synthesis.guesses);
     let known = found.chain(guessed).filter(|rule| rule.test == test && rule.member.is_none());
     let known = known.map(|rule| rule.text.clone()).unique().collect_vec();
+    let longest = known.iter().map(String::len).max();
     let passes = syntheses[0].search.passes();
     let mut syntheses = syntheses.iter_mut().collect_vec();
     for text in known {
@@ -49,5 +51,7 @@ fn single_predicate(syntheses: &mut [Synthesis], test: TestId) -> Result<Option<
             return Ok(Some(text));
         }
     }
-    fit_to_all(&mut syntheses, test, &passes, u32::MAX)
+    let fitted = fit_to_all(&mut syntheses, test, &passes, u32::MAX)?;
+    // A far longer one is a table of the instances in disguise, which reads better as a table.
+    Ok(fitted.filter(|text| longest.is_none_or(|longest| text.len() <= 2 * longest + SWEEP_SLACK)))
 }

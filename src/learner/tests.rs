@@ -131,7 +131,7 @@ fn every_term_has_the_column_of_its_printed_text() {
         let expr = bank.literal_expr(literal);
         let text = fixture.grammar.text_of(&expr);
         let column = space.valid.on_which(&bank.truths[truth].bits, literal.positive);
-        assert_eq!(space.truth(&expr, &space.valid).as_ref(), Some(&column), "{text}");
+        assert_eq!(space.truth(&expr, &space.valid).as_ref(), Some(&column), "{text}: {expr:?}");
         observe::check_predicate(fixture.grammar.model(), TEST, None, &expr).unwrap();
         // A `min` or `max` of nothing depends on the range of its body, which may differ between worlds.
         let is_by_range =

@@ -21,7 +21,7 @@ fn log_in(events: &[Value]) -> Log {
 
 #[test]
 fn places_are_counted_as_javascript_counts_them() {
-    let text = "// é🙂\ninitially nothing;";
+    let text = "// é🙂\ninitially nothing; agent a { }";
     let sent = events(json!({"ask": "outline", "model": {"name": "m", "text": text}}));
     let mark = &sent[0]["marks"][0];
     assert_eq!([&mark["from"], &mark["to"]], [17, 24]);

@@ -16,7 +16,7 @@ use super::solved::Synthesis;
 use super::unify::Share;
 use crate::base::effort::{Effort, Host};
 use crate::base::error::Result;
-use crate::base::tuning::search::{PASSES, Pass};
+use crate::base::tuning::search::{PASSES, Pass, SMALL_NUMERALS};
 use crate::base::tuning::synthesis::*;
 use crate::language::checker::Checked;
 use crate::language::model::{Binding, Expr, Model, ParamId, Quantifier, TestId, Value};
@@ -73,6 +73,8 @@ impl Synthesis {
             Expr::Int(value) => *value != 0,
             Expr::Param(id) => is_ambiguous(model[*id].value),
             Expr::Over { quantifier: Quantifier::Odd, .. } => !grammar.uses(Operator::Parity),
+            // With one other member, `exists` and `forall` say the same.
+            Expr::Over { binder, filter, .. } => **filter != Expr::TRUE && model.size(binder.ty) <= 2,
             _ => false,
         });
         // `prev(x)` may stand for `prev^d(x)`, and `exists` for a count above `f`.
@@ -110,6 +112,10 @@ impl Synthesis {
             let mut worlds = [&mut *self].into_iter().chain(&mut neighbours[..count]).collect_vec();
             let Some(text) = fit_to_all(&mut worlds, test, passes, bound)? else { continue };
             let rule = self.proved_text(&Share { member: None, sites: self.sites(test) }, text)?;
+            // A predicate with more numerals has only learnt the neighbours by heart.
+            if large_numerals(&rule.predicate) > large_numerals(&own.predicate) {
+                continue;
+            }
             let model = &self.checked.model;
             // Numbers in place of parameters are no accident, only an instance, and may read better.
             let is_instance = outlines(model, &rule.predicate) == outlines(model, &own.predicate);
@@ -189,4 +195,9 @@ impl Host for Allowance {
         let is_spent = self.left.fetch_update(Relaxed, Relaxed, |left| left.checked_sub(1)).is_err();
         is_spent || self.outer.check_cancelled().is_err()
     }
+}
+
+fn large_numerals(expr: &Expr) -> usize {
+    let own = matches!(expr, Expr::Int(value) if value.abs() > SMALL_NUMERALS);
+    usize::from(own) + expr.parts().into_iter().map(large_numerals).sum::<usize>()
 }

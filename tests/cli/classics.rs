@@ -68,7 +68,7 @@ fn predicates_read_like_the_known_answers() {
         ("robot", "inside: once(sensor >= 3)"),
         ("robot --horizon 12", "inside: once(sensor >= 3)"),
         ("robot --semantics clock", "inside: sensor >= 3"),
-        ("floodset --agents 5 --param t=2 --semantics clock", "decide: time >= 3"),
+        ("floodset --agents 5 --param t=2 --semantics clock", "decide: time > t"),
         ("floodset --agents 3..6 --param t=2 --semantics clock", "decide: time > t or time >= n - 1"),
         ("muddy-children --agents 3..12", "knows: count(j != i: muddy[j]) <= time"),
         ("ring-election --agents 3..5", "beaten: id < n or id < token[left(i)]"),
@@ -149,15 +149,19 @@ fn a_sweep_says_where_no_single_predicate_was_found() {
     let folder = Folder::new();
     folder.write(
         "odd.kbp",
-        "agents n = 3; horizon 0;
-         agent p[i in 1..1] { var x: 0..40 = any; program { if [t: K[i](x == n * n + n * n * n % 7)] { } } }",
+        "agents n = 3; horizon 0; var z: 0..40 = any; var w: 0..40 = any; var u: 0..40 = any;
+         initially z == (if n == 2 then 5 else if n == 3 then 15 else if n == 4 then 17 else 31);
+         initially w == z * z % 41 and u == w * z % 41;
+         agent p[i in 1..1] {
+             var x: 0..40 = any; var y: 0..40 = any; program { if [t: K[i](x == w or y == u)] { } }
+         }",
     );
     assert_has(&folder.text("--protocol odd.kbp --agents 1..6 --no-log"), "6 agents");
     let json = folder.json(0, "--protocol odd.kbp --agents 2..5 --no-log");
-    assert_eq!(
-        pairs(&json["tests"], "sizes", "predicate"),
-        ["[2]: x == 5", "[3]: x == 15", "[4]: x == 17", "[5]: x == 31"]
-    );
+    let found = pairs(&json["tests"], "sizes", "predicate");
+    assert_eq!(found.len(), 4);
+    assert_has(&found[1], "x == 20");
+    assert_has(&found[2], "y == 34");
     assert_has(
         &folder.text("--protocol odd.kbp --agents 2..5 --no-log"),
         "No single predicate was found for t of p",

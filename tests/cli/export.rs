@@ -33,17 +33,24 @@ const BUILT_INS: [&str; 21] = [
 
 /// What is known differs from member to member and from time to time, and one test is never made.
 const UNEVEN: &str = "horizon 3; var a: bool = any; var b: bool = any; var c: bool = any; var d: bool = any;
+    var e: bool = any; var h[p]: bool = false;
     agent p[i in 1..2] {
         var x: bool = false;
-        observes a, b, c, d;
+        observes a, b, c, d, e if i == 1;
+        observes h[i] if i == 2;
         program {
             while true {
-                x := [t: if i == 1 then (if time % 2 == 0 then a xor b xor c else (a xor d) and b)
-                    else (if time == 1 then b xor c xor d else a xor c xor d xor b)];
+                x := [t: K[i](h[i])];
                 if false { x := [dead: K[i](a)]; }
                 wait;
             }
         }
+    }
+    environment {
+        h[2] := any;
+        h[1] := if time == 0 then a xor b xor c xor d xor e
+            else if time == 1 then (a and b or c and not d or e and not a and not c)
+            else (a xor d) and (b xor e xor c);
     }";
 
 fn each_built_in() -> impl Iterator<Item = (&'static str, &'static str)> {

@@ -77,7 +77,7 @@ fn members_that_differ_each_get_their_due() {
         "var secret: bool = any; var copy[j in p]: bool = secret and j == 3;
          agent p[i in 1..3] { observes copy[i]; program { if [t: Kw[i](secret)] { } } }",
     );
-    assert_eq!(folder.predicates("--protocol m.kbp"), ["t: i == 3"]);
+    assert_eq!(folder.predicates("--protocol m.kbp"), ["t: i >= 3"]);
 }
 
 #[test]
@@ -124,7 +124,7 @@ fn a_predicate_that_only_one_member_can_read_is_given_to_that_member() {
          }",
     );
     let tests = &folder.json(0, "--protocol m.kbp --log l.ron")["tests"];
-    assert_eq!(crate::harness::pairs(tests, "agent", "predicate"), ["p[1]: g[2]"]);
+    assert_eq!(crate::harness::pairs(tests, "agent", "predicate"), ["p[1]: g[right(i)]"]);
     folder.exits(0, "replay l.ron");
     folder.text("export --protocol m.kbp --to ron --out c.ron");
     folder.exits(0, "verify --protocol m.kbp --candidates c.ron");
@@ -139,7 +139,8 @@ fn a_file_extends_the_one_beside_it() {
         "param k = 1; agent a { var x: 0..3 = any; program { if [t: K[a](x > k)] { } } }",
     );
     folder.write("models/more.kbp", "extends \"base.kbp\"; param k = 2;");
-    assert_eq!(folder.predicates("--protocol models/more.kbp"), ["t: x == 3"]);
+    assert_eq!(folder.predicates("--protocol models/more.kbp"), ["t: x > k"]);
+    folder.exits(0, "verify --protocol models/more.kbp --guess 't=x == 3'");
     folder.text("--protocol models/more.kbp --log more.ron");
     std::fs::remove_dir_all(folder.path("models")).unwrap();
     folder.exits(0, "replay more.ron");

@@ -154,7 +154,7 @@ fn a_failure_is_final_though_a_group_speaks_of_the_future() {
         ["C[a, early](x)", "not D[early](x)", "count(j in p where F(x): true) > 0", "let b = F(x) in b"]
     {
         let outcome = folder.exits(2, &format!("check {MODEL} --formula '{formula}'"));
-        assert_has(&outcome.stderr, "X, G and F cannot stand in");
+        assert_has(&outcome.stderr, "X, G, F and `until` cannot stand in");
     }
 }
 

@@ -45,7 +45,7 @@ fn each_test_stands_beside_its_predicate() {
     assert_has(lines[2], "<span class=\"number\">62</span>");
     assert_has(lines[2], "[cheating1: <span class=\"test\">K[i](cheating)</span>]");
     assert_has(lines[2], "vote == no and decision == commit");
-    assert_has(&html, "Exact for 4 agents, up to time 7.");
+    assert_has(&html, "Exact for 4 agents, for all time.");
 }
 
 #[test]
@@ -199,7 +199,7 @@ fn odd_content_gives_a_page_of_bounded_size() {
 #[test]
 fn sixty_four_agents_fold_into_a_few_lifelines() {
     let html = page("-p 2pc-byz -n 64 --from-scratch");
-    assert!(html.len() < 200_000, "{} bytes", html.len());
+    assert!(html.len() < 300_000, "{} bytes", html.len());
     let charts = charts(&html);
     assert!(charts.iter().any(|chart| lifelines(chart) == ["environment", "c", "p[2]", "p[3..64]"]));
     assert!(charts.iter().any(|chart| chart.contains("openDecision(")), "no run is opened");

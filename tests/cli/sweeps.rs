@@ -23,7 +23,7 @@ fn a_parameter_sweeps_to_one_predicate_in_that_parameter() {
     let json = folder.json(0, "-p m.kbp -n 4 --param t=1..3");
     assert_eq!(json["sweep"], json!([{"t": 1}, {"t": 2}, {"t": 3}]));
     assert_eq!([&json["agents"], &json["params"]], [&json!(4), &json!({"strict": false})]);
-    assert_eq!(json["proved"], json!({"time": 1, "agents": 4}));
+    assert_eq!(json["proved"], json!({"time": "all", "agents": 4}));
     assert_eq!(pairs(&json["tests"], "label", "single"), ["high: true"]);
     let predicate = json["tests"][0]["predicate"].as_str().unwrap();
     folder.exits(0, &format!("verify -p m.kbp -n 5 --param t=4 --guess 'high={predicate}'"));
@@ -95,9 +95,12 @@ fn check_fails_if_any_instance_does() {
 fn one_instance_says_how_far_it_is_proved() {
     let folder = with_model();
     for command in ["--no-log", "verify --guess 'high=x >= 1'", "check"] {
-        assert_eq!(folder.json(0, &format!("{command} -p m.kbp"))["proved"], json!({"time": 1, "agents": 2}));
+        assert_eq!(
+            folder.json(0, &format!("{command} -p m.kbp"))["proved"],
+            json!({"time": "all", "agents": 2})
+        );
     }
-    assert_eq!(folder.json(0, "-p robot --no-log")["proved"], json!({"time": 6, "agents": null}));
+    assert_eq!(folder.json(0, "check -p robot")["proved"], json!({"time": 6, "agents": null}));
 }
 
 #[test]

@@ -158,7 +158,7 @@ fn a_users_protocol_needs_nothing_but_its_file() {
     );
     assert_eq!(
         folder.predicates("--protocol cards.kbp"),
-        ["wins: card == 3", "knows: card != 3", "never: unreachable"]
+        ["wins: card >= 3", "knows: card < 3", "never: unreachable"]
     );
     folder.assert_agrees_with_the_definition("--protocol cards.kbp");
 }

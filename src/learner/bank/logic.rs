@@ -7,7 +7,7 @@ use super::store::Bank;
 use super::terms::{Build, Literal, Operand, Recipe};
 use crate::base::tuning::costs::{AGAINST_TIME, COMPARISON, JOIN, NUMERAL, SYMBOL};
 use crate::base::tuning::search::{BOUNDARIES, SMALL_NUMERALS};
-use crate::language::model::{Comparison, Expr, Value};
+use crate::language::model::{Arith, Comparison, Expr, Value};
 use crate::learner::grammar::{Sort, comparison_cost};
 
 /// With their negations, these are all six.
@@ -27,7 +27,12 @@ impl Bank<'_> {
                 let term = &self.numbers[number];
                 let (lo, hi) = term.bounds;
                 let can_meet = constant.least() <= hi && lo <= constant.greatest();
-                if term.marks.is_own && term.sort == Sort::Int && can_meet && term.build != Build::Shifted {
+                // A quotient is a threshold for counts. Against `time` it only happens to fit a few sizes.
+                let is_time = matches!(&term.recipe, Recipe::Given(expr) if **expr == Expr::Time);
+                let is_trick =
+                    is_time && constant.expr.contains(&|part| matches!(part, Expr::Arith(Arith::Div, ..)));
+                let is_plain = term.marks.is_own && term.sort == Sort::Int && term.build != Build::Shifted;
+                if is_plain && can_meet && !is_trick {
                     self.compare(shelf, Kind::Threshold, number, Operand::Constant(position), ORDERINGS);
                 }
             }

@@ -67,7 +67,7 @@ fn predicates_come_as_hints_and_violations_as_errors() {
     client.next(|message| message["method"] == "workspace/inlayHint/refresh");
     let hints = client.result("inlayHint", client.at("m.kbp", 0, 0));
     assert_eq!((&hints[0]["label"], &hints[0]["position"]), (&json!("<=> x"), &place(4, 41)));
-    assert_has(hints[0]["tooltip"].as_str().unwrap(), "up to time 1");
+    assert_has(hints[0]["tooltip"].as_str().unwrap(), "for all time");
     assert_eq!(client.result("inlayHint", client.at("m.kbp", 5, 0)), json!([]));
     assert_has(&client.result("hover", client.at("m.kbp", 4, 28)).to_string(), "<=> x");
 

@@ -40,12 +40,14 @@ fn value_on(system: &System, number: &Number, run: &Assignment) -> Value {
     number.value(|position| values[position])
 }
 
-fn has_same_states(system: &System, assignment: &Assignment, run: &Run) -> bool {
+/// The first element that the circuit and the reference disagree on.
+fn difference(system: &System, assignment: &Assignment, run: &Run) -> Option<String> {
     let model = system.model();
     let cells = model.var_ids().flat_map(|var| model.cells(var)).collect::<Vec<_>>();
-    itertools::iproduct!(system.now().history(), cells).all(|(time, cell)| {
-        value_on(system, &system.value(cell, time), assignment) == run.state(time).get(cell)
-    })
+    let (time, cell) = itertools::iproduct!(system.now().history(), cells).find(|&(time, cell)| {
+        value_on(system, &system.value(cell, time), assignment) != run.state(time).get(cell)
+    })?;
+    Some(format!("{} at time {time}", model.cell_name(cell)))
 }
 
 /// How many random assignments were runs with no violation, and so could be compared.
@@ -66,7 +68,7 @@ fn compare_random_runs(seeds: std::ops::Range<u64>) -> usize {
             let is_run = system.circuit().value(system.initial(), &assignment);
             assert_eq!(is_run, run.is_initial(&checked.model), "seed {seed}");
             if is_run && run.violation().is_none() {
-                assert!(has_same_states(&system, &assignment, &run), "seed {seed}");
+                assert_eq!(difference(&system, &assignment, &run), None, "{}", programs::generate(seed));
                 assert_eq!(system.script(&system.assignment(&script)), script, "seed {seed}");
                 compared += 1;
             }
@@ -86,7 +88,8 @@ fn has_every_initial_state(model: &Arc<Model>) -> bool {
     let system = unrolled(model, Time(0)).unwrap();
     all_runs(model, Tests::ByDefinition, Time(0)).unwrap().iter().all(|run| {
         let assignment = system.assignment(&run.picks().cloned().collect());
-        system.circuit().value(system.initial(), &assignment) && has_same_states(&system, &assignment, run)
+        system.circuit().value(system.initial(), &assignment)
+            && difference(&system, &assignment, run).is_none()
     })
 }
 
