@@ -2,11 +2,10 @@
 
 use itertools::Itertools;
 
-use crate::base::error::Result;
-use crate::base::tuning::synthesis::SWEEP_SLACK;
+use crate::base::error::{Result, Source};
 use crate::language::model::TestId;
 use crate::records::TestResult;
-use crate::synthesis::{Synthesis, first_failure, fit_to_all};
+use crate::synthesis::{Synthesis, first_failure, fit_to_all, large_numerals};
 
 /// What a sweep found for one test.
 pub struct General {
@@ -42,8 +41,10 @@ fn single_predicate(syntheses: &mut [Synthesis], test: TestId) -> Result<Option<
     let found = syntheses.iter().flat_map(|synthesis| &synthesis.rules);
     let guessed = syntheses.iter().flat_map(|synthesis| &synthesis.guesses);
     let known = found.chain(guessed).filter(|rule| rule.test == test && rule.member.is_none());
-    let known = known.map(|rule| rule.text.clone()).unique().collect_vec();
-    let longest = known.iter().map(String::len).max();
+    let known = known.collect_vec();
+    // One more may be the size at which the answer changes.
+    let most_numerals = known.iter().map(|rule| large_numerals(&rule.predicate) + 1).max();
+    let known = known.iter().map(|rule| rule.text.clone()).unique().collect_vec();
     let passes = syntheses[0].search.passes();
     let mut syntheses = syntheses.iter_mut().collect_vec();
     for text in known {
@@ -51,7 +52,7 @@ fn single_predicate(syntheses: &mut [Synthesis], test: TestId) -> Result<Option<
             return Ok(Some(text));
         }
     }
-    let fitted = fit_to_all(&mut syntheses, test, &passes, u32::MAX)?;
-    // A far longer one is a table of the instances in disguise, which reads better as a table.
-    Ok(fitted.filter(|text| longest.is_none_or(|longest| text.len() <= 2 * longest + SWEEP_SLACK)))
+    let Some(text) = fit_to_all(&mut syntheses, test, &passes, u32::MAX)? else { return Ok(None) };
+    let fitted = syntheses[0].checked.predicate(test, None, &Source::new("", &text))?;
+    Ok(most_numerals.is_none_or(|most| large_numerals(&fitted) <= most).then_some(text))
 }

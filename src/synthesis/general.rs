@@ -9,7 +9,7 @@ use itertools::Itertools;
 
 use super::solved::{Synthesis, target_at};
 use crate::base::error::{Result, Source};
-use crate::base::tuning::search::{PASSES, Pass};
+use crate::base::tuning::search::{PASSES, Pass, SMALL_NUMERALS};
 use crate::base::tuning::synthesis::{FITTED_WORLDS, MOST_FITTED_WORLDS, SEEDS_OF_A_SETTING};
 use crate::engines::seam::{Stage, Subject};
 use crate::language::model::{Expr, Model, Symmetry, TestId};
@@ -115,4 +115,10 @@ fn known_predicates(syntheses: &[&mut Synthesis], test: TestId) -> Vec<Arc<Expr>
     }
     known.extend(first.rules.iter().filter(|rule| rule.test == test).map(|rule| rule.predicate.clone()));
     known
+}
+
+/// A predicate that needs more of these at several settings than at one has only learnt them by heart.
+pub fn large_numerals(expr: &Expr) -> usize {
+    let own = matches!(expr, Expr::Int(value) if value.abs() > SMALL_NUMERALS);
+    usize::from(own) + expr.parts().into_iter().map(large_numerals).sum::<usize>()
 }

@@ -22,7 +22,7 @@ mod wishes;
 
 pub use automata::{Automata, Served};
 pub use evidence::confirmed;
-pub use general::{first_failure, fit_to_all};
+pub use general::{first_failure, fit_to_all, large_numerals};
 pub use journal::{Journal, Silent};
 pub use lasting::{Allowance, Attempt, Finite, Lasting};
 pub use plan::{Plan, Reach};

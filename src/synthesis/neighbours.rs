@@ -10,13 +10,13 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use itertools::Itertools;
 use rustc_hash::FxHashSet;
 
-use super::general::{first_failure, fit_to_all, has_same_parts};
+use super::general::{first_failure, fit_to_all, has_same_parts, large_numerals};
 use super::rule::Rule;
 use super::solved::Synthesis;
 use super::unify::Share;
 use crate::base::effort::{Effort, Host};
 use crate::base::error::Result;
-use crate::base::tuning::search::{PASSES, Pass, SMALL_NUMERALS};
+use crate::base::tuning::search::{PASSES, Pass};
 use crate::base::tuning::synthesis::*;
 use crate::language::checker::Checked;
 use crate::language::model::{Binding, Expr, Model, ParamId, Quantifier, TestId, Value};
@@ -112,7 +112,6 @@ impl Synthesis {
             let mut worlds = [&mut *self].into_iter().chain(&mut neighbours[..count]).collect_vec();
             let Some(text) = fit_to_all(&mut worlds, test, passes, bound)? else { continue };
             let rule = self.proved_text(&Share { member: None, sites: self.sites(test) }, text)?;
-            // A predicate with more numerals has only learnt the neighbours by heart.
             if large_numerals(&rule.predicate) > large_numerals(&own.predicate) {
                 continue;
             }
@@ -195,9 +194,4 @@ impl Host for Allowance {
         let is_spent = self.left.fetch_update(Relaxed, Relaxed, |left| left.checked_sub(1)).is_err();
         is_spent || self.outer.check_cancelled().is_err()
     }
-}
-
-fn large_numerals(expr: &Expr) -> usize {
-    let own = matches!(expr, Expr::Int(value) if value.abs() > SMALL_NUMERALS);
-    usize::from(own) + expr.parts().into_iter().map(large_numerals).sum::<usize>()
 }

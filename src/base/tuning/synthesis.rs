@@ -19,8 +19,6 @@ pub const FITTED_WORLDS: usize = 5;
 pub const MOST_FITTED_WORLDS: usize = 8;
 /// The predicates of single sites that each of them gives the search to build on.
 pub const SEEDS_OF_A_SETTING: usize = 3;
-/// One predicate for a whole sweep may be twice as long as an instance's own, and so many characters more.
-pub const SWEEP_SLACK: usize = 60;
 /// The neighbouring settings that are solved to tell a rule from an accident.
 pub const NEIGHBOURS: usize = 4;
 /// They are solved if the engine holds at most so many bytes: for a predicate that looks like an

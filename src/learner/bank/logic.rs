@@ -28,9 +28,8 @@ impl Bank<'_> {
                 let (lo, hi) = term.bounds;
                 let can_meet = constant.least() <= hi && lo <= constant.greatest();
                 // A quotient is a threshold for counts. Against `time` it only happens to fit a few sizes.
-                let is_time = matches!(&term.recipe, Recipe::Given(expr) if **expr == Expr::Time);
-                let is_trick =
-                    is_time && constant.expr.contains(&|part| matches!(part, Expr::Arith(Arith::Div, ..)));
+                let is_quotient = constant.expr.contains(&|part| matches!(part, Expr::Arith(Arith::Div, ..)));
+                let is_trick = is_quotient && self.number_expr(number).contains(&|part| *part == Expr::Time);
                 let is_plain = term.marks.is_own && term.sort == Sort::Int && term.build != Build::Shifted;
                 if is_plain && can_meet && !is_trick {
                     self.compare(shelf, Kind::Threshold, number, Operand::Constant(position), ORDERINGS);

@@ -97,6 +97,8 @@ impl Grammar {
         let mut ways = binders
             .iter()
             .rev()
+            // That one range lies inside another is an accident of one setting.
+            .filter(|binder| binder.ty == dim || self.worlds.len() == 1 || !matches!(dim, Type::Member(_)))
             .filter_map(|binder| self.fitted(binder.expr(), binder.ty, dim))
             .collect_vec();
         if model.size(dim) <= SPELT_OUT {

@@ -54,7 +54,9 @@ fn difference(system: &System, assignment: &Assignment, run: &Run) -> Option<Str
 fn compare_random_runs(seeds: std::ops::Range<u64>) -> usize {
     let mut compared = 0;
     for seed in seeds {
-        let Ok(checked) = programs::generate(seed).checked() else { continue };
+        let program = programs::generate(seed);
+        // A run that is followed alone takes every announcement of knowledge to be true.
+        let (Ok(checked), false) = (program.checked(), program.text.contains("announce")) else { continue };
         let Some(system) = unrolled(&checked.model, Time(2)) else { continue };
         let mut random = fastrand::Rng::with_seed(seed);
         for _ in 0..4 {
@@ -68,7 +70,7 @@ fn compare_random_runs(seeds: std::ops::Range<u64>) -> usize {
             let is_run = system.circuit().value(system.initial(), &assignment);
             assert_eq!(is_run, run.is_initial(&checked.model), "seed {seed}");
             if is_run && run.violation().is_none() {
-                assert_eq!(difference(&system, &assignment, &run), None, "{}", programs::generate(seed));
+                assert_eq!(difference(&system, &assignment, &run), None, "{program}");
                 assert_eq!(system.script(&system.assignment(&script)), script, "seed {seed}");
                 compared += 1;
             }
@@ -79,8 +81,8 @@ fn compare_random_runs(seeds: std::ops::Range<u64>) -> usize {
 
 #[test]
 fn an_assignment_gives_the_states_that_its_choices_do() {
-    assert!(compare_random_runs(0..60) > 100);
-    assert!(all_in_binary(|| compare_random_runs(60..120)) > 100);
+    assert!(compare_random_runs(0..80) > 100);
+    assert!(all_in_binary(|| compare_random_runs(80..160)) > 100);
 }
 
 /// Whether the circuit has each initial state that the reference lists.
