@@ -88,8 +88,9 @@ impl<'a> Generaliser<'a> {
             let is_outgrown =
                 self.cases > PATIENCE && pass.number == 0 && self.deepest.number > 0 && self.banks[1] > 0;
             let is_glance = !pass.looks_back;
+            let is_too_slight = is_glance && self.cases >= PATIENCE;
             if !is_outgrown
-                && !(is_glance && self.cases >= PATIENCE)
+                && !is_too_slight
                 && let Some(case) = self.refine(prover, &missed, pass, false)?
             {
                 return Ok(case);

@@ -17,7 +17,7 @@ fn with_model(name: &str) -> Folder {
 }
 
 /// A model, its test, what a person writes for that, and another setting at which the answer must hold too.
-const MODELS: [[&str; 4]; 10] = [
+const MODELS: [[&str; 4]; 19] = [
     ["handshake", "up", "ev != fin since (ev == ack and (ev != fin since ev == syn))", "--horizon 9"],
     ["rising", "rose", "let v = x in prev(x < v)", "--horizon 6"],
     ["timeout", "lost", "time >= 2 * d and not once(ack)", "--param d=5"],
@@ -28,6 +28,15 @@ const MODELS: [[&str; 4]; 10] = [
     ["lease", "holds", "once(grant, d - skew)", "--param d=7 --param skew=1"],
     ["majority", "passed", "2 * count(j in p: once(ballot[j])) > n", "--agents 4"],
     ["weights", "pass", "sum(v in Voter where seen[v]: weight[v]) >= quota", "--param quota=11"],
+    ["vickrey", "won", "bid > price", "--agents 4"],
+    ["secure-sum", "large", "(total + m - mask) % m >= 4", "--horizon 2"],
+    ["parity-disk", "lost", "odd(k in Disk: data[k]) xor parity", "--param disks=6"],
+    ["quorum-read", "genuine", "count(j in r: reply[j] == v) > f", "--param f=2"],
+    ["stable-message", "stable", "forall(j in p: once(ack[j]))", "--agents 4"],
+    ["clock-skew", "earlier", "stampB - stampA > 2 * skew", "--param skew=1"],
+    ["slotted-channel", "crowded", "count(s in Slot: busy[s]) >= 3", "--param slots=4"],
+    ["bounded-buffer", "full", "times(put) - times(got) == size", "--param size=2"],
+    ["last-writer", "high", "last(bus when write else 0) >= 2", "--horizon 8"],
 ];
 
 #[test]

@@ -13,8 +13,8 @@ fn random_machine(seed: u64) -> Machine {
     let states = random.u32(4..10);
     let mut machine = Machine::default();
     for _ in 0..states {
-        let edges =
-            (0..LETTERS).filter_map(|letter| (random.u8(..5) > 0).then(|| (letter, random.u32(..states))));
+        let mut edge = |letter| (random.u8(..5) > 0).then(|| (letter, random.u32(..states)));
+        let edges = (0..LETTERS).filter_map(&mut edge);
         machine.edges.push(edges.collect());
         machine.verdicts.push((random.u8(..4) > 0).then(|| random.bool()));
     }
