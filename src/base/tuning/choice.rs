@@ -14,7 +14,7 @@ pub struct Odds {
 
 /// For a model that suits the states, and for any other.
 pub const SUITED: Odds =
-    Odds { first_due: 0, first_allowance: 60_000_000, sat_multiple: 1, later_divisor: 16 };
+    Odds { first_due: 0, first_allowance: 60_000_000, sat_multiple: 1, later_divisor: 4 };
 pub const OTHER: Odds =
     Odds { first_due: 60_000_000, first_allowance: 20_000_000, sat_multiple: 3, later_divisor: 1 };
 /// Most of the jobs that SAT is good at take it less work than this.
