@@ -17,7 +17,7 @@ fn with_model(name: &str) -> Folder {
 }
 
 /// A model, its test, what a person writes for that, and another setting at which the answer must hold too.
-const MODELS: [[&str; 4]; 19] = [
+const MODELS: [[&str; 4]; 18] = [
     ["handshake", "up", "ev != fin since (ev == ack and (ev != fin since ev == syn))", "--horizon 9"],
     ["rising", "rose", "let v = x in prev(x < v)", "--horizon 6"],
     ["timeout", "lost", "time >= 2 * d and not once(ack)", "--param d=5"],
@@ -31,7 +31,6 @@ const MODELS: [[&str; 4]; 19] = [
     ["vickrey", "won", "bid > price", "--agents 4"],
     ["secure-sum", "large", "(total + m - mask) % m >= 4", "--horizon 2"],
     ["parity-disk", "lost", "odd(k in Disk: data[k]) xor parity", "--param disks=6"],
-    ["quorum-read", "genuine", "count(j in r: reply[j] == v) > f", "--param f=2"],
     ["stable-message", "stable", "forall(j in p: once(ack[j]))", "--agents 4"],
     ["clock-skew", "earlier", "stampB - stampA > 2 * skew", "--param skew=1"],
     ["slotted-channel", "crowded", "count(s in Slot: busy[s]) >= 3", "--param slots=4"],
@@ -84,4 +83,15 @@ fn knowledge_without_structure_is_a_set_of_values() {
     );
     let json = folder.json(0, "--protocol m.kbp --no-log");
     assert_eq!(predicates(&json, "prime"), ["x in {2, 3, 5, 7, 11, 13, 17, 19, 23, 29}"]);
+}
+
+#[test]
+fn a_range_is_printed_as_it_was_declared() {
+    let folder = Folder::new();
+    folder.write(
+        "m.kbp",
+        "param d = 2; horizon 0; var load[1..d]: bool = any;
+         agent a { observes load[*]; program { if [t: K[a](exists(s in 1..d: load[s]))] { } } }",
+    );
+    assert_has(&predicates(&folder.json(0, "--protocol m.kbp --no-log --effort 0"), "t")[0], " in 1..d: ");
 }

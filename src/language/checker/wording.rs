@@ -75,7 +75,8 @@ fn declared<'a>(
     let mut note = |owner: Option<AgentId>,
                     (name, dims, values): (&Name, Vec<&'a Domain>, Option<&'a Domain>)| {
         let scope = owner.map_or(&names.global, |owner| &names.own[owner.0]);
-        if let Some(Meaning::Var(var)) = scope.get(&name.text) {
+        let storage = scope.get(&name.text).and_then(|meaning| meaning.storage(model));
+        if let Some([var]) = storage.as_ref().map(|(_, vars)| &vars[..]) {
             found.push((*var, dims, values));
         }
     };
