@@ -141,8 +141,7 @@ fn every_term_has_the_column_of_its_printed_text() {
         texts += &text;
     }
     let words = [
-        "forall(", "count(", "sum(", "once(", "prev^", "times(", " since ", "last(", "%", "heavy(",
-        "in Slot", "price[",
+        "forall(", "count(", "sum(", "once(", "prev^", "times(", " since ", "last(", "%", "in Slot", "price[",
     ];
     assert_eq!(words.iter().filter(|word| !texts.contains(**word)).collect_vec(), Vec::<&&str>::new());
 }

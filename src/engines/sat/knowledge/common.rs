@@ -64,7 +64,8 @@ impl Fixpoint<'_> {
         let scope = system.model()[member.agent].me.iter().cloned().collect();
         let subject = Subject { agent: member.agent, scope, symmetry: self.symmetry };
         let gates = TargetGates::new(Lit::TRUE, fact, Mode::That, participant.view.clone());
-        let known = InnerTarget { gates, subject, point, guess: None }.settle(system, store, self.learner)?;
+        let known =
+            InnerTarget { gates, subject, point, guesses: Vec::new() }.settle(system, store, self.learner)?;
         // Without symmetry each member is an orbit of its own.
         if self.symmetry != Symmetry::None {
             families.offer(system.model(), member.agent, known.exact.as_ref(), self.symmetry);

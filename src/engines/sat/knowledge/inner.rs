@@ -22,8 +22,8 @@ pub struct InnerTarget {
     pub gates: TargetGates,
     pub subject: Subject,
     pub point: Point,
-    /// A predicate to try before any search.
-    pub guess: Option<Expr>,
+    /// Predicates to try before any search.
+    pub guesses: Vec<Expr>,
 }
 
 /// The value of a `K` on each run.
@@ -35,11 +35,11 @@ pub struct Known {
 
 impl InnerTarget {
     pub fn settle(self, system: &mut System, store: &mut Store, learner: &dyn Learner) -> Result<Known> {
-        let InnerTarget { gates, subject, point, guess } = self;
+        let InnerTarget { gates, subject, point, mut guesses } = self;
         if gates.is_in_view(system.circuit()) {
             return Ok(Known { value: value_if_seen(gates.mode, gates.fact), exact: None });
         }
-        let guesses: Vec<Expr> = guess.into_iter().chain([Expr::TRUE]).collect();
+        guesses.push(Expr::TRUE);
         let target =
             store.add(StoredTarget::open(Origin::Inner, point.clone(), gates.clone(), subject.symmetry));
         let exact = learner.learn(&mut SatProver::new(system, store, None), target, &subject, &guesses)?;

@@ -13,7 +13,7 @@ use crate::engines::sat::circuit::Lit;
 use crate::engines::sat::store::Store;
 use crate::engines::sat::target::{Mode, TargetGates};
 use crate::engines::sat::unroll::{Oracle, System};
-use crate::engines::seam::{Learner, Orbits, Point, Subject, knowledge_tested};
+use crate::engines::seam::{Learner, Orbits, Point, Subject, knowledge_tested, with_sign};
 use crate::language::model::{
     Binder, Binding, Expr, Group, GroupKnows, Knowing, Knows, Member, Model, Site, Slot, Symmetry, Time,
     Type, Value,
@@ -159,7 +159,9 @@ impl Knowledge {
         let gates = self.knows_gates(system, knows, &Binding::of(&knows.free, free), *time, Lit::TRUE)?;
         let (scope, point) = instance.own_scope(system.model());
         let subject = Subject { agent: knows.agent, scope, symmetry };
-        let target = InnerTarget { gates, subject, point, guess: self.recent.get(knows).cloned() };
+        let mut guesses = Vec::from_iter(self.recent.get(knows).cloned());
+        guesses.extend(self.tested_alike(system.model(), knows, &subject.scope, &point));
+        let target = InnerTarget { gates, subject, point, guesses };
         let known = target.settle(system, &mut self.store, &*self.learner)?;
         let orbit = instance.canonical(system.model(), symmetry);
         if self.orbits.offer(system.model(), orbit, known.exact.as_ref(), symmetry)
@@ -169,6 +171,20 @@ impl Knowledge {
         }
         self.values.insert(instance.clone(), known.value);
         Ok(known.value)
+    }
+
+    /// The predicate of a test that has asked the same at this point. It was proved only where the test is reached.
+    fn tested_alike(&self, model: &Model, knows: &Knows, scope: &[Binder], point: &Point) -> Option<Expr> {
+        let indices = point.binding.entries().map(|(_, value)| value).collect_vec();
+        model.test_ids().filter(|&test| model[test].agent == knows.agent).find_map(|test| {
+            let (tested, is_positive) = knowledge_tested(&model[test].formula)?;
+            let has_same_scope =
+                model[test].scope.iter().map(|own| own.ty).eq(scope.iter().map(|own| own.ty));
+            let is_alike = has_same_scope && tested.mode == knows.mode && tested.body == knows.body;
+            let site = Site { time: point.time, test, indices: indices.clone() };
+            let answer = self.store.answers().get(&site).filter(|_| is_alike)?;
+            Some(with_sign((**answer.exact.predicate()).clone(), is_positive))
+        })
     }
 
     fn participants(
