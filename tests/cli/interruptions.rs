@@ -127,7 +127,8 @@ fn a_log_cut_anywhere_opens_up_to_its_last_whole_entry() {
     let text = repository_text("logs/reference.ron");
     let (whole, opened) = (Log::from_ron(&text).unwrap(), text.find("history: [\n").unwrap() + 11);
     for cut in (opened..text.len()).step_by(37).chain(text.len() - 90..text.len()) {
-        let entries = text[opened..cut].matches("\n),\n").count();
+        let ends = ["\n),\n", "\nAllTime(AtRest),\n"];
+        let entries: usize = ends.iter().map(|end| text[opened..cut].matches(end).count()).sum();
         assert_eq!(
             Log::from_ron(&text[..cut]).unwrap().history,
             whole.history[..entries],

@@ -22,8 +22,6 @@ use crate::base::error::{Result, Source};
 const VERSION: u32 = 2;
 const FORMAT: Format = Format { kind: "log", newest: VERSION };
 const HISTORY_OPENS: &str = "\nhistory: [\n";
-/// Only an entry's last line starts with a bracket, and no text in a log holds a line break.
-const ENTRY_ENDS: &str = "\n),\n";
 
 /// The history of one synthesis.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -133,6 +131,14 @@ fn whole_entries(text: &str) -> Option<&str> {
         return None;
     }
     let after_head = text.find(HISTORY_OPENS)? + HISTORY_OPENS.len();
-    let after_last_entry = text.rfind(ENTRY_ENDS).map_or(0, |at| at + ENTRY_ENDS.len());
-    Some(&text[..after_head.max(after_last_entry)])
+    let mut whole = after_head;
+    let mut read = after_head;
+    for line in text[after_head..].split_inclusive('\n') {
+        read += line.len();
+        // The inside of an entry is indented, and no text in a log holds a line break.
+        if line.ends_with("),\n") && !line.starts_with(' ') {
+            whole = read;
+        }
+    }
+    Some(&text[..whole])
 }
