@@ -10,8 +10,8 @@ use super::makings::{Makings, Preference};
 use crate::base::effort::Referee;
 use crate::base::error::Result;
 use crate::base::tuning::choice::{
-    GROWTH, HEAD_START, LONG_HORIZON, MARGIN, MOST_STATES_WORK, OTHER, Odds, SAT_WORK_FOR_PROOFS, SUITED,
-    WIDE_TYPE,
+    BULKY, GROWTH, HEAD_START, LONG_HORIZON, MANY_ELEMENTS, MARGIN, MOST_STATES_WORK, OTHER, Odds,
+    SAT_WORK_FOR_PROOFS, SUITED, WIDE_TYPE,
 };
 use crate::engines::seam::Until;
 use crate::engines::states::{Budget, ENDLESS, StatesEngine};
@@ -50,7 +50,7 @@ struct Standing {
 
 impl Scout {
     pub fn new(makings: Makings, preference: Preference) -> Scout {
-        let odds = if suits_states(&makings.model) { SUITED } else { OTHER };
+        let odds = odds_for(&makings.model);
         let first = match preference {
             Preference::Proofs => Trial { due: SAT_WORK_FOR_PROOFS, allowance: SAT_WORK_FOR_PROOFS },
             #[cfg(test)]
@@ -126,6 +126,17 @@ impl Referee for Scout {
             self.try_states(&mut standing, until, trial.allowance);
         }
         standing.outcome.is_none()
+    }
+}
+
+fn odds_for(model: &Model) -> Odds {
+    let elements: usize = model.var_ids().map(|var| model.cell_count(var)).sum();
+    if suits_states(model) {
+        SUITED
+    } else if elements > MANY_ELEMENTS {
+        BULKY
+    } else {
+        OTHER
     }
 }
 
