@@ -26,7 +26,7 @@ fn share(program: &Program, seed: u64, tally: &mut Tally) -> Result {
 }
 
 #[test]
-#[ignore = "it takes about an hour"]
+#[ignore = "it takes over an hour"]
 fn many_programs() {
     check_all(seeds(200_000), share);
 }
