@@ -58,7 +58,8 @@ class Playground {
     byId("share").onclick = () => this.#share();
     byId("save-model").onclick = () => download(`${this.#name}.kbp`, this.#editor.text);
     byId("save-log").onclick = () => download(`${this.#name}.ron`, this.#log);
-    window.onhashchange = () => this.#open(location.hash);
+    // By the time this event comes, a pending timer may have put the old model's address back.
+    window.onhashchange = ({ newURL }) => this.#open(new URL(newURL).hash);
     document.onkeydown = (event) => {
       if (byId("history").open) return;
       if (event.key === "Escape") this.#runner.stop();
