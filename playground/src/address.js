@@ -79,7 +79,9 @@ export function keepUnsaved(fragment) {
 }
 
 export function setAddress(fragment, { isNewEntry = false } = {}) {
-  history[isNewEntry ? "pushState" : "replaceState"](null, "", fragment);
+  if (isNewEntry) history.pushState(null, "", fragment);
+  // Even setting the same address again would cancel a step back that is under way.
+  else if (location.hash !== fragment) history.replaceState(null, "", fragment);
   withStorage((storage) => storage.removeItem(UNSAVED));
 }
 
