@@ -79,6 +79,8 @@ pub enum Planted {
     RequiredAlternative,
     /// The member that a test is about is sorted among the others.
     SortedNamedMember,
+    /// The normal form of a chain of `<=>` loses the negations in it.
+    UnsignedChain,
 }
 
 #[cfg(not(test))]

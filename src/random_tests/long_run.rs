@@ -5,7 +5,7 @@ use super::findings::{Result, Tally};
 use super::laws::LAWS;
 use super::programs::Program;
 use super::rewrites::REWRITES;
-use super::{check_all, seeds};
+use super::{check_all, printing, seeds};
 use crate::engines::choice::Preference;
 use crate::engines::seam::EngineKind;
 
@@ -21,12 +21,13 @@ fn share(program: &Program, seed: u64, tally: &mut Tally) -> Result {
     match random.u32(..100) {
         turn @ 0..15 => REWRITES[random.usize(..REWRITES.len())].check(program, seed, turn < 3, tally),
         15..20 => LAWS[random.usize(..LAWS.len())](program, seed, tally),
+        20..30 => printing::check(program, seed, tally),
         _ => Ok(()),
     }
 }
 
 #[test]
-#[ignore = "it takes over an hour"]
+#[ignore = "it takes about an hour"]
 fn many_programs() {
     check_all(seeds(200_000), share);
 }

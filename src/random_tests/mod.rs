@@ -17,8 +17,10 @@ mod hidden;
 mod laws;
 mod liveness;
 mod long_run;
+mod normal_forms;
 mod pairs;
 mod planted;
+mod printing;
 pub mod programs;
 mod rewrites;
 mod shrink;
@@ -32,6 +34,11 @@ use crate::synthesis::{Plan, Search};
 use findings::{Mismatch, Result, Tally};
 use programs::Program;
 use rewrites::REWRITES;
+
+/// The command's allocator, which is quicker than the system's.
+#[cfg(feature = "cli")]
+#[global_allocator]
+static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
 
 /// One check of the program of a seed.
 trait Check: Fn(&Program, u64, &mut Tally) -> Result {}
@@ -74,6 +81,8 @@ fn check_all(seeds: Range<u64>, check: impl Check) -> Tally {
     }
     print!("{tally}");
     for (kind, &seed) in first_seeds.iter().take(setting("KBP_SHOWN", 1) as usize) {
+        // Cutting down can take minutes.
+        println!("\nSeed {seed}, whole:\n{}", programs::generate(seed));
         let of_this_kind = |program: &Program| {
             mismatch(program, seed, &check, &mut Tally::default()).filter(|found| found.kind() == *kind)
         };

@@ -198,3 +198,56 @@ fn an_index_that_strays_on_the_run_itself_is_an_error_either_way() {
     assert_has(&folder.exits(2, &format!("check {MODEL} --formula 'K[r](a[r.at])'")).stderr, "index");
     folder.exits(0, &format!("check {MODEL} --formula 'r.at < 3 => Kw[r](a[r.at])'"));
 }
+
+/// A program that reads `read`, where the agent observes `seen`.
+fn seeing(seen: &str, read: &str) -> Folder {
+    model(&format!(
+        "horizon 1; var a: bool = any; var b: bool = any; var c: bool = any; var x[0..2]: 0..3 = any;
+         agent r {{ var at: 0..2 = any; var y: bool = false; observes {seen}; program {{ y := {read}; }} }}"
+    ))
+}
+
+#[test]
+fn an_observed_expression_is_recognised_in_other_words() {
+    for (seen, read) in [
+        ("a xor (b xor c)", "c xor a xor b"),
+        ("a <=> b", "not b xor a"),
+        ("a and (b or c)", "not (not a or (not c and not b))"),
+        ("x[0] > 1 and x[0] < 3", "x[0] in 2..2"),
+        ("forall(k in 0..2 where k > 0: x[k] == 0)", "exists(k in 0..2: 0 != x[k] and k >= 1)"),
+        ("x[k] > 1 for k in 0..2", "let k = at in x[k] > 1"),
+    ] {
+        seeing(seen, read).exits(0, &format!("runs {MODEL}"));
+    }
+    for (seen, read) in [("a xor b xor c", "a xor b"), ("x[0] > 1", "x[0] >= 1"), ("a and b", "a or b")] {
+        assert_has(&seeing(seen, read).exits(2, &format!("runs {MODEL}")).stderr, "does not observe");
+    }
+}
+
+#[test]
+fn an_observed_expression_is_not_printed_at_an_index_that_the_run_decides() {
+    let source = "horizon 1; var x[0..2]: 0..3 = any;
+        agent r { var at: 0..2 = any; observes x[k] > 1 for k in 0..2; program { if [t: K[r](x[at] > 1)] { } } }";
+    assert_test_is(source, "let k = at in x[k] > 1");
+}
+
+#[test]
+fn a_definition_is_not_printed_with_an_argument_of_another_type() {
+    let source = "horizon 1; type Colour = {red, green}; var x: 0..2 = any; var shown: Colour = any;
+        def same(b in bool) = let v = x in b;
+        agent r { observes shown == (let v = x in red); program { if [t: K[r](shown == red)] { } } }";
+    model(source).assert_agrees_with_the_definition(MODEL);
+}
+
+#[test]
+fn a_predicate_may_rely_on_what_stands_before_its_test_about_the_indices() {
+    for program in [
+        "for j != i where [t: K[i](x[j])] { }",
+        "for j in p where j != i and [t: K[i](x[j])] { }",
+        "for j in p { if j == i or [t: K[i](x[j])] { } }",
+        "for j in p { if j != i => [t: K[i](x[j])] { } }",
+    ] {
+        let agent = format!("agent p[i in 1..2] {{ observes x[others]; program {{ {program} }} }}");
+        assert_test_is(&format!("horizon 1; var x[p]: bool = any; {agent}"), "x[j]");
+    }
+}

@@ -70,11 +70,14 @@ impl Checker<'_> {
             ExprKind::Field(..) | ExprKind::Index(..) => self.read(tree),
             ExprKind::Call(name, arguments) => self.call(name, arguments, span, hint),
             ExprKind::Not(inner) => Ok(Typed::bool(self.condition(inner)?.negated())),
-            ExprKind::And(parts) => self.conditions(parts).map(Expr::And).map(Typed::bool),
-            ExprKind::Or(parts) => self.conditions(parts).map(disjunction).map(Typed::bool),
+            ExprKind::And(parts) => self.junction(parts, true).map(Expr::And).map(Typed::bool),
+            ExprKind::Or(parts) => self.junction(parts, false).map(disjunction).map(Typed::bool),
             ExprKind::Implies(a, b) => {
-                let (a, b) = both(self.condition(a), self.condition(b))?;
-                Ok(Typed::bool(Expr::Or(vec![a.negated(), b])))
+                let premise = self.condition(a);
+                let known = premise.as_ref().unwrap_or(&Expr::TRUE);
+                let conclusion = self.assuming(known, |checker| checker.condition(b));
+                let (premise, conclusion) = both(premise, conclusion)?;
+                Ok(Typed::bool(Expr::Or(vec![premise.negated(), conclusion])))
             }
             ExprKind::Iff(a, b) => self.equivalence(a, b).map(Typed::bool),
             ExprKind::Xor(a, b) => self.equivalence(a, b).map(Expr::negated).map(Typed::bool),
@@ -128,9 +131,19 @@ impl Checker<'_> {
         }
     }
 
-    fn conditions(&mut self, trees: &[ast::Expr]) -> Result<Vec<Expr>> {
+    /// The parts of an `and` or an `or`. Each is reached only where those before it leave the value open.
+    fn junction(&mut self, trees: &[ast::Expr], is_and: bool) -> Result<Vec<Expr>> {
         let mut errors = Errors::default();
-        let checked = trees.iter().filter_map(|tree| errors.note(self.condition(tree))).collect();
+        let mut checked = Vec::new();
+        let outer = self.given.len();
+        for tree in trees {
+            let Some(part) = errors.note(self.condition(tree)) else { continue };
+            if self.context == Context::Program {
+                self.assume(&if is_and { part.clone() } else { part.clone().negated() });
+            }
+            checked.push(part);
+        }
+        self.given.truncate(outer);
         errors.into_result().map(|()| checked)
     }
 

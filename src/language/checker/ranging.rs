@@ -79,9 +79,13 @@ impl Checker<'_> {
             (BinderRange::In(domain), _) => (self.domain(domain)?, Vec::new()),
         };
         self.bind(&tree.name, ty, |checker, binder| {
-            let written = tree.filter.as_ref().map(|filter| checker.condition(filter)).transpose()?;
             let membership = set.map(|set| checker.is_in(&Typed::index(binder), &set, span)).transpose()?;
-            let conditions = Conditions { limits, membership, written };
+            let mut conditions = Conditions { limits, membership, written: None };
+            if let Some(filter) = &tree.filter {
+                let written =
+                    checker.assuming(&conditions.filter(binder), |checker| checker.condition(filter));
+                conditions.written = Some(written?);
+            }
             checker.assuming(&conditions.filter(binder), |checker| inside(checker, binder, conditions))
         })
     }

@@ -269,16 +269,21 @@ impl<'a> Checker<'a> {
         condition: &Expr,
         inside: impl FnOnce(&mut Self) -> Result<T>,
     ) -> Result<T> {
+        let outer = self.given.len();
+        self.assume(condition);
+        let result = inside(self);
+        self.given.truncate(outer);
+        result
+    }
+
+    /// Adds what `condition` says of the indices to what is given.
+    pub fn assume(&mut self, condition: &Expr) {
         let reads_state =
             |part: &Expr| matches!(part, Expr::Read(at) if !self.model.tables.contains_key(&at.var));
         let is_about_indices = |part: &&Expr| !part.contains(&reads_state) && !part.has_test_or_choice();
         let parts =
             if let Expr::And(parts) = condition { &parts[..] } else { std::slice::from_ref(condition) };
-        let outer = self.given.len();
         self.given.extend(parts.iter().filter(is_about_indices).cloned());
-        let result = inside(self);
-        self.given.truncate(outer);
-        result
     }
 
     /// An index that no source text names, `extra` slots past those in force.

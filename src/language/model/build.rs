@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::{Arith, Binder, Comparison, Expr, Knowing, Knows, Quantifier, Slot, Type, Value};
+use super::{AgentId, Arith, Binder, Comparison, Expr, Knowing, Knows, Model, Quantifier, Slot, Type, Value};
 
 impl Binder {
     /// The index as an expression.
@@ -122,6 +122,16 @@ impl Expr {
             Type::Enum(id) => Expr::Symbol(id, value),
             Type::Member(_) => Expr::Cast(Box::new(Expr::Int(value))),
         }
+    }
+}
+
+impl Model {
+    /// The number of the member who is so many places further round the ring than `member`.
+    pub(super) fn turn_by_arithmetic(&self, family: AgentId, steps: Value, member: &Expr) -> Expr {
+        let (first, last) = self.bounds(Type::Member(family));
+        let size = last - first + 1;
+        let shifted = member.clone().arith(Arith::Add, Expr::Int((steps - first).rem_euclid(size)));
+        shifted.arith(Arith::Mod, Expr::Int(size)).arith(Arith::Add, Expr::Int(first))
     }
 }
 

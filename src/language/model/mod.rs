@@ -11,6 +11,7 @@ mod glimpses;
 mod horizon;
 mod messages;
 mod names;
+mod normal;
 mod observation;
 pub mod observe;
 mod open;
@@ -18,6 +19,7 @@ mod print;
 mod probe;
 mod range;
 mod symmetry;
+mod time;
 mod walk;
 mod wording;
 
@@ -34,10 +36,13 @@ pub use expr::{Beyond, Expr, Future, Group, GroupKnows, GroupPart, Knowing, Know
 pub use flow::{Flow, Node, NodeId, Stmt, Transfer};
 pub use horizon::Reading;
 pub use messages::{Delay, Inbox};
+#[cfg(test)]
+pub use normal::NormalForm;
 pub use observation::{Derived, Observation, Selector, Shorthand};
 pub use print::opposite;
 pub use range::{Interval, Ranges};
 pub use symmetry::Symmetry;
+pub use time::Time;
 pub use wording::{Definition, Dimension, Wording};
 
 use crate::base::error::{Source, Span};
@@ -60,49 +65,6 @@ id!(AgentId, VarId, EnumId, ParamId, TestId, ChoiceId, InboxId);
 pub struct Cell {
     pub var: VarId,
     pub offset: usize,
-}
-
-/// A tick, from 0. The state at a time is the state at the start of that tick.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
-#[serde(transparent)]
-pub struct Time(pub u32);
-
-impl Time {
-    /// The position in a list that has an entry for each time.
-    pub fn index(self) -> usize {
-        self.0 as usize
-    }
-
-    /// The value of `time`.
-    pub fn value(self) -> Value {
-        self.0 as Value
-    }
-
-    /// One tick later.
-    pub fn next(self) -> Time {
-        Time(self.0 + 1)
-    }
-
-    /// One tick earlier, unless this is time 0.
-    pub fn previous(self) -> Option<Time> {
-        self.0.checked_sub(1).map(Time)
-    }
-
-    /// This time and each later one, `last` included.
-    pub fn through(self, last: Time) -> impl DoubleEndedIterator<Item = Time> + Clone + use<> {
-        (self.0..=last.0).map(Time)
-    }
-
-    /// Time 0 to this time.
-    pub fn history(self) -> impl DoubleEndedIterator<Item = Time> + Clone + use<> {
-        Time(0).through(self)
-    }
-}
-
-impl fmt::Display for Time {
-    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        self.0.fmt(f)
-    }
 }
 
 /// What an agent's view is.

@@ -328,11 +328,10 @@ impl<'a> Reader<'a> {
             Expr::Such { binder, filter, .. } => self.each(binder, filter, spot, |_| Ok(())),
             Expr::Let { binder, value, body } => {
                 self.expr(value, spot)?;
-                let binding = match value.fold(self.model, &spot.binding) {
-                    Some(value) => spot.binding.with(binder.slot, value),
-                    None => spot.binding.without(binder.slot),
-                };
-                self.expr(body, &spot.with(binding))
+                match value.fold(self.model, &spot.binding) {
+                    Some(value) => self.expr(body, &spot.with(spot.binding.with(binder.slot, value))),
+                    None => self.whatever_the_value(binder, body, spot),
+                }
             }
             Expr::Last { value, when, otherwise } => {
                 let earlier = Spot { guards: Guards::new(), ..spot.clone() };
@@ -354,6 +353,16 @@ impl<'a> Reader<'a> {
                 if let Expr::Read(place) = expr { self.read(place, &spot.binding) } else { Ok(()) }
             }
         }
+    }
+
+    /// Checks the body of a `let` whose value depends on the run. An expression that is seen for each
+    /// value of an index is recognised only once the name has a value.
+    fn whatever_the_value(&self, binder: &Binder, body: &Expr, spot: &Spot) -> Result<()> {
+        let open = self.expr(body, &spot.with(spot.binding.without(binder.slot)));
+        if open.is_ok() || self.glimpses.is_empty() {
+            return open;
+        }
+        self.each(binder, &Expr::TRUE, spot, |inner| self.expr(body, inner)).or(open)
     }
 
     /// Checks each part of a conjunction or a disjunction where those before it leave it open.

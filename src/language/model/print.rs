@@ -5,8 +5,8 @@
 use itertools::Itertools;
 
 use super::{
-    AgentId, Arith, Binder, Comparison, Derived, Expr, Model, Place, Quantifier, Role, Shorthand, Slot,
-    TestId, Type, Value,
+    AgentId, Arith, Binder, Comparison, Definition, Derived, Expr, Model, Place, Quantifier, Ranges, Role,
+    Shorthand, Slot, TestId, Type, Value,
 };
 
 /// How tightly an expression binds, loosest first.
@@ -95,7 +95,7 @@ fn between(below: &Expr, above: &Expr) -> Option<[Expr; 3]> {
     (value == same && lo <= hi).then(|| [(**value).clone(), Expr::Int(lo), Expr::Int(hi)])
 }
 
-impl Printer<'_> {
+impl<'a> Printer<'a> {
     /// `expr`, in brackets if it binds more loosely than `context`.
     fn print(&mut self, expr: &Expr, context: Level) -> String {
         let (text, level) = self.bare(expr);
@@ -165,12 +165,8 @@ impl Printer<'_> {
             }
             Expr::Cast(inner) => self.bare(inner),
             // `left` takes no number, and the text of a cast is that of its number.
-            Expr::Turn(family, steps, inner) if inner.contains(&|part| matches!(part, Expr::Cast(_))) => {
-                let (first, last) = self.model.bounds(Type::Member(*family));
-                let size = last - first + 1;
-                let shifted =
-                    (**inner).clone().arith(Arith::Add, Expr::Int((steps - first).rem_euclid(size)));
-                self.bare(&shifted.arith(Arith::Mod, Expr::Int(size)).arith(Arith::Add, Expr::Int(first)))
+            Expr::Turn(family, steps, inner) if inner.has_cast() => {
+                self.bare(&self.model.turn_by_arithmetic(*family, *steps, inner))
             }
             Expr::Turn(_, steps, inner) => self.call(if *steps < 0 { "left" } else { "right" }, &[inner]),
             Expr::Over { quantifier, binder, filter, body } => {
@@ -283,9 +279,20 @@ impl Printer<'_> {
         Printer { scope, shorthands: &derived.shorthands, ..*self }.bare(&derived.expr(self.model))
     }
 
+    /// A definition that `expr` is a use of. Its body may fit where its arguments are of another type.
+    fn abbreviation(&self, expr: &Expr) -> Option<(&'a Definition, Vec<Expr>)> {
+        let (definition, arguments) = self.model.abbreviation(self.agent, expr)?;
+        let ranges = Ranges::of_scope(self.model, &self.scope);
+        let fits = |(param, argument): (&Binder, &Expr)| match (param.ty, ranges.type_of(argument)) {
+            (Type::Int(..), Type::Int(..) | Type::Member(_)) | (Type::Member(_), Type::Int(..)) => true,
+            (wanted, given) => wanted == given,
+        };
+        definition.params.iter().zip(&arguments).all(fits).then_some((definition, arguments))
+    }
+
     /// A use of one of the model's definitions, or the negation of one, if that is what `expr` is.
     fn by_definition(&mut self, expr: &Expr) -> Option<Printed> {
-        if let Some((definition, arguments)) = self.model.abbreviation(self.agent, expr) {
+        if let Some((definition, arguments)) = self.abbreviation(expr) {
             let name = &definition.name;
             return Some(if arguments.is_empty() {
                 atom(name.clone())
@@ -297,7 +304,7 @@ impl Printer<'_> {
             return None;
         }
         let opposite = opposite(expr);
-        self.model.abbreviation(self.agent, &opposite).filter(|_| !matches!(opposite, Expr::Not(_)))?;
+        self.abbreviation(&opposite).filter(|_| !matches!(opposite, Expr::Not(_)))?;
         Some((format!("not {}", self.print(&opposite, Level::Atom)), Level::Not))
     }
 

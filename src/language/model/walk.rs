@@ -162,6 +162,11 @@ impl Expr {
         self.contains(&Expr::is_future)
     }
 
+    /// Whether a member is used as a number anywhere in it, or a number as a member.
+    pub fn has_cast(&self) -> bool {
+        self.contains(&|part| matches!(part, Expr::Cast(_)))
+    }
+
     /// Whether `track` occurs in it.
     pub fn has_track(&self) -> bool {
         self.contains(&|part| matches!(part, Expr::Track { .. }))

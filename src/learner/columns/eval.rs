@@ -9,7 +9,8 @@ use super::bits::Bits;
 use super::numbers::{Numbers, width_of};
 use super::space::{Range, Space};
 use crate::language::model::{
-    AgentId, Arith, Binder, Binding, Comparison, Expr, Model, Place, Quantifier, Semantics, Slot, Type, Value,
+    AgentId, Arith, Binder, Binding, Comparison, Expr, Model, Place, Quantifier, Role, Semantics, Slot, Type,
+    Value,
 };
 
 /// Words in one column, past which a quantifier is not evaluated.
@@ -225,6 +226,8 @@ impl<'t> Space<'t> {
 
     fn read(&self, place: &Place, needed: &Bits) -> Option<Numbers> {
         match place.indices.iter().position(varies) {
+            // The text of an observed expression is recognised only at indices that are known.
+            Some(_) if self.table.worlds[0][place.var].role == Role::Derived => None,
             Some(position) => self.read_by_cases(place, position, needed),
             None => self.read_fixed(place, needed),
         }

@@ -5,8 +5,7 @@ use crate::analysis::judge;
 use crate::base::error::{Error, Result};
 use crate::base::limits;
 use crate::base::tuning::finite::{CHEAP_CELLS, CHEAP_WORK, FIRST_LEAD};
-use crate::engines::seam::with_sign;
-use crate::language::model::{Model, Semantics, Time, observe};
+use crate::language::model::{Semantics, Time};
 use crate::synthesis::{Allowance, Attempt, Flaw, FlawKind, Journal, Lasting, Rule, Synthesis};
 
 /// Proves the predicates for all time, or finds a reason why they are not, and goes as far as the plan's claims need.
@@ -155,23 +154,12 @@ fn repair(
         let name = format!("the predicate up to time {}", synthesis.horizon);
         Some(Rule { name, times: vec![site.time], ..synthesis.lasting_rule(&site)?.clone() })
     });
-    let start = refuted.clone().filter(|rule| can_be_repaired(&synthesis.checked.model, rule));
-    synthesis.extend(last, start, journal)?;
+    synthesis.extend(last, refuted.clone(), journal)?;
     if let Some(refuted) = refuted {
         let judgement = judge(synthesis, &refuted)?;
         synthesis.overturned.extend((!judgement.refutations.is_empty()).then_some(judgement));
     }
     Ok(())
-}
-
-/// Repair pushes negations inwards, after which an observed expression may no longer be recognised.
-/// Such a predicate is replaced by a new one instead.
-fn can_be_repaired(model: &Model, rule: &Rule) -> bool {
-    let negated = with_sign((*rule.predicate).clone(), false);
-    let restored = with_sign(negated.clone(), false);
-    [negated, restored]
-        .iter()
-        .all(|form| observe::check_predicate(model, rule.test, rule.member, form).is_ok())
 }
 
 /// Refines as far as the first runs that refute the user's guesses, so that the history shows their repair.

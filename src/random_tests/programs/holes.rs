@@ -273,7 +273,11 @@ impl Writer {
         inner.bound.push(Place::new(&name, Sort::Int));
         inner.repeats *= 3;
         let condition = self.aside(&inner, Sort::Bool, depth);
-        format!("{name} in 0..1 where {condition} or {name} == {}", self.one_of(&[0, 0, 0, 1, 1, 1, 1, 2]))
+        match self.one_of(&[0, 0, 0, 1, 1, 1, 1, 2]) {
+            // Perhaps no value passes. The checker would refuse a filter that plainly lets none pass.
+            2 => format!("{name} in 0..1 where {condition} or time < 0"),
+            sure => format!("{name} in 0..1 where {condition} or {name} == {sure}"),
+        }
     }
 
     fn filter(&mut self, scope: &Scope, depth: u32, percent: u32) -> String {

@@ -92,7 +92,8 @@ fn definition(draft: &mut Draft, at: &At, expr: &Expr) -> Option<String> {
             format!("if once({formula} and prev(once{formula})) then 2 else if once{formula} then 1 else 0")
         }
         ExprKind::Call(name, arguments) if name.text == "abs" && is_pure => {
-            format!("max({0}, -{0})", of(&arguments[0]))
+            // The 0 lets the checker see that the value is not negative.
+            format!("max(0, max({0}, -{0}))", of(&arguments[0]))
         }
         ExprKind::Call(name, arguments) if name.text == "F" && draft.random.bool() => {
             format!("true until {}", of(&arguments[0]))
