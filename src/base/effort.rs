@@ -8,6 +8,7 @@ use std::sync::{Arc, Mutex, PoisonError};
 use std::time::Duration;
 
 use super::error::{Error, Result};
+use super::tuning::choice::POLL_WORK;
 
 /// What a front end lends to a job. By default there is no clock, one core, and no cancellation.
 pub trait Host: Send + Sync {
@@ -18,6 +19,11 @@ pub trait Host: Send + Sync {
 
     /// Whether the job should stop. It is asked often, so it should be cheap.
     fn is_cancelled(&self) -> bool {
+        false
+    }
+
+    /// Whether it counts those questions as a measure of the work. Then even a solve must ask them.
+    fn counts_polls(&self) -> bool {
         false
     }
 
@@ -77,9 +83,9 @@ impl Effort {
         Effort { host: self.host.clone(), totals: self.totals.clone(), referee: Some(referee) }
     }
 
-    /// Whether a referee may still stop the work.
+    /// Whether the work needs a close count, since it may still be stopped for its amount.
     pub fn is_watched(&self) -> bool {
-        self.referee.as_ref().is_some_and(|referee| referee.is_watching())
+        self.host.counts_polls() || self.referee.as_ref().is_some_and(|referee| referee.is_watching())
     }
 
     /// Tells the referee of so much work, and fails if it is to stop.
@@ -100,6 +106,11 @@ impl Effort {
     /// Fails once the job has been cancelled. Every long loop asks this.
     pub fn check_cancelled(&self) -> Result<()> {
         if self.host.is_cancelled() { Err(Error::limit("cancelled")) } else { Ok(()) }
+    }
+
+    /// Asks whether the job is cancelled, as often as is due while a count of work grows from `before` to `after`.
+    pub fn poll_between(&self, before: u64, after: u64) -> Result<()> {
+        (before / POLL_WORK..after / POLL_WORK).try_for_each(|_| self.check_cancelled())
     }
 
     /// The SAT calls so far.

@@ -9,12 +9,13 @@ use itertools::Itertools;
 use super::bank::{Bank, Order};
 use super::care::Care;
 use super::columns::{Bits, Example, Space, Table};
-use super::combine::{Combiner, Goal};
+use super::combine::{Combiner, Formula, Goal};
 use super::examples::{add_counterexample, balanced};
 use super::fit::is_fit;
 use super::grammar::Grammar;
 use super::readings::{Reading, Speller};
 use super::tabulate::tabulate;
+use crate::base::effort::Effort;
 use crate::base::error::{Error, Result};
 use crate::base::tuning::growth::*;
 use crate::base::tuning::search::{GLANCE, Pass, TABULATED};
@@ -23,6 +24,7 @@ use crate::language::model::{Comparison, Expr, Time, Type, Value};
 
 pub struct Generaliser<'a> {
     grammar: &'a Grammar,
+    effort: &'a Effort,
     target: Target,
     table: Table,
     /// The cases so far.
@@ -33,6 +35,14 @@ pub struct Generaliser<'a> {
     passes: Vec<Pass>,
     /// The pass that seeks one case for all that is left.
     deepest: Pass,
+    /// The work that is left before a table of any size is tried. That is done once.
+    work_before_table: Option<u64>,
+}
+
+enum Case {
+    Condition(Expr),
+    /// It lists views, and may well take in the cases before it.
+    Table(Expr),
 }
 
 /// A run that the candidate misses.
@@ -45,21 +55,46 @@ struct Missed<'a> {
 }
 
 impl<'a> Generaliser<'a> {
-    pub fn new(grammar: &'a Grammar, target: Target, time: Time, care: Care) -> Generaliser<'a> {
+    pub fn new(
+        grammar: &'a Grammar,
+        target: Target,
+        time: Time,
+        care: Care,
+        effort: &'a Effort,
+    ) -> Generaliser<'a> {
         let passes = [&[GLANCE], care.passes()].concat();
         Generaliser {
             grammar,
+            effort,
             target,
             table: Table::new(grammar.worlds.clone(), time),
             cases: 0,
             banks: BANKS,
             deepest: passes[passes.len() - 1],
             passes,
+            work_before_table: Some(care.work_before_table()),
         }
     }
 
-    /// A case for a run that `candidate` misses.
-    pub fn case(&mut self, prover: &mut dyn Prover, candidate: &Expr, run: &Script) -> Result<Expr> {
+    /// A weaker candidate, which is true on a run that `candidate` misses.
+    pub fn weaken(&mut self, prover: &mut dyn Prover, candidate: &Expr, run: &Script) -> Result<Expr> {
+        let missed = self.note(prover, candidate, run)?;
+        let case = match self.case(prover, &missed)? {
+            Case::Condition(Expr::Bool(true)) => return Ok(Expr::TRUE),
+            Case::Condition(condition) => condition,
+            Case::Table(table) => {
+                let beyond_it = Expr::And(vec![candidate.clone(), table.clone().negated()]);
+                if prover.find_run(self.target, &beyond_it, None)?.is_none() {
+                    return Ok(table);
+                }
+                table
+            }
+        };
+        Ok(Expr::any([candidate.clone(), case]))
+    }
+
+    /// Adds a missed run to the examples.
+    fn note<'c>(&mut self, prover: &mut dyn Prover, candidate: &'c Expr, run: &Script) -> Result<Missed<'c>> {
         let point = prover.point(self.target).clone();
         if self.cases == 0 {
             for (view, fact) in balanced(prover.sample_views(self.target, 2 * FIRST_SAMPLES)?, FIRST_SAMPLES)
@@ -70,17 +105,26 @@ impl<'a> Generaliser<'a> {
         let view = prover.view_on(self.target, run)?;
         let fact = prover.fact_on(self.target, run)?;
         let row = self.table.add(Example { world: 0, point, view: view.clone() }, fact);
-        let missed = Missed { candidate, view, row, fact };
         self.cases += 1;
+        Ok(Missed { candidate, view, row, fact })
+    }
 
+    fn case(&mut self, prover: &mut dyn Prover, missed: &Missed) -> Result<Case> {
         // Now and then, once cases have begun to pile up, one is sought that takes in all the rest.
         let is_overdue = self.cases.is_multiple_of(PATIENCE) && (self.cases / PATIENCE).is_power_of_two();
+        if is_overdue && let Some(case) = self.refine(prover, missed, self.deepest, true)? {
+            return Ok(Case::Condition(case));
+        }
+        // The later searches may still find a short form, and they need no more than a table to start from.
+        if self.work_before_table.take_if(|left| *left == 0).is_some()
+            && let Some(table) = self.decision_table(prover, missed, TABULATED, usize::MAX)?
+        {
+            return Ok(Case::Table(table));
+        }
         if is_overdue {
-            if let Some(case) = self.refine(prover, &missed, self.deepest, true)? {
-                return Ok(case);
-            }
-            if let Some(case) = self.decision_table(prover, &missed)? {
-                return Ok(case);
+            let views = TABULATED.min(TABLE_VIEWS * self.cases);
+            if let Some(table) = self.decision_table(prover, missed, views, TABLE_PARTS * self.cases)? {
+                return Ok(Case::Table(table));
             }
         }
         for pass in self.passes.clone() {
@@ -91,15 +135,15 @@ impl<'a> Generaliser<'a> {
             let is_too_slight = is_glance && self.cases >= PATIENCE;
             if !is_outgrown
                 && !is_too_slight
-                && let Some(case) = self.refine(prover, &missed, pass, false)?
+                && let Some(case) = self.refine(prover, missed, pass, false)?
             {
-                return Ok(case);
+                return Ok(Case::Condition(case));
             }
             if is_glance {
                 self.passes.remove(0);
             }
         }
-        self.spelt_out(prover, &missed)
+        self.spelt_out(prover, missed).map(Case::Condition)
     }
 
     /// Proposes cases from the examples, until one has no run that escapes it.
@@ -111,11 +155,17 @@ impl<'a> Generaliser<'a> {
         is_whole: bool,
     ) -> Result<Option<Expr>> {
         for _ in 0..if is_whole { WHOLE_TRIES } else { TRIES } {
+            if is_whole && self.work_before_table == Some(0) {
+                break;
+            }
             if !is_whole {
                 let Some(left) = self.banks[pass.number].checked_sub(1) else { break };
                 self.banks[pass.number] = left;
             }
-            let Some(case) = self.propose(missed, pass, is_whole) else { break };
+            let (case, work) = self.propose(missed, pass, is_whole);
+            prover.note_search(self.target, work)?;
+            self.work_before_table = self.work_before_table.map(|left| left.saturating_sub(work));
+            let Some(case) = case else { break };
             if !is_fit(prover, self.target, &case)? {
                 break;
             }
@@ -132,31 +182,40 @@ impl<'a> Generaliser<'a> {
         if fact { &self.table.truths } else { &self.table.falsehoods }
     }
 
-    fn propose(&self, missed: &Missed, pass: Pass, is_whole: bool) -> Option<Expr> {
+    /// A case that suits the examples, and the work of seeking it.
+    fn propose(&self, missed: &Missed, pass: Pass, is_whole: bool) -> (Option<Expr>, u64) {
         let excluded = self.rows_with(!missed.fact).clone();
         if excluded.is_empty() {
-            return Some(Expr::TRUE);
+            return (Some(Expr::TRUE), 0);
         }
         let space = Space::of_rows(&self.table);
         let covered = space.truth(missed.candidate, &space.valid).unwrap_or_else(|| space.nowhere());
         let wanted = self.rows_with(missed.fact).without(&excluded).without(&covered);
-        let order = Order { pass, bound: pass.ceiling, seeds: &[], may_name_time: false };
+        let order =
+            Order { pass, bound: pass.ceiling, seeds: &[], may_name_time: false, effort: self.effort };
         let goal = Goal([excluded, wanted]);
         let bank = Bank::fill_towards(self.grammar, &self.table, &order, &goal.0);
         let mut combiner = Combiner::new(&bank, space.valid, pass.combining);
         let formula = if is_whole {
             combiner.solve(&goal, pass.ceiling)
         } else {
-            combiner.cube_round(missed.row, &goal, pass.ceiling)
+            let is_novel = |cube: &Formula| !counts_on(missed.candidate, &cube.expr(&bank));
+            combiner.cube_round(missed.row, &goal, pass.ceiling, is_novel)
         };
-        formula.filter(|formula| formula.bits.has(missed.row)).map(|formula| formula.expr(&bank))
+        let covering = formula.filter(|formula| formula.bits.has(missed.row));
+        (covering.map(|formula| formula.expr(&bank)), combiner.work())
     }
 
-    /// Where the views are few enough to list, a table of all those that force the fact's value.
-    fn decision_table(&self, prover: &mut dyn Prover, missed: &Missed) -> Result<Option<Expr>> {
-        let most = TABULATED.min(TABLE_VIEWS * self.cases);
-        let samples = prover.sample_views(self.target, most)?;
-        if samples.len() >= most {
+    /// A table of all the views that force the fact's value, unless it takes too many views or parts.
+    fn decision_table(
+        &self,
+        prover: &mut dyn Prover,
+        missed: &Missed,
+        most_views: usize,
+        most_parts: usize,
+    ) -> Result<Option<Expr>> {
+        let samples = prover.sample_views(self.target, most_views)?;
+        if samples.len() >= most_views {
             return Ok(None);
         }
         let mut labels = indexmap::IndexMap::from([(missed.view.clone(), true)]);
@@ -169,7 +228,7 @@ impl<'a> Generaliser<'a> {
         let Ok(table) = tabulate(&speller, &Reading::all(&missed.view).collect_vec(), &rows) else {
             return Ok(None);
         };
-        if table.size() > TABLE_PARTS * self.cases {
+        if table.size() > most_parts {
             return Ok(None);
         }
         Ok(prover.find_run(self.target, &table, Some(!missed.fact))?.is_none().then_some(table))
@@ -211,6 +270,14 @@ impl<'a> Generaliser<'a> {
         }
         Ok(Expr::all(parts))
     }
+}
+
+/// Whether `case` only goes on to the next value of a count, as `count(..) == 2` does after `count(..) == 1`.
+/// Each such case suits the examples where few runs like them are drawn, and there could be one for each member.
+fn counts_on(candidate: &Expr, case: &Expr) -> bool {
+    let Expr::Compare(Comparison::Eq, count, _) = case else { return false };
+    let pins_it = |part: &Expr| matches!(part, Expr::Compare(Comparison::Eq, earlier, _) if earlier == count);
+    matches!(**count, Expr::Over { .. }) && candidate.contains(&pins_it)
 }
 
 /// A condition on one reading.

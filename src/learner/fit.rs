@@ -55,6 +55,8 @@ pub struct Fitter<'a, 'p> {
     looks_back: bool,
     /// The excess of the best predicate so far.
     excess: u32,
+    /// The work of all the proposals so far.
+    work: u64,
 }
 
 /// The best predicate of a search so far, and what a better one must cost less than.
@@ -97,6 +99,7 @@ impl<'a, 'p> Fitter<'a, 'p> {
             focus: BTreeSet::new(),
             looks_back: false,
             excess: u32::MAX,
+            work: 0,
         })
     }
 
@@ -150,9 +153,13 @@ impl<'a, 'p> Fitter<'a, 'p> {
     }
 
     fn search_in(&mut self, pass: Pass, grammar: &Grammar, best: &mut Best) -> Result<()> {
+        let work_before = self.work;
         for round in 0..pass.rounds {
             self.effort.check_cancelled()?;
-            let Some(proposal) = self.propose(pass, grammar, best.bound.min(pass.ceiling)) else { break };
+            if self.work - work_before > pass.work {
+                break;
+            }
+            let Some(proposal) = self.propose(pass, grammar, best.bound.min(pass.ceiling))? else { break };
             let examples = self.table.rows();
             tracing::trace!(
                 "pass {}, round {round}, {examples} examples: {}",
@@ -185,16 +192,21 @@ impl<'a, 'p> Fitter<'a, 'p> {
         Ok(())
     }
 
-    fn propose(&self, pass: Pass, grammar: &Grammar, bound: u32) -> Option<Expr> {
+    fn propose(&mut self, pass: Pass, grammar: &Grammar, bound: u32) -> Result<Option<Expr>> {
         let goal = Goal([self.table.falsehoods.clone(), self.table.truths.clone()]);
         if let Some(label) = goal.constant() {
-            return Some(Expr::Bool(label));
+            return Ok(Some(Expr::Bool(label)));
         }
-        let order = Order { pass, bound, seeds: &self.seeds, may_name_time: self.may_name_time };
+        let Fitter { may_name_time, effort, .. } = *self;
+        let order = Order { pass, bound, seeds: &self.seeds, may_name_time, effort };
         let bank = Bank::fill(grammar, &self.table, &order);
-        let formula =
-            Combiner::new(&bank, Space::of_rows(&self.table).valid, pass.combining).solve(&goal, bound)?;
-        Some(formula.expr(&bank))
+        let mut combiner = Combiner::new(&bank, Space::of_rows(&self.table).valid, pass.combining);
+        let formula = combiner.solve(&goal, bound);
+        self.work += combiner.work();
+        if let Some(aim) = self.aims.first() {
+            self.provers[aim.world].note_search(aim.target, combiner.work())?;
+        }
+        Ok(formula.map(|formula| formula.expr(&bank)))
     }
 
     fn judge(&mut self, proposal: &Expr) -> Result<Verdict> {

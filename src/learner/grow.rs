@@ -5,6 +5,7 @@
 use super::care::Care;
 use super::cases::Generaliser;
 use super::grammar::Grammar;
+use crate::base::effort::Effort;
 use crate::base::error::Result;
 use crate::base::limits;
 use crate::engines::seam::{Prover, Script, Target, too_many_steps};
@@ -19,16 +20,14 @@ pub fn grow(
     target: Target,
     grammar: &Grammar,
     care: Care,
+    effort: &Effort,
     mut candidate: Expr,
     report: &mut Report,
 ) -> Result<Expr> {
-    let mut generaliser = Generaliser::new(grammar, target, prover.point(target).time, care);
+    let mut generaliser = Generaliser::new(grammar, target, prover.point(target).time, care, effort);
     for _ in 0..limits::STEPS {
         let Some(run) = prover.find_missed(target, &candidate)? else { return Ok(candidate) };
-        let weaker = match generaliser.case(prover, &candidate, &run)? {
-            Expr::Bool(true) => Expr::TRUE,
-            case => Expr::any([candidate.clone(), case]),
-        };
+        let weaker = generaliser.weaken(prover, &candidate, &run)?;
         report(prover, &run, &candidate, &weaker)?;
         candidate = weaker;
     }

@@ -4,12 +4,13 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use rustc_hash::FxHashMap;
 
-use super::care::Care;
+use super::care::{Care, Record};
 use super::grammar::{Grammar, Wishes};
 use super::grow::grow;
 use super::shorten::{Kin, shorten};
 use crate::base::effort::Effort;
 use crate::base::error::{Error, Result};
+use crate::base::tuning::search::LONG_PREDICATE;
 use crate::engines::seam::{
     Exact, FactId, Learner, Point, Prover, Script, Stage, Subject, Target, with_sign,
 };
@@ -55,8 +56,8 @@ pub struct Refiner {
     grammars: Mutex<FxHashMap<Subject, Arc<Grammar>>>,
     /// Two tests of the same knowledge should read as one predicate, or as each other's negation.
     shortened: Mutex<FxHashMap<(FactId, Point, Subject), Exact>>,
-    /// How many searches each subject has had: for knowledge inside formulas, or else for its tests.
-    searches: Mutex<FxHashMap<(Subject, bool), usize>>,
+    /// The searches that each subject has had: for knowledge inside formulas, or else for its tests.
+    searches: Mutex<FxHashMap<(Subject, bool), Record>>,
 }
 
 fn locked<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
@@ -108,16 +109,22 @@ impl Refiner {
         }
         let grammar = self.grammar(subject);
         let purpose = (subject.clone(), matches!(kin, Kin::LaterTimes));
-        let number = locked(&self.searches).get(&purpose).map_or(1, |count| count + 1);
-        let care = Care::of_search(number);
+        let record = locked(&self.searches).get(&purpose).copied().unwrap_or_default();
+        let care = Care::after(record);
 
-        let grown = grow(prover, target, &grammar, care, Expr::FALSE, &mut |prover, run, before, after| {
-            let (before, after) = (before.clone(), after.clone());
-            report(prover, Refinement { run, before, after, weakens: true })
-        })?;
-        if !matches!(grown, Expr::Bool(_)) {
-            locked(&self.searches).insert(purpose, number);
-        }
+        let grown = grow(
+            prover,
+            target,
+            &grammar,
+            care,
+            &self.effort,
+            Expr::FALSE,
+            &mut |prover, run, before, after| {
+                let (before, after) = (before.clone(), after.clone());
+                report(prover, Refinement { run, before, after, weakens: true })
+            },
+        )?;
+        let is_constant = matches!(grown, Expr::Bool(_));
         let grown = Refiner::confirm(prover, target, &grown)?;
         let sibling = (prover.fact_id(target), prover.point(target).clone(), subject.clone());
         let earlier = locked(&self.shortened).get(&sibling).cloned();
@@ -125,6 +132,10 @@ impl Refiner {
             Some(exact) => exact,
             None => shorten(prover, &grammar, grown, kin, care, &self.effort)?,
         };
+        if !is_constant {
+            let was_fruitless = grammar.cost(exact.predicate()) > LONG_PREDICATE;
+            locked(&self.searches).insert(purpose, Record { searches: record.searches + 1, was_fruitless });
+        }
         locked(&self.shortened).insert(sibling, exact.clone());
         Ok(Found { exact, guess: None })
     }
@@ -156,12 +167,19 @@ impl Refiner {
             let target = prover.restate(&exact.with_sign(positive))?;
             let mut has_grown = false;
             let start = with_sign(candidate.clone(), positive);
-            let grown =
-                grow(prover, target, &grammar, Care::Thorough, start, &mut |prover, run, before, after| {
+            let grown = grow(
+                prover,
+                target,
+                &grammar,
+                Care::Thorough,
+                &self.effort,
+                start,
+                &mut |prover, run, before, after| {
                     has_grown = true;
                     let (before, after) = (before.clone(), after.clone());
                     report(prover, Refinement { run, before, after, weakens: true }.with_sign(positive))
-                })?;
+                },
+            )?;
             if has_grown {
                 candidate = with_sign(grown, positive);
             }

@@ -46,7 +46,9 @@ pub fn shorten(
     let target = prover.restate(&exact)?;
     let own = Aim { world: 0, target, duty: Duty::Equal };
     let mut short = None;
-    if let Kin::Sites { targets, positive, predicates } = kin {
+    if let Kin::Sites { targets, positive, predicates } = kin
+        && care != Care::Scant
+    {
         let earlier =
             targets.iter().map(|&target| Aim { target, duty: Duty::Resemble { positive: *positive }, ..own });
         let mut fitter =

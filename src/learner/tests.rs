@@ -113,7 +113,13 @@ impl Fixture {
         Bank::fill(
             &self.grammar,
             table,
-            &Order { pass, bound: pass.ceiling, seeds: &[], may_name_time: false },
+            &Order {
+                pass,
+                bound: pass.ceiling,
+                seeds: &[],
+                may_name_time: false,
+                effort: &Default::default(),
+            },
         )
     }
 }

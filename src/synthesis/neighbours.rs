@@ -22,14 +22,15 @@ use crate::language::checker::Checked;
 use crate::language::model::{Binding, Expr, Model, ParamId, Quantifier, TestId, Value};
 use crate::learner::Operator;
 
-/// Settles every site of a model.
-pub type Settle<'a> = dyn Fn(&Arc<Checked>, Arc<Effort>) -> Result<Synthesis> + 'a;
+/// Settles every site of a model. The tests that are listed need no predicates.
+pub type Settle<'a> = dyn Fn(&Arc<Checked>, &[TestId], Arc<Effort>) -> Result<Synthesis> + 'a;
 
 impl Synthesis {
     /// Replaces each final predicate that turns out to be an accident of these parameters. Says whether any
     /// was in doubt.
     pub(super) fn prefer_rules(&mut self, settle: &Settle) -> Result<bool> {
-        let doubted = self.checked.model.test_ids().filter(|&test| self.is_worth_trying(test)).collect_vec();
+        let (doubted, spared): (Vec<_>, Vec<_>) =
+            self.checked.model.test_ids().partition(|&test| self.is_worth_trying(test));
         if doubted.is_empty() {
             return Ok(false);
         }
@@ -38,7 +39,9 @@ impl Synthesis {
         for checked in neighbouring_models(&self.checked) {
             let host = Arc::new(Allowance { outer: self.effort.clone(), left: AtomicU64::new(allowance) });
             // A neighbour may be too much work, or have a run that leaves a range. Neither is the user's concern.
-            let Ok(neighbour) = settle(&checked, Arc::new(Effort::with_host(host.clone()))) else { break };
+            let Ok(neighbour) = settle(&checked, &spared, Arc::new(Effort::with_host(host.clone()))) else {
+                break;
+            };
             let bytes = neighbour.engine.footprint().bytes;
             tracing::debug!("the neighbour with {} holds {bytes} bytes", setting(&checked.model));
             let is_large = bytes > NEIGHBOURS_IF_DOUBTFUL && self.search.effort == 1;
@@ -193,5 +196,9 @@ impl Host for Allowance {
     fn is_cancelled(&self) -> bool {
         let is_spent = self.left.fetch_update(Relaxed, Relaxed, |left| left.checked_sub(1)).is_err();
         is_spent || self.outer.check_cancelled().is_err()
+    }
+
+    fn counts_polls(&self) -> bool {
+        true
     }
 }

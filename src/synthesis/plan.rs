@@ -6,7 +6,7 @@ use super::rule::Rule;
 use super::wishes::Search;
 use crate::base::effort::Effort;
 use crate::engines::choice::Preference;
-use crate::language::model::Time;
+use crate::language::model::{TestId, Time};
 
 #[derive(Clone, Default)]
 pub struct Plan {
@@ -27,6 +27,8 @@ pub struct Plan {
     pub search: Search,
     /// Nothing will be asked about predicates, so there are no rules, and an engine that can do without them does.
     pub spares_predicates: bool,
+    /// The same, for these tests alone.
+    pub spared: Vec<TestId>,
     pub engine: Preference,
     pub effort: Arc<Effort>,
 }

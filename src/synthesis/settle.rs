@@ -74,7 +74,7 @@ impl Settler for SiteSettler<'_> {
         let model = self.model;
         let installed = self.plan.installed.iter().find(|rule| rule.applies(model, site));
         let installed = installed.map(|rule| rule.predicate.clone());
-        if self.plan.spares_predicates
+        if (self.plan.spares_predicates || self.plan.spared.contains(&site.test))
             && let Some(exact) = visit.by_definition()
         {
             return Ok(Some(Answer { exact, installed }));

@@ -11,9 +11,10 @@ use super::solved::Synthesis;
 use super::wishes::Search;
 use crate::base::error::{Result, Source};
 use crate::base::tuning::synthesis::{SMALL_SIZES, WARM_FROM};
-use crate::engines::choice::{self, Makings};
+use crate::engines::choice::{self, Makings, Preference};
+use crate::engines::seam::EngineKind;
 use crate::language::checker::Checked;
-use crate::language::model::{Expr, Site, Symmetry};
+use crate::language::model::{Expr, Site, Symmetry, TestId};
 use crate::learner::Refiner;
 
 pub fn synthesise(checked: &Arc<Checked>, mut plan: Plan, journal: &mut dyn Journal) -> Result<Synthesis> {
@@ -44,13 +45,17 @@ pub fn synthesise(checked: &Arc<Checked>, mut plan: Plan, journal: &mut dyn Jour
     if plan.search.tries_neighbours && plan.search.effort > 0 && plan.installed.is_empty() {
         journal.working_on("neighbouring sizes and parameters");
         let rules = synthesis.rules.clone();
-        let settle_neighbour = |checked: &Arc<Checked>, effort| {
+        // Where SAT has given way once, it would only do so again.
+        let has_given_way = synthesis.engine.kind() == EngineKind::States;
+        let engine = if has_given_way { Preference::Only(EngineKind::States) } else { plan.engine };
+        let settle_neighbour = |checked: &Arc<Checked>, spared: &[TestId], effort| {
             settle(
                 checked,
                 &Plan {
                     proposals: carried_over(checked, &rules, "the predicate next door"),
+                    spared: spared.to_vec(),
                     effort,
-                    engine: plan.engine,
+                    engine,
                     search: Search::least(),
                     reach: plan.reach,
                     ..Plan::default()

@@ -53,7 +53,10 @@ impl Search {
                 rounds: last.rounds + 2,
                 ..last
             });
-            passes.iter_mut().for_each(|pass| pass.excess = pass.excess.min(LEAST_EXCESS));
+            for pass in &mut passes {
+                pass.excess = pass.excess.min(LEAST_EXCESS);
+                pass.work = u64::MAX;
+            }
         }
         passes
     }

@@ -110,3 +110,19 @@ fn an_engine_that_cannot_do_a_job_is_refused() {
     let refused = folder.exits(2, "export -p robot --to dimacs --out proofs --engine states");
     assert_has(&refused.stderr, "only the SAT engine");
 }
+
+#[test]
+fn a_search_by_unused_values_misses_none_of_them() {
+    let folder = Folder::new();
+    folder.write(
+        "ids.kbp",
+        "param gap = 1; horizon 0; var id[1..6]: 1..7 = any; var noise: bool = any;
+         initially forall(j in 1..6, k in 1..6: j == k or id[j] != id[k]);
+         agent a { observes id; program { if [t: K[a](noise or forall(j in 1..6: id[j] != gap))] { } } }",
+    );
+    for gap in [1, 4, 7] {
+        let flags = format!("--protocol ids.kbp --engine sat --param gap={gap}");
+        folder.exits(0, &format!("verify {flags} --guess 't=forall(j in 1..6: id[j] != gap)'"));
+        folder.exits(1, &format!("verify {flags} --guess t=false"));
+    }
+}

@@ -57,6 +57,12 @@ fn an_edited_log_is_caught_and_the_entry_named() {
     without_a_result.history.retain(
         |entry| !matches!(entry, kbp_synth::log::Entry::Result(result) if result.label == "cheating2"),
     );
+    let mut own_twins = Log::from_ron(&log).unwrap();
+    for entry in &mut own_twins.history {
+        if let kbp_synth::log::Entry::Step(step) = entry {
+            step.counterexample.twin = Some(step.counterexample.run.clone());
+        }
+    }
     for (edited, wanted) in [
         (in_step("candidate: \"decision == commit\"", "candidate: \"false\""), "it is not monotone"),
         (in_step("candidate: \"decision == commit\"", "candidate: \"c.byzantine\""), "does not observe"),
@@ -70,7 +76,7 @@ fn an_edited_log_is_caught_and_the_entry_named() {
             "the run is not what its choices lead to",
         ),
         (in_step("decision(commit)", "decision(abort)"), "the run is not what its choices lead to"),
-        (in_step("\"c.vote\": \"yes\"", "\"c.vote\": \"no\""), "the twin does not refute"),
+        (own_twins.to_ron(), "the twin does not refute"),
         (
             in_step("predicate: \"cheatingDetected or", "predicate: \"trap or"),
             "the predicate for cheating2 of p[2] at time 5",

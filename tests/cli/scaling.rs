@@ -39,3 +39,29 @@ fn a_longer_horizon_does_not_multiply_the_twins() {
         [8, 16].map(|horizon| effort(&format!("--protocol robot --engine sat --horizon {horizon}"), 1));
     assert!(long.0 <= 6 * short.0, "{short:?} to {long:?}");
 }
+
+#[test]
+fn searches_for_common_knowledge_soon_give_the_states_their_turn() {
+    let answer = Folder::new().json(0, "--protocol dwork-moses --agents 4 --param t=2 --stats");
+    let sat_calls = answer["stats"]["sat_calls"].as_u64().unwrap();
+    assert!(sat_calls <= 300, "{sat_calls}");
+}
+
+#[test]
+fn knowledge_with_no_short_form_takes_few_steps() {
+    let folder = Folder::new();
+    folder.write(
+        "sums.kbp",
+        "horizon 4; var x[p]: 1..30 = any;
+         initially x[1] == x[2] + x[3] or x[2] == x[1] + x[3] or x[3] == x[1] + x[2];
+         agent p[i in 1..3] {
+             var says: bool = false;
+             observes x[others], p[*].says;
+             program { while true { if time % 3 + 1 == i { says := [knows: Kw[i](x[i])]; } wait; } }
+         }",
+    );
+    let answer = folder.json(0, "--protocol sums.kbp --effort 0");
+    let tests = answer["tests"].as_array().unwrap();
+    let iterations: u64 = tests.iter().map(|test| test["iterations"].as_u64().unwrap()).sum();
+    assert!(iterations <= 50, "{iterations}");
+}

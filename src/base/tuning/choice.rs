@@ -38,9 +38,12 @@ pub const LONG_HORIZON: u32 = 8;
 
 /// The work of one SAT call, with the learner's work that goes with it.
 pub const CALL_WORK: u64 = 50_000;
-/// The work of one search for a predicate for knowledge inside a formula, which only SAT needs.
-pub const INNER_SEARCH_WORK: u64 = 5_000_000;
+/// The work for each unit that a search for knowledge inside a formula counts. That is four times what
+/// it takes, since one such search foretells more, and the states need none.
+pub const SEARCH_WORK: u64 = 24;
 /// The work of giving one gate to the solver.
 pub const GATE_WORK: u64 = 400;
 /// The work of the solver for each byte of the proof that it would write.
 pub const PROOF_BYTE_WORK: u64 = 100;
+/// The work between one question whether to stop and the next. It is about that of a small SAT call.
+pub const POLL_WORK: u64 = 50_000;

@@ -13,3 +13,7 @@ pub const WHOLE_TRIES: usize = 3;
 /// For each case so far, the views that a decision table is made from, and the parts that it may have.
 pub const TABLE_VIEWS: usize = 256;
 pub const TABLE_PARTS: usize = 64;
+/// The work on cases after which a table of any size is taken.
+pub const WORK_BEFORE_TABLE: u64 = 10_000_000;
+/// The same, after a site that had no short form.
+pub const SCANT_WORK_BEFORE_TABLE: u64 = 1_000_000;

@@ -22,6 +22,8 @@ pub struct Pass {
     pub excess: u32,
     /// Proposals that it may have refuted.
     pub rounds: usize,
+    /// The work after which it makes no more of them.
+    pub work: u64,
 }
 
 const FIRST_PASS: Pass = Pass {
@@ -33,6 +35,7 @@ const FIRST_PASS: Pass = Pass {
     ceiling: 400,
     excess: 0,
     rounds: 16,
+    work: 10_000_000,
 };
 pub const PASSES: [Pass; 3] = [
     FIRST_PASS,
@@ -43,6 +46,7 @@ pub const PASSES: [Pass; 3] = [
         ceiling: 600,
         excess: 50,
         rounds: 6,
+        work: 50_000_000,
         ..FIRST_PASS
     },
     Pass {
@@ -53,6 +57,7 @@ pub const PASSES: [Pass; 3] = [
         ceiling: 800,
         excess: 110,
         rounds: 3,
+        work: 100_000_000,
         ..FIRST_PASS
     },
 ];
@@ -67,6 +72,9 @@ pub const ROUNDS_AT_A_SITE: usize = 2;
 /// So many searches for one subject may go past the first pass, and after them every one whose number is a
 /// power of two. Where there is no short form, the sites together then cost little more than one.
 pub const THOROUGH_SEARCHES: usize = 2;
+
+/// A predicate that costs more than this is no short form.
+pub const LONG_PREDICATE: u32 = 1_200;
 
 /// With more than the usual effort, every pass has this for its `excess`.
 pub const LEAST_EXCESS: u32 = 12;

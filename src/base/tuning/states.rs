@@ -27,8 +27,6 @@ pub const EXPRESSION_WORK: usize = 128;
 pub const UNCOUNTED_EXPRESSIONS: usize = 4_096;
 /// Edges that are followed between one count of the work and the next.
 pub const UNCOUNTED_EDGES: usize = 4_096;
-/// The work between one question whether to stop and the next. It is about that of a small SAT call.
-pub const POLL_WORK: u64 = 50_000;
 /// The memory that an element of a variable takes while the first layer is made.
 pub const CELL_BYTES: usize = 512;
 /// The memory that a gate takes, with its place in the table of gates.

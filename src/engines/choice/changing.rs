@@ -94,7 +94,6 @@ impl ChangingEngine {
         };
         self.inherited.extend(self.engine.answers());
         self.makings.learner.change_engine();
-        self.makings.learner.change_engine();
         self.engine = engine;
         self.turn = turn;
         Ok(())

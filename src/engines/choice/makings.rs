@@ -4,11 +4,10 @@ use std::sync::Arc;
 
 use crate::base::effort::Effort;
 use crate::base::error::Result;
-use crate::base::tuning::choice::INNER_SEARCH_WORK;
 use crate::engines::sat::SatEngine;
-use crate::engines::seam::{EngineKind, Exact, Learner, Prover, Subject, Target};
+use crate::engines::seam::{EngineKind, Learner};
 use crate::engines::states::{Budget, Installed, StatesEngine};
-use crate::language::model::{Expr, Model, Symmetry};
+use crate::language::model::{Model, Symmetry};
 
 /// Which engine is wanted.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -37,8 +36,7 @@ pub struct Makings {
 
 impl Makings {
     pub(super) fn sat(&self, effort: Arc<Effort>) -> Result<SatEngine> {
-        let learner = Arc::new(Charged { learner: self.learner.clone(), effort: effort.clone() });
-        SatEngine::new(self.model.clone(), self.symmetry, learner, effort)
+        SatEngine::new(self.model.clone(), self.symmetry, self.learner.clone(), effort)
     }
 
     pub(super) fn states(&self, budget: Arc<Budget>) -> Result<StatesEngine> {
@@ -47,32 +45,5 @@ impl Makings {
 
     pub(super) fn budget(&self) -> Arc<Budget> {
         Arc::new(Budget::new(self.effort.clone()))
-    }
-}
-
-/// A learner whose searches count as the work of the engine that asks for them.
-struct Charged {
-    learner: Arc<dyn Learner>,
-    effort: Arc<Effort>,
-}
-
-impl Learner for Charged {
-    fn change_engine(&self) {
-        self.learner.change_engine();
-    }
-
-    fn learn(
-        &self,
-        prover: &mut dyn Prover,
-        target: Target,
-        subject: &Subject,
-        guesses: &[Expr],
-    ) -> Result<Exact> {
-        let exact = self.learner.learn(prover, target, subject, guesses)?;
-        let predicate = &**exact.predicate();
-        if !matches!(predicate, Expr::Bool(_)) && !guesses.contains(predicate) {
-            self.effort.spend(INNER_SEARCH_WORK)?;
-        }
-        Ok(exact)
     }
 }

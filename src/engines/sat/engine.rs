@@ -9,6 +9,7 @@ use super::circuit::{Assignment, Lit, dimacs};
 use super::knowledge::Knowledge;
 use super::ledger::plainest;
 use super::prover::SatProver;
+use super::sorting::telling_runs;
 use super::store::Store;
 use super::target::{Mode, TargetGates};
 use super::twins::TwinSearch;
@@ -123,15 +124,17 @@ impl Engine for SatEngine {
         let store = &self.knowledge.store;
         let target = store.settled_target(site).ok_or_else(|| Error::internal("a site is not settled"))?;
         let TargetGates { care: reached, fact: test, .. } = store.get(target).gates;
+        let telling = telling_runs(&mut self.system, store.get(target), predicate);
         let claimed = self.system.claim(predicate, &model.site_binding(site), site.time, reached)?;
         self.knowledge.store.rule_out(&mut self.system, |_| true)?;
         let differs = self.system.circuit_mut().and(test.is(test_is), claimed.is(!test_is));
         let direction = if test_is { "Weaken" } else { "Strengthen" };
         let meaning = || format!("{}: a claim need not {direction}", model.site_name(site));
-        let mut kept = vec![reached, differs];
-        let Some(mut run) = self.knowledge.store.ledger.refute(&self.system, &kept, meaning)? else {
+        let sought = [reached, differs, telling];
+        let Some(mut run) = self.knowledge.store.ledger.refute(&self.system, &sought, meaning)? else {
             return Ok(None);
         };
+        let mut kept = vec![reached, differs];
         let gates = self.knowledge.test_gates(&mut self.system, site, reached)?;
         let is_ignorant =
             knowledge_tested(&model[site.test].formula).is_some_and(|(_, knows)| knows != test_is);

@@ -31,6 +31,11 @@ impl Ledger {
         &self.obligations
     }
 
+    /// Counts work that is done for the engine outside the solver.
+    pub fn spend(&self, work: u64) -> Result<()> {
+        self.effort.spend(work)
+    }
+
     /// A new solver, all of whose solutions are runs.
     pub fn solver(&self, system: &System) -> Result<Solver> {
         let mut solver = Solver::new(&self.effort);
@@ -93,10 +98,15 @@ impl Ledger {
 
     /// Solves each obligation once more, and has the proof checked.
     pub fn certify(&self, system: &System) -> Result<Certificate> {
-        let mut certificate = Certificate::default();
-        for obligation in self.obligations.iter().unique_by(|obligation| &obligation.lits) {
+        let distinct = self.obligations.iter().unique_by(|obligation| &obligation.lits).collect_vec();
+        let circuit = system.circuit();
+        let verdicts = self.effort.in_parallel(distinct.clone(), |obligation| {
             self.effort.check_cancelled()?;
-            if certify(system.circuit(), &obligation.lits)? {
+            certify(circuit, &obligation.lits)
+        });
+        let mut certificate = Certificate::default();
+        for (obligation, is_accepted) in distinct.into_iter().zip(verdicts) {
+            if is_accepted? {
                 certificate.accepted += 1;
             } else {
                 certificate.rejected.push(obligation.meaning.clone());

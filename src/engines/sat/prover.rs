@@ -6,14 +6,15 @@ use rustc_hash::FxHashMap;
 
 use super::circuit::{Assignment, Lit};
 use super::sampling::sample;
-use super::sorting::in_order;
+use super::sorting::telling_runs;
 use super::store::{Origin, Store, StoredTarget};
 use super::target::{Mode, TargetGates};
 use super::twins::{Candidate, Lemmas, TwinSearch};
 use super::unroll::System;
 use crate::base::error::Result;
+use crate::base::tuning::choice::SEARCH_WORK;
 use crate::engines::seam::{Answers, Exact, FactId, Point, Prover, Script, Stage, Target, View};
-use crate::language::model::{Expr, Model, Site, Symmetry, observe};
+use crate::language::model::{Expr, Model, Site, observe};
 
 pub struct SatProver<'a> {
     system: &'a mut System,
@@ -44,13 +45,8 @@ impl<'a> SatProver<'a> {
         self.system.trusted(predicate, &point.binding, point.time)
     }
 
-    /// Where neither the target nor the predicate tells members apart, one order of them stands for all.
     fn candidate(&mut self, target: Target, predicate: &Expr, value: Lit) -> Candidate {
-        let stored = self.store.get(target);
-        if stored.symmetry.min(Symmetry::of_expr(self.system.model(), predicate)) != Symmetry::All {
-            return Candidate::on_all_runs(value);
-        }
-        Candidate { value, telling: in_order(self.system, &stored.point) }
+        Candidate { value, telling: telling_runs(self.system, self.store.get(target), predicate) }
     }
 
     fn solve(&mut self, target: Target, lits: &[Lit]) -> Result<Option<Script>> {
@@ -59,10 +55,16 @@ impl<'a> SatProver<'a> {
         Ok(run.map(|run| self.system.script(&run)))
     }
 
-    /// For a restated target one query decides, since no twin is needed.
-    fn equals_restated(&mut self, target: Target, candidate: Lit, stage: Stage) -> Result<bool> {
+    /// Literals that are all true on the telling runs where a candidate differs from the fact.
+    fn differing(&mut self, target: Target, candidate: Candidate) -> Vec<Lit> {
         let TargetGates { care, fact, .. } = self.store.get(target).gates;
-        let differs = [care, self.system.circuit_mut().xor(candidate, fact)];
+        let differs = self.system.circuit_mut().xor(candidate.value, fact);
+        [care, differs].into_iter().chain(candidate.narrowing()).collect()
+    }
+
+    /// For a restated target one query decides, since no twin is needed.
+    fn equals_restated(&mut self, target: Target, candidate: Candidate, stage: Stage) -> Result<bool> {
+        let differs = self.differing(target, candidate);
         if self.store.ledger.find(self.system, &differs)?.is_some() {
             return Ok(false);
         }
@@ -141,20 +143,20 @@ impl Prover for SatProver<'_> {
             return Ok(None);
         }
         let Some(lit) = self.proposal(target, candidate)? else { return Ok(None) };
+        let gates = self.candidate(target, candidate, lit);
         let is_exact = if self.store.get(target).is_restated {
-            self.equals_restated(target, lit, stage)?
+            self.equals_restated(target, gates, stage)?
         } else {
-            let candidate = self.candidate(target, candidate, lit);
-            self.equals_knowledge(target, candidate, stage)?
+            self.equals_knowledge(target, gates, stage)?
         };
         Ok(is_exact.then(|| Exact::new(candidate.clone(), target)))
     }
 
     fn restate(&mut self, exact: &Exact) -> Result<Target> {
         let value = self.value(exact.target(), exact.predicate())?;
-        let StoredTarget { origin, point, gates, preferred, .. } = self.store.get(exact.target());
+        let StoredTarget { origin, point, gates, preferred, symmetry, .. } = self.store.get(exact.target());
         let preferred = if gates.mode == Mode::That { Some(gates.fact) } else { *preferred };
-        let restated = StoredTarget::restated(origin.clone(), point.clone(), gates.care, value);
+        let restated = StoredTarget::restated(origin.clone(), point.clone(), gates.care, value, *symmetry);
         Ok(self.store.add(StoredTarget { preferred, ..restated }))
     }
 
@@ -177,18 +179,20 @@ impl Prover for SatProver<'_> {
     }
 
     fn find_run(&mut self, target: Target, condition: &Expr, fact: Option<bool>) -> Result<Option<Script>> {
-        let condition = self.value(target, condition)?;
+        let value = self.value(target, condition)?;
+        let condition = self.candidate(target, condition, value);
         let gates = &self.store.get(target).gates;
-        let mut lits = vec![gates.care, condition];
+        let mut lits = vec![gates.care, condition.value];
         lits.extend(fact.map(|value| gates.fact.is(value)));
+        lits.extend(condition.narrowing());
         self.solve(target, &lits)
     }
 
     fn find_difference(&mut self, target: Target, candidate: &Expr) -> Result<Option<Script>> {
-        let candidate = self.value(target, candidate)?;
-        let TargetGates { care, fact, .. } = self.store.get(target).gates;
-        let differs = self.system.circuit_mut().xor(candidate, fact);
-        self.solve(target, &[care, differs])
+        let value = self.value(target, candidate)?;
+        let candidate = self.candidate(target, candidate, value);
+        let differs = self.differing(target, candidate);
+        self.solve(target, &differs)
     }
 
     fn find_twin(&mut self, target: Target, run: &Script) -> Result<Option<Script>> {
@@ -215,6 +219,14 @@ impl Prover for SatProver<'_> {
 
     fn sample_views(&mut self, target: Target, most: usize) -> Result<Vec<(View, bool)>> {
         Ok(sample(self.system, self.store.get(target), None, most))
+    }
+
+    /// Only SAT needs predicates for knowledge inside a formula, so only their searches count against it.
+    fn note_search(&mut self, target: Target, work: u64) -> Result<()> {
+        match self.store.get(target).origin {
+            Origin::Inner => self.store.ledger.spend(work * SEARCH_WORK),
+            Origin::Site(_) => Ok(()),
+        }
     }
 
     fn sample_views_near(&mut self, target: Target, run: &Script, most: usize) -> Result<Vec<(View, bool)>> {

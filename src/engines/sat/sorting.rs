@@ -10,16 +10,23 @@ use std::collections::BTreeMap;
 use itertools::Itertools;
 
 use super::circuit::Lit;
+use super::store::StoredTarget;
 use super::unroll::System;
 use crate::base::planted::Planted;
 use crate::base::tuning::sat::{KEY_BITS, SORTED_MEMBERS};
 use crate::engines::seam::Point;
-use crate::language::model::{AgentId, Cell, Model, Type, Value};
+use crate::language::model::{AgentId, Cell, Expr, Model, Symmetry, Type, Value};
+
+/// The runs that need a look when a predicate is held against a target. Where neither tells members
+/// apart, one order of them stands for all.
+pub fn telling_runs(system: &mut System, target: &StoredTarget, predicate: &Expr) -> Lit {
+    let is_symmetric =
+        target.symmetry == Symmetry::All && Symmetry::of_expr(system.model(), predicate) == Symmetry::All;
+    if is_symmetric { in_order(system, &target.point) } else { Lit::TRUE }
+}
 
 /// True of the runs on which each family's members are in order, but for those that `point` may name.
-///
-/// The caller knows that the model, the target and the candidate are symmetric under all renumberings.
-pub fn in_order(system: &mut System, point: &Point) -> Lit {
+fn in_order(system: &mut System, point: &Point) -> Lit {
     let model = system.model().clone();
     let mut named = point.binding.entries().map(|(_, value)| value).collect_vec();
     named.push(point.member.index);

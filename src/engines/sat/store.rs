@@ -45,9 +45,9 @@ impl StoredTarget {
     }
 
     /// A target that equals `value` on the runs that meet `care`.
-    pub fn restated(origin: Origin, point: Point, care: Lit, value: Lit) -> StoredTarget {
+    pub fn restated(origin: Origin, point: Point, care: Lit, value: Lit, symmetry: Symmetry) -> StoredTarget {
         let gates = TargetGates::new(care, value, Mode::Given, Vec::new());
-        StoredTarget { origin, point, gates, is_restated: true, preferred: None, symmetry: Symmetry::None }
+        StoredTarget { origin, point, gates, is_restated: true, preferred: None, symmetry }
     }
 
     pub fn name(&self, model: &Model) -> String {

@@ -43,7 +43,7 @@ impl Candidate {
         Candidate { value, telling: Lit::TRUE }
     }
 
-    fn narrowing(self) -> Option<Lit> {
+    pub fn narrowing(self) -> Option<Lit> {
         (self.telling != Lit::TRUE).then_some(self.telling)
     }
 
@@ -223,11 +223,11 @@ impl TwinSearch {
     ) -> Result<Option<Assignment>> {
         if let Some(preferred) = self.preferred
             && let Some(run) =
-                seeker.solve(system.circuit(), &[candidate.false_on(), vec![preferred]].concat())?
+                solve_by_cases(system, seeker, &[candidate.false_on(), vec![preferred]].concat())?
         {
             return Ok(Some(run));
         }
-        seeker.solve(system.circuit(), &candidate.false_on())
+        solve_by_cases(system, seeker, &candidate.false_on())
     }
 
     /// A twin worth showing: none is needed where a fact that is not known is false on the run itself.
@@ -341,6 +341,18 @@ impl TwinSearch {
     }
 }
 
+/// A run on which all of `lits` are true. The cases only lead the solver: the last query is about all runs.
+fn solve_by_cases(system: &System, solver: &mut Solver, lits: &[Lit]) -> Result<Option<Assignment>> {
+    for &case in system.cases() {
+        let in_this_case = [lits, &[case]].concat();
+        if let Some(run) = solver.solve(system.circuit(), &in_this_case)? {
+            return Ok(Some(run));
+        }
+        solver.forbid(system.circuit(), &in_this_case)?;
+    }
+    solver.solve(system.circuit(), lits)
+}
+
 fn flipping(system: &System, inputs: &[Input]) -> FxHashMap<Input, Lit> {
     inputs.iter().map(|&input| (input, !system.circuit().input(input))).collect()
 }
@@ -358,7 +370,7 @@ fn is_impossible(
     let solver = ledger.solver_in(system, solver)?;
     let is_impossible = solver.solve(system.circuit(), lits)?.is_none();
     if is_impossible {
-        solver.require_any(system.circuit(), &lits.iter().map(|&lit| !lit).collect_vec())?;
+        solver.forbid(system.circuit(), lits)?;
     }
     Ok(is_impossible)
 }

@@ -64,7 +64,8 @@ impl<'a> Visitor<'a> {
             Some(guess) => system.claim(guess, &point.binding, site.time, reached)?,
             None => exact,
         };
-        let value = StoredTarget::restated(Origin::Site(site.clone()), point, reached, exact);
+        let symmetry = self.knowledge.symmetry();
+        let value = StoredTarget::restated(Origin::Site(site.clone()), point, reached, exact, symmetry);
         self.knowledge.store.keep(site.clone(), answer, value);
         Ok(used)
     }

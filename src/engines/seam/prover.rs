@@ -62,6 +62,11 @@ pub trait Prover {
     /// The views of up to `most` varied runs, each with the fact's value. The same call gives the same views.
     fn sample_views(&mut self, target: Target, most: usize) -> Result<Vec<(View, bool)>>;
 
+    /// Is told of the work that a search for the target's predicate has done. It fails if the engine is to give way.
+    fn note_search(&mut self, _target: Target, _work: u64) -> Result<()> {
+        Ok(())
+    }
+
     /// As [`Prover::sample_views`], from runs that differ little from `run` if the engine can tell which do.
     fn sample_views_near(&mut self, target: Target, _run: &Script, most: usize) -> Result<Vec<(View, bool)>> {
         self.sample_views(target, 8 * most)

@@ -8,7 +8,7 @@ use std::sync::atomic::{AtomicU32, AtomicU64, AtomicUsize, Ordering::Relaxed};
 use crate::base::effort::Effort;
 use crate::base::error::{Error, Result};
 use crate::base::limits;
-use crate::base::tuning::states::{LAYERS_BEFORE_REST, POLL_WORK, ROW_WORK, SAMPLE_DOUBT};
+use crate::base::tuning::states::{LAYERS_BEFORE_REST, ROW_WORK, SAMPLE_DOUBT};
 use crate::engines::seam::Until;
 use crate::language::model::Time;
 
@@ -70,8 +70,7 @@ impl Budget {
         if total > self.allowed_work.load(Relaxed) {
             return Err(self.run_out(total));
         }
-        // A host may count these questions as a measure of the work.
-        ((total - work) / POLL_WORK..total / POLL_WORK).try_for_each(|_| self.effort.check_cancelled())
+        self.effort.poll_between(total - work, total)
     }
 
     /// Counts the work and the memory of telling the rows of a table apart.

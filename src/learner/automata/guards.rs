@@ -146,7 +146,13 @@ impl<'a> Writer<'a> {
         let mut best = None;
         let mut bound = u32::MAX;
         for &pass in &PASSES[..=LAST_PASS_FOR_A_GUARD] {
-            let order = Order { pass, bound: bound.min(pass.ceiling), seeds: &[], may_name_time: false };
+            let order = Order {
+                pass,
+                bound: bound.min(pass.ceiling),
+                seeds: &[],
+                may_name_time: false,
+                effort: self.effort,
+            };
             let bank = Bank::fill(self.grammar, &table, &order);
             let formula =
                 Combiner::new(&bank, Space::of_rows(&table).valid, pass.combining).solve(&goal, order.bound);

@@ -1,18 +1,17 @@
 //! Builds long conjunctions under `exists`, `once` and `since`, guided by the labels.
 //!
 //! Enumeration reaches only short bodies there. But all three operators ask for a *witness*: an index or an
-//! earlier time at which the body holds. So a body is grown part by part, keeping a witness for as many rows
-//! of one label as it can, and as few witnesses as it can for the other. That is how FOIL learns a clause.
-
-use std::cmp::Reverse;
+//! earlier time at which the body holds. So the labels can tell a [`Beam`] which part to add next.
 
 use itertools::{Itertools, iproduct};
 
+use super::beam::{Beam, Body};
+use super::order::Order;
 use super::store::Bank;
 use super::terms::{Form, Literal, Marks, Recipe, Span, Truth, with_not};
 use crate::base::tuning::costs::{JOIN, NOT, ONCE, QUANTIFIER, SINCE};
 use crate::base::tuning::search::{
-    BEAM, GUIDED_FILTERS, GUIDED_PARTS, HELD_CONDITIONS, LEAST_GUIDED_WORK, LONGEST_BODY, Pass,
+    BEAM, GUIDED_FILTERS, GUIDED_PARTS, HELD_CONDITIONS, LEAST_GUIDED_WORK, LONGEST_BODY,
 };
 use crate::language::model::Quantifier;
 use crate::learner::columns::Bits;
@@ -28,29 +27,34 @@ struct Field {
     held: Option<Literal>,
 }
 
-/// A conjunction, with its witnesses among the rows of each label.
-#[derive(Clone)]
-struct Body {
-    parts: Vec<Literal>,
-    cost: u32,
-    wanted: Bits,
-    unwanted: Bits,
-}
-
 impl Bank<'_> {
     /// Adds closed conditions that come near to having these labels. The first pass looks under one operator only.
-    pub(super) fn add_guided(&mut self, labels: &[Bits; 2], pass: Pass) {
-        let work = pass.quota.max(LEAST_GUIDED_WORK);
-        let mut closed = Vec::new();
-        for (field, label) in iproduct!(self.fields(pass.number > 0), [true, false]) {
-            let witnesses = |label: bool| {
-                self.shelves[field.shelf].space.spread(&labels[usize::from(label)]).and(&field.positions)
-            };
+    pub(super) fn add_guided(&mut self, labels: &[Bits; 2], order: &Order) {
+        let is_deep = order.pass.number > 0;
+        let fields = self.fields(is_deep);
+        let work = order.pass.quota.max(LEAST_GUIDED_WORK);
+        let parts = fields.iter().map(|field| self.parts(field, work)).collect_vec();
+        let start = |(position, label): (usize, bool)| {
+            let Field { shelf, positions, .. } = &fields[position];
+            let witnesses =
+                |label: bool| self.shelves[*shelf].space.spread(&labels[usize::from(label)]).and(positions);
             let empty =
                 Body { parts: Vec::new(), cost: 0, wanted: witnesses(label), unwanted: witnesses(!label) };
-            closed.extend(
-                self.bodies(&field, empty, work).iter().map(|body| self.close(&field, body)).collect_vec(),
-            );
+            (position, empty)
+        };
+        let starts = iproduct!(0..fields.len(), [true, false]).map(start).collect_vec();
+        let beam = Beam { truths: &self.truths, bound: self.bound, row_words: self.words(0) };
+        let search = |(position, empty): (usize, Body)| (position, beam.bodies(&parts[position], empty));
+        // A shallow search is over before a second core could start.
+        let found = match is_deep {
+            true => order.effort.in_parallel(starts, search),
+            false => starts.into_iter().map(search).collect(),
+        };
+        let mut closed = Vec::new();
+        for (position, bodies) in found {
+            let field = &fields[position];
+            self.work += (bodies.len() * parts[position].len() * (self.words(field.shelf) + 4)) as u64;
+            closed.extend(bodies.iter().map(|body| self.close(field, body)));
         }
         let first = self.truths.len();
         for (bits, recipe, costs) in closed {
@@ -108,68 +112,14 @@ impl Bank<'_> {
         self.shelves[shelf].truths.iter().cloned().flatten()
     }
 
-    /// The bodies that a beam search passes through.
-    fn bodies(&self, field: &Field, empty: Body, work: u64) -> Vec<Body> {
+    /// The conditions that a body may be made of, as many as `work` pays for.
+    fn parts(&self, field: &Field, work: u64) -> Vec<Literal> {
         let guard = |span: &Span| self.grammar.scopes[span.scope].filters[span.filter].guard;
         let guards = field.spans.iter().fold(0, |guards, span| guards | guard(span));
         let affordable = work as usize / (self.words(field.shelf) * BEAM * LONGEST_BODY);
         let readable =
             self.conditions(field.shelf).filter(|&truth| self.truths[truth].marks.guards & !guards == 0);
-        let parts = readable.take(affordable.min(GUIDED_PARTS)).flat_map(Literal::both).collect_vec();
-
-        let at_start = purity(empty.wanted.count(), empty.unwanted.count());
-        let mut found = Vec::new();
-        let mut beam = vec![empty];
-        for _ in 0..LONGEST_BODY {
-            let open = beam.iter().filter(|body| !body.unwanted.is_empty());
-            let scored = iproduct!(open, &parts)
-                .filter_map(|(body, &part)| Some((Reverse(self.promise(body, part, at_start)?), body, part)));
-            let best = scored.k_smallest_by_key(3 * BEAM, |(promise, _, part)| (*promise, *part));
-            let longer = best.map(|(_, body, part)| self.longer(body, part));
-            beam = longer.unique_by(|body| (body.wanted.clone(), body.unwanted.clone())).take(BEAM).collect();
-            found.extend(beam.iter().cloned());
-        }
-        found
-    }
-
-    /// How good a body is with one more part: the rows that it keeps, times its gain in purity, for its cost.
-    fn promise(&self, body: &Body, part: Literal, at_start: u64) -> Option<u64> {
-        let flip = if part.positive { 0 } else { !0 };
-        let column = &self.truths[part.truth].bits.0;
-        let mut left = 0;
-        let mut shuts_out = false;
-        for (word, unwanted) in column.iter().zip(&body.unwanted.0) {
-            left += ((word ^ flip) & unwanted).count_ones();
-            shuts_out |= !(word ^ flip) & unwanted != 0;
-        }
-        let cost = body.cost + self.cost(part) + JOIN;
-        if !shuts_out || cost >= self.bound {
-            return None;
-        }
-        let row_words = self.words(0);
-        let mut kept = 0;
-        let mut rows = 0;
-        for first in 0..row_words {
-            let mut witnessed = 0;
-            for at in (first..column.len()).step_by(row_words) {
-                let witnesses = (column[at] ^ flip) & body.wanted.0[at];
-                kept += witnesses.count_ones();
-                witnessed |= witnesses;
-            }
-            rows += witnessed.count_ones();
-        }
-        let gain = purity(kept, left).checked_sub(at_start).filter(|_| rows > 0)?;
-        Some(u64::from(rows) * gain / u64::from(cost + 16 * JOIN))
-    }
-
-    fn longer(&self, body: &Body, part: Literal) -> Body {
-        let column = &self.truths[part.truth].bits;
-        Body {
-            parts: [&body.parts[..], &[part]].concat(),
-            cost: body.cost + self.cost(part) + JOIN,
-            wanted: body.wanted.on_which(column, part.positive),
-            unwanted: body.unwanted.on_which(column, part.positive),
-        }
+        readable.take(affordable.min(GUIDED_PARTS)).flat_map(Literal::both).collect()
     }
 
     /// The column, the recipe and the costs of saying that a body has a witness.
@@ -214,9 +164,4 @@ impl Bank<'_> {
         });
         Literal { truth: self.truths.len() - 1, positive: true }
     }
-}
-
-/// The share of witnesses that are wanted, in fixed point.
-fn purity(wanted: u32, unwanted: u32) -> u64 {
-    (u64::from(wanted) << 24) / u64::from(wanted + unwanted).max(1)
 }

@@ -5,6 +5,7 @@
 //! such as comparisons of two sums, stop at a low cost, and leave room for the others to go deep.
 
 mod arithmetic;
+mod beam;
 mod folds;
 mod given;
 mod guided;
@@ -46,6 +47,7 @@ impl<'a> Bank<'a> {
             bound: order.bound,
             rank: 0,
             words_held: 0,
+            work: 0,
         };
         while bank.rank <= HIGHEST_RANK.min(order::steps(bank.bound)) {
             for shelf in 0..bank.shelves.len() {
@@ -58,7 +60,7 @@ impl<'a> Bank<'a> {
             bank.rank += 1;
         }
         if order.pass.looks_back || order.pass.number > 0 {
-            bank.add_guided(labels, order.pass);
+            bank.add_guided(labels, order);
         }
         bank
     }

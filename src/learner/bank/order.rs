@@ -1,5 +1,6 @@
 //! What a bank is asked for, and how its work is shared among the kinds of terms.
 
+use crate::base::effort::Effort;
 use crate::base::tuning::costs::STEP;
 use crate::base::tuning::search::Pass;
 use crate::learner::grammar::Leaf;
@@ -66,6 +67,8 @@ pub struct Order<'a> {
     pub seeds: &'a [Leaf],
     /// Whether `time` may be named even if it is the same in all examples.
     pub may_name_time: bool,
+    /// It lends the cores.
+    pub effort: &'a Effort,
 }
 
 /// A cost in the steps by which terms are enumerated.

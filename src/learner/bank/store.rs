@@ -25,6 +25,8 @@ pub struct Bank<'a> {
     /// The cost of the terms now being made, in steps.
     pub(super) rank: usize,
     pub(super) words_held: usize,
+    /// The work of making the terms.
+    pub work: u64,
 }
 
 impl Bank<'_> {
@@ -142,7 +144,9 @@ impl Bank<'_> {
     /// Takes the work of some terms from a quota, and says whether there was enough.
     pub(super) fn spend(&mut self, shelf: usize, kind: Kind, words: usize) -> bool {
         let left = &mut self.shelves[shelf].quotas[kind as usize];
-        *left = left.saturating_sub(words as u64 + TERM_OVERHEAD);
+        let work = (*left).min(words as u64 + TERM_OVERHEAD);
+        *left -= work;
+        self.work += work;
         *left > 0 && self.words_held < BANK_WORDS
     }
 

@@ -16,6 +16,15 @@ pub fn width_of(value: Value) -> usize {
     (Value::BITS - magnitude.leading_zeros()) as usize + 1
 }
 
+/// Exchanges the rows and columns of a square of bits, with a byte for each row.
+fn transposed(square: u64) -> u64 {
+    let swaps = [(7, 0x00aa_00aa_00aa_00aa), (14, 0x0000_cccc_0000_cccc), (28, 0x0000_0000_f0f0_f0f0)];
+    swaps.into_iter().fold(square, |square, (distance, mask): (u32, u64)| {
+        let differing = (square ^ square >> distance) & mask;
+        square ^ differing ^ differing << distance
+    })
+}
+
 impl Numbers {
     pub fn of_digits(mut digits: Vec<Bits>) -> Numbers {
         while matches!(&digits[..], [.., below, sign] if below == sign) {
@@ -39,24 +48,37 @@ impl Numbers {
 
     /// Takes 64 values to a word.
     pub fn of_values(values: &[Value]) -> Numbers {
-        let width = values.iter().map(|&value| width_of(value)).max().unwrap_or(1);
-        let word = |at: usize, lanes: &[Value]| {
-            lanes.iter().rev().fold(0, |word, value| word << 1 | (value >> at & 1) as u64)
-        };
-        let digit = |at| Bits(values.chunks(64).map(|lanes| word(at, lanes)).collect());
-        Numbers::of_digits((0..width).map(digit).collect())
-    }
-
-    pub fn values(&self) -> Vec<Value> {
-        let mut values = vec![0; 64 * self.words()];
-        for at in 0..self.width() {
-            let weight = self.weight(at);
-            for (lanes, word) in values.chunks_mut(64).zip(&self.0[at].0) {
-                for (lane, value) in lanes.iter_mut().enumerate() {
-                    *value += weight * (word >> lane & 1) as Value;
+        let magnitudes = values.iter().fold(0, |all, &value| all | if value < 0 { !value } else { value });
+        let mut digits = vec![Bits::zeros(values.len().div_ceil(64)); width_of(magnitudes)];
+        for (byte, digits) in digits.chunks_mut(8).enumerate() {
+            for (group, lanes) in values.chunks(8).enumerate() {
+                let by_lane =
+                    lanes.iter().rfold(0, |all, value| all << 8 | (value >> (8 * byte) & 0xff) as u64);
+                for (digit, lanes) in digits.iter_mut().zip(transposed(by_lane).to_le_bytes()) {
+                    digit.0[group / 8] |= u64::from(lanes) << (8 * (group % 8));
                 }
             }
         }
+        Numbers::of_digits(digits)
+    }
+
+    pub fn values(&self) -> Vec<Value> {
+        let mut values: Vec<Value> = vec![0; 64 * self.words()];
+        let bytes = self.width().div_ceil(8).min(size_of::<Value>());
+        for byte in 0..bytes {
+            let digits: [&Bits; 8] = std::array::from_fn(|at| self.digit(8 * byte + at));
+            for (group, lanes) in values.chunks_mut(8).enumerate() {
+                let by_digit = digits.map(|digit| (digit.0[group / 8] >> (8 * (group % 8))) as u8);
+                for (value, part) in
+                    lanes.iter_mut().zip(transposed(u64::from_le_bytes(by_digit)).to_le_bytes())
+                {
+                    *value |= Value::from(part) << (8 * byte);
+                }
+            }
+        }
+        // The sign spreads over the bytes that are left.
+        let unused = Value::BITS as usize - 8 * bytes;
+        values.iter_mut().for_each(|value| *value = *value << unused >> unused);
         values
     }
 

@@ -41,6 +41,11 @@ impl<'a> Combiner<'a> {
         Combiner { atoms: Atoms::new(bank, all_rows), cases: Default::default(), budget }
     }
 
+    /// The work so far, with that of making the bank.
+    pub fn work(&self) -> u64 {
+        self.atoms.bank.work + self.atoms.work.get()
+    }
+
     /// The cheapest formula found that meets the goal and costs less than `bound`.
     pub fn solve(&mut self, goal: &Goal, mut bound: u32) -> Option<Formula> {
         let mut best = None;
@@ -59,12 +64,19 @@ impl<'a> Combiner<'a> {
     }
 
     /// Of the conjunctions that are true on `row` and on no row that the goal wants false, the one that takes in
-    /// most of the others for its cost.
-    pub fn cube_round(&self, row: usize, goal: &Goal, bound: u32) -> Option<Formula> {
-        let cubes = self.atoms.cubes(goal, true, row, bound).into_iter();
-        best_cases(cubes.map(|cube| Case::new(cube, true, goal)).collect(), goal)
-            .next()
-            .map(|case| case.formula)
+    /// most of the others for its cost. One that `is_preferred` comes before any that is not.
+    pub fn cube_round(
+        &self,
+        row: usize,
+        goal: &Goal,
+        bound: u32,
+        is_preferred: impl Fn(&Formula) -> bool,
+    ) -> Option<Formula> {
+        let (preferred, others): (Vec<_>, Vec<_>) =
+            self.atoms.cubes(goal, true, row, bound).into_iter().partition(is_preferred);
+        let cubes = if preferred.is_empty() { others } else { preferred };
+        let cases = cubes.into_iter().map(|cube| Case::new(cube, true, goal)).collect();
+        best_cases(cases, goal).next().map(|case| case.formula)
     }
 
     /// Taking the k-th best case uses up k of the `detours`.

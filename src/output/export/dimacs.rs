@@ -24,6 +24,9 @@ What is not in the files
     from X = true. Each round finds what every member knows, and its files prove those predicates.
     A last file shows that a further round removes no run. That each round is built from the one
     before, as the equation says, rests on kbp-synth.
+  - Where the members of a family are interchangeable, a file may speak only of the runs that have
+    them in order. Where elements must all differ, a file may state how many values they leave
+    unused. That neither loses a counterexample rests on kbp-synth.
   - An inner knowledge formula stands in later files as the predicate proved for it, and so does
     each earlier test. The files prove the result together, not one by one.
   - The translation from the model to clauses is kbp-synth's own. `export --to ispl` lets another

@@ -165,9 +165,13 @@ impl Circuit {
         if let Some([a, b]) = self.aligned(a, b) {
             return self.same(&a, &b);
         }
-        let below = self.at_most(a, b);
-        let above = self.at_most(b, a);
-        self.and(below, above)
+        // Value by value, so that the solver sees at once that a value is taken where the two must differ.
+        let both_are = |value| {
+            let [a, b] = [a, b].map(|number| self.equals(number, value));
+            self.and(a, b)
+        };
+        let ways: Vec<Lit> = (a.lo().max(b.lo())..=a.hi().min(b.hi())).map(both_are).collect();
+        self.any(&ways)
     }
 
     fn at_most(&mut self, a: &Number, b: &Number) -> Lit {

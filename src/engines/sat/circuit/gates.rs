@@ -20,6 +20,8 @@ pub(super) struct Counter {
 pub struct Circuit {
     /// Each gate comes after its operands.
     pub(super) gates: Vec<Gate>,
+    /// For each gate, how many others have it as an operand, as far as a byte counts.
+    uses: Vec<u8>,
     known: FxHashMap<Gate, Lit>,
     inputs: Vec<Lit>,
     shadows: FxHashMap<Input, Lit>,
@@ -31,6 +33,7 @@ impl Default for Circuit {
     fn default() -> Circuit {
         Circuit {
             gates: vec![Gate::False],
+            uses: vec![0],
             known: FxHashMap::default(),
             inputs: Vec::new(),
             shadows: FxHashMap::default(),
@@ -60,6 +63,7 @@ impl Circuit {
         let input = Input(self.inputs.len() as u32);
         self.inputs.push(Lit::of_node(self.gates.len()));
         self.gates.push(Gate::Input(input));
+        self.uses.push(0);
         input
     }
 
@@ -81,9 +85,17 @@ impl Circuit {
         if let Gate::Input(input) = self.gates[lit.node()] { Some(input) } else { None }
     }
 
+    pub(super) fn has_one_use(&self, lit: Lit) -> bool {
+        self.uses[lit.node()] == 1
+    }
+
     fn gate(&mut self, gate: Gate) -> Lit {
         *self.known.entry(gate).or_insert_with(|| {
+            for operand in gate.operands() {
+                self.uses[operand.node()] = self.uses[operand.node()].saturating_add(1);
+            }
             self.gates.push(gate);
+            self.uses.push(0);
             Lit::of_node(self.gates.len() - 1)
         })
     }

@@ -7,14 +7,30 @@ use std::io::{self, Write};
 use std::sync::Arc;
 
 use crate::base::effort::Effort;
+use crate::base::error::Result;
 use crate::base::tuning::choice::PROOF_BYTE_WORK;
 
 /// Takes a proof, and keeps only its length.
-pub struct Meter(pub Arc<Effort>);
+pub struct Meter {
+    effort: Arc<Effort>,
+    spent: u64,
+}
+
+impl Meter {
+    pub fn new(effort: Arc<Effort>) -> Meter {
+        Meter { effort, spent: 0 }
+    }
+
+    fn spend(&mut self, work: u64) -> Result<()> {
+        self.effort.poll_between(self.spent, self.spent + work)?;
+        self.spent += work;
+        self.effort.spend(work)
+    }
+}
 
 impl Write for Meter {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        let spent = self.0.spend(bytes.len() as u64 * PROOF_BYTE_WORK);
+        let spent = self.spend(bytes.len() as u64 * PROOF_BYTE_WORK);
         spent.map(|()| bytes.len()).map_err(|_| io::ErrorKind::Other.into())
     }
 

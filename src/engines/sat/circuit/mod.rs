@@ -4,6 +4,7 @@ mod arithmetic;
 mod comparison;
 mod cone;
 mod counter;
+mod encoder;
 mod gates;
 mod inspect;
 mod lit;

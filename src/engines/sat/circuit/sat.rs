@@ -1,86 +1,18 @@
-//! The one place that speaks to varisat: circuits as clauses, solving, cores and checked proofs.
+//! Speaks to varisat: solving, cores and checked proofs.
 
 use std::fmt::Write;
 use std::sync::Arc;
 
-use rustc_hash::FxHashMap;
 use varisat::{CnfFormula, ExtendFormula};
 
+use super::encoder::Encoder;
 use super::gates::Circuit;
-use super::lit::{Assignment, Gate, Input, Lit};
+use super::lit::{Assignment, Lit};
 use super::meter::Meter;
 use crate::base::effort::Effort;
 use crate::base::error::{Error, Result};
-use crate::base::limits;
 use crate::base::planted::Planted;
 use crate::base::tuning::choice::{CALL_WORK, GATE_WORK};
-
-/// Tseitin's encoding, of only those gates that a query needs.
-#[derive(Default)]
-struct Encoder {
-    vars: FxHashMap<u32, varisat::Var>,
-    inputs: Vec<(Input, varisat::Var)>,
-}
-
-impl Encoder {
-    fn encoded(&self, lit: Lit) -> Option<varisat::Lit> {
-        self.vars.get(&(lit.node() as u32)).map(|var| var.lit(lit.is_positive()))
-    }
-
-    fn encode(
-        &mut self,
-        circuit: &Circuit,
-        root: Lit,
-        clauses: &mut impl ExtendFormula,
-    ) -> Result<varisat::Lit> {
-        circuit.check_size()?;
-        let mut stack = vec![root];
-        while let Some(&top) = stack.last() {
-            let gate = circuit.gates[top.node()];
-            if let Some(lit) = self.encoded(top) {
-                stack.pop();
-                if stack.is_empty() {
-                    return Ok(lit);
-                }
-            } else if let Some(operand) = gate.operands().find(|&operand| self.encoded(operand).is_none()) {
-                stack.push(operand);
-            } else if self.vars.len() >= limits::QUERY_GATES {
-                break;
-            } else {
-                let var = varisat::Var::from_index(self.vars.len());
-                self.define(var, gate, clauses);
-                self.vars.insert(top.node() as u32, var);
-            }
-        }
-        Err(Error::limit(format!("one SAT problem has grown past {} gates", limits::QUERY_GATES))
-            .help("use fewer agents, smaller ranges or a shorter horizon"))
-    }
-
-    fn define(&mut self, var: varisat::Var, gate: Gate, clauses: &mut impl ExtendFormula) {
-        let out = var.positive();
-        let mut operands = gate.operands().filter_map(|operand| self.encoded(operand));
-        let [a, b, c] = [(); 3].map(|()| operands.next().unwrap_or(out));
-        drop(operands);
-        let mut add = |all: &[&[varisat::Lit]]| all.iter().for_each(|clause| clauses.add_clause(clause));
-        match gate {
-            Gate::False => add(&[&[!out]]),
-            Gate::Input(input) => self.inputs.push((input, var)),
-            Gate::And(..) => add(&[&[!out, a], &[!out, b], &[out, !a, !b]]),
-            Gate::Xor(..) => add(&[&[!out, a, b], &[!out, !a, !b], &[out, !a, b], &[out, a, !b]]),
-            // The last two clauses are implied, and let the solver skip a case split.
-            Gate::Mux(..) => {
-                add(&[
-                    &[!out, !a, b],
-                    &[out, !a, !b],
-                    &[!out, a, c],
-                    &[out, a, !c],
-                    &[out, !b, !c],
-                    &[!out, b, c],
-                ]);
-            }
-        }
-    }
-}
 
 /// An incremental solver over one circuit. It cannot leave the thread that made it.
 pub struct Solver {
@@ -95,7 +27,7 @@ impl Solver {
     pub fn new(effort: &Arc<Effort>) -> Solver {
         let mut inner = varisat::Solver::new();
         if effort.is_watched() {
-            inner.write_proof(Meter(effort.clone()), varisat::ProofFormat::Varisat);
+            inner.write_proof(Meter::new(effort.clone()), varisat::ProofFormat::Varisat);
         }
         Solver { inner, encoder: Encoder::default(), effort: effort.clone(), counted: 0 }
     }
@@ -107,7 +39,12 @@ impl Solver {
 
     /// Makes `lit` true in every later solve.
     pub fn require(&mut self, circuit: &Circuit, lit: Lit) -> Result<()> {
-        self.require_any(circuit, &[lit])
+        if lit == Lit::TRUE { Ok(()) } else { self.require_any(circuit, &[lit]) }
+    }
+
+    /// Keeps `lits` from all being true in any later solve.
+    pub fn forbid(&mut self, circuit: &Circuit, lits: &[Lit]) -> Result<()> {
+        self.require_any(circuit, &lits.iter().map(|&lit| !lit).collect::<Vec<_>>())
     }
 
     pub fn require_any(&mut self, circuit: &Circuit, lits: &[Lit]) -> Result<()> {
@@ -130,19 +67,22 @@ impl Solver {
         self.timed(|Solver { inner, encoder, effort, counted }| {
             let encoded = assumptions.iter().map(|&lit| encoder.encode(circuit, lit, inner));
             let encoded = encoded.collect::<Result<Vec<_>>>()?;
-            let new_gates = encoder.vars.len() - std::mem::replace(counted, encoder.vars.len());
+            let new_gates = encoder.size() - std::mem::replace(counted, encoder.size());
             effort.spend(CALL_WORK + new_gates as u64 * GATE_WORK)?;
             inner.assume(&encoded);
             let outcome = inner.solve();
-            // A solve fails if the referee stops it, and then that is the error to pass on.
+            // A solve fails if the referee or the host stops it, and then that is the error to pass on.
             effort.spend(0)?;
+            if outcome.is_err() {
+                effort.check_cancelled()?;
+            }
             if !outcome.map_err(Error::internal)? {
                 return Ok(None);
             }
-            let mut values = vec![false; encoder.vars.len()];
+            let mut values = vec![false; encoder.size()];
             inner.model().into_iter().flatten().for_each(|lit| values[lit.index()] = lit.is_positive());
             let mut run = Assignment::default();
-            encoder.inputs.iter().for_each(|&(input, var)| run.set(input, values[var.index()]));
+            encoder.inputs().iter().for_each(|&(input, var)| run.set(input, values[var.index()]));
             Ok(Some(run))
         })
     }

@@ -1,8 +1,9 @@
 //! The initial states, with two helps for the solver. Neither changes which runs there are.
 //!
 //! - Where `x == e` is required and `x` is free, `x` is built as `e`, and needs no inputs of its own.
-//! - Where some elements must all differ, it is said outright how many values they leave unused. A
-//!   solver takes exponentially long to work out that pigeonhole principle by itself.
+//! - Where some elements must all differ, it is said outright how many values they leave unused, and
+//!   a search takes each such value in turn. A solver takes exponentially long to work out that
+//!   pigeonhole principle by itself.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
@@ -129,6 +130,9 @@ impl System {
         };
         let unused = (lo..=hi).map(is_unused).collect_vec();
         let spare = unused.len() as Value - cells.len() as Value;
+        if spare > 0 && self.cases.is_empty() {
+            self.cases = unused.clone();
+        }
         let count = circuit.count(&unused, spare - 1, spare + 1);
         circuit.equals(&count, spare)
     }

@@ -19,6 +19,14 @@ impl Eval<'_> {
         for (index, &dim) in place.indices.iter().zip(&self.model[place.var].dims) {
             let index = self.number(index)?;
             let (lo, hi) = self.model.bounds(dim);
+            if let Some(value) = index.as_constant().filter(|value| (lo..=hi).contains(value)) {
+                let size = self.model.size(dim);
+                cells
+                    .iter_mut()
+                    .for_each(|(cell, _)| cell.offset = cell.offset * size + (value - lo) as usize);
+                self.system.work += cells.len().saturating_sub(1) as u64;
+                continue;
+            }
             let inside = self.system.circuit.within(&index, lo, hi);
             self.violate(!inside, &place.span, "an index leaves its range");
             let mut narrowed = Cells::new();

@@ -58,6 +58,9 @@ impl State {
 
     /// Writes `value`, held to the variable's range, on the runs where `when` is true.
     pub fn set(&mut self, model: &Model, circuit: &mut Circuit, cell: Cell, when: Lit, value: &Number) {
+        if when == Lit::FALSE {
+            return;
+        }
         let (lo, hi) = model.bounds(model[cell.var].ty);
         let width = width(model, cell.var);
         let digits = (form(model, cell.var) == Form::Binary).then(|| {

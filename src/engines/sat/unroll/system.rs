@@ -66,6 +66,8 @@ pub struct System {
     pub(super) initial: Lit,
     /// Follows from `initial`, in a way that a solver would be slow to see.
     pub(super) lemma: Lit,
+    /// See [`System::cases`].
+    pub(super) cases: Vec<Lit>,
     /// How many of the model's initial conditions are part of that.
     pub(super) assumed: usize,
     /// The time at which future operators stop.
@@ -88,6 +90,7 @@ impl System {
             circuit: Circuit::default(),
             initial: Lit::TRUE,
             lemma: Lit::TRUE,
+            cases: Vec::new(),
             end: Time(0),
             hazards: Vec::new(),
             assumed: 0,
@@ -118,6 +121,11 @@ impl System {
     /// What a solver is told of every run.
     pub fn premises(&self) -> [Lit; 2] {
         [self.initial, self.lemma]
+    }
+
+    /// Conditions under each of which a hard query is likely to be easy. There may be none.
+    pub fn cases(&self) -> &[Lit] {
+        &self.cases
     }
 
     /// The time at which future operators stop.
