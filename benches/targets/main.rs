@@ -90,6 +90,7 @@ const ROWS: &[(&str, Option<Problem>)] = &[
     ("-p prisoners -n 8 --horizon all", None),
     ("-p 2pc-lossy -n 4 --horizon all", None),
     ("-p ring-election -n 8", None),
+    ("-p ring-election -n 12", None),
     ("check -p sum-product.kbp", Some(Problem::SumAndProduct(100))),
     ("-p sum-product.kbp", None),
     ("-p prisoners -n 6", None),
