@@ -16,7 +16,7 @@ use super::grammar::{Grammar, Leaf, variables};
 use crate::base::effort::Effort;
 use crate::base::error::Result;
 use crate::base::tuning::search::{
-    MENDING_ROUNDS, PASSES, Pass, REFUTED_TARGETS, SAMPLED_TARGETS, SAMPLES, SEEDS,
+    MENDING_ROUNDS, PASSES, Pass, REFUTED_TARGETS, SAMPLED_TARGETS, SAMPLES, SEEDS, TARGETS_AFTER_REFUTATION,
 };
 use crate::engines::seam::{Prover, Target};
 use crate::language::model::{Expr, Time, VarId, observe};
@@ -211,7 +211,11 @@ impl<'a, 'p> Fitter<'a, 'p> {
 
     fn judge(&mut self, proposal: &Expr) -> Result<Verdict> {
         let mut refuted = 0;
+        let mut end = self.aims.len();
         for position in 0..self.aims.len() {
+            if position == end {
+                break;
+            }
             let Aim { world, target, .. } = self.aims[position];
             let prover = &mut *self.provers[world];
             let proposal = self.grammar.in_world(proposal, world);
@@ -223,6 +227,7 @@ impl<'a, 'p> Fitter<'a, 'p> {
                 truth != label
             })?;
             self.aims[..=position].rotate_right(1);
+            end = end.min(position + 1 + TARGETS_AFTER_REFUTATION);
             refuted += 1;
             if refuted == REFUTED_TARGETS {
                 break;

@@ -177,7 +177,11 @@ impl Synthesis {
         let mut text = self.checked.model.predicate_text(test, predicate);
         if text.len() > limits::SHORT_PREDICATE {
             let grammar = self.grammar(test, self.symmetry_of(share));
-            text = grammar.text_of(&with_names(&grammar, predicate));
+            let named = with_names(&grammar, predicate);
+            // A name takes its condition out from under the guards that may have excused its reads.
+            if named != *predicate && self.is_readable(share, &named) && self.serves(share, &named)? {
+                text = grammar.text_of(&named);
+            }
         }
         self.proved_text(share, text)
     }

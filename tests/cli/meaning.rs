@@ -251,3 +251,55 @@ fn a_predicate_may_rely_on_what_stands_before_its_test_about_the_indices() {
         assert_test_is(&format!("horizon 1; var x[p]: bool = any; {agent}"), "x[j]");
     }
 }
+
+#[test]
+fn a_range_whose_ends_can_never_meet_has_no_pass() {
+    for range in ["x + 2..0", "3..x - 1", "x + 3..x"] {
+        let source =
+            format!("horizon 1; agent a {{ var x: 0..1 = 0; program {{ for k in {range} {{ x := 1; }} }} }}");
+        assert_eq!(final_values(&source, "a.x"), ["0"]);
+    }
+}
+
+#[test]
+fn nothing_is_announced_in_the_tick_at_the_horizon() {
+    let folder = model("var a[0..1]: bool = true; agent r { } environment { announce once(a[time]); }");
+    for engine in ["sat", "states"] {
+        folder.exits(0, &format!("{MODEL} --engine {engine} --horizon 2"));
+        let outcome = folder.exits(2, &format!("{MODEL} --engine {engine} --horizon 3"));
+        assert_has(&outcome.stderr, "at time 2");
+    }
+}
+
+#[test]
+fn an_index_behind_a_guard_about_knowledge_is_no_error_in_a_replay() {
+    let folder = model(
+        "horizon 1; var a[1..2]: bool = true; var x: bool = any;
+         agent p[i in 1..2] { program { if [t: K[i](K[i](true) and (a[i + 1] or x))] { } } }",
+    );
+    folder.exits(0, &format!("{MODEL} --guess t=true --log l.ron"));
+    for engine in ["sat", "states"] {
+        folder.exits(0, &format!("replay l.ron --engine {engine}"));
+    }
+}
+
+#[test]
+fn an_index_behind_a_guard_about_the_past_is_no_error_in_a_goal_or_a_specification() {
+    let folder = model(
+        "horizon 2; var a[0..1]: bool = true; var at: 0..2 = 2; agent r { }
+         goal aim: not (once(true) and a[at]); spec guarded: G(not (once(true) and a[at]));",
+    );
+    for engine in ["sat", "states"] {
+        folder.exits(0, &format!("bounds {MODEL} --engine {engine}"));
+        folder.exits(0, &format!("check {MODEL} --engine {engine}"));
+        folder.exits(2, &format!("check {MODEL} --engine {engine} --formula 'G(a[at] and once(true))'"));
+    }
+}
+
+#[test]
+fn a_definition_is_not_printed_with_an_index_that_is_out_of_scope() {
+    let source = "horizon 1; var x: 0..2 = any; var y: 0..2 = any;
+        def ignoring(b in bool) = x;
+        agent r { observes sum(k in 0..1: ignoring(k > 0)) + x + y; program { if [t: K[r](x == 0)] { } } }";
+    model(source).assert_agrees_with_the_definition(MODEL);
+}

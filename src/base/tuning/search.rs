@@ -148,6 +148,8 @@ pub const SAMPLES: usize = 256;
 pub const SAMPLED_TARGETS: usize = 24;
 /// Targets at which one proposal is refuted before the next is made.
 pub const REFUTED_TARGETS: usize = 4;
+/// The targets that are still tried once one has refuted it.
+pub const TARGETS_AFTER_REFUTATION: usize = 16;
 /// Further examples that are taken from near each counterexample.
 pub const NEARBY: usize = 8;
 /// The views that those are chosen from.

@@ -124,7 +124,7 @@ impl Checker<'_> {
             given = singles.collect::<Option<Vec<Expr>>>().filter(|_| is_observed);
             checker.expr(&def.body, hint)
         })?;
-        if let Some(arguments) = given {
+        if let Some(arguments) = given.filter(|arguments| self.go_with(arguments, &body.expr)) {
             self.shorthands.push(Shorthand {
                 name: name.text.clone(),
                 arguments,
@@ -132,6 +132,14 @@ impl Checker<'_> {
             });
         }
         Ok(body)
+    }
+
+    /// Whether the arguments of a call can be written wherever its meaning stands. Besides the agent's own
+    /// index, only those in the meaning are sure to be in force there.
+    fn go_with(&self, arguments: &[Expr], meaning: &Expr) -> bool {
+        let indices = self.binders.iter().skip(usize::from(self.me().is_some()));
+        let mut absent = indices.filter(|index| !meaning.mentions(index.slot));
+        absent.all(|index| arguments.iter().all(|argument| !argument.mentions(index.slot)))
     }
 
     /// Runs `inside` where the body of `def` stands, with these arguments for its parameters.

@@ -139,7 +139,7 @@ impl Checker<'_> {
         // All values that leave no pass to make are held as one.
         let (suffix, ty, value) = match limit.comparison {
             Comparison::Ge => {
-                let top = reach.hi.min(passes.hi + 1);
+                let top = reach.hi.min(passes.hi + 1).max(reach.lo);
                 ("first", Interval { hi: top, ..reach }.ty(), end.arith(Arith::Min, Expr::Int(top)))
             }
             Comparison::Le => {

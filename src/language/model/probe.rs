@@ -14,7 +14,8 @@ impl Ranges<'_> {
         self.may_leave_range(formula).then(|| reads_here(formula))
     }
 
-    fn may_leave_range(&self, expr: &Expr) -> bool {
+    /// Whether the types leave it open that an index in `expr` leaves its range.
+    pub fn may_leave_range(&self, expr: &Expr) -> bool {
         if let Expr::Read(place) = expr {
             let dims = self.model[place.var].dims.iter().map(|&dim| Interval::of_type(self.model, dim));
             if dims.zip(&place.indices).any(|(dim, index)| !dim.covers(self.of(index))) {

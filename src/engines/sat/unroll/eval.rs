@@ -23,6 +23,14 @@ pub enum Checks {
     Everywhere,
     /// This is the fact of a `K`, or a part of the past.
     Nowhere,
+    /// As defined, inside a formula whose probe makes the checks. Only a future operator adds to them.
+    Probed,
+}
+
+impl Checks {
+    fn is_off(self) -> bool {
+        matches!(self, Checks::Nowhere | Checks::Probed)
+    }
 }
 
 /// One evaluation, of a formula or of a program's statements.
@@ -107,7 +115,7 @@ impl<'a> Eval<'a> {
 
     /// Notes that the runs that get here and meet `condition` have a violation.
     pub fn violate(&mut self, condition: Lit, span: &Span, cause: &'static str) {
-        if condition == Lit::FALSE || self.checks == Checks::Nowhere {
+        if condition == Lit::FALSE || self.checks.is_off() {
             return;
         }
         let guard = self.guard();
@@ -121,7 +129,7 @@ impl<'a> Eval<'a> {
 
     /// Notes the violations that `formula` commits on the run itself and at this time.
     pub fn probe(&mut self, formula: &Expr) -> Result<()> {
-        if self.checks == Checks::Nowhere {
+        if self.checks.is_off() {
             return Ok(());
         }
         let Some(reads) = Ranges::of_binding(self.model, &self.binding).probe(formula) else { return Ok(()) };
@@ -415,7 +423,11 @@ impl<'a> Eval<'a> {
     fn announced(&mut self, formula: &Expr) -> Result<Lit> {
         self.depend_on_time();
         let value = self.elsewhere(formula)?;
-        self.probe(formula).map(|()| value)
+        let earlier = self.system.hazards.len();
+        self.probe(formula)?;
+        // Unlike a test, it is not asked in the tick at the horizon.
+        self.system.hazards[earlier..].iter_mut().for_each(|hazard| hazard.in_program = true);
+        Ok(value)
     }
 
     /// A formula at this time, in an evaluation of its own that notes no violation.

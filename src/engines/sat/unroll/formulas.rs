@@ -79,6 +79,6 @@ impl System {
         let model = self.model.clone();
         let mut eval = Eval::new(&model, self, oracle, binding.clone(), time, None);
         eval.checks = checks;
-        eval.under(guard, |eval| eval.truth(expr))
+        eval.under(guard, |eval| Ok(eval.asked(expr)?.truth()))
     }
 }

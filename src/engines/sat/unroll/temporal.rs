@@ -11,13 +11,26 @@ use crate::language::model::{Beyond, Binder, Expr, Future, Time, Value};
 impl Eval<'_> {
     /// Runs `build` for `whole`, an operator of the past, and checks its indices at the present alone.
     pub fn looking_back<T>(&mut self, whole: &Expr, build: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
-        if self.checks != Checks::AsDefined {
+        if self.checks == Checks::Everywhere {
             return build(self);
         }
-        self.checks = Checks::Nowhere;
+        let outer = std::mem::replace(&mut self.checks, Checks::Nowhere);
         let result = build(self);
-        self.checks = Checks::AsDefined;
+        self.checks = outer;
         self.probe(whole).and(result)
+    }
+
+    /// The value of a whole formula, which is asked at this time. Its probe says which of its indices count.
+    pub fn asked(&mut self, formula: &Expr) -> Result<Number> {
+        if matches!(self.checks, Checks::Nowhere | Checks::Everywhere) {
+            return self.number(formula);
+        }
+        let outer = std::mem::replace(&mut self.checks, Checks::Probed);
+        let value = self.number(formula)?;
+        self.checks = Checks::AsDefined;
+        self.probe(formula)?;
+        self.checks = outer;
+        Ok(value)
     }
 
     /// Whether a formula held so many ticks ago.
@@ -125,7 +138,7 @@ impl Eval<'_> {
     }
 
     fn number_at(&mut self, expr: &Expr, time: Time) -> Result<Number> {
-        self.built_at(expr, time, |eval| eval.number(expr))
+        self.built_at(expr, time, |eval| eval.asked(expr))
     }
 
     /// The value of `expr` at `time`. Unless it is known already, `build` makes it there.

@@ -47,7 +47,7 @@ pub struct Compiler<'a> {
     /// The values of the `let`s that differ between rows, by their positions in `binding`.
     pub(super) named: Vec<(usize, Number)>,
     /// In the order in which a run would meet them.
-    hazards: Vec<Hazard>,
+    pub(super) hazards: Vec<Hazard>,
     /// Where the expression in hand is evaluated.
     pub(super) guard: Wire,
     /// Where a test was reached or the time was read, so that a later tick might go otherwise.
@@ -132,6 +132,12 @@ impl<'a> Compiler<'a> {
         self.truth(&reads)?;
         self.frame = frame;
         Ok(())
+    }
+
+    /// Of the indices in a whole formula, only those that its probe reads count.
+    pub fn keep_hazards_of_probe(&mut self, formula: &Expr) -> Result<()> {
+        self.hazards.clear();
+        self.probe(formula)
     }
 
     pub(super) fn frame(&mut self) -> &mut Frame {

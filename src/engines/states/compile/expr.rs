@@ -73,8 +73,16 @@ impl Compiler<'_> {
             | Expr::Until(..)
             | Expr::Knows(_)
             | Expr::Group(_) => self.modal(expr)?,
-            Expr::Announced(formula) => self.modal(formula)?,
+            Expr::Announced(formula) => self.announced(formula)?,
         })
+    }
+
+    fn announced(&mut self, formula: &Expr) -> Result<Number> {
+        let earlier = self.hazards.len();
+        let value = self.modal(formula)?;
+        // Unlike a test, it is not asked in the tick at the horizon.
+        self.hazards[earlier..].iter_mut().for_each(|hazard| hazard.in_program = true);
+        Ok(value)
     }
 
     fn modal(&mut self, formula: &Expr) -> Result<Number> {

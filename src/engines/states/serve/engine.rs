@@ -237,7 +237,8 @@ impl Engine for StatesEngine {
 
     fn holds_on(&mut self, formula: &Expr, binding: &Binding, time: Time, run: &Script) -> Result<bool> {
         self.ask(formula, |outlook, sites| {
-            let holds = outlook.truth(formula, binding, time)?;
+            // This is a part of a formula, without the guards that keep its indices in range.
+            let holds = outlook.checking(Checks::Nowhere, |outlook| outlook.truth(formula, binding, time))?;
             let path = sites.path_of(outlook, run, outlook.decisive_time(time))?;
             Ok(holds.get(path[time.index()] as usize))
         })
@@ -250,7 +251,9 @@ impl Engine for StatesEngine {
         time: Time,
         run: &Script,
     ) -> Result<Option<Script>> {
-        self.ask(&knows.body, |outlook, sites| sites.twin(outlook, (knows, binding), time, run))
+        self.ask(&knows.body, |outlook, sites| {
+            outlook.checking(Checks::Nowhere, |outlook| sites.twin(outlook, (knows, binding), time, run))
+        })
     }
 
     fn extremes(&mut self, goal: &Goal) -> Result<Extremes> {

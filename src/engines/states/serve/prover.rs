@@ -14,7 +14,7 @@ use crate::engines::seam::{
 };
 use crate::engines::states::structure::{Checks, Structure};
 use crate::engines::states::table::Column;
-use crate::language::model::{Expr, Model, Site, observe};
+use crate::language::model::{Expr, Model, Ranges, Site, observe};
 
 pub struct StatesProver<'a> {
     structure: &'a mut Structure,
@@ -119,7 +119,8 @@ impl Prover for StatesProver<'_> {
     }
 
     fn is_in_range(&mut self, target: Target, predicate: &Expr) -> Result<bool> {
-        Ok(self.read(target, predicate)?.is_in_range())
+        let ranges = Ranges::of_binding(self.model(), &self.point(target).binding);
+        Ok(!ranges.may_leave_range(predicate) || self.read(target, predicate)?.is_in_range())
     }
 
     fn require_in_range(&mut self, target: Target, predicate: &Expr) -> Result<()> {

@@ -35,12 +35,16 @@ impl Structure {
     pub fn values(&mut self, expr: &Expr, binding: &Binding, time: Time) -> Result<Values> {
         let model = self.model.clone();
         let budget = self.budget.clone();
+        let checks = self.checks;
         let mut context = AtTime(self, time);
         let mut compiler = Compiler::new(&model, &mut context, time, &budget);
         compiler.binding = binding.clone();
         let number = compiler.number(expr)?;
+        if checks == Checks::AsDefined {
+            compiler.keep_hazards_of_probe(expr)?;
+        }
         let (circuit, mut hazards) = compiler.into_circuit()?;
-        if self.checks == Checks::Nowhere {
+        if checks == Checks::Nowhere {
             hazards.clear();
         }
         let wires = number.digits().iter().copied().chain(hazards.iter().map(|hazard| hazard.when));
