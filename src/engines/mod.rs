@@ -6,3 +6,6 @@ pub mod liveness;
 pub mod sat;
 pub mod seam;
 pub mod states;
+
+#[cfg(test)]
+mod gate_counts;
