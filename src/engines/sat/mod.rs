@@ -20,4 +20,4 @@ pub mod unroll;
 mod visit;
 
 pub use engine::SatEngine;
-pub use knowledge::knower;
+pub use knowledge::{Knowledge, knower};

@@ -8,6 +8,7 @@ use rustc_hash::FxHashMap;
 use super::common::Fixpoint;
 use super::distributed;
 use super::inner::{InnerTarget, Participant};
+use crate::base::effort::Effort;
 use crate::base::error::{Error, Result};
 use crate::engines::sat::circuit::Lit;
 use crate::engines::sat::store::Store;
@@ -92,6 +93,11 @@ impl Knowledge {
             groups: FxHashMap::default(),
             recent: FxHashMap::default(),
         }
+    }
+
+    /// For a system of its own, of which nothing is proved or assumed yet.
+    pub fn afresh(learner: Arc<dyn Learner>, effort: Arc<Effort>) -> Knowledge {
+        Knowledge::new(Store::new(effort), Symmetry::None, learner)
     }
 
     pub fn symmetry(&self) -> Symmetry {

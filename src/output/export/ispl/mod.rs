@@ -16,14 +16,17 @@ mod tests;
 mod text;
 
 use std::collections::BTreeMap;
+use std::sync::Arc;
 
 use itertools::Itertools;
 
 use super::proved::times_text;
 use crate::base::error::{Error, Result};
+use crate::engines::sat::Knowledge;
 use crate::engines::sat::circuit::Lit;
 use crate::engines::sat::unroll::{Oracle, System};
-use crate::language::model::{Member, Site, TestId};
+use crate::language::model::{Binding, GroupKnows, Knows, Member, Site, TestId, Time};
+use crate::learner::Refiner;
 use crate::synthesis::{Rule, Synthesis};
 use basics::check_length;
 pub use endless::endless_ispl;
@@ -50,7 +53,10 @@ pub fn ispl(synthesis: &mut Synthesis, claims: &[Rule]) -> Result<String> {
     // Unrolled afresh, so that nothing is taken over from the proof: not its symmetry, nor what it found unreachable.
     let mut system = System::new(model.clone())?;
     while system.assume_next_initially()?.is_some() {}
-    let mut program = Implementation { synthesis, reached: BTreeMap::new() };
+    let effort = &synthesis.plan.effort;
+    let learner = Refiner::new(model.clone(), Vec::new(), effort.clone());
+    let announced = Knowledge::afresh(Arc::new(learner), effort.clone());
+    let mut program = Implementation { synthesis, reached: BTreeMap::new(), announced };
     synthesis.horizon.history().try_for_each(|_| system.advance(&mut program))?;
     let by_tester =
         program.reached.into_iter().into_group_map_by(|(site, _)| (site.test, model.tester(site)));
@@ -73,9 +79,31 @@ pub fn ispl(synthesis: &mut Synthesis, claims: &[Rule]) -> Result<String> {
 struct Implementation<'a> {
     synthesis: &'a Synthesis,
     reached: BTreeMap<Site, Lit>,
+    /// Decides the knowledge that the environment announces, since an ISPL environment cannot.
+    announced: Knowledge,
 }
 
 impl Oracle for Implementation<'_> {
+    fn knows(
+        &mut self,
+        system: &mut System,
+        knows: &Arc<Knows>,
+        binding: &Binding,
+        time: Time,
+    ) -> Result<Lit> {
+        self.announced.knows(system, knows, binding, time)
+    }
+
+    fn group(
+        &mut self,
+        system: &mut System,
+        group: &Arc<GroupKnows>,
+        binding: &Binding,
+        time: Time,
+    ) -> Result<Lit> {
+        self.announced.group(system, group, binding, time)
+    }
+
     fn test(&mut self, system: &mut System, site: Site, reached: Lit) -> Result<Lit> {
         let binding = system.model().site_binding(&site);
         let value = match self.synthesis.predicate(&site) {

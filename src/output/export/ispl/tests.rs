@@ -87,6 +87,35 @@ fn group_operators_are_those_of_ispl() {
 }
 
 #[test]
+fn announcements_of_knowledge_end_the_same_runs() {
+    for (announced, exact) in [
+        ("forall(j in child: not Kw[j](muddy[j]))", "count(j != i: muddy[j]) < time"),
+        (
+            "C[child](exists(j in child: muddy[j])) and not D[child](false)",
+            "time > 0 and count(j != i: muddy[j]) == 0",
+        ),
+    ] {
+        let text = format!(
+            "horizon 2; var muddy[child]: bool = any;
+            agent child[i in 1..2] {{
+                observes muddy[others];
+                program {{ while true {{ if [knows: Kw[i](muddy[i])] {{ }} wait; }} }}
+            }}
+            environment {{
+                if time == 0 {{ announce exists(j in child: muddy[j]); }}
+                if time == 1 {{ announce {announced}; }}
+            }}"
+        );
+        let checked = load::protocol_from(Source::new("model.kbp", text), Settings::default()).unwrap();
+        let mut synthesis = synthesise(&checked, Plan::default(), &mut Silent).unwrap();
+        for (predicate, is_exact) in [(exact, true), ("time > 0", false)] {
+            let claim = Rule::of(&checked, &Guess::for_test("knows", predicate), "").unwrap();
+            assert_eq!(verdicts(&ispl(&mut synthesis, &[claim]).unwrap()), [is_exact; 2], "{predicate}");
+        }
+    }
+}
+
+#[test]
 fn what_ispl_cannot_say_is_refused() {
     for formula in ["prev(K[i](up[i]))", "count(j in p: K[j](up[i])) >= 2", "C[j in p where up[j]](up[i])"] {
         let error = asking(formula).unwrap_err();
