@@ -77,7 +77,7 @@ mod playground;
 #[cfg(test)]
 mod random_tests;
 
-pub use analysis::{Bounds, Extreme, Loop, SpecResult, SpecVerdict, Unbounded, Witness};
+pub use analysis::{Bounds, Extreme, Loop, NoRunLeft, SpecResult, SpecVerdict, Unbounded, Witness};
 pub use base::error::{Error, ErrorKind, Result};
 #[cfg(feature = "cli")]
 #[doc(hidden)]

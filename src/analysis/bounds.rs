@@ -1,6 +1,7 @@
 //! The shortest and longest run to a goal, in the model's own words.
 
 use super::blame::Loop;
+use super::vacuity::may_end_later;
 use crate::base::error::Result;
 use crate::engines::seam::{ExtremeRun, Script};
 use crate::language::model::{Goal, Time};
@@ -25,6 +26,10 @@ pub struct Bounds {
     pub missing: Option<RunRecord>,
     /// Such a run never will.
     pub is_final: bool,
+    /// The runs were followed only to the horizon, and one that is shown may not count: an announcement
+    /// may end it later, or it may be unfair. The rounds of `shortest` are then only a lower bound, and
+    /// those of `longest` an upper bound.
+    pub is_provisional: bool,
     /// Why no run is the longest, where that is proved for all time.
     pub unbounded: Option<Unbounded>,
 }
@@ -60,6 +65,8 @@ pub fn bounds(synthesis: &mut Synthesis, goal: &Goal) -> Result<Bounds> {
     // The run that misses the goal may be an unfair one.
     let is_all_fair = synthesis.model().fairness.is_empty();
     let is_final = extremes.missing.is_some() && is_all_fair && is_steady && synthesis.rests()?;
+    let has_runs = extremes.shortest.is_some() || extremes.missing.is_some();
+    let is_provisional = has_runs && (!is_all_fair || may_end_later(synthesis)?);
     let told = |found: ExtremeRun| {
         describe(synthesis, &found.run, found.time).map(|run| Extreme::of(goal, &found, run))
     };
@@ -71,6 +78,7 @@ pub fn bounds(synthesis: &mut Synthesis, goal: &Goal) -> Result<Bounds> {
         unbounded: missing.clone().filter(|_| is_final && synthesis.model().for_all_time).map(at_rest),
         missing,
         is_final,
+        is_provisional,
         ..Bounds::without_runs(goal)
     })
 }
@@ -85,6 +93,7 @@ impl Bounds {
             longest: None,
             missing: None,
             is_final: false,
+            is_provisional: false,
             unbounded: None,
         }
     }

@@ -8,6 +8,7 @@ mod for_ever;
 mod replay;
 mod specs;
 mod sweep;
+mod vacuity;
 
 pub use blame::{Considered, Loop, Witness};
 pub use bounds::{Bounds, Extreme, Unbounded, bounds};
@@ -17,3 +18,4 @@ pub use for_ever::judge_for_ever;
 pub use replay::{replay, resume_plan};
 pub use specs::{SpecResult, SpecVerdict, check};
 pub use sweep::{General, generalise};
+pub use vacuity::{NoRunLeft, every_run_ends, may_end_later};

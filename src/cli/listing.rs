@@ -2,7 +2,7 @@
 
 use super::model::ModelArgs;
 use super::session::Session;
-use super::terminal::{emit, page};
+use super::terminal::{emit, note, page};
 use crate::base::error::Result;
 use crate::jobs::job::Method;
 use crate::jobs::load;
@@ -24,8 +24,12 @@ pub struct RunsArgs {
 /// Prints the runs itself, a line at a time, since together they can be large.
 pub fn runs(args: &RunsArgs, session: &Session) -> Result<Answer> {
     let checked = args.model.load()?;
-    let Runs { runs, horizon } = runs::runs(&session.job(args.model.method()), &checked, args.by_definition)?;
+    let found = runs::runs(&session.job(args.model.method()), &checked, args.by_definition)?;
     session.hide_progress();
+    if let Some(warning) = present::runs_warning(&found) {
+        note(&warning);
+    }
+    let Runs { runs, horizon, .. } = found;
     let writer = RunWriter::new(&checked.model);
     emit(|out| runs.iter().try_for_each(|run| out.write_all(writer.line(run, horizon).as_bytes())))?;
     Ok(Answer::silent(Exit::Done))

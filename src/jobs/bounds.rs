@@ -7,10 +7,11 @@ use super::job::{About, Finding, Job};
 use super::select::Selection;
 use crate::analysis::{self, Bounds, Fairness};
 use crate::base::error::Result;
+use crate::base::limits;
 use crate::language::checker::Checked;
 use crate::language::model::{Goal, Time};
 use crate::proofs::time;
-use crate::synthesis::Synthesis;
+use crate::synthesis::{Plan, Synthesis};
 
 /// The bounds at one instance.
 pub struct Bounded {
@@ -18,18 +19,26 @@ pub struct Bounded {
     pub goals: Vec<Bounds>,
     /// If the model has fairness conditions.
     pub fairness: Option<Fairness>,
+    /// Whether an announcement may end a run after the horizon.
+    pub may_end: bool,
 }
 
 /// Bounds the goals. Those given as formulas count their rounds and messages `from` this time.
 pub fn bounds(job: &Job, checked: &Arc<Checked>, goals: &Selection, from: Time) -> Result<Bounded> {
     let named = goals.among(&checked.model.goals, "goal", |goal| &goal.name)?;
     let typed = goals.typed(|source| checked.goal(source, from))?;
-    let mut synthesis = job.implement(checked, Vec::new())?;
+    // Only a proof for all time tells which runs a late announcement spares.
+    let horizon = checked.model.horizon.unwrap_or(Time(limits::AUTOMATIC_HORIZON));
+    let may_end = checked.model.may_announce_from(horizon);
+    let plan =
+        Plan { tries_all_time: may_end, spares_predicates: !may_end, ..job.plan_for_questions(Vec::new()) };
+    let mut synthesis = job.follow(checked, plan, &mut *job.observer.begin(checked))?;
     time::prove_if_at_rest(&mut synthesis)?;
     let goals = named.into_iter().chain(&typed);
     let goals = goals.map(|goal| bound(job, &mut synthesis, goal)).collect::<Result<_>>()?;
     let fairness = endless::fairness(job, &mut synthesis)?;
-    Ok(Bounded { about: About::of(&synthesis), goals, fairness })
+    let about = endless::about(&mut synthesis, fairness.as_ref())?;
+    Ok(Bounded { about, goals, fairness, may_end: analysis::may_end_later(&mut synthesis)? })
 }
 
 /// Bounds one goal on a finished synthesis, and tells the observer.
@@ -42,9 +51,7 @@ pub fn bound(job: &Job, synthesis: &mut Synthesis, goal: &Goal) -> Result<Bounds
 /// The bounds for all time if they can be had. Otherwise those up to the horizon, and the synthesis notes why.
 fn furthest(synthesis: &mut Synthesis, goal: &Goal) -> Result<Bounds> {
     let bounded = analysis::bounds(synthesis, goal)?;
-    let is_all_fair = synthesis.checked.model.fairness.is_empty();
-    let may_end = synthesis.checked.model.ended.is_some() && !synthesis.rests()?;
-    if is_all_fair && !may_end && (bounded.missing.is_none() || bounded.is_final) {
+    if !bounded.is_provisional && (bounded.missing.is_none() || bounded.is_final) {
         return Ok(bounded);
     }
     let for_ever = match endless::finite(synthesis)? {

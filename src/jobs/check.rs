@@ -29,6 +29,8 @@ pub struct Decided {
     pub installed: Vec<String>,
     /// Whether every run is at rest by the horizon.
     pub at_rest: bool,
+    /// Whether an announcement may end a run after the horizon.
+    pub may_end: bool,
     pub specs: Vec<SpecResult>,
     /// If the model has fairness conditions.
     pub fairness: Option<Fairness>,
@@ -57,6 +59,7 @@ impl Decided {
             installed: &self.installed,
             specs: &self.specs,
             fairness: self.fairness.as_ref(),
+            no_run_left: self.about.no_run_left,
         };
         report::verdicts_page(model, &verdicts)
     }
@@ -73,9 +76,10 @@ pub fn check(job: &Job, checked: &Arc<Checked>, request: &Request) -> Result<Dec
     let specs = decide(job, &mut synthesis, named.into_iter().chain(&typed))?;
     let fairness = endless::fairness(job, &mut synthesis)?;
     Ok(Decided {
-        about: About::of(&synthesis),
+        about: endless::about(&mut synthesis, fairness.as_ref())?,
         installed: names,
         at_rest: synthesis.rests()?,
+        may_end: analysis::may_end_later(&mut synthesis)?,
         specs,
         fairness,
     })

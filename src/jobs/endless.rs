@@ -1,7 +1,7 @@
 //! The finite system, for the questions that need one.
 
-use super::job::Job;
-use crate::analysis::{self, Fairness};
+use super::job::{About, Job};
+use crate::analysis::{self, Fairness, NoRunLeft};
 use crate::base::error::{Error, Result};
 use crate::base::limits;
 use crate::base::tuning::finite::CHEAP_WORK;
@@ -39,4 +39,13 @@ pub fn fairness(job: &Job, synthesis: &mut Synthesis) -> Result<Option<Fairness>
         Err(_) => Ok(Fairness::Unknown),
     };
     job.phase("checking fairness", synthesis, examine).map(Some)
+}
+
+/// As [`About::of`], and whether any run is left. `fairness` is given where the result rests on it.
+pub fn about(synthesis: &mut Synthesis, fairness: Option<&Fairness>) -> Result<About> {
+    let no_run_left = match fairness {
+        Some(Fairness::LeavesNoRun) => Some(NoRunLeft::Fairness),
+        _ => analysis::every_run_ends(synthesis)?.then_some(NoRunLeft::Announcements),
+    };
+    Ok(About { no_run_left, ..About::of(synthesis) })
 }

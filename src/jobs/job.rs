@@ -3,7 +3,7 @@
 use std::sync::Arc;
 use std::time::Duration;
 
-use crate::analysis::{Bounds, SpecResult};
+use crate::analysis::{Bounds, NoRunLeft, SpecResult};
 use crate::base::effort::Effort;
 use crate::base::error::Result;
 use crate::engines::choice::Preference;
@@ -79,6 +79,8 @@ pub struct About {
     pub proved: Proved,
     /// Why it does not reach for all time, if that was asked for.
     pub shortfall: Option<String>,
+    /// Why no run is left, if that is known to be so.
+    pub no_run_left: Option<NoRunLeft>,
 }
 
 impl About {
@@ -86,7 +88,8 @@ impl About {
     pub fn of(synthesis: &Synthesis) -> About {
         let model = ModelRecord::of(&synthesis.checked.model);
         let proved = Proved::bounded(synthesis.horizon.0, model.agents);
-        let mut about = About { model, horizon: synthesis.horizon, proved, shortfall: None };
+        let mut about =
+            About { model, horizon: synthesis.horizon, proved, shortfall: None, no_run_left: None };
         match (&synthesis.lasting, &synthesis.shortfall) {
             (Lasting::Unknown, _) => {}
             (Lasting::Unproved(reason), _) | (_, Some(reason)) => about.fall_short(reason),

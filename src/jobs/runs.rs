@@ -13,6 +13,8 @@ use crate::synthesis::Plan;
 pub struct Runs {
     pub runs: Vec<Run>,
     pub horizon: Time,
+    /// Whether an announcement may end some of them after the horizon.
+    pub may_end: bool,
 }
 
 /// The runs with the printed predicates in place of the tests, or else with knowledge `by_definition`.
@@ -33,7 +35,8 @@ pub fn runs(job: &Job, checked: &Arc<Checked>, by_definition: bool) -> Result<Ru
     job.observer.working_on("listing runs");
     let mut runs = without_violation(model, all_runs(model, tests, horizon)?)?;
     runs.retain(|run| !run.has_ended(model, horizon));
-    Ok(Runs { runs, horizon })
+    let may_end = model.may_announce_from(horizon);
+    Ok(Runs { runs, horizon, may_end })
 }
 
 /// The runs, unless there is none or one has a violation.

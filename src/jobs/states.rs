@@ -6,6 +6,7 @@
 use std::sync::Arc;
 
 use super::job::{About, Job};
+use crate::analysis::NoRunLeft;
 use crate::base::error::{Error, Result, Source};
 use crate::base::limits;
 use crate::engines::choice::Preference;
@@ -25,6 +26,8 @@ pub struct States {
     pub cells: Vec<Cell>,
     /// Each state's value for each of `cells`, in ascending order.
     pub states: Vec<Vec<Value>>,
+    /// Whether a later announcement may end the runs through some of them.
+    pub may_end: bool,
 }
 
 /// The states that some run is in at `time`, while it meets `condition` and no announcement has ended it.
@@ -49,12 +52,17 @@ pub fn states(job: &Job, checked: &Checked, time: u32, condition: Option<&str>) 
     job.observer.answered_by(EngineKind::States);
     job.observer.working_on("listing states");
     let states = states_at(&model, Time(time), &formula, &cells, job.effort.clone())?;
+    let is_any_left =
+        || Ok::<_, Error>(!states_at(&model, Time(time), &Expr::TRUE, &[], job.effort.clone())?.is_empty());
+    let all_have_ended = model.ended.is_some() && states.is_empty() && !is_any_left()?;
+    let may_end = !states.is_empty() && model.may_announce_from(Time(time));
     let record = ModelRecord::of(&model);
     let about = About {
         horizon: Time(time),
         proved: Proved::bounded(time, record.agents),
         model: record,
         shortfall: None,
+        no_run_left: all_have_ended.then_some(NoRunLeft::Announcements),
     };
-    Ok(States { about, model, condition: condition.map(str::to_owned), cells, states })
+    Ok(States { about, model, condition: condition.map(str::to_owned), cells, states, may_end })
 }

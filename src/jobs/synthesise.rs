@@ -3,6 +3,7 @@
 
 use std::sync::Arc;
 
+use super::endless;
 use super::guesses::Guesses;
 use super::job::{About, Job};
 use super::resume::Continuation;
@@ -55,7 +56,7 @@ pub fn synthesise(job: &Job, checked: &Arc<Checked>, request: &Request) -> Resul
     let mut journal = Continuation::new(&mut history, request.earlier.as_ref());
     let plan = Plan { tries_all_time: true, ..plan }.reaching(&claims);
     let mut synthesis = job.follow(checked, plan, &mut journal)?;
-    let about = About::of(&synthesis);
+    let about = endless::about(&mut synthesis, None)?;
     let mut judgements = Vec::new();
     for claim in &claims {
         let judgement = job.phase("judging claims", &mut synthesis, |synthesis| verdict(synthesis, claim))?;

@@ -61,7 +61,8 @@ pub fn verify(job: &Job, checked: &Arc<Checked>, request: &Request) -> Result<Ve
     let specs =
         if request.implements { Some(decide(job, &mut synthesis, &checked.model.specs)?) } else { None };
     let fairness = if request.implements { endless::fairness(job, &mut synthesis)? } else { None };
-    Ok(Verified { fairness, about: About::of(&synthesis), claims, specs })
+    let about = endless::about(&mut synthesis, fairness.as_ref())?;
+    Ok(Verified { fairness, about, claims, specs })
 }
 
 /// Judges one claim on a finished synthesis, and tells the observer.

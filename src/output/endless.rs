@@ -1,7 +1,7 @@
 //! Runs that end in a loop, and what fairness rules out, as text.
 
 use super::layout::{Page, Tone};
-use crate::analysis::{Considered, Fairness, Loop, SpecVerdict, Unbounded, Witness};
+use crate::analysis::{Considered, Fairness, Loop, NoRunLeft, SpecVerdict, Unbounded, Witness};
 use crate::records::{RunRecord, row_name};
 
 /// `tick 4` or `ticks 4..6`.
@@ -66,21 +66,26 @@ impl Page {
         self.endless_run(&unbounded.run, unbounded.repeats);
     }
 
+    /// A paragraph that begins with `lead`, such as `Warning:`.
+    pub fn warning(&mut self, lead: &str, text: &str) {
+        self.gap();
+        self.hang(&format!("{} ", self.paint(Tone::Doubtful, lead)), text);
+    }
+
     /// A warning if the fairness conditions rule out more than they should, or may do.
     pub fn fairness(&mut self, lead: &str, fairness: &Fairness) {
         let Some(warning) = fairness_warning(fairness) else { return };
-        self.gap();
-        self.hang(&format!("{} ", self.paint(Tone::Doubtful, lead)), &warning);
+        self.warning(lead, &warning);
         if let Fairness::CutsOff { run, .. } = fairness {
             self.run(run);
         }
     }
 }
 
-/// The warning in words. The run that it speaks of comes next.
+/// The warning in words. The run that it speaks of comes next. If no run is left, [`no_run_warning`] says so.
 pub fn fairness_warning(fairness: &Fairness) -> Option<String> {
     Some(match fairness {
-        Fairness::CutsOffNothing => return None,
+        Fairness::CutsOffNothing | Fairness::LeavesNoRun => return None,
         Fairness::Unknown => {
             "without a proof for all time it is not known which of the runs can be fair, or whether any can."
                 .to_owned()
@@ -89,9 +94,14 @@ pub fn fairness_warning(fairness: &Fairness) -> Option<String> {
             "the fairness conditions cut off a prefix. From time {time} the run below cannot go on fairly, so \
              no verdict speaks of it, though the agents still consider it."
         ),
-        Fairness::LeavesNoRun => {
-            "the fairness conditions leave no run, so every specification holds and no goal is met."
-                .to_owned()
-        }
     })
+}
+
+/// That a result is vacuous, and why.
+pub fn no_run_warning(cause: NoRunLeft) -> String {
+    let premises = match cause {
+        NoRunLeft::Announcements => "the announcements",
+        NoRunLeft::Fairness => "the fairness conditions",
+    };
+    format!("{premises} leave no run, so every specification holds and no goal is met.")
 }

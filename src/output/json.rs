@@ -102,6 +102,7 @@ pub fn bounds(bounds: &Bounds) -> Value {
         "formula": bounds.formula,
         "from": bounds.from,
         "never": bounds.is_final,
+        "provisional": bounds.is_provisional,
         "unbounded": unbounded.is_some(),
         "loop": unbounded.map(|unbounded| unbounded.repeats),
         "runs": {

@@ -149,9 +149,14 @@ impl Page {
         let name = self.paint(Tone::Strong, name_or("goal", &bounds.name, &bounds.formula));
         let goal = format!("{}, counted from time {}", bounds.formula, bounds.from);
         self.formula(&format!("{name}: "), Tone::Plain, &goal);
-        for (which, extreme) in [("shortest", &bounds.shortest), ("longest", &bounds.longest)] {
+        let extremes = [("shortest", "at least", &bounds.shortest), ("longest", "at most", &bounds.longest)];
+        for (which, side, extreme) in extremes {
             let Some(Extreme { rounds, messages, run }) = extreme else { continue };
-            let cost = format!("{}, {}", counted(*rounds, "round"), counted(*messages, "message"));
+            let (rounds, messages) = (counted(*rounds, "round"), counted(*messages, "message"));
+            let cost = match bounds.is_provisional {
+                true => format!("{side} {rounds}, as on this run with {messages}, which may not count"),
+                false => format!("{rounds}, {messages}"),
+            };
             self.line(format!("  {which}: {}", self.paint(Tone::Strong, cost)));
             self.run(run);
         }

@@ -3,7 +3,7 @@
 use serde_json::Value;
 
 use crate::jobs::job::About;
-use crate::output::{Page, Tone, json};
+use crate::output::{Page, Tone, json, no_run_warning};
 
 /// The exit codes, which scripts rely on.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -57,6 +57,7 @@ impl Answer {
 pub fn json_about(about: &About, fields: Value) -> Value {
     let mut whole = json::about(&about.model, Some(about.horizon.0), fields);
     whole["proved"] = serde_json::json!(about.proved);
+    whole["no_run_left"] = serde_json::json!(about.no_run_left);
     if let Some(reason) = &about.shortfall {
         whole["reason"] = Value::from(reason.as_str());
     }
@@ -74,6 +75,9 @@ pub fn tell_shortfall(page: &mut Page, about: &About) {
 
 /// The answer about one instance. It has met a limit if it falls short of the time that was asked for.
 pub fn answer_about(mut page: Page, about: &About, json: Value) -> Answer {
+    if let Some(cause) = about.no_run_left {
+        page.warning("Warning:", &no_run_warning(cause));
+    }
     tell_shortfall(&mut page, about);
     Answer::new(page, json).stopped_if(about.shortfall.is_some())
 }

@@ -20,7 +20,7 @@ pub use incomplete::{Unfinished, incomplete};
 pub use listing::{built_in, built_ins};
 pub use logs::{history, replay};
 pub use questions::{bounded, decided, verified};
-pub use states::listed_states;
+pub use states::{listed_states, runs_warning};
 pub use sweep::{decided_at_each, swept, verified_at_each};
 pub use synthesis::{Comparison, synthesised};
 pub use tables::tables;

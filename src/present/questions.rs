@@ -84,7 +84,10 @@ pub fn decided(mut page: Page, result: &Decided) -> Answer {
     if result.at_rest {
         page.line("Every run is at rest by the horizon.");
     } else if !result.about.model.all_time && !result.about.is_for_all_time() {
-        page.line("Some run may still change after the horizon, so only a failure is final.");
+        page.line(match result.may_end {
+            true => "An announcement may still end a run after the horizon, so no verdict is final.",
+            false => "Some run may still change after the horizon, so only a failure is final.",
+        });
     }
     page.gap();
     page.specs(&result.specs, result.about.horizon);
@@ -129,6 +132,12 @@ pub fn bounded(mut page: Page, result: &Bounded) -> Answer {
         page.bounds(bounds, result.about.horizon);
     }
     result.fairness.iter().for_each(|fairness| page.fairness("Warning:", fairness));
+    if result.may_end && result.goals.iter().any(|bounds| bounds.is_provisional) {
+        let advice =
+            if result.about.model.all_time { "" } else { " `--horizon all` may tell which are left." };
+        let caveat = "an announcement may still end these runs after the horizon, and a goal speaks only of the runs that never end.";
+        page.warning("Warning:", &format!("{caveat}{advice}"));
+    }
     let is_open = |bounds: &Bounds| bounds.missing.is_some() && !bounds.is_final;
     if !result.about.model.all_time && result.goals.iter().any(is_open) {
         page.gap();

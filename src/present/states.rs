@@ -1,16 +1,18 @@
-//! The states at one time.
+//! The states at one time, and what is to be said of a listing of runs.
 
 use itertools::Itertools;
 use serde_json::{Map, Value, json};
 
-use super::answer::{Answer, json_about};
+use super::answer::{Answer, answer_about, json_about};
+use crate::analysis::NoRunLeft;
+use crate::jobs::runs::Runs;
 use crate::jobs::states::States;
 use crate::language::model::{self, Cell, Model, Role, Type};
-use crate::output::{Page, Tone, counted, table};
+use crate::output::{Page, Tone, counted, no_run_warning, table};
 
 /// How many states there are, what they all share, and a row for each with what they do not.
 pub fn listed_states(mut page: Page, found: &States) -> Answer {
-    let States { about, model, condition, cells, states } = found;
+    let States { about, model, condition, cells, states, may_end } = found;
     let meeting = condition.as_ref().map_or(String::new(), |formula| format!(" where {}", formula.trim()));
     let count = counted(states.len(), "state");
     page.toned(Tone::Strong, format!("{}: {count} at time {}{meeting}", model.name(), about.horizon));
@@ -34,9 +36,24 @@ pub fn listed_states(mut page: Page, found: &States) -> Answer {
             page.line(line);
         }
     }
+    if *may_end {
+        page.gap();
+        page.line("A later announcement may still end runs that pass through these states.");
+    }
     let objects = states.iter().map(|state| object(model, cells, state)).collect_vec();
-    let fields = json!({"time": about.horizon, "count": states.len(), "states": objects});
-    Answer::new(page, json_about(about, fields))
+    let fields = json!({"time": about.horizon, "count": states.len(), "states": objects, "may_end": may_end});
+    answer_about(page, about, json_about(about, fields))
+}
+
+/// What a reader of the runs should know. It goes to standard error, since each line of the output is a run.
+pub fn runs_warning(found: &Runs) -> Option<String> {
+    if found.runs.is_empty() {
+        return Some(format!("Warning: {}", no_run_warning(NoRunLeft::Announcements)));
+    }
+    let horizon = found.horizon;
+    found
+        .may_end
+        .then(|| format!("Warning: an announcement may still end some of these runs after time {horizon}."))
 }
 
 fn object(model: &Model, cells: &[Cell], state: &[model::Value]) -> Map<String, Value> {

@@ -2,6 +2,7 @@
 
 mod all_sizes;
 mod all_time;
+mod announcements;
 mod automata;
 mod classics;
 mod compound;

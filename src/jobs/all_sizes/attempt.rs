@@ -71,7 +71,7 @@ pub fn conclude(job: &Job, fragment: &Fragment, questions: &Questions) -> Result
     let derived = fragment.derived_params();
     model.params.retain(|name, _| !derived.contains(name));
     let proved = Proved { time: ProvedTime::All, agents: ProvedAgents::All };
-    let mut about = About { model, horizon: proof.horizon, proved, shortfall: None };
+    let mut about = About { model, horizon: proof.horizon, proved, shortfall: None, no_run_left: None };
     if let Some(size) = fragment.restless().first() {
         about.fall_short(&format!("with {size} agent(s), some run is still not at rest"));
     } else if let Some(open) = questions.specs.iter().find(|spec| !spec.open.is_empty()) {

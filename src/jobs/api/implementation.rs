@@ -3,12 +3,12 @@
 use std::sync::Arc;
 
 use super::control::with_deep_stack;
-use crate::analysis::{Bounds, SpecResult};
+use crate::analysis::{Bounds, NoRunLeft, SpecResult};
 use crate::base::error::{Error, Result, Source};
 use crate::jobs::export::{self, ExportFormat};
 use crate::jobs::job::Job;
 use crate::jobs::synthesise::{Request, Synthesised, synthesise};
-use crate::jobs::{bounds, check, verify};
+use crate::jobs::{bounds, check, endless, verify};
 use crate::language::checker::Checked;
 use crate::language::model::Time;
 use crate::output::export::dimacs;
@@ -71,7 +71,17 @@ impl Implementation {
         })
     }
 
-    /// Decides one of the model's specifications by its name, or else a formula.
+    /// Why no run is left, if announcements or fairness conditions are known to leave none. Every
+    /// specification then holds, and no goal is met.
+    pub fn no_run_left(&mut self) -> Result<Option<NoRunLeft>> {
+        with_deep_stack(|| {
+            let fairness = endless::fairness(&self.job, &mut self.synthesis)?;
+            Ok(endless::about(&mut self.synthesis, fairness.as_ref())?.no_run_left)
+        })
+    }
+
+    /// Decides one of the model's specifications by its name, or else a formula. It holds vacuously
+    /// if there is [no run left](Implementation::no_run_left).
     pub fn check(&mut self, name_or_formula: &str) -> Result<SpecResult> {
         with_deep_stack(|| {
             let checked = &self.synthesis.checked;

@@ -8,8 +8,7 @@ use crate::base::error::{Result, Span};
 use crate::base::limits;
 use crate::base::planted::Planted;
 use crate::language::model::{
-    Beyond, Binder, Expr, Form, Future, Interval, Model, Observation, Place, Ranges, Role, Stmt, Time, Type,
-    Var, VarId,
+    Beyond, Binder, Expr, Form, Future, Model, Observation, Place, Role, Stmt, Time, Type, Var, VarId,
 };
 use crate::language::syntax::ast;
 
@@ -103,30 +102,10 @@ impl Stopper {
 
 /// A specification as it speaks of all runs: the run ends, or it meets the formula.
 pub fn unless_it_ends(model: &Model, formula: Expr) -> Expr {
-    let Some((var, has_ended)) = model.ended.zip(model.has_ended()) else { return formula };
+    let Some(has_ended) = model.has_ended() else { return formula };
     // If nothing is announced from some time on, it is settled then which runs never end.
-    let may_announce_from = |time: &Time| {
-        let ranges = Ranges::of_scope(model, &[]).at_times(Interval { lo: time.value(), ..Interval::TIME });
-        may_assign(&model.environment, var, &ranges)
-    };
     let horizon = model.horizon.unwrap_or(Time(limits::AUTOMATIC_HORIZON));
-    let quiet = horizon.history().find(|time| !may_announce_from(time));
+    let quiet = horizon.history().find(|&time| !model.may_announce_from(time));
     let when = quiet.map_or(Future::Eventually, |time| Future::Next(time.0));
     Expr::Or(vec![Expr::Future(when, Beyond::Same, Box::new(has_ended)), formula])
-}
-
-fn may_assign(block: &[Stmt], var: VarId, ranges: &Ranges) -> bool {
-    block.iter().any(|stmt| match stmt {
-        Stmt::Assign(place, _) => place.var == var,
-        Stmt::If(condition, then, otherwise) => {
-            let truth = ranges.of(condition);
-            (truth.hi == 1 && may_assign(then, var, ranges))
-                || (truth.lo == 0 && may_assign(otherwise, var, ranges))
-        }
-        Stmt::For(binder, filter, body) => {
-            let inside = ranges.inside(Some(binder));
-            inside.of(filter).hi == 1 && may_assign(body, var, &inside)
-        }
-        Stmt::Break => false,
-    })
 }

@@ -2,6 +2,7 @@
 //!
 //! Every value is an integer: booleans are 0 and 1, and an enumeration counts from 0.
 
+mod announced;
 mod binding;
 mod build;
 mod constants;

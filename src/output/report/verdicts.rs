@@ -2,8 +2,8 @@
 
 use super::evidence::Illustrator;
 use super::html::{Html, put};
-use crate::analysis::{Fairness, SpecResult, SpecVerdict, Witness};
-use crate::output::endless::{fairness_warning, what_shows, why_considered};
+use crate::analysis::{Fairness, NoRunLeft, SpecResult, SpecVerdict, Witness};
+use crate::output::endless::{fairness_warning, no_run_warning, what_shows, why_considered};
 use crate::output::wording;
 use crate::records::{Counterexample, ModelRecord};
 
@@ -17,6 +17,7 @@ pub struct Verdicts<'a> {
     pub installed: &'a [String],
     pub specs: &'a [SpecResult],
     pub fairness: Option<&'a Fairness>,
+    pub no_run_left: Option<NoRunLeft>,
 }
 
 pub fn header(html: &mut Html, verdicts: &Verdicts) {
@@ -45,7 +46,8 @@ pub fn header(html: &mut Html, verdicts: &Verdicts) {
 }
 
 pub fn section(html: &mut Html, verdicts: &Verdicts, illustrator: &mut Illustrator) {
-    if let Some(warning) = verdicts.fairness.and_then(fairness_warning) {
+    let warnings = [verdicts.no_run_left.map(no_run_warning), verdicts.fairness.and_then(fairness_warning)];
+    for warning in warnings.into_iter().flatten() {
         put!(html, r#"<p class="status doubtful"><strong>Warning:</strong> {}</p>"#, warning);
     }
     if let Some(Fairness::CutsOff { time, run }) = verdicts.fairness {

@@ -6,7 +6,7 @@ use serde_json::{Map, Value, json};
 use crate::jobs::grid::{Axis, Combination, Grid};
 use crate::jobs::job::About;
 use crate::jobs::sweep::proved_at_each;
-use crate::output::{Page, Tone, json};
+use crate::output::{Page, Tone, json, no_run_warning};
 use crate::present::answer::Answer;
 use crate::records::{ModelRecord, ranges};
 
@@ -60,6 +60,11 @@ impl<'a> Frame<'a> {
 
     /// The answer about the whole sweep. It has met a limit if an instance falls short of the time that was asked for.
     pub fn answer(&self, mut page: Page, json: Value) -> Answer {
+        for cause in self.instances.iter().filter_map(|(_, about)| about.no_run_left).unique() {
+            let mut vacuous = self.all();
+            vacuous.retain(|&position| self.about(position).no_run_left == Some(cause));
+            page.warning(&format!("Warning, at {}:", self.describe(&vacuous)), &no_run_warning(cause));
+        }
         let short =
             self.all().into_iter().filter(|&position| self.about(position).shortfall.is_some()).collect_vec();
         for alike in short.chunk_by(|&a, &b| self.about(a).shortfall == self.about(b).shortfall) {
@@ -118,6 +123,7 @@ impl<'a> Frame<'a> {
     pub fn json(&self, fields: Value, each: impl IntoIterator<Item = Value>) -> Value {
         let mut whole = json::about(&self.shared_model(), None, fields);
         whole["proved"] = json!(proved_at_each(self.instances.iter().map(|(_, about)| *about)));
+        whole["no_run_left"] = json!(self.instances.iter().find_map(|(_, about)| about.no_run_left));
         whole["sizes"] = json!(self.sizes(&self.all()));
         whole["sweep"] = self.json_of(&self.all());
         whole["left_out"] =

@@ -5,7 +5,7 @@ use itertools::Itertools;
 use serde_json::{Value, json};
 
 use super::frame::Frame;
-use crate::analysis::{SpecResult, SpecVerdict};
+use crate::analysis::{Fairness, SpecResult, SpecVerdict};
 use crate::jobs::check::Decided;
 use crate::jobs::grid::Grid;
 use crate::jobs::verify::Verified;
@@ -160,6 +160,14 @@ fn tell_specs(page: &mut Page, frame: &Frame, specs: &[SpecTally]) {
     }
 }
 
+/// Each kind of warning about fairness, at the first instance that has it.
+fn tell_fairness<'a>(page: &mut Page, frame: &Frame, each: impl Iterator<Item = Option<&'a Fairness>>) {
+    let found = each.enumerate().filter_map(|(position, fairness)| Some((position, fairness?)));
+    for (position, fairness) in found.unique_by(|&(_, fairness)| std::mem::discriminant(fairness)) {
+        page.fairness(&format!("Warning, first at {}:", frame.describe(&[position])), fairness);
+    }
+}
+
 fn tell_extent(page: &mut Page, frame: &Frame) {
     if frame.is_for_all_time() {
         return page.line("Each instance is judged for all time.");
@@ -203,6 +211,7 @@ pub fn verified_at_each(mut page: Page, grid: &Grid, each: &[Option<Verified>]) 
         if !specs.is_empty() {
             page.line("Its specifications:");
             tell_specs(&mut page, &frame, &specs);
+            tell_fairness(&mut page, &frame, each.iter().map(|result| result.fairness.as_ref()));
         }
         fields["implements"] = json!(!is_refuted);
         fields["specs"] = specs.iter().map(|spec| spec.json(&frame)).collect();
@@ -223,11 +232,7 @@ pub fn decided_at_each(mut page: Page, grid: &Grid, each: &[Decided]) -> Answer 
     tell_extent(&mut page, &frame);
     page.gap();
     tell_specs(&mut page, &frame, &specs);
-    let fairness =
-        each.iter().enumerate().filter_map(|(position, result)| Some((position, result.fairness.as_ref()?)));
-    for (position, fairness) in fairness.unique_by(|&(_, fairness)| std::mem::discriminant(fairness)) {
-        page.fairness(&format!("Warning, first at {}:", frame.describe(&[position])), fairness);
-    }
+    tell_fairness(&mut page, &frame, each.iter().map(|result| result.fairness.as_ref()));
     advise_all_time(&mut page, frame.about(0), each.iter().flat_map(|result| &result.specs));
 
     let fields = json!({
