@@ -95,19 +95,19 @@ fn compiled_gates(model: &Arc<Model>) -> Result<usize> {
 
 /// Each model, with the gates of its ticks and its specifications for SAT, and of its ticks on sets of states.
 const PINNED: &[(&str, [usize; 3])] = &[
-    ("2pc-byz", [178, 121, 137]),
-    ("2pc-lossy", [374, 158, 691]),
+    ("2pc-byz", [178, 121, 123]),
+    ("2pc-lossy", [374, 158, 673]),
     ("3pc", [66, 14, 111]),
     ("floodset", [168, 84, 216]),
-    ("dwork-moses", [399, 70, 541]),
+    ("dwork-moses", [396, 70, 472]),
     ("alternating-bit", [103, 137, 166]),
     ("heartbeat", [160, 30, 310]),
-    ("ring-election", [278, 93, 489]),
+    ("ring-election", [278, 93, 469]),
     ("dining-cryptographers", [29, 90, 22]),
     ("muddy-children", [24, 98, 29]),
-    ("prisoners", [208, 16, 362]),
+    ("prisoners", [208, 16, 314]),
     ("robot", [174, 12, 231]),
-    ("rare forms", [4567, 140, 6764]),
+    ("rare forms", [4567, 140, 6731]),
 ];
 
 #[test]

@@ -16,11 +16,12 @@ use super::program::Needs;
 use crate::base::error::Result;
 use crate::base::planted::Planted;
 use crate::base::tuning::states::{EDGE_WORK, ROW_WORK};
-use crate::engines::states::circuit::{Expansion, Number, Picks, Wire, expand};
+use crate::engines::states::circuit::{Expansion, Number, Picks, expand};
 use crate::engines::states::compile::{Compiler, Tick};
 use crate::engines::states::graph::State;
 use crate::engines::states::structure::Kept;
 use crate::engines::states::table::{Bits, Classes, Column, Selection, Values, width_of};
+use crate::engines::symbolic::{Gates, Integer, Lit};
 use crate::language::model::{Arith, Cell, Model, Pick, Time, Value};
 
 /// The choices behind each [`Way`].
@@ -148,7 +149,7 @@ impl<'a> Explorer<'a> {
         let Program { model, budget, .. } = self.program;
         let mut nothing = Layer::new(self.program, 1, State::from_iter([]));
         let (mut tick, conditions) = Compiler::new(model, &mut nothing, Time(0), budget).set_up()?;
-        let is_initial = conditions.into_iter().fold(Wire::TRUE, |all, one| tick.circuit.and(all, one));
+        let is_initial = conditions.into_iter().fold(Lit::TRUE, |all, one| tick.circuit.and(all, one));
         self.take(tick, is_initial, &Frontier { layer: nothing, memories: Values::constant(0) })
     }
 
@@ -159,14 +160,14 @@ impl<'a> Explorer<'a> {
         for (question, reached) in std::mem::take(&mut frontier.layer.asked) {
             self.note_reached(question, &mut tick, reached, frontier.layer.rows)?;
         }
-        self.take(tick, Wire::TRUE, &frontier)
+        self.take(tick, Lit::TRUE, &frontier)
     }
 
     fn note_reached(
         &mut self,
         question: Question,
         tick: &mut Tick,
-        condition: Wire,
+        condition: Lit,
         rows: usize,
     ) -> Result<()> {
         let budget = self.program.budget;
@@ -186,11 +187,11 @@ impl<'a> Explorer<'a> {
     }
 
     /// Takes a tick from each row of the frontier in every way that meets `condition`, and adds the edges.
-    fn take(&mut self, mut tick: Tick, condition: Wire, from: &Frontier<'a>) -> Result<Frontier<'a>> {
+    fn take(&mut self, mut tick: Tick, condition: Lit, from: &Frontier<'a>) -> Result<Frontier<'a>> {
         let budget = self.program.budget;
         let mut numbers = self.next_fields(&mut tick, &from.layer.state);
         numbers.push(tick.circuit.read_values(&from.memories));
-        let goes_wrong = tick.circuit.any(tick.hazards.iter().map(|hazard| hazard.when));
+        let goes_wrong = tick.circuit.any(&tick.hazards.iter().map(|hazard| hazard.when).collect_vec());
         let wires = numbers.iter().flat_map(Number::digits).copied().chain([goes_wrong]).collect_vec();
         let rows = (from.layer.rows, &Column::clone as &dyn Fn(&Column) -> Column);
         let mut expansion = expand(&mut tick.circuit, (condition, &wires), rows, budget)?;

@@ -4,9 +4,10 @@ use itertools::Itertools;
 
 use crate::base::error::Result;
 use crate::engines::states::Budget;
-use crate::engines::states::circuit::{Circuit, Kernel, Number, Wire};
-use crate::engines::states::compile::{Compiler, Context};
+use crate::engines::states::circuit::{Circuit, Kernel, Number};
+use crate::engines::states::compile::{Compiler, Context, Formula};
 use crate::engines::states::table::{Column, Values, width_of};
+use crate::engines::symbolic::{Checks, Gates, Lit};
 use crate::language::model::{Binding, Expr, Model, Slot, Time, Value};
 
 /// An expression with a value for each of its free indices.
@@ -29,7 +30,7 @@ pub struct Compiled {
     circuit: Circuit,
     value: Number,
     /// Where one of its indices leaves its range.
-    strays: Wire,
+    strays: Lit,
 }
 
 impl Compiled {
@@ -39,11 +40,9 @@ impl Compiled {
         (expr, binding): (&Expr, &Binding),
         budget: &Budget,
     ) -> Result<Compiled> {
-        let mut compiler = Compiler::new(model, context, Time(0), budget);
-        compiler.binding = binding.clone();
-        let value = compiler.number(expr)?;
-        let (mut circuit, hazards) = compiler.into_circuit()?;
-        let strays = circuit.any(hazards.iter().map(|hazard| hazard.when));
+        let Formula { mut circuit, value, hazards } =
+            Compiler::new(model, context, Time(0), budget).formula(expr, binding, Checks::Everywhere)?;
+        let strays = circuit.any(&hazards.iter().map(|hazard| hazard.when).collect_vec());
         Ok(Compiled { circuit, value, strays })
     }
 
@@ -61,12 +60,7 @@ impl Compiled {
 pub type Rows<'a> = (usize, &'a dyn Fn(&Column) -> Column);
 
 /// The columns of wires that depend on no choice.
-pub fn evaluate(
-    circuit: &Circuit,
-    wires: &[Wire],
-    (rows, fit): Rows,
-    budget: &Budget,
-) -> Result<Vec<Column>> {
+pub fn evaluate(circuit: &Circuit, wires: &[Lit], (rows, fit): Rows, budget: &Budget) -> Result<Vec<Column>> {
     let (kernel, inputs) = Kernel::on_columns(circuit, wires);
     budget.spend(kernel.size(), Kernel::work_each(rows))?;
     Ok(kernel.run(&inputs.iter().map(fit).collect_vec(), rows))

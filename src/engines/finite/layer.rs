@@ -7,10 +7,11 @@ use super::formula::{Compiled, Instance};
 use super::program::{Needs, Predicates};
 use crate::base::error::{Error, Result};
 use crate::engines::states::Budget;
-use crate::engines::states::circuit::{Circuit, Wire};
+use crate::engines::states::circuit::Circuit;
 use crate::engines::states::compile::Context;
 use crate::engines::states::graph::State;
 use crate::engines::states::table::{Column, Values};
+use crate::engines::symbolic::{Gates, Lit};
 use crate::language::model::{Binding, Cell, Expr, Model, Site, TestId, Value};
 
 /// A test with a value for each index in its scope: a site, at no time in particular.
@@ -34,7 +35,7 @@ pub struct Layer<'a> {
     /// What each announcement about knowledge is taken to be.
     pub announcements: Vec<Values>,
     /// For which rows and choices the tick that was compiled last comes to each test.
-    pub asked: BTreeMap<Question, Wire>,
+    pub asked: BTreeMap<Question, Lit>,
 }
 
 impl<'a> Layer<'a> {
@@ -80,9 +81,9 @@ impl Context for Layer<'_> {
         if expr.is_past() { self.monitored(expr, binding) } else { self.values(expr, binding) }
     }
 
-    fn test(&mut self, site: Site, circuit: &mut Circuit, reached: Wire) -> Result<Column> {
+    fn test(&mut self, site: Site, circuit: &mut Circuit, reached: Lit) -> Result<Column> {
         let Program { model, predicates, .. } = self.program;
-        let anywhere = self.asked.entry((site.test, site.indices.clone())).or_insert(Wire::FALSE);
+        let anywhere = self.asked.entry((site.test, site.indices.clone())).or_insert(Lit::FALSE);
         *anywhere = circuit.or(*anywhere, reached);
         let Some(predicate) = predicates(site.test, model.tester(&site)) else { return Ok(Column::FALSE) };
         Ok(self.values(predicate, &model.site_binding(&site))?.truth())

@@ -13,7 +13,7 @@ use super::sorting::telling_runs;
 use super::store::Store;
 use super::target::{Mode, TargetGates};
 use super::twins::TwinSearch;
-use super::unroll::{Hazard, System};
+use super::unroll::System;
 use super::visit::Visitor;
 use crate::base::effort::Effort;
 use crate::base::error::{Error, Result};
@@ -21,6 +21,7 @@ use crate::engines::seam::{
     Answers, Certificate, Engine, EngineKind, Evidence, Extremes, Footprint, Learner, Prover, Script,
     Settler, Until, knowledge_tested,
 };
+use crate::engines::symbolic::Hazard;
 use crate::language::model::{Binding, Expr, Goal, Knows, Model, Site, Symmetry, Time};
 
 pub struct SatEngine {

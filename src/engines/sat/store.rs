@@ -10,10 +10,11 @@ use rustc_hash::{FxBuildHasher, FxHashMap};
 use super::circuit::Lit;
 use super::ledger::{Ledger, plainest};
 use super::target::{Mode, TargetGates};
-use super::unroll::{Hazard, System};
+use super::unroll::System;
 use crate::base::effort::Effort;
 use crate::base::error::{Error, Result};
 use crate::engines::seam::{Answer, Answers, FactId, Point, Target, Violation};
+use crate::engines::symbolic::Hazard;
 use crate::language::model::{Model, Site, Symmetry};
 
 /// What a target stands for.

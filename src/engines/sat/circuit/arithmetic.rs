@@ -2,10 +2,10 @@
 
 use super::comparison::{digits_between, spanning, stays_unary};
 use super::gates::Circuit;
-use super::lit::Lit;
 use super::number::{Form, Number};
 use super::words::{constant_word, inverted};
 use crate::base::tuning::sat::unary_values;
+use crate::engines::symbolic::Lit;
 use crate::language::model::{Arith, Comparison, Value};
 
 /// The least and the greatest result that the operands' bounds allow.
@@ -45,15 +45,6 @@ impl Circuit {
             Arith::Add | Arith::Sub | Arith::Mul => self.wrapping(op, [a, b], lo, hi),
             Arith::Div | Arith::Mod => self.divided(op, [a, b], lo, hi),
         }
-    }
-
-    /// The nearest value in `lo..=hi`.
-    pub fn clamp(&mut self, number: &Number, lo: Value, hi: Value) -> Number {
-        if lo <= number.lo() && number.hi() <= hi {
-            return number.clone();
-        }
-        let raised = self.arith(Arith::Max, number, &Number::constant(lo));
-        self.arith(Arith::Min, &raised, &Number::constant(hi))
     }
 
     /// The size of a number, without its sign.

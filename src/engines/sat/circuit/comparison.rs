@@ -1,9 +1,9 @@
 //! Comparing numbers, choosing between them, and changing their form.
 
 use super::gates::Circuit;
-use super::lit::Lit;
 use super::number::{Form, Number, values_between};
 use super::words::{Word, constant_word};
+use crate::engines::symbolic::{Gates, Lit};
 use crate::language::model::{Comparison, Value};
 
 /// The digits that tell apart the values of `lo..=hi`.
@@ -71,13 +71,6 @@ impl Circuit {
                 self.word_at_least(number.lits(), &distance)
             }
         }
-    }
-
-    /// Whether a number lies in `lo..=hi`.
-    pub fn within(&mut self, number: &Number, lo: Value, hi: Value) -> Lit {
-        let reaches = self.at_least(number, lo);
-        let passes = self.at_least(number, hi + 1);
-        self.and(reaches, !passes)
     }
 
     pub fn equals(&mut self, number: &Number, value: Value) -> Lit {

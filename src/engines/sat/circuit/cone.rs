@@ -2,9 +2,10 @@
 
 use rustc_hash::FxHashMap;
 
+use super::gate::{Assignment, Gate, Input};
 use super::gates::Circuit;
-use super::lit::{Assignment, Gate, Input, Lit};
 use crate::base::tuning::sat::APPROACH_PASSES;
+use crate::engines::symbolic::Lit;
 
 /// A cone cut into layers, with each gate in the last layer of any input that it depends on.
 pub struct Strata {
@@ -26,23 +27,23 @@ impl Cone {
     pub fn new(circuit: &Circuit, roots: &[Lit]) -> Cone {
         let mut position: FxHashMap<u32, u32> = FxHashMap::default();
         let mut nodes = Vec::new();
-        let mut stack: Vec<usize> = roots.iter().map(|lit| lit.node()).collect();
+        let mut stack: Vec<usize> = roots.iter().map(|lit| lit.gate()).collect();
         while let Some(node) = stack.pop() {
             if position.insert(node as u32, 0).is_none() {
                 nodes.push(node);
-                stack.extend(circuit.gates[node].operands().map(Lit::node));
+                stack.extend(circuit.gates[node].operands().map(Lit::gate));
             }
         }
         nodes.sort_unstable();
         position.extend(nodes.iter().enumerate().map(|(at, &node)| (node as u32, at as u32)));
-        let local = |lit: Lit| Lit::of_node(position[&(lit.node() as u32)] as usize).is(lit.is_positive());
+        let local = |lit: Lit| Lit::of_gate(position[&(lit.gate() as u32)] as usize).is(lit.is_positive());
         let gates = nodes.iter().map(|&node| match circuit.gates[node] {
             Gate::And(a, b) => Gate::And(local(a), local(b)),
             Gate::Xor(a, b) => Gate::Xor(local(a), local(b)),
             Gate::Mux(a, b, c) => Gate::Mux(local(a), local(b), local(c)),
             leaf => leaf,
         });
-        let originals = nodes.iter().map(|&node| Lit::of_node(node)).collect();
+        let originals = nodes.iter().map(|&node| Lit::of_gate(node)).collect();
         Cone { gates: gates.collect(), originals, roots: roots.iter().map(|&lit| local(lit)).collect() }
     }
 
@@ -57,7 +58,7 @@ impl Cone {
     /// The roots' values in 64 runs, one to a bit.
     pub fn simulate(&self, mut lanes: impl FnMut(Input) -> u64) -> Vec<u64> {
         let mut words: Vec<u64> = Vec::with_capacity(self.gates.len());
-        let of = |words: &[u64], lit: Lit| words[lit.node()] ^ u64::from(!lit.is_positive()).wrapping_neg();
+        let of = |words: &[u64], lit: Lit| words[lit.gate()] ^ u64::from(!lit.is_positive()).wrapping_neg();
         for &gate in &self.gates {
             words.push(match gate {
                 Gate::False => 0,
@@ -124,10 +125,10 @@ impl Cone {
         let mut layers = vec![0; self.size()];
         let mut last_read = vec![0; self.size()];
         for (at, &gate) in self.gates.iter().enumerate() {
-            let deepest = gate.operands().map(|operand| layers[operand.node()]).max().unwrap_or(0);
+            let deepest = gate.operands().map(|operand| layers[operand.gate()]).max().unwrap_or(0);
             layers[at] = if let Gate::Input(input) = gate { layer_of(input) } else { deepest };
             gate.operands()
-                .for_each(|operand| last_read[operand.node()] = layers[at].max(last_read[operand.node()]));
+                .for_each(|operand| last_read[operand.gate()] = layers[at].max(last_read[operand.gate()]));
         }
         let mut frontiers = vec![Vec::new(); layers.iter().max().map_or(1, |last| last + 1)];
         for lit in lasting {
@@ -138,24 +139,24 @@ impl Cone {
         for (at, &original) in self.originals.iter().enumerate() {
             (layers[at]..last_read[at]).for_each(|layer| frontiers[layer].push(original));
         }
-        Strata { root_layers: self.roots.iter().map(|root| layers[root.node()]).collect(), frontiers }
+        Strata { root_layers: self.roots.iter().map(|root| layers[root.gate()]).collect(), frontiers }
     }
 
     /// The roots with some inputs replaced. Gates that no replacement reaches are shared.
     pub fn substitute(&self, circuit: &mut Circuit, replacements: &FxHashMap<Input, Lit>) -> Vec<Lit> {
         let mut copies: Vec<Lit> = Vec::with_capacity(self.gates.len());
         for (&gate, &original) in self.gates.iter().zip(&self.originals) {
-            let of = |lit: Lit| copies[lit.node()].is(lit.is_positive());
+            let of = |lit: Lit| copies[lit.gate()].is(lit.is_positive());
             copies.push(match gate {
                 Gate::Input(input) => replacements.get(&input).copied().unwrap_or(original),
-                _ if gate.operands().all(|lit| copies[lit.node()] == self.originals[lit.node()]) => original,
+                _ if gate.operands().all(|lit| copies[lit.gate()] == self.originals[lit.gate()]) => original,
                 Gate::And(a, b) => circuit.and(of(a), of(b)),
                 Gate::Xor(a, b) => circuit.xor(of(a), of(b)),
                 Gate::Mux(c, a, b) => circuit.mux(of(c), of(a), of(b)),
                 Gate::False => original,
             });
         }
-        self.roots.iter().map(|root| copies[root.node()].is(root.is_positive())).collect()
+        self.roots.iter().map(|root| copies[root.gate()].is(root.is_positive())).collect()
     }
 }
 

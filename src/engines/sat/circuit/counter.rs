@@ -3,9 +3,9 @@
 use itertools::{EitherOrBoth, Itertools};
 
 use super::gates::{Circuit, Counter};
-use super::lit::Lit;
 use super::number::Number;
 use crate::base::tuning::sat::{COUNTER_SHARING_FROM, KEPT_COUNTERS};
+use crate::engines::symbolic::Lit;
 use crate::language::model::Value;
 
 impl Counter {

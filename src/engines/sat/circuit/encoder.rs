@@ -7,10 +7,11 @@ use rustc_hash::FxHashMap;
 use smallvec::{SmallVec, smallvec};
 use varisat::ExtendFormula;
 
+use super::gate::{Gate, Input};
 use super::gates::Circuit;
-use super::lit::{Gate, Input, Lit};
 use crate::base::error::{Error, Result};
 use crate::base::limits;
+use crate::engines::symbolic::Lit;
 
 type Operands = SmallVec<[Lit; 8]>;
 
@@ -33,7 +34,7 @@ impl Encoder {
 
     /// The solver's literal for `lit`, if it has one yet.
     pub fn encoded(&self, lit: Lit) -> Option<varisat::Lit> {
-        self.vars.get(&(lit.node() as u32)).map(|var| var.lit(lit.is_positive()))
+        self.vars.get(&(lit.gate() as u32)).map(|var| var.lit(lit.is_positive()))
     }
 
     /// The solver's literal for `root`. The clauses that define it are added first, if they are new.
@@ -62,8 +63,8 @@ impl Encoder {
                 break;
             }
             let var = varisat::Var::from_index(self.size());
-            self.define(var, circuit.gates[top.node()], &operands, clauses);
-            self.vars.insert(top.node() as u32, var);
+            self.define(var, circuit.gates[top.gate()], &operands, clauses);
+            self.vars.insert(top.gate() as u32, var);
         }
         Err(Error::limit(format!("one SAT problem has grown past {} gates", limits::QUERY_GATES))
             .help("use fewer agents, smaller ranges or a shorter horizon"))
@@ -71,13 +72,13 @@ impl Encoder {
 
     /// The operands of a gate, with those of the `and` gates that it takes in.
     fn operands(&self, circuit: &Circuit, lit: Lit) -> Operands {
-        let gate = circuit.gates[lit.node()];
+        let gate = circuit.gates[lit.gate()];
         let Gate::And(first, second) = gate else { return gate.operands().collect() };
         let mut operands = Operands::new();
         let mut pending: Operands = smallvec![second, first];
         while let Some(operand) = pending.pop() {
             let is_private = operand.is_positive() && circuit.has_one_use(operand);
-            match circuit.gates[operand.node()] {
+            match circuit.gates[operand.gate()] {
                 Gate::And(a, b) if is_private && self.encoded(operand).is_none() => pending.extend([b, a]),
                 _ => operands.push(operand),
             }

@@ -2,9 +2,10 @@
 
 use rustc_hash::FxHashMap;
 
-use super::lit::{Gate, Input, Lit};
+use super::gate::{Gate, Input};
 use crate::base::error::{Error, Result};
 use crate::base::limits;
+use crate::engines::symbolic::Lit;
 
 /// A sequential counter, built only as high as it has been asked.
 #[derive(Debug)]
@@ -61,7 +62,7 @@ impl Circuit {
 
     pub fn new_input(&mut self) -> Input {
         let input = Input(self.inputs.len() as u32);
-        self.inputs.push(Lit::of_node(self.gates.len()));
+        self.inputs.push(Lit::of_gate(self.gates.len()));
         self.gates.push(Gate::Input(input));
         self.uses.push(0);
         input
@@ -82,21 +83,21 @@ impl Circuit {
 
     /// The input that `lit` is, or is the negation of.
     pub fn as_input(&self, lit: Lit) -> Option<Input> {
-        if let Gate::Input(input) = self.gates[lit.node()] { Some(input) } else { None }
+        if let Gate::Input(input) = self.gates[lit.gate()] { Some(input) } else { None }
     }
 
     pub(super) fn has_one_use(&self, lit: Lit) -> bool {
-        self.uses[lit.node()] == 1
+        self.uses[lit.gate()] == 1
     }
 
     fn gate(&mut self, gate: Gate) -> Lit {
         *self.known.entry(gate).or_insert_with(|| {
             for operand in gate.operands() {
-                self.uses[operand.node()] = self.uses[operand.node()].saturating_add(1);
+                self.uses[operand.gate()] = self.uses[operand.gate()].saturating_add(1);
             }
             self.gates.push(gate);
             self.uses.push(0);
-            Lit::of_node(self.gates.len() - 1)
+            Lit::of_gate(self.gates.len() - 1)
         })
     }
 
@@ -108,7 +109,7 @@ impl Circuit {
             return b;
         }
         // One look into the operands lets guards that split at a branch join up again.
-        match (self.gates[a.node()], self.gates[b.node()]) {
+        match (self.gates[a.gate()], self.gates[b.gate()]) {
             (_, Gate::And(x, y)) if x == !a || y == !a => {
                 if b.is_positive() {
                     Lit::FALSE
@@ -183,10 +184,6 @@ impl Circuit {
         !self.all(&lits.iter().map(|&lit| !lit).collect::<Vec<_>>())
     }
 
-    pub fn odd(&mut self, lits: &[Lit]) -> Lit {
-        lits.iter().fold(Lit::FALSE, |parity, &lit| self.xor(parity, lit))
-    }
-
     /// Whether two lists of bits agree. It is a chain, so longer lists build on the gates of shorter ones.
     pub fn same(&mut self, these: &[Lit], those: &[Lit]) -> Lit {
         these.iter().zip(those).fold(Lit::TRUE, |all, (&a, &b)| {
@@ -197,13 +194,13 @@ impl Circuit {
 
     /// Whether `lits` are built from `basis` alone, and so are functions of it.
     pub fn is_built_from(&self, lits: &[Lit], basis: &[Lit]) -> bool {
-        let mut seen: rustc_hash::FxHashSet<usize> = basis.iter().map(|lit| lit.node()).collect();
-        let mut stack = lits.iter().map(|lit| lit.node()).collect::<Vec<_>>();
+        let mut seen: rustc_hash::FxHashSet<usize> = basis.iter().map(|lit| lit.gate()).collect();
+        let mut stack = lits.iter().map(|lit| lit.gate()).collect::<Vec<_>>();
         while let Some(node) = stack.pop() {
             match self.gates[node] {
                 _ if !seen.insert(node) => {}
                 Gate::Input(_) => return false,
-                gate => stack.extend(gate.operands().map(Lit::node)),
+                gate => stack.extend(gate.operands().map(Lit::gate)),
             }
         }
         true

@@ -5,18 +5,20 @@ mod comparison;
 mod cone;
 mod counter;
 mod encoder;
+mod gate;
 mod gates;
 mod inspect;
-mod lit;
 mod meter;
 mod number;
 mod sat;
+mod symbolic;
 #[cfg(test)]
 mod tests;
 mod words;
 
+pub use crate::engines::symbolic::Lit;
 pub use cone::Cone;
+pub use gate::{Assignment, Input};
 pub use gates::Circuit;
-pub use lit::{Assignment, Input, Lit};
 pub use number::{Form, Number};
 pub use sat::{Solver, certify, dimacs};

@@ -8,8 +8,8 @@
 
 use smallvec::SmallVec;
 
-use super::lit::Lit;
 use crate::base::tuning::sat::unary_values;
+use crate::engines::symbolic::Lit;
 use crate::language::model::Value;
 
 /// How literals spell out the distance of a value from the lowest one.

@@ -6,13 +6,14 @@ use std::sync::Arc;
 use varisat::{CnfFormula, ExtendFormula};
 
 use super::encoder::Encoder;
+use super::gate::Assignment;
 use super::gates::Circuit;
-use super::lit::{Assignment, Lit};
 use super::meter::Meter;
 use crate::base::effort::Effort;
 use crate::base::error::{Error, Result};
 use crate::base::planted::Planted;
 use crate::base::tuning::choice::{CALL_WORK, GATE_WORK};
+use crate::engines::symbolic::Lit;
 
 /// An incremental solver over one circuit. It cannot leave the thread that made it.
 pub struct Solver {

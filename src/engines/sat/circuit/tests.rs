@@ -7,6 +7,7 @@ use varisat::ExtendFormula;
 
 use super::*;
 use crate::base::planted::Planted;
+use crate::engines::symbolic::Gates;
 use crate::language::model::{Arith, Comparison, Value};
 
 fn inputs(circuit: &mut Circuit, count: usize) -> Vec<Lit> {

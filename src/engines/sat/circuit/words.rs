@@ -3,7 +3,7 @@
 //! Words that meet in one operation have one width, and results wrap round at that width.
 
 use super::gates::Circuit;
-use super::lit::Lit;
+use crate::engines::symbolic::Lit;
 
 pub type Word = Vec<Lit>;
 

@@ -3,10 +3,11 @@
 //! Every formula has a value on every run. Only those that a user wrote are checked for indices that
 //! leave their range, and only where they are asked.
 
-use super::eval::{Checks, Eval};
 use super::system::{Oracle, Plain, System};
+use super::unroller::Unroller;
 use crate::base::error::Result;
 use crate::engines::sat::circuit::{Lit, Number};
+use crate::engines::symbolic::Checks;
 use crate::language::model::{Binding, Expr, Time};
 
 impl System {
@@ -30,7 +31,8 @@ impl System {
         time: Time,
     ) -> Result<Number> {
         let model = self.model.clone();
-        let mut eval = Eval::new(&model, self, oracle, binding.clone(), time, None);
+        let mut eval = Unroller::evaluator(&model, self, oracle, time);
+        eval.binding = binding.clone();
         eval.checks = Checks::Nowhere;
         eval.number(expr)
     }
@@ -77,7 +79,8 @@ impl System {
         guard: Lit,
     ) -> Result<Lit> {
         let model = self.model.clone();
-        let mut eval = Eval::new(&model, self, oracle, binding.clone(), time, None);
+        let mut eval = Unroller::evaluator(&model, self, oracle, time);
+        eval.binding = binding.clone();
         eval.checks = checks;
         eval.under(guard, |eval| Ok(eval.asked(expr)?.truth()))
     }

@@ -16,6 +16,7 @@ use super::system::{Plain, System};
 use crate::base::error::{Result, Span};
 use crate::base::tuning::sat::{DIFFERING_FROM, DIFFERING_VALUES, SUBSTITUTION_ROUNDS};
 use crate::engines::sat::circuit::{Cone, Input, Lit, Number};
+use crate::engines::symbolic::Gates;
 use crate::language::model::{Arith, Binding, Cell, Comparison, Model, Time, Value};
 
 /// Keeps definitions from going round in a circle, or from resting on inputs that no longer count.

@@ -6,17 +6,12 @@ mod picks;
 mod state;
 mod view;
 
-mod frame;
 mod system;
 
-mod eval;
 mod inspect;
+mod unroller;
 
 mod formulas;
-mod places;
-mod quantifiers;
-mod statements;
-mod temporal;
 mod tick;
 
 mod initially;
@@ -26,4 +21,4 @@ mod tests;
 
 pub use inspect::Bit;
 pub use picks::Drawn;
-pub use system::{Hazard, Oracle, System};
+pub use system::{Oracle, System};

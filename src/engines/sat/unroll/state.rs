@@ -3,10 +3,11 @@
 use std::sync::Arc;
 
 use crate::engines::sat::circuit::{Circuit, Form, Lit, Number};
+use crate::engines::symbolic::Gates;
 use crate::language::model::{Cell, Model, Value, VarId};
 
 /// A variable that a tick leaves alone is shared with the state before.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 pub struct State(Vec<Arc<Vec<Lit>>>);
 
 /// How every element of a variable spells its value.

@@ -9,10 +9,11 @@ use itertools::Itertools;
 use super::picks::Picks;
 use super::state::State;
 use super::view::ViewBits;
-use crate::base::error::{Error, Result, Span};
+use crate::base::error::{Error, Result};
 use crate::base::planted;
 use crate::engines::sat::circuit::{Assignment, Circuit, Input, Lit, Number};
 use crate::engines::seam::{Point, Script};
+use crate::engines::symbolic::Hazard;
 use crate::language::model::{Binding, Cell, GroupKnows, Knows, Member, Model, Pick, Site, Time};
 
 /// Settles what the circuit cannot compute by itself.
@@ -35,19 +36,6 @@ pub trait Oracle {
 pub(super) struct Plain;
 
 impl Oracle for Plain {}
-
-/// A violation that some run may have, such as a value leaving its range.
-#[derive(Clone, Debug)]
-pub struct Hazard {
-    /// The runs that have it.
-    pub when: Lit,
-    /// The tick, or `None` while the initial state is built.
-    pub tick: Option<Time>,
-    pub span: Span,
-    pub cause: &'static str,
-    /// In a program, rather than in a formula.
-    pub in_program: bool,
-}
 
 /// What happened in a tick besides the next state.
 #[derive(Debug)]

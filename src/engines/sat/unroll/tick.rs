@@ -1,17 +1,11 @@
-//! One tick for all runs at once: every agent moves, their writes are merged, and the environment moves.
-//!
-//! Each state is built from the one before it, so a gate at a time rests only on earlier choices.
+//! Builds each state from the one before it, so that a gate at a time rests only on earlier choices.
 
-use std::collections::BTreeMap;
-
-use super::eval::Eval;
-use super::frame::{Frame, Write};
 use super::state::State;
-use super::system::{Hazard, Oracle, Plain, System, Tick};
+use super::system::{Oracle, Plain, System, Tick};
+use super::unroller::Unroller;
 use crate::base::error::{Error, Result};
 use crate::base::limits;
-use crate::engines::sat::circuit::Lit;
-use crate::language::model::{Binding, Cell, Comparison, Time};
+use crate::language::model::Time;
 
 impl System {
     /// Builds the state at time 0, in place of any that was built before.
@@ -19,10 +13,11 @@ impl System {
         let model = self.model.clone();
         self.hazards.clear();
         self.states[0] = State::empty(&model);
-        let mut frame = Frame::new(None, self.states[0].clone());
-        Eval::new(&model, self, &mut Plain, Binding::default(), Time(0), Some(&mut frame))
-            .block(&model.setup, Lit::TRUE)?;
-        self.states[0] = frame.next;
+        let mut oracle = Plain;
+        let mut eval = Unroller::evaluator(&model, self, &mut oracle, Time(0));
+        eval.backend.next = State::empty(&model);
+        eval.set_up()?;
+        self.states[0] = eval.backend.next;
         Ok(())
     }
 
@@ -30,56 +25,24 @@ impl System {
     pub fn advance(&mut self, oracle: &mut dyn Oracle) -> Result<()> {
         let model = self.model.clone();
         let now = self.now();
-        let mut frame = Frame::new(Some(now), self.state(now).clone());
+        let mut next = self.state(now).clone();
         for var in model.var_ids().filter(|&var| model[var].role.is_fleeting()) {
-            frame.next.adopt(var, &self.states[0]);
+            next.adopt(var, &self.states[0]);
         }
-        self.move_agents(oracle, &mut frame)?;
-        let posted = frame.next.clone();
-        Eval::new(&model, self, oracle, Binding::default(), now, Some(&mut frame))
-            .block(&model.environment, Lit::TRUE)?;
+        let mut eval = Unroller::evaluator(&model, self, oracle, now);
+        eval.backend.next = next;
+        eval.move_agents()?;
+        let posted = eval.backend.next.clone();
+        let timed = eval.move_environment()?;
+        let next = eval.backend.next;
 
-        self.held_bits += posted.bits_beyond(self.state(now)) + frame.next.bits_beyond(&posted);
+        self.held_bits += posted.bits_beyond(self.state(now)) + next.bits_beyond(&posted);
         if self.held_bits > limits::HISTORY_BITS {
             let message = format!("by time {now}, the states take more than {} bits", limits::HISTORY_BITS);
             return Err(Error::limit(message).help("use fewer agents, smaller ranges or a shorter horizon"));
         }
-        self.ticks.push(Tick { posted, timed: self.circuit.any(&frame.timed) });
-        self.states.push(frame.next);
+        self.ticks.push(Tick { posted, timed });
+        self.states.push(next);
         Ok(())
-    }
-
-    fn move_agents(&mut self, oracle: &mut dyn Oracle, frame: &mut Frame) -> Result<()> {
-        let model = self.model.clone();
-        let now = self.now();
-        let mut merged: BTreeMap<Cell, Write> = BTreeMap::new();
-        for member in model.everyone() {
-            frame.actor = Some(member);
-            Eval::new(&model, self, oracle, Binding::default(), now, Some(frame)).program(member)?;
-            for (cell, write) in std::mem::take(&mut frame.shared) {
-                let write = match merged.remove(&cell) {
-                    Some(earlier) => self.merge(earlier, write),
-                    None => write,
-                };
-                merged.insert(cell, write);
-            }
-        }
-        frame.actor = None;
-        for (cell, write) in merged {
-            frame.next.set(&model, &mut self.circuit, cell, Lit::TRUE, &write.value);
-        }
-        Ok(())
-    }
-
-    /// Two agents may write one cell in a tick if they write the same value.
-    fn merge(&mut self, earlier: Write, later: Write) -> Write {
-        let differ = self.circuit.compare(Comparison::Ne, &earlier.given, &later.given);
-        let when = self.circuit.all(&[earlier.when, later.when, differ]);
-        if when != Lit::FALSE {
-            let cause = "two agents write different values in one tick";
-            let tick = Some(self.now());
-            self.hazards.push(Hazard { when, tick, span: later.span.clone(), cause, in_program: true });
-        }
-        earlier.then(&mut self.circuit, later.when, &later.given, later.span)
     }
 }

@@ -7,13 +7,14 @@
 use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
+use super::Circuit;
 use super::branches::Branches;
 use super::schedule::{Schedule, Stage};
-use super::{Circuit, Wire};
 use crate::base::error::Result;
 use crate::base::tuning::states::PILOT_ROWS;
 use crate::engines::states::budget::Budget;
 use crate::engines::states::table::{Classes, Column, Values};
+use crate::engines::symbolic::Lit;
 use crate::language::model::{Model, Pick, Value};
 
 /// The outcomes of a circuit. Two of one fan may be equal.
@@ -51,7 +52,7 @@ impl Picks {
 /// The table has `rows` rows, and `stretch` brings a column that the circuit reads to that length.
 pub fn expand(
     circuit: &mut Circuit,
-    (condition, outputs): (Wire, &[Wire]),
+    (condition, outputs): (Lit, &[Lit]),
     (rows, stretch): (usize, &dyn Fn(&Column) -> Column),
     budget: &Budget,
 ) -> Result<Expansion> {
@@ -97,7 +98,7 @@ pub fn expand(
 
 /// Sorts the digits that were tried back into their choices.
 fn picks(circuit: &Circuit, stages: &[Stage], columns: &[Column]) -> Picks {
-    let tried: rustc_hash::FxHashMap<Wire, &Column> =
+    let tried: rustc_hash::FxHashMap<Lit, &Column> =
         stages.iter().filter_map(|stage| stage.digit).zip(columns).collect();
     let made = circuit.choices.iter().filter_map(|choice| {
         let digit = |wire| tried.get(wire).map_or(Column::FALSE, |&column| column.clone());

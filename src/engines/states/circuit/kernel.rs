@@ -3,9 +3,10 @@
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
-use super::gates::{Circuit, Gate, Wire};
+use super::gates::{Circuit, Gate};
 use crate::base::tuning::states::BLOCK_WORDS;
 use crate::engines::states::table::{Bits, Column};
+use crate::engines::symbolic::Lit;
 
 /// The gates between some inputs and some outputs of a circuit, as a straight list of steps.
 ///
@@ -13,24 +14,24 @@ use crate::engines::states::table::{Bits, Column};
 pub struct Kernel {
     inputs: usize,
     steps: Vec<Step>,
-    outputs: Vec<Wire>,
+    outputs: Vec<Lit>,
 }
 
 struct Step {
     is_xor: bool,
-    operands: [Wire; 2],
+    operands: [Lit; 2],
 }
 
-fn sign(wire: Wire) -> u64 {
-    u64::from(wire.is_negated()).wrapping_neg()
+fn sign(wire: Lit) -> u64 {
+    u64::from(!wire.is_positive()).wrapping_neg()
 }
 
 impl Kernel {
     /// Computes `outputs` from the gates `inputs`. A digit of a choice that is not among them is zero.
-    pub(super) fn new(circuit: &Circuit, inputs: &[usize], outputs: &[Wire]) -> Kernel {
+    pub(super) fn new(circuit: &Circuit, inputs: &[usize], outputs: &[Lit]) -> Kernel {
         let mut registers: FxHashMap<usize, usize> = inputs.iter().copied().zip(1..).collect();
-        let register = |registers: &FxHashMap<usize, usize>, wire: Wire| {
-            Wire::of_gate(registers.get(&wire.gate()).copied().unwrap_or(0)).is(!wire.is_negated())
+        let register = |registers: &FxHashMap<usize, usize>, wire: Lit| {
+            Lit::of_gate(registers.get(&wire.gate()).copied().unwrap_or(0)).is(wire.is_positive())
         };
         let mut steps = Vec::new();
         for gate in circuit.cone(outputs, |gate| registers.contains_key(&gate)) {
@@ -45,7 +46,7 @@ impl Kernel {
     }
 
     /// A kernel for wires that depend on no choice, and the columns that are its inputs.
-    pub fn on_columns(circuit: &Circuit, outputs: &[Wire]) -> (Kernel, Vec<Column>) {
+    pub fn on_columns(circuit: &Circuit, outputs: &[Lit]) -> (Kernel, Vec<Column>) {
         let cone = circuit.cone(outputs, |_| false).into_iter();
         let (inputs, columns): (Vec<usize>, Vec<Column>) =
             cone.filter_map(|gate| Some((gate, circuit.column_at(gate)?.clone()))).unzip();
@@ -64,20 +65,20 @@ impl Kernel {
 
     /// The outputs. One that is an input as it stands shares its bits, as do two that are the same.
     pub fn run(&self, inputs: &[Column], rows: usize) -> Vec<Column> {
-        let is_new = |wire: &Wire| wire.gate() > self.inputs || (wire.is_negated() && !wire.is_constant());
+        let is_new = |wire: &Lit| wire.gate() > self.inputs || (!wire.is_positive() && !wire.is_constant());
         let new = self.outputs.iter().copied().filter(is_new).unique().collect_vec();
         let words = self.words(inputs, &new, rows.div_ceil(64));
         let columns = words.into_iter().map(|words| Column::from(Bits::of_words(words, rows)));
-        let new: FxHashMap<Wire, Column> = new.into_iter().zip(columns).collect();
-        let column = |wire: &Wire| match wire.gate() {
-            0 => Column::Constant(wire.is_negated()),
+        let new: FxHashMap<Lit, Column> = new.into_iter().zip(columns).collect();
+        let column = |wire: &Lit| match wire.gate() {
+            0 => Column::Constant(!wire.is_positive()),
             _ if is_new(wire) => new[wire].clone(),
             register => inputs[register - 1].clone(),
         };
         self.outputs.iter().map(column).collect()
     }
 
-    fn words(&self, inputs: &[Column], wanted: &[Wire], words: usize) -> Vec<Vec<u64>> {
+    fn words(&self, inputs: &[Column], wanted: &[Lit], words: usize) -> Vec<Vec<u64>> {
         let width = words.clamp(1, BLOCK_WORDS);
         let mut is_read = vec![false; 1 + self.inputs + self.steps.len()];
         self.steps

@@ -10,6 +10,6 @@ mod number;
 mod schedule;
 
 pub use expand::{Expansion, Picks, expand};
-pub use gates::{Circuit, Wire};
+pub use gates::Circuit;
 pub use kernel::Kernel;
 pub use number::Number;

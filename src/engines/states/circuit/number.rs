@@ -1,10 +1,11 @@
-//! Integers as wires, in binary, each with bounds that fix how many digits it needs.
+//! Logic and arithmetic. An integer is in binary, with bounds that fix how many digits it needs.
 
 use smallvec::SmallVec;
 
-use super::gates::{Choice, Circuit, Gate, Wire};
+use super::gates::{Choice, Circuit, Gate};
 use crate::engines::states::table::{Column, Values, width_of};
-use crate::language::model::{Arith, Comparison, Pick};
+use crate::engines::symbolic::{Gates, Integer, Lit};
+use crate::language::model::{Arith, Comparison, Pick, Value};
 
 /// No value of a checked model is this large, so bounds are cut here and their products fit.
 const LARGEST: i64 = i32::MAX as i64;
@@ -15,30 +16,26 @@ pub struct Number {
     lo: i64,
     hi: i64,
     /// Lowest first, and [`width_of`] the bounds in number.
-    digits: SmallVec<[Wire; 6]>,
+    digits: SmallVec<[Lit; 6]>,
 }
 
 impl Number {
     pub fn constant(value: impl Into<i64>) -> Number {
         let value = value.into();
-        let digits = (0..width_of(value, value)).map(|at| Wire::constant(value >> at & 1 == 1));
+        let digits = (0..width_of(value, value)).map(|at| Lit::constant(value >> at & 1 == 1));
         Number { lo: value, hi: value, digits: digits.collect() }
     }
 
-    pub fn of_truth(truth: Wire) -> Number {
-        Number::of_digits(0, 1, [truth])
-    }
-
     /// A number with these bounds. `digits` has at least as many as they need.
-    pub(super) fn of_digits(lo: i64, hi: i64, digits: impl IntoIterator<Item = Wire>) -> Number {
-        let digits: SmallVec<[Wire; 6]> = digits.into_iter().take(width_of(lo, hi)).collect();
+    pub(super) fn of_digits(lo: i64, hi: i64, digits: impl IntoIterator<Item = Lit>) -> Number {
+        let digits: SmallVec<[Lit; 6]> = digits.into_iter().take(width_of(lo, hi)).collect();
         // Digits that are constant may leave less room than the bounds do.
         let mut least = 0;
         let mut most = 0;
         for (at, &digit) in digits.iter().enumerate() {
             let weight: i64 = if lo < 0 && at + 1 == digits.len() { -1 << at } else { 1 << at };
-            least += if digit == Wire::TRUE || (digit != Wire::FALSE && weight < 0) { weight } else { 0 };
-            most += if digit == Wire::TRUE || (digit != Wire::FALSE && weight > 0) { weight } else { 0 };
+            least += if digit == Lit::TRUE || (digit != Lit::FALSE && weight < 0) { weight } else { 0 };
+            most += if digit == Lit::TRUE || (digit != Lit::FALSE && weight > 0) { weight } else { 0 };
         }
         Number { lo, hi, digits }.within(least, most)
     }
@@ -53,21 +50,8 @@ impl Number {
         self
     }
 
-    pub fn lo(&self) -> i64 {
-        self.lo
-    }
-
-    pub fn hi(&self) -> i64 {
-        self.hi
-    }
-
-    pub fn digits(&self) -> &[Wire] {
+    pub fn digits(&self) -> &[Lit] {
         &self.digits
-    }
-
-    /// Whether it is 1, given that it is 0 or 1.
-    pub fn truth(&self) -> Wire {
-        self.digit(0)
     }
 
     /// Its value on each row, taking a column for each digit from `columns`.
@@ -75,16 +59,34 @@ impl Number {
         Values { lo: self.lo, hi: self.hi, digits: columns.take(self.digits.len()).collect() }
     }
 
-    fn is_negative(&self) -> Wire {
-        self.digits.last().copied().filter(|_| self.lo < 0).unwrap_or(Wire::FALSE)
+    fn is_negative(&self) -> Lit {
+        self.digits.last().copied().filter(|_| self.lo < 0).unwrap_or(Lit::FALSE)
     }
 
-    fn digit(&self, at: usize) -> Wire {
+    fn digit(&self, at: usize) -> Lit {
         self.digits.get(at).copied().unwrap_or_else(|| self.is_negative())
     }
 
-    fn widened(&self, width: usize) -> SmallVec<[Wire; 6]> {
+    fn widened(&self, width: usize) -> SmallVec<[Lit; 6]> {
         (0..width).map(|at| self.digit(at)).collect()
+    }
+}
+
+impl Integer for Number {
+    fn constant(value: Value) -> Number {
+        Number::constant(value)
+    }
+
+    fn of_truth(truth: Lit) -> Number {
+        Number::of_digits(0, 1, [truth])
+    }
+
+    fn truth(&self) -> Lit {
+        self.digit(0)
+    }
+
+    fn bounds(&self) -> (Value, Value) {
+        (self.lo as Value, self.hi as Value)
     }
 }
 
@@ -97,27 +99,57 @@ fn common_width(a: &Number, b: &Number) -> usize {
     width_of(a.lo.min(b.lo), a.hi.max(b.hi))
 }
 
-impl Circuit {
-    /// A number that carries columns of values.
-    pub fn read_values(&mut self, values: &Values) -> Number {
-        Number::of_digits(values.lo, values.hi, values.digits.iter().map(|digit| self.read(digit)))
+impl Gates for Circuit {
+    type Number = Number;
+
+    fn and(&mut self, a: Lit, b: Lit) -> Lit {
+        let (a, b) = (a.min(b), a.max(b));
+        match a {
+            Lit::FALSE => Lit::FALSE,
+            Lit::TRUE => b,
+            _ if a == b => a,
+            _ if a == !b => Lit::FALSE,
+            _ => self.shared(Gate::And(a, b)),
+        }
     }
 
-    /// The position of the option taken among `options`, which is 0 where `guard` is false.
-    pub fn choose(&mut self, pick: Pick, options: usize, guard: Wire) -> Number {
-        let last = options as i64 - 1;
-        let width = width_of(0, last);
-        let digits: Vec<Wire> = (0..width).map(|_| self.push(Gate::Digit(self.choices.len()))).collect();
-        let free = Number::of_digits(0, (1 << width) - 1, digits.iter().copied());
-        let is_valid = !self.less(&Number::constant(last), &free);
-        self.choices.push(Choice { pick, guard, digits, is_valid });
-        free.within(0, last)
+    fn xor(&mut self, a: Lit, b: Lit) -> Lit {
+        let (low, high) = (a.gate().min(b.gate()), a.gate().max(b.gate()));
+        let plain = match low {
+            _ if low == high => Lit::FALSE,
+            0 => Lit::of_gate(high),
+            _ => self.shared(Gate::Xor(Lit::of_gate(low), Lit::of_gate(high))),
+        };
+        plain.is(a.is_positive() == b.is_positive())
     }
 
-    pub fn select(&mut self, condition: Wire, then: &Number, otherwise: &Number) -> Number {
+    fn mux(&mut self, condition: Lit, then: Lit, otherwise: Lit) -> Lit {
+        match (then, otherwise) {
+            _ if then == otherwise => then,
+            (Lit::TRUE, _) => self.or(condition, otherwise),
+            (_, Lit::TRUE) => self.or(!condition, then),
+            _ => {
+                let first = self.and(condition, then);
+                let second = self.and(!condition, otherwise);
+                self.or(first, second)
+            }
+        }
+    }
+
+    /// A chain, so that an expansion need remember little of the earlier ones.
+    fn any(&mut self, lits: &[Lit]) -> Lit {
+        lits.iter().fold(Lit::FALSE, |some, &lit| self.or(some, lit))
+    }
+
+    fn count(&mut self, lits: &[Lit], _: Value, _: Value) -> Number {
+        let open = lits.iter().filter(|&&lit| lit != Lit::FALSE);
+        open.fold(Number::constant(0), |sum, &lit| self.arith(Arith::Add, &sum, &Number::of_truth(lit)))
+    }
+
+    fn select(&mut self, condition: Lit, then: &Number, otherwise: &Number) -> Number {
         match condition {
-            Wire::TRUE => then.clone(),
-            Wire::FALSE => otherwise.clone(),
+            Lit::TRUE => then.clone(),
+            Lit::FALSE => otherwise.clone(),
             _ => {
                 let digits = (0..).map(|at| self.mux(condition, then.digit(at), otherwise.digit(at)));
                 Number::of_digits(then.lo.min(otherwise.lo), then.hi.max(otherwise.hi), digits)
@@ -125,7 +157,7 @@ impl Circuit {
         }
     }
 
-    pub fn compare(&mut self, comparison: Comparison, a: &Number, b: &Number) -> Wire {
+    fn compare(&mut self, comparison: Comparison, a: &Number, b: &Number) -> Lit {
         match comparison {
             Comparison::Eq => self.equal(a, b),
             Comparison::Ne => !self.equal(a, b),
@@ -136,35 +168,7 @@ impl Circuit {
         }
     }
 
-    pub fn equal(&mut self, a: &Number, b: &Number) -> Wire {
-        if a.hi < b.lo || b.hi < a.lo {
-            return Wire::FALSE;
-        }
-        (0..common_width(a, b)).fold(Wire::TRUE, |same, at| {
-            let differs = self.xor(a.digit(at), b.digit(at));
-            self.and(same, !differs)
-        })
-    }
-
-    pub fn less(&mut self, a: &Number, b: &Number) -> Wire {
-        if a.hi < b.lo || a.lo >= b.hi {
-            return Wire::constant(a.hi < b.lo);
-        }
-        let width = common_width(a, b);
-        (0..width).fold(Wire::FALSE, |is_less, at| {
-            // A sign counts the other way.
-            let is_plain = at + 1 < width || a.lo.min(b.lo) >= 0;
-            self.majority(!a.digit(at).is(is_plain), b.digit(at).is(is_plain), is_less)
-        })
-    }
-
-    fn majority(&mut self, a: Wire, b: Wire, c: Wire) -> Wire {
-        let both = self.and(a, b);
-        let either = self.or(a, b);
-        self.mux(c, either, both)
-    }
-
-    pub fn arith(&mut self, op: Arith, a: &Number, b: &Number) -> Number {
+    fn arith(&mut self, op: Arith, a: &Number, b: &Number) -> Number {
         if a.lo == a.hi && b.lo == b.hi {
             return Number::constant(op.apply(a.lo as i32, b.lo as i32));
         }
@@ -185,8 +189,67 @@ impl Circuit {
         }
     }
 
+    fn magnitude(&mut self, number: &Number) -> Number {
+        let negated = self.arith(Arith::Sub, &Number::constant(0), number);
+        self.arith(Arith::Max, number, &negated)
+    }
+
+    fn look_up(&mut self, key: &Number, table: impl Fn(Value) -> Value) -> Number {
+        let (lo, hi) = key.bounds();
+        (lo + 1..=hi).fold(Number::constant(table(lo)), |elsewhere, value| {
+            let is_it = self.equals(key, value);
+            self.select(is_it, &Number::constant(table(value)), &elsewhere)
+        })
+    }
+}
+
+impl Circuit {
+    /// A number that carries columns of values.
+    pub fn read_values(&mut self, values: &Values) -> Number {
+        Number::of_digits(values.lo, values.hi, values.digits.iter().map(|digit| self.read(digit)))
+    }
+
+    /// The position of the option taken among `options`, which is 0 where `guard` is false.
+    pub fn choose(&mut self, pick: Pick, options: usize, guard: Lit) -> Number {
+        let last = options as i64 - 1;
+        let width = width_of(0, last);
+        let digits: Vec<Lit> = (0..width).map(|_| self.push(Gate::Digit(self.choices.len()))).collect();
+        let free = Number::of_digits(0, (1 << width) - 1, digits.iter().copied());
+        let is_valid = !self.less(&Number::constant(last), &free);
+        self.choices.push(Choice { pick, guard, digits, is_valid });
+        free.within(0, last)
+    }
+
+    pub fn equal(&mut self, a: &Number, b: &Number) -> Lit {
+        if a.hi < b.lo || b.hi < a.lo {
+            return Lit::FALSE;
+        }
+        (0..common_width(a, b)).fold(Lit::TRUE, |same, at| {
+            let differs = self.xor(a.digit(at), b.digit(at));
+            self.and(same, !differs)
+        })
+    }
+
+    pub fn less(&mut self, a: &Number, b: &Number) -> Lit {
+        if a.hi < b.lo || a.lo >= b.hi {
+            return Lit::constant(a.hi < b.lo);
+        }
+        let width = common_width(a, b);
+        (0..width).fold(Lit::FALSE, |is_less, at| {
+            // A sign counts the other way.
+            let is_plain = at + 1 < width || a.lo.min(b.lo) >= 0;
+            self.majority(!a.digit(at).is(is_plain), b.digit(at).is(is_plain), is_less)
+        })
+    }
+
+    fn majority(&mut self, a: Lit, b: Lit, c: Lit) -> Lit {
+        let both = self.and(a, b);
+        let either = self.or(a, b);
+        self.mux(c, either, both)
+    }
+
     /// Adds to `total` as many digits of `addend` as it has itself, and the carry.
-    fn accumulate(&mut self, total: &mut [Wire], addend: &[Wire], mut carry: Wire) {
+    fn accumulate(&mut self, total: &mut [Lit], addend: &[Lit], mut carry: Lit) {
         for (digit, &other) in total.iter_mut().zip(addend) {
             let half = self.xor(*digit, other);
             let carried = self.majority(*digit, other, carry);
@@ -200,8 +263,8 @@ impl Circuit {
         let (lo, hi) = if positive { (b.lo, b.hi) } else { (-b.hi, -b.lo) };
         let (lo, hi) = (cut(a.lo + lo), cut(a.hi + hi));
         let mut total = a.widened(width_of(lo, hi));
-        let addend: SmallVec<[Wire; 6]> = (0..total.len()).map(|at| b.digit(at).is(positive)).collect();
-        self.accumulate(&mut total, &addend, Wire::constant(!positive));
+        let addend: SmallVec<[Lit; 6]> = (0..total.len()).map(|at| b.digit(at).is(positive)).collect();
+        self.accumulate(&mut total, &addend, Lit::constant(!positive));
         Number::of_digits(lo, hi, total)
     }
 
@@ -210,11 +273,11 @@ impl Circuit {
         let lo = corners.into_iter().fold(LARGEST, i64::min);
         let hi = corners.into_iter().fold(-LARGEST, i64::max);
         let width = width_of(lo, hi);
-        let mut total = vec![Wire::FALSE; width];
+        let mut total = vec![Lit::FALSE; width];
         for shift in 0..width {
-            let addend: Vec<Wire> =
+            let addend: Vec<Lit> =
                 (0..width - shift).map(|at| self.and(a.digit(at), b.digit(shift))).collect();
-            self.accumulate(&mut total[shift..], &addend, Wire::FALSE);
+            self.accumulate(&mut total[shift..], &addend, Lit::FALSE);
         }
         Number::of_digits(lo, hi, total)
     }

@@ -6,11 +6,12 @@
 
 use itertools::Itertools;
 
-use super::gates::{Circuit, Gate, Wire};
+use super::gates::{Circuit, Gate};
 use super::kernel::Kernel;
 use crate::base::error::Result;
 use crate::base::tuning::states::ROW_WORK;
 use crate::engines::states::budget::Budget;
+use crate::engines::symbolic::{Gates, Lit};
 
 /// A circuit in stages. The first has no digit, and each later one begins by trying one more.
 pub struct Schedule {
@@ -21,7 +22,7 @@ pub struct Schedule {
 
 pub struct Stage {
     /// The digit that it tries, which is the last input of its kernel.
-    pub digit: Option<Wire>,
+    pub digit: Option<Lit>,
     /// Its outputs are the columns that live on, then the guard of the next digit, then which rows to keep.
     pub kernel: Kernel,
     /// How many of the columns that live on depend on no choice. They come first.
@@ -35,12 +36,7 @@ const UNUSED: usize = usize::MAX;
 
 impl Schedule {
     /// The last stage gives `outputs` on the rows that meet `condition`.
-    pub fn new(
-        circuit: &mut Circuit,
-        condition: Wire,
-        outputs: &[Wire],
-        budget: &Budget,
-    ) -> Result<Schedule> {
+    pub fn new(circuit: &mut Circuit, condition: Lit, outputs: &[Lit], budget: &Budget) -> Result<Schedule> {
         let parts = circuit.conjuncts(condition).filter(|&part| circuit.halves(part).is_none());
         let mut filters = parts.sorted_unstable().collect_vec();
         let roots = filters.iter().copied().chain(outputs.iter().copied().sorted_unstable()).collect_vec();
@@ -50,7 +46,7 @@ impl Schedule {
         let guards = choices.iter().map(|&choice| circuit.choices[choice].guard).collect_vec();
 
         let stage_of = circuit.stages(&digits);
-        let mut keeps = vec![Wire::TRUE; digits.len() + 1];
+        let mut keeps = vec![Lit::TRUE; digits.len() + 1];
         for filter in filters {
             let stage = stage_of[filter.gate()];
             keeps[stage] = circuit.and(keeps[stage], filter);
@@ -71,7 +67,7 @@ impl Schedule {
         for (stage, born) in born.into_iter().enumerate() {
             budget.spend(live.len(), ROW_WORK)?;
             let digit = stage.checked_sub(1).map(|before| digits[before]);
-            let given = live.iter().copied().chain(digit.map(Wire::gate)).collect_vec();
+            let given = live.iter().copied().chain(digit.map(Lit::gate)).collect_vec();
             has_forgotten |= given.iter().any(|&gate| stage_of[gate] > 0 && last_use[gate] <= stage);
             live = if stage == 0 { born } else { [live, born].concat() };
             live.retain(|&gate| last_use[gate] > stage);
@@ -79,9 +75,9 @@ impl Schedule {
             let mut wanted = if is_last {
                 outputs.to_vec()
             } else {
-                live.iter().map(|&gate| Wire::of_gate(gate)).collect()
+                live.iter().map(|&gate| Lit::of_gate(gate)).collect()
             };
-            wanted.extend([guards.get(stage).copied().unwrap_or(Wire::FALSE), keeps[stage]]);
+            wanted.extend([guards.get(stage).copied().unwrap_or(Lit::FALSE), keeps[stage]]);
             let ends_choice = stage > 0 && !is_last && choices[stage - 1] != choices[stage];
             stages.push(Stage {
                 digit,
@@ -95,13 +91,13 @@ impl Schedule {
 }
 
 impl Circuit {
-    fn choice_of(&self, digit: Wire) -> usize {
+    fn choice_of(&self, digit: Lit) -> usize {
         let Gate::Digit(choice) = self.gates[digit.gate()] else { unreachable!("only digits are scheduled") };
         choice
     }
 
     /// The digits that `roots` depend on, in the order of need. Those of a guard come before the choice.
-    fn digits_needed(&self, roots: &[Wire]) -> Vec<Wire> {
+    fn digits_needed(&self, roots: &[Lit]) -> Vec<Lit> {
         let mut digits = Vec::new();
         let mut seen = vec![false; self.size()];
         for root in roots {
@@ -112,7 +108,7 @@ impl Circuit {
                     _ if std::mem::replace(&mut seen[gate], true) => {}
                     Gate::And(a, b) | Gate::Xor(a, b) => pending.extend([a.gate(), b.gate()]),
                     Gate::Digit(choice) => {
-                        needed.push(Wire::of_gate(gate));
+                        needed.push(Lit::of_gate(gate));
                         pending.push(self.choices[choice].guard.gate());
                     }
                     Gate::False | Gate::Column(_) => {}
@@ -124,7 +120,7 @@ impl Circuit {
     }
 
     /// For each gate, how many of `digits` must have come before it can be evaluated.
-    fn stages(&self, digits: &[Wire]) -> Vec<usize> {
+    fn stages(&self, digits: &[Lit]) -> Vec<usize> {
         let mut stage_of = vec![0; self.size()];
         digits.iter().zip(1..).for_each(|(digit, stage)| stage_of[digit.gate()] = stage);
         for (at, gate) in self.gates.iter().enumerate() {
@@ -136,7 +132,7 @@ impl Circuit {
     }
 
     /// For each gate, the last stage that reads it, given the stages at which some wires are asked for.
-    fn last_uses(&self, stage_of: &[usize], asked: impl Iterator<Item = (Wire, usize)>) -> Vec<usize> {
+    fn last_uses(&self, stage_of: &[usize], asked: impl Iterator<Item = (Lit, usize)>) -> Vec<usize> {
         let mut last_use = vec![UNUSED; self.size()];
         let note =
             |last: &mut usize, stage: usize| *last = if *last == UNUSED { stage } else { stage.max(*last) };

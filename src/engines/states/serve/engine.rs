@@ -11,8 +11,8 @@ use crate::engines::seam::{
     Until, Visit,
 };
 use crate::engines::states::budget::Budget;
-use crate::engines::states::circuit::Wire;
-use crate::engines::states::structure::{Checks, Kept, Structure};
+use crate::engines::states::structure::{Kept, Structure};
+use crate::engines::symbolic::{Checks, Lit};
 use crate::language::model::{Binding, Expr, Goal, Knows, Model, Site, Symmetry, Time};
 
 pub struct StatesEngine {
@@ -106,7 +106,7 @@ impl StatesEngine {
         let tick =
             self.ticks.pending.insert(visit::settle_tick(&mut self.structure, &mut self.sites, settler)?);
         // What a statement does wrong shows a tick later, but a test is asked now.
-        let violation = self.structure.violation(tick, Wire::TRUE, now, |hazard| !hazard.in_program)?;
+        let violation = self.structure.violation(tick, Lit::TRUE, now, |hazard| !hazard.in_program)?;
         violation
             .map_or(Ok(()), |violation| Err(self.sites.answers.report(&self.structure.model, &violation)))
     }

@@ -12,8 +12,9 @@ use crate::base::error::Result;
 use crate::base::tuning::states::EDGE_WORK;
 use crate::engines::seam::{Script, View, Violation, knowledge_tested};
 use crate::engines::states::graph::{Graph, Node, Views};
-use crate::engines::states::structure::{Checks, Structure};
+use crate::engines::states::structure::Structure;
 use crate::engines::states::table::Column;
+use crate::engines::symbolic::Checks;
 use crate::language::model::{Cell, Expr, Knowing, Time};
 
 pub struct Lens {

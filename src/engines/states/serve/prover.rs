@@ -12,8 +12,9 @@ use crate::base::planted::Planted;
 use crate::engines::seam::{
     Answers, Exact, FactId, Point, Prover, Script, Stage, Target, View, knowledge_tested,
 };
-use crate::engines::states::structure::{Checks, Structure};
+use crate::engines::states::structure::Structure;
 use crate::engines::states::table::Column;
+use crate::engines::symbolic::Checks;
 use crate::language::model::{Expr, Model, Ranges, Site, observe};
 
 pub struct StatesProver<'a> {

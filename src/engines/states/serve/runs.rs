@@ -7,7 +7,8 @@ use rustc_hash::FxHashMap;
 use crate::base::error::{Error, Result};
 use crate::engines::seam::{Answers, FactId, Point, Script, Target, Violation};
 use crate::engines::states::compile::Tick;
-use crate::engines::states::structure::{Checks, Path, Structure, Ways};
+use crate::engines::states::structure::{Path, Structure, Ways};
+use crate::engines::symbolic::Checks;
 use crate::language::model::{Binding, Expr, Knowing, Knows, Site, Time};
 
 /// What a target asks for: the test at a site, or its negation, on the runs that reach it.

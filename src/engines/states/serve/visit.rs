@@ -9,8 +9,9 @@ use super::runs::{Aim, Sites};
 use crate::base::error::{Error, Result};
 use crate::engines::seam::{Answer, Answers, Exact, Opened, Point, Settler, Visit, knowledge_tested};
 use crate::engines::states::compile::Tick;
-use crate::engines::states::structure::{Checks, Reach, Structure};
+use crate::engines::states::structure::{Reach, Structure};
 use crate::engines::states::table::Column;
+use crate::engines::symbolic::Checks;
 use crate::language::model::{Expr, Site};
 
 /// Compiles the tick that follows the last layer, settling its tests on the way.

@@ -5,12 +5,13 @@
 
 use itertools::Itertools;
 
-use super::kripke::{Checks, OutOfRange, Structure};
+use super::kripke::{OutOfRange, Structure};
 use crate::base::error::Result;
-use crate::engines::states::circuit::{Circuit, Kernel, Wire};
-use crate::engines::states::compile::{Compiler, Context};
+use crate::engines::states::circuit::{Circuit, Kernel};
+use crate::engines::states::compile::{Compiler, Context, Formula};
 use crate::engines::states::graph::Node;
 use crate::engines::states::table::{Column, Values};
+use crate::engines::symbolic::{Checks, Lit};
 use crate::language::model::{Binding, Cell, Expr, Time};
 
 /// One layer, as the compiler sees it.
@@ -37,16 +38,8 @@ impl Structure {
         let budget = self.budget.clone();
         let checks = self.checks;
         let mut context = AtTime(self, time);
-        let mut compiler = Compiler::new(&model, &mut context, time, &budget);
-        compiler.binding = binding.clone();
-        let number = compiler.number(expr)?;
-        if checks == Checks::AsDefined {
-            compiler.keep_hazards_of_probe(expr)?;
-        }
-        let (circuit, mut hazards) = compiler.into_circuit()?;
-        if checks == Checks::Nowhere {
-            hazards.clear();
-        }
+        let Formula { circuit, value: number, hazards } =
+            Compiler::new(&model, &mut context, time, &budget).formula(expr, binding, checks)?;
         let wires = number.digits().iter().copied().chain(hazards.iter().map(|hazard| hazard.when));
         let mut columns = self.evaluate(&circuit, &wires.collect_vec(), time)?.into_iter();
         let values = number.values(&mut columns);
@@ -60,7 +53,7 @@ impl Structure {
     }
 
     /// The columns of wires of a circuit over a layer, where every choice takes its first option.
-    pub fn evaluate(&self, circuit: &Circuit, wires: &[Wire], time: Time) -> Result<Vec<Column>> {
+    pub fn evaluate(&self, circuit: &Circuit, wires: &[Lit], time: Time) -> Result<Vec<Column>> {
         let (kernel, inputs) = Kernel::on_columns(circuit, wires);
         let inputs = inputs.iter().map(|input| self.fit(time, input)).collect_vec();
         self.budget.spend(kernel.size(), Kernel::work_each(self.graph.nodes(time)))?;

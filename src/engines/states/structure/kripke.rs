@@ -8,17 +8,8 @@ use crate::base::error::Span;
 use crate::engines::states::budget::Budget;
 use crate::engines::states::graph::{Graph, Node};
 use crate::engines::states::table::Column;
+use crate::engines::symbolic::Checks;
 use crate::language::model::{Model, Site, Time};
-
-/// Where an index in a formula that leaves its range is noted.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Checks {
-    Nowhere,
-    /// As the language has it: on the run itself, but not in its past or under knowledge.
-    AsDefined,
-    /// In the past too. This is for predicates that the tool proposes, which should not stray at all.
-    Everywhere,
-}
 
 /// Where an index in a formula leaves its range.
 #[derive(Clone, Debug)]

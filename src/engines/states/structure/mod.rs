@@ -17,6 +17,6 @@ mod sight;
 mod step;
 
 pub use kept::Kept;
-pub use kripke::{Checks, Structure};
+pub use kripke::Structure;
 pub use paths::Path;
 pub use step::{Reach, Ways};

@@ -11,8 +11,9 @@
 use super::known::Instance;
 use super::kripke::Structure;
 use crate::base::error::{Error, Result};
-use crate::engines::states::circuit::{Circuit, Number, Wire};
+use crate::engines::states::circuit::{Circuit, Number};
 use crate::engines::states::table::{Column, Values};
+use crate::engines::symbolic::{Gates, Integer, Lit};
 use crate::language::model::{Arith, Binder, Binding, Expr, Time, Value};
 
 /// A circuit over one layer, in which the next memory is worked out.
@@ -28,13 +29,13 @@ impl Update<'_> {
         Ok(self.circuit.read_values(&self.structure.values(expr, self.binding, self.time)?))
     }
 
-    fn truth(&mut self, formula: &Expr) -> Result<Wire> {
+    fn truth(&mut self, formula: &Expr) -> Result<Lit> {
         Ok(self.number(formula)?.truth())
     }
 
     /// The memory of the layer before, where it `matters`. At time 0 it is 0.
-    fn carried(&mut self, before: Option<&Values>, matters: Wire) -> Result<Number> {
-        let Some(before) = before.filter(|_| matters != Wire::FALSE) else { return Ok(Number::constant(0)) };
+    fn carried(&mut self, before: Option<&Values>, matters: Lit) -> Result<Number> {
+        let Some(before) = before.filter(|_| matters != Lit::FALSE) else { return Ok(Number::constant(0)) };
         let matters = self.structure.evaluate(&self.circuit, &[matters], self.time)?.remove(0);
         let digits = self.structure.graph.carry_forward(
             self.time,
@@ -51,7 +52,7 @@ impl Update<'_> {
             Expr::Since(held, start) => self.since(held, start, before)?,
             Expr::Times(inner) => {
                 let holds = self.number(inner)?;
-                let count = self.carried(before, Wire::TRUE)?;
+                let count = self.carried(before, Lit::TRUE)?;
                 self.circuit.arith(Arith::Add, &count, &holds)
             }
             Expr::Lately(inner, ticks) => {
@@ -95,7 +96,7 @@ impl Update<'_> {
         };
         let from_lowest = next_from(lo)?;
         let from_others = (lo + 1..=hi).map(next_from).collect::<Result<Vec<Number>>>()?;
-        let mut matters = Wire::FALSE;
+        let mut matters = Lit::FALSE;
         for other in &from_others {
             let is_same = self.circuit.equal(&from_lowest, other);
             matters = self.circuit.or(matters, !is_same);

@@ -4,8 +4,9 @@ use itertools::Itertools;
 
 use super::Structure;
 use crate::base::error::Result;
-use crate::engines::states::circuit::{Number, Wire};
+use crate::engines::states::circuit::Number;
 use crate::engines::states::compile::Tick;
+use crate::engines::symbolic::{Gates, Lit};
 use crate::language::model::Time;
 
 impl Structure {
@@ -36,7 +37,7 @@ impl Structure {
     }
 
     /// For each fleeting element that the states leave out, whether a tick leaves something in it.
-    fn unseen_traces(&self, tick: &mut Tick) -> Vec<Wire> {
+    fn unseen_traces(&self, tick: &mut Tick) -> Vec<Lit> {
         let state = self.graph.state(self.graph.now());
         let unseen = tick
             .written
@@ -49,9 +50,9 @@ impl Structure {
     }
 
     /// First options are tried first, since that needs no expansion.
-    fn can_happen(&self, tick: &mut Tick, signs: Vec<Wire>, time: Time) -> Result<bool> {
-        let first = signs.first().copied().unwrap_or(Wire::FALSE);
-        let some = tick.circuit.any(signs);
+    fn can_happen(&self, tick: &mut Tick, signs: Vec<Lit>, time: Time) -> Result<bool> {
+        let first = signs.first().copied().unwrap_or(Lit::FALSE);
+        let some = tick.circuit.any(&signs);
         for sign in [first, some] {
             if self.evaluate(&tick.circuit, &[sign], time)?[0].any() {
                 return Ok(true);

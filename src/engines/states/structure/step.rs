@@ -11,16 +11,17 @@ use crate::base::error::{Error, Result};
 use crate::base::tuning::states::CELL_BYTES;
 use crate::engines::seam::Violation;
 use crate::engines::states::budget::Budget;
-use crate::engines::states::circuit::{Circuit, Expansion, Number, Picks, Wire, expand};
-use crate::engines::states::compile::{Compiler, Context, Hazard, Tick};
+use crate::engines::states::circuit::{Circuit, Expansion, Number, Picks, expand};
+use crate::engines::states::compile::{Compiler, Context, Tick};
 use crate::engines::states::graph::{Graph, Node, State};
 use crate::engines::states::table::{Bits, Column, Values};
+use crate::engines::symbolic::{Gates, Hazard, Integer, Lit};
 use crate::language::model::{Arith, Binding, Cell, Expr, Model, Pick, Site, Time, Value};
 
 /// For which states and choices a run comes to a test.
 pub struct Reach<'a> {
     pub circuit: &'a mut Circuit,
-    pub condition: Wire,
+    pub condition: Lit,
 }
 
 /// The nodes of a layer from which some choices meet a condition, and such choices for each.
@@ -49,7 +50,7 @@ impl Context for Present<'_, '_> {
         self.structure.modal(expr, binding, self.structure.graph.now())
     }
 
-    fn test(&mut self, site: Site, circuit: &mut Circuit, condition: Wire) -> Result<Column> {
+    fn test(&mut self, site: Site, circuit: &mut Circuit, condition: Lit) -> Result<Column> {
         (self.decide)(self.structure, site, Reach { circuit, condition })
     }
 }
@@ -84,13 +85,13 @@ impl Structure {
             .cells(&model)
             .map(|cell| (cell, tick.written.get(&cell).cloned().unwrap_or_else(|| empty(cell))));
         let outputs = Outputs::new(cells.collect(), Number::constant(0), &mut tick);
-        let from_nothing = |circuit: &mut Circuit, condition: Wire, outputs: &[Wire]| {
+        let from_nothing = |circuit: &mut Circuit, condition: Lit, outputs: &[Lit]| {
             expand(circuit, (condition, outputs), (1, &Column::clone), &budget)
         };
-        let initial = conditions.iter().fold(Wire::TRUE, |all, &condition| tick.circuit.and(all, condition));
+        let initial = conditions.iter().fold(Lit::TRUE, |all, &condition| tick.circuit.and(all, condition));
         let expansion = from_nothing(&mut tick.circuit, initial, &outputs.wires)?;
         if expansion.sources.is_empty() {
-            let mut all = Wire::TRUE;
+            let mut all = Lit::TRUE;
             for (condition, (_, span)) in conditions.into_iter().zip(&model.initially) {
                 all = tick.circuit.and(all, condition);
                 if from_nothing(&mut tick.circuit, all, &[])?.sources.is_empty() {
@@ -128,16 +129,16 @@ impl Structure {
             tick.circuit.arith(Arith::Add, &sum, &Number::of_truth(sent))
         });
         let outputs = Outputs::new(cells, messages, tick);
-        let expansion = self.expand(&mut tick.circuit, Wire::TRUE, &outputs.wires, Some(now))?;
-        self.add_layer(tick, Wire::TRUE, outputs, expansion, Some(now))
+        let expansion = self.expand(&mut tick.circuit, Lit::TRUE, &outputs.wires, Some(now))?;
+        self.add_layer(tick, Lit::TRUE, outputs, expansion, Some(now))
     }
 
     /// Expands a circuit over the layer at `time`, or over the nothing before the first.
     fn expand(
         &self,
         circuit: &mut Circuit,
-        condition: Wire,
-        outputs: &[Wire],
+        condition: Lit,
+        outputs: &[Lit],
         time: Option<Time>,
     ) -> Result<Expansion> {
         let rows = time.map_or(1, |time| self.graph.nodes(time));
@@ -149,7 +150,7 @@ impl Structure {
     fn add_layer(
         &mut self,
         tick: &mut Tick,
-        condition: Wire,
+        condition: Lit,
         outputs: Outputs,
         mut expansion: Expansion,
         time: Option<Time>,
@@ -176,7 +177,7 @@ impl Structure {
     pub fn violation(
         &self,
         tick: &mut Tick,
-        condition: Wire,
+        condition: Lit,
         time: Option<Time>,
         is_due: fn(&Hazard) -> bool,
     ) -> Result<Option<Violation>> {
@@ -193,7 +194,7 @@ impl Structure {
     }
 
     /// The ways to meet a condition in the tick at `time`, or in the setting up.
-    pub fn ways(&self, circuit: &mut Circuit, condition: Wire, time: Option<Time>) -> Result<Ways> {
+    pub fn ways(&self, circuit: &mut Circuit, condition: Lit, time: Option<Time>) -> Result<Ways> {
         if let Some(time) = time.filter(|_| !circuit.depends_on_choice(condition)) {
             let nodes = self.evaluate(circuit, &[condition], time)?.remove(0);
             return Ok(Ways { nodes, outcomes: Vec::new(), picks: Arc::default() });
@@ -228,12 +229,12 @@ struct Outputs {
     cells: Vec<(Cell, Number)>,
     messages: Number,
     /// The digits of all those, and last whether the run goes wrong.
-    wires: Vec<Wire>,
+    wires: Vec<Lit>,
 }
 
 impl Outputs {
     fn new(cells: Vec<(Cell, Number)>, messages: Number, tick: &mut Tick) -> Outputs {
-        let goes_wrong = tick.circuit.any(tick.hazards.iter().map(|hazard| hazard.when));
+        let goes_wrong = tick.circuit.any(&tick.hazards.iter().map(|hazard| hazard.when).collect_vec());
         let numbers = cells.iter().map(|(_, number)| number).chain([&messages]);
         let wires = numbers.flat_map(Number::digits).copied().chain([goes_wrong]).collect();
         Outputs { cells, messages, wires }

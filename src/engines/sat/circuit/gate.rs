@@ -1,52 +1,6 @@
-//! Literals, gates, inputs and their values.
+//! Gates, inputs and their values.
 
-use std::ops::Not;
-
-/// A gate's output or its negation.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub struct Lit(u32);
-
-impl Lit {
-    pub const FALSE: Lit = Lit(0);
-    pub const TRUE: Lit = Lit(1);
-
-    pub fn constant(value: bool) -> Lit {
-        Lit(u32::from(value))
-    }
-
-    pub fn is_constant(self) -> bool {
-        self.0 < 2
-    }
-
-    /// This literal if `value` is true, and else its negation.
-    pub fn is(self, value: bool) -> Lit {
-        Lit(self.0 ^ u32::from(!value))
-    }
-
-    pub fn positive(self) -> Lit {
-        Lit(self.0 & !1)
-    }
-
-    pub(super) fn is_positive(self) -> bool {
-        self.0 & 1 == 0
-    }
-
-    pub(super) fn node(self) -> usize {
-        (self.0 >> 1) as usize
-    }
-
-    pub(super) fn of_node(node: usize) -> Lit {
-        Lit((node as u32) << 1)
-    }
-}
-
-impl Not for Lit {
-    type Output = Lit;
-
-    fn not(self) -> Lit {
-        Lit(self.0 ^ 1)
-    }
-}
+use crate::engines::symbolic::Lit;
 
 /// A free bit of the circuit.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]

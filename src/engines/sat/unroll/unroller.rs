@@ -1,0 +1,255 @@
+//! The evaluator's backend for the unrolled system, where a state is the gates of the ticks before it.
+//!
+//! Every time is in the one circuit, so an operator of time is built from its formula at each time
+//! that it speaks of.
+
+use rustc_hash::FxHashMap;
+
+use super::state::State;
+use super::system::{Oracle, System};
+use crate::base::error::{Error, Result};
+use crate::base::limits;
+use crate::base::planted::Planted;
+use crate::engines::sat::circuit::{Circuit, Number};
+use crate::engines::symbolic::{Backend, Checks, Evaluator, Hazard, Lit};
+use crate::language::model::{Beyond, Binder, Binding, Cell, Expr, Future, Model, Pick, Site, Time, Value};
+
+pub struct Unroller<'a> {
+    system: &'a mut System,
+    oracle: &'a mut dyn Oracle,
+    /// The state that a tick builds. A formula has none.
+    pub next: State,
+    /// Values of temporal subformulas by address, which is stable while this evaluation borrows them.
+    memo: FxHashMap<(*const Expr, Binding, Time), Number>,
+}
+
+impl<'a> Unroller<'a> {
+    /// An evaluation at `time`.
+    pub fn evaluator(
+        model: &'a Model,
+        system: &'a mut System,
+        oracle: &'a mut dyn Oracle,
+        time: Time,
+    ) -> Evaluator<'a, Self> {
+        let unroller = Unroller { system, oracle, next: State::default(), memo: FxHashMap::default() };
+        Evaluator::new(model, unroller, time)
+    }
+}
+
+impl Backend for Unroller<'_> {
+    type Number = Number;
+    type Circuit = Circuit;
+
+    const SPLIT_VALUES: usize = 4;
+
+    fn circuit(&mut self) -> &mut Circuit {
+        &mut self.system.circuit
+    }
+
+    fn spend(&mut self, expressions: usize) -> Result<()> {
+        self.system.work += expressions as u64;
+        if self.system.work > limits::WORK {
+            return Err(Error::limit(format!("unrolling the model takes more than {} steps", limits::WORK))
+                .help("nest fewer loops and quantifiers, or use fewer agents"));
+        }
+        self.system.circuit.check_size()
+    }
+
+    fn admit_cases(binder: &Binder, value: &Number) -> Result<()> {
+        let most = 4 * limits::TYPE_SIZE;
+        if i64::from(value.hi().abs_diff(value.lo())) < most {
+            return Ok(());
+        }
+        Err(Error::limit(format!("`{}` ranges over {}..{}", binder.name, value.lo(), value.hi()))
+            .help(format!("a `let` round knowledge or the past has at most {most} values")))
+    }
+
+    fn current(&mut self, cell: Cell, time: Time) -> Option<Number> {
+        Some(self.system.value(cell, time))
+    }
+
+    fn next(&mut self, cell: Cell) -> Option<Number> {
+        Some(self.next.get(&self.system.model, cell))
+    }
+
+    fn store(&mut self, cell: Cell, when: Lit, value: &Number) {
+        self.next.set(&self.system.model, &mut self.system.circuit, cell, when, value);
+    }
+
+    fn choose(&mut self, pick: Pick, options: usize, _: Lit) -> Number {
+        self.system.picks.position(&mut self.system.circuit, pick, options)
+    }
+
+    fn test(&mut self, site: Site, reached: Lit) -> Result<Lit> {
+        self.oracle.test(self.system, site, reached)
+    }
+
+    fn modal(eval: &mut Evaluator<Self>, operator: &Expr) -> Result<Number> {
+        let time = eval.time();
+        let Unroller { system, oracle, .. } = &mut eval.backend;
+        let truth = match operator {
+            Expr::Knows(knows) => oracle.knows(system, knows, &eval.binding, time)?,
+            Expr::Group(group) => oracle.group(system, group, &eval.binding, time)?,
+            Expr::Announced(formula) => {
+                // It is about the start of the tick, so it has an evaluation of its own, outside the tick.
+                let mut outside = Unroller::evaluator(eval.model, system, *oracle, time);
+                outside.binding = eval.binding.clone();
+                outside.checks = Checks::Nowhere;
+                outside.truth(formula)?
+            }
+            Expr::Future(future, beyond, inner) => eval.future(*future, *beyond, inner)?,
+            Expr::Until(held, goal, beyond) => eval.until(held, goal, *beyond)?,
+            _ => return eval.past(operator),
+        };
+        Ok(Number::of_truth(truth))
+    }
+
+    fn add_hazard(&mut self, hazard: Hazard) {
+        self.system.hazards.push(hazard);
+    }
+}
+
+impl Evaluator<'_, Unroller<'_>> {
+    fn past(&mut self, operator: &Expr) -> Result<Number> {
+        let truth = match operator {
+            Expr::Prev(inner) => self.ago(inner, 1)?,
+            Expr::Ago(inner, ticks) => self.ago(inner, ticks.ticks(self.model))?,
+            Expr::Once(inner) => self.lately(inner, u32::MAX)?,
+            Expr::Lately(inner, ticks) => self.lately(inner, ticks.ticks(self.model))?,
+            Expr::Since(held, start) => self.since(held, start)?,
+            Expr::Times(inner) => {
+                let each = self.history(inner)?;
+                return Ok(self.circuit().count(&each, 0, each.len() as Value));
+            }
+            Expr::Last { value, when, otherwise } => return self.last(value, when, otherwise),
+            Expr::Track { binder, start, next } => return self.track(operator, binder, *start, next),
+            _ => return Err(Error::internal("an operator is not of the past")),
+        };
+        Ok(Number::of_truth(truth))
+    }
+
+    /// Whether a formula held so many ticks ago.
+    fn ago(&mut self, formula: &Expr, ticks: u32) -> Result<Lit> {
+        match self.time().0.checked_sub(ticks) {
+            Some(time) => self.truth_at(formula, Time(time)),
+            None => Ok(Lit::FALSE),
+        }
+    }
+
+    /// Whether a formula held at one of the last `count` times.
+    fn lately(&mut self, formula: &Expr, count: u32) -> Result<Lit> {
+        let first = Time(self.time().next().0.saturating_sub(count));
+        self.sometime(formula, first.through(self.time()), true, Lit::FALSE)
+    }
+
+    /// Whether `start` has held, and `held` at every time after that.
+    fn since(&mut self, held: &Expr, start: &Expr) -> Result<Lit> {
+        let mut so_far = Lit::FALSE;
+        for time in self.time().history() {
+            if so_far != Lit::FALSE {
+                let holds = self.truth_at(held, time)?;
+                so_far = self.circuit().and(so_far, holds);
+            }
+            let starts = self.truth_at(start, time)?;
+            so_far = self.circuit().or(so_far, starts);
+        }
+        Ok(so_far)
+    }
+
+    /// A formula at each time so far.
+    fn history(&mut self, formula: &Expr) -> Result<Vec<Lit>> {
+        self.time().history().map(|time| self.truth_at(formula, time)).collect()
+    }
+
+    /// What `value` was when `when` last held, or else `otherwise`.
+    fn last(&mut self, value: &Expr, when: &Expr, otherwise: &Expr) -> Result<Number> {
+        let mut latest = self.number(otherwise)?;
+        for time in self.time().history() {
+            let holds = self.truth_at(when, time)?;
+            if holds != Lit::FALSE {
+                let then = self.number_at(value, time)?;
+                latest = self.circuit().select(holds, &then, &latest);
+            }
+        }
+        Ok(latest)
+    }
+
+    /// The value of `whole`, which is a `track` of these parts.
+    fn track(&mut self, whole: &Expr, binder: &Binder, start: Value, next: &Expr) -> Result<Number> {
+        let mut value = Number::constant(start);
+        for time in self.time().history().skip(usize::from(Planted::LateTrack.is_planted())) {
+            value = self.built_at(whole, time, |eval| eval.with_number(binder, &value, next))?;
+        }
+        Ok(value)
+    }
+
+    /// `X`, `G` or `F`, as far as the system's end.
+    fn future(&mut self, future: Future, beyond: Beyond, inner: &Expr) -> Result<Lit> {
+        let end = self.backend.system.end;
+        let wanted = match (future, beyond) {
+            (Future::Next(steps), Beyond::Fixed(value)) if self.time().0 + steps > end.0 => {
+                return Ok(Lit::constant(value));
+            }
+            (Future::Next(steps), _) => return self.truth_at(inner, Time(self.time().0 + steps).min(end)),
+            (Future::Always, _) => false,
+            (Future::Eventually, _) => true,
+        };
+        let later = Lit::constant(beyond == Beyond::Fixed(wanted));
+        Ok(self.sometime(inner, self.time().through(end).rev(), wanted, later)?.is(wanted))
+    }
+
+    /// Whether `goal` comes with `held` true at every time before it, as far as the system's end.
+    fn until(&mut self, held: &Expr, goal: &Expr, beyond: Beyond) -> Result<Lit> {
+        let mut from_then = Lit::constant(beyond == Beyond::Fixed(true));
+        for time in self.time().through(self.backend.system.end).rev() {
+            let holds = self.truth_at(held, time)?;
+            let comes_later = self.circuit().and(holds, from_then);
+            let comes = self.truth_at(goal, time)?;
+            from_then = self.circuit().or(comes, comes_later);
+        }
+        Ok(from_then)
+    }
+
+    /// Whether `already` holds, or `formula` has the value `wanted` at one of `times`.
+    fn sometime(
+        &mut self,
+        formula: &Expr,
+        times: impl Iterator<Item = Time>,
+        wanted: bool,
+        mut already: Lit,
+    ) -> Result<Lit> {
+        for time in times {
+            if already == Lit::TRUE {
+                break;
+            }
+            let value = self.truth_at(formula, time)?;
+            already = self.circuit().or(already, value.is(wanted));
+        }
+        Ok(already)
+    }
+
+    fn truth_at(&mut self, formula: &Expr, time: Time) -> Result<Lit> {
+        Ok(self.number_at(formula, time)?.truth())
+    }
+
+    fn number_at(&mut self, expr: &Expr, time: Time) -> Result<Number> {
+        self.built_at(expr, time, |eval| eval.asked(expr))
+    }
+
+    /// The value of `expr` at `time`. Unless it is known already, `build` makes it there.
+    fn built_at(
+        &mut self,
+        expr: &Expr,
+        time: Time,
+        build: impl FnOnce(&mut Self) -> Result<Number>,
+    ) -> Result<Number> {
+        self.backend.spend(1)?;
+        let key = (std::ptr::from_ref(expr), self.binding.clone(), time);
+        if let Some(known) = self.backend.memo.get(&key) {
+            return Ok(known.clone());
+        }
+        let number = self.at(time, build)?;
+        self.backend.memo.insert(key, number.clone());
+        Ok(number)
+    }
+}
