@@ -13,6 +13,7 @@ use super::columns::{Example, Space, Table};
 use super::combine::{Combiner, Goal};
 use super::examples::{add_counterexample, balanced, shuffle};
 use super::grammar::{Grammar, Leaf, variables};
+use super::regroup::regroupings;
 use crate::base::effort::Effort;
 use crate::base::error::Result;
 use crate::base::tuning::search::{
@@ -168,6 +169,7 @@ impl<'a, 'p> Fitter<'a, 'p> {
             );
             match self.judge(&proposal)? {
                 Verdict::Exact => {
+                    let proposal = self.regrouped(proposal)?;
                     self.seed(&proposal);
                     self.must_beat(&proposal);
                     best.bound = best.bound.min(grammar.cost(&proposal));
@@ -207,6 +209,29 @@ impl<'a, 'p> Fitter<'a, 'p> {
             self.provers[aim.world].note_search(aim.target, combiner.work())?;
         }
         Ok(formula.map(|formula| formula.expr(&bank)))
+    }
+
+    /// An exact predicate with its plainest conditions outermost, as far as it stays exact.
+    fn regrouped(&mut self, mut predicate: Expr) -> Result<Expr> {
+        for _ in 0..predicate.size() {
+            let Some(next) = self.first_exact(regroupings(self.grammar, &predicate))? else { break };
+            predicate = next;
+        }
+        Ok(predicate)
+    }
+
+    /// The provers are asked only about the candidates that suit the examples.
+    fn first_exact(&mut self, candidates: Vec<Expr>) -> Result<Option<Expr>> {
+        for candidate in candidates {
+            let space = Space::of_rows(&self.table);
+            let suits = space.truth(&candidate, &space.valid).is_some_and(|holds| {
+                self.table.truths.is_within(&holds) && !self.table.falsehoods.meets(&holds)
+            });
+            if suits && matches!(self.judge(&candidate)?, Verdict::Exact) {
+                return Ok(Some(candidate));
+            }
+        }
+        Ok(None)
     }
 
     fn judge(&mut self, proposal: &Expr) -> Result<Verdict> {

@@ -18,6 +18,7 @@ mod grow;
 mod naming;
 mod readings;
 mod refiner;
+mod regroup;
 mod restrict;
 mod shorten;
 mod tabulate;

@@ -17,7 +17,7 @@ fn with_model(name: &str) -> Folder {
 }
 
 /// A model, its test, what a person writes for that, and another setting at which the answer must hold too.
-const MODELS: [[&str; 4]; 18] = [
+const MODELS: [[&str; 4]; 19] = [
     ["handshake", "up", "ev != fin since (ev == ack and (ev != fin since ev == syn))", "--horizon 9"],
     ["rising", "rose", "let v = x in prev(x < v)", "--horizon 6"],
     ["timeout", "lost", "time >= 2 * d and not once(ack)", "--param d=5"],
@@ -31,6 +31,7 @@ const MODELS: [[&str; 4]; 18] = [
     ["vickrey", "won", "bid > price", "--agents 4"],
     ["secure-sum", "large", "(total + m - mask) % m >= 4", "--horizon 2"],
     ["parity-disk", "lost", "odd(k in Disk: data[k]) xor parity", "--param disks=6"],
+    ["quorum-read", "genuine[v]", "count(j in r: reply[j] == v) > f", "--param f=2"],
     ["stable-message", "stable", "forall(j in p: once(ack[j]))", "--agents 4"],
     ["clock-skew", "earlier", "stampB - stampA > 2 * skew", "--param skew=1"],
     ["slotted-channel", "crowded", "count(s in Slot: busy[s]) >= 3", "--param slots=4"],

@@ -123,19 +123,36 @@ fn renaming_every_identifier_changes_only_the_names() {
 }
 
 #[test]
-fn the_predicates_say_the_same_at_every_size_and_by_every_route() {
+fn the_predicates_are_the_same_at_every_size_and_by_every_route() {
+    let routes = ["", "--from-scratch --engine sat", "--from-scratch --engine states"];
+    let small = (3..=7).flat_map(|agents| routes.map(|route| format!("--agents {agents} {route}")));
+    let others = ["--agents 32", "--agents 32 --from-scratch", "--agents 3..6"].map(String::from);
+    for flags in small.chain(others) {
+        assert_eq!(Folder::new().predicates(&format!("--protocol 2pc-byz {flags}")), TABLE_1, "{flags}");
+    }
+}
+
+/// Once the alarm is up nobody reports, so `(alarm or asked) and exists(..)` is exact too, by way of the empty inboxes.
+#[test]
+fn an_answer_does_not_lean_on_an_empty_inbox() {
     let folder = Folder::new();
-    assert_eq!(folder.predicates("--protocol 2pc-byz --agents 32"), TABLE_1);
-    // The words may differ. With one other participant `exists` and `forall` are alike, yet the answer is general.
-    for flags in ["--agents 3", "--agents 6", "--agents 32 --from-scratch", "--agents 3..6"] {
-        let found = folder.predicates(&format!("--protocol 2pc-byz {flags}"));
-        for (predicate, known) in found.iter().zip(TABLE_1) {
-            assert_eq!(predicate.len(), known.len(), "{flags}: {predicate}");
-            let guess = predicate.replacen(": ", "=", 1);
-            if guess.starts_with("cheating") {
-                folder.exits(0, &format!("verify --protocol 2pc-byz --agents 5 --guess '{guess}'"));
-            }
-        }
+    folder.write(
+        "m.kbp",
+        "agents n = 3; horizon 1; type Shade = {blank, red, blue}; var asked: bool = any; var alarm: bool = any;
+         agent p[i in 1..n] {
+             var shade: Shade = any(red, blue); receives told[p]: Shade; observes asked, alarm;
+             program {
+                 if asked and not alarm { send told(shade) to others; }
+                 wait;
+                 if [split: K[i](alarm or exists(j in p: p[j].shade != p[i].shade))] { }
+             }
+         }",
+    );
+    for agents in 3..=6 {
+        assert_eq!(
+            folder.predicates(&format!("--protocol m.kbp --agents {agents}")),
+            ["split: alarm or (asked and exists(j != i: told[j] != shade))"]
+        );
     }
 }
 

@@ -81,17 +81,8 @@ impl Formula {
             }
             Shape::Parity(links) => parity_expr(links, bank),
             Shape::Junction { is_and, parts } => {
-                let mut exprs = Vec::new();
-                for part in parts.iter().sorted_by_key(|part| part.place()) {
-                    match part.expr(bank) {
-                        // A definition keeps its shape, so that it is printed by its name.
-                        named if bank.grammar.is_named(&named) => exprs.push(named),
-                        Expr::And(inner) if *is_and => exprs.extend(inner),
-                        Expr::Or(inner) if !is_and => exprs.extend(inner),
-                        other => exprs.push(other),
-                    }
-                }
-                if *is_and { Expr::And(exprs) } else { Expr::Or(exprs) }
+                let in_order = parts.iter().sorted_by_key(|part| part.place());
+                bank.grammar.join(*is_and, in_order.map(|part| part.expr(bank)).collect())
             }
         }
     }

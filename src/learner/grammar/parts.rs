@@ -142,6 +142,25 @@ impl Grammar {
             || self.model().abbreviation(Some(self.subject.agent), expr).is_some()
     }
 
+    /// The `and` or the `or` of at least one part. It is flattened, but a definition keeps its shape, so that it
+    /// is printed by its name.
+    pub fn join(&self, is_and: bool, parts: Vec<Expr>) -> Expr {
+        let mut flat = Vec::new();
+        for part in parts {
+            match part {
+                named if self.is_named(&named) => flat.push(named),
+                Expr::And(inner) if is_and => flat.extend(inner),
+                Expr::Or(inner) if !is_and => flat.extend(inner),
+                other => flat.push(other),
+            }
+        }
+        match flat.len() {
+            1 => flat.remove(0),
+            _ if is_and => Expr::And(flat),
+            _ => Expr::Or(flat),
+        }
+    }
+
     /// Whether the model's text has this numeral.
     pub fn writes(&self, numeral: Value) -> bool {
         self.text.numerals.contains(&numeral)
