@@ -7,6 +7,7 @@ mod automata;
 mod classics;
 mod compound;
 mod constructs;
+mod corners;
 mod docs;
 mod engines;
 mod errors;
