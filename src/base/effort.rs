@@ -7,7 +7,7 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::sync::{Arc, Mutex, PoisonError};
 use std::time::Duration;
 
-use super::error::{Error, Result};
+use super::error::{Error, ErrorKind, Result};
 use super::tuning::choice::POLL_WORK;
 
 /// What a front end lends to a job. By default there is no clock, one core, and no cancellation.
@@ -106,6 +106,16 @@ impl Effort {
     /// Fails once the job has been cancelled. Every long loop asks this.
     pub fn check_cancelled(&self) -> Result<()> {
         if self.host.is_cancelled() { Err(Error::limit("cancelled")) } else { Ok(()) }
+    }
+
+    /// The outcome of work that the job can do without, or `None` if that work met a limit or a wrong input.
+    /// A failed self-check and a cancellation are still errors.
+    pub fn optional<T>(&self, outcome: Result<T>) -> Result<Option<T>> {
+        match outcome {
+            Ok(value) => Ok(Some(value)),
+            Err(error) if error.kind() == ErrorKind::Internal => Err(error),
+            Err(_) => self.check_cancelled().map(|()| None),
+        }
     }
 
     /// Asks whether the job is cancelled, as often as is due while a count of work grows from `before` to `after`.

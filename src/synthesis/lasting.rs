@@ -78,6 +78,7 @@ impl Allowance {
         self.effort.check_cancelled()?;
         tracing::info!("the finite system took {} units of work", budget.spent());
         match outcome {
+            Err(error) if error.kind() == ErrorKind::Internal => Err(error),
             Err(_) if budget.need().is_some() => {
                 Ok(Err("the finite system outgrows the limit on work or memory".to_owned()))
             }

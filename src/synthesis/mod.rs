@@ -17,6 +17,8 @@ mod solved;
 mod standard;
 mod steps;
 mod synthesise;
+#[cfg(test)]
+mod tests;
 mod unify;
 mod wishes;
 

@@ -39,9 +39,8 @@ impl Synthesis {
         for checked in neighbouring_models(&self.checked) {
             let host = Arc::new(Allowance { outer: self.effort.clone(), left: AtomicU64::new(allowance) });
             // A neighbour may be too much work, or have a run that leaves a range. Neither is the user's concern.
-            let Ok(neighbour) = settle(&checked, &spared, Arc::new(Effort::with_host(host.clone()))) else {
-                break;
-            };
+            let settled = settle(&checked, &spared, Arc::new(Effort::with_host(host.clone())));
+            let Some(neighbour) = self.effort.optional(settled)? else { break };
             let bytes = neighbour.engine.footprint().bytes;
             tracing::debug!("the neighbour with {} holds {bytes} bytes", setting(&checked.model));
             let is_large = bytes > NEIGHBOURS_IF_DOUBTFUL && self.search.effort == 1;

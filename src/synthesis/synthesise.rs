@@ -26,8 +26,8 @@ pub fn synthesise(checked: &Arc<Checked>, mut plan: Plan, journal: &mut dyn Jour
     if !plan.from_scratch && checked.model.size_param().is_some_and(|agents| agents >= WARM_FROM) {
         journal.working_on("a small instance");
         let (proposals, time) = effort.timed(|| small_instance(checked, &plan));
-        plan.proposals.extend(proposals.iter().cloned());
-        carried = proposals;
+        carried = proposals?;
+        plan.proposals.extend(carried.iter().cloned());
         phases.push(("small instance", time));
     }
     let (synthesis, time) = effort.timed(|| settle(checked, &plan, journal));
@@ -100,14 +100,15 @@ fn installed(checked: &Checked, plan: &Plan) -> impl Fn(&Site) -> Option<Arc<Exp
     move |site| guesses.iter().find(|rule| rule.applies(&model, site)).map(|rule| rule.predicate.clone())
 }
 
-/// The predicates of a small instance. They are only guesses, so a failure here is no failure.
-fn small_instance(checked: &Checked, plan: &Plan) -> Vec<Rule> {
+/// The predicates of a small instance. They are only guesses, so there are none if it meets a limit or goes wrong.
+fn small_instance(checked: &Checked, plan: &Plan) -> Result<Vec<Rule>> {
     let accepted = SMALL_SIZES.into_iter().find_map(|size| Some((size, checked.resized(size).ok()?)));
-    let Some((size, small)) = accepted else { return Vec::new() };
+    let Some((size, small)) = accepted else { return Ok(Vec::new()) };
     let search = plan.search.clone();
-    let plan = Plan { search, engine: plan.engine, effort: plan.effort.clone(), ..Plan::default() };
-    let Ok(small) = synthesise(&Arc::new(small), plan, &mut Silent) else { return Vec::new() };
-    carried_over(checked, &small.rules, &format!("the predicate for {size} agents"))
+    let small_plan = Plan { search, engine: plan.engine, effort: plan.effort.clone(), ..Plan::default() };
+    let solved = plan.effort.optional(synthesise(&Arc::new(small), small_plan, &mut Silent))?;
+    let rules = solved.map(|small| small.rules).unwrap_or_default();
+    Ok(carried_over(checked, &rules, &format!("the predicate for {size} agents")))
 }
 
 /// The rules of another setting of the model, as guesses for all times of this one.

@@ -86,7 +86,7 @@ impl ChangingEngine {
         self.makings.effort.check_cancelled()?;
         let (engine, turn) = match &self.turn {
             Turn::Sat(scout) => successor(scout, error)?,
-            Turn::States(budget) if budget.need().is_some() => {
+            Turn::States(budget) if budget.need().is_some() && error.kind() != ErrorKind::Internal => {
                 tracing::info!("{}: {}, so SAT takes over", self.makings.model.name(), error.message());
                 (Box::new(self.makings.sat(self.makings.effort.clone())?) as Box<dyn Engine>, Turn::Last)
             }

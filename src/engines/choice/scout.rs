@@ -8,7 +8,7 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use super::makings::{Makings, Preference};
 use crate::base::effort::Referee;
-use crate::base::error::Result;
+use crate::base::error::{ErrorKind, Result};
 use crate::base::tuning::choice::{
     BULKY, GROWTH, HEAD_START, LONG_HORIZON, MANY_ELEMENTS, MARGIN, MOST_STATES_WORK, OTHER, Odds,
     SAT_WORK_FOR_PROOFS, SUITED, WIDE_TYPE,
@@ -94,7 +94,8 @@ impl Scout {
         let name = self.makings.model.name();
         let sat_work = standing.sat_work;
         let spent = budget.spent();
-        let Some(need) = budget.need() else {
+        let has_failed_check = scouted.as_ref().is_err_and(|error| error.kind() == ErrorKind::Internal);
+        let Some(need) = budget.need().filter(|_| !has_failed_check) else {
             tracing::info!("{name}: the states take over, with {spent} operations against SAT's {sat_work}");
             budget.allow(ENDLESS);
             standing.next_trial = None;

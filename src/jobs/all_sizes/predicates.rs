@@ -90,9 +90,10 @@ fn generalise(
     let tests = tests.collect_vec();
     let mut unjudged = Vec::new();
     for claim in request.claims.all() {
-        match on_diagrams(job, || fragment.ask_claim(&claim)) {
-            Ok(forecast) => claims.extend(forecast),
-            Err(_) => unjudged.push(claim.name),
+        let asked = on_diagrams(job, || fragment.ask_claim(&claim));
+        match job.effort.optional(asked.map_err(|refusal| refusal.reason))? {
+            Some(forecast) => claims.extend(forecast),
+            None => unjudged.push(claim.name),
         }
     }
     let mut for_all = conclude(job, &fragment, &Questions { claims, ..Questions::default() })?;

@@ -51,27 +51,38 @@ pub fn find(fragment: &mut Fragment, first: &mut Synthesis, plan: &Plan) -> Resu
 }
 
 impl Finder<'_> {
-    fn try_out(&mut self, test: TestId, text: &str) -> Trial {
+    fn try_out(&mut self, test: TestId, text: &str) -> Result<Trial> {
         let rule = self.fragment.read(&guess_for(&self.fragment.model(), test, text));
-        match rule.and_then(|rule| self.fragment.errors(&rule)) {
-            Ok(errors) => errors.either().first().map_or(Trial::Exact, Trial::WrongAt),
-            Err(_) => Trial::Outside,
-        }
+        let errors = rule.and_then(|rule| self.fragment.errors(&rule));
+        Ok(match self.if_covered(errors)? {
+            Some(errors) => errors.either().first().map_or(Trial::Exact, Trial::WrongAt),
+            None => Trial::Outside,
+        })
+    }
+
+    /// A refusal only rules out one candidate, unless its cause is a failed self-check or a cancellation.
+    fn if_covered<T>(&self, outcome: Covered<T>) -> Result<Option<T>> {
+        self.plan.effort.optional(outcome.map_err(|refusal| refusal.reason))
+    }
+
+    fn if_exact(&mut self, test: TestId, text: Option<String>) -> Result<Option<String>> {
+        let Some(text) = text else { return Ok(None) };
+        Ok((self.try_out(test, &text)? == Trial::Exact).then_some(text))
     }
 
     /// The predicate that reads best, of those that are found. `earlier` are those of the tests before.
     fn plainest(&mut self, test: TestId, earlier: &[Guess]) -> Result<Option<String>> {
         let own = self.first.rules.iter().find(|rule| rule.test == test);
         let own = own.map_or("false".to_owned(), |rule| rule.text.clone());
-        let is_exact = self.try_out(test, &own) == Trial::Exact;
+        let is_exact = self.try_out(test, &own)? == Trial::Exact;
         let is_users = self.first.guesses.iter().any(|guess| guess.test == test);
         if is_exact && (is_users || self.weight(test, &own) == own.len()) {
             return Ok(Some(own));
         }
-        if let Some(borrowed) = self.borrowed(test, earlier) {
+        if let Some(borrowed) = self.if_exact(test, self.borrowed(test, earlier))? {
             return Ok(Some(borrowed));
         }
-        let spelt = self.spelt(test);
+        let spelt = self.spelt(test)?;
         let will_do =
             spelt.as_ref().is_some_and(|text| self.weight(test, text) <= own.len() + SPELLING_SLACK);
         let learnt = if will_do && !is_exact { None } else { self.learnt(test, own)? };
@@ -79,13 +90,12 @@ impl Finder<'_> {
     }
 
     /// The predicate of an earlier test that is this one's negation. That saves a search, and the two read alike.
-    fn borrowed(&mut self, test: TestId, earlier: &[Guess]) -> Option<String> {
+    fn borrowed(&self, test: TestId, earlier: &[Guess]) -> Option<String> {
         let model = self.fragment.model();
         let is_opposite = |other: &TestId| model[*other].formula.clone().negated() == model[test].formula;
         let negated = model.test_ids().take(earlier.len()).find(is_opposite)?;
         let rule = self.fragment.read(&guess_for(&model, test, &earlier[negated.0].predicate)).ok()?;
-        let text = model.predicate_text(test, &opposite(&rule.predicate));
-        (self.try_out(test, &text) == Trial::Exact).then_some(text)
+        Some(model.predicate_text(test, &opposite(&rule.predicate)))
     }
 
     /// How hard a predicate is to read. With the past and the time, a short one may be a mere coincidence.
@@ -102,7 +112,7 @@ impl Finder<'_> {
     fn learnt(&mut self, test: TestId, mut text: String) -> Result<Option<String>> {
         let mut fitted = Vec::from_iter(self.first.checked.model.size_param().map(Value::unsigned_abs));
         for _ in 0..EXCEPTIONS {
-            let size = match self.try_out(test, &text) {
+            let size = match self.try_out(test, &text)? {
                 Trial::Exact => return Ok(Some(text)),
                 Trial::WrongAt(size) if !fitted.contains(&size) => Some(size),
                 // A predicate that serves only some members or times, or is an accident of its sizes.
@@ -113,7 +123,7 @@ impl Finder<'_> {
             let Some(next) = self.fit_with(test, size, &fitted)? else { return Ok(None) };
             text = next;
         }
-        Ok((self.try_out(test, &text) == Trial::Exact).then_some(text))
+        self.if_exact(test, Some(text))
     }
 
     /// The least size above all that have been fitted.
@@ -138,10 +148,11 @@ impl Finder<'_> {
     }
 
     /// The predicate that is read off the diagrams. It may use any variable, so `--using` rules it out.
-    fn spelt(&mut self, test: TestId) -> Option<String> {
+    fn spelt(&mut self, test: TestId) -> Result<Option<String>> {
         if !self.plan.search.using.is_empty() {
-            return None;
+            return Ok(None);
         }
-        self.fragment.spell(test).ok().filter(|text| self.try_out(test, text) == Trial::Exact)
+        let spelt = self.fragment.spell(test);
+        self.if_exact(test, self.if_covered(spelt)?)
     }
 }
