@@ -75,6 +75,7 @@ impl Explorer<'_, '_> {
         let model = self.model;
         let universe = Universe::new(model, runs, time);
         let mut longer = Vec::new();
+        let mut lists = 0;
         for (number, run) in runs.iter().enumerate() {
             let odometer = Odometer::new(model, self.tests, &universe, number);
             let tick = |driver: &mut dyn Driver| step::tick(model, run, driver, is_past_horizon);
@@ -82,6 +83,11 @@ impl Explorer<'_, '_> {
             if is_past_horizon {
                 let mut seen = FxHashSet::default();
                 ways.retain(|moment| seen.insert((moment.tests.clone(), moment.violation.is_some())));
+            }
+            // Each run has its own list of the moments that it shares, and a pointer is two values long.
+            lists += ways.len() * 2 * (run.moments.len() + 1);
+            if self.values + 2 * lists > limits::RUN_VALUES {
+                return Err(too_many());
             }
             for last in ways {
                 longer.push(Run { moments: run.moments.iter().cloned().chain([last]).collect() });

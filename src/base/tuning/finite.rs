@@ -1,9 +1,13 @@
 //! How proofs for all time count and spend their work.
 
-/// The memory that a node or a set of nodes takes, with its place in a table.
+/// The memory that a node of a graph takes, with the lists that a pass over the graph keeps for it.
 pub const NODE_BYTES: usize = 64;
+/// The memory that a list takes besides its items, as one of many in a table that grows.
+pub const LIST_BYTES: usize = 96;
 /// The memory that an edge takes, with its choices.
-pub const EDGE_BYTES: usize = 12;
+pub const EDGE_BYTES: usize = 16;
+/// The memory that a formula takes in a table of those that have been worked out, besides its columns.
+pub const LABEL_BYTES: usize = 512;
 /// How many ticks ahead nodes are compared, to find those that behave alike, before that is given up.
 pub const MERGING_ROUNDS: usize = 48;
 /// The most elements that a state may have, for a proof to be tried unasked.

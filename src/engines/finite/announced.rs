@@ -8,6 +8,9 @@ use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::graph::{ENTRY, Fan, Graph, Node};
 use super::monitor::Memory;
+use crate::base::error::Result;
+use crate::base::tuning::finite::LIST_BYTES;
+use crate::engines::states::budget::{Budget, Reservation, table_bytes};
 use crate::engines::states::table::Column;
 
 /// The memory on a run that the earlier system lacks. Any other is one more than a node.
@@ -43,11 +46,14 @@ pub struct Announced {
     fan_of: Vec<Fan>,
     /// Where each announcement is true.
     truths: Vec<Column>,
+    _room: Reservation,
 }
 
 impl Announced {
-    pub fn new(graph: &Graph, states: &Packed, truths: Vec<Column>) -> Announced {
-        let mut announced = Announced { fan_of: graph.fan_of.clone(), truths, ..Announced::default() };
+    pub fn new(graph: &Graph, states: &Packed, truths: Vec<Column>, budget: &Budget) -> Result<Announced> {
+        let bytes_of_states = graph.nodes() * LIST_BYTES + size_of_val(&states.words[..]);
+        let _room = budget.reserve(bytes_of_states + table_bytes::<((Fan, usize), Node)>(graph.edges()))?;
+        let mut announced = Announced { fan_of: graph.fan_of.clone(), truths, _room, ..Announced::default() };
         let number = |node| announced.states.insert_full(states.row(node).into()).0;
         let state_of: Vec<usize> = (0..graph.nodes()).map(number).collect();
         for fan in 0..graph.fans() as Fan {
@@ -55,7 +61,7 @@ impl Announced {
                 .moves
                 .extend(graph.targets(fan).iter().map(|&node| ((fan, state_of[node as usize]), node)));
         }
-        announced
+        Ok(announced)
     }
 
     pub fn step(&self, before: Memory, state: &[u64]) -> Memory {

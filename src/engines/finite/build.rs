@@ -38,7 +38,6 @@ impl System {
         let needs = Needs::of(model, predicates)?;
         let mut announced = Announced::default();
         for _ in 0..limits::ANNOUNCEMENT_ROUNDS {
-            budget.set_resident(0)?;
             let predicates = &|test, member| predicates(test, member);
             let (graph, found) =
                 explore(&Program { model, predicates, needs: &needs, announced: &announced, budget }, kept)?;
@@ -77,6 +76,6 @@ impl System {
             has_ended.get(node) || each.all(|(at, truth)| truth.get(node) == taken.is_true(at, memory))
         });
         let is_better = !is_as_taken && !Planted::TrustedAnnouncement.is_planted();
-        Ok(is_better.then(|| Announced::new(&self.graph, &states, truths)))
+        is_better.then(|| Announced::new(&self.graph, &states, truths, self.budget())).transpose()
     }
 }

@@ -3,11 +3,10 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use indexmap::IndexSet;
 use itertools::Itertools;
-use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::announced::Packed;
+use super::distinct::Distinct;
 use super::formula::{evaluate, values_of};
 use super::graph::{ENTRY, Fan, Graph, Node, Way};
 use super::layer::{Layer, Program, Question};
@@ -15,7 +14,9 @@ use super::monitor::Memory;
 use super::program::Needs;
 use crate::base::error::Result;
 use crate::base::planted::Planted;
+use crate::base::tuning::finite::{LIST_BYTES, NODE_BYTES};
 use crate::base::tuning::states::{EDGE_WORK, ROW_WORK};
+use crate::engines::states::budget::{Reservation, list_bytes};
 use crate::engines::states::circuit::{Expansion, Number, Picks, expand};
 use crate::engines::states::compile::{Compiler, Tick};
 use crate::engines::states::graph::State;
@@ -30,6 +31,7 @@ pub struct Ways {
     /// Each expansion's picks, with the way that its first outcome is.
     picks: Vec<(Way, Arc<Picks>)>,
     count: usize,
+    bytes: usize,
 }
 
 impl Ways {
@@ -38,6 +40,8 @@ impl Ways {
         let first = self.count as Way;
         self.picks.push((first, expansion.picks.clone()));
         self.count += expansion.sources.len();
+        self.bytes +=
+            LIST_BYTES + expansion.picks.columns().map(|column| LIST_BYTES + column.bytes()).sum::<usize>();
         first
     }
 
@@ -61,6 +65,14 @@ pub struct Found {
     pub reached: BTreeMap<Question, Bits>,
     /// The first tick in which a run goes wrong.
     pub violation: Option<Time>,
+}
+
+impl Found {
+    pub fn bytes(&self) -> usize {
+        let state: usize = self.state.columns().map(Column::bytes).sum();
+        let reached: usize = self.reached.values().map(|bits| bits.len() / 8).sum();
+        state + reached + self.ways.bytes
+    }
 }
 
 pub fn explore<'a>(program: &'a Program<'a>, kept: &Kept) -> Result<(Graph, Found)> {
@@ -111,15 +123,17 @@ struct Explorer<'a> {
     /// One for each of the cells, and last one for the messages.
     fields: Vec<Field>,
     /// What each monitor remembers, and last the stand-in for announcements. The first is that before time 0.
-    memories: IndexSet<Vec<Memory>, FxBuildHasher>,
+    memories: Distinct,
     /// Each node by the position of its memories, and then the digits of its fields.
-    nodes: FxHashMap<Box<[u64]>, Node>,
+    nodes: Distinct,
     graph: Graph,
     ways: Ways,
     reached: BTreeMap<Question, Bits>,
     /// When the frontier is first reached.
     time: Time,
     violation: Option<Time>,
+    /// For all of these but the graph, which has its own.
+    room: Reservation,
 }
 
 impl<'a> Explorer<'a> {
@@ -129,19 +143,36 @@ impl<'a> Explorer<'a> {
         let inboxes = model.inboxes.iter().filter(|_| kept.counts_messages);
         let most_messages: usize = inboxes.map(|inbox| model.cell_count(inbox.arrived)).sum();
         let bounds = cells.iter().map(|cell| model.bounds(model[cell.var].ty));
+        let fields = bounds.chain([(0, most_messages as Value)]).map(Field::new).collect_vec();
+        let digits: usize = fields.iter().map(|field| field.digits.len()).sum();
+        let at_first = vec![0; program.needs.monitors.len() + 1];
+        let mut memories = Distinct::new(at_first.len());
+        memories.number(&at_first);
         Explorer {
             program,
-            fields: bounds.chain([(0, most_messages as Value)]).map(Field::new).collect(),
+            fields,
             cells,
             counts_messages: kept.counts_messages,
-            memories: IndexSet::from_iter([vec![0; program.needs.monitors.len() + 1]]),
-            nodes: FxHashMap::default(),
+            memories,
+            nodes: Distinct::new(1 + digits.div_ceil(64)),
             graph: Graph::default(),
             ways: Ways::default(),
             reached: BTreeMap::new(),
             time: Time(0),
             violation: None,
+            room: Reservation::default(),
         }
+    }
+
+    /// Reserves what the tables will take if so many more rows, of so many digits, all turn out to be new.
+    fn make_room(&mut self, rows: usize, digits: usize) -> Result<()> {
+        let Program { needs, budget, .. } = self.program;
+        let has_memory = !needs.monitors.is_empty() || !needs.announcements.is_empty();
+        let tables =
+            self.nodes.bytes_with(rows) + self.memories.bytes_with(if has_memory { rows } else { 0 });
+        let bits = (self.nodes.len() + rows) * (digits + self.reached.len());
+        let in_passing = rows * (NODE_BYTES + digits / 4 + size_of::<Memory>() * (needs.monitors.len() + 1));
+        budget.resize(&mut self.room, tables + list_bytes::<u8>(bits / 8) + self.ways.bytes + in_passing)
     }
 
     /// The initial nodes.
@@ -212,7 +243,7 @@ impl<'a> Explorer<'a> {
         let digits =
             self.fields.iter().zip(&fields).flat_map(|(field, values)| field.widen(values)).collect_vec();
         budget.spend(layer.rows, 2 * ROW_WORK + digits.len())?;
-        budget.hold(self.graph.bytes() + (self.nodes.len() + 2 * layer.rows) * (8 + digits.len() / 8), 1)?;
+        self.make_room(layer.rows, digits.len())?;
         let states = Packed::new(&digits, layer.rows);
         let memories = self.step_monitors(&mut layer, &states, &before)?;
         let (nodes, new) = self.number_nodes(&states, &memories);
@@ -250,28 +281,29 @@ impl<'a> Explorer<'a> {
             return Ok(vec![0; layer.rows]);
         }
         budget.spend(layer.rows, ROW_WORK + 2 * EDGE_WORK * monitors.len())?;
-        budget.hold(layer.rows + self.memories.len(), size_of::<Memory>() * (4 + monitors.len()))?;
-        let mut memories =
-            (0..layer.rows).map(|row| self.memories[before.get(row) as usize].clone()).collect_vec();
+        let width = monitors.len() + 1;
+        let mut memories: Vec<Memory> = Vec::with_capacity(layer.rows * width);
+        (0..layer.rows).for_each(|row| memories.extend(self.memories.row(before.get(row) as usize)));
         for (at, (monitor, binding)) in monitors.values().enumerate() {
             let inputs: Vec<Values> =
                 monitor.inputs.iter().map(|input| layer.values(input, binding)).try_collect()?;
-            let step = |(row, memories): (usize, &mut Vec<Memory>)| {
+            let step = |(row, memories): (usize, &mut [Memory])| {
                 let input = |input: usize| inputs[input].get(row);
                 memories[at] = monitor.step(memories[at], input);
                 monitor.value(memories[at], input)
             };
-            layer.monitored.push(values_of(&memories.iter_mut().enumerate().map(step).collect_vec()));
+            layer.monitored.push(values_of(&memories.chunks_mut(width).enumerate().map(step).collect_vec()));
         }
         if !announcements.is_empty() {
             let last = monitors.len();
-            for (row, memories) in memories.iter_mut().enumerate() {
+            for (row, memories) in memories.chunks_mut(width).enumerate() {
                 memories[last] = announced.step(memories[last], states.row(row));
             }
-            let truth = |at| memories.iter().map(|memories| announced.is_true(at, memories[last])).collect();
+            let truth =
+                |at| memories.chunks(width).map(|memories| announced.is_true(at, memories[last])).collect();
             layer.announcements = (0..announcements.len()).map(truth).map(Values::of_truth).collect();
         }
-        Ok(memories.into_iter().map(|memories| self.memories.insert_full(memories).0 as Value).collect())
+        Ok(memories.chunks(width).map(|memories| self.memories.number(memories).0 as Value).collect())
     }
 
     /// The node of each row, and the rows whose nodes are new.
@@ -283,12 +315,9 @@ impl<'a> Explorer<'a> {
             key.clear();
             key.push(if Planted::MergedMemories.is_planted() { 0 } else { position as u64 });
             key.extend(states.row(row));
-            let known = self.nodes.get(&key[..]).copied();
-            is_new.push(known.is_none());
-            nodes.push(known.unwrap_or(self.nodes.len() as Node));
-            if known.is_none() {
-                self.nodes.insert(key[..].into(), self.nodes.len() as Node);
-            }
+            let (node, is_first) = self.nodes.number(&key);
+            is_new.push(is_first);
+            nodes.push(node);
         }
         (nodes, Selection::new(&is_new.into(), memories.len()))
     }
@@ -318,7 +347,7 @@ impl<'a> Explorer<'a> {
             }
             self.graph.end_fan();
         }
-        Ok(())
+        self.graph.count_memory(self.program.budget)
     }
 
     fn finish(mut self) -> (Graph, Found) {

@@ -11,7 +11,7 @@ use super::monitor::Memory;
 use crate::base::error::Result;
 use crate::base::tuning::finite::{EDGE_BYTES, NODE_BYTES};
 use crate::base::tuning::states::{EDGE_WORK, ROW_WORK};
-use crate::engines::states::Budget;
+use crate::engines::states::budget::{Budget, Reservation, list_bytes, table_bytes};
 
 pub type Node = u32;
 pub type Fan = u32;
@@ -21,13 +21,14 @@ pub type Way = u32;
 /// The fan that leads to the initial nodes.
 pub const ENTRY: Fan = 0;
 
-#[derive(Clone, Debug, Default)]
+#[derive(Debug, Default)]
 pub struct Graph {
     pub fan_of: Vec<Fan>,
     /// Where each fan's edges end.
     ends: Vec<u32>,
     targets: Vec<Node>,
     ways: Vec<Way>,
+    room: Reservation,
 }
 
 /// A graph whose nodes each have one memory of a machine.
@@ -57,6 +58,10 @@ impl Pairs {
         Pairs { first: vec![None; things], later: FxHashMap::default() }
     }
 
+    fn bytes(&self) -> usize {
+        size_of_val(&self.first[..]) + table_bytes::<((u32, Memory), u32)>(self.later.len())
+    }
+
     /// The number of a pair. `number` gives it one if it has none, and is told whether it is the thing's first.
     fn number(&mut self, thing: u32, memory: Memory, number: impl FnOnce(bool) -> u32) -> u32 {
         match self.first[thing as usize] {
@@ -82,6 +87,12 @@ impl Graph {
 
     pub fn bytes(&self) -> usize {
         self.nodes() * NODE_BYTES + self.edges() * EDGE_BYTES
+    }
+
+    /// Counts its memory against a budget, from now until it is dropped.
+    pub fn count_memory(&mut self, budget: &Budget) -> Result<()> {
+        let bytes = self.bytes();
+        budget.resize(&mut self.room, bytes)
     }
 
     /// Adds an edge to the fan that will be ended next.
@@ -131,7 +142,8 @@ impl Graph {
         let mut pending = vec![(ENTRY, start)];
         while let Some(&(fan, before)) = pending.get(graph.fans()) {
             budget.spend(1, ROW_WORK + 2 * EDGE_WORK * self.range(fan).len())?;
-            budget.hold(graph.bytes(), 1)?;
+            graph.count_memory(budget)?;
+            budget.hold(nodes.bytes() + fans.bytes() + list_bytes::<(Fan, Memory)>(pending.len()), 1)?;
             for (position, edge) in self.range(fan).enumerate() {
                 let target = self.targets[edge];
                 let memory = step(before, target, position)?;
@@ -154,6 +166,7 @@ impl Graph {
             }
             graph.end_fan();
         }
+        graph.count_memory(budget)?;
         Ok(Product { graph, memories, copied_from })
     }
 }

@@ -88,6 +88,8 @@ impl System {
         fact: &Column,
         is_belief: bool,
     ) -> Result<Column> {
+        // Each has a letter for every node, and a table of the nodes of one time by their letters.
+        let _room = self.budget().reserve(participants.len() * self.nodes() * 4 * size_of::<usize>())?;
         let fact = self.fit(fact);
         let onlooker = |participant: &Participant| Onlooker {
             inside: self.fit(&participant.inside),

@@ -103,7 +103,7 @@ impl System {
         let value =
             |(node, &memory)| monitor.value(memory, |input| inputs[input].get(product.original(node)));
         let values = values_of(&product.memories.iter().enumerate().map(value).collect_vec());
-        self.adopt(product)?;
+        self.adopt(product);
         Ok(values)
     }
 }
@@ -124,6 +124,7 @@ impl Context for System {
             return Ok(values.clone());
         }
         let values = self.operator(expr, binding)?;
+        self.count_columns(&values.digits)?;
         self.labels.insert(instance, values.clone());
         Ok(values)
     }

@@ -8,9 +8,9 @@ use super::graph::{ENTRY, Fan, Graph, Node};
 use super::partition::{alike, quotient};
 use crate::base::error::Result;
 use crate::base::planted::Planted;
-use crate::base::tuning::finite::NODE_BYTES;
+use crate::base::tuning::finite::LIST_BYTES;
 use crate::base::tuning::states::{EDGE_WORK, ROW_WORK};
-use crate::engines::states::Budget;
+use crate::engines::states::budget::{Budget, Reservation, list_bytes};
 use crate::engines::states::table::Classes;
 use crate::language::model::{Cell, Value};
 
@@ -19,7 +19,7 @@ pub type Letter = u32;
 pub type MachineState = u32;
 
 /// A deterministic machine over observations. State 0 is before the first. It is not minimal.
-#[derive(Clone, Debug, Default)]
+#[derive(Debug, Default)]
 pub struct Machine {
     /// The elements that are observed.
     pub cells: Vec<Cell>,
@@ -29,6 +29,7 @@ pub struct Machine {
     pub moves: Vec<Vec<(Letter, MachineState)>>,
     /// For each state, the marks of the nodes that it allows, in order.
     pub marks: Vec<Vec<u32>>,
+    pub(super) room: Reservation,
 }
 
 impl Machine {
@@ -42,16 +43,17 @@ impl Machine {
         let labels = Classes::of_keys(graph.nodes(), letters.iter().zip(marks));
         let classes = alike(graph, labels, budget)?;
         let examples = classes.firsts.rows(graph.nodes()).collect_vec();
-        let graph = quotient(graph, &classes);
+        let graph = quotient(graph, &classes, budget)?;
         let letter_of = |node: &Node| letters[examples[*node as usize]];
 
         let mut machine = Machine::default();
         let mut sets: IndexSet<Box<[Node]>, FxBuildHasher> = IndexSet::from_iter([Box::default()]);
         let mut image = Image::new(&graph);
-        let mut bytes = 0;
+        let mut bytes_of_sets = 0;
+        let mut own_bytes = 0;
         while let Some(set) = sets.get_index(machine.moves.len()) {
             let marked = set.iter().map(|&node| marks[examples[node as usize]]);
-            machine.marks.push(marked.sorted_unstable().dedup().collect());
+            let marked = marked.sorted_unstable().dedup().collect_vec();
             let fans =
                 set.iter().map(|&node| graph.fan_of[node as usize]).chain(set.is_empty().then_some(ENTRY));
             let mut next = image.of(fans, budget)?;
@@ -64,14 +66,17 @@ impl Machine {
                     allowed
                 };
                 let state = sets.get_index_of(allowed).unwrap_or_else(|| {
-                    bytes += NODE_BYTES + size_of_val(allowed);
+                    bytes_of_sets += LIST_BYTES + size_of_val(allowed);
                     sets.insert_full(allowed.into()).0
                 });
                 moves.push((letter_of(&allowed[0]), state as MachineState));
             }
-            bytes += size_of_val(&moves[..]);
-            budget.hold(bytes, 1)?;
+            own_bytes += 2 * LIST_BYTES + list_bytes::<(Letter, MachineState)>(moves.len());
+            own_bytes += list_bytes::<u32>(marked.len());
+            budget.resize(&mut machine.room, own_bytes)?;
+            budget.hold(bytes_of_sets, 1)?;
             budget.spend(moves.len(), ROW_WORK)?;
+            machine.marks.push(marked);
             machine.moves.push(moves);
         }
         Ok(machine)
@@ -84,7 +89,7 @@ impl Machine {
     }
 
     /// The states as the nodes of a graph, with the letter that leads to each.
-    pub(super) fn as_graph(&self) -> (Graph, Vec<Letter>) {
+    pub(super) fn as_graph(&self, budget: &Budget) -> Result<(Graph, Vec<Letter>)> {
         let mut graph = Graph::default();
         let mut entered_by = vec![Letter::MAX; self.moves.len()];
         for moves in &self.moves {
@@ -95,7 +100,8 @@ impl Machine {
             graph.end_fan();
         }
         graph.fan_of = (0..self.moves.len() as Fan).collect();
-        (graph, entered_by)
+        graph.count_memory(budget)?;
+        Ok((graph, entered_by))
     }
 }
 

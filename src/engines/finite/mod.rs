@@ -9,6 +9,8 @@ mod counters;
 
 mod monitor;
 
+mod distinct;
+
 mod graph;
 
 mod partition;
@@ -37,7 +39,7 @@ mod build;
 
 mod paths;
 
-pub use super::states::Budget;
+pub use super::states::budget::{Budget, Reservation, list_bytes};
 pub use super::states::structure::Kept;
 pub use super::states::table::Column;
 pub use build::Built;

@@ -4,7 +4,7 @@ use itertools::Itertools;
 
 use super::graph::{Fan, Graph, Node};
 use crate::base::error::Result;
-use crate::base::tuning::finite::MERGING_ROUNDS;
+use crate::base::tuning::finite::{LIST_BYTES, MERGING_ROUNDS};
 use crate::base::tuning::states::{EDGE_WORK, ROW_WORK};
 use crate::engines::states::Budget;
 use crate::engines::states::table::Classes;
@@ -18,7 +18,7 @@ pub fn alike(graph: &Graph, labels: Classes, budget: &Budget) -> Result<Classes>
         }
         budget.spend(graph.edges(), 2 * EDGE_WORK)?;
         budget.spend(graph.nodes() + graph.fans(), ROW_WORK)?;
-        let fans = fans_alike(graph, &classes);
+        let fans = fans_alike(graph, &classes, budget)?;
         let keys =
             classes.of_row.iter().zip(&graph.fan_of).map(|(&class, &fan)| (class, fans.of_row[fan as usize]));
         let finer = Classes::of_keys(graph.nodes(), keys);
@@ -31,8 +31,8 @@ pub fn alike(graph: &Graph, labels: Classes, budget: &Budget) -> Result<Classes>
 }
 
 /// The graph with a node for each class of nodes that behave alike.
-pub fn quotient(graph: &Graph, classes: &Classes) -> Graph {
-    let fans = fans_alike(graph, classes);
+pub fn quotient(graph: &Graph, classes: &Classes, budget: &Budget) -> Result<Graph> {
+    let fans = fans_alike(graph, classes, budget)?;
     let mut merged = Graph::default();
     for fan in fans.firsts.rows(graph.fans()) {
         reached(graph, classes, fan as Fan).into_iter().for_each(|class| merged.add_edge(class, 0));
@@ -40,11 +40,13 @@ pub fn quotient(graph: &Graph, classes: &Classes) -> Graph {
     }
     let examples = classes.firsts.rows(graph.nodes());
     merged.fan_of = examples.map(|node| fans.of_row[graph.fan_of[node] as usize]).collect();
-    merged
+    merged.count_memory(budget)?;
+    Ok(merged)
 }
 
-fn fans_alike(graph: &Graph, classes: &Classes) -> Classes {
-    Classes::of_keys(graph.fans(), (0..graph.fans() as Fan).map(|fan| reached(graph, classes, fan)))
+fn fans_alike(graph: &Graph, classes: &Classes, budget: &Budget) -> Result<Classes> {
+    budget.hold(graph.fans() * LIST_BYTES + graph.edges() * size_of::<Node>(), 1)?;
+    Ok(Classes::of_keys(graph.fans(), (0..graph.fans() as Fan).map(|fan| reached(graph, classes, fan))))
 }
 
 /// The classes that a fan leads to, in order.

@@ -11,7 +11,8 @@ use super::graph::{ENTRY, Fan, Graph, Node, Product};
 use super::layer::Question;
 use super::monitor::Memory;
 use crate::base::error::Result;
-use crate::engines::states::Budget;
+use crate::base::tuning::finite::LABEL_BYTES;
+use crate::engines::states::budget::{Budget, Reservation};
 use crate::engines::states::table::{Bits, Column, Values};
 use crate::language::model::{Model, TestId, Value};
 
@@ -28,6 +29,8 @@ pub struct System {
     pub(super) counters: Counters,
     /// The value of each operator of knowledge or time that has been worked out.
     pub(super) labels: FxHashMap<Instance, Values>,
+    /// For the columns that are kept, and for whatever was built under another budget.
+    rooms: Vec<Arc<Reservation>>,
 }
 
 impl System {
@@ -37,7 +40,7 @@ impl System {
         found: Found,
         budget: &Arc<Budget>,
     ) -> Result<System> {
-        budget.set_resident(graph.bytes())?;
+        let room = budget.reserve(found.bytes())?;
         Ok(System {
             model: model.clone(),
             budget: budget.clone(),
@@ -46,6 +49,7 @@ impl System {
             copied_from: Arc::default(),
             counters: Counters::default(),
             labels: FxHashMap::default(),
+            rooms: vec![Arc::new(room)],
         })
     }
 
@@ -55,7 +59,18 @@ impl System {
 
     /// A copy whose work is counted against another budget.
     pub fn spending(&self, budget: &Arc<Budget>) -> System {
-        System { budget: budget.clone(), ..self.clone() }
+        let labels: usize = self.labels.values().flat_map(|values| &values.digits).map(Column::bytes).sum();
+        // If there is no room even for this, the first work that is done says so.
+        let mut room = Reservation::default();
+        let _ = budget.resize(&mut room, self.graph.bytes() + self.found.bytes() + labels);
+        System { budget: budget.clone(), rooms: vec![Arc::new(room)], ..self.clone() }
+    }
+
+    /// Counts the memory of some columns for as long as this system or a copy of it lives.
+    pub fn count_columns<'a>(&mut self, columns: impl IntoIterator<Item = &'a Column>) -> Result<()> {
+        let bytes: usize = columns.into_iter().map(Column::bytes).sum();
+        self.rooms.push(Arc::new(self.budget.reserve(bytes + LABEL_BYTES)?));
+        Ok(())
     }
 
     pub fn budget(&self) -> &Arc<Budget> {
@@ -124,17 +139,16 @@ impl System {
         let mut product =
             self.graph.product_by_edge(start, |before, node, _| step(before, node), &self.budget)?;
         let memories = std::mem::take(&mut product.memories);
-        self.adopt(product)?;
+        self.adopt(product);
         Ok(memories)
     }
 
     /// Goes on with the nodes of a product of its graph.
-    pub(super) fn adopt(&mut self, product: Product) -> Result<()> {
+    pub(super) fn adopt(&mut self, product: Product) {
         if !product.copied_from.is_empty() {
             Arc::make_mut(&mut self.copied_from).extend(product.copied_from);
             self.graph = Arc::new(product.graph);
         }
-        self.budget.set_resident(self.graph.bytes())
     }
 
     fn originals(&self) -> usize {

@@ -15,16 +15,18 @@ use super::partition::alike;
 use super::system::System;
 use crate::base::error::Result;
 use crate::base::planted::Planted;
-use crate::base::tuning::finite::NODE_BYTES;
+use crate::base::tuning::finite::LIST_BYTES;
 use crate::base::tuning::states::ROW_WORK;
+use crate::engines::states::budget::{Reservation, list_bytes};
 use crate::engines::states::table::{Classes, Column, Values};
-use crate::language::model::{Cell, Member, Semantics};
+use crate::language::model::{Cell, Member, Semantics, Value};
 
 /// The nodes that runs are at, at each time. After the last set comes the one at `repeats_from` again.
 pub struct Phases {
     /// Each is in order.
     pub sets: Vec<Vec<Node>>,
     pub repeats_from: usize,
+    room: Reservation,
 }
 
 impl System {
@@ -48,6 +50,7 @@ impl System {
     pub fn machine(&self, observer: &[Member], marks: &[u32]) -> Result<Machine> {
         let observed = self.observed(observer);
         let letters = self.letters(&observed);
+        self.budget().hold(letters.count, LIST_BYTES + observed.len() * size_of::<Value>())?;
         let spelt = |node| observed.iter().map(|(_, values)| values.get(node)).collect();
         Ok(Machine {
             cells: observed.iter().map(|(cell, _)| *cell).collect(),
@@ -61,16 +64,17 @@ impl System {
         let mut sets: IndexSet<Vec<Node>, FxBuildHasher> = IndexSet::default();
         let mut fans = vec![ENTRY];
         let mut bytes = 0;
+        let mut room = Reservation::default();
         loop {
             let mut set = image.of(fans.into_iter(), self.budget())?;
             set.sort_unstable();
             fans = set.iter().map(|&node| self.fan(node)).collect();
-            bytes += NODE_BYTES + 2 * size_of_val(&set[..]);
-            self.budget().hold(bytes, 1)?;
+            bytes += LIST_BYTES + list_bytes::<Node>(set.len());
+            self.budget().resize(&mut room, bytes)?;
             if let (repeats_from, false) = sets.insert_full(set) {
                 let repeats_from =
                     if Planted::LastPhaseStays.is_planted() { sets.len() - 1 } else { repeats_from };
-                return Ok(Phases { sets: sets.into_iter().collect(), repeats_from });
+                return Ok(Phases { sets: sets.into_iter().collect(), repeats_from, room });
             }
         }
     }
@@ -115,7 +119,7 @@ impl System {
 
     /// Labels the nodes by a verdict that `judge` gives for each of those that are reached at one time.
     pub(super) fn label_by_phase(&mut self, judge: impl Fn(&[Node]) -> Vec<bool>) -> Result<Column> {
-        let Phases { sets, repeats_from } = self.phases()?;
+        let Phases { sets, repeats_from, room: _room } = self.phases()?;
         self.budget().spend(sets.iter().map(Vec::len).sum(), ROW_WORK)?;
         let verdicts = sets.iter().map(|set| judge(set)).collect_vec();
         let clock =
@@ -137,7 +141,7 @@ impl System {
         letters: &[Letter],
         verdicts: &[bool],
     ) -> Result<Column> {
-        let (graph, entered_by) = machine.as_graph();
+        let (graph, entered_by) = machine.as_graph(self.budget())?;
         let labels = Classes::of_keys(verdicts.len(), entered_by.iter().zip(verdicts));
         let classes = alike(&graph, labels, self.budget())?;
         let examples = classes.firsts.rows(verdicts.len()).collect_vec();
@@ -168,7 +172,7 @@ impl System {
         };
         let merged = self.graph.product_by_edge(0, step, self.budget())?;
         let column = merged.memories.iter().map(|&memory| verdicts[examples[memory as usize - 1]]).collect();
-        self.adopt(merged)?;
+        self.adopt(merged);
         Ok(column)
     }
 }

@@ -4,6 +4,7 @@ use indexmap::IndexSet;
 use itertools::Itertools;
 
 use super::loops::Recurrence;
+use crate::base::tuning::finite::LIST_BYTES;
 use crate::engines::finite::{Column, System};
 
 /// A form, by its position among the [`Forms`]. Equal forms have one position, which is after their parts'.
@@ -70,6 +71,11 @@ impl Forms {
             Form::Since(_, only @ (TRUE | FALSE)) | Form::BackTo(_, only @ (TRUE | FALSE)) => only,
             form => FormId(self.forms.insert_full(form).0),
         }
+    }
+
+    /// Roughly the memory that they take. The latest fact is the longest, since nodes are only ever added.
+    pub fn bytes(&self) -> usize {
+        self.forms.len() * LIST_BYTES + self.facts.len() * self.facts.last().map_or(0, Column::bytes)
     }
 
     pub fn fact(&mut self, column: Column) -> FormId {

@@ -8,13 +8,13 @@ use itertools::Itertools;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use crate::base::error::Result;
-use crate::engines::finite::Budget;
+use crate::engines::finite::{Budget, Reservation, list_bytes};
 
 /// A vertex, by its number.
 pub type Vertex = u32;
 
-/// What a vertex takes in memory while its graph is built and searched.
-const VERTEX_BYTES: usize = 64;
+/// What a vertex takes in memory while its graph is built and searched, if it is a component by itself.
+const VERTEX_BYTES: usize = 160;
 /// The work of looking a vertex up.
 const EDGE_WORK: usize = 20;
 
@@ -26,6 +26,7 @@ pub struct Graph<K> {
     /// Where the successors of each vertex begin in `targets`, and then where the last ones end.
     offsets: Vec<usize>,
     targets: Vec<Vertex>,
+    room: Reservation,
 }
 
 impl<K: Copy + Eq + Hash> Graph<K> {
@@ -35,13 +36,22 @@ impl<K: Copy + Eq + Hash> Graph<K> {
         budget: &Budget,
         mut successors: impl FnMut(K, &mut Vec<K>) -> Result<()>,
     ) -> Result<Graph<K>> {
-        let keys: IndexSet<K, _> = starts.into_iter().collect();
-        let mut graph = Graph { starts: keys.len(), keys, offsets: vec![0], targets: Vec::new() };
+        let starts = starts.into_iter();
+        budget.hold(starts.size_hint().0, VERTEX_BYTES)?;
+        let keys: IndexSet<K, _> = starts.collect();
+        let mut graph = Graph {
+            starts: keys.len(),
+            keys,
+            offsets: vec![0],
+            targets: Vec::new(),
+            room: Reservation::default(),
+        };
         let mut found = Vec::new();
         while let Some(&key) = graph.keys.get_index(graph.offsets.len() - 1) {
             successors(key, &mut found)?;
             budget.spend(found.len() + 1, EDGE_WORK)?;
-            budget.hold(graph.len() * VERTEX_BYTES + graph.targets.len() * size_of::<Vertex>(), 1)?;
+            let bytes = graph.len() * VERTEX_BYTES + list_bytes::<Vertex>(graph.targets.len());
+            budget.resize(&mut graph.room, bytes)?;
             for next in found.drain(..) {
                 let (vertex, _) = graph.keys.insert_full(next);
                 graph.targets.push(vertex as Vertex);

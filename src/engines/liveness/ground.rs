@@ -7,7 +7,9 @@ use rustc_hash::FxHashMap;
 use super::forms::{FALSE, Form, FormId, Forms, TRUE, constant};
 use super::product::possible;
 use crate::base::error::{Error, Result};
-use crate::engines::finite::{Column, System};
+use crate::base::tuning::finite::LABEL_BYTES;
+use crate::base::tuning::states::ROW_WORK;
+use crate::engines::finite::{Column, Reservation, System};
 use crate::language::model::{Binder, Binding, Expr, Future, Knowing, Member, Quantifier};
 
 /// Makes forms on one system, which it splits as far as their facts need.
@@ -17,6 +19,8 @@ pub struct Grounder<'a> {
     /// Each outermost `K` about the future that a form wants to be false.
     pub doubts: Vec<Doubt>,
     known: FxHashMap<(&'a Expr, Binding, bool), FormId>,
+    /// For the forms and what is known of them.
+    room: Reservation,
 }
 
 /// A member may fail to know something of the future.
@@ -30,7 +34,13 @@ pub struct Doubt {
 
 impl<'a> Grounder<'a> {
     pub fn new(system: &'a mut System) -> Grounder<'a> {
-        Grounder { system, forms: Forms::default(), doubts: Vec::new(), known: FxHashMap::default() }
+        Grounder {
+            system,
+            forms: Forms::default(),
+            doubts: Vec::new(),
+            known: FxHashMap::default(),
+            room: Reservation::default(),
+        }
     }
 
     /// That every fairness condition of the model is met.
@@ -70,6 +80,9 @@ impl<'a> Grounder<'a> {
             let truth = self.system.truth(expr, binding)?;
             self.forms.fact(truth.is(wanted))
         };
+        self.system.budget().spend(1, ROW_WORK)?;
+        let bytes = self.forms.bytes() + self.known.len() * LABEL_BYTES;
+        self.system.budget().resize(&mut self.room, bytes)?;
         self.known.insert(key, form);
         Ok(form)
     }

@@ -10,7 +10,8 @@ use super::loops::{FairLoops, Lasso, Recurrence};
 use super::tableau::{State, Tableau};
 use crate::base::error::Result;
 use crate::base::planted::Planted;
-use crate::engines::finite::{Column, Node, System};
+use crate::base::tuning::finite::LIST_BYTES;
+use crate::engines::finite::{Column, Node, Reservation, System, list_bytes};
 use crate::language::model::{Member, Semantics};
 
 /// A vertex of the product. A path takes the two kinds in turn.
@@ -67,6 +68,7 @@ impl Product {
             Ok(())
         })?;
         system.budget().spend(graph.len(), 2 * limits.len() + tableau.promises().len())?;
+        system.budget().hold(graph.len() / 8, 2 * limits.len() + tableau.promises().len())?;
         let marking = |test: &dyn Fn(Node, State) -> bool| -> Column {
             let is_marked = |vertex| matches!(graph.key(vertex), Key::At(node, state) if test(node, state));
             graph.vertices().map(is_marked).collect()
@@ -146,7 +148,9 @@ pub fn possible(system: &mut System, forms: &mut Forms, form: FormId) -> Result<
             let asked = tableau.asking(state);
             starts.extend(entries(system, &mut tableau, asked, node)?);
         }
+        system.budget().hold(list_bytes::<Key>(starts.len()) + arrivals.len() * LIST_BYTES, 1)?;
     }
+    drop(arrivals);
     let product = Product::build(system, &mut tableau, &limits(forms, system, form), starts)?;
     let loops = FairLoops::find(&product.graph, &product.recurrences, system.budget())?;
     let mut is_possible = vec![false; system.nodes()];
@@ -159,6 +163,7 @@ pub fn possible(system: &mut System, forms: &mut Forms, form: FormId) -> Result<
 /// The states in which a tableau can come to each node, if its root has not been asked for before.
 /// Nodes are split until all the runs to a node agree on that.
 fn arrivals(system: &mut System, tableau: &mut Tableau) -> Result<Vec<Vec<State>>> {
+    system.budget().hold(system.nodes(), LIST_BYTES)?;
     let beginning = vec![tableau.beginning()];
     if !tableau.looks_back() || Planted::ForgottenPast.is_planted() {
         return Ok(vec![beginning; system.nodes()]);
@@ -166,12 +171,20 @@ fn arrivals(system: &mut System, tableau: &mut Tableau) -> Result<Vec<Vec<State>
     // A node remembers the states before it and after it.
     let mut memories = IndexSet::from([(Vec::new(), beginning)]);
     let before_split = system.clone();
+    let mut bytes = 0;
+    let mut room = Reservation::default();
     let remembered = system.remember(0, |memory, node| {
         let before = memories[memory as usize].1.clone();
         let after = tableau.read_from_any(&before, node, before_split.budget())?;
-        Ok(memories.insert_full((before, after)).0 as u64)
+        let own = 2 * LIST_BYTES + list_bytes::<State>(before.len() + after.len());
+        let (memory, is_new) = memories.insert_full((before, after));
+        bytes += if is_new { own } else { 0 };
+        before_split.budget().resize(&mut room, bytes)?;
+        Ok(memory as u64)
     })?;
     tableau.fit(system)?;
+    let states: usize = remembered.iter().map(|&memory| memories[memory as usize].0.len()).sum();
+    system.budget().hold(remembered.len() * LIST_BYTES + states * size_of::<State>(), 1)?;
     Ok(remembered.iter().map(|&memory| memories[memory as usize].0.clone()).collect())
 }
 

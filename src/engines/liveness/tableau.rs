@@ -12,7 +12,8 @@ use super::forms::{Form, FormId, Forms};
 use crate::base::error::{Error, Result};
 use crate::base::limits;
 use crate::base::planted::Planted;
-use crate::engines::finite::{Budget, Node, System};
+use crate::base::tuning::finite::LIST_BYTES;
+use crate::engines::finite::{Budget, Node, Reservation, System, list_bytes};
 
 /// What one time hands on to the next. A run is never worse off with fewer.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -46,6 +47,9 @@ pub struct Tableau<'f> {
     letter_of: Vec<u32>,
     states: IndexSet<Debts>,
     moves: FxHashMap<(State, u32), Rc<[State]>>,
+    /// What the letters, the states and the moves take.
+    bytes: usize,
+    room: Reservation,
 }
 
 impl<'f> Tableau<'f> {
@@ -61,6 +65,8 @@ impl<'f> Tableau<'f> {
             letter_of: Vec::new(),
             states: IndexSet::new(),
             moves: FxHashMap::default(),
+            bytes: 0,
+            room: Reservation::default(),
         };
         tableau.fit(system)?;
         Ok(tableau)
@@ -71,16 +77,30 @@ impl<'f> Tableau<'f> {
         let inside = self.forms.within(self.root).into_iter();
         let facts = inside.filter_map(|id| Some((id, self.forms.column(system, id)?))).collect_vec();
         system.budget().spend(system.nodes(), 20 + facts.len())?;
-        let letter = |node| {
-            let true_facts = facts.iter().filter(|(_, column)| column.get(node)).map(|&(id, _)| id);
-            self.letters.insert_full(true_facts.collect()).0 as u32
-        };
-        self.letter_of = (0..system.nodes()).map(letter).collect();
+        self.letter_of.clear();
+        for node in 0..system.nodes() {
+            let true_facts =
+                facts.iter().filter(|(_, column)| column.get(node)).map(|&(id, _)| id).collect_vec();
+            let bytes = LIST_BYTES + list_bytes::<FormId>(true_facts.len());
+            let (letter, is_new) = self.letters.insert_full(true_facts);
+            self.letter_of.push(letter as u32);
+            if is_new {
+                self.grow_by(bytes, system.budget())?;
+            }
+        }
         Ok(())
     }
 
+    fn grow_by(&mut self, bytes: usize, budget: &Budget) -> Result<()> {
+        self.bytes += bytes;
+        budget.resize(&mut self.room, self.bytes)
+    }
+
     fn state(&mut self, debts: Debts) -> State {
-        State(self.states.insert_full(debts).0 as u32)
+        let bytes = LIST_BYTES + list_bytes::<Debt>(debts.len());
+        let (state, is_new) = self.states.insert_full(debts);
+        self.bytes += if is_new { bytes } else { 0 };
+        State(state as u32)
     }
 
     fn debts(&self, state: State) -> &Debts {
@@ -132,7 +152,7 @@ impl<'f> Tableau<'f> {
         };
         let ways = step.pay(&self.pasts)?;
         let next: Rc<[State]> = ways.into_iter().map(|debts| self.state(debts)).collect();
-        budget.hold(self.states.len() + self.moves.len(), 200)?;
+        self.grow_by(LIST_BYTES + size_of_val(&next[..]), budget)?;
         self.moves.insert((state, letter), next.clone());
         Ok(next)
     }

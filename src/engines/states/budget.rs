@@ -22,12 +22,39 @@ pub struct Budget {
     spent_work: AtomicU64,
     /// What the states and views take that are kept from one step to the next.
     resident_bytes: AtomicUsize,
+    /// What all the tables take that have a [`Reservation`].
+    reserved_bytes: Arc<AtomicUsize>,
     /// How many more layers will be made, as far as is known.
     layers_ahead: AtomicU32,
     /// The work that had been spent when the last layer was made.
     spent_at_layer: AtomicU64,
     /// See [`Budget::need`]. It is 0 until the budget runs out.
     need: AtomicU64,
+}
+
+/// The memory of one table, which counts against a budget for as long as the table lives.
+#[derive(Debug, Default)]
+pub struct Reservation {
+    bytes: usize,
+    total: Option<Arc<AtomicUsize>>,
+}
+
+impl Drop for Reservation {
+    fn drop(&mut self) {
+        if let Some(total) = &self.total {
+            total.fetch_sub(self.bytes, Relaxed);
+        }
+    }
+}
+
+/// The memory of a list that grows, and so has room to spare or is being copied.
+pub fn list_bytes<T>(length: usize) -> usize {
+    2 * length * size_of::<T>()
+}
+
+/// The memory of a hash table that grows. While it doubles, both the old and the new are there.
+pub fn table_bytes<T>(length: usize) -> usize {
+    3 * length * (size_of::<T>() + 1)
 }
 
 impl Budget {
@@ -38,6 +65,7 @@ impl Budget {
             allowed_work: AtomicU64::new(ENDLESS),
             spent_work: AtomicU64::new(0),
             resident_bytes: AtomicUsize::new(0),
+            reserved_bytes: Arc::default(),
             layers_ahead: AtomicU32::new(0),
             spent_at_layer: AtomicU64::new(0),
             need: AtomicU64::new(0),
@@ -111,10 +139,26 @@ impl Budget {
         self.hold((bytes / doubt) as usize, 1)
     }
 
-    /// Fails if there is no room for so many things beside those that are resident.
+    /// Fails if there is no room for so many things beside those that are resident or reserved.
     pub fn hold(&self, count: usize, bytes_each: usize) -> Result<()> {
-        let total = self.resident_bytes.load(Relaxed).saturating_add(count.saturating_mul(bytes_each));
+        let held = self.resident_bytes.load(Relaxed) + self.reserved_bytes.load(Relaxed);
+        let total = held.saturating_add(count.saturating_mul(bytes_each));
         if total > limits::STATES_BYTES { Err(self.run_out(ENDLESS)) } else { Ok(()) }
+    }
+
+    /// Reserves memory for a table, unless there is no room.
+    pub fn reserve(&self, bytes: usize) -> Result<Reservation> {
+        let mut reservation = Reservation::default();
+        self.resize(&mut reservation, bytes)?;
+        Ok(reservation)
+    }
+
+    /// Says what a table now takes, and fails if there is no room for that.
+    pub fn resize(&self, reservation: &mut Reservation, bytes: usize) -> Result<()> {
+        let total = reservation.total.get_or_insert_with(|| self.reserved_bytes.clone());
+        let before = std::mem::replace(&mut reservation.bytes, bytes);
+        total.fetch_add(bytes.wrapping_sub(before), Relaxed);
+        self.hold(0, 0)
     }
 
     pub fn set_resident(&self, bytes: usize) -> Result<()> {
@@ -145,5 +189,23 @@ impl Budget {
             self.need.store(self.allowed_work.load(Relaxed), Relaxed);
         }
         results.into_iter().collect()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn tables_count_together_for_as_long_as_they_live() {
+        let budget = Budget::new(Arc::default());
+        let third = limits::STATES_BYTES / 3;
+        let mut first = budget.reserve(2 * third).unwrap();
+        assert!(budget.reserve(2 * third).is_err() && budget.hold(2, third).is_err());
+        budget.resize(&mut first, third).unwrap();
+        let _second = budget.reserve(2 * third).unwrap();
+        assert!(budget.hold(1, third).is_err());
+        drop(first);
+        assert!(budget.hold(1, third).is_ok());
     }
 }

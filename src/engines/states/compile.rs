@@ -9,6 +9,7 @@ use super::budget::Budget;
 use super::circuit::{Circuit, Number};
 use super::table::{Column, Values};
 use crate::base::error::{Error, Result};
+use crate::base::limits;
 use crate::base::tuning::states::{EXPRESSION_WORK, GATE_BYTES, ROW_WORK, UNCOUNTED_EXPRESSIONS};
 use crate::engines::symbolic::{Backend, Checks, Evaluator, Gates, Hazard, Integer, Lit};
 use crate::language::model::{Binding, Cell, Expr, Model, Pick, Site, Time};
@@ -71,6 +72,8 @@ pub struct Compiler<'a> {
     uncounted: usize,
     /// The gates that there were then.
     counted_gates: usize,
+    /// All the expressions that have gone into this circuit.
+    compiled: u64,
 }
 
 impl<'a> Compiler<'a> {
@@ -86,6 +89,7 @@ impl<'a> Compiler<'a> {
             written: FxHashMap::default(),
             made: FxHashMap::default(),
             uncounted: 0,
+            compiled: 0,
             counted_gates: 0,
         }
     }
@@ -142,6 +146,11 @@ impl Backend for Compiler<'_> {
         self.uncounted += expressions;
         if self.uncounted < UNCOUNTED_EXPRESSIONS {
             return Ok(());
+        }
+        self.compiled += self.uncounted as u64;
+        if self.compiled > limits::WORK {
+            return Err(Error::limit(format!("one tick or formula takes more than {} steps", limits::WORK))
+                .help("nest fewer loops and quantifiers, or use fewer agents"));
         }
         let gates = self.circuit.size();
         self.budget.hold(gates, GATE_BYTES)?;

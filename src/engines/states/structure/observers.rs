@@ -1,6 +1,7 @@
 //! Works out an observer's views when a formula asks for them, and accounts for the memory that they take.
 
 use std::sync::Arc;
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 use itertools::Itertools;
 
@@ -52,7 +53,14 @@ impl Structure {
                 .iter_mut()
                 .filter(|(observer, sight)| observers.contains(&&observer[..]) || is_due(sight));
             let mut wanted = wanted.map(|(_, sight)| sight);
-            let update = |sight: &mut Sight| sight.update(graph, (first, time), &self.budget);
+            // The views of all these observers are held at once, before any becomes resident.
+            let added = AtomicUsize::new(0);
+            let update = |sight: &mut Sight| {
+                let before = sight.bytes_from(Time(0));
+                sight.update(graph, (first, time), &self.budget)?;
+                let own = sight.bytes_from(Time(0)).saturating_sub(before);
+                self.budget.hold(added.fetch_add(own, Relaxed) + own, 1)
+            };
             if is_large {
                 self.budget.in_parallel(wanted.collect(), update)?;
             } else {

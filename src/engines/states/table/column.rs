@@ -134,6 +134,11 @@ impl Column {
         }
     }
 
+    /// Roughly the memory that it takes, if it is shared with no other.
+    pub fn bytes(&self) -> usize {
+        size_of::<Column>() + self.varying().map_or(0, |bits| size_of::<Bits>() + bits.len() / 8)
+    }
+
     pub fn varying(&self) -> Option<&Arc<Bits>> {
         match self {
             Column::Constant(_) => None,
