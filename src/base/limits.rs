@@ -8,7 +8,9 @@ pub const LOG_BYTES: u64 = 256 << 20;
 pub const NESTING: usize = 200;
 /// Errors shown for one model.
 pub const ERRORS: usize = 50;
-/// Files in a chain of `extends`.
+/// Names that are compared with misspelt ones, for all the suggestions about one model.
+pub const NAMES_COMPARED: usize = 1_000_000;
+/// Files in a chain of `extends`, and libraries that a model uses.
 pub const EXTENDS: usize = 16;
 /// Expressions and statements in a model, with definitions and waiting loops written out.
 pub const PROGRAM_SIZE: usize = 1_000_000;

@@ -122,3 +122,57 @@ fn too_many_runs_are_not_listed() {
     assert_capped(&folder, 3, "runs --protocol robot --horizon 12", "too many runs");
     assert_eq!(folder.exits(3, "runs --protocol 2pc-byz --agents 40").stdout, "");
 }
+
+#[test]
+fn a_nest_that_no_engine_could_go_through_is_refused_by_every_command() {
+    let nest = |word: &str, middle: &str, body: &str| {
+        format!("{word}(i in 1..4096: {word}(j in {middle}: {word}(k in 1..4096: {body})))")
+    };
+    let sums = nest("sum", "1..4096", "if x and i + j == k then 0 else 0") + " == 0";
+    let folder = Folder::new();
+    let model = |test: &str, rest: &str| {
+        format!("horizon 1; agent a {{ var x: bool = any; program {{ if [t: K[a]({test})] {{ }} {rest} }} }}")
+    };
+    for text in [
+        model(&sums, ""),
+        model(&nest("exists", "i..4096", "x and i + j == k"), ""),
+        model(&nest("forall", "1..4096 where j != i", "x or i + j == k"), ""),
+        model("x", "for i in 1..4096 { for j in 1..4096 { for k in 1..4096 { x := not x; } } }"),
+    ] {
+        folder.write("m.kbp", text);
+        for command in ["--no-log --engine sat", "--no-log --engine states", "runs --by-definition", "states"]
+        {
+            assert_capped(&folder, 2, &format!("{command} -p m.kbp"), "more than 400000000 cases");
+        }
+    }
+    folder.write("m.kbp", model("x", ""));
+    assert_capped(&folder, 2, &format!("verify -p m.kbp --guess 't={sums}'"), "more than 400000000 cases");
+    // Here the conditions let few of the cases through.
+    let narrow = "exists(i in 1..800: exists(j in i..i: exists(k in j..j: x and k == 800)))";
+    folder.write("m.kbp", format!("{} spec s: {} <=> a.x;", model("x", ""), narrow.replace(" x ", " a.x ")));
+    assert_eq!(folder.verdicts("-p m.kbp"), ["s: holds"]);
+}
+
+/// At this size, comparing each with every declared name would take far longer than the cap allows.
+#[test]
+fn very_many_unknown_names_are_reported_with_suggestions_for_the_first() {
+    let each = |line: fn(usize) -> String| (0..40_000).map(line).collect::<String>();
+    let declared = each(|at| format!("def known{at} = true;\n"));
+    let uses = each(|at| format!("spec s{at}: knwon{at};\n"));
+    let folder = Folder::new();
+    folder.write("m.kbp", format!("agent a {{ }}\n{declared}{uses}"));
+    let errors = folder.exits(2, "-p m.kbp --no-log --timeout 120").stderr;
+    assert_has(&errors, "did you mean `known0`?");
+    assert_has(&errors, "there are more errors");
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn a_long_memory_stays_within_the_limit_on_memory() {
+    let folder = Folder::new();
+    let model = "horizon 4; var x: bool = any; environment { x := any; }
+        agent a { observes x; program { while true { if [t: K[a](prev^24(x))] { } wait; } } }";
+    let json = folder.write("m.kbp", model).json(3, "-p m.kbp --horizon all --no-log --stats");
+    assert_has(json["reason"].as_str().unwrap(), "outgrows the limit");
+    assert!(json["stats"]["peak_memory_kb"].as_u64().unwrap() < 2_500_000, "{}", json["stats"]);
+}

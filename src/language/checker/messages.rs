@@ -125,7 +125,8 @@ impl<'a> Checker<'a> {
         if inboxes.is_empty() {
             self.names.refuse_broken(&name.text)?;
             let error = self.not_received(name, sender, receiver);
-            return Err(error.suggest(&name.text, usable.map(|inbox| &model[inbox.content].name)));
+            let known = usable.map(|inbox| &model[inbox.content].name);
+            return Err(self.names.hinted(error, |error| error.suggest(&name.text, known)));
         }
         Ok(inboxes)
     }

@@ -5,6 +5,7 @@
 
 mod announcements;
 mod calls;
+mod cases;
 mod choices;
 mod compound;
 mod declarations;

@@ -2,11 +2,13 @@
 
 use std::collections::{HashMap, HashSet};
 use std::sync::Mutex;
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 use indexmap::IndexMap;
 
 use super::shapes::Shape;
 use crate::base::error::{Error, Result};
+use crate::base::limits;
 use crate::language::model::{AgentId, EnumId, Model, ParamId, Type, Value, VarId};
 use crate::language::syntax::ast::{self, Name};
 
@@ -59,18 +61,38 @@ pub struct Names {
     pub is_whole: bool,
     /// The definitions and procedures that have been written out somewhere.
     used: Mutex<HashSet<String>>,
+    /// How many names have been compared with a misspelt one, at the most.
+    compared: AtomicUsize,
 }
 
 impl Names {
     /// The names that every file has.
     pub fn new() -> Names {
         let global = IndexMap::from([("bool".to_owned(), Meaning::Type(Type::Bool))]);
-        Names { global, own: Vec::new(), broken: HashMap::new(), is_whole: true, used: Mutex::default() }
+        Names {
+            global,
+            own: Vec::new(),
+            broken: HashMap::new(),
+            is_whole: true,
+            used: Mutex::default(),
+            compared: AtomicUsize::new(0),
+        }
     }
 
     /// Fails for a name whose declaration failed, with that same error, which is reported only once.
     pub fn refuse_broken(&self, name: &str) -> Result<()> {
         self.broken.get(name).map_or(Ok(()), |error| Err(error.clone()))
+    }
+
+    /// Lets `suggest` look through the names for one that was meant, unless that has been done too often.
+    /// Only the first errors are shown, and a look for each of thousands would take quadratic time.
+    pub fn hinted(&self, error: Error, suggest: impl FnOnce(Error) -> Error) -> Error {
+        if self.compared.load(Relaxed) >= limits::NAMES_COMPARED {
+            return error;
+        }
+        let names = self.global.len() + self.own.iter().map(IndexMap::len).sum::<usize>();
+        self.compared.fetch_add(names, Relaxed);
+        suggest(error)
     }
 
     /// Notes that a definition or procedure has been written out.

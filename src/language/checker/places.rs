@@ -105,7 +105,9 @@ impl Checker<'_> {
                 );
             }
             let vars = own.iter().filter(|(_, meaning)| meaning.storage(self.model).is_some());
-            return Err(error.suggest(&field.text, vars.map(|(name, _)| name)));
+            return Err(self
+                .names
+                .hinted(error, |error| error.suggest(&field.text, vars.map(|(name, _)| name))));
         };
         Ok(Path { shape, vars, indices: index.into_iter().map(Some).collect() })
     }

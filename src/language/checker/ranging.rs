@@ -78,7 +78,7 @@ impl Checker<'_> {
             (BinderRange::In(domain @ Domain::Range(lo, hi)), _) => self.between(lo, hi, &domain.span())?,
             (BinderRange::In(domain), _) => (self.domain(domain)?, Vec::new()),
         };
-        self.bind(&tree.name, ty, |checker, binder| {
+        self.bind_each(&tree.name, ty, |checker, binder| {
             let membership = set.map(|set| checker.is_in(&Typed::index(binder), &set, span)).transpose()?;
             let mut conditions = Conditions { limits, membership, written: None };
             if let Some(filter) = &tree.filter {

@@ -125,6 +125,8 @@ pub struct Checker<'a> {
     /// For each agent, its `pc` once halted. Empty until the programs have been laid out.
     pub halted_places: Vec<Value>,
     pub added: Additions,
+    /// The combinations of values that the indices in force go through, apart from those over families.
+    pub cases: f64,
     depth: usize,
     size: usize,
     /// Why the model is too large, once it is. Nothing more is checked then.
@@ -152,6 +154,7 @@ impl<'a> Checker<'a> {
             shorthands: Vec::new(),
             writers: Writers::new(),
             added: Additions::default(),
+            cases: 1.0,
             depth: 0,
             size: 0,
         }
@@ -211,7 +214,7 @@ impl<'a> Checker<'a> {
         let values = ["true", "false", "time", "any", "all", "others", "exists", "forall", "wait", "break"];
         let keywords = KEYWORDS.iter().filter(|word| values.contains(word));
         let built_in = FUNCTIONS.iter().chain(keywords).copied().filter(|word| word.len() > 2);
-        error.suggest_if_near(name, declared.chain(built_in))
+        self.names.hinted(error, |error| error.suggest_if_near(name, declared.chain(built_in)))
     }
 
     /// Runs `inside` with a new index in force.
