@@ -12,7 +12,7 @@ use super::wishes::Search;
 use crate::base::error::{Result, Source};
 use crate::base::tuning::synthesis::{SMALL_SIZES, WARM_FROM};
 use crate::engines::choice::{self, Makings, Preference};
-use crate::engines::seam::EngineKind;
+use crate::engines::seam::{Engine, EngineKind, Settler, Until};
 use crate::language::checker::Checked;
 use crate::language::model::{Expr, Site, Symmetry, TestId};
 use crate::learner::Refiner;
@@ -73,6 +73,19 @@ pub fn synthesise(checked: &Arc<Checked>, mut plan: Plan, journal: &mut dyn Jour
 /// Settles every site, and leaves the rules to be found.
 fn settle(checked: &Arc<Checked>, plan: &Plan, journal: &mut dyn Journal) -> Result<Synthesis> {
     let model = &checked.model;
+    let drive = |engine: &mut dyn Engine, settler: &mut dyn Settler| settle_all(engine, model, plan, settler);
+    settle_by(checked, plan, journal, first_stretch(model, plan), drive)
+}
+
+/// Settles the sites that `drive` takes the engine to. Its first call must go `until` there.
+pub(super) fn settle_by(
+    checked: &Arc<Checked>,
+    plan: &Plan,
+    journal: &mut dyn Journal,
+    until: Until,
+    drive: impl FnOnce(&mut dyn Engine, &mut dyn Settler) -> Result<()>,
+) -> Result<Synthesis> {
+    let model = &checked.model;
     let of_rules = plan.installed.iter().map(|rule| rule.symmetry(model));
     let symmetry = of_rules.fold(Symmetry::of_model(model), Symmetry::min);
     tracing::info!("{}: renumberings that keep its runs: {symmetry:?}", model.name());
@@ -86,9 +99,9 @@ fn settle(checked: &Arc<Checked>, plan: &Plan, journal: &mut dyn Journal) -> Res
         effort: plan.effort.clone(),
     };
     journal.working_on("the runs");
-    let mut engine = choice::engine(makings, plan.engine, first_stretch(model, plan))?;
+    let mut engine = choice::engine(makings, plan.engine, until)?;
     let mut settler = SiteSettler::new(checked, symmetry, &refiner, plan, journal);
-    settle_all(&mut *engine, model, plan, &mut settler)?;
+    drive(&mut *engine, &mut settler)?;
     let iterations = settler.into_iterations();
     Ok(Synthesis::new(checked.clone(), engine, iterations, plan, refiner, wishes))
 }

@@ -2,6 +2,8 @@
 
 use std::sync::Arc;
 
+use rustc_hash::FxHashSet;
+
 use super::auditor::{Auditor, require};
 use super::resume::resume_plan;
 use crate::base::error::{ErrorKind, Result};
@@ -9,9 +11,9 @@ use crate::base::limits;
 use crate::engines::choice::Preference;
 use crate::engines::seam::EngineKind;
 use crate::language::checker::Checked;
-use crate::language::model::Time;
-use crate::records::{Entry, Log, ModelRecord};
-use crate::synthesis::{Plan, Reach, Search, Silent, synthesise};
+use crate::language::model::{Model, Time};
+use crate::records::{Entry, Log, ModelRecord, Status};
+use crate::synthesis::{Plan, Prefix, Reach, Search, Silent, settle_prefix, synthesise};
 
 /// What a replay checked, and what it found wrong.
 #[derive(Debug, Default)]
@@ -37,7 +39,10 @@ pub fn replay(checked: &Arc<Checked>, log: &Log, with_proofs: bool, method: Plan
         effort: method.effort,
         ..resume_plan(checked, log)
     };
-    let mut synthesis = synthesise(checked, plan, &mut Silent)?;
+    let (mut synthesis, unsolved) = match prefix(&checked.model, log) {
+        Some(prefix) => settle_prefix(checked, &plan, prefix)?,
+        None => (synthesise(checked, plan, &mut Silent)?, None),
+    };
     let mut replay = Replay {
         steps: log.steps().count(),
         predicates: log.results().filter(|result| !result.is_unreachable()).count(),
@@ -49,7 +54,7 @@ pub fn replay(checked: &Arc<Checked>, log: &Log, with_proofs: bool, method: Plan
             .problems
             .push("the model's name, size, parameters or horizon are not those of its source".to_owned());
     }
-    let mut auditor = Auditor::new(&mut synthesis);
+    let mut auditor = Auditor::new(&mut synthesis, unsolved);
     for (position, entry) in log.history.iter().enumerate() {
         let order = follows(position.checked_sub(1).map(|before| &log.history[before]), entry);
         match audit(&mut auditor, log, entry).and(order) {
@@ -67,6 +72,29 @@ pub fn replay(checked: &Arc<Checked>, log: &Log, with_proofs: bool, method: Plan
         );
     }
     Ok(replay)
+}
+
+/// How far the work came, unless the log holds some conclusion, which would be about every site.
+fn prefix(model: &Model, log: &Log) -> Option<Prefix> {
+    let mut prefix = Prefix { settled: FxHashSet::default(), unfinished: None, last: Time(0) };
+    for entry in &log.history {
+        let at = match entry {
+            Entry::Step(step) => {
+                prefix.unfinished = Some(step.at.to_string());
+                &step.at
+            }
+            Entry::Settled(settled) => {
+                prefix.unfinished = None;
+                prefix.settled.insert(settled.at.to_string());
+                &settled.at
+            }
+            Entry::End(end) if end.status != Status::Exact => continue,
+            _ => return None,
+        };
+        prefix.last = prefix.last.max(Time(at.time));
+    }
+    let horizon = model.horizon.filter(|_| !model.for_all_time).unwrap_or(Time(limits::HORIZON));
+    Some(Prefix { last: prefix.last.min(horizon), ..prefix })
 }
 
 /// For a model that declares no horizon, the log says how far its synthesis went.

@@ -3,9 +3,10 @@
 use rustc_hash::FxHashMap;
 
 use crate::base::error::{Error, Result, Source};
+use crate::engines::seam::{Prover, Target};
 use crate::language::model::{Expr, Site, observe};
 use crate::records::{At, Step};
-use crate::synthesis::Synthesis;
+use crate::synthesis::{Synthesis, Unsolved, target_at};
 
 pub fn require(holds: bool, otherwise: impl Into<String>) -> Result<()> {
     if holds { Ok(()) } else { Err(Error::input(otherwise)) }
@@ -19,18 +20,22 @@ pub struct Auditor<'a> {
     pub first_candidate: Option<String>,
     /// The steps that the log has taken at each site that it has settled.
     pub steps_at: FxHashMap<Site, usize>,
+    /// The site at which the work was stopped.
+    unsolved: Option<Unsolved>,
     /// By the words that a log has for each.
     sites: FxHashMap<String, Site>,
 }
 
 impl<'a> Auditor<'a> {
-    pub fn new(synthesis: &'a mut Synthesis) -> Auditor<'a> {
+    pub fn new(synthesis: &'a mut Synthesis, unsolved: Option<Unsolved>) -> Auditor<'a> {
         let model = &synthesis.checked.model;
-        let sites =
-            synthesis.engine.answers().sites().map(|site| (At::of(model, site).to_string(), site.clone()));
+        let reached =
+            synthesis.engine.answers().sites().chain(unsolved.iter().map(|unsolved| &unsolved.site));
+        let sites = reached.map(|site| (At::of(model, site).to_string(), site.clone()));
         Auditor {
             sites: sites.collect(),
             synthesis,
+            unsolved,
             open: None,
             first_candidate: None,
             steps_at: FxHashMap::default(),
@@ -43,12 +48,23 @@ impl<'a> Auditor<'a> {
         site.cloned().ok_or_else(|| Error::input("no run reaches that test then"))
     }
 
+    /// A prover, and a target to which just the runs that reach a site matter.
+    pub fn prover_at(&mut self, site: &Site) -> Result<(Box<dyn Prover + '_>, Target)> {
+        let prover = self.synthesis.engine.prover();
+        let unsolved = self.unsolved.as_ref().filter(|unsolved| unsolved.site == *site);
+        // An engine that takes over settles the site, so a target of the engine before it is never used.
+        let target =
+            target_at(&*prover, site).or_else(|error| unsolved.map(|open| open.target).ok_or(error))?;
+        Ok((prover, target))
+    }
+
     /// Reads a predicate, which may read only what its agent observes and may not leave a range.
     pub fn predicate(&mut self, site: &Site, text: &str) -> Result<Expr> {
         let model = self.synthesis.model();
         let predicate = self.synthesis.checked.printed_predicate(site.test, &Source::new("the log", text))?;
         observe::check_reads(&model, model.tester(site), &model.site_binding(site), &predicate)?;
-        self.synthesis.require_in_range(site, &predicate)?;
+        let (mut prover, target) = self.prover_at(site)?;
+        prover.require_in_range(target, &predicate)?;
         Ok(predicate)
     }
 }

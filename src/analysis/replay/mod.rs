@@ -2,6 +2,7 @@
 //!
 //! The model is synthesised again. The logged predicates are only first candidates for that, so each
 //! is kept only if it is proved. Then every field of every entry is held against the outcome.
+//! For a log that was stopped before its results, that goes only as far as the log does.
 
 mod all_time;
 mod audit;

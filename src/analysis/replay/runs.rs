@@ -2,7 +2,7 @@
 
 use super::auditor::{Auditor, require};
 use crate::base::error::Result;
-use crate::engines::seam::{Answer, Script, knowledge_tested};
+use crate::engines::seam::{Script, knowledge_tested};
 use crate::language::model::{Expr, Knowing, Model, Pick, Site, Time, Value};
 use crate::records::{self, Counterexample, Direction, RunRecord};
 use crate::reference::Run;
@@ -43,9 +43,8 @@ impl Auditor<'_> {
             run.satisfies_at(&model, candidate, site) != test_is,
             format!("the candidate is {test_is} on the run, so the run does not refute it"),
         )?;
-        let exact = self.synthesis.settled_predicate(site);
         require(
-            exact.is_some_and(|exact| run.satisfies_at(&model, exact, site) == test_is),
+            self.test_on(site, &run)? == test_is,
             format!("the test is {} on the run, so the run refutes nothing", !test_is),
         )?;
         if let Some(twin) = &twin {
@@ -54,6 +53,25 @@ impl Auditor<'_> {
         }
         require(retold == *logged, "what the agent saw, or what differs unseen, is misreported")?;
         Ok(run)
+    }
+
+    /// The value of the test on a run. At a site that was not solved, it is asked of that run alone.
+    fn test_on(&mut self, site: &Site, run: &Run) -> Result<bool> {
+        let model = self.synthesis.model();
+        if let Some(exact) = self.synthesis.settled_predicate(site) {
+            return Ok(run.satisfies_at(&model, exact, site));
+        }
+        let engine = &mut self.synthesis.engine;
+        let formula = &model[site.test].formula;
+        let binding = model.site_binding(site);
+        let script: Script = run.picks().cloned().collect();
+        let Some((knows, is_positive)) = knowledge_tested(formula) else {
+            return engine.holds_on(formula, &binding, site.time, &script);
+        };
+        let could_know =
+            knows.mode != Knowing::That || engine.holds_on(&knows.body, &binding, site.time, &script)?;
+        let does_know = could_know && engine.find_twin(knows, &binding, site.time, &script)?.is_none();
+        Ok(does_know == is_positive)
     }
 
     fn twin(&mut self, site: &Site, run: &Run, twin: &Run) -> Result<()> {
@@ -75,7 +93,7 @@ impl Auditor<'_> {
 
     fn follow(&self, logged: &RunRecord, last: Time, what: &str) -> Result<Run> {
         let model = &self.synthesis.checked.model;
-        let used = |site: &Site| self.synthesis.engine.answers().get(site).map(Answer::used);
+        let used = |site: &Site| self.synthesis.settled_predicate(site).map(|predicate| &**predicate);
         let run = Run::follow(model, &used, last, |pick| logged_choice(model, logged, pick));
         require(run.is_initial(model), format!("{what} does not start in an initial state"))?;
         Ok(run)

@@ -5,7 +5,6 @@ use crate::base::error::Result;
 use crate::engines::seam::Stage;
 use crate::language::model::{Expr, Site, Symmetry};
 use crate::records::{Direction, Settled, Step};
-use crate::synthesis::target_at;
 
 impl Auditor<'_> {
     pub fn step(&mut self, step: &Step) -> Result<()> {
@@ -40,8 +39,7 @@ impl Auditor<'_> {
 
     /// Whether one predicate implies another on the runs that reach a site.
     fn implies(&mut self, site: &Site, stronger: &Expr, weaker: &Expr) -> Result<bool> {
-        let mut prover = self.synthesis.engine.prover();
-        let target = target_at(&*prover, site)?;
+        let (mut prover, target) = self.prover_at(site)?;
         let exception = Expr::And(vec![stronger.clone(), weaker.clone().negated()]);
         Ok(prover.find_run(target, &exception, None)?.is_none())
     }
