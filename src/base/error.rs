@@ -7,6 +7,10 @@ use std::sync::Arc;
 use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
 
 use super::limits;
+use super::visible::{for_terminal, own_colour, visible};
+
+/// The bytes of the longest name for which another is suggested.
+const LONGEST_MISSPELLING: usize = 200;
 
 /// The result of anything in this crate that can fail.
 pub type Result<T, E = Error> = std::result::Result<T, E>;
@@ -183,15 +187,22 @@ impl Error {
         wrong: &str,
         known: impl IntoIterator<Item = S>,
     ) -> Error {
-        let known: Vec<String> = known.into_iter().map(|name| name.as_ref().to_owned()).collect();
-        let distance = |name: &String| strsim::osa_distance(&name.to_lowercase(), &wrong.to_lowercase());
-        let allowed = if wrong.len() > 200 { None } else { Some((wrong.chars().count() + 1) / 3) };
-        let nearest = allowed.and_then(|most| {
-            known.iter().filter(|name| *name != wrong && distance(name) <= most).min_by_key(|n| distance(n))
-        });
-        match nearest {
-            Some(name) => self.help(format!("did you mean `{name}`?")),
-            None => self,
+        if wrong.len() > LONGEST_MISSPELLING {
+            return self;
+        }
+        let length = wrong.chars().count();
+        let most = (length + 1) / 3;
+        let lowered = wrong.to_lowercase();
+        let distance = |name: &str| {
+            let may_be_near = name != wrong && name.chars().count().abs_diff(length) <= most;
+            may_be_near.then(|| strsim::osa_distance(&name.to_lowercase(), &lowered))
+        };
+        let measured = known.into_iter().filter_map(|name| Some((distance(name.as_ref())?, name)));
+        match measured.min_by_key(|&(distance, _)| distance) {
+            Some((distance, name)) if distance <= most => {
+                self.help(format!("did you mean `{}`?", name.as_ref()))
+            }
+            _ => self,
         }
     }
 
@@ -233,18 +244,19 @@ impl Error {
     }
 
     fn render_alone(&self, level: Level, colour: bool) -> String {
-        let mut group = Group::with_title(level.primary_title(&self.0.message));
+        let mut group = Group::with_title(level.primary_title(visible(&self.0.message)));
         if let Some(span) = &self.0.span {
             let text = &span.source.text;
             let end = text[span.start..span.end].find('\n').map_or(span.end, |at| span.start + at);
             let mark = AnnotationKind::Primary.span(span.start..end);
-            group = group.element(Snippet::source(text).path(&span.source.name).annotation(mark));
+            group = group.element(Snippet::source(text).path(visible(&span.source.name)).annotation(mark));
         }
         if let Some(help) = self.advice() {
-            group = group.element(Level::HELP.message(help));
+            group = group.element(Level::HELP.message(visible(help)));
         }
         let renderer = if colour { Renderer::styled() } else { Renderer::plain() };
-        let diagnostic = renderer.render(&[group]);
+        // The renderer shows an escape in the source as a picture, so those that are left are its own.
+        let diagnostic = own_colour(renderer.render(&[group]));
         match &self.0.appendix {
             Some(appendix) => format!("{diagnostic}\n{}", appendix.trim_end()),
             None => diagnostic,
@@ -254,7 +266,7 @@ impl Error {
 
 impl fmt::Display for Error {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        f.write_str(&self.render(false))
+        f.write_str(&for_terminal(&self.render(false)))
     }
 }
 

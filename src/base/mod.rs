@@ -1,7 +1,8 @@
-//! What every other part uses: errors, limits, tuning and planted faults.
+//! What every other part uses: errors, limits, tuning, planted faults and text that is safe to show.
 
 pub mod effort;
 pub mod error;
 pub mod limits;
 pub mod planted;
 pub mod tuning;
+pub mod visible;

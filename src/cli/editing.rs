@@ -1,19 +1,20 @@
 //! `fmt` and `lsp`.
 
-use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
 use serde_json::json;
 
+use super::saving::save;
 use super::session::Session;
 use super::terminal::complain;
-use crate::base::error::{Error, Result};
+use crate::base::error::{Error, Result, Source};
 use crate::base::limits;
 use crate::jobs::job::Method;
 use crate::jobs::os;
 use crate::language::syntax;
 use crate::lsp;
 use crate::present::{Answer, Exit};
+use crate::records::{decode, encode_like};
 
 #[derive(clap::Args)]
 pub struct FmtArgs {
@@ -56,31 +57,18 @@ pub fn fmt(args: &FmtArgs) -> Answer {
 
 /// Says whether the file was not in the standard layout.
 fn format_file(path: &Path, only_checks: bool) -> Result<bool> {
-    let source = os::read(path, limits::SOURCE_BYTES)?;
+    let name = path.display().to_string();
+    let bytes = os::read_bytes(path, limits::SOURCE_BYTES)?;
+    let source = Source::new(&name, decode(&name, &bytes)?);
     let formatted = syntax::format(&source)?;
     let is_changed = formatted != source.text;
     if is_changed && !only_checks {
-        replace(path, &formatted)
-            .map_err(|error| Error::input(format!("cannot write {}: {error}", path.display())))?;
+        if !path.is_file() {
+            return Err(Error::input(format!("cannot write {name}: it is not a plain file")));
+        }
+        save(path, &encode_like(&name, &bytes, &formatted)?)?;
     }
     Ok(is_changed)
-}
-
-/// Writes beside the file and then renames, so that a full disk or an interrupt loses nothing.
-fn replace(path: &Path, text: &str) -> io::Result<()> {
-    let path = path.canonicalize()?;
-    let metadata = path.metadata()?;
-    if !metadata.is_file() || metadata.permissions().readonly() {
-        return Err(io::Error::other("it is read-only, or not a plain file"));
-    }
-    let has_returns = std::fs::read(&path)?.contains(&b'\r');
-    let text = if has_returns { text.replace('\n', "\r\n") } else { text.to_owned() };
-    let mut file = tempfile::NamedTempFile::new_in(path.parent().unwrap_or(&path))?;
-    file.write_all(text.as_bytes())?;
-    file.as_file().set_permissions(metadata.permissions())?;
-    file.as_file().sync_all()?;
-    file.persist(&path)?;
-    Ok(())
 }
 
 /// The protocol asks for exit code 1 if the editor leaves without a `shutdown`.

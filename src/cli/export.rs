@@ -1,18 +1,16 @@
 //! `export`: the implementation in another tool's format, on standard output or in files.
 
-use std::fs;
-use std::io::{self, Read};
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use clap::ValueEnum;
 use serde_json::json;
 
 use super::guesses::GuessArgs;
-use super::inputs::{Inputs, unwritable};
 use super::model::ModelArgs;
+use super::obligations;
 use super::session::Session;
 use crate::base::error::{Error, Result};
-use crate::jobs::export::{ExportFormat, Exported, export};
+use crate::jobs::export::{ExportFormat, export};
 use crate::output::export::dimacs;
 use crate::output::json::about;
 use crate::present::Answer;
@@ -77,9 +75,11 @@ pub fn run(args: &ExportArgs, session: &Session) -> Result<Answer> {
     }
     let checked = args.model.load()?;
     let claims = args.guesses.read()?;
-    let inputs = Inputs::of(args.model.protocol.as_deref(), &checked, &[&args.guesses.candidates])?;
-    if let Some(out) = &args.out {
-        inputs.spare(out)?;
+    let inputs = args.model.inputs().and(&args.guesses.candidates);
+    match &args.out {
+        Some(folder) if args.to == Target::Dimacs => obligations::check_key(folder, &inputs)?,
+        Some(file) => inputs.spare(file)?,
+        None => {}
     }
     let exported = export(&session.job(args.model.method()), &checked, args.to.format(), &claims)?;
 
@@ -88,7 +88,7 @@ pub fn run(args: &ExportArgs, session: &Session) -> Result<Answer> {
     let shown = match &args.out {
         None => exported.text,
         Some(folder) if args.to == Target::Dimacs => {
-            let files = write_problems(&exported, folder, &inputs)?;
+            let files = obligations::write(&exported, folder, &inputs)?;
             fields["files"] = json!(files);
             let key = folder.join(dimacs::KEY);
             format!(
@@ -104,45 +104,4 @@ pub fn run(args: &ExportArgs, session: &Session) -> Result<Answer> {
     };
     let json = about(&exported.about.model, Some(exported.about.horizon.0), fields);
     Ok(Answer { json: Some(json), ..Answer::plain(shown) })
-}
-
-/// Returns the problems' names. The key comes last, so a folder that has one is complete.
-fn write_problems(exported: &Exported, folder: &Path, inputs: &Inputs) -> Result<Vec<String>> {
-    let key_file = folder.join(dimacs::KEY);
-    inputs.spare(&key_file)?;
-    clear(folder, &key_file).map_err(|error| unwritable(folder, &error))?;
-    let mut names = Vec::new();
-    for problem in dimacs::problems(&exported.synthesis) {
-        let (name, text) = problem?;
-        inputs.write(&folder.join(&name), &text)?;
-        names.push(name);
-    }
-    inputs.write(&key_file, &exported.text)?;
-    Ok(names)
-}
-
-/// Makes the folder, or removes an earlier export from it, whose files would pass for part of this one.
-fn clear(folder: &Path, key_file: &Path) -> io::Result<()> {
-    fs::create_dir_all(folder)?;
-    if key_file.is_file() {
-        fs::remove_file(key_file)?;
-    }
-    for entry in fs::read_dir(folder)? {
-        let path = entry?.path();
-        if is_obligation(&path)? {
-            fs::remove_file(path)?;
-        }
-    }
-    Ok(())
-}
-
-/// Whether a file has both the name and the first line of one that an export writes.
-fn is_obligation(path: &Path) -> io::Result<bool> {
-    let name = path.file_name().and_then(|name| name.to_str());
-    if !name.is_some_and(dimacs::is_file_name) || !path.is_file() {
-        return Ok(false);
-    }
-    let mut start = Vec::new();
-    fs::File::open(path)?.take(dimacs::SIGNATURE.len() as u64).read_to_end(&mut start)?;
-    Ok(start == dimacs::SIGNATURE.as_bytes())
 }

@@ -3,43 +3,74 @@
 use std::path::{Path, PathBuf};
 use std::{fs, io};
 
+use super::saving::Batch;
 use crate::base::error::{Error, Result};
-use crate::jobs::load::BuiltIn;
-use crate::language::checker::Checked;
-use crate::language::syntax::outline::Outline;
+use crate::base::limits;
+use crate::base::visible::visible;
+use crate::jobs::os;
+use crate::records::{Log, SourceRecord};
 
-/// The paths of the files that were read.
-pub struct Inputs(pub Vec<PathBuf>);
+#[derive(Default)]
+pub struct Inputs {
+    paths: Vec<PathBuf>,
+    /// The files of a model that was read from a log. Their paths are from wherever that was written.
+    logged: Vec<SourceRecord>,
+}
 
 impl Inputs {
-    /// `others`, with the files of the model that `protocol` names.
-    pub fn of(protocol: Option<&str>, checked: &Checked, others: &[&Option<PathBuf>]) -> Result<Inputs> {
-        let mut files = Vec::from_iter(others.iter().copied().flatten().cloned());
-        // The name by which each source was asked for tells a built-in from a file.
-        let mut asked = protocol.map(String::from);
-        for source in &checked.model.sources {
-            if asked.as_deref().and_then(BuiltIn::named).is_none() {
-                files.push(PathBuf::from(&source.name));
-            }
-            asked = Outline::of(source)?.base;
-        }
-        Ok(Inputs(files))
+    /// These inputs, and the files at `paths`.
+    pub fn and<P: Into<PathBuf>>(mut self, paths: impl IntoIterator<Item = P>) -> Inputs {
+        self.paths.extend(paths.into_iter().map(P::into));
+        self
+    }
+
+    /// These inputs, and the files from which a log's model came.
+    pub fn and_model_of(mut self, log: &Log) -> Inputs {
+        self.logged.extend(log.model.sources.iter().cloned());
+        self
     }
 
     /// Fails if `out` is one of the inputs, by whatever path or link.
     pub fn spare(&self, out: &Path) -> Result<()> {
-        let Ok(target) = identity(out) else { return Ok(()) };
-        let is_target = |input: &&PathBuf| identity(input).is_ok_and(|input| input == target);
-        let Some(input) = self.0.iter().find(is_target) else { return Ok(()) };
-        Err(Error::input(format!("will not overwrite {}, which this run reads", input.display()))
-            .help("name another file"))
+        if !out.is_file() {
+            return Ok(());
+        }
+        let refuse =
+            |what: String| Err(Error::input(format!("will not overwrite {what}")).help("name another file"));
+        if let Some(input) = self.paths.iter().find(|input| is_same_file(input, out)) {
+            return refuse(format!("{}, which this run reads", input.display()));
+        }
+        if self.logged.iter().any(|source| is_logged_as(out, source)) {
+            return refuse(format!("{}, which is a file of the log's model", out.display()));
+        }
+        Ok(())
+    }
+
+    /// Adds a file to a batch, unless it is one of the inputs.
+    pub fn draft(&self, batch: &mut Batch, path: &Path, text: &str) -> Result<()> {
+        self.spare(path)?;
+        batch.write(path, visible(text).as_bytes())
     }
 
     /// Writes a file, unless it is one of the inputs.
     pub fn write(&self, path: &Path, text: &str) -> Result<()> {
-        self.spare(path)?;
-        fs::write(path, text).map_err(|error| unwritable(path, &error))
+        let mut batch = Batch::default();
+        self.draft(&mut batch, path, text)?;
+        batch.commit()
     }
+}
+
+/// The file may have been edited since, or moved, so its path, its name and its text each give it away.
+fn is_logged_as(file: &Path, source: &SourceRecord) -> bool {
+    let logged = Path::new(&source.name);
+    let has_name = || file.canonicalize().is_ok_and(|file| file.file_name() == logged.file_name());
+    let has_text =
+        || os::read(file, limits::SOURCE_BYTES).is_ok_and(|read| read.text.lines().eq(&source.lines));
+    is_same_file(file, logged) || has_name() || has_text()
+}
+
+fn is_same_file(a: &Path, b: &Path) -> bool {
+    matches!((identity(a), identity(b)), (Ok(a), Ok(b)) if a == b)
 }
 
 /// What is the same for every path and link to one file.
@@ -52,9 +83,4 @@ fn identity(path: &Path) -> io::Result<(u64, u64)> {
 #[cfg(not(unix))]
 fn identity(path: &Path) -> io::Result<PathBuf> {
     fs::canonicalize(path)
-}
-
-/// The error for a file or folder that cannot be written.
-pub fn unwritable(path: &Path, error: &io::Error) -> Error {
-    Error::input(format!("cannot write {}: {error}", path.display()))
 }

@@ -4,6 +4,7 @@ use super::model::ModelArgs;
 use super::session::Session;
 use super::terminal::{emit, note, page};
 use crate::base::error::Result;
+use crate::base::visible::in_json;
 use crate::jobs::job::Method;
 use crate::jobs::load;
 use crate::jobs::runs::{self, Runs};
@@ -31,7 +32,7 @@ pub fn runs(args: &RunsArgs, session: &Session) -> Result<Answer> {
     }
     let Runs { runs, horizon, .. } = found;
     let writer = RunWriter::new(&checked.model);
-    emit(|out| runs.iter().try_for_each(|run| out.write_all(writer.line(run, horizon).as_bytes())))?;
+    emit(runs.iter().map(|run| in_json(&writer.line(run, horizon))))?;
     Ok(Answer::silent(Exit::Done))
 }
 

@@ -60,11 +60,12 @@ pub struct ReportArgs {
 }
 
 pub fn report(args: &ReportArgs) -> Result<Answer> {
-    let html = logs::report(&os::log(&args.log)?);
+    let log = os::log(&args.log)?;
+    let html = logs::report(&log);
     let Some(out) = &args.out else {
         return Ok(Answer { json: Some(json!({"out": null, "html": html})), ..Answer::plain(html) });
     };
-    Inputs(vec![args.log.clone()]).write(out, &html)?;
+    Inputs::default().and([&args.log]).and_model_of(&log).write(out, &html)?;
     let name = out.display().to_string();
     Ok(Answer { json: Some(json!({"out": name})), ..Answer::plain(format!("Wrote {name}\n")) })
 }

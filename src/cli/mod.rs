@@ -11,9 +11,13 @@ mod listing;
 mod logfile;
 mod logs;
 mod model;
+mod obligations;
 mod order;
 mod questions;
+mod resume;
+mod saving;
 mod session;
+mod signals;
 mod stats;
 mod synthesise;
 mod terminal;
@@ -24,6 +28,7 @@ use std::process::ExitCode;
 use clap::{CommandFactory, Parser};
 
 use crate::base::error::{Error, ErrorKind, Result};
+use crate::base::visible::{in_json, visible};
 use crate::present::{Answer, Exit};
 use commands::Cli;
 use general::{Format, General};
@@ -32,7 +37,7 @@ use terminal::{complain, emit, note};
 
 /// Runs the `kbp-synth` command. It is not part of the library's interface.
 pub fn main() -> ExitCode {
-    let cli = Cli::parse_from(order::command_first(&Cli::command(), std::env::args_os().collect()));
+    let cli = parse_arguments();
     let general = cli.general.clone();
     let timeout = general.timeout;
     let is_streaming = cli.is_streaming();
@@ -53,7 +58,18 @@ pub fn main() -> ExitCode {
         complain(&error);
         Exit::Stopped
     });
+    saving::abandon_drafts();
     ExitCode::from(exit as u8)
+}
+
+/// Ends the process if the arguments are wrong, or ask for help.
+fn parse_arguments() -> Cli {
+    let words = order::command_first(&Cli::command(), std::env::args_os().collect());
+    Cli::try_parse_from(&words).unwrap_or_else(|error| {
+        // The complaint quotes the arguments, so it is made about their visible form.
+        let shown = words.iter().map(|word| visible(&word.to_string_lossy()).into_owned());
+        Cli::try_parse_from(shown).err().unwrap_or(error).exit()
+    })
 }
 
 /// Reports an error. After a limit or an interrupt, the answer is what was settled by then.
@@ -78,14 +94,14 @@ fn print(answer: Answer, general: &General, session: &Session) -> Exit {
             if let (Some(fields), Some(stats)) = (json.as_object_mut(), &stats) {
                 fields.insert("stats".to_owned(), stats.json());
             }
-            format!("{json:#}\n")
+            in_json(&format!("{json:#}\n"))
         }
         _ => answer.text,
     };
     let mut exit = answer.exit;
     // With nothing to say, standard output is left alone: stopped work may be blocked on it.
     if !text.is_empty()
-        && let Err(error) = emit(|out| out.write_all(text.as_bytes()))
+        && let Err(error) = emit([text])
     {
         complain(&error);
         exit = Exit::BadInput;

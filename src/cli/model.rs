@@ -1,11 +1,12 @@
 //! The flags that choose a model, its size and parameters, and the method.
 
 use std::ops::RangeInclusive;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use clap::{Args, ValueEnum};
 use indexmap::IndexMap;
 
+use super::inputs::Inputs;
 use super::terminal::warn;
 use crate::base::error::{Error, Result};
 use crate::base::limits;
@@ -53,6 +54,9 @@ pub struct ModelArgs {
     /// Let the predicates of an agent that observes any of these variables read no others
     #[arg(long, value_name = "NAME,..", value_delimiter = ',', help_heading = "Short predicates")]
     using: Vec<String>,
+    /// The model, once it has been read.
+    #[arg(skip)]
+    parsed: OnceLock<Arc<Parsed>>,
 }
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -129,8 +133,19 @@ impl ModelArgs {
 
     /// The model at every combination of the ranges given. With none, that is one instance.
     pub fn load_all(&self) -> Result<Grid> {
+        self.instances_of(self.parse()?)
+    }
+
+    /// As [`ModelArgs::load_all`], for a model that has come from elsewhere.
+    pub fn instances_of(&self, parsed: &Parsed) -> Result<Grid> {
         let (settings, ranges) = self.settings();
-        Grid::new(&self.parse()?, &settings, ranges).inspect(|grid| warn(&grid.instances[0].warnings))
+        Grid::new(parsed, &settings, ranges).inspect(|grid| warn(&grid.instances[0].warnings))
+    }
+
+    /// The files that have been read for the model.
+    pub fn inputs(&self) -> Inputs {
+        let files = self.parsed.get().into_iter().flat_map(|parsed| parsed.files());
+        Inputs::default().and(files.map(|file| &file.name))
     }
 
     /// Whether `--agents all` is given.
@@ -145,15 +160,17 @@ impl ModelArgs {
             return Err(Error::input(format!("`--agents all` takes one value of `{name}`"))
                 .help("run it once for each"));
         }
-        all_sizes::at_some_size(&self.parse()?, &settings).inspect(|checked| warn(&checked.warnings))
+        all_sizes::at_some_size(self.parse()?, &settings).inspect(|checked| warn(&checked.warnings))
     }
 
-    fn parse(&self) -> Result<Parsed> {
+    /// The model that `--protocol` names.
+    pub fn parse(&self) -> Result<&Parsed> {
         let name = self.protocol.as_deref().ok_or_else(|| {
             Error::input("no protocol is given")
                 .help("add `--protocol NAME` or `--protocol FILE.kbp`; `kbp-synth list` shows the names")
         })?;
-        load::parse(name)
+        let parsed = load::parse(name)?;
+        Ok(self.parsed.get_or_init(|| Arc::new(parsed)))
     }
 
     /// What is fixed, and what is swept.

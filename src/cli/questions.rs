@@ -4,7 +4,6 @@ use super::all_sizes::answer;
 use std::path::PathBuf;
 
 use super::guesses::GuessArgs;
-use super::inputs::Inputs;
 use super::model::ModelArgs;
 use super::session::Session;
 use super::terminal::page;
@@ -85,9 +84,12 @@ pub fn check(args: CheckArgs, session: &Session) -> Result<Answer> {
         refuse_report(&args.report)?;
         return at_each(&grid);
     };
+    let inputs = args.model.inputs().and(&args.guesses.candidates);
+    if let Some(path) = &args.report {
+        inputs.spare(path)?;
+    }
     let decided = check::check(&job, checked, &request)?;
     if let Some(path) = &args.report {
-        let inputs = Inputs::of(args.model.protocol.as_deref(), checked, &[&args.guesses.candidates])?;
         inputs.write(path, &decided.to_html(&checked.model))?;
     }
     Ok(present::decided(page(), &decided))

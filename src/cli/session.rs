@@ -13,7 +13,7 @@ use crate::base::effort::{Effort, Host};
 use crate::base::error::Error;
 use crate::engines::choice::Preference;
 use crate::engines::seam::EngineKind;
-use crate::jobs::job::{Finding, Job, Method, Observer};
+use crate::jobs::job::{About, Finding, Job, Method, Observer};
 use crate::jobs::os;
 use crate::language::checker::Checked;
 use crate::present::{self, Answer, Unfinished};
@@ -198,6 +198,12 @@ impl Observer for Session {
     fn found(&self, checked: &Arc<Checked>, finding: Finding) {
         if let Some(instance) = self.state().instance(checked) {
             instance.known.add(finding);
+        }
+    }
+
+    fn finished(&self, checked: &Arc<Checked>, about: &About) {
+        if let Some(instance) = self.state().instance(checked) {
+            instance.known.finished = Some(about.clone());
         }
     }
 

@@ -65,7 +65,12 @@ impl Stats {
 
 /// The most memory that this process has held, where the system tells it.
 pub fn peak_memory_kb() -> Option<u64> {
+    process_status("VmHWM")?.parse().ok()
+}
+
+/// One figure from what Linux tells of this process.
+pub fn process_status(field: &str) -> Option<String> {
     let status = std::fs::read_to_string("/proc/self/status").ok()?;
-    let peak = status.lines().find_map(|line| line.strip_prefix("VmHWM:"))?;
-    peak.split_whitespace().next()?.parse().ok()
+    let value = status.lines().find_map(|line| line.strip_prefix(field)?.strip_prefix(':'))?;
+    value.split_whitespace().next().map(String::from)
 }

@@ -4,20 +4,19 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use super::guesses;
-use super::inputs::Inputs;
 use super::logfile::Destination;
 use super::model::{ModelArgs, pair};
+use super::resume;
 use super::session::Session;
 use super::terminal::page;
-use crate::base::error::{Error, Result};
+use crate::base::error::Result;
 use crate::jobs::grid::Grid;
 use crate::jobs::guesses::Guesses;
-use crate::jobs::load::{self, BuiltIn};
+use crate::jobs::load::BuiltIn;
 use crate::jobs::synthesise::{Request, synthesise};
 use crate::jobs::{all_sizes, os, sweep};
 use crate::language::checker::Checked;
 use crate::present::{self, Answer, Comparison};
-use crate::records::{Log, ModelRecord};
 
 #[derive(clap::Args)]
 pub struct SynthesiseArgs {
@@ -37,24 +36,25 @@ pub struct SynthesiseArgs {
     #[arg(long, value_name = "FILE.ron")]
     candidates: Option<PathBuf>,
     /// Go on from a log that was cut short. The model is taken from the log
-    #[arg(long, value_name = "LOG", conflicts_with_all = ["start_from", "guesses"])]
+    #[arg(long, value_name = "LOG")]
     resume: Option<PathBuf>,
     #[command(flatten)]
     model: ModelArgs,
 }
 
 pub fn run(args: &SynthesiseArgs, session: &Session) -> Result<Answer> {
-    if let Some(path) = &args.resume {
-        let log = os::log(path)?;
-        let checked = resumed_model(&args.model, &log)?;
-        let request = Request { earlier: Some(log), ..request(args, BuiltIn::matching(&checked))? };
-        return one_instance(args, &checked, &request, session);
-    }
-    if args.model.is_for_all_sizes() {
+    if args.model.is_for_all_sizes() && args.resume.is_none() {
         return every_size(args, session);
     }
-    let grid = args.model.load_all()?;
-    let request = request(args, args.model.built_in())?;
+    let (grid, request) = match &args.resume {
+        Some(path) => {
+            let log = os::log(path)?;
+            let grid = resume::instances(&args.model, &log)?;
+            let request = request(args, BuiltIn::matching(&grid.instances[0]))?;
+            (grid, Request { earlier: Some(log), ..request })
+        }
+        None => (args.model.load_all()?, request(args, args.model.built_in())?),
+    };
     match grid.only() {
         Some(checked) => one_instance(args, checked, &request, session),
         None => all_instances(args, &grid, &request, session),
@@ -67,7 +67,7 @@ fn one_instance(
     request: &Request,
     session: &Session,
 ) -> Result<Answer> {
-    if let Some(destination) = destination(args, checked)? {
+    if let Some(destination) = destination(args, request)? {
         session.keep_log(checked, destination);
     }
     let (result, synthesis) = synthesise(&session.job(args.model.method()), checked, request)?;
@@ -77,7 +77,7 @@ fn one_instance(
 }
 
 fn all_instances(args: &SynthesiseArgs, grid: &Grid, request: &Request, session: &Session) -> Result<Answer> {
-    if let Some(destination) = destination(args, &grid.instances[0])? {
+    if let Some(destination) = destination(args, request)? {
         for (position, checked) in grid.instances.iter().enumerate() {
             session.keep_log(checked, destination.in_sweep(grid, position));
         }
@@ -90,7 +90,7 @@ fn all_instances(args: &SynthesiseArgs, grid: &Grid, request: &Request, session:
 fn every_size(args: &SynthesiseArgs, session: &Session) -> Result<Answer> {
     let checked = args.model.load_for_all_sizes()?;
     let request = request(args, args.model.built_in())?;
-    let destination = destination(args, &checked)?;
+    let destination = destination(args, &request)?;
     let keep_log = |logged: &Arc<Checked>| {
         if let Some(destination) = destination {
             session.keep_log(logged, destination.for_all_sizes());
@@ -126,27 +126,14 @@ fn request(args: &SynthesiseArgs, built_in: Option<&BuiltIn>) -> Result<Request>
     Ok(Request { starts: guesses::with_typed(start_from, &args.guesses), claims, ..Request::default() })
 }
 
-/// The log's own model. Flags may repeat it, as when `--resume` is added to the first command.
-fn resumed_model(flags: &ModelArgs, log: &Log) -> Result<Arc<Checked>> {
-    if flags.is_given() && !is_same_system(&ModelRecord::of(&flags.load()?.model), &log.model) {
-        return Err(Error::input(format!("the log is of another model ({})", log.model.title()))
-            .help("give `--resume` alone: it takes the model from the log"));
-    }
-    load::logged_protocol(&log.model)
-}
-
-/// Whether two records differ in nothing but the paths of their files.
-fn is_same_system(a: &ModelRecord, b: &ModelRecord) -> bool {
-    let have_same_text =
-        a.sources.iter().map(|file| &file.lines).eq(b.sources.iter().map(|file| &file.lines));
-    a.title() == b.title() && (a.horizon, a.all_time) == (b.horizon, b.all_time) && have_same_text
-}
-
-fn destination(args: &SynthesiseArgs, checked: &Checked) -> Result<Option<Destination>> {
+fn destination(args: &SynthesiseArgs, request: &Request) -> Result<Option<Destination>> {
     let Some(path) = &args.log else {
         return Ok((!args.no_log).then(|| Destination::new_in("logs".as_ref())));
     };
-    let others = [&args.start_from, &args.candidates, &args.resume];
-    Inputs::of(args.model.protocol.as_deref(), checked, &others)?.spare(path)?;
+    let inputs = args.model.inputs().and(&args.start_from).and(&args.candidates).and(&args.resume);
+    match &request.earlier {
+        Some(log) => inputs.and_model_of(log).spare(path)?,
+        None => inputs.spare(path)?,
+    }
     Ok(Some(Destination::File(path.clone())))
 }

@@ -1,4 +1,5 @@
-//! Standard output and standard error. No failure to write them is a panic.
+//! Standard output and standard error. No failure to write them is a panic, and no character of a user's
+//! text acts on the terminal.
 
 use std::io::{self, IsTerminal, Write};
 
@@ -7,6 +8,7 @@ use tracing_subscriber::filter::Targets;
 use tracing_subscriber::layer::SubscriberExt;
 
 use crate::base::error::{Error, Result};
+use crate::base::visible::for_terminal;
 use crate::output::Page;
 
 /// Whether `stream` is a terminal whose user wants colour.
@@ -22,9 +24,10 @@ pub fn page() -> Page {
 }
 
 /// Writes to standard output. A reader that has had enough, as `head` does, is no error.
-pub fn emit(write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<()> {
+pub fn emit(texts: impl IntoIterator<Item = String>) -> Result<()> {
     let mut out = io::BufWriter::new(io::stdout());
-    match write(&mut out).and_then(|()| out.flush()) {
+    let written = texts.into_iter().try_for_each(|text| out.write_all(for_terminal(&text).as_bytes()));
+    match written.and_then(|()| out.flush()) {
         Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {
             Err(Error::input(format!("cannot write the output: {error}")))
         }
@@ -34,7 +37,7 @@ pub fn emit(write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<()> 
 
 /// Writes a line to standard error. If that fails there is nobody left to tell.
 pub fn note(line: &str) {
-    let _ = writeln!(io::stderr(), "{line}");
+    let _ = writeln!(io::stderr(), "{}", for_terminal(line));
 }
 
 /// Writes a diagnostic to standard error.
@@ -49,6 +52,20 @@ pub fn warn(warnings: &[Error]) {
     }
 }
 
+/// Takes the trace, which comes a whole line at a time.
+struct TraceLines;
+
+impl Write for TraceLines {
+    fn write(&mut self, line: &[u8]) -> io::Result<usize> {
+        note(String::from_utf8_lossy(line).trim_end());
+        Ok(line.len())
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
+}
+
 /// Sends tracing to standard error, as `-v` or else `RUST_LOG` asks.
 pub fn trace(verbosity: u8) {
     let levels = [LevelFilter::OFF, LevelFilter::INFO, LevelFilter::DEBUG, LevelFilter::TRACE];
@@ -56,8 +73,8 @@ pub fn trace(verbosity: u8) {
     let directives = std::env::var("RUST_LOG").ok().filter(|text| verbosity == 0 && !text.is_empty());
     let filter = directives.and_then(|text| text.parse().ok()).unwrap_or(by_flag);
     let lines = tracing_subscriber::fmt::layer()
-        .with_writer(io::stderr)
-        .with_ansi(has_colour(&io::stderr()))
+        .with_writer(|| TraceLines)
+        .with_ansi(false)
         .with_timer(tracing_subscriber::fmt::time::uptime())
         .with_target(false)
         .log_internal_errors(false);

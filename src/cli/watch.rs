@@ -1,4 +1,4 @@
-//! Keeps Ctrl-C and `--timeout` working, whatever the command is doing.
+//! Keeps signals and `--timeout` working, whatever the command is doing.
 //!
 //! Neither a solve nor a write to a full pipe can be interrupted, so there are three threads. The
 //! *worker* runs the command. The *presenter* shows progress, and then prints the answer or what is
@@ -13,8 +13,10 @@ use std::time::Duration;
 use indicatif::{ProgressBar, ProgressStyle};
 
 use super::session::Session;
+use super::signals::on_request_to_end;
 use super::terminal::note;
 use crate::base::error::{Error, Result};
+use crate::base::visible::visible;
 use crate::jobs::os;
 use crate::present::{Answer, Exit};
 
@@ -44,8 +46,7 @@ pub fn watch(
     let (tell_presenter, outcomes) = channel();
 
     let interrupt = tell_main.clone();
-    // Without a handler Ctrl-C still ends the process, and the log still opens.
-    let _ = ctrlc::set_handler(move || drop(interrupt.send(Event::Interrupted)));
+    on_request_to_end(move || drop(interrupt.send(Event::Interrupted)));
 
     let finish = tell_presenter.clone();
     spawn(move || {
@@ -107,6 +108,7 @@ fn show_progress(session: &Session, outcomes: &Receiver<Result<Answer>>) -> Resu
         match session.activity() {
             Some(activity) if is_watched && elapsed > PROGRESS_AFTER => {
                 let line = line.get_or_insert_with(spinner);
+                let activity = visible(&activity);
                 line.set_message(format!("{}s, {}: {activity}", elapsed.as_secs(), session.work_done()));
                 line.tick();
             }

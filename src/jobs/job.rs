@@ -27,6 +27,9 @@ pub trait Observer: Send + Sync {
     /// A verdict about this model is reached. It stands even if the job is stopped later.
     fn found(&self, _checked: &Arc<Checked>, _finding: Finding) {}
 
+    /// A sweep is done with one of its instances, even if it is stopped later.
+    fn finished(&self, _checked: &Arc<Checked>, _about: &About) {}
+
     /// This engine has given an answer.
     fn answered_by(&self, _engine: EngineKind) {}
 

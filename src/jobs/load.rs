@@ -85,12 +85,12 @@ impl BuiltIn {
         BUILT_INS.iter().find(|built_in| built_in.name == name)
     }
 
-    /// The built-in that has this model's name and text, as when the model comes from a log.
+    /// The built-in that this model is, as when the model comes from a log. If it or its bases or libraries
+    /// have changed in more than layout and comments, there is none: its known answers are not for this text.
     pub fn matching(checked: &Checked) -> Option<&'static BuiltIn> {
-        let text = &checked.model.sources[0].text;
-        // A log may hold the same words in an earlier layout.
-        let is_same = |built_in: &&BuiltIn| built_in.text.split_whitespace().eq(text.split_whitespace());
-        BuiltIn::named(checked.model.name()).filter(is_same)
+        let built_in = BuiltIn::named(checked.model.name())?;
+        let present = Parsed::new(built_in.source()).ok()?;
+        say_the_same(&present.sources, &checked.model.sources).then_some(built_in)
     }
 
     /// What it is, from the comment that it opens with.
@@ -112,6 +112,8 @@ impl BuiltIn {
 pub struct Parsed {
     pub decls: Arc<Vec<Decl>>,
     sources: Vec<Arc<Source>>,
+    /// Those of the sources that are neither built-ins nor libraries that ship in the binary.
+    files: Vec<Arc<Source>>,
 }
 
 impl Parsed {
@@ -125,18 +127,40 @@ impl Parsed {
         source: Arc<Source>,
         mut find_base: impl FnMut(&Arc<Source>, &Name) -> Result<Arc<Source>>,
     ) -> Result<Parsed> {
-        let Gathered { decls, sources, errors, lost_names } = syntax::gather(source, &mut find_base);
+        let mut files = vec![source.clone()];
+        let mut find = |from: &Arc<Source>, name: &Name| {
+            let found = find_base(from, name)?;
+            let is_shipped = BuiltIn::named(&name.text).is_some() || Library::named(&name.text).is_some();
+            files.extend((!is_shipped).then(|| found.clone()));
+            Ok(found)
+        };
+        let Gathered { decls, sources, errors, lost_names } = syntax::gather(source, &mut find);
         match (errors.into_result(), lost_names) {
-            (Ok(()), _) => Ok(Parsed { decls: Arc::new(decls), sources }),
+            (Ok(()), _) => Ok(Parsed { decls: Arc::new(decls), sources, files }),
             (Err(error), Some(lost)) => Err(Checked::with_further_mistakes(error, &decls, sources, lost)),
             (Err(error), None) => Err(error),
         }
+    }
+
+    /// The user's own files among its sources.
+    pub fn files(&self) -> &[Arc<Source>] {
+        &self.files
+    }
+
+    /// Whether the user's own files say the same in both.
+    pub fn has_same_files(&self, other: &Parsed) -> bool {
+        say_the_same(&self.files, &other.files)
     }
 
     /// The model at one size and setting.
     pub fn check(&self, settings: Settings) -> Result<Arc<Checked>> {
         Checked::new(self.decls.clone(), self.sources.clone(), settings).map(Arc::new)
     }
+}
+
+/// Whether the texts differ in nothing but layout and comments.
+fn say_the_same(some: &[Arc<Source>], others: &[Arc<Source>]) -> bool {
+    some.iter().map(syntax::tokens).eq(others.iter().map(syntax::tokens))
 }
 
 /// What a source names in `extends` or `use`: a built-in, a library, or a file beside it.
@@ -174,7 +198,11 @@ fn model_on_disk(name: &str, _folder: &Path) -> Option<Result<Arc<Source>>> {
 
 /// Parses a built-in by its name, or a file by its path.
 pub fn parse(name: &str) -> Result<Parsed> {
-    Parsed::new(find(name, Path::new(""))?)
+    let mut parsed = Parsed::new(find(name, Path::new(""))?)?;
+    if BuiltIn::named(name).is_some() {
+        parsed.files.clear();
+    }
+    Ok(parsed)
 }
 
 /// A built-in or a file, checked.
@@ -189,17 +217,26 @@ pub fn protocol_from(source: Arc<Source>, settings: Settings) -> Result<Arc<Chec
 
 /// The model that a log was made from. Nothing is read but the log.
 pub fn logged_protocol(record: &ModelRecord) -> Result<Arc<Checked>> {
+    parse_logged(record)?.check(logged_settings(record))
+}
+
+/// The text of a log's model.
+pub fn parse_logged(record: &ModelRecord) -> Result<Parsed> {
     let mut sources =
         record.sources.iter().map(|source| Source::new(&source.name, source.lines.join("\n") + "\n"));
     let first = sources.next().ok_or_else(|| Error::input("the log holds no source of its model"))?;
-    let parsed = Parsed::with_bases(first, |_, base| {
+    Parsed::with_bases(first, |_, base| {
         sources.next().ok_or_else(|| base.span.error("the log lacks this file"))
-    })?;
-    parsed.check(Settings {
+    })
+}
+
+/// The size, parameters, horizon and semantics of a log's model.
+pub fn logged_settings(record: &ModelRecord) -> Settings {
+    Settings {
         agents: record.agents,
         params: record.params.clone().into_iter().collect(),
         horizon: record.horizon,
         all_time: record.all_time,
         semantics: record.semantics,
-    })
+    }
 }

@@ -12,6 +12,13 @@ use crate::records::{Candidates, Log, decode};
 /// Reads a text file of at most `most` bytes.
 pub fn read(path: &Path, most: u64) -> Result<Arc<Source>> {
     let name = path.display().to_string();
+    let text = decode(&name, &read_bytes(path, most)?)?;
+    Ok(Source::new(name, text))
+}
+
+/// Reads a file of at most `most` bytes.
+pub fn read_bytes(path: &Path, most: u64) -> Result<Vec<u8>> {
+    let name = path.display();
     let too_large =
         || Error::input(format!("{name} is larger than {} MiB, the limit for such a file", most >> 20));
     let unreadable = |error| Error::input(format!("cannot read {name}: {error}"));
@@ -25,8 +32,7 @@ pub fn read(path: &Path, most: u64) -> Result<Arc<Source>> {
     if bytes.len() as u64 > most {
         return Err(too_large());
     }
-    let text = decode(&name, &bytes)?;
-    Ok(Source::new(name, text))
+    Ok(bytes)
 }
 
 /// Reads the model that `name` is the path of, from `folder`. A bare word that names no file is no path.

@@ -36,6 +36,7 @@ pub fn synthesise(job: &Job, instances: &[Arc<Checked>], request: &synthesise::R
     let finished = at_each(job, instances, |checked| {
         check_memory(held.load(Relaxed))?;
         let (result, synthesis) = synthesise::synthesise(job, checked, request)?;
+        job.observer.finished(checked, &result.about);
         let own = bytes(&synthesis);
         check_memory(held.fetch_add(own, Relaxed) + own)?;
         Ok((result, synthesis))
@@ -94,14 +95,20 @@ pub fn verify(
         if request.claims.rules(checked)?.is_empty() {
             return Ok(None);
         }
-        verify::verify(job, checked, request).map(Some)
+        let verified = verify::verify(job, checked, request)?;
+        job.observer.finished(checked, &verified.about);
+        Ok(Some(verified))
     })?;
     if each.iter().all(Option::is_none) { Err(nothing_to_verify()) } else { Ok(each) }
 }
 
 /// Decides the specifications at each instance.
 pub fn check(job: &Job, instances: &[Arc<Checked>], request: &check::Request) -> Result<Vec<Decided>> {
-    at_each(job, instances, |checked| check::check(job, checked, request))
+    at_each(job, instances, |checked| {
+        let decided = check::check(job, checked, request)?;
+        job.observer.finished(checked, &decided.about);
+        Ok(decided)
+    })
 }
 
 /// Does `work` at each instance. An error names the instance that it came from.

@@ -19,12 +19,19 @@ use crate::synthesis::{Journal, Lasting, Plan, Synthesis};
 pub struct Request {
     /// Guesses to repair.
     pub starts: Guesses,
-    /// A log of the same model to go on from, in place of `starts`.
+    /// A log to go on from, at the instance that it is of.
     pub earlier: Option<Log>,
     /// Predicates to judge afterwards.
     pub claims: Guesses,
     /// Whether the result is to hold the log, besides what the observer makes of it.
     pub keeps_log: bool,
+}
+
+impl Request {
+    /// The earlier log, unless it is of another instance of the same sweep.
+    fn earlier_at(&self, checked: &Checked) -> Option<&Log> {
+        self.earlier.as_ref().filter(|log| log.model.is_set_as(&checked.model))
+    }
 }
 
 /// One instance, synthesised and compared.
@@ -53,7 +60,7 @@ pub fn synthesise(job: &Job, checked: &Arc<Checked>, request: &Request) -> Resul
 
     let mut history =
         History { observer: job.observer.begin(checked), kept: request.keeps_log.then(Vec::new) };
-    let mut journal = Continuation::new(&mut history, request.earlier.as_ref());
+    let mut journal = Continuation::new(&mut history, request.earlier_at(checked));
     let plan = Plan { tries_all_time: true, ..plan }.reaching(&claims);
     let mut synthesis = job.follow(checked, plan, &mut journal)?;
     let about = endless::about(&mut synthesis, None)?;
@@ -83,15 +90,12 @@ pub fn synthesise(job: &Job, checked: &Arc<Checked>, request: &Request) -> Resul
 
 /// How a request is carried out at one instance.
 pub(super) fn plan(job: &Job, checked: &Checked, request: &Request) -> Result<Plan> {
-    if let Some(log) = &request.earlier {
-        let Plan { starts, proposals, .. } = resume_plan(checked, log);
-        return Ok(Plan { starts, proposals, ..job.plan() });
-    }
     let mut starts = request.starts.at_most_one_each(checked)?;
     for start in &mut starts {
         start.name = format!("the guess `{}`", start.name);
     }
-    Ok(Plan { starts, ..job.plan() })
+    let earlier = request.earlier_at(checked).map(|log| resume_plan(checked, log)).unwrap_or_default();
+    Ok(Plan { starts: [earlier.starts, starts].concat(), proposals: earlier.proposals, ..job.plan() })
 }
 
 /// Passes the history to the observer, and may keep a copy.

@@ -4,6 +4,7 @@ use anstyle::{AnsiColor, Style};
 use itertools::Itertools;
 
 use super::breaking;
+use crate::base::visible::own_colour;
 
 /// Output is laid out for this width whatever the terminal's, so that it is the same everywhere.
 pub const WIDTH: usize = 100;
@@ -58,7 +59,7 @@ impl Page {
             Tone::Bad => AnsiColor::Red.on_default().bold(),
             Tone::Doubtful => AnsiColor::Yellow.on_default(),
         };
-        format!("{style}{text}{style:#}")
+        format!("{}{text}{}", own_colour(style), own_colour(style.render_reset()))
     }
 
     /// Adds a line as it is.

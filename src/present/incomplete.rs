@@ -2,8 +2,8 @@
 
 use serde_json::{Value, json};
 
-use super::answer::{Answer, Exit};
-use crate::jobs::job::Finding;
+use super::answer::{Answer, Exit, json_about, tell_shortfall};
+use crate::jobs::job::{About, Finding};
 use crate::jobs::so_far::SoFar;
 use crate::language::checker::Checked;
 use crate::output::{Page, Tone, json};
@@ -15,6 +15,8 @@ pub struct Unfinished {
     pub so_far: SoFar,
     /// Where its history is being written.
     pub log: Option<String>,
+    /// How far its results reach, once a sweep is done with it.
+    pub finished: Option<About>,
     verdicts: Vec<Shown>,
 }
 
@@ -33,6 +35,7 @@ impl Unfinished {
             model: ModelRecord::of(&checked.model),
             so_far: SoFar::new(checked.model.clone()),
             log: None,
+            finished: None,
             verdicts: Vec::new(),
         }
     }
@@ -62,22 +65,38 @@ impl Unfinished {
     fn tell(&self, page: &mut Page) {
         page.gap();
         page.toned(Tone::Strong, self.model.title());
-        page.line(if self.so_far.tests().is_empty() {
-            "Incomplete: no test is settled."
-        } else {
-            "Incomplete. These are proved exact, at the times given:"
+        page.line(match (&self.finished, self.so_far.tests()) {
+            (None, []) => "Incomplete: no test is settled.",
+            (None, _) => "Incomplete. These are proved exact, at the times given:",
+            (Some(_), []) => "Finished.",
+            (Some(_), _) => "Finished. These are proved exact:",
         });
         page.predicates(self.so_far.tests());
-        if let Some(log) = &self.log {
-            page.line(format!("To go on: kbp-synth --resume {log}"));
+        match (&self.log, &self.finished) {
+            (Some(log), None) => page.line(format!("To go on: kbp-synth --resume {log}")),
+            (Some(log), Some(_)) => page.line(format!("History: {log}")),
+            (None, _) => {}
         }
         for verdict in &self.verdicts {
             page.line(format!("  {}", verdict.line));
         }
+        if let Some(about) = &self.finished {
+            tell_shortfall(page, about);
+        }
+    }
+
+    /// As one instance of a sweep, which may be finished though the sweep is not.
+    fn json_in_sweep(&self, reason: &str) -> Value {
+        let Some(about) = &self.finished else { return self.json(reason) };
+        json_about(about, self.with_results(json!({"status": "exact"})))
     }
 
     fn json(&self, reason: &str) -> Value {
-        let mut fields = nothing(reason);
+        json::about(&self.model, self.model.horizon, self.with_results(stopped(reason)))
+    }
+
+    fn with_results(&self, status: Value) -> Value {
+        let mut fields = with_no_results(status);
         fields["log"] = json!(self.log);
         fields["tests"] = json!(self.so_far.tests());
         for verdict in &self.verdicts {
@@ -85,12 +104,20 @@ impl Unfinished {
                 list.push(verdict.json.clone());
             }
         }
-        json::about(&self.model, self.model.horizon, fields)
+        fields
     }
 }
 
-fn nothing(reason: &str) -> Value {
-    json!({"status": "incomplete", "reason": reason, "log": null, "tests": [], "claims": [], "specs": [], "goals": []})
+fn stopped(reason: &str) -> Value {
+    json!({"status": "incomplete", "reason": reason})
+}
+
+fn with_no_results(mut status: Value) -> Value {
+    status["log"] = Value::Null;
+    for list in ["tests", "claims", "specs", "goals"] {
+        status[list] = json!([]);
+    }
+    status
 }
 
 /// Tells each instance that was begun. The JSON is that of the last, with all of several under `by_size`.
@@ -98,9 +125,10 @@ pub fn incomplete(mut page: Page, instances: &[&Unfinished], reason: &str) -> An
     for instance in instances {
         instance.tell(&mut page);
     }
-    let mut json = instances.last().map_or_else(|| nothing(reason), |last| last.json(reason));
-    if instances.len() > 1 {
-        json["by_size"] = instances.iter().map(|instance| instance.json(reason)).collect();
+    let mut json =
+        instances.last().map_or_else(|| with_no_results(stopped(reason)), |last| last.json(reason));
+    if instances.len() > 1 || instances.iter().any(|instance| instance.finished.is_some()) {
+        json["by_size"] = instances.iter().map(|instance| instance.json_in_sweep(reason)).collect();
     }
     Answer { exit: Exit::Stopped, ..Answer::new(page, json) }
 }

@@ -26,5 +26,5 @@ pub use names::UNREACHABLE;
 pub use proved::{Proved, ProvedAgents, ProvedTime};
 pub use ron_text::read as read_ron;
 pub use run::{Counterexample, Difference, Message, RunRecord, Sight, Tick, Values, ranges};
-pub use text::decode;
+pub use text::{decode, encode_like};
 pub use timeline::{compress, facts, row_name};

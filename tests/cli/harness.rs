@@ -1,7 +1,7 @@
 //! Runs the command in an empty folder of its own.
 
 use std::path::{Path, PathBuf};
-use std::process::Command;
+use std::process::{Command, Output};
 
 use serde_json::Value;
 use tempfile::TempDir;
@@ -34,6 +34,13 @@ pub struct Outcome {
     pub stderr: String,
 }
 
+impl From<Output> for Outcome {
+    fn from(output: Output) -> Outcome {
+        let [stdout, stderr] = [output.stdout, output.stderr].map(|bytes| String::from_utf8(bytes).unwrap());
+        Outcome { code: output.status.code().unwrap_or(-1), stdout, stderr }
+    }
+}
+
 impl Folder {
     pub fn new() -> Folder {
         Folder(TempDir::new().unwrap())
@@ -59,9 +66,21 @@ impl Folder {
     }
 
     pub fn run(&self, line: &str) -> Outcome {
-        let output = self.command(line).output().unwrap();
-        let [stdout, stderr] = [output.stdout, output.stderr].map(|bytes| String::from_utf8(bytes).unwrap());
-        Outcome { code: output.status.code().unwrap_or(-1), stdout, stderr }
+        self.command(line).output().unwrap().into()
+    }
+
+    /// The command, started by a shell once that has done `setup`, such as setting a limit.
+    #[cfg(unix)]
+    pub fn command_after(&self, setup: &str, line: &str) -> Command {
+        let mut shell = Command::new("sh");
+        shell.args(["-c", &format!("{setup}; exec \"$0\" \"$@\""), env!("CARGO_BIN_EXE_kbp-synth")]);
+        shell.args(words(line)).current_dir(self.0.path()).env_remove("RUST_LOG");
+        shell
+    }
+
+    #[cfg(unix)]
+    pub fn run_after(&self, setup: &str, line: &str) -> Outcome {
+        self.command_after(setup, line).output().unwrap().into()
     }
 
     /// Runs a command that must exit with `code`.

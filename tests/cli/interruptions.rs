@@ -1,6 +1,6 @@
 //! Nothing is lost to a time-out, a signal, a full disk or a second run.
 
-use std::process::{Child, Stdio};
+use std::process::{Child, Command, Stdio};
 use std::time::Duration;
 
 use kbp_synth::Log;
@@ -17,8 +17,11 @@ const ENDLESS: &str = "horizon 1; var hole[0..24]: 1..24 = any;
 
 /// Starts the endless model, and returns once its first test is in the log.
 fn started(folder: &Folder, flags: &str) -> Child {
+    started_by(folder, folder.command(&format!("--protocol m.kbp --log l.ron --timeout 120 {flags}")))
+}
+
+fn started_by(folder: &Folder, mut command: Command) -> Child {
     folder.write("m.kbp", ENDLESS);
-    let mut command = folder.command(&format!("--protocol m.kbp --log l.ron --timeout 120 {flags}"));
     let child = command.stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
     for _ in 0..6_000 {
         if std::fs::read_to_string(folder.path("l.ron")).is_ok_and(|log| log.contains("Settled(")) {
@@ -42,8 +45,8 @@ fn a_time_out_stops_a_solve_and_reports_what_is_settled() {
 }
 
 #[cfg(unix)]
-fn interrupt(child: &Child) {
-    std::process::Command::new("sh").args(["-c", &format!("kill -INT {}", child.id())]).status().unwrap();
+fn signal(name: &str, child: &Child) {
+    Command::new("sh").args(["-c", &format!("kill -{name} {}", child.id())]).status().unwrap();
 }
 
 /// Starts a command that writes more than a pipe holds, with both its streams going to one pipe.
@@ -79,20 +82,117 @@ fn ctrl_c_ends_a_command_whose_output_is_blocked() {
     let folder = Folder::new();
     let (mut child, mut output) = with_nobody_reading(&folder, "");
     std::io::Read::read_exact(&mut output, &mut [0]).unwrap();
-    interrupt(&child);
+    signal("INT", &child);
     assert_eq!(child.wait().unwrap().code(), Some(3));
 }
 
 #[cfg(unix)]
 #[test]
-fn ctrl_c_does_the_same() {
+fn ctrl_c_and_the_other_requests_to_end_do_the_same() {
+    let hang_up = cfg!(target_os = "linux").then_some("HUP");
+    for name in ["INT", "TERM"].into_iter().chain(hang_up) {
+        let folder = Folder::new();
+        let line = "--protocol m.kbp --log l.ron --timeout 120";
+        // The tests may be running under `nohup` themselves.
+        let setup =
+            if name == "HUP" { "set -- --default-signal=HUP \"$0\" \"$@\"; exec env \"$@\"" } else { ":" };
+        let child = started_by(&folder, folder.command_after(setup, line));
+        signal(name, &child);
+        let output = child.wait_with_output().unwrap();
+        assert_eq!(output.status.code(), Some(3));
+        assert_has(&String::from_utf8_lossy(&output.stdout), "K[a](x) <=> x");
+        assert_has(&folder.text("history l.ron"), "Incomplete: interrupted");
+    }
+}
+
+#[cfg(unix)]
+#[test]
+fn under_nohup_the_work_outlives_its_terminal() {
     let folder = Folder::new();
-    let child = started(&folder, "");
-    interrupt(&child);
-    let output = child.wait_with_output().unwrap();
-    assert_eq!(output.status.code(), Some(3));
-    assert_has(&String::from_utf8_lossy(&output.stdout), "K[a](x) <=> x");
-    assert_has(&folder.text("history l.ron"), "Incomplete: interrupted");
+    let child = started_by(&folder, folder.command_after("trap '' HUP", "-p m.kbp --log l.ron --timeout 2"));
+    signal("HUP", &child);
+    assert_has(&String::from_utf8_lossy(&child.wait_with_output().unwrap().stderr), "timed out");
+}
+
+#[test]
+fn a_sweep_that_is_stopped_calls_its_finished_instances_finished() {
+    let folder = Folder::new();
+    // With `hard`, the work meets a limit at once: there are too many choices.
+    let model = "param hard = false; horizon 0; var wide[1..400][1..(if hard then 3000 else 1)]: bool = any;
+        agent a { var x: bool = any; program { if [easy: K[a](x)] { } } } spec s: true;";
+    folder.write("m.kbp", model);
+    let sweep = "-p m.kbp --param hard=false..true --engine sat";
+    for command in ["", "check", "verify --guess easy=x"] {
+        let json = folder.json(3, &format!("{command} {sweep}"));
+        assert_eq!(json["status"], "incomplete");
+        let [easy, hard] = [0, 1].map(|position| &json["by_size"][position]);
+        assert_eq!([&easy["status"], &hard["status"]], ["exact", "incomplete"]);
+        assert!(easy["proved"].is_object() && hard["proved"].is_null());
+    }
+    let text = folder.exits(3, sweep).stdout;
+    let (easy, hard) = text.split_once("hard=true").unwrap();
+    assert!(
+        easy.contains("Finished") && !easy.contains("Incomplete") && !easy.contains("--resume"),
+        "{text}"
+    );
+    assert_has(hard, "--resume");
+}
+
+/// Stops the endless model at its hard test, whatever the speed of the machine.
+fn stopped_log(folder: &Folder) -> String {
+    let mut child = started(folder, "");
+    child.kill().unwrap();
+    child.wait().unwrap();
+    folder.read("l.ron")
+}
+
+#[test]
+fn replay_does_none_of_the_work_that_was_stopped() {
+    let folder = Folder::new();
+    let log = stopped_log(&folder);
+    let replay = folder.json(0, "replay l.ron --certify --timeout 60");
+    assert_eq!([&replay["valid"], &replay["complete"]], [true, false]);
+    // Nor does it solve the test at which the work stopped, or a later one at the same time.
+    let in_one_tick = log.replace("\"        wait;\",", "\"\",");
+    assert_ne!(in_one_tick, log);
+    let to_the_step = &in_one_tick[..in_one_tick.find("Settled(").unwrap()];
+    for text in [&in_one_tick, to_the_step] {
+        assert_eq!(folder.write("l.ron", text).json(0, "replay l.ron --timeout 60")["steps"], 1);
+    }
+    folder.write("l.ron", log.replace("predicate: \"x\"", "predicate: \"true\""));
+    assert_has(&folder.exits(1, "replay l.ron --timeout 60").stdout, "`true` is not exact");
+}
+
+#[test]
+fn a_log_replays_as_far_as_it_goes_and_its_last_steps_are_checked_too() {
+    let folder = Folder::new();
+    folder.text("-p 2pc-byz -n 3 --guess 'cheating1=decision == commit' --log whole.ron");
+    let log = folder.read("whole.ron");
+    let history = log.find("\nhistory: [").unwrap();
+    let ends = log.match_indices("\n),\n").map(|(at, end)| at + end.len());
+    for end in ends.filter(|&end| end > history + 1).take_while(|&end| !log[..end].contains("\nResult(")) {
+        let cut = &log[..end];
+        for engine in ["auto", "sat", "states"] {
+            let replay = folder.write("l.ron", cut).json(0, &format!("replay l.ron --engine {engine}"));
+            assert_eq!(replay["steps"], cut.matches("\nStep(").count());
+        }
+    }
+
+    // In the forged model the agent never knows, but the logged run is still one of its runs.
+    let model = "horizon 0; var y: bool = any; agent a { program { if [t: K[a](y or not y)] { } } }";
+    folder.write("m.kbp", model).text("-p m.kbp --guess t=false --log whole.ron");
+    let log = folder.read("whole.ron");
+    let step = &log[..log.find("Settled(").unwrap()];
+    folder.write("l.ron", step).text("replay l.ron");
+    for fact in ["y", "not y"] {
+        folder.write("l.ron", step.replace("y or not y", fact));
+        for engine in ["sat", "states"] {
+            assert_has(
+                &folder.exits(1, &format!("replay l.ron --engine {engine}")).stdout,
+                "refutes nothing",
+            );
+        }
+    }
 }
 
 #[test]

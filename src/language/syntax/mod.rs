@@ -29,7 +29,7 @@ pub mod walk;
 use std::sync::Arc;
 
 pub use extend::{Gathered, gather, parse_with_bases};
-pub use format::format;
+pub use format::{format, tokens};
 pub use lexer::{CONTEXTUAL_WORDS, KEYWORDS, Lexeme, Token, tokenise};
 pub use library::with_libraries;
 

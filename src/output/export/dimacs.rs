@@ -12,6 +12,10 @@ pub const KEY: &str = "key.txt";
 /// How each problem's file begins.
 pub const SIGNATURE: &str = "c kbp-synth obligation";
 
+/// How the key begins and ends, in every release.
+const KEY_OPENS: &str = "Proof obligations for";
+const KEY_CLOSES: &str = "nor any other size, parameter or later time.\n";
+
 const LIMITS: &str = "\
 What is not in the files
   - An obligation that folds to a constant while the circuit is built has no file. Nor has
@@ -43,6 +47,11 @@ pub fn file_name(number: usize) -> String {
 pub fn is_file_name(name: &str) -> bool {
     let number = name.strip_prefix("obligation-").and_then(|rest| rest.strip_suffix(".cnf"));
     number.is_some_and(|number| number.parse::<usize>().is_ok())
+}
+
+/// Whether a text is a key, with nothing added before or after it.
+pub fn is_key(text: &str) -> bool {
+    text.starts_with(KEY_OPENS) && text.ends_with(KEY_CLOSES)
 }
 
 /// Each file's name and text. They are made one at a time, since together they can be large.
@@ -81,7 +90,7 @@ pub fn key(synthesis: &Synthesis) -> String {
     let files =
         obligations.iter().enumerate().map(|(at, meaning)| format!("  {}  {meaning}\n", file_name(at)));
     format!(
-        "Proof obligations for {}\n\n\
+        "{KEY_OPENS} {}\n\n\
          Each of the {} file(s) below must be UNSAT. They cover this size and times 0..{} only.\n\
          Symmetry: {symmetry}\n\n\
          The predicates\n{}\n\

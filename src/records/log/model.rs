@@ -55,6 +55,11 @@ impl ModelRecord {
         }
     }
 
+    /// Whether a model has this size, these parameters, this horizon and this semantics.
+    pub(crate) fn is_set_as(&self, model: &Model) -> bool {
+        ModelRecord { sources: self.sources.clone(), ..ModelRecord::of(model) } == *self
+    }
+
     /// The size and each parameter, as `4 agents` and `t=1`.
     pub(crate) fn settings(&self) -> Vec<String> {
         let agents =

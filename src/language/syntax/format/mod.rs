@@ -30,6 +30,7 @@ pub fn format(source: &Arc<Source>) -> Result<String> {
     Ok(text)
 }
 
-fn tokens(source: &Arc<Source>) -> Vec<Token> {
+/// All that a text says, apart from its layout and comments.
+pub fn tokens(source: &Arc<Source>) -> Vec<Token> {
     tokenise(source, &mut Errors::default()).into_iter().map(|lexeme| lexeme.token).collect()
 }

@@ -96,7 +96,8 @@ fn add_comments<'a>(mut between: &'a str, starts_statement: bool, pieces: &mut V
             Some(inside) => inside.find("*/").map_or(rest.len(), |end| end + "/**/".len()),
             None => rest.find('\n').unwrap_or(rest.len()),
         };
-        let text = rest[..length].trim_end();
+        // In another code page, the byte that we read as a no-break space is a letter.
+        let text = rest[..length].trim_ascii_end();
         pieces.push(Piece { text, part: Part::Comment, gap, is_spaced: true, starts_statement });
         between = &rest[length..];
     }
