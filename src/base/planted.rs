@@ -23,6 +23,14 @@ pub enum Planted {
     FutureInGroup,
     /// The agents do not learn that an announcement was true.
     UnheardAnnouncement,
+    /// A chain of `xor` is printed without its brackets.
+    FlattenedChain,
+    /// What is added or subtracted is printed without its brackets.
+    BareSubtrahend,
+    /// The text of an expression is put beside other text as it is.
+    BareOperand,
+    /// LaTeX takes `mod` to bind as tightly as a product.
+    TightRemainder,
     /// A `track` makes no move at time 0.
     LateTrack,
     /// The search for the fewest states never takes a choice back.

@@ -8,6 +8,7 @@ use super::wording::{self, counted, mismatch, times_and_later};
 use crate::analysis::{Bounds, Extreme, SpecResult, SpecVerdict};
 use crate::base::limits;
 use crate::language::model::Time;
+use crate::language::syntax::operand_between;
 use crate::records::{AutomatonTable, Judgement, Refutation, TestResult, Verdict};
 
 /// `name`, or `unnamed` for a formula from the command line, whose name is only its own text.
@@ -37,6 +38,7 @@ impl Page {
         if let Some(automaton) = AutomatonTable::of_predicate(predicate) {
             return self.automaton(lead, formula, &automaton);
         }
+        let formula = operand_between("", formula, " <=> true");
         let one_line = format!("{lead}{formula} <=> {}", self.paint(Tone::Strong, predicate));
         if width(&one_line) <= WIDTH {
             return self.line(one_line);

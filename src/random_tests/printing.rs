@@ -9,15 +9,18 @@ use crate::base::error::Source;
 use crate::language::checker::Checked;
 use crate::language::model::{Cell, Comparison, Expr, Member, Place, Role, TestId, Type};
 
-/// Each element of an observed expression, as a predicate would hold it.
 pub fn check(program: &Program, _seed: u64, tally: &mut Tally) -> Result {
-    let checked = program.checked()?;
+    read_back_observed(&*program.checked()?, tally)
+}
+
+/// Each element of an observed expression, as a predicate would hold it.
+pub fn read_back_observed(checked: &Checked, tally: &mut Tally) -> Result {
     let model = &*checked.model;
     for test in model.test_ids().unique_by(|&test| model[test].agent) {
         for member in model.members(model[test].agent) {
             let cells = model.observed_cells(member).into_iter();
             for cell in cells.filter(|cell| model[cell.var].role == Role::Derived) {
-                read_back(&checked, test, member, cell)?;
+                read_back(checked, test, member, cell)?;
                 tally.note("observed expressions read back");
             }
         }

@@ -8,8 +8,8 @@ use serde::Serialize;
 use crate::base::error::Source;
 use crate::base::limits;
 use crate::language::syntax::ast::{self, BinderRange, Comparison, Domain, Expr, ExprKind};
-use crate::language::syntax::parse_expression;
 use crate::language::syntax::walk::Node;
+use crate::language::syntax::{operand_between, parse_expression};
 
 /// At each time, from 0 on, it makes the first move of its state whose guard holds, or else stays.
 #[derive(Clone, Debug, PartialEq, Serialize)]
@@ -114,11 +114,7 @@ fn source_and_guard(one: &ast::Move, state: &str) -> Option<(Option<Vec<usize>>,
 }
 
 fn conjunction(parts: &[Expr]) -> String {
-    use ExprKind::*;
-    let operand = |part: &Expr| match part.kind {
-        Or(_) | Xor(..) | Implies(..) | Iff(..) | If(..) | Let(..) => format!("({})", part.span.text()),
-        _ => part.span.text(),
-    };
+    let operand = |part: &Expr| operand_between("true and ", &part.span.text(), " and true");
     match parts {
         [] => "true".to_owned(),
         [only] => only.span.text(),

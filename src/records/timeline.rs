@@ -4,6 +4,7 @@ use indexmap::IndexMap;
 use itertools::Itertools;
 
 use super::run::{Message, RunRecord, Tick, Values, ranges};
+use crate::language::syntax::operand_between;
 
 /// A name split round one of its numeric indices: `p[`, 2 and `].vote`.
 fn split_at_index(name: &str, which: Which) -> Option<(&str, i64, &str)> {
@@ -52,7 +53,19 @@ pub fn facts(values: &Values) -> Vec<String> {
         "false" => format!("not {name}"),
         _ => format!("{name} = {value}"),
     };
-    compress(values.clone()).into_iter().map(fact).collect()
+    let operands = values.iter().map(|(name, value)| (operand(name, value), value.clone()));
+    compress(operands).into_iter().map(fact).collect()
+}
+
+/// A name as it can stand in a fact with this value. That of an observed expression may need brackets.
+fn operand(name: &str, value: &str) -> String {
+    match value {
+        _ if !name.contains(' ') => name.to_owned(),
+        "true" => name.to_owned(),
+        // A sign binds more tightly than `not`, so `not (x == 1)` gets the brackets that a reader expects.
+        "false" => operand_between("-", name, ""),
+        _ => operand_between("", name, " == 0"),
+    }
 }
 
 impl Tick {

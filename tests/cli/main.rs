@@ -4,6 +4,7 @@ mod all_sizes;
 mod all_time;
 mod announcements;
 mod automata;
+mod brackets;
 mod classics;
 mod compound;
 mod constructs;

@@ -38,6 +38,7 @@ impl Checker<'_> {
             shown,
             formula: checked,
             span: formula.span.clone(),
+            sets: std::mem::take(&mut self.added.sets),
         });
         Ok(Expr::Test(TestId(self.added.tests.len() - 1)))
     }

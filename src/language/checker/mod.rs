@@ -44,7 +44,7 @@ mod wording;
 
 use std::sync::Arc;
 
-use crate::base::error::{Error, Result, Source};
+use crate::base::error::{Error, Result, Source, Span};
 use crate::language::model::{Expr, Goal, Model, ParamId, Spec, TestId, Time, Type, Value, observe};
 use crate::language::syntax::{self, ast};
 pub use params::Settings;
@@ -111,6 +111,14 @@ impl Checked {
         let term = checker.expr(&tree, None)?.expr;
         observe::check_predicate(&self.model, test, None, &term)?;
         Ok(term)
+    }
+
+    /// The parts of a predicate's text that are sets.
+    pub fn sets_in(&self, test: TestId, predicate: &ast::Expr) -> Result<Vec<Span>> {
+        let mut checker = Checker::new(&self.model, &self.names, Context::Predicate);
+        checker.enter(Some(self.model[test].agent), &self.model[test].scope);
+        checker.condition(predicate)?;
+        Ok(checker.added.sets)
     }
 
     /// Reads a formula to check. It is named by its own text.

@@ -66,6 +66,8 @@ pub struct Additions {
     /// Some loop that waits has an end that is not a constant.
     pub has_waiting_limits: bool,
     pub suspects: Vec<Suspect>,
+    /// The sets in the test or the predicate that is being checked.
+    pub sets: Vec<Span>,
     pub warnings: Vec<Error>,
     /// The mistakes in statements that have been left out, so that the rest could be checked.
     pub errors: Errors,

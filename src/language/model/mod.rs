@@ -237,6 +237,8 @@ pub struct Test {
     pub shown: Vec<usize>,
     pub formula: Expr,
     pub span: Span,
+    /// The parts of its text that are sets, which `formula` no longer shows.
+    pub sets: Vec<Span>,
 }
 
 /// One evaluation of a test: by whom, for which indices and when.

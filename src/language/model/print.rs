@@ -1,13 +1,15 @@
 //! Writes a predicate in the language's own syntax, as it would stand in an agent's program.
 //!
-//! The text, read back in the same scope, has the same value on every run.
+//! The text, read back in the same scope, has the same normal form, and each part that an agent may
+//! observe as a whole is still one part.
 
 use itertools::Itertools;
 
 use super::{
-    AgentId, Arith, Binder, Comparison, Definition, Derived, Expr, Model, Place, Quantifier, Ranges, Role,
-    Shorthand, Slot, TestId, Type, Value,
+    AgentId, Arith, Binder, Comparison, Definition, Derived, Expr, Interval, Model, Place, Quantifier,
+    Ranges, Role, Shorthand, Slot, TestId, Type, Value,
 };
+use crate::base::planted::Planted;
 
 /// How tightly an expression binds, loosest first.
 #[derive(Clone, Copy, PartialEq, PartialOrd)]
@@ -56,16 +58,6 @@ fn split_negation(expr: &Expr) -> (bool, &Expr) {
         Expr::Not(inner) => (true, inner),
         _ => (false, expr),
     }
-}
-
-/// The operands of a chain of `xor`, however it is bracketed.
-fn xor_operands(expr: &Expr) -> Vec<&Expr> {
-    if let Expr::Not(inner) = expr
-        && let Expr::Iff(a, b) = &**inner
-    {
-        return [xor_operands(a), xor_operands(b)].concat();
-    }
-    vec![expr]
 }
 
 /// The negation of a formula, by De Morgan's laws.
@@ -136,7 +128,7 @@ impl<'a> Printer<'a> {
                 None => atom(self.place(place)),
             },
             Expr::Not(inner) if matches!(**inner, Expr::Iff(..)) => {
-                (self.joined(xor_operands(expr), " xor ", Level::Not), Level::Loose)
+                (self.joined(self.xor_operands(expr), " xor ", Level::Not), Level::Loose)
             }
             Expr::Not(inner) => (format!("not {}", self.print(inner, Level::Atom)), Level::Not),
             // A conjunction inside a disjunction needs no brackets, but reads better with them.
@@ -152,7 +144,8 @@ impl<'a> Printer<'a> {
             }
             Expr::Arith(op @ (Arith::Min | Arith::Max), a, b) => self.call(op.symbol(), &[a, b]),
             Expr::Arith(op @ (Arith::Add | Arith::Sub), a, b) => {
-                (self.infix(a, op.symbol(), b, [Level::Sum, Level::Product]), Level::Sum)
+                let right = if Planted::BareSubtrahend.is_planted() { Level::Sum } else { Level::Product };
+                (self.infix(a, op.symbol(), b, [Level::Sum, right]), Level::Sum)
             }
             Expr::Arith(op, a, b) => {
                 (self.infix(a, op.symbol(), b, [Level::Product, Level::Atom]), Level::Product)
@@ -165,7 +158,7 @@ impl<'a> Printer<'a> {
             }
             Expr::Cast(inner) => self.bare(inner),
             // `left` takes no number, and the text of a cast is that of its number.
-            Expr::Turn(family, steps, inner) if inner.has_cast() => {
+            Expr::Turn(family, steps, inner) if self.is_numbered(inner) => {
                 self.bare(&self.model.turn_by_arithmetic(*family, *steps, inner))
             }
             Expr::Turn(_, steps, inner) => self.call(if *steps < 0 { "left" } else { "right" }, &[inner]),
@@ -201,6 +194,28 @@ impl<'a> Printer<'a> {
             }
             Expr::Announced(_) | Expr::Choice(_) | Expr::Such { .. } => atom("<not a predicate>".to_owned()),
         }
+    }
+
+    /// The operands of a chain of `xor`, which groups to the right. One on the left keeps its brackets,
+    /// since the agent may observe it only as a whole.
+    fn xor_operands<'e>(&self, expr: &'e Expr) -> Vec<&'e Expr> {
+        let (true, Expr::Iff(left, right)) = split_negation(expr) else { return vec![expr] };
+        let is_flat = self.is_naming() || Planted::FlattenedChain.is_planted();
+        let left = if is_flat { self.xor_operands(left) } else { vec![&**left] };
+        [left, self.xor_operands(right)].concat()
+    }
+
+    /// Whether the text is the name of an observed element, and no agent's code. Logs hold such names.
+    fn is_naming(&self) -> bool {
+        self.agent.is_none()
+    }
+
+    /// Whether the text of a member is that of a number.
+    fn is_numbered(&self, member: &Expr) -> bool {
+        let is_number = |slot| self.binder(slot).is_some_and(|binder| matches!(binder.ty, Type::Int(..)));
+        member.has_cast()
+            || matches!(member, Expr::Bound(slot) if is_number(*slot))
+            || matches!(member, Expr::Turn(_, _, inner) if self.is_numbered(inner))
     }
 
     /// The set and the element, if `expr` asks whether one is in the other.
@@ -274,7 +289,13 @@ impl<'a> Printer<'a> {
     fn derived(&mut self, derived: &Derived, indices: &[Expr]) -> Printed {
         let mut scope = self.scope.clone();
         for (binder, index) in derived.scope.iter().zip(indices) {
-            scope.push(Binder { name: self.print(index, Level::Atom), ..binder.clone() });
+            let ty = match binder.ty {
+                Type::Member(_) if self.is_numbered(index) && !self.is_naming() => {
+                    Interval::of_type(self.model, binder.ty).ty()
+                }
+                ty => ty,
+            };
+            scope.push(Binder { name: self.print(index, Level::Atom), slot: binder.slot, ty });
         }
         Printer { scope, shorthands: &derived.shorthands, ..*self }.bare(&derived.expr(self.model))
     }
@@ -384,7 +405,10 @@ impl<'a> Printer<'a> {
         let written = self.model.range_text(binder, &[filter, body]);
         let range = written.map_or_else(|| self.model.domain_text(binder.ty), String::from);
         let head = match filter {
-            _ if self.says_all_but_one(binder, filter) => self.print(filter, Level::Loose),
+            // A definition that says the same cannot stand here.
+            Expr::Compare(_, _, other) if self.says_all_but_one(binder, filter) => {
+                format!("{name} != {}", self.print(other, Level::Sum))
+            }
             _ if set.is_some() => format!("{name} in {}", set.unwrap_or_default()),
             Expr::Bool(true) => format!("{name} in {range}"),
             _ => format!("{name} in {range} where {}", self.print(filter, Level::Or)),

@@ -3,6 +3,7 @@
 //! The parser goes on after a mistake, so that one error holds every mistake in a file.
 
 pub mod ast;
+mod brackets;
 mod compound;
 mod contextual;
 mod declarations;
@@ -28,6 +29,7 @@ pub mod walk;
 
 use std::sync::Arc;
 
+pub use brackets::operand_between;
 pub use extend::{Gathered, gather, parse_with_bases};
 pub use format::{format, tokens};
 pub use lexer::{CONTEXTUAL_WORDS, KEYWORDS, Lexeme, Token, tokenise};

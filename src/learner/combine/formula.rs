@@ -94,6 +94,6 @@ fn parity_expr(links: &[Literal], bank: &Bank) -> Expr {
     match &exprs[..] {
         [Expr::Not(a), b] => iff((**a).clone(), b.clone()),
         [a, Expr::Not(b)] => iff(a.clone(), (**b).clone()),
-        _ => exprs.into_iter().reduce(|chain, link| iff(chain, link).negated()).unwrap_or(Expr::FALSE),
+        _ => exprs.into_iter().rev().reduce(|chain, link| iff(link, chain).negated()).unwrap_or(Expr::FALSE),
     }
 }

@@ -14,7 +14,11 @@ impl Checker<'_> {
     /// An expression of any shape. `hint` settles `any`, and a symbol that several enumerations have.
     pub fn value(&mut self, tree: &ast::Expr, hint: Option<&Shape>) -> Result<Value> {
         if self.is_compound(tree) {
-            return self.nested(&tree.span, |checker| checker.compound(tree, hint));
+            let value = self.nested(&tree.span, |checker| checker.compound(tree, hint))?;
+            if matches!((&value, self.context), (Value::Set(_), Context::Test | Context::Predicate)) {
+                self.added.sets.push(tree.span.clone());
+            }
+            return Ok(value);
         }
         match hint {
             Some(Shape::Single(ty)) => self.expr(tree, Some(*ty)).map(Value::Single),

@@ -1,6 +1,11 @@
 //! A formula in mathematical notation.
 
+use std::ops::Range;
+
+use rustc_hash::FxHashSet;
+
 use super::line::{LAST_RESORT, Line};
+use crate::base::planted::Planted;
 use crate::language::syntax::ast::{
     Arith, Binder, BinderRange, Domain, Expr, ExprKind, GroupPart, Modality, Name, Quantifier, Track,
 };
@@ -19,38 +24,55 @@ enum Grip {
     Loose,
     /// `and` and `or` alike, since one is always bracketed inside the other.
     Junction,
+    /// `\neg a = b` would be read as a negated equation.
+    Negation,
     Relation,
+    /// Print has no settled rule for `mod` beside other arithmetic, or for two operations on sets.
+    Unmixed,
     Sum,
     Product,
     Tight,
 }
 
-#[derive(Default)]
-struct Writer {
+/// Parts of a formula, each by the bytes that it takes in the text.
+pub type Places = FxHashSet<Range<usize>>;
+
+struct Writer<'a> {
     line: Line,
     depth: usize,
+    sets: &'a Places,
 }
 
-/// `expr` as a line of LaTeX, with brackets only where a reader needs them.
-pub fn formula(expr: &Expr) -> Line {
-    let mut writer = Writer::default();
+/// `expr` as a line of LaTeX, with brackets only where a reader needs them. `sets` are its parts that are sets.
+pub fn formula(expr: &Expr, sets: &Places) -> Line {
+    let mut writer = Writer { line: Line::default(), depth: 0, sets };
     writer.expr(expr, Grip::Loose);
     writer.line
 }
 
-fn grip(expr: &Expr) -> Grip {
-    match &expr.kind {
-        ExprKind::Implies(..) | ExprKind::Iff(..) | ExprKind::Xor(..) | ExprKind::If(..) => Grip::Loose,
-        ExprKind::Let(..) | ExprKind::Since(..) => Grip::Loose,
-        ExprKind::And(_) | ExprKind::Or(_) => Grip::Junction,
-        ExprKind::Compare(..) | ExprKind::Within(..) | ExprKind::In(..) => Grip::Relation,
-        ExprKind::Arith(Arith::Add | Arith::Sub, ..) | ExprKind::Negate(_) => Grip::Sum,
-        ExprKind::Arith(Arith::Mul | Arith::Mod, ..) => Grip::Product,
-        _ => Grip::Tight,
+impl Writer<'_> {
+    fn is_set(&self, expr: &Expr) -> bool {
+        self.sets.contains(&(expr.span.start..expr.span.end))
     }
-}
 
-impl Writer {
+    fn grip(&self, expr: &Expr) -> Grip {
+        match &expr.kind {
+            ExprKind::Implies(..) | ExprKind::Iff(..) | ExprKind::Xor(..) | ExprKind::If(..) => Grip::Loose,
+            ExprKind::Let(..) | ExprKind::Since(..) => Grip::Loose,
+            ExprKind::And(_) | ExprKind::Or(_) => Grip::Junction,
+            ExprKind::Not(_) => Grip::Negation,
+            ExprKind::Compare(..) | ExprKind::Within(..) | ExprKind::In(..) => Grip::Relation,
+            ExprKind::Arith(..) | ExprKind::Union(..) if self.is_set(expr) => Grip::Unmixed,
+            ExprKind::Arith(Arith::Mod, ..) if Planted::TightRemainder.is_planted() => Grip::Product,
+            ExprKind::Arith(Arith::Mod, ..) | ExprKind::Fold(Arith::Min | Arith::Max, ..) => Grip::Unmixed,
+            ExprKind::Arith(Arith::Add | Arith::Sub, ..) | ExprKind::Negate(_) | ExprKind::Fold(..) => {
+                Grip::Sum
+            }
+            ExprKind::Arith(Arith::Mul, ..) => Grip::Product,
+            _ => Grip::Tight,
+        }
+    }
+
     fn atom(&mut self, tex: &str, width: f32) {
         self.line.push(tex, width, LAST_RESORT);
     }
@@ -85,7 +107,7 @@ impl Writer {
 
     /// A subscript or a superscript, by its mark.
     fn script(&mut self, mark: char, inside: impl FnOnce(&mut Writer)) {
-        let mut small = Writer { depth: self.depth + 1, ..Writer::default() };
+        let mut small = Writer { line: Line::default(), depth: self.depth + 1, sets: self.sets };
         inside(&mut small);
         match small.line.width() {
             width if width <= SUBSCRIPT => {
@@ -116,7 +138,7 @@ impl Writer {
     }
 
     fn expr(&mut self, expr: &Expr, least: Grip) {
-        if grip(expr) < least {
+        if self.grip(expr) < least {
             return self.enclosed(["(", ")"], |writer| writer.expr(expr, Grip::Loose));
         }
         match &expr.kind {
@@ -140,29 +162,34 @@ impl Writer {
             }
             ExprKind::And(parts) => self.junction(parts, "\\land"),
             ExprKind::Or(parts) => self.junction(parts, "\\lor"),
-            ExprKind::Implies(a, b) => self.between(a, "\\Rightarrow", b, [Grip::Relation; 2]),
-            ExprKind::Iff(a, b) => self.between(a, "\\Leftrightarrow", b, [Grip::Relation; 2]),
-            ExprKind::Xor(a, b) => self.between(a, "\\oplus", b, [Grip::Relation; 2]),
+            ExprKind::Implies(a, b) => self.between(a, "\\Rightarrow", b, [Grip::Negation; 2]),
+            ExprKind::Iff(a, b) => self.between(a, "\\Leftrightarrow", b, [Grip::Negation; 2]),
+            ExprKind::Xor(a, b) => self.between(a, "\\oplus", b, [Grip::Negation; 2]),
             ExprKind::Compare(comparison, a, b) => {
-                let symbol = ["=", "\\neq", "<", "\\leq", ">", "\\geq"][*comparison as usize];
-                self.between(a, symbol, b, [Grip::Sum; 2]);
+                let symbols = match self.is_set(a) || self.is_set(b) {
+                    true => ["=", "\\neq", "\\subsetneq", "\\subseteq", "\\supsetneq", "\\supseteq"],
+                    false => ["=", "\\neq", "<", "\\leq", ">", "\\geq"],
+                };
+                self.between(a, symbols[*comparison as usize], b, [Grip::Unmixed; 2]);
             }
             ExprKind::Within(value, lo, hi) => {
-                self.between(lo, "\\leq", value, [Grip::Sum; 2]);
+                self.between(lo, "\\leq", value, [Grip::Unmixed; 2]);
                 self.infix("\\leq", RELATION, false);
-                self.expr(hi, Grip::Sum);
+                self.expr(hi, Grip::Unmixed);
             }
+            ExprKind::Arith(op, a, b) if self.is_set(expr) => self.of_sets(*op, a, b),
             ExprKind::Arith(Arith::Div, a, b) => self.enclosed(["\\lfloor", "\\rfloor"], |writer| {
                 writer.between(a, "/", b, [Grip::Tight; 2]);
             }),
             ExprKind::Arith(Arith::Mul, a, b) => self.between(a, "\\cdot", b, [Grip::Product, Grip::Tight]),
             ExprKind::Arith(Arith::Mod, a, b) => self.between(a, "\\bmod", b, [Grip::Tight; 2]),
             ExprKind::Arith(op, a, b) => self.between(a, op.symbol(), b, [Grip::Sum, Grip::Product]),
-            ExprKind::In(value, set) => self.between(value, "\\in", set, [Grip::Sum; 2]),
+            ExprKind::In(value, set) => self.between(value, "\\in", set, [Grip::Unmixed; 2]),
+            ExprKind::Set(listed) if listed.is_empty() => self.atom("\\emptyset", LETTER),
             ExprKind::Set(listed) => self.listed(["\\{", "\\}"], listed),
             ExprKind::SetWhere(binder, condition) => {
                 self.set(["\\{", "\\}"], binder, |writer| match &binder.filter {
-                    Some(filter) => writer.between(filter, "\\land", condition, [Grip::Relation; 2]),
+                    Some(filter) => writer.between(filter, "\\land", condition, [Grip::Negation; 2]),
                     None => writer.expr(condition, Grip::Loose),
                 })
             }
@@ -189,7 +216,7 @@ impl Writer {
                 self.clauses(&[("in", body)]);
             }
             ExprKind::Since(held, start) => {
-                self.between(held, "\\mathrel{\\mathcal{S}}", start, [Grip::Relation; 2])
+                self.between(held, "\\mathrel{\\mathcal{S}}", start, [Grip::Negation; 2])
             }
             ExprKind::Ago(ticks, inner) => {
                 self.word("prev");
@@ -219,6 +246,16 @@ impl Writer {
                 self.line.push_name(&expr.span.text());
             }
         }
+    }
+
+    fn of_sets(&mut self, op: Arith, a: &Expr, b: &Expr) {
+        let symbol = match op {
+            Arith::Add => "\\cup",
+            Arith::Mul => "\\cap",
+            _ => "\\setminus",
+        };
+        let goes_on = op != Arith::Sub && matches!(a.kind, ExprKind::Arith(earlier, ..) if earlier == op);
+        self.between(a, symbol, b, [if goes_on { Grip::Unmixed } else { Grip::Tight }, Grip::Tight]);
     }
 
     fn track(&mut self, track: &Track) {
@@ -254,7 +291,7 @@ impl Writer {
         let word = modality.word();
         let tex = if word.len() == 1 { word.to_owned() } else { format!("\\mathit{{{word}}}") };
         self.atom(&tex, 8.0 * word.len() as f32);
-        self.subscript(|writer| writer.list(who, Writer::group_part));
+        self.subscript(|writer| writer.list(who, |writer, part| writer.group_part(part)));
         self.listed(["(", ")"], bodies);
     }
 
@@ -283,7 +320,7 @@ impl Writer {
             if at > 0 {
                 self.infix(symbol, OPERATOR, true);
             }
-            self.expr(part, Grip::Relation);
+            self.expr(part, Grip::Negation);
         }
     }
 
@@ -301,7 +338,7 @@ impl Writer {
         let condition = |writer: &mut Writer| match &binder.filter {
             Some(filter) => {
                 let symbol = if quantifier == Quantifier::Forall { "\\Rightarrow" } else { "\\land" };
-                writer.between(filter, symbol, body, [Grip::Relation; 2]);
+                writer.between(filter, symbol, body, [Grip::Negation; 2]);
             }
             None => writer.expr(body, Grip::Loose),
         };
@@ -326,9 +363,9 @@ impl Writer {
 
     fn group_part(&mut self, part: &GroupPart) {
         match part {
-            GroupPart::Whole(one) => self.expr(one, Grip::Sum),
+            GroupPart::Whole(one) => self.expr(one, Grip::Unmixed),
             GroupPart::Where(one, condition) => self.enclosed(["\\{", "\\}"], |writer| {
-                writer.between(one, ":", condition, [Grip::Relation; 2]);
+                writer.between(one, ":", condition, [Grip::Negation; 2]);
             }),
             GroupPart::Some(binder @ Binder { filter: Some(filter), .. }) => {
                 self.set(["\\{", "\\}"], binder, |writer| writer.expr(filter, Grip::Loose));
@@ -346,7 +383,7 @@ impl Writer {
         );
         match &binder.range {
             BinderRange::Except(other) => self.expr(other, Grip::Sum),
-            BinderRange::In(Domain::Elements(set)) => self.expr(set, Grip::Sum),
+            BinderRange::In(Domain::Elements(set)) => self.expr(set, Grip::Unmixed),
             // No index ranges over these.
             BinderRange::In(domain @ (Domain::Set(..) | Domain::Record(..))) => {
                 self.line.push_name(&domain.span().text())

@@ -2,15 +2,20 @@
 
 mod line;
 mod math;
+#[cfg(test)]
+mod tests;
+
+use std::sync::Arc;
 
 use itertools::{EitherOrBoth, Itertools};
 
 use super::proved::{instance, rules_for, times_text};
-use crate::base::error::{Result, Source};
-use crate::language::model::TestId;
+use crate::base::error::{Result, Source, Span};
+use crate::language::model::{Test, TestId};
 use crate::language::syntax::parse_expression;
 use crate::synthesis::Synthesis;
 use line::{Line, typewriter};
+use math::Places;
 
 /// Points left for the two columns in an `article`'s 345, after the rules, padding and numbers.
 const WIDTH: f32 = 282.0;
@@ -78,8 +83,7 @@ fn entries(synthesis: &Synthesis, id: TestId) -> Result<Vec<Entry>> {
     let model = &synthesis.checked.model;
     let test = &model[id];
     let rules = rules_for(synthesis, id);
-    let read = |text: &str| parse_expression(&Source::new("a formula", text));
-    let formula = math::formula(&read(&test.span.source.text[test.span.start..test.span.end])?);
+    let formula = test_formula(test)?;
     let label = |agent: &str| Line::name(&format!("{agent}.{}", test.label));
     if rules.is_empty() {
         let notes = vec![label(&model[test.agent].name)];
@@ -92,9 +96,23 @@ fn entries(synthesis: &Synthesis, id: TestId) -> Result<Vec<Entry>> {
     let entries = rules.into_iter().map(|rule| {
         let when = times_text(&rule.times).replace("..", "--").replace(',', ", ");
         let notes = vec![label(&rule.agent_name(model)), Line::prose(&format!("at {when}"))];
-        Ok(Entry { formula: formula.clone(), notes, predicate: math::formula(&read(&rule.text)?) })
+        let tree = parse_expression(&Source::new("a predicate", &rule.text))?;
+        let predicate = math::formula(&tree, &places(&synthesis.checked.sets_in(id, &tree)?, &tree.span, 0));
+        Ok(Entry { formula: formula.clone(), notes, predicate })
     });
     entries.collect()
+}
+
+fn test_formula(test: &Test) -> Result<Line> {
+    let Span { source, start, end } = &test.span;
+    let tree = parse_expression(&Source::new("a formula", &source.text[*start..*end]))?;
+    Ok(math::formula(&tree, &places(&test.sets, &test.span, *start)))
+}
+
+/// Where those of `spans` that are in the source of `whole` are, counted from `origin`.
+fn places(spans: &[Span], whole: &Span, origin: usize) -> Places {
+    let inside = spans.iter().filter(|span| Arc::ptr_eq(&span.source, &whole.source) && span.start >= origin);
+    inside.map(|span| span.start - origin..span.end - origin).collect()
 }
 
 fn rows(entry: &Entry, number: usize, left_width: f32) -> Vec<String> {
