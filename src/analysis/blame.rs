@@ -7,7 +7,7 @@ use itertools::Itertools;
 use crate::base::error::{Error, Result};
 use crate::engines::sat::knower;
 use crate::engines::seam::Script;
-use crate::language::model::{self, Binding, Comparison, Expr, Future, Knows, Quantifier, Time};
+use crate::language::model::{self, Beyond, Binding, Comparison, Expr, Future, Knows, Quantifier, Time};
 use crate::records::{self, Counterexample, RunRecord};
 use crate::synthesis::Synthesis;
 
@@ -76,6 +76,8 @@ struct Blame<'a> {
     run: &'a Script,
     /// The time at which future operators stop.
     end: Time,
+    /// By how much the part in hand is later than the time at which it is read, as it may be on a run at rest.
+    overtime: u32,
     /// The latest time that those parts speak of.
     latest: Time,
     /// The last of them that is about one agent's knowledge.
@@ -84,7 +86,7 @@ struct Blame<'a> {
 
 /// `formula` is false at the start of `run`, with future operators stopping at `end`.
 pub fn explain(synthesis: &mut Synthesis, formula: &Expr, run: &Script, end: Time) -> Result<Witness> {
-    let mut blame = Blame { synthesis, run, end, latest: Time(0), knowing: None };
+    let mut blame = Blame { synthesis, run, end, overtime: 0, latest: Time(0), knowing: None };
     blame.follow(formula, &Binding::default(), Time(0))?;
     let Blame { latest, knowing, .. } = blame;
     let model = synthesis.model();
@@ -100,14 +102,15 @@ pub fn explain(synthesis: &mut Synthesis, formula: &Expr, run: &Script, end: Tim
         viewer = Some((knower(&model, &knows, &binding)?, time));
     }
     let run = synthesis.follow(run, until)?;
-    let time = viewer.map_or(until, |(_, time)| time);
+    // A run at rest is shown up to the horizon, though the formula may fail on it later.
+    let time = viewer.map_or(latest.max(until), |(_, time)| time);
     let agent = viewer.map(|(member, _)| model.member_name(member));
     Ok(Witness::finite(time.0, agent, records::counterexample(&model, &run, twin.as_ref(), until, viewer)))
 }
 
 impl Blame<'_> {
     fn follow(&mut self, expr: &Expr, binding: &Binding, time: Time) -> Result<()> {
-        self.latest = self.latest.max(time);
+        self.latest = self.latest.max(Time(time.0 + self.overtime));
         let at = |expr, time| Part { expr, binding: binding.clone(), time };
         match expr {
             Expr::Knows(knows) => {
@@ -137,8 +140,12 @@ impl Blame<'_> {
                 }
                 self.follow_one(&cases, *quantifier == Quantifier::Exists)?;
             }
-            Expr::Future(Future::Next(steps), _, inner) => {
-                self.follow(inner, binding, Time(time.0 + steps).min(self.end))?
+            Expr::Future(Future::Next(steps), beyond, inner) => {
+                let later = Time(time.0 + steps);
+                let skipped = if *beyond == Beyond::Same { later.0.saturating_sub(self.end.0) } else { 0 };
+                self.overtime += skipped;
+                self.follow(inner, binding, later.min(self.end))?;
+                self.overtime -= skipped;
             }
             Expr::Future(future, _, inner) => {
                 let cases = time.through(self.end).map(|later| at(inner, later)).collect_vec();

@@ -83,6 +83,10 @@ pub enum Planted {
     MergedKinds,
     /// The search for twins at all sizes stops at one member of each class.
     ShortSpread,
+    /// The checker takes the family whose size is open to end with its sample of members.
+    ClosedFamily,
+    /// A range whose end follows the number of agents is given one type for all sizes.
+    WidenedRange,
     /// An initial equality is substituted though it is only one side of an `or`.
     RequiredAlternative,
     /// The member that a test is about is sorted among the others.

@@ -16,7 +16,7 @@ mod rewriting;
 pub mod runs;
 mod wording;
 
-pub use endless::no_run_warning;
+pub use endless::{fairness_warning, no_run_warning};
 pub use layout::{Page, Tone, table};
 pub use wording::mismatch;
 pub use wording::times;

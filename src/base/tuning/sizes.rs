@@ -24,6 +24,11 @@ pub const PRICE_OF_THE_PAST: usize = 50;
 /// What each step along a path of a diagram counts for in the budget, since it becomes text.
 pub const WORK_OF_A_PATH: usize = 10_000;
 
+/// The template is compared with the model at so many of the smallest sizes.
+pub const SMALL_SIZES: usize = 4;
+/// It is compared past each numeral up to this, and past the greatest of the others.
+pub const EACH_NUMERAL_UP_TO: u32 = 64;
+
 /// The work that an engine is given to confirm the answers at one size.
 pub const WORK_TO_CONFIRM: u64 = 100_000_000;
 /// The greatest size at which it does, unless there is a run to show or a proof to check.

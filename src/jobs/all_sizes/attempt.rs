@@ -13,7 +13,7 @@ use crate::jobs::load::Parsed;
 use crate::language::checker::{Checked, Settings};
 use crate::language::model::Value;
 use crate::language::syntax::ast::Decl;
-use crate::proofs::sizes::{Fragment, Proof, Questions, Refusal, confirm, look_into};
+use crate::proofs::sizes::{Covered, Fragment, Proof, Questions, Refusal, confirm, look_into};
 use crate::records::{Guess, ModelRecord, Proved, ProvedAgents, ProvedTime};
 
 /// Answers that hold for every size.
@@ -61,12 +61,15 @@ pub fn require_a_size(checked: &Checked) -> Result<u32> {
 }
 
 /// Confirms what has been asked of a fragment, and says how far that reaches.
-pub fn conclude(job: &Job, fragment: &Fragment, questions: &Questions) -> Result<ForAll> {
-    let working_on = |size| job.observer.working_on(&format!("size {size} of {}", fragment.cutoff()));
+pub fn conclude(job: &Job, fragment: &mut Fragment, questions: &Questions) -> Result<Covered<ForAll>> {
+    let working_on = |size, cutoff| job.observer.working_on(&format!("size {size} of {cutoff}"));
     let (proof, time) =
         job.effort.timed(|| confirm(fragment, questions, &job.plan_for_questions(Vec::new()), &working_on));
     job.observer.spent("each size up to the cutoff", time, 0);
-    let proof = proof?;
+    let proof = match proof? {
+        Ok(proof) => proof,
+        Err(refusal) => return Ok(Err(refusal)),
+    };
     let mut model = ModelRecord { agents: None, ..ModelRecord::of(&fragment.original().model) };
     let derived = fragment.derived_params();
     model.params.retain(|name, _| !derived.contains(name));
@@ -78,7 +81,7 @@ pub fn conclude(job: &Job, fragment: &Fragment, questions: &Questions) -> Result
         about.fall_short(&format!("`{}` may still change its value", open.spec.name));
     }
     let installed = questions.installed.iter().map(|guess| guess.name.clone()).collect();
-    Ok(ForAll { about, proof, installed })
+    Ok(Ok(ForAll { about, proof, installed }))
 }
 
 /// Does some work on the diagrams, under its name in the progress and the statistics.

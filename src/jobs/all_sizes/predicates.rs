@@ -96,7 +96,10 @@ fn generalise(
             None => unjudged.push(claim.name),
         }
     }
-    let mut for_all = conclude(job, &fragment, &Questions { claims, ..Questions::default() })?;
+    let mut for_all = match conclude(job, &mut fragment, &Questions { claims, ..Questions::default() })? {
+        Ok(for_all) => for_all,
+        Err(refusal) => return Ok(Err(refusal)),
+    };
     for_all.proof.claims.drain(..tests.len());
     let record = AllSizes {
         derived: fragment.derived_params(),

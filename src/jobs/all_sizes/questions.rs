@@ -51,8 +51,12 @@ fn answer(
         let specs = specs.iter().map(|spec| fragment.ask_spec(spec)).collect::<Covered<_>>()?;
         Ok(Questions { installed: installed.to_vec(), claims, specs, certify: false })
     };
-    match on_diagrams(job, || Fragment::asked(checked, installed, &job.effort, ask)) {
-        Ok((fragment, questions)) => conclude(job, &fragment, &questions).map(Ok),
+    let outcome = match on_diagrams(job, || Fragment::asked(checked, installed, &job.effort, ask)) {
+        Ok((mut fragment, questions)) => conclude(job, &mut fragment, &questions)?,
+        Err(refusal) => Err(refusal),
+    };
+    match outcome {
+        Ok(result) => Ok(Ok(result)),
         Err(refusal) => refused(job, checked, installed, refusal).map(Err),
     }
 }

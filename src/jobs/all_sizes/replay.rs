@@ -39,10 +39,12 @@ pub fn replay(
         Err(refusal) if refusal.reason.kind() == ErrorKind::Internal => return Err(refusal.reason),
         Err(refusal) => return Ok(Err(refusal.reason.message().to_owned())),
     };
-    match problem(record, logged, &mut fragment, &claims) {
-        Some(problem) => Ok(Err(problem)),
-        None => conclude(job, &fragment, &Questions { claims, certify, ..Questions::default() }).map(Ok),
+    if let Some(problem) = problem(record, logged, &mut fragment, &claims) {
+        return Ok(Err(problem));
     }
+    let outcome = conclude(job, &mut fragment, &Questions { claims, certify, ..Questions::default() })?;
+    job.effort.check_cancelled()?;
+    Ok(outcome.map_err(|refusal| refusal.reason.message().to_owned()))
 }
 
 fn as_guess(result: &TestResult) -> Guess {

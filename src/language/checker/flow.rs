@@ -106,6 +106,9 @@ impl Builder<'_> {
             }
             Timed::For(binder, filter, body, span) => {
                 self.flow.waits_in_member_order |= matches!(binder.ty, Type::Member(_));
+                if self.model.is_open(binder.ty) {
+                    self.flow.open_loop.get_or_insert_with(|| span.clone());
+                }
                 let exit = self.node(around)?;
                 for value in self.model.values(binder.ty) {
                     let inside =

@@ -9,8 +9,8 @@ use super::scope::{Checker, Context, Meaning, Typed, Whom};
 use super::temporal::quantify;
 use crate::base::error::{Result, Span};
 use crate::language::model::{
-    AgentId, Binder, Comparison, Expr, Group, GroupKnows, GroupPart, Interval, Knowing, Knows, Place,
-    Quantifier, Ranges, Type,
+    AgentId, Binder, Comparison, Expr, Group, GroupKnows, GroupPart, Knowing, Knows, Place, Quantifier,
+    Ranges, Type,
 };
 use crate::language::syntax::ast::{self, ExprKind, Modality, Name};
 
@@ -112,7 +112,8 @@ impl Checker<'_> {
     /// knows, and the answer is false.
     fn if_member_exists(&self, whom: &Whom, formula: Expr, span: &Span) -> Expr {
         let Some(index) = &whom.index else { return formula };
-        let members = Interval::of_type(self.model, Type::Member(whom.agent));
+        // A proof for all sizes takes a member by its number only if every size has it.
+        let members = self.model.reach(Type::Member(whom.agent));
         if members.covers(Ranges::of_scope(self.model, &self.binders).of(index)) {
             return formula;
         }

@@ -1,13 +1,13 @@
 //! Checks a file with the number of agents unknown, so that whatever needs its value fails at its own line.
 //!
-//! Invariant: in such a model no integer type follows from the size, but for [`Interval::OPEN`].
+//! Invariant: in such a model no type follows from the size, but for those that end at [`Interval::OPEN`].
 
 use std::sync::Arc;
 
 use super::scope::{Checker, Context, Names, Typed};
 use super::{Checked, Settings, declarations, formulas};
 use crate::base::error::{Result, Source};
-use crate::language::model::{AgentId, Expr, Interval, Model, Ranges, Type};
+use crate::language::model::{AgentId, Expr, Interval, Model, Ranges, Spec, Type, Value};
 use crate::language::syntax::ast;
 
 impl Checked {
@@ -29,10 +29,15 @@ impl Checked {
         Checker::new(&self.model, &self.names, Context::Constant).condition(tree)
     }
 
+    /// The value of a number, if the parameters settle it.
+    pub fn value_of(&self, tree: &ast::Expr) -> Option<Value> {
+        Checker::new(&self.model, &self.names, Context::Constant).integer(tree).ok()
+    }
+
     /// Reads the formula of a specification.
-    pub fn spec_formula(&self, tree: &ast::Expr) -> Result<Expr> {
+    pub fn spec_of(&self, tree: &ast::Expr) -> Result<Spec> {
         let formula = Checker::new(&self.model, &self.names, Context::Spec).condition(tree)?;
-        Ok(formulas::spec(&self.model, "", formula, &tree.span).formula)
+        Ok(formulas::spec(&self.model, "", formula, &tree.span))
     }
 }
 

@@ -123,6 +123,11 @@ impl Checker<'_> {
         let model = self.model;
         let first = Limit { comparison: Comparison::Ge, end: self.number(lo)? };
         let last = Limit { comparison: Comparison::Le, end: self.number(hi)? };
+        // At one size such an end may be a constant, which gives the index a narrower type.
+        let follows_size = [&first, &last].iter().any(|limit| model.mentions_size(&limit.end.expr));
+        if follows_size && !Planted::WidenedRange.is_planted() {
+            return Err(span.error("this range changes with the number of agents"));
+        }
         // A constant's type may be wider than its value, as that of `if n > 2 then 3 else 5` is.
         let extent = |limit: &Limit| match limit.end.expr.settled(model) {
             Some(value) => Interval::of_value(value),

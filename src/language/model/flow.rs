@@ -69,6 +69,8 @@ pub struct Flow {
     pub entries: Vec<NodeId>,
     /// A `for` that waits goes through a family, so the members' order shows in the timing.
     pub waits_in_member_order: bool,
+    /// Such a `for` over a family whose size is open. Only a sample of its passes is written out.
+    pub open_loop: Option<Span>,
 }
 
 impl Flow {

@@ -37,7 +37,6 @@ pub use expr::{Beyond, Expr, Future, Group, GroupKnows, GroupPart, Knowing, Know
 pub use flow::{Flow, Node, NodeId, Stmt, Transfer};
 pub use horizon::Reading;
 pub use messages::{Delay, Inbox};
-#[cfg(test)]
 pub use normal::NormalForm;
 pub use observation::{Derived, Observation, Selector, Shorthand};
 pub use print::opposite;
@@ -47,6 +46,7 @@ pub use time::Time;
 pub use wording::{Definition, Dimension, Wording};
 
 use crate::base::error::{Source, Span};
+use crate::base::planted::Planted;
 
 /// The value of anything.
 pub type Value = i32;
@@ -337,8 +337,18 @@ index!(AgentId => agents: Agent, VarId => vars: Var, EnumId => enums: Enum, Para
 index!(TestId => tests: Test, ChoiceId => choices: Choice, InboxId => inboxes: Inbox);
 
 impl Model {
-    /// The lowest and the highest value of a type.
+    /// The lowest and the highest value of a type. A family whose size is open ends at [`Interval::OPEN`].
     pub fn bounds(&self, ty: Type) -> (Value, Value) {
+        let (lo, hi) = self.listed(ty);
+        if self.is_open(ty) && !Planted::ClosedFamily.is_planted() {
+            (lo, Interval::OPEN.hi)
+        } else {
+            (lo, hi)
+        }
+    }
+
+    /// The first and the last value that a walk over a type comes to. Of an open family, those are a sample.
+    fn listed(&self, ty: Type) -> (Value, Value) {
         match ty {
             Type::Bool => (0, 1),
             Type::Int(lo, hi) => (lo, hi),
@@ -349,13 +359,13 @@ impl Model {
 
     /// The values of a type, in ascending order.
     pub fn values(&self, ty: Type) -> RangeInclusive<Value> {
-        let (lo, hi) = self.bounds(ty);
+        let (lo, hi) = self.listed(ty);
         lo..=hi
     }
 
     /// How many values a type has.
     pub fn size(&self, ty: Type) -> usize {
-        let (lo, hi) = self.bounds(ty);
+        let (lo, hi) = self.listed(ty);
         (i64::from(hi) - i64::from(lo) + 1).max(0) as usize
     }
 
@@ -397,7 +407,7 @@ impl Model {
     /// The element at `indices`, unless one is out of range.
     pub fn cell(&self, var: VarId, indices: &[Value]) -> Option<Cell> {
         let offset = self[var].dims.iter().zip(indices).try_fold(0, |offset, (&dim, &index)| {
-            let (lo, hi) = self.bounds(dim);
+            let (lo, hi) = self.listed(dim);
             (lo..=hi).contains(&index).then(|| offset * (hi - lo + 1) as usize + (index - lo) as usize)
         })?;
         Some(Cell { var, offset })
@@ -407,7 +417,7 @@ impl Model {
     pub fn indices(&self, cell: Cell) -> Vec<Value> {
         let mut rest = cell.offset;
         let from_last = self[cell.var].dims.iter().rev().map(|&dim| {
-            let index = self.bounds(dim).0 + (rest % self.size(dim)) as Value;
+            let index = self.listed(dim).0 + (rest % self.size(dim)) as Value;
             rest /= self.size(dim);
             index
         });
@@ -446,7 +456,7 @@ impl Model {
 
     /// The member `steps` places further round the family's ring.
     pub fn turn(&self, family: AgentId, index: Value, steps: Value) -> Value {
-        let (lo, hi) = self.bounds(Type::Member(family));
+        let (lo, hi) = self.listed(Type::Member(family));
         lo + (index - lo + steps).rem_euclid(hi - lo + 1)
     }
 

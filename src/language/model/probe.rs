@@ -6,7 +6,7 @@
 //! knowledge, past or future, so it can be evaluated as a program's expression is, and its value
 //! means nothing.
 
-use super::{Comparison, Expr, Interval, Quantifier, Ranges};
+use super::{Comparison, Expr, Quantifier, Ranges};
 
 impl Ranges<'_> {
     /// The probe of `formula`, unless the ranges show that it could find nothing.
@@ -17,7 +17,7 @@ impl Ranges<'_> {
     /// Whether the types leave it open that an index in `expr` leaves its range.
     pub fn may_leave_range(&self, expr: &Expr) -> bool {
         if let Expr::Read(place) = expr {
-            let dims = self.model[place.var].dims.iter().map(|&dim| Interval::of_type(self.model, dim));
+            let dims = self.model[place.var].dims.iter().map(|&dim| self.model.reach(dim));
             if dims.zip(&place.indices).any(|(dim, index)| !dim.covers(self.of(index))) {
                 return true;
             }

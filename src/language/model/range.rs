@@ -17,6 +17,8 @@ impl Interval {
     pub const TIME: Interval = Interval { lo: 0, hi: 2 * limits::HORIZON as Value };
     /// The range of `times(..)`.
     pub const TIMES: Interval = Interval { lo: 0, hi: Interval::TIME.hi + 1 };
+    /// Every integer that a model may use.
+    pub(super) const ANY: Interval = Interval { lo: -limits::INTEGER as Value, hi: limits::INTEGER as Value };
     const EITHER: Interval = Interval { lo: 0, hi: 1 };
 
     /// One value alone.
@@ -133,7 +135,7 @@ impl<'a> Ranges<'a> {
         inner
     }
 
-    fn type_of_slot(&self, slot: Slot) -> Option<Type> {
+    pub(super) fn type_of_slot(&self, slot: Slot) -> Option<Type> {
         self.slots.iter().rfind(|&&(bound, _)| bound == slot).map(|&(_, ty)| ty)
     }
 
@@ -168,11 +170,11 @@ impl<'a> Ranges<'a> {
 
     /// Bounds on the value of `expr`.
     pub fn of(&self, expr: &Expr) -> Interval {
-        let of_type = |ty| Interval::of_type(self.model, ty);
+        let of_type = |ty| self.model.reach(ty);
         let junction = |parts: &[Expr], op, unit| {
             parts.iter().fold(Interval::of_value(unit), |all, part| all.apply(op, self.of(part)))
         };
-        let unbounded = Interval { lo: -limits::INTEGER as Value, hi: limits::INTEGER as Value };
+        let unbounded = Interval::ANY;
         match expr {
             _ if self.model.grows(expr) => unbounded,
             Expr::Bool(value) => Interval::of_value(Value::from(*value)),

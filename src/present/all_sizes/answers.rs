@@ -4,6 +4,7 @@ use itertools::Itertools;
 use serde_json::{Value, json};
 
 use super::extent::{extent, grounds, heading, json_for_all};
+use super::runs_left;
 use super::verdicts::{claim_in_full, claim_json, claims_in_brief, spec_json, specs};
 use crate::analysis::SpecVerdict;
 use crate::base::error::Error;
@@ -43,7 +44,14 @@ pub fn synthesised_for_all(
     }
     let claims = claims.iter().map(claim_json).collect_vec();
     let fields = json!({"status": "exact", "log": log, "tests": tests, "claims": claims});
-    answer_about(page, &for_all.about, json_for_all(for_all, fields))
+    answer_for_all(page, for_all, fields)
+}
+
+fn answer_for_all(mut page: Page, result: &ForAll, fields: Value) -> Answer {
+    runs_left::warn(&mut page, &result.proof.runs_left);
+    let mut whole = json_for_all(result, fields);
+    runs_left::add_json(&mut whole, &result.proof.runs_left);
+    answer_about(page, &result.about, whole)
 }
 
 fn is_refuted(result: &ForAll) -> bool {
@@ -76,9 +84,7 @@ pub fn verified_for_all(mut page: Page, result: &ForAll, are_installed: bool) ->
         fields["specs"] = proof.specs.iter().map(spec_json).collect();
     }
     let is_unjudged = proof.claims.iter().any(|claim| claim.judgement.is_unjudged);
-    answer_about(page, &result.about, json_for_all(result, fields))
-        .stopped_if(is_unjudged)
-        .refuted_if(is_refuted(result))
+    answer_for_all(page, result, fields).stopped_if(is_unjudged).refuted_if(is_refuted(result))
 }
 
 /// Each specification with its verdict.
@@ -92,7 +98,7 @@ pub fn decided_for_all(mut page: Page, result: &ForAll) -> Answer {
     specs(&mut page, proof);
     let fields = json!({"specs": proof.specs.iter().map(spec_json).collect_vec()});
     let fails = proof.specs.iter().any(|spec| spec.result.verdict == SpecVerdict::Fails);
-    answer_about(page, &result.about, json_for_all(result, fields)).refuted_if(fails)
+    answer_for_all(page, result, fields).refuted_if(fails)
 }
 
 /// Writes the verdicts on a paper's predicates, and gives them as JSON.

@@ -52,6 +52,9 @@ pub fn grounds(page: &mut Page, proof: &Proof) {
         (false, _) => format!(". An engine confirmed {confirmed}, and the rest is beyond it"),
     };
     page.line(format!("  Those counts decide all sizes at once{by_engine}."));
+    if !proof.is_rest_confirmed {
+        page.line(format!("  What is said of the times after {} rests on the counts alone.", proof.horizon));
+    }
 }
 
 /// `fields`, with what they are about and the proof.
@@ -60,5 +63,6 @@ pub fn json_for_all(result: &ForAll, fields: Value) -> Value {
     whole["cutoff"] = json!(result.proof.cutoff);
     whole["sizes"] = json!(result.proof.confirmed);
     whole["at_rest"] = json!(result.proof.rests);
+    whole["rest_confirmed"] = json!(result.proof.is_rest_confirmed);
     whole
 }

@@ -73,17 +73,21 @@ pub fn claim_json(claim: &ClaimForecast) -> Value {
 pub fn specs(page: &mut Page, proof: &Proof) {
     let bare = |spec: &SpecForAll| SpecResult { witness: None, ..spec.result.clone() };
     page.specs(&proof.specs.iter().map(bare).collect_vec(), proof.horizon);
-    for SpecForAll { result, sizes } in proof.specs.iter().filter(|spec| !spec.sizes.is_empty()) {
+    for SpecForAll { result, sizes, undecided } in proof.specs.iter().filter(|spec| !spec.sizes.is_empty()) {
         let name = page.paint(Tone::Strong, &result.name);
         let what = if result.verdict == SpecVerdict::Fails { "fails" } else { "is still not met" };
         let lead = format!("{name} {what} with {}.", agents_in(sizes));
         page.gap();
-        let Some(witness) = &result.witness else {
-            page.line(format!("{lead} {}", where_to_look(sizes)));
-            continue;
-        };
-        page.line(format!("{lead} With {}, on this run, at time {}:", smallest(sizes), witness.time));
-        page.witness(witness);
+        match &result.witness {
+            Some(witness) => {
+                page.line(format!("{lead} With {}, on this run, at time {}:", smallest(sizes), witness.time));
+                page.witness(witness);
+            }
+            None => page.line(format!("{lead} {}", where_to_look(sizes))),
+        }
+        if result.verdict == SpecVerdict::Fails && !undecided.is_empty() {
+            page.line(format!("With {} it may yet fail after time {}.", agents_in(undecided), proof.horizon));
+        }
     }
 }
 

@@ -8,9 +8,10 @@ use std::sync::Arc;
 use itertools::Itertools;
 
 use super::census::SizeSet;
-use super::forecast::{ClaimForecast, SpecForecast};
+use super::forecast::{ClaimForecast, Questions, RunsLeft, SpecForecast};
 use super::fragment::Fragment;
 use super::ration::rationed;
+use super::refusal::Covered;
 use super::template::{guess_for, is_declared_as, origin};
 use crate::analysis::{SpecResult, check, judge};
 use crate::base::error::{Error, Result};
@@ -20,16 +21,6 @@ use crate::language::checker::Checked;
 use crate::language::model::{Site, Spec, Symmetry, Time};
 use crate::records::{Direction, Guess, Judgement};
 use crate::synthesis::{Plan, Rule, Silent, Synthesis, rules_of, synthesise};
-
-/// What has been asked of a fragment.
-#[derive(Default)]
-pub struct Questions {
-    pub installed: Vec<Guess>,
-    pub claims: Vec<ClaimForecast>,
-    pub specs: Vec<SpecForecast>,
-    /// Whether to check the engine's proofs.
-    pub certify: bool,
-}
 
 /// Why some answers hold for every size.
 pub struct Proof {
@@ -43,6 +34,9 @@ pub struct Proof {
     pub rests: bool,
     /// The smallest sizes, as far as the engine has confirmed the answers.
     pub confirmed: Vec<u32>,
+    /// Whether it has also found the runs at rest, and each verdict final, wherever the diagrams do.
+    pub is_rest_confirmed: bool,
+    pub runs_left: RunsLeft,
     pub certificate: Certificate,
     pub claims: Vec<ClaimForecast>,
     pub specs: Vec<SpecForAll>,
@@ -53,6 +47,8 @@ pub struct SpecForAll {
     pub result: SpecResult,
     /// The sizes with that verdict, if it is that the specification is not met.
     pub sizes: SizeSet,
+    /// The sizes at which it has not failed, and still may.
+    pub undecided: SizeSet,
 }
 
 impl Proof {
@@ -64,6 +60,7 @@ impl Proof {
 
 /// An engine's answers at one size.
 struct Answers {
+    rests: bool,
     /// `None` for a claim that is not made for this size.
     claims: Vec<Option<Judgement>>,
     specs: Vec<SpecResult>,
@@ -72,13 +69,28 @@ struct Answers {
     certificate: Option<Certificate>,
 }
 
-/// Goes up through the sizes until the cutoff, or until one takes the engine too long. After that it
-/// looks only at the sizes that have a refutation to show.
+/// Makes a proof of what has been asked of a fragment, unless its template is not the model.
 pub fn confirm(
-    fragment: &Fragment,
+    fragment: &mut Fragment,
     questions: &Questions,
     plan: &Plan,
-    working_on: &dyn Fn(u32),
+    working_on: &dyn Fn(u32, u32),
+) -> Result<Covered<Proof>> {
+    let runs_left = fragment.ask_runs_left(!questions.specs.is_empty());
+    match runs_left.and_then(|runs_left| fragment.compare_with_instances(questions).map(|_| runs_left)) {
+        Ok(runs_left) => size_by_size(fragment, questions, runs_left, plan, working_on).map(Ok),
+        Err(refusal) => Ok(Err(refusal)),
+    }
+}
+
+/// Goes up through the sizes until the cutoff, or until one takes the engine too long. After that it
+/// looks only at the sizes that have a refutation to show.
+fn size_by_size(
+    fragment: &Fragment,
+    questions: &Questions,
+    runs_left: RunsLeft,
+    plan: &Plan,
+    working_on: &dyn Fn(u32, u32),
 ) -> Result<Proof> {
     let mut proof = Proof {
         allowed: fragment.allowed().clone(),
@@ -87,14 +99,16 @@ pub fn confirm(
         horizon: fragment.horizon(),
         rests: fragment.rests(),
         confirmed: Vec::new(),
+        is_rest_confirmed: true,
+        runs_left,
         certificate: Certificate::default(),
         claims: questions.claims.clone(),
-        specs: questions.specs.iter().map(foretold).collect(),
+        specs: Vec::new(),
     };
     let claims = proof.claims.iter().flat_map(|claim| [&claim.errors.too_strong, &claim.errors.too_weak]);
-    let refuting: Vec<u32> =
-        claims.chain(proof.specs.iter().map(|spec| &spec.sizes)).filter_map(SizeSet::first).collect();
-    let mut earlier = Vec::new();
+    let unmet = questions.specs.iter().filter_map(|spec| spec.worst().1.first());
+    let refuting: Vec<u32> = claims.filter_map(SizeSet::first).chain(unmet).collect();
+    let mut by_size: Vec<(u32, Answers)> = Vec::new();
     let mut is_keeping_up = true;
     for size in fragment.sizes() {
         is_keeping_up &= questions.certify || size <= CONFIRMED_UP_TO;
@@ -103,26 +117,39 @@ pub fn confirm(
             false if !questions.certify => WORK_TO_CONFIRM,
             _ => WORK_TO_INSIST,
         };
-        working_on(size);
+        working_on(size, proof.cutoff);
         let instance = fragment.instance(size)?;
-        let answers = rationed(plan, work, |plan| answer(&instance, size, questions, &earlier, plan));
+        let earlier = by_size.last().map_or(&[][..], |(_, answers)| &answers.settled);
+        let answers = rationed(plan, work, |plan| answer(&instance, size, questions, earlier, plan));
         let Some(answers) = answers.map_err(|error| error.noting(format!("with {size} agent(s)")))? else {
             is_keeping_up = false;
             continue;
         };
         proof.confirmed.extend(is_keeping_up.then_some(size));
-        earlier = proof.take_in(size, answers, questions)?;
+        proof.is_rest_confirmed &= answers.rests || fragment.restless().contains(size);
+        proof.take_in(size, &answers, questions)?;
+        by_size.push((size, answers));
+    }
+    proof.require_times_seen(&by_size)?;
+    for (position, forecast) in questions.specs.iter().enumerate() {
+        let results = by_size.iter().map(|(size, answers)| (*size, &answers.specs[position]));
+        proof.specs.push(over_all_sizes(forecast.clone(), &results.collect_vec()));
     }
     Ok(proof)
 }
 
-fn foretold(forecast: &SpecForecast) -> SpecForAll {
-    let (verdict, sizes) = forecast.worst();
-    let Spec { name, span, .. } = &forecast.spec;
-    SpecForAll {
-        result: SpecResult { name: name.clone(), formula: span.text(), verdict, witness: None },
-        sizes,
+/// The worst verdict that the diagrams or the engine's `results` give a specification.
+fn over_all_sizes(mut forecast: SpecForecast, results: &[(u32, &SpecResult)]) -> SpecForAll {
+    for (size, result) in results {
+        forecast.settle(*size, result.verdict);
     }
+    let (verdict, sizes) = forecast.worst();
+    let shown =
+        results.iter().find(|(size, result)| sizes.first() == Some(*size) && result.verdict == verdict);
+    let witness = shown.and_then(|(_, result)| result.witness.clone());
+    let Spec { name, span, .. } = &forecast.spec;
+    let result = SpecResult { name: name.clone(), formula: span.text(), verdict, witness };
+    SpecForAll { result, sizes, undecided: forecast.open.without(&forecast.fails) }
 }
 
 /// The engine's answers at one instance. It tries the claims, and the predicates of the size before, first.
@@ -156,8 +183,9 @@ fn answer(
     let decided =
         questions.specs.iter().map(|forecast| check(&mut synthesis, &spec_at(instance, &forecast.spec)?));
     let specs = decided.collect::<Result<_>>()?;
+    let rests = synthesis.rests()?;
     let certificate = if questions.certify { synthesis.engine.certify()? } else { None };
-    Ok(Answers { claims, specs, settled: settled(&synthesis), certificate })
+    Ok(Answers { rests, claims, specs, settled: settled(&synthesis), certificate })
 }
 
 fn settled(synthesis: &Synthesis) -> Vec<Guess> {
@@ -196,34 +224,51 @@ fn spec_at(instance: &Checked, spec: &Spec) -> Result<Spec> {
 }
 
 impl Proof {
-    /// Holds the answers at one size against the forecasts, and keeps the first refutations. Gives back the predicates.
-    fn take_in(&mut self, size: u32, answers: Answers, questions: &Questions) -> Result<Vec<Guess>> {
+    /// Holds the answers at one size against the forecasts, and keeps the first refutations of the claims.
+    fn take_in(&mut self, size: u32, answers: &Answers, questions: &Questions) -> Result<()> {
         let disagreement = |name: &str| {
             Error::internal(format!("with {size} agent(s), the engine and the diagrams disagree on `{name}`"))
         };
-        for (claim, judgement) in self.claims.iter_mut().zip(answers.claims) {
+        for (claim, judgement) in self.claims.iter_mut().zip(&answers.claims) {
             let Some(judgement) = judgement else { continue };
             let is_within = judgement.times.iter().all(|time| claim.judgement.times.contains(time));
             if judgement.verdict != claim.errors.verdict_at(size) || !is_within {
                 return Err(disagreement(&judgement.name));
             }
             let is_first = |direction: Direction| claim.errors.towards(direction).first() == Some(size);
-            claim.judgement.refutations.extend(
-                judgement.refutations.into_iter().filter(|refutation| is_first(refutation.direction)),
-            );
+            let firsts = judgement.refutations.iter().filter(|refutation| is_first(refutation.direction));
+            claim.judgement.refutations.extend(firsts.cloned());
         }
-        for ((spec, forecast), result) in self.specs.iter_mut().zip(&questions.specs).zip(answers.specs) {
+        for (forecast, result) in questions.specs.iter().zip(&answers.specs) {
             if !forecast.agrees(size, result.verdict) {
                 return Err(disagreement(&result.name));
-            } else if spec.sizes.first() == Some(size) && result.verdict == spec.result.verdict {
-                spec.result = result;
+            }
+            self.is_rest_confirmed &= result.verdict.is_final() || !forecast.verdict_at(size).is_final();
+        }
+        if let Some(Certificate { accepted, rejected, .. }) = &answers.certificate {
+            self.certificate.accepted += accepted;
+            let rejected = rejected.iter().map(|meaning| format!("with {size} agent(s), {meaning}"));
+            self.certificate.rejected.extend(rejected);
+        }
+        Ok(())
+    }
+
+    /// A test that some size reaches at a time is reached then at a size up to the cutoff.
+    fn require_times_seen(&self, by_size: &[(u32, Answers)]) -> Result<()> {
+        if !self.is_confirmed_whole() {
+            return Ok(());
+        }
+        for (position, claim) in self.claims.iter().enumerate() {
+            let judgements = by_size.iter().filter_map(|(_, answers)| answers.claims[position].as_ref());
+            let seen = judgements.flat_map(|judgement| &judgement.times).collect_vec();
+            let Judgement { name, times, .. } = &claim.judgement;
+            // The cutoff is that of the test, whatever sizes the claim is made for.
+            let is_for_all = claim.made_for == self.allowed;
+            if let Some(time) = times.iter().find(|time| is_for_all && !seen.contains(time)) {
+                let message = format!("the engine and the diagrams disagree on `{name}` at time {time}");
+                return Err(Error::internal(message));
             }
         }
-        let certificate = answers.certificate.unwrap_or_default();
-        self.certificate.accepted += certificate.accepted;
-        self.certificate
-            .rejected
-            .extend(certificate.rejected.iter().map(|meaning| format!("with {size} agent(s), {meaning}")));
-        Ok(answers.settled)
+        Ok(())
     }
 }

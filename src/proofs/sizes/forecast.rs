@@ -5,6 +5,16 @@ use crate::analysis::SpecVerdict;
 use crate::language::model::Spec;
 use crate::records::{Direction, Guess, Judgement, Verdict};
 
+/// What has been asked of a fragment.
+#[derive(Default)]
+pub struct Questions {
+    pub installed: Vec<Guess>,
+    pub claims: Vec<ClaimForecast>,
+    pub specs: Vec<SpecForecast>,
+    /// Whether to check the engine's proofs.
+    pub certify: bool,
+}
+
 /// The sizes at which a predicate differs from its test.
 #[derive(Clone)]
 pub struct Errors {
@@ -65,6 +75,8 @@ pub struct SpecForecast {
     pub spec: Spec,
     /// The sizes at which it fails for good.
     pub fails: SizeSet,
+    /// Those of them at which that shows by the horizon, whether or not the runs are at rest.
+    pub fails_by_horizon: SizeSet,
     /// Those at which some run has not met it by the horizon.
     pub owes: SizeSet,
     /// Those at which a later time might change its value.
@@ -95,14 +107,46 @@ impl SpecForecast {
         }
     }
 
-    /// Whether an engine's verdict at one size can be true with this. One may be final where the other is not.
+    /// Whether an engine's verdict at one size can be true with this. One may be final where the other is
+    /// not, since the two do not find the same runs to be at rest, nor the same formulas to settle.
     pub fn agrees(&self, size: u32, verdict: SpecVerdict) -> bool {
-        let is_final = |verdict| matches!(verdict, SpecVerdict::Holds | SpecVerdict::Fails);
         let foretold = self.verdict_at(size);
-        match (is_final(verdict), is_final(foretold)) {
-            (true, true) => verdict == foretold,
-            (false, true) => !self.open.contains(size),
-            (_, false) => true,
+        match verdict {
+            SpecVerdict::Holds | SpecVerdict::Fails => verdict == foretold || !foretold.is_final(),
+            _ if self.fails_by_horizon.contains(size) => false,
+            SpecVerdict::Unresolved => self.owes.contains(size),
+            SpecVerdict::HoldsToHorizon => !self.owes.contains(size),
         }
     }
+
+    /// Takes in an engine's verdict that agrees with this. If it is final, it settles that size.
+    pub fn settle(&mut self, size: u32, verdict: SpecVerdict) {
+        let here = SizeSet::only(size);
+        if verdict.is_final() {
+            self.open = self.open.without(&here);
+        }
+        if verdict == SpecVerdict::Fails {
+            self.fails = self.fails.union(&here);
+        }
+    }
+}
+
+/// The sizes at which a verdict speaks of fewer runs than it seems to.
+#[derive(Clone)]
+pub struct RunsLeft {
+    /// The sizes at which announcements have ended every run by the horizon.
+    pub all_ended: SizeSet,
+    /// If the model has fairness conditions, and some specification has them as its premise.
+    pub fairness: Option<FairnessForecast>,
+}
+
+/// What the fairness conditions rule out, size by size.
+#[derive(Clone)]
+pub struct FairnessForecast {
+    /// The sizes at which they rule out every run that goes on.
+    pub leaves_no_run: SizeSet,
+    /// Those at which they rule out some runs that are at rest, and so a prefix.
+    pub cuts_off: SizeSet,
+    /// Those at which it is not known.
+    pub unknown: SizeSet,
 }

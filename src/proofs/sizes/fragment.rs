@@ -9,7 +9,8 @@ use std::sync::Arc;
 use itertools::Itertools;
 
 use super::census::{Diagram, SizeSet};
-use super::forecast::{ClaimForecast, Errors, SpecForecast};
+use super::forecast::{ClaimForecast, Errors, FairnessForecast, Questions, RunsLeft, SpecForecast};
+use super::instances::Comparison;
 use super::refusal::{Covered, Outside, Refusal};
 use super::runs::Runs;
 use super::template::{Template, place_of};
@@ -18,7 +19,7 @@ use crate::base::error::{Error, Result, Span};
 use crate::base::limits;
 use crate::base::tuning::synthesis::OVERTIME;
 use crate::language::checker::{Checked, Settings};
-use crate::language::model::{Binding, Expr, Model, Reading, Spec, TestId, Time, Value};
+use crate::language::model::{Beyond, Binding, Expr, Future, Model, Reading, Spec, TestId, Time, Value};
 use crate::records::{Guess, Judgement};
 use crate::synthesis::Rule;
 
@@ -175,6 +176,11 @@ impl Fragment {
         Checked::new(decls.clone(), model.sources.clone(), settings).map(Arc::new)
     }
 
+    /// Fails unless the template is the model, and reads the questions alike, at each of the sizes given back.
+    pub fn compare_with_instances(&self, questions: &Questions) -> Covered<Vec<u32>> {
+        Comparison::new(&self.template, questions)?.run(self.allowed(), self.cutoff, &self.effort)
+    }
+
     /// A predicate for a test that is read off its diagrams. They are built anew, so that this has a
     /// budget of its own.
     pub fn spell(&self, test: TestId) -> Covered<String> {
@@ -260,21 +266,59 @@ impl Fragment {
 
     /// Takes on a specification. An engine reads it in one of three ways, and the cutoff covers each.
     pub fn ask_spec(&mut self, spec: &Spec) -> Covered<SpecForecast> {
-        let formula = self.template.spec(spec)?;
         let horizon = self.horizon();
-        let mut forecast = SpecForecast {
+        let formula = self.template.spec(spec, horizon)?;
+        let fails_by_horizon = self.falsified(&formula.read_as(Reading::Hopeful), horizon, &spec.span)?;
+        let owes = self.falsified(&formula.read_as(Reading::Bounded), horizon, &spec.span)?;
+        let (decided, fails_at_rest) = self.decided_at_rest(&formula, &spec.span)?;
+        Ok(SpecForecast {
             spec: spec.clone(),
-            fails: self.falsified(&formula.read_as(Reading::Hopeful), horizon, &spec.span)?,
-            owes: self.falsified(&formula.read_as(Reading::Bounded), horizon, &spec.span)?,
-            open: self.allowed().clone(),
-        };
-        let steady = formula.steady_from(&self.model(), horizon).filter(|end| end.0 <= horizon.0 + OVERTIME);
-        if let Some(end) = steady.filter(|_| self.runs.restless != self.runs.allowed) {
-            forecast.open = self.runs.restless.clone();
-            let at_rest = self.falsified(&formula, end, &spec.span)?;
-            forecast.fails = forecast.fails.union(&at_rest.without(&forecast.open));
+            fails: fails_by_horizon.union(&fails_at_rest),
+            fails_by_horizon,
+            owes,
+            open: self.allowed().without(&decided),
+        })
+    }
+
+    /// Takes on the question which runs the announcements leave, and the fairness conditions if they `count`.
+    pub fn ask_runs_left(&mut self, fairness_counts: bool) -> Covered<RunsLeft> {
+        let model = self.model();
+        let span = self.runs.family_span();
+        let horizon = self.horizon();
+        let ends = Expr::Future(
+            Future::Eventually,
+            Beyond::Same,
+            Box::new(model.has_ended().unwrap_or(Expr::FALSE)),
+        );
+        let mut left = RunsLeft { all_ended: SizeSet::empty(), fairness: None };
+        if model.ended.is_some() {
+            let going_on = self.falsified(&ends, horizon, &span)?;
+            left.all_ended = self.allowed().without(&going_on);
         }
-        Ok(forecast)
+        if fairness_counts && !model.fairness.is_empty() {
+            let is_fair = Expr::all(model.fairness.iter().cloned());
+            let is_left_out = Expr::any([ends.clone(), Expr::Not(Box::new(is_fair.clone()))]);
+            let (decided, some_fair) = self.decided_at_rest(&is_left_out, &span)?;
+            let (_, some_unfair) = self.decided_at_rest(&Expr::any([ends, is_fair]), &span)?;
+            left.fairness = Some(FairnessForecast {
+                leaves_no_run: some_unfair.without(&some_fair),
+                cuts_off: some_unfair.intersection(&some_fair),
+                unknown: self.allowed().without(&decided),
+            });
+        }
+        Ok(left)
+    }
+
+    /// The sizes at which rest gives a formula its value for all time, and those of them at which it can be false.
+    fn decided_at_rest(&mut self, formula: &Expr, span: &Span) -> Covered<(SizeSet, SizeSet)> {
+        let horizon = self.horizon();
+        let resting = self.allowed().without(&self.runs.restless);
+        let steady = formula.steady_from(&self.model(), horizon).filter(|end| end.0 <= horizon.0 + OVERTIME);
+        let Some(end) = steady.filter(|_| !resting.is_empty()) else {
+            return Ok((SizeSet::empty(), SizeSet::empty()));
+        };
+        let fails = self.falsified(formula, end, span)?.intersection(&resting);
+        Ok((resting, fails))
     }
 
     /// The sizes at which a formula is false on some run, when future operators stop at `end`.

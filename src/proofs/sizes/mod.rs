@@ -1,6 +1,7 @@
 //! Proofs for every number of agents. `docs/all-sizes.md` has the theorem and its proof.
 //!
 //! - [`template`] checks the file with its size left open.
+//! - [`instances`] requires that template to be the model at several sizes, part by part of its [`outline`].
 //! - [`census`] has decision diagrams that count members up to thresholds, and so have no size.
 //! - [`runs`] evaluates the program on them, knowledge included, or refuses it.
 //! - [`fragment`] decides each question at all sizes, and gives its cutoff.
@@ -11,6 +12,8 @@ mod census;
 mod confirm;
 mod forecast;
 mod fragment;
+mod instances;
+mod outline;
 mod places;
 pub mod predicates;
 mod ration;
@@ -19,8 +22,8 @@ mod runs;
 mod template;
 
 pub use census::SizeSet;
-pub use confirm::{Proof, Questions, SpecForAll, confirm, look_into};
-pub use forecast::ClaimForecast;
+pub use confirm::{Proof, SpecForAll, confirm, look_into};
+pub use forecast::{ClaimForecast, Questions, RunsLeft};
 pub use fragment::Fragment;
 #[cfg(test)]
 pub use ration::rationed;

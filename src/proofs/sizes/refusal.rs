@@ -30,6 +30,7 @@ impl From<Error> for Refusal {
 pub enum Outside {
     FamilyRange,
     SizedText,
+    ChangingForm,
     NumberedMember,
     AbsentMember,
     Ring,
@@ -63,6 +64,10 @@ impl Outside {
             Outside::SizedText => (
                 "this changes with the number of agents",
                 "the horizon, waits, ranges and types must be the same at every size; index by the family",
+            ),
+            Outside::ChangingForm => (
+                "this takes another form at some number of agents",
+                "what is observed, and what is chosen from, must have the same parts at every size",
             ),
             Outside::NumberedMember => {
                 let rule = format!(

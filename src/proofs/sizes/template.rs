@@ -5,12 +5,12 @@
 //! that number unknown to the checker. Whatever needs its value then fails, at its own line.
 //!
 //! Invariant: the template is the checked model of every size, but for the last index of one family.
+//! [`super::instances`] puts that to the test on every use.
 
 use std::sync::Arc;
 
 use itertools::Itertools;
 
-use super::places::first_span;
 use super::refusal::{Covered, Outside};
 use crate::base::error::{Error, Result, Source, Span};
 use crate::base::limits;
@@ -18,21 +18,20 @@ use crate::base::tuning::sizes::TICKS_TO_REST;
 use crate::engines::seam::Until;
 use crate::language::checker::{Checked, Settings};
 use crate::language::model::{
-    AgentId, Arith, Binding, Comparison, Expr, Model, Spec, TestId, Time, Type, Value,
+    AgentId, Arith, Binding, Comparison, Expr, Future, Interval, Model, Spec, TestId, Time, Value,
 };
 use crate::language::syntax::ast::{self, Decl, Domain, ExprKind};
 use crate::language::syntax::{parse_expression, with_libraries};
 use crate::records::Guess;
 use crate::synthesis::Rule;
 
-/// The members that the template's family is given: those that can be singled out, and a few more.
+/// The sample of members on which the checker follows what each agent reads: those that can be singled
+/// out, and a few more.
 const MEMBERS: Value = limits::SINGLED_OUT + 3;
 
 /// A model that stands for those of all sizes.
 pub struct Template {
-    checked: Checked,
-    /// The same with one more member. A shorthand that is written out member by member differs in it.
-    wider: Checked,
+    pub(super) checked: Checked,
     /// The family that grows.
     pub family: AgentId,
     /// How many more members it has than the number of agents says.
@@ -47,10 +46,8 @@ impl Template {
     /// The template of a file, unless its shape changes with the size.
     pub fn of(original: &Arc<Checked>) -> Covered<Template> {
         let (family, range) = growing_family(original)?;
-        let checked = check_open(original, family, MEMBERS)?;
-        let wider = check_open(original, family, MEMBERS + 1)?;
-        refuse_members_as_data(&checked.model, family)?;
-        refuse_differences(&checked.model, &wider.model, range)?;
+        let checked = check_open(original, family)?;
+        refuse_uses_of_sample(&checked.model)?;
         let surplus = surplus(&checked, range)?;
         let mut conditions = Vec::new();
         for decl in with_libraries(&original.decls) {
@@ -58,7 +55,7 @@ impl Template {
                 conditions.push((checked.condition_on_params(&tree).map_err(needs_the_size)?, tree.span));
             }
         }
-        Ok(Template { checked, wider, family, surplus, conditions, original: original.clone() })
+        Ok(Template { checked, family, surplus, conditions, original: original.clone() })
     }
 
     pub fn model(&self) -> &Arc<Model> {
@@ -79,21 +76,39 @@ impl Template {
     }
 
     /// A specification of the file, or a formula read against it, with the size left open.
-    pub fn spec(&self, spec: &Spec) -> Covered<Expr> {
+    pub fn spec(&self, spec: &Spec, horizon: Time) -> Covered<Expr> {
+        let mut formula = self.checked.spec_of(&self.tree_of(spec)?).map_err(needs_the_size)?.formula;
+        // The premise that the run never ends was written before the horizon was known, and may look past it.
+        if self.model().ended.is_some()
+            && let Expr::Or(parts) = &mut formula
+            && let Some(Expr::Future(when, ..)) = parts.first_mut()
+            && matches!(*when, Future::Next(steps) if steps > horizon.0)
+        {
+            *when = Future::Eventually;
+        }
+        Ok(formula)
+    }
+
+    /// The syntax tree of such a specification.
+    pub(super) fn tree_of(&self, spec: &Spec) -> Result<ast::Expr> {
         let declared = with_libraries(&self.original.decls).into_iter().find_map(|decl| match decl {
             Decl::Spec(name, tree) if is_declared_as(spec, &name.text, &tree.span) => Some(tree),
             _ => None,
         });
-        let tree = declared.map_or_else(|| parse_expression(&spec.span.source), Ok)?;
-        self.read(&spec.span, |checked| checked.spec_formula(&tree))
+        declared.map_or_else(|| parse_expression(&spec.span.source), Ok)
+    }
+
+    /// The model that the template stands for at one size, as the checker reads it when it knows the size.
+    pub(super) fn at_size(&self, size: u32) -> Result<Checked> {
+        let original = &self.original;
+        let decls = original.decls.iter().filter(|decl| bears_on_runs(original, decl)).cloned().collect();
+        let settings = Settings { agents: Some(size), ..original.settings.clone() };
+        Checked::new(Arc::new(decls), original.model.sources.clone(), settings)
     }
 
     /// A guess, with the size left open.
     pub fn rule(&self, guess: &Guess) -> Covered<Rule> {
-        let rule = Rule::of(&self.checked, guess, &origin(guess)).map_err(needs_the_size)?;
-        let span = place_of(&rule);
-        self.read(&span, |checked| checked.printed_predicate(rule.test, &span.source))?;
-        Ok(rule)
+        Ok(Rule::of(&self.checked, guess, &origin(guess)).map_err(needs_the_size)?)
     }
 
     /// The condition on the parameters under which a guess is made.
@@ -102,16 +117,6 @@ impl Template {
         let condition = self.checked.condition_on_params(&tree).map_err(needs_the_size)?;
         let has_semantics = guess.semantics.is_none_or(|semantics| semantics == self.model().semantics);
         Ok((if has_semantics { condition } else { Expr::FALSE }, tree.span))
-    }
-
-    /// What `check` makes of the text at `span`, if that is the same at every size.
-    fn read(&self, span: &Span, check: impl Fn(&Checked) -> Result<Expr>) -> Covered<Expr> {
-        let formula = check(&self.checked).map_err(needs_the_size)?;
-        if check(&self.wider).is_ok_and(|wider| wider == formula) {
-            Ok(formula)
-        } else {
-            Err(Outside::SizedText.at(span))
-        }
     }
 }
 
@@ -187,8 +192,8 @@ fn growing_family(original: &Checked) -> Covered<(AgentId, &Domain)> {
 }
 
 /// Checks the file with its size open, and without its specifications and goals.
-fn check_open(original: &Checked, family: AgentId, members: Value) -> Covered<Checked> {
-    let decls = Arc::new(opened(original, family, members).collect());
+fn check_open(original: &Checked, family: AgentId) -> Covered<Checked> {
+    let decls = Arc::new(opened(original, family).collect());
     let mut settings = Settings { agents: None, ..original.settings.clone() };
     settings
         .params
@@ -199,13 +204,15 @@ fn check_open(original: &Checked, family: AgentId, members: Value) -> Covered<Ch
 
 /// The declarations, with a fixed range for the family and a definition for each parameter that varies.
 /// Any other parameter that rests on the number of agents fails the open check.
-fn opened(original: &Checked, family: AgentId, members: Value) -> impl Iterator<Item = Decl> {
+fn opened(original: &Checked, family: AgentId) -> impl Iterator<Item = Decl> {
     let varying = varying_params(original);
     let family = &original.model[family];
     let first = *family.indices.start();
-    original.decls.iter().cloned().filter_map(move |decl| match decl {
+    let decls = original.decls.iter().filter(|decl| bears_on_runs(original, decl));
+    decls.cloned().filter_map(move |decl| match decl {
         Decl::Param { name, is_size: false, default, .. } if varying.contains(&name.text.as_str()) => {
-            Some(Decl::Def(ast::Def { name, params: Vec::new(), body: default }))
+            let body = with_open_range(&original.model, &name.text, default);
+            Some(Decl::Def(ast::Def { name, params: Vec::new(), body }))
         }
         Decl::Param { name, is_size, mut default, .. } => {
             // The default of a parameter that is given is checked all the same.
@@ -219,65 +226,55 @@ fn opened(original: &Checked, family: AgentId, members: Value) -> impl Iterator<
         Decl::Agent(mut agent) if agent.name.text == family.name => {
             let end =
                 |value| Box::new(ast::Expr { kind: ExprKind::Int(value), span: agent.name.span.clone() });
-            let range = Domain::Range(end(first), end(first + members - 1));
+            let range = Domain::Range(end(first), end(first + MEMBERS - 1));
             agent.index = agent.index.map(|(index, _)| (index, range));
             Some(Decl::Agent(agent))
         }
-        Decl::Horizon(_) if original.settings.horizon.is_some() || original.model.for_all_time => None,
-        Decl::Spec(..) | Decl::Goal { .. } => None,
         other => Some(other),
     })
 }
 
-fn refuse_members_as_data(model: &Model, family: AgentId) -> Covered<()> {
-    match model.vars.iter().find(|var| var.ty == Type::Member(family)) {
-        Some(var) => Err(Outside::StoredMember.at(&var.span)),
-        None => Ok(()),
+/// Questions do not, and nor does a horizon that is overruled.
+fn bears_on_runs(original: &Checked, decl: &Decl) -> bool {
+    match decl {
+        Decl::Horizon(_) => original.settings.horizon.is_none() && !original.model.for_all_time,
+        Decl::Spec(..) | Decl::Goal { .. } => false,
+        _ => true,
     }
 }
 
-/// Fails unless two models differ in nothing that bears on their runs, but for the range of the family.
-fn refuse_differences(narrow: &Model, wide: &Model, range: &Domain) -> Covered<()> {
-    for (agent, wider) in narrow.agents.iter().zip(&wide.agents) {
-        if agent.flow.entries.len() != wider.flow.entries.len() {
-            let in_loop = agent.flow.nodes.iter().find(|node| node.binding.entries().next().is_some());
-            return Err(Outside::WaitingLoop.at(in_loop.map_or(&narrow[agent.pc].span, |node| &node.span)));
+/// The definition of a parameter that varies. At one size its type holds its value alone, so here its type
+/// must be open. Arithmetic on n has such a type, and `if n > 3 then 2 else 3` is given one by a dead branch.
+fn with_open_range(model: &Model, name: &str, default: ast::Expr) -> ast::Expr {
+    fn is_arithmetic(tree: &ast::Expr) -> bool {
+        match &tree.kind {
+            ExprKind::Arith(_, a, b) => is_arithmetic(a) && is_arithmetic(b),
+            kind => matches!(kind, ExprKind::Int(_) | ExprKind::Name(_)),
         }
     }
-    if let Some(&table) =
-        narrow.tables.keys().find(|&table| narrow.tables.get(table) != wide.tables.get(table))
-    {
-        return Err(Outside::NumberedMember.at(&narrow[table].span));
-    }
-    let narrow_parts = parts(narrow);
-    let wide_parts = parts(wide);
-    match narrow_parts.iter().zip(&wide_parts).find(|((text, _), (wider, _))| text != wider) {
-        Some(((_, span), _)) => Err(Outside::SizedText.at(span.unwrap_or(&range.span()))),
-        None => Ok(()),
-    }
+    let is_bool = model.params.iter().any(|param| param.name == name && param.is_bool);
+    let size = model.params.iter().find(|param| param.is_size);
+    let Some(size) = size.filter(|_| !is_bool && !is_arithmetic(&default)) else { return default };
+    let span = default.span.clone();
+    let leaf = |kind| Box::new(ast::Expr { kind, span: span.clone() });
+    let always = leaf(ExprKind::Bool(true));
+    let kind = ExprKind::If(always, Box::new(default), leaf(ExprKind::Name(size.name.clone())));
+    ast::Expr { kind, span }
 }
 
-/// All of a model that bears on its runs, but for the ranges of its families. Each part is spelt out, and
-/// has its place. The smaller parts come before those that hold them, and the last counts them.
-fn parts(model: &Model) -> Vec<(String, Option<&Span>)> {
-    let Model { vars, choices, tests, setup, initially, environment, horizon, .. } = model;
-    let nodes = || model.agents.iter().flat_map(|agent| &agent.flow.nodes);
-    let mut parts = Vec::new();
-    parts.extend(tests.iter().map(|test| (format!("{test:?}"), Some(&test.span))));
-    parts.extend(vars.iter().map(|var| (format!("{var:?}"), Some(&var.span))));
-    parts.extend(initially.iter().map(|(condition, span)| (format!("{condition:?}"), Some(span))));
-    let statements = setup.iter().chain(environment).chain(nodes().flat_map(|node| &node.body));
-    parts.extend(statements.map(|stmt| (format!("{stmt:?}"), first_span(stmt))));
-    parts.extend(
-        nodes().map(|node| {
-            (format!("{:?}", (&node.binding, node.body.len(), &node.transfer)), Some(&node.span))
-        }),
-    );
-    for agent in &model.agents {
-        parts.push((format!("{:?}", (&agent.flow.entries, &agent.observes)), Some(&model[agent.pc].span)));
+/// Refuses what the checker has written out for each member of its sample.
+fn refuse_uses_of_sample(model: &Model) -> Covered<()> {
+    if let Some(var) = model.vars.iter().find(|var| model.is_open(var.ty)) {
+        return Err(Outside::StoredMember.at(&var.span));
     }
-    parts.push((format!("{:?}", (choices, horizon, &model.fairness, setup.len(), parts.len())), None));
-    parts
+    if let Some(span) = model.agents.iter().find_map(|agent| agent.flow.open_loop.as_ref()) {
+        return Err(Outside::WaitingLoop.at(span));
+    }
+    let mut tables = model.tables.keys().map(|&table| &model[table]);
+    match tables.find(|table| table.dims.iter().any(|&dim| model.is_open(dim))) {
+        Some(table) => Err(Outside::NumberedMember.at(&table.span)),
+        None => Ok(()),
+    }
 }
 
 /// The constant by which a range with a fixed start has more values than there are agents.
@@ -287,11 +284,16 @@ fn surplus(checked: &Checked, range: &Domain) -> Covered<Value> {
     let ends =
         ast::Expr { kind: ExprKind::Compare(Comparison::Le, lo.clone(), hi.clone()), span: range.span() };
     let Ok(Expr::Compare(_, lo, hi)) = checked.condition_on_params(&ends) else { return Err(refusal()) };
-    match (linear(&checked.model, &lo), linear(&checked.model, &hi)) {
-        (Some((0, first)), Some((1, past))) if past.abs_diff(first) < limits::THRESHOLD as u32 => {
-            Ok(past - first + 1)
-        }
-        _ => Err(refusal()),
+    let (Some((0, first)), Some((1, past))) = (linear(&checked.model, &lo), linear(&checked.model, &hi))
+    else {
+        return Err(refusal());
+    };
+    // The family's open range must be too wide to pass for a type.
+    let is_open = first.abs() < Interval::OPEN.hi / 2;
+    if is_open && past.abs_diff(first) < limits::THRESHOLD as u32 {
+        Ok(past - first + 1)
+    } else {
+        Err(refusal())
     }
 }
 

@@ -9,6 +9,7 @@ use crate::base::error::{self, ErrorKind};
 use crate::engines::choice::Preference;
 use crate::engines::seam::EngineKind;
 use crate::language::checker::Checked;
+use crate::language::model::Expr;
 use crate::proofs::sizes::{Covered, Fragment, Questions, Refusal, predicates, rationed};
 use crate::random_tests::findings::{Mismatch, Result, Tally};
 use crate::records::{Guess, Verdict};
@@ -36,7 +37,8 @@ fn quick() -> Plan {
     }
 }
 
-pub fn compare(checked: &Arc<Checked>, guesses: &[Guess], tally: &mut Tally) -> Result {
+/// The `far` sizes are tried whatever the cutoff is.
+pub fn compare(checked: &Arc<Checked>, guesses: &[Guess], far: &[u32], tally: &mut Tally) -> Result {
     let effort = Arc::default();
     let mut fragment = match Fragment::recognise(checked, &[], &effort) {
         Ok(fragment) => fragment,
@@ -51,17 +53,28 @@ pub fn compare(checked: &Arc<Checked>, guesses: &[Guess], tally: &mut Tally) -> 
         return Ok(());
     };
     let claims = [&found, guesses].concat();
-    let (fragment, questions) =
+    let (mut fragment, questions) =
         match Fragment::asked(checked, &[], &effort, |fragment| ask(fragment, checked, &claims)) {
             Ok(asked) => asked,
             Err(refusal) => return refused(checked, &Refusal { suspect: None, ..refusal }, tally),
         };
+    let runs_left = match fragment.ask_runs_left(!questions.specs.is_empty()) {
+        Ok(runs_left) => runs_left,
+        Err(refusal) => return refused(checked, &Refusal { suspect: None, ..refusal }, tally),
+    };
+    // The product would stop here. The engines go on, so that each of the two checks is tested alone.
+    if let Err(refusal) = fragment.compare_with_instances(&questions) {
+        tally.note("unlike an instance");
+        let place = refusal.reason.span().map(|span| span.source.text.lines().nth(span.line() - 1));
+        tally.note(format!("unlike an instance at: {}", place.flatten().unwrap_or_default().trim()));
+    }
     tally.note("proved");
     tally.add("with members singled out", usize::from(fragment.singled_out() > 0));
     let cutoff = fragment.cutoff();
     let mut by_size = Vec::new();
-    let further = [2 * cutoff + 4].into_iter().filter(|&size| fragment.allowed().contains(size));
-    for size in fragment.allowed().up_to(cutoff + 3).chain(further) {
+    let further =
+        far.iter().copied().chain([2 * cutoff + 4]).filter(|&size| fragment.allowed().contains(size));
+    for size in fragment.allowed().up_to(cutoff + 3).chain(further).sorted().dedup() {
         // A goal may be wrong at some size, and that is none of the proof's business.
         let Ok(instance) = fragment.instance(size) else { continue };
         let Some(said) = rationed(&quick(), WORK, |plan| say(&instance, &questions, found.len(), plan))?
@@ -69,6 +82,16 @@ pub fn compare(checked: &Arc<Checked>, guesses: &[Guess], tally: &mut Tally) -> 
             break;
         };
         is_as_foretold(&said, &questions, found.len(), size)?;
+        let fairness = runs_left.fairness.iter().map(|fairness| &fairness.leaves_no_run);
+        let is_none_left = fairness.chain([&runs_left.all_ended]).any(|sizes| sizes.contains(size));
+        tally.add("sizes with no run left", usize::from(is_none_left));
+        for (spec, verdict) in questions.specs.iter().zip(&said.specs) {
+            // `false` holds just where no run is left.
+            let is_decided = spec.spec.written == Expr::FALSE && spec.verdict_at(size).is_final();
+            if is_decided && is_none_left != (*verdict != SpecVerdict::Fails) {
+                return Err(Mismatch(format!("`false` {verdict} at {size}, which the warning belies")));
+            }
+        }
         by_size.push((size, said));
     }
     let is_steady_from =

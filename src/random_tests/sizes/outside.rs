@@ -11,6 +11,7 @@ use crate::proofs::sizes::Fragment;
 const HOST: &str = "\
 agents n = 9 where n >= 2;
 horizon 2;
+type Ten = 1..10;
 var g: bool = any;
 var mark[p]: bool = false;
 agent p[i in 1..n] {
@@ -55,6 +56,10 @@ const OUTSIDE: &[&str] = &[
     "y := exists(a in 0..min(n, 40): a == 40);",
     "y := min(a in 0..i where x: a) > 40;",
     "y := let a = min(count(b in p: peer[b]), 40) in min(b in p where peer[b]: a) == 40;",
+    "y := i in Ten;",
+    "y := exists(a in {i} + {10}: a > 9);",
+    "y := exists(a in 1..(if n > 3 then 2 else 3): a == 3);",
+    "y := exists(a in 1..(if exists(b in p: b != i) then 2 else 3): a == 3);",
     "y := [outside: Kw[i](max(count(a in p: p[a].x) - 40, 0))];",
 ];
 
@@ -70,6 +75,8 @@ const INSIDE: &[&str] = &[
     "if i == 1 { for a != i { send peer(any) to a; } }",
     "for a in p { if peer[a] { y := true; } }",
     "for a in 1..3 { wait; }",
+    "y := n in Ten and count(a in p: peer[a]) in Ten;",
+    "y := 12 in p and i in p;",
     "y := [inside: K[i](C[p](g))];",
     "y := [inside: Kw[i](min(count(a in p: p[a].x), 40))];",
 ];

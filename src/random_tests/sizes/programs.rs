@@ -59,7 +59,9 @@ spec second: «spec»;
 ";
 
 /// Each rule's alternatives. The first of a rule that can nest is its simplest.
-const RULES: &[(&str, &[&str])] = &[
+pub type Rules = &'static [(&'static str, &'static [&'static str])];
+
+const RULES: Rules = &[
     ("least", &["1", "2", "2", "3"]),
     ("range", &["1..n", "1..n", "1..n + 1", "0..n"]),
     ("horizon", &["horizon 2;", "horizon 2;", "horizon 4;", ""]),
@@ -288,6 +290,8 @@ impl Program {
 
 struct Writer {
     rng: Rng,
+    /// These come before the usual ones.
+    own_rules: Rules,
     /// The indices over the family that are in force.
     indices: Vec<String>,
     labels: usize,
@@ -295,8 +299,13 @@ struct Writer {
 
 /// The program for a seed.
 pub fn generate(seed: u64) -> Program {
-    let mut writer = Writer { rng: Rng::with_seed(seed), indices: Vec::new(), labels: 0 };
-    let mut text = writer.expand(PROGRAM, 0);
+    grow(PROGRAM, &[], seed)
+}
+
+/// The program that grows from `start` for a seed. It must have a test called `last`.
+pub fn grow(start: &str, own_rules: Rules, seed: u64) -> Program {
+    let mut writer = Writer { rng: Rng::with_seed(seed), own_rules, indices: Vec::new(), labels: 0 };
+    let mut text = writer.expand(start, 0);
     // With announcements, the future cannot stand inside knowledge.
     if text.contains("announce") {
         text = text.replace("K[c](F(", "K[c](once(");
@@ -339,7 +348,8 @@ impl Writer {
                 format!("t{}", self.labels)
             }
             _ => {
-                let (_, alternatives) = RULES.iter().find(|(rule, _)| *rule == name).expect(name);
+                let (_, alternatives) =
+                    self.own_rules.iter().chain(RULES).find(|(rule, _)| *rule == name).expect(name);
                 let chosen =
                     if depth > DEPTH { 0 } else { self.rng.u32(..alternatives.len() as u32) as usize };
                 self.expand(alternatives[chosen], depth + 1)

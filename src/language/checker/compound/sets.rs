@@ -5,7 +5,7 @@ use crate::base::planted::Planted;
 use crate::language::checker::numbers::INTEGER;
 use crate::language::checker::scope::{Checker, Typed, sized};
 use crate::language::checker::values::Set;
-use crate::language::model::{Binder, Comparison, Expr, Quantifier, Type};
+use crate::language::model::{Binder, Comparison, Expr, Quantifier, Slot, Type};
 
 impl Checker<'_> {
     /// Runs `inside` with one more index in force, which no source text names.
@@ -96,15 +96,23 @@ impl Checker<'_> {
 
     /// The conditions for `element` to be a value of `ty`, but for those that its own type settles.
     pub fn bounds_to_check(&self, element: &Typed, ty: Type, span: &Span) -> Result<Vec<Expr>> {
-        let (least, most) = self.model.bounds(element.ty);
-        let (lo, hi) = self.model.bounds(ty);
+        if element.ty == ty {
+            return Ok(Vec::new());
+        }
+        let reach = self.model.reach(element.ty);
+        let (first, last) = self.model.bounds(ty);
+        // Of a family whose size is open, only the first member is sure to be there.
+        let surely_last = if self.model.is_open(ty) { first } else { last };
+        let last = self.model.last_value(ty, Slot(self.binders.len()));
+        let ends = [
+            (reach.lo < first, Comparison::Ge, Expr::Int(first)),
+            (reach.hi > surely_last, Comparison::Le, last),
+        ];
         let mut guards = Vec::new();
-        for (is_needed, comparison, end) in
-            [(least < lo, Comparison::Ge, lo), (most > hi, Comparison::Le, hi)]
-        {
+        for (is_needed, comparison, end) in ends {
             if is_needed {
-                let number = self.convert(element.clone(), Type::Int(least, most), span)?;
-                guards.push(number.expr.compare(comparison, Expr::Int(end)));
+                let number = self.convert(element.clone(), INTEGER, span)?;
+                guards.push(number.expr.compare(comparison, end));
             }
         }
         Ok(guards)
@@ -139,6 +147,9 @@ impl Checker<'_> {
 
     /// Going through a universe takes a step for each value, so it is limited as a type is.
     pub fn refuse_wide(&self, universe: Type, span: &Span) -> Result<()> {
+        if self.model.is_open(universe) {
+            return Ok(());
+        }
         let (lo, hi) = self.model.bounds(universe);
         sized(lo, hi, span).map(drop)
     }

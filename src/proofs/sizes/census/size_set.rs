@@ -18,6 +18,11 @@ impl SizeSet {
         SizeSet(vec![false])
     }
 
+    /// The set of one size.
+    pub fn only(size: u32) -> SizeSet {
+        SizeSet::new((0..=size + 1).map(|other| other == size).collect())
+    }
+
     pub fn contains(&self, size: u32) -> bool {
         self.0[(size as usize).min(self.0.len() - 1)]
     }

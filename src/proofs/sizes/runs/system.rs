@@ -125,7 +125,7 @@ impl Runs {
     }
 
     /// Where the family is declared, as a place for what concerns the whole model.
-    pub(super) fn family_span(&self) -> Span {
+    pub fn family_span(&self) -> Span {
         self.model[self.model[self.family.agent].pc].span.clone()
     }
 
