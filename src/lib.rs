@@ -94,7 +94,7 @@ pub use records::{Judgement, Log, Proved, ProvedAgents, ProvedTime, TestResult, 
 /// The parts of a [`Log`].
 pub mod log {
     pub use crate::records::{
-        AllSizes, AllTime, At, Counterexample, Difference, Direction, End, Entry, Message, ModelRecord,
-        Refutation, RunRecord, Settled, Sight, SourceRecord, Status, Step, Tick, Values,
+        AllSizes, AllSizesRequest, AllTime, At, Counterexample, Difference, Direction, End, Entry, Message,
+        ModelRecord, Refutation, RunRecord, Settled, Sight, SourceRecord, Status, Step, Tick, Values,
     };
 }

@@ -93,8 +93,17 @@ enum Given {
 impl ModelArgs {
     /// Whether any flag says which model is meant.
     pub fn is_given(&self) -> bool {
+        self.names_sizes() || self.sets_more_than_sizes()
+    }
+
+    /// Whether `--agents` is given.
+    pub fn names_sizes(&self) -> bool {
+        self.agents.is_some()
+    }
+
+    /// Whether any other flag says which model is meant.
+    pub fn sets_more_than_sizes(&self) -> bool {
         self.protocol.is_some()
-            || self.agents.is_some()
             || !self.params.is_empty()
             || self.horizon.is_some()
             || self.semantics.is_some()
@@ -121,7 +130,7 @@ impl ModelArgs {
         let (settings, ranges) = self.settings();
         if self.is_for_all_sizes() {
             return Err(Error::input("this command takes one number of agents")
-                .help("only synthesis, `verify` and `check` take `--agents all`, and not with `--resume`"));
+                .help("only synthesis, `verify` and `check` take `--agents all`"));
         } else if let Some(range) = ranges.first() {
             let wanted =
                 range.axis.param().map_or("number of agents".to_owned(), |name| format!("value of `{name}`"));
@@ -155,12 +164,17 @@ impl ModelArgs {
 
     /// The model at its own size, which stands for every size.
     pub fn load_for_all_sizes(&self) -> Result<Arc<Checked>> {
+        self.for_all_sizes_of(self.parse()?)
+    }
+
+    /// As [`ModelArgs::load_for_all_sizes`], for a model that has come from elsewhere.
+    pub fn for_all_sizes_of(&self, parsed: &Parsed) -> Result<Arc<Checked>> {
         let (settings, ranges) = self.settings();
         if let Some(name) = ranges.iter().find_map(|range| range.axis.param()) {
             return Err(Error::input(format!("`--agents all` takes one value of `{name}`"))
                 .help("run it once for each"));
         }
-        all_sizes::at_some_size(self.parse()?, &settings).inspect(|checked| warn(&checked.warnings))
+        all_sizes::at_some_size(parsed, &settings).inspect(|checked| warn(&checked.warnings))
     }
 
     /// The model that `--protocol` names.

@@ -12,22 +12,26 @@ use crate::records::{Log, ModelRecord};
 
 /// The log's own model, at each instance that the flags ask for. The log is of one of them.
 pub fn instances(flags: &ModelArgs, log: &Log) -> Result<Grid> {
-    let logged = load::parse_logged(&log.model)?;
+    let logged = logged_model(flags, log)?;
     if !flags.is_given() {
         return Grid::new(&logged, &load::logged_settings(&log.model), Vec::new());
     }
-    let another = || {
-        let horizon = log.model.horizon.map(|last| format!(", horizon {last}")).unwrap_or_default();
-        let all_time = if log.model.all_time { ", for all time" } else { "" };
-        Error::input(format!("the log is of another model ({}{horizon}{all_time})", log.model.title()))
-            .help("give `--resume` alone: it takes the model from the log")
-    };
-    if !names_the_model(flags, &logged, &log.model)? {
-        return Err(another());
-    }
     let grid = flags.instances_of(&logged)?;
     let has_logged = grid.instances.iter().any(|checked| log.model.is_set_as(&checked.model));
-    if has_logged { Ok(grid) } else { Err(another()) }
+    if has_logged { Ok(grid) } else { Err(another(log)) }
+}
+
+/// The log's own model, unless the flags name another.
+pub fn logged_model(flags: &ModelArgs, log: &Log) -> Result<Parsed> {
+    let logged = load::parse_logged(&log.model)?;
+    if names_the_model(flags, &logged, &log.model)? { Ok(logged) } else { Err(another(log)) }
+}
+
+fn another(log: &Log) -> Error {
+    let horizon = log.model.horizon.map(|last| format!(", horizon {last}")).unwrap_or_default();
+    let all_time = if log.model.all_time { ", for all time" } else { "" };
+    Error::input(format!("the log is of another model ({}{horizon}{all_time})", log.model.title()))
+        .help("give `--resume` alone: it takes the model from the log")
 }
 
 fn names_the_model(flags: &ModelArgs, logged: &Parsed, record: &ModelRecord) -> Result<bool> {

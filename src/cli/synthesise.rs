@@ -44,11 +44,20 @@ pub struct SynthesiseArgs {
 
 pub fn run(args: &SynthesiseArgs, session: &Session) -> Result<Answer> {
     if args.model.is_for_all_sizes() && args.resume.is_none() {
-        return every_size(args, session);
+        return every_size(
+            args,
+            &args.model.load_for_all_sizes()?,
+            request(args, args.model.built_in())?,
+            session,
+        );
     }
     let (grid, request) = match &args.resume {
         Some(path) => {
             let log = os::log(path)?;
+            if let Some(checked) = super::all_sizes::resumed(&args.model, path, &log)? {
+                let request = Request { earlier: Some(log), ..request(args, BuiltIn::matching(&checked))? };
+                return every_size(args, &checked, request, session);
+            }
             let grid = resume::instances(&args.model, &log)?;
             let request = request(args, BuiltIn::matching(&grid.instances[0]))?;
             (grid, Request { earlier: Some(log), ..request })
@@ -87,16 +96,21 @@ fn all_instances(args: &SynthesiseArgs, grid: &Grid, request: &Request, session:
     Ok(present::swept(page(), grid, &swept, &logs))
 }
 
-fn every_size(args: &SynthesiseArgs, session: &Session) -> Result<Answer> {
-    let checked = args.model.load_for_all_sizes()?;
-    let request = request(args, args.model.built_in())?;
+fn every_size(
+    args: &SynthesiseArgs,
+    checked: &Arc<Checked>,
+    request: Request,
+    session: &Session,
+) -> Result<Answer> {
     let destination = destination(args, &request)?;
     let keep_log = |logged: &Arc<Checked>| {
         if let Some(destination) = destination {
             session.keep_log(logged, destination.for_all_sizes());
         }
     };
-    let attempt = all_sizes::synthesise(&session.job(args.model.method()), &checked, &request, keep_log)?;
+    let attempt = all_sizes::synthesise(&session.job(args.model.method()), checked, &request, keep_log)?;
+    // The sizes that are swept as evidence start afresh.
+    let request = Request { earlier: None, ..request };
     super::all_sizes::answer(
         attempt,
         |result| {

@@ -86,7 +86,7 @@ fn a_newer_log_is_refused_by_name() {
     let folder = Folder::new();
     folder.write(
         "l.ron",
-        repository_text("logs/reference.ron").replace("version: 2,", "version: 7,\nnovelty: true,"),
+        repository_text("logs/reference.ron").replace("version: 3,", "version: 7,\nnovelty: true,"),
     );
     for command in ["history", "replay", "report", "--resume"] {
         assert_has(&folder.exits(2, &format!("{command} l.ron")).stderr, "log format version 7");
@@ -105,7 +105,7 @@ fn the_version_is_a_field_and_not_a_word_in_the_text() {
     let log = repository_text("logs/reference.ron");
     for kept in [&log[..], &log[..log.len() / 2]] {
         folder.write("l.ron", format!("/* version: 7 */{kept}")).exits(0, "history l.ron");
-        folder.write("l.ron", kept.replace("version: 2,", "/* version: 1 */ version:\n7,"));
+        folder.write("l.ron", kept.replace("version: 3,", "/* version: 1 */ version:\n7,"));
         assert_has(&folder.exits(2, "history l.ron").stderr, "log format version 7");
     }
 }

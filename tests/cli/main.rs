@@ -36,6 +36,7 @@ mod report;
 mod resuming;
 mod saving;
 mod scaling;
+mod size_resume;
 mod size_traps;
 mod sweeps;
 mod synthesis;

@@ -88,6 +88,7 @@ fn prefix(model: &Model, log: &Log) -> Option<Prefix> {
                 prefix.settled.insert(settled.at.to_string());
                 &settled.at
             }
+            Entry::ForAllSizes(_) => continue,
             Entry::End(end) if end.status != Status::Exact => continue,
             _ => return None,
         };
@@ -108,6 +109,8 @@ fn reach(log: &Log) -> Reach {
 
 fn audit(auditor: &mut Auditor, log: &Log, entry: &Entry) -> Result<()> {
     match entry {
+        // It claims nothing.
+        Entry::ForAllSizes(_) => Ok(()),
         Entry::Step(step) => auditor.step(step),
         Entry::Settled(settled) => auditor.settled(settled),
         Entry::Result(result) => auditor.result(result),
@@ -123,6 +126,7 @@ fn audit(auditor: &mut Auditor, log: &Log, entry: &Entry) -> Result<()> {
 fn follows(before: Option<&Entry>, entry: &Entry) -> Result<()> {
     match (before, entry) {
         (Some(Entry::End(_)), _) => require(false, "it comes after the end"),
+        (Some(_), Entry::ForAllSizes(_)) => require(false, "it is not the first entry"),
         (Some(Entry::Step(_)), Entry::End(end)) if end.horizon.is_none() => Ok(()),
         (Some(Entry::Step(before)), Entry::Step(step)) if before.at == step.at => Ok(()),
         (Some(Entry::Step(before)), Entry::Settled(settled)) if before.at == settled.at => Ok(()),
@@ -140,6 +144,7 @@ fn name(entry: &Entry) -> String {
         Entry::Result(result) => format!("the result for {} of {}", result.label, result.agent),
         Entry::AllTime(_) => "the proof for all time".to_owned(),
         Entry::Claim(claim) => format!("the claim {}", claim.name),
+        Entry::ForAllSizes(_) => "the request for all sizes".to_owned(),
         Entry::AllSizes(_) => "the proof for all sizes".to_owned(),
         Entry::End(_) => "the end".to_owned(),
     }

@@ -5,8 +5,10 @@ mod attempt;
 mod predicates;
 mod questions;
 mod replay;
+mod resume;
 
 pub use attempt::{Attempt, ForAll, Refused, at_some_size};
 pub use predicates::{SynthesisedForAll, synthesise};
 pub use questions::{check, verify};
 pub use replay::replay;
+pub use resume::first_asked;

@@ -11,11 +11,12 @@ use super::attempt::{Attempt, ForAll, conclude, on_diagrams, refused, require_a_
 use crate::base::error::{Error, Result};
 use crate::base::tuning::sizes::LOGGED_UP_TO;
 use crate::jobs::job::Job;
+use crate::jobs::resume::Continuation;
 use crate::jobs::synthesise::{Request, plan};
-use crate::language::checker::Checked;
+use crate::language::checker::{Checked, Settings};
 use crate::proofs::sizes::{ClaimForecast, Covered, Fragment, Questions, predicates};
-use crate::records::{AllSizes, End, Entry, Guess, Judgement, TestResult, Verdict};
-use crate::synthesis::Synthesis;
+use crate::records::{AllSizes, AllSizesRequest, End, Entry, Guess, Judgement, TestResult, Verdict};
+use crate::synthesis::{Journal, Synthesis};
 
 /// Every size, synthesised and compared.
 pub struct SynthesisedForAll {
@@ -45,11 +46,21 @@ pub fn synthesise(
     };
     let small = fragment.allowed().up_to(own.min(LOGGED_UP_TO)).next_back();
     let logged = fragment.instance(small.or(fragment.allowed().first()).unwrap_or(own))?;
+    if let Some(log) = request.earlier.as_ref().filter(|log| !log.model.is_set_as(&logged.model)) {
+        return Err(Error::input(format!(
+            "the log is not where this work starts from ({})",
+            log.model.title()
+        ))
+        .help("give `--resume` alone: it takes the model from the log"));
+    }
     let plan = plan(job, &logged, request)?;
     prepare(&logged);
 
-    let mut journal = job.observer.begin(&logged);
-    let mut first = job.follow(&logged, plan, &mut *journal)?;
+    let mut log = job.observer.begin(&logged);
+    let Settings { horizon, all_time, .. } = checked.settings;
+    log.record(Entry::ForAllSizes(AllSizesRequest { derived: fragment.derived_params(), horizon, all_time }));
+    let mut journal = Continuation::new(&mut *log, request.earlier.as_ref());
+    let mut first = job.follow(&logged, plan, &mut journal)?;
     let outcome = generalise(job, request, &mut fragment, &mut first)?;
     if let Ok(result) = &outcome {
         journal.record(Entry::AllSizes(result.record.clone()));

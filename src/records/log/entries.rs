@@ -13,6 +13,8 @@ use crate::records::run::{Counterexample, Values};
 #[non_exhaustive]
 #[expect(clippy::large_enum_variant, reason = "most entries are steps, so boxing them saves nothing")]
 pub enum Entry {
+    /// The work is for every number of agents, and this size is only its start.
+    ForAllSizes(AllSizesRequest),
     /// A candidate was refuted and changed.
     Step(Step),
     /// A test was settled at one time.
@@ -183,6 +185,22 @@ pub struct Refutation {
     pub direction: Direction,
     /// The run.
     pub counterexample: Counterexample,
+}
+
+/// How a request for every number of agents differs from the one size whose history is logged.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+#[non_exhaustive]
+pub struct AllSizesRequest {
+    /// The parameters that follow from the number of agents.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub derived: Vec<String>,
+    /// The horizon that was asked for, if one was.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub horizon: Option<u32>,
+    /// Whether a proof for all time was asked for.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub all_time: bool,
 }
 
 /// Predicates that are exact at every size that the model allows, up to the log's horizon.

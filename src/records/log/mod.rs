@@ -10,8 +10,8 @@ use itertools::Itertools;
 use serde::{Deserialize, Serialize};
 
 pub use entries::{
-    AllSizes, AllTime, At, Direction, End, Entry, Judgement, Refutation, Settled, Status, Step, TestResult,
-    Verdict,
+    AllSizes, AllSizesRequest, AllTime, At, Direction, End, Entry, Judgement, Refutation, Settled, Status,
+    Step, TestResult, Verdict,
 };
 pub use model::{ModelRecord, SourceRecord};
 
@@ -19,7 +19,7 @@ use super::ron_text;
 use super::version::Format;
 use crate::base::error::{Result, Source};
 
-const VERSION: u32 = 2;
+const VERSION: u32 = 3;
 const FORMAT: Format = Format { kind: "log", newest: VERSION };
 const HISTORY_OPENS: &str = "\nhistory: [\n";
 
@@ -113,6 +113,11 @@ impl Log {
             Entry::AllSizes(proof) => Some(proof),
             _ => None,
         })
+    }
+
+    /// The request for every number of agents that the work began with. Logs before version 3 do not hold it.
+    pub(crate) fn all_sizes_request(&self) -> Option<&AllSizesRequest> {
+        if let Entry::ForAllSizes(request) = self.history.first()? { Some(request) } else { None }
     }
 
     /// How the work ended, unless the log was cut short.
