@@ -6,7 +6,7 @@ pub mod liveness;
 pub mod sat;
 pub mod seam;
 pub mod states;
-pub mod symbolic;
+mod symbolic;
 
 #[cfg(test)]
 mod gate_counts;

@@ -8,6 +8,9 @@ use crate::imports::{Crate, Module, declared_modules};
 /// The modules that may use files, threads, the clock or the terminal.
 const OUTER: &[&str] = &["cli", "jobs::os", "lsp", "playground"];
 
+/// The modules that define literals, and the circuits that are made of them.
+const GATES: &[&str] = &["engines::symbolic", "engines::sat::circuit", "engines::states::circuit"];
+
 /// What needs an operating system.
 const OUTSIDE: &[&str] =
     &["fs", "thread", "process", "env", "net", "Instant", "SystemTime", "stdin", "stdout", "stderr"];
@@ -64,6 +67,14 @@ fn outside_uses(source: &Crate) -> Vec<String> {
     found
 }
 
+/// Each use from outside the engines of what they build circuits from.
+fn gate_uses(source: &Crate) -> Vec<String> {
+    let named = source.uses().into_iter().map(|(user, used)| (user.join("::"), used.join("::")));
+    let is_of_gates = |used: &str| GATES.iter().any(|gates| used.starts_with(gates));
+    let crossing = named.filter(|(user, used)| !user.starts_with("engines") && is_of_gates(used));
+    crossing.map(|(user, used)| format!("{user} uses {used}")).collect()
+}
+
 #[test]
 fn each_part_uses_only_those_declared_before_it() {
     let root: proc_macro2::TokenStream = repository_text("src/lib.rs").parse().unwrap();
@@ -80,6 +91,21 @@ fn the_entries_of_a_folder_form_no_circle() {
 #[test]
 fn the_core_needs_no_file_thread_or_clock() {
     assert_eq!(outside_uses(&Crate::read(&in_repository("src"))), [""; 0]);
+}
+
+#[test]
+fn only_the_engines_know_of_literals() {
+    assert_eq!(gate_uses(&Crate::read(&in_repository("src"))), [""; 0]);
+    let passed_on = Crate::of(&|module| {
+        let text = match &*module.join("::") {
+            "" => "mod engines; mod output;",
+            "engines" => "mod symbolic; pub use symbolic::Lit;",
+            "output" => "use crate::engines::Lit;",
+            _ => "pub struct Lit;",
+        };
+        text.to_owned()
+    });
+    assert_eq!(gate_uses(&passed_on), ["output uses engines::symbolic"]);
 }
 
 #[test]

@@ -35,7 +35,7 @@ pub fn replay(checked: &Arc<Checked>, log: &Log, with_proofs: bool, method: Plan
         from_scratch: true,
         reach: reach(log),
         search: Search::least(),
-        engine: if wants_sat { Preference::Proofs } else { method.engine },
+        engine: if wants_sat { Preference::PROOFS } else { method.engine },
         effort: method.effort,
         ..resume_plan(checked, log)
     };

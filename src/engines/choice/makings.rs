@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use crate::base::effort::Effort;
 use crate::base::error::Result;
+use crate::base::tuning::choice::SAT_WORK_FOR_PROOFS;
 use crate::engines::sat::SatEngine;
 use crate::engines::seam::{EngineKind, Learner};
 use crate::engines::states::{Budget, Installed, StatesEngine};
@@ -15,13 +16,25 @@ pub enum Preference {
     /// Whichever seems to have less to do.
     #[default]
     Quickest,
-    /// SAT, whose proofs can be checked, unless it takes very long.
-    Proofs,
+    /// SAT until a first trial of the states, which is this one whatever the model is like.
+    SatFirst(Trial),
     /// This one, however long it takes.
     Only(EngineKind),
-    /// SAT until it has done so much work, and then the states.
-    #[cfg(test)]
-    ChangeAfter(u64),
+}
+
+impl Preference {
+    /// SAT, whose proofs can be checked, unless it takes very long.
+    pub const PROOFS: Preference =
+        Preference::SatFirst(Trial { due: SAT_WORK_FOR_PROOFS, allowance: SAT_WORK_FOR_PROOFS });
+}
+
+/// One attempt of the states to take over from SAT.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Trial {
+    /// SAT's work by then.
+    pub due: u64,
+    /// The work that the states may do.
+    pub allowance: u64,
 }
 
 /// All that is needed to make an engine for one model.

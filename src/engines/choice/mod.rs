@@ -6,4 +6,6 @@ mod makings;
 mod scout;
 
 pub use changing::engine;
+#[cfg(test)]
+pub use makings::Trial;
 pub use makings::{Makings, Preference};

@@ -6,12 +6,12 @@
 
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
-use super::makings::{Makings, Preference};
+use super::makings::{Makings, Preference, Trial};
 use crate::base::effort::Referee;
 use crate::base::error::{ErrorKind, Result};
 use crate::base::tuning::choice::{
-    BULKY, GROWTH, HEAD_START, LONG_HORIZON, MANY_ELEMENTS, MARGIN, MOST_STATES_WORK, OTHER, Odds,
-    SAT_WORK_FOR_PROOFS, SUITED, WIDE_TYPE,
+    BULKY, GROWTH, HEAD_START, LONG_HORIZON, MANY_ELEMENTS, MARGIN, MOST_STATES_WORK, OTHER, Odds, SUITED,
+    WIDE_TYPE,
 };
 use crate::engines::seam::Until;
 use crate::engines::states::{Budget, ENDLESS, StatesEngine};
@@ -30,14 +30,6 @@ pub struct Scout {
     standing: Mutex<Standing>,
 }
 
-#[derive(Clone, Copy)]
-struct Trial {
-    /// SAT's work by then.
-    due: u64,
-    /// The work that the states may do.
-    allowance: u64,
-}
-
 struct Standing {
     /// How far the states must get. With none, SAT is not to be stopped for now.
     until: Option<Until>,
@@ -52,9 +44,7 @@ impl Scout {
     pub fn new(makings: Makings, preference: Preference) -> Scout {
         let odds = odds_for(&makings.model);
         let first = match preference {
-            Preference::Proofs => Trial { due: SAT_WORK_FOR_PROOFS, allowance: SAT_WORK_FOR_PROOFS },
-            #[cfg(test)]
-            Preference::ChangeAfter(due) => Trial { due, allowance: SUITED.first_allowance },
+            Preference::SatFirst(trial) => trial,
             _ => Trial { due: odds.first_due, allowance: odds.first_allowance },
         };
         let standing = Standing { until: None, sat_work: 0, next_trial: Some(first), outcome: None };

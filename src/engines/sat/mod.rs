@@ -5,10 +5,11 @@
 //! each `K` inside a formula, innermost first.
 
 mod bounds;
-pub mod circuit;
+pub(super) mod circuit;
 mod engine;
 mod knowledge;
 mod ledger;
+mod netlist;
 mod prover;
 mod sampling;
 mod sorting;
@@ -16,8 +17,10 @@ mod splice;
 mod store;
 mod target;
 mod twins;
-pub mod unroll;
+pub(super) mod unroll;
 mod visit;
 
 pub use engine::SatEngine;
-pub use knowledge::{Knowledge, knower};
+pub use knowledge::knower;
+pub use netlist::{Net, Netlist};
+pub use unroll::Bit;

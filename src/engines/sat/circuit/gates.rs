@@ -86,6 +86,16 @@ impl Circuit {
         if let Gate::Input(input) = self.gates[lit.gate()] { Some(input) } else { None }
     }
 
+    /// The gate under `lit`, whatever its sign, as a disjunction of pairs. An input or a constant has none.
+    pub fn terms(&self, lit: Lit) -> Vec<[Lit; 2]> {
+        match self.gates[lit.gate()] {
+            Gate::False | Gate::Input(_) => Vec::new(),
+            Gate::And(a, b) => vec![[a, b]],
+            Gate::Xor(a, b) => vec![[a, !b], [!a, b]],
+            Gate::Mux(condition, then, otherwise) => vec![[condition, then], [!condition, otherwise]],
+        }
+    }
+
     pub(super) fn has_one_use(&self, lit: Lit) -> bool {
         self.uses[lit.gate()] == 1
     }

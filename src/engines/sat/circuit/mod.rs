@@ -7,7 +7,6 @@ mod counter;
 mod encoder;
 mod gate;
 mod gates;
-mod inspect;
 mod meter;
 mod number;
 mod sat;

@@ -21,14 +21,13 @@ impl Oracle for NoTestHolds {
     }
 }
 
-/// `None` for a model that announces knowledge, which needs a solver.
-fn unrolled(model: &Arc<Model>, last: Time) -> Option<System> {
-    let mut system = System::new(model.clone()).ok()?;
-    while system.assume_next_initially().ok()?.is_some() {}
+fn unrolled(model: &Arc<Model>, last: Time) -> Result<System> {
+    let mut system = System::new(model.clone())?;
+    while system.assume_next_initially()?.is_some() {}
     while system.now() < last {
-        system.advance(&mut NoTestHolds).ok()?;
+        system.advance(&mut NoTestHolds)?;
     }
-    Some(system)
+    Ok(system)
 }
 
 fn model(text: &str) -> Arc<Model> {
@@ -50,14 +49,25 @@ fn difference(system: &System, assignment: &Assignment, run: &Run) -> Option<Str
     Some(format!("{} at time {time}", model.cell_name(cell)))
 }
 
+fn announces_knowledge(model: &Model) -> bool {
+    let mut is_found = false;
+    for stmt in &model.environment {
+        stmt.walk(&mut |stmt| is_found |= stmt.exprs().into_iter().any(|expr| expr.has_knowledge()));
+    }
+    is_found
+}
+
 /// How many random assignments were runs with no violation, and so could be compared.
 fn compare_random_runs(seeds: std::ops::Range<u64>) -> usize {
     let mut compared = 0;
     for seed in seeds {
         let program = programs::generate(seed);
-        // A run that is followed alone takes every announcement of knowledge to be true.
-        let (Ok(checked), false) = (program.checked(), program.text.contains("announce")) else { continue };
-        let Some(system) = unrolled(&checked.model, Time(2)) else { continue };
+        let checked = program.checked().unwrap_or_else(|error| panic!("{error}\n{program}"));
+        // Knowledge needs a solver here, and the reference takes it to be true of a run that is followed alone.
+        if announces_knowledge(&checked.model) {
+            continue;
+        }
+        let system = unrolled(&checked.model, Time(2)).unwrap_or_else(|error| panic!("{error}\n{program}"));
         let mut random = fastrand::Rng::with_seed(seed);
         for _ in 0..4 {
             let mut assignment = Assignment::default();

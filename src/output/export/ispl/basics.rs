@@ -1,15 +1,15 @@
 //! What all parts of the ISPL export share: values over time, names, and the limit on size.
 
 use crate::base::error::{Error, Result};
-use crate::engines::sat::circuit::Lit;
+use crate::engines::sat::Net;
 
 /// Bytes in a model. MCMAS gives out long before.
 const MOST_BYTES: usize = 64 << 20;
 /// Characters of a name that say what it stands for.
 const LONGEST_SLUG: usize = 40;
 
-/// A truth value that changes with time: a literal for each time from 0 to the horizon.
-pub type Signal = Vec<Lit>;
+/// A truth value that changes with time: a net for each time from 0 to the horizon.
+pub type Signal = Vec<Net>;
 
 /// Refuses a model with this much text.
 pub fn check_length(bytes: usize) -> Result<()> {

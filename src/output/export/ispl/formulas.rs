@@ -6,9 +6,7 @@ use itertools::Itertools;
 use super::basics::{Signal, check_length, slug};
 use super::observers::{Observers, Role};
 use crate::base::error::{Error, Result};
-use crate::engines::sat::circuit::Lit;
-use crate::engines::sat::knower;
-use crate::engines::sat::unroll::System;
+use crate::engines::sat::{Net, Netlist, knower};
 use crate::language::model::{
     Binder, Binding, Comparison, Expr, Group, GroupKnows, Knowing, Knows, Quantifier, Time,
 };
@@ -20,7 +18,7 @@ const ALWAYS: &str = "(!never)";
 /// Translates formulas, and gathers the atoms, agents and groups that they name.
 pub struct Translator {
     /// The implementation's runs, unrolled to the horizon.
-    pub system: System,
+    pub netlist: Netlist,
     /// The last time.
     pub horizon: Time,
     /// Each atom's name, by its value and what it stands for.
@@ -87,9 +85,9 @@ fn odd(parts: &[String]) -> Result<String> {
 
 impl Translator {
     /// A translator that has named nothing yet.
-    pub fn new(system: System, horizon: Time) -> Translator {
+    pub fn new(netlist: Netlist, horizon: Time) -> Translator {
         Translator {
-            system,
+            netlist,
             horizon,
             atoms: IndexMap::new(),
             observers: Observers::new(horizon),
@@ -99,7 +97,7 @@ impl Translator {
 
     /// The signal that is false at all times.
     pub fn never(&self) -> Signal {
-        vec![Lit::FALSE; self.horizon.next().index()]
+        vec![Net::FALSE; self.horizon.next().index()]
     }
 
     /// The name of the atom with this value, which is added if it is new.
@@ -131,7 +129,7 @@ impl Translator {
             }
             Expr::Let { binder, value, body } if !has_knowledge(value) => {
                 // The binder may hide an index that the value mentions, so the value is read outside it.
-                let cases = self.system.model().values(binder.ty).map(|case| {
+                let cases = self.netlist.model().values(binder.ty).map(|case| {
                     let is_it = self.formula(
                         &(**value).clone().compare(Comparison::Eq, Expr::Int(case)),
                         binding,
@@ -158,7 +156,7 @@ impl Translator {
     fn signal(&mut self, expr: &Expr, binding: &Binding, times: &[Time]) -> Result<Signal> {
         let mut signal = self.never();
         for &time in times {
-            signal[time.index()] = self.system.predicate(expr, binding, time)?;
+            signal[time.index()] = self.netlist.predicate(expr, binding, time)?;
         }
         Ok(signal)
     }
@@ -178,7 +176,7 @@ impl Translator {
         binding: &Binding,
         times: &[Time],
     ) -> Result<String> {
-        let instances = self.system.model().values(binder.ty).map(|value| {
+        let instances = self.netlist.model().values(binder.ty).map(|value| {
             let inner = binding.with(binder.slot, value);
             let passes = self.formula(filter, &inner, times)?;
             let holds = if passes == NEVER { passes.clone() } else { self.formula(body, &inner, times)? };
@@ -196,8 +194,8 @@ impl Translator {
     }
 
     fn knows(&mut self, knows: &Knows, binding: &Binding, times: &[Time]) -> Result<String> {
-        let member = knower(self.system.model(), knows, binding)?;
-        let agent = self.observers.name(&mut self.system, Role::Member(member))?;
+        let member = knower(self.netlist.model(), knows, binding)?;
+        let agent = self.observers.name(&mut self.netlist, Role::Member(member))?;
         let body = self.formula(&knows.body, binding, times)?;
         let knows_that = |fact: &str| format!("K({agent}, {fact})");
         if knows.mode == Knowing::Whether {
@@ -213,11 +211,11 @@ impl Translator {
             if has_knowledge(&part.filter) {
                 return Err(inexpressible("a group whose members are picked by what is known"));
             }
-            for member in self.system.model().members(part.agent) {
+            for member in self.netlist.model().members(part.agent) {
                 let inside =
                     self.signal(&part.filter, &binding.with(part.binder.slot, member.index), times)?;
                 for (anyone_inside, &this_inside) in anyone.iter_mut().zip(&inside) {
-                    *anyone_inside = self.system.circuit_mut().or(*anyone_inside, this_inside);
+                    *anyone_inside = self.netlist.or(*anyone_inside, this_inside);
                 }
                 match constant(&inside, times) {
                     Some(true) => roles.push(Role::Member(member)),
@@ -231,7 +229,7 @@ impl Translator {
             roles.push(Role::Clock);
         }
         let agents =
-            roles.into_iter().map(|role| self.observers.name(&mut self.system, role)).try_collect()?;
+            roles.into_iter().map(|role| self.observers.name(&mut self.netlist, role)).try_collect()?;
         let (position, _) = self.groups.insert_full(agents);
         let number = position + 1;
         let body = self.formula(&group.body, binding, times)?;
@@ -248,5 +246,5 @@ impl Translator {
 fn constant(signal: &Signal, times: &[Time]) -> Option<bool> {
     [false, true]
         .into_iter()
-        .find(|&value| times.iter().all(|time| signal[time.index()] == Lit::constant(value)))
+        .find(|&value| times.iter().all(|time| signal[time.index()] == Net::constant(value)))
 }

@@ -1,4 +1,4 @@
-//! Literals of the circuit as ISPL conditions on the environment's variables.
+//! Nets of the circuit as ISPL conditions on the environment's variables.
 //!
 //! ISPL has no definitions, so a shared gate is written out at each use. Where that grows long, the
 //! gate gets a variable of its own. Few do, since every variable slows MCMAS's BDDs.
@@ -7,8 +7,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use super::basics::{slug, too_large};
 use crate::base::error::Result;
-use crate::engines::sat::circuit::Lit;
-use crate::engines::sat::unroll::{Bit, System};
+use crate::engines::sat::{Bit, Net, Netlist};
 
 /// Gates in a model.
 const MOST_GATES: usize = 200_000;
@@ -25,30 +24,31 @@ pub struct Fixed {
 
 /// The part of the circuit that the model needs.
 pub struct Gates<'a> {
-    system: &'a System,
+    netlist: &'a Netlist,
     /// Every gate needed, each after its operands.
-    order: Vec<Lit>,
+    order: Vec<Net>,
     /// The inputs, and the gates that are too long to write out.
-    pub variables: BTreeMap<Lit, Fixed>,
+    pub variables: BTreeMap<Net, Fixed>,
 }
 
 impl<'a> Gates<'a> {
     /// Takes all that `roots` depend on, and decides which gates get variables.
-    pub fn new(system: &'a System, roots: impl IntoIterator<Item = Lit>) -> Result<Gates<'a>> {
-        system.circuit().check_size()?;
+    pub fn new(netlist: &'a Netlist, roots: impl IntoIterator<Item = Net>) -> Result<Gates<'a>> {
+        netlist.check_size()?;
         let mut needed = BTreeSet::new();
         let mut stack = Vec::from_iter(roots);
-        while let Some(lit) = stack.pop() {
-            if !lit.is_constant() && needed.insert(lit.positive()) {
-                stack.extend(system.circuit().terms(lit).concat());
+        while let Some(net) = stack.pop() {
+            if !net.is_constant() && needed.insert(net.positive()) {
+                stack.extend(netlist.terms(net).concat());
             }
             if needed.len() > MOST_GATES {
                 return Err(too_large(&format!("{MOST_GATES} gates")));
             }
         }
-        let mut gates = Gates { system, order: needed.iter().copied().collect(), variables: BTreeMap::new() };
-        for (input, pick, bit) in system.inputs().filter(|(input, ..)| needed.contains(input)) {
-            let model = system.model();
+        let mut gates =
+            Gates { netlist, order: needed.iter().copied().collect(), variables: BTreeMap::new() };
+        for (input, pick, bit) in netlist.inputs().filter(|(input, ..)| needed.contains(input)) {
+            let model = netlist.model();
             let choice = model.pick_name(pick);
             let when = pick.tick.map_or("at the start".to_owned(), |tick| format!("in tick {tick}"));
             let meaning = match bit {
@@ -63,9 +63,9 @@ impl<'a> Gates<'a> {
             gates.variables.insert(input, Fixed { name: gates.name(input, &choice), meaning });
         }
         // How many variables stand in the text of each gate.
-        let mut lengths: BTreeMap<Lit, usize> = BTreeMap::new();
+        let mut lengths: BTreeMap<Net, usize> = BTreeMap::new();
         for gate in needed {
-            let operands = system.circuit().terms(gate).concat();
+            let operands = netlist.terms(gate).concat();
             let length: usize = operands.iter().map(|operand| lengths[&operand.positive()]).sum();
             let is_too_long = length > LONGEST;
             lengths.insert(gate, if is_too_long { 1 } else { length.max(1) });
@@ -77,30 +77,30 @@ impl<'a> Gates<'a> {
         Ok(gates)
     }
 
-    /// MCMAS first orders variables by name, so a name begins with the place of `lit` in the circuit.
-    pub fn name(&self, lit: Lit, meaning: &str) -> String {
-        let place = self.order.partition_point(|&gate| gate < lit.positive());
+    /// MCMAS first orders variables by name, so a name begins with the place of `net` in the circuit.
+    pub fn name(&self, net: Net, meaning: &str) -> String {
+        let place = self.order.partition_point(|&gate| gate < net.positive());
         let digits = self.order.len().to_string().len();
         format!("v{place:0digits$}{}", slug(meaning))
     }
 
-    /// A literal that is not constant. `owner` goes before each variable.
-    pub fn condition(&self, lit: Lit, owner: &str) -> String {
-        match self.variables.get(&lit.positive()) {
-            Some(variable) => format!("{owner}{}={}", variable.name, lit == lit.positive()),
-            None => self.definition(lit, owner),
+    /// A net that is not constant. `owner` goes before each variable.
+    pub fn condition(&self, net: Net, owner: &str) -> String {
+        match self.variables.get(&net.positive()) {
+            Some(variable) => format!("{owner}{}={}", variable.name, net == net.positive()),
+            None => self.definition(net, owner),
         }
     }
 
     /// A gate in terms of its operands, even if it has a variable.
-    pub fn definition(&self, lit: Lit, owner: &str) -> String {
-        let sign = lit == lit.positive();
+    pub fn definition(&self, net: Net, owner: &str) -> String {
+        let sign = net == net.positive();
         let (inner, outer) = if sign { ("and", "or") } else { ("or", "and") };
-        let term = |pair: &[Lit; 2]| {
+        let term = |pair: &[Net; 2]| {
             let [a, b] = pair.map(|operand| self.condition(operand.is(sign), owner));
             format!("({a} {inner} {b})")
         };
-        match &self.system.circuit().terms(lit)[..] {
+        match &self.netlist.terms(net)[..] {
             [first, second] => format!("({} {outer} {})", term(first), term(second)),
             terms => terms.iter().map(term).collect(),
         }

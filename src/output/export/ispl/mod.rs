@@ -15,17 +15,14 @@ mod observers;
 mod tests;
 mod text;
 
-use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use itertools::Itertools;
 
 use super::proved::times_text;
 use crate::base::error::{Error, Result};
-use crate::engines::sat::Knowledge;
-use crate::engines::sat::circuit::Lit;
-use crate::engines::sat::unroll::{Oracle, System};
-use crate::language::model::{Binding, GroupKnows, Knows, Member, Site, TestId, Time};
+use crate::engines::sat::{Net, Netlist};
+use crate::language::model::{Member, Site, TestId};
 use crate::learner::Refiner;
 use crate::synthesis::{Rule, Synthesis};
 use basics::check_length;
@@ -50,17 +47,12 @@ pub fn ispl(synthesis: &mut Synthesis, claims: &[Rule]) -> Result<String> {
             synthesis.require_in_range(site, &claim.predicate)?;
         }
     }
-    // Unrolled afresh, so that nothing is taken over from the proof: not its symmetry, nor what it found unreachable.
-    let mut system = System::new(model.clone())?;
-    while system.assume_next_initially()?.is_some() {}
-    let effort = &synthesis.plan.effort;
-    let learner = Refiner::new(model.clone(), Vec::new(), effort.clone());
-    let announced = Knowledge::afresh(Arc::new(learner), effort.clone());
-    let mut program = Implementation { synthesis, reached: BTreeMap::new(), announced };
-    synthesis.horizon.history().try_for_each(|_| system.advance(&mut program))?;
-    let by_tester =
-        program.reached.into_iter().into_group_map_by(|(site, _)| (site.test, model.tester(site)));
-    let mut translator = Translator::new(system, synthesis.horizon);
+    let effort = synthesis.plan.effort.clone();
+    let learner = Arc::new(Refiner::new(model.clone(), Vec::new(), effort.clone()));
+    let predicate = |site: &Site| synthesis.predicate(site);
+    let (netlist, reached) = Netlist::unroll(model.clone(), synthesis.horizon, &predicate, learner, effort)?;
+    let by_tester = reached.into_iter().into_group_map_by(|(site, _)| (site.test, model.tester(site)));
+    let mut translator = Translator::new(netlist, synthesis.horizon);
     let mut obligations = Vec::new();
     let mut bytes = 0;
     for test in model.test_ids() {
@@ -75,54 +67,13 @@ pub fn ispl(synthesis: &mut Synthesis, claims: &[Rule]) -> Result<String> {
     text::model(synthesis, &translator, &obligations)
 }
 
-/// Runs the program with the printed predicates, and notes where it reaches each test.
-struct Implementation<'a> {
-    synthesis: &'a Synthesis,
-    reached: BTreeMap<Site, Lit>,
-    /// Decides the knowledge that the environment announces, since an ISPL environment cannot.
-    announced: Knowledge,
-}
-
-impl Oracle for Implementation<'_> {
-    fn knows(
-        &mut self,
-        system: &mut System,
-        knows: &Arc<Knows>,
-        binding: &Binding,
-        time: Time,
-    ) -> Result<Lit> {
-        self.announced.knows(system, knows, binding, time)
-    }
-
-    fn group(
-        &mut self,
-        system: &mut System,
-        group: &Arc<GroupKnows>,
-        binding: &Binding,
-        time: Time,
-    ) -> Result<Lit> {
-        self.announced.group(system, group, binding, time)
-    }
-
-    fn test(&mut self, system: &mut System, site: Site, reached: Lit) -> Result<Lit> {
-        let binding = system.model().site_binding(&site);
-        let value = match self.synthesis.predicate(&site) {
-            Some(predicate) => system.predicate(predicate, &binding, site.time)?,
-            None => Lit::FALSE,
-        };
-        let known = self.reached.entry(site).or_insert(Lit::FALSE);
-        *known = system.circuit_mut().or(*known, reached);
-        Ok(value)
-    }
-}
-
 /// That one member's predicate equals a test wherever the test is reached.
 fn obligation(
     translator: &mut Translator,
     synthesis: &Synthesis,
     claims: &[Rule],
     (id, member): (TestId, Member),
-    sites: &[(Site, Lit)],
+    sites: &[(Site, Net)],
 ) -> Result<Obligation> {
     let model = &synthesis.checked.model;
     let test = &model[id];
@@ -141,7 +92,7 @@ fn obligation(
             reached[site.time.index()] = *when;
             if let Some(rule) = claims.iter().chain(&synthesis.rules).find(|rule| rule.applies(model, site)) {
                 predicate[site.time.index()] =
-                    translator.system.predicate(&rule.predicate, &binding, site.time)?;
+                    translator.netlist.predicate(&rule.predicate, &binding, site.time)?;
                 used.push(&rule.text);
             }
         }

@@ -4,8 +4,7 @@ use indexmap::{IndexMap, IndexSet};
 
 use super::basics::{Signal, slug, too_large};
 use crate::base::error::Result;
-use crate::engines::sat::circuit::Lit;
-use crate::engines::sat::unroll::{Bit, System};
+use crate::engines::sat::{Bit, Net, Netlist};
 use crate::language::model::{Member, Semantics, Time, Type};
 
 /// Observed bits, counted once for each agent and time.
@@ -35,7 +34,7 @@ pub struct Observer {
 /// The bit of a view that one gate gives.
 struct Sighting {
     /// The gate, with the sign under which it was first observed.
-    lit: Lit,
+    net: Net,
     signal: Signal,
     meaning: String,
 }
@@ -58,19 +57,19 @@ impl Observers {
     }
 
     /// The name of the agent in this role, which is added if it is new.
-    pub fn name(&mut self, system: &mut System, role: Role) -> Result<String> {
+    pub fn name(&mut self, netlist: &mut Netlist, role: Role) -> Result<String> {
         if !self.agents.contains_key(&role) {
             let mut sees = IndexSet::new();
             let (name, meaning) = match &role {
                 Role::Clock => ("clock".to_owned(), "An agent that observes only the time".to_owned()),
                 Role::Member(member) => {
-                    self.view(system, *member, &mut sees)?;
-                    (system.model().member_name(*member), system.model().member_name(*member))
+                    self.view(netlist, *member, &mut sees)?;
+                    (netlist.model().member_name(*member), netlist.model().member_name(*member))
                 }
                 Role::Believer(member, inside) => {
-                    let name = system.model().member_name(*member);
-                    self.view(system, *member, &mut sees)?;
-                    self.all_while_outside(system, &name, inside, &mut sees)?;
+                    let name = netlist.model().member_name(*member);
+                    self.view(netlist, *member, &mut sees)?;
+                    self.all_while_outside(netlist, &name, inside, &mut sees)?;
                     (
                         format!("{name} in group"),
                         format!("{name} while in a group; outside it, it tells all runs apart"),
@@ -89,13 +88,13 @@ impl Observers {
     }
 
     /// A bit is false until it is first observed. Then it stays for good, or for as long as it is in sight.
-    fn view(&mut self, system: &System, member: Member, sees: &mut IndexSet<usize>) -> Result<()> {
-        let model = system.model();
+    fn view(&mut self, netlist: &Netlist, member: Member, sees: &mut IndexSet<usize>) -> Result<()> {
+        let model = netlist.model();
         let cells = model.observed_cells(member);
-        let mut found: IndexMap<Lit, Sighting> = IndexMap::new();
+        let mut found: IndexMap<Net, Sighting> = IndexMap::new();
         for (time, &cell) in itertools::iproduct!(self.horizon.history(), &cells) {
-            for (lit, bit) in system.meanings(cell, time).filter(|(lit, _)| !lit.is_constant()) {
-                if !found.contains_key(&lit.positive()) {
+            for (net, bit) in netlist.meanings(cell, time).filter(|(net, _)| !net.is_constant()) {
+                if !found.contains_key(&net.positive()) {
                     self.spend()?;
                     let name = model.cell_name(cell);
                     let ty = model[cell.var].ty;
@@ -106,14 +105,14 @@ impl Observers {
                             format!("binary digit {digit} of {name}, less its lowest value,")
                         }
                     };
-                    let signal = vec![Lit::FALSE; self.horizon.next().index()];
+                    let signal = vec![Net::FALSE; self.horizon.next().index()];
                     let meaning = format!("{fact} at time {time}");
-                    found.insert(lit.positive(), Sighting { lit, signal, meaning });
+                    found.insert(net.positive(), Sighting { net, signal, meaning });
                 }
-                let sighting = &mut found[&lit.positive()];
+                let sighting = &mut found[&net.positive()];
                 match model.semantics {
-                    Semantics::Clock => sighting.signal[time.index()] = sighting.lit,
-                    Semantics::PerfectRecall => sighting.signal[time.index()..].fill(sighting.lit),
+                    Semantics::Clock => sighting.signal[time.index()] = sighting.net,
+                    Semantics::PerfectRecall => sighting.signal[time.index()..].fill(sighting.net),
                 }
             }
         }
@@ -126,22 +125,22 @@ impl Observers {
     /// Whether the member is in the group and, where it is not, every choice made so far.
     fn all_while_outside(
         &mut self,
-        system: &mut System,
+        netlist: &mut Netlist,
         name: &str,
         inside: &Signal,
         sees: &mut IndexSet<usize>,
     ) -> Result<()> {
         sees.insert(self.bit(inside.clone(), format!("{name} is in the group")));
-        let inputs: Vec<_> = system.inputs().map(|(lit, pick, _)| (lit, pick.clone())).collect();
+        let inputs: Vec<_> = netlist.inputs().map(|(net, pick, _)| (net, pick.clone())).collect();
         for (input, pick) in inputs {
             self.spend()?;
-            let shown = |(time, &inside): (Time, &Lit)| match pick.tick < Some(time) {
-                true => system.circuit_mut().and(!inside, input),
-                false => Lit::FALSE,
+            let shown = |(time, &inside): (Time, &Net)| match pick.tick < Some(time) {
+                true => netlist.and(!inside, input),
+                false => Net::FALSE,
             };
             let signal: Signal = self.horizon.history().zip(inside).map(shown).collect();
-            if signal.iter().any(|lit| !lit.is_constant()) {
-                let meaning = format!("{}, if {name} is outside the group", system.model().pick_name(&pick));
+            if signal.iter().any(|net| !net.is_constant()) {
+                let meaning = format!("{}, if {name} is outside the group", netlist.model().pick_name(&pick));
                 sees.insert(self.bit(signal, meaning));
             }
         }

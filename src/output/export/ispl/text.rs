@@ -7,7 +7,7 @@ use super::formulas::{NEVER, Translator};
 use super::gates::Gates;
 use super::observers::Observer;
 use crate::base::error::Result;
-use crate::engines::sat::circuit::Lit;
+use crate::engines::sat::Net;
 use crate::output::export::proved::{instance, on_one_line};
 use crate::synthesis::Synthesis;
 
@@ -44,18 +44,18 @@ struct Writer<'a> {
 
 /// The whole model, once `translator` has translated the `obligations`.
 pub fn model(synthesis: &Synthesis, translator: &Translator, obligations: &[Obligation]) -> Result<String> {
-    let Translator { system, atoms, observers, groups, .. } = translator;
+    let Translator { netlist, atoms, observers, groups, .. } = translator;
     let signals = atoms.keys().map(|(signal, _)| signal).chain(observers.bits.keys());
-    let gates = Gates::new(system, signals.flatten().copied().chain([system.initial()]))?;
+    let gates = Gates::new(netlist, signals.flatten().copied().chain([netlist.initial()]))?;
     let mut copies = Vec::new();
     let mut observed = Vec::new();
     for (number, (signal, meaning)) in observers.bits.iter().enumerate() {
         let steady = signal.iter().all_equal_value().ok();
-        if let Some(fixed) = steady.and_then(|lit| gates.variables.get(&lit.positive())) {
+        if let Some(fixed) = steady.and_then(|net| gates.variables.get(&net.positive())) {
             observed.push(fixed.name.clone());
             continue;
         }
-        let latest = signal.iter().copied().max().unwrap_or(Lit::FALSE);
+        let latest = signal.iter().copied().max().unwrap_or(Net::FALSE);
         let name = format!("{}_seen{number}", gates.name(latest, meaning));
         observed.push(name.clone());
         copies.push(Bit { name, signal, meaning });
@@ -100,12 +100,12 @@ impl Writer<'_> {
         push_line(&mut self.text, line.as_ref())
     }
 
-    /// That the time is `time` and `lit` holds, unless it never does.
-    fn at(&self, time: usize, lit: Lit, owner: &str) -> Option<String> {
-        match lit {
-            Lit::FALSE => None,
-            Lit::TRUE => Some(format!("{owner}time={time}")),
-            _ => Some(format!("({owner}time={time} and {})", self.gates.condition(lit, owner))),
+    /// That the time is `time` and `net` holds, unless it never does.
+    fn at(&self, time: usize, net: Net, owner: &str) -> Option<String> {
+        match net {
+            Net::FALSE => None,
+            Net::TRUE => Some(format!("{owner}time={time}")),
+            _ => Some(format!("({owner}time={time} and {})", self.gates.condition(net, owner))),
         }
     }
 
@@ -136,7 +136,7 @@ impl Writer<'_> {
         let mut lines = Vec::new();
         for (time, (&before, &after)) in signal.iter().tuple_windows().enumerate() {
             for value in [true, false] {
-                let may_change = before != after && before != Lit::constant(value);
+                let may_change = before != after && before != Net::constant(value);
                 if may_change && let Some(condition) = self.at(time, after.is(value), "") {
                     lines.push(format!("    {name} = {value} if {condition};"));
                 }
@@ -163,7 +163,7 @@ impl Writer<'_> {
             let cases = signal
                 .iter()
                 .enumerate()
-                .filter_map(|(time, &lit)| self.at(time, lit, OWNER))
+                .filter_map(|(time, &net)| self.at(time, net, OWNER))
                 .join("\n    or ");
             self.line(format!("  {name} if {};", if cases.is_empty() { FALSE } else { &cases }))?;
         }
@@ -171,7 +171,7 @@ impl Writer<'_> {
     }
 
     fn initial_states(&mut self, agents: &[&Observer]) -> Result<()> {
-        let system = &self.translator.system;
+        let netlist = &self.translator.netlist;
         let Writer { text, gates, copies, .. } = self;
         push_line(text, &format!("\nInitStates\n  {OWNER}time=0"))?;
         let mut require = |condition: String| push_line(text, &format!("  and {condition}"));
@@ -179,18 +179,18 @@ impl Writer<'_> {
         let equal = |name: &str, [holds, fails]: [String; 2]| {
             format!("(({OWNER}{name}=true and {holds}) or ({OWNER}{name}=false and {fails}))")
         };
-        let defined = gates.variables.iter().filter(|(gate, _)| system.circuit().as_input(**gate).is_none());
+        let defined = gates.variables.iter().filter(|(gate, _)| !netlist.terms(**gate).is_empty());
         for (&gate, fixed) in defined {
-            require(equal(&fixed.name, [gate, !gate].map(|lit| gates.definition(lit, OWNER))))?;
+            require(equal(&fixed.name, [gate, !gate].map(|net| gates.definition(net, OWNER))))?;
         }
         for Bit { name, signal, .. } in copies.iter() {
             require(match signal[0] {
-                first if first.is_constant() => format!("{OWNER}{name}={}", first == Lit::TRUE),
-                first => equal(name, [first, !first].map(|lit| gates.condition(lit, OWNER))),
+                first if first.is_constant() => format!("{OWNER}{name}={}", first == Net::TRUE),
+                first => equal(name, [first, !first].map(|net| gates.condition(net, OWNER))),
             })?;
         }
-        if system.initial() != Lit::TRUE {
-            require(gates.condition(system.initial(), OWNER))?;
+        if netlist.initial() != Net::TRUE {
+            require(gates.condition(netlist.initial(), OWNER))?;
         }
         self.line("  ;\nend InitStates")
     }
