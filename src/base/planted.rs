@@ -61,7 +61,7 @@ pub enum Planted {
     AssumedOrderlessLoop,
     /// A counter's cycle begins at the last value that it is compared with, and not after it.
     ShortCycle,
-    /// `once` and `since` forget all but the present, in proofs for all time.
+    /// Latches forget all but the present, in proofs for all time.
     ForgetfulMonitor,
     /// Runs that come to one state share a node, whatever their predicates remember.
     MergedMemories,

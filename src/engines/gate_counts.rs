@@ -96,7 +96,7 @@ fn compiled_gates(model: &Arc<Model>) -> Result<usize> {
 /// Each model, with the gates of its ticks and its specifications for SAT, and of its ticks on sets of states.
 const PINNED: &[(&str, [usize; 3])] = &[
     ("2pc-byz", [178, 121, 123]),
-    ("2pc-lossy", [374, 158, 673]),
+    ("2pc-lossy", [374, 158, 670]),
     ("3pc", [66, 14, 111]),
     ("floodset", [168, 84, 216]),
     ("dwork-moses", [396, 70, 472]),
@@ -106,8 +106,8 @@ const PINNED: &[(&str, [usize; 3])] = &[
     ("dining-cryptographers", [29, 90, 22]),
     ("muddy-children", [24, 98, 29]),
     ("prisoners", [208, 16, 314]),
-    ("robot", [174, 12, 231]),
-    ("rare forms", [4567, 140, 6731]),
+    ("robot", [174, 12, 204]),
+    ("rare forms", [4567, 140, 6464]),
 ];
 
 #[test]

@@ -21,7 +21,7 @@ use crate::engines::states::circuit::{Expansion, Number, Picks, expand};
 use crate::engines::states::compile::{Compiler, Tick};
 use crate::engines::states::graph::State;
 use crate::engines::states::structure::Kept;
-use crate::engines::states::table::{Bits, Classes, Column, Selection, Values, width_of};
+use crate::engines::states::table::{BitList, Classes, Column, Selection, Values, width_of};
 use crate::engines::symbolic::{Gates, Integer, Lit};
 use crate::language::model::{Arith, Cell, Model, Pick, Time, Value};
 
@@ -62,7 +62,7 @@ pub struct Found {
     pub state: State,
     pub ways: Ways,
     /// The nodes from which a tick can come to each test.
-    pub reached: BTreeMap<Question, Bits>,
+    pub reached: BTreeMap<Question, BitList>,
     /// The first tick in which a run goes wrong.
     pub violation: Option<Time>,
 }
@@ -96,13 +96,13 @@ struct Frontier<'a> {
 struct Field {
     lo: i64,
     hi: i64,
-    digits: Vec<Bits>,
+    digits: Vec<BitList>,
 }
 
 impl Field {
     fn new((lo, hi): (Value, Value)) -> Field {
         let (lo, hi) = (lo.into(), hi.into());
-        Field { lo, hi, digits: vec![Bits::default(); width_of(lo, hi)] }
+        Field { lo, hi, digits: vec![BitList::default(); width_of(lo, hi)] }
     }
 
     /// The digits that it has for these values, which may have come with fewer.
@@ -128,7 +128,7 @@ struct Explorer<'a> {
     nodes: Distinct,
     graph: Graph,
     ways: Ways,
-    reached: BTreeMap<Question, Bits>,
+    reached: BTreeMap<Question, BitList>,
     /// When the frontier is first reached.
     time: Time,
     violation: Option<Time>,
@@ -309,7 +309,7 @@ impl<'a> Explorer<'a> {
     /// The node of each row, and the rows whose nodes are new.
     fn number_nodes(&mut self, states: &Packed, memories: &[Value]) -> (Vec<Node>, Selection) {
         let mut nodes = Vec::with_capacity(memories.len());
-        let mut is_new = Bits::with_capacity(memories.len());
+        let mut is_new = BitList::with_capacity(memories.len());
         let mut key = Vec::new();
         for (row, &position) in memories.iter().enumerate() {
             key.clear();

@@ -40,8 +40,8 @@ impl Compiled {
         (expr, binding): (&Expr, &Binding),
         budget: &Budget,
     ) -> Result<Compiled> {
-        let Formula { mut circuit, value, hazards } =
-            Compiler::new(model, context, Time(0), budget).formula(expr, binding, Checks::Everywhere)?;
+        let Formula { mut circuit, value, hazards } = Compiler::new(model, context, Time(0), budget)
+            .formula(expr, binding, None, Checks::Everywhere)?;
         let strays = circuit.any(&hazards.iter().map(|hazard| hazard.when).collect_vec());
         Ok(Compiled { circuit, value, strays })
     }

@@ -1,61 +1,51 @@
-//! What a group knows together.
+//! Group knowledge for all time.
 
 use itertools::Itertools;
-use rustc_hash::FxHashMap;
 
-use super::graph::Node;
-use super::machine::Letter;
 use super::system::System;
 use crate::base::error::{Error, Result};
 use crate::base::limits;
-use crate::engines::states::table::{Classes, Column};
-use crate::language::model::{Group, Member, Semantics};
+use crate::engines::states::Budget;
+use crate::engines::states::groups::{Participant, Partition, Worlds, common_by_search};
+use crate::engines::states::table::{Classes, Column, Lists};
+use crate::language::model::{Binding, Expr, Group, GroupKnows, Member, Semantics};
 
-/// One who may be in a group, and the nodes at which it is.
-pub struct Participant {
-    pub member: Member,
-    pub inside: Column,
-}
+impl Worlds for System {
+    fn nodes(&self) -> usize {
+        System::nodes(self)
+    }
 
-/// A participant under the clock, with what it sees at each node.
-struct Onlooker {
-    inside: Column,
-    letters: Vec<Letter>,
+    fn budget(&self) -> &Budget {
+        System::budget(self)
+    }
+
+    fn fit(&self, column: &Column) -> Column {
+        System::fit(self, column)
+    }
+
+    fn truth(&mut self, formula: &Expr, binding: &Binding) -> Result<Column> {
+        System::truth(self, formula, binding)
+    }
+
+    fn knows_that(&mut self, observer: &[Member], fact: &Column) -> Result<Column> {
+        System::knows_that(self, observer, fact)
+    }
 }
 
 impl System {
-    pub(super) fn known_together(
-        &mut self,
-        kind: Group,
-        participants: &[Participant],
-        fact: &Column,
-    ) -> Result<Column> {
-        let is_belief = kind == Group::CommonBelief;
-        match (kind, self.model().semantics) {
-            (Group::Distributed, _) => self.distributed(participants, fact),
-            (_, Semantics::Clock) => self.common_by_the_clock(participants, fact, is_belief),
-            (_, Semantics::PerfectRecall) => self.common_with_recall(participants, fact, is_belief),
+    /// Where a group knows a fact, which stands in place of its own.
+    pub fn group_knows(&mut self, group: &GroupKnows, binding: &Binding, fact: &Column) -> Result<Column> {
+        let model = self.model().clone();
+        let participants = self.participants(&model, group, binding)?;
+        let is_belief = group.kind == Group::CommonBelief;
+        match (group.kind, model.semantics) {
+            (Group::Distributed, _) => self.distributed(&participants, fact),
+            (_, Semantics::Clock) => self.common_by_the_clock(&participants, fact, is_belief),
+            (_, Semantics::PerfectRecall) => self.common_with_recall(&participants, fact, is_belief),
         }
     }
 
-    /// Each set of members that is the group at some node is one observer.
-    fn distributed(&mut self, participants: &[Participant], fact: &Column) -> Result<Column> {
-        let nodes = self.nodes();
-        let insides = participants.iter().map(|participant| self.fit(&participant.inside)).collect_vec();
-        let mut known = Column::FALSE;
-        for example in Classes::of(&insides, None, nodes).firsts.rows(nodes) {
-            let present = participants.iter().zip(&insides).filter(|(_, inside)| inside.get(example));
-            let observer = present.map(|(participant, _)| participant.member).collect_vec();
-            let is_group =
-                insides.iter().fold(Column::TRUE, |all, inside| all.and(&inside.is(inside.get(example))));
-            let pooled = self.knows_that(&observer, fact)?;
-            known = self.fit(&known).or(&pooled.and(&self.fit(&is_group)));
-        }
-        Ok(known)
-    }
-
-    /// The greatest X with X = E(fact and X). It is undecidable in general, but it is found if
-    /// "everybody knows" says nothing more after a few levels.
+    /// This is undecidable in general, but it is found if "everybody knows" says nothing more after a few levels.
     fn common_with_recall(
         &mut self,
         participants: &[Participant],
@@ -64,13 +54,8 @@ impl System {
     ) -> Result<Column> {
         let mut common = Column::TRUE;
         for _ in 0..limits::COMMON_LEVELS {
-            let mut next = Column::TRUE;
-            for Participant { member, inside } in participants {
-                let is_excused = if is_belief { self.fit(inside).is(false) } else { Column::FALSE };
-                let supported = self.fit(fact).and(&self.fit(&common));
-                let knows = self.knows_that(&[*member], &is_excused.or(&supported))?;
-                next = self.fit(&next).and_not(&self.fit(inside).and_not(&knows));
-            }
+            let supported = self.fit(fact).and(&common);
+            let next = self.everybody_knows(participants, &supported, is_belief)?;
             if next == self.fit(&common) {
                 return Ok(next);
             }
@@ -91,36 +76,22 @@ impl System {
         // Each has a letter for every node, and a table of the nodes of one time by their letters.
         let _room = self.budget().reserve(participants.len() * self.nodes() * 4 * size_of::<usize>())?;
         let fact = self.fit(fact);
-        let onlooker = |participant: &Participant| Onlooker {
-            inside: self.fit(&participant.inside),
-            letters: self.observations(&[participant.member]),
-        };
-        let onlookers = participants.iter().map(onlooker).collect_vec();
-        self.label_by_phase(|nodes| undoubted(nodes, &onlookers, &fact, is_belief))
+        let insides = participants.iter().map(|participant| self.fit(&participant.inside)).collect_vec();
+        let letters =
+            participants.iter().map(|participant| self.observations(&[participant.member])).collect_vec();
+        // Among the nodes of one time, a view is a present observation.
+        self.label_by_phase(|nodes| {
+            let rows = || nodes.iter().map(|&node| node as usize);
+            let views_of = |letters: &Vec<_>| {
+                let classes = Classes::of_keys(nodes.len(), rows().map(|node| letters[node]));
+                Lists::of_pairs(classes.count, classes.of_row.iter().copied().zip(0..))
+            };
+            let views = letters.iter().map(views_of).collect_vec();
+            let partition =
+                |(views, inside): (_, &Column)| Partition { views, inside: inside.gather(rows()) };
+            let partitions = views.iter().zip(&insides).map(partition).collect_vec();
+            let common = common_by_search(nodes.len(), &partitions, &fact.gather(rows()), is_belief);
+            (0..nodes.len()).map(|at| common.get(at)).collect()
+        })
     }
-}
-
-/// For each of the nodes of one time, whether no chain of views leads from it to one where the fact is false.
-fn undoubted(nodes: &[Node], onlookers: &[Onlooker], fact: &Column, is_belief: bool) -> Vec<bool> {
-    let node = |at: usize| nodes[at] as usize;
-    let views_of = |onlooker: &Onlooker| {
-        let mut views: FxHashMap<Letter, Vec<usize>> = FxHashMap::default();
-        for at in (0..nodes.len()).filter(|&at| onlooker.inside.get(node(at))) {
-            views.entry(onlooker.letters[node(at)]).or_default().push(at);
-        }
-        views
-    };
-    let mut unspoilt = onlookers.iter().map(views_of).collect_vec();
-    let mut is_common = vec![true; nodes.len()];
-    let mut pending = (0..nodes.len()).filter(|&at| !fact.get(node(at))).collect_vec();
-    while let Some(doubt) = pending.pop().map(node) {
-        for (onlooker, views) in onlookers.iter().zip(&mut unspoilt) {
-            if is_belief && !onlooker.inside.get(doubt) {
-                continue;
-            }
-            let spoilt = views.remove(&onlooker.letters[doubt]).unwrap_or_default();
-            pending.extend(spoilt.into_iter().filter(|&at| std::mem::take(&mut is_common[at])));
-        }
-    }
-    is_common
 }

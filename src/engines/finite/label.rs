@@ -4,13 +4,12 @@ use itertools::Itertools;
 
 use super::formula::{Compiled, Instance, values_of};
 use super::graph::Node;
-use super::groups::Participant;
 use super::monitor::{Memory, Monitor};
 use super::system::System;
 use crate::base::error::{Error, Result};
 use crate::engines::states::compile::Context;
 use crate::engines::states::table::{Column, Values};
-use crate::language::model::{Binding, Cell, Expr, GroupKnows, Knowing, Knows, Member, Ranges};
+use crate::language::model::{Binding, Cell, Expr, Knowing, Knows, Member, Ranges};
 
 impl System {
     /// The nodes at which a formula holds. It may split nodes, by their pasts alone.
@@ -36,18 +35,6 @@ impl System {
     pub fn knower(&self, knows: &Knows, binding: &Binding) -> Member {
         let index = knows.index.as_ref().and_then(|index| index.fold(self.model(), binding));
         Member { agent: knows.agent, index: index.unwrap_or(0) }
-    }
-
-    /// Where a group knows a fact, which stands in place of its own.
-    pub fn group_knows(&mut self, group: &GroupKnows, binding: &Binding, fact: &Column) -> Result<Column> {
-        let mut participants = Vec::new();
-        for part in &group.parts {
-            for member in self.model().members(part.agent) {
-                let inside = self.truth(&part.filter, &binding.with(part.binder.slot, member.index))?;
-                participants.extend(inside.any().then_some(Participant { member, inside }));
-            }
-        }
-        self.known_together(group.kind, &participants, fact)
     }
 
     /// Lengthens the counters' cycles for an expression. The numbers that came of shorter ones are forgotten.
@@ -93,7 +80,7 @@ impl System {
     }
 
     fn monitor(&mut self, expr: &Expr, binding: &Binding) -> Result<Values> {
-        let monitor = Monitor::of(expr, self.model(), &self.counters)?;
+        let monitor = Monitor::of(expr, binding, self.model(), &self.counters)?;
         let inputs: Vec<Values> =
             monitor.inputs.iter().map(|input| self.admitted(input, binding)).try_collect()?;
         let inputs = inputs.iter().map(|input| self.fit_values(input)).collect_vec();

@@ -1,9 +1,9 @@
-//! The operators of the past, each as a machine that reads some values at every time.
+//! Delays, latches and the clock as machines that run along one path, and read some values at every time.
 
 use super::counters::{Counters, Cycle};
 use crate::base::error::{Error, Result};
 use crate::base::planted::Planted;
-use crate::language::model::{Expr, Model, Value};
+use crate::language::model::{Arith, Binding, Comparison, Expr, Latch, Model, Past, Value};
 
 /// What a monitor remembers once it has read the present. Before time 0 it is 0.
 pub type Memory = u64;
@@ -22,52 +22,36 @@ pub struct Monitor {
 enum Kind {
     /// Remembers one more than the time.
     Clock(Cycle),
-    Count(Cycle),
     /// Remembers a bit for now and for each of so many earlier times.
     Delay(u32),
-    /// Remembers at how many more times it will hold, this one included.
-    Window(u32),
-    Since,
-    /// Remembers the value, above a bit that says that there is one.
-    Latch,
-    /// Reads the next value from each value of a type. Remembers one more than the position of its own.
-    Table {
-        lowest: Value,
-        start: Value,
-    },
+    /// Remembers how far the latch is from its start. One that counts runs round a cycle.
+    Latch { start: Value, next: Term, output: Term, cycle: Option<Cycle> },
 }
 
 impl Monitor {
     /// The monitor for `time` or an operator of the past, which `counters` must have admitted.
-    pub fn of(expr: &Expr, model: &Model, counters: &Counters) -> Result<Monitor> {
-        let cycle = || counters.cycle(expr).ok_or_else(|| Error::internal("a counter has no cycle"));
-        let monitor =
-            |kind, inputs: &[&Expr]| Monitor { kind, inputs: inputs.iter().copied().cloned().collect() };
-        Ok(match expr {
-            Expr::Time => Monitor::clock(cycle()?),
-            Expr::Times(counted) => monitor(Kind::Count(cycle()?), &[counted]),
-            Expr::Prev(inner) => monitor(Kind::Delay(1), &[inner]),
-            Expr::Ago(inner, ticks) => match ticks.ticks(model) {
-                ticks @ ..=LONGEST_DELAY => monitor(Kind::Delay(ticks), &[inner]),
-                ticks => {
-                    let rest = Box::new(Expr::Int((ticks - LONGEST_DELAY) as Value));
-                    monitor(Kind::Delay(LONGEST_DELAY), &[&Expr::Ago(inner.clone(), rest)])
-                }
-            },
-            Expr::Lately(inner, ticks) => monitor(Kind::Window(ticks.ticks(model)), &[inner]),
-            Expr::Once(inner) => monitor(Kind::Since, &[&Expr::TRUE, inner]),
-            Expr::Since(held, start) => monitor(Kind::Since, &[held, start]),
-            Expr::Last { value, when, otherwise } => monitor(Kind::Latch, &[value, when, otherwise]),
-            Expr::Track { binder, start, next } => {
-                let next_from = |value| Expr::Let {
-                    binder: binder.clone(),
-                    value: Box::new(Expr::Int(value)),
-                    body: next.clone(),
-                };
-                let kind = Kind::Table { lowest: model.bounds(binder.ty).0, start: *start };
-                Monitor { kind, inputs: model.values(binder.ty).map(next_from).collect() }
+    pub fn of(expr: &Expr, binding: &Binding, model: &Model, counters: &Counters) -> Result<Monitor> {
+        let cycle = counters.cycle(expr);
+        Ok(match (expr.lower_past(model, binding), cycle) {
+            (Some(Past::Delay(inner, ticks @ ..=LONGEST_DELAY)), _) => {
+                Monitor { kind: Kind::Delay(ticks), inputs: vec![inner.clone()] }
             }
-            _ => return Err(Error::internal("an operator of the past has no monitor")),
+            (Some(Past::Delay(inner, ticks)), _) => {
+                let rest = Expr::Int((ticks - LONGEST_DELAY) as Value);
+                let earlier = Expr::Ago(Box::new(inner.clone()), Box::new(rest));
+                Monitor { kind: Kind::Delay(LONGEST_DELAY), inputs: vec![earlier] }
+            }
+            (Some(Past::Latch(latch)), _) => {
+                let mut inputs = Vec::new();
+                let next = match latch.recalls {
+                    Some(_) => Term::of(&latch.next, &latch, &mut inputs)?,
+                    None => Term::by_cases(&latch, model, &mut inputs),
+                };
+                let output = Term::of(&latch.output, &latch, &mut inputs)?;
+                Monitor { kind: Kind::Latch { start: latch.start, next, output, cycle }, inputs }
+            }
+            (None, Some(cycle)) => Monitor::clock(cycle),
+            (None, None) => return Err(Error::internal("an expression has no monitor")),
         })
     }
 
@@ -77,34 +61,78 @@ impl Monitor {
 
     /// The memory after one more time, at which `input` gives the value of each of the inputs.
     pub fn step(&self, before: Memory, input: impl Fn(usize) -> Value) -> Memory {
-        let holds = |at| input(at) != 0;
-        match self.kind {
+        match &self.kind {
             Kind::Clock(cycle) => cycle.reduce(before) + 1,
-            Kind::Count(cycle) => cycle.reduce(before + Memory::from(holds(0))),
-            Kind::Delay(ticks) => (before << 1 | Memory::from(holds(0))) & ((2 << ticks) - 1),
-            Kind::Window(ticks) if holds(0) => ticks.into(),
-            Kind::Window(_) => before.saturating_sub(1),
-            Kind::Since if Planted::ForgetfulMonitor.is_planted() => Memory::from(holds(1)),
-            Kind::Since => Memory::from(holds(1) || (holds(0) && before != 0)),
-            Kind::Latch if holds(1) => Memory::from(input(0).cast_unsigned()) << 1 | 1,
-            Kind::Latch => before,
-            Kind::Table { lowest, start } => {
-                let position = before.checked_sub(1).unwrap_or(start.abs_diff(lowest).into());
-                Memory::from(input(position as usize).abs_diff(lowest)) + 1
+            Kind::Delay(ticks) => (before << 1 | Memory::from(input(0) != 0)) & ((2 << ticks) - 1),
+            Kind::Latch { start, next, cycle, .. } => {
+                let before = if Planted::ForgetfulMonitor.is_planted() { 0 } else { before };
+                let now = next.value(start.wrapping_add(before as Value), &input);
+                let memory = Memory::from(now.wrapping_sub(*start).cast_unsigned());
+                cycle.map_or(memory, |cycle| cycle.reduce(memory))
             }
         }
     }
 
     /// The operator's value at the time that was read last.
     pub fn value(&self, memory: Memory, input: impl Fn(usize) -> Value) -> Value {
-        match self.kind {
+        match &self.kind {
             Kind::Clock(_) => memory as Value - 1,
-            Kind::Count(_) => memory as Value,
             Kind::Delay(ticks) => (memory >> ticks) as Value,
-            Kind::Window(_) | Kind::Since => Value::from(memory != 0),
-            Kind::Table { lowest, .. } => lowest + memory as Value - 1,
-            Kind::Latch if memory == 0 => input(2),
-            Kind::Latch => ((memory >> 1) as u32).cast_signed(),
+            Kind::Latch { start, output, .. } => output.value(start.wrapping_add(memory as Value), &input),
+        }
+    }
+}
+
+/// A function of a latch's memory. Its parts that do not read the memory are inputs, which are worked
+/// out for all nodes at once, so that little is left to do for each edge.
+#[derive(Clone, Debug)]
+enum Term {
+    Memory,
+    Input(usize),
+    /// The input whose position is the memory's distance from this value.
+    InputByMemory(Value),
+    Arith(Arith, Box<[Term; 2]>),
+    Compare(Comparison, Box<[Term; 2]>),
+    If(Box<[Term; 3]>),
+}
+
+impl Term {
+    fn of(expr: &Expr, latch: &Latch, inputs: &mut Vec<Expr>) -> Result<Term> {
+        if !expr.mentions(latch.memory.slot) {
+            inputs.push(expr.clone());
+            return Ok(Term::Input(inputs.len() - 1));
+        }
+        let mut of = |part| Term::of(part, latch, inputs);
+        Ok(match (expr, &expr.parts()[..]) {
+            (Expr::Bound(_), []) => Term::Memory,
+            (Expr::And(_), [a, b]) => Term::Arith(Arith::Min, Box::new([of(a)?, of(b)?])),
+            (Expr::Or(_), [a, b]) => Term::Arith(Arith::Max, Box::new([of(a)?, of(b)?])),
+            (Expr::Arith(op, ..), [a, b]) => Term::Arith(*op, Box::new([of(a)?, of(b)?])),
+            (Expr::Compare(comparison, ..), [a, b]) => Term::Compare(*comparison, Box::new([of(a)?, of(b)?])),
+            (Expr::If(..), [condition, a, b]) => Term::If(Box::new([of(condition)?, of(a)?, of(b)?])),
+            _ => return Err(Error::internal("a latch reads its memory inside an operand")),
+        })
+    }
+
+    /// The next value of a latch that may read its memory anywhere, with a first input for each value of that.
+    fn by_cases(latch: &Latch, model: &Model, inputs: &mut Vec<Expr>) -> Term {
+        inputs.extend(model.values(latch.memory.ty).map(|value| Expr::Let {
+            binder: latch.memory.clone(),
+            value: Box::new(Expr::Int(value)),
+            body: Box::new(latch.next.clone()),
+        }));
+        Term::InputByMemory(model.bounds(latch.memory.ty).0)
+    }
+
+    fn value(&self, memory: Value, input: &impl Fn(usize) -> Value) -> Value {
+        let of = |part: &Term| part.value(memory, input);
+        match self {
+            Term::Memory => memory,
+            Term::Input(at) => input(*at),
+            Term::InputByMemory(lowest) => input(memory.abs_diff(*lowest) as usize),
+            Term::Arith(op, parts) => op.apply(of(&parts[0]), of(&parts[1])),
+            Term::Compare(comparison, parts) => comparison.holds(of(&parts[0]), of(&parts[1])).into(),
+            Term::If(parts) => of(&parts[if of(&parts[0]) != 0 { 1 } else { 2 }]),
         }
     }
 }

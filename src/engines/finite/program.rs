@@ -127,7 +127,7 @@ impl<'a> Survey<'a> {
         if monitors.contains_key(&instance) {
             return Ok(());
         }
-        let monitor = Monitor::of(expr, self.model, &self.counters)?;
+        let monitor = Monitor::of(expr, binding, self.model, &self.counters)?;
         for input in &monitor.inputs {
             let mut add = |inner: &Expr, binding: &Binding| self.add_monitors(inner, binding, monitors);
             each_outermost(self.model, input, binding, &Expr::is_past, &mut add)?;

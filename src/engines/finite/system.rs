@@ -13,7 +13,7 @@ use super::monitor::Memory;
 use crate::base::error::Result;
 use crate::base::tuning::finite::LABEL_BYTES;
 use crate::engines::states::budget::{Budget, Reservation};
-use crate::engines::states::table::{Bits, Column, Values};
+use crate::engines::states::table::{BitList, Column, Values};
 use crate::language::model::{Model, TestId, Value};
 
 /// Copies are cheap. Work on a copy where the splits that a formula needs should not last.
@@ -118,7 +118,7 @@ impl System {
         let Some(bits) = column.varying().filter(|bits| bits.len() < self.nodes()) else {
             return column.clone();
         };
-        let mut longer = Bits::clone(bits);
+        let mut longer = BitList::clone(bits);
         for &original in &self.copied_from[bits.len() - self.originals()..] {
             longer.push(longer.get(original as usize));
         }

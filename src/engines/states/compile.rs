@@ -12,7 +12,7 @@ use crate::base::error::{Error, Result};
 use crate::base::limits;
 use crate::base::tuning::states::{EXPRESSION_WORK, GATE_BYTES, ROW_WORK, UNCOUNTED_EXPRESSIONS};
 use crate::engines::symbolic::{Backend, Checks, Evaluator, Gates, Hazard, Integer, Lit};
-use crate::language::model::{Binding, Cell, Expr, Model, Pick, Site, Time};
+use crate::language::model::{Binding, Cell, Expr, Model, Pick, Site, Slot, Time};
 
 /// The states for which something is compiled, one to a row.
 pub trait Context {
@@ -94,10 +94,21 @@ impl<'a> Compiler<'a> {
         }
     }
 
-    pub fn formula(self, expr: &Expr, binding: &Binding, checks: Checks) -> Result<Formula> {
+    /// `memory` is one more index, whose value differs from row to row.
+    pub fn formula(
+        self,
+        expr: &Expr,
+        binding: &Binding,
+        memory: Option<(Slot, &Values)>,
+        checks: Checks,
+    ) -> Result<Formula> {
         let mut eval = self.into_evaluator();
         eval.binding = binding.clone();
         eval.checks = checks;
+        if let Some((slot, values)) = memory {
+            let number = eval.circuit().read_values(values);
+            eval.bind(slot, number);
+        }
         let value = eval.asked(expr)?;
         let Tick { circuit, hazards, .. } = eval.backend.finish(Vec::new(), Lit::FALSE)?;
         Ok(Formula { circuit, value, hazards })

@@ -8,6 +8,7 @@
 //! | `table` | Tables stored by column, 64 rows to a word |
 //! | `circuit` | Gates over columns and choices, and the outcomes of all the choices |
 //! | `compile` | A formula or a tick as such a circuit |
+//! | `groups` | Distributed and common knowledge, from that of single observers |
 //! | `graph` | The runs as paths through layers of states, and an observer's views as sets of nodes |
 //! | `structure` | Ticks, and the value of any formula at each node |
 //! | `serve` | The engine as synthesis, the learner and analysis see it |
@@ -19,6 +20,8 @@ pub mod table;
 pub mod circuit;
 
 pub mod compile;
+
+pub mod groups;
 
 pub mod graph;
 

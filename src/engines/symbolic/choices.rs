@@ -3,6 +3,7 @@
 use super::evaluator::{Backend, Evaluator};
 use super::gates::{Gates, Integer};
 use super::lit::Lit;
+use crate::base::adder::Logic;
 use crate::base::error::{Error, Result, Span};
 use crate::language::model::{Arith, Binder, ChoiceId, Expr, Pick};
 

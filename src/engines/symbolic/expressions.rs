@@ -3,6 +3,7 @@
 use super::evaluator::{Backend, Checks, Evaluator};
 use super::gates::{Gates, Integer};
 use super::lit::Lit;
+use crate::base::adder::Logic;
 use crate::base::error::{Error, Result};
 use crate::language::model::{Binder, Comparison, Expr, Quantifier, Site, Slot, TestId, Value};
 
@@ -121,8 +122,9 @@ impl<B: Backend> Evaluator<'_, B> {
     pub fn with_number(&mut self, binder: &Binder, value: &B::Number, body: &Expr) -> Result<B::Number> {
         let is_indexed = |part: &Expr| part.is_modal() && part.mentions(binder.slot);
         if !body.contains(&is_indexed) && !body.has_test_or_choice() {
-            self.named.push((self.binding.entries().len(), value.clone()));
-            let result = self.with(binder.slot, value.bounds().0, |eval| eval.number(body));
+            self.bind(binder.slot, value.clone());
+            let result = self.number(body);
+            self.binding.pop();
             self.named.pop();
             return result;
         }
@@ -141,6 +143,12 @@ impl<B: Backend> Evaluator<'_, B> {
             });
         }
         Ok(result.unwrap_or(Integer::constant(0)))
+    }
+
+    /// Binds one more index to a number. No operator of knowledge or time may mention it.
+    pub fn bind(&mut self, slot: Slot, number: B::Number) {
+        self.binding.push(slot, number.bounds().0);
+        self.named.push((self.binding.entries().len() - 1, number));
     }
 
     fn bound(&self, slot: Slot) -> B::Number {

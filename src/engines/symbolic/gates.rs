@@ -3,6 +3,7 @@
 use std::ops::RangeInclusive;
 
 use super::lit::Lit;
+use crate::base::adder::Logic;
 use crate::language::model::{Arith, Comparison, Value};
 
 /// An integer that differs from run to run, between bounds that are known.
@@ -26,15 +27,10 @@ pub trait Integer: Clone {
 }
 
 /// A circuit that makes each gate once, and folds constants as it goes.
-pub trait Gates {
+pub trait Gates: Logic<Lit> {
     type Number: Integer;
 
     fn and(&mut self, a: Lit, b: Lit) -> Lit;
-
-    fn xor(&mut self, a: Lit, b: Lit) -> Lit;
-
-    /// `then` where `condition` holds, and `otherwise` elsewhere.
-    fn mux(&mut self, condition: Lit, then: Lit, otherwise: Lit) -> Lit;
 
     /// The disjunction, in the shape that suits the engine.
     fn any(&mut self, lits: &[Lit]) -> Lit;
@@ -42,7 +38,7 @@ pub trait Gates {
     /// How many of `lits` are true. A count outside `lo..=hi` may be given as the nearer end.
     fn count(&mut self, lits: &[Lit], lo: Value, hi: Value) -> Self::Number;
 
-    /// As [`Gates::mux`], for numbers.
+    /// As [`Logic::mux`], for numbers.
     fn select(&mut self, condition: Lit, then: &Self::Number, otherwise: &Self::Number) -> Self::Number;
 
     fn compare(&mut self, comparison: Comparison, a: &Self::Number, b: &Self::Number) -> Lit;

@@ -5,6 +5,7 @@ use itertools::Itertools;
 use super::evaluator::{Backend, Evaluator};
 use super::gates::{Gates, Integer};
 use super::lit::Lit;
+use crate::base::adder::Logic;
 use crate::base::error::Result;
 use crate::language::model::{Arith, Binder, Comparison, Expr, Value};
 

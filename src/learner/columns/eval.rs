@@ -5,9 +5,9 @@
 
 use itertools::Itertools;
 
-use super::bits::Bits;
 use super::numbers::{Numbers, width_of};
 use super::space::{Range, Space};
+use crate::base::bits::Bits;
 use crate::language::model::{
     AgentId, Arith, Binder, Binding, Comparison, Expr, Model, Place, Quantifier, Role, Semantics, Slot, Type,
     Value,

@@ -3,7 +3,8 @@
 //! The values that predicates meet have few digits, so a sum or a comparison takes a few word
 //! operations for 64 examples. Equal columns have equal representations.
 
-use super::bits::{Bits, fingerprint};
+use crate::base::adder::{Bitwise, Logic};
+use crate::base::bits::{Bits, fingerprint};
 use crate::language::model::{Arith, Comparison, Value};
 
 /// Two's complement, lowest digit first. The last digit is the sign, and differs from the one before.
@@ -174,9 +175,8 @@ impl Numbers {
         let digit = |at| {
             let operands = self.digit(at).0.iter().zip(&other.digit(at).0);
             let sums = operands.zip(&mut carries).map(|((a, b), carry)| {
-                let b = b ^ flip;
-                let sum = a ^ b ^ *carry;
-                *carry = (a & b) | (*carry & (a ^ b));
+                let sum;
+                (sum, *carry) = Bitwise.full_adder(*a, b ^ flip, *carry);
                 sum
             });
             Bits(sums.collect())

@@ -7,9 +7,9 @@
 
 use itertools::Itertools;
 
-use super::bits::Bits;
 use super::numbers::Numbers;
 use super::table::Table;
+use crate::base::bits::Bits;
 use crate::language::model::{Arith, Binder, Binding, Comparison, Value};
 
 /// What a quantifier's index ranges over.

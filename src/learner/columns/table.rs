@@ -8,8 +8,8 @@ use std::sync::Arc;
 use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
-use super::bits::Bits;
 use super::numbers::{Numbers, width_of};
+use crate::base::bits::Bits;
 use crate::engines::seam::{Point, View};
 use crate::language::model::{Binding, Cell, Member, Model, Semantics, Time};
 

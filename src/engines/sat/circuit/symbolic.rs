@@ -2,6 +2,7 @@
 
 use super::gates::Circuit;
 use super::number::Number;
+use crate::base::adder::Logic;
 use crate::engines::symbolic::{Gates, Integer, Lit};
 use crate::language::model::{Arith, Comparison, Value};
 
@@ -23,19 +24,21 @@ impl Integer for Number {
     }
 }
 
-impl Gates for Circuit {
-    type Number = Number;
-
-    fn and(&mut self, a: Lit, b: Lit) -> Lit {
-        Circuit::and(self, a, b)
-    }
-
+impl Logic<Lit> for Circuit {
     fn xor(&mut self, a: Lit, b: Lit) -> Lit {
         Circuit::xor(self, a, b)
     }
 
     fn mux(&mut self, condition: Lit, then: Lit, otherwise: Lit) -> Lit {
         Circuit::mux(self, condition, then, otherwise)
+    }
+}
+
+impl Gates for Circuit {
+    type Number = Number;
+
+    fn and(&mut self, a: Lit, b: Lit) -> Lit {
+        Circuit::and(self, a, b)
     }
 
     fn any(&mut self, lits: &[Lit]) -> Lit {

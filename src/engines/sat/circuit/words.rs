@@ -3,6 +3,7 @@
 //! Words that meet in one operation have one width, and results wrap round at that width.
 
 use super::gates::Circuit;
+use crate::base::adder::Logic;
 use crate::engines::symbolic::Lit;
 
 pub type Word = Vec<Lit>;
@@ -18,13 +19,9 @@ pub fn inverted(word: &[Lit]) -> Word {
 
 impl Circuit {
     /// The sum of two words and a carry, and the carry out of it.
-    pub(super) fn add_with_carry(&mut self, a: &[Lit], b: &[Lit], mut carry: Lit) -> (Word, Lit) {
-        let mut sum = Vec::new();
-        for (&a, &b) in a.iter().zip(b) {
-            let differ = self.xor(a, b);
-            sum.push(self.xor(differ, carry));
-            carry = self.mux(differ, carry, a);
-        }
+    pub(super) fn add_with_carry(&mut self, a: &[Lit], b: &[Lit], carry: Lit) -> (Word, Lit) {
+        let mut sum = a[..a.len().min(b.len())].to_vec();
+        let carry = self.accumulate(&mut sum, b, carry);
         (sum, carry)
     }
 

@@ -1,7 +1,9 @@
 //! The evaluator's backend for the unrolled system, where a state is the gates of the ticks before it.
 //!
-//! Every time is in the one circuit, so an operator of time is built from its formula at each time
-//! that it speaks of.
+//! Every time is in the one circuit, so a latch is unrolled like a variable, and an operator of the
+//! future is built from its formula at each time that it speaks of.
+
+use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
@@ -12,7 +14,9 @@ use crate::base::limits;
 use crate::base::planted::Planted;
 use crate::engines::sat::circuit::{Circuit, Number};
 use crate::engines::symbolic::{Backend, Checks, Evaluator, Hazard, Lit};
-use crate::language::model::{Beyond, Binder, Binding, Cell, Expr, Future, Model, Pick, Site, Time, Value};
+use crate::language::model::{
+    Beyond, Binder, Binding, Cell, Expr, Future, Latch, Model, Past, Pick, Site, Time,
+};
 
 pub struct Unroller<'a> {
     system: &'a mut System,
@@ -21,6 +25,8 @@ pub struct Unroller<'a> {
     pub next: State,
     /// Values of temporal subformulas by address, which is stable while this evaluation borrows them.
     memo: FxHashMap<(*const Expr, Binding, Time), Number>,
+    /// The latch of each operator, by its address too. They are kept so that their parts keep their addresses.
+    latches: FxHashMap<(*const Expr, Binding), Rc<Latch>>,
 }
 
 impl<'a> Unroller<'a> {
@@ -31,7 +37,13 @@ impl<'a> Unroller<'a> {
         oracle: &'a mut dyn Oracle,
         time: Time,
     ) -> Evaluator<'a, Self> {
-        let unroller = Unroller { system, oracle, next: State::default(), memo: FxHashMap::default() };
+        let unroller = Unroller {
+            system,
+            oracle,
+            next: State::default(),
+            memo: FxHashMap::default(),
+            latches: FxHashMap::default(),
+        };
         Evaluator::new(model, unroller, time)
     }
 }
@@ -110,77 +122,38 @@ impl Backend for Unroller<'_> {
 }
 
 impl Evaluator<'_, Unroller<'_>> {
-    fn past(&mut self, operator: &Expr) -> Result<Number> {
-        let truth = match operator {
-            Expr::Prev(inner) => self.ago(inner, 1)?,
-            Expr::Ago(inner, ticks) => self.ago(inner, ticks.ticks(self.model))?,
-            Expr::Once(inner) => self.lately(inner, u32::MAX)?,
-            Expr::Lately(inner, ticks) => self.lately(inner, ticks.ticks(self.model))?,
-            Expr::Since(held, start) => self.since(held, start)?,
-            Expr::Times(inner) => {
-                let each = self.history(inner)?;
-                return Ok(self.circuit().count(&each, 0, each.len() as Value));
-            }
-            Expr::Last { value, when, otherwise } => return self.last(value, when, otherwise),
-            Expr::Track { binder, start, next } => return self.track(operator, binder, *start, next),
-            _ => return Err(Error::internal("an operator is not of the past")),
-        };
-        Ok(Number::of_truth(truth))
-    }
-
     /// Whether a formula held so many ticks ago.
-    fn ago(&mut self, formula: &Expr, ticks: u32) -> Result<Lit> {
+    fn delayed(&mut self, formula: &Expr, ticks: u32) -> Result<Lit> {
         match self.time().0.checked_sub(ticks) {
             Some(time) => self.truth_at(formula, Time(time)),
             None => Ok(Lit::FALSE),
         }
     }
 
-    /// Whether a formula held at one of the last `count` times.
-    fn lately(&mut self, formula: &Expr, count: u32) -> Result<Lit> {
-        let first = Time(self.time().next().0.saturating_sub(count));
-        self.sometime(formula, first.through(self.time()), true, Lit::FALSE)
-    }
-
-    /// Whether `start` has held, and `held` at every time after that.
-    fn since(&mut self, held: &Expr, start: &Expr) -> Result<Lit> {
-        let mut so_far = Lit::FALSE;
-        for time in self.time().history() {
-            if so_far != Lit::FALSE {
-                let holds = self.truth_at(held, time)?;
-                so_far = self.circuit().and(so_far, holds);
+    fn past(&mut self, operator: &Expr) -> Result<Number> {
+        let key = (std::ptr::from_ref(operator), self.binding.without(Latch::MEMORY));
+        if let Some(latch) = self.backend.latches.get(&key).cloned() {
+            return self.latched(&latch);
+        }
+        match operator.lower_past(self.model, &self.binding) {
+            Some(Past::Delay(formula, ticks)) => self.delayed(formula, ticks).map(Number::of_truth),
+            Some(Past::Latch(latch)) => {
+                let latch = self.backend.latches.entry(key).or_insert(Rc::new(latch)).clone();
+                self.latched(&latch)
             }
-            let starts = self.truth_at(start, time)?;
-            so_far = self.circuit().or(so_far, starts);
+            None => Err(Error::internal("an operator is not of the past")),
         }
-        Ok(so_far)
     }
 
-    /// A formula at each time so far.
-    fn history(&mut self, formula: &Expr) -> Result<Vec<Lit>> {
-        self.time().history().map(|time| self.truth_at(formula, time)).collect()
-    }
-
-    /// What `value` was when `when` last held, or else `otherwise`.
-    fn last(&mut self, value: &Expr, when: &Expr, otherwise: &Expr) -> Result<Number> {
-        let mut latest = self.number(otherwise)?;
-        for time in self.time().history() {
-            let holds = self.truth_at(when, time)?;
-            if holds != Lit::FALSE {
-                let then = self.number_at(value, time)?;
-                latest = self.circuit().select(holds, &then, &latest);
-            }
+    /// The output of a latch, which is run from time 0.
+    fn latched(&mut self, latch: &Latch) -> Result<Number> {
+        let Latch { memory: binder, next, output, .. } = latch;
+        let mut memory = Number::constant(latch.start);
+        let is_late = Planted::LateTrack.is_planted() && latch.recalls.is_none();
+        for time in self.time().history().skip(usize::from(is_late)) {
+            memory = self.built_at(next, time, |eval| eval.with_number(binder, &memory, next))?;
         }
-        Ok(latest)
-    }
-
-    /// The value of `whole`, which is a `track` of these parts.
-    fn track(&mut self, whole: &Expr, binder: &Binder, start: Value, next: &Expr) -> Result<Number> {
-        let mut value = Number::constant(start);
-        for time in self.time().history().skip(usize::from(Planted::LateTrack.is_planted())) {
-            value = self.built_at(whole, time, |eval| eval.with_number(binder, &value, next))?;
-        }
-        Ok(value)
+        self.with_number(binder, &memory, output)
     }
 
     /// `X`, `G` or `F`, as far as the system's end.
@@ -194,8 +167,15 @@ impl Evaluator<'_, Unroller<'_>> {
             (Future::Always, _) => false,
             (Future::Eventually, _) => true,
         };
-        let later = Lit::constant(beyond == Beyond::Fixed(wanted));
-        Ok(self.sometime(inner, self.time().through(end).rev(), wanted, later)?.is(wanted))
+        let mut is_found = Lit::constant(beyond == Beyond::Fixed(wanted));
+        for time in self.time().through(end).rev() {
+            if is_found == Lit::TRUE {
+                break;
+            }
+            let value = self.truth_at(inner, time)?;
+            is_found = self.circuit().or(is_found, value.is(wanted));
+        }
+        Ok(is_found.is(wanted))
     }
 
     /// Whether `goal` comes with `held` true at every time before it, as far as the system's end.
@@ -210,30 +190,8 @@ impl Evaluator<'_, Unroller<'_>> {
         Ok(from_then)
     }
 
-    /// Whether `already` holds, or `formula` has the value `wanted` at one of `times`.
-    fn sometime(
-        &mut self,
-        formula: &Expr,
-        times: impl Iterator<Item = Time>,
-        wanted: bool,
-        mut already: Lit,
-    ) -> Result<Lit> {
-        for time in times {
-            if already == Lit::TRUE {
-                break;
-            }
-            let value = self.truth_at(formula, time)?;
-            already = self.circuit().or(already, value.is(wanted));
-        }
-        Ok(already)
-    }
-
     fn truth_at(&mut self, formula: &Expr, time: Time) -> Result<Lit> {
-        Ok(self.number_at(formula, time)?.truth())
-    }
-
-    fn number_at(&mut self, expr: &Expr, time: Time) -> Result<Number> {
-        self.built_at(expr, time, |eval| eval.asked(expr))
+        Ok(self.built_at(formula, time, |eval| eval.asked(formula))?.truth())
     }
 
     /// The value of `expr` at `time`. Unless it is known already, `build` makes it there.
@@ -244,7 +202,7 @@ impl Evaluator<'_, Unroller<'_>> {
         build: impl FnOnce(&mut Self) -> Result<Number>,
     ) -> Result<Number> {
         self.backend.spend(1)?;
-        let key = (std::ptr::from_ref(expr), self.binding.clone(), time);
+        let key = (std::ptr::from_ref(expr), self.binding.without(Latch::MEMORY), time);
         if let Some(known) = self.backend.memo.get(&key) {
             return Ok(known.clone());
         }

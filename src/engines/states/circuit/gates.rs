@@ -5,7 +5,7 @@ use std::sync::Arc;
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
-use crate::engines::states::table::{Bits, Column};
+use crate::engines::states::table::{BitList, Column};
 use crate::engines::symbolic::Lit;
 use crate::language::model::Pick;
 
@@ -75,7 +75,7 @@ impl Circuit {
     /// A wire that carries a column.
     pub fn read(&mut self, column: &Column) -> Lit {
         let Some(bits) = column.varying() else { return Lit::constant(column.any()) };
-        let address = Arc::<Bits>::as_ptr(bits).addr();
+        let address = Arc::<BitList>::as_ptr(bits).addr();
         if let Some(&wire) = self.wires.get(&address) {
             return wire;
         }

@@ -5,7 +5,7 @@ use rustc_hash::FxHashMap;
 
 use super::gates::{Circuit, Gate};
 use crate::base::tuning::states::BLOCK_WORDS;
-use crate::engines::states::table::{Bits, Column};
+use crate::engines::states::table::{BitList, Column};
 use crate::engines::symbolic::Lit;
 
 /// The gates between some inputs and some outputs of a circuit, as a straight list of steps.
@@ -68,7 +68,7 @@ impl Kernel {
         let is_new = |wire: &Lit| wire.gate() > self.inputs || (!wire.is_positive() && !wire.is_constant());
         let new = self.outputs.iter().copied().filter(is_new).unique().collect_vec();
         let words = self.words(inputs, &new, rows.div_ceil(64));
-        let columns = words.into_iter().map(|words| Column::from(Bits::of_words(words, rows)));
+        let columns = words.into_iter().map(|words| Column::from(BitList::of_words(words, rows)));
         let new: FxHashMap<Lit, Column> = new.into_iter().zip(columns).collect();
         let column = |wire: &Lit| match wire.gate() {
             0 => Column::Constant(!wire.is_positive()),

@@ -3,6 +3,7 @@
 use smallvec::SmallVec;
 
 use super::gates::{Choice, Circuit, Gate};
+use crate::base::adder::Logic;
 use crate::engines::states::table::{Column, Values, width_of};
 use crate::engines::symbolic::{Gates, Integer, Lit};
 use crate::language::model::{Arith, Comparison, Pick, Value};
@@ -99,20 +100,7 @@ fn common_width(a: &Number, b: &Number) -> usize {
     width_of(a.lo.min(b.lo), a.hi.max(b.hi))
 }
 
-impl Gates for Circuit {
-    type Number = Number;
-
-    fn and(&mut self, a: Lit, b: Lit) -> Lit {
-        let (a, b) = (a.min(b), a.max(b));
-        match a {
-            Lit::FALSE => Lit::FALSE,
-            Lit::TRUE => b,
-            _ if a == b => a,
-            _ if a == !b => Lit::FALSE,
-            _ => self.shared(Gate::And(a, b)),
-        }
-    }
-
+impl Logic<Lit> for Circuit {
     fn xor(&mut self, a: Lit, b: Lit) -> Lit {
         let (low, high) = (a.gate().min(b.gate()), a.gate().max(b.gate()));
         let plain = match low {
@@ -127,12 +115,27 @@ impl Gates for Circuit {
         match (then, otherwise) {
             _ if then == otherwise => then,
             (Lit::TRUE, _) => self.or(condition, otherwise),
-            (_, Lit::TRUE) => self.or(!condition, then),
+            _ if otherwise == Lit::TRUE || otherwise == !condition => self.or(!condition, then),
             _ => {
                 let first = self.and(condition, then);
                 let second = self.and(!condition, otherwise);
                 self.or(first, second)
             }
+        }
+    }
+}
+
+impl Gates for Circuit {
+    type Number = Number;
+
+    fn and(&mut self, a: Lit, b: Lit) -> Lit {
+        let (a, b) = (a.min(b), a.max(b));
+        match a {
+            Lit::FALSE => Lit::FALSE,
+            Lit::TRUE => b,
+            _ if a == b => a,
+            _ if a == !b => Lit::FALSE,
+            _ => self.shared(Gate::And(a, b)),
         }
     }
 
@@ -246,16 +249,6 @@ impl Circuit {
         let both = self.and(a, b);
         let either = self.or(a, b);
         self.mux(c, either, both)
-    }
-
-    /// Adds to `total` as many digits of `addend` as it has itself, and the carry.
-    fn accumulate(&mut self, total: &mut [Lit], addend: &[Lit], mut carry: Lit) {
-        for (digit, &other) in total.iter_mut().zip(addend) {
-            let half = self.xor(*digit, other);
-            let carried = self.majority(*digit, other, carry);
-            *digit = self.xor(half, carry);
-            carry = carried;
-        }
     }
 
     /// The sum if `positive`, and else the difference.

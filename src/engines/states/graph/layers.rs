@@ -10,7 +10,7 @@ use crate::base::error::Result;
 use crate::base::tuning::states::MERGED_WITHOUT_CHOICES;
 use crate::engines::states::budget::Budget;
 use crate::engines::states::circuit::Expansion;
-use crate::engines::states::table::{Bits, Classes, Column, Selection, Values};
+use crate::engines::states::table::{BitList, Classes, Column, Selection, Values};
 use crate::language::model::Time;
 
 /// Copies are cheap, and share their layers until one is split.
@@ -94,7 +94,7 @@ impl Graph {
         let Some(bits) = column.varying().filter(|bits| bits.len() < self.nodes(time)) else {
             return column.clone();
         };
-        let mut longer = Bits::clone(bits);
+        let mut longer = BitList::clone(bits);
         for &original in &layer.copied_from[bits.len() - layer.originals..] {
             longer.push(longer.get(original as usize));
         }

@@ -13,7 +13,7 @@ use crate::base::error::Result;
 use crate::base::planted::Planted;
 use crate::base::tuning::states::{EDGE_WORK, UNCOUNTED_EDGES};
 use crate::engines::states::budget::Budget;
-use crate::engines::states::table::{Bits, Classes, Column, HashIndex, Lists};
+use crate::engines::states::table::{BitList, Classes, Column, HashIndex, Lists};
 
 /// Every node of the layer is in some set, and the nodes of a set look alike.
 #[derive(Debug)]
@@ -181,7 +181,7 @@ impl Views {
         if chosen.varying().is_none() {
             return chosen.clone();
         }
-        let mut nodes = Bits::filled(false, self.nodes);
+        let mut nodes = BitList::filled(false, self.nodes);
         for view in chosen.rows(self.sets.len()) {
             self.sets[view].iter().for_each(|&node| nodes.set(node as usize));
         }

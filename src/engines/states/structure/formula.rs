@@ -5,17 +5,14 @@
 
 use itertools::Itertools;
 
-use super::kripke::{OutOfRange, Structure};
+use super::kripke::{AtTime, OutOfRange, Structure};
 use crate::base::error::Result;
 use crate::engines::states::circuit::{Circuit, Kernel};
 use crate::engines::states::compile::{Compiler, Context, Formula};
 use crate::engines::states::graph::Node;
 use crate::engines::states::table::{Column, Values};
 use crate::engines::symbolic::{Checks, Lit};
-use crate::language::model::{Binding, Cell, Expr, Time};
-
-/// One layer, as the compiler sees it.
-struct AtTime<'a>(&'a mut Structure, Time);
+use crate::language::model::{Binding, Cell, Expr, Past, Slot, Time};
 
 impl Context for AtTime<'_> {
     fn cell(&self, cell: Cell) -> Option<&Values> {
@@ -34,12 +31,23 @@ impl Structure {
     }
 
     pub fn values(&mut self, expr: &Expr, binding: &Binding, time: Time) -> Result<Values> {
+        self.values_with(expr, binding, None, time)
+    }
+
+    /// The same, where one more index holds the memory of a latch.
+    pub(super) fn values_with(
+        &mut self,
+        expr: &Expr,
+        binding: &Binding,
+        memory: Option<(Slot, &Values)>,
+        time: Time,
+    ) -> Result<Values> {
         let model = self.model.clone();
         let budget = self.budget.clone();
         let checks = self.checks;
         let mut context = AtTime(self, time);
         let Formula { circuit, value: number, hazards } =
-            Compiler::new(&model, &mut context, time, &budget).formula(expr, binding, checks)?;
+            Compiler::new(&model, &mut context, time, &budget).formula(expr, binding, memory, checks)?;
         let wires = number.digits().iter().copied().chain(hazards.iter().map(|hazard| hazard.when));
         let mut columns = self.evaluate(&circuit, &wires.collect_vec(), time)?.into_iter();
         let values = number.values(&mut columns);
@@ -71,28 +79,25 @@ impl Structure {
 
     fn operator(&mut self, expr: &Expr, binding: &Binding, time: Time) -> Result<Values> {
         let instance = self.known.instance(expr, binding);
-        if let Expr::Once(_)
-        | Expr::Lately(..)
-        | Expr::Since(..)
-        | Expr::Times(_)
-        | Expr::Last { .. }
-        | Expr::Track { .. } = expr
-        {
-            return self.recalled(expr, &instance, binding, time);
-        }
+        let delay = match expr.lower_past(&self.model, binding) {
+            Some(Past::Latch(latch)) => return self.latched(&latch, &instance, binding, time),
+            Some(Past::Delay(inner, ticks)) => Some((inner, ticks)),
+            None => None,
+        };
         if let Some(values) = self.known.get(&instance, time) {
             return Ok(self.graph.stretch_values(time, values));
         }
         let truth = match expr {
             Expr::Knows(knows) => self.individual(knows, binding, time)?,
             Expr::Group(group) => self.collective(group, binding, time)?,
-            Expr::Prev(inner) => self.ago(inner, 1, binding, time)?,
-            Expr::Ago(inner, ticks) => self.ago(inner, ticks.ticks(&self.model), binding, time)?,
             Expr::Future(future, beyond, inner) => {
                 self.future((*future, *beyond), inner, &instance, binding, time)?
             }
             Expr::Until(held, goal, beyond) => self.until([held, goal], *beyond, &instance, binding, time)?,
-            _ => self.truth(expr, binding, time)?,
+            _ => match delay {
+                Some((inner, ticks)) => self.delayed(inner, ticks, binding, time)?,
+                None => self.truth(expr, binding, time)?,
+            },
         };
         self.known.insert(instance, time, Values::of_truth(truth.clone()));
         Ok(Values::of_truth(truth))

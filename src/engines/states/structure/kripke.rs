@@ -35,6 +35,9 @@ pub struct Structure {
     pub(super) sights: Sights,
 }
 
+/// One layer of a structure.
+pub(super) struct AtTime<'a>(pub &'a mut Structure, pub Time);
+
 impl Structure {
     pub fn new(model: Arc<Model>, graph: Graph, budget: Arc<Budget>) -> Structure {
         let checks = Checks::Nowhere;

@@ -14,7 +14,7 @@ use crate::engines::states::budget::Budget;
 use crate::engines::states::circuit::{Circuit, Expansion, Number, Picks, expand};
 use crate::engines::states::compile::{Compiler, Context, Tick};
 use crate::engines::states::graph::{Graph, Node, State};
-use crate::engines::states::table::{Bits, Column, Values};
+use crate::engines::states::table::{BitList, Column, Values};
 use crate::engines::symbolic::{Gates, Hazard, Integer, Lit};
 use crate::language::model::{Arith, Binding, Cell, Expr, Model, Pick, Site, Time, Value};
 
@@ -205,7 +205,7 @@ impl Structure {
         let outcomes = fan_of
             .map(|fan_of| fan_of.iter().map(|&fan| of_fan[fan as usize]).collect_vec())
             .unwrap_or(of_fan);
-        let nodes = outcomes.iter().map(|&outcome| outcome != u32::MAX).collect::<Bits>().into();
+        let nodes = outcomes.iter().map(|&outcome| outcome != u32::MAX).collect::<BitList>().into();
         Ok(Ways { nodes, outcomes, picks })
     }
 

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
-use super::{Bits, Column, HashIndex};
+use super::{BitList, Column, HashIndex};
 
 /// The rows of a table, in classes of equal ones. Classes are numbered as they first occur.
 #[derive(Clone, Debug)]
@@ -64,13 +64,13 @@ impl Classes {
 /// [`Classes`] in the making.
 struct Numbering {
     of_row: Vec<u32>,
-    firsts: Bits,
+    firsts: BitList,
     count: u32,
 }
 
 impl Numbering {
     fn new(rows: usize) -> Numbering {
-        Numbering { of_row: Vec::with_capacity(rows), firsts: Bits::filled(false, rows), count: 0 }
+        Numbering { of_row: Vec::with_capacity(rows), firsts: BitList::filled(false, rows), count: 0 }
     }
 
     fn push(&mut self, class: u32) {
@@ -93,7 +93,7 @@ fn scrambled(word: u64) -> u64 {
 }
 
 /// The rows from `64 * at` on, of at most 64 columns, each as one word.
-fn words_by_row(columns: &[&Bits], at: usize) -> [u64; 64] {
+fn words_by_row(columns: &[&BitList], at: usize) -> [u64; 64] {
     let mut square = [0; 64];
     square.iter_mut().zip(columns).for_each(|(word, bits)| *word = bits.words()[at]);
     transpose(&mut square);

@@ -4,10 +4,12 @@
 
 use std::sync::Arc;
 
-/// A list of bits. Those of the last word that lie past the end are zero.
+use crate::base::bits::Bits;
+
+/// A set of rows that knows how many rows there are, and can grow. No position past the end is in it.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
-pub struct Bits {
-    words: Vec<u64>,
+pub struct BitList {
+    set: Bits,
     len: usize,
 }
 
@@ -16,21 +18,21 @@ fn low_bits(count: usize) -> u64 {
     if count >= 64 { u64::MAX } else { (1 << count) - 1 }
 }
 
-impl Bits {
-    pub fn with_capacity(len: usize) -> Bits {
-        Bits { words: Vec::with_capacity(len.div_ceil(64)), len: 0 }
+impl BitList {
+    pub fn with_capacity(len: usize) -> BitList {
+        BitList { set: Bits(Vec::with_capacity(len.div_ceil(64))), len: 0 }
     }
 
-    pub fn filled(value: bool, len: usize) -> Bits {
-        Bits::of_words(vec![if value { u64::MAX } else { 0 }; len.div_ceil(64)], len)
+    pub fn filled(value: bool, len: usize) -> BitList {
+        BitList::of_words(vec![if value { u64::MAX } else { 0 }; len.div_ceil(64)], len)
     }
 
     /// The first `len` bits of `words`, which has no word to spare.
-    pub fn of_words(mut words: Vec<u64>, len: usize) -> Bits {
+    pub fn of_words(mut words: Vec<u64>, len: usize) -> BitList {
         if let Some(last) = words.last_mut() {
             *last &= low_bits((len - 1) % 64 + 1);
         }
-        Bits { words, len }
+        BitList { set: Bits(words), len }
     }
 
     pub fn len(&self) -> usize {
@@ -38,15 +40,15 @@ impl Bits {
     }
 
     pub fn words(&self) -> &[u64] {
-        &self.words
+        &self.set.0
     }
 
     pub fn get(&self, row: usize) -> bool {
-        self.words[row / 64] >> (row % 64) & 1 == 1
+        self.set.has(row)
     }
 
     pub fn set(&mut self, row: usize) {
-        self.words[row / 64] |= 1 << (row % 64);
+        self.set.insert(row);
     }
 
     pub fn push(&mut self, value: bool) {
@@ -56,22 +58,22 @@ impl Bits {
     /// Appends the lowest `count` bits of `word`, whose other bits are zero.
     pub fn push_word(&mut self, word: u64, count: usize) {
         let used = self.len % 64;
-        match self.words.last_mut() {
+        match self.set.0.last_mut() {
             _ if count == 0 => {}
             Some(last) if used > 0 => {
                 *last |= word << used;
                 if used + count > 64 {
-                    self.words.push(word >> (64 - used));
+                    self.set.0.push(word >> (64 - used));
                 }
             }
-            _ => self.words.push(word),
+            _ => self.set.0.push(word),
         }
         self.len += count;
     }
 
     /// Appends the `rows` rows of a column.
     pub fn append(&mut self, column: &Column, rows: usize) {
-        self.words.reserve(rows.div_ceil(64));
+        self.set.0.reserve(rows.div_ceil(64));
         for at in 0..rows.div_ceil(64) {
             let count = (rows - 64 * at).min(64);
             self.push_word(column.word(at) & low_bits(count), count);
@@ -80,7 +82,7 @@ impl Bits {
 
     /// The value of all the bits, if they agree.
     fn uniform(&self) -> Option<bool> {
-        let Some((&last, whole)) = self.words.split_last() else { return Some(false) };
+        let Some((&last, whole)) = self.set.0.split_last() else { return Some(false) };
         let fill = if last == 0 { 0 } else { u64::MAX };
         let agree =
             last == fill & low_bits((self.len - 1) % 64 + 1) && whole.iter().all(|&word| word == fill);
@@ -88,9 +90,9 @@ impl Bits {
     }
 }
 
-impl FromIterator<bool> for Bits {
-    fn from_iter<I: IntoIterator<Item = bool>>(values: I) -> Bits {
-        let mut bits = Bits::default();
+impl FromIterator<bool> for BitList {
+    fn from_iter<I: IntoIterator<Item = bool>>(values: I) -> BitList {
+        let mut bits = BitList::default();
         values.into_iter().for_each(|value| bits.push(value));
         bits
     }
@@ -100,18 +102,18 @@ impl FromIterator<bool> for Bits {
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Column {
     Constant(bool),
-    Varying(Arc<Bits>),
+    Varying(Arc<BitList>),
 }
 
-impl From<Bits> for Column {
-    fn from(bits: Bits) -> Column {
+impl From<BitList> for Column {
+    fn from(bits: BitList) -> Column {
         bits.uniform().map_or_else(|| Column::Varying(Arc::new(bits)), Column::Constant)
     }
 }
 
 impl FromIterator<bool> for Column {
     fn from_iter<I: IntoIterator<Item = bool>>(values: I) -> Column {
-        Bits::from_iter(values).into()
+        BitList::from_iter(values).into()
     }
 }
 
@@ -130,16 +132,16 @@ impl Column {
     pub fn word(&self, at: usize) -> u64 {
         match self {
             Column::Constant(value) => u64::from(*value).wrapping_neg(),
-            Column::Varying(bits) => bits.words[at],
+            Column::Varying(bits) => bits.set.0[at],
         }
     }
 
     /// Roughly the memory that it takes, if it is shared with no other.
     pub fn bytes(&self) -> usize {
-        size_of::<Column>() + self.varying().map_or(0, |bits| size_of::<Bits>() + bits.len() / 8)
+        size_of::<Column>() + self.varying().map_or(0, |bits| size_of::<BitList>() + bits.len() / 8)
     }
 
-    pub fn varying(&self) -> Option<&Arc<Bits>> {
+    pub fn varying(&self) -> Option<&Arc<BitList>> {
         match self {
             Column::Constant(_) => None,
             Column::Varying(bits) => Some(bits),
@@ -194,8 +196,8 @@ impl Column {
         match self.varying().or(other.varying()) {
             None => Column::Constant(op(self.word(0), other.word(0)) != 0),
             Some(bits) => {
-                let words = (0..bits.words.len()).map(|at| op(self.word(at), other.word(at)));
-                Bits::of_words(words.collect(), bits.len).into()
+                let words = (0..bits.set.0.len()).map(|at| op(self.word(at), other.word(at)));
+                BitList::of_words(words.collect(), bits.len).into()
             }
         }
     }
@@ -211,14 +213,14 @@ impl Column {
     /// A run of rows, which starts at a multiple of 64.
     pub fn slice(&self, rows: std::ops::Range<usize>) -> Column {
         let Some(bits) = self.varying() else { return self.clone() };
-        Bits::of_words(bits.words[rows.start / 64..rows.end.div_ceil(64)].to_vec(), rows.len()).into()
+        BitList::of_words(bits.set.0[rows.start / 64..rows.end.div_ceil(64)].to_vec(), rows.len()).into()
     }
 
     /// The `rows` rows of this column, followed by the `more` rows of another.
     pub fn followed_by(self, rows: usize, other: &Column, more: usize) -> Column {
         let mut bits = match self {
             Column::Constant(_) if self == *other => return self,
-            Column::Constant(value) => Bits::filled(value, rows),
+            Column::Constant(value) => BitList::filled(value, rows),
             Column::Varying(bits) => Arc::unwrap_or_clone(bits),
         };
         bits.append(other, more);

@@ -11,7 +11,7 @@ mod selection;
 mod values;
 
 pub use classes::Classes;
-pub use column::{Bits, Column};
+pub use column::{BitList, Column};
 pub use index::HashIndex;
 pub use lists::Lists;
 pub use selection::Selection;

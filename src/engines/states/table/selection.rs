@@ -1,6 +1,6 @@
 //! Keeps some rows of a table, in their order, a word at a time.
 
-use super::{Bits, Column};
+use super::{BitList, Column};
 
 /// The rows to keep, worked out once for all the columns of a table.
 pub struct Selection {
@@ -64,7 +64,7 @@ impl Selection {
 
     pub fn of(&self, column: &Column) -> Column {
         let Some(bits) = column.varying().filter(|_| self.kept < self.rows) else { return column.clone() };
-        let mut kept = Bits::with_capacity(self.kept);
+        let mut kept = BitList::with_capacity(self.kept);
         for squeeze in &self.words {
             kept.push_word(squeeze.apply(bits.words()[squeeze.at]), squeeze.count);
         }

@@ -1,4 +1,4 @@
-//! Truth values on many examples at once, one to a bit.
+//! Truth values on many examples or states at once, one to a bit.
 
 /// A set of positions. Two sets that meet in an operation have the same number of words.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
