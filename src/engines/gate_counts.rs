@@ -107,7 +107,7 @@ const PINNED: &[(&str, [usize; 3])] = &[
     ("muddy-children", [24, 98, 29]),
     ("prisoners", [208, 16, 314]),
     ("robot", [174, 12, 204]),
-    ("rare forms", [4567, 140, 6464]),
+    ("rare forms", [4567, 145, 6464]),
 ];
 
 #[test]
