@@ -6,7 +6,7 @@ use itertools::Itertools;
 
 use crate::base::error::{Error, Result};
 use crate::engines::sat::knower;
-use crate::engines::seam::Script;
+use crate::engines::seam::ChoiceTrace;
 use crate::language::model::{self, Beyond, Binding, Comparison, Expr, Future, Knows, Quantifier, Time};
 use crate::records::{self, Counterexample, RunRecord};
 use crate::synthesis::Synthesis;
@@ -73,7 +73,7 @@ struct Knowing {
 /// Walks down a formula to the parts that give it its value on one run.
 struct Blame<'a> {
     synthesis: &'a mut Synthesis,
-    run: &'a Script,
+    run: &'a ChoiceTrace,
     /// The time at which future operators stop.
     end: Time,
     /// By how much the part in hand is later than the time at which it is read, as it may be on a run at rest.
@@ -85,7 +85,7 @@ struct Blame<'a> {
 }
 
 /// `formula` is false at the start of `run`, with future operators stopping at `end`.
-pub fn explain(synthesis: &mut Synthesis, formula: &Expr, run: &Script, end: Time) -> Result<Witness> {
+pub fn explain(synthesis: &mut Synthesis, formula: &Expr, run: &ChoiceTrace, end: Time) -> Result<Witness> {
     let mut blame = Blame { synthesis, run, end, overtime: 0, latest: Time(0), knowing: None };
     blame.follow(formula, &Binding::default(), Time(0))?;
     let Blame { latest, knowing, .. } = blame;

@@ -3,7 +3,7 @@
 use super::blame::Loop;
 use super::vacuity::may_end_later;
 use crate::base::error::Result;
-use crate::engines::seam::{ExtremeRun, Script};
+use crate::engines::seam::{ChoiceTrace, ExtremeRun};
 use crate::language::model::{Goal, Time};
 use crate::records::{self, RunRecord};
 use crate::synthesis::Synthesis;
@@ -105,6 +105,6 @@ impl Extreme {
     }
 }
 
-fn describe(synthesis: &Synthesis, run: &Script, until: Time) -> Result<RunRecord> {
+fn describe(synthesis: &Synthesis, run: &ChoiceTrace, until: Time) -> Result<RunRecord> {
     Ok(records::describe_run(&synthesis.checked.model, &synthesis.follow(run, until)?, until, None))
 }

@@ -7,8 +7,8 @@ use super::bounds::{Bounds, Extreme, Unbounded};
 use super::specs::{SpecResult, SpecVerdict};
 use crate::base::error::{Error, Result, Span};
 use crate::engines::finite::System;
-use crate::engines::liveness::{self, Asked, CutOff, Endless, Failure, Latest};
-use crate::engines::seam::{ExtremeRun, Script};
+use crate::engines::liveness::{self, Asked, CutOff, Failure, LassoRun, Latest};
+use crate::engines::seam::{ChoiceTrace, ExtremeRun};
 use crate::language::model::{Binding, Expr, Goal, Member, Reading, Spec, Time};
 use crate::records::{self, Counterexample, RunRecord, Tick};
 use crate::synthesis::{Finite, Synthesis};
@@ -63,7 +63,7 @@ fn witness(synthesis: &mut Synthesis, finite: &Finite, spec: &Spec, failure: &Fa
         }
     }
     let (run, repeats) = stem_and_loop(finite, &failure.run)?;
-    let considered = |(member, time, twin): &(Member, Time, Endless)| {
+    let considered = |(member, time, twin): &(Member, Time, LassoRun)| {
         let agent = synthesis.checked.model.member_name(*member);
         stem_and_loop(finite, twin)
             .map(|(run, repeats)| Box::new(Considered { agent, time: time.0, run, repeats }))
@@ -130,7 +130,7 @@ fn require_in_range(
     asked: Asked,
     span: &Span,
 ) -> Result<()> {
-    let Some((script, time)) = liveness::first_stray(system, formula, asked)? else { return Ok(()) };
+    let Some((script, time)) = liveness::first_out_of_range(system, formula, asked)? else { return Ok(()) };
     let error = span.error(format!("at time {time}, an index in this formula leaves its range"));
     Err(match &describe(finite, &script, time)?.timeline()[..] {
         [] => error,
@@ -138,7 +138,7 @@ fn require_in_range(
     })
 }
 
-fn describe(finite: &Finite, script: &Script, until: Time) -> Result<RunRecord> {
+fn describe(finite: &Finite, script: &ChoiceTrace, until: Time) -> Result<RunRecord> {
     let standard = finite.standard();
     Ok(records::describe_run(standard.model(), &standard.follow(script, until)?, until, None))
 }
@@ -146,10 +146,10 @@ fn describe(finite: &Finite, script: &Script, until: Time) -> Result<RunRecord> 
 /// An endless run with the shortest loop and then the shortest stem that tell it.
 ///
 /// Its second time round is taken for the loop. The first may differ in a variable that nothing reads.
-fn stem_and_loop(finite: &Finite, endless: &Endless) -> Result<(RunRecord, Loop)> {
+fn stem_and_loop(finite: &Finite, endless: &LassoRun) -> Result<(RunRecord, Loop)> {
     let second_round = endless.first.0 + endless.ticks;
     let end = second_round + 2 * endless.ticks;
-    let mut run = describe(finite, &endless.script, Time(end))?;
+    let mut run = describe(finite, &endless.trace, Time(end))?;
     let mut ticks = vec![Tick::default(); end as usize];
     for tick in &run.ticks {
         ticks[tick.time as usize] = Tick { time: 0, ..tick.clone() };

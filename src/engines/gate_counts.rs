@@ -3,9 +3,9 @@
 use std::sync::Arc;
 
 use super::sat::circuit::Lit;
-use super::sat::unroll::{Oracle, System};
+use super::sat::unroll::{Oracle, Unrolling};
 use super::states::Budget;
-use super::states::structure::{Kept, Reach, Structure};
+use super::states::structure::{LiveVariables, Structure, TestGuard};
 use crate::base::error::{Result, Source};
 use crate::jobs::load;
 use crate::language::model::{Binding, GroupKnows, Knows, Model, Site, Time};
@@ -38,21 +38,21 @@ const RARE_FORMS: &str = r#"
 /// Takes every test and all knowledge to be a new input, so that no branch is folded away.
 struct Unconstrained;
 
-fn new_input(system: &mut System) -> Result<Lit> {
+fn new_input(system: &mut Unrolling) -> Result<Lit> {
     let input = system.circuit_mut().new_input();
     Ok(system.circuit().input(input))
 }
 
 impl Oracle for Unconstrained {
-    fn test(&mut self, system: &mut System, _: Site, _: Lit) -> Result<Lit> {
+    fn test(&mut self, system: &mut Unrolling, _: Site, _: Lit) -> Result<Lit> {
         new_input(system)
     }
 
-    fn knows(&mut self, system: &mut System, _: &Arc<Knows>, _: &Binding, _: Time) -> Result<Lit> {
+    fn knows(&mut self, system: &mut Unrolling, _: &Arc<Knows>, _: &Binding, _: Time) -> Result<Lit> {
         new_input(system)
     }
 
-    fn group(&mut self, system: &mut System, _: &Arc<GroupKnows>, _: &Binding, _: Time) -> Result<Lit> {
+    fn group(&mut self, system: &mut Unrolling, _: &Arc<GroupKnows>, _: &Binding, _: Time) -> Result<Lit> {
         new_input(system)
     }
 }
@@ -63,7 +63,7 @@ fn ticks(model: &Model) -> u32 {
 
 /// The gates of the unrolled ticks, and how many more the specifications take.
 fn unrolled_gates(model: &Arc<Model>) -> Result<[usize; 2]> {
-    let mut system = System::new(model.clone())?;
+    let mut system = Unrolling::new(model.clone())?;
     while system.assume_next_initially()?.is_some() {}
     for _ in 0..ticks(model) {
         system.advance(&mut Unconstrained)?;
@@ -78,17 +78,17 @@ fn unrolled_gates(model: &Arc<Model>) -> Result<[usize; 2]> {
 
 /// The gates of all the ticks on sets of states, where each test has the value of its formula.
 fn compiled_gates(model: &Arc<Model>) -> Result<usize> {
-    let kept = Kept::for_model(model);
+    let live = LiveVariables::for_model(model);
     let budget = Arc::new(Budget::new(Arc::default()));
-    let mut structure = Structure::start(model.clone(), &kept, budget)?.ok().expect("the setup is sound");
-    let mut by_definition = |structure: &mut Structure, site: Site, _: Reach| {
+    let mut structure = Structure::start(model.clone(), &live, budget)?.ok().expect("the setup is sound");
+    let mut by_definition = |structure: &mut Structure, site: Site, _: TestGuard| {
         structure.truth(&model[site.test].formula, &model.site_binding(&site), site.time)
     };
     let mut gates = 0;
     for _ in 0..ticks(model) {
         let mut tick = structure.compile_tick(&mut by_definition)?;
         gates += tick.circuit.size();
-        assert!(structure.advance(&mut tick, &kept)?.is_none());
+        assert!(structure.advance(&mut tick, &live)?.is_none());
     }
     Ok(gates)
 }

@@ -19,7 +19,7 @@ use crate::base::effort::Effort;
 use crate::base::error::{Error, Result};
 use crate::base::tuning::growth::*;
 use crate::base::tuning::search::{GLANCE, Pass, TABULATED};
-use crate::engines::seam::{Prover, Script, Target, View};
+use crate::engines::seam::{ChoiceTrace, Prover, Target, View};
 use crate::language::model::{Comparison, Expr, Time, Type, Value};
 
 pub struct Generaliser<'a> {
@@ -77,7 +77,7 @@ impl<'a> Generaliser<'a> {
     }
 
     /// A weaker candidate, which is true on a run that `candidate` misses.
-    pub fn weaken(&mut self, prover: &mut dyn Prover, candidate: &Expr, run: &Script) -> Result<Expr> {
+    pub fn weaken(&mut self, prover: &mut dyn Prover, candidate: &Expr, run: &ChoiceTrace) -> Result<Expr> {
         let missed = self.note(prover, candidate, run)?;
         let case = match self.case(prover, &missed)? {
             Case::Condition(Expr::Bool(true)) => return Ok(Expr::TRUE),
@@ -94,7 +94,12 @@ impl<'a> Generaliser<'a> {
     }
 
     /// Adds a missed run to the examples.
-    fn note<'c>(&mut self, prover: &mut dyn Prover, candidate: &'c Expr, run: &Script) -> Result<Missed<'c>> {
+    fn note<'c>(
+        &mut self,
+        prover: &mut dyn Prover,
+        candidate: &'c Expr,
+        run: &ChoiceTrace,
+    ) -> Result<Missed<'c>> {
         let point = prover.point(self.target).clone();
         if self.cases == 0 {
             for (view, fact) in balanced(prover.sample_views(self.target, 2 * FIRST_SAMPLES)?, FIRST_SAMPLES)

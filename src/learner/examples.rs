@@ -3,7 +3,7 @@
 use super::columns::{Example, Space, Table};
 use crate::base::error::Result;
 use crate::base::tuning::search::{NEARBY, NEARBY_SAMPLES, SAMPLES};
-use crate::engines::seam::{Prover, Script, Target, View};
+use crate::engines::seam::{ChoiceTrace, Prover, Target, View};
 use crate::language::model::Expr;
 
 /// Puts items in an order that looks random, and is the same on every platform.
@@ -33,7 +33,7 @@ pub fn add_counterexample(
     table: &mut Table,
     prover: &mut dyn Prover,
     (world, target): (usize, Target),
-    run: &Script,
+    run: &ChoiceTrace,
     proposal: &Expr,
     is_wrong: impl Fn(bool, bool) -> bool,
 ) -> Result<()> {

@@ -8,11 +8,11 @@ use super::grammar::Grammar;
 use crate::base::effort::Effort;
 use crate::base::error::Result;
 use crate::base::limits;
-use crate::engines::seam::{Prover, Script, Target, too_many_steps};
+use crate::engines::seam::{ChoiceTrace, Prover, Target, too_many_steps};
 use crate::language::model::Expr;
 
 /// Is told of each step: the run, the candidate that misses it, and the weaker one that does not.
-type Report<'a> = dyn FnMut(&mut dyn Prover, &Script, &Expr, &Expr) -> Result<()> + 'a;
+type Report<'a> = dyn FnMut(&mut dyn Prover, &ChoiceTrace, &Expr, &Expr) -> Result<()> + 'a;
 
 /// Weakens a sound candidate until it is complete.
 pub fn grow(

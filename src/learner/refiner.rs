@@ -12,13 +12,13 @@ use crate::base::effort::Effort;
 use crate::base::error::{Error, Result};
 use crate::base::tuning::search::LONG_PREDICATE;
 use crate::engines::seam::{
-    Exact, FactId, Learner, Point, Prover, Script, Stage, Subject, Target, with_sign,
+    ChoiceTrace, Exact, FactId, Learner, Point, Prover, Stage, Subject, Target, with_sign,
 };
 use crate::language::model::{Expr, Model};
 
 /// One monotone step: on `run` the target is `weakens`, `before` is not, and `after` is.
 pub struct Refinement<'a> {
-    pub run: &'a Script,
+    pub run: &'a ChoiceTrace,
     pub before: Expr,
     pub after: Expr,
     /// `before` implies `after`. Otherwise `after` implies `before`.

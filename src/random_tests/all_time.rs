@@ -12,8 +12,8 @@ use super::{check_all, seeds};
 use crate::analysis;
 use crate::base::error::{self, ErrorKind, Source};
 use crate::base::planted::Planted;
-use crate::engines::finite::{Budget, Built, Column, Kept, Node, Question, System};
-use crate::engines::states::structure::{Reach, Structure};
+use crate::engines::finite::{Budget, Built, Column, LiveVariables, Node, Question, System};
+use crate::engines::states::structure::{Structure, TestGuard};
 use crate::jobs::job::Job;
 use crate::jobs::synthesise::{Request, synthesise};
 use crate::language::checker::{Checked, Settings};
@@ -60,18 +60,19 @@ impl Layers {
     /// `used` gives the formula that stands for the test at a site.
     fn new<'a>(
         model: &Arc<Model>,
-        kept: &Kept,
+        kept: &LiveVariables,
         used: impl Fn(&Site) -> &'a Expr,
     ) -> error::Result<Option<Layers>> {
         let Ok(mut structure) = Structure::start(model.clone(), kept, budget())? else { return Ok(None) };
         let mut reached = Vec::new();
         for time in FAR.history() {
-            let mut tick = structure.compile_tick(&mut |structure, site, Reach { circuit, condition }| {
-                let nodes = structure.ways(circuit, condition, Some(time))?.nodes;
-                let truth = structure.truth(used(&site), &model.site_binding(&site), time)?;
-                reached.extend(nodes.any().then_some((site, nodes)));
-                Ok(truth)
-            })?;
+            let mut tick =
+                structure.compile_tick(&mut |structure, site, TestGuard { circuit, condition }| {
+                    let nodes = structure.ways(circuit, condition, Some(time))?.nodes;
+                    let truth = structure.truth(used(&site), &model.site_binding(&site), time)?;
+                    reached.extend(nodes.any().then_some((site, nodes)));
+                    Ok(truth)
+                })?;
             if structure.advance(&mut tick, kept)?.is_some() {
                 return Ok(Some(Layers { structure, reached, goes_wrong: Some(time) }));
             }
@@ -226,7 +227,7 @@ fn jobs_agree(program: &Program, seed: u64, tally: &mut Tally) -> Result {
     }
     tally.note("jobs for all time");
     let model = &checked.model;
-    let layers = Layers::new(model, &Kept::for_model(model), |site| &model[site.test].formula);
+    let layers = Layers::new(model, &LiveVariables::for_model(model), |site| &model[site.test].formula);
     let Some(mut layers) = within_limits(layers)?.flatten() else { return Ok(()) };
     agree("the first flaw", None, within_limits(layers.first_flaw(&synthesis.rules))?.flatten())
 }

@@ -7,7 +7,7 @@ use super::standard::{Flaw, Outlook, Standard};
 use crate::base::effort::Effort;
 use crate::base::error::{Error, ErrorKind, Result};
 use crate::base::limits;
-use crate::engines::finite::{Budget, Built, Kept, System};
+use crate::engines::finite::{Budget, Built, LiveVariables, System};
 use crate::language::model::{Expr, Member, TestId, Time};
 use crate::records::AllTime;
 
@@ -42,7 +42,7 @@ impl Lasting {
 #[derive(Clone)]
 pub struct Finite {
     standard: Standard,
-    kept: Kept,
+    kept: LiveVariables,
     system: System,
     allowance: Allowance,
     /// Each member who comes to a test after the horizon, with the position of the rule that it then uses.

@@ -12,7 +12,7 @@ use super::rule::Rule;
 use super::wishes::Search;
 use crate::base::effort::Effort;
 use crate::base::error::{Error, Result};
-use crate::engines::seam::{Engine, Prover, Script, Stage, Target};
+use crate::engines::seam::{ChoiceTrace, Engine, Prover, Stage, Target};
 use crate::language::checker::Checked;
 use crate::language::model::{Expr, Model, Site, Symmetry, TestId, Time};
 use crate::learner::{Refiner, Wishes};
@@ -169,7 +169,7 @@ impl Synthesis {
     }
 
     /// The run that a script stands for, up to `last` or the horizon.
-    pub fn follow(&self, script: &Script, last: Time) -> Result<Run> {
+    pub fn follow(&self, script: &ChoiceTrace, last: Time) -> Result<Run> {
         self.engine.answers().follow(&self.checked.model, script, last.min(self.horizon))
     }
 

@@ -10,8 +10,8 @@ use rustc_hash::FxHashMap;
 
 use super::rule::Rule;
 use crate::base::error::{Error, Result};
-use crate::engines::finite::{Budget, Built, Column, Kept, Question, System};
-use crate::engines::seam::{Point, Script};
+use crate::engines::finite::{Budget, Built, Column, LiveVariables, Question, System};
+use crate::engines::seam::{ChoiceTrace, Point};
 use crate::language::model::{Binding, Expr, Member, Model, Role, Site, Symmetry, TestId, Time, observe};
 use crate::records::At;
 use crate::reference::Run;
@@ -106,8 +106,8 @@ impl Standard {
     }
 
     /// What the states must hold for the program, the model's own formulas, and these others.
-    pub fn kept<'a>(&'a self, formulas: impl IntoIterator<Item = &'a Expr>) -> Kept {
-        let mut kept = Kept::for_model(&self.model);
+    pub fn kept<'a>(&'a self, formulas: impl IntoIterator<Item = &'a Expr>) -> LiveVariables {
+        let mut kept = LiveVariables::for_model(&self.model);
         // A predicate reads only what is observed, and the tables.
         self.model.tables.keys().for_each(|&table| kept.add(table));
         formulas.into_iter().chain(&self.model.fairness).for_each(|formula| kept.add_reads(formula));
@@ -115,7 +115,7 @@ impl Standard {
     }
 
     /// All its runs. `kept` comes from [`Standard::kept`].
-    pub fn system(&self, kept: &Kept, budget: &Arc<Budget>) -> Result<Built> {
+    pub fn system(&self, kept: &LiveVariables, budget: &Arc<Budget>) -> Result<Built> {
         if self.model.vars.iter().any(|var| var.role == Role::Graph) {
             return Err(Error::limit("a view that is sent grows with time"));
         }
@@ -143,7 +143,7 @@ impl Standard {
                 return Ok(Some(flaw(time, FlawKind::Unanswered)));
             }
         }
-        let mut is_wrong = system.strays(&uses.used, &binding)?;
+        let mut is_wrong = system.out_of_range(&uses.used, &binding)?;
         if let Some(exact) = &uses.exact {
             // Knowledge is cheapest before the predicate has split any node.
             let test = system.truth(&self.model[question.0].formula, &binding)?;
@@ -163,7 +163,7 @@ impl Standard {
             let Asking { binding, uses, reached, .. } = self.asking(&system, &question);
             let test =
                 system.truth(uses.exact.as_deref().unwrap_or(&self.model[claim.test].formula), &binding)?;
-            let strays = system.strays(&claim.predicate, &binding)?;
+            let strays = system.out_of_range(&claim.predicate, &binding)?;
             let claimed = system.truth(&claim.predicate, &binding)?;
             let [test, strays, reached] = [test, strays, reached].map(|column| system.fit(&column));
             for (first, nodes) in [
@@ -192,7 +192,7 @@ impl Standard {
     }
 
     /// The run that a script stands for, up to any time, as the reference makes it.
-    pub fn follow(&self, script: &Script, last: Time) -> Result<Run> {
+    pub fn follow(&self, script: &ChoiceTrace, last: Time) -> Result<Run> {
         let model = &self.model;
         let used = |site: &Site| Some(&*self.uses[&(site.test, model.tester(site))].used);
         let run = Run::follow(model, &used, last, |pick| script.value(model, pick));

@@ -3,7 +3,7 @@
 use super::evidence::confirmed;
 use super::journal::Journal;
 use crate::base::error::Result;
-use crate::engines::seam::{Evidence, Prover, Script};
+use crate::engines::seam::{ChoiceTrace, Evidence, Prover};
 use crate::language::model::{Expr, Site};
 use crate::learner::Refinement;
 use crate::records::{At, Direction, Entry, Step};
@@ -24,7 +24,7 @@ impl Steps {
         prover: &mut dyn Prover,
         site: &Site,
         step: Refinement,
-        twin: impl FnOnce(&mut dyn Prover) -> Result<Option<Script>>,
+        twin: impl FnOnce(&mut dyn Prover) -> Result<Option<ChoiceTrace>>,
     ) -> Result<()> {
         if journal.wants_steps() {
             let evidence = Evidence { run: step.run.clone(), twin: twin(prover)? };

@@ -11,7 +11,7 @@ use super::solved::Synthesis;
 use super::wishes::Search;
 use crate::base::error::{Result, Source};
 use crate::base::tuning::synthesis::{SMALL_SIZES, WARM_FROM};
-use crate::engines::choice::{self, Makings, Preference};
+use crate::engines::choice::{self, EngineConfig, Preference};
 use crate::engines::seam::{Engine, EngineKind, Settler, Until};
 use crate::language::checker::Checked;
 use crate::language::model::{Expr, Site, Symmetry, TestId};
@@ -91,7 +91,7 @@ pub(super) fn settle_by(
     tracing::info!("{}: renumberings that keep its runs: {symmetry:?}", model.name());
     let wishes = plan.search.wishes(checked)?;
     let refiner = Arc::new(Refiner::new(model.clone(), wishes.clone(), plan.effort.clone()));
-    let makings = Makings {
+    let config = EngineConfig {
         model: model.clone(),
         symmetry,
         installed: Arc::new(installed(checked, plan)),
@@ -99,7 +99,7 @@ pub(super) fn settle_by(
         effort: plan.effort.clone(),
     };
     journal.working_on("the runs");
-    let mut engine = choice::engine(makings, plan.engine, until)?;
+    let mut engine = choice::engine(config, plan.engine, until)?;
     let mut settler = SiteSettler::new(checked, symmetry, &refiner, plan, journal);
     drive(&mut *engine, &mut settler)?;
     let iterations = settler.into_iterations();

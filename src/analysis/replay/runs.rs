@@ -2,7 +2,7 @@
 
 use super::auditor::{Auditor, require};
 use crate::base::error::Result;
-use crate::engines::seam::{Script, knowledge_tested};
+use crate::engines::seam::{ChoiceTrace, knowledge_tested};
 use crate::language::model::{Expr, Knowing, Model, Pick, Site, Time, Value};
 use crate::records::{self, Counterexample, Direction, RunRecord};
 use crate::reference::Run;
@@ -64,7 +64,7 @@ impl Auditor<'_> {
         let engine = &mut self.synthesis.engine;
         let formula = &model[site.test].formula;
         let binding = model.site_binding(site);
-        let script: Script = run.picks().cloned().collect();
+        let script: ChoiceTrace = run.picks().cloned().collect();
         let Some((knows, is_positive)) = knowledge_tested(formula) else {
             return engine.holds_on(formula, &binding, site.time, &script);
         };
@@ -83,7 +83,7 @@ impl Auditor<'_> {
         };
         let binding = model.site_binding(site);
         let mut fact_on = |run: &Run| {
-            let script: Script = run.picks().cloned().collect();
+            let script: ChoiceTrace = run.picks().cloned().collect();
             self.synthesis.engine.holds_on(&knows.body, &binding, site.time, &script)
         };
         let refutes =

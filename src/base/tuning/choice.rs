@@ -2,7 +2,7 @@
 
 /// When the states are tried, on one kind of model.
 #[derive(Clone, Copy)]
-pub struct Odds {
+pub struct TrialSchedule {
     /// What SAT does before the first trial, and what the states may do in it.
     pub first_due: u64,
     pub first_allowance: u64,
@@ -13,12 +13,12 @@ pub struct Odds {
 }
 
 /// For a model that suits the states, and for any other.
-pub const SUITED: Odds =
-    Odds { first_due: 0, first_allowance: 30_000_000, sat_multiple: 1, later_divisor: 4 };
-pub const OTHER: Odds =
-    Odds { first_due: 60_000_000, first_allowance: 20_000_000, sat_multiple: 3, later_divisor: 1 };
+pub const SUITED: TrialSchedule =
+    TrialSchedule { first_due: 0, first_allowance: 30_000_000, sat_multiple: 1, later_divisor: 4 };
+pub const OTHER: TrialSchedule =
+    TrialSchedule { first_due: 60_000_000, first_allowance: 20_000_000, sat_multiple: 3, later_divisor: 1 };
 /// For any other whose state has more than so many elements. Even a short trial of it is costly.
-pub const BULKY: Odds = Odds { first_due: 10_000_000_000, ..OTHER };
+pub const BULKY: TrialSchedule = TrialSchedule { first_due: 10_000_000_000, ..OTHER };
 pub const MANY_ELEMENTS: usize = 20_000;
 /// Most of the jobs that SAT is good at take it less work than this.
 pub const HEAD_START: u64 = 400_000_000;

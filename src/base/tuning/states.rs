@@ -3,7 +3,7 @@
 /// Words of each column that are evaluated at once.
 pub const BLOCK_WORDS: usize = 32;
 /// Fans that are expanded together, as one piece of work for a core. A multiple of 64.
-pub const FANS_IN_PIECE: usize = 1 << 11;
+pub const SUCCESSOR_SETS_IN_PIECE: usize = 1 << 11;
 /// The most that a table may grow, as a factor, between attempts to merge its rows.
 pub const MOST_MERGE_DELAY: usize = 16;
 /// The rows of the sample by which the work of an expansion is foreseen.

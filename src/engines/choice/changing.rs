@@ -1,33 +1,34 @@
 //! An engine that stands for whichever has the turn.
 //!
-//! SAT gives way to the states once the scout gets through, and the states give way to SAT only at
+//! SAT gives way to the states once a trial of them gets through, and they give way to SAT only at
 //! their cap on memory. The new engine takes over the answers so far, and the call is made again.
 
 use std::sync::Arc;
 
-use super::heirs::{Heir, Learning};
-use super::makings::{Makings, Preference};
-use super::scout::{Scout, Scouted};
+use super::config::{EngineConfig, Preference};
+use super::handover::{Inheriting, Learning};
+use super::portfolio::{Portfolio, Winner};
 use crate::base::effort::Referee;
 use crate::base::error::{Error, ErrorKind, Result};
 use crate::engines::seam::{
-    Answers, Certificate, Engine, EngineKind, Evidence, Extremes, Footprint, Prover, Script, Settler, Until,
+    Answers, Certificate, ChoiceTrace, Engine, EngineKind, Evidence, Extremes, Footprint, Prover, Settler,
+    Until,
 };
 use crate::engines::states::Budget;
 use crate::language::model::{Binding, Expr, Goal, Knows, Site, Symmetry, Time};
 
 /// An engine whose tests are all still to be settled. The first call of `settle` must go `until` there.
-pub fn engine(makings: Makings, preference: Preference, until: Until) -> Result<Box<dyn Engine>> {
+pub fn engine(config: EngineConfig, preference: Preference, until: Until) -> Result<Box<dyn Engine>> {
     Ok(match preference {
-        Preference::Only(EngineKind::Sat) => Box::new(makings.sat(makings.effort.clone())?),
-        Preference::Only(EngineKind::States) => Box::new(makings.states(makings.budget())?),
-        _ => Box::new(ChangingEngine::new(makings, preference, until)?),
+        Preference::Only(EngineKind::Sat) => Box::new(config.sat(config.effort.clone())?),
+        Preference::Only(EngineKind::States) => Box::new(config.states(config.budget())?),
+        _ => Box::new(ChangingEngine::new(config, preference, until)?),
     })
 }
 
 /// Who has the turn.
-enum Turn {
-    Sat(Arc<Scout>),
+enum ActiveEngine {
+    Sat(Arc<Portfolio>),
     States(Arc<Budget>),
     /// The states have met their cap, so SAT goes on to the end.
     Last,
@@ -35,8 +36,8 @@ enum Turn {
 
 struct ChangingEngine {
     engine: Box<dyn Engine>,
-    turn: Turn,
-    makings: Makings,
+    active: ActiveEngine,
+    config: EngineConfig,
     /// What the engines that have given way had settled.
     inherited: Answers,
     /// How far the last call of `settle` came. While one is under way there is no such time.
@@ -46,29 +47,29 @@ struct ChangingEngine {
 }
 
 /// The states that take over from SAT, which has stopped with `error`.
-fn successor(scout: &Scout, error: Error) -> Result<(Box<dyn Engine>, Turn)> {
+fn successor(portfolio: &Portfolio, error: Error) -> Result<(Box<dyn Engine>, ActiveEngine)> {
     if error.kind() != ErrorKind::Limit {
         return Err(error);
     }
-    scout.try_at_last();
-    let Scouted { engine, budget } = scout.take_outcome().unwrap_or(Err(error))?;
-    Ok((Box::new(engine), Turn::States(budget)))
+    portfolio.try_at_last();
+    let Winner { engine, budget } = portfolio.take_outcome().unwrap_or(Err(error))?;
+    Ok((Box::new(engine), ActiveEngine::States(budget)))
 }
 
 impl ChangingEngine {
-    fn new(makings: Makings, preference: Preference, until: Until) -> Result<ChangingEngine> {
-        let scout = Arc::new(Scout::new(makings.clone(), preference));
-        scout.aim(Some(until));
-        let effort = Arc::new(makings.effort.refereed_by(scout.clone() as Arc<dyn Referee>));
+    fn new(config: EngineConfig, preference: Preference, until: Until) -> Result<ChangingEngine> {
+        let portfolio = Arc::new(Portfolio::new(config.clone(), preference));
+        portfolio.aim(Some(until));
+        let effort = Arc::new(config.effort.refereed_by(portfolio.clone() as Arc<dyn Referee>));
         // A trial that is due at once comes before SAT builds anything.
-        let (engine, turn) = match effort.spend(0).and_then(|()| makings.sat(effort)) {
-            Ok(engine) => (Box::new(engine) as Box<dyn Engine>, Turn::Sat(scout)),
-            Err(error) => successor(&scout, error)?,
+        let (engine, active) = match effort.spend(0).and_then(|()| config.sat(effort)) {
+            Ok(engine) => (Box::new(engine) as Box<dyn Engine>, ActiveEngine::Sat(portfolio)),
+            Err(error) => successor(&portfolio, error)?,
         };
         Ok(ChangingEngine {
             engine,
-            turn,
-            makings,
+            active,
+            config,
             inherited: Answers::default(),
             settled: None,
             end: Time(0),
@@ -76,26 +77,31 @@ impl ChangingEngine {
     }
 
     fn aim_scout(&self, until: Option<Until>) {
-        if let Turn::Sat(scout) = &self.turn {
-            scout.aim(until);
+        if let ActiveEngine::Sat(portfolio) = &self.active {
+            portfolio.aim(until);
         }
     }
 
     /// Gives the other engine its turn, or else passes the error on.
     fn change_over(&mut self, error: Error) -> Result<()> {
-        self.makings.effort.check_cancelled()?;
-        let (engine, turn) = match &self.turn {
-            Turn::Sat(scout) => successor(scout, error)?,
-            Turn::States(budget) if budget.need().is_some() && error.kind() != ErrorKind::Internal => {
-                tracing::info!("{}: {}, so SAT takes over", self.makings.model.name(), error.message());
-                (Box::new(self.makings.sat(self.makings.effort.clone())?) as Box<dyn Engine>, Turn::Last)
+        self.config.effort.check_cancelled()?;
+        let (engine, active) = match &self.active {
+            ActiveEngine::Sat(portfolio) => successor(portfolio, error)?,
+            ActiveEngine::States(budget)
+                if budget.need().is_some() && error.kind() != ErrorKind::Internal =>
+            {
+                tracing::info!("{}: {}, so SAT takes over", self.config.model.name(), error.message());
+                (
+                    Box::new(self.config.sat(self.config.effort.clone())?) as Box<dyn Engine>,
+                    ActiveEngine::Last,
+                )
             }
-            Turn::States(_) | Turn::Last => return Err(error),
+            ActiveEngine::States(_) | ActiveEngine::Last => return Err(error),
         };
         self.inherited.extend(self.engine.answers());
-        self.makings.learner.change_engine();
+        self.config.learner.change_engine();
         self.engine = engine;
-        self.turn = turn;
+        self.active = active;
         Ok(())
     }
 
@@ -118,8 +124,9 @@ impl ChangingEngine {
     /// Brings a new engine as far as the last had settled.
     fn catch_up(&mut self) -> Result<()> {
         let Some(last) = self.settled else { return Ok(()) };
-        let mut heir = Heir { inherited: &self.inherited, otherwise: &mut Learning(&self.makings) };
-        self.engine.settle(Until { last, or_rest: false }, &mut heir)?;
+        let mut inheriting =
+            Inheriting { inherited: &self.inherited, otherwise: &mut Learning(&self.config) };
+        self.engine.settle(Until { last, or_rest: false }, &mut inheriting)?;
         self.engine.set_end(self.end);
         Ok(())
     }
@@ -134,7 +141,9 @@ impl Engine for ChangingEngine {
         self.settled = None;
         self.aim_scout(Some(until));
         self.attempt(|changing| {
-            changing.engine.settle(until, &mut Heir { inherited: &changing.inherited, otherwise: settler })
+            changing
+                .engine
+                .settle(until, &mut Inheriting { inherited: &changing.inherited, otherwise: settler })
         })?;
         self.settled = Some(self.horizon());
         self.end = self.horizon();
@@ -172,11 +181,11 @@ impl Engine for ChangingEngine {
         self.engine.set_end(end);
     }
 
-    fn falsify(&mut self, formula: &Expr, name: &str) -> Result<Option<Script>> {
+    fn falsify(&mut self, formula: &Expr, name: &str) -> Result<Option<ChoiceTrace>> {
         self.ask(|engine| engine.falsify(formula, name))
     }
 
-    fn holds_on(&mut self, formula: &Expr, binding: &Binding, time: Time, run: &Script) -> Result<bool> {
+    fn holds_on(&mut self, formula: &Expr, binding: &Binding, time: Time, run: &ChoiceTrace) -> Result<bool> {
         self.ask(|engine| engine.holds_on(formula, binding, time, run))
     }
 
@@ -185,8 +194,8 @@ impl Engine for ChangingEngine {
         knows: &Knows,
         binding: &Binding,
         time: Time,
-        run: &Script,
-    ) -> Result<Option<Script>> {
+        run: &ChoiceTrace,
+    ) -> Result<Option<ChoiceTrace>> {
         self.ask(|engine| engine.find_twin(knows, binding, time, run))
     }
 
@@ -197,7 +206,7 @@ impl Engine for ChangingEngine {
     /// Only an engine that has had the turn from the start holds the proofs of all the answers.
     fn certify(&self) -> Result<Option<Certificate>> {
         self.aim_scout(None);
-        if matches!(self.turn, Turn::Sat(_)) { self.engine.certify() } else { Ok(None) }
+        if matches!(self.active, ActiveEngine::Sat(_)) { self.engine.certify() } else { Ok(None) }
     }
 
     fn obligations(&self) -> Vec<&str> {

@@ -6,15 +6,15 @@
 use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
-use super::graph::{ENTRY, Fan, Graph, Node};
-use super::monitor::Memory;
+use super::graph::{ENTRY, Node, SuccessorSet, TransitionGraph};
+use super::monitor::MonitorState;
 use crate::base::error::Result;
 use crate::base::tuning::finite::LIST_BYTES;
 use crate::engines::states::budget::{Budget, Reservation, table_bytes};
 use crate::engines::states::table::Column;
 
 /// The memory on a run that the earlier system lacks. Any other is one more than a node.
-const LOST: Memory = Memory::MAX;
+const LOST: MonitorState = MonitorState::MAX;
 
 /// The rows of a table, each as a few words.
 pub struct Packed {
@@ -41,41 +41,55 @@ impl Packed {
 #[derive(Default)]
 pub struct Announced {
     states: IndexSet<Box<[u64]>, FxBuildHasher>,
-    /// The node of a fan that has a state.
-    moves: FxHashMap<(Fan, usize), Node>,
-    fan_of: Vec<Fan>,
+    /// The node of a successor set that has a state.
+    moves: FxHashMap<(SuccessorSet, usize), Node>,
+    successor_set_of: Vec<SuccessorSet>,
     /// Where each announcement is true.
     truths: Vec<Column>,
     _room: Reservation,
 }
 
 impl Announced {
-    pub fn new(graph: &Graph, states: &Packed, truths: Vec<Column>, budget: &Budget) -> Result<Announced> {
+    pub fn new(
+        graph: &TransitionGraph,
+        states: &Packed,
+        truths: Vec<Column>,
+        budget: &Budget,
+    ) -> Result<Announced> {
         let bytes_of_states = graph.nodes() * LIST_BYTES + size_of_val(&states.words[..]);
-        let _room = budget.reserve(bytes_of_states + table_bytes::<((Fan, usize), Node)>(graph.edges()))?;
-        let mut announced = Announced { fan_of: graph.fan_of.clone(), truths, _room, ..Announced::default() };
+        let _room =
+            budget.reserve(bytes_of_states + table_bytes::<((SuccessorSet, usize), Node)>(graph.edges()))?;
+        let mut announced = Announced {
+            successor_set_of: graph.successor_set_of.clone(),
+            truths,
+            _room,
+            ..Announced::default()
+        };
         let number = |node| announced.states.insert_full(states.row(node).into()).0;
         let state_of: Vec<usize> = (0..graph.nodes()).map(number).collect();
-        for fan in 0..graph.fans() as Fan {
-            announced
-                .moves
-                .extend(graph.targets(fan).iter().map(|&node| ((fan, state_of[node as usize]), node)));
+        for successor_set in 0..graph.successor_sets() as SuccessorSet {
+            announced.moves.extend(
+                graph
+                    .targets(successor_set)
+                    .iter()
+                    .map(|&node| ((successor_set, state_of[node as usize]), node)),
+            );
         }
         Ok(announced)
     }
 
-    pub fn step(&self, before: Memory, state: &[u64]) -> Memory {
-        let fan = match before {
+    pub fn step(&self, before: MonitorState, state: &[u64]) -> MonitorState {
+        let successor_set = match before {
             LOST => return LOST,
             0 => ENTRY,
-            _ => self.fan_of[before as usize - 1],
+            _ => self.successor_set_of[before as usize - 1],
         };
-        let node = self.states.get_index_of(state).and_then(|state| self.moves.get(&(fan, state)));
-        node.map_or(LOST, |&node| Memory::from(node) + 1)
+        let node = self.states.get_index_of(state).and_then(|state| self.moves.get(&(successor_set, state)));
+        node.map_or(LOST, |&node| MonitorState::from(node) + 1)
     }
 
     /// What the announcement at this position is taken to be.
-    pub fn is_true(&self, announcement: usize, memory: Memory) -> bool {
+    pub fn is_true(&self, announcement: usize, memory: MonitorState) -> bool {
         memory == LOST || self.truths[announcement].get(memory as usize - 1)
     }
 }

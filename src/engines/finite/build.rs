@@ -10,13 +10,13 @@ use itertools::Itertools;
 use super::announced::{Announced, Packed};
 use super::explore::explore;
 use super::layer::Program;
-use super::program::{Needs, Predicates};
+use super::program::{Needs, PredicateLookup};
 use super::system::System;
 use crate::base::error::{Error, Result};
 use crate::base::limits;
 use crate::base::planted::Planted;
 use crate::engines::states::Budget;
-use crate::engines::states::structure::Kept;
+use crate::engines::states::structure::LiveVariables;
 use crate::engines::states::table::Column;
 use crate::language::model::{Binding, Model, Time};
 
@@ -28,11 +28,11 @@ pub enum Built {
 }
 
 impl System {
-    /// `kept` must hold all that the predicates read, and all that will be asked of the system.
+    /// `live` must hold all that the predicates read, and all that will be asked of the system.
     pub fn build<'a>(
         model: &'a Arc<Model>,
-        predicates: Predicates<'a>,
-        kept: &Kept,
+        predicates: PredicateLookup<'a>,
+        live: &LiveVariables,
         budget: &'a Arc<Budget>,
     ) -> Result<Built> {
         let needs = Needs::of(model, predicates)?;
@@ -40,7 +40,7 @@ impl System {
         for _ in 0..limits::ANNOUNCEMENT_ROUNDS {
             let predicates = &|test, member| predicates(test, member);
             let (graph, found) =
-                explore(&Program { model, predicates, needs: &needs, announced: &announced, budget }, kept)?;
+                explore(&Program { model, predicates, needs: &needs, announced: &announced, budget }, live)?;
             tracing::info!("the finite system has {} nodes and {} edges", graph.nodes(), graph.edges());
             let violation = found.violation;
             let system = System::new(model, graph, found, budget)?;

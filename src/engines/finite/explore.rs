@@ -8,36 +8,36 @@ use itertools::Itertools;
 use super::announced::Packed;
 use super::distinct::Distinct;
 use super::formula::{evaluate, values_of};
-use super::graph::{ENTRY, Fan, Graph, Node, Way};
-use super::layer::{Layer, Program, Question};
-use super::monitor::Memory;
+use super::graph::{ENTRY, Node, SuccessorSet, TransitionGraph, WitnessId};
+use super::layer::{NodeTable, Program, Question};
+use super::monitor::MonitorState;
 use super::program::Needs;
 use crate::base::error::Result;
 use crate::base::planted::Planted;
 use crate::base::tuning::finite::{LIST_BYTES, NODE_BYTES};
 use crate::base::tuning::states::{EDGE_WORK, ROW_WORK};
 use crate::engines::states::budget::{Reservation, list_bytes};
-use crate::engines::states::circuit::{Expansion, Number, Picks, expand};
-use crate::engines::states::compile::{Compiler, Tick};
-use crate::engines::states::graph::State;
-use crate::engines::states::structure::Kept;
-use crate::engines::states::table::{BitList, Classes, Column, Selection, Values, width_of};
+use crate::engines::states::circuit::{BitVector, Expansion, Witnesses, expand};
+use crate::engines::states::compile::{Compiler, TickCircuit};
+use crate::engines::states::graph::StateTable;
+use crate::engines::states::structure::LiveVariables;
+use crate::engines::states::table::{BitList, Column, IntColumn, RowClasses, RowSelection, width_of};
 use crate::engines::symbolic::{Gates, Integer, Lit};
 use crate::language::model::{Arith, Cell, Model, Pick, Time, Value};
 
-/// The choices behind each [`Way`].
+/// The choices behind each [`WitnessId`].
 #[derive(Default)]
-pub struct Ways {
+pub struct EdgeWitnesses {
     /// Each expansion's picks, with the way that its first outcome is.
-    picks: Vec<(Way, Arc<Picks>)>,
+    picks: Vec<(WitnessId, Arc<Witnesses>)>,
     count: usize,
     bytes: usize,
 }
 
-impl Ways {
+impl EdgeWitnesses {
     /// Gives the outcomes of an expansion the next numbers, and returns the first.
-    fn add(&mut self, expansion: &Expansion) -> Way {
-        let first = self.count as Way;
+    fn add(&mut self, expansion: &Expansion) -> WitnessId {
+        let first = self.count as WitnessId;
         self.picks.push((first, expansion.picks.clone()));
         self.count += expansion.sources.len();
         self.bytes +=
@@ -49,7 +49,7 @@ impl Ways {
     pub fn picks<'a>(
         &'a self,
         model: &'a Model,
-        way: Way,
+        way: WitnessId,
         tick: Option<Time>,
     ) -> impl Iterator<Item = (Pick, Value)> + 'a {
         let (first, picks) = &self.picks[self.picks.partition_point(|(first, _)| *first <= way) - 1];
@@ -58,16 +58,16 @@ impl Ways {
 }
 
 /// All that exploring finds, besides the edges.
-pub struct Found {
-    pub state: State,
-    pub ways: Ways,
+pub struct Explored {
+    pub state: StateTable,
+    pub ways: EdgeWitnesses,
     /// The nodes from which a tick can come to each test.
     pub reached: BTreeMap<Question, BitList>,
     /// The first tick in which a run goes wrong.
     pub violation: Option<Time>,
 }
 
-impl Found {
+impl Explored {
     pub fn bytes(&self) -> usize {
         let state: usize = self.state.columns().map(Column::bytes).sum();
         let reached: usize = self.reached.values().map(|bits| bits.len() / 8).sum();
@@ -75,8 +75,8 @@ impl Found {
     }
 }
 
-pub fn explore<'a>(program: &'a Program<'a>, kept: &Kept) -> Result<(Graph, Found)> {
-    let mut explorer = Explorer::new(program, kept);
+pub fn explore<'a>(program: &'a Program<'a>, live: &LiveVariables) -> Result<(TransitionGraph, Explored)> {
+    let mut explorer = Reachability::new(program, live);
     let mut frontier = explorer.start()?;
     while frontier.layer.rows > 0 {
         frontier = explorer.advance(frontier)?;
@@ -87,47 +87,47 @@ pub fn explore<'a>(program: &'a Program<'a>, kept: &Kept) -> Result<(Graph, Foun
 
 /// The newest nodes, whose ticks are still to be taken.
 struct Frontier<'a> {
-    layer: Layer<'a>,
-    /// The position of each row's memories in [`Explorer::memories`].
-    memories: Values,
+    layer: NodeTable<'a>,
+    /// The position of each row's memories in [`Reachability::memories`].
+    memories: IntColumn,
 }
 
 /// One number in every state, with the same digits at all times.
-struct Field {
+struct StateField {
     lo: i64,
     hi: i64,
     digits: Vec<BitList>,
 }
 
-impl Field {
-    fn new((lo, hi): (Value, Value)) -> Field {
+impl StateField {
+    fn new((lo, hi): (Value, Value)) -> StateField {
         let (lo, hi) = (lo.into(), hi.into());
-        Field { lo, hi, digits: vec![BitList::default(); width_of(lo, hi)] }
+        StateField { lo, hi, digits: vec![BitList::default(); width_of(lo, hi)] }
     }
 
     /// The digits that it has for these values, which may have come with fewer.
-    fn widen<'a>(&self, values: &'a Values) -> impl Iterator<Item = &'a Column> + use<'a> {
+    fn widen<'a>(&self, values: &'a IntColumn) -> impl Iterator<Item = &'a Column> + use<'a> {
         let sign = values.digits.last().filter(|_| values.lo < 0).unwrap_or(&Column::FALSE);
         values.digits.iter().chain(std::iter::repeat(sign)).take(self.digits.len())
     }
 
-    fn into_values(self) -> Values {
-        Values { lo: self.lo, hi: self.hi, digits: self.digits.into_iter().map(Column::from).collect() }
+    fn into_values(self) -> IntColumn {
+        IntColumn { lo: self.lo, hi: self.hi, digits: self.digits.into_iter().map(Column::from).collect() }
     }
 }
 
-struct Explorer<'a> {
+struct Reachability<'a> {
     program: &'a Program<'a>,
     cells: Vec<Cell>,
     counts_messages: bool,
     /// One for each of the cells, and last one for the messages.
-    fields: Vec<Field>,
+    fields: Vec<StateField>,
     /// What each monitor remembers, and last the stand-in for announcements. The first is that before time 0.
     memories: Distinct,
     /// Each node by the position of its memories, and then the digits of its fields.
     nodes: Distinct,
-    graph: Graph,
-    ways: Ways,
+    graph: TransitionGraph,
+    ways: EdgeWitnesses,
     reached: BTreeMap<Question, BitList>,
     /// When the frontier is first reached.
     time: Time,
@@ -136,27 +136,27 @@ struct Explorer<'a> {
     room: Reservation,
 }
 
-impl<'a> Explorer<'a> {
-    fn new(program: &'a Program<'a>, kept: &Kept) -> Explorer<'a> {
+impl<'a> Reachability<'a> {
+    fn new(program: &'a Program<'a>, live: &LiveVariables) -> Reachability<'a> {
         let model = program.model;
-        let cells = kept.cells(model).collect_vec();
-        let inboxes = model.inboxes.iter().filter(|_| kept.counts_messages);
+        let cells = live.cells(model).collect_vec();
+        let inboxes = model.inboxes.iter().filter(|_| live.counts_messages);
         let most_messages: usize = inboxes.map(|inbox| model.cell_count(inbox.arrived)).sum();
         let bounds = cells.iter().map(|cell| model.bounds(model[cell.var].ty));
-        let fields = bounds.chain([(0, most_messages as Value)]).map(Field::new).collect_vec();
+        let fields = bounds.chain([(0, most_messages as Value)]).map(StateField::new).collect_vec();
         let digits: usize = fields.iter().map(|field| field.digits.len()).sum();
         let at_first = vec![0; program.needs.monitors.len() + 1];
         let mut memories = Distinct::new(at_first.len());
         memories.number(&at_first);
-        Explorer {
+        Reachability {
             program,
             fields,
             cells,
-            counts_messages: kept.counts_messages,
+            counts_messages: live.counts_messages,
             memories,
             nodes: Distinct::new(1 + digits.div_ceil(64)),
-            graph: Graph::default(),
-            ways: Ways::default(),
+            graph: TransitionGraph::default(),
+            ways: EdgeWitnesses::default(),
             reached: BTreeMap::new(),
             time: Time(0),
             violation: None,
@@ -171,17 +171,18 @@ impl<'a> Explorer<'a> {
         let tables =
             self.nodes.bytes_with(rows) + self.memories.bytes_with(if has_memory { rows } else { 0 });
         let bits = (self.nodes.len() + rows) * (digits + self.reached.len());
-        let in_passing = rows * (NODE_BYTES + digits / 4 + size_of::<Memory>() * (needs.monitors.len() + 1));
+        let in_passing =
+            rows * (NODE_BYTES + digits / 4 + size_of::<MonitorState>() * (needs.monitors.len() + 1));
         budget.resize(&mut self.room, tables + list_bytes::<u8>(bits / 8) + self.ways.bytes + in_passing)
     }
 
     /// The initial nodes.
     fn start(&mut self) -> Result<Frontier<'a>> {
         let Program { model, budget, .. } = self.program;
-        let mut nothing = Layer::new(self.program, 1, State::from_iter([]));
+        let mut nothing = NodeTable::new(self.program, 1, StateTable::from_iter([]));
         let (mut tick, conditions) = Compiler::new(model, &mut nothing, Time(0), budget).set_up()?;
         let is_initial = conditions.into_iter().fold(Lit::TRUE, |all, one| tick.circuit.and(all, one));
-        self.take(tick, is_initial, &Frontier { layer: nothing, memories: Values::constant(0) })
+        self.take(tick, is_initial, &Frontier { layer: nothing, memories: IntColumn::constant(0) })
     }
 
     /// The new nodes that one more tick leads to.
@@ -197,7 +198,7 @@ impl<'a> Explorer<'a> {
     fn note_reached(
         &mut self,
         question: Question,
-        tick: &mut Tick,
+        tick: &mut TickCircuit,
         condition: Lit,
         rows: usize,
     ) -> Result<()> {
@@ -211,35 +212,37 @@ impl<'a> Explorer<'a> {
             return Ok(());
         }
         let expansion = expand(&mut tick.circuit, (condition, &[]), (rows, &Column::clone), budget)?;
-        let mut has_way = vec![false; expansion.fans];
-        expansion.sources.iter().for_each(|&fan| has_way[fan as usize] = true);
-        (0..rows).for_each(|row| reached.push(has_way[fan_of_row(&expansion, row) as usize]));
+        let mut has_way = vec![false; expansion.successor_sets];
+        expansion.sources.iter().for_each(|&successor_set| has_way[successor_set as usize] = true);
+        (0..rows).for_each(|row| reached.push(has_way[successor_set_of_row(&expansion, row) as usize]));
         Ok(())
     }
 
     /// Takes a tick from each row of the frontier in every way that meets `condition`, and adds the edges.
-    fn take(&mut self, mut tick: Tick, condition: Lit, from: &Frontier<'a>) -> Result<Frontier<'a>> {
+    fn take(&mut self, mut tick: TickCircuit, condition: Lit, from: &Frontier<'a>) -> Result<Frontier<'a>> {
         let budget = self.program.budget;
         let mut numbers = self.next_fields(&mut tick, &from.layer.state);
         numbers.push(tick.circuit.read_values(&from.memories));
-        let goes_wrong = tick.circuit.any(&tick.hazards.iter().map(|hazard| hazard.when).collect_vec());
-        let wires = numbers.iter().flat_map(Number::digits).copied().chain([goes_wrong]).collect_vec();
+        let goes_wrong = tick
+            .circuit
+            .any(&tick.runtime_checks.iter().map(|runtime_check| runtime_check.when).collect_vec());
+        let lits = numbers.iter().flat_map(BitVector::digits).copied().chain([goes_wrong]).collect_vec();
         let rows = (from.layer.rows, &Column::clone as &dyn Fn(&Column) -> Column);
-        let mut expansion = expand(&mut tick.circuit, (condition, &wires), rows, budget)?;
+        let mut expansion = expand(&mut tick.circuit, (condition, &lits), rows, budget)?;
         if expansion.columns.pop().is_some_and(|goes_wrong| goes_wrong.any()) {
             self.violation.get_or_insert(self.time);
         }
 
-        budget.spend_on_rows(expansion.sources.len(), wires.len())?;
-        let outcomes = Classes::of(&expansion.columns, None, expansion.sources.len());
-        let distinct = Selection::new(&outcomes.firsts, expansion.sources.len());
+        budget.spend_on_rows(expansion.sources.len(), lits.len())?;
+        let outcomes = RowClasses::of(&expansion.columns, None, expansion.sources.len());
+        let distinct = RowSelection::new(&outcomes.firsts, expansion.sources.len());
         let mut columns = expansion.columns.iter().map(|column| distinct.of(column));
         let mut fields = numbers.iter().map(|number| number.values(&mut columns)).collect_vec();
         let before = fields.remove(self.fields.len());
-        let mut state: State = self.cells.iter().copied().zip(fields.iter().cloned()).collect();
+        let mut state: StateTable = self.cells.iter().copied().zip(fields.iter().cloned()).collect();
         state.messages = fields[self.cells.len()].clone();
 
-        let mut layer = Layer::new(self.program, outcomes.count, state);
+        let mut layer = NodeTable::new(self.program, outcomes.count, state);
         let digits =
             self.fields.iter().zip(&fields).flat_map(|(field, values)| field.widen(values)).collect_vec();
         budget.spend(layer.rows, 2 * ROW_WORK + digits.len())?;
@@ -253,41 +256,46 @@ impl<'a> Explorer<'a> {
         self.add_edges(&expansion, from.layer.rows, |outcome| nodes[outcomes.of_row[outcome] as usize])?;
 
         let select = |column: &Column| new.of(column);
-        let mut next = Layer::new(self.program, new.len(), layer.state.map(select));
+        let mut next = NodeTable::new(self.program, new.len(), layer.state.map(select));
         next.monitored = layer.monitored.iter().map(|values| values.map(select)).collect();
         next.announcements = layer.announcements.iter().map(|values| values.map(select)).collect();
         Ok(Frontier { layer: next, memories: values_of(&memories).map(select) })
     }
 
     /// The value of each field after a tick.
-    fn next_fields(&self, tick: &mut Tick, state: &State) -> Vec<Number> {
+    fn next_fields(&self, tick: &mut TickCircuit, state: &StateTable) -> Vec<BitVector> {
         let model = self.program.model;
         let next = |cell: &Cell| match (tick.written.get(cell), state.get(*cell)) {
             (Some(written), _) => written.clone(),
             (_, Some(values)) if !model[cell.var].role.is_fleeting() => tick.circuit.read_values(values),
-            _ => Number::constant(model[cell.var].empty),
+            _ => BitVector::constant(model[cell.var].empty),
         };
         let mut numbers = self.cells.iter().map(next).collect_vec();
         let counted = tick.sent.iter().filter(|_| self.counts_messages);
-        let add = |sum, &sent| tick.circuit.arith(Arith::Add, &sum, &Number::of_truth(sent));
-        numbers.push(counted.fold(Number::constant(0), add));
+        let add = |sum, &sent| tick.circuit.arith(Arith::Add, &sum, &BitVector::of_truth(sent));
+        numbers.push(counted.fold(BitVector::constant(0), add));
         numbers
     }
 
     /// Has each monitor read the rows of a layer, and gives the position of each row's new memories.
-    fn step_monitors(&mut self, layer: &mut Layer, states: &Packed, before: &Values) -> Result<Vec<Value>> {
+    fn step_monitors(
+        &mut self,
+        layer: &mut NodeTable,
+        states: &Packed,
+        before: &IntColumn,
+    ) -> Result<Vec<Value>> {
         let Program { needs: Needs { monitors, announcements }, announced, budget, .. } = self.program;
         if monitors.is_empty() && announcements.is_empty() {
             return Ok(vec![0; layer.rows]);
         }
         budget.spend(layer.rows, ROW_WORK + 2 * EDGE_WORK * monitors.len())?;
         let width = monitors.len() + 1;
-        let mut memories: Vec<Memory> = Vec::with_capacity(layer.rows * width);
+        let mut memories: Vec<MonitorState> = Vec::with_capacity(layer.rows * width);
         (0..layer.rows).for_each(|row| memories.extend(self.memories.row(before.get(row) as usize)));
         for (at, (monitor, binding)) in monitors.values().enumerate() {
-            let inputs: Vec<Values> =
+            let inputs: Vec<IntColumn> =
                 monitor.inputs.iter().map(|input| layer.values(input, binding)).try_collect()?;
-            let step = |(row, memories): (usize, &mut [Memory])| {
+            let step = |(row, memories): (usize, &mut [MonitorState])| {
                 let input = |input: usize| inputs[input].get(row);
                 memories[at] = monitor.step(memories[at], input);
                 monitor.value(memories[at], input)
@@ -301,13 +309,13 @@ impl<'a> Explorer<'a> {
             }
             let truth =
                 |at| memories.chunks(width).map(|memories| announced.is_true(at, memories[last])).collect();
-            layer.announcements = (0..announcements.len()).map(truth).map(Values::of_truth).collect();
+            layer.announcements = (0..announcements.len()).map(truth).map(IntColumn::of_truth).collect();
         }
         Ok(memories.chunks(width).map(|memories| self.memories.number(memories).0 as Value).collect())
     }
 
     /// The node of each row, and the rows whose nodes are new.
-    fn number_nodes(&mut self, states: &Packed, memories: &[Value]) -> (Vec<Node>, Selection) {
+    fn number_nodes(&mut self, states: &Packed, memories: &[Value]) -> (Vec<Node>, RowSelection) {
         let mut nodes = Vec::with_capacity(memories.len());
         let mut is_new = BitList::with_capacity(memories.len());
         let mut key = Vec::new();
@@ -319,10 +327,10 @@ impl<'a> Explorer<'a> {
             is_new.push(is_first);
             nodes.push(node);
         }
-        (nodes, Selection::new(&is_new.into(), memories.len()))
+        (nodes, RowSelection::new(&is_new.into(), memories.len()))
     }
 
-    /// Gives each of the `rows` nodes that were expanded its fan. The first call makes the entry.
+    /// Gives each of the `rows` nodes that were expanded its successor set. The first call makes the entry.
     fn add_edges(
         &mut self,
         expansion: &Expansion,
@@ -331,36 +339,38 @@ impl<'a> Explorer<'a> {
     ) -> Result<()> {
         let sources = &expansion.sources;
         self.program.budget.spend(sources.len(), 4 * EDGE_WORK)?;
-        let first_fan = self.graph.fans() as Fan;
-        if first_fan != ENTRY {
-            self.graph.fan_of.extend((0..rows).map(|row| first_fan + fan_of_row(expansion, row)));
+        let first_successor_set = self.graph.successor_sets() as SuccessorSet;
+        if first_successor_set != ENTRY {
+            self.graph
+                .successor_set_of
+                .extend((0..rows).map(|row| first_successor_set + successor_set_of_row(expansion, row)));
         }
         let first_way = self.ways.add(expansion);
-        let by_fan = (0..sources.len()).sorted_by_key(|&outcome| sources[outcome]).collect_vec();
-        let mut last_fan = vec![None; self.nodes.len()];
-        for outcomes in by_fan.chunk_by(|&a, &b| sources[a] == sources[b]) {
+        let by_successor_set = (0..sources.len()).sorted_by_key(|&outcome| sources[outcome]).collect_vec();
+        let mut last_successor_set = vec![None; self.nodes.len()];
+        for outcomes in by_successor_set.chunk_by(|&a, &b| sources[a] == sources[b]) {
             for &outcome in outcomes {
                 let node = node_of(outcome);
-                if last_fan[node as usize].replace(sources[outcome]) != Some(sources[outcome]) {
-                    self.graph.add_edge(node, first_way + outcome as Way);
+                if last_successor_set[node as usize].replace(sources[outcome]) != Some(sources[outcome]) {
+                    self.graph.add_edge(node, first_way + outcome as WitnessId);
                 }
             }
-            self.graph.end_fan();
+            self.graph.end_successor_set();
         }
         self.graph.count_memory(self.program.budget)
     }
 
-    fn finish(mut self) -> (Graph, Found) {
+    fn finish(mut self) -> (TransitionGraph, Explored) {
         for reached in self.reached.values_mut() {
             reached.append(&Column::FALSE, self.nodes.len() - reached.len());
         }
-        let mut fields = self.fields.into_iter().map(Field::into_values);
-        let mut state: State = self.cells.into_iter().zip(&mut fields).collect();
+        let mut fields = self.fields.into_iter().map(StateField::into_values);
+        let mut state: StateTable = self.cells.into_iter().zip(&mut fields).collect();
         state.messages = fields.next().unwrap_or(state.messages);
-        (self.graph, Found { state, ways: self.ways, reached: self.reached, violation: self.violation })
+        (self.graph, Explored { state, ways: self.ways, reached: self.reached, violation: self.violation })
     }
 }
 
-fn fan_of_row(expansion: &Expansion, row: usize) -> Fan {
-    expansion.fan_of.as_ref().map_or(row as Fan, |fans| fans[row])
+fn successor_set_of_row(expansion: &Expansion, row: usize) -> SuccessorSet {
+    expansion.successor_set_of.as_ref().map_or(row as SuccessorSet, |successor_sets| successor_sets[row])
 }

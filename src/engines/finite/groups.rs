@@ -7,7 +7,7 @@ use crate::base::error::{Error, Result};
 use crate::base::limits;
 use crate::engines::states::Budget;
 use crate::engines::states::groups::{Participant, Partition, Worlds, common_by_search};
-use crate::engines::states::table::{Classes, Column, Lists};
+use crate::engines::states::table::{Column, Lists, RowClasses};
 use crate::language::model::{Binding, Expr, Group, GroupKnows, Member, Semantics};
 
 impl Worlds for System {
@@ -83,7 +83,7 @@ impl System {
         self.label_by_phase(|nodes| {
             let rows = || nodes.iter().map(|&node| node as usize);
             let views_of = |letters: &Vec<_>| {
-                let classes = Classes::of_keys(nodes.len(), rows().map(|node| letters[node]));
+                let classes = RowClasses::of_keys(nodes.len(), rows().map(|node| letters[node]));
                 Lists::of_pairs(classes.count, classes.of_row.iter().copied().zip(0..))
             };
             let views = letters.iter().map(views_of).collect_vec();

@@ -2,13 +2,13 @@
 
 use itertools::Itertools;
 
-use super::formula::{Compiled, Instance, values_of};
+use super::formula::{Compiled, GroundFormula, values_of};
 use super::graph::Node;
-use super::monitor::{Memory, Monitor};
+use super::monitor::{Monitor, MonitorState};
 use super::system::System;
 use crate::base::error::{Error, Result};
-use crate::engines::states::compile::Context;
-use crate::engines::states::table::{Column, Values};
+use crate::engines::states::compile::TableContext;
+use crate::engines::states::table::{Column, IntColumn};
 use crate::language::model::{Binding, Cell, Expr, Knowing, Knows, Member, Ranges};
 
 impl System {
@@ -17,18 +17,18 @@ impl System {
         Ok(self.values(formula, binding)?.truth())
     }
 
-    pub fn values(&mut self, expr: &Expr, binding: &Binding) -> Result<Values> {
+    pub fn values(&mut self, expr: &Expr, binding: &Binding) -> Result<IntColumn> {
         self.admit(expr, binding)?;
         self.admitted(expr, binding)
     }
 
     /// The nodes at which an index in a formula leaves its range, if it is asked there.
-    pub fn strays(&mut self, formula: &Expr, binding: &Binding) -> Result<Column> {
+    pub fn out_of_range(&mut self, formula: &Expr, binding: &Binding) -> Result<Column> {
         let Some(probe) = Ranges::of_binding(self.model(), binding).probe(formula) else {
             return Ok(Column::FALSE);
         };
         self.admit(&probe, binding)?;
-        self.compile(&probe, binding)?.strays((self.nodes(), &|column| self.fit(column)), self.budget())
+        self.compile(&probe, binding)?.out_of_range((self.nodes(), &|column| self.fit(column)), self.budget())
     }
 
     /// Who a `K` speaks of.
@@ -49,7 +49,7 @@ impl System {
         Ok(())
     }
 
-    fn admitted(&mut self, expr: &Expr, binding: &Binding) -> Result<Values> {
+    fn admitted(&mut self, expr: &Expr, binding: &Binding) -> Result<IntColumn> {
         self.compile(expr, binding)?.values((self.nodes(), &|column| self.fit(column)), self.budget())
     }
 
@@ -59,7 +59,7 @@ impl System {
         Compiled::new(&model, self, (expr, binding), &budget)
     }
 
-    fn operator(&mut self, expr: &Expr, binding: &Binding) -> Result<Values> {
+    fn operator(&mut self, expr: &Expr, binding: &Binding) -> Result<IntColumn> {
         let truth = match expr {
             Expr::Knows(knows) => {
                 let knower = [self.knower(knows, binding)];
@@ -76,16 +76,16 @@ impl System {
             _ if expr.is_past() || *expr == Expr::Time => return self.monitor(expr, binding),
             _ => return Err(Error::internal("a formula about the future is no label of a node")),
         };
-        Ok(Values::of_truth(truth))
+        Ok(IntColumn::of_truth(truth))
     }
 
-    fn monitor(&mut self, expr: &Expr, binding: &Binding) -> Result<Values> {
+    fn monitor(&mut self, expr: &Expr, binding: &Binding) -> Result<IntColumn> {
         let monitor = Monitor::of(expr, binding, self.model(), &self.counters)?;
-        let inputs: Vec<Values> =
+        let inputs: Vec<IntColumn> =
             monitor.inputs.iter().map(|input| self.admitted(input, binding)).try_collect()?;
         let inputs = inputs.iter().map(|input| self.fit_values(input)).collect_vec();
         let step =
-            |before: Memory, node: Node| monitor.step(before, |input| inputs[input].get(node as usize));
+            |before: MonitorState, node: Node| monitor.step(before, |input| inputs[input].get(node as usize));
         let product = self.graph.product(step, self.budget())?;
         let value =
             |(node, &memory)| monitor.value(memory, |input| inputs[input].get(product.original(node)));
@@ -96,17 +96,17 @@ impl System {
 }
 
 /// The columns that it gives may be from before the latest splits.
-impl Context for System {
-    fn cell(&self, cell: Cell) -> Option<&Values> {
+impl TableContext for System {
+    fn cell(&self, cell: Cell) -> Option<&IntColumn> {
         self.found.state.get(cell)
     }
 
-    fn time(&mut self) -> Result<Option<Values>> {
+    fn time(&mut self) -> Result<Option<IntColumn>> {
         self.modal(&Expr::Time, &Binding::default()).map(Some)
     }
 
-    fn modal(&mut self, expr: &Expr, binding: &Binding) -> Result<Values> {
-        let instance = Instance::of(expr, binding);
+    fn modal(&mut self, expr: &Expr, binding: &Binding) -> Result<IntColumn> {
+        let instance = GroundFormula::of(expr, binding);
         if let Some(values) = self.labels.get(&instance) {
             return Ok(values.clone());
         }

@@ -3,14 +3,14 @@
 use std::collections::BTreeMap;
 
 use super::announced::Announced;
-use super::formula::{Compiled, Instance};
-use super::program::{Needs, Predicates};
+use super::formula::{Compiled, GroundFormula};
+use super::program::{Needs, PredicateLookup};
 use crate::base::error::{Error, Result};
 use crate::engines::states::Budget;
-use crate::engines::states::circuit::Circuit;
-use crate::engines::states::compile::Context;
-use crate::engines::states::graph::State;
-use crate::engines::states::table::{Column, Values};
+use crate::engines::states::circuit::ColumnCircuit;
+use crate::engines::states::compile::TableContext;
+use crate::engines::states::graph::StateTable;
+use crate::engines::states::table::{Column, IntColumn};
 use crate::engines::symbolic::{Gates, Lit};
 use crate::language::model::{Binding, Cell, Expr, Model, Site, TestId, Value};
 
@@ -20,27 +20,27 @@ pub type Question = (TestId, Vec<Value>);
 /// What stays the same from layer to layer.
 pub struct Program<'a> {
     pub model: &'a Model,
-    pub predicates: Predicates<'a>,
+    pub predicates: PredicateLookup<'a>,
     pub needs: &'a Needs,
     pub announced: &'a Announced,
     pub budget: &'a Budget,
 }
 
-pub struct Layer<'a> {
+pub struct NodeTable<'a> {
     pub program: &'a Program<'a>,
     pub rows: usize,
-    pub state: State,
+    pub state: StateTable,
     /// The value of each monitor, as far as they have been worked out.
-    pub monitored: Vec<Values>,
+    pub monitored: Vec<IntColumn>,
     /// What each announcement about knowledge is taken to be.
-    pub announcements: Vec<Values>,
+    pub announcements: Vec<IntColumn>,
     /// For which rows and choices the tick that was compiled last comes to each test.
     pub asked: BTreeMap<Question, Lit>,
 }
 
-impl<'a> Layer<'a> {
-    pub fn new(program: &'a Program<'a>, rows: usize, state: State) -> Layer<'a> {
-        Layer {
+impl<'a> NodeTable<'a> {
+    pub fn new(program: &'a Program<'a>, rows: usize, state: StateTable) -> NodeTable<'a> {
+        NodeTable {
             program,
             rows,
             state,
@@ -50,38 +50,38 @@ impl<'a> Layer<'a> {
         }
     }
 
-    pub fn values(&mut self, expr: &Expr, binding: &Binding) -> Result<Values> {
+    pub fn values(&mut self, expr: &Expr, binding: &Binding) -> Result<IntColumn> {
         let Program { model, budget, .. } = self.program;
         Compiled::new(model, self, (expr, binding), budget)?.values((self.rows, &Column::clone), budget)
     }
 
-    fn monitored(&self, expr: &Expr, binding: &Binding) -> Result<Values> {
-        let position = self.program.needs.monitors.get_index_of(&Instance::of(expr, binding));
+    fn monitored(&self, expr: &Expr, binding: &Binding) -> Result<IntColumn> {
+        let position = self.program.needs.monitors.get_index_of(&GroundFormula::of(expr, binding));
         let values = position.and_then(|position| self.monitored.get(position)).cloned();
         values.ok_or_else(|| Error::internal("the program reads a past that it does not remember"))
     }
 }
 
-impl Context for Layer<'_> {
-    fn cell(&self, cell: Cell) -> Option<&Values> {
+impl TableContext for NodeTable<'_> {
+    fn cell(&self, cell: Cell) -> Option<&IntColumn> {
         self.state.get(cell)
     }
 
-    fn time(&mut self) -> Result<Option<Values>> {
+    fn time(&mut self) -> Result<Option<IntColumn>> {
         let is_setup = self.state.cells().next().is_none();
         if is_setup { Ok(None) } else { self.monitored(&Expr::Time, &Binding::default()).map(Some) }
     }
 
-    fn modal(&mut self, expr: &Expr, binding: &Binding) -> Result<Values> {
+    fn modal(&mut self, expr: &Expr, binding: &Binding) -> Result<IntColumn> {
         if expr.has_knowledge() {
-            let position = self.program.needs.announcements.get_index_of(&Instance::of(expr, binding));
+            let position = self.program.needs.announcements.get_index_of(&GroundFormula::of(expr, binding));
             let values = position.map(|position| self.announcements[position].clone());
             return values.ok_or_else(|| Error::internal("a program asks about knowledge outside a test"));
         }
         if expr.is_past() { self.monitored(expr, binding) } else { self.values(expr, binding) }
     }
 
-    fn test(&mut self, site: Site, circuit: &mut Circuit, reached: Lit) -> Result<Column> {
+    fn test(&mut self, site: Site, circuit: &mut ColumnCircuit, reached: Lit) -> Result<Column> {
         let Program { model, predicates, .. } = self.program;
         let anywhere = self.asked.entry((site.test, site.indices.clone())).or_insert(Lit::FALSE);
         *anywhere = circuit.or(*anywhere, reached);

@@ -1,8 +1,10 @@
 //! The program with predicates in place of its tests, as a finite graph of all its runs for all time.
 //!
-//! A node is a state together with what the predicates remember of the past. Labelling the nodes with
-//! a formula splits them as far as the formula tells their pasts apart. Whatever cannot be done in
-//! finite memory, or within the budget, fails with a limit that says why.
+//! A node is a state together with the memory of each latch that the predicates read. To label the nodes
+//! with a formula, the graph is multiplied by a deterministic automaton for each operator in it: a monitor
+//! for the past, and for knowledge under perfect recall the subset automaton of the observer's views. The
+//! product has the same runs, and in it the operator's value depends on the node alone. Whatever cannot be
+//! done in finite memory, or within the budget, fails with a limit that says why.
 
 // Each module imports only those above it.
 mod counters;
@@ -13,7 +15,7 @@ mod distinct;
 
 mod graph;
 
-mod partition;
+mod bisimulation;
 
 mod machine;
 
@@ -40,7 +42,7 @@ mod build;
 mod paths;
 
 pub use super::states::budget::{Budget, Reservation, list_bytes};
-pub use super::states::structure::Kept;
+pub use super::states::structure::LiveVariables;
 pub use super::states::table::Column;
 pub use build::Built;
 pub use graph::Node;

@@ -6,20 +6,20 @@ use crate::base::planted::Planted;
 use crate::language::model::{Arith, Binding, Comparison, Expr, Latch, Model, Past, Value};
 
 /// What a monitor remembers once it has read the present. Before time 0 it is 0.
-pub type Memory = u64;
+pub type MonitorState = u64;
 
-/// The longest delay that one [`Memory`] holds.
+/// The longest delay that one [`MonitorState`] holds.
 const LONGEST_DELAY: u32 = 62;
 
 #[derive(Clone, Debug)]
 pub struct Monitor {
-    kind: Kind,
+    kind: MonitorKind,
     /// The expressions whose values it reads.
     pub inputs: Vec<Expr>,
 }
 
 #[derive(Clone, Debug)]
-enum Kind {
+enum MonitorKind {
     /// Remembers one more than the time.
     Clock(Cycle),
     /// Remembers a bit for now and for each of so many earlier times.
@@ -34,12 +34,12 @@ impl Monitor {
         let cycle = counters.cycle(expr);
         Ok(match (expr.lower_past(model, binding), cycle) {
             (Some(Past::Delay(inner, ticks @ ..=LONGEST_DELAY)), _) => {
-                Monitor { kind: Kind::Delay(ticks), inputs: vec![inner.clone()] }
+                Monitor { kind: MonitorKind::Delay(ticks), inputs: vec![inner.clone()] }
             }
             (Some(Past::Delay(inner, ticks)), _) => {
                 let rest = Expr::Int((ticks - LONGEST_DELAY) as Value);
                 let earlier = Expr::Ago(Box::new(inner.clone()), Box::new(rest));
-                Monitor { kind: Kind::Delay(LONGEST_DELAY), inputs: vec![earlier] }
+                Monitor { kind: MonitorKind::Delay(LONGEST_DELAY), inputs: vec![earlier] }
             }
             (Some(Past::Latch(latch)), _) => {
                 let mut inputs = Vec::new();
@@ -48,7 +48,7 @@ impl Monitor {
                     None => Term::by_cases(&latch, model, &mut inputs),
                 };
                 let output = Term::of(&latch.output, &latch, &mut inputs)?;
-                Monitor { kind: Kind::Latch { start: latch.start, next, output, cycle }, inputs }
+                Monitor { kind: MonitorKind::Latch { start: latch.start, next, output, cycle }, inputs }
             }
             (None, Some(cycle)) => Monitor::clock(cycle),
             (None, None) => return Err(Error::internal("an expression has no monitor")),
@@ -56,29 +56,33 @@ impl Monitor {
     }
 
     pub fn clock(cycle: Cycle) -> Monitor {
-        Monitor { kind: Kind::Clock(cycle), inputs: Vec::new() }
+        Monitor { kind: MonitorKind::Clock(cycle), inputs: Vec::new() }
     }
 
     /// The memory after one more time, at which `input` gives the value of each of the inputs.
-    pub fn step(&self, before: Memory, input: impl Fn(usize) -> Value) -> Memory {
+    pub fn step(&self, before: MonitorState, input: impl Fn(usize) -> Value) -> MonitorState {
         match &self.kind {
-            Kind::Clock(cycle) => cycle.reduce(before) + 1,
-            Kind::Delay(ticks) => (before << 1 | Memory::from(input(0) != 0)) & ((2 << ticks) - 1),
-            Kind::Latch { start, next, cycle, .. } => {
+            MonitorKind::Clock(cycle) => cycle.reduce(before) + 1,
+            MonitorKind::Delay(ticks) => {
+                (before << 1 | MonitorState::from(input(0) != 0)) & ((2 << ticks) - 1)
+            }
+            MonitorKind::Latch { start, next, cycle, .. } => {
                 let before = if Planted::ForgetfulMonitor.is_planted() { 0 } else { before };
                 let now = next.value(start.wrapping_add(before as Value), &input);
-                let memory = Memory::from(now.wrapping_sub(*start).cast_unsigned());
+                let memory = MonitorState::from(now.wrapping_sub(*start).cast_unsigned());
                 cycle.map_or(memory, |cycle| cycle.reduce(memory))
             }
         }
     }
 
     /// The operator's value at the time that was read last.
-    pub fn value(&self, memory: Memory, input: impl Fn(usize) -> Value) -> Value {
+    pub fn value(&self, memory: MonitorState, input: impl Fn(usize) -> Value) -> Value {
         match &self.kind {
-            Kind::Clock(_) => memory as Value - 1,
-            Kind::Delay(ticks) => (memory >> ticks) as Value,
-            Kind::Latch { start, output, .. } => output.value(start.wrapping_add(memory as Value), &input),
+            MonitorKind::Clock(_) => memory as Value - 1,
+            MonitorKind::Delay(ticks) => (memory >> ticks) as Value,
+            MonitorKind::Latch { start, output, .. } => {
+                output.value(start.wrapping_add(memory as Value), &input)
+            }
         }
     }
 }
@@ -87,7 +91,7 @@ impl Monitor {
 /// out for all nodes at once, so that little is left to do for each edge.
 #[derive(Clone, Debug)]
 enum Term {
-    Memory,
+    MonitorState,
     Input(usize),
     /// The input whose position is the memory's distance from this value.
     InputByMemory(Value),
@@ -104,7 +108,7 @@ impl Term {
         }
         let mut of = |part| Term::of(part, latch, inputs);
         Ok(match (expr, &expr.parts()[..]) {
-            (Expr::Bound(_), []) => Term::Memory,
+            (Expr::Bound(_), []) => Term::MonitorState,
             (Expr::And(_), [a, b]) => Term::Arith(Arith::Min, Box::new([of(a)?, of(b)?])),
             (Expr::Or(_), [a, b]) => Term::Arith(Arith::Max, Box::new([of(a)?, of(b)?])),
             (Expr::Arith(op, ..), [a, b]) => Term::Arith(*op, Box::new([of(a)?, of(b)?])),
@@ -127,7 +131,7 @@ impl Term {
     fn value(&self, memory: Value, input: &impl Fn(usize) -> Value) -> Value {
         let of = |part: &Term| part.value(memory, input);
         match self {
-            Term::Memory => memory,
+            Term::MonitorState => memory,
             Term::Input(at) => input(*at),
             Term::InputByMemory(lowest) => input(memory.abs_diff(*lowest) as usize),
             Term::Arith(op, parts) => op.apply(of(&parts[0]), of(&parts[1])),

@@ -8,7 +8,7 @@ use super::graph::{ENTRY, Node};
 use super::machine::Image;
 use super::system::System;
 use crate::base::error::Result;
-use crate::engines::seam::Script;
+use crate::engines::seam::ChoiceTrace;
 use crate::engines::states::table::Column;
 use crate::language::model::Time;
 
@@ -20,7 +20,7 @@ impl System {
     pub fn path_to(&self, goal: &Column) -> Option<Vec<Node>> {
         let goal = Some(self.fit(goal)).filter(Column::any)?;
         let mut trail: Trail = self.initial().iter().map(|&node| (node, None)).collect();
-        let mut is_followed = vec![false; self.graph.fans()];
+        let mut is_followed = vec![false; self.graph.successor_sets()];
         for at in 0.. {
             let (&node, _) = trail.get_index(at)?;
             if goal.get(node as usize) {
@@ -28,7 +28,7 @@ impl System {
                 path.reverse();
                 return Some(path);
             }
-            if !std::mem::replace(&mut is_followed[self.fan(node) as usize], true) {
+            if !std::mem::replace(&mut is_followed[self.successor_set(node) as usize], true) {
                 self.successors(node).iter().for_each(|&next| _ = trail.entry(next).or_insert(Some(node)));
             }
         }
@@ -36,12 +36,11 @@ impl System {
     }
 
     /// The choices that make a path, which starts at an initial node.
-    pub fn script(&self, path: &[Node]) -> Script {
-        let fans = [ENTRY].into_iter().chain(path.iter().map(|&node| self.fan(node)));
-        let steps = fans
-            .zip(path)
-            .zip(0..)
-            .filter_map(|((fan, &node), time)| Some((self.graph.way(fan, node)?, Time(time))));
+    pub fn trace(&self, path: &[Node]) -> ChoiceTrace {
+        let successor_sets = [ENTRY].into_iter().chain(path.iter().map(|&node| self.successor_set(node)));
+        let steps = successor_sets.zip(path).zip(0..).filter_map(|((successor_set, &node), time)| {
+            Some((self.graph.way(successor_set, node)?, Time(time)))
+        });
         steps.flat_map(|(way, time)| self.found.ways.picks(self.model(), way, time.previous())).collect()
     }
 
@@ -66,7 +65,7 @@ impl System {
             if time >= from {
                 nodes.retain(|&node| *times[node as usize].get_or_insert(time) == time);
             }
-            nodes = image.of(nodes.iter().map(|&node| self.fan(node)), self.budget())?;
+            nodes = image.of(nodes.iter().map(|&node| self.successor_set(node)), self.budget())?;
             time = time.next();
         }
         Ok(times)

@@ -4,28 +4,33 @@ use indexmap::IndexMap;
 use rustc_hash::FxBuildHasher;
 
 use super::counters::Counters;
-use super::formula::Instance;
+use super::formula::GroundFormula;
 use super::monitor::Monitor;
 use crate::base::error::Result;
 use crate::language::model::{Binding, Expr, Member, Model, Ranges, Stmt, TestId, Transfer};
 
 /// Gives the predicate that a member uses for a test at all times. Without one, the test is false.
-pub type Predicates<'a> = &'a dyn Fn(TestId, Member) -> Option<&'a Expr>;
+pub type PredicateLookup<'a> = &'a dyn Fn(TestId, Member) -> Option<&'a Expr>;
 
-type Monitors = IndexMap<Instance, (Monitor, Binding), FxBuildHasher>;
+type Monitors = IndexMap<GroundFormula, (Monitor, Binding), FxBuildHasher>;
 
 /// What a tick reads besides the state.
 pub struct Needs {
     /// One for `time` and for each operator of the past. Each comes after those that it reads.
     pub monitors: Monitors,
     /// The formulas about knowledge that the environment announces.
-    pub announcements: IndexMap<Instance, Binding, FxBuildHasher>,
+    pub announcements: IndexMap<GroundFormula, Binding, FxBuildHasher>,
 }
 
 impl Needs {
-    pub fn of<'a>(model: &'a Model, predicates: Predicates<'a>) -> Result<Needs> {
-        let mut survey =
-            Survey { model, predicates, member: None, counters: Counters::default(), asked: Vec::new() };
+    pub fn of<'a>(model: &'a Model, predicates: PredicateLookup<'a>) -> Result<Needs> {
+        let mut survey = MemorySurvey {
+            model,
+            predicates,
+            member: None,
+            counters: Counters::default(),
+            asked: Vec::new(),
+        };
         survey.block(&model.environment, &Binding::default())?;
         for member in model.everyone() {
             survey.program(member)?;
@@ -37,7 +42,7 @@ impl Needs {
         for (expr, binding) in &survey.asked {
             match expr {
                 Expr::Announced(formula) => {
-                    _ = needs.announcements.insert(Instance::of(formula, binding), binding.clone())
+                    _ = needs.announcements.insert(GroundFormula::of(formula, binding), binding.clone())
                 }
                 _ => survey.add_monitors(expr, binding, &mut needs.monitors)?,
             }
@@ -47,9 +52,9 @@ impl Needs {
 }
 
 /// A walk through all that a tick may evaluate, with each value of each index.
-struct Survey<'a> {
+struct MemorySurvey<'a> {
     model: &'a Model,
-    predicates: Predicates<'a>,
+    predicates: PredicateLookup<'a>,
     /// Whose program is being walked through.
     member: Option<Member>,
     counters: Counters,
@@ -57,7 +62,7 @@ struct Survey<'a> {
     asked: Vec<(&'a Expr, Binding)>,
 }
 
-impl<'a> Survey<'a> {
+impl<'a> MemorySurvey<'a> {
     fn program(&mut self, member: Member) -> Result<()> {
         self.member = Some(member);
         for node in &self.model[member.agent].flow.nodes {
@@ -123,7 +128,7 @@ impl<'a> Survey<'a> {
     }
 
     fn add_monitors(&self, expr: &Expr, binding: &Binding, monitors: &mut Monitors) -> Result<()> {
-        let instance = Instance::of(expr, binding);
+        let instance = GroundFormula::of(expr, binding);
         if monitors.contains_key(&instance) {
             return Ok(());
         }

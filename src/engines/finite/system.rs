@@ -5,15 +5,15 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 use super::counters::Counters;
-use super::explore::Found;
-use super::formula::Instance;
-use super::graph::{ENTRY, Fan, Graph, Node, Product};
+use super::explore::Explored;
+use super::formula::GroundFormula;
+use super::graph::{ENTRY, MonitorProduct, Node, SuccessorSet, TransitionGraph};
 use super::layer::Question;
-use super::monitor::Memory;
+use super::monitor::MonitorState;
 use crate::base::error::Result;
 use crate::base::tuning::finite::LABEL_BYTES;
 use crate::engines::states::budget::{Budget, Reservation};
-use crate::engines::states::table::{BitList, Column, Values};
+use crate::engines::states::table::{BitList, Column, IntColumn};
 use crate::language::model::{Model, TestId, Value};
 
 /// Copies are cheap. Work on a copy where the splits that a formula needs should not last.
@@ -21,14 +21,14 @@ use crate::language::model::{Model, TestId, Value};
 pub struct System {
     model: Arc<Model>,
     budget: Arc<Budget>,
-    pub(super) graph: Arc<Graph>,
+    pub(super) graph: Arc<TransitionGraph>,
     /// Its columns have a row for each node that there was before any was split.
-    pub(super) found: Arc<Found>,
+    pub(super) found: Arc<Explored>,
     /// For each later node, the one that it is a copy of.
     copied_from: Arc<Vec<Node>>,
     pub(super) counters: Counters,
     /// The value of each operator of knowledge or time that has been worked out.
-    pub(super) labels: FxHashMap<Instance, Values>,
+    pub(super) labels: FxHashMap<GroundFormula, IntColumn>,
     /// For the columns that are kept, and for whatever was built under another budget.
     rooms: Vec<Arc<Reservation>>,
 }
@@ -36,8 +36,8 @@ pub struct System {
 impl System {
     pub(super) fn new(
         model: &Arc<Model>,
-        graph: Graph,
-        found: Found,
+        graph: TransitionGraph,
+        found: Explored,
         budget: &Arc<Budget>,
     ) -> Result<System> {
         let room = budget.reserve(found.bytes())?;
@@ -91,9 +91,9 @@ impl System {
         self.graph.successors(node)
     }
 
-    /// Nodes with one fan have the same successors.
-    pub fn fan(&self, node: Node) -> Fan {
-        self.graph.fan_of[node as usize]
+    /// Nodes with one successor set have the same successors.
+    pub fn successor_set(&self, node: Node) -> SuccessorSet {
+        self.graph.successor_set_of[node as usize]
     }
 
     /// How many messages the tick into a node sent, or 0 if they are not counted.
@@ -125,7 +125,7 @@ impl System {
         Column::Varying(Arc::new(longer))
     }
 
-    pub fn fit_values(&self, values: &Values) -> Values {
+    pub fn fit_values(&self, values: &IntColumn) -> IntColumn {
         values.map(|digit| self.fit(digit))
     }
 
@@ -133,9 +133,9 @@ impl System {
     /// `step` reads one more node, by the number that it had before this call.
     pub fn remember(
         &mut self,
-        start: Memory,
-        mut step: impl FnMut(Memory, Node) -> Result<Memory>,
-    ) -> Result<Vec<Memory>> {
+        start: MonitorState,
+        mut step: impl FnMut(MonitorState, Node) -> Result<MonitorState>,
+    ) -> Result<Vec<MonitorState>> {
         let mut product =
             self.graph.product_by_edge(start, |before, node, _| step(before, node), &self.budget)?;
         let memories = std::mem::take(&mut product.memories);
@@ -144,7 +144,7 @@ impl System {
     }
 
     /// Goes on with the nodes of a product of its graph.
-    pub(super) fn adopt(&mut self, product: Product) {
+    pub(super) fn adopt(&mut self, product: MonitorProduct) {
         if !product.copied_from.is_empty() {
             Arc::make_mut(&mut self.copied_from).extend(product.copied_from);
             self.graph = Arc::new(product.graph);

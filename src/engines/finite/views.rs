@@ -1,24 +1,24 @@
 //! What an observer knows at each node. A node is split where its runs give views that differ in that.
 //!
-//! Under perfect recall a view allows a set of nodes, which a [`Machine`] follows. Under the clock it
+//! Under perfect recall a view allows a set of nodes, which a [`SubsetAutomaton`] follows. Under the clock it
 //! allows the nodes that are reached at that time and look the same, and those sets of nodes repeat.
 
 use indexmap::IndexSet;
 use itertools::Itertools;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
+use super::bisimulation::bisimilar;
 use super::counters::Cycle;
-use super::graph::{ENTRY, Node, Product};
-use super::machine::{Image, Letter, Machine, MachineState};
-use super::monitor::{Memory, Monitor};
-use super::partition::alike;
+use super::graph::{ENTRY, MonitorProduct, Node};
+use super::machine::{Image, ObservationId, SubsetAutomaton, SubsetState};
+use super::monitor::{Monitor, MonitorState};
 use super::system::System;
 use crate::base::error::Result;
 use crate::base::planted::Planted;
 use crate::base::tuning::finite::LIST_BYTES;
 use crate::base::tuning::states::ROW_WORK;
 use crate::engines::states::budget::{Reservation, list_bytes};
-use crate::engines::states::table::{Classes, Column, Values};
+use crate::engines::states::table::{Column, IntColumn, RowClasses};
 use crate::language::model::{Cell, Member, Semantics, Value};
 
 /// The nodes that runs are at, at each time. After the last set comes the one at `repeats_from` again.
@@ -31,44 +31,44 @@ pub struct Phases {
 
 impl System {
     /// What some members observe between them, with its value at each node.
-    fn observed(&self, observer: &[Member]) -> Vec<(Cell, Values)> {
+    fn observed(&self, observer: &[Member]) -> Vec<(Cell, IntColumn)> {
         let cells = observer.iter().flat_map(|&member| self.model().observed_cells(member)).sorted().dedup();
         cells.filter_map(|cell| Some((cell, self.fit_values(self.found.state.get(cell)?)))).collect()
     }
 
-    fn letters(&self, observed: &[(Cell, Values)]) -> Classes {
-        Classes::of(observed.iter().flat_map(|(_, values)| &values.digits), None, self.nodes())
+    fn letters(&self, observed: &[(Cell, IntColumn)]) -> RowClasses {
+        RowClasses::of(observed.iter().flat_map(|(_, values)| &values.digits), None, self.nodes())
     }
 
     /// For each node, a number that two share just if they look the same to the observer.
-    pub fn observations(&self, observer: &[Member]) -> Vec<Letter> {
+    pub fn observations(&self, observer: &[Member]) -> Vec<ObservationId> {
         self.letters(&self.observed(observer)).of_row
     }
 
     /// The machine that follows an observer's views under perfect recall, given a mark for each node.
     /// Its letters are those of [`System::observations`].
-    pub fn machine(&self, observer: &[Member], marks: &[u32]) -> Result<Machine> {
+    pub fn machine(&self, observer: &[Member], marks: &[u32]) -> Result<SubsetAutomaton> {
         let observed = self.observed(observer);
         let letters = self.letters(&observed);
         self.budget().hold(letters.count, LIST_BYTES + observed.len() * size_of::<Value>())?;
         let spelt = |node| observed.iter().map(|(_, values)| values.get(node)).collect();
-        Ok(Machine {
+        Ok(SubsetAutomaton {
             cells: observed.iter().map(|(cell, _)| *cell).collect(),
             letters: letters.firsts.rows(self.nodes()).map(spelt).collect(),
-            ..Machine::follow(&self.graph, &letters.of_row, marks, self.budget())?
+            ..SubsetAutomaton::follow(&self.graph, &letters.of_row, marks, self.budget())?
         })
     }
 
     pub fn phases(&self) -> Result<Phases> {
         let mut image = Image::new(&self.graph);
         let mut sets: IndexSet<Vec<Node>, FxBuildHasher> = IndexSet::default();
-        let mut fans = vec![ENTRY];
+        let mut successor_sets = vec![ENTRY];
         let mut bytes = 0;
         let mut room = Reservation::default();
         loop {
-            let mut set = image.of(fans.into_iter(), self.budget())?;
+            let mut set = image.of(successor_sets.into_iter(), self.budget())?;
             set.sort_unstable();
-            fans = set.iter().map(|&node| self.fan(node)).collect();
+            successor_sets = set.iter().map(|&node| self.successor_set(node)).collect();
             bytes += LIST_BYTES + list_bytes::<Node>(set.len());
             self.budget().resize(&mut room, bytes)?;
             if let (repeats_from, false) = sets.insert_full(set) {
@@ -87,8 +87,8 @@ impl System {
     }
 
     /// Where an observer knows which value something has.
-    pub(super) fn knows_value(&mut self, observer: &[Member], values: &Values) -> Result<Column> {
-        let marks = Classes::of(&self.fit_values(values).digits, None, self.nodes()).of_row;
+    pub(super) fn knows_value(&mut self, observer: &[Member], values: &IntColumn) -> Result<Column> {
+        let marks = RowClasses::of(&self.fit_values(values).digits, None, self.nodes()).of_row;
         self.knows_mark(observer, &marks, |_| true)
     }
 
@@ -97,7 +97,7 @@ impl System {
         self.budget().spend(self.nodes(), 2 * ROW_WORK)?;
         let letters = self.observations(observer);
         let among = |nodes: &[Node]| {
-            let mut mark_of: FxHashMap<Letter, Option<u32>> = FxHashMap::default();
+            let mut mark_of: FxHashMap<ObservationId, Option<u32>> = FxHashMap::default();
             for node in nodes.iter().map(|&node| node as usize) {
                 let only = mark_of.entry(letters[node]).or_insert(Some(marks[node]));
                 *only = only.filter(|&mark| mark == marks[node]);
@@ -112,7 +112,7 @@ impl System {
         if self.model().semantics == Semantics::Clock {
             return self.label_by_phase(among);
         }
-        let machine = Machine::follow(&self.graph, &letters, marks, self.budget())?;
+        let machine = SubsetAutomaton::follow(&self.graph, &letters, marks, self.budget())?;
         let verdicts = machine.marks.iter().map(|marks| matches!(marks[..], [only] if accepts(only)));
         self.label_by_machine(&machine, &letters, &verdicts.collect_vec())
     }
@@ -125,7 +125,7 @@ impl System {
         let clock =
             Monitor::clock(Cycle { from: repeats_from as u64, period: (sets.len() - repeats_from) as u64 });
         let product = self.graph.product(|before, _| clock.step(before, |_| 0), self.budget())?;
-        let verdict = |(node, &memory): (usize, &Memory)| {
+        let verdict = |(node, &memory): (usize, &MonitorState)| {
             let phase = clock.value(memory, |_| 0) as usize;
             let position = sets[phase].binary_search(&(product.original(node) as Node));
             position.is_ok_and(|position| verdicts[phase][position])
@@ -137,16 +137,16 @@ impl System {
     /// Labels the nodes by the verdict of the state that a machine is in.
     fn label_by_machine(
         &mut self,
-        machine: &Machine,
-        letters: &[Letter],
+        machine: &SubsetAutomaton,
+        letters: &[ObservationId],
         verdicts: &[bool],
     ) -> Result<Column> {
         let (graph, entered_by) = machine.as_graph(self.budget())?;
-        let labels = Classes::of_keys(verdicts.len(), entered_by.iter().zip(verdicts));
-        let classes = alike(&graph, labels, self.budget())?;
+        let labels = RowClasses::of_keys(verdicts.len(), entered_by.iter().zip(verdicts));
+        let classes = bisimilar(&graph, labels, self.budget())?;
         let examples = classes.firsts.rows(verdicts.len()).collect_vec();
-        let step = |before: Memory, node: Node| {
-            let state = machine.after(examples[before as usize] as MachineState, letters[node as usize]);
+        let step = |before: MonitorState, node: Node| {
+            let state = machine.after(examples[before as usize] as SubsetState, letters[node as usize]);
             // The machine has a move for whatever a run can show next.
             state.map_or(0, |state| classes.of_row[state as usize].into())
         };
@@ -156,19 +156,21 @@ impl System {
     }
 
     /// Takes over the verdicts of a product, with only those of its copies that some verdict needs.
-    fn split_sparingly(&mut self, product: Product, verdicts: &[bool]) -> Result<Column> {
+    fn split_sparingly(&mut self, product: MonitorProduct, verdicts: &[bool]) -> Result<Column> {
         let originals = (0..verdicts.len()).map(|node| product.original(node)).collect_vec();
         if originals.iter().zip(verdicts).all(|(&original, &verdict)| verdicts[original] == verdict) {
             return Ok(verdicts[..self.nodes()].iter().copied().collect());
         }
-        let labels = Classes::of_keys(verdicts.len(), originals.iter().zip(verdicts));
-        let classes = alike(&product.graph, labels, self.budget())?;
+        let labels = RowClasses::of_keys(verdicts.len(), originals.iter().zip(verdicts));
+        let classes = bisimilar(&product.graph, labels, self.budget())?;
         let examples = classes.firsts.rows(verdicts.len()).collect_vec();
         // A memory is one more than a class.
-        let step = |before: Memory, _, position: usize| {
-            let fan =
-                before.checked_sub(1).map_or(ENTRY, |class| product.graph.fan_of[examples[class as usize]]);
-            Ok(Memory::from(classes.of_row[product.graph.targets(fan)[position] as usize]) + 1)
+        let step = |before: MonitorState, _, position: usize| {
+            let successor_set = before
+                .checked_sub(1)
+                .map_or(ENTRY, |class| product.graph.successor_set_of[examples[class as usize]]);
+            Ok(MonitorState::from(classes.of_row[product.graph.targets(successor_set)[position] as usize])
+                + 1)
         };
         let merged = self.graph.product_by_edge(0, step, self.budget())?;
         let column = merged.memories.iter().map(|&memory| verdicts[examples[memory as usize - 1]]).collect();

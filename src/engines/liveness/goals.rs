@@ -4,11 +4,11 @@ use std::cmp::Ordering;
 
 use itertools::Itertools;
 
-use super::graph::{Components, Graph, Vertex};
+use super::graph::{Components, Digraph, Vertex};
 use super::ground::Grounder;
 use super::loops::FairLoops;
 use super::product::find_run;
-use super::specs::Endless;
+use super::specs::LassoRun;
 use crate::base::error::Result;
 use crate::engines::finite::{Column, Node, System};
 use crate::engines::seam::ExtremeRun;
@@ -19,9 +19,9 @@ pub enum Latest {
     /// On this run. Of those that meet it latest, it has the most messages.
     Bounded(ExtremeRun),
     /// This fair run never meets it.
-    Never(Endless),
+    Never(LassoRun),
     /// Every fair run meets it, but may first go round this loop any number of times.
-    Delayed(Endless),
+    Delayed(LassoRun),
 }
 
 /// Of the runs that meet a goal soonest, one with the fewest messages, and how late the goal can be met.
@@ -44,7 +44,7 @@ pub fn extremes(system: &System, goal: &Goal) -> Result<(Option<ExtremeRun>, Opt
     let approach = Approach::explore(system, system.fit(&begun), system.fit(&met), &system.fit(&live))?;
     let soonest = approach.best(approach.graph.vertices(), Ordering::Less);
     let latest = match missing {
-        Some(lasso) => Some(Latest::Never(Endless::of(system, &lasso))),
+        Some(lasso) => Some(Latest::Never(LassoRun::of(system, &lasso))),
         None => approach.latest()?,
     };
     Ok((soonest, latest))
@@ -53,7 +53,7 @@ pub fn extremes(system: &System, goal: &Goal) -> Result<(Option<ExtremeRun>, Opt
 /// The beginnings of the fair runs, each as far as the node where it first meets the goal.
 struct Approach<'a> {
     system: &'a System,
-    graph: Graph<Node>,
+    graph: Digraph<Node>,
     /// Where ticks count.
     begun: Column,
     met: Column,
@@ -61,7 +61,7 @@ struct Approach<'a> {
 
 /// What a path has taken. Time counts before messages.
 #[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
-struct Cost {
+struct PathCost {
     time: Time,
     messages: u64,
 }
@@ -70,7 +70,7 @@ impl<'a> Approach<'a> {
     fn explore(system: &'a System, begun: Column, met: Column, live: &Column) -> Result<Approach<'a>> {
         let is_live = |node: &Node| live.get(*node as usize);
         let starts = system.initial().iter().copied().filter(is_live);
-        let graph = Graph::explore(starts, system.budget(), |node, found| {
+        let graph = Digraph::explore(starts, system.budget(), |node, found| {
             if !met.get(node as usize) {
                 found.extend(system.successors(node).iter().copied().filter(is_live));
             }
@@ -83,7 +83,7 @@ impl<'a> Approach<'a> {
     fn latest(&self) -> Result<Option<Latest>> {
         if let Some(lasso) = FairLoops::find(&self.graph, &[], self.system.budget())?.lasso() {
             let nodes = lasso.filter_map(|vertex| Some(self.graph.key(vertex)));
-            return Ok(Some(Latest::Delayed(Endless::of(self.system, &nodes))));
+            return Ok(Some(Latest::Delayed(LassoRun::of(self.system, &nodes))));
         }
         let earlier_first = Components::new(&self.graph).of_all().into_iter().rev().flatten();
         Ok(self.best(earlier_first, Ordering::Greater).map(Latest::Bounded))
@@ -93,10 +93,10 @@ impl<'a> Approach<'a> {
     /// pass only vertices that are before it in `order`.
     fn best(&self, order: impl Iterator<Item = Vertex>, better: Ordering) -> Option<ExtremeRun> {
         let graph = &self.graph;
-        let mut costs: Vec<Option<Cost>> = vec![None; graph.len()];
+        let mut costs: Vec<Option<PathCost>> = vec![None; graph.len()];
         let mut parents: Vec<Option<Vertex>> = vec![None; graph.len()];
-        graph.starts().for_each(|start| costs[start as usize] = Some(Cost::default()));
-        let mut best: Option<(Cost, Vertex)> = None;
+        graph.starts().for_each(|start| costs[start as usize] = Some(PathCost::default()));
+        let mut best: Option<(PathCost, Vertex)> = None;
         for vertex in order {
             let cost = costs[vertex as usize]?;
             let node = graph.key(vertex) as usize;
@@ -105,17 +105,17 @@ impl<'a> Approach<'a> {
             }
             for &next in graph.successors(vertex) {
                 let sent = if self.begun.get(node) { self.system.messages(graph.key(next)) } else { 0 };
-                let onward = Cost { time: cost.time.next(), messages: cost.messages + sent as u64 };
+                let onward = PathCost { time: cost.time.next(), messages: cost.messages + sent as u64 };
                 if costs[next as usize].is_none_or(|known| onward.cmp(&known) == better) {
                     costs[next as usize] = Some(onward);
                     parents[next as usize] = Some(vertex);
                 }
             }
         }
-        let (Cost { time, messages }, last) = best?;
+        let (PathCost { time, messages }, last) = best?;
         let backwards = std::iter::successors(Some(last), |&vertex| parents[vertex as usize]);
         let mut path = backwards.map(|vertex| graph.key(vertex)).collect_vec();
         path.reverse();
-        Some(ExtremeRun { time, messages, run: self.system.script(&path) })
+        Some(ExtremeRun { time, messages, run: self.system.trace(&path) })
     }
 }

@@ -19,7 +19,7 @@ const VERTEX_BYTES: usize = 160;
 const EDGE_WORK: usize = 20;
 
 /// A graph whose vertices stand for keys. Each can be reached from a start.
-pub struct Graph<K> {
+pub struct Digraph<K> {
     /// The starts come first, and then the rest by their distance from a start.
     keys: IndexSet<K, FxBuildHasher>,
     starts: usize,
@@ -29,17 +29,17 @@ pub struct Graph<K> {
     room: Reservation,
 }
 
-impl<K: Copy + Eq + Hash> Graph<K> {
+impl<K: Copy + Eq + Hash> Digraph<K> {
     /// All that can be reached from `starts`. `successors` adds those of a key to the list that it is given.
     pub fn explore(
         starts: impl IntoIterator<Item = K>,
         budget: &Budget,
         mut successors: impl FnMut(K, &mut Vec<K>) -> Result<()>,
-    ) -> Result<Graph<K>> {
+    ) -> Result<Digraph<K>> {
         let starts = starts.into_iter();
         budget.hold(starts.size_hint().0, VERTEX_BYTES)?;
         let keys: IndexSet<K, _> = starts.collect();
-        let mut graph = Graph {
+        let mut graph = Digraph {
             starts: keys.len(),
             keys,
             offsets: vec![0],
@@ -66,7 +66,7 @@ impl<K: Copy + Eq + Hash> Graph<K> {
     }
 }
 
-impl<K> Graph<K> {
+impl<K> Digraph<K> {
     pub fn len(&self) -> usize {
         self.keys.len()
     }
@@ -118,7 +118,7 @@ impl<K> Graph<K> {
 
 /// Finds strongly connected components by Tarjan's algorithm, in one part of a graph after another.
 pub struct Components<'g, K> {
-    graph: &'g Graph<K>,
+    graph: &'g Digraph<K>,
     /// When the search came to each vertex that is in no component yet, or else one of the two marks below.
     order: Vec<u32>,
 }
@@ -128,7 +128,7 @@ const UNVISITED: u32 = 0;
 const SETTLED: u32 = u32::MAX;
 
 /// A vertex on the search's own stack. A graph can be too deep for recursion.
-struct Frame {
+struct SearchFrame {
     vertex: Vertex,
     successors_seen: usize,
     /// The earliest vertex that it is known to lead back to.
@@ -138,7 +138,7 @@ struct Frame {
 }
 
 impl<'g, K> Components<'g, K> {
-    pub fn new(graph: &'g Graph<K>) -> Self {
+    pub fn new(graph: &'g Digraph<K>) -> Self {
         Components { graph, order: vec![SETTLED; graph.len()] }
     }
 
@@ -171,7 +171,7 @@ impl<'g, K> Components<'g, K> {
                 if order == UNVISITED {
                     frames.extend([frame, self.enter(next, &mut waiting)]);
                 } else {
-                    frames.push(Frame { link: frame.link.min(order), ..frame });
+                    frames.push(SearchFrame { link: frame.link.min(order), ..frame });
                 }
             } else if frame.link == self.order[frame.vertex as usize] {
                 let component = waiting.split_off(frame.waiting_before);
@@ -184,11 +184,11 @@ impl<'g, K> Components<'g, K> {
     }
 
     /// The vertices that wait are in the order of their visits, so a place among them serves as a time.
-    fn enter(&mut self, vertex: Vertex, waiting: &mut Vec<Vertex>) -> Frame {
+    fn enter(&mut self, vertex: Vertex, waiting: &mut Vec<Vertex>) -> SearchFrame {
         let waiting_before = waiting.len();
         waiting.push(vertex);
         let link = waiting.len() as u32;
         self.order[vertex as usize] = link;
-        Frame { vertex, successors_seen: 0, link, waiting_before }
+        SearchFrame { vertex, successors_seen: 0, link, waiting_before }
     }
 }

@@ -4,7 +4,7 @@
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
-use super::forms::{FALSE, Form, FormId, Forms, TRUE, constant};
+use super::nnf::{FALSE, Nnf, NnfId, NnfTable, TRUE, constant};
 use super::product::possible;
 use crate::base::error::{Error, Result};
 use crate::base::tuning::finite::LABEL_BYTES;
@@ -15,10 +15,10 @@ use crate::language::model::{Binder, Binding, Expr, Future, Knowing, Member, Qua
 /// Makes forms on one system, which it splits as far as their facts need.
 pub struct Grounder<'a> {
     pub system: &'a mut System,
-    pub forms: Forms,
+    pub forms: NnfTable,
     /// Each outermost `K` about the future that a form wants to be false.
     pub doubts: Vec<Doubt>,
-    known: FxHashMap<(&'a Expr, Binding, bool), FormId>,
+    known: FxHashMap<(&'a Expr, Binding, bool), NnfId>,
     /// For the forms and what is known of them.
     room: Reservation,
 }
@@ -29,14 +29,14 @@ pub struct Doubt {
     /// The nodes at which it does know.
     pub known: Column,
     /// That the fact is false.
-    pub broken: FormId,
+    pub broken: NnfId,
 }
 
 impl<'a> Grounder<'a> {
     pub fn new(system: &'a mut System) -> Grounder<'a> {
         Grounder {
             system,
-            forms: Forms::default(),
+            forms: NnfTable::default(),
             doubts: Vec::new(),
             known: FxHashMap::default(),
             room: Reservation::default(),
@@ -44,32 +44,32 @@ impl<'a> Grounder<'a> {
     }
 
     /// That every fairness condition of the model is met.
-    pub fn fairness(&mut self, conditions: impl IntoIterator<Item = &'a Expr>) -> Result<FormId> {
+    pub fn fairness(&mut self, conditions: impl IntoIterator<Item = &'a Expr>) -> Result<NnfId> {
         let each = conditions.into_iter().map(|condition| self.form(condition, &Binding::default(), true));
         let each: Vec<_> = each.try_collect()?;
         Ok(self.forms.join(true, each))
     }
 
     /// That no announcement ever ends the run.
-    pub fn goes_on(&mut self) -> Result<FormId> {
+    pub fn goes_on(&mut self) -> Result<NnfId> {
         let has_ended = self.system.model().has_ended().unwrap_or(Expr::FALSE);
         let ended = self.system.truth(&has_ended, &Binding::default())?;
         Ok(self.never(&ended))
     }
 
     /// That the run passes none of these nodes.
-    pub fn never(&mut self, nodes: &Column) -> FormId {
+    pub fn never(&mut self, nodes: &Column) -> NnfId {
         let elsewhere = self.forms.fact(nodes.is(false));
-        self.forms.add(Form::Release(FALSE, elsewhere))
+        self.forms.add(Nnf::Release(FALSE, elsewhere))
     }
 
     /// The nodes at which a run can go on so that it meets a form.
-    pub fn possible(&mut self, form: FormId) -> Result<Column> {
+    pub fn possible(&mut self, form: NnfId) -> Result<Column> {
         possible(self.system, &mut self.forms, form)
     }
 
     /// That `expr` has the value `wanted`.
-    pub fn form(&mut self, expr: &'a Expr, binding: &Binding, wanted: bool) -> Result<FormId> {
+    pub fn form(&mut self, expr: &'a Expr, binding: &Binding, wanted: bool) -> Result<NnfId> {
         let key = (expr, binding.clone(), wanted);
         if let Some(&known) = self.known.get(&key) {
             return Ok(known);
@@ -87,7 +87,7 @@ impl<'a> Grounder<'a> {
         Ok(form)
     }
 
-    fn with_future(&mut self, expr: &'a Expr, binding: &Binding, wanted: bool) -> Result<FormId> {
+    fn with_future(&mut self, expr: &'a Expr, binding: &Binding, wanted: bool) -> Result<NnfId> {
         let model = self.system.model().clone();
         match expr {
             Expr::Not(inner) => self.form(inner, binding, !wanted),
@@ -140,7 +140,7 @@ impl<'a> Grounder<'a> {
         parts: &'a [Expr],
         binding: &Binding,
         wanted: bool,
-    ) -> Result<FormId> {
+    ) -> Result<NnfId> {
         parts
             .iter()
             .try_fold(constant(is_all), |so_far, part| self.guarded(is_all, so_far, part, binding, wanted))
@@ -150,11 +150,11 @@ impl<'a> Grounder<'a> {
     fn guarded(
         &mut self,
         is_all: bool,
-        guard: FormId,
+        guard: NnfId,
         expr: &'a Expr,
         binding: &Binding,
         wanted: bool,
-    ) -> Result<FormId> {
+    ) -> Result<NnfId> {
         if guard == constant(!is_all) {
             return Ok(guard);
         }
@@ -170,7 +170,7 @@ impl<'a> Grounder<'a> {
         body: &'a Expr,
         binding: &Binding,
         wanted: bool,
-    ) -> Result<FormId> {
+    ) -> Result<NnfId> {
         let values = self.system.values(value, binding)?;
         let values = (0..self.system.nodes()).map(|node| values.get(node)).collect_vec();
         let mut cases = Vec::new();
@@ -183,24 +183,24 @@ impl<'a> Grounder<'a> {
     }
 
     /// An operator of the past or the future.
-    fn temporal(&mut self, expr: &'a Expr, binding: &Binding, wanted: bool) -> Result<FormId> {
+    fn temporal(&mut self, expr: &'a Expr, binding: &Binding, wanted: bool) -> Result<NnfId> {
         let model = self.system.model().clone();
         let mut part = |part| self.form(part, binding, wanted);
         // A negation turns each operator into its counterpart.
-        let until = |held, goal| if wanted { Form::Until(held, goal) } else { Form::Release(held, goal) };
-        let since = |held, start| if wanted { Form::Since(held, start) } else { Form::BackTo(held, start) };
-        let before = |form| Form::Before { form, at_start: !wanted };
+        let until = |held, goal| if wanted { Nnf::Until(held, goal) } else { Nnf::Release(held, goal) };
+        let since = |held, start| if wanted { Nnf::Since(held, start) } else { Nnf::BackTo(held, start) };
+        let before = |form| Nnf::Before { form, at_start: !wanted };
         let form = match expr {
             Expr::Until(held, goal, _) => until(part(held)?, part(goal)?),
             Expr::Future(Future::Eventually, _, goal) => until(constant(wanted), part(goal)?),
-            Expr::Future(Future::Always, _, held) if wanted => Form::Release(FALSE, part(held)?),
-            Expr::Future(Future::Always, _, held) => Form::Until(TRUE, part(held)?),
+            Expr::Future(Future::Always, _, held) if wanted => Nnf::Release(FALSE, part(held)?),
+            Expr::Future(Future::Always, _, held) => Nnf::Until(TRUE, part(held)?),
             Expr::Since(held, start) => since(part(held)?, part(start)?),
             Expr::Once(start) => since(constant(wanted), part(start)?),
             Expr::Prev(inner) => before(part(inner)?),
             Expr::Future(Future::Next(ticks), _, inner) => {
                 let inner = part(inner)?;
-                return Ok((0..*ticks).fold(inner, |form, _| self.forms.add(Form::Next(form))));
+                return Ok((0..*ticks).fold(inner, |form, _| self.forms.add(Nnf::Next(form))));
             }
             Expr::Ago(inner, ticks) => {
                 let inner = part(inner)?;

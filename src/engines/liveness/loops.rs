@@ -2,14 +2,14 @@
 
 use itertools::Itertools;
 
-use super::graph::{Components, Graph, Vertex};
+use super::graph::{Components, Digraph, Vertex};
 use crate::base::error::Result;
 use crate::base::planted::Planted;
 use crate::engines::finite::{Budget, Column};
 
 /// A path that passes `trigger` again and again must pass `response` again and again.
 #[derive(Clone)]
-pub struct Recurrence {
+pub struct StreettPair {
     pub trigger: Column,
     pub response: Column,
 }
@@ -18,7 +18,7 @@ fn passes(vertices: &[Vertex], marked: &Column) -> bool {
     vertices.iter().any(|&vertex| marked.get(vertex as usize))
 }
 
-impl Recurrence {
+impl StreettPair {
     /// Whether a loop through just these vertices breaks it.
     fn is_broken_by(&self, vertices: &[Vertex]) -> bool {
         passes(vertices, &self.trigger) && !passes(vertices, &self.response)
@@ -48,8 +48,8 @@ impl Lasso {
 
 /// The parts of a graph in which a path can stay for ever and meet every recurrence.
 pub struct FairLoops<'g, K> {
-    graph: &'g Graph<K>,
-    recurrences: &'g [Recurrence],
+    graph: &'g Digraph<K>,
+    recurrences: &'g [StreettPair],
     /// The part that each vertex is in, if any. A loop through the whole of a part is fair.
     part_of: Vec<Option<u32>>,
     /// Whether a fair path starts at each vertex.
@@ -57,7 +57,7 @@ pub struct FairLoops<'g, K> {
 }
 
 impl<'g, K> FairLoops<'g, K> {
-    pub fn find(graph: &'g Graph<K>, recurrences: &'g [Recurrence], budget: &Budget) -> Result<Self> {
+    pub fn find(graph: &'g Digraph<K>, recurrences: &'g [StreettPair], budget: &Budget) -> Result<Self> {
         let mut loops = FairLoops {
             graph,
             recurrences,

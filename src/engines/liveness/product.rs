@@ -4,10 +4,10 @@ use indexmap::IndexSet;
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
-use super::forms::{Form, FormId, Forms};
-use super::graph::{Graph, Vertex};
-use super::loops::{FairLoops, Lasso, Recurrence};
-use super::tableau::{State, Tableau};
+use super::graph::{Digraph, Vertex};
+use super::loops::{FairLoops, Lasso, StreettPair};
+use super::nnf::{Nnf, NnfId, NnfTable};
+use super::tableau::{Tableau, TableauState};
 use crate::base::error::Result;
 use crate::base::planted::Planted;
 use crate::base::tuning::finite::LIST_BYTES;
@@ -16,52 +16,64 @@ use crate::language::model::{Member, Semantics};
 
 /// A vertex of the product. A path takes the two kinds in turn.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-enum Key {
+enum ProductVertex {
     /// A node, and the state after reading it.
-    At(Node, State),
+    At(Node, TableauState),
     /// The tick after a node. Nodes that have the same successors share it, which spares most edges.
-    Leaving(Node, State),
+    Leaving(Node, TableauState),
 }
 
-struct Product {
-    graph: Graph<Key>,
-    recurrences: Vec<Recurrence>,
+struct TableauProduct {
+    graph: Digraph<ProductVertex>,
+    recurrences: Vec<StreettPair>,
 }
 
 /// The parts of a conjunction that are limits. Each would triple a tableau, but costs a search for loops little.
-fn limits(forms: &Forms, system: &System, form: FormId) -> Vec<Recurrence> {
+fn limits(forms: &NnfTable, system: &System, form: NnfId) -> Vec<StreettPair> {
     forms.joined(true, form).into_iter().filter_map(|part| forms.limit(system, part)).collect()
 }
 
 /// The rest of the conjunction.
-fn without_limits(forms: &mut Forms, system: &System, form: FormId) -> FormId {
+fn without_limits(forms: &mut NnfTable, system: &System, form: NnfId) -> NnfId {
     let mut parts = forms.joined(true, form);
     parts.retain(|&part| forms.limit(system, part).is_none());
     forms.join(true, parts)
 }
 
 /// Where the product can be once a node is read in a state.
-fn entries(system: &System, tableau: &mut Tableau, state: State, node: Node) -> Result<Vec<Key>> {
-    Ok(tableau.read(state, node, system.budget())?.iter().map(|&next| Key::At(node, next)).collect())
+fn entries(
+    system: &System,
+    tableau: &mut Tableau,
+    state: TableauState,
+    node: Node,
+) -> Result<Vec<ProductVertex>> {
+    Ok(tableau
+        .read(state, node, system.budget())?
+        .iter()
+        .map(|&next| ProductVertex::At(node, next))
+        .collect())
 }
 
-impl Product {
+impl TableauProduct {
     fn build(
         system: &System,
         tableau: &mut Tableau,
-        limits: &[Recurrence],
-        starts: Vec<Key>,
-    ) -> Result<Product> {
-        let mut first_of_fan = FxHashMap::default();
-        let graph = Graph::explore(starts, system.budget(), |key, found| {
+        limits: &[StreettPair],
+        starts: Vec<ProductVertex>,
+    ) -> Result<TableauProduct> {
+        let mut first_of_successor_set = FxHashMap::default();
+        let graph = Digraph::explore(starts, system.budget(), |key, found| {
             match key {
-                Key::At(node, state) => {
-                    found.push(Key::Leaving(*first_of_fan.entry(system.fan(node)).or_insert(node), state));
+                ProductVertex::At(node, state) => {
+                    found.push(ProductVertex::Leaving(
+                        *first_of_successor_set.entry(system.successor_set(node)).or_insert(node),
+                        state,
+                    ));
                 }
-                Key::Leaving(node, state) => {
+                ProductVertex::Leaving(node, state) => {
                     for &next in system.successors(node) {
                         let states = tableau.read(state, next, system.budget())?;
-                        found.extend(states.iter().map(|&state| Key::At(next, state)));
+                        found.extend(states.iter().map(|&state| ProductVertex::At(next, state)));
                     }
                 }
             }
@@ -69,39 +81,40 @@ impl Product {
         })?;
         system.budget().spend(graph.len(), 2 * limits.len() + tableau.promises().len())?;
         system.budget().hold(graph.len() / 8, 2 * limits.len() + tableau.promises().len())?;
-        let marking = |test: &dyn Fn(Node, State) -> bool| -> Column {
-            let is_marked = |vertex| matches!(graph.key(vertex), Key::At(node, state) if test(node, state));
+        let marking = |test: &dyn Fn(Node, TableauState) -> bool| -> Column {
+            let is_marked =
+                |vertex| matches!(graph.key(vertex), ProductVertex::At(node, state) if test(node, state));
             graph.vertices().map(is_marked).collect()
         };
         let lifted = |column: &Column| marking(&|node, _| column.get(node as usize));
         let limits = limits
             .iter()
-            .map(|limit| Recurrence { trigger: lifted(&limit.trigger), response: lifted(&limit.response) });
-        let promises = tableau.promises().iter().map(|&promise| Recurrence {
+            .map(|limit| StreettPair { trigger: lifted(&limit.trigger), response: lifted(&limit.response) });
+        let promises = tableau.promises().iter().map(|&promise| StreettPair {
             trigger: Column::TRUE,
             response: marking(&|_, state| !tableau.puts_off(state, promise)),
         });
         let recurrences = limits.chain(promises).collect();
-        Ok(Product { graph, recurrences })
+        Ok(TableauProduct { graph, recurrences })
     }
 
     fn node(&self, vertex: Vertex) -> Option<Node> {
         match self.graph.key(vertex) {
-            Key::At(node, _) => Some(node),
-            Key::Leaving(..) => None,
+            ProductVertex::At(node, _) => Some(node),
+            ProductVertex::Leaving(..) => None,
         }
     }
 }
 
 /// A run that meets a form at time 0, as a path of nodes.
-pub fn find_run(system: &System, forms: &mut Forms, form: FormId) -> Result<Option<Lasso>> {
+pub fn find_run(system: &System, forms: &mut NnfTable, form: NnfId) -> Result<Option<Lasso>> {
     let rest = without_limits(forms, system, form);
     let mut tableau = Tableau::new(forms, rest, system)?;
     let beginning = tableau.beginning();
     let asked = tableau.asking(beginning);
     let starts = system.initial().iter().map(|&node| entries(system, &mut tableau, asked, node));
     let starts = starts.flatten_ok().try_collect()?;
-    let product = Product::build(system, &mut tableau, &limits(forms, system, form), starts)?;
+    let product = TableauProduct::build(system, &mut tableau, &limits(forms, system, form), starts)?;
     let lasso = FairLoops::find(&product.graph, &product.recurrences, system.budget())?.lasso();
     Ok(lasso.map(|lasso| lasso.filter_map(|vertex| product.node(vertex))))
 }
@@ -109,16 +122,16 @@ pub fn find_run(system: &System, forms: &mut Forms, form: FormId) -> Result<Opti
 /// A run that gives a member the same view as `path` does, and meets a form at the end of that.
 pub fn find_twin(
     system: &System,
-    forms: &mut Forms,
+    forms: &mut NnfTable,
     member: Member,
     path: &[Node],
-    form: FormId,
+    form: NnfId,
 ) -> Result<Option<Lasso>> {
     let letters = system.observations(&[member]);
     let mut onward = without_limits(forms, system, form);
     for (ago, &seen) in path.iter().rev().enumerate() {
         if ago > 0 {
-            onward = forms.add(Form::Next(onward));
+            onward = forms.add(Nnf::Next(onward));
         }
         if ago == 0 || system.model().semantics == Semantics::PerfectRecall {
             let looks_same =
@@ -135,7 +148,7 @@ pub fn find_twin(
 
 /// The nodes at which a run can go on so that it meets a form there. Where that depends on how the run
 /// came to a node, the node is split.
-pub fn possible(system: &mut System, forms: &mut Forms, form: FormId) -> Result<Column> {
+pub fn possible(system: &mut System, forms: &mut NnfTable, form: NnfId) -> Result<Column> {
     if let Some(fact) = forms.column(system, form) {
         return Ok(fact);
     }
@@ -148,10 +161,10 @@ pub fn possible(system: &mut System, forms: &mut Forms, form: FormId) -> Result<
             let asked = tableau.asking(state);
             starts.extend(entries(system, &mut tableau, asked, node)?);
         }
-        system.budget().hold(list_bytes::<Key>(starts.len()) + arrivals.len() * LIST_BYTES, 1)?;
+        system.budget().hold(list_bytes::<ProductVertex>(starts.len()) + arrivals.len() * LIST_BYTES, 1)?;
     }
     drop(arrivals);
-    let product = Product::build(system, &mut tableau, &limits(forms, system, form), starts)?;
+    let product = TableauProduct::build(system, &mut tableau, &limits(forms, system, form), starts)?;
     let loops = FairLoops::find(&product.graph, &product.recurrences, system.budget())?;
     let mut is_possible = vec![false; system.nodes()];
     for start in product.graph.starts().filter(|&start| loops.is_live(start)) {
@@ -162,7 +175,7 @@ pub fn possible(system: &mut System, forms: &mut Forms, form: FormId) -> Result<
 
 /// The states in which a tableau can come to each node, if its root has not been asked for before.
 /// Nodes are split until all the runs to a node agree on that.
-fn arrivals(system: &mut System, tableau: &mut Tableau) -> Result<Vec<Vec<State>>> {
+fn arrivals(system: &mut System, tableau: &mut Tableau) -> Result<Vec<Vec<TableauState>>> {
     system.budget().hold(system.nodes(), LIST_BYTES)?;
     let beginning = vec![tableau.beginning()];
     if !tableau.looks_back() || Planted::ForgottenPast.is_planted() {
@@ -176,7 +189,7 @@ fn arrivals(system: &mut System, tableau: &mut Tableau) -> Result<Vec<Vec<State>
     let remembered = system.remember(0, |memory, node| {
         let before = memories[memory as usize].1.clone();
         let after = tableau.read_from_any(&before, node, before_split.budget())?;
-        let own = 2 * LIST_BYTES + list_bytes::<State>(before.len() + after.len());
+        let own = 2 * LIST_BYTES + list_bytes::<TableauState>(before.len() + after.len());
         let (memory, is_new) = memories.insert_full((before, after));
         bytes += if is_new { own } else { 0 };
         before_split.budget().resize(&mut room, bytes)?;
@@ -184,15 +197,15 @@ fn arrivals(system: &mut System, tableau: &mut Tableau) -> Result<Vec<Vec<State>
     })?;
     tableau.fit(system)?;
     let states: usize = remembered.iter().map(|&memory| memories[memory as usize].0.len()).sum();
-    system.budget().hold(remembered.len() * LIST_BYTES + states * size_of::<State>(), 1)?;
+    system.budget().hold(remembered.len() * LIST_BYTES + states * size_of::<TableauState>(), 1)?;
     Ok(remembered.iter().map(|&memory| memories[memory as usize].0.clone()).collect())
 }
 
 /// The first time by which a path of nodes has met a form whatever comes next, among its first `times`.
 pub fn met_by(
     system: &System,
-    forms: &Forms,
-    form: FormId,
+    forms: &NnfTable,
+    form: NnfId,
     lasso: &Lasso,
     times: usize,
 ) -> Result<Option<usize>> {

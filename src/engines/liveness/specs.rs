@@ -2,31 +2,31 @@
 
 use itertools::Itertools;
 
-use super::forms::Forms;
 use super::ground::{Doubt, Grounder};
 use super::loops::Lasso;
+use super::nnf::NnfTable;
 use super::product::{find_run, find_twin, met_by};
 use crate::base::error::{Error, Result};
 use crate::engines::finite::{Node, System};
-use crate::engines::seam::Script;
+use crate::engines::seam::ChoiceTrace;
 use crate::language::model::{Binding, Expr, Member, Time};
 
 /// A run that goes round a loop for ever.
-pub struct Endless {
+pub struct LassoRun {
     /// The choices for three times round.
-    pub script: Script,
+    pub trace: ChoiceTrace,
     /// The first tick of the loop.
     pub first: Time,
     /// The ticks in the loop.
     pub ticks: u32,
 }
 
-impl Endless {
-    pub(super) fn of(system: &System, lasso: &Lasso) -> Endless {
+impl LassoRun {
+    pub(super) fn of(system: &System, lasso: &Lasso) -> LassoRun {
         let ticks = lasso.stem.len() + 3 * lasso.cycle.len();
         let path: Vec<Node> = lasso.path().take(ticks + 1).collect();
-        Endless {
-            script: system.script(&path),
+        LassoRun {
+            trace: system.trace(&path),
             first: Time(lasso.stem.len() as u32),
             ticks: lasso.cycle.len() as u32,
         }
@@ -35,13 +35,13 @@ impl Endless {
 
 /// A run on which a specification is false.
 pub struct Failure {
-    pub run: Endless,
+    pub run: LassoRun,
     /// Its choices up to the horizon.
-    pub beginning: Script,
+    pub beginning: ChoiceTrace,
     /// A time by which the failure is settled, whatever a fair run does next.
     pub settled_by: Option<Time>,
     /// Where a member fails to know something of the future: who and when, and a twin on which it is false.
-    pub twin: Option<(Member, Time, Endless)>,
+    pub twin: Option<(Member, Time, LassoRun)>,
 }
 
 /// A run at whose start `formula` is false, if there is one.
@@ -61,8 +61,8 @@ pub fn falsify(system: &System, formula: &Expr, horizon: Time) -> Result<Option<
     let settled_by = met_by(system, &forms, own, &lasso, lasso.stem.len() + 1)?;
     Ok(Some(Failure {
         twin: twin(system, &mut forms, &doubts, &lasso, settled_by)?,
-        run: Endless::of(system, &lasso),
-        beginning: system.script(&lasso.path().take(horizon.next().index()).collect_vec()),
+        run: LassoRun::of(system, &lasso),
+        beginning: system.trace(&lasso.path().take(horizon.next().index()).collect_vec()),
         settled_by: settled_by.map(|time| Time(time as u32)),
     }))
 }
@@ -70,11 +70,11 @@ pub fn falsify(system: &System, formula: &Expr, horizon: Time) -> Result<Option<
 /// A twin for one of the doubts: at the time that settles the failure if there is one then, or else the first.
 fn twin(
     system: &System,
-    forms: &mut Forms,
+    forms: &mut NnfTable,
     doubts: &[Doubt],
     run: &Lasso,
     settled_by: Option<usize>,
-) -> Result<Option<(Member, Time, Endless)>> {
+) -> Result<Option<(Member, Time, LassoRun)>> {
     let path = run.path().take(run.stem.len() + run.cycle.len() + 1).collect_vec();
     let known = doubts.iter().map(|doubt| system.fit(&doubt.known)).collect_vec();
     let mut cases = settled_by.into_iter().chain(0..path.len()).cartesian_product(doubts.iter().zip(&known));
@@ -83,7 +83,7 @@ fn twin(
     };
     let twin = find_twin(system, forms, doubt.member, &path[..=time], doubt.broken)?;
     let twin = twin.ok_or_else(|| Error::internal("an agent fails to know the future, but has no twin"))?;
-    Ok(Some((doubt.member, Time(time as u32), Endless::of(system, &twin))))
+    Ok(Some((doubt.member, Time(time as u32), LassoRun::of(system, &twin))))
 }
 
 /// What the fairness conditions rule out beyond the runs that are merely unfair.
@@ -91,7 +91,7 @@ pub enum CutOff {
     /// No run is fair.
     Everything,
     /// No fair run begins as this one does up to this time. None that is shorter is cut off.
-    Prefix(Script, Time),
+    Prefix(ChoiceTrace, Time),
 }
 
 /// Whether some run has a beginning that no fair run has. Runs that an announcement ends do not count.
@@ -109,7 +109,7 @@ pub fn cut_off(system: &System) -> Result<Option<CutOff>> {
     let can_go_on = grounder.possible(goes_on)?;
     let Some(prefix) = split.path_to(&can_go_on.and_not(&split.fit(&can_be_fair))) else { return Ok(None) };
     Ok(Some(match can_be_fair.any() {
-        true => CutOff::Prefix(split.script(&prefix), Time(prefix.len() as u32 - 1)),
+        true => CutOff::Prefix(split.trace(&prefix), Time(prefix.len() as u32 - 1)),
         false => CutOff::Everything,
     }))
 }

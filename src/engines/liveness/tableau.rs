@@ -1,6 +1,6 @@
 //! An automaton that reads a run node by node, and guesses how the run meets a form.
 //!
-//! Its state is what the run owes. States are made only as the system calls for them.
+//! Its state is a set of obligations on the next node. States are made only as the system calls for them.
 
 use std::rc::Rc;
 
@@ -8,7 +8,7 @@ use indexmap::IndexSet;
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
-use super::forms::{Form, FormId, Forms};
+use super::nnf::{Nnf, NnfId, NnfTable};
 use crate::base::error::{Error, Result};
 use crate::base::limits;
 use crate::base::planted::Planted;
@@ -17,50 +17,50 @@ use crate::engines::finite::{Budget, Node, Reservation, System, list_bytes};
 
 /// What one time hands on to the next. A run is never worse off with fewer.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
-enum Debt {
+enum NextObligation {
     /// The form must hold.
-    Due(FormId),
+    Due(NnfId),
     /// This `Until` must hold, and has been put off. That may not go on for ever.
-    PutOff(FormId),
+    PutOff(NnfId),
     /// What this form of the past needs of the time before was not shown.
-    Missed(FormId),
+    Missed(NnfId),
 }
 
-/// Debts in ascending order.
-type Debts = Vec<Debt>;
-/// The ways to meet a form at one node, each with the debts that it leaves. None has all those of another.
-type Ways = Vec<Debts>;
+/// Obligations in ascending order.
+type NextObligations = Vec<NextObligation>;
+/// The ways to meet a form at one node, each with the obligations that it leaves. None has all those of another.
+type Cover = Vec<NextObligations>;
 
 /// A state of a tableau, by its number.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub struct State(u32);
+pub struct TableauState(u32);
 
 pub struct Tableau<'f> {
-    forms: &'f Forms,
-    root: FormId,
+    forms: &'f NnfTable,
+    root: NnfId,
     /// The `Until` forms in the root.
-    promises: Vec<FormId>,
+    promises: Vec<NnfId>,
     /// The forms of the past in the root.
-    pasts: Vec<FormId>,
+    pasts: Vec<NnfId>,
     /// Each combination of facts that some node has, as those that are true.
-    letters: IndexSet<Vec<FormId>>,
+    letters: IndexSet<Vec<NnfId>>,
     letter_of: Vec<u32>,
-    states: IndexSet<Debts>,
-    moves: FxHashMap<(State, u32), Rc<[State]>>,
+    states: IndexSet<NextObligations>,
+    moves: FxHashMap<(TableauState, u32), Rc<[TableauState]>>,
     /// What the letters, the states and the moves take.
     bytes: usize,
     room: Reservation,
 }
 
 impl<'f> Tableau<'f> {
-    pub fn new(forms: &'f Forms, root: FormId, system: &System) -> Result<Tableau<'f>> {
+    pub fn new(forms: &'f NnfTable, root: NnfId, system: &System) -> Result<Tableau<'f>> {
         let inside = forms.within(root);
-        let those = |test: fn(&Form) -> bool| inside.iter().copied().filter(|&id| test(&forms[id])).collect();
+        let those = |test: fn(&Nnf) -> bool| inside.iter().copied().filter(|&id| test(&forms[id])).collect();
         let mut tableau = Tableau {
             forms,
             root,
-            promises: those(|form| matches!(form, Form::Until(..))),
-            pasts: those(|form| matches!(form, Form::Before { .. } | Form::Since(..) | Form::BackTo(..))),
+            promises: those(|form| matches!(form, Nnf::Until(..))),
+            pasts: those(|form| matches!(form, Nnf::Before { .. } | Nnf::Since(..) | Nnf::BackTo(..))),
             letters: IndexSet::new(),
             letter_of: Vec::new(),
             states: IndexSet::new(),
@@ -81,7 +81,7 @@ impl<'f> Tableau<'f> {
         for node in 0..system.nodes() {
             let true_facts =
                 facts.iter().filter(|(_, column)| column.get(node)).map(|&(id, _)| id).collect_vec();
-            let bytes = LIST_BYTES + list_bytes::<FormId>(true_facts.len());
+            let bytes = LIST_BYTES + list_bytes::<NnfId>(true_facts.len());
             let (letter, is_new) = self.letters.insert_full(true_facts);
             self.letter_of.push(letter as u32);
             if is_new {
@@ -96,27 +96,29 @@ impl<'f> Tableau<'f> {
         budget.resize(&mut self.room, self.bytes)
     }
 
-    fn state(&mut self, debts: Debts) -> State {
-        let bytes = LIST_BYTES + list_bytes::<Debt>(debts.len());
-        let (state, is_new) = self.states.insert_full(debts);
+    fn state(&mut self, obligations: NextObligations) -> TableauState {
+        let bytes = LIST_BYTES + list_bytes::<NextObligation>(obligations.len());
+        let (state, is_new) = self.states.insert_full(obligations);
         self.bytes += if is_new { bytes } else { 0 };
-        State(state as u32)
+        TableauState(state as u32)
     }
 
-    fn debts(&self, state: State) -> &Debts {
+    fn obligations(&self, state: TableauState) -> &NextObligations {
         &self.states[state.0 as usize]
     }
 
     /// The state before time 0, in which the root is not asked for yet.
-    pub fn beginning(&mut self) -> State {
+    pub fn beginning(&mut self) -> TableauState {
         let needs_a_past =
-            |id: &&FormId| matches!(self.forms[**id], Form::Before { at_start: false, .. } | Form::Since(..));
-        self.state(self.pasts.iter().filter(needs_a_past).map(|&id| Debt::Missed(id)).sorted().collect())
+            |id: &&NnfId| matches!(self.forms[**id], Nnf::Before { at_start: false, .. } | Nnf::Since(..));
+        self.state(
+            self.pasts.iter().filter(needs_a_past).map(|&id| NextObligation::Missed(id)).sorted().collect(),
+        )
     }
 
     /// The same state, but the root must hold at the node that is read next.
-    pub fn asking(&mut self, state: State) -> State {
-        self.state(union(self.debts(state), &[Debt::Due(self.root)]))
+    pub fn asking(&mut self, state: TableauState) -> TableauState {
+        self.state(union(self.obligations(state), &[NextObligation::Due(self.root)]))
     }
 
     /// Whether the root's value can depend on how a run came to a node.
@@ -124,41 +126,46 @@ impl<'f> Tableau<'f> {
         !self.pasts.is_empty()
     }
 
-    pub fn promises(&self) -> &[FormId] {
+    pub fn promises(&self) -> &[NnfId] {
         &self.promises
     }
 
-    pub fn puts_off(&self, state: State, promise: FormId) -> bool {
-        self.debts(state).contains(&Debt::PutOff(promise))
+    pub fn puts_off(&self, state: TableauState, promise: NnfId) -> bool {
+        self.obligations(state).contains(&NextObligation::PutOff(promise))
     }
 
     /// Whether the root is met, whatever comes next.
-    pub fn owes_nothing(&self, state: State) -> bool {
-        self.debts(state).iter().all(|debt| matches!(debt, Debt::Missed(_)))
+    pub fn owes_nothing(&self, state: TableauState) -> bool {
+        self.obligations(state).iter().all(|obligation| matches!(obligation, NextObligation::Missed(_)))
     }
 
     /// The states that can follow `state` on reading a node. There is none if a debt cannot be paid.
-    pub fn read(&mut self, state: State, node: Node, budget: &Budget) -> Result<Rc<[State]>> {
+    pub fn read(&mut self, state: TableauState, node: Node, budget: &Budget) -> Result<Rc<[TableauState]>> {
         let letter = self.letter_of[node as usize];
         if let Some(known) = self.moves.get(&(state, letter)) {
             return Ok(known.clone());
         }
-        let mut step = Step {
+        let mut step = TableauStep {
             forms: self.forms,
-            owed: self.debts(state),
+            owed: self.obligations(state),
             true_facts: &self.letters[letter as usize],
             budget,
             known: FxHashMap::default(),
         };
         let ways = step.pay(&self.pasts)?;
-        let next: Rc<[State]> = ways.into_iter().map(|debts| self.state(debts)).collect();
+        let next: Rc<[TableauState]> = ways.into_iter().map(|obligations| self.state(obligations)).collect();
         self.grow_by(LIST_BYTES + size_of_val(&next[..]), budget)?;
         self.moves.insert((state, letter), next.clone());
         Ok(next)
     }
 
     /// The states that can follow any of `states`, in ascending order.
-    pub fn read_from_any(&mut self, states: &[State], node: Node, budget: &Budget) -> Result<Vec<State>> {
+    pub fn read_from_any(
+        &mut self,
+        states: &[TableauState],
+        node: Node,
+        budget: &Budget,
+    ) -> Result<Vec<TableauState>> {
         let mut next = Vec::new();
         for &state in states {
             next.extend(self.read(state, node, budget)?.iter());
@@ -167,77 +174,80 @@ impl<'f> Tableau<'f> {
     }
 }
 
-fn union(a: &[Debt], b: &[Debt]) -> Debts {
+fn union(a: &[NextObligation], b: &[NextObligation]) -> NextObligations {
     a.iter().merge(b).dedup().copied().collect()
 }
 
-fn free() -> Ways {
+fn free() -> Cover {
     vec![Vec::new()]
 }
 
-fn free_if(holds: bool) -> Ways {
+fn free_if(holds: bool) -> Cover {
     if holds { free() } else { Vec::new() }
 }
 
-fn owing(debt: Debt) -> Ways {
-    vec![vec![debt]]
+fn owing(obligation: NextObligation) -> Cover {
+    vec![vec![obligation]]
 }
 
 /// The reading of one node in one state.
-struct Step<'a> {
-    forms: &'a Forms,
-    owed: &'a Debts,
-    true_facts: &'a [FormId],
+struct TableauStep<'a> {
+    forms: &'a NnfTable,
+    owed: &'a NextObligations,
+    true_facts: &'a [NnfId],
     budget: &'a Budget,
-    known: FxHashMap<FormId, Ways>,
+    known: FxHashMap<NnfId, Cover>,
 }
 
-impl Step<'_> {
+impl TableauStep<'_> {
     /// Pays every debt. For each form of the past it also shows what the next time may need, or misses that.
-    fn pay(&mut self, pasts: &[FormId]) -> Result<Ways> {
+    fn pay(&mut self, pasts: &[NnfId]) -> Result<Cover> {
         let mut ways = free();
-        for &debt in self.owed {
-            if let Debt::Due(id) | Debt::PutOff(id) = debt {
+        for &obligation in self.owed {
+            if let NextObligation::Due(id) | NextObligation::PutOff(id) = obligation {
                 ways = self.and_then(ways, id)?;
             }
         }
         for &id in pasts {
-            let needed = if let Form::Before { form, .. } = self.forms[id] { form } else { id };
-            let shown_or_missed = self.or_else(owing(Debt::Missed(id)), needed)?;
+            let needed = if let Nnf::Before { form, .. } = self.forms[id] { form } else { id };
+            let shown_or_missed = self.or_else(owing(NextObligation::Missed(id)), needed)?;
             ways = self.both(&ways, &shown_or_missed)?;
         }
         Ok(ways)
     }
 
-    fn meet(&mut self, id: FormId) -> Result<Ways> {
+    fn meet(&mut self, id: NnfId) -> Result<Cover> {
         if let Some(known) = self.known.get(&id) {
             return Ok(known.clone());
         }
-        let was_shown = free_if(!self.owed.contains(&Debt::Missed(id)));
+        let was_shown = free_if(!self.owed.contains(&NextObligation::Missed(id)));
         let forms = self.forms;
         let ways = match forms[id] {
-            Form::Fact(_) => free_if(self.true_facts.contains(&id)),
-            Form::All(ref parts) => parts.iter().try_fold(free(), |ways, &part| self.and_then(ways, part))?,
-            Form::Any(ref parts) => {
+            Nnf::Fact(_) => free_if(self.true_facts.contains(&id)),
+            Nnf::All(ref parts) => parts.iter().try_fold(free(), |ways, &part| self.and_then(ways, part))?,
+            Nnf::Any(ref parts) => {
                 parts.iter().try_fold(Vec::new(), |ways, &part| self.or_else(ways, part))?
             }
-            Form::Next(form) => owing(Debt::Due(form)),
-            Form::Until(held, goal) => {
-                let debt =
-                    if Planted::EndlessPromise.is_planted() { Debt::Due(id) } else { Debt::PutOff(id) };
-                let later = self.and_then(owing(debt), held)?;
+            Nnf::Next(form) => owing(NextObligation::Due(form)),
+            Nnf::Until(held, goal) => {
+                let obligation = if Planted::EndlessPromise.is_planted() {
+                    NextObligation::Due(id)
+                } else {
+                    NextObligation::PutOff(id)
+                };
+                let later = self.and_then(owing(obligation), held)?;
                 self.or_else(later, goal)?
             }
-            Form::Release(end, held) => {
-                let goes_on_or_ends = self.or_else(owing(Debt::Due(id)), end)?;
+            Nnf::Release(end, held) => {
+                let goes_on_or_ends = self.or_else(owing(NextObligation::Due(id)), end)?;
                 self.and_then(goes_on_or_ends, held)?
             }
-            Form::Before { .. } => was_shown,
-            Form::Since(held, start) => {
+            Nnf::Before { .. } => was_shown,
+            Nnf::Since(held, start) => {
                 let earlier = self.and_then(was_shown, held)?;
                 self.or_else(earlier, start)?
             }
-            Form::BackTo(start, held) => {
+            Nnf::BackTo(start, held) => {
                 let goes_on_or_starts = self.or_else(was_shown, start)?;
                 self.and_then(goes_on_or_starts, held)?
             }
@@ -247,7 +257,7 @@ impl Step<'_> {
     }
 
     /// The ways to take one of `ways` and to meet a form as well.
-    fn and_then(&mut self, ways: Ways, id: FormId) -> Result<Ways> {
+    fn and_then(&mut self, ways: Cover, id: NnfId) -> Result<Cover> {
         if ways.is_empty() {
             return Ok(ways);
         }
@@ -256,25 +266,26 @@ impl Step<'_> {
     }
 
     /// The ways to take one of `ways` or else to meet a form.
-    fn or_else(&mut self, mut ways: Ways, id: FormId) -> Result<Ways> {
+    fn or_else(&mut self, mut ways: Cover, id: NnfId) -> Result<Cover> {
         ways.extend(self.meet(id)?);
         self.least(ways.len(), ways.into_iter())
     }
 
-    fn both(&self, some: &Ways, more: &Ways) -> Result<Ways> {
+    fn both(&self, some: &Cover, more: &Cover) -> Result<Cover> {
         self.least(some.len() * more.len(), some.iter().cartesian_product(more).map(|(a, b)| union(a, b)))
     }
 
-    /// Of `count` ways, those that owe no more than they must.
-    fn least(&self, count: usize, ways: impl Iterator<Item = Debts>) -> Result<Ways> {
+    /// Of `count` ways, those that leave no more obligations than they must.
+    fn least(&self, count: usize, ways: impl Iterator<Item = NextObligations>) -> Result<Cover> {
         if count > limits::WAYS {
             let message = format!("a run can meet the formula in more than {} ways at once", limits::WAYS);
             return Err(Error::limit(message).help("split it into several specifications"));
         }
         self.budget.spend(count, 20 * count)?;
-        let mut kept: Ways = Vec::new();
+        let mut kept: Cover = Vec::new();
         for way in ways.sorted_by_key(Vec::len) {
-            if !kept.iter().any(|fewer| fewer.iter().all(|debt| way.binary_search(debt).is_ok())) {
+            if !kept.iter().any(|fewer| fewer.iter().all(|obligation| way.binary_search(obligation).is_ok()))
+            {
                 kept.push(way);
             }
         }

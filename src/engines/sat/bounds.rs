@@ -8,20 +8,20 @@ use itertools::Itertools;
 use super::circuit::Lit;
 use super::knowledge::Knowledge;
 use super::ledger::{Ledger, plainest};
-use super::unroll::System;
+use super::unroll::Unrolling;
 use crate::base::error::{Error, Result};
 use crate::engines::seam::{ExtremeRun, Extremes};
 use crate::language::model::{Binding, Expr, Goal, Time};
 
 /// The runs that first meet the goal at one time. There is at least one.
 #[derive(Clone, Copy)]
-struct Arrivals {
+struct FirstHits {
     time: Time,
     runs: Lit,
 }
 
 pub fn extremes(
-    system: &mut System,
+    system: &mut Unrolling,
     knowledge: &mut Knowledge,
     goal: &Goal,
     horizon: Time,
@@ -35,14 +35,14 @@ pub fn extremes(
         let runs = system.circuit_mut().and(unmet, met);
         unmet = system.circuit_mut().and(unmet, !met);
         if knowledge.store.ledger.find(system, &[runs])?.is_some() {
-            arrivals.push(Arrivals { time, runs });
+            arrivals.push(FirstHits { time, runs });
             if knowledge.store.ledger.find(system, &[unmet])?.is_none() {
                 break;
             }
         }
     }
     let ledger = &knowledge.store.ledger;
-    let missing = ledger.find(system, &[unmet])?.map(|run| system.script(&plainest(system, &run, &[unmet])));
+    let missing = ledger.find(system, &[unmet])?.map(|run| system.trace(&plainest(system, &run, &[unmet])));
     let mut extremes = Extremes { shortest: None, longest: None, missing };
     if let Some(&soonest) = arrivals.first() {
         extremes.shortest = Some(by_messages(system, ledger, goal.from, soonest, false)?);
@@ -56,10 +56,10 @@ pub fn extremes(
 /// The run with the most messages, or the fewest. The bits of the count are fixed from the highest
 /// down, each at its best.
 fn by_messages(
-    system: &mut System,
+    system: &mut Unrolling,
     ledger: &Ledger,
     from: Time,
-    arrivals: Arrivals,
+    arrivals: FirstHits,
     most: bool,
 ) -> Result<ExtremeRun> {
     let ticks = from.through(arrivals.time).filter(|&tick| tick < arrivals.time);
@@ -76,5 +76,5 @@ fn by_messages(
     }
     let run = solver.solve(system.circuit(), &fixed)?;
     let run = run.ok_or_else(|| Error::internal("no run has the number of messages that was found"))?;
-    Ok(ExtremeRun { time: arrivals.time, messages, run: system.script(&plainest(system, &run, &fixed)) })
+    Ok(ExtremeRun { time: arrivals.time, messages, run: system.trace(&plainest(system, &run, &fixed)) })
 }

@@ -9,27 +9,27 @@ use super::circuit::{Assignment, Lit, dimacs};
 use super::knowledge::Knowledge;
 use super::ledger::plainest;
 use super::prover::SatProver;
-use super::sorting::telling_runs;
 use super::store::Store;
+use super::symmetry_breaking::canonical_runs;
 use super::target::{Mode, TargetGates};
 use super::twins::TwinSearch;
-use super::unroll::System;
+use super::unroll::Unrolling;
 use super::visit::Visitor;
 use crate::base::effort::Effort;
 use crate::base::error::{Error, Result};
 use crate::engines::seam::{
-    Answers, Certificate, Engine, EngineKind, Evidence, Extremes, Footprint, Learner, Prover, Script,
+    Answers, Certificate, ChoiceTrace, Engine, EngineKind, Evidence, Extremes, Footprint, Learner, Prover,
     Settler, Until, knowledge_tested,
 };
-use crate::engines::symbolic::Hazard;
+use crate::engines::symbolic::RuntimeCheck;
 use crate::language::model::{Binding, Expr, Goal, Knows, Model, Site, Symmetry, Time};
 
 pub struct SatEngine {
     /// Unrolled one tick past the horizon, so that the tests at the horizon are made.
-    system: System,
+    system: Unrolling,
     knowledge: Knowledge,
     /// What may go wrong in the tick at the horizon. It is no violation unless time goes on.
-    late: Vec<Hazard>,
+    late: Vec<RuntimeCheck>,
     rests: Option<bool>,
 }
 
@@ -41,7 +41,7 @@ impl SatEngine {
         learner: Arc<dyn Learner>,
         effort: Arc<Effort>,
     ) -> Result<SatEngine> {
-        let mut system = System::new(model)?;
+        let mut system = Unrolling::new(model)?;
         let mut store = Store::new(effort);
         while let Some(span) = system.assume_next_initially()? {
             if store.ledger.find(&system, &[])?.is_none() {
@@ -56,17 +56,18 @@ impl SatEngine {
         Ok(SatEngine { system, knowledge, late: Vec::new(), rests: None })
     }
 
-    fn twin(&mut self, gates: TargetGates, run: &Assignment) -> Result<Option<Script>> {
+    fn twin(&mut self, gates: TargetGates, run: &Assignment) -> Result<Option<ChoiceTrace>> {
         let mut search = TwinSearch::new(gates, "a counterexample".to_owned(), None);
         let twin = search.telling_twin(&mut self.system, &self.knowledge.store.ledger, run)?;
-        Ok(twin.map(|twin| self.system.script(&twin)))
+        Ok(twin.map(|twin| self.system.trace(&twin)))
     }
 }
 
 /// Whether no run changes in the last tick built, or goes wrong in it, or could change later.
-fn is_at_rest(system: &mut System, store: &mut Store, late: &[Hazard]) -> Result<bool> {
+fn is_at_rest(system: &mut Unrolling, store: &mut Store, late: &[RuntimeCheck]) -> Result<bool> {
     let Some(tick) = system.now().previous() else { return Ok(false) };
-    let goes_wrong = system.circuit_mut().any(&late.iter().map(|hazard| hazard.when).collect_vec());
+    let goes_wrong =
+        system.circuit_mut().any(&late.iter().map(|runtime_check| runtime_check.when).collect_vec());
     let restless = system.restless(tick);
     let restless = system.circuit_mut().or(restless, goes_wrong);
     let meaning = || format!("every run is at rest at time {tick}");
@@ -81,10 +82,12 @@ impl Engine for SatEngine {
     fn settle(&mut self, until: Until, settler: &mut dyn Settler) -> Result<()> {
         let mut visitor = Visitor::new(&mut self.knowledge, settler);
         for time in self.system.now().through(until.last) {
-            self.system.restore_hazards(std::mem::take(&mut self.late));
+            self.system.restore_runtime_checks(std::mem::take(&mut self.late));
             visitor.advance(&mut self.system, time == until.last)?;
             if time == until.last {
-                self.late = self.system.take_hazards(|hazard| hazard.in_program && hazard.tick == Some(time));
+                self.late = self.system.take_runtime_checks(|runtime_check| {
+                    runtime_check.in_program && runtime_check.tick == Some(time)
+                });
             }
             let store = &mut visitor.knowledge().store;
             store.rule_out(&mut self.system, |_| true)?;
@@ -125,13 +128,13 @@ impl Engine for SatEngine {
         let store = &self.knowledge.store;
         let target = store.settled_target(site).ok_or_else(|| Error::internal("a site is not settled"))?;
         let TargetGates { care: reached, fact: test, .. } = store.get(target).gates;
-        let telling = telling_runs(&mut self.system, store.get(target), predicate);
+        let canonical = canonical_runs(&mut self.system, store.get(target), predicate);
         let claimed = self.system.claim(predicate, &model.site_binding(site), site.time, reached)?;
         self.knowledge.store.rule_out(&mut self.system, |_| true)?;
         let differs = self.system.circuit_mut().and(test.is(test_is), claimed.is(!test_is));
         let direction = if test_is { "Weaken" } else { "Strengthen" };
         let meaning = || format!("{}: a claim need not {direction}", model.site_name(site));
-        let sought = [reached, differs, telling];
+        let sought = [reached, differs, canonical];
         let Some(mut run) = self.knowledge.store.ledger.refute(&self.system, &sought, meaning)? else {
             return Ok(None);
         };
@@ -146,7 +149,7 @@ impl Engine for SatEngine {
         }
         let run = plainest(&self.system, &run, &kept);
         let twin = if is_ignorant { self.twin(gates, &run)? } else { None };
-        Ok(Some(Evidence { run: self.system.script(&run), twin }))
+        Ok(Some(Evidence { run: self.system.trace(&run), twin }))
     }
 
     fn set_end(&mut self, end: Time) {
@@ -156,15 +159,15 @@ impl Engine for SatEngine {
         }
     }
 
-    fn falsify(&mut self, formula: &Expr, name: &str) -> Result<Option<Script>> {
+    fn falsify(&mut self, formula: &Expr, name: &str) -> Result<Option<ChoiceTrace>> {
         let holds =
             self.knowledge.checked_formula(&mut self.system, formula, &Binding::default(), Time(0))?;
         let meaning = || format!("specification {name} is met");
         let run = self.knowledge.store.ledger.refute(&self.system, &[!holds], meaning)?;
-        Ok(run.map(|run| self.system.script(&plainest(&self.system, &run, &[holds]))))
+        Ok(run.map(|run| self.system.trace(&plainest(&self.system, &run, &[holds]))))
     }
 
-    fn holds_on(&mut self, formula: &Expr, binding: &Binding, time: Time, run: &Script) -> Result<bool> {
+    fn holds_on(&mut self, formula: &Expr, binding: &Binding, time: Time, run: &ChoiceTrace) -> Result<bool> {
         // This is a part of a formula, without the guards that keep its indices in range.
         let holds = self.system.formula(&mut self.knowledge, formula, binding, time)?;
         Ok(self.system.circuit().value(holds, &self.system.assignment(run)))
@@ -175,8 +178,8 @@ impl Engine for SatEngine {
         knows: &Knows,
         binding: &Binding,
         time: Time,
-        run: &Script,
-    ) -> Result<Option<Script>> {
+        run: &ChoiceTrace,
+    ) -> Result<Option<ChoiceTrace>> {
         let gates = self.knowledge.knows_gates(&mut self.system, knows, binding, time, Lit::TRUE)?;
         let run = self.system.assignment(run);
         self.twin(gates, &run)

@@ -5,21 +5,21 @@ use std::sync::Arc;
 use itertools::Itertools;
 
 use super::circuit::{Assignment, Cone, Lit, Solver, certify};
-use super::unroll::System;
+use super::unroll::Unrolling;
 use crate::base::effort::Effort;
 use crate::base::error::Result;
 use crate::engines::seam::Certificate;
 
 /// Literals that cannot all be true, and what follows from that.
 #[derive(Clone, Debug)]
-pub struct Obligation {
+pub struct ProofObligation {
     pub meaning: String,
     pub lits: Vec<Lit>,
 }
 
 pub struct Ledger {
     effort: Arc<Effort>,
-    obligations: Vec<Obligation>,
+    obligations: Vec<ProofObligation>,
 }
 
 impl Ledger {
@@ -27,7 +27,7 @@ impl Ledger {
         Ledger { effort, obligations: Vec::new() }
     }
 
-    pub fn obligations(&self) -> &[Obligation] {
+    pub fn obligations(&self) -> &[ProofObligation] {
         &self.obligations
     }
 
@@ -37,7 +37,7 @@ impl Ledger {
     }
 
     /// A new solver, all of whose solutions are runs.
-    pub fn solver(&self, system: &System) -> Result<Solver> {
+    pub fn solver(&self, system: &Unrolling) -> Result<Solver> {
         let mut solver = Solver::new(&self.effort);
         for premise in system.premises() {
             solver.require(system.circuit(), premise)?;
@@ -46,7 +46,7 @@ impl Ledger {
     }
 
     /// The solver in `slot`, which is made on first use.
-    pub fn solver_in<'s>(&self, system: &System, slot: &'s mut Option<Solver>) -> Result<&'s mut Solver> {
+    pub fn solver_in<'s>(&self, system: &Unrolling, slot: &'s mut Option<Solver>) -> Result<&'s mut Solver> {
         let solver = match slot.take() {
             Some(solver) => solver,
             None => self.solver(system)?,
@@ -55,7 +55,7 @@ impl Ledger {
     }
 
     /// A run on which all of `lits` are true.
-    pub fn find(&self, system: &System, lits: &[Lit]) -> Result<Option<Assignment>> {
+    pub fn find(&self, system: &Unrolling, lits: &[Lit]) -> Result<Option<Assignment>> {
         self.effort.check_cancelled()?;
         if lits.contains(&Lit::FALSE) {
             return Ok(None);
@@ -75,7 +75,7 @@ impl Ledger {
     /// As [`Ledger::find`]. If there is no such run, that is noted as an obligation with this meaning.
     pub fn refute(
         &mut self,
-        system: &System,
+        system: &Unrolling,
         lits: &[Lit],
         meaning: impl FnOnce() -> String,
     ) -> Result<Option<Assignment>> {
@@ -87,17 +87,17 @@ impl Ledger {
     }
 
     /// Notes that no run makes all of `lits` true. Nothing is noted if one of them is plainly false.
-    pub fn note(&mut self, system: &System, lits: &[Lit], meaning: impl FnOnce() -> String) {
+    pub fn note(&mut self, system: &Unrolling, lits: &[Lit], meaning: impl FnOnce() -> String) {
         if lits.contains(&Lit::FALSE) {
             return;
         }
         let all = system.premises().into_iter().chain(lits.iter().copied());
         let lits = all.filter(|&lit| lit != Lit::TRUE).collect();
-        self.obligations.push(Obligation { meaning: meaning(), lits });
+        self.obligations.push(ProofObligation { meaning: meaning(), lits });
     }
 
     /// Solves each obligation once more, and has the proof checked.
-    pub fn certify(&self, system: &System) -> Result<Certificate> {
+    pub fn certify(&self, system: &Unrolling) -> Result<Certificate> {
         let distinct = self.obligations.iter().unique_by(|obligation| &obligation.lits).collect_vec();
         let circuit = system.circuit();
         let verdicts = self.effort.in_parallel(distinct.clone(), |obligation| {
@@ -117,10 +117,10 @@ impl Ledger {
 }
 
 /// A run that makes few choices other than the first, with `kept` as they are in `run`.
-pub fn plainest(system: &System, run: &Assignment, kept: &[Lit]) -> Assignment {
+pub fn plainest(system: &Unrolling, run: &Assignment, kept: &[Lit]) -> Assignment {
     Cone::new(system.circuit(), &with_initial(system, kept)).approach(run, &Assignment::default())
 }
 
-fn with_initial(system: &System, lits: &[Lit]) -> Vec<Lit> {
+fn with_initial(system: &Unrolling, lits: &[Lit]) -> Vec<Lit> {
     lits.iter().copied().chain([system.initial()]).collect()
 }

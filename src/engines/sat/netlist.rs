@@ -5,7 +5,7 @@ use std::ops::Not;
 use std::sync::Arc;
 
 use super::knowledge::Knowledge;
-use super::unroll::{Bit, Oracle, System};
+use super::unroll::{BitMeaning, Oracle, Unrolling};
 use crate::base::effort::Effort;
 use crate::base::error::Result;
 use crate::engines::seam::Learner;
@@ -47,7 +47,7 @@ impl Not for Net {
 }
 
 /// The circuit's inputs are the choices, so an assignment that makes [`Netlist::initial`] true is a run.
-pub struct Netlist(System);
+pub struct Netlist(Unrolling);
 
 impl Netlist {
     /// Unrolls the program through the tick at the horizon, with a predicate in place of each test, and
@@ -61,10 +61,10 @@ impl Netlist {
         learner: Arc<dyn Learner>,
         effort: Arc<Effort>,
     ) -> Result<(Netlist, BTreeMap<Site, Net>)> {
-        let mut system = System::new(model)?;
+        let mut system = Unrolling::new(model)?;
         while system.assume_next_initially()?.is_some() {}
         let announced = Knowledge::afresh(learner, effort);
-        let mut program = Implementation { predicate, reached: BTreeMap::new(), announced };
+        let mut program = WithPredicates { predicate, reached: BTreeMap::new(), announced };
         horizon.history().try_for_each(|_| system.advance(&mut program))?;
         Ok((Netlist(system), program.reached))
     }
@@ -101,27 +101,27 @@ impl Netlist {
     }
 
     /// Each input, with its choice and what it says of the option taken.
-    pub fn inputs(&self) -> impl Iterator<Item = (Net, &Pick, Bit)> {
+    pub fn inputs(&self) -> impl Iterator<Item = (Net, &Pick, BitMeaning)> {
         self.0.inputs().map(|(lit, pick, bit)| (Net(lit), pick, bit))
     }
 
     /// The nets that hold an element at a time, with what each says of its value.
-    pub fn meanings(&self, cell: Cell, time: Time) -> impl Iterator<Item = (Net, Bit)> {
+    pub fn meanings(&self, cell: Cell, time: Time) -> impl Iterator<Item = (Net, BitMeaning)> {
         self.0.meanings(cell, time).map(|(lit, bit)| (Net(lit), bit))
     }
 }
 
 /// Runs the program with predicates, and notes where it reaches each test.
-struct Implementation<'a, 'p> {
+struct WithPredicates<'a, 'p> {
     predicate: &'a dyn Fn(&Site) -> Option<&'p Expr>,
     reached: BTreeMap<Site, Net>,
     announced: Knowledge,
 }
 
-impl Oracle for Implementation<'_, '_> {
+impl Oracle for WithPredicates<'_, '_> {
     fn knows(
         &mut self,
-        system: &mut System,
+        system: &mut Unrolling,
         knows: &Arc<Knows>,
         binding: &Binding,
         time: Time,
@@ -131,7 +131,7 @@ impl Oracle for Implementation<'_, '_> {
 
     fn group(
         &mut self,
-        system: &mut System,
+        system: &mut Unrolling,
         group: &Arc<GroupKnows>,
         binding: &Binding,
         time: Time,
@@ -139,7 +139,7 @@ impl Oracle for Implementation<'_, '_> {
         self.announced.group(system, group, binding, time)
     }
 
-    fn test(&mut self, system: &mut System, site: Site, reached: Lit) -> Result<Lit> {
+    fn test(&mut self, system: &mut Unrolling, site: Site, reached: Lit) -> Result<Lit> {
         let binding = system.model().site_binding(&site);
         let value = match (self.predicate)(&site) {
             Some(predicate) => system.predicate(predicate, &binding, site.time)?,

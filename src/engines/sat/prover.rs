@@ -6,18 +6,18 @@ use rustc_hash::FxHashMap;
 
 use super::circuit::{Assignment, Lit};
 use super::sampling::sample;
-use super::sorting::telling_runs;
 use super::store::{Origin, Store, StoredTarget};
+use super::symmetry_breaking::canonical_runs;
 use super::target::{Mode, TargetGates};
 use super::twins::{Candidate, Lemmas, TwinSearch};
-use super::unroll::System;
+use super::unroll::Unrolling;
 use crate::base::error::Result;
 use crate::base::tuning::choice::SEARCH_WORK;
-use crate::engines::seam::{Answers, Exact, FactId, Point, Prover, Script, Stage, Target, View};
+use crate::engines::seam::{Answers, ChoiceTrace, Exact, FactId, Point, Prover, Stage, Target, View};
 use crate::language::model::{Expr, Model, Site, observe};
 
 pub struct SatProver<'a> {
-    system: &'a mut System,
+    system: &'a mut Unrolling,
     store: &'a mut Store,
     /// What earlier times have left for the site under work, if there is one.
     lemmas: Option<&'a mut Lemmas>,
@@ -26,7 +26,7 @@ pub struct SatProver<'a> {
 
 impl<'a> SatProver<'a> {
     pub fn new(
-        system: &'a mut System,
+        system: &'a mut Unrolling,
         store: &'a mut Store,
         lemmas: Option<&'a mut Lemmas>,
     ) -> SatProver<'a> {
@@ -46,16 +46,16 @@ impl<'a> SatProver<'a> {
     }
 
     fn candidate(&mut self, target: Target, predicate: &Expr, value: Lit) -> Candidate {
-        Candidate { value, telling: telling_runs(self.system, self.store.get(target), predicate) }
+        Candidate { value, canonical: canonical_runs(self.system, self.store.get(target), predicate) }
     }
 
-    fn solve(&mut self, target: Target, lits: &[Lit]) -> Result<Option<Script>> {
+    fn solve(&mut self, target: Target, lits: &[Lit]) -> Result<Option<ChoiceTrace>> {
         let search = search_for(&mut self.searches, self.system, self.store, target);
         let run = search.solve(self.system, &self.store.ledger, lits)?;
-        Ok(run.map(|run| self.system.script(&run)))
+        Ok(run.map(|run| self.system.trace(&run)))
     }
 
-    /// Literals that are all true on the telling runs where a candidate differs from the fact.
+    /// Literals that are all true on the canonical runs where a candidate differs from the fact.
     fn differing(&mut self, target: Target, candidate: Candidate) -> Vec<Lit> {
         let TargetGates { care, fact, .. } = self.store.get(target).gates;
         let differs = self.system.circuit_mut().xor(candidate.value, fact);
@@ -91,14 +91,14 @@ impl<'a> SatProver<'a> {
         search.is_exact(self.system, &mut self.store.ledger, candidate, lemmas)
     }
 
-    fn assignment(&self, run: &Script) -> Assignment {
+    fn assignment(&self, run: &ChoiceTrace) -> Assignment {
         self.system.assignment(run)
     }
 }
 
 fn search_for<'s>(
     searches: &'s mut FxHashMap<Target, TwinSearch>,
-    system: &System,
+    system: &Unrolling,
     store: &Store,
     target: Target,
 ) -> &'s mut TwinSearch {
@@ -167,18 +167,23 @@ impl Prover for SatProver<'_> {
     fn require_in_range(&mut self, target: Target, predicate: &Expr) -> Result<()> {
         let point = &self.store.get(target).point;
         self.system.predicate(predicate, &point.binding, point.time)?;
-        self.store.rule_out(self.system, |hazard| !hazard.in_program)
+        self.store.rule_out(self.system, |runtime_check| !runtime_check.in_program)
     }
 
-    fn find_missed(&mut self, target: Target, candidate: &Expr) -> Result<Option<Script>> {
+    fn find_missed(&mut self, target: Target, candidate: &Expr) -> Result<Option<ChoiceTrace>> {
         let value = self.value(target, candidate)?;
         let candidate = self.candidate(target, candidate, value);
         let search = search_for(&mut self.searches, self.system, self.store, target);
         let run = search.missed(self.system, &self.store.ledger, candidate)?;
-        Ok(run.map(|run| self.system.script(&run)))
+        Ok(run.map(|run| self.system.trace(&run)))
     }
 
-    fn find_run(&mut self, target: Target, condition: &Expr, fact: Option<bool>) -> Result<Option<Script>> {
+    fn find_run(
+        &mut self,
+        target: Target,
+        condition: &Expr,
+        fact: Option<bool>,
+    ) -> Result<Option<ChoiceTrace>> {
         let value = self.value(target, condition)?;
         let condition = self.candidate(target, condition, value);
         let gates = &self.store.get(target).gates;
@@ -188,30 +193,30 @@ impl Prover for SatProver<'_> {
         self.solve(target, &lits)
     }
 
-    fn find_difference(&mut self, target: Target, candidate: &Expr) -> Result<Option<Script>> {
+    fn find_difference(&mut self, target: Target, candidate: &Expr) -> Result<Option<ChoiceTrace>> {
         let value = self.value(target, candidate)?;
         let candidate = self.candidate(target, candidate, value);
         let differs = self.differing(target, candidate);
         self.solve(target, &differs)
     }
 
-    fn find_twin(&mut self, target: Target, run: &Script) -> Result<Option<Script>> {
+    fn find_twin(&mut self, target: Target, run: &ChoiceTrace) -> Result<Option<ChoiceTrace>> {
         let run = self.assignment(run);
         let search = search_for(&mut self.searches, self.system, self.store, target);
         let twin = search.telling_twin(self.system, &self.store.ledger, &run)?;
-        Ok(twin.map(|twin| self.system.script(&twin)))
+        Ok(twin.map(|twin| self.system.trace(&twin)))
     }
 
-    fn fact_on(&mut self, target: Target, run: &Script) -> Result<bool> {
+    fn fact_on(&mut self, target: Target, run: &ChoiceTrace) -> Result<bool> {
         let gates = &self.store.get(target).gates;
         if gates.mode == Mode::Which {
-            // The gate for this fact reads shadow inputs, which a script does not set.
+            // The gate for this fact reads shadow inputs, which a choice trace does not set.
             return Ok(self.find_twin(target, run)?.is_none());
         }
         Ok(self.system.circuit().value(gates.fact, &self.assignment(run)))
     }
 
-    fn view_on(&mut self, target: Target, run: &Script) -> Result<View> {
+    fn view_on(&mut self, target: Target, run: &ChoiceTrace) -> Result<View> {
         let bits = self.system.view_bits(self.point(target));
         let values = self.system.circuit().values(bits.lits(), &self.assignment(run));
         Ok(bits.read(|at| values[at]))
@@ -229,7 +234,12 @@ impl Prover for SatProver<'_> {
         }
     }
 
-    fn sample_views_near(&mut self, target: Target, run: &Script, most: usize) -> Result<Vec<(View, bool)>> {
+    fn sample_views_near(
+        &mut self,
+        target: Target,
+        run: &ChoiceTrace,
+        most: usize,
+    ) -> Result<Vec<(View, bool)>> {
         Ok(sample(self.system, self.store.get(target), Some(&self.assignment(run)), most))
     }
 }

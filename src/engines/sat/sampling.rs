@@ -7,15 +7,15 @@ use fastrand::Rng;
 use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
-use super::circuit::{Assignment, Cone, Form, Input};
+use super::circuit::{Assignment, Cone, Encoding, Input};
 use super::store::StoredTarget;
-use super::unroll::{Drawn, System};
+use super::unroll::{ChoiceEncoding, Unrolling};
 use crate::base::tuning::sat::{CHANGED_CHOICES, SAMPLING_ROUNDS};
 use crate::engines::seam::View;
 
 /// Up to `most` views with the fact's value on them, from runs near `start` or else from anywhere.
 pub fn sample(
-    system: &System,
+    system: &Unrolling,
     target: &StoredTarget,
     start: Option<&Assignment>,
     most: usize,
@@ -56,7 +56,7 @@ fn hash_of_lane(words: &[u64], lane: u32) -> u64 {
 
 struct Lanes<'a> {
     /// The choices that the target depends on.
-    choices: Vec<&'a Drawn>,
+    choices: Vec<&'a ChoiceEncoding>,
     values: FxHashMap<Input, u64>,
     /// The lanes whose runs matter.
     good: u64,
@@ -64,7 +64,7 @@ struct Lanes<'a> {
 }
 
 impl<'a> Lanes<'a> {
-    fn new(system: &'a System, cone: &Cone, start: Option<&Assignment>) -> Lanes<'a> {
+    fn new(system: &'a Unrolling, cone: &Cone, start: Option<&Assignment>) -> Lanes<'a> {
         let values: FxHashMap<Input, u64> =
             cone.inputs().map(|input| (input, start.map_or(0, |run| run.lanes(input)))).collect();
         let choices =
@@ -95,8 +95,11 @@ impl<'a> Lanes<'a> {
                 _ => (0, 0),
             };
             for (position, word) in self.uniform(drawn).into_iter().enumerate() {
-                let word =
-                    if drawn.form().spells(drawn.options - 1, position) { word | last } else { word & !last };
+                let word = if drawn.encoding().spells(drawn.options - 1, position) {
+                    word | last
+                } else {
+                    word & !last
+                };
                 let value = proposed.entry(drawn.inputs[position]).or_default();
                 *value = (*value & !changed) | (word & !first & changed);
             }
@@ -105,9 +108,9 @@ impl<'a> Lanes<'a> {
     }
 
     /// The words for the inputs of a choice, with each option about as likely as any other.
-    fn uniform(&mut self, drawn: &Drawn) -> Vec<u64> {
+    fn uniform(&mut self, drawn: &ChoiceEncoding) -> Vec<u64> {
         let inputs = drawn.inputs.len();
-        if inputs == 1 || drawn.form() == Form::Binary {
+        if inputs == 1 || drawn.encoding() == Encoding::Binary {
             return (0..inputs).map(|_| self.random.u64(..)).collect();
         }
         let mut words = vec![0; inputs + 1];

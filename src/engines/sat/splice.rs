@@ -10,12 +10,12 @@ use itertools::Itertools;
 
 use super::circuit::{Assignment, Circuit, Cone, Lit};
 use super::target::{Likeness, TargetGates, TwinCone, signed};
-use super::unroll::System;
+use super::unroll::Unrolling;
 use crate::base::tuning::sat::NEW_NODES;
 
 /// The part of the graph that the choices of one tick make.
 #[derive(Default)]
-struct Layer {
+struct SpliceLayer {
     /// The bits of the view that are settled in this tick.
     view: Vec<Lit>,
     /// The gates that carry over to later ticks.
@@ -28,7 +28,7 @@ struct Layer {
 }
 
 /// One run's values in one layer.
-struct Passage<'v> {
+struct Segment<'v> {
     view: &'v [bool],
     carried: &'v [bool],
 }
@@ -36,19 +36,22 @@ struct Passage<'v> {
 pub struct Splicer {
     /// Its roots are a [`Likeness`], whose view is each layer's view and then its carried gates.
     cone: Cone,
-    layers: Vec<Layer>,
+    layers: Vec<SpliceLayer>,
     /// The values of what is asked, at each node of the last layer.
     answers: Vec<Vec<bool>>,
     random: fastrand::Rng,
 }
 
 impl Splicer {
-    pub fn new(system: &System, gates: &TargetGates, twins: &TwinCone) -> Splicer {
+    pub fn new(system: &Unrolling, gates: &TargetGates, twins: &TwinCone) -> Splicer {
         let ticks = system.input_ticks();
         let strata =
             twins.cone.strata(|input| ticks[&input], &[&[system.initial()], &gates.asked[..]].concat());
-        let mut layers =
-            strata.frontiers.into_iter().map(|carried| Layer { carried, ..Layer::default() }).collect_vec();
+        let mut layers = strata
+            .frontiers
+            .into_iter()
+            .map(|carried| SpliceLayer { carried, ..SpliceLayer::default() })
+            .collect_vec();
         for (&bit, layer) in gates.view.iter().zip(Likeness::from_roots(gates, &strata.root_layers).view) {
             layers[layer].view.push(bit);
         }
@@ -101,17 +104,17 @@ impl Splicer {
         reached
     }
 
-    fn passages<'v>(&self, mut values: &'v [bool]) -> Vec<Passage<'v>> {
-        let take = |layer: &Layer| {
+    fn passages<'v>(&self, mut values: &'v [bool]) -> Vec<Segment<'v>> {
+        let take = |layer: &SpliceLayer| {
             let (view, rest) = values.split_at(layer.view.len());
             let (carried, rest) = rest.split_at(layer.carried.len());
             values = rest;
-            Passage { view, carried }
+            Segment { view, carried }
         };
         self.layers.iter().map(take).collect()
     }
 
-    fn new_nodes(&self, passages: &[Passage]) -> usize {
+    fn new_nodes(&self, passages: &[Segment]) -> usize {
         self.layers
             .iter()
             .zip(passages)
@@ -119,7 +122,7 @@ impl Splicer {
             .count()
     }
 
-    fn insert(&mut self, circuit: &mut Circuit, answer: &[bool], passages: &[Passage]) {
+    fn insert(&mut self, circuit: &mut Circuit, answer: &[bool], passages: &[Segment]) {
         let mut from = 0;
         for (layer, passage) in self.layers.iter_mut().zip(passages) {
             let seen = circuit.all(&signed(&layer.view, passage.view));

@@ -10,11 +10,11 @@ use rustc_hash::{FxBuildHasher, FxHashMap};
 use super::circuit::Lit;
 use super::ledger::{Ledger, plainest};
 use super::target::{Mode, TargetGates};
-use super::unroll::System;
+use super::unroll::Unrolling;
 use crate::base::effort::Effort;
 use crate::base::error::{Error, Result};
 use crate::engines::seam::{Answer, Answers, FactId, Point, Target, Violation};
-use crate::engines::symbolic::Hazard;
+use crate::engines::symbolic::RuntimeCheck;
 use crate::language::model::{Model, Site, Symmetry};
 
 /// What a target stands for.
@@ -113,10 +113,10 @@ impl Store {
         self.answers.insert(site, answer);
     }
 
-    /// Fails if some run meets one of the pending hazards that `is_due`.
-    pub fn rule_out(&mut self, system: &mut System, is_due: impl Fn(&Hazard) -> bool) -> Result<()> {
-        let hazards = system.take_hazards(is_due);
-        let conditions = hazards.iter().map(|hazard| hazard.when).collect_vec();
+    /// Fails if some run fails one of the pending run-time checks that `is_due`.
+    pub fn rule_out(&mut self, system: &mut Unrolling, is_due: impl Fn(&RuntimeCheck) -> bool) -> Result<()> {
+        let runtime_checks = system.take_runtime_checks(is_due);
+        let conditions = runtime_checks.iter().map(|runtime_check| runtime_check.when).collect_vec();
         let any = system.circuit_mut().any(&conditions);
         let meaning = || {
             format!("no value or index leaves its range and no writes conflict, up to time {}", system.now())
@@ -125,10 +125,16 @@ impl Store {
         let found = plainest(system, &found, &[any]);
         let met = system.circuit().values(&conditions, &found);
         let first = met.iter().position(|&is_met| is_met);
-        let hazard = &hazards[first.ok_or_else(|| Error::internal("a run with a violation has none"))?];
-        let Hazard { tick, cause, in_program, .. } = *hazard;
-        let violation =
-            Violation { run: system.script(&found), tick, span: hazard.span.clone(), cause, in_program };
+        let runtime_check =
+            &runtime_checks[first.ok_or_else(|| Error::internal("a run with a violation has none"))?];
+        let RuntimeCheck { tick, cause, in_program, .. } = *runtime_check;
+        let violation = Violation {
+            run: system.trace(&found),
+            tick,
+            span: runtime_check.span.clone(),
+            cause,
+            in_program,
+        };
         Err(self.answers.report(system.model(), &violation))
     }
 }

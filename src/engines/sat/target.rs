@@ -1,7 +1,7 @@
 //! A target in terms of gates.
 
 use super::circuit::{Assignment, Circuit, Cone, Input, Lit};
-use super::unroll::System;
+use super::unroll::Unrolling;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 /// How a target follows from its fact.
@@ -44,7 +44,7 @@ impl TargetGates {
     }
 
     /// The target that the agent knows which value `asked` spells.
-    pub fn which(system: &mut System, care: Lit, asked: Vec<Lit>, view: Vec<Lit>) -> TargetGates {
+    pub fn which(system: &mut Unrolling, care: Lit, asked: Vec<Lit>, view: Vec<Lit>) -> TargetGates {
         let gates = TargetGates { care, fact: Lit::TRUE, mode: Mode::Which, asked, view };
         if gates.is_in_view(system.circuit()) {
             return gates;
@@ -88,7 +88,7 @@ pub struct TwinCone {
 }
 
 impl TwinCone {
-    pub fn new(system: &System, gates: &TargetGates) -> TwinCone {
+    pub fn new(system: &Unrolling, gates: &TargetGates) -> TwinCone {
         let likeness =
             Likeness { is_run: system.initial(), asked: gates.asked.clone(), view: gates.view.clone() };
         let cone = Cone::new(system.circuit(), &likeness.roots());

@@ -1,8 +1,13 @@
 //! Decides by SAT whether a candidate is true exactly where an agent knows a fact.
 //!
-//! Soundness takes one query. Completeness proposes a run that the candidate misses and asks for a
-//! twin. Each twin yields *blocks*: its own view and, with the twin read as a patch on the inputs,
-//! every run for which the patched run is a twin as well.
+//! Soundness takes one query. Completeness is a 2QBF, and takes two solvers in turn. One proposes a run
+//! on which the fact is true and the candidate false. The other looks for a twin of that run. If there
+//! is none, the agent knows the fact there, and the run is a counterexample. If there is one, the first
+//! solver is given *blocks*, which rule out that run and others like it, and proposes again.
+//!
+//! One block is the twin's view. But there may be exponentially many views, so the twin is also read as
+//! a *patch* on the inputs, which is a guess at a Skolem function. Its block is every run that the same
+//! patch turns into a twin.
 //!
 //! Invariant: a block is true only of runs that have a twin.
 
@@ -15,7 +20,7 @@ use super::circuit::{Assignment, Input, Lit, Solver};
 use super::ledger::{Ledger, plainest};
 use super::splice::Splicer;
 use super::target::{Mode, TargetGates, TwinCone, signed};
-use super::unroll::System;
+use super::unroll::Unrolling;
 use crate::base::error::{Error, Result};
 use crate::base::planted::Planted;
 use crate::base::tuning::sat::{CARRIED_PATCHES, PATCH_COPIES, PATCH_GATES, SINGLE_FLIPS, SPLICING_FROM};
@@ -35,19 +40,19 @@ pub struct Lemmas {
 pub struct Candidate {
     pub value: Lit,
     /// The runs that need a look: if the candidate is wrong anywhere, it is wrong on one of these.
-    pub telling: Lit,
+    pub canonical: Lit,
 }
 
 impl Candidate {
     pub fn on_all_runs(value: Lit) -> Candidate {
-        Candidate { value, telling: Lit::TRUE }
+        Candidate { value, canonical: Lit::TRUE }
     }
 
     pub fn narrowing(self) -> Option<Lit> {
-        (self.telling != Lit::TRUE).then_some(self.telling)
+        (self.canonical != Lit::TRUE).then_some(self.canonical)
     }
 
-    /// Literals that are all true on the telling runs where it is false.
+    /// Literals that are all true on the canonical runs where it is false.
     fn false_on(self) -> Vec<Lit> {
         [!self.value].into_iter().chain(self.narrowing()).collect()
     }
@@ -87,12 +92,12 @@ impl TwinSearch {
         }
     }
 
-    fn cone(&mut self, system: &System) -> Rc<TwinCone> {
+    fn cone(&mut self, system: &Unrolling) -> Rc<TwinCone> {
         self.cone.get_or_insert_with(|| Rc::new(TwinCone::new(system, &self.gates))).clone()
     }
 
     /// A run on which all of `lits` are true, from a solver that keeps what it learns.
-    pub fn solve(&mut self, system: &System, ledger: &Ledger, lits: &[Lit]) -> Result<Option<Assignment>> {
+    pub fn solve(&mut self, system: &Unrolling, ledger: &Ledger, lits: &[Lit]) -> Result<Option<Assignment>> {
         if lits.contains(&Lit::FALSE) {
             return Ok(None);
         }
@@ -102,7 +107,7 @@ impl TwinSearch {
     /// Proves both halves, and notes them as obligations if they hold.
     pub fn is_exact(
         &mut self,
-        system: &mut System,
+        system: &mut Unrolling,
         ledger: &mut Ledger,
         candidate: Candidate,
         mut lemmas: Option<&mut Lemmas>,
@@ -123,7 +128,7 @@ impl TwinSearch {
 
     fn is_complete(
         &mut self,
-        system: &mut System,
+        system: &mut Unrolling,
         ledger: &Ledger,
         candidate: Candidate,
         lemmas: Option<&mut Lemmas>,
@@ -150,7 +155,7 @@ impl TwinSearch {
     }
 
     /// Literals that are all true on a run where the candidate claims knowledge that the agent lacks.
-    fn overclaiming(&mut self, system: &mut System, candidate: Lit) -> Vec<Lit> {
+    fn overclaiming(&mut self, system: &mut Unrolling, candidate: Lit) -> Vec<Lit> {
         let TargetGates { care, fact, mode, .. } = self.gates;
         if mode != Mode::Whether || candidate == Lit::FALSE {
             return vec![care, candidate, !fact];
@@ -176,7 +181,7 @@ impl TwinSearch {
     /// A run on which the agent knows, though the candidate is false.
     pub fn missed(
         &mut self,
-        system: &mut System,
+        system: &mut Unrolling,
         ledger: &Ledger,
         candidate: Candidate,
     ) -> Result<Option<Assignment>> {
@@ -203,7 +208,7 @@ impl TwinSearch {
         Ok(missed.map(|run| plainest(system, &run, &conditions)))
     }
 
-    fn take_seeker(&mut self, system: &System, ledger: &Ledger) -> Result<Solver> {
+    fn take_seeker(&mut self, system: &Unrolling, ledger: &Ledger) -> Result<Solver> {
         if let Some(seeker) = self.seeker.take() {
             return Ok(seeker);
         }
@@ -217,7 +222,7 @@ impl TwinSearch {
     /// A run on which the candidate is false, and which no block rules out.
     fn propose(
         &self,
-        system: &System,
+        system: &Unrolling,
         seeker: &mut Solver,
         candidate: Candidate,
     ) -> Result<Option<Assignment>> {
@@ -233,7 +238,7 @@ impl TwinSearch {
     /// A twin worth showing: none is needed where a fact that is not known is false on the run itself.
     pub fn telling_twin(
         &mut self,
-        system: &mut System,
+        system: &mut Unrolling,
         ledger: &Ledger,
         run: &Assignment,
     ) -> Result<Option<Assignment>> {
@@ -246,7 +251,7 @@ impl TwinSearch {
     /// A twin that is near `run`.
     pub fn twin(
         &mut self,
-        system: &mut System,
+        system: &mut Unrolling,
         ledger: &Ledger,
         run: &Assignment,
     ) -> Result<Option<Assignment>> {
@@ -271,7 +276,7 @@ impl TwinSearch {
         Ok(Some(near))
     }
 
-    fn blocks_from(&mut self, system: &mut System, run: &Assignment, twin: &Assignment) -> Vec<Lit> {
+    fn blocks_from(&mut self, system: &mut Unrolling, run: &Assignment, twin: &Assignment) -> Vec<Lit> {
         let cone = self.cone(system);
         let differing = cone.cone.inputs().filter(|&input| run.get(input) != twin.get(input)).collect_vec();
         let flip = flipping(system, &differing);
@@ -312,7 +317,7 @@ impl TwinSearch {
     /// be as it is there. Later ones are dropped first.
     pub fn forcing(
         &mut self,
-        system: &System,
+        system: &Unrolling,
         ledger: &Ledger,
         lits: &[Lit],
         run: &Assignment,
@@ -342,7 +347,7 @@ impl TwinSearch {
 }
 
 /// A run on which all of `lits` are true. The cases only lead the solver: the last query is about all runs.
-fn solve_by_cases(system: &System, solver: &mut Solver, lits: &[Lit]) -> Result<Option<Assignment>> {
+fn solve_by_cases(system: &Unrolling, solver: &mut Solver, lits: &[Lit]) -> Result<Option<Assignment>> {
     for &case in system.cases() {
         let in_this_case = [lits, &[case]].concat();
         if let Some(run) = solver.solve(system.circuit(), &in_this_case)? {
@@ -353,13 +358,13 @@ fn solve_by_cases(system: &System, solver: &mut Solver, lits: &[Lit]) -> Result<
     solver.solve(system.circuit(), lits)
 }
 
-fn flipping(system: &System, inputs: &[Input]) -> FxHashMap<Input, Lit> {
+fn flipping(system: &Unrolling, inputs: &[Input]) -> FxHashMap<Input, Lit> {
     inputs.iter().map(|&input| (input, !system.circuit().input(input))).collect()
 }
 
 /// Whether no run makes all of `lits` true. If so, the solver keeps that as a lemma.
 fn is_impossible(
-    system: &System,
+    system: &Unrolling,
     ledger: &Ledger,
     solver: &mut Option<Solver>,
     lits: &[Lit],

@@ -9,7 +9,7 @@ use super::knowledge::Knowledge;
 use super::prover::SatProver;
 use super::store::{Origin, StoredTarget};
 use super::twins::Lemmas;
-use super::unroll::{Oracle, System};
+use super::unroll::{Oracle, Unrolling};
 use crate::base::error::{Error, Result};
 use crate::base::tuning::sat::KEPT_LEMMAS;
 use crate::engines::seam::{Opened, Point, Settler, Visit};
@@ -44,7 +44,7 @@ impl<'a> Visitor<'a> {
     }
 
     /// Builds one more tick.
-    pub fn advance(&mut self, system: &mut System, is_last: bool) -> Result<()> {
+    pub fn advance(&mut self, system: &mut Unrolling, is_last: bool) -> Result<()> {
         self.is_last = is_last;
         self.visited.clear();
         system.advance(self)
@@ -54,9 +54,9 @@ impl<'a> Visitor<'a> {
         self.knowledge
     }
 
-    fn answer(&mut self, system: &mut System, site: &Site, reached: Lit) -> Result<Lit> {
+    fn answer(&mut self, system: &mut Unrolling, site: &Site, reached: Lit) -> Result<Lit> {
         let Visitor { knowledge, lemmas, is_last, .. } = self;
-        let mut visit = SiteVisit { system, knowledge, lemmas, site, reached, is_last: *is_last };
+        let mut visit = SatVisit { system, knowledge, lemmas, site, reached, is_last: *is_last };
         let Some(answer) = self.settler.settle(site, &mut visit)? else { return Ok(Lit::FALSE) };
         let point = Point::of_site(system.model(), site);
         let exact = system.trusted(answer.exact.predicate(), &point.binding, site.time)?;
@@ -74,7 +74,7 @@ impl<'a> Visitor<'a> {
 impl Oracle for Visitor<'_> {
     fn knows(
         &mut self,
-        system: &mut System,
+        system: &mut Unrolling,
         knows: &Arc<Knows>,
         binding: &Binding,
         time: Time,
@@ -84,7 +84,7 @@ impl Oracle for Visitor<'_> {
 
     fn group(
         &mut self,
-        system: &mut System,
+        system: &mut Unrolling,
         group: &Arc<GroupKnows>,
         binding: &Binding,
         time: Time,
@@ -92,7 +92,7 @@ impl Oracle for Visitor<'_> {
         self.knowledge.group(system, group, binding, time)
     }
 
-    fn test(&mut self, system: &mut System, site: Site, reached: Lit) -> Result<Lit> {
+    fn test(&mut self, system: &mut Unrolling, site: Site, reached: Lit) -> Result<Lit> {
         let Some(earlier) = self.visited.get(&site) else {
             let value = self.answer(system, &site, reached)?;
             self.visited.insert(site, Visited { reached, value });
@@ -108,8 +108,8 @@ impl Oracle for Visitor<'_> {
     }
 }
 
-struct SiteVisit<'a> {
-    system: &'a mut System,
+struct SatVisit<'a> {
+    system: &'a mut Unrolling,
     knowledge: &'a mut Knowledge,
     lemmas: &'a mut FxHashMap<(TestId, Member), Lemmas>,
     site: &'a Site,
@@ -117,7 +117,7 @@ struct SiteVisit<'a> {
     is_last: bool,
 }
 
-impl Visit for SiteVisit<'_> {
+impl Visit for SatVisit<'_> {
     fn open(&mut self) -> Result<Option<Opened<'_>>> {
         let model = self.system.model().clone();
         let meaning = || format!("{}: no run reaches the test", model.site_name(self.site));
@@ -127,7 +127,7 @@ impl Visit for SiteVisit<'_> {
         let gates = self.knowledge.test_gates(self.system, self.site, self.reached)?;
         let symmetry = self.knowledge.symmetry();
         let store = &mut self.knowledge.store;
-        store.rule_out(self.system, |hazard| !(self.is_last && hazard.in_program))?;
+        store.rule_out(self.system, |runtime_check| !(self.is_last && runtime_check.in_program))?;
         let point = Point::of_site(&model, self.site);
         if self.lemmas.len() > KEPT_LEMMAS {
             self.lemmas.clear();

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use itertools::Itertools;
 
 use super::exact::Exact;
-use super::target::Script;
+use super::target::ChoiceTrace;
 use crate::base::error::{Error, Result, Span};
 use crate::language::model::{Expr, Model, Site, Time};
 use crate::records;
@@ -26,15 +26,15 @@ impl Answer {
         self.installed.as_ref().unwrap_or(self.exact.predicate())
     }
 
-    /// Whether there is no predicate to evaluate, so that a script must give the test's value.
-    pub fn needs_script(&self) -> bool {
+    /// Whether there is no predicate to evaluate, so that a choice trace must give the test's value.
+    pub fn needs_trace(&self) -> bool {
         self.installed.is_none() && self.exact.is_by_definition()
     }
 }
 
 /// A run on which a value or an index leaves its range, or two writes conflict.
 pub struct Violation {
-    pub run: Script,
+    pub run: ChoiceTrace,
     /// The tick, or `None` while the initial state is built.
     pub tick: Option<Time>,
     pub span: Span,
@@ -65,13 +65,13 @@ impl Answers {
         self.0.keys()
     }
 
-    /// The run that a script stands for, up to `last`, as the reference makes it.
-    pub fn follow(&self, model: &Model, script: &Script, last: Time) -> Result<Run> {
+    /// The run that a choice trace stands for, up to `last`, as the reference makes it.
+    pub fn follow(&self, model: &Model, trace: &ChoiceTrace, last: Time) -> Result<Run> {
         let used = |site: &Site| {
             let answer = self.get(site)?;
-            Some(if answer.needs_script() { script.test(site) } else { answer.used() })
+            Some(if answer.needs_trace() { trace.test(site) } else { answer.used() })
         };
-        let run = Run::follow(model, &used, last, |pick| script.value(model, pick));
+        let run = Run::follow(model, &used, last, |pick| trace.value(model, pick));
         if !run.is_initial(model) {
             return Err(Error::internal("a counterexample does not start in an initial state"));
         }

@@ -3,7 +3,7 @@
 use super::answers::{Answer, Answers};
 use super::exact::Exact;
 use super::prover::Prover;
-use super::target::{Script, Target};
+use super::target::{ChoiceTrace, Target};
 use crate::base::error::Result;
 use crate::language::model::{Binding, Expr, Goal, Knows, Site, Symmetry, Time};
 
@@ -37,9 +37,9 @@ pub trait Engine: Send {
     fn set_end(&mut self, end: Time);
 
     /// A plain run at whose start the specification with this name is false.
-    fn falsify(&mut self, formula: &Expr, name: &str) -> Result<Option<Script>>;
+    fn falsify(&mut self, formula: &Expr, name: &str) -> Result<Option<ChoiceTrace>>;
 
-    fn holds_on(&mut self, formula: &Expr, binding: &Binding, time: Time, run: &Script) -> Result<bool>;
+    fn holds_on(&mut self, formula: &Expr, binding: &Binding, time: Time, run: &ChoiceTrace) -> Result<bool>;
 
     /// As [`Prover::find_twin`], for any `K`.
     fn find_twin(
@@ -47,8 +47,8 @@ pub trait Engine: Send {
         knows: &Knows,
         binding: &Binding,
         time: Time,
-        run: &Script,
-    ) -> Result<Option<Script>>;
+        run: &ChoiceTrace,
+    ) -> Result<Option<ChoiceTrace>>;
 
     /// The runs that first meet a goal soonest and latest.
     fn extremes(&mut self, goal: &Goal) -> Result<Extremes>;
@@ -118,8 +118,8 @@ pub struct Opened<'a> {
 
 /// A run on which a predicate is wrong, with a twin if the agent fails to know something there.
 pub struct Evidence {
-    pub run: Script,
-    pub twin: Option<Script>,
+    pub run: ChoiceTrace,
+    pub twin: Option<ChoiceTrace>,
 }
 
 /// What runs do about a goal.
@@ -129,7 +129,7 @@ pub struct Extremes {
     /// Of those that meet it latest, one with the most messages. `None` if some run misses it.
     pub longest: Option<ExtremeRun>,
     /// A run that has not met it by the horizon.
-    pub missing: Option<Script>,
+    pub missing: Option<ChoiceTrace>,
 }
 
 pub struct ExtremeRun {
@@ -137,7 +137,7 @@ pub struct ExtremeRun {
     pub time: Time,
     /// The messages sent from the goal's starting time until then.
     pub messages: u64,
-    pub run: Script,
+    pub run: ChoiceTrace,
 }
 
 /// What a proof checker made of an engine's proofs.

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::answers::Answers;
 use super::exact::{Exact, Stage};
-use super::target::{FactId, Point, Script, Subject, Target, View};
+use super::target::{ChoiceTrace, FactId, Point, Subject, Target, View};
 use crate::base::error::{Error, Result};
 use crate::base::limits;
 use crate::language::model::{Expr, Model, Site};
@@ -43,21 +43,26 @@ pub trait Prover {
     fn require_in_range(&mut self, target: Target, predicate: &Expr) -> Result<()>;
 
     /// A run on which the target is true and the candidate false, as plain as can be found.
-    fn find_missed(&mut self, target: Target, candidate: &Expr) -> Result<Option<Script>>;
+    fn find_missed(&mut self, target: Target, candidate: &Expr) -> Result<Option<ChoiceTrace>>;
 
     /// A run on which `condition` holds, and on which the fact has the value given, if one is.
-    fn find_run(&mut self, target: Target, condition: &Expr, fact: Option<bool>) -> Result<Option<Script>>;
+    fn find_run(
+        &mut self,
+        target: Target,
+        condition: &Expr,
+        fact: Option<bool>,
+    ) -> Result<Option<ChoiceTrace>>;
 
     /// A run on which the candidate differs from the fact.
-    fn find_difference(&mut self, target: Target, candidate: &Expr) -> Result<Option<Script>>;
+    fn find_difference(&mut self, target: Target, candidate: &Expr) -> Result<Option<ChoiceTrace>>;
 
     /// A twin of `run`, if it has one that is worth showing. None is needed where a fact that the
     /// agent fails to know is false on the run itself.
-    fn find_twin(&mut self, target: Target, run: &Script) -> Result<Option<Script>>;
+    fn find_twin(&mut self, target: Target, run: &ChoiceTrace) -> Result<Option<ChoiceTrace>>;
 
-    fn fact_on(&mut self, target: Target, run: &Script) -> Result<bool>;
+    fn fact_on(&mut self, target: Target, run: &ChoiceTrace) -> Result<bool>;
 
-    fn view_on(&mut self, target: Target, run: &Script) -> Result<View>;
+    fn view_on(&mut self, target: Target, run: &ChoiceTrace) -> Result<View>;
 
     /// The views of up to `most` varied runs, each with the fact's value. The same call gives the same views.
     fn sample_views(&mut self, target: Target, most: usize) -> Result<Vec<(View, bool)>>;
@@ -68,7 +73,12 @@ pub trait Prover {
     }
 
     /// As [`Prover::sample_views`], from runs that differ little from `run` if the engine can tell which do.
-    fn sample_views_near(&mut self, target: Target, _run: &Script, most: usize) -> Result<Vec<(View, bool)>> {
+    fn sample_views_near(
+        &mut self,
+        target: Target,
+        _run: &ChoiceTrace,
+        most: usize,
+    ) -> Result<Vec<(View, bool)>> {
         self.sample_views(target, 8 * most)
     }
 }

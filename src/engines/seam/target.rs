@@ -63,13 +63,13 @@ pub fn knowledge_tested(formula: &Expr) -> Option<(&Arc<Knows>, bool)> {
 
 /// A run, as the choices that make it. A choice that is not listed takes its first option.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
-pub struct Script {
+pub struct ChoiceTrace {
     choices: BTreeMap<Pick, Value>,
     /// Of the sites that have no predicate, those whose tests are true on this run.
     true_tests: BTreeSet<Site>,
 }
 
-impl Script {
+impl ChoiceTrace {
     pub fn value(&self, model: &Model, pick: &Pick) -> Value {
         self.choices.get(pick).copied().unwrap_or(model[pick.choice].options[0])
     }
@@ -78,12 +78,12 @@ impl Script {
         self.choices.iter().map(|(pick, &value)| (pick, value))
     }
 
-    pub(in crate::engines) fn with(mut self, choices: impl Iterator<Item = (Pick, Value)>) -> Script {
+    pub(in crate::engines) fn with(mut self, choices: impl Iterator<Item = (Pick, Value)>) -> ChoiceTrace {
         self.choices.extend(choices);
         self
     }
 
-    pub(in crate::engines) fn with_true_tests(mut self, sites: impl Iterator<Item = Site>) -> Script {
+    pub(in crate::engines) fn with_true_tests(mut self, sites: impl Iterator<Item = Site>) -> ChoiceTrace {
         self.true_tests.extend(sites);
         self
     }
@@ -95,9 +95,9 @@ impl Script {
     }
 }
 
-impl FromIterator<(Pick, Value)> for Script {
-    fn from_iter<I: IntoIterator<Item = (Pick, Value)>>(choices: I) -> Script {
-        Script::default().with(choices.into_iter())
+impl FromIterator<(Pick, Value)> for ChoiceTrace {
+    fn from_iter<I: IntoIterator<Item = (Pick, Value)>>(choices: I) -> ChoiceTrace {
+        ChoiceTrace::default().with(choices.into_iter())
     }
 }
 

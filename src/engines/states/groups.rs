@@ -6,7 +6,7 @@
 use itertools::Itertools;
 
 use super::budget::Budget;
-use super::table::{BitList, Classes, Column, Lists};
+use super::table::{BitList, Column, Lists, RowClasses};
 use crate::base::error::Result;
 use crate::language::model::{Binding, Expr, GroupKnows, Member, Model};
 
@@ -53,7 +53,7 @@ pub trait Worlds {
         let insides = participants.iter().map(|participant| self.fit(&participant.inside)).collect_vec();
         self.budget().spend_on_rows(nodes, insides.len())?;
         let mut known = Column::FALSE;
-        for example in Classes::of(&insides, None, nodes).firsts.rows(nodes) {
+        for example in RowClasses::of(&insides, None, nodes).firsts.rows(nodes) {
             let present = participants.iter().zip(&insides).filter(|(_, inside)| inside.get(example));
             let observer = present.map(|(participant, _)| participant.member).sorted().dedup().collect_vec();
             let is_group =

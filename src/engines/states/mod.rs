@@ -1,5 +1,13 @@
 //! The engine that works on sets of states.
 //!
+//! It lists the reachable states at each time, so that runs which meet in a state share a node, and the
+//! value of a formula is a column with a bit for each node. A view under perfect recall is a whole
+//! history, but all that matters of it is the set of nodes that it allows: its belief state. Those
+//! follow from layer to layer by the subset construction, and a fact is known if it holds throughout one.
+//!
+//! A formula about the past, or about what is known, may differ between runs that share a node. The
+//! node is then split, only as far as that formula needs.
+//!
 //! Each part uses only those above it:
 //!
 //! | part | what it holds |

@@ -3,7 +3,7 @@
 //! An expression has a value on every run, whatever the guards are. The guards only say on which
 //! runs a test is reached, a choice is made, a write is done or a violation counts.
 
-use super::frame::Frame;
+use super::frame::TickFrame;
 use super::gates::{Gates, Integer};
 use super::lit::Lit;
 use crate::base::error::{Result, Span};
@@ -50,13 +50,13 @@ pub trait Backend: Sized {
     /// The value of an operator of knowledge or time, or of an announcement, where `evaluator` stands.
     fn modal(evaluator: &mut Evaluator<Self>, operator: &Expr) -> Result<Self::Number>;
 
-    fn add_hazard(&mut self, hazard: Hazard);
+    fn add_runtime_check(&mut self, runtime_check: RuntimeCheck);
 }
 
-/// A violation that some runs may have, such as a value leaving its range.
+/// A check that some runs may fail, such as that a value stays in its range. To fail one is a violation.
 #[derive(Clone, Debug)]
-pub struct Hazard {
-    /// The runs that have it.
+pub struct RuntimeCheck {
+    /// The runs that fail it.
     pub when: Lit,
     /// The tick, or `None` while the initial state is built.
     pub tick: Option<Time>,
@@ -96,10 +96,10 @@ pub struct Evaluator<'m, B: Backend> {
     /// The conditions under which evaluation gets here. They are joined only when something needs them.
     guards: Vec<Lit>,
     /// The tick being built, when this is a program and not a formula.
-    pub(super) frame: Option<Frame<B::Number>>,
+    pub(super) frame: Option<TickFrame<B::Number>>,
     /// Inside `old`.
     pub(super) at_tick_start: bool,
-    /// See [`Hazard::in_program`].
+    /// See [`RuntimeCheck::in_program`].
     pub(super) in_program: bool,
 }
 
@@ -187,7 +187,13 @@ impl<'m, B: Backend> Evaluator<'m, B> {
         if when != Lit::FALSE {
             let tick = self.frame.as_ref().map_or(Some(self.time), |frame| frame.tick);
             let in_program = self.in_program;
-            self.backend.add_hazard(Hazard { when, tick, span: span.clone(), cause, in_program });
+            self.backend.add_runtime_check(RuntimeCheck {
+                when,
+                tick,
+                span: span.clone(),
+                cause,
+                in_program,
+            });
         }
     }
 
@@ -213,7 +219,7 @@ impl<'m, B: Backend> Evaluator<'m, B> {
     }
 
     /// The tick being built. Only statements ask for it.
-    pub(super) fn frame(&mut self) -> &mut Frame<B::Number> {
+    pub(super) fn frame(&mut self) -> &mut TickFrame<B::Number> {
         self.frame.as_mut().expect("statements run in a frame")
     }
 }

@@ -25,6 +25,6 @@ mod places;
 mod quantifiers;
 mod statements;
 
-pub use evaluator::{Backend, Checks, Evaluator, Hazard};
+pub use evaluator::{Backend, Checks, Evaluator, RuntimeCheck};
 pub use gates::{Gates, Integer};
 pub use lit::Lit;

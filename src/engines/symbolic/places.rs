@@ -3,7 +3,7 @@
 use smallvec::{SmallVec, smallvec};
 
 use super::evaluator::{Backend, Evaluator};
-use super::frame::Write;
+use super::frame::SharedWrite;
 use super::gates::{Gates, Integer};
 use super::lit::Lit;
 use crate::base::error::{Error, Result, Span};
@@ -93,7 +93,7 @@ impl<B: Backend> Evaluator<'_, B> {
         let earlier = self.frame().shared.remove(&cell).unwrap_or_else(|| {
             // Nothing reads an element that the states leave out, so any value will do.
             let start = self.backend.next(cell).unwrap_or(Integer::constant(self.model[cell.var].empty));
-            Write { when: Lit::FALSE, value: start, given: value.clone(), span: span.clone() }
+            SharedWrite { when: Lit::FALSE, value: start, given: value.clone(), span: span.clone() }
         });
         let write = earlier.then(self.circuit(), when, value, span.clone());
         self.frame().shared.insert(cell, write);

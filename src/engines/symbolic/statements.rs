@@ -6,7 +6,7 @@
 use std::collections::BTreeMap;
 
 use super::evaluator::{Backend, Evaluator};
-use super::frame::{Frame, Write};
+use super::frame::{SharedWrite, TickFrame};
 use super::gates::{Gates, Integer};
 use super::lit::Lit;
 use crate::base::error::Result;
@@ -20,16 +20,16 @@ type Pending = BTreeMap<usize, Lit>;
 impl<B: Backend> Evaluator<'_, B> {
     /// Builds the initial state, in a next state that is empty.
     pub fn set_up(&mut self) -> Result<()> {
-        self.frame = Some(Frame::new(None));
+        self.frame = Some(TickFrame::new(None));
         self.in_program = true;
         self.block(&self.model.setup, Lit::TRUE).map(drop)
     }
 
     /// The first half of a tick. The next state then holds every message that is sent.
     pub fn move_agents(&mut self) -> Result<()> {
-        self.frame = Some(Frame::new(Some(self.time)));
+        self.frame = Some(TickFrame::new(Some(self.time)));
         self.in_program = true;
-        let mut merged: BTreeMap<Cell, Write<B::Number>> = BTreeMap::new();
+        let mut merged: BTreeMap<Cell, SharedWrite<B::Number>> = BTreeMap::new();
         for member in self.model.everyone() {
             self.frame().actor = Some(member);
             self.program(member)?;
@@ -58,7 +58,11 @@ impl<B: Backend> Evaluator<'_, B> {
     }
 
     /// Two agents may write one element in a tick if they write the same value.
-    fn merge(&mut self, earlier: Write<B::Number>, later: Write<B::Number>) -> Write<B::Number> {
+    fn merge(
+        &mut self,
+        earlier: SharedWrite<B::Number>,
+        later: SharedWrite<B::Number>,
+    ) -> SharedWrite<B::Number> {
         let circuit = self.circuit();
         let differ = circuit.compare(Comparison::Ne, &earlier.given, &later.given);
         let overwrites = circuit.and(later.when, differ);

@@ -10,7 +10,7 @@ use itertools::Itertools;
 use super::{agree, answers, compare_on, is_refused};
 use crate::base::planted::Planted;
 use crate::base::tuning::choice::SUITED;
-use crate::engines::choice::{Preference, Trial};
+use crate::engines::choice::{Preference, StatesTrial};
 use crate::engines::seam::EngineKind;
 use crate::engines::states::states_at;
 use crate::language::model::{Binding, Expr, Semantics, Value};
@@ -27,7 +27,7 @@ const STATES: Preference = Preference::Only(EngineKind::States);
 fn changing(seed: u64) -> Preference {
     let mut random = fastrand::Rng::with_seed(seed);
     let scale = random.u32(16..25);
-    Preference::SatFirst(Trial { due: random.u64(..1 << scale), allowance: SUITED.first_allowance })
+    Preference::SatFirst(StatesTrial { due: random.u64(..1 << scale), allowance: SUITED.first_allowance })
 }
 
 /// Compares the verdicts of an engine that is asked for no predicates.

@@ -2,7 +2,7 @@
 
 use super::comparison::{digits_between, spanning, stays_unary};
 use super::gates::Circuit;
-use super::number::{Form, Number};
+use super::number::{Encoding, Number};
 use super::words::{constant_word, inverted};
 use crate::base::tuning::sat::unary_values;
 use crate::engines::symbolic::Lit;
@@ -24,7 +24,7 @@ impl Circuit {
             return Number::constant(op.apply(a, b));
         }
         let (lo, hi) = bounds(op, a, b);
-        let is_unary = a.form() == Form::Unary && b.form() == Form::Unary;
+        let is_unary = a.encoding() == Encoding::Unary && b.encoding() == Encoding::Unary;
         let has_few_pairs =
             is_unary && a.lits().len() as u64 * b.lits().len() as u64 <= unary_values().pow(2);
         match op {
@@ -51,7 +51,7 @@ impl Circuit {
     pub fn magnitude(&mut self, number: &Number) -> Number {
         let smallest = number.lo().max(-number.hi()).max(0);
         let largest = number.hi().max(-number.lo());
-        if number.form() == Form::Unary {
+        if number.encoding() == Encoding::Unary {
             return spanning(smallest, largest, |value| self.or(number.step(value), !number.step(1 - value)));
         }
         let is_positive = self.at_least(number, 0);

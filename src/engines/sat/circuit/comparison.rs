@@ -1,14 +1,14 @@
 //! Comparing numbers, choosing between them, and changing their form.
 
 use super::gates::Circuit;
-use super::number::{Form, Number, values_between};
-use super::words::{Word, constant_word};
+use super::number::{Encoding, Number, values_between};
+use super::words::{BinaryWord, constant_word};
 use crate::engines::symbolic::{Gates, Lit};
 use crate::language::model::{Comparison, Value};
 
 /// The digits that tell apart the values of `lo..=hi`.
 pub(super) fn digits_between(lo: Value, hi: Value) -> usize {
-    Form::Binary.width(values_between(lo, hi))
+    Encoding::Binary.width(values_between(lo, hi))
 }
 
 /// Whether a result in `lo..=hi` that is made from `operands` threshold by threshold should be unary.
@@ -17,8 +17,8 @@ pub(super) fn digits_between(lo: Value, hi: Value) -> usize {
 pub(super) fn stays_unary(operands: [&Number; 2], lo: Value, hi: Value) -> bool {
     let values = values_between(lo, hi);
     let at_hand: u64 = operands.iter().map(|operand| values_between(operand.lo(), operand.hi())).sum();
-    operands.iter().all(|operand| operand.form() == Form::Unary)
-        && (Form::for_values(values) == Form::Unary || values <= at_hand)
+    operands.iter().all(|operand| operand.encoding() == Encoding::Unary)
+        && (Encoding::for_values(values) == Encoding::Unary || values <= at_hand)
 }
 
 /// The unary number in `lo..=hi` with the given thresholds.
@@ -28,20 +28,20 @@ pub(super) fn spanning(lo: Value, hi: Value, at_least: impl FnMut(Value) -> Lit)
 
 impl Circuit {
     /// `number - base` as a word, wrapped round at that width.
-    pub fn word(&mut self, number: &Number, base: i64, width: usize) -> Word {
-        let mut digits = match number.form() {
-            Form::Binary => number.lits().to_vec(),
-            Form::Unary => self.digits_of_steps(number.lits()),
+    pub fn word(&mut self, number: &Number, base: i64, width: usize) -> BinaryWord {
+        let mut digits = match number.encoding() {
+            Encoding::Binary => number.lits().to_vec(),
+            Encoding::Unary => self.digits_of_steps(number.lits()),
         };
         digits.resize(width, Lit::FALSE);
         self.add_words(&digits, &constant_word(i64::from(number.lo()) - base, width))
     }
 
     /// Digit k is true in every second stretch of 2^k values.
-    fn digits_of_steps(&mut self, steps: &[Lit]) -> Word {
+    fn digits_of_steps(&mut self, steps: &[Lit]) -> BinaryWord {
         let reaches = |distance: usize| steps.get(distance - 1).copied().unwrap_or(Lit::FALSE);
         let mut digits = Vec::new();
-        for position in 0..Form::Binary.width(steps.len() as u64 + 1) {
+        for position in 0..Encoding::Binary.width(steps.len() as u64 + 1) {
             let stretch = 1 << position;
             let starts = (stretch..=steps.len()).step_by(2 * stretch);
             let within: Vec<Lit> =
@@ -54,19 +54,19 @@ impl Circuit {
     /// The number that lies `word` above `lo`, in the form that suits its range.
     pub(super) fn of_word(&mut self, lo: Value, hi: Value, word: &[Lit]) -> Number {
         let binary = Number::binary(lo, hi, word);
-        match Form::for_values(values_between(binary.lo(), binary.hi())) {
-            Form::Binary => binary,
-            Form::Unary => spanning(binary.lo(), binary.hi(), |value| self.at_least(&binary, value)),
+        match Encoding::for_values(values_between(binary.lo(), binary.hi())) {
+            Encoding::Binary => binary,
+            Encoding::Unary => spanning(binary.lo(), binary.hi(), |value| self.at_least(&binary, value)),
         }
     }
 
     pub fn at_least(&mut self, number: &Number, value: Value) -> Lit {
-        match number.form() {
-            Form::Unary => number.step(value),
-            Form::Binary if value <= number.lo() || value > number.hi() => {
+        match number.encoding() {
+            Encoding::Unary => number.step(value),
+            Encoding::Binary if value <= number.lo() || value > number.hi() => {
                 Lit::constant(value <= number.lo())
             }
-            Form::Binary => {
+            Encoding::Binary => {
                 let distance = constant_word(value.abs_diff(number.lo()).into(), number.lits().len());
                 self.word_at_least(number.lits(), &distance)
             }
@@ -74,7 +74,7 @@ impl Circuit {
     }
 
     pub fn equals(&mut self, number: &Number, value: Value) -> Lit {
-        if number.form() == Form::Unary || value < number.lo() || value > number.hi() {
+        if number.encoding() == Encoding::Unary || value < number.lo() || value > number.hi() {
             return self.within(number, value, value);
         }
         let distance = constant_word(value.abs_diff(number.lo()).into(), number.lits().len());
@@ -92,12 +92,12 @@ impl Circuit {
         cases.sort_unstable();
         let lo = cases.first().map_or(0, |case| case.0);
         let hi = cases.last().map_or(0, |case| case.0);
-        if Form::for_values(values_between(lo, hi)) == Form::Binary {
+        if Encoding::for_values(values_between(lo, hi)) == Encoding::Binary {
             let digit = |position: usize| {
                 let with_digit = cases.iter().filter(|(value, _)| value.abs_diff(lo) >> position & 1 == 1);
                 self.any(&with_digit.map(|&(_, when)| when).collect::<Vec<_>>())
             };
-            return Number::binary(lo, hi, &(0..digits_between(lo, hi)).map(digit).collect::<Word>());
+            return Number::binary(lo, hi, &(0..digits_between(lo, hi)).map(digit).collect::<BinaryWord>());
         }
         for at in (1..cases.len()).rev() {
             cases[at - 1].1 = self.or(cases[at - 1].1, cases[at].1);
@@ -147,10 +147,10 @@ impl Circuit {
     }
 
     /// Both numbers as words above one base, unless both are unary.
-    fn aligned(&mut self, a: &Number, b: &Number) -> Option<[Word; 2]> {
+    fn aligned(&mut self, a: &Number, b: &Number) -> Option<[BinaryWord; 2]> {
         let lo = a.lo().min(b.lo());
         let width = digits_between(lo, a.hi().max(b.hi()));
-        let is_unary = a.form() == Form::Unary && b.form() == Form::Unary;
+        let is_unary = a.encoding() == Encoding::Unary && b.encoding() == Encoding::Unary;
         (!is_unary).then(|| [a, b].map(|number| self.word(number, lo.into(), width)))
     }
 

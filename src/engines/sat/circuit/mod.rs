@@ -19,5 +19,5 @@ pub use crate::engines::symbolic::Lit;
 pub use cone::Cone;
 pub use gate::{Assignment, Input};
 pub use gates::Circuit;
-pub use number::{Form, Number};
+pub use number::{Encoding, Number};
 pub use sat::{Solver, certify, dimacs};

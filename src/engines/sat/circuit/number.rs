@@ -14,40 +14,40 @@ use crate::language::model::Value;
 
 /// How literals spell out the distance of a value from the lowest one.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Form {
+pub enum Encoding {
     /// Literal k says that the distance exceeds k. Each implies those before it.
     Unary,
     /// The literals are its digits, least significant first.
     Binary,
 }
 
-impl Form {
+impl Encoding {
     /// The form for a range of so many values.
-    pub fn for_values(count: u64) -> Form {
-        if count <= unary_values() { Form::Unary } else { Form::Binary }
+    pub fn for_values(count: u64) -> Encoding {
+        if count <= unary_values() { Encoding::Unary } else { Encoding::Binary }
     }
 
     /// The literals that a range of so many values takes.
     pub fn width(self, count: u64) -> usize {
         match self {
-            Form::Unary => count as usize - 1,
-            Form::Binary => count.next_power_of_two().ilog2() as usize,
+            Encoding::Unary => count as usize - 1,
+            Encoding::Binary => count.next_power_of_two().ilog2() as usize,
         }
     }
 
     /// The value of literal `position` for a given distance.
     pub fn spells(self, distance: usize, position: usize) -> bool {
         match self {
-            Form::Unary => position < distance,
-            Form::Binary => distance >> position & 1 == 1,
+            Encoding::Unary => position < distance,
+            Encoding::Binary => distance >> position & 1 == 1,
         }
     }
 
     /// What literal `position` adds to the distance when it is true.
     pub fn weight(self, position: usize) -> Value {
         match self {
-            Form::Unary => 1,
-            Form::Binary => 1 << position,
+            Encoding::Unary => 1,
+            Encoding::Binary => 1 << position,
         }
     }
 }
@@ -61,7 +61,7 @@ pub fn values_between(lo: Value, hi: Value) -> u64 {
 pub struct Number {
     lo: Value,
     hi: Value,
-    form: Form,
+    encoding: Encoding,
     lits: SmallVec<[Lit; 4]>,
 }
 
@@ -76,7 +76,7 @@ impl Number {
                 lits.clear();
             }
         }
-        Number { lo, hi: lo + lits.len() as Value, form: Form::Unary, lits }
+        Number { lo, hi: lo + lits.len() as Value, encoding: Encoding::Unary, lits }
     }
 
     /// The number that lies `digits` above `lo`. The caller knows that it never exceeds `hi`.
@@ -87,7 +87,7 @@ impl Number {
         if digits.iter().all(|digit| digit.is_constant()) {
             return Number::constant(hi);
         }
-        Number { lo, hi, form: Form::Binary, lits: digits.into() }
+        Number { lo, hi, encoding: Encoding::Binary, lits: digits.into() }
     }
 
     pub fn constant(value: Value) -> Number {
@@ -111,8 +111,8 @@ impl Number {
         self.hi
     }
 
-    pub fn form(&self) -> Form {
-        self.form
+    pub fn encoding(&self) -> Encoding {
+        self.encoding
     }
 
     pub fn lits(&self) -> &[Lit] {
@@ -126,12 +126,12 @@ impl Number {
     /// The value, given that of each of [`Number::lits`] by its position.
     pub fn value(&self, is_true: impl Fn(usize) -> bool) -> Value {
         let true_positions = (0..self.lits.len()).filter(|&position| is_true(position));
-        true_positions.fold(self.lo, |value, position| value + self.form.weight(position))
+        true_positions.fold(self.lo, |value, position| value + self.encoding.weight(position))
     }
 
     /// Whether a unary number is at least `value`.
     pub(super) fn step(&self, value: Value) -> Lit {
-        debug_assert_eq!(self.form, Form::Unary);
+        debug_assert_eq!(self.encoding, Encoding::Unary);
         if value <= self.lo {
             return Lit::TRUE;
         }

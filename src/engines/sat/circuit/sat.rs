@@ -132,7 +132,7 @@ pub fn certify(circuit: &Circuit, lits: &[Lit]) -> Result<bool> {
 
 /// Whether `proof` derives the empty clause from the clauses of `formula` and from no others.
 pub(super) fn is_refutation(formula: &CnfFormula, proof: &[u8]) -> bool {
-    let mut steps = Steps::default();
+    let mut steps = ProofSteps::default();
     let mut checker = varisat::checker::Checker::new();
     checker.add_processor(&mut steps);
     let is_valid = checker.add_formula(formula).is_ok() && checker.check_proof(proof).is_ok();
@@ -142,13 +142,13 @@ pub(super) fn is_refutation(formula: &CnfFormula, proof: &[u8]) -> bool {
 
 /// What the checker does not ask of a proof: a proof may add clauses of its own, or prove nothing.
 #[derive(Default)]
-struct Steps {
+struct ProofSteps {
     /// The clauses taken without proof.
     assumed: usize,
     derives_empty_clause: bool,
 }
 
-impl varisat::checker::ProofProcessor for Steps {
+impl varisat::checker::ProofProcessor for ProofSteps {
     fn process_step(
         &mut self,
         step: &varisat::checker::CheckedProofStep,

@@ -6,26 +6,26 @@ use super::gates::Circuit;
 use crate::base::adder::Logic;
 use crate::engines::symbolic::Lit;
 
-pub type Word = Vec<Lit>;
+pub type BinaryWord = Vec<Lit>;
 
 /// A constant, in two's complement if it is negative.
-pub fn constant_word(value: i64, width: usize) -> Word {
+pub fn constant_word(value: i64, width: usize) -> BinaryWord {
     (0..width).map(|position| Lit::constant(value >> position & 1 == 1)).collect()
 }
 
-pub fn inverted(word: &[Lit]) -> Word {
+pub fn inverted(word: &[Lit]) -> BinaryWord {
     word.iter().map(|&digit| !digit).collect()
 }
 
 impl Circuit {
     /// The sum of two words and a carry, and the carry out of it.
-    pub(super) fn add_with_carry(&mut self, a: &[Lit], b: &[Lit], carry: Lit) -> (Word, Lit) {
+    pub(super) fn add_with_carry(&mut self, a: &[Lit], b: &[Lit], carry: Lit) -> (BinaryWord, Lit) {
         let mut sum = a[..a.len().min(b.len())].to_vec();
         let carry = self.accumulate(&mut sum, b, carry);
         (sum, carry)
     }
 
-    pub(super) fn add_words(&mut self, a: &[Lit], b: &[Lit]) -> Word {
+    pub(super) fn add_words(&mut self, a: &[Lit], b: &[Lit]) -> BinaryWord {
         self.add_with_carry(a, b, Lit::FALSE).0
     }
 
@@ -37,11 +37,11 @@ impl Circuit {
         })
     }
 
-    pub(super) fn select_word(&mut self, condition: Lit, a: &[Lit], b: &[Lit]) -> Word {
+    pub(super) fn select_word(&mut self, condition: Lit, a: &[Lit], b: &[Lit]) -> BinaryWord {
         a.iter().zip(b).map(|(&a, &b)| self.mux(condition, a, b)).collect()
     }
 
-    pub(super) fn multiply_words(&mut self, a: &[Lit], b: &[Lit]) -> Word {
+    pub(super) fn multiply_words(&mut self, a: &[Lit], b: &[Lit]) -> BinaryWord {
         let mut product = constant_word(0, a.len());
         for (shift, &digit) in b.iter().enumerate() {
             let mut partial = constant_word(0, shift);
@@ -52,7 +52,7 @@ impl Circuit {
     }
 
     /// The quotient and the remainder, by long division. The divisor is positive, and its top digit is false.
-    pub(super) fn divide_words(&mut self, dividend: &[Lit], divisor: &[Lit]) -> (Word, Word) {
+    pub(super) fn divide_words(&mut self, dividend: &[Lit], divisor: &[Lit]) -> (BinaryWord, BinaryWord) {
         let mut quotient = constant_word(0, dividend.len());
         let mut remainder = constant_word(0, divisor.len());
         for (position, &digit) in dividend.iter().enumerate().rev() {

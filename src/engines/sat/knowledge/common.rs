@@ -2,17 +2,17 @@
 //!
 //! Each round learns an exact predicate for every member, and SAT says when a round changes nothing.
 
-use super::inner::{InnerTarget, Participant};
+use super::inner::{GroupMember, InnerTarget};
 use crate::base::error::Result;
 use crate::engines::sat::circuit::Lit;
 use crate::engines::sat::store::Store;
 use crate::engines::sat::target::{Mode, TargetGates};
-use crate::engines::sat::unroll::System;
+use crate::engines::sat::unroll::Unrolling;
 use crate::engines::seam::{Learner, Orbits, Point, Subject};
 use crate::language::model::{AgentId, Symmetry, Time};
 
 pub struct Fixpoint<'a> {
-    pub participants: &'a [Participant],
+    pub participants: &'a [GroupMember],
     /// Each member assumes that it is in the group.
     pub is_belief: bool,
     pub time: Time,
@@ -21,7 +21,7 @@ pub struct Fixpoint<'a> {
 }
 
 impl Fixpoint<'_> {
-    pub fn of(&self, system: &mut System, store: &mut Store, fact: Lit) -> Result<Lit> {
+    pub fn of(&self, system: &mut Unrolling, store: &mut Store, fact: Lit) -> Result<Lit> {
         let meaning = || format!("common knowledge at time {} has reached its fixpoint", self.time);
         let mut common = Lit::TRUE;
         loop {
@@ -34,7 +34,7 @@ impl Fixpoint<'_> {
         }
     }
 
-    fn everyone_knows(&self, system: &mut System, store: &mut Store, fact: Lit) -> Result<Lit> {
+    fn everyone_knows(&self, system: &mut Unrolling, store: &mut Store, fact: Lit) -> Result<Lit> {
         let mut families = Orbits::default();
         let mut conditions = Vec::new();
         for participant in self.participants {
@@ -48,9 +48,9 @@ impl Fixpoint<'_> {
 
     fn member_knows(
         &self,
-        system: &mut System,
+        system: &mut Unrolling,
         store: &mut Store,
-        participant: &Participant,
+        participant: &GroupMember,
         fact: Lit,
         families: &mut Orbits<AgentId>,
     ) -> Result<Lit> {

@@ -4,22 +4,22 @@
 
 use itertools::Itertools;
 
-use super::inner::Participant;
+use super::inner::GroupMember;
 use crate::base::error::{Error, Result};
 use crate::base::limits;
 use crate::engines::sat::circuit::Lit;
 use crate::engines::sat::ledger::Ledger;
 use crate::engines::sat::target::{Mode, TargetGates, signed};
 use crate::engines::sat::twins::{Candidate, TwinSearch};
-use crate::engines::sat::unroll::System;
+use crate::engines::sat::unroll::Unrolling;
 use crate::engines::seam::too_many_steps;
 use crate::language::model::Time;
 
 /// Each make-up that the group has on some run is settled on its own.
 pub fn knowledge(
-    system: &mut System,
+    system: &mut Unrolling,
     ledger: &mut Ledger,
-    participants: &[Participant],
+    participants: &[GroupMember],
     fact: Lit,
     time: Time,
 ) -> Result<Lit> {
@@ -44,7 +44,7 @@ pub fn knowledge(
 
 /// The runs on which `view` forces the fact.
 fn known_from(
-    system: &mut System,
+    system: &mut Unrolling,
     ledger: &mut Ledger,
     view: Vec<Lit>,
     fact: Lit,

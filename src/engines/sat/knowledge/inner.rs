@@ -5,12 +5,12 @@ use crate::engines::sat::circuit::Lit;
 use crate::engines::sat::prover::SatProver;
 use crate::engines::sat::store::{Origin, Store, StoredTarget};
 use crate::engines::sat::target::{Mode, TargetGates};
-use crate::engines::sat::unroll::System;
+use crate::engines::sat::unroll::Unrolling;
 use crate::engines::seam::{Exact, Learner, Point, Subject};
 use crate::language::model::{Expr, Member};
 
 /// One member of a group, at one time.
-pub struct Participant {
+pub struct GroupMember {
     pub member: Member,
     /// The runs on which it is in the group.
     pub inside: Lit,
@@ -27,17 +27,22 @@ pub struct InnerTarget {
 }
 
 /// The value of a `K` on each run.
-pub struct Known {
+pub struct KnownValue {
     pub value: Lit,
     /// `None` where the view settles the fact, so that no predicate is needed.
     pub exact: Option<Exact>,
 }
 
 impl InnerTarget {
-    pub fn settle(self, system: &mut System, store: &mut Store, learner: &dyn Learner) -> Result<Known> {
+    pub fn settle(
+        self,
+        system: &mut Unrolling,
+        store: &mut Store,
+        learner: &dyn Learner,
+    ) -> Result<KnownValue> {
         let InnerTarget { gates, subject, point, mut guesses } = self;
         if gates.is_in_view(system.circuit()) {
-            return Ok(Known { value: value_if_seen(gates.mode, gates.fact), exact: None });
+            return Ok(KnownValue { value: value_if_seen(gates.mode, gates.fact), exact: None });
         }
         guesses.push(Expr::TRUE);
         let target =
@@ -50,7 +55,7 @@ impl InnerTarget {
             system.model().expr_text(Some(subject.agent), &subject.scope, exact.predicate())
         );
         store.proved.insert(gates, value);
-        Ok(Known { value, exact: Some(exact) })
+        Ok(KnownValue { value, exact: Some(exact) })
     }
 }
 

@@ -7,13 +7,13 @@ use rustc_hash::FxHashMap;
 
 use super::common::Fixpoint;
 use super::distributed;
-use super::inner::{InnerTarget, Participant};
+use super::inner::{GroupMember, InnerTarget};
 use crate::base::effort::Effort;
 use crate::base::error::{Error, Result};
 use crate::engines::sat::circuit::Lit;
 use crate::engines::sat::store::Store;
 use crate::engines::sat::target::{Mode, TargetGates};
-use crate::engines::sat::unroll::{Oracle, System};
+use crate::engines::sat::unroll::{Oracle, Unrolling};
 use crate::engines::seam::{Learner, Orbits, Point, Subject, knowledge_tested, with_sign};
 use crate::language::model::{
     Binder, Binding, Expr, Group, GroupKnows, Knowing, Knows, Member, Model, Site, Slot, Symmetry, Time,
@@ -22,7 +22,7 @@ use crate::language::model::{
 
 /// One `K` at one time, for one knower and one value of each of its free indices.
 #[derive(Clone, PartialEq, Eq, Hash)]
-struct Instance {
+struct KnowledgeQuery {
     knows: Arc<Knows>,
     knower: Value,
     free: Vec<Value>,
@@ -33,9 +33,9 @@ pub struct Knowledge {
     pub store: Store,
     symmetry: Symmetry,
     learner: Arc<dyn Learner>,
-    values: FxHashMap<Instance, Lit>,
+    values: FxHashMap<KnowledgeQuery, Lit>,
     /// By canonical instance. One without a predicate is a fact that the view settles.
-    orbits: Orbits<Instance>,
+    orbits: Orbits<KnowledgeQuery>,
     groups: FxHashMap<(Arc<GroupKnows>, Vec<Value>, Time), Lit>,
     /// The last predicate found for each formula, which is the first guess for the next.
     recent: FxHashMap<Arc<Knows>, Expr>,
@@ -55,13 +55,13 @@ pub fn knower(model: &Model, knows: &Knows, binding: &Binding) -> Result<Member>
     Ok(Member { agent: knows.agent, index })
 }
 
-impl Instance {
+impl KnowledgeQuery {
     /// The least renumbering of this instance, which stands for all the others.
-    fn canonical(&self, model: &Model, symmetry: Symmetry) -> Instance {
+    fn canonical(&self, model: &Model, symmetry: Symmetry) -> KnowledgeQuery {
         let knower = Binder { slot: Slot(0), name: String::new(), ty: Type::Member(self.knows.agent) };
         let binders = [&[knower], &self.knows.free[..]].concat();
         let mut values = symmetry.canonical(model, &binders, &[&[self.knower], &self.free[..]].concat());
-        Instance { knower: values.remove(0), free: values, ..self.clone() }
+        KnowledgeQuery { knower: values.remove(0), free: values, ..self.clone() }
     }
 
     /// The indices that the knower's predicate may use, with their values: its own in slot 0, and
@@ -114,7 +114,7 @@ impl Knowledge {
     /// A formula's value on each run, once it is sure that no index in it leaves its range.
     pub fn checked_formula(
         &mut self,
-        system: &mut System,
+        system: &mut Unrolling,
         formula: &Expr,
         binding: &Binding,
         time: Time,
@@ -127,7 +127,7 @@ impl Knowledge {
     /// A `K` as a target, on the runs that meet `care`.
     pub fn knows_gates(
         &mut self,
-        system: &mut System,
+        system: &mut Unrolling,
         knows: &Knows,
         binding: &Binding,
         time: Time,
@@ -144,7 +144,7 @@ impl Knowledge {
     }
 
     /// The target at a site, on the runs that reach it.
-    pub fn test_gates(&mut self, system: &mut System, site: &Site, reached: Lit) -> Result<TargetGates> {
+    pub fn test_gates(&mut self, system: &mut Unrolling, site: &Site, reached: Lit) -> Result<TargetGates> {
         let model = system.model().clone();
         let formula = &model[site.test].formula;
         let binding = model.site_binding(site);
@@ -157,11 +157,16 @@ impl Knowledge {
     }
 
     /// Settles this very instance, and offers the result to the others of its orbit.
-    fn settle(&mut self, system: &mut System, instance: &Instance, symmetry: Symmetry) -> Result<Lit> {
+    fn settle(
+        &mut self,
+        system: &mut Unrolling,
+        instance: &KnowledgeQuery,
+        symmetry: Symmetry,
+    ) -> Result<Lit> {
         if let Some(&value) = self.values.get(instance) {
             return Ok(value);
         }
-        let Instance { knows, free, time, .. } = instance;
+        let KnowledgeQuery { knows, free, time, .. } = instance;
         let gates = self.knows_gates(system, knows, &Binding::of(&knows.free, free), *time, Lit::TRUE)?;
         let (scope, point) = instance.own_scope(system.model());
         let subject = Subject { agent: knows.agent, scope, symmetry };
@@ -195,17 +200,17 @@ impl Knowledge {
 
     fn participants(
         &mut self,
-        system: &mut System,
+        system: &mut Unrolling,
         group: &GroupKnows,
         binding: &Binding,
         time: Time,
-    ) -> Result<Vec<Participant>> {
+    ) -> Result<Vec<GroupMember>> {
         let mut participants = Vec::new();
         for part in &group.parts {
             for member in system.model().members(part.agent) {
                 let binding = binding.with(part.binder.slot, member.index);
                 let inside = system.formula(self, &part.filter, &binding, time)?;
-                participants.push(Participant { member, inside, view: system.view(member, time) });
+                participants.push(GroupMember { member, inside, view: system.view(member, time) });
             }
         }
         Ok(participants)
@@ -224,7 +229,7 @@ impl Knowledge {
 impl Oracle for Knowledge {
     fn knows(
         &mut self,
-        system: &mut System,
+        system: &mut Unrolling,
         knows: &Arc<Knows>,
         binding: &Binding,
         time: Time,
@@ -232,7 +237,8 @@ impl Oracle for Knowledge {
         let model = system.model().clone();
         let symmetry = self.symmetry.min(Symmetry::of_expr(&model, &Expr::Knows(knows.clone())));
         let knower = knower(&model, knows, binding)?.index;
-        let instance = Instance { knows: knows.clone(), knower, free: binding.values(&knows.free), time };
+        let instance =
+            KnowledgeQuery { knows: knows.clone(), knower, free: binding.values(&knows.free), time };
         let canonical = instance.canonical(&model, symmetry);
         let canonical_value = self.settle(system, &canonical, symmetry)?;
         if canonical == instance {
@@ -250,7 +256,7 @@ impl Oracle for Knowledge {
 
     fn group(
         &mut self,
-        system: &mut System,
+        system: &mut Unrolling,
         group: &Arc<GroupKnows>,
         binding: &Binding,
         time: Time,

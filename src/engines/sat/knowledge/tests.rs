@@ -61,8 +61,8 @@ fn assert_agrees_with_the_definition(semantics: Semantics) {
         let formula = checked.formula(&Source::new("", text)).unwrap().formula;
         let mut values = Vec::new();
         for (time, (number, run)) in itertools::iproduct!(Time(1).history(), runs.iter().enumerate()) {
-            let script = run.picks().cloned().collect();
-            let value = engine.holds_on(&formula, &Binding::default(), time, &script).unwrap();
+            let trace = run.picks().cloned().collect();
+            let value = engine.holds_on(&formula, &Binding::default(), time, &trace).unwrap();
             assert_eq!(
                 value,
                 universe.holds(number, &formula, &Binding::default(), time),

@@ -12,7 +12,7 @@ use itertools::Itertools;
 use rustc_hash::FxHashSet;
 
 use super::conjuncts::{FreeVariables, Relation, cell_read, required};
-use super::system::{Plain, System};
+use super::system::{Plain, Unrolling};
 use crate::base::error::{Result, Span};
 use crate::base::tuning::sat::{DIFFERING_FROM, DIFFERING_VALUES, SUBSTITUTION_ROUNDS};
 use crate::engines::sat::circuit::{Cone, Input, Lit, Number};
@@ -28,10 +28,10 @@ struct Dependencies {
     replaced: FxHashSet<Input>,
 }
 
-impl System {
+impl Unrolling {
     /// The system at time 0, before any initial condition is assumed.
-    pub fn new(model: Arc<Model>) -> Result<System> {
-        let mut system = System::empty(model);
+    pub fn new(model: Arc<Model>) -> Result<Unrolling> {
+        let mut system = Unrolling::empty(model);
         system.set_up()?;
         system.substitute_equalities()?;
         Ok(system)

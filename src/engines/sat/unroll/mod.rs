@@ -19,6 +19,6 @@ mod initially;
 #[cfg(test)]
 mod tests;
 
-pub use inspect::Bit;
-pub use picks::Drawn;
-pub use system::{Oracle, System};
+pub use inspect::BitMeaning;
+pub use picks::ChoiceEncoding;
+pub use system::{Oracle, Unrolling};

@@ -7,36 +7,36 @@
 use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
-use crate::engines::sat::circuit::{Assignment, Circuit, Form, Input, Lit, Number};
-use crate::engines::seam::Script;
+use crate::engines::sat::circuit::{Assignment, Circuit, Encoding, Input, Lit, Number};
+use crate::engines::seam::ChoiceTrace;
 use crate::language::model::{Model, Pick, Value};
 
 /// The inputs of one choice.
-pub struct Drawn {
+pub struct ChoiceEncoding {
     pub inputs: Vec<Input>,
     pub options: usize,
 }
 
 #[derive(Default)]
-pub struct Picks {
-    drawn: IndexMap<Pick, Drawn, FxBuildHasher>,
+pub struct ChoiceInputs {
+    drawn: IndexMap<Pick, ChoiceEncoding, FxBuildHasher>,
     /// The positions of the choices that an initial condition settles. Their inputs mean nothing.
     defined: FxHashMap<Pick, Number>,
 }
 
-impl Drawn {
-    fn new(circuit: &mut Circuit, options: usize) -> Drawn {
-        let width = Form::for_values(options as u64).width(options as u64);
-        Drawn { inputs: (0..width).map(|_| circuit.new_input()).collect(), options }
+impl ChoiceEncoding {
+    fn new(circuit: &mut Circuit, options: usize) -> ChoiceEncoding {
+        let width = Encoding::for_values(options as u64).width(options as u64);
+        ChoiceEncoding { inputs: (0..width).map(|_| circuit.new_input()).collect(), options }
     }
 
-    pub fn form(&self) -> Form {
-        Form::for_values(self.options as u64)
+    pub fn encoding(&self) -> Encoding {
+        Encoding::for_values(self.options as u64)
     }
 
     fn position(&self, circuit: &mut Circuit) -> Number {
         let lits: Vec<Lit> = self.inputs.iter().map(|&input| circuit.input(input)).collect();
-        if self.form() == Form::Unary {
+        if self.encoding() == Encoding::Unary {
             let passed = lits.iter().scan(Lit::TRUE, |all, &lit| {
                 *all = circuit.and(*all, lit);
                 Some(*all)
@@ -50,9 +50,9 @@ impl Drawn {
     }
 
     fn position_on(&self, run: &Assignment) -> usize {
-        match self.form() {
-            Form::Unary => self.inputs.iter().take_while(|&&input| run.get(input)).count(),
-            Form::Binary => {
+        match self.encoding() {
+            Encoding::Unary => self.inputs.iter().take_while(|&&input| run.get(input)).count(),
+            Encoding::Binary => {
                 let position =
                     self.inputs.iter().rfold(0, |higher, &input| 2 * higher + usize::from(run.get(input)));
                 if position < self.options { position } else { 0 }
@@ -61,12 +61,16 @@ impl Drawn {
     }
 }
 
-impl Picks {
+impl ChoiceInputs {
     /// Which of so many options a choice takes, from 0. It is the same however often it is asked for.
     pub fn position(&mut self, circuit: &mut Circuit, pick: Pick, options: usize) -> Number {
         match self.defined.get(&pick) {
             Some(position) => position.clone(),
-            None => self.drawn.entry(pick).or_insert_with(|| Drawn::new(circuit, options)).position(circuit),
+            None => self
+                .drawn
+                .entry(pick)
+                .or_insert_with(|| ChoiceEncoding::new(circuit, options))
+                .position(circuit),
         }
     }
 
@@ -81,12 +85,12 @@ impl Picks {
     }
 
     /// The choices that are free, in the order in which they were first made.
-    pub fn free(&self) -> impl Iterator<Item = (&Pick, &Drawn)> {
+    pub fn free(&self) -> impl Iterator<Item = (&Pick, &ChoiceEncoding)> {
         self.drawn.iter().filter(|(pick, _)| self.defined.is_empty() || !self.defined.contains_key(pick))
     }
 
     /// The choices that an assignment makes.
-    pub fn script(&self, model: &Model, circuit: &Circuit, run: &Assignment) -> Script {
+    pub fn trace(&self, model: &Model, circuit: &Circuit, run: &Assignment) -> ChoiceTrace {
         let drawn = self.free().map(|(pick, drawn)| (pick, drawn.position_on(run)));
         let defined = self.defined.iter().map(|(pick, position)| {
             let values = circuit.values(position.lits(), run);
@@ -97,13 +101,13 @@ impl Picks {
     }
 
     /// The assignment that makes these choices, if they are those of a run.
-    pub fn assignment(&self, model: &Model, script: &Script) -> Assignment {
+    pub fn assignment(&self, model: &Model, trace: &ChoiceTrace) -> Assignment {
         let mut run = Assignment::default();
-        for (pick, value) in script.choices() {
+        for (pick, value) in trace.choices() {
             let position = model[pick.choice].options.iter().position(|&option| option == value);
             let (Some(drawn), Some(position)) = (self.drawn.get(pick), position) else { continue };
             for (place, &input) in drawn.inputs.iter().enumerate() {
-                run.set(input, drawn.form().spells(position, place));
+                run.set(input, drawn.encoding().spells(position, place));
             }
         }
         run

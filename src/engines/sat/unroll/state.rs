@@ -2,41 +2,42 @@
 
 use std::sync::Arc;
 
-use crate::engines::sat::circuit::{Circuit, Form, Lit, Number};
+use crate::engines::sat::circuit::{Circuit, Encoding, Lit, Number};
 use crate::engines::symbolic::Gates;
 use crate::language::model::{Cell, Model, Value, VarId};
 
 /// A variable that a tick leaves alone is shared with the state before.
 #[derive(Clone, Debug, Default)]
-pub struct State(Vec<Arc<Vec<Lit>>>);
+pub struct SymbolicState(Vec<Arc<Vec<Lit>>>);
 
 /// How every element of a variable spells its value.
-pub fn form(model: &Model, var: VarId) -> Form {
-    Form::for_values(model.size(model[var].ty) as u64)
+pub fn encoding(model: &Model, var: VarId) -> Encoding {
+    Encoding::for_values(model.size(model[var].ty) as u64)
 }
 
 fn width(model: &Model, var: VarId) -> usize {
-    form(model, var).width(model.size(model[var].ty) as u64)
+    encoding(model, var).width(model.size(model[var].ty) as u64)
 }
 
-impl State {
-    pub fn empty(model: &Model) -> State {
+impl SymbolicState {
+    pub fn empty(model: &Model) -> SymbolicState {
         let bits = |var: VarId| {
             let distance = model[var].empty.abs_diff(model.bounds(model[var].ty).0) as usize;
-            let spelt = (0..width(model, var)).map(|position| form(model, var).spells(distance, position));
+            let spelt =
+                (0..width(model, var)).map(|position| encoding(model, var).spells(distance, position));
             let one: Vec<Lit> = spelt.map(Lit::constant).collect();
             Arc::new(one.repeat(model.cell_count(var)))
         };
-        State(model.var_ids().map(bits).collect())
+        SymbolicState(model.var_ids().map(bits).collect())
     }
 
     /// Takes one variable over from another state.
-    pub fn adopt(&mut self, var: VarId, other: &State) {
+    pub fn adopt(&mut self, var: VarId, other: &SymbolicState) {
         self.0[var.0] = other.0[var.0].clone();
     }
 
     /// The bits held here and not shared with `other`.
-    pub fn bits_beyond(&self, other: &State) -> usize {
+    pub fn bits_beyond(&self, other: &SymbolicState) -> usize {
         self.0.iter().zip(&other.0).filter(|(a, b)| !Arc::ptr_eq(a, b)).map(|(a, _)| a.len()).sum()
     }
 
@@ -51,9 +52,9 @@ impl State {
 
     pub fn get(&self, model: &Model, cell: Cell) -> Number {
         let (lo, hi) = model.bounds(model[cell.var].ty);
-        match form(model, cell.var) {
-            Form::Unary => Number::new(lo, self.bits(model, cell).iter().copied()),
-            Form::Binary => Number::binary(lo, hi, self.bits(model, cell)),
+        match encoding(model, cell.var) {
+            Encoding::Unary => Number::new(lo, self.bits(model, cell).iter().copied()),
+            Encoding::Binary => Number::binary(lo, hi, self.bits(model, cell)),
         }
     }
 
@@ -64,7 +65,7 @@ impl State {
         }
         let (lo, hi) = model.bounds(model[cell.var].ty);
         let width = width(model, cell.var);
-        let digits = (form(model, cell.var) == Form::Binary).then(|| {
+        let digits = (encoding(model, cell.var) == Encoding::Binary).then(|| {
             let held = circuit.clamp(value, lo, hi);
             circuit.word(&held, lo.into(), width)
         });

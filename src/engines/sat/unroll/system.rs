@@ -6,28 +6,28 @@ use std::sync::Arc;
 
 use itertools::Itertools;
 
-use super::picks::Picks;
-use super::state::State;
+use super::picks::ChoiceInputs;
+use super::state::SymbolicState;
 use super::view::ViewBits;
 use crate::base::error::{Error, Result};
 use crate::base::planted;
 use crate::engines::sat::circuit::{Assignment, Circuit, Input, Lit, Number};
-use crate::engines::seam::{Point, Script};
-use crate::engines::symbolic::Hazard;
+use crate::engines::seam::{ChoiceTrace, Point};
+use crate::engines::symbolic::RuntimeCheck;
 use crate::language::model::{Binding, Cell, GroupKnows, Knows, Member, Model, Pick, Site, Time};
 
 /// Settles what the circuit cannot compute by itself.
 pub trait Oracle {
     /// The value of a test that is reached exactly when `reached` is true.
-    fn test(&mut self, _: &mut System, _: Site, _reached: Lit) -> Result<Lit> {
+    fn test(&mut self, _: &mut Unrolling, _: Site, _reached: Lit) -> Result<Lit> {
         Err(Error::internal("a test stands in a formula"))
     }
 
-    fn knows(&mut self, _: &mut System, _: &Arc<Knows>, _: &Binding, _: Time) -> Result<Lit> {
+    fn knows(&mut self, _: &mut Unrolling, _: &Arc<Knows>, _: &Binding, _: Time) -> Result<Lit> {
         Err(Error::internal("knowledge stands in a predicate"))
     }
 
-    fn group(&mut self, _: &mut System, _: &Arc<GroupKnows>, _: &Binding, _: Time) -> Result<Lit> {
+    fn group(&mut self, _: &mut Unrolling, _: &Arc<GroupKnows>, _: &Binding, _: Time) -> Result<Lit> {
         Err(Error::internal("group knowledge stands in a predicate"))
     }
 }
@@ -39,51 +39,51 @@ impl Oracle for Plain {}
 
 /// What happened in a tick besides the next state.
 #[derive(Debug)]
-pub(super) struct Tick {
+pub(super) struct TickSummary {
     /// The state once the agents have moved, before the environment drops any message.
-    pub(super) posted: State,
+    pub(super) posted: SymbolicState,
     /// The run reached a test or read the time, so a later tick might go otherwise from the same state.
     pub(super) timed: Lit,
 }
 
 /// The gates of every state so far. It builds them and never solves.
-pub struct System {
+pub struct Unrolling {
     pub(super) model: Arc<Model>,
     pub(super) circuit: Circuit,
     /// True of the assignments that meet the initial conditions. Each of them is a run.
     pub(super) initial: Lit,
     /// Follows from `initial`, in a way that a solver would be slow to see.
     pub(super) lemma: Lit,
-    /// See [`System::cases`].
+    /// See [`Unrolling::cases`].
     pub(super) cases: Vec<Lit>,
     /// How many of the model's initial conditions are part of that.
     pub(super) assumed: usize,
     /// The time at which future operators stop.
     pub(super) end: Time,
-    /// Hazards that nobody has taken yet.
-    pub(super) hazards: Vec<Hazard>,
-    pub(super) states: Vec<State>,
-    pub(super) ticks: Vec<Tick>,
-    pub(super) picks: Picks,
+    /// Run-time checks that nobody has taken yet.
+    pub(super) runtime_checks: Vec<RuntimeCheck>,
+    pub(super) states: Vec<SymbolicState>,
+    pub(super) ticks: Vec<TickSummary>,
+    pub(super) picks: ChoiceInputs,
     pub(super) work: u64,
     pub(super) held_bits: usize,
 }
 
-impl System {
+impl Unrolling {
     /// The system before its setup, with every variable empty.
-    pub(super) fn empty(model: Arc<Model>) -> System {
-        System {
-            states: vec![State::empty(&model)],
+    pub(super) fn empty(model: Arc<Model>) -> Unrolling {
+        Unrolling {
+            states: vec![SymbolicState::empty(&model)],
             model,
             circuit: Circuit::default(),
             initial: Lit::TRUE,
             lemma: Lit::TRUE,
             cases: Vec::new(),
             end: Time(0),
-            hazards: Vec::new(),
+            runtime_checks: Vec::new(),
             assumed: 0,
             ticks: Vec::new(),
-            picks: Picks::default(),
+            picks: ChoiceInputs::default(),
             work: 0,
             held_bits: 0,
         }
@@ -125,13 +125,13 @@ impl System {
         self.end = end;
     }
 
-    /// Hands over the pending hazards that `is_due`, for the caller to rule out.
-    pub fn take_hazards(&mut self, is_due: impl Fn(&Hazard) -> bool) -> Vec<Hazard> {
-        self.hazards.extract_if(.., |hazard| is_due(hazard)).collect()
+    /// Hands over the pending run-time checks that `is_due`, for the caller to make.
+    pub fn take_runtime_checks(&mut self, is_due: impl Fn(&RuntimeCheck) -> bool) -> Vec<RuntimeCheck> {
+        self.runtime_checks.extract_if(.., |runtime_check| is_due(runtime_check)).collect()
     }
 
-    pub fn restore_hazards(&mut self, hazards: Vec<Hazard>) {
-        self.hazards.extend(hazards);
+    pub fn restore_runtime_checks(&mut self, runtime_checks: Vec<RuntimeCheck>) {
+        self.runtime_checks.extend(runtime_checks);
     }
 
     /// Roughly the bytes that the circuit and the states take.
@@ -145,7 +145,7 @@ impl System {
     }
 
     /// Times past the last state read that state, which is right once every run is at rest.
-    pub(super) fn state(&self, time: Time) -> &State {
+    pub(super) fn state(&self, time: Time) -> &SymbolicState {
         &self.states[time.min(self.now()).index()]
     }
 
@@ -205,12 +205,12 @@ impl System {
     }
 
     /// The choices that an assignment makes.
-    pub fn script(&self, run: &Assignment) -> Script {
-        self.picks.script(&self.model, &self.circuit, run)
+    pub fn trace(&self, run: &Assignment) -> ChoiceTrace {
+        self.picks.trace(&self.model, &self.circuit, run)
     }
 
     /// The assignment that makes these choices.
-    pub fn assignment(&self, script: &Script) -> Assignment {
-        self.picks.assignment(&self.model, script)
+    pub fn assignment(&self, trace: &ChoiceTrace) -> Assignment {
+        self.picks.assignment(&self.model, trace)
     }
 }

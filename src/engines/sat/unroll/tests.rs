@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::system::{Oracle, System};
+use super::system::{Oracle, Unrolling};
 use crate::base::error::{Result, Source};
 use crate::base::planted::Planted;
 use crate::base::tuning::sat::all_in_binary;
@@ -16,13 +16,13 @@ use crate::reference::{Run, Tests, all_runs};
 struct NoTestHolds;
 
 impl Oracle for NoTestHolds {
-    fn test(&mut self, _: &mut System, _: Site, _: Lit) -> Result<Lit> {
+    fn test(&mut self, _: &mut Unrolling, _: Site, _: Lit) -> Result<Lit> {
         Ok(Lit::FALSE)
     }
 }
 
-fn unrolled(model: &Arc<Model>, last: Time) -> Result<System> {
-    let mut system = System::new(model.clone())?;
+fn unrolled(model: &Arc<Model>, last: Time) -> Result<Unrolling> {
+    let mut system = Unrolling::new(model.clone())?;
     while system.assume_next_initially()?.is_some() {}
     while system.now() < last {
         system.advance(&mut NoTestHolds)?;
@@ -34,13 +34,13 @@ fn model(text: &str) -> Arc<Model> {
     load::protocol_from(Source::new("m.kbp", text), Default::default()).unwrap().model.clone()
 }
 
-fn value_on(system: &System, number: &Number, run: &Assignment) -> Value {
+fn value_on(system: &Unrolling, number: &Number, run: &Assignment) -> Value {
     let values = system.circuit().values(number.lits(), run);
     number.value(|position| values[position])
 }
 
 /// The first element that the circuit and the reference disagree on.
-fn difference(system: &System, assignment: &Assignment, run: &Run) -> Option<String> {
+fn difference(system: &Unrolling, assignment: &Assignment, run: &Run) -> Option<String> {
     let model = system.model();
     let cells = model.var_ids().flat_map(|var| model.cells(var)).collect::<Vec<_>>();
     let (time, cell) = itertools::iproduct!(system.now().history(), cells).find(|&(time, cell)| {
@@ -74,14 +74,14 @@ fn compare_random_runs(seeds: std::ops::Range<u64>) -> usize {
             for &input in system.picks.free().flat_map(|(_, drawn)| &drawn.inputs) {
                 assignment.set(input, random.bool());
             }
-            let script = system.script(&assignment);
+            let trace = system.trace(&assignment);
             let run =
-                Run::follow(&checked.model, &|_| None, Time(2), |pick| script.value(&checked.model, pick));
+                Run::follow(&checked.model, &|_| None, Time(2), |pick| trace.value(&checked.model, pick));
             let is_run = system.circuit().value(system.initial(), &assignment);
             assert_eq!(is_run, run.is_initial(&checked.model), "seed {seed}");
             if is_run && run.violation().is_none() {
                 assert_eq!(difference(&system, &assignment, &run), None, "{program}");
-                assert_eq!(system.script(&system.assignment(&script)), script, "seed {seed}");
+                assert_eq!(system.trace(&system.assignment(&trace)), trace, "seed {seed}");
                 compared += 1;
             }
         }
@@ -144,12 +144,12 @@ fn the_pigeonhole_lemma_rules_out_no_run() {
     let model = model(
         "var id[1..6]: 1..7 = any; initially forall(j in 1..6, k in 1..6: j == k or id[j] != id[k]); agent a { }",
     );
-    let mut system = System::new(model.clone()).unwrap();
+    let mut system = Unrolling::new(model.clone()).unwrap();
     let lemma = system.pigeonhole_lemma();
     let picks = system.picks.free().map(|(pick, _)| pick.clone()).collect::<Vec<_>>();
     let holds_of = |ids: &[Value]| {
-        let script = picks.iter().cloned().zip(ids.iter().copied()).collect();
-        system.circuit().value(lemma, &system.assignment(&script))
+        let trace = picks.iter().cloned().zip(ids.iter().copied()).collect();
+        system.circuit().value(lemma, &system.assignment(&trace))
     };
     assert!(itertools::Itertools::permutations(1..=7, 6).step_by(37).all(|ids| holds_of(&ids)));
     assert!(!holds_of(&[1, 2, 3, 4, 5, 5]));

@@ -1,21 +1,21 @@
 //! Builds each state from the one before it, so that a gate at a time rests only on earlier choices.
 
-use super::state::State;
-use super::system::{Oracle, Plain, System, Tick};
+use super::state::SymbolicState;
+use super::system::{Oracle, Plain, TickSummary, Unrolling};
 use super::unroller::Unroller;
 use crate::base::error::{Error, Result};
 use crate::base::limits;
 use crate::language::model::Time;
 
-impl System {
+impl Unrolling {
     /// Builds the state at time 0, in place of any that was built before.
     pub(super) fn set_up(&mut self) -> Result<()> {
         let model = self.model.clone();
-        self.hazards.clear();
-        self.states[0] = State::empty(&model);
+        self.runtime_checks.clear();
+        self.states[0] = SymbolicState::empty(&model);
         let mut oracle = Plain;
         let mut eval = Unroller::evaluator(&model, self, &mut oracle, Time(0));
-        eval.backend.next = State::empty(&model);
+        eval.backend.next = SymbolicState::empty(&model);
         eval.set_up()?;
         self.states[0] = eval.backend.next;
         Ok(())
@@ -41,7 +41,7 @@ impl System {
             let message = format!("by time {now}, the states take more than {} bits", limits::HISTORY_BITS);
             return Err(Error::limit(message).help("use fewer agents, smaller ranges or a shorter horizon"));
         }
-        self.ticks.push(Tick { posted, timed });
+        self.ticks.push(TickSummary { posted, timed });
         self.states.push(next);
         Ok(())
     }

@@ -7,22 +7,22 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
-use super::state::State;
-use super::system::{Oracle, System};
+use super::state::SymbolicState;
+use super::system::{Oracle, Unrolling};
 use crate::base::error::{Error, Result};
 use crate::base::limits;
 use crate::base::planted::Planted;
 use crate::engines::sat::circuit::{Circuit, Number};
-use crate::engines::symbolic::{Backend, Checks, Evaluator, Hazard, Lit};
+use crate::engines::symbolic::{Backend, Checks, Evaluator, Lit, RuntimeCheck};
 use crate::language::model::{
     Beyond, Binder, Binding, Cell, Expr, Future, Latch, Model, Past, Pick, Site, Time,
 };
 
 pub struct Unroller<'a> {
-    system: &'a mut System,
+    system: &'a mut Unrolling,
     oracle: &'a mut dyn Oracle,
     /// The state that a tick builds. A formula has none.
-    pub next: State,
+    pub next: SymbolicState,
     /// Values of temporal subformulas by address, which is stable while this evaluation borrows them.
     memo: FxHashMap<(*const Expr, Binding, Time), Number>,
     /// The latch of each operator, by its address too. They are kept so that their parts keep their addresses.
@@ -33,14 +33,14 @@ impl<'a> Unroller<'a> {
     /// An evaluation at `time`.
     pub fn evaluator(
         model: &'a Model,
-        system: &'a mut System,
+        system: &'a mut Unrolling,
         oracle: &'a mut dyn Oracle,
         time: Time,
     ) -> Evaluator<'a, Self> {
         let unroller = Unroller {
             system,
             oracle,
-            next: State::default(),
+            next: SymbolicState::default(),
             memo: FxHashMap::default(),
             latches: FxHashMap::default(),
         };
@@ -116,8 +116,8 @@ impl Backend for Unroller<'_> {
         Ok(Number::of_truth(truth))
     }
 
-    fn add_hazard(&mut self, hazard: Hazard) {
-        self.system.hazards.push(hazard);
+    fn add_runtime_check(&mut self, runtime_check: RuntimeCheck) {
+        self.system.runtime_checks.push(runtime_check);
     }
 }
 

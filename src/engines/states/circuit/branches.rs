@@ -3,12 +3,12 @@
 use itertools::Itertools;
 
 use super::kernel::Kernel;
-use super::schedule::Stage;
+use super::schedule::ExpansionStage;
 use crate::base::error::Result;
 use crate::base::planted::Planted;
-use crate::base::tuning::states::{FANS_IN_PIECE, MOST_MERGE_DELAY, PILOT_ROWS, ROW_WORK};
+use crate::base::tuning::states::{MOST_MERGE_DELAY, PILOT_ROWS, ROW_WORK, SUCCESSOR_SETS_IN_PIECE};
 use crate::engines::states::budget::Budget;
-use crate::engines::states::table::{Classes, Column, Selection};
+use crate::engines::states::table::{Column, RowClasses, RowSelection};
 
 /// When rows are next merged. Where that has gained nothing, it is tried less and less often.
 struct Merging {
@@ -21,7 +21,7 @@ struct Merging {
 /// Ways of choosing, as far as some stage.
 #[derive(Clone, Default)]
 pub struct Branches {
-    /// The fan of each row.
+    /// The successor set of each row.
     pub sources: Vec<u32>,
     /// What later stages need, and last the guard of the next digit.
     pub columns: Vec<Column>,
@@ -43,14 +43,14 @@ impl Branches {
     }
 
     /// Evaluates a stage, and says which rows meet its conditions.
-    pub fn run(&mut self, stage: &Stage, budget: &Budget) -> Result<Column> {
+    pub fn run(&mut self, stage: &ExpansionStage, budget: &Budget) -> Result<Column> {
         budget.spend(stage.kernel.size(), Kernel::work_each(self.rows()))?;
         self.columns = stage.kernel.run(&self.columns, self.rows());
         Ok(self.columns.pop().unwrap_or(Column::TRUE))
     }
 
     fn selected(&self, mask: &Column) -> Branches {
-        let selection = Selection::new(mask, self.rows());
+        let selection = RowSelection::new(mask, self.rows());
         let select = |columns: &[Column]| columns.iter().map(|column| selection.of(column)).collect();
         Branches {
             sources: selection.of_list(&self.sources),
@@ -81,15 +81,15 @@ impl Branches {
     /// The rows in runs of a fixed length, so that the result does not depend on the number of cores.
     pub fn pieces(self) -> Vec<Branches> {
         let rows = self.rows();
-        if rows <= FANS_IN_PIECE {
+        if rows <= SUCCESSOR_SETS_IN_PIECE {
             return vec![self];
         }
         let piece = |start: usize| {
-            let end = rows.min(start + FANS_IN_PIECE);
+            let end = rows.min(start + SUCCESSOR_SETS_IN_PIECE);
             let columns = self.columns.iter().map(|column| column.slice(start..end)).collect();
             Branches { sources: self.sources[start..end].to_vec(), columns, digits: Vec::new() }
         };
-        (0..rows).step_by(FANS_IN_PIECE).map(piece).collect_vec()
+        (0..rows).step_by(SUCCESSOR_SETS_IN_PIECE).map(piece).collect_vec()
     }
 
     /// Adds a copy of each row on which the next choice is made, with the next digit set.
@@ -103,7 +103,7 @@ impl Branches {
     }
 
     /// Runs a stage that tries a digit.
-    fn step(&mut self, stage: &Stage, merging: &mut Merging, budget: &Budget) -> Result<()> {
+    fn step(&mut self, stage: &ExpansionStage, merging: &mut Merging, budget: &Budget) -> Result<()> {
         budget.spend(self.rows(), ROW_WORK / 8 + self.varying() / 4)?;
         budget.hold(self.bytes(), 4)?;
         self.try_digit();
@@ -113,8 +113,8 @@ impl Branches {
         if stage.may_merge && rows >= merging.delay * merging.rows {
             let key = &self.columns[stage.fixed..];
             budget.spend_on_rows(rows, key.len())?;
-            let fans = (!Planted::MergedAcrossFans.is_planted()).then_some(&self.sources[..]);
-            let firsts = Classes::of(key, fans, rows).firsts;
+            let successor_sets = (!Planted::MergedAcrossFans.is_planted()).then_some(&self.sources[..]);
+            let firsts = RowClasses::of(key, successor_sets, rows).firsts;
             self.keep(&firsts);
             let delay = if self.rows() == rows { MOST_MERGE_DELAY.min(2 * merging.delay) } else { 2 };
             *merging = Merging { rows: self.rows(), delay };
@@ -123,7 +123,7 @@ impl Branches {
     }
 
     /// Runs all the stages that try digits, which leaves the outputs as the columns.
-    pub fn finish(mut self, stages: &[Stage], budget: &Budget) -> Result<Branches> {
+    pub fn finish(mut self, stages: &[ExpansionStage], budget: &Budget) -> Result<Branches> {
         let mut merging = Merging { rows: self.rows(), delay: 2 };
         for stage in stages {
             if self.rows() == 0 {
@@ -139,9 +139,9 @@ impl Branches {
     ///
     /// Whenever the sample grows too large it is cut down by its oldest difference, so that the rows
     /// which are about to merge stay together. What is left stands for the rest.
-    pub fn foresee(mut self, stages: &[Stage], budget: &Budget) -> Result<()> {
+    pub fn foresee(mut self, stages: &[ExpansionStage], budget: &Budget) -> Result<()> {
         let mut random = fastrand::Rng::with_seed(5);
-        let fans = self.rows() as f64;
+        let successor_sets = self.rows() as f64;
         let mut weight = 1.0;
         let mut work = 0.0;
         let mut merging = Merging { rows: self.rows(), delay: 2 };
@@ -160,12 +160,14 @@ impl Branches {
             work += weight * (budget.spent() - before) as f64;
             budget.foresee_bytes(weight * self.bytes() as f64)?;
         }
-        // Outcomes of different fans are often one node, so only a single fan tells how many there will be.
+        // Outcomes in different successor sets are often one node, so only a single set tells how many
+        // there will be.
         let outcomes = weight * self.rows() as f64;
-        budget.foresee_work(work + outcomes * ROW_WORK as f64, outcomes / fans)
+        budget.foresee_work(work + outcomes * ROW_WORK as f64, outcomes / successor_sets)
     }
 
-    /// Keeps the rows that are like a random one: in one bit of their fan, or else in their oldest digit.
+    /// Keeps the rows that are like a random one: in one bit of their successor set, or else in their
+    /// oldest digit.
     fn thin(&mut self, random: &mut fastrand::Rng) {
         let example = random.u32(..self.rows() as u32) as usize;
         let differing_bits = self.sources.iter().fold(0, |bits, source| bits | (source ^ self.sources[0]));

@@ -1,39 +1,39 @@
 //! Goes through every way of making a circuit's choices, from every row of a table.
 //!
-//! Rows that agree in all that the circuit reads have the same outcomes, and are expanded once, as
-//! one *fan*. A digit doubles the rows on which its choice is made. Rows of one fan that have become
-//! equal are merged on the way, and the first of them keeps its digits, as a witness.
+//! Rows that agree in all that the circuit reads have the same outcomes, and are expanded once, as one
+//! *successor set*. A digit doubles the rows on which its choice is made. Rows of one successor set that
+//! have become equal are merged on the way, and the first of them keeps its digits, as a witness.
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
-use super::Circuit;
+use super::ColumnCircuit;
 use super::branches::Branches;
-use super::schedule::{Schedule, Stage};
+use super::schedule::{ExpansionStage, Schedule};
 use crate::base::error::Result;
 use crate::base::tuning::states::PILOT_ROWS;
 use crate::engines::states::budget::Budget;
-use crate::engines::states::table::{Classes, Column, Values};
+use crate::engines::states::table::{Column, IntColumn, RowClasses};
 use crate::engines::symbolic::Lit;
 use crate::language::model::{Model, Pick, Value};
 
-/// The outcomes of a circuit. Two of one fan may be equal.
+/// The outcomes of a circuit. Two of one successor set may be equal.
 pub struct Expansion {
-    /// The fan of each row that was expanded. Without choices there is no list, and each is its own fan.
-    pub fan_of: Option<Vec<u32>>,
-    pub fans: usize,
-    /// The fan of each outcome.
+    /// The successor set of each row that was expanded. Without choices each has its own, and there is no list.
+    pub successor_set_of: Option<Vec<u32>>,
+    pub successor_sets: usize,
+    /// The successor set of each outcome.
     pub sources: Vec<u32>,
     /// Each output's value in each outcome.
     pub columns: Vec<Column>,
-    pub picks: Arc<Picks>,
+    pub picks: Arc<Witnesses>,
 }
 
 /// For each outcome of an expansion, choices that lead to it.
 #[derive(Debug, Default)]
-pub struct Picks(Vec<(Pick, Values)>);
+pub struct Witnesses(Vec<(Pick, IntColumn)>);
 
-impl Picks {
+impl Witnesses {
     /// The choices that do not take their first option.
     pub fn of<'a>(&'a self, model: &'a Model, outcome: usize) -> impl Iterator<Item = (Pick, Value)> + 'a {
         self.0.iter().filter_map(move |(pick, positions)| {
@@ -51,7 +51,7 @@ impl Picks {
 ///
 /// The table has `rows` rows, and `stretch` brings a column that the circuit reads to that length.
 pub fn expand(
-    circuit: &mut Circuit,
+    circuit: &mut ColumnCircuit,
     (condition, outputs): (Lit, &[Lit]),
     (rows, stretch): (usize, &dyn Fn(&Column) -> Column),
     budget: &Budget,
@@ -65,13 +65,19 @@ pub fn expand(
         start.keep(&keep);
         start.columns.pop();
         let Branches { sources, columns, .. } = start;
-        return Ok(Expansion { fan_of: None, fans: rows, sources, columns, picks: Arc::default() });
+        return Ok(Expansion {
+            successor_set_of: None,
+            successor_sets: rows,
+            sources,
+            columns,
+            picks: Arc::default(),
+        });
     }
 
     budget.spend_on_rows(rows, start.columns.len())?;
-    let fans = Classes::of(start.columns.iter().chain([&keep]), None, rows);
-    start.sources.clone_from(&fans.of_row);
-    start.keep(&fans.firsts.and(&keep));
+    let successor_sets = RowClasses::of(start.columns.iter().chain([&keep]), None, rows);
+    start.sources.clone_from(&successor_sets.of_row);
+    start.keep(&successor_sets.firsts.and(&keep));
     let could_be_large =
         later.len() > 32 || (start.sources.len() as u64) << later.len() > 16 * PILOT_ROWS as u64;
     if could_be_large {
@@ -88,8 +94,8 @@ pub fn expand(
     whole.columns.resize(outputs.len(), Column::FALSE);
     let picks = Arc::new(picks(circuit, later, &whole.digits));
     Ok(Expansion {
-        fan_of: Some(fans.of_row),
-        fans: fans.count,
+        successor_set_of: Some(successor_sets.of_row),
+        successor_sets: successor_sets.count,
         sources: whole.sources,
         columns: whole.columns,
         picks,
@@ -97,17 +103,17 @@ pub fn expand(
 }
 
 /// Sorts the digits that were tried back into their choices.
-fn picks(circuit: &Circuit, stages: &[Stage], columns: &[Column]) -> Picks {
+fn picks(circuit: &ColumnCircuit, stages: &[ExpansionStage], columns: &[Column]) -> Witnesses {
     let tried: rustc_hash::FxHashMap<Lit, &Column> =
         stages.iter().filter_map(|stage| stage.digit).zip(columns).collect();
     let made = circuit.choices.iter().filter_map(|choice| {
-        let digit = |wire| tried.get(wire).map_or(Column::FALSE, |&column| column.clone());
-        let positions = Values {
+        let digit = |lit| tried.get(lit).map_or(Column::FALSE, |&column| column.clone());
+        let positions = IntColumn {
             lo: 0,
             hi: (1 << choice.digits.len()) - 1,
             digits: choice.digits.iter().map(digit).collect(),
         };
         (positions.as_constant() != Some(0)).then(|| (choice.pick.clone(), positions))
     });
-    Picks(made.collect())
+    Witnesses(made.collect())
 }

@@ -10,11 +10,11 @@ use crate::engines::symbolic::Lit;
 use crate::language::model::Pick;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(super) enum Gate {
+pub(super) enum ColumnGate {
     False,
-    /// One of [`Circuit::columns`].
+    /// One of [`ColumnCircuit::columns`].
     Column(usize),
-    /// A binary digit of one of [`Circuit::choices`].
+    /// A binary digit of one of [`ColumnCircuit::choices`].
     Digit(usize),
     And(Lit, Lit),
     Xor(Lit, Lit),
@@ -22,7 +22,7 @@ pub(super) enum Gate {
 
 /// One place at which a choice is made. Its digits give the position of the option taken.
 #[derive(Clone, Debug)]
-pub(super) struct Choice {
+pub(super) struct ChoicePoint {
     pub pick: Pick,
     /// Where the choice is made. Elsewhere its digits are zero.
     pub guard: Lit,
@@ -31,75 +31,75 @@ pub(super) struct Choice {
     pub is_valid: Lit,
 }
 
-/// How many gates [`Circuit::plainly_implies`] looks at.
+/// How many gates [`ColumnCircuit::plainly_implies`] looks at.
 const IMPLICATION_GATES: usize = 64;
 
 #[derive(Clone, Debug)]
-pub struct Circuit {
-    pub(super) gates: Vec<Gate>,
-    numbers: FxHashMap<Gate, Lit>,
+pub struct ColumnCircuit {
+    pub(super) gates: Vec<ColumnGate>,
+    numbers: FxHashMap<ColumnGate, Lit>,
     columns: Vec<Column>,
-    /// The wire of each column, by the address of its bits, which `columns` keeps alive.
-    wires: FxHashMap<usize, Lit>,
-    pub(super) choices: Vec<Choice>,
+    /// The literal of each column, by the address of its bits, which `columns` keeps alive.
+    lits: FxHashMap<usize, Lit>,
+    pub(super) choices: Vec<ChoicePoint>,
 }
 
-impl Default for Circuit {
-    fn default() -> Circuit {
-        Circuit {
-            gates: vec![Gate::False],
+impl Default for ColumnCircuit {
+    fn default() -> ColumnCircuit {
+        ColumnCircuit {
+            gates: vec![ColumnGate::False],
             numbers: FxHashMap::default(),
             columns: Vec::new(),
-            wires: FxHashMap::default(),
+            lits: FxHashMap::default(),
             choices: Vec::new(),
         }
     }
 }
 
-impl Circuit {
+impl ColumnCircuit {
     pub fn size(&self) -> usize {
         self.gates.len()
     }
 
-    pub(super) fn push(&mut self, gate: Gate) -> Lit {
+    pub(super) fn push(&mut self, gate: ColumnGate) -> Lit {
         self.gates.push(gate);
         Lit::of_gate(self.gates.len() - 1)
     }
 
-    pub(super) fn shared(&mut self, gate: Gate) -> Lit {
+    pub(super) fn shared(&mut self, gate: ColumnGate) -> Lit {
         let next = Lit::of_gate(self.gates.len());
-        let wire = *self.numbers.entry(gate).or_insert(next);
-        if wire == next { self.push(gate) } else { wire }
+        let lit = *self.numbers.entry(gate).or_insert(next);
+        if lit == next { self.push(gate) } else { lit }
     }
 
-    /// A wire that carries a column.
+    /// A literal that carries a column.
     pub fn read(&mut self, column: &Column) -> Lit {
         let Some(bits) = column.varying() else { return Lit::constant(column.any()) };
         let address = Arc::<BitList>::as_ptr(bits).addr();
-        if let Some(&wire) = self.wires.get(&address) {
-            return wire;
+        if let Some(&lit) = self.lits.get(&address) {
+            return lit;
         }
         self.columns.push(column.clone());
-        let wire = self.push(Gate::Column(self.columns.len() - 1));
-        self.wires.insert(address, wire);
-        wire
+        let lit = self.push(ColumnGate::Column(self.columns.len() - 1));
+        self.lits.insert(address, lit);
+        lit
     }
 
-    /// The wires of which this one is the conjunction, as far as its gates show.
-    pub(super) fn conjuncts(&self, wire: Lit) -> impl Iterator<Item = Lit> {
-        let mut pending = vec![wire];
+    /// The literals of which this one is the conjunction, as far as its gates show.
+    pub(super) fn conjuncts(&self, lit: Lit) -> impl Iterator<Item = Lit> {
+        let mut pending = vec![lit];
         let mut seen = rustc_hash::FxHashSet::default();
         std::iter::from_fn(move || {
-            let wire = std::iter::from_fn(|| pending.pop()).find(|&wire| seen.insert(wire))?;
-            pending.extend(self.halves(wire).into_iter().flatten());
-            Some(wire)
+            let lit = std::iter::from_fn(|| pending.pop()).find(|&lit| seen.insert(lit))?;
+            pending.extend(self.halves(lit).into_iter().flatten());
+            Some(lit)
         })
     }
 
-    /// The two wires of which this one is the conjunction, if it is one.
-    pub(super) fn halves(&self, wire: Lit) -> Option<[Lit; 2]> {
-        match self.gates[wire.gate()] {
-            Gate::And(a, b) if wire.is_positive() => Some([a, b]),
+    /// The two literals of which this one is the conjunction, if it is one.
+    pub(super) fn halves(&self, lit: Lit) -> Option<[Lit; 2]> {
+        match self.gates[lit.gate()] {
+            ColumnGate::And(a, b) if lit.is_positive() => Some([a, b]),
             _ => None,
         }
     }
@@ -107,11 +107,11 @@ impl Circuit {
     /// The gates that `outputs` are computed from, in order, down to those that are `given`.
     pub(super) fn cone(&self, outputs: &[Lit], is_given: impl Fn(usize) -> bool) -> Vec<usize> {
         let mut seen = rustc_hash::FxHashSet::default();
-        let mut pending = outputs.iter().map(|wire| wire.gate()).collect_vec();
+        let mut pending = outputs.iter().map(|lit| lit.gate()).collect_vec();
         while let Some(gate) = pending.pop() {
             if !is_given(gate)
                 && seen.insert(gate)
-                && let Gate::And(a, b) | Gate::Xor(a, b) = self.gates[gate]
+                && let ColumnGate::And(a, b) | ColumnGate::Xor(a, b) = self.gates[gate]
             {
                 pending.extend([a.gate(), b.gate()]);
             }
@@ -122,13 +122,13 @@ impl Circuit {
     /// The column that a gate reads, if it reads one.
     pub(super) fn column_at(&self, gate: usize) -> Option<&Column> {
         match self.gates[gate] {
-            Gate::Column(at) => Some(&self.columns[at]),
+            ColumnGate::Column(at) => Some(&self.columns[at]),
             _ => None,
         }
     }
 
-    pub fn depends_on_choice(&self, wire: Lit) -> bool {
-        self.cone(&[wire], |_| false).into_iter().any(|gate| matches!(self.gates[gate], Gate::Digit(_)))
+    pub fn depends_on_choice(&self, lit: Lit) -> bool {
+        self.cone(&[lit], |_| false).into_iter().any(|gate| matches!(self.gates[gate], ColumnGate::Digit(_)))
     }
 
     /// True only if `conclusion` holds wherever `premise` does.

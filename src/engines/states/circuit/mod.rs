@@ -9,7 +9,7 @@ mod kernel;
 mod number;
 mod schedule;
 
-pub use expand::{Expansion, Picks, expand};
-pub use gates::Circuit;
+pub use expand::{Expansion, Witnesses, expand};
+pub use gates::ColumnCircuit;
 pub use kernel::Kernel;
-pub use number::Number;
+pub use number::BitVector;

@@ -2,9 +2,9 @@
 
 use smallvec::SmallVec;
 
-use super::gates::{Choice, Circuit, Gate};
+use super::gates::{ChoicePoint, ColumnCircuit, ColumnGate};
 use crate::base::adder::Logic;
-use crate::engines::states::table::{Column, Values, width_of};
+use crate::engines::states::table::{Column, IntColumn, width_of};
 use crate::engines::symbolic::{Gates, Integer, Lit};
 use crate::language::model::{Arith, Comparison, Pick, Value};
 
@@ -13,22 +13,22 @@ const LARGEST: i64 = i32::MAX as i64;
 
 /// An integer in two's complement. It lies from `lo` to `hi` on every row where it is used.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Number {
+pub struct BitVector {
     lo: i64,
     hi: i64,
     /// Lowest first, and [`width_of`] the bounds in number.
     digits: SmallVec<[Lit; 6]>,
 }
 
-impl Number {
-    pub fn constant(value: impl Into<i64>) -> Number {
+impl BitVector {
+    pub fn constant(value: impl Into<i64>) -> BitVector {
         let value = value.into();
         let digits = (0..width_of(value, value)).map(|at| Lit::constant(value >> at & 1 == 1));
-        Number { lo: value, hi: value, digits: digits.collect() }
+        BitVector { lo: value, hi: value, digits: digits.collect() }
     }
 
     /// A number with these bounds. `digits` has at least as many as they need.
-    pub(super) fn of_digits(lo: i64, hi: i64, digits: impl IntoIterator<Item = Lit>) -> Number {
+    pub(super) fn of_digits(lo: i64, hi: i64, digits: impl IntoIterator<Item = Lit>) -> BitVector {
         let digits: SmallVec<[Lit; 6]> = digits.into_iter().take(width_of(lo, hi)).collect();
         // Digits that are constant may leave less room than the bounds do.
         let mut least = 0;
@@ -38,14 +38,14 @@ impl Number {
             least += if digit == Lit::TRUE || (digit != Lit::FALSE && weight < 0) { weight } else { 0 };
             most += if digit == Lit::TRUE || (digit != Lit::FALSE && weight > 0) { weight } else { 0 };
         }
-        Number { lo, hi, digits }.within(least, most)
+        BitVector { lo, hi, digits }.within(least, most)
     }
 
     /// The same number, where it is known to lie from `lo` to `hi`.
-    pub fn within(mut self, lo: i64, hi: i64) -> Number {
+    pub fn within(mut self, lo: i64, hi: i64) -> BitVector {
         (self.lo, self.hi) = (self.lo.max(lo), self.hi.min(hi));
         if self.lo >= self.hi {
-            return Number::constant(self.hi);
+            return BitVector::constant(self.hi);
         }
         self.digits.truncate(width_of(self.lo, self.hi));
         self
@@ -56,8 +56,8 @@ impl Number {
     }
 
     /// Its value on each row, taking a column for each digit from `columns`.
-    pub fn values(&self, columns: &mut impl Iterator<Item = Column>) -> Values {
-        Values { lo: self.lo, hi: self.hi, digits: columns.take(self.digits.len()).collect() }
+    pub fn values(&self, columns: &mut impl Iterator<Item = Column>) -> IntColumn {
+        IntColumn { lo: self.lo, hi: self.hi, digits: columns.take(self.digits.len()).collect() }
     }
 
     fn is_negative(&self) -> Lit {
@@ -73,13 +73,13 @@ impl Number {
     }
 }
 
-impl Integer for Number {
-    fn constant(value: Value) -> Number {
-        Number::constant(value)
+impl Integer for BitVector {
+    fn constant(value: Value) -> BitVector {
+        BitVector::constant(value)
     }
 
-    fn of_truth(truth: Lit) -> Number {
-        Number::of_digits(0, 1, [truth])
+    fn of_truth(truth: Lit) -> BitVector {
+        BitVector::of_digits(0, 1, [truth])
     }
 
     fn truth(&self) -> Lit {
@@ -96,17 +96,17 @@ fn cut(bound: i64) -> i64 {
 }
 
 /// The digits that hold either number.
-fn common_width(a: &Number, b: &Number) -> usize {
+fn common_width(a: &BitVector, b: &BitVector) -> usize {
     width_of(a.lo.min(b.lo), a.hi.max(b.hi))
 }
 
-impl Logic<Lit> for Circuit {
+impl Logic<Lit> for ColumnCircuit {
     fn xor(&mut self, a: Lit, b: Lit) -> Lit {
         let (low, high) = (a.gate().min(b.gate()), a.gate().max(b.gate()));
         let plain = match low {
             _ if low == high => Lit::FALSE,
             0 => Lit::of_gate(high),
-            _ => self.shared(Gate::Xor(Lit::of_gate(low), Lit::of_gate(high))),
+            _ => self.shared(ColumnGate::Xor(Lit::of_gate(low), Lit::of_gate(high))),
         };
         plain.is(a.is_positive() == b.is_positive())
     }
@@ -125,8 +125,8 @@ impl Logic<Lit> for Circuit {
     }
 }
 
-impl Gates for Circuit {
-    type Number = Number;
+impl Gates for ColumnCircuit {
+    type Number = BitVector;
 
     fn and(&mut self, a: Lit, b: Lit) -> Lit {
         let (a, b) = (a.min(b), a.max(b));
@@ -135,7 +135,7 @@ impl Gates for Circuit {
             Lit::TRUE => b,
             _ if a == b => a,
             _ if a == !b => Lit::FALSE,
-            _ => self.shared(Gate::And(a, b)),
+            _ => self.shared(ColumnGate::And(a, b)),
         }
     }
 
@@ -144,23 +144,23 @@ impl Gates for Circuit {
         lits.iter().fold(Lit::FALSE, |some, &lit| self.or(some, lit))
     }
 
-    fn count(&mut self, lits: &[Lit], _: Value, _: Value) -> Number {
+    fn count(&mut self, lits: &[Lit], _: Value, _: Value) -> BitVector {
         let open = lits.iter().filter(|&&lit| lit != Lit::FALSE);
-        open.fold(Number::constant(0), |sum, &lit| self.arith(Arith::Add, &sum, &Number::of_truth(lit)))
+        open.fold(BitVector::constant(0), |sum, &lit| self.arith(Arith::Add, &sum, &BitVector::of_truth(lit)))
     }
 
-    fn select(&mut self, condition: Lit, then: &Number, otherwise: &Number) -> Number {
+    fn select(&mut self, condition: Lit, then: &BitVector, otherwise: &BitVector) -> BitVector {
         match condition {
             Lit::TRUE => then.clone(),
             Lit::FALSE => otherwise.clone(),
             _ => {
                 let digits = (0..).map(|at| self.mux(condition, then.digit(at), otherwise.digit(at)));
-                Number::of_digits(then.lo.min(otherwise.lo), then.hi.max(otherwise.hi), digits)
+                BitVector::of_digits(then.lo.min(otherwise.lo), then.hi.max(otherwise.hi), digits)
             }
         }
     }
 
-    fn compare(&mut self, comparison: Comparison, a: &Number, b: &Number) -> Lit {
+    fn compare(&mut self, comparison: Comparison, a: &BitVector, b: &BitVector) -> Lit {
         match comparison {
             Comparison::Eq => self.equal(a, b),
             Comparison::Ne => !self.equal(a, b),
@@ -171,9 +171,9 @@ impl Gates for Circuit {
         }
     }
 
-    fn arith(&mut self, op: Arith, a: &Number, b: &Number) -> Number {
+    fn arith(&mut self, op: Arith, a: &BitVector, b: &BitVector) -> BitVector {
         if a.lo == a.hi && b.lo == b.hi {
-            return Number::constant(op.apply(a.lo as i32, b.lo as i32));
+            return BitVector::constant(op.apply(a.lo as i32, b.lo as i32));
         }
         match op {
             Arith::Add => self.add(a, b, true),
@@ -192,38 +192,38 @@ impl Gates for Circuit {
         }
     }
 
-    fn magnitude(&mut self, number: &Number) -> Number {
-        let negated = self.arith(Arith::Sub, &Number::constant(0), number);
+    fn magnitude(&mut self, number: &BitVector) -> BitVector {
+        let negated = self.arith(Arith::Sub, &BitVector::constant(0), number);
         self.arith(Arith::Max, number, &negated)
     }
 
-    fn look_up(&mut self, key: &Number, table: impl Fn(Value) -> Value) -> Number {
+    fn look_up(&mut self, key: &BitVector, table: impl Fn(Value) -> Value) -> BitVector {
         let (lo, hi) = key.bounds();
-        (lo + 1..=hi).fold(Number::constant(table(lo)), |elsewhere, value| {
+        (lo + 1..=hi).fold(BitVector::constant(table(lo)), |elsewhere, value| {
             let is_it = self.equals(key, value);
-            self.select(is_it, &Number::constant(table(value)), &elsewhere)
+            self.select(is_it, &BitVector::constant(table(value)), &elsewhere)
         })
     }
 }
 
-impl Circuit {
+impl ColumnCircuit {
     /// A number that carries columns of values.
-    pub fn read_values(&mut self, values: &Values) -> Number {
-        Number::of_digits(values.lo, values.hi, values.digits.iter().map(|digit| self.read(digit)))
+    pub fn read_values(&mut self, values: &IntColumn) -> BitVector {
+        BitVector::of_digits(values.lo, values.hi, values.digits.iter().map(|digit| self.read(digit)))
     }
 
     /// The position of the option taken among `options`, which is 0 where `guard` is false.
-    pub fn choose(&mut self, pick: Pick, options: usize, guard: Lit) -> Number {
+    pub fn choose(&mut self, pick: Pick, options: usize, guard: Lit) -> BitVector {
         let last = options as i64 - 1;
         let width = width_of(0, last);
-        let digits: Vec<Lit> = (0..width).map(|_| self.push(Gate::Digit(self.choices.len()))).collect();
-        let free = Number::of_digits(0, (1 << width) - 1, digits.iter().copied());
-        let is_valid = !self.less(&Number::constant(last), &free);
-        self.choices.push(Choice { pick, guard, digits, is_valid });
+        let digits: Vec<Lit> = (0..width).map(|_| self.push(ColumnGate::Digit(self.choices.len()))).collect();
+        let free = BitVector::of_digits(0, (1 << width) - 1, digits.iter().copied());
+        let is_valid = !self.less(&BitVector::constant(last), &free);
+        self.choices.push(ChoicePoint { pick, guard, digits, is_valid });
         free.within(0, last)
     }
 
-    pub fn equal(&mut self, a: &Number, b: &Number) -> Lit {
+    pub fn equal(&mut self, a: &BitVector, b: &BitVector) -> Lit {
         if a.hi < b.lo || b.hi < a.lo {
             return Lit::FALSE;
         }
@@ -233,7 +233,7 @@ impl Circuit {
         })
     }
 
-    pub fn less(&mut self, a: &Number, b: &Number) -> Lit {
+    pub fn less(&mut self, a: &BitVector, b: &BitVector) -> Lit {
         if a.hi < b.lo || a.lo >= b.hi {
             return Lit::constant(a.hi < b.lo);
         }
@@ -252,16 +252,16 @@ impl Circuit {
     }
 
     /// The sum if `positive`, and else the difference.
-    fn add(&mut self, a: &Number, b: &Number, positive: bool) -> Number {
+    fn add(&mut self, a: &BitVector, b: &BitVector, positive: bool) -> BitVector {
         let (lo, hi) = if positive { (b.lo, b.hi) } else { (-b.hi, -b.lo) };
         let (lo, hi) = (cut(a.lo + lo), cut(a.hi + hi));
         let mut total = a.widened(width_of(lo, hi));
         let addend: SmallVec<[Lit; 6]> = (0..total.len()).map(|at| b.digit(at).is(positive)).collect();
         self.accumulate(&mut total, &addend, Lit::constant(!positive));
-        Number::of_digits(lo, hi, total)
+        BitVector::of_digits(lo, hi, total)
     }
 
-    fn multiply(&mut self, a: &Number, b: &Number) -> Number {
+    fn multiply(&mut self, a: &BitVector, b: &BitVector) -> BitVector {
         let corners = [a.lo * b.lo, a.lo * b.hi, a.hi * b.lo, a.hi * b.hi].map(cut);
         let lo = corners.into_iter().fold(LARGEST, i64::min);
         let hi = corners.into_iter().fold(-LARGEST, i64::max);
@@ -272,30 +272,30 @@ impl Circuit {
                 (0..width - shift).map(|at| self.and(a.digit(at), b.digit(shift))).collect();
             self.accumulate(&mut total[shift..], &addend, Lit::FALSE);
         }
-        Number::of_digits(lo, hi, total)
+        BitVector::of_digits(lo, hi, total)
     }
 
     /// The quotient, rounded down, and the remainder, by long division. The divisor is positive.
-    fn divide(&mut self, a: &Number, divisor: &Number) -> (Number, Number) {
+    fn divide(&mut self, a: &BitVector, divisor: &BitVector) -> (BitVector, BitVector) {
         let divisor = divisor.clone().within(1, LARGEST);
         let (least, most) = (divisor.lo.max(1), divisor.hi.max(1));
         if 0 <= a.lo && a.hi < least {
-            return (Number::constant(0), a.clone());
+            return (BitVector::constant(0), a.clone());
         }
         let lo = a.lo.div_euclid(least).min(a.lo.div_euclid(most));
         let hi = a.hi.div_euclid(least).max(a.hi.div_euclid(most));
         // A negative number is -1 followed by its digits, and -1 leaves a remainder of one less than the divisor.
-        let below = self.add(&divisor, &Number::constant(1), false);
-        let mut remainder = self.select(a.is_negative(), &below, &Number::constant(0));
+        let below = self.add(&divisor, &BitVector::constant(1), false);
+        let mut remainder = self.select(a.is_negative(), &below, &BitVector::constant(0));
         let mut quotient = vec![a.is_negative(); a.digits.len() + 1];
         for (at, &digit) in a.digits.iter().enumerate().rev() {
             let digits = [digit].into_iter().chain(remainder.digits.iter().copied());
-            let doubled = Number::of_digits(0, 2 * remainder.hi + 1, digits);
+            let doubled = BitVector::of_digits(0, 2 * remainder.hi + 1, digits);
             quotient[at] = !self.less(&doubled, &divisor);
             let reduced = self.add(&doubled, &divisor, false);
             remainder = self.select(quotient[at], &reduced, &doubled).within(0, most - 1);
         }
-        (Number::of_digits(lo, hi, quotient), remainder)
+        (BitVector::of_digits(lo, hi, quotient), remainder)
     }
 }
 
@@ -312,15 +312,15 @@ mod tests {
             [(0, 0), (3, 3), (0, 1), (1, 2), (1, 9), (5, 8), (-1, 0), (-4, 3), (-9, -2), (-2, -2), (-3, 11)];
         for (first, second) in ranges.into_iter().cartesian_product(ranges) {
             let pairs = (first.0..=first.1).cartesian_product(second.0..=second.1).collect_vec();
-            let mut circuit = Circuit::default();
+            let mut circuit = ColumnCircuit::default();
             let mut read = |(lo, hi): (i32, i32), side: fn(&(i32, i32)) -> i32| {
                 let digit = |at| pairs.iter().map(|pair| side(pair) >> at & 1 == 1).collect();
                 let digits = (0..width_of(lo.into(), hi.into())).map(digit).collect();
-                circuit.read_values(&Values { lo: lo.into(), hi: hi.into(), digits })
+                circuit.read_values(&IntColumn { lo: lo.into(), hi: hi.into(), digits })
             };
             let a = read(first, |pair| pair.0);
             let b = read(second, |pair| pair.1);
-            let check = |circuit: &Circuit, number: Number, expected: &dyn Fn(i32, i32) -> i32| {
+            let check = |circuit: &ColumnCircuit, number: BitVector, expected: &dyn Fn(i32, i32) -> i32| {
                 let (kernel, inputs) = Kernel::on_columns(circuit, number.digits());
                 let values = number.values(&mut kernel.run(&inputs, pairs.len()).into_iter());
                 for (row, &(a, b)) in pairs.iter().enumerate() {
@@ -334,7 +334,7 @@ mod tests {
                 check(&circuit, result, &|a, b| op.apply(a, b));
             }
             for comparison in Comparison::ALL {
-                let result = Number::of_truth(circuit.compare(comparison, &a, &b));
+                let result = BitVector::of_truth(circuit.compare(comparison, &a, &b));
                 check(&circuit, result, &|a, b| comparison.holds(a, b).into());
             }
         }

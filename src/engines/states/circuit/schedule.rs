@@ -6,7 +6,7 @@
 
 use itertools::Itertools;
 
-use super::gates::{Circuit, Gate};
+use super::gates::{ColumnCircuit, ColumnGate};
 use super::kernel::Kernel;
 use crate::base::error::Result;
 use crate::base::tuning::states::ROW_WORK;
@@ -17,10 +17,10 @@ use crate::engines::symbolic::{Gates, Lit};
 pub struct Schedule {
     /// The gates that read columns, which are the inputs of the first stage.
     pub inputs: Vec<usize>,
-    pub stages: Vec<Stage>,
+    pub stages: Vec<ExpansionStage>,
 }
 
-pub struct Stage {
+pub struct ExpansionStage {
     /// The digit that it tries, which is the last input of its kernel.
     pub digit: Option<Lit>,
     /// Its outputs are the columns that live on, then the guard of the next digit, then which rows to keep.
@@ -36,7 +36,12 @@ const UNUSED: usize = usize::MAX;
 
 impl Schedule {
     /// The last stage gives `outputs` on the rows that meet `condition`.
-    pub fn new(circuit: &mut Circuit, condition: Lit, outputs: &[Lit], budget: &Budget) -> Result<Schedule> {
+    pub fn new(
+        circuit: &mut ColumnCircuit,
+        condition: Lit,
+        outputs: &[Lit],
+        budget: &Budget,
+    ) -> Result<Schedule> {
         let parts = circuit.conjuncts(condition).filter(|&part| circuit.halves(part).is_none());
         let mut filters = parts.sorted_unstable().collect_vec();
         let roots = filters.iter().copied().chain(outputs.iter().copied().sorted_unstable()).collect_vec();
@@ -79,7 +84,7 @@ impl Schedule {
             };
             wanted.extend([guards.get(stage).copied().unwrap_or(Lit::FALSE), keeps[stage]]);
             let ends_choice = stage > 0 && !is_last && choices[stage - 1] != choices[stage];
-            stages.push(Stage {
+            stages.push(ExpansionStage {
                 digit,
                 kernel: Kernel::new(circuit, &given, &wanted),
                 fixed: live.iter().take_while(|&&gate| stage_of[gate] == 0).count(),
@@ -90,9 +95,11 @@ impl Schedule {
     }
 }
 
-impl Circuit {
+impl ColumnCircuit {
     fn choice_of(&self, digit: Lit) -> usize {
-        let Gate::Digit(choice) = self.gates[digit.gate()] else { unreachable!("only digits are scheduled") };
+        let ColumnGate::Digit(choice) = self.gates[digit.gate()] else {
+            unreachable!("only digits are scheduled")
+        };
         choice
     }
 
@@ -106,12 +113,12 @@ impl Circuit {
             while let Some(gate) = pending.pop() {
                 match self.gates[gate] {
                     _ if std::mem::replace(&mut seen[gate], true) => {}
-                    Gate::And(a, b) | Gate::Xor(a, b) => pending.extend([a.gate(), b.gate()]),
-                    Gate::Digit(choice) => {
+                    ColumnGate::And(a, b) | ColumnGate::Xor(a, b) => pending.extend([a.gate(), b.gate()]),
+                    ColumnGate::Digit(choice) => {
                         needed.push(Lit::of_gate(gate));
                         pending.push(self.choices[choice].guard.gate());
                     }
-                    Gate::False | Gate::Column(_) => {}
+                    ColumnGate::False | ColumnGate::Column(_) => {}
                 }
             }
             digits.extend(needed.into_iter().sorted_unstable());
@@ -124,21 +131,21 @@ impl Circuit {
         let mut stage_of = vec![0; self.size()];
         digits.iter().zip(1..).for_each(|(digit, stage)| stage_of[digit.gate()] = stage);
         for (at, gate) in self.gates.iter().enumerate() {
-            if let Gate::And(a, b) | Gate::Xor(a, b) = gate {
+            if let ColumnGate::And(a, b) | ColumnGate::Xor(a, b) = gate {
                 stage_of[at] = stage_of[a.gate()].max(stage_of[b.gate()]);
             }
         }
         stage_of
     }
 
-    /// For each gate, the last stage that reads it, given the stages at which some wires are asked for.
+    /// For each gate, the last stage that reads it, given the stages at which some literals are asked for.
     fn last_uses(&self, stage_of: &[usize], asked: impl Iterator<Item = (Lit, usize)>) -> Vec<usize> {
         let mut last_use = vec![UNUSED; self.size()];
         let note =
             |last: &mut usize, stage: usize| *last = if *last == UNUSED { stage } else { stage.max(*last) };
-        asked.for_each(|(wire, stage)| note(&mut last_use[wire.gate()], stage));
+        asked.for_each(|(lit, stage)| note(&mut last_use[lit.gate()], stage));
         for (at, gate) in self.gates.iter().enumerate().rev() {
-            if let Gate::And(a, b) | Gate::Xor(a, b) = gate
+            if let ColumnGate::And(a, b) | ColumnGate::Xor(a, b) = gate
                 && last_use[at] != UNUSED
             {
                 note(&mut last_use[a.gate()], stage_of[at]);

@@ -4,34 +4,34 @@ use std::sync::Arc;
 
 use itertools::Itertools;
 
-use super::link::{Link, Node};
-use super::state::State;
+use super::link::{LayerNode, Link};
+use super::state::StateTable;
 use crate::base::error::Result;
 use crate::base::tuning::states::MERGED_WITHOUT_CHOICES;
 use crate::engines::states::budget::Budget;
 use crate::engines::states::circuit::Expansion;
-use crate::engines::states::table::{BitList, Classes, Column, Selection, Values};
+use crate::engines::states::table::{BitList, Column, IntColumn, RowClasses, RowSelection};
 use crate::language::model::Time;
 
 /// Copies are cheap, and share their layers until one is split.
 #[derive(Clone, Default)]
-pub struct Graph {
+pub struct LayeredGraph {
     layers: Vec<Layer>,
     pub(super) looks_ahead: bool,
 }
 
 #[derive(Clone)]
 struct Layer {
-    state: Arc<State>,
+    state: Arc<StateTable>,
     /// How many nodes it had before any was split.
     originals: usize,
     /// For each later node, the one that it is a copy of.
-    copied_from: Arc<Vec<Node>>,
+    copied_from: Arc<Vec<LayerNode>>,
     /// The edges that lead here. Those of the first layer all come from a single node 0.
     entry: Link,
 }
 
-impl Graph {
+impl LayeredGraph {
     /// The time of the last layer.
     pub fn now(&self) -> Time {
         Time(self.layers.len() as u32 - 1)
@@ -49,7 +49,7 @@ impl Graph {
     }
 
     /// The state of each node of a layer.
-    pub fn state(&self, time: Time) -> &State {
+    pub fn state(&self, time: Time) -> &StateTable {
         &self.layers[time.index()].state
     }
 
@@ -59,7 +59,7 @@ impl Graph {
     }
 
     /// Adds a layer as it is given.
-    pub fn push(&mut self, state: impl Into<Arc<State>>, nodes: usize, entry: Link) {
+    pub fn push(&mut self, state: impl Into<Arc<StateTable>>, nodes: usize, entry: Link) {
         self.layers.push(Layer { state: state.into(), originals: nodes, copied_from: Arc::default(), entry });
     }
 
@@ -70,16 +70,24 @@ impl Graph {
     }
 
     /// Adds a layer with a node for each distinct one of `outcomes`, which are those of `expansion`.
-    pub fn push_outcomes(&mut self, outcomes: State, expansion: Expansion, budget: &Budget) -> Result<()> {
+    pub fn push_outcomes(
+        &mut self,
+        outcomes: StateTable,
+        expansion: Expansion,
+        budget: &Budget,
+    ) -> Result<()> {
         let rows = expansion.sources.len();
         // Without choices the nodes cannot multiply, and on a large layer merging costs more than it saves.
-        if expansion.fan_of.is_none() && rows == expansion.fans && rows > MERGED_WITHOUT_CHOICES {
+        if expansion.successor_set_of.is_none()
+            && rows == expansion.successor_sets
+            && rows > MERGED_WITHOUT_CHOICES
+        {
             self.push(outcomes, rows, Link::straight(rows));
             return Ok(());
         }
         budget.spend_on_rows(rows, outcomes.columns().filter_map(Column::varying).count())?;
-        let nodes = Classes::of(outcomes.columns(), None, rows);
-        let firsts = Selection::new(&nodes.firsts, rows);
+        let nodes = RowClasses::of(outcomes.columns(), None, rows);
+        let firsts = RowSelection::new(&nodes.firsts, rows);
         self.push(
             outcomes.map(|column| firsts.of(column)),
             nodes.count,
@@ -101,12 +109,12 @@ impl Graph {
         Column::Varying(Arc::new(longer))
     }
 
-    pub fn stretch_values(&self, time: Time, values: &Values) -> Values {
+    pub fn stretch_values(&self, time: Time, values: &IntColumn) -> IntColumn {
         values.map(|digit| self.stretch(time, digit))
     }
 
     /// The node that stood for this one when its layer had only so many.
-    pub fn ancestor(&self, time: Time, mut node: Node, nodes: usize) -> Node {
+    pub fn ancestor(&self, time: Time, mut node: LayerNode, nodes: usize) -> LayerNode {
         let layer = &self.layers[time.index()];
         while node as usize >= nodes {
             node = layer.copied_from[node as usize - layer.originals];
@@ -119,7 +127,7 @@ impl Graph {
     }
 
     /// Adds copies of some nodes. They have the edges that leave their originals, and none yet that enter.
-    pub(super) fn add_copies(&mut self, time: Time, originals: &[Node]) {
+    pub(super) fn add_copies(&mut self, time: Time, originals: &[LayerNode]) {
         let before = self.nodes(time);
         Arc::make_mut(&mut self.layers[time.index()].copied_from).extend(originals);
         self.layers[time.index()].state = Arc::new(self.state(time).map(|column| self.stretch(time, column)));

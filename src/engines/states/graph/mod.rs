@@ -3,7 +3,7 @@
 //! A node has a state, and at first the runs that are in one state at one time share a node. When a
 //! formula tells those runs apart, the node is *split*: copies of it are added at the end of its
 //! layer, and the paths are shared out. No node changes its number or its state, and no run is gained
-//! or lost, so a column that was computed earlier stays right once it is [stretched](Graph::stretch).
+//! or lost, so a column that was computed earlier stays right once it is [stretched](LayeredGraph::stretch).
 
 mod layers;
 mod link;
@@ -11,7 +11,7 @@ mod split;
 mod state;
 mod views;
 
-pub use layers::Graph;
-pub use link::{Link, LinkBuilder, Node};
-pub use state::State;
-pub use views::Views;
+pub use layers::LayeredGraph;
+pub use link::{LayerNode, Link, LinkBuilder};
+pub use state::StateTable;
+pub use views::BeliefStates;

@@ -7,12 +7,12 @@ use std::sync::Arc;
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
-use super::{Graph, LinkBuilder, Node, Views};
+use super::{BeliefStates, LayerNode, LayeredGraph, LinkBuilder};
 use crate::base::error::Result;
 use crate::base::planted::Planted;
 use crate::base::tuning::states::EDGE_WORK;
 use crate::engines::states::budget::Budget;
-use crate::engines::states::table::{Classes, Column};
+use crate::engines::states::table::{Column, RowClasses};
 use crate::language::model::Time;
 
 const NO_LABEL: u32 = u32::MAX;
@@ -21,9 +21,9 @@ const NO_LABEL: u32 = u32::MAX;
 struct Copier {
     /// The label of each node, copies included.
     labels: Vec<u32>,
-    copies: FxHashMap<(Node, u32), Node>,
+    copies: FxHashMap<(LayerNode, u32), LayerNode>,
     /// The node that each copy was made of.
-    originals: Vec<Node>,
+    originals: Vec<LayerNode>,
 }
 
 impl Copier {
@@ -31,7 +31,7 @@ impl Copier {
         Copier { labels: vec![NO_LABEL; nodes], copies: FxHashMap::default(), originals: Vec::new() }
     }
 
-    fn node_for(&mut self, node: Node, label: u32) -> Node {
+    fn node_for(&mut self, node: LayerNode, label: u32) -> LayerNode {
         let first = &mut self.labels[node as usize];
         if *first == NO_LABEL || *first == label {
             *first = label;
@@ -40,12 +40,12 @@ impl Copier {
         *self.copies.entry((node, label)).or_insert_with(|| {
             self.originals.push(node);
             self.labels.push(label);
-            self.labels.len() as Node - 1
+            self.labels.len() as LayerNode - 1
         })
     }
 }
 
-impl Graph {
+impl LayeredGraph {
     /// The values that `columns` had a tick before `time`, at the nodes where that `matters`.
     pub fn carry_forward(
         &mut self,
@@ -63,17 +63,17 @@ impl Graph {
         let sources = self.nodes(before);
         budget.spend_on_rows(2 * sources, columns.len())?;
         let matters = self.stretch(time, matters);
-        let labels = Classes::of(&columns, None, sources);
-        let fans = Classes::of_keys(
+        let labels = RowClasses::of(&columns, None, sources);
+        let successor_sets = RowClasses::of_keys(
             sources,
-            (0..).zip(&labels.of_row).map(|(node, label)| (link.fan_of(node), label)),
+            (0..).zip(&labels.of_row).map(|(node, label)| (link.successor_set_of(node), label)),
         );
         let mut copier = Copier::new(self.nodes(time));
         let mut builder = LinkBuilder::replacing(link);
         let mut edges = 0;
-        for source in fans.firsts.rows(sources) {
-            builder.begin_fan();
-            for edge in link.edges(link.fan_of(source as Node)) {
+        for source in successor_sets.firsts.rows(sources) {
+            builder.begin_successor_set();
+            for edge in link.edges(link.successor_set_of(source as LayerNode)) {
                 let target = link.target(edge);
                 let label = if matters.get(target as usize) { labels.of_row[source] } else { 0 };
                 builder.add_copy(link, edge, copier.node_for(target, label));
@@ -83,7 +83,7 @@ impl Graph {
         }
         budget.spend(edges, EDGE_WORK)?;
         if !copier.originals.is_empty() {
-            self.set_entry(time, builder.finish(fans.of_row));
+            self.set_entry(time, builder.finish(successor_sets.of_row));
             self.add_copies(time, &copier.originals);
         }
         let examples = labels.firsts.rows(sources).collect_vec();
@@ -113,31 +113,31 @@ impl Graph {
         let matters = self.stretch(time, matters);
         let mut builder = LinkBuilder::replacing(link);
         let mut parts = FxHashMap::default();
-        // The part of a fan on which the column has a value, or the whole of it.
-        let mut part = |fan: u32, value: Option<bool>| {
-            *parts.entry((fan, value)).or_insert_with(|| {
+        // The part of a successor set on which the column has a value, or the whole of it.
+        let mut part = |successor_set: u32, value: Option<bool>| {
+            *parts.entry((successor_set, value)).or_insert_with(|| {
                 let fits =
                     |edge: &u32| value.is_none_or(|value| column.get(link.target(*edge) as usize) == value);
-                let edges = link.edges(fan).filter(fits).collect_vec();
-                let number = (!edges.is_empty()).then(|| builder.begin_fan());
+                let edges = link.edges(successor_set).filter(fits).collect_vec();
+                let number = (!edges.is_empty()).then(|| builder.begin_successor_set());
                 edges.into_iter().for_each(|edge| builder.add_copy(link, edge, link.target(edge)));
                 number
             })
         };
         let mut copier = Copier::new(nodes);
-        let mut fan_of = vec![0; nodes];
-        for node in 0..nodes as Node {
+        let mut successor_set_of = vec![0; nodes];
+        for node in 0..nodes as LayerNode {
             let values = if matters.get(node as usize) { &[Some(false), Some(true)][..] } else { &[None] };
             for &value in values {
-                let Some(fan) = part(link.fan_of(node), value) else { continue };
+                let Some(successor_set) = part(link.successor_set_of(node), value) else { continue };
                 let copy = copier.node_for(node, u32::from(value == Some(true)));
-                fan_of.resize(copier.labels.len(), 0);
-                fan_of[copy as usize] = fan;
+                successor_set_of.resize(copier.labels.len(), 0);
+                successor_set_of[copy as usize] = successor_set;
             }
         }
         if !copier.originals.is_empty() {
             self.add_copies(time, &copier.originals);
-            self.set_entry(time.next(), builder.finish(fan_of));
+            self.set_entry(time.next(), builder.finish(successor_set_of));
             self.enter_copies_too(time, &copier);
             self.looks_ahead = true;
         }
@@ -148,17 +148,18 @@ impl Graph {
     fn enter_copies_too(&mut self, time: Time, copier: &Copier) {
         let link = self.entry(time);
         let mut builder = LinkBuilder::replacing(link);
-        for fan in 0..link.fans() as u32 {
-            builder.begin_fan();
-            for edge in link.edges(fan) {
+        for successor_set in 0..link.successor_sets() as u32 {
+            builder.begin_successor_set();
+            for edge in link.edges(successor_set) {
                 let target = link.target(edge);
                 let copy = copier.copies.get(&(target, 1)).copied();
                 [target].into_iter().chain(copy).for_each(|target| builder.add_copy(link, edge, target));
             }
         }
         let sources = time.previous().map_or(1, |before| self.nodes(before));
-        let fan_of = (0..sources as Node).map(|source| link.fan_of(source)).collect();
-        self.set_entry(time, builder.finish(fan_of));
+        let successor_set_of =
+            (0..sources as LayerNode).map(|source| link.successor_set_of(source)).collect();
+        self.set_entry(time, builder.finish(successor_set_of));
     }
 
     /// The value at each node of something that is given for each view, at the last time of `history`.
@@ -167,7 +168,7 @@ impl Graph {
     /// different copies, and so on backwards for as long as that is so.
     pub fn carry_from_views(
         &mut self,
-        history: &[Arc<Views>],
+        history: &[Arc<BeliefStates>],
         of_view: &Column,
         budget: &Budget,
     ) -> Result<Column> {
@@ -182,7 +183,7 @@ impl Graph {
             return Ok(holds);
         }
         let mut copier = Copier::new(views.nodes());
-        let copy_set = |(view, set): (usize, &[Node])| {
+        let copy_set = |(view, set): (usize, &[LayerNode])| {
             set.iter().map(|&node| copier.node_for(node, u32::from(of_view.get(view)))).collect_vec()
         };
         let mut copies = views.sets().iter().enumerate().map(copy_set).collect_vec();
@@ -200,18 +201,19 @@ impl Graph {
     fn redirect(
         &mut self,
         time: Time,
-        history: &[Arc<Views>],
-        copies: &[Vec<Node>],
+        history: &[Arc<BeliefStates>],
+        copies: &[Vec<LayerNode>],
         budget: &Budget,
-    ) -> Result<Option<Vec<Vec<Node>>>> {
+    ) -> Result<Option<Vec<Vec<LayerNode>>>> {
         let (earlier, later) = (&history[time.index() - 1], &history[time.index()]);
         let link = self.entry(time);
         let mut builder = LinkBuilder::replacing(link);
-        let mut fans: FxHashMap<(u32, Vec<Node>), u32> = FxHashMap::default();
+        let mut successor_sets: FxHashMap<(u32, Vec<LayerNode>), u32> = FxHashMap::default();
         let mut copier = Copier::new(earlier.nodes());
-        // For the view in hand: the copy that stands for each later node, and the fan for each old one.
+        // For the view in hand: the copy that stands for each later node, and the successor set for each
+        // old one.
         let mut copy_of = vec![0; later.nodes()];
-        let mut fan_for = vec![(u32::MAX, 0); link.fans()];
+        let mut successor_set_for = vec![(u32::MAX, 0); link.successor_sets()];
         let mut earlier_copies = Vec::new();
         let mut held = 8 * (earlier.size() + later.size());
         for ((view, set), children) in (0..).zip(earlier.sets().iter()).zip(later.children().iter()) {
@@ -220,22 +222,23 @@ impl Graph {
                 pairs.for_each(|(&node, &copy)| copy_of[node as usize] = copy);
             }
             let mut followed = 0;
-            let mut copy = |node: Node| {
-                let old = link.fan_of(node);
-                if fan_for[old as usize].0 != view {
+            let mut copy = |node: LayerNode| {
+                let old = link.successor_set_of(node);
+                if successor_set_for[old as usize].0 != view {
                     let targets = link.successors(node).map(|target| copy_of[target as usize]).collect_vec();
                     followed += targets.len();
-                    let fan = fans.entry((old, targets)).or_insert_with_key(|(_, targets)| {
-                        let fan = builder.begin_fan();
-                        link.edges(old)
-                            .zip(targets)
-                            .for_each(|(edge, &target)| builder.add_copy(link, edge, target));
-                        held += 64 + 16 * targets.len();
-                        fan
-                    });
-                    fan_for[old as usize] = (view, *fan);
+                    let successor_set =
+                        successor_sets.entry((old, targets)).or_insert_with_key(|(_, targets)| {
+                            let successor_set = builder.begin_successor_set();
+                            link.edges(old)
+                                .zip(targets)
+                                .for_each(|(edge, &target)| builder.add_copy(link, edge, target));
+                            held += 64 + 16 * targets.len();
+                            successor_set
+                        });
+                    successor_set_for[old as usize] = (view, *successor_set);
                 }
-                copier.node_for(node, fan_for[old as usize].1)
+                copier.node_for(node, successor_set_for[old as usize].1)
             };
             earlier_copies.push(set.iter().map(|&node| copy(node)).collect());
             budget.spend(2 * set.len() + followed, 2 * EDGE_WORK)?;

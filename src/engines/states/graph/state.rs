@@ -5,29 +5,29 @@ use std::sync::Arc;
 use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
-use crate::engines::states::table::{Column, Values};
+use crate::engines::states::table::{Column, IntColumn};
 use crate::language::model::Cell;
 
 /// A table of states. It may leave out elements on which nothing depends.
 #[derive(Clone, Debug)]
-pub struct State {
-    cells: IndexMap<Cell, Values, FxBuildHasher>,
+pub struct StateTable {
+    cells: IndexMap<Cell, IntColumn, FxBuildHasher>,
     /// How many messages were sent in the last tick, or 0 if they are not counted.
-    pub messages: Values,
+    pub messages: IntColumn,
 }
 
-impl FromIterator<(Cell, Values)> for State {
-    fn from_iter<I: IntoIterator<Item = (Cell, Values)>>(cells: I) -> State {
-        State { cells: cells.into_iter().collect(), messages: Values::constant(0) }
+impl FromIterator<(Cell, IntColumn)> for StateTable {
+    fn from_iter<I: IntoIterator<Item = (Cell, IntColumn)>>(cells: I) -> StateTable {
+        StateTable { cells: cells.into_iter().collect(), messages: IntColumn::constant(0) }
     }
 }
 
-impl State {
-    pub fn get(&self, cell: Cell) -> Option<&Values> {
+impl StateTable {
+    pub fn get(&self, cell: Cell) -> Option<&IntColumn> {
         self.cells.get(&cell)
     }
 
-    pub fn cells(&self) -> impl Iterator<Item = (Cell, &Values)> {
+    pub fn cells(&self) -> impl Iterator<Item = (Cell, &IntColumn)> {
         self.cells.iter().map(|(&cell, values)| (cell, values))
     }
 
@@ -36,13 +36,13 @@ impl State {
     }
 
     /// The table with its rows rearranged. Columns that shared their bits still do.
-    pub fn map(&self, rearrange: impl Fn(&Column) -> Column) -> State {
+    pub fn map(&self, rearrange: impl Fn(&Column) -> Column) -> StateTable {
         let mut done = FxHashMap::default();
         let mut once = |column: &Column| match column.varying() {
             Some(bits) => done.entry(Arc::as_ptr(bits)).or_insert_with(|| rearrange(column)).clone(),
             None => column.clone(),
         };
         let cells = self.cells().map(|(cell, values)| (cell, values.map(&mut once))).collect();
-        State { cells, messages: self.messages.map(once) }
+        StateTable { cells, messages: self.messages.map(once) }
     }
 }

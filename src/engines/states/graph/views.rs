@@ -8,16 +8,16 @@ use std::sync::OnceLock;
 
 use rustc_hash::FxBuildHasher;
 
-use super::{Link, LinkBuilder, Node};
+use super::{LayerNode, Link, LinkBuilder};
 use crate::base::error::Result;
 use crate::base::planted::Planted;
 use crate::base::tuning::states::{EDGE_WORK, UNCOUNTED_EDGES};
 use crate::engines::states::budget::Budget;
-use crate::engines::states::table::{BitList, Classes, Column, HashIndex, Lists};
+use crate::engines::states::table::{BitList, Column, HashIndex, Lists, RowClasses};
 
 /// Every node of the layer is in some set, and the nodes of a set look alike.
 #[derive(Debug)]
-pub struct Views {
+pub struct BeliefStates {
     /// How many nodes the layer had.
     nodes: usize,
     /// Each in ascending order.
@@ -35,7 +35,7 @@ struct Sets {
 }
 
 impl Sets {
-    fn number(&mut self, set: &[Node]) -> u32 {
+    fn number(&mut self, set: &[LayerNode]) -> u32 {
         let first = &mut self.first_from[set[0] as usize];
         if *first == u32::MAX {
             *first = self.lists.push(set);
@@ -55,25 +55,25 @@ impl Sets {
 /// Finds the nodes that follow one set after another.
 struct Follower<'a> {
     link: &'a Link,
-    /// The last view for which each fan was followed, and each node reached.
-    fan_seen: Vec<u32>,
+    /// The last view for which each successor set was followed, and each node reached.
+    successor_set_seen: Vec<u32>,
     node_seen: Vec<u32>,
 }
 
 impl Follower<'_> {
     /// Gives `reach` each node that follows the set of a view, once, and says how many edges that took.
-    fn follow(&mut self, view: u32, set: &[Node], mut reach: impl FnMut(Node)) -> usize {
+    fn follow(&mut self, view: u32, set: &[LayerNode], mut reach: impl FnMut(LayerNode)) -> usize {
         if self.link.is_straight() {
             set.iter().copied().for_each(reach);
             return 0;
         }
         let mut followed = 0;
-        for fan in set.iter().map(|&node| self.link.fan_of(node)) {
-            if std::mem::replace(&mut self.fan_seen[fan as usize], view) == view {
+        for successor_set in set.iter().map(|&node| self.link.successor_set_of(node)) {
+            if std::mem::replace(&mut self.successor_set_seen[successor_set as usize], view) == view {
                 continue;
             }
-            followed += self.link.edges(fan).len();
-            for node in self.link.edges(fan).map(|edge| self.link.target(edge)) {
+            followed += self.link.edges(successor_set).len();
+            for node in self.link.edges(successor_set).map(|edge| self.link.target(edge)) {
                 if std::mem::replace(&mut self.node_seen[node as usize], view) != view {
                     reach(node);
                 }
@@ -83,19 +83,22 @@ impl Follower<'_> {
     }
 }
 
-impl Views {
+impl BeliefStates {
     /// The views of one who has only the present observation to go on.
-    pub fn without_recall(observed: &Classes) -> Views {
+    pub fn without_recall(observed: &RowClasses) -> BeliefStates {
         let sets = Lists::of_pairs(observed.count, observed.of_row.iter().copied().zip(0..));
         let children = Lists::of_pairs(1, (0..observed.count as u32).map(|view| (0, view)));
-        Views { nodes: observed.of_row.len(), sets, children, parents: OnceLock::new() }
+        BeliefStates { nodes: observed.of_row.len(), sets, children, parents: OnceLock::new() }
     }
 
     /// The views a tick later, of one who recalls these.
-    pub fn next(&self, link: &Link, observed: &Classes, budget: &Budget) -> Result<Views> {
+    pub fn next(&self, link: &Link, observed: &RowClasses, budget: &Budget) -> Result<BeliefStates> {
         let nodes = observed.of_row.len();
-        let mut follower =
-            Follower { link, fan_seen: vec![u32::MAX; link.fans()], node_seen: vec![u32::MAX; nodes] };
+        let mut follower = Follower {
+            link,
+            successor_set_seen: vec![u32::MAX; link.successor_sets()],
+            node_seen: vec![u32::MAX; nodes],
+        };
         let mut sets =
             Sets { lists: Lists::default(), first_from: vec![u32::MAX; nodes], others: HashIndex::default() };
         let mut children = Lists::default();
@@ -105,13 +108,14 @@ impl Views {
         let mut child = Vec::new();
         let mut uncounted = 0;
         for (view, set) in (0..).zip(self.sets.iter()) {
-            let reach =
-                |node: Node| reached.push(u64::from(observed.of_row[node as usize]) << 32 | u64::from(node));
+            let reach = |node: LayerNode| {
+                reached.push(u64::from(observed.of_row[node as usize]) << 32 | u64::from(node))
+            };
             uncounted += set.len() + follower.follow(view, set, reach);
             reached.sort_unstable();
             for alike in reached.chunk_by(|a, b| a >> 32 == b >> 32) {
                 child.clear();
-                child.extend(alike.iter().map(|&entry| entry as Node));
+                child.extend(alike.iter().map(|&entry| entry as LayerNode));
                 following.push(sets.number(&child));
             }
             children.push(&following);
@@ -124,7 +128,7 @@ impl Views {
             }
         }
         budget.spend(uncounted, EDGE_WORK)?;
-        Ok(Views { nodes, sets: sets.lists, children, parents: OnceLock::new() })
+        Ok(BeliefStates { nodes, sets: sets.lists, children, parents: OnceLock::new() })
     }
 
     /// How many nodes the layer had. The views are out of date once it has more.
@@ -155,7 +159,7 @@ impl Views {
     pub fn link(&self) -> Link {
         let mut builder = LinkBuilder::default();
         for children in self.children.iter() {
-            builder.begin_fan();
+            builder.begin_successor_set();
             children.iter().for_each(|&child| builder.add(child, 0));
         }
         builder.finish(Vec::new())

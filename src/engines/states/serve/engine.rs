@@ -7,18 +7,18 @@ use super::runs::{LastTicks, Sites};
 use super::{goals, specs, visit};
 use crate::base::error::{Error, Result};
 use crate::engines::seam::{
-    Answer, Answers, Certificate, Engine, EngineKind, Evidence, Extremes, Footprint, Prover, Script, Settler,
-    Until, Visit,
+    Answer, Answers, Certificate, ChoiceTrace, Engine, EngineKind, Evidence, Extremes, Footprint, Prover,
+    Settler, Until, Visit,
 };
 use crate::engines::states::budget::Budget;
-use crate::engines::states::structure::{Kept, Structure};
+use crate::engines::states::structure::{LiveVariables, Structure};
 use crate::engines::symbolic::{Checks, Lit};
 use crate::language::model::{Binding, Expr, Goal, Knows, Model, Site, Symmetry, Time};
 
 pub struct StatesEngine {
     /// Its last layer is the horizon.
     structure: Structure,
-    kept: Kept,
+    live: LiveVariables,
     symmetry: Symmetry,
     sites: Sites,
     ticks: LastTicks,
@@ -26,21 +26,21 @@ pub struct StatesEngine {
     /// The time at which future operators stop.
     end: Time,
     /// A copy of the structure for specifications, which goes on to `end` and may be split by the future.
-    outlook: Option<(Structure, Kept)>,
-    /// The sites that a scout has passed, in order, which no settler has been shown yet.
-    scouted: Vec<Site>,
+    outlook: Option<(Structure, LiveVariables)>,
+    /// The sites that were settled by definition, in order, which no settler has been shown yet.
+    unshown: Vec<Site>,
 }
 
 /// Gives the guess that the program runs with at a site, if there is one.
 pub type Installed = dyn Fn(&Site) -> Option<Arc<Expr>> + Send + Sync;
 
 /// Takes every test by its definition, and lists the sites.
-struct Scouting<'a> {
+struct ByDefinition<'a> {
     installed: &'a Installed,
     sites: Vec<Site>,
 }
 
-impl Settler for Scouting<'_> {
+impl Settler for ByDefinition<'_> {
     fn settle(&mut self, site: &Site, visit: &mut dyn Visit) -> Result<Option<Answer>> {
         let Some(exact) = visit.by_definition() else { return Ok(None) };
         self.sites.push(site.clone());
@@ -49,9 +49,9 @@ impl Settler for Scouting<'_> {
 }
 
 /// Gives the answers that are already known.
-struct Known<'a>(&'a Answers);
+struct Replaying<'a>(&'a Answers);
 
-impl Settler for Known<'_> {
+impl Settler for Replaying<'_> {
     fn settle(&mut self, site: &Site, _: &mut dyn Visit) -> Result<Option<Answer>> {
         Ok(self.0.get(site).cloned())
     }
@@ -60,37 +60,37 @@ impl Settler for Known<'_> {
 impl StatesEngine {
     /// The engine at time 0.
     pub fn new(model: Arc<Model>, symmetry: Symmetry, budget: Arc<Budget>) -> Result<StatesEngine> {
-        let kept = Kept::for_model(&model);
-        StatesEngine::keeping(kept, model, symmetry, budget)
+        let live = LiveVariables::for_model(&model);
+        StatesEngine::keeping(live, model, symmetry, budget)
     }
 
     pub(super) fn keeping(
-        kept: Kept,
+        live: LiveVariables,
         model: Arc<Model>,
         symmetry: Symmetry,
         budget: Arc<Budget>,
     ) -> Result<StatesEngine> {
         let sites = Sites::default();
-        let started = Structure::start(model.clone(), &kept, budget)?;
+        let started = Structure::start(model.clone(), &live, budget)?;
         let structure = started.map_err(|violation| sites.answers.report(&model, &violation))?;
         Ok(StatesEngine {
             structure,
-            kept,
+            live,
             symmetry,
             sites,
             ticks: LastTicks::default(),
             rests: None,
             end: Time(0),
             outlook: None,
-            scouted: Vec::new(),
+            unshown: Vec::new(),
         })
     }
 
     /// Goes forwards without predicates. The next call of `settle` shows its settler the sites on the way.
-    pub fn scout(&mut self, until: Until, installed: &Installed) -> Result<()> {
-        let mut scouting = Scouting { installed, sites: Vec::new() };
-        self.settle(until, &mut scouting)?;
-        self.scouted = scouting.sites;
+    pub fn settle_by_definition(&mut self, until: Until, installed: &Installed) -> Result<()> {
+        let mut settler = ByDefinition { installed, sites: Vec::new() };
+        self.settle(until, &mut settler)?;
+        self.unshown = settler.sites;
         Ok(())
     }
 
@@ -106,22 +106,23 @@ impl StatesEngine {
         let tick =
             self.ticks.pending.insert(visit::settle_tick(&mut self.structure, &mut self.sites, settler)?);
         // What a statement does wrong shows a tick later, but a test is asked now.
-        let violation = self.structure.violation(tick, Lit::TRUE, now, |hazard| !hazard.in_program)?;
+        let violation =
+            self.structure.violation(tick, Lit::TRUE, now, |runtime_check| !runtime_check.in_program)?;
         violation
             .map_or(Ok(()), |violation| Err(self.sites.answers.report(&self.structure.model, &violation)))
     }
 
     /// The same runs again, with more in their states.
-    fn widened(&self, kept: Kept) -> Result<StatesEngine> {
+    fn widened(&self, live: LiveVariables) -> Result<StatesEngine> {
         let Structure { model, budget, .. } = &self.structure;
-        let mut wider = StatesEngine::keeping(kept, model.clone(), self.symmetry, budget.clone())?;
-        wider.settle(Until { last: self.horizon(), or_rest: false }, &mut Known(&self.sites.answers))?;
+        let mut wider = StatesEngine::keeping(live, model.clone(), self.symmetry, budget.clone())?;
+        wider.settle(Until { last: self.horizon(), or_rest: false }, &mut Replaying(&self.sites.answers))?;
         Ok(wider)
     }
 
-    /// A copy of the structure whose states hold all of `kept`.
-    fn structure_with(&self, kept: &Kept) -> Result<Structure> {
-        Ok(if *kept == self.kept { self.structure.clone() } else { self.widened(kept.clone())?.structure })
+    /// A copy of the structure whose states hold all of `live`.
+    fn structure_with(&self, live: &LiveVariables) -> Result<Structure> {
+        Ok(if *live == self.live { self.structure.clone() } else { self.widened(live.clone())?.structure })
     }
 
     /// Asks something of the outlook, once that holds all that `formula` reads.
@@ -130,17 +131,17 @@ impl StatesEngine {
         formula: &Expr,
         question: impl FnOnce(&mut Structure, &Sites) -> Result<T>,
     ) -> Result<T> {
-        let mut kept = self.outlook.as_ref().map_or(&self.kept, |(_, kept)| kept).clone();
-        kept.add_reads(formula);
-        let outlook = match self.outlook.take().filter(|(_, had)| *had == kept) {
+        let mut live = self.outlook.as_ref().map_or(&self.live, |(_, live)| live).clone();
+        live.add_reads(formula);
+        let outlook = match self.outlook.take().filter(|(_, had)| *had == live) {
             Some((outlook, _)) => outlook,
             None => {
-                let mut outlook = self.structure_with(&kept)?;
+                let mut outlook = self.structure_with(&live)?;
                 self.horizon().next().through(self.end).for_each(|_| outlook.graph.push_still());
                 outlook
             }
         };
-        let (outlook, _) = self.outlook.insert((outlook, kept));
+        let (outlook, _) = self.outlook.insert((outlook, live));
         let answer = outlook.checking(Checks::AsDefined, |outlook| question(outlook, &self.sites))?;
         self.sites.check_indices(outlook)?;
         Ok(answer)
@@ -149,7 +150,7 @@ impl StatesEngine {
     /// Adds the layer that the pending tick leads to.
     fn advance(&mut self) -> Result<()> {
         let Some(mut tick) = self.ticks.pending.take() else { return Ok(()) };
-        if let Some(violation) = self.structure.advance(&mut tick, &self.kept)? {
+        if let Some(violation) = self.structure.advance(&mut tick, &self.live)? {
             return Err(self.sites.answers.report(&self.structure.model, &violation));
         }
         self.ticks.expanded = Some(tick);
@@ -162,11 +163,11 @@ impl StatesEngine {
             return Ok(false);
         }
         // A write to a variable that the states leave out may be a change.
-        let mut kept = self.kept.clone();
+        let mut live = self.live.clone();
         let forgotten =
-            pending.written.keys().filter(|cell| self.kept.forgets(&self.structure.model, cell.var));
-        forgotten.for_each(|cell| kept.add(cell.var));
-        if kept == self.kept { Ok(true) } else { self.widened(kept)?.rests() }
+            pending.written.keys().filter(|cell| self.live.forgets(&self.structure.model, cell.var));
+        forgotten.for_each(|cell| live.add(cell.var));
+        if live == self.live { Ok(true) } else { self.widened(live)?.rests() }
     }
 }
 
@@ -177,9 +178,9 @@ impl Engine for StatesEngine {
 
     fn settle(&mut self, until: Until, settler: &mut dyn Settler) -> Result<()> {
         self.outlook = None;
-        let scouted = std::mem::take(&mut self.scouted);
-        if !scouted.is_empty() {
-            visit::revisit(&mut self.structure, &mut self.sites, settler, &scouted)?;
+        let unshown = std::mem::take(&mut self.unshown);
+        if !unshown.is_empty() {
+            visit::revisit(&mut self.structure, &mut self.sites, settler, &unshown)?;
         }
         while !self.has_come(until)? {
             self.structure.budget.expect_layers(self.horizon().next(), until);
@@ -231,11 +232,11 @@ impl Engine for StatesEngine {
         }
     }
 
-    fn falsify(&mut self, formula: &Expr, _: &str) -> Result<Option<Script>> {
+    fn falsify(&mut self, formula: &Expr, _: &str) -> Result<Option<ChoiceTrace>> {
         self.ask(formula, |outlook, _| specs::falsify(outlook, formula, &Binding::default(), Time(0)))
     }
 
-    fn holds_on(&mut self, formula: &Expr, binding: &Binding, time: Time, run: &Script) -> Result<bool> {
+    fn holds_on(&mut self, formula: &Expr, binding: &Binding, time: Time, run: &ChoiceTrace) -> Result<bool> {
         self.ask(formula, |outlook, sites| {
             // This is a part of a formula, without the guards that keep its indices in range.
             let holds = outlook.checking(Checks::Nowhere, |outlook| outlook.truth(formula, binding, time))?;
@@ -249,18 +250,18 @@ impl Engine for StatesEngine {
         knows: &Knows,
         binding: &Binding,
         time: Time,
-        run: &Script,
-    ) -> Result<Option<Script>> {
+        run: &ChoiceTrace,
+    ) -> Result<Option<ChoiceTrace>> {
         self.ask(&knows.body, |outlook, sites| {
             outlook.checking(Checks::Nowhere, |outlook| sites.twin(outlook, (knows, binding), time, run))
         })
     }
 
     fn extremes(&mut self, goal: &Goal) -> Result<Extremes> {
-        let mut kept = self.kept.clone();
-        kept.add_reads(&goal.formula);
-        kept.counts_messages = !self.structure.model.inboxes.is_empty();
-        let mut structure = self.structure_with(&kept)?;
+        let mut live = self.live.clone();
+        live.add_reads(&goal.formula);
+        live.counts_messages = !self.structure.model.inboxes.is_empty();
+        let mut structure = self.structure_with(&live)?;
         structure.checks = Checks::AsDefined;
         let extremes = goals::extremes(&mut structure, goal)?;
         self.sites.check_indices(&mut structure)?;

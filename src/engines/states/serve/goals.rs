@@ -4,8 +4,8 @@ use itertools::Itertools;
 
 use crate::base::error::Result;
 use crate::base::tuning::states::EDGE_WORK;
-use crate::engines::seam::{ExtremeRun, Extremes, Script};
-use crate::engines::states::graph::Node;
+use crate::engines::seam::{ChoiceTrace, ExtremeRun, Extremes};
+use crate::engines::states::graph::LayerNode;
 use crate::engines::states::structure::Structure;
 use crate::engines::states::table::Column;
 use crate::language::model::{Beyond, Binding, Expr, Future, Goal, Time};
@@ -14,16 +14,16 @@ use crate::language::model::{Beyond, Binding, Expr, Future, Goal, Time};
 type Sent = [u32; 2];
 
 /// One layer, from the goal's starting time on.
-struct Progress {
+struct GoalLayer {
     time: Time,
     met: Column,
     /// For each node, what the runs have sent that come to it without having met the goal before.
     sent: Vec<Option<Sent>>,
 }
 
-impl Progress {
+impl GoalLayer {
     /// The nodes that such runs come to, at which the goal is met or is not.
-    fn arrivals(&self, met: bool) -> impl Iterator<Item = (Node, Sent)> + '_ {
+    fn arrivals(&self, met: bool) -> impl Iterator<Item = (LayerNode, Sent)> + '_ {
         let nodes = (0..).zip(&self.sent).filter(move |(node, _)| self.met.get(*node as usize) == met);
         nodes.filter_map(|(node, sent)| Some((node, (*sent)?)))
     }
@@ -39,7 +39,7 @@ pub fn extremes(structure: &mut Structure, goal: &Goal) -> Result<Extremes> {
     let going_on = never_ended(structure)?;
     let met: Vec<Column> =
         times.clone().map(|time| structure.truth(&goal.formula, &Binding::default(), time)).try_collect()?;
-    let mut layers: Vec<Progress> = Vec::new();
+    let mut layers: Vec<GoalLayer> = Vec::new();
     for (time, met) in times.zip(met) {
         let nodes = structure.graph.nodes(time);
         structure.budget.spend(nodes + structure.graph.entry(time).edge_count(), EDGE_WORK)?;
@@ -47,14 +47,14 @@ pub fn extremes(structure: &mut Structure, goal: &Goal) -> Result<Extremes> {
         let mut sent =
             layers.last().map_or_else(|| vec![Some([0, 0]); nodes], |before| carry(structure, before));
         structure.fit(time, &going_on[time.index()]).is(false).rows(nodes).for_each(|node| sent[node] = None);
-        layers.push(Progress { time, met: structure.fit(time, &met), sent });
+        layers.push(GoalLayer { time, met: structure.fit(time, &met), sent });
     }
     let missing = match layers.last() {
         Some(last) => last.arrivals(false).next().map(|(node, _)| run_to(structure, &layers, node, false)),
         None => {
             let horizon = structure.graph.now();
             let node = going_on[horizon.index()].first();
-            node.map(|node| structure.script(&structure.path_to(horizon, node as Node)))
+            node.map(|node| structure.trace(&structure.path_to(horizon, node as LayerNode)))
         }
     };
     let extreme = |at: usize, most: bool| {
@@ -79,14 +79,18 @@ fn never_ended(structure: &mut Structure) -> Result<Vec<Column>> {
 }
 
 /// What has been sent a tick later, by the runs that have not met the goal yet.
-fn carry(structure: &Structure, before: &Progress) -> Vec<Option<Sent>> {
+fn carry(structure: &Structure, before: &GoalLayer) -> Vec<Option<Sent>> {
     let time = before.time.next();
     let link = structure.graph.entry(time);
-    let mut of_fan = vec![None; link.fans()];
-    before.arrivals(false).for_each(|(node, sent)| widen(&mut of_fan[link.fan_of(node) as usize], sent));
+    let mut of_successor_set = vec![None; link.successor_sets()];
+    before
+        .arrivals(false)
+        .for_each(|(node, sent)| widen(&mut of_successor_set[link.successor_set_of(node) as usize], sent));
     let mut of_node = vec![None; structure.graph.nodes(time)];
-    for (fan, sent) in (0..).zip(of_fan).filter_map(|(fan, sent)| Some((fan, sent?))) {
-        for target in link.edges(fan).map(|edge| link.target(edge) as usize) {
+    for (successor_set, sent) in
+        (0..).zip(of_successor_set).filter_map(|(successor_set, sent)| Some((successor_set, sent?)))
+    {
+        for target in link.edges(successor_set).map(|edge| link.target(edge) as usize) {
             let messages = structure.graph.state(time).messages.get(target) as u32;
             widen(&mut of_node[target], sent.map(|sent| sent + messages));
         }
@@ -95,7 +99,7 @@ fn carry(structure: &Structure, before: &Progress) -> Vec<Option<Sent>> {
 }
 
 /// A run to a node of the last of `layers` that has not met the goal before, with the fewest or most messages.
-fn run_to(structure: &Structure, layers: &[Progress], node: Node, most: bool) -> Script {
+fn run_to(structure: &Structure, layers: &[GoalLayer], node: LayerNode, most: bool) -> ChoiceTrace {
     let side = usize::from(most);
     let mut backwards = vec![node];
     for (before, after) in layers.iter().zip(&layers[1..]).rev() {
@@ -108,5 +112,5 @@ fn run_to(structure: &Structure, layers: &[Progress], node: Node, most: bool) ->
     }
     let mut path = structure.path_to(layers[0].time, backwards[backwards.len() - 1]);
     path.extend(backwards.into_iter().rev().skip(1));
-    structure.script(&structure.continued(path))
+    structure.trace(&structure.continued(path))
 }

@@ -10,8 +10,8 @@ use crate::base::error::{Error, Result};
 use crate::base::limits;
 use crate::engines::seam::Until;
 use crate::engines::states::budget::Budget;
-use crate::engines::states::structure::Kept;
-use crate::engines::states::table::{Classes, Column};
+use crate::engines::states::structure::LiveVariables;
+use crate::engines::states::table::{Column, RowClasses};
 use crate::language::model::{Binding, Cell, Expr, Model, Symmetry, Time, Value};
 
 /// The values of `cells` in each state that some run is in at `time`, while it meets `condition` and
@@ -23,11 +23,11 @@ pub fn states_at(
     cells: &[Cell],
     effort: Arc<Effort>,
 ) -> Result<Vec<Vec<Value>>> {
-    let mut kept = Kept::for_model(model);
-    cells.iter().for_each(|cell| kept.add(cell.var));
+    let mut live = LiveVariables::for_model(model);
+    cells.iter().for_each(|cell| live.add(cell.var));
     let mut engine =
-        StatesEngine::keeping(kept, model.clone(), Symmetry::None, Arc::new(Budget::new(effort)))?;
-    engine.scout(Until { last: time, or_rest: false }, &|_| None)?;
+        StatesEngine::keeping(live, model.clone(), Symmetry::None, Arc::new(Budget::new(effort)))?;
+    engine.settle_by_definition(Until { last: time, or_rest: false }, &|_| None)?;
     let goes_on = model.has_ended().map_or(Expr::TRUE, Expr::negated);
     let wanted = Expr::And(vec![goes_on, condition.clone()]);
     engine.ask(&wanted, |structure, _| {
@@ -37,7 +37,7 @@ pub fn states_at(
         let columns: Vec<&Column> =
             table.iter().flat_map(|values| &values.digits).chain([&is_wanted]).collect();
         structure.budget.spend_on_rows(nodes, columns.len())?;
-        let listed = Classes::of(columns, None, nodes).firsts.and(&is_wanted);
+        let listed = RowClasses::of(columns, None, nodes).firsts.and(&is_wanted);
         let count = listed.rows(nodes).count();
         if count.saturating_mul(cells.len()) > limits::LISTED_VALUES {
             return Err(Error::limit(format!(

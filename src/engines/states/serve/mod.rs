@@ -1,8 +1,8 @@
 //! The engine as synthesis, the learner and analysis see it.
 
+mod belief_graph;
 mod engine;
 mod goals;
-mod lens;
 mod listing;
 mod prover;
 mod runs;

@@ -5,12 +5,12 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use super::lens::{Lens, Reading};
-use super::runs::{Aim, Sites};
+use super::belief_graph::{BeliefGraph, PredicateValue};
+use super::runs::{SiteTarget, Sites};
 use crate::base::error::Result;
 use crate::base::planted::Planted;
 use crate::engines::seam::{
-    Answers, Exact, FactId, Point, Prover, Script, Stage, Target, View, knowledge_tested,
+    Answers, ChoiceTrace, Exact, FactId, Point, Prover, Stage, Target, View, knowledge_tested,
 };
 use crate::engines::states::structure::Structure;
 use crate::engines::states::table::Column;
@@ -20,27 +20,29 @@ use crate::language::model::{Expr, Model, Ranges, Site, observe};
 pub struct StatesProver<'a> {
     structure: &'a mut Structure,
     sites: &'a mut Sites,
-    lenses: FxHashMap<Target, Arc<Lens>>,
+    belief_graphs: FxHashMap<Target, Arc<BeliefGraph>>,
     /// The run that was last given out, for which target, and its views. It is the one most asked about.
-    latest: Option<(Script, Arc<Lens>, Vec<u32>)>,
+    latest: Option<(ChoiceTrace, Arc<BeliefGraph>, Vec<u32>)>,
 }
 
 impl<'a> StatesProver<'a> {
     pub fn new(structure: &'a mut Structure, sites: &'a mut Sites) -> StatesProver<'a> {
-        StatesProver { structure, sites, lenses: FxHashMap::default(), latest: None }
+        StatesProver { structure, sites, belief_graphs: FxHashMap::default(), latest: None }
     }
 
-    fn lens(&mut self, target: Target) -> Result<Arc<Lens>> {
-        if let Some(lens) = self.lenses.get(&target).filter(|lens| lens.is_current(self.structure)) {
-            return Ok(lens.clone());
+    fn belief_graph(&mut self, target: Target) -> Result<Arc<BeliefGraph>> {
+        if let Some(belief_graph) =
+            self.belief_graphs.get(&target).filter(|belief_graph| belief_graph.is_current(self.structure))
+        {
+            return Ok(belief_graph.clone());
         }
-        let lens = Arc::new(Lens::new(self.structure, self.sites.aim(target))?);
-        self.lenses.insert(target, lens.clone());
-        Ok(lens)
+        let belief_graph = Arc::new(BeliefGraph::new(self.structure, self.sites.aim(target))?);
+        self.belief_graphs.insert(target, belief_graph.clone());
+        Ok(belief_graph)
     }
 
-    fn read(&mut self, target: Target, predicate: &Expr) -> Result<Reading> {
-        self.lens(target)?.read(self.structure, predicate, Checks::Everywhere)
+    fn read(&mut self, target: Target, predicate: &Expr) -> Result<PredicateValue> {
+        self.belief_graph(target)?.read(self.structure, predicate, Checks::Everywhere)
     }
 
     /// A run that matters, with one of the views that `choose` picks from a reading of the predicate.
@@ -48,29 +50,33 @@ impl<'a> StatesProver<'a> {
         &mut self,
         target: Target,
         predicate: &Expr,
-        choose: impl Fn(&Reading) -> Column,
-    ) -> Result<Option<Script>> {
-        let lens = self.lens(target)?;
-        let reading = lens.read(self.structure, predicate, Checks::Nowhere)?;
-        let Some((run, views)) = lens.run(self.structure, &reading, &choose(&reading))? else {
+        choose: impl Fn(&PredicateValue) -> Column,
+    ) -> Result<Option<ChoiceTrace>> {
+        let belief_graph = self.belief_graph(target)?;
+        let reading = belief_graph.read(self.structure, predicate, Checks::Nowhere)?;
+        let Some((run, views)) = belief_graph.run(self.structure, &reading, &choose(&reading))? else {
             return Ok(None);
         };
-        self.latest = Some((run.clone(), lens, views));
+        self.latest = Some((run.clone(), belief_graph, views));
         Ok(Some(run))
     }
 
-    /// The views that a run gives, in the numbering of the lens that is returned with them.
-    fn views_on(&mut self, target: Target, run: &Script) -> Result<(Arc<Lens>, Vec<u32>)> {
-        let lens = self.lens(target)?;
+    /// The views that a run gives, in the numbering of the belief graph that is returned with them.
+    fn views_on(&mut self, target: Target, run: &ChoiceTrace) -> Result<(Arc<BeliefGraph>, Vec<u32>)> {
+        let belief_graph = self.belief_graph(target)?;
         let views = match &self.latest {
-            Some((latest, through, views)) if Arc::ptr_eq(through, &lens) && latest == run => views.clone(),
-            _ => lens.views_along(&self.sites.path_of(self.structure, run, self.point(target).time)?),
+            Some((latest, through, views)) if Arc::ptr_eq(through, &belief_graph) && latest == run => {
+                views.clone()
+            }
+            _ => {
+                belief_graph.views_along(&self.sites.path_of(self.structure, run, self.point(target).time)?)
+            }
         };
-        Ok((lens, views))
+        Ok((belief_graph, views))
     }
 }
 
-fn differences(reading: &Reading) -> Column {
+fn differences(reading: &PredicateValue) -> Column {
     let is_lenient = Planted::SkippedCompleteness.is_planted();
     if is_lenient { reading.claimed.and_not(&reading.truth) } else { reading.claimed.xor(&reading.truth) }
 }
@@ -116,7 +122,7 @@ impl Prover for StatesProver<'_> {
             return Ok(exact.target());
         }
         let aim = self.sites.aim(exact.target()).clone();
-        Ok(self.sites.add(Aim { positive: !aim.positive, ..aim }))
+        Ok(self.sites.add(SiteTarget { positive: !aim.positive, ..aim }))
     }
 
     fn is_in_range(&mut self, target: Target, predicate: &Expr) -> Result<bool> {
@@ -125,47 +131,53 @@ impl Prover for StatesProver<'_> {
     }
 
     fn require_in_range(&mut self, target: Target, predicate: &Expr) -> Result<()> {
-        let lens = self.lens(target)?;
-        let reading = lens.read(self.structure, predicate, Checks::AsDefined)?;
-        let violation = lens.violation(self.structure, &reading);
+        let belief_graph = self.belief_graph(target)?;
+        let reading = belief_graph.read(self.structure, predicate, Checks::AsDefined)?;
+        let violation = belief_graph.violation(self.structure, &reading);
         violation.map_or(Ok(()), |violation| Err(self.answers().report(self.model(), &violation)))
     }
 
-    fn find_missed(&mut self, target: Target, candidate: &Expr) -> Result<Option<Script>> {
+    fn find_missed(&mut self, target: Target, candidate: &Expr) -> Result<Option<ChoiceTrace>> {
         self.find(target, candidate, |reading| differences(reading).and(&reading.truth))
     }
 
-    fn find_run(&mut self, target: Target, condition: &Expr, fact: Option<bool>) -> Result<Option<Script>> {
+    fn find_run(
+        &mut self,
+        target: Target,
+        condition: &Expr,
+        fact: Option<bool>,
+    ) -> Result<Option<ChoiceTrace>> {
         self.find(target, condition, |reading| {
             reading.claimed.and(&fact.map_or(Column::TRUE, |value| reading.truth.is(value)))
         })
     }
 
-    fn find_difference(&mut self, target: Target, candidate: &Expr) -> Result<Option<Script>> {
+    fn find_difference(&mut self, target: Target, candidate: &Expr) -> Result<Option<ChoiceTrace>> {
         self.find(target, candidate, differences)
     }
 
-    fn find_twin(&mut self, target: Target, run: &Script) -> Result<Option<Script>> {
+    fn find_twin(&mut self, target: Target, run: &ChoiceTrace) -> Result<Option<ChoiceTrace>> {
         let model = self.model().clone();
-        let Aim { site, point, .. } = self.sites.aim(target);
+        let SiteTarget { site, point, .. } = self.sites.aim(target);
         let Some((knows, _)) = knowledge_tested(&model[site.test].formula) else { return Ok(None) };
         self.sites.twin(self.structure, (knows, &point.binding), point.time, run)
     }
 
-    fn fact_on(&mut self, target: Target, run: &Script) -> Result<bool> {
-        let (lens, views) = self.views_on(target, run)?;
-        Ok(lens.truth.get(views[views.len() - 1] as usize))
+    fn fact_on(&mut self, target: Target, run: &ChoiceTrace) -> Result<bool> {
+        let (belief_graph, views) = self.views_on(target, run)?;
+        Ok(belief_graph.truth.get(views[views.len() - 1] as usize))
     }
 
-    fn view_on(&mut self, target: Target, run: &Script) -> Result<View> {
-        let (lens, views) = self.views_on(target, run)?;
-        Ok(lens.describe(&views))
+    fn view_on(&mut self, target: Target, run: &ChoiceTrace) -> Result<View> {
+        let (belief_graph, views) = self.views_on(target, run)?;
+        Ok(belief_graph.describe(&views))
     }
 
     fn sample_views(&mut self, target: Target, most: usize) -> Result<Vec<(View, bool)>> {
-        let lens = self.lens(target)?;
-        let labelled =
-            |views: Vec<u32>| (lens.describe(&views), lens.truth.get(views[views.len() - 1] as usize));
-        Ok(lens.samples(most).into_iter().map(labelled).collect())
+        let belief_graph = self.belief_graph(target)?;
+        let labelled = |views: Vec<u32>| {
+            (belief_graph.describe(&views), belief_graph.truth.get(views[views.len() - 1] as usize))
+        };
+        Ok(belief_graph.samples(most).into_iter().map(labelled).collect())
     }
 }

@@ -5,15 +5,15 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 use crate::base::error::{Error, Result};
-use crate::engines::seam::{Answers, FactId, Point, Script, Target, Violation};
-use crate::engines::states::compile::Tick;
-use crate::engines::states::structure::{Path, Structure, Ways};
+use crate::engines::seam::{Answers, ChoiceTrace, FactId, Point, Target, Violation};
+use crate::engines::states::compile::TickCircuit;
+use crate::engines::states::structure::{NodePath, Structure, Ways};
 use crate::engines::symbolic::Checks;
 use crate::language::model::{Binding, Expr, Knowing, Knows, Site, Time};
 
 /// What a target asks for: the test at a site, or its negation, on the runs that reach it.
 #[derive(Clone)]
-pub struct Aim {
+pub struct SiteTarget {
     pub site: Site,
     pub point: Point,
     pub ways: Arc<Ways>,
@@ -26,16 +26,16 @@ pub struct Sites {
     pub answers: Answers,
     /// For each settled site, the target that is the test itself.
     pub settled: FxHashMap<Site, Target>,
-    aims: Vec<Aim>,
+    aims: Vec<SiteTarget>,
 }
 
 impl Sites {
-    pub fn add(&mut self, aim: Aim) -> Target {
+    pub fn add(&mut self, aim: SiteTarget) -> Target {
         self.aims.push(aim);
         Target(self.aims.len() - 1)
     }
 
-    pub fn aim(&self, target: Target) -> &Aim {
+    pub fn aim(&self, target: Target) -> &SiteTarget {
         &self.aims[target.0]
     }
 
@@ -45,13 +45,13 @@ impl Sites {
 
     /// Two targets are the same if they ask the same question at one point, and the same nodes reach them.
     pub fn fact_id(&self, structure: &Structure, target: Target) -> FactId {
-        let question = |aim: &Aim| match &structure.model[aim.site.test].formula {
+        let question = |aim: &SiteTarget| match &structure.model[aim.site.test].formula {
             Expr::Not(inner) => (&**inner, !aim.positive),
             formula => (formula, aim.positive),
         };
         let own = self.aim(target);
-        let reached = |aim: &Aim| structure.fit(aim.point.time, &aim.ways.nodes);
-        let is_same = |aim: &Aim| {
+        let reached = |aim: &SiteTarget| structure.fit(aim.point.time, &aim.ways.nodes);
+        let is_same = |aim: &SiteTarget| {
             aim.point == own.point && question(aim) == question(own) && reached(aim) == reached(own)
         };
         FactId(self.aims.iter().position(is_same).unwrap_or(target.0))
@@ -60,7 +60,7 @@ impl Sites {
     /// Fails, showing the run, if an index in a formula has been found to leave its range.
     pub fn check_indices(&self, structure: &mut Structure) -> Result<()> {
         let Some(found) = structure.out_of_range.take() else { return Ok(()) };
-        let run = structure.script(&structure.path_to(found.time, found.node));
+        let run = structure.trace(&structure.path_to(found.time, found.node));
         let violation = Violation {
             run,
             tick: Some(found.time),
@@ -72,7 +72,7 @@ impl Sites {
     }
 
     /// The path of a run, up to `last`.
-    pub fn path_of(&self, structure: &Structure, run: &Script, last: Time) -> Result<Path> {
+    pub fn path_of(&self, structure: &Structure, run: &ChoiceTrace, last: Time) -> Result<NodePath> {
         structure.locate(&self.answers.follow(&structure.model, run, last)?, last)
     }
 
@@ -83,8 +83,8 @@ impl Sites {
         structure: &mut Structure,
         (knows, binding): (&Knows, &Binding),
         time: Time,
-        run: &Script,
-    ) -> Result<Option<Script>> {
+        run: &ChoiceTrace,
+    ) -> Result<Option<ChoiceTrace>> {
         let fact =
             structure.checking(Checks::Nowhere, |structure| structure.values(&knows.body, binding, time))?;
         let path = self.path_of(structure, run, structure.decisive_time(time))?;
@@ -94,7 +94,7 @@ impl Sites {
         }
         let knower = structure.knower(knows, binding);
         let twin = structure.look_alike(knower, time, &path, |node| fact.get(node as usize) != own)?;
-        Ok(twin.map(|twin| structure.script(&structure.continued(twin))))
+        Ok(twin.map(|twin| structure.trace(&structure.continued(twin))))
     }
 }
 
@@ -102,7 +102,7 @@ impl Sites {
 #[derive(Default)]
 pub struct LastTicks {
     /// The one that led to the last layer.
-    pub expanded: Option<Tick>,
+    pub expanded: Option<TickCircuit>,
     /// The one that follows the last layer, once its tests are settled.
-    pub pending: Option<Tick>,
+    pub pending: Option<TickCircuit>,
 }

@@ -4,8 +4,8 @@
 //! know the future of them all at once.
 
 use crate::base::error::Result;
-use crate::engines::seam::Script;
-use crate::engines::states::graph::Node;
+use crate::engines::seam::ChoiceTrace;
+use crate::engines::states::graph::LayerNode;
 use crate::engines::states::structure::Structure;
 use crate::engines::states::table::Column;
 use crate::language::model::{Beyond, Binding, Expr, Future, Quantifier, Time};
@@ -16,7 +16,7 @@ pub fn falsify(
     formula: &Expr,
     binding: &Binding,
     time: Time,
-) -> Result<Option<Script>> {
+) -> Result<Option<ChoiceTrace>> {
     let end = structure.graph.now();
     match formula {
         Expr::And(parts) => {
@@ -45,8 +45,9 @@ pub fn falsify(
         }
         _ => {
             let failing = structure.truth(formula, binding, time)?.is(false).first();
-            Ok(failing
-                .map(|node| structure.script(&structure.continued(structure.path_to(time, node as Node)))))
+            Ok(failing.map(|node| {
+                structure.trace(&structure.continued(structure.path_to(time, node as LayerNode)))
+            }))
         }
     }
 }
@@ -57,7 +58,7 @@ fn falsify_apart(
     formula: &Expr,
     binding: &Binding,
     time: Time,
-) -> Result<Option<Script>> {
+) -> Result<Option<ChoiceTrace>> {
     if time > Time(0) || !formula.has_future() {
         return falsify(structure, formula, binding, time);
     }
@@ -69,6 +70,8 @@ fn falsify_apart(
     Ok(found)
 }
 
-fn first_found(mut searches: impl Iterator<Item = Result<Option<Script>>>) -> Result<Option<Script>> {
+fn first_found(
+    mut searches: impl Iterator<Item = Result<Option<ChoiceTrace>>>,
+) -> Result<Option<ChoiceTrace>> {
     searches.find_map(Result::transpose).transpose()
 }

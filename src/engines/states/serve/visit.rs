@@ -5,17 +5,21 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 use super::prover::StatesProver;
-use super::runs::{Aim, Sites};
+use super::runs::{SiteTarget, Sites};
 use crate::base::error::{Error, Result};
 use crate::engines::seam::{Answer, Answers, Exact, Opened, Point, Settler, Visit, knowledge_tested};
-use crate::engines::states::compile::Tick;
-use crate::engines::states::structure::{Reach, Structure};
+use crate::engines::states::compile::TickCircuit;
+use crate::engines::states::structure::{Structure, TestGuard};
 use crate::engines::states::table::Column;
 use crate::engines::symbolic::Checks;
 use crate::language::model::{Expr, Site};
 
 /// Compiles the tick that follows the last layer, settling its tests on the way.
-pub fn settle_tick(structure: &mut Structure, sites: &mut Sites, settler: &mut dyn Settler) -> Result<Tick> {
+pub fn settle_tick(
+    structure: &mut Structure,
+    sites: &mut Sites,
+    settler: &mut dyn Settler,
+) -> Result<TickCircuit> {
     // A message sent to many asks its test once for each.
     let mut decided: FxHashMap<Site, Column> = FxHashMap::default();
     structure.compile_tick(&mut |structure, site, reach| {
@@ -41,12 +45,12 @@ pub fn revisit(
     for (site, target) in passed.iter().filter_map(|site| targets.remove_entry(site)) {
         let aim = sites.aim(target).clone();
         let answer =
-            settler.settle(&site, &mut SiteVisit { structure, sites, aim: &aim, is_opened: false })?;
+            settler.settle(&site, &mut StatesVisit { structure, sites, aim: &aim, is_opened: false })?;
         let answer = answer.ok_or_else(|| Error::internal("a site that is reached has no answer"))?;
         sites.settled.insert(site.clone(), target);
         sites.answers.insert(site, answer);
     }
-    structure.scripted.retain(|(site, _)| sites.answers.get(site).is_some_and(Answer::needs_script));
+    structure.traced.retain(|(site, _)| sites.answers.get(site).is_some_and(Answer::needs_trace));
     Ok(())
 }
 
@@ -55,11 +59,16 @@ fn decide(
     sites: &mut Sites,
     settler: &mut dyn Settler,
     site: &Site,
-    reach: Reach,
+    reach: TestGuard,
 ) -> Result<Column> {
     let ways = Arc::new(structure.ways(reach.circuit, reach.condition, Some(site.time))?);
-    let aim = Aim { site: site.clone(), point: Point::of_site(&structure.model, site), ways, positive: true };
-    let mut visit = SiteVisit { structure, sites, aim: &aim, is_opened: false };
+    let aim = SiteTarget {
+        site: site.clone(),
+        point: Point::of_site(&structure.model, site),
+        ways,
+        positive: true,
+    };
+    let mut visit = StatesVisit { structure, sites, aim: &aim, is_opened: false };
     let Some(answer) = settler.settle(site, &mut visit)? else { return Ok(Column::FALSE) };
     let is_opened = visit.is_opened;
     let model = structure.model.clone();
@@ -68,8 +77,8 @@ fn decide(
     let column =
         structure.checking(checks, |structure| structure.truth(acted_on, &aim.point.binding, site.time))?;
     sites.check_indices(structure)?;
-    if answer.needs_script() {
-        structure.scripted.push((site.clone(), column.clone()));
+    if answer.needs_trace() {
+        structure.traced.push((site.clone(), column.clone()));
     }
     let target = sites.add(aim);
     sites.settled.insert(site.clone(), target);
@@ -89,14 +98,14 @@ fn acted_on<'a>(answer: &'a Answer, test: &'a Expr, is_opened: bool) -> &'a Expr
     }
 }
 
-struct SiteVisit<'a> {
+struct StatesVisit<'a> {
     structure: &'a mut Structure,
     sites: &'a mut Sites,
-    aim: &'a Aim,
+    aim: &'a SiteTarget,
     is_opened: bool,
 }
 
-impl Visit for SiteVisit<'_> {
+impl Visit for StatesVisit<'_> {
     fn by_definition(&mut self) -> Option<Exact> {
         let formula = &self.structure.model[self.aim.site.test].formula;
         self.aim
@@ -115,7 +124,7 @@ impl Visit for SiteVisit<'_> {
         let formula = &model[self.aim.site.test].formula;
         self.structure.truth(formula, &self.aim.point.binding, self.aim.point.time)?;
         let positive = knowledge_tested(formula).is_none_or(|(_, positive)| positive);
-        let target = self.sites.add(Aim { positive, ..self.aim.clone() });
+        let target = self.sites.add(SiteTarget { positive, ..self.aim.clone() });
         Ok(Some(Opened { prover: Box::new(StatesProver::new(self.structure, self.sites)), target }))
     }
 }

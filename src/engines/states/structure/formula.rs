@@ -7,19 +7,19 @@ use itertools::Itertools;
 
 use super::kripke::{AtTime, OutOfRange, Structure};
 use crate::base::error::Result;
-use crate::engines::states::circuit::{Circuit, Kernel};
-use crate::engines::states::compile::{Compiler, Context, Formula};
-use crate::engines::states::graph::Node;
-use crate::engines::states::table::{Column, Values};
+use crate::engines::states::circuit::{ColumnCircuit, Kernel};
+use crate::engines::states::compile::{Compiler, FormulaCircuit, TableContext};
+use crate::engines::states::graph::LayerNode;
+use crate::engines::states::table::{Column, IntColumn};
 use crate::engines::symbolic::{Checks, Lit};
 use crate::language::model::{Binding, Cell, Expr, Past, Slot, Time};
 
-impl Context for AtTime<'_> {
-    fn cell(&self, cell: Cell) -> Option<&Values> {
+impl TableContext for AtTime<'_> {
+    fn cell(&self, cell: Cell) -> Option<&IntColumn> {
         self.0.graph.state(self.1).get(cell)
     }
 
-    fn modal(&mut self, expr: &Expr, binding: &Binding) -> Result<Values> {
+    fn modal(&mut self, expr: &Expr, binding: &Binding) -> Result<IntColumn> {
         self.0.modal(expr, binding, self.1)
     }
 }
@@ -30,7 +30,7 @@ impl Structure {
         Ok(self.values(formula, binding, time)?.truth())
     }
 
-    pub fn values(&mut self, expr: &Expr, binding: &Binding, time: Time) -> Result<Values> {
+    pub fn values(&mut self, expr: &Expr, binding: &Binding, time: Time) -> Result<IntColumn> {
         self.values_with(expr, binding, None, time)
     }
 
@@ -39,37 +39,45 @@ impl Structure {
         &mut self,
         expr: &Expr,
         binding: &Binding,
-        memory: Option<(Slot, &Values)>,
+        memory: Option<(Slot, &IntColumn)>,
         time: Time,
-    ) -> Result<Values> {
+    ) -> Result<IntColumn> {
         let model = self.model.clone();
         let budget = self.budget.clone();
         let checks = self.checks;
         let mut context = AtTime(self, time);
-        let Formula { circuit, value: number, hazards } =
+        let FormulaCircuit { circuit, value: number, runtime_checks } =
             Compiler::new(&model, &mut context, time, &budget).formula(expr, binding, memory, checks)?;
-        let wires = number.digits().iter().copied().chain(hazards.iter().map(|hazard| hazard.when));
-        let mut columns = self.evaluate(&circuit, &wires.collect_vec(), time)?.into_iter();
+        let lits = number
+            .digits()
+            .iter()
+            .copied()
+            .chain(runtime_checks.iter().map(|runtime_check| runtime_check.when));
+        let mut columns = self.evaluate(&circuit, &lits.collect_vec(), time)?.into_iter();
         let values = number.values(&mut columns);
-        for (hazard, happens) in hazards.into_iter().zip(columns) {
+        for (runtime_check, happens) in runtime_checks.into_iter().zip(columns) {
             if let (None, Some(node)) = (&self.out_of_range, happens.first()) {
-                self.out_of_range =
-                    Some(OutOfRange { time, node: node as Node, span: hazard.span, cause: hazard.cause });
+                self.out_of_range = Some(OutOfRange {
+                    time,
+                    node: node as LayerNode,
+                    span: runtime_check.span,
+                    cause: runtime_check.cause,
+                });
             }
         }
         Ok(values)
     }
 
-    /// The columns of wires of a circuit over a layer, where every choice takes its first option.
-    pub fn evaluate(&self, circuit: &Circuit, wires: &[Lit], time: Time) -> Result<Vec<Column>> {
-        let (kernel, inputs) = Kernel::on_columns(circuit, wires);
+    /// The columns of literals of a circuit over a layer, where every choice takes its first option.
+    pub fn evaluate(&self, circuit: &ColumnCircuit, lits: &[Lit], time: Time) -> Result<Vec<Column>> {
+        let (kernel, inputs) = Kernel::on_columns(circuit, lits);
         let inputs = inputs.iter().map(|input| self.fit(time, input)).collect_vec();
         self.budget.spend(kernel.size(), Kernel::work_each(self.graph.nodes(time)))?;
         Ok(kernel.run(&inputs, self.graph.nodes(time)))
     }
 
     /// The value of a formula that may speak of other runs or times.
-    pub(super) fn modal(&mut self, expr: &Expr, binding: &Binding, time: Time) -> Result<Values> {
+    pub(super) fn modal(&mut self, expr: &Expr, binding: &Binding, time: Time) -> Result<IntColumn> {
         let checks = match self.checks {
             Checks::AsDefined if !expr.is_future() => Checks::Nowhere,
             checks => checks,
@@ -77,7 +85,7 @@ impl Structure {
         self.checking(checks, |structure| structure.operator(expr, binding, time))
     }
 
-    fn operator(&mut self, expr: &Expr, binding: &Binding, time: Time) -> Result<Values> {
+    fn operator(&mut self, expr: &Expr, binding: &Binding, time: Time) -> Result<IntColumn> {
         let instance = self.known.instance(expr, binding);
         let delay = match expr.lower_past(&self.model, binding) {
             Some(Past::Latch(latch)) => return self.latched(&latch, &instance, binding, time),
@@ -99,7 +107,7 @@ impl Structure {
                 None => self.truth(expr, binding, time)?,
             },
         };
-        self.known.insert(instance, time, Values::of_truth(truth.clone()));
-        Ok(Values::of_truth(truth))
+        self.known.insert(instance, time, IntColumn::of_truth(truth.clone()));
+        Ok(IntColumn::of_truth(truth))
     }
 }

@@ -3,9 +3,9 @@
 use itertools::Itertools;
 
 use super::Structure;
-use super::known::Instance;
+use super::known::LabelKey;
 use crate::base::error::Result;
-use crate::engines::states::table::{Column, Values};
+use crate::engines::states::table::{Column, IntColumn};
 use crate::language::model::{Beyond, Binding, Expr, Future, Time};
 
 impl Structure {
@@ -13,7 +13,7 @@ impl Structure {
         &mut self,
         (future, beyond): (Future, Beyond),
         inner: &Expr,
-        instance: &Instance,
+        instance: &LabelKey,
         binding: &Binding,
         time: Time,
     ) -> Result<Column> {
@@ -45,7 +45,7 @@ impl Structure {
                 is_found = self.graph.carry_back(now, &is_found, &is_here.is(false), &self.budget)?;
             }
             is_found = is_found.or(&self.fit(now, &is_here));
-            self.known.insert(instance.clone(), now, Values::of_truth(is_found.is(sought)));
+            self.known.insert(instance.clone(), now, IntColumn::of_truth(is_found.is(sought)));
         }
         Ok(is_found.is(sought))
     }
@@ -54,7 +54,7 @@ impl Structure {
         &mut self,
         [held, goal]: [&Expr; 2],
         beyond: Beyond,
-        instance: &Instance,
+        instance: &LabelKey,
         binding: &Binding,
         time: Time,
     ) -> Result<Column> {
@@ -74,7 +74,7 @@ impl Structure {
                 from_then = self.graph.carry_back(now, &from_then, &is_open, &self.budget)?;
             }
             from_then = from_then.and(&self.fit(now, &holds)).or(&self.fit(now, &comes));
-            self.known.insert(instance.clone(), now, Values::of_truth(from_then.clone()));
+            self.known.insert(instance.clone(), now, IntColumn::of_truth(from_then.clone()));
         }
         Ok(from_then)
     }

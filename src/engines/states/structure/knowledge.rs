@@ -6,7 +6,7 @@ use super::kripke::{AtTime, Structure};
 use crate::base::error::Result;
 use crate::base::tuning::states::EDGE_WORK;
 use crate::engines::states::budget::Budget;
-use crate::engines::states::graph::Views;
+use crate::engines::states::graph::BeliefStates;
 use crate::engines::states::groups::{Participant, Partition, Worlds, common_by_search};
 use crate::engines::states::table::Column;
 use crate::language::model::{Binding, Expr, Group, GroupKnows, Knowing, Knows, Member, Time};
@@ -68,7 +68,7 @@ impl Structure {
         &mut self,
         observer: &[Member],
         time: Time,
-        judge: impl Fn(&Views) -> Column,
+        judge: impl Fn(&BeliefStates) -> Column,
     ) -> Result<Column> {
         let history = self.views(observer, time)?;
         let views = &history[history.len() - 1];

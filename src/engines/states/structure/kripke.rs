@@ -2,11 +2,11 @@
 
 use std::sync::Arc;
 
-use super::known::Known;
-use super::sight::Sights;
+use super::known::LabelCache;
+use super::view_cache::ViewCache;
 use crate::base::error::Span;
 use crate::engines::states::budget::Budget;
-use crate::engines::states::graph::{Graph, Node};
+use crate::engines::states::graph::{LayerNode, LayeredGraph};
 use crate::engines::states::table::Column;
 use crate::engines::symbolic::Checks;
 use crate::language::model::{Model, Site, Time};
@@ -15,7 +15,7 @@ use crate::language::model::{Model, Site, Time};
 #[derive(Clone, Debug)]
 pub struct OutOfRange {
     pub time: Time,
-    pub node: Node,
+    pub node: LayerNode,
     pub span: Span,
     pub cause: &'static str,
 }
@@ -24,22 +24,22 @@ pub struct OutOfRange {
 #[derive(Clone)]
 pub struct Structure {
     pub model: Arc<Model>,
-    pub graph: Graph,
+    pub graph: LayeredGraph,
     pub budget: Arc<Budget>,
     pub checks: Checks,
     /// The first place at which those checks found an index to leave its range.
     pub out_of_range: Option<OutOfRange>,
-    /// The tests that have no predicate, whose values a script must therefore give.
-    pub scripted: Vec<(Site, Column)>,
-    pub(super) known: Known,
-    pub(super) sights: Sights,
+    /// The tests that have no predicate, whose values a choice trace must therefore give.
+    pub traced: Vec<(Site, Column)>,
+    pub(super) known: LabelCache,
+    pub(super) view_cache: ViewCache,
 }
 
 /// One layer of a structure.
 pub(super) struct AtTime<'a>(pub &'a mut Structure, pub Time);
 
 impl Structure {
-    pub fn new(model: Arc<Model>, graph: Graph, budget: Arc<Budget>) -> Structure {
+    pub fn new(model: Arc<Model>, graph: LayeredGraph, budget: Arc<Budget>) -> Structure {
         let checks = Checks::Nowhere;
         Structure {
             model,
@@ -47,9 +47,9 @@ impl Structure {
             budget,
             checks,
             out_of_range: None,
-            scripted: Vec::new(),
-            known: Known::default(),
-            sights: Sights::default(),
+            traced: Vec::new(),
+            known: LabelCache::default(),
+            view_cache: ViewCache::default(),
         }
     }
 

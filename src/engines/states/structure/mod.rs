@@ -5,18 +5,18 @@
 
 mod formula;
 mod future;
-mod kept;
 mod knowledge;
 mod known;
 mod kripke;
+mod live;
 mod observers;
 mod past;
 mod paths;
 mod rest;
-mod sight;
 mod step;
+mod view_cache;
 
-pub use kept::Kept;
 pub use kripke::Structure;
-pub use paths::Path;
-pub use step::{Reach, Ways};
+pub use live::LiveVariables;
+pub use paths::NodePath;
+pub use step::{TestGuard, Ways};

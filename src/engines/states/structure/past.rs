@@ -3,11 +3,11 @@
 //! Runs with different pasts may meet in one node, which must then be split. So a latch's memory is
 //! carried only to the nodes where the present does not settle its next value.
 
-use super::known::Instance;
+use super::known::LabelKey;
 use super::kripke::Structure;
 use crate::base::error::Result;
-use crate::engines::states::circuit::{Circuit, Number};
-use crate::engines::states::table::{Column, Values};
+use crate::engines::states::circuit::{BitVector, ColumnCircuit};
+use crate::engines::states::table::{Column, IntColumn};
 use crate::engines::symbolic::{Gates, Lit};
 use crate::language::model::{Binding, Expr, Latch, Time, Value};
 
@@ -31,15 +31,15 @@ impl Structure {
     pub(super) fn latched(
         &mut self,
         latch: &Latch,
-        instance: &Instance,
+        instance: &LabelKey,
         binding: &Binding,
         time: Time,
-    ) -> Result<Values> {
+    ) -> Result<IntColumn> {
         let known = time
             .history()
             .rev()
             .find_map(|then| Some((then.next(), self.known.get(instance, then)?.clone())));
-        let (first, mut memory) = known.unwrap_or((Time(0), Values::constant(latch.start)));
+        let (first, mut memory) = known.unwrap_or((Time(0), IntColumn::constant(latch.start)));
         for now in first.through(time) {
             memory = match &latch.recalls {
                 Some(recalls) => {
@@ -58,30 +58,36 @@ impl Structure {
     }
 
     /// The memory of the layer before `time`, at the nodes where it `matters`.
-    fn carried(&mut self, latch: &Latch, before: &Values, matters: &Column, time: Time) -> Result<Values> {
+    fn carried(
+        &mut self,
+        latch: &Latch,
+        before: &IntColumn,
+        matters: &Column,
+        time: Time,
+    ) -> Result<IntColumn> {
         if time == Time(0) || !matters.any() {
-            return Ok(Values::constant(latch.start));
+            return Ok(IntColumn::constant(latch.start));
         }
         let digits = self.graph.carry_forward(time, &before.digits, matters, &self.budget)?;
-        Ok(Values { lo: before.lo, hi: before.hi, digits: digits.into() })
+        Ok(IntColumn { lo: before.lo, hi: before.hi, digits: digits.into() })
     }
 
     /// Works `next` out for each value that the memory may have. The memory matters where those differ.
     fn next_by_cases(
         &mut self,
         latch: &Latch,
-        before: &Values,
+        before: &IntColumn,
         binding: &Binding,
         time: Time,
-    ) -> Result<Values> {
+    ) -> Result<IntColumn> {
         let (lo, hi) = (before.lo as Value, before.hi as Value);
-        let mut circuit = Circuit::default();
+        let mut circuit = ColumnCircuit::default();
         let mut next_from = |value| {
             let values = self.values(&latch.next, &binding.with(latch.memory.slot, value), time)?;
             Ok(circuit.read_values(&values))
         };
         let from_lowest = next_from(lo)?;
-        let from_others = (lo + 1..=hi).map(next_from).collect::<Result<Vec<Number>>>()?;
+        let from_others = (lo + 1..=hi).map(next_from).collect::<Result<Vec<BitVector>>>()?;
         let differences: Vec<Lit> =
             from_others.iter().map(|other| !circuit.equal(&from_lowest, other)).collect();
         let matters = circuit.any(&differences);

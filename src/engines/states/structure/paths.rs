@@ -8,14 +8,14 @@ use itertools::Itertools;
 
 use super::Structure;
 use crate::base::error::{Error, Result};
-use crate::engines::seam::Script;
-use crate::engines::states::graph::{Node, Views};
+use crate::engines::seam::ChoiceTrace;
+use crate::engines::states::graph::{BeliefStates, LayerNode};
 use crate::engines::states::table::Column;
 use crate::language::model::{Cell, Member, Pick, Time, Value};
 use crate::reference::{Run, State};
 
 /// A node for each time from 0, each joined to the next by an edge.
-pub type Path = Vec<Node>;
+pub type NodePath = Vec<LayerNode>;
 
 /// With more nodes than this to choose from, a state is looked for by whole columns.
 const MATCHED_ONE_BY_ONE: usize = 256;
@@ -24,17 +24,17 @@ const TWINS_COMPARED: usize = 256;
 
 impl Structure {
     /// A path that ends at a node.
-    pub fn path_to(&self, time: Time, node: Node) -> Path {
-        self.path_among(time, node, |before| 0..self.graph.nodes(before) as Node)
+    pub fn path_to(&self, time: Time, node: LayerNode) -> NodePath {
+        self.path_among(time, node, |before| 0..self.graph.nodes(before) as LayerNode)
     }
 
     /// A path that ends at a node, taking at each earlier time the first of `allowed` that will do.
-    pub fn path_among<I: Iterator<Item = Node>>(
+    pub fn path_among<I: Iterator<Item = LayerNode>>(
         &self,
         time: Time,
-        node: Node,
+        node: LayerNode,
         allowed: impl Fn(Time) -> I,
-    ) -> Path {
+    ) -> NodePath {
         let mut path = vec![node; time.next().index()];
         for later in Time(1).through(time).rev() {
             let link = self.graph.entry(later);
@@ -51,7 +51,7 @@ impl Structure {
     }
 
     /// Takes a path on to the last layer.
-    pub fn continued(&self, mut path: Path) -> Path {
+    pub fn continued(&self, mut path: NodePath) -> NodePath {
         for time in Time(path.len() as u32).through(self.graph.now()) {
             path.extend(self.graph.entry(time).successors(path[time.index() - 1]).next());
         }
@@ -59,20 +59,20 @@ impl Structure {
     }
 
     /// The choices that make a path, as far as they are not the first option.
-    fn choices_along<'a>(&'a self, path: &'a [Node]) -> impl Iterator<Item = (Pick, Value)> + 'a {
+    fn choices_along<'a>(&'a self, path: &'a [LayerNode]) -> impl Iterator<Item = (Pick, Value)> + 'a {
         let edges = [0].into_iter().chain(path.iter().copied()).tuple_windows().zip(0..);
         edges.flat_map(|((source, target), time)| {
             self.graph.entry(Time(time)).picks(&self.model, source, target)
         })
     }
 
-    pub fn script(&self, path: &[Node]) -> Script {
-        let tests = self.scripted.iter().filter_map(|(site, column)| {
+    pub fn trace(&self, path: &[LayerNode]) -> ChoiceTrace {
+        let tests = self.traced.iter().filter_map(|(site, column)| {
             let nodes = column.varying().map_or(usize::MAX, |bits| bits.len());
             let node = self.graph.ancestor(site.time, *path.get(site.time.index())?, nodes);
             column.get(node as usize).then(|| site.clone())
         });
-        Script::default().with(self.choices_along(path)).with_true_tests(tests)
+        ChoiceTrace::default().with(self.choices_along(path)).with_true_tests(tests)
     }
 
     /// How far a run must be followed to tell which node it is at, at `time`.
@@ -81,8 +81,8 @@ impl Structure {
     }
 
     /// The path of a run up to `last`, which is [`Structure::decisive_time`] for the nodes that are wanted.
-    pub fn locate(&self, run: &Run, last: Time) -> Result<Path> {
-        let mut possible: Vec<Vec<Node>> = Vec::new();
+    pub fn locate(&self, run: &Run, last: Time) -> Result<NodePath> {
+        let mut possible: Vec<Vec<LayerNode>> = Vec::new();
         for time in last.history() {
             let sources = possible.last().map_or(&[0][..], |nodes| nodes);
             let next = sources.iter().flat_map(|&source| self.graph.entry(time).successors(source));
@@ -101,16 +101,22 @@ impl Structure {
         Ok(self.path_among(last, possible[last.index()][0], |time| possible[time.index()].iter().copied()))
     }
 
-    fn has_ended(&self, time: Time, node: Node) -> bool {
+    fn has_ended(&self, time: Time, node: LayerNode) -> bool {
         let ended = self.model.ended.and_then(|var| self.graph.state(time).get(Cell { var, offset: 0 }));
         ended.is_some_and(|ended| ended.get(node as usize) != 0)
     }
 
-    fn with_state(&self, time: Time, state: &State, nodes: impl Iterator<Item = Node> + Clone) -> Vec<Node> {
+    fn with_state(
+        &self,
+        time: Time,
+        state: &State,
+        nodes: impl Iterator<Item = LayerNode> + Clone,
+    ) -> Vec<LayerNode> {
         let cells = || self.graph.state(time).cells();
         if nodes.clone().nth(MATCHED_ONE_BY_ONE).is_none() {
-            let matches =
-                |node: &Node| cells().all(|(cell, values)| values.get(*node as usize) == state.get(cell));
+            let matches = |node: &LayerNode| {
+                cells().all(|(cell, values)| values.get(*node as usize) == state.get(cell))
+            };
             return nodes.filter(matches).unique().collect();
         }
         let matching =
@@ -119,9 +125,9 @@ impl Structure {
     }
 
     /// The view that a path gives at each time of `history`, which ends where the path does.
-    pub fn views_along(history: &[Arc<Views>], path: &[Node]) -> Vec<u32> {
+    pub fn views_along(history: &[Arc<BeliefStates>], path: &[LayerNode]) -> Vec<u32> {
         let recalled = &path[path.len() - history.len()..];
-        let next_view = |view: &mut u32, (views, node): (&Arc<Views>, &Node)| {
+        let next_view = |view: &mut u32, (views, node): (&Arc<BeliefStates>, &LayerNode)| {
             let mut children = views.children()[*view as usize].iter().copied();
             *view = children.find(|&child| views.sets()[child as usize].binary_search(node).is_ok())?;
             Some(*view)
@@ -132,15 +138,15 @@ impl Structure {
     /// A path through these views of `history` that ends at a node. It keeps to `model` where it can.
     pub fn path_in_views(
         &self,
-        (history, views): (&[Arc<Views>], &[u32]),
+        (history, views): (&[Arc<BeliefStates>], &[u32]),
         time: Time,
-        node: Node,
-        model: &[Node],
-    ) -> Path {
+        node: LayerNode,
+        model: &[LayerNode],
+    ) -> NodePath {
         let preferred = |before: Time| model.get(before.index()).copied();
         if history.len() <= time.index() {
             return self.path_among(time, node, |before| {
-                preferred(before).into_iter().chain(0..self.graph.nodes(before) as Node)
+                preferred(before).into_iter().chain(0..self.graph.nodes(before) as LayerNode)
             });
         }
         self.path_among(time, node, |before| {
@@ -154,16 +160,16 @@ impl Structure {
         &mut self,
         member: Member,
         time: Time,
-        path: &[Node],
-        is_wanted: impl Fn(Node) -> bool,
-    ) -> Result<Option<Path>> {
+        path: &[LayerNode],
+        is_wanted: impl Fn(LayerNode) -> bool,
+    ) -> Result<Option<NodePath>> {
         let history = self.views(&[member], time)?;
         let path = &path[..=time.index()];
         let views = Structure::views_along(&history, path);
         let set = &history[history.len() - 1].sets()[views[history.len() - 1] as usize];
         let state = self.graph.state(time);
         let own = path[time.index()] as usize;
-        let differences = |node: &Node| {
+        let differences = |node: &LayerNode| {
             state.cells().filter(|(_, values)| values.get(*node as usize) != values.get(own)).count()
         };
         let closest =

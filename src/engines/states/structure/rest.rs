@@ -4,8 +4,8 @@ use itertools::Itertools;
 
 use super::Structure;
 use crate::base::error::Result;
-use crate::engines::states::circuit::Number;
-use crate::engines::states::compile::Tick;
+use crate::engines::states::circuit::BitVector;
+use crate::engines::states::compile::TickCircuit;
 use crate::engines::symbolic::{Gates, Lit};
 use crate::language::model::Time;
 
@@ -13,14 +13,17 @@ impl Structure {
     /// Whether some run is restless in `pending`, the tick after the last layer. `expanded` is the tick before.
     ///
     /// A variable that the states leave out is seen to only if it is fleeting.
-    pub fn is_restless(&self, pending: &mut Tick, expanded: Option<&mut Tick>) -> Result<bool> {
+    pub fn is_restless(&self, pending: &mut TickCircuit, expanded: Option<&mut TickCircuit>) -> Result<bool> {
         let now = self.graph.now();
         let mut signs = vec![pending.timed];
         signs.extend(&pending.sent);
-        signs.extend(pending.hazards.iter().map(|hazard| hazard.when));
+        signs.extend(pending.runtime_checks.iter().map(|runtime_check| runtime_check.when));
         for (cell, values) in self.graph.state(now).cells() {
             let emptied = || {
-                self.model[cell.var].role.is_fleeting().then(|| Number::constant(self.model[cell.var].empty))
+                self.model[cell.var]
+                    .role
+                    .is_fleeting()
+                    .then(|| BitVector::constant(self.model[cell.var].empty))
             };
             if let Some(next) = pending.written.get(&cell).cloned().or_else(emptied) {
                 let present = pending.circuit.read_values(values);
@@ -37,7 +40,7 @@ impl Structure {
     }
 
     /// For each fleeting element that the states leave out, whether a tick leaves something in it.
-    fn unseen_traces(&self, tick: &mut Tick) -> Vec<Lit> {
+    fn unseen_traces(&self, tick: &mut TickCircuit) -> Vec<Lit> {
         let state = self.graph.state(self.graph.now());
         let unseen = tick
             .written
@@ -45,12 +48,12 @@ impl Structure {
             .filter(|(cell, _)| self.model[cell.var].role.is_fleeting() && state.get(**cell).is_none());
         let in_order = unseen.sorted_by_key(|(cell, _)| **cell);
         in_order
-            .map(|(cell, next)| !tick.circuit.equal(next, &Number::constant(self.model[cell.var].empty)))
+            .map(|(cell, next)| !tick.circuit.equal(next, &BitVector::constant(self.model[cell.var].empty)))
             .collect()
     }
 
     /// First options are tried first, since that needs no expansion.
-    fn can_happen(&self, tick: &mut Tick, signs: Vec<Lit>, time: Time) -> Result<bool> {
+    fn can_happen(&self, tick: &mut TickCircuit, signs: Vec<Lit>, time: Time) -> Result<bool> {
         let first = signs.first().copied().unwrap_or(Lit::FALSE);
         let some = tick.circuit.any(&signs);
         for sign in [first, some] {

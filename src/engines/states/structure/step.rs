@@ -6,21 +6,21 @@ use std::sync::Arc;
 
 use itertools::Itertools;
 
-use super::{Kept, Structure};
+use super::{LiveVariables, Structure};
 use crate::base::error::{Error, Result};
 use crate::base::tuning::states::CELL_BYTES;
 use crate::engines::seam::Violation;
 use crate::engines::states::budget::Budget;
-use crate::engines::states::circuit::{Circuit, Expansion, Number, Picks, expand};
-use crate::engines::states::compile::{Compiler, Context, Tick};
-use crate::engines::states::graph::{Graph, Node, State};
-use crate::engines::states::table::{BitList, Column, Values};
-use crate::engines::symbolic::{Gates, Hazard, Integer, Lit};
+use crate::engines::states::circuit::{BitVector, ColumnCircuit, Expansion, Witnesses, expand};
+use crate::engines::states::compile::{Compiler, TableContext, TickCircuit};
+use crate::engines::states::graph::{LayerNode, LayeredGraph, StateTable};
+use crate::engines::states::table::{BitList, Column, IntColumn};
+use crate::engines::symbolic::{Gates, Integer, Lit, RuntimeCheck};
 use crate::language::model::{Arith, Binding, Cell, Expr, Model, Pick, Site, Time, Value};
 
 /// For which states and choices a run comes to a test.
-pub struct Reach<'a> {
-    pub circuit: &'a mut Circuit,
+pub struct TestGuard<'a> {
+    pub circuit: &'a mut ColumnCircuit,
     pub condition: Lit,
 }
 
@@ -29,11 +29,11 @@ pub struct Ways {
     pub nodes: Column,
     /// For each node that there was, its row in `picks`. Empty if no choice matters.
     outcomes: Vec<u32>,
-    picks: Arc<Picks>,
+    picks: Arc<Witnesses>,
 }
 
 /// Says what the program takes a test to be, at each node of the last layer.
-pub type Decide<'a> = dyn FnMut(&mut Structure, Site, Reach) -> Result<Column> + 'a;
+pub type Decide<'a> = dyn FnMut(&mut Structure, Site, TestGuard) -> Result<Column> + 'a;
 
 /// The last layer, as the compiler of a tick sees it.
 struct Present<'a, 'd> {
@@ -41,29 +41,29 @@ struct Present<'a, 'd> {
     decide: &'a mut Decide<'d>,
 }
 
-impl Context for Present<'_, '_> {
-    fn cell(&self, cell: Cell) -> Option<&Values> {
+impl TableContext for Present<'_, '_> {
+    fn cell(&self, cell: Cell) -> Option<&IntColumn> {
         self.structure.graph.state(self.structure.graph.now()).get(cell)
     }
 
-    fn modal(&mut self, expr: &Expr, binding: &Binding) -> Result<Values> {
+    fn modal(&mut self, expr: &Expr, binding: &Binding) -> Result<IntColumn> {
         self.structure.modal(expr, binding, self.structure.graph.now())
     }
 
-    fn test(&mut self, site: Site, circuit: &mut Circuit, condition: Lit) -> Result<Column> {
-        (self.decide)(self.structure, site, Reach { circuit, condition })
+    fn test(&mut self, site: Site, circuit: &mut ColumnCircuit, condition: Lit) -> Result<Column> {
+        (self.decide)(self.structure, site, TestGuard { circuit, condition })
     }
 }
 
 /// What there is before the first layer.
 struct Nothing;
 
-impl Context for Nothing {
-    fn cell(&self, _: Cell) -> Option<&Values> {
+impl TableContext for Nothing {
+    fn cell(&self, _: Cell) -> Option<&IntColumn> {
         None
     }
 
-    fn modal(&mut self, _: &Expr, _: &Binding) -> Result<Values> {
+    fn modal(&mut self, _: &Expr, _: &Binding) -> Result<IntColumn> {
         Err(Error::internal("an initial state speaks of knowledge or time"))
     }
 }
@@ -72,7 +72,7 @@ impl Structure {
     /// The structure at time 0, or else a run that goes wrong as it is set up.
     pub fn start(
         model: Arc<Model>,
-        kept: &Kept,
+        live: &LiveVariables,
         budget: Arc<Budget>,
     ) -> Result<Result<Structure, Violation>> {
         budget.hold(
@@ -80,16 +80,16 @@ impl Structure {
             CELL_BYTES,
         )?;
         let (mut tick, conditions) = Compiler::new(&model, &mut Nothing, Time(0), &budget).set_up()?;
-        let empty = |cell: Cell| Number::constant(model[cell.var].empty);
-        let cells = kept
+        let empty = |cell: Cell| BitVector::constant(model[cell.var].empty);
+        let cells = live
             .cells(&model)
             .map(|cell| (cell, tick.written.get(&cell).cloned().unwrap_or_else(|| empty(cell))));
-        let outputs = Outputs::new(cells.collect(), Number::constant(0), &mut tick);
-        let from_nothing = |circuit: &mut Circuit, condition: Lit, outputs: &[Lit]| {
+        let outputs = Outputs::new(cells.collect(), BitVector::constant(0), &mut tick);
+        let from_nothing = |circuit: &mut ColumnCircuit, condition: Lit, outputs: &[Lit]| {
             expand(circuit, (condition, outputs), (1, &Column::clone), &budget)
         };
         let initial = conditions.iter().fold(Lit::TRUE, |all, &condition| tick.circuit.and(all, condition));
-        let expansion = from_nothing(&mut tick.circuit, initial, &outputs.wires)?;
+        let expansion = from_nothing(&mut tick.circuit, initial, &outputs.lits)?;
         if expansion.sources.is_empty() {
             let mut all = Lit::TRUE;
             for (condition, (_, span)) in conditions.into_iter().zip(&model.initially) {
@@ -101,12 +101,12 @@ impl Structure {
                 }
             }
         }
-        let mut structure = Structure::new(model, Graph::default(), budget);
+        let mut structure = Structure::new(model, LayeredGraph::default(), budget);
         Ok(structure.add_layer(&mut tick, initial, outputs, expansion, None)?.map_or(Ok(structure), Err))
     }
 
     /// The tick that follows the last layer. `decide` is asked about each test that a run may come to.
-    pub fn compile_tick(&mut self, decide: &mut Decide) -> Result<Tick> {
+    pub fn compile_tick(&mut self, decide: &mut Decide) -> Result<TickCircuit> {
         let model = self.model.clone();
         let budget = self.budget.clone();
         let now = self.graph.now();
@@ -114,29 +114,29 @@ impl Structure {
     }
 
     /// Adds the layer that a tick leads to, unless a run goes wrong in it.
-    pub fn advance(&mut self, tick: &mut Tick, kept: &Kept) -> Result<Option<Violation>> {
+    pub fn advance(&mut self, tick: &mut TickCircuit, live: &LiveVariables) -> Result<Option<Violation>> {
         let now = self.graph.now();
-        let next = |(cell, values): (Cell, &Values)| match tick.written.get(&cell) {
+        let next = |(cell, values): (Cell, &IntColumn)| match tick.written.get(&cell) {
             Some(number) => (cell, number.clone()),
             None if self.model[cell.var].role.is_fleeting() => {
-                (cell, Number::constant(self.model[cell.var].empty))
+                (cell, BitVector::constant(self.model[cell.var].empty))
             }
             None => (cell, tick.circuit.read_values(values)),
         };
         let cells = self.graph.state(now).cells().map(next).collect();
-        let counted = tick.sent.iter().filter(|_| kept.counts_messages);
-        let messages = counted.fold(Number::constant(0), |sum, &sent| {
-            tick.circuit.arith(Arith::Add, &sum, &Number::of_truth(sent))
+        let counted = tick.sent.iter().filter(|_| live.counts_messages);
+        let messages = counted.fold(BitVector::constant(0), |sum, &sent| {
+            tick.circuit.arith(Arith::Add, &sum, &BitVector::of_truth(sent))
         });
         let outputs = Outputs::new(cells, messages, tick);
-        let expansion = self.expand(&mut tick.circuit, Lit::TRUE, &outputs.wires, Some(now))?;
+        let expansion = self.expand(&mut tick.circuit, Lit::TRUE, &outputs.lits, Some(now))?;
         self.add_layer(tick, Lit::TRUE, outputs, expansion, Some(now))
     }
 
     /// Expands a circuit over the layer at `time`, or over the nothing before the first.
     fn expand(
         &self,
-        circuit: &mut Circuit,
+        circuit: &mut ColumnCircuit,
         condition: Lit,
         outputs: &[Lit],
         time: Option<Time>,
@@ -149,14 +149,14 @@ impl Structure {
     /// Adds the outcomes of the tick at `time`, which meet `condition`, unless one goes wrong.
     fn add_layer(
         &mut self,
-        tick: &mut Tick,
+        tick: &mut TickCircuit,
         condition: Lit,
         outputs: Outputs,
         mut expansion: Expansion,
         time: Option<Time>,
     ) -> Result<Option<Violation>> {
         let mut columns = std::mem::take(&mut expansion.columns).into_iter();
-        let mut outcomes: State =
+        let mut outcomes: StateTable =
             outputs.cells.iter().map(|(cell, number)| (*cell, number.values(&mut columns))).collect();
         outcomes.messages = outputs.messages.values(&mut columns);
         if columns.any(|goes_wrong| goes_wrong.any()) {
@@ -173,38 +173,48 @@ impl Structure {
         Ok(None)
     }
 
-    /// The first of a tick's hazards that `is_due` and that some run meets, with that run.
+    /// The first of a tick's run-time checks that `is_due` and that some run fails, with that run.
     pub fn violation(
         &self,
-        tick: &mut Tick,
+        tick: &mut TickCircuit,
         condition: Lit,
         time: Option<Time>,
-        is_due: fn(&Hazard) -> bool,
+        is_due: fn(&RuntimeCheck) -> bool,
     ) -> Result<Option<Violation>> {
-        for hazard in tick.hazards.iter().filter(|hazard| is_due(hazard)) {
-            let happens = tick.circuit.and(condition, hazard.when);
+        for runtime_check in tick.runtime_checks.iter().filter(|runtime_check| is_due(runtime_check)) {
+            let happens = tick.circuit.and(condition, runtime_check.when);
             let ways = self.ways(&mut tick.circuit, happens, time)?;
-            let Some(node) = ways.nodes.first().map(|node| node as Node) else { continue };
+            let Some(node) = ways.nodes.first().map(|node| node as LayerNode) else { continue };
             let path = time.map(|time| self.path_to(time, node)).unwrap_or_default();
-            let run = self.script(&path).with(self.choices_of(&ways, time, node));
-            let Hazard { span, cause, in_program, .. } = hazard.clone();
+            let run = self.trace(&path).with(self.choices_of(&ways, time, node));
+            let RuntimeCheck { span, cause, in_program, .. } = runtime_check.clone();
             return Ok(Some(Violation { run, tick: time, span, cause, in_program }));
         }
         Ok(None)
     }
 
     /// The ways to meet a condition in the tick at `time`, or in the setting up.
-    pub fn ways(&self, circuit: &mut Circuit, condition: Lit, time: Option<Time>) -> Result<Ways> {
+    pub fn ways(&self, circuit: &mut ColumnCircuit, condition: Lit, time: Option<Time>) -> Result<Ways> {
         if let Some(time) = time.filter(|_| !circuit.depends_on_choice(condition)) {
             let nodes = self.evaluate(circuit, &[condition], time)?.remove(0);
             return Ok(Ways { nodes, outcomes: Vec::new(), picks: Arc::default() });
         }
-        let Expansion { fan_of, fans, sources, picks, .. } = self.expand(circuit, condition, &[], time)?;
-        let mut of_fan = vec![u32::MAX; fans];
-        sources.iter().enumerate().rev().for_each(|(outcome, &fan)| of_fan[fan as usize] = outcome as u32);
-        let outcomes = fan_of
-            .map(|fan_of| fan_of.iter().map(|&fan| of_fan[fan as usize]).collect_vec())
-            .unwrap_or(of_fan);
+        let Expansion { successor_set_of, successor_sets, sources, picks, .. } =
+            self.expand(circuit, condition, &[], time)?;
+        let mut of_successor_set = vec![u32::MAX; successor_sets];
+        sources
+            .iter()
+            .enumerate()
+            .rev()
+            .for_each(|(outcome, &successor_set)| of_successor_set[successor_set as usize] = outcome as u32);
+        let outcomes = successor_set_of
+            .map(|successor_set_of| {
+                successor_set_of
+                    .iter()
+                    .map(|&successor_set| of_successor_set[successor_set as usize])
+                    .collect_vec()
+            })
+            .unwrap_or(of_successor_set);
         let nodes = outcomes.iter().map(|&outcome| outcome != u32::MAX).collect::<BitList>().into();
         Ok(Ways { nodes, outcomes, picks })
     }
@@ -214,7 +224,7 @@ impl Structure {
         &'a self,
         ways: &'a Ways,
         time: Option<Time>,
-        node: Node,
+        node: LayerNode,
     ) -> impl Iterator<Item = (Pick, Value)> + 'a {
         let outcome = (!ways.outcomes.is_empty()).then(|| {
             let known = time.map_or(node, |time| self.graph.ancestor(time, node, ways.outcomes.len()));
@@ -226,17 +236,19 @@ impl Structure {
 
 /// What is wanted of each outcome of a tick.
 struct Outputs {
-    cells: Vec<(Cell, Number)>,
-    messages: Number,
+    cells: Vec<(Cell, BitVector)>,
+    messages: BitVector,
     /// The digits of all those, and last whether the run goes wrong.
-    wires: Vec<Lit>,
+    lits: Vec<Lit>,
 }
 
 impl Outputs {
-    fn new(cells: Vec<(Cell, Number)>, messages: Number, tick: &mut Tick) -> Outputs {
-        let goes_wrong = tick.circuit.any(&tick.hazards.iter().map(|hazard| hazard.when).collect_vec());
+    fn new(cells: Vec<(Cell, BitVector)>, messages: BitVector, tick: &mut TickCircuit) -> Outputs {
+        let goes_wrong = tick
+            .circuit
+            .any(&tick.runtime_checks.iter().map(|runtime_check| runtime_check.when).collect_vec());
         let numbers = cells.iter().map(|(_, number)| number).chain([&messages]);
-        let wires = numbers.flat_map(Number::digits).copied().chain([goes_wrong]).collect();
-        Outputs { cells, messages, wires }
+        let lits = numbers.flat_map(BitVector::digits).copied().chain([goes_wrong]).collect();
+        Outputs { cells, messages, lits }
     }
 }

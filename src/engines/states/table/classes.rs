@@ -10,20 +10,20 @@ use super::{BitList, Column, HashIndex};
 
 /// The rows of a table, in classes of equal ones. Classes are numbered as they first occur.
 #[derive(Clone, Debug)]
-pub struct Classes {
+pub struct RowClasses {
     pub of_row: Vec<u32>,
     /// True at the first row of each class.
     pub firsts: Column,
     pub count: usize,
 }
 
-impl Classes {
+impl RowClasses {
     /// Rows are equal if they agree in every column, and in `tags` if there are any.
     pub fn of<'a>(
         columns: impl IntoIterator<Item = &'a Column>,
         tags: Option<&[u32]>,
         rows: usize,
-    ) -> Classes {
+    ) -> RowClasses {
         let varying = columns.into_iter().filter_map(Column::varying);
         let columns = varying.unique_by(|bits| Arc::as_ptr(bits)).map(|bits| &**bits).collect_vec();
         let width = (columns.len() + if tags.is_some() { 32 } else { 0 }).div_ceil(64).max(1);
@@ -53,7 +53,7 @@ impl Classes {
     }
 
     /// The classes of `rows` rows, each given by a key.
-    pub fn of_keys<K: Hash + Eq>(rows: usize, keys: impl Iterator<Item = K>) -> Classes {
+    pub fn of_keys<K: Hash + Eq>(rows: usize, keys: impl Iterator<Item = K>) -> RowClasses {
         let mut numbers = FxHashMap::default();
         let mut classes = Numbering::new(rows);
         keys.for_each(|key| classes.push(*numbers.entry(key).or_insert(classes.count)));
@@ -61,7 +61,7 @@ impl Classes {
     }
 }
 
-/// [`Classes`] in the making.
+/// [`RowClasses`] in the making.
 struct Numbering {
     of_row: Vec<u32>,
     firsts: BitList,
@@ -81,8 +81,8 @@ impl Numbering {
         self.of_row.push(class);
     }
 
-    fn finish(self) -> Classes {
-        Classes { of_row: self.of_row, firsts: self.firsts.into(), count: self.count as usize }
+    fn finish(self) -> RowClasses {
+        RowClasses { of_row: self.of_row, firsts: self.firsts.into(), count: self.count as usize }
     }
 }
 
@@ -137,8 +137,8 @@ mod tests {
                 (0..width).map(|_| (0..rows).map(|_| random.usize(..width) == 0).collect()).collect();
             let tags = (0..rows).map(|_| u32::from(is_tagged) * random.u32(..2)).collect_vec();
             let row = |at: usize| (tags[at], columns.iter().map(|column| column.get(at)).collect_vec());
-            let expected = Classes::of_keys(rows, (0..rows).map(row));
-            let classes = Classes::of(&columns, is_tagged.then_some(&tags), rows);
+            let expected = RowClasses::of_keys(rows, (0..rows).map(row));
+            let classes = RowClasses::of(&columns, is_tagged.then_some(&tags), rows);
             assert_eq!(classes.of_row, expected.of_row);
         }
     }

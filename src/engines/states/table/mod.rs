@@ -10,9 +10,9 @@ mod lists;
 mod selection;
 mod values;
 
-pub use classes::Classes;
+pub use classes::RowClasses;
 pub use column::{BitList, Column};
 pub use index::HashIndex;
 pub use lists::Lists;
-pub use selection::Selection;
-pub use values::{Values, width_of};
+pub use selection::RowSelection;
+pub use values::{IntColumn, width_of};

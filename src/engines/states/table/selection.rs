@@ -3,7 +3,7 @@
 use super::{BitList, Column};
 
 /// The rows to keep, worked out once for all the columns of a table.
-pub struct Selection {
+pub struct RowSelection {
     mask: Column,
     rows: usize,
     kept: usize,
@@ -47,14 +47,14 @@ impl Squeeze {
     }
 }
 
-impl Selection {
+impl RowSelection {
     /// The rows at which `mask` is true, of a table with `rows` rows.
-    pub fn new(mask: &Column, rows: usize) -> Selection {
+    pub fn new(mask: &Column, rows: usize) -> RowSelection {
         let words = mask.varying().map_or(&[][..], |bits| bits.words()).iter().enumerate();
         let words: Vec<Squeeze> =
             words.filter(|(_, word)| **word != 0).map(|(at, &word)| Squeeze::new(at, word)).collect();
         let kept = if *mask == Column::TRUE { rows } else { words.iter().map(|word| word.count).sum() };
-        Selection { mask: mask.clone(), rows, kept, words }
+        RowSelection { mask: mask.clone(), rows, kept, words }
     }
 
     /// How many rows are kept.
@@ -90,7 +90,7 @@ mod tests {
             let density = random.u8(..);
             let mask: Column = (0..rows).map(|_| random.u8(..) <= density).collect();
             let column: Column = (0..rows).map(|_| random.bool()).collect();
-            let selection = Selection::new(&mask, rows);
+            let selection = RowSelection::new(&mask, rows);
             let kept = (0..rows).filter(|&row| mask.get(row));
             let expected = column.gather((0..rows).chain(kept));
             assert_eq!(column.clone().followed_by(rows, &selection.of(&column), selection.len()), expected);

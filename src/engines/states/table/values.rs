@@ -13,22 +13,22 @@ pub fn width_of(lo: i64, hi: i64) -> usize {
 
 /// Integers in two's complement, all of which lie from `lo` to `hi`.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Values {
+pub struct IntColumn {
     pub lo: i64,
     pub hi: i64,
     /// Lowest first, and [`width_of`] the range in number.
     pub digits: SmallVec<[Column; 1]>,
 }
 
-impl Values {
-    pub fn constant(value: Value) -> Values {
+impl IntColumn {
+    pub fn constant(value: Value) -> IntColumn {
         let value = i64::from(value);
         let digits = (0..width_of(value, value)).map(|at| Column::Constant(value >> at & 1 == 1));
-        Values { lo: value, hi: value, digits: digits.collect() }
+        IntColumn { lo: value, hi: value, digits: digits.collect() }
     }
 
-    pub fn of_truth(column: Column) -> Values {
-        Values { lo: 0, hi: 1, digits: smallvec![column] }
+    pub fn of_truth(column: Column) -> IntColumn {
+        IntColumn { lo: 0, hi: 1, digits: smallvec![column] }
     }
 
     /// The rows that are 1, of values that are all 0 or 1.
@@ -60,7 +60,7 @@ impl Values {
     }
 
     /// The same integers for other rows.
-    pub fn map(&self, rearrange: impl FnMut(&Column) -> Column) -> Values {
-        Values { lo: self.lo, hi: self.hi, digits: self.digits.iter().map(rearrange).collect() }
+    pub fn map(&self, rearrange: impl FnMut(&Column) -> Column) -> IntColumn {
+        IntColumn { lo: self.lo, hi: self.hi, digits: self.digits.iter().map(rearrange).collect() }
     }
 }

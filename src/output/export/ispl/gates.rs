@@ -7,7 +7,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use super::basics::{slug, too_large};
 use crate::base::error::Result;
-use crate::engines::sat::{Bit, Net, Netlist};
+use crate::engines::sat::{BitMeaning, Net, Netlist};
 
 /// Gates in a model.
 const MOST_GATES: usize = 200_000;
@@ -52,11 +52,11 @@ impl<'a> Gates<'a> {
             let choice = model.pick_name(pick);
             let when = pick.tick.map_or("at the start".to_owned(), |tick| format!("in tick {tick}"));
             let meaning = match bit {
-                Bit::Past(option) => {
+                BitMeaning::Past(option) => {
                     let option = model.value_name(model[pick.choice].ty, option);
                     format!("{choice}, chosen {when}, goes past {option}")
                 }
-                Bit::Digit(digit) => {
+                BitMeaning::Digit(digit) => {
                     format!("binary digit {digit} of the option for {choice}, chosen {when}")
                 }
             };

@@ -4,7 +4,7 @@ use indexmap::{IndexMap, IndexSet};
 
 use super::basics::{Signal, slug, too_large};
 use crate::base::error::Result;
-use crate::engines::sat::{Bit, Net, Netlist};
+use crate::engines::sat::{BitMeaning, Net, Netlist};
 use crate::language::model::{Member, Semantics, Time, Type};
 
 /// Observed bits, counted once for each agent and time.
@@ -99,9 +99,9 @@ impl Observers {
                     let name = model.cell_name(cell);
                     let ty = model[cell.var].ty;
                     let fact = match bit {
-                        Bit::Past(_) if ty == Type::Bool => name,
-                        Bit::Past(value) => format!("{name} >= {}", model.value_name(ty, value + 1)),
-                        Bit::Digit(digit) => {
+                        BitMeaning::Past(_) if ty == Type::Bool => name,
+                        BitMeaning::Past(value) => format!("{name} >= {}", model.value_name(ty, value + 1)),
+                        BitMeaning::Digit(digit) => {
                             format!("binary digit {digit} of {name}, less its lowest value,")
                         }
                     };

@@ -46,7 +46,7 @@ pub fn model(
         text: String::new(),
         system,
         flags: facts.chain(views).map(|(name, column)| (name, system.fit(column))).collect(),
-        fans: (0..system.nodes() as Node).map(|node| (system.fan(node), node)).collect(),
+        fans: (0..system.nodes() as Node).map(|node| (system.successor_set(node), node)).collect(),
     };
     writer.line(format_args!(
         "-- Written by kbp-synth for MCMAS 1.3.0: {}.\n\
@@ -93,7 +93,7 @@ impl Writer<'_> {
 
     /// The value of each variable at a node, with `owner` before its name.
     fn state(&self, node: Node, owner: &str) -> String {
-        let fan = self.fans.get_index_of(&self.system.fan(node)).unwrap_or(0);
+        let fan = self.fans.get_index_of(&self.system.successor_set(node)).unwrap_or(0);
         let flags = self
             .flags
             .iter()

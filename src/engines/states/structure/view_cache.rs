@@ -8,42 +8,47 @@ use rustc_hash::FxBuildHasher;
 use crate::base::error::{Error, Result};
 use crate::base::planted::Planted;
 use crate::engines::states::budget::Budget;
-use crate::engines::states::graph::{Graph, Link, State, Views};
-use crate::engines::states::table::Classes;
+use crate::engines::states::graph::{BeliefStates, LayeredGraph, Link, StateTable};
+use crate::engines::states::table::RowClasses;
 use crate::language::model::{Cell, Member, Time};
 
 #[derive(Clone, Default)]
-pub struct Sights {
+pub struct ViewCache {
     /// An observer is one member, or several who pool what they see.
-    pub of: IndexMap<Vec<Member>, Sight, FxBuildHasher>,
+    pub of: IndexMap<Vec<Member>, ObserverViews, FxBuildHasher>,
     /// For each layer, how many nodes it had when its bytes were counted, and those bytes.
     pub layers: Vec<(usize, usize)>,
 }
 
 #[derive(Clone)]
-pub struct Sight {
+pub struct ObserverViews {
     pub cells: Arc<[Cell]>,
     /// Under the clock some times may be left out.
-    pub times: Vec<Option<Glimpse>>,
+    pub times: Vec<Option<ViewLayer>>,
 }
 
 /// An observer's views at one time.
 #[derive(Clone)]
-pub struct Glimpse {
-    pub views: Arc<Views>,
+pub struct ViewLayer {
+    pub views: Arc<BeliefStates>,
     bytes: usize,
     /// What is observed in each view, and the edges that lead to them, once those have been asked for.
-    pub layer: Option<(Arc<State>, Link)>,
+    pub layer: Option<(Arc<StateTable>, Link)>,
 }
 
-impl Sight {
-    pub fn at(&self, graph: &Graph, time: Time) -> Option<&Arc<Views>> {
+impl ObserverViews {
+    pub fn at(&self, graph: &LayeredGraph, time: Time) -> Option<&Arc<BeliefStates>> {
         let views = &self.times.get(time.index())?.as_ref()?.views;
         (views.nodes() == graph.nodes(time)).then_some(views)
     }
 
     /// Works out the views from `first` to `last`, as far as they are missing or out of date.
-    pub fn update(&mut self, graph: &Graph, (first, last): (Time, Time), budget: &Budget) -> Result<()> {
+    pub fn update(
+        &mut self,
+        graph: &LayeredGraph,
+        (first, last): (Time, Time),
+        budget: &Budget,
+    ) -> Result<()> {
         let Some(stale) = first.through(last).find(|&time| self.at(graph, time).is_none()) else {
             return Ok(());
         };
@@ -56,16 +61,16 @@ impl Sight {
             let views =
                 match time.previous().filter(|_| time > first).and_then(|before| self.at(graph, before)) {
                     Some(earlier) => earlier.next(graph.entry(time), &observed, budget)?,
-                    None => Views::without_recall(&observed),
+                    None => BeliefStates::without_recall(&observed),
                 };
             let bytes = views.bytes();
-            self.times[time.index()] = Some(Glimpse { views: Arc::new(views), bytes, layer: None });
+            self.times[time.index()] = Some(ViewLayer { views: Arc::new(views), bytes, layer: None });
             budget.hold(self.bytes_from(stale), 1)?;
         }
         Ok(())
     }
 
-    fn observations(&self, graph: &Graph, time: Time, budget: &Budget) -> Result<Classes> {
+    fn observations(&self, graph: &LayeredGraph, time: Time, budget: &Budget) -> Result<RowClasses> {
         let mut columns = Vec::new();
         for &cell in self.cells.iter() {
             let values = graph
@@ -78,10 +83,10 @@ impl Sight {
             columns.pop();
         }
         budget.spend_on_rows(graph.nodes(time), columns.len())?;
-        Ok(Classes::of(columns, None, graph.nodes(time)))
+        Ok(RowClasses::of(columns, None, graph.nodes(time)))
     }
 
     pub fn bytes_from(&self, time: Time) -> usize {
-        self.times.iter().skip(time.index()).flatten().map(|glimpse| glimpse.bytes).sum()
+        self.times.iter().skip(time.index()).flatten().map(|view_layer| view_layer.bytes).sum()
     }
 }

@@ -7,44 +7,44 @@ use std::sync::Arc;
 
 use itertools::Itertools;
 
-use super::runs::Aim;
+use super::runs::SiteTarget;
 use crate::base::error::Result;
 use crate::base::tuning::states::EDGE_WORK;
-use crate::engines::seam::{Script, View, Violation, knowledge_tested};
-use crate::engines::states::graph::{Graph, Node, Views};
+use crate::engines::seam::{ChoiceTrace, View, Violation, knowledge_tested};
+use crate::engines::states::graph::{BeliefStates, LayerNode, LayeredGraph};
 use crate::engines::states::structure::Structure;
 use crate::engines::states::table::Column;
 use crate::engines::symbolic::Checks;
 use crate::language::model::{Cell, Expr, Knowing, Time};
 
-pub struct Lens {
-    aim: Aim,
+pub struct BeliefGraph {
+    aim: SiteTarget,
     cells: Arc<[Cell]>,
     /// The views at each time that the agent recalls.
-    history: Vec<Arc<Views>>,
-    graph: Graph,
+    history: Vec<Arc<BeliefStates>>,
+    graph: LayeredGraph,
     /// For each view at the target's time: whether its runs reach the site, and the target's value.
     pub matters: Column,
     pub truth: Column,
 }
 
-/// A predicate evaluated through a lens. Its columns are for the views of its own, split, graph.
-pub struct Reading {
+/// A predicate evaluated through a belief graph. Its columns are for the views of its own, split, graph.
+pub struct PredicateValue {
     structure: Structure,
     pub claimed: Column,
     pub matters: Column,
     pub truth: Column,
 }
 
-impl Reading {
+impl PredicateValue {
     /// Whether no index of the predicate leaves its range.
     pub fn is_in_range(&self) -> bool {
         self.structure.out_of_range.is_none()
     }
 }
 
-impl Lens {
-    pub fn new(structure: &mut Structure, aim: &Aim) -> Result<Lens> {
+impl BeliefGraph {
+    pub fn new(structure: &mut Structure, aim: &SiteTarget) -> Result<BeliefGraph> {
         let model = structure.model.clone();
         let observer = [aim.point.member];
         let time = aim.point.time;
@@ -55,7 +55,7 @@ impl Lens {
         let matters = views.throughout(&structure.fit(time, &aim.ways.nodes).is(false)).is(false);
         let truth = test.gather(views.sets().iter().map(|set| set[0] as usize)).is(aim.positive);
         let graph = structure.graph_of_views(aim.point.member, time)?;
-        Ok(Lens {
+        Ok(BeliefGraph {
             aim: aim.clone(),
             cells: structure.observed_cells(&observer),
             history,
@@ -65,7 +65,7 @@ impl Lens {
         })
     }
 
-    /// Whether no node has been split since the lens was made.
+    /// Whether no node has been split since the belief graph was made.
     pub fn is_current(&self, structure: &Structure) -> bool {
         self.times().zip(&self.history).all(|(time, views)| views.nodes() == structure.graph.nodes(time))
     }
@@ -75,25 +75,25 @@ impl Lens {
         Time(time.0 + 1 - self.history.len() as u32).through(time)
     }
 
-    fn last_views(&self) -> &Views {
+    fn last_views(&self) -> &BeliefStates {
         &self.history[self.history.len() - 1]
     }
 
-    pub fn read(&self, structure: &Structure, predicate: &Expr, checks: Checks) -> Result<Reading> {
+    pub fn read(&self, structure: &Structure, predicate: &Expr, checks: Checks) -> Result<PredicateValue> {
         let time = self.aim.point.time;
         let mut seen = Structure::new(structure.model.clone(), self.graph.clone(), structure.budget.clone());
         seen.checks = checks;
         let claimed = seen.truth(predicate, &self.aim.point.binding, time)?;
         let matters = seen.fit(time, &self.matters);
         let truth = seen.fit(time, &self.truth);
-        Ok(Reading { structure: seen, claimed, matters, truth })
+        Ok(PredicateValue { structure: seen, claimed, matters, truth })
     }
 
     /// The views that lead to one of a reading's, up to its time.
-    fn views_to(&self, reading: &Reading, time: Time, view: Node) -> Vec<u32> {
+    fn views_to(&self, reading: &PredicateValue, time: Time, view: LayerNode) -> Vec<u32> {
         let graph = &reading.structure.graph;
         let path = if self.history.len() > 1 { reading.structure.path_to(time, view) } else { vec![view] };
-        let original = |((time, views), view): ((Time, &Arc<Views>), Node)| {
+        let original = |((time, views), view): ((Time, &Arc<BeliefStates>), LayerNode)| {
             graph.ancestor(time, view, views.sets().len())
         };
         self.times().zip(&self.history).zip(path).map(original).collect()
@@ -106,9 +106,9 @@ impl Lens {
     pub fn run(
         &self,
         structure: &mut Structure,
-        reading: &Reading,
+        reading: &PredicateValue,
         chosen: &Column,
-    ) -> Result<Option<(Script, Vec<u32>)>> {
+    ) -> Result<Option<(ChoiceTrace, Vec<u32>)>> {
         let time = self.aim.point.time;
         let chosen = chosen.and(&reading.matters);
         if !chosen.any() {
@@ -119,11 +119,11 @@ impl Lens {
         let first_among = |nodes: &Column| {
             chosen.rows(reading.structure.graph.nodes(time)).find_map(|view| {
                 let original =
-                    reading.structure.graph.ancestor(time, view as Node, self.last_views().sets().len());
+                    reading.structure.graph.ancestor(time, view as LayerNode, self.last_views().sets().len());
                 let node = self.last_views().sets()[original as usize]
                     .iter()
                     .find(|&&node| nodes.get(node as usize))?;
-                Some((view as Node, *node))
+                Some((view as LayerNode, *node))
             })
         };
         let Some((view, node)) = first_among(&telling).or_else(|| first_among(&reached)) else {
@@ -131,8 +131,8 @@ impl Lens {
         };
         let views = self.views_to(reading, time, view);
         let path = structure.path_in_views((&self.history, &views), time, node, &[]);
-        let script = structure.script(&path).with(structure.choices_of(&self.aim.ways, Some(time), node));
-        Ok(Some((script, views)))
+        let trace = structure.trace(&path).with(structure.choices_of(&self.aim.ways, Some(time), node));
+        Ok(Some((trace, views)))
     }
 
     /// The nodes at which the fact that the test asks about is true, or all nodes if there is no one such fact.
@@ -147,12 +147,12 @@ impl Lens {
     }
 
     /// A run on which an index of the predicate that was read leaves its range.
-    pub fn violation(&self, structure: &Structure, reading: &Reading) -> Option<Violation> {
+    pub fn violation(&self, structure: &Structure, reading: &PredicateValue) -> Option<Violation> {
         let found = reading.structure.out_of_range.clone()?;
         let views = self.views_to(reading, found.time, found.node);
         let history = &self.history[..views.len()];
         let node = history[views.len() - 1].sets()[views[views.len() - 1] as usize][0];
-        let run = structure.script(&structure.path_in_views((history, &views), found.time, node, &[]));
+        let run = structure.trace(&structure.path_in_views((history, &views), found.time, node, &[]));
         Some(Violation {
             run,
             tick: Some(found.time),
@@ -162,7 +162,7 @@ impl Lens {
         })
     }
 
-    pub fn views_along(&self, path: &[Node]) -> Vec<u32> {
+    pub fn views_along(&self, path: &[LayerNode]) -> Vec<u32> {
         Structure::views_along(&self.history, path)
     }
 

@@ -1,126 +1,127 @@
 //! Tries the states from time to time while SAT works, and stops SAT once they get through.
 //!
-//! The states can foresee their work, and need no predicates to go forwards, so a trial is cheap and
-//! leaves no trace if it fails. Each is allowed work in proportion to what SAT has done by then. So
+//! The states estimate their work from a sample, and need no predicates to go forwards, so a trial is cheap
+//! and leaves no trace if it fails. Each is allowed work in proportion to what SAT has done by then. So
 //! whichever engine is the wrong one wastes at most a constant factor of what the other needs.
 
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
-use super::makings::{Makings, Preference, Trial};
+use super::config::{EngineConfig, Preference, StatesTrial};
 use crate::base::effort::Referee;
 use crate::base::error::{ErrorKind, Result};
 use crate::base::tuning::choice::{
-    BULKY, GROWTH, HEAD_START, LONG_HORIZON, MANY_ELEMENTS, MARGIN, MOST_STATES_WORK, OTHER, Odds, SUITED,
-    WIDE_TYPE,
+    BULKY, GROWTH, HEAD_START, LONG_HORIZON, MANY_ELEMENTS, MARGIN, MOST_STATES_WORK, OTHER, SUITED,
+    TrialSchedule, WIDE_TYPE,
 };
 use crate::engines::seam::Until;
 use crate::engines::states::{Budget, ENDLESS, StatesEngine};
 use crate::language::model::{Expr, Group, Model, Role, Time};
 
 /// The states, once they have got through, with their budget.
-pub struct Scouted {
+pub struct Winner {
     pub engine: StatesEngine,
     pub budget: Arc<Budget>,
 }
 
 /// Referees the SAT engine.
-pub struct Scout {
-    makings: Makings,
-    odds: Odds,
-    standing: Mutex<Standing>,
+pub struct Portfolio {
+    config: EngineConfig,
+    schedule: TrialSchedule,
+    state: Mutex<PortfolioState>,
 }
 
-struct Standing {
+struct PortfolioState {
     /// How far the states must get. With none, SAT is not to be stopped for now.
     until: Option<Until>,
     sat_work: u64,
     /// There is none if the states are hopeless.
-    next_trial: Option<Trial>,
+    next_trial: Option<StatesTrial>,
     /// The states that got through, or else what they found wrong with the model.
-    outcome: Option<Result<Scouted>>,
+    outcome: Option<Result<Winner>>,
 }
 
-impl Scout {
-    pub fn new(makings: Makings, preference: Preference) -> Scout {
-        let odds = odds_for(&makings.model);
+impl Portfolio {
+    pub fn new(config: EngineConfig, preference: Preference) -> Portfolio {
+        let schedule = schedule_for(&config.model);
         let first = match preference {
             Preference::SatFirst(trial) => trial,
-            _ => Trial { due: odds.first_due, allowance: odds.first_allowance },
+            _ => StatesTrial { due: schedule.first_due, allowance: schedule.first_allowance },
         };
-        let standing = Standing { until: None, sat_work: 0, next_trial: Some(first), outcome: None };
-        Scout { makings, odds, standing: Mutex::new(standing) }
+        let state = PortfolioState { until: None, sat_work: 0, next_trial: Some(first), outcome: None };
+        Portfolio { config, schedule, state: Mutex::new(state) }
     }
 
-    fn standing(&self) -> MutexGuard<'_, Standing> {
-        self.standing.lock().unwrap_or_else(PoisonError::into_inner)
+    fn state(&self) -> MutexGuard<'_, PortfolioState> {
+        self.state.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
     /// Says how far the states must get to take over, or that they may not.
     pub fn aim(&self, until: Option<Until>) {
-        self.standing().until = until;
+        self.state().until = until;
     }
 
     /// SAT has met one of its limits, so the states have a last trial, with all the work that they may do.
     pub fn try_at_last(&self) {
-        let mut standing = self.standing();
-        if let (Some(until), Some(_)) = (standing.until, standing.next_trial) {
-            self.try_states(&mut standing, until, MOST_STATES_WORK);
+        let mut state = self.state();
+        if let (Some(until), Some(_)) = (state.until, state.next_trial) {
+            self.try_states(&mut state, until, MOST_STATES_WORK);
         }
     }
 
     /// What the trial that stopped SAT has found. There is no trial after that.
-    pub fn take_outcome(&self) -> Option<Result<Scouted>> {
-        self.standing().outcome.take()
+    pub fn take_outcome(&self) -> Option<Result<Winner>> {
+        self.state().outcome.take()
     }
 
-    fn try_states(&self, standing: &mut Standing, until: Until, allowance: u64) {
-        let budget = self.makings.budget();
+    fn try_states(&self, state: &mut PortfolioState, until: Until, allowance: u64) {
+        let budget = self.config.budget();
         budget.allow(allowance);
         budget.expect_layers(Time(0), until);
-        let scouted = self.makings.states(budget.clone()).and_then(|mut engine| {
-            engine.scout(until, &*self.makings.installed)?;
+        let winner = self.config.states(budget.clone()).and_then(|mut engine| {
+            engine.settle_by_definition(until, &*self.config.installed)?;
             Ok(engine)
         });
-        let name = self.makings.model.name();
-        let sat_work = standing.sat_work;
+        let name = self.config.model.name();
+        let sat_work = state.sat_work;
         let spent = budget.spent();
-        let has_failed_check = scouted.as_ref().is_err_and(|error| error.kind() == ErrorKind::Internal);
+        let has_failed_check = winner.as_ref().is_err_and(|error| error.kind() == ErrorKind::Internal);
         let Some(need) = budget.need().filter(|_| !has_failed_check) else {
             tracing::info!("{name}: the states take over, with {spent} operations against SAT's {sat_work}");
             budget.allow(ENDLESS);
-            standing.next_trial = None;
-            standing.outcome = Some(scouted.map(|engine| Scouted { engine, budget }));
+            state.next_trial = None;
+            state.outcome = Some(winner.map(|engine| Winner { engine, budget }));
             return;
         };
         tracing::info!("{name}: the states would need {need} operations or more, and give up after {spent}");
-        standing.next_trial =
+        state.next_trial =
             (need < MOST_STATES_WORK).then(|| self.trial((MARGIN * need).max(GROWTH * allowance)));
     }
 
     /// Once SAT has used up its head start it is unlikely to be done soon, so large trials come sooner.
-    fn trial(&self, allowance: u64) -> Trial {
-        let due = (allowance * self.odds.sat_multiple).min(HEAD_START + allowance / self.odds.later_divisor);
-        Trial { due, allowance }
+    fn trial(&self, allowance: u64) -> StatesTrial {
+        let due = (allowance * self.schedule.sat_multiple)
+            .min(HEAD_START + allowance / self.schedule.later_divisor);
+        StatesTrial { due, allowance }
     }
 }
 
-impl Referee for Scout {
+impl Referee for Portfolio {
     fn is_watching(&self) -> bool {
-        self.standing().next_trial.is_some()
+        self.state().next_trial.is_some()
     }
 
     fn allows(&self, work: u64) -> bool {
-        let mut standing = self.standing();
-        standing.sat_work += work;
-        let Some(until) = standing.until else { return true };
-        if let Some(trial) = standing.next_trial.filter(|trial| trial.due <= standing.sat_work) {
-            self.try_states(&mut standing, until, trial.allowance);
+        let mut state = self.state();
+        state.sat_work += work;
+        let Some(until) = state.until else { return true };
+        if let Some(trial) = state.next_trial.filter(|trial| trial.due <= state.sat_work) {
+            self.try_states(&mut state, until, trial.allowance);
         }
-        standing.outcome.is_none()
+        state.outcome.is_none()
     }
 }
 
-fn odds_for(model: &Model) -> Odds {
+fn schedule_for(model: &Model) -> TrialSchedule {
     let elements: usize = model.var_ids().map(|var| model.cell_count(var)).sum();
     if suits_states(model) {
         SUITED

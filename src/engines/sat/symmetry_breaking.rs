@@ -11,7 +11,7 @@ use itertools::Itertools;
 
 use super::circuit::Lit;
 use super::store::StoredTarget;
-use super::unroll::System;
+use super::unroll::Unrolling;
 use crate::base::planted::Planted;
 use crate::base::tuning::sat::{KEY_BITS, SORTED_MEMBERS};
 use crate::engines::seam::Point;
@@ -19,14 +19,14 @@ use crate::language::model::{AgentId, Cell, Expr, Model, Symmetry, Type, Value};
 
 /// The runs that need a look when a predicate is held against a target. Where neither tells members
 /// apart, one order of them stands for all.
-pub fn telling_runs(system: &mut System, target: &StoredTarget, predicate: &Expr) -> Lit {
+pub fn canonical_runs(system: &mut Unrolling, target: &StoredTarget, predicate: &Expr) -> Lit {
     let is_symmetric =
         target.symmetry == Symmetry::All && Symmetry::of_expr(system.model(), predicate) == Symmetry::All;
     if is_symmetric { in_order(system, &target.point) } else { Lit::TRUE }
 }
 
 /// True of the runs on which each family's members are in order, but for those that `point` may name.
-fn in_order(system: &mut System, point: &Point) -> Lit {
+fn in_order(system: &mut Unrolling, point: &Point) -> Lit {
     let model = system.model().clone();
     let mut named = point.binding.entries().map(|(_, value)| value).collect_vec();
     named.push(point.member.index);
@@ -74,12 +74,12 @@ fn own_cells(model: &Model, family: AgentId, free: &[Value], named: &[Value]) ->
 }
 
 /// For each free member, the word that it is sorted by. The earliest bits are the most significant.
-fn keys(system: &System, point: &Point, rows: &[Vec<Cell>]) -> Vec<Vec<Lit>> {
+fn keys(system: &Unrolling, point: &Point, rows: &[Vec<Cell>]) -> Vec<Vec<Lit>> {
     let columns = itertools::iproduct!(point.time.history(), rows).flat_map(|(time, row)| {
         let width = system.bits(row[0], time).len();
         (0..width).rev().map(move |at| row.iter().map(|&cell| system.bits(cell, time)[at]).collect_vec())
     });
-    let telling = columns.filter(|column| !column.iter().all_equal()).unique().take(KEY_BITS).collect_vec();
-    let members = telling.first().map_or(0, Vec::len);
-    (0..members).map(|member| telling.iter().rev().map(|column| column[member]).collect()).collect()
+    let canonical = columns.filter(|column| !column.iter().all_equal()).unique().take(KEY_BITS).collect_vec();
+    let members = canonical.first().map_or(0, Vec::len);
+    (0..members).map(|member| canonical.iter().rev().map(|column| column[member]).collect()).collect()
 }

@@ -4,7 +4,7 @@
 
 use crate::base::error::Result;
 use crate::engines::finite::System;
-use crate::engines::seam::Script;
+use crate::engines::seam::ChoiceTrace;
 use crate::language::model::{Binding, Comparison, Expr, Future, Ranges, Time};
 
 /// The times at which a formula is asked: `first` alone, or each from then on.
@@ -15,7 +15,11 @@ pub struct Asked {
 }
 
 /// A run on which asking `formula` reads outside an array, and the time at which it does.
-pub fn first_stray(system: &System, formula: &Expr, asked: Asked) -> Result<Option<(Script, Time)>> {
+pub fn first_out_of_range(
+    system: &System,
+    formula: &Expr,
+    asked: Asked,
+) -> Result<Option<(ChoiceTrace, Time)>> {
     ask(&mut system.clone(), formula, &Binding::default(), asked)
 }
 
@@ -24,13 +28,13 @@ fn ask(
     formula: &Expr,
     binding: &Binding,
     asked: Asked,
-) -> Result<Option<(Script, Time)>> {
+) -> Result<Option<(ChoiceTrace, Time)>> {
     if let Some(reads) = Ranges::of_binding(system.model(), binding).probe(formula) {
         let comparison = if asked.is_onward { Comparison::Ge } else { Comparison::Eq };
         let then = system.truth(&Expr::Time.compare(comparison, Expr::Int(asked.first.value())), binding)?;
-        let strays = system.strays(&reads, binding)?;
-        if let Some(path) = system.path_to(&strays.and(&system.fit(&then))) {
-            return Ok(Some((system.script(&path), Time(path.len() as u32 - 1))));
+        let out_of_range = system.out_of_range(&reads, binding)?;
+        if let Some(path) = system.path_to(&out_of_range.and(&system.fit(&then))) {
+            return Ok(Some((system.trace(&path), Time(path.len() as u32 - 1))));
         }
     }
     ask_later(system, formula, binding, asked)
@@ -42,7 +46,7 @@ fn ask_later(
     expr: &Expr,
     binding: &Binding,
     asked: Asked,
-) -> Result<Option<(Script, Time)>> {
+) -> Result<Option<(ChoiceTrace, Time)>> {
     if !expr.has_future() {
         return Ok(None);
     }

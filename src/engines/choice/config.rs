@@ -1,4 +1,4 @@
-//! What either engine is made from.
+//! What either engine is made from, and which one is wanted.
 
 use std::sync::Arc;
 
@@ -17,7 +17,7 @@ pub enum Preference {
     #[default]
     Quickest,
     /// SAT until a first trial of the states, which is this one whatever the model is like.
-    SatFirst(Trial),
+    SatFirst(StatesTrial),
     /// This one, however long it takes.
     Only(EngineKind),
 }
@@ -25,12 +25,12 @@ pub enum Preference {
 impl Preference {
     /// SAT, whose proofs can be checked, unless it takes very long.
     pub const PROOFS: Preference =
-        Preference::SatFirst(Trial { due: SAT_WORK_FOR_PROOFS, allowance: SAT_WORK_FOR_PROOFS });
+        Preference::SatFirst(StatesTrial { due: SAT_WORK_FOR_PROOFS, allowance: SAT_WORK_FOR_PROOFS });
 }
 
 /// One attempt of the states to take over from SAT.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Trial {
+pub struct StatesTrial {
     /// SAT's work by then.
     pub due: u64,
     /// The work that the states may do.
@@ -39,7 +39,7 @@ pub struct Trial {
 
 /// All that is needed to make an engine for one model.
 #[derive(Clone)]
-pub struct Makings {
+pub struct EngineConfig {
     pub model: Arc<Model>,
     pub symmetry: Symmetry,
     pub installed: Arc<Installed>,
@@ -47,7 +47,7 @@ pub struct Makings {
     pub effort: Arc<Effort>,
 }
 
-impl Makings {
+impl EngineConfig {
     pub(super) fn sat(&self, effort: Arc<Effort>) -> Result<SatEngine> {
         SatEngine::new(self.model.clone(), self.symmetry, self.learner.clone(), effort)
     }

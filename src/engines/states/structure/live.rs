@@ -4,32 +4,32 @@ use crate::language::model::{AgentId, Cell, Expr, Model, Stmt, Transfer, VarId};
 
 /// Every variable that is observed, or whose value at the start of a tick is read, is kept.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Kept {
+pub struct LiveVariables {
     vars: Vec<bool>,
     /// Whether a state also says how many messages the last tick sent.
     pub counts_messages: bool,
 }
 
-impl Kept {
+impl LiveVariables {
     /// What the program, its tests, and the model's specifications and goals need.
-    pub fn for_model(model: &Model) -> Kept {
-        let mut kept = Kept { vars: vec![false; model.vars.len()], counts_messages: false };
+    pub fn for_model(model: &Model) -> LiveVariables {
+        let mut live = LiveVariables { vars: vec![false; model.vars.len()], counts_messages: false };
         for agent in &model.agents {
-            kept.vars[agent.pc.0] = true;
-            agent.observes.iter().for_each(|observation| kept.vars[observation.var.0] = true);
+            live.vars[agent.pc.0] = true;
+            agent.observes.iter().for_each(|observation| live.vars[observation.var.0] = true);
             for node in &agent.flow.nodes {
-                each_expr(&node.body, |expr| kept.add_reads(expr));
+                each_expr(&node.body, |expr| live.add_reads(expr));
                 if let Transfer::Branch(condition, ..) = &node.transfer {
-                    kept.add_reads(condition);
+                    live.add_reads(condition);
                 }
             }
         }
-        each_expr(&model.environment, |expr| kept.add_environment_reads(model, expr));
-        kept.add_glimpsed(model, |_| true);
-        model.tests.iter().for_each(|test| kept.add_reads(&test.formula));
-        model.specs.iter().for_each(|spec| kept.add_reads(&spec.formula));
-        model.goals.iter().for_each(|goal| kept.add_reads(&goal.formula));
-        kept
+        each_expr(&model.environment, |expr| live.add_environment_reads(model, expr));
+        live.add_glimpsed(model, |_| true);
+        model.tests.iter().for_each(|test| live.add_reads(&test.formula));
+        model.specs.iter().for_each(|spec| live.add_reads(&spec.formula));
+        model.goals.iter().for_each(|goal| live.add_reads(&goal.formula));
+        live
     }
 
     pub fn contains(&self, var: VarId) -> bool {
@@ -49,10 +49,10 @@ impl Kept {
     }
 
     /// The variables that a predicate of this agent may read inside an expression that it observes.
-    pub fn glimpsed_by(model: &Model, agent: AgentId) -> Kept {
-        let mut kept = Kept { vars: vec![false; model.vars.len()], counts_messages: false };
-        kept.add_glimpsed(model, |var| model[var].owner == Some(agent));
-        kept
+    pub fn glimpsed_by(model: &Model, agent: AgentId) -> LiveVariables {
+        let mut live = LiveVariables { vars: vec![false; model.vars.len()], counts_messages: false };
+        live.add_glimpsed(model, |var| model[var].owner == Some(agent));
+        live
     }
 
     fn add_glimpsed(&mut self, model: &Model, is_wanted: impl Fn(VarId) -> bool) {
