@@ -19,7 +19,7 @@ const STARTERS = ["not", "exists", "forall", "true", "false", "time", "any"];
 const FOLLOWERS = ["since", "until", "when", "kept", "delay"];
 
 function isBeforeOperand(stream, keywords) {
-  const next = stream.match(/^\s+(\p{L}[\p{L}\p{N}_]*)/u, false)?.[1];
+  const next = stream.match(/^\s+(\p{L}[\p{L}\p{M}\p{N}_]*)/u, false)?.[1];
   const isOperator = FOLLOWERS.includes(next) || (keywords.includes(next) && !STARTERS.includes(next));
   return stream.match(BEFORE_OPERAND, false) && !isOperator;
 }
@@ -46,7 +46,7 @@ export function language({ keywords, words }) {
     if (stream.match(/^\/\/.*/)) return "comment";
     if (stream.match(/^["“][^"”]*["”]?/)) return "string";
     if (stream.match(/^\d+/)) return "number";
-    if (stream.match(/^[\p{L}_][\p{L}\p{N}_]*/u)) return nameStyle(stream);
+    if (stream.match(/^[\p{L}_][\p{L}\p{M}\p{N}_]*/u)) return nameStyle(stream);
     stream.next();
     return null;
   };

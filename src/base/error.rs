@@ -28,6 +28,11 @@ impl Source {
     }
 }
 
+/// Whether Unicode has a line end at this character.
+pub fn ends_line(c: char) -> bool {
+    matches!(c, '\n' | '\u{b}' | '\u{c}' | '\r' | '\u{85}' | '\u{2028}' | '\u{2029}')
+}
+
 /// A stretch of a source. All spans compare equal, so that trees compare by structure alone.
 #[derive(Clone)]
 pub struct Span {
@@ -43,7 +48,7 @@ impl Span {
 
     /// The text on one line, without comments.
     pub fn text(&self) -> String {
-        let lines = self.source.text[self.start..self.end].lines();
+        let lines = self.source.text[self.start..self.end].split(ends_line);
         let code = lines.map(|line| line.split("//").next().unwrap_or(line));
         code.flat_map(str::split_whitespace).collect::<Vec<_>>().join(" ")
     }

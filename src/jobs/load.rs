@@ -222,8 +222,7 @@ pub fn logged_protocol(record: &ModelRecord) -> Result<Arc<Checked>> {
 
 /// The text of a log's model.
 pub fn parse_logged(record: &ModelRecord) -> Result<Parsed> {
-    let mut sources =
-        record.sources.iter().map(|source| Source::new(&source.name, source.lines.join("\n") + "\n"));
+    let mut sources = record.sources.iter().map(|logged| logged.source());
     let first = sources.next().ok_or_else(|| Error::input("the log holds no source of its model"))?;
     Parsed::with_bases(first, |_, base| {
         sources.next().ok_or_else(|| base.span.error("the log lacks this file"))

@@ -49,7 +49,9 @@ pub fn replay(checked: &Arc<Checked>, log: &Log, with_proofs: bool, method: Plan
         claims: log.judgements().count(),
         ..Replay::default()
     };
-    if ModelRecord::of(&checked.model) != log.model {
+    let rebuilt = ModelRecord::of(&checked.model);
+    let has_its_sources = rebuilt.sources.len() == log.model.sources.len();
+    if !has_its_sources || (ModelRecord { sources: log.model.sources.clone(), ..rebuilt }) != log.model {
         replay
             .problems
             .push("the model's name, size, parameters or horizon are not those of its source".to_owned());

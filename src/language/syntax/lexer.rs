@@ -4,7 +4,10 @@
 
 use std::sync::Arc;
 
-use crate::base::error::{Errors, Source, Span};
+use unicode_normalization::UnicodeNormalization;
+use unicode_normalization::char::is_combining_mark;
+
+use crate::base::error::{Errors, Source, Span, ends_line};
 use crate::base::limits;
 
 /// Words that cannot be names.
@@ -90,7 +93,7 @@ pub fn tokenise(source: &Arc<Source>, errors: &mut Errors) -> Vec<Lexeme> {
 fn laid_out(token: Token, span: Span, previous: Option<&Lexeme>) -> Lexeme {
     let gap_start = previous.map_or(0, |previous| previous.span.end);
     let gap = &span.source.text[gap_start..span.start];
-    let (starts_line, indent) = match (gap.rsplit_once('\n'), previous) {
+    let (starts_line, indent) = match (gap.rsplit_once(ends_line), previous) {
         (Some((_, margin)), _) => (true, margin.len()),
         (None, Some(previous)) => (false, previous.indent),
         (None, None) => (true, gap.len()),
@@ -130,7 +133,7 @@ impl<'a> Lexer<'a> {
             self.take_while(is_space);
             None
         } else if rest.starts_with("//") {
-            self.take_while(|c| c != '\n');
+            self.take_while(|c| !ends_line(c));
             None
         } else if rest.starts_with("/*") {
             self.long_comment()
@@ -173,9 +176,13 @@ impl<'a> Lexer<'a> {
     }
 
     fn word(&mut self) -> Token {
-        let word = self.take_while(|c| c.is_alphanumeric() || c == '_');
+        let word = self.take_while(is_in_name);
         match KEYWORDS.iter().find(|&&keyword| keyword == word) {
             Some(keyword) => Token::Mark(keyword),
+            // An accent may be typed with its letter or after it, and the two look the same.
+            None if word.contains(|c: char| is_combining_mark(c) && !c.is_alphabetic()) => {
+                Token::Name(word.nfc().collect())
+            }
             None => Token::Name(word.to_owned()),
         }
     }
@@ -216,7 +223,7 @@ impl<'a> Lexer<'a> {
             }
             '#' => {
                 self.errors.add(error.help("a comment starts with `//`"));
-                self.take_while(|c| c != '\n');
+                self.take_while(|c| !ends_line(c));
                 return None;
             }
             _ => (error, Token::Unreadable),
@@ -224,6 +231,11 @@ impl<'a> Lexer<'a> {
         self.errors.add(error);
         Some(meant)
     }
+}
+
+/// Whether a character can stand in a name after the first. Persian and the Indic scripts need the joiners.
+pub fn is_in_name(c: char) -> bool {
+    c.is_alphanumeric() || is_combining_mark(c) || matches!(c, '_' | '\u{200c}' | '\u{200d}')
 }
 
 fn is_space(c: char) -> bool {

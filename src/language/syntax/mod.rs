@@ -16,6 +16,7 @@ mod lacking;
 mod levels;
 mod lexer;
 mod library;
+mod line_ends;
 mod network;
 mod operands;
 mod operators;
@@ -32,8 +33,9 @@ use std::sync::Arc;
 pub use brackets::operand_between;
 pub use extend::{Gathered, gather, parse_with_bases};
 pub use format::{format, tokens};
-pub use lexer::{CONTEXTUAL_WORDS, KEYWORDS, Lexeme, Token, tokenise};
+pub use lexer::{CONTEXTUAL_WORDS, KEYWORDS, Lexeme, Token, is_in_name, tokenise};
 pub use library::with_libraries;
+pub use line_ends::{as_one_line, with_plain_line_ends};
 
 use crate::base::error::{Errors, Result, Source};
 

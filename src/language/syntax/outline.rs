@@ -108,5 +108,5 @@ fn end_of_passage(lexemes: &[Lexeme]) -> Option<usize> {
 /// The rest of the line with which `rest` starts, if that is a comment.
 fn remark_at(rest: &str) -> &str {
     let is_comment = rest.trim_start_matches([' ', '\t']).starts_with("//");
-    if is_comment { rest.lines().next().unwrap_or_default() } else { "" }
+    if is_comment { rest.split(crate::base::error::ends_line).next().unwrap_or_default() } else { "" }
 }

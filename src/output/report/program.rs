@@ -128,7 +128,7 @@ fn colour(html: &mut Html, line: &str, offset: usize, marked: &[Range<usize>], i
 
 /// The class and length of the piece that `rest` starts with.
 fn piece(rest: &str, is_in_comment: &mut bool) -> (&'static str, usize) {
-    let is_in_word = |c: char| c.is_alphanumeric() || c == '_';
+    let is_in_word = crate::language::syntax::is_in_name;
     if *is_in_comment {
         let end = rest.find("*/");
         *is_in_comment = end.is_none();

@@ -1,9 +1,12 @@
 //! The model as a log holds it. It is enough to build the model again, with no other file.
 
+use std::sync::Arc;
+
 use serde::{Deserialize, Serialize};
 
 use crate::base::error::Source;
 use crate::language::model::{Model, Param, Semantics};
+use crate::language::syntax::{as_one_line, with_plain_line_ends};
 use crate::records::run::Values;
 
 /// All that is needed to build the model again.
@@ -51,7 +54,7 @@ impl ModelRecord {
             semantics: model.semantics,
             horizon: model.horizon.map(|time| time.0),
             all_time: model.for_all_time,
-            sources: model.sources.iter().map(|source| SourceRecord::of(source)).collect(),
+            sources: model.sources.iter().map(SourceRecord::of).collect(),
         }
     }
 
@@ -77,8 +80,14 @@ impl ModelRecord {
 }
 
 impl SourceRecord {
-    fn of(source: &Source) -> SourceRecord {
-        SourceRecord { name: source.name.clone(), lines: source.text.lines().map(String::from).collect() }
+    fn of(source: &Arc<Source>) -> SourceRecord {
+        let lines = with_plain_line_ends(source).lines().map(String::from).collect();
+        SourceRecord { name: source.name.clone(), lines }
+    }
+
+    /// The file, with the meaning that it had when it was logged.
+    pub(crate) fn source(&self) -> Arc<Source> {
+        Source::new(&self.name, self.lines.iter().map(|line| as_one_line(line) + "\n").collect::<String>())
     }
 }
 

@@ -13,7 +13,7 @@ mod tests;
 use std::sync::Arc;
 
 use super::lexer::{Token, tokenise};
-use super::parse_file;
+use super::{parse_file, with_plain_line_ends};
 use crate::base::error::{Error, Errors, Result, Source};
 
 /// The text of `source` in the standard layout. A file with a syntax error is refused.
@@ -21,7 +21,8 @@ pub fn format(source: &Arc<Source>) -> Result<String> {
     let (_, errors) = parse_file(source);
     errors.into_result()?;
 
-    let mut pieces = pieces::of(source);
+    let plain = Source::new(&source.name, with_plain_line_ends(source));
+    let mut pieces = pieces::of(&plain);
     breaks::settle(&mut pieces);
     let text = lines::text(&pieces);
     if tokens(&Source::new(&source.name, &text)) != tokens(source) {
