@@ -55,6 +55,12 @@ pub enum Planted {
     ReceiptAfterHalt,
     /// A view that is passed on lacks what its members observed.
     ViewWithoutInputs,
+    /// Under the clock, a view that is passed on lacks what its members' choices led to.
+    ViewWithoutChosen,
+    /// `hides x` leaves a sight of `x` that has a condition or an index that depends on the state.
+    UnhiddenSight,
+    /// `s := s + t` writes all of `s` if `t` reads it.
+    WholeSetWritten,
     /// The first member, as which an empty inbox reads, is taken for a member like any other.
     HarmlessDefault,
     /// The order of the passes of a loop over a family is taken never to matter.

@@ -9,8 +9,9 @@ use std::sync::Arc;
 use super::eval::Eval;
 use super::moving::{Driver, Move, Writes};
 use super::run::{Moment, Run, State};
+use crate::base::limits;
 use crate::language::model::{
-    Binder, Binding, Cell, Expr, Member, Model, Place, Stmt, Time, Transfer, Value,
+    Binder, Binding, Cell, Expr, Member, Model, Place, Role, Stmt, Time, Transfer, Value,
 };
 
 /// The moment at time 0.
@@ -119,7 +120,9 @@ impl Eval<'_, '_> {
         let moving = self.moving.as_mut().expect("statements run in a move");
         let (lo, hi) = model.bounds(model[cell.var].ty);
         let kept = value.clamp(lo, hi);
-        if kept != value {
+        if model[cell.var].role == Role::Overflow {
+            moving.violate(&place.span, format!("this exceeds {}, the limit on integers", limits::INTEGER));
+        } else if kept != value {
             let element = model.cell_name(cell);
             moving.violate(&place.span, format!("`{element}` is given {value}, which is outside {lo}..{hi}"));
         }

@@ -26,6 +26,7 @@ mod limits;
 mod liveness;
 mod logs;
 mod lsp;
+mod manual;
 mod meaning;
 mod networks;
 mod old_names;

@@ -88,7 +88,9 @@ impl<'a> File<'a> {
         check_state_size(self.model)?;
         let added = check_formulas(self.model, &self.names, self.decls);
         self.note(added);
+        let installed = self.errors.note(self.names.overflows.install(self.model));
         check_unused(self.model, &self.names, &mut self.errors);
+        self.names.overflows.close(installed.unwrap_or_default());
         for agent in self.model.agent_ids().filter(|_| is_all_seen) {
             self.errors.note(observe::check_program(self.model, agent));
             self.network.check_reads(self.model, agent, &mut self.errors);

@@ -25,6 +25,7 @@ mod network;
 mod numbers;
 mod observations;
 mod open;
+mod overflow;
 mod params;
 mod patterns;
 mod places;

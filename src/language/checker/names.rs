@@ -6,6 +6,7 @@ use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 use indexmap::IndexMap;
 
+use super::overflow::Overflows;
 use super::shapes::Shape;
 use crate::base::error::{Error, Result};
 use crate::base::limits;
@@ -59,6 +60,7 @@ pub struct Names {
     pub broken: HashMap<String, Error>,
     /// Whether the parser left nothing out, so that what a program lacks is really lacking.
     pub is_whole: bool,
+    pub overflows: Overflows,
     /// The definitions and procedures that have been written out somewhere.
     used: Mutex<HashSet<String>>,
     /// How many names have been compared with a misspelt one, at the most.
@@ -74,6 +76,7 @@ impl Names {
             own: Vec::new(),
             broken: HashMap::new(),
             is_whole: true,
+            overflows: Overflows::default(),
             used: Mutex::default(),
             compared: AtomicUsize::new(0),
         }

@@ -2,6 +2,7 @@
 //!
 //! An integer's type holds every value that it can have, and stays within the limit on integers.
 
+use super::overflow::too_large;
 use super::scope::{Checker, Typed};
 use crate::base::error::{Result, Span};
 use crate::base::limits;
@@ -11,12 +12,8 @@ use crate::language::syntax::ast::{self, ExprKind};
 /// Stands for any integer type, since ranges are checked on runs.
 pub const INTEGER: Type = Type::Int(0, 0);
 
-/// An integer expression, unless it can be too large.
-fn bounded(expr: Expr, range: Interval, span: &Span) -> Result<Typed> {
-    if i64::from(range.lo).abs().max(i64::from(range.hi).abs()) > limits::INTEGER {
-        return Err(span.error(format!("this can exceed {}, the limit on integers", limits::INTEGER)));
-    }
-    Ok(Typed { expr, ty: range.ty() })
+fn is_within_limit(range: Interval) -> bool {
+    i64::from(range.lo).abs().max(i64::from(range.hi).abs()) <= limits::INTEGER
 }
 
 impl Checker<'_> {
@@ -38,7 +35,12 @@ impl Checker<'_> {
             return Err(span.error("the divisor can be less than 1").help("divide by `max(..., 1)`"));
         }
         let range = self.range(&a).apply(op, self.range(&b));
-        bounded(a.expr.arith(op, b.expr), range, span)
+        let expr = a.expr.arith(op, b.expr);
+        if is_within_limit(range) {
+            Ok(Typed { expr, ty: range.ty() })
+        } else {
+            self.risky(expr, range, span)
+        }
     }
 
     /// `-inner`.
@@ -71,7 +73,11 @@ impl Checker<'_> {
                 body: Box::new(body.expr),
                 empty: each.empty_fold(op),
             };
-            bounded(fold, whole, span)
+            if is_within_limit(whole) {
+                Ok(Typed { expr: fold, ty: whole.ty() })
+            } else {
+                Err(too_large(span))
+            }
         })
     }
 

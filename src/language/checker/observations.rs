@@ -25,6 +25,8 @@ pub struct Sights {
     pub derived: Vec<(Derived, Span)>,
     /// The own variables that some `hides` names.
     hidden: BTreeSet<VarId>,
+    /// Those among them that a `hides` further down names.
+    hidden_later: BTreeSet<VarId>,
 }
 
 /// One pattern of an `observes`, with all that governs it.
@@ -49,16 +51,21 @@ impl Checker<'_> {
                 sights.elements.push(self.own_copy(var));
             }
         }
-        for item in items.iter().filter(|_| !Planted::HidesEveryCopy.is_planted()) {
-            sights.hidden.extend(self.hidden_by(item).unwrap_or_default());
-        }
+        let mut hidden_by_item = Vec::new();
         for item in items {
             let hidden = self.hidden_by(item);
-            let hidden = self.added.errors.note(hidden).unwrap_or_default();
+            hidden_by_item.push(self.added.errors.note(hidden).unwrap_or_default());
+        }
+        if !Planted::HidesEveryCopy.is_planted() {
+            sights.hidden.extend(hidden_by_item.iter().flatten());
+        }
+        for (position, item) in items.iter().enumerate() {
+            let hidden = &hidden_by_item[position];
             let is_own =
                 |seen: &Observation| self.is_own(&seen.selectors) || Planted::HidesEveryCopy.is_planted();
             sights.elements.retain(|seen| !(hidden.contains(&seen.var) && is_own(seen)));
             if let Item::Observes(patterns, range, condition) = item {
+                sights.hidden_later = hidden_by_item[position..].iter().flatten().copied().collect();
                 let outcome = self.observes(patterns, range.as_deref(), condition.as_ref(), &mut sights);
                 self.added.errors.note(outcome);
             }
@@ -135,9 +142,11 @@ impl Checker<'_> {
         let mut patterns = Vec::new();
         let mut errors = Errors::default();
         for tree in trees {
-            patterns.extend(
-                errors.note(self.patterns(tree)).into_iter().flatten().map(|pattern| (pattern, tree)),
-            );
+            let written = errors.note(self.patterns(tree)).into_iter().flatten();
+            let mut of_tree =
+                written.map(|pattern| self.as_elements_if_hidden(pattern, &sights.hidden)).collect_vec();
+            of_tree.extend(self.hidden_arrivals(&of_tree, &sights.hidden));
+            patterns.extend(of_tree.into_iter().map(|pattern| (pattern, tree)));
         }
         errors.into_result()?;
         let uses_index = |pattern: &Pattern| range.as_ref().is_some_and(|(at, _)| pattern.mentions(at.slot));
@@ -188,6 +197,37 @@ impl Checker<'_> {
         if !is_apart && !Planted::DroppedObservationCondition.is_planted() {
             sight.conditions.push(some_index);
         }
+    }
+
+    /// A definition that is short for a part of a hidden variable names that part, as if it were written out.
+    fn as_elements_if_hidden(&self, pattern: Pattern, hidden: &BTreeSet<VarId>) -> Pattern {
+        let Pattern::Value(Elements { value, open }) = &pattern else { return pattern };
+        match &value.expr {
+            Expr::Read(place)
+                if hidden.contains(&place.var) && self.model[place.var].role != Role::Arrival =>
+            {
+                let is_open = |at: &Expr| open.iter().any(|(binder, _)| *at == binder.expr());
+                let index = |at: &Expr| if is_open(at) { Index::Every } else { Index::At(at.clone()) };
+                Pattern::Of(place.var, place.indices.iter().map(index).collect())
+            }
+            _ => pattern,
+        }
+    }
+
+    /// To show whole messages of an own inbox again is to show whether they have arrived.
+    fn hidden_arrivals(&self, patterns: &[Pattern], hidden: &BTreeSet<VarId>) -> Option<Pattern> {
+        let Pattern::Of(first, indices) = patterns.first()? else { return None };
+        let inbox = self.model.inboxes.iter().find(|inbox| inbox.content == *first)?;
+        let (ends, within) = indices.split_at(self.model[inbox.arrived].dims.len());
+        let is_whole =
+            patterns.len() == inbox.contents().count() && within.iter().all(|at| *at == Index::Every);
+        let is_shown_again = hidden.contains(first) && self.names_own_copy(indices);
+        (is_whole && is_shown_again).then(|| Pattern::Of(inbox.arrived, ends.to_vec()))
+    }
+
+    /// Whether the indices, for one of the agent's variables, name its own copy alone.
+    fn names_own_copy(&self, indices: &[Index]) -> bool {
+        self.me().is_none_or(|me| indices[0] == Index::At(me))
     }
 
     /// Keeps a pattern for other members from showing an own copy that is hidden.
@@ -277,6 +317,8 @@ impl Checker<'_> {
 
     /// Shows the agent a value, and each condition on it that depends on the state.
     fn derive(&mut self, sight: Sight, sights: &mut Sights) {
+        let is_hidden_later = matches!(&sight.pattern, Pattern::Of(var, indices)
+            if sights.hidden_later.contains(var) && self.names_own_copy(indices));
         let Elements { value, open } = self.opened(sight.pattern, sight.span);
         let own = self.agent.and_then(|agent| self.model[agent].me.clone());
         let indices = sight.binder.iter().chain(open.iter().map(|(binder, _)| binder)).collect_vec();
@@ -295,6 +337,9 @@ impl Checker<'_> {
             if !self.is_fixed(condition, sight.binder.as_ref()) {
                 show(&sight.conditions[..position], condition, Type::Bool);
             }
+        }
+        if is_hidden_later && !Planted::UnhiddenSight.is_planted() {
+            return;
         }
         let filters = open.iter().map(|(_, filter)| filter).filter(|filter| **filter != Expr::TRUE);
         show(&sight.conditions.iter().chain(filters).cloned().collect_vec(), &value.expr, value.ty);

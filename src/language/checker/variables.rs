@@ -131,7 +131,13 @@ fn sender_of(checker: &Checker, decl: &InboxDecl, dims: &[Type]) -> Result<Agent
 pub fn check_state_size(model: &Model) -> Result<()> {
     let mut bits: usize = 0;
     for var in model.var_ids() {
-        let width = model.size(model[var].ty).saturating_sub(1).max(1);
+        let values = model.size(model[var].ty);
+        // Only an observed expression can be wider than a type may be, and it is then stored in binary.
+        let width = if values as i64 > limits::TYPE_SIZE {
+            Value::BITS as usize
+        } else {
+            values.saturating_sub(1).max(1)
+        };
         bits = bits.saturating_add(model.cell_count(var).saturating_mul(width));
         if bits > limits::STATE_BITS {
             let message =

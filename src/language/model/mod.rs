@@ -185,6 +185,8 @@ pub enum Role {
     InFlight,
     /// A part of the communication graph of an agent that sends its view. Only the environment writes it.
     Graph,
+    /// It is always 0. Arithmetic that passes the limit on integers writes 1 to it, which is a violation.
+    Overflow,
 }
 
 impl Role {
@@ -195,7 +197,7 @@ impl Role {
 
     /// Whether a listing of states shows it. The others follow from those, or are always the same.
     pub fn is_shown(self) -> bool {
-        !matches!(self, Role::Table | Role::Derived | Role::Ended)
+        !matches!(self, Role::Table | Role::Derived | Role::Ended | Role::Overflow)
     }
 
     /// Whether it goes back to its empty value in every tick that does not write it.

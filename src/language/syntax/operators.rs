@@ -90,13 +90,13 @@ impl Arith {
         }
     }
 
-    /// Division rounds down, so a remainder is never negative. The checker rules out overflow
-    /// and divisors below 1.
+    /// Division rounds down, so a remainder is never negative. The checker rules out divisors
+    /// below 1, and a run on which a result overflows has a violation.
     pub fn apply(self, a: i32, b: i32) -> i32 {
         match self {
             Arith::Add => a.saturating_add(b),
             Arith::Sub => a.saturating_sub(b),
-            Arith::Mul => a.saturating_mul(b),
+            Arith::Mul => a.saturating_mul(b).max(-i32::MAX),
             Arith::Div => a.div_euclid(b.max(1)),
             Arith::Mod => a.rem_euclid(b.max(1)),
             Arith::Min => a.min(b),

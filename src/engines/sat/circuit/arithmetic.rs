@@ -4,6 +4,7 @@ use super::comparison::{digits_between, spanning, stays_unary};
 use super::gates::Circuit;
 use super::number::{Encoding, Number};
 use super::words::{constant_word, inverted};
+use crate::base::limits;
 use crate::base::tuning::sat::unary_values;
 use crate::engines::symbolic::Lit;
 use crate::language::model::{Arith, Comparison, Value};
@@ -13,12 +14,15 @@ fn bounds(op: Arith, a: &Number, b: &Number) -> (Value, Value) {
     if op == Arith::Mod {
         return (0, b.hi() - 1);
     }
-    let corners = itertools::iproduct!([a.lo(), a.hi()], [b.lo(), b.hi()]).map(|(a, b)| op.apply(a, b));
+    // A run on which a result passes the limit has a violation, so that result does not matter.
+    let limit = limits::INTEGER as Value;
+    let corners = itertools::iproduct!([a.lo(), a.hi()], [b.lo(), b.hi()])
+        .map(|(a, b)| op.apply(a, b).clamp(-limit, limit));
     corners.fold((Value::MAX, Value::MIN), |(lo, hi), corner| (lo.min(corner), hi.max(corner)))
 }
 
 impl Circuit {
-    /// The checker has seen to it that no result overflows, and that a divisor is positive.
+    /// The checker has seen to it that a divisor is positive.
     pub fn arith(&mut self, op: Arith, a: &Number, b: &Number) -> Number {
         if let (Some(a), Some(b)) = (a.as_constant(), b.as_constant()) {
             return Number::constant(op.apply(a, b));

@@ -4,12 +4,19 @@
 //! the value goes through a scratch variable, which is empty again afterwards.
 
 use super::comparison::paired;
-use crate::base::error::{Result, Span};
+use crate::base::error::{Error, Result, Span};
 use crate::base::planted::Planted;
 use crate::language::checker::scope::{Checker, Context, Typed};
 use crate::language::checker::shapes::Shape;
 use crate::language::checker::values::{Set, Stored, Value};
 use crate::language::model::{Binder, Expr, Form, Place, Role, Stmt, Type, Var, VarId};
+
+/// The statements that fill some scratch variables, and those that empty them again.
+#[derive(Default)]
+struct Holding {
+    before: Vec<Stmt>,
+    after: Vec<Stmt>,
+}
 
 impl Checker<'_> {
     /// `target := value`.
@@ -23,13 +30,61 @@ impl Checker<'_> {
         if !disturbs(target, value) || Planted::UnheldValue.is_planted() {
             return self.written(target, value, span);
         }
-        let scratch = self.scratch("scratch", &target.shape, span);
-        let mut stmts = self.written(&scratch, value, span)?;
-        stmts.extend(self.written(target, &scratch.value(), span)?);
-        for &var in &scratch.vars {
-            stmts.extend(self.emptying(Place { var, ..scratch.place() })?);
+        let mut holding = Holding::default();
+        let held = self.held(target, value, span, &mut holding)?;
+        Ok([holding.before, self.written(target, &held, span)?, holding.after].concat())
+    }
+
+    /// The same value, read from scratch variables. Of a change to a set, only what is added or removed goes there.
+    fn held(&mut self, target: &Stored, value: &Value, span: &Span, holding: &mut Holding) -> Result<Value> {
+        match value {
+            Value::Record(values) if matches!(target.shape, Shape::Record(_)) => {
+                let fields = target.fields();
+                let mut held = Vec::new();
+                for ((name, _), (field, value)) in fields.iter().zip(paired(&fields, values, span)?) {
+                    held.push((name.clone(), self.held(field, value, span, holding)?));
+                }
+                Ok(Value::Record(held))
+            }
+            Value::Set(set) if !Planted::WholeSetWritten.is_planted() => {
+                match (changes(target, set), target.value()) {
+                    (Some(changes), Value::Set(mut changed)) => {
+                        for (is_added, some) in changes {
+                            let some = Box::new(self.held_set(some, span, holding)?);
+                            let join = if is_added { Set::Union } else { Set::Difference };
+                            changed = join(Box::new(changed), some);
+                        }
+                        Ok(Value::Set(changed))
+                    }
+                    _ => self.held_whole(&target.shape, value, span, holding),
+                }
+            }
+            _ => self.held_whole(&target.shape, value, span, holding),
         }
-        Ok(stmts)
+    }
+
+    fn held_set(&mut self, set: &Set, span: &Span, holding: &mut Holding) -> Result<Set> {
+        let Some(universe) = self.universe(set, span)? else { return Ok(set.clone()) };
+        self.refuse_wide(universe, span)?;
+        match self.held_whole(&Shape::Set(universe), &Value::Set(set.clone()), span, holding)? {
+            Value::Set(held) => Ok(held),
+            _ => Err(Error::internal("a set is held as something else")),
+        }
+    }
+
+    fn held_whole(
+        &mut self,
+        shape: &Shape,
+        value: &Value,
+        span: &Span,
+        holding: &mut Holding,
+    ) -> Result<Value> {
+        let scratch = self.scratch("scratch", shape, span);
+        holding.before.extend(self.written(&scratch, value, span)?);
+        for &var in &scratch.vars {
+            holding.after.extend(self.emptying(Place { var, ..scratch.place() })?);
+        }
+        Ok(scratch.value())
     }
 
     /// A new variable of the actor, or of the environment, which must be empty between uses.
@@ -113,7 +168,9 @@ impl Checker<'_> {
     }
 
     fn set_written(&mut self, target: &Stored, ty: Type, set: &Set, span: &Span) -> Result<Vec<Stmt>> {
-        if let Some(changes) = changes(target, set) {
+        // A message is written whole: what its sender reads of that inbox is the message before.
+        let is_variable = self.var(target.vars[0]).role.is_assigned();
+        if let Some(changes) = changes(target, set).filter(|_| is_variable) {
             let each =
                 changes.into_iter().map(|(is_added, some)| self.changed(target, ty, is_added, some, span));
             return Ok(each.collect::<Result<Vec<_>>>()?.concat());
@@ -206,7 +263,11 @@ impl Checker<'_> {
 fn changes<'s>(target: &Stored, set: &'s Set) -> Option<Vec<(bool, &'s Set)>> {
     let (before, change) = match set {
         Set::Stored(place, _) if *place == target.place() => return Some(Vec::new()),
-        Set::Union(before, added) => (before, (true, &**added)),
+        Set::Union(a, b) => {
+            let added_to =
+                |before, added: &'s Set| Some([changes(target, before)?, vec![(true, added)]].concat());
+            return added_to(a, b).or_else(|| added_to(b, a));
+        }
         Set::Difference(before, removed) => (before, (false, &**removed)),
         _ => return None,
     };

@@ -2,17 +2,18 @@
 //!
 //! A view holds other views, to any depth. It is kept flat, as a communication graph: which member's state at
 //! which time is in it, whom that member had just heard from, and what else it observed then. What a member
-//! computed from those is left out, since it follows from them. So two runs give an agent the same graph just
+//! computed from those alone is left out, since it follows from them. So two runs give an agent the same graph just
 //! if they would give it the same nested view.
 
 use itertools::Itertools;
 
 use crate::base::error::{Result, Span};
+use crate::base::planted::Planted;
 use crate::language::checker::scope::{Meaning, Names};
 use crate::language::checker::shapes::Shape;
 use crate::language::checker::variables::{add_var, add_vars};
 use crate::language::model::{
-    AgentId, Expr, Inbox, Model, Observation, Role, Selector, Stmt, Time, Type, VarId,
+    AgentId, Expr, Inbox, Model, Observation, Role, Selector, Semantics, Stmt, Time, Type, VarId,
 };
 use crate::language::syntax::ast::{AgentDecl, Name, StmtKind};
 use crate::language::syntax::walk::Node;
@@ -143,8 +144,10 @@ impl Graph {
         observes.retain(|seen| !(model[seen.var].owner == Some(self.family) && is_own_inbox(seen.var)));
         // A copy of what the agent turns out not to observe stays empty.
         self.copies.retain(|copy| observes.contains(&copy.observation));
-        let unsettled =
-            observes.iter().filter(|seen| !self.settles(model, seen, changed)).cloned().collect_vec();
+        let (settled, mut unsettled): (Vec<_>, Vec<_>) =
+            observes.iter().cloned().partition(|seen| self.settles(model, seen, changed));
+        // These come last, so that the other fields have the same names under both semantics.
+        unsettled.extend(settled.into_iter().filter(|seen| self.rests_on_forgotten_choices(model, seen.var)));
         model.agents[self.family.0].observes = observes;
 
         let mut history = Vec::new();
@@ -172,7 +175,7 @@ impl Graph {
         let is_copied = self.copies.iter().any(|copy| copy.observation == *observation);
         let is_written = || model.agents.iter().any(|agent| agent.flow.assigned().contains(&var));
         match model[var].role {
-            Role::Table | Role::Ended => true,
+            Role::Table | Role::Ended | Role::Overflow => true,
             // A halted member sends nothing, so its `pc` matters to nobody.
             Role::Pc | Role::Held | Role::Graph => is_own,
             Role::Plain if changed.contains(&var) => false,
@@ -181,6 +184,15 @@ impl Graph {
             Role::Plain => is_copied && !is_written(),
             Role::Inbox { .. } | Role::Arrival | Role::Choice | Role::Derived | Role::InFlight => false,
         }
+    }
+
+    /// Under the clock a member does not observe its choices, so nothing else tells what they led to.
+    fn rests_on_forgotten_choices(&self, model: &Model, var: VarId) -> bool {
+        let family = &model[self.family];
+        let chooses =
+            model.choices.iter().any(|choice| choice.owner == Some(self.family) && choice.record.is_some());
+        let forgets = model.semantics == Semantics::Clock && !Planted::ViewWithoutChosen.is_planted();
+        chooses && forgets && (var == family.pc || family.flow.assigned().contains(&var))
     }
 
     /// The shape of what each member sees by `observation`.

@@ -37,11 +37,11 @@ struct Node<'e> {
 }
 
 impl Checker<'_> {
-    /// Puts each member's own state at time 0 into its graph.
+    /// Puts each member's own state at time 0 into its graph, but for its history.
     pub fn graph_at_start(&mut self, graph: &Graph) -> Result<Vec<Stmt>> {
         self.for_holders(graph, |checker, me| {
             let mut stmts = vec![graph.set(graph.seen, &[me, &Expr::Int(0), me])];
-            for copy in &graph.copies {
+            for copy in graph.copies.iter().filter(|copy| !copy.is_for_each_time) {
                 stmts.extend(checker.noting(graph, copy, me, &Expr::Int(0))?);
             }
             Ok(stmts)
@@ -76,12 +76,12 @@ impl Checker<'_> {
         })
     }
 
-    /// Notes in each member's graph what it observes at the next time. That must be settled by then.
-    pub fn graph_noted(&mut self, graph: &Graph) -> Result<Vec<Stmt>> {
+    /// Notes in each member's graph what it observes at `time`. That must be settled by then.
+    pub fn graph_noted(&mut self, graph: &Graph, time: &Expr) -> Result<Vec<Stmt>> {
         self.for_holders(graph, |checker, me| {
             let mut stmts = Vec::new();
             for copy in graph.copies.iter().filter(|copy| copy.is_for_each_time) {
-                stmts.extend(checker.noting(graph, copy, me, &next_time())?);
+                stmts.extend(checker.noting(graph, copy, me, time)?);
             }
             Ok(vec![when(checker.is_halted(graph.family, Some(me), graph.span()).negated(), stmts)])
         })
@@ -198,6 +198,7 @@ impl Checker<'_> {
     }
 }
 
-fn next_time() -> Expr {
+/// The time of the state that the environment builds.
+pub fn next_time() -> Expr {
     Expr::Time.arith(Arith::Add, Expr::Int(1))
 }

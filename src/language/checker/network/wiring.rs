@@ -3,9 +3,10 @@
 use itertools::Itertools;
 
 use super::graphs::{Graph, own_selector, sends_view, starts_freely};
+use super::views::next_time;
 use crate::base::error::{Errors, Result};
 use crate::language::checker::scope::{Checker, Context, Meaning, Names};
-use crate::language::model::{AgentId, Model, Role, Selector, Stmt, VarId, observe};
+use crate::language::model::{self, AgentId, Model, Role, Selector, Stmt, VarId, observe};
 use crate::language::syntax::ast::{AgentDecl, Expr, ExprKind, Item};
 
 /// The checked steps on receipt of each agent that has some, as one member takes them.
@@ -18,6 +19,8 @@ pub struct Network {
     receipts: Receipts,
     /// How many statements of the environment come before views are merged.
     moves_before: usize,
+    /// How many statements of the setup come before the graphs are begun. An observed expression may read those.
+    setup_before: usize,
 }
 
 impl Network {
@@ -44,6 +47,7 @@ impl Network {
     pub fn receive(&mut self, model: &Model, receipts: Receipts) {
         self.receipts = receipts;
         self.moves_before = model.environment.len();
+        self.setup_before = model.setup.len();
     }
 
     /// Completes the setup and the environment. What each agent observes must be known.
@@ -57,16 +61,19 @@ impl Network {
         let mut checker = Checker::new(model, names, Context::Environment);
         let mut starting = Vec::new();
         let mut receiving = Vec::new();
+        let mut noting_at_start = Vec::new();
         let mut noting = Vec::new();
         for graph in &self.graphs {
             starting.extend(checker.graph_at_start(graph)?);
             receiving.extend(checker.graph_merged(graph)?);
-            noting.extend(checker.graph_noted(graph)?);
+            noting_at_start.extend(checker.graph_noted(graph, &model::Expr::Int(0))?);
+            noting.extend(checker.graph_noted(graph, &next_time())?);
         }
         receiving
             .extend(self.receipts.iter().map(|(agent, steps)| checker.for_receivers(*agent, steps.clone())));
 
-        model.setup.extend(starting);
+        model.setup.splice(self.setup_before..self.setup_before, starting);
+        model.setup.extend(noting_at_start);
         model.environment.splice(self.moves_before..self.moves_before, receiving);
         model.environment.extend(noting);
         Ok(())

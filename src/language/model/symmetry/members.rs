@@ -62,6 +62,7 @@ fn keeps_members(model: &Model) -> bool {
 fn has_a_default(model: &Model, var: VarId) -> bool {
     let is_ever_empty = match model[var].role {
         Role::Inbox { .. } | Role::Choice | Role::Held | Role::InFlight | Role::Graph => true,
+        Role::Overflow => false,
         // These get their values from statements, which are judged as they stand.
         Role::Plain | Role::Table | Role::Derived => false,
         Role::Pc | Role::Arrival | Role::Ended => false,
