@@ -1,7 +1,7 @@
 //! What a program means, in a form that does not depend on how it is written.
 
 use std::collections::{BTreeMap, BTreeSet};
-use std::hash::BuildHasher;
+use std::hash::{BuildHasher, Hash};
 use std::sync::Arc;
 
 use itertools::Itertools;
@@ -12,7 +12,7 @@ use super::findings::{Mismatch, Result};
 use super::hasty_plan;
 use crate::analysis::{self, SpecVerdict};
 use crate::language::checker::Checked;
-use crate::language::model::{Binding, Cell, Member, Model, Role, Time, Value};
+use crate::language::model::{Binding, Cell, Model, Role, Time, Value};
 use crate::reference::{Run, Tests, Universe, all_runs};
 use crate::synthesis::{Silent, synthesise};
 
@@ -22,50 +22,133 @@ type Origin<'a> = &'a dyn Fn(&str) -> String;
 /// Stands for a value that is only ever compared.
 type Digest = u64;
 
-fn digest(value: impl std::hash::Hash) -> Digest {
+fn digest(value: impl Hash) -> Digest {
     FxBuildHasher.hash_one(value)
 }
 
-/// The runs of a program, what each agent can tell apart, and where its formulas are true, all by the
-/// reference. Each aspect is a set under a heading. A program that must be refused has no aspects.
+/// Stands for all the values that a run has had so far.
+#[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Past(Digest);
+
+impl Past {
+    /// The same, with the values of one more time.
+    pub fn then(self, values: impl Iterator<Item = Value>) -> Past {
+        Past(digest((self, values.collect_vec())))
+    }
+}
+
+/// The tests of one tick: each label, the index of the member that made it, and its outcome.
+pub type Outcomes = BTreeSet<(String, Value, bool)>;
+
+/// Some tests, by their labels.
+pub type Labels = BTreeSet<String>;
+
+/// The runs of a program, what each agent can tell apart, and where its formulas are true.
+/// Each aspect is a set under a heading. A program that must be refused has no aspects.
+#[derive(Default)]
 pub struct Behaviour(BTreeMap<String, BTreeSet<Digest>>);
 
 impl Behaviour {
-    /// The behaviour of `model` on the variables that `original` has.
+    /// The behaviour of `model` on the variables that `original` has, by the reference.
     pub fn of(model: &Model, original: &Model, origin: Origin) -> Result<Behaviour> {
+        Behaviour::without_tests(model, original, origin, &Labels::new())
+    }
+
+    /// The same, with no regard to where the tests with these labels are reached.
+    pub fn without_tests(
+        model: &Model,
+        original: &Model,
+        origin: Origin,
+        ignored: &Labels,
+    ) -> Result<Behaviour> {
         let horizon = model.horizon.unwrap_or_default();
         let runs = all_runs(model, Tests::ByDefinition, horizon)?;
-        let mut aspects = BTreeMap::new();
+        let mut behaviour = Behaviour::default();
         if is_refused(&runs) {
-            return Ok(Behaviour(aspects));
+            return Ok(behaviour);
         }
         let cells = named_cells(model, origin);
         let shared = named_cells(original, &str::to_owned)
             .into_keys()
             .map(|name| cells.get(&name).copied().ok_or_else(|| Mismatch(format!("{name:?} is missing"))));
         let shared: Vec<Cell> = shared.try_collect()?;
-        let universe = Universe::new(model, &runs, horizon);
-        // For each run, all that has happened so far.
-        let mut pasts = vec![Digest::default(); runs.len()];
+        let mut going = (0..runs.len()).map(|run| (run, Past::default())).collect_vec();
         for time in horizon.history() {
-            for (past, run) in pasts.iter_mut().zip(&runs) {
-                *past = digest((*past, values(run, time, &shared)));
+            going.retain(|&(run, _)| !runs[run].has_ended(model, time));
+            for (run, past) in &mut going {
+                *past = past.then(shared.iter().map(|&cell| runs[*run].state(time).get(cell)));
             }
-            aspects.insert(format!("at time {time}, all runs"), pasts.iter().copied().collect());
+            behaviour.note_runs(time.index(), going.iter().map(|&(_, past)| past));
             for member in model.everyone() {
-                let heading = format!("at time {time}, the views of {}", member_name(model, member, origin));
-                aspects.insert(heading, classes(model, &runs, &pasts, member, time));
+                let observed = model.observed_cells(member);
+                let views = going.iter().map(|&(run, past)| (view(model, &runs[run], &observed, time), past));
+                behaviour.note_views(time.index(), &origin(&model[member.agent].name), member.index, views);
             }
-            let tests =
-                runs.iter().zip(&pasts).map(|(run, past)| digest((past, tests(model, run, time, origin))));
-            aspects.insert(format!("at time {time}, the tests"), tests.collect());
+            let tests = going.iter().map(|&(run, past)| (past, tests(model, &runs[run], time, origin)));
+            behaviour.note_tests(time.index(), tests, ignored);
         }
-        let specs = model.specs.iter().map(|spec| (&spec.name, &spec.formula));
+        let universe = Universe::new(model, &runs, horizon);
+        let truths = |formula, time| {
+            let truth = |&(run, past)| (past, universe.holds(run, formula, &Binding::default(), time));
+            going.iter().map(truth).collect_vec()
+        };
+        let specs = model.specs.iter().map(|spec| (&spec.name, &spec.written));
         for (name, formula) in specs.chain(model.goals.iter().map(|goal| (&goal.name, &goal.formula))) {
-            let truths = universe.truths(formula, &Binding::default(), Time(0));
-            aspects.insert(format!("the truth of {name}"), pasts.iter().zip(truths).map(digest).collect());
+            horizon
+                .history()
+                .for_each(|time| behaviour.note_truths(time.index(), name, truths(formula, time)));
         }
-        Ok(Behaviour(aspects))
+        // Whether a run will end is no question about the runs so far.
+        for spec in model.specs.iter().filter(|_| model.ended.is_none()) {
+            behaviour.note_fair_truths(&spec.name, truths(&spec.formula, Time(0)));
+        }
+        Ok(behaviour)
+    }
+
+    /// The runs that have not ended.
+    pub fn note_runs(&mut self, time: usize, pasts: impl Iterator<Item = Past>) {
+        self.note(format!("at time {time}, all runs"), pasts);
+    }
+
+    /// The view that each run gives an agent. Only which runs share one is kept.
+    pub fn note_views<V: Eq + Hash>(
+        &mut self,
+        time: usize,
+        agent: &str,
+        index: Value,
+        views: impl Iterator<Item = (V, Past)>,
+    ) {
+        let mut by_view: FxHashMap<V, BTreeSet<Past>> = FxHashMap::default();
+        views.for_each(|(view, past)| _ = by_view.entry(view).or_default().insert(past));
+        self.note(format!("at time {time}, the views of {agent}[{index}]"), by_view.into_values());
+    }
+
+    /// Each way in which a run can make its tests.
+    pub fn note_tests(
+        &mut self,
+        time: usize,
+        tests: impl Iterator<Item = (Past, Outcomes)>,
+        ignored: &Labels,
+    ) {
+        let heeded = |(past, mut outcomes): (Past, Outcomes)| {
+            outcomes.retain(|(label, ..)| !ignored.contains(label));
+            (past, outcomes)
+        };
+        self.note(format!("at time {time}, the tests"), tests.map(heeded));
+    }
+
+    /// Where a formula is true, as it is written.
+    pub fn note_truths(&mut self, time: usize, name: &str, truths: Vec<(Past, bool)>) {
+        self.note(format!("the truth of {name} at time {time}"), truths.into_iter());
+    }
+
+    /// Which runs meet a specification, or are unfair.
+    pub fn note_fair_truths(&mut self, name: &str, truths: Vec<(Past, bool)>) {
+        self.note(format!("the truth of {name} with fairness"), truths.into_iter());
+    }
+
+    fn note(&mut self, aspect: String, all: impl Iterator<Item = impl Hash>) {
+        self.0.insert(aspect, all.map(digest).collect());
     }
 
     /// Whether the program has runs, and none of them has a violation.
@@ -82,7 +165,8 @@ impl Behaviour {
     /// Names the first aspect in which the two differ.
     pub fn must_equal(&self, other: &Behaviour) -> Result {
         if self.is_sound() != other.is_sound() {
-            return Err(Mismatch("only one of the two has a violation, or has no run".to_owned()));
+            let which = if self.is_sound() { "second" } else { "first" };
+            return Err(Mismatch(format!("only the {which} of the two has a violation, or has no run")));
         }
         match self.0.keys().chain(other.0.keys()).find(|&aspect| self.0.get(aspect) != other.0.get(aspect)) {
             Some(aspect) => Err(Mismatch(format!("they differ in this: {aspect}"))),
@@ -91,42 +175,47 @@ impl Behaviour {
     }
 }
 
-/// The elements of the declared variables and inboxes, by name and indices.
-fn named_cells(model: &Model, origin: Origin) -> BTreeMap<(String, Vec<Value>), Cell> {
+/// One element of a variable, as the text names it.
+#[derive(Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct ElementName {
+    pub owner: Option<String>,
+    pub title: String,
+    pub indices: Vec<Value>,
+    /// It is whether that message has arrived.
+    pub is_arrival: bool,
+}
+
+/// The elements of the declared variables, of the inboxes and of the graph in `view`.
+pub fn named_cells(model: &Model, origin: Origin) -> BTreeMap<ElementName, Cell> {
     let mut cells = BTreeMap::new();
+    let is_view = |var| model.inboxes.iter().any(|inbox| inbox.carries_view && inbox.content == var);
     for var in model.var_ids() {
-        let name = match model[var].role {
-            Role::Plain | Role::Inbox { .. } => origin(&model[var].title()),
-            Role::Arrival => format!("arrived({})", origin(&model[var].name)),
-            _ => continue,
+        let title = model[var].title();
+        let is_named = match model[var].role {
+            Role::Plain | Role::Arrival => true,
+            Role::Inbox { .. } => !is_view(var),
+            Role::Graph => ["view.seen", "view.heard", "view.silent"].contains(&&*title),
+            _ => false,
         };
-        cells.extend(model.cells(var).map(|cell| ((name.clone(), model.indices(cell)), cell)));
+        for cell in model.cells(var).filter(|_| is_named) {
+            let name = ElementName {
+                owner: model[var].owner.map(|owner| origin(&model[owner].name)),
+                title: origin(&title),
+                indices: model.indices(cell),
+                is_arrival: model[var].role == Role::Arrival,
+            };
+            cells.insert(name, cell);
+        }
     }
     cells
 }
 
-fn member_name(model: &Model, member: Member, origin: Origin) -> String {
-    format!("{}[{}]", origin(&model[member.agent].name), member.index)
+fn view(model: &Model, run: &Run, observed: &[Cell], time: Time) -> Past {
+    let observation = |then| observed.iter().map(move |&cell| run.state(then).get(cell));
+    model.recalled_times(time).fold(Past::default(), |view, then| view.then(observation(then)))
 }
 
-fn values(run: &Run, time: Time, cells: &[Cell]) -> Digest {
-    let state = run.state(time);
-    digest(cells.iter().map(|&cell| state.get(cell)).collect_vec())
-}
-
-/// For each view of a member, the pasts that give it.
-fn classes(model: &Model, runs: &[Run], pasts: &[Digest], member: Member, time: Time) -> BTreeSet<Digest> {
-    let observed = model.observed_cells(member);
-    let mut by_view: FxHashMap<Vec<Digest>, BTreeSet<Digest>> = FxHashMap::default();
-    for (run, &past) in runs.iter().zip(pasts) {
-        let view = model.recalled_times(time).map(|then| values(run, then, &observed));
-        by_view.entry(view.collect()).or_default().insert(past);
-    }
-    by_view.into_values().map(digest).collect()
-}
-
-/// Who made which tests in the tick at `time`, and with what outcomes.
-fn tests(model: &Model, run: &Run, time: Time, origin: Origin) -> BTreeSet<(String, Value, bool)> {
+fn tests(model: &Model, run: &Run, time: Time, origin: Origin) -> Outcomes {
     let made = run.moments[time.next().index()].tests.iter();
     made.map(|(site, value)| (origin(&model[site.test].name), model.tester(site).index, *value)).collect()
 }

@@ -15,16 +15,18 @@ mod formatting;
 pub mod formulas;
 mod fuzz;
 mod hidden;
+mod interpreter;
 mod laws;
 mod liveness;
 mod long_run;
+mod manual;
 mod normal_forms;
-mod pairs;
 mod planted;
 mod printing;
 pub mod programs;
 mod reading_back;
 mod rewrites;
+mod rich;
 mod shrink;
 mod sizes;
 
@@ -46,6 +48,9 @@ static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
 trait Check: Fn(&Program, u64, &mut Tally) -> Result {}
 
 impl<F: Fn(&Program, u64, &mut Tally) -> Result> Check for F {}
+
+/// Gives the program of a seed.
+type Generator = fn(u64) -> Program;
 
 /// A number from the environment.
 fn setting(name: &str, default: u64) -> u64 {
@@ -71,11 +76,16 @@ fn mismatch(program: &Program, seed: u64, check: &impl Check, tally: &mut Tally)
 
 /// Checks every program, and fails if any does. It shows a small program for each kind of failure.
 fn check_all(seeds: Range<u64>, check: impl Check) -> Tally {
+    check_all_of(programs::generate, seeds, check)
+}
+
+/// As [`check_all`], with the programs that `generate` makes.
+fn check_all_of(generate: Generator, seeds: Range<u64>, check: impl Check) -> Tally {
     let mut tally = Tally::default();
     let mut first_seeds = BTreeMap::new();
     for seed in seeds {
         tally.note("programs");
-        if let Some(found) = mismatch(&programs::generate(seed), seed, &check, &mut tally) {
+        if let Some(found) = mismatch(&generate(seed), seed, &check, &mut tally) {
             println!("seed {seed}: {}", found.headline());
             tally.note("programs that fail");
             first_seeds.entry(found.kind()).or_insert(seed);
@@ -84,11 +94,11 @@ fn check_all(seeds: Range<u64>, check: impl Check) -> Tally {
     print!("{tally}");
     for (kind, &seed) in first_seeds.iter().take(setting("KBP_SHOWN", 1) as usize) {
         // Cutting down can take minutes.
-        println!("\nSeed {seed}, whole:\n{}", programs::generate(seed));
+        println!("\nSeed {seed}, whole:\n{}", generate(seed));
         let of_this_kind = |program: &Program| {
             mismatch(program, seed, &check, &mut Tally::default()).filter(|found| found.kind() == *kind)
         };
-        let small = shrink::shrunk(&programs::generate(seed), |program| of_this_kind(program).is_some());
+        let small = shrink::shrunk(&generate(seed), |program| of_this_kind(program).is_some());
         let Mismatch(what) = of_this_kind(&small).expect("a failure can be repeated");
         println!("\nSeed {seed}, cut down: {what}\n{small}");
     }

@@ -4,9 +4,9 @@ use super::compare::compare;
 use super::coverage::has;
 use super::findings::Tally;
 use super::laws::{announcements_are_heard, final_verdicts_stay};
+use super::manual::agrees;
 use super::programs::{self, Program};
-use super::rewrites::{FAMILY, LOOPS, Rewrite};
-use super::{Check, mismatch};
+use super::{Check, Generator, mismatch};
 use crate::base::planted::Planted;
 
 /// A fault must show within so many seeds.
@@ -19,14 +19,24 @@ pub fn assert_caught(fault: Planted, check: impl Check) {
 
 /// As [`assert_caught`], but saves time by checking only the programs that have the construct at fault.
 pub fn assert_caught_among(fault: Planted, check: impl Check, is_suspect: impl Fn(&Program) -> bool) {
+    assert_caught_in(programs::generate, fault, check, is_suspect);
+}
+
+/// As [`assert_caught_among`], with the programs that `generate` makes.
+pub fn assert_caught_in(
+    generate: Generator,
+    fault: Planted,
+    check: impl Check,
+    is_suspect: impl Fn(&Program) -> bool,
+) {
     let fails = |program: &Program, seed| mismatch(program, seed, &check, &mut Tally::default()).is_some();
     let shows_it = |&seed: &u64| {
-        let program = programs::generate(seed);
+        let program = generate(seed);
         is_suspect(&program) && fault.during(|| fails(&program, seed))
     };
     let seed = (0..SEEDS).find(shows_it).unwrap_or_else(|| panic!("{fault:?} went unnoticed"));
     println!("{fault:?} is caught at seed {seed}");
-    assert!(!fails(&programs::generate(seed), seed), "seed {seed} fails without {fault:?} too");
+    assert!(!fails(&generate(seed), seed), "seed {seed} fails without {fault:?} too");
 }
 
 #[test]
@@ -49,11 +59,6 @@ fn assumed_symmetry_is_caught() {
     assert_caught(Planted::AssumedSymmetry, compare);
 }
 
-/// Holds a program against one rewriting of it, by the reference alone.
-fn by(rewrite: Rewrite) -> impl Check {
-    move |program: &Program, seed, tally: &mut Tally| rewrite.check(program, seed, false, tally)
-}
-
 /// A fault that makes the checker refuse a program is easy to see. These must show as a wrong meaning.
 fn is_accepted_with(fault: Planted) -> impl Fn(&Program) -> bool {
     move |program| fault.during(|| program.is_accepted())
@@ -62,23 +67,23 @@ fn is_accepted_with(fault: Planted) -> impl Fn(&Program) -> bool {
 #[test]
 fn a_test_skipped_in_the_end_of_a_range_is_caught() {
     let is_suspect = |program: &Program| has(program, &["[sample: K[c](flag)]"], "the end of a range");
-    assert_caught_among(Planted::LazyRangeEnd, by(LOOPS), is_suspect);
+    assert_caught_among(Planted::LazyRangeEnd, agrees, is_suspect);
 }
 
 #[test]
 fn hiding_the_copies_of_others_is_caught() {
-    assert_caught_among(Planted::HidesEveryCopy, by(FAMILY), is_accepted_with(Planted::HidesEveryCopy));
+    assert_caught_among(Planted::HidesEveryCopy, agrees, is_accepted_with(Planted::HidesEveryCopy));
 }
 
 #[test]
 fn a_dropped_condition_on_an_observation_is_caught() {
-    assert_caught(Planted::DroppedObservationCondition, by(FAMILY));
+    assert_caught(Planted::DroppedObservationCondition, agrees);
 }
 
 #[test]
 fn reading_the_end_of_a_range_again_is_caught() {
     let is_suspect = |program: &Program| has(program, &["flag"], "the end of a range");
-    assert_caught_among(Planted::RereadRangeEnd, by(LOOPS), is_suspect);
+    assert_caught_among(Planted::RereadRangeEnd, agrees, is_suspect);
 }
 
 #[test]

@@ -11,7 +11,6 @@ use std::collections::BTreeSet;
 use itertools::Itertools;
 use rustc_hash::FxHashSet;
 
-use super::pairs::Pair;
 use super::programs::{self, Manner, Program};
 use super::rewrites::{EXTENDS, Tree};
 use crate::base::error::Source;
@@ -26,12 +25,12 @@ const SEEDS: u64 = 100_000;
 /// The position that every node is in.
 const ANYWHERE: &str = "a file";
 
-/// So many of the rich models in `pairs` show all that only they have.
-const PAIRS: u64 = 200;
+/// So many rich programs show all that only they have.
+const RICH: u64 = 200;
 
 /// The constructs that are left to those.
 #[rustfmt::skip]
-const WRITTEN_OUT: &[Construct] = &[
+const ONLY_RICH: &[Construct] = &[
     "drop from p to any;", "forge from p to c;", "halt c;", "use", "on receipt", "on m", "receives .. delay",
     "a set type", "a record type", "a set as a range",
 ];
@@ -90,12 +89,12 @@ fn demanded() -> FxHashSet<Placing> {
         assert!(!allowed.is_empty(), "the probe of {} is never accepted", position.name);
         demanded.extend(allowed);
     }
-    // What the checker writes out is held against a model without it, in `pairs`. It is enough that it is made there.
-    let mut in_pairs = BTreeSet::new();
-    (0..PAIRS).for_each(|seed| {
-        placings(&Pair::of(seed).rich.text, &[], |(construct, _)| _ = in_pairs.insert(construct))
+    // Of what only rich programs have, it is enough that it is made at all.
+    let mut in_rich = BTreeSet::new();
+    (0..RICH).for_each(|seed| {
+        placings(&programs::rich(seed).text, &[], |(construct, _)| _ = in_rich.insert(construct))
     });
-    demanded.retain(|(construct, _)| !(WRITTEN_OUT.contains(construct) && in_pairs.contains(construct)));
+    demanded.retain(|(construct, _)| !(ONLY_RICH.contains(construct) && in_rich.contains(construct)));
     demanded
 }
 
@@ -170,7 +169,7 @@ fn every_word_of_the_language_is_used() {
     let mut missing: BTreeSet<&str> = KEYWORDS.iter().chain(CONTEXTUAL_WORDS).copied().collect();
     // Rewrites bring these in.
     missing.retain(|word| !["extends", "iff", "implies"].contains(word));
-    for Pair { rich, .. } in (0..PAIRS).map(Pair::of) {
+    for rich in (0..RICH).map(programs::rich) {
         rich.to_string().split(|c: char| !c.is_alphanumeric()).for_each(|word| _ = missing.remove(word));
     }
     for seed in 0..SEEDS {

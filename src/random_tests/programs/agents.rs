@@ -5,6 +5,7 @@ use std::rc::Rc;
 use super::forms::SIGHTS;
 use super::scope::{Index, Leave, Place, Scope, Sort, Who};
 use super::writer::{Message, Spot, Writer};
+use crate::jobs::load::Library;
 
 /// An agent while its declarations are written.
 #[derive(Default)]
@@ -15,7 +16,7 @@ pub struct Agent {
     pub readable: Vec<Place>,
     pub writable: Vec<Place>,
     /// Its own variables so far, hidden or not, which its next initial value may read.
-    own: Vec<Place>,
+    pub own: Vec<Place>,
 }
 
 /// The declarations of a program, as they are written.
@@ -31,6 +32,10 @@ pub struct Cast {
     pub variables: Vec<Place>,
     /// The unowned ones among them.
     unowned: Vec<Place>,
+    /// The library of failures that the program uses.
+    pub library: Option<&'static Library>,
+    /// The template of what else the environment does to links and agents.
+    pub failure: &'static str,
 }
 
 impl Cast {
@@ -45,6 +50,8 @@ impl Cast {
             shared: String::new(),
             variables: Vec::new(),
             unowned: Vec::new(),
+            library: None,
+            failure: "",
         }
     }
 
@@ -70,7 +77,7 @@ impl Cast {
     /// `: type = value;` for a variable whose full name is `whole`. It is mostly free.
     fn initialised(&mut self, whole: &Place, scope: &Scope) -> String {
         let writer = &mut self.writer;
-        let options = whole.sort.values().len() as u32;
+        let options = whole.sort.size(writer.agents);
         // Some of the budget is kept for the choices of programs.
         let reserve = if writer.is_choosy { 8.5 } else { 2.0 };
         let is_free = writer.chance(90) && writer.entropy > reserve && writer.afford(options, scope.repeats);
@@ -99,7 +106,7 @@ impl Cast {
             head += "[p]";
         }
         scope.repeats = if is_array { self.writer.agents } else { 1 };
-        let whole = Place::new(if is_array { format!("{name}[#]") } else { name }, self.writer.sort());
+        let whole = Place::new(if is_array { format!("{name}[#]") } else { name }, self.writer.stored_sort());
         let rest = self.initialised(&whole, &scope);
         self.shared += &format!("var {head}{rest}");
         self.unowned.push(whole.clone());
@@ -108,6 +115,8 @@ impl Cast {
         // Writers that share a place can conflict, which engine and reference must then both report.
         if self.writer.chance(if is_array { 40 } else { 10 }) {
             self.family.writable.push(Place::new(whole.text.replace('#', "i"), whole.sort));
+        } else if whole.sort.is_compound() && self.writer.chance(60) {
+            self.family.writable.push(whole);
         } else if self.writer.chance(25) {
             self.lone.writable.push(whole);
         }
@@ -134,14 +143,18 @@ impl Cast {
     /// Declares a variable of an agent.
     pub fn own_variable(&mut self, who: Who) {
         let name = self.writer.fresh("x");
-        let own = Place::new(&name, self.writer.sort());
+        let own = Place::new(&name, self.writer.stored_sort());
         let whole = Place::new(full_name(who, &name), own.sort);
         let earlier = [self.unowned.clone(), self.agent(who).own.clone()].concat();
         let rest = self.initialised(&whole, &self.inside(who).reading(&earlier));
         self.agent(who).declarations += &format!("var {name}{rest}");
         self.agent(who).own.push(own.clone());
         self.agent(who).writable.push(own.clone());
-        self.share(who, &name, &[own], &whole);
+        self.share(who, &name, std::slice::from_ref(&own), &whole);
+        let is_seen = self.family.readable.iter().any(|place| place.text == name);
+        if self.writer.sends_views && is_seen && rest.ends_with("= any;\n") && own.sort != Sort::Note {
+            self.make_readable(&format!("view.{name}[#]"), own.sort);
+        }
     }
 
     /// Perhaps hides something from its owner, and perhaps shows it to the other agents.
@@ -154,11 +167,27 @@ impl Cast {
         }
         self.show(if owner == Who::Family { Who::Lone } else { Who::Family }, whole, 30, true);
         if is_hidden {
-            let condition = self.condition();
-            self.agent(owner).declarations += &format!("hides {name}{condition};\n");
+            let mut items = vec![format!("hides {name}{};\n", self.condition())];
+            if self.writer.is_rich() && self.writer.chance(70) {
+                items.push(self.own_sight(owner, name, whole));
+                self.writer.random.shuffle(&mut items);
+            }
+            self.agent(owner).declarations += &items.concat();
         } else {
             self.agent(owner).readable.extend_from_slice(own);
         }
+    }
+
+    /// An `observes` of something that its owner also hides.
+    fn own_sight(&mut self, owner: Who, name: &str, whole: &Place) -> String {
+        let in_full = whole.text.replacen("p[#]", "p[i]", 1).replace('#', "*");
+        let pattern = if self.writer.chance(70) { name } else { &in_full };
+        let condition = if self.writer.chance(60) { self.state_condition(owner) } else { String::new() };
+        if self.writer.chance(25) && !whole.text.ends_with(']') {
+            let short = self.writer.fresh("f");
+            return format!("def {short} = {pattern};\nobserves {short}{condition};\n");
+        }
+        format!("observes {pattern}{condition};\n")
     }
 
     /// Mostly nothing, and else ` if` with a condition on the parameters.
@@ -270,20 +299,24 @@ impl Cast {
         let ends = [(Who::Family, Who::Family), (Who::Family, Who::Lone), (Who::Lone, Who::Family)];
         let (from, to) = if self.writer.has_lone_agent { self.writer.one_of(&ends) } else { ends[0] };
         let name = self.writer.fresh("m");
-        let content = self.writer.chance(75).then(|| self.writer.sort());
+        let content = self
+            .writer
+            .chance(75)
+            .then(|| if self.forges() { Sort::Bool } else { self.writer.stored_sort() });
         let inbox = if from == Who::Family { format!("{name}[#]") } else { name.clone() };
         let mut declaration = format!("receives {}", inbox.replace('#', "p"));
         if let Some(sort) = content {
             declaration += &format!(": {}", self.writer.one_of(sort.spellings()));
-            if self.writer.chance(25) {
+            if self.writer.chance(25) && !sort.is_compound() {
                 declaration += &format!(" = {}", self.writer.one_of(sort.values()));
             }
         }
         if from == Who::Lone {
             declaration += " from c";
         }
-        declaration += self.writer.one_of(&[";\n", " kept;\n"]);
-        self.agent(to).declarations += &declaration;
+        declaration += self.writer.one_of(&["", " kept"]);
+        declaration += self.delay();
+        self.agent(to).declarations += &format!("{declaration};\n");
         let own = Place::new(&inbox, content.unwrap_or(Sort::Bool));
         let whole = Place::new(full_name(to, &inbox), own.sort);
         self.share(to, &name, &[own, arrival(&inbox)], &whole);
@@ -292,7 +325,7 @@ impl Cast {
     }
 }
 
-fn full_name(owner: Who, name: &str) -> String {
+pub fn full_name(owner: Who, name: &str) -> String {
     match owner {
         Who::Family => format!("p[#].{name}"),
         Who::Lone => format!("c.{name}"),

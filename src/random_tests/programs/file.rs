@@ -11,6 +11,7 @@ use super::writer::{Addition, Spot, Writer};
 /// Writes a whole program.
 pub fn write(writer: Writer) -> Program {
     let mut cast = declare(writer);
+    cast.steps_on_receipt();
     let last_variable = if cast.writer.chance(20) { cast.last_variable() } else { String::new() };
     let agents = if cast.writer.has_lone_agent { &[Who::Family, Who::Lone][..] } else { &[Who::Family] };
     let programs: Vec<String> = agents.iter().map(|&who| program(&mut cast, who)).collect();
@@ -18,7 +19,7 @@ pub fn write(writer: Writer) -> Program {
     let present = cast.writer.omniscient(&cast.style);
     let facts = [1, 2].map(|depth| cast.writer.safely(|writer| writer.formula(&present, depth)));
 
-    let mut text = preamble(&mut cast.writer) + &cast.shared;
+    let mut text = preamble(&mut cast.writer) + &cast.usage() + &cast.shared;
     for (&who, program) in agents.iter().zip(programs) {
         let head = if who == Who::Family { "p[i in 1..n]" } else { "c" };
         let routines = declarations_in(&cast.writer, Some(who));
@@ -31,7 +32,8 @@ pub fn write(writer: Writer) -> Program {
         Addition::Guess(label, predicate) => Some((label, predicate)),
         Addition::Declaration(..) => None,
     });
-    Program { text, base: None, semantics: cast.writer.semantics, guesses: guesses.collect(), facts }
+    let base = cast.library.map(|library| library.text.to_owned());
+    Program { text, base, semantics: cast.writer.semantics, guesses: guesses.collect(), facts }
 }
 
 fn preamble(writer: &mut Writer) -> String {
@@ -40,7 +42,10 @@ fn preamble(writer: &mut Writer) -> String {
     let number = format!("param t = {}{};\n", writer.random.u32(..3), writer.one_of(&["", " where t <= n"]));
     let flag = format!("param flag = {};\n", writer.one_of(&["true", "false", "t < 2"]));
     let horizon = format!("horizon {};\n", writer.horizon);
-    let types = "type Colour = {red, green, blue};\ntype Small = 0..2;\n";
+    let mut types = "type Colour = {red, green, blue};\ntype Small = 0..2;\n".to_owned();
+    if writer.is_rich() {
+        types += "type Note = {a: Small, b: bool, s: set of p};\n";
+    }
     let table = writer.one_of(&["[0..2]: Small = [2, 0, t]", "[entry in 0..2]: 0..2 = (entry + 1) % 3"]);
     format!("{size}{number}{flag}{horizon}{types}const table{table};\n")
 }
@@ -57,6 +62,8 @@ fn declare(mut writer: Writer) -> Cast {
     let symmetries: [&[Leave]; 4] = [&[], &[], &[Leave::Ring], &[Leave::Ring, Leave::Numbers]];
     let style = Scope::constant().with(&[Leave::State]).with(writer.one_of(&symmetries));
     let mut cast = Cast::new(writer, style);
+    cast.views();
+    cast.pick_failures();
     if cast.style.has(Leave::Numbers) && cast.writer.chance(30) && cast.writer.afford(cast.writer.agents, 1) {
         cast.leader();
     }
@@ -72,7 +79,9 @@ fn declare(mut writer: Writer) -> Cast {
     if cast.writer.chance(25) {
         cast.row();
     }
-    for _ in 0..cast.writer.random.u32(0..=2) {
+    let fewest = u32::from(cast.writer.is_rich() && !cast.writer.sends_views);
+    let most = if cast.forges() { 1 } else { 2 };
+    for _ in 0..cast.writer.random.u32(fewest..=most) {
         cast.message();
     }
     if cast.writer.chance(20) {
@@ -97,9 +106,9 @@ fn program(cast: &mut Cast, who: Who) -> String {
 }
 
 fn environment(cast: &mut Cast) -> String {
+    let mut moves = cast.failing();
     let writer = &mut cast.writer;
-    let mut moves: String =
-        writer.messages.clone().iter().filter_map(|message| loss(writer, &message.inbox)).collect();
+    moves.extend(writer.messages.clone().iter().filter_map(|message| loss(writer, &message.inbox)));
     if writer.announces || writer.chance(45) {
         let mut scope = cast.style.with(&[Leave::Choice, Leave::Old, Leave::Environment]);
         if writer.announces {

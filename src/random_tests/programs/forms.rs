@@ -14,16 +14,16 @@ pub struct Form {
     pub options: u32,
 }
 
-const fn form(weight: u32, template: &'static str) -> Form {
+pub const fn form(weight: u32, template: &'static str) -> Form {
     Form { weight, template, needs: &[], options: 1 }
 }
 
 impl Form {
-    const fn needs(self, needs: &'static [Leave]) -> Form {
+    pub const fn needs(self, needs: &'static [Leave]) -> Form {
         Form { needs, ..self }
     }
 
-    const fn chooses(self, options: u32) -> Form {
+    pub const fn chooses(self, options: u32) -> Form {
         Form { needs: &[Choice], options, ..self }
     }
 }
@@ -103,8 +103,8 @@ pub const NUMBERS: &[Form] = &[
     form(2, "-$int + 2"),
     form(3, "min(count($binder: $now), 2)").needs(&[State]),
     form(2, "min(sum($binder: $int), 2)").needs(&[State]),
-    // Over no values these give an end of the operand's range, which a rewrite must not narrow.
-    form(2, "$(min|max)($binder: if true then $int else min(time, 2))").needs(&[State]),
+    // Over no values these give an end of the operand's range, which the interpreter knows of a remainder.
+    form(2, "$(min|max)($binder: ($int + time) % 3)").needs(&[State]),
     form(2, "abs($int - $int)"),
     form(2, "table[$int]").needs(&[State]),
     form(3, "min(times($now), 2)").needs(&[Past]),

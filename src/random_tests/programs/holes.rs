@@ -1,6 +1,7 @@
 //! What each hole in a template becomes, and the expressions that a template cannot describe.
 
 use super::forms::{ATOMS, FORMULAS, Form, LEAVES, NUMBERS, NUMERALS, VALUES};
+use super::rich;
 use super::scope::{Index, Leave, Place, Scope, Sort, Who};
 use super::writer::{Addition, Spot, Writer, operand};
 
@@ -94,6 +95,21 @@ impl Writer {
                 text
             }
             "such" => self.satisfiable_binder(scope, depth),
+            "numbers" => self.value(scope, Sort::Numbers, depth),
+            "members" => self.value(scope, Sort::Members, depth),
+            "note" => self.value(scope, Sort::Note, depth),
+            // A variable of one of those sorts, or a part of one.
+            "kept" => self.read(scope, Some(Sort::Numbers), depth)?.text,
+            "noted" => self.read(scope, Some(Sort::Note), depth)?.text,
+            // A binder over the family, and one over some numbers.
+            "among" | "amid" => {
+                let (text, inner) = match name {
+                    "among" => self.member_binder(scope, depth, 20),
+                    _ => self.counter_of(Sort::Int, scope, depth),
+                };
+                spot.scope = inner;
+                text
+            }
             _ => self.statement_hole(name, spot)?,
         })
     }
@@ -107,6 +123,11 @@ impl Writer {
     pub fn value(&mut self, scope: &Scope, sort: Sort, depth: u32) -> String {
         let scope = self.forbid(scope, &[Leave::Future]);
         self.expression(&scope, sort, depth)
+    }
+
+    /// A set that is not deep.
+    pub fn set(&mut self, scope: &Scope, sort: Sort, depth: u32) -> String {
+        self.value(scope, sort, depth.min(1))
     }
 
     /// An operand in one of the rarer positions, which now and then goes deep whatever is round it.
@@ -130,6 +151,13 @@ impl Writer {
         let depth = if depth == 0 && self.chance(5) { 2 } else { depth };
         let is_leaf = depth == 0 || self.chance(15);
         let tables: &[&[Form]] = match (sort, is_leaf) {
+            (Sort::Bool, false) if self.is_rich() => &[FORMULAS, VALUES, rich::FORMULAS],
+            (Sort::Int, false) if self.is_rich() => &[NUMBERS, VALUES, rich::NUMBERS],
+            (Sort::Member, _) => &[rich::MEMBERS],
+            (Sort::Numbers | Sort::Members | Sort::Note, true) => &[LEAVES],
+            (Sort::Numbers, false) => &[rich::WHOLES, rich::SETS, rich::SETS_OF_NUMBERS],
+            (Sort::Members, false) => &[rich::WHOLES, rich::SETS, rich::SETS_OF_MEMBERS],
+            (Sort::Note, false) => &[rich::WHOLES, rich::NOTES],
             (Sort::Bool, true) => &[ATOMS],
             (Sort::Bool, false) => &[FORMULAS, VALUES],
             (Sort::Int, true) => &[LEAVES, NUMERALS],
@@ -155,8 +183,9 @@ impl Writer {
         let Place { text, sort, .. } = self.read(scope, None, 0)?;
         let comparison = match sort {
             Sort::Bool => return Some(text),
-            Sort::Int => self.one_of(&["==", "!=", "<", ">=", "<=", ">"]),
-            Sort::Colour => self.one_of(&["==", "!="]),
+            Sort::Int | Sort::Numbers | Sort::Members => self.one_of(&["==", "!=", "<", ">=", "<=", ">"]),
+            Sort::Colour | Sort::Note => self.one_of(&["==", "!="]),
+            Sort::Member => return Some(format!("{text} == {}", self.fixed_member(scope)?)),
         };
         let other =
             if self.chance(70) { self.one_of(sort.values()).to_owned() } else { self.value(scope, sort, 0) };
@@ -204,6 +233,13 @@ impl Writer {
         if self.has_leader && scope.has(Leave::Numbers) && self.chance(20) {
             return Some("leader".to_owned());
         }
+        if self.is_rich()
+            && depth > 0
+            && self.chance(25)
+            && let Some(held) = self.read(scope, Some(Sort::Member), 0)
+        {
+            return Some(held.text);
+        }
         let first = self.fixed_member(scope)?;
         if !self.chance(if depth == 0 { 3 } else { 25 }) {
             return Some(first);
@@ -235,9 +271,15 @@ impl Writer {
 
     /// A new name, how it is bound, and the scope in which it is in force.
     fn counter(&mut self, scope: &Scope, depth: u32) -> (String, Scope) {
-        let name = self.fresh("k");
         let sort = self.one_of(&[Sort::Int, Sort::Int, Sort::Int, Sort::Int, Sort::Bool, Sort::Colour]);
-        let range = if sort == Sort::Int && self.chance(70) {
+        self.counter_of(sort, scope, depth)
+    }
+
+    fn counter_of(&mut self, sort: Sort, scope: &Scope, depth: u32) -> (String, Scope) {
+        let name = self.fresh("k");
+        let range = if sort == Sort::Int && self.is_rich() && self.chance(40) {
+            format!("{} + {{{}}}", self.set(scope, Sort::Numbers, depth), self.one_of(sort.values()))
+        } else if sort == Sort::Int && self.chance(70) {
             let lo = if self.chance(50) { "0".to_owned() } else { self.value(scope, sort, 0) };
             format!("{lo}..{}", self.aside(scope, sort, depth))
         } else {
@@ -253,7 +295,13 @@ impl Writer {
     fn member_binder(&mut self, scope: &Scope, depth: u32, filtered: u32) -> (String, Scope) {
         let name = self.fresh("j");
         let skipped = self.any_of(&scope.members).filter(|_| self.chance(50));
-        let range = skipped.map_or("in p".to_owned(), |index| format!("!= {}", index.name));
+        let range = match skipped {
+            Some(index) => format!("!= {}", index.name),
+            None if self.is_rich() && self.chance(40) => {
+                format!("in {}", self.set(scope, Sort::Members, depth))
+            }
+            None => "in p".to_owned(),
+        };
         let mut inner = scope.clone();
         inner.members.push(Index { name: name.clone(), is_other: range == "!= i" });
         inner.repeats *= self.agents;
@@ -292,6 +340,7 @@ impl Writer {
         let inside = self.omniscient(scope);
         let depth = depth.min(1);
         let family = match self.random.u32(..8) {
+            0 | 5 if self.is_rich() => self.set(&inside, Sort::Members, depth),
             0 | 1 => "p".to_owned(),
             2 => self.agent(scope).unwrap_or_else(|| "p".to_owned()),
             3 | 4 => {

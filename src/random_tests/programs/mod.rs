@@ -3,13 +3,15 @@
 //! A construct is one line in a table of `forms`: a template whose `$holes` are filled at random.
 //! Each hole passes on all that its scope allows, so a construct turns up wherever it may stand.
 //!
-//! The rewrites rely on three habits. No name is declared twice, and none has an underscore. Every
-//! number stays in 0..2. The one family is `p`, its index is `i`, and its members are 1..n.
+//! No name is declared twice, and every number stays in 0..2. The one family is `p`, its index is `i`,
+//! and its members are 1..n.
 
 mod agents;
 mod file;
 mod forms;
 mod holes;
+mod network;
+mod rich;
 mod routines;
 mod scope;
 mod statements;
@@ -27,11 +29,18 @@ use crate::synthesis::Rule;
 pub use writer::Manner;
 use writer::Writer;
 
+/// The most bits of choice in a rich program, and in a small one.
+const RICH_BITS: f64 = 7.5;
+const SMALL_BITS: f64 = 6.0;
+
+/// How many drafts a rich program may take.
+const DRAFTS: usize = 40;
+
 /// A model, with things to ask about it.
 #[derive(Clone)]
 pub struct Program {
     pub text: String,
-    /// The file that `text` extends, if it does.
+    /// The file that `text` extends, or the library that it uses.
     pub base: Option<String>,
     pub semantics: Semantics,
     /// The label of each test with a predicate for it, right or wrong.
@@ -42,13 +51,36 @@ pub struct Program {
 
 /// The program of this seed. Half are first drafted boldly, and kept if the checker accepts them.
 pub fn generate(seed: u64) -> Program {
-    let bold = draft(seed, Manner::Bold).filter(|program| program.is_accepted());
-    bold.unwrap_or_else(|| file::write(Writer::new(seed, Manner::Careful)))
+    plain_within(seed, f64::INFINITY)
+}
+
+/// The rich program of this seed.
+pub fn rich(seed: u64) -> Program {
+    rich_within(seed, RICH_BITS)
+}
+
+/// A program of either kind with few runs, for when very many programs are to be tried.
+pub fn small(seed: u64) -> Program {
+    if seed % 2 == 1 { rich_within(seed / 2, SMALL_BITS) } else { plain_within(seed / 2, SMALL_BITS) }
+}
+
+fn plain_within(seed: u64, bits: f64) -> Program {
+    let written = |manner| file::write(Writer::new(seed, manner).within(bits));
+    let bold = (seed % 2 == 1).then(|| written(Manner::Bold)).filter(Program::is_accepted);
+    bold.unwrap_or_else(|| written(Manner::Careful))
+}
+
+/// The first of its drafts that the checker accepts.
+fn rich_within(seed: u64, bits: f64) -> Program {
+    let mut seeds = fastrand::Rng::with_seed(seed);
+    let drafts =
+        std::iter::repeat_with(|| file::write(Writer::new(seeds.u64(..), Manner::Rich).within(bits)));
+    drafts.take(DRAFTS).find(Program::is_accepted).expect("most drafts are accepted")
 }
 
 /// A program that the checker has not seen. Only odd seeds have a bold one.
 pub fn draft(seed: u64, manner: Manner) -> Option<Program> {
-    (manner == Manner::Careful || seed % 2 == 1).then(|| file::write(Writer::new(seed, manner)))
+    (manner != Manner::Bold || seed % 2 == 1).then(|| file::write(Writer::new(seed, manner)))
 }
 
 impl Program {

@@ -20,7 +20,7 @@ impl Writer {
     /// Writes a new definition, and returns a use of it.
     pub fn call(&mut self, spot: &Spot) -> Option<String> {
         let name = self.fresh("f");
-        let sort = self.sort();
+        let sort = self.stored_sort();
         let parameter = self.one_of(&[Parameter::None, Parameter::Member, Parameter::Value(sort)]);
         // Written out, an `old` in an argument could end up in a test, so there is only one or the other.
         let may_test = self.chance(50);

@@ -9,6 +9,14 @@ pub enum Sort {
     /// `0..2`.
     Int,
     Colour,
+    /// A member of the family. Only rich programs have variables of this sort and of those below.
+    Member,
+    /// `set of 0..2`.
+    Numbers,
+    /// `set of p`.
+    Members,
+    /// The record type `Note`.
+    Note,
 }
 
 impl Sort {
@@ -18,16 +26,41 @@ impl Sort {
             Sort::Bool => &["bool"],
             Sort::Int => &["0..2", "Small"],
             Sort::Colour => &["Colour", "Colour", "{red, green, blue}"],
+            Sort::Member => &["p"],
+            Sort::Numbers => &["set of 0..2", "set of Small"],
+            Sort::Members => &["set of p"],
+            Sort::Note => &["Note"],
         }
     }
 
-    /// Its values, in order.
+    /// Its values in order, or some of them if it is a sort of rich programs.
     pub fn values(self) -> &'static [&'static str] {
         match self {
             Sort::Bool => &["false", "true"],
             Sort::Int => &["0", "1", "2"],
             Sort::Colour => &["red", "green", "blue"],
+            Sort::Member => &["1", "2"],
+            Sort::Numbers => &["{}", "{0}", "{1, 2}", "Small"],
+            Sort::Members => &["p", "(p - p)"],
+            Sort::Note => &["{a: 0, b: true, s: p}", "{s: {}, b: false, a: 2}"],
         }
+    }
+
+    /// How many values it has in a family of this size.
+    pub fn size(self, agents: u32) -> u32 {
+        match self {
+            Sort::Bool => 2,
+            Sort::Int | Sort::Colour => 3,
+            Sort::Member => agents,
+            Sort::Numbers => 8,
+            Sort::Members => 1 << agents,
+            Sort::Note => 6 << agents,
+        }
+    }
+
+    /// Whether it is a set or a record.
+    pub fn is_compound(self) -> bool {
+        matches!(self, Sort::Numbers | Sort::Members | Sort::Note)
     }
 }
 
@@ -63,6 +96,8 @@ pub enum Leave {
     Break,
     Environment,
     Announcing,
+    /// This is a step on receipt.
+    Receipt,
     /// The program may use `left` and `right`.
     Ring,
     /// The program may use members as numbers.

@@ -1,6 +1,7 @@
 //! The holes of statements, and the statements that a template cannot describe.
 
 use super::forms::{CONTENTS, Form, STATEMENTS, STEPS};
+use super::rich;
 use super::scope::{Leave, Place, Scope, Sort, Who};
 use super::writer::{Spot, Writer};
 
@@ -46,12 +47,21 @@ impl Writer {
 
     fn content(&mut self, scope: &Scope, sort: Sort) -> Option<String> {
         let depth = self.one_of(&[0, 0, 1, 2]);
+        if sort.is_compound() {
+            let is_free = scope.has(Leave::Choice)
+                && self.chance(15)
+                && self.afford(sort.size(self.agents), scope.repeats);
+            return Some(if is_free { "any".to_owned() } else { self.value(scope, sort, depth) });
+        }
         self.write(&[CONTENTS], &Spot { scope: scope.clone(), sort, depth })
     }
 
     fn assignment(&mut self, scope: &Scope) -> Option<String> {
         let place = self.any_of(scope.writable.iter())?;
         let target = self.indexed(place, scope, 0)?;
+        if place.sort.is_compound() && self.chance(60) {
+            return self.change(&target, place.sort, scope);
+        }
         // This may leave the range, which engine and reference must then both report.
         if place.sort == Sort::Int && self.chance(4) {
             return Some(format!("{target} := {} + 1;", self.value(scope, Sort::Int, 0)));
@@ -59,7 +69,20 @@ impl Writer {
         Some(format!("{target} := {};", self.content(scope, place.sort)?))
     }
 
+    /// An assignment to a part of a set or a record.
+    fn change(&mut self, target: &str, sort: Sort, scope: &Scope) -> Option<String> {
+        let spot = Spot { scope: scope.clone(), sort, depth: self.one_of(&[0, 1, 1]) };
+        let forms = if sort == Sort::Note { rich::CHANGES_TO_NOTES } else { rich::CHANGES_TO_SETS };
+        Some(self.write(&[forms], &spot)?.replace('§', target))
+    }
+
     fn send(&mut self, scope: &Scope) -> Option<String> {
+        if scope.has(Leave::Receipt) {
+            return None;
+        }
+        if self.sends_views && scope.home == Some(Who::Family) && self.chance(60) {
+            return Some(format!("send view to {};", self.one_of(&["others", "others", "p", "p[1]"])));
+        }
         let own: Vec<_> = self.messages.iter().filter(|m| Some(m.from) == scope.home).cloned().collect();
         let message = self.any_of(own)?;
         let content = match message.content {
@@ -69,6 +92,7 @@ impl Writer {
         let to = match (message.to, self.random.u32(..8)) {
             (Who::Lone, 0) => "all".to_owned(),
             (Who::Lone, _) => "c".to_owned(),
+            (Who::Family, 4 | 5) if self.is_rich() => self.set(scope, Sort::Members, 1),
             (Who::Family, 0) => self.any_of(&scope.members)?.name.clone(),
             (Who::Family, 1..=3) => format!("p[{}]", self.member(scope, 1)?),
             (Who::Family, _) => self.one_of(&["all", "others", "others", "p"]).to_owned(),

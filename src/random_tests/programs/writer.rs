@@ -16,6 +16,8 @@ pub enum Manner {
     /// Now and then a construct is put where it is thought to be forbidden. So whatever the checker
     /// lets through is tested, whether or not it was meant to.
     Bold,
+    /// It also has sets, records, steps on receipt, delays, failures and views that are sent.
+    Rich,
 }
 
 /// Something that an expression or a statement needs elsewhere in the file.
@@ -60,6 +62,8 @@ pub struct Writer {
     pub has_leader: bool,
     /// The environment makes announcements, so knowledge cannot be about the future.
     pub announces: bool,
+    /// The members send each other their views.
+    pub sends_views: bool,
     /// Some indices may leave their range.
     pub overruns: bool,
     /// The whole state, by full names.
@@ -82,7 +86,7 @@ impl Writer {
     pub fn new(seed: u64, manner: Manner) -> Writer {
         let mut random = Rng::with_seed(seed);
         let is_choosy = random.u32(..8) == 0;
-        Writer {
+        let mut writer = Writer {
             manner,
             agents: if is_choosy || random.u32(..5) < 3 { 2 } else { 3 },
             horizon: if is_choosy { 2 } else { random.u32(2..=4) },
@@ -91,6 +95,7 @@ impl Writer {
             semantics: if random.u32(..3) == 0 { Semantics::Clock } else { Semantics::PerfectRecall },
             has_lone_agent: is_choosy || random.bool(),
             has_leader: false,
+            sends_views: false,
             announces: random.u32(..8) == 0,
             overruns: random.u32(..8) == 0,
             everything: Rc::default(),
@@ -100,7 +105,23 @@ impl Writer {
             taste: random.u64(..),
             names: 0,
             random,
+        };
+        // Failures and delays multiply the runs with each link and each tick.
+        if writer.is_rich() {
+            writer.agents = writer.agents.min(writer.one_of(&[2, 2, 3]));
+            writer.horizon = writer.horizon.min(writer.one_of(&[2, 3]));
+            writer.sends_views = writer.chance(25);
         }
+        writer
+    }
+
+    /// The same writer, with no more than so many bits of choice.
+    pub fn within(self, bits: f64) -> Writer {
+        Writer { entropy: self.entropy.min(bits), ..self }
+    }
+
+    pub fn is_rich(&self) -> bool {
+        self.manner == Manner::Rich
     }
 
     /// True so many times in a hundred.
@@ -115,7 +136,8 @@ impl Writer {
 
     /// Runs `write` with no liberty taken and every index in range, for text that is not part of the model.
     pub fn safely<T>(&mut self, write: impl FnOnce(&mut Writer) -> T) -> T {
-        let manner = std::mem::replace(&mut self.manner, Manner::Careful);
+        let careful = if self.is_rich() { Manner::Rich } else { Manner::Careful };
+        let manner = std::mem::replace(&mut self.manner, careful);
         let overruns = std::mem::take(&mut self.overruns);
         let text = write(self);
         self.manner = manner;
@@ -143,6 +165,14 @@ impl Writer {
     /// A sort, mostly `bool`.
     pub fn sort(&mut self) -> Sort {
         self.one_of(&[Sort::Bool, Sort::Bool, Sort::Bool, Sort::Int, Sort::Int, Sort::Colour])
+    }
+
+    /// A sort for a variable, a message or a parameter.
+    pub fn stored_sort(&mut self) -> Sort {
+        if self.is_rich() && self.chance(45) {
+            return self.one_of(&[Sort::Member, Sort::Numbers, Sort::Members, Sort::Members, Sort::Note]);
+        }
+        self.sort()
     }
 
     /// Pays for a choice that is made `repeats` times, if the budget allows.

@@ -1,18 +1,10 @@
-//! Metamorphic tests of the front end: rewrites of a program's text that must not change its meaning.
+//! Metamorphic tests of the parser: rewrites of a program's text that must not change its meaning.
 //!
-//! The engine and the reference share the checker, so comparing them cannot show a fault in it. Each
-//! rewrite here says the same thing by other constructs, which the checker treats by other code.
-//!
-//! A rewrite replaces stretches of text and leaves the rest alone, so a new construct needs nothing
-//! here unless it binds a name (`tree::bound_name`). If it has a definition, add that to `derived`.
+//! The interpreter shares the parser with everything else, so it cannot show a fault there, nor one in the
+//! merging of files. A rewrite replaces stretches of text and leaves the rest alone.
 
-mod derived;
 mod draft;
-mod family;
 mod layout;
-mod loops;
-mod observations;
-mod routines;
 mod spelling;
 mod tree;
 
@@ -30,18 +22,11 @@ pub struct Rewrite {
     apply: fn(&mut Draft),
 }
 
-pub const LOOPS: Rewrite = Rewrite { name: "loops written out", apply: loops::write_out };
-pub const FAMILY: Rewrite = Rewrite { name: "the family written out", apply: family::write_out };
 pub const EXTENDS: Rewrite = Rewrite { name: "split by extends", apply: layout::split };
 
 /// Every rewrite.
 pub const REWRITES: &[Rewrite] = &[
-    LOOPS,
-    FAMILY,
     EXTENDS,
-    Rewrite { name: "definitions and procedures written out", apply: routines::write_out },
-    Rewrite { name: "observations element by element", apply: observations::write_out },
-    Rewrite { name: "derived operators replaced", apply: derived::replace },
     Rewrite { name: "declarations reordered", apply: layout::reorder },
     Rewrite { name: "renamed", apply: spelling::rename },
     Rewrite { name: "spelt otherwise", apply: spelling::respell },
@@ -68,21 +53,17 @@ impl Rewrite {
         }
         tally.note(format!("rewritten: {}", self.name));
         let blame = |Mismatch(what)| Mismatch(format!("{}: {what}\n{}\nwas:", self.name, draft.program));
-        compare(&draft, program.may_overrun(), with_verdicts).map_err(blame)
+        compare(&draft, with_verdicts).map_err(blame)
     }
 }
 
-fn compare(draft: &Draft, may_overrun: bool, with_verdicts: bool) -> Result {
+fn compare(draft: &Draft, with_verdicts: bool) -> Result {
     let original = &draft.original;
     let rewritten = draft.program.checked()?;
     let before = Behaviour::of(&original.model, &original.model, &str::to_owned)?;
     let after = Behaviour::of(&rewritten.model, &original.model, &|name| draft.origin(name))?;
-    // An index that leaves its range is a violation only where it is asked, and a rewrite may ask elsewhere.
-    if may_overrun && before.is_sound() != after.is_sound() {
-        return Ok(());
-    }
     before.must_equal(&after)?;
-    if with_verdicts && before.is_sound() && !may_overrun {
+    if with_verdicts && before.is_sound() {
         Verdicts::of(original)?.must_equal(&Verdicts::of(&rewritten)?)?;
     }
     Ok(())

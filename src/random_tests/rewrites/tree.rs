@@ -6,7 +6,7 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use crate::base::error::{Errors, Source, Span};
-use crate::language::syntax::ast::{Binder, BinderRange, Decl, Domain, Expr, ExprKind, Stmt};
+use crate::language::syntax::ast::{Decl, Expr, ExprKind, Stmt};
 use crate::language::syntax::outline::Outline;
 use crate::language::syntax::walk::Node;
 use crate::language::syntax::{self, Token, tokenise};
@@ -43,29 +43,6 @@ impl Tree {
     /// The text of an expression, in brackets.
     pub fn operand(&self, expr: &Expr) -> String {
         format!("({})", self.text(Node::Expr(expr)))
-    }
-
-    /// The text of some statements.
-    pub fn block(&self, block: &[Stmt]) -> String {
-        block.iter().map(|stmt| format!("{}\n", self.text(Node::Stmt(stmt)))).collect()
-    }
-
-    /// The text of `whole`, with `part` replaced.
-    pub fn replacing(&self, whole: Node, part: Range<usize>, replacement: &str) -> String {
-        let whole = self.extent(whole);
-        let text = &self.source.text;
-        format!("{}{replacement}{}", &text[whole.start..part.start], &text[part.end..whole.end])
-    }
-
-    /// The condition that a binder puts on its name, beyond being of its type.
-    pub fn condition(&self, binder: &Binder) -> String {
-        let filter = binder.filter.as_ref().map_or("true".to_owned(), |filter| self.operand(filter));
-        match &binder.range {
-            BinderRange::Except(other) => {
-                format!("{} != {} and {filter}", binder.name.text, self.operand(other))
-            }
-            BinderRange::In(_) => filter,
-        }
     }
 
     /// Where a node stands.
@@ -125,15 +102,6 @@ fn range(span: &Span) -> Range<usize> {
     span.start..span.end
 }
 
-/// The name that a node brings in, which a copy of the node must not share with it.
-pub fn bound_name<'a>(node: Node<'a>) -> Option<&'a str> {
-    match (node, kind(node)) {
-        (Node::Binder(binder), _) => Some(&binder.name.text),
-        (_, Some(ExprKind::Test(name, ..) | ExprKind::Let(name, ..))) => Some(&name.text),
-        _ => None,
-    }
-}
-
 /// The form of a node that is an expression.
 pub fn kind<'a>(node: Node<'a>) -> Option<&'a ExprKind> {
     if let Node::Expr(expr) = node { Some(&expr.kind) } else { None }
@@ -144,16 +112,6 @@ pub fn contains(node: Node, test: impl Fn(Node) -> bool) -> bool {
     let mut is_found = false;
     node.walk(&mut |_, part| is_found |= test(part));
     is_found
-}
-
-/// Whether an expression is just this name.
-pub fn is_name(expr: &Expr, name: &str) -> bool {
-    matches!(&expr.kind, ExprKind::Name(found) if found == name)
-}
-
-/// Whether a type is the family.
-pub fn is_family(domain: &Domain) -> bool {
-    matches!(domain, Domain::Named(name) if name.text == "p")
 }
 
 /// The text with some of its tokens replaced.
