@@ -1,4 +1,5 @@
-//! The long run, in which very many programs get a share of the checks each. `docs/trust.md` records it.
+//! The long run, in which very many programs get a share of the checks each.
+//! `docs/internals/testing.md` says how to start it.
 
 use super::compare::{compare_answers, compare_on};
 use super::findings::{Result, Tally};

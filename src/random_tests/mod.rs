@@ -1,8 +1,8 @@
 //! Tests on random programs. A seed names a program, so every failure can be repeated.
 //!
 //! `KBP_FIRST_SEED` and `KBP_PROGRAMS` choose other seeds and more of them, and `KBP_SHOWN` how many
-//! kinds of failure are shown in full. `docs/trust.md` says what each kind of test can show, and
-//! `docs/architecture.md` how a new construct joins them.
+//! kinds of failure are shown in full. `docs/internals/testing.md` says what each kind of test can
+//! show, and `docs/internals/architecture.md` how a new construct joins them.
 
 mod all_time;
 mod automata;

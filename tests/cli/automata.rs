@@ -1,4 +1,4 @@
-//! Automata as answers, `track`, and the comparison with ADHOC. The models are those of `docs/automata.md`.
+//! Automata as answers, `track`, and the comparison with ADHOC. The models are the manual's.
 
 use std::collections::BTreeSet;
 
@@ -10,10 +10,11 @@ use crate::harness::{Folder, assert_has, pairs, repository_text};
 /// The search for a short formula is what takes time here, and there is none to find.
 const QUICKLY: &str = "--horizon all --effort 0";
 
-/// A folder with the models of the manual's page.
+/// A folder with the models of the manual's pages on automata.
 fn folder() -> Folder {
     let folder = Folder::new();
-    for block in repository_text("docs/automata.md").split("```kbp ").skip(1) {
+    let pages = repository_text("docs/predicates.md") + &repository_text("docs/internals/learner.md");
+    for block in pages.split("```kbp ").skip(1) {
         let (name, rest) = block.split_once('\n').unwrap();
         folder.write(name, rest.split("```").next().unwrap());
     }

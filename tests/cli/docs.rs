@@ -37,14 +37,16 @@ fn refreshed(page: &str) -> (String, usize) {
 }
 
 fn pages() -> Vec<String> {
-    let names = std::fs::read_dir(in_repository("docs"))
-        .unwrap()
-        .map(|entry| entry.unwrap().file_name().into_string().unwrap());
-    names
-        .filter(|name| name.ends_with(".md"))
-        .map(|name| format!("docs/{name}"))
-        .chain(["README.md".to_owned()])
-        .collect()
+    let mut pages = vec!["README.md".to_owned()];
+    for folder in ["docs", "docs/internals"] {
+        for entry in std::fs::read_dir(in_repository(folder)).unwrap() {
+            let name = entry.unwrap().file_name().into_string().unwrap();
+            if name.ends_with(".md") {
+                pages.push(format!("{folder}/{name}"));
+            }
+        }
+    }
+    pages
 }
 
 #[test]

@@ -1,4 +1,4 @@
-//! Proofs for every number of agents. `docs/all-sizes.md` has the theorem and its proof.
+//! Proofs for every number of agents. `docs/internals/all-sizes.md` has the theorem and its proof.
 //!
 //! - [`template`] checks the file with its size left open.
 //! - [`instances`] requires that template to be the model at several sizes, part by part of its [`outline`].

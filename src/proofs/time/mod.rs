@@ -1,4 +1,4 @@
-//! Proofs for all time. `docs/trust.md` gives the argument.
+//! Proofs for all time. `docs/internals/all-time.md` gives the argument.
 
 mod automata;
 mod fallback;
