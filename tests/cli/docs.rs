@@ -66,19 +66,65 @@ fn the_commands_in_the_manual_print_what_it_says() {
     }
 }
 
+/// The text outside fenced blocks.
+fn prose(page: &str) -> String {
+    page.split("```").step_by(2).collect()
+}
+
+/// Where the links and pictures of a page lead, other than to the web.
+fn links(page: &str) -> Vec<String> {
+    let text: String = prose(page).split('`').step_by(2).collect();
+    let targets = text.split("](").skip(1).filter_map(|rest| rest.split(')').next());
+    targets.filter(|target| !target.contains("://")).map(str::to_owned).collect()
+}
+
+/// The anchors that GitHub gives to the headings of a page.
+fn anchors(page: &str) -> Vec<String> {
+    let anchor = |heading: &str| {
+        let title = heading.trim_start_matches('#').trim().to_lowercase().replace(' ', "-");
+        title.chars().filter(|&c| c.is_alphanumeric() || c == '-' || c == '_').collect()
+    };
+    prose(page).lines().filter(|line| line.starts_with('#')).map(anchor).collect()
+}
+
+/// Whether a link on the page at `path` leads to a file, and to a heading in it if it names one.
+fn resolves(path: &str, link: &str) -> bool {
+    let (file, anchor) = link.split_once('#').unwrap_or((link, ""));
+    let page = in_repository(path);
+    let target = if file.is_empty() { page } else { page.with_file_name(file) };
+    if anchor.is_empty() {
+        return target.exists();
+    }
+    std::fs::read_to_string(target).is_ok_and(|text| anchors(&text).iter().any(|known| known == anchor))
+}
+
 #[test]
-fn every_link_leads_somewhere_and_every_page_is_listed() {
+fn every_link_leads_somewhere() {
+    let mut broken = Vec::new();
     for path in pages() {
-        let (page, folder) = (repository_text(&path), in_repository(&path).with_file_name(""));
-        let targets = page.split("](").skip(1).filter_map(|rest| rest.split([')', '#']).next());
-        for target in targets
-            .filter(|target| [".md", ".png", ".kbp", ".ron", ".rs"].iter().any(|end| target.ends_with(end)))
-        {
-            assert!(folder.join(target).exists(), "{path} links to {target}");
+        for link in links(&repository_text(&path)) {
+            if !resolves(&path, &link) {
+                broken.push(format!("{path} links to {link}"));
+            }
         }
-        assert!(
-            path == "README.md" || repository_text("README.md").contains(&format!("({path})")),
-            "{path} is not listed"
-        );
+    }
+    assert!(broken.is_empty(), "{broken:#?}");
+}
+
+#[test]
+fn a_missing_file_or_heading_is_a_broken_link() {
+    assert_eq!(links("`K[a](x)` and [`a`](b.md#c), [d](https://example.org)"), ["b.md#c"]);
+    assert!(resolves("docs/tutorial.md", "../README.md#manual"));
+    assert!(resolves("README.md", "#manual"));
+    assert!(!resolves("docs/tutorial.md", "README.md"));
+    assert!(!resolves("docs/tutorial.md", "../README.md#no-such-heading"));
+    assert!(!resolves("docs/tutorial.md", "#manual"));
+}
+
+#[test]
+fn every_page_is_listed_in_the_readme() {
+    let listed = links(&repository_text("README.md"));
+    for path in pages() {
+        assert!(path == "README.md" || listed.contains(&path), "{path} is not listed");
     }
 }
