@@ -1,11 +1,12 @@
 //! Synthesises implementations of knowledge-based programs.
 //!
 //! A knowledge-based program says "if agent i knows ψ, do this". This crate turns each such test
-//! into a predicate over what the agent has observed, and proves by SAT that the two agree on
-//! every run, at one size and up to a horizon.
+//! into a predicate over what the agent has observed, and proves that the two agree on every run.
+//! The proof is at one size and up to a horizon, or where the model allows it, for all time and
+//! for every number of agents. Each result's [`Proved`] says how far it reaches.
 //!
 //! ```
-//! use kbp_synth::{Options, Protocol, SpecVerdict, Verdict};
+//! use kbp_synth::{Control, Guesses, Options, Protocol, SpecVerdict, Verdict};
 //!
 //! let protocol = Protocol::load("muddy-children", &Options::new().agents(4))?;
 //! let mut implementation = protocol.synthesise()?;
@@ -19,12 +20,18 @@
 //!
 //! let text = implementation.log().to_ron();
 //! assert!(kbp_synth::Log::from_ron(&text)?.steps().count() > 0);
+//!
+//! let sizes = Protocol::load("muddy-children", &Options::new().sweep_agents(2..=3))?;
+//! let conclusion = sizes.check(&["all-learn"], &Guesses::new(), &Control::new())?;
+//! assert!(conclusion.results.iter().all(|at| at.specs[0].verdict == SpecVerdict::Holds));
 //! # Ok::<(), kbp_synth::Error>(())
 //! ```
 //!
-//! A [`Control`] follows a long job and cancels it. [`Protocol::repair`] starts from guesses,
-//! [`Protocol::sweep`] looks for one predicate for many sizes, and [`Implementation::export`] writes
-//! the result for other tools.
+//! The crate does all that the `kbp-synth` command does. [`Options`] choose the instances of a model:
+//! one, a sweep, or all sizes. A [`Control`] chooses the engine and the search, follows a job and
+//! cancels it. A [`Protocol`] has a method for each command, such as [`Protocol::solve`] and
+//! [`Protocol::verify`], whose [`Conclusion`] holds the results as values and as the command prints
+//! them. An [`Implementation`] keeps one synthesis for many questions, and a [`Log`] is its history.
 //!
 //! # Features
 //!
@@ -65,6 +72,8 @@ mod jobs;
 
 mod present;
 
+mod api;
+
 #[cfg(feature = "cli")]
 mod lsp;
 
@@ -78,12 +87,16 @@ mod playground;
 mod random_tests;
 
 pub use analysis::{Bounds, Extreme, Loop, NoRunLeft, SpecResult, SpecVerdict, Unbounded, Witness};
+pub use api::{
+    Conclusion, Control, EngineChoice, Implementation, Options, Progress, Protocol, Results, Sweep, format,
+    list, paper,
+};
 pub use base::error::{Error, ErrorKind, Result};
 #[cfg(feature = "cli")]
 #[doc(hidden)]
 pub use cli::main as command_line;
-pub use jobs::api::{Control, Implementation, Options, Progress, Protocol, Sweep};
 pub use jobs::export::ExportFormat;
+pub use jobs::guesses::Guesses;
 pub use jobs::logs::Replay;
 pub use language::model::Semantics;
 #[cfg(any(feature = "playground", test))]

@@ -243,7 +243,6 @@ impl Error {
     }
 
     /// The diagnostic for something that is allowed, but seldom meant.
-    #[cfg(feature = "cli")]
     pub(crate) fn render_as_warning(&self, colour: bool) -> String {
         self.render_alone(Level::WARNING, colour)
     }

@@ -10,8 +10,9 @@ use super::logs::{self, HistoryArgs, ReplayArgs, ReportArgs};
 use super::questions::{self, BoundsArgs, CheckArgs, VerifyArgs};
 use super::session::Session;
 use super::synthesise::{self, SynthesiseArgs};
+use super::terminal::page;
 use crate::base::error::Result;
-use crate::present::Answer;
+use crate::present::{self, Answer};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -106,7 +107,7 @@ impl Cli {
             Some(Command::Bounds(args)) => questions::bounds(args, session),
             Some(Command::Runs(args)) => listing::runs(&args, session),
             Some(Command::States(args)) => listing::states(&args, session),
-            Some(Command::List { name }) => listing::protocols(name.as_deref()),
+            Some(Command::List { name }) => present::list(page(), name.as_deref()),
             Some(Command::Paper) => listing::paper(session),
             Some(Command::History(args)) => logs::history(args),
             Some(Command::Replay(args)) => logs::replay(&args, session),

@@ -5,7 +5,6 @@ use std::path::{Path, PathBuf};
 use super::model::pair;
 use crate::base::error::Result;
 use crate::jobs::guesses::Guesses;
-use crate::jobs::os;
 
 #[derive(clap::Args)]
 pub struct GuessArgs {
@@ -26,10 +25,7 @@ impl GuessArgs {
 
 /// Reads a candidates file. It may be a pipe, so this is done once for each.
 pub fn in_file(file: Option<&Path>) -> Result<Guesses> {
-    match file {
-        Some(file) => Ok(Guesses::in_file(file.display().to_string(), os::candidates(file)?)),
-        None => Ok(Guesses::default()),
-    }
+    file.map_or_else(|| Ok(Guesses::new()), Guesses::read)
 }
 
 /// `guesses`, and those of `--guess`.

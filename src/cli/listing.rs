@@ -1,16 +1,11 @@
-//! `runs`, `states`, `list` and `paper`.
+//! `runs`, `states` and `paper`.
 
 use super::model::ModelArgs;
 use super::session::Session;
 use super::terminal::{emit, note, page};
 use crate::base::error::Result;
-use crate::base::visible::in_json;
 use crate::jobs::job::Method;
-use crate::jobs::load;
-use crate::jobs::runs::{self, Runs};
-use crate::jobs::states;
-use crate::jobs::tables::{self, Paper};
-use crate::output::json::RunWriter;
+use crate::jobs::{runs, states, tables};
 use crate::present::{self, Answer, Exit};
 
 #[derive(clap::Args)]
@@ -30,9 +25,7 @@ pub fn runs(args: &RunsArgs, session: &Session) -> Result<Answer> {
     if let Some(warning) = present::runs_warning(&found) {
         note(&warning);
     }
-    let Runs { runs, horizon, .. } = found;
-    let writer = RunWriter::new(&checked.model);
-    emit(runs.iter().map(|run| in_json(&writer.line(run, horizon))))?;
+    emit(present::run_lines(&checked.model, &found))?;
     Ok(Answer::silent(Exit::Done))
 }
 
@@ -55,16 +48,6 @@ pub fn states(args: &StatesArgs, session: &Session) -> Result<Answer> {
     Ok(present::listed_states(page(), &found))
 }
 
-pub fn protocols(name: Option<&str>) -> Result<Answer> {
-    match name {
-        Some(name) => present::built_in(name),
-        None => present::built_ins(page()),
-    }
-}
-
 pub fn paper(session: &Session) -> Result<Answer> {
-    let paper = Paper::parse(&load::printed_tables())?;
-    let job = session.job(Method::default());
-    let columns = tables::compute(&job, &paper)?;
-    Ok(present::tables(page(), &paper, &columns, &tables::settle_conjecture(&job, &paper)?))
+    Ok(present::tables(page(), &tables::recompute(&session.job(Method::default()))?))
 }

@@ -1,6 +1,5 @@
 //! The command line. It parses the arguments, calls a job under watch, and prints the answer.
 
-mod all_sizes;
 mod commands;
 mod editing;
 mod export;

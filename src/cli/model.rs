@@ -4,17 +4,17 @@ use std::ops::RangeInclusive;
 use std::sync::{Arc, OnceLock};
 
 use clap::{Args, ValueEnum};
-use indexmap::IndexMap;
 
 use super::inputs::Inputs;
 use super::terminal::warn;
 use crate::base::error::{Error, Result};
 use crate::base::limits;
-use crate::jobs::all_sizes;
-use crate::jobs::grid::{Axis, Grid, Range};
+use crate::jobs::grid::{Axis, Range};
+use crate::jobs::instances::Instances;
 use crate::jobs::job::Method;
 use crate::jobs::load::{self, BuiltIn, Parsed};
-use crate::language::checker::{Checked, Settings};
+use crate::jobs::setup::{Agents, Given, Horizon, Setup};
+use crate::language::checker::Checked;
 use crate::language::model::{Semantics, Value};
 use crate::synthesis::Search;
 
@@ -68,47 +68,7 @@ enum SemanticsArg {
     Clock,
 }
 
-#[derive(Clone, Copy, PartialEq)]
-enum Horizon {
-    Last(u32),
-    All,
-}
-
-/// What `--agents` asks for.
-#[derive(Clone, PartialEq)]
-enum Agents {
-    /// One size, or a sweep.
-    Sizes(RangeInclusive<Value>),
-    All,
-}
-
-/// What `--param` gives a parameter.
-#[derive(Clone)]
-enum Given {
-    /// Only the model knows whether it should be a number.
-    Value(String),
-    Range(Range),
-}
-
 impl ModelArgs {
-    /// Whether any flag says which model is meant.
-    pub fn is_given(&self) -> bool {
-        self.names_sizes() || self.sets_more_than_sizes()
-    }
-
-    /// Whether `--agents` is given.
-    pub fn names_sizes(&self) -> bool {
-        self.agents.is_some()
-    }
-
-    /// Whether any other flag says which model is meant.
-    pub fn sets_more_than_sizes(&self) -> bool {
-        self.protocol.is_some()
-            || !self.params.is_empty()
-            || self.horizon.is_some()
-            || self.semantics.is_some()
-    }
-
     /// The built-in that `--protocol` names, if it names one.
     pub fn built_in(&self) -> Option<&'static BuiltIn> {
         BuiltIn::named(self.protocol.as_deref()?)
@@ -127,54 +87,19 @@ impl ModelArgs {
 
     /// The model, for a command that does not sweep.
     pub fn load(&self) -> Result<Arc<Checked>> {
-        let (settings, ranges) = self.settings();
-        if self.is_for_all_sizes() {
-            return Err(Error::input("this command takes one number of agents")
-                .help("only synthesis, `verify` and `check` take `--agents all`"));
-        } else if let Some(range) = ranges.first() {
-            let wanted =
-                range.axis.param().map_or("number of agents".to_owned(), |name| format!("value of `{name}`"));
-            return Err(Error::input(format!("this command takes one {wanted}"))
-                .help("only synthesis, `verify` and `check` sweep a range"));
-        }
-        self.parse()?.check(settings).inspect(|checked| warn(&checked.warnings))
+        self.setup().require_one()?;
+        self.instances()?.only().cloned()
     }
 
-    /// The model at every combination of the ranges given. With none, that is one instance.
-    pub fn load_all(&self) -> Result<Grid> {
-        self.instances_of(self.parse()?)
-    }
-
-    /// As [`ModelArgs::load_all`], for a model that has come from elsewhere.
-    pub fn instances_of(&self, parsed: &Parsed) -> Result<Grid> {
-        let (settings, ranges) = self.settings();
-        Grid::new(parsed, &settings, ranges).inspect(|grid| warn(&grid.instances[0].warnings))
+    /// The model at all the instances that the flags ask for.
+    pub fn instances(&self) -> Result<Instances> {
+        self.setup().instances(self.parse()?).inspect(|instances| warn(&instances.first().warnings))
     }
 
     /// The files that have been read for the model.
     pub fn inputs(&self) -> Inputs {
         let files = self.parsed.get().into_iter().flat_map(|parsed| parsed.files());
         Inputs::default().and(files.map(|file| &file.name))
-    }
-
-    /// Whether `--agents all` is given.
-    pub fn is_for_all_sizes(&self) -> bool {
-        self.agents == Some(Agents::All)
-    }
-
-    /// The model at its own size, which stands for every size.
-    pub fn load_for_all_sizes(&self) -> Result<Arc<Checked>> {
-        self.for_all_sizes_of(self.parse()?)
-    }
-
-    /// As [`ModelArgs::load_for_all_sizes`], for a model that has come from elsewhere.
-    pub fn for_all_sizes_of(&self, parsed: &Parsed) -> Result<Arc<Checked>> {
-        let (settings, ranges) = self.settings();
-        if let Some(name) = ranges.iter().find_map(|range| range.axis.param()) {
-            return Err(Error::input(format!("`--agents all` takes one value of `{name}`"))
-                .help("run it once for each"));
-        }
-        all_sizes::at_some_size(parsed, &settings).inspect(|checked| warn(&checked.warnings))
     }
 
     /// The model that `--protocol` names.
@@ -187,32 +112,15 @@ impl ModelArgs {
         Ok(self.parsed.get_or_init(|| Arc::new(parsed)))
     }
 
-    /// What is fixed, and what is swept.
-    fn settings(&self) -> (Settings, Vec<Range>) {
-        let semantics = match self.semantics {
-            Some(SemanticsArg::Clock) => Semantics::Clock,
-            Some(SemanticsArg::PerfectRecall) | None => Semantics::PerfectRecall,
-        };
-        let horizon = if let Some(Horizon::Last(time)) = self.horizon { Some(time) } else { None };
-        let all_time = self.horizon == Some(Horizon::All);
-        let mut settings = Settings { horizon, all_time, semantics, ..Settings::default() };
-        let mut ranges = Vec::new();
-        match self.agents.clone() {
-            Some(Agents::Sizes(values)) if values.start() < values.end() => {
-                ranges.push(Range { axis: Axis::Agents, values })
-            }
-            Some(Agents::Sizes(one)) => settings.agents = Some(one.start().unsigned_abs()),
-            Some(Agents::All) | None => {}
-        }
+    /// The instances that the flags ask for.
+    pub fn setup(&self) -> Setup {
+        let semantics = self.semantics.map(|semantics| match semantics {
+            SemanticsArg::Clock => Semantics::Clock,
+            SemanticsArg::PerfectRecall => Semantics::PerfectRecall,
+        });
         // Of two flags for one parameter, the later counts.
-        let params: IndexMap<String, Given> = self.params.iter().cloned().collect();
-        for (name, given) in params {
-            match given {
-                Given::Value(value) => drop(settings.params.insert(name, value)),
-                Given::Range(range) => ranges.push(range),
-            }
-        }
-        (settings, ranges)
+        let params = self.params.iter().cloned().collect();
+        Setup { agents: self.agents.clone(), params, horizon: self.horizon, semantics }
     }
 }
 
@@ -244,7 +152,7 @@ fn not_empty(first: Value, last: Value) -> Result<RangeInclusive<Value>, String>
 }
 
 fn agents(text: &str) -> Result<Agents, String> {
-    if text.trim().eq_ignore_ascii_case("all") { Ok(Agents::All) } else { sizes(text).map(Agents::Sizes) }
+    if text.trim().eq_ignore_ascii_case("all") { Ok(Agents::All) } else { sizes(text).map(Agents::Range) }
 }
 
 fn sizes(text: &str) -> Result<RangeInclusive<Value>, String> {
@@ -275,6 +183,5 @@ fn param(text: &str) -> Result<(String, Given), String> {
         }
         _ => return Err("expected a range such as 1..3 or false..true".to_owned()),
     };
-    let is_one_value = range.values.start() == range.values.end();
-    Ok((name, if is_one_value { Given::Value(ends[0].to_owned()) } else { Given::Range(range) }))
+    Ok((name, Given::Range(range)))
 }

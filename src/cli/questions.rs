@@ -1,6 +1,5 @@
 //! `verify`, `check` and `bounds`: questions about an implementation.
 
-use super::all_sizes::answer;
 use std::path::PathBuf;
 
 use super::guesses::GuessArgs;
@@ -9,10 +8,10 @@ use super::session::Session;
 use super::terminal::page;
 use crate::base::error::{Error, Result};
 use crate::base::limits;
-use crate::jobs::grid::Grid;
 use crate::jobs::guesses::Guesses;
+use crate::jobs::instances::{Answered, Instances};
 use crate::jobs::select::Selection;
-use crate::jobs::{all_sizes, bounds, check, sweep, verify};
+use crate::jobs::{bounds, check, verify};
 use crate::language::model::Time;
 use crate::present::{self, Answer};
 
@@ -31,23 +30,8 @@ pub fn verify(args: &VerifyArgs, session: &Session) -> Result<Answer> {
     let given = args.guesses.read()?;
     let claims = if given.is_absent() { Guesses::known(args.model.built_in())? } else { given };
     let request = verify::Request { claims, implements: args.implements };
-    let job = session.job(args.model.method());
-    let at_each = |grid: &Grid| {
-        Ok(present::verified_at_each(page(), grid, &sweep::verify(&job, &grid.instances, &request)?))
-    };
-    if args.model.is_for_all_sizes() {
-        let attempt = all_sizes::verify(&job, &args.model.load_for_all_sizes()?, &request)?;
-        return answer(
-            attempt,
-            |result| present::verified_for_all(page(), result, request.implements),
-            at_each,
-        );
-    }
-    let grid = args.model.load_all()?;
-    match grid.only() {
-        Some(checked) => Ok(present::verified(page(), &verify::verify(&job, checked, &request)?)),
-        None => at_each(&grid),
-    }
+    let verdicts = args.model.instances()?.verify(&session.job(args.model.method()), &request)?;
+    Ok(present::claim_verdicts(page(), &verdicts, request.implements))
 }
 
 #[derive(clap::Args)]
@@ -70,36 +54,20 @@ pub struct CheckArgs {
 pub fn check(args: CheckArgs, session: &Session) -> Result<Answer> {
     let specs = Selection { names: args.specs, formulas: args.formulas };
     let request = check::Request { specs, installed: args.guesses.read()? };
-    let job = session.job(args.model.method());
-    let at_each = |grid: &Grid| {
-        Ok(present::decided_at_each(page(), grid, &sweep::check(&job, &grid.instances, &request)?))
-    };
-    if args.model.is_for_all_sizes() {
-        refuse_report(&args.report)?;
-        let attempt = all_sizes::check(&job, &args.model.load_for_all_sizes()?, &request)?;
-        return answer(attempt, |result| present::decided_for_all(page(), result), at_each);
-    }
-    let grid = args.model.load_all()?;
-    let Some(checked) = grid.only() else {
-        refuse_report(&args.report)?;
-        return at_each(&grid);
-    };
+    let instances = args.model.instances()?;
     let inputs = args.model.inputs().and(&args.guesses.candidates);
     if let Some(path) = &args.report {
+        if !matches!(instances, Instances::One(_)) {
+            return Err(Error::input("`--report` is for one instance")
+                .help("give one size, and one value of each parameter"));
+        }
         inputs.spare(path)?;
     }
-    let decided = check::check(&job, checked, &request)?;
-    if let Some(path) = &args.report {
-        inputs.write(path, &decided.to_html(&checked.model))?;
+    let verdicts = instances.check(&session.job(args.model.method()), &request)?;
+    if let (Some(path), Answered::One(decided)) = (&args.report, &verdicts) {
+        inputs.write(path, &decided.to_html(&instances.first().model))?;
     }
-    Ok(present::decided(page(), &decided))
-}
-
-fn refuse_report(report: &Option<PathBuf>) -> Result<()> {
-    let error = || {
-        Error::input("`--report` is for one instance").help("give one size, and one value of each parameter")
-    };
-    if report.is_some() { Err(error()) } else { Ok(()) }
+    Ok(present::spec_verdicts(page(), &verdicts))
 }
 
 #[derive(clap::Args)]

@@ -4,34 +4,36 @@
 //! built-in, or the user's same files, and give the same size and parameters. What ships with kbp-synth
 //! may have changed since, so that is known by its name and never by its text.
 
+use std::path::Path;
+
 use super::model::ModelArgs;
-use crate::base::error::{Error, Result};
-use crate::jobs::grid::Grid;
+use super::terminal::warn;
+use crate::base::error::Result;
+use crate::jobs::instances::Instances;
 use crate::jobs::load::{self, Parsed};
+use crate::jobs::setup::{Resumption, of_another_model};
 use crate::records::{Log, ModelRecord};
 
-/// The log's own model, at each instance that the flags ask for. The log is of one of them.
-pub fn instances(flags: &ModelArgs, log: &Log) -> Result<Grid> {
-    let logged = logged_model(flags, log)?;
-    if !flags.is_given() {
-        return Grid::new(&logged, &load::logged_settings(&log.model), Vec::new());
-    }
-    let grid = flags.instances_of(&logged)?;
-    let has_logged = grid.instances.iter().any(|checked| log.model.is_set_as(&checked.model));
-    if has_logged { Ok(grid) } else { Err(another(log)) }
-}
-
-/// The log's own model, unless the flags name another.
-pub fn logged_model(flags: &ModelArgs, log: &Log) -> Result<Parsed> {
+/// The model of the log at `path`, at the instances that the flags ask for.
+pub fn instances(flags: &ModelArgs, path: &Path, log: &Log) -> Result<Instances> {
     let logged = load::parse_logged(&log.model)?;
-    if names_the_model(flags, &logged, &log.model)? { Ok(logged) } else { Err(another(log)) }
+    if !names_the_model(flags, &logged, &log.model)? {
+        return Err(of_another_model(log));
+    }
+    let setup = flags.setup();
+    let names_model = flags.protocol.is_some();
+    let resumption = Resumption { names_model, is_named_for_all: is_named_for_all(path, log) };
+    let instances = setup.resumed(&logged, log, resumption)?;
+    if names_model || setup.is_given() {
+        warn(&instances.first().warnings);
+    }
+    Ok(instances)
 }
 
-fn another(log: &Log) -> Error {
-    let horizon = log.model.horizon.map(|last| format!(", horizon {last}")).unwrap_or_default();
-    let all_time = if log.model.all_time { ", for all time" } else { "" };
-    Error::input(format!("the log is of another model ({}{horizon}{all_time})", log.model.title()))
-        .help("give `--resume` alone: it takes the model from the log")
+/// Before version 3, only its name shows that a stopped log was for all sizes.
+fn is_named_for_all(path: &Path, log: &Log) -> bool {
+    let name = path.file_name().unwrap_or_default().to_string_lossy();
+    log.version < 3 && log.model.agents.is_some_and(|size| name.contains(&format!("-{size}-all.")))
 }
 
 fn names_the_model(flags: &ModelArgs, logged: &Parsed, record: &ModelRecord) -> Result<bool> {

@@ -1,4 +1,4 @@
-//! The main job: synthesise one instance or a sweep, and keep each history in a log.
+//! The main job: synthesise one instance, a sweep or all sizes, and keep each history in a log.
 
 use std::path::PathBuf;
 use std::sync::Arc;
@@ -10,11 +10,11 @@ use super::resume;
 use super::session::Session;
 use super::terminal::page;
 use crate::base::error::Result;
-use crate::jobs::grid::Grid;
 use crate::jobs::guesses::Guesses;
+use crate::jobs::instances::HistoryOf;
 use crate::jobs::load::BuiltIn;
-use crate::jobs::synthesise::{Request, synthesise};
-use crate::jobs::{all_sizes, os, sweep};
+use crate::jobs::os;
+use crate::jobs::synthesise::Request;
 use crate::language::checker::Checked;
 use crate::present::{self, Answer, Comparison};
 
@@ -43,86 +43,30 @@ pub struct SynthesiseArgs {
 }
 
 pub fn run(args: &SynthesiseArgs, session: &Session) -> Result<Answer> {
-    if args.model.is_for_all_sizes() && args.resume.is_none() {
-        return every_size(
-            args,
-            &args.model.load_for_all_sizes()?,
-            request(args, args.model.built_in())?,
-            session,
-        );
-    }
-    let (grid, request) = match &args.resume {
+    let (instances, request) = match &args.resume {
         Some(path) => {
             let log = os::log(path)?;
-            if let Some(checked) = super::all_sizes::resumed(&args.model, path, &log)? {
-                let request = Request { earlier: Some(log), ..request(args, BuiltIn::matching(&checked))? };
-                return every_size(args, &checked, request, session);
-            }
-            let grid = resume::instances(&args.model, &log)?;
-            let request = request(args, BuiltIn::matching(&grid.instances[0]))?;
-            (grid, Request { earlier: Some(log), ..request })
+            let instances = resume::instances(&args.model, path, &log)?;
+            let request = request(args, BuiltIn::matching(instances.first()))?;
+            (instances, Request { earlier: Some(log), ..request })
         }
-        None => (args.model.load_all()?, request(args, args.model.built_in())?),
+        None => (args.model.instances()?, request(args, args.model.built_in())?),
     };
-    match grid.only() {
-        Some(checked) => one_instance(args, checked, &request, session),
-        None => all_instances(args, &grid, &request, session),
-    }
-}
-
-fn one_instance(
-    args: &SynthesiseArgs,
-    checked: &Arc<Checked>,
-    request: &Request,
-    session: &Session,
-) -> Result<Answer> {
-    if let Some(destination) = destination(args, request)? {
-        session.keep_log(checked, destination);
-    }
-    let (result, synthesis) = synthesise(&session.job(args.model.method()), checked, request)?;
-    // The process is about to end, and taking a large circuit apart would only delay that.
-    std::mem::forget(synthesis);
-    Ok(present::synthesised(page(), &result, comparison(args), session.log_of(checked).as_deref()))
-}
-
-fn all_instances(args: &SynthesiseArgs, grid: &Grid, request: &Request, session: &Session) -> Result<Answer> {
-    if let Some(destination) = destination(args, request)? {
-        for (position, checked) in grid.instances.iter().enumerate() {
-            session.keep_log(checked, destination.in_sweep(grid, position));
-        }
-    }
-    let swept = sweep::synthesise(&session.job(args.model.method()), &grid.instances, request)?;
-    let logs: Vec<_> = grid.instances.iter().map(|checked| session.log_of(checked)).collect();
-    Ok(present::swept(page(), grid, &swept, &logs))
-}
-
-fn every_size(
-    args: &SynthesiseArgs,
-    checked: &Arc<Checked>,
-    request: Request,
-    session: &Session,
-) -> Result<Answer> {
     let destination = destination(args, &request)?;
-    let keep_log = |logged: &Arc<Checked>| {
-        if let Some(destination) = destination {
-            session.keep_log(logged, destination.for_all_sizes());
-        }
+    let keep_log = |checked: &Arc<Checked>, history: HistoryOf| {
+        let Some(destination) = destination.clone() else { return };
+        let destination = match history {
+            HistoryOf::TheOnlyInstance => destination,
+            HistoryOf::Sweep(grid, position) => destination.in_sweep(grid, position),
+            HistoryOf::AllSizes => destination.for_all_sizes(),
+        };
+        session.keep_log(checked, destination);
     };
-    let attempt = all_sizes::synthesise(&session.job(args.model.method()), checked, &request, keep_log)?;
-    // The sizes that are swept as evidence start afresh.
-    let request = Request { earlier: None, ..request };
-    super::all_sizes::answer(
-        attempt,
-        |result| {
-            present::synthesised_for_all(
-                page(),
-                result,
-                comparison(args),
-                session.log_of(&result.logged).as_deref(),
-            )
-        },
-        |grid| all_instances(args, grid, &request, session),
-    )
+    let result = instances.synthesise(&session.job(args.model.method()), &request, &keep_log)?;
+    let answer = present::syntheses(page(), &result, comparison(args), &|checked| session.log_of(checked));
+    // The process is about to end, and taking a large circuit apart would only delay that.
+    std::mem::forget(result);
+    Ok(answer)
 }
 
 fn comparison(args: &SynthesiseArgs) -> Comparison {

@@ -36,6 +36,7 @@ pub struct Range {
 pub type Combination = Vec<Value>;
 
 /// A model at each combination that it allows. There is at least one.
+#[derive(Clone, Debug)]
 pub struct Grid {
     pub ranges: Vec<Range>,
     pub combinations: Vec<Combination>,
@@ -72,7 +73,7 @@ impl Axis {
         }
     }
 
-    fn set(&self, value: Value, settings: &mut Settings) {
+    pub(super) fn set(&self, value: Value, settings: &mut Settings) {
         match self.param() {
             Some(name) => drop(settings.params.insert(name.to_owned(), self.values_text([value]))),
             None => settings.agents = Some(value.unsigned_abs()),
@@ -144,6 +145,9 @@ impl Grid {
 
 fn check_count(ranges: &[Range]) -> Result<()> {
     let count = ranges.iter().map(|range| range.values.size_hint().0).fold(1, usize::saturating_mul);
+    if count == 0 {
+        return Err(Error::input("the range is empty"));
+    }
     if count <= limits::SWEEP {
         return Ok(());
     }

@@ -9,7 +9,7 @@ use crate::language::checker::Checked;
 use crate::records::{Candidates, Guess};
 use crate::synthesis::{Rule, rules_of};
 
-/// Predicates from a candidates file, and others given one by one.
+/// A user's own predicates: those of a candidates file, and others given one by one.
 #[derive(Clone, Debug, Default)]
 pub struct Guesses {
     /// The file's name, for errors, and what it holds.
@@ -20,34 +20,34 @@ pub struct Guesses {
 
 impl Guesses {
     /// The claims of the candidates file with this name.
-    pub fn in_file(name: String, candidates: Candidates) -> Guesses {
+    pub(crate) fn in_file(name: String, candidates: Candidates) -> Guesses {
         Guesses { file: Some((name, candidates)), typed: Vec::new() }
     }
 
     /// The answers known for a built-in. A user's own model has none.
-    pub fn known(built_in: Option<&BuiltIn>) -> Result<Guesses> {
+    pub(crate) fn known(built_in: Option<&BuiltIn>) -> Result<Guesses> {
         let Some(source) = built_in.map(BuiltIn::claims) else { return Ok(Guesses::default()) };
         Ok(Guesses::in_file(source.name.clone(), Candidates::parse(&source)?))
     }
 
     /// Adds a predicate for the test named as `label`, `agent.label` or `p[2].label`.
-    pub fn add(&mut self, origin: &'static str, test: &str, predicate: &str) {
+    pub(crate) fn add(&mut self, origin: &'static str, test: &str, predicate: &str) {
         self.typed.push((origin, Guess::for_test(test, predicate)));
     }
 
     /// Whether nothing was given, not even a file with no claims.
-    pub fn is_absent(&self) -> bool {
+    pub(crate) fn is_absent(&self) -> bool {
         self.file.is_none() && self.typed.is_empty()
     }
 
     /// All of them, whatever they are made for.
-    pub fn all(&self) -> Vec<Guess> {
+    pub(crate) fn all(&self) -> Vec<Guess> {
         let in_file = self.file.iter().flat_map(|(_, candidates)| &candidates.claims);
         in_file.chain(self.typed.iter().map(|(_, guess)| guess)).cloned().collect()
     }
 
     /// Those that are made for this model's parameters and semantics.
-    pub fn rules(&self, checked: &Checked) -> Result<Vec<Rule>> {
+    pub(crate) fn rules(&self, checked: &Checked) -> Result<Vec<Rule>> {
         let mut rules = match &self.file {
             Some((name, candidates)) => rules_of(checked, &candidates.claims, name)?,
             None => Vec::new(),
@@ -59,7 +59,7 @@ impl Guesses {
     }
 
     /// As `rules`, where a site can have only one: to run the program with, or to start a repair from.
-    pub fn at_most_one_each(&self, checked: &Checked) -> Result<Vec<Rule>> {
+    pub(crate) fn at_most_one_each(&self, checked: &Checked) -> Result<Vec<Rule>> {
         let rules = self.rules(checked)?;
         let Some([a, b]) = rules.iter().array_combinations().find(|[a, b]| clash(a, b)) else {
             return Ok(rules);

@@ -211,6 +211,7 @@ pub fn protocol(name: &str, settings: Settings) -> Result<Arc<Checked>> {
 }
 
 /// A text, checked.
+#[cfg(test)]
 pub fn protocol_from(source: Arc<Source>, settings: Settings) -> Result<Arc<Checked>> {
     Parsed::new(source)?.check(settings)
 }

@@ -1,17 +1,17 @@
-//! The library: everything that a front end or another program can ask for.
+//! Everything that a front end can ask for.
 //!
 //! A job is a function of a checked model and a [`Job`], through which it reports progress and is
 //! cancelled. It returns plain results and prints nothing. Only `os` touches a file or a thread.
 
 pub mod all_sizes;
-pub mod api;
 pub mod bounds;
 pub mod check;
 pub mod editor;
-mod endless;
+pub mod endless;
 pub mod export;
 pub mod grid;
 pub mod guesses;
+pub mod instances;
 pub mod job;
 pub mod load;
 pub mod logs;
@@ -20,6 +20,7 @@ pub mod os;
 mod resume;
 pub mod runs;
 pub mod select;
+pub mod setup;
 pub mod so_far;
 pub mod states;
 pub mod sweep;

@@ -12,6 +12,12 @@ pub struct Selection {
 }
 
 impl Selection {
+    /// Takes each text as a name if `is_name` says so, and otherwise as a formula.
+    pub fn of(texts: &[&str], is_name: impl Fn(&str) -> bool) -> Selection {
+        let (names, formulas) = texts.iter().map(|&text| text.to_owned()).partition(|text| is_name(text));
+        Selection { names, formulas }
+    }
+
     /// Those of the model's `own` that are asked for. `kind` names them in errors.
     pub(super) fn among<'a, T>(
         &self,

@@ -15,7 +15,7 @@ use crate::records::{End, Entry, Judgement, Log, ModelRecord, TestResult};
 use crate::synthesis::{Journal, Lasting, Plan, Synthesis};
 
 /// What to start from, and what to compare with. By default, nothing.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Request {
     /// Guesses to repair.
     pub starts: Guesses,
@@ -58,8 +58,7 @@ pub fn synthesise(job: &Job, checked: &Arc<Checked>, request: &Request) -> Resul
     plan.search.wishes(checked)?;
     let claims = request.claims.rules(checked)?;
 
-    let mut history =
-        History { observer: job.observer.begin(checked), kept: request.keeps_log.then(Vec::new) };
+    let mut history = History::begin(job, checked, request);
     let mut journal = Continuation::new(&mut history, request.earlier_at(checked));
     let plan = Plan { tries_all_time: true, ..plan }.reaching(&claims);
     let mut synthesis = job.follow(checked, plan, &mut journal)?;
@@ -83,7 +82,7 @@ pub fn synthesise(job: &Job, checked: &Arc<Checked>, request: &Request) -> Resul
         overturned: synthesis.overturned.clone(),
         later_flaw: if let Lasting::Unproved(flaw) = &synthesis.lasting { Some(flaw.clone()) } else { None },
         steps: synthesis.steps(),
-        log: Log::new(ModelRecord::of(&checked.model), history.kept.unwrap_or_default()),
+        log: history.into_log(checked),
     };
     Ok((result, synthesis))
 }
@@ -99,9 +98,21 @@ pub(super) fn plan(job: &Job, checked: &Checked, request: &Request) -> Result<Pl
 }
 
 /// Passes the history to the observer, and may keep a copy.
-struct History<'a> {
+pub(super) struct History<'a> {
     observer: Box<dyn Journal + 'a>,
     kept: Option<Vec<Entry>>,
+}
+
+impl<'a> History<'a> {
+    /// Tells the observer that the synthesis of this instance begins.
+    pub fn begin(job: &'a Job, checked: &Arc<Checked>, request: &Request) -> History<'a> {
+        History { observer: job.observer.begin(checked), kept: request.keeps_log.then(Vec::new) }
+    }
+
+    /// The log, whose history is empty unless the request kept it.
+    pub fn into_log(self, checked: &Checked) -> Log {
+        Log::new(ModelRecord::of(&checked.model), self.kept.unwrap_or_default())
+    }
 }
 
 impl Journal for History<'_> {

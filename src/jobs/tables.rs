@@ -96,8 +96,22 @@ impl Figure {
     }
 }
 
+/// A paper's tables and its conjecture, worked out afresh.
+pub struct Recomputed {
+    pub paper: Paper,
+    /// One for each of the paper's sizes.
+    pub columns: Vec<Column>,
+    pub conjecture: ForAll,
+}
+
+/// Works out all that the source paper prints.
+pub fn recompute(job: &Job) -> Result<Recomputed> {
+    let paper = Paper::parse(&load::printed_tables())?;
+    Ok(Recomputed { columns: compute(job, &paper)?, conjecture: settle_conjecture(job, &paper)?, paper })
+}
+
 /// Computes every table at each of the paper's sizes.
-pub fn compute(job: &Job, paper: &Paper) -> Result<Vec<Column>> {
+fn compute(job: &Job, paper: &Paper) -> Result<Vec<Column>> {
     let parsed = load::parse(&paper.protocol)?;
     let at_size = |&size: &u32| parsed.check(Settings { agents: Some(size), ..Settings::default() });
     let instances = paper.sizes.iter().map(at_size).collect::<Result<Vec<_>>>()?;
@@ -110,7 +124,7 @@ pub fn compute(job: &Job, paper: &Paper) -> Result<Vec<Column>> {
 }
 
 /// Judges the paper's predicates, and their corrections, for every number of agents.
-pub fn settle_conjecture(job: &Job, paper: &Paper) -> Result<ForAll> {
+fn settle_conjecture(job: &Job, paper: &Paper) -> Result<ForAll> {
     let checked = load::protocol(&paper.protocol, Settings::default())?;
     let mut claims = Guesses::known(BuiltIn::named(&paper.protocol))?.all();
     claims.extend(paper.conjecture.corrections.iter().cloned());

@@ -36,6 +36,7 @@ pub enum Tone {
 }
 
 /// Text being put together.
+#[derive(Clone)]
 pub struct Page {
     /// Whole lines, none of which ends in a space.
     pub text: String,

@@ -11,8 +11,13 @@ use crate::language::model::Model;
 use crate::output::{Page, Tone, json, table};
 use crate::records::ModelRecord;
 
+/// All that ships in the binary, or the source of what has this name.
+pub fn list(page: Page, name: Option<&str>) -> Result<Answer> {
+    name.map_or_else(|| built_ins(page), built_in)
+}
+
 /// The source of one built-in or library.
-pub fn built_in(name: &str) -> Result<Answer> {
+fn built_in(name: &str) -> Result<Answer> {
     let protocols = BUILT_INS.iter().map(|built_in| (built_in.name, built_in.text));
     let shipped = protocols.chain(LIBRARIES.iter().map(|library| (library.name, library.text)));
     match shipped.clone().find(|(known, _)| *known == name) {
@@ -23,7 +28,7 @@ pub fn built_in(name: &str) -> Result<Answer> {
 }
 
 /// A line for each built-in, by subject, and then one for each library.
-pub fn built_ins(mut page: Page) -> Result<Answer> {
+fn built_ins(mut page: Page) -> Result<Answer> {
     let mut headings = Vec::new();
     let mut rows = Vec::new();
     let mut entries = Vec::new();

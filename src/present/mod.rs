@@ -6,6 +6,7 @@
 mod all_sizes;
 mod answer;
 mod incomplete;
+mod instances;
 mod listing;
 mod logs;
 mod questions;
@@ -14,13 +15,13 @@ mod sweep;
 mod synthesis;
 mod tables;
 
-pub use all_sizes::{decided_for_all, not_for_all, synthesised_for_all, verified_for_all};
+pub use all_sizes::{decided_for_all, synthesised_for_all, verified_for_all};
 pub use answer::{Answer, Exit};
 pub use incomplete::{Unfinished, incomplete};
-pub use listing::{built_in, built_ins};
+pub use instances::{claim_verdicts, spec_verdicts, syntheses};
+pub use listing::list;
 pub use logs::{history, replay};
 pub use questions::{bounded, decided, verified};
-pub use states::{listed_states, runs_warning};
-pub use sweep::{decided_at_each, swept, verified_at_each};
+pub use states::{listed_states, run_lines, runs_warning};
 pub use synthesis::{Comparison, synthesised};
 pub use tables::tables;

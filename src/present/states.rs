@@ -5,9 +5,11 @@ use serde_json::{Map, Value, json};
 
 use super::answer::{Answer, answer_about, json_about};
 use crate::analysis::NoRunLeft;
+use crate::base::visible::in_json;
 use crate::jobs::runs::Runs;
 use crate::jobs::states::States;
 use crate::language::model::{self, Cell, Model, Role, Type};
+use crate::output::json::RunWriter;
 use crate::output::{Page, Tone, counted, no_run_warning, table};
 
 /// How many states there are, what they all share, and a row for each with what they do not.
@@ -43,6 +45,12 @@ pub fn listed_states(mut page: Page, found: &States) -> Answer {
     let objects = states.iter().map(|state| object(model, cells, state)).collect_vec();
     let fields = json!({"time": about.horizon, "count": states.len(), "states": objects, "may_end": may_end});
     answer_about(page, about, json_about(about, fields))
+}
+
+/// Each run as a line of JSON. They are made one at a time, since together they can be large.
+pub fn run_lines(model: &Model, found: &Runs) -> impl Iterator<Item = String> {
+    let writer = RunWriter::new(model);
+    found.runs.iter().map(move |run| in_json(&writer.line(run, found.horizon)))
 }
 
 /// What a reader of the runs should know. It goes to standard error, since each line of the output is a run.

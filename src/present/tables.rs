@@ -5,12 +5,12 @@ use serde_json::{Value, json};
 
 use super::all_sizes::conjecture;
 use super::answer::Answer;
-use crate::jobs::all_sizes::ForAll;
-use crate::jobs::tables::{Column, Figure, Paper, Printed};
+use crate::jobs::tables::{Column, Figure, Printed, Recomputed};
 use crate::output::{Page, Tone, table};
 
 /// Each table, with a column for each of the paper's sizes, and then what became of its conjecture.
-pub fn tables(mut page: Page, paper: &Paper, columns: &[Column], settled: &ForAll) -> Answer {
+pub fn tables(mut page: Page, recomputed: &Recomputed) -> Answer {
+    let Recomputed { paper, columns, conjecture: settled } = recomputed;
     let mut fields = json!({"sizes": paper.sizes});
     let sizes = paper.sizes.iter().map(|size| format!("{} = {size}", paper.size_name)).collect_vec();
     for (number, printed) in paper.tables.iter().enumerate() {

@@ -22,6 +22,7 @@ mod imports;
 mod interruptions;
 mod language;
 mod layers;
+mod library;
 mod limits;
 mod liveness;
 mod logs;

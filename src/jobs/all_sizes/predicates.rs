@@ -12,10 +12,12 @@ use crate::base::error::{Error, Result};
 use crate::base::tuning::sizes::LOGGED_UP_TO;
 use crate::jobs::job::Job;
 use crate::jobs::resume::Continuation;
-use crate::jobs::synthesise::{Request, plan};
+use crate::jobs::synthesise::{History, Request, plan};
 use crate::language::checker::{Checked, Settings};
 use crate::proofs::sizes::{ClaimForecast, Covered, Fragment, Questions, predicates};
-use crate::records::{AllSizes, AllSizesRequest, End, Entry, Guess, Judgement, TestResult, Verdict};
+use crate::records::{
+    AllSizes, AllSizesRequest, End, Entry, Guess, Judgement, Log, ModelRecord, TestResult, Verdict,
+};
 use crate::synthesis::{Journal, Synthesis};
 
 /// Every size, synthesised and compared.
@@ -28,6 +30,8 @@ pub struct SynthesisedForAll {
     pub unjudged: Vec<String>,
     /// The instance whose history was told to the observer.
     pub logged: Arc<Checked>,
+    /// Its history is empty unless the request kept it.
+    pub log: Log,
 }
 
 /// Finds and proves a predicate for every test. `prepare` is told of the instance that will have a history.
@@ -56,10 +60,10 @@ pub fn synthesise(
     let plan = plan(job, &logged, request)?;
     prepare(&logged);
 
-    let mut log = job.observer.begin(&logged);
+    let mut log = History::begin(job, &logged, request);
     let Settings { horizon, all_time, .. } = checked.settings;
     log.record(Entry::ForAllSizes(AllSizesRequest { derived: fragment.derived_params(), horizon, all_time }));
-    let mut journal = Continuation::new(&mut *log, request.earlier.as_ref());
+    let mut journal = Continuation::new(&mut log, request.earlier.as_ref());
     let mut first = job.follow(&logged, plan, &mut journal)?;
     let outcome = generalise(job, request, &mut fragment, &mut first)?;
     if let Ok(result) = &outcome {
@@ -67,7 +71,7 @@ pub fn synthesise(
     }
     journal.record(Entry::End(End::exact(first.horizon)));
     match outcome {
-        Ok(result) => Ok(Ok(result)),
+        Ok(result) => Ok(Ok(SynthesisedForAll { log: log.into_log(&logged), ..result })),
         Err(refusal) => refused(job, checked, &[], refusal).map(Err),
     }
 }
@@ -118,7 +122,8 @@ fn generalise(
         at_rest: fragment.rests(),
         tests,
     };
-    Ok(Ok(SynthesisedForAll { for_all, record, unjudged, logged: first.checked.clone() }))
+    let log = Log::new(ModelRecord::of(&first.checked.model), Vec::new());
+    Ok(Ok(SynthesisedForAll { for_all, record, unjudged, logged: first.checked.clone(), log }))
 }
 
 /// What the diagrams say of each guess that is made for some size.

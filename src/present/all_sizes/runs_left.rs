@@ -4,6 +4,7 @@ use serde_json::{Value, json};
 
 use super::extent::agents_in;
 use crate::analysis::{Fairness, NoRunLeft};
+use crate::jobs::all_sizes::ForAll;
 use crate::output::{Page, fairness_warning, no_run_warning};
 use crate::proofs::sizes::{RunsLeft, SizeSet};
 
@@ -12,6 +13,17 @@ fn causes(left: &RunsLeft) -> impl Iterator<Item = (NoRunLeft, &SizeSet)> {
     let unfair = left.fairness.iter().map(|fairness| (NoRunLeft::Fairness, &fairness.leaves_no_run));
     let causes = [(NoRunLeft::Announcements, &left.all_ended)].into_iter().chain(unfair);
     causes.filter(|(_, sizes)| !sizes.is_empty())
+}
+
+fn first_cause(left: &RunsLeft) -> Option<(NoRunLeft, &SizeSet)> {
+    causes(left).min_by_key(|(_, sizes)| sizes.first())
+}
+
+impl ForAll {
+    /// Why no run is left at the smallest size that has none.
+    pub fn no_run_left(&self) -> Option<NoRunLeft> {
+        first_cause(&self.proof.runs_left).map(|(cause, _)| cause)
+    }
 }
 
 pub fn warn(page: &mut Page, left: &RunsLeft) {
@@ -34,7 +46,7 @@ pub fn warn(page: &mut Page, left: &RunsLeft) {
 
 /// Gives `whole` the fields that say the same at one size, each for the smallest size that has it.
 pub fn add_json(whole: &mut Value, left: &RunsLeft) {
-    let first = causes(left).min_by_key(|(_, sizes)| sizes.first());
+    let first = first_cause(left);
     whole["no_run_left"] = json!(first.map(|(cause, _)| cause));
     whole["no_run_left_with"] = json!(first.and_then(|(_, sizes)| sizes.first()));
     let Some(fairness) = &left.fairness else { return };

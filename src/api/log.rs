@@ -1,11 +1,16 @@
 //! The jobs that start from a log.
 
+use super::conclusion::Conclusion;
 use super::control::{Control, with_deep_stack};
 use super::implementation::Implementation;
+use super::options::Options;
+use super::protocol::Protocol;
 use crate::base::error::{Result, Source};
-use crate::jobs::load;
+use crate::jobs::job::Job;
 use crate::jobs::logs::{self, Replay};
-use crate::jobs::synthesise::Request;
+use crate::output::Page;
+use crate::output::history::Filter;
+use crate::present;
 use crate::records::Log;
 
 impl Log {
@@ -21,11 +26,19 @@ impl Log {
     }
 
     /// Goes on from a log that was cut short. The implementation's log holds the whole history.
+    ///
+    /// Work for all sizes goes on for all sizes. A stopped log from before version 3 does not say
+    /// that it was such work, so ask for it with [`Protocol::from_log`].
     pub fn resume(&self, control: &Control) -> Result<Implementation> {
+        Protocol::from_log(self, &Options::new())?.synthesise_with(control)
+    }
+
+    /// Tells the history as a story: all of it, or only that of one test, time or step.
+    pub fn tell(&self, test: Option<&str>, time: Option<u32>, step: Option<usize>) -> Result<Conclusion> {
+        let filter = Filter { test: test.map(str::to_owned), time, step };
         with_deep_stack(|| {
-            let checked = load::logged_protocol(&self.model)?;
-            let request = Request { earlier: Some(self.clone()), ..Request::default() };
-            Implementation::new(control.job(), &checked, request)
+            let answer = present::history(Page::new(false), self, "the log", &filter)?;
+            Ok(Conclusion::new(&Job::default(), answer, Vec::new()))
         })
     }
 

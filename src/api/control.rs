@@ -1,13 +1,16 @@
-//! How a program that uses the crate follows a job and stops it.
+//! How a program that uses the crate steers a job, follows it and stops it.
 
 use std::sync::Arc;
 
+use crate::analysis::{Bounds, SpecResult};
 use crate::base::effort::{Effort, Host};
-use crate::jobs::job::{Job, Method, Observer};
+use crate::engines::choice::Preference;
+use crate::engines::seam::EngineKind;
+use crate::jobs::job::{Finding, Job, Method, Observer};
 #[cfg(feature = "os")]
 pub(super) use crate::jobs::os::with_deep_stack;
 use crate::language::checker::Checked;
-use crate::records::Entry;
+use crate::records::{Entry, Judgement};
 use crate::synthesis::Journal;
 
 /// With no threads, the depth of the stack is the caller's business.
@@ -24,6 +27,25 @@ pub enum Progress<'a> {
     WorkingOn(&'a str),
     /// An entry of the history, as soon as it is made.
     Entry(&'a Entry),
+    /// A verdict of `verify` at one instance. Like the next two, it stands even if the job is stopped later.
+    Claim(&'a Judgement),
+    /// The verdict on a specification at one instance.
+    Spec(&'a SpecResult),
+    /// The bounds on a goal.
+    Goal(&'a Bounds),
+}
+
+/// How to decide knowledge. The verdicts are the same; the time is not.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum EngineChoice {
+    /// Whichever seems to have less to do.
+    #[default]
+    Auto,
+    /// SAT on the unrolled runs: for many agents and few ticks.
+    Sat,
+    /// Sets of states: for long horizons, arithmetic and common knowledge.
+    States,
 }
 
 type Listener = dyn Fn(Progress) + Send + Sync;
@@ -76,6 +98,16 @@ impl Control {
     /// It is asked often, but not in the middle of a SAT call.
     pub fn cancel_when(mut self, is_cancelled: impl Fn() -> bool + Send + Sync + 'static) -> Control {
         self.is_cancelled = Some(Arc::new(is_cancelled));
+        self
+    }
+
+    /// Chooses how knowledge is decided.
+    pub fn engine(mut self, engine: EngineChoice) -> Control {
+        self.method.engine = match engine {
+            EngineChoice::Auto => Preference::Quickest,
+            EngineChoice::Sat => Preference::Only(EngineKind::Sat),
+            EngineChoice::States => Preference::Only(EngineKind::States),
+        };
         self
     }
 
@@ -145,6 +177,14 @@ impl Observer for Lent {
 
     fn working_on(&self, what: &str) {
         self.tell(Progress::WorkingOn(what));
+    }
+
+    fn found(&self, _: &Arc<Checked>, finding: Finding) {
+        self.tell(match finding {
+            Finding::Claim(claim) => Progress::Claim(claim),
+            Finding::Spec(spec) => Progress::Spec(spec),
+            Finding::Goal(bounds) => Progress::Goal(bounds),
+        });
     }
 }
 
