@@ -7,8 +7,7 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::sync::{Arc, Mutex, PoisonError};
 use std::time::Duration;
 
-use super::error::{Error, ErrorKind, Result};
-use super::tuning::choice::POLL_WORK;
+use super::error::{Error, Result, Stop};
 
 /// What a front end lends to a job. By default there is no clock, one core, and no cancellation.
 pub trait Host: Send + Sync {
@@ -19,11 +18,6 @@ pub trait Host: Send + Sync {
 
     /// Whether the job should stop. It is asked often, so it should be cheap.
     fn is_cancelled(&self) -> bool {
-        false
-    }
-
-    /// Whether it counts those questions as a measure of the work. Then even a solve must ask them.
-    fn counts_polls(&self) -> bool {
         false
     }
 
@@ -38,20 +32,35 @@ struct Bare;
 
 impl Host for Bare {}
 
-/// Is told of some work as it is done, in operations on a machine word, and may stop it.
-pub trait Referee: Send + Sync {
-    /// Whether it may still stop the work, and so needs a close count.
-    fn is_watching(&self) -> bool;
+/// Lends only another host's cancellation.
+struct CancelledWith(Arc<dyn Host>);
 
-    /// Counts so much more work, and says whether to go on.
-    fn allows(&self, work: u64) -> bool;
+impl Host for CancelledWith {
+    fn is_cancelled(&self) -> bool {
+        self.0.is_cancelled()
+    }
 }
 
-/// Running totals over all the work that shares it.
+/// A budget, as the work that counts against it sees it.
+pub(super) trait Account: Send + Sync {
+    /// Whether the work may still be stopped for its amount.
+    fn is_watched(&self) -> bool;
+
+    /// Whether this budget has run out, or one that encloses it.
+    fn is_spent(&self) -> bool;
+
+    /// Counts work alone, and gives the total.
+    fn add_work(&self, work: u64) -> Result<u64>;
+
+    /// Counts steps, here and in every enclosing budget.
+    fn take_steps(&self, steps: u64) -> Result<()>;
+}
+
+/// Running totals over all the work that shares it, and the budget that this work counts against.
 pub struct Effort {
     host: Arc<dyn Host>,
     totals: Arc<Totals>,
-    referee: Option<Arc<dyn Referee>>,
+    budget: Option<Arc<dyn Account>>,
 }
 
 #[derive(Default)]
@@ -75,23 +84,35 @@ impl fmt::Debug for Effort {
 
 impl Effort {
     pub fn with_host(host: Arc<dyn Host>) -> Effort {
-        Effort { host, totals: Arc::default(), referee: None }
+        Effort { host, totals: Arc::default(), budget: None }
     }
 
-    /// An effort that adds to the same totals, and that `referee` may stop.
-    pub fn refereed_by(&self, referee: Arc<dyn Referee>) -> Effort {
-        Effort { host: self.host.clone(), totals: self.totals.clone(), referee: Some(referee) }
+    /// An effort on one core, with totals of its own and no budget, that is cancelled with this one.
+    pub fn apart(&self) -> Arc<Effort> {
+        Arc::new(Effort::with_host(Arc::new(CancelledWith(self.host.clone()))))
+    }
+
+    pub(super) fn charged_to(&self, budget: Arc<dyn Account>) -> Effort {
+        Effort { host: self.host.clone(), totals: self.totals.clone(), budget: Some(budget) }
     }
 
     /// Whether the work needs a close count, since it may still be stopped for its amount.
     pub fn is_watched(&self) -> bool {
-        self.host.counts_polls() || self.referee.as_ref().is_some_and(|referee| referee.is_watching())
+        self.budget.as_ref().is_some_and(|budget| budget.is_watched())
     }
 
-    /// Tells the referee of so much work, and fails if it is to stop.
+    pub(super) fn is_spent(&self) -> bool {
+        self.budget.as_ref().is_some_and(|budget| budget.is_spent())
+    }
+
+    /// Counts so much work against the budget.
     pub fn spend(&self, work: u64) -> Result<()> {
-        let goes_on = self.referee.as_ref().is_none_or(|referee| referee.allows(work));
-        if goes_on { Ok(()) } else { Err(Error::limit("another engine takes over")) }
+        self.budget.as_ref().map_or(Ok(()), |budget| budget.add_work(work).map(drop))
+    }
+
+    /// Counts steps against every enclosing budget, and asks whether the job is cancelled.
+    pub fn take_steps(&self, steps: u64) -> Result<()> {
+        self.budget.as_ref().map_or_else(|| self.check_cancelled(), |budget| budget.take_steps(steps))
     }
 
     /// The states that have been made so far.
@@ -103,24 +124,19 @@ impl Effort {
         self.totals.states.fetch_add(states as u64, Relaxed);
     }
 
-    /// Fails once the job has been cancelled. Every long loop asks this.
+    /// Fails once the job has been cancelled. Asking counts as no work, so any loop may ask.
     pub fn check_cancelled(&self) -> Result<()> {
-        if self.host.is_cancelled() { Err(Error::limit("cancelled")) } else { Ok(()) }
+        if self.host.is_cancelled() { Err(Error::stopped(Stop::Cancelled)) } else { Ok(()) }
     }
 
     /// The outcome of work that the job can do without, or `None` if that work met a limit or a wrong input.
-    /// A failed self-check and a cancellation are still errors.
+    /// Every other error is passed on.
     pub fn optional<T>(&self, outcome: Result<T>) -> Result<Option<T>> {
         match outcome {
             Ok(value) => Ok(Some(value)),
-            Err(error) if error.kind() == ErrorKind::Internal => Err(error),
-            Err(_) => self.check_cancelled().map(|()| None),
+            Err(error) if error.is_recoverable() => self.check_cancelled().map(|()| None),
+            Err(error) => Err(error),
         }
-    }
-
-    /// Asks whether the job is cancelled, as often as is due while a count of work grows from `before` to `after`.
-    pub fn poll_between(&self, before: u64, after: u64) -> Result<()> {
-        (before / POLL_WORK..after / POLL_WORK).try_for_each(|_| self.check_cancelled())
     }
 
     /// The SAT calls so far.

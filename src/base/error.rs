@@ -93,6 +93,21 @@ pub enum ErrorKind {
     Internal,
 }
 
+/// Why work stopped before its end. Each has the kind [`ErrorKind::Limit`].
+///
+/// Code that goes on after one of these must pass the others on.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Stop {
+    /// The front end cancelled the job. Nothing goes on after that.
+    Cancelled,
+    /// The work outgrew a documented limit. The job may have another way, or do without it.
+    Limit,
+    /// Optional work has spent its budget. Only whoever set that budget goes on.
+    Spent,
+    /// Another engine takes over. Only the choice of engine goes on.
+    Handover,
+}
+
 /// What went wrong. It displays as a diagnostic with the source line and a likely fix.
 ///
 /// A model with several mistakes gives one `Error`. It displays them all, and its methods speak of the first.
@@ -102,6 +117,7 @@ pub struct Error(Box<Details>);
 #[derive(Clone, Debug)]
 struct Details {
     kind: ErrorKind,
+    stop: Option<Stop>,
     message: String,
     span: Option<Span>,
     help: Option<String>,
@@ -114,6 +130,7 @@ impl Error {
     fn new(kind: ErrorKind, message: String) -> Error {
         Error(Box::new(Details {
             kind,
+            stop: (kind == ErrorKind::Limit).then_some(Stop::Limit),
             message,
             span: None,
             help: None,
@@ -128,6 +145,16 @@ impl Error {
 
     pub(crate) fn limit(message: impl Into<String>) -> Error {
         Error::new(ErrorKind::Limit, message.into())
+    }
+
+    pub(crate) fn stopped(stop: Stop) -> Error {
+        let mut error = Error::limit(match stop {
+            Stop::Cancelled => "cancelled",
+            Stop::Limit | Stop::Spent => "the work outgrew its budget",
+            Stop::Handover => "another engine takes over",
+        });
+        error.0.stop = Some(stop);
+        error
     }
 
     pub(crate) fn internal(message: impl fmt::Display) -> Error {
@@ -214,6 +241,16 @@ impl Error {
     /// Whose problem this is.
     pub fn kind(&self) -> ErrorKind {
         self.0.kind
+    }
+
+    /// Why the work stopped, unless the input is wrong or a self-check failed.
+    pub(crate) fn stop(&self) -> Option<Stop> {
+        self.0.stop
+    }
+
+    /// Whether the cause is a wrong input or a real limit, after which a job may try something else.
+    pub(crate) fn is_recoverable(&self) -> bool {
+        self.kind() == ErrorKind::Input || self.stop() == Some(Stop::Limit)
     }
 
     /// The cause alone, without the source line.

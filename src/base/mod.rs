@@ -1,7 +1,8 @@
-//! What every other part uses: errors, limits, tuning, planted faults, bits, and text that is safe to show.
+//! What every other part uses: errors, limits, budgets, tuning, planted faults, bits, and text that is safe to show.
 
 pub mod adder;
 pub mod bits;
+pub mod budget;
 pub mod effort;
 pub mod error;
 pub mod limits;

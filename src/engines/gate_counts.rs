@@ -4,8 +4,8 @@ use std::sync::Arc;
 
 use super::sat::circuit::Lit;
 use super::sat::unroll::{Oracle, Unrolling};
-use super::states::Budget;
 use super::states::structure::{LiveVariables, Structure, TestGuard};
+use crate::base::budget::Budget;
 use crate::base::error::{Result, Source};
 use crate::jobs::load;
 use crate::language::model::{Binding, GroupKnows, Knows, Model, Site, Time};

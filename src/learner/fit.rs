@@ -156,7 +156,7 @@ impl<'a, 'p> Fitter<'a, 'p> {
     fn search_in(&mut self, pass: Pass, grammar: &Grammar, best: &mut Best) -> Result<()> {
         let work_before = self.work;
         for round in 0..pass.rounds {
-            self.effort.check_cancelled()?;
+            self.effort.take_steps(1)?;
             if self.work - work_before > pass.work {
                 break;
             }

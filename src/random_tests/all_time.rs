@@ -10,16 +10,17 @@ use super::planted::assert_caught_among;
 use super::programs::Program;
 use super::{check_all, seeds};
 use crate::analysis;
+use crate::base::budget::{Budget, Resource};
 use crate::base::error::{self, ErrorKind, Source};
 use crate::base::planted::Planted;
-use crate::engines::finite::{Budget, Built, Column, LiveVariables, Node, Question, System};
+use crate::engines::finite::{Built, Column, LiveVariables, Node, Question, System};
 use crate::engines::states::structure::{Structure, TestGuard};
 use crate::jobs::job::Job;
 use crate::jobs::synthesise::{Request, synthesise};
 use crate::language::checker::{Checked, Settings};
 use crate::language::model::{Binding, Expr, Model, Site, Time};
 use crate::records::Log;
-use crate::synthesis::{self, Allowance, Attempt, FlawKind, Plan, Rule, Search, Silent, Standard};
+use crate::synthesis::{self, Attempt, FlawKind, Plan, Rule, Search, Silent, Standard};
 
 /// How far the bounded engine looks.
 const FAR: Time = Time(20);
@@ -27,9 +28,7 @@ const FAR: Time = Time(20);
 const WORK: u64 = 60_000_000;
 
 fn budget() -> Arc<Budget> {
-    let budget = Budget::new(Arc::default());
-    budget.allow(WORK);
-    Arc::new(budget)
+    Budget::limited(Arc::default(), Resource::Work, WORK)
 }
 
 /// The result, unless a limit was met.
@@ -175,8 +174,7 @@ fn proofs_agree(program: &Program, seed: u64, tally: &mut Tally) -> Result {
     let Ok(synthesis) = synthesis::synthesise(&checked, plan, &mut Silent) else { return Ok(()) };
     let standard = synthesis.standard();
     let kept = standard.kept([]);
-    let allowance = Allowance { work: WORK, effort: Arc::default() };
-    let Ok(attempt) = Attempt::of(standard, synthesis.horizon, allowance)? else {
+    let Ok(attempt) = Attempt::of(standard, synthesis.horizon, &Arc::default(), WORK)? else {
         tally.note("proofs that cannot be done");
         return Ok(());
     };

@@ -13,15 +13,16 @@ use std::sync::Arc;
 
 use itertools::Itertools;
 
-use super::lasting::Allowance;
+use super::lasting::within;
 use super::merge::is_one_of;
 use super::plan::Plan;
 use super::rule::Rule;
 use super::standard::Standard;
+use crate::base::budget::Budget;
 use crate::base::error::{Error, Result, Source};
 use crate::base::limits;
 use crate::base::tuning::automata::MINIMISING_WORK;
-use crate::engines::finite::{Budget, Built, Question, System};
+use crate::engines::finite::{Built, Question, System};
 use crate::engines::seam::{Point, Subject};
 use crate::language::checker::Checked;
 use crate::language::model::{Expr, Member, Model, Symmetry, TestId, Time};
@@ -57,8 +58,7 @@ const PREDICATE_IS_WRONG: u32 = 4;
 impl Automata<'_> {
     /// Rules that are exact for all time, for each test whose `rules` are not. Or else why there are none.
     pub fn replacing(&self, rules: &[Rule], horizon: Time, work: u64) -> Result<Result<Vec<Rule>, String>> {
-        let allowance = Allowance { work, effort: self.plan.effort.clone() };
-        allowance.spend(|budget| self.replace(rules, horizon, budget))
+        within(&self.plan.effort, work, |budget| self.replace(rules, horizon, budget))
     }
 
     fn replace(&self, rules: &[Rule], horizon: Time, budget: &Arc<Budget>) -> Result<Vec<Rule>> {

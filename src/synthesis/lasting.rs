@@ -4,10 +4,10 @@ use std::sync::Arc;
 
 use super::rule::Rule;
 use super::standard::{Flaw, Outlook, Standard};
+use crate::base::budget::{Budget, Resource};
 use crate::base::effort::Effort;
-use crate::base::error::{Error, ErrorKind, Result};
-use crate::base::limits;
-use crate::engines::finite::{Budget, Built, LiveVariables, System};
+use crate::base::error::{Error, Result};
+use crate::engines::finite::{Built, LiveVariables, System};
 use crate::language::model::{Expr, Member, TestId, Time};
 use crate::records::AllTime;
 
@@ -44,7 +44,9 @@ pub struct Finite {
     standard: Standard,
     kept: LiveVariables,
     system: System,
-    allowance: Allowance,
+    effort: Arc<Effort>,
+    /// The work that each question about the system may take.
+    work: u64,
     /// Each member who comes to a test after the horizon, with the position of the rule that it then uses.
     later: Vec<(TestId, Member, Option<usize>)>,
 }
@@ -58,40 +60,33 @@ pub enum Attempt {
     GoesWrong(Time),
 }
 
-/// The work that each piece of a proof may take.
-#[derive(Clone)]
-pub struct Allowance {
-    pub work: u64,
-    pub effort: Arc<Effort>,
-}
-
-impl Allowance {
-    pub fn full(effort: &Arc<Effort>) -> Allowance {
-        Allowance { work: limits::ALL_TIME_WORK, effort: effort.clone() }
-    }
-
-    /// Does some work. Where that cannot be done, the inner error says why.
-    pub(super) fn spend<T>(&self, work: impl FnOnce(&Arc<Budget>) -> Result<T>) -> Result<Result<T, String>> {
-        let budget = Arc::new(Budget::new(self.effort.clone()));
-        budget.allow(self.work);
-        let outcome = work(&budget);
-        self.effort.check_cancelled()?;
+/// Does one piece of a proof with at most so much work. Where that cannot be done, the inner error says why.
+pub(super) fn within<T>(
+    effort: &Arc<Effort>,
+    work: u64,
+    piece: impl FnOnce(&Arc<Budget>) -> Result<T>,
+) -> Result<Result<T, String>> {
+    let budget = Budget::limited(effort.clone(), Resource::Work, work);
+    let outcome = budget.attempt(|budget| {
+        let outcome = piece(budget);
         tracing::info!("the finite system took {} units of work", budget.spent());
-        match outcome {
-            Err(error) if error.kind() == ErrorKind::Internal => Err(error),
-            Err(_) if budget.need().is_some() => {
-                Ok(Err("the finite system outgrows the limit on work or memory".to_owned()))
-            }
-            Err(error) if error.kind() == ErrorKind::Limit => Ok(Err(error.message().to_owned())),
-            outcome => outcome.map(Ok),
-        }
-    }
+        outcome
+    })?;
+    Ok(outcome.map_err(|error| match budget.need() {
+        Some(_) => "the finite system outgrows the limit on work or memory".to_owned(),
+        None => error.message().to_owned(),
+    }))
 }
 
 impl Attempt {
     /// Builds the finite system and compares each predicate with its test, or says why it cannot.
-    pub fn of(standard: Standard, horizon: Time, allowance: Allowance) -> Result<Result<Attempt, String>> {
-        allowance.clone().spend(|budget| {
+    pub fn of(
+        standard: Standard,
+        horizon: Time,
+        effort: &Arc<Effort>,
+        work: u64,
+    ) -> Result<Result<Attempt, String>> {
+        within(effort, work, |budget| {
             let kept = standard.kept([]);
             let system = match standard.system(&kept, budget)? {
                 Built::System(system) => system,
@@ -101,7 +96,14 @@ impl Attempt {
                 return Ok(Attempt::Flawed(flaw));
             }
             let later = standard.later(&system, horizon)?;
-            Ok(Attempt::Proved(Box::new(Finite { standard, kept, system, allowance, later })))
+            Ok(Attempt::Proved(Box::new(Finite {
+                standard,
+                kept,
+                system,
+                effort: effort.clone(),
+                work,
+                later,
+            })))
         })
     }
 }
@@ -123,7 +125,7 @@ impl Finite {
 
     /// How a claim about all times fares, or why that cannot be told.
     pub fn outlook(&self, claim: &Rule) -> Result<Result<Outlook, String>> {
-        self.allowance.spend(|budget| self.standard.outlook(&self.system.spending(budget), claim))
+        within(&self.effort, self.work, |budget| self.standard.outlook(&self.system.spending(budget), claim))
     }
 
     /// Asks something about a formula of the system, or says why it cannot be answered.
@@ -135,7 +137,7 @@ impl Finite {
     ) -> Result<Result<T, String>> {
         let mut kept = self.standard.kept([formula]);
         kept.counts_messages = counts_messages;
-        self.allowance.spend(|budget| {
+        within(&self.effort, self.work, |budget| {
             if kept == self.kept {
                 return question(&self.system.spending(budget));
             }

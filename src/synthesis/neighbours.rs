@@ -5,7 +5,6 @@
 //! claimed of the neighbours: they only choose among predicates that are exact here.
 
 use std::sync::Arc;
-use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use itertools::Itertools;
 use rustc_hash::FxHashSet;
@@ -14,7 +13,8 @@ use super::general::{first_failure, fit_to_all, has_same_parts, large_numerals};
 use super::rule::Rule;
 use super::solved::Synthesis;
 use super::unify::Share;
-use crate::base::effort::{Effort, Host};
+use crate::base::budget::{Budget, Resource};
+use crate::base::effort::Effort;
 use crate::base::error::Result;
 use crate::base::tuning::search::{PASSES, Pass};
 use crate::base::tuning::synthesis::*;
@@ -34,18 +34,17 @@ impl Synthesis {
         if doubted.is_empty() {
             return Ok(false);
         }
-        let allowance = NEIGHBOUR_POLLS << (2 * self.search.effort.saturating_sub(1));
+        let steps = NEIGHBOUR_STEPS << (2 * self.search.effort.saturating_sub(1));
         let mut neighbours = Vec::new();
         for checked in neighbouring_models(&self.checked) {
-            let host = Arc::new(Allowance { outer: self.effort.clone(), left: AtomicU64::new(allowance) });
+            let budget = Budget::limited(self.effort.apart(), Resource::Steps, steps);
             // A neighbour may be too much work, or have a run that leaves a range. Neither is the user's concern.
-            let settled = settle(&checked, &spared, Arc::new(Effort::with_host(host.clone())));
-            let Some(neighbour) = self.effort.optional(settled)? else { break };
+            let settled = budget.attempt(|budget| settle(&checked, &spared, budget.effort()));
+            let Some(Ok(neighbour)) = self.effort.optional(settled)? else { break };
             let bytes = neighbour.engine.footprint().bytes;
             tracing::debug!("the neighbour with {} holds {bytes} bytes", setting(&checked.model));
             let is_large = bytes > NEIGHBOURS_IF_DOUBTFUL && self.search.effort == 1;
-            let is_laborious = is_large || host.left.load(Relaxed) < allowance / 2;
-            host.left.store(u64::MAX, Relaxed);
+            let is_laborious = is_large || budget.steps() > steps / 2;
             neighbours.push(neighbour);
             if is_laborious {
                 break;
@@ -183,21 +182,4 @@ fn neighbouring_models(checked: &Arc<Checked>) -> Vec<Arc<Checked>> {
         found.extend(next.map(Arc::new));
     }
     found
-}
-
-/// Stops a neighbour after it has asked so many times whether to stop. That is a count of its work.
-struct Allowance {
-    outer: Arc<Effort>,
-    left: AtomicU64,
-}
-
-impl Host for Allowance {
-    fn is_cancelled(&self) -> bool {
-        let is_spent = self.left.fetch_update(Relaxed, Relaxed, |left| left.checked_sub(1)).is_err();
-        is_spent || self.outer.check_cancelled().is_err()
-    }
-
-    fn counts_polls(&self) -> bool {
-        true
-    }
 }

@@ -4,8 +4,11 @@ use std::sync::Arc;
 
 use super::rule::Rule;
 use super::wishes::Search;
+use crate::base::budget::{Budget, Resource};
 use crate::base::effort::Effort;
+use crate::base::error::Result;
 use crate::engines::choice::Preference;
+use crate::engines::seam::EngineKind;
 use crate::language::model::{TestId, Time};
 
 #[derive(Clone, Default)]
@@ -48,6 +51,17 @@ impl Default for Reach {
 }
 
 impl Plan {
+    /// What `follow` makes of this plan with SAT alone, unless that takes more than `work` or meets a limit.
+    ///
+    /// The proof for all sizes asks SAT, since the states double with each member and have no proofs to certify.
+    pub fn by_sat_within<T>(&self, work: u64, follow: impl FnOnce(Plan) -> Result<T>) -> Result<Option<T>> {
+        let budget = Budget::limited(self.effort.clone(), Resource::Work, work);
+        let engine = Preference::Only(EngineKind::Sat);
+        let outcome =
+            budget.attempt(|budget| follow(Plan { effort: budget.effort(), engine, ..self.clone() }))?;
+        Ok(outcome.ok())
+    }
+
     /// This plan, made to look as far as `claims` speak.
     pub fn reaching(self, claims: &[Rule]) -> Plan {
         let Reach::AtLeast(time) = self.reach else { return self };

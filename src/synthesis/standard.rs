@@ -9,8 +9,9 @@ use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
 use super::rule::Rule;
+use crate::base::budget::Budget;
 use crate::base::error::{Error, Result};
-use crate::engines::finite::{Budget, Built, Column, LiveVariables, Question, System};
+use crate::engines::finite::{Built, Column, LiveVariables, Question, System};
 use crate::engines::seam::{ChoiceTrace, Point};
 use crate::language::model::{Binding, Expr, Member, Model, Role, Site, Symmetry, TestId, Time, observe};
 use crate::records::At;

@@ -1,11 +1,14 @@
 //! Work that a synthesis can do without may meet a limit unseen, but must not hide a failed self-check.
 
 use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
-use super::{Allowance, Journal, Plan, Search, Silent, Synthesis, synthesise};
+use super::lasting::within;
+use super::{Journal, Plan, Search, Silent, Synthesis, synthesise};
 use crate::base::effort::{Effort, Host};
-use crate::base::error::{Error, ErrorKind, Result, Source};
+use crate::base::error::{Error, ErrorKind, Result, Source, Stop};
 use crate::base::planted::Planted;
+use crate::base::tuning::synthesis::NEIGHBOUR_STEPS;
 use crate::engines::choice::Preference;
 use crate::engines::seam::EngineKind;
 use crate::language::checker::{Checked, Settings};
@@ -16,9 +19,13 @@ use crate::records::Entry;
 const FAULT: Planted = Planted::SkippedCompleteness;
 
 fn two_phase_commit(agents: u32) -> Arc<Checked> {
-    let source = Source::new("model", include_str!("../../protocols/2pc-byz.kbp"));
-    let decls = Arc::new(syntax::parse_file(&source).0);
     let settings = Settings { agents: Some(agents), ..Settings::default() };
+    checked(include_str!("../../protocols/2pc-byz.kbp"), settings)
+}
+
+fn checked(text: &str, settings: Settings) -> Arc<Checked> {
+    let source = Source::new("model", text);
+    let decls = Arc::new(syntax::parse_file(&source).0);
     Arc::new(Checked::new(decls, vec![source], settings).unwrap())
 }
 
@@ -79,8 +86,56 @@ fn a_neighbour_may_be_too_large_but_may_not_fail_a_self_check() {
 
 #[test]
 fn a_spent_budget_does_not_excuse_a_failed_self_check() {
-    let allowance = Allowance { work: 1, effort: Arc::default() };
-    assert!(allowance.spend(|budget| budget.spend(2, 1)).unwrap().is_err());
-    let failed = allowance.spend(|budget| budget.spend(2, 1).map_err(|_| Error::internal("planted")));
+    let effort = Arc::default();
+    assert!(within(&effort, 1, |budget| budget.spend(2, 1)).unwrap().is_err());
+    let failed = within(&effort, 1, |budget| budget.spend(2, 1).map_err(|_| Error::internal("planted")));
     assert_eq!(failed.unwrap_err().kind(), ErrorKind::Internal);
+}
+
+/// Its shortest predicate is an accident of its parameters, which only the neighbours show.
+fn timeout() -> Arc<Checked> {
+    checked(include_str!("../../tests/models/short/timeout.kbp"), Settings::default())
+}
+
+#[test]
+fn asking_whether_the_job_is_cancelled_changes_no_predicate() {
+    let predicate_after = |meddle: fn(&Effort) -> Result<()>| {
+        let search = Search { tries_neighbours: false, ..Search::default() };
+        let mut synthesis = synthesise(&timeout(), Plan { search, ..plan() }, &mut Silent).unwrap();
+        let tried = synthesis.prefer_rules(&|checked, _, effort| {
+            meddle(&effort)?;
+            synthesise(checked, Plan { effort, ..plan() }, &mut Silent)
+        });
+        assert!(tried.unwrap());
+        synthesis.rules[0].text.clone()
+    };
+    let rule = predicate_after(|_| Ok(()));
+    assert_eq!(
+        predicate_after(|effort| (0..=NEIGHBOUR_STEPS).try_for_each(|_| effort.check_cancelled())),
+        rule
+    );
+    assert_ne!(predicate_after(|effort| effort.take_steps(NEIGHBOUR_STEPS + 1)), rule);
+}
+
+#[test]
+fn a_cancellation_that_is_told_only_once_ends_the_job() {
+    struct CancelledAt(u64, AtomicU64);
+    impl Host for CancelledAt {
+        fn is_cancelled(&self) -> bool {
+            self.1.fetch_add(1, Relaxed) == self.0
+        }
+    }
+    for engine in [Preference::Quickest, Preference::Only(EngineKind::Sat)] {
+        let cancelled_at = |question: u64| {
+            let host = Arc::new(CancelledAt(question, AtomicU64::new(0)));
+            let plan = Plan { engine, effort: Arc::new(Effort::with_host(host.clone())), ..Plan::default() };
+            let stop = synthesise(&timeout(), plan, &mut Silent).err().and_then(|error| error.stop());
+            (stop, host.1.load(Relaxed))
+        };
+        let (stop, questions) = cancelled_at(u64::MAX);
+        assert!(stop.is_none() && questions > 0);
+        for question in (0..questions).step_by(1 + questions as usize / 20) {
+            assert_eq!(cancelled_at(question).0, Some(Stop::Cancelled), "{engine:?}, question {question}");
+        }
+    }
 }

@@ -7,8 +7,9 @@ use super::resume::Logged;
 use crate::analysis::claims::judge;
 use crate::analysis::for_ever::judge_for_ever;
 use crate::base::error::{Error, Result};
+use crate::base::limits;
 use crate::records::{AllTime, Judgement, Log};
-use crate::synthesis::{Allowance, Attempt, Lasting, Rule, Standard};
+use crate::synthesis::{Attempt, Lasting, Rule, Standard};
 
 impl Auditor<'_> {
     pub fn all_time(&mut self, log: &Log, proof: AllTime) -> Result<()> {
@@ -38,8 +39,9 @@ impl Auditor<'_> {
 
     fn finite_proof(&self, rules: &[Rule]) -> Result<Lasting> {
         let model = self.synthesis.model();
-        let allowance = Allowance::full(&self.synthesis.plan.effort);
-        match Attempt::of(Standard::new(&model, rules, &[]), self.synthesis.horizon, allowance)? {
+        let standard = Standard::new(&model, rules, &[]);
+        let effort = &self.synthesis.plan.effort;
+        match Attempt::of(standard, self.synthesis.horizon, effort, limits::ALL_TIME_WORK)? {
             Ok(Attempt::Proved(finite)) => Ok(Lasting::Finite(finite)),
             Ok(Attempt::Flawed(flaw)) => Err(Error::input(flaw.describe(&model))),
             Ok(Attempt::GoesWrong(tick)) => Err(Error::input(format!("a run goes wrong at time {tick}"))),

@@ -45,5 +45,5 @@ pub const SEARCH_WORK: u64 = 24;
 pub const GATE_WORK: u64 = 400;
 /// The work of the solver for each byte of the proof that it would write.
 pub const PROOF_BYTE_WORK: u64 = 100;
-/// The work between one question whether to stop and the next. It is about that of a small SAT call.
-pub const POLL_WORK: u64 = 50_000;
+/// The work that counts as one step of a budget. It is about that of a small SAT call.
+pub const STEP_WORK: u64 = 50_000;

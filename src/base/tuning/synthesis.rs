@@ -25,8 +25,8 @@ pub const NEIGHBOURS: usize = 4;
 /// accident, and for one that only might be.
 pub const NEIGHBOURS_IF_DOUBTFUL: usize = 1_000_000;
 pub const NEIGHBOURS_IF_PLAUSIBLE: usize = 120_000;
-/// The work that one of them may take, in questions whether to stop.
-pub const NEIGHBOUR_POLLS: u64 = 3_000;
+/// The steps of a budget that one of them may take.
+pub const NEIGHBOUR_STEPS: u64 = 3_000;
 /// The passes of the search for a rule.
 pub const NEIGHBOUR_PASSES: usize = 2;
 /// A rule may cost twice as much as the accident that it replaces, and this much more.

@@ -8,20 +8,21 @@ use std::sync::Arc;
 use super::config::{EngineConfig, Preference};
 use super::handover::{Inheriting, Learning};
 use super::portfolio::{Portfolio, Winner};
-use crate::base::effort::Referee;
-use crate::base::error::{Error, ErrorKind, Result};
+use crate::base::budget::Budget;
+use crate::base::error::{Error, Result, Stop};
 use crate::engines::seam::{
     Answers, Certificate, ChoiceTrace, Engine, EngineKind, Evidence, Extremes, Footprint, Prover, Settler,
     Until,
 };
-use crate::engines::states::Budget;
 use crate::language::model::{Binding, Expr, Goal, Knows, Site, Symmetry, Time};
 
 /// An engine whose tests are all still to be settled. The first call of `settle` must go `until` there.
 pub fn engine(config: EngineConfig, preference: Preference, until: Until) -> Result<Box<dyn Engine>> {
     Ok(match preference {
         Preference::Only(EngineKind::Sat) => Box::new(config.sat(config.effort.clone())?),
-        Preference::Only(EngineKind::States) => Box::new(config.states(config.budget())?),
+        Preference::Only(EngineKind::States) => {
+            Box::new(config.states(Arc::new(Budget::new(config.effort.clone())))?)
+        }
         _ => Box::new(ChangingEngine::new(config, preference, until)?),
     })
 }
@@ -48,10 +49,11 @@ struct ChangingEngine {
 
 /// The states that take over from SAT, which has stopped with `error`.
 fn successor(portfolio: &Portfolio, error: Error) -> Result<(Box<dyn Engine>, ActiveEngine)> {
-    if error.kind() != ErrorKind::Limit {
-        return Err(error);
+    match error.stop() {
+        Some(Stop::Handover) => {}
+        Some(Stop::Limit) => portfolio.try_at_last(),
+        Some(Stop::Cancelled | Stop::Spent) | None => return Err(error),
     }
-    portfolio.try_at_last();
     let Winner { engine, budget } = portfolio.take_outcome().unwrap_or(Err(error))?;
     Ok((Box::new(engine), ActiveEngine::States(budget)))
 }
@@ -60,7 +62,7 @@ impl ChangingEngine {
     fn new(config: EngineConfig, preference: Preference, until: Until) -> Result<ChangingEngine> {
         let portfolio = Arc::new(Portfolio::new(config.clone(), preference));
         portfolio.aim(Some(until));
-        let effort = Arc::new(config.effort.refereed_by(portfolio.clone() as Arc<dyn Referee>));
+        let effort = Budget::against(config.effort.clone(), portfolio.clone()).effort();
         // A trial that is due at once comes before SAT builds anything.
         let (engine, active) = match effort.spend(0).and_then(|()| config.sat(effort)) {
             Ok(engine) => (Box::new(engine) as Box<dyn Engine>, ActiveEngine::Sat(portfolio)),
@@ -84,12 +86,9 @@ impl ChangingEngine {
 
     /// Gives the other engine its turn, or else passes the error on.
     fn change_over(&mut self, error: Error) -> Result<()> {
-        self.config.effort.check_cancelled()?;
         let (engine, active) = match &self.active {
             ActiveEngine::Sat(portfolio) => successor(portfolio, error)?,
-            ActiveEngine::States(budget)
-                if budget.need().is_some() && error.kind() != ErrorKind::Internal =>
-            {
+            ActiveEngine::States(budget) if budget.has_stopped(&error) => {
                 tracing::info!("{}: {}, so SAT takes over", self.config.model.name(), error.message());
                 (
                     Box::new(self.config.sat(self.config.effort.clone())?) as Box<dyn Engine>,

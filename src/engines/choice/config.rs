@@ -2,12 +2,13 @@
 
 use std::sync::Arc;
 
+use crate::base::budget::Budget;
 use crate::base::effort::Effort;
 use crate::base::error::Result;
 use crate::base::tuning::choice::SAT_WORK_FOR_PROOFS;
 use crate::engines::sat::SatEngine;
 use crate::engines::seam::{EngineKind, Learner};
-use crate::engines::states::{Budget, Installed, StatesEngine};
+use crate::engines::states::{Installed, StatesEngine};
 use crate::language::model::{Model, Symmetry};
 
 /// Which engine is wanted.
@@ -54,9 +55,5 @@ impl EngineConfig {
 
     pub(super) fn states(&self, budget: Arc<Budget>) -> Result<StatesEngine> {
         StatesEngine::new(self.model.clone(), self.symmetry, budget)
-    }
-
-    pub(super) fn budget(&self) -> Arc<Budget> {
-        Arc::new(Budget::new(self.effort.clone()))
     }
 }

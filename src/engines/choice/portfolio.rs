@@ -7,14 +7,14 @@
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use super::config::{EngineConfig, Preference, StatesTrial};
-use crate::base::effort::Referee;
-use crate::base::error::{ErrorKind, Result};
+use crate::base::budget::{Budget, Resource, Rival};
+use crate::base::error::Result;
 use crate::base::tuning::choice::{
     BULKY, GROWTH, HEAD_START, LONG_HORIZON, MANY_ELEMENTS, MARGIN, MOST_STATES_WORK, OTHER, SUITED,
     TrialSchedule, WIDE_TYPE,
 };
 use crate::engines::seam::Until;
-use crate::engines::states::{Budget, ENDLESS, StatesEngine};
+use crate::engines::states::StatesEngine;
 use crate::language::model::{Expr, Group, Model, Role, Time};
 
 /// The states, once they have got through, with their budget.
@@ -23,7 +23,7 @@ pub struct Winner {
     pub budget: Arc<Budget>,
 }
 
-/// Referees the SAT engine.
+/// The states as SAT's rival.
 pub struct Portfolio {
     config: EngineConfig,
     schedule: TrialSchedule,
@@ -36,7 +36,7 @@ struct PortfolioState {
     sat_work: u64,
     /// There is none if the states are hopeless.
     next_trial: Option<StatesTrial>,
-    /// The states that got through, or else what they found wrong with the model.
+    /// The states that got through, or else the error that ends the job.
     outcome: Option<Result<Winner>>,
 }
 
@@ -74,9 +74,8 @@ impl Portfolio {
     }
 
     fn try_states(&self, state: &mut PortfolioState, until: Until, allowance: u64) {
-        let budget = self.config.budget();
-        budget.allow(allowance);
-        budget.expect_layers(Time(0), until);
+        let budget = Budget::limited(self.config.effort.clone(), Resource::Work, allowance);
+        budget.expect_layers(until.layers_from(Time(0)));
         let winner = self.config.states(budget.clone()).and_then(|mut engine| {
             engine.settle_by_definition(until, &*self.config.installed)?;
             Ok(engine)
@@ -84,10 +83,10 @@ impl Portfolio {
         let name = self.config.model.name();
         let sat_work = state.sat_work;
         let spent = budget.spent();
-        let has_failed_check = winner.as_ref().is_err_and(|error| error.kind() == ErrorKind::Internal);
-        let Some(need) = budget.need().filter(|_| !has_failed_check) else {
+        let has_run_out = winner.as_ref().is_err_and(|error| budget.has_stopped(error));
+        let Some(need) = budget.need().filter(|_| has_run_out) else {
             tracing::info!("{name}: the states take over, with {spent} operations against SAT's {sat_work}");
-            budget.allow(ENDLESS);
+            budget.release();
             state.next_trial = None;
             state.outcome = Some(winner.map(|engine| Winner { engine, budget }));
             return;
@@ -105,19 +104,19 @@ impl Portfolio {
     }
 }
 
-impl Referee for Portfolio {
-    fn is_watching(&self) -> bool {
+impl Rival for Portfolio {
+    fn is_standing_by(&self) -> bool {
         self.state().next_trial.is_some()
     }
 
-    fn allows(&self, work: u64) -> bool {
+    fn takes_over(&self, work: u64) -> bool {
         let mut state = self.state();
-        state.sat_work += work;
-        let Some(until) = state.until else { return true };
+        state.sat_work = work;
+        let Some(until) = state.until else { return false };
         if let Some(trial) = state.next_trial.filter(|trial| trial.due <= state.sat_work) {
             self.try_states(&mut state, until, trial.allowance);
         }
-        state.outcome.is_none()
+        state.outcome.is_some()
     }
 }
 

@@ -8,9 +8,9 @@ use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::graph::{ENTRY, Node, SuccessorSet, TransitionGraph};
 use super::monitor::MonitorState;
+use crate::base::budget::{Budget, Reservation, table_bytes};
 use crate::base::error::Result;
 use crate::base::tuning::finite::LIST_BYTES;
-use crate::engines::states::budget::{Budget, Reservation, table_bytes};
 use crate::engines::states::table::Column;
 
 /// The memory on a run that the earlier system lacks. Any other is one more than a node.

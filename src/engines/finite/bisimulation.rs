@@ -3,10 +3,10 @@
 use itertools::Itertools;
 
 use super::graph::{Node, SuccessorSet, TransitionGraph};
+use crate::base::budget::Budget;
 use crate::base::error::Result;
 use crate::base::tuning::finite::{LIST_BYTES, MERGING_ROUNDS};
 use crate::base::tuning::states::{EDGE_WORK, ROW_WORK};
-use crate::engines::states::Budget;
 use crate::engines::states::table::RowClasses;
 
 /// Classes of bisimilar nodes. Merging only saves work, so where it is slow each node stays alone.

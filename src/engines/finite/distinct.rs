@@ -5,7 +5,7 @@ use std::hash::BuildHasher;
 
 use rustc_hash::FxBuildHasher;
 
-use crate::engines::states::budget::{list_bytes, table_bytes};
+use crate::base::budget::{list_bytes, table_bytes};
 use crate::engines::states::table::HashIndex;
 
 pub struct Distinct {

@@ -2,8 +2,8 @@
 
 use itertools::Itertools;
 
+use crate::base::budget::Budget;
 use crate::base::error::Result;
-use crate::engines::states::Budget;
 use crate::engines::states::circuit::{BitVector, ColumnCircuit, Kernel};
 use crate::engines::states::compile::{Compiler, FormulaCircuit, TableContext};
 use crate::engines::states::table::{Column, IntColumn, width_of};

@@ -9,10 +9,10 @@ use std::ops::Range;
 use rustc_hash::FxHashMap;
 
 use super::monitor::MonitorState;
+use crate::base::budget::{Budget, Reservation, list_bytes, table_bytes};
 use crate::base::error::Result;
 use crate::base::tuning::finite::{EDGE_BYTES, NODE_BYTES};
 use crate::base::tuning::states::{EDGE_WORK, ROW_WORK};
-use crate::engines::states::budget::{Budget, Reservation, list_bytes, table_bytes};
 
 pub type Node = u32;
 pub type SuccessorSet = u32;

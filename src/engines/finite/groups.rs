@@ -3,9 +3,9 @@
 use itertools::Itertools;
 
 use super::system::System;
+use crate::base::budget::Budget;
 use crate::base::error::{Error, Result};
 use crate::base::limits;
-use crate::engines::states::Budget;
 use crate::engines::states::groups::{Participant, Partition, Worlds, common_by_search};
 use crate::engines::states::table::{Column, Lists, RowClasses};
 use crate::language::model::{Binding, Expr, Group, GroupKnows, Member, Semantics};

@@ -6,11 +6,11 @@ use rustc_hash::FxBuildHasher;
 
 use super::bisimulation::{bisimilar, quotient};
 use super::graph::{ENTRY, Node, SuccessorSet, TransitionGraph};
+use crate::base::budget::{Budget, Reservation, list_bytes};
 use crate::base::error::Result;
 use crate::base::planted::Planted;
 use crate::base::tuning::finite::LIST_BYTES;
 use crate::base::tuning::states::{EDGE_WORK, ROW_WORK};
-use crate::engines::states::budget::{Budget, Reservation, list_bytes};
 use crate::engines::states::table::RowClasses;
 use crate::language::model::{Cell, Value};
 

@@ -41,7 +41,6 @@ mod build;
 
 mod paths;
 
-pub use super::states::budget::{Budget, Reservation, list_bytes};
 pub use super::states::structure::LiveVariables;
 pub use super::states::table::Column;
 pub use build::Built;

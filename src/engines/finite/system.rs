@@ -10,9 +10,9 @@ use super::formula::GroundFormula;
 use super::graph::{ENTRY, MonitorProduct, Node, SuccessorSet, TransitionGraph};
 use super::layer::Question;
 use super::monitor::MonitorState;
+use crate::base::budget::{Budget, Reservation};
 use crate::base::error::Result;
 use crate::base::tuning::finite::LABEL_BYTES;
-use crate::engines::states::budget::{Budget, Reservation};
 use crate::engines::states::table::{BitList, Column, IntColumn};
 use crate::language::model::{Model, TestId, Value};
 

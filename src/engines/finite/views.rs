@@ -13,11 +13,11 @@ use super::graph::{ENTRY, MonitorProduct, Node};
 use super::machine::{Image, ObservationId, SubsetAutomaton, SubsetState};
 use super::monitor::{Monitor, MonitorState};
 use super::system::System;
+use crate::base::budget::{Reservation, list_bytes};
 use crate::base::error::Result;
 use crate::base::planted::Planted;
 use crate::base::tuning::finite::LIST_BYTES;
 use crate::base::tuning::states::ROW_WORK;
-use crate::engines::states::budget::{Reservation, list_bytes};
 use crate::engines::states::table::{Column, IntColumn, RowClasses};
 use crate::language::model::{Cell, Member, Semantics, Value};
 

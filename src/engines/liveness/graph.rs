@@ -8,7 +8,8 @@ use itertools::Itertools;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use crate::base::error::Result;
-use crate::engines::finite::{Budget, Reservation, list_bytes};
+
+use crate::base::budget::{Budget, Reservation, list_bytes};
 
 /// A vertex, by its number.
 pub type Vertex = u32;

@@ -6,10 +6,11 @@ use rustc_hash::FxHashMap;
 
 use super::nnf::{FALSE, Nnf, NnfId, NnfTable, TRUE, constant};
 use super::product::possible;
+use crate::base::budget::Reservation;
 use crate::base::error::{Error, Result};
 use crate::base::tuning::finite::LABEL_BYTES;
 use crate::base::tuning::states::ROW_WORK;
-use crate::engines::finite::{Column, Reservation, System};
+use crate::engines::finite::{Column, System};
 use crate::language::model::{Binder, Binding, Expr, Future, Knowing, Member, Quantifier};
 
 /// Makes forms on one system, which it splits as far as their facts need.

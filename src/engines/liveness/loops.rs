@@ -3,9 +3,10 @@
 use itertools::Itertools;
 
 use super::graph::{Components, Digraph, Vertex};
+use crate::base::budget::Budget;
 use crate::base::error::Result;
 use crate::base::planted::Planted;
-use crate::engines::finite::{Budget, Column};
+use crate::engines::finite::Column;
 
 /// A path that passes `trigger` again and again must pass `response` again and again.
 #[derive(Clone)]

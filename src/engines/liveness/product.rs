@@ -8,10 +8,11 @@ use super::graph::{Digraph, Vertex};
 use super::loops::{FairLoops, Lasso, StreettPair};
 use super::nnf::{Nnf, NnfId, NnfTable};
 use super::tableau::{Tableau, TableauState};
+use crate::base::budget::{Reservation, list_bytes};
 use crate::base::error::Result;
 use crate::base::planted::Planted;
 use crate::base::tuning::finite::LIST_BYTES;
-use crate::engines::finite::{Column, Node, Reservation, System, list_bytes};
+use crate::engines::finite::{Column, Node, System};
 use crate::language::model::{Member, Semantics};
 
 /// A vertex of the product. A path takes the two kinds in turn.

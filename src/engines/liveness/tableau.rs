@@ -9,11 +9,12 @@ use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
 use super::nnf::{Nnf, NnfId, NnfTable};
+use crate::base::budget::{Budget, Reservation, list_bytes};
 use crate::base::error::{Error, Result};
 use crate::base::limits;
 use crate::base::planted::Planted;
 use crate::base::tuning::finite::LIST_BYTES;
-use crate::engines::finite::{Budget, Node, Reservation, System, list_bytes};
+use crate::engines::finite::{Node, System};
 
 /// What one time hands on to the next. A run is never worse off with fewer.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]

@@ -56,7 +56,7 @@ impl Ledger {
 
     /// A run on which all of `lits` are true.
     pub fn find(&self, system: &Unrolling, lits: &[Lit]) -> Result<Option<Assignment>> {
-        self.effort.check_cancelled()?;
+        self.effort.take_steps(1)?;
         if lits.contains(&Lit::FALSE) {
             return Ok(None);
         }

@@ -5,6 +5,7 @@ use super::exact::Exact;
 use super::prover::Prover;
 use super::target::{ChoiceTrace, Target};
 use crate::base::error::Result;
+use crate::base::tuning::states::LAYERS_BEFORE_REST;
 use crate::language::model::{Binding, Expr, Goal, Knows, Site, Symmetry, Time};
 
 /// Holds all the runs of a program up to some time, and decides what is true of them.
@@ -90,6 +91,14 @@ pub struct Until {
     pub last: Time,
     /// Stop sooner, once every run is at rest.
     pub or_rest: bool,
+}
+
+impl Until {
+    /// How many layers of states to expect, from `next` on.
+    pub fn layers_from(self, next: Time) -> u32 {
+        let layers = self.last.next().0.saturating_sub(next.0);
+        if self.or_rest { layers.min(LAYERS_BEFORE_REST) } else { layers }
+    }
 }
 
 /// Finds the predicates of tests, as an engine comes to them.

@@ -5,9 +5,9 @@
 
 use rustc_hash::FxHashMap;
 
-use super::budget::Budget;
 use super::circuit::{BitVector, ColumnCircuit};
 use super::table::{Column, IntColumn};
+use crate::base::budget::Budget;
 use crate::base::error::{Error, Result};
 use crate::base::limits;
 use crate::base::tuning::states::{EXPRESSION_WORK, GATE_BYTES, ROW_WORK, UNCOUNTED_EXPRESSIONS};

@@ -5,8 +5,8 @@
 
 use itertools::Itertools;
 
-use super::budget::Budget;
 use super::table::{BitList, Column, Lists, RowClasses};
+use crate::base::budget::Budget;
 use crate::base::error::Result;
 use crate::language::model::{Binding, Expr, GroupKnows, Member, Model};
 

@@ -12,7 +12,6 @@
 //!
 //! | part | what it holds |
 //! |---|---|
-//! | `budget` | Counts of work and memory |
 //! | `table` | Tables stored by column, 64 rows to a word |
 //! | `circuit` | Gates over columns and choices, and the outcomes of all the choices |
 //! | `compile` | A formula or a tick as such a circuit |
@@ -20,8 +19,6 @@
 //! | `graph` | The runs as paths through layers of states, and an observer's views as sets of nodes |
 //! | `structure` | Ticks, and the value of any formula at each node |
 //! | `serve` | The engine as synthesis, the learner and analysis see it |
-
-pub mod budget;
 
 pub mod table;
 
@@ -37,5 +34,4 @@ pub mod structure;
 
 mod serve;
 
-pub use budget::{Budget, ENDLESS};
 pub use serve::{Installed, StatesEngine, states_at};

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use itertools::Itertools;
 
-use crate::base::error::{Error, ErrorKind, Result};
+use crate::base::error::{Error, Result};
 use crate::base::limits;
 use crate::base::tuning::sizes::{EVIDENCE, SEARCHED_UP_TO};
 use crate::jobs::grid::{Axis, Grid, Range};
@@ -96,7 +96,7 @@ pub fn on_diagrams<T>(job: &Job, work: impl FnOnce() -> T) -> T {
 /// What is left of a job after a refusal. If its cause is a run that goes wrong, that is the error.
 pub fn refused(job: &Job, checked: &Checked, installed: &[Guess], refusal: Refusal) -> Result<Refused> {
     job.effort.check_cancelled()?;
-    if refusal.reason.kind() == ErrorKind::Internal {
+    if !refusal.reason.is_recoverable() {
         return Err(refusal.reason);
     }
     if let Some(size) = refusal.suspect {

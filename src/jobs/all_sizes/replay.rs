@@ -6,7 +6,7 @@ use itertools::Itertools;
 
 use super::attempt::{ForAll, conclude, on_diagrams};
 use super::predicates::{ask_about, result_of};
-use crate::base::error::{ErrorKind, Result};
+use crate::base::error::Result;
 use crate::jobs::job::Job;
 use crate::language::checker::Checked;
 use crate::proofs::sizes::{ClaimForecast, Fragment, Questions};
@@ -36,7 +36,7 @@ pub fn replay(
     job.effort.check_cancelled()?;
     let (mut fragment, claims) = match asked {
         Ok(asked) => asked,
-        Err(refusal) if refusal.reason.kind() == ErrorKind::Internal => return Err(refusal.reason),
+        Err(refusal) if !refusal.reason.is_recoverable() => return Err(refusal.reason),
         Err(refusal) => return Ok(Err(refusal.reason.message().to_owned())),
     };
     if let Some(problem) = problem(record, logged, &mut fragment, &claims) {

@@ -123,7 +123,7 @@ impl<'a> Writer<'a> {
         if let Some(&known) = self.found.get(demand) {
             return Ok(known);
         }
-        self.effort.check_cancelled()?;
+        self.effort.take_steps(1)?;
         let fitting = |expr: Expr| {
             let space = Space::of_rows(&self.table);
             let letters = space.truth(&expr, &space.valid)?;

@@ -10,7 +10,6 @@ use itertools::Itertools;
 use super::census::SizeSet;
 use super::forecast::{ClaimForecast, Questions, RunsLeft, SpecForecast};
 use super::fragment::Fragment;
-use super::ration::rationed;
 use super::refusal::Covered;
 use super::template::{guess_for, is_declared_as, origin};
 use crate::analysis::{SpecResult, check, judge};
@@ -120,7 +119,7 @@ fn size_by_size(
         working_on(size, proof.cutoff);
         let instance = fragment.instance(size)?;
         let earlier = by_size.last().map_or(&[][..], |(_, answers)| &answers.settled);
-        let answers = rationed(plan, work, |plan| answer(&instance, size, questions, earlier, plan));
+        let answers = plan.by_sat_within(work, |plan| answer(&instance, size, questions, earlier, plan));
         let Some(answers) = answers.map_err(|error| error.noting(format!("with {size} agent(s)")))? else {
             is_keeping_up = false;
             continue;
@@ -213,7 +212,7 @@ pub fn look_into(checked: &Checked, size: u32, installed: &[Guess], plan: &Plan)
         let installed = installed_at(&instance, installed)?;
         synthesise(&instance, Plan { installed, ..plan }, &mut Silent).map(drop)
     };
-    let outcome = rationed(plan, WORK_TO_INSIST, follow);
+    let outcome = plan.by_sat_within(WORK_TO_INSIST, follow);
     outcome.map(drop).map_err(|error| error.noting(format!("with {size} agent(s)")))
 }
 

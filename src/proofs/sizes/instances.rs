@@ -14,7 +14,7 @@ use super::outline::Reader;
 use super::refusal::{Covered, Outside};
 use super::template::{Template, origin, place_of};
 use crate::base::effort::Effort;
-use crate::base::error::{ErrorKind, Result, Source, Span};
+use crate::base::error::{Result, Source, Span, Stop};
 use crate::base::limits;
 use crate::base::tuning::sizes::{EACH_NUMERAL_UP_TO, SMALL_SIZES};
 use crate::language::checker::Checked;
@@ -53,7 +53,7 @@ impl<'a> Comparison<'a> {
                     self.compare(&instance, size)?;
                     compared.push(size);
                 }
-                Err(error) if error.kind() == ErrorKind::Internal => return Err(error.into()),
+                Err(error) if !error.is_recoverable() => return Err(error.into()),
                 // The model is past a limit at this size, so a smaller one has to do.
                 Err(_) => pending.extend(allowed.up_to(size / 2).next_back().filter(|&half| half < size)),
             }
@@ -108,7 +108,7 @@ impl<'a> Comparison<'a> {
         for guess in &self.guesses {
             let (condition, span) = self.template.when(guess)?;
             let here = match rules_of(instance, std::slice::from_ref(guess), "the guesses") {
-                Err(error) if error.kind() == ErrorKind::Limit => continue,
+                Err(error) if error.stop() == Some(Stop::Limit) => continue,
                 rules => rules.map_err(|error| error.noting(format!("with {size} agent(s)")))?,
             };
             pair.require_same(&condition, &Expr::Bool(!here.is_empty()), &[], &span)?;

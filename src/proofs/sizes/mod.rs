@@ -16,7 +16,6 @@ mod instances;
 mod outline;
 mod places;
 pub mod predicates;
-mod ration;
 mod refusal;
 mod runs;
 mod template;
@@ -25,6 +24,4 @@ pub use census::SizeSet;
 pub use confirm::{Proof, SpecForAll, confirm, look_into};
 pub use forecast::{ClaimForecast, Questions, RunsLeft};
 pub use fragment::Fragment;
-#[cfg(test)]
-pub use ration::rationed;
 pub use refusal::{Covered, Refusal};

@@ -7,7 +7,6 @@
 use itertools::Itertools;
 
 use super::fragment::Fragment;
-use super::ration::rationed;
 use super::refusal::{Covered, Outside};
 use super::template::guess_for;
 use crate::base::error::Result;
@@ -138,7 +137,7 @@ impl Finder<'_> {
             let search = Search { effort: 0, tries_neighbours: false, ..self.plan.search.clone() };
             let solve =
                 |plan| synthesise(&instance, Plan { search, spares_predicates: true, ..plan }, &mut Silent);
-            let Some(sample) = rationed(self.plan, WORK_TO_LEARN, solve)? else { return Ok(None) };
+            let Some(sample) = self.plan.by_sat_within(WORK_TO_LEARN, solve)? else { return Ok(None) };
             self.samples.push((size, sample));
         }
         let samples = self.samples.iter_mut().filter(|(solved, _)| fitted.contains(solved));

@@ -2,8 +2,9 @@
 
 use super::prove::prove;
 use crate::base::error::{Error, Result};
+use crate::base::limits;
 use crate::language::model::{Expr, TestId};
-use crate::synthesis::{Allowance, Attempt, Automata, Finite, Lasting, Served, Silent, Synthesis};
+use crate::synthesis::{Attempt, Automata, Finite, Lasting, Served, Silent, Synthesis};
 
 /// The smallest automata found for each test, whatever its predicate is. This proves the synthesis for all time.
 pub fn automata(synthesis: &mut Synthesis) -> Result<Vec<(TestId, Vec<Served>)>> {
@@ -26,7 +27,8 @@ pub fn automata(synthesis: &mut Synthesis) -> Result<Vec<(TestId, Vec<Served>)>>
             match Attempt::of(
                 synthesis.standard(),
                 synthesis.horizon,
-                Allowance::full(&synthesis.plan.effort),
+                &synthesis.plan.effort,
+                limits::ALL_TIME_WORK,
             )? {
                 Ok(Attempt::Proved(finite)) => of_each_test(&finite),
                 Ok(_) => Err(Error::internal("the finite system of a program at rest has a flaw")),

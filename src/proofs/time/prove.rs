@@ -6,7 +6,7 @@ use crate::base::error::{Error, Result};
 use crate::base::limits;
 use crate::base::tuning::finite::{CHEAP_CELLS, CHEAP_WORK, FIRST_LEAD};
 use crate::language::model::{Semantics, Time};
-use crate::synthesis::{Allowance, Attempt, Flaw, FlawKind, Journal, Lasting, Rule, Synthesis};
+use crate::synthesis::{Attempt, Flaw, FlawKind, Journal, Lasting, Rule, Synthesis};
 
 /// Proves the predicates for all time, or finds a reason why they are not, and goes as far as the plan's claims need.
 pub fn prove(synthesis: &mut Synthesis, journal: &mut dyn Journal) -> Result<()> {
@@ -128,8 +128,7 @@ pub fn reach_claims(synthesis: &mut Synthesis, claims: &[Rule], journal: &mut dy
 }
 
 fn attempt(synthesis: &Synthesis, work: u64) -> Result<Result<Attempt, String>> {
-    let allowance = Allowance { work, effort: synthesis.plan.effort.clone() };
-    let attempt = Attempt::of(synthesis.standard(), synthesis.horizon, allowance)?;
+    let attempt = Attempt::of(synthesis.standard(), synthesis.horizon, &synthesis.plan.effort, work)?;
     let wrong_at = match &attempt {
         Ok(Attempt::Flawed(flaw)) => Some(flaw.site.time),
         Ok(Attempt::GoesWrong(tick)) => Some(tick.next()),

@@ -10,7 +10,7 @@ use crate::engines::choice::Preference;
 use crate::engines::seam::EngineKind;
 use crate::language::checker::Checked;
 use crate::language::model::Expr;
-use crate::proofs::sizes::{Covered, Fragment, Questions, Refusal, predicates, rationed};
+use crate::proofs::sizes::{Covered, Fragment, Questions, Refusal, predicates};
 use crate::random_tests::findings::{Mismatch, Result, Tally};
 use crate::records::{Guess, Verdict};
 use crate::synthesis::{Plan, Rule, Search, Silent, synthesise};
@@ -77,7 +77,7 @@ pub fn compare(checked: &Arc<Checked>, guesses: &[Guess], far: &[u32], tally: &m
     for size in fragment.allowed().up_to(cutoff + 3).chain(further).sorted().dedup() {
         // A goal may be wrong at some size, and that is none of the proof's business.
         let Ok(instance) = fragment.instance(size) else { continue };
-        let Some(said) = rationed(&quick(), WORK, |plan| say(&instance, &questions, found.len(), plan))?
+        let Some(said) = quick().by_sat_within(WORK, |plan| say(&instance, &questions, found.len(), plan))?
         else {
             break;
         };
@@ -120,7 +120,7 @@ fn refused(checked: &Checked, refusal: &Refusal, tally: &mut Tally) -> Result {
     };
     tally.note("with a violation");
     let follow = |plan| synthesise(&Arc::new(checked.resized(size)?), plan, &mut Silent);
-    match rationed(&quick(), WORK, follow) {
+    match quick().by_sat_within(WORK, follow) {
         Ok(Some(_)) => Err(Mismatch(format!("{reason}\nbut the engine finds nothing there"))),
         Err(error) if error.kind() == ErrorKind::Internal => Err(error.into()),
         Ok(None) | Err(_) => Ok(()),

@@ -6,8 +6,11 @@
 use std::io::{self, Write};
 use std::sync::Arc;
 
+use varisat::solver::SolverError;
+
+use crate::base::budget::steps_between;
 use crate::base::effort::Effort;
-use crate::base::error::Result;
+use crate::base::error::{Error, Result};
 use crate::base::tuning::choice::PROOF_BYTE_WORK;
 
 /// Takes a proof, and keeps only its length.
@@ -22,16 +25,24 @@ impl Meter {
     }
 
     fn spend(&mut self, work: u64) -> Result<()> {
-        self.effort.poll_between(self.spent, self.spent + work)?;
+        self.effort.take_steps(steps_between(self.spent, self.spent + work))?;
         self.spent += work;
         self.effort.spend(work)
+    }
+}
+
+/// Why a solve failed: the error with which the meter stopped it, or else a fault.
+pub fn cause_of(failure: SolverError) -> Error {
+    match failure {
+        SolverError::ProofIoError { cause } => cause.downcast().unwrap_or_else(Error::internal),
+        other => Error::internal(other),
     }
 }
 
 impl Write for Meter {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
         let spent = self.spend(bytes.len() as u64 * PROOF_BYTE_WORK);
-        spent.map(|()| bytes.len()).map_err(|_| io::ErrorKind::Other.into())
+        spent.map(|()| bytes.len()).map_err(io::Error::other)
     }
 
     fn flush(&mut self) -> io::Result<()> {

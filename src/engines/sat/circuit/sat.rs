@@ -8,7 +8,7 @@ use varisat::{CnfFormula, ExtendFormula};
 use super::encoder::Encoder;
 use super::gate::Assignment;
 use super::gates::Circuit;
-use super::meter::Meter;
+use super::meter::{Meter, cause_of};
 use crate::base::effort::Effort;
 use crate::base::error::{Error, Result};
 use crate::base::planted::Planted;
@@ -63,7 +63,7 @@ impl Solver {
         if assumptions.contains(&Lit::FALSE) {
             return Ok(None);
         }
-        self.effort.check_cancelled()?;
+        self.effort.take_steps(1)?;
         self.effort.count_sat_call();
         self.timed(|Solver { inner, encoder, effort, counted }| {
             let encoded = assumptions.iter().map(|&lit| encoder.encode(circuit, lit, inner));
@@ -71,13 +71,10 @@ impl Solver {
             let new_gates = encoder.size() - std::mem::replace(counted, encoder.size());
             effort.spend(CALL_WORK + new_gates as u64 * GATE_WORK)?;
             inner.assume(&encoded);
-            let outcome = inner.solve();
-            // A solve fails if the referee or the host stops it, and then that is the error to pass on.
+            let is_satisfiable = inner.solve().map_err(cause_of)?;
+            // A trial of the states may have become due during the solve.
             effort.spend(0)?;
-            if outcome.is_err() {
-                effort.check_cancelled()?;
-            }
-            if !outcome.map_err(Error::internal)? {
+            if !is_satisfiable {
                 return Ok(None);
             }
             let mut values = vec![false; encoder.size()];

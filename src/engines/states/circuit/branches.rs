@@ -4,10 +4,10 @@ use itertools::Itertools;
 
 use super::kernel::Kernel;
 use super::schedule::ExpansionStage;
+use crate::base::budget::Budget;
 use crate::base::error::Result;
 use crate::base::planted::Planted;
 use crate::base::tuning::states::{MOST_MERGE_DELAY, PILOT_ROWS, ROW_WORK, SUCCESSOR_SETS_IN_PIECE};
-use crate::engines::states::budget::Budget;
 use crate::engines::states::table::{Column, RowClasses, RowSelection};
 
 /// When rows are next merged. Where that has gained nothing, it is tried less and less often.

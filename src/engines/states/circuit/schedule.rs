@@ -8,9 +8,9 @@ use itertools::Itertools;
 
 use super::gates::{ColumnCircuit, ColumnGate};
 use super::kernel::Kernel;
+use crate::base::budget::Budget;
 use crate::base::error::Result;
 use crate::base::tuning::states::ROW_WORK;
-use crate::engines::states::budget::Budget;
 use crate::engines::symbolic::{Gates, Lit};
 
 /// A circuit in stages. The first has no digit, and each later one begins by trying one more.

@@ -6,9 +6,9 @@ use itertools::Itertools;
 
 use super::link::{LayerNode, Link};
 use super::state::StateTable;
+use crate::base::budget::Budget;
 use crate::base::error::Result;
 use crate::base::tuning::states::MERGED_WITHOUT_CHOICES;
-use crate::engines::states::budget::Budget;
 use crate::engines::states::circuit::Expansion;
 use crate::engines::states::table::{BitList, Column, IntColumn, RowClasses, RowSelection};
 use crate::language::model::Time;

@@ -8,10 +8,10 @@ use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
 use super::{BeliefStates, LayerNode, LayeredGraph, LinkBuilder};
+use crate::base::budget::Budget;
 use crate::base::error::Result;
 use crate::base::planted::Planted;
 use crate::base::tuning::states::EDGE_WORK;
-use crate::engines::states::budget::Budget;
 use crate::engines::states::table::{Column, RowClasses};
 use crate::language::model::Time;
 

@@ -9,10 +9,10 @@ use std::sync::OnceLock;
 use rustc_hash::FxBuildHasher;
 
 use super::{LayerNode, Link, LinkBuilder};
+use crate::base::budget::Budget;
 use crate::base::error::Result;
 use crate::base::planted::Planted;
 use crate::base::tuning::states::{EDGE_WORK, UNCOUNTED_EDGES};
-use crate::engines::states::budget::Budget;
 use crate::engines::states::table::{BitList, Column, HashIndex, Lists, RowClasses};
 
 /// Every node of the layer is in some set, and the nodes of a set look alike.

@@ -5,12 +5,12 @@ use std::sync::Arc;
 use super::prover::StatesProver;
 use super::runs::{LastTicks, Sites};
 use super::{goals, specs, visit};
+use crate::base::budget::Budget;
 use crate::base::error::{Error, Result};
 use crate::engines::seam::{
     Answer, Answers, Certificate, ChoiceTrace, Engine, EngineKind, Evidence, Extremes, Footprint, Prover,
     Settler, Until, Visit,
 };
-use crate::engines::states::budget::Budget;
 use crate::engines::states::structure::{LiveVariables, Structure};
 use crate::engines::symbolic::{Checks, Lit};
 use crate::language::model::{Binding, Expr, Goal, Knows, Model, Site, Symmetry, Time};
@@ -183,7 +183,7 @@ impl Engine for StatesEngine {
             visit::revisit(&mut self.structure, &mut self.sites, settler, &unshown)?;
         }
         while !self.has_come(until)? {
-            self.structure.budget.expect_layers(self.horizon().next(), until);
+            self.structure.budget.expect_layers(until.layers_from(self.horizon().next()));
             self.advance()?;
             self.settle_tick(settler)?;
         }

@@ -5,11 +5,11 @@ use std::sync::Arc;
 use itertools::Itertools;
 
 use super::engine::StatesEngine;
+use crate::base::budget::Budget;
 use crate::base::effort::Effort;
 use crate::base::error::{Error, Result};
 use crate::base::limits;
 use crate::engines::seam::Until;
-use crate::engines::states::budget::Budget;
 use crate::engines::states::structure::LiveVariables;
 use crate::engines::states::table::{Column, RowClasses};
 use crate::language::model::{Binding, Cell, Expr, Model, Symmetry, Time, Value};

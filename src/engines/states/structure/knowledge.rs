@@ -3,9 +3,9 @@
 use itertools::Itertools;
 
 use super::kripke::{AtTime, Structure};
+use crate::base::budget::Budget;
 use crate::base::error::Result;
 use crate::base::tuning::states::EDGE_WORK;
-use crate::engines::states::budget::Budget;
 use crate::engines::states::graph::BeliefStates;
 use crate::engines::states::groups::{Participant, Partition, Worlds, common_by_search};
 use crate::engines::states::table::Column;

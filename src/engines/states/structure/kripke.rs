@@ -4,8 +4,8 @@ use std::sync::Arc;
 
 use super::known::LabelCache;
 use super::view_cache::ViewCache;
+use crate::base::budget::Budget;
 use crate::base::error::Span;
-use crate::engines::states::budget::Budget;
 use crate::engines::states::graph::{LayerNode, LayeredGraph};
 use crate::engines::states::table::Column;
 use crate::engines::symbolic::Checks;

@@ -7,10 +7,10 @@ use std::sync::Arc;
 use itertools::Itertools;
 
 use super::{LiveVariables, Structure};
+use crate::base::budget::Budget;
 use crate::base::error::{Error, Result};
 use crate::base::tuning::states::CELL_BYTES;
 use crate::engines::seam::Violation;
-use crate::engines::states::budget::Budget;
 use crate::engines::states::circuit::{BitVector, ColumnCircuit, Expansion, Witnesses, expand};
 use crate::engines::states::compile::{Compiler, TableContext, TickCircuit};
 use crate::engines::states::graph::{LayerNode, LayeredGraph, StateTable};

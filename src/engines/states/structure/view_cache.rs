@@ -5,9 +5,9 @@ use std::sync::Arc;
 use indexmap::IndexMap;
 use rustc_hash::FxBuildHasher;
 
+use crate::base::budget::Budget;
 use crate::base::error::{Error, Result};
 use crate::base::planted::Planted;
-use crate::engines::states::budget::Budget;
 use crate::engines::states::graph::{BeliefStates, LayeredGraph, Link, StateTable};
 use crate::engines::states::table::RowClasses;
 use crate::language::model::{Cell, Member, Time};
