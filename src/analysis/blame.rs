@@ -1,4 +1,8 @@
 //! Explains why a formula is false on a run: when that shows, and whose knowledge is the cause.
+//!
+//! It walks down from the whole formula, each time into the part that decides the value on this run: the
+//! false conjunct, the member or the time at which a quantifier or `always` fails. If it comes to a `K` that is
+//! false, the engine finds a *twin*: a run that the agent cannot tell from this one, on which the fact is false.
 
 use std::sync::Arc;
 
@@ -57,14 +61,14 @@ impl Witness {
 }
 
 /// A subformula where it is evaluated.
-struct Part<'e> {
+struct Subformula<'e> {
     expr: &'e Expr,
     binding: Binding,
     time: Time,
 }
 
 /// A `K` where it is evaluated.
-struct Knowing {
+struct KnowsAt {
     knows: Arc<Knows>,
     binding: Binding,
     time: Time,
@@ -81,7 +85,7 @@ struct Blame<'a> {
     /// The latest time that those parts speak of.
     latest: Time,
     /// The last of them that is about one agent's knowledge.
-    knowing: Option<Knowing>,
+    knowing: Option<KnowsAt>,
 }
 
 /// `formula` is false at the start of `run`, with future operators stopping at `end`.
@@ -93,7 +97,7 @@ pub fn explain(synthesis: &mut Synthesis, formula: &Expr, run: &ChoiceTrace, end
     let mut until = latest.min(synthesis.horizon);
     let mut twin = None;
     let mut viewer = None;
-    if let Some(Knowing { knows, binding, time }) = knowing {
+    if let Some(KnowsAt { knows, binding, time }) = knowing {
         if knows.body.has_future() {
             until = synthesis.horizon;
         }
@@ -111,11 +115,11 @@ pub fn explain(synthesis: &mut Synthesis, formula: &Expr, run: &ChoiceTrace, end
 impl Blame<'_> {
     fn follow(&mut self, expr: &Expr, binding: &Binding, time: Time) -> Result<()> {
         self.latest = self.latest.max(Time(time.0 + self.overtime));
-        let at = |expr, time| Part { expr, binding: binding.clone(), time };
+        let at = |expr, time| Subformula { expr, binding: binding.clone(), time };
         match expr {
             Expr::Knows(knows) => {
                 let knows = self.of_the_value_here(knows, binding, time)?;
-                self.knowing = Some(Knowing { knows, binding: binding.clone(), time })
+                self.knowing = Some(KnowsAt { knows, binding: binding.clone(), time })
             }
             Expr::Not(inner) => self.follow(inner, binding, time)?,
             Expr::And(parts) | Expr::Or(parts) => {
@@ -135,7 +139,7 @@ impl Blame<'_> {
                 for value in self.synthesis.checked.model.values(binder.ty) {
                     let binding = binding.with(binder.slot, value);
                     if self.synthesis.engine.holds_on(filter, &binding, time, self.run)? {
-                        cases.push(Part { expr: body, binding, time });
+                        cases.push(Subformula { expr: body, binding, time });
                     }
                 }
                 self.follow_one(&cases, *quantifier == Quantifier::Exists)?;
@@ -181,7 +185,11 @@ impl Blame<'_> {
         self.follow(goal, binding, self.end)
     }
 
-    fn first_with<'p, 'e>(&mut self, parts: &'p [Part<'e>], value: bool) -> Result<Option<&'p Part<'e>>> {
+    fn first_with<'p, 'e>(
+        &mut self,
+        parts: &'p [Subformula<'e>],
+        value: bool,
+    ) -> Result<Option<&'p Subformula<'e>>> {
         for part in parts {
             if self.synthesis.engine.holds_on(part.expr, &part.binding, part.time, self.run)? == value {
                 return Ok(Some(part));
@@ -190,12 +198,12 @@ impl Blame<'_> {
         Ok(None)
     }
 
-    fn follow_each(&mut self, parts: &[Part]) -> Result<()> {
+    fn follow_each(&mut self, parts: &[Subformula]) -> Result<()> {
         parts.iter().try_for_each(|part| self.follow(part.expr, &part.binding, part.time))
     }
 
     /// Follows the first case that has the `decisive` value. Without one, the last stands for all.
-    fn follow_one(&mut self, cases: &[Part], decisive: bool) -> Result<()> {
+    fn follow_one(&mut self, cases: &[Subformula], decisive: bool) -> Result<()> {
         let case = self.first_with(cases, decisive)?.or(cases.last());
         self.follow_each(case.map_or(&[], std::slice::from_ref))
     }

@@ -1,4 +1,8 @@
 //! Judges a predicate against the test that it is meant to implement.
+//!
+//! A *site* is a test, a member and a time. At the sites that the claim is about, one for each class under
+//! symmetry, the engine looks for a run on which only the test is true, and for one on which only the claim is.
+//! The first makes the claim too strong, the second too weak, and both together incomparable.
 
 use itertools::Itertools;
 

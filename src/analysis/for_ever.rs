@@ -1,4 +1,7 @@
 //! Carries the verdict on a claim past the horizon.
+//!
+//! The finite system gives the first time at which the claim is wrong in each direction. Up to the horizon
+//! that must be what the engine found, which checks both. If nothing new comes later, the verdict stands.
 
 use crate::base::error::{Error, Result};
 use crate::records::{Direction, Judgement};

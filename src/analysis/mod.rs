@@ -1,10 +1,29 @@
 //! Questions put to a finished synthesis.
+//!
+//! Synthesis gives each knowledge test a predicate, and so fixes one set of runs. This module asks about
+//! those runs, and makes each answer a verdict with a run that shows it. It has two sources of answers:
+//!
+//! - The synthesis's engine knows the runs up to the *horizon*. Its verdict stands for all time only if
+//!   later ticks cannot change it: a failure has already shown, or every run is *at rest* and stays as it is.
+//! - The *finite system* is a graph of all the runs, however long. There is one only once the predicates are
+//!   proved for all time. A counterexample there is a *lasso*: a stem, and then a loop that repeats for ever.
+//!
+//! | question | up to the horizon | on the finite system |
+//! |---|---|---|
+//! | Does a specification hold? | `specs`, and `blame` for why not | `liveness` |
+//! | How soon and how late is a goal met? | `bounds` | `liveness` |
+//! | Does a user's predicate, a *claim*, equal its test? | `claims` | `for_ever` |
+//! | Is any run left for a verdict to speak of? | `vacuity` | `vacuity`, and `liveness` for fairness |
+//!
+//! `sweep` looks for one predicate for the syntheses of several sizes, and `replay` checks a log.
+//!
+//! An engine gives a run as its choices alone. The reference interpreter makes the run that is shown from those.
 
 mod blame;
 mod bounds;
 mod claims;
-mod endless;
 mod for_ever;
+mod liveness;
 mod replay;
 mod specs;
 mod sweep;
@@ -13,8 +32,8 @@ mod vacuity;
 pub use blame::{Considered, Loop, Witness};
 pub use bounds::{Bounds, Extreme, Unbounded, bounds};
 pub use claims::judge;
-pub use endless::{Fairness, bounds_for_ever, check_for_ever, fairness};
 pub use for_ever::judge_for_ever;
+pub use liveness::{Fairness, bounds_for_ever, check_for_ever, fairness};
 pub use replay::{replay, resume_plan};
 pub use specs::{SpecResult, SpecVerdict, check};
 pub use sweep::{General, generalise};

@@ -1,4 +1,9 @@
 //! Decides a temporal-epistemic formula on the implementation, as far as the horizon allows.
+//!
+//! A future operator may look past the horizon, so the formula is read in two ways. The hopeful reading takes
+//! all that is still open to turn out well, so a run that falsifies it fails whatever comes later. The bounded
+//! reading asks for what is promised to come by the horizon, so a run that falsifies only that is unresolved.
+//! Where every run is at rest and the formula soon stops changing, it is simply evaluated that far.
 
 use std::fmt;
 

@@ -1,4 +1,7 @@
 //! Whether any run is left for a verdict to speak of.
+//!
+//! An announcement ends the runs on which it is false, and fairness rules out others. With no run left, every
+//! specification holds and says nothing, so the user must be told.
 
 use crate::base::error::Result;
 use crate::engines::liveness;

@@ -20,7 +20,7 @@ const SHORT_PART: usize = 24;
 
 /// How tightly a formula holds together at a space, loosest first.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-enum Grip {
+enum BreakPrecedence {
     /// After the `in` of a `let`, or the colon of a quantifier.
     Body,
     Comma,
@@ -37,21 +37,23 @@ enum Grip {
     Product,
 }
 
-impl Grip {
+impl BreakPrecedence {
     /// For a word that stands between two operands.
-    fn of(word: &str) -> Option<Grip> {
+    fn of(word: &str) -> Option<BreakPrecedence> {
         Some(match word {
-            "else" => Grip::Else,
-            "then" | "where" | "when" => Grip::Clause,
-            "<=>" | "iff" | "<->" | "⇔" => Grip::Iff,
-            "=>" | "implies" | "->" | "⇒" => Grip::Implies,
-            "or" | "||" | "∨" => Grip::Or,
-            "xor" | "⊕" => Grip::Xor,
-            "and" | "&&" | "∧" => Grip::And,
-            "since" | "until" => Grip::Since,
-            "==" | "!=" | "<" | "<=" | ">" | ">=" | "=" | "≠" | "≤" | "≥" | "in" => Grip::Comparison,
-            "+" | "-" => Grip::Sum,
-            "*" | "/" | "%" => Grip::Product,
+            "else" => BreakPrecedence::Else,
+            "then" | "where" | "when" => BreakPrecedence::Clause,
+            "<=>" | "iff" | "<->" | "⇔" => BreakPrecedence::Iff,
+            "=>" | "implies" | "->" | "⇒" => BreakPrecedence::Implies,
+            "or" | "||" | "∨" => BreakPrecedence::Or,
+            "xor" | "⊕" => BreakPrecedence::Xor,
+            "and" | "&&" | "∧" => BreakPrecedence::And,
+            "since" | "until" => BreakPrecedence::Since,
+            "==" | "!=" | "<" | "<=" | ">" | ">=" | "=" | "≠" | "≤" | "≥" | "in" => {
+                BreakPrecedence::Comparison
+            }
+            "+" | "-" => BreakPrecedence::Sum,
+            "*" | "/" | "%" => BreakPrecedence::Product,
             _ => return None,
         })
     }
@@ -61,7 +63,7 @@ impl Grip {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 struct Cost {
     brackets: usize,
-    grip: Grip,
+    grip: BreakPrecedence,
 }
 
 struct Word<'a> {
@@ -72,7 +74,7 @@ struct Word<'a> {
 
 /// `formula` as lines of at most `columns`, but for any stretch that has no operator to break at.
 pub fn lines(formula: &str, columns: usize) -> Vec<String> {
-    let mut writer = Writer { columns, lines: vec![String::new()] };
+    let mut writer = LineBreaker { columns, lines: vec![String::new()] };
     writer.write(&words(formula), 0);
     writer.lines
 }
@@ -88,7 +90,7 @@ fn words(formula: &str) -> Vec<Word<'_>> {
     for text in formula.split(' ') {
         let ends_let = text == "in" && open_lets.pop_if(|around| *around == brackets).is_some();
         // Where an operand is due, a word such as `since` is a name.
-        let operator = Grip::of(text).filter(|_| after_operand && !ends_let);
+        let operator = BreakPrecedence::of(text).filter(|_| after_operand && !ends_let);
         let grip = after_mark.or(operator);
         words.push(Word { text, cost: grip.map(|grip| Cost { brackets, grip }) });
 
@@ -99,9 +101,9 @@ fn words(formula: &str) -> Vec<Word<'_>> {
             open_lets.push(brackets);
         }
         after_mark = match text.chars().last() {
-            _ if ends_let => Some(Grip::Body),
-            Some(':') => Some(Grip::Body),
-            Some(',') => Some(Grip::Comma),
+            _ if ends_let => Some(BreakPrecedence::Body),
+            Some(':') => Some(BreakPrecedence::Body),
+            Some(',') => Some(BreakPrecedence::Comma),
             _ => None,
         };
         after_operand = operator.is_none() && after_mark.is_none() && !matches!(last_name, "not" | "if");
@@ -114,13 +116,13 @@ fn length(words: &[Word]) -> usize {
     letters + words.len().saturating_sub(1)
 }
 
-struct Writer {
+struct LineBreaker {
     columns: usize,
     /// Never empty. The last line is the one being written.
     lines: Vec<String>,
 }
 
-impl Writer {
+impl LineBreaker {
     /// Adds `words` to the last line. Any further lines that they need are indented to `level`.
     fn write(&mut self, words: &[Word], level: usize) {
         let cheapest = words.iter().skip(1).filter_map(|word| word.cost).min();
@@ -209,7 +211,7 @@ mod tests {
             let lines = lines(&formula, columns);
             assert_eq!(lines.iter().map(|line| line.trim_start()).join(" "), formula);
             for line in &lines {
-                assert_eq!(line.rsplit(' ').next().and_then(Grip::of), None, "{line}");
+                assert_eq!(line.rsplit(' ').next().and_then(BreakPrecedence::of), None, "{line}");
                 assert!(columns < 40 || line.len() <= columns, "{line}");
             }
         }

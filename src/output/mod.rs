@@ -5,10 +5,10 @@
 
 mod automaton;
 mod breaking;
-mod endless;
 pub mod export;
 pub mod history;
 pub mod json;
+mod lasso;
 mod layout;
 pub mod report;
 pub mod results;
@@ -16,7 +16,7 @@ mod rewriting;
 pub mod runs;
 mod wording;
 
-pub use endless::{fairness_warning, no_run_warning};
+pub use lasso::{fairness_warning, no_run_warning};
 pub use layout::{Page, Tone, table};
 pub use wording::mismatch;
 pub use wording::times;

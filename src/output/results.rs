@@ -2,7 +2,7 @@
 
 use itertools::Itertools;
 
-use super::endless::what_shows;
+use super::lasso::what_shows;
 use super::layout::{FORMULA_INDENT, Page, Tone, WIDTH, table, width};
 use super::wording::{self, counted, mismatch, times_and_later};
 use crate::analysis::{Bounds, Extreme, SpecResult, SpecVerdict};

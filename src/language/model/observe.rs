@@ -10,7 +10,7 @@ use std::rc::Rc;
 use indexmap::IndexMap;
 use itertools::Itertools;
 
-use super::glimpses::{Glimpses, Guards};
+use super::observed::{Guards, ObservedExprs};
 use super::{
     AgentId, Binder, Binding, Expr, Knows, Member, Model, NodeId, Observation, Place, Quantifier, Role,
     Selector, Stmt, TestId, Transfer, Value, VarId,
@@ -23,7 +23,7 @@ pub fn check_program(model: &Model, agent: AgentId) -> Result<()> {
     let work = Counter::new(0);
     let mut errors = Errors::default();
     for member in model.members(agent) {
-        let reader = Reader::new(model, member, &work);
+        let reader = ReadChecker::new(model, member, &work);
         errors.note(reader.finish(reader.program()));
     }
     errors.into_result()
@@ -33,7 +33,8 @@ pub fn check_program(model: &Model, agent: AgentId) -> Result<()> {
 pub fn check_receipt(model: &Model, agent: AgentId, steps: &[Stmt], written: &BTreeSet<VarId>) -> Result<()> {
     let work = Counter::new(0);
     model.members(agent).try_for_each(|member| {
-        let reader = Reader { written_on_receipt: Some(written), ..Reader::new(model, member, &work) };
+        let reader =
+            ReadChecker { written_on_receipt: Some(written), ..ReadChecker::new(model, member, &work) };
         let spot = Spot { written: Rc::new(written.clone()), ..Spot::at(model.own_binding(member)) };
         reader.finish(reader.block(steps, &spot))
     })
@@ -51,13 +52,13 @@ pub fn check_predicate(model: &Model, test: TestId, only: Option<Value>, predica
     let work = Counter::new(0);
     let mut members = model.members(test.agent).filter(|member| only.is_none_or(|only| only == member.index));
     members.try_for_each(|member| {
-        Reader::new(model, member, &work).expr(&closed, &Spot::at(model.own_binding(member)))
+        ReadChecker::new(model, member, &work).expr(&closed, &Spot::at(model.own_binding(member)))
     })
 }
 
 /// Checks that `member` observes all that `expr` reads under `binding`.
 pub fn check_reads(model: &Model, member: Member, binding: &Binding, expr: &Expr) -> Result<()> {
-    Reader::new(model, member, &Counter::new(0)).expr(expr, &Spot::at(binding.clone()))
+    ReadChecker::new(model, member, &Counter::new(0)).expr(expr, &Spot::at(binding.clone()))
 }
 
 /// What is known at one point of a program or formula.
@@ -96,10 +97,10 @@ impl Spot {
 }
 
 /// Follows one member through its reads.
-struct Reader<'a> {
+struct ReadChecker<'a> {
     model: &'a Model,
     member: Member,
-    glimpses: Glimpses<'a>,
+    observed: ObservedExprs<'a>,
     work: &'a Counter<u64>,
     /// In a step on receipt, what any such step assigns to. It sees the agent's inboxes even if they are hidden.
     written_on_receipt: Option<&'a BTreeSet<VarId>>,
@@ -107,12 +108,12 @@ struct Reader<'a> {
     errors: RefCell<Errors>,
 }
 
-impl<'a> Reader<'a> {
+impl<'a> ReadChecker<'a> {
     fn new(model: &'a Model, member: Member, work: &'a Counter<u64>) -> Self {
-        Reader {
+        ReadChecker {
             model,
             member,
-            glimpses: Glimpses::of(model, member),
+            observed: ObservedExprs::of(model, member),
             work,
             written_on_receipt: None,
             errors: RefCell::default(),
@@ -189,9 +190,9 @@ impl<'a> Reader<'a> {
             return None;
         }
         let mut inner = spot.clone();
-        if !self.glimpses.is_empty() && spot.is_as_at_tick_start(condition) {
+        if !self.observed.is_empty() && spot.is_as_at_tick_start(condition) {
             let holding = if value { condition.clone() } else { condition.clone().negated() };
-            inner.guards.extend(self.glimpses.guards(&holding, &spot.binding));
+            inner.guards.extend(self.observed.guards(&holding, &spot.binding));
         }
         Some(inner)
     }
@@ -219,7 +220,7 @@ impl<'a> Reader<'a> {
                 }
             }
             // What has been written matters only to a member that sees expressions.
-            if !self.glimpses.is_empty() {
+            if !self.observed.is_empty() {
                 spot = spot.after(std::slice::from_ref(stmt));
             }
         }
@@ -292,10 +293,10 @@ impl<'a> Reader<'a> {
     }
 
     /// Whether the member sees the value of `expr` as a whole.
-    fn is_glimpsed(&self, expr: &Expr, spot: &Spot) -> bool {
-        !self.glimpses.is_empty()
+    fn is_observed_whole(&self, expr: &Expr, spot: &Spot) -> bool {
+        !self.observed.is_empty()
             && spot.is_as_at_tick_start(expr)
-            && self.glimpses.shows(expr, &spot.binding, &spot.guards)
+            && self.observed.shows(expr, &spot.binding, &spot.guards)
     }
 
     fn expr(&self, expr: &Expr, spot: &Spot) -> Result<()> {
@@ -304,7 +305,7 @@ impl<'a> Reader<'a> {
                 .help("nest fewer loops and quantifiers, or use fewer agents"));
         }
         match expr {
-            _ if !self.is_doubtful(expr) || self.is_glimpsed(expr, spot) => Ok(()),
+            _ if !self.is_doubtful(expr) || self.is_observed_whole(expr, spot) => Ok(()),
             Expr::Test(test) => {
                 let test = &self.model[*test];
                 let checked = self.expr(&test.formula, &spot.at_tick_start());
@@ -359,7 +360,7 @@ impl<'a> Reader<'a> {
     /// value of an index is recognised only once the name has a value.
     fn whatever_the_value(&self, binder: &Binder, body: &Expr, spot: &Spot) -> Result<()> {
         let open = self.expr(body, &spot.with(spot.binding.without(binder.slot)));
-        if open.is_ok() || self.glimpses.is_empty() {
+        if open.is_ok() || self.observed.is_empty() {
             return open;
         }
         self.each(binder, &Expr::TRUE, spot, |inner| self.expr(body, inner)).or(open)
@@ -374,12 +375,12 @@ impl<'a> Reader<'a> {
                 let first = parts[..length].to_vec();
                 if is_and { Expr::And(first) } else { Expr::Or(first) }
             };
-            let longest = if self.glimpses.is_empty() { 0 } else { parts.len() };
-            let glimpsed = (2..=longest).rfind(|&length| self.is_glimpsed(&whole(length), &spot));
-            if glimpsed.is_none() {
+            let longest = if self.observed.is_empty() { 0 } else { parts.len() };
+            let seen = (2..=longest).rfind(|&length| self.is_observed_whole(&whole(length), &spot));
+            if seen.is_none() {
                 self.expr(&parts[0], &spot)?;
             }
-            let (passed, rest) = parts.split_at(glimpsed.unwrap_or(1));
+            let (passed, rest) = parts.split_at(seen.unwrap_or(1));
             for part in passed {
                 let Some(onward) = self.assuming(part, is_and, &spot) else { return Ok(()) };
                 spot = onward;

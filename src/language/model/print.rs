@@ -13,7 +13,7 @@ use crate::base::planted::Planted;
 
 /// How tightly an expression binds, loosest first.
 #[derive(Clone, Copy, PartialEq, PartialOrd)]
-enum Level {
+enum Precedence {
     Loose,
     Or,
     And,
@@ -25,7 +25,7 @@ enum Level {
 }
 
 /// A text, and how tightly its outermost operator binds.
-type Printed = (String, Level);
+type Printed = (String, Precedence);
 
 struct Printer<'a> {
     model: &'a Model,
@@ -44,12 +44,12 @@ impl Model {
 
     /// An expression as `agent` would write it, with these indices in force.
     pub fn expr_text(&self, agent: Option<AgentId>, scope: &[Binder], expr: &Expr) -> String {
-        Printer { model: self, agent, scope: scope.to_vec(), shorthands: &[] }.print(expr, Level::Loose)
+        Printer { model: self, agent, scope: scope.to_vec(), shorthands: &[] }.print(expr, Precedence::Loose)
     }
 }
 
 fn atom(text: String) -> Printed {
-    (text, Level::Atom)
+    (text, Precedence::Atom)
 }
 
 /// Whether `expr` is a negation, and what is left without it.
@@ -89,20 +89,25 @@ fn between(below: &Expr, above: &Expr) -> Option<[Expr; 3]> {
 
 impl<'a> Printer<'a> {
     /// `expr`, in brackets if it binds more loosely than `context`.
-    fn print(&mut self, expr: &Expr, context: Level) -> String {
+    fn print(&mut self, expr: &Expr, context: Precedence) -> String {
         let (text, level) = self.bare(expr);
         if level < context { format!("({text})") } else { text }
     }
 
-    fn joined<'e>(&mut self, parts: impl IntoIterator<Item = &'e Expr>, by: &str, context: Level) -> String {
+    fn joined<'e>(
+        &mut self,
+        parts: impl IntoIterator<Item = &'e Expr>,
+        by: &str,
+        context: Precedence,
+    ) -> String {
         parts.into_iter().map(|part| self.print(part, context)).join(by)
     }
 
     fn call(&mut self, name: &str, arguments: &[&Expr]) -> Printed {
-        atom(format!("{name}({})", self.joined(arguments.iter().copied(), ", ", Level::Loose)))
+        atom(format!("{name}({})", self.joined(arguments.iter().copied(), ", ", Precedence::Loose)))
     }
 
-    fn infix(&mut self, a: &Expr, symbol: &str, b: &Expr, sides: [Level; 2]) -> String {
+    fn infix(&mut self, a: &Expr, symbol: &str, b: &Expr, sides: [Precedence; 2]) -> String {
         format!("{} {symbol} {}", self.print(a, sides[0]), self.print(b, sides[1]))
     }
 
@@ -128,33 +133,38 @@ impl<'a> Printer<'a> {
                 None => atom(self.place(place)),
             },
             Expr::Not(inner) if matches!(**inner, Expr::Iff(..)) => {
-                (self.joined(self.xor_operands(expr), " xor ", Level::Not), Level::Loose)
+                (self.joined(self.xor_operands(expr), " xor ", Precedence::Not), Precedence::Loose)
             }
-            Expr::Not(inner) => (format!("not {}", self.print(inner, Level::Atom)), Level::Not),
+            Expr::Not(inner) => (format!("not {}", self.print(inner, Precedence::Atom)), Precedence::Not),
             // A conjunction inside a disjunction needs no brackets, but reads better with them.
-            Expr::Or(parts) => (self.joined(parts, " or ", Level::Not), Level::Or),
+            Expr::Or(parts) => (self.joined(parts, " or ", Precedence::Not), Precedence::Or),
             Expr::And(parts) => self.conjunction(parts),
-            Expr::Iff(a, b) => (self.infix(a, "<=>", b, [Level::Not; 2]), Level::Loose),
+            Expr::Iff(a, b) => (self.infix(a, "<=>", b, [Precedence::Not; 2]), Precedence::Loose),
             Expr::Compare(comparison, a, b) => {
-                (self.infix(a, comparison.symbol(), b, [Level::Sum; 2]), Level::Compare)
+                (self.infix(a, comparison.symbol(), b, [Precedence::Sum; 2]), Precedence::Compare)
             }
             Expr::OneOf(value, listed) => {
-                let value = self.print(value, Level::Sum);
-                (format!("{value} in {{{}}}", self.joined(listed, ", ", Level::Loose)), Level::Compare)
+                let value = self.print(value, Precedence::Sum);
+                (
+                    format!("{value} in {{{}}}", self.joined(listed, ", ", Precedence::Loose)),
+                    Precedence::Compare,
+                )
             }
             Expr::Arith(op @ (Arith::Min | Arith::Max), a, b) => self.call(op.symbol(), &[a, b]),
             Expr::Arith(op @ (Arith::Add | Arith::Sub), a, b) => {
-                let right = if Planted::BareSubtrahend.is_planted() { Level::Sum } else { Level::Product };
-                (self.infix(a, op.symbol(), b, [Level::Sum, right]), Level::Sum)
+                let right =
+                    if Planted::BareSubtrahend.is_planted() { Precedence::Sum } else { Precedence::Product };
+                (self.infix(a, op.symbol(), b, [Precedence::Sum, right]), Precedence::Sum)
             }
             Expr::Arith(op, a, b) => {
-                (self.infix(a, op.symbol(), b, [Level::Product, Level::Atom]), Level::Product)
+                (self.infix(a, op.symbol(), b, [Precedence::Product, Precedence::Atom]), Precedence::Product)
             }
             Expr::Abs(inner) => self.call("abs", &[inner]),
             Expr::If(condition, a, b) => {
-                let [condition, a] = [condition, a].map(|part| self.print(part, Level::Or));
-                let b = self.print(b, if matches!(**b, Expr::If(..)) { Level::Loose } else { Level::Or });
-                (format!("if {condition} then {a} else {b}"), Level::Loose)
+                let [condition, a] = [condition, a].map(|part| self.print(part, Precedence::Or));
+                let b = self
+                    .print(b, if matches!(**b, Expr::If(..)) { Precedence::Loose } else { Precedence::Or });
+                (format!("if {condition} then {a} else {b}"), Precedence::Loose)
             }
             Expr::Cast(inner) => self.bare(inner),
             // `left` takes no number, and the text of a cast is that of its number.
@@ -176,16 +186,18 @@ impl<'a> Printer<'a> {
             Expr::Times(inner) => self.call("times", &[inner]),
             Expr::Ago(inner, ticks) => {
                 let is_word = matches!(**ticks, Expr::Int(_) | Expr::Param(_));
-                let ticks = self.print(ticks, Level::Loose);
+                let ticks = self.print(ticks, Precedence::Loose);
                 self.call(
                     &if is_word { format!("prev^{ticks}") } else { format!("prev^({ticks})") },
                     &[inner],
                 )
             }
-            Expr::Since(held, start) => (self.infix(held, "since", start, [Level::Not; 2]), Level::And),
+            Expr::Since(held, start) => {
+                (self.infix(held, "since", start, [Precedence::Not; 2]), Precedence::And)
+            }
             Expr::Last { value, when, otherwise } => {
                 let [value, when, otherwise] =
-                    [value, when, otherwise].map(|part| self.print(part, Level::Or));
+                    [value, when, otherwise].map(|part| self.print(part, Precedence::Or));
                 atom(format!("last({value} when {when} else {otherwise})"))
             }
             Expr::Track { binder, start, next } => self.tracking(binder, *start, next),
@@ -238,8 +250,8 @@ impl<'a> Printer<'a> {
         if let Some((set, element)) = self.membership(inner) {
             let relation = if is_negated { "not in" } else { "in" };
             return Some((
-                format!("{} {relation} {}", self.print(element, Level::Sum), self.place(&set)),
-                Level::Compare,
+                format!("{} {relation} {}", self.print(element, Precedence::Sum), self.place(&set)),
+                Precedence::Compare,
             ));
         }
         let Expr::Over { quantifier, binder, filter, body } = inner else { return None };
@@ -254,7 +266,10 @@ impl<'a> Printer<'a> {
             (Quantifier::Forall, true) => !is_negated,
             _ => return None,
         };
-        Some((format!("{} {} {{}}", self.place(&set), if says_empty { "==" } else { "!=" }), Level::Compare))
+        Some((
+            format!("{} {} {{}}", self.place(&set), if says_empty { "==" } else { "!=" }),
+            Precedence::Compare,
+        ))
     }
 
     /// `|a + b|` and `a + b == p`, if each part asks whether the value of `binder` is in a set.
@@ -265,7 +280,7 @@ impl<'a> Printer<'a> {
             _ if sets.is_empty() => None,
             (Quantifier::Count, _) => Some(atom(format!("|{union}|"))),
             (Quantifier::Forall, Type::Member(family)) => {
-                Some((format!("{union} == {}", self.model[family].name), Level::Compare))
+                Some((format!("{union} == {}", self.model[family].name), Precedence::Compare))
             }
             _ => None,
         }
@@ -280,7 +295,7 @@ impl<'a> Printer<'a> {
         let is_family = var.owner.is_some_and(|owner| self.model[owner].me.is_some());
         let is_own = var.owner == self.agent && (!is_family || place.indices[0] == Expr::Bound(Slot(0)));
         let shown = &place.indices[usize::from(is_own && is_family)..];
-        let indices: Vec<String> = shown.iter().map(|index| self.print(index, Level::Loose)).collect();
+        let indices: Vec<String> = shown.iter().map(|index| self.print(index, Precedence::Loose)).collect();
         let path = self.model.var_path(var, var.owner.filter(|_| !is_own), indices);
         if var.role == Role::Arrival { format!("arrived({path})") } else { path }
     }
@@ -295,7 +310,7 @@ impl<'a> Printer<'a> {
                 }
                 ty => ty,
             };
-            scope.push(Binder { name: self.print(index, Level::Atom), slot: binder.slot, ty });
+            scope.push(Binder { name: self.print(index, Precedence::Atom), slot: binder.slot, ty });
         }
         Printer { scope, shorthands: &derived.shorthands, ..*self }.bare(&derived.expr(self.model))
     }
@@ -326,7 +341,7 @@ impl<'a> Printer<'a> {
         }
         let opposite = opposite(expr);
         self.abbreviation(&opposite).filter(|_| !matches!(opposite, Expr::Not(_)))?;
-        Some((format!("not {}", self.print(&opposite, Level::Atom)), Level::Not))
+        Some((format!("not {}", self.print(&opposite, Precedence::Atom)), Precedence::Not))
     }
 
     /// The parts of a conjunction, with `x >= 2 and x < 5` as `x in 2..4`.
@@ -338,13 +353,13 @@ impl<'a> Printer<'a> {
             parts = &rest[usize::from(range.is_some())..];
             texts.push(match range {
                 Some(range) => {
-                    let [value, lo, hi] = range.map(|part| self.print(&part, Level::Sum));
+                    let [value, lo, hi] = range.map(|part| self.print(&part, Precedence::Sum));
                     format!("{value} in {lo}..{hi}")
                 }
-                None => self.print(first, Level::Not),
+                None => self.print(first, Precedence::Not),
             });
         }
-        (texts.join(" and "), if texts.len() == 1 { Level::Not } else { Level::And })
+        (texts.join(" and "), if texts.len() == 1 { Precedence::Not } else { Precedence::And })
     }
 
     fn shorthand(&mut self, shorthand: &Shorthand) -> Printed {
@@ -367,15 +382,15 @@ impl<'a> Printer<'a> {
     }
 
     fn tracking(&mut self, binder: &Binder, start: Value, next: &Expr) -> Printed {
-        let start = self.print(&Expr::constant(binder.ty, start), Level::Loose);
+        let start = self.print(&Expr::constant(binder.ty, start), Precedence::Loose);
         let name = self.bind(binder);
         let (cases, otherwise) = next.cases();
         let mut moves = Vec::new();
         for (condition, value) in cases {
-            moves.push(self.infix(value, "if", condition, [Level::Or; 2]));
+            moves.push(self.infix(value, "if", condition, [Precedence::Or; 2]));
         }
         if moves.is_empty() || *otherwise != binder.expr() {
-            moves.push(self.print(otherwise, Level::Loose));
+            moves.push(self.print(otherwise, Precedence::Loose));
         }
         self.scope.pop();
         let range = self.model.domain_text(binder.ty);
@@ -384,11 +399,11 @@ impl<'a> Printer<'a> {
 
     fn naming(&mut self, binder: &Binder, value: &Expr, body: &Expr) -> Printed {
         // Looser operators are bracketed, since an `in` of theirs would end the value.
-        let value = self.print(value, Level::Sum);
+        let value = self.print(value, Precedence::Sum);
         let name = self.bind(binder);
-        let body = self.print(body, Level::Loose);
+        let body = self.print(body, Precedence::Loose);
         self.scope.pop();
-        (format!("let {name} = {value} in {body}"), Level::Loose)
+        (format!("let {name} = {value} in {body}"), Precedence::Loose)
     }
 
     fn quantified(&mut self, word: &str, binder: &Binder, filter: &Expr, body: &Expr) -> Printed {
@@ -407,13 +422,13 @@ impl<'a> Printer<'a> {
         let head = match filter {
             // A definition that says the same cannot stand here.
             Expr::Compare(_, _, other) if self.says_all_but_one(binder, filter) => {
-                format!("{name} != {}", self.print(other, Level::Sum))
+                format!("{name} != {}", self.print(other, Precedence::Sum))
             }
             _ if set.is_some() => format!("{name} in {}", set.unwrap_or_default()),
             Expr::Bool(true) => format!("{name} in {range}"),
-            _ => format!("{name} in {range} where {}", self.print(filter, Level::Or)),
+            _ => format!("{name} in {range} where {}", self.print(filter, Precedence::Or)),
         };
-        let body = self.print(body, Level::Loose);
+        let body = self.print(body, Precedence::Loose);
         self.scope.pop();
         atom(format!("{word}({head}: {body})"))
     }

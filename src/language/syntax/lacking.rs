@@ -9,10 +9,10 @@ use crate::base::error::Error;
 
 /// Ways to write a form, what it is, and what to do instead.
 /// A way is its tokens with spaces between them, where `_` is any name and `#` any number.
-type Form = (&'static [&'static str], &'static str, &'static str);
+type Unsupported = (&'static [&'static str], &'static str, &'static str);
 
 #[rustfmt::skip]
-const DECLARATIONS: &[Form] = &[
+const DECLARATIONS: &[Unsupported] = &[
     (&["import", "include", "require"], "",
      "start from another model with `extends \"file.kbp\";`, or add a library with `use crashes(p, t);`"),
     (&["enum"], "", "write `type Vote = {no, yes};`"),
@@ -29,7 +29,7 @@ const DECLARATIONS: &[Form] = &[
 ];
 
 #[rustfmt::skip]
-const STATEMENTS: &[Form] = &[
+const STATEMENTS: &[Unsupported] = &[
     (&["var _", "let _", "int _", "bool _"], "local variable", "declare it with `var` in the agent, outside `program`"),
     (&["elif", "elsif", "elseif"], "", "write `else if`"),
     (&["switch", "match", "case"], "", "write `if .. { } else if .. { }`"),
@@ -48,7 +48,7 @@ const STATEMENTS: &[Form] = &[
 
 /// Forms that start at the token where the grammar failed.
 #[rustfmt::skip]
-const OPERATORS: &[Form] = &[
+const OPERATORS: &[Unsupported] = &[
     (&["+ =", "- =", "* ="], "operator that also assigns", "write it out: `x := x + 1;`"),
     (&["+ + ;", "- - ;"], "`++` or `--`", "write it out: `x := x + 1;`"),
     (&["^"], "`^` between values", "write `xor` for exclusive or; a power is written out with `*`"),
@@ -69,7 +69,7 @@ const OPERATORS: &[Form] = &[
 
 /// Forms that start one token before the grammar failed.
 #[rustfmt::skip]
-const STARTED: &[Form] = &[
+const STARTED: &[Unsupported] = &[
     (&["* *"], "`**`", "a power is written out with `*`"),
     (&["< >"], "`<>`", "write `!=` for inequality, and `F(formula)` for eventually"),
     (&["[ ]"], "`[]`", "write `G(formula)` for always, and `{}` for the empty set"),
@@ -100,8 +100,8 @@ impl Parser {
         started.or_else(|| self.lacking(OPERATORS, self.at).filter(|_| may_be_operator))
     }
 
-    fn lacking(&self, forms: &[Form], position: usize) -> Option<Error> {
-        let is_written = |(ways, ..): &&Form| ways.iter().any(|way| self.spells(position, way));
+    fn lacking(&self, forms: &[Unsupported], position: usize) -> Option<Error> {
+        let is_written = |(ways, ..): &&Unsupported| ways.iter().any(|way| self.spells(position, way));
         let (_, what, advice) = forms.iter().find(is_written)?;
         let span = &self.lexemes[position].span;
         let what = if what.is_empty() { format!("`{}` here", span.text()) } else { what.to_string() };

@@ -4,7 +4,7 @@ use indexmap::IndexSet;
 use itertools::Itertools;
 
 use super::html::{Html, put};
-use super::ring::{Point, RADIUS, Ring};
+use super::ring::{Coordinates, RADIUS, Ring};
 use crate::output::wording::{AUTOMATON_RULE, counted};
 use crate::records::{AutomatonTable, Log, TestResult};
 
@@ -138,7 +138,7 @@ fn drawing(html: &mut Html, table: &AutomatonTable, keys: &IndexSet<&str>) {
 }
 
 /// The head of an arrow that comes to `end` from the direction of `behind`.
-fn tip(html: &mut Html, behind: Point, end: Point) {
+fn tip(html: &mut Html, behind: Coordinates, end: Coordinates) {
     let back = (behind - end).scaled_to(9.0);
     let aside = back.turned() * 0.4;
     put!(html, r#"<polygon class="tip" points="{} {} {}"/>"#, end, end + back + aside, end + back - aside);

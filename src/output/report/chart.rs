@@ -7,7 +7,7 @@ use super::arrows::levels;
 use super::html::{Html, put};
 use super::lanes::Lane;
 use super::lettering::{clipped, lines, pixels};
-use super::scene::{Note, Panel, Row, Scene};
+use super::scene::{Note, Panel, Scene, SceneRow};
 use crate::output::wording::counted;
 
 // In pixels.
@@ -40,7 +40,7 @@ struct Band {
 }
 
 impl Band {
-    fn of(row: &Row, xs: &[usize], width: usize) -> Band {
+    fn of(row: &SceneRow, xs: &[usize], width: usize) -> Band {
         let stacks = row.panels.iter().flat_map(|panel| panel.notes.chunk_by(|a, b| a.lane == b.lane));
         let stack =
             |notes: &[Note]| notes.iter().map(|note| note_height(&lines(&note.phrases)) + 3).sum::<usize>();

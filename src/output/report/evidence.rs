@@ -5,7 +5,7 @@ use super::html::{Html, put};
 use super::scene::{Focus, Scene};
 use crate::analysis::Witness;
 use crate::language::model::Semantics;
-use crate::output::endless::ticks;
+use crate::output::lasso::ticks;
 use crate::output::wording::{abridged, differences};
 use crate::records::{At, Counterexample, Direction, MOST_DIFFERENCES, facts, row_name};
 

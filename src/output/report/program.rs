@@ -6,7 +6,7 @@ use std::sync::Arc;
 use itertools::Itertools;
 
 use super::html::{Html, put};
-use super::sites::{self, Site};
+use super::sites::{self, SiteWork};
 use crate::base::error::Error;
 use crate::language::model::{Model, Test};
 use crate::language::syntax::KEYWORDS;
@@ -18,7 +18,7 @@ use crate::records::{Log, Settled};
 const MOST_PREDICATES: usize = 6;
 
 /// The section "Program": each source file in the log.
-pub fn section(html: &mut Html, log: &Log, model: Result<&Model, &Error>, sites: &[Site]) {
+pub fn section(html: &mut Html, log: &Log, model: Result<&Model, &Error>, sites: &[SiteWork]) {
     put!(html, "<section id=\"program\"><h2>Program</h2>\n");
     if let Err(error) = model {
         put!(
@@ -50,7 +50,7 @@ pub fn section(html: &mut Html, log: &Log, model: Result<&Model, &Error>, sites:
 }
 
 /// One file, line by line. `tests` are those that stand in it, each with the name of its agent.
-fn listing(html: &mut Html, text: &str, tests: &[(&str, &Test)], log: &Log, sites: &[Site]) {
+fn listing(html: &mut Html, text: &str, tests: &[(&str, &Test)], log: &Log, sites: &[SiteWork]) {
     let mut start = 0;
     let mut is_in_comment = false;
     for (number, line) in text.split('\n').enumerate() {
@@ -75,7 +75,7 @@ fn listing(html: &mut Html, text: &str, tests: &[(&str, &Test)], log: &Log, site
 }
 
 /// A test's final predicates or, failing those, what was settled before the log stopped.
-fn annotate(html: &mut Html, agent: &str, label: &str, log: &Log, sites: &[Site]) {
+fn annotate(html: &mut Html, agent: &str, label: &str, log: &Log, sites: &[SiteWork]) {
     let whose = |member: &str| if member == agent { String::new() } else { format!("{member}, ") };
     let mut predicates = log
         .results_for(agent, label)

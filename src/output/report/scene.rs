@@ -6,7 +6,7 @@ use indexmap::IndexMap;
 use itertools::Itertools;
 
 use super::lanes::{self, Lane};
-use super::trace::{Actor, Cast, Moment, Trace};
+use super::trace::{Actor, Cast, Trace, TraceStep};
 use crate::language::model::Semantics;
 use crate::output::wording::abridged;
 use crate::records::{At, Counterexample, Indexed, Values, facts};
@@ -68,7 +68,7 @@ pub struct Panel {
 }
 
 /// One time, on the run and on its twin.
-pub struct Row {
+pub struct SceneRow {
     pub time: u64,
     /// Whether the test is evaluated now.
     pub is_tested: bool,
@@ -86,7 +86,7 @@ pub struct Scene {
     pub viewer: Option<usize>,
     /// The first of the ticks that the run takes again and again. The last ends at the last row.
     pub repeats_from: Option<u64>,
-    pub rows: Vec<Row>,
+    pub rows: Vec<SceneRow>,
     /// 2 with a twin, and else 1.
     pub runs: usize,
 }
@@ -115,7 +115,7 @@ impl Scene {
                 lane_of[actor.0] = number;
             }
         }
-        let stage = Stage {
+        let stage = SceneBuilder {
             lanes: &lanes,
             lane_of,
             viewer,
@@ -136,7 +136,7 @@ impl Scene {
         for (number, time) in times.into_iter().enumerate() {
             let is_recalled = semantics == Semantics::PerfectRecall || Some(time + 1) == tested;
             let seen = saw.remove(&time).unwrap_or_default();
-            rows.push(Row {
+            rows.push(SceneRow {
                 time,
                 is_tested: Some(time) == tested,
                 rows_left_out: if number == FIRST_ROWS { left_out } else { 0 },
@@ -200,7 +200,7 @@ struct Tally {
 }
 
 /// Puts what happens onto the lanes.
-struct Stage<'a> {
+struct SceneBuilder<'a> {
     lanes: &'a [Lane],
     lane_of: Vec<usize>,
     viewer: Option<Actor>,
@@ -208,21 +208,21 @@ struct Stage<'a> {
     prefix: String,
 }
 
-impl Stage<'_> {
+impl SceneBuilder<'_> {
     fn viewer_lane(&self) -> Option<usize> {
         self.viewer.map(|viewer| self.lane_of[viewer.0])
     }
 
     /// A panel for each run, compared with the other. A run without a twin is compared with itself.
     fn panels(&self, traces: &[Trace], time: u64, saw: &Values, is_recalled: bool) -> Vec<Panel> {
-        let quiet = Moment::default();
+        let quiet = TraceStep::default();
         let moments = traces.iter().map(|trace| trace.get(&time).unwrap_or(&quiet)).collect_vec();
         let pairs = moments.iter().zip(moments.iter().rev());
         pairs.map(|(own, other)| self.panel(own, other, saw, is_recalled)).collect()
     }
 
     /// `is_recalled` says whether what arrives in this tick is still in the view when the test comes.
-    fn panel(&self, moment: &Moment, other: &Moment, saw: &Values, is_recalled: bool) -> Panel {
+    fn panel(&self, moment: &TraceStep, other: &TraceStep, saw: &Values, is_recalled: bool) -> Panel {
         let mut arrows = self.arrows(moment, other, is_recalled);
         let arrows_left_out = arrows.len().saturating_sub(MOST_ARROWS);
         if arrows_left_out > 0 {
@@ -232,7 +232,7 @@ impl Stage<'_> {
         Panel { notes: self.notes(moment, saw), arrows, arrows_left_out }
     }
 
-    fn notes(&self, moment: &Moment, saw: &Values) -> Vec<Note> {
+    fn notes(&self, moment: &TraceStep, saw: &Values) -> Vec<Note> {
         let mut boxes: BTreeMap<(usize, Emphasis), Values> = BTreeMap::new();
         let mut add = |lane, emphasis, name: &str, value: &str| {
             boxes.entry((lane, emphasis)).or_default().insert(name.to_owned(), value.to_owned());
@@ -257,7 +257,7 @@ impl Stage<'_> {
         boxes.into_iter().map(note).collect()
     }
 
-    fn bundles<'m>(&self, moment: &Moment<'m>, other: &Moment) -> IndexMap<Bundle<'m>, Tally> {
+    fn bundles<'m>(&self, moment: &TraceStep<'m>, other: &TraceStep) -> IndexMap<Bundle<'m>, Tally> {
         let mut bundles: IndexMap<Bundle, Tally> = IndexMap::new();
         for sent in &moment.sent {
             let from = self.lane_of[sent.from.0];
@@ -273,7 +273,7 @@ impl Stage<'_> {
     }
 
     /// Bundles that differ only in where they go are one arrow with several heads.
-    fn arrows(&self, moment: &Moment, other: &Moment, is_recalled: bool) -> Vec<Arrow> {
+    fn arrows(&self, moment: &TraceStep, other: &TraceStep, is_recalled: bool) -> Vec<Arrow> {
         let mut arrows = IndexMap::new();
         for (Bundle { from, to, message, is_lost }, tally) in self.bundles(moment, other) {
             let senders = self.lanes[from].members.len();

@@ -2,7 +2,7 @@
 
 use super::automaton;
 use super::html::{Html, put};
-use super::sites::{self, Site};
+use super::sites::{self, SiteWork};
 use crate::output::wording::{counted, times_and_later};
 use crate::records::{End, Log, Status};
 
@@ -75,7 +75,7 @@ fn status(html: &mut Html, log: &Log, size: &str) {
 }
 
 /// The section "Predicates".
-pub fn predicates(html: &mut Html, log: &Log, sites: &[Site]) {
+pub fn predicates(html: &mut Html, log: &Log, sites: &[SiteWork]) {
     put!(html, "<section id=\"predicates\"><h2>Predicates</h2>\n");
     if log.results().next().is_none() {
         put!(html, "<p class=\"lead\">The log holds no final predicate.</p></section>\n");

@@ -33,7 +33,7 @@ pub struct Delivery<'a> {
 }
 
 /// The value that a variable holds.
-pub struct Holding<'a> {
+pub struct HeldValue<'a> {
     /// `None` for a variable that no agent owns.
     pub owner: Option<Actor>,
     /// The name without its owner.
@@ -45,14 +45,14 @@ pub struct Holding<'a> {
 
 /// The values that are new at one time, and the messages sent in the tick that starts then.
 #[derive(Default)]
-pub struct Moment<'a> {
+pub struct TraceStep<'a> {
     /// By the variable's full name.
-    pub holdings: IndexMap<&'a str, Holding<'a>>,
+    pub holdings: IndexMap<&'a str, HeldValue<'a>>,
     pub sent: IndexSet<Delivery<'a>>,
 }
 
 /// One run. Times are wider than a log's, so that each has a next one.
-pub type Trace<'a> = BTreeMap<u64, Moment<'a>>;
+pub type Trace<'a> = BTreeMap<u64, TraceStep<'a>>;
 
 impl Cast {
     /// Starts from the model's agents.
@@ -86,7 +86,7 @@ impl Cast {
             Some((owner, local)) => (Some(self.actor(owner)), local),
             None => (None, name),
         };
-        let holding = Holding { owner, local, value, differs: false };
+        let holding = HeldValue { owner, local, value, differs: false };
         trace.entry(time).or_default().holdings.insert(name, holding);
     }
 

@@ -3,7 +3,7 @@
 use super::evidence::Illustrator;
 use super::html::{Html, put};
 use crate::analysis::{Fairness, NoRunLeft, SpecResult, SpecVerdict, Witness};
-use crate::output::endless::{fairness_warning, no_run_warning, what_shows, why_considered};
+use crate::output::lasso::{fairness_warning, no_run_warning, what_shows, why_considered};
 use crate::output::wording;
 use crate::records::{Counterexample, ModelRecord};
 

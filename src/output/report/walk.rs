@@ -4,7 +4,7 @@ use indexmap::IndexMap;
 
 use super::evidence::{self, Illustrator};
 use super::html::{Html, put};
-use super::sites::Site;
+use super::sites::SiteWork;
 use crate::language::model::{Model, Test};
 use crate::output::rewriting::Rewriting;
 use crate::output::wording::{counted, mismatch};
@@ -25,7 +25,7 @@ pub fn section(
     html: &mut Html,
     log: &Log,
     model: Option<&Model>,
-    sites: &[Site],
+    sites: &[SiteWork],
     illustrator: &mut Illustrator,
 ) {
     put!(html, "<section id=\"walk\"><h2>Refinement</h2>\n");
@@ -99,7 +99,7 @@ fn rewriting(html: &mut Html, rewriting: &Rewriting) {
 }
 
 /// A row for each test, with a link to each of its frames.
-fn map(html: &mut Html, sites: &[Site]) {
+fn map(html: &mut Html, sites: &[SiteWork]) {
     let mut tests = IndexMap::<_, Vec<_>>::new();
     for (number, site) in sites.iter().enumerate() {
         tests.entry((&site.at.test, &site.at.agent)).or_default().push((number + 1, site));
@@ -152,7 +152,7 @@ fn kept_length(candidate: &str, next: &str) -> usize {
     forms.iter().find(|form| next.starts_with(*form)).map_or(0, String::len)
 }
 
-fn outcome(html: &mut Html, site: &Site) {
+fn outcome(html: &mut Html, site: &SiteWork) {
     let Some(settled) = site.settled else {
         put!(html, r#"<p class="status doubtful">The log does not settle this test here.</p>"#);
         return;

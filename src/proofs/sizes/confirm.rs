@@ -58,7 +58,7 @@ impl Proof {
 }
 
 /// An engine's answers at one size.
-struct Answers {
+struct SizeAnswers {
     rests: bool,
     /// `None` for a claim that is not made for this size.
     claims: Vec<Option<Judgement>>,
@@ -107,7 +107,7 @@ fn size_by_size(
     let claims = proof.claims.iter().flat_map(|claim| [&claim.errors.too_strong, &claim.errors.too_weak]);
     let unmet = questions.specs.iter().filter_map(|spec| spec.worst().1.first());
     let refuting: Vec<u32> = claims.filter_map(SizeSet::first).chain(unmet).collect();
-    let mut by_size: Vec<(u32, Answers)> = Vec::new();
+    let mut by_size: Vec<(u32, SizeAnswers)> = Vec::new();
     let mut is_keeping_up = true;
     for size in fragment.sizes() {
         is_keeping_up &= questions.certify || size <= CONFIRMED_UP_TO;
@@ -158,7 +158,7 @@ fn answer(
     questions: &Questions,
     earlier: &[Guess],
     plan: Plan,
-) -> Result<Answers> {
+) -> Result<SizeAnswers> {
     let read = |claim: &ClaimForecast| {
         claim
             .made_for
@@ -184,7 +184,7 @@ fn answer(
     let specs = decided.collect::<Result<_>>()?;
     let rests = synthesis.rests()?;
     let certificate = if questions.certify { synthesis.engine.certify()? } else { None };
-    Ok(Answers { rests, claims, specs, settled: settled(&synthesis), certificate })
+    Ok(SizeAnswers { rests, claims, specs, settled: settled(&synthesis), certificate })
 }
 
 fn settled(synthesis: &Synthesis) -> Vec<Guess> {
@@ -224,7 +224,7 @@ fn spec_at(instance: &Checked, spec: &Spec) -> Result<Spec> {
 
 impl Proof {
     /// Holds the answers at one size against the forecasts, and keeps the first refutations of the claims.
-    fn take_in(&mut self, size: u32, answers: &Answers, questions: &Questions) -> Result<()> {
+    fn take_in(&mut self, size: u32, answers: &SizeAnswers, questions: &Questions) -> Result<()> {
         let disagreement = |name: &str| {
             Error::internal(format!("with {size} agent(s), the engine and the diagrams disagree on `{name}`"))
         };
@@ -253,7 +253,7 @@ impl Proof {
     }
 
     /// A test that some size reaches at a time is reached then at a size up to the cutoff.
-    fn require_times_seen(&self, by_size: &[(u32, Answers)]) -> Result<()> {
+    fn require_times_seen(&self, by_size: &[(u32, SizeAnswers)]) -> Result<()> {
         if !self.is_confirmed_whole() {
             return Ok(());
         }

@@ -17,7 +17,7 @@ pub struct Questions {
 
 /// The sizes at which a predicate differs from its test.
 #[derive(Clone)]
-pub struct Errors {
+pub struct WrongSizes {
     /// It is false on some run where the test is true.
     pub too_strong: SizeSet,
     /// It is true on some run where the test is false.
@@ -26,7 +26,7 @@ pub struct Errors {
     pub cutoff: u32,
 }
 
-impl Errors {
+impl WrongSizes {
     pub fn either(&self) -> SizeSet {
         self.too_strong.union(&self.too_weak)
     }
@@ -64,7 +64,7 @@ pub struct ClaimForecast {
     pub guess: Guess,
     /// The sizes that the claim is made for.
     pub made_for: SizeSet,
-    pub errors: Errors,
+    pub errors: WrongSizes,
     /// A direction fails if it fails at any size. Each refutation is of the smallest size that has one.
     pub judgement: Judgement,
 }

@@ -9,10 +9,10 @@ use std::sync::Arc;
 use itertools::Itertools;
 
 use super::census::{Diagram, SizeSet};
-use super::forecast::{ClaimForecast, Errors, FairnessForecast, Questions, RunsLeft, SpecForecast};
-use super::instances::Comparison;
+use super::forecast::{ClaimForecast, FairnessForecast, Questions, RunsLeft, SpecForecast, WrongSizes};
+use super::instances::InstanceCheck;
 use super::refusal::{Covered, Outside, Refusal};
-use super::runs::Runs;
+use super::runs::DiagramRuns;
 use super::template::{Template, place_of};
 use crate::base::effort::Effort;
 use crate::base::error::{Error, Result, Span};
@@ -26,7 +26,7 @@ use crate::synthesis::Rule;
 /// A program, followed at every size.
 pub struct Fragment {
     template: Arc<Template>,
-    runs: Runs,
+    runs: DiagramRuns,
     /// The greatest cutoff of the program and of the questions asked so far.
     cutoff: u32,
     effort: Arc<Effort>,
@@ -73,7 +73,7 @@ impl Fragment {
         singled_out: Value,
         effort: &Arc<Effort>,
     ) -> Covered<Fragment> {
-        let runs = Runs::follow(template, installed.to_vec(), singled_out, effort)?;
+        let runs = DiagramRuns::follow(template, installed.to_vec(), singled_out, effort)?;
         let cutoff = runs.allowed.steady_from().max(runs.restless.steady_from());
         let mut fragment = Fragment { template: template.clone(), runs, cutoff, effort: effort.clone() };
         for visit in fragment.runs.visits.clone() {
@@ -178,7 +178,7 @@ impl Fragment {
 
     /// Fails unless the template is the model, and reads the questions alike, at each of the sizes given back.
     pub fn compare_with_instances(&self, questions: &Questions) -> Covered<Vec<u32>> {
-        Comparison::new(&self.template, questions)?.run(self.allowed(), self.cutoff, &self.effort)
+        InstanceCheck::new(&self.template, questions)?.run(self.allowed(), self.cutoff, &self.effort)
     }
 
     /// A predicate for a test that is read off its diagrams. They are built anew, so that this has a
@@ -217,9 +217,9 @@ impl Fragment {
             visit.is_under(&model, &rule)
                 && !self.runs.sizes_with(visit.reached, visit.roles).intersection(&made_for).is_empty()
         });
-        let Errors { too_strong, too_weak, cutoff } = self.errors(&rule)?;
+        let WrongSizes { too_strong, too_weak, cutoff } = self.errors(&rule)?;
         self.raise_cutoff(cutoff, &place_of(&rule))?;
-        let errors = Errors {
+        let errors = WrongSizes {
             too_strong: too_strong.intersection(&made_for),
             too_weak: too_weak.intersection(&made_for),
             cutoff,
@@ -240,10 +240,10 @@ impl Fragment {
     }
 
     /// Where a rule is wrong, as the diagrams have it. This leaves the cutoff alone.
-    pub fn errors(&mut self, rule: &Rule) -> Covered<Errors> {
+    pub fn errors(&mut self, rule: &Rule) -> Covered<WrongSizes> {
         let model = self.model();
         let span = place_of(rule);
-        let mut errors = Errors { too_strong: SizeSet::empty(), too_weak: SizeSet::empty(), cutoff: 0 };
+        let mut errors = WrongSizes { too_strong: SizeSet::empty(), too_weak: SizeSet::empty(), cutoff: 0 };
         let visits =
             self.runs.visits.iter().filter(|visit| visit.is_under(&model, rule)).cloned().collect_vec();
         for visit in visits {

@@ -10,7 +10,7 @@ use itertools::{EitherOrBoth, Itertools};
 
 use super::census::SizeSet;
 use super::forecast::Questions;
-use super::outline::Reader;
+use super::outline::OutlineReader;
 use super::refusal::{Covered, Outside};
 use super::template::{Template, origin, place_of};
 use crate::base::effort::Effort;
@@ -26,18 +26,18 @@ use crate::records::Guess;
 use crate::synthesis::{Rule, rules_of};
 
 /// A template, with the texts that have been read against it.
-pub struct Comparison<'a> {
+pub struct InstanceCheck<'a> {
     template: &'a Template,
     guesses: Vec<&'a Guess>,
     formulas: Vec<ast::Expr>,
 }
 
-impl<'a> Comparison<'a> {
-    pub fn new(template: &'a Template, questions: &'a Questions) -> Result<Comparison<'a>> {
+impl<'a> InstanceCheck<'a> {
+    pub fn new(template: &'a Template, questions: &'a Questions) -> Result<InstanceCheck<'a>> {
         let claims = questions.claims.iter().map(|claim| &claim.guess);
         let formulas =
             questions.specs.iter().map(|forecast| template.tree_of(&forecast.spec)).try_collect()?;
-        Ok(Comparison { template, guesses: claims.chain(&questions.installed).collect(), formulas })
+        Ok(InstanceCheck { template, guesses: claims.chain(&questions.installed).collect(), formulas })
     }
 
     /// Compares at the smallest sizes, past the cutoff and past the numerals. Gives back those sizes.
@@ -136,7 +136,7 @@ impl Pair<'_> {
     /// A difference that has no place is blamed on `family`.
     fn require_same_model(&self, family: &Span) -> Covered<()> {
         let [open, closed] =
-            [self.template, self.instance].map(|model| Reader::new(model, self.instance).outline());
+            [self.template, self.instance].map(|model| OutlineReader::new(model, self.instance).outline());
         let is_same = |parts: &EitherOrBoth<&(_, _)>| parts.clone().both().is_some_and(|(a, b)| a.0 == b.0);
         match open.iter().zip_longest(&closed).find(|parts| !is_same(parts)) {
             Some(parts) => Err(Outside::ChangingForm.at(parts.into_left().1.as_ref().unwrap_or(family))),
@@ -146,7 +146,7 @@ impl Pair<'_> {
     }
 
     fn require_same(&self, open: &Expr, closed: &Expr, scope: &[Binder], span: &Span) -> Covered<()> {
-        let form = |model, expr| Reader::new(model, self.instance).form_in(expr, scope);
+        let form = |model, expr| OutlineReader::new(model, self.instance).form_in(expr, scope);
         if form(self.template, open) == form(self.instance, closed) {
             Ok(())
         } else {

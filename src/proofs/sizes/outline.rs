@@ -16,7 +16,7 @@ use crate::language::model::{
 
 /// One part of a model. Statements are listed flat, with `Else` and `End` for their structure.
 #[derive(PartialEq)]
-pub enum Part {
+pub enum ModelPart {
     Variable {
         dims: Vec<Type>,
         role: Role,
@@ -44,27 +44,27 @@ pub enum Part {
 }
 
 /// The parts of a model in order, each with its place if that is known.
-pub type Outline = Vec<(Part, Option<Span>)>;
+pub type ModelOutline = Vec<(ModelPart, Option<Span>)>;
 
 /// Reads a model as it is at the size of an instance.
-pub struct Reader<'a> {
+pub struct OutlineReader<'a> {
     model: &'a Model,
     instance: &'a Model,
-    outline: Outline,
+    outline: ModelOutline,
     /// The nearest known place.
     span: Option<Span>,
     /// The values left to each choice whose filter the size settles.
     narrowed: BTreeMap<ChoiceId, Vec<Value>>,
 }
 
-impl<'a> Reader<'a> {
+impl<'a> OutlineReader<'a> {
     /// `model` is the template or `instance` itself.
-    pub fn new(model: &'a Model, instance: &'a Model) -> Reader<'a> {
-        Reader { model, instance, outline: Vec::new(), span: None, narrowed: BTreeMap::new() }
+    pub fn new(model: &'a Model, instance: &'a Model) -> OutlineReader<'a> {
+        OutlineReader { model, instance, outline: Vec::new(), span: None, narrowed: BTreeMap::new() }
     }
 
     /// The outline of the whole model.
-    pub fn outline(mut self) -> Outline {
+    pub fn outline(mut self) -> ModelOutline {
         let model = self.model;
         let outside = self.ranges(&[]);
         self.variables();
@@ -80,7 +80,7 @@ impl<'a> Reader<'a> {
         self.block(&model.environment, &outside);
         for agent in &model.agents {
             agent.flow.nodes.iter().for_each(|node| self.node(agent, node));
-            agent.flow.entries.iter().for_each(|&entry| self.add(Part::Goto(entry)));
+            agent.flow.entries.iter().for_each(|&entry| self.add(ModelPart::Goto(entry)));
             self.observations(agent);
         }
         self.choices();
@@ -98,13 +98,13 @@ impl<'a> Reader<'a> {
         Ranges::of_scope(self.instance, scope)
     }
 
-    fn add(&mut self, part: Part) {
+    fn add(&mut self, part: ModelPart) {
         self.outline.push((part, self.span.clone()));
     }
 
     fn formula(&mut self, expr: &Expr, ranges: &Ranges) {
         let form = self.form(expr, ranges);
-        self.add(Part::Formula(form));
+        self.add(ModelPart::Formula(form));
     }
 
     fn variables(&mut self) {
@@ -112,10 +112,10 @@ impl<'a> Reader<'a> {
         for id in model.var_ids() {
             let var = &model[id];
             self.span = Some(var.span.clone());
-            self.add(Part::Variable { dims: var.dims.clone(), role: var.role });
+            self.add(ModelPart::Variable { dims: var.dims.clone(), role: var.role });
             // The type of an observed expression only bounds it, and its empty value is never seen as a value.
             let Some(derived) = model.derived.get(&id) else {
-                self.add(Part::Values(var.ty, var.empty));
+                self.add(ModelPart::Values(var.ty, var.empty));
                 continue;
             };
             let ranges = self.ranges(&derived.scope);
@@ -133,7 +133,7 @@ impl<'a> Reader<'a> {
                 None if model.is_open(choice.ty) => self.instance.values(choice.ty).collect(),
                 None => choice.options.clone(),
             };
-            self.add(Part::Choice { scope: choice.scope.clone(), options });
+            self.add(ModelPart::Choice { scope: choice.scope.clone(), options });
         }
     }
 
@@ -147,16 +147,16 @@ impl<'a> Reader<'a> {
             if self.truth(&condition) == Some(false) {
                 continue;
             }
-            self.add(Part::Observation(observation.var));
-            self.add(Part::Formula(condition));
+            self.add(ModelPart::Observation(observation.var));
+            self.add(ModelPart::Formula(condition));
             for (selector, &ty) in observation.selectors.iter().zip(&var.dims) {
                 match selector {
-                    Selector::Every => self.add(Part::Every),
-                    Selector::Others => self.add(Part::Others),
+                    Selector::Every => self.add(ModelPart::Every),
+                    Selector::Others => self.add(ModelPart::Others),
                     Selector::Only(index) => self.formula(index, &ranges),
                     Selector::Among(slot, filter) => {
                         let index = Binder { slot: *slot, name: String::new(), ty };
-                        self.add(Part::For(*slot, ty));
+                        self.add(ModelPart::For(*slot, ty));
                         self.formula(filter, &ranges.inside(Some(&index)));
                     }
                 }
@@ -169,15 +169,17 @@ impl<'a> Reader<'a> {
         self.span = Some(node.span.clone());
         self.block(&node.body, &ranges);
         match &node.transfer {
-            Transfer::Goto(next) => self.add(Part::Goto(*next)),
-            Transfer::Wait(place) => self.add(Part::Wait(*place)),
-            Transfer::End => self.add(Part::End),
+            Transfer::Goto(next) => self.add(ModelPart::Goto(*next)),
+            Transfer::Wait(place) => self.add(ModelPart::Wait(*place)),
+            Transfer::End => self.add(ModelPart::End),
             Transfer::Branch(condition, then, otherwise) => {
                 let condition = self.form(condition, &ranges);
                 match self.truth(&condition) {
-                    Some(holds) => self.add(Part::Goto(if holds { *then } else { *otherwise })),
+                    Some(holds) => self.add(ModelPart::Goto(if holds { *then } else { *otherwise })),
                     None => {
-                        for part in [Part::If(condition), Part::Goto(*then), Part::Goto(*otherwise)] {
+                        for part in
+                            [ModelPart::If(condition), ModelPart::Goto(*then), ModelPart::Goto(*otherwise)]
+                        {
                             self.add(part);
                         }
                     }
@@ -193,17 +195,17 @@ impl<'a> Reader<'a> {
                 // What it is given has been compared with the variable.
                 Stmt::Assign(place, _) if self.model.derived.contains_key(&place.var) => {}
                 Stmt::Assign(place, _) => {
-                    self.add(Part::Assign(place.var));
+                    self.add(ModelPart::Assign(place.var));
                     stmt.exprs().into_iter().for_each(|expr| self.formula(expr, ranges));
                 }
                 Stmt::If(condition, then, otherwise) => self.branch(condition, then, otherwise, ranges),
                 Stmt::For(binder, filter, body) => {
                     let start = self.outline.len();
-                    self.add(Part::For(binder.slot, binder.ty));
+                    self.add(ModelPart::For(binder.slot, binder.ty));
                     self.branch(filter, body, &[], &ranges.inside(Some(binder)));
                     self.close(start, 1);
                 }
-                Stmt::Break => self.add(Part::Break),
+                Stmt::Break => self.add(ModelPart::Break),
             }
         }
     }
@@ -214,17 +216,21 @@ impl<'a> Reader<'a> {
             return self.block(if holds { then } else { otherwise }, ranges);
         }
         let start = self.outline.len();
-        self.add(Part::If(form));
+        self.add(ModelPart::If(form));
         self.block(then, ranges);
-        self.add(Part::Else);
+        self.add(ModelPart::Else);
         self.block(otherwise, ranges);
         // A test or a choice matters even where nothing hangs on it.
-        if condition.has_test_or_choice() { self.add(Part::End) } else { self.close(start, 2) }
+        if condition.has_test_or_choice() { self.add(ModelPart::End) } else { self.close(start, 2) }
     }
 
     /// Ends the statement that begins at `start`, or drops it if it holds only its `own` parts.
     fn close(&mut self, start: usize, own: usize) {
-        if self.outline.len() == start + own { self.outline.truncate(start) } else { self.add(Part::End) }
+        if self.outline.len() == start + own {
+            self.outline.truncate(start)
+        } else {
+            self.add(ModelPart::End)
+        }
     }
 
     fn truth(&self, form: &NormalForm) -> Option<bool> {

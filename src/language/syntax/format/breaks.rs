@@ -1,7 +1,7 @@
 //! Decides where lines break. After the first step breaks are only added, so this comes to an end.
 
 use super::lines::{Line, STEP, is_after_block, lines, width};
-use super::pieces::{Gap, Part, Piece};
+use super::pieces::{Gap, Piece, TokenRole};
 
 /// The columns that a line of code should keep within.
 const WIDTH: usize = 100;
@@ -38,13 +38,14 @@ pub fn settle(pieces: &mut [Piece]) {
 fn tidy(pieces: &mut [Piece]) {
     for at in 1..pieces.len() {
         let [before, piece] = [&pieces[at - 1], &pieces[at]];
-        let is_empty_block = before.part == Part::OpenBlock && piece.part == Part::CloseBlock;
-        let goes_on = before.part == Part::CloseBlock && piece.is(&["else", "or"]);
-        let clings = piece.part == Part::OpenBlock || piece.is(&[";", ",", ":"]);
+        let is_empty_block = before.part == TokenRole::OpenBlock && piece.part == TokenRole::CloseBlock;
+        let goes_on = before.part == TokenRole::CloseBlock && piece.is(&["else", "or"]);
+        let clings = piece.part == TokenRole::OpenBlock || piece.is(&[";", ",", ":"]);
         let is_else_if = before.is(&["else"]) && piece.is(&["if"]) && is_after_block(&pieces[..at - 1]);
-        let most = if before.part != Part::Comment && (is_empty_block || goes_on || clings || is_else_if) {
+        let most = if before.part != TokenRole::Comment && (is_empty_block || goes_on || clings || is_else_if)
+        {
             Gap::Inline
-        } else if piece.starts_statement && before.part != Part::OpenBlock {
+        } else if piece.starts_statement && before.part != TokenRole::OpenBlock {
             Gap::BlankLine
         } else {
             Gap::NewLine
@@ -82,14 +83,14 @@ fn open_blocks(pieces: &mut [Piece]) {
         let chain = within[within.len() - 1];
         chains[chain].is_open |= piece.gap > Gap::Inline || piece.text.contains('\n');
         match piece.part {
-            Part::Comment => {}
-            Part::OpenBlock if continues_chain(&pieces[..at]) => within.push(closed_last),
-            Part::OpenBlock => {
+            TokenRole::Comment => {}
+            TokenRole::OpenBlock if continues_chain(&pieces[..at]) => within.push(closed_last),
+            TokenRole::OpenBlock => {
                 within.push(chains.len());
                 chains.push(Chain::default());
             }
-            Part::CloseBlock => {
-                chains[chain].starts.extend((pieces[at - 1].part != Part::OpenBlock).then_some(at));
+            TokenRole::CloseBlock => {
+                chains[chain].starts.extend((pieces[at - 1].part != TokenRole::OpenBlock).then_some(at));
                 within.pop();
                 closed_last = chain;
                 let is_open = chains[chain].is_open;
@@ -107,16 +108,16 @@ fn open_blocks(pieces: &mut [Piece]) {
 
 /// Whether the statement with which these pieces end already has a block.
 fn continues_chain(earlier: &[Piece]) -> bool {
-    let mut backwards = earlier.iter().rev().filter(|piece| piece.part != Part::Comment);
+    let mut backwards = earlier.iter().rev().filter(|piece| piece.part != TokenRole::Comment);
     backwards
-        .find(|piece| piece.starts_statement || piece.part == Part::CloseBlock)
-        .is_some_and(|piece| piece.part == Part::CloseBlock)
+        .find(|piece| piece.starts_statement || piece.part == TokenRole::CloseBlock)
+        .is_some_and(|piece| piece.part == TokenRole::CloseBlock)
 }
 
 /// Whether only comments stand before a token on its line.
 fn is_led_by_comment(pieces: &[Piece], at: usize) -> bool {
     let mut comments =
-        pieces[..at].iter().enumerate().rev().take_while(|(_, piece)| piece.part == Part::Comment);
+        pieces[..at].iter().enumerate().rev().take_while(|(_, piece)| piece.part == TokenRole::Comment);
     comments.any(|(position, comment)| position == 0 || comment.gap > Gap::Inline)
 }
 
@@ -126,8 +127,8 @@ fn shorten(line: &Line, pieces: &mut [Piece]) -> bool {
     if line.indent + columns(pieces) <= WIDTH {
         return false;
     }
-    let is_in_block = |at: &usize| pieces[*at].starts_statement && pieces[*at].part != Part::Comment;
-    let first_token = pieces.iter().position(|piece| piece.part != Part::Comment).unwrap_or(0);
+    let is_in_block = |at: &usize| pieces[*at].starts_statement && pieces[*at].part != TokenRole::Comment;
+    let first_token = pieces.iter().position(|piece| piece.part != TokenRole::Comment).unwrap_or(0);
     let chosen = match (first_token + 1..pieces.len()).find(is_in_block) {
         Some(statement) => vec![statement],
         None => best_breaks(pieces, WIDTH.saturating_sub(line.indent)),
@@ -137,7 +138,7 @@ fn shorten(line: &Line, pieces: &mut [Piece]) -> bool {
 
 /// The columns that these pieces take on a line of their own.
 fn columns(pieces: &[Piece]) -> usize {
-    let first = pieces.iter().find(|piece| piece.part != Part::Comment);
+    let first = pieces.iter().find(|piece| piece.part != TokenRole::Comment);
     pieces.iter().map(width).sum::<usize>() - usize::from(first.is_some_and(|first| first.is_spaced))
 }
 
@@ -162,12 +163,12 @@ fn best_breaks(pieces: &[Piece], room: usize) -> Vec<usize> {
     let mut rest: usize = pieces.iter().map(width).sum();
     for (at, pair) in (1..).zip(pieces.windows(2)) {
         let [before, piece] = [&pair[0], &pair[1]];
-        depth += i32::from(before.part == Part::Open) - i32::from(before.part == Part::Close);
+        depth += i32::from(before.part == TokenRole::Open) - i32::from(before.part == TokenRole::Close);
         rest -= width(before);
         let way = match LEADING.iter().position(|level| piece.is(level)) {
-            _ if piece.part == Part::Comment
-                || before.part == Part::Comment
-                || before.part == Part::CloseBlock =>
+            _ if piece.part == TokenRole::Comment
+                || before.part == TokenRole::Comment
+                || before.part == TokenRole::CloseBlock =>
             {
                 continue;
             }

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::pieces::{Gap, Part, Piece};
+use super::pieces::{Gap, Piece, TokenRole};
 
 /// The columns of one step of indentation.
 pub const STEP: usize = 4;
@@ -16,7 +16,11 @@ pub struct Line {
 
 /// The columns that a token takes with the space before it. Comments never make a line too long.
 pub fn width(piece: &Piece) -> usize {
-    if piece.part == Part::Comment { 0 } else { piece.text.chars().count() + usize::from(piece.is_spaced) }
+    if piece.part == TokenRole::Comment {
+        0
+    } else {
+        piece.text.chars().count() + usize::from(piece.is_spaced)
+    }
 }
 
 /// The lines, as the gaps now stand.
@@ -27,15 +31,15 @@ pub fn lines(pieces: &[Piece]) -> Vec<Line> {
     // For each open bracket, the indentation of the line on which it was opened.
     let mut brackets: Vec<usize> = Vec::new();
     for (at, piece) in pieces.iter().enumerate() {
-        blocks = blocks.saturating_sub(usize::from(piece.part == Part::CloseBlock));
+        blocks = blocks.saturating_sub(usize::from(piece.part == TokenRole::CloseBlock));
         let margin = blocks * STEP;
         let follows_block = piece.is(&["else", "or"]) && brackets.is_empty() && is_after_block(&pieces[..at]);
         // The head of a block goes on further in than its body, to stand apart from it.
         let hanging = margin + if heads[at] { 2 * STEP } else { STEP };
         let indent = match (piece.part, brackets.last()) {
-            (Part::OpenBlock | Part::CloseBlock, _) => margin,
+            (TokenRole::OpenBlock | TokenRole::CloseBlock, _) => margin,
             _ if piece.starts_statement || follows_block => margin,
-            (Part::Close, Some(&opened)) => opened,
+            (TokenRole::Close, Some(&opened)) => opened,
             (_, Some(&opened)) => hanging.max(opened + STEP),
             (_, None) => hanging,
         };
@@ -44,9 +48,9 @@ pub fn lines(pieces: &[Piece]) -> Vec<Line> {
             _ => lines.push(Line { indent, pieces: at..at + 1 }),
         }
         match piece.part {
-            Part::OpenBlock => blocks += 1,
-            Part::Open => brackets.extend(lines.last().map(|line| line.indent)),
-            Part::Close => drop(brackets.pop()),
+            TokenRole::OpenBlock => blocks += 1,
+            TokenRole::Open => brackets.extend(lines.last().map(|line| line.indent)),
+            TokenRole::Close => drop(brackets.pop()),
             _ => {}
         }
     }
@@ -57,8 +61,8 @@ pub fn lines(pieces: &[Piece]) -> Vec<Line> {
 pub fn is_after_block(earlier: &[Piece]) -> bool {
     earlier
         .iter()
-        .rfind(|piece| piece.part != Part::Comment)
-        .is_some_and(|token| token.part == Part::CloseBlock)
+        .rfind(|piece| piece.part != TokenRole::Comment)
+        .is_some_and(|token| token.part == TokenRole::CloseBlock)
 }
 
 /// For each piece, whether a block opens before its statement ends.
@@ -66,21 +70,21 @@ fn block_heads(pieces: &[Piece]) -> Vec<bool> {
     let mut heads = vec![false; pieces.len()];
     let mut is_head = false;
     for (at, piece) in pieces.iter().enumerate().rev() {
-        let is_end = piece.is(&[";"]) || piece.part == Part::CloseBlock;
-        is_head = piece.part == Part::OpenBlock || (is_head && !is_end);
+        let is_end = piece.is(&[";"]) || piece.part == TokenRole::CloseBlock;
+        is_head = piece.part == TokenRole::OpenBlock || (is_head && !is_end);
         heads[at] = is_head;
     }
     heads
 }
 
 /// A line as text, with the remark at its end kept apart.
-struct Written<'a> {
+struct LineText<'a> {
     follows_blank: bool,
     code: String,
     remark: Option<&'a str>,
 }
 
-fn write<'a>(line: &Line, pieces: &[Piece<'a>]) -> Written<'a> {
+fn write<'a>(line: &Line, pieces: &[Piece<'a>]) -> LineText<'a> {
     let (code, remark) = match &pieces[line.pieces.clone()] {
         [code @ .., last] if last.is_remark() && !code.is_empty() => (code, Some(last.text)),
         code => (code, None),
@@ -92,13 +96,13 @@ fn write<'a>(line: &Line, pieces: &[Piece<'a>]) -> Written<'a> {
         }
         text += piece.text;
     }
-    Written { follows_blank: code[0].gap == Gap::BlankLine, code: text, remark }
+    LineText { follows_blank: code[0].gap == Gap::BlankLine, code: text, remark }
 }
 
 /// The whole text. The remarks of neighbouring lines start in one column.
 pub fn text(pieces: &[Piece]) -> String {
-    let written: Vec<Written> = lines(pieces).iter().map(|line| write(line, pieces)).collect();
-    let end = |line: &Written| line.code.rsplit('\n').next().map_or(0, |last| last.chars().count());
+    let written: Vec<LineText> = lines(pieces).iter().map(|line| write(line, pieces)).collect();
+    let end = |line: &LineText| line.code.rsplit('\n').next().map_or(0, |last| last.chars().count());
     let mut text = String::new();
     for run in written.chunk_by(|a, b| a.remark.is_some() && b.remark.is_some() && !b.follows_blank) {
         let column = run.iter().map(end).max().unwrap_or(0) + STEP;

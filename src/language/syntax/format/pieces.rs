@@ -7,7 +7,7 @@ use crate::language::syntax::lexer::{CONTEXTUAL_WORDS, Token, tokenise};
 
 /// The part that a piece plays.
 #[derive(Clone, Copy, PartialEq)]
-pub enum Part {
+pub enum TokenRole {
     /// A name or a literal.
     Operand,
     /// A keyword, an operator or punctuation, by its standard spelling.
@@ -34,7 +34,7 @@ pub enum Gap {
 /// A token or a comment.
 pub struct Piece<'a> {
     pub text: &'a str,
-    pub part: Part,
+    pub part: TokenRole,
     pub gap: Gap,
     /// Whether a space comes before it, when it does not start a line.
     pub is_spaced: bool,
@@ -45,16 +45,16 @@ pub struct Piece<'a> {
 impl Piece<'_> {
     /// Whether it is this keyword, operator or punctuation.
     pub fn is(&self, marks: &[&str]) -> bool {
-        matches!(self.part, Part::Mark(mark) if marks.contains(&mark))
+        matches!(self.part, TokenRole::Mark(mark) if marks.contains(&mark))
     }
 
     /// Whether it is a comment that runs to the end of its line.
     pub fn is_remark(&self) -> bool {
-        self.part == Part::Comment && self.text.starts_with("//")
+        self.part == TokenRole::Comment && self.text.starts_with("//")
     }
 
     fn ends_operand(&self) -> bool {
-        matches!(self.part, Part::Operand | Part::Close) || self.is(&["any"])
+        matches!(self.part, TokenRole::Operand | TokenRole::Close) || self.is(&["any"])
     }
 }
 
@@ -72,9 +72,9 @@ pub fn of(source: &Arc<Source>) -> Vec<Piece<'_>> {
     let mut pieces = Vec::new();
     let mut taken = 0;
     for (mut token, lexeme) in tokens.pieces.into_iter().zip(&lexemes) {
-        let is_between_statements = token.starts_statement || token.part == Part::CloseBlock;
+        let is_between_statements = token.starts_statement || token.part == TokenRole::CloseBlock;
         token.gap = add_comments(&source.text[taken..lexeme.span.start], is_between_statements, &mut pieces);
-        token.is_spaced |= pieces.last().is_some_and(|last| last.part == Part::Comment);
+        token.is_spaced |= pieces.last().is_some_and(|last| last.part == TokenRole::Comment);
         pieces.push(token);
         taken = lexeme.span.end;
     }
@@ -98,7 +98,7 @@ fn add_comments<'a>(mut between: &'a str, starts_statement: bool, pieces: &mut V
         };
         // In another code page, the byte that we read as a no-break space is a letter.
         let text = rest[..length].trim_ascii_end();
-        pieces.push(Piece { text, part: Part::Comment, gap, is_spaced: true, starts_statement });
+        pieces.push(Piece { text, part: TokenRole::Comment, gap, is_spaced: true, starts_statement });
         between = &rest[length..];
     }
 }
@@ -116,52 +116,56 @@ impl<'a> Tokens<'a> {
         let last = self.pieces.last();
         let follows_operand = last.is_some_and(Piece::ends_operand);
         // Whether a brace opens a block is not known until it closes. See `close_brace`.
-        let may_start = last
-            .is_none_or(|last| last.is(&[";"]) || matches!(last.text, "{") || last.part == Part::CloseBlock);
+        let may_start = last.is_none_or(|last| {
+            last.is(&[";"]) || matches!(last.text, "{") || last.part == TokenRole::CloseBlock
+        });
         let part = match token {
-            Token::Mark("(" | "[") => Part::Open,
-            Token::Mark(")" | "]") => Part::Close,
+            Token::Mark("(" | "[") => TokenRole::Open,
+            Token::Mark(")" | "]") => TokenRole::Close,
             Token::Mark("{") => {
                 self.braces.push(self.pieces.len());
-                Part::Open
+                TokenRole::Open
             }
             Token::Mark("}") => self.close_brace(),
             // The bars round a set, for its size.
-            Token::Mark("|") if follows_operand => Part::Close,
-            Token::Mark("|") => Part::Open,
+            Token::Mark("|") if follows_operand => TokenRole::Close,
+            Token::Mark("|") => TokenRole::Open,
             // The word that opens a library takes its brackets as a function does.
-            Token::Name(name) if name == "library" && last.is_none() => Part::Operand,
-            Token::Mark("true" | "false" | "time" | "∅") => Part::Operand,
-            Token::Mark("-") if !follows_operand => Part::Prefix,
-            Token::Mark("not") if text != "not" => Part::Prefix,
-            Token::Mark(mark) => Part::Mark(mark),
+            Token::Name(name) if name == "library" && last.is_none() => TokenRole::Operand,
+            Token::Mark("true" | "false" | "time" | "∅") => TokenRole::Operand,
+            Token::Mark("-") if !follows_operand => TokenRole::Prefix,
+            Token::Mark("not") if text != "not" => TokenRole::Prefix,
+            Token::Mark(mark) => TokenRole::Mark(mark),
             Token::Name(name) => {
                 let leads =
                     may_start && !matches!(next, Some(Token::Mark("[" | "." | ":=" | ":" | ";" | "," | "}")));
                 let word = CONTEXTUAL_WORDS.iter().find(|word| *word == name);
-                word.filter(|_| follows_operand || leads).map_or(Part::Operand, |word| Part::Mark(word))
+                word.filter(|_| follows_operand || leads)
+                    .map_or(TokenRole::Operand, |word| TokenRole::Mark(word))
             }
-            Token::Int(_) | Token::Quoted(_) | Token::Unreadable | Token::End => Part::Operand,
+            Token::Int(_) | Token::Quoted(_) | Token::Unreadable | Token::End => TokenRole::Operand,
         };
         self.pieces.push(Piece { text, part, gap: Gap::Inline, is_spaced: false, starts_statement: false });
     }
 
     /// Tells a block from a list of values, and marks its opening brace.
-    fn close_brace(&mut self) -> Part {
-        let Some(open) = self.braces.pop() else { return Part::Close };
+    fn close_brace(&mut self) -> TokenRole {
+        let Some(open) = self.braces.pop() else { return TokenRole::Close };
         let is_block = match (&self.pieces[..open], &self.pieces[open + 1..]) {
-            (_, [.., last]) => last.is(&[";"]) || last.part == Part::CloseBlock,
-            ([.., earlier, before], []) if before.is(&["else", "or"]) => earlier.part == Part::CloseBlock,
+            (_, [.., last]) => last.is(&[";"]) || last.part == TokenRole::CloseBlock,
+            ([.., earlier, before], []) if before.is(&["else", "or"]) => {
+                earlier.part == TokenRole::CloseBlock
+            }
             ([.., before], []) => {
                 before.ends_operand() || before.is(&["program", "environment", "choose", "maybe"])
             }
             ([], []) => false,
         };
         if !is_block {
-            return Part::Close;
+            return TokenRole::Close;
         }
-        self.pieces[open].part = Part::OpenBlock;
-        Part::CloseBlock
+        self.pieces[open].part = TokenRole::OpenBlock;
+        TokenRole::CloseBlock
     }
 }
 
@@ -174,18 +178,19 @@ fn space_out(tokens: &mut [Piece]) {
         };
         let token = &tokens[at];
         let is_after_end = match before.part {
-            Part::CloseBlock => !token.is(&["else", "or", ";"]),
-            part => part == Part::OpenBlock || before.is(&[";"]),
+            TokenRole::CloseBlock => !token.is(&["else", "or", ";"]),
+            part => part == TokenRole::OpenBlock || before.is(&[";"]),
         };
-        let starts_statement = is_after_end && token.part != Part::CloseBlock;
+        let starts_statement = is_after_end && token.part != TokenRole::CloseBlock;
         tokens[at].is_spaced = is_spaced(before, token);
         tokens[at].starts_statement = starts_statement;
     }
 }
 
 fn is_spaced(before: &Piece, token: &Piece) -> bool {
-    let clings_to_next = matches!(before.part, Part::Open | Part::Prefix) || before.is(&[".", "..", "^"]);
-    let clings_to_last = token.part == Part::Close || token.is(&[",", ";", ":", ".", "..", "^"]);
+    let clings_to_next =
+        matches!(before.part, TokenRole::Open | TokenRole::Prefix) || before.is(&[".", "..", "^"]);
+    let clings_to_last = token.part == TokenRole::Close || token.is(&[",", ";", ":", ".", "..", "^"]);
     let is_applied =
         matches!(token.text, "(" | "[") && (before.ends_operand() || before.is(&["exists", "forall"]));
     !(clings_to_next || clings_to_last || is_applied)

@@ -9,7 +9,7 @@ enum Tree {
     Apply(String, String, Vec<Tree>),
 }
 
-type State = BTreeMap<String, u32>;
+type IsplState = BTreeMap<String, u32>;
 
 fn tokens(text: &str) -> Vec<String> {
     let spaced = ["(", ")", "!", ",", "="]
@@ -62,15 +62,15 @@ fn names(set: &str) -> Vec<String> {
 }
 
 #[derive(Default)]
-struct Checker {
-    states: Vec<State>,
+struct IsplChecker {
+    states: Vec<IsplState>,
     atoms: BTreeMap<String, Tree>,
     /// What each agent observes, and who is in each group.
     sets: BTreeMap<String, Vec<String>>,
 }
 
-impl Checker {
-    fn truths(&self, tree: &Tree, states: &[State]) -> Vec<bool> {
+impl IsplChecker {
+    fn truths(&self, tree: &Tree, states: &[IsplState]) -> Vec<bool> {
         let (operator, who, parts) = match tree {
             Tree::Is(name, value) => {
                 return states.iter().map(|s| s.get(name).unwrap_or(&1) == value).collect();
@@ -117,11 +117,11 @@ impl Checker {
         else {
             panic!("no initial condition")
         };
-        let mut now = vec![State::from([("time".to_owned(), 0)])];
+        let mut now = vec![IsplState::from([("time".to_owned(), 0)])];
         let mut unset: Vec<&str> =
             section(text, "Vars").map(|line| line.split(':').next().unwrap()).rev().collect();
         while let Some(name) = unset.pop() {
-            let both = |state: &State| {
+            let both = |state: &IsplState| {
                 [0, 1].map(|bit| state.clone().into_iter().chain([(name.to_owned(), bit)]).collect())
             };
             now = now.iter().flat_map(both).collect();
@@ -158,7 +158,7 @@ fn mentions(tree: &Tree, names: &[&str]) -> bool {
 /// The verdict on each formula of an export.
 pub fn verdicts(source: &str) -> Vec<bool> {
     let text = source.lines().map(|line| line.split("--").next().unwrap()).collect::<Vec<_>>().join(" ");
-    let mut checker = Checker::default();
+    let mut checker = IsplChecker::default();
     checker.explore(&text);
     for (name, condition) in section(&text, "Evaluation").map(|line| line.split_once(" if ").unwrap()) {
         checker.atoms.insert(name.to_owned(), parse(&mut tokens(condition)));

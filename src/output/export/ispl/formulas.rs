@@ -4,7 +4,7 @@ use indexmap::{IndexMap, IndexSet};
 use itertools::Itertools;
 
 use super::basics::{Signal, check_length, slug};
-use super::observers::{Observers, Role};
+use super::observers::{ObserverRole, Observers};
 use crate::base::error::{Error, Result};
 use crate::engines::sat::{Net, Netlist, knower};
 use crate::language::model::{
@@ -195,7 +195,7 @@ impl Translator {
 
     fn knows(&mut self, knows: &Knows, binding: &Binding, times: &[Time]) -> Result<String> {
         let member = knower(self.netlist.model(), knows, binding)?;
-        let agent = self.observers.name(&mut self.netlist, Role::Member(member))?;
+        let agent = self.observers.name(&mut self.netlist, ObserverRole::Member(member))?;
         let body = self.formula(&knows.body, binding, times)?;
         let knows_that = |fact: &str| format!("K({agent}, {fact})");
         if knows.mode == Knowing::Whether {
@@ -218,15 +218,17 @@ impl Translator {
                     *anyone_inside = self.netlist.or(*anyone_inside, this_inside);
                 }
                 match constant(&inside, times) {
-                    Some(true) => roles.push(Role::Member(member)),
+                    Some(true) => roles.push(ObserverRole::Member(member)),
                     Some(false) => {}
-                    None if group.kind == Group::CommonBelief => roles.push(Role::Believer(member, inside)),
+                    None if group.kind == Group::CommonBelief => {
+                        roles.push(ObserverRole::Believer(member, inside))
+                    }
                     None => return Err(inexpressible("`C` or `D` for a group whose members vary")),
                 }
             }
         }
         if roles.is_empty() {
-            roles.push(Role::Clock);
+            roles.push(ObserverRole::Clock);
         }
         let agents =
             roles.into_iter().map(|role| self.observers.name(&mut self.netlist, role)).try_collect()?;

@@ -23,7 +23,7 @@ pub struct Fixed {
 }
 
 /// The part of the circuit that the model needs.
-pub struct Gates<'a> {
+pub struct NeededGates<'a> {
     netlist: &'a Netlist,
     /// Every gate needed, each after its operands.
     order: Vec<Net>,
@@ -31,9 +31,9 @@ pub struct Gates<'a> {
     pub variables: BTreeMap<Net, Fixed>,
 }
 
-impl<'a> Gates<'a> {
+impl<'a> NeededGates<'a> {
     /// Takes all that `roots` depend on, and decides which gates get variables.
-    pub fn new(netlist: &'a Netlist, roots: impl IntoIterator<Item = Net>) -> Result<Gates<'a>> {
+    pub fn new(netlist: &'a Netlist, roots: impl IntoIterator<Item = Net>) -> Result<NeededGates<'a>> {
         netlist.check_size()?;
         let mut needed = BTreeSet::new();
         let mut stack = Vec::from_iter(roots);
@@ -46,7 +46,7 @@ impl<'a> Gates<'a> {
             }
         }
         let mut gates =
-            Gates { netlist, order: needed.iter().copied().collect(), variables: BTreeMap::new() };
+            NeededGates { netlist, order: needed.iter().copied().collect(), variables: BTreeMap::new() };
         for (input, pick, bit) in netlist.inputs().filter(|(input, ..)| needed.contains(input)) {
             let model = netlist.model();
             let choice = model.pick_name(pick);

@@ -5,9 +5,9 @@
 //! alike to MCMAS exactly when they give one view, and MCMAS works out all knowledge by itself.
 
 mod basics;
-mod endless;
 #[cfg(test)]
 mod explicit;
+mod finite;
 mod formulas;
 mod gates;
 mod observers;
@@ -26,7 +26,7 @@ use crate::language::model::{Member, Site, TestId};
 use crate::learner::Refiner;
 use crate::synthesis::{Rule, Synthesis};
 use basics::check_length;
-pub use endless::endless_ispl;
+pub use finite::endless_ispl;
 use formulas::Translator;
 use text::Obligation;
 

@@ -12,7 +12,7 @@ const MOST_BITS: usize = 4_000_000;
 
 /// What an agent of the ISPL model stands for.
 #[derive(Clone, PartialEq, Eq, Hash)]
-pub enum Role {
+pub enum ObserverRole {
     /// One of the protocol's agents.
     Member(Member),
     /// Observes only the time. It pools the knowledge of an empty group.
@@ -22,7 +22,7 @@ pub enum Role {
 }
 
 /// An agent of the ISPL model. It observes, and does nothing.
-pub struct Observer {
+pub struct IsplObserver {
     /// Its name in ISPL.
     pub name: String,
     /// The comment above it.
@@ -43,7 +43,7 @@ struct Sighting {
 pub struct Observers {
     horizon: Time,
     /// In the order in which formulas first named them.
-    pub agents: IndexMap<Role, Observer>,
+    pub agents: IndexMap<ObserverRole, IsplObserver>,
     /// Each observed bit, with what it is. Agents that see the same share it.
     pub bits: IndexMap<Signal, String>,
     /// How much of [`MOST_BITS`] is used.
@@ -57,16 +57,18 @@ impl Observers {
     }
 
     /// The name of the agent in this role, which is added if it is new.
-    pub fn name(&mut self, netlist: &mut Netlist, role: Role) -> Result<String> {
+    pub fn name(&mut self, netlist: &mut Netlist, role: ObserverRole) -> Result<String> {
         if !self.agents.contains_key(&role) {
             let mut sees = IndexSet::new();
             let (name, meaning) = match &role {
-                Role::Clock => ("clock".to_owned(), "An agent that observes only the time".to_owned()),
-                Role::Member(member) => {
+                ObserverRole::Clock => {
+                    ("clock".to_owned(), "An agent that observes only the time".to_owned())
+                }
+                ObserverRole::Member(member) => {
                     self.view(netlist, *member, &mut sees)?;
                     (netlist.model().member_name(*member), netlist.model().member_name(*member))
                 }
-                Role::Believer(member, inside) => {
+                ObserverRole::Believer(member, inside) => {
                     let name = netlist.model().member_name(*member);
                     self.view(netlist, *member, &mut sees)?;
                     self.all_while_outside(netlist, &name, inside, &mut sees)?;
@@ -77,7 +79,7 @@ impl Observers {
                 }
             };
             let name = format!("A{}{}", self.agents.len() + 1, slug(&name));
-            self.agents.insert(role.clone(), Observer { name, meaning, sees });
+            self.agents.insert(role.clone(), IsplObserver { name, meaning, sees });
         }
         Ok(self.agents[&role].name.clone())
     }

@@ -4,8 +4,8 @@ use itertools::Itertools;
 
 use super::basics::{Signal, check_length};
 use super::formulas::{NEVER, Translator};
-use super::gates::Gates;
-use super::observers::Observer;
+use super::gates::NeededGates;
+use super::observers::IsplObserver;
 use crate::base::error::Result;
 use crate::engines::sat::Net;
 use crate::output::export::proved::{instance, on_one_line};
@@ -33,10 +33,10 @@ struct Bit<'a> {
     meaning: &'a str,
 }
 
-struct Writer<'a> {
+struct IsplWriter<'a> {
     text: String,
     translator: &'a Translator,
-    gates: Gates<'a>,
+    gates: NeededGates<'a>,
     copies: Vec<Bit<'a>>,
     /// The variable for each observed bit: a copy, or a fixed one that is in sight throughout.
     observed: Vec<String>,
@@ -46,7 +46,7 @@ struct Writer<'a> {
 pub fn model(synthesis: &Synthesis, translator: &Translator, obligations: &[Obligation]) -> Result<String> {
     let Translator { netlist, atoms, observers, groups, .. } = translator;
     let signals = atoms.keys().map(|(signal, _)| signal).chain(observers.bits.keys());
-    let gates = Gates::new(netlist, signals.flatten().copied().chain([netlist.initial()]))?;
+    let gates = NeededGates::new(netlist, signals.flatten().copied().chain([netlist.initial()]))?;
     let mut copies = Vec::new();
     let mut observed = Vec::new();
     for (number, (signal, meaning)) in observers.bits.iter().enumerate() {
@@ -60,7 +60,7 @@ pub fn model(synthesis: &Synthesis, translator: &Translator, obligations: &[Obli
         observed.push(name.clone());
         copies.push(Bit { name, signal, meaning });
     }
-    let mut writer = Writer { text: String::new(), translator, gates, copies, observed };
+    let mut writer = IsplWriter { text: String::new(), translator, gates, copies, observed };
     writer.line(format!(
         "-- Written by kbp-synth for MCMAS 1.3.0: {}.\n\
          -- All the formulas are TRUE exactly if the predicates in them equal their tests up to the horizon.\n\
@@ -72,7 +72,7 @@ pub fn model(synthesis: &Synthesis, translator: &Translator, obligations: &[Obli
     writer.environment()?;
     // ISPL wants at least one agent, even if no test speaks of knowledge.
     let bystander =
-        Observer { name: "Nobody".to_owned(), meaning: "Unused".to_owned(), sees: Default::default() };
+        IsplObserver { name: "Nobody".to_owned(), meaning: "Unused".to_owned(), sees: Default::default() };
     let mut agents = observers.agents.values().collect_vec();
     if agents.is_empty() {
         agents.push(&bystander);
@@ -95,7 +95,7 @@ pub fn model(synthesis: &Synthesis, translator: &Translator, obligations: &[Obli
     Ok(writer.text)
 }
 
-impl Writer<'_> {
+impl IsplWriter<'_> {
     fn line(&mut self, line: impl AsRef<str>) -> Result<()> {
         push_line(&mut self.text, line.as_ref())
     }
@@ -145,7 +145,7 @@ impl Writer<'_> {
         lines
     }
 
-    fn agent(&mut self, agent: &Observer) -> Result<()> {
+    fn agent(&mut self, agent: &IsplObserver) -> Result<()> {
         self.line(format!("\n-- {}\nAgent {}", agent.meaning, agent.name))?;
         if !agent.sees.is_empty() {
             let names = agent.sees.iter().map(|&bit| &self.observed[bit]).unique().join(",\n    ");
@@ -170,9 +170,9 @@ impl Writer<'_> {
         self.line("end Evaluation")
     }
 
-    fn initial_states(&mut self, agents: &[&Observer]) -> Result<()> {
+    fn initial_states(&mut self, agents: &[&IsplObserver]) -> Result<()> {
         let netlist = &self.translator.netlist;
-        let Writer { text, gates, copies, .. } = self;
+        let IsplWriter { text, gates, copies, .. } = self;
         push_line(text, &format!("\nInitStates\n  {OWNER}time=0"))?;
         let mut require = |condition: String| push_line(text, &format!("  and {condition}"));
         agents.iter().try_for_each(|agent| require(format!("{}.idle=true", agent.name)))?;

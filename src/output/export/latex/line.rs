@@ -19,7 +19,7 @@ const GREEK: &str = "αalpha βbeta γgamma δdelta εvarepsilon ζzeta ηeta θ
     ΠPi ΣSigma ΥUpsilon ΦPhi ΨPsi ΩOmega";
 
 #[derive(Clone)]
-struct Piece {
+struct MathPiece {
     tex: String,
     width: f32,
     /// How deep in the formula a break before this piece would be.
@@ -28,19 +28,19 @@ struct Piece {
 
 /// Pieces of mathematics, between any two of which the line can be broken.
 #[derive(Clone, Default)]
-pub struct Line(Vec<Piece>);
+pub struct MathLine(Vec<MathPiece>);
 
-impl Line {
+impl MathLine {
     /// A name from the model.
-    pub fn name(text: &str) -> Line {
-        let mut line = Line::default();
+    pub fn name(text: &str) -> MathLine {
+        let mut line = MathLine::default();
         line.push_name(text);
         line
     }
 
     /// Words of the tool's own, which need no escaping.
-    pub fn prose(text: &str) -> Line {
-        let mut line = Line::default();
+    pub fn prose(text: &str) -> MathLine {
+        let mut line = MathLine::default();
         for phrase in text.split_inclusive(", ") {
             line.push(format!("\\text{{{phrase}}}"), PROSE * phrase.len() as f32, 0);
         }
@@ -49,7 +49,7 @@ impl Line {
 
     /// Adds a piece. The smaller its `depth`, the better a break before it.
     pub fn push(&mut self, tex: impl Into<String>, width: f32, depth: usize) {
-        self.0.push(Piece { tex: tex.into(), width, depth });
+        self.0.push(MathPiece { tex: tex.into(), width, depth });
     }
 
     /// Adds a name, which is broken only as a last resort.
@@ -66,7 +66,7 @@ impl Line {
     }
 
     /// Adds all the pieces of `other`.
-    pub fn append(&mut self, other: Line) {
+    pub fn append(&mut self, other: MathLine) {
         self.0.extend(other.0);
     }
 
@@ -99,7 +99,7 @@ impl Line {
 /// How many of `pieces` to put on a line with this much `room`: all if they fit, and at least one.
 ///
 /// The shallowest break is best, and of those the last, unless it would leave the line nearly empty.
-fn best_break(pieces: &[Piece], room: f32) -> usize {
+fn best_break(pieces: &[MathPiece], room: f32) -> usize {
     let mut best = 1;
     let mut least_cost = usize::MAX;
     let mut used = 0.0;
@@ -118,7 +118,7 @@ fn best_break(pieces: &[Piece], room: f32) -> usize {
     best
 }
 
-fn joined(pieces: &[Piece]) -> String {
+fn joined(pieces: &[MathPiece]) -> String {
     pieces.iter().map(|piece| &piece.tex).join(" ")
 }
 

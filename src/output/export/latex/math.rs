@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use rustc_hash::FxHashSet;
 
-use super::line::{LAST_RESORT, Line};
+use super::line::{LAST_RESORT, MathLine};
 use crate::base::planted::Planted;
 use crate::language::syntax::ast::{
     Arith, Binder, BinderRange, Domain, Expr, ExprKind, GroupPart, Modality, Name, Quantifier, Track,
@@ -20,7 +20,7 @@ const SUBSCRIPT: f32 = 70.0;
 
 /// How tightly a formula holds together, loosest first.
 #[derive(Clone, Copy, PartialEq, PartialOrd)]
-enum Grip {
+enum MathPrecedence {
     Loose,
     /// `and` and `or` alike, since one is always bracketed inside the other.
     Junction,
@@ -37,39 +37,45 @@ enum Grip {
 /// Parts of a formula, each by the bytes that it takes in the text.
 pub type Places = FxHashSet<Range<usize>>;
 
-struct Writer<'a> {
-    line: Line,
+struct MathWriter<'a> {
+    line: MathLine,
     depth: usize,
     sets: &'a Places,
 }
 
 /// `expr` as a line of LaTeX, with brackets only where a reader needs them. `sets` are its parts that are sets.
-pub fn formula(expr: &Expr, sets: &Places) -> Line {
-    let mut writer = Writer { line: Line::default(), depth: 0, sets };
-    writer.expr(expr, Grip::Loose);
+pub fn formula(expr: &Expr, sets: &Places) -> MathLine {
+    let mut writer = MathWriter { line: MathLine::default(), depth: 0, sets };
+    writer.expr(expr, MathPrecedence::Loose);
     writer.line
 }
 
-impl Writer<'_> {
+impl MathWriter<'_> {
     fn is_set(&self, expr: &Expr) -> bool {
         self.sets.contains(&(expr.span.start..expr.span.end))
     }
 
-    fn grip(&self, expr: &Expr) -> Grip {
+    fn grip(&self, expr: &Expr) -> MathPrecedence {
         match &expr.kind {
-            ExprKind::Implies(..) | ExprKind::Iff(..) | ExprKind::Xor(..) | ExprKind::If(..) => Grip::Loose,
-            ExprKind::Let(..) | ExprKind::Since(..) => Grip::Loose,
-            ExprKind::And(_) | ExprKind::Or(_) => Grip::Junction,
-            ExprKind::Not(_) => Grip::Negation,
-            ExprKind::Compare(..) | ExprKind::Within(..) | ExprKind::In(..) => Grip::Relation,
-            ExprKind::Arith(..) | ExprKind::Union(..) if self.is_set(expr) => Grip::Unmixed,
-            ExprKind::Arith(Arith::Mod, ..) if Planted::TightRemainder.is_planted() => Grip::Product,
-            ExprKind::Arith(Arith::Mod, ..) | ExprKind::Fold(Arith::Min | Arith::Max, ..) => Grip::Unmixed,
-            ExprKind::Arith(Arith::Add | Arith::Sub, ..) | ExprKind::Negate(_) | ExprKind::Fold(..) => {
-                Grip::Sum
+            ExprKind::Implies(..) | ExprKind::Iff(..) | ExprKind::Xor(..) | ExprKind::If(..) => {
+                MathPrecedence::Loose
             }
-            ExprKind::Arith(Arith::Mul, ..) => Grip::Product,
-            _ => Grip::Tight,
+            ExprKind::Let(..) | ExprKind::Since(..) => MathPrecedence::Loose,
+            ExprKind::And(_) | ExprKind::Or(_) => MathPrecedence::Junction,
+            ExprKind::Not(_) => MathPrecedence::Negation,
+            ExprKind::Compare(..) | ExprKind::Within(..) | ExprKind::In(..) => MathPrecedence::Relation,
+            ExprKind::Arith(..) | ExprKind::Union(..) if self.is_set(expr) => MathPrecedence::Unmixed,
+            ExprKind::Arith(Arith::Mod, ..) if Planted::TightRemainder.is_planted() => {
+                MathPrecedence::Product
+            }
+            ExprKind::Arith(Arith::Mod, ..) | ExprKind::Fold(Arith::Min | Arith::Max, ..) => {
+                MathPrecedence::Unmixed
+            }
+            ExprKind::Arith(Arith::Add | Arith::Sub, ..) | ExprKind::Negate(_) | ExprKind::Fold(..) => {
+                MathPrecedence::Sum
+            }
+            ExprKind::Arith(Arith::Mul, ..) => MathPrecedence::Product,
+            _ => MathPrecedence::Tight,
         }
     }
 
@@ -82,7 +88,7 @@ impl Writer<'_> {
         self.line.push(format!("{{}}{tex}"), width, self.depth + if is_connective { 0 } else { 4 });
     }
 
-    fn enclosed(&mut self, [open, close]: [&str; 2], inside: impl FnOnce(&mut Writer)) {
+    fn enclosed(&mut self, [open, close]: [&str; 2], inside: impl FnOnce(&mut MathWriter)) {
         let width = if open.len() > 1 { 2.0 * BRACKET } else { BRACKET };
         self.atom(open, width);
         self.depth += 1;
@@ -91,7 +97,7 @@ impl Writer<'_> {
         self.line.attach(close, width);
     }
 
-    fn list<T>(&mut self, items: &[T], each: impl Fn(&mut Writer, &T)) {
+    fn list<T>(&mut self, items: &[T], each: impl Fn(&mut MathWriter, &T)) {
         for (at, item) in items.iter().enumerate() {
             if at > 0 {
                 self.line.attach(",", 4.2);
@@ -101,13 +107,13 @@ impl Writer<'_> {
         }
     }
 
-    fn subscript(&mut self, inside: impl FnOnce(&mut Writer)) {
+    fn subscript(&mut self, inside: impl FnOnce(&mut MathWriter)) {
         self.script('_', inside);
     }
 
     /// A subscript or a superscript, by its mark.
-    fn script(&mut self, mark: char, inside: impl FnOnce(&mut Writer)) {
-        let mut small = Writer { line: Line::default(), depth: self.depth + 1, sets: self.sets };
+    fn script(&mut self, mark: char, inside: impl FnOnce(&mut MathWriter)) {
+        let mut small = MathWriter { line: MathLine::default(), depth: self.depth + 1, sets: self.sets };
         inside(&mut small);
         match small.line.width() {
             width if width <= SUBSCRIPT => {
@@ -130,16 +136,16 @@ impl Writer<'_> {
         self.atom(&format!("\\mathrm{{{word}}}"), LETTER * word.len() as f32);
     }
 
-    fn between(&mut self, a: &Expr, symbol: &str, b: &Expr, sides: [Grip; 2]) {
+    fn between(&mut self, a: &Expr, symbol: &str, b: &Expr, sides: [MathPrecedence; 2]) {
         self.expr(a, sides[0]);
-        let is_connective = sides[0] <= Grip::Relation;
+        let is_connective = sides[0] <= MathPrecedence::Relation;
         self.infix(symbol, if symbol.len() > 4 { 2.0 * OPERATOR } else { RELATION }, is_connective);
         self.expr(b, sides[1]);
     }
 
-    fn expr(&mut self, expr: &Expr, least: Grip) {
+    fn expr(&mut self, expr: &Expr, least: MathPrecedence) {
         if self.grip(expr) < least {
-            return self.enclosed(["(", ")"], |writer| writer.expr(expr, Grip::Loose));
+            return self.enclosed(["(", ")"], |writer| writer.expr(expr, MathPrecedence::Loose));
         }
         match &expr.kind {
             ExprKind::Bool(value) => self.word(&value.to_string()),
@@ -147,64 +153,68 @@ impl Writer<'_> {
             ExprKind::Time => self.name("time"),
             ExprKind::Name(name) => self.name(name),
             ExprKind::Field(base, field) => {
-                self.expr(base, Grip::Tight);
+                self.expr(base, MathPrecedence::Tight);
                 self.line.attach(".", 2.6);
                 self.name(&field.text);
             }
             ExprKind::Index(base, index) => {
-                self.expr(base, Grip::Tight);
-                self.enclosed(["[", "]"], |writer| writer.expr(index, Grip::Loose));
+                self.expr(base, MathPrecedence::Tight);
+                self.enclosed(["[", "]"], |writer| writer.expr(index, MathPrecedence::Loose));
             }
             ExprKind::Call(name, arguments) => self.call(name, arguments),
             ExprKind::Not(inner) | ExprKind::Negate(inner) => {
                 self.atom(if matches!(expr.kind, ExprKind::Not(_)) { "\\neg" } else { "-" }, 7.2);
-                self.expr(inner, Grip::Tight);
+                self.expr(inner, MathPrecedence::Tight);
             }
             ExprKind::And(parts) => self.junction(parts, "\\land"),
             ExprKind::Or(parts) => self.junction(parts, "\\lor"),
-            ExprKind::Implies(a, b) => self.between(a, "\\Rightarrow", b, [Grip::Negation; 2]),
-            ExprKind::Iff(a, b) => self.between(a, "\\Leftrightarrow", b, [Grip::Negation; 2]),
-            ExprKind::Xor(a, b) => self.between(a, "\\oplus", b, [Grip::Negation; 2]),
+            ExprKind::Implies(a, b) => self.between(a, "\\Rightarrow", b, [MathPrecedence::Negation; 2]),
+            ExprKind::Iff(a, b) => self.between(a, "\\Leftrightarrow", b, [MathPrecedence::Negation; 2]),
+            ExprKind::Xor(a, b) => self.between(a, "\\oplus", b, [MathPrecedence::Negation; 2]),
             ExprKind::Compare(comparison, a, b) => {
                 let symbols = match self.is_set(a) || self.is_set(b) {
                     true => ["=", "\\neq", "\\subsetneq", "\\subseteq", "\\supsetneq", "\\supseteq"],
                     false => ["=", "\\neq", "<", "\\leq", ">", "\\geq"],
                 };
-                self.between(a, symbols[*comparison as usize], b, [Grip::Unmixed; 2]);
+                self.between(a, symbols[*comparison as usize], b, [MathPrecedence::Unmixed; 2]);
             }
             ExprKind::Within(value, lo, hi) => {
-                self.between(lo, "\\leq", value, [Grip::Unmixed; 2]);
+                self.between(lo, "\\leq", value, [MathPrecedence::Unmixed; 2]);
                 self.infix("\\leq", RELATION, false);
-                self.expr(hi, Grip::Unmixed);
+                self.expr(hi, MathPrecedence::Unmixed);
             }
             ExprKind::Arith(op, a, b) if self.is_set(expr) => self.of_sets(*op, a, b),
             ExprKind::Arith(Arith::Div, a, b) => self.enclosed(["\\lfloor", "\\rfloor"], |writer| {
-                writer.between(a, "/", b, [Grip::Tight; 2]);
+                writer.between(a, "/", b, [MathPrecedence::Tight; 2]);
             }),
-            ExprKind::Arith(Arith::Mul, a, b) => self.between(a, "\\cdot", b, [Grip::Product, Grip::Tight]),
-            ExprKind::Arith(Arith::Mod, a, b) => self.between(a, "\\bmod", b, [Grip::Tight; 2]),
-            ExprKind::Arith(op, a, b) => self.between(a, op.symbol(), b, [Grip::Sum, Grip::Product]),
-            ExprKind::In(value, set) => self.between(value, "\\in", set, [Grip::Unmixed; 2]),
+            ExprKind::Arith(Arith::Mul, a, b) => {
+                self.between(a, "\\cdot", b, [MathPrecedence::Product, MathPrecedence::Tight])
+            }
+            ExprKind::Arith(Arith::Mod, a, b) => self.between(a, "\\bmod", b, [MathPrecedence::Tight; 2]),
+            ExprKind::Arith(op, a, b) => {
+                self.between(a, op.symbol(), b, [MathPrecedence::Sum, MathPrecedence::Product])
+            }
+            ExprKind::In(value, set) => self.between(value, "\\in", set, [MathPrecedence::Unmixed; 2]),
             ExprKind::Set(listed) if listed.is_empty() => self.atom("\\emptyset", LETTER),
             ExprKind::Set(listed) => self.listed(["\\{", "\\}"], listed),
-            ExprKind::SetWhere(binder, condition) => {
-                self.set(["\\{", "\\}"], binder, |writer| match &binder.filter {
-                    Some(filter) => writer.between(filter, "\\land", condition, [Grip::Negation; 2]),
-                    None => writer.expr(condition, Grip::Loose),
-                })
-            }
+            ExprKind::SetWhere(binder, condition) => self.set(["\\{", "\\}"], binder, |writer| match &binder
+                .filter
+            {
+                Some(filter) => writer.between(filter, "\\land", condition, [MathPrecedence::Negation; 2]),
+                None => writer.expr(condition, MathPrecedence::Loose),
+            }),
             ExprKind::Union(binder, set) => {
                 self.atom("\\bigcup", 12.0);
                 self.ranged(binder, set);
             }
             ExprKind::Size(set) => {
-                self.enclosed(["\\lvert{}", "\\rvert"], |writer| writer.expr(set, Grip::Loose))
+                self.enclosed(["\\lvert{}", "\\rvert"], |writer| writer.expr(set, MathPrecedence::Loose))
             }
             ExprKind::Record(fields) => self.enclosed(["\\langle{}", "\\rangle"], |writer| {
                 writer.list(fields, |writer, (name, value)| {
                     writer.name(&name.text);
                     writer.infix(":", 8.0, false);
-                    writer.expr(value, Grip::Loose);
+                    writer.expr(value, MathPrecedence::Loose);
                 });
             }),
             ExprKind::If(condition, a, b) => self.clauses(&[("if", condition), ("then", a), ("else", b)]),
@@ -212,21 +222,21 @@ impl Writer<'_> {
                 self.keyword("let");
                 self.name(&name.text);
                 self.infix("=", RELATION, false);
-                self.expr(value, Grip::Sum);
+                self.expr(value, MathPrecedence::Sum);
                 self.clauses(&[("in", body)]);
             }
             ExprKind::Since(held, start) => {
-                self.between(held, "\\mathrel{\\mathcal{S}}", start, [Grip::Negation; 2])
+                self.between(held, "\\mathrel{\\mathcal{S}}", start, [MathPrecedence::Negation; 2])
             }
             ExprKind::Ago(ticks, inner) => {
                 self.word("prev");
-                self.script('^', |writer| writer.expr(ticks, Grip::Loose));
+                self.script('^', |writer| writer.expr(ticks, MathPrecedence::Loose));
                 self.listed(["(", ")"], std::slice::from_ref(inner));
             }
             ExprKind::Last(value, when, otherwise) => {
                 self.word("last");
                 self.enclosed(["(", ")"], |writer| {
-                    writer.expr(value, Grip::Junction);
+                    writer.expr(value, MathPrecedence::Junction);
                     writer.clauses(&[("when", when), ("else", otherwise)]);
                 });
             }
@@ -255,7 +265,12 @@ impl Writer<'_> {
             _ => "\\setminus",
         };
         let goes_on = op != Arith::Sub && matches!(a.kind, ExprKind::Arith(earlier, ..) if earlier == op);
-        self.between(a, symbol, b, [if goes_on { Grip::Unmixed } else { Grip::Tight }, Grip::Tight]);
+        self.between(
+            a,
+            symbol,
+            b,
+            [if goes_on { MathPrecedence::Unmixed } else { MathPrecedence::Tight }, MathPrecedence::Tight],
+        );
     }
 
     fn track(&mut self, track: &Track) {
@@ -265,7 +280,7 @@ impl Writer<'_> {
             writer.clauses(&[("from", &track.start)]);
             writer.infix(":", 8.0, true);
             writer.list(&track.moves, |writer, one| {
-                writer.expr(&one.value, Grip::Junction);
+                writer.expr(&one.value, MathPrecedence::Junction);
                 one.condition.iter().for_each(|condition| writer.clauses(&[("if", condition)]));
             });
         });
@@ -279,12 +294,14 @@ impl Writer<'_> {
     fn clauses(&mut self, clauses: &[(&str, &Expr)]) {
         for (word, part) in clauses {
             self.keyword(word);
-            self.expr(part, Grip::Junction);
+            self.expr(part, MathPrecedence::Junction);
         }
     }
 
     fn listed(&mut self, brackets: [&str; 2], items: &[Expr]) {
-        self.enclosed(brackets, |writer| writer.list(items, |writer, one| writer.expr(one, Grip::Loose)));
+        self.enclosed(brackets, |writer| {
+            writer.list(items, |writer, one| writer.expr(one, MathPrecedence::Loose))
+        });
     }
 
     fn modal(&mut self, modality: Modality, who: &[GroupPart], bodies: &[Expr]) {
@@ -309,7 +326,7 @@ impl Writer<'_> {
             writer.range(binder);
             if let Some(filter) = &binder.filter {
                 writer.infix(":", 8.0, true);
-                writer.expr(filter, Grip::Loose);
+                writer.expr(filter, MathPrecedence::Loose);
             }
         });
         self.listed(["(", ")"], std::slice::from_ref(body));
@@ -320,7 +337,7 @@ impl Writer<'_> {
             if at > 0 {
                 self.infix(symbol, OPERATOR, true);
             }
-            self.expr(part, Grip::Negation);
+            self.expr(part, MathPrecedence::Negation);
         }
     }
 
@@ -335,12 +352,12 @@ impl Writer<'_> {
     }
 
     fn quantified(&mut self, quantifier: Quantifier, binder: &Binder, body: &Expr) {
-        let condition = |writer: &mut Writer| match &binder.filter {
+        let condition = |writer: &mut MathWriter| match &binder.filter {
             Some(filter) => {
                 let symbol = if quantifier == Quantifier::Forall { "\\Rightarrow" } else { "\\land" };
-                writer.between(filter, symbol, body, [Grip::Negation; 2]);
+                writer.between(filter, symbol, body, [MathPrecedence::Negation; 2]);
             }
-            None => writer.expr(body, Grip::Loose),
+            None => writer.expr(body, MathPrecedence::Loose),
         };
         let symbol = match quantifier {
             Quantifier::Exists => "\\bigvee",
@@ -353,7 +370,7 @@ impl Writer<'_> {
         self.enclosed(["(", ")"], condition);
     }
 
-    fn set(&mut self, braces: [&str; 2], binder: &Binder, condition: impl FnOnce(&mut Writer)) {
+    fn set(&mut self, braces: [&str; 2], binder: &Binder, condition: impl FnOnce(&mut MathWriter)) {
         self.enclosed(braces, |writer| {
             writer.range(binder);
             writer.infix(":", 8.0, true);
@@ -363,12 +380,12 @@ impl Writer<'_> {
 
     fn group_part(&mut self, part: &GroupPart) {
         match part {
-            GroupPart::Whole(one) => self.expr(one, Grip::Unmixed),
+            GroupPart::Whole(one) => self.expr(one, MathPrecedence::Unmixed),
             GroupPart::Where(one, condition) => self.enclosed(["\\{", "\\}"], |writer| {
-                writer.between(one, ":", condition, [Grip::Negation; 2]);
+                writer.between(one, ":", condition, [MathPrecedence::Negation; 2]);
             }),
             GroupPart::Some(binder @ Binder { filter: Some(filter), .. }) => {
-                self.set(["\\{", "\\}"], binder, |writer| writer.expr(filter, Grip::Loose));
+                self.set(["\\{", "\\}"], binder, |writer| writer.expr(filter, MathPrecedence::Loose));
             }
             GroupPart::Some(binder) => self.enclosed(["\\{", "\\}"], |writer| writer.range(binder)),
         }
@@ -382,14 +399,14 @@ impl Writer<'_> {
             false,
         );
         match &binder.range {
-            BinderRange::Except(other) => self.expr(other, Grip::Sum),
-            BinderRange::In(Domain::Elements(set)) => self.expr(set, Grip::Unmixed),
+            BinderRange::Except(other) => self.expr(other, MathPrecedence::Sum),
+            BinderRange::In(Domain::Elements(set)) => self.expr(set, MathPrecedence::Unmixed),
             // No index ranges over these.
             BinderRange::In(domain @ (Domain::Set(..) | Domain::Record(..))) => {
                 self.line.push_name(&domain.span().text())
             }
             BinderRange::In(Domain::Named(name)) => self.name(&name.text),
-            BinderRange::In(Domain::Range(lo, hi)) => self.between(lo, "..", hi, [Grip::Sum; 2]),
+            BinderRange::In(Domain::Range(lo, hi)) => self.between(lo, "..", hi, [MathPrecedence::Sum; 2]),
             BinderRange::In(Domain::Symbols(_, symbols)) => self.enclosed(["\\{", "\\}"], |writer| {
                 writer.list(symbols, |writer, symbol| writer.name(&symbol.text));
             }),

@@ -14,7 +14,7 @@ use crate::base::error::{Result, Source, Span};
 use crate::language::model::{Test, TestId};
 use crate::language::syntax::parse_expression;
 use crate::synthesis::Synthesis;
-use line::{Line, typewriter};
+use line::{MathLine, typewriter};
 use math::Places;
 
 /// Points left for the two columns in an `article`'s 345, after the rules, padding and numbers.
@@ -25,19 +25,19 @@ const FORMULA_WIDTH: f32 = 120.0;
 const ROWS: usize = 36;
 
 /// A test with one of its predicates.
-struct Entry {
-    formula: Line,
+struct TestEntry {
+    formula: MathLine,
     /// Who tests it, under which label, and when.
-    notes: Vec<Line>,
-    predicate: Line,
+    notes: Vec<MathLine>,
+    predicate: MathLine,
 }
 
 /// The text of the document.
 pub fn latex(synthesis: &Synthesis) -> Result<String> {
     let tests = synthesis.checked.model.test_ids();
-    let entries: Vec<Entry> = tests.map(|test| entries(synthesis, test)).flatten_ok().try_collect()?;
+    let entries: Vec<TestEntry> = tests.map(|test| entries(synthesis, test)).flatten_ok().try_collect()?;
     let left_column = entries.iter().flat_map(|entry| entry.notes.iter().chain([&entry.formula]));
-    let left_width = left_column.map(Line::width).fold(60.0, f32::max).min(FORMULA_WIDTH);
+    let left_width = left_column.map(MathLine::width).fold(60.0, f32::max).min(FORMULA_WIDTH);
     let tables = tables(&entries, left_width);
     let caption = caption(synthesis);
     let floats = tables.iter().enumerate().map(|(at, rows)| {
@@ -60,7 +60,7 @@ pub fn latex(synthesis: &Synthesis) -> Result<String> {
 }
 
 /// The rows of each table. An entry is split between two tables only if it is longer than one.
-fn tables(entries: &[Entry], left_width: f32) -> Vec<Vec<String>> {
+fn tables(entries: &[TestEntry], left_width: f32) -> Vec<Vec<String>> {
     let mut tables = Vec::new();
     let mut table = Vec::new();
     for (entry, number) in entries.iter().zip(1..) {
@@ -79,31 +79,31 @@ fn tables(entries: &[Entry], left_width: f32) -> Vec<Vec<String>> {
 }
 
 /// An entry for each of a test's rules.
-fn entries(synthesis: &Synthesis, id: TestId) -> Result<Vec<Entry>> {
+fn entries(synthesis: &Synthesis, id: TestId) -> Result<Vec<TestEntry>> {
     let model = &synthesis.checked.model;
     let test = &model[id];
     let rules = rules_for(synthesis, id);
     let formula = test_formula(test)?;
-    let label = |agent: &str| Line::name(&format!("{agent}.{}", test.label));
+    let label = |agent: &str| MathLine::name(&format!("{agent}.{}", test.label));
     if rules.is_empty() {
         let notes = vec![label(&model[test.agent].name)];
-        return Ok(vec![Entry {
+        return Ok(vec![TestEntry {
             formula,
             notes,
-            predicate: Line::prose("no run reaches this test by the horizon"),
+            predicate: MathLine::prose("no run reaches this test by the horizon"),
         }]);
     }
     let entries = rules.into_iter().map(|rule| {
         let when = times_text(&rule.times).replace("..", "--").replace(',', ", ");
-        let notes = vec![label(&rule.agent_name(model)), Line::prose(&format!("at {when}"))];
+        let notes = vec![label(&rule.agent_name(model)), MathLine::prose(&format!("at {when}"))];
         let tree = parse_expression(&Source::new("a predicate", &rule.text))?;
         let predicate = math::formula(&tree, &places(&synthesis.checked.sets_in(id, &tree)?, &tree.span, 0));
-        Ok(Entry { formula: formula.clone(), notes, predicate })
+        Ok(TestEntry { formula: formula.clone(), notes, predicate })
     });
     entries.collect()
 }
 
-fn test_formula(test: &Test) -> Result<Line> {
+fn test_formula(test: &Test) -> Result<MathLine> {
     let Span { source, start, end } = &test.span;
     let tree = parse_expression(&Source::new("a formula", &source.text[*start..*end]))?;
     Ok(math::formula(&tree, &places(&test.sets, &test.span, *start)))
@@ -115,7 +115,7 @@ fn places(spans: &[Span], whole: &Span, origin: usize) -> Places {
     inside.map(|span| span.start - origin..span.end - origin).collect()
 }
 
-fn rows(entry: &Entry, number: usize, left_width: f32) -> Vec<String> {
+fn rows(entry: &TestEntry, number: usize, left_width: f32) -> Vec<String> {
     let mut left = entry.formula.broken(left_width);
     let notes = entry.notes.iter().flat_map(|note| note.broken(left_width));
     left.extend(notes.map(|note| format!("{{\\footnotesize {note}}}")));

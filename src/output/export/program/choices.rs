@@ -124,18 +124,18 @@ pub fn companions(model: &Model, agent: AgentId, choice: ChoiceId) -> BTreeSet<C
 }
 
 /// A condition, and the value that it must have for some expression to be evaluated.
-pub type Guard<'a> = (&'a Expr, bool);
+pub type PathCondition<'a> = (&'a Expr, bool);
 
 /// A choice that is to be made just before its statement.
-pub struct Move<'a> {
+pub struct HoistedChoice<'a> {
     /// The choice.
     pub recalled: &'a Recalled,
     /// The conditions under which the statement would have made it, outermost first.
-    pub guards: Vec<Guard<'a>>,
+    pub guards: Vec<PathCondition<'a>>,
 }
 
 /// The recalled choices in a statement's own expressions that can be made before it.
-pub fn moves<'a>(stmt: &'a Stmt, recalled: &'a [Recalled]) -> Vec<Move<'a>> {
+pub fn moves<'a>(stmt: &'a Stmt, recalled: &'a [Recalled]) -> Vec<HoistedChoice<'a>> {
     let mut moves = Vec::new();
     // The head of a loop is evaluated more than once.
     if !matches!(stmt.kind, StmtKind::While(..) | StmtKind::For(..)) {
@@ -146,16 +146,21 @@ pub fn moves<'a>(stmt: &'a Stmt, recalled: &'a [Recalled]) -> Vec<Move<'a>> {
     moves
 }
 
-fn find_moves<'a>(expr: &'a Expr, guards: &[Guard<'a>], all: &'a [Recalled], moves: &mut Vec<Move<'a>>) {
+fn find_moves<'a>(
+    expr: &'a Expr,
+    guards: &[PathCondition<'a>],
+    all: &'a [Recalled],
+    moves: &mut Vec<HoistedChoice<'a>>,
+) {
     if !all.iter().any(|recalled| encloses(&expr.span, &recalled.span)) {
         return;
     }
     if let ExprKind::Any(_) = expr.kind {
         let recalled = Recalled::at(all, &expr.span);
-        moves.extend(recalled.map(|recalled| Move { recalled, guards: guards.to_vec() }));
+        moves.extend(recalled.map(|recalled| HoistedChoice { recalled, guards: guards.to_vec() }));
         return;
     }
-    let mut enter = |part, more: &[Guard<'a>]| find_moves(part, &[guards, more].concat(), all, moves);
+    let mut enter = |part, more: &[PathCondition<'a>]| find_moves(part, &[guards, more].concat(), all, moves);
     match &expr.kind {
         ExprKind::And(operands) | ExprKind::Or(operands) => {
             let goes_on_if = matches!(expr.kind, ExprKind::And(_));

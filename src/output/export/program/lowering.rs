@@ -8,9 +8,9 @@ use indexmap::IndexMap;
 use itertools::Itertools;
 
 use super::choices::{Recalled, companions};
-use super::names::Names;
+use super::names::TakenNames;
 use super::source::{INDENT, is_at};
-use super::writes::Written;
+use super::writes::DirtyVariables;
 use crate::base::error::{Error, Result};
 use crate::base::limits;
 use crate::language::model::{
@@ -38,7 +38,7 @@ struct Memory {
 }
 
 /// The variable for one operator of the past.
-struct History {
+struct HistoryVariable {
     /// The variable with its indices. For a `track`, it is the call of a definition that gives the present value.
     element: String,
     declarations: Vec<String>,
@@ -50,22 +50,22 @@ pub struct Lowering<'a> {
     model: &'a Model,
     agent: AgentId,
     /// The source of the variables' names.
-    pub names: &'a mut Names,
-    at_waits: &'a Written,
+    pub names: &'a mut TakenNames,
+    at_waits: &'a DirtyVariables,
     /// By the text of the formula and its indices. Each comes after those inside it.
-    histories: IndexMap<(String, Vec<Binder>), History>,
+    histories: IndexMap<(String, Vec<Binder>), HistoryVariable>,
     recalled: Vec<Recalled>,
 }
 
 /// Where an expression is being rewritten.
-struct Setting<'a> {
+struct RewriteSite<'a> {
     scope: Vec<Binder>,
-    written: &'a Written,
+    written: &'a DirtyVariables,
     /// The model has no history variables, so the printer is given each as an index of that name.
     stand_ins: Vec<Binder>,
 }
 
-impl Setting<'_> {
+impl RewriteSite<'_> {
     fn stand_in(&mut self, name: String) -> Expr {
         let slot = Slot(usize::MAX - self.stand_ins.len());
         self.stand_ins.push(Binder { slot, name, ty: Type::Bool });
@@ -78,18 +78,18 @@ impl<'a> Lowering<'a> {
     pub fn new(
         model: &'a Model,
         agent: AgentId,
-        names: &'a mut Names,
-        at_waits: &'a Written,
+        names: &'a mut TakenNames,
+        at_waits: &'a DirtyVariables,
     ) -> Lowering<'a> {
         Lowering { model, agent, names, at_waits, histories: IndexMap::new(), recalled: Vec::new() }
     }
 
     /// The text of `expr`, for a place with the indices of `scope` where the agent may have `written`.
-    pub fn text(&mut self, expr: &Expr, scope: &[Binder], written: &Written) -> Result<String> {
-        self.printed(expr, Setting { scope: scope.to_vec(), written, stand_ins: Vec::new() })
+    pub fn text(&mut self, expr: &Expr, scope: &[Binder], written: &DirtyVariables) -> Result<String> {
+        self.printed(expr, RewriteSite { scope: scope.to_vec(), written, stand_ins: Vec::new() })
     }
 
-    fn printed(&mut self, expr: &Expr, mut setting: Setting) -> Result<String> {
+    fn printed(&mut self, expr: &Expr, mut setting: RewriteSite) -> Result<String> {
         let lowered = self.lower(expr, &mut setting)?;
         setting.scope.append(&mut setting.stand_ins);
         Ok(self.model.expr_text(Some(self.agent), &setting.scope, &lowered))
@@ -109,7 +109,7 @@ impl<'a> Lowering<'a> {
         Recollection { declarations, updates, recalled }
     }
 
-    fn lower(&mut self, expr: &Expr, setting: &mut Setting) -> Result<Expr> {
+    fn lower(&mut self, expr: &Expr, setting: &mut RewriteSite) -> Result<Expr> {
         let model = self.model;
         match expr {
             Expr::Read(place) if model[place.var].role == Role::Choice => self.recall(place, setting),
@@ -129,7 +129,7 @@ impl<'a> Lowering<'a> {
         }
     }
 
-    fn lower_parts(&mut self, expr: &Expr, setting: &mut Setting) -> Result<Expr> {
+    fn lower_parts(&mut self, expr: &Expr, setting: &mut RewriteSite) -> Result<Expr> {
         let mut lowered = Vec::new();
         for (position, part) in expr.parts().into_iter().enumerate() {
             let outer = setting.scope.len();
@@ -143,7 +143,7 @@ impl<'a> Lowering<'a> {
 
     /// An agent that sees an expression may read it only as it was at the start of the tick, wherever
     /// in its program it writes to a part of it.
-    fn may_be_written(&self, var: VarId, setting: &Setting) -> bool {
+    fn may_be_written(&self, var: VarId, setting: &RewriteSite) -> bool {
         let model = self.model;
         let sees_expressions = model.derived.keys().any(|&derived| model[derived].owner == Some(self.agent));
         let is_assigned =
@@ -154,7 +154,7 @@ impl<'a> Lowering<'a> {
     }
 
     /// An operator of the past, from the present and from what its variable holds of the ticks before.
-    fn lower_past(&mut self, whole: &Expr, setting: &mut Setting) -> Result<Expr> {
+    fn lower_past(&mut self, whole: &Expr, setting: &mut RewriteSite) -> Result<Expr> {
         match whole {
             Expr::Ago(inner, ticks) => {
                 let nested =
@@ -187,7 +187,7 @@ impl<'a> Lowering<'a> {
     }
 
     /// The variable that holds what a choice was in the last tick.
-    fn recall(&mut self, place: &Place, setting: &mut Setting) -> Result<Expr> {
+    fn recall(&mut self, place: &Place, setting: &mut RewriteSite) -> Result<Expr> {
         let model = self.model;
         let record = &model[place.var];
         let own_indices = usize::from(model[self.agent].me.is_some()).min(place.indices.len());
@@ -239,7 +239,7 @@ impl<'a> Lowering<'a> {
     }
 
     /// The variable that holds what `whole`, an operator of the past, needs of earlier ticks.
-    fn history(&mut self, whole: &Expr, setting: &mut Setting) -> Result<Expr> {
+    fn history(&mut self, whole: &Expr, setting: &mut RewriteSite) -> Result<Expr> {
         let loops = observable::mentioned(self.model, self.agent, &setting.scope, whole);
         let text = self.model.expr_text(Some(self.agent), &setting.scope, whole);
         let key = (text, loops.clone());
@@ -251,7 +251,7 @@ impl<'a> Lowering<'a> {
     }
 
     /// A new variable for an operator of the past, with an element for each value of `loops`.
-    fn keep(&mut self, whole: &Expr, loops: &[Binder]) -> Result<History> {
+    fn keep(&mut self, whole: &Expr, loops: &[Binder]) -> Result<HistoryVariable> {
         let model = self.model;
         let scope = model[self.agent].me.iter().chain(loops).cloned().collect_vec();
         let subject = first_read(model, whole).map_or("time", |var| &model[var].name);
@@ -264,7 +264,7 @@ impl<'a> Lowering<'a> {
 
         let update = self.wherever_seen(whole, loops, update.replace('#', &element));
         let declaration = declaration(model, &name, loops, (ty, model.bounds(ty).0), &meaning);
-        Ok(History { element, declarations: vec![declaration], update })
+        Ok(HistoryVariable { element, declarations: vec![declaration], update })
     }
 
     /// A variable for what a `track` was at the last tick, and a definition for what it is now.
@@ -273,7 +273,7 @@ impl<'a> Lowering<'a> {
         whole: &Expr,
         (binder, start, next): (&Binder, Value, &Expr),
         loops: &[Binder],
-    ) -> Result<History> {
+    ) -> Result<HistoryVariable> {
         let model = self.model;
         let variable = self.names.fresh("previous_state");
         let definition = self.names.fresh("state");
@@ -282,7 +282,7 @@ impl<'a> Lowering<'a> {
         // The definition is used both at tests and before waits.
         let written = model[self.agent].flow.assigned();
         let scope = model[self.agent].me.iter().chain(loops).cloned().collect();
-        let mut setting = Setting { scope, written: &written, stand_ins: Vec::new() };
+        let mut setting = RewriteSite { scope, written: &written, stand_ins: Vec::new() };
         let before = Box::new(setting.stand_in(element.clone()));
         let now = Expr::Let { binder: binder.clone(), value: before, body: Box::new(shallow(next)) };
         let body = self.printed(&now, setting)?.replace(" else ", &format!("\n{INDENT}{INDENT}else "));
@@ -299,7 +299,7 @@ impl<'a> Lowering<'a> {
             format!("def {head} = {body};"),
         ];
         let update = self.wherever_seen(whole, loops, format!("{element} := {call};"));
-        Ok(History { element: call, declarations, update })
+        Ok(HistoryVariable { element: call, declarations, update })
     }
 
     /// `update`, for each value of `loops` at which the agent observes all that `whole` reads.

@@ -26,16 +26,16 @@ use crate::language::syntax::ast::{AgentDecl, Decl, Item, Name};
 use crate::language::syntax::parse_with_bases;
 use crate::records::ModelRecord;
 use crate::synthesis::Synthesis;
-use names::Names;
-use predicates::Predicates;
+use names::TakenNames;
+use predicates::AgentPredicates;
 use rewrite::Rewriter;
 use routines::Routines;
-use source::{INDENT, Sources, commented, verbatim};
+use source::{INDENT, SourceLayouts, commented, verbatim};
 
 /// The text of the standard program.
 pub fn program(synthesis: &Synthesis) -> Result<String> {
     let Checked { model, decls, .. } = &*synthesis.checked;
-    let sources = Sources::of(model)?;
+    let sources = SourceLayouts::of(model)?;
     let mut routines = Routines::new(decls, &[], Vec::new());
     // Agents are numbered in the order of their declarations.
     let mut agents = model.agent_ids();
@@ -76,7 +76,7 @@ pub fn program(synthesis: &Synthesis) -> Result<String> {
     Ok(text)
 }
 
-fn heading(synthesis: &Synthesis, sources: &Sources) -> String {
+fn heading(synthesis: &Synthesis, sources: &SourceLayouts) -> String {
     let flag = match synthesis.checked.model.semantics {
         Semantics::Clock => {
             "\n// Its specifications are about the same knowledge only with `--semantics clock`."
@@ -115,9 +115,14 @@ fn pinned(model: &Model, name: &Name) -> String {
     declarations.collect()
 }
 
-fn agent_text(synthesis: &Synthesis, sources: &Sources, id: AgentId, agent: &AgentDecl) -> Result<String> {
-    let mut names = Names::new(sources, &synthesis.rules);
-    let predicates = Predicates::of(synthesis, id, &mut names)?;
+fn agent_text(
+    synthesis: &Synthesis,
+    sources: &SourceLayouts,
+    id: AgentId,
+    agent: &AgentDecl,
+) -> Result<String> {
+    let mut names = TakenNames::new(sources, &synthesis.rules);
+    let predicates = AgentPredicates::of(synthesis, id, &mut names)?;
     let mut rewriter = Rewriter::new(&synthesis.checked, sources, agent, &predicates, names);
     let mut program = None;
     for item in &agent.items {

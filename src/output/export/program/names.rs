@@ -2,18 +2,18 @@
 
 use std::collections::BTreeSet;
 
-use super::source::Sources;
+use super::source::SourceLayouts;
 use crate::synthesis::Rule;
 
 /// Names that have a meaning without being declared.
 const BUILT_IN: &str = "bool pc count odd once prev old arrived min max left right X G F";
 
 /// The names that are taken.
-pub struct Names(BTreeSet<String>);
+pub struct TakenNames(BTreeSet<String>);
 
-impl Names {
+impl TakenNames {
     /// Starts from the names in the model's text and in its predicates.
-    pub fn new(sources: &Sources, rules: &[Rule]) -> Names {
+    pub fn new(sources: &SourceLayouts, rules: &[Rule]) -> TakenNames {
         let mut taken: BTreeSet<String> = BUILT_IN.split(' ').map(String::from).collect();
         for outline in sources.outlines() {
             taken.extend(outline.names.iter().cloned());
@@ -22,7 +22,7 @@ impl Names {
             let words = rule.text.split(|c: char| !c.is_alphanumeric());
             taken.extend(words.map(String::from));
         }
-        Names(taken)
+        TakenNames(taken)
     }
 
     /// Takes `wanted`, or else the first of `wanted_2`, `wanted_3` and so on that is free.

@@ -6,9 +6,9 @@ use itertools::Itertools;
 
 use super::choices::Recalled;
 use super::lowering::{Lowering, Recollection, ranging};
-use super::names::Names;
+use super::names::TakenNames;
 use super::source::{INDENT, is_at};
-use super::writes::{Writes, Written};
+use super::writes::{DirtyVariables, WriteAnalysis};
 use crate::base::error::{Result, Span};
 use crate::language::model::{AgentId, Expr, TestId, Time};
 use crate::output::export::observable;
@@ -19,7 +19,7 @@ use crate::synthesis::{Rule, Synthesis};
 const LINE: usize = 100;
 
 /// The definition that stands for a test.
-pub struct Definition {
+pub struct TestDefinition {
     formula: Span,
     /// What it is called.
     pub name: String,
@@ -30,8 +30,8 @@ pub struct Definition {
 }
 
 /// All that stands for the tests of one agent.
-pub struct Predicates {
-    definitions: Vec<Definition>,
+pub struct AgentPredicates {
+    definitions: Vec<TestDefinition>,
     /// The choices that the predicates read.
     pub recalled: Vec<Recalled>,
     /// The procedure to call before each `wait`, if there is history to keep.
@@ -40,11 +40,11 @@ pub struct Predicates {
     pub declarations: String,
 }
 
-impl Predicates {
+impl AgentPredicates {
     /// The definitions for the tests of `agent`, under new names from `names`.
-    pub fn of(synthesis: &Synthesis, agent: AgentId, names: &mut Names) -> Result<Predicates> {
+    pub fn of(synthesis: &Synthesis, agent: AgentId, names: &mut TakenNames) -> Result<AgentPredicates> {
         let model = &*synthesis.checked.model;
-        let Writes { mut at_tests, at_waits } = Writes::of(model, agent);
+        let WriteAnalysis { mut at_tests, at_waits } = WriteAnalysis::of(model, agent);
         let mut lowering = Lowering::new(model, agent, names, &at_waits);
         let mut definitions = Vec::new();
         for test in model.test_ids().filter(|&test| model[test].agent == agent) {
@@ -63,11 +63,11 @@ impl Predicates {
             procedure.push("}".to_owned());
         }
         let declarations = [variables, defining, procedure].iter().map(|lines| paragraph(lines)).collect();
-        Ok(Predicates { definitions, recalled, remember, declarations })
+        Ok(AgentPredicates { definitions, recalled, remember, declarations })
     }
 
     /// The definition for the test whose formula stands at `span`.
-    pub fn at(&self, span: &Span) -> Option<&Definition> {
+    pub fn at(&self, span: &Span) -> Option<&TestDefinition> {
         self.definitions.iter().find(|definition| is_at(&definition.formula, span))
     }
 }
@@ -87,8 +87,8 @@ fn define(
     lowering: &mut Lowering,
     id: TestId,
     rules: &[&Rule],
-    written: &Written,
-) -> Result<Definition> {
+    written: &DirtyVariables,
+) -> Result<TestDefinition> {
     let model = &*synthesis.checked.model;
     let test = &model[id];
     let me = &model[test.agent].me;
@@ -130,7 +130,7 @@ fn define(
         format!("at {}{}", times_text(&times), if goes_on { " and later" } else { "" })
     };
     let lines = [format!("// For {}, {when}", test.span.text()), format!("{head} {body};")];
-    Ok(Definition { formula: test.span.clone(), name, arguments, lines })
+    Ok(TestDefinition { formula: test.span.clone(), name, arguments, lines })
 }
 
 /// A predicate with a line for each part of its outermost `and` or `or`.

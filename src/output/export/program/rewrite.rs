@@ -8,11 +8,11 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use itertools::Itertools;
 
-use super::choices::{self, Move, Recalled};
-use super::names::Names;
-use super::predicates::Predicates;
+use super::choices::{self, HoistedChoice, Recalled};
+use super::names::TakenNames;
+use super::predicates::AgentPredicates;
 use super::routines::{Contents, Routine, Routines, contents, parts, range};
-use super::source::{Edits, Sources};
+use super::source::{Edits, SourceLayouts};
 use crate::base::error::{Error, Result, Span};
 use crate::language::checker::Checked;
 use crate::language::model::ChoiceId;
@@ -22,7 +22,7 @@ use crate::language::syntax::ast::{
 
 /// What the names mean at some place in the program.
 #[derive(Clone, Default)]
-struct Scope {
+struct RewriteScope {
     /// What to write for each index and parameter that can be named here, innermost last.
     locals: Vec<(String, String)>,
     /// The exported name of every index in force, the agent's own not counted.
@@ -31,27 +31,27 @@ struct Scope {
     is_global: bool,
 }
 
-impl Scope {
+impl RewriteScope {
     fn local(&self, name: &str) -> Option<String> {
         let (_, text) = self.locals.iter().rfind(|(local, _)| local == name)?;
         Some(text.clone())
     }
 
     /// The scope of a routine's body that is written out here. It cannot name its caller's indices.
-    fn of_callee(&self, is_global: bool) -> Scope {
-        Scope { locals: Vec::new(), indices: self.indices.clone(), is_global }
+    fn of_callee(&self, is_global: bool) -> RewriteScope {
+        RewriteScope { locals: Vec::new(), indices: self.indices.clone(), is_global }
     }
 }
 
 /// Rewrites the program and the procedures of one agent.
 pub struct Rewriter<'a> {
     checked: &'a Checked,
-    sources: &'a Sources,
+    sources: &'a SourceLayouts,
     agent: &'a AgentDecl,
     /// The definitions and procedures that the agent can use.
     pub routines: Routines<'a>,
-    predicates: &'a Predicates,
-    names: Names,
+    predicates: &'a AgentPredicates,
+    names: TakenNames,
     /// The recalled choices that have been given their variables.
     moved: BTreeSet<ChoiceId>,
     /// The new text of each procedure with a test that is still called.
@@ -64,10 +64,10 @@ impl<'a> Rewriter<'a> {
     /// A rewriter that puts `predicates` in place of the tests of `agent`.
     pub fn new(
         checked: &'a Checked,
-        sources: &'a Sources,
+        sources: &'a SourceLayouts,
         agent: &'a AgentDecl,
-        predicates: &'a Predicates,
-        mut names: Names,
+        predicates: &'a AgentPredicates,
+        mut names: TakenNames,
     ) -> Rewriter<'a> {
         let tick = names.fresh("tick");
         let recalled = predicates.recalled.iter().map(|recalled| recalled.span.clone()).collect();
@@ -88,7 +88,7 @@ impl<'a> Rewriter<'a> {
     /// The whole of the `program` or `proc` that stands at `anchor`.
     pub fn routine(&mut self, anchor: &Span, body: &[Stmt]) -> Result<String> {
         let mut edits = Edits::default();
-        self.block(body, &Scope::default(), &mut edits)?;
+        self.block(body, &RewriteScope::default(), &mut edits)?;
         edits.apply(&self.sources.passage(anchor)?.code)
     }
 
@@ -109,18 +109,18 @@ impl<'a> Rewriter<'a> {
     }
 
     /// The new text of a block, without its braces.
-    fn statements(&mut self, block: &[Stmt], scope: &Scope) -> Result<String> {
+    fn statements(&mut self, block: &[Stmt], scope: &RewriteScope) -> Result<String> {
         let (Some(first), Some(last)) = (block.first(), block.last()) else { return Ok(String::new()) };
         let mut edits = Edits::default();
         self.block(block, scope, &mut edits)?;
         edits.apply(&first.span.to(&last.span))
     }
 
-    fn block(&mut self, block: &[Stmt], scope: &Scope, edits: &mut Edits) -> Result<()> {
+    fn block(&mut self, block: &[Stmt], scope: &RewriteScope, edits: &mut Edits) -> Result<()> {
         block.iter().try_for_each(|stmt| self.stmt(stmt, scope, edits))
     }
 
-    fn stmt(&mut self, stmt: &Stmt, scope: &Scope, edits: &mut Edits) -> Result<()> {
+    fn stmt(&mut self, stmt: &Stmt, scope: &RewriteScope, edits: &mut Edits) -> Result<()> {
         let text = match (&stmt.kind, &self.predicates.remember) {
             (StmtKind::Wait(None), Some(remember)) => format!("{remember}; wait;"),
             (StmtKind::Wait(Some(ticks)), Some(remember)) => {
@@ -159,7 +159,7 @@ impl<'a> Rewriter<'a> {
         Ok(())
     }
 
-    fn edits_inside(&mut self, stmt: &Stmt, scope: &Scope) -> Result<Edits> {
+    fn edits_inside(&mut self, stmt: &Stmt, scope: &RewriteScope) -> Result<Edits> {
         let Contents { exprs, blocks } = contents(stmt);
         let mut edits = Edits::default();
         for expr in exprs {
@@ -176,7 +176,7 @@ impl<'a> Rewriter<'a> {
     }
 
     /// A recalled `maybe` or `choose`.
-    fn branching(&mut self, stmt: &Stmt, branches: &[Vec<Stmt>], scope: &Scope) -> Result<String> {
+    fn branching(&mut self, stmt: &Stmt, branches: &[Vec<Stmt>], scope: &RewriteScope) -> Result<String> {
         let recalled =
             self.recalled(&stmt.span).ok_or_else(|| Error::internal("a choice is not recalled"))?;
         self.moved.insert(recalled.choice);
@@ -186,9 +186,9 @@ impl<'a> Rewriter<'a> {
     }
 
     /// The statements to put before `stmt`, which make its recalled choices in their original order.
-    fn moved_choices(&mut self, stmt: &Stmt, scope: &Scope) -> Result<String> {
+    fn moved_choices(&mut self, stmt: &Stmt, scope: &RewriteScope) -> Result<String> {
         let mut statements = Vec::new();
-        for Move { recalled, guards } in choices::moves(stmt, &self.predicates.recalled) {
+        for HoistedChoice { recalled, guards } in choices::moves(stmt, &self.predicates.recalled) {
             self.moved.insert(recalled.choice);
             let mut text = recalled.choosing(&self.checked.model, &scope.indices);
             for (guard, value) in guards.into_iter().rev() {
@@ -202,7 +202,12 @@ impl<'a> Rewriter<'a> {
     }
 
     /// What stands for an `any`, if it has moved.
-    fn chosen(&mut self, expr: &Expr, alternatives: &Alternatives, scope: &Scope) -> Result<Option<String>> {
+    fn chosen(
+        &mut self,
+        expr: &Expr,
+        alternatives: &Alternatives,
+        scope: &RewriteScope,
+    ) -> Result<Option<String>> {
         let Some(recalled) = self.recalled(&expr.span) else { return Ok(None) };
         match alternatives {
             Alternatives::Listed(listed) if !recalled.is_among_values(self.checked, listed) => {
@@ -217,7 +222,7 @@ impl<'a> Rewriter<'a> {
         }
     }
 
-    fn expr(&mut self, expr: &Expr, scope: &Scope, edits: &mut Edits) -> Result<()> {
+    fn expr(&mut self, expr: &Expr, scope: &RewriteScope, edits: &mut Edits) -> Result<()> {
         let text = match &expr.kind {
             ExprKind::Test(_, _, formula) => Some(self.call(formula, scope)?),
             ExprKind::Name(name) if scope.local(name).is_some() => scope.local(name),
@@ -249,7 +254,7 @@ impl<'a> Rewriter<'a> {
     }
 
     /// The call that stands for the test of `formula`.
-    fn call(&self, formula: &Expr, scope: &Scope) -> Result<String> {
+    fn call(&self, formula: &Expr, scope: &RewriteScope) -> Result<String> {
         let missing = || Error::internal("a test in the program has no predicate");
         let definition = self.predicates.at(&formula.span).ok_or_else(missing)?;
         let arguments = definition.arguments.iter().filter_map(|&at| scope.indices.get(at)).join(", ");
@@ -261,7 +266,12 @@ impl<'a> Rewriter<'a> {
     }
 
     /// The body of the definition `name` with these arguments in it, if it has a test.
-    fn written_out(&mut self, name: &str, arguments: &[Expr], scope: &Scope) -> Result<Option<String>> {
+    fn written_out(
+        &mut self,
+        name: &str,
+        arguments: &[Expr],
+        scope: &RewriteScope,
+    ) -> Result<Option<String>> {
         let (def, is_global) = match self.routines.find(name, !scope.is_global) {
             Some(Routine::Global(def)) => (def, true),
             Some(Routine::Own(def)) => (def, false),
@@ -278,7 +288,7 @@ impl<'a> Rewriter<'a> {
     }
 
     /// An expression's new text, bracketed unless it is safe next to any operator.
-    fn operand(&mut self, expr: &Expr, scope: &Scope) -> Result<String> {
+    fn operand(&mut self, expr: &Expr, scope: &RewriteScope) -> Result<String> {
         let mut edits = Edits::default();
         self.expr(expr, scope, &mut edits)?;
         let text = edits.apply(&expr.span)?;
@@ -290,7 +300,7 @@ impl<'a> Rewriter<'a> {
     }
 
     /// The scope inside a binder.
-    fn bind(&mut self, binder: &Binder, scope: &Scope, edits: &mut Edits) -> Result<Scope> {
+    fn bind(&mut self, binder: &Binder, scope: &RewriteScope, edits: &mut Edits) -> Result<RewriteScope> {
         range(binder).into_iter().try_for_each(|end| self.expr(end, scope, edits))?;
         let inner = self.with_index(&binder.name, scope, edits);
         binder.filter.iter().try_for_each(|filter| self.expr(filter, &inner, edits))?;
@@ -298,7 +308,7 @@ impl<'a> Rewriter<'a> {
     }
 
     /// The scope with one more index. Text that is written out elsewhere may need another name for it.
-    fn with_index(&mut self, index: &Name, scope: &Scope, edits: &mut Edits) -> Scope {
+    fn with_index(&mut self, index: &Name, scope: &RewriteScope, edits: &mut Edits) -> RewriteScope {
         let name = &index.text;
         let is_taken = scope.indices.contains(name) || (scope.is_global && self.is_own(name));
         let exported = if is_taken { self.names.fresh(name) } else { name.clone() };

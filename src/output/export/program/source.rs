@@ -14,12 +14,12 @@ use crate::language::syntax::outline::{Outline, Passage};
 pub const INDENT: &str = "    ";
 
 /// The layout of the model's file and of its bases.
-pub struct Sources(Vec<Outline>);
+pub struct SourceLayouts(Vec<Outline>);
 
-impl Sources {
+impl SourceLayouts {
     /// Reads the layout of each file that the model came from.
-    pub fn of(model: &Model) -> Result<Sources> {
-        model.sources.iter().map(Outline::of).try_collect().map(Sources)
+    pub fn of(model: &Model) -> Result<SourceLayouts> {
+        model.sources.iter().map(Outline::of).try_collect().map(SourceLayouts)
     }
 
     /// One outline for each file.

@@ -5,22 +5,22 @@ use std::collections::{BTreeMap, BTreeSet};
 use crate::language::model::{AgentId, Expr, Model, Role, Stmt, TestId, Transfer, VarId};
 
 /// Variables that may no longer have the value that they had at the start of the tick.
-pub type Written = BTreeSet<VarId>;
+pub type DirtyVariables = BTreeSet<VarId>;
 
 /// What one agent may have written. It may name too much, which costs only a needless `old`, but never too little.
 #[derive(Default)]
-pub struct Writes {
+pub struct WriteAnalysis {
     /// Before each test.
-    pub at_tests: BTreeMap<TestId, Written>,
+    pub at_tests: BTreeMap<TestId, DirtyVariables>,
     /// Before any `wait`.
-    pub at_waits: Written,
+    pub at_waits: DirtyVariables,
 }
 
-impl Writes {
+impl WriteAnalysis {
     /// One pass is enough, since within a tick control only moves to later nodes.
-    pub fn of(model: &Model, agent: AgentId) -> Writes {
-        let mut writes = Writes::default();
-        let mut on_entry: BTreeMap<usize, Written> = BTreeMap::new();
+    pub fn of(model: &Model, agent: AgentId) -> WriteAnalysis {
+        let mut writes = WriteAnalysis::default();
+        let mut on_entry: BTreeMap<usize, DirtyVariables> = BTreeMap::new();
         for (at, node) in model[agent].flow.nodes.iter().enumerate() {
             let mut written = on_entry.remove(&at).unwrap_or_default();
             writes.block(model, &node.body, &mut written);
@@ -39,7 +39,7 @@ impl Writes {
         writes
     }
 
-    fn block(&mut self, model: &Model, block: &[Stmt], written: &mut Written) {
+    fn block(&mut self, model: &Model, block: &[Stmt], written: &mut DirtyVariables) {
         for stmt in block {
             if matches!(stmt, Stmt::For(..)) {
                 // Each pass comes after the writes of the pass before.
@@ -59,7 +59,7 @@ impl Writes {
         }
     }
 
-    fn note_tests(&mut self, expr: &Expr, written: &Written) {
+    fn note_tests(&mut self, expr: &Expr, written: &DirtyVariables) {
         if let Expr::Test(test) = expr {
             self.at_tests.entry(*test).or_default().extend(written);
         }

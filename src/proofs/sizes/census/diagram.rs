@@ -13,11 +13,11 @@ use crate::language::model::Value;
 
 /// One of the members that a formula names. Different roles are different members.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub struct Role(pub usize);
+pub struct MemberRole(pub usize);
 
-impl Role {
+impl MemberRole {
     /// The member that a sum or a kind speaks of. It comes after every other role.
-    pub const EACH: Role = Role(usize::MAX);
+    pub const EACH: MemberRole = MemberRole(usize::MAX);
 }
 
 /// What a diagram asks about a run, in the order of asking.
@@ -30,7 +30,7 @@ pub enum Variable {
     /// How many members are of a kind.
     Count(usize),
     /// The option taken by one of a member's choices.
-    Local(Role, usize),
+    Local(MemberRole, usize),
 }
 
 /// A function from runs to numbers. Truth values are 0 and 1.
@@ -47,21 +47,21 @@ impl Diagram {
 pub type Children = SmallVec<[Diagram; 4]>;
 
 #[derive(Clone, PartialEq, Eq, Hash)]
-enum Node {
+enum DiagramNode {
     Leaf(Value),
     Branch(Variable, Children),
 }
 
 /// All the diagrams of one proof. Each node comes after its children.
 pub struct Diagrams {
-    nodes: IndexSet<Node, FxBuildHasher>,
+    nodes: IndexSet<DiagramNode, FxBuildHasher>,
     chosen: FxHashMap<(Diagram, Children), Diagram>,
     work: usize,
 }
 
 impl Diagrams {
     pub fn new() -> Diagrams {
-        let nodes = [Node::Leaf(0), Node::Leaf(1)].into_iter().collect();
+        let nodes = [DiagramNode::Leaf(0), DiagramNode::Leaf(1)].into_iter().collect();
         Diagrams { nodes, chosen: FxHashMap::default(), work: 0 }
     }
 
@@ -74,27 +74,27 @@ impl Diagrams {
         self.work = self.work.saturating_add(work);
     }
 
-    fn add(&mut self, node: Node) -> Diagram {
+    fn add(&mut self, node: DiagramNode) -> Diagram {
         Diagram(self.nodes.insert_full(node).0 as u32)
     }
 
     pub fn leaf(&mut self, value: Value) -> Diagram {
-        self.add(Node::Leaf(value))
+        self.add(DiagramNode::Leaf(value))
     }
 
     /// The value of a constant diagram.
     pub fn value(&self, diagram: Diagram) -> Option<Value> {
         match self.nodes[diagram.0 as usize] {
-            Node::Leaf(value) => Some(value),
-            Node::Branch(..) => None,
+            DiagramNode::Leaf(value) => Some(value),
+            DiagramNode::Branch(..) => None,
         }
     }
 
     /// The first variable that a diagram asks about, and where each answer leads.
     pub fn root(&self, diagram: Diagram) -> Option<(Variable, &[Diagram])> {
         match &self.nodes[diagram.0 as usize] {
-            Node::Leaf(_) => None,
-            Node::Branch(variable, children) => Some((*variable, children)),
+            DiagramNode::Leaf(_) => None,
+            DiagramNode::Branch(variable, children) => Some((*variable, children)),
         }
     }
 
@@ -105,7 +105,7 @@ impl Diagrams {
         match children[..] {
             _ if self.is_exhausted() => Diagram::FALSE,
             [only] => only,
-            _ => self.add(Node::Branch(variable, children)),
+            _ => self.add(DiagramNode::Branch(variable, children)),
         }
     }
 
@@ -316,7 +316,7 @@ impl Diagrams {
     }
 
     /// The same function of other members. Two roles may become one.
-    pub fn recast(&mut self, diagram: Diagram, recast: impl Fn(Role) -> Role) -> Diagram {
+    pub fn recast(&mut self, diagram: Diagram, recast: impl Fn(MemberRole) -> MemberRole) -> Diagram {
         self.rewrite(diagram, |diagrams, variable, children| match variable {
             Variable::Local(role, choice) => diagrams.select(Variable::Local(recast(role), choice), children),
             _ => diagrams.select(variable, children),

@@ -11,7 +11,7 @@ use crate::base::planted::Planted;
 use crate::language::model::Value;
 
 /// A set of local choices.
-pub(super) struct Kind {
+pub(super) struct MemberKind {
     /// True of the local choices of `Role::EACH` that are in it.
     pub members: Diagram,
     /// What it has been split into, if anything.
@@ -21,14 +21,14 @@ pub(super) struct Kind {
 /// Diagrams, and the kinds that they count.
 pub struct Census {
     pub diagrams: Diagrams,
-    pub(super) kinds: Vec<Kind>,
+    pub(super) kinds: Vec<MemberKind>,
     /// For a condition on counts and some kinds: the condition once a member of one of them is added.
     pub(super) joined: FxHashMap<(Diagram, Vec<usize>), Diagram>,
 }
 
 impl Census {
     pub fn new() -> Census {
-        let everyone = Kind { members: Diagram::TRUE, parts: Vec::new() };
+        let everyone = MemberKind { members: Diagram::TRUE, parts: Vec::new() };
         Census { diagrams: Diagrams::new(), kinds: vec![everyone], joined: FxHashMap::default() }
     }
 
@@ -66,7 +66,7 @@ impl Census {
                 let has_value = self.diagrams.equals(function, value);
                 let members = self.diagrams.and(self.kinds[kind].members, has_value);
                 let part = self.kinds.len();
-                self.kinds.push(Kind { members, parts: Vec::new() });
+                self.kinds.push(MemberKind { members, parts: Vec::new() });
                 self.kinds[kind].parts.push(part);
                 refined.push((part, value));
             }

@@ -11,7 +11,7 @@ mod spread;
 #[cfg(test)]
 mod tests;
 
-pub use diagram::{Children, Diagram, Diagrams, Role, Variable};
+pub use diagram::{Children, Diagram, Diagrams, MemberRole, Variable};
 pub use kinds::Census;
-pub use number::{Number, Uncountable};
+pub use number::{LinearNumber, Uncountable};
 pub use size_set::SizeSet;

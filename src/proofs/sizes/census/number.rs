@@ -5,21 +5,21 @@
 
 use rustc_hash::FxHashMap;
 
-use super::diagram::{Diagram, Diagrams, Role, Variable};
+use super::diagram::{Diagram, Diagrams, MemberRole, Variable};
 use super::kinds::{Census, total};
 use crate::base::limits;
 use crate::language::model::{Arith, Comparison, Value};
 
-/// `base`, plus the sum of `weight` over all members, each in turn as [`Role::EACH`].
+/// `base`, plus the sum of `weight` over all members, each in turn as [`MemberRole::EACH`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Number {
+pub struct LinearNumber {
     pub base: Diagram,
     pub weight: Diagram,
 }
 
-impl From<Diagram> for Number {
-    fn from(base: Diagram) -> Number {
-        Number { base, weight: Diagram::ZERO }
+impl From<Diagram> for LinearNumber {
+    fn from(base: Diagram) -> LinearNumber {
+        LinearNumber { base, weight: Diagram::ZERO }
     }
 }
 
@@ -36,39 +36,50 @@ pub enum Uncountable {
 
 impl Census {
     /// The sum of `term`, which speaks of the role after the `named` ones, over all members but those.
-    pub fn sum_over_others(&mut self, term: Diagram, named: usize) -> Number {
+    pub fn sum_over_others(&mut self, term: Diagram, named: usize) -> LinearNumber {
         let diagrams = &mut self.diagrams;
-        let mut cast_as = |part| diagrams.recast(term, |role| if role == Role(named) { part } else { role });
-        let weight = cast_as(Role::EACH);
-        let left_out: Vec<Diagram> = (0..named).map(Role).map(cast_as).collect();
+        let mut cast_as =
+            |part| diagrams.recast(term, |role| if role == MemberRole(named) { part } else { role });
+        let weight = cast_as(MemberRole::EACH);
+        let left_out: Vec<Diagram> = (0..named).map(MemberRole).map(cast_as).collect();
         let subtract = |base, term| diagrams.combine(base, term, Value::saturating_sub);
-        Number { base: left_out.into_iter().fold(Diagram::ZERO, subtract), weight }
+        LinearNumber { base: left_out.into_iter().fold(Diagram::ZERO, subtract), weight }
     }
 
-    pub fn if_else(&mut self, condition: Diagram, then: Number, otherwise: Number) -> Number {
+    pub fn if_else(
+        &mut self,
+        condition: Diagram,
+        then: LinearNumber,
+        otherwise: LinearNumber,
+    ) -> LinearNumber {
         let base = self.diagrams.if_else(condition, then.base, otherwise.base);
         let weight = self.diagrams.if_else(condition, then.weight, otherwise.weight);
-        Number { base, weight }
+        LinearNumber { base, weight }
     }
 
-    pub fn add(&mut self, a: Number, b: Number) -> Number {
+    pub fn add(&mut self, a: LinearNumber, b: LinearNumber) -> LinearNumber {
         self.termwise(Arith::Add, a, b)
     }
 
-    fn termwise(&mut self, op: Arith, a: Number, b: Number) -> Number {
+    fn termwise(&mut self, op: Arith, a: LinearNumber, b: LinearNumber) -> LinearNumber {
         let base = self.diagrams.combine(a.base, b.base, |a, b| op.apply(a, b));
         let weight = self.diagrams.combine(a.weight, b.weight, |a, b| op.apply(a, b));
-        Number { base, weight }
+        LinearNumber { base, weight }
     }
 
-    pub fn arith(&mut self, op: Arith, a: Number, b: Number) -> Result<Number, Uncountable> {
+    pub fn arith(
+        &mut self,
+        op: Arith,
+        a: LinearNumber,
+        b: LinearNumber,
+    ) -> Result<LinearNumber, Uncountable> {
         let both_bounded = a.weight == Diagram::ZERO && b.weight == Diagram::ZERO;
         Ok(match op {
             Arith::Add | Arith::Sub => self.termwise(op, a, b),
             Arith::Mul if a.weight == Diagram::ZERO && !both_bounded => self.arith(op, b, a)?,
             Arith::Mul => {
                 let factor = self.bounded(b)?;
-                self.termwise(op, a, Number { base: factor, weight: factor })
+                self.termwise(op, a, LinearNumber { base: factor, weight: factor })
             }
             Arith::Min | Arith::Max if !both_bounded => {
                 let keeps = if op == Arith::Min { Comparison::Le } else { Comparison::Ge };
@@ -83,7 +94,12 @@ impl Census {
         })
     }
 
-    pub fn compare(&mut self, comparison: Comparison, a: Number, b: Number) -> Result<Diagram, Uncountable> {
+    pub fn compare(
+        &mut self,
+        comparison: Comparison,
+        a: LinearNumber,
+        b: LinearNumber,
+    ) -> Result<Diagram, Uncountable> {
         if a.weight == b.weight {
             return Ok(self.diagrams.combine(a.base, b.base, |a, b| Value::from(comparison.holds(a, b))));
         }
@@ -98,7 +114,7 @@ impl Census {
     }
 
     /// The number as a diagram, if it stays small however many members there are.
-    pub fn bounded(&mut self, number: Number) -> Result<Diagram, Uncountable> {
+    pub fn bounded(&mut self, number: LinearNumber) -> Result<Diagram, Uncountable> {
         if number.weight == Diagram::ZERO {
             return Ok(number.base);
         }
@@ -116,14 +132,14 @@ impl Census {
     }
 
     /// The number, or the nearer of `lo` and `hi` if it is outside them.
-    pub fn clamp(&mut self, number: Number, lo: Value, hi: Value) -> Result<Diagram, Uncountable> {
+    pub fn clamp(&mut self, number: LinearNumber, lo: Value, hi: Value) -> Result<Diagram, Uncountable> {
         if number.weight == Diagram::ZERO {
             return Ok(self.diagrams.map(number.base, |value| value.clamp(lo, hi)));
         }
         let bases = self.diagrams.values(number.base);
         let room_above = hi.saturating_sub(bases[0]);
         let room_below = bases[bases.len() - 1].saturating_sub(lo);
-        let cut = Variable::Local(Role::EACH, 0);
+        let cut = Variable::Local(MemberRole::EACH, 0);
         let weights = self.diagrams.remainders(number.weight, cut);
         // All kinds are split first, so that the sums are in the same counts.
         for &weight in &weights {

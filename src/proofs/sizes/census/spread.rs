@@ -7,7 +7,7 @@
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
-use super::diagram::{Children, Diagram, Role, Variable};
+use super::diagram::{Children, Diagram, MemberRole, Variable};
 use super::kinds::Census;
 use super::size_set::SizeSet;
 use crate::base::planted::Planted;
@@ -37,7 +37,7 @@ impl Census {
     ) -> Diagram {
         let mut condition = self.updated(condition);
         for role in (0..roles).rev() {
-            condition = self.with_anyone_as(condition, Role(role));
+            condition = self.with_anyone_as(condition, MemberRole(role));
         }
         let on_counts = self.diagrams.exists(condition, |variable| matches!(variable, Variable::Global(_)));
         if on_counts == Diagram::FALSE {
@@ -55,7 +55,7 @@ impl Census {
     }
 
     /// Where some local choices for `role` meet a condition. The counts then leave that member out.
-    fn with_anyone_as(&mut self, condition: Diagram, role: Role) -> Diagram {
+    fn with_anyone_as(&mut self, condition: Diagram, role: MemberRole) -> Diagram {
         let support = self.diagrams.support(condition);
         let is_its_own = |variable| matches!(variable, Variable::Local(owner, _) if owner == role);
         let mut uncounted = Diagram::TRUE;

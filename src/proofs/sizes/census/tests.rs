@@ -25,7 +25,7 @@ fn value_on(census: &Census, mut diagram: Diagram, members: &[usize]) -> Value {
 fn at_least(census: &mut Census, least: Value, options: &[usize], named: usize) -> Diagram {
     let answers = (0..OPTIONS).map(|option| census.diagrams.leaf(Value::from(options.contains(&option))));
     let answers = answers.collect();
-    let chose = census.diagrams.select(Variable::Local(Role(named), 0), answers);
+    let chose = census.diagrams.select(Variable::Local(MemberRole(named), 0), answers);
     let count = census.sum_over_others(chose, named);
     let least = census.diagrams.leaf(least);
     census.compare(Comparison::Ge, count, least.into()).unwrap()
@@ -73,7 +73,7 @@ fn sizes_and_cutoff_agree_with_enumeration() {
 fn a_majority_is_no_threshold() {
     let mut census = Census::new();
     let sides = [1, -1].map(|weight| census.diagrams.leaf(weight));
-    let weight = census.diagrams.select(Variable::Local(Role::EACH, 0), sides.into_iter().collect());
-    let lead = Number { base: Diagram::ZERO, weight };
+    let weight = census.diagrams.select(Variable::Local(MemberRole::EACH, 0), sides.into_iter().collect());
+    let lead = LinearNumber { base: Diagram::ZERO, weight };
     assert_eq!(census.compare(Comparison::Gt, lead, Diagram::ZERO.into()), Err(Uncountable::Majority));
 }

@@ -3,15 +3,15 @@
 use itertools::Itertools;
 use smallvec::SmallVec;
 
-use super::eval::Eval;
-use super::state::{Access, Element, Index};
-use super::system::Visit;
+use super::eval::DiagramEval;
+use super::state::{Access, Element, IndexValue};
+use super::system::TestVisit;
 use crate::base::error::{Error, Span};
 use crate::language::model::{Binder, ChoiceId, Expr, Place, TestId, Value};
-use crate::proofs::sizes::census::{Diagram, Number, Role, Variable};
+use crate::proofs::sizes::census::{Diagram, LinearNumber, MemberRole, Variable};
 use crate::proofs::sizes::refusal::{Covered, Outside};
 
-impl Eval<'_> {
+impl DiagramEval<'_> {
     /// The elements that a place can denote, each with the runs on which it does.
     pub fn elements(&mut self, place: &Place) -> Covered<Vec<(Element, Diagram)>> {
         let mut elements = vec![(Element { var: place.var, indices: SmallVec::new() }, Diagram::TRUE)];
@@ -20,7 +20,7 @@ impl Eval<'_> {
                 let index = self.number(index)?;
                 self.cases_of_index(place, index, self.model.bounds(dim))?
             } else if let Some(role) = self.role_of(index) {
-                vec![(Index::Member(role), Diagram::TRUE)]
+                vec![(IndexValue::Member(role), Diagram::TRUE)]
             } else {
                 let index = self.singled_out_index(index, &place.span)?;
                 let singled_out = self.runs.singled_out();
@@ -39,14 +39,14 @@ impl Eval<'_> {
     fn cases_of_index(
         &mut self,
         place: &Place,
-        index: Number,
+        index: LinearNumber,
         (lo, hi): (Value, Value),
-    ) -> Covered<Vec<(Index, Diagram)>> {
+    ) -> Covered<Vec<(IndexValue, Diagram)>> {
         let index = self.counted(|census| census.clamp(index, lo - 1, hi + 1))?;
         let is_outside = self.diagrams().map(index, |value| Value::from(value < lo || value > hi));
         self.note_violation(is_outside, &place.span);
         let inside = self.diagrams().values(index).into_iter().filter(|value| (lo..=hi).contains(value));
-        Ok(inside.map(|value| (Index::Value(value), self.diagrams().equals(index, value))).collect())
+        Ok(inside.map(|value| (IndexValue::Value(value), self.diagrams().equals(index, value))).collect())
     }
 
     /// An index out of range reads the type's lowest value.
@@ -78,7 +78,7 @@ impl Eval<'_> {
         self.runs.held(element, self.time)
     }
 
-    fn indices_in(&self, scope: &[Binder]) -> SmallVec<[Index; 3]> {
+    fn indices_in(&self, scope: &[Binder]) -> SmallVec<[IndexValue; 3]> {
         scope.iter().map(|binder| self.index_in(binder.slot)).collect()
     }
 
@@ -96,8 +96,10 @@ impl Eval<'_> {
         let Ok(owner) = indices.iter().filter_map(|index| index.role()).dedup().at_most_one() else {
             return Err(Outside::PairwiseChoice.at(span));
         };
-        let fixed =
-            indices.iter().map(|index| index.role().map_or(*index, |_| Index::Member(Role(0)))).collect();
+        let fixed = indices
+            .iter()
+            .map(|index| index.role().map_or(*index, |_| IndexValue::Member(MemberRole(0))))
+            .collect();
         let number = self.runs.picks.insert_full((moving.tick, id, fixed)).0;
         let variable = owner.map_or(Variable::Global(number), |owner| Variable::Local(owner, number));
         let options = choice.options.iter().map(|&option| self.diagrams().leaf(option)).collect();
@@ -128,7 +130,7 @@ impl Eval<'_> {
         let mut none_passes = Diagram::TRUE;
         let mut drawn_passes = Diagram::FALSE;
         for value in self.model.values(binder.ty) {
-            let passes = self.bound(binder.slot, Index::Value(value), |eval| eval.truth(filter))?;
+            let passes = self.bound(binder.slot, IndexValue::Value(value), |eval| eval.truth(filter))?;
             let diagrams = self.diagrams();
             let is_first = diagrams.and(none_passes, passes);
             let is_drawn = diagrams.equals(drawn, value);
@@ -152,7 +154,7 @@ impl Eval<'_> {
         let outer = std::mem::replace(&mut self.span, test.span.clone());
         let indices = self.indices_in(&test.scope);
         let binding = test.scope.iter().map(|binder| binder.slot).zip(indices).collect();
-        let visit = Visit {
+        let visit = TestVisit {
             test: id,
             time: self.time,
             binding,
@@ -163,7 +165,7 @@ impl Eval<'_> {
         let installed = self.runs.installed.iter().find(|rule| visit.is_under(self.model, rule));
         let guess = installed.map(|rule| rule.predicate.clone());
         let truth = self.runs.at_visit(&visit, guess.as_deref().unwrap_or(&test.formula), &test.span)?;
-        self.runs.visits.push(Visit { truth, ..visit });
+        self.runs.visits.push(TestVisit { truth, ..visit });
         self.span = outer;
         Ok(truth)
     }

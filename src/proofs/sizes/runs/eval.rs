@@ -5,18 +5,18 @@
 
 use rustc_hash::FxHashMap;
 
-use super::state::{Binding, Index, Move};
-use super::system::{Hazard, Runs, Trouble};
+use super::state::{IndexBinding, IndexValue, Move};
+use super::system::{DiagramRuns, PendingCheck, Trouble};
 use crate::base::error::Span;
 use crate::language::model::{self, Arith, Binder, Comparison, Expr, Model, Ranges, Slot, Time, Value};
-use crate::proofs::sizes::census::{Census, Diagram, Diagrams, Number, Uncountable};
+use crate::proofs::sizes::census::{Census, Diagram, Diagrams, LinearNumber, Uncountable};
 use crate::proofs::sizes::places::first_place;
 use crate::proofs::sizes::refusal::{Covered, Outside};
 
-pub struct Eval<'a> {
+pub struct DiagramEval<'a> {
     pub model: &'a Model,
-    pub runs: &'a mut Runs,
-    pub binding: Binding,
+    pub runs: &'a mut DiagramRuns,
+    pub binding: IndexBinding,
     /// How many different members have been named.
     pub roles: usize,
     pub time: Time,
@@ -32,15 +32,15 @@ pub struct Eval<'a> {
     /// The nearest known place in the source, for a refusal.
     pub span: Span,
     /// Without this, nested temporal operators take time exponential in their depth.
-    memo: FxHashMap<(*const Expr, Binding, usize, Time, bool), Number>,
+    memo: FxHashMap<(*const Expr, IndexBinding, usize, Time, bool), LinearNumber>,
 }
 
-impl<'a> Eval<'a> {
-    pub fn new(model: &'a Model, runs: &'a mut Runs, time: Time, span: &Span) -> Eval<'a> {
-        Eval {
+impl<'a> DiagramEval<'a> {
+    pub fn new(model: &'a Model, runs: &'a mut DiagramRuns, time: Time, span: &Span) -> DiagramEval<'a> {
+        DiagramEval {
             model,
             runs,
-            binding: Binding::new(),
+            binding: IndexBinding::new(),
             roles: 0,
             time,
             guard: Diagram::TRUE,
@@ -80,14 +80,14 @@ impl<'a> Eval<'a> {
         first_place(expr).unwrap_or(&self.span).clone()
     }
 
-    pub fn bound<T>(&mut self, slot: Slot, index: Index, inside: impl FnOnce(&mut Self) -> T) -> T {
+    pub fn bound<T>(&mut self, slot: Slot, index: IndexValue, inside: impl FnOnce(&mut Self) -> T) -> T {
         self.binding.push((slot, index));
         let result = inside(self);
         self.binding.pop();
         result
     }
 
-    pub fn index_in(&self, slot: Slot) -> Index {
+    pub fn index_in(&self, slot: Slot) -> IndexValue {
         let found = self.binding.iter().rev().find(|(bound, _)| *bound == slot);
         found.expect("the checker binds every slot").1
     }
@@ -125,7 +125,7 @@ impl<'a> Eval<'a> {
             (None, false) => return,
         };
         let when = self.runs.census.diagrams.and(self.guard, condition);
-        self.runs.hazards.push(Hazard { when, roles: self.roles, trouble, span: span.clone() });
+        self.runs.checks.push(PendingCheck { when, roles: self.roles, trouble, span: span.clone() });
     }
 
     /// Notes that the runs that get here depend on the time, and not on the state alone.
@@ -149,7 +149,7 @@ impl<'a> Eval<'a> {
         for &(slot, index) in &self.binding {
             binding.push(
                 slot,
-                if let Index::Value(value) = index { value } else { self.runs.singled_out().end },
+                if let IndexValue::Value(value) = index { value } else { self.runs.singled_out().end },
             );
         }
         if let Some(probe) = Ranges::of_binding(self.model, &binding).probe(formula) {
@@ -171,7 +171,7 @@ impl<'a> Eval<'a> {
     }
 
     /// The value of an expression on the runs that get here. It is meaningless on the others.
-    pub fn number(&mut self, expr: &Expr) -> Covered<Number> {
+    pub fn number(&mut self, expr: &Expr) -> Covered<LinearNumber> {
         self.diagrams().spend(1);
         let value = match expr {
             Expr::Bool(value) => self.diagrams().leaf(Value::from(*value)),
@@ -183,8 +183,8 @@ impl<'a> Eval<'a> {
                 self.runs.census.diagrams.leaf(self.time.value())
             }
             Expr::Bound(slot) => match self.index_in(*slot) {
-                Index::Value(value) => self.diagrams().leaf(value),
-                Index::Member(_) => return Err(Outside::NumberedMember.at(&self.span)),
+                IndexValue::Value(value) => self.diagrams().leaf(value),
+                IndexValue::Member(_) => return Err(Outside::NumberedMember.at(&self.span)),
             },
             Expr::Read(place) => self.read(place)?,
             Expr::Not(inner) => {
@@ -276,7 +276,7 @@ impl<'a> Eval<'a> {
         Ok(if decisive { self.diagrams().not(open) } else { open })
     }
 
-    fn conditional(&mut self, condition: &Expr, then: &Expr, otherwise: &Expr) -> Covered<Number> {
+    fn conditional(&mut self, condition: &Expr, then: &Expr, otherwise: &Expr) -> Covered<LinearNumber> {
         let if_so = self.truth(condition)?;
         let if_not = self.diagrams().not(if_so);
         let then = self.under(if_so, |eval| eval.number(then))?;
@@ -288,16 +288,16 @@ impl<'a> Eval<'a> {
     }
 
     /// `let`: a case for each value that the binder can be fixed at.
-    fn fixed_as(&mut self, binder: &Binder, value: &Expr, body: &Expr) -> Covered<Number> {
+    fn fixed_as(&mut self, binder: &Binder, value: &Expr, body: &Expr) -> Covered<LinearNumber> {
         if let Some(role) = self.role_of(value) {
-            return self.bound(binder.slot, Index::Member(role), |eval| eval.number(body));
+            return self.bound(binder.slot, IndexValue::Member(role), |eval| eval.number(body));
         }
         let value = self.bounded(value)?;
-        let mut result = Number::from(Diagram::ZERO);
+        let mut result = LinearNumber::from(Diagram::ZERO);
         for fixed in self.diagrams().values(value) {
             let is_it = self.diagrams().equals(value, fixed);
             let case = self.under(is_it, |eval| {
-                eval.bound(binder.slot, Index::Value(fixed), |eval| eval.number(body))
+                eval.bound(binder.slot, IndexValue::Value(fixed), |eval| eval.number(body))
             })?;
             result = case.map_or(result, |case| self.runs.census.if_else(is_it, case, result));
         }
@@ -319,14 +319,14 @@ impl<'a> Eval<'a> {
     }
 
     /// Whether the time compares with `other` as every later time will.
-    fn has_passed(&mut self, comparison: Comparison, other: Number) -> bool {
+    fn has_passed(&mut self, comparison: Comparison, other: LinearNumber) -> bool {
         let passed = self.time.value() + Value::from(matches!(comparison, Comparison::Lt | Comparison::Ge));
         other.weight == Diagram::ZERO
             && self.diagrams().values(other.base).iter().all(|&value| passed > value)
     }
 
     /// An expression under knowledge or the past, at some time and on every run. No index is checked there.
-    pub fn at(&mut self, expr: &Expr, time: Time) -> Covered<Number> {
+    pub fn at(&mut self, expr: &Expr, time: Time) -> Covered<LinearNumber> {
         let outer = std::mem::replace(&mut self.is_elsewhere, true);
         let number = self.unguarded(expr, time);
         self.is_elsewhere = outer;
@@ -339,7 +339,7 @@ impl<'a> Eval<'a> {
     }
 
     /// The guards of this time say nothing of another, or of other runs.
-    fn unguarded(&mut self, expr: &Expr, time: Time) -> Covered<Number> {
+    fn unguarded(&mut self, expr: &Expr, time: Time) -> Covered<LinearNumber> {
         let key = (std::ptr::from_ref(expr), self.binding.clone(), self.roles, time, self.is_elsewhere);
         if let Some(&known) = self.memo.get(&key) {
             return Ok(known);

@@ -3,9 +3,9 @@
 use std::rc::Rc;
 use std::sync::Arc;
 
-use super::eval::Eval;
-use super::state::State;
-use super::system::{Runs, Trouble, Visit};
+use super::eval::DiagramEval;
+use super::state::DiagramState;
+use super::system::{DiagramRuns, TestVisit, Trouble};
 use crate::base::effort::Effort;
 use crate::base::error::{Error, Span};
 use crate::engines::seam::Until;
@@ -15,15 +15,15 @@ use crate::proofs::sizes::refusal::{Covered, Refusal};
 use crate::proofs::sizes::template::{Template, place_of};
 use crate::synthesis::Rule;
 
-impl Runs {
+impl DiagramRuns {
     /// Follows a program, with `installed` in place of their tests, to its horizon or else until it rests.
     pub fn follow(
         template: &Template,
         installed: Vec<Rule>,
         singled_out: Value,
         effort: &Arc<Effort>,
-    ) -> Covered<Runs> {
-        let mut runs = Runs::before_time(template, installed, effort);
+    ) -> Covered<DiagramRuns> {
+        let mut runs = DiagramRuns::before_time(template, installed, effort);
         for (condition, span) in &template.conditions {
             let holds = runs.formula(condition, span)?;
             runs.allowed = runs.sizes_with(holds, 0);
@@ -55,7 +55,7 @@ impl Runs {
         let model = self.model.clone();
         self.states = vec![Rc::new(self.set_up()?)];
         for (condition, span) in &model.initially {
-            let holds = Eval::new(&model, self, Time(0), span).asked(condition)?;
+            let holds = DiagramEval::new(&model, self, Time(0), span).asked(condition)?;
             self.initial = self.census.diagrams.and(self.initial, holds);
             let with_runs = self.sizes_with(Diagram::TRUE, 0);
             self.check_budget(span)?;
@@ -65,16 +65,16 @@ impl Runs {
                 return Err(Refusal { suspect: Some(size), ..reason.at(span).into() });
             }
         }
-        self.rule_out_hazards()
+        self.discharge_checks()
     }
 
     /// Runs one tick. If `may_be_last`, it also finds the sizes that are not at rest.
     fn advance(&mut self, is_last: bool, may_be_last: bool) -> Covered<()> {
         self.stirring.clear();
         let (posted, next) = self.tick()?;
-        let late = self.hazards.extract_if(.., |hazard| is_last && hazard.trouble == Trouble::Move);
-        self.stirring.extend(late.map(|hazard| (hazard.when, hazard.roles)));
-        self.rule_out_hazards()?;
+        let late = self.checks.extract_if(.., |check| is_last && check.trouble == Trouble::Move);
+        self.stirring.extend(late.map(|check| (check.when, check.roles)));
+        self.discharge_checks()?;
         if may_be_last {
             self.restless = self.not_at_rest(&posted, &next);
         }
@@ -83,7 +83,7 @@ impl Runs {
     }
 
     /// The sizes at which some run sends a message, changes its state or looks at the time in the last tick.
-    fn not_at_rest(&mut self, posted: &State, next: &State) -> SizeSet {
+    fn not_at_rest(&mut self, posted: &DiagramState, next: &DiagramState) -> SizeSet {
         let before = self.states[self.now().index()].clone();
         let diagrams = &mut self.census.diagrams;
         let mut signs = std::mem::take(&mut self.stirring);
@@ -106,15 +106,15 @@ impl Runs {
     /// A formula with no free index, at time 0.
     pub fn formula(&mut self, formula: &Expr, span: &Span) -> Covered<Diagram> {
         let model = self.model.clone();
-        let truth = Eval::new(&model, self, Time(0), span).asked(formula)?;
-        self.rule_out_hazards()?;
+        let truth = DiagramEval::new(&model, self, Time(0), span).asked(formula)?;
+        self.discharge_checks()?;
         Ok(truth)
     }
 
     /// A formula in the scope of a test, on the runs that reach it.
-    pub(super) fn at_visit(&mut self, visit: &Visit, formula: &Expr, span: &Span) -> Covered<Diagram> {
+    pub(super) fn at_visit(&mut self, visit: &TestVisit, formula: &Expr, span: &Span) -> Covered<Diagram> {
         let model = self.model.clone();
-        let mut eval = Eval::new(&model, self, visit.time, span);
+        let mut eval = DiagramEval::new(&model, self, visit.time, span);
         eval.binding.clone_from(&visit.binding);
         eval.roles = visit.roles;
         eval.guard = visit.reached;
@@ -122,7 +122,7 @@ impl Runs {
     }
 
     /// The truth of a test at a visit, whatever the program acts on.
-    pub fn exact_truth(&mut self, visit: &Visit) -> Covered<Diagram> {
+    pub fn exact_truth(&mut self, visit: &TestVisit) -> Covered<Diagram> {
         let model = self.model.clone();
         if !self.installed.iter().any(|rule| visit.is_under(&model, rule)) {
             return Ok(visit.truth);
@@ -131,10 +131,10 @@ impl Runs {
     }
 
     /// A predicate at a visit to its test.
-    pub fn predicate(&mut self, visit: &Visit, predicate: &Expr, span: &Span) -> Covered<Diagram> {
-        self.hazards.clear();
+    pub fn predicate(&mut self, visit: &TestVisit, predicate: &Expr, span: &Span) -> Covered<Diagram> {
+        self.checks.clear();
         let truth = self.at_visit(visit, predicate, span)?;
-        self.rule_out_hazards()?;
+        self.discharge_checks()?;
         Ok(truth)
     }
 }

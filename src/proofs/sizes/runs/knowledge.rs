@@ -9,17 +9,17 @@ use std::collections::hash_map::Entry;
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
-use super::eval::Eval;
-use super::state::Index;
-use super::system::Runs;
-use super::view::{Observer, Setting, View};
+use super::eval::DiagramEval;
+use super::state::IndexValue;
+use super::system::DiagramRuns;
+use super::view::{DiagramView, NamedObserver, Setting};
 use crate::base::error::Span;
 use crate::base::limits;
 use crate::language::model::{AgentId, Group, GroupKnows, GroupPart, Knowing, Knows, Value};
-use crate::proofs::sizes::census::{Children, Diagram, Role, Variable};
+use crate::proofs::sizes::census::{Children, Diagram, MemberRole, Variable};
 use crate::proofs::sizes::refusal::{Covered, Outside};
 
-impl Eval<'_> {
+impl DiagramEval<'_> {
     pub fn knows(&mut self, knows: &Knows) -> Covered<Diagram> {
         let Knows { agent, index, mode, body, free: _ } = knows;
         let own = match index {
@@ -42,11 +42,11 @@ impl Eval<'_> {
     }
 
     /// Only the knower and the members that the fact speaks of keep their names.
-    fn knows_that(&mut self, agent: AgentId, own: Option<Index>, fact: Diagram) -> Covered<Diagram> {
+    fn knows_that(&mut self, agent: AgentId, own: Option<IndexValue>, fact: Diagram) -> Covered<Diagram> {
         let knower = match own {
-            Some(Index::Member(role)) => Some(role),
-            Some(Index::Value(index)) if self.model[agent].indices.contains(&index) => None,
-            Some(Index::Value(_)) => return Err(Outside::NumberedMember.at(&self.span)),
+            Some(IndexValue::Member(role)) => Some(role),
+            Some(IndexValue::Value(index)) if self.model[agent].indices.contains(&index) => None,
+            Some(IndexValue::Value(_)) => return Err(Outside::NumberedMember.at(&self.span)),
             None => None,
         };
         let role = |variable| if let Variable::Local(role, _) = variable { Some(role) } else { None };
@@ -54,9 +54,9 @@ impl Eval<'_> {
         let named = knower.into_iter().chain(spoken_of).unique().collect_vec();
         let fact = self
             .diagrams()
-            .recast(fact, |role| Role(named.iter().take_while(|&&other| other != role).count()));
-        let own = if knower.is_some() { Some(Index::Member(Role(0))) } else { own };
-        let observer = Observer { agent, own, named: named.len(), time: self.time };
+            .recast(fact, |role| MemberRole(named.iter().take_while(|&&other| other != role).count()));
+        let own = if knower.is_some() { Some(IndexValue::Member(MemberRole(0))) } else { own };
+        let observer = NamedObserver { agent, own, named: named.len(), time: self.time };
         let known = self.runs.known(observer, fact, &self.span)?;
         Ok(self.diagrams().recast(known, |role| named[role.0]))
     }
@@ -106,8 +106,8 @@ impl Eval<'_> {
     }
 }
 
-impl Runs {
-    fn known(&mut self, observer: Observer, fact: Diagram, span: &Span) -> Covered<Diagram> {
+impl DiagramRuns {
+    fn known(&mut self, observer: NamedObserver, fact: Diagram, span: &Span) -> Covered<Diagram> {
         if self.census.diagrams.value(fact).is_some() {
             return Ok(fact);
         } else if let Some(&known) = self.known.get(&(observer, fact)) {
@@ -161,7 +161,7 @@ impl Runs {
     fn on_runs(
         &mut self,
         by_classes: Diagram,
-        view: &View,
+        view: &DiagramView,
         sizes: &mut FxHashMap<(Value, usize), Diagram>,
         span: &Span,
     ) -> Covered<Diagram> {

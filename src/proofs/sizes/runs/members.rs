@@ -6,16 +6,16 @@
 
 use std::ops::Range;
 
-use super::eval::Eval;
-use super::state::Index;
-use super::system::Runs;
+use super::eval::DiagramEval;
+use super::state::IndexValue;
+use super::system::DiagramRuns;
 use crate::base::error::Span;
 use crate::base::limits;
 use crate::language::model::{Comparison, Expr, Value};
-use crate::proofs::sizes::census::{Diagram, Role};
+use crate::proofs::sizes::census::{Diagram, MemberRole};
 use crate::proofs::sizes::refusal::{Covered, Outside, Refusal};
 
-impl Runs {
+impl DiagramRuns {
     /// The numbers of the members that are singled out.
     pub fn singled_out(&self) -> Range<Value> {
         self.family.singled_out.clone()
@@ -39,15 +39,15 @@ impl Runs {
     }
 }
 
-impl Eval<'_> {
+impl DiagramEval<'_> {
     /// The role of the member that an expression names, if it is a plain index.
-    pub fn role_of(&self, expr: &Expr) -> Option<Role> {
+    pub fn role_of(&self, expr: &Expr) -> Option<MemberRole> {
         let Expr::Bound(slot) = expr else { return None };
         self.index_in(*slot).role()
     }
 
     /// As [`Self::role_of`], where the index may be taken as a number.
-    fn role_as_number(&self, expr: &Expr) -> Option<Role> {
+    fn role_as_number(&self, expr: &Expr) -> Option<MemberRole> {
         if let Expr::Cast(inner) = expr { self.role_as_number(inner) } else { self.role_of(expr) }
     }
 
@@ -68,9 +68,9 @@ impl Eval<'_> {
     }
 
     /// The member that an expression names on all runs and at all sizes.
-    pub fn fixed_member(&mut self, expr: &Expr) -> Covered<Index> {
+    pub fn fixed_member(&mut self, expr: &Expr) -> Covered<IndexValue> {
         let index = self.fixed_index(expr)?;
-        if let Index::Value(number) = index {
+        if let IndexValue::Value(number) = index {
             self.runs.require_singled_out(number, &self.span)?;
         }
         Ok(index)

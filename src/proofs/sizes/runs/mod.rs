@@ -20,4 +20,4 @@ mod system;
 mod temporal;
 mod view;
 
-pub use system::Runs;
+pub use system::DiagramRuns;

@@ -5,37 +5,37 @@ use std::rc::Rc;
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
-use super::eval::Eval;
-use super::state::{Element, Index};
-use super::system::Runs;
-use super::view::{Glimpse, Observer, Setting, Tuple, View};
+use super::eval::DiagramEval;
+use super::state::{Element, IndexValue};
+use super::system::DiagramRuns;
+use super::view::{DiagramView, NamedObserver, ObservedValue, Setting, Tuple};
 use crate::language::model::{Expr, Observation, Selector, Time, Type, Value};
-use crate::proofs::sizes::census::{Diagram, Diagrams, Role, Variable};
+use crate::proofs::sizes::census::{Diagram, Diagrams, MemberRole, Variable};
 use crate::proofs::sizes::refusal::{Covered, Outside};
 
-impl Runs {
-    pub(super) fn view(&mut self, observer: Observer) -> Covered<Rc<View>> {
+impl DiagramRuns {
+    pub(super) fn view(&mut self, observer: NamedObserver) -> Covered<Rc<DiagramView>> {
         if let Some(view) = self.views.get(&observer) {
             return Ok(view.clone());
         }
-        let glimpses = self.glimpses(observer)?;
-        let view = Rc::new(self.view_of(&glimpses, observer.named));
+        let observations = self.observations(observer)?;
+        let view = Rc::new(self.view_of(&observations, observer.named));
         self.views.insert(observer, view.clone());
         Ok(view)
     }
 
     /// All that an observer sees, latest first, without what is constant or is seen twice.
-    pub(super) fn glimpses(&mut self, observer: Observer) -> Covered<Vec<Glimpse>> {
+    pub(super) fn observations(&mut self, observer: NamedObserver) -> Covered<Vec<ObservedValue>> {
         let model = self.model.clone();
         let observed = self.observed(observer)?;
-        let mut glimpses = Vec::new();
+        let mut observations = Vec::new();
         for time in model.recalled_times(observer.time.min(self.now())).rev() {
             for element in &observed {
                 let value = self.held(element, time);
                 match element.roles(observer.named) - observer.named {
                     _ if self.census.diagrams.value(value).is_some() => {}
                     others @ (0 | 1) => {
-                        glimpses.push(Glimpse {
+                        observations.push(ObservedValue {
                             element: element.clone(),
                             time,
                             value,
@@ -46,17 +46,20 @@ impl Runs {
                 }
             }
         }
-        Ok(glimpses.into_iter().unique_by(|glimpse| (glimpse.value, glimpse.is_of_other)).collect())
+        Ok(observations
+            .into_iter()
+            .unique_by(|observation| (observation.value, observation.is_of_other))
+            .collect())
     }
 
-    /// The view that consists of `glimpses`.
-    pub(super) fn view_of(&mut self, glimpses: &[Glimpse], named: usize) -> View {
+    /// The view that consists of `observations`.
+    pub(super) fn view_of(&mut self, observations: &[ObservedValue], named: usize) -> DiagramView {
         let diagrams = &mut self.census.diagrams;
-        let sight = Tuple::of(diagrams, glimpses.iter().filter(|glimpse| !glimpse.is_of_other));
-        let class = Tuple::of(diagrams, glimpses.iter().filter(|glimpse| glimpse.is_of_other));
-        let of_each =
-            diagrams.recast(class.number, |role| if role == Role(named) { Role::EACH } else { role });
-        let cut = Variable::Local(Role::EACH, 0);
+        let sight = Tuple::of(diagrams, observations.iter().filter(|observation| !observation.is_of_other));
+        let class = Tuple::of(diagrams, observations.iter().filter(|observation| observation.is_of_other));
+        let of_each = diagrams
+            .recast(class.number, |role| if role == MemberRole(named) { MemberRole::EACH } else { role });
+        let cut = Variable::Local(MemberRole::EACH, 0);
         let functions = diagrams.remainders(of_each, cut);
         let positions: FxHashMap<Diagram, Value> = functions.iter().copied().zip(0..).collect();
         let position = |diagrams: &mut Diagrams, function| diagrams.leaf(positions[&function]);
@@ -70,7 +73,7 @@ impl Runs {
                 settings[seen as usize].push(Setting { runs, class_of: functions[function as usize] });
             }
         }
-        View { named, sight, class, settings }
+        DiagramView { named, sight, class, settings }
     }
 
     /// The classes that members can be in, in some settings.
@@ -96,16 +99,16 @@ impl Runs {
     }
 
     /// The entries, in a table with the observer's named roles, of the elements that it observes.
-    fn observed(&mut self, observer: Observer) -> Covered<Vec<Element>> {
+    fn observed(&mut self, observer: NamedObserver) -> Covered<Vec<Element>> {
         let model = self.model.clone();
         let agent = &model[observer.agent];
         let mut observed = Vec::new();
         for Observation { var, selectors, condition } in &agent.observes {
             for element in Element::all(&model, &self.family.clone(), *var, observer.named) {
-                let mut eval = Eval::new(&model, self, Time(0), &model[*var].span);
+                let mut eval = DiagramEval::new(&model, self, Time(0), &model[*var].span);
                 eval.binding.extend(agent.me.iter().map(|me| me.slot).zip(observer.own));
                 eval.roles = element.roles(observer.named);
-                let mut is_seen = eval.fixed_index(condition)? == Index::Value(1);
+                let mut is_seen = eval.fixed_index(condition)? == IndexValue::Value(1);
                 for ((selector, &dim), &index) in
                     selectors.iter().zip(&model[*var].dims).zip(&element.indices)
                 {
@@ -118,26 +121,32 @@ impl Runs {
     }
 }
 
-impl Eval<'_> {
-    fn selects(&mut self, selector: &Selector, dim: Type, index: Index, own: Option<Index>) -> Covered<bool> {
+impl DiagramEval<'_> {
+    fn selects(
+        &mut self,
+        selector: &Selector,
+        dim: Type,
+        index: IndexValue,
+        own: Option<IndexValue>,
+    ) -> Covered<bool> {
         Ok(match selector {
             Selector::Every => true,
             Selector::Others => Some(index) != own,
             Selector::Only(only) if dim == self.runs.family.ty() => self.fixed_member(only)? == index,
             Selector::Only(only) => self.fixed_index(only)? == index,
             Selector::Among(slot, filter) => {
-                self.bound(*slot, index, |eval| eval.fixed_index(filter))? == Index::Value(1)
+                self.bound(*slot, index, |eval| eval.fixed_index(filter))? == IndexValue::Value(1)
             }
         })
     }
 
     /// The value of an expression that is the same on all runs and at all sizes.
-    pub fn fixed_index(&mut self, expr: &Expr) -> Covered<Index> {
+    pub fn fixed_index(&mut self, expr: &Expr) -> Covered<IndexValue> {
         if let Some(role) = self.role_of(expr) {
-            return Ok(Index::Member(role));
+            return Ok(IndexValue::Member(role));
         }
         let value = self.bounded(expr)?;
         let constant = self.diagrams().value(value);
-        constant.map(Index::Value).ok_or_else(|| Outside::ShiftingObservation.at(&self.span))
+        constant.map(IndexValue::Value).ok_or_else(|| Outside::ShiftingObservation.at(&self.span))
     }
 }

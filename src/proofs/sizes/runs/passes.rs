@@ -8,17 +8,17 @@ use std::collections::BTreeMap;
 
 use itertools::Itertools;
 
-use super::eval::Eval;
-use super::state::{Access, Element, Index, Layer, Write};
-use super::system::{Hazard, Trouble};
+use super::eval::DiagramEval;
+use super::state::{Access, Element, IndexValue, Write, WriteLayer};
+use super::system::{PendingCheck, Trouble};
 use crate::language::model::{Binder, Slot};
-use crate::proofs::sizes::census::{Diagram, Role};
+use crate::proofs::sizes::census::{Diagram, MemberRole};
 use crate::proofs::sizes::refusal::{Covered, Outside};
 
 /// The writes to each element, all by different passes.
-pub type Writes = BTreeMap<Element, Vec<Write>>;
+pub type PassWrites = BTreeMap<Element, Vec<Write>>;
 
-impl Eval<'_> {
+impl DiagramEval<'_> {
     /// What `pass` gives for each member that has a number or a role, and last for any other member.
     pub fn for_each_member<T>(
         &mut self,
@@ -26,7 +26,7 @@ impl Eval<'_> {
         mut pass: impl FnMut(&mut Self) -> Covered<T>,
     ) -> Covered<Vec<T>> {
         let mut results = Vec::new();
-        let mut writes = Writes::new();
+        let mut writes = PassWrites::new();
         let mut accesses = Vec::new();
         for member in self.runs.family.indices(self.roles) {
             let earlier = self.moving.as_ref().map_or(0, |moving| moving.accesses.len());
@@ -43,8 +43,8 @@ impl Eval<'_> {
     pub fn as_member<T>(
         &mut self,
         slot: Slot,
-        member: Index,
-        writes: &mut Writes,
+        member: IndexValue,
+        writes: &mut PassWrites,
         pass: impl FnOnce(&mut Self) -> Covered<T>,
     ) -> Covered<T> {
         self.apart(member.roles(self.roles), writes, |eval| eval.bound(slot, member, pass))
@@ -54,11 +54,11 @@ impl Eval<'_> {
     pub fn apart<T>(
         &mut self,
         roles: usize,
-        writes: &mut Writes,
+        writes: &mut PassWrites,
         pass: impl FnOnce(&mut Self) -> Covered<T>,
     ) -> Covered<T> {
         let named = std::mem::replace(&mut self.roles, roles);
-        self.moving.iter_mut().for_each(|moving| moving.layers.push(Layer::new(roles)));
+        self.moving.iter_mut().for_each(|moving| moving.layers.push(WriteLayer::new(roles)));
         let result = pass(self)?;
         self.roles = named;
         let layer = self.moving.as_mut().and_then(|moving| moving.layers.pop());
@@ -72,16 +72,16 @@ impl Eval<'_> {
 
     /// A write of the pass for any other member, as it is seen from outside the loop.
     /// `others` are the members in the element's indices that have no name there.
-    fn by_any_other(&mut self, others: &[Role], write: Write) -> Covered<Vec<Write>> {
+    fn by_any_other(&mut self, others: &[MemberRole], write: Write) -> Covered<Vec<Write>> {
         let named = self.roles;
         // The writer comes last, unless it is among the indices.
-        let place = |role: Role| match role.0 < named {
+        let place = |role: MemberRole| match role.0 < named {
             true => role,
-            false => Role(named + others.iter().take_while(|&&other| other != role).count()),
+            false => MemberRole(named + others.iter().take_while(|&&other| other != role).count()),
         };
         let when = self.diagrams().recast(write.when, place);
         let value = self.diagrams().recast(write.value, place);
-        if others.contains(&Role(named)) {
+        if others.contains(&MemberRole(named)) {
             return Ok(vec![Write { when, value, ..write }]);
         }
         let mut by_value = Vec::new();
@@ -95,7 +95,7 @@ impl Eval<'_> {
     }
 
     /// Makes the writes of passes that ran side by side, and notes the runs on which two disagree.
-    pub fn put_together(&mut self, writes: Writes, trouble: Trouble) {
+    pub fn put_together(&mut self, writes: PassWrites, trouble: Trouble) {
         let Some(layer) = self.moving.as_mut().and_then(|moving| moving.layers.last_mut()) else { return };
         let diagrams = &mut self.runs.census.diagrams;
         for (entry, writes) in writes {
@@ -106,7 +106,7 @@ impl Eval<'_> {
                     let differ = diagrams.differ(earlier.value, write.value);
                     let when = diagrams.and(both, differ);
                     let roles = entry.roles(self.roles);
-                    self.runs.hazards.push(Hazard { when, roles, trouble, span: write.span.clone() });
+                    self.runs.checks.push(PendingCheck { when, roles, trouble, span: write.span.clone() });
                     write.value = diagrams.if_else(write.when, write.value, earlier.value);
                     write.when = diagrams.or(write.when, earlier.when);
                 }
@@ -120,7 +120,7 @@ impl Eval<'_> {
 }
 
 /// A variable that a loop both reads and writes must be touched only at the pass's own member.
-fn refuse_interference(accesses: &[(Index, Access)]) -> Covered<()> {
+fn refuse_interference(accesses: &[(IndexValue, Access)]) -> Covered<()> {
     let written = accesses.iter().filter(|(_, access)| !access.is_read);
     for (_, write) in written.unique_by(|(_, access)| access.element.var) {
         let mut touches = accesses.iter().filter(|(_, access)| access.element.var == write.element.var);

@@ -2,9 +2,9 @@
 
 use itertools::Itertools;
 
-use super::state::{Family, Index};
-use super::system::Visit;
-use super::view::Glimpse;
+use super::state::{Family, IndexValue};
+use super::system::TestVisit;
+use super::view::ObservedValue;
 use crate::language::model::{
     Binder, Comparison, Expr, Model, ParamId, Place, Quantifier, Slot, Type, Value,
 };
@@ -18,13 +18,13 @@ pub struct Between {
 
 pub struct Phrases<'a> {
     pub model: &'a Model,
-    pub visit: &'a Visit,
+    pub visit: &'a TestVisit,
     pub family: Family,
     pub surplus: Value,
 }
 
 impl Phrases<'_> {
-    fn scope(&self) -> impl Iterator<Item = (&Binder, Index)> + Clone {
+    fn scope(&self) -> impl Iterator<Item = (&Binder, IndexValue)> + Clone {
         self.model[self.visit.test].scope.iter().zip(self.visit.binding.iter().map(|&(_, index)| index))
     }
 
@@ -39,30 +39,35 @@ impl Phrases<'_> {
     }
 
     /// An index by its name in the scope, where it has one.
-    fn index(&self, ty: Type, index: Index) -> Expr {
+    fn index(&self, ty: Type, index: IndexValue) -> Expr {
         match (self.scope().find(|&(binder, value)| binder.ty == ty && value == index), index) {
             (Some((binder, _)), _) => binder.expr(),
-            (None, Index::Value(value)) => Expr::constant(ty, value),
-            (None, Index::Member(_)) => self.other().expr(),
+            (None, IndexValue::Value(value)) => Expr::constant(ty, value),
+            (None, IndexValue::Member(_)) => self.other().expr(),
         }
     }
 
-    /// That a glimpse has a value.
-    pub fn shows(&self, glimpse: &Glimpse, value: Value) -> Expr {
-        let var = &self.model[glimpse.element.var];
+    /// That an observation has a value.
+    pub fn shows(&self, observation: &ObservedValue, value: Value) -> Expr {
+        let var = &self.model[observation.element.var];
         let indices =
-            var.dims.iter().zip(&glimpse.element.indices).map(|(&dim, &index)| self.index(dim, index));
+            var.dims.iter().zip(&observation.element.indices).map(|(&dim, &index)| self.index(dim, index));
         let read = Expr::Read(Place {
-            var: glimpse.element.var,
+            var: observation.element.var,
             indices: indices.collect(),
             span: var.span.clone(),
         });
         let then = equal(read, var.ty, value);
-        (glimpse.time.0..self.visit.time.0).fold(then, |then, _| Expr::Prev(Box::new(then)))
+        (observation.time.0..self.visit.time.0).fold(then, |then, _| Expr::Prev(Box::new(then)))
     }
 
-    /// That some glimpses have one of the lists of values `inside`, and none of those `outside`.
-    pub fn tells_apart(&self, glimpses: &[&Glimpse], inside: &[&[Value]], outside: &[&[Value]]) -> Expr {
+    /// That some observations have one of the lists of values `inside`, and none of those `outside`.
+    pub fn tells_apart(
+        &self,
+        observations: &[&ObservedValue],
+        inside: &[&[Value]],
+        outside: &[&[Value]],
+    ) -> Expr {
         let agree =
             |a: &[Value], b: &[Value], positions: &[usize]| positions.iter().all(|&at| a[at] == b[at]);
         let mut cases: Vec<(&[Value], Vec<usize>)> = Vec::new();
@@ -70,8 +75,8 @@ impl Phrases<'_> {
             if cases.iter().any(|(case, positions)| agree(case, values, positions)) {
                 continue;
             }
-            let mut positions = (0..glimpses.len()).collect_vec();
-            for dropped in (0..glimpses.len()).rev() {
+            let mut positions = (0..observations.len()).collect_vec();
+            for dropped in (0..observations.len()).rev() {
                 let fewer = positions.iter().copied().filter(|&at| at != dropped).collect_vec();
                 if !outside.iter().any(|other| agree(other, values, &fewer)) {
                     positions = fewer;
@@ -80,7 +85,7 @@ impl Phrases<'_> {
             cases.push((values, positions));
         }
         let case = |(values, positions): &(&[Value], Vec<usize>)| {
-            Expr::all(positions.iter().map(|&at| self.shows(glimpses[at], values[at])))
+            Expr::all(positions.iter().map(|&at| self.shows(observations[at], values[at])))
         };
         Expr::any(cases.iter().map(case))
     }
@@ -89,7 +94,7 @@ impl Phrases<'_> {
     pub fn others(&self, condition: &Expr, number: Between) -> Vec<Expr> {
         let named = self
             .scope()
-            .filter(|(_, index)| matches!(index, Index::Member(_)))
+            .filter(|(_, index)| matches!(index, IndexValue::Member(_)))
             .unique_by(|(_, index)| *index);
         let is_unnamed = named.map(|(binder, _)| self.other().expr().compare(Comparison::Ne, binder.expr()));
         let filter = Expr::all(is_unnamed.chain(self.not_singled_out(&self.other())));
@@ -122,7 +127,7 @@ impl Phrases<'_> {
     pub fn marks(&self) -> Vec<Expr> {
         let mut marks = vec![Expr::Time.compare(Comparison::Eq, Expr::Int(self.visit.time.value()))];
         for (position, (binder, index)) in self.scope().enumerate() {
-            if let Index::Value(value) = index {
+            if let IndexValue::Value(value) = index {
                 marks.push(equal(binder.expr(), binder.ty, value));
                 continue;
             }

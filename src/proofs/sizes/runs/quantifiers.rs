@@ -1,12 +1,12 @@
 //! Quantifiers and folds. Over the family, each is a case for every member with a name and a sum over the rest.
 
-use super::eval::Eval;
-use super::state::Index;
+use super::eval::DiagramEval;
+use super::state::IndexValue;
 use crate::language::model::{Arith, Binder, Expr, Interval, Quantifier, Value};
-use crate::proofs::sizes::census::{Diagram, Number, Uncountable};
+use crate::proofs::sizes::census::{Diagram, LinearNumber, Uncountable};
 use crate::proofs::sizes::refusal::{Covered, Outside};
 
-impl Eval<'_> {
+impl DiagramEval<'_> {
     pub fn quantified(
         &mut self,
         whole: &Expr,
@@ -14,7 +14,7 @@ impl Eval<'_> {
         binder: &Binder,
         filter: &Expr,
         body: &Expr,
-    ) -> Covered<Number> {
+    ) -> Covered<LinearNumber> {
         let instances = self.sum(binder, |eval| {
             let passes = eval.truth(filter)?;
             let holds = eval.under(passes, |eval| eval.truth(body))?.unwrap_or(Diagram::FALSE);
@@ -41,8 +41,8 @@ impl Eval<'_> {
     pub fn sum(
         &mut self,
         binder: &Binder,
-        term: impl FnMut(&mut Self) -> Covered<Number>,
-    ) -> Covered<Number> {
+        term: impl FnMut(&mut Self) -> Covered<LinearNumber>,
+    ) -> Covered<LinearNumber> {
         let (terms, other) = self.terms(binder, term)?;
         let rest =
             other.map_or(Diagram::ZERO.into(), |other| self.runs.census.sum_over_others(other, self.roles));
@@ -53,10 +53,10 @@ impl Eval<'_> {
     fn terms(
         &mut self,
         binder: &Binder,
-        mut term: impl FnMut(&mut Self) -> Covered<Number>,
-    ) -> Covered<(Vec<Number>, Option<Diagram>)> {
+        mut term: impl FnMut(&mut Self) -> Covered<LinearNumber>,
+    ) -> Covered<(Vec<LinearNumber>, Option<Diagram>)> {
         if binder.ty != self.runs.family.ty() {
-            let indices = self.model.values(binder.ty).map(Index::Value);
+            let indices = self.model.values(binder.ty).map(IndexValue::Value);
             let terms = indices.map(|index| self.bound(binder.slot, index, &mut term));
             return Ok((terms.collect::<Covered<_>>()?, None));
         }
@@ -73,12 +73,12 @@ impl Eval<'_> {
         filter: &Expr,
         body: &Expr,
         empty: Value,
-    ) -> Covered<Number> {
+    ) -> Covered<LinearNumber> {
         // The least of nothing is the top of the body's range, which may differ from size to size.
         if [Interval::OPEN.lo, Interval::OPEN.hi].contains(&empty) {
             return Err(Outside::Counting(Uncountable::Unbounded).at(&self.span_of(body)));
         }
-        let empty = Number::from(self.diagrams().leaf(empty));
+        let empty = LinearNumber::from(self.diagrams().leaf(empty));
         let term = |eval: &mut Self| {
             let passes = eval.truth(filter)?;
             let value = eval.under(passes, |eval| eval.number(body))?.unwrap_or(empty);

@@ -1,7 +1,7 @@
 //! Reads a predicate for all sizes off the diagram of a test.
 //!
 //! The learner sees one size at a time, and what it finds need not serve the others. This always
-//! finds a predicate, if seldom the shortest. It drops the glimpses that the test can do without,
+//! finds a predicate, if seldom the shortest. It drops the observations that the test can do without,
 //! merges the classes that it need not tell apart, and covers what is left with bounds on counts.
 //! Nothing here is trusted: the text is proved like any other.
 
@@ -9,9 +9,9 @@ use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
 use super::phrases::{Between, Phrases};
-use super::state::Index;
-use super::system::{Runs, Visit};
-use super::view::{Glimpse, Observer, Setting, View};
+use super::state::IndexValue;
+use super::system::{DiagramRuns, TestVisit};
+use super::view::{DiagramView, NamedObserver, ObservedValue, Setting};
 use crate::base::error::Span;
 use crate::language::model::{Expr, TestId, Value};
 use crate::proofs::sizes::census::{Diagram, Variable};
@@ -25,16 +25,16 @@ struct Sides {
 }
 
 /// For some classes, how many members each has.
-type Path = Vec<(Value, Between)>;
+type ClassCounts = Vec<(Value, Between)>;
 
-struct Speller<'a> {
-    runs: &'a mut Runs,
+struct PredicateWriter<'a> {
+    runs: &'a mut DiagramRuns,
     phrases: Phrases<'a>,
     span: &'a Span,
     meanings: FxHashMap<Expr, Diagram>,
 }
 
-impl Runs {
+impl DiagramRuns {
     /// A predicate that equals a test wherever it is reached, at every size.
     pub fn spell(&mut self, test: TestId) -> Covered<Expr> {
         let model = self.model.clone();
@@ -45,7 +45,7 @@ impl Runs {
             let phrases =
                 Phrases { model: &model, visit: &visit, family: self.family.clone(), surplus: self.surplus };
             let marks = phrases.marks();
-            let mut speller = Speller { runs: self, phrases, span, meanings: FxHashMap::default() };
+            let mut speller = PredicateWriter { runs: self, phrases, span, meanings: FxHashMap::default() };
             cases.push((marks, speller.predicate()?));
         }
         if let Ok(shared) = cases.iter().map(|(_, predicate)| predicate).all_equal_value() {
@@ -59,9 +59,12 @@ impl Runs {
     }
 
     /// A test in a message is visited for each receiver, whom its predicate cannot name.
-    fn in_own_scope(&mut self, mut visit: Visit, span: &Span) -> Covered<Visit> {
-        let named =
-            visit.binding.iter().map(|(_, index)| index).filter(|index| matches!(index, Index::Member(_)));
+    fn in_own_scope(&mut self, mut visit: TestVisit, span: &Span) -> Covered<TestVisit> {
+        let named = visit
+            .binding
+            .iter()
+            .map(|(_, index)| index)
+            .filter(|index| matches!(index, IndexValue::Member(_)));
         let roles = named.unique().count();
         if roles < visit.roles {
             visit.roles = roles;
@@ -72,7 +75,7 @@ impl Runs {
     }
 }
 
-impl Speller<'_> {
+impl PredicateWriter<'_> {
     /// The shorter of a cover of where the test is true, and the negation of a cover of where it is false.
     fn predicate(&mut self) -> Covered<Expr> {
         let visit = self.phrases.visit;
@@ -81,27 +84,27 @@ impl Speller<'_> {
             on: diagrams.and(visit.reached, visit.truth),
             off: diagrams.and_not(visit.reached, visit.truth),
         };
-        let glimpses = self.needed_glimpses(sides)?;
-        let direct = self.cover(&glimpses, sides)?;
-        let opposite = self.cover(&glimpses, Sides { on: sides.off, off: sides.on })?.negated();
+        let observations = self.needed_observations(sides)?;
+        let direct = self.cover(&observations, sides)?;
+        let opposite = self.cover(&observations, Sides { on: sides.off, off: sides.on })?.negated();
         Ok(if opposite.size() < direct.size() { opposite } else { direct })
     }
 
-    fn needed_glimpses(&mut self, sides: Sides) -> Covered<Vec<Glimpse>> {
+    fn needed_observations(&mut self, sides: Sides) -> Covered<Vec<ObservedValue>> {
         let Phrases { model, visit, .. } = self.phrases;
         let agent = model[visit.test].agent;
         let own = model[agent].me.as_ref().map(|_| visit.binding[0].1);
-        let mut glimpses =
-            self.runs.glimpses(Observer { agent, own, named: visit.roles, time: visit.time })?;
-        for position in (0..glimpses.len()).rev() {
-            let dropped = glimpses.remove(position);
-            let view = self.runs.view_of(&glimpses, visit.roles);
+        let mut observations =
+            self.runs.observations(NamedObserver { agent, own, named: visit.roles, time: visit.time })?;
+        for position in (0..observations.len()).rev() {
+            let dropped = observations.remove(position);
+            let view = self.runs.view_of(&observations, visit.roles);
             if !view.settings.iter().all(|settings| self.separates(settings, sides)) {
-                glimpses.insert(position, dropped);
+                observations.insert(position, dropped);
             }
             self.runs.check_budget(self.span)?;
         }
-        Ok(glimpses)
+        Ok(observations)
     }
 
     /// Whether the sizes of the classes tell the two sides apart, in the settings of one sight.
@@ -137,12 +140,12 @@ impl Speller<'_> {
     }
 
     /// A disjunction that is true on one side and false on the other.
-    fn cover(&mut self, glimpses: &[Glimpse], sides: Sides) -> Covered<Expr> {
-        let view = self.runs.view_of(glimpses, self.phrases.visit.roles);
+    fn cover(&mut self, observations: &[ObservedValue], sides: Sides) -> Covered<Expr> {
+        let view = self.runs.view_of(observations, self.phrases.visit.roles);
         let mut cases: Vec<(Expr, Diagram)> = Vec::new();
         let mut uncovered = sides.on;
         for sight in 0..view.settings.len() {
-            for case in self.cases_of(&view, glimpses, sight, sides) {
+            for case in self.cases_of(&view, observations, sight, sides) {
                 if self.is_met(&case, uncovered)? {
                     let case = self.widened(case, sides.off)?;
                     let meaning = self.meaning(&case)?;
@@ -164,9 +167,15 @@ impl Speller<'_> {
 
     /// Conjunctions that together describe the runs with one sight on which the predicate must be true.
     /// The parts that are best kept come first.
-    fn cases_of(&mut self, view: &View, glimpses: &[Glimpse], sight: usize, sides: Sides) -> Vec<Vec<Expr>> {
-        let (of_others, of_named): (Vec<&Glimpse>, Vec<&Glimpse>) =
-            glimpses.iter().partition(|glimpse| glimpse.is_of_other);
+    fn cases_of(
+        &mut self,
+        view: &DiagramView,
+        observations: &[ObservedValue],
+        sight: usize,
+        sides: Sides,
+    ) -> Vec<Vec<Expr>> {
+        let (of_others, of_named): (Vec<&ObservedValue>, Vec<&ObservedValue>) =
+            observations.iter().partition(|observation| observation.is_of_other);
         let (settings, joined) = self.merge_classes(&view.settings[sight], sides);
         let on = self.runs.some_run(&settings, sides.on, view.named);
         let paths = self.paths(on);
@@ -181,7 +190,7 @@ impl Speller<'_> {
             if opposite.size() < direct.size() { opposite } else { direct }
         };
         let classes = joined.iter().map(|&(_, home)| home).unique().count();
-        let case = |path: Path| {
+        let case = |path: ClassCounts| {
             let most = path.iter().map(|(_, number)| number.most).sum::<Option<usize>>();
             let all = Between {
                 least: path.iter().map(|(_, number)| number.least).sum(),
@@ -190,7 +199,7 @@ impl Speller<'_> {
             let seen = of_named
                 .iter()
                 .zip(&view.sight.meanings[sight])
-                .map(|(glimpse, &value)| phrases.shows(glimpse, value));
+                .map(|(observation, &value)| phrases.shows(observation, value));
             let counted = path.iter().flat_map(|&(class, number)| phrases.others(&is_in(class), number));
             seen.chain(phrases.agents(all)).chain(counted).collect()
         };
@@ -198,13 +207,13 @@ impl Speller<'_> {
     }
 
     /// The ways for a condition on the sizes of classes to be true.
-    fn paths(&mut self, condition: Diagram) -> Vec<Path> {
+    fn paths(&mut self, condition: Diagram) -> Vec<ClassCounts> {
         let diagrams = &mut self.runs.census.diagrams;
         diagrams.spend(crate::base::tuning::sizes::WORK_OF_A_PATH);
         let Some((Variable::Class(class), children)) =
             diagrams.root(condition).filter(|_| !diagrams.is_exhausted())
         else {
-            return if condition == Diagram::TRUE { vec![Path::new()] } else { Vec::new() };
+            return if condition == Diagram::TRUE { vec![ClassCounts::new()] } else { Vec::new() };
         };
         let children = children.to_vec();
         let mut paths = Vec::new();

@@ -12,7 +12,7 @@ use smallvec::SmallVec;
 
 use crate::base::error::Span;
 use crate::language::model::{AgentId, Model, Slot, Time, Type, Value, VarId};
-use crate::proofs::sizes::census::{Diagram, Diagrams, Role};
+use crate::proofs::sizes::census::{Diagram, Diagrams, MemberRole};
 
 /// The family that grows.
 #[derive(Clone)]
@@ -28,23 +28,23 @@ impl Family {
     }
 
     /// Each member that is singled out, each of the `named` roles, and last the role for any other member.
-    pub fn indices(&self, named: usize) -> Vec<Index> {
-        let roles = (0..=named).map(|role| Index::Member(Role(role)));
-        self.singled_out.clone().map(Index::Value).chain(roles).collect()
+    pub fn indices(&self, named: usize) -> Vec<IndexValue> {
+        let roles = (0..=named).map(|role| IndexValue::Member(MemberRole(role)));
+        self.singled_out.clone().map(IndexValue::Value).chain(roles).collect()
     }
 }
 
 /// The value of an index.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub enum Index {
+pub enum IndexValue {
     Value(Value),
     /// A member of the family that grows, other than those that are singled out.
-    Member(Role),
+    Member(MemberRole),
 }
 
-impl Index {
-    pub fn role(self) -> Option<Role> {
-        if let Index::Member(role) = self { Some(role) } else { None }
+impl IndexValue {
+    pub fn role(self) -> Option<MemberRole> {
+        if let IndexValue::Member(role) = self { Some(role) } else { None }
     }
 
     /// How many roles are in force once this index is, where `named` were before.
@@ -54,13 +54,13 @@ impl Index {
 }
 
 /// The values of the indices in force, innermost last.
-pub type Binding = Vec<(Slot, Index)>;
+pub type IndexBinding = Vec<(Slot, IndexValue)>;
 
 /// An element of a variable.
 #[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct Element {
     pub var: VarId,
-    pub indices: SmallVec<[Index; 3]>,
+    pub indices: SmallVec<[IndexValue; 3]>,
 }
 
 impl Element {
@@ -69,10 +69,10 @@ impl Element {
         let mut elements = vec![Element { var, indices: SmallVec::new() }];
         for &dim in &model[var].dims {
             let longer = |element: &Element| {
-                let indices: Vec<Index> = if dim == family.ty() {
+                let indices: Vec<IndexValue> = if dim == family.ty() {
                     family.indices(element.roles(named))
                 } else {
-                    model.values(dim).map(Index::Value).collect()
+                    model.values(dim).map(IndexValue::Value).collect()
                 };
                 indices.into_iter().map(|index| element.with(index)).collect::<Vec<_>>()
             };
@@ -81,7 +81,7 @@ impl Element {
         elements
     }
 
-    pub fn with(&self, index: Index) -> Element {
+    pub fn with(&self, index: IndexValue) -> Element {
         let mut longer = self.clone();
         longer.indices.push(index);
         longer
@@ -93,17 +93,17 @@ impl Element {
     }
 
     /// Its entry in a table with `named` roles, and whom each later role of that entry stands for.
-    pub fn entry(&self, named: usize) -> (Element, Vec<Role>) {
+    pub fn entry(&self, named: usize) -> (Element, Vec<MemberRole>) {
         let mut entry = self.clone();
-        let mut others: Vec<Role> = Vec::new();
+        let mut others: Vec<MemberRole> = Vec::new();
         for index in &mut entry.indices {
-            if let Index::Member(role) = index
+            if let IndexValue::Member(role) = index
                 && role.0 >= named
             {
                 if !others.contains(role) {
                     others.push(*role);
                 }
-                *role = Role(named + others.iter().take_while(|&other| other != role).count());
+                *role = MemberRole(named + others.iter().take_while(|&other| other != role).count());
             }
         }
         (entry, others)
@@ -111,7 +111,7 @@ impl Element {
 }
 
 /// An entry's diagram, for the members that [`Element::entry`] says its later roles stand for.
-fn cast(diagrams: &mut Diagrams, diagram: Diagram, named: usize, others: &[Role]) -> Diagram {
+fn cast(diagrams: &mut Diagrams, diagram: Diagram, named: usize, others: &[MemberRole]) -> Diagram {
     if others.iter().enumerate().all(|(position, role)| role.0 == named + position) {
         return diagram;
     }
@@ -120,9 +120,9 @@ fn cast(diagrams: &mut Diagrams, diagram: Diagram, named: usize, others: &[Role]
 
 /// The value of every element, with no named role. One that is not listed has its empty value.
 #[derive(Clone, Default)]
-pub struct State(pub BTreeMap<Element, Diagram>);
+pub struct DiagramState(pub BTreeMap<Element, Diagram>);
 
-impl State {
+impl DiagramState {
     pub fn get(&self, model: &Model, diagrams: &mut Diagrams, element: &Element) -> Diagram {
         let (entry, others) = element.entry(0);
         match self.0.get(&entry) {
@@ -132,7 +132,7 @@ impl State {
     }
 
     /// Makes the writes of a layer with no named role.
-    pub fn apply(&mut self, model: &Model, diagrams: &mut Diagrams, layer: Layer) {
+    pub fn apply(&mut self, model: &Model, diagrams: &mut Diagrams, layer: WriteLayer) {
         for (element, write) in layer.writes {
             let before = self.get(model, diagrams, &element);
             self.0.insert(element, diagrams.if_else(write.when, write.value, before));
@@ -150,14 +150,14 @@ pub struct Write {
 }
 
 /// The writes of one agent's move or of one pass of a loop.
-pub struct Layer {
+pub struct WriteLayer {
     pub named: usize,
     pub writes: BTreeMap<Element, Write>,
 }
 
-impl Layer {
-    pub fn new(named: usize) -> Layer {
-        Layer { named, writes: BTreeMap::new() }
+impl WriteLayer {
+    pub fn new(named: usize) -> WriteLayer {
+        WriteLayer { named, writes: BTreeMap::new() }
     }
 
     /// Adds a write that comes after the earlier ones.
@@ -191,9 +191,9 @@ pub struct Access {
 pub struct Move {
     /// `None` for the set-up.
     pub tick: Option<Time>,
-    pub start: Rc<State>,
+    pub start: Rc<DiagramState>,
     /// The writes so far, outermost first.
-    pub layers: Vec<Layer>,
+    pub layers: Vec<WriteLayer>,
     /// An agent sees none of this tick's messages, and the environment sees them all.
     pub by_agents: bool,
     pub accesses: Vec<Access>,

@@ -3,32 +3,32 @@
 use std::collections::BTreeMap;
 use std::rc::Rc;
 
-use super::eval::Eval;
-use super::passes::Writes;
-use super::state::{Access, Element, Index, Layer, Move, State, Write};
-use super::system::{Runs, Trouble};
+use super::eval::DiagramEval;
+use super::passes::PassWrites;
+use super::state::{Access, DiagramState, Element, IndexValue, Move, Write, WriteLayer};
+use super::system::{DiagramRuns, Trouble};
 use crate::base::error::Span;
 use crate::language::model::{Agent, AgentId, Expr, Interval, Place, Stmt, Time, Transfer, Value};
 use crate::proofs::sizes::census::Diagram;
 use crate::proofs::sizes::places::first_span;
 use crate::proofs::sizes::refusal::{Covered, Outside};
 
-impl Runs {
+impl DiagramRuns {
     /// The state at time 0.
-    pub(super) fn set_up(&mut self) -> Covered<State> {
+    pub(super) fn set_up(&mut self) -> Covered<DiagramState> {
         let model = self.model.clone();
-        self.run_block(None, State::default(), &model.setup)
+        self.run_block(None, DiagramState::default(), &model.setup)
     }
 
     /// The tick after the last state: the state once the agents have moved, and once the environment has.
-    pub(super) fn tick(&mut self) -> Covered<(State, State)> {
+    pub(super) fn tick(&mut self) -> Covered<(DiagramState, DiagramState)> {
         let model = self.model.clone();
         let now = self.now();
         let start = self.states[now.index()].clone();
         let mut posted = (*start).clone();
         posted.0.retain(|element, _| !model[element.var].role.is_fleeting());
         let moves = self.moved(Some(now), start, true, |eval| {
-            let mut writes = Writes::new();
+            let mut writes = PassWrites::new();
             model.agent_ids().try_for_each(|agent| eval.programs(agent, &mut writes))?;
             eval.put_together(writes, Trouble::Move);
             Ok(())
@@ -38,7 +38,12 @@ impl Runs {
         Ok((posted, next))
     }
 
-    fn run_block(&mut self, tick: Option<Time>, mut state: State, block: &[Stmt]) -> Covered<State> {
+    fn run_block(
+        &mut self,
+        tick: Option<Time>,
+        mut state: DiagramState,
+        block: &[Stmt],
+    ) -> Covered<DiagramState> {
         let writes = self.moved(tick, Rc::new(state.clone()), false, |eval| eval.block(block).map(drop))?;
         state.apply(&self.model, &mut self.census.diagrams, writes);
         Ok(state)
@@ -48,28 +53,28 @@ impl Runs {
     fn moved(
         &mut self,
         tick: Option<Time>,
-        start: Rc<State>,
+        start: Rc<DiagramState>,
         by_agents: bool,
-        act: impl FnOnce(&mut Eval) -> Covered<()>,
-    ) -> Covered<Layer> {
+        act: impl FnOnce(&mut DiagramEval) -> Covered<()>,
+    ) -> Covered<WriteLayer> {
         let model = self.model.clone();
         let span = self.family_span();
-        let mut eval = Eval::new(&model, self, tick.unwrap_or_default(), &span);
+        let mut eval = DiagramEval::new(&model, self, tick.unwrap_or_default(), &span);
         eval.moving =
-            Some(Move { tick, start, layers: vec![Layer::new(0)], by_agents, accesses: Vec::new() });
+            Some(Move { tick, start, layers: vec![WriteLayer::new(0)], by_agents, accesses: Vec::new() });
         act(&mut eval)?;
-        Ok(eval.moving.and_then(|mut moving| moving.layers.pop()).unwrap_or(Layer::new(0)))
+        Ok(eval.moving.and_then(|mut moving| moving.layers.pop()).unwrap_or(WriteLayer::new(0)))
     }
 }
 
-impl Eval<'_> {
+impl DiagramEval<'_> {
     /// Moves each member of an agent or family, apart from all others.
-    fn programs(&mut self, id: AgentId, writes: &mut Writes) -> Covered<()> {
+    fn programs(&mut self, id: AgentId, writes: &mut PassWrites) -> Covered<()> {
         let agent = &self.model[id];
         let Some(me) = &agent.me else { return self.apart(0, writes, |eval| eval.program(agent, None)) };
         let members = match id == self.runs.family.agent {
             true => self.runs.family.indices(0),
-            false => agent.indices.clone().map(Index::Value).collect(),
+            false => agent.indices.clone().map(IndexValue::Value).collect(),
         };
         for own in members {
             self.as_member(me.slot, own, writes, |eval| eval.program(agent, Some(own)))?;
@@ -78,7 +83,7 @@ impl Eval<'_> {
     }
 
     /// Runs a member from wherever it may be to its next wait.
-    fn program(&mut self, agent: &Agent, own: Option<Index>) -> Covered<()> {
+    fn program(&mut self, agent: &Agent, own: Option<IndexValue>) -> Covered<()> {
         let pc = Element { var: agent.pc, indices: own.into_iter().collect() };
         let place = self.held(&pc);
         let mut pending: BTreeMap<usize, Diagram> = BTreeMap::new();
@@ -89,7 +94,7 @@ impl Eval<'_> {
         while let Some((at, guard)) = pending.pop_first() {
             let node = &agent.flow.nodes[at];
             let outer = self.binding.len();
-            self.binding.extend(node.binding.entries().map(|(slot, value)| (slot, Index::Value(value))));
+            self.binding.extend(node.binding.entries().map(|(slot, value)| (slot, IndexValue::Value(value))));
             self.span = node.span.clone();
             self.guard = guard;
             self.block(&node.body)?;
@@ -160,7 +165,7 @@ impl Eval<'_> {
             }
             Stmt::For(binder, filter, body) => {
                 let mut going = self.guard;
-                for index in self.model.values(binder.ty).map(Index::Value) {
+                for index in self.model.values(binder.ty).map(IndexValue::Value) {
                     let pass =
                         |eval: &mut Self| eval.bound(binder.slot, index, |eval| eval.pass(filter, body));
                     let broke = self.only_on(going, pass)?.unwrap_or(Diagram::FALSE);

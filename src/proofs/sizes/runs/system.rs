@@ -6,22 +6,22 @@ use std::sync::Arc;
 use indexmap::IndexSet;
 use rustc_hash::FxHashMap;
 
-use super::state::{Binding, Element, Family, Index, State};
-use super::view::{Observer, View};
+use super::state::{DiagramState, Element, Family, IndexBinding, IndexValue};
+use super::view::{DiagramView, NamedObserver};
 use crate::base::effort::Effort;
 use crate::base::error::{Error, Span};
 use crate::language::model::{ChoiceId, Model, TestId, Time, Value};
-use crate::proofs::sizes::census::{Census, Diagram, Number, SizeSet};
+use crate::proofs::sizes::census::{Census, Diagram, LinearNumber, SizeSet};
 use crate::proofs::sizes::refusal::{Covered, Outside, Refusal};
 use crate::proofs::sizes::template::Template;
 use crate::synthesis::Rule;
 
 /// A test at one time, for one pattern of its indices.
 #[derive(Clone)]
-pub struct Visit {
+pub struct TestVisit {
     pub test: TestId,
     pub time: Time,
-    pub(super) binding: Binding,
+    pub(super) binding: IndexBinding,
     /// How many different members are named there.
     pub roles: usize,
     pub reached: Diagram,
@@ -29,18 +29,18 @@ pub struct Visit {
     pub truth: Diagram,
 }
 
-impl Visit {
+impl TestVisit {
     /// Whether a rule is for this visit. A member that the rule names must be singled out.
     pub fn is_under(&self, model: &Model, rule: &Rule) -> bool {
         let tester = model[model[self.test].agent].me.as_ref().map(|_| self.binding[0].1);
         rule.test == self.test
-            && rule.member.is_none_or(|index| tester == Some(Index::Value(index)))
+            && rule.member.is_none_or(|index| tester == Some(IndexValue::Value(index)))
             && (rule.times.is_empty() || rule.times.contains(&self.time))
     }
 }
 
 /// Runs, each with so many named members, on which something goes wrong.
-pub(super) struct Hazard {
+pub(super) struct PendingCheck {
     pub when: Diagram,
     pub roles: usize,
     pub trouble: Trouble,
@@ -58,9 +58,9 @@ pub(super) enum Trouble {
 }
 
 /// The states so far, and what has been learnt about them.
-pub struct Runs {
+pub struct DiagramRuns {
     pub census: Census,
-    pub visits: Vec<Visit>,
+    pub visits: Vec<TestVisit>,
     /// The numbers of agents that the model allows.
     pub allowed: SizeSet,
     /// The sizes at which some run is not at rest by the horizon.
@@ -74,27 +74,31 @@ pub struct Runs {
     pub(super) family: Family,
     /// How many more members the family has than the number of agents says, less those singled out.
     pub(super) surplus: Value,
-    pub(super) agents: Number,
+    pub(super) agents: LinearNumber,
     pub(super) initial: Diagram,
-    pub(super) states: Vec<Rc<State>>,
+    pub(super) states: Vec<Rc<DiagramState>>,
     /// Each making of a choice, with the first role for the member that it belongs to.
-    pub(super) picks: IndexSet<(Option<Time>, ChoiceId, Vec<Index>)>,
+    pub(super) picks: IndexSet<(Option<Time>, ChoiceId, Vec<IndexValue>)>,
     /// Those that have not been ruled out yet.
-    pub(super) hazards: Vec<Hazard>,
+    pub(super) checks: Vec<PendingCheck>,
     /// Runs, each with so many named members, that the last tick shows not to be at rest.
     pub(super) stirring: Vec<(Diagram, usize)>,
-    pub(super) views: FxHashMap<Observer, Rc<View>>,
-    pub(super) known: FxHashMap<(Observer, Diagram), Diagram>,
+    pub(super) views: FxHashMap<NamedObserver, Rc<DiagramView>>,
+    pub(super) known: FxHashMap<(NamedObserver, Diagram), Diagram>,
     effort: Arc<Effort>,
 }
 
-impl Runs {
-    pub(super) fn before_time(template: &Template, installed: Vec<Rule>, effort: &Arc<Effort>) -> Runs {
+impl DiagramRuns {
+    pub(super) fn before_time(
+        template: &Template,
+        installed: Vec<Rule>,
+        effort: &Arc<Effort>,
+    ) -> DiagramRuns {
         let mut census = Census::new();
-        let agents = Number { base: census.diagrams.leaf(-template.surplus), weight: Diagram::ONE };
+        let agents = LinearNumber { base: census.diagrams.leaf(-template.surplus), weight: Diagram::ONE };
         let first = *template.model()[template.family].indices.start();
         let at_least_one = SizeSet::new(vec![false, true]);
-        Runs {
+        DiagramRuns {
             census,
             visits: Vec::new(),
             allowed: at_least_one.less(template.surplus).intersection(&at_least_one),
@@ -109,7 +113,7 @@ impl Runs {
             states: vec![Rc::default()],
             installed,
             picks: IndexSet::new(),
-            hazards: Vec::new(),
+            checks: Vec::new(),
             stirring: Vec::new(),
             views: FxHashMap::default(),
             known: FxHashMap::default(),
@@ -129,8 +133,8 @@ impl Runs {
         self.model[self.model[self.family.agent].pc].span.clone()
     }
 
-    pub(super) fn rule_out_hazards(&mut self) -> Covered<()> {
-        for Hazard { when, roles, trouble, span } in std::mem::take(&mut self.hazards) {
+    pub(super) fn discharge_checks(&mut self) -> Covered<()> {
+        for PendingCheck { when, roles, trouble, span } in std::mem::take(&mut self.checks) {
             let suspect = self.sizes_with(when, roles).first();
             self.check_budget(&span)?;
             let Some(size) = suspect else { continue };
@@ -163,7 +167,7 @@ impl Runs {
     }
 
     /// The visits to a test that some run of some size makes, in order of time.
-    pub fn real_visits(&mut self, test: TestId) -> Vec<Visit> {
+    pub fn real_visits(&mut self, test: TestId) -> Vec<TestVisit> {
         let mut visits = self.visits.clone();
         visits.retain(|visit| visit.test == test && !self.sizes_with(visit.reached, visit.roles).is_empty());
         visits

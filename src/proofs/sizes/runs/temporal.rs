@@ -1,12 +1,12 @@
 //! The past and the future, which range over finitely many times.
 
-use super::eval::Eval;
-use super::state::Index;
+use super::eval::DiagramEval;
+use super::state::IndexValue;
 use crate::language::model::{Beyond, Binder, Expr, Future, Time, Value};
-use crate::proofs::sizes::census::{Diagram, Number};
+use crate::proofs::sizes::census::{Diagram, LinearNumber};
 use crate::proofs::sizes::refusal::Covered;
 
-impl Eval<'_> {
+impl DiagramEval<'_> {
     /// Where a formula held at one of `times`.
     pub fn sometime(&mut self, formula: &Expr, times: impl Iterator<Item = Time>) -> Covered<Diagram> {
         let each: Vec<Diagram> = times.map(|time| self.bounded_at(formula, time)).collect::<Covered<_>>()?;
@@ -75,14 +75,14 @@ impl Eval<'_> {
             for value in self.diagrams().values(before) {
                 let was_it = self.diagrams().equals(before, value);
                 let after =
-                    self.bound(binder.slot, Index::Value(value), |eval| eval.bounded_at(next, time))?;
+                    self.bound(binder.slot, IndexValue::Value(value), |eval| eval.bounded_at(next, time))?;
                 tracked = self.diagrams().if_else(was_it, after, tracked);
             }
         }
         Ok(tracked)
     }
 
-    pub fn last(&mut self, value: &Expr, when: &Expr, otherwise: &Expr) -> Covered<Number> {
+    pub fn last(&mut self, value: &Expr, when: &Expr, otherwise: &Expr) -> Covered<LinearNumber> {
         let mut last = self.at(otherwise, self.time)?;
         for time in self.time.history() {
             let holds = self.bounded_at(when, time)?;

@@ -4,22 +4,22 @@
 //! each remaining member's *class*: all that it sees of that member. Members are interchangeable,
 //! so it matters only how many are in each class.
 
-use super::state::{Element, Index};
+use super::state::{Element, IndexValue};
 use crate::language::model::{AgentId, Time, Value};
 use crate::proofs::sizes::census::{Diagram, Diagrams};
 
 /// An agent at a time, with so many members named. If it is a member itself, it is the first of those.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub struct Observer {
+pub struct NamedObserver {
     pub agent: AgentId,
-    pub own: Option<Index>,
+    pub own: Option<IndexValue>,
     pub named: usize,
     pub time: Time,
 }
 
 /// One element that an observer sees at one time.
 #[derive(Clone)]
-pub struct Glimpse {
+pub struct ObservedValue {
     pub element: Element,
     pub time: Time,
     pub value: Diagram,
@@ -35,10 +35,10 @@ pub struct Tuple {
 }
 
 impl Tuple {
-    pub fn of<'a>(diagrams: &mut Diagrams, glimpses: impl Iterator<Item = &'a Glimpse>) -> Tuple {
+    pub fn of<'a>(diagrams: &mut Diagrams, observations: impl Iterator<Item = &'a ObservedValue>) -> Tuple {
         let mut tuple = Tuple { number: Diagram::ZERO, meanings: vec![Vec::new()] };
-        for glimpse in glimpses {
-            let (number, pairs) = diagrams.pair(tuple.number, glimpse.value);
+        for observation in observations {
+            let (number, pairs) = diagrams.pair(tuple.number, observation.value);
             if diagrams.is_exhausted() {
                 break;
             }
@@ -50,7 +50,7 @@ impl Tuple {
     }
 }
 
-pub struct View {
+pub struct DiagramView {
     pub named: usize,
     /// What is seen of the world and the named members.
     pub sight: Tuple,

@@ -12,7 +12,7 @@ use crate::language::model::{
 };
 use crate::output::export::ispl::basics::check_length;
 
-/// A formula of MCMAS. Atoms and observers are known by their positions in a [`Translator`].
+/// A formula of MCMAS. Atoms and observers are known by their positions in a [`FiniteTranslator`].
 #[derive(Clone, PartialEq)]
 pub enum Ltl {
     Constant(bool),
@@ -88,17 +88,17 @@ impl fmt::Display for Ltl {
 }
 
 /// An agent of the ISPL model, which stands for a member in one `K`.
-pub struct Observer {
+pub struct FiniteObserver {
     pub member: Member,
     /// The binary digits of a number for each node. The nodes with one number are those that a view allows.
     pub view: Vec<Column>,
 }
 
 /// Translates formulas, and splits the system as far as their atoms and observers need.
-pub struct Translator {
+pub struct FiniteTranslator {
     pub system: System,
     pub atoms: Vec<Column>,
-    pub observers: Vec<Observer>,
+    pub observers: Vec<FiniteObserver>,
     /// What the fairness conditions ask that the `Fairness` section cannot.
     pub premise: Ltl,
     /// What the latest formulas held that ISPL cannot express. They are then worthless.
@@ -106,10 +106,10 @@ pub struct Translator {
     size: usize,
 }
 
-impl Translator {
-    pub fn new(system: System) -> Translator {
+impl FiniteTranslator {
+    pub fn new(system: System) -> FiniteTranslator {
         let premise = Ltl::Constant(true);
-        Translator { system, atoms: Vec::new(), observers: Vec::new(), premise, lacking: None, size: 0 }
+        FiniteTranslator { system, atoms: Vec::new(), observers: Vec::new(), premise, lacking: None, size: 0 }
     }
 
     fn atom(&mut self, expr: &Expr, binding: &Binding) -> Result<Ltl> {
@@ -184,7 +184,7 @@ impl Translator {
         let digits = views.iter().max().map_or(0, |most| u64::BITS - most.leading_zeros());
         let view =
             (0..digits).map(|digit| views.iter().map(|view| view >> digit & 1 == 1).collect()).collect();
-        self.observers.push(Observer { member, view });
+        self.observers.push(FiniteObserver { member, view });
         let observer = self.observers.len() - 1;
         let that = |fact| Ok(Ltl::Knows(observer, Box::new(self.premise.clone().implies(fact)?)));
         match knows.mode {

@@ -30,17 +30,17 @@ impl Page {
     /// The run of a witness, with its twin or its loop.
     pub fn witness(&mut self, witness: &Witness) {
         match witness.repeats {
-            Some(repeats) => self.endless_run(&witness.counterexample.run, repeats),
+            Some(repeats) => self.lasso(&witness.counterexample.run, repeats),
             None => self.counterexample(&witness.counterexample, witness.agent.as_deref()),
         }
         if let Some(considered) = &witness.considered {
             self.hang("    ", &format!("{}:", why_considered(considered)));
-            self.endless_run(&considered.run, considered.repeats);
+            self.lasso(&considered.run, considered.repeats);
         }
     }
 
     /// The stem of a run, and then its loop with an arrow back to where that begins.
-    pub fn endless_run(&mut self, run: &RunRecord, repeats: Loop) {
+    pub fn lasso(&mut self, run: &RunRecord, repeats: Loop) {
         let (mut in_loop, stem): (Vec<_>, Vec<_>) =
             run.rows().into_iter().partition(|(time, _)| *time >= Some(repeats.first));
         for (time, events) in stem {
@@ -63,7 +63,7 @@ impl Page {
             false => "Every fair run reaches the goal, but this loop can delay it at will:",
         };
         self.hang(&format!("  longest: {}. ", self.paint(Tone::Doubtful, "unbounded")), why);
-        self.endless_run(&unbounded.run, unbounded.repeats);
+        self.lasso(&unbounded.run, unbounded.repeats);
     }
 
     /// A paragraph that begins with `lead`, such as `Warning:`.

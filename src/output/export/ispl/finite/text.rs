@@ -5,7 +5,7 @@ use std::fmt::Write;
 use indexmap::IndexMap;
 use itertools::Itertools;
 
-use super::formulas::{Ltl, Observer, Recurrence, Translator};
+use super::formulas::{FiniteObserver, FiniteTranslator, Ltl, Recurrence};
 use crate::base::error::Result;
 use crate::engines::finite::{Column, Node, System};
 use crate::language::model::Spec;
@@ -19,7 +19,7 @@ pub struct Claim<'a> {
 }
 
 /// A state holds only what formulas can ask of its node, and the `fan` that says where it may go next.
-struct Writer<'a> {
+struct FiniteWriter<'a> {
     text: String,
     system: &'a System,
     /// The boolean variables, with their values at each node.
@@ -28,21 +28,21 @@ struct Writer<'a> {
     fans: IndexMap<u32, Node>,
 }
 
-fn view_names(position: usize, observer: &Observer) -> impl Iterator<Item = String> {
+fn view_names(position: usize, observer: &FiniteObserver) -> impl Iterator<Item = String> {
     (0..observer.view.len()).map(move |digit| format!("view{}_{digit}", position + 1))
 }
 
 /// The whole model, once `translator` has translated the claims.
 pub fn model(
     title: &str,
-    translator: &Translator,
+    translator: &FiniteTranslator,
     recurring: &[Recurrence],
     claims: &[Claim],
 ) -> Result<String> {
-    let Translator { system, atoms, observers, .. } = translator;
+    let FiniteTranslator { system, atoms, observers, .. } = translator;
     let facts = atoms.iter().zip(1..).map(|(atom, number)| (format!("is{number}"), atom));
     let views = observers.iter().enumerate().flat_map(|(at, one)| view_names(at, one).zip(&one.view));
-    let mut writer = Writer {
+    let mut writer = FiniteWriter {
         text: String::new(),
         system,
         flags: facts.chain(views).map(|(name, column)| (name, system.fit(column))).collect(),
@@ -84,7 +84,7 @@ pub fn model(
     Ok(writer.text)
 }
 
-impl Writer<'_> {
+impl FiniteWriter<'_> {
     fn line(&mut self, line: impl std::fmt::Display) -> Result<()> {
         // Writing to a string cannot fail.
         let _ = writeln!(self.text, "{line}");
@@ -126,7 +126,7 @@ impl Writer<'_> {
     }
 
     /// ISPL wants at least one agent, even if no formula speaks of knowledge of the future.
-    fn agents(&mut self, observers: &[Observer]) -> Result<()> {
+    fn agents(&mut self, observers: &[FiniteObserver]) -> Result<()> {
         for position in 0..observers.len().max(1) {
             let observer = observers.get(position);
             let meaning =

@@ -10,27 +10,27 @@ use super::{Binding, Expr, Member, Model};
 pub type Guards = Vec<NormalForm>;
 
 /// The expressions that one member sees.
-pub struct Glimpses<'a> {
+pub struct ObservedExprs<'a> {
     model: &'a Model,
     /// For each expression, the sets of guards under any of which it is seen.
     seen: FxHashMap<NormalForm, Vec<Guards>>,
 }
 
-impl<'a> Glimpses<'a> {
+impl<'a> ObservedExprs<'a> {
     /// What the derived variables of `member` show it.
-    pub fn of(model: &'a Model, member: Member) -> Glimpses<'a> {
-        let mut glimpses = Glimpses { model, seen: FxHashMap::default() };
+    pub fn of(model: &'a Model, member: Member) -> ObservedExprs<'a> {
+        let mut observed = ObservedExprs { model, seen: FxHashMap::default() };
         let own = model.derived.iter().filter(|(var, _)| model[**var].owner == Some(member.agent));
         for (&var, derived) in own {
             for cell in model.cells(var).filter(|&cell| model.owner(cell) == Some(member)) {
                 let binding = Binding::of(&derived.scope, &model.indices(cell));
-                let each = derived.conditions.iter().flat_map(|one| glimpses.guards(one, &binding));
+                let each = derived.conditions.iter().flat_map(|one| observed.guards(one, &binding));
                 let guards = each.collect_vec();
                 let form = NormalForm::of(model, &derived.value, &binding).unsigned();
-                glimpses.seen.entry(form).or_default().push(guards);
+                observed.seen.entry(form).or_default().push(guards);
             }
         }
-        glimpses
+        observed
     }
 
     /// Whether the member sees no expression at all.

@@ -1,5 +1,8 @@
 //! Specifications and goals on the finite system, where a verdict is for all time.
 //!
+//! `engines::liveness` searches the graph for a fair lasso. This module makes that a verdict, and shortens
+//! the lasso for the reader.
+//!
 //! Where a question cannot be answered there, the inner error of its result says why.
 
 use super::blame::{Considered, Loop, Witness, explain};
@@ -82,8 +85,7 @@ fn witness(synthesis: &mut Synthesis, finite: &Finite, spec: &Spec, failure: &Fa
 /// How soon and how late the fair runs meet a goal.
 pub fn bounds_for_ever(finite: &Finite, goal: &Goal) -> Result<Result<Bounds, String>> {
     let told = |found: ExtremeRun| Ok(Extreme::of(goal, &found, describe(finite, &found.run, found.time)?));
-    let unbounded =
-        |endless| stem_and_loop(finite, &endless).map(|(run, repeats)| Unbounded { run, repeats });
+    let unbounded = |lasso| stem_and_loop(finite, &lasso).map(|(run, repeats)| Unbounded { run, repeats });
     finite.ask(&goal.formula, true, |system| {
         require_in_range(
             finite,
@@ -97,9 +99,9 @@ pub fn bounds_for_ever(finite: &Finite, goal: &Goal) -> Result<Result<Bounds, St
         match latest {
             None => {}
             Some(Latest::Bounded(run)) => bounds.longest = Some(told(run)?),
-            Some(Latest::Delayed(endless)) => bounds.unbounded = Some(unbounded(endless)?),
-            Some(Latest::Never(endless)) => {
-                let missing = unbounded(endless)?;
+            Some(Latest::Delayed(lasso)) => bounds.unbounded = Some(unbounded(lasso)?),
+            Some(Latest::Never(lasso)) => {
+                let missing = unbounded(lasso)?;
                 bounds.missing = Some(missing.run.clone());
                 bounds.is_final = true;
                 bounds.unbounded = Some(missing);
@@ -143,20 +145,20 @@ fn describe(finite: &Finite, script: &ChoiceTrace, until: Time) -> Result<RunRec
     Ok(records::describe_run(standard.model(), &standard.follow(script, until)?, until, None))
 }
 
-/// An endless run with the shortest loop and then the shortest stem that tell it.
+/// A lasso with the shortest loop and then the shortest stem that tell it.
 ///
 /// Its second time round is taken for the loop. The first may differ in a variable that nothing reads.
-fn stem_and_loop(finite: &Finite, endless: &LassoRun) -> Result<(RunRecord, Loop)> {
-    let second_round = endless.first.0 + endless.ticks;
-    let end = second_round + 2 * endless.ticks;
-    let mut run = describe(finite, &endless.trace, Time(end))?;
+fn stem_and_loop(finite: &Finite, lasso: &LassoRun) -> Result<(RunRecord, Loop)> {
+    let second_round = lasso.first.0 + lasso.ticks;
+    let end = second_round + 2 * lasso.ticks;
+    let mut run = describe(finite, &lasso.trace, Time(end))?;
     let mut ticks = vec![Tick::default(); end as usize];
     for tick in &run.ticks {
         ticks[tick.time as usize] = Tick { time: 0, ..tick.clone() };
     }
     let comes_again = |time: u32, period: u32| ticks[time as usize] == ticks[(time + period) as usize];
     let is_period = |&period: &u32| (second_round..end - period).all(|time| comes_again(time, period));
-    let mut periods = (1..=endless.ticks).filter(|&period| endless.ticks.is_multiple_of(period));
+    let mut periods = (1..=lasso.ticks).filter(|&period| lasso.ticks.is_multiple_of(period));
     let period =
         periods.find(is_period).ok_or_else(|| Error::internal("the reference does not go round the loop"))?;
     let first = (0..second_round).rfind(|&time| !comes_again(time, period)).map_or(0, |time| time + 1);

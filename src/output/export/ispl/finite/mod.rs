@@ -9,13 +9,13 @@ mod text;
 use crate::base::error::{Error, Result};
 use crate::engines::finite::System;
 use crate::language::model::{Binding, Expr};
-use formulas::{Ltl, Recurrence, Translator};
+use formulas::{FiniteTranslator, Ltl, Recurrence};
 use text::Claim;
 
 /// The text of the ISPL model. `title` says which instance it is.
 pub fn endless_ispl(system: &System, title: &str) -> Result<String> {
     let model = system.model();
-    let mut translator = Translator::new(system.clone());
+    let mut translator = FiniteTranslator::new(system.clone());
     let recurring = assume_fairness(&mut translator)?;
     let mut claims = Vec::new();
     for spec in &model.specs {
@@ -33,7 +33,7 @@ pub fn endless_ispl(system: &System, title: &str) -> Result<String> {
 }
 
 /// Gives what the `Fairness` section can hold. All else that a run must meet becomes the translator's premise.
-fn assume_fairness(translator: &mut Translator) -> Result<Vec<Recurrence>> {
+fn assume_fairness(translator: &mut FiniteTranslator) -> Result<Vec<Recurrence>> {
     let model = translator.system.model().clone();
     let mut translate = |formula: &Expr| translator.formula(formula, &Binding::default());
     let goes_on = translate(&model.has_ended().unwrap_or(Expr::FALSE))?.under('!').under('G');
