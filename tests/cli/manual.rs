@@ -110,6 +110,25 @@ fn an_observed_expression_reads_the_view_from_time_0() {
     folder.exits(0, &format!("check {MODEL}"));
 }
 
+#[test]
+fn a_union_of_empty_sets_is_empty() {
+    let folder = model(
+        "agent p[i in 1..2] { var x: bool = any; } spec s: 1 not in union(j in p: if p[j].x then {} else {});",
+    );
+    assert_eq!(folder.verdicts(MODEL), ["s: holds"]);
+}
+
+#[test]
+fn a_halted_agent_does_not_observe_the_loop_that_it_was_in() {
+    let folder = model(
+        "horizon 2; var long: bool = any;
+         agent a { observes long if time == 0; program { for k in 0..(if time == 0 and long then 2 else 1) { wait; } } }
+         environment { halt a; }
+         spec s: X(not Kw[a](long));",
+    );
+    folder.exits(0, &format!("check {MODEL} --semantics clock"));
+}
+
 fn commented(line_end: char) -> String {
     format!(
         "var x: bool = any;\n// x starts true{line_end}initially x;\nagent a {{ program {{ if [t: K[a](x)] {{ }} }} }}\n"

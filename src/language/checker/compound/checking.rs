@@ -229,7 +229,7 @@ impl Checker<'_> {
         self.with_index(Type::Bool, |checker, reserved| {
             checker.ranging(binder, |checker, index, filter| {
                 let set = checker.set(each, hint)?;
-                let Some(ty) = checker.universe(&set, span)? else { return Ok(set) };
+                let Some(ty) = checker.universe(&set, span)? else { return Ok(Set::Listed(Vec::new())) };
                 let element = crate::language::model::Binder { ty, ..reserved.clone() };
                 let is_in = checker.is_in(&Typed::index(&element), &set, span)?;
                 let in_some = Expr::over(Quantifier::Exists, index.clone(), filter, is_in);

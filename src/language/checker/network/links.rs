@@ -6,10 +6,9 @@ use itertools::{Itertools, iproduct};
 
 use super::parts::{place, when};
 use crate::base::error::{Result, Span};
-use crate::base::planted::Planted;
 use crate::language::checker::scope::{Checker, Context, Typed};
 use crate::language::checker::values::Set;
-use crate::language::model::{AgentId, Comparison, Expr, Inbox, Role, Stmt, Type};
+use crate::language::model::{AgentId, Comparison, Expr, Inbox, Role, Stmt, Type, VarId};
 use crate::language::syntax::ast::{self, Ends, LinkFault};
 
 /// Some members of one agent or family.
@@ -105,10 +104,7 @@ impl Checker<'_> {
         for (sender, receiver) in iproduct!(&senders, &receivers) {
             let is_on_link =
                 |inbox: &&Inbox| inbox.sender == sender.agent && inbox.receiver == receiver.agent;
-            let mut inboxes = self.model.inboxes.iter().filter(is_on_link).collect_vec();
-            if Planted::PartlyDroppedLink.is_planted() {
-                inboxes.truncate(1);
-            }
+            let inboxes = self.model.inboxes.iter().filter(is_on_link).collect_vec();
             if inboxes.is_empty() {
                 continue;
             }
@@ -175,11 +171,24 @@ impl Checker<'_> {
             self.added.halted.insert(party.agent);
             let pc = self.model[party.agent].pc;
             let halted = Expr::Int(self.halted_places.get(party.agent.0).copied().unwrap_or_default());
-            stmts.extend(self.for_party(&party, span, |_, index| {
-                Ok(vec![Stmt::Assign(place(pc, index.as_slice(), span), halted)])
+            let held = self.held_by(party.agent);
+            stmts.extend(self.for_party(&party, span, |checker, index| {
+                let mut stmts = vec![Stmt::Assign(place(pc, index.as_slice(), span), halted)];
+                // No loop is under way any longer, so the agent must not go on observing the range of one.
+                for &var in &held {
+                    stmts.extend(checker.emptying(place(var, index.as_slice(), span))?);
+                }
+                Ok(stmts)
             })?);
         }
         Ok(stmts)
+    }
+
+    /// The variables in which the program of `agent` holds something for a while.
+    fn held_by(&self, agent: AgentId) -> Vec<VarId> {
+        let added =
+            self.added.vars.iter().positions(|var| var.role == Role::Held && var.owner == Some(agent));
+        added.map(|position| VarId(self.model.vars.len() + position)).collect()
     }
 
     /// The condition that the environment has halted a member. A lone agent has no index.
