@@ -1,5 +1,7 @@
 //! Faults that tests plant in the engine, to show that they would catch them. Outside tests
 //! nothing can be planted, and the compiler removes the branches.
+//!
+//! A fault of the checker that a test can plant from outside is in `random_tests/mistranslations.rs`.
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Planted {
@@ -11,18 +13,8 @@ pub enum Planted {
     UncheckedCore,
     /// Every family is treated as symmetric.
     AssumedSymmetry,
-    /// The last end of a range is evaluated only for the values past the first.
-    LazyRangeEnd,
-    /// `hides` takes away what has been listed of the other members' copies too.
-    HidesEveryCopy,
-    /// An `observes` whose pattern does not use the index of its `for` ignores the `for`.
-    DroppedObservationCondition,
-    /// The ends of a `for` are read again on each pass.
-    RereadRangeEnd,
     /// A future operator stays in the filter of a group, where no verdict takes account of it.
     FutureInGroup,
-    /// The agents do not learn that an announcement was true.
-    UnheardAnnouncement,
     /// A chain of `xor` is printed without its brackets.
     FlattenedChain,
     /// What is added or subtracted is printed without its brackets.
@@ -43,24 +35,10 @@ pub enum Planted {
     UnsplitComponent,
     /// Knowledge of a past that speaks of the future forgets how the run came to a node.
     ForgottenPast,
-    /// Asking whether a value is in a set reads the set even if the value is outside its type.
-    UnguardedElement,
-    /// The parts of a set or a record are assigned one by one, though the later ones read the earlier.
-    UnheldValue,
-    /// A link that fails loses only its first kind of message.
-    PartlyDroppedLink,
-    /// No message takes the longest time that its channel allows.
-    HastyChannel,
-    /// An agent that has been halted still takes its steps on receipt.
-    ReceiptAfterHalt,
-    /// A view that is passed on lacks what its members observed.
-    ViewWithoutInputs,
     /// Under the clock, a view that is passed on lacks what its members' choices led to.
     ViewWithoutChosen,
     /// `hides x` leaves a sight of `x` that has a condition or an index that depends on the state.
     UnhiddenSight,
-    /// `s := s + t` writes all of `s` if `t` reads it.
-    WholeSetWritten,
     /// The first member, as which an empty inbox reads, is taken for a member like any other.
     HarmlessDefault,
     /// The order of the passes of a loop over a family is taken never to matter.

@@ -20,6 +20,7 @@ mod laws;
 mod liveness;
 mod long_run;
 mod manual;
+mod mistranslations;
 mod normal_forms;
 mod planted;
 mod printing;

@@ -1,10 +1,13 @@
 //! Shows that the random tests catch faults, by planting them.
 
+use std::fmt::Debug;
+
 use super::compare::compare;
 use super::coverage::has;
 use super::findings::Tally;
 use super::laws::{announcements_are_heard, final_verdicts_stay};
 use super::manual::agrees;
+use super::mistranslations::Mistranslation;
 use super::programs::{self, Program};
 use super::{Check, Generator, mismatch};
 use crate::base::planted::Planted;
@@ -12,27 +15,39 @@ use crate::base::planted::Planted;
 /// A fault must show within so many seeds.
 const SEEDS: u64 = 5_000;
 
-/// The fault must show on a program that passes without it.
-pub fn assert_caught(fault: Planted, check: impl Check) {
+/// Something wrong that a test can switch on.
+pub trait Fault: Copy + Debug {
+    /// Runs `work` on this thread with the fault in place.
+    fn during<T>(self, work: impl FnOnce() -> T) -> T;
+}
+
+impl Fault for Planted {
+    fn during<T>(self, work: impl FnOnce() -> T) -> T {
+        Planted::during(self, work)
+    }
+}
+
+/// The fault must show on a program that passes without it. To have the checker refuse it is too easy, and does not count.
+pub fn assert_caught(fault: impl Fault, check: impl Check) {
     assert_caught_among(fault, check, |_| true);
 }
 
 /// As [`assert_caught`], but saves time by checking only the programs that have the construct at fault.
-pub fn assert_caught_among(fault: Planted, check: impl Check, is_suspect: impl Fn(&Program) -> bool) {
+pub fn assert_caught_among(fault: impl Fault, check: impl Check, is_suspect: impl Fn(&Program) -> bool) {
     assert_caught_in(programs::generate, fault, check, is_suspect);
 }
 
 /// As [`assert_caught_among`], with the programs that `generate` makes.
 pub fn assert_caught_in(
     generate: Generator,
-    fault: Planted,
+    fault: impl Fault,
     check: impl Check,
     is_suspect: impl Fn(&Program) -> bool,
 ) {
     let fails = |program: &Program, seed| mismatch(program, seed, &check, &mut Tally::default()).is_some();
     let shows_it = |&seed: &u64| {
         let program = generate(seed);
-        is_suspect(&program) && fault.during(|| fails(&program, seed))
+        is_suspect(&program) && fault.during(|| program.is_accepted() && fails(&program, seed))
     };
     let seed = (0..SEEDS).find(shows_it).unwrap_or_else(|| panic!("{fault:?} went unnoticed"));
     println!("{fault:?} is caught at seed {seed}");
@@ -59,31 +74,26 @@ fn assumed_symmetry_is_caught() {
     assert_caught(Planted::AssumedSymmetry, compare);
 }
 
-/// A fault that makes the checker refuse a program is easy to see. These must show as a wrong meaning.
-fn is_accepted_with(fault: Planted) -> impl Fn(&Program) -> bool {
-    move |program| fault.during(|| program.is_accepted())
-}
-
 #[test]
 fn a_test_skipped_in_the_end_of_a_range_is_caught() {
     let is_suspect = |program: &Program| has(program, &["[sample: K[c](flag)]"], "the end of a range");
-    assert_caught_among(Planted::LazyRangeEnd, agrees, is_suspect);
+    assert_caught_among(Mistranslation::LazyRangeEnd, agrees, is_suspect);
 }
 
 #[test]
 fn hiding_the_copies_of_others_is_caught() {
-    assert_caught_among(Planted::HidesEveryCopy, agrees, is_accepted_with(Planted::HidesEveryCopy));
+    assert_caught(Mistranslation::HidesEveryCopy, agrees);
 }
 
 #[test]
 fn a_dropped_condition_on_an_observation_is_caught() {
-    assert_caught(Planted::DroppedObservationCondition, agrees);
+    assert_caught(Mistranslation::DroppedObservationCondition, agrees);
 }
 
 #[test]
 fn reading_the_end_of_a_range_again_is_caught() {
     let is_suspect = |program: &Program| has(program, &["flag"], "the end of a range");
-    assert_caught_among(Planted::RereadRangeEnd, agrees, is_suspect);
+    assert_caught_among(Mistranslation::RereadRange, agrees, is_suspect);
 }
 
 #[test]
@@ -101,5 +111,5 @@ fn the_future_in_a_group_is_caught() {
 #[test]
 fn an_announcement_that_nobody_hears_is_caught() {
     let is_suspect = |program: &Program| has(program, &["announce g;"], "the environment");
-    assert_caught_among(Planted::UnheardAnnouncement, announcements_are_heard, is_suspect);
+    assert_caught_among(Mistranslation::UnheardAnnouncement, announcements_are_heard, is_suspect);
 }

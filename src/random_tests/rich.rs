@@ -8,7 +8,8 @@ use super::behaviour::Behaviour;
 use super::compare::{compare_on, is_refused};
 use super::findings::{Mismatch, Result, Tally};
 use super::manual::agrees;
-use super::planted::assert_caught_in;
+use super::mistranslations::Mistranslation;
+use super::planted::{Fault, assert_caught_in};
 use super::programs::{Program, rich};
 use super::{Check, check_all_of, formatting, hasty_plan, seeds};
 use crate::base::error::Source;
@@ -105,27 +106,25 @@ fn rich_programs_are_exported() {
     );
 }
 
-/// Only the programs whose text has `clue` are tried, and only those that the checker accepts with the fault.
-fn assert_caught(fault: Planted, check: impl Check, clue: &str) {
-    let is_suspect =
-        |program: &Program| program.text.contains(clue) && fault.during(|| program.is_accepted());
-    assert_caught_in(rich, fault, check, is_suspect);
+/// Only the programs whose text has `clue` are tried.
+fn assert_caught(fault: impl Fault, check: impl Check, clue: &str) {
+    assert_caught_in(rich, fault, check, |program| program.text.contains(clue));
 }
 
 #[test]
 fn faults_in_sets_and_records_are_caught() {
-    assert_caught(Planted::UnguardedElement, agrees, "- 1) in");
-    assert_caught(Planted::UnheldValue, agrees, ":= {b: ");
-    assert_caught(Planted::RereadRangeEnd, agrees, "set of");
-    assert_caught(Planted::WholeSetWritten, agrees, "set of");
+    assert_caught(Mistranslation::UnguardedElement, agrees, "- 1) in");
+    assert_caught(Mistranslation::UnheldValue, agrees, ":= {b: ");
+    assert_caught(Mistranslation::RereadRange, agrees, "set of");
+    assert_caught(Mistranslation::WholeSetWritten, agrees, "set of");
 }
 
 #[test]
 fn faults_in_the_network_are_caught() {
-    assert_caught(Planted::PartlyDroppedLink, agrees, "drop from");
-    assert_caught(Planted::HastyChannel, agrees, "delay 1..");
-    assert_caught(Planted::ReceiptAfterHalt, agrees, "halt");
-    assert_caught(Planted::ViewWithoutInputs, agrees, "send view");
+    assert_caught(Mistranslation::PartlyDroppedLink, agrees, "drop from");
+    assert_caught(Mistranslation::HastyChannel, agrees, "delay 1..");
+    assert_caught(Mistranslation::ReceiptAfterHalt, agrees, "halt");
+    assert_caught(Mistranslation::ViewWithoutInputs, agrees, "send view");
 }
 
 #[test]

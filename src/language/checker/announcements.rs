@@ -6,7 +6,6 @@
 use super::scope::{Checker, Context};
 use crate::base::error::{Result, Span};
 use crate::base::limits;
-use crate::base::planted::Planted;
 use crate::language::model::{
     Beyond, Binder, Expr, Form, Future, Model, Observation, Place, Role, Stmt, Time, Type, Var, VarId,
 };
@@ -57,9 +56,7 @@ pub fn stop_ended_runs(model: &mut Model) {
         let pc = Place { var: agent.pc, indices, span: model.vars[var.0].span.clone() };
         let halt = Stmt::Assign(pc, Expr::Int(agent.flow.ended()));
         halts.push(agent.me.iter().fold(halt, |body, me| Stmt::For(me.clone(), Expr::TRUE, vec![body])));
-        if !Planted::UnheardAnnouncement.is_planted() {
-            agent.observes.push(Observation { var, selectors: Vec::new(), condition: Expr::TRUE });
-        }
+        agent.observes.push(Observation { var, selectors: Vec::new(), condition: Expr::TRUE });
     }
     environment.push(Stmt::If(has_ended, halts, Vec::new()));
     model.environment = environment;

@@ -11,7 +11,6 @@ use super::scope::Checker;
 use super::shapes::Shape;
 use super::timed::{Timed, instant};
 use crate::base::error::{Result, Span};
-use crate::base::planted::Planted;
 use crate::language::model::{
     Arith, Binder, Comparison, Expr, Form, Interval, Place, Role, Stmt, Var, VarId,
 };
@@ -58,7 +57,7 @@ impl Checker<'_> {
         span: &Span,
     ) -> Holding {
         let mut holding = Holding::default();
-        if conditions.limits.is_empty() || Planted::RereadRangeEnd.is_planted() {
+        if conditions.limits.is_empty() {
             return holding;
         }
         let written: BTreeSet<VarId> = body.iter().flat_map(Timed::assigned).collect();
@@ -90,9 +89,7 @@ impl Checker<'_> {
         holding: &mut Holding,
         span: &Span,
     ) {
-        let Some(membership) =
-            conditions.membership.as_mut().filter(|_| !Planted::RereadRangeEnd.is_planted())
-        else {
+        let Some(membership) = conditions.membership.as_mut() else {
             return;
         };
         let written: BTreeSet<VarId> = body.iter().flat_map(Timed::assigned).collect();

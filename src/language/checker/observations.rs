@@ -56,14 +56,10 @@ impl Checker<'_> {
             let hidden = self.hidden_by(item);
             hidden_by_item.push(self.added.errors.note(hidden).unwrap_or_default());
         }
-        if !Planted::HidesEveryCopy.is_planted() {
-            sights.hidden.extend(hidden_by_item.iter().flatten());
-        }
+        sights.hidden.extend(hidden_by_item.iter().flatten());
         for (position, item) in items.iter().enumerate() {
             let hidden = &hidden_by_item[position];
-            let is_own =
-                |seen: &Observation| self.is_own(&seen.selectors) || Planted::HidesEveryCopy.is_planted();
-            sights.elements.retain(|seen| !(hidden.contains(&seen.var) && is_own(seen)));
+            sights.elements.retain(|seen| !(hidden.contains(&seen.var) && self.is_own(&seen.selectors)));
             if let Item::Observes(patterns, range, condition) = item {
                 sights.hidden_later = hidden_by_item[position..].iter().flatten().copied().collect();
                 let outcome = self.observes(patterns, range.as_deref(), condition.as_ref(), &mut sights);
@@ -194,7 +190,7 @@ impl Checker<'_> {
                 .warnings
                 .push(warning.help("give it an `observes` of its own, with or without the `for`"));
         }
-        if !is_apart && !Planted::DroppedObservationCondition.is_planted() {
+        if !is_apart {
             sight.conditions.push(some_index);
         }
     }

@@ -33,7 +33,7 @@ impl Conditions {
     pub fn filter(&self, binder: &Binder) -> Expr {
         let implied = match &self.limits[..] {
             // A conjunction would reach the test or choice only for the values past the first end.
-            [first, last] if last.end.expr.has_test_or_choice() && !Planted::LazyRangeEnd.is_planted() => {
+            [first, last] if last.end.expr.has_test_or_choice() => {
                 let below = first.end.expr.clone().arith(Arith::Sub, binder.expr());
                 let above = binder.expr().arith(Arith::Sub, last.end.expr.clone());
                 vec![below.arith(Arith::Max, above).compare(Comparison::Le, Expr::Int(0))]

@@ -20,6 +20,7 @@ mod writer;
 use std::fmt;
 use std::sync::Arc;
 
+use super::mistranslations;
 use crate::base::error::{Result, Source};
 use crate::language::checker::{Checked, Settings};
 use crate::language::model::Semantics;
@@ -92,10 +93,13 @@ impl Program {
     /// The checked model, at another horizon if one is given.
     pub fn checked_to(&self, horizon: Option<u32>) -> Result<Arc<Checked>> {
         let base = Source::new("base.kbp", self.base.clone().unwrap_or_default());
-        let source = Source::new("random.kbp", &self.text);
-        let (decls, sources) = syntax::parse_with_bases(source, &mut |_, _| Ok(base.clone()))?;
         let settings = Settings { semantics: self.semantics, horizon, ..Settings::default() };
-        Checked::new(Arc::new(decls), sources, settings).map(Arc::new)
+        let checked = mistranslations::checked(&self.text, |text| {
+            let source = Source::new("random.kbp", text);
+            let (decls, sources) = syntax::parse_with_bases(source, &mut |_, _| Ok(base.clone()))?;
+            Checked::new(Arc::new(decls), sources, settings.clone())
+        });
+        checked.map(Arc::new)
     }
 
     /// The guesses, read against the model.

@@ -19,8 +19,9 @@ const LIBRARIES: &[(&str, &str, u32)] = &[
 /// What an environment does to links and agents, and roughly how many runs that makes of one.
 const FAILURES: &[(&str, u32)] = &[
     ("drop from $members to $(all|p);", 1),
-    ("if $now { drop from $(all|p|p[1]) to $members; }", 1),
-    ("if time == $(0|1) { drop from $(any|any|p) to $(any|p[1]); }", 16),
+    ("if $now { drop from $(all|p) to $members; }", 1),
+    ("for $among { if $now { drop from $index to p[$member]; } }", 1),
+    ("if time == $(0|1) { drop from $(any|any|p) to $(any|any|all); }", 16),
     ("if $now { halt $members; }", 1),
     ("for $among { if time == 0 { maybe { halt $index; } } }", 4),
     ("if time == $(0|1) { forge from p[1] to p[2]; }", 16),

@@ -81,7 +81,9 @@ impl Writer {
             return None;
         }
         if self.sends_views && scope.home == Some(Who::Family) && self.chance(60) {
-            return Some(format!("send view to {};", self.one_of(&["others", "others", "p", "p[1]"])));
+            let one = format!("p[{}]", self.member(scope, 0)?);
+            let to = self.one_of(&["others", "others", "p", &one]);
+            return Some(format!("send view to {to};"));
         }
         let own: Vec<_> = self.messages.iter().filter(|m| Some(m.from) == scope.home).cloned().collect();
         let message = self.any_of(own)?;

@@ -13,7 +13,7 @@ use super::findings::{Mismatch, Result, Tally};
 use super::programs::Program;
 use crate::language::syntax::ast::ExprKind;
 use draft::Draft;
-pub use tree::Tree;
+pub use tree::{Tree, contains};
 
 /// A way to say the same in other words.
 #[derive(Clone, Copy)]
@@ -72,9 +72,10 @@ fn compare(draft: &Draft, with_verdicts: bool) -> Result {
 /// A program that makes the same tests, but takes each to be true. This one does change the meaning.
 pub fn without_steering(program: &Program, seed: u64) -> Result<Program> {
     let mut draft = Draft::new(program, program.checked()?, seed);
-    draft.edit(|_, at| {
-        let is_test = matches!(tree::kind(at.node)?, ExprKind::Test(..));
-        is_test.then(|| format!("({} or true)", at.tree.text(at.node)))
+    let tree = Tree::of(&program.text);
+    draft.program.text = tree.edited(|node| {
+        let is_test = matches!(tree::kind(node)?, ExprKind::Test(..));
+        is_test.then(|| format!("({} or true)", tree.text(node)))
     });
     Ok(draft.program)
 }

@@ -1,6 +1,6 @@
 //! Changes names, and the spelling of operators.
 
-use super::draft::{At, Draft};
+use super::draft::Draft;
 use super::tree::{Tree, kind, with_names, with_tokens};
 use crate::language::syntax::ast::{Decl, ExprKind, Item, Quantifier};
 use crate::language::syntax::walk::Node;
@@ -83,24 +83,25 @@ const SPELLINGS: &[(&str, &[&str])] = &[
 
 /// Uses the shorthands of quantifiers and the other spellings of operators, and adds comments.
 pub fn respell(draft: &mut Draft) {
-    draft.edit(short_quantifier);
+    let tree = Tree::of(&draft.program.text);
+    draft.program.text = tree.edited(|node| short_quantifier(&tree, node));
     draft.program.text = with_tokens(&draft.program.text, |token| {
         let (_, others) = SPELLINGS.iter().find(|(mark, _)| *token == Token::Mark(mark))?;
         draft.random.choice(others.iter()).filter(|_| draft.random.bool()).map(|other| (*other).to_owned())
     });
 }
 
-fn short_quantifier(_: &mut Draft, at: &At) -> Option<String> {
-    let ExprKind::Over(quantifier @ (Quantifier::Exists | Quantifier::Forall), binder, body) = kind(at.node)?
+fn short_quantifier(tree: &Tree, node: Node) -> Option<String> {
+    let ExprKind::Over(quantifier @ (Quantifier::Exists | Quantifier::Forall), binder, body) = kind(node)?
     else {
         return None;
     };
     let word = quantifier.word();
-    let outer = at.tree.text(Node::Binder(binder));
+    let outer = tree.text(Node::Binder(binder));
     Some(match &body.kind {
         ExprKind::Over(same, inner, body) if same == quantifier => {
-            format!("{word}({outer}, {}: {})", at.tree.text(Node::Binder(inner)), at.tree.operand(body))
+            format!("{word}({outer}, {}: {})", tree.text(Node::Binder(inner)), tree.operand(body))
         }
-        _ => format!("({word} {outer}: {})", at.tree.text(Node::Expr(body))),
+        _ => format!("({word} {outer}: {})", tree.text(Node::Expr(body))),
     })
 }

@@ -35,6 +35,27 @@ impl Tree {
         self.decls.iter().for_each(|decl| Node::Decl(decl).walk(visit));
     }
 
+    /// The text, with the outermost nodes for which `rule` has another replaced.
+    pub fn edited<'a>(&'a self, mut rule: impl FnMut(Node<'a>) -> Option<String>) -> String {
+        let mut edited = String::new();
+        let mut taken = 0;
+        // The depth of the node last replaced, while the walk is still below it.
+        let mut replaced_at = None;
+        self.walk(&mut |around, node| {
+            replaced_at = replaced_at.filter(|&depth| around.len() > depth);
+            if replaced_at.is_none()
+                && let Some(replacement) = rule(node)
+            {
+                let extent = self.extent(node);
+                edited += &self.source.text[taken..extent.start];
+                edited += &replacement;
+                taken = extent.end;
+                replaced_at = Some(around.len());
+            }
+        });
+        edited + &self.source.text[taken..]
+    }
+
     /// The text of a node.
     pub fn text(&self, node: Node) -> &str {
         &self.source.text[self.extent(node)]

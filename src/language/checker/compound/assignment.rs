@@ -5,7 +5,6 @@
 
 use super::comparison::paired;
 use crate::base::error::{Error, Result, Span};
-use crate::base::planted::Planted;
 use crate::language::checker::scope::{Checker, Context, Typed};
 use crate::language::checker::shapes::Shape;
 use crate::language::checker::values::{Set, Stored, Value};
@@ -27,7 +26,7 @@ impl Checker<'_> {
             let error = target.span.error("the index of this target reads what is being assigned");
             return Err(error.help("put the index in a variable first"));
         }
-        if !disturbs(target, value) || Planted::UnheldValue.is_planted() {
+        if !disturbs(target, value) {
             return self.written(target, value, span);
         }
         let mut holding = Holding::default();
@@ -46,19 +45,17 @@ impl Checker<'_> {
                 }
                 Ok(Value::Record(held))
             }
-            Value::Set(set) if !Planted::WholeSetWritten.is_planted() => {
-                match (changes(target, set), target.value()) {
-                    (Some(changes), Value::Set(mut changed)) => {
-                        for (is_added, some) in changes {
-                            let some = Box::new(self.held_set(some, span, holding)?);
-                            let join = if is_added { Set::Union } else { Set::Difference };
-                            changed = join(Box::new(changed), some);
-                        }
-                        Ok(Value::Set(changed))
+            Value::Set(set) => match (changes(target, set), target.value()) {
+                (Some(changes), Value::Set(mut changed)) => {
+                    for (is_added, some) in changes {
+                        let some = Box::new(self.held_set(some, span, holding)?);
+                        let join = if is_added { Set::Union } else { Set::Difference };
+                        changed = join(Box::new(changed), some);
                     }
-                    _ => self.held_whole(&target.shape, value, span, holding),
+                    Ok(Value::Set(changed))
                 }
-            }
+                _ => self.held_whole(&target.shape, value, span, holding),
+            },
             _ => self.held_whole(&target.shape, value, span, holding),
         }
     }

@@ -1,7 +1,6 @@
 //! Sets. All that is ever asked of one is the condition that a given value is in it.
 
 use crate::base::error::{Result, Span};
-use crate::base::planted::Planted;
 use crate::language::checker::numbers::INTEGER;
 use crate::language::checker::scope::{Checker, Typed, sized};
 use crate::language::checker::values::Set;
@@ -87,10 +86,7 @@ impl Checker<'_> {
         condition: impl Fn(Expr) -> Expr,
     ) -> Result<Expr> {
         let converted = self.convert(element.clone(), ty, span)?;
-        let mut guards = self.bounds_to_check(element, ty, span)?;
-        if Planted::UnguardedElement.is_planted() {
-            guards.clear();
-        }
+        let guards = self.bounds_to_check(element, ty, span)?;
         Ok(Expr::all(guards.into_iter().chain([condition(converted.expr)])))
     }
 

@@ -8,7 +8,6 @@ use itertools::Itertools;
 use super::parts::{place, when};
 use crate::base::error::{Result, Span, both};
 use crate::base::limits;
-use crate::base::planted::Planted;
 use crate::language::checker::scope::{Checker, Context, Names};
 use crate::language::model::{
     Arith, ChoiceId, Delay, Expr, Form, Inbox, Model, Role, Stmt, Type, Value, Var, VarId,
@@ -75,8 +74,8 @@ impl Checker<'_> {
         let span = &self.model[delay.slots[0]].span;
         let message = [inbox.arrived].into_iter().chain(inbox.contents()).collect_vec();
         let slot = |ticks: Expr| [ends, &[ticks]].concat();
-        let most = delay.most - Value::from(Planted::HastyChannel.is_planted() && delay.least < delay.most);
-        let ticks = self.choice(Type::Int(delay.least, delay.most), (delay.least..=most).collect(), span)?;
+        let ticks =
+            self.choice(Type::Int(delay.least, delay.most), (delay.least..=delay.most).collect(), span)?;
 
         let is_sent = Expr::Read(place(inbox.arrived, ends, span));
         let posting = self.copying(&delay.slots, &slot(ticks), &message, ends)?;

@@ -7,7 +7,6 @@ use itertools::Itertools;
 
 use super::parts::{place, when};
 use crate::base::error::Result;
-use crate::base::planted::Planted;
 use crate::language::checker::scope::{Checker, Context};
 use crate::language::checker::values::Stored;
 use crate::language::model::{AgentId, Binder, Expr, Inbox, Stmt};
@@ -27,10 +26,7 @@ impl<'a> Checker<'a> {
     pub fn for_receivers(&self, agent: AgentId, steps: Vec<Stmt>) -> Stmt {
         let me = self.model[agent].me.clone();
         let span = &self.model[self.model[agent].pc].span;
-        let mut is_running = self.is_halted(agent, me.as_ref().map(Binder::expr).as_ref(), span).negated();
-        if Planted::ReceiptAfterHalt.is_planted() {
-            is_running = Expr::TRUE;
-        }
+        let is_running = self.is_halted(agent, me.as_ref().map(Binder::expr).as_ref(), span).negated();
         match me {
             Some(me) => Stmt::For(me, is_running, steps),
             None => when(is_running, steps),

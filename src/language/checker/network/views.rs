@@ -6,7 +6,6 @@
 use super::graphs::{Copied, Graph};
 use super::parts::{place, when};
 use crate::base::error::Result;
-use crate::base::planted::Planted;
 use crate::language::checker::scope::Checker;
 use crate::language::model::{
     Arith, Binder, Comparison, Expr, Place, Quantifier, Selector, Stmt, Type, Var, VarId,
@@ -103,7 +102,7 @@ impl Checker<'_> {
         let mut stmts = self.adding(graph, me, node, |checker, sender| {
             Ok(checker.told(graph, me, graph.heard, &[time, member, sender]))
         })?;
-        for copy in graph.copies.iter().filter(|_| !Planted::ViewWithoutInputs.is_planted()) {
+        for copy in &graph.copies {
             if copy.is_for_each_time {
                 stmts.extend(self.taking(graph, me, copy.var, &[time, member])?);
             } else {
