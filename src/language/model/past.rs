@@ -18,7 +18,7 @@ use super::{Arith, Binder, Binding, Comparison, Expr, Model, Ranges, Slot, Type,
 pub enum Past<'e> {
     /// Whether a formula held so many ticks ago. It is false before that time.
     Delay(&'e Expr, u32),
-    Latch(Latch),
+    Latch(Box<Latch>),
 }
 
 #[derive(Clone, Debug)]
@@ -49,7 +49,7 @@ impl Expr {
         let not = |operand: &Expr| Expr::Not(Box::new(operand.clone()));
         let latch = |ty, start, next, output, recalls| {
             let memory = Binder { slot: Latch::MEMORY, name: "memory".to_owned(), ty };
-            Past::Latch(Latch { memory, start, next, output, recalls: Some(recalls) })
+            Past::Latch(Box::new(Latch { memory, start, next, output, recalls: Some(recalls) }))
         };
         let own_type = || Ranges::of_binding(model, binding).type_of(self);
         Some(match self {
@@ -85,13 +85,13 @@ impl Expr {
                 };
                 latch(ty, start, copy(when).select(copy(value), memory()), output, not(when))
             }
-            Expr::Track { binder, start, next } => Past::Latch(Latch {
+            Expr::Track { binder, start, next } => Past::Latch(Box::new(Latch {
                 memory: binder.clone(),
                 start: *start,
                 next: copy(next),
                 output: binder.expr(),
                 recalls: None,
-            }),
+            })),
             _ => return None,
         })
     }

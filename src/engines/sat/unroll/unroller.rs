@@ -138,7 +138,7 @@ impl Evaluator<'_, Unroller<'_>> {
         match operator.lower_past(self.model, &self.binding) {
             Some(Past::Delay(formula, ticks)) => self.delayed(formula, ticks).map(Number::of_truth),
             Some(Past::Latch(latch)) => {
-                let latch = self.backend.latches.entry(key).or_insert(Rc::new(latch)).clone();
+                let latch = self.backend.latches.entry(key).or_insert(Rc::from(latch)).clone();
                 self.latched(&latch)
             }
             None => Err(Error::internal("an operator is not of the past")),
