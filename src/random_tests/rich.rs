@@ -25,7 +25,7 @@ use crate::synthesis::{Silent, synthesise};
 
 /// The engines take turns.
 fn engine_agrees(program: &Program, seed: u64, tally: &mut Tally) -> Result {
-    let engine = if seed / 2 % 2 == 0 { EngineKind::Sat } else { EngineKind::States };
+    let engine = if (seed / 2).is_multiple_of(2) { EngineKind::Sat } else { EngineKind::States };
     compare_on(Preference::Only(engine), program, seed, tally)
 }
 

@@ -137,7 +137,7 @@ impl Pair<'_> {
     fn require_same_model(&self, family: &Span) -> Covered<()> {
         let [open, closed] =
             [self.template, self.instance].map(|model| OutlineReader::new(model, self.instance).outline());
-        let is_same = |parts: &EitherOrBoth<&(_, _)>| parts.clone().both().is_some_and(|(a, b)| a.0 == b.0);
+        let is_same = |parts: &EitherOrBoth<&(_, _)>| (*parts).both().is_some_and(|(a, b)| a.0 == b.0);
         match open.iter().zip_longest(&closed).find(|parts| !is_same(parts)) {
             Some(parts) => Err(Outside::ChangingForm.at(parts.into_left().1.as_ref().unwrap_or(family))),
             None if self.template.horizon != self.instance.horizon => Err(Outside::ChangingForm.at(family)),

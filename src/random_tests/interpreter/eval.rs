@@ -13,15 +13,21 @@ use crate::language::syntax::ast::Expr;
 /// A truth value for each run.
 pub type Truths = Rc<Vec<bool>>;
 
+/// A number for each run. Runs that give an agent one view have one number.
+pub type ViewNumbers = Rc<Vec<usize>>;
+
+/// A formula, what its names stand for, and a time.
+type Instance<'a> = (Written<'a, Expr>, Scope<'a>, usize);
+
 /// All the runs so far, and what has been worked out on them.
 pub struct Universe<'a> {
     pub model: Rc<Model<'a>>,
     pub runs: Vec<Run<'a>>,
     /// The runs that knowledge of the future considers, if that is not all.
     pub fair: Option<Vec<bool>>,
-    /// For an agent and a time, a number for each run. Runs that give one view have one number.
-    pub views: RefCell<FxHashMap<(Agent, usize), Rc<Vec<usize>>>>,
-    pub known: RefCell<FxHashMap<(Written<'a, Expr>, Scope<'a>, usize), Truths>>,
+    /// By agent and time.
+    pub views: RefCell<FxHashMap<(Agent, usize), ViewNumbers>>,
+    pub known: RefCell<FxHashMap<Instance<'a>, Truths>>,
     /// Whether an index has left its range anywhere, asked or not. Until one does, nothing need be asked.
     pub has_stray_index: Cell<bool>,
 }
