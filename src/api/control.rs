@@ -48,7 +48,7 @@ pub enum EngineChoice {
     States,
 }
 
-type Listener = dyn Fn(Progress) + Send + Sync;
+type ProgressListener = dyn Fn(Progress) + Send + Sync;
 
 /// Follows a job, and may cancel it. By default the job runs to its end, unseen and on one core.
 ///
@@ -74,7 +74,7 @@ type Listener = dyn Fn(Progress) + Send + Sync;
 #[derive(Clone, Default)]
 #[must_use]
 pub struct Control {
-    listener: Option<Arc<Listener>>,
+    listener: Option<Arc<ProgressListener>>,
     is_cancelled: Option<Arc<dyn Fn() -> bool + Send + Sync>>,
     method: Method,
     #[cfg(feature = "os")]

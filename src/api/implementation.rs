@@ -12,7 +12,7 @@ use crate::jobs::guesses::Guesses;
 use crate::jobs::instances::{Instances, takes_one_size};
 use crate::jobs::job::{About, Job};
 use crate::jobs::select::Selection;
-use crate::jobs::synthesise::{Request, synthesise};
+use crate::jobs::synthesise::{SynthesisRequest, synthesise};
 use crate::jobs::{bounds, check, endless, verify};
 use crate::language::checker::Checked;
 use crate::language::model::Time;
@@ -49,7 +49,7 @@ impl Questioned {
 }
 
 impl Implementation {
-    pub(super) fn new(job: Job, instances: &Instances, request: &Request) -> Result<Implementation> {
+    pub(super) fn new(job: Job, instances: &Instances, request: &SynthesisRequest) -> Result<Implementation> {
         match instances {
             Instances::One(checked) => {
                 let (result, synthesis) = synthesise(&job, checked, request)?;
@@ -105,7 +105,7 @@ impl Implementation {
                 }
                 Questioned::AllSizes(checked) => {
                     let claims = Guesses::new().with(test, predicate);
-                    let request = verify::Request { claims, implements: false };
+                    let request = verify::VerifyRequest { claims, implements: false };
                     let mut proof = proved(all_sizes::verify(&self.job, checked, &request)?)?.proof;
                     (proof.claims.remove(0).judgement, proof.horizon)
                 }
@@ -200,7 +200,7 @@ impl Implementation {
 fn check_for_all(job: &Job, checked: &Arc<Checked>, name_or_formula: &str) -> Result<ForAll> {
     let specs =
         Selection::of(&[name_or_formula], |name| checked.model.specs.iter().any(|spec| spec.name == name));
-    proved(all_sizes::check(job, checked, &check::Request { specs, installed: Guesses::new() })?)
+    proved(all_sizes::check(job, checked, &check::CheckRequest { specs, installed: Guesses::new() })?)
 }
 
 /// The result for all sizes, or as an error the reason why there is none.

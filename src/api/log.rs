@@ -9,7 +9,7 @@ use crate::base::error::{Result, Source};
 use crate::jobs::job::Job;
 use crate::jobs::logs::{self, Replay};
 use crate::output::Page;
-use crate::output::history::Filter;
+use crate::output::history::StepFilter;
 use crate::present;
 use crate::records::Log;
 
@@ -35,7 +35,7 @@ impl Log {
 
     /// Tells the history as a story: all of it, or only that of one test, time or step.
     pub fn tell(&self, test: Option<&str>, time: Option<u32>, step: Option<usize>) -> Result<Conclusion> {
-        let filter = Filter { test: test.map(str::to_owned), time, step };
+        let filter = StepFilter { test: test.map(str::to_owned), time, step };
         with_deep_stack(|| {
             let answer = present::history(Page::new(false), self, "the log", &filter)?;
             Ok(Conclusion::new(&Job::default(), answer, Vec::new()))

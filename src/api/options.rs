@@ -2,7 +2,7 @@
 
 use std::ops::RangeInclusive;
 
-use crate::jobs::grid::{Axis, Range};
+use crate::jobs::grid::{Axis, SweptRange};
 use crate::jobs::setup::{Agents, Given, Horizon, Setup};
 use crate::language::model::{Semantics, Value};
 
@@ -45,14 +45,14 @@ impl Options {
 
     /// Sweeps a parameter that is a number.
     pub fn sweep_param(mut self, name: &str, values: RangeInclusive<i32>) -> Options {
-        let range = Range { axis: Axis::Number(name.to_owned()), values };
+        let range = SweptRange { axis: Axis::Number(name.to_owned()), values };
         self.0.params.insert(name.to_owned(), Given::Range(range));
         self
     }
 
     /// Sweeps a parameter over `false` and `true`.
     pub fn sweep_switch(mut self, name: &str) -> Options {
-        let range = Range { axis: Axis::Switch(name.to_owned()), values: 0..=1 };
+        let range = SweptRange { axis: Axis::Switch(name.to_owned()), values: 0..=1 };
         self.0.params.insert(name.to_owned(), Given::Range(range));
         self
     }

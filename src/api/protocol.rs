@@ -11,7 +11,7 @@ use crate::jobs::instances::Instances;
 use crate::jobs::load::{self, Parsed};
 use crate::jobs::setup::Resumption;
 use crate::jobs::sweep;
-use crate::jobs::synthesise::Request;
+use crate::jobs::synthesise::SynthesisRequest;
 use crate::records::{Log, Proved, TestResult};
 
 /// A checked knowledge-based program: at one size, over a sweep or for all sizes, as its [`Options`] say.
@@ -57,9 +57,9 @@ impl Protocol {
     }
 
     /// A synthesis from these guesses, which keeps its log.
-    pub(super) fn request(&self, starts: &Guesses) -> Request {
+    pub(super) fn request(&self, starts: &Guesses) -> SynthesisRequest {
         let earlier = self.earlier.as_deref().cloned();
-        Request { starts: starts.clone(), earlier, keeps_log: true, ..Request::default() }
+        SynthesisRequest { starts: starts.clone(), earlier, keeps_log: true, ..SynthesisRequest::default() }
     }
 
     /// Finds and proves a predicate for every test. No file is written.
@@ -98,7 +98,7 @@ impl Protocol {
     pub fn sweep(instances: &[Protocol], control: &Control) -> Result<Sweep> {
         let instances = instances.iter().map(|protocol| protocol.instances.only().cloned());
         let instances = instances.collect::<Result<Vec<_>>>()?;
-        let request = Request { keeps_log: true, ..Request::default() };
+        let request = SynthesisRequest { keeps_log: true, ..SynthesisRequest::default() };
         let swept = with_deep_stack(|| sweep::synthesise(&control.job(), &instances, &request))?;
         Ok(Sweep {
             tests: swept.generals.into_iter().filter_map(|general| general.single).collect(),

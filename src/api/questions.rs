@@ -15,7 +15,7 @@ use crate::jobs::select::Selection;
 use crate::jobs::{bounds, check, runs, states, synthesise, verify};
 use crate::language::model::Time;
 use crate::output::Page;
-use crate::present::{self, Comparison};
+use crate::present::{self, KnownAnswers};
 
 impl Protocol {
     /// Synthesises as the command does: at one instance, over a sweep, or for all sizes.
@@ -25,8 +25,9 @@ impl Protocol {
     pub fn solve(&self, starts: &Guesses, claims: &Guesses, control: &Control) -> Result<Conclusion> {
         with_deep_stack(|| {
             let comparison =
-                if claims.is_absent() { Comparison::KnownAnswers } else { Comparison::OwnClaims };
-            let request = synthesise::Request { claims: self.or_known(claims)?, ..self.request(starts) };
+                if claims.is_absent() { KnownAnswers::KnownAnswers } else { KnownAnswers::OwnClaims };
+            let request =
+                synthesise::SynthesisRequest { claims: self.or_known(claims)?, ..self.request(starts) };
             let job = control.job();
             let answered = self.instances.synthesise(&job, &request, &|_, _| {})?;
             let answer = present::syntheses(Page::new(false), &answered, comparison, &|_| None);
@@ -69,7 +70,7 @@ impl Protocol {
                 Selection::of(names_or_formulas, |name| model.specs.iter().any(|spec| spec.name == name));
             let job = control.job();
             let answered =
-                self.instances.check(&job, &check::Request { specs, installed: installed.clone() })?;
+                self.instances.check(&job, &check::CheckRequest { specs, installed: installed.clone() })?;
             let answer = present::spec_verdicts(Page::new(false), &answered);
             let results = match &answered {
                 Answered::One(one) => vec![Results::decided(one)],
@@ -142,7 +143,7 @@ impl Protocol {
 
     fn judge(&self, claims: &Guesses, implements: bool, control: &Control) -> Result<Conclusion> {
         with_deep_stack(|| {
-            let request = verify::Request { claims: self.or_known(claims)?, implements };
+            let request = verify::VerifyRequest { claims: self.or_known(claims)?, implements };
             let job = control.job();
             let answered = self.instances.verify(&job, &request)?;
             let answer = present::claim_verdicts(Page::new(false), &answered, implements);

@@ -4,7 +4,7 @@ use clap::{CommandFactory, Parser, Subcommand};
 
 use super::editing::{self, FmtArgs, LspArgs};
 use super::export::{self, ExportArgs};
-use super::general::General;
+use super::general::GeneralFlags;
 use super::listing::{self, RunsArgs, StatesArgs};
 use super::logs::{self, HistoryArgs, ReplayArgs, ReportArgs};
 use super::questions::{self, BoundsArgs, CheckArgs, VerifyArgs};
@@ -35,7 +35,7 @@ pub struct Cli {
     #[command(flatten)]
     pub synthesise: SynthesiseArgs,
     #[command(flatten)]
-    pub general: General,
+    pub general: GeneralFlags,
 }
 
 #[derive(Subcommand)]

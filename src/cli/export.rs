@@ -30,7 +30,7 @@ Examples:
 pub struct ExportArgs {
     /// What to write
     #[arg(long, value_enum, value_name = "FORMAT", ignore_case = true)]
-    to: Target,
+    to: ExportTarget,
     /// Write to this file, or for dimacs into this folder [default: standard output]
     #[arg(long, value_name = "PATH")]
     out: Option<PathBuf>,
@@ -41,7 +41,7 @@ pub struct ExportArgs {
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
-enum Target {
+enum ExportTarget {
     /// The standard program, with no knowledge test left
     Kbp,
     /// The predicates as a candidates file, for `verify`
@@ -56,28 +56,28 @@ enum Target {
     Dot,
 }
 
-impl Target {
+impl ExportTarget {
     fn format(self) -> ExportFormat {
         match self {
-            Target::Kbp => ExportFormat::Kbp,
-            Target::Ron => ExportFormat::Ron,
-            Target::Latex => ExportFormat::Latex,
-            Target::Ispl => ExportFormat::Ispl,
-            Target::Dot => ExportFormat::Dot,
-            Target::Dimacs => ExportFormat::Dimacs,
+            ExportTarget::Kbp => ExportFormat::Kbp,
+            ExportTarget::Ron => ExportFormat::Ron,
+            ExportTarget::Latex => ExportFormat::Latex,
+            ExportTarget::Ispl => ExportFormat::Ispl,
+            ExportTarget::Dot => ExportFormat::Dot,
+            ExportTarget::Dimacs => ExportFormat::Dimacs,
         }
     }
 }
 
 pub fn run(args: &ExportArgs, session: &Session) -> Result<Answer> {
-    if args.to == Target::Dimacs && args.out.is_none() {
+    if args.to == ExportTarget::Dimacs && args.out.is_none() {
         return Err(Error::input("`--to dimacs` writes several files").help("name a folder with `--out`"));
     }
     let checked = args.model.load()?;
     let claims = args.guesses.read()?;
     let inputs = args.model.inputs().and(&args.guesses.candidates);
     match &args.out {
-        Some(folder) if args.to == Target::Dimacs => obligations::check_key(folder, &inputs)?,
+        Some(folder) if args.to == ExportTarget::Dimacs => obligations::check_key(folder, &inputs)?,
         Some(file) => inputs.spare(file)?,
         None => {}
     }
@@ -87,7 +87,7 @@ pub fn run(args: &ExportArgs, session: &Session) -> Result<Answer> {
     let mut fields = json!({"to": args.to.format(), "out": out, "text": exported.text});
     let shown = match &args.out {
         None => exported.text,
-        Some(folder) if args.to == Target::Dimacs => {
+        Some(folder) if args.to == ExportTarget::Dimacs => {
             let files = obligations::write(&exported, folder, &inputs)?;
             fields["files"] = json!(files);
             let key = folder.join(dimacs::KEY);

@@ -9,10 +9,10 @@ use crate::engines::seam::EngineKind;
 
 #[derive(Args, Clone)]
 #[command(next_help_heading = "General")]
-pub struct General {
+pub struct GeneralFlags {
     /// How to print results
-    #[arg(long, global = true, value_enum, default_value_t = Format::Text, ignore_case = true)]
-    pub format: Format,
+    #[arg(long, global = true, value_enum, default_value_t = OutputFormat::Text, ignore_case = true)]
+    pub format: OutputFormat,
     /// Stop after this long, such as 30, 1.5s or 10m, and report what is settled
     #[arg(long, global = true, value_name = "SECONDS", value_parser = duration)]
     pub timeout: Option<Duration>,
@@ -31,7 +31,7 @@ pub struct General {
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
-pub enum Format {
+pub enum OutputFormat {
     Text,
     Json,
 }

@@ -10,7 +10,7 @@ use super::terminal::page;
 use crate::base::error::Result;
 use crate::jobs::job::Method;
 use crate::jobs::{logs, os};
-use crate::output::history::Filter;
+use crate::output::history::StepFilter;
 use crate::present::{self, Answer};
 
 #[derive(clap::Args)]
@@ -30,7 +30,7 @@ pub struct HistoryArgs {
 
 pub fn history(args: HistoryArgs) -> Result<Answer> {
     let log = os::log(&args.log)?;
-    let filter = Filter { test: args.test, time: args.time, step: args.step };
+    let filter = StepFilter { test: args.test, time: args.time, step: args.step };
     present::history(page(), &log, &args.log.display().to_string(), &filter)
 }
 

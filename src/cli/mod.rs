@@ -30,7 +30,7 @@ use crate::base::error::{Error, ErrorKind, Result};
 use crate::base::visible::{in_json, visible};
 use crate::present::{Answer, Exit};
 use commands::Cli;
-use general::{Format, General};
+use general::{GeneralFlags, OutputFormat};
 use session::Session;
 use terminal::{complain, emit, note};
 
@@ -86,10 +86,10 @@ fn give_up(error: &Error, is_streaming: bool, session: &Session) -> Answer {
     }
 }
 
-fn print(answer: Answer, general: &General, session: &Session) -> Exit {
+fn print(answer: Answer, general: &GeneralFlags, session: &Session) -> Exit {
     let stats = general.stats.then(|| session.stats());
     let text = match answer.json {
-        Some(mut json) if general.format == Format::Json => {
+        Some(mut json) if general.format == OutputFormat::Json => {
             if let (Some(fields), Some(stats)) = (json.as_object_mut(), &stats) {
                 fields.insert("stats".to_owned(), stats.json());
             }

@@ -9,7 +9,7 @@ use super::inputs::Inputs;
 use super::terminal::warn;
 use crate::base::error::{Error, Result};
 use crate::base::limits;
-use crate::jobs::grid::{Axis, Range};
+use crate::jobs::grid::{Axis, SweptRange};
 use crate::jobs::instances::Instances;
 use crate::jobs::job::Method;
 use crate::jobs::load::{self, BuiltIn, Parsed};
@@ -176,10 +176,10 @@ fn param(text: &str) -> Result<(String, Given), String> {
     let switches = ends.map(|end| end.to_lowercase().parse::<bool>().ok().map(Value::from));
     let range = match (numbers, switches) {
         ([Some(first), Some(last)], _) => {
-            Range { axis: Axis::Number(name.clone()), values: not_empty(first, last)? }
+            SweptRange { axis: Axis::Number(name.clone()), values: not_empty(first, last)? }
         }
         (_, [Some(first), Some(last)]) => {
-            Range { axis: Axis::Switch(name.clone()), values: not_empty(first, last)? }
+            SweptRange { axis: Axis::Switch(name.clone()), values: not_empty(first, last)? }
         }
         _ => return Err("expected a range such as 1..3 or false..true".to_owned()),
     };

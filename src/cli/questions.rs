@@ -29,7 +29,7 @@ pub struct VerifyArgs {
 pub fn verify(args: &VerifyArgs, session: &Session) -> Result<Answer> {
     let given = args.guesses.read()?;
     let claims = if given.is_absent() { Guesses::known(args.model.built_in())? } else { given };
-    let request = verify::Request { claims, implements: args.implements };
+    let request = verify::VerifyRequest { claims, implements: args.implements };
     let verdicts = args.model.instances()?.verify(&session.job(args.model.method()), &request)?;
     Ok(present::claim_verdicts(page(), &verdicts, request.implements))
 }
@@ -53,7 +53,7 @@ pub struct CheckArgs {
 
 pub fn check(args: CheckArgs, session: &Session) -> Result<Answer> {
     let specs = Selection { names: args.specs, formulas: args.formulas };
-    let request = check::Request { specs, installed: args.guesses.read()? };
+    let request = check::CheckRequest { specs, installed: args.guesses.read()? };
     let instances = args.model.instances()?;
     let inputs = args.model.inputs().and(&args.guesses.candidates);
     if let Some(path) = &args.report {

@@ -47,7 +47,7 @@ pub fn unwritable(path: &Path, error: &io::Error) -> Error {
 #[derive(Default)]
 pub struct Batch {
     /// Each with the path that was asked for.
-    drafts: Vec<(PathBuf, Draft)>,
+    drafts: Vec<(PathBuf, PendingFile)>,
     obsolete: Vec<PathBuf>,
 }
 
@@ -58,7 +58,7 @@ impl Batch {
         if path.metadata().is_ok_and(|metadata| !metadata.is_file()) {
             return fs::write(path, content).map_err(failed);
         }
-        let draft = Draft::new(path, content).map_err(failed)?;
+        let draft = PendingFile::new(path, content).map_err(failed)?;
         self.drafts.push((path.to_owned(), draft));
         Ok(())
     }
@@ -80,7 +80,7 @@ impl Batch {
     }
 }
 
-struct Draft {
+struct PendingFile {
     content: TempPath,
     /// The file itself, and not a symbolic link to it.
     target: PathBuf,
@@ -88,8 +88,8 @@ struct Draft {
     can_stand_in: bool,
 }
 
-impl Draft {
-    fn new(path: &Path, content: &[u8]) -> io::Result<Draft> {
+impl PendingFile {
+    fn new(path: &Path, content: &[u8]) -> io::Result<PendingFile> {
         let target = behind_links(path);
         let earlier = writable(&target)?;
         let folder = target.parent().unwrap_or(Path::new(""));
@@ -104,7 +104,7 @@ impl Draft {
             file.as_file().sync_all()?;
             can_stand_in &= imitate(file.as_file(), &earlier).is_ok();
         }
-        Ok(Draft { content: file.into_temp_path(), target, can_stand_in })
+        Ok(PendingFile { content: file.into_temp_path(), target, can_stand_in })
     }
 
     fn put_in_place(self) -> io::Result<()> {

@@ -23,23 +23,23 @@ use crate::synthesis::Journal;
 /// One run of the command. Its clones share everything.
 #[derive(Clone)]
 pub struct Session {
-    machine: Arc<Machine>,
+    machine: Arc<CommandHost>,
     effort: Arc<Effort>,
     engine: Preference,
-    state: Arc<Mutex<State>>,
+    state: Arc<Mutex<SessionState>>,
     /// When the time-out began to count, or `None` while a resumed synthesis proves again what its log
     /// had settled. It is apart from `state`, which is locked during a write to a log that may block.
     charged_from: Arc<Mutex<Option<Duration>>>,
 }
 
 /// The clock and the cores. Nothing is ever cancelled, since the process ends under stopped work.
-struct Machine {
+struct CommandHost {
     started: Instant,
     threads: usize,
 }
 
 #[derive(Default)]
-struct State {
+struct SessionState {
     /// The instances that are to have a log, until their synthesis begins.
     destinations: Vec<(Arc<Checked>, Destination)>,
     instances: Vec<Instance>,
@@ -55,7 +55,7 @@ struct Instance {
     known: Unfinished,
 }
 
-impl Host for Machine {
+impl Host for CommandHost {
     fn elapsed(&self) -> Option<Duration> {
         Some(self.started.elapsed())
     }
@@ -65,7 +65,7 @@ impl Host for Machine {
     }
 }
 
-impl State {
+impl SessionState {
     fn instance(&mut self, checked: &Arc<Checked>) -> Option<&mut Instance> {
         self.instances.iter_mut().rfind(|instance| Arc::ptr_eq(&instance.checked, checked))
     }
@@ -80,7 +80,8 @@ impl Session {
     /// Starts the clock. By default there is a thread for each core.
     pub fn new(threads: Option<usize>, engine: Preference) -> Session {
         let cores = || std::thread::available_parallelism().map_or(1, usize::from);
-        let machine = Arc::new(Machine { started: Instant::now(), threads: threads.unwrap_or_else(cores) });
+        let machine =
+            Arc::new(CommandHost { started: Instant::now(), threads: threads.unwrap_or_else(cores) });
         Session {
             effort: Arc::new(Effort::with_host(machine.clone())),
             machine,
@@ -90,7 +91,7 @@ impl Session {
         }
     }
 
-    fn state(&self) -> MutexGuard<'_, State> {
+    fn state(&self) -> MutexGuard<'_, SessionState> {
         self.state.lock().unwrap_or_else(PoisonError::into_inner)
     }
 

@@ -14,9 +14,9 @@ use crate::jobs::guesses::Guesses;
 use crate::jobs::instances::HistoryOf;
 use crate::jobs::load::BuiltIn;
 use crate::jobs::os;
-use crate::jobs::synthesise::Request;
+use crate::jobs::synthesise::SynthesisRequest;
 use crate::language::checker::Checked;
-use crate::present::{self, Answer, Comparison};
+use crate::present::{self, Answer, KnownAnswers};
 
 #[derive(clap::Args)]
 pub struct SynthesiseArgs {
@@ -48,7 +48,7 @@ pub fn run(args: &SynthesiseArgs, session: &Session) -> Result<Answer> {
             let log = os::log(path)?;
             let instances = resume::instances(&args.model, path, &log)?;
             let request = request(args, BuiltIn::matching(instances.first()))?;
-            (instances, Request { earlier: Some(log), ..request })
+            (instances, SynthesisRequest { earlier: Some(log), ..request })
         }
         None => (args.model.instances()?, request(args, args.model.built_in())?),
     };
@@ -69,11 +69,11 @@ pub fn run(args: &SynthesiseArgs, session: &Session) -> Result<Answer> {
     Ok(answer)
 }
 
-fn comparison(args: &SynthesiseArgs) -> Comparison {
-    if args.candidates.is_some() { Comparison::OwnClaims } else { Comparison::KnownAnswers }
+fn comparison(args: &SynthesiseArgs) -> KnownAnswers {
+    if args.candidates.is_some() { KnownAnswers::OwnClaims } else { KnownAnswers::KnownAnswers }
 }
 
-fn request(args: &SynthesiseArgs, built_in: Option<&BuiltIn>) -> Result<Request> {
+fn request(args: &SynthesiseArgs, built_in: Option<&BuiltIn>) -> Result<SynthesisRequest> {
     let start_from = guesses::in_file(args.start_from.as_deref())?;
     let claims = match &args.candidates {
         None => Guesses::known(built_in)?,
@@ -81,10 +81,14 @@ fn request(args: &SynthesiseArgs, built_in: Option<&BuiltIn>) -> Result<Request>
         Some(_) if args.candidates == args.start_from => start_from.clone(),
         Some(file) => guesses::in_file(Some(file))?,
     };
-    Ok(Request { starts: guesses::with_typed(start_from, &args.guesses), claims, ..Request::default() })
+    Ok(SynthesisRequest {
+        starts: guesses::with_typed(start_from, &args.guesses),
+        claims,
+        ..SynthesisRequest::default()
+    })
 }
 
-fn destination(args: &SynthesiseArgs, request: &Request) -> Result<Option<Destination>> {
+fn destination(args: &SynthesiseArgs, request: &SynthesisRequest) -> Result<Option<Destination>> {
     let Some(path) = &args.log else {
         return Ok((!args.no_log).then(|| Destination::new_in("logs".as_ref())));
     };

@@ -16,7 +16,7 @@ use crate::synthesis::{Lasting, Synthesis};
 
 /// What to decide, and on which program.
 #[derive(Default)]
-pub struct Request {
+pub struct CheckRequest {
     pub specs: Selection,
     /// Predicates that the program runs with, right or wrong, in place of their tests.
     pub installed: Guesses,
@@ -66,7 +66,7 @@ impl Decided {
 }
 
 /// Decides each specification at time 0 of every run.
-pub fn check(job: &Job, checked: &Arc<Checked>, request: &Request) -> Result<Decided> {
+pub fn check(job: &Job, checked: &Arc<Checked>, request: &CheckRequest) -> Result<Decided> {
     let named = request.specs.among(&checked.model.specs, "specification", |spec| &spec.name)?;
     let typed = request.specs.typed(|source| checked.formula(source))?;
     let installed = request.installed.at_most_one_each(checked)?;

@@ -5,7 +5,7 @@ use crate::analysis::{self, Fairness, NoRunLeft};
 use crate::base::error::{Error, Result};
 use crate::base::limits;
 use crate::base::tuning::finite::CHEAP_WORK;
-use crate::synthesis::{Attempt, Finite, Lasting, Synthesis};
+use crate::synthesis::{Finite, Lasting, LastingAttempt, Synthesis};
 
 /// The finite system of a synthesis that is proved for all time, or why there is none.
 ///
@@ -18,8 +18,8 @@ pub fn finite(synthesis: &Synthesis) -> Result<Result<Finite, String>> {
         Lasting::Unproved(reason) => Ok(Err(reason.clone())),
         Lasting::AtRest if model.for_all_time || !model.fairness.is_empty() => {
             let work = if model.for_all_time { limits::ALL_TIME_WORK } else { CHEAP_WORK };
-            match Attempt::of(synthesis.standard(), synthesis.horizon, &synthesis.plan.effort, work)? {
-                Ok(Attempt::Proved(finite)) => Ok(Ok(*finite)),
+            match LastingAttempt::of(synthesis.standard(), synthesis.horizon, &synthesis.plan.effort, work)? {
+                Ok(LastingAttempt::Proved(finite)) => Ok(Ok(*finite)),
                 Ok(_) => Err(Error::internal("the finite system differs from runs that are at rest")),
                 Err(reason) => Ok(Err(reason)),
             }

@@ -27,7 +27,7 @@ pub enum Axis {
 
 /// The values that one axis takes.
 #[derive(Clone, Debug)]
-pub struct Range {
+pub struct SweptRange {
     pub axis: Axis,
     pub values: RangeInclusive<Value>,
 }
@@ -38,7 +38,7 @@ pub type Combination = Vec<Value>;
 /// A model at each combination that it allows. There is at least one.
 #[derive(Clone, Debug)]
 pub struct Grid {
-    pub ranges: Vec<Range>,
+    pub ranges: Vec<SweptRange>,
     pub combinations: Vec<Combination>,
     /// The model at each of `combinations`.
     pub instances: Vec<Arc<Checked>>,
@@ -86,7 +86,7 @@ impl Grid {
     ///
     /// With one range, a value that the model refuses is an error. With several, conditions such as
     /// `t < n` cut a corner off any box of values, so those combinations are left out.
-    pub fn new(parsed: &Parsed, settings: &Settings, ranges: Vec<Range>) -> Result<Grid> {
+    pub fn new(parsed: &Parsed, settings: &Settings, ranges: Vec<SweptRange>) -> Result<Grid> {
         check_count(&ranges)?;
         check_size_is_set_once(parsed, settings, &ranges)?;
         let all = ranges.iter().map(|range| range.values.clone()).multi_cartesian_product().collect_vec();
@@ -143,7 +143,7 @@ impl Grid {
     }
 }
 
-fn check_count(ranges: &[Range]) -> Result<()> {
+fn check_count(ranges: &[SweptRange]) -> Result<()> {
     let count = ranges.iter().map(|range| range.values.size_hint().0).fold(1, usize::saturating_mul);
     if count == 0 {
         return Err(Error::input("the range is empty"));
@@ -157,7 +157,7 @@ fn check_count(ranges: &[Range]) -> Result<()> {
 }
 
 /// The number of agents overrides the parameter that holds it, which would then not vary at all.
-fn check_size_is_set_once(parsed: &Parsed, settings: &Settings, ranges: &[Range]) -> Result<()> {
+fn check_size_is_set_once(parsed: &Parsed, settings: &Settings, ranges: &[SweptRange]) -> Result<()> {
     let sets_agents = settings.agents.is_some() || ranges.iter().any(|range| range.axis == Axis::Agents);
     for decl in parsed.decls.iter() {
         if let Decl::Param { name, is_size: true, .. } = decl

@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use super::all_sizes::{self, Attempt, ForAll, Refused, SynthesisedForAll};
 use super::check::{self, Decided};
-use super::grid::{Grid, Range};
+use super::grid::{Grid, SweptRange};
 use super::job::Job;
 use super::sweep::{self, Swept};
 use super::synthesise::{self, Synthesised};
@@ -83,7 +83,7 @@ impl Instances {
     pub fn synthesise(
         &self,
         job: &Job,
-        request: &synthesise::Request,
+        request: &synthesise::SynthesisRequest,
         prepare: &dyn Fn(&Arc<Checked>, HistoryOf),
     ) -> Result<Syntheses> {
         let one = |checked: &Arc<Checked>| {
@@ -96,7 +96,7 @@ impl Instances {
             }
             if let Instances::AllSizes(_) = self {
                 // The sizes that are swept as evidence start afresh.
-                let afresh = synthesise::Request { earlier: None, ..request.clone() };
+                let afresh = synthesise::SynthesisRequest { earlier: None, ..request.clone() };
                 return sweep::synthesise(job, &grid.instances, &afresh);
             }
             sweep::synthesise(job, &grid.instances, request)
@@ -108,7 +108,7 @@ impl Instances {
     }
 
     /// Judges the request's claims.
-    pub fn verify(&self, job: &Job, request: &verify::Request) -> Result<ClaimVerdicts> {
+    pub fn verify(&self, job: &Job, request: &verify::VerifyRequest) -> Result<ClaimVerdicts> {
         self.answer(
             |checked| verify::verify(job, checked, request),
             |grid| sweep::verify(job, &grid.instances, request),
@@ -117,7 +117,7 @@ impl Instances {
     }
 
     /// Decides the request's specifications.
-    pub fn check(&self, job: &Job, request: &check::Request) -> Result<SpecVerdicts> {
+    pub fn check(&self, job: &Job, request: &check::CheckRequest) -> Result<SpecVerdicts> {
         self.answer(
             |checked| check::check(job, checked, request),
             |grid| sweep::check(job, &grid.instances, request),
@@ -157,7 +157,7 @@ pub fn takes_one_size() -> Error {
 }
 
 /// Fails if there is a range, for a job that does not sweep.
-pub(super) fn refuse_ranges(ranges: &[Range]) -> Result<()> {
+pub(super) fn refuse_ranges(ranges: &[SweptRange]) -> Result<()> {
     let Some(range) = ranges.first() else { return Ok(()) };
     let wanted =
         range.axis.param().map_or("number of agents".to_owned(), |name| format!("value of `{name}`"));

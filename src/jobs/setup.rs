@@ -5,7 +5,7 @@ use std::ops::RangeInclusive;
 use indexmap::IndexMap;
 
 use super::all_sizes::{at_some_size, first_asked};
-use super::grid::{Axis, Grid, Range};
+use super::grid::{Axis, Grid, SweptRange};
 use super::instances::{Instances, refuse_ranges, takes_one_size};
 use super::load::{self, Parsed};
 use crate::base::error::{Error, Result};
@@ -35,7 +35,7 @@ pub enum Agents {
 pub enum Given {
     /// Only the model knows whether it should be a number.
     Value(String),
-    Range(Range),
+    Range(SweptRange),
 }
 
 /// How far in time a result is to reach.
@@ -109,7 +109,7 @@ impl Setup {
     }
 
     /// What is fixed, and what is swept. A range of one value is fixed.
-    fn split(&self) -> (Settings, Vec<Range>) {
+    fn split(&self) -> (Settings, Vec<SweptRange>) {
         let mut settings = Settings {
             horizon: if let Some(Horizon::Last(time)) = self.horizon { Some(time) } else { None },
             all_time: self.horizon == Some(Horizon::All),
@@ -119,7 +119,7 @@ impl Setup {
         let mut ranges = Vec::new();
         match self.agents.clone() {
             Some(Agents::One(size)) => settings.agents = Some(size),
-            Some(Agents::Range(values)) => ranges.push(Range { axis: Axis::Agents, values }),
+            Some(Agents::Range(values)) => ranges.push(SweptRange { axis: Axis::Agents, values }),
             Some(Agents::All) | None => {}
         }
         for (name, given) in self.params.clone() {

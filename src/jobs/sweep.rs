@@ -30,7 +30,11 @@ pub fn proved_at_each<'a>(instances: impl IntoIterator<Item = &'a About>) -> Pro
 }
 
 /// Synthesises each instance, and looks for one predicate for each test that serves them all.
-pub fn synthesise(job: &Job, instances: &[Arc<Checked>], request: &synthesise::Request) -> Result<Swept> {
+pub fn synthesise(
+    job: &Job,
+    instances: &[Arc<Checked>],
+    request: &synthesise::SynthesisRequest,
+) -> Result<Swept> {
     check_alike(instances)?;
     let held = AtomicUsize::new(0);
     let finished = at_each(job, instances, |checked| {
@@ -89,7 +93,7 @@ fn hold_for_ever(general: &mut General, synthesis: &Synthesis, about: &mut About
 pub fn verify(
     job: &Job,
     instances: &[Arc<Checked>],
-    request: &verify::Request,
+    request: &verify::VerifyRequest,
 ) -> Result<Vec<Option<Verified>>> {
     let each = at_each(job, instances, |checked| {
         if request.claims.rules(checked)?.is_empty() {
@@ -103,7 +107,7 @@ pub fn verify(
 }
 
 /// Decides the specifications at each instance.
-pub fn check(job: &Job, instances: &[Arc<Checked>], request: &check::Request) -> Result<Vec<Decided>> {
+pub fn check(job: &Job, instances: &[Arc<Checked>], request: &check::CheckRequest) -> Result<Vec<Decided>> {
     at_each(job, instances, |checked| {
         let decided = check::check(job, checked, request)?;
         job.observer.finished(checked, &decided.about);

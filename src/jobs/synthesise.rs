@@ -16,7 +16,7 @@ use crate::synthesis::{Journal, Lasting, Plan, Synthesis};
 
 /// What to start from, and what to compare with. By default, nothing.
 #[derive(Clone, Default)]
-pub struct Request {
+pub struct SynthesisRequest {
     /// Guesses to repair.
     pub starts: Guesses,
     /// A log to go on from, at the instance that it is of.
@@ -27,7 +27,7 @@ pub struct Request {
     pub keeps_log: bool,
 }
 
-impl Request {
+impl SynthesisRequest {
     /// The earlier log, unless it is of another instance of the same sweep.
     fn earlier_at(&self, checked: &Checked) -> Option<&Log> {
         self.earlier.as_ref().filter(|log| log.model.is_set_as(&checked.model))
@@ -52,7 +52,11 @@ pub struct Synthesised {
 }
 
 /// Finds and proves a predicate for every test. The synthesis is there for further questions.
-pub fn synthesise(job: &Job, checked: &Arc<Checked>, request: &Request) -> Result<(Synthesised, Synthesis)> {
+pub fn synthesise(
+    job: &Job,
+    checked: &Arc<Checked>,
+    request: &SynthesisRequest,
+) -> Result<(Synthesised, Synthesis)> {
     // Bad guesses, terms and claims are refused before the observer opens a log.
     let plan = plan(job, checked, request)?;
     plan.search.wishes(checked)?;
@@ -88,7 +92,7 @@ pub fn synthesise(job: &Job, checked: &Arc<Checked>, request: &Request) -> Resul
 }
 
 /// How a request is carried out at one instance.
-pub(super) fn plan(job: &Job, checked: &Checked, request: &Request) -> Result<Plan> {
+pub(super) fn plan(job: &Job, checked: &Checked, request: &SynthesisRequest) -> Result<Plan> {
     let mut starts = request.starts.at_most_one_each(checked)?;
     for start in &mut starts {
         start.name = format!("the guess `{}`", start.name);
@@ -105,7 +109,7 @@ pub(super) struct History<'a> {
 
 impl<'a> History<'a> {
     /// Tells the observer that the synthesis of this instance begins.
-    pub fn begin(job: &'a Job, checked: &Arc<Checked>, request: &Request) -> History<'a> {
+    pub fn begin(job: &'a Job, checked: &Arc<Checked>, request: &SynthesisRequest) -> History<'a> {
         History { observer: job.observer.begin(checked), kept: request.keeps_log.then(Vec::new) }
     }
 

@@ -31,7 +31,7 @@ pub struct Paper {
     pub sizes: Vec<u32>,
     /// What the paper calls the number of agents.
     pub size_name: String,
-    pub tables: Vec<Table>,
+    pub tables: Vec<PaperTable>,
     pub conjecture: Conjecture,
     /// Where the reader finds the differences explained.
     pub explanation: String,
@@ -49,14 +49,14 @@ pub struct Conjecture {
 /// One table of a paper.
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
-pub struct Table {
+pub struct PaperTable {
     pub title: String,
-    pub printed: Printed,
+    pub printed: PrintedEntry,
 }
 
 /// What a table says.
 #[derive(Deserialize)]
-pub enum Printed {
+pub enum PrintedEntry {
     /// That each of the built-in's known answers is equivalent to its test.
     Claims,
     /// A verdict for each specification.
@@ -74,7 +74,7 @@ pub struct Figure {
 }
 
 /// What was computed at one size.
-pub struct Column {
+pub struct TableColumn {
     /// For each table, its rows. Every size has the same ones.
     pub tables: Vec<Vec<Figure>>,
     pub tests: Vec<TestResult>,
@@ -100,7 +100,7 @@ impl Figure {
 pub struct Recomputed {
     pub paper: Paper,
     /// One for each of the paper's sizes.
-    pub columns: Vec<Column>,
+    pub columns: Vec<TableColumn>,
     pub conjecture: ForAll,
 }
 
@@ -111,7 +111,7 @@ pub fn recompute(job: &Job) -> Result<Recomputed> {
 }
 
 /// Computes every table at each of the paper's sizes.
-fn compute(job: &Job, paper: &Paper) -> Result<Vec<Column>> {
+fn compute(job: &Job, paper: &Paper) -> Result<Vec<TableColumn>> {
     let parsed = load::parse(&paper.protocol)?;
     let at_size = |&size: &u32| parsed.check(Settings { agents: Some(size), ..Settings::default() });
     let instances = paper.sizes.iter().map(at_size).collect::<Result<Vec<_>>>()?;
@@ -119,7 +119,7 @@ fn compute(job: &Job, paper: &Paper) -> Result<Vec<Column>> {
         let mut synthesis = job.implement_in_words(checked)?;
         let tables = paper.tables.iter().map(|table| figures(job, paper, table, checked, &mut synthesis));
         let tables = tables.collect::<Result<_>>()?;
-        Ok(Column { tables, tests: synthesis.results() })
+        Ok(TableColumn { tables, tests: synthesis.results() })
     })
 }
 
@@ -129,32 +129,32 @@ fn settle_conjecture(job: &Job, paper: &Paper) -> Result<ForAll> {
     let mut claims = Guesses::known(BuiltIn::named(&paper.protocol))?.all();
     claims.extend(paper.conjecture.corrections.iter().cloned());
     let claims = Guesses::in_file("the printed tables".to_owned(), Candidates::new(None, claims));
-    let attempt = all_sizes::verify(job, &checked, &verify::Request { claims, implements: false })?;
+    let attempt = all_sizes::verify(job, &checked, &verify::VerifyRequest { claims, implements: false })?;
     attempt.map_err(|refused| refused.reason)
 }
 
 fn figures(
     job: &Job,
     paper: &Paper,
-    table: &Table,
+    table: &PaperTable,
     checked: &Checked,
     synthesis: &mut Synthesis,
 ) -> Result<Vec<Figure>> {
     let mut figures = Vec::new();
     match &table.printed {
-        Printed::Claims => {
+        PrintedEntry::Claims => {
             for claim in Guesses::known(BuiltIn::named(&paper.protocol))?.rules(checked)? {
                 let verdict = judge(job, synthesis, &claim)?.verdict;
                 figures.push(Figure::verbatim(&claim.name, Verdict::Equivalent, verdict));
             }
         }
-        Printed::Specs(verdicts) => {
+        PrintedEntry::Specs(verdicts) => {
             for spec in decide(job, synthesis, &checked.model.specs)? {
                 let printed = verdicts.get(&spec.name).map_or("", String::as_str);
                 figures.push(Figure::verbatim(&spec.name, printed, spec.verdict));
             }
         }
-        Printed::Bounds { shortest, longest } => {
+        PrintedEntry::Bounds { shortest, longest } => {
             for goal in &checked.model.goals {
                 let bounds = bound(job, synthesis, goal)?;
                 let row = |which| format!("goal {}: {which}", goal.name);

@@ -13,7 +13,7 @@ use crate::records::{Judgement, Verdict};
 use crate::synthesis::{Plan, Rule, Synthesis};
 
 /// What to judge, and on which runs.
-pub struct Request {
+pub struct VerifyRequest {
     pub claims: Guesses,
     /// Put the claims into the program and judge them on its runs, not on those of the exact program.
     pub implements: bool,
@@ -49,7 +49,7 @@ pub fn nothing_to_verify() -> Error {
 }
 
 /// Judges each claim that is made for this model. There must be one.
-pub fn verify(job: &Job, checked: &Arc<Checked>, request: &Request) -> Result<Verified> {
+pub fn verify(job: &Job, checked: &Arc<Checked>, request: &VerifyRequest) -> Result<Verified> {
     let claims = request.claims.rules(checked)?;
     if claims.is_empty() {
         return Err(nothing_to_verify());

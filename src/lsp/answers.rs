@@ -4,38 +4,38 @@ use itertools::Itertools;
 use serde_json::{Value, json};
 
 use super::places::{Lines, Position};
-use crate::jobs::editor::{Document, Hint, Kind, Predicates, Problem, Severity, Symbol};
+use crate::jobs::editor::{Document, EditorPredicates, Hint, Problem, Severity, Symbol, SymbolKind};
 
 /// The protocol's `CompletionItemKind` for a keyword.
 const KEYWORD: u8 = 14;
 
 /// The protocol's `SymbolKind` and `CompletionItemKind` that come nearest to a kind of name.
-fn numbers(kind: Kind) -> (u8, u8) {
+fn numbers(kind: SymbolKind) -> (u8, u8) {
     match kind {
-        Kind::Parameter => (14, 21),
-        Kind::Type => (10, 13),
-        Kind::Value => (22, 20),
-        Kind::Variable | Kind::Index => (13, 6),
-        Kind::Message => (24, 23),
-        Kind::Definition => (12, 3),
-        Kind::Procedure => (6, 2),
-        Kind::Group => (18, 22),
-        Kind::Agent => (5, 7),
-        Kind::Test | Kind::Specification | Kind::Goal => (17, 12),
+        SymbolKind::Parameter => (14, 21),
+        SymbolKind::Type => (10, 13),
+        SymbolKind::Value => (22, 20),
+        SymbolKind::Variable | SymbolKind::Index => (13, 6),
+        SymbolKind::Message => (24, 23),
+        SymbolKind::Definition => (12, 3),
+        SymbolKind::Procedure => (6, 2),
+        SymbolKind::Group => (18, 22),
+        SymbolKind::Agent => (5, 7),
+        SymbolKind::Test | SymbolKind::Specification | SymbolKind::Goal => (17, 12),
     }
 }
 
 /// One version of a file, with as much as is known of its predicates.
-pub struct Answers<'a> {
+pub struct Responder<'a> {
     document: &'a Document,
-    predicates: &'a Predicates,
+    predicates: &'a EditorPredicates,
     pub lines: Lines<'a>,
 }
 
-impl<'a> Answers<'a> {
+impl<'a> Responder<'a> {
     /// The answers about this document.
-    pub fn new(document: &'a Document, predicates: &'a Predicates) -> Answers<'a> {
-        Answers { document, predicates, lines: Lines::of(&document.source.text) }
+    pub fn new(document: &'a Document, predicates: &'a EditorPredicates) -> Responder<'a> {
+        Responder { document, predicates, lines: Lines::of(&document.source.text) }
     }
 
     /// For `textDocument/publishDiagnostics`.
@@ -64,7 +64,7 @@ impl<'a> Answers<'a> {
     pub fn completions(&self, position: Position) -> Value {
         let found = self.document.completions(self.lines.offset(position));
         let names = found.symbols.iter().map(|symbol| {
-            let detail = (symbol.kind != Kind::Index).then(|| first_line(symbol));
+            let detail = (symbol.kind != SymbolKind::Index).then(|| first_line(symbol));
             json!({"label": symbol.name.text, "kind": numbers(symbol.kind).1, "detail": detail.unwrap_or_default()})
         });
         names.chain(found.words.iter().map(|word| json!({"label": word, "kind": KEYWORD}))).collect()

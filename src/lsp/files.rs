@@ -10,26 +10,26 @@ use tempfile::TempDir;
 use super::places::{path_of, uri_of};
 use crate::base::error::{Error, Result, Source};
 use crate::base::limits;
-use crate::jobs::editor::{Document, Predicates};
+use crate::jobs::editor::{Document, EditorPredicates};
 use crate::jobs::load::{self, BuiltIn, Library};
 use crate::language::checker::Settings;
 use crate::language::syntax::ast::Name;
 
 /// An open file.
-pub struct File {
+pub struct OpenFile {
     source: Arc<Source>,
     pub version: Option<i64>,
     /// `None` from an edit until the file is next read.
     pub document: Option<Document>,
     /// `None` until this text has been synthesised.
-    pub predicates: Option<Predicates>,
+    pub predicates: Option<EditorPredicates>,
     pub edited: Instant,
 }
 
 /// The open files, by their addresses.
 #[derive(Default)]
 pub struct Files {
-    pub open: BTreeMap<String, File>,
+    pub open: BTreeMap<String, OpenFile>,
     pub settings: Settings,
     /// Holds copies of the built-ins that the editor has been sent to.
     built_ins: Option<TempDir>,
@@ -49,7 +49,7 @@ impl Files {
         if let Some(text) = text {
             // No line or column changes by this, as the protocol counts them.
             let source = Source::new(name, text.replace("\r\n", "\n").replace('\r', "\n"));
-            let file = File { source, version, document: None, predicates: None, edited: Instant::now() };
+            let file = OpenFile { source, version, document: None, predicates: None, edited: Instant::now() };
             self.open.insert(uri.to_owned(), file);
         }
     }

@@ -6,12 +6,12 @@ use lsp_server::{Connection, ErrorCode, Message, Notification, Request, RequestI
 use serde::de::DeserializeOwned;
 use serde_json::{Value, json};
 
-use super::answers::Answers;
-use super::files::{File, Files};
+use super::answers::Responder;
+use super::files::{Files, OpenFile};
 use super::places::Lines;
 use super::worker::Worker;
 use crate::base::error::{Error, Result};
-use crate::jobs::editor::Predicates;
+use crate::jobs::editor::EditorPredicates;
 use crate::language::model::Semantics;
 
 /// How long the server waits for another message before it turns to work that is pending.
@@ -25,7 +25,7 @@ const INLAY_HINT: &str = "textDocument/inlayHint";
 const CODE_LENS: &str = "textDocument/codeLens";
 
 /// Why a request gets no result.
-type Refusal = (ErrorCode, String);
+type RequestError = (ErrorCode, String);
 
 struct Server {
     connection: Connection,
@@ -77,7 +77,7 @@ fn uri(params: &Value) -> &str {
     params["textDocument"]["uri"].as_str().unwrap_or_default()
 }
 
-fn field<T: DeserializeOwned>(value: &Value) -> std::result::Result<T, Refusal> {
+fn field<T: DeserializeOwned>(value: &Value) -> std::result::Result<T, RequestError> {
     T::deserialize(value).map_err(|error| (ErrorCode::InvalidParams, error.to_string()))
 }
 
@@ -176,7 +176,7 @@ impl Server {
         self.send(response);
     }
 
-    fn answer(&mut self, method: &str, params: &Value) -> std::result::Result<Value, Refusal> {
+    fn answer(&mut self, method: &str, params: &Value) -> std::result::Result<Value, RequestError> {
         if self.is_shut_down {
             return Err((ErrorCode::InvalidRequest, "the server is shut down".to_owned()));
         } else if method == "shutdown" {
@@ -187,11 +187,12 @@ impl Server {
         }
         let unknown = || (ErrorCode::MethodNotFound, format!("`{method}` is not supported"));
         let service = method.strip_prefix("textDocument/").ok_or_else(unknown)?;
-        let Some(File { document: Some(document), predicates, .. }) = self.files.open.get(uri(params)) else {
+        let Some(OpenFile { document: Some(document), predicates, .. }) = self.files.open.get(uri(params))
+        else {
             return Ok(Value::Null);
         };
-        let none = Predicates::default();
-        let answers = Answers::new(document, predicates.as_ref().unwrap_or(&none));
+        let none = EditorPredicates::default();
+        let answers = Responder::new(document, predicates.as_ref().unwrap_or(&none));
         Ok(match service {
             "hover" => answers.hover(field(&params["position"])?),
             "completion" => answers.completions(field(&params["position"])?),
@@ -223,10 +224,11 @@ impl Server {
     /// Sends the problems of a file. A closed one has none.
     fn publish(&self, uri: &str) {
         let mut params = json!({"uri": uri, "diagnostics": []});
-        if let Some(File { document: Some(document), predicates, version, .. }) = self.files.open.get(uri) {
-            let none = Predicates::default();
+        if let Some(OpenFile { document: Some(document), predicates, version, .. }) = self.files.open.get(uri)
+        {
+            let none = EditorPredicates::default();
             params["diagnostics"] =
-                Answers::new(document, predicates.as_ref().unwrap_or(&none)).diagnostics();
+                Responder::new(document, predicates.as_ref().unwrap_or(&none)).diagnostics();
             if let Some(version) = version {
                 params["version"] = json!(version);
             }
@@ -240,7 +242,7 @@ impl Server {
         let Some((uri, file)) = lacking.max_by_key(|(_, file)| file.edited) else { return };
         let Some(document) = &file.document else { return };
         if !self.synthesises || document.checked.is_err() {
-            file.predicates = Some(Predicates::default());
+            file.predicates = Some(EditorPredicates::default());
         } else if self.worker.is_none() && file.edited.elapsed() > PAUSE {
             match Worker::start(uri, document, self.files.settings.semantics) {
                 Ok(worker) => self.worker = Some(worker),
@@ -259,8 +261,8 @@ impl Server {
         }
     }
 
-    fn note_predicates(&mut self, uri: &str, outcome: std::result::Result<Predicates, String>) {
-        let Some(File { document: Some(document), predicates, .. }) = self.files.open.get_mut(uri) else {
+    fn note_predicates(&mut self, uri: &str, outcome: std::result::Result<EditorPredicates, String>) {
+        let Some(OpenFile { document: Some(document), predicates, .. }) = self.files.open.get_mut(uri) else {
             return;
         };
         let found = predicates.insert(outcome.unwrap_or_else(|reason| document.without_predicates(&reason)));

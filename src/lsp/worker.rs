@@ -11,7 +11,7 @@ use std::time::{Duration, Instant};
 use serde::{Deserialize, Serialize};
 
 use crate::base::error::{Error, Result, Source};
-use crate::jobs::editor::{Document, Predicates};
+use crate::jobs::editor::{Document, EditorPredicates};
 use crate::jobs::job::Job;
 use crate::jobs::synthesise::Synthesised;
 use crate::language::checker::Settings;
@@ -23,7 +23,7 @@ const PATIENCE: Duration = Duration::from_secs(60);
 
 /// What the process is to synthesise.
 #[derive(Serialize, Deserialize)]
-struct Order {
+struct WorkOrder {
     /// The name and the text of the file, and then of each base.
     sources: Vec<(String, String)>,
     semantics: Semantics,
@@ -44,7 +44,7 @@ impl Worker {
     pub fn start(uri: &str, document: &Document, semantics: Semantics) -> io::Result<Worker> {
         let sources = std::iter::once(&document.source).chain(&document.bases);
         let sources = sources.map(|source| (source.name.clone(), source.text.clone())).collect();
-        let order = serde_json::to_string(&Order { sources, semantics })?;
+        let order = serde_json::to_string(&WorkOrder { sources, semantics })?;
         let mut command = Command::new(std::env::current_exe()?);
         command.args(["lsp", "--worker"]).stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::null());
         let mut process = command.spawn()?;
@@ -61,7 +61,7 @@ impl Worker {
     }
 
     /// The predicates or the reason why there are none, once the work is over. It never waits.
-    pub fn outcome(&mut self) -> Option<std::result::Result<Predicates, String>> {
+    pub fn outcome(&mut self) -> Option<std::result::Result<EditorPredicates, String>> {
         if let Some(exchange) = self.exchange.take_if(|exchange| exchange.is_finished()) {
             let answer = exchange.join().ok().and_then(io::Result::ok);
             let predicates = answer.and_then(|(line, _)| serde_json::from_str(&line).ok());
@@ -84,7 +84,7 @@ pub fn work(job: &Job) -> Result<String> {
     let unreadable = || Error::input("`--worker` is for the language server's own use");
     let mut line = String::new();
     io::stdin().read_line(&mut line).map_err(|_| unreadable())?;
-    let order: Order = serde_json::from_str(&line).map_err(|_| unreadable())?;
+    let order: WorkOrder = serde_json::from_str(&line).map_err(|_| unreadable())?;
     thread::spawn(|| {
         let _ = io::copy(&mut io::stdin(), &mut io::sink());
         std::process::exit(present::Exit::Stopped as i32);

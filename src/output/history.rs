@@ -9,7 +9,7 @@ use crate::records::{At, Direction, Entry, Indexed, Log, Settled, Status, Step};
 
 /// Which part of a history to tell.
 #[derive(Default)]
-pub struct Filter {
+pub struct StepFilter {
     /// A label, with or without its indices, and optionally `agent.` before it.
     pub test: Option<String>,
     /// The time of the sites to tell.
@@ -18,7 +18,7 @@ pub struct Filter {
     pub step: Option<usize>,
 }
 
-impl Filter {
+impl StepFilter {
     /// Whether it lets the whole history through.
     pub fn is_open(&self) -> bool {
         self.test.is_none() && self.time.is_none() && self.step.is_none()
@@ -50,7 +50,7 @@ impl Filter {
 
 impl Page {
     /// The steps that `filter` admits, site by site, and for a whole history its results too.
-    pub fn history(&mut self, log: &Log, filter: &Filter) {
+    pub fn history(&mut self, log: &Log, filter: &StepFilter) {
         self.toned(Tone::Strong, log.model.title());
         // The latest step at the site that is being told.
         let mut last: Option<&Step> = None;

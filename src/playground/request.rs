@@ -15,24 +15,24 @@ use crate::language::model::Semantics;
 /// One request.
 #[derive(Deserialize)]
 #[serde(tag = "ask", rename_all = "lowercase")]
-pub enum Request {
+pub enum PageRequest {
     /// The built-ins, and the words to colour.
     Catalogue,
     /// The parameters, tests and specifications of a model, or else its errors.
     Outline {
-        model: Form,
+        model: PageForm,
     },
     Synthesise {
-        model: Form,
+        model: PageForm,
     },
     Verify {
-        model: Form,
+        model: PageForm,
         test: String,
         predicate: String,
     },
     /// With no formula, all the model's specifications.
     Check {
-        model: Form,
+        model: PageForm,
         formula: String,
     },
     /// The HTML report of a log, and where in it the history of a test begins.
@@ -46,7 +46,7 @@ pub enum Request {
 /// The editor's text and the fields beside it. An empty field keeps the model's default.
 #[derive(Default, Deserialize)]
 #[serde(default)]
-pub struct Form {
+pub struct PageForm {
     name: String,
     text: String,
     agents: String,
@@ -55,25 +55,25 @@ pub struct Form {
     clock: bool,
 }
 
-impl Request {
+impl PageRequest {
     /// Reads a request.
-    pub fn parse(text: &str) -> Result<Request> {
+    pub fn parse(text: &str) -> Result<PageRequest> {
         serde_json::from_str(text).map_err(|error| Error::input(format!("the request is not valid: {error}")))
     }
 
     /// The form, if the request is about a model.
-    pub fn form(&self) -> Option<&Form> {
+    pub fn form(&self) -> Option<&PageForm> {
         match self {
-            Request::Outline { model }
-            | Request::Synthesise { model }
-            | Request::Verify { model, .. }
-            | Request::Check { model, .. } => Some(model),
-            Request::Catalogue | Request::Report { .. } => None,
+            PageRequest::Outline { model }
+            | PageRequest::Synthesise { model }
+            | PageRequest::Verify { model, .. }
+            | PageRequest::Check { model, .. } => Some(model),
+            PageRequest::Catalogue | PageRequest::Report { .. } => None,
         }
     }
 }
 
-impl Form {
+impl PageForm {
     /// The editor's text, as a file.
     pub fn source(&self) -> Arc<Source> {
         Source::new(format!("{}.kbp", self.name), &self.text)

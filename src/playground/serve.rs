@@ -5,7 +5,7 @@ use std::sync::Arc;
 use serde_json::{Value, json};
 
 use super::events::{Listener, Sender, Shown};
-use super::request::{Form, Request};
+use super::request::{PageForm, PageRequest};
 use crate::base::error::{Result, Source};
 use crate::jobs::all_sizes::{self, Attempt};
 use crate::jobs::guesses::Guesses;
@@ -16,39 +16,39 @@ use crate::jobs::{check, logs, synthesise, verify};
 use crate::language::checker::Checked;
 use crate::language::syntax::{CONTEXTUAL_WORDS, KEYWORDS};
 use crate::output::{Page, report};
-use crate::present::{self, Answer, Comparison};
+use crate::present::{self, Answer, KnownAnswers};
 use crate::records::{Log, ModelRecord};
 
 /// Sends the events of one request, of which the last is `done` or `failed`.
 pub fn serve(request: &str, send: Sender) {
-    let request = Request::parse(request);
+    let request = PageRequest::parse(request);
     let predicates = match &request {
-        Ok(Request::Synthesise { model }) if model.is_for_all_sizes() => Shown::AllSizes,
-        Ok(Request::Synthesise { .. }) => Shown::OneSize,
+        Ok(PageRequest::Synthesise { model }) if model.is_for_all_sizes() => Shown::AllSizes,
+        Ok(PageRequest::Synthesise { .. }) => Shown::OneSize,
         _ => Shown::Nothing,
     };
     let listener = Arc::new(Listener::new(send, predicates));
-    let edited = request.as_ref().ok().and_then(Request::form).map(Form::source);
+    let edited = request.as_ref().ok().and_then(PageRequest::form).map(PageForm::source);
     match request.and_then(|request| answer(request, &listener)) {
         Ok(result) => listener.done(result),
         Err(error) => listener.failed(&error, edited.as_deref()),
     }
 }
 
-fn answer(request: Request, listener: &Arc<Listener>) -> Result<Value> {
-    let start = |form: &Form| -> Result<(Job, Arc<Checked>)> {
+fn answer(request: PageRequest, listener: &Arc<Listener>) -> Result<Value> {
+    let start = |form: &PageForm| -> Result<(Job, Arc<Checked>)> {
         let (checked, method) = form.load()?;
         Ok((Job { observer: listener.clone(), method, ..Job::default() }, checked))
     };
     let page = Page::new(false);
     match request {
-        Request::Catalogue => Ok(catalogue()),
-        Request::Outline { model } => Ok(outline(&model.load()?.0)),
-        Request::Synthesise { model } => {
+        PageRequest::Catalogue => Ok(catalogue()),
+        PageRequest::Outline { model } => Ok(outline(&model.load()?.0)),
+        PageRequest::Synthesise { model } => {
             let (job, checked) = start(&model)?;
             let claims = Guesses::known(BuiltIn::matching(&checked))?;
-            let request = synthesise::Request { claims, ..synthesise::Request::default() };
-            let known = Comparison::KnownAnswers;
+            let request = synthesise::SynthesisRequest { claims, ..synthesise::SynthesisRequest::default() };
+            let known = KnownAnswers::KnownAnswers;
             let (answer, conclusion) = if model.is_for_all_sizes() {
                 let result = proved(all_sizes::synthesise(&job, &checked, &request, |_| {})?)?;
                 (present::synthesised_for_all(page, &result, known, None), result.conclusion())
@@ -60,29 +60,29 @@ fn answer(request: Request, listener: &Arc<Listener>) -> Result<Value> {
             shown["conclusion"] = json!(conclusion);
             Ok(shown)
         }
-        Request::Verify { model, test, predicate } => {
+        PageRequest::Verify { model, test, predicate } => {
             let (job, checked) = start(&model)?;
             let mut claims = Guesses::default();
             claims.add("the guess", &test, &predicate);
-            let request = verify::Request { claims, implements: false };
+            let request = verify::VerifyRequest { claims, implements: false };
             Ok(shown(if model.is_for_all_sizes() {
                 present::verified_for_all(page, &proved(all_sizes::verify(&job, &checked, &request)?)?, false)
             } else {
                 present::verified(page, &verify::verify(&job, &checked, &request)?)
             }))
         }
-        Request::Check { model, formula } => {
+        PageRequest::Check { model, formula } => {
             let (job, checked) = start(&model)?;
             let formulas = if formula.trim().is_empty() { Vec::new() } else { vec![formula] };
             let specs = Selection { names: Vec::new(), formulas };
-            let request = check::Request { specs, installed: Guesses::default() };
+            let request = check::CheckRequest { specs, installed: Guesses::default() };
             Ok(shown(if model.is_for_all_sizes() {
                 present::decided_for_all(page, &proved(all_sizes::check(&job, &checked, &request)?)?)
             } else {
                 present::decided(page, &check::check(&job, &checked, &request)?)
             }))
         }
-        Request::Report { log, agent, label } => {
+        PageRequest::Report { log, agent, label } => {
             let log = Log::parse(&Source::new("the log", log))?;
             Ok(json!({"html": logs::report(&log), "address": report::address(&log, &agent, &label)}))
         }

@@ -17,11 +17,11 @@ pub struct Unfinished {
     pub log: Option<String>,
     /// How far its results reach, once a sweep is done with it.
     pub finished: Option<About>,
-    verdicts: Vec<Shown>,
+    verdicts: Vec<ShownVerdict>,
 }
 
 /// A verdict in both formats.
-struct Shown {
+struct ShownVerdict {
     line: String,
     /// The list in the JSON that it belongs to.
     list: &'static str,
@@ -43,12 +43,12 @@ impl Unfinished {
     /// Keeps a verdict.
     pub fn add(&mut self, finding: Finding) {
         self.verdicts.push(match finding {
-            Finding::Claim(claim) => Shown {
+            Finding::Claim(claim) => ShownVerdict {
                 line: format!("{}: {}", claim.name, claim.outcome()),
                 list: "claims",
                 json: json::claim(claim),
             },
-            Finding::Spec(spec) => Shown {
+            Finding::Spec(spec) => ShownVerdict {
                 line: format!("{}: {}", spec.name, spec.verdict),
                 list: "specs",
                 json: json::spec(spec),
@@ -57,7 +57,7 @@ impl Unfinished {
                 let json = json::bounds(bounds);
                 let line =
                     format!("{}: shortest {}, longest {}", bounds.name, json["shortest"], json["longest"]);
-                Shown { line, list: "goals", json }
+                ShownVerdict { line, list: "goals", json }
             }
         });
     }

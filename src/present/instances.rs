@@ -8,7 +8,7 @@ use super::all_sizes::not_for_all;
 use super::answer::Answer;
 use super::sweep::{decided_at_each, swept, verified_at_each};
 use super::{
-    Comparison, decided, decided_for_all, synthesised, synthesised_for_all, verified, verified_for_all,
+    KnownAnswers, decided, decided_for_all, synthesised, synthesised_for_all, verified, verified_for_all,
 };
 use crate::base::error::Error;
 use crate::jobs::instances::{Answered, ClaimVerdicts, SpecVerdicts, Syntheses};
@@ -19,7 +19,7 @@ use crate::output::Page;
 pub fn syntheses(
     page: Page,
     result: &Syntheses,
-    comparison: Comparison,
+    comparison: KnownAnswers,
     log_of: &dyn Fn(&Arc<Checked>) -> Option<String>,
 ) -> Answer {
     match result {

@@ -6,7 +6,7 @@ use serde_json::{Value, json};
 use super::answer::Answer;
 use crate::base::error::{Error, Result};
 use crate::jobs::logs::Replay;
-use crate::output::history::Filter;
+use crate::output::history::StepFilter;
 use crate::output::{Page, Tone, counted, json};
 use crate::records::{AllTime, Entry, Log, ranges};
 
@@ -18,7 +18,7 @@ fn json_about(log: &Log, fields: Value) -> Value {
 }
 
 /// The entries that `filter` admits, of the log that has this `name`.
-pub fn history(mut page: Page, log: &Log, name: &str, filter: &Filter) -> Result<Answer> {
+pub fn history(mut page: Page, log: &Log, name: &str, filter: &StepFilter) -> Result<Answer> {
     let entries = log.history.iter().filter(|entry| filter.admits(entry)).collect_vec();
     if entries.is_empty() && !filter.is_open() {
         return Err(no_match(log, name, filter));
@@ -28,13 +28,13 @@ pub fn history(mut page: Page, log: &Log, name: &str, filter: &Filter) -> Result
 }
 
 /// Suggests a test if that is what is wrong, and otherwise lists what the log has.
-fn no_match(log: &Log, name: &str, filter: &Filter) -> Error {
+fn no_match(log: &Log, name: &str, filter: &StepFilter) -> Error {
     let error = Error::input(format!("nothing in {name} matches"));
     let sites = log.history.iter().filter_map(|entry| match entry {
         Entry::Settled(settled) => Some(settled),
         _ => None,
     });
-    let by_test = Filter { test: filter.test.clone(), ..Filter::default() };
+    let by_test = StepFilter { test: filter.test.clone(), ..StepFilter::default() };
     if let Some(test) = &filter.test
         && !log.history.iter().any(|entry| by_test.admits(entry))
     {

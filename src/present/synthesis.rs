@@ -10,17 +10,17 @@ use crate::records::Verdict;
 
 /// Whose claims a result was compared with.
 #[derive(Clone, Copy)]
-pub enum Comparison {
+pub enum KnownAnswers {
     KnownAnswers,
     OwnClaims,
 }
 
-impl Comparison {
+impl KnownAnswers {
     /// The line above the verdicts.
     pub(super) fn heading(self, how_far: &str, all_agree: bool) -> String {
         let heading = match self {
-            Comparison::KnownAnswers => "Compared with the known answers",
-            Comparison::OwnClaims => "Claims",
+            KnownAnswers::KnownAnswers => "Compared with the known answers",
+            KnownAnswers::OwnClaims => "Claims",
         };
         let advice = if all_agree { "" } else { " (`verify` says more)" };
         format!("{heading}{how_far}{advice}:")
@@ -31,7 +31,7 @@ impl Comparison {
 pub fn synthesised(
     mut page: Page,
     result: &Synthesised,
-    comparison: Comparison,
+    comparison: KnownAnswers,
     log: Option<&str>,
 ) -> Answer {
     page.toned(Tone::Strong, result.about.model.title());

@@ -5,7 +5,7 @@ use serde_json::{Value, json};
 
 use super::all_sizes::conjecture;
 use super::answer::Answer;
-use crate::jobs::tables::{Column, Figure, Printed, Recomputed};
+use crate::jobs::tables::{Figure, PrintedEntry, Recomputed, TableColumn};
 use crate::output::{Page, Tone, table};
 
 /// Each table, with a column for each of the paper's sizes, and then what became of its conjecture.
@@ -17,7 +17,8 @@ pub fn tables(mut page: Page, recomputed: &Recomputed) -> Answer {
         let rows = rows(columns, number);
         page.toned(Tone::Strong, &printed.title);
         write_table(&mut page, &sizes, &rows);
-        if let (Printed::Claims, Some(size), Some(column)) = (&printed.printed, sizes.last(), columns.last())
+        if let (PrintedEntry::Claims, Some(size), Some(column)) =
+            (&printed.printed, sizes.last(), columns.last())
         {
             page.line(format!("The exact predicates, as synthesised for {size}:"));
             page.predicates(&column.tests);
@@ -34,7 +35,7 @@ pub fn tables(mut page: Page, recomputed: &Recomputed) -> Answer {
 }
 
 /// The rows of one table, each with a figure for every size.
-fn rows(columns: &[Column], table: usize) -> Vec<Vec<&Figure>> {
+fn rows(columns: &[TableColumn], table: usize) -> Vec<Vec<&Figure>> {
     let count = columns.first().map_or(0, |column| column.tables[table].len());
     (0..count).map(|row| columns.iter().map(|column| &column.tables[table][row]).collect()).collect()
 }

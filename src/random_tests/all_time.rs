@@ -16,11 +16,11 @@ use crate::base::planted::Planted;
 use crate::engines::finite::{Built, Column, LiveVariables, Node, Question, System};
 use crate::engines::states::structure::{Structure, TestGuard};
 use crate::jobs::job::Job;
-use crate::jobs::synthesise::{Request, synthesise};
+use crate::jobs::synthesise::{SynthesisRequest, synthesise};
 use crate::language::checker::{Checked, Settings};
 use crate::language::model::{Binding, Expr, Model, Site, Time};
 use crate::records::Log;
-use crate::synthesis::{self, Attempt, FlawKind, Plan, Rule, Search, Silent, Standard};
+use crate::synthesis::{self, FlawKind, LastingAttempt, Plan, Rule, Search, Silent, Standard};
 
 /// How far the bounded engine looks.
 const FAR: Time = Time(20);
@@ -174,7 +174,7 @@ fn proofs_agree(program: &Program, seed: u64, tally: &mut Tally) -> Result {
     let Ok(synthesis) = synthesis::synthesise(&checked, plan, &mut Silent) else { return Ok(()) };
     let standard = synthesis.standard();
     let kept = standard.kept([]);
-    let Ok(attempt) = Attempt::of(standard, synthesis.horizon, &Arc::default(), WORK)? else {
+    let Ok(attempt) = LastingAttempt::of(standard, synthesis.horizon, &Arc::default(), WORK)? else {
         tally.note("proofs that cannot be done");
         return Ok(());
     };
@@ -182,11 +182,11 @@ fn proofs_agree(program: &Program, seed: u64, tally: &mut Tally) -> Result {
     let Some(mut layers) = within_limits(layers)?.flatten() else { return Ok(()) };
     let Some(first_flaw) = within_limits(layers.first_flaw(&synthesis.rules))? else { return Ok(()) };
     match attempt {
-        Attempt::Proved(_) => {
+        LastingAttempt::Proved(_) => {
             tally.note("proved for all time");
             agree("the first flaw and violation", (None, None), (first_flaw, layers.goes_wrong))
         }
-        Attempt::Flawed(flaw) => {
+        LastingAttempt::Flawed(flaw) => {
             tally.note("refuted past the horizon");
             let time = Some(flaw.site.time).filter(|&time| time <= FAR);
             // A predicate may also be unfit for what it reads, or for an index that leaves its range.
@@ -196,10 +196,10 @@ fn proofs_agree(program: &Program, seed: u64, tally: &mut Tally) -> Result {
             }
             agree("the first flaw", time, first_flaw)
         }
-        Attempt::GoesWrong(tick) if first_flaw.is_none() && tick <= FAR => {
+        LastingAttempt::GoesWrong(tick) if first_flaw.is_none() && tick <= FAR => {
             agree("the first violation", Some(tick), layers.goes_wrong)
         }
-        Attempt::GoesWrong(_) => Ok(()),
+        LastingAttempt::GoesWrong(_) => Ok(()),
     }
 }
 
@@ -208,7 +208,7 @@ fn jobs_agree(program: &Program, seed: u64, tally: &mut Tally) -> Result {
     let bounded = program.checked_to(Some(seed as u32 % 2))?;
     let settings = Settings { all_time: true, ..bounded.settings.clone() };
     let checked = Arc::new(Checked::new(bounded.decls.clone(), bounded.model.sources.clone(), settings)?);
-    let mut request = Request { keeps_log: true, ..Request::default() };
+    let mut request = SynthesisRequest { keeps_log: true, ..SynthesisRequest::default() };
     program.guesses.iter().for_each(|(label, guess)| request.claims.add("a guess", label, guess));
     let mut job = Job::default();
     job.method.search = Search::least();

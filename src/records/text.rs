@@ -6,7 +6,7 @@ use crate::base::error::{Error, Result};
 
 /// A file as UTF-8 with `\n`, whatever its encoding and line ending.
 pub fn decode(name: &str, bytes: &[u8]) -> Result<String> {
-    let text = File::of(bytes).text();
+    let text = EncodedFile::of(bytes).text();
     // Padding and the old end-of-file mark say nothing.
     let text = text.trim_end_matches(['\0', '\u{1a}']);
     if text.contains('\0') {
@@ -20,7 +20,7 @@ pub fn decode(name: &str, bytes: &[u8]) -> Result<String> {
 /// They have its encoding, its byte-order mark and its line ending. Every other character is copied from it,
 /// so that even bytes which were misread, or could not be read, stay as they are.
 pub fn encode_like(name: &str, original: &[u8], text: &str) -> Result<Vec<u8>> {
-    let file = File::of(original);
+    let file = EncodedFile::of(original);
     let line_ending = commonest_line_ending(&file.text());
     let mut spellings = Vec::new();
     file.each_character(|character, spelling| spellings.push((character, spelling)));
@@ -52,44 +52,44 @@ fn commonest_line_ending(text: &str) -> &'static str {
 }
 
 #[derive(Clone, Copy, PartialEq)]
-enum Encoding {
+enum FileEncoding {
     /// UTF-8, with Windows-1252 for each run of bytes outside ASCII that is not.
     Bytes,
     Utf16Le,
     Utf16Be,
 }
 
-impl Encoding {
+impl FileEncoding {
     fn push_ascii(self, byte: u8, bytes: &mut Vec<u8>) {
         match self {
-            Encoding::Bytes => bytes.push(byte),
-            Encoding::Utf16Le => bytes.extend([byte, 0]),
-            Encoding::Utf16Be => bytes.extend([0, byte]),
+            FileEncoding::Bytes => bytes.push(byte),
+            FileEncoding::Utf16Le => bytes.extend([byte, 0]),
+            FileEncoding::Utf16Be => bytes.extend([0, byte]),
         }
     }
 }
 
-struct File<'a> {
-    encoding: Encoding,
+struct EncodedFile<'a> {
+    encoding: FileEncoding,
     /// The byte-order mark, which may be empty.
     mark: &'a [u8],
     body: &'a [u8],
 }
 
-impl<'a> File<'a> {
-    fn of(bytes: &'a [u8]) -> File<'a> {
+impl<'a> EncodedFile<'a> {
+    fn of(bytes: &'a [u8]) -> EncodedFile<'a> {
         let (encoding, length) = match encoding_rs::Encoding::for_bom(bytes) {
-            Some((marked, length)) if marked == UTF_16LE => (Encoding::Utf16Le, length),
-            Some((marked, length)) if marked == UTF_16BE => (Encoding::Utf16Be, length),
-            Some((_, length)) => (Encoding::Bytes, length),
-            None => (unmarked_utf16(bytes).unwrap_or(Encoding::Bytes), 0),
+            Some((marked, length)) if marked == UTF_16LE => (FileEncoding::Utf16Le, length),
+            Some((marked, length)) if marked == UTF_16BE => (FileEncoding::Utf16Be, length),
+            Some((_, length)) => (FileEncoding::Bytes, length),
+            None => (unmarked_utf16(bytes).unwrap_or(FileEncoding::Bytes), 0),
         };
         let (mark, body) = bytes.split_at(length);
-        File { encoding, mark, body }
+        EncodedFile { encoding, mark, body }
     }
 
     fn text(&self) -> String {
-        if let (Encoding::Bytes, Ok(text)) = (self.encoding, std::str::from_utf8(self.body)) {
+        if let (FileEncoding::Bytes, Ok(text)) = (self.encoding, std::str::from_utf8(self.body)) {
             return text.to_owned();
         }
         let mut text = String::new();
@@ -106,9 +106,9 @@ impl<'a> File<'a> {
             rest = later;
         };
         match self.encoding {
-            Encoding::Bytes => read_bytes(self.body, &mut take),
-            Encoding::Utf16Le => read_utf16(self.body, u16::from_le_bytes, &mut take),
-            Encoding::Utf16Be => read_utf16(self.body, u16::from_be_bytes, &mut take),
+            FileEncoding::Bytes => read_bytes(self.body, &mut take),
+            FileEncoding::Utf16Le => read_utf16(self.body, u16::from_le_bytes, &mut take),
+            FileEncoding::Utf16Be => read_utf16(self.body, u16::from_be_bytes, &mut take),
         }
     }
 }
@@ -135,13 +135,13 @@ fn read_utf16(bytes: &[u8], unit: fn([u8; 2]) -> u16, take: &mut impl FnMut(char
 
 /// Comments may be in any script and of any length, so the share of zero bytes proves nothing.
 /// But every file that we read opens with a comment, a keyword or a bracket, and those are ASCII.
-fn unmarked_utf16(bytes: &[u8]) -> Option<Encoding> {
+fn unmarked_utf16(bytes: &[u8]) -> Option<FileEncoding> {
     let unpadded = bytes.iter().rposition(|&byte| byte != 0)?;
     if !bytes[..unpadded].contains(&0) {
         return None;
     }
-    let read = |encoding| (encoding, File { encoding, mark: &[], body: bytes }.text());
-    let readings = [Encoding::Utf16Be, Encoding::Utf16Le].map(read);
+    let read = |encoding| (encoding, EncodedFile { encoding, mark: &[], body: bytes }.text());
+    let readings = [FileEncoding::Utf16Be, FileEncoding::Utf16Le].map(read);
     let opens_in_ascii = |text: &str| text.trim_start().starts_with(|c: char| c.is_ascii_graphic());
     let is_mostly_ascii = |text: &str| 2 * text.chars().filter(char::is_ascii).count() > text.chars().count();
     // In the wrong byte order, spaces and line breaks become characters that nobody uses.

@@ -6,7 +6,7 @@ use itertools::Itertools;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
-use super::moving::Move;
+use super::moving::TickInProgress;
 use super::run::{Run, Violation};
 use crate::base::error::Span;
 use crate::language::model::{
@@ -31,7 +31,7 @@ pub struct Eval<'a, 'm> {
     pub binding: Binding,
     time: Time,
     /// The move in progress, when this is a program and not a formula.
-    pub moving: Option<&'a mut Move<'m>>,
+    pub moving: Option<&'a mut TickInProgress<'m>>,
     at_tick_start: bool,
     /// In a formula, the first index that left its range. Only that of a probe is a violation.
     stray_index: Option<Violation>,

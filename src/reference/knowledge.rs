@@ -16,9 +16,9 @@ use crate::language::model::{Binding, Expr, Group, GroupKnows, Knowing, Knows, M
 /// A truth value for each run.
 type Truths = Rc<Vec<bool>>;
 /// For each run, a number that two runs share exactly if they give one view.
-type Classes = Rc<Vec<usize>>;
+type ViewClasses = Rc<Vec<usize>>;
 /// A formula, the values of its free indices, and a time.
-type Instance = (Expr, Vec<Value>, Time);
+type FormulaInstance = (Expr, Vec<Value>, Time);
 
 /// All the runs of a system.
 pub struct Universe<'a> {
@@ -26,8 +26,8 @@ pub struct Universe<'a> {
     runs: &'a [Run],
     /// The time at which future operators stop.
     pub end: Time,
-    classes: RefCell<FxHashMap<(Member, Time), Classes>>,
-    known: RefCell<FxHashMap<Instance, Truths>>,
+    classes: RefCell<FxHashMap<(Member, Time), ViewClasses>>,
+    known: RefCell<FxHashMap<FormulaInstance, Truths>>,
 }
 
 /// The universe as it is seen from one of its runs.
@@ -47,10 +47,10 @@ impl OtherRuns for SeenFrom<'_> {
 }
 
 /// An agent that may be in a group, at one time.
-struct Participant {
+struct PossibleMember {
     /// On which runs it is in the group.
     inside: Vec<bool>,
-    classes: Classes,
+    classes: ViewClasses,
 }
 
 impl<'a> Universe<'a> {
@@ -76,7 +76,7 @@ impl<'a> Universe<'a> {
         eval.value(expr)
     }
 
-    fn classes(&self, member: Member, time: Time) -> Classes {
+    fn classes(&self, member: Member, time: Time) -> ViewClasses {
         let number_views = || {
             let cells = self.model.observed_cells(member);
             let views = self.runs.iter().map(|run| run.view_of(self.model, &cells, time));
@@ -123,7 +123,7 @@ impl<'a> Universe<'a> {
         for part in &group.parts {
             for member in self.model.members(part.agent) {
                 let inside = self.truths(&part.filter, &binding.with(part.binder.slot, member.index), time);
-                participants.push(Participant { inside, classes: self.classes(member, time) });
+                participants.push(PossibleMember { inside, classes: self.classes(member, time) });
             }
         }
         let fact = self.truths(&group.body, binding, time);
@@ -136,7 +136,7 @@ impl<'a> Universe<'a> {
 }
 
 /// For each run, whether the fact follows from the views of those who are in the group on that run.
-fn distributed(participants: &[Participant], fact: &[bool]) -> Vec<bool> {
+fn distributed(participants: &[PossibleMember], fact: &[bool]) -> Vec<bool> {
     let runs = 0..fact.len();
     let pooled = |present: &Vec<usize>| {
         let joint_view = |run: usize| present.iter().map(|&at| participants[at].classes[run]).collect_vec();
@@ -151,11 +151,11 @@ fn distributed(participants: &[Participant], fact: &[bool]) -> Vec<bool> {
 }
 
 /// The greatest fixpoint of X = E(fact and X). For belief, each assumes that it is in the group.
-fn common(participants: &[Participant], fact: &[bool], is_belief: bool) -> Vec<bool> {
+fn common(participants: &[PossibleMember], fact: &[bool], is_belief: bool) -> Vec<bool> {
     let mut common = vec![true; fact.len()];
     loop {
         let mut next = vec![true; fact.len()];
-        for Participant { inside, classes } in participants {
+        for PossibleMember { inside, classes } in participants {
             let is_excused = |run: usize| is_belief && !inside[run];
             let knows = throughout(classes, |run| is_excused(run) || (fact[run] && common[run]));
             for (run, all_know) in next.iter_mut().enumerate() {

@@ -27,7 +27,7 @@ pub trait Driver {
 pub type Writes = BTreeMap<Cell, (Value, Span)>;
 
 /// The tick or the setup that is being made.
-pub struct Move<'m> {
+pub struct TickInProgress<'m> {
     pub driver: &'m mut dyn Driver,
     /// `None` during the setup.
     tick: Option<Time>,
@@ -41,10 +41,10 @@ pub struct Move<'m> {
     pub violation: Option<Violation>,
 }
 
-impl<'m> Move<'m> {
+impl<'m> TickInProgress<'m> {
     /// A move that has done nothing yet to `next`.
-    pub fn new(driver: &'m mut dyn Driver, tick: Option<Time>, next: State) -> Move<'m> {
-        Move {
+    pub fn new(driver: &'m mut dyn Driver, tick: Option<Time>, next: State) -> TickInProgress<'m> {
+        TickInProgress {
             driver,
             tick,
             next,

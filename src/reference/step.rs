@@ -7,7 +7,7 @@ use std::ops::ControlFlow;
 use std::sync::Arc;
 
 use super::eval::Eval;
-use super::moving::{Driver, Move, Writes};
+use super::moving::{Driver, TickInProgress, Writes};
 use super::run::{Moment, Run, State};
 use crate::base::limits;
 use crate::language::model::{
@@ -17,9 +17,9 @@ use crate::language::model::{
 /// The moment at time 0.
 pub fn initial(model: &Model, driver: &mut dyn Driver) -> Moment {
     let empty = State::empty(model);
-    let before = Move::new(driver, None, empty.clone()).finish(empty.clone());
+    let before = TickInProgress::new(driver, None, empty.clone()).finish(empty.clone());
     let nothing = Run { moments: vec![Arc::new(before)] };
-    let mut setting_up = Move::new(driver, None, empty.clone());
+    let mut setting_up = TickInProgress::new(driver, None, empty.clone());
     let _ = executing(model, &nothing, &mut setting_up).block(&model.setup);
     setting_up.finish(empty)
 }
@@ -30,7 +30,7 @@ pub fn tick(model: &Model, run: &Run, driver: &mut dyn Driver, is_past_horizon: 
     for var in model.var_ids().filter(|&var| model[var].role.is_fleeting()) {
         next.adopt(var, run.state(Time(0)));
     }
-    let mut moving = Move::new(driver, Some(run.now()), next);
+    let mut moving = TickInProgress::new(driver, Some(run.now()), next);
     moving.is_past_horizon = is_past_horizon;
     move_agents(model, run, &mut moving);
     let posted = moving.next.clone();
@@ -40,7 +40,7 @@ pub fn tick(model: &Model, run: &Run, driver: &mut dyn Driver, is_past_horizon: 
     moving.finish(posted)
 }
 
-fn move_agents(model: &Model, run: &Run, moving: &mut Move) {
+fn move_agents(model: &Model, run: &Run, moving: &mut TickInProgress) {
     let mut writers: BTreeMap<Cell, (Member, Value)> = BTreeMap::new();
     for member in model.everyone() {
         moving.private = Some(Writes::new());
@@ -60,7 +60,7 @@ fn move_agents(model: &Model, run: &Run, moving: &mut Move) {
     }
 }
 
-fn executing<'a, 'm>(model: &'a Model, run: &'a Run, moving: &'a mut Move<'m>) -> Eval<'a, 'm> {
+fn executing<'a, 'm>(model: &'a Model, run: &'a Run, moving: &'a mut TickInProgress<'m>) -> Eval<'a, 'm> {
     let mut eval = Eval::new(model, run, Binding::default(), run.now());
     eval.moving = Some(moving);
     eval

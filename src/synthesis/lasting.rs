@@ -52,7 +52,7 @@ pub struct Finite {
 }
 
 /// What one attempt at a proof for all time comes to.
-pub enum Attempt {
+pub enum LastingAttempt {
     Proved(Box<Finite>),
     /// The predicates are right until the flaw.
     Flawed(Flaw),
@@ -78,25 +78,25 @@ pub(super) fn within<T>(
     }))
 }
 
-impl Attempt {
+impl LastingAttempt {
     /// Builds the finite system and compares each predicate with its test, or says why it cannot.
     pub fn of(
         standard: Standard,
         horizon: Time,
         effort: &Arc<Effort>,
         work: u64,
-    ) -> Result<Result<Attempt, String>> {
+    ) -> Result<Result<LastingAttempt, String>> {
         within(effort, work, |budget| {
             let kept = standard.kept([]);
             let system = match standard.system(&kept, budget)? {
                 Built::System(system) => system,
-                Built::GoesWrong(tick) => return Ok(Attempt::GoesWrong(tick)),
+                Built::GoesWrong(tick) => return Ok(LastingAttempt::GoesWrong(tick)),
             };
             if let Some(flaw) = standard.first_flaw(&system, horizon)? {
-                return Ok(Attempt::Flawed(flaw));
+                return Ok(LastingAttempt::Flawed(flaw));
             }
             let later = standard.later(&system, horizon)?;
-            Ok(Attempt::Proved(Box::new(Finite {
+            Ok(LastingAttempt::Proved(Box::new(Finite {
                 standard,
                 kept,
                 system,

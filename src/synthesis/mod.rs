@@ -27,7 +27,7 @@ pub use automata::{Automata, Served};
 pub use evidence::confirmed;
 pub use general::{first_failure, fit_to_all, large_numerals};
 pub use journal::{Journal, Silent};
-pub use lasting::{Attempt, Finite, Lasting};
+pub use lasting::{Finite, Lasting, LastingAttempt};
 pub use plan::{Plan, Reach};
 pub use prefix::{Prefix, Unsolved, settle_prefix};
 pub use rule::{Rule, rules_of};

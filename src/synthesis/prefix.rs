@@ -13,7 +13,7 @@ use super::plan::Plan;
 use super::solved::Synthesis;
 use super::synthesise::settle_by;
 use crate::base::error::Result;
-use crate::engines::seam::{Answer, Settler, Target, Until, Visit};
+use crate::engines::seam::{Settler, SiteAnswer, Target, Until, Visit};
 use crate::language::checker::Checked;
 use crate::language::model::{Model, Site, Time};
 use crate::records::At;
@@ -59,7 +59,7 @@ struct PrefixSettler<'a> {
 }
 
 impl Settler for PrefixSettler<'_> {
-    fn settle(&mut self, site: &Site, visit: &mut dyn Visit) -> Result<Option<Answer>> {
+    fn settle(&mut self, site: &Site, visit: &mut dyn Visit) -> Result<Option<SiteAnswer>> {
         let name = At::of(self.model, site).to_string();
         let is_unfinished = self.ahead.unfinished.as_ref() == Some(&name);
         let awaits_unfinished = self.ahead.unfinished.is_some() && self.unsolved.is_none() && !is_unfinished;
@@ -73,6 +73,6 @@ impl Settler for PrefixSettler<'_> {
                 visit.open()?.map(|opened| Unsolved { site: site.clone(), target: opened.target });
         }
         // An engine that has gone ahead by definition needs an answer at each site that it found reached.
-        Ok(visit.by_definition().map(|exact| Answer { exact, installed: None }))
+        Ok(visit.by_definition().map(|exact| SiteAnswer { exact, installed: None }))
     }
 }

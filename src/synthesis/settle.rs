@@ -14,7 +14,7 @@ use super::steps::Steps;
 use crate::base::error::Result;
 use crate::base::tuning::synthesis::{KIN_SITES, REMEMBERED};
 use crate::engines::seam::{
-    Answer, Exact, Opened, Orbits, Prover, Settler, Subject, Target, Visit, knowledge_tested,
+    Exact, Opened, Orbits, Prover, Settler, SiteAnswer, Subject, Target, Visit, knowledge_tested,
 };
 use crate::language::checker::Checked;
 use crate::language::model::{Expr, Model, Site, Symmetry, TestId};
@@ -70,14 +70,14 @@ impl Task<'_> {
 }
 
 impl Settler for SiteSettler<'_> {
-    fn settle(&mut self, site: &Site, visit: &mut dyn Visit) -> Result<Option<Answer>> {
+    fn settle(&mut self, site: &Site, visit: &mut dyn Visit) -> Result<Option<SiteAnswer>> {
         let model = self.model;
         let installed = self.plan.installed.iter().find(|rule| rule.applies(model, site));
         let installed = installed.map(|rule| rule.predicate.clone());
         if (self.plan.spares_predicates || self.plan.spared.contains(&site.test))
             && let Some(exact) = visit.by_definition()
         {
-            return Ok(Some(Answer { exact, installed }));
+            return Ok(Some(SiteAnswer { exact, installed }));
         }
         let indices = self.symmetry.canonical(model, &model[site.test].scope, &site.indices);
         let orbit = Site { indices, ..site.clone() };
@@ -93,7 +93,7 @@ impl Settler for SiteSettler<'_> {
                 exact
             }
         };
-        Ok(exact.map(|exact| Answer { exact, installed }))
+        Ok(exact.map(|exact| SiteAnswer { exact, installed }))
     }
 }
 

@@ -9,7 +9,7 @@ use crate::analysis::for_ever::judge_for_ever;
 use crate::base::error::{Error, Result};
 use crate::base::limits;
 use crate::records::{AllTime, Judgement, Log};
-use crate::synthesis::{Attempt, Lasting, Rule, Standard};
+use crate::synthesis::{Lasting, LastingAttempt, Rule, Standard};
 
 impl Auditor<'_> {
     pub fn all_time(&mut self, log: &Log, proof: AllTime) -> Result<()> {
@@ -41,10 +41,12 @@ impl Auditor<'_> {
         let model = self.synthesis.model();
         let standard = Standard::new(&model, rules, &[]);
         let effort = &self.synthesis.plan.effort;
-        match Attempt::of(standard, self.synthesis.horizon, effort, limits::ALL_TIME_WORK)? {
-            Ok(Attempt::Proved(finite)) => Ok(Lasting::Finite(finite)),
-            Ok(Attempt::Flawed(flaw)) => Err(Error::input(flaw.describe(&model))),
-            Ok(Attempt::GoesWrong(tick)) => Err(Error::input(format!("a run goes wrong at time {tick}"))),
+        match LastingAttempt::of(standard, self.synthesis.horizon, effort, limits::ALL_TIME_WORK)? {
+            Ok(LastingAttempt::Proved(finite)) => Ok(Lasting::Finite(finite)),
+            Ok(LastingAttempt::Flawed(flaw)) => Err(Error::input(flaw.describe(&model))),
+            Ok(LastingAttempt::GoesWrong(tick)) => {
+                Err(Error::input(format!("a run goes wrong at time {tick}")))
+            }
             Err(reason) => Err(Error::input(reason)),
         }
     }

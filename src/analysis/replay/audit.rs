@@ -17,7 +17,7 @@ use crate::synthesis::{Plan, Prefix, Reach, Search, Silent, settle_prefix, synth
 
 /// What a replay checked, and what it found wrong.
 #[derive(Debug, Default)]
-pub struct Replay {
+pub struct Audit {
     pub steps: usize,
     pub predicates: usize,
     pub claims: usize,
@@ -28,7 +28,7 @@ pub struct Replay {
 }
 
 /// Of `method`, only the engine and the effort count.
-pub fn replay(checked: &Arc<Checked>, log: &Log, with_proofs: bool, method: Plan) -> Result<Replay> {
+pub fn replay(checked: &Arc<Checked>, log: &Log, with_proofs: bool, method: Plan) -> Result<Audit> {
     let wants_sat = with_proofs && method.engine == Preference::Quickest;
     let plan = Plan {
         starts: Vec::new(),
@@ -43,11 +43,11 @@ pub fn replay(checked: &Arc<Checked>, log: &Log, with_proofs: bool, method: Plan
         Some(prefix) => settle_prefix(checked, &plan, prefix)?,
         None => (synthesise(checked, plan, &mut Silent)?, None),
     };
-    let mut replay = Replay {
+    let mut replay = Audit {
         steps: log.steps().count(),
         predicates: log.results().filter(|result| !result.is_unreachable()).count(),
         claims: log.judgements().count(),
-        ..Replay::default()
+        ..Audit::default()
     };
     let rebuilt = ModelRecord::of(&checked.model);
     let has_its_sources = rebuilt.sources.len() == log.model.sources.len();

@@ -13,7 +13,7 @@ use super::target::{Mode, TargetGates};
 use super::unroll::Unrolling;
 use crate::base::effort::Effort;
 use crate::base::error::{Error, Result};
-use crate::engines::seam::{Answer, Answers, FactId, Point, Target, Violation};
+use crate::engines::seam::{Answers, FactId, Point, SiteAnswer, Target, ViolatingRun};
 use crate::engines::symbolic::RuntimeCheck;
 use crate::language::model::{Model, Site, Symmetry};
 
@@ -107,7 +107,7 @@ impl Store {
     }
 
     /// Keeps a site's answer, with the test's value as a target.
-    pub fn keep(&mut self, site: Site, answer: Answer, value: StoredTarget) {
+    pub fn keep(&mut self, site: Site, answer: SiteAnswer, value: StoredTarget) {
         let target = self.add(value);
         self.of_sites.insert(site.clone(), target);
         self.answers.insert(site, answer);
@@ -128,7 +128,7 @@ impl Store {
         let runtime_check =
             &runtime_checks[first.ok_or_else(|| Error::internal("a run with a violation has none"))?];
         let RuntimeCheck { tick, cause, in_program, .. } = *runtime_check;
-        let violation = Violation {
+        let violation = ViolatingRun {
             run: system.trace(&found),
             tick,
             span: runtime_check.span.clone(),

@@ -14,13 +14,13 @@ use crate::reference::Run;
 
 /// A test settled at a site that some run reaches.
 #[derive(Clone, Debug)]
-pub struct Answer {
+pub struct SiteAnswer {
     pub exact: Exact,
     /// A guess that the program runs with in place of the test, right or wrong.
     pub installed: Option<Arc<Expr>>,
 }
 
-impl Answer {
+impl SiteAnswer {
     /// The predicate that the program acts on.
     pub fn used(&self) -> &Expr {
         self.installed.as_ref().unwrap_or(self.exact.predicate())
@@ -33,7 +33,7 @@ impl Answer {
 }
 
 /// A run on which a value or an index leaves its range, or two writes conflict.
-pub struct Violation {
+pub struct ViolatingRun {
     pub run: ChoiceTrace,
     /// The tick, or `None` while the initial state is built.
     pub tick: Option<Time>,
@@ -45,10 +45,10 @@ pub struct Violation {
 
 /// The answer at every site that some run reaches, up to the time that is settled.
 #[derive(Debug, Default)]
-pub struct Answers(BTreeMap<Site, Answer>);
+pub struct Answers(BTreeMap<Site, SiteAnswer>);
 
 impl Answers {
-    pub(in crate::engines) fn insert(&mut self, site: Site, answer: Answer) {
+    pub(in crate::engines) fn insert(&mut self, site: Site, answer: SiteAnswer) {
         self.0.insert(site, answer);
     }
 
@@ -56,7 +56,7 @@ impl Answers {
         self.0.extend(other.0.clone());
     }
 
-    pub fn get(&self, site: &Site) -> Option<&Answer> {
+    pub fn get(&self, site: &Site) -> Option<&SiteAnswer> {
         self.0.get(site)
     }
 
@@ -79,7 +79,7 @@ impl Answers {
     }
 
     /// The error that tells the user of a violation, with its run.
-    pub fn report(&self, model: &Model, violation: &Violation) -> Error {
+    pub fn report(&self, model: &Model, violation: &ViolatingRun) -> Error {
         let run = match self.follow(model, &violation.run, violation.tick.map_or(Time(0), Time::next)) {
             Ok(run) => run,
             Err(error) => return error,

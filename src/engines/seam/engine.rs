@@ -1,6 +1,6 @@
 //! An engine as synthesis and analysis see it.
 
-use super::answers::{Answer, Answers};
+use super::answers::{Answers, SiteAnswer};
 use super::exact::Exact;
 use super::prover::Prover;
 use super::target::{ChoiceTrace, Target};
@@ -104,7 +104,7 @@ impl Until {
 /// Finds the predicates of tests, as an engine comes to them.
 pub trait Settler {
     /// The answer at a site, or `None` if no run reaches it. Each site is visited once.
-    fn settle(&mut self, site: &Site, visit: &mut dyn Visit) -> Result<Option<Answer>>;
+    fn settle(&mut self, site: &Site, visit: &mut dyn Visit) -> Result<Option<SiteAnswer>>;
 }
 
 /// A site that an engine has come to. A settler that has the answer by symmetry need not open it.

@@ -11,7 +11,7 @@ mod orbits;
 mod prover;
 mod target;
 
-pub use answers::{Answer, Answers, Violation};
+pub use answers::{Answers, SiteAnswer, ViolatingRun};
 pub use engine::{
     Certificate, Engine, EngineKind, Evidence, ExtremeRun, Extremes, Footprint, Opened, Settler, Until, Visit,
 };

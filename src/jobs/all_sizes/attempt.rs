@@ -7,7 +7,7 @@ use itertools::Itertools;
 use crate::base::error::{Error, Result};
 use crate::base::limits;
 use crate::base::tuning::sizes::{EVIDENCE, SEARCHED_UP_TO};
-use crate::jobs::grid::{Axis, Grid, Range};
+use crate::jobs::grid::{Axis, Grid, SweptRange};
 use crate::jobs::job::{About, Job};
 use crate::jobs::load::Parsed;
 use crate::language::checker::{Checked, Settings};
@@ -117,7 +117,7 @@ fn evidence(checked: &Checked) -> Result<Grid> {
     let range = values[0]..=values[values.len() - 1];
     Ok(Grid {
         left_out: range.clone().filter(|size| !values.contains(size)).map(|size| vec![size]).collect(),
-        ranges: vec![Range { axis: Axis::Agents, values: range }],
+        ranges: vec![SweptRange { axis: Axis::Agents, values: range }],
         combinations: values.into_iter().map(|size| vec![size]).collect(),
         instances,
     })

@@ -12,7 +12,7 @@ use crate::base::error::{Error, Result};
 use crate::base::tuning::sizes::LOGGED_UP_TO;
 use crate::jobs::job::Job;
 use crate::jobs::resume::Continuation;
-use crate::jobs::synthesise::{History, Request, plan};
+use crate::jobs::synthesise::{History, SynthesisRequest, plan};
 use crate::language::checker::{Checked, Settings};
 use crate::proofs::sizes::{ClaimForecast, Covered, Fragment, Questions, predicates};
 use crate::records::{
@@ -38,7 +38,7 @@ pub struct SynthesisedForAll {
 pub fn synthesise(
     job: &Job,
     checked: &Arc<Checked>,
-    request: &Request,
+    request: &SynthesisRequest,
     prepare: impl FnOnce(&Arc<Checked>),
 ) -> Result<Attempt<SynthesisedForAll>> {
     let own = require_a_size(checked)?;
@@ -79,7 +79,7 @@ pub fn synthesise(
 /// Goes from the predicates of one size to those of all, and judges the request's claims.
 fn generalise(
     job: &Job,
-    request: &Request,
+    request: &SynthesisRequest,
     searched: &mut Fragment,
     first: &mut Synthesis,
 ) -> Result<Covered<SynthesisedForAll>> {

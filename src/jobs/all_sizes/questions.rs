@@ -13,7 +13,7 @@ use crate::proofs::sizes::{Covered, Fragment, Questions};
 use crate::records::Guess;
 
 /// Judges each claim at every size that it is made for. There must be one.
-pub fn verify(job: &Job, checked: &Arc<Checked>, request: &verify::Request) -> Result<Attempt<ForAll>> {
+pub fn verify(job: &Job, checked: &Arc<Checked>, request: &verify::VerifyRequest) -> Result<Attempt<ForAll>> {
     // Mistakes in the claims are told as they are at one size.
     request.claims.rules(checked)?;
     let claims = request.claims.all();
@@ -30,7 +30,7 @@ pub fn verify(job: &Job, checked: &Arc<Checked>, request: &verify::Request) -> R
 }
 
 /// Decides each specification at every size.
-pub fn check(job: &Job, checked: &Arc<Checked>, request: &check::Request) -> Result<Attempt<ForAll>> {
+pub fn check(job: &Job, checked: &Arc<Checked>, request: &check::CheckRequest) -> Result<Attempt<ForAll>> {
     let named = request.specs.among(&checked.model.specs, "specification", |spec| &spec.name)?;
     let typed = request.specs.typed(|source| checked.formula(source))?;
     let specs: Vec<Spec> = named.into_iter().cloned().chain(typed).collect();

@@ -5,8 +5,8 @@ use std::ops::Range;
 use itertools::Itertools;
 
 use super::document::Document;
-use super::predicates::{Hint, Predicates};
-use super::symbols::{Kind, Symbol};
+use super::predicates::{EditorPredicates, Hint};
+use super::symbols::{Symbol, SymbolKind};
 use crate::language::model::{AgentId, Cell, Member, Model, Role, Type, VarId};
 
 /// The most elements that are listed by name.
@@ -24,13 +24,13 @@ pub struct Hover {
 
 impl Document {
     /// Describes the name at `offset`. The label of a test is shown with its predicate, once that is known.
-    pub fn hover(&self, offset: usize, predicates: &Predicates) -> Option<Hover> {
+    pub fn hover(&self, offset: usize, predicates: &EditorPredicates) -> Option<Hover> {
         let (span, symbol) = self.symbol_at(offset)?;
         let mut paragraphs = vec![symbol.comment.clone()];
         if let Ok(checked) = &self.checked {
             paragraphs.extend(facts(&checked.model, symbol));
         }
-        let is_its_own = |hint: &&Hint| symbol.kind == Kind::Test && hint.offset == symbol.extent.end;
+        let is_its_own = |hint: &&Hint| symbol.kind == SymbolKind::Test && hint.offset == symbol.extent.end;
         for hint in predicates.hints.iter().filter(is_its_own) {
             paragraphs.extend([hint.text.clone(), predicates.reach.clone()]);
         }
@@ -56,7 +56,7 @@ fn binding(index: &Symbol) -> String {
 fn facts(model: &Model, symbol: &Symbol) -> Vec<String> {
     let name = &symbol.name.text;
     match symbol.kind {
-        Kind::Variable | Kind::Message => {
+        SymbolKind::Variable | SymbolKind::Message => {
             let is_it = |&var: &VarId| {
                 let owner = model[var].owner.map(|owner| &model[owner].name);
                 let is_declared = !matches!(model[var].role, Role::Arrival | Role::InFlight);
@@ -67,7 +67,7 @@ fn facts(model: &Model, symbol: &Symbol) -> Vec<String> {
             let types = parts.iter().map(|&var| values(model, var));
             types.chain(parts.iter().map(|&var| observers(model, var))).unique().collect()
         }
-        Kind::Parameter => {
+        SymbolKind::Parameter => {
             let param = model.params.iter().filter(|param| param.name == *name);
             let value = |value, is_bool| {
                 if is_bool { model.value_name(Type::Bool, value) } else { value.to_string() }

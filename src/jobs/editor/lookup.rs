@@ -7,7 +7,7 @@ use std::path::Path;
 use itertools::Itertools;
 
 use super::document::Document;
-use super::symbols::{Kind, Symbol};
+use super::symbols::{Symbol, SymbolKind};
 use crate::base::error::Span;
 use crate::language::syntax::{CONTEXTUAL_WORDS, KEYWORDS, Lexeme, Token};
 
@@ -93,10 +93,11 @@ impl Document {
     fn in_reach(&self, at: usize, offset: usize) -> Vec<&Symbol> {
         let usable = self.symbols.iter().filter(|symbol| symbol.is_usable() && symbol.scope.is_none());
         match self.before(at) {
-            Some(Token::Mark("send")) => usable.filter(|symbol| symbol.kind == Kind::Message).collect(),
+            Some(Token::Mark("send")) => usable.filter(|symbol| symbol.kind == SymbolKind::Message).collect(),
             Some(Token::Mark(".")) => {
                 let owner = self.name_before(at - 1);
-                let is_state = |symbol: &&Symbol| matches!(symbol.kind, Kind::Variable | Kind::Message);
+                let is_state =
+                    |symbol: &&Symbol| matches!(symbol.kind, SymbolKind::Variable | SymbolKind::Message);
                 usable
                     .filter(is_state)
                     .filter(|symbol| owner.is_some() && symbol.agent.as_deref() == owner)
@@ -104,7 +105,7 @@ impl Document {
             }
             _ => {
                 let is_around =
-                    |symbol: &&Symbol| symbol.kind == Kind::Agent && symbol.extent.contains(&offset);
+                    |symbol: &&Symbol| symbol.kind == SymbolKind::Agent && symbol.extent.contains(&offset);
                 let agent = self.own_symbols().find(is_around).map(|agent| &agent.name.text);
                 let is_bound = |symbol: &&Symbol| {
                     symbol.scope.as_ref().is_some_and(|scope| scope.start <= offset && offset <= scope.end)

@@ -13,6 +13,6 @@ mod symbols;
 mod tests;
 
 pub use document::Document;
-pub use predicates::{Hint, Predicates};
+pub use predicates::{EditorPredicates, Hint};
 pub use problems::{Problem, Severity};
-pub use symbols::{Kind, Symbol};
+pub use symbols::{Symbol, SymbolKind};

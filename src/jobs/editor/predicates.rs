@@ -7,10 +7,10 @@ use serde::{Deserialize, Serialize};
 
 use super::document::Document;
 use super::problems::{Problem, Severity};
-use super::symbols::Kind;
+use super::symbols::SymbolKind;
 use crate::base::error::ErrorKind;
 use crate::jobs::job::Job;
-use crate::jobs::synthesise::{Request, Synthesised, synthesise};
+use crate::jobs::synthesise::{SynthesisRequest, Synthesised, synthesise};
 use crate::language::model::Test;
 use crate::output::times;
 use crate::records::TestResult;
@@ -24,7 +24,7 @@ pub struct Hint {
 
 /// What synthesis adds to a file. By default, nothing.
 #[derive(Debug, Default, Serialize, Deserialize)]
-pub struct Predicates {
+pub struct EditorPredicates {
     pub hints: Vec<Hint>,
     /// For which size and how far the predicates are proved.
     pub reach: String,
@@ -34,17 +34,20 @@ pub struct Predicates {
 
 impl Document {
     /// The predicates at the model's default size. `reach` puts the extent of the proof in words.
-    pub fn predicates(&self, job: &Job, reach: impl Fn(&Synthesised) -> String) -> Predicates {
-        let Ok(checked) = &self.checked else { return Predicates::default() };
-        let (result, synthesis) = match synthesise(job, checked, &Request::default()) {
+    pub fn predicates(&self, job: &Job, reach: impl Fn(&Synthesised) -> String) -> EditorPredicates {
+        let Ok(checked) = &self.checked else { return EditorPredicates::default() };
+        let (result, synthesis) = match synthesise(job, checked, &SynthesisRequest::default()) {
             Ok(outcome) => outcome,
             Err(error) => {
                 let severity =
                     if error.kind() == ErrorKind::Limit { Severity::Warning } else { Severity::Error };
-                return Predicates { problems: self.placed(&error, severity), ..Predicates::default() };
+                return EditorPredicates {
+                    problems: self.placed(&error, severity),
+                    ..EditorPredicates::default()
+                };
             }
         };
-        let mut predicates = Predicates { reach: reach(&result), ..Predicates::default() };
+        let mut predicates = EditorPredicates { reach: reach(&result), ..EditorPredicates::default() };
         for id in checked.model.test_ids() {
             let test = &checked.model[id];
             let results = synthesis.results_of(id);
@@ -69,15 +72,15 @@ impl Document {
     }
 
     /// A warning that there will be no predicates, for a reason that only the front end knows.
-    pub fn without_predicates(&self, reason: &str) -> Predicates {
+    pub fn without_predicates(&self, reason: &str) -> EditorPredicates {
         let message = format!("no predicates are shown: {reason}");
         let problem = Problem { range: self.top(), severity: Severity::Warning, message };
-        Predicates { problems: vec![problem], ..Predicates::default() }
+        EditorPredicates { problems: vec![problem], ..EditorPredicates::default() }
     }
 
     /// Where a test stands with its brackets, unless it is in a base.
     fn extent_of(&self, test: &Test) -> Option<std::ops::Range<usize>> {
-        let mut tests = self.own_symbols().filter(|symbol| symbol.kind == Kind::Test);
+        let mut tests = self.own_symbols().filter(|symbol| symbol.kind == SymbolKind::Test);
         let found = tests.find(|symbol| symbol.extent.contains(&test.span.start))?;
         Arc::ptr_eq(&test.span.source, &self.source).then(|| found.extent.clone())
     }

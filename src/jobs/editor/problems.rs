@@ -7,7 +7,7 @@ use itertools::Itertools;
 use serde::{Deserialize, Serialize};
 
 use super::document::Document;
-use super::symbols::{Kind, Symbol};
+use super::symbols::{Symbol, SymbolKind};
 use crate::base::error::{Error, Errors};
 use crate::language::syntax::{self, Token, tokenise};
 
@@ -69,10 +69,10 @@ impl Document {
             tokens.filter_map(|token| if let Token::Name(name) = token { Some(name) } else { None }).counts();
         let is_unused = |symbol: &&Symbol| {
             // An agent acts, and a value can be chosen, without being named.
-            let needs_use =
-                symbol.is_usable() && !matches!(symbol.kind, Kind::Agent | Kind::Value | Kind::Index);
+            let needs_use = symbol.is_usable()
+                && !matches!(symbol.kind, SymbolKind::Agent | SymbolKind::Value | SymbolKind::Index);
             // An agent observes its own variables without naming them.
-            let is_observed = symbol.kind == Kind::Variable && symbol.agent.is_some();
+            let is_observed = symbol.kind == SymbolKind::Variable && symbol.agent.is_some();
             needs_use && !is_observed && mentions.get(&symbol.name.text) == Some(&1)
         };
         let warning = |symbol: &Symbol| Problem {

@@ -13,7 +13,7 @@ use crate::language::syntax::{Lexeme, Token, tokenise};
 
 /// What a name stands for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Kind {
+pub enum SymbolKind {
     Parameter,
     Type,
     /// One of the values of an enumeration.
@@ -34,7 +34,7 @@ pub enum Kind {
 /// A declared name.
 pub struct Symbol {
     pub name: Name,
-    pub kind: Kind,
+    pub kind: SymbolKind,
     /// The agent in which it is declared.
     pub agent: Option<String>,
     /// The text that declares it. For an agent, that is all of the agent.
@@ -47,19 +47,19 @@ pub struct Symbol {
 
 impl Symbol {
     pub(super) fn is_outlined(&self) -> bool {
-        !matches!(self.kind, Kind::Index | Kind::Value)
+        !matches!(self.kind, SymbolKind::Index | SymbolKind::Value)
     }
 
     /// Whether an expression or a statement can name it. The others are named on the command line.
     pub(super) fn is_usable(&self) -> bool {
-        !matches!(self.kind, Kind::Test | Kind::Specification | Kind::Goal)
+        !matches!(self.kind, SymbolKind::Test | SymbolKind::Specification | SymbolKind::Goal)
     }
 
     /// The text that declares it, without the body of an agent or a procedure.
     pub fn declaration(&self) -> String {
         let text = &self.name.span.source.text;
         let code = &text[self.extent.clone()];
-        let has_body = matches!(self.kind, Kind::Agent | Kind::Procedure);
+        let has_body = matches!(self.kind, SymbolKind::Agent | SymbolKind::Procedure);
         let head = if has_body { code.split('{').next().unwrap_or(code) } else { code };
         let margin = text[..self.extent.start].chars().rev().take_while(|&c| c == ' ').count();
         head.trim_end().replace(&format!("\n{}", " ".repeat(margin)), "\n")
@@ -84,20 +84,20 @@ pub fn declared(source: &Arc<Source>, decls: &[Decl]) -> Vec<Symbol> {
             let mut symbol = Symbol {
                 name: name.clone(),
                 kind,
-                agent: agent.filter(|_| kind != Kind::Value).map(|agent| agent.text.clone()),
+                agent: agent.filter(|_| kind != SymbolKind::Value).map(|agent| agent.text.clone()),
                 extent: inner.unwrap_or(whole),
                 comment: String::new(),
                 scope: None,
             };
             match (kind, node) {
-                (Kind::Agent, _) => symbol.extent.end = end_of_agent(&lexemes, &name.span),
-                (Kind::Index, Node::Decl(Decl::Agent(family))) => {
+                (SymbolKind::Agent, _) => symbol.extent.end = end_of_agent(&lexemes, &name.span),
+                (SymbolKind::Index, Node::Decl(Decl::Agent(family))) => {
                     symbol.agent = Some(family.name.text.clone())
                 }
-                (Kind::Index, _) => symbol.scope = Some(symbol.extent.clone()),
+                (SymbolKind::Index, _) => symbol.scope = Some(symbol.extent.clone()),
                 _ => {}
             }
-            if !matches!(kind, Kind::Index | Kind::Test) {
+            if !matches!(kind, SymbolKind::Index | SymbolKind::Test) {
                 symbol.comment = passage.map(comment).unwrap_or_default();
             }
             symbols.push(symbol);
@@ -108,51 +108,55 @@ pub fn declared(source: &Arc<Source>, decls: &[Decl]) -> Vec<Symbol> {
 }
 
 /// The names that one node declares.
-fn names<'a>(node: Node<'a>) -> Vec<(&'a Name, Kind)> {
-    let variable =
-        |var: &'a VarDecl| with_indices(&var.name, Kind::Variable, var.dims.iter().flat_map(|dim| &dim.0));
-    let definition =
-        |def: &'a Def| with_indices(&def.name, Kind::Definition, def.params.iter().map(|param| &param.0));
+fn names<'a>(node: Node<'a>) -> Vec<(&'a Name, SymbolKind)> {
+    let variable = |var: &'a VarDecl| {
+        with_indices(&var.name, SymbolKind::Variable, var.dims.iter().flat_map(|dim| &dim.0))
+    };
+    let definition = |def: &'a Def| {
+        with_indices(&def.name, SymbolKind::Definition, def.params.iter().map(|param| &param.0))
+    };
     match node {
         Node::Decl(decl) => match decl {
-            Decl::Param { name, .. } => vec![(name, Kind::Parameter)],
-            Decl::Type(name, _) => vec![(name, Kind::Type)],
+            Decl::Param { name, .. } => vec![(name, SymbolKind::Parameter)],
+            Decl::Type(name, _) => vec![(name, SymbolKind::Type)],
             Decl::Var(var) | Decl::Const(var) => variable(var),
             Decl::Def(def) => definition(def),
-            Decl::Group(name, _) => vec![(name, Kind::Group)],
+            Decl::Group(name, _) => vec![(name, SymbolKind::Group)],
             Decl::Agent(agent) => {
-                with_indices(&agent.name, Kind::Agent, agent.index.iter().map(|index| &index.0))
+                with_indices(&agent.name, SymbolKind::Agent, agent.index.iter().map(|index| &index.0))
             }
-            Decl::Spec(name, _) => vec![(name, Kind::Specification)],
-            Decl::Goal { name, .. } => vec![(name, Kind::Goal)],
+            Decl::Spec(name, _) => vec![(name, SymbolKind::Specification)],
+            Decl::Goal { name, .. } => vec![(name, SymbolKind::Goal)],
             _ => Vec::new(),
         },
         Node::Item(item) => match item {
             Item::Var(var) => variable(var),
-            Item::Receives(inbox) => vec![(&inbox.name, Kind::Message)],
+            Item::Receives(inbox) => vec![(&inbox.name, SymbolKind::Message)],
             Item::Def(def) => definition(def),
-            Item::Proc(proc) => vec![(&proc.name, Kind::Procedure)],
+            Item::Proc(proc) => vec![(&proc.name, SymbolKind::Procedure)],
             Item::On(receipt) => {
                 let bound =
                     receipt.awaited.iter().flat_map(|awaited| awaited.content.iter().chain(&awaited.sender));
-                bound.map(|name| (name, Kind::Index)).collect()
+                bound.map(|name| (name, SymbolKind::Index)).collect()
             }
             _ => Vec::new(),
         },
-        Node::Binder(binder) => vec![(&binder.name, Kind::Index)],
-        Node::Domain(Domain::Symbols(_, values)) => values.iter().map(|value| (value, Kind::Value)).collect(),
-        Node::Expr(Expr { kind: ExprKind::Let(name, ..), .. }) => vec![(name, Kind::Index)],
-        Node::Expr(Expr { kind: ExprKind::Test(label, ..), .. }) => vec![(label, Kind::Test)],
+        Node::Binder(binder) => vec![(&binder.name, SymbolKind::Index)],
+        Node::Domain(Domain::Symbols(_, values)) => {
+            values.iter().map(|value| (value, SymbolKind::Value)).collect()
+        }
+        Node::Expr(Expr { kind: ExprKind::Let(name, ..), .. }) => vec![(name, SymbolKind::Index)],
+        Node::Expr(Expr { kind: ExprKind::Test(label, ..), .. }) => vec![(label, SymbolKind::Test)],
         _ => Vec::new(),
     }
 }
 
 fn with_indices<'a>(
     name: &'a Name,
-    kind: Kind,
+    kind: SymbolKind,
     indices: impl Iterator<Item = &'a Name>,
-) -> Vec<(&'a Name, Kind)> {
-    std::iter::once((name, kind)).chain(indices.map(|index| (index, Kind::Index))).collect()
+) -> Vec<(&'a Name, SymbolKind)> {
+    std::iter::once((name, kind)).chain(indices.map(|index| (index, SymbolKind::Index))).collect()
 }
 
 fn span<'a>(node: Node<'a>) -> Option<&'a Span> {

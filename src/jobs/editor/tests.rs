@@ -1,6 +1,6 @@
 //! Each service on a small model. In a probe, `|` marks the cursor.
 
-use super::{Document, Predicates};
+use super::{Document, EditorPredicates};
 use crate::base::error::{Error, Source};
 use crate::jobs::job::Job;
 use crate::jobs::load::{self, BUILT_INS};
@@ -61,7 +61,8 @@ fn a_library_gives_its_names_to_the_model_and_is_no_mistake_itself() {
 fn a_set_and_a_record_are_described_by_their_own_types() {
     let text =
         "var seen: set of 0..2 = {}; var note: {ok: bool, size: 0..1} = any; agent a { observes seen; }";
-    let told = |probe| document(text).hover(cursor(text, probe), &Predicates::default()).unwrap().paragraphs;
+    let told =
+        |probe| document(text).hover(cursor(text, probe), &EditorPredicates::default()).unwrap().paragraphs;
     assert_eq!(told("s|een"), ["Type: set of 0..2.", "Observed by a."]);
     assert_eq!(
         told("n|ote"),
@@ -91,7 +92,7 @@ fn a_name_leads_to_its_declaration() {
 fn hover_gives_the_type_and_the_observers() {
     let document = document(MODEL);
     let hover = |probe| {
-        let hover = document.hover(cursor(MODEL, probe), &Predicates::default()).unwrap();
+        let hover = document.hover(cursor(MODEL, probe), &EditorPredicates::default()).unwrap();
         format!("{} / {}", hover.code, hover.paragraphs.join(" / "))
     };
     assert_eq!(
@@ -170,7 +171,7 @@ fn every_service_bears_a_file_that_is_half_typed() {
         assert!(document.problems().iter().all(|problem| text.get(problem.range.clone()).is_some()));
         assert!(document.outline().all(|symbol| symbol.extent.contains(&symbol.name.span.start)));
         for offset in text.char_indices().map(|(offset, _)| offset).chain([text.len()]).rev().take(12) {
-            let is_described = document.hover(offset, &Predicates::default()).is_some();
+            let is_described = document.hover(offset, &EditorPredicates::default()).is_some();
             assert!(!is_described || document.definition(offset).is_some());
             document.completions(offset);
         }

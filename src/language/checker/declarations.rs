@@ -24,7 +24,7 @@ use crate::language::syntax::ast::{AgentDecl, Decl, Domain, Item, Name, VarDecl}
 use crate::language::syntax::walk::Node;
 use crate::language::syntax::with_libraries;
 
-struct File<'a> {
+struct FileChecker<'a> {
     model: &'a mut Model,
     names: Names,
     decls: &'a [Decl],
@@ -45,7 +45,7 @@ pub fn check_file(
 ) -> Result<(Names, Vec<Error>)> {
     refuse_clashes(decls)?;
     let decls = with_libraries(decls);
-    let mut file = File::new(model, &decls, names);
+    let mut file = FileChecker::new(model, &decls, names);
     let outcome = file.check(settings);
     file.errors.note(outcome);
     file.errors.into_result()?;
@@ -53,13 +53,13 @@ pub fn check_file(
     Ok((file.names, file.warnings))
 }
 
-impl<'a> File<'a> {
-    fn new(model: &'a mut Model, decls: &'a [Decl], names: Names) -> File<'a> {
+impl<'a> FileChecker<'a> {
+    fn new(model: &'a mut Model, decls: &'a [Decl], names: Names) -> FileChecker<'a> {
         let agents = decls.iter().filter_map(|decl| match decl {
             Decl::Agent(agent) => Some(agent),
             _ => None,
         });
-        File {
+        FileChecker {
             model,
             names,
             decls,

@@ -3,7 +3,7 @@
 use super::timed::Timed;
 use crate::base::error::{Result, Span};
 use crate::base::limits;
-use crate::language::model::{Binding, Expr, Flow, Model, Node, NodeId, Transfer, Type, Value};
+use crate::language::model::{Binding, Expr, Flow, FlowNode, Model, NodeId, Transfer, Type, Value};
 
 struct Builder<'a> {
     model: &'a Model,
@@ -43,7 +43,7 @@ impl Builder<'_> {
                 )));
         }
         let Surroundings { binding, span, .. } = around.clone();
-        self.flow.nodes.push(Node { binding, body: Vec::new(), transfer: Transfer::End, span });
+        self.flow.nodes.push(FlowNode { binding, body: Vec::new(), transfer: Transfer::End, span });
         Ok(NodeId(self.flow.nodes.len() - 1))
     }
 

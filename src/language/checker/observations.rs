@@ -30,7 +30,7 @@ pub struct Sights {
 }
 
 /// One pattern of an `observes`, with all that governs it.
-struct Sight<'t> {
+struct ObservedPattern<'t> {
     pattern: Pattern,
     /// The index of the `for`, if the pattern uses it.
     binder: Option<Binder>,
@@ -148,7 +148,8 @@ impl Checker<'_> {
         let uses_index = |pattern: &Pattern| range.as_ref().is_some_and(|(at, _)| pattern.mentions(at.slot));
         let last_use = patterns.iter().rposition(|(pattern, _)| uses_index(pattern));
         for (position, (pattern, tree)) in patterns.into_iter().enumerate() {
-            let mut sight = Sight { pattern, binder: None, conditions: Vec::new(), span: &tree.span };
+            let mut sight =
+                ObservedPattern { pattern, binder: None, conditions: Vec::new(), span: &tree.span };
             match &range {
                 None => sight.conditions.push(condition.clone()),
                 Some((binder, filter)) => {
@@ -166,7 +167,7 @@ impl Checker<'_> {
     /// where some index meets them, unless it `is_apart`: listed before one that does use it.
     fn govern(
         &mut self,
-        sight: &mut Sight,
+        sight: &mut ObservedPattern,
         binder: &Binder,
         filter: &Expr,
         condition: &Expr,
@@ -227,7 +228,7 @@ impl Checker<'_> {
     }
 
     /// Keeps a pattern for other members from showing an own copy that is hidden.
-    fn leave_out_own_copy(&self, sight: &mut Sight, hidden: &BTreeSet<VarId>) {
+    fn leave_out_own_copy(&self, sight: &mut ObservedPattern, hidden: &BTreeSet<VarId>) {
         let (Pattern::Of(var, indices), Some(me)) = (&mut sight.pattern, self.me()) else { return };
         match indices.first() {
             _ if !hidden.contains(var) => {}
@@ -239,7 +240,7 @@ impl Checker<'_> {
         }
     }
 
-    fn add_sight(&mut self, mut sight: Sight, sights: &mut Sights) -> Result<()> {
+    fn add_sight(&mut self, mut sight: ObservedPattern, sights: &mut Sights) -> Result<()> {
         sight.conditions.retain(|condition| condition.settled(self.model) != Some(1));
         match self.fixed_elements(&sight)? {
             Some(observation) => sights.elements.push(observation),
@@ -249,7 +250,7 @@ impl Checker<'_> {
     }
 
     /// The elements that a pattern shows, if they are the same in every state.
-    fn fixed_elements(&self, sight: &Sight) -> Result<Option<Observation>> {
+    fn fixed_elements(&self, sight: &ObservedPattern) -> Result<Option<Observation>> {
         let Pattern::Of(var, indices) = &sight.pattern else { return Ok(None) };
         let binder = sight.binder.as_ref();
         if !sight.conditions.iter().all(|condition| self.is_fixed(condition, binder)) {
@@ -312,7 +313,7 @@ impl Checker<'_> {
     }
 
     /// Shows the agent a value, and each condition on it that depends on the state.
-    fn derive(&mut self, sight: Sight, sights: &mut Sights) {
+    fn derive(&mut self, sight: ObservedPattern, sights: &mut Sights) {
         let is_hidden_later = matches!(&sight.pattern, Pattern::Of(var, indices)
             if sights.hidden_later.contains(var) && self.names_own_copy(indices));
         let Elements { value, open } = self.opened(sight.pattern, sight.span);

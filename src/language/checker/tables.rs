@@ -20,7 +20,7 @@ pub fn declare_table(model: &mut Model, names: &mut Names, decl: &VarDecl) -> Re
     check_state_size(model)?;
 
     let mut values = Vec::new();
-    let table = Table { var, decl };
+    let table = TableFiller { var, decl };
     Checker::new(model, names, Context::Constant).entries(
         &table,
         &decl.initial,
@@ -37,7 +37,7 @@ pub fn declare_table(model: &mut Model, names: &mut Names, decl: &VarDecl) -> Re
     names.declare(None, &decl.name, Meaning::Var(var))
 }
 
-struct Table<'t> {
+struct TableFiller<'t> {
     var: VarId,
     decl: &'t VarDecl,
 }
@@ -46,7 +46,7 @@ impl Checker<'_> {
     /// Adds the values that `tree` gives the elements whose first indices are those of `binding`.
     fn entries(
         &mut self,
-        table: &Table,
+        table: &TableFiller,
         tree: &ast::Expr,
         binding: &Binding,
         values: &mut Vec<Value>,
@@ -78,7 +78,7 @@ impl Checker<'_> {
         })
     }
 
-    fn entry(&mut self, table: &Table, tree: &ast::Expr, binding: &Binding) -> Result<Value> {
+    fn entry(&mut self, table: &TableFiller, tree: &ast::Expr, binding: &Binding) -> Result<Value> {
         let ty = self.model[table.var].ty;
         let value = self.constant_under(tree, ty, binding)?;
         if !self.model.values(ty).contains(&value) {

@@ -64,7 +64,7 @@ pub struct NodeId(pub usize);
 /// An agent's program. Within a tick control only moves to later nodes, so each runs at most once.
 #[derive(Debug, Default)]
 pub struct Flow {
-    pub nodes: Vec<Node>,
+    pub nodes: Vec<FlowNode>,
     /// Where a tick begins, for each value of `pc` but the last, which means ended.
     pub entries: Vec<NodeId>,
     /// A `for` that waits goes through a family, so the members' order shows in the timing.
@@ -108,7 +108,7 @@ impl Flow {
 
 /// Statements that run one after another, and where control goes then.
 #[derive(Clone, Debug)]
-pub struct Node {
+pub struct FlowNode {
     /// The indices of the waiting `for` loops that were unrolled round this node.
     pub binding: Binding,
     pub body: Vec<Stmt>,

@@ -35,7 +35,7 @@ use serde::{Deserialize, Serialize};
 pub use crate::language::syntax::ast::{Arith, Comparison, Quantifier};
 pub use binding::{Binder, Binding, Slot};
 pub use expr::{Beyond, Expr, Future, Group, GroupKnows, GroupPart, Knowing, Knows, Place};
-pub use flow::{Flow, Node, NodeId, Stmt, Transfer};
+pub use flow::{Flow, FlowNode, NodeId, Stmt, Transfer};
 pub use horizon::Reading;
 pub use messages::{Delay, Inbox};
 pub use normal::NormalForm;

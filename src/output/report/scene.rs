@@ -193,7 +193,7 @@ struct Bundle<'a> {
 }
 
 #[derive(Default)]
-struct Tally {
+struct SceneCounts {
     deliveries: usize,
     /// Whether the other run lacks any of them.
     differs: bool,
@@ -257,8 +257,8 @@ impl SceneBuilder<'_> {
         boxes.into_iter().map(note).collect()
     }
 
-    fn bundles<'m>(&self, moment: &TraceStep<'m>, other: &TraceStep) -> IndexMap<Bundle<'m>, Tally> {
-        let mut bundles: IndexMap<Bundle, Tally> = IndexMap::new();
+    fn bundles<'m>(&self, moment: &TraceStep<'m>, other: &TraceStep) -> IndexMap<Bundle<'m>, SceneCounts> {
+        let mut bundles: IndexMap<Bundle, SceneCounts> = IndexMap::new();
         for sent in &moment.sent {
             let from = self.lane_of[sent.from.0];
             let to = self.lane_of[sent.to.0];

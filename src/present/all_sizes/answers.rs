@@ -12,14 +12,14 @@ use crate::jobs::all_sizes::{ForAll, SynthesisedForAll};
 use crate::output::{Page, Tone};
 use crate::present::answer::{Answer, Exit, answer_about};
 use crate::present::questions::{implements, judged_on, runs_with, system};
-use crate::present::synthesis::Comparison;
+use crate::present::synthesis::KnownAnswers;
 use crate::records::Verdict;
 
 /// A synthesis, whose proof was written to `log` if anywhere.
 pub fn synthesised_for_all(
     mut page: Page,
     result: &SynthesisedForAll,
-    comparison: Comparison,
+    comparison: KnownAnswers,
     log: Option<&str>,
 ) -> Answer {
     let SynthesisedForAll { for_all, record, unjudged, .. } = result;

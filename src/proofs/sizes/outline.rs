@@ -10,8 +10,8 @@ use std::sync::Arc;
 use super::places::first_span;
 use crate::base::error::Span;
 use crate::language::model::{
-    Agent, Binder, Binding, ChoiceId, Expr, Interval, Knowing, Model, Node, NodeId, NormalForm, Ranges, Role,
-    Selector, Slot, Stmt, Transfer, Type, Value, VarId,
+    Agent, Binder, Binding, ChoiceId, Expr, FlowNode, Interval, Knowing, Model, NodeId, NormalForm, Ranges,
+    Role, Selector, Slot, Stmt, Transfer, Type, Value, VarId,
 };
 
 /// One part of a model. Statements are listed flat, with `Else` and `End` for their structure.
@@ -164,7 +164,7 @@ impl<'a> OutlineReader<'a> {
         }
     }
 
-    fn node(&mut self, agent: &Agent, node: &Node) {
+    fn node(&mut self, agent: &Agent, node: &FlowNode) {
         let ranges = Ranges::of_binding(self.instance, &node.binding).inside(agent.me.as_ref());
         self.span = Some(node.span.clone());
         self.block(&node.body, &ranges);

@@ -4,7 +4,7 @@ use super::prove::prove;
 use crate::base::error::{Error, Result};
 use crate::base::limits;
 use crate::language::model::{Expr, TestId};
-use crate::synthesis::{Attempt, Automata, Finite, Lasting, Served, Silent, Synthesis};
+use crate::synthesis::{Automata, Finite, Lasting, LastingAttempt, Served, Silent, Synthesis};
 
 /// The smallest automata found for each test, whatever its predicate is. This proves the synthesis for all time.
 pub fn automata(synthesis: &mut Synthesis) -> Result<Vec<(TestId, Vec<Served>)>> {
@@ -24,13 +24,13 @@ pub fn automata(synthesis: &mut Synthesis) -> Result<Vec<(TestId, Vec<Served>)>>
         Lasting::Finite(finite) => of_each_test(finite),
         Lasting::Unproved(reason) => Err(impossible(reason)),
         Lasting::AtRest | Lasting::Unknown => {
-            match Attempt::of(
+            match LastingAttempt::of(
                 synthesis.standard(),
                 synthesis.horizon,
                 &synthesis.plan.effort,
                 limits::ALL_TIME_WORK,
             )? {
-                Ok(Attempt::Proved(finite)) => of_each_test(&finite),
+                Ok(LastingAttempt::Proved(finite)) => of_each_test(&finite),
                 Ok(_) => Err(Error::internal("the finite system of a program at rest has a flaw")),
                 Err(reason) => Err(impossible(&reason)),
             }

@@ -6,7 +6,7 @@ use crate::base::error::{Error, Result};
 use crate::base::limits;
 use crate::base::tuning::finite::{CHEAP_CELLS, CHEAP_WORK, FIRST_LEAD};
 use crate::language::model::{Semantics, Time};
-use crate::synthesis::{Attempt, Flaw, FlawKind, Journal, Lasting, Rule, Synthesis};
+use crate::synthesis::{Flaw, FlawKind, Journal, Lasting, LastingAttempt, Rule, Synthesis};
 
 /// Proves the predicates for all time, or finds a reason why they are not, and goes as far as the plan's claims need.
 pub fn prove(synthesis: &mut Synthesis, journal: &mut dyn Journal) -> Result<()> {
@@ -28,12 +28,12 @@ fn prove_and_repair(synthesis: &mut Synthesis, journal: &mut dyn Journal) -> Res
             return Ok(());
         }
         let next = match attempt(synthesis, limits::ALL_TIME_WORK)? {
-            Ok(Attempt::Proved(finite)) => {
+            Ok(LastingAttempt::Proved(finite)) => {
                 synthesis.lasting = Lasting::Finite(finite);
                 return Ok(());
             }
-            Ok(Attempt::Flawed(flaw)) => Repair::of(synthesis, flaw.site.time, Some(flaw), repairs),
-            Ok(Attempt::GoesWrong(tick)) => Repair::of(synthesis, tick.next(), None, repairs),
+            Ok(LastingAttempt::Flawed(flaw)) => Repair::of(synthesis, flaw.site.time, Some(flaw), repairs),
+            Ok(LastingAttempt::GoesWrong(tick)) => Repair::of(synthesis, tick.next(), None, repairs),
             Err(reason) => Err(reason),
         };
         let is_wrong_for_good =
@@ -102,9 +102,9 @@ pub fn prove_if_cheap(synthesis: &mut Synthesis) -> Result<()> {
         return Ok(());
     }
     synthesis.lasting = match attempt(synthesis, CHEAP_WORK)? {
-        Ok(Attempt::Proved(finite)) => Lasting::Finite(finite),
-        Ok(Attempt::Flawed(flaw)) => Lasting::Unproved(flaw.describe(&synthesis.checked.model)),
-        Ok(Attempt::GoesWrong(_)) | Err(_) => Lasting::Unknown,
+        Ok(LastingAttempt::Proved(finite)) => Lasting::Finite(finite),
+        Ok(LastingAttempt::Flawed(flaw)) => Lasting::Unproved(flaw.describe(&synthesis.checked.model)),
+        Ok(LastingAttempt::GoesWrong(_)) | Err(_) => Lasting::Unknown,
     };
     Ok(())
 }
@@ -127,11 +127,11 @@ pub fn reach_claims(synthesis: &mut Synthesis, claims: &[Rule], journal: &mut dy
     Ok(())
 }
 
-fn attempt(synthesis: &Synthesis, work: u64) -> Result<Result<Attempt, String>> {
-    let attempt = Attempt::of(synthesis.standard(), synthesis.horizon, &synthesis.plan.effort, work)?;
+fn attempt(synthesis: &Synthesis, work: u64) -> Result<Result<LastingAttempt, String>> {
+    let attempt = LastingAttempt::of(synthesis.standard(), synthesis.horizon, &synthesis.plan.effort, work)?;
     let wrong_at = match &attempt {
-        Ok(Attempt::Flawed(flaw)) => Some(flaw.site.time),
-        Ok(Attempt::GoesWrong(tick)) => Some(tick.next()),
+        Ok(LastingAttempt::Flawed(flaw)) => Some(flaw.site.time),
+        Ok(LastingAttempt::GoesWrong(tick)) => Some(tick.next()),
         _ => None,
     };
     match wrong_at.filter(|&time| time <= synthesis.horizon) {

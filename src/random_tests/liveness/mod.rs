@@ -20,7 +20,7 @@ use crate::jobs::load;
 use crate::language::checker::Settings;
 use crate::language::model::Semantics;
 use crate::records::RunRecord;
-use crate::synthesis::{Attempt, Finite, Synthesis};
+use crate::synthesis::{Finite, LastingAttempt, Synthesis};
 use formula::Formula;
 use meaning::Meaning;
 use walk::{Lasso, Walk};
@@ -34,8 +34,8 @@ fn require(holds: bool, what: &str) -> Result {
 
 /// The finite system of a synthesis, if its predicates are right for all time as they are.
 fn finite(synthesis: &Synthesis) -> Result<Option<Box<Finite>>> {
-    Ok(match Attempt::of(synthesis.standard(), synthesis.horizon, &Arc::default(), WORK)? {
-        Ok(Attempt::Proved(finite)) => Some(finite),
+    Ok(match LastingAttempt::of(synthesis.standard(), synthesis.horizon, &Arc::default(), WORK)? {
+        Ok(LastingAttempt::Proved(finite)) => Some(finite),
         _ => None,
     })
 }

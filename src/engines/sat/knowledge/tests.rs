@@ -6,7 +6,7 @@ use crate::base::effort::Effort;
 use crate::base::error::{Result, Source};
 use crate::base::tuning::sat::all_in_binary;
 use crate::engines::sat::SatEngine;
-use crate::engines::seam::{Answer, Engine, Settler, Until, Visit};
+use crate::engines::seam::{Engine, Settler, SiteAnswer, Until, Visit};
 use crate::jobs::load;
 use crate::language::checker::{Checked, Settings};
 use crate::language::model::{Binding, Semantics, Site, Symmetry, Time};
@@ -25,7 +25,7 @@ const CARDS: &str = "
 struct NoTests;
 
 impl Settler for NoTests {
-    fn settle(&mut self, _: &Site, _: &mut dyn Visit) -> Result<Option<Answer>> {
+    fn settle(&mut self, _: &Site, _: &mut dyn Visit) -> Result<Option<SiteAnswer>> {
         unreachable!("these models have no test")
     }
 }

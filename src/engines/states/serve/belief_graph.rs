@@ -10,7 +10,7 @@ use itertools::Itertools;
 use super::runs::SiteTarget;
 use crate::base::error::Result;
 use crate::base::tuning::states::EDGE_WORK;
-use crate::engines::seam::{ChoiceTrace, View, Violation, knowledge_tested};
+use crate::engines::seam::{ChoiceTrace, View, ViolatingRun, knowledge_tested};
 use crate::engines::states::graph::{BeliefStates, LayerNode, LayeredGraph};
 use crate::engines::states::structure::Structure;
 use crate::engines::states::table::Column;
@@ -147,13 +147,13 @@ impl BeliefGraph {
     }
 
     /// A run on which an index of the predicate that was read leaves its range.
-    pub fn violation(&self, structure: &Structure, reading: &PredicateValue) -> Option<Violation> {
+    pub fn violation(&self, structure: &Structure, reading: &PredicateValue) -> Option<ViolatingRun> {
         let found = reading.structure.out_of_range.clone()?;
         let views = self.views_to(reading, found.time, found.node);
         let history = &self.history[..views.len()];
         let node = history[views.len() - 1].sets()[views[views.len() - 1] as usize][0];
         let run = structure.trace(&structure.path_in_views((history, &views), found.time, node, &[]));
-        Some(Violation {
+        Some(ViolatingRun {
             run,
             tick: Some(found.time),
             span: found.span,

@@ -8,8 +8,8 @@ use super::{goals, specs, visit};
 use crate::base::budget::Budget;
 use crate::base::error::{Error, Result};
 use crate::engines::seam::{
-    Answer, Answers, Certificate, ChoiceTrace, Engine, EngineKind, Evidence, Extremes, Footprint, Prover,
-    Settler, Until, Visit,
+    Answers, Certificate, ChoiceTrace, Engine, EngineKind, Evidence, Extremes, Footprint, Prover, Settler,
+    SiteAnswer, Until, Visit,
 };
 use crate::engines::states::structure::{LiveVariables, Structure};
 use crate::engines::symbolic::{Checks, Lit};
@@ -41,10 +41,10 @@ struct ByDefinition<'a> {
 }
 
 impl Settler for ByDefinition<'_> {
-    fn settle(&mut self, site: &Site, visit: &mut dyn Visit) -> Result<Option<Answer>> {
+    fn settle(&mut self, site: &Site, visit: &mut dyn Visit) -> Result<Option<SiteAnswer>> {
         let Some(exact) = visit.by_definition() else { return Ok(None) };
         self.sites.push(site.clone());
-        Ok(Some(Answer { exact, installed: (self.installed)(site) }))
+        Ok(Some(SiteAnswer { exact, installed: (self.installed)(site) }))
     }
 }
 
@@ -52,7 +52,7 @@ impl Settler for ByDefinition<'_> {
 struct Replaying<'a>(&'a Answers);
 
 impl Settler for Replaying<'_> {
-    fn settle(&mut self, site: &Site, _: &mut dyn Visit) -> Result<Option<Answer>> {
+    fn settle(&mut self, site: &Site, _: &mut dyn Visit) -> Result<Option<SiteAnswer>> {
         Ok(self.0.get(site).cloned())
     }
 }

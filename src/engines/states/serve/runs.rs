@@ -5,7 +5,7 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 use crate::base::error::{Error, Result};
-use crate::engines::seam::{Answers, ChoiceTrace, FactId, Point, Target, Violation};
+use crate::engines::seam::{Answers, ChoiceTrace, FactId, Point, Target, ViolatingRun};
 use crate::engines::states::compile::TickCircuit;
 use crate::engines::states::structure::{NodePath, Structure, Ways};
 use crate::engines::symbolic::Checks;
@@ -61,7 +61,7 @@ impl Sites {
     pub fn check_indices(&self, structure: &mut Structure) -> Result<()> {
         let Some(found) = structure.out_of_range.take() else { return Ok(()) };
         let run = structure.trace(&structure.path_to(found.time, found.node));
-        let violation = Violation {
+        let violation = ViolatingRun {
             run,
             tick: Some(found.time),
             span: found.span,

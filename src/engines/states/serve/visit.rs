@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 use super::prover::StatesProver;
 use super::runs::{SiteTarget, Sites};
 use crate::base::error::{Error, Result};
-use crate::engines::seam::{Answer, Answers, Exact, Opened, Point, Settler, Visit, knowledge_tested};
+use crate::engines::seam::{Answers, Exact, Opened, Point, Settler, SiteAnswer, Visit, knowledge_tested};
 use crate::engines::states::compile::TickCircuit;
 use crate::engines::states::structure::{Structure, TestGuard};
 use crate::engines::states::table::Column;
@@ -50,7 +50,7 @@ pub fn revisit(
         sites.settled.insert(site.clone(), target);
         sites.answers.insert(site, answer);
     }
-    structure.traced.retain(|(site, _)| sites.answers.get(site).is_some_and(Answer::needs_trace));
+    structure.traced.retain(|(site, _)| sites.answers.get(site).is_some_and(SiteAnswer::needs_trace));
     Ok(())
 }
 
@@ -90,7 +90,7 @@ fn decide(
 ///
 /// The test splits the fewest nodes, and is at hand if the site was opened. Otherwise a predicate
 /// about the present alone saves working out this member's views.
-fn acted_on<'a>(answer: &'a Answer, test: &'a Expr, is_opened: bool) -> &'a Expr {
+fn acted_on<'a>(answer: &'a SiteAnswer, test: &'a Expr, is_opened: bool) -> &'a Expr {
     match &answer.installed {
         Some(guess) => guess,
         None if is_opened || answer.used().contains(&Expr::is_modal) => test,

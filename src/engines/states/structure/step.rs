@@ -10,7 +10,7 @@ use super::{LiveVariables, Structure};
 use crate::base::budget::Budget;
 use crate::base::error::{Error, Result};
 use crate::base::tuning::states::CELL_BYTES;
-use crate::engines::seam::Violation;
+use crate::engines::seam::ViolatingRun;
 use crate::engines::states::circuit::{BitVector, ColumnCircuit, Expansion, Witnesses, expand};
 use crate::engines::states::compile::{Compiler, TableContext, TickCircuit};
 use crate::engines::states::graph::{LayerNode, LayeredGraph, StateTable};
@@ -74,7 +74,7 @@ impl Structure {
         model: Arc<Model>,
         live: &LiveVariables,
         budget: Arc<Budget>,
-    ) -> Result<Result<Structure, Violation>> {
+    ) -> Result<Result<Structure, ViolatingRun>> {
         budget.hold(
             model.var_ids().map(|var| model.cell_count(var)).fold(0, usize::saturating_add),
             CELL_BYTES,
@@ -114,7 +114,7 @@ impl Structure {
     }
 
     /// Adds the layer that a tick leads to, unless a run goes wrong in it.
-    pub fn advance(&mut self, tick: &mut TickCircuit, live: &LiveVariables) -> Result<Option<Violation>> {
+    pub fn advance(&mut self, tick: &mut TickCircuit, live: &LiveVariables) -> Result<Option<ViolatingRun>> {
         let now = self.graph.now();
         let next = |(cell, values): (Cell, &IntColumn)| match tick.written.get(&cell) {
             Some(number) => (cell, number.clone()),
@@ -154,7 +154,7 @@ impl Structure {
         outputs: Outputs,
         mut expansion: Expansion,
         time: Option<Time>,
-    ) -> Result<Option<Violation>> {
+    ) -> Result<Option<ViolatingRun>> {
         let mut columns = std::mem::take(&mut expansion.columns).into_iter();
         let mut outcomes: StateTable =
             outputs.cells.iter().map(|(cell, number)| (*cell, number.values(&mut columns))).collect();
@@ -180,7 +180,7 @@ impl Structure {
         condition: Lit,
         time: Option<Time>,
         is_due: fn(&RuntimeCheck) -> bool,
-    ) -> Result<Option<Violation>> {
+    ) -> Result<Option<ViolatingRun>> {
         for runtime_check in tick.runtime_checks.iter().filter(|runtime_check| is_due(runtime_check)) {
             let happens = tick.circuit.and(condition, runtime_check.when);
             let ways = self.ways(&mut tick.circuit, happens, time)?;
@@ -188,7 +188,7 @@ impl Structure {
             let path = time.map(|time| self.path_to(time, node)).unwrap_or_default();
             let run = self.trace(&path).with(self.choices_of(&ways, time, node));
             let RuntimeCheck { span, cause, in_program, .. } = runtime_check.clone();
-            return Ok(Some(Violation { run, tick: time, span, cause, in_program }));
+            return Ok(Some(ViolatingRun { run, tick: time, span, cause, in_program }));
         }
         Ok(None)
     }

@@ -12,7 +12,7 @@ use crate::language::model::{Binder, Expr, Form, Place, Role, Stmt, Type, Var, V
 
 /// The statements that fill some scratch variables, and those that empty them again.
 #[derive(Default)]
-struct Holding {
+struct ScratchMoves {
     before: Vec<Stmt>,
     after: Vec<Stmt>,
 }
@@ -29,13 +29,19 @@ impl Checker<'_> {
         if !disturbs(target, value) {
             return self.written(target, value, span);
         }
-        let mut holding = Holding::default();
+        let mut holding = ScratchMoves::default();
         let held = self.held(target, value, span, &mut holding)?;
         Ok([holding.before, self.written(target, &held, span)?, holding.after].concat())
     }
 
     /// The same value, read from scratch variables. Of a change to a set, only what is added or removed goes there.
-    fn held(&mut self, target: &Stored, value: &Value, span: &Span, holding: &mut Holding) -> Result<Value> {
+    fn held(
+        &mut self,
+        target: &Stored,
+        value: &Value,
+        span: &Span,
+        holding: &mut ScratchMoves,
+    ) -> Result<Value> {
         match value {
             Value::Record(values) if matches!(target.shape, Shape::Record(_)) => {
                 let fields = target.fields();
@@ -60,7 +66,7 @@ impl Checker<'_> {
         }
     }
 
-    fn held_set(&mut self, set: &Set, span: &Span, holding: &mut Holding) -> Result<Set> {
+    fn held_set(&mut self, set: &Set, span: &Span, holding: &mut ScratchMoves) -> Result<Set> {
         let Some(universe) = self.universe(set, span)? else { return Ok(set.clone()) };
         self.refuse_wide(universe, span)?;
         match self.held_whole(&Shape::Set(universe), &Value::Set(set.clone()), span, holding)? {
@@ -74,7 +80,7 @@ impl Checker<'_> {
         shape: &Shape,
         value: &Value,
         span: &Span,
-        holding: &mut Holding,
+        holding: &mut ScratchMoves,
     ) -> Result<Value> {
         let scratch = self.scratch("scratch", shape, span);
         holding.before.extend(self.written(&scratch, value, span)?);

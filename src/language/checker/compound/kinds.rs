@@ -10,31 +10,31 @@ use crate::language::model::AgentId;
 use crate::language::syntax::ast::{Def, Expr, ExprKind};
 
 /// As much of a shape as its form tells.
-enum Kind {
+enum ApparentShape {
     Single,
     Set,
     /// An agent, or a family if it has no index yet.
     Agent(AgentId, bool),
     Stored(Shape),
-    Record(Vec<(String, Kind)>),
+    Record(Vec<(String, ApparentShape)>),
 }
 
-impl Kind {
+impl ApparentShape {
     fn is_compound(&self) -> bool {
         match self {
-            Kind::Single | Kind::Stored(Shape::Single(_)) => false,
-            Kind::Agent(_, is_family) => *is_family,
-            Kind::Set | Kind::Stored(_) | Kind::Record(_) => true,
+            ApparentShape::Single | ApparentShape::Stored(Shape::Single(_)) => false,
+            ApparentShape::Agent(_, is_family) => *is_family,
+            ApparentShape::Set | ApparentShape::Stored(_) | ApparentShape::Record(_) => true,
         }
     }
 
-    fn of_value(value: &Value) -> Kind {
+    fn of_value(value: &Value) -> ApparentShape {
         match value {
-            Value::Single(_) | Value::Any => Kind::Single,
-            Value::Set(_) => Kind::Set,
-            Value::Array(array) => Kind::Stored(array.shape.clone()),
-            Value::Record(fields) => Kind::Record(
-                fields.iter().map(|(name, field)| (name.clone(), Kind::of_value(field))).collect(),
+            Value::Single(_) | Value::Any => ApparentShape::Single,
+            Value::Set(_) => ApparentShape::Set,
+            Value::Array(array) => ApparentShape::Stored(array.shape.clone()),
+            Value::Record(fields) => ApparentShape::Record(
+                fields.iter().map(|(name, field)| (name.clone(), ApparentShape::of_value(field))).collect(),
             ),
         }
     }
@@ -49,7 +49,7 @@ struct Survey<'c, 'a> {
 
 /// The definition that an expression stands in, and the agent whose names are in force there.
 #[derive(Clone, Copy)]
-struct Surroundings<'a> {
+struct DefinitionScope<'a> {
     def: Option<&'a Def>,
     agent: Option<AgentId>,
 }
@@ -58,7 +58,7 @@ impl Checker<'_> {
     /// Whether `tree` is a set, a record or a whole array.
     pub fn is_compound(&self, tree: &Expr) -> bool {
         let mut survey = Survey { checker: self, steps: 2 * limits::NESTING };
-        survey.kind(tree, Surroundings { def: None, agent: self.agent }).is_compound()
+        survey.kind(tree, DefinitionScope { def: None, agent: self.agent }).is_compound()
     }
 
     /// Whether `tree` is a field or an element of a definition or an argument, rather than of a variable.
@@ -78,12 +78,12 @@ impl Checker<'_> {
 }
 
 impl<'a> Survey<'_, 'a> {
-    fn kind(&mut self, tree: &Expr, around: Surroundings<'a>) -> Kind {
-        let Some(steps) = self.steps.checked_sub(1) else { return Kind::Single };
+    fn kind(&mut self, tree: &Expr, around: DefinitionScope<'a>) -> ApparentShape {
+        let Some(steps) = self.steps.checked_sub(1) else { return ApparentShape::Single };
         self.steps = steps;
         match &tree.kind {
-            ExprKind::Set(_) | ExprKind::SetWhere(..) | ExprKind::Union(..) => Kind::Set,
-            ExprKind::Record(fields) => Kind::Record(
+            ExprKind::Set(_) | ExprKind::SetWhere(..) | ExprKind::Union(..) => ApparentShape::Set,
+            ExprKind::Record(fields) => ApparentShape::Record(
                 fields.iter().map(|(name, field)| (name.text.clone(), self.kind(field, around))).collect(),
             ),
             ExprKind::Name(name) => self.named(name, around),
@@ -92,70 +92,72 @@ impl<'a> Survey<'_, 'a> {
             }
             ExprKind::Call(name, _) => match self.meaning(&name.text, around) {
                 Some(Meaning::Def(def)) => self.defined(def, around),
-                _ => Kind::Single,
+                _ => ApparentShape::Single,
             },
             ExprKind::If(_, then, _) => self.kind(then, around),
-            ExprKind::Arith(_, first, _) if self.kind(first, around).is_compound() => Kind::Set,
+            ExprKind::Arith(_, first, _) if self.kind(first, around).is_compound() => ApparentShape::Set,
             ExprKind::Index(base, _) => match self.kind(base, around) {
-                Kind::Agent(agent, true) => Kind::Agent(agent, false),
-                Kind::Stored(shape) => {
-                    shape.indexed().map_or(Kind::Single, |(_, element)| Kind::Stored(element))
-                }
-                _ => Kind::Single,
+                ApparentShape::Agent(agent, true) => ApparentShape::Agent(agent, false),
+                ApparentShape::Stored(shape) => shape
+                    .indexed()
+                    .map_or(ApparentShape::Single, |(_, element)| ApparentShape::Stored(element)),
+                _ => ApparentShape::Single,
             },
             ExprKind::Field(base, field) => {
                 let found = match self.kind(base, around) {
-                    Kind::Agent(agent, _) => {
+                    ApparentShape::Agent(agent, _) => {
                         self.checker.names.own[agent.0].get(&field.text).and_then(|own| self.stored(own))
                     }
-                    Kind::Stored(shape) => shape.field(&field.text).cloned().map(Kind::Stored),
-                    Kind::Record(fields) => {
+                    ApparentShape::Stored(shape) => {
+                        shape.field(&field.text).cloned().map(ApparentShape::Stored)
+                    }
+                    ApparentShape::Record(fields) => {
                         fields.into_iter().find(|(name, _)| *name == field.text).map(|(_, kind)| kind)
                     }
-                    Kind::Single | Kind::Set => None,
+                    ApparentShape::Single | ApparentShape::Set => None,
                 };
-                found.unwrap_or(Kind::Single)
+                found.unwrap_or(ApparentShape::Single)
             }
-            _ => Kind::Single,
+            _ => ApparentShape::Single,
         }
     }
 
-    fn meaning(&self, name: &str, around: Surroundings) -> Option<&'a Meaning> {
+    fn meaning(&self, name: &str, around: DefinitionScope) -> Option<&'a Meaning> {
         let names = self.checker.names;
         around.agent.and_then(|agent| names.own[agent.0].get(name)).or_else(|| names.global.get(name))
     }
 
-    fn named(&mut self, name: &str, around: Surroundings<'a>) -> Kind {
+    fn named(&mut self, name: &str, around: DefinitionScope<'a>) -> ApparentShape {
         let checker = self.checker;
         match around.def {
-            None if checker.local(name).is_some() => return Kind::Single,
+            None if checker.local(name).is_some() => return ApparentShape::Single,
             None => {
                 if let Some(value) = checker.compound_local(name) {
-                    return Kind::of_value(value);
+                    return ApparentShape::of_value(value);
                 }
             }
             Some(def) => {
                 if let Some((_, domain)) = def.params.iter().find(|(param, _)| param.text == name) {
                     let mut apart = Checker::new(checker.model, checker.names, checker.context);
                     let shape = checker.is_compound_type(domain).then(|| apart.shape(domain).ok());
-                    return shape.flatten().map_or(Kind::Single, Kind::Stored);
+                    return shape.flatten().map_or(ApparentShape::Single, ApparentShape::Stored);
                 }
             }
         }
         match self.meaning(name, around) {
             Some(Meaning::Def(def)) => self.defined(def, around),
-            Some(Meaning::Type(_) | Meaning::Group(_)) => Kind::Set,
-            Some(Meaning::Agent(agent)) => Kind::Agent(*agent, checker.model[*agent].me.is_some()),
-            other => other.and_then(|meaning| self.stored(meaning)).unwrap_or(Kind::Single),
+            Some(Meaning::Type(_) | Meaning::Group(_)) => ApparentShape::Set,
+            Some(Meaning::Agent(agent)) => ApparentShape::Agent(*agent, checker.model[*agent].me.is_some()),
+            other => other.and_then(|meaning| self.stored(meaning)).unwrap_or(ApparentShape::Single),
         }
     }
 
-    fn defined(&mut self, def: &'a Def, around: Surroundings) -> Kind {
+    fn defined(&mut self, def: &'a Def, around: DefinitionScope) -> ApparentShape {
         let home = around.agent.filter(|_| !self.checker.names.global.contains_key(&def.name.text));
-        self.kind(&def.body, Surroundings { def: Some(def), agent: home })
+        self.kind(&def.body, DefinitionScope { def: Some(def), agent: home })
     }
 
-    fn stored(&self, meaning: &Meaning) -> Option<Kind> {
-        meaning.storage(self.checker.model).map(|(shape, _)| Kind::Stored(shape))
+    fn stored(&self, meaning: &Meaning) -> Option<ApparentShape> {
+        meaning.storage(self.checker.model).map(|(shape, _)| ApparentShape::Stored(shape))
     }
 }

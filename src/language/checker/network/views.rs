@@ -30,7 +30,7 @@ impl Graph {
 }
 
 /// One member's state at one time.
-struct Node<'e> {
+struct GraphNode<'e> {
     time: &'e Expr,
     member: &'e Expr,
 }
@@ -53,11 +53,11 @@ impl Checker<'_> {
         self.for_holders(graph, |checker, me| {
             let mut merging = checker.for_each(graph.times, |checker, time| {
                 let each = checker.for_holders(graph, |checker, member| {
-                    checker.learning(graph, me, &Node { time: &time.expr, member })
+                    checker.learning(graph, me, &GraphNode { time: &time.expr, member })
                 })?;
                 Ok(vec![when(time.expr.clone().compare(Comparison::Le, Expr::Time), each)])
             })?;
-            let node = Node { time: &next_time(), member: me };
+            let node = GraphNode { time: &next_time(), member: me };
             merging.extend(
                 checker.adding(graph, me, &node, |_, sender| Ok(graph.read(graph.arrived, &[me, sender])))?,
             );
@@ -95,8 +95,8 @@ impl Checker<'_> {
     }
 
     /// Copies `node` into the graph of `me`, if it is new there and is in a view that has just come.
-    fn learning(&mut self, graph: &Graph, me: &Expr, node: &Node) -> Result<Vec<Stmt>> {
-        let Node { time, member } = *node;
+    fn learning(&mut self, graph: &Graph, me: &Expr, node: &GraphNode) -> Result<Vec<Stmt>> {
+        let GraphNode { time, member } = *node;
         let is_new = graph.read(graph.seen, &[me, time, member]).negated();
         let is_told = self.told(graph, me, graph.seen, &[time, member]);
         let mut stmts = self.adding(graph, me, node, |checker, sender| {
@@ -118,10 +118,10 @@ impl Checker<'_> {
         &mut self,
         graph: &Graph,
         me: &Expr,
-        node: &Node,
+        node: &GraphNode,
         has_heard: impl FnOnce(&mut Self, &Expr) -> Result<Expr>,
     ) -> Result<Vec<Stmt>> {
-        let Node { time, member } = *node;
+        let GraphNode { time, member } = *node;
         let edges = self.for_holders(graph, |checker, sender| {
             let from_then_on = checker.for_each(graph.times, |_, later| {
                 let is_later = later.expr.clone().compare(Comparison::Ge, time.clone());

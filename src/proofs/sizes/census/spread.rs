@@ -14,7 +14,7 @@ use crate::base::planted::Planted;
 use crate::language::model::Value;
 
 /// A class, and the kinds that have some member in it.
-type Class = (Value, Vec<usize>);
+type ObservedClass = (Value, Vec<usize>);
 
 impl Census {
     /// The numbers of members with which some run, and some `roles` different members, meet a condition.
@@ -78,7 +78,7 @@ impl Census {
     fn fill(
         &mut self,
         mut condition: Diagram,
-        classes: &[Class],
+        classes: &[ObservedClass],
         done: &mut FxHashMap<(Diagram, usize), Diagram>,
     ) -> Diagram {
         let key = (condition, classes.len());

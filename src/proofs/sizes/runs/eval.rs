@@ -5,7 +5,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::state::{IndexBinding, IndexValue, Move};
+use super::state::{CensusMove, IndexBinding, IndexValue};
 use super::system::{DiagramRuns, PendingCheck, Trouble};
 use crate::base::error::Span;
 use crate::language::model::{self, Arith, Binder, Comparison, Expr, Model, Ranges, Slot, Time, Value};
@@ -23,7 +23,7 @@ pub struct DiagramEval<'a> {
     /// The runs that get here.
     pub guard: Diagram,
     /// The move in progress, when this is a program and not a formula.
-    pub moving: Option<Move>,
+    pub moving: Option<CensusMove>,
     pub at_tick_start: bool,
     /// Whether this is the probe of a formula, in which an index out of range is a violation.
     is_probing: bool,

@@ -188,7 +188,7 @@ pub struct Access {
 }
 
 /// A move in progress: the set-up, all the agents' moves in a tick, or the environment's.
-pub struct Move {
+pub struct CensusMove {
     /// `None` for the set-up.
     pub tick: Option<Time>,
     pub start: Rc<DiagramState>,

@@ -5,7 +5,7 @@ use std::rc::Rc;
 
 use super::eval::DiagramEval;
 use super::passes::PassWrites;
-use super::state::{Access, DiagramState, Element, IndexValue, Move, Write, WriteLayer};
+use super::state::{Access, CensusMove, DiagramState, Element, IndexValue, Write, WriteLayer};
 use super::system::{DiagramRuns, Trouble};
 use crate::base::error::Span;
 use crate::language::model::{Agent, AgentId, Expr, Interval, Place, Stmt, Time, Transfer, Value};
@@ -60,8 +60,13 @@ impl DiagramRuns {
         let model = self.model.clone();
         let span = self.family_span();
         let mut eval = DiagramEval::new(&model, self, tick.unwrap_or_default(), &span);
-        eval.moving =
-            Some(Move { tick, start, layers: vec![WriteLayer::new(0)], by_agents, accesses: Vec::new() });
+        eval.moving = Some(CensusMove {
+            tick,
+            start,
+            layers: vec![WriteLayer::new(0)],
+            by_agents,
+            accesses: Vec::new(),
+        });
         act(&mut eval)?;
         Ok(eval.moving.and_then(|mut moving| moving.layers.pop()).unwrap_or(WriteLayer::new(0)))
     }
@@ -209,7 +214,7 @@ impl DiagramEval<'_> {
 
     /// Writes an element on the runs that get here.
     pub fn store(&mut self, element: &Element, value: Diagram, span: &Span) {
-        let Some(Move { layers, accesses, .. }) = &mut self.moving else { return };
+        let Some(CensusMove { layers, accesses, .. }) = &mut self.moving else { return };
         accesses.push(Access { element: element.clone(), is_read: false, span: span.clone() });
         let write = Write { when: self.guard, value, span: span.clone() };
         if let Some(layer) = layers.last_mut() {
