@@ -129,6 +129,19 @@ fn a_halted_agent_does_not_observe_the_loop_that_it_was_in() {
     folder.exits(0, &format!("check {MODEL} --semantics clock"));
 }
 
+#[test]
+fn a_group_without_members_has_heard_the_announcements() {
+    let folder = model(
+        "horizon 2; var x: bool = any; var awake: bool = false;
+         agent a { program { wait; if [t: K[a](D[a where awake](x))] { } } }
+         environment { announce x; }
+         spec s: X(D[a where awake](x));",
+    );
+    assert_eq!(folder.predicates(MODEL), ["t: true"]);
+    assert_eq!(folder.verdicts(MODEL), ["s: holds"]);
+    folder.text(&format!("export --to latex {MODEL}"));
+}
+
 fn commented(line_end: char) -> String {
     format!(
         "var x: bool = any;\n// x starts true{line_end}initially x;\nagent a {{ program {{ if [t: K[a](x)] {{ }} }} }}\n"

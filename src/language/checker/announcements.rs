@@ -10,6 +10,18 @@ use crate::language::model::{
     Beyond, Binder, Expr, Form, Future, Model, Observation, Place, Role, Stmt, Time, Type, Var, VarId,
 };
 use crate::language::syntax::ast;
+use crate::language::syntax::walk::Node;
+
+/// Whether any of these statements is an announcement, or holds one.
+pub fn announces(block: &[ast::Stmt]) -> bool {
+    let mut is_found = false;
+    for stmt in block {
+        Node::Stmt(stmt).walk(&mut |_, node| {
+            is_found |= matches!(node, Node::Stmt(ast::Stmt { kind: ast::StmtKind::Announce(_), .. }));
+        });
+    }
+    is_found
+}
 
 impl Checker<'_> {
     /// `announce formula;`.
@@ -25,6 +37,16 @@ impl Checker<'_> {
             if formula.contains(&Expr::is_modal) { Expr::Announced(formula) } else { Expr::Old(formula) };
         let ended = Place { var: self.ended_var(span), indices: Vec::new(), span: span.clone() };
         Ok(Stmt::If(holds, Vec::new(), vec![Stmt::Assign(ended, Expr::TRUE)]))
+    }
+
+    /// A fact about the runs that no announcement has ended so far.
+    pub fn unless_ended(&mut self, fact: Expr, span: &Span) -> Expr {
+        let var = match self.model.ended {
+            Some(var) => var,
+            None if self.added.will_announce => self.ended_var(span),
+            None => return fact,
+        };
+        Expr::Or(vec![Expr::Read(Place { var, indices: Vec::new(), span: span.clone() }), fact])
     }
 
     fn ended_var(&mut self, span: &Span) -> VarId {

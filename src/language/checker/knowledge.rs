@@ -175,7 +175,12 @@ impl Checker<'_> {
         let parts = self.group(who)?;
         // Views that are put together may show an index that no one of them does.
         let knowers = if kind == Group::Distributed { &[] } else { &parts[..] };
-        let body = self.fact_for(knowers, tree)?;
+        let mut body = self.fact_for(knowers, tree)?;
+        // Only its members see that a run has ended, so a group without any would go on considering that run.
+        let may_be_empty = parts.iter().all(|part| part.filter != Expr::TRUE);
+        if kind == Group::Distributed && may_be_empty {
+            body = self.unless_ended(body, &tree.span);
+        }
         let mentioned = |binder: &&Binder| {
             parts.iter().map(|part| &part.filter).chain([&body]).any(|part| part.mentions(binder.slot))
         };

@@ -2,6 +2,7 @@
 //!
 //! Checking them adds tests, choices and variables, which join the model only once all are checked.
 
+use super::announcements::announces;
 use super::flow;
 use super::network::Receipts;
 use super::scope::{Additions, Checker, Context, Meaning, Names, Writers};
@@ -66,6 +67,7 @@ impl Programs {
     fn of(model: &Model, names: &Names, sources: &Sources, writers: Writers) -> Programs {
         let mut checker = Checker::new(model, names, Context::Program);
         checker.writers = writers;
+        checker.added.will_announce = announces(sources.environment);
         let mut flows = Vec::new();
         let mut receipts = Receipts::new();
         for (id, decl) in model.agent_ids().zip(sources.agents) {

@@ -63,6 +63,8 @@ pub struct Additions {
     pub tests: Vec<Test>,
     /// The variable that says whether an announcement has ended the run.
     pub ended: Option<VarId>,
+    /// The environment, which is checked after the programs, makes an announcement.
+    pub will_announce: bool,
     /// Some loop that waits has an end that is not a constant.
     pub has_waiting_limits: bool,
     pub suspects: Vec<Suspect>,
