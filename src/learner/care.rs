@@ -1,7 +1,7 @@
 //! How much work one site gets.
 
 use crate::base::tuning::growth::{SCANT_WORK_BEFORE_TABLE, WORK_BEFORE_TABLE};
-use crate::base::tuning::search::{PASSES, Pass, THOROUGH_SEARCHES};
+use crate::base::tuning::search::{PASSES, Pass};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Care {
@@ -22,12 +22,13 @@ pub struct Record {
 }
 
 impl Care {
-    /// For the next search of a subject.
+    /// For the next search of a subject. The first, second, fourth, eighth and so on are thorough, so where there
+    /// is no short form, the sites together cost little more than one.
     pub fn after(record: Record) -> Care {
         let number = record.searches + 1;
         if record.was_fruitless {
             Care::Scant
-        } else if number <= THOROUGH_SEARCHES || number.is_power_of_two() {
+        } else if number.is_power_of_two() {
             Care::Thorough
         } else {
             Care::Quick

@@ -6,20 +6,21 @@
 
 use itertools::Itertools;
 
-use super::bank::{Bank, Order};
+use super::bank::Order;
 use super::care::Care;
 use super::columns::{Bits, Example, Space, Table};
-use super::combine::{Combiner, Formula, Goal};
+use super::combine::Goal;
 use super::examples::{add_counterexample, balanced};
 use super::fit::is_fit;
 use super::grammar::Grammar;
+use super::propose::{Coverage, Proposal, propose};
 use super::readings::{Reading, Speller};
 use super::tabulate::tabulate;
 use crate::base::effort::Effort;
 use crate::base::error::{Error, Result};
 use crate::base::tuning::growth::*;
-use crate::base::tuning::search::{GLANCE, Pass, TABULATED};
-use crate::engines::seam::{ChoiceTrace, Prover, Target, View};
+use crate::base::tuning::search::{DEAR_ROUNDS, GLANCE, Pass, SAMPLES, TABULATED};
+use crate::engines::seam::{Prover, Script, Target, View};
 use crate::language::model::{Comparison, Expr, Time, Type, Value};
 
 pub struct Generaliser<'a> {
@@ -69,7 +70,7 @@ impl<'a> Generaliser<'a> {
             target,
             table: Table::new(grammar.worlds.clone(), time),
             cases: 0,
-            banks: BANKS,
+            banks: PROPOSALS,
             deepest: passes[passes.len() - 1],
             passes,
             work_before_table: Some(care.work_before_table()),
@@ -102,8 +103,7 @@ impl<'a> Generaliser<'a> {
     ) -> Result<Missed<'c>> {
         let point = prover.point(self.target).clone();
         if self.cases == 0 {
-            for (view, fact) in balanced(prover.sample_views(self.target, 2 * FIRST_SAMPLES)?, FIRST_SAMPLES)
-            {
+            for (view, fact) in balanced(prover.sample_views(self.target, SAMPLES)?, SAMPLES / 2) {
                 self.table.add(Example { world: 0, point: point.clone(), view }, fact);
             }
         }
@@ -117,7 +117,7 @@ impl<'a> Generaliser<'a> {
     fn case(&mut self, prover: &mut dyn Prover, missed: &Missed) -> Result<Case> {
         // Now and then, once cases have begun to pile up, one is sought that takes in all the rest.
         let is_overdue = self.cases.is_multiple_of(PATIENCE) && (self.cases / PATIENCE).is_power_of_two();
-        if is_overdue && let Some(case) = self.refine(prover, missed, self.deepest, true)? {
+        if is_overdue && let Some(case) = self.refine(prover, missed, self.deepest, Coverage::All)? {
             return Ok(Case::Condition(case));
         }
         // The later searches may still find a short form, and they need no more than a table to start from.
@@ -127,20 +127,17 @@ impl<'a> Generaliser<'a> {
             return Ok(Case::Table(table));
         }
         if is_overdue {
-            let views = TABULATED.min(TABLE_VIEWS * self.cases);
+            let views = TABULATED.min(SAMPLES * self.cases);
             if let Some(table) = self.decision_table(prover, missed, views, TABLE_PARTS * self.cases)? {
                 return Ok(Case::Table(table));
             }
         }
         for pass in self.passes.clone() {
-            // Cases pile up where a pass cannot say what is wanted, and then the next is better at once.
-            let is_outgrown =
-                self.cases > PATIENCE && pass.number == 0 && self.deepest.number > 0 && self.banks[1] > 0;
             let is_glance = !pass.looks_back;
+            // Cases pile up where a glance cannot say what is wanted.
             let is_too_slight = is_glance && self.cases >= PATIENCE;
-            if !is_outgrown
-                && !is_too_slight
-                && let Some(case) = self.refine(prover, missed, pass, false)?
+            if !is_too_slight
+                && let Some(case) = self.refine(prover, missed, pass, Coverage::Row(missed.row))?
             {
                 return Ok(Case::Condition(case));
             }
@@ -157,9 +154,10 @@ impl<'a> Generaliser<'a> {
         prover: &mut dyn Prover,
         missed: &Missed,
         pass: Pass,
-        is_whole: bool,
+        coverage: Coverage,
     ) -> Result<Option<Expr>> {
-        for _ in 0..if is_whole { WHOLE_TRIES } else { TRIES } {
+        let is_whole = matches!(coverage, Coverage::All);
+        for _ in 0..if is_whole { DEAR_ROUNDS } else { TRIES } {
             if is_whole && self.work_before_table == Some(0) {
                 break;
             }
@@ -167,7 +165,7 @@ impl<'a> Generaliser<'a> {
                 let Some(left) = self.banks[pass.number].checked_sub(1) else { break };
                 self.banks[pass.number] = left;
             }
-            let (case, work) = self.propose(missed, pass, is_whole);
+            let Proposal { formula: case, work } = self.propose(missed, pass, coverage);
             prover.note_search(self.target, work)?;
             self.work_before_table = self.work_before_table.map(|left| left.saturating_sub(work));
             let Some(case) = case else { break };
@@ -187,28 +185,20 @@ impl<'a> Generaliser<'a> {
         if fact { &self.table.truths } else { &self.table.falsehoods }
     }
 
-    /// A case that suits the examples, and the work of seeking it.
-    fn propose(&self, missed: &Missed, pass: Pass, is_whole: bool) -> (Option<Expr>, u64) {
+    /// A case that suits the examples. The views that the candidate covers already count for nothing.
+    fn propose(&self, missed: &Missed, pass: Pass, coverage: Coverage) -> Proposal {
         let excluded = self.rows_with(!missed.fact).clone();
-        if excluded.is_empty() {
-            return (Some(Expr::TRUE), 0);
-        }
         let space = Space::of_rows(&self.table);
         let covered = space.truth(missed.candidate, &space.valid).unwrap_or_else(|| space.nowhere());
-        let wanted = self.rows_with(missed.fact).without(&excluded).without(&covered);
-        let order =
-            Order { pass, bound: pass.ceiling, seeds: &[], may_name_time: false, effort: self.effort };
-        let goal = Goal([excluded, wanted]);
-        let bank = Bank::fill_towards(self.grammar, &self.table, &order, &goal.0);
-        let mut combiner = Combiner::new(&bank, space.valid, pass.combining);
-        let formula = if is_whole {
-            combiner.solve(&goal, pass.ceiling)
-        } else {
-            let is_novel = |cube: &Formula| !counts_on(missed.candidate, &cube.expr(&bank));
-            combiner.cube_round(missed.row, &goal, pass.ceiling, is_novel)
-        };
-        let covering = formula.filter(|formula| formula.bits.has(missed.row));
-        (covering.map(|formula| formula.expr(&bank)), combiner.work())
+        let mut wanted = self.rows_with(missed.fact).without(&excluded).without(&covered);
+        wanted.insert(missed.row);
+        propose(
+            self.grammar,
+            &self.table,
+            &Goal([excluded, wanted]),
+            coverage,
+            &Order::new(pass, self.effort),
+        )
     }
 
     /// A table of all the views that force the fact's value, unless it takes too many views or parts.
@@ -275,14 +265,6 @@ impl<'a> Generaliser<'a> {
         }
         Ok(Expr::all(parts))
     }
-}
-
-/// Whether `case` only goes on to the next value of a count, as `count(..) == 2` does after `count(..) == 1`.
-/// Each such case suits the examples where few runs like them are drawn, and there could be one for each member.
-fn counts_on(candidate: &Expr, case: &Expr) -> bool {
-    let Expr::Compare(Comparison::Eq, count, _) = case else { return false };
-    let pins_it = |part: &Expr| matches!(part, Expr::Compare(Comparison::Eq, earlier, _) if earlier == count);
-    matches!(**count, Expr::Over { .. }) && candidate.contains(&pins_it)
 }
 
 /// A condition on one reading.

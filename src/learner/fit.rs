@@ -8,17 +8,16 @@ use std::collections::BTreeSet;
 
 use itertools::Itertools;
 
-use super::bank::{Bank, Order};
+use super::bank::Order;
 use super::columns::{Example, Space, Table};
-use super::combine::{Combiner, Goal};
+use super::combine::Goal;
 use super::examples::{add_counterexample, balanced, shuffle};
 use super::grammar::{Grammar, Leaf, variables};
+use super::propose::{Coverage, Proposal, propose};
 use super::regroup::regroupings;
 use crate::base::effort::Effort;
 use crate::base::error::Result;
-use crate::base::tuning::search::{
-    MENDING_ROUNDS, PASSES, Pass, REFUTED_TARGETS, SAMPLED_TARGETS, SAMPLES, SEEDS, TARGETS_AFTER_REFUTATION,
-};
+use crate::base::tuning::search::{DEAR_ROUNDS, LISTED, PASSES, Pass, SAMPLED_TARGETS, SAMPLES};
 use crate::engines::seam::{Prover, Target};
 use crate::language::model::{Expr, Time, VarId, observe};
 
@@ -124,17 +123,11 @@ impl<'a, 'p> Fitter<'a, 'p> {
     fn add_seeds(&mut self, predicate: &Expr) {
         let mut parts = Vec::new();
         collect_closed_parts(predicate, &mut parts);
-        parts.truncate(SEEDS);
-        if self.grammar.worlds.len() > 1 {
-            // Enumeration varies a number only where it stands outside every quantifier and past operator.
-            let sealed = parts.iter().filter(|part| is_sealed(part));
-            let lifted = sealed.flat_map(|part| self.grammar.liftings(part)).collect_vec();
-            parts.extend(lifted);
-        }
+        parts.truncate(LISTED);
         parts.retain(|part| self.seeds.iter().all(|seed| seed.expr != *part));
         let leaves = self.grammar.as_leaves(&self.grammar.scopes[0], parts);
-        self.seeds.splice(0..0, leaves.into_iter().take(SEEDS / 2));
-        self.seeds.truncate(SEEDS);
+        self.seeds.splice(0..0, leaves.into_iter().take(LISTED / 2));
+        self.seeds.truncate(LISTED);
     }
 
     /// The cheapest predicate found in these passes that costs less than `bound`.
@@ -180,7 +173,7 @@ impl<'a, 'p> Fitter<'a, 'p> {
                 Verdict::Refuted if pass.number > 0 => {
                     self.add_seeds(&proposal);
                     let mending = Pass {
-                        rounds: MENDING_ROUNDS,
+                        rounds: DEAR_ROUNDS,
                         ceiling: pass.ceiling,
                         looks_back: pass.looks_back,
                         ..PASSES[0]
@@ -195,20 +188,15 @@ impl<'a, 'p> Fitter<'a, 'p> {
     }
 
     fn propose(&mut self, pass: Pass, grammar: &Grammar, bound: u32) -> Result<Option<Expr>> {
-        let goal = Goal([self.table.falsehoods.clone(), self.table.truths.clone()]);
-        if let Some(label) = goal.constant() {
-            return Ok(Some(Expr::Bool(label)));
-        }
-        let Fitter { may_name_time, effort, .. } = *self;
-        let order = Order { pass, bound, seeds: &self.seeds, may_name_time, effort };
-        let bank = Bank::fill(grammar, &self.table, &order);
-        let mut combiner = Combiner::new(&bank, Space::of_rows(&self.table).valid, pass.combining);
-        let formula = combiner.solve(&goal, bound);
-        self.work += combiner.work();
+        let order =
+            Order { pass, bound, seeds: &self.seeds, may_name_time: self.may_name_time, effort: self.effort };
+        let Proposal { formula, work } =
+            propose(grammar, &self.table, &Goal::of(&self.table), Coverage::All, &order);
+        self.work += work;
         if let Some(aim) = self.aims.first() {
-            self.provers[aim.world].note_search(aim.target, combiner.work())?;
+            self.provers[aim.world].note_search(aim.target, work)?;
         }
-        Ok(formula.map(|formula| formula.expr(&bank)))
+        Ok(formula)
     }
 
     /// An exact predicate with its plainest conditions outermost, as far as it stays exact.
@@ -234,13 +222,9 @@ impl<'a, 'p> Fitter<'a, 'p> {
         Ok(None)
     }
 
+    /// Asks about one target after another, until one refutes the proposal.
     fn judge(&mut self, proposal: &Expr) -> Result<Verdict> {
-        let mut refuted = 0;
-        let mut end = self.aims.len();
         for position in 0..self.aims.len() {
-            if position == end {
-                break;
-            }
             let Aim { world, target, .. } = self.aims[position];
             let prover = &mut *self.provers[world];
             let proposal = self.grammar.in_world(proposal, world);
@@ -248,17 +232,12 @@ impl<'a, 'p> Fitter<'a, 'p> {
                 return Ok(Verdict::Unfit);
             }
             let Some(run) = prover.find_difference(target, &proposal)? else { continue };
-            add_counterexample(&mut self.table, prover, (world, target), &run, &proposal, |truth, label| {
-                truth != label
-            })?;
+            let is_wrong = |truth: bool, label: bool| truth != label;
+            add_counterexample(&mut self.table, prover, (world, target), &run, &proposal, is_wrong)?;
             self.aims[..=position].rotate_right(1);
-            end = end.min(position + 1 + TARGETS_AFTER_REFUTATION);
-            refuted += 1;
-            if refuted == REFUTED_TARGETS {
-                break;
-            }
+            return Ok(Verdict::Refuted);
         }
-        Ok(if refuted == 0 { Verdict::Exact } else { Verdict::Refuted })
+        Ok(Verdict::Exact)
     }
 }
 

@@ -16,6 +16,7 @@ mod fit;
 mod grammar;
 mod grow;
 mod naming;
+mod propose;
 mod readings;
 mod refiner;
 mod regroup;

@@ -7,7 +7,8 @@ use super::fit::{Aim, Duty, Fitter};
 use super::grammar::Grammar;
 use crate::base::effort::Effort;
 use crate::base::error::Result;
-use crate::base::tuning::search::{PASSES, PRUNED_CASES, Pass, ROUNDS_AT_A_SITE, SHARING_SLACK};
+use crate::base::tuning::costs::STEP;
+use crate::base::tuning::search::{DEAR_ROUNDS, PASSES, Pass, SHARING_SLACK};
 use crate::engines::seam::{Exact, Prover, Stage, Target};
 use crate::language::model::Expr;
 
@@ -16,8 +17,8 @@ pub enum Kin {
     /// Nothing that is known yet.
     None,
     /// Earlier sites of the same test, whose targets are the test itself. This site's target is that too
-    /// if `positive`, and else its negation. `predicates` are some that were exact at them.
-    Sites { targets: Vec<Target>, positive: bool, predicates: Vec<Expr> },
+    /// if `positive`, and else its negation. `latest` was exact at the last of them.
+    Sites { targets: Vec<Target>, positive: bool, latest: Expr },
     /// The same knowledge inside a formula, at times to come.
     LaterTimes,
 }
@@ -41,19 +42,20 @@ pub fn shorten(
     let mut passes = vec![PASSES[0]];
     // The search for a test's final predicate is still to come, so more is spent here only to spare later sites.
     if care == Care::Thorough && !matches!(kin, Kin::None) {
-        passes.push(Pass { rounds: ROUNDS_AT_A_SITE, ..PASSES[1] });
+        passes.push(Pass { rounds: DEAR_ROUNDS, ..PASSES[1] });
     }
     let target = prover.restate(&exact)?;
     let own = Aim { world: 0, target, duty: Duty::Equal };
     let mut short = None;
-    if let Kin::Sites { targets, positive, predicates } = kin
+    if let Kin::Sites { targets, positive, latest } = kin
         && care != Care::Scant
     {
         let earlier =
             targets.iter().map(|&target| Aim { target, duty: Duty::Resemble { positive: *positive }, ..own });
         let mut fitter =
             Fitter::new(grammar, vec![&mut *prover], &earlier.chain([own]).collect_vec(), effort)?;
-        predicates.iter().chain([&*grown]).for_each(|predicate| fitter.seed(predicate));
+        fitter.seed(latest);
+        fitter.seed(&grown);
         short = fitter.search(&passes, grammar.cost(&grown).saturating_add(SHARING_SLACK))?;
     }
     if short.is_none() {
@@ -66,28 +68,8 @@ pub fn shorten(
             passes.truncate(1);
         }
         // A little room lets the search put what it finds in its usual order and form.
-        short = fitter.search(&passes, grammar.cost(&grown).saturating_add(4))?;
+        short = fitter.search(&passes, grammar.cost(&grown).saturating_add(STEP))?;
     }
-    let short = match short {
-        Some(short) => short,
-        None => without_redundancy(prover, target, &grown)?,
-    };
+    let Some(short) = short else { return Ok(exact) };
     Ok(prover.prove(target, &short, Stage::Shortened)?.unwrap_or(exact))
-}
-
-/// Drops the cases that later ones have made needless.
-fn without_redundancy(prover: &mut dyn Prover, target: Target, predicate: &Expr) -> Result<Expr> {
-    let Expr::Or(cases) = predicate else { return Ok(predicate.clone()) };
-    if cases.len() > PRUNED_CASES {
-        return Ok(predicate.clone());
-    }
-    let mut kept: Vec<Expr> = Vec::new();
-    for (at, case) in cases.iter().enumerate() {
-        let others = Expr::any(kept.iter().chain(&cases[at + 1..]).cloned());
-        let only_this = Expr::And(vec![case.clone(), others.negated()]);
-        if prover.find_run(target, &only_this, None)?.is_some() {
-            kept.push(case.clone());
-        }
-    }
-    Ok(Expr::any(kept))
 }

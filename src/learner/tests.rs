@@ -110,17 +110,7 @@ impl Fixture {
     }
 
     fn bank<'a>(&'a self, table: &'a Table, pass: Pass) -> Bank<'a> {
-        Bank::fill(
-            &self.grammar,
-            table,
-            &Order {
-                pass,
-                bound: pass.ceiling,
-                seeds: &[],
-                may_name_time: false,
-                effort: &Default::default(),
-            },
-        )
+        Bank::fill(&self.grammar, table, &Order::new(pass, &Default::default()), &Goal::of(table).0)
     }
 }
 
@@ -197,7 +187,7 @@ fn the_combiner_finds_formulas_of_each_shape() {
     for text in texts {
         let table = fixture.table(text);
         let bank = fixture.bank(&table, PASSES[1]);
-        let goal = Goal([table.falsehoods.clone(), table.truths.clone()]);
+        let goal = Goal::of(&table);
         let mut combiner = Combiner::new(&bank, Space::of_rows(&table).valid, PASSES[1].combining);
         let found = fixture.grammar.text_of(&combiner.solve(&goal, PASSES[1].ceiling).unwrap().expr(&bank));
         assert_eq!(fixture.values(&found), fixture.values(text), "{found}");

@@ -9,8 +9,8 @@ use itertools::Itertools;
 
 use super::solved::{Synthesis, target_at};
 use crate::base::error::{Result, Source};
-use crate::base::tuning::search::{PASSES, Pass, SMALL_NUMERALS};
-use crate::base::tuning::synthesis::{FITTED_WORLDS, MOST_FITTED_WORLDS, SEEDS_OF_A_SETTING};
+use crate::base::tuning::search::{Pass, SMALL_NUMERALS};
+use crate::base::tuning::synthesis::{FITTED_WORLDS, SEEDS_OF_A_SETTING};
 use crate::engines::seam::{Stage, Subject};
 use crate::language::model::{Expr, Model, Symmetry, TestId};
 use crate::learner::{Aim, Duty, Fitter, Grammar};
@@ -30,7 +30,8 @@ pub fn first_failure(syntheses: &mut [&mut Synthesis], test: TestId, text: &str)
 
 /// A predicate that costs less than `bound` and is exact in all the syntheses, if these passes find one.
 ///
-/// It is fitted to a few of them, spread over the list. One that then refutes it joins those few.
+/// It is fitted to a few of them, spread over the list. One that then refutes it joins those few, up to as many
+/// times again.
 pub fn fit_to_all(
     syntheses: &mut [&mut Synthesis],
     test: TestId,
@@ -43,16 +44,17 @@ pub fn fit_to_all(
     let alike = (0..syntheses.len()).filter(|&position| is_alike[position]).collect_vec();
     let mut chosen =
         alike.iter().copied().take(FITTED_WORLDS - 1).chain(alike.last().copied()).dedup().collect_vec();
-    loop {
+    for _ in 0..FITTED_WORLDS {
         let fitted = syntheses.iter_mut().enumerate().filter(|(position, _)| chosen.contains(position));
         let mut fitted = fitted.map(|(_, synthesis)| &mut **synthesis).collect_vec();
         let Some(text) = fit(&mut fitted, test, passes, bound)? else { return Ok(None) };
         let Some(failure) = first_failure(syntheses, test, &text)? else { return Ok(Some(text)) };
-        if chosen.contains(&failure) || !is_alike[failure] || chosen.len() == MOST_FITTED_WORLDS {
-            return Ok(None);
+        if chosen.contains(&failure) || !is_alike[failure] {
+            break;
         }
         chosen.push(failure);
     }
+    Ok(None)
 }
 
 /// Whether two settings of one model number their variables and tests alike.
@@ -91,13 +93,7 @@ fn fit(
     let mut fitter =
         Fitter::new(&grammar, provers.iter_mut().map(|prover| &mut **prover).collect(), &aims, &effort)?;
     known.iter().for_each(|predicate| fitter.seed(predicate));
-    // A plain predicate over the variables that serve at one setting is better than a trick with others.
-    let mut passes = passes.to_vec();
-    if let Some(&first) = passes.first().filter(|first| !first.is_focused) {
-        passes[0].excess = PASSES[1].excess;
-        passes.insert(0, Pass { is_focused: true, ..first });
-    }
-    Ok(fitter.search(&passes, bound)?.map(|found| grammar.text_of(&found)))
+    Ok(fitter.search(passes, bound)?.map(|found| grammar.text_of(&found)))
 }
 
 /// What is right somewhere, as read at the first setting: the latest predicates of sites at the other settings,

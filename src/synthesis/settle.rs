@@ -12,7 +12,7 @@ use super::reserve::Reserve;
 use super::rule::Rule;
 use super::steps::Steps;
 use crate::base::error::Result;
-use crate::base::tuning::synthesis::{KIN_SITES, REMEMBERED};
+use crate::base::tuning::synthesis::COMPARED_SITES;
 use crate::engines::seam::{
     Exact, Opened, Orbits, Prover, Settler, SiteAnswer, Subject, Target, Visit, knowledge_tested,
 };
@@ -30,8 +30,8 @@ pub struct SiteSettler<'a> {
     journal: &'a mut dyn Journal,
     /// By canonical site. One without a predicate is reached by no run.
     orbits: Orbits<Site>,
-    /// For each test, the latest predicates first.
-    recent: FxHashMap<TestId, Vec<FirstCandidate>>,
+    /// For each test, the predicate of the site before.
+    latest: FxHashMap<TestId, FirstCandidate>,
     /// For each test, the sites that were opened, in order.
     worked_on: FxHashMap<TestId, Vec<Site>>,
     iterations: BTreeMap<Site, usize>,
@@ -113,7 +113,7 @@ impl<'a> SiteSettler<'a> {
             plan,
             journal,
             orbits: Orbits::default(),
-            recent: FxHashMap::default(),
+            latest: FxHashMap::default(),
             worked_on: FxHashMap::default(),
             iterations: BTreeMap::new(),
             under_work: FxHashMap::default(),
@@ -160,10 +160,7 @@ impl<'a> SiteSettler<'a> {
     fn remember(&mut self, site: &Site, predicate: &Expr) {
         let origin = format!("the predicate for {}", self.model.site_name(site));
         self.worked_on.entry(site.test).or_default().push(site.clone());
-        let recent = self.recent.entry(site.test).or_default();
-        recent.retain(|earlier| earlier.predicate != *predicate);
-        recent.insert(0, FirstCandidate { predicate: predicate.clone(), origin });
-        recent.truncate(REMEMBERED);
+        self.latest.insert(site.test, FirstCandidate { predicate: predicate.clone(), origin });
     }
 
     fn first_candidates(&self, site: &Site) -> Vec<FirstCandidate> {
@@ -175,21 +172,20 @@ impl<'a> SiteSettler<'a> {
             .filter(|rule| rule.applies(self.model, site));
         let proposed = proposals
             .map(|rule| FirstCandidate { predicate: (*rule.predicate).clone(), origin: rule.name.clone() });
-        let recent = self.recent.get(&site.test).into_iter().flatten().cloned();
-        proposed.chain(recent).unique_by(|first| first.predicate.clone()).collect()
+        let latest = self.latest.get(&site.test).cloned();
+        proposed.chain(latest).unique_by(|first| first.predicate.clone()).collect()
     }
 
     /// Some of the test's earlier sites, from all along the list.
     fn kin(&self, prover: &dyn Prover, task: &Task) -> Kin {
         let earlier = self.worked_on.get(&task.site.test).map_or(&[][..], Vec::as_slice);
-        let chosen = earlier.iter().rev().step_by(earlier.len().div_ceil(KIN_SITES).max(1)).rev();
+        let chosen = earlier.iter().rev().step_by(earlier.len().div_ceil(COMPARED_SITES).max(1)).rev();
         let targets = chosen.filter_map(|site| prover.settled_target(site)).collect_vec();
-        let recent = self.recent.get(&task.site.test).into_iter().flatten();
-        let predicates = recent.map(|first| first.predicate.clone()).collect();
-        if targets.is_empty() {
-            Kin::None
-        } else {
-            Kin::Sites { targets, positive: task.positive, predicates }
+        match self.latest.get(&task.site.test) {
+            Some(latest) if !targets.is_empty() => {
+                Kin::Sites { targets, positive: task.positive, latest: latest.predicate.clone() }
+            }
+            _ => Kin::None,
         }
     }
 

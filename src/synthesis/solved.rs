@@ -43,15 +43,6 @@ pub struct Synthesis {
     pub(super) refiner: Arc<Refiner>,
     /// The candidates checked at each site. One that follows from another by symmetry has no entry.
     pub(super) iterations: BTreeMap<Site, usize>,
-    #[cfg(test)]
-    pub outcomes: BTreeMap<Site, ()>,
-    #[cfg(test)]
-    pub knowledge: Alike,
-}
-
-#[cfg(test)]
-pub struct Alike {
-    pub symmetry: Symmetry,
 }
 
 /// The test's value at a site, as a target.
@@ -72,10 +63,6 @@ impl Synthesis {
     ) -> Synthesis {
         let horizon = engine.horizon();
         Synthesis {
-            #[cfg(test)]
-            outcomes: engine.answers().sites().map(|site| (site.clone(), ())).collect(),
-            #[cfg(test)]
-            knowledge: Alike { symmetry: engine.symmetry() },
             checked,
             engine,
             horizon,

@@ -10,8 +10,8 @@ use super::settle::SiteSettler;
 use super::solved::Synthesis;
 use super::wishes::Search;
 use crate::base::error::{Result, Source};
-use crate::base::tuning::synthesis::{SMALL_SIZES, WARM_FROM};
-use crate::engines::choice::{self, EngineConfig, Preference};
+use crate::base::tuning::synthesis::SMALL_SIZES;
+use crate::engines::choice::{self, Makings, Preference};
 use crate::engines::seam::{Engine, EngineKind, Settler, Until};
 use crate::language::checker::Checked;
 use crate::language::model::{Expr, Site, Symmetry, TestId};
@@ -23,7 +23,9 @@ pub fn synthesise(checked: &Arc<Checked>, mut plan: Plan, journal: &mut dyn Jour
     let effort = plan.effort.clone();
     let mut phases = Vec::new();
     let mut carried = Vec::new();
-    if !plan.from_scratch && checked.model.size_param().is_some_and(|agents| agents >= WARM_FROM) {
+    let is_large =
+        checked.model.size_param().is_some_and(|agents| agents.unsigned_abs() > *SMALL_SIZES.end());
+    if is_large && !plan.from_scratch {
         journal.working_on("a small instance");
         let (proposals, time) = effort.timed(|| small_instance(checked, &plan));
         carried = proposals?;

@@ -7,7 +7,7 @@ use itertools::Itertools;
 use super::solved::{Synthesis, target_at};
 use crate::base::error::{Result, Source};
 use crate::base::tuning::search::Pass;
-use crate::base::tuning::synthesis::{MERGING_SLACK, TRIED_EVERYWHERE};
+use crate::base::tuning::synthesis::{COMPARED_SITES, MERGING_SLACK};
 use crate::engines::seam::{Stage, Subject, with_sign};
 use crate::language::model::{Expr, Site, Symmetry, TestId, Value};
 use crate::learner::{Aim, Duty, Fitter, Grammar, restricted_table};
@@ -83,7 +83,7 @@ impl Synthesis {
 
     /// The cheapest of the sites' own predicates that serves them all. Later ones have seen more.
     fn incumbent(&mut self, share: &Share, grammar: &Grammar, known: &[Arc<Expr>]) -> Result<Option<Expr>> {
-        let latest = known.iter().rev().take(TRIED_EVERYWHERE).filter(|one| grammar.wishes.allow_all_of(one));
+        let latest = known.iter().rev().take(COMPARED_SITES).filter(|one| grammar.wishes.allow_all_of(one));
         for predicate in latest.sorted_by_key(|one| grammar.cost(one)) {
             if self.is_readable(share, predicate) && (known.len() == 1 || self.serves(share, predicate)?) {
                 return Ok(Some((**predicate).clone()));

@@ -5,7 +5,8 @@ use std::collections::BTreeSet;
 use itertools::Itertools;
 
 use crate::base::error::{Error, Result, Source};
-use crate::base::tuning::search::{DEEPER, LEAST_EXCESS, PASSES, Pass};
+use crate::base::tuning::costs::OPERATOR;
+use crate::base::tuning::search::{DEEPER, PASSES, Pass};
 use crate::language::checker::Checked;
 use crate::language::model::{Model, Role, TestId, VarId};
 use crate::learner::Wishes;
@@ -53,8 +54,9 @@ impl Search {
                 rounds: last.rounds + 2,
                 ..last
             });
+            // Only a predicate that is within one operator of a list of its variables is then left as it is.
             for pass in &mut passes {
-                pass.excess = pass.excess.min(LEAST_EXCESS);
+                pass.excess = pass.excess.min(OPERATOR);
                 pass.work = u64::MAX;
             }
         }

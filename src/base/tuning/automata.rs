@@ -1,17 +1,11 @@
 //! How much goes into making an automaton small. *Work* is counted in edges and words looked at.
 
-/// The work of merging states greedily, for one machine.
-pub const MERGING: u64 = 40_000_000;
-/// The work of the search for the fewest states, for one machine.
-pub const SEARCHING: u64 = 40_000_000;
+/// The work of one stage for one machine: merging states greedily, or searching for the fewest.
+pub const STAGE_WORK: u64 = 40_000_000;
 /// That search is made only on machines with at most so many states.
 pub const SEARCHED_STATES: usize = 2_048;
-/// The work of finding which observations an automaton can ignore.
-pub const IGNORING: u64 = 80_000_000;
 /// An observation is ignored only if that makes the machine at most so many times as large on the way.
 pub const GROWTH: usize = 4;
-/// The last pass of the search for a guard.
-pub const LAST_PASS_FOR_A_GUARD: usize = 1;
 /// What a guard that serves several states may cost beyond the one for a single state.
 pub const SHARED_GUARD_SLACK: u32 = 30;
 

@@ -1,22 +1,15 @@
 //! Which earlier predicates synthesis tries before it searches.
 
-/// From this many agents on, a small instance is solved first and its predicates are tried.
-pub const WARM_FROM: i32 = 7;
-/// The sizes tried for that instance, until the model accepts one.
-pub const SMALL_SIZES: [u32; 3] = [4, 5, 6];
-/// Earlier predicates of a test that are tried at its next site.
-pub const REMEMBERED: usize = 2;
-/// Predicates of single sites that are tried on all the sites of their test.
-pub const TRIED_EVERYWHERE: usize = 8;
-/// Earlier sites of a test that the predicate at a new site is also fitted to.
-pub const KIN_SITES: usize = 8;
+/// With more agents than these, the first of them that the model accepts is solved first, and its predicates are tried.
+pub const SMALL_SIZES: std::ops::RangeInclusive<u32> = 4..=6;
+/// The other sites of a test that a new site's predicate is fitted to, or whose predicates are tried everywhere.
+pub const COMPARED_SITES: usize = 8;
 /// What one formula may cost beyond the list that it replaces, for each entry of the list.
 pub const MERGING_SLACK: u32 = 48;
 /// Predicates of single times are joined into one, with a case for each, if that takes at most so many characters.
 pub const JOINED_TIMES: usize = 400;
-/// The settings of the parameters that one predicate is fitted to at first, and at most.
+/// The settings of the parameters that one predicate is fitted to at first.
 pub const FITTED_WORLDS: usize = 5;
-pub const MOST_FITTED_WORLDS: usize = 8;
 /// The predicates of single sites that each of them gives the search to build on.
 pub const SEEDS_OF_A_SETTING: usize = 3;
 /// The neighbouring settings that are solved to tell a rule from an accident.

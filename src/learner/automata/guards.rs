@@ -10,13 +10,14 @@ use super::machine::{Letter, Machine, State};
 use super::observed::Alphabet;
 use crate::base::effort::Effort;
 use crate::base::error::{Error, Result};
-use crate::base::tuning::automata::{LAST_PASS_FOR_A_GUARD, SHARED_GUARD_SLACK};
+use crate::base::tuning::automata::SHARED_GUARD_SLACK;
 use crate::base::tuning::search::PASSES;
 use crate::language::model::Expr;
-use crate::learner::bank::{Bank, Order};
+use crate::learner::bank::Order;
 use crate::learner::columns::{Bits, Space, Table};
-use crate::learner::combine::{Combiner, Goal};
+use crate::learner::combine::Goal;
 use crate::learner::grammar::Grammar;
+use crate::learner::propose::{Coverage, propose};
 use crate::learner::readings::{Reading, Speller};
 use crate::learner::tabulate::tabulate;
 
@@ -139,24 +140,13 @@ impl<'a> Writer<'a> {
 
     fn searched(&self, demand: &Demand) -> Option<Expr> {
         let table = self.alphabet.table(self.grammar, demand.labelled());
-        let goal = Goal([table.falsehoods.clone(), table.truths.clone()]);
-        if let Some(label) = goal.constant() {
-            return Some(Expr::Bool(label));
-        }
+        let goal = Goal::of(&table);
         let mut best = None;
         let mut bound = u32::MAX;
-        for &pass in &PASSES[..=LAST_PASS_FOR_A_GUARD] {
-            let order = Order {
-                pass,
-                bound: bound.min(pass.ceiling),
-                seeds: &[],
-                may_name_time: false,
-                effort: self.effort,
-            };
-            let bank = Bank::fill(self.grammar, &table, &order);
-            let formula =
-                Combiner::new(&bank, Space::of_rows(&table).valid, pass.combining).solve(&goal, order.bound);
-            if let Some(found) = formula.map(|formula| formula.expr(&bank)).filter(is_about_present) {
+        for pass in PASSES.into_iter().filter(|pass| !pass.is_focused) {
+            let order = Order { bound: bound.min(pass.ceiling), ..Order::new(pass, self.effort) };
+            let proposal = propose(self.grammar, &table, &goal, Coverage::All, &order);
+            if let Some(found) = proposal.formula.filter(is_about_present) {
                 bound = self.grammar.cost(&found);
                 best = Some(found);
             }

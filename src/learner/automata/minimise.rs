@@ -7,7 +7,7 @@ use super::fewest::improve;
 use super::machine::{Letter, Machine, Work};
 use super::merge::merged;
 use crate::base::limits;
-use crate::base::tuning::automata::{GROWTH, IGNORING, MERGING, SEARCHING};
+use crate::base::tuning::automata::{GROWTH, STAGE_WORK};
 use crate::language::model::Value;
 
 /// A small cover of a machine.
@@ -24,11 +24,12 @@ pub struct Minimised {
 /// letters cannot occur there are many smallest covers, and this leads to one with plain guards.
 pub fn minimise(machine: &Machine, rows: &[Vec<Value>], ignorable: &[Vec<usize>]) -> Option<Minimised> {
     let machine = machine.trimmed();
-    let machine = machine.reduced(&mut Work(MERGING)).unwrap_or(machine);
-    let mut best = merged(&machine, limits::AUTOMATON_MOVES, &mut Work(MERGING));
-    let has_fewest = best.as_mut().and_then(|best| improve(&machine, best, &mut Work(SEARCHING))).is_some();
+    let machine = machine.reduced(&mut Work(STAGE_WORK)).unwrap_or(machine);
+    let mut best = merged(&machine, limits::AUTOMATON_MOVES, &mut Work(STAGE_WORK));
+    let has_fewest = best.as_mut().and_then(|best| improve(&machine, best, &mut Work(STAGE_WORK))).is_some();
 
-    let mut work = Work(IGNORING);
+    // This stage both merges and searches.
+    let mut work = Work(2 * STAGE_WORK);
     let mut read = (0..rows.first().map_or(0, Vec::len)).collect_vec();
     read.retain(|&position| !rows.iter().map(|row| row[position]).all_equal());
     let mut seen_as = blurring(rows, &read);

@@ -143,13 +143,7 @@ impl Bank<'_> {
                         self.apply(shelf, Kind::Scaled, op, [fixed, term], Build::Factor);
                     }
                     Arith::Mod | Arith::Div if is_reducible && self.is_integer(number, Build::Shifted) => {
-                        // Where the model reduces by this very constant, every sum is worth reducing.
-                        let kind = if self.grammar.reduces_by(op, &constant.expr) {
-                            Kind::Threshold
-                        } else {
-                            Kind::Scaled
-                        };
-                        self.apply(shelf, kind, op, [term, fixed], Build::Reduced);
+                        self.apply(shelf, Kind::Scaled, op, [term, fixed], Build::Reduced);
                     }
                     _ => {}
                 }

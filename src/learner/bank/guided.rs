@@ -9,10 +9,8 @@ use super::beam::{Beam, Body};
 use super::order::Order;
 use super::store::Bank;
 use super::terms::{Form, Literal, Marks, Recipe, Span, Truth, with_not};
-use crate::base::tuning::costs::{JOIN, NOT, ONCE, QUANTIFIER, SINCE};
-use crate::base::tuning::search::{
-    BEAM, GUIDED_FILTERS, GUIDED_PARTS, HELD_CONDITIONS, LEAST_GUIDED_WORK, LONGEST_BODY,
-};
+use crate::base::tuning::costs::{JOIN, NOT, ONCE, PAST, QUANTIFIER};
+use crate::base::tuning::search::{BEAM, BRANCHING, GUIDED_FILTERS, LONGEST_BODY, SCANNED};
 use crate::language::model::Quantifier;
 use crate::learner::columns::Bits;
 
@@ -32,8 +30,7 @@ impl Bank<'_> {
     pub(super) fn add_guided(&mut self, labels: &[Bits; 2], order: &Order) {
         let is_deep = order.pass.number > 0;
         let fields = self.fields(is_deep);
-        let work = order.pass.quota.max(LEAST_GUIDED_WORK);
-        let parts = fields.iter().map(|field| self.parts(field, work)).collect_vec();
+        let parts = fields.iter().map(|field| self.parts(field, order.pass.quota)).collect_vec();
         let start = |(position, label): (usize, bool)| {
             let Field { shelf, positions, .. } = &fields[position];
             let witnesses =
@@ -77,7 +74,7 @@ impl Bank<'_> {
                 held: None,
             };
             if depth == 0 && is_deep {
-                let cheapest = self.conditions(position).take(HELD_CONDITIONS);
+                let cheapest = self.conditions(position).take(BRANCHING);
                 fields.extend(cheapest.flat_map(Literal::both).map(|held| Field {
                     positions: shelf.space.unbroken(&self.bits(position, held)),
                     held: Some(held),
@@ -119,7 +116,7 @@ impl Bank<'_> {
         let affordable = work as usize / (self.words(field.shelf) * BEAM * LONGEST_BODY);
         let readable =
             self.conditions(field.shelf).filter(|&truth| self.truths[truth].marks.guards & !guards == 0);
-        readable.take(affordable.min(GUIDED_PARTS)).flat_map(Literal::both).collect()
+        readable.take(affordable.min(SCANNED)).flat_map(Literal::both).collect()
     }
 
     /// The column, the recipe and the costs of saying that a body has a witness.
@@ -137,7 +134,7 @@ impl Bank<'_> {
         }
         if let Some(held) = field.held {
             whole =
-                self.link(Recipe::Since(held, whole), with_not(SINCE + self.cost(held) + self.cost(whole)));
+                self.link(Recipe::Since(held, whole), with_not(PAST + self.cost(held) + self.cost(whole)));
         } else if self.shelves[field.shelf].space.ages > 1 {
             whole = self.link(Recipe::Once(whole), with_not(ONCE + self.cost(whole)));
         }

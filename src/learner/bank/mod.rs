@@ -24,21 +24,10 @@ pub use terms::Literal;
 use super::columns::{Bits, Space, Table};
 use super::grammar::Grammar;
 use crate::base::tuning::costs::STEP;
-use crate::base::tuning::search::HIGHEST_RANK;
 
 impl<'a> Bank<'a> {
-    /// The terms that may help to give the table's rows their labels.
-    pub fn fill(grammar: &'a Grammar, table: &'a Table, order: &Order) -> Bank<'a> {
-        Bank::fill_towards(grammar, table, order, &[table.falsehoods.clone(), table.truths.clone()])
-    }
-
     /// The terms that may help to be false on the first rows and true on the second.
-    pub fn fill_towards(
-        grammar: &'a Grammar,
-        table: &'a Table,
-        order: &Order,
-        labels: &[Bits; 2],
-    ) -> Bank<'a> {
+    pub fn fill(grammar: &'a Grammar, table: &'a Table, order: &Order, labels: &[Bits; 2]) -> Bank<'a> {
         let mut bank = Bank {
             grammar,
             truths: Vec::new(),
@@ -49,7 +38,7 @@ impl<'a> Bank<'a> {
             words_held: 0,
             work: 0,
         };
-        while bank.rank <= HIGHEST_RANK.min(order::steps(bank.bound)) {
+        while bank.rank <= order::steps(bank.bound) {
             for shelf in 0..bank.shelves.len() {
                 bank.fill_rank(shelf);
             }

@@ -71,6 +71,13 @@ pub struct Order<'a> {
     pub effort: &'a Effort,
 }
 
+impl<'a> Order<'a> {
+    /// All that a pass can find, without seeds.
+    pub fn new(pass: Pass, effort: &'a Effort) -> Order<'a> {
+        Order { pass, bound: pass.ceiling, seeds: &[], may_name_time: false, effort }
+    }
+}
+
 /// A cost in the steps by which terms are enumerated.
 pub fn steps(cost: u32) -> usize {
     (cost / STEP) as usize

@@ -5,7 +5,7 @@ use itertools::iproduct;
 use super::order::Kind;
 use super::store::Bank;
 use super::terms::{Build, Literal, Marks, Number, Recipe, with_not};
-use crate::base::tuning::costs::{LAST, NESTED_TIMES, ONCE, PREV, SINCE, TIMES, ZERO};
+use crate::base::tuning::costs::{CLAUSE, ONCE, PAST, QUANTIFIER, ZERO};
 use crate::language::model::Value;
 use crate::learner::columns::{Bits, Space};
 
@@ -21,7 +21,7 @@ impl Bank<'_> {
         let Some(past) = self.shelves[shelf].past else { return };
         let looking = Looking { shelf, past };
         self.add_unary(looking, Kind::Once, ONCE, Recipe::Once, |space, bits| space.once(bits));
-        self.add_unary(looking, Kind::Once, PREV, Recipe::Prev, |space, bits| space.ago(bits, 1));
+        self.add_unary(looking, Kind::Once, PAST, Recipe::Prev, |space, bits| space.ago(bits, 1));
         self.add_times(looking);
         self.add_windows(looking);
         self.add_since(looking);
@@ -68,7 +68,7 @@ impl Bank<'_> {
     }
 
     fn add_times(&mut self, Looking { shelf, past }: Looking) {
-        for operand in self.operands(past, TIMES) {
+        for operand in self.operands(past, QUANTIFIER) {
             if !self.spend(shelf, Kind::Once, 4 * self.words(past)) {
                 return;
             }
@@ -79,7 +79,7 @@ impl Bank<'_> {
                 shelf,
                 column,
                 Recipe::Times(operand),
-                TIMES + self.cost(operand) + if marks.looks_back { NESTED_TIMES } else { 0 },
+                self.cost(operand) + if marks.looks_back { 2 * QUANTIFIER } else { QUANTIFIER },
                 marks.recalled(),
                 Build::Factor,
             );
@@ -106,7 +106,7 @@ impl Bank<'_> {
             self.add_unary(
                 looking,
                 Kind::Window,
-                PREV + constant.cost,
+                PAST + constant.cost,
                 |inner| Recipe::Ago(inner, position),
                 ago,
             );
@@ -116,7 +116,7 @@ impl Bank<'_> {
     fn add_since(&mut self, looking: Looking) {
         let Looking { shelf, past } = looking;
         let truths = &self.shelves[past].truths;
-        for (a, b) in self.pairs(truths, truths, SINCE) {
+        for (a, b) in self.pairs(truths, truths, PAST) {
             let marks = self.truths[a].marks.and(self.truths[b].marks);
             if a == b || !marks.is_own {
                 continue;
@@ -127,7 +127,7 @@ impl Bank<'_> {
                 }
                 let bits =
                     self.shelves[past].space.since(&self.bits(past, holding), &self.bits(past, trigger));
-                let cost = SINCE + self.cost(holding) + self.cost(trigger);
+                let cost = PAST + self.cost(holding) + self.cost(trigger);
                 self.add_recalled(looking, &bits, Recipe::Since(holding, trigger), cost, marks);
             }
         }
@@ -135,7 +135,8 @@ impl Bank<'_> {
 
     /// Until its condition has held, a `last` has the lowest value that its term takes.
     fn add_last(&mut self, Looking { shelf, past }: Looking) {
-        for (value, truth) in self.pairs(&self.shelves[past].numbers, &self.shelves[past].truths, LAST + ZERO)
+        for (value, truth) in
+            self.pairs(&self.shelves[past].numbers, &self.shelves[past].truths, CLAUSE + ZERO)
         {
             let marks = self.numbers[value].marks.and(self.truths[truth].marks);
             if self.is_spent(shelf, Kind::Last) {
@@ -151,7 +152,7 @@ impl Bank<'_> {
                 let column = there.last(&term.column, &self.bits(past, when), &there.constant(otherwise));
                 let number = Number {
                     column: column.map(|digit| here.recalled(there, digit)),
-                    cost: LAST + ZERO + term.cost + self.cost(when),
+                    cost: CLAUSE + ZERO + term.cost + self.cost(when),
                     recipe: Recipe::Last(value, when, otherwise),
                     marks: marks.recalled(),
                     build: Build::Factor,

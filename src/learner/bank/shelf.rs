@@ -8,7 +8,7 @@ use rustc_hash::FxHashMap;
 
 use super::order::{Kind, Order, steps};
 use crate::base::tuning::costs::{ONCE, QUANTIFIER};
-use crate::base::tuning::search::{BORROWED, GIVEN_RANK};
+use crate::base::tuning::search::{CHEAPEST, GIVEN_RANK};
 use crate::language::model::Expr;
 use crate::learner::columns::{Bits, Numbers, Space};
 use crate::learner::grammar::{Grammar, Leaf};
@@ -124,7 +124,7 @@ impl<'a> Shelf<'a> {
             constants: vec![OnceCell::new(); grammar.constants.len()],
             known_truths: FxHashMap::default(),
             known_numbers: FxHashMap::default(),
-            to_borrow: [BORROWED; 2],
+            to_borrow: [CHEAPEST; 2],
             space,
         }
     }

@@ -9,7 +9,7 @@ use std::ops::Range;
 use super::order::{Kind, steps};
 use super::shelf::Shelf;
 use super::terms::{Build, Form, Literal, Marks, Number, Recipe, Truth};
-use crate::base::tuning::search::{BANK_WORDS, LARGEST_VALUE, TERM_OVERHEAD};
+use crate::base::tuning::search::{LARGEST_VALUE, TERM_OVERHEAD, TERM_WORDS};
 use crate::language::model::Expr;
 use crate::learner::columns::{Bits, Numbers, fingerprint};
 use crate::learner::grammar::{Grammar, Sort};
@@ -147,7 +147,7 @@ impl Bank<'_> {
         let work = (*left).min(words as u64 + TERM_OVERHEAD);
         *left -= work;
         self.work += work;
-        *left > 0 && self.words_held < BANK_WORDS
+        *left > 0 && self.words_held < TERM_WORDS
     }
 
     pub(super) fn is_spent(&self, shelf: usize, kind: Kind) -> bool {

@@ -6,8 +6,8 @@ use itertools::Itertools;
 
 use super::formula::{Formula, Shape};
 use super::goal::{Case, Goal, worth};
-use crate::base::tuning::costs::{ELEMENT, NOT, SET};
-use crate::base::tuning::search::{SET_SUBJECTS, WAYS};
+use crate::base::tuning::costs::{NOT, NUMERAL, QUANTIFIER};
+use crate::base::tuning::search::{BEAM, CHEAPEST};
 use crate::language::model::Value;
 use crate::learner::bank::{Bank, Literal};
 use crate::learner::columns::Bits;
@@ -48,7 +48,7 @@ impl<'a> Atoms<'a> {
         let listable =
             bank.closed_numbers().filter(|&number| !matches!(bank.numbers[number].sort, Sort::Member(_)));
         let subjects =
-            listable.take(SET_SUBJECTS).map(|number| (number, bank.numbers[number].column.cases(&all_rows)));
+            listable.take(CHEAPEST).map(|number| (number, bank.numbers[number].column.cases(&all_rows)));
         let subjects = subjects.filter(|(_, cases)| cases.len() > 3).collect();
         Atoms { bank, all_rows, entries, columns, subjects, work: Cell::new(0) }
     }
@@ -135,7 +135,7 @@ impl<'a> Atoms<'a> {
             }
             self.spend(pure.len() * (8 + self.all_rows.words()));
             let whole = pure.iter().filter(|(_, _, settled)| *settled == rows).min();
-            let best = pure.iter().k_smallest(6 * WAYS).chain(whole);
+            let best = pure.iter().k_smallest(6 * BEAM).chain(whole);
             cases.extend(best.map(|(_, signed, _)| Case::new(self.formula(signed.is(label)), label, goal)));
             cases.extend(self.sets(goal, label, bound).map(|set| Case::new(set, label, goal)));
         }
@@ -150,7 +150,7 @@ impl<'a> Atoms<'a> {
                 .iter()
                 .filter(|(_, rows)| rows.meets(goal.rows(label)) && !rows.meets(goal.rows(!label)));
             let values = pure.clone().map(|(value, _)| *value).collect_vec();
-            let listed = SET + self.bank.numbers[*number].cost + ELEMENT * values.len() as u32;
+            let listed = QUANTIFIER + self.bank.numbers[*number].cost + NUMERAL * values.len() as u32;
             let cost = if label { listed } else { listed + NOT };
             if values.len() < 2 || cost >= bound {
                 return None;

@@ -11,7 +11,7 @@ use super::Goal;
 use super::atoms::{Atoms, Signed};
 use super::formula::Formula;
 use crate::base::tuning::costs::JOIN;
-use crate::base::tuning::search::{BRANCHES, RANKED, SHORTLIST};
+use crate::base::tuning::search::{BRANCHES, LISTED, SCANNED};
 use crate::learner::columns::{Bits, has};
 
 /// The rows that a conjunction has let through so far.
@@ -41,11 +41,11 @@ impl Atoms<'_> {
         }
         let mut search =
             Search { atoms: self, label, row, excluded, shortlist: Vec::new(), found: Vec::new() };
-        search.shortlist = search.all_below(bound).take(RANKED).collect();
-        let best = search.ranked(&through, bound, SHORTLIST / 2);
+        search.shortlist = search.all_below(bound).take(SCANNED).collect();
+        let best = search.ranked(&through, bound, LISTED / 2);
         let cheapest =
             search.shortlist.iter().copied().filter(|&part| !self.avoids(part.is(false), excluded));
-        search.shortlist = cheapest.take(SHORTLIST / 2).chain(best).sorted().dedup().collect();
+        search.shortlist = cheapest.take(LISTED / 2).chain(best).sorted().dedup().collect();
         search.extend(&mut Vec::new(), &through, bound);
         let cubes = search.found.into_iter().unique();
         cubes

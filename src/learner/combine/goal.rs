@@ -2,13 +2,18 @@
 
 use super::formula::Formula;
 use crate::base::tuning::costs::JOIN;
-use crate::learner::columns::Bits;
+use crate::learner::columns::{Bits, Table};
 
 /// The rows on which a formula must be false, and those on which it must be true.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Goal(pub [Bits; 2]);
 
 impl Goal {
+    /// The labels that the rows were added with.
+    pub fn of(table: &Table) -> Goal {
+        Goal([table.falsehoods.clone(), table.truths.clone()])
+    }
+
     pub fn rows(&self, label: bool) -> &Bits {
         &self.0[usize::from(label)]
     }

@@ -18,16 +18,15 @@ use std::rc::Rc;
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
-pub use formula::Formula;
 pub use goal::Goal;
 
 use self::atoms::Atoms;
-use self::formula::Shape;
+use self::formula::{Formula, Shape};
 use self::goal::Case;
 use super::bank::Bank;
 use super::columns::Bits;
 use crate::base::tuning::costs::{JOIN, READ};
-use crate::base::tuning::search::WAYS;
+use crate::base::tuning::search::BEAM;
 
 pub struct Combiner<'a> {
     atoms: Atoms<'a>,
@@ -64,17 +63,9 @@ impl<'a> Combiner<'a> {
     }
 
     /// Of the conjunctions that are true on `row` and on no row that the goal wants false, the one that takes in
-    /// most of the others for its cost. One that `is_preferred` comes before any that is not.
-    pub fn cube_round(
-        &self,
-        row: usize,
-        goal: &Goal,
-        bound: u32,
-        is_preferred: impl Fn(&Formula) -> bool,
-    ) -> Option<Formula> {
-        let (preferred, others): (Vec<_>, Vec<_>) =
-            self.atoms.cubes(goal, true, row, bound).into_iter().partition(is_preferred);
-        let cubes = if preferred.is_empty() { others } else { preferred };
+    /// most of the others for its cost.
+    pub fn cube_round(&self, row: usize, goal: &Goal, bound: u32) -> Option<Formula> {
+        let cubes = self.atoms.cubes(goal, true, row, bound);
         let cases = cubes.into_iter().map(|cube| Case::new(cube, true, goal)).collect();
         best_cases(cases, goal).next().map(|case| case.formula)
     }
@@ -173,7 +164,7 @@ fn best_cases(mut cases: Vec<Case>, goal: &Goal) -> impl Iterator<Item = Case> +
         let is_outdone = rivals
             .clone()
             .any(|(other, rows)| other.formula.cost <= case.formula.cost && settled.is_within(rows));
-        if !is_outdone && (rivals.count() < WAYS || settled == *goal.rows(case.label)) {
+        if !is_outdone && (rivals.count() < BEAM || settled == *goal.rows(case.label)) {
             kept.push((case, settled));
         }
     }

@@ -11,7 +11,7 @@ use super::Goal;
 use super::atoms::{Atoms, Signed};
 use super::formula::{Formula, Shape};
 use crate::base::tuning::costs::READ;
-use crate::base::tuning::search::{XOR_FIRST, XOR_SECOND};
+use crate::base::tuning::search::{CHEAPEST, SCANNED};
 use crate::learner::columns::{Bits, has};
 
 /// The links that elimination takes, which is as many as one word can mark.
@@ -38,29 +38,27 @@ impl Atoms<'_> {
         let hash = |column: &[u64]| {
             Self::normal(column, care).fold(0, |hash: u64, word| hash.rotate_left(13) ^ word)
         };
-        let atoms = self.cheaper_than(room).min(8 * XOR_SECOND);
+        let atoms = self.cheaper_than(room).min(SCANNED);
         self.spend(atoms * (12 + care.words()));
         let hashes = (0..atoms).map(|atom| hash(self.column(atom))).collect_vec();
         let cheapest: FxHashMap<u64, usize> = hashes.iter().copied().zip(0..atoms).rev().collect();
         let wanted = hash(&goal.rows(true).0);
         let ending = |rest: u64| cheapest.get(&rest).copied();
         let pairs = (0..atoms).filter_map(|a| Some(vec![a, ending(wanted ^ hashes[a])?]));
-        let mut chains = pairs.take(XOR_FIRST).collect_vec();
-        let seconds = atoms.min(XOR_SECOND);
+        let mut chains = pairs.take(CHEAPEST).collect_vec();
         if chains.is_empty() && room > 2 * READ {
-            self.spend(4 * XOR_FIRST * seconds);
-            let starts = (0..seconds).flat_map(|b| (0..b.min(XOR_FIRST)).map(move |a| (a, b)));
+            self.spend(4 * CHEAPEST * atoms);
+            let starts = (0..atoms).flat_map(|b| (0..b.min(CHEAPEST)).map(move |a| (a, b)));
             let triples =
                 starts.filter_map(|(a, b)| Some(vec![a, b, ending(wanted ^ hashes[a] ^ hashes[b])?]));
-            chains.extend(triples.take(XOR_FIRST));
+            chains.extend(triples.take(CHEAPEST));
         }
         chains
     }
 
     fn eliminated(&self, goal: &Goal, care: &Bits, room: u32) -> Option<Vec<usize>> {
         let is_link = |&atom: &usize| self.bank.truths[self.entries[atom].0].is_link();
-        let links =
-            (0..self.cheaper_than(room).min(8 * XOR_SECOND)).filter(is_link).take(LINKS).collect_vec();
+        let links = (0..self.cheaper_than(room).min(SCANNED)).filter(is_link).take(LINKS).collect_vec();
         self.spend(links.len() * links.len() * care.words());
         // Each row of the basis has a pivot, a column, and the links whose sum that column is.
         let mut basis: Vec<(usize, Bits, u64)> = Vec::new();

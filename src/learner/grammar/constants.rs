@@ -3,7 +3,7 @@
 use itertools::{Itertools, iproduct};
 
 use super::{Constant, Grammar};
-use crate::base::tuning::search::{CONSTANTS, MODEL_NUMERALS, SMALL_NUMERALS};
+use crate::base::tuning::search::{BRANCHING, LISTED, SMALL_NUMERALS};
 use crate::language::model::{Arith, Binding, Expr, ParamId, Value};
 
 /// The cheapest term for each list of values. With one world, that is never a compound.
@@ -13,7 +13,7 @@ pub fn constants(grammar: &Grammar) -> Vec<Constant> {
     let params = ids.filter(|&id| !model[id].is_bool).map(Expr::Param).collect_vec();
     let of_model =
         grammar.text.numerals.iter().copied().filter(|value| !(0..=SMALL_NUMERALS).contains(value));
-    let numerals = (0..=SMALL_NUMERALS).chain(of_model.take(MODEL_NUMERALS)).map(Expr::Int);
+    let numerals = (0..=SMALL_NUMERALS).chain(of_model.take(BRANCHING)).map(Expr::Int);
     let mut exprs = params.iter().cloned().chain(numerals).collect_vec();
     if grammar.worlds.len() > 1 {
         let varies = |param: &&Expr| !values(grammar, param).iter().all_equal();
@@ -25,7 +25,7 @@ pub fn constants(grammar: &Grammar) -> Vec<Constant> {
     let by_cost = exprs.into_iter().map(constant).sorted_by_key(|constant| constant.cost);
     let is_usable =
         |constant: &Constant| matches!(constant.expr, Expr::Int(_) | Expr::Param(_)) || constant.least() >= 0;
-    by_cost.filter(is_usable).unique_by(|constant| constant.values.clone()).take(CONSTANTS).collect()
+    by_cost.filter(is_usable).unique_by(|constant| constant.values.clone()).take(LISTED).collect()
 }
 
 fn values(grammar: &Grammar, expr: &Expr) -> Vec<Value> {

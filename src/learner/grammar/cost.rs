@@ -24,13 +24,14 @@ pub fn comparison_cost(comparison: Comparison, is_plain: bool) -> u32 {
     COMPARISON + tie_break
 }
 
-/// The cost of a term over parameters and numerals alone.
+/// The cost of a term over parameters and numerals alone. A reader takes `n - 1` for one number, so its
+/// operators and numerals cost only a step each.
 fn constant_cost(expr: &Expr) -> Option<u32> {
     match expr {
         Expr::Param(_) => Some(PARAM),
-        Expr::Int(value) => Some(IN_CONSTANT + u32::from(*value != 1)),
+        Expr::Int(value) => Some(STEP + u32::from(*value != 1)),
         Expr::Arith(op, a, b) => {
-            let price = if matches!(op, Arith::Min | Arith::Max) { 3 * IN_CONSTANT } else { IN_CONSTANT };
+            let price = if matches!(op, Arith::Min | Arith::Max) { 3 * STEP } else { STEP };
             Some(price + constant_cost(a)? + constant_cost(b)?)
         }
         _ => None,
@@ -58,18 +59,18 @@ impl Grammar {
     }
 
     pub fn arith_cost(&self, op: Arith) -> u32 {
-        ARITHMETIC + self.surcharge(Operator::of(op))
+        OPERATOR + self.surcharge(Operator::of(op))
     }
 
     pub fn xor_cost(&self) -> u32 {
-        XOR + self.surcharge(Operator::Parity) / 3
+        OPERATOR + self.surcharge(Operator::Parity) / 3
     }
 
     pub fn quantifier_cost(&self, quantifier: Quantifier) -> u32 {
         match quantifier {
             Quantifier::Exists | Quantifier::Forall => QUANTIFIER,
-            Quantifier::Odd if !self.uses(Operator::Parity) => TALLY + FOREIGN_ODD,
-            Quantifier::Count | Quantifier::Odd => TALLY,
+            Quantifier::Count => TALLY,
+            Quantifier::Odd => TALLY + self.surcharge(Operator::Parity),
         }
     }
 
@@ -87,7 +88,9 @@ impl Grammar {
     fn cost_written_out(&self, expr: &Expr) -> u32 {
         let own = match expr {
             Expr::Read(place) => return self.read_cost(place),
-            Expr::OneOf(value, options) => return SET + self.cost(value) + ELEMENT * options.len() as u32,
+            Expr::OneOf(value, options) => {
+                return QUANTIFIER + self.cost(value) + NUMERAL * options.len() as u32;
+            }
             Expr::Over { quantifier, filter, body, .. } => {
                 return self.quantifier_cost(*quantifier) + self.filter_cost(filter) + self.cost(body);
             }
@@ -102,7 +105,7 @@ impl Grammar {
             Expr::Symbol(..) => SYMBOL,
             Expr::Param(_) => PARAM,
             Expr::Time => TIME,
-            Expr::Bound(_) => BOUND,
+            Expr::Bound(_) => NUMERAL,
             Expr::Not(inner) if matches!(**inner, Expr::Iff(..)) => 0,
             Expr::Not(_) => NOT,
             Expr::And(parts) | Expr::Or(parts) => JOIN * (parts.len() as u32).saturating_sub(1),
@@ -118,15 +121,15 @@ impl Grammar {
                 Some(cost) => return cost,
                 None => self.arith_cost(*op),
             },
-            Expr::Let { .. } => LET,
+            Expr::Let { .. } => CLAUSE,
             Expr::Abs(_) => self.arith_cost(Arith::Max),
             Expr::Turn(..) => TURN,
             Expr::Once(_) | Expr::Lately(..) => ONCE,
-            Expr::Prev(_) | Expr::Ago(..) => PREV,
-            Expr::Since(..) => SINCE,
-            Expr::Times(inner) if inner.contains(&Expr::is_past) => TIMES + NESTED_TIMES,
-            Expr::Times(_) => TIMES,
-            _ => LAST,
+            Expr::Prev(_) | Expr::Ago(..) | Expr::Since(..) => PAST,
+            // A count of something that is itself about the past is hard to read.
+            Expr::Times(inner) if inner.contains(&Expr::is_past) => 2 * QUANTIFIER,
+            Expr::Times(_) => QUANTIFIER,
+            _ => CLAUSE,
         };
         own + expr.parts().into_iter().map(|part| self.cost(part)).sum::<u32>()
     }
@@ -135,8 +138,7 @@ impl Grammar {
     pub(super) fn cost_of_role(&self, role: Role) -> u32 {
         match role {
             Role::Arrival => ARRIVAL,
-            Role::Choice => CHOICE,
-            Role::Pc | Role::Held | Role::Ended => PC,
+            Role::Choice | Role::Pc | Role::Held | Role::Ended => BOOKKEEPING,
             _ => 0,
         }
     }
@@ -153,9 +155,10 @@ impl Grammar {
     fn index_cost(&self, index: &Expr) -> u32 {
         match index {
             Expr::Bound(_) | Expr::Param(_) => INDEX,
-            Expr::Int(_) | Expr::Symbol(..) | Expr::Bool(_) => FIXED_INDEX,
+            // A name wins the tie with a value.
+            Expr::Int(_) | Expr::Symbol(..) | Expr::Bool(_) => INDEX + 1,
             Expr::Cast(inner) if matches!(**inner, Expr::Int(_)) => FIXED_MEMBER,
-            Expr::Cast(inner) => FIXED_INDEX + self.index_cost(inner),
+            Expr::Cast(inner) => INDEX + 1 + self.index_cost(inner),
             Expr::Turn(_, _, inner) => TURN + self.index_cost(inner),
             Expr::Arith(op, a, b) => self.arith_cost(*op) / 2 + self.index_cost(a) + self.index_cost(b),
             _ => self.cost(index),
@@ -170,7 +173,7 @@ impl Grammar {
         match filter {
             Expr::Bool(_) => 0,
             Expr::Compare(Comparison::Ne, a, b) if is_name(a) && is_name(b) => 0,
-            Expr::Compare(_, a, b) if is_name(a) && is_name(b) => FILTER,
+            Expr::Compare(_, a, b) if is_name(a) && is_name(b) => OPERATOR,
             _ => JOIN + self.cost(filter),
         }
     }

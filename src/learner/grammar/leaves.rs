@@ -5,7 +5,7 @@
 use itertools::{Itertools, iproduct};
 
 use super::{Grammar, Leaf, Scope, Sort};
-use crate::base::tuning::search::{LEAVES_PER_NAME, SPELT_OUT};
+use crate::base::tuning::search::{LISTED, SMALL_TYPE};
 use crate::language::model::{
     Arith, Binder, Comparison, Expr, Observation, ParamId, Place, Selector, Symmetry, Type, VarId,
 };
@@ -86,8 +86,8 @@ impl Grammar {
     }
 
     fn cheapest(&self, scope: &Scope, exprs: impl Iterator<Item = Expr>) -> Vec<Expr> {
-        let own = exprs.take(20 * LEAVES_PER_NAME).filter(|expr| belongs(scope, expr));
-        own.sorted_by_cached_key(|expr| self.cost(expr)).take(LEAVES_PER_NAME).collect()
+        let own = exprs.take(20 * LISTED).filter(|expr| belongs(scope, expr));
+        own.sorted_by_cached_key(|expr| self.cost(expr)).take(LISTED).collect()
     }
 
     /// The ways to fill in an index or an argument, plainest first.
@@ -101,7 +101,7 @@ impl Grammar {
             .filter(|binder| binder.ty == dim || self.worlds.len() == 1 || !matches!(dim, Type::Member(_)))
             .filter_map(|binder| self.fitted(binder.expr(), binder.ty, dim))
             .collect_vec();
-        if model.size(dim) <= SPELT_OUT {
+        if model.size(dim) <= SMALL_TYPE {
             ways.extend(model.values(dim).map(|value| Expr::constant(dim, value)));
         }
         let mut numbers = Vec::new();

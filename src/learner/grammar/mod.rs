@@ -6,7 +6,6 @@
 mod constants;
 mod cost;
 mod leaves;
-mod lifting;
 mod parts;
 mod patterns;
 mod scopes;

@@ -166,11 +166,6 @@ impl Grammar {
         self.text.numerals.contains(&numeral)
     }
 
-    /// Whether the model divides by this very term, or takes remainders by it.
-    pub fn reduces_by(&self, op: Arith, divisor: &Expr) -> bool {
-        self.text.divisors.iter().any(|known| known.0 == op && known.1 == *divisor)
-    }
-
     /// What a `sum`, `min` or `max` over a scope's innermost index is when no value passes its filter.
     pub fn empty_fold(&self, scope: &Scope, op: Arith, body: &Expr) -> Value {
         Ranges::of_scope(self.model(), &self.binders(scope)).of(body).empty_fold(op)

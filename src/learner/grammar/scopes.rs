@@ -3,8 +3,8 @@
 use itertools::Itertools;
 
 use super::parts::{Filter, Grammar, Scope};
-use crate::base::tuning::costs::{LET, QUANTIFIER, VALUE_RANGE};
-use crate::base::tuning::search::{QUANTIFIED_VALUES, RANGES};
+use crate::base::tuning::costs::{CLAUSE, QUANTIFIER, STEP};
+use crate::base::tuning::search::{BRANCHING, SMALL_TYPE};
 use crate::language::model::{
     Binder, Comparison, Dimension, Expr, Model, Observation, Role, Selector, Slot, Symmetry, Type,
 };
@@ -43,7 +43,7 @@ fn domains(grammar: &Grammar) -> Vec<Domain> {
         let open = seen.selectors.iter().positions(|selector| !matches!(selector, Selector::Only(_)));
         dimensions.extend(open.map(|position| Dimension { var: seen.var, position: Some(position) }));
     }
-    let has_few_values = |ty: Type| ty != Type::Bool && model.size(ty) <= QUANTIFIED_VALUES;
+    let has_few_values = |ty: Type| ty != Type::Bool && model.size(ty) <= SMALL_TYPE;
     let declared = grammar.observations().filter(|seen| grammar.cost_of_role(model[seen.var].role) == 0);
     let valued = declared.filter(|seen| has_few_values(model[seen.var].ty));
     dimensions.extend(valued.map(|seen| Dimension { var: seen.var, position: None }));
@@ -53,7 +53,7 @@ fn domains(grammar: &Grammar) -> Vec<Domain> {
         is_values: dimension.position.is_none(),
     };
     let identity = |domain: &Domain| (model.type_of_dimension(domain.dimension), domain.bounds.clone());
-    dimensions.into_iter().map(domain).unique_by(identity).take(RANGES).collect()
+    dimensions.into_iter().map(domain).unique_by(identity).take(BRANCHING).collect()
 }
 
 /// The pass from which on it is worth quantifying over `domain` inside `outer`, if it ever is.
@@ -96,7 +96,7 @@ fn nested(grammar: &Grammar, outer: &Scope, position: usize, domain: &Domain, pa
             .chain([Range { binder, bounds: domain.bounds.clone() }])
             .collect(),
         filters,
-        surcharge: if domain.is_values { VALUE_RANGE } else { 0 },
+        surcharge: if domain.is_values { STEP } else { 0 },
         pass: pass.max(outer.pass),
         has_values: outer.has_values || domain.is_values,
         ..Scope::default()
@@ -120,11 +120,11 @@ fn fixings(grammar: &Grammar, binder: &Binder) -> Vec<Filter> {
     let alike = grammar.scalars().into_iter().filter(|(_, ty)| *ty == binder.ty);
     let fixing = |(read, _): (Expr, Type)| Filter {
         expr: binder.expr().compare(Comparison::Eq, read.clone()),
-        cost: LET + grammar.cost(&read) - QUANTIFIER - VALUE_RANGE,
+        cost: CLAUSE + grammar.cost(&read) - QUANTIFIER - STEP,
         guard: 0,
         fixed_at: Some(read),
     };
-    alike.take(RANGES).map(fixing).collect()
+    alike.take(BRANCHING).map(fixing).collect()
 }
 
 fn filters(grammar: &Grammar, outer: &Scope, binder: &Binder) -> Vec<Filter> {

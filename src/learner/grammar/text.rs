@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use crate::base::tuning::search::{LARGEST_PATTERN, PATTERNS};
+use crate::base::tuning::search::{LARGEST_PATTERN, LISTED};
 use crate::language::model::{AgentId, Arith, Binder, Expr, Model, Quantifier, Slot, Stmt, Transfer, Value};
 
 /// The operators that cost more in a model that never uses them.
@@ -41,8 +41,6 @@ pub struct Pattern {
 pub struct Text {
     pub operators: BTreeSet<Operator>,
     pub numerals: BTreeSet<Value>,
-    /// What it divides by, and takes remainders by.
-    pub divisors: Vec<(Arith, Expr)>,
     /// Those of the agent's own tests come first.
     pub patterns: Vec<Pattern>,
     in_force: Vec<Binder>,
@@ -111,12 +109,7 @@ impl Text {
             }
             _ => {}
         }
-        if let Expr::Arith(op @ (Arith::Mod | Arith::Div), _, divisor) = expr
-            && self.divisors.len() < PATTERNS
-        {
-            self.divisors.push((*op, (**divisor).clone()));
-        }
-        if self.patterns.len() < PATTERNS
+        if self.patterns.len() < LISTED
             && let Some(pattern) = self.pattern(expr)
             && !self.patterns.contains(&pattern)
         {

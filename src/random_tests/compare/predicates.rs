@@ -38,7 +38,7 @@ impl Trial {
             }
             outcomes.entry(site).or_default().insert(value);
         }
-        let reached = self.synthesis.outcomes.keys().collect_vec();
+        let reached = self.synthesis.engine.answers().sites().collect_vec();
         agree("the sites reached", reached, outcomes.keys().copied().collect())?;
 
         let both_ways = outcomes.iter().filter(|(_, values)| values.len() == 2);
@@ -46,7 +46,7 @@ impl Trial {
         tally.add("tests reached", outcomes.keys().map(|site| site.test).unique().count());
         tally.add("tests that go both ways at one time", varying);
         tally.add("programs with such a test", usize::from(varying > 0));
-        tally.note(format!("symmetry {:?}", self.synthesis.knowledge.symmetry));
+        tally.note(format!("symmetry {:?}", self.synthesis.engine.symmetry()));
         Ok(())
     }
 
