@@ -59,7 +59,7 @@ pub fn synthesise(
 ) -> Result<(Synthesised, Synthesis)> {
     // Bad guesses, terms and claims are refused before the observer opens a log.
     let plan = plan(job, checked, request)?;
-    plan.search.wishes(checked)?;
+    plan.search.hints(checked)?;
     let claims = request.claims.rules(checked)?;
 
     let mut history = History::begin(job, checked, request);

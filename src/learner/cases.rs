@@ -3,35 +3,39 @@
 //!
 //! Examples are labelled by the fact, which is cheap to get. A view that has the other label must be
 //! kept out. A view that has the same label may or may not be known, so it only counts in a case's favour.
+//!
+//! Short cases are tried first, but they may be many where one long case or a table would do. So as they
+//! pile up, at 4, 8, 16 and so on, one case is sought for all the rest, and then a small table. Once the
+//! site's work is spent, a table of any size will do. A case that is spelt out from the view never fails.
 
 use itertools::Itertools;
 
-use super::bank::Order;
-use super::care::Care;
-use super::columns::{Bits, Example, Space, Table};
-use super::combine::Goal;
+use super::columns::{Bits, Example, ExampleTable, Space};
+use super::combine::RowLabels;
+use super::enumerate::TermRequest;
 use super::examples::{add_counterexample, balanced};
+use super::features::{Feature, FeatureWriter};
 use super::fit::is_fit;
 use super::grammar::Grammar;
+use super::level::SearchLevel;
 use super::propose::{Coverage, Proposal, propose};
-use super::readings::{Reading, Speller};
 use super::tabulate::tabulate;
 use crate::base::effort::Effort;
 use crate::base::error::{Error, Result};
 use crate::base::tuning::growth::*;
 use crate::base::tuning::search::{DEAR_ROUNDS, GLANCE, Pass, SAMPLES, TABULATED};
-use crate::engines::seam::{Prover, Script, Target, View};
+use crate::engines::seam::{ChoiceTrace, Prover, Target, View};
 use crate::language::model::{Comparison, Expr, Time, Type, Value};
 
 pub struct Generaliser<'a> {
     grammar: &'a Grammar,
     effort: &'a Effort,
     target: Target,
-    table: Table,
+    table: ExampleTable,
     /// The cases so far.
     cases: usize,
-    /// How many more banks may be filled in each of the first two passes.
-    banks: [usize; 2],
+    /// How many more cases may be proposed in each of the first two passes.
+    proposals: [usize; 2],
     /// The passes that are still worth trying for a case, cheapest first.
     passes: Vec<Pass>,
     /// The pass that seeks one case for all that is left.
@@ -40,7 +44,7 @@ pub struct Generaliser<'a> {
     work_before_table: Option<u64>,
 }
 
-enum Case {
+enum Weakening {
     Condition(Expr),
     /// It lists views, and may well take in the cases before it.
     Table(Expr),
@@ -60,20 +64,20 @@ impl<'a> Generaliser<'a> {
         grammar: &'a Grammar,
         target: Target,
         time: Time,
-        care: Care,
+        level: SearchLevel,
         effort: &'a Effort,
     ) -> Generaliser<'a> {
-        let passes = [&[GLANCE], care.passes()].concat();
+        let passes = [&[GLANCE], level.passes()].concat();
         Generaliser {
             grammar,
             effort,
             target,
-            table: Table::new(grammar.worlds.clone(), time),
+            table: ExampleTable::new(grammar.worlds.clone(), time),
             cases: 0,
-            banks: PROPOSALS,
+            proposals: PROPOSALS,
             deepest: passes[passes.len() - 1],
             passes,
-            work_before_table: Some(care.work_before_table()),
+            work_before_table: Some(level.work_before_table()),
         }
     }
 
@@ -81,9 +85,9 @@ impl<'a> Generaliser<'a> {
     pub fn weaken(&mut self, prover: &mut dyn Prover, candidate: &Expr, run: &ChoiceTrace) -> Result<Expr> {
         let missed = self.note(prover, candidate, run)?;
         let case = match self.case(prover, &missed)? {
-            Case::Condition(Expr::Bool(true)) => return Ok(Expr::TRUE),
-            Case::Condition(condition) => condition,
-            Case::Table(table) => {
+            Weakening::Condition(Expr::Bool(true)) => return Ok(Expr::TRUE),
+            Weakening::Condition(condition) => condition,
+            Weakening::Table(table) => {
                 let beyond_it = Expr::And(vec![candidate.clone(), table.clone().negated()]);
                 if prover.find_run(self.target, &beyond_it, None)?.is_none() {
                     return Ok(table);
@@ -114,22 +118,22 @@ impl<'a> Generaliser<'a> {
         Ok(Missed { candidate, view, row, fact })
     }
 
-    fn case(&mut self, prover: &mut dyn Prover, missed: &Missed) -> Result<Case> {
+    fn case(&mut self, prover: &mut dyn Prover, missed: &Missed) -> Result<Weakening> {
         // Now and then, once cases have begun to pile up, one is sought that takes in all the rest.
         let is_overdue = self.cases.is_multiple_of(PATIENCE) && (self.cases / PATIENCE).is_power_of_two();
         if is_overdue && let Some(case) = self.refine(prover, missed, self.deepest, Coverage::All)? {
-            return Ok(Case::Condition(case));
+            return Ok(Weakening::Condition(case));
         }
         // The later searches may still find a short form, and they need no more than a table to start from.
         if self.work_before_table.take_if(|left| *left == 0).is_some()
             && let Some(table) = self.decision_table(prover, missed, TABULATED, usize::MAX)?
         {
-            return Ok(Case::Table(table));
+            return Ok(Weakening::Table(table));
         }
         if is_overdue {
             let views = TABULATED.min(SAMPLES * self.cases);
             if let Some(table) = self.decision_table(prover, missed, views, TABLE_PARTS * self.cases)? {
-                return Ok(Case::Table(table));
+                return Ok(Weakening::Table(table));
             }
         }
         for pass in self.passes.clone() {
@@ -139,13 +143,13 @@ impl<'a> Generaliser<'a> {
             if !is_too_slight
                 && let Some(case) = self.refine(prover, missed, pass, Coverage::Row(missed.row))?
             {
-                return Ok(Case::Condition(case));
+                return Ok(Weakening::Condition(case));
             }
             if is_glance {
                 self.passes.remove(0);
             }
         }
-        self.spelt_out(prover, missed).map(Case::Condition)
+        self.spelt_out(prover, missed).map(Weakening::Condition)
     }
 
     /// Proposes cases from the examples, until one has no run that escapes it.
@@ -162,8 +166,8 @@ impl<'a> Generaliser<'a> {
                 break;
             }
             if !is_whole {
-                let Some(left) = self.banks[pass.number].checked_sub(1) else { break };
-                self.banks[pass.number] = left;
+                let Some(left) = self.proposals[pass.number].checked_sub(1) else { break };
+                self.proposals[pass.number] = left;
             }
             let Proposal { formula: case, work } = self.propose(missed, pass, coverage);
             prover.note_search(self.target, work)?;
@@ -195,9 +199,9 @@ impl<'a> Generaliser<'a> {
         propose(
             self.grammar,
             &self.table,
-            &Goal([excluded, wanted]),
+            &RowLabels([excluded, wanted]),
             coverage,
-            &Order::new(pass, self.effort),
+            &TermRequest::new(pass, self.effort),
         )
     }
 
@@ -219,8 +223,8 @@ impl<'a> Generaliser<'a> {
         }
         let rows = labels.into_iter().collect_vec();
         let point = prover.point(self.target).clone();
-        let speller = Speller::new(self.grammar, &point, &missed.view);
-        let Ok(table) = tabulate(&speller, &Reading::all(&missed.view).collect_vec(), &rows) else {
+        let writer = FeatureWriter::new(self.grammar, &point, &missed.view);
+        let Ok(table) = tabulate(&writer, &Feature::all(&missed.view).collect_vec(), &rows) else {
             return Ok(None);
         };
         if table.size() > most_parts {
@@ -232,21 +236,21 @@ impl<'a> Generaliser<'a> {
     /// A case made of the view's own values. Each run that escapes adds one, so this always ends.
     fn spelt_out(&mut self, prover: &mut dyn Prover, missed: &Missed) -> Result<Expr> {
         let point = prover.point(self.target).clone();
-        let speller = Speller::new(self.grammar, &point, &missed.view);
+        let writer = FeatureWriter::new(self.grammar, &point, &missed.view);
         let excluded = self.rows_with(!missed.fact);
         let known = self.table.examples().enumerate().filter(|(row, _)| excluded.has(*row));
         let mut escapes = known.map(|(_, example)| example.view.clone()).collect_vec();
         let mut parts: Vec<Expr> = Vec::new();
         loop {
             while let Some(escape) = escapes.last() {
-                let bounds = Reading::all(escape)
-                    .filter_map(|reading| Bound::against(&speller, reading, &missed.view, escape));
+                let bounds = Feature::all(escape)
+                    .filter_map(|feature| FeatureBound::against(&writer, feature, &missed.view, escape));
                 let best =
                     bounds.min_by_key(|bound| escapes.iter().filter(|view| bound.admits(view)).count());
                 let bound =
                     best.ok_or_else(|| Error::internal("a whole view does not force what is known on it"))?;
                 escapes.retain(|view| bound.admits(view));
-                parts.push(speller.compared(bound.reading, bound.comparison, bound.value));
+                parts.push(writer.compared(bound.feature, bound.comparison, bound.value));
             }
             let Some(run) = prover.find_run(self.target, &Expr::all(parts.clone()), Some(!missed.fact))?
             else {
@@ -267,27 +271,27 @@ impl<'a> Generaliser<'a> {
     }
 }
 
-/// A condition on one reading.
-struct Bound {
-    reading: Reading,
+/// A condition on one feature.
+struct FeatureBound {
+    feature: Feature,
     comparison: Comparison,
     value: Value,
 }
 
-impl Bound {
-    /// One that is true of `view` and false of `escape`, if they differ in this reading.
-    fn against(speller: &Speller, reading: Reading, view: &View, escape: &View) -> Option<Bound> {
-        let value = reading.of(view);
-        let comparison = match speller.ty(reading) {
-            _ if value == reading.of(escape) => return None,
-            Type::Int(..) if value > reading.of(escape) => Comparison::Ge,
+impl FeatureBound {
+    /// One that is true of `view` and false of `escape`, if they differ in this feature.
+    fn against(writer: &FeatureWriter, feature: Feature, view: &View, escape: &View) -> Option<FeatureBound> {
+        let value = feature.of(view);
+        let comparison = match writer.ty(feature) {
+            _ if value == feature.of(escape) => return None,
+            Type::Int(..) if value > feature.of(escape) => Comparison::Ge,
             Type::Int(..) => Comparison::Le,
             Type::Bool | Type::Enum(_) | Type::Member(_) => Comparison::Eq,
         };
-        Some(Bound { reading, comparison, value })
+        Some(FeatureBound { feature, comparison, value })
     }
 
     fn admits(&self, view: &View) -> bool {
-        self.comparison.holds(self.reading.of(view), self.value)
+        self.comparison.holds(self.feature.of(view), self.value)
     }
 }

@@ -1,6 +1,6 @@
 //! Chooses which of a prover's views become examples.
 
-use super::columns::{Example, Space, Table};
+use super::columns::{Example, ExampleTable, Space};
 use crate::base::error::Result;
 use crate::base::tuning::search::{NEARBY, NEARBY_SAMPLES, SAMPLES};
 use crate::engines::seam::{ChoiceTrace, Prover, Target, View};
@@ -30,7 +30,7 @@ pub fn balanced(samples: Vec<(View, bool)>, most: usize) -> Vec<(View, bool)> {
 /// A rare case would otherwise be patched view by view. So more views are taken on which the proposal's
 /// value and the label make it `is_wrong`, and as many on which they do not, to mark the case's edges.
 pub fn add_counterexample(
-    table: &mut Table,
+    table: &mut ExampleTable,
     prover: &mut dyn Prover,
     (world, target): (usize, Target),
     run: &ChoiceTrace,
@@ -42,7 +42,7 @@ pub fn add_counterexample(
     table.add(example(world, prover.view_on(target, run)?), prover.fact_on(target, run)?);
 
     let samples = prover.sample_views_near(target, run, NEARBY_SAMPLES)?;
-    let mut nearby = Table::new(vec![prover.model().clone()], point.time);
+    let mut nearby = ExampleTable::new(vec![prover.model().clone()], point.time);
     let rows: Vec<usize> =
         samples.iter().map(|(view, label)| nearby.add(example(0, view.clone()), *label)).collect();
     let space = Space::of_rows(&nearby);

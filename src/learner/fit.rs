@@ -3,16 +3,23 @@
 //! With one target this shortens a predicate. With several it finds one formula for many times,
 //! members, indices or sizes. The search proposes from examples, and a prover answers each wrong
 //! proposal with more. Views that cannot occur are free to go either way.
+//!
+//! The search goes in passes, each much dearer than the last, and an exact predicate bounds the cost of the
+//! next. Nothing tells when a predicate is the cheapest there is. So its *excess* stands in for that: what it
+//! costs beyond a bare list of its variables. Once that is small, the remaining passes are left out.
+//!
+//! *Seeds* are the parts of predicates that are right somewhere: at another site, or on all but a few views.
+//! They enter the enumeration early, so a cheap pass can build on what was dear to find.
 
 use std::collections::BTreeSet;
 
 use itertools::Itertools;
 
-use super::bank::Order;
-use super::columns::{Example, Space, Table};
-use super::combine::Goal;
+use super::columns::{Example, ExampleTable, Space};
+use super::combine::RowLabels;
+use super::enumerate::TermRequest;
 use super::examples::{add_counterexample, balanced, shuffle};
-use super::grammar::{Grammar, Leaf, variables};
+use super::grammar::{GivenTerm, Grammar, variables};
 use super::propose::{Coverage, Proposal, propose};
 use super::regroup::regroupings;
 use crate::base::effort::Effort;
@@ -23,16 +30,16 @@ use crate::language::model::{Expr, Time, VarId, observe};
 
 /// A target that a predicate is fitted to.
 #[derive(Clone, Copy, Debug)]
-pub struct Aim {
+pub struct Constraint {
     /// Which of the grammar's worlds it lies in, and so which prover it belongs to.
     pub world: usize,
     pub target: Target,
-    pub duty: Duty,
+    pub agreement: Agreement,
 }
 
 /// What a predicate owes to a target.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Duty {
+pub enum Agreement {
     /// It must equal the target on every run.
     Equal,
     /// It need only agree with samples of the target, or if not `positive`, of its negation.
@@ -45,9 +52,9 @@ pub struct Fitter<'a, 'p> {
     provers: Vec<&'a mut (dyn Prover + 'p)>,
     effort: &'a Effort,
     /// Those that must be equalled, the latest to refute a proposal first.
-    aims: Vec<Aim>,
-    table: Table,
-    seeds: Vec<Leaf>,
+    constraints: Vec<Constraint>,
+    table: ExampleTable,
+    seeds: Vec<GivenTerm>,
     may_name_time: bool,
     /// What the predicates that are right somewhere read.
     focus: BTreeSet<VarId>,
@@ -66,7 +73,7 @@ struct Best {
 }
 
 /// What the provers make of a proposal.
-enum Verdict {
+enum ProverVerdict {
     Exact,
     /// The table has new examples.
     Refuted,
@@ -79,20 +86,29 @@ impl<'a, 'p> Fitter<'a, 'p> {
     pub fn new(
         grammar: &'a Grammar,
         mut provers: Vec<&'a mut (dyn Prover + 'p)>,
-        aims: &[Aim],
+        constraints: &[Constraint],
         effort: &'a Effort,
     ) -> Result<Fitter<'a, 'p>> {
-        let last = aims.iter().map(|aim| provers[aim.world].point(aim.target).time).max().unwrap_or(Time(0));
-        let mut table = Table::new(grammar.worlds.clone(), last);
-        for (example, label) in samples(&mut provers, aims)? {
+        let last = constraints
+            .iter()
+            .map(|constraint| provers[constraint.world].point(constraint.target).time)
+            .max()
+            .unwrap_or(Time(0));
+        let mut table = ExampleTable::new(grammar.worlds.clone(), last);
+        for (example, label) in samples(&mut provers, constraints)? {
             table.add(example, label);
         }
-        let aims = aims.iter().copied().filter(|aim| aim.duty == Duty::Equal).rev().collect();
+        let constraints = constraints
+            .iter()
+            .copied()
+            .filter(|constraint| constraint.agreement == Agreement::Equal)
+            .rev()
+            .collect();
         Ok(Fitter {
             grammar,
             provers,
             effort,
-            aims,
+            constraints,
             table,
             seeds: Vec::new(),
             may_name_time: false,
@@ -161,7 +177,7 @@ impl<'a, 'p> Fitter<'a, 'p> {
                 grammar.text_of(&proposal)
             );
             match self.judge(&proposal)? {
-                Verdict::Exact => {
+                ProverVerdict::Exact => {
                     let proposal = self.regrouped(proposal)?;
                     self.seed(&proposal);
                     self.must_beat(&proposal);
@@ -170,7 +186,7 @@ impl<'a, 'p> Fitter<'a, 'p> {
                     break;
                 }
                 // A proposal that was dear to find may lack only a rare case, which is cheap to find.
-                Verdict::Refuted if pass.number > 0 => {
+                ProverVerdict::Refuted if pass.number > 0 => {
                     self.add_seeds(&proposal);
                     let mending = Pass {
                         rounds: DEAR_ROUNDS,
@@ -180,21 +196,26 @@ impl<'a, 'p> Fitter<'a, 'p> {
                     };
                     self.search_in(mending, grammar, best)?;
                 }
-                Verdict::Refuted => {}
-                Verdict::Unfit => break,
+                ProverVerdict::Refuted => {}
+                ProverVerdict::Unfit => break,
             }
         }
         Ok(())
     }
 
     fn propose(&mut self, pass: Pass, grammar: &Grammar, bound: u32) -> Result<Option<Expr>> {
-        let order =
-            Order { pass, bound, seeds: &self.seeds, may_name_time: self.may_name_time, effort: self.effort };
+        let request = TermRequest {
+            pass,
+            bound,
+            seeds: &self.seeds,
+            may_name_time: self.may_name_time,
+            effort: self.effort,
+        };
         let Proposal { formula, work } =
-            propose(grammar, &self.table, &Goal::of(&self.table), Coverage::All, &order);
+            propose(grammar, &self.table, &RowLabels::of(&self.table), Coverage::All, &request);
         self.work += work;
-        if let Some(aim) = self.aims.first() {
-            self.provers[aim.world].note_search(aim.target, work)?;
+        if let Some(constraint) = self.constraints.first() {
+            self.provers[constraint.world].note_search(constraint.target, work)?;
         }
         Ok(formula)
     }
@@ -215,7 +236,7 @@ impl<'a, 'p> Fitter<'a, 'p> {
             let suits = space.truth(&candidate, &space.valid).is_some_and(|holds| {
                 self.table.truths.is_within(&holds) && !self.table.falsehoods.meets(&holds)
             });
-            if suits && matches!(self.judge(&candidate)?, Verdict::Exact) {
+            if suits && matches!(self.judge(&candidate)?, ProverVerdict::Exact) {
                 return Ok(Some(candidate));
             }
         }
@@ -223,21 +244,21 @@ impl<'a, 'p> Fitter<'a, 'p> {
     }
 
     /// Asks about one target after another, until one refutes the proposal.
-    fn judge(&mut self, proposal: &Expr) -> Result<Verdict> {
-        for position in 0..self.aims.len() {
-            let Aim { world, target, .. } = self.aims[position];
+    fn judge(&mut self, proposal: &Expr) -> Result<ProverVerdict> {
+        for position in 0..self.constraints.len() {
+            let Constraint { world, target, .. } = self.constraints[position];
             let prover = &mut *self.provers[world];
             let proposal = self.grammar.in_world(proposal, world);
             if !is_fit(prover, target, &proposal)? {
-                return Ok(Verdict::Unfit);
+                return Ok(ProverVerdict::Unfit);
             }
             let Some(run) = prover.find_difference(target, &proposal)? else { continue };
             let is_wrong = |truth: bool, label: bool| truth != label;
             add_counterexample(&mut self.table, prover, (world, target), &run, &proposal, is_wrong)?;
-            self.aims[..=position].rotate_right(1);
-            return Ok(Verdict::Refuted);
+            self.constraints[..=position].rotate_right(1);
+            return Ok(ProverVerdict::Refuted);
         }
-        Ok(Verdict::Exact)
+        Ok(ProverVerdict::Exact)
     }
 }
 
@@ -249,13 +270,21 @@ pub fn is_fit(prover: &mut dyn Prover, target: Target, predicate: &Expr) -> Resu
 }
 
 /// Examples from targets all along the list. Those with few views leave their share to the later ones.
-fn samples(provers: &mut [&mut (dyn Prover + '_)], aims: &[Aim]) -> Result<Vec<(Example, bool)>> {
-    let sampled = aims.iter().rev().step_by(aims.len().div_ceil(SAMPLED_TARGETS).max(1)).rev().collect_vec();
+fn samples(
+    provers: &mut [&mut (dyn Prover + '_)],
+    constraints: &[Constraint],
+) -> Result<Vec<(Example, bool)>> {
+    let sampled = constraints
+        .iter()
+        .rev()
+        .step_by(constraints.len().div_ceil(SAMPLED_TARGETS).max(1))
+        .rev()
+        .collect_vec();
     let mut examples = Vec::new();
-    for (position, &&Aim { world, target, duty }) in sampled.iter().enumerate() {
+    for (position, &&Constraint { world, target, agreement }) in sampled.iter().enumerate() {
         let share = SAMPLES.saturating_sub(examples.len()) / (sampled.len() - position);
         let point = provers[world].point(target).clone();
-        let is_negated = duty == Duty::Resemble { positive: false };
+        let is_negated = agreement == Agreement::Resemble { positive: false };
         for (view, label) in balanced(provers[world].sample_views(target, SAMPLES.min(6 * share))?, share) {
             examples.push((Example { world, point: point.clone(), view }, label != is_negated));
         }

@@ -2,9 +2,9 @@
 //!
 //! Invariant: each case forces the fact, so a sound candidate stays sound.
 
-use super::care::Care;
 use super::cases::Generaliser;
 use super::grammar::Grammar;
+use super::level::SearchLevel;
 use crate::base::effort::Effort;
 use crate::base::error::Result;
 use crate::base::limits;
@@ -12,19 +12,19 @@ use crate::engines::seam::{ChoiceTrace, Prover, Target, too_many_steps};
 use crate::language::model::Expr;
 
 /// Is told of each step: the run, the candidate that misses it, and the weaker one that does not.
-type Report<'a> = dyn FnMut(&mut dyn Prover, &ChoiceTrace, &Expr, &Expr) -> Result<()> + 'a;
+type OnWeakening<'a> = dyn FnMut(&mut dyn Prover, &ChoiceTrace, &Expr, &Expr) -> Result<()> + 'a;
 
 /// Weakens a sound candidate until it is complete.
 pub fn grow(
     prover: &mut dyn Prover,
     target: Target,
     grammar: &Grammar,
-    care: Care,
+    level: SearchLevel,
     effort: &Effort,
     mut candidate: Expr,
-    report: &mut Report,
+    report: &mut OnWeakening,
 ) -> Result<Expr> {
-    let mut generaliser = Generaliser::new(grammar, target, prover.point(target).time, care, effort);
+    let mut generaliser = Generaliser::new(grammar, target, prover.point(target).time, level, effort);
     for _ in 0..limits::STEPS {
         let Some(run) = prover.find_missed(target, &candidate)? else { return Ok(candidate) };
         let weaker = generaliser.weaken(prover, &candidate, &run)?;

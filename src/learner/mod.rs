@@ -1,23 +1,34 @@
-//! Finds predicates over a view: grows one from counterexamples until it is exact, then shortens it.
+//! Finds predicates over a view, by counterexample-guided inductive synthesis.
 //!
-//! Both rest on one search by example. `grammar` takes its words from the model, `columns` evaluates
-//! terms on many views at once, `bank` enumerates them by cost, and `combine` joins them.
+//! A *target* is a condition that an agent's view settles, such as `K[i](ψ)` at one site. The learner cannot
+//! see inside it. It can only ask a prover for labelled views, and for a run on which a candidate is wrong.
+//! So the learner only proposes, and the prover alone can say "exact".
 //!
-//! The learner only proposes. It knows an engine as a prover, which alone can say "exact".
+//! `refiner` is the way in, and works in two phases.
+//!
+//! 1. `grow` starts from `false`, and adds a case for each run that is missed. Each case is sound, so this
+//!    ends in an exact predicate, however long. `cases` finds them: a short condition if it can, and
+//!    failing that a decision table (`tabulate`) or the view's own values (`features`).
+//! 2. `shorten` looks for a cheaper predicate that equals the grown one. That is `fit`, which synthesis also
+//!    calls to find one predicate for many sites or sizes. It may fail, and then the grown one stands.
+//!
+//! Both phases, and the guards of `automata`, get their formulas from `propose`. That knows only examples.
+//! `grammar` takes its words from the model, `columns` evaluates a term on all the examples at once,
+//! `enumerate` lists the terms by cost, and `combine` joins them with `and`, `or` and `xor`.
 
 pub mod automata;
-mod bank;
-mod care;
 mod cases;
 mod columns;
 mod combine;
+mod enumerate;
 mod examples;
+mod features;
 mod fit;
 mod grammar;
 mod grow;
+mod level;
 mod naming;
 mod propose;
-mod readings;
 mod refiner;
 mod regroup;
 mod restrict;
@@ -26,9 +37,9 @@ mod tabulate;
 #[cfg(test)]
 mod tests;
 
-pub use fit::{Aim, Duty, Fitter};
-pub use grammar::{Grammar, Operator, Wishes};
+pub use fit::{Agreement, Constraint, Fitter};
+pub use grammar::{Grammar, Hints, Operator};
 pub use naming::with_names;
 pub use refiner::{Refinement, Refiner};
 pub use restrict::restricted_table;
-pub use shorten::Kin;
+pub use shorten::Reuse;

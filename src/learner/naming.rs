@@ -2,7 +2,7 @@
 
 use indexmap::IndexMap;
 
-use super::grammar::{Grammar, Sort};
+use super::grammar::{Grammar, TermSort};
 use crate::base::tuning::search::{LEAST_SAVING, NAMED_PARTS};
 use crate::language::model::{Binder, Expr, Slot, Type};
 
@@ -20,7 +20,7 @@ pub fn with_names(grammar: &Grammar, predicate: &Expr) -> Expr {
         let is_closed =
             |part: &Expr| (first_slot..first_slot + number).all(|slot| !part.mentions(Slot(slot)));
         let is_condition =
-            |part: &Expr| Sort::of(grammar.model(), &grammar.subject.scope, part) == Sort::Truth;
+            |part: &Expr| TermSort::of(grammar.model(), &grammar.subject.scope, part) == TermSort::Truth;
         let repeated =
             counts.into_iter().filter(|(part, count)| *count > 1 && is_closed(part) && is_condition(part));
         let saving = |(part, count): (&Expr, usize)| {

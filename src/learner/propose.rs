@@ -2,9 +2,9 @@
 //!
 //! Terms are enumerated, and then combined. No prover is asked, so the formula is only a proposal.
 
-use super::bank::{Bank, Order};
-use super::columns::{Space, Table};
-use super::combine::{Combiner, Goal};
+use super::columns::{ExampleTable, Space};
+use super::combine::{Combiner, RowLabels};
+use super::enumerate::{Enumeration, TermRequest};
 use super::grammar::Grammar;
 use crate::language::model::Expr;
 
@@ -19,21 +19,27 @@ pub enum Coverage {
 }
 
 pub struct Proposal {
-    /// The cheapest formula that was found below the order's bound.
+    /// The cheapest formula that was found below the request's bound.
     pub formula: Option<Expr>,
     pub work: u64,
 }
 
 /// Looks for a formula over the grammar that gives the table's rows these labels.
-pub fn propose(grammar: &Grammar, table: &Table, goal: &Goal, coverage: Coverage, order: &Order) -> Proposal {
+pub fn propose(
+    grammar: &Grammar,
+    table: &ExampleTable,
+    goal: &RowLabels,
+    coverage: Coverage,
+    request: &TermRequest,
+) -> Proposal {
     if let Some(label) = goal.constant() {
         return Proposal { formula: Some(Expr::Bool(label)), work: 0 };
     }
-    let bank = Bank::fill(grammar, table, order, &goal.0);
-    let mut combiner = Combiner::new(&bank, Space::of_rows(table).valid, order.pass.combining);
+    let terms = Enumeration::fill(grammar, table, request, &goal.0);
+    let mut combiner = Combiner::new(&terms, Space::of_rows(table).valid, request.pass.combining);
     let formula = match coverage {
-        Coverage::All => combiner.solve(goal, order.bound),
-        Coverage::Row(row) => combiner.cube_round(row, goal, order.bound),
+        Coverage::All => combiner.solve(goal, request.bound),
+        Coverage::Row(row) => combiner.cube_round(row, goal, request.bound),
     };
-    Proposal { formula: formula.map(|formula| formula.expr(&bank)), work: combiner.work() }
+    Proposal { formula: formula.map(|formula| formula.expr(&terms)), work: combiner.work() }
 }

@@ -4,10 +4,10 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use rustc_hash::FxHashMap;
 
-use super::care::{Care, Record};
-use super::grammar::{Grammar, Wishes};
+use super::grammar::{Grammar, Hints};
 use super::grow::grow;
-use super::shorten::{Kin, shorten};
+use super::level::{SearchHistory, SearchLevel};
+use super::shorten::{Reuse, shorten};
 use crate::base::effort::Effort;
 use crate::base::error::{Error, Result};
 use crate::base::tuning::search::LONG_PREDICATE;
@@ -38,10 +38,10 @@ impl Refinement<'_> {
 }
 
 /// Is told of each step as it is taken.
-pub type Report<'a> = dyn FnMut(&mut dyn Prover, Refinement) -> Result<()> + 'a;
+pub type OnStep<'a> = dyn FnMut(&mut dyn Prover, Refinement) -> Result<()> + 'a;
 
 /// An exact predicate, with how it was come by.
-pub struct Found {
+pub struct Learnt {
     pub exact: Exact,
     /// The position of the guess that was exact as it stood.
     pub guess: Option<usize>,
@@ -51,13 +51,13 @@ pub struct Found {
 pub struct Refiner {
     model: Arc<Model>,
     /// What the user asks of each test's predicate.
-    wishes: Vec<Wishes>,
+    hints: Vec<Hints>,
     effort: Arc<Effort>,
     grammars: Mutex<FxHashMap<Subject, Arc<Grammar>>>,
     /// Two tests of the same knowledge should read as one predicate, or as each other's negation.
     shortened: Mutex<FxHashMap<(FactId, Point, Subject), Exact>>,
     /// The searches that each subject has had: for knowledge inside formulas, or else for its tests.
-    searches: Mutex<FxHashMap<(Subject, bool), Record>>,
+    searches: Mutex<FxHashMap<(Subject, bool), SearchHistory>>,
 }
 
 fn locked<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
@@ -65,10 +65,10 @@ fn locked<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
 }
 
 impl Refiner {
-    pub fn new(model: Arc<Model>, wishes: Vec<Wishes>, effort: Arc<Effort>) -> Refiner {
+    pub fn new(model: Arc<Model>, hints: Vec<Hints>, effort: Arc<Effort>) -> Refiner {
         Refiner {
             model,
-            wishes,
+            hints,
             effort,
             grammars: Mutex::default(),
             shortened: Mutex::default(),
@@ -79,13 +79,13 @@ impl Refiner {
     /// At a single site every variable may be read, since that is what makes refinement complete.
     fn grammar(&self, subject: &Subject) -> Arc<Grammar> {
         let new = || {
-            let mut tests = self.model.tests.iter().zip(&self.wishes);
+            let mut tests = self.model.tests.iter().zip(&self.hints);
             let own = tests.find(|(test, _)| test.agent == subject.agent && test.scope == subject.scope);
-            let offered = own.map(|(_, wishes)| wishes.offered.clone()).unwrap_or_default();
+            let offered = own.map(|(_, hints)| hints.offered.clone()).unwrap_or_default();
             Arc::new(Grammar::new(
                 vec![self.model.clone()],
                 subject.clone(),
-                Wishes { offered, ..Wishes::default() },
+                Hints { offered, ..Hints::default() },
             ))
         };
         locked(&self.grammars).entry(subject.clone()).or_insert_with(new).clone()
@@ -99,24 +99,24 @@ impl Refiner {
         target: Target,
         subject: &Subject,
         guesses: &[Expr],
-        kin: &Kin,
-        report: &mut Report,
-    ) -> Result<Found> {
+        reuse: &Reuse,
+        report: &mut OnStep,
+    ) -> Result<Learnt> {
         for (position, guess) in guesses.iter().enumerate() {
             if let Some(exact) = prover.prove(target, guess, Stage::Guess)? {
-                return Ok(Found { exact, guess: Some(position) });
+                return Ok(Learnt { exact, guess: Some(position) });
             }
         }
         let grammar = self.grammar(subject);
-        let purpose = (subject.clone(), matches!(kin, Kin::LaterTimes));
+        let purpose = (subject.clone(), matches!(reuse, Reuse::LaterTimes));
         let record = locked(&self.searches).get(&purpose).copied().unwrap_or_default();
-        let care = Care::after(record);
+        let level = SearchLevel::after(record);
 
         let grown = grow(
             prover,
             target,
             &grammar,
-            care,
+            level,
             &self.effort,
             Expr::FALSE,
             &mut |prover, run, before, after| {
@@ -130,14 +130,15 @@ impl Refiner {
         let earlier = locked(&self.shortened).get(&sibling).cloned();
         let exact = match earlier {
             Some(exact) => exact,
-            None => shorten(prover, &grammar, grown, kin, care, &self.effort)?,
+            None => shorten(prover, &grammar, grown, reuse, level, &self.effort)?,
         };
         if !is_constant {
             let was_fruitless = grammar.cost(exact.predicate()) > LONG_PREDICATE;
-            locked(&self.searches).insert(purpose, Record { searches: record.searches + 1, was_fruitless });
+            locked(&self.searches)
+                .insert(purpose, SearchHistory { searches: record.searches + 1, was_fruitless });
         }
         locked(&self.shortened).insert(sibling, exact.clone());
-        Ok(Found { exact, guess: None })
+        Ok(Learnt { exact, guess: None })
     }
 
     /// Proves a candidate that refinement has finished with.
@@ -157,7 +158,7 @@ impl Refiner {
         exact: &Exact,
         subject: &Subject,
         guess: &Expr,
-        report: &mut Report,
+        report: &mut OnStep,
     ) -> Result<Expr> {
         let grammar = self.grammar(subject);
         let mut candidate = guess.clone();
@@ -171,7 +172,7 @@ impl Refiner {
                 prover,
                 target,
                 &grammar,
-                Care::Thorough,
+                SearchLevel::Thorough,
                 &self.effort,
                 start,
                 &mut |prover, run, before, after| {
@@ -200,6 +201,6 @@ impl Learner for Refiner {
         subject: &Subject,
         guesses: &[Expr],
     ) -> Result<Exact> {
-        Ok(self.find(prover, target, subject, guesses, &Kin::LaterTimes, &mut |_, _| Ok(()))?.exact)
+        Ok(self.find(prover, target, subject, guesses, &Reuse::LaterTimes, &mut |_, _| Ok(()))?.exact)
     }
 }

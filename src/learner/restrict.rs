@@ -2,8 +2,8 @@
 
 use itertools::Itertools;
 
+use super::features::{Feature, FeatureWriter};
 use super::grammar::Grammar;
-use super::readings::{Reading, Speller};
 use super::tabulate::{Clash, tabulate};
 use crate::base::error::{Error, Result};
 use crate::base::limits;
@@ -19,9 +19,9 @@ pub fn restricted_table(prover: &mut dyn Prover, grammar: &Grammar, target: Targ
         let table = match rows.first() {
             None => Expr::FALSE,
             Some((view, _)) => {
-                let is_allowed = |reading: &Reading| grammar.wishes.allow(view.cells[reading.position].var);
-                let readings = Reading::all(view).filter(is_allowed).collect_vec();
-                let table = tabulate(&Speller::new(grammar, &point, view), &readings, &rows);
+                let is_allowed = |feature: &Feature| grammar.hints.allow(view.cells[feature.position].var);
+                let features = Feature::all(view).filter(is_allowed).collect_vec();
+                let table = tabulate(&FeatureWriter::new(grammar, &point, view), &features, &rows);
                 table.map_err(|clash| too_few_variables(prover, target, &clash))?
             }
         };
@@ -33,10 +33,10 @@ pub fn restricted_table(prover: &mut dyn Prover, grammar: &Grammar, target: Targ
 
 fn too_few_variables(prover: &dyn Prover, target: Target, clash: &Clash) -> Error {
     let model = prover.model();
-    let differs = |reading: &Reading| reading.of(clash.true_on) != reading.of(clash.false_on);
-    let name = |view: &View, reading: Reading| format!("`{}`", model[view.cells[reading.position].var].name);
+    let differs = |feature: &Feature| feature.of(clash.true_on) != feature.of(clash.false_on);
+    let name = |view: &View, feature: Feature| format!("`{}`", model[view.cells[feature.position].var].name);
     let names =
-        Reading::all(clash.true_on).filter(differs).map(|reading| name(clash.true_on, reading)).unique();
+        Feature::all(clash.true_on).filter(differs).map(|feature| name(clash.true_on, feature)).unique();
     Error::input(format!("no predicate over the variables given is exact for {}", prover.name(target))).help(
         format!(
             "the test is true on one run and false on another, and the agent tells them apart only by {}",

@@ -2,9 +2,9 @@
 
 use itertools::Itertools;
 
-use super::care::Care;
-use super::fit::{Aim, Duty, Fitter};
+use super::fit::{Agreement, Constraint, Fitter};
 use super::grammar::Grammar;
+use super::level::SearchLevel;
 use crate::base::effort::Effort;
 use crate::base::error::Result;
 use crate::base::tuning::costs::STEP;
@@ -13,7 +13,7 @@ use crate::engines::seam::{Exact, Prover, Stage, Target};
 use crate::language::model::Expr;
 
 /// What else a predicate for one target might serve for.
-pub enum Kin {
+pub enum Reuse {
     /// Nothing that is known yet.
     None,
     /// Earlier sites of the same test, whose targets are the test itself. This site's target is that too
@@ -31,8 +31,8 @@ pub fn shorten(
     prover: &mut dyn Prover,
     grammar: &Grammar,
     exact: Exact,
-    kin: &Kin,
-    care: Care,
+    reuse: &Reuse,
+    level: SearchLevel,
     effort: &Effort,
 ) -> Result<Exact> {
     let grown = exact.predicate().clone();
@@ -41,17 +41,20 @@ pub fn shorten(
     }
     let mut passes = vec![PASSES[0]];
     // The search for a test's final predicate is still to come, so more is spent here only to spare later sites.
-    if care == Care::Thorough && !matches!(kin, Kin::None) {
+    if level == SearchLevel::Thorough && !matches!(reuse, Reuse::None) {
         passes.push(Pass { rounds: DEAR_ROUNDS, ..PASSES[1] });
     }
     let target = prover.restate(&exact)?;
-    let own = Aim { world: 0, target, duty: Duty::Equal };
+    let own = Constraint { world: 0, target, agreement: Agreement::Equal };
     let mut short = None;
-    if let Kin::Sites { targets, positive, latest } = kin
-        && care != Care::Scant
+    if let Reuse::Sites { targets, positive, latest } = reuse
+        && level != SearchLevel::Minimal
     {
-        let earlier =
-            targets.iter().map(|&target| Aim { target, duty: Duty::Resemble { positive: *positive }, ..own });
+        let earlier = targets.iter().map(|&target| Constraint {
+            target,
+            agreement: Agreement::Resemble { positive: *positive },
+            ..own
+        });
         let mut fitter =
             Fitter::new(grammar, vec![&mut *prover], &earlier.chain([own]).collect_vec(), effort)?;
         fitter.seed(latest);
@@ -60,11 +63,11 @@ pub fn shorten(
     }
     if short.is_none() {
         let mut fitter = Fitter::new(grammar, vec![&mut *prover], &[own], effort)?;
-        if matches!(kin, Kin::LaterTimes) {
+        if matches!(reuse, Reuse::LaterTimes) {
             fitter.let_name_time();
         }
         fitter.seed(&grown);
-        if matches!(kin, Kin::Sites { .. }) {
+        if matches!(reuse, Reuse::Sites { .. }) {
             passes.truncate(1);
         }
         // A little room lets the search put what it finds in its usual order and form.

@@ -4,11 +4,11 @@ use std::sync::Arc;
 
 use itertools::Itertools;
 
-use super::bank::{Bank, Literal, Order};
-use super::columns::{Example, Space, Table};
-use super::combine::{Combiner, Goal};
-use super::grammar::{Grammar, Wishes};
-use super::readings::{Reading, Speller};
+use super::columns::{Example, ExampleTable, Space};
+use super::combine::{Combiner, RowLabels};
+use super::enumerate::{Enumeration, Literal, TermRequest};
+use super::features::{Feature, FeatureWriter};
+use super::grammar::{Grammar, Hints};
 use super::tabulate::tabulate;
 use crate::base::error::Source;
 use crate::base::tuning::search::{PASSES, Pass};
@@ -68,11 +68,8 @@ impl Fixture {
         };
         let rows = (0..rows).map(row).collect();
         let subject = Subject::of_test(&worlds[0].model, TEST, Symmetry::None);
-        let grammar = Grammar::new(
-            worlds.iter().map(|world| world.model.clone()).collect(),
-            subject,
-            Wishes::default(),
-        );
+        let grammar =
+            Grammar::new(worlds.iter().map(|world| world.model.clone()).collect(), subject, Hints::default());
         Fixture { worlds, grammar, rows }
     }
 
@@ -101,16 +98,21 @@ impl Fixture {
         self.rows.iter().map(value).collect()
     }
 
-    fn table(&self, text: &str) -> Table {
-        let mut table = Table::new(self.grammar.worlds.clone(), Time(3));
+    fn table(&self, text: &str) -> ExampleTable {
+        let mut table = ExampleTable::new(self.grammar.worlds.clone(), Time(3));
         for (position, (row, label)) in self.rows.iter().zip(self.values(text)).enumerate() {
             assert_eq!(table.add(self.example(row), label), position);
         }
         table
     }
 
-    fn bank<'a>(&'a self, table: &'a Table, pass: Pass) -> Bank<'a> {
-        Bank::fill(&self.grammar, table, &Order::new(pass, &Default::default()), &Goal::of(table).0)
+    fn terms<'a>(&'a self, table: &'a ExampleTable, pass: Pass) -> Enumeration<'a> {
+        Enumeration::fill(
+            &self.grammar,
+            table,
+            &TermRequest::new(pass, &Default::default()),
+            &RowLabels::of(table).0,
+        )
     }
 }
 
@@ -118,15 +120,15 @@ impl Fixture {
 fn every_term_has_the_column_of_its_printed_text() {
     let fixture = Fixture::new(70);
     let table = fixture.table("false");
-    let bank = fixture.bank(&table, Pass { number: 2, ..PASSES[1] });
+    let terms = fixture.terms(&table, Pass { number: 2, ..PASSES[1] });
     let space = Space::of_rows(&table);
-    let truths = bank.closed_truths().collect_vec();
+    let truths = terms.closed_truths().collect_vec();
     let mut texts = String::new();
     for (turn, &truth) in truths.iter().step_by(truths.len() / 900).enumerate() {
         let literal = Literal { truth, positive: turn % 2 == 0 };
-        let expr = bank.literal_expr(literal);
+        let expr = terms.literal_expr(literal);
         let text = fixture.grammar.text_of(&expr);
-        let column = space.valid.on_which(&bank.truths[truth].bits, literal.positive);
+        let column = space.valid.on_which(&terms.truths[truth].bits, literal.positive);
         assert_eq!(space.truth(&expr, &space.valid).as_ref(), Some(&column), "{text}");
         observe::check_predicate(fixture.grammar.model(), TEST, None, &expr).unwrap();
         // A `min` or `max` of nothing depends on the range of its body, which may differ between worlds.
@@ -186,10 +188,10 @@ fn the_combiner_finds_formulas_of_each_shape() {
     ];
     for text in texts {
         let table = fixture.table(text);
-        let bank = fixture.bank(&table, PASSES[1]);
-        let goal = Goal::of(&table);
-        let mut combiner = Combiner::new(&bank, Space::of_rows(&table).valid, PASSES[1].combining);
-        let found = fixture.grammar.text_of(&combiner.solve(&goal, PASSES[1].ceiling).unwrap().expr(&bank));
+        let terms = fixture.terms(&table, PASSES[1]);
+        let goal = RowLabels::of(&table);
+        let mut combiner = Combiner::new(&terms, Space::of_rows(&table).valid, PASSES[1].combining);
+        let found = fixture.grammar.text_of(&combiner.solve(&goal, PASSES[1].ceiling).unwrap().expr(&terms));
         assert_eq!(fixture.values(&found), fixture.values(text), "{found}");
         assert!(2 * found.len() <= 3 * text.len(), "{found}");
     }
@@ -207,9 +209,9 @@ fn a_decision_table_agrees_with_any_labels() {
     let rows = rows.collect_vec();
     let examples = rows.iter().map(|row| fixture.example(row)).collect_vec();
     let labelled = examples.iter().map(|example| (example.view.clone(), random.bool())).collect_vec();
-    let speller = Speller::new(&fixture.grammar, &examples[0].point, &examples[0].view);
-    let readings = Reading::all(&examples[0].view).collect_vec();
-    let table = tabulate(&speller, &readings, &labelled).ok().unwrap();
+    let writer = FeatureWriter::new(&fixture.grammar, &examples[0].point, &examples[0].view);
+    let features = Feature::all(&examples[0].view).collect_vec();
+    let table = tabulate(&writer, &features, &labelled).ok().unwrap();
     assert!(
         rows.len() > 8
             && table.contains(&|part| matches!(part, Expr::Compare(Comparison::Eq, ..) | Expr::OneOf(..)))
@@ -217,5 +219,5 @@ fn a_decision_table_agrees_with_any_labels() {
     for ((_, site, run), (_, label)) in rows.iter().zip(&labelled) {
         assert_eq!(run.satisfies_at(fixture.grammar.model(), &table, site), *label);
     }
-    assert!(tabulate(&speller, &[], &labelled).is_err());
+    assert!(tabulate(&writer, &[], &labelled).is_err());
 }

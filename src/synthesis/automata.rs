@@ -27,7 +27,7 @@ use crate::engines::seam::{Point, Subject};
 use crate::language::checker::Checked;
 use crate::language::model::{Expr, Member, Model, Symmetry, TestId, Time};
 use crate::learner::Grammar;
-use crate::learner::automata::{Alphabet, Automaton, Machine, Observed};
+use crate::learner::automata::{Alphabet, Automaton, MooreMachine, Observed};
 
 /// Finds automata in the finite systems of one model.
 pub struct Automata<'a> {
@@ -44,7 +44,7 @@ pub struct Served {
 
 /// Which views a machine is to be right on.
 #[derive(Clone, Copy, PartialEq)]
-enum Views {
+enum ViewSelection {
     All,
     /// Those on which the predicate was right at all earlier times.
     Unspoilt,
@@ -72,12 +72,17 @@ impl Automata<'_> {
             };
             let Some(flaw) = standard.first_flaw(&system, horizon)? else {
                 // Only now is the system the real one, and so the automata the smallest.
-                let exact = replaced.into_iter().map(|test| self.rules(&standard, &system, test, Views::All));
+                let exact =
+                    replaced.into_iter().map(|test| self.rules(&standard, &system, test, ViewSelection::All));
                 return exact.flatten_ok().collect();
             };
             let test = flaw.site.test;
             tracing::info!("automata, round {round}: {}", flaw.describe(model));
-            let views = if replaced.insert(test) || round % 2 == 0 { Views::All } else { Views::Unspoilt };
+            let views = if replaced.insert(test) || round % 2 == 0 {
+                ViewSelection::All
+            } else {
+                ViewSelection::Unspoilt
+            };
             rules.retain(|rule| rule.test != test);
             rules.extend(self.rules(&standard, &system, test, views)?);
         }
@@ -86,7 +91,7 @@ impl Automata<'_> {
 
     /// The automata of a test, in the system of a program that has no flaw.
     pub fn of_test(&self, standard: &Standard, system: &System, test: TestId) -> Result<Vec<Served>> {
-        self.served(standard, system, test, Views::All)
+        self.served(standard, system, test, ViewSelection::All)
     }
 
     fn served(
@@ -94,14 +99,14 @@ impl Automata<'_> {
         standard: &Standard,
         system: &System,
         test: TestId,
-        views: Views,
+        views: ViewSelection,
     ) -> Result<Vec<Served>> {
         let model = &self.checked.model;
         let subject = Subject::of_test(model, test, Symmetry::of_model(model));
         let grammar = Grammar::new(
             vec![model.clone()],
             subject,
-            self.plan.search.wishes(self.checked)?.swap_remove(test.0),
+            self.plan.search.hints(self.checked)?.swap_remove(test.0),
         );
         let mut served: Vec<Served> = Vec::new();
         // The questions that stand for the others are enough, if one automaton that treats all alike serves them.
@@ -133,7 +138,13 @@ impl Automata<'_> {
     }
 
     /// One rule for a test if one automaton serves all, and else one for each member.
-    fn rules(&self, standard: &Standard, system: &System, test: TestId, views: Views) -> Result<Vec<Rule>> {
+    fn rules(
+        &self,
+        standard: &Standard,
+        system: &System,
+        test: TestId,
+        views: ViewSelection,
+    ) -> Result<Vec<Rule>> {
         let model = &self.checked.model;
         let served = self.served(standard, system, test, views)?;
         if let [only] = &served[..] {
@@ -180,14 +191,19 @@ fn case_by_case(model: &Model, test: TestId, member: Member, served: &[Served]) 
 }
 
 /// The machine that follows the views of whoever asks a question, with the test's value as its verdict.
-fn observed(standard: &Standard, mut system: System, question: &Question, views: Views) -> Result<Observed> {
+fn observed(
+    standard: &Standard,
+    mut system: System,
+    question: &Question,
+    views: ViewSelection,
+) -> Result<Observed> {
     let model = system.model().clone();
     let (test, indices) = question;
     let point = standard.point(question);
     let holds = system.truth(&model[*test].formula, &point.binding)?;
     let predicted = match views {
-        Views::All => holds.clone(),
-        Views::Unspoilt => system.truth(standard.used(question), &point.binding)?,
+        ViewSelection::All => holds.clone(),
+        ViewSelection::Unspoilt => system.truth(standard.used(question), &point.binding)?,
     };
     let holds = system.fit(&holds);
     let reached = system.reaches(*test, indices);
@@ -210,7 +226,7 @@ fn observed(standard: &Standard, mut system: System, question: &Question, views:
             moves.clear();
         }
     }
-    let machine = Machine { edges: found.moves, verdicts };
+    let machine = MooreMachine { edges: found.moves, verdicts };
     system.budget().spend(machine.size(), MINIMISING_WORK)?;
     Ok(Observed { alphabet: Alphabet { point, cells: found.cells.into(), rows: found.letters }, machine })
 }

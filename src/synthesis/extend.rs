@@ -7,7 +7,7 @@ use super::rule::Rule;
 use super::settle::SiteSettler;
 use super::solved::Synthesis;
 use super::standard::Standard;
-use super::unify::Share;
+use super::unify::SiteGroup;
 use crate::base::error::Result;
 use crate::engines::seam::{Stage, Until};
 use crate::language::model::{Site, Symmetry, TestId, Time};
@@ -66,10 +66,10 @@ impl Synthesis {
         for rule in rules {
             let sites =
                 self.sites(rule.test).into_iter().filter(|site| rule.applies(&model, site)).collect_vec();
-            if sites.is_empty() || !self.wishes[rule.test.0].allow_all_of(&rule.predicate) {
+            if sites.is_empty() || !self.hints[rule.test.0].allow_all_of(&rule.predicate) {
                 return Ok(false);
             }
-            adopted.push(self.proved_text(&Share { member: rule.member, sites }, rule.text)?);
+            adopted.push(self.proved_text(&SiteGroup { member: rule.member, sites }, rule.text)?);
         }
         self.rules.retain(|rule| adopted.iter().all(|new| new.test != rule.test));
         self.rules.extend(adopted);

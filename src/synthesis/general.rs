@@ -13,7 +13,7 @@ use crate::base::tuning::search::{Pass, SMALL_NUMERALS};
 use crate::base::tuning::synthesis::{FITTED_WORLDS, SEEDS_OF_A_SETTING};
 use crate::engines::seam::{Stage, Subject};
 use crate::language::model::{Expr, Model, Symmetry, TestId};
-use crate::learner::{Aim, Duty, Fitter, Grammar};
+use crate::learner::{Agreement, Constraint, Fitter, Grammar};
 
 /// The position of the first synthesis at which a predicate is not exact, or cannot be read.
 pub fn first_failure(syntheses: &mut [&mut Synthesis], test: TestId, text: &str) -> Result<Option<usize>> {
@@ -77,21 +77,29 @@ fn fit(
         syntheses.iter().map(|synthesis| synthesis.engine.symmetry()).min().unwrap_or(Symmetry::None);
     let worlds = syntheses.iter().map(|synthesis| synthesis.model()).collect_vec();
     let subject = Subject::of_test(&worlds[0], test, symmetry);
-    let grammar = Grammar::new(worlds, subject, syntheses[0].wishes[test.0].clone());
+    let grammar = Grammar::new(worlds, subject, syntheses[0].hints[test.0].clone());
     let effort = syntheses[0].effort.clone();
     let known = known_predicates(syntheses, test);
     let mut provers = Vec::new();
-    let mut aims = Vec::new();
+    let mut constraints = Vec::new();
     for (world, synthesis) in syntheses.iter_mut().enumerate() {
         let sites = synthesis.representatives(&synthesis.sites(test), symmetry);
         let prover = synthesis.engine.prover();
         for site in &sites {
-            aims.push(Aim { world, target: target_at(&*prover, site)?, duty: Duty::Equal });
+            constraints.push(Constraint {
+                world,
+                target: target_at(&*prover, site)?,
+                agreement: Agreement::Equal,
+            });
         }
         provers.push(prover);
     }
-    let mut fitter =
-        Fitter::new(&grammar, provers.iter_mut().map(|prover| &mut **prover).collect(), &aims, &effort)?;
+    let mut fitter = Fitter::new(
+        &grammar,
+        provers.iter_mut().map(|prover| &mut **prover).collect(),
+        &constraints,
+        &effort,
+    )?;
     known.iter().for_each(|predicate| fitter.seed(predicate));
     Ok(fitter.search(passes, bound)?.map(|found| grammar.text_of(&found)))
 }

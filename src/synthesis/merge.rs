@@ -6,7 +6,7 @@ use itertools::Itertools;
 
 use super::rule::Rule;
 use super::solved::Synthesis;
-use super::unify::{Depth, Share};
+use super::unify::{Depth, SiteGroup};
 use crate::base::error::{Error, Result, Source};
 use crate::base::limits;
 use crate::base::tuning::synthesis::JOINED_TIMES;
@@ -24,7 +24,7 @@ impl Synthesis {
     }
 
     pub(super) fn merge(&mut self, test: TestId) -> Result<Vec<Rule>> {
-        let whole = Share { member: None, sites: self.sites(test) };
+        let whole = SiteGroup { member: None, sites: self.sites(test) };
         if whole.sites.is_empty() {
             return Ok(Vec::new());
         }
@@ -48,7 +48,7 @@ impl Synthesis {
     }
 
     /// One predicate if that can be had; else one for each time; else one for each member.
-    fn divide(&mut self, whole: &Share) -> Result<Vec<(Share, Expr)>> {
+    fn divide(&mut self, whole: &SiteGroup) -> Result<Vec<(SiteGroup, Expr)>> {
         let model = self.model();
         let mut parts = Vec::new();
         let mut unshared = Vec::new();
@@ -63,10 +63,10 @@ impl Synthesis {
         for own in unshared.chunk_by(|a, b| model.tester(a) == model.tester(b)) {
             let tester = model.tester(&own[0]);
             let is_lone = model[tester.agent].me.is_none();
-            let own = Share { member: Some(tester.index), sites: own.to_vec() };
+            let own = SiteGroup { member: Some(tester.index), sites: own.to_vec() };
             for (share, found) in self.whole_or_by_time(&own, Depth::Shallow)? {
                 let predicate = found.map_or_else(|| self.case_by_case(&share.sites), Ok)?;
-                own_parts.push((Share { member: share.member.filter(|_| !is_lone), ..share }, predicate));
+                own_parts.push((SiteGroup { member: share.member.filter(|_| !is_lone), ..share }, predicate));
             }
         }
         // A rule is for one member or for all, so one that several have would be printed for each.
@@ -79,15 +79,15 @@ impl Synthesis {
     }
 
     /// The predicate of each member's last site, if those are automata that serve at the earlier times too.
-    fn automaton_for_each_member(&mut self, whole: &Share) -> Result<Option<Vec<(Share, Expr)>>> {
+    fn automaton_for_each_member(&mut self, whole: &SiteGroup) -> Result<Option<Vec<(SiteGroup, Expr)>>> {
         let model = self.model();
         let by_member = whole.sites.iter().cloned().into_group_map_by(|site| model.tester(site));
         let mut parts = Vec::new();
         for (member, sites) in by_member.into_iter().sorted() {
             let last = sites.last().and_then(|site| self.settled_predicate(site));
             let Some(last) = last.filter(|last| last.has_track()).cloned() else { return Ok(None) };
-            let share = Share { member: model[member.agent].me.as_ref().map(|_| member.index), sites };
-            if !self.wishes[whole.sites[0].test.0].allow_all_of(&last)
+            let share = SiteGroup { member: model[member.agent].me.as_ref().map(|_| member.index), sites };
+            if !self.hints[whole.sites[0].test.0].allow_all_of(&last)
                 || !self.is_exact(&last, &share.sites, Symmetry::None, Stage::Trial)?
             {
                 return Ok(None);
@@ -98,14 +98,19 @@ impl Synthesis {
     }
 
     /// A guess of the user's that is exact at every site, unless what was found is one shorter predicate.
-    fn better_guess(&mut self, test: TestId, whole: &Share, found: &[(Share, Expr)]) -> Result<Option<Expr>> {
+    fn better_guess(
+        &mut self,
+        test: TestId,
+        whole: &SiteGroup,
+        found: &[(SiteGroup, Expr)],
+    ) -> Result<Option<Expr>> {
         let own = self.guesses.iter().filter(|guess| guess.test == test && guess.member.is_none());
         for guess in own.map(|guess| guess.predicate.clone()).collect_vec() {
             let is_better = match found {
                 [(_, only)] => guess.size() <= only.size(),
                 _ => true,
             };
-            let is_wanted = is_better && self.wishes[test.0].allow_all_of(&guess);
+            let is_wanted = is_better && self.hints[test.0].allow_all_of(&guess);
             if is_wanted && self.is_exact(&guess, &whole.sites, self.symmetry_of(whole), Stage::Trial)? {
                 return Ok(Some((*guess).clone()));
             }
@@ -114,7 +119,11 @@ impl Synthesis {
     }
 
     /// The whole share with one predicate, or else each time with its own, where there is one.
-    fn whole_or_by_time(&mut self, share: &Share, depth: Depth) -> Result<Vec<(Share, Option<Expr>)>> {
+    fn whole_or_by_time(
+        &mut self,
+        share: &SiteGroup,
+        depth: Depth,
+    ) -> Result<Vec<(SiteGroup, Option<Expr>)>> {
         let found = self.unify(share, depth)?;
         let times = share.by_time();
         if found.is_some() || times.len() == 1 {
@@ -151,7 +160,7 @@ impl Synthesis {
     }
 
     /// Parts for single members as one part for each time, with a case for each predicate among them.
-    fn member_by_member(&self, parts: &[(Share, Expr)]) -> Vec<(Share, Expr)> {
+    fn member_by_member(&self, parts: &[(SiteGroup, Expr)]) -> Vec<(SiteGroup, Expr)> {
         let model = &self.checked.model;
         let sites =
             parts.iter().flat_map(|(share, predicate)| share.sites.iter().map(move |site| (site, predicate)));
@@ -166,14 +175,14 @@ impl Synthesis {
             let predicates = at_once.iter().map(|(_, predicate)| *predicate).unique();
             let cases = predicates.filter(|predicate| **predicate != Expr::FALSE).map(case);
             (
-                Share { member: None, sites: at_once.iter().map(|(site, _)| (*site).clone()).collect() },
+                SiteGroup { member: None, sites: at_once.iter().map(|(site, _)| (*site).clone()).collect() },
                 Expr::any(cases),
             )
         };
         sites.chunk_by(|a, b| a.0.time == b.0.time).map(part).collect()
     }
 
-    fn proved_afresh(&mut self, test: TestId, share: &Share, predicate: &Expr) -> Result<Rule> {
+    fn proved_afresh(&mut self, test: TestId, share: &SiteGroup, predicate: &Expr) -> Result<Rule> {
         let mut text = self.checked.model.predicate_text(test, predicate);
         if text.len() > limits::SHORT_PREDICATE {
             let grammar = self.grammar(test, self.symmetry_of(share));
@@ -187,7 +196,7 @@ impl Synthesis {
     }
 
     /// What is printed is what is proved: the text is parsed again, and that is checked at every site.
-    pub(super) fn proved_text(&mut self, share: &Share, text: String) -> Result<Rule> {
+    pub(super) fn proved_text(&mut self, share: &SiteGroup, text: String) -> Result<Rule> {
         let test = share.sites[0].test;
         let label = self.checked.model[test].label.clone();
         let failed = |why: &str| Error::internal(format!("the predicate `{text}` for `{label}` {why}"));
@@ -202,7 +211,7 @@ impl Synthesis {
 }
 
 /// The predicates of single times as one, if every time has one.
-fn case_for_each_time(pieces: &[(Share, Option<Expr>)]) -> Option<Expr> {
+fn case_for_each_time(pieces: &[(SiteGroup, Option<Expr>)]) -> Option<Expr> {
     let predicates: Vec<&Expr> = pieces.iter().map(|(_, found)| found.as_ref()).collect::<Option<_>>()?;
     let time = |position: usize| Expr::Int(pieces[position].0.sites[0].time.value());
     let case = |predicate: &Expr| {

@@ -1,4 +1,13 @@
 //! Synthesis: settles every test in order of time, then finds one predicate for each.
+//!
+//! `synthesise` has the phases. The runs up to a time depend only on earlier tests, so an engine goes forwards
+//! and `settle` gives it an exact predicate at each site that it comes to. From then on the runs are fixed,
+//! and all that follows is about wording: `merge` and `unify` look for one predicate for all of a test's sites,
+//! and `neighbours` and `general` for one that also suits other sizes. Whatever is chosen is printed, read
+//! back and proved again.
+//!
+//! `standard` is the program with predicates in place of its tests. `lasting` and `automata` use its finite
+//! system to reach past the horizon.
 
 mod automata;
 mod evidence;
@@ -13,6 +22,7 @@ mod plan;
 mod prefix;
 mod reserve;
 mod rule;
+mod search;
 mod settle;
 mod solved;
 mod standard;
@@ -21,7 +31,6 @@ mod synthesise;
 #[cfg(test)]
 mod tests;
 mod unify;
-mod wishes;
 
 pub use automata::{Automata, Served};
 pub use evidence::confirmed;
@@ -31,7 +40,7 @@ pub use lasting::{Finite, Lasting, LastingAttempt};
 pub use plan::{Plan, Reach};
 pub use prefix::{Prefix, Unsolved, settle_prefix};
 pub use rule::{Rule, rules_of};
+pub use search::Search;
 pub use solved::{Synthesis, target_at};
 pub use standard::{Flaw, FlawKind, Standard};
 pub use synthesise::synthesise;
-pub use wishes::Search;

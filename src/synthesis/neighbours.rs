@@ -12,7 +12,7 @@ use rustc_hash::FxHashSet;
 use super::general::{first_failure, fit_to_all, has_same_parts, large_numerals};
 use super::rule::Rule;
 use super::solved::Synthesis;
-use super::unify::Share;
+use super::unify::SiteGroup;
 use crate::base::budget::{Budget, Resource};
 use crate::base::effort::Effort;
 use crate::base::error::Result;
@@ -112,7 +112,7 @@ impl Synthesis {
         for (count, passes) in attempts {
             let mut worlds = [&mut *self].into_iter().chain(&mut neighbours[..count]).collect_vec();
             let Some(text) = fit_to_all(&mut worlds, test, passes, bound)? else { continue };
-            let rule = self.proved_text(&Share { member: None, sites: self.sites(test) }, text)?;
+            let rule = self.proved_text(&SiteGroup { member: None, sites: self.sites(test) }, text)?;
             if large_numerals(&rule.predicate) > large_numerals(&own.predicate) {
                 continue;
             }

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::rule::Rule;
-use super::wishes::Search;
+use super::search::Search;
 use crate::base::budget::{Budget, Resource};
 use crate::base::effort::Effort;
 use crate::base::error::Result;

@@ -10,16 +10,16 @@ use crate::base::limits;
 use crate::base::tuning::automata::{UNASKED_WORK, UNWIELDY};
 use crate::language::model::{Expr, Semantics, Site, Time};
 
-pub struct Reserve<'a> {
+pub struct AutomatonReserve<'a> {
     automata: Automata<'a>,
     /// The automata that are not in use yet, once they have been looked for.
     waiting: Option<Vec<Rule>>,
     pub in_use: Vec<Rule>,
 }
 
-impl<'a> Reserve<'a> {
-    pub fn new(automata: Automata<'a>) -> Reserve<'a> {
-        Reserve { automata, waiting: None, in_use: Vec::new() }
+impl<'a> AutomatonReserve<'a> {
+    pub fn new(automata: Automata<'a>) -> AutomatonReserve<'a> {
+        AutomatonReserve { automata, waiting: None, in_use: Vec::new() }
     }
 
     /// Takes note of the predicate that was found at a site, and how many characters it has.

@@ -8,9 +8,9 @@ use rustc_hash::FxHashMap;
 use super::automata::Automata;
 use super::journal::Journal;
 use super::plan::Plan;
-use super::reserve::Reserve;
+use super::reserve::AutomatonReserve;
 use super::rule::Rule;
-use super::steps::Steps;
+use super::steps::StepLog;
 use crate::base::error::Result;
 use crate::base::tuning::synthesis::COMPARED_SITES;
 use crate::engines::seam::{
@@ -18,7 +18,7 @@ use crate::engines::seam::{
 };
 use crate::language::checker::Checked;
 use crate::language::model::{Expr, Model, Site, Symmetry, TestId};
-use crate::learner::{Kin, Refiner};
+use crate::learner::{Refiner, Reuse};
 use crate::records::{At, Entry, Settled};
 
 pub struct SiteSettler<'a> {
@@ -26,7 +26,7 @@ pub struct SiteSettler<'a> {
     symmetry: Symmetry,
     refiner: &'a Refiner,
     plan: &'a Plan,
-    reserve: Reserve<'a>,
+    reserve: AutomatonReserve<'a>,
     journal: &'a mut dyn Journal,
     /// By canonical site. One without a predicate is reached by no run.
     orbits: Orbits<Site>,
@@ -36,7 +36,7 @@ pub struct SiteSettler<'a> {
     worked_on: FxHashMap<TestId, Vec<Site>>,
     iterations: BTreeMap<Site, usize>,
     /// A site stays under work if its engine gives way, and the next engine may come to others first.
-    under_work: FxHashMap<Site, Steps>,
+    under_work: FxHashMap<Site, StepLog>,
 }
 
 /// A predicate that is tried before any search.
@@ -107,7 +107,7 @@ impl<'a> SiteSettler<'a> {
     ) -> SiteSettler<'a> {
         SiteSettler {
             model: &checked.model,
-            reserve: Reserve::new(Automata { checked, plan }),
+            reserve: AutomatonReserve::new(Automata { checked, plan }),
             symmetry,
             refiner,
             plan,
@@ -177,31 +177,37 @@ impl<'a> SiteSettler<'a> {
     }
 
     /// Some of the test's earlier sites, from all along the list.
-    fn kin(&self, prover: &dyn Prover, task: &Task) -> Kin {
+    fn reuse(&self, prover: &dyn Prover, task: &Task) -> Reuse {
         let earlier = self.worked_on.get(&task.site.test).map_or(&[][..], Vec::as_slice);
         let chosen = earlier.iter().rev().step_by(earlier.len().div_ceil(COMPARED_SITES).max(1)).rev();
         let targets = chosen.filter_map(|site| prover.settled_target(site)).collect_vec();
         match self.latest.get(&task.site.test) {
             Some(latest) if !targets.is_empty() => {
-                Kin::Sites { targets, positive: task.positive, latest: latest.predicate.clone() }
+                Reuse::Sites { targets, positive: task.positive, latest: latest.predicate.clone() }
             }
-            _ => Kin::None,
+            _ => Reuse::None,
         }
     }
 
     fn find(&mut self, prover: &mut dyn Prover, task: &Task, is_logged: bool) -> Result<Solution> {
         let firsts = self.first_candidates(task.site);
         let guesses = firsts.iter().map(|first| task.candidate(&first.predicate)).collect_vec();
-        let kin = self.kin(prover, task);
+        let reuse = self.reuse(prover, task);
         let journal = &mut *self.journal;
         let steps = self.under_work.entry(task.site.clone()).or_default();
-        let found =
-            self.refiner.find(prover, task.target, &task.subject, &guesses, &kin, &mut |prover, step| {
+        let found = self.refiner.find(
+            prover,
+            task.target,
+            &task.subject,
+            &guesses,
+            &reuse,
+            &mut |prover, step| {
                 if is_logged {
                     steps.take(journal, prover, task.site, step.with_sign(task.positive), |_| Ok(None))?;
                 }
                 Ok(())
-            })?;
+            },
+        )?;
         let started_from = found.guess.map(|position| firsts[position].origin.clone());
         Ok(Solution { exact: found.exact.with_sign(task.positive), started_from })
     }

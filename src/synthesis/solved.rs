@@ -9,13 +9,13 @@ use itertools::Itertools;
 use super::lasting::Lasting;
 use super::plan::Plan;
 use super::rule::Rule;
-use super::wishes::Search;
+use super::search::Search;
 use crate::base::effort::Effort;
 use crate::base::error::{Error, Result};
 use crate::engines::seam::{ChoiceTrace, Engine, Prover, Stage, Target};
 use crate::language::checker::Checked;
 use crate::language::model::{Expr, Model, Site, Symmetry, TestId, Time};
-use crate::learner::{Refiner, Wishes};
+use crate::learner::{Hints, Refiner};
 use crate::records::{Judgement, TestResult};
 use crate::reference::Run;
 
@@ -29,7 +29,7 @@ pub struct Synthesis {
     pub guesses: Vec<Rule>,
     pub search: Search,
     /// What the user asks of each test's predicate.
-    pub(super) wishes: Vec<Wishes>,
+    pub(super) hints: Vec<Hints>,
     /// The predicates of a small instance, if one was solved first.
     pub(super) carried: Vec<Rule>,
     pub(super) effort: Arc<Effort>,
@@ -59,7 +59,7 @@ impl Synthesis {
         iterations: BTreeMap<Site, usize>,
         plan: &Plan,
         refiner: Arc<Refiner>,
-        wishes: Vec<Wishes>,
+        hints: Vec<Hints>,
     ) -> Synthesis {
         let horizon = engine.horizon();
         Synthesis {
@@ -69,7 +69,7 @@ impl Synthesis {
             rules: Vec::new(),
             guesses: plan.starts.clone(),
             search: plan.search.clone(),
-            wishes,
+            hints,
             carried: Vec::new(),
             effort: plan.effort.clone(),
             phases: Vec::new(),

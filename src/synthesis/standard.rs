@@ -22,12 +22,12 @@ pub struct Standard {
     model: Arc<Model>,
     /// The renumberings that keep the runs and the predicates.
     symmetry: Symmetry,
-    uses: FxHashMap<(TestId, Member), Use>,
+    uses: FxHashMap<(TestId, Member), RuleUse>,
 }
 
 /// What one member does about one test.
 #[derive(Clone)]
-struct Use {
+struct RuleUse {
     /// What the program acts on.
     used: Arc<Expr>,
     /// What is to equal the test. There is none where a user's predicate stands in for it at all times.
@@ -91,7 +91,7 @@ impl Standard {
         let mut uses = FxHashMap::default();
         for test in model.test_ids() {
             for member in model.members(model[test].agent) {
-                uses.insert((test, member), Use::of(rules, installed, |rule| rule.is_for(test, member)));
+                uses.insert((test, member), RuleUse::of(rules, installed, |rule| rule.is_for(test, member)));
             }
         }
         let symmetry = rules
@@ -251,7 +251,7 @@ impl Standard {
 struct Asking<'a> {
     member: Member,
     binding: Binding,
-    uses: &'a Use,
+    uses: &'a RuleUse,
     reached: Column,
 }
 
@@ -259,8 +259,8 @@ fn site_at((test, indices): &Question, time: Time) -> Site {
     Site { time, test: *test, indices: indices.clone() }
 }
 
-impl Use {
-    fn of(rules: &[Rule], installed: &[Rule], is_own: impl Fn(&Rule) -> bool) -> Use {
+impl RuleUse {
+    fn of(rules: &[Rule], installed: &[Rule], is_own: impl Fn(&Rule) -> bool) -> RuleUse {
         let mut own = rules.iter().enumerate().filter(|(_, rule)| is_own(rule)).collect_vec();
         own.sort_by_key(|(_, rule)| (rule.times.is_empty(), rule.times.iter().max()));
         let lasting = own.pop().map(|(position, rule)| (position, rule.predicate.clone()));
@@ -271,7 +271,7 @@ impl Use {
         let is_replaced = installed.iter().any(|rule| rule.times.is_empty());
         let used =
             installed.into_iter().rfold(exact.clone(), |otherwise, rule| at_its_times(rule, otherwise));
-        Use { used, exact: (!is_replaced).then_some(exact), lasting }
+        RuleUse { used, exact: (!is_replaced).then_some(exact), lasting }
     }
 }
 

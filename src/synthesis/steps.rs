@@ -10,13 +10,13 @@ use crate::records::{At, Direction, Entry, Step};
 
 /// The steps so far at the site under work.
 #[derive(Default)]
-pub struct Steps {
+pub struct StepLog {
     pub count: usize,
     /// The candidate that they have led to, if there has been one.
     pub latest: Option<Expr>,
 }
 
-impl Steps {
+impl StepLog {
     /// Takes the next step. Its `twin` is asked for only if the journal wants steps.
     pub fn take(
         &mut self,

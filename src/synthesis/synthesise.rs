@@ -6,12 +6,12 @@ use super::horizon::{first_stretch, settle_all};
 use super::journal::{Journal, Silent};
 use super::plan::Plan;
 use super::rule::Rule;
+use super::search::Search;
 use super::settle::SiteSettler;
 use super::solved::Synthesis;
-use super::wishes::Search;
 use crate::base::error::{Result, Source};
 use crate::base::tuning::synthesis::SMALL_SIZES;
-use crate::engines::choice::{self, Makings, Preference};
+use crate::engines::choice::{self, EngineConfig, Preference};
 use crate::engines::seam::{Engine, EngineKind, Settler, Until};
 use crate::language::checker::Checked;
 use crate::language::model::{Expr, Site, Symmetry, TestId};
@@ -91,8 +91,8 @@ pub(super) fn settle_by(
     let of_rules = plan.installed.iter().map(|rule| rule.symmetry(model));
     let symmetry = of_rules.fold(Symmetry::of_model(model), Symmetry::min);
     tracing::info!("{}: renumberings that keep its runs: {symmetry:?}", model.name());
-    let wishes = plan.search.wishes(checked)?;
-    let refiner = Arc::new(Refiner::new(model.clone(), wishes.clone(), plan.effort.clone()));
+    let hints = plan.search.hints(checked)?;
+    let refiner = Arc::new(Refiner::new(model.clone(), hints.clone(), plan.effort.clone()));
     let config = EngineConfig {
         model: model.clone(),
         symmetry,
@@ -105,7 +105,7 @@ pub(super) fn settle_by(
     let mut settler = SiteSettler::new(checked, symmetry, &refiner, plan, journal);
     drive(&mut *engine, &mut settler)?;
     let iterations = settler.into_iterations();
-    Ok(Synthesis::new(checked.clone(), engine, iterations, plan, refiner, wishes))
+    Ok(Synthesis::new(checked.clone(), engine, iterations, plan, refiner, hints))
 }
 
 /// Gives the guess that the program runs with at a site, if the plan has one.

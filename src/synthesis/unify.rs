@@ -10,20 +10,20 @@ use crate::base::tuning::search::Pass;
 use crate::base::tuning::synthesis::{COMPARED_SITES, MERGING_SLACK};
 use crate::engines::seam::{Stage, Subject, with_sign};
 use crate::language::model::{Expr, Site, Symmetry, TestId, Value};
-use crate::learner::{Aim, Duty, Fitter, Grammar, restricted_table};
+use crate::learner::{Agreement, Constraint, Fitter, Grammar, restricted_table};
 
 /// Some sites of one test, which one predicate may serve. There is at least one.
 #[derive(Clone)]
-pub struct Share {
+pub struct SiteGroup {
     /// The one member whose sites these are. Otherwise they include every member's.
     pub member: Option<Value>,
     pub sites: Vec<Site>,
 }
 
-impl Share {
-    pub fn by_time(&self) -> Vec<Share> {
+impl SiteGroup {
+    pub fn by_time(&self) -> Vec<SiteGroup> {
         let times = self.sites.chunk_by(|a, b| a.time == b.time);
-        times.map(|sites| Share { member: self.member, sites: sites.to_vec() }).collect()
+        times.map(|sites| SiteGroup { member: self.member, sites: sites.to_vec() }).collect()
     }
 }
 
@@ -35,17 +35,17 @@ pub enum Depth {
 }
 
 impl Synthesis {
-    pub(super) fn symmetry_of(&self, share: &Share) -> Symmetry {
+    pub(super) fn symmetry_of(&self, share: &SiteGroup) -> Symmetry {
         if share.member.is_none() { self.engine.symmetry() } else { Symmetry::None }
     }
 
     pub(super) fn grammar(&self, test: TestId, symmetry: Symmetry) -> Grammar {
         let subject = Subject::of_test(&self.checked.model, test, symmetry);
-        Grammar::new(vec![self.model()], subject, self.wishes[test.0].clone())
+        Grammar::new(vec![self.model()], subject, self.hints[test.0].clone())
     }
 
     /// One predicate for all of a share: one that a site has already, or a cheaper one that a search finds.
-    pub(super) fn unify(&mut self, share: &Share, depth: Depth) -> Result<Option<Expr>> {
+    pub(super) fn unify(&mut self, share: &SiteGroup, depth: Depth) -> Result<Option<Expr>> {
         let test = share.sites[0].test;
         let grammar = self.grammar(test, self.symmetry_of(share));
         let settled = share.sites.iter().filter_map(|site| self.settled_predicate(site).cloned());
@@ -66,7 +66,7 @@ impl Synthesis {
                 }
                 grammar.cost(incumbent)
             }
-            None if !grammar.wishes.only.is_empty() => u32::MAX,
+            None if !grammar.hints.only.is_empty() => u32::MAX,
             None => {
                 known.iter().fold(0, |sum: u32, one| sum.saturating_add(grammar.cost(one) + MERGING_SLACK))
             }
@@ -82,8 +82,13 @@ impl Synthesis {
     }
 
     /// The cheapest of the sites' own predicates that serves them all. Later ones have seen more.
-    fn incumbent(&mut self, share: &Share, grammar: &Grammar, known: &[Arc<Expr>]) -> Result<Option<Expr>> {
-        let latest = known.iter().rev().take(COMPARED_SITES).filter(|one| grammar.wishes.allow_all_of(one));
+    fn incumbent(
+        &mut self,
+        share: &SiteGroup,
+        grammar: &Grammar,
+        known: &[Arc<Expr>],
+    ) -> Result<Option<Expr>> {
+        let latest = known.iter().rev().take(COMPARED_SITES).filter(|one| grammar.hints.allow_all_of(one));
         for predicate in latest.sorted_by_key(|one| grammar.cost(one)) {
             if self.is_readable(share, predicate) && (known.len() == 1 || self.serves(share, predicate)?) {
                 return Ok(Some((**predicate).clone()));
@@ -93,7 +98,7 @@ impl Synthesis {
     }
 
     /// The final predicate of an earlier test at the same times, or its negation, if that serves here too.
-    fn twin_predicate(&mut self, share: &Share, grammar: &Grammar) -> Result<Option<Expr>> {
+    fn twin_predicate(&mut self, share: &SiteGroup, grammar: &Grammar) -> Result<Option<Expr>> {
         let model = self.model();
         let test = &model[share.sites[0].test];
         let times = share.sites.iter().map(|site| site.time).dedup().collect_vec();
@@ -105,7 +110,7 @@ impl Synthesis {
         let twins =
             signed.map(|(rule, positive)| with_sign((*rule.predicate).clone(), positive)).collect_vec();
         for twin in twins {
-            if grammar.wishes.allow_all_of(&twin)
+            if grammar.hints.allow_all_of(&twin)
                 && self.is_readable(share, &twin)
                 && self.serves(share, &twin)?
             {
@@ -115,13 +120,13 @@ impl Synthesis {
         Ok(None)
     }
 
-    pub(super) fn serves(&mut self, share: &Share, predicate: &Expr) -> Result<bool> {
+    pub(super) fn serves(&mut self, share: &SiteGroup, predicate: &Expr) -> Result<bool> {
         self.is_exact(predicate, &share.sites, self.symmetry_of(share), Stage::Trial)
     }
 
     /// A rule is read as program text, so all whom it is for must observe what it reads, at any
     /// indices, even those that never reach the test.
-    pub(super) fn is_readable(&self, share: &Share, predicate: &Expr) -> bool {
+    pub(super) fn is_readable(&self, share: &SiteGroup, predicate: &Expr) -> bool {
         let test = share.sites[0].test;
         let text = self.checked.model.predicate_text(test, predicate);
         self.checked.predicate(test, share.member, &Source::new("", text)).is_ok()
@@ -129,7 +134,7 @@ impl Synthesis {
 
     fn fit(
         &mut self,
-        share: &Share,
+        share: &SiteGroup,
         grammar: &Grammar,
         known: &[Arc<Expr>],
         incumbent: Option<&Expr>,
@@ -138,9 +143,11 @@ impl Synthesis {
     ) -> Result<Option<Expr>> {
         let representatives = self.representatives(&share.sites, grammar.subject.symmetry);
         let mut prover = self.engine.prover();
-        let aim = |site: &Site| Ok(Aim { world: 0, target: target_at(&*prover, site)?, duty: Duty::Equal });
-        let aims = representatives.iter().map(aim).collect::<Result<Vec<Aim>>>()?;
-        let mut fitter = Fitter::new(grammar, vec![&mut *prover], &aims, &self.effort)?;
+        let constraint = |site: &Site| {
+            Ok(Constraint { world: 0, target: target_at(&*prover, site)?, agreement: Agreement::Equal })
+        };
+        let constraints = representatives.iter().map(constraint).collect::<Result<Vec<Constraint>>>()?;
+        let mut fitter = Fitter::new(grammar, vec![&mut *prover], &constraints, &self.effort)?;
         known.iter().for_each(|predicate| fitter.seed(predicate));
         incumbent.into_iter().for_each(|incumbent| fitter.must_beat(incumbent));
         fitter.search(passes, bound)
@@ -148,8 +155,8 @@ impl Synthesis {
 
     /// The predicate of one site, rewritten as a table if it reads a variable that the user has ruled out.
     pub(super) fn allowed_predicate(&mut self, site: &Site) -> Result<Expr> {
-        let wishes = &self.wishes[site.test.0];
-        if let Some(settled) = self.settled_predicate(site).filter(|settled| wishes.allow_all_of(settled)) {
+        let hints = &self.hints[site.test.0];
+        if let Some(settled) = self.settled_predicate(site).filter(|settled| hints.allow_all_of(settled)) {
             return Ok((**settled).clone());
         }
         let grammar = self.grammar(site.test, Symmetry::None);

@@ -2,8 +2,8 @@
 
 use itertools::Itertools;
 
-use super::guards::{Move, Writer};
-use super::machine::{Letter, State};
+use super::guards::{GuardWriter, Transition};
+use super::machine::{LetterId, StateId};
 use super::minimise::minimise;
 use super::observed::Observed;
 use crate::base::effort::Effort;
@@ -18,7 +18,7 @@ use crate::learner::grammar::Grammar;
 pub struct Automaton {
     /// The test's value in each state.
     pub verdicts: Vec<bool>,
-    pub moves: Vec<Move>,
+    pub moves: Vec<Transition>,
     /// Whether it is proved that no automaton with fewer states gives the same verdicts.
     pub has_fewest: bool,
 }
@@ -31,7 +31,7 @@ impl Automaton {
         let Observed { alphabet, machine } = observed;
         let small =
             minimise(machine, &alphabet.rows, &alphabet.ignorable(grammar.model())).ok_or_else(too_large)?;
-        let moves = Writer::new(grammar, alphabet, effort).moves(&small.machine)?;
+        let moves = GuardWriter::new(grammar, alphabet, effort).moves(&small.machine)?;
         if moves.len() > limits::AUTOMATON_MOVES {
             return Err(too_large());
         }
@@ -44,14 +44,14 @@ impl Automaton {
         let point = &observed.alphabet.point;
         let table = observed.alphabet.whole_table(grammar);
         let space = Space::of_rows(&table);
-        let letters_of = |one: &Move| {
+        let letters_of = |one: &Transition| {
             observe::check_reads(grammar.model(), point.member, &point.binding, &one.guard).ok()?;
             space.truth(&one.guard, &space.valid)
         };
         let Some(guards) = self.moves.iter().map(letters_of).collect::<Option<Vec<_>>>() else {
             return false;
         };
-        let next = |state: State, letter: Letter| {
+        let next = |state: StateId, letter: LetterId| {
             let mut moves = self.moves.iter().zip(&guards);
             let made = moves.find(|(one, letters)| letters.has(letter as usize) && one.from.contains(&state));
             Some(made.map_or(state, |(one, _)| one.to))
@@ -67,17 +67,17 @@ impl Automaton {
         let states = self.verdicts.len();
         let binder =
             Binder { slot: Slot(indices), name: "s".to_owned(), ty: Type::Int(0, states as Value - 1) };
-        let case = |one: &Move| {
+        let case = |one: &Transition| {
             (Expr::all([is_among(binder.expr(), &one.from), one.guard.clone()]), Expr::Int(one.to as Value))
         };
         let next = Box::new(Expr::first_of(self.moves.iter().map(case).collect(), binder.expr()));
-        let accepting = self.verdicts.iter().positions(|&verdict| verdict).map(|state| state as State);
+        let accepting = self.verdicts.iter().positions(|&verdict| verdict).map(|state| state as StateId);
         is_among(Expr::Track { binder, start: 0, next }, &accepting.collect_vec())
     }
 }
 
-fn is_among(state: Expr, states: &[State]) -> Expr {
-    let numeral = |&state: &State| Expr::Int(state as Value);
+fn is_among(state: Expr, states: &[StateId]) -> Expr {
+    let numeral = |&state: &StateId| Expr::Int(state as Value);
     match states {
         [only] => state.compare(Comparison::Eq, numeral(only)),
         _ => Expr::OneOf(Box::new(state), states.iter().map(numeral).collect()),

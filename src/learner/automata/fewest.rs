@@ -10,15 +10,15 @@ use std::cmp::Reverse;
 use indexmap::IndexMap;
 use itertools::Itertools;
 
-use super::machine::{Letter, Machine, State, Work};
+use super::machine::{LetterId, MooreMachine, StateId, Work};
 use crate::base::planted::Planted;
 use crate::base::tuning::automata::SEARCHED_STATES;
 use crate::learner::columns::Bits;
 
 /// Replaces `best`, a cover of `machine`, by smaller ones. Fails if it cannot show that the last has the fewest states.
-pub fn improve(machine: &Machine, best: &mut Machine, work: &mut Work) -> Option<()> {
+pub fn improve(machine: &MooreMachine, best: &mut MooreMachine, work: &mut Work) -> Option<()> {
     (machine.states() <= SEARCHED_STATES).then_some(())?;
-    let search = Search::new(machine, work)?;
+    let search = CoverSearch::new(machine, work)?;
     let apart = search.all_clashing();
     while best.states() > apart.len() {
         let Some(smaller) = search.cover(&apart, best.states() - 1, work)? else { break };
@@ -28,7 +28,7 @@ pub fn improve(machine: &Machine, best: &mut Machine, work: &mut Work) -> Option
 }
 
 /// For each state, those that clash with it.
-fn clashes(machine: &Machine, work: &mut Work) -> Option<Vec<Bits>> {
+fn clashes(machine: &MooreMachine, work: &mut Work) -> Option<Vec<Bits>> {
     let states = machine.states();
     let into = machine.reversed();
     let with_verdict = |verdict| (0..states).filter(move |&state| machine.verdicts[state] == Some(verdict));
@@ -53,17 +53,17 @@ fn clashes(machine: &Machine, work: &mut Work) -> Option<Vec<Bits>> {
     Some(clashes)
 }
 
-struct Search<'a> {
-    machine: &'a Machine,
+struct CoverSearch<'a> {
+    machine: &'a MooreMachine,
     clashes: Vec<Bits>,
     /// The letters, grouped so that those of one kind have the same effect in every state.
-    kinds: Vec<Vec<Letter>>,
+    kinds: Vec<Vec<LetterId>>,
 }
 
-/// A state of the cover.
+/// A state of the cover, which stands for one class. The literature calls such a class a compatible.
 #[derive(Clone)]
-struct Class {
-    members: Vec<State>,
+struct Compatible {
+    members: Vec<StateId>,
     /// The states that clash with a member.
     barred: Bits,
     /// The class that each kind of letter leads to, once that is picked.
@@ -72,48 +72,48 @@ struct Class {
 
 /// A cover in the making. Each edge that is picked leads every member to a member.
 #[derive(Clone)]
-struct Draft {
-    classes: Vec<Class>,
+struct PartialCover {
+    classes: Vec<Compatible>,
     start: Option<usize>,
 }
 
 /// An edge that is still to be picked.
-struct Gap {
+struct OpenEdge {
     /// Its class and its kind of letter, unless it is the edge to the start.
     from: Option<(usize, usize)>,
     /// The states that its end must take in.
-    arriving: Vec<State>,
+    arriving: Vec<StateId>,
     /// The classes that could.
     ends: Vec<usize>,
 }
 
-impl<'a> Search<'a> {
-    fn new(machine: &'a Machine, work: &mut Work) -> Option<Search<'a>> {
-        let mut effects: IndexMap<Letter, Vec<[State; 2]>> = IndexMap::new();
+impl<'a> CoverSearch<'a> {
+    fn new(machine: &'a MooreMachine, work: &mut Work) -> Option<CoverSearch<'a>> {
+        let mut effects: IndexMap<LetterId, Vec<[StateId; 2]>> = IndexMap::new();
         for (from, edges) in (0..).zip(&machine.edges) {
             edges.iter().for_each(|&(letter, to)| effects.entry(letter).or_default().push([from, to]));
         }
-        let mut kinds: IndexMap<_, Vec<Letter>> = IndexMap::new();
+        let mut kinds: IndexMap<_, Vec<LetterId>> = IndexMap::new();
         effects.into_iter().for_each(|(letter, effect)| kinds.entry(effect).or_default().push(letter));
-        Some(Search { machine, clashes: clashes(machine, work)?, kinds: kinds.into_values().collect() })
+        Some(CoverSearch { machine, clashes: clashes(machine, work)?, kinds: kinds.into_values().collect() })
     }
 
     /// Many states that all clash with each other.
-    fn all_clashing(&self) -> Vec<State> {
-        let mut apart: Vec<State> = Vec::new();
+    fn all_clashing(&self) -> Vec<StateId> {
+        let mut apart: Vec<StateId> = Vec::new();
         for state in
             (0..self.machine.states()).sorted_by_cached_key(|&state| Reverse(self.clashes[state].count()))
         {
             if apart.iter().all(|&other| self.clashes[state].has(other as usize)) {
-                apart.push(state as State);
+                apart.push(state as StateId);
             }
         }
         apart
     }
 
     /// A cover with at most `most` states, or `Some(None)` if there is none.
-    fn cover(&self, apart: &[State], most: usize, work: &mut Work) -> Option<Option<Machine>> {
-        let mut first = Draft { classes: Vec::new(), start: None };
+    fn cover(&self, apart: &[StateId], most: usize, work: &mut Work) -> Option<Option<MooreMachine>> {
+        let mut first = PartialCover { classes: Vec::new(), start: None };
         for (class, &state) in apart.iter().enumerate() {
             self.take_in(&mut first, class, &[state]);
         }
@@ -139,14 +139,14 @@ impl<'a> Search<'a> {
     }
 
     /// The gap with the fewest ways to fill it.
-    fn narrowest_gap(&self, draft: &Draft, most: usize) -> Option<Gap> {
-        let gap = |from: Option<(usize, usize)>, arriving: Vec<State>| {
-            let admits = |class: &Class| arriving.iter().all(|&state| !class.barred.has(state as usize));
+    fn narrowest_gap(&self, draft: &PartialCover, most: usize) -> Option<OpenEdge> {
+        let gap = |from: Option<(usize, usize)>, arriving: Vec<StateId>| {
+            let admits = |class: &Compatible| arriving.iter().all(|&state| !class.barred.has(state as usize));
             let mut ends = draft.classes.iter().positions(admits).collect_vec();
             // An edge that leads back to its own state needs no move.
             ends.sort_by_key(|&end| from.is_none_or(|(class, _)| class != end));
             ends.extend(Some(draft.classes.len()).filter(|&new| new < most));
-            Gap { from, arriving, ends }
+            OpenEdge { from, arriving, ends }
         };
         let edges = (0..draft.classes.len()).cartesian_product(0..self.kinds.len());
         let open = edges.filter(|&(class, kind)| draft.classes[class].next[kind].is_none());
@@ -159,16 +159,20 @@ impl<'a> Search<'a> {
         gaps.chain(start).min_by_key(|gap| gap.ends.len())
     }
 
-    fn next(&self, state: State, kind: usize) -> Option<State> {
+    fn next(&self, state: StateId, kind: usize) -> Option<StateId> {
         self.machine.next(state, self.kinds[kind][0])
     }
 
     /// Puts states into a class, which may be a new one, and their successors into the classes that
     /// follow it. Says whether that went without a clash.
-    fn take_in(&self, draft: &mut Draft, class: usize, states: &[State]) -> bool {
+    fn take_in(&self, draft: &mut PartialCover, class: usize, states: &[StateId]) -> bool {
         if class == draft.classes.len() {
             let barred = Bits::zeros(self.clashes[0].words());
-            draft.classes.push(Class { members: Vec::new(), barred, next: vec![None; self.kinds.len()] });
+            draft.classes.push(Compatible {
+                members: Vec::new(),
+                barred,
+                next: vec![None; self.kinds.len()],
+            });
         }
         let mut pending = states.iter().map(|&state| (class, state)).collect_vec();
         while let Some((class, state)) = pending.pop() {
@@ -185,8 +189,8 @@ impl<'a> Search<'a> {
         true
     }
 
-    fn finished(&self, draft: &Draft) -> Option<Machine> {
-        Machine::explore(draft.start?, |&class| {
+    fn finished(&self, draft: &PartialCover) -> Option<MooreMachine> {
+        MooreMachine::explore(draft.start?, |&class| {
             let class = &draft.classes[class];
             let verdict = class.members.iter().find_map(|&state| self.machine.verdicts[state as usize]);
             let picked =

@@ -8,15 +8,15 @@ use itertools::Itertools;
 use rustc_hash::FxBuildHasher;
 
 /// The number of one observation.
-pub type Letter = u32;
+pub type LetterId = u32;
 /// The number of a state. State 0 is where a machine is before its first letter.
-pub type State = u32;
+pub type StateId = u32;
 
 /// A machine whose verdict depends on its state alone.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
-pub struct Machine {
+pub struct MooreMachine {
     /// For each state, in order of the letters. A letter that is missing cannot occur there.
-    pub edges: Vec<Vec<(Letter, State)>>,
+    pub edges: Vec<Vec<(LetterId, StateId)>>,
     /// For each state, the verdict, unless either will do.
     pub verdicts: Vec<Option<bool>>,
 }
@@ -41,20 +41,20 @@ pub fn both(a: Option<bool>, b: Option<bool>) -> Option<Option<bool>> {
     }
 }
 
-impl Machine {
+impl MooreMachine {
     /// The machine whose states are the keys that can be reached from `start`, numbered breadth first.
     ///
     /// `expand` gives a key's verdict and its edges, in order of the letters. If it fails, so does this.
     pub fn explore<K: std::hash::Hash + Eq>(
         start: K,
-        mut expand: impl FnMut(&K) -> Option<(Option<bool>, Vec<(Letter, K)>)>,
-    ) -> Option<Machine> {
+        mut expand: impl FnMut(&K) -> Option<(Option<bool>, Vec<(LetterId, K)>)>,
+    ) -> Option<MooreMachine> {
         let mut keys: IndexSet<K, FxBuildHasher> = IndexSet::from_iter([start]);
-        let mut machine = Machine::default();
+        let mut machine = MooreMachine::default();
         while let Some(key) = keys.get_index(machine.states()) {
             let (verdict, edges) = expand(key)?;
             let numbered =
-                edges.into_iter().map(|(letter, next)| (letter, keys.insert_full(next).0 as State));
+                edges.into_iter().map(|(letter, next)| (letter, keys.insert_full(next).0 as StateId));
             machine.edges.push(numbered.collect());
             machine.verdicts.push(verdict);
         }
@@ -70,13 +70,13 @@ impl Machine {
         self.states() + self.edges.iter().map(Vec::len).sum::<usize>()
     }
 
-    pub fn next(&self, state: State, letter: Letter) -> Option<State> {
+    pub fn next(&self, state: StateId, letter: LetterId) -> Option<StateId> {
         let edges = &self.edges[state as usize];
         edges.binary_search_by_key(&letter, |edge| edge.0).ok().map(|at| edges[at].1)
     }
 
     /// For each state, the edges into it, each with the state that it comes from. They are in order of the letters.
-    pub fn reversed(&self) -> Vec<Vec<(Letter, State)>> {
+    pub fn reversed(&self) -> Vec<Vec<(LetterId, StateId)>> {
         let mut into = vec![Vec::new(); self.states()];
         for (from, edges) in (0..).zip(&self.edges) {
             edges.iter().for_each(|&(letter, to)| into[to as usize].push((letter, from)));
@@ -86,7 +86,7 @@ impl Machine {
     }
 
     /// Without the states that cannot be reached, or after which no verdict is ever asked for.
-    pub fn trimmed(&self) -> Machine {
+    pub fn trimmed(&self) -> MooreMachine {
         let into = self.reversed();
         let mut matters = self.verdicts.iter().map(Option::is_some).collect_vec();
         let mut pending = matters.iter().positions(|&matters| matters).collect_vec();
@@ -94,23 +94,23 @@ impl Machine {
             let earlier = into[state].iter().map(|&(_, from)| from as usize);
             pending.extend(earlier.filter(|&from| !std::mem::replace(&mut matters[from], true)));
         }
-        let expand = |&state: &State| {
+        let expand = |&state: &StateId| {
             let edges = self.edges[state as usize].iter().filter(|&&(_, to)| matters[to as usize]);
             Some((self.verdicts[state as usize], edges.copied().collect()))
         };
-        Machine::explore(0, expand).unwrap_or_default()
+        MooreMachine::explore(0, expand).unwrap_or_default()
     }
 
     /// With the states merged that agree on everything, even on what is left open. This loses no freedom.
-    pub fn reduced(&self, work: &mut Work) -> Option<Machine> {
-        let mut classes = self.verdicts.iter().map(|verdict| verdict.map_or(2, State::from)).collect_vec();
+    pub fn reduced(&self, work: &mut Work) -> Option<MooreMachine> {
+        let mut classes = self.verdicts.iter().map(|verdict| verdict.map_or(2, StateId::from)).collect_vec();
         let mut count = 0;
         loop {
             work.spend(self.size())?;
             let mut signatures: IndexSet<_, FxBuildHasher> = IndexSet::default();
             let refined = self.edges.iter().zip(&classes).map(|(edges, &class)| {
                 let onward = edges.iter().map(|&(letter, to)| (letter, classes[to as usize])).collect_vec();
-                signatures.insert_full((class, onward)).0 as State
+                signatures.insert_full((class, onward)).0 as StateId
             });
             classes = refined.collect();
             if std::mem::replace(&mut count, signatures.len()) == signatures.len() {
@@ -119,7 +119,7 @@ impl Machine {
         }
         let mut examples = vec![0; count];
         (0..).zip(&classes).for_each(|(state, &class)| examples[class as usize] = state);
-        Machine::explore(classes[0], |&class| {
+        MooreMachine::explore(classes[0], |&class| {
             let state = examples[class as usize];
             let edges = self.edges[state].iter().map(|&(letter, to)| (letter, classes[to as usize]));
             Some((self.verdicts[state], edges.collect()))
@@ -128,8 +128,8 @@ impl Machine {
 
     /// The machine that reads `blurred[letter]` in place of each letter. There is none if a verdict
     /// depends on the difference, or if it would have more than `most` states.
-    pub fn blurred(&self, blurred: &[Letter], mut most: usize, work: &mut Work) -> Option<Machine> {
-        Machine::explore(vec![0], |states: &Vec<State>| {
+    pub fn blurred(&self, blurred: &[LetterId], mut most: usize, work: &mut Work) -> Option<MooreMachine> {
+        MooreMachine::explore(vec![0], |states: &Vec<StateId>| {
             most = most.checked_sub(1)?;
             let verdict =
                 states.iter().try_fold(None, |so_far, &state| both(so_far, self.verdicts[state as usize]))?;
@@ -137,8 +137,9 @@ impl Machine {
             let edges =
                 edges.map(|&(letter, to)| (blurred[letter as usize], to)).sorted_unstable().collect_vec();
             work.spend(1 + edges.len())?;
-            let together =
-                |alike: &[(Letter, State)]| (alike[0].0, alike.iter().map(|edge| edge.1).dedup().collect());
+            let together = |alike: &[(LetterId, StateId)]| {
+                (alike[0].0, alike.iter().map(|edge| edge.1).dedup().collect())
+            };
             Some((verdict, edges.chunk_by(|a, b| a.0 == b.0).map(together).collect()))
         })
     }
@@ -149,11 +150,11 @@ impl Machine {
     pub fn needs_of(
         &self,
         states: usize,
-        next: impl Fn(State, Letter) -> Option<State>,
-        verdict: impl Fn(State) -> bool,
-    ) -> Option<Machine> {
-        let mut needed = Machine { edges: vec![Vec::new(); states], verdicts: vec![None; states] };
-        Machine::explore((0, 0), |&(own, other): &(State, State)| {
+        next: impl Fn(StateId, LetterId) -> Option<StateId>,
+        verdict: impl Fn(StateId) -> bool,
+    ) -> Option<MooreMachine> {
+        let mut needed = MooreMachine { edges: vec![Vec::new(); states], verdicts: vec![None; states] };
+        MooreMachine::explore((0, 0), |&(own, other): &(StateId, StateId)| {
             if let Some(wanted) = self.verdicts[own as usize] {
                 (verdict(other) == wanted).then_some(())?;
                 needed.verdicts[other as usize] = Some(wanted);

@@ -5,12 +5,12 @@
 
 use std::collections::BTreeMap;
 
-use super::machine::{Letter, Machine, State, Work, both};
+use super::machine::{LetterId, MooreMachine, StateId, Work, both};
 
 /// A machine with at most `most` states that covers `machine`, if one is found.
-pub fn merged(machine: &Machine, most: usize, work: &mut Work) -> Option<Machine> {
-    let mut classes = Classes::new(machine);
-    let mut kept: Vec<State> = Vec::new();
+pub fn merged(machine: &MooreMachine, most: usize, work: &mut Work) -> Option<MooreMachine> {
+    let mut classes = MergedStates::new(machine);
+    let mut kept: Vec<StateId> = Vec::new();
     for (state, into) in (0..).zip(machine.reversed()) {
         work.spend(kept.len())?;
         if kept.iter().any(|&other| classes.root(other) == classes.root(state)) {
@@ -29,43 +29,43 @@ pub fn merged(machine: &Machine, most: usize, work: &mut Work) -> Option<Machine
             kept.push(state);
         }
     }
-    Machine::explore(classes.root(0), |&root| {
+    MooreMachine::explore(classes.root(0), |&root| {
         let class = &classes.0[root as usize];
         Some((class.verdict, class.edges.iter().map(|(&letter, &to)| (letter, classes.root(to))).collect()))
     })
 }
 
 /// A state, or at a root, all the states that are merged into it.
-struct Class {
-    parent: State,
+struct MergedState {
+    parent: StateId,
     size: usize,
     verdict: Option<bool>,
-    edges: BTreeMap<Letter, State>,
+    edges: BTreeMap<LetterId, StateId>,
 }
 
 /// What one union changed.
 struct Union {
-    root: State,
-    child: State,
+    root: StateId,
+    child: StateId,
     verdict_before: Option<bool>,
-    new_letters: Vec<Letter>,
+    new_letters: Vec<LetterId>,
 }
 
 /// A union-find whose unions can be taken back.
-struct Classes(Vec<Class>);
+struct MergedStates(Vec<MergedState>);
 
-impl Classes {
-    fn new(machine: &Machine) -> Classes {
-        let class = |state: usize| Class {
-            parent: state as State,
+impl MergedStates {
+    fn new(machine: &MooreMachine) -> MergedStates {
+        let class = |state: usize| MergedState {
+            parent: state as StateId,
             size: 1,
             verdict: machine.verdicts[state],
             edges: machine.edges[state].iter().copied().collect(),
         };
-        Classes((0..machine.states()).map(class).collect())
+        MergedStates((0..machine.states()).map(class).collect())
     }
 
-    fn root(&self, mut state: State) -> State {
+    fn root(&self, mut state: StateId) -> StateId {
         while self.0[state as usize].parent != state {
             state = self.0[state as usize].parent;
         }
@@ -73,7 +73,7 @@ impl Classes {
     }
 
     /// Merges two states and all that follows from that. If two verdicts clash, nothing is changed.
-    fn try_merge(&mut self, a: State, b: State, work: &mut Work) -> Option<bool> {
+    fn try_merge(&mut self, a: StateId, b: StateId, work: &mut Work) -> Option<bool> {
         let mut unions = Vec::new();
         let mut pending = vec![[a, b]];
         while let Some(pair) = pending.pop() {

@@ -4,7 +4,7 @@ use indexmap::IndexSet;
 use itertools::Itertools;
 
 use super::fewest::improve;
-use super::machine::{Letter, Machine, Work};
+use super::machine::{LetterId, MooreMachine, Work};
 use super::merge::merged;
 use crate::base::limits;
 use crate::base::tuning::automata::{GROWTH, STAGE_WORK};
@@ -13,7 +13,7 @@ use crate::language::model::Value;
 /// A small cover of a machine.
 pub struct Minimised {
     /// It has only the edges and verdicts that the original needs.
-    pub machine: Machine,
+    pub machine: MooreMachine,
     /// Whether it is proved that no cover has fewer states.
     pub has_fewest: bool,
 }
@@ -22,7 +22,7 @@ pub struct Minimised {
 ///
 /// `ignorable` are sets of positions in the rows. Each in turn is ignored, if that costs no state. Where
 /// letters cannot occur there are many smallest covers, and this leads to one with plain guards.
-pub fn minimise(machine: &Machine, rows: &[Vec<Value>], ignorable: &[Vec<usize>]) -> Option<Minimised> {
+pub fn minimise(machine: &MooreMachine, rows: &[Vec<Value>], ignorable: &[Vec<usize>]) -> Option<Minimised> {
     let machine = machine.trimmed();
     let machine = machine.reduced(&mut Work(STAGE_WORK)).unwrap_or(machine);
     let mut best = merged(&machine, limits::AUTOMATON_MOVES, &mut Work(STAGE_WORK));
@@ -39,7 +39,7 @@ pub fn minimise(machine: &Machine, rows: &[Vec<Value>], ignorable: &[Vec<usize>]
             continue;
         }
         let blurred = blurring(rows, &fewer);
-        let most = best.as_ref().map_or(limits::AUTOMATON_MOVES, Machine::states);
+        let most = best.as_ref().map_or(limits::AUTOMATON_MOVES, MooreMachine::states);
         if let Some(cover) = blurred_cover(&machine, &blurred, most, &mut work) {
             best = Some(cover);
             read = fewer;
@@ -48,17 +48,17 @@ pub fn minimise(machine: &Machine, rows: &[Vec<Value>], ignorable: &[Vec<usize>]
     }
 
     let best = best?;
-    let next = |state, letter: Letter| best.next(state, seen_as[letter as usize]);
+    let next = |state, letter: LetterId| best.next(state, seen_as[letter as usize]);
     let machine =
         machine.needs_of(best.states(), next, |state| best.verdicts[state as usize] == Some(true))?;
     Some(Minimised { machine, has_fewest })
 }
 
 /// For each row, the number of the first row that agrees with it at the positions that are `read`.
-fn blurring(rows: &[Vec<Value>], read: &[usize]) -> Vec<Letter> {
+fn blurring(rows: &[Vec<Value>], read: &[usize]) -> Vec<LetterId> {
     let mut distinct = IndexSet::new();
     let mut firsts = Vec::new();
-    let first_alike = |(letter, row): (Letter, &Vec<Value>)| {
+    let first_alike = |(letter, row): (LetterId, &Vec<Value>)| {
         let (number, is_new) = distinct.insert_full(read.iter().map(|&position| row[position]).collect_vec());
         firsts.extend(is_new.then_some(letter));
         firsts[number]
@@ -67,7 +67,12 @@ fn blurring(rows: &[Vec<Value>], read: &[usize]) -> Vec<Letter> {
 }
 
 /// A cover that reads only the blurred letters, and has at most `most` states.
-fn blurred_cover(machine: &Machine, blurred: &[Letter], most: usize, work: &mut Work) -> Option<Machine> {
+fn blurred_cover(
+    machine: &MooreMachine,
+    blurred: &[LetterId],
+    most: usize,
+    work: &mut Work,
+) -> Option<MooreMachine> {
     let machine = machine.blurred(blurred, GROWTH * machine.states(), work)?.reduced(work)?;
     let mut cover = merged(&machine, limits::AUTOMATON_MOVES, work)?;
     if cover.states() > most {

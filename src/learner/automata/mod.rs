@@ -14,5 +14,5 @@ mod observed;
 mod tests;
 
 pub use automaton::Automaton;
-pub use machine::Machine;
+pub use machine::MooreMachine;
 pub use observed::{Alphabet, Observed};

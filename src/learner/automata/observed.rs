@@ -4,10 +4,10 @@ use std::sync::Arc;
 
 use itertools::Itertools;
 
-use super::machine::{Letter, Machine};
+use super::machine::{LetterId, MooreMachine};
 use crate::engines::seam::{Point, View};
 use crate::language::model::{Cell, Model, Role, Time, Value};
-use crate::learner::columns::{Example, Table};
+use crate::learner::columns::{Example, ExampleTable};
 use crate::learner::grammar::Grammar;
 
 /// What the letters of a machine stand for.
@@ -23,18 +23,18 @@ pub struct Alphabet {
 /// A machine that reads one agent's observations, and whose verdict is the value of a test.
 pub struct Observed {
     pub alphabet: Alphabet,
-    pub machine: Machine,
+    pub machine: MooreMachine,
 }
 
 impl Alphabet {
     /// A view that holds this letter alone.
-    pub fn view(&self, letter: Letter) -> View {
+    pub fn view(&self, letter: LetterId) -> View {
         View { cells: self.cells.clone(), rows: vec![self.rows[letter as usize].clone()] }
     }
 
     /// Letters as examples, a row for each.
-    pub fn table(&self, grammar: &Grammar, labelled: impl Iterator<Item = (Letter, bool)>) -> Table {
-        let mut table = Table::new(grammar.worlds.clone(), Time(0));
+    pub fn table(&self, grammar: &Grammar, labelled: impl Iterator<Item = (LetterId, bool)>) -> ExampleTable {
+        let mut table = ExampleTable::new(grammar.worlds.clone(), Time(0));
         for (letter, label) in labelled {
             table.add(Example { world: 0, point: self.point.clone(), view: self.view(letter) }, label);
         }
@@ -42,8 +42,8 @@ impl Alphabet {
     }
 
     /// The table in which each letter is the row of that number.
-    pub fn whole_table(&self, grammar: &Grammar) -> Table {
-        self.table(grammar, (0..self.rows.len() as Letter).map(|letter| (letter, true)))
+    pub fn whole_table(&self, grammar: &Grammar) -> ExampleTable {
+        self.table(grammar, (0..self.rows.len() as LetterId).map(|letter| (letter, true)))
     }
 
     /// The positions of each variable, and then each position alone.

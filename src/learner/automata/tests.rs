@@ -2,16 +2,16 @@
 
 use itertools::Itertools;
 
-use super::machine::{Letter, Machine, State};
+use super::machine::{LetterId, MooreMachine, StateId};
 use super::minimise::{Minimised, minimise};
 use crate::base::planted::Planted;
 
-const LETTERS: Letter = 2;
+const LETTERS: LetterId = 2;
 
-fn random_machine(seed: u64) -> Machine {
+fn random_machine(seed: u64) -> MooreMachine {
     let mut random = fastrand::Rng::with_seed(seed);
     let states = random.u32(4..10);
-    let mut machine = Machine::default();
+    let mut machine = MooreMachine::default();
     for _ in 0..states {
         let mut edge = |letter| (random.u8(..5) > 0).then(|| (letter, random.u32(..states)));
         let edges = (0..LETTERS).filter_map(&mut edge);
@@ -21,12 +21,15 @@ fn random_machine(seed: u64) -> Machine {
     machine
 }
 
-fn minimised(machine: &Machine) -> Minimised {
+fn minimised(machine: &MooreMachine) -> Minimised {
     minimise(machine, &[vec![0], vec![1]], &[vec![0]]).unwrap()
 }
 
 /// The verdicts that a machine with these edges would have to give, state by state, unless they clash.
-fn demanded(machine: &Machine, next: impl Fn(State, Letter) -> State) -> Option<Vec<(State, bool)>> {
+fn demanded(
+    machine: &MooreMachine,
+    next: impl Fn(StateId, LetterId) -> StateId,
+) -> Option<Vec<(StateId, bool)>> {
     let mut pairs = vec![(0, 0)];
     let mut demands = Vec::new();
     for at in 0.. {
@@ -41,7 +44,7 @@ fn demanded(machine: &Machine, next: impl Fn(State, Letter) -> State) -> Option<
     demands.iter().all(|&(state, verdict)| !demands.contains(&(state, !verdict))).then_some(demands)
 }
 
-fn has_cover(machine: &Machine, states: State) -> bool {
+fn has_cover(machine: &MooreMachine, states: StateId) -> bool {
     let mut tables = (0..states * LETTERS).map(|_| 0..states).multi_cartesian_product();
     tables
         .any(|table| demanded(machine, |state, letter| table[(state * LETTERS + letter) as usize]).is_some())
@@ -57,7 +60,7 @@ fn misses_a_smaller_cover(seed: u64) -> bool {
         demands.iter().all(|&(state, verdict)| small.verdicts[state as usize] == Some(verdict)),
         "seed {seed}"
     );
-    (2..=4).contains(&small.states()) && has_cover(&machine, small.states() as State - 1)
+    (2..=4).contains(&small.states()) && has_cover(&machine, small.states() as StateId - 1)
 }
 
 #[test]
@@ -75,8 +78,8 @@ fn an_observation_that_repeats_another_is_ignored() {
     // Letters 0 and 1 differ only in the first value, which is the second value of the letter before.
     let rows = [vec![0, 0], vec![1, 0], vec![0, 1], vec![1, 1]];
     let step =
-        |&(odd, last): &(bool, Letter)| Some((Some(odd), vec![(last, (odd, 0)), (2 + last, (!odd, 1))]));
-    let machine = Machine::explore((false, 0), step).unwrap();
+        |&(odd, last): &(bool, LetterId)| Some((Some(odd), vec![(last, (odd, 0)), (2 + last, (!odd, 1))]));
+    let machine = MooreMachine::explore((false, 0), step).unwrap();
     let small = minimise(&machine, &rows, &[vec![0], vec![1]]).unwrap().machine;
     assert_eq!(small.edges, [vec![(0, 0), (1, 0), (2, 1), (3, 1)], vec![(0, 1), (1, 1), (2, 0), (3, 0)]]);
 }

@@ -5,8 +5,8 @@
 
 use itertools::Itertools;
 
-use super::numbers::{Numbers, width_of};
-use super::space::{Range, Space};
+use super::numbers::{SlicedInts, width_of};
+use super::space::{IndexRange, Space};
 use crate::base::bits::Bits;
 use crate::language::model::{
     AgentId, Arith, Binder, Binding, Comparison, Expr, Model, Place, Quantifier, Role, Semantics, Slot, Type,
@@ -49,7 +49,7 @@ impl<'t> Space<'t> {
         })
     }
 
-    pub fn number(&self, expr: &Expr, needed: &Bits) -> Option<Numbers> {
+    pub fn number(&self, expr: &Expr, needed: &Bits) -> Option<SlicedInts> {
         Some(match expr {
             Expr::Bool(value) => self.constant(Value::from(*value)),
             Expr::Int(value) | Expr::Symbol(_, value) => self.constant(*value),
@@ -89,13 +89,13 @@ impl<'t> Space<'t> {
             | Expr::Once(_)
             | Expr::Since(..)
             | Expr::Lately(..)
-            | Expr::Ago(..) => Numbers::of_truth(self.truth(expr, needed)?),
+            | Expr::Ago(..) => SlicedInts::of_truth(self.truth(expr, needed)?),
             // The rest cannot stand in a predicate. Without a column the search only lacks a term.
             _ => return None,
         })
     }
 
-    pub fn abs(&self, value: &Numbers) -> Numbers {
+    pub fn abs(&self, value: &SlicedInts) -> SlicedInts {
         value.arith(Arith::Max, &self.constant(0).arith(Arith::Sub, value))
     }
 
@@ -124,14 +124,14 @@ impl<'t> Space<'t> {
         let ty_in =
             |world: &Model| dimension.map_or(binder.ty, |dimension| world.type_of_dimension(dimension));
         let bounds = worlds.iter().map(|world| world.bounds(ty_in(world))).collect();
-        let inner = self.under(Range { binder: binder.clone(), bounds })?;
+        let inner = self.under(IndexRange { binder: binder.clone(), bounds })?;
         let needed = inner.spread(needed);
         let passes = inner.truth(filter, &needed)?;
         let needed = narrowed(&needed, filter, &passes);
         Some((inner, passes, needed))
     }
 
-    fn under(&self, range: Range) -> Option<Self> {
+    fn under(&self, range: IndexRange) -> Option<Self> {
         (self.words().saturating_mul(range.size()) <= MOST_WORDS).then(|| self.with_range(range))
     }
 
@@ -149,10 +149,10 @@ impl<'t> Space<'t> {
     }
 
     /// A `let` is a sum over the values that its name takes, of which one is the right one.
-    fn with_value(&self, binder: &Binder, value: &Expr, body: &Expr, needed: &Bits) -> Option<Numbers> {
+    fn with_value(&self, binder: &Binder, value: &Expr, body: &Expr, needed: &Bits) -> Option<SlicedInts> {
         let value = self.number(value, needed)?;
         let bounds = vec![value.bounds(&self.valid)?; self.table.worlds.len()];
-        let inner = self.under(Range { binder: binder.clone(), bounds })?;
+        let inner = self.under(IndexRange { binder: binder.clone(), bounds })?;
         let value = value.map(|digit| inner.spread(digit));
         let is_it = inner.bound(binder.slot)?.compare(Comparison::Eq, &value, &inner.valid);
         let body = inner.number(body, &inner.spread(needed).and(&is_it))?;
@@ -190,7 +190,7 @@ impl<'t> Space<'t> {
         })
     }
 
-    fn past_number(&self, expr: &Expr, needed: &Bits) -> Option<Numbers> {
+    fn past_number(&self, expr: &Expr, needed: &Bits) -> Option<SlicedInts> {
         match expr {
             Expr::Times(inner) => Some(self.times(&self.truth(inner, needed)?)),
             Expr::Last { value, when, otherwise } => {
@@ -205,9 +205,9 @@ impl<'t> Space<'t> {
         self.table.worlds.iter().map(|world| constant.fold(world, &Binding::default())).collect()
     }
 
-    fn bound(&self, slot: Slot) -> Option<Numbers> {
+    fn bound(&self, slot: Slot) -> Option<SlicedInts> {
         if let Some(depth) = self.ranges.iter().rposition(|range| range.binder.slot == slot) {
-            let outer: usize = self.ranges[..depth].iter().map(Range::size).product();
+            let outer: usize = self.ranges[..depth].iter().map(IndexRange::size).product();
             return Some(self.by_stretch(outer * self.block(), &self.ranges[depth].values().collect_vec()));
         }
         self.table.cohorts.iter().try_fold(self.constant(0), |column, cohort| {
@@ -215,7 +215,7 @@ impl<'t> Space<'t> {
         })
     }
 
-    fn turn(&self, family: AgentId, steps: Value, member: &Numbers) -> Numbers {
+    fn turn(&self, family: AgentId, steps: Value, member: &SlicedInts) -> SlicedInts {
         let worlds = self.table.worlds.iter();
         let first = worlds.clone().map(|world| *world[family].indices.start()).collect_vec();
         let sizes = worlds.map(|world| world.size(Type::Member(family)) as Value).collect_vec();
@@ -224,7 +224,7 @@ impl<'t> Space<'t> {
         moved.arith(Arith::Mod, &self.by_world(&sizes)).arith(Arith::Add, &first)
     }
 
-    fn read(&self, place: &Place, needed: &Bits) -> Option<Numbers> {
+    fn read(&self, place: &Place, needed: &Bits) -> Option<SlicedInts> {
         match place.indices.iter().position(varies) {
             // The text of an observed expression is recognised only at indices that are known.
             Some(_) if self.table.worlds[0][place.var].role == Role::Derived => None,
@@ -234,7 +234,7 @@ impl<'t> Space<'t> {
     }
 
     /// An index that depends on the state may denote any element, so all must be observed.
-    fn read_by_cases(&self, place: &Place, position: usize, needed: &Bits) -> Option<Numbers> {
+    fn read_by_cases(&self, place: &Place, position: usize, needed: &Bits) -> Option<SlicedInts> {
         let index = self.number(&place.indices[position], needed)?;
         let mut column = self.constant(0);
         let mut in_range = self.nowhere();
@@ -251,7 +251,7 @@ impl<'t> Space<'t> {
         needed.is_within(&in_range).then_some(column)
     }
 
-    fn read_fixed(&self, place: &Place, needed: &Bits) -> Option<Numbers> {
+    fn read_fixed(&self, place: &Place, needed: &Bits) -> Option<SlicedInts> {
         let ends = self.table.worlds.iter().map(|world| world.bounds(world[place.var].ty));
         let width = ends.map(|(lo, hi)| width_of(lo).max(width_of(hi))).max()?;
         let mut digits = vec![self.nowhere(); width];
@@ -274,7 +274,7 @@ impl<'t> Space<'t> {
                 }
             }
         }
-        Some(Numbers::of_digits(digits.iter().map(|digit| digit.and(&self.valid)).collect()))
+        Some(SlicedInts::of_digits(digits.iter().map(|digit| digit.and(&self.valid)).collect()))
     }
 }
 

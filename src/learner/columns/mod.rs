@@ -6,6 +6,6 @@ mod space;
 mod table;
 
 pub use crate::base::bits::{Bits, fingerprint, has};
-pub use numbers::Numbers;
-pub use space::{Range, Space};
-pub use table::{Cohort, Example, Table};
+pub use numbers::SlicedInts;
+pub use space::{IndexRange, Space};
+pub use table::{Cohort, Example, ExampleTable};

@@ -9,7 +9,7 @@ use crate::language::model::{Arith, Comparison, Value};
 
 /// Two's complement, lowest digit first. The last digit is the sign, and differs from the one before.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Numbers(Vec<Bits>);
+pub struct SlicedInts(Vec<Bits>);
 
 /// The digits that hold `value`, sign included.
 pub fn width_of(value: Value) -> usize {
@@ -26,29 +26,29 @@ fn transposed(square: u64) -> u64 {
     })
 }
 
-impl Numbers {
-    pub fn of_digits(mut digits: Vec<Bits>) -> Numbers {
+impl SlicedInts {
+    pub fn of_digits(mut digits: Vec<Bits>) -> SlicedInts {
         while matches!(&digits[..], [.., below, sign] if below == sign) {
             digits.pop();
         }
-        Numbers(digits)
+        SlicedInts(digits)
     }
 
     /// `value` on `positions`, and 0 elsewhere.
-    pub fn constant(value: Value, positions: &Bits) -> Numbers {
+    pub fn constant(value: Value, positions: &Bits) -> SlicedInts {
         let digit =
             |at| if value >> at & 1 == 1 { positions.clone() } else { Bits::zeros(positions.words()) };
-        Numbers::of_digits((0..width_of(value)).map(digit).collect())
+        SlicedInts::of_digits((0..width_of(value)).map(digit).collect())
     }
 
     /// 1 on `positions`, and 0 elsewhere.
-    pub fn of_truth(positions: Bits) -> Numbers {
+    pub fn of_truth(positions: Bits) -> SlicedInts {
         let sign = Bits::zeros(positions.words());
-        Numbers::of_digits(vec![positions, sign])
+        SlicedInts::of_digits(vec![positions, sign])
     }
 
     /// Takes 64 values to a word.
-    pub fn of_values(values: &[Value]) -> Numbers {
+    pub fn of_values(values: &[Value]) -> SlicedInts {
         let magnitudes = values.iter().fold(0, |all, &value| all | if value < 0 { !value } else { value });
         let mut digits = vec![Bits::zeros(values.len().div_ceil(64)); width_of(magnitudes)];
         for (byte, digits) in digits.chunks_mut(8).enumerate() {
@@ -60,7 +60,7 @@ impl Numbers {
                 }
             }
         }
-        Numbers::of_digits(digits)
+        SlicedInts::of_digits(digits)
     }
 
     pub fn values(&self) -> Vec<Value> {
@@ -106,23 +106,23 @@ impl Numbers {
     }
 
     /// Moves or masks positions, by doing so to each digit.
-    pub fn map(&self, change: impl Fn(&Bits) -> Bits) -> Numbers {
-        Numbers::of_digits(self.0.iter().map(change).collect())
+    pub fn map(&self, change: impl Fn(&Bits) -> Bits) -> SlicedInts {
+        SlicedInts::of_digits(self.0.iter().map(change).collect())
     }
 
     /// Joins two columns digit by digit.
-    pub fn zip(&self, other: &Numbers, join: impl Fn(&Bits, &Bits) -> Bits) -> Numbers {
+    pub fn zip(&self, other: &SlicedInts, join: impl Fn(&Bits, &Bits) -> Bits) -> SlicedInts {
         let width = self.width().max(other.width());
-        Numbers::of_digits((0..width).map(|at| join(self.digit(at), other.digit(at))).collect())
+        SlicedInts::of_digits((0..width).map(|at| join(self.digit(at), other.digit(at))).collect())
     }
 
     /// This column on `positions`, and `otherwise` elsewhere.
-    pub fn on(&self, positions: &Bits, otherwise: &Numbers) -> Numbers {
+    pub fn on(&self, positions: &Bits, otherwise: &SlicedInts) -> SlicedInts {
         self.zip(otherwise, |a, b| positions.select(a, b))
     }
 
     /// The positions among `valid` at which the comparison holds.
-    pub fn compare(&self, comparison: Comparison, other: &Numbers, valid: &Bits) -> Bits {
+    pub fn compare(&self, comparison: Comparison, other: &SlicedInts, valid: &Bits) -> Bits {
         match comparison {
             Comparison::Eq => valid.without(&self.differs(other)),
             Comparison::Ne => valid.and(&self.differs(other)),
@@ -133,7 +133,7 @@ impl Numbers {
         }
     }
 
-    fn differs(&self, other: &Numbers) -> Bits {
+    fn differs(&self, other: &SlicedInts) -> Bits {
         let mut differs = Bits::zeros(self.words());
         for at in 0..self.width().max(other.width()) {
             for (word, (a, b)) in differs.0.iter_mut().zip(self.digit(at).0.iter().zip(&other.digit(at).0)) {
@@ -144,7 +144,7 @@ impl Numbers {
     }
 
     /// The highest digit that differs decides. A set sign makes a number lower, not higher.
-    fn is_below(&self, other: &Numbers) -> Bits {
+    fn is_below(&self, other: &SlicedInts) -> Bits {
         let width = self.width().max(other.width());
         let mut below = Bits::zeros(self.words());
         for at in 0..width {
@@ -156,7 +156,7 @@ impl Numbers {
         below
     }
 
-    pub fn arith(&self, op: Arith, other: &Numbers) -> Numbers {
+    pub fn arith(&self, op: Arith, other: &SlicedInts) -> SlicedInts {
         match op {
             Arith::Add => self.add(other, 0),
             Arith::Sub => self.add(other, !0),
@@ -164,13 +164,13 @@ impl Numbers {
             Arith::Max => other.on(&self.is_below(other), self),
             Arith::Mul | Arith::Div | Arith::Mod => {
                 let pairs = self.values().into_iter().zip(other.values());
-                Numbers::of_values(&pairs.map(|(a, b)| op.apply(a, b)).collect::<Vec<_>>())
+                SlicedInts::of_values(&pairs.map(|(a, b)| op.apply(a, b)).collect::<Vec<_>>())
             }
         }
     }
 
     /// A ripple-carry sum. With `flip` all ones it is the difference.
-    fn add(&self, other: &Numbers, flip: u64) -> Numbers {
+    fn add(&self, other: &SlicedInts, flip: u64) -> SlicedInts {
         let mut carries = vec![flip; self.words()];
         let digit = |at| {
             let operands = self.digit(at).0.iter().zip(&other.digit(at).0);
@@ -181,7 +181,7 @@ impl Numbers {
             });
             Bits(sums.collect())
         };
-        Numbers::of_digits((0..=self.width().max(other.width())).map(digit).collect())
+        SlicedInts::of_digits((0..=self.width().max(other.width())).map(digit).collect())
     }
 
     /// The least and the greatest value on `positions`, unless there are none.
@@ -240,10 +240,10 @@ mod tests {
         for op in operators.into_iter().cycle().take(210) {
             let a = random_values(&mut random, false);
             let b = random_values(&mut random, matches!(op, Arith::Div | Arith::Mod));
-            let [left, right] = [&a, &b].map(|values| Numbers::of_values(values));
+            let [left, right] = [&a, &b].map(|values| SlicedInts::of_values(values));
             let expected = a.iter().zip(&b).map(|(&a, &b)| op.apply(a, b)).collect_vec();
             assert_eq!(left.arith(op, &right).values(), expected);
-            assert_eq!(left.arith(op, &right), Numbers::of_values(&expected));
+            assert_eq!(left.arith(op, &right), SlicedInts::of_values(&expected));
             for comparison in Comparison::ALL {
                 let holds = left.compare(comparison, &right, &all);
                 assert!((0..128).all(|at| holds.has(at) == comparison.holds(a[at], b[at])));
@@ -259,7 +259,7 @@ mod tests {
             let positions = Bits(vec![random.u64(..) & random.u64(..), random.u64(..)]);
             let chosen = (0..128).filter(|&at| positions.has(at)).map(|at| values[at]).sorted().dedup();
             let chosen = chosen.collect_vec();
-            let column = Numbers::of_values(&values);
+            let column = SlicedInts::of_values(&values);
             assert_eq!(column.bounds(&positions), Some((chosen[0], chosen[chosen.len() - 1])));
             assert_eq!(column.cases(&positions).iter().map(|case| case.0).collect_vec(), chosen);
         }

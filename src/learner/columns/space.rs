@@ -7,20 +7,20 @@
 
 use itertools::Itertools;
 
-use super::numbers::Numbers;
-use super::table::Table;
+use super::numbers::SlicedInts;
+use super::table::ExampleTable;
 use crate::base::bits::Bits;
 use crate::language::model::{Arith, Binder, Binding, Comparison, Value};
 
 /// What a quantifier's index ranges over.
 #[derive(Clone, Debug, PartialEq)]
-pub struct Range {
+pub struct IndexRange {
     pub binder: Binder,
     /// Its first and last value in each world.
     pub bounds: Vec<(Value, Value)>,
 }
 
-impl Range {
+impl IndexRange {
     /// The values that it has in any world.
     pub fn values(&self) -> std::ops::RangeInclusive<Value> {
         let lo = self.bounds.iter().map(|bounds| bounds.0).min().unwrap_or(0);
@@ -35,9 +35,9 @@ impl Range {
 
 #[derive(Clone)]
 pub struct Space<'t> {
-    pub table: &'t Table,
+    pub table: &'t ExampleTable,
     /// Outermost first.
-    pub ranges: Vec<Range>,
+    pub ranges: Vec<IndexRange>,
     /// 1 for the present alone.
     pub ages: usize,
     /// The positions that exist.
@@ -46,7 +46,7 @@ pub struct Space<'t> {
 
 impl<'t> Space<'t> {
     /// The space of closed terms about the present.
-    pub fn of_rows(table: &'t Table) -> Space<'t> {
+    pub fn of_rows(table: &'t ExampleTable) -> Space<'t> {
         Space { table, ranges: Vec::new(), ages: 1, valid: table.truths.or(&table.falsehoods) }
     }
 
@@ -62,7 +62,7 @@ impl<'t> Space<'t> {
     }
 
     /// This space under one more quantifier.
-    pub fn with_range(&self, range: Range) -> Space<'t> {
+    pub fn with_range(&self, range: IndexRange) -> Space<'t> {
         let worlds = (0..range.bounds.len()).map(|world| self.of_world(world)).collect_vec();
         let mut valid = Vec::new();
         for value in range.values() {
@@ -108,12 +108,12 @@ impl<'t> Space<'t> {
         self.spread(&self.table.rows_of_world(world))
     }
 
-    pub fn constant(&self, value: Value) -> Numbers {
-        Numbers::constant(value, &self.valid)
+    pub fn constant(&self, value: Value) -> SlicedInts {
+        SlicedInts::constant(value, &self.valid)
     }
 
     /// The column with one value for each world.
-    pub fn by_world(&self, values: &[Value]) -> Numbers {
+    pub fn by_world(&self, values: &[Value]) -> SlicedInts {
         let others = values.iter().enumerate().filter(|(_, value)| **value != values[0]);
         others.fold(self.constant(values[0]), |column, (world, &value)| {
             self.constant(value).on(&self.of_world(world), &column)
@@ -121,7 +121,7 @@ impl<'t> Space<'t> {
     }
 
     /// The column whose value depends only on which stretch of `words` words a position lies in.
-    pub fn by_stretch(&self, words: usize, values: &[Value]) -> Numbers {
+    pub fn by_stretch(&self, words: usize, values: &[Value]) -> SlicedInts {
         let width = values.iter().map(|&value| super::numbers::width_of(value)).max().unwrap_or(1);
         let digit = |at: usize| {
             let stretches = self.valid.0.chunks(words).zip(values.iter().cycle());
@@ -129,10 +129,10 @@ impl<'t> Space<'t> {
                 stretches.flat_map(|(valid, value)| valid.iter().map(move |v| v * (value >> at & 1) as u64));
             Bits(masked.collect())
         };
-        Numbers::of_digits((0..width).map(digit).collect())
+        SlicedInts::of_digits((0..width).map(digit).collect())
     }
 
-    pub fn time(&self) -> Numbers {
+    pub fn time(&self) -> SlicedInts {
         let ages = (0..self.ages as Value).collect_vec();
         let now = self.table.times().map(|digit| self.spread(digit));
         now.arith(Arith::Sub, &self.by_stretch(self.table.words(), &ages))
@@ -155,7 +155,7 @@ impl<'t> Space<'t> {
         folded
     }
 
-    pub fn count(&self, inner: &Bits) -> Numbers {
+    pub fn count(&self, inner: &Bits) -> SlicedInts {
         let most = inner.words() / self.words();
         let mut digits = vec![self.nowhere(); super::numbers::width_of(most as Value)];
         for instance in inner.0.chunks(self.words()) {
@@ -163,11 +163,11 @@ impl<'t> Space<'t> {
                 increment(&mut digits, at, word);
             }
         }
-        Numbers::of_digits(digits)
+        SlicedInts::of_digits(digits)
     }
 
     /// Joins by `op` the values that pass `filter`. Where none does, the result is `empty`.
-    pub fn aggregate(&self, op: Arith, filter: &Bits, inner: &Numbers, empty: &Numbers) -> Numbers {
+    pub fn aggregate(&self, op: Arith, filter: &Bits, inner: &SlicedInts, empty: &SlicedInts) -> SlicedInts {
         let mut so_far = empty.clone();
         let mut has_begun = self.nowhere();
         for start in (0..filter.words()).step_by(self.words()) {
@@ -249,7 +249,7 @@ impl<'t> Space<'t> {
     }
 
     /// At how many times so far a column was true.
-    pub fn times(&self, column: &Bits) -> Numbers {
+    pub fn times(&self, column: &Bits) -> SlicedInts {
         let words = self.table.words();
         let mut digits = vec![self.nowhere(); super::numbers::width_of(self.ages as Value)];
         for start in (0..self.words()).step_by(self.block()) {
@@ -260,11 +260,11 @@ impl<'t> Space<'t> {
                 increment(&mut digits, at, column.0[at]);
             }
         }
-        Numbers::of_digits(digits)
+        SlicedInts::of_digits(digits)
     }
 
     /// The value when `condition` last held, or else `default`.
-    pub fn last(&self, value: &Numbers, condition: &Bits, default: &Numbers) -> Numbers {
+    pub fn last(&self, value: &SlicedInts, condition: &Bits, default: &SlicedInts) -> SlicedInts {
         let unmet = self.not(condition);
         let held = value.map(|digit| self.since(&unmet, &digit.and(condition)));
         held.on(&self.once(condition), default)

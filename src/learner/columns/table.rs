@@ -8,7 +8,7 @@ use std::sync::Arc;
 use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
-use super::numbers::{Numbers, width_of};
+use super::numbers::{SlicedInts, width_of};
 use crate::base::bits::Bits;
 use crate::engines::seam::{Point, View};
 use crate::language::model::{Binding, Cell, Member, Model, Semantics, Time};
@@ -33,13 +33,13 @@ pub struct Cohort {
 }
 
 /// The values of one element: for each word of rows, for each age, its binary digits.
-struct Track {
+struct Series {
     width: usize,
     digits: Vec<u64>,
 }
 
 /// One row for each distinct example.
-pub struct Table {
+pub struct ExampleTable {
     pub worlds: Vec<Arc<Model>>,
     /// How many times the longest view recalls.
     pub ages: usize,
@@ -49,15 +49,15 @@ pub struct Table {
     /// Those seen with `false`. A row is in both if its view does not settle the label.
     pub falsehoods: Bits,
     examples: IndexSet<Example, FxBuildHasher>,
-    tracks: Vec<Track>,
+    tracks: Vec<Series>,
     track_of: FxHashMap<(usize, Cell), usize>,
 }
 
-impl Table {
+impl ExampleTable {
     /// An empty table for views up to time `last`.
-    pub fn new(worlds: Vec<Arc<Model>>, last: Time) -> Table {
+    pub fn new(worlds: Vec<Arc<Model>>, last: Time) -> ExampleTable {
         let ages = if worlds[0].semantics == Semantics::Clock { 1 } else { last.index() + 1 };
-        Table {
+        ExampleTable {
             worlds,
             ages,
             cohorts: Vec::new(),
@@ -107,7 +107,7 @@ impl Table {
         let cohort = &mut self.cohorts[cohort];
         cohort.rows.insert(row);
         for (position, &track) in cohort.tracks.iter().enumerate() {
-            let Track { width, digits } = &mut self.tracks[track];
+            let Series { width, digits } = &mut self.tracks[track];
             let start = row / 64 * self.ages * *width;
             digits.resize(start + self.ages * *width, 0);
             for (at_age, values) in digits[start..].chunks_mut(*width).zip(example.view.rows.iter().rev()) {
@@ -144,7 +144,7 @@ impl Table {
         *self.track_of.entry((world, cell)).or_insert_with(|| {
             let model = &self.worlds[world];
             let (lo, hi) = model.bounds(model[cell.var].ty);
-            self.tracks.push(Track { width: width_of(lo).max(width_of(hi)), digits: Vec::new() });
+            self.tracks.push(Series { width: width_of(lo).max(width_of(hi)), digits: Vec::new() });
             self.tracks.len() - 1
         })
     }
@@ -174,9 +174,9 @@ impl Table {
     }
 
     /// The time of each row.
-    pub fn times(&self) -> Numbers {
+    pub fn times(&self) -> SlicedInts {
         let mut times: Vec<_> = self.examples().map(|example| example.point.time.value()).collect();
         times.resize(64 * self.words(), 0);
-        Numbers::of_values(&times)
+        SlicedInts::of_values(&times)
     }
 }

@@ -1,17 +1,17 @@
-//! The bank's closed conditions, laid out for scanning, and the cases that take just one of them.
+//! The enumeration's closed conditions, laid out for scanning, and the cases that take just one of them.
 
 use std::cell::Cell;
 
 use itertools::Itertools;
 
-use super::formula::{Formula, Shape};
-use super::goal::{Case, Goal, worth};
+use super::formula::{Compound, Connective};
+use super::goal::{Case, RowLabels, worth};
 use crate::base::tuning::costs::{NOT, NUMERAL, QUANTIFIER};
 use crate::base::tuning::search::{BEAM, CHEAPEST};
 use crate::language::model::Value;
-use crate::learner::bank::{Bank, Literal};
 use crate::learner::columns::Bits;
-use crate::learner::grammar::Sort;
+use crate::learner::enumerate::{Enumeration, Literal};
+use crate::learner::grammar::TermSort;
 
 /// A condition, by its position among the atoms, or its negation.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -28,9 +28,9 @@ impl Signed {
 }
 
 pub struct Atoms<'a> {
-    pub bank: &'a Bank<'a>,
+    pub terms: &'a Enumeration<'a>,
     all_rows: Bits,
-    /// Cheapest first: the bank's number for each condition, and the costs of its negation and of itself.
+    /// Cheapest first: the enumeration's number for each condition, and the costs of its negation and of itself.
     pub entries: Vec<(usize, [u32; 2])>,
     /// Their columns, one after another.
     columns: Vec<u64>,
@@ -40,17 +40,18 @@ pub struct Atoms<'a> {
 }
 
 impl<'a> Atoms<'a> {
-    pub fn new(bank: &'a Bank<'a>, all_rows: Bits) -> Atoms<'a> {
-        let entry = |truth: usize| (truth, [false, true].map(|positive| bank.truths[truth].cost(positive)));
-        let mut entries = bank.closed_truths().map(entry).collect_vec();
+    pub fn new(terms: &'a Enumeration<'a>, all_rows: Bits) -> Atoms<'a> {
+        let entry = |truth: usize| (truth, [false, true].map(|positive| terms.truths[truth].cost(positive)));
+        let mut entries = terms.closed_truths().map(entry).collect_vec();
         entries.sort_by_key(|(_, costs)| costs[0].min(costs[1]));
-        let columns = entries.iter().flat_map(|(truth, _)| &bank.truths[*truth].bits.0).copied().collect();
-        let listable =
-            bank.closed_numbers().filter(|&number| !matches!(bank.numbers[number].sort, Sort::Member(_)));
+        let columns = entries.iter().flat_map(|(truth, _)| &terms.truths[*truth].bits.0).copied().collect();
+        let listable = terms
+            .closed_numbers()
+            .filter(|&number| !matches!(terms.numbers[number].sort, TermSort::Member(_)));
         let subjects =
-            listable.take(CHEAPEST).map(|number| (number, bank.numbers[number].column.cases(&all_rows)));
+            listable.take(CHEAPEST).map(|number| (number, terms.numbers[number].column.cases(&all_rows)));
         let subjects = subjects.filter(|(_, cases)| cases.len() > 3).collect();
-        Atoms { bank, all_rows, entries, columns, subjects, work: Cell::new(0) }
+        Atoms { terms, all_rows, entries, columns, subjects, work: Cell::new(0) }
     }
 
     pub fn spend(&self, work: usize) {
@@ -89,14 +90,14 @@ impl<'a> Atoms<'a> {
         Literal { truth: self.entries[signed.atom].0, positive: signed.positive }
     }
 
-    pub fn formula(&self, signed: Signed) -> Formula {
+    pub fn formula(&self, signed: Signed) -> Compound {
         let bits = Bits(self.holding(signed, &self.all_rows).collect());
-        Formula { shape: Shape::Literal(self.literal(signed)), bits, cost: self.cost(signed) }
+        Compound { shape: Connective::Literal(self.literal(signed)), bits, cost: self.cost(signed) }
     }
 
-    pub fn constant(&self, value: bool) -> Formula {
-        Formula {
-            shape: Shape::Constant(value),
+    pub fn constant(&self, value: bool) -> Compound {
+        Compound {
+            shape: Connective::Constant(value),
             bits: self.all_rows.on_which(&self.all_rows, value),
             cost: 0,
         }
@@ -109,7 +110,7 @@ impl<'a> Atoms<'a> {
     }
 
     /// The cheapest condition that meets the goal alone.
-    pub fn single(&self, goal: &Goal, bound: u32) -> Option<Formula> {
+    pub fn single(&self, goal: &RowLabels, bound: u32) -> Option<Compound> {
         let meets = |signed: &Signed| {
             self.avoids(*signed, goal.rows(false)) && self.avoids(signed.is(false), goal.rows(true))
         };
@@ -118,7 +119,7 @@ impl<'a> Atoms<'a> {
     }
 
     /// The best cases of one condition each, and those of membership in a set.
-    pub fn single_cases(&self, goal: &Goal, bound: u32) -> Vec<Case> {
+    pub fn single_cases(&self, goal: &RowLabels, bound: u32) -> Vec<Case> {
         let mut cases = Vec::new();
         for label in [true, false] {
             let rows = goal.rows(label).count();
@@ -143,21 +144,21 @@ impl<'a> Atoms<'a> {
     }
 
     /// For each subject, the values that it takes only on rows with `label`.
-    fn sets(&self, goal: &Goal, label: bool, bound: u32) -> impl Iterator<Item = Formula> {
+    fn sets(&self, goal: &RowLabels, label: bool, bound: u32) -> impl Iterator<Item = Compound> {
         self.subjects.iter().filter_map(move |(number, cases)| {
             self.spend(cases.len() * 4);
             let pure = cases
                 .iter()
                 .filter(|(_, rows)| rows.meets(goal.rows(label)) && !rows.meets(goal.rows(!label)));
             let values = pure.clone().map(|(value, _)| *value).collect_vec();
-            let listed = QUANTIFIER + self.bank.numbers[*number].cost + NUMERAL * values.len() as u32;
+            let listed = QUANTIFIER + self.terms.numbers[*number].cost + NUMERAL * values.len() as u32;
             let cost = if label { listed } else { listed + NOT };
             if values.len() < 2 || cost >= bound {
                 return None;
             }
             let inside = pure.fold(Bits::zeros(self.all_rows.words()), |inside, (_, rows)| inside.or(rows));
-            let shape = Shape::Set { number: *number, values, positive: label };
-            Some(Formula { shape, bits: self.all_rows.on_which(&inside, label), cost })
+            let shape = Connective::Set { number: *number, values, positive: label };
+            Some(Compound { shape, bits: self.all_rows.on_which(&inside, label), cost })
         })
     }
 }

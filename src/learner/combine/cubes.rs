@@ -7,9 +7,9 @@ use std::cmp::Reverse;
 
 use itertools::Itertools;
 
-use super::Goal;
+use super::RowLabels;
 use super::atoms::{Atoms, Signed};
-use super::formula::Formula;
+use super::formula::Compound;
 use crate::base::tuning::costs::JOIN;
 use crate::base::tuning::search::{BRANCHES, LISTED, SCANNED};
 use crate::learner::columns::{Bits, has};
@@ -21,7 +21,7 @@ struct Through {
     excluded: Bits,
 }
 
-struct Search<'s, 'a> {
+struct CubeSearch<'s, 'a> {
     atoms: &'s Atoms<'a>,
     label: bool,
     row: usize,
@@ -33,14 +33,14 @@ struct Search<'s, 'a> {
 impl Atoms<'_> {
     /// Formulas that cost less than `bound`, and have the value `label` on `row` but on no row that the goal
     /// gives the other. They are conjunctions for `true`, and disjunctions for `false`.
-    pub fn cubes(&self, goal: &Goal, label: bool, row: usize, bound: u32) -> Vec<Formula> {
+    pub fn cubes(&self, goal: &RowLabels, label: bool, row: usize, bound: u32) -> Vec<Compound> {
         let excluded = goal.rows(!label);
         let through = Through { wanted: goal.rows(label).clone(), excluded: excluded.clone() };
         if excluded.is_empty() {
             return vec![self.constant(label)];
         }
         let mut search =
-            Search { atoms: self, label, row, excluded, shortlist: Vec::new(), found: Vec::new() };
+            CubeSearch { atoms: self, label, row, excluded, shortlist: Vec::new(), found: Vec::new() };
         search.shortlist = search.all_below(bound).take(SCANNED).collect();
         let best = search.ranked(&through, bound, LISTED / 2);
         let cheapest =
@@ -49,12 +49,12 @@ impl Atoms<'_> {
         search.extend(&mut Vec::new(), &through, bound);
         let cubes = search.found.into_iter().unique();
         cubes
-            .map(|cube| Formula::join(label, cube.iter().map(|part| self.formula(part.is(label))).collect()))
+            .map(|cube| Compound::join(label, cube.iter().map(|part| self.formula(part.is(label))).collect()))
             .collect()
     }
 }
 
-impl Search<'_, '_> {
+impl CubeSearch<'_, '_> {
     /// Every condition that may cost less than `bound`, with the sign that it has on the row.
     fn all_below(&self, bound: u32) -> impl Iterator<Item = Signed> {
         (0..self.atoms.cheaper_than(bound))

@@ -1,4 +1,4 @@
-//! Combines the bank's closed conditions into a formula that agrees with the examples.
+//! Combines the enumeration's closed conditions into a formula that agrees with the examples.
 //!
 //! The search works down from the goal. It takes off one *case* at a time: a formula that settles some
 //! examples of one label and touches none of the other. The rest is a smaller goal. So it builds a
@@ -18,35 +18,35 @@ use std::rc::Rc;
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
-pub use goal::Goal;
+pub use goal::RowLabels;
 
 use self::atoms::Atoms;
-use self::formula::{Formula, Shape};
+use self::formula::{Compound, Connective};
 use self::goal::Case;
-use super::bank::Bank;
 use super::columns::Bits;
+use super::enumerate::Enumeration;
 use crate::base::tuning::costs::{JOIN, READ};
 use crate::base::tuning::search::BEAM;
 
 pub struct Combiner<'a> {
     atoms: Atoms<'a>,
     /// The cases of each goal so far, without and with those that take several conditions.
-    cases: [FxHashMap<Goal, Rc<Vec<Case>>>; 2],
+    cases: [FxHashMap<RowLabels, Rc<Vec<Case>>>; 2],
     budget: u64,
 }
 
 impl<'a> Combiner<'a> {
-    pub fn new(bank: &'a Bank<'a>, all_rows: Bits, budget: u64) -> Combiner<'a> {
-        Combiner { atoms: Atoms::new(bank, all_rows), cases: Default::default(), budget }
+    pub fn new(terms: &'a Enumeration<'a>, all_rows: Bits, budget: u64) -> Combiner<'a> {
+        Combiner { atoms: Atoms::new(terms, all_rows), cases: Default::default(), budget }
     }
 
-    /// The work so far, with that of making the bank.
+    /// The work so far, with that of making the enumeration.
     pub fn work(&self) -> u64 {
-        self.atoms.bank.work + self.atoms.work.get()
+        self.atoms.terms.work + self.atoms.work.get()
     }
 
     /// The cheapest formula found that meets the goal and costs less than `bound`.
-    pub fn solve(&mut self, goal: &Goal, mut bound: u32) -> Option<Formula> {
+    pub fn solve(&mut self, goal: &RowLabels, mut bound: u32) -> Option<Compound> {
         let mut best = None;
         let attempts = [(false, 0), (false, 2), (true, 0), (true, 1), (true, 2), (true, 4), (true, 7)];
         for (with_compounds, detours) in attempts {
@@ -64,7 +64,7 @@ impl<'a> Combiner<'a> {
 
     /// Of the conjunctions that are true on `row` and on no row that the goal wants false, the one that takes in
     /// most of the others for its cost.
-    pub fn cube_round(&self, row: usize, goal: &Goal, bound: u32) -> Option<Formula> {
+    pub fn cube_round(&self, row: usize, goal: &RowLabels, bound: u32) -> Option<Compound> {
         let cubes = self.atoms.cubes(goal, true, row, bound);
         let cases = cubes.into_iter().map(|cube| Case::new(cube, true, goal)).collect();
         best_cases(cases, goal).next().map(|case| case.formula)
@@ -73,11 +73,11 @@ impl<'a> Combiner<'a> {
     /// Taking the k-th best case uses up k of the `detours`.
     fn descend(
         &mut self,
-        goal: &Goal,
+        goal: &RowLabels,
         mut bound: u32,
         with_compounds: bool,
         detours: usize,
-    ) -> Option<Formula> {
+    ) -> Option<Compound> {
         if let Some(label) = goal.constant() {
             return (bound > 0).then(|| self.atoms.constant(label));
         }
@@ -95,14 +95,14 @@ impl<'a> Combiner<'a> {
             if let Some(rest) =
                 self.descend(&goal.after(&case.formula, case.label), left, with_compounds, detours - taken)
             {
-                best = Some(Formula::join(!case.label, vec![case.formula.clone(), rest]));
+                best = Some(Compound::join(!case.label, vec![case.formula.clone(), rest]));
             }
         }
         best
     }
 
     /// The cases worth trying for a goal, best first.
-    fn cases(&mut self, goal: &Goal, bound: u32, with_compounds: bool) -> Rc<Vec<Case>> {
+    fn cases(&mut self, goal: &RowLabels, bound: u32, with_compounds: bool) -> Rc<Vec<Case>> {
         if let Some(known) = self.cases[usize::from(with_compounds)].get(goal) {
             return known.clone();
         }
@@ -125,7 +125,7 @@ impl<'a> Combiner<'a> {
     }
 
     /// Rewrites each part for just the rows that the other parts leave to it, until none gets cheaper.
-    fn polish(&self, mut formula: Formula, goal: &Goal) -> Formula {
+    fn polish(&self, mut formula: Compound, goal: &RowLabels) -> Compound {
         loop {
             let cost = formula.cost;
             formula = self.polish_once(formula, goal);
@@ -135,27 +135,27 @@ impl<'a> Combiner<'a> {
         }
     }
 
-    fn polish_once(&self, formula: Formula, goal: &Goal) -> Formula {
+    fn polish_once(&self, formula: Compound, goal: &RowLabels) -> Compound {
         if let Some(label) = goal.constant() {
             return self.atoms.constant(label);
         }
         if let Some(single) = self.atoms.single(goal, formula.cost) {
             return single;
         }
-        let Shape::Junction { is_and, mut parts } = formula.shape else { return formula };
+        let Connective::Junction { is_and, mut parts } = formula.shape else { return formula };
         parts.sort_by_key(|part| part.cost);
         for at in (0..parts.len()).rev() {
             let part = parts.remove(at);
             let left = parts.iter().fold(goal.clone(), |left, other| left.after(other, !is_and));
             parts.insert(at, self.polish_once(part, &left));
         }
-        Formula::join(is_and, parts)
+        Compound::join(is_and, parts)
     }
 }
 
 /// The best cases, without those that another outdoes at no greater cost. One that settles all of its
 /// label is always kept.
-fn best_cases(mut cases: Vec<Case>, goal: &Goal) -> impl Iterator<Item = Case> + use<> {
+fn best_cases(mut cases: Vec<Case>, goal: &RowLabels) -> impl Iterator<Item = Case> + use<> {
     cases.sort_by_key(|case| std::cmp::Reverse(case.worth));
     let mut kept: Vec<(Case, Bits)> = Vec::new();
     for case in cases {

@@ -7,9 +7,9 @@
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
-use super::Goal;
+use super::RowLabels;
 use super::atoms::{Atoms, Signed};
-use super::formula::{Formula, Shape};
+use super::formula::{Compound, Connective};
 use crate::base::tuning::costs::READ;
 use crate::base::tuning::search::{CHEAPEST, SCANNED};
 use crate::learner::columns::{Bits, has};
@@ -19,8 +19,8 @@ const LINKS: usize = 64;
 
 impl Atoms<'_> {
     /// The cheapest chain found that costs less than `bound`.
-    pub fn parity(&self, goal: &Goal, bound: u32) -> Option<Formula> {
-        let room = bound.checked_sub(self.bank.grammar.xor_cost() + READ)?;
+    pub fn parity(&self, goal: &RowLabels, bound: u32) -> Option<Compound> {
+        let room = bound.checked_sub(self.terms.grammar.xor_cost() + READ)?;
         let care = goal.rows(false).or(goal.rows(true));
         let chains = self.looked_up(goal, &care, room).into_iter().chain(self.eliminated(goal, &care, room));
         let formulas = chains.filter_map(|chain| self.chain(chain, goal));
@@ -34,7 +34,7 @@ impl Atoms<'_> {
     }
 
     /// Chains of two and three links, by a hash that adds as columns do.
-    fn looked_up(&self, goal: &Goal, care: &Bits, room: u32) -> Vec<Vec<usize>> {
+    fn looked_up(&self, goal: &RowLabels, care: &Bits, room: u32) -> Vec<Vec<usize>> {
         let hash = |column: &[u64]| {
             Self::normal(column, care).fold(0, |hash: u64, word| hash.rotate_left(13) ^ word)
         };
@@ -56,8 +56,8 @@ impl Atoms<'_> {
         chains
     }
 
-    fn eliminated(&self, goal: &Goal, care: &Bits, room: u32) -> Option<Vec<usize>> {
-        let is_link = |&atom: &usize| self.bank.truths[self.entries[atom].0].is_link();
+    fn eliminated(&self, goal: &RowLabels, care: &Bits, room: u32) -> Option<Vec<usize>> {
+        let is_link = |&atom: &usize| self.terms.truths[self.entries[atom].0].is_link();
         let links = (0..self.cheaper_than(room).min(SCANNED)).filter(is_link).take(LINKS).collect_vec();
         self.spend(links.len() * links.len() * care.words());
         // Each row of the basis has a pivot, a column, and the links whose sum that column is.
@@ -82,7 +82,7 @@ impl Atoms<'_> {
     }
 
     /// The chain of these atoms with the signs that meet the goal most cheaply, if any signs do.
-    fn chain(&self, atoms: Vec<usize>, goal: &Goal) -> Option<Formula> {
+    fn chain(&self, atoms: Vec<usize>, goal: &RowLabels) -> Option<Compound> {
         let cheaper =
             |atom: usize| Signed { atom, positive: self.entries[atom].1[1] <= self.entries[atom].1[0] };
         let mut links = atoms.into_iter().sorted().dedup().map(cheaper).collect_vec();
@@ -94,9 +94,9 @@ impl Atoms<'_> {
         }
         let bits = sum(&links)?;
         let is_right = goal.rows(true).is_within(&bits) && !bits.meets(goal.rows(false));
-        let joints = self.bank.grammar.xor_cost() * (links.len() as u32 - 1);
+        let joints = self.terms.grammar.xor_cost() * (links.len() as u32 - 1);
         let cost = joints + links.iter().map(|&link| self.cost(link)).sum::<u32>();
-        let shape = Shape::Parity(links.iter().map(|&link| self.literal(link)).collect());
-        (is_right && links.len() > 1).then_some(Formula { shape, bits, cost })
+        let shape = Connective::Parity(links.iter().map(|&link| self.literal(link)).collect());
+        (is_right && links.len() > 1).then_some(Compound { shape, bits, cost })
     }
 }

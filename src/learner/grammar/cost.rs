@@ -75,7 +75,7 @@ impl Grammar {
     }
 
     pub fn cost(&self, expr: &Expr) -> u32 {
-        if self.wishes.offered.contains(expr) {
+        if self.hints.offered.contains(expr) {
             return READ;
         }
         if let Some((_, arguments)) = self.model().abbreviation(Some(self.subject.agent), expr) {

@@ -4,7 +4,7 @@
 
 use itertools::{Itertools, iproduct};
 
-use super::{Grammar, Leaf, Scope, Sort};
+use super::{GivenTerm, Grammar, QuantifierScope, TermSort};
 use crate::base::tuning::search::{LISTED, SMALL_TYPE};
 use crate::language::model::{
     Arith, Binder, Comparison, Expr, Observation, ParamId, Place, Selector, Symmetry, Type, VarId,
@@ -12,12 +12,12 @@ use crate::language::model::{
 
 impl Grammar {
     /// The leaves that mention a scope's innermost index, cheapest first.
-    pub fn leaves<'g>(&self, scope: &'g Scope) -> &'g [Leaf] {
+    pub fn leaves<'g>(&self, scope: &'g QuantifierScope) -> &'g [GivenTerm] {
         scope.leaves.get_or_init(|| {
             let binders = self.binders(scope);
             let mut exprs = Vec::new();
             if scope.outer.is_none() {
-                exprs.extend(self.wishes.offered.iter().cloned());
+                exprs.extend(self.hints.offered.iter().cloned());
             }
             for seen in self.observations() {
                 exprs.extend(self.reads(scope, seen));
@@ -31,27 +31,27 @@ impl Grammar {
     }
 
     /// Those of `exprs` that belong to a scope, each member also as a number where members are told apart.
-    pub fn as_leaves(&self, scope: &Scope, exprs: Vec<Expr>) -> Vec<Leaf> {
+    pub fn as_leaves(&self, scope: &QuantifierScope, exprs: Vec<Expr>) -> Vec<GivenTerm> {
         let binders = self.binders(scope);
         let is_allowed = |expr: &Expr| {
             belongs(scope, expr)
-                && self.wishes.allow_all_of(expr)
-                && (self.wishes.offered.contains(expr) || Symmetry::of_form(expr) >= self.subject.symmetry)
+                && self.hints.allow_all_of(expr)
+                && (self.hints.offered.contains(expr) || Symmetry::of_form(expr) >= self.subject.symmetry)
         };
         let mut leaves = Vec::new();
         for expr in exprs.into_iter().filter(is_allowed).unique() {
-            let sort = Sort::of(self.model(), &binders, &expr);
+            let sort = TermSort::of(self.model(), &binders, &expr);
             let cost = self.cost(&expr);
-            let is_numbered = matches!(sort, Sort::Member(_)) && self.subject.symmetry == Symmetry::None;
+            let is_numbered = matches!(sort, TermSort::Member(_)) && self.subject.symmetry == Symmetry::None;
             let numbered = is_numbered.then(|| Expr::Cast(Box::new(expr.clone())));
-            leaves.push(Leaf { expr, sort, cost });
-            leaves.extend(numbered.map(|expr| Leaf { expr, sort: Sort::Int, cost: cost + 1 }));
+            leaves.push(GivenTerm { expr, sort, cost });
+            leaves.extend(numbered.map(|expr| GivenTerm { expr, sort: TermSort::Int, cost: cost + 1 }));
         }
         leaves.sort_by_key(|leaf| leaf.cost);
         leaves
     }
 
-    fn reads(&self, scope: &Scope, seen: &Observation) -> Vec<Expr> {
+    fn reads(&self, scope: &QuantifierScope, seen: &Observation) -> Vec<Expr> {
         let var = &self.model()[seen.var];
         let ways = var.dims.iter().zip(&seen.selectors).map(|(&dim, selector)| match selector {
             Selector::Only(index) => vec![index.clone()],
@@ -62,7 +62,7 @@ impl Grammar {
     }
 
     /// The definitions that read only variables of which the agent sees something, with all likely arguments.
-    fn calls(&self, scope: &Scope) -> Vec<Expr> {
+    fn calls(&self, scope: &QuantifierScope) -> Vec<Expr> {
         let is_unseen = |part: &Expr| matches!(part, Expr::Read(place) if !self.may_read(place.var));
         let mut calls = Vec::new();
         for definition in &self.model().wording.definitions {
@@ -85,13 +85,13 @@ impl Grammar {
         self.observations().any(|seen| seen.var == var)
     }
 
-    fn cheapest(&self, scope: &Scope, exprs: impl Iterator<Item = Expr>) -> Vec<Expr> {
+    fn cheapest(&self, scope: &QuantifierScope, exprs: impl Iterator<Item = Expr>) -> Vec<Expr> {
         let own = exprs.take(20 * LISTED).filter(|expr| belongs(scope, expr));
         own.sorted_by_cached_key(|expr| self.cost(expr)).take(LISTED).collect()
     }
 
     /// The ways to fill in an index or an argument, plainest first.
-    fn indices(&self, scope: &Scope, dim: Type) -> Vec<Expr> {
+    fn indices(&self, scope: &QuantifierScope, dim: Type) -> Vec<Expr> {
         let model = self.model();
         let binders = self.binders(scope);
         let mut ways = binders
@@ -170,6 +170,6 @@ impl Grammar {
 }
 
 /// A term belongs to the innermost scope whose index it mentions.
-fn belongs(scope: &Scope, expr: &Expr) -> bool {
+fn belongs(scope: &QuantifierScope, expr: &Expr) -> bool {
     scope.ranges.last().is_none_or(|range| expr.mentions(range.binder.slot))
 }

@@ -16,16 +16,16 @@ use std::collections::BTreeSet;
 use std::sync::Arc;
 
 pub use cost::{comparison_cost, numeral_cost};
-pub use parts::{Constant, Grammar, Leaf, Scope, Wishes};
+pub use parts::{Constant, GivenTerm, Grammar, Hints, QuantifierScope};
 pub use patterns::variables;
-pub use sort::Sort;
+pub use sort::TermSort;
 pub use text::Operator;
 
 use crate::engines::seam::Subject;
 use crate::language::model::{Expr, Model, Observation, Selector, VarId};
 
 impl Grammar {
-    pub fn new(worlds: Vec<Arc<Model>>, subject: Subject, wishes: Wishes) -> Grammar {
+    pub fn new(worlds: Vec<Arc<Model>>, subject: Subject, hints: Hints) -> Grammar {
         let text = text::Text::of(&worlds[0], subject.agent);
         let model = &worlds[0];
         let whole = |&var: &VarId| Observation {
@@ -34,16 +34,9 @@ impl Grammar {
             condition: Expr::TRUE,
         };
         let readable = model[subject.agent].observes.iter().cloned().chain(model.tables.keys().map(whole));
-        let observations = readable.filter(|seen| wishes.allow(seen.var)).collect();
-        let mut grammar = Grammar {
-            worlds,
-            subject,
-            wishes,
-            constants: Vec::new(),
-            scopes: Vec::new(),
-            observations,
-            text,
-        };
+        let observations = readable.filter(|seen| hints.allow(seen.var)).collect();
+        let mut grammar =
+            Grammar { worlds, subject, hints, constants: Vec::new(), scopes: Vec::new(), observations, text };
         grammar.constants = constants::constants(&grammar);
         grammar.scopes = scopes::scopes(&grammar);
         grammar
@@ -51,10 +44,9 @@ impl Grammar {
 
     /// This grammar over some of its variables, and the constant tables.
     pub fn focused_on(&self, vars: &BTreeSet<VarId>) -> Grammar {
-        let allowed = vars.iter().copied().filter(|&var| self.wishes.allow(var));
+        let allowed = vars.iter().copied().filter(|&var| self.hints.allow(var));
         let only = allowed.chain(self.model().tables.keys().copied()).collect::<BTreeSet<_>>();
-        let wishes =
-            if only.is_empty() { self.wishes.clone() } else { Wishes { only, ..self.wishes.clone() } };
-        Grammar::new(self.worlds.clone(), self.subject.clone(), wishes)
+        let hints = if only.is_empty() { self.hints.clone() } else { Hints { only, ..self.hints.clone() } };
+        Grammar::new(self.worlds.clone(), self.subject.clone(), hints)
     }
 }

@@ -3,11 +3,11 @@
 use std::collections::BTreeSet;
 use std::sync::{Arc, OnceLock};
 
-use super::sort::Sort;
+use super::sort::TermSort;
 use super::text::Text;
 use crate::engines::seam::Subject;
 use crate::language::model::{Arith, Binder, Expr, Model, Observation, Ranges, Semantics, Value, VarId};
-use crate::learner::columns::Range;
+use crate::learner::columns::IndexRange;
 
 /// A number that no run changes.
 #[derive(Clone, Debug)]
@@ -30,34 +30,34 @@ impl Constant {
 
 /// A term that the search is given.
 #[derive(Clone, Debug)]
-pub struct Leaf {
+pub struct GivenTerm {
     pub expr: Expr,
-    pub sort: Sort,
+    pub sort: TermSort,
     pub cost: u32,
 }
 
 /// The quantifiers that a term stands under.
 #[derive(Default)]
-pub struct Scope {
+pub struct QuantifierScope {
     /// The scope that this lies in, unless it is that of closed terms.
     pub outer: Option<usize>,
     /// Outermost first.
-    pub ranges: Vec<Range>,
+    pub ranges: Vec<IndexRange>,
     /// What the innermost quantifier may say of its index. The first says nothing.
-    pub filters: Vec<Filter>,
+    pub filters: Vec<IndexFilter>,
     /// What the innermost quantifier costs beyond its usual price.
     pub surcharge: u32,
     /// The first pass of the search that enters this scope.
     pub pass: usize,
     /// Whether a range is over values, and no index.
     pub(super) has_values: bool,
-    pub(super) leaves: OnceLock<Vec<Leaf>>,
-    pub(super) patterns: OnceLock<Vec<Leaf>>,
+    pub(super) leaves: OnceLock<Vec<GivenTerm>>,
+    pub(super) patterns: OnceLock<Vec<GivenTerm>>,
 }
 
 /// What a quantifier says after `where`.
 #[derive(Clone, Debug)]
-pub struct Filter {
+pub struct IndexFilter {
     pub expr: Expr,
     pub cost: u32,
     /// If the agent observes some elements only under this filter, the bit that stands for it. Else 0.
@@ -66,7 +66,7 @@ pub struct Filter {
     pub fixed_at: Option<Expr>,
 }
 
-impl Scope {
+impl QuantifierScope {
     /// The innermost index, in a scope other than that of closed terms.
     pub fn binder(&self) -> &Binder {
         &self.ranges[self.ranges.len() - 1].binder
@@ -80,14 +80,14 @@ impl Scope {
 
 /// What a user asks of the words of one test's predicate.
 #[derive(Clone, Debug, Default)]
-pub struct Wishes {
+pub struct Hints {
     /// Terms that cost no more than a variable.
     pub offered: Vec<Expr>,
     /// If there are any, the only variables that may be read.
     pub only: BTreeSet<VarId>,
 }
 
-impl Wishes {
+impl Hints {
     pub fn allow(&self, var: VarId) -> bool {
         self.only.is_empty() || self.only.contains(&var)
     }
@@ -101,11 +101,11 @@ pub struct Grammar {
     /// The model, and then the same model at other settings of its parameters.
     pub worlds: Vec<Arc<Model>>,
     pub subject: Subject,
-    pub wishes: Wishes,
+    pub hints: Hints,
     /// Cheapest first.
     pub constants: Vec<Constant>,
     /// The first is that of closed terms, and each comes after the one that it lies in.
-    pub scopes: Vec<Scope>,
+    pub scopes: Vec<QuantifierScope>,
     /// What the agent sees, and the tables that all know, as far as the user allows them.
     pub(super) observations: Vec<Observation>,
     pub(super) text: Text,
@@ -138,7 +138,7 @@ impl Grammar {
 
     /// Whether a term is a definition or one that the user offers, and so is to be kept in one piece.
     pub fn is_named(&self, expr: &Expr) -> bool {
-        self.wishes.offered.contains(expr)
+        self.hints.offered.contains(expr)
             || self.model().abbreviation(Some(self.subject.agent), expr).is_some()
     }
 
@@ -167,7 +167,7 @@ impl Grammar {
     }
 
     /// What a `sum`, `min` or `max` over a scope's innermost index is when no value passes its filter.
-    pub fn empty_fold(&self, scope: &Scope, op: Arith, body: &Expr) -> Value {
+    pub fn empty_fold(&self, scope: &QuantifierScope, op: Arith, body: &Expr) -> Value {
         Ranges::of_scope(self.model(), &self.binders(scope)).of(body).empty_fold(op)
     }
 

@@ -7,8 +7,8 @@ use std::collections::BTreeSet;
 
 use itertools::Itertools;
 
-use super::text::Pattern;
-use super::{Grammar, Leaf, Scope, Sort};
+use super::text::Subterm;
+use super::{GivenTerm, Grammar, QuantifierScope, TermSort};
 use crate::base::tuning::search::REWORDINGS;
 use crate::language::model::{Binder, Expr, Place, Selector, Slot, VarId};
 
@@ -22,14 +22,14 @@ pub enum StandIn {
 
 impl Grammar {
     /// The rewordings that mention a scope's innermost index, cheapest first.
-    pub fn patterns<'g>(&self, scope: &'g Scope) -> &'g [Leaf] {
+    pub fn patterns<'g>(&self, scope: &'g QuantifierScope) -> &'g [GivenTerm] {
         scope.patterns.get_or_init(|| {
             let reworded = self.text.patterns.iter().flat_map(|pattern| self.rewordings(scope, pattern));
             self.as_leaves(scope, reworded.collect())
         })
     }
 
-    fn rewordings(&self, scope: &Scope, pattern: &Pattern) -> Vec<Expr> {
+    fn rewordings(&self, scope: &QuantifierScope, pattern: &Subterm) -> Vec<Expr> {
         let binders = self.binders(scope);
         let names = pattern.free.iter().map(|free| {
             let alike = binders.iter().rev().filter(|binder| binder.ty == free.ty);
@@ -47,12 +47,12 @@ impl Grammar {
     /// The variable itself if some of it is seen, and then whatever has its shape and sort.
     fn stand_ins(&self, var: VarId, binders: &[Binder]) -> Vec<StandIn> {
         let model = self.model();
-        let sort = Sort::of_type(model[var].ty);
+        let sort = TermSort::of_type(model[var].ty);
         let mut found = Vec::new();
         if self.may_read(var) {
             found.push(StandIn::Array(var, Vec::new()));
-        } else if sort != Sort::Truth {
-            let alike = binders.iter().rev().filter(|binder| Sort::of_type(binder.ty) == sort);
+        } else if sort != TermSort::Truth {
+            let alike = binders.iter().rev().filter(|binder| TermSort::of_type(binder.ty) == sort);
             found.extend(alike.map(|binder| StandIn::Term(binder.expr())));
         }
         let dims = &model[var].dims;
@@ -74,7 +74,7 @@ impl Grammar {
     /// `pattern` as a term of `scope`, with other terms for some of its free names and variables.
     pub(super) fn instance(
         &self,
-        scope: &Scope,
+        scope: &QuantifierScope,
         pattern: &Expr,
         names: &[(Slot, Expr)],
         stand_ins: &[(VarId, StandIn)],

@@ -2,28 +2,28 @@
 
 use itertools::Itertools;
 
-use super::parts::{Filter, Grammar, Scope};
+use super::parts::{Grammar, IndexFilter, QuantifierScope};
 use crate::base::tuning::costs::{CLAUSE, QUANTIFIER, STEP};
 use crate::base::tuning::search::{BRANCHING, SMALL_TYPE};
 use crate::language::model::{
     Binder, Comparison, Dimension, Expr, Model, Observation, Role, Selector, Slot, Symmetry, Type,
 };
-use crate::learner::columns::Range;
+use crate::learner::columns::IndexRange;
 
 /// Filters that guard reads, for each quantifier. A term notes its guards in one bit each.
 const GUARDS: usize = 8;
 
 /// A range, with whether it is over a variable's values alone.
-struct Domain {
+struct QuantifierDomain {
     dimension: Dimension,
     bounds: Vec<(i32, i32)>,
     is_values: bool,
 }
 
 /// Scopes of one and two quantifiers, and of three where a variable has those three indices.
-pub fn scopes(grammar: &Grammar) -> Vec<Scope> {
+pub fn scopes(grammar: &Grammar) -> Vec<QuantifierScope> {
     let domains = domains(grammar);
-    let mut scopes = vec![Scope::default()];
+    let mut scopes = vec![QuantifierScope::default()];
     let mut outer = 0;
     while outer < scopes.len() {
         for domain in &domains {
@@ -36,7 +36,7 @@ pub fn scopes(grammar: &Grammar) -> Vec<Scope> {
     scopes
 }
 
-fn domains(grammar: &Grammar) -> Vec<Domain> {
+fn domains(grammar: &Grammar) -> Vec<QuantifierDomain> {
     let model = grammar.model();
     let mut dimensions = Vec::new();
     for seen in grammar.observations() {
@@ -47,17 +47,18 @@ fn domains(grammar: &Grammar) -> Vec<Domain> {
     let declared = grammar.observations().filter(|seen| grammar.cost_of_role(model[seen.var].role) == 0);
     let valued = declared.filter(|seen| has_few_values(model[seen.var].ty));
     dimensions.extend(valued.map(|seen| Dimension { var: seen.var, position: None }));
-    let domain = |dimension: Dimension| Domain {
+    let domain = |dimension: Dimension| QuantifierDomain {
         dimension,
         bounds: grammar.worlds.iter().map(|world| world.bounds(world.type_of_dimension(dimension))).collect(),
         is_values: dimension.position.is_none(),
     };
-    let identity = |domain: &Domain| (model.type_of_dimension(domain.dimension), domain.bounds.clone());
+    let identity =
+        |domain: &QuantifierDomain| (model.type_of_dimension(domain.dimension), domain.bounds.clone());
     dimensions.into_iter().map(domain).unique_by(identity).take(BRANCHING).collect()
 }
 
 /// The pass from which on it is worth quantifying over `domain` inside `outer`, if it ever is.
-fn first_pass(grammar: &Grammar, outer: &Scope, domain: &Domain) -> Option<usize> {
+fn first_pass(grammar: &Grammar, outer: &QuantifierScope, domain: &QuantifierDomain) -> Option<usize> {
     let model = grammar.model();
     match (outer.ranges.len(), domain.is_values) {
         (0, false) => Some(0),
@@ -78,7 +79,13 @@ fn first_pass(grammar: &Grammar, outer: &Scope, domain: &Domain) -> Option<usize
     }
 }
 
-fn nested(grammar: &Grammar, outer: &Scope, position: usize, domain: &Domain, pass: usize) -> Scope {
+fn nested(
+    grammar: &Grammar,
+    outer: &QuantifierScope,
+    position: usize,
+    domain: &QuantifierDomain,
+    pass: usize,
+) -> QuantifierScope {
     let depth = outer.ranges.len();
     let ty = grammar.model().type_of_dimension(domain.dimension);
     let name = index_name(grammar.model(), domain, depth);
@@ -87,24 +94,24 @@ fn nested(grammar: &Grammar, outer: &Scope, position: usize, domain: &Domain, pa
     if domain.is_values && grammar.has_past() {
         filters.extend(fixings(grammar, &binder));
     }
-    Scope {
+    QuantifierScope {
         outer: Some(position),
         ranges: outer
             .ranges
             .iter()
             .cloned()
-            .chain([Range { binder, bounds: domain.bounds.clone() }])
+            .chain([IndexRange { binder, bounds: domain.bounds.clone() }])
             .collect(),
         filters,
         surcharge: if domain.is_values { STEP } else { 0 },
         pass: pass.max(outer.pass),
         has_values: outer.has_values || domain.is_values,
-        ..Scope::default()
+        ..QuantifierScope::default()
     }
 }
 
 /// An index over `Round` is called `r`. The printer picks another name if that is taken.
-fn index_name(model: &Model, domain: &Domain, depth: usize) -> String {
+fn index_name(model: &Model, domain: &QuantifierDomain, depth: usize) -> String {
     let ty = model.type_of_dimension(domain.dimension);
     let named = model.wording.types.iter().find(|(other, _)| *other == ty);
     match named.and_then(|(_, name)| name.chars().next()) {
@@ -116,9 +123,9 @@ fn index_name(model: &Model, domain: &Domain, depth: usize) -> String {
 }
 
 /// The filters that fix an index at a variable's present value, so that the past can be compared with it.
-fn fixings(grammar: &Grammar, binder: &Binder) -> Vec<Filter> {
+fn fixings(grammar: &Grammar, binder: &Binder) -> Vec<IndexFilter> {
     let alike = grammar.scalars().into_iter().filter(|(_, ty)| *ty == binder.ty);
-    let fixing = |(read, _): (Expr, Type)| Filter {
+    let fixing = |(read, _): (Expr, Type)| IndexFilter {
         expr: binder.expr().compare(Comparison::Eq, read.clone()),
         cost: CLAUSE + grammar.cost(&read) - QUANTIFIER - STEP,
         guard: 0,
@@ -127,7 +134,7 @@ fn fixings(grammar: &Grammar, binder: &Binder) -> Vec<Filter> {
     alike.take(BRANCHING).map(fixing).collect()
 }
 
-fn filters(grammar: &Grammar, outer: &Scope, binder: &Binder) -> Vec<Filter> {
+fn filters(grammar: &Grammar, outer: &QuantifierScope, binder: &Binder) -> Vec<IndexFilter> {
     let mut guards = Vec::new();
     for seen in grammar.observations() {
         for (selector, _) in
@@ -155,14 +162,14 @@ fn filters(grammar: &Grammar, outer: &Scope, binder: &Binder) -> Vec<Filter> {
     let filter = |expr: Expr| {
         let guard = guards.iter().position(|guard| *guard == expr);
         let guard = guard.map_or(0, |position| 1 << (GUARDS * outer.ranges.len() + position));
-        Filter { cost: grammar.filter_cost(&expr), guard, expr, fixed_at: None }
+        IndexFilter { cost: grammar.filter_cost(&expr), guard, expr, fixed_at: None }
     };
     exprs.into_iter().unique().map(filter).collect()
 }
 
 impl Grammar {
     /// Every bound name in force in a scope, outermost first.
-    pub fn binders(&self, scope: &Scope) -> Vec<Binder> {
+    pub fn binders(&self, scope: &QuantifierScope) -> Vec<Binder> {
         self.subject.scope.iter().chain(scope.ranges.iter().map(|range| &range.binder)).cloned().collect()
     }
 }

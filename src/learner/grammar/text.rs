@@ -32,7 +32,7 @@ impl Operator {
 
 /// A subterm of the model, with the bound names that it mentions.
 #[derive(Debug, PartialEq)]
-pub struct Pattern {
+pub struct Subterm {
     pub expr: Expr,
     pub free: Vec<Binder>,
 }
@@ -42,7 +42,7 @@ pub struct Text {
     pub operators: BTreeSet<Operator>,
     pub numerals: BTreeSet<Value>,
     /// Those of the agent's own tests come first.
-    pub patterns: Vec<Pattern>,
+    pub patterns: Vec<Subterm>,
     in_force: Vec<Binder>,
 }
 
@@ -122,7 +122,7 @@ impl Text {
     }
 
     /// A subterm is worth keeping if the search would not come to it at once by itself.
-    fn pattern(&self, expr: &Expr) -> Option<Pattern> {
+    fn pattern(&self, expr: &Expr) -> Option<Subterm> {
         let is_compound = |part: &&Expr| !part.parts().is_empty() && !matches!(part, Expr::Read(_));
         let is_nested = expr.parts().iter().any(is_compound) || expr.parts().len() > 2;
         let is_barred = |part: &Expr| {
@@ -141,6 +141,6 @@ impl Text {
         let slots: BTreeSet<Slot> = self.in_force.iter().map(|binder| binder.slot).collect();
         let innermost = |slot| self.in_force.iter().rev().find(|binder| binder.slot == slot).cloned();
         let free = slots.into_iter().filter(|&slot| expr.mentions(slot)).filter_map(innermost).collect();
-        Some(Pattern { expr: expr.clone(), free })
+        Some(Subterm { expr: expr.clone(), free })
     }
 }

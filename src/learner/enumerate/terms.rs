@@ -1,9 +1,9 @@
-//! A term as the bank keeps it: its column, and the cheapest recipe for it that has come up.
+//! A term as the enumeration keeps it: its column, and the cheapest derivation for it that has come up.
 
 use crate::base::tuning::costs::NOT;
 use crate::language::model::{Arith, Comparison, Expr, Quantifier, Value};
-use crate::learner::columns::{Bits, Numbers};
-use crate::learner::grammar::Sort;
+use crate::learner::columns::{Bits, SlicedInts};
+use crate::learner::grammar::TermSort;
 
 /// A condition or its negation.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -28,18 +28,18 @@ pub enum Operand {
     Number(usize),
     /// One of the grammar's constants.
     Constant(usize),
-    Value(Sort, Value),
+    Value(TermSort, Value),
 }
 
 /// A quantifier's scope, and one of that scope's filters.
 #[derive(Clone, Copy, Debug)]
-pub struct Span {
+pub struct Quantification {
     pub scope: usize,
     pub filter: usize,
 }
 
 #[derive(Clone, Debug)]
-pub enum Recipe {
+pub enum Derivation {
     Given(Box<Expr>),
     /// A term of an outer scope.
     Borrowed(usize),
@@ -49,8 +49,8 @@ pub enum Recipe {
     And(Literal, Literal),
     Xor(usize, usize),
     /// For `forall`, the negation of `exists`.
-    Over(Quantifier, Span, Literal),
-    Aggregate(Arith, Span, Option<Literal>, usize),
+    Over(Quantifier, Quantification, Literal),
+    Aggregate(Arith, Quantification, Option<Literal>, usize),
     Once(Literal),
     Prev(Literal),
     Times(Literal),
@@ -60,17 +60,17 @@ pub enum Recipe {
     Last(usize, Literal, Value),
 }
 
-/// A way to write a condition: a recipe or its negation.
+/// A way to write a condition: a derivation or its negation.
 #[derive(Clone, Debug)]
-pub struct Form {
-    pub recipe: Recipe,
+pub struct Spelling {
+    pub derivation: Derivation,
     pub positive: bool,
     pub cost: u32,
 }
 
 /// What a term's use depends on, besides its column.
 #[derive(Clone, Copy, Debug, Default)]
-pub struct Marks {
+pub struct Attributes {
     /// The filters without which it reads what the agent does not observe.
     pub guards: u32,
     /// It mentions its scope's innermost index. Every closed term counts as its scope's own.
@@ -82,14 +82,14 @@ pub struct Marks {
     pub looks_back: bool,
 }
 
-impl Marks {
-    /// The marks of a past operator over this.
-    pub fn recalled(self) -> Marks {
-        Marks { looks_back: true, ..self }
+impl Attributes {
+    /// The attributes of a past operator over this.
+    pub fn recalled(self) -> Attributes {
+        Attributes { looks_back: true, ..self }
     }
 
-    pub fn and(self, other: Marks) -> Marks {
-        Marks {
+    pub fn and(self, other: Attributes) -> Attributes {
+        Attributes {
             guards: self.guards | other.guards,
             is_own: self.is_own || other.is_own,
             indices: self.indices | other.indices,
@@ -100,14 +100,14 @@ impl Marks {
     }
 }
 
-pub struct Truth {
+pub struct ConditionTerm {
     pub bits: Bits,
     /// For the negation, and for the condition itself.
-    pub(super) forms: [Form; 2],
-    pub(super) marks: Marks,
+    pub(super) forms: [Spelling; 2],
+    pub(super) attributes: Attributes,
 }
 
-impl Truth {
+impl ConditionTerm {
     pub fn cost(&self, positive: bool) -> u32 {
         self.forms[usize::from(positive)].cost
     }
@@ -115,8 +115,11 @@ impl Truth {
     /// Whether it is a likely link in a chain of `xor`.
     pub fn is_link(&self) -> bool {
         matches!(
-            self.forms[1].recipe,
-            Recipe::Given(_) | Recipe::Over(Quantifier::Odd, ..) | Recipe::Prev(_) | Recipe::Ago(..)
+            self.forms[1].derivation,
+            Derivation::Given(_)
+                | Derivation::Over(Quantifier::Odd, ..)
+                | Derivation::Prev(_)
+                | Derivation::Ago(..)
         )
     }
 }
@@ -135,12 +138,12 @@ pub enum Build {
 }
 
 /// An integer, a symbol or a member.
-pub struct Number {
-    pub column: Numbers,
-    pub sort: Sort,
+pub struct ValueTerm {
+    pub column: SlicedInts,
+    pub sort: TermSort,
     pub cost: u32,
-    pub(super) recipe: Recipe,
-    pub(super) marks: Marks,
+    pub(super) derivation: Derivation,
+    pub(super) attributes: Attributes,
     pub(super) build: Build,
     /// The least and the greatest value in the column.
     pub(super) bounds: (Value, Value),

@@ -6,18 +6,18 @@ use crate::language::model::{Binder, Cell, Comparison, Expr, Model, Place, Type,
 
 /// One observed element at one recalled time.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Reading {
+pub struct Feature {
     /// How many ticks ago.
     pub age: usize,
     /// Which of the view's elements.
     pub position: usize,
 }
 
-impl Reading {
-    /// Every reading of a view, the latest first.
-    pub fn all(view: &View) -> impl Iterator<Item = Reading> + use<> {
+impl Feature {
+    /// Every feature of a view, the latest first.
+    pub fn all(view: &View) -> impl Iterator<Item = Feature> + use<> {
         itertools::iproduct!(0..view.rows.len(), 0..view.cells.len())
-            .map(|(age, position)| Reading { age, position })
+            .map(|(age, position)| Feature { age, position })
     }
 
     pub fn of(self, view: &View) -> Value {
@@ -25,42 +25,42 @@ impl Reading {
     }
 }
 
-/// Writes conditions on the readings at one point.
-pub struct Speller<'a> {
+/// Writes conditions on the features at one point.
+pub struct FeatureWriter<'a> {
     model: &'a Model,
     subject: &'a Subject,
     point: &'a Point,
     cells: &'a [Cell],
 }
 
-impl<'a> Speller<'a> {
-    pub fn new(grammar: &'a Grammar, point: &'a Point, view: &'a View) -> Speller<'a> {
-        Speller { model: grammar.model(), subject: &grammar.subject, point, cells: &view.cells }
+impl<'a> FeatureWriter<'a> {
+    pub fn new(grammar: &'a Grammar, point: &'a Point, view: &'a View) -> FeatureWriter<'a> {
+        FeatureWriter { model: grammar.model(), subject: &grammar.subject, point, cells: &view.cells }
     }
 
-    pub fn ty(&self, reading: Reading) -> Type {
-        self.model[self.cells[reading.position].var].ty
+    pub fn ty(&self, feature: Feature) -> Type {
+        self.model[self.cells[feature.position].var].ty
     }
 
     /// Only an integer may be compared by order.
-    pub fn compared(&self, reading: Reading, comparison: Comparison, value: Value) -> Expr {
-        let read = self.read(reading);
-        let condition = match self.ty(reading) {
+    pub fn compared(&self, feature: Feature, comparison: Comparison, value: Value) -> Expr {
+        let read = self.read(feature);
+        let condition = match self.ty(feature) {
             Type::Bool if comparison.holds(1, value) => read,
             Type::Bool => read.negated(),
             ty => read.compare(comparison, self.value(ty, value)),
         };
-        dated(reading, condition)
+        dated(feature, condition)
     }
 
-    /// That the reading has one of `values`, or if not `positive`, none of them.
-    pub fn among(&self, reading: Reading, values: &[Value], positive: bool) -> Expr {
+    /// That the feature has one of `values`, or if not `positive`, none of them.
+    pub fn among(&self, feature: Feature, values: &[Value], positive: bool) -> Expr {
         if let [only] = values {
-            return self.compared(reading, if positive { Comparison::Eq } else { Comparison::Ne }, *only);
+            return self.compared(feature, if positive { Comparison::Eq } else { Comparison::Ne }, *only);
         }
-        let listed = values.iter().map(|&value| self.value(self.ty(reading), value)).collect();
-        let is_listed = Expr::OneOf(Box::new(self.read(reading)), listed);
-        dated(reading, if positive { is_listed } else { is_listed.negated() })
+        let listed = values.iter().map(|&value| self.value(self.ty(feature), value)).collect();
+        let is_listed = Expr::OneOf(Box::new(self.read(feature)), listed);
+        dated(feature, if positive { is_listed } else { is_listed.negated() })
     }
 
     /// A member is named by an index in force that stands for it, if there is one.
@@ -71,16 +71,16 @@ impl<'a> Speller<'a> {
         named.map_or_else(|| Expr::constant(ty, value), Binder::expr)
     }
 
-    fn read(&self, reading: Reading) -> Expr {
-        let cell = self.cells[reading.position];
+    fn read(&self, feature: Feature) -> Expr {
+        let cell = self.cells[feature.position];
         let var = &self.model[cell.var];
         let indices = var.dims.iter().zip(self.model.indices(cell)).map(|(&dim, at)| self.value(dim, at));
         Expr::Read(Place { var: cell.var, indices: indices.collect(), span: var.span.clone() })
     }
 }
 
-fn dated(reading: Reading, condition: Expr) -> Expr {
-    match reading.age {
+fn dated(feature: Feature, condition: Expr) -> Expr {
+    match feature.age {
         0 => condition,
         1 => Expr::Prev(Box::new(condition)),
         age => Expr::Ago(Box::new(condition), Box::new(Expr::Int(age as Value))),

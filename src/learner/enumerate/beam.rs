@@ -6,7 +6,7 @@ use std::cmp::Reverse;
 use itertools::{Itertools, iproduct};
 use smallvec::{SmallVec, smallvec};
 
-use super::terms::{Literal, Truth};
+use super::terms::{ConditionTerm, Literal};
 use crate::base::tuning::costs::JOIN;
 use crate::base::tuning::search::{BEAM, LONGEST_BODY};
 use crate::learner::columns::Bits;
@@ -20,9 +20,9 @@ pub struct Body {
     pub unwanted: Bits,
 }
 
-/// All that the search needs of a bank. Several cores can share it.
+/// All that the search needs of an enumeration. Several cores can share it.
 pub struct Beam<'a> {
-    pub truths: &'a [Truth],
+    pub truths: &'a [ConditionTerm],
     /// A body that costs this much is of no use.
     pub bound: u32,
     /// The words that hold one position for each row.

@@ -1,26 +1,26 @@
 //! Holds the terms, and turns away one whose column is already there.
 //!
 //! A cheaper way to write a known column replaces the old one in place. A term always costs more than
-//! its operands, so no recipe comes to refer to itself.
+//! its operands, so no derivation comes to refer to itself.
 
 use std::collections::hash_map::Entry;
 use std::ops::Range;
 
-use super::order::{Kind, steps};
-use super::shelf::Shelf;
-use super::terms::{Build, Form, Literal, Marks, Number, Recipe, Truth};
+use super::context::TermContext;
+use super::request::{Production, steps};
+use super::terms::{Attributes, Build, ConditionTerm, Derivation, Literal, Spelling, ValueTerm};
 use crate::base::tuning::search::{LARGEST_VALUE, TERM_OVERHEAD, TERM_WORDS};
 use crate::language::model::Expr;
-use crate::learner::columns::{Bits, Numbers, fingerprint};
-use crate::learner::grammar::{Grammar, Sort};
+use crate::learner::columns::{Bits, SlicedInts, fingerprint};
+use crate::learner::grammar::{Grammar, TermSort};
 
 /// The terms of one pass, with their columns.
-pub struct Bank<'a> {
+pub struct Enumeration<'a> {
     pub grammar: &'a Grammar,
-    pub truths: Vec<Truth>,
-    pub numbers: Vec<Number>,
+    pub truths: Vec<ConditionTerm>,
+    pub numbers: Vec<ValueTerm>,
     /// The first is that of closed terms about the present.
-    pub(super) shelves: Vec<Shelf<'a>>,
+    pub(super) contexts: Vec<TermContext<'a>>,
     pub(super) bound: u32,
     /// The cost of the terms now being made, in steps.
     pub(super) rank: usize,
@@ -29,28 +29,28 @@ pub struct Bank<'a> {
     pub work: u64,
 }
 
-impl Bank<'_> {
+impl Enumeration<'_> {
     /// The column of one of the grammar's constants.
-    pub(super) fn constant(&self, shelf: usize, constant: usize) -> &Numbers {
-        let shelf = &self.shelves[shelf];
-        shelf.constants[constant]
-            .get_or_init(|| shelf.space.by_world(&self.grammar.constants[constant].values))
+    pub(super) fn constant(&self, context: usize, constant: usize) -> &SlicedInts {
+        let context = &self.contexts[context];
+        context.constants[constant]
+            .get_or_init(|| context.space.by_world(&self.grammar.constants[constant].values))
     }
 
-    pub(super) fn bits(&self, shelf: usize, literal: Literal) -> Bits {
-        self.shelves[shelf].space.valid.on_which(&self.truths[literal.truth].bits, literal.positive)
+    pub(super) fn bits(&self, context: usize, literal: Literal) -> Bits {
+        self.contexts[context].space.valid.on_which(&self.truths[literal.truth].bits, literal.positive)
     }
 
     /// Adds a condition, or else lets it rewrite the one with its column if it is cheaper.
     pub(super) fn add_truth(
         &mut self,
-        shelf: usize,
+        context: usize,
         bits: Bits,
-        recipe: Recipe,
+        derivation: Derivation,
         costs: [u32; 2],
-        marks: Marks,
+        attributes: Attributes,
     ) {
-        let Shelf { space, known_truths, closing, .. } = &mut self.shelves[shelf];
+        let TermContext { space, known_truths, closing, .. } = &mut self.contexts[context];
         if costs[0].min(costs[1]) + *closing >= self.bound || bits.is_empty() || bits == space.valid {
             return;
         }
@@ -58,13 +58,16 @@ impl Bank<'_> {
         let first = space.valid.first().unwrap_or(0);
         let flip = if bits.has(first) { !0 } else { 0 };
         let words = bits.0.iter().zip(&space.valid.0).map(|(word, valid)| word ^ (valid & flip));
-        let form =
-            |positive: bool| Form { recipe: recipe.clone(), positive, cost: costs[usize::from(positive)] };
-        match known_truths.entry(fingerprint(marks.guards.into(), words)) {
+        let form = |positive: bool| Spelling {
+            derivation: derivation.clone(),
+            positive,
+            cost: costs[usize::from(positive)],
+        };
+        match known_truths.entry(fingerprint(attributes.guards.into(), words)) {
             Entry::Vacant(vacant) => {
                 vacant.insert(self.truths.len());
                 self.words_held += bits.words() + 16;
-                self.truths.push(Truth { bits, forms: [form(false), form(true)], marks });
+                self.truths.push(ConditionTerm { bits, forms: [form(false), form(true)], attributes });
             }
             Entry::Occupied(occupied) => {
                 let known = &mut self.truths[*occupied.get()];
@@ -82,38 +85,38 @@ impl Bank<'_> {
     /// Adds an integer that is built from others.
     pub(super) fn add_integer(
         &mut self,
-        shelf: usize,
-        column: Numbers,
-        recipe: Recipe,
+        context: usize,
+        column: SlicedInts,
+        derivation: Derivation,
         cost: u32,
-        marks: Marks,
+        attributes: Attributes,
         build: Build,
     ) {
         self.add_number(
-            shelf,
-            Number { column, sort: Sort::Int, cost, recipe, marks, build, bounds: (0, 0) },
+            context,
+            ValueTerm { column, sort: TermSort::Int, cost, derivation, attributes, build, bounds: (0, 0) },
         );
     }
 
-    /// As [`Bank::add_truth`]. It works out the number's bounds.
-    pub(super) fn add_number(&mut self, shelf: usize, mut number: Number) {
-        let Shelf { space, known_numbers, closing, .. } = &mut self.shelves[shelf];
+    /// As [`Enumeration::add_truth`]. It works out the number's bounds.
+    pub(super) fn add_number(&mut self, context: usize, mut number: ValueTerm) {
+        let TermContext { space, known_numbers, closing, .. } = &mut self.contexts[context];
         if number.cost + *closing >= self.bound {
             return;
         }
         let sort = match number.sort {
-            Sort::Truth | Sort::Int => 0,
-            Sort::Enum(id) => 2 * id.0 + 1,
-            Sort::Member(family) => 2 * family.0 + 2,
+            TermSort::Truth | TermSort::Int => 0,
+            TermSort::Enum(id) => 2 * id.0 + 1,
+            TermSort::Member(family) => 2 * family.0 + 2,
         };
         match known_numbers
-            .entry(number.column.fingerprint((sort as u64) << 32 | u64::from(number.marks.guards)))
+            .entry(number.column.fingerprint((sort as u64) << 32 | u64::from(number.attributes.guards)))
         {
             Entry::Vacant(vacant) => {
                 let Some((lo, hi)) = number.column.bounds(&space.valid) else { return };
                 let is_given = number.build == Build::Leaf;
-                let is_time = matches!(&number.recipe, Recipe::Given(expr) if **expr == Expr::Time);
-                let is_idle = lo == hi && !is_time && !matches!(number.recipe, Recipe::Borrowed(_));
+                let is_time = matches!(&number.derivation, Derivation::Given(expr) if **expr == Expr::Time);
+                let is_idle = lo == hi && !is_time && !matches!(number.derivation, Derivation::Borrowed(_));
                 if !is_idle && (is_given || lo.abs().max(hi.abs()) < LARGEST_VALUE) {
                     vacant.insert(self.numbers.len());
                     number.bounds = (lo, hi);
@@ -124,7 +127,7 @@ impl Bank<'_> {
             Entry::Occupied(occupied) => {
                 let known = &mut self.numbers[*occupied.get()];
                 if number.cost < known.cost {
-                    known.recipe = number.recipe;
+                    known.derivation = number.derivation;
                     known.cost = number.cost;
                 }
             }
@@ -133,38 +136,38 @@ impl Bank<'_> {
 
     /// The closed conditions on the view.
     pub fn closed_truths(&self) -> impl Iterator<Item = usize> {
-        self.shelves[0].truths.iter().cloned().flatten()
+        self.contexts[0].truths.iter().cloned().flatten()
     }
 
     /// The closed terms that are no conditions.
     pub fn closed_numbers(&self) -> impl Iterator<Item = usize> {
-        self.shelves[0].numbers.iter().cloned().flatten()
+        self.contexts[0].numbers.iter().cloned().flatten()
     }
 
     /// Takes the work of some terms from a quota, and says whether there was enough.
-    pub(super) fn spend(&mut self, shelf: usize, kind: Kind, words: usize) -> bool {
-        let left = &mut self.shelves[shelf].quotas[kind as usize];
+    pub(super) fn spend(&mut self, context: usize, kind: Production, words: usize) -> bool {
+        let left = &mut self.contexts[context].quotas[kind as usize];
         let work = (*left).min(words as u64 + TERM_OVERHEAD);
         *left -= work;
         self.work += work;
         *left > 0 && self.words_held < TERM_WORDS
     }
 
-    pub(super) fn is_spent(&self, shelf: usize, kind: Kind) -> bool {
-        self.shelves[shelf].quotas[kind as usize] == 0
+    pub(super) fn is_spent(&self, context: usize, kind: Production) -> bool {
+        self.contexts[context].quotas[kind as usize] == 0
     }
 
-    pub(super) fn words(&self, shelf: usize) -> usize {
-        self.shelves[shelf].space.words()
+    pub(super) fn words(&self, context: usize) -> usize {
+        self.contexts[context].space.words()
     }
 
-    /// The conditions on a shelf that come to the present rank with so much more cost.
-    pub(super) fn truths_below(&self, shelf: usize, cost: u32) -> Range<usize> {
-        self.at_rank(&self.shelves[shelf].truths, steps(cost))
+    /// The conditions in a context that come to the present rank with so much more cost.
+    pub(super) fn truths_below(&self, context: usize, cost: u32) -> Range<usize> {
+        self.at_rank(&self.contexts[context].truths, steps(cost))
     }
 
-    pub(super) fn numbers_below(&self, shelf: usize, cost: u32) -> Range<usize> {
-        self.at_rank(&self.shelves[shelf].numbers, steps(cost))
+    pub(super) fn numbers_below(&self, context: usize, cost: u32) -> Range<usize> {
+        self.at_rank(&self.contexts[context].numbers, steps(cost))
     }
 
     fn at_rank(&self, by_rank: &[Range<usize>], less: usize) -> Range<usize> {

@@ -9,7 +9,7 @@ use crate::base::tuning::costs::OPERATOR;
 use crate::base::tuning::search::{DEEPER, PASSES, Pass};
 use crate::language::checker::Checked;
 use crate::language::model::{Model, Role, TestId, VarId};
-use crate::learner::Wishes;
+use crate::learner::Hints;
 
 /// How to look for short predicates. None of it changes what they mean.
 #[derive(Clone, Debug)]
@@ -63,10 +63,10 @@ impl Search {
         passes
     }
 
-    /// The wishes for each test. Fails on a term that no test can read, and on a name that none observes.
-    pub fn wishes(&self, checked: &Checked) -> Result<Vec<Wishes>> {
+    /// The hints for each test. Fails on a term that no test can read, and on a name that none observes.
+    pub fn hints(&self, checked: &Checked) -> Result<Vec<Hints>> {
         let model = &checked.model;
-        let mut wishes = vec![Wishes::default(); model.tests.len()];
+        let mut hints = vec![Hints::default(); model.tests.len()];
         for text in &self.terms {
             let source = Source::new("the term offered", text);
             let (read, refused): (Vec<_>, Vec<_>) = model
@@ -79,7 +79,7 @@ impl Search {
                     .next()
                     .unwrap_or_else(|| Error::input("the model has no test")));
             }
-            read.into_iter().for_each(|(test, term)| wishes[test.0].offered.push(term));
+            read.into_iter().for_each(|(test, term)| hints[test.0].offered.push(term));
         }
         for name in &self.using {
             let named = model.test_ids().map(|test| named_by(model, test, name)).collect_vec();
@@ -89,12 +89,12 @@ impl Search {
                 let error = Error::input(format!("no agent with a test observes a variable `{name}`"));
                 return Err(error.suggest(name, seen));
             }
-            wishes.iter_mut().zip(named).for_each(|(wishes, named)| wishes.only.extend(named));
+            hints.iter_mut().zip(named).for_each(|(hints, named)| hints.only.extend(named));
         }
-        for wishes in wishes.iter_mut().filter(|wishes| !wishes.only.is_empty()) {
-            wishes.only.extend(model.var_ids().filter(|&var| model[var].role == Role::Table));
+        for hints in hints.iter_mut().filter(|hints| !hints.only.is_empty()) {
+            hints.only.extend(model.var_ids().filter(|&var| model[var].role == Role::Table));
         }
-        Ok(wishes)
+        Ok(hints)
     }
 }
 

@@ -1,30 +1,30 @@
 //! Closes a scope's innermost index: `exists`, `forall`, `count`, `odd`, `sum`, `min` and `max`.
 
-use super::order::Kind;
-use super::store::Bank;
-use super::terms::{Build, Literal, Marks, Recipe, Span, with_not};
+use super::request::Production;
+use super::store::Enumeration;
+use super::terms::{Attributes, Build, Derivation, Literal, Quantification, with_not};
 use crate::base::tuning::costs::{JOIN, NOT, TALLY};
 use crate::language::model::{Arith, Comparison, Expr, Quantifier};
-use crate::learner::grammar::{Operator, Sort};
+use crate::learner::grammar::{Operator, TermSort};
 
-/// One way to quantify over the terms of an inner shelf.
+/// One way to quantify over the terms of an inner context.
 #[derive(Clone, Copy)]
 struct Closing {
-    shelf: usize,
+    context: usize,
     inner: usize,
-    span: Span,
+    span: Quantification,
     /// What the range and the filter cost.
     cost: u32,
 }
 
-impl Bank<'_> {
-    pub(super) fn add_quantifiers(&mut self, shelf: usize) {
-        for inner in self.shelves[shelf].inner.clone() {
-            let position = self.shelves[inner].scope;
+impl Enumeration<'_> {
+    pub(super) fn add_quantifiers(&mut self, context: usize) {
+        for inner in self.contexts[context].inner.clone() {
+            let position = self.contexts[inner].scope;
             let scope = &self.grammar.scopes[position];
             for (filter, written) in scope.filters.iter().enumerate() {
-                let span = Span { scope: position, filter };
-                let closing = Closing { shelf, inner, span, cost: scope.surcharge + written.cost };
+                let span = Quantification { scope: position, filter };
+                let closing = Closing { context, inner, span, cost: scope.surcharge + written.cost };
                 if written.fixed_at.is_some() {
                     self.quantify(closing, Quantifier::Exists);
                     continue;
@@ -39,9 +39,9 @@ impl Bank<'_> {
         }
     }
 
-    /// The marks of a term once its index is closed, and what breaks the tie with other filters.
+    /// The attributes of a term once its index is closed, and what breaks the tie with other filters.
     /// `None` if it may not be closed so.
-    fn closed(&self, closing: Closing, body: Marks) -> Option<(Marks, u32)> {
+    fn closed(&self, closing: Closing, body: Attributes) -> Option<(Attributes, u32)> {
         let scope = &self.grammar.scopes[closing.span.scope];
         let filter = &scope.filters[closing.span.filter];
         let needed = body.guards & scope.own_guards();
@@ -58,19 +58,21 @@ impl Bank<'_> {
         // An agent rarely writes to itself, so its own place in an inbox is better left out.
         let is_others = matches!(filter.expr, Expr::Compare(Comparison::Ne, ..));
         let tie_break = u32::from(is_others != body.reads_inbox);
-        Some((Marks { guards: body.guards & !needed, is_own, indices, ..body }, tie_break))
+        Some((Attributes { guards: body.guards & !needed, is_own, indices, ..body }, tie_break))
     }
 
-    /// The work comes out of the inner shelf's quota, so that one range cannot starve another.
+    /// The work comes out of the inner context's quota, so that one range cannot starve another.
     fn quantify(&mut self, closing: Closing, quantifier: Quantifier) {
-        let Closing { shelf, inner, span, .. } = closing;
+        let Closing { context, inner, span, .. } = closing;
         let price = closing.cost + self.grammar.quantifier_cost(quantifier);
-        let kind = if quantifier == Quantifier::Exists { Kind::Exists } else { Kind::Count };
+        let kind = if quantifier == Quantifier::Exists { Production::Exists } else { Production::Count };
         let polarities = if quantifier == Quantifier::Odd { 1 } else { 2 };
         for truth in self.truths_below(inner, price) {
-            let Some((marks, tie_break)) = self.closed(closing, self.truths[truth].marks) else { continue };
+            let Some((attributes, tie_break)) = self.closed(closing, self.truths[truth].attributes) else {
+                continue;
+            };
             // What every instance shares would count once for each, which makes an accident of their number.
-            let shares_a_link = matches!(self.truths[truth].forms[1].recipe, Recipe::Xor(..));
+            let shares_a_link = matches!(self.truths[truth].forms[1].derivation, Derivation::Xor(..));
             if quantifier == Quantifier::Odd && shares_a_link {
                 continue;
             }
@@ -78,26 +80,31 @@ impl Bank<'_> {
                 return;
             }
             for body in Literal::both(truth).into_iter().take(polarities) {
-                let instances = self.shelves[inner].filters[span.filter]
+                let instances = self.contexts[inner].filters[span.filter]
                     .on_which(&self.truths[truth].bits, body.positive);
-                let space = &self.shelves[shelf].space;
-                let recipe = Recipe::Over(quantifier, span, body);
+                let space = &self.contexts[context].space;
+                let derivation = Derivation::Over(quantifier, span, body);
                 let cost = price + tie_break + self.cost(body);
                 match quantifier {
-                    Quantifier::Count => {
-                        self.add_integer(shelf, space.count(&instances), recipe, cost, marks, Build::Factor)
-                    }
+                    Quantifier::Count => self.add_integer(
+                        context,
+                        space.count(&instances),
+                        derivation,
+                        cost,
+                        attributes,
+                        Build::Factor,
+                    ),
                     Quantifier::Odd => {
-                        self.add_truth(shelf, space.odd(&instances), recipe, with_not(cost), marks)
+                        self.add_truth(context, space.odd(&instances), derivation, with_not(cost), attributes)
                     }
                     Quantifier::Exists | Quantifier::Forall => {
                         let as_forall = price + tie_break + self.cost(body.negated());
                         self.add_truth(
-                            shelf,
+                            context,
                             space.exists(&instances),
-                            recipe,
+                            derivation,
                             [as_forall.min(cost + NOT), cost],
-                            marks,
+                            attributes,
                         );
                     }
                 }
@@ -110,12 +117,12 @@ impl Bank<'_> {
         for body in self.numbers_below(closing.inner, price) {
             self.add_aggregate(closing, op, None, body, price);
         }
-        let inner = &self.shelves[closing.inner];
+        let inner = &self.contexts[closing.inner];
         for (body, truth) in self.pairs(&inner.numbers, &inner.truths, price + JOIN) {
-            if self.is_spent(closing.inner, Kind::Aggregate) {
+            if self.is_spent(closing.inner, Production::Aggregate) {
                 return;
             }
-            if self.truths[truth].marks.is_own && self.numbers[body].build == Build::Leaf {
+            if self.truths[truth].attributes.is_own && self.numbers[body].build == Build::Leaf {
                 for condition in Literal::both(truth) {
                     self.add_aggregate(
                         closing,
@@ -137,29 +144,30 @@ impl Bank<'_> {
         body: usize,
         price: u32,
     ) {
-        let Closing { shelf, inner, span, .. } = closing;
+        let Closing { context, inner, span, .. } = closing;
         let term = &self.numbers[body];
-        let marks =
-            condition.map_or(term.marks, |condition| term.marks.and(self.truths[condition.truth].marks));
-        let Some((marks, tie_break)) = self.closed(closing, marks) else { return };
-        let is_wanted = term.sort == Sort::Int && term.marks.is_own && term.build != Build::Shifted;
-        if !is_wanted || !self.spend(inner, Kind::Aggregate, 6 * self.words(inner) + 256) {
+        let attributes = condition.map_or(term.attributes, |condition| {
+            term.attributes.and(self.truths[condition.truth].attributes)
+        });
+        let Some((attributes, tie_break)) = self.closed(closing, attributes) else { return };
+        let is_wanted = term.sort == TermSort::Int && term.attributes.is_own && term.build != Build::Shifted;
+        if !is_wanted || !self.spend(inner, Production::Aggregate, 6 * self.words(inner) + 256) {
             return;
         }
         let term = &self.numbers[body];
-        let filter = &self.shelves[inner].filters[span.filter];
+        let filter = &self.contexts[inner].filters[span.filter];
         let passes =
             condition.map_or_else(|| filter.clone(), |condition| filter.and(&self.bits(inner, condition)));
-        let space = &self.shelves[shelf].space;
+        let space = &self.contexts[context].space;
         let empty = self.grammar.empty_fold(&self.grammar.scopes[span.scope], op, &self.number_expr(body));
         let column = space.aggregate(op, &passes, &term.column, &space.constant(empty));
         let cost = price + tie_break + term.cost;
         self.add_integer(
-            shelf,
+            context,
             column,
-            Recipe::Aggregate(op, span, condition, body),
+            Derivation::Aggregate(op, span, condition, body),
             cost,
-            marks,
+            attributes,
             Build::Factor,
         );
     }
