@@ -26,8 +26,10 @@ pub const SYMBOL: u32 = 2;
 pub const ZERO: u32 = 4;
 pub const PARAM: u32 = 8;
 pub const ONE: u32 = 10;
-/// Any other number, a bound name as a value, and each value that a set lists.
+/// Any other number, and a bound name as a value.
 pub const NUMERAL: u32 = 12;
+/// Each value that a set lists.
+pub const ELEMENT: u32 = 10;
 
 pub const NOT: u32 = 3;
 pub const COMPARISON: u32 = 4;

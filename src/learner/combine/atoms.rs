@@ -6,7 +6,7 @@ use itertools::Itertools;
 
 use super::formula::{Compound, Connective};
 use super::goal::{Case, RowLabels, worth};
-use crate::base::tuning::costs::{NOT, NUMERAL, QUANTIFIER};
+use crate::base::tuning::costs::{ELEMENT, NOT, QUANTIFIER};
 use crate::base::tuning::search::{BEAM, CHEAPEST};
 use crate::language::model::Value;
 use crate::learner::columns::Bits;
@@ -151,7 +151,7 @@ impl<'a> Atoms<'a> {
                 .iter()
                 .filter(|(_, rows)| rows.meets(goal.rows(label)) && !rows.meets(goal.rows(!label)));
             let values = pure.clone().map(|(value, _)| *value).collect_vec();
-            let listed = QUANTIFIER + self.terms.numbers[*number].cost + NUMERAL * values.len() as u32;
+            let listed = QUANTIFIER + self.terms.numbers[*number].cost + ELEMENT * values.len() as u32;
             let cost = if label { listed } else { listed + NOT };
             if values.len() < 2 || cost >= bound {
                 return None;

@@ -89,7 +89,7 @@ impl Grammar {
         let own = match expr {
             Expr::Read(place) => return self.read_cost(place),
             Expr::OneOf(value, options) => {
-                return QUANTIFIER + self.cost(value) + NUMERAL * options.len() as u32;
+                return QUANTIFIER + self.cost(value) + ELEMENT * options.len() as u32;
             }
             Expr::Over { quantifier, filter, body, .. } => {
                 return self.quantifier_cost(*quantifier) + self.filter_cost(filter) + self.cost(body);
