@@ -108,8 +108,13 @@ impl<'a> Eval<'a, '_> {
                     named.insert(name, self.read(&part));
                 }
             }
+            self.hold(holder, Some(View { named, ..(*view).clone() }));
+        }
+        // An observed expression may read any member's record, so those come first.
+        for holder in self.holders() {
+            let Some(view) = self.tick().state.agents[&holder].view.clone() else { continue };
             let observation = Some(self.observation(holder));
-            self.hold(holder, Some(View { observation, named, ..(*view).clone() }));
+            self.tick().state.local(holder).view = Some(Rc::new(View { observation, ..(*view).clone() }));
         }
     }
 
