@@ -5,7 +5,7 @@ use super::parser::Parser;
 use crate::base::error::{Result, Span};
 
 /// A rule of the grammar that gives an expression.
-type Production = fn(&mut Parser) -> Result<Expr>;
+type GrammarRule = fn(&mut Parser) -> Result<Expr>;
 
 impl Parser {
     /// An expression that reaches from `start` to the last token taken.
@@ -14,7 +14,7 @@ impl Parser {
     }
 
     /// An operand by `rule`, one level deeper.
-    pub fn boxed(&mut self, rule: Production) -> Result<Box<Expr>> {
+    pub fn boxed(&mut self, rule: GrammarRule) -> Result<Box<Expr>> {
         self.nested(rule).map(Box::new)
     }
 
@@ -53,7 +53,7 @@ impl Parser {
     }
 
     /// Chains stay flat, so that a predicate of many cases is not deep.
-    fn chain(&mut self, word: &str, join: fn(Vec<Expr>) -> ExprKind, part: Production) -> Result<Expr> {
+    fn chain(&mut self, word: &str, join: fn(Vec<Expr>) -> ExprKind, part: GrammarRule) -> Result<Expr> {
         let start = self.here();
         let first = part(self)?;
         if !self.sees(word) {
@@ -142,7 +142,7 @@ impl Parser {
         })
     }
 
-    fn arithmetic(&mut self, operators: &[Arith], operand: Production) -> Result<Expr> {
+    fn arithmetic(&mut self, operators: &[Arith], operand: GrammarRule) -> Result<Expr> {
         let start = self.here();
         let mut left = operand(self)?;
         if !operators.iter().any(|op| self.sees(op.symbol())) {
