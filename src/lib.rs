@@ -88,8 +88,8 @@ mod random_tests;
 
 pub use analysis::{Bounds, Extreme, Loop, NoRunLeft, SpecResult, SpecVerdict, Unbounded, Witness};
 pub use api::{
-    Conclusion, Control, EngineChoice, Implementation, Options, Progress, Protocol, Results, Sweep, format,
-    list, paper,
+    Conclusion, Control, EngineChoice, Implementation, Options, Progress, Protocol, Results, Sweep,
+    format, list, paper,
 };
 pub use base::error::{Error, ErrorKind, Result};
 #[cfg(feature = "cli")]
@@ -107,7 +107,8 @@ pub use records::{Judgement, Log, Proved, ProvedAgents, ProvedTime, TestResult, 
 /// The parts of a [`Log`].
 pub mod log {
     pub use crate::records::{
-        AllSizes, AllSizesRequest, AllTime, At, Counterexample, Difference, Direction, End, Entry, Message,
-        ModelRecord, Refutation, RunRecord, Settled, Sight, SourceRecord, Status, Step, Tick, Values,
+        AllSizes, AllSizesRequest, AllTime, At, Counterexample, Difference, Direction, End, Entry,
+        Message, ModelRecord, Refutation, RunRecord, Settled, Sight, SourceRecord, Status, Step,
+        Tick, Values,
     };
 }

@@ -23,7 +23,12 @@ struct Options {
 }
 
 /// Each model in these folders is a row, at its default setting.
-const FOLDERS: [&str; 4] = ["protocols", "tests/models/short", "tests/models/sizes", "benches/answers"];
+const FOLDERS: [&str; 4] = [
+    "protocols",
+    "tests/models/short",
+    "tests/models/sizes",
+    "benches/answers",
+];
 
 /// Further rows: corners, large sizes, sweeps and automata.
 const SETTINGS: &[&str] = &[
@@ -64,7 +69,9 @@ impl Measurement {
             .args(arguments.split(' '))
             .args(["--no-log", "--format", "json", "--threads", "1"])
             .output()?;
-        let seconds = seconds_of_children().zip(before).map(|(after, before)| after - before);
+        let seconds = seconds_of_children()
+            .zip(before)
+            .map(|(after, before)| after - before);
         if !output.status.success() {
             return Err(io::Error::other(format!(
                 "{arguments}: {}",
@@ -73,18 +80,32 @@ impl Measurement {
         }
         let answer: Value = serde_json::from_slice(&output.stdout)?;
         let tests = answer["tests"].as_array().into_iter().flatten();
-        let predicates = tests.filter_map(|test| test["predicate"].as_str()).map(str::to_owned).collect();
-        Ok(Measurement { predicates, seconds })
+        let predicates = tests
+            .filter_map(|test| test["predicate"].as_str())
+            .map(str::to_owned)
+            .collect();
+        Ok(Measurement {
+            predicates,
+            seconds,
+        })
     }
 
     fn add(&mut self, other: &Measurement) {
         self.predicates.extend_from_slice(&other.predicates);
-        self.seconds = other.seconds.map(|seconds| seconds + self.seconds.unwrap_or(0.0));
+        self.seconds = other
+            .seconds
+            .map(|seconds| seconds + self.seconds.unwrap_or(0.0));
     }
 
     fn cells(&self) -> String {
-        let characters: usize = self.predicates.iter().map(|predicate| predicate.chars().count()).sum();
-        let seconds = self.seconds.map_or(String::new(), |seconds| format!("{seconds:.2}"));
+        let characters: usize = self
+            .predicates
+            .iter()
+            .map(|predicate| predicate.chars().count())
+            .sum();
+        let seconds = self
+            .seconds
+            .map_or(String::new(), |seconds| format!("{seconds:.2}"));
         format!(" {characters} | {seconds} |")
     }
 }
@@ -94,14 +115,17 @@ fn seconds_of_children() -> Option<f64> {
     let status = fs::read_to_string("/proc/self/stat").ok()?;
     let (_, after_name) = status.rsplit_once(") ")?;
     let user_and_system = after_name.split(' ').skip(13).take(2);
-    user_and_system.map(|ticks| Some(ticks.parse::<f64>().ok()? / 100.0)).sum()
+    user_and_system
+        .map(|ticks| Some(ticks.parse::<f64>().ok()? / 100.0))
+        .sum()
 }
 
 fn rows() -> io::Result<Vec<String>> {
     let mut rows = Vec::new();
     for folder in FOLDERS {
-        let mut files =
-            fs::read_dir(folder)?.map(|entry| Ok(entry?.path())).collect::<io::Result<Vec<_>>>()?;
+        let mut files = fs::read_dir(folder)?
+            .map(|entry| Ok(entry?.path()))
+            .collect::<io::Result<Vec<_>>>()?;
         files.retain(|file| file.extension().is_some_and(|extension| extension == "kbp"));
         files.sort();
         rows.extend(files.iter().map(|file| format!("-p {}", file.display())));
@@ -116,18 +140,33 @@ fn main() -> io::Result<()> {
     binaries.extend(options.against.map(fs::canonicalize).transpose()?);
     std::env::set_current_dir(env!("CARGO_MANIFEST_DIR"))?;
 
-    println!("| kbp-synth |{}", " characters | seconds |".repeat(binaries.len()));
+    println!(
+        "| kbp-synth |{}",
+        " characters | seconds |".repeat(binaries.len())
+    );
     println!("|---|{}", "--:|--:|".repeat(binaries.len()));
     let mut totals: Vec<Measurement> = binaries.iter().map(|_| Measurement::default()).collect();
     let mut differences = Vec::new();
     for arguments in rows()? {
-        if options.filter.as_ref().is_some_and(|filter| !arguments.contains(filter)) {
+        if options
+            .filter
+            .as_ref()
+            .is_some_and(|filter| !arguments.contains(filter))
+        {
             continue;
         }
-        let runs = binaries.iter().map(|binary| Measurement::of(binary, &arguments));
+        let runs = binaries
+            .iter()
+            .map(|binary| Measurement::of(binary, &arguments));
         let runs = runs.collect::<io::Result<Vec<_>>>()?;
-        println!("| `{arguments}` |{}", runs.iter().map(Measurement::cells).collect::<String>());
-        totals.iter_mut().zip(&runs).for_each(|(total, run)| total.add(run));
+        println!(
+            "| `{arguments}` |{}",
+            runs.iter().map(Measurement::cells).collect::<String>()
+        );
+        totals
+            .iter_mut()
+            .zip(&runs)
+            .for_each(|(total, run)| total.add(run));
         if let [this, other] = &runs[..]
             && this.predicates != other.predicates
         {
@@ -137,7 +176,12 @@ fn main() -> io::Result<()> {
             ));
         }
     }
-    println!("| all |{}", totals.iter().map(Measurement::cells).collect::<String>());
-    differences.iter().for_each(|difference| println!("\n{difference}"));
+    println!(
+        "| all |{}",
+        totals.iter().map(Measurement::cells).collect::<String>()
+    );
+    differences
+        .iter()
+        .for_each(|difference| println!("\n{difference}"));
     Ok(())
 }

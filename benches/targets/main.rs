@@ -75,23 +75,38 @@ const ROWS: &[(&str, Option<Problem>)] = &[
     ("-p 2pc-audited -n all", None),
     ("-p 3pc -n all", None),
     ("check -p 2pc-byz -n all", None),
-    ("-p muddy-children -n 12", Some(Problem::MuddyWithHistory(12))),
+    (
+        "-p muddy-children -n 12",
+        Some(Problem::MuddyWithHistory(12)),
+    ),
     ("-p muddy-children -n 40", Some(Problem::MuddyCompact(40))),
     ("-p muddy-children -n 100", None),
-    ("check -p dining-cryptographers -n 40", Some(Problem::Dining(40))),
-    ("check -p dining-cryptographers -n 160", Some(Problem::DiningInSmcdel(160))),
+    (
+        "check -p dining-cryptographers -n 40",
+        Some(Problem::Dining(40)),
+    ),
+    (
+        "check -p dining-cryptographers -n 160",
+        Some(Problem::DiningInSmcdel(160)),
+    ),
     ("-p floodset -n 6 --param t=3 --semantics clock", None),
     ("-p floodset -n 4 --param t=2 --param inbox=true", None),
     ("-p robot --horizon 24", None),
     ("-p robot --horizon 100 --semantics clock", None),
-    ("-p robot --horizon all --semantics clock", Some(Problem::Robot)),
+    (
+        "-p robot --horizon all --semantics clock",
+        Some(Problem::Robot),
+    ),
     ("-p bit-transmission --horizon all", None),
     ("-p alternating-bit --horizon all", None),
     ("-p prisoners -n 8 --horizon all", None),
     ("-p 2pc-lossy -n 4 --horizon all", None),
     ("-p ring-election -n 8", None),
     ("-p ring-election -n 12", None),
-    ("check -p sum-product.kbp", Some(Problem::SumAndProduct(100))),
+    (
+        "check -p sum-product.kbp",
+        Some(Problem::SumAndProduct(100)),
+    ),
     ("-p sum-product.kbp", None),
     ("-p prisoners -n 6", None),
     ("-p heartbeat --param d=8", None),
@@ -126,9 +141,18 @@ fn main() -> io::Result<()> {
     }
     println!("{titles}\n{alignments}");
     for &(arguments, problem) in ROWS {
-        if options.filter.as_ref().is_none_or(|filter| arguments.contains(filter)) {
-            let medians =
-                own::medians(&binaries, arguments, scratch.path(), options.runs, options.patience())?;
+        if options
+            .filter
+            .as_ref()
+            .is_none_or(|filter| arguments.contains(filter))
+        {
+            let medians = own::medians(
+                &binaries,
+                arguments,
+                scratch.path(),
+                options.runs,
+                options.patience(),
+            )?;
             let this = &medians[0];
             let mut cells = vec![format!("`{arguments}`")];
             cells.extend(this.cells());
@@ -149,7 +173,9 @@ fn peer_cells(
     this: &Measurement,
     scratch: &Path,
 ) -> io::Result<[String; 3]> {
-    let Some(problem) = problem else { return Ok(Default::default()) };
+    let Some(problem) = problem else {
+        return Ok(Default::default());
+    };
     let model = problem.model();
     let folder = options.models.as_deref().unwrap_or(scratch);
     let path = folder.join(&model.file_name);
@@ -187,14 +213,25 @@ fn compared(seconds: f64, is_finished: bool, this: &Measurement) -> [String; 2] 
 
 fn check_peers(options: &Options, scratch: &Path) -> io::Result<()> {
     if options.mcmas.is_none() && options.smcdel.is_none() {
-        return Err(io::Error::other("`--check-peers` needs `--mcmas` or `--smcdel`"));
+        return Err(io::Error::other(
+            "`--check-peers` needs `--mcmas` or `--smcdel`",
+        ));
     }
-    for model in peers::SMALL.iter().map(|problem| problem.model()).map(Model::with_control) {
-        let Some(binary) = options.binary(model.tool) else { continue };
+    for model in peers::SMALL
+        .iter()
+        .map(|problem| problem.model())
+        .map(Model::with_control)
+    {
+        let Some(binary) = options.binary(model.tool) else {
+            continue;
+        };
         let path = scratch.join(&model.file_name);
         fs::write(&path, model.text())?;
         if model.verify(binary, &path, options.patience())?.is_none() {
-            return Err(io::Error::other(format!("{}: out of patience", model.file_name)));
+            return Err(io::Error::other(format!(
+                "{}: out of patience",
+                model.file_name
+            )));
         }
         println!("{}: every answer is right", model.file_name);
     }

@@ -62,10 +62,21 @@ pub fn medians(
     Ok(series.into_iter().map(median).collect())
 }
 
-fn run(binary: &Path, arguments: &str, folder: &Path, patience: Duration) -> io::Result<Measurement> {
+fn run(
+    binary: &Path,
+    arguments: &str,
+    folder: &Path,
+    patience: Duration,
+) -> io::Result<Measurement> {
     let mut command = Command::new(binary);
     command.current_dir(folder).args(arguments.split(' '));
-    command.args(["--stats", "--format", "json", "--timeout", &patience.as_secs().to_string()]);
+    command.args([
+        "--stats",
+        "--format",
+        "json",
+        "--timeout",
+        &patience.as_secs().to_string(),
+    ]);
     let start = Instant::now();
     let output = command.output()?;
     let seconds = start.elapsed().as_secs_f64();
@@ -80,6 +91,14 @@ fn run(binary: &Path, arguments: &str, folder: &Path, patience: Duration) -> io:
             )));
         }
     };
-    let mut answer: Value = if is_finished { serde_json::from_slice(&output.stdout)? } else { Value::Null };
-    Ok(Measurement { seconds, is_finished, stats: answer["stats"].take() })
+    let mut answer: Value = if is_finished {
+        serde_json::from_slice(&output.stdout)?
+    } else {
+        Value::Null
+    };
+    Ok(Measurement {
+        seconds,
+        is_finished,
+        stats: answer["stats"].take(),
+    })
 }

@@ -11,7 +11,9 @@ use itertools::Itertools;
 use crate::base::error::{Error, Result};
 use crate::engines::sat::knower;
 use crate::engines::seam::ChoiceTrace;
-use crate::language::model::{self, Beyond, Binding, Comparison, Expr, Future, Knows, Quantifier, Time};
+use crate::language::model::{
+    self, Beyond, Binding, Comparison, Expr, Future, Knows, Quantifier, Time,
+};
 use crate::records::{self, Counterexample, RunRecord};
 use crate::synthesis::Synthesis;
 
@@ -55,8 +57,19 @@ pub struct Loop {
 
 impl Witness {
     /// One with no loop.
-    pub(crate) fn finite(time: u32, agent: Option<String>, counterexample: Counterexample) -> Witness {
-        Witness { time, agent, counterexample, repeats: None, shows_in_time: true, considered: None }
+    pub(crate) fn finite(
+        time: u32,
+        agent: Option<String>,
+        counterexample: Counterexample,
+    ) -> Witness {
+        Witness {
+            time,
+            agent,
+            counterexample,
+            repeats: None,
+            shows_in_time: true,
+            considered: None,
+        }
     }
 }
 
@@ -89,37 +102,70 @@ struct Blame<'a> {
 }
 
 /// `formula` is false at the start of `run`, with future operators stopping at `end`.
-pub fn explain(synthesis: &mut Synthesis, formula: &Expr, run: &ChoiceTrace, end: Time) -> Result<Witness> {
-    let mut blame = Blame { synthesis, run, end, overtime: 0, latest: Time(0), knowing: None };
+pub fn explain(
+    synthesis: &mut Synthesis,
+    formula: &Expr,
+    run: &ChoiceTrace,
+    end: Time,
+) -> Result<Witness> {
+    let mut blame = Blame {
+        synthesis,
+        run,
+        end,
+        overtime: 0,
+        latest: Time(0),
+        knowing: None,
+    };
     blame.follow(formula, &Binding::default(), Time(0))?;
-    let Blame { latest, knowing, .. } = blame;
+    let Blame {
+        latest, knowing, ..
+    } = blame;
     let model = synthesis.model();
     let mut until = latest.min(synthesis.horizon);
     let mut twin = None;
     let mut viewer = None;
-    if let Some(KnowsAt { knows, binding, time }) = knowing {
+    if let Some(KnowsAt {
+        knows,
+        binding,
+        time,
+    }) = knowing
+    {
         if knows.body.has_future() {
             until = synthesis.horizon;
         }
         let script = synthesis.engine.find_twin(&knows, &binding, time, run)?;
-        twin = script.map(|script| synthesis.follow(&script, until)).transpose()?;
+        twin = script
+            .map(|script| synthesis.follow(&script, until))
+            .transpose()?;
         viewer = Some((knower(&model, &knows, &binding)?, time));
     }
     let run = synthesis.follow(run, until)?;
     // A run at rest is shown up to the horizon, though the formula may fail on it later.
     let time = viewer.map_or(latest.max(until), |(_, time)| time);
     let agent = viewer.map(|(member, _)| model.member_name(member));
-    Ok(Witness::finite(time.0, agent, records::counterexample(&model, &run, twin.as_ref(), until, viewer)))
+    Ok(Witness::finite(
+        time.0,
+        agent,
+        records::counterexample(&model, &run, twin.as_ref(), until, viewer),
+    ))
 }
 
 impl Blame<'_> {
     fn follow(&mut self, expr: &Expr, binding: &Binding, time: Time) -> Result<()> {
         self.latest = self.latest.max(Time(time.0 + self.overtime));
-        let at = |expr, time| Subformula { expr, binding: binding.clone(), time };
+        let at = |expr, time| Subformula {
+            expr,
+            binding: binding.clone(),
+            time,
+        };
         match expr {
             Expr::Knows(knows) => {
                 let knows = self.of_the_value_here(knows, binding, time)?;
-                self.knowing = Some(KnowsAt { knows, binding: binding.clone(), time })
+                self.knowing = Some(KnowsAt {
+                    knows,
+                    binding: binding.clone(),
+                    time,
+                })
             }
             Expr::Not(inner) => self.follow(inner, binding, time)?,
             Expr::And(parts) | Expr::Or(parts) => {
@@ -138,21 +184,36 @@ impl Blame<'_> {
                 let mut cases = Vec::new();
                 for value in self.synthesis.checked.model.values(binder.ty) {
                     let binding = binding.with(binder.slot, value);
-                    if self.synthesis.engine.holds_on(filter, &binding, time, self.run)? {
-                        cases.push(Subformula { expr: body, binding, time });
+                    if self
+                        .synthesis
+                        .engine
+                        .holds_on(filter, &binding, time, self.run)?
+                    {
+                        cases.push(Subformula {
+                            expr: body,
+                            binding,
+                            time,
+                        });
                     }
                 }
                 self.follow_one(&cases, *quantifier == Quantifier::Exists)?;
             }
             Expr::Future(Future::Next(steps), beyond, inner) => {
                 let later = Time(time.0 + steps);
-                let skipped = if *beyond == Beyond::Same { later.0.saturating_sub(self.end.0) } else { 0 };
+                let skipped = if *beyond == Beyond::Same {
+                    later.0.saturating_sub(self.end.0)
+                } else {
+                    0
+                };
                 self.overtime += skipped;
                 self.follow(inner, binding, later.min(self.end))?;
                 self.overtime -= skipped;
             }
             Expr::Future(future, _, inner) => {
-                let cases = time.through(self.end).map(|later| at(inner, later)).collect_vec();
+                let cases = time
+                    .through(self.end)
+                    .map(|later| at(inner, later))
+                    .collect_vec();
                 self.follow_one(&cases, *future == Future::Eventually)?;
             }
             Expr::Until(held, goal, _) => self.follow_until(held, goal, binding, time)?,
@@ -162,22 +223,51 @@ impl Blame<'_> {
     }
 
     /// An agent that does not know what a value is does not know that it is what it is on this run.
-    fn of_the_value_here(&mut self, knows: &Arc<Knows>, binding: &Binding, time: Time) -> Result<Arc<Knows>> {
-        let model::Knowing::Value(ty) = knows.mode else { return Ok(knows.clone()) };
+    fn of_the_value_here(
+        &mut self,
+        knows: &Arc<Knows>,
+        binding: &Binding,
+        time: Time,
+    ) -> Result<Arc<Knows>> {
+        let model::Knowing::Value(ty) = knows.mode else {
+            return Ok(knows.clone());
+        };
         for value in self.synthesis.checked.model.values(ty) {
-            let body = knows.body.clone().compare(Comparison::Eq, Expr::constant(ty, value));
-            if self.synthesis.engine.holds_on(&body, binding, time, self.run)? {
-                return Ok(Arc::new(Knows { mode: model::Knowing::That, body, ..(**knows).clone() }));
+            let body = knows
+                .body
+                .clone()
+                .compare(Comparison::Eq, Expr::constant(ty, value));
+            if self
+                .synthesis
+                .engine
+                .holds_on(&body, binding, time, self.run)?
+            {
+                return Ok(Arc::new(Knows {
+                    mode: model::Knowing::That,
+                    body,
+                    ..(**knows).clone()
+                }));
             }
         }
         Err(Error::internal("a value is outside its type"))
     }
 
     /// Follows the goal to where it comes, or what should have held to where it breaks off.
-    fn follow_until(&mut self, held: &Expr, goal: &Expr, binding: &Binding, time: Time) -> Result<()> {
+    fn follow_until(
+        &mut self,
+        held: &Expr,
+        goal: &Expr,
+        binding: &Binding,
+        time: Time,
+    ) -> Result<()> {
         for later in time.through(self.end) {
             for (part, decisive) in [(goal, true), (held, false)] {
-                if self.synthesis.engine.holds_on(part, binding, later, self.run)? == decisive {
+                if self
+                    .synthesis
+                    .engine
+                    .holds_on(part, binding, later, self.run)?
+                    == decisive
+                {
                     return self.follow(part, binding, later);
                 }
             }
@@ -191,7 +281,12 @@ impl Blame<'_> {
         value: bool,
     ) -> Result<Option<&'p Subformula<'e>>> {
         for part in parts {
-            if self.synthesis.engine.holds_on(part.expr, &part.binding, part.time, self.run)? == value {
+            if self
+                .synthesis
+                .engine
+                .holds_on(part.expr, &part.binding, part.time, self.run)?
+                == value
+            {
                 return Ok(Some(part));
             }
         }
@@ -199,7 +294,9 @@ impl Blame<'_> {
     }
 
     fn follow_each(&mut self, parts: &[Subformula]) -> Result<()> {
-        parts.iter().try_for_each(|part| self.follow(part.expr, &part.binding, part.time))
+        parts
+            .iter()
+            .try_for_each(|part| self.follow(part.expr, &part.binding, part.time))
     }
 
     /// Follows the first case that has the `decisive` value. Without one, the last stands for all.

@@ -60,8 +60,8 @@ pub struct Extreme {
 pub fn bounds(synthesis: &mut Synthesis, goal: &Goal) -> Result<Bounds> {
     let horizon = synthesis.horizon;
     let extremes = synthesis.engine.extremes(goal)?;
-    let is_steady =
-        goal.from <= horizon && goal.formula.steady_from(&synthesis.model(), horizon) == Some(horizon);
+    let is_steady = goal.from <= horizon
+        && goal.formula.steady_from(&synthesis.model(), horizon) == Some(horizon);
     // The run that misses the goal may be an unfair one.
     let is_all_fair = synthesis.model().fairness.is_empty();
     let is_final = extremes.missing.is_some() && is_all_fair && is_steady && synthesis.rests()?;
@@ -70,12 +70,24 @@ pub fn bounds(synthesis: &mut Synthesis, goal: &Goal) -> Result<Bounds> {
     let told = |found: ExtremeRun| {
         describe(synthesis, &found.run, found.time).map(|run| Extreme::of(goal, &found, run))
     };
-    let missing = extremes.missing.map(|run| describe(synthesis, &run, horizon)).transpose()?;
-    let at_rest = |run| Unbounded { run, repeats: Loop { first: horizon.0, last: horizon.0 } };
+    let missing = extremes
+        .missing
+        .map(|run| describe(synthesis, &run, horizon))
+        .transpose()?;
+    let at_rest = |run| Unbounded {
+        run,
+        repeats: Loop {
+            first: horizon.0,
+            last: horizon.0,
+        },
+    };
     Ok(Bounds {
         shortest: extremes.shortest.map(told).transpose()?,
         longest: extremes.longest.map(told).transpose()?,
-        unbounded: missing.clone().filter(|_| is_final && synthesis.model().for_all_time).map(at_rest),
+        unbounded: missing
+            .clone()
+            .filter(|_| is_final && synthesis.model().for_all_time)
+            .map(at_rest),
         missing,
         is_final,
         is_provisional,
@@ -101,10 +113,19 @@ impl Bounds {
 
 impl Extreme {
     pub(super) fn of(goal: &Goal, found: &ExtremeRun, run: RunRecord) -> Extreme {
-        Extreme { rounds: found.time.0 - goal.from.0, messages: found.messages, run }
+        Extreme {
+            rounds: found.time.0 - goal.from.0,
+            messages: found.messages,
+            run,
+        }
     }
 }
 
 fn describe(synthesis: &Synthesis, run: &ChoiceTrace, until: Time) -> Result<RunRecord> {
-    Ok(records::describe_run(&synthesis.checked.model, &synthesis.follow(run, until)?, until, None))
+    Ok(records::describe_run(
+        &synthesis.checked.model,
+        &synthesis.follow(run, until)?,
+        until,
+        None,
+    ))
 }

@@ -49,11 +49,27 @@ fn first_refutation(
     let model = synthesis.model();
     let test_is = direction == Direction::Weaken;
     for site in sites {
-        let Some(evidence) = synthesis.engine.refute(site, &claim.predicate, test_is)? else { continue };
+        let Some(evidence) = synthesis.engine.refute(site, &claim.predicate, test_is)? else {
+            continue;
+        };
         let mut expected = vec![(&*claim.predicate, !test_is)];
-        expected.extend(synthesis.settled_predicate(site).map(|exact| (&**exact, test_is)));
-        let counterexample = confirmed(&model, synthesis.engine.answers(), site, &evidence, &expected)?;
-        return Ok(Some(Refutation { at: At::of(&model, site), direction, counterexample }));
+        expected.extend(
+            synthesis
+                .settled_predicate(site)
+                .map(|exact| (&**exact, test_is)),
+        );
+        let counterexample = confirmed(
+            &model,
+            synthesis.engine.answers(),
+            site,
+            &evidence,
+            &expected,
+        )?;
+        return Ok(Some(Refutation {
+            at: At::of(&model, site),
+            direction,
+            counterexample,
+        }));
     }
     Ok(None)
 }

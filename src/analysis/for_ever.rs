@@ -13,7 +13,9 @@ pub fn judge_for_ever(
     claim: &Rule,
     judgement: &mut Judgement,
 ) -> Result<Result<(), String>> {
-    let Lasting::Finite(finite) = &synthesis.lasting else { return Ok(Ok(())) };
+    let Lasting::Finite(finite) = &synthesis.lasting else {
+        return Ok(Ok(()));
+    };
     if !finite.reaches_later(claim) {
         judgement.is_unjudged = false;
         return Ok(Ok(()));
@@ -22,12 +24,18 @@ pub fn judge_for_ever(
         Ok(outlook) => outlook,
         Err(reason) => return Ok(Err(reason)),
     };
-    for (direction, first) in
-        [(Direction::Weaken, outlook.misses), (Direction::Strengthen, outlook.overclaims)]
-    {
-        let found = judgement.refutations.iter().find(|refutation| refutation.direction == direction);
+    for (direction, first) in [
+        (Direction::Weaken, outlook.misses),
+        (Direction::Strengthen, outlook.overclaims),
+    ] {
+        let found = judgement
+            .refutations
+            .iter()
+            .find(|refutation| refutation.direction == direction);
         if found.map(|refutation| refutation.at.time)
-            != first.filter(|&time| time <= synthesis.horizon).map(|time| time.0)
+            != first
+                .filter(|&time| time <= synthesis.horizon)
+                .map(|time| time.0)
         {
             return Err(Error::internal(format!(
                 "the finite system and the bounded engine differ on `{}`",
@@ -37,7 +45,10 @@ pub fn judge_for_ever(
     }
     let settled_by = outlook.settled_by();
     if settled_by > synthesis.horizon {
-        return Ok(Err(format!("the verdict on `{}` changes by time {settled_by}", claim.name)));
+        return Ok(Err(format!(
+            "the verdict on `{}` changes by time {settled_by}",
+            claim.name
+        )));
     }
     judgement.and_later = true;
     Ok(Ok(()))

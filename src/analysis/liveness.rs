@@ -37,7 +37,10 @@ pub fn check_for_ever(
 ) -> Result<Result<SpecResult, String>> {
     let horizon = synthesis.horizon;
     let failure = finite.ask(&spec.formula, false, |system| {
-        let at_start = Asked { first: Time(0), is_onward: false };
+        let at_start = Asked {
+            first: Time(0),
+            is_onward: false,
+        };
         require_in_range(finite, system, &spec.formula, at_start, &spec.span)?;
         liveness::falsify(system, &spec.formula, horizon)
     })?;
@@ -48,34 +51,58 @@ pub fn check_for_ever(
     Ok(Ok(SpecResult {
         name: spec.name.clone(),
         formula: spec.span.text(),
-        verdict: if failure.is_some() { SpecVerdict::Fails } else { SpecVerdict::Holds },
-        witness: failure.map(|failure| witness(synthesis, finite, spec, &failure)).transpose()?,
+        verdict: if failure.is_some() {
+            SpecVerdict::Fails
+        } else {
+            SpecVerdict::Holds
+        },
+        witness: failure
+            .map(|failure| witness(synthesis, finite, spec, &failure))
+            .transpose()?,
     }))
 }
 
-fn witness(synthesis: &mut Synthesis, finite: &Finite, spec: &Spec, failure: &Failure) -> Result<Witness> {
+fn witness(
+    synthesis: &mut Synthesis,
+    finite: &Finite,
+    spec: &Spec,
+    failure: &Failure,
+) -> Result<Witness> {
     // A failure that shows by the horizon needs no loop, and can be given a twin.
     let horizon = synthesis.horizon;
-    let thinks_ahead =
-        spec.written.contains(&|part| matches!(part, Expr::Knows(_) | Expr::Group(_)) && part.has_future());
+    let thinks_ahead = spec
+        .written
+        .contains(&|part| matches!(part, Expr::Knows(_) | Expr::Group(_)) && part.has_future());
     if !thinks_ahead && failure.settled_by.is_some_and(|time| time <= horizon) {
         let hopeful = spec.written.read_as(Reading::Hopeful);
         synthesis.engine.set_end(horizon);
-        if !synthesis.engine.holds_on(&hopeful, &Binding::default(), Time(0), &failure.beginning)? {
+        if !synthesis
+            .engine
+            .holds_on(&hopeful, &Binding::default(), Time(0), &failure.beginning)?
+        {
             return explain(synthesis, &hopeful, &failure.beginning, horizon);
         }
     }
     let (run, repeats) = stem_and_loop(finite, &failure.run)?;
     let considered = |(member, time, twin): &(Member, Time, LassoRun)| {
         let agent = synthesis.checked.model.member_name(*member);
-        stem_and_loop(finite, twin)
-            .map(|(run, repeats)| Box::new(Considered { agent, time: time.0, run, repeats }))
+        stem_and_loop(finite, twin).map(|(run, repeats)| {
+            Box::new(Considered {
+                agent,
+                time: time.0,
+                run,
+                repeats,
+            })
+        })
     };
     let shows_late = failure.settled_by.filter(|&time| time > horizon);
     Ok(Witness {
         time: shows_late.map_or(repeats.first, |time| time.0),
         agent: None,
-        counterexample: Counterexample { run, ..Counterexample::default() },
+        counterexample: Counterexample {
+            run,
+            ..Counterexample::default()
+        },
         repeats: Some(repeats),
         shows_in_time: shows_late.is_some(),
         considered: failure.twin.as_ref().map(considered).transpose()?,
@@ -84,18 +111,31 @@ fn witness(synthesis: &mut Synthesis, finite: &Finite, spec: &Spec, failure: &Fa
 
 /// How soon and how late the fair runs meet a goal.
 pub fn bounds_for_ever(finite: &Finite, goal: &Goal) -> Result<Result<Bounds, String>> {
-    let told = |found: ExtremeRun| Ok(Extreme::of(goal, &found, describe(finite, &found.run, found.time)?));
-    let unbounded = |lasso| stem_and_loop(finite, &lasso).map(|(run, repeats)| Unbounded { run, repeats });
+    let told = |found: ExtremeRun| {
+        Ok(Extreme::of(
+            goal,
+            &found,
+            describe(finite, &found.run, found.time)?,
+        ))
+    };
+    let unbounded =
+        |lasso| stem_and_loop(finite, &lasso).map(|(run, repeats)| Unbounded { run, repeats });
     finite.ask(&goal.formula, true, |system| {
         require_in_range(
             finite,
             system,
             &goal.formula,
-            Asked { first: goal.from, is_onward: true },
+            Asked {
+                first: goal.from,
+                is_onward: true,
+            },
             &goal.span,
         )?;
         let (soonest, latest) = liveness::extremes(system, goal)?;
-        let mut bounds = Bounds { shortest: soonest.map(told).transpose()?, ..Bounds::without_runs(goal) };
+        let mut bounds = Bounds {
+            shortest: soonest.map(told).transpose()?,
+            ..Bounds::without_runs(goal)
+        };
         match latest {
             None => {}
             Some(Latest::Bounded(run)) => bounds.longest = Some(told(run)?),
@@ -116,9 +156,10 @@ pub fn fairness(finite: &Finite) -> Result<Fairness> {
     let found = finite.ask(&Expr::TRUE, false, |system| {
         Ok(match liveness::cut_off(system)? {
             None => Fairness::CutsOffNothing,
-            Some(CutOff::Prefix(script, time)) => {
-                Fairness::CutsOff { time: time.0, run: describe(finite, &script, time)? }
-            }
+            Some(CutOff::Prefix(script, time)) => Fairness::CutsOff {
+                time: time.0,
+                run: describe(finite, &script, time)?,
+            },
             Some(CutOff::Everything) => Fairness::LeavesNoRun,
         })
     })?;
@@ -132,8 +173,12 @@ fn require_in_range(
     asked: Asked,
     span: &Span,
 ) -> Result<()> {
-    let Some((script, time)) = liveness::first_out_of_range(system, formula, asked)? else { return Ok(()) };
-    let error = span.error(format!("at time {time}, an index in this formula leaves its range"));
+    let Some((script, time)) = liveness::first_out_of_range(system, formula, asked)? else {
+        return Ok(());
+    };
+    let error = span.error(format!(
+        "at time {time}, an index in this formula leaves its range"
+    ));
     Err(match &describe(finite, &script, time)?.timeline()[..] {
         [] => error,
         lines => error.followed_by(format!("on this run:\n  {}\n", lines.join("\n  "))),
@@ -142,7 +187,12 @@ fn require_in_range(
 
 fn describe(finite: &Finite, script: &ChoiceTrace, until: Time) -> Result<RunRecord> {
     let standard = finite.standard();
-    Ok(records::describe_run(standard.model(), &standard.follow(script, until)?, until, None))
+    Ok(records::describe_run(
+        standard.model(),
+        &standard.follow(script, until)?,
+        until,
+        None,
+    ))
 }
 
 /// A lasso with the shortest loop and then the shortest stem that tell it.
@@ -154,14 +204,28 @@ fn stem_and_loop(finite: &Finite, lasso: &LassoRun) -> Result<(RunRecord, Loop)>
     let mut run = describe(finite, &lasso.trace, Time(end))?;
     let mut ticks = vec![Tick::default(); end as usize];
     for tick in &run.ticks {
-        ticks[tick.time as usize] = Tick { time: 0, ..tick.clone() };
+        ticks[tick.time as usize] = Tick {
+            time: 0,
+            ..tick.clone()
+        };
     }
-    let comes_again = |time: u32, period: u32| ticks[time as usize] == ticks[(time + period) as usize];
-    let is_period = |&period: &u32| (second_round..end - period).all(|time| comes_again(time, period));
+    let comes_again =
+        |time: u32, period: u32| ticks[time as usize] == ticks[(time + period) as usize];
+    let is_period =
+        |&period: &u32| (second_round..end - period).all(|time| comes_again(time, period));
     let mut periods = (1..=lasso.ticks).filter(|&period| lasso.ticks.is_multiple_of(period));
-    let period =
-        periods.find(is_period).ok_or_else(|| Error::internal("the reference does not go round the loop"))?;
-    let first = (0..second_round).rfind(|&time| !comes_again(time, period)).map_or(0, |time| time + 1);
+    let period = periods
+        .find(is_period)
+        .ok_or_else(|| Error::internal("the reference does not go round the loop"))?;
+    let first = (0..second_round)
+        .rfind(|&time| !comes_again(time, period))
+        .map_or(0, |time| time + 1);
     run.ticks.retain(|tick| tick.time < first + period);
-    Ok((run, Loop { first, last: first + period - 1 }))
+    Ok((
+        run,
+        Loop {
+            first,
+            last: first + period - 1,
+        },
+    ))
 }

@@ -57,7 +57,10 @@ pub fn check(synthesis: &mut Synthesis, spec: &Spec) -> Result<SpecResult> {
     let model = synthesis.model();
     let horizon = synthesis.horizon;
     // On runs at rest, the formula's value is known for all time once it has stopped changing.
-    let steady = spec.formula.steady_from(&model, horizon).filter(|end| end.0 <= horizon.0 + OVERTIME);
+    let steady = spec
+        .formula
+        .steady_from(&model, horizon)
+        .filter(|end| end.0 <= horizon.0 + OVERTIME);
     let final_end = if synthesis.rests()? { steady } else { None };
     let end = final_end.unwrap_or(horizon);
     synthesis.engine.set_end(end);
@@ -65,7 +68,10 @@ pub fn check(synthesis: &mut Synthesis, spec: &Spec) -> Result<SpecResult> {
         Some(_) => vec![(spec.formula.clone(), SpecVerdict::Fails)],
         None => vec![
             (spec.formula.read_as(Reading::Hopeful), SpecVerdict::Fails),
-            (spec.formula.read_as(Reading::Bounded), SpecVerdict::Unresolved),
+            (
+                spec.formula.read_as(Reading::Bounded),
+                SpecVerdict::Unresolved,
+            ),
         ],
     };
     let result = |verdict, witness| SpecResult {
@@ -77,8 +83,18 @@ pub fn check(synthesis: &mut Synthesis, spec: &Spec) -> Result<SpecResult> {
     for (formula, verdict) in verdicts_if_false {
         let formula = synthesis.engine.symmetry().reduce(&model, &formula);
         if let Some(run) = synthesis.engine.falsify(&formula, &spec.name)? {
-            return Ok(result(verdict, Some(explain(synthesis, &formula, &run, end)?)));
+            return Ok(result(
+                verdict,
+                Some(explain(synthesis, &formula, &run, end)?),
+            ));
         }
     }
-    Ok(result(if final_end.is_some() { SpecVerdict::Holds } else { SpecVerdict::HoldsToHorizon }, None))
+    Ok(result(
+        if final_end.is_some() {
+            SpecVerdict::Holds
+        } else {
+            SpecVerdict::HoldsToHorizon
+        },
+        None,
+    ))
 }

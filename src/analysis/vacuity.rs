@@ -22,18 +22,30 @@ pub enum NoRunLeft {
 /// Whether every run is known to end: by the horizon, or at any time if there is a finite system.
 pub fn every_run_ends(synthesis: &mut Synthesis) -> Result<bool> {
     let model = synthesis.model();
-    let Some(has_ended) = model.has_ended() else { return Ok(false) };
+    let Some(has_ended) = model.has_ended() else {
+        return Ok(false);
+    };
     let ends = |when| Expr::Future(when, Beyond::Same, Box::new(has_ended.clone()));
     let horizon = synthesis.horizon;
     synthesis.engine.set_end(horizon);
-    if synthesis.engine.falsify(&ends(Future::Next(horizon.0)), "that every run ends")?.is_none() {
+    if synthesis
+        .engine
+        .falsify(&ends(Future::Next(horizon.0)), "that every run ends")?
+        .is_none()
+    {
         return Ok(true);
     }
-    let Some(finite) = synthesis.lasting.finite().filter(|_| model.may_announce_from(horizon)) else {
+    let Some(finite) = synthesis
+        .lasting
+        .finite()
+        .filter(|_| model.may_announce_from(horizon))
+    else {
         return Ok(false);
     };
     let ends = ends(Future::Eventually);
-    let endless_run = finite.ask(&ends, false, |system| liveness::falsify(system, &ends, horizon))?;
+    let endless_run = finite.ask(&ends, false, |system| {
+        liveness::falsify(system, &ends, horizon)
+    })?;
     Ok(matches!(endless_run, Ok(None)))
 }
 

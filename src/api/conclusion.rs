@@ -80,7 +80,9 @@ impl Conclusion {
             results,
             common: Vec::new(),
             refusal: None,
-            json: answer.json.map_or_else(|| text.clone(), |json| in_json(&format!("{json:#}\n"))),
+            json: answer
+                .json
+                .map_or_else(|| text.clone(), |json| in_json(&format!("{json:#}\n"))),
             text,
             exit_code: answer.exit as u8,
             sat_calls: job.effort.calls(),
@@ -96,15 +98,25 @@ impl Conclusion {
         answered: &Answered<One, Each, All>,
         results: Vec<Results>,
     ) -> Conclusion {
-        let refusal = if let Answered::Sweep { refusal, .. } = answered { refusal.clone() } else { None };
-        Conclusion { refusal, ..Conclusion::new(job, answer, results) }
+        let refusal = if let Answered::Sweep { refusal, .. } = answered {
+            refusal.clone()
+        } else {
+            None
+        };
+        Conclusion {
+            refusal,
+            ..Conclusion::new(job, answer, results)
+        }
     }
 }
 
 impl std::fmt::Debug for Conclusion {
     fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
         let mut fields = f.debug_struct("Conclusion");
-        fields.field("exit_code", &self.exit_code).field("text", &self.text).finish_non_exhaustive()
+        fields
+            .field("exit_code", &self.exit_code)
+            .field("text", &self.text)
+            .finish_non_exhaustive()
     }
 }
 
@@ -135,24 +147,45 @@ impl Results {
 
     pub(super) fn verified(result: &Verified) -> Results {
         let specs = result.specs.clone().unwrap_or_default();
-        Results { claims: result.claims.clone(), specs, ..Results::about(&result.about) }
+        Results {
+            claims: result.claims.clone(),
+            specs,
+            ..Results::about(&result.about)
+        }
     }
 
     pub(super) fn decided(result: &Decided) -> Results {
-        Results { specs: result.specs.clone(), ..Results::about(&result.about) }
+        Results {
+            specs: result.specs.clone(),
+            ..Results::about(&result.about)
+        }
     }
 
     pub(super) fn for_all(result: &ForAll) -> Results {
         Results {
             no_run_left: result.no_run_left(),
-            claims: result.proof.claims.iter().map(|claim| claim.judgement.clone()).collect(),
-            specs: result.proof.specs.iter().map(|spec| spec.result.clone()).collect(),
+            claims: result
+                .proof
+                .claims
+                .iter()
+                .map(|claim| claim.judgement.clone())
+                .collect(),
+            specs: result
+                .proof
+                .specs
+                .iter()
+                .map(|spec| spec.result.clone())
+                .collect(),
             ..Results::about(&result.about)
         }
     }
 
     pub(super) fn synthesised_for_all(result: &SynthesisedForAll) -> Results {
         let tests = result.record.tests.clone();
-        Results { tests, log: Some(result.log.clone()), ..Results::for_all(&result.for_all) }
+        Results {
+            tests,
+            log: Some(result.log.clone()),
+            ..Results::for_all(&result.for_all)
+        }
     }
 }

@@ -96,7 +96,10 @@ impl Control {
     /// Ends the job with an [`ErrorKind::Limit`](crate::ErrorKind::Limit) once `is_cancelled` says so.
     ///
     /// It is asked often, but not in the middle of a SAT call.
-    pub fn cancel_when(mut self, is_cancelled: impl Fn() -> bool + Send + Sync + 'static) -> Control {
+    pub fn cancel_when(
+        mut self,
+        is_cancelled: impl Fn() -> bool + Send + Sync + 'static,
+    ) -> Control {
         self.is_cancelled = Some(Arc::new(is_cancelled));
         self
     }
@@ -131,7 +134,10 @@ impl Control {
 
     /// Lets the predicates of an agent that observes any of these variables read no others.
     pub fn using(mut self, variables: &[&str]) -> Control {
-        self.method.search.using.extend(variables.iter().map(|&name| name.to_owned()));
+        self.method
+            .search
+            .using
+            .extend(variables.iter().map(|&name| name.to_owned()));
         self
     }
 
@@ -144,7 +150,11 @@ impl Control {
 
     pub(super) fn job(&self) -> Job {
         let lent = Arc::new(Lent(self.clone()));
-        Job { effort: Arc::new(Effort::with_host(lent.clone())), observer: lent, method: self.method.clone() }
+        Job {
+            effort: Arc::new(Effort::with_host(lent.clone())),
+            observer: lent,
+            method: self.method.clone(),
+        }
     }
 }
 
@@ -161,7 +171,10 @@ impl Lent {
 
 impl Host for Lent {
     fn is_cancelled(&self) -> bool {
-        self.0.is_cancelled.as_ref().is_some_and(|is_cancelled| is_cancelled())
+        self.0
+            .is_cancelled
+            .as_ref()
+            .is_some_and(|is_cancelled| is_cancelled())
     }
 
     #[cfg(feature = "os")]

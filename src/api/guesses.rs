@@ -14,13 +14,19 @@ impl Guesses {
     #[cfg(feature = "os")]
     pub fn read(path: impl AsRef<std::path::Path>) -> Result<Guesses> {
         let path = path.as_ref();
-        Ok(Guesses::in_file(path.display().to_string(), crate::jobs::os::candidates(path)?))
+        Ok(Guesses::in_file(
+            path.display().to_string(),
+            crate::jobs::os::candidates(path)?,
+        ))
     }
 
     /// Reads a candidates file from its text.
     pub fn from_ron(text: &str) -> Result<Guesses> {
         let source = Source::new("the candidates", text);
-        Ok(Guesses::in_file(source.name.clone(), Candidates::parse(&source)?))
+        Ok(Guesses::in_file(
+            source.name.clone(),
+            Candidates::parse(&source)?,
+        ))
     }
 
     /// Adds a predicate for the test named as `label`, `agent.label` or `p[2].label`.

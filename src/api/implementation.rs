@@ -49,21 +49,38 @@ impl Questioned {
 }
 
 impl Implementation {
-    pub(super) fn new(job: Job, instances: &Instances, request: &SynthesisRequest) -> Result<Implementation> {
+    pub(super) fn new(
+        job: Job,
+        instances: &Instances,
+        request: &SynthesisRequest,
+    ) -> Result<Implementation> {
         match instances {
             Instances::One(checked) => {
                 let (result, synthesis) = synthesise(&job, checked, request)?;
                 let system = Questioned::OneSize(Box::new(synthesis));
-                Ok(Implementation { job, about: result.about, tests: result.tests, log: result.log, system })
+                Ok(Implementation {
+                    job,
+                    about: result.about,
+                    tests: result.tests,
+                    log: result.log,
+                    system,
+                })
             }
             Instances::AllSizes(checked) => {
                 let result = proved(all_sizes::synthesise(&job, checked, request, |_| {})?)?;
                 let system = Questioned::AllSizes(checked.clone());
                 let about = result.for_all.about;
-                Ok(Implementation { job, about, tests: result.record.tests, log: result.log, system })
+                Ok(Implementation {
+                    job,
+                    about,
+                    tests: result.record.tests,
+                    log: result.log,
+                    system,
+                })
             }
             Instances::Sweep(_) => {
-                Err(Error::input("a sweep has no single implementation").help("call `Protocol::solve`"))
+                Err(Error::input("a sweep has no single implementation")
+                    .help("call `Protocol::solve`"))
             }
         }
     }
@@ -96,23 +113,33 @@ impl Implementation {
         with_deep_stack(|| {
             let (judgement, horizon) = match &mut self.system {
                 Questioned::OneSize(synthesis) => {
-                    let claim =
-                        Rule::of(&synthesis.checked, &Guess::for_test(test, predicate), "the predicate")?;
+                    let claim = Rule::of(
+                        &synthesis.checked,
+                        &Guess::for_test(test, predicate),
+                        "the predicate",
+                    )?;
                     if synthesis.checked.model.for_all_time {
                         time::reach_claims(synthesis, std::slice::from_ref(&claim), &mut Silent)?;
                     }
-                    (verify::judge(&self.job, synthesis, &claim)?, synthesis.horizon)
+                    (
+                        verify::judge(&self.job, synthesis, &claim)?,
+                        synthesis.horizon,
+                    )
                 }
                 Questioned::AllSizes(checked) => {
                     let claims = Guesses::new().with(test, predicate);
-                    let request = verify::VerifyRequest { claims, implements: false };
+                    let request = verify::VerifyRequest {
+                        claims,
+                        implements: false,
+                    };
                     let mut proof = proved(all_sizes::verify(&self.job, checked, &request)?)?.proof;
                     (proof.claims.remove(0).judgement, proof.horizon)
                 }
             };
             if judgement.is_unjudged {
-                let error =
-                    Error::limit(format!("`{test}` is not judged: no run reaches it by time {horizon}"));
+                let error = Error::limit(format!(
+                    "`{test}` is not judged: no run reaches it by time {horizon}"
+                ));
                 return Err(error.help("raise the horizon"));
             }
             Ok(judgement)
@@ -128,7 +155,9 @@ impl Implementation {
                 Ok(endless::about(synthesis, fairness.as_ref())?.no_run_left)
             }
             // The fairness conditions are examined only as the premise of some specification.
-            Questioned::AllSizes(checked) => Ok(check_for_all(&self.job, checked, "(true)")?.no_run_left()),
+            Questioned::AllSizes(checked) => {
+                Ok(check_for_all(&self.job, checked, "(true)")?.no_run_left())
+            }
         })
     }
 
@@ -138,14 +167,23 @@ impl Implementation {
         with_deep_stack(|| match &mut self.system {
             Questioned::OneSize(synthesis) => {
                 let checked = &synthesis.checked;
-                let spec = match checked.model.specs.iter().find(|spec| spec.name == name_or_formula) {
+                let spec = match checked
+                    .model
+                    .specs
+                    .iter()
+                    .find(|spec| spec.name == name_or_formula)
+                {
                     Some(named) => named.clone(),
                     None => checked.formula(&Source::new("the formula", name_or_formula))?,
                 };
                 check::decide_one(&self.job, synthesis, &spec)
             }
             Questioned::AllSizes(checked) => {
-                Ok(check_for_all(&self.job, checked, name_or_formula)?.proof.specs.remove(0).result)
+                Ok(check_for_all(&self.job, checked, name_or_formula)?
+                    .proof
+                    .specs
+                    .remove(0)
+                    .result)
             }
         })
     }
@@ -155,7 +193,12 @@ impl Implementation {
         with_deep_stack(|| {
             let synthesis = self.system.one_size()?;
             let checked = synthesis.checked.clone();
-            let goal = match checked.model.goals.iter().find(|goal| goal.name == name_or_formula) {
+            let goal = match checked
+                .model
+                .goals
+                .iter()
+                .find(|goal| goal.name == name_or_formula)
+            {
                 Some(named) => named,
                 None => &checked.goal(&Source::new("the formula", name_or_formula), Time(0))?,
             };
@@ -192,22 +235,41 @@ impl Implementation {
         if synthesis.engine.kind() == EngineKind::Sat {
             return read(synthesis);
         }
-        read(&export::export(&self.job, &synthesis.checked, ExportFormat::Dimacs, &Guesses::new())?.synthesis)
+        read(
+            &export::export(
+                &self.job,
+                &synthesis.checked,
+                ExportFormat::Dimacs,
+                &Guesses::new(),
+            )?
+            .synthesis,
+        )
     }
 }
 
 /// Decides one specification or formula for all sizes.
 fn check_for_all(job: &Job, checked: &Arc<Checked>, name_or_formula: &str) -> Result<ForAll> {
-    let specs =
-        Selection::of(&[name_or_formula], |name| checked.model.specs.iter().any(|spec| spec.name == name));
-    proved(all_sizes::check(job, checked, &check::CheckRequest { specs, installed: Guesses::new() })?)
+    let specs = Selection::of(&[name_or_formula], |name| {
+        checked.model.specs.iter().any(|spec| spec.name == name)
+    });
+    proved(all_sizes::check(
+        job,
+        checked,
+        &check::CheckRequest {
+            specs,
+            installed: Guesses::new(),
+        },
+    )?)
 }
 
 /// The result for all sizes, or as an error the reason why there is none.
 fn proved<T>(attempt: Attempt<T>) -> Result<T> {
     attempt.map_err(|refused| {
         let reason = refused.reason;
-        let error = Error::limit(format!("there is no proof for all sizes, because {}", reason.message()));
+        let error = Error::limit(format!(
+            "there is no proof for all sizes, because {}",
+            reason.message()
+        ));
         let error = error.help("`Protocol::solve`, `verify` and `check` try small sizes instead");
         match reason.span() {
             Some(span) => error.at(span),

@@ -34,8 +34,17 @@ impl Log {
     }
 
     /// Tells the history as a story: all of it, or only that of one test, time or step.
-    pub fn tell(&self, test: Option<&str>, time: Option<u32>, step: Option<usize>) -> Result<Conclusion> {
-        let filter = StepFilter { test: test.map(str::to_owned), time, step };
+    pub fn tell(
+        &self,
+        test: Option<&str>,
+        time: Option<u32>,
+        step: Option<usize>,
+    ) -> Result<Conclusion> {
+        let filter = StepFilter {
+            test: test.map(str::to_owned),
+            time,
+            step,
+        };
         with_deep_stack(|| {
             let answer = present::history(Page::new(false), self, "the log", &filter)?;
             Ok(Conclusion::new(&Job::default(), answer, Vec::new()))

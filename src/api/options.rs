@@ -32,27 +32,36 @@ impl Options {
 
     /// Sweeps the number of agents. Several sweeps give every combination that the model allows.
     pub fn sweep_agents(mut self, agents: RangeInclusive<u32>) -> Options {
-        let [first, last] = [agents.start(), agents.end()].map(|&size| size.try_into().unwrap_or(Value::MAX));
+        let [first, last] =
+            [agents.start(), agents.end()].map(|&size| size.try_into().unwrap_or(Value::MAX));
         self.0.agents = Some(Agents::Range(first..=last));
         self
     }
 
     /// Sets a parameter to a number, `true` or `false`.
     pub fn param(mut self, name: &str, value: impl ToString) -> Options {
-        self.0.params.insert(name.to_owned(), Given::Value(value.to_string()));
+        self.0
+            .params
+            .insert(name.to_owned(), Given::Value(value.to_string()));
         self
     }
 
     /// Sweeps a parameter that is a number.
     pub fn sweep_param(mut self, name: &str, values: RangeInclusive<i32>) -> Options {
-        let range = SweptRange { axis: Axis::Number(name.to_owned()), values };
+        let range = SweptRange {
+            axis: Axis::Number(name.to_owned()),
+            values,
+        };
         self.0.params.insert(name.to_owned(), Given::Range(range));
         self
     }
 
     /// Sweeps a parameter over `false` and `true`.
     pub fn sweep_switch(mut self, name: &str) -> Options {
-        let range = SweptRange { axis: Axis::Switch(name.to_owned()), values: 0..=1 };
+        let range = SweptRange {
+            axis: Axis::Switch(name.to_owned()),
+            values: 0..=1,
+        };
         self.0.params.insert(name.to_owned(), Given::Range(range));
         self
     }

@@ -42,24 +42,42 @@ impl Protocol {
     pub fn from_log(log: &Log, options: &Options) -> Result<Protocol> {
         with_deep_stack(|| {
             let instances =
-                options.0.resumed(&load::parse_logged(&log.model)?, log, Resumption::default())?;
-            Ok(Protocol { instances, earlier: Some(Arc::new(log.clone())) })
+                options
+                    .0
+                    .resumed(&load::parse_logged(&log.model)?, log, Resumption::default())?;
+            Ok(Protocol {
+                instances,
+                earlier: Some(Arc::new(log.clone())),
+            })
         })
     }
 
     fn new(parsed: &Parsed, options: &Options) -> Result<Protocol> {
-        Ok(Protocol { instances: options.0.instances(parsed)?, earlier: None })
+        Ok(Protocol {
+            instances: options.0.instances(parsed)?,
+            earlier: None,
+        })
     }
 
     /// What the model says that is allowed but seldom meant, each as a diagnostic.
     pub fn warnings(&self) -> Vec<String> {
-        self.instances.first().warnings.iter().map(|warning| warning.render_as_warning(false)).collect()
+        self.instances
+            .first()
+            .warnings
+            .iter()
+            .map(|warning| warning.render_as_warning(false))
+            .collect()
     }
 
     /// A synthesis from these guesses, which keeps its log.
     pub(super) fn request(&self, starts: &Guesses) -> SynthesisRequest {
         let earlier = self.earlier.as_deref().cloned();
-        SynthesisRequest { starts: starts.clone(), earlier, keeps_log: true, ..SynthesisRequest::default() }
+        SynthesisRequest {
+            starts: starts.clone(),
+            earlier,
+            keeps_log: true,
+            ..SynthesisRequest::default()
+        }
     }
 
     /// Finds and proves a predicate for every test. No file is written.
@@ -80,9 +98,14 @@ impl Protocol {
     ///
     /// A guess is a test, named as `label`, `agent.label` or `p[2].label`, and a predicate.
     pub fn repair(&self, guesses: &[(&str, &str)], control: &Control) -> Result<Implementation> {
-        let starts =
-            guesses.iter().fold(Guesses::new(), |starts, (test, predicate)| starts.with(test, predicate));
-        with_deep_stack(|| Implementation::new(control.job(), &self.instances, &self.request(&starts)))
+        let starts = guesses
+            .iter()
+            .fold(Guesses::new(), |starts, (test, predicate)| {
+                starts.with(test, predicate)
+            });
+        with_deep_stack(|| {
+            Implementation::new(control.job(), &self.instances, &self.request(&starts))
+        })
     }
 
     /// Synthesises one model at several sizes or parameters, and looks for predicates that serve them all.
@@ -96,12 +119,21 @@ impl Protocol {
     /// # Ok::<(), kbp_synth::Error>(())
     /// ```
     pub fn sweep(instances: &[Protocol], control: &Control) -> Result<Sweep> {
-        let instances = instances.iter().map(|protocol| protocol.instances.only().cloned());
+        let instances = instances
+            .iter()
+            .map(|protocol| protocol.instances.only().cloned());
         let instances = instances.collect::<Result<Vec<_>>>()?;
-        let request = SynthesisRequest { keeps_log: true, ..SynthesisRequest::default() };
+        let request = SynthesisRequest {
+            keeps_log: true,
+            ..SynthesisRequest::default()
+        };
         let swept = with_deep_stack(|| sweep::synthesise(&control.job(), &instances, &request))?;
         Ok(Sweep {
-            tests: swept.generals.into_iter().filter_map(|general| general.single).collect(),
+            tests: swept
+                .generals
+                .into_iter()
+                .filter_map(|general| general.single)
+                .collect(),
             proved: sweep::proved_at_each(swept.each.iter().map(|result| &result.about)),
             logs: swept.each.into_iter().map(|result| result.log).collect(),
         })

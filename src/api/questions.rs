@@ -22,12 +22,22 @@ impl Protocol {
     ///
     /// The guesses in `starts` are repaired. The result is compared with `claims`, or if there are
     /// none with a built-in's known answers.
-    pub fn solve(&self, starts: &Guesses, claims: &Guesses, control: &Control) -> Result<Conclusion> {
+    pub fn solve(
+        &self,
+        starts: &Guesses,
+        claims: &Guesses,
+        control: &Control,
+    ) -> Result<Conclusion> {
         with_deep_stack(|| {
-            let comparison =
-                if claims.is_absent() { KnownAnswers::KnownAnswers } else { KnownAnswers::OwnClaims };
-            let request =
-                synthesise::SynthesisRequest { claims: self.or_known(claims)?, ..self.request(starts) };
+            let comparison = if claims.is_absent() {
+                KnownAnswers::KnownAnswers
+            } else {
+                KnownAnswers::OwnClaims
+            };
+            let request = synthesise::SynthesisRequest {
+                claims: self.or_known(claims)?,
+                ..self.request(starts)
+            };
             let job = control.job();
             let answered = self.instances.synthesise(&job, &request, &|_, _| {})?;
             let answer = present::syntheses(Page::new(false), &answered, comparison, &|_| None);
@@ -35,12 +45,20 @@ impl Protocol {
             let results = match &answered {
                 Answered::One(one) => vec![Results::synthesised(&one.0)],
                 Answered::Sweep { each: swept, .. } => {
-                    common.extend(swept.generals.iter().filter_map(|general| general.single.clone()));
+                    common.extend(
+                        swept
+                            .generals
+                            .iter()
+                            .filter_map(|general| general.single.clone()),
+                    );
                     swept.each.iter().map(Results::synthesised).collect()
                 }
                 Answered::AllSizes(all) => vec![Results::synthesised_for_all(all)],
             };
-            Ok(Conclusion { common, ..Conclusion::of(&job, answer, &answered, results) })
+            Ok(Conclusion {
+                common,
+                ..Conclusion::of(&job, answer, &answered, results)
+            })
         })
     }
 
@@ -66,11 +84,17 @@ impl Protocol {
     ) -> Result<Conclusion> {
         with_deep_stack(|| {
             let model = &self.instances.first().model;
-            let specs =
-                Selection::of(names_or_formulas, |name| model.specs.iter().any(|spec| spec.name == name));
+            let specs = Selection::of(names_or_formulas, |name| {
+                model.specs.iter().any(|spec| spec.name == name)
+            });
             let job = control.job();
-            let answered =
-                self.instances.check(&job, &check::CheckRequest { specs, installed: installed.clone() })?;
+            let answered = self.instances.check(
+                &job,
+                &check::CheckRequest {
+                    specs,
+                    installed: installed.clone(),
+                },
+            )?;
             let answer = present::spec_verdicts(Page::new(false), &answered);
             let results = match &answered {
                 Answered::One(one) => vec![Results::decided(one)],
@@ -87,7 +111,12 @@ impl Protocol {
 
     /// Finds the shortest and the longest run to goals of the model by their names, and then to other
     /// formulas, whose rounds and messages count `from` this time. With none, it takes all of the model's own.
-    pub fn bounds(&self, names_or_formulas: &[&str], from: u32, control: &Control) -> Result<Conclusion> {
+    pub fn bounds(
+        &self,
+        names_or_formulas: &[&str],
+        from: u32,
+        control: &Control,
+    ) -> Result<Conclusion> {
         with_deep_stack(|| {
             let checked = self.instances.only()?;
             if from > limits::HORIZON {
@@ -98,22 +127,38 @@ impl Protocol {
             }
             let is_goal = |name: &str| checked.model.goals.iter().any(|goal| goal.name == name);
             let job = control.job();
-            let bounded =
-                bounds::bounds(&job, checked, &Selection::of(names_or_formulas, is_goal), Time(from))?;
+            let bounded = bounds::bounds(
+                &job,
+                checked,
+                &Selection::of(names_or_formulas, is_goal),
+                Time(from),
+            )?;
             let answer = present::bounded(Page::new(false), &bounded);
-            let results = Results { goals: bounded.goals, ..Results::about(&bounded.about) };
+            let results = Results {
+                goals: bounded.goals,
+                ..Results::about(&bounded.about)
+            };
             Ok(Conclusion::new(&job, answer, vec![results]))
         })
     }
 
     /// Lists the distinct states at one time, or those in which `condition` holds on some run. They
     /// are in the conclusion's text and JSON.
-    pub fn states(&self, time: u32, condition: Option<&str>, control: &Control) -> Result<Conclusion> {
+    pub fn states(
+        &self,
+        time: u32,
+        condition: Option<&str>,
+        control: &Control,
+    ) -> Result<Conclusion> {
         with_deep_stack(|| {
             let job = control.job();
             let found = states::states(&job, self.instances.only()?, time, condition)?;
             let answer = present::listed_states(Page::new(false), &found);
-            Ok(Conclusion::new(&job, answer, vec![Results::about(&found.about)]))
+            Ok(Conclusion::new(
+                &job,
+                answer,
+                vec![Results::about(&found.about)],
+            ))
         })
     }
 
@@ -137,19 +182,29 @@ impl Protocol {
 
     /// Synthesises, and writes the result for another tool. In ISPL, `claims` stand in the obligations
     /// for the predicates. The other formats take none.
-    pub fn export(&self, format: ExportFormat, claims: &Guesses, control: &Control) -> Result<String> {
+    pub fn export(
+        &self,
+        format: ExportFormat,
+        claims: &Guesses,
+        control: &Control,
+    ) -> Result<String> {
         with_deep_stack(|| Ok(export(&control.job(), self.instances.only()?, format, claims)?.text))
     }
 
     fn judge(&self, claims: &Guesses, implements: bool, control: &Control) -> Result<Conclusion> {
         with_deep_stack(|| {
-            let request = verify::VerifyRequest { claims: self.or_known(claims)?, implements };
+            let request = verify::VerifyRequest {
+                claims: self.or_known(claims)?,
+                implements,
+            };
             let job = control.job();
             let answered = self.instances.verify(&job, &request)?;
             let answer = present::claim_verdicts(Page::new(false), &answered, implements);
             let results = match &answered {
                 Answered::One(one) => vec![Results::verified(one)],
-                Answered::Sweep { each, .. } => each.iter().flatten().map(Results::verified).collect(),
+                Answered::Sweep { each, .. } => {
+                    each.iter().flatten().map(Results::verified).collect()
+                }
                 Answered::AllSizes(all) => vec![Results::for_all(all)],
             };
             Ok(Conclusion::of(&job, answer, &answered, results))

@@ -17,7 +17,11 @@ pub fn format(name: &str, text: &str) -> Result<String> {
 /// Lists the built-in protocols and libraries, or gives the source of the one with this name as the text.
 pub fn list(name: Option<&str>) -> Result<Conclusion> {
     with_deep_stack(|| {
-        Ok(Conclusion::new(&Job::default(), present::list(Page::new(false), name)?, Vec::new()))
+        Ok(Conclusion::new(
+            &Job::default(),
+            present::list(Page::new(false), name)?,
+            Vec::new(),
+        ))
     })
 }
 
@@ -27,6 +31,10 @@ pub fn paper(control: &Control) -> Result<Conclusion> {
         let job = control.job();
         let recomputed = tables::recompute(&job)?;
         let answer = present::tables(Page::new(false), &recomputed);
-        Ok(Conclusion::new(&job, answer, vec![Results::for_all(&recomputed.conjecture)]))
+        Ok(Conclusion::new(
+            &job,
+            answer,
+            vec![Results::for_all(&recomputed.conjecture)],
+        ))
     })
 }

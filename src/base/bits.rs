@@ -60,17 +60,31 @@ impl Bits {
 
     /// The part of this set on which `other` has the value given.
     pub fn on_which(&self, other: &Bits, value: bool) -> Bits {
-        if value { self.and(other) } else { self.without(other) }
+        if value {
+            self.and(other)
+        } else {
+            self.without(other)
+        }
     }
 
     /// `then` inside this set, and `otherwise` outside it.
     pub fn select(&self, then: &Bits, otherwise: &Bits) -> Bits {
         let words = self.0.iter().zip(&then.0).zip(&otherwise.0);
-        Bits(words.map(|((inside, a), b)| (inside & a) | (!inside & b)).collect())
+        Bits(
+            words
+                .map(|((inside, a), b)| (inside & a) | (!inside & b))
+                .collect(),
+        )
     }
 
     pub fn zip(&self, other: &Bits, join: impl Fn(u64, u64) -> u64) -> Bits {
-        Bits(self.0.iter().zip(&other.0).map(|(&a, &b)| join(a, b)).collect())
+        Bits(
+            self.0
+                .iter()
+                .zip(&other.0)
+                .map(|(&a, &b)| join(a, b))
+                .collect(),
+        )
     }
 }
 

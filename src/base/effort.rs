@@ -84,21 +84,33 @@ impl fmt::Debug for Effort {
 
 impl Effort {
     pub fn with_host(host: Arc<dyn Host>) -> Effort {
-        Effort { host, totals: Arc::default(), budget: None }
+        Effort {
+            host,
+            totals: Arc::default(),
+            budget: None,
+        }
     }
 
     /// An effort on one core, with totals of its own and no budget, that is cancelled with this one.
     pub fn apart(&self) -> Arc<Effort> {
-        Arc::new(Effort::with_host(Arc::new(CancelledWith(self.host.clone()))))
+        Arc::new(Effort::with_host(Arc::new(CancelledWith(
+            self.host.clone(),
+        ))))
     }
 
     pub(super) fn charged_to(&self, budget: Arc<dyn Account>) -> Effort {
-        Effort { host: self.host.clone(), totals: self.totals.clone(), budget: Some(budget) }
+        Effort {
+            host: self.host.clone(),
+            totals: self.totals.clone(),
+            budget: Some(budget),
+        }
     }
 
     /// Whether the work needs a close count, since it may still be stopped for its amount.
     pub fn is_watched(&self) -> bool {
-        self.budget.as_ref().is_some_and(|budget| budget.is_watched())
+        self.budget
+            .as_ref()
+            .is_some_and(|budget| budget.is_watched())
     }
 
     pub(super) fn is_spent(&self) -> bool {
@@ -107,12 +119,16 @@ impl Effort {
 
     /// Counts so much work against the budget.
     pub fn spend(&self, work: u64) -> Result<()> {
-        self.budget.as_ref().map_or(Ok(()), |budget| budget.add_work(work).map(drop))
+        self.budget
+            .as_ref()
+            .map_or(Ok(()), |budget| budget.add_work(work).map(drop))
     }
 
     /// Counts steps against every enclosing budget, and asks whether the job is cancelled.
     pub fn take_steps(&self, steps: u64) -> Result<()> {
-        self.budget.as_ref().map_or_else(|| self.check_cancelled(), |budget| budget.take_steps(steps))
+        self.budget
+            .as_ref()
+            .map_or_else(|| self.check_cancelled(), |budget| budget.take_steps(steps))
     }
 
     /// The states that have been made so far.
@@ -126,7 +142,11 @@ impl Effort {
 
     /// Fails once the job has been cancelled. Asking counts as no work, so any loop may ask.
     pub fn check_cancelled(&self) -> Result<()> {
-        if self.host.is_cancelled() { Err(Error::stopped(Stop::Cancelled)) } else { Ok(()) }
+        if self.host.is_cancelled() {
+            Err(Error::stopped(Stop::Cancelled))
+        } else {
+            Ok(())
+        }
     }
 
     /// The outcome of work that the job can do without, or `None` if that work met a limit or a wrong input.
@@ -164,14 +184,20 @@ impl Effort {
     /// Runs `work`, and counts its time as the solver's.
     pub fn in_solver<T>(&self, work: impl FnOnce() -> T) -> T {
         let (result, time) = self.timed(work);
-        self.totals.solver_nanoseconds.fetch_add(time.as_nanos() as u64, Relaxed);
+        self.totals
+            .solver_nanoseconds
+            .fetch_add(time.as_nanos() as u64, Relaxed);
         result
     }
 
     /// Does independent pieces of work on the host's cores, with results in the order of the pieces.
     ///
     /// The last piece is started first, since it is the longest where the pieces are sizes in order.
-    pub fn in_parallel<P: Send, R: Send>(&self, pieces: Vec<P>, work: impl Fn(P) -> R + Sync) -> Vec<R> {
+    pub fn in_parallel<P: Send, R: Send>(
+        &self,
+        pieces: Vec<P>,
+        work: impl Fn(P) -> R + Sync,
+    ) -> Vec<R> {
         let count = pieces.len();
         let queue: Mutex<Vec<(usize, P)>> = Mutex::new(pieces.into_iter().enumerate().collect());
         let done = Mutex::new(Vec::with_capacity(count));
@@ -179,7 +205,9 @@ impl Effort {
         self.host.on_each_core(count.max(1), &|| {
             while let Some((position, piece)) = take() {
                 let result = work(piece);
-                done.lock().unwrap_or_else(PoisonError::into_inner).push((position, result));
+                done.lock()
+                    .unwrap_or_else(PoisonError::into_inner)
+                    .push((position, result));
             }
         });
         let mut done = done.into_inner().unwrap_or_else(PoisonError::into_inner);

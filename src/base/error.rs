@@ -24,13 +24,19 @@ pub struct Source {
 
 impl Source {
     pub fn new(name: impl Into<String>, text: impl Into<String>) -> Arc<Source> {
-        Arc::new(Source { name: name.into(), text: text.into() })
+        Arc::new(Source {
+            name: name.into(),
+            text: text.into(),
+        })
     }
 }
 
 /// Whether Unicode has a line end at this character.
 pub fn ends_line(c: char) -> bool {
-    matches!(c, '\n' | '\u{b}' | '\u{c}' | '\r' | '\u{85}' | '\u{2028}' | '\u{2029}')
+    matches!(
+        c,
+        '\n' | '\u{b}' | '\u{c}' | '\r' | '\u{85}' | '\u{2028}' | '\u{2029}'
+    )
 }
 
 /// A stretch of a source. All spans compare equal, so that trees compare by structure alone.
@@ -43,14 +49,19 @@ pub struct Span {
 
 impl Span {
     pub fn to(&self, last: &Span) -> Span {
-        Span { end: last.end.max(self.end), ..self.clone() }
+        Span {
+            end: last.end.max(self.end),
+            ..self.clone()
+        }
     }
 
     /// The text on one line, without comments.
     pub fn text(&self) -> String {
         let lines = self.source.text[self.start..self.end].split(ends_line);
         let code = lines.map(|line| line.split("//").next().unwrap_or(line));
-        code.flat_map(str::split_whitespace).collect::<Vec<_>>().join(" ")
+        code.flat_map(str::split_whitespace)
+            .collect::<Vec<_>>()
+            .join(" ")
     }
 
     /// The line on which the span starts, from 1.
@@ -169,7 +180,11 @@ impl Error {
 
     /// Gives a place to an error that has none.
     pub(crate) fn or_at(self, span: &Span) -> Error {
-        if self.0.span.is_some() { self } else { self.at(span) }
+        if self.0.span.is_some() {
+            self
+        } else {
+            self.at(span)
+        }
     }
 
     pub(crate) fn help(mut self, help: impl Into<String>) -> Error {
@@ -179,7 +194,11 @@ impl Error {
 
     /// Gives advice to an error that has none.
     pub(crate) fn or_help(self, help: impl Into<String>) -> Error {
-        if self.0.help.is_some() { self } else { self.help(help) }
+        if self.0.help.is_some() {
+            self
+        } else {
+            self.help(help)
+        }
     }
 
     /// Adds text below the diagnostic, such as the run that leads to a fault.
@@ -190,7 +209,11 @@ impl Error {
 
     /// Adds a last line, such as the instance of a sweep that the error came from.
     pub(crate) fn noting(mut self, note: String) -> Error {
-        let above = self.0.appendix.take().map(|above| format!("{}\n", above.trim_end()));
+        let above = self
+            .0
+            .appendix
+            .take()
+            .map(|above| format!("{}\n", above.trim_end()));
         self.followed_by(format!("{}note: {note}", above.unwrap_or_default()))
     }
 
@@ -203,8 +226,15 @@ impl Error {
     }
 
     /// Suggests the known name nearest to a misspelt one, or else lists them if they are few and there is no advice.
-    pub(crate) fn suggest<S: AsRef<str>>(self, wrong: &str, known: impl IntoIterator<Item = S>) -> Error {
-        let known: Vec<String> = known.into_iter().map(|name| name.as_ref().to_owned()).collect();
+    pub(crate) fn suggest<S: AsRef<str>>(
+        self,
+        wrong: &str,
+        known: impl IntoIterator<Item = S>,
+    ) -> Error {
+        let known: Vec<String> = known
+            .into_iter()
+            .map(|name| name.as_ref().to_owned())
+            .collect();
         let error = self.suggest_if_near(wrong, &known);
         if (1..=16).contains(&known.len()) {
             error.or_help(format!("known: {}", known.join(", ")))
@@ -229,7 +259,9 @@ impl Error {
             let may_be_near = name != wrong && name.chars().count().abs_diff(length) <= most;
             may_be_near.then(|| strsim::osa_distance(&name.to_lowercase(), &lowered))
         };
-        let measured = known.into_iter().filter_map(|name| Some((distance(name.as_ref())?, name)));
+        let measured = known
+            .into_iter()
+            .filter_map(|name| Some((distance(name.as_ref())?, name)));
         match measured.min_by_key(|&(distance, _)| distance) {
             Some((distance, name)) if distance <= most => {
                 self.help(format!("did you mean `{}`?", name.as_ref()))
@@ -274,8 +306,10 @@ impl Error {
     }
 
     pub(crate) fn render(&self, colour: bool) -> String {
-        let rendered: Vec<String> =
-            self.diagnostics().map(|error| error.render_alone(Level::ERROR, colour)).collect();
+        let rendered: Vec<String> = self
+            .diagnostics()
+            .map(|error| error.render_alone(Level::ERROR, colour))
+            .collect();
         rendered.join("\n\n")
     }
 
@@ -288,14 +322,24 @@ impl Error {
         let mut group = Group::with_title(level.primary_title(visible(&self.0.message)));
         if let Some(span) = &self.0.span {
             let text = &span.source.text;
-            let end = text[span.start..span.end].find('\n').map_or(span.end, |at| span.start + at);
+            let end = text[span.start..span.end]
+                .find('\n')
+                .map_or(span.end, |at| span.start + at);
             let mark = AnnotationKind::Primary.span(span.start..end);
-            group = group.element(Snippet::source(text).path(visible(&span.source.name)).annotation(mark));
+            group = group.element(
+                Snippet::source(text)
+                    .path(visible(&span.source.name))
+                    .annotation(mark),
+            );
         }
         if let Some(help) = self.advice() {
             group = group.element(Level::HELP.message(visible(help)));
         }
-        let renderer = if colour { Renderer::styled() } else { Renderer::plain() };
+        let renderer = if colour {
+            Renderer::styled()
+        } else {
+            Renderer::plain()
+        };
         // The renderer shows an escape in the source as a picture, so those that are left are its own.
         let diagnostic = own_colour(renderer.render(&[group]));
         match &self.0.appendix {
@@ -324,7 +368,10 @@ impl Errors {
     pub fn add(&mut self, mut error: Error) {
         let further = std::mem::take(&mut error.0.further);
         for error in std::iter::once(error).chain(further) {
-            let is_repeat = self.found.iter().any(|earlier| place(earlier) == place(&error));
+            let is_repeat = self
+                .found
+                .iter()
+                .any(|earlier| place(earlier) == place(&error));
             if !is_repeat && !self.is_full() {
                 self.found.push(error);
             }
@@ -352,10 +399,15 @@ impl Errors {
         self.found.truncate(limits::ERRORS);
         self.found.sort_by(|a, b| place(a).cmp(&place(b)));
         if is_cut_short {
-            self.found.push(Error::input(format!("there are more errors; {} are shown", limits::ERRORS)));
+            self.found.push(Error::input(format!(
+                "there are more errors; {} are shown",
+                limits::ERRORS
+            )));
         }
         let mut found = self.found.into_iter();
-        let Some(mut first) = found.next() else { return Ok(()) };
+        let Some(mut first) = found.next() else {
+            return Ok(());
+        };
         first.0.further = found.collect();
         Err(first)
     }

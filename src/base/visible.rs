@@ -15,15 +15,16 @@ static OWN_ESCAPE: LazyLock<String> =
 
 /// Whether a character tells a terminal what to do. Tabs and line feeds are only layout.
 fn is_command(c: char) -> bool {
-    let is_bidirectional =
-        matches!(c, '\u{61c}' | '\u{200e}' | '\u{200f}' | '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}');
+    let is_bidirectional = matches!(c, '\u{61c}' | '\u{200e}' | '\u{200f}' | '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}');
     is_bidirectional || (c.is_control() && !matches!(c, '\t' | '\n'))
 }
 
 /// Unicode's picture of a control character, such as `␛`, where it has one.
 fn picture(c: char) -> char {
     match c {
-        '\0'..='\u{1f}' => char::from_u32(0x2400 + u32::from(c)).unwrap_or(char::REPLACEMENT_CHARACTER),
+        '\0'..='\u{1f}' => {
+            char::from_u32(0x2400 + u32::from(c)).unwrap_or(char::REPLACEMENT_CHARACTER)
+        }
         '\u{7f}' => '␡',
         _ => char::REPLACEMENT_CHARACTER,
     }
@@ -34,7 +35,9 @@ pub fn visible(text: &str) -> Cow<'_, str> {
     if !text.contains(is_command) {
         return text.into();
     }
-    text.chars().map(|c| if is_command(c) { picture(c) } else { c }).collect()
+    text.chars()
+        .map(|c| if is_command(c) { picture(c) } else { c })
+        .collect()
 }
 
 /// A colour code of our own, in the form that [`for_terminal`] lets through.
@@ -68,7 +71,11 @@ mod tests {
     #[test]
     fn our_colours_take_effect_and_the_same_codes_in_a_name_do_not() {
         let [bold, plain] = ["\u{1b}[1m", "\u{1b}[0m"];
-        let line = format!("{}a{bold}\u{9b}\u{202e}\r{}\tb\n", own_colour(bold), own_colour(plain));
+        let line = format!(
+            "{}a{bold}\u{9b}\u{202e}\r{}\tb\n",
+            own_colour(bold),
+            own_colour(plain)
+        );
         assert_eq!(for_terminal(&line), format!("{bold}a␛[1m��␍{plain}\tb\n"));
     }
 }

@@ -48,8 +48,10 @@ pub enum Command {
     )]
     Verify(VerifyArgs),
     /// Decide specifications on the implementation
-    #[command(after_help = "Examples:\n  kbp-synth check --protocol 2pc-byz --spec 3\n  \
-        kbp-synth check --protocol 2pc-byz --formula 'X^3(K[c](informed(2)))'")]
+    #[command(
+        after_help = "Examples:\n  kbp-synth check --protocol 2pc-byz --spec 3\n  \
+        kbp-synth check --protocol 2pc-byz --formula 'X^3(K[c](informed(2)))'"
+    )]
     Check(CheckArgs),
     /// Find the shortest and longest run to each goal
     #[command(after_help = "Example:\n  kbp-synth bounds --protocol 2pc-byz --agents 5")]
@@ -70,7 +72,9 @@ pub enum Command {
     /// Recompute the tables of the source paper, beside the printed values
     Paper,
     /// Tell a log as a story: each candidate, the run that refuted it, and what changed
-    #[command(after_help = "Example:\n  kbp-synth history logs/2pc-byz-4.ron --test cheating2 --step 1")]
+    #[command(
+        after_help = "Example:\n  kbp-synth history logs/2pc-byz-4.ron --test cheating2 --step 1"
+    )]
     History(HistoryArgs),
     /// Check a log without trusting the search that wrote it
     Replay(ReplayArgs),

@@ -49,10 +49,22 @@ pub fn fmt(args: &FmtArgs) -> Answer {
             }
         }
     }
-    let verb = if args.check { "would format" } else { "formatted" };
-    let text = changed.iter().map(|name| format!("{verb} {name}\n")).collect();
+    let verb = if args.check {
+        "would format"
+    } else {
+        "formatted"
+    };
+    let text = changed
+        .iter()
+        .map(|name| format!("{verb} {name}\n"))
+        .collect();
     let is_refuted = exit == Exit::Done && args.check && !changed.is_empty();
-    Answer { text, json: Some(json!({"changed": changed})), exit }.refuted_if(is_refuted)
+    Answer {
+        text,
+        json: Some(json!({"changed": changed})),
+        exit,
+    }
+    .refuted_if(is_refuted)
 }
 
 /// Says whether the file was not in the standard layout.
@@ -64,7 +76,9 @@ fn format_file(path: &Path, only_checks: bool) -> Result<bool> {
     let is_changed = formatted != source.text;
     if is_changed && !only_checks {
         if !path.is_file() {
-            return Err(Error::input(format!("cannot write {name}: it is not a plain file")));
+            return Err(Error::input(format!(
+                "cannot write {name}: it is not a plain file"
+            )));
         }
         save(path, &encode_like(&name, &bytes, &formatted)?)?;
     }

@@ -34,7 +34,10 @@ pub struct ExportArgs {
     /// Write to this file, or for dimacs into this folder [default: standard output]
     #[arg(long, value_name = "PATH")]
     out: Option<PathBuf>,
-    #[command(flatten, next_help_heading = "Put your own predicates in the obligations (ispl)")]
+    #[command(
+        flatten,
+        next_help_heading = "Put your own predicates in the obligations (ispl)"
+    )]
     guesses: GuessArgs,
     #[command(flatten)]
     model: ModelArgs,
@@ -71,7 +74,9 @@ impl ExportTarget {
 
 pub fn run(args: &ExportArgs, session: &Session) -> Result<Answer> {
     if args.to == ExportTarget::Dimacs && args.out.is_none() {
-        return Err(Error::input("`--to dimacs` writes several files").help("name a folder with `--out`"));
+        return Err(
+            Error::input("`--to dimacs` writes several files").help("name a folder with `--out`")
+        );
     }
     let checked = args.model.load()?;
     let claims = args.guesses.read()?;
@@ -81,7 +86,12 @@ pub fn run(args: &ExportArgs, session: &Session) -> Result<Answer> {
         Some(file) => inputs.spare(file)?,
         None => {}
     }
-    let exported = export(&session.job(args.model.method()), &checked, args.to.format(), &claims)?;
+    let exported = export(
+        &session.job(args.model.method()),
+        &checked,
+        args.to.format(),
+        &claims,
+    )?;
 
     let out = args.out.as_ref().map(|out| out.display().to_string());
     let mut fields = json!({"to": args.to.format(), "out": out, "text": exported.text});
@@ -102,6 +112,13 @@ pub fn run(args: &ExportArgs, session: &Session) -> Result<Answer> {
             format!("Wrote {}\n", file.display())
         }
     };
-    let json = about(&exported.about.model, Some(exported.about.horizon.0), fields);
-    Ok(Answer { json: Some(json), ..Answer::plain(shown) })
+    let json = about(
+        &exported.about.model,
+        Some(exported.about.horizon.0),
+        fields,
+    );
+    Ok(Answer {
+        json: Some(json),
+        ..Answer::plain(shown)
+    })
 }

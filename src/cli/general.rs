@@ -57,14 +57,23 @@ impl From<EngineArg> for Preference {
 }
 
 /// Each unit with its length in seconds. `ms` comes before `s`, which it ends with.
-const UNITS: [(&str, f64); 5] = [("ms", 0.001), ("s", 1.0), ("m", 60.0), ("h", 3600.0), ("", 1.0)];
+const UNITS: [(&str, f64); 5] = [
+    ("ms", 0.001),
+    ("s", 1.0),
+    ("m", 60.0),
+    ("h", 3600.0),
+    ("", 1.0),
+];
 
 fn duration(text: &str) -> Result<Duration, String> {
     let in_unit = |(unit, length): (&str, f64)| {
         let count: f64 = text.strip_suffix(unit)?.trim().parse().ok()?;
         Some(count * length)
     };
-    let seconds = UNITS.into_iter().find_map(in_unit).filter(|seconds| *seconds < 1e9);
+    let seconds = UNITS
+        .into_iter()
+        .find_map(in_unit)
+        .filter(|seconds| *seconds < 1e9);
     let duration = seconds.and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
     duration.ok_or_else(|| "expected a number of seconds, such as 30 or 1.5".to_owned())
 }

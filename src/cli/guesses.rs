@@ -19,7 +19,10 @@ pub struct GuessArgs {
 impl GuessArgs {
     /// Reads the file, if one is named, and adds the typed guesses.
     pub fn read(&self) -> Result<Guesses> {
-        Ok(with_typed(in_file(self.candidates.as_deref())?, &self.guesses))
+        Ok(with_typed(
+            in_file(self.candidates.as_deref())?,
+            &self.guesses,
+        ))
     }
 }
 

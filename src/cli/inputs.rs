@@ -35,13 +35,17 @@ impl Inputs {
         if !out.is_file() {
             return Ok(());
         }
-        let refuse =
-            |what: String| Err(Error::input(format!("will not overwrite {what}")).help("name another file"));
+        let refuse = |what: String| {
+            Err(Error::input(format!("will not overwrite {what}")).help("name another file"))
+        };
         if let Some(input) = self.paths.iter().find(|input| is_same_file(input, out)) {
             return refuse(format!("{}, which this run reads", input.display()));
         }
         if self.logged.iter().any(|source| is_logged_as(out, source)) {
-            return refuse(format!("{}, which is a file of the log's model", out.display()));
+            return refuse(format!(
+                "{}, which is a file of the log's model",
+                out.display()
+            ));
         }
         Ok(())
     }
@@ -63,9 +67,13 @@ impl Inputs {
 /// The file may have been edited since, or moved, so its path, its name and its text each give it away.
 fn is_logged_as(file: &Path, source: &SourceRecord) -> bool {
     let logged = Path::new(&source.name);
-    let has_name = || file.canonicalize().is_ok_and(|file| file.file_name() == logged.file_name());
-    let has_text =
-        || os::read(file, limits::SOURCE_BYTES).is_ok_and(|read| read.text.lines().eq(&source.lines));
+    let has_name = || {
+        file.canonicalize()
+            .is_ok_and(|file| file.file_name() == logged.file_name())
+    };
+    let has_text = || {
+        os::read(file, limits::SOURCE_BYTES).is_ok_and(|read| read.text.lines().eq(&source.lines))
+    };
     is_same_file(file, logged) || has_name() || has_text()
 }
 

@@ -20,7 +20,11 @@ pub struct RunsArgs {
 /// Prints the runs itself, a line at a time, since together they can be large.
 pub fn runs(args: &RunsArgs, session: &Session) -> Result<Answer> {
     let checked = args.model.load()?;
-    let found = runs::runs(&session.job(args.model.method()), &checked, args.by_definition)?;
+    let found = runs::runs(
+        &session.job(args.model.method()),
+        &checked,
+        args.by_definition,
+    )?;
     session.hide_progress();
     if let Some(warning) = present::runs_warning(&found) {
         note(&warning);
@@ -49,5 +53,8 @@ pub fn states(args: &StatesArgs, session: &Session) -> Result<Answer> {
 }
 
 pub fn paper(session: &Session) -> Result<Answer> {
-    Ok(present::tables(page(), &tables::recompute(&session.job(Method::default()))?))
+    Ok(present::tables(
+        page(),
+        &tables::recompute(&session.job(Method::default()))?,
+    ))
 }

@@ -23,13 +23,19 @@ pub enum Destination {
 impl Destination {
     /// A new file in `folder`.
     pub fn new_in(folder: &Path) -> Destination {
-        Destination::New { folder: folder.to_owned(), suffix: String::new() }
+        Destination::New {
+            folder: folder.to_owned(),
+            suffix: String::new(),
+        }
     }
 
     /// Where the history goes that ends in a proof for every number of agents.
     pub fn for_all_sizes(self) -> Destination {
         match self {
-            Destination::New { folder, .. } => Destination::New { folder, suffix: "-all".to_owned() },
+            Destination::New { folder, .. } => Destination::New {
+                folder,
+                suffix: "-all".to_owned(),
+            },
             file => file,
         }
     }
@@ -47,7 +53,10 @@ impl Destination {
                 suffix += &format!("-{name}-{}", range.axis.values_text([value]));
             }
         }
-        Destination::New { folder: folder.to_owned(), suffix }
+        Destination::New {
+            folder: folder.to_owned(),
+            suffix,
+        }
     }
 }
 
@@ -70,7 +79,10 @@ impl LogFile {
             Destination::New { folder, suffix } => (folder, create_new(folder, model, suffix)),
         };
         let warn = |error| {
-            note(&format!("warning: no log is kept, because {} cannot be written: {error}", place.display()))
+            note(&format!(
+                "warning: no log is kept, because {} cannot be written: {error}",
+                place.display()
+            ))
         };
         let mut log = opened.map_err(warn).ok()?;
         log.write(&Log::head(model));
@@ -102,7 +114,11 @@ impl LogFile {
 /// Empties the file, but only under its lock, so that a run that is still writing it loses nothing.
 fn replace(path: &Path, model: &ModelRecord) -> io::Result<LogFile> {
     fs::create_dir_all(folder_of(path))?;
-    let file = OpenOptions::new().write(true).create(true).truncate(false).open(path)?;
+    let file = OpenOptions::new()
+        .write(true)
+        .create(true)
+        .truncate(false)
+        .open(path)?;
     if file.metadata()?.is_file() {
         if let Err(TryLockError::WouldBlock) = file.try_lock() {
             note(&format!(
@@ -113,20 +129,33 @@ fn replace(path: &Path, model: &ModelRecord) -> io::Result<LogFile> {
         }
         file.set_len(0)?;
     }
-    Ok(LogFile { path: path.to_owned(), file: Some(file) })
+    Ok(LogFile {
+        path: path.to_owned(),
+        file: Some(file),
+    })
 }
 
 /// Takes the first free name of `STEM.ron`, `STEM.2.ron` and so on.
 fn create_new(folder: &Path, model: &ModelRecord, suffix: &str) -> io::Result<LogFile> {
     fs::create_dir_all(folder)?;
-    let size = model.agents.map(|agents| format!("-{agents}")).unwrap_or_default();
-    let stem = format!("{}{size}{}", fit_for_a_name(&model.protocol), fit_for_a_name(suffix));
+    let size = model
+        .agents
+        .map(|agents| format!("-{agents}"))
+        .unwrap_or_default();
+    let stem = format!(
+        "{}{size}{}",
+        fit_for_a_name(&model.protocol),
+        fit_for_a_name(suffix)
+    );
     let mut path = folder.join(format!("{stem}.ron"));
     for number in 2.. {
         match File::create_new(&path) {
             Ok(file) => {
                 let _ = file.try_lock();
-                return Ok(LogFile { path, file: Some(file) });
+                return Ok(LogFile {
+                    path,
+                    file: Some(file),
+                });
             }
             Err(error) if error.kind() != io::ErrorKind::AlreadyExists => return Err(error),
             Err(_) => path = folder.join(format!("{stem}.{number}.ron")),
@@ -136,5 +165,8 @@ fn create_new(folder: &Path, model: &ModelRecord, suffix: &str) -> io::Result<Lo
 }
 
 fn fit_for_a_name(text: &str) -> String {
-    text.chars().map(|c| if c.is_alphanumeric() { c } else { '-' }).take(NAME_LENGTH).collect()
+    text.chars()
+        .map(|c| if c.is_alphanumeric() { c } else { '-' })
+        .take(NAME_LENGTH)
+        .collect()
 }

@@ -30,7 +30,11 @@ pub struct HistoryArgs {
 
 pub fn history(args: HistoryArgs) -> Result<Answer> {
     let log = os::log(&args.log)?;
-    let filter = StepFilter { test: args.test, time: args.time, step: args.step };
+    let filter = StepFilter {
+        test: args.test,
+        time: args.time,
+        step: args.step,
+    };
     present::history(page(), &log, &args.log.display().to_string(), &filter)
 }
 
@@ -63,9 +67,18 @@ pub fn report(args: &ReportArgs) -> Result<Answer> {
     let log = os::log(&args.log)?;
     let html = logs::report(&log);
     let Some(out) = &args.out else {
-        return Ok(Answer { json: Some(json!({"out": null, "html": html})), ..Answer::plain(html) });
+        return Ok(Answer {
+            json: Some(json!({"out": null, "html": html})),
+            ..Answer::plain(html)
+        });
     };
-    Inputs::default().and([&args.log]).and_model_of(&log).write(out, &html)?;
+    Inputs::default()
+        .and([&args.log])
+        .and_model_of(&log)
+        .write(out, &html)?;
     let name = out.display().to_string();
-    Ok(Answer { json: Some(json!({"out": name})), ..Answer::plain(format!("Wrote {name}\n")) })
+    Ok(Answer {
+        json: Some(json!({"out": name})),
+        ..Answer::plain(format!("Wrote {name}\n"))
+    })
 }

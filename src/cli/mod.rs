@@ -66,7 +66,9 @@ fn parse_arguments() -> Cli {
     let words = order::command_first(&Cli::command(), std::env::args_os().collect());
     Cli::try_parse_from(&words).unwrap_or_else(|error| {
         // The complaint quotes the arguments, so it is made about their visible form.
-        let shown = words.iter().map(|word| visible(&word.to_string_lossy()).into_owned());
+        let shown = words
+            .iter()
+            .map(|word| visible(&word.to_string_lossy()).into_owned());
         Cli::try_parse_from(shown).err().unwrap_or(error).exit()
     })
 }

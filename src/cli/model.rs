@@ -40,7 +40,12 @@ pub struct ModelArgs {
     #[arg(long)]
     from_scratch: bool,
     /// How long to look for short predicates: 0 is least, and each level above 1 takes about three times as long
-    #[arg(long, value_name = "LEVEL", default_value_t = 1, help_heading = "Short predicates")]
+    #[arg(
+        long,
+        value_name = "LEVEL",
+        default_value_t = 1,
+        help_heading = "Short predicates"
+    )]
     #[arg(value_parser = clap::value_parser!(u8).range(..=i64::from(limits::EFFORT)))]
     effort: u8,
     /// Offer a condition or a number for predicates to be built from
@@ -52,7 +57,12 @@ pub struct ModelArgs {
     )]
     terms: Vec<String>,
     /// Let the predicates of an agent that observes any of these variables read no others
-    #[arg(long, value_name = "NAME,..", value_delimiter = ',', help_heading = "Short predicates")]
+    #[arg(
+        long,
+        value_name = "NAME,..",
+        value_delimiter = ',',
+        help_heading = "Short predicates"
+    )]
     using: Vec<String>,
     /// The model, once it has been read.
     #[arg(skip)]
@@ -82,7 +92,11 @@ impl ModelArgs {
             using: self.using.clone(),
             ..Search::default()
         };
-        Method { search, from_scratch: self.from_scratch, ..Method::default() }
+        Method {
+            search,
+            from_scratch: self.from_scratch,
+            ..Method::default()
+        }
     }
 
     /// The model, for a command that does not sweep.
@@ -93,20 +107,27 @@ impl ModelArgs {
 
     /// The model at all the instances that the flags ask for.
     pub fn instances(&self) -> Result<Instances> {
-        self.setup().instances(self.parse()?).inspect(|instances| warn(&instances.first().warnings))
+        self.setup()
+            .instances(self.parse()?)
+            .inspect(|instances| warn(&instances.first().warnings))
     }
 
     /// The files that have been read for the model.
     pub fn inputs(&self) -> Inputs {
-        let files = self.parsed.get().into_iter().flat_map(|parsed| parsed.files());
+        let files = self
+            .parsed
+            .get()
+            .into_iter()
+            .flat_map(|parsed| parsed.files());
         Inputs::default().and(files.map(|file| &file.name))
     }
 
     /// The model that `--protocol` names.
     pub fn parse(&self) -> Result<&Parsed> {
         let name = self.protocol.as_deref().ok_or_else(|| {
-            Error::input("no protocol is given")
-                .help("add `--protocol NAME` or `--protocol FILE.kbp`; `kbp-synth list` shows the names")
+            Error::input("no protocol is given").help(
+                "add `--protocol NAME` or `--protocol FILE.kbp`; `kbp-synth list` shows the names",
+            )
         })?;
         let parsed = load::parse(name)?;
         Ok(self.parsed.get_or_init(|| Arc::new(parsed)))
@@ -120,7 +141,12 @@ impl ModelArgs {
         });
         // Of two flags for one parameter, the later counts.
         let params = self.params.iter().cloned().collect();
-        Setup { agents: self.agents.clone(), params, horizon: self.horizon, semantics }
+        Setup {
+            agents: self.agents.clone(),
+            params,
+            horizon: self.horizon,
+            semantics,
+        }
     }
 }
 
@@ -136,7 +162,9 @@ fn horizon(text: &str) -> Result<Horizon, String> {
 /// Reads `NAME=TEXT`.
 pub fn pair(text: &str) -> Result<(String, String), String> {
     match text.split_once('=') {
-        Some((name, value)) if !name.trim().is_empty() => Ok((name.trim().to_owned(), value.to_owned())),
+        Some((name, value)) if !name.trim().is_empty() => {
+            Ok((name.trim().to_owned(), value.to_owned()))
+        }
         _ => Err("expected a name, `=` and a value".to_owned()),
     }
 }
@@ -148,11 +176,19 @@ fn ends(text: &str) -> Option<[&str; 2]> {
 }
 
 fn not_empty(first: Value, last: Value) -> Result<RangeInclusive<Value>, String> {
-    if first <= last { Ok(first..=last) } else { Err("the range is empty".to_owned()) }
+    if first <= last {
+        Ok(first..=last)
+    } else {
+        Err("the range is empty".to_owned())
+    }
 }
 
 fn agents(text: &str) -> Result<Agents, String> {
-    if text.trim().eq_ignore_ascii_case("all") { Ok(Agents::All) } else { sizes(text).map(Agents::Range) }
+    if text.trim().eq_ignore_ascii_case("all") {
+        Ok(Agents::All)
+    } else {
+        sizes(text).map(Agents::Range)
+    }
 }
 
 fn sizes(text: &str) -> Result<RangeInclusive<Value>, String> {
@@ -171,16 +207,20 @@ fn sizes(text: &str) -> Result<RangeInclusive<Value>, String> {
 
 fn param(text: &str) -> Result<(String, Given), String> {
     let (name, value) = pair(text)?;
-    let Some(ends) = ends(&value) else { return Ok((name, Given::Value(value))) };
+    let Some(ends) = ends(&value) else {
+        return Ok((name, Given::Value(value)));
+    };
     let numbers = ends.map(|end| end.parse::<Value>().ok());
     let switches = ends.map(|end| end.to_lowercase().parse::<bool>().ok().map(Value::from));
     let range = match (numbers, switches) {
-        ([Some(first), Some(last)], _) => {
-            SweptRange { axis: Axis::Number(name.clone()), values: not_empty(first, last)? }
-        }
-        (_, [Some(first), Some(last)]) => {
-            SweptRange { axis: Axis::Switch(name.clone()), values: not_empty(first, last)? }
-        }
+        ([Some(first), Some(last)], _) => SweptRange {
+            axis: Axis::Number(name.clone()),
+            values: not_empty(first, last)?,
+        },
+        (_, [Some(first), Some(last)]) => SweptRange {
+            axis: Axis::Switch(name.clone()),
+            values: not_empty(first, last)?,
+        },
         _ => return Err("expected a range such as 1..3 or false..true".to_owned()),
     };
     Ok((name, Given::Range(range)))

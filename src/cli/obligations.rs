@@ -15,8 +15,13 @@ use crate::output::export::dimacs;
 pub fn check_key(folder: &Path, inputs: &Inputs) -> Result<()> {
     let key = folder.join(dimacs::KEY);
     inputs.spare(&key)?;
-    let is_earlier_key = || key.is_file() && fs::read_to_string(&key).is_ok_and(|text| dimacs::is_key(&text));
-    if exists(&key) && !is_earlier_key() { Err(not_ours(&key)) } else { Ok(()) }
+    let is_earlier_key =
+        || key.is_file() && fs::read_to_string(&key).is_ok_and(|text| dimacs::is_key(&text));
+    if exists(&key) && !is_earlier_key() {
+        Err(not_ours(&key))
+    } else {
+        Ok(())
+    }
 }
 
 /// Returns the problems' names. The folder changes only once every file is ready, and the key comes last.
@@ -49,8 +54,11 @@ fn exists(path: &Path) -> bool {
 }
 
 fn not_ours(path: &Path) -> Error {
-    Error::input(format!("will not overwrite {}, which is not as an export wrote it", path.display()))
-        .help("move it, or name another folder")
+    Error::input(format!(
+        "will not overwrite {}, which is not as an export wrote it",
+        path.display()
+    ))
+    .help("move it, or name another folder")
 }
 
 fn earlier_obligations(folder: &Path) -> io::Result<BTreeSet<PathBuf>> {
@@ -71,6 +79,8 @@ fn is_obligation(path: &Path) -> io::Result<bool> {
         return Ok(false);
     }
     let mut start = Vec::new();
-    fs::File::open(path)?.take(dimacs::SIGNATURE.len() as u64).read_to_end(&mut start)?;
+    fs::File::open(path)?
+        .take(dimacs::SIGNATURE.len() as u64)
+        .read_to_end(&mut start)?;
     Ok(start == dimacs::SIGNATURE.as_bytes())
 }

@@ -8,7 +8,9 @@ use clap::{Arg, Command};
 pub fn command_first(cli: &Command, mut words: Vec<OsString>) -> Vec<OsString> {
     let own_flags = cli.get_subcommands().flat_map(Command::get_arguments);
     let flags = cli.get_arguments().chain(own_flags);
-    let with_values: Vec<&Arg> = flags.filter(|flag| flag.get_action().takes_values()).collect();
+    let with_values: Vec<&Arg> = flags
+        .filter(|flag| flag.get_action().takes_values())
+        .collect();
     let mut at = 1;
     while let Some(word) = words.get(at) {
         let word = word.to_string_lossy();
@@ -21,7 +23,11 @@ pub fn command_first(cli: &Command, mut words: Vec<OsString>) -> Vec<OsString> {
             }
             break;
         }
-        at += if awaits_value(&word, &with_values) { 2 } else { 1 };
+        at += if awaits_value(&word, &with_values) {
+            2
+        } else {
+            1
+        };
     }
     words
 }
@@ -32,7 +38,14 @@ fn awaits_value(word: &str, with_values: &[&Arg]) -> bool {
         return with_values.iter().any(|flag| flag.get_long() == Some(long));
     }
     // In a cluster such as `-vp`, the first letter that takes a value takes all the rest as that.
-    let takes_value = |letter: char| with_values.iter().any(|flag| flag.get_short() == Some(letter));
-    let mut from_that_letter = word.chars().skip(1).skip_while(|&letter| !takes_value(letter));
+    let takes_value = |letter: char| {
+        with_values
+            .iter()
+            .any(|flag| flag.get_short() == Some(letter))
+    };
+    let mut from_that_letter = word
+        .chars()
+        .skip(1)
+        .skip_while(|&letter| !takes_value(letter));
     from_that_letter.next().is_some() && from_that_letter.next().is_none()
 }

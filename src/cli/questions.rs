@@ -28,10 +28,24 @@ pub struct VerifyArgs {
 
 pub fn verify(args: &VerifyArgs, session: &Session) -> Result<Answer> {
     let given = args.guesses.read()?;
-    let claims = if given.is_absent() { Guesses::known(args.model.built_in())? } else { given };
-    let request = verify::VerifyRequest { claims, implements: args.implements };
-    let verdicts = args.model.instances()?.verify(&session.job(args.model.method()), &request)?;
-    Ok(present::claim_verdicts(page(), &verdicts, request.implements))
+    let claims = if given.is_absent() {
+        Guesses::known(args.model.built_in())?
+    } else {
+        given
+    };
+    let request = verify::VerifyRequest {
+        claims,
+        implements: args.implements,
+    };
+    let verdicts = args
+        .model
+        .instances()?
+        .verify(&session.job(args.model.method()), &request)?;
+    Ok(present::claim_verdicts(
+        page(),
+        &verdicts,
+        request.implements,
+    ))
 }
 
 #[derive(clap::Args)]
@@ -45,15 +59,24 @@ pub struct CheckArgs {
     /// Also write the verdicts as a page, with a chart of each run
     #[arg(long, value_name = "FILE.html")]
     report: Option<PathBuf>,
-    #[command(flatten, next_help_heading = "Run the program with your own predicates")]
+    #[command(
+        flatten,
+        next_help_heading = "Run the program with your own predicates"
+    )]
     guesses: GuessArgs,
     #[command(flatten)]
     model: ModelArgs,
 }
 
 pub fn check(args: CheckArgs, session: &Session) -> Result<Answer> {
-    let specs = Selection { names: args.specs, formulas: args.formulas };
-    let request = check::CheckRequest { specs, installed: args.guesses.read()? };
+    let specs = Selection {
+        names: args.specs,
+        formulas: args.formulas,
+    };
+    let request = check::CheckRequest {
+        specs,
+        installed: args.guesses.read()?,
+    };
     let instances = args.model.instances()?;
     let inputs = args.model.inputs().and(&args.guesses.candidates);
     if let Some(path) = &args.report {
@@ -87,7 +110,10 @@ pub struct BoundsArgs {
 
 pub fn bounds(args: BoundsArgs, session: &Session) -> Result<Answer> {
     let checked = args.model.load()?;
-    let goals = Selection { names: args.goals, formulas: args.formulas };
+    let goals = Selection {
+        names: args.goals,
+        formulas: args.formulas,
+    };
     let from = Time(args.from.unwrap_or(0));
     let bounded = bounds::bounds(&session.job(args.model.method()), &checked, &goals, from)?;
     Ok(present::bounded(page(), &bounded))

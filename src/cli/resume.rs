@@ -22,7 +22,10 @@ pub fn instances(flags: &ModelArgs, path: &Path, log: &Log) -> Result<Instances>
     }
     let setup = flags.setup();
     let names_model = flags.protocol.is_some();
-    let resumption = Resumption { names_model, is_named_for_all: is_named_for_all(path, log) };
+    let resumption = Resumption {
+        names_model,
+        is_named_for_all: is_named_for_all(path, log),
+    };
     let instances = setup.resumed(&logged, log, resumption)?;
     if names_model || setup.is_given() {
         warn(&instances.first().warnings);
@@ -33,7 +36,11 @@ pub fn instances(flags: &ModelArgs, path: &Path, log: &Log) -> Result<Instances>
 /// Before version 3, only its name shows that a stopped log was for all sizes.
 fn is_named_for_all(path: &Path, log: &Log) -> bool {
     let name = path.file_name().unwrap_or_default().to_string_lossy();
-    log.version < 3 && log.model.agents.is_some_and(|size| name.contains(&format!("-{size}-all.")))
+    log.version < 3
+        && log
+            .model
+            .agents
+            .is_some_and(|size| name.contains(&format!("-{size}-all.")))
 }
 
 fn names_the_model(flags: &ModelArgs, logged: &Parsed, record: &ModelRecord) -> Result<bool> {

@@ -74,7 +74,9 @@ impl Batch {
             fs::remove_file(path).map_err(|error| unwritable(path, &error))?;
         }
         for (path, draft) in self.drafts {
-            draft.put_in_place().map_err(|error| unwritable(&path, &error))?;
+            draft
+                .put_in_place()
+                .map_err(|error| unwritable(&path, &error))?;
         }
         Ok(())
     }
@@ -104,7 +106,11 @@ impl PendingFile {
             file.as_file().sync_all()?;
             can_stand_in &= imitate(file.as_file(), &earlier).is_ok();
         }
-        Ok(PendingFile { content: file.into_temp_path(), target, can_stand_in })
+        Ok(PendingFile {
+            content: file.into_temp_path(),
+            target,
+            can_stand_in,
+        })
     }
 
     fn put_in_place(self) -> io::Result<()> {
@@ -147,7 +153,10 @@ fn begin_draft(folder: &Path, is_for_new_file: bool) -> io::Result<NamedTempFile
     let create = |path: &Path| {
         let mut options = OpenOptions::new();
         #[cfg(unix)]
-        std::os::unix::fs::OpenOptionsExt::mode(&mut options, if is_for_new_file { 0o666 } else { 0o600 });
+        std::os::unix::fs::OpenOptionsExt::mode(
+            &mut options,
+            if is_for_new_file { 0o666 } else { 0o600 },
+        );
         options.write(true).create_new(true).open(path)
     };
     let file = builder.make_in(folder, create)?;
@@ -168,7 +177,9 @@ fn imitate(draft: &File, earlier: &Metadata) -> io::Result<()> {
 
 #[cfg(not(unix))]
 fn imitate(_draft: &File, _earlier: &Metadata) -> io::Result<()> {
-    Err(io::Error::other("the owner and the links of the file are not known"))
+    Err(io::Error::other(
+        "the owner and the links of the file are not known",
+    ))
 }
 
 /// Writes into the file itself. It grows first, so that a full disk shows before any of its bytes change.
@@ -187,8 +198,13 @@ fn copy_over(draft: TempPath, target: &Path) -> io::Result<()> {
         file.set_len(content.len() as u64)?;
         file.sync_all()
     };
-    let Err(error) = overwrite() else { return Ok(()) };
+    let Err(error) = overwrite() else {
+        return Ok(());
+    };
     let kept = draft.with_extension("saved");
     draft.persist(&kept)?;
-    Err(io::Error::other(format!("{error}; its whole new content is in {}", kept.display())))
+    Err(io::Error::other(format!(
+        "{error}; its whole new content is in {}",
+        kept.display()
+    )))
 }

@@ -67,11 +67,16 @@ impl Host for CommandHost {
 
 impl SessionState {
     fn instance(&mut self, checked: &Arc<Checked>) -> Option<&mut Instance> {
-        self.instances.iter_mut().rfind(|instance| Arc::ptr_eq(&instance.checked, checked))
+        self.instances
+            .iter_mut()
+            .rfind(|instance| Arc::ptr_eq(&instance.checked, checked))
     }
 
     fn take_destination(&mut self, checked: &Arc<Checked>) -> Option<Destination> {
-        let position = self.destinations.iter().position(|(meant, _)| Arc::ptr_eq(meant, checked))?;
+        let position = self
+            .destinations
+            .iter()
+            .position(|(meant, _)| Arc::ptr_eq(meant, checked))?;
         Some(self.destinations.swap_remove(position).1)
     }
 }
@@ -80,8 +85,10 @@ impl Session {
     /// Starts the clock. By default there is a thread for each core.
     pub fn new(threads: Option<usize>, engine: Preference) -> Session {
         let cores = || std::thread::available_parallelism().map_or(1, usize::from);
-        let machine =
-            Arc::new(CommandHost { started: Instant::now(), threads: threads.unwrap_or_else(cores) });
+        let machine = Arc::new(CommandHost {
+            started: Instant::now(),
+            threads: threads.unwrap_or_else(cores),
+        });
         Session {
             effort: Arc::new(Effort::with_host(machine.clone())),
             machine,
@@ -96,13 +103,22 @@ impl Session {
     }
 
     fn charged_from(&self) -> MutexGuard<'_, Option<Duration>> {
-        self.charged_from.lock().unwrap_or_else(PoisonError::into_inner)
+        self.charged_from
+            .lock()
+            .unwrap_or_else(PoisonError::into_inner)
     }
 
     /// A job that reports here.
     pub fn job(&self, method: Method) -> Job {
-        let method = Method { engine: self.engine, ..method };
-        Job { effort: self.effort.clone(), observer: Arc::new(self.clone()), method }
+        let method = Method {
+            engine: self.engine,
+            ..method
+        };
+        Job {
+            effort: self.effort.clone(),
+            observer: Arc::new(self.clone()),
+            method,
+        }
     }
 
     /// The time since the command began.
@@ -113,7 +129,8 @@ impl Session {
     /// The time that counts towards `--timeout`. Catching up does not, or a resumed run might spend
     /// all of its time on that and never get further than the first.
     pub fn time_charged(&self) -> Duration {
-        self.charged_from().map_or(Duration::ZERO, |start| self.elapsed().saturating_sub(start))
+        self.charged_from()
+            .map_or(Duration::ZERO, |start| self.elapsed().saturating_sub(start))
     }
 
     /// The SAT calls and the states so far, in words.
@@ -137,7 +154,9 @@ impl Session {
 
     /// Asks for the history of this instance to be written. The file is made when its synthesis begins.
     pub fn keep_log(&self, checked: &Arc<Checked>, destination: Destination) {
-        self.state().destinations.push((checked.clone(), destination));
+        self.state()
+            .destinations
+            .push((checked.clone(), destination));
     }
 
     /// Where the history of this instance was written.
@@ -150,7 +169,11 @@ impl Session {
         let end = Entry::End(End::incomplete(error.message()));
         let mut state = self.state();
         state.destinations.clear();
-        for log in state.instances.iter_mut().filter_map(|instance| instance.log.as_mut()) {
+        for log in state
+            .instances
+            .iter_mut()
+            .filter_map(|instance| instance.log.as_mut())
+        {
             log.append(&end);
         }
     }
@@ -161,9 +184,16 @@ impl Session {
         // They began in whatever order the threads came to them.
         let in_order = state.instances.iter().sorted_by_key(|instance| {
             let model = &instance.checked.model;
-            (model.size_param(), model.params.iter().map(|param| param.value).collect_vec())
+            (
+                model.size_param(),
+                model.params.iter().map(|param| param.value).collect_vec(),
+            )
         });
-        present::incomplete(page(), &in_order.map(|instance| &instance.known).collect_vec(), error.message())
+        present::incomplete(
+            page(),
+            &in_order.map(|instance| &instance.known).collect_vec(),
+            error.message(),
+        )
     }
 
     /// The figures so far.
@@ -183,12 +213,24 @@ impl Observer for Session {
     fn begin(&self, checked: &Arc<Checked>) -> Box<dyn Journal + '_> {
         let mut known = Unfinished::new(checked);
         let mut state = self.state();
-        state.stats.phases.entry("loading").or_insert_with(|| self.elapsed());
+        state
+            .stats
+            .phases
+            .entry("loading")
+            .or_insert_with(|| self.elapsed());
         let destination = state.take_destination(checked);
         let log = destination.and_then(|destination| LogFile::create(&destination, &known.model));
         known.log = log.as_ref().map(|log| log.path.display().to_string());
-        let recorder = Recorder { session: self, position: state.instances.len(), has_log: log.is_some() };
-        state.instances.push(Instance { checked: checked.clone(), log, known });
+        let recorder = Recorder {
+            session: self,
+            position: state.instances.len(),
+            has_log: log.is_some(),
+        };
+        state.instances.push(Instance {
+            checked: checked.clone(),
+            log,
+            known,
+        });
         Box::new(recorder)
     }
 

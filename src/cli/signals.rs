@@ -17,7 +17,9 @@ mod unix {
 
     pub fn on_termination(stop: impl Fn() + Send + 'static) {
         let hang_up = (!may_be_under_nohup()).then_some(SIGHUP);
-        let Ok(mut signals) = Signals::new([SIGTERM].into_iter().chain(hang_up)) else { return };
+        let Ok(mut signals) = Signals::new([SIGTERM].into_iter().chain(hang_up)) else {
+            return;
+        };
         let _ = std::thread::Builder::new().spawn(move || signals.forever().for_each(|_| stop()));
     }
 

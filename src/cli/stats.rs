@@ -28,7 +28,12 @@ pub struct Stats {
 
 impl Stats {
     fn engine(&self) -> Option<String> {
-        (!self.engines.is_empty()).then(|| self.engines.iter().map(|engine| engine.name()).join(" and "))
+        (!self.engines.is_empty()).then(|| {
+            self.engines
+                .iter()
+                .map(|engine| engine.name())
+                .join(" and ")
+        })
     }
 
     /// A line for each figure.
@@ -37,9 +42,15 @@ impl Stats {
         lines.push(format!("SAT calls: {}", self.sat_calls));
         lines.extend(self.gates.map(|gates| format!("gates: {gates}")));
         lines.extend((self.states > 0).then(|| format!("states: {}", self.states)));
-        lines.extend(self.peak_memory_kb.map(|peak| format!("peak memory: {} MB", peak / 1000)));
+        lines.extend(
+            self.peak_memory_kb
+                .map(|peak| format!("peak memory: {} MB", peak / 1000)),
+        );
         let total = self.total.as_secs_f64();
-        lines.push(format!("time: {total:.3} s, with {:.3} s in the solver", self.in_solver.as_secs_f64()));
+        lines.push(format!(
+            "time: {total:.3} s, with {:.3} s in the solver",
+            self.in_solver.as_secs_f64()
+        ));
         for (phase, time) in &self.phases {
             lines.push(format!("  {:>8.3} s  {phase}", time.as_secs_f64()));
         }
@@ -48,8 +59,11 @@ impl Stats {
 
     /// The `stats` field.
     pub fn json(&self) -> Value {
-        let phases: IndexMap<_, _> =
-            self.phases.iter().map(|(phase, time)| (phase, time.as_secs_f64())).collect();
+        let phases: IndexMap<_, _> = self
+            .phases
+            .iter()
+            .map(|(phase, time)| (phase, time.as_secs_f64()))
+            .collect();
         json!({
             "engine": self.engine(),
             "states": self.states,
@@ -71,6 +85,8 @@ pub fn peak_memory_kb() -> Option<u64> {
 /// One figure from what Linux tells of this process.
 pub fn process_status(field: &str) -> Option<String> {
     let status = std::fs::read_to_string("/proc/self/status").ok()?;
-    let value = status.lines().find_map(|line| line.strip_prefix(field)?.strip_prefix(':'))?;
+    let value = status
+        .lines()
+        .find_map(|line| line.strip_prefix(field)?.strip_prefix(':'))?;
     value.split_whitespace().next().map(String::from)
 }

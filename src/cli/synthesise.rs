@@ -48,13 +48,24 @@ pub fn run(args: &SynthesiseArgs, session: &Session) -> Result<Answer> {
             let log = os::log(path)?;
             let instances = resume::instances(&args.model, path, &log)?;
             let request = request(args, BuiltIn::matching(instances.first()))?;
-            (instances, SynthesisRequest { earlier: Some(log), ..request })
+            (
+                instances,
+                SynthesisRequest {
+                    earlier: Some(log),
+                    ..request
+                },
+            )
         }
-        None => (args.model.instances()?, request(args, args.model.built_in())?),
+        None => (
+            args.model.instances()?,
+            request(args, args.model.built_in())?,
+        ),
     };
     let destination = destination(args, &request)?;
     let keep_log = |checked: &Arc<Checked>, history: HistoryOf| {
-        let Some(destination) = destination.clone() else { return };
+        let Some(destination) = destination.clone() else {
+            return;
+        };
         let destination = match history {
             HistoryOf::TheOnlyInstance => destination,
             HistoryOf::Sweep(grid, position) => destination.in_sweep(grid, position),
@@ -63,14 +74,20 @@ pub fn run(args: &SynthesiseArgs, session: &Session) -> Result<Answer> {
         session.keep_log(checked, destination);
     };
     let result = instances.synthesise(&session.job(args.model.method()), &request, &keep_log)?;
-    let answer = present::syntheses(page(), &result, comparison(args), &|checked| session.log_of(checked));
+    let answer = present::syntheses(page(), &result, comparison(args), &|checked| {
+        session.log_of(checked)
+    });
     // The process is about to end, and taking a large circuit apart would only delay that.
     std::mem::forget(result);
     Ok(answer)
 }
 
 fn comparison(args: &SynthesiseArgs) -> KnownAnswers {
-    if args.candidates.is_some() { KnownAnswers::OwnClaims } else { KnownAnswers::KnownAnswers }
+    if args.candidates.is_some() {
+        KnownAnswers::OwnClaims
+    } else {
+        KnownAnswers::KnownAnswers
+    }
 }
 
 fn request(args: &SynthesiseArgs, built_in: Option<&BuiltIn>) -> Result<SynthesisRequest> {
@@ -92,7 +109,12 @@ fn destination(args: &SynthesiseArgs, request: &SynthesisRequest) -> Result<Opti
     let Some(path) = &args.log else {
         return Ok((!args.no_log).then(|| Destination::new_in("logs".as_ref())));
     };
-    let inputs = args.model.inputs().and(&args.start_from).and(&args.candidates).and(&args.resume);
+    let inputs = args
+        .model
+        .inputs()
+        .and(&args.start_from)
+        .and(&args.candidates)
+        .and(&args.resume);
     match &request.earlier {
         Some(log) => inputs.and_model_of(log).spare(path)?,
         None => inputs.spare(path)?,

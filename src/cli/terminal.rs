@@ -26,7 +26,9 @@ pub fn page() -> Page {
 /// Writes to standard output. A reader that has had enough, as `head` does, is no error.
 pub fn emit(texts: impl IntoIterator<Item = String>) -> Result<()> {
     let mut out = io::BufWriter::new(io::stdout());
-    let written = texts.into_iter().try_for_each(|text| out.write_all(for_terminal(&text).as_bytes()));
+    let written = texts
+        .into_iter()
+        .try_for_each(|text| out.write_all(for_terminal(&text).as_bytes()));
     match written.and_then(|()| out.flush()) {
         Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {
             Err(Error::input(format!("cannot write the output: {error}")))
@@ -68,15 +70,26 @@ impl Write for TraceLines {
 
 /// Sends tracing to standard error, as `-v` or else `RUST_LOG` asks.
 pub fn trace(verbosity: u8) {
-    let levels = [LevelFilter::OFF, LevelFilter::INFO, LevelFilter::DEBUG, LevelFilter::TRACE];
+    let levels = [
+        LevelFilter::OFF,
+        LevelFilter::INFO,
+        LevelFilter::DEBUG,
+        LevelFilter::TRACE,
+    ];
     let by_flag = Targets::new().with_target("kbp_synth", levels[usize::from(verbosity).min(3)]);
-    let directives = std::env::var("RUST_LOG").ok().filter(|text| verbosity == 0 && !text.is_empty());
-    let filter = directives.and_then(|text| text.parse().ok()).unwrap_or(by_flag);
+    let directives = std::env::var("RUST_LOG")
+        .ok()
+        .filter(|text| verbosity == 0 && !text.is_empty());
+    let filter = directives
+        .and_then(|text| text.parse().ok())
+        .unwrap_or(by_flag);
     let lines = tracing_subscriber::fmt::layer()
         .with_writer(|| TraceLines)
         .with_ansi(false)
         .with_timer(tracing_subscriber::fmt::time::uptime())
         .with_target(false)
         .log_internal_errors(false);
-    let _ = tracing::subscriber::set_global_default(tracing_subscriber::registry().with(filter).with(lines));
+    let _ = tracing::subscriber::set_global_default(
+        tracing_subscriber::registry().with(filter).with(lines),
+    );
 }

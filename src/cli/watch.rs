@@ -51,18 +51,28 @@ pub fn watch(
     let finish = tell_presenter.clone();
     spawn(move || {
         let outcome = catch_unwind(AssertUnwindSafe(work));
-        drop(finish.send(outcome.unwrap_or_else(|_| Err(Error::internal("the work ended in a panic")))));
+        drop(
+            finish.send(
+                outcome.unwrap_or_else(|_| Err(Error::internal("the work ended in a panic"))),
+            ),
+        );
     })?;
 
     let watched = session.clone();
     spawn(move || {
-        let exit = catch_unwind(AssertUnwindSafe(|| present(show_progress(&watched, &outcomes))));
+        let exit = catch_unwind(AssertUnwindSafe(|| {
+            present(show_progress(&watched, &outcomes))
+        }));
         drop(tell_main.send(Event::Presented(exit.unwrap_or(Exit::Internal))));
     })?;
 
     let timeout = timeout.unwrap_or(Duration::MAX);
     let reason = loop {
-        match events.recv_timeout(timeout.saturating_sub(session.time_charged()).max(SHORTEST_WAIT)) {
+        match events.recv_timeout(
+            timeout
+                .saturating_sub(session.time_charged())
+                .max(SHORTEST_WAIT),
+        ) {
             Ok(Event::Presented(exit)) => return Ok(exit),
             Ok(Event::Interrupted) => break "interrupted".to_owned(),
             Err(RecvTimeoutError::Timeout) if session.time_charged() <= timeout => {}
@@ -77,13 +87,16 @@ pub fn watch(
 /// interrupt must not cost the report.
 fn wait_for_last_words(events: &Receiver<Event>, reason: String) -> Exit {
     let mut waited = std::iter::from_fn(|| events.recv_timeout(GRACE).ok()).take(3);
-    if let Some(Event::Presented(exit)) = waited.find(|event| matches!(event, Event::Presented(_))) {
+    if let Some(Event::Presented(exit)) = waited.find(|event| matches!(event, Event::Presented(_)))
+    {
         return exit;
     }
     // Standard error may be blocked too, so even this is not written by the main thread.
     let (tell, told) = channel();
     let _ = spawn(move || {
-        note(&format!("error: {reason}, and the output is cut short because nothing reads it"));
+        note(&format!(
+            "error: {reason}, and the output is cut short because nothing reads it"
+        ));
         let _ = tell.send(());
     });
     let _ = told.recv_timeout(GRACE / 4);
@@ -91,7 +104,10 @@ fn wait_for_last_words(events: &Receiver<Event>, reason: String) -> Exit {
 }
 
 fn spawn(work: impl FnOnce() + Send + 'static) -> Result<()> {
-    os::deep_thread().spawn(work).map(drop).map_err(os::no_thread)
+    os::deep_thread()
+        .spawn(work)
+        .map(drop)
+        .map_err(os::no_thread)
 }
 
 /// Keeps a progress line on the terminal until the first outcome comes.
@@ -102,14 +118,20 @@ fn show_progress(session: &Session, outcomes: &Receiver<Result<Answer>>) -> Resu
         match outcomes.recv_timeout(GLANCE) {
             Ok(outcome) => break outcome,
             Err(RecvTimeoutError::Timeout) => {}
-            Err(RecvTimeoutError::Disconnected) => break Err(Error::internal("the work gave no answer")),
+            Err(RecvTimeoutError::Disconnected) => {
+                break Err(Error::internal("the work gave no answer"));
+            }
         }
         let elapsed = session.elapsed();
         match session.activity() {
             Some(activity) if is_watched && elapsed > PROGRESS_AFTER => {
                 let line = line.get_or_insert_with(spinner);
                 let activity = visible(&activity);
-                line.set_message(format!("{}s, {}: {activity}", elapsed.as_secs(), session.work_done()));
+                line.set_message(format!(
+                    "{}s, {}: {activity}",
+                    elapsed.as_secs(),
+                    session.work_done()
+                ));
                 line.tick();
             }
             _ => clear(line.take()),
@@ -121,7 +143,8 @@ fn show_progress(session: &Session, outcomes: &Receiver<Result<Answer>>) -> Resu
 
 fn spinner() -> ProgressBar {
     let style = ProgressStyle::with_template("{spinner} {wide_msg}");
-    ProgressBar::new_spinner().with_style(style.unwrap_or_else(|_| ProgressStyle::default_spinner()))
+    ProgressBar::new_spinner()
+        .with_style(style.unwrap_or_else(|_| ProgressStyle::default_spinner()))
 }
 
 fn clear(line: Option<ProgressBar>) {

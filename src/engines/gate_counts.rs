@@ -48,11 +48,23 @@ impl Oracle for Unconstrained {
         new_input(system)
     }
 
-    fn knows(&mut self, system: &mut Unrolling, _: &Arc<Knows>, _: &Binding, _: Time) -> Result<Lit> {
+    fn knows(
+        &mut self,
+        system: &mut Unrolling,
+        _: &Arc<Knows>,
+        _: &Binding,
+        _: Time,
+    ) -> Result<Lit> {
         new_input(system)
     }
 
-    fn group(&mut self, system: &mut Unrolling, _: &Arc<GroupKnows>, _: &Binding, _: Time) -> Result<Lit> {
+    fn group(
+        &mut self,
+        system: &mut Unrolling,
+        _: &Arc<GroupKnows>,
+        _: &Binding,
+        _: Time,
+    ) -> Result<Lit> {
         new_input(system)
     }
 }
@@ -71,7 +83,12 @@ fn unrolled_gates(model: &Arc<Model>) -> Result<[usize; 2]> {
     let of_ticks = system.circuit().size();
     system.set_end(system.now());
     for spec in &model.specs {
-        system.asked(&mut Unconstrained, &spec.formula, &Binding::default(), Time(0))?;
+        system.asked(
+            &mut Unconstrained,
+            &spec.formula,
+            &Binding::default(),
+            Time(0),
+        )?;
     }
     Ok([of_ticks, system.circuit().size() - of_ticks])
 }
@@ -80,9 +97,15 @@ fn unrolled_gates(model: &Arc<Model>) -> Result<[usize; 2]> {
 fn compiled_gates(model: &Arc<Model>) -> Result<usize> {
     let live = LiveVariables::for_model(model);
     let budget = Arc::new(Budget::new(Arc::default()));
-    let mut structure = Structure::start(model.clone(), &live, budget)?.ok().expect("the setup is sound");
+    let mut structure = Structure::start(model.clone(), &live, budget)?
+        .ok()
+        .expect("the setup is sound");
     let mut by_definition = |structure: &mut Structure, site: Site, _: TestGuard| {
-        structure.truth(&model[site.test].formula, &model.site_binding(&site), site.time)
+        structure.truth(
+            &model[site.test].formula,
+            &model.site_binding(&site),
+            site.time,
+        )
     };
     let mut gates = 0;
     for _ in 0..ticks(model) {
@@ -114,7 +137,9 @@ const PINNED: &[(&str, [usize; 3])] = &[
 fn the_circuits_have_the_sizes_that_are_pinned() {
     let measure = |&(name, _): &(&'static str, _)| {
         let checked = match name {
-            "rare forms" => load::protocol_from(Source::new("rare.kbp", RARE_FORMS), Default::default()),
+            "rare forms" => {
+                load::protocol_from(Source::new("rare.kbp", RARE_FORMS), Default::default())
+            }
             _ => load::protocol(name, Default::default()),
         };
         let model = &checked.unwrap().model.clone();

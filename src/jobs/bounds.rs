@@ -28,23 +28,39 @@ pub fn bounds(job: &Job, checked: &Arc<Checked>, goals: &Selection, from: Time) 
     let named = goals.among(&checked.model.goals, "goal", |goal| &goal.name)?;
     let typed = goals.typed(|source| checked.goal(source, from))?;
     // Only a proof for all time tells which runs a late announcement spares.
-    let horizon = checked.model.horizon.unwrap_or(Time(limits::AUTOMATIC_HORIZON));
+    let horizon = checked
+        .model
+        .horizon
+        .unwrap_or(Time(limits::AUTOMATIC_HORIZON));
     let may_end = checked.model.may_announce_from(horizon);
-    let plan =
-        Plan { tries_all_time: may_end, spares_predicates: !may_end, ..job.plan_for_questions(Vec::new()) };
+    let plan = Plan {
+        tries_all_time: may_end,
+        spares_predicates: !may_end,
+        ..job.plan_for_questions(Vec::new())
+    };
     let mut synthesis = job.follow(checked, plan, &mut *job.observer.begin(checked))?;
     time::prove_if_at_rest(&mut synthesis)?;
     let goals = named.into_iter().chain(&typed);
-    let goals = goals.map(|goal| bound(job, &mut synthesis, goal)).collect::<Result<_>>()?;
+    let goals = goals
+        .map(|goal| bound(job, &mut synthesis, goal))
+        .collect::<Result<_>>()?;
     let fairness = endless::fairness(job, &mut synthesis)?;
     let about = endless::about(&mut synthesis, fairness.as_ref())?;
-    Ok(Bounded { about, goals, fairness, may_end: analysis::may_end_later(&mut synthesis)? })
+    Ok(Bounded {
+        about,
+        goals,
+        fairness,
+        may_end: analysis::may_end_later(&mut synthesis)?,
+    })
 }
 
 /// Bounds one goal on a finished synthesis, and tells the observer.
 pub fn bound(job: &Job, synthesis: &mut Synthesis, goal: &Goal) -> Result<Bounds> {
-    let bounds = job.phase("finding bounds", synthesis, |synthesis| furthest(synthesis, goal))?;
-    job.observer.found(&synthesis.checked, Finding::Goal(&bounds));
+    let bounds = job.phase("finding bounds", synthesis, |synthesis| {
+        furthest(synthesis, goal)
+    })?;
+    job.observer
+        .found(&synthesis.checked, Finding::Goal(&bounds));
     Ok(bounds)
 }
 
@@ -59,7 +75,9 @@ fn furthest(synthesis: &mut Synthesis, goal: &Goal) -> Result<Bounds> {
         Err(reason) => Err(reason),
     };
     Ok(for_ever.unwrap_or_else(|reason| {
-        synthesis.shortfall.get_or_insert_with(|| format!("`{}` is not settled, since {reason}", goal.name));
+        synthesis
+            .shortfall
+            .get_or_insert_with(|| format!("`{}` is not settled, since {reason}", goal.name));
         bounded
     }))
 }

@@ -39,14 +39,20 @@ pub struct Decided {
 impl Decided {
     /// Whether some specification fails.
     pub fn is_refuted(&self) -> bool {
-        self.specs.iter().any(|spec| spec.verdict == SpecVerdict::Fails)
+        self.specs
+            .iter()
+            .any(|spec| spec.verdict == SpecVerdict::Fails)
     }
 
     /// The verdicts as one HTML page. `model` is the one that they are about.
     pub fn to_html(&self, model: &Model) -> String {
-        let About { horizon, shortfall, .. } = &self.about;
+        let About {
+            horizon, shortfall, ..
+        } = &self.about;
         let reach = match shortfall {
-            _ if self.about.is_for_all_time() => "Each verdict is for all time, at this size.".to_owned(),
+            _ if self.about.is_for_all_time() => {
+                "Each verdict is for all time, at this size.".to_owned()
+            }
             Some(reason) => {
                 format!("Not proved for all time: {reason}. This result reaches to time {horizon}.")
             }
@@ -67,7 +73,9 @@ impl Decided {
 
 /// Decides each specification at time 0 of every run.
 pub fn check(job: &Job, checked: &Arc<Checked>, request: &CheckRequest) -> Result<Decided> {
-    let named = request.specs.among(&checked.model.specs, "specification", |spec| &spec.name)?;
+    let named = request
+        .specs
+        .among(&checked.model.specs, "specification", |spec| &spec.name)?;
     let typed = request.specs.typed(|source| checked.formula(source))?;
     let installed = request.installed.at_most_one_each(checked)?;
     let names = installed.iter().map(|rule| rule.name.clone()).collect();
@@ -91,13 +99,19 @@ pub fn decide<'a>(
     synthesis: &mut Synthesis,
     specs: impl IntoIterator<Item = &'a Spec>,
 ) -> Result<Vec<SpecResult>> {
-    specs.into_iter().map(|spec| decide_one(job, synthesis, spec)).collect()
+    specs
+        .into_iter()
+        .map(|spec| decide_one(job, synthesis, spec))
+        .collect()
 }
 
 /// Decides one specification, and tells the observer.
 pub fn decide_one(job: &Job, synthesis: &mut Synthesis, spec: &Spec) -> Result<SpecResult> {
-    let result = job.phase("checking specifications", synthesis, |synthesis| verdict(synthesis, spec))?;
-    job.observer.found(&synthesis.checked, Finding::Spec(&result));
+    let result = job.phase("checking specifications", synthesis, |synthesis| {
+        verdict(synthesis, spec)
+    })?;
+    job.observer
+        .found(&synthesis.checked, Finding::Spec(&result));
     Ok(result)
 }
 

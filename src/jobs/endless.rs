@@ -17,14 +17,27 @@ pub fn finite(synthesis: &Synthesis) -> Result<Result<Finite, String>> {
         Lasting::Finite(finite) => Ok(Ok(Finite::clone(finite))),
         Lasting::Unproved(reason) => Ok(Err(reason.clone())),
         Lasting::AtRest if model.for_all_time || !model.fairness.is_empty() => {
-            let work = if model.for_all_time { limits::ALL_TIME_WORK } else { CHEAP_WORK };
-            match LastingAttempt::of(synthesis.standard(), synthesis.horizon, &synthesis.plan.effort, work)? {
+            let work = if model.for_all_time {
+                limits::ALL_TIME_WORK
+            } else {
+                CHEAP_WORK
+            };
+            match LastingAttempt::of(
+                synthesis.standard(),
+                synthesis.horizon,
+                &synthesis.plan.effort,
+                work,
+            )? {
                 Ok(LastingAttempt::Proved(finite)) => Ok(Ok(*finite)),
-                Ok(_) => Err(Error::internal("the finite system differs from runs that are at rest")),
+                Ok(_) => Err(Error::internal(
+                    "the finite system differs from runs that are at rest",
+                )),
                 Err(reason) => Ok(Err(reason)),
             }
         }
-        Lasting::AtRest | Lasting::Unknown => Ok(Err("no proof for all time was asked for".to_owned())),
+        Lasting::AtRest | Lasting::Unknown => {
+            Ok(Err("no proof for all time was asked for".to_owned()))
+        }
     }
 }
 
@@ -46,5 +59,8 @@ pub fn about(synthesis: &mut Synthesis, fairness: Option<&Fairness>) -> Result<A
         Some(Fairness::LeavesNoRun) => Some(NoRunLeft::Fairness),
         _ => analysis::every_run_ends(synthesis)?.then_some(NoRunLeft::Announcements),
     };
-    Ok(About { no_run_left, ..About::of(synthesis) })
+    Ok(About {
+        no_run_left,
+        ..About::of(synthesis)
+    })
 }

@@ -42,21 +42,41 @@ pub struct Exported {
 }
 
 /// Synthesises, and writes the result. In ISPL, `claims` stand in the obligations for the predicates.
-pub fn export(job: &Job, checked: &Arc<Checked>, format: ExportFormat, claims: &Guesses) -> Result<Exported> {
+pub fn export(
+    job: &Job,
+    checked: &Arc<Checked>,
+    format: ExportFormat,
+    claims: &Guesses,
+) -> Result<Exported> {
     let claims = own_claims(checked, format, claims)?;
-    let job = &if format == ExportFormat::Dimacs { on_sat(job)? } else { job.clone() };
+    let job = &if format == ExportFormat::Dimacs {
+        on_sat(job)?
+    } else {
+        job.clone()
+    };
     let mut synthesis = job.implement_in_words(checked)?;
     let text = write(job, &mut synthesis, format, &claims)?;
-    Ok(Exported { about: About::of(&synthesis), text, synthesis })
+    Ok(Exported {
+        about: About::of(&synthesis),
+        text,
+        synthesis,
+    })
 }
 
 /// Writes a finished synthesis.
-pub fn write(job: &Job, synthesis: &mut Synthesis, format: ExportFormat, claims: &[Rule]) -> Result<String> {
+pub fn write(
+    job: &Job,
+    synthesis: &mut Synthesis,
+    format: ExportFormat,
+    claims: &[Rule],
+) -> Result<String> {
     job.phase("exporting", synthesis, |synthesis| match format {
         ExportFormat::Kbp => export::program(synthesis),
         ExportFormat::Ron => Ok(export::claims(synthesis)),
         ExportFormat::Latex => export::latex(synthesis),
-        ExportFormat::Ispl if claims.is_empty() && has_endless_specs(synthesis) => specifications(synthesis),
+        ExportFormat::Ispl if claims.is_empty() && has_endless_specs(synthesis) => {
+            specifications(synthesis)
+        }
         ExportFormat::Ispl => export::ispl(synthesis, claims),
         ExportFormat::Dot => graph(synthesis),
         ExportFormat::Dimacs => Ok(dimacs::key(synthesis)),
@@ -65,12 +85,14 @@ pub fn write(job: &Job, synthesis: &mut Synthesis, format: ExportFormat, claims:
 
 fn on_sat(job: &Job) -> Result<Job> {
     if job.method.engine == Preference::Only(EngineKind::States) {
-        return Err(
-            Error::input("only the SAT engine has proof obligations").help("leave out `--engine states`")
-        );
+        return Err(Error::input("only the SAT engine has proof obligations")
+            .help("leave out `--engine states`"));
     }
     Ok(Job {
-        method: Method { engine: Preference::Only(EngineKind::Sat), ..job.method.clone() },
+        method: Method {
+            engine: Preference::Only(EngineKind::Sat),
+            ..job.method.clone()
+        },
         ..job.clone()
     })
 }
@@ -88,14 +110,21 @@ fn has_endless_specs(synthesis: &Synthesis) -> bool {
 
 /// The finite system with the model's specifications, in ISPL.
 fn specifications(synthesis: &Synthesis) -> Result<String> {
-    let title = format!("{}, for all time", ModelRecord::of(&synthesis.checked.model).title());
+    let title = format!(
+        "{}, for all time",
+        ModelRecord::of(&synthesis.checked.model).title()
+    );
     let text = match endless::finite(synthesis)? {
-        Ok(finite) => finite.ask(&Expr::TRUE, false, |system| export::endless_ispl(system, &title))?,
+        Ok(finite) => finite.ask(&Expr::TRUE, false, |system| {
+            export::endless_ispl(system, &title)
+        })?,
         Err(reason) => Err(reason),
     };
     text.map_err(|reason| {
-        Error::limit(format!("the specifications cannot be exported for all time, since {reason}"))
-            .help("with a number for the horizon, the export checks the predicates")
+        Error::limit(format!(
+            "the specifications cannot be exported for all time, since {reason}"
+        ))
+        .help("with a number for the horizon, the export checks the predicates")
     })
 }
 
@@ -104,12 +133,16 @@ fn own_claims(checked: &Checked, format: ExportFormat, claims: &Guesses) -> Resu
         return Ok(Vec::new());
     }
     if format != ExportFormat::Ispl {
-        return Err(Error::input("`--candidates` and `--guess` go only with `--to ispl`")
-            .help("the other formats hold proved predicates; `verify` judges your own"));
+        return Err(
+            Error::input("`--candidates` and `--guess` go only with `--to ispl`")
+                .help("the other formats hold proved predicates; `verify` judges your own"),
+        );
     }
     let rules = claims.at_most_one_each(checked)?;
     if rules.is_empty() {
-        return Err(Error::input("the candidates file has no predicate for these parameters and semantics"));
+        return Err(Error::input(
+            "the candidates file has no predicate for these parameters and semantics",
+        ));
     }
     Ok(rules)
 }

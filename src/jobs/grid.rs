@@ -75,7 +75,11 @@ impl Axis {
 
     pub(super) fn set(&self, value: Value, settings: &mut Settings) {
         match self.param() {
-            Some(name) => drop(settings.params.insert(name.to_owned(), self.values_text([value]))),
+            Some(name) => drop(
+                settings
+                    .params
+                    .insert(name.to_owned(), self.values_text([value])),
+            ),
             None => settings.agents = Some(value.unsigned_abs()),
         }
     }
@@ -89,8 +93,17 @@ impl Grid {
     pub fn new(parsed: &Parsed, settings: &Settings, ranges: Vec<SweptRange>) -> Result<Grid> {
         check_count(&ranges)?;
         check_size_is_set_once(parsed, settings, &ranges)?;
-        let all = ranges.iter().map(|range| range.values.clone()).multi_cartesian_product().collect_vec();
-        let mut grid = Grid { ranges, combinations: Vec::new(), instances: Vec::new(), left_out: Vec::new() };
+        let all = ranges
+            .iter()
+            .map(|range| range.values.clone())
+            .multi_cartesian_product()
+            .collect_vec();
+        let mut grid = Grid {
+            ranges,
+            combinations: Vec::new(),
+            instances: Vec::new(),
+            left_out: Vec::new(),
+        };
         let mut first_refusal = None;
         for combination in all {
             let mut settings = settings.clone();
@@ -107,7 +120,9 @@ impl Grid {
                     grid.left_out.push(combination);
                 }
                 Err(error) if grid.ranges.is_empty() => return Err(error),
-                Err(error) => return Err(error.noting(format!("at {}", grid.describe([&combination])))),
+                Err(error) => {
+                    return Err(error.noting(format!("at {}", grid.describe([&combination]))));
+                }
             }
         }
         match first_refusal {
@@ -124,7 +139,8 @@ impl Grid {
     /// Some combinations, in order, as in `3 agents, t=1..2; 4 agents, t=1..3`.
     pub fn describe<'a>(&self, combinations: impl IntoIterator<Item = &'a Combination>) -> String {
         // A box has a list of values for each axis. Neighbours that differ on one axis are joined.
-        let as_box = |combination: &Combination| combination.iter().map(|&value| vec![value]).collect_vec();
+        let as_box =
+            |combination: &Combination| combination.iter().map(|&value| vec![value]).collect_vec();
         let mut boxes = combinations.into_iter().map(as_box).collect_vec();
         for axis in (0..self.ranges.len()).rev() {
             let join = |mut a: Vec<Vec<Value>>, b: Vec<Vec<Value>>| {
@@ -137,35 +153,58 @@ impl Grid {
             boxes = boxes.into_iter().coalesce(join).collect();
         }
         let describe = |values: &Vec<Vec<Value>>| {
-            self.ranges.iter().zip(values).map(|(range, values)| range.axis.describe(values)).join(", ")
+            self.ranges
+                .iter()
+                .zip(values)
+                .map(|(range, values)| range.axis.describe(values))
+                .join(", ")
         };
         boxes.iter().map(describe).join("; ")
     }
 }
 
 fn check_count(ranges: &[SweptRange]) -> Result<()> {
-    let count = ranges.iter().map(|range| range.values.size_hint().0).fold(1, usize::saturating_mul);
+    let count = ranges
+        .iter()
+        .map(|range| range.values.size_hint().0)
+        .fold(1, usize::saturating_mul);
     if count == 0 {
         return Err(Error::input("the range is empty"));
     }
     if count <= limits::SWEEP {
         return Ok(());
     }
-    let message =
-        format!("these ranges have {count} combinations, and the limit is {} in a sweep", limits::SWEEP);
+    let message = format!(
+        "these ranges have {count} combinations, and the limit is {} in a sweep",
+        limits::SWEEP
+    );
     Err(Error::input(message).help("narrow a range"))
 }
 
 /// The number of agents overrides the parameter that holds it, which would then not vary at all.
-fn check_size_is_set_once(parsed: &Parsed, settings: &Settings, ranges: &[SweptRange]) -> Result<()> {
-    let sets_agents = settings.agents.is_some() || ranges.iter().any(|range| range.axis == Axis::Agents);
+fn check_size_is_set_once(
+    parsed: &Parsed,
+    settings: &Settings,
+    ranges: &[SweptRange],
+) -> Result<()> {
+    let sets_agents =
+        settings.agents.is_some() || ranges.iter().any(|range| range.axis == Axis::Agents);
     for decl in parsed.decls.iter() {
-        if let Decl::Param { name, is_size: true, .. } = decl
+        if let Decl::Param {
+            name,
+            is_size: true,
+            ..
+        } = decl
             && sets_agents
-            && ranges.iter().any(|range| range.axis.param() == Some(&name.text))
+            && ranges
+                .iter()
+                .any(|range| range.axis.param() == Some(&name.text))
         {
-            return Err(Error::input(format!("`{}` is the number of agents, which is set twice", name.text))
-                .help("give the range to `--agents` alone"));
+            return Err(Error::input(format!(
+                "`{}` is the number of agents, which is set twice",
+                name.text
+            ))
+            .help("give the range to `--agents` alone"));
         }
     }
     Ok(())
@@ -173,11 +212,17 @@ fn check_size_is_set_once(parsed: &Parsed, settings: &Settings, ranges: &[SweptR
 
 /// Whether the checker stopped at the `where` of a parameter.
 fn breaks_a_condition(parsed: &Parsed, error: &Error) -> bool {
-    let Some(place) = error.span() else { return false };
+    let Some(place) = error.span() else {
+        return false;
+    };
     parsed.decls.iter().any(|decl| match decl {
-        Decl::Param { condition: Some(condition), .. } => {
+        Decl::Param {
+            condition: Some(condition),
+            ..
+        } => {
             let span = &condition.span;
-            Arc::ptr_eq(&span.source, &place.source) && (span.start, span.end) == (place.start, place.end)
+            Arc::ptr_eq(&span.source, &place.source)
+                && (span.start, span.end) == (place.start, place.end)
         }
         _ => false,
     })

@@ -21,13 +21,21 @@ pub struct Guesses {
 impl Guesses {
     /// The claims of the candidates file with this name.
     pub(crate) fn in_file(name: String, candidates: Candidates) -> Guesses {
-        Guesses { file: Some((name, candidates)), typed: Vec::new() }
+        Guesses {
+            file: Some((name, candidates)),
+            typed: Vec::new(),
+        }
     }
 
     /// The answers known for a built-in. A user's own model has none.
     pub(crate) fn known(built_in: Option<&BuiltIn>) -> Result<Guesses> {
-        let Some(source) = built_in.map(BuiltIn::claims) else { return Ok(Guesses::default()) };
-        Ok(Guesses::in_file(source.name.clone(), Candidates::parse(&source)?))
+        let Some(source) = built_in.map(BuiltIn::claims) else {
+            return Ok(Guesses::default());
+        };
+        Ok(Guesses::in_file(
+            source.name.clone(),
+            Candidates::parse(&source)?,
+        ))
     }
 
     /// Adds a predicate for the test named as `label`, `agent.label` or `p[2].label`.
@@ -42,8 +50,14 @@ impl Guesses {
 
     /// All of them, whatever they are made for.
     pub(crate) fn all(&self) -> Vec<Guess> {
-        let in_file = self.file.iter().flat_map(|(_, candidates)| &candidates.claims);
-        in_file.chain(self.typed.iter().map(|(_, guess)| guess)).cloned().collect()
+        let in_file = self
+            .file
+            .iter()
+            .flat_map(|(_, candidates)| &candidates.claims);
+        in_file
+            .chain(self.typed.iter().map(|(_, guess)| guess))
+            .cloned()
+            .collect()
     }
 
     /// Those that are made for this model's parameters and semantics.
@@ -65,15 +79,19 @@ impl Guesses {
             return Ok(rules);
         };
         let label = &checked.model[a.test].label;
-        Err(Error::input(format!("`{}` and `{}` both give a predicate for `{label}`", a.name, b.name))
-            .help("keep one of them, or give each its own `times`"))
+        Err(Error::input(format!(
+            "`{}` and `{}` both give a predicate for `{label}`",
+            a.name, b.name
+        ))
+        .help("keep one of them, or give each its own `times`"))
     }
 }
 
 /// Whether two rules give different predicates to some site.
 fn clash(a: &Rule, b: &Rule) -> bool {
     let share_a_member = a.member.is_none() || b.member.is_none() || a.member == b.member;
-    let share_a_time =
-        a.times.is_empty() || b.times.is_empty() || a.times.iter().any(|time| b.times.contains(time));
+    let share_a_time = a.times.is_empty()
+        || b.times.is_empty()
+        || a.times.iter().any(|time| b.times.contains(time));
     a.test == b.test && a.text != b.text && share_a_member && share_a_time
 }

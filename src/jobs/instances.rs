@@ -96,13 +96,18 @@ impl Instances {
             }
             if let Instances::AllSizes(_) = self {
                 // The sizes that are swept as evidence start afresh.
-                let afresh = synthesise::SynthesisRequest { earlier: None, ..request.clone() };
+                let afresh = synthesise::SynthesisRequest {
+                    earlier: None,
+                    ..request.clone()
+                };
                 return sweep::synthesise(job, &grid.instances, &afresh);
             }
             sweep::synthesise(job, &grid.instances, request)
         };
         let all = |checked: &Arc<Checked>| {
-            all_sizes::synthesise(job, checked, request, |logged| prepare(logged, HistoryOf::AllSizes))
+            all_sizes::synthesise(job, checked, request, |logged| {
+                prepare(logged, HistoryOf::AllSizes)
+            })
         };
         self.answer(one, each, all)
     }
@@ -134,16 +139,22 @@ impl Instances {
     ) -> Result<Answered<One, Each, All>> {
         match self {
             Instances::One(checked) => one(checked).map(Answered::One),
-            Instances::Sweep(grid) => {
-                Ok(Answered::Sweep { each: each(grid)?, grid: grid.clone(), refusal: None })
-            }
+            Instances::Sweep(grid) => Ok(Answered::Sweep {
+                each: each(grid)?,
+                grid: grid.clone(),
+                refusal: None,
+            }),
             Instances::AllSizes(checked) => match all(checked)? {
                 Ok(proved) => Ok(Answered::AllSizes(proved)),
                 Err(Refused { reason, evidence }) => {
                     let why = "single sizes were tried because there is no proof for all";
                     let each = each(&evidence)
                         .map_err(|error| error.noting(format!("{why}: {}", reason.message())))?;
-                    Ok(Answered::Sweep { grid: evidence, each, refusal: Some(reason) })
+                    Ok(Answered::Sweep {
+                        grid: evidence,
+                        each,
+                        refusal: Some(reason),
+                    })
                 }
             },
         }
@@ -158,9 +169,15 @@ pub fn takes_one_size() -> Error {
 
 /// Fails if there is a range, for a job that does not sweep.
 pub(super) fn refuse_ranges(ranges: &[SweptRange]) -> Result<()> {
-    let Some(range) = ranges.first() else { return Ok(()) };
-    let wanted =
-        range.axis.param().map_or("number of agents".to_owned(), |name| format!("value of `{name}`"));
+    let Some(range) = ranges.first() else {
+        return Ok(());
+    };
+    let wanted = range
+        .axis
+        .param()
+        .map_or("number of agents".to_owned(), |name| {
+            format!("value of `{name}`")
+        });
     Err(Error::input(format!("this command takes one {wanted}"))
         .help("only synthesis, `verify` and `check` sweep a range"))
 }

@@ -69,7 +69,11 @@ pub struct Job {
 
 impl Default for Job {
     fn default() -> Job {
-        Job { effort: Arc::default(), observer: Arc::new(Nobody), method: Method::default() }
+        Job {
+            effort: Arc::default(),
+            observer: Arc::new(Nobody),
+            method: Method::default(),
+        }
     }
 }
 
@@ -91,8 +95,13 @@ impl About {
     pub fn of(synthesis: &Synthesis) -> About {
         let model = ModelRecord::of(&synthesis.checked.model);
         let proved = Proved::bounded(synthesis.horizon.0, model.agents);
-        let mut about =
-            About { model, horizon: synthesis.horizon, proved, shortfall: None, no_run_left: None };
+        let mut about = About {
+            model,
+            horizon: synthesis.horizon,
+            proved,
+            shortfall: None,
+            no_run_left: None,
+        };
         match (&synthesis.lasting, &synthesis.shortfall) {
             (Lasting::Unknown, _) => {}
             (Lasting::Unproved(reason), _) | (_, Some(reason)) => about.fall_short(reason),
@@ -126,8 +135,16 @@ impl Job {
 
     /// A plan for a job that shows no predicate, and so spends little on making them short.
     pub fn plan_for_questions(&self, installed: Vec<Rule>) -> Plan {
-        let search = Search { terms: self.method.search.terms.clone(), ..Search::least() };
-        Plan { installed, search, spares_predicates: true, ..self.plan() }
+        let search = Search {
+            terms: self.method.search.terms.clone(),
+            ..Search::least()
+        };
+        Plan {
+            installed,
+            search,
+            spares_predicates: true,
+            ..self.plan()
+        }
     }
 
     /// Settles every test, and finds the predicates that the main job would print.
@@ -142,19 +159,28 @@ impl Job {
     }
 
     /// Carries out a plan. Every synthesis of every job goes through here.
-    pub fn follow(&self, checked: &Arc<Checked>, plan: Plan, journal: &mut dyn Journal) -> Result<Synthesis> {
+    pub fn follow(
+        &self,
+        checked: &Arc<Checked>,
+        plan: Plan,
+        journal: &mut dyn Journal,
+    ) -> Result<Synthesis> {
         self.effort.check_cancelled()?;
         let mut synthesis = synthesis::synthesise(checked, plan, journal)?;
         for &(phase, time) in &synthesis.phases {
             self.observer.spent(phase, time, gates(&synthesis));
         }
         if checked.model.for_all_time {
-            self.phase("proving for all time", &mut synthesis, |synthesis| time::prove(synthesis, journal))?;
+            self.phase("proving for all time", &mut synthesis, |synthesis| {
+                time::prove(synthesis, journal)
+            })?;
         } else if synthesis.plan.tries_all_time || !checked.model.fairness.is_empty() {
             self.phase("proving for all time", &mut synthesis, time::prove_if_cheap)?;
         }
         let results = synthesis.results().into_iter().map(Entry::Result);
-        results.chain(synthesis.lasting.record().map(Entry::AllTime)).for_each(|entry| journal.record(entry));
+        results
+            .chain(synthesis.lasting.record().map(Entry::AllTime))
+            .for_each(|entry| journal.record(entry));
         self.observer.answered_by(synthesis.engine.kind());
         Ok(synthesis)
     }

@@ -51,8 +51,14 @@ macro_rules! libraries {
 }
 
 /// Each is a file in `protocols/library/`.
-pub const LIBRARIES: &[Library] =
-    libraries!["crash", "crashes", "omissions", "general_omissions", "traitor", "byzantine"];
+pub const LIBRARIES: &[Library] = libraries![
+    "crash",
+    "crashes",
+    "omissions",
+    "general_omissions",
+    "traitor",
+    "byzantine"
+];
 
 impl Library {
     /// The library with exactly this name.
@@ -66,17 +72,26 @@ impl Library {
     }
 
     fn source(&self) -> Arc<Source> {
-        Source::new(format!("library/{}.kbp", self.name), self.text.replace("\r\n", "\n"))
+        Source::new(
+            format!("library/{}.kbp", self.name),
+            self.text.replace("\r\n", "\n"),
+        )
     }
 }
 
 fn opening_comment(text: &str) -> &str {
-    text.lines().next().unwrap_or_default().trim_start_matches("// ")
+    text.lines()
+        .next()
+        .unwrap_or_default()
+        .trim_start_matches("// ")
 }
 
 /// The printed tables that `paper` recomputes.
 pub fn printed_tables() -> Arc<Source> {
-    Source::new("the printed tables", include_str!("../../candidates/tables/2pc-byz.ron"))
+    Source::new(
+        "the printed tables",
+        include_str!("../../candidates/tables/2pc-byz.ron"),
+    )
 }
 
 impl BuiltIn {
@@ -99,7 +114,10 @@ impl BuiltIn {
     }
 
     fn source(&self) -> Arc<Source> {
-        Source::new(format!("{}.kbp", self.name), self.text.replace("\r\n", "\n"))
+        Source::new(
+            format!("{}.kbp", self.name),
+            self.text.replace("\r\n", "\n"),
+        )
     }
 
     /// Its candidates file.
@@ -130,14 +148,26 @@ impl Parsed {
         let mut files = vec![source.clone()];
         let mut find = |from: &Arc<Source>, name: &Name| {
             let found = find_base(from, name)?;
-            let is_shipped = BuiltIn::named(&name.text).is_some() || Library::named(&name.text).is_some();
+            let is_shipped =
+                BuiltIn::named(&name.text).is_some() || Library::named(&name.text).is_some();
             files.extend((!is_shipped).then(|| found.clone()));
             Ok(found)
         };
-        let Gathered { decls, sources, errors, lost_names } = syntax::gather(source, &mut find);
+        let Gathered {
+            decls,
+            sources,
+            errors,
+            lost_names,
+        } = syntax::gather(source, &mut find);
         match (errors.into_result(), lost_names) {
-            (Ok(()), _) => Ok(Parsed { decls: Arc::new(decls), sources, files }),
-            (Err(error), Some(lost)) => Err(Checked::with_further_mistakes(error, &decls, sources, lost)),
+            (Ok(()), _) => Ok(Parsed {
+                decls: Arc::new(decls),
+                sources,
+                files,
+            }),
+            (Err(error), Some(lost)) => {
+                Err(Checked::with_further_mistakes(error, &decls, sources, lost))
+            }
             (Err(error), None) => Err(error),
         }
     }
@@ -160,7 +190,9 @@ impl Parsed {
 
 /// Whether the texts differ in nothing but layout and comments.
 fn say_the_same(some: &[Arc<Source>], others: &[Arc<Source>]) -> bool {
-    some.iter().map(syntax::tokens).eq(others.iter().map(syntax::tokens))
+    some.iter()
+        .map(syntax::tokens)
+        .eq(others.iter().map(syntax::tokens))
 }
 
 /// What a source names in `extends` or `use`: a built-in, a library, or a file beside it.
@@ -184,16 +216,23 @@ fn find(name: &str, folder: &Path) -> Result<Arc<Source>> {
         ))
         .suggest(name, BUILT_INS.iter().map(|built_in| built_in.name)));
     };
-    read.map_err(|error| match name.strip_suffix(".kbp").and_then(BuiltIn::named) {
-        Some(built_in) => error.help(format!("the built-in is named `{}`, without `.kbp`", built_in.name)),
-        None => error,
-    })
+    read.map_err(
+        |error| match name.strip_suffix(".kbp").and_then(BuiltIn::named) {
+            Some(built_in) => error.help(format!(
+                "the built-in is named `{}`, without `.kbp`",
+                built_in.name
+            )),
+            None => error,
+        },
+    )
 }
 
 #[cfg(not(feature = "os"))]
 fn model_on_disk(name: &str, _folder: &Path) -> Option<Result<Arc<Source>>> {
-    let message = format!("cannot read {name}: this build has no files, only the built-in protocols");
-    name.contains(['/', '\\', '.']).then(|| Err(Error::input(message)))
+    let message =
+        format!("cannot read {name}: this build has no files, only the built-in protocols");
+    name.contains(['/', '\\', '.'])
+        .then(|| Err(Error::input(message)))
 }
 
 /// Parses a built-in by its name, or a file by its path.
@@ -224,9 +263,13 @@ pub fn logged_protocol(record: &ModelRecord) -> Result<Arc<Checked>> {
 /// The text of a log's model.
 pub fn parse_logged(record: &ModelRecord) -> Result<Parsed> {
     let mut sources = record.sources.iter().map(|logged| logged.source());
-    let first = sources.next().ok_or_else(|| Error::input("the log holds no source of its model"))?;
+    let first = sources
+        .next()
+        .ok_or_else(|| Error::input("the log holds no source of its model"))?;
     Parsed::with_bases(first, |_, base| {
-        sources.next().ok_or_else(|| base.span.error("the log lacks this file"))
+        sources
+            .next()
+            .ok_or_else(|| base.span.error("the log lacks this file"))
     })
 }
 

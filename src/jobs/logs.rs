@@ -39,11 +39,17 @@ impl Replay {
             Ok(all_sizes::ForAll { proof, .. }) => {
                 self.cutoff = Some(proof.cutoff);
                 self.sizes = proof.confirmed;
-                self.certified = self.certified.map(|accepted| accepted + proof.certificate.accepted);
+                self.certified = self
+                    .certified
+                    .map(|accepted| accepted + proof.certificate.accepted);
                 let rejected = proof.certificate.rejected.iter();
-                self.problems.extend(rejected.map(|meaning| format!("the proof checker rejects: {meaning}")));
+                self.problems.extend(
+                    rejected.map(|meaning| format!("the proof checker rejects: {meaning}")),
+                );
             }
-            Err(problem) => self.problems.push(format!("the proof for all sizes: {problem}")),
+            Err(problem) => self
+                .problems
+                .push(format!("the proof for all sizes: {problem}")),
         }
         self.valid = self.problems.is_empty();
     }
@@ -55,7 +61,10 @@ pub fn replay(job: &Job, log: &Log, certify: bool) -> Result<Replay> {
     job.observer.working_on("replaying");
     let checked = load::logged_protocol(&log.model)?;
     let audit = analysis::replay(&checked, log, certify, job.plan())?;
-    audit.engine.into_iter().for_each(|engine| job.observer.answered_by(engine));
+    audit
+        .engine
+        .into_iter()
+        .for_each(|engine| job.observer.answered_by(engine));
     let mut replay = Replay {
         valid: audit.problems.is_empty(),
         complete: log.end().is_some_and(|end| end.status == Status::Exact),

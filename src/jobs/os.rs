@@ -19,8 +19,12 @@ pub fn read(path: &Path, most: u64) -> Result<Arc<Source>> {
 /// Reads a file of at most `most` bytes.
 pub fn read_bytes(path: &Path, most: u64) -> Result<Vec<u8>> {
     let name = path.display();
-    let too_large =
-        || Error::input(format!("{name} is larger than {} MiB, the limit for such a file", most >> 20));
+    let too_large = || {
+        Error::input(format!(
+            "{name} is larger than {} MiB, the limit for such a file",
+            most >> 20
+        ))
+    };
     let unreadable = |error| Error::input(format!("cannot read {name}: {error}"));
     let file = std::fs::File::open(path).map_err(unreadable)?;
     if file.metadata().is_ok_and(|metadata| metadata.len() > most) {
@@ -28,7 +32,9 @@ pub fn read_bytes(path: &Path, most: u64) -> Result<Vec<u8>> {
     }
     // A pipe or a device does not tell its size.
     let mut bytes = Vec::new();
-    file.take(most + 1).read_to_end(&mut bytes).map_err(unreadable)?;
+    file.take(most + 1)
+        .read_to_end(&mut bytes)
+        .map_err(unreadable)?;
     if bytes.len() as u64 > most {
         return Err(too_large());
     }
@@ -66,7 +72,9 @@ pub fn no_thread(error: std::io::Error) -> Error {
 pub fn with_deep_stack<T: Send>(work: impl FnOnce() -> Result<T> + Send) -> Result<T> {
     thread::scope(|scope| {
         let worker = deep_thread().spawn_scoped(scope, work).map_err(no_thread)?;
-        worker.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
+        worker
+            .join()
+            .unwrap_or_else(|panic| std::panic::resume_unwind(panic))
     })
 }
 

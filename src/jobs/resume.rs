@@ -18,7 +18,12 @@ pub struct Continuation<'a> {
 impl<'a> Continuation<'a> {
     /// Copies the steps and settled sites of `earlier` into `journal`.
     pub fn new(journal: &'a mut dyn Journal, earlier: Option<&Log>) -> Continuation<'a> {
-        let mut continuation = Continuation { journal, settled: Vec::new(), behind: 0, last_step: None };
+        let mut continuation = Continuation {
+            journal,
+            settled: Vec::new(),
+            behind: 0,
+            last_step: None,
+        };
         for entry in earlier.iter().flat_map(|log| &log.history) {
             match entry {
                 Entry::Step(step) => continuation.last_step = Some((step.at.clone(), step.step)),
@@ -57,7 +62,9 @@ impl Journal for Continuation<'_> {
     fn record(&mut self, mut entry: Entry) {
         match &mut entry {
             Entry::Step(step) if self.settled.contains(&step.at) => return,
-            Entry::Settled(settled) if self.settled.contains(&settled.at) => return self.catch_up_by(1),
+            Entry::Settled(settled) if self.settled.contains(&settled.at) => {
+                return self.catch_up_by(1);
+            }
             Entry::Step(step) => step.step += self.steps_before(&step.at),
             Entry::Settled(settled) => settled.steps += self.steps_before(&settled.at),
             _ => {}
@@ -97,12 +104,23 @@ mod tests {
     fn catching_up_ends_when_the_last_logged_site_is_proved_again() {
         let whole = Log::from_ron(include_str!("../../tests/fixtures/log-v1.ron")).unwrap();
         let is_settled = |entry: &&Entry| matches!(entry, Entry::Settled(_));
-        let settled: Vec<Entry> = whole.history.iter().filter(is_settled).take(2).cloned().collect();
-        let earlier = Log { history: settled.clone(), ..whole };
+        let settled: Vec<Entry> = whole
+            .history
+            .iter()
+            .filter(is_settled)
+            .take(2)
+            .cloned()
+            .collect();
+        let earlier = Log {
+            history: settled.clone(),
+            ..whole
+        };
         for (proved_again, changes) in [(1, &[(2, true)][..]), (2, &[(2, true), (2, false)])] {
             let mut pace = Pace::default();
             let mut continuation = Continuation::new(&mut pace, Some(&earlier));
-            settled[..proved_again].iter().for_each(|entry| continuation.record(entry.clone()));
+            settled[..proved_again]
+                .iter()
+                .for_each(|entry| continuation.record(entry.clone()));
             assert_eq!(pace.changes, changes);
         }
     }

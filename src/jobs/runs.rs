@@ -24,19 +24,30 @@ pub fn runs(job: &Job, checked: &Arc<Checked>, by_definition: bool) -> Result<Ru
         Some(horizon) if by_definition => (None, horizon),
         // Synthesis is also what finds the horizon of a model that declares none.
         _ => {
-            let plan = Plan { spares_predicates: by_definition, ..job.plan_for_questions(Vec::new()) };
+            let plan = Plan {
+                spares_predicates: by_definition,
+                ..job.plan_for_questions(Vec::new())
+            };
             let synthesis = job.follow(checked, plan, &mut *job.observer.begin(checked))?;
             let horizon = synthesis.horizon;
             (Some(synthesis), horizon)
         }
     };
     let printed = |site: &Site| synthesis.as_ref()?.predicate(site);
-    let tests = if by_definition { Tests::ByDefinition } else { Tests::Predicates(&printed) };
+    let tests = if by_definition {
+        Tests::ByDefinition
+    } else {
+        Tests::Predicates(&printed)
+    };
     job.observer.working_on("listing runs");
     let mut runs = without_violation(model, all_runs(model, tests, horizon)?)?;
     runs.retain(|run| !run.has_ended(model, horizon));
     let may_end = model.may_announce_from(horizon);
-    Ok(Runs { runs, horizon, may_end })
+    Ok(Runs {
+        runs,
+        horizon,
+        may_end,
+    })
 }
 
 /// The runs, unless there is none or one has a violation.

@@ -14,7 +14,10 @@ pub struct Selection {
 impl Selection {
     /// Takes each text as a name if `is_name` says so, and otherwise as a formula.
     pub fn of(texts: &[&str], is_name: impl Fn(&str) -> bool) -> Selection {
-        let (names, formulas) = texts.iter().map(|&text| text.to_owned()).partition(|text| is_name(text));
+        let (names, formulas) = texts
+            .iter()
+            .map(|&text| text.to_owned())
+            .partition(|text| is_name(text));
         Selection { names, formulas }
     }
 
@@ -34,7 +37,8 @@ impl Selection {
         }
         let find = |name: &String| {
             own.iter().find(|one| name_of(one) == name).ok_or_else(|| {
-                Error::input(format!("there is no {kind} `{name}`")).suggest(name, own.iter().map(name_of))
+                Error::input(format!("there is no {kind} `{name}`"))
+                    .suggest(name, own.iter().map(name_of))
             })
         };
         self.names.iter().map(find).collect()
@@ -42,6 +46,9 @@ impl Selection {
 
     /// The formulas, each as `read` makes it.
     pub(super) fn typed<T>(&self, read: impl Fn(&Arc<Source>) -> Result<T>) -> Result<Vec<T>> {
-        self.formulas.iter().map(|text| read(&Source::new("--formula", text))).collect()
+        self.formulas
+            .iter()
+            .map(|text| read(&Source::new("--formula", text)))
+            .collect()
     }
 }

@@ -70,7 +70,11 @@ impl Setup {
 
     /// Fails if more than one instance is asked for.
     pub fn require_one(&self) -> Result<()> {
-        if self.is_for_all_sizes() { Err(takes_one_size()) } else { refuse_ranges(&self.split().1) }
+        if self.is_for_all_sizes() {
+            Err(takes_one_size())
+        } else {
+            refuse_ranges(&self.split().1)
+        }
     }
 
     /// Checks the model at each instance that is asked for.
@@ -80,8 +84,10 @@ impl Setup {
             return Grid::new(parsed, &settings, ranges).map(Instances::of);
         }
         if let Some(name) = ranges.iter().find_map(|range| range.axis.param()) {
-            return Err(Error::input(format!("`--agents all` takes one value of `{name}`"))
-                .help("run it once for each"));
+            return Err(
+                Error::input(format!("`--agents all` takes one value of `{name}`"))
+                    .help("run it once for each"),
+            );
         }
         at_some_size(parsed, &settings).map(Instances::AllSizes)
     }
@@ -89,29 +95,47 @@ impl Setup {
     /// The instances with which to go on from `log`, whose model is `logged`. With nothing set, they
     /// are those of the work that wrote it. Otherwise the log must be of one of them.
     pub fn resumed(&self, logged: &Parsed, log: &Log, resumption: Resumption) -> Result<Instances> {
-        let was_for_all =
-            log.all_sizes_request().is_some() || log.all_sizes().is_some() || resumption.is_named_for_all;
+        let was_for_all = log.all_sizes_request().is_some()
+            || log.all_sizes().is_some()
+            || resumption.is_named_for_all;
         let is_for_all = self.is_for_all_sizes() || (self.agents.is_none() && was_for_all);
         let is_set_afresh = resumption.names_model || self.sets_more_than_sizes();
         if is_for_all && is_set_afresh {
-            return Setup { agents: Some(Agents::All), ..self.clone() }.instances(logged);
+            return Setup {
+                agents: Some(Agents::All),
+                ..self.clone()
+            }
+            .instances(logged);
         }
         if is_for_all {
             return first_asked(logged, log).map(Instances::AllSizes);
         }
         if !is_set_afresh && self.agents.is_none() {
-            return logged.check(load::logged_settings(&log.model)).map(Instances::One);
+            return logged
+                .check(load::logged_settings(&log.model))
+                .map(Instances::One);
         }
         let (settings, ranges) = self.split();
         let grid = Grid::new(logged, &settings, ranges)?;
-        let has_logged = grid.instances.iter().any(|checked| log.model.is_set_as(&checked.model));
-        if has_logged { Ok(Instances::of(grid)) } else { Err(of_another_model(log)) }
+        let has_logged = grid
+            .instances
+            .iter()
+            .any(|checked| log.model.is_set_as(&checked.model));
+        if has_logged {
+            Ok(Instances::of(grid))
+        } else {
+            Err(of_another_model(log))
+        }
     }
 
     /// What is fixed, and what is swept. A range of one value is fixed.
     fn split(&self) -> (Settings, Vec<SweptRange>) {
         let mut settings = Settings {
-            horizon: if let Some(Horizon::Last(time)) = self.horizon { Some(time) } else { None },
+            horizon: if let Some(Horizon::Last(time)) = self.horizon {
+                Some(time)
+            } else {
+                None
+            },
             all_time: self.horizon == Some(Horizon::All),
             semantics: self.semantics.unwrap_or_default(),
             ..Settings::default()
@@ -119,7 +143,10 @@ impl Setup {
         let mut ranges = Vec::new();
         match self.agents.clone() {
             Some(Agents::One(size)) => settings.agents = Some(size),
-            Some(Agents::Range(values)) => ranges.push(SweptRange { axis: Axis::Agents, values }),
+            Some(Agents::Range(values)) => ranges.push(SweptRange {
+                axis: Axis::Agents,
+                values,
+            }),
             Some(Agents::All) | None => {}
         }
         for (name, given) in self.params.clone() {
@@ -128,8 +155,9 @@ impl Setup {
                 Given::Range(range) => ranges.push(range),
             }
         }
-        let (fixed, swept): (Vec<_>, Vec<_>) =
-            ranges.into_iter().partition(|range| range.values.start() == range.values.end());
+        let (fixed, swept): (Vec<_>, Vec<_>) = ranges
+            .into_iter()
+            .partition(|range| range.values.start() == range.values.end());
         for range in fixed {
             range.axis.set(*range.values.start(), &mut settings);
         }
@@ -139,8 +167,19 @@ impl Setup {
 
 /// The error for a log that is not of the model that is asked for.
 pub fn of_another_model(log: &Log) -> Error {
-    let horizon = log.model.horizon.map(|last| format!(", horizon {last}")).unwrap_or_default();
-    let all_time = if log.model.all_time { ", for all time" } else { "" };
-    Error::input(format!("the log is of another model ({}{horizon}{all_time})", log.model.title()))
-        .help("give `--resume` alone: it takes the model from the log")
+    let horizon = log
+        .model
+        .horizon
+        .map(|last| format!(", horizon {last}"))
+        .unwrap_or_default();
+    let all_time = if log.model.all_time {
+        ", for all time"
+    } else {
+        ""
+    };
+    Error::input(format!(
+        "the log is of another model ({}{horizon}{all_time})",
+        log.model.title()
+    ))
+    .help("give `--resume` alone: it takes the model from the log")
 }

@@ -16,7 +16,11 @@ pub struct SoFar {
 impl SoFar {
     /// Nothing is settled yet.
     pub fn new(model: Arc<Model>) -> SoFar {
-        SoFar { model, tests: Vec::new(), is_final: false }
+        SoFar {
+            model,
+            tests: Vec::new(),
+            is_final: false,
+        }
     }
 
     /// The predicates, each with the times at which it was settled.
@@ -41,7 +45,12 @@ impl SoFar {
     }
 
     fn settle(&mut self, settled: &Settled) {
-        let Settled { at, predicate, steps, .. } = settled;
+        let Settled {
+            at,
+            predicate,
+            steps,
+            ..
+        } = settled;
         let is_same = |test: &&mut TestResult| {
             test.agent == at.agent && test.label == at.test && test.predicate == *predicate
         };
@@ -65,7 +74,8 @@ impl SoFar {
 
     fn formula(&self, at: &At) -> Option<String> {
         let model = &self.model;
-        let is_it = |test: &&Test| test.label == at.test && model[test.agent].name == at.tester().base;
+        let is_it =
+            |test: &&Test| test.label == at.test && model[test.agent].name == at.tester().base;
         let test = model.tests.iter().find(is_it)?;
         Some(test.span.text())
     }

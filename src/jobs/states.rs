@@ -33,27 +33,49 @@ pub struct States {
 /// The states that some run is in at `time`, while it meets `condition` and no announcement has ended it.
 pub fn states(job: &Job, checked: &Checked, time: u32, condition: Option<&str>) -> Result<States> {
     if time > limits::HORIZON {
-        return Err(Error::input(format!("--time is {time}, but times run from 0 to {}", limits::HORIZON)));
+        return Err(Error::input(format!(
+            "--time is {time}, but times run from 0 to {}",
+            limits::HORIZON
+        )));
     }
-    let settings = Settings { horizon: Some(time), all_time: false, ..checked.settings.clone() };
-    let checked = Arc::new(Checked::new(checked.decls.clone(), checked.model.sources.clone(), settings)?);
+    let settings = Settings {
+        horizon: Some(time),
+        all_time: false,
+        ..checked.settings.clone()
+    };
+    let checked = Arc::new(Checked::new(
+        checked.decls.clone(),
+        checked.model.sources.clone(),
+        settings,
+    )?);
     let model = checked.model.clone();
     let formula = match condition {
-        Some(text) => checked.goal(&Source::new("--where", text), Time(time))?.formula,
+        Some(text) => {
+            checked
+                .goal(&Source::new("--where", text), Time(time))?
+                .formula
+        }
         None => Expr::TRUE,
     };
     let is_part_of_state = |role: Role| role.is_shown() && role != Role::Choice;
-    let vars = model.var_ids().filter(|&var| is_part_of_state(model[var].role));
+    let vars = model
+        .var_ids()
+        .filter(|&var| is_part_of_state(model[var].role));
     let cells: Vec<Cell> = vars.flat_map(|var| model.cells(var)).collect();
 
     if job.method.engine == Preference::Only(EngineKind::Sat) {
-        return Err(Error::input("the SAT engine cannot list states").help("leave out `--engine sat`"));
+        return Err(
+            Error::input("the SAT engine cannot list states").help("leave out `--engine sat`")
+        );
     }
     job.observer.answered_by(EngineKind::States);
     job.observer.working_on("listing states");
     let states = states_at(&model, Time(time), &formula, &cells, job.effort.clone())?;
-    let is_any_left =
-        || Ok::<_, Error>(!states_at(&model, Time(time), &Expr::TRUE, &[], job.effort.clone())?.is_empty());
+    let is_any_left = || {
+        Ok::<_, Error>(
+            !states_at(&model, Time(time), &Expr::TRUE, &[], job.effort.clone())?.is_empty(),
+        )
+    };
     let all_have_ended = model.ended.is_some() && states.is_empty() && !is_any_left()?;
     let may_end = !states.is_empty() && model.may_announce_from(Time(time));
     let record = ModelRecord::of(&model);
@@ -64,5 +86,12 @@ pub fn states(job: &Job, checked: &Checked, time: u32, condition: Option<&str>) 
         shortfall: None,
         no_run_left: all_have_ended.then_some(NoRunLeft::Announcements),
     };
-    Ok(States { about, model, condition: condition.map(str::to_owned), cells, states, may_end })
+    Ok(States {
+        about,
+        model,
+        condition: condition.map(str::to_owned),
+        cells,
+        states,
+        may_end,
+    })
 }

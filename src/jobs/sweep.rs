@@ -55,11 +55,14 @@ pub fn synthesise(
     }
     let reaches_for_ever = each.iter().all(|result| result.about.is_for_all_time());
     for General { single, by_size } in &mut generals {
-        let and_later =
-            reaches_for_ever && by_size.iter().flatten().any(|own| own.and_later && !own.is_unreachable());
-        single
-            .iter_mut()
-            .for_each(|single| single.and_later = and_later || (reaches_for_ever && single.is_unreachable()));
+        let and_later = reaches_for_ever
+            && by_size
+                .iter()
+                .flatten()
+                .any(|own| own.and_later && !own.is_unreachable());
+        single.iter_mut().for_each(|single| {
+            single.and_later = and_later || (reaches_for_ever && single.is_unreachable())
+        });
     }
     Ok(Swept { each, generals })
 }
@@ -67,7 +70,9 @@ pub fn synthesise(
 /// The one predicate of a sweep is proved up to each horizon. Where an instance's result reaches further
 /// and that predicate does not, it is given up if all time was asked for, and else the reach is.
 fn hold_for_ever(general: &mut General, synthesis: &Synthesis, about: &mut About) -> Result<()> {
-    let (Some(single), Some(finite)) = (&general.single, synthesis.lasting.finite()) else { return Ok(()) };
+    let (Some(single), Some(finite)) = (&general.single, synthesis.lasting.finite()) else {
+        return Ok(());
+    };
     if single.is_unreachable() {
         return Ok(());
     }
@@ -78,7 +83,10 @@ fn hold_for_ever(general: &mut General, synthesis: &Synthesis, about: &mut About
         ..Guess::default()
     };
     let rule = Rule::of(&synthesis.checked, &guess, "the sweep")?;
-    if finite.outlook(&rule)?.is_ok_and(|outlook| outlook.is_exact()) {
+    if finite
+        .outlook(&rule)?
+        .is_ok_and(|outlook| outlook.is_exact())
+    {
         return Ok(());
     }
     if about.model.all_time {
@@ -103,11 +111,19 @@ pub fn verify(
         job.observer.finished(checked, &verified.about);
         Ok(Some(verified))
     })?;
-    if each.iter().all(Option::is_none) { Err(nothing_to_verify()) } else { Ok(each) }
+    if each.iter().all(Option::is_none) {
+        Err(nothing_to_verify())
+    } else {
+        Ok(each)
+    }
 }
 
 /// Decides the specifications at each instance.
-pub fn check(job: &Job, instances: &[Arc<Checked>], request: &check::CheckRequest) -> Result<Vec<Decided>> {
+pub fn check(
+    job: &Job,
+    instances: &[Arc<Checked>],
+    request: &check::CheckRequest,
+) -> Result<Vec<Decided>> {
     at_each(job, instances, |checked| {
         let decided = check::check(job, checked, request)?;
         job.observer.finished(checked, &decided.about);
@@ -122,25 +138,39 @@ pub fn at_each<R: Send>(
     work: impl Fn(&Arc<Checked>) -> Result<R> + Sync,
 ) -> Result<Vec<R>> {
     let named_work = |checked: &Arc<Checked>| {
-        work(checked).map_err(|error| error.noting(format!("in {}", ModelRecord::of(&checked.model).title())))
+        work(checked).map_err(|error| {
+            error.noting(format!("in {}", ModelRecord::of(&checked.model).title()))
+        })
     };
-    job.effort.in_parallel(instances.iter().collect(), named_work).into_iter().collect()
+    job.effort
+        .in_parallel(instances.iter().collect(), named_work)
+        .into_iter()
+        .collect()
 }
 
 /// One predicate can be sought only where the instances are of one file, and have the same tests.
 fn check_alike(instances: &[Arc<Checked>]) -> Result<()> {
     fn texts(checked: &Checked) -> Vec<&String> {
-        checked.model.sources.iter().map(|source| &source.text).collect()
+        checked
+            .model
+            .sources
+            .iter()
+            .map(|source| &source.text)
+            .collect()
     }
     fn labels(checked: &Checked) -> Vec<&String> {
         checked.model.tests.iter().map(|test| &test.label).collect()
     }
     if instances.is_empty() || !instances.iter().map(|checked| texts(checked)).all_equal() {
-        return Err(Error::input("a sweep takes one or more instances of the same model"));
+        return Err(Error::input(
+            "a sweep takes one or more instances of the same model",
+        ));
     }
     if !instances.iter().map(|checked| labels(checked)).all_equal() {
-        return Err(Error::input("the instances of this sweep do not all have the same tests")
-            .help("sweep a range in which they do"));
+        return Err(
+            Error::input("the instances of this sweep do not all have the same tests")
+                .help("sweep a range in which they do"),
+        );
     }
     Ok(())
 }
@@ -151,6 +181,8 @@ fn check_memory(bytes: usize) -> Result<()> {
         return Ok(());
     }
     let megabytes = limits::SWEEP_BYTES / 1_000_000;
-    Err(Error::limit(format!("the sizes of this sweep take more than {megabytes} MB together"))
-        .help("sweep fewer sizes"))
+    Err(Error::limit(format!(
+        "the sizes of this sweep take more than {megabytes} MB together"
+    ))
+    .help("sweep fewer sizes"))
 }

@@ -30,7 +30,9 @@ pub struct SynthesisRequest {
 impl SynthesisRequest {
     /// The earlier log, unless it is of another instance of the same sweep.
     fn earlier_at(&self, checked: &Checked) -> Option<&Log> {
-        self.earlier.as_ref().filter(|log| log.model.is_set_as(&checked.model))
+        self.earlier
+            .as_ref()
+            .filter(|log| log.model.is_set_as(&checked.model))
     }
 }
 
@@ -64,12 +66,18 @@ pub fn synthesise(
 
     let mut history = History::begin(job, checked, request);
     let mut journal = Continuation::new(&mut history, request.earlier_at(checked));
-    let plan = Plan { tries_all_time: true, ..plan }.reaching(&claims);
+    let plan = Plan {
+        tries_all_time: true,
+        ..plan
+    }
+    .reaching(&claims);
     let mut synthesis = job.follow(checked, plan, &mut journal)?;
     let about = endless::about(&mut synthesis, None)?;
     let mut judgements = Vec::new();
     for claim in &claims {
-        let judgement = job.phase("judging claims", &mut synthesis, |synthesis| verdict(synthesis, claim))?;
+        let judgement = job.phase("judging claims", &mut synthesis, |synthesis| {
+            verdict(synthesis, claim)
+        })?;
         // A log keeps only the times at which a claim was judged, so one with none could not be checked.
         if !judgement.times.is_empty() {
             journal.record(Entry::Claim(judgement.clone()));
@@ -84,7 +92,11 @@ pub fn synthesise(
         claims: judgements,
         claims_are_bounded: synthesis.shortfall.is_some(),
         overturned: synthesis.overturned.clone(),
-        later_flaw: if let Lasting::Unproved(flaw) = &synthesis.lasting { Some(flaw.clone()) } else { None },
+        later_flaw: if let Lasting::Unproved(flaw) = &synthesis.lasting {
+            Some(flaw.clone())
+        } else {
+            None
+        },
         steps: synthesis.steps(),
         log: history.into_log(checked),
     };
@@ -97,8 +109,15 @@ pub(super) fn plan(job: &Job, checked: &Checked, request: &SynthesisRequest) -> 
     for start in &mut starts {
         start.name = format!("the guess `{}`", start.name);
     }
-    let earlier = request.earlier_at(checked).map(|log| resume_plan(checked, log)).unwrap_or_default();
-    Ok(Plan { starts: [earlier.starts, starts].concat(), proposals: earlier.proposals, ..job.plan() })
+    let earlier = request
+        .earlier_at(checked)
+        .map(|log| resume_plan(checked, log))
+        .unwrap_or_default();
+    Ok(Plan {
+        starts: [earlier.starts, starts].concat(),
+        proposals: earlier.proposals,
+        ..job.plan()
+    })
 }
 
 /// Passes the history to the observer, and may keep a copy.
@@ -110,12 +129,18 @@ pub(super) struct History<'a> {
 impl<'a> History<'a> {
     /// Tells the observer that the synthesis of this instance begins.
     pub fn begin(job: &'a Job, checked: &Arc<Checked>, request: &SynthesisRequest) -> History<'a> {
-        History { observer: job.observer.begin(checked), kept: request.keeps_log.then(Vec::new) }
+        History {
+            observer: job.observer.begin(checked),
+            kept: request.keeps_log.then(Vec::new),
+        }
     }
 
     /// The log, whose history is empty unless the request kept it.
     pub fn into_log(self, checked: &Checked) -> Log {
-        Log::new(ModelRecord::of(&checked.model), self.kept.unwrap_or_default())
+        Log::new(
+            ModelRecord::of(&checked.model),
+            self.kept.unwrap_or_default(),
+        )
     }
 }
 

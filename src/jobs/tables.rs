@@ -62,7 +62,10 @@ pub enum PrintedEntry {
     /// A verdict for each specification.
     Specs(IndexMap<String, String>),
     /// For each goal, the rounds and the messages of its extreme runs, as formulas in the parameters.
-    Bounds { shortest: (String, String), longest: (String, String) },
+    Bounds {
+        shortest: (String, String),
+        longest: (String, String),
+    },
 }
 
 /// One row of one table, at one size.
@@ -92,7 +95,12 @@ impl Figure {
     fn verbatim(row: &str, printed: impl ToString, computed: impl ToString) -> Figure {
         let printed = printed.to_string();
         let computed = computed.to_string();
-        Figure { row: row.to_owned(), differs: printed != computed, printed, computed }
+        Figure {
+            row: row.to_owned(),
+            differs: printed != computed,
+            printed,
+            computed,
+        }
     }
 }
 
@@ -107,19 +115,38 @@ pub struct Recomputed {
 /// Works out all that the source paper prints.
 pub fn recompute(job: &Job) -> Result<Recomputed> {
     let paper = Paper::parse(&load::printed_tables())?;
-    Ok(Recomputed { columns: compute(job, &paper)?, conjecture: settle_conjecture(job, &paper)?, paper })
+    Ok(Recomputed {
+        columns: compute(job, &paper)?,
+        conjecture: settle_conjecture(job, &paper)?,
+        paper,
+    })
 }
 
 /// Computes every table at each of the paper's sizes.
 fn compute(job: &Job, paper: &Paper) -> Result<Vec<TableColumn>> {
     let parsed = load::parse(&paper.protocol)?;
-    let at_size = |&size: &u32| parsed.check(Settings { agents: Some(size), ..Settings::default() });
-    let instances = paper.sizes.iter().map(at_size).collect::<Result<Vec<_>>>()?;
+    let at_size = |&size: &u32| {
+        parsed.check(Settings {
+            agents: Some(size),
+            ..Settings::default()
+        })
+    };
+    let instances = paper
+        .sizes
+        .iter()
+        .map(at_size)
+        .collect::<Result<Vec<_>>>()?;
     at_each(job, &instances, |checked| {
         let mut synthesis = job.implement_in_words(checked)?;
-        let tables = paper.tables.iter().map(|table| figures(job, paper, table, checked, &mut synthesis));
+        let tables = paper
+            .tables
+            .iter()
+            .map(|table| figures(job, paper, table, checked, &mut synthesis));
         let tables = tables.collect::<Result<_>>()?;
-        Ok(TableColumn { tables, tests: synthesis.results() })
+        Ok(TableColumn {
+            tables,
+            tests: synthesis.results(),
+        })
     })
 }
 
@@ -128,8 +155,18 @@ fn settle_conjecture(job: &Job, paper: &Paper) -> Result<ForAll> {
     let checked = load::protocol(&paper.protocol, Settings::default())?;
     let mut claims = Guesses::known(BuiltIn::named(&paper.protocol))?.all();
     claims.extend(paper.conjecture.corrections.iter().cloned());
-    let claims = Guesses::in_file("the printed tables".to_owned(), Candidates::new(None, claims));
-    let attempt = all_sizes::verify(job, &checked, &verify::VerifyRequest { claims, implements: false })?;
+    let claims = Guesses::in_file(
+        "the printed tables".to_owned(),
+        Candidates::new(None, claims),
+    );
+    let attempt = all_sizes::verify(
+        job,
+        &checked,
+        &verify::VerifyRequest {
+            claims,
+            implements: false,
+        },
+    )?;
     attempt.map_err(|refused| refused.reason)
 }
 
@@ -158,8 +195,18 @@ fn figures(
             for goal in &checked.model.goals {
                 let bounds = bound(job, synthesis, goal)?;
                 let row = |which| format!("goal {}: {which}", goal.name);
-                figures.extend(measures(checked, &row("shortest"), shortest, bounds.shortest.as_ref())?);
-                figures.extend(measures(checked, &row("longest"), longest, bounds.longest.as_ref())?);
+                figures.extend(measures(
+                    checked,
+                    &row("shortest"),
+                    shortest,
+                    bounds.shortest.as_ref(),
+                )?);
+                figures.extend(measures(
+                    checked,
+                    &row("longest"),
+                    longest,
+                    bounds.longest.as_ref(),
+                )?);
             }
         }
     }
@@ -174,10 +221,14 @@ fn measures(
     run: Option<&Extreme>,
 ) -> Result<[Figure; 2]> {
     let figure = |measure: &str, formula: &String, found: Option<u64>| -> Result<Figure> {
-        let expected = checked.constant(&Source::new("the printed tables", formula), Type::Int(0, 0))?;
+        let expected =
+            checked.constant(&Source::new("the printed tables", formula), Type::Int(0, 0))?;
         let computed = found.map_or("none".to_owned(), |found| found.to_string());
         let figure = Figure::verbatim(&format!("{row}, {measure}"), expected, computed);
-        Ok(Figure { printed: formula.clone(), ..figure })
+        Ok(Figure {
+            printed: formula.clone(),
+            ..figure
+        })
     };
     Ok([
         figure("rounds", rounds, run.map(|run| run.rounds.into()))?,

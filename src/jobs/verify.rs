@@ -32,7 +32,9 @@ pub struct Verified {
 impl Verified {
     /// Whether some claim differs from its test.
     pub fn is_refuted(&self) -> bool {
-        self.claims.iter().any(|claim| claim.verdict != Verdict::Equivalent)
+        self.claims
+            .iter()
+            .any(|claim| claim.verdict != Verdict::Equivalent)
     }
 
     /// Whether the horizon is too short to judge some claim. Whether a program implements the
@@ -54,21 +56,47 @@ pub fn verify(job: &Job, checked: &Arc<Checked>, request: &VerifyRequest) -> Res
     if claims.is_empty() {
         return Err(nothing_to_verify());
     }
-    let installed = if request.implements { request.claims.at_most_one_each(checked)? } else { Vec::new() };
-    let plan = Plan { tries_all_time: true, ..job.plan_for_questions(installed) }.reaching(&claims);
+    let installed = if request.implements {
+        request.claims.at_most_one_each(checked)?
+    } else {
+        Vec::new()
+    };
+    let plan = Plan {
+        tries_all_time: true,
+        ..job.plan_for_questions(installed)
+    }
+    .reaching(&claims);
     let mut synthesis = job.follow(checked, plan, &mut *job.observer.begin(checked))?;
-    let claims = claims.iter().map(|claim| judge(job, &mut synthesis, claim)).collect::<Result<_>>()?;
-    let specs =
-        if request.implements { Some(decide(job, &mut synthesis, &checked.model.specs)?) } else { None };
-    let fairness = if request.implements { endless::fairness(job, &mut synthesis)? } else { None };
+    let claims = claims
+        .iter()
+        .map(|claim| judge(job, &mut synthesis, claim))
+        .collect::<Result<_>>()?;
+    let specs = if request.implements {
+        Some(decide(job, &mut synthesis, &checked.model.specs)?)
+    } else {
+        None
+    };
+    let fairness = if request.implements {
+        endless::fairness(job, &mut synthesis)?
+    } else {
+        None
+    };
     let about = endless::about(&mut synthesis, fairness.as_ref())?;
-    Ok(Verified { fairness, about, claims, specs })
+    Ok(Verified {
+        fairness,
+        about,
+        claims,
+        specs,
+    })
 }
 
 /// Judges one claim on a finished synthesis, and tells the observer.
 pub fn judge(job: &Job, synthesis: &mut Synthesis, claim: &Rule) -> Result<Judgement> {
-    let judgement = job.phase("judging claims", synthesis, |synthesis| verdict(synthesis, claim))?;
-    job.observer.found(&synthesis.checked, Finding::Claim(&judgement));
+    let judgement = job.phase("judging claims", synthesis, |synthesis| {
+        verdict(synthesis, claim)
+    })?;
+    job.observer
+        .found(&synthesis.checked, Finding::Claim(&judgement));
     Ok(judgement)
 }
 

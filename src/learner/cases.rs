@@ -82,7 +82,12 @@ impl<'a> Generaliser<'a> {
     }
 
     /// A weaker candidate, which is true on a run that `candidate` misses.
-    pub fn weaken(&mut self, prover: &mut dyn Prover, candidate: &Expr, run: &ChoiceTrace) -> Result<Expr> {
+    pub fn weaken(
+        &mut self,
+        prover: &mut dyn Prover,
+        candidate: &Expr,
+        run: &ChoiceTrace,
+    ) -> Result<Expr> {
         let missed = self.note(prover, candidate, run)?;
         let case = match self.case(prover, &missed)? {
             Weakening::Condition(Expr::Bool(true)) => return Ok(Expr::TRUE),
@@ -108,20 +113,42 @@ impl<'a> Generaliser<'a> {
         let point = prover.point(self.target).clone();
         if self.cases == 0 {
             for (view, fact) in balanced(prover.sample_views(self.target, SAMPLES)?, SAMPLES / 2) {
-                self.table.add(Example { world: 0, point: point.clone(), view }, fact);
+                self.table.add(
+                    Example {
+                        world: 0,
+                        point: point.clone(),
+                        view,
+                    },
+                    fact,
+                );
             }
         }
         let view = prover.view_on(self.target, run)?;
         let fact = prover.fact_on(self.target, run)?;
-        let row = self.table.add(Example { world: 0, point, view: view.clone() }, fact);
+        let row = self.table.add(
+            Example {
+                world: 0,
+                point,
+                view: view.clone(),
+            },
+            fact,
+        );
         self.cases += 1;
-        Ok(Missed { candidate, view, row, fact })
+        Ok(Missed {
+            candidate,
+            view,
+            row,
+            fact,
+        })
     }
 
     fn case(&mut self, prover: &mut dyn Prover, missed: &Missed) -> Result<Weakening> {
         // Now and then, once cases have begun to pile up, one is sought that takes in all the rest.
-        let is_overdue = self.cases.is_multiple_of(PATIENCE) && (self.cases / PATIENCE).is_power_of_two();
-        if is_overdue && let Some(case) = self.refine(prover, missed, self.deepest, Coverage::All)? {
+        let is_overdue =
+            self.cases.is_multiple_of(PATIENCE) && (self.cases / PATIENCE).is_power_of_two();
+        if is_overdue
+            && let Some(case) = self.refine(prover, missed, self.deepest, Coverage::All)?
+        {
             return Ok(Weakening::Condition(case));
         }
         // The later searches may still find a short form, and they need no more than a table to start from.
@@ -132,7 +159,9 @@ impl<'a> Generaliser<'a> {
         }
         if is_overdue {
             let views = TABULATED.min(SAMPLES * self.cases);
-            if let Some(table) = self.decision_table(prover, missed, views, TABLE_PARTS * self.cases)? {
+            if let Some(table) =
+                self.decision_table(prover, missed, views, TABLE_PARTS * self.cases)?
+            {
                 return Ok(Weakening::Table(table));
             }
         }
@@ -166,10 +195,15 @@ impl<'a> Generaliser<'a> {
                 break;
             }
             if !is_whole {
-                let Some(left) = self.proposals[pass.number].checked_sub(1) else { break };
+                let Some(left) = self.proposals[pass.number].checked_sub(1) else {
+                    break;
+                };
                 self.proposals[pass.number] = left;
             }
-            let Proposal { formula: case, work } = self.propose(missed, pass, coverage);
+            let Proposal {
+                formula: case,
+                work,
+            } = self.propose(missed, pass, coverage);
             prover.note_search(self.target, work)?;
             self.work_before_table = self.work_before_table.map(|left| left.saturating_sub(work));
             let Some(case) = case else { break };
@@ -180,21 +214,37 @@ impl<'a> Generaliser<'a> {
                 return Ok(Some(case));
             };
             let is_escape = |is_inside: bool, fact: bool| is_inside && fact != missed.fact;
-            add_counterexample(&mut self.table, prover, (0, self.target), &escape, &case, is_escape)?;
+            add_counterexample(
+                &mut self.table,
+                prover,
+                (0, self.target),
+                &escape,
+                &case,
+                is_escape,
+            )?;
         }
         Ok(None)
     }
 
     fn rows_with(&self, fact: bool) -> &Bits {
-        if fact { &self.table.truths } else { &self.table.falsehoods }
+        if fact {
+            &self.table.truths
+        } else {
+            &self.table.falsehoods
+        }
     }
 
     /// A case that suits the examples. The views that the candidate covers already count for nothing.
     fn propose(&self, missed: &Missed, pass: Pass, coverage: Coverage) -> Proposal {
         let excluded = self.rows_with(!missed.fact).clone();
         let space = Space::of_rows(&self.table);
-        let covered = space.truth(missed.candidate, &space.valid).unwrap_or_else(|| space.nowhere());
-        let mut wanted = self.rows_with(missed.fact).without(&excluded).without(&covered);
+        let covered = space
+            .truth(missed.candidate, &space.valid)
+            .unwrap_or_else(|| space.nowhere());
+        let mut wanted = self
+            .rows_with(missed.fact)
+            .without(&excluded)
+            .without(&covered);
         wanted.insert(missed.row);
         propose(
             self.grammar,
@@ -230,7 +280,10 @@ impl<'a> Generaliser<'a> {
         if table.size() > most_parts {
             return Ok(None);
         }
-        Ok(prover.find_run(self.target, &table, Some(!missed.fact))?.is_none().then_some(table))
+        Ok(prover
+            .find_run(self.target, &table, Some(!missed.fact))?
+            .is_none()
+            .then_some(table))
     }
 
     /// A case made of the view's own values. Each run that escapes adds one, so this always ends.
@@ -238,32 +291,48 @@ impl<'a> Generaliser<'a> {
         let point = prover.point(self.target).clone();
         let writer = FeatureWriter::new(self.grammar, &point, &missed.view);
         let excluded = self.rows_with(!missed.fact);
-        let known = self.table.examples().enumerate().filter(|(row, _)| excluded.has(*row));
+        let known = self
+            .table
+            .examples()
+            .enumerate()
+            .filter(|(row, _)| excluded.has(*row));
         let mut escapes = known.map(|(_, example)| example.view.clone()).collect_vec();
         let mut parts: Vec<Expr> = Vec::new();
         loop {
             while let Some(escape) = escapes.last() {
-                let bounds = Feature::all(escape)
-                    .filter_map(|feature| FeatureBound::against(&writer, feature, &missed.view, escape));
-                let best =
-                    bounds.min_by_key(|bound| escapes.iter().filter(|view| bound.admits(view)).count());
-                let bound =
-                    best.ok_or_else(|| Error::internal("a whole view does not force what is known on it"))?;
+                let bounds = Feature::all(escape).filter_map(|feature| {
+                    FeatureBound::against(&writer, feature, &missed.view, escape)
+                });
+                let best = bounds
+                    .min_by_key(|bound| escapes.iter().filter(|view| bound.admits(view)).count());
+                let bound = best.ok_or_else(|| {
+                    Error::internal("a whole view does not force what is known on it")
+                })?;
                 escapes.retain(|view| bound.admits(view));
                 parts.push(writer.compared(bound.feature, bound.comparison, bound.value));
             }
-            let Some(run) = prover.find_run(self.target, &Expr::all(parts.clone()), Some(!missed.fact))?
+            let Some(run) =
+                prover.find_run(self.target, &Expr::all(parts.clone()), Some(!missed.fact))?
             else {
                 break;
             };
             escapes.push(prover.view_on(self.target, &run)?);
-            self.table
-                .add(Example { world: 0, point: point.clone(), view: escapes[0].clone() }, !missed.fact);
+            self.table.add(
+                Example {
+                    world: 0,
+                    point: point.clone(),
+                    view: escapes[0].clone(),
+                },
+                !missed.fact,
+            );
         }
         // The last part is needed, since a run escaped all the others.
         for doubted in (0..parts.len().saturating_sub(1)).rev() {
             let part = parts.remove(doubted);
-            if prover.find_run(self.target, &Expr::all(parts.clone()), Some(!missed.fact))?.is_some() {
+            if prover
+                .find_run(self.target, &Expr::all(parts.clone()), Some(!missed.fact))?
+                .is_some()
+            {
                 parts.insert(doubted, part);
             }
         }
@@ -280,7 +349,12 @@ struct FeatureBound {
 
 impl FeatureBound {
     /// One that is true of `view` and false of `escape`, if they differ in this feature.
-    fn against(writer: &FeatureWriter, feature: Feature, view: &View, escape: &View) -> Option<FeatureBound> {
+    fn against(
+        writer: &FeatureWriter,
+        feature: Feature,
+        view: &View,
+        escape: &View,
+    ) -> Option<FeatureBound> {
         let value = feature.of(view);
         let comparison = match writer.ty(feature) {
             _ if value == feature.of(escape) => return None,
@@ -288,7 +362,11 @@ impl FeatureBound {
             Type::Int(..) => Comparison::Le,
             Type::Bool | Type::Enum(_) | Type::Member(_) => Comparison::Eq,
         };
-        Some(FeatureBound { feature, comparison, value })
+        Some(FeatureBound {
+            feature,
+            comparison,
+            value,
+        })
     }
 
     fn admits(&self, view: &View) -> bool {

@@ -14,7 +14,8 @@ pub fn shuffle<T>(items: &mut [T]) {
 
 /// At most so many of the samples, with as many of the rarer label as there is room for.
 pub fn balanced(samples: Vec<(View, bool)>, most: usize) -> Vec<(View, bool)> {
-    let (mut rarer, mut commoner): (Vec<_>, Vec<_>) = samples.into_iter().partition(|(_, label)| *label);
+    let (mut rarer, mut commoner): (Vec<_>, Vec<_>) =
+        samples.into_iter().partition(|(_, label)| *label);
     if rarer.len() > commoner.len() {
         std::mem::swap(&mut rarer, &mut commoner);
     }
@@ -38,15 +39,26 @@ pub fn add_counterexample(
     is_wrong: impl Fn(bool, bool) -> bool,
 ) -> Result<()> {
     let point = prover.point(target).clone();
-    let example = |world: usize, view: View| Example { world, point: point.clone(), view };
-    table.add(example(world, prover.view_on(target, run)?), prover.fact_on(target, run)?);
+    let example = |world: usize, view: View| Example {
+        world,
+        point: point.clone(),
+        view,
+    };
+    table.add(
+        example(world, prover.view_on(target, run)?),
+        prover.fact_on(target, run)?,
+    );
 
     let samples = prover.sample_views_near(target, run, NEARBY_SAMPLES)?;
     let mut nearby = ExampleTable::new(vec![prover.model().clone()], point.time);
-    let rows: Vec<usize> =
-        samples.iter().map(|(view, label)| nearby.add(example(0, view.clone()), *label)).collect();
+    let rows: Vec<usize> = samples
+        .iter()
+        .map(|(view, label)| nearby.add(example(0, view.clone()), *label))
+        .collect();
     let space = Space::of_rows(&nearby);
-    let Some(truths) = space.truth(proposal, &space.valid) else { return Ok(()) };
+    let Some(truths) = space.truth(proposal, &space.valid) else {
+        return Ok(());
+    };
     // Where the runs that matter are too rare to be drawn at random, these are all the examples there are.
     let wanted = NEARBY.max(SAMPLES.saturating_sub(table.rows()) / 6);
     let mut room = [wanted - NEARBY / 2, wanted];

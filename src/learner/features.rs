@@ -35,7 +35,12 @@ pub struct FeatureWriter<'a> {
 
 impl<'a> FeatureWriter<'a> {
     pub fn new(grammar: &'a Grammar, point: &'a Point, view: &'a View) -> FeatureWriter<'a> {
-        FeatureWriter { model: grammar.model(), subject: &grammar.subject, point, cells: &view.cells }
+        FeatureWriter {
+            model: grammar.model(),
+            subject: &grammar.subject,
+            point,
+            cells: &view.cells,
+        }
     }
 
     pub fn ty(&self, feature: Feature) -> Type {
@@ -56,26 +61,57 @@ impl<'a> FeatureWriter<'a> {
     /// That the feature has one of `values`, or if not `positive`, none of them.
     pub fn among(&self, feature: Feature, values: &[Value], positive: bool) -> Expr {
         if let [only] = values {
-            return self.compared(feature, if positive { Comparison::Eq } else { Comparison::Ne }, *only);
+            return self.compared(
+                feature,
+                if positive {
+                    Comparison::Eq
+                } else {
+                    Comparison::Ne
+                },
+                *only,
+            );
         }
-        let listed = values.iter().map(|&value| self.value(self.ty(feature), value)).collect();
+        let listed = values
+            .iter()
+            .map(|&value| self.value(self.ty(feature), value))
+            .collect();
         let is_listed = Expr::OneOf(Box::new(self.read(feature)), listed);
-        dated(feature, if positive { is_listed } else { is_listed.negated() })
+        dated(
+            feature,
+            if positive {
+                is_listed
+            } else {
+                is_listed.negated()
+            },
+        )
     }
 
     /// A member is named by an index in force that stands for it, if there is one.
     fn value(&self, ty: Type, value: Value) -> Expr {
         let stands_for_it =
             |binder: &&Binder| binder.ty == ty && self.point.binding.get(binder.slot) == value;
-        let named = self.subject.scope.iter().find(stands_for_it).filter(|_| matches!(ty, Type::Member(_)));
+        let named = self
+            .subject
+            .scope
+            .iter()
+            .find(stands_for_it)
+            .filter(|_| matches!(ty, Type::Member(_)));
         named.map_or_else(|| Expr::constant(ty, value), Binder::expr)
     }
 
     fn read(&self, feature: Feature) -> Expr {
         let cell = self.cells[feature.position];
         let var = &self.model[cell.var];
-        let indices = var.dims.iter().zip(self.model.indices(cell)).map(|(&dim, at)| self.value(dim, at));
-        Expr::Read(Place { var: cell.var, indices: indices.collect(), span: var.span.clone() })
+        let indices = var
+            .dims
+            .iter()
+            .zip(self.model.indices(cell))
+            .map(|(&dim, at)| self.value(dim, at));
+        Expr::Read(Place {
+            var: cell.var,
+            indices: indices.collect(),
+            span: var.span.clone(),
+        })
     }
 }
 

@@ -148,15 +148,23 @@ impl<'a, 'p> Fitter<'a, 'p> {
 
     /// The cheapest predicate found in these passes that costs less than `bound`.
     pub fn search(&mut self, passes: &[Pass], bound: u32) -> Result<Option<Expr>> {
-        let mut best = Best { predicate: None, bound };
+        let mut best = Best {
+            predicate: None,
+            bound,
+        };
         for &pass in passes {
             if self.excess <= pass.excess {
                 break;
             }
             // If the predicates so far have no use for the past, a narrow pass puts its work elsewhere.
             let is_narrow = pass.is_focused || (pass.number == 1 && self.grammar.worlds.len() == 1);
-            let pass = Pass { looks_back: self.looks_back || self.focus.is_empty() || !is_narrow, ..pass };
-            let focused = pass.is_focused.then(|| self.grammar.focused_on(&self.focus));
+            let pass = Pass {
+                looks_back: self.looks_back || self.focus.is_empty() || !is_narrow,
+                ..pass
+            };
+            let focused = pass
+                .is_focused
+                .then(|| self.grammar.focused_on(&self.focus));
             self.search_in(pass, focused.as_ref().unwrap_or(self.grammar), &mut best)?;
         }
         Ok(best.predicate)
@@ -169,7 +177,9 @@ impl<'a, 'p> Fitter<'a, 'p> {
             if self.work - work_before > pass.work {
                 break;
             }
-            let Some(proposal) = self.propose(pass, grammar, best.bound.min(pass.ceiling))? else { break };
+            let Some(proposal) = self.propose(pass, grammar, best.bound.min(pass.ceiling))? else {
+                break;
+            };
             let examples = self.table.rows();
             tracing::trace!(
                 "pass {}, round {round}, {examples} examples: {}",
@@ -211,8 +221,13 @@ impl<'a, 'p> Fitter<'a, 'p> {
             may_name_time: self.may_name_time,
             effort: self.effort,
         };
-        let Proposal { formula, work } =
-            propose(grammar, &self.table, &RowLabels::of(&self.table), Coverage::All, &request);
+        let Proposal { formula, work } = propose(
+            grammar,
+            &self.table,
+            &RowLabels::of(&self.table),
+            Coverage::All,
+            &request,
+        );
         self.work += work;
         if let Some(constraint) = self.constraints.first() {
             self.provers[constraint.world].note_search(constraint.target, work)?;
@@ -223,7 +238,9 @@ impl<'a, 'p> Fitter<'a, 'p> {
     /// An exact predicate with its plainest conditions outermost, as far as it stays exact.
     fn regrouped(&mut self, mut predicate: Expr) -> Result<Expr> {
         for _ in 0..predicate.size() {
-            let Some(next) = self.first_exact(regroupings(self.grammar, &predicate))? else { break };
+            let Some(next) = self.first_exact(regroupings(self.grammar, &predicate))? else {
+                break;
+            };
             predicate = next;
         }
         Ok(predicate)
@@ -252,9 +269,18 @@ impl<'a, 'p> Fitter<'a, 'p> {
             if !is_fit(prover, target, &proposal)? {
                 return Ok(ProverVerdict::Unfit);
             }
-            let Some(run) = prover.find_difference(target, &proposal)? else { continue };
+            let Some(run) = prover.find_difference(target, &proposal)? else {
+                continue;
+            };
             let is_wrong = |truth: bool, label: bool| truth != label;
-            add_counterexample(&mut self.table, prover, (world, target), &run, &proposal, is_wrong)?;
+            add_counterexample(
+                &mut self.table,
+                prover,
+                (world, target),
+                &run,
+                &proposal,
+                is_wrong,
+            )?;
             self.constraints[..=position].rotate_right(1);
             return Ok(ProverVerdict::Refuted);
         }
@@ -265,7 +291,8 @@ impl<'a, 'p> Fitter<'a, 'p> {
 /// Whether a prover can be asked about a predicate: it reads only what is observed, and stays in range.
 pub fn is_fit(prover: &mut dyn Prover, target: Target, predicate: &Expr) -> Result<bool> {
     let point = prover.point(target);
-    let is_observed = observe::check_reads(prover.model(), point.member, &point.binding, predicate).is_ok();
+    let is_observed =
+        observe::check_reads(prover.model(), point.member, &point.binding, predicate).is_ok();
     Ok(is_observed && prover.is_in_range(target, predicate)?)
 }
 
@@ -281,12 +308,30 @@ fn samples(
         .rev()
         .collect_vec();
     let mut examples = Vec::new();
-    for (position, &&Constraint { world, target, agreement }) in sampled.iter().enumerate() {
+    for (
+        position,
+        &&Constraint {
+            world,
+            target,
+            agreement,
+        },
+    ) in sampled.iter().enumerate()
+    {
         let share = SAMPLES.saturating_sub(examples.len()) / (sampled.len() - position);
         let point = provers[world].point(target).clone();
         let is_negated = agreement == Agreement::Resemble { positive: false };
-        for (view, label) in balanced(provers[world].sample_views(target, SAMPLES.min(6 * share))?, share) {
-            examples.push((Example { world, point: point.clone(), view }, label != is_negated));
+        for (view, label) in balanced(
+            provers[world].sample_views(target, SAMPLES.min(6 * share))?,
+            share,
+        ) {
+            examples.push((
+                Example {
+                    world,
+                    point: point.clone(),
+                    view,
+                },
+                label != is_negated,
+            ));
         }
     }
     // A scan can leave a column at its first word only if that word has rows of every kind.
@@ -300,7 +345,9 @@ fn collect_closed_parts(expr: &Expr, parts: &mut Vec<Expr>) {
         parts.push(expr.clone());
     }
     if !is_sealed(expr) {
-        expr.parts().into_iter().for_each(|part| collect_closed_parts(part, parts));
+        expr.parts()
+            .into_iter()
+            .for_each(|part| collect_closed_parts(part, parts));
     }
 }
 

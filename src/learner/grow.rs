@@ -24,9 +24,12 @@ pub fn grow(
     mut candidate: Expr,
     report: &mut OnWeakening,
 ) -> Result<Expr> {
-    let mut generaliser = Generaliser::new(grammar, target, prover.point(target).time, level, effort);
+    let mut generaliser =
+        Generaliser::new(grammar, target, prover.point(target).time, level, effort);
     for _ in 0..limits::STEPS {
-        let Some(run) = prover.find_missed(target, &candidate)? else { return Ok(candidate) };
+        let Some(run) = prover.find_missed(target, &candidate)? else {
+            return Ok(candidate);
+        };
         let weaker = generaliser.weaken(prover, &candidate, &run)?;
         report(prover, &run, &candidate, &weaker)?;
         candidate = weaker;

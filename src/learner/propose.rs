@@ -33,7 +33,10 @@ pub fn propose(
     request: &TermRequest,
 ) -> Proposal {
     if let Some(label) = goal.constant() {
-        return Proposal { formula: Some(Expr::Bool(label)), work: 0 };
+        return Proposal {
+            formula: Some(Expr::Bool(label)),
+            work: 0,
+        };
     }
     let terms = Enumeration::fill(grammar, table, request, &goal.0);
     let mut combiner = Combiner::new(&terms, Space::of_rows(table).valid, request.pass.combining);
@@ -41,5 +44,8 @@ pub fn propose(
         Coverage::All => combiner.solve(goal, request.bound),
         Coverage::Row(row) => combiner.cube_round(row, goal, request.bound),
     };
-    Proposal { formula: formula.map(|formula| formula.expr(&terms)), work: combiner.work() }
+    Proposal {
+        formula: formula.map(|formula| formula.expr(&terms)),
+        work: combiner.work(),
+    }
 }

@@ -80,15 +80,24 @@ impl Refiner {
     fn grammar(&self, subject: &Subject) -> Arc<Grammar> {
         let new = || {
             let mut tests = self.model.tests.iter().zip(&self.hints);
-            let own = tests.find(|(test, _)| test.agent == subject.agent && test.scope == subject.scope);
-            let offered = own.map(|(_, hints)| hints.offered.clone()).unwrap_or_default();
+            let own =
+                tests.find(|(test, _)| test.agent == subject.agent && test.scope == subject.scope);
+            let offered = own
+                .map(|(_, hints)| hints.offered.clone())
+                .unwrap_or_default();
             Arc::new(Grammar::new(
                 vec![self.model.clone()],
                 subject.clone(),
-                Hints { offered, ..Hints::default() },
+                Hints {
+                    offered,
+                    ..Hints::default()
+                },
             ))
         };
-        locked(&self.grammars).entry(subject.clone()).or_insert_with(new).clone()
+        locked(&self.grammars)
+            .entry(subject.clone())
+            .or_insert_with(new)
+            .clone()
     }
 
     /// The first of `guesses` that is exact. Failing that, starts from knowing nothing, and adds the
@@ -104,12 +113,18 @@ impl Refiner {
     ) -> Result<Learnt> {
         for (position, guess) in guesses.iter().enumerate() {
             if let Some(exact) = prover.prove(target, guess, Stage::Guess)? {
-                return Ok(Learnt { exact, guess: Some(position) });
+                return Ok(Learnt {
+                    exact,
+                    guess: Some(position),
+                });
             }
         }
         let grammar = self.grammar(subject);
         let purpose = (subject.clone(), matches!(reuse, Reuse::LaterTimes));
-        let record = locked(&self.searches).get(&purpose).copied().unwrap_or_default();
+        let record = locked(&self.searches)
+            .get(&purpose)
+            .copied()
+            .unwrap_or_default();
         let level = SearchLevel::after(record);
 
         let grown = grow(
@@ -121,12 +136,24 @@ impl Refiner {
             Expr::FALSE,
             &mut |prover, run, before, after| {
                 let (before, after) = (before.clone(), after.clone());
-                report(prover, Refinement { run, before, after, weakens: true })
+                report(
+                    prover,
+                    Refinement {
+                        run,
+                        before,
+                        after,
+                        weakens: true,
+                    },
+                )
             },
         )?;
         let is_constant = matches!(grown, Expr::Bool(_));
         let grown = Refiner::confirm(prover, target, &grown)?;
-        let sibling = (prover.fact_id(target), prover.point(target).clone(), subject.clone());
+        let sibling = (
+            prover.fact_id(target),
+            prover.point(target).clone(),
+            subject.clone(),
+        );
         let earlier = locked(&self.shortened).get(&sibling).cloned();
         let exact = match earlier {
             Some(exact) => exact,
@@ -134,8 +161,13 @@ impl Refiner {
         };
         if !is_constant {
             let was_fruitless = grammar.cost(exact.predicate()) > LONG_PREDICATE;
-            locked(&self.searches)
-                .insert(purpose, SearchHistory { searches: record.searches + 1, was_fruitless });
+            locked(&self.searches).insert(
+                purpose,
+                SearchHistory {
+                    searches: record.searches + 1,
+                    was_fruitless,
+                },
+            );
         }
         locked(&self.shortened).insert(sibling, exact.clone());
         Ok(Learnt { exact, guess: None })
@@ -145,7 +177,10 @@ impl Refiner {
     pub fn confirm(prover: &mut dyn Prover, target: Target, candidate: &Expr) -> Result<Exact> {
         let exact = prover.prove(target, candidate, Stage::Grown)?;
         exact.ok_or_else(|| {
-            Error::internal(format!("{}: the predicate found is not exact", prover.name(target)))
+            Error::internal(format!(
+                "{}: the predicate found is not exact",
+                prover.name(target)
+            ))
         })
     }
 
@@ -178,7 +213,16 @@ impl Refiner {
                 &mut |prover, run, before, after| {
                     has_grown = true;
                     let (before, after) = (before.clone(), after.clone());
-                    report(prover, Refinement { run, before, after, weakens: true }.with_sign(positive))
+                    report(
+                        prover,
+                        Refinement {
+                            run,
+                            before,
+                            after,
+                            weakens: true,
+                        }
+                        .with_sign(positive),
+                    )
                 },
             )?;
             if has_grown {
@@ -201,6 +245,15 @@ impl Learner for Refiner {
         subject: &Subject,
         guesses: &[Expr],
     ) -> Result<Exact> {
-        Ok(self.find(prover, target, subject, guesses, &Reuse::LaterTimes, &mut |_, _| Ok(()))?.exact)
+        Ok(self
+            .find(
+                prover,
+                target,
+                subject,
+                guesses,
+                &Reuse::LaterTimes,
+                &mut |_, _| Ok(()),
+            )?
+            .exact)
     }
 }

@@ -15,24 +15,39 @@ use crate::language::model::{Expr, Role};
 
 /// Each predicate that comes of moving one plain condition outwards. The caller must check that it is the same.
 pub fn regroupings(grammar: &Grammar, predicate: &Expr) -> Vec<Expr> {
-    let Some((is_and, parts)) = junction(grammar, predicate) else { return Vec::new() };
+    let Some((is_and, parts)) = junction(grammar, predicate) else {
+        return Vec::new();
+    };
     let mut found = Vec::new();
     for (position, part) in parts.iter().enumerate() {
-        let with_part =
-            |new: Expr| grammar.join(is_and, [&parts[..position], &[new], &parts[position + 1..]].concat());
+        let with_part = |new: Expr| {
+            grammar.join(
+                is_and,
+                [&parts[..position], &[new], &parts[position + 1..]].concat(),
+            )
+        };
         found.extend(regroupings(grammar, part).into_iter().map(with_part));
 
-        let Some((_, inner)) = junction(grammar, part).filter(|(inner_is_and, _)| *inner_is_and != is_and)
+        let Some((_, inner)) =
+            junction(grammar, part).filter(|(inner_is_and, _)| *inner_is_and != is_and)
         else {
             continue;
         };
         let others = without(parts, position);
         let burden_of_others = burden(grammar, &grammar.join(is_and, others.clone()));
-        for moved in inner.iter().positions(|condition| burden(grammar, condition) < burden_of_others) {
+        for moved in inner
+            .iter()
+            .positions(|condition| burden(grammar, condition) < burden_of_others)
+        {
             let left_behind = grammar.join(!is_and, without(inner, moved));
             let rest = others.iter().cloned().chain([left_behind]);
-            let rest = rest.sorted_by_cached_key(|condition| burden(grammar, condition)).collect();
-            found.push(grammar.join(!is_and, vec![inner[moved].clone(), grammar.join(is_and, rest)]));
+            let rest = rest
+                .sorted_by_cached_key(|condition| burden(grammar, condition))
+                .collect();
+            found.push(grammar.join(
+                !is_and,
+                vec![inner[moved].clone(), grammar.join(is_and, rest)],
+            ));
         }
     }
     found

@@ -18,7 +18,11 @@ pub enum Reuse {
     None,
     /// Earlier sites of the same test, whose targets are the test itself. This site's target is that too
     /// if `positive`, and else its negation. `latest` was exact at the last of them.
-    Sites { targets: Vec<Target>, positive: bool, latest: Expr },
+    Sites {
+        targets: Vec<Target>,
+        positive: bool,
+        latest: Expr,
+    },
     /// The same knowledge inside a formula, at times to come.
     LaterTimes,
 }
@@ -42,21 +46,38 @@ pub fn shorten(
     let mut passes = vec![PASSES[0]];
     // The search for a test's final predicate is still to come, so more is spent here only to spare later sites.
     if level == SearchLevel::Thorough && !matches!(reuse, Reuse::None) {
-        passes.push(Pass { rounds: DEAR_ROUNDS, ..PASSES[1] });
+        passes.push(Pass {
+            rounds: DEAR_ROUNDS,
+            ..PASSES[1]
+        });
     }
     let target = prover.restate(&exact)?;
-    let own = Constraint { world: 0, target, agreement: Agreement::Equal };
+    let own = Constraint {
+        world: 0,
+        target,
+        agreement: Agreement::Equal,
+    };
     let mut short = None;
-    if let Reuse::Sites { targets, positive, latest } = reuse
+    if let Reuse::Sites {
+        targets,
+        positive,
+        latest,
+    } = reuse
         && level != SearchLevel::Minimal
     {
         let earlier = targets.iter().map(|&target| Constraint {
             target,
-            agreement: Agreement::Resemble { positive: *positive },
+            agreement: Agreement::Resemble {
+                positive: *positive,
+            },
             ..own
         });
-        let mut fitter =
-            Fitter::new(grammar, vec![&mut *prover], &earlier.chain([own]).collect_vec(), effort)?;
+        let mut fitter = Fitter::new(
+            grammar,
+            vec![&mut *prover],
+            &earlier.chain([own]).collect_vec(),
+            effort,
+        )?;
         fitter.seed(latest);
         fitter.seed(&grown);
         short = fitter.search(&passes, grammar.cost(&grown).saturating_add(SHARING_SLACK))?;
@@ -74,5 +95,7 @@ pub fn shorten(
         short = fitter.search(&passes, grammar.cost(&grown).saturating_add(STEP))?;
     }
     let Some(short) = short else { return Ok(exact) };
-    Ok(prover.prove(target, &short, Stage::Shortened)?.unwrap_or(exact))
+    Ok(prover
+        .prove(target, &short, Stage::Shortened)?
+        .unwrap_or(exact))
 }

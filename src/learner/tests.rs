@@ -53,14 +53,22 @@ impl Fixture {
             Checked::new(
                 decls.clone(),
                 vec![source.clone()],
-                Settings { agents: Some(agents), params, ..Settings::default() },
+                Settings {
+                    agents: Some(agents),
+                    params,
+                    ..Settings::default()
+                },
             )
         };
         let worlds = vec![world(3, "2").unwrap(), world(4, "3").unwrap()];
         let mut random = fastrand::Rng::with_seed(5);
         let row = |row: usize| {
             let model = &worlds[row % 2].model;
-            let site = Site { time: Time(random.u32(..4)), test: TEST, indices: vec![random.i32(1..=3)] };
+            let site = Site {
+                time: Time(random.u32(..4)),
+                test: TEST,
+                indices: vec![random.i32(1..=3)],
+            };
             let run = Run::follow(model, &|_| None, site.time, |pick| {
                 *random.choice(&model[pick.choice].options).unwrap()
             });
@@ -68,9 +76,16 @@ impl Fixture {
         };
         let rows = (0..rows).map(row).collect();
         let subject = Subject::of_test(&worlds[0].model, TEST, Symmetry::None);
-        let grammar =
-            Grammar::new(worlds.iter().map(|world| world.model.clone()).collect(), subject, Hints::default());
-        Fixture { worlds, grammar, rows }
+        let grammar = Grammar::new(
+            worlds.iter().map(|world| world.model.clone()).collect(),
+            subject,
+            Hints::default(),
+        );
+        Fixture {
+            worlds,
+            grammar,
+            rows,
+        }
     }
 
     fn example(&self, (world, site, run): &(usize, Site, Run)) -> Example {
@@ -79,9 +94,18 @@ impl Fixture {
         let rows = site
             .time
             .history()
-            .map(|time| cells.iter().map(|&cell| run.state(time).get(cell)).collect())
+            .map(|time| {
+                cells
+                    .iter()
+                    .map(|&cell| run.state(time).get(cell))
+                    .collect()
+            })
             .collect();
-        Example { world: *world, point: Point::of_site(model, site), view: View { cells, rows } }
+        Example {
+            world: *world,
+            point: Point::of_site(model, site),
+            view: View { cells, rows },
+        }
     }
 
     /// The value of a predicate on each row, by the reference, from its text read in that row's world.
@@ -120,28 +144,54 @@ impl Fixture {
 fn every_term_has_the_column_of_its_printed_text() {
     let fixture = Fixture::new(70);
     let table = fixture.table("false");
-    let terms = fixture.terms(&table, Pass { number: 2, ..PASSES[1] });
+    let terms = fixture.terms(
+        &table,
+        Pass {
+            number: 2,
+            ..PASSES[1]
+        },
+    );
     let space = Space::of_rows(&table);
     let truths = terms.closed_truths().collect_vec();
     let mut texts = String::new();
     for (turn, &truth) in truths.iter().step_by(truths.len() / 900).enumerate() {
-        let literal = Literal { truth, positive: turn % 2 == 0 };
+        let literal = Literal {
+            truth,
+            positive: turn % 2 == 0,
+        };
         let expr = terms.literal_expr(literal);
         let text = fixture.grammar.text_of(&expr);
-        let column = space.valid.on_which(&terms.truths[truth].bits, literal.positive);
-        assert_eq!(space.truth(&expr, &space.valid).as_ref(), Some(&column), "{text}");
+        let column = space
+            .valid
+            .on_which(&terms.truths[truth].bits, literal.positive);
+        assert_eq!(
+            space.truth(&expr, &space.valid).as_ref(),
+            Some(&column),
+            "{text}"
+        );
         observe::check_predicate(fixture.grammar.model(), TEST, None, &expr).unwrap();
         // A `min` or `max` of nothing depends on the range of its body, which may differ between worlds.
-        let is_by_range =
-            expr.contains(&|part| matches!(part, Expr::Fold { filter, .. } if **filter != Expr::TRUE));
-        let mut rows = fixture.values(&text).into_iter().enumerate().step_by(1 + usize::from(is_by_range));
+        let is_by_range = expr
+            .contains(&|part| matches!(part, Expr::Fold { filter, .. } if **filter != Expr::TRUE));
+        let mut rows = fixture
+            .values(&text)
+            .into_iter()
+            .enumerate()
+            .step_by(1 + usize::from(is_by_range));
         assert!(rows.all(|(row, value)| column.has(row) == value), "{text}");
         texts += &text;
     }
     let words = [
-        "forall(", "count(", "sum(", "once(", "prev^", "times(", " since ", "last(", "%", "in Slot", "price[",
+        "forall(", "count(", "sum(", "once(", "prev^", "times(", " since ", "last(", "%",
+        "in Slot", "price[",
     ];
-    assert_eq!(words.iter().filter(|word| !texts.contains(**word)).collect_vec(), Vec::<&&str>::new());
+    assert_eq!(
+        words
+            .iter()
+            .filter(|word| !texts.contains(**word))
+            .collect_vec(),
+        Vec::<&&str>::new()
+    );
 }
 
 #[test]
@@ -156,9 +206,15 @@ fn what_a_user_may_write_has_the_column_that_the_reference_gives_it() {
     ];
     for text in texts {
         let table = fixture.table(text);
-        let expr = fixture.worlds[0].predicate(TEST, None, &Source::new("", text)).unwrap();
+        let expr = fixture.worlds[0]
+            .predicate(TEST, None, &Source::new("", text))
+            .unwrap();
         let space = Space::of_rows(&table);
-        assert_eq!(space.truth(&expr, &space.valid), Some(table.truths.clone()), "{text}");
+        assert_eq!(
+            space.truth(&expr, &space.valid),
+            Some(table.truths.clone()),
+            "{text}"
+        );
     }
 }
 
@@ -167,8 +223,15 @@ fn a_read_of_what_is_not_observed_has_no_column() {
     let fixture = Fixture::new(20);
     let table = fixture.table("flag");
     let space = Space::of_rows(&table);
-    for text in ["hat[i]", "exists(j in p: hat[j])", "flag and hat[i]", "load[pick] == 0"] {
-        let expr = fixture.worlds[0].printed_predicate(TEST, &Source::new("", text)).unwrap();
+    for text in [
+        "hat[i]",
+        "exists(j in p: hat[j])",
+        "flag and hat[i]",
+        "load[pick] == 0",
+    ] {
+        let expr = fixture.worlds[0]
+            .printed_predicate(TEST, &Source::new("", text))
+            .unwrap();
         assert_eq!(space.truth(&expr, &space.valid), None, "{text}");
     }
 }
@@ -191,7 +254,12 @@ fn the_combiner_finds_formulas_of_each_shape() {
         let terms = fixture.terms(&table, PASSES[1]);
         let goal = RowLabels::of(&table);
         let mut combiner = Combiner::new(&terms, Space::of_rows(&table).valid, PASSES[1].combining);
-        let found = fixture.grammar.text_of(&combiner.solve(&goal, PASSES[1].ceiling).unwrap().expr(&terms));
+        let found = fixture.grammar.text_of(
+            &combiner
+                .solve(&goal, PASSES[1].ceiling)
+                .unwrap()
+                .expr(&terms),
+        );
         assert_eq!(fixture.values(&found), fixture.values(text), "{found}");
         assert!(2 * found.len() <= 3 * text.len(), "{found}");
     }
@@ -202,22 +270,38 @@ fn a_decision_table_agrees_with_any_labels() {
     let fixture = Fixture::new(400);
     let mut random = fastrand::Rng::with_seed(6);
     let place = |(world, site, _): &(usize, Site, Run)| (*world, site.clone());
-    let rows = fixture
-        .rows
-        .iter()
-        .filter(|row| place(row) == (0, Site { time: Time(2), test: TEST, indices: vec![2] }));
+    let rows = fixture.rows.iter().filter(|row| {
+        place(row)
+            == (
+                0,
+                Site {
+                    time: Time(2),
+                    test: TEST,
+                    indices: vec![2],
+                },
+            )
+    });
     let rows = rows.collect_vec();
     let examples = rows.iter().map(|row| fixture.example(row)).collect_vec();
-    let labelled = examples.iter().map(|example| (example.view.clone(), random.bool())).collect_vec();
+    let labelled = examples
+        .iter()
+        .map(|example| (example.view.clone(), random.bool()))
+        .collect_vec();
     let writer = FeatureWriter::new(&fixture.grammar, &examples[0].point, &examples[0].view);
     let features = Feature::all(&examples[0].view).collect_vec();
     let table = tabulate(&writer, &features, &labelled).ok().unwrap();
     assert!(
         rows.len() > 8
-            && table.contains(&|part| matches!(part, Expr::Compare(Comparison::Eq, ..) | Expr::OneOf(..)))
+            && table.contains(&|part| matches!(
+                part,
+                Expr::Compare(Comparison::Eq, ..) | Expr::OneOf(..)
+            ))
     );
     for ((_, site, run), (_, label)) in rows.iter().zip(&labelled) {
-        assert_eq!(run.satisfies_at(fixture.grammar.model(), &table, site), *label);
+        assert_eq!(
+            run.satisfies_at(fixture.grammar.model(), &table, site),
+            *label
+        );
     }
     assert!(tabulate(&writer, &[], &labelled).is_err());
 }

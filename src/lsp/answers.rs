@@ -4,7 +4,9 @@ use itertools::Itertools;
 use serde_json::{Value, json};
 
 use super::places::{Lines, Position};
-use crate::jobs::editor::{Document, EditorPredicates, Hint, Problem, Severity, Symbol, SymbolKind};
+use crate::jobs::editor::{
+    Document, EditorPredicates, Hint, Problem, Severity, Symbol, SymbolKind,
+};
 
 /// The protocol's `CompletionItemKind` for a keyword.
 const KEYWORD: u8 = 14;
@@ -35,27 +37,47 @@ pub struct Responder<'a> {
 impl<'a> Responder<'a> {
     /// The answers about this document.
     pub fn new(document: &'a Document, predicates: &'a EditorPredicates) -> Responder<'a> {
-        Responder { document, predicates, lines: Lines::of(&document.source.text) }
+        Responder {
+            document,
+            predicates,
+            lines: Lines::of(&document.source.text),
+        }
     }
 
     /// For `textDocument/publishDiagnostics`.
     pub fn diagnostics(&self) -> Value {
         let diagnostic = |problem: &Problem| {
-            let severity = if problem.severity == Severity::Error { 1 } else { 2 };
+            let severity = if problem.severity == Severity::Error {
+                1
+            } else {
+                2
+            };
             let range = self.lines.range(&problem.range);
             json!({"range": range, "severity": severity, "source": "kbp-synth", "message": problem.message})
         };
-        self.document.problems().iter().chain(&self.predicates.problems).map(diagnostic).collect()
+        self.document
+            .problems()
+            .iter()
+            .chain(&self.predicates.problems)
+            .map(diagnostic)
+            .collect()
     }
 
     /// For `textDocument/hover`.
     pub fn hover(&self, position: Position) -> Value {
-        let Some(hover) = self.document.hover(self.lines.offset(position), self.predicates) else {
+        let Some(hover) = self
+            .document
+            .hover(self.lines.offset(position), self.predicates)
+        else {
             return Value::Null;
         };
         // The fence is longer than any run of backticks in the model.
         let fence = "`".repeat(3 + hover.code.matches('`').count());
-        let prose = hover.paragraphs.iter().map(|paragraph| literal(paragraph)).join("\n\n");
+        let prose = hover
+            .paragraphs
+            .iter()
+            .map(|paragraph| literal(paragraph))
+            .join("\n\n");
         let text = format!("{fence}kbp\n{}\n{fence}\n{prose}", hover.code);
         json!({"contents": {"kind": "markdown", "value": text}, "range": self.lines.range(&hover.range)})
     }
@@ -67,7 +89,14 @@ impl<'a> Responder<'a> {
             let detail = (symbol.kind != SymbolKind::Index).then(|| first_line(symbol));
             json!({"label": symbol.name.text, "kind": numbers(symbol.kind).1, "detail": detail.unwrap_or_default()})
         });
-        names.chain(found.words.iter().map(|word| json!({"label": word, "kind": KEYWORD}))).collect()
+        names
+            .chain(
+                found
+                    .words
+                    .iter()
+                    .map(|word| json!({"label": word, "kind": KEYWORD})),
+            )
+            .collect()
     }
 
     /// For `textDocument/documentSymbol`. An agent's own names stand under it.
@@ -96,7 +125,11 @@ impl<'a> Responder<'a> {
     /// For `textDocument/formatting`. A file with a syntax error is left as it is.
     pub fn formatting(&self) -> Value {
         let text = &self.document.source.text;
-        let changed = self.document.formatted().into_iter().filter(|formatted| formatted != text);
+        let changed = self
+            .document
+            .formatted()
+            .into_iter()
+            .filter(|formatted| formatted != text);
         changed
             .map(|formatted| json!({"range": self.lines.range(&(0..text.len())), "newText": formatted}))
             .collect()
@@ -109,7 +142,12 @@ impl<'a> Responder<'a> {
             let position = self.lines.position(hint.offset);
             json!({"position": position, "label": hint.text, "tooltip": self.predicates.reach, "paddingLeft": true})
         };
-        self.predicates.hints.iter().filter(|hint| wanted.contains(&hint.offset)).map(inlay).collect()
+        self.predicates
+            .hints
+            .iter()
+            .filter(|hint| wanted.contains(&hint.offset))
+            .map(inlay)
+            .collect()
     }
 
     /// For `textDocument/codeLens`.
@@ -123,7 +161,12 @@ impl<'a> Responder<'a> {
 }
 
 fn first_line(symbol: &Symbol) -> String {
-    symbol.declaration().lines().next().unwrap_or_default().to_owned()
+    symbol
+        .declaration()
+        .lines()
+        .next()
+        .unwrap_or_default()
+        .to_owned()
 }
 
 /// Markdown that shows a text as it is, so that a model's comments cannot add links or images.
@@ -134,7 +177,11 @@ fn literal(text: &str) -> String {
         let opens_tag =
             c == '<' && rest.starts_with(|next: char| next.is_alphabetic() || "/!?".contains(next));
         let opens_target = c == '(' && text[..at].ends_with(']');
-        if opens_tag || opens_target || "\\`*_".contains(c) || (c == ':' && text[..at].ends_with(']')) {
+        if opens_tag
+            || opens_target
+            || "\\`*_".contains(c)
+            || (c == ':' && text[..at].ends_with(']'))
+        {
             markdown.push('\\');
         }
         markdown.push(c);

@@ -37,7 +37,9 @@ pub struct Files {
 
 /// One name for a file, however it is reached.
 fn identity(name: &str) -> PathBuf {
-    Path::new(name).canonicalize().unwrap_or_else(|_| name.into())
+    Path::new(name)
+        .canonicalize()
+        .unwrap_or_else(|_| name.into())
 }
 
 impl Files {
@@ -49,7 +51,13 @@ impl Files {
         if let Some(text) = text {
             // No line or column changes by this, as the protocol counts them.
             let source = Source::new(name, text.replace("\r\n", "\n").replace('\r', "\n"));
-            let file = OpenFile { source, version, document: None, predicates: None, edited: Instant::now() };
+            let file = OpenFile {
+                source,
+                version,
+                document: None,
+                predicates: None,
+                edited: Instant::now(),
+            };
             self.open.insert(uri.to_owned(), file);
         }
     }
@@ -58,9 +66,17 @@ impl Files {
     fn forget_what_extends(&mut self, name: &str) {
         let changed = identity(name);
         let is_affected = |document: &Document| {
-            document.checked.is_err() || document.bases.iter().any(|base| identity(&base.name) == changed)
+            document.checked.is_err()
+                || document
+                    .bases
+                    .iter()
+                    .any(|base| identity(&base.name) == changed)
         };
-        for file in self.open.values_mut().filter(|file| file.document.as_ref().is_some_and(is_affected)) {
+        for file in self
+            .open
+            .values_mut()
+            .filter(|file| file.document.as_ref().is_some_and(is_affected))
+        {
             file.document = None;
             file.predicates = None;
         }
@@ -69,20 +85,33 @@ impl Files {
     /// Reads each file that has changed, and returns their addresses.
     pub fn read_changed(&mut self) -> Vec<String> {
         let changed = self.open.iter().filter(|(_, file)| file.document.is_none());
-        let documents: Vec<_> = changed.map(|(uri, file)| (uri.clone(), self.read(&file.source))).collect();
+        let documents: Vec<_> = changed
+            .map(|(uri, file)| (uri.clone(), self.read(&file.source)))
+            .collect();
         let uris = documents.iter().map(|(uri, _)| uri.clone()).collect();
         for (uri, document) in documents {
-            self.open.entry(uri).and_modify(|file| file.document = Some(document));
+            self.open
+                .entry(uri)
+                .and_modify(|file| file.document = Some(document));
         }
         uris
     }
 
     fn read(&self, source: &Arc<Source>) -> Document {
         if source.text.len() as u64 <= limits::SOURCE_BYTES {
-            return Document::new(source.clone(), self.settings.clone(), |from, name| self.base(from, name));
+            return Document::new(source.clone(), self.settings.clone(), |from, name| {
+                self.base(from, name)
+            });
         }
-        let mut empty = Document::new(Source::new(&source.name, ""), Settings::default(), load::find_base);
-        empty.checked = Err(Error::input(format!("a model has at most {} MiB", limits::SOURCE_BYTES >> 20)));
+        let mut empty = Document::new(
+            Source::new(&source.name, ""),
+            Settings::default(),
+            load::find_base,
+        );
+        empty.checked = Err(Error::input(format!(
+            "a model has at most {} MiB",
+            limits::SOURCE_BYTES >> 20
+        )));
         empty
     }
 
@@ -92,7 +121,11 @@ impl Files {
         }
         let path = Path::new(&from.name).with_file_name(&name.text);
         let wanted = identity(&path.to_string_lossy());
-        match self.open.values().find(|file| identity(&file.source.name) == wanted) {
+        match self
+            .open
+            .values()
+            .find(|file| identity(&file.source.name) == wanted)
+        {
             Some(file) => Ok(Source::new(&file.source.name, &file.source.text)),
             // Reading a pipe could block for ever, or take the editor's own messages.
             None if path.exists() && !path.is_file() => {
@@ -104,18 +137,30 @@ impl Files {
 
     /// An address at which the editor can open a source. A built-in or a library is first copied to a file.
     pub fn uri_of(&mut self, source: &Source) -> Option<String> {
-        if let Some((uri, _)) = self.open.iter().find(|(_, file)| file.source.name == source.name) {
+        if let Some((uri, _)) = self
+            .open
+            .iter()
+            .find(|(_, file)| file.source.name == source.name)
+        {
             return Some(uri.clone());
         }
         let stem = source.name.strip_suffix(".kbp").unwrap_or_default();
-        if BuiltIn::named(stem).is_none() && stem.strip_prefix("library/").and_then(Library::named).is_none()
+        if BuiltIn::named(stem).is_none()
+            && stem
+                .strip_prefix("library/")
+                .and_then(Library::named)
+                .is_none()
         {
             return Some(uri_of(&identity(&source.name)));
         }
         if self.built_ins.is_none() {
             self.built_ins = TempDir::with_prefix("kbp-synth-built-ins-").ok();
         }
-        let copy = self.built_ins.as_ref()?.path().join(Path::new(&source.name).file_name()?);
+        let copy = self
+            .built_ins
+            .as_ref()?
+            .path()
+            .join(Path::new(&source.name).file_name()?);
         std::fs::write(&copy, &source.text).ok()?;
         Some(uri_of(&copy))
     }

@@ -8,7 +8,12 @@ use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 
 /// What is escaped in the path of an address.
-const ESCAPED: &AsciiSet = &NON_ALPHANUMERIC.remove(b'/').remove(b'.').remove(b'-').remove(b'_').remove(b'~');
+const ESCAPED: &AsciiSet = &NON_ALPHANUMERIC
+    .remove(b'/')
+    .remove(b'.')
+    .remove(b'-')
+    .remove(b'_')
+    .remove(b'~');
 
 /// A place as the protocol gives it.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
@@ -27,14 +32,20 @@ impl<'a> Lines<'a> {
     /// The lines of a text, each of which ends in `\n`.
     pub fn of(text: &'a str) -> Lines<'a> {
         let later = text.match_indices('\n').map(|(at, _)| at + 1);
-        Lines { text, starts: std::iter::once(0).chain(later).collect() }
+        Lines {
+            text,
+            starts: std::iter::once(0).chain(later).collect(),
+        }
     }
 
     /// The position of an offset.
     pub fn position(&self, offset: usize) -> Position {
         let line = self.starts.partition_point(|&start| start <= offset) - 1;
         let before = self.text.get(self.starts[line]..offset).unwrap_or_default();
-        Position { line, character: before.encode_utf16().count() }
+        Position {
+            line,
+            character: before.encode_utf16().count(),
+        }
     }
 
     /// A range of offsets, as the protocol gives it.
@@ -44,7 +55,9 @@ impl<'a> Lines<'a> {
 
     /// The offset of a position. One past the end of its line, or of the text, means that end.
     pub fn offset(&self, Position { line, character }: Position) -> usize {
-        let Some(&start) = self.starts.get(line) else { return self.text.len() };
+        let Some(&start) = self.starts.get(line) else {
+            return self.text.len();
+        };
         let mut units = 0;
         let length = self.text[start..].find(|c: char| {
             units += c.len_utf16();
@@ -57,15 +70,26 @@ impl<'a> Lines<'a> {
 /// The file that an address names, if it names one.
 pub fn path_of(uri: &str) -> Option<PathBuf> {
     let address = uri.strip_prefix("file://")?;
-    let path = percent_decode_str(address.strip_prefix("localhost").unwrap_or(address)).decode_utf8().ok()?;
+    let path = percent_decode_str(address.strip_prefix("localhost").unwrap_or(address))
+        .decode_utf8()
+        .ok()?;
     // On Windows the path is `/C:/folder`.
-    Some(PathBuf::from(if cfg!(windows) { path.trim_start_matches('/') } else { &path }))
+    Some(PathBuf::from(if cfg!(windows) {
+        path.trim_start_matches('/')
+    } else {
+        &path
+    }))
 }
 
 /// The address of a file.
 pub fn uri_of(path: &Path) -> String {
-    let path = path.to_string_lossy().replace(std::path::MAIN_SEPARATOR, "/");
-    format!("file:///{}", utf8_percent_encode(path.trim_start_matches('/'), ESCAPED))
+    let path = path
+        .to_string_lossy()
+        .replace(std::path::MAIN_SEPARATOR, "/");
+    format!(
+        "file:///{}",
+        utf8_percent_encode(path.trim_start_matches('/'), ESCAPED)
+    )
 }
 
 #[cfg(test)]
@@ -75,12 +99,33 @@ mod tests {
     #[test]
     fn columns_count_utf16_units() {
         let lines = Lines::of("a\n¬🙂b\n");
-        let after_smile = Position { line: 1, character: 3 };
+        let after_smile = Position {
+            line: 1,
+            character: 3,
+        };
         assert_eq!(lines.position(8), after_smile);
         assert_eq!(lines.offset(after_smile), 8);
-        assert_eq!(lines.offset(Position { line: 1, character: 2 }), 4);
-        assert_eq!(lines.offset(Position { line: 0, character: 99 }), 1);
-        assert_eq!(lines.offset(Position { line: 9, character: 0 }), 10);
+        assert_eq!(
+            lines.offset(Position {
+                line: 1,
+                character: 2
+            }),
+            4
+        );
+        assert_eq!(
+            lines.offset(Position {
+                line: 0,
+                character: 99
+            }),
+            1
+        );
+        assert_eq!(
+            lines.offset(Position {
+                line: 9,
+                character: 0
+            }),
+            10
+        );
     }
 
     #[test]

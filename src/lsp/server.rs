@@ -46,10 +46,14 @@ pub fn serve() -> Result<bool> {
         Error::input(format!("the editor's messages cannot be read: {cause}"))
     };
     let (connection, threads) = Connection::stdio();
-    let (id, client) = connection.initialize_start().map_err(|error| broken(&error))?;
+    let (id, client) = connection
+        .initialize_start()
+        .map_err(|error| broken(&error))?;
     let about = json!({"name": "kbp-synth", "version": env!("CARGO_PKG_VERSION")});
     let result = json!({"capabilities": capabilities(&client), "serverInfo": about});
-    connection.initialize_finish(id, result).map_err(|error| broken(&error))?;
+    connection
+        .initialize_finish(id, result)
+        .map_err(|error| broken(&error))?;
     let is_orderly = Server::new(connection, &client).run();
     threads.join().map_err(|error| broken(&error))?;
     Ok(is_orderly)
@@ -88,8 +92,10 @@ impl Server {
         if options["semantics"] == "clock" {
             files.settings.semantics = Semantics::Clock;
         }
-        let refreshes =
-            [("inlayHint", "workspace/inlayHint/refresh"), ("codeLens", "workspace/codeLens/refresh")];
+        let refreshes = [
+            ("inlayHint", "workspace/inlayHint/refresh"),
+            ("codeLens", "workspace/codeLens/refresh"),
+        ];
         let is_supported =
             |feature: &str| client["capabilities"]["workspace"][feature]["refreshSupport"] == true;
         Server {
@@ -110,10 +116,20 @@ impl Server {
 
     fn run(mut self) -> bool {
         loop {
-            let is_busy = self.files.open.values().any(|file| file.predicates.is_none());
-            let wait = if is_busy { GLANCE } else { Duration::from_secs(3_600) };
+            let is_busy = self
+                .files
+                .open
+                .values()
+                .any(|file| file.predicates.is_none());
+            let wait = if is_busy {
+                GLANCE
+            } else {
+                Duration::from_secs(3_600)
+            };
             match self.connection.receiver.recv_timeout(wait) {
-                Ok(Message::Notification(note)) if note.method == "exit" => return self.is_shut_down,
+                Ok(Message::Notification(note)) if note.method == "exit" => {
+                    return self.is_shut_down;
+                }
                 Ok(Message::Notification(note)) => self.take_note(&note),
                 Ok(Message::Request(request)) => self.take_request(request),
                 Ok(Message::Response(_)) => {}
@@ -137,10 +153,17 @@ impl Server {
         let uri = uri(params);
         let version = params["textDocument"]["version"].as_i64();
         match note.method.as_str() {
-            "textDocument/didOpen" => self.files.set(uri, params["textDocument"]["text"].as_str(), version),
+            "textDocument/didOpen" => {
+                self.files
+                    .set(uri, params["textDocument"]["text"].as_str(), version)
+            }
             "textDocument/didChange" => {
-                let last = params["contentChanges"].as_array().and_then(|changes| changes.last());
-                let Some(text) = last.and_then(|change| change["text"].as_str()) else { return };
+                let last = params["contentChanges"]
+                    .as_array()
+                    .and_then(|changes| changes.last());
+                let Some(text) = last.and_then(|change| change["text"].as_str()) else {
+                    return;
+                };
                 self.files.set(uri, Some(text), version);
             }
             "textDocument/didClose" => {
@@ -149,14 +172,17 @@ impl Server {
             }
             "$/cancelRequest" => {
                 let id = field::<RequestId>(&params["id"]).ok();
-                return self
-                    .refuse_held(ErrorCode::RequestCanceled, |request| Some(&request.id) == id.as_ref());
+                return self.refuse_held(ErrorCode::RequestCanceled, |request| {
+                    Some(&request.id) == id.as_ref()
+                });
             }
             _ => return,
         }
         // The work is stale, or is about another file and can wait.
         self.worker = None;
-        self.refuse_held(ErrorCode::ContentModified, |request| self::uri(&request.params) == uri);
+        self.refuse_held(ErrorCode::ContentModified, |request| {
+            self::uri(&request.params) == uri
+        });
     }
 
     fn take_request(&mut self, request: Request) {
@@ -178,16 +204,28 @@ impl Server {
 
     fn answer(&mut self, method: &str, params: &Value) -> std::result::Result<Value, RequestError> {
         if self.is_shut_down {
-            return Err((ErrorCode::InvalidRequest, "the server is shut down".to_owned()));
+            return Err((
+                ErrorCode::InvalidRequest,
+                "the server is shut down".to_owned(),
+            ));
         } else if method == "shutdown" {
             self.is_shut_down = true;
             self.files.open.clear();
             self.worker = None;
             return Ok(Value::Null);
         }
-        let unknown = || (ErrorCode::MethodNotFound, format!("`{method}` is not supported"));
+        let unknown = || {
+            (
+                ErrorCode::MethodNotFound,
+                format!("`{method}` is not supported"),
+            )
+        };
         let service = method.strip_prefix("textDocument/").ok_or_else(unknown)?;
-        let Some(OpenFile { document: Some(document), predicates, .. }) = self.files.open.get(uri(params))
+        let Some(OpenFile {
+            document: Some(document),
+            predicates,
+            ..
+        }) = self.files.open.get(uri(params))
         else {
             return Ok(Value::Null);
         };
@@ -198,9 +236,10 @@ impl Server {
             "completion" => answers.completions(field(&params["position"])?),
             "documentSymbol" => answers.outline(),
             "formatting" => answers.formatting(),
-            "inlayHint" => {
-                answers.inlay_hints(field(&params["range"]["start"])?, field(&params["range"]["end"])?)
-            }
+            "inlayHint" => answers.inlay_hints(
+                field(&params["range"]["start"])?,
+                field(&params["range"]["end"])?,
+            ),
             "codeLens" => answers.code_lenses(),
             "definition" => {
                 let span = document.definition(answers.lines.offset(field(&params["position"])?));
@@ -224,7 +263,12 @@ impl Server {
     /// Sends the problems of a file. A closed one has none.
     fn publish(&self, uri: &str) {
         let mut params = json!({"uri": uri, "diagnostics": []});
-        if let Some(OpenFile { document: Some(document), predicates, version, .. }) = self.files.open.get(uri)
+        if let Some(OpenFile {
+            document: Some(document),
+            predicates,
+            version,
+            ..
+        }) = self.files.open.get(uri)
         {
             let none = EditorPredicates::default();
             params["diagnostics"] =
@@ -233,14 +277,25 @@ impl Server {
                 params["version"] = json!(version);
             }
         }
-        self.send(Notification::new("textDocument/publishDiagnostics".to_owned(), params));
+        self.send(Notification::new(
+            "textDocument/publishDiagnostics".to_owned(),
+            params,
+        ));
     }
 
     /// Starts on the file that was edited last, of those that lack their predicates.
     fn start_synthesis(&mut self) {
-        let lacking = self.files.open.iter_mut().filter(|(_, file)| file.predicates.is_none());
-        let Some((uri, file)) = lacking.max_by_key(|(_, file)| file.edited) else { return };
-        let Some(document) = &file.document else { return };
+        let lacking = self
+            .files
+            .open
+            .iter_mut()
+            .filter(|(_, file)| file.predicates.is_none());
+        let Some((uri, file)) = lacking.max_by_key(|(_, file)| file.edited) else {
+            return;
+        };
+        let Some(document) = &file.document else {
+            return;
+        };
         if !self.synthesises || document.checked.is_err() {
             file.predicates = Some(EditorPredicates::default());
         } else if self.worker.is_none() && file.edited.elapsed() > PAUSE {
@@ -248,38 +303,60 @@ impl Server {
                 Ok(worker) => self.worker = Some(worker),
                 Err(error) => {
                     let uri = uri.clone();
-                    self.note_predicates(&uri, Err(format!("the synthesis cannot be started: {error}")));
+                    self.note_predicates(
+                        &uri,
+                        Err(format!("the synthesis cannot be started: {error}")),
+                    );
                 }
             }
         }
     }
 
     fn collect_predicates(&mut self) {
-        let Some(outcome) = self.worker.as_mut().and_then(Worker::outcome) else { return };
+        let Some(outcome) = self.worker.as_mut().and_then(Worker::outcome) else {
+            return;
+        };
         if let Some(worker) = self.worker.take() {
             self.note_predicates(&worker.uri, outcome);
         }
     }
 
-    fn note_predicates(&mut self, uri: &str, outcome: std::result::Result<EditorPredicates, String>) {
-        let Some(OpenFile { document: Some(document), predicates, .. }) = self.files.open.get_mut(uri) else {
+    fn note_predicates(
+        &mut self,
+        uri: &str,
+        outcome: std::result::Result<EditorPredicates, String>,
+    ) {
+        let Some(OpenFile {
+            document: Some(document),
+            predicates,
+            ..
+        }) = self.files.open.get_mut(uri)
+        else {
             return;
         };
-        let found = predicates.insert(outcome.unwrap_or_else(|reason| document.without_predicates(&reason)));
+        let found = predicates
+            .insert(outcome.unwrap_or_else(|reason| document.without_predicates(&reason)));
         if !found.problems.is_empty() {
             self.publish(uri);
         }
         for method in self.refreshes.clone() {
             self.requests_sent += 1;
-            self.send(Request::new(self.requests_sent.into(), method.to_owned(), Value::Null));
+            self.send(Request::new(
+                self.requests_sent.into(),
+                method.to_owned(),
+                Value::Null,
+            ));
         }
     }
 
     /// Answers the requests whose predicates have come, or that have waited long enough.
     fn release_held(&mut self) {
         for (request, since) in std::mem::take(&mut self.held) {
-            let is_pending =
-                self.files.open.get(uri(&request.params)).is_some_and(|file| file.predicates.is_none());
+            let is_pending = self
+                .files
+                .open
+                .get(uri(&request.params))
+                .is_some_and(|file| file.predicates.is_none());
             if is_pending && since.elapsed() < HOLD {
                 self.held.push((request, since));
             } else {
@@ -289,7 +366,10 @@ impl Server {
     }
 
     fn refuse_held(&mut self, code: ErrorCode, is_meant: impl Fn(&Request) -> bool) {
-        let refused: Vec<_> = self.held.extract_if(.., |(request, _)| is_meant(request)).collect();
+        let refused: Vec<_> = self
+            .held
+            .extract_if(.., |(request, _)| is_meant(request))
+            .collect();
         for (request, _) in refused {
             self.send(Response::new_err(
                 request.id,

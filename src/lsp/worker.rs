@@ -43,13 +43,24 @@ impl Worker {
     /// Starts this same program on a document.
     pub fn start(uri: &str, document: &Document, semantics: Semantics) -> io::Result<Worker> {
         let sources = std::iter::once(&document.source).chain(&document.bases);
-        let sources = sources.map(|source| (source.name.clone(), source.text.clone())).collect();
+        let sources = sources
+            .map(|source| (source.name.clone(), source.text.clone()))
+            .collect();
         let order = serde_json::to_string(&WorkOrder { sources, semantics })?;
         let mut command = Command::new(std::env::current_exe()?);
-        command.args(["lsp", "--worker"]).stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::null());
+        command
+            .args(["lsp", "--worker"])
+            .stdin(Stdio::piped())
+            .stdout(Stdio::piped())
+            .stderr(Stdio::null());
         let mut process = command.spawn()?;
         let pipes = process.stdin.take().zip(process.stdout.take());
-        let mut worker = Worker { uri: uri.to_owned(), process, exchange: None, started: Instant::now() };
+        let mut worker = Worker {
+            uri: uri.to_owned(),
+            process,
+            exchange: None,
+            started: Instant::now(),
+        };
         let (mut input, output) = pipes.ok_or(io::ErrorKind::BrokenPipe)?;
         worker.exchange = Some(thread::Builder::new().spawn(move || {
             writeln!(input, "{order}")?;
@@ -65,10 +76,16 @@ impl Worker {
         if let Some(exchange) = self.exchange.take_if(|exchange| exchange.is_finished()) {
             let answer = exchange.join().ok().and_then(io::Result::ok);
             let predicates = answer.and_then(|(line, _)| serde_json::from_str(&line).ok());
-            return Some(predicates.ok_or_else(|| "the synthesis ended without an answer".to_owned()));
+            return Some(
+                predicates.ok_or_else(|| "the synthesis ended without an answer".to_owned()),
+            );
         }
         let is_late = self.started.elapsed() > PATIENCE;
-        is_late.then(|| Err(format!("synthesis takes over {PATIENCE:?}; run it from the command line")))
+        is_late.then(|| {
+            Err(format!(
+                "synthesis takes over {PATIENCE:?}; run it from the command line"
+            ))
+        })
     }
 }
 
@@ -89,10 +106,20 @@ pub fn work(job: &Job) -> Result<String> {
         let _ = io::copy(&mut io::stdin(), &mut io::sink());
         std::process::exit(present::Exit::Stopped as i32);
     });
-    let mut sources = order.sources.into_iter().map(|(name, text)| Source::new(name, text));
-    let settings = Settings { semantics: order.semantics, ..Settings::default() };
+    let mut sources = order
+        .sources
+        .into_iter()
+        .map(|(name, text)| Source::new(name, text));
+    let settings = Settings {
+        semantics: order.semantics,
+        ..Settings::default()
+    };
     let model = sources.next().ok_or_else(unreadable)?;
-    let document = Document::new(model, settings, |_, _| sources.next().ok_or_else(unreadable));
+    let document = Document::new(model, settings, |_, _| {
+        sources.next().ok_or_else(unreadable)
+    });
     let predicates = document.predicates(job, Synthesised::conclusion);
-    serde_json::to_string(&predicates).map(|line| line + "\n").map_err(Error::internal)
+    serde_json::to_string(&predicates)
+        .map(|line| line + "\n")
+        .map_err(Error::internal)
 }

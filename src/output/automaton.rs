@@ -32,15 +32,25 @@ impl Page {
             }
         }
         let heads = table(&heads);
-        self.toned(Tone::Faint, format!("{FORMULA_INDENT}{}  {}", heads[0], guards[0]));
+        self.toned(
+            Tone::Faint,
+            format!("{FORMULA_INDENT}{}  {}", heads[0], guards[0]),
+        );
         for (head, guard) in heads.iter().zip(&guards).skip(1).take(MOST_ROWS) {
             match *guard {
                 "" => self.line(format!("{FORMULA_INDENT}{head}")),
                 guard => self.formula(&format!("{FORMULA_INDENT}{head}  "), Tone::Strong, guard),
             }
         }
-        if let Some(left_out) = heads.len().checked_sub(1 + MOST_ROWS).filter(|&rows| rows > 0) {
-            self.toned(Tone::Faint, format!("{FORMULA_INDENT}... and {}", counted(left_out, "more row")));
+        if let Some(left_out) = heads
+            .len()
+            .checked_sub(1 + MOST_ROWS)
+            .filter(|&rows| rows > 0)
+        {
+            self.toned(
+                Tone::Faint,
+                format!("{FORMULA_INDENT}... and {}", counted(left_out, "more row")),
+            );
         }
         let start = automaton.start;
         self.hang(

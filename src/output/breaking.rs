@@ -74,7 +74,10 @@ struct Word<'a> {
 
 /// `formula` as lines of at most `columns`, but for any stretch that has no operator to break at.
 pub fn lines(formula: &str, columns: usize) -> Vec<String> {
-    let mut writer = LineBreaker { columns, lines: vec![String::new()] };
+    let mut writer = LineBreaker {
+        columns,
+        lines: vec![String::new()],
+    };
     writer.write(&words(formula), 0);
     writer.lines
 }
@@ -92,7 +95,10 @@ fn words(formula: &str) -> Vec<Word<'_>> {
         // Where an operand is due, a word such as `since` is a name.
         let operator = BreakPrecedence::of(text).filter(|_| after_operand && !ends_let);
         let grip = after_mark.or(operator);
-        words.push(Word { text, cost: grip.map(|grip| Cost { brackets, grip }) });
+        words.push(Word {
+            text,
+            cost: grip.map(|grip| Cost { brackets, grip }),
+        });
 
         brackets += text.matches(['(', '[', '{']).count();
         brackets = brackets.saturating_sub(text.matches([')', ']', '}']).count());
@@ -106,7 +112,8 @@ fn words(formula: &str) -> Vec<Word<'_>> {
             Some(',') => Some(BreakPrecedence::Comma),
             _ => None,
         };
-        after_operand = operator.is_none() && after_mark.is_none() && !matches!(last_name, "not" | "if");
+        after_operand =
+            operator.is_none() && after_mark.is_none() && !matches!(last_name, "not" | "if");
     }
     words
 }
@@ -132,7 +139,8 @@ impl LineBreaker {
         // A line that starts inside a bracket never stands under the start of the formula.
         let level = level.max(usize::from(cheapest.is_some_and(|cost| cost.brackets > 0)));
         let is_deepest = level == DEEPEST;
-        let starts_part = |word: &Word| word.cost == cheapest || (is_deepest && word.cost.is_some());
+        let starts_part =
+            |word: &Word| word.cost == cheapest || (is_deepest && word.cost.is_some());
         let parts = words.chunk_by(|_, next| !starts_part(next)).collect_vec();
         let may_share = is_deepest || parts.iter().all(|part| length(part) <= SHORT_PART);
         self.write(parts[0], level + 1);
@@ -162,14 +170,18 @@ impl LineBreaker {
 mod tests {
     use super::*;
 
-    const CHEATING: &str = "cheatingDetected or (trap and exists(j != i: openDecision[j] != decision))";
+    const CHEATING: &str =
+        "cheatingDetected or (trap and exists(j != i: openDecision[j] != decision))";
 
     #[test]
     fn the_loosest_operator_is_broken_first() {
         assert_eq!(lines(CHEATING, 80), [CHEATING]);
         assert_eq!(
             lines(CHEATING, 60),
-            ["cheatingDetected", "or (trap and exists(j != i: openDecision[j] != decision))"]
+            [
+                "cheatingDetected",
+                "or (trap and exists(j != i: openDecision[j] != decision))"
+            ]
         );
         assert_eq!(
             lines(CHEATING, 40),
@@ -184,7 +196,10 @@ mod tests {
 
     #[test]
     fn a_break_inside_brackets_is_indented() {
-        assert_eq!(lines("G(ready => F(done))", 12), ["G(ready", "    => F(done))"]);
+        assert_eq!(
+            lines("G(ready => F(done))", 12),
+            ["G(ready", "    => F(done))"]
+        );
     }
 
     #[test]
@@ -201,17 +216,28 @@ mod tests {
             lines("let heard = exists(j in p: m[j]) in heard and not late", 40),
             ["let heard = exists(j in p: m[j]) in", "heard and not late"]
         );
-        assert_eq!(lines("a and not since or until", 1), ["a", "    and not since", "or until"]);
+        assert_eq!(
+            lines("a and not since or until", 1),
+            ["a", "    and not since", "or until"]
+        );
     }
 
     #[test]
     fn at_any_width_nothing_is_lost_and_no_line_ends_in_an_operator() {
-        let formula = format!("({CHEATING}) => count(j in p where x[j] + 1 > 2 * y: not z[j]) in 1..3");
+        let formula =
+            format!("({CHEATING}) => count(j in p where x[j] + 1 > 2 * y: not z[j]) in 1..3");
         for columns in 0..formula.len() {
             let lines = lines(&formula, columns);
-            assert_eq!(lines.iter().map(|line| line.trim_start()).join(" "), formula);
+            assert_eq!(
+                lines.iter().map(|line| line.trim_start()).join(" "),
+                formula
+            );
             for line in &lines {
-                assert_eq!(line.rsplit(' ').next().and_then(BreakPrecedence::of), None, "{line}");
+                assert_eq!(
+                    line.rsplit(' ').next().and_then(BreakPrecedence::of),
+                    None,
+                    "{line}"
+                );
                 assert!(columns < 40 || line.len() <= columns, "{line}");
             }
         }
@@ -219,7 +245,11 @@ mod tests {
 
     #[test]
     fn text_that_is_no_formula_is_kept_whole() {
-        for text in [String::new(), ") ] or and :".repeat(30), "(a or ".repeat(20_000)] {
+        for text in [
+            String::new(),
+            ") ] or and :".repeat(30),
+            "(a or ".repeat(20_000),
+        ] {
             let lines = lines(&text, 60);
             assert_eq!(lines.iter().map(|line| line.trim_start()).join(" "), text);
             assert!(lines.iter().all(|line| line.len() <= 60));

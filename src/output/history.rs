@@ -26,10 +26,14 @@ impl StepFilter {
 
     fn admits_test(&self, tester: &str, test: &str) -> bool {
         let covers = |written, name| Indexed::parse(written).covers(Indexed::parse(name));
-        self.test.as_deref().is_none_or(|wanted| match wanted.split_once('.') {
-            Some((agent, label)) => (covers(agent, tester) || covers(tester, agent)) && covers(label, test),
-            None => covers(wanted, test),
-        })
+        self.test
+            .as_deref()
+            .is_none_or(|wanted| match wanted.split_once('.') {
+                Some((agent, label)) => {
+                    (covers(agent, tester) || covers(tester, agent)) && covers(label, test)
+                }
+                None => covers(wanted, test),
+            })
     }
 
     fn admits_site(&self, at: &At) -> bool {
@@ -55,7 +59,9 @@ impl Page {
         // The latest step at the site that is being told.
         let mut last: Option<&Step> = None;
         for entry in log.history.iter().filter(|entry| filter.admits(entry)) {
-            let (Entry::Step(Step { at, .. }) | Entry::Settled(Settled { at, .. })) = entry else { continue };
+            let (Entry::Step(Step { at, .. }) | Entry::Settled(Settled { at, .. })) = entry else {
+                continue;
+            };
             if last.is_none_or(|last| last.at != *at) {
                 last = None;
                 self.site_heading(log, at);
@@ -70,9 +76,13 @@ impl Page {
             }
         }
         if filter.time.is_none() && filter.step.is_none() {
-            let is_admitted =
-                |rewriting: &&Rewriting| filter.admits_test(&rewriting.result.agent, &rewriting.result.label);
-            Rewriting::all_in(log).iter().filter(is_admitted).for_each(|rewriting| self.rewriting(rewriting));
+            let is_admitted = |rewriting: &&Rewriting| {
+                filter.admits_test(&rewriting.result.agent, &rewriting.result.label)
+            };
+            Rewriting::all_in(log)
+                .iter()
+                .filter(is_admitted)
+                .for_each(|rewriting| self.rewriting(rewriting));
         }
         if filter.is_open() {
             self.conclusion(log);
@@ -97,10 +107,22 @@ impl Page {
                 page.formula_start(lead, tone, text);
             }
         };
-        candidate(self, &format!("  Step {}. Try ", step.step), Tone::Strong, &step.candidate);
-        self.line(format!("    On this run {}:", mismatch(step.direction, "the candidate")));
+        candidate(
+            self,
+            &format!("  Step {}. Try ", step.step),
+            Tone::Strong,
+            &step.candidate,
+        );
+        self.line(format!(
+            "    On this run {}:",
+            mismatch(step.direction, "the candidate")
+        ));
         self.counterexample(&step.counterexample, Some(&step.at.agent));
-        let verb = if step.direction == Direction::Weaken { "Weaken" } else { "Strengthen" };
+        let verb = if step.direction == Direction::Weaken {
+            "Weaken"
+        } else {
+            "Strengthen"
+        };
         candidate(self, &format!("    {verb} it to "), Tone::Plain, &step.next);
     }
 
@@ -108,7 +130,9 @@ impl Page {
         let mut how = match (settled.steps, &settled.started_from) {
             (0, Some(origin)) => format!("Exact at once, as {origin}"),
             (0, None) => "Exact at once".to_owned(),
-            (steps, Some(origin)) => format!("Exact after {} from {origin}", counted(steps, "step")),
+            (steps, Some(origin)) => {
+                format!("Exact after {} from {origin}", counted(steps, "step"))
+            }
             (steps, None) => format!("Exact after {}", counted(steps, "step")),
         };
         if last.is_some_and(|last| last.next != settled.predicate) {
@@ -123,7 +147,10 @@ impl Page {
         self.gap();
         self.toned(
             Tone::Strong,
-            format!("{} of {}, from its sites to its final predicate", result.label, result.agent),
+            format!(
+                "{} of {}, from its sites to its final predicate",
+                result.label, result.agent
+            ),
         );
         for (when, predicate) in rewriting.before() {
             self.formula_start(&format!("  At {when}: "), Tone::Plain, predicate);
@@ -152,18 +179,28 @@ impl Page {
             Some(end) if end.status == Status::Exact && log.all_time().is_some() => {
                 self.line("Exact at this size, for all time.")
             }
-            Some(end) if end.status == Status::Exact => {
-                self.line(format!("Exact at this size, up to time {}.", end.horizon.unwrap_or(0)))
-            }
+            Some(end) if end.status == Status::Exact => self.line(format!(
+                "Exact at this size, up to time {}.",
+                end.horizon.unwrap_or(0)
+            )),
             Some(end) => {
                 let reason = end.reason.as_deref().unwrap_or("stopped");
-                self.line(format!("Incomplete: {reason}. `--resume` goes on from here."))
+                self.line(format!(
+                    "Incomplete: {reason}. `--resume` goes on from here."
+                ))
             }
-            None => self.line("The log was cut short here. `--resume` goes on from its last whole step."),
+            None => self
+                .line("The log was cut short here. `--resume` goes on from its last whole step."),
         }
         if let Some(proof) = log.all_sizes() {
             self.gap();
-            self.toned(Tone::Strong, format!("For every number of agents, with the cutoff {}", proof.cutoff));
+            self.toned(
+                Tone::Strong,
+                format!(
+                    "For every number of agents, with the cutoff {}",
+                    proof.cutoff
+                ),
+            );
             self.predicates(&proof.tests);
         }
     }

@@ -10,9 +10,16 @@ use crate::reference::Run;
 /// The fields that say which system a result is about, followed by `fields`.
 pub fn about(model: &ModelRecord, horizon: Option<u32>, fields: Value) -> Value {
     let typed = |text: &String| serde_json::from_str(text).unwrap_or(Value::Null);
-    let params: Map<String, Value> =
-        model.params.iter().map(|(name, value)| (name.clone(), typed(value))).collect();
-    let semantics = if model.semantics == Semantics::Clock { "clock" } else { "perfect-recall" };
+    let params: Map<String, Value> = model
+        .params
+        .iter()
+        .map(|(name, value)| (name.clone(), typed(value)))
+        .collect();
+    let semantics = if model.semantics == Semantics::Clock {
+        "clock"
+    } else {
+        "perfect-recall"
+    };
     let mut whole = json!({
         "protocol": model.protocol,
         "agents": model.agents,
@@ -84,7 +91,9 @@ pub fn fairness(fairness: Option<&Fairness>) -> Value {
         None => Value::Null,
         Some(Fairness::Unknown) => json!({"cuts_off": "unknown"}),
         Some(Fairness::CutsOffNothing) => json!({"cuts_off": "nothing"}),
-        Some(Fairness::CutsOff { time, run }) => json!({"cuts_off": "a-prefix", "time": time, "run": run}),
+        Some(Fairness::CutsOff { time, run }) => {
+            json!({"cuts_off": "a-prefix", "time": time, "run": run})
+        }
         Some(Fairness::LeavesNoRun) => json!({"cuts_off": "everything"}),
     }
 }
@@ -125,11 +134,21 @@ struct Words {
 impl Words {
     fn of(model: &Model, var: VarId) -> Words {
         let ty = model[var].ty;
-        let keys = model.cells(var).map(|cell| format!("{}:", json!(model.cell_name(cell))));
+        let keys = model
+            .cells(var)
+            .map(|cell| format!("{}:", json!(model.cell_name(cell))));
         let names = model.values(ty).map(|value| model.value_name(ty, value));
-        let values =
-            names.map(|name| if matches!(ty, Type::Enum(_)) { json!(name).to_string() } else { name });
-        Words { keys: keys.collect(), values: values.collect() }
+        let values = names.map(|name| {
+            if matches!(ty, Type::Enum(_)) {
+                json!(name).to_string()
+            } else {
+                name
+            }
+        });
+        Words {
+            keys: keys.collect(),
+            values: values.collect(),
+        }
     }
 }
 

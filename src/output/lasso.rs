@@ -7,12 +7,20 @@ use crate::records::{RunRecord, row_name};
 /// `tick 4` or `ticks 4..6`.
 pub fn ticks(repeats: Loop) -> String {
     let Loop { first, last } = repeats;
-    if first == last { format!("tick {first}") } else { format!("ticks {first}..{last}") }
+    if first == last {
+        format!("tick {first}")
+    } else {
+        format!("ticks {first}..{last}")
+    }
 }
 
 /// What a witness shows of its specification, after that one's name.
 pub fn what_shows(verdict: SpecVerdict, witness: &Witness) -> String {
-    let what = if verdict == SpecVerdict::Fails { "fails" } else { "is still not met" };
+    let what = if verdict == SpecVerdict::Fails {
+        "fails"
+    } else {
+        "is still not met"
+    };
     match witness.shows_in_time {
         true => format!("{what} on this run, at time {}", witness.time),
         false => format!("{what} on this run, which goes round a loop for ever"),
@@ -41,19 +49,37 @@ impl Page {
 
     /// The stem of a run, and then its loop with an arrow back to where that begins.
     pub fn lasso(&mut self, run: &RunRecord, repeats: Loop) {
-        let (mut in_loop, stem): (Vec<_>, Vec<_>) =
-            run.rows().into_iter().partition(|(time, _)| *time >= Some(repeats.first));
+        let (mut in_loop, stem): (Vec<_>, Vec<_>) = run
+            .rows()
+            .into_iter()
+            .partition(|(time, _)| *time >= Some(repeats.first));
         for (time, events) in stem {
             self.events(&row_name(time), events);
         }
-        if in_loop.first().is_none_or(|(time, _)| *time != Some(repeats.first)) {
-            in_loop.insert(0, (Some(repeats.first), vec!["nothing is sent or set".to_owned()]));
+        if in_loop
+            .first()
+            .is_none_or(|(time, _)| *time != Some(repeats.first))
+        {
+            in_loop.insert(
+                0,
+                (
+                    Some(repeats.first),
+                    vec!["nothing is sent or set".to_owned()],
+                ),
+            );
         }
         for (time, events) in in_loop {
-            let arrow = if time == Some(repeats.first) { ".->" } else { "|  " };
+            let arrow = if time == Some(repeats.first) {
+                ".->"
+            } else {
+                "|  "
+            };
             self.events_beside(&format!("{arrow}{:>4}", row_name(time)), "|      ", events);
         }
-        self.line(self.paint(Tone::Faint, format!("  '------  {} again and again", ticks(repeats))));
+        self.line(self.paint(
+            Tone::Faint,
+            format!("  '------  {} again and again", ticks(repeats)),
+        ));
     }
 
     /// Why no run is the longest to a goal. `is_missed` if the run that is shown never meets it.
@@ -62,7 +88,10 @@ impl Page {
             true => "This run never reaches the goal:",
             false => "Every fair run reaches the goal, but this loop can delay it at will:",
         };
-        self.hang(&format!("  longest: {}. ", self.paint(Tone::Doubtful, "unbounded")), why);
+        self.hang(
+            &format!("  longest: {}. ", self.paint(Tone::Doubtful, "unbounded")),
+            why,
+        );
         self.lasso(&unbounded.run, unbounded.repeats);
     }
 
@@ -74,7 +103,9 @@ impl Page {
 
     /// A warning if the fairness conditions rule out more than they should, or may do.
     pub fn fairness(&mut self, lead: &str, fairness: &Fairness) {
-        let Some(warning) = fairness_warning(fairness) else { return };
+        let Some(warning) = fairness_warning(fairness) else {
+            return;
+        };
         self.warning(lead, &warning);
         if let Fairness::CutsOff { run, .. } = fairness {
             self.run(run);

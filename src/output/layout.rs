@@ -46,7 +46,10 @@ pub struct Page {
 impl Page {
     /// An empty page.
     pub fn new(colour: bool) -> Page {
-        Page { text: String::new(), colour }
+        Page {
+            text: String::new(),
+            colour,
+        }
     }
 
     /// `text` in a tone, to be part of a line.
@@ -60,7 +63,11 @@ impl Page {
             Tone::Bad => AnsiColor::Red.on_default().bold(),
             Tone::Doubtful => AnsiColor::Yellow.on_default(),
         };
-        format!("{}{text}{}", own_colour(style), own_colour(style.render_reset()))
+        format!(
+            "{}{text}{}",
+            own_colour(style),
+            own_colour(style.render_reset())
+        )
     }
 
     /// Adds a line as it is.
@@ -103,10 +110,20 @@ impl Page {
             lead = FORMULA_INDENT;
         }
         let lines = breaking::lines(formula, room_after(lead));
-        let shown = if lines.len() > most_lines { most_lines - 2 } else { lines.len() };
-        let mut painted = lines[..shown].iter().map(|line| self.paint(tone, line)).collect_vec();
+        let shown = if lines.len() > most_lines {
+            most_lines - 2
+        } else {
+            lines.len()
+        };
+        let mut painted = lines[..shown]
+            .iter()
+            .map(|line| self.paint(tone, line))
+            .collect_vec();
         if shown < lines.len() {
-            painted.push(self.paint(Tone::Faint, format!("... and {} more lines", lines.len() - shown)));
+            painted.push(self.paint(
+                Tone::Faint,
+                format!("... and {} more lines", lines.len() - shown),
+            ));
         }
         self.lines_after(lead, painted);
         shown < lines.len()
@@ -130,8 +147,13 @@ pub fn width(text: &str) -> usize {
     let mut pieces = text.split('\u{1b}');
     let first = pieces.next().unwrap_or_default();
     // Each later piece starts with the rest of a code, which ends at `m`.
-    let shown = pieces.filter_map(|piece| piece.split_once('m')).map(|(_, shown)| shown);
-    shown.chain([first]).map(|piece| piece.chars().count()).sum()
+    let shown = pieces
+        .filter_map(|piece| piece.split_once('m'))
+        .map(|(_, shown)| shown);
+    shown
+        .chain([first])
+        .map(|piece| piece.chars().count())
+        .sum()
 }
 
 /// `text` with enough spaces after it to fill `columns`.
@@ -165,7 +187,11 @@ pub fn table(rows: &[Vec<String>]) -> Vec<String> {
             *widest = width(cell).max(*widest);
         }
     }
-    let aligned =
-        |row: &Vec<String>| row.iter().zip(&widths).map(|(cell, &columns)| pad(cell, columns)).join("  ");
+    let aligned = |row: &Vec<String>| {
+        row.iter()
+            .zip(&widths)
+            .map(|(cell, &columns)| pad(cell, columns))
+            .join("  ")
+    };
     rows.iter().map(aligned).collect()
 }

@@ -21,7 +21,11 @@ impl Page {
     /// A table of tests, each with its predicate.
     pub fn predicates(&mut self, results: &[TestResult]) {
         let head = |result: &TestResult| {
-            vec![result.agent.clone(), result.label.clone(), times_and_later(&result.times, result.and_later)]
+            vec![
+                result.agent.clone(),
+                result.label.clone(),
+                times_and_later(&result.times, result.and_later),
+            ]
         };
         let heads = table(&results.iter().map(head).collect_vec());
         for (head, result) in heads.iter().zip(results) {
@@ -30,25 +34,46 @@ impl Page {
     }
 
     fn predicate(&mut self, lead: &str, result: &TestResult) {
-        let TestResult { formula, predicate, .. } = result;
+        let TestResult {
+            formula, predicate, ..
+        } = result;
         if result.is_unreachable() {
-            let how_far = if result.and_later { "at any time" } else { "by the horizon" };
-            return self.formula(lead, Tone::Plain, &format!("{formula} is not reached {how_far}"));
+            let how_far = if result.and_later {
+                "at any time"
+            } else {
+                "by the horizon"
+            };
+            return self.formula(
+                lead,
+                Tone::Plain,
+                &format!("{formula} is not reached {how_far}"),
+            );
         }
         if let Some(automaton) = AutomatonTable::of_predicate(predicate) {
             return self.automaton(lead, formula, &automaton);
         }
         let formula = operand_between("", formula, " <=> true");
-        let one_line = format!("{lead}{formula} <=> {}", self.paint(Tone::Strong, predicate));
+        let one_line = format!(
+            "{lead}{formula} <=> {}",
+            self.paint(Tone::Strong, predicate)
+        );
         if width(&one_line) <= WIDTH {
             return self.line(one_line);
         }
         self.formula(lead, Tone::Plain, &format!("{formula} <=>"));
         let is_cut = self.formula_start(FORMULA_INDENT, Tone::Strong, predicate);
         if is_cut || predicate.len() > limits::SHORT_PREDICATE {
-            let whole = if is_cut { " `--format json` has all of it." } else { "" };
-            let note = format!("No short form was found. `--effort` and `--term` may find one.{whole}");
-            self.line(format!("{FORMULA_INDENT}{}", self.paint(Tone::Doubtful, note)));
+            let whole = if is_cut {
+                " `--format json` has all of it."
+            } else {
+                ""
+            };
+            let note =
+                format!("No short form was found. `--effort` and `--term` may find one.{whole}");
+            self.line(format!(
+                "{FORMULA_INDENT}{}",
+                self.paint(Tone::Doubtful, note)
+            ));
         }
     }
 
@@ -57,15 +82,20 @@ impl Page {
         if claim.is_unjudged {
             return self.paint(Tone::Doubtful, "not judged");
         }
-        let tone = if claim.verdict == Verdict::Equivalent { Tone::Good } else { Tone::Bad };
+        let tone = if claim.verdict == Verdict::Equivalent {
+            Tone::Good
+        } else {
+            Tone::Bad
+        };
         self.paint(tone, wording::verdict(claim.verdict))
     }
 
     /// Claims in a few lines: the equivalent ones by name, and one run for each of the others.
     pub fn claims_in_brief(&mut self, claims: &[Judgement]) {
         for is_unjudged in [false, true] {
-            let is_listed =
-                |claim: &&Judgement| claim.refutations.is_empty() && claim.is_unjudged == is_unjudged;
+            let is_listed = |claim: &&Judgement| {
+                claim.refutations.is_empty() && claim.is_unjudged == is_unjudged
+            };
             let listed = claims.iter().filter(is_listed).collect_vec();
             if let Some(first) = listed.first() {
                 let names = listed.iter().map(|claim| &claim.name).join(", ");
@@ -74,9 +104,20 @@ impl Page {
         }
         for claim in claims {
             let mut lead = format!("  {}: ", self.verdict(claim));
-            for Refutation { at, direction, counterexample } in &claim.refutations {
+            for Refutation {
+                at,
+                direction,
+                counterexample,
+            } in &claim.refutations
+            {
                 let why = mismatch(*direction, "the claim");
-                self.hang(&lead, &format!("{}. For {} at time {} {why}:", claim.name, at.agent, at.time));
+                self.hang(
+                    &lead,
+                    &format!(
+                        "{}. For {} at time {} {why}:",
+                        claim.name, at.agent, at.time
+                    ),
+                );
                 self.run(&counterexample.run);
                 // The verdict is said only once.
                 lead = "  ".to_owned();
@@ -87,10 +128,23 @@ impl Page {
     /// Predicates that were right for a time, each with the first run that refutes it.
     pub fn overturned(&mut self, predicates: &[Judgement]) {
         for predicate in predicates {
-            let first = predicate.refutations.iter().min_by_key(|refutation| refutation.at.time);
-            let Some(Refutation { at, direction, counterexample }) = first else { continue };
+            let first = predicate
+                .refutations
+                .iter()
+                .min_by_key(|refutation| refutation.at.time);
+            let Some(Refutation {
+                at,
+                direction,
+                counterexample,
+            }) = first
+            else {
+                continue;
+            };
             self.formula_start("  ", Tone::Strong, &predicate.predicate);
-            self.hang("  ", &format!("For {at}, {}:", mismatch(*direction, "that predicate")));
+            self.hang(
+                "  ",
+                &format!("For {at}, {}:", mismatch(*direction, "that predicate")),
+            );
             self.run(&counterexample.run);
         }
     }
@@ -98,19 +152,32 @@ impl Page {
     /// One claim in full, with each counterexample and its twin.
     pub fn judgement(&mut self, claim: &Judgement) {
         let when = match &claim.times[..] {
-            [] if claim.is_unjudged => "which no run reaches by the horizon; raise `--horizon`".to_owned(),
+            [] if claim.is_unjudged => {
+                "which no run reaches by the horizon; raise `--horizon`".to_owned()
+            }
             [] => "which no run reaches then".to_owned(),
             reached => times_and_later(reached, claim.and_later),
         };
-        let about = self.paint(Tone::Faint, format!("({} of {}, {when})", claim.label, claim.agent));
+        let about = self.paint(
+            Tone::Faint,
+            format!("({} of {}, {when})", claim.label, claim.agent),
+        );
         let name = self.paint(Tone::Strong, &claim.name);
         self.line(format!("{name}: {}  {about}", self.verdict(claim)));
         if !claim.refutations.is_empty() {
             self.formula("  test:      ", Tone::Plain, &claim.formula);
             self.formula("  predicate: ", Tone::Plain, &claim.predicate);
         }
-        for Refutation { at, direction, counterexample } in &claim.refutations {
-            self.hang("  ", &format!("For {at}, {}:", mismatch(*direction, "the predicate")));
+        for Refutation {
+            at,
+            direction,
+            counterexample,
+        } in &claim.refutations
+        {
+            self.hang(
+                "  ",
+                &format!("For {at}, {}:", mismatch(*direction, "the predicate")),
+            );
             self.counterexample(counterexample, Some(&at.agent));
             self.gap();
         }
@@ -137,7 +204,9 @@ impl Page {
             self.formula(&format!("  {head}  "), Tone::Plain, &spec.formula);
         }
         for spec in specs {
-            let Some(witness) = &spec.witness else { continue };
+            let Some(witness) = &spec.witness else {
+                continue;
+            };
             let name = self.paint(Tone::Strong, &spec.name);
             self.gap();
             self.line(format!("{name} {}:", what_shows(spec.verdict, witness)));
@@ -151,12 +220,24 @@ impl Page {
         let name = self.paint(Tone::Strong, name_or("goal", &bounds.name, &bounds.formula));
         let goal = format!("{}, counted from time {}", bounds.formula, bounds.from);
         self.formula(&format!("{name}: "), Tone::Plain, &goal);
-        let extremes = [("shortest", "at least", &bounds.shortest), ("longest", "at most", &bounds.longest)];
+        let extremes = [
+            ("shortest", "at least", &bounds.shortest),
+            ("longest", "at most", &bounds.longest),
+        ];
         for (which, side, extreme) in extremes {
-            let Some(Extreme { rounds, messages, run }) = extreme else { continue };
+            let Some(Extreme {
+                rounds,
+                messages,
+                run,
+            }) = extreme
+            else {
+                continue;
+            };
             let (rounds, messages) = (counted(*rounds, "round"), counted(*messages, "message"));
             let cost = match bounds.is_provisional {
-                true => format!("{side} {rounds}, as on this run with {messages}, which may not count"),
+                true => {
+                    format!("{side} {rounds}, as on this run with {messages}, which may not count")
+                }
                 false => format!("{rounds}, {messages}"),
             };
             self.line(format!("  {which}: {}", self.paint(Tone::Strong, cost)));
@@ -175,8 +256,11 @@ impl Page {
                 None => ("shortest", "no run reaches"),
                 Some(_) => ("longest", "some runs do not reach"),
             };
-            let when =
-                if bounds.is_final { "at all".to_owned() } else { format!("within horizon {horizon}") };
+            let when = if bounds.is_final {
+                "at all".to_owned()
+            } else {
+                format!("within horizon {horizon}")
+            };
             let finding = self.paint(Tone::Doubtful, format!("{who} the goal {when}"));
             self.line(format!("  {which}: {finding}. For example:"));
             self.run(run);

@@ -15,9 +15,16 @@ pub struct Rewriting<'a> {
 
 impl<'a> Rewriting<'a> {
     pub fn all_in(log: &'a Log) -> Vec<Rewriting<'a>> {
-        let is_rewritten =
-            |rewriting: &Rewriting| rewriting.settled.keys().any(|text| *text != rewriting.result.predicate);
-        log.results().map(|result| Rewriting::of(log, result)).filter(is_rewritten).collect()
+        let is_rewritten = |rewriting: &Rewriting| {
+            rewriting
+                .settled
+                .keys()
+                .any(|text| *text != rewriting.result.predicate)
+        };
+        log.results()
+            .map(|result| Rewriting::of(log, result))
+            .filter(is_rewritten)
+            .collect()
     }
 
     fn of(log: &'a Log, result: &'a TestResult) -> Rewriting<'a> {
@@ -34,7 +41,9 @@ impl<'a> Rewriting<'a> {
 
     /// Each predicate that some sites had, after the words for when.
     pub fn before(&self) -> impl Iterator<Item = (String, &'a str)> {
-        self.settled.iter().map(|(text, at)| (times(&at.iter().copied().dedup().collect_vec()), *text))
+        self.settled
+            .iter()
+            .map(|(text, at)| (times(&at.iter().copied().dedup().collect_vec()), *text))
     }
 
     /// How the final predicate was come by, as far as the log shows.
@@ -48,7 +57,8 @@ impl<'a> Rewriting<'a> {
                 "The final search found a shorter form, and proved it equal".to_owned()
             }
             Ok(_) => {
-                "Another form suits neighbouring sizes or the options given, and was proved equal".to_owned()
+                "Another form suits neighbouring sizes or the options given, and was proved equal"
+                    .to_owned()
             }
             Err(_) => format!(
                 "One predicate replaces these {}, and was proved at each site",

@@ -57,8 +57,16 @@ impl Page {
             None => self.run(&counterexample.run),
         }
         if let Some(agent) = agent {
-            let both = if counterexample.twin.is_some() { ", on both runs" } else { "" };
-            let nothing = if counterexample.saw.is_empty() { " no message and no change" } else { "" };
+            let both = if counterexample.twin.is_some() {
+                ", on both runs"
+            } else {
+                ""
+            };
+            let nothing = if counterexample.saw.is_empty() {
+                " no message and no change"
+            } else {
+                ""
+            };
             self.line(format!("    {agent} sees{both}:{nothing}"));
             for sight in &counterexample.saw {
                 self.events(&sight.time.to_string(), facts(&sight.values));
@@ -74,7 +82,10 @@ impl Page {
 
     fn side_by_side(&mut self, run: &RunRecord, twin: &RunRecord) {
         let columns = (WIDTH - MARGIN - 3) / 2;
-        self.row("", [self.paint(Tone::Faint, format!("{} | twin", pad("run", columns)))]);
+        self.row(
+            "",
+            [self.paint(Tone::Faint, format!("{} | twin", pad("run", columns)))],
+        );
         let mut rows: BTreeMap<Option<u32>, [Vec<String>; 2]> = BTreeMap::new();
         for (side, record) in [run, twin].into_iter().enumerate() {
             for (time, events) in record.rows() {
@@ -82,8 +93,14 @@ impl Page {
             }
         }
         for (time, [left, right]) in rows {
-            let right = if left == right { vec![self.paint(Tone::Faint, "the same")] } else { right };
-            let pairs = lines_of(left, columns).into_iter().zip_longest(lines_of(right, columns));
+            let right = if left == right {
+                vec![self.paint(Tone::Faint, "the same")]
+            } else {
+                right
+            };
+            let pairs = lines_of(left, columns)
+                .into_iter()
+                .zip_longest(lines_of(right, columns));
             let lines = pairs.map(|pair| {
                 let (left, right) = pair.or_default();
                 format!("{} | {right}", pad(&left, columns))

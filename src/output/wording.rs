@@ -8,8 +8,7 @@ use crate::records::{
 };
 
 /// How to read an automaton's table or drawing.
-pub const AUTOMATON_RULE: &str =
-    "At each time, from 0 on, it makes the first move that fits what the agent observes, or else stays.";
+pub const AUTOMATON_RULE: &str = "At each time, from 0 on, it makes the first move that fits what the agent observes, or else stays.";
 
 /// `1 step`, `2 steps`.
 pub fn counted(count: impl TryInto<u64>, noun: &str) -> String {
@@ -28,7 +27,11 @@ pub fn times(times: &[u32]) -> String {
 
 /// As [`times`], or `times 0..4 and later`.
 pub fn times_and_later(listed: &[u32], and_later: bool) -> String {
-    if and_later && !listed.is_empty() { format!("{} and later", times(listed)) } else { times(listed) }
+    if and_later && !listed.is_empty() {
+        format!("{} and later", times(listed))
+    } else {
+        times(listed)
+    }
 }
 
 /// `for all time`, or `up to time 6`.
@@ -41,7 +44,8 @@ pub fn reach(time: ProvedTime) -> String {
 
 /// A predicate as it stands, or if it is an automaton, its size.
 pub fn predicate_in_brief(predicate: &str) -> String {
-    let size = |table: AutomatonTable| format!("an automaton of {}", counted(table.states.len(), "state"));
+    let size =
+        |table: AutomatonTable| format!("an automaton of {}", counted(table.states.len(), "state"));
     AutomatonTable::of_predicate(predicate).map_or_else(|| predicate.to_owned(), size)
 }
 
@@ -67,13 +71,25 @@ pub fn abridged(mut phrases: Vec<String>, most: usize) -> Vec<String> {
 
 /// For each time, how the twin differs from the run, in phrases such as `p[2..3].vote is no, not yes`.
 pub fn differences(counterexample: &Counterexample) -> Vec<(u32, Vec<String>)> {
-    let by_time = counterexample.unseen.chunk_by(|one, next| one.time == next.time);
-    by_time.map(|at_once| (at_once[0].time, phrases(at_once))).collect_vec()
+    let by_time = counterexample
+        .unseen
+        .chunk_by(|one, next| one.time == next.time);
+    by_time
+        .map(|at_once| (at_once[0].time, phrases(at_once)))
+        .collect_vec()
 }
 
 fn phrases(differences: &[Difference]) -> Vec<String> {
-    let each = differences.iter().map(|one| (one.name.clone(), format!("is {}, not {}", one.twin, one.run)));
-    compress(each).into_iter().map(|(name, rest)| format!("{name} {rest}")).collect()
+    let each = differences.iter().map(|one| {
+        (
+            one.name.clone(),
+            format!("is {}, not {}", one.twin, one.run),
+        )
+    });
+    compress(each)
+        .into_iter()
+        .map(|(name, rest)| format!("{name} {rest}"))
+        .collect()
 }
 
 /// A specification's verdict. One that is not final names the horizon.

@@ -37,7 +37,11 @@ pub struct Listener {
 impl Listener {
     /// A page that is sent events through `send`.
     pub fn new(send: Sender, shown: Shown) -> Listener {
-        Listener { send, shown, is_log_open: Mutex::new(false) }
+        Listener {
+            send,
+            shown,
+            is_log_open: Mutex::new(false),
+        }
     }
 
     /// Sends the last event of a request that succeeded.
@@ -48,7 +52,10 @@ impl Listener {
     /// Sends the last event of a request that failed, with a mark for each mistake in the editor's text.
     pub fn failed(&self, error: &Error, edited: Option<&Source>) {
         self.log(&Entry::End(End::incomplete(error.message())));
-        let marks: Value = error.diagnostics().filter_map(|error| mark(error, edited?)).collect();
+        let marks: Value = error
+            .diagnostics()
+            .filter_map(|error| mark(error, edited?))
+            .collect();
         let is_limit = error.kind() == ErrorKind::Limit;
         (self.send)(
             json!({"event": "failed", "text": error.to_string(), "marks": marks, "isLimit": is_limit}),
@@ -57,7 +64,13 @@ impl Listener {
 
     /// Sets whether the log is open, and says whether it was.
     fn set_log_open(&self, is_open: bool) -> bool {
-        std::mem::replace(&mut self.is_log_open.lock().unwrap_or_else(PoisonError::into_inner), is_open)
+        std::mem::replace(
+            &mut self
+                .is_log_open
+                .lock()
+                .unwrap_or_else(PoisonError::into_inner),
+            is_open,
+        )
     }
 
     fn log(&self, entry: &Entry) {
@@ -80,7 +93,11 @@ impl Observer for Listener {
             self.append(Log::head(&ModelRecord::of(&checked.model)));
         }
         let model = checked.model.clone();
-        Box::new(Reporter { listener: self, so_far: SoFar::new(model.clone()), model })
+        Box::new(Reporter {
+            listener: self,
+            so_far: SoFar::new(model.clone()),
+            model,
+        })
     }
 
     fn working_on(&self, what: &str) {
@@ -111,7 +128,10 @@ impl Journal for Reporter<'_> {
             _ if is_news && self.listener.shown == Shown::OneSize => self.so_far.tests(),
             _ => return,
         };
-        let rows: Value = tests.iter().map(|result| row(&self.model, result)).collect();
+        let rows: Value = tests
+            .iter()
+            .map(|result| row(&self.model, result))
+            .collect();
         (self.listener.send)(json!({"event": "settled", "rows": rows}));
     }
 
@@ -122,8 +142,13 @@ impl Journal for Reporter<'_> {
 
 /// A predicate, with where its test ends if that is in the editor's text and not in a base.
 fn row(model: &Model, result: &TestResult) -> Value {
-    let is_it = |test: &&Test| test.label == result.label && model[test.agent].name == result.tester().base;
-    let place = model.tests.iter().find(is_it).and_then(|test| place(&test.span, &model.sources[0]));
+    let is_it =
+        |test: &&Test| test.label == result.label && model[test.agent].name == result.tester().base;
+    let place = model
+        .tests
+        .iter()
+        .find(is_it)
+        .and_then(|test| place(&test.span, &model.sources[0]));
     json!({
         "agent": result.agent,
         "label": result.label,
@@ -138,7 +163,10 @@ fn row(model: &Model, result: &TestResult) -> Value {
 /// An error as the editor underlines it, if it is in the editor's text.
 pub fn mark(error: &Error, edited: &Source) -> Option<Value> {
     let [from, to] = place(error.span()?, edited)?;
-    let advice = error.advice().map(|advice| format!("\nhelp: {advice}")).unwrap_or_default();
+    let advice = error
+        .advice()
+        .map(|advice| format!("\nhelp: {advice}"))
+        .unwrap_or_default();
     Some(json!({"from": from, "to": to, "message": format!("{}{advice}", error.message())}))
 }
 

@@ -58,7 +58,8 @@ pub struct PageForm {
 impl PageRequest {
     /// Reads a request.
     pub fn parse(text: &str) -> Result<PageRequest> {
-        serde_json::from_str(text).map_err(|error| Error::input(format!("the request is not valid: {error}")))
+        serde_json::from_str(text)
+            .map_err(|error| Error::input(format!("the request is not valid: {error}")))
     }
 
     /// The form, if the request is about a model.
@@ -89,7 +90,11 @@ impl PageForm {
             params,
             horizon: number(&self.horizon, "the horizon")?,
             all_time,
-            semantics: if self.clock { Semantics::Clock } else { Semantics::PerfectRecall },
+            semantics: if self.clock {
+                Semantics::Clock
+            } else {
+                Semantics::PerfectRecall
+            },
         };
         let parsed = Parsed::new(self.source())?;
         let checked = if self.is_for_all_sizes() {
@@ -114,9 +119,10 @@ fn number(field: &str, what: &str) -> Result<Option<u32>> {
     match field.trim() {
         "" => Ok(None),
         text if is_all(text) => Ok(None),
-        text => text
-            .parse()
-            .map(Some)
-            .map_err(|_| Error::input(format!("{what} must be a whole number or `all`, not `{text}`"))),
+        text => text.parse().map(Some).map_err(|_| {
+            Error::input(format!(
+                "{what} must be a whole number or `all`, not `{text}`"
+            ))
+        }),
     }
 }

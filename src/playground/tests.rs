@@ -10,13 +10,21 @@ use crate::records::Log;
 fn events(request: Value) -> Vec<Value> {
     let sent = Arc::new(Mutex::new(Vec::new()));
     let sink = sent.clone();
-    serve(&request.to_string(), Arc::new(move |event| sink.lock().unwrap().push(event)));
+    serve(
+        &request.to_string(),
+        Arc::new(move |event| sink.lock().unwrap().push(event)),
+    );
     sent.lock().unwrap().clone()
 }
 
 fn log_in(events: &[Value]) -> Log {
     let pieces = events.iter().filter(|event| event["event"] == "log");
-    Log::from_ron(&pieces.map(|event| event["text"].as_str().unwrap()).collect::<String>()).unwrap()
+    Log::from_ron(
+        &pieces
+            .map(|event| event["text"].as_str().unwrap())
+            .collect::<String>(),
+    )
+    .unwrap()
 }
 
 #[test]
@@ -29,9 +37,17 @@ fn places_are_counted_as_javascript_counts_them() {
 
 #[test]
 fn a_test_in_a_base_has_a_predicate_but_no_place() {
-    let sent = events(json!({"ask": "synthesise", "model": {"name": "robot", "text": "extends \"robot\";"}}));
-    let row = &sent.iter().rfind(|event| event["event"] == "settled").unwrap()["rows"][0];
-    assert_eq!([&row["predicate"], &row["at"]], [&json!("once(sensor >= 3)"), &Value::Null]);
+    let sent = events(
+        json!({"ask": "synthesise", "model": {"name": "robot", "text": "extends \"robot\";"}}),
+    );
+    let row = &sent
+        .iter()
+        .rfind(|event| event["event"] == "settled")
+        .unwrap()["rows"][0];
+    assert_eq!(
+        [&row["predicate"], &row["at"]],
+        [&json!("once(sensor >= 3)"), &Value::Null]
+    );
     assert_eq!(log_in(&sent).results().count(), 1);
 }
 
@@ -47,12 +63,24 @@ fn a_job_that_fails_ends_its_log_with_the_reason() {
 fn for_all_sizes_only_the_predicates_for_all_are_sent() {
     let text = "agents n = 2 where n >= 2; horizon 1;
         agent p[i in 1..n] { var x: bool = any; program { if [few: K[i](count(j in p: p[j].x) < 3)] { } } }";
-    let sent = events(json!({"ask": "synthesise", "model": {"name": "m", "text": text, "agents": "all"}}));
-    let settled: Vec<&Value> = sent.iter().filter(|event| event["event"] == "settled").collect();
+    let sent =
+        events(json!({"ask": "synthesise", "model": {"name": "m", "text": text, "agents": "all"}}));
+    let settled: Vec<&Value> = sent
+        .iter()
+        .filter(|event| event["event"] == "settled")
+        .collect();
     assert_eq!(settled.len(), 1);
     // At the model's own size the predicate is `true`.
-    assert!(settled[0]["rows"][0]["predicate"].as_str().unwrap().contains('x'));
     assert!(
-        sent.last().unwrap()["result"]["conclusion"].as_str().unwrap().contains("every number of agents")
+        settled[0]["rows"][0]["predicate"]
+            .as_str()
+            .unwrap()
+            .contains('x')
+    );
+    assert!(
+        sent.last().unwrap()["result"]["conclusion"]
+            .as_str()
+            .unwrap()
+            .contains("every number of agents")
     );
 }

@@ -29,27 +29,45 @@ pub struct Answer {
 impl Answer {
     /// A success.
     pub fn new(page: Page, json: Value) -> Answer {
-        Answer { text: page.text, json: Some(json), exit: Exit::Done }
+        Answer {
+            text: page.text,
+            json: Some(json),
+            exit: Exit::Done,
+        }
     }
 
     /// A success that reads the same in both formats.
     pub fn plain(text: String) -> Answer {
-        Answer { text, json: None, exit: Exit::Done }
+        Answer {
+            text,
+            json: None,
+            exit: Exit::Done,
+        }
     }
 
     /// Nothing but an exit code.
     pub fn silent(exit: Exit) -> Answer {
-        Answer { text: String::new(), json: None, exit }
+        Answer {
+            text: String::new(),
+            json: None,
+            exit,
+        }
     }
 
     /// The same output, as that of work which met a limit if `is_stopped`.
     pub fn stopped_if(self, is_stopped: bool) -> Answer {
-        Answer { exit: if is_stopped { Exit::Stopped } else { self.exit }, ..self }
+        Answer {
+            exit: if is_stopped { Exit::Stopped } else { self.exit },
+            ..self
+        }
     }
 
     /// The same output, as a "no" if `is_refuted`.
     pub fn refuted_if(self, is_refuted: bool) -> Answer {
-        Answer { exit: if is_refuted { Exit::Refuted } else { self.exit }, ..self }
+        Answer {
+            exit: if is_refuted { Exit::Refuted } else { self.exit },
+            ..self
+        }
     }
 }
 
@@ -69,7 +87,10 @@ pub fn tell_shortfall(page: &mut Page, about: &About) {
     if let Some(reason) = &about.shortfall {
         let lead = page.paint(Tone::Doubtful, "Not proved for all time: ");
         page.gap();
-        page.hang(&lead, &format!("{reason}. This result reaches to time {}.", about.horizon));
+        page.hang(
+            &lead,
+            &format!("{reason}. This result reaches to time {}.", about.horizon),
+        );
     }
 }
 

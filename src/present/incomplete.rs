@@ -55,9 +55,15 @@ impl Unfinished {
             },
             Finding::Goal(bounds) => {
                 let json = json::bounds(bounds);
-                let line =
-                    format!("{}: shortest {}, longest {}", bounds.name, json["shortest"], json["longest"]);
-                ShownVerdict { line, list: "goals", json }
+                let line = format!(
+                    "{}: shortest {}, longest {}",
+                    bounds.name, json["shortest"], json["longest"]
+                );
+                ShownVerdict {
+                    line,
+                    list: "goals",
+                    json,
+                }
             }
         });
     }
@@ -87,12 +93,18 @@ impl Unfinished {
 
     /// As one instance of a sweep, which may be finished though the sweep is not.
     fn json_in_sweep(&self, reason: &str) -> Value {
-        let Some(about) = &self.finished else { return self.json(reason) };
+        let Some(about) = &self.finished else {
+            return self.json(reason);
+        };
         json_about(about, self.with_results(json!({"status": "exact"})))
     }
 
     fn json(&self, reason: &str) -> Value {
-        json::about(&self.model, self.model.horizon, self.with_results(stopped(reason)))
+        json::about(
+            &self.model,
+            self.model.horizon,
+            self.with_results(stopped(reason)),
+        )
     }
 
     fn with_results(&self, status: Value) -> Value {
@@ -125,10 +137,18 @@ pub fn incomplete(mut page: Page, instances: &[&Unfinished], reason: &str) -> An
     for instance in instances {
         instance.tell(&mut page);
     }
-    let mut json =
-        instances.last().map_or_else(|| with_no_results(stopped(reason)), |last| last.json(reason));
+    let mut json = instances.last().map_or_else(
+        || with_no_results(stopped(reason)),
+        |last| last.json(reason),
+    );
     if instances.len() > 1 || instances.iter().any(|instance| instance.finished.is_some()) {
-        json["by_size"] = instances.iter().map(|instance| instance.json_in_sweep(reason)).collect();
+        json["by_size"] = instances
+            .iter()
+            .map(|instance| instance.json_in_sweep(reason))
+            .collect();
     }
-    Answer { exit: Exit::Stopped, ..Answer::new(page, json) }
+    Answer {
+        exit: Exit::Stopped,
+        ..Answer::new(page, json)
+    }
 }

@@ -8,7 +8,8 @@ use super::all_sizes::not_for_all;
 use super::answer::Answer;
 use super::sweep::{decided_at_each, swept, verified_at_each};
 use super::{
-    KnownAnswers, decided, decided_for_all, synthesised, synthesised_for_all, verified, verified_for_all,
+    KnownAnswers, decided, decided_for_all, synthesised, synthesised_for_all, verified,
+    verified_for_all,
 };
 use crate::base::error::Error;
 use crate::jobs::instances::{Answered, ClaimVerdicts, SpecVerdicts, Syntheses};
@@ -23,12 +24,22 @@ pub fn syntheses(
     log_of: &dyn Fn(&Arc<Checked>) -> Option<String>,
 ) -> Answer {
     match result {
-        Answered::One(one) => synthesised(page, &one.0, comparison, log_of(&one.1.checked).as_deref()),
-        Answered::Sweep { grid, each, refusal } => {
-            let logs = grid.instances.iter().map(log_of).collect_vec();
-            sweep(page, refusal.as_ref(), |page| swept(page, grid, each, &logs))
+        Answered::One(one) => {
+            synthesised(page, &one.0, comparison, log_of(&one.1.checked).as_deref())
         }
-        Answered::AllSizes(all) => synthesised_for_all(page, all, comparison, log_of(&all.logged).as_deref()),
+        Answered::Sweep {
+            grid,
+            each,
+            refusal,
+        } => {
+            let logs = grid.instances.iter().map(log_of).collect_vec();
+            sweep(page, refusal.as_ref(), |page| {
+                swept(page, grid, each, &logs)
+            })
+        }
+        Answered::AllSizes(all) => {
+            synthesised_for_all(page, all, comparison, log_of(&all.logged).as_deref())
+        }
     }
 }
 
@@ -36,9 +47,13 @@ pub fn syntheses(
 pub fn claim_verdicts(page: Page, result: &ClaimVerdicts, are_installed: bool) -> Answer {
     match result {
         Answered::One(one) => verified(page, one),
-        Answered::Sweep { grid, each, refusal } => {
-            sweep(page, refusal.as_ref(), |page| verified_at_each(page, grid, each))
-        }
+        Answered::Sweep {
+            grid,
+            each,
+            refusal,
+        } => sweep(page, refusal.as_ref(), |page| {
+            verified_at_each(page, grid, each)
+        }),
         Answered::AllSizes(all) => verified_for_all(page, all, are_installed),
     }
 }
@@ -47,9 +62,13 @@ pub fn claim_verdicts(page: Page, result: &ClaimVerdicts, are_installed: bool) -
 pub fn spec_verdicts(page: Page, result: &SpecVerdicts) -> Answer {
     match result {
         Answered::One(one) => decided(page, one),
-        Answered::Sweep { grid, each, refusal } => {
-            sweep(page, refusal.as_ref(), |page| decided_at_each(page, grid, each))
-        }
+        Answered::Sweep {
+            grid,
+            each,
+            refusal,
+        } => sweep(page, refusal.as_ref(), |page| {
+            decided_at_each(page, grid, each)
+        }),
         Answered::AllSizes(all) => decided_for_all(page, all),
     }
 }

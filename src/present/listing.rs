@@ -18,12 +18,16 @@ pub fn list(page: Page, name: Option<&str>) -> Result<Answer> {
 
 /// The source of one built-in or library.
 fn built_in(name: &str) -> Result<Answer> {
-    let protocols = BUILT_INS.iter().map(|built_in| (built_in.name, built_in.text));
+    let protocols = BUILT_INS
+        .iter()
+        .map(|built_in| (built_in.name, built_in.text));
     let shipped = protocols.chain(LIBRARIES.iter().map(|library| (library.name, library.text)));
     match shipped.clone().find(|(known, _)| *known == name) {
         Some((_, text)) => Ok(Answer::plain(text.to_owned())),
-        None => Err(Error::input(format!("there is no built-in protocol `{name}`"))
-            .suggest(name, shipped.map(|(known, _)| known))),
+        None => Err(
+            Error::input(format!("there is no built-in protocol `{name}`"))
+                .suggest(name, shipped.map(|(known, _)| known)),
+        ),
     }
 }
 
@@ -41,21 +45,38 @@ fn built_ins(mut page: Page) -> Result<Answer> {
             built_in.summary().to_owned(),
             page.paint(Tone::Faint, record.settings().join(", ")),
         ]);
-        entries.push(json::about(&record, record.horizon, contents(built_in, &checked.model)));
+        entries.push(json::about(
+            &record,
+            record.horizon,
+            contents(built_in, &checked.model),
+        ));
     }
     for library in LIBRARIES {
         headings.push("Failures, for a model to `use`");
-        rows.push(vec![page.paint(Tone::Strong, library.name), library.summary().to_owned()]);
+        rows.push(vec![
+            page.paint(Tone::Strong, library.name),
+            library.summary().to_owned(),
+        ]);
     }
-    for (heading, lines) in &headings.iter().zip(table(&rows)).chunk_by(|(heading, _)| *heading) {
+    for (heading, lines) in &headings
+        .iter()
+        .zip(table(&rows))
+        .chunk_by(|(heading, _)| *heading)
+    {
         page.line(*heading);
         lines.for_each(|(_, line)| page.line(format!("  {line}")));
         page.gap();
     }
-    page.line("`kbp-synth --protocol NAME` synthesises one, and `kbp-synth list NAME` prints its source.");
-    let libraries =
-        LIBRARIES.iter().map(|library| json!({"name": library.name, "summary": library.summary()}));
-    Ok(Answer::new(page, json!({"protocols": entries, "libraries": libraries.collect_vec()})))
+    page.line(
+        "`kbp-synth --protocol NAME` synthesises one, and `kbp-synth list NAME` prints its source.",
+    );
+    let libraries = LIBRARIES
+        .iter()
+        .map(|library| json!({"name": library.name, "summary": library.summary()}));
+    Ok(Answer::new(
+        page,
+        json!({"protocols": entries, "libraries": libraries.collect_vec()}),
+    ))
 }
 
 fn contents(built_in: &BuiltIn, model: &Model) -> Value {

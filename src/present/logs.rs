@@ -19,12 +19,19 @@ fn json_about(log: &Log, fields: Value) -> Value {
 
 /// The entries that `filter` admits, of the log that has this `name`.
 pub fn history(mut page: Page, log: &Log, name: &str, filter: &StepFilter) -> Result<Answer> {
-    let entries = log.history.iter().filter(|entry| filter.admits(entry)).collect_vec();
+    let entries = log
+        .history
+        .iter()
+        .filter(|entry| filter.admits(entry))
+        .collect_vec();
     if entries.is_empty() && !filter.is_open() {
         return Err(no_match(log, name, filter));
     }
     page.history(log, filter);
-    Ok(Answer::new(page, json_about(log, json!({"history": entries}))))
+    Ok(Answer::new(
+        page,
+        json_about(log, json!({"history": entries})),
+    ))
 }
 
 /// Suggests a test if that is what is wrong, and otherwise lists what the log has.
@@ -34,7 +41,10 @@ fn no_match(log: &Log, name: &str, filter: &StepFilter) -> Error {
         Entry::Settled(settled) => Some(settled),
         _ => None,
     });
-    let by_test = StepFilter { test: filter.test.clone(), ..StepFilter::default() };
+    let by_test = StepFilter {
+        test: filter.test.clone(),
+        ..StepFilter::default()
+    };
     if let Some(test) = &filter.test
         && !log.history.iter().any(|entry| by_test.admits(entry))
     {
@@ -50,13 +60,19 @@ pub fn replay(mut page: Page, log: &Log, replay: &Replay, wants_proofs: bool) ->
     if replay.valid {
         what_was_checked(&mut page, replay);
         match log.all_time() {
-            Some(AllTime::AtRest) => page.line("  for all time: every run is at rest by the horizon"),
-            Some(_) => {
-                page.line("  for all time: the predicates equal their tests throughout the finite system")
+            Some(AllTime::AtRest) => {
+                page.line("  for all time: every run is at rest by the horizon")
             }
+            Some(_) => page.line(
+                "  for all time: the predicates equal their tests throughout the finite system",
+            ),
             None => {}
         }
-        let extent = if replay.complete { "" } else { " as far as it goes, but incomplete" };
+        let extent = if replay.complete {
+            ""
+        } else {
+            " as far as it goes, but incomplete"
+        };
         page.toned(Tone::Good, format!("The history is valid{extent}."));
     } else {
         for problem in &replay.problems {
@@ -72,23 +88,34 @@ pub fn replay(mut page: Page, log: &Log, replay: &Replay, wants_proofs: bool) ->
             "the engine on sets of states did the work, and it writes no proofs. `--engine sat` keeps to SAT, however long that takes.",
         );
     }
-    Answer::new(page, json_about(log, json!(replay))).stopped_if(lacks_proofs).refuted_if(!replay.valid)
+    Answer::new(page, json_about(log, json!(replay)))
+        .stopped_if(lacks_proofs)
+        .refuted_if(!replay.valid)
 }
 
 fn what_was_checked(page: &mut Page, replay: &Replay) {
     let steps = counted(replay.steps, "step");
-    page.line(format!("  {steps}: each is monotone, and its run is real and refutes its candidate"));
+    page.line(format!(
+        "  {steps}: each is monotone, and its run is real and refutes its candidate"
+    ));
     let predicates = counted(replay.predicates, "final predicate");
     let claims = counted(replay.claims, "claim");
-    page.line(format!("  {predicates} proved again, and {claims} judged again"));
+    page.line(format!(
+        "  {predicates} proved again, and {claims} judged again"
+    ));
     if let Some(cutoff) = replay.cutoff {
         let by_engine = match &replay.sizes[..] {
             [] => String::new(),
             sizes => format!(", and by an engine at {}", ranges(sizes.iter().copied())),
         };
-        page.line(format!("  every number of agents proved again, with the cutoff {cutoff}{by_engine}"));
+        page.line(format!(
+            "  every number of agents proved again, with the cutoff {cutoff}{by_engine}"
+        ));
     }
     if let Some(proofs) = replay.certified {
-        page.line(format!("  {} accepted by the proof checker", counted(proofs, "UNSAT proof")));
+        page.line(format!(
+            "  {} accepted by the proof checker",
+            counted(proofs, "UNSAT proof")
+        ));
     }
 }

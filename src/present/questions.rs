@@ -12,8 +12,11 @@ use crate::jobs::verify::Verified;
 use crate::output::{Page, Tone, json, reach};
 
 fn heading(page: &mut Page, about: &About) {
-    let how_far =
-        if about.is_for_all_time() { reach(about.proved.time) } else { format!("horizon {}", about.horizon) };
+    let how_far = if about.is_for_all_time() {
+        reach(about.proved.time)
+    } else {
+        format!("horizon {}", about.horizon)
+    };
     page.toned(Tone::Strong, format!("{}, {how_far}", about.model.title()));
 }
 
@@ -36,7 +39,10 @@ pub fn verified(mut page: Page, result: &Verified) -> Answer {
         if !specs.is_empty() {
             page.line("Its specifications:");
             page.specs(specs, horizon);
-            result.fairness.iter().for_each(|fairness| page.fairness("Warning:", fairness));
+            result
+                .fairness
+                .iter()
+                .for_each(|fairness| page.fairness("Warning:", fairness));
         }
     }
     answer_about(page, &result.about, verified_json(result))
@@ -63,7 +69,11 @@ pub(super) fn implements(page: &Page, is_refuted: bool) -> String {
 
 /// The JSON's name for the runs on which the claims were judged.
 pub(super) fn system(are_installed: bool) -> &'static str {
-    if are_installed { "with-candidates" } else { "knowledge-based" }
+    if are_installed {
+        "with-candidates"
+    } else {
+        "knowledge-based"
+    }
 }
 
 pub(super) fn verified_json(result: &Verified) -> Value {
@@ -85,13 +95,18 @@ pub fn decided(mut page: Page, result: &Decided) -> Answer {
         page.line("Every run is at rest by the horizon.");
     } else if !result.about.model.all_time && !result.about.is_for_all_time() {
         page.line(match result.may_end {
-            true => "An announcement may still end a run after the horizon, so no verdict is final.",
+            true => {
+                "An announcement may still end a run after the horizon, so no verdict is final."
+            }
             false => "Some run may still change after the horizon, so only a failure is final.",
         });
     }
     page.gap();
     page.specs(&result.specs, result.about.horizon);
-    result.fairness.iter().for_each(|fairness| page.fairness("Warning:", fairness));
+    result
+        .fairness
+        .iter()
+        .for_each(|fairness| page.fairness("Warning:", fairness));
     advise_all_time(&mut page, &result.about, &result.specs);
     answer_about(page, &result.about, decided_json(result)).refuted_if(result.is_refuted())
 }
@@ -113,7 +128,10 @@ pub(super) fn advise_all_time<'a>(
 pub(super) fn runs_with(page: &mut Page, installed: &[String]) {
     if !installed.is_empty() {
         let names = installed.join(", ");
-        page.hang("", &format!("The program runs with these in place of their tests: {names}."));
+        page.hang(
+            "",
+            &format!("The program runs with these in place of their tests: {names}."),
+        );
     }
 }
 
@@ -131,10 +149,16 @@ pub fn bounded(mut page: Page, result: &Bounded) -> Answer {
     for bounds in &result.goals {
         page.bounds(bounds, result.about.horizon);
     }
-    result.fairness.iter().for_each(|fairness| page.fairness("Warning:", fairness));
+    result
+        .fairness
+        .iter()
+        .for_each(|fairness| page.fairness("Warning:", fairness));
     if result.may_end && result.goals.iter().any(|bounds| bounds.is_provisional) {
-        let advice =
-            if result.about.model.all_time { "" } else { " `--horizon all` may tell which are left." };
+        let advice = if result.about.model.all_time {
+            ""
+        } else {
+            " `--horizon all` may tell which are left."
+        };
         let caveat = "an announcement may still end these runs after the horizon, and a goal speaks only of the runs that never end.";
         page.warning("Warning:", &format!("{caveat}{advice}"));
     }

@@ -22,7 +22,11 @@ impl KnownAnswers {
             KnownAnswers::KnownAnswers => "Compared with the known answers",
             KnownAnswers::OwnClaims => "Claims",
         };
-        let advice = if all_agree { "" } else { " (`verify` says more)" };
+        let advice = if all_agree {
+            ""
+        } else {
+            " (`verify` says more)"
+        };
         format!("{heading}{how_far}{advice}:")
     }
 }
@@ -38,10 +42,19 @@ pub fn synthesised(
     page.gap();
     page.predicates(&result.tests);
     page.gap();
-    let history = log.map(|path| format!(" History: {path}")).unwrap_or_default();
+    let history = log
+        .map(|path| format!(" History: {path}"))
+        .unwrap_or_default();
     page.line(result.conclusion() + &history);
-    if let Some(flaw) = result.later_flaw.as_ref().filter(|_| result.about.shortfall.is_none()) {
-        page.hang("", &format!("Past the horizon, {flaw}. `--horizon all` refines further."));
+    if let Some(flaw) = result
+        .later_flaw
+        .as_ref()
+        .filter(|_| result.about.shortfall.is_none())
+    {
+        page.hang(
+            "",
+            &format!("Past the horizon, {flaw}. `--horizon all` refines further."),
+        );
     }
     if !result.overturned.is_empty() {
         page.gap();
@@ -49,7 +62,10 @@ pub fn synthesised(
         page.overturned(&result.overturned);
     }
     if !result.claims.is_empty() {
-        let all_agree = result.claims.iter().all(|claim| claim.verdict == Verdict::Equivalent);
+        let all_agree = result
+            .claims
+            .iter()
+            .all(|claim| claim.verdict == Verdict::Equivalent);
         let how_far = if result.claims_are_bounded {
             format!(" up to time {}", result.about.horizon)
         } else {
@@ -69,17 +85,22 @@ impl Synthesised {
             return "The program has no test to synthesise.".to_owned();
         }
         let about = &self.about;
-        let size =
-            about.model.agents.map(|agents| format!(" for {}", counted(agents, "agent"))).unwrap_or_default();
+        let size = about
+            .model
+            .agents
+            .map(|agents| format!(" for {}", counted(agents, "agent")))
+            .unwrap_or_default();
         let steps = counted(self.steps, "refinement step");
-        format!("Proved exact{size} {}, in {steps}.", reach(about.proved.time))
+        format!(
+            "Proved exact{size} {}, in {steps}.",
+            reach(about.proved.time)
+        )
     }
 }
 
 pub(super) fn synthesised_json(result: &Synthesised, log: Option<&str>) -> Value {
     let claims = result.claims.iter().map(json::claim).collect_vec();
-    let mut fields =
-        json!({"status": "exact", "log": log, "tests": json::tests(&result.tests), "claims": claims});
+    let mut fields = json!({"status": "exact", "log": log, "tests": json::tests(&result.tests), "claims": claims});
     if !result.overturned.is_empty() {
         fields["repaired"] = result.overturned.iter().map(json::claim).collect();
     }

@@ -20,8 +20,17 @@ fn automata_are_exact(program: &Program, _seed: u64, tally: &mut Tally) -> Resul
     if checked.model.semantics == Semantics::Clock {
         return Ok(());
     }
-    let plan = Plan { search: Search::least(), engine: Preference::Only(EngineKind::Sat), ..Plan::default() };
-    let Ok(rules) = Automata { checked: &checked, plan: &plan }.replacing(&[], Time(0), WORK)? else {
+    let plan = Plan {
+        search: Search::least(),
+        engine: Preference::Only(EngineKind::Sat),
+        ..Plan::default()
+    };
+    let Ok(rules) = Automata {
+        checked: &checked,
+        plan: &plan,
+    }
+    .replacing(&[], Time(0), WORK)?
+    else {
         return Ok(());
     };
     tally.note("programs with automata");
@@ -32,7 +41,11 @@ fn automata_are_exact(program: &Program, _seed: u64, tally: &mut Tally) -> Resul
     let mut synthesis = synthesise(&checked, plan, &mut Silent)?;
     for rule in &rules {
         // `verify` reads a guess in this way.
-        checked.predicate(rule.test, rule.member, &Source::new("the automaton", &rule.text))?;
+        checked.predicate(
+            rule.test,
+            rule.member,
+            &Source::new("the automaton", &rule.text),
+        )?;
         if !judge(&mut synthesis, rule)?.refutations.is_empty() {
             return Err(Mismatch(format!("an automaton is refuted\n{}", rule.text)));
         }

@@ -70,9 +70,16 @@ impl Behaviour {
         let cells = named_cells(model, origin);
         let shared = named_cells(original, &str::to_owned)
             .into_keys()
-            .map(|name| cells.get(&name).copied().ok_or_else(|| Mismatch(format!("{name:?} is missing"))));
+            .map(|name| {
+                cells
+                    .get(&name)
+                    .copied()
+                    .ok_or_else(|| Mismatch(format!("{name:?} is missing")))
+            });
         let shared: Vec<Cell> = shared.try_collect()?;
-        let mut going = (0..runs.len()).map(|run| (run, Past::default())).collect_vec();
+        let mut going = (0..runs.len())
+            .map(|run| (run, Past::default()))
+            .collect_vec();
         for time in horizon.history() {
             going.retain(|&(run, _)| !runs[run].has_ended(model, time));
             for (run, past) in &mut going {
@@ -81,19 +88,35 @@ impl Behaviour {
             behaviour.note_runs(time.index(), going.iter().map(|&(_, past)| past));
             for member in model.everyone() {
                 let observed = model.observed_cells(member);
-                let views = going.iter().map(|&(run, past)| (view(model, &runs[run], &observed, time), past));
-                behaviour.note_views(time.index(), &origin(&model[member.agent].name), member.index, views);
+                let views = going
+                    .iter()
+                    .map(|&(run, past)| (view(model, &runs[run], &observed, time), past));
+                behaviour.note_views(
+                    time.index(),
+                    &origin(&model[member.agent].name),
+                    member.index,
+                    views,
+                );
             }
-            let tests = going.iter().map(|&(run, past)| (past, tests(model, &runs[run], time, origin)));
+            let tests = going
+                .iter()
+                .map(|&(run, past)| (past, tests(model, &runs[run], time, origin)));
             behaviour.note_tests(time.index(), tests, ignored);
         }
         let universe = Universe::new(model, &runs, horizon);
         let truths = |formula, time| {
-            let truth = |&(run, past)| (past, universe.holds(run, formula, &Binding::default(), time));
+            let truth = |&(run, past)| {
+                (
+                    past,
+                    universe.holds(run, formula, &Binding::default(), time),
+                )
+            };
             going.iter().map(truth).collect_vec()
         };
         let specs = model.specs.iter().map(|spec| (&spec.name, &spec.written));
-        for (name, formula) in specs.chain(model.goals.iter().map(|goal| (&goal.name, &goal.formula))) {
+        for (name, formula) in
+            specs.chain(model.goals.iter().map(|goal| (&goal.name, &goal.formula)))
+        {
             horizon
                 .history()
                 .for_each(|time| behaviour.note_truths(time.index(), name, truths(formula, time)));
@@ -120,7 +143,10 @@ impl Behaviour {
     ) {
         let mut by_view: FxHashMap<V, BTreeSet<Past>> = FxHashMap::default();
         views.for_each(|(view, past)| _ = by_view.entry(view).or_default().insert(past));
-        self.note(format!("at time {time}, the views of {agent}[{index}]"), by_view.into_values());
+        self.note(
+            format!("at time {time}, the views of {agent}[{index}]"),
+            by_view.into_values(),
+        );
     }
 
     /// Each way in which a run can make its tests.
@@ -139,12 +165,18 @@ impl Behaviour {
 
     /// Where a formula is true, as it is written.
     pub fn note_truths(&mut self, time: usize, name: &str, truths: Vec<(Past, bool)>) {
-        self.note(format!("the truth of {name} at time {time}"), truths.into_iter());
+        self.note(
+            format!("the truth of {name} at time {time}"),
+            truths.into_iter(),
+        );
     }
 
     /// Which runs meet a specification, or are unfair.
     pub fn note_fair_truths(&mut self, name: &str, truths: Vec<(Past, bool)>) {
-        self.note(format!("the truth of {name} with fairness"), truths.into_iter());
+        self.note(
+            format!("the truth of {name} with fairness"),
+            truths.into_iter(),
+        );
     }
 
     fn note(&mut self, aspect: String, all: impl Iterator<Item = impl Hash>) {
@@ -166,9 +198,16 @@ impl Behaviour {
     pub fn must_equal(&self, other: &Behaviour) -> Result {
         if self.is_sound() != other.is_sound() {
             let which = if self.is_sound() { "second" } else { "first" };
-            return Err(Mismatch(format!("only the {which} of the two has a violation, or has no run")));
+            return Err(Mismatch(format!(
+                "only the {which} of the two has a violation, or has no run"
+            )));
         }
-        match self.0.keys().chain(other.0.keys()).find(|&aspect| self.0.get(aspect) != other.0.get(aspect)) {
+        match self
+            .0
+            .keys()
+            .chain(other.0.keys())
+            .find(|&aspect| self.0.get(aspect) != other.0.get(aspect))
+        {
             Some(aspect) => Err(Mismatch(format!("they differ in this: {aspect}"))),
             None => Ok(()),
         }
@@ -188,7 +227,12 @@ pub struct ElementName {
 /// The elements of the declared variables, of the inboxes and of the graph in `view`.
 pub fn named_cells(model: &Model, origin: Origin) -> BTreeMap<ElementName, Cell> {
     let mut cells = BTreeMap::new();
-    let is_view = |var| model.inboxes.iter().any(|inbox| inbox.carries_view && inbox.content == var);
+    let is_view = |var| {
+        model
+            .inboxes
+            .iter()
+            .any(|inbox| inbox.carries_view && inbox.content == var)
+    };
     for var in model.var_ids() {
         let title = model[var].title();
         let is_named = match model[var].role {
@@ -212,12 +256,21 @@ pub fn named_cells(model: &Model, origin: Origin) -> BTreeMap<ElementName, Cell>
 
 fn view(model: &Model, run: &Run, observed: &[Cell], time: Time) -> Past {
     let observation = |then| observed.iter().map(move |&cell| run.state(then).get(cell));
-    model.recalled_times(time).fold(Past::default(), |view, then| view.then(observation(then)))
+    model
+        .recalled_times(time)
+        .fold(Past::default(), |view, then| view.then(observation(then)))
 }
 
 fn tests(model: &Model, run: &Run, time: Time, origin: Origin) -> Outcomes {
     let made = run.moments[time.next().index()].tests.iter();
-    made.map(|(site, value)| (origin(&model[site.test].name), model.tester(site).index, *value)).collect()
+    made.map(|(site, value)| {
+        (
+            origin(&model[site.test].name),
+            model.tester(site).index,
+            *value,
+        )
+    })
+    .collect()
 }
 
 /// The engine's answers about a program's specifications and goals.
@@ -232,14 +285,22 @@ impl Verdicts {
     /// Synthesises, and asks.
     pub fn of(checked: &Arc<Checked>) -> crate::Result<Verdicts> {
         let mut synthesis = synthesise(checked, hasty_plan(), &mut Silent)?;
-        let mut verdicts = Verdicts { specs: BTreeMap::new(), bounds: Vec::new() };
+        let mut verdicts = Verdicts {
+            specs: BTreeMap::new(),
+            bounds: Vec::new(),
+        };
         for spec in &checked.model.specs {
-            verdicts.specs.insert(spec.name.clone(), analysis::check(&mut synthesis, spec)?.verdict);
+            verdicts.specs.insert(
+                spec.name.clone(),
+                analysis::check(&mut synthesis, spec)?.verdict,
+            );
         }
         for goal in &checked.model.goals {
             let found = analysis::bounds(&mut synthesis, goal)?;
             let extremes = [found.shortest, found.longest];
-            verdicts.bounds.push(extremes.map(|extreme| extreme.map(|way| (way.rounds, way.messages))));
+            verdicts
+                .bounds
+                .push(extremes.map(|extreme| extreme.map(|way| (way.rounds, way.messages))));
         }
         Ok(verdicts)
     }
@@ -253,6 +314,8 @@ impl Verdicts {
         if agree && self.bounds == other.bounds {
             return Ok(());
         }
-        Err(Mismatch(format!("the verdicts were {self:?}, and are now {other:?}")))
+        Err(Mismatch(format!(
+            "the verdicts were {self:?}, and are now {other:?}"
+        )))
     }
 }

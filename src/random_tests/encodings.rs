@@ -26,7 +26,9 @@ fn binary_numbers_agree_with_the_reference() {
 #[test]
 fn sorting_the_member_who_tests_is_caught() {
     let is_symmetric = |program: &Program| {
-        program.checked().is_ok_and(|checked| Symmetry::of_model(&checked.model) == Symmetry::All)
+        program
+            .checked()
+            .is_ok_and(|checked| Symmetry::of_model(&checked.model) == Symmetry::All)
     };
     assert_caught_among(Planted::SortedNamedMember, compare_by_sat, is_symmetric);
 }

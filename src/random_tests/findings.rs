@@ -59,13 +59,16 @@ impl Tally {
 
     /// Asserts that `what` was met at least so many times for each hundred of `among`.
     pub fn assert_common(&self, what: &str, among: &str, percent: usize) {
-        let is_common = self.count(among) > 0 && self.count(what) * 100 >= self.count(among) * percent;
+        let is_common =
+            self.count(among) > 0 && self.count(what) * 100 >= self.count(among) * percent;
         assert!(is_common, "too few: {what}\n{self}");
     }
 }
 
 impl fmt::Display for Tally {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        self.0.iter().try_for_each(|(what, count)| writeln!(f, "{count:>9} {what}"))
+        self.0
+            .iter()
+            .try_for_each(|(what, count)| writeln!(f, "{count:>9} {what}"))
     }
 }

@@ -42,8 +42,16 @@ const FORMS: &[(&str, &str, &str)] = &[
     ("b", "both($b, $b)", "both ( $ , $ )"),
     ("b", "if $b then $b else $b", "« if $ then $ else $ »"),
     ("bn", "let @ = y in $b", "« let @ = y in $ »"),
-    ("bm", "exists(@ in p: $b)", r"\bigvee _{ « @ \in p » } ( $ )"),
-    ("bm", "forall(@ != i: $b)", r"\bigwedge _{ « @ \neq i » } ( $ )"),
+    (
+        "bm",
+        "exists(@ in p: $b)",
+        r"\bigvee _{ « @ \in p » } ( $ )",
+    ),
+    (
+        "bm",
+        "forall(@ != i: $b)",
+        r"\bigwedge _{ « @ \neq i » } ( $ )",
+    ),
     ("b", "prev($b)", "prev ( $ )"),
     ("b", "prev^2($b)", "prev ^{ 2 } ( $ )"),
     ("b", "once($b)", "once ( $ )"),
@@ -52,7 +60,11 @@ const FORMS: &[(&str, &str, &str)] = &[
     ("n", "$n + $n", "« $ + $ »"),
     ("n", "$n - $n", "« $ - $ »"),
     ("n", "$n * $n", r"« $ \cdot $ »"),
-    ("n", "$n / (2 * y)", r"\lfloor « $ / « 2 \cdot y » » \rfloor"),
+    (
+        "n",
+        "$n / (2 * y)",
+        r"\lfloor « $ / « 2 \cdot y » » \rfloor",
+    ),
     ("n", "$n % y", r"« $ \bmod y »"),
     ("n", "$n % (y + 1)", r"« $ \bmod « y + 1 » »"),
     ("n", "min($n, $n)", "min ( $ , $ )"),
@@ -60,7 +72,11 @@ const FORMS: &[(&str, &str, &str)] = &[
     ("n", "if $b then $n else $n", "« if $ then $ else $ »"),
     ("n", "last($n when $b else $n)", "last ( $ when $ else $ )"),
     ("nm", "sum(@ in p: $n)", r"« \sum _{ « @ \in p » } $ »"),
-    ("nm", "count(@ != i: $b)", r"\lvert \{ « @ \neq i » : $ \} \rvert"),
+    (
+        "nm",
+        "count(@ != i: $b)",
+        r"\lvert \{ « @ \neq i » : $ \} \rvert",
+    ),
     ("s", "$s + $s", r"« $ \cup $ »"),
     ("s", "$s * $s", r"« $ \cap $ »"),
     ("s", "$s - $s", r"« $ \setminus $ »"),
@@ -92,14 +108,29 @@ impl Formula {
 fn expression(random: &mut Rng, sort: Sort, depth: u32, names: &[(char, Sort)]) -> Formula {
     if depth == 0 || random.u32(..8) == 0 {
         let of_sort: Vec<_> = names.iter().filter(|name| name.1 == sort).collect();
-        let name = random.choice(of_sort).expect("each sort has a name").0.to_string();
-        return Formula { source: name.clone(), mathematics: name };
+        let name = random
+            .choice(of_sort)
+            .expect("each sort has a name")
+            .0
+            .to_string();
+        return Formula {
+            source: name.clone(),
+            mathematics: name,
+        };
     }
-    let of_sort: Vec<_> = FORMS.iter().filter(|form| form.0.starts_with(sort)).collect();
+    let of_sort: Vec<_> = FORMS
+        .iter()
+        .filter(|form| form.0.starts_with(sort))
+        .collect();
     let (sorts, source, mathematics) = *random.choice(of_sort).expect("each sort has a form");
     let index = ['d', 'e', 'g', 'h'][depth as usize - 1];
-    let names: Vec<_> = names.iter().copied().chain(sorts.chars().nth(1).map(|sort| (index, sort))).collect();
-    let [source, mut mathematics] = [source, mathematics].map(|text| text.replace('@', &index.to_string()));
+    let names: Vec<_> = names
+        .iter()
+        .copied()
+        .chain(sorts.chars().nth(1).map(|sort| (index, sort)))
+        .collect();
+    let [source, mut mathematics] =
+        [source, mathematics].map(|text| text.replace('@', &index.to_string()));
     let mut pieces = source.split('$');
     let mut source = pieces.next().unwrap_or_default().to_owned();
     for piece in pieces {
@@ -107,7 +138,10 @@ fn expression(random: &mut Rng, sort: Sort, depth: u32, names: &[(char, Sort)]) 
         source += &format!("({}){}", operand.source, &piece[1..]);
         mathematics = mathematics.replacen('$', &operand.mathematics, 1);
     }
-    Formula { source, mathematics }
+    Formula {
+        source,
+        mathematics,
+    }
 }
 
 /// A model whose agents have these items, in which every such formula has a meaning.

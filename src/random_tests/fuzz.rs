@@ -23,14 +23,22 @@ fn mutant(text: &str, random: &mut Rng) -> String {
     let mut pieces: Vec<&str> = Vec::new();
     let mut rest = text;
     while let Some(first) = rest.chars().next() {
-        let length = rest.find(|c: char| !c.is_alphanumeric()).unwrap_or(rest.len()).max(first.len_utf8());
+        let length = rest
+            .find(|c: char| !c.is_alphanumeric())
+            .unwrap_or(rest.len())
+            .max(first.len_utf8());
         pieces.push(&rest[..length]);
         rest = &rest[length..];
     }
     for _ in 0..random.u32(1..=3) {
         let (at, other) = (random.usize(..pieces.len()), random.usize(..pieces.len()));
         // Exchanging like for like keeps many mutants well-formed, so that later stages are tried too.
-        let kind = |piece: &str| piece.chars().next().map(|c| (c.is_alphabetic(), c.is_numeric()));
+        let kind = |piece: &str| {
+            piece
+                .chars()
+                .next()
+                .map(|c| (c.is_alphabetic(), c.is_numeric()))
+        };
         match random.u32(..8) {
             0 => pieces[at] = "",
             1 => pieces[at] = SPLINTERS[random.usize(..SPLINTERS.len())],
@@ -53,17 +61,26 @@ fn fuzz(original: impl Fn(u64) -> String + Sync, read: impl Fn(u64, &str) -> Res
     let is_accepted = |seed: &u64| {
         let text = mutant(&original(*seed), &mut Rng::with_seed(*seed));
         let outcome = std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| {
-            let error = decode("mutant", text.as_bytes()).and_then(|text| read(*seed, &text)).err();
+            let error = decode("mutant", text.as_bytes())
+                .and_then(|text| read(*seed, &text))
+                .err();
             error.inspect(|error| {
-                assert!(error.kind() != ErrorKind::Internal && !error.to_string().is_empty(), "{error}")
+                assert!(
+                    error.kind() != ErrorKind::Internal && !error.to_string().is_empty(),
+                    "{error}"
+                )
             })
         }));
-        outcome.unwrap_or_else(|_| panic!("seed {seed}:\n{text}")).is_none()
+        outcome
+            .unwrap_or_else(|_| panic!("seed {seed}:\n{text}"))
+            .is_none()
     };
     let accepted = std::thread::scope(|scope| {
         let worker = std::thread::Builder::new().stack_size(limits::STACK_BYTES);
         worker
-            .spawn_scoped(scope, || (first..first + count).filter(is_accepted).count() as u64)
+            .spawn_scoped(scope, || {
+                (first..first + count).filter(is_accepted).count() as u64
+            })
             .unwrap()
             .join()
             .unwrap()
@@ -81,7 +98,10 @@ fn damaged_models() {
     fuzz(original, |_, text| {
         let checked = load::protocol_from(
             Source::new("mutant.kbp", text),
-            Settings { horizon: Some(3), ..Settings::default() },
+            Settings {
+                horizon: Some(3),
+                ..Settings::default()
+            },
         )?;
         if checked
             .model
@@ -113,7 +133,12 @@ fn damaged_candidates_files() {
         .map(|built_in| load::protocol(built_in.name, Settings::default()).unwrap())
         .collect();
     fuzz(
-        |seed| BUILT_INS[seed as usize % models.len()].claims().text.clone(),
+        |seed| {
+            BUILT_INS[seed as usize % models.len()]
+                .claims()
+                .text
+                .clone()
+        },
         |seed, text| {
             let claims = Candidates::parse(&Source::new("mutant.ron", text))?.claims;
             rules_of(&models[seed as usize % models.len()], &claims, "mutant.ron").map(drop)
@@ -129,7 +154,12 @@ fn damaged_logs() {
             let log = Log::from_ron(text)?;
             Page::new(true).history(&log, &Default::default());
             if log.model.agents < Some(5) && log.model.horizon < Some(9) {
-                analysis::replay(&load::logged_protocol(&log.model)?, &log, false, Default::default())?;
+                analysis::replay(
+                    &load::logged_protocol(&log.model)?,
+                    &log,
+                    false,
+                    Default::default(),
+                )?;
             }
             Ok(())
         },

@@ -33,11 +33,19 @@ struct Part {
 
 impl Part {
     fn seen(text: &str) -> Part {
-        Part { text: text.to_owned(), holder: text.to_owned(), is_compound: false }
+        Part {
+            text: text.to_owned(),
+            holder: text.to_owned(),
+            is_compound: false,
+        }
     }
 
     fn bracketed(&self) -> String {
-        if self.is_compound { format!("({})", self.text) } else { self.text.clone() }
+        if self.is_compound {
+            format!("({})", self.text)
+        } else {
+            self.text.clone()
+        }
     }
 }
 
@@ -59,12 +67,19 @@ impl Hider {
     fn hold(&mut self, ty: &str, first: &str, later: &str) -> String {
         self.holders += 1;
         let name = format!("h{}", self.holders);
-        let holder = if self.is_indexed { format!("{name}[s]") } else { name.clone() };
+        let holder = if self.is_indexed {
+            format!("{name}[s]")
+        } else {
+            name.clone()
+        };
         let dims = if self.is_indexed { "[s in Slot]" } else { "" };
         writeln!(self.declarations, "var {name}{dims}: {ty} = {first};").unwrap();
         let update = format!("{holder} := {};", later.replace('@', &holder));
-        self.updates +=
-            &if self.is_indexed { format!("for s in Slot {{ {update} }}\n") } else { update + "\n" };
+        self.updates += &if self.is_indexed {
+            format!("for s in Slot {{ {update} }}\n")
+        } else {
+            update + "\n"
+        };
         holder
     }
 
@@ -74,12 +89,20 @@ impl Hider {
 
     /// A condition with so many operators, not counting `not` and comparisons.
     fn condition(&mut self, operators: usize) -> Part {
-        let part = if operators == 0 { self.atom() } else { self.compound(operators - 1) };
+        let part = if operators == 0 {
+            self.atom()
+        } else {
+            self.compound(operators - 1)
+        };
         if part.text.contains(['=', '<', '>']) || self.random.u8(..4) > 0 {
             return part;
         }
         let holder = self.now("bool", &format!("not {}", part.holder));
-        Part { text: format!("not {}", part.bracketed()), holder, is_compound: false }
+        Part {
+            text: format!("not {}", part.bracketed()),
+            holder,
+            is_compound: false,
+        }
     }
 
     fn atom(&mut self) -> Part {
@@ -99,7 +122,11 @@ impl Hider {
             "y == 3",
             "x < y",
         ]);
-        Part { text: text.to_owned(), holder: self.now("bool", text), is_compound: false }
+        Part {
+            text: text.to_owned(),
+            holder: self.now("bool", text),
+            is_compound: false,
+        }
     }
 
     fn compound(&mut self, operators: usize) -> Part {
@@ -126,21 +153,42 @@ impl Hider {
             ),
             _ => self.now("bool", &format!("{} {word} {}", left.holder, right.holder)),
         };
-        Part { text: format!("{} {word} {}", left.bracketed(), right.bracketed()), holder, is_compound: true }
+        Part {
+            text: format!("{} {word} {}", left.bracketed(), right.bracketed()),
+            holder,
+            is_compound: true,
+        }
     }
 
     fn recalled(&mut self, operators: usize) -> Part {
         let Part { text, holder, .. } = self.condition(operators);
         let (text, holder) = match self.random.u8(..3) {
-            0 => (format!("once({text})"), self.hold("bool", &holder, &format!("@ or {holder}"))),
-            1 => (format!("prev({text})"), self.hold("bool", "false", &format!("old({holder})"))),
+            0 => (
+                format!("once({text})"),
+                self.hold("bool", &holder, &format!("@ or {holder}")),
+            ),
+            1 => (
+                format!("prev({text})"),
+                self.hold("bool", "false", &format!("old({holder})")),
+            ),
             _ => {
                 let first = format!("if {holder} then 3 else 0");
-                let timer = self.hold("0..3", &first, &format!("if {holder} then 3 else max(@ - 1, 0)"));
-                (format!("once({text}, 3)"), self.now("bool", &format!("{timer} > 0")))
+                let timer = self.hold(
+                    "0..3",
+                    &first,
+                    &format!("if {holder} then 3 else max(@ - 1, 0)"),
+                );
+                (
+                    format!("once({text}, 3)"),
+                    self.now("bool", &format!("{timer} > 0")),
+                )
             }
         };
-        Part { text, holder, is_compound: false }
+        Part {
+            text,
+            holder,
+            is_compound: false,
+        }
     }
 
     fn counted_over_time(&mut self, operators: usize) -> Part {
@@ -158,12 +206,17 @@ impl Hider {
         let body = self.condition(operators);
         self.is_indexed = false;
         let word = self.pick(&["exists", "forall", "count"]);
-        let [text, value] = [body.text, body.holder].map(|body| format!("{word}(s in Slot: {body})"));
+        let [text, value] =
+            [body.text, body.holder].map(|body| format!("{word}(s in Slot: {body})"));
         if word == "count" {
             let count = self.now("0..3", &value);
             return self.compared(&text, &count);
         }
-        Part { text, holder: self.now("bool", &value), is_compound: false }
+        Part {
+            text,
+            holder: self.now("bool", &value),
+            is_compound: false,
+        }
     }
 
     fn arithmetic(&mut self) -> Part {
@@ -175,7 +228,11 @@ impl Hider {
     fn compared(&mut self, text: &str, holder: &str) -> Part {
         let comparison = self.pick(&[">= 2", "== 2", "< 3", "== 1"]);
         let holder = self.now("bool", &format!("{holder} {comparison}"));
-        Part { text: format!("{text} {comparison}"), holder, is_compound: false }
+        Part {
+            text: format!("{text} {comparison}"),
+            holder,
+            is_compound: false,
+        }
     }
 }
 
@@ -189,16 +246,27 @@ fn hide(seed: u64, operators: usize) -> (String, String) {
         is_indexed: false,
     };
     let Part { text, holder, .. } = hider.condition(operators);
-    let Hider { declarations, updates, .. } = hider;
-    (text, format!("{OPENING}{declarations}def answer = {holder};\nenvironment {{\n{CHOICES}\n{updates}}}\n"))
+    let Hider {
+        declarations,
+        updates,
+        ..
+    } = hider;
+    (
+        text,
+        format!(
+            "{OPENING}{declarations}def answer = {holder};\nenvironment {{\n{CHOICES}\n{updates}}}\n"
+        ),
+    )
 }
 
 /// Whether synthesis prints one predicate that is no longer than the hidden one.
 fn comes_back(seed: u64, operators: usize) -> bool {
     let (hidden, model) = hide(seed, operators);
-    let protocol =
-        Protocol::parse("hidden", &model, &Options::new()).unwrap_or_else(|error| panic!("{error}\n{model}"));
-    let mut implementation = protocol.synthesise().unwrap_or_else(|error| panic!("{error}\n{model}"));
+    let protocol = Protocol::parse("hidden", &model, &Options::new())
+        .unwrap_or_else(|error| panic!("{error}\n{model}"));
+    let mut implementation = protocol
+        .synthesise()
+        .unwrap_or_else(|error| panic!("{error}\n{model}"));
     assert_eq!(
         implementation.verify("t", &hidden).unwrap().verdict,
         Verdict::Equivalent,
@@ -208,14 +276,19 @@ fn comes_back(seed: u64, operators: usize) -> bool {
     let is_back = found.len() == 1 && found[0].predicate.len() <= hidden.len();
     if !is_back {
         let last = &found[found.len() - 1].predicate;
-        println!("seed {seed}: `{hidden}` came back in {} piece(s), the last `{last:.200}`", found.len());
+        println!(
+            "seed {seed}: `{hidden}` came back in {} piece(s), the last `{last:.200}`",
+            found.len()
+        );
     }
     is_back
 }
 
 #[test]
 fn most_hidden_predicates_come_back() {
-    let back = (0..12).filter(|&seed| comes_back(seed, 1 + seed as usize % 2)).count();
+    let back = (0..12)
+        .filter(|&seed| comes_back(seed, 1 + seed as usize % 2))
+        .count();
     assert!(back >= 11, "only {back} of 12 came back");
 }
 
@@ -223,7 +296,9 @@ fn most_hidden_predicates_come_back() {
 #[ignore = "a measurement, which takes minutes"]
 fn recovery_rate() {
     for operators in 1..=4 {
-        let back = (1000..1050).filter(|&seed| comes_back(seed, operators)).count();
+        let back = (1000..1050)
+            .filter(|&seed| comes_back(seed, operators))
+            .count();
         println!("{operators} operator(s): {back} of 50");
     }
 }

@@ -14,13 +14,19 @@ use crate::engines::seam::EngineKind;
 fn share(program: &Program, seed: u64, tally: &mut Tally) -> Result {
     // The low digits of a seed already decide the manner of the program and what `compare` adds.
     let mut random = fastrand::Rng::with_seed(!seed);
-    let engine = Preference::Only(if random.bool() { EngineKind::Sat } else { EngineKind::States });
+    let engine = Preference::Only(if random.bool() {
+        EngineKind::Sat
+    } else {
+        EngineKind::States
+    });
     match random.u32(..100) {
         0..4 => compare_on(engine, program, seed, tally)?,
         _ => compare_answers(engine, program, tally)?,
     }
     match random.u32(..100) {
-        turn @ 0..15 => REWRITES[random.usize(..REWRITES.len())].check(program, seed, turn < 3, tally),
+        turn @ 0..15 => {
+            REWRITES[random.usize(..REWRITES.len())].check(program, seed, turn < 3, tally)
+        }
         15..20 => LAWS[random.usize(..LAWS.len())](program, seed, tally),
         20..30 => printing::check(program, seed, tally),
         _ => Ok(()),

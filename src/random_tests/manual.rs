@@ -44,7 +44,9 @@ pub fn agrees(program: &Program, _seed: u64, tally: &mut Tally) -> Result {
 fn model_agrees(checked: &Checked, tally: &mut Tally) -> Result {
     let model = &*checked.model;
     let interpreted = interpreted(checked);
-    let may_be_sound = interpreted.as_ref().is_err_and(|violation| violation.is_optional);
+    let may_be_sound = interpreted
+        .as_ref()
+        .is_err_and(|violation| violation.is_optional);
     let (by_manual, optional) = interpreted.unwrap_or_default();
     let by_reference = Behaviour::without_tests(model, model, &str::to_owned, &optional)?;
     if may_be_sound && by_reference.is_sound() {
@@ -52,7 +54,11 @@ fn model_agrees(checked: &Checked, tally: &mut Tally) -> Result {
         return Ok(());
     }
     by_reference.must_equal(&by_manual)?;
-    let outcome = if by_reference.is_sound() { "agreed" } else { "refused by both" };
+    let outcome = if by_reference.is_sound() {
+        "agreed"
+    } else {
+        "refused by both"
+    };
     tally.note(format!("{outcome} under {}", model.semantics));
     Ok(())
 }
@@ -60,13 +66,24 @@ fn model_agrees(checked: &Checked, tally: &mut Tally) -> Result {
 /// The behaviour by the interpreter, and the tests that need not be reached where it reaches them.
 /// The checked model only names what to look at.
 fn interpreted(checked: &Checked) -> std::result::Result<(Behaviour, Labels), Violation> {
-    let recall = if checked.model.semantics == Semantics::Clock { Recall::Clock } else { Recall::Perfect };
+    let recall = if checked.model.semantics == Semantics::Clock {
+        Recall::Clock
+    } else {
+        Recall::Perfect
+    };
     let horizon = checked.model.horizon.unwrap_or_default().index();
     let model = Rc::new(interpreter::Model::new(&checked.decls, recall, horizon));
     let mut system = System::start(&model)?;
     let names = named_cells(&checked.model, &str::to_owned).into_keys();
     let elements = names
-        .map(|name| system.element(name.owner.as_deref(), &name.title, &name.indices, name.is_arrival))
+        .map(|name| {
+            system.element(
+                name.owner.as_deref(),
+                &name.title,
+                &name.indices,
+                name.is_arrival,
+            )
+        })
         .collect_vec();
 
     let mut behaviour = Behaviour::default();
@@ -83,15 +100,31 @@ fn interpreted(checked: &Checked) -> std::result::Result<(Behaviour, Labels), Vi
         for (name, agent) in system.agents() {
             let views = system.views(agent);
             let index = agent.index.unwrap_or(0) as Value;
-            behaviour.note_views(time, name, index, system.runs().map(|run| (views[run], pasts[run])));
+            behaviour.note_views(
+                time,
+                name,
+                index,
+                system.runs().map(|run| (views[run], pasts[run])),
+            );
         }
         let (made, longer) = system.tick()?;
         let outcomes = made.iter().flat_map(|(_, outcomes)| outcomes);
-        optional.extend(outcomes.filter(|test| test.is_optional).map(|test| test.label.to_owned()));
-        let named =
-            |test: &Outcome| (test.label.to_owned(), test.tester.index.unwrap_or(0) as Value, test.value);
+        optional.extend(
+            outcomes
+                .filter(|test| test.is_optional)
+                .map(|test| test.label.to_owned()),
+        );
+        let named = |test: &Outcome| {
+            (
+                test.label.to_owned(),
+                test.tester.index.unwrap_or(0) as Value,
+                test.value,
+            )
+        };
         tests.push(
-            made.iter().map(|(run, outcomes)| (pasts[*run], outcomes.iter().map(named).collect())).collect(),
+            made.iter()
+                .map(|(run, outcomes)| (pasts[*run], outcomes.iter().map(named).collect()))
+                .collect(),
         );
         if time == horizon {
             for (time, made) in tests.into_iter().enumerate() {
@@ -113,11 +146,16 @@ fn note_formulas<'a>(
     let mut announces = false;
     for decl in &model.decls {
         Node::Decl(decl).walk(&mut |_, node| {
-            announces |= matches!(node, Node::Stmt(stmt) if matches!(stmt.kind, StmtKind::Announce(_)));
+            announces |=
+                matches!(node, Node::Stmt(stmt) if matches!(stmt.kind, StmtKind::Announce(_)));
         });
-        let (Decl::Spec(name, formula) | Decl::Goal { name, formula, .. }) = decl else { continue };
+        let (Decl::Spec(name, formula) | Decl::Goal { name, formula, .. }) = decl else {
+            continue;
+        };
         for time in 0..=system.time {
-            let truths = system.runs().map(|run| (pasts[run], system.holds(run, time, formula)));
+            let truths = system
+                .runs()
+                .map(|run| (pasts[run], system.holds(run, time, formula)));
             behaviour.note_truths(time, &name.text, truths.collect());
         }
     }
@@ -126,8 +164,12 @@ fn note_formulas<'a>(
     }
     let fair = system.assume_fairness();
     for decl in &model.decls {
-        let Decl::Spec(name, formula) = decl else { continue };
-        let truths = system.runs().map(|run| (pasts[run], !fair[run] || system.holds(run, 0, formula)));
+        let Decl::Spec(name, formula) = decl else {
+            continue;
+        };
+        let truths = system
+            .runs()
+            .map(|run| (pasts[run], !fair[run] || system.holds(run, 0, formula)));
         behaviour.note_fair_truths(&name.text, truths.collect());
     }
 }
@@ -154,11 +196,22 @@ fn the_built_ins_mean_what_the_manual_says() {
     for (name, declarations) in SMALL_BUILT_INS {
         for semantics in [Semantics::PerfectRecall, Semantics::Clock] {
             let source = Source::new("small.kbp", format!("extends \"{name}\"; {declarations}"));
-            let checked = load::protocol_from(source, Settings { semantics, ..Settings::default() }).unwrap();
-            model_agrees(&checked, &mut tally).unwrap_or_else(|found| panic!("{name}: {}", found.0));
+            let checked = load::protocol_from(
+                source,
+                Settings {
+                    semantics,
+                    ..Settings::default()
+                },
+            )
+            .unwrap();
+            model_agrees(&checked, &mut tally)
+                .unwrap_or_else(|found| panic!("{name}: {}", found.0));
         }
     }
-    assert_eq!(tally.count("agreed under clock semantics"), SMALL_BUILT_INS.len());
+    assert_eq!(
+        tally.count("agreed under clock semantics"),
+        SMALL_BUILT_INS.len()
+    );
 }
 
 /// Random programs do not read the history in a view, since its fields depend on what else the model does.
@@ -168,7 +221,8 @@ fn the_history_in_a_view_is_what_was_observed() {
         agent p[i in 1..2] { observes lamp; program { while true { send view to others; wait; } } }
         environment { if time < 2 { lamp := any(1, 2); } }
         spec told: sum(r in 0..3: sum(j in p: p[1].view.history.lamp[r][j])) % 3 == 1;";
-    let checked = load::protocol_from(Source::new("history.kbp", text), Settings::default()).unwrap();
+    let checked =
+        load::protocol_from(Source::new("history.kbp", text), Settings::default()).unwrap();
     let mut tally = Tally::default();
     model_agrees(&checked, &mut tally).unwrap_or_else(|found| panic!("{}", found.0));
     assert_eq!(tally.count("agreed under perfect recall"), 1);
@@ -184,11 +238,17 @@ fn many_programs_mean_what_the_manual_says() {
 #[test]
 fn the_interpreter_uses_nothing_but_the_syntax() {
     let folder = concat!(env!("CARGO_MANIFEST_DIR"), "/src/random_tests/interpreter");
-    let files = std::fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path());
-    let text: String = files.map(|file| std::fs::read_to_string(file).unwrap()).collect();
+    let files = std::fs::read_dir(folder)
+        .unwrap()
+        .map(|entry| entry.unwrap().path());
+    let text: String = files
+        .map(|file| std::fs::read_to_string(file).unwrap())
+        .collect();
     let paths = text.split("crate::").skip(1).collect_vec();
     let is_syntax = |path: &&str| {
-        ["ast", "walk"].iter().any(|part| path.starts_with(&format!("language::syntax::{part}::")))
+        ["ast", "walk"]
+            .iter()
+            .any(|part| path.starts_with(&format!("language::syntax::{part}::")))
     };
     assert!(!paths.is_empty() && paths.iter().all(is_syntax) && !text.contains("super::super"));
 }

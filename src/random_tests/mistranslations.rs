@@ -55,9 +55,14 @@ impl Fault for Mistranslation {
 }
 
 /// What `check` makes of `text`, with the fault that is planted on this thread, if one is.
-pub fn checked(text: &str, check: impl Fn(&str) -> crate::Result<Checked>) -> crate::Result<Checked> {
+pub fn checked(
+    text: &str,
+    check: impl Fn(&str) -> crate::Result<Checked>,
+) -> crate::Result<Checked> {
     let right = check(text)?;
-    let Some(fault) = PLANTED.get() else { return Ok(right) };
+    let Some(fault) = PLANTED.get() else {
+        return Ok(right);
+    };
     let tree = Tree::of(text);
     let mut wrong = check(&tree.edited(|node| fault.misread(&tree, node)))?;
     fault.damage(Arc::get_mut(&mut wrong.model).expect("the model is new"));
@@ -73,44 +78,72 @@ impl Mistranslation {
             (Self::LazyRangeEnd | Self::RereadRange, Node::Binder(binder)) => {
                 let name = &binder.name.text;
                 let is_in_range = match &binder.range {
-                    BinderRange::In(Domain::Range(lo, hi)) if self == Self::RereadRange || has_test(hi) => {
-                        format!("{name} >= {} and {name} <= {}", tree.operand(lo), tree.operand(hi))
+                    BinderRange::In(Domain::Range(lo, hi))
+                        if self == Self::RereadRange || has_test(hi) =>
+                    {
+                        format!(
+                            "{name} >= {} and {name} <= {}",
+                            tree.operand(lo),
+                            tree.operand(hi)
+                        )
                     }
                     BinderRange::In(Domain::Elements(set)) if self == Self::RereadRange => {
                         format!("{name} in {}", tree.operand(set))
                     }
                     _ => return None,
                 };
-                let filter = binder.filter.as_ref().map_or("true".to_owned(), |filter| tree.operand(filter));
+                let filter = binder
+                    .filter
+                    .as_ref()
+                    .map_or("true".to_owned(), |filter| tree.operand(filter));
                 // The generator names its counters so, and they stay in 0..2.
-                name.starts_with('k').then(|| format!("{name} in 0..2 where {is_in_range} and {filter}"))
+                name.starts_with('k')
+                    .then(|| format!("{name} in 0..2 where {is_in_range} and {filter}"))
             }
             (Self::HidesEveryCopy, Node::Item(Item::Observes(patterns, ..))) => {
-                let ExprKind::Field(_, name) = &patterns[0].kind else { return None };
+                let ExprKind::Field(_, name) = &patterns[0].kind else {
+                    return None;
+                };
                 let hides_it = |node: Node| matches!(node, Node::Item(Item::Hides(names, _)) if names[0].text == name.text);
-                tree.decls.iter().any(|decl| contains(Node::Decl(decl), hides_it)).then(String::new)
+                tree.decls
+                    .iter()
+                    .any(|decl| contains(Node::Decl(decl), hides_it))
+                    .then(String::new)
             }
-            (Self::DroppedObservationCondition, Node::Item(Item::Observes(patterns, Some(binder), None))) => {
+            (
+                Self::DroppedObservationCondition,
+                Node::Item(Item::Observes(patterns, Some(binder), None)),
+            ) => {
                 let pattern = text(&patterns[0]);
                 (!pattern.contains(&binder.name.text)).then(|| format!("observes {pattern};"))
             }
-            (Self::UnguardedElement, Node::Expr(Expr { kind: ExprKind::In(element, set), .. })) => {
+            (
+                Self::UnguardedElement,
+                Node::Expr(Expr {
+                    kind: ExprKind::In(element, set),
+                    ..
+                }),
+            ) => {
                 let may_be_negative = matches!(element.kind, ExprKind::Arith(Arith::Sub, ..));
-                may_be_negative.then(|| format!("(max({}, 0) in {})", text(element), tree.operand(set)))
+                may_be_negative
+                    .then(|| format!("(max({}, 0) in {})", text(element), tree.operand(set)))
             }
             (Self::UnheldValue | Self::WholeSetWritten, Node::Stmt(stmt)) => {
-                let StmtKind::Assign(target, value) = &stmt.kind else { return None };
+                let StmtKind::Assign(target, value) = &stmt.kind else {
+                    return None;
+                };
                 let target = text(target);
                 match &value.kind {
                     ExprKind::Record(fields) if self == Self::UnheldValue => {
-                        let each = fields
-                            .iter()
-                            .map(|(name, field)| format!("{target}.{} := {};", name.text, text(field)));
+                        let each = fields.iter().map(|(name, field)| {
+                            format!("{target}.{} := {};", name.text, text(field))
+                        });
                         Some(each.format(" ").to_string())
                     }
-                    ExprKind::Arith(..) if self == Self::WholeSetWritten => {
-                        Some(format!("{target} := if true then {} else {target};", tree.operand(value)))
-                    }
+                    ExprKind::Arith(..) if self == Self::WholeSetWritten => Some(format!(
+                        "{target} := if true then {} else {target};",
+                        tree.operand(value)
+                    )),
                     _ => None,
                 }
             }
@@ -126,8 +159,11 @@ impl Mistranslation {
         let mut environment = std::mem::take(&mut model.environment);
         match self {
             Self::PartlyDroppedLink => {
-                let later =
-                    model.inboxes.iter().skip(1).flat_map(|inbox| inbox.contents().chain([inbox.arrived]));
+                let later = model
+                    .inboxes
+                    .iter()
+                    .skip(1)
+                    .flat_map(|inbox| inbox.contents().chain([inbox.arrived]));
                 let later = later.collect_vec();
                 let is_lost = |place: &model::Place| {
                     later.contains(&place.var) && place.span.text().starts_with("drop from")
@@ -166,7 +202,15 @@ impl Mistranslation {
 }
 
 fn has_test(expr: &Expr) -> bool {
-    contains(Node::Expr(expr), |part| matches!(part, Node::Expr(Expr { kind: ExprKind::Test(..), .. })))
+    contains(Node::Expr(expr), |part| {
+        matches!(
+            part,
+            Node::Expr(Expr {
+                kind: ExprKind::Test(..),
+                ..
+            })
+        )
+    })
 }
 
 fn remove_assignments(block: &mut Vec<model::Stmt>, is_removed: &impl Fn(&model::Place) -> bool) {

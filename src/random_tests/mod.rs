@@ -66,13 +66,23 @@ fn seeds(usual: u64) -> Range<u64> {
 
 /// A plan that spends little on making predicates short.
 fn hasty_plan() -> Plan {
-    Plan { search: Search::least(), ..Plan::default() }
+    Plan {
+        search: Search::least(),
+        ..Plan::default()
+    }
 }
 
 /// What is wrong with a program. A panic is reported like a mismatch.
-fn mismatch(program: &Program, seed: u64, check: &impl Check, tally: &mut Tally) -> Option<Mismatch> {
+fn mismatch(
+    program: &Program,
+    seed: u64,
+    check: &impl Check,
+    tally: &mut Tally,
+) -> Option<Mismatch> {
     let outcome = catch_unwind(AssertUnwindSafe(|| check(program, seed, tally)));
-    outcome.unwrap_or_else(|panic| Err(Mismatch::of_panic(&*panic))).err()
+    outcome
+        .unwrap_or_else(|panic| Err(Mismatch::of_panic(&*panic)))
+        .err()
 }
 
 /// Checks every program, and fails if any does. It shows a small program for each kind of failure.
@@ -97,7 +107,8 @@ fn check_all_of(generate: Generator, seeds: Range<u64>, check: impl Check) -> Ta
         // Cutting down can take minutes.
         println!("\nSeed {seed}, whole:\n{}", generate(seed));
         let of_this_kind = |program: &Program| {
-            mismatch(program, seed, &check, &mut Tally::default()).filter(|found| found.kind() == *kind)
+            mismatch(program, seed, &check, &mut Tally::default())
+                .filter(|found| found.kind() == *kind)
         };
         let small = shrink::shrunk(&generate(seed), |program| of_this_kind(program).is_some());
         let Mismatch(what) = of_this_kind(&small).expect("a failure can be repeated");
@@ -114,8 +125,16 @@ fn engine_and_reference_agree() {
         tally.assert_common("programs compared", "programs", 80);
         tally.assert_common("programs with such a test", "programs compared", 35);
         tally.assert_common("tests that go both ways at one time", "tests reached", 20);
-        let kinds = ["symmetry All", "symmetry Rotations", "symmetry None", "bounds that differ"];
-        for kind in kinds.into_iter().chain(["specifications: holds", "specifications: unresolved"]) {
+        let kinds = [
+            "symmetry All",
+            "symmetry Rotations",
+            "symmetry None",
+            "bounds that differ",
+        ];
+        for kind in kinds
+            .into_iter()
+            .chain(["specifications: holds", "specifications: unresolved"])
+        {
             tally.assert_common(kind, "programs compared", 2);
         }
     }
@@ -127,7 +146,8 @@ fn rewrites_keep_the_meaning() {
         // Verdicts cost more than runs, so the rewrites take turns at them.
         let turn = seed as usize % REWRITES.len();
         let mut numbered = REWRITES.iter().enumerate();
-        numbered.try_for_each(|(number, rewrite)| rewrite.check(program, seed, number == turn, tally))
+        numbered
+            .try_for_each(|(number, rewrite)| rewrite.check(program, seed, number == turn, tally))
     });
     for rewrite in REWRITES {
         tally.assert_common(&format!("rewritten: {}", rewrite.name), "programs", 80);
@@ -137,7 +157,9 @@ fn rewrites_keep_the_meaning() {
 #[test]
 fn the_laws_hold() {
     let tally = check_all(seeds(100), |program: &Program, seed, tally: &mut Tally| {
-        laws::LAWS.iter().try_for_each(|law| law(program, seed, tally))
+        laws::LAWS
+            .iter()
+            .try_for_each(|law| law(program, seed, tally))
     });
     if tally.count("programs") >= 100 {
         tally.assert_common("laws: S5 checked", "programs", 70);

@@ -33,7 +33,11 @@ pub fn assert_caught(fault: impl Fault, check: impl Check) {
 }
 
 /// As [`assert_caught`], but saves time by checking only the programs that have the construct at fault.
-pub fn assert_caught_among(fault: impl Fault, check: impl Check, is_suspect: impl Fn(&Program) -> bool) {
+pub fn assert_caught_among(
+    fault: impl Fault,
+    check: impl Check,
+    is_suspect: impl Fn(&Program) -> bool,
+) {
     assert_caught_in(programs::generate, fault, check, is_suspect);
 }
 
@@ -44,14 +48,20 @@ pub fn assert_caught_in(
     check: impl Check,
     is_suspect: impl Fn(&Program) -> bool,
 ) {
-    let fails = |program: &Program, seed| mismatch(program, seed, &check, &mut Tally::default()).is_some();
+    let fails =
+        |program: &Program, seed| mismatch(program, seed, &check, &mut Tally::default()).is_some();
     let shows_it = |&seed: &u64| {
         let program = generate(seed);
         is_suspect(&program) && fault.during(|| program.is_accepted() && fails(&program, seed))
     };
-    let seed = (0..SEEDS).find(shows_it).unwrap_or_else(|| panic!("{fault:?} went unnoticed"));
+    let seed = (0..SEEDS)
+        .find(shows_it)
+        .unwrap_or_else(|| panic!("{fault:?} went unnoticed"));
     println!("{fault:?} is caught at seed {seed}");
-    assert!(!fails(&generate(seed), seed), "seed {seed} fails without {fault:?} too");
+    assert!(
+        !fails(&generate(seed), seed),
+        "seed {seed} fails without {fault:?} too"
+    );
 }
 
 #[test]
@@ -66,7 +76,9 @@ fn a_skipped_completeness_check_is_caught() {
 
 #[test]
 fn a_track_that_starts_late_is_caught() {
-    assert_caught_among(Planted::LateTrack, compare, |program| program.to_string().contains("track("));
+    assert_caught_among(Planted::LateTrack, compare, |program| {
+        program.to_string().contains("track(")
+    });
 }
 
 #[test]
@@ -76,7 +88,8 @@ fn assumed_symmetry_is_caught() {
 
 #[test]
 fn a_test_skipped_in_the_end_of_a_range_is_caught() {
-    let is_suspect = |program: &Program| has(program, &["[sample: K[c](flag)]"], "the end of a range");
+    let is_suspect =
+        |program: &Program| has(program, &["[sample: K[c](flag)]"], "the end of a range");
     assert_caught_among(Mistranslation::LazyRangeEnd, agrees, is_suspect);
 }
 
@@ -99,7 +112,17 @@ fn reading_the_end_of_a_range_again_is_caught() {
 #[test]
 fn the_future_in_a_group_is_caught() {
     let is_suspect = |program: &Program| {
-        has(program, &["G(flag)", "F(flag)", "X(flag)", "X^2(flag)", "flag until flag"], "a group")
+        has(
+            program,
+            &[
+                "G(flag)",
+                "F(flag)",
+                "X(flag)",
+                "X^2(flag)",
+                "flag until flag",
+            ],
+            "a group",
+        )
     };
     // The law takes its shorter horizon from the seed, so three seeds in a row try all of them.
     let at_each_horizon = |program: &Program, seed: u64, tally: &mut Tally| {
@@ -111,5 +134,9 @@ fn the_future_in_a_group_is_caught() {
 #[test]
 fn an_announcement_that_nobody_hears_is_caught() {
     let is_suspect = |program: &Program| has(program, &["announce g;"], "the environment");
-    assert_caught_among(Mistranslation::UnheardAnnouncement, announcements_are_heard, is_suspect);
+    assert_caught_among(
+        Mistranslation::UnheardAnnouncement,
+        announcements_are_heard,
+        is_suspect,
+    );
 }

@@ -31,20 +31,34 @@ pub fn read_back_observed(checked: &Checked, tally: &mut Tally) -> Result {
 fn read_back(checked: &Checked, test: TestId, member: Member, cell: Cell) -> Result {
     let model = &*checked.model;
     let var = &model[cell.var];
-    let indices = var.dims.iter().zip(model.indices(cell)).map(|(&dim, index)| Expr::constant(dim, index));
+    let indices = var
+        .dims
+        .iter()
+        .zip(model.indices(cell))
+        .map(|(&dim, index)| Expr::constant(dim, index));
     let mut indices = indices.collect_vec();
     if let Some(me) = &model[member.agent].me {
         indices[0] = me.expr();
     }
-    let read = Expr::Read(Place { var: cell.var, indices, span: var.span.clone() });
+    let read = Expr::Read(Place {
+        var: cell.var,
+        indices,
+        span: var.span.clone(),
+    });
     let is_lowest = match var.ty {
         Type::Bool => read.negated(),
         ty => read.compare(Comparison::Eq, Expr::constant(ty, model.bounds(ty).0)),
     };
     let text = model.predicate_text(test, &is_lowest);
-    match checked.predicate(test, Some(member.index), &Source::new("the printed text", &text)) {
+    match checked.predicate(
+        test,
+        Some(member.index),
+        &Source::new("the printed text", &text),
+    ) {
         Ok(_) => Ok(()),
-        Err(error) => Err(Mismatch(format!("an observed expression is refused: {text}\n{error}"))),
+        Err(error) => Err(Mismatch(format!(
+            "an observed expression is refused: {text}\n{error}"
+        ))),
     }
 }
 

@@ -35,14 +35,31 @@ fn tree(model: &Model, expr: &Expr) -> (NormalForm, Vec<usize>) {
     }
     // A membership is read with guards that repeat its element, so repeats do not count.
     fn left_links(expr: &Expr) -> Vec<usize> {
-        let own = if let Expr::Iff(left, _) = expr { Some(links(left)) } else { None };
-        expr.parts().into_iter().flat_map(left_links).chain(own).sorted().dedup().collect()
+        let own = if let Expr::Iff(left, _) = expr {
+            Some(links(left))
+        } else {
+            None
+        };
+        expr.parts()
+            .into_iter()
+            .flat_map(left_links)
+            .chain(own)
+            .sorted()
+            .dedup()
+            .collect()
     }
-    (NormalForm::of(model, expr, &Binding::default()), left_links(expr))
+    (
+        NormalForm::of(model, expr, &Binding::default()),
+        left_links(expr),
+    )
 }
 
 fn require(is_same: bool, text: &str) -> Outcome {
-    Some(if is_same { Ok(()) } else { Err(format!("it comes back otherwise from `{text}`")) })
+    Some(if is_same {
+        Ok(())
+    } else {
+        Err(format!("it comes back otherwise from `{text}`"))
+    })
 }
 
 /// As results, logs, candidates files, exported programs and an editor's hints hold it.
@@ -52,7 +69,10 @@ fn as_a_predicate(formula: &str) -> Outcome {
     let read = |text: &str| checked.printed_predicate(TEST, &Source::new("", text));
     let expr = read(formula).ok()?;
     let text = model.predicate_text(TEST, &expr);
-    require(read(&text).is_ok_and(|again| tree(model, &again) == tree(model, &expr)), &text)
+    require(
+        read(&text).is_ok_and(|again| tree(model, &again) == tree(model, &expr)),
+        &text,
+    )
 }
 
 /// As a part of a predicate, for an agent that observes the whole of it and nothing else.
@@ -75,19 +95,33 @@ fn as_an_observed_element(formula: &str) -> Outcome {
 fn as_a_sight(formula: &str) -> Outcome {
     // A name holds a number in place of the member's index, which `left` and `!=` do not take.
     let formula = formula.replace("!= i", "in p").replace("left", "");
-    let checked = model_with(&format!("observes {formula}; observes if {formula} then x else y; {PROGRAM}"))?;
+    let checked = model_with(&format!(
+        "observes {formula}; observes if {formula} then x else y; {PROGRAM}"
+    ))?;
     let model = &*checked.model;
-    for var in model.var_ids().filter(|&var| model[var].role == Role::Derived) {
+    for var in model
+        .var_ids()
+        .filter(|&var| model[var].role == Role::Derived)
+    {
         let derived = &model.derived[&var];
         let cell = model.cells(var).next()?;
         let (value, meant) = match derived.ty {
             Type::Bool => ("false", derived.expr(model).negated()),
-            _ => ("1", derived.expr(model).compare(Comparison::Eq, Expr::Int(1))),
+            _ => (
+                "1",
+                derived.expr(model).compare(Comparison::Eq, Expr::Int(1)),
+            ),
         };
         let text = facts(&Values::from([(model.cell_name(cell), value.to_owned())])).remove(0);
-        let meant = NormalForm::of(model, &meant, &Binding::of(&derived.scope, &model.indices(cell)));
+        let meant = NormalForm::of(
+            model,
+            &meant,
+            &Binding::of(&derived.scope, &model.indices(cell)),
+        );
         let read = checked.formula(&Source::new("", &text));
-        if !read.is_ok_and(|read| NormalForm::of(model, &read.written, &Binding::default()) == meant) {
+        if !read
+            .is_ok_and(|read| NormalForm::of(model, &read.written, &Binding::default()) == meant)
+        {
             return require(false, &text);
         }
     }
@@ -108,7 +142,10 @@ fn as_a_test(formula: &str) -> Outcome {
     let mut page = Page::new(false);
     page.predicates(&[result]);
     let (_, text) = page.text.split_once("time 0")?;
-    require(read(text).ok() == read(&format!("({written}) <=> a")).ok(), text)
+    require(
+        read(text).ok() == read(&format!("({written}) <=> a")).ok(),
+        text,
+    )
 }
 
 /// As the guard of a move, in an automaton's table or drawing.
@@ -128,20 +165,38 @@ fn failures(place: Place) -> Vec<String> {
     let seeds = seeds(1_500);
     let count = seeds.clone().count();
     let formulas = seeds.map(|seed| Formula::random(seed).source);
-    let outcomes =
-        formulas.filter_map(|formula| Some(place(&formula)?.map_err(|why| format!("{formula}: {why}"))));
+    let outcomes = formulas
+        .filter_map(|formula| Some(place(&formula)?.map_err(|why| format!("{formula}: {why}"))));
     let outcomes = outcomes.collect_vec();
-    assert!(outcomes.len() >= count / 4, "only {} of {count} formulas were tried", outcomes.len());
-    outcomes.into_iter().filter_map(Result::err).sorted_by_key(String::len).collect()
+    assert!(
+        outcomes.len() >= count / 4,
+        "only {} of {count} formulas were tried",
+        outcomes.len()
+    );
+    outcomes
+        .into_iter()
+        .filter_map(Result::err)
+        .sorted_by_key(String::len)
+        .collect()
 }
 
 #[test]
 fn a_formula_comes_back_from_every_place() {
-    let places =
-        [as_a_predicate, as_an_observed_part, as_an_observed_element, as_a_sight, as_a_test, as_a_guard];
+    let places = [
+        as_a_predicate,
+        as_an_observed_part,
+        as_an_observed_element,
+        as_a_sight,
+        as_a_test,
+        as_a_guard,
+    ];
     let found = places.map(failures);
     let shortest = found.iter().flat_map(|each| each.iter().take(4)).join("\n");
-    assert!(shortest.is_empty(), "{:?} fail, such as:\n{shortest}", found.each_ref().map(Vec::len));
+    assert!(
+        shortest.is_empty(),
+        "{:?} fail, such as:\n{shortest}",
+        found.each_ref().map(Vec::len)
+    );
 }
 
 #[test]
@@ -155,6 +210,9 @@ fn brackets_that_are_dropped_are_caught() {
         (Planted::BareOperand, as_a_guard),
     ];
     for (number, (fault, place)) in faults.into_iter().enumerate() {
-        assert!(!fault.during(|| failures(place)).is_empty(), "{fault:?}, number {number}");
+        assert!(
+            !fault.during(|| failures(place)).is_empty(),
+            "{fault:?}, number {number}"
+        );
     }
 }

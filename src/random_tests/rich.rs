@@ -25,7 +25,11 @@ use crate::synthesis::{Silent, synthesise};
 
 /// The engines take turns.
 fn engine_agrees(program: &Program, seed: u64, tally: &mut Tally) -> Result {
-    let engine = if (seed / 2).is_multiple_of(2) { EngineKind::Sat } else { EngineKind::States };
+    let engine = if (seed / 2).is_multiple_of(2) {
+        EngineKind::Sat
+    } else {
+        EngineKind::States
+    };
     compare_on(Preference::Only(engine), program, seed, tally)
 }
 
@@ -42,23 +46,42 @@ fn symmetry_is_real(program: &Program, _seed: u64, tally: &mut Tally) -> Result 
         return Ok(());
     }
     tally.note("symmetric programs");
-    let family = model.agent_ids().find(|&agent| model[agent].me.is_some()).expect("there is a family");
+    let family = model
+        .agent_ids()
+        .find(|&agent| model[agent].me.is_some())
+        .expect("there is a family");
     let is_own_scalar = |&var: &VarId| {
-        model[var].role == Role::Plain && model[var].owner == Some(family) && model[var].dims.len() == 1
+        model[var].role == Role::Plain
+            && model[var].owner == Some(family)
+            && model[var].dims.len() == 1
     };
     let scalars = model.var_ids().filter(is_own_scalar).collect_vec();
     let course = |member: Member, run: &Run| {
         let value = |(time, &var): (Time, &VarId)| {
             let value = run.state(time).get(model.own_cell(member, var));
-            if matches!(model[var].ty, Type::Member(_)) { Value::from(value == member.index) } else { value }
+            if matches!(model[var].ty, Type::Member(_)) {
+                Value::from(value == member.index)
+            } else {
+                value
+            }
         };
-        horizon.history().cartesian_product(&scalars).map(value).collect_vec()
+        horizon
+            .history()
+            .cartesian_product(&scalars)
+            .map(value)
+            .collect_vec()
     };
-    let courses = |member| runs.iter().map(|run| course(member, run)).collect::<BTreeSet<_>>();
+    let courses = |member| {
+        runs.iter()
+            .map(|run| course(member, run))
+            .collect::<BTreeSet<_>>()
+    };
     if model.members(family).map(courses).all_equal() {
         return Ok(());
     }
-    Err(Mismatch("the model is taken for symmetric, but its members fare differently".to_owned()))
+    Err(Mismatch(
+        "the model is taken for symmetric, but its members fare differently".to_owned(),
+    ))
 }
 
 fn export_has_the_same_runs(program: &Program, _seed: u64, tally: &mut Tally) -> Result {
@@ -73,10 +96,15 @@ fn export_has_the_same_runs(program: &Program, _seed: u64, tally: &mut Tally) ->
         Err(error) if error.to_string().contains("no field `history`") => return Ok(()),
         outcome => outcome?,
     };
-    let settings = Settings { semantics: program.semantics, ..Settings::default() };
+    let settings = Settings {
+        semantics: program.semantics,
+        ..Settings::default()
+    };
     let exported = &load::protocol_from(Source::new("exported.kbp", text), settings)?.model;
     tally.note("programs exported");
-    before.runs_only().must_equal(&Behaviour::of(exported, original, &str::to_owned)?.runs_only())
+    before
+        .runs_only()
+        .must_equal(&Behaviour::of(exported, original, &str::to_owned)?.runs_only())
 }
 
 #[test]
@@ -89,12 +117,20 @@ fn engines_and_reference_agree_on_rich_programs() {
 
 #[test]
 fn a_symmetry_that_is_found_is_real() {
-    check_all_of(rich, seeds(200), symmetry_is_real).assert_common("symmetric programs", "programs", 10);
+    check_all_of(rich, seeds(200), symmetry_is_real).assert_common(
+        "symmetric programs",
+        "programs",
+        10,
+    );
 }
 
 #[test]
 fn rich_programs_are_formatted() {
-    check_all_of(rich, seeds(50), formatting::check).assert_common("programs formatted", "programs", 100);
+    check_all_of(rich, seeds(50), formatting::check).assert_common(
+        "programs formatted",
+        "programs",
+        100,
+    );
 }
 
 #[test]
@@ -142,10 +178,13 @@ fn a_conditional_sight_that_outlasts_hiding_is_caught() {
 fn symmetry_that_a_default_or_an_order_breaks_is_caught() {
     let empty_inbox = "program { wait; chief := m[i]; }";
     let last_sender = "on m from j { chief := j; } program { send m(i) to all; }";
-    for (fault, items) in
-        [(Planted::HarmlessDefault, empty_inbox), (Planted::AssumedOrderlessLoop, last_sender)]
-    {
-        let text = format!("horizon 2; agent p[i in 1..2] {{ var chief: p = i; receives m[p]: p; {items} }}");
+    for (fault, items) in [
+        (Planted::HarmlessDefault, empty_inbox),
+        (Planted::AssumedOrderlessLoop, last_sender),
+    ] {
+        let text = format!(
+            "horizon 2; agent p[i in 1..2] {{ var chief: p = i; receives m[p]: p; {items} }}"
+        );
         let program = Program {
             text,
             base: None,

@@ -41,11 +41,18 @@ pub fn shrunk(program: &Program, fails: impl Fn(&Program) -> bool) -> Program {
 /// The program after a cut, if the checker accepts it. It keeps the guesses that still make sense.
 fn with_cut(program: &Program, cut: &Cut) -> Option<Program> {
     let mut smaller = program.clone();
-    smaller.text.replace_range(cut.extent.clone(), &cut.replacement);
+    smaller
+        .text
+        .replace_range(cut.extent.clone(), &cut.replacement);
     smaller.text = smaller.text.replace("\n\n", "\n");
     let checked = smaller.checked().ok()?;
     let makes_sense = |guess: &(String, String)| {
-        Program { guesses: vec![guess.clone()], ..program.clone() }.rules(&checked).is_ok()
+        Program {
+            guesses: vec![guess.clone()],
+            ..program.clone()
+        }
+        .rules(&checked)
+        .is_ok()
     };
     smaller.guesses.retain(makes_sense);
     Some(smaller)
@@ -57,8 +64,13 @@ fn cuts(text: &str) -> Vec<Cut> {
     let mut cuts = Vec::new();
     tree.walk(&mut |_, node| {
         let extent = tree.extent(node);
-        let shorter = replacements(&tree, node).into_iter().filter(|text| text.len() < extent.len());
-        cuts.extend(shorter.map(|replacement| Cut { extent: extent.clone(), replacement }));
+        let shorter = replacements(&tree, node)
+            .into_iter()
+            .filter(|text| text.len() < extent.len());
+        cuts.extend(shorter.map(|replacement| Cut {
+            extent: extent.clone(),
+            replacement,
+        }));
     });
     cuts
 }
@@ -72,12 +84,17 @@ fn replacements(tree: &Tree, node: Node) -> Vec<String> {
         Node::Decl(_) | Node::Item(_) => vec![String::new()],
         Node::Stmt(_) => {
             let inner = parts.filter(|part| matches!(part, Node::Stmt(_)));
-            std::iter::once(String::new()).chain(inner.map(|stmt| tree.text(stmt).to_owned())).collect()
+            std::iter::once(String::new())
+                .chain(inner.map(|stmt| tree.text(stmt).to_owned()))
+                .collect()
         }
         Node::Expr(_) => {
             let literals = ["0", "1", "red", "true", "false"].map(str::to_owned);
             let operands = parts.filter(|part| matches!(part, Node::Expr(_)));
-            literals.into_iter().chain(operands.map(|part| tree.text(part).to_owned())).collect()
+            literals
+                .into_iter()
+                .chain(operands.map(|part| tree.text(part).to_owned()))
+                .collect()
         }
         Node::Binder(_) | Node::Domain(_) | Node::Group(_) => Vec::new(),
     }
@@ -86,7 +103,10 @@ fn replacements(tree: &Tree, node: Node) -> Vec<String> {
 #[test]
 fn only_what_matters_to_the_failure_is_left() {
     let has_since = |program: &Program| program.text.contains(" since ");
-    let program = (0..).map(super::programs::generate).find(has_since).expect("the seeds never end");
+    let program = (0..)
+        .map(super::programs::generate)
+        .find(has_since)
+        .expect("the seeds never end");
     let small = shrunk(&program, has_since);
     assert!(has_since(&small) && small.is_accepted());
     assert!(small.text.len() * 3 < program.text.len(), "{small}");

@@ -37,11 +37,24 @@ pub struct MoveRow {
 impl AutomatonTable {
     /// The table of a predicate such as `track(s in 0..2 from 0: 1 if s == 0 and x, 0 if y) in {1, 2}`.
     pub fn of_predicate(text: &str) -> Option<AutomatonTable> {
-        let tree = text.starts_with("track(").then(|| parse_expression(&Source::new("", text)).ok())??;
-        let (Expr { kind: ExprKind::Track(track), .. }, accepting) = membership(&tree)? else { return None };
-        let BinderRange::In(Domain::Range(first, last)) = &track.binder.range else { return None };
-        let last =
-            numeral(last).filter(|&last| numeral(first) == Some(0) && last <= limits::AUTOMATON_MOVES)?;
+        let tree = text
+            .starts_with("track(")
+            .then(|| parse_expression(&Source::new("", text)).ok())??;
+        let (
+            Expr {
+                kind: ExprKind::Track(track),
+                ..
+            },
+            accepting,
+        ) = membership(&tree)?
+        else {
+            return None;
+        };
+        let BinderRange::In(Domain::Range(first, last)) = &track.binder.range else {
+            return None;
+        };
+        let last = numeral(last)
+            .filter(|&last| numeral(first) == Some(0) && last <= limits::AUTOMATON_MOVES)?;
         let start = numeral(&track.start).filter(|&start| start <= last)?;
         let mut states = vec![StateRow::default(); last + 1];
         for state in accepting {
@@ -51,7 +64,10 @@ impl AutomatonTable {
             let to = numeral(&one.value).filter(|&to| to <= last)?;
             let (from, guard) = source_and_guard(one, &track.binder.name.text)?;
             for state in from.unwrap_or_else(|| (0..=last).collect()) {
-                states.get_mut(state)?.moves.push(MoveRow { to, guard: guard.clone() });
+                states.get_mut(state)?.moves.push(MoveRow {
+                    to,
+                    guard: guard.clone(),
+                });
             }
         }
         for (state, row) in states.iter_mut().enumerate() {
@@ -62,12 +78,21 @@ impl AutomatonTable {
 
     /// The automaton for a test that always has this value.
     pub fn constant(test_is: bool) -> AutomatonTable {
-        AutomatonTable { start: 0, states: vec![StateRow { test_is, moves: Vec::new() }] }
+        AutomatonTable {
+            start: 0,
+            states: vec![StateRow {
+                test_is,
+                moves: Vec::new(),
+            }],
+        }
     }
 
     /// Each move, with the state that it leaves.
     pub fn moves(&self) -> impl Iterator<Item = (usize, &MoveRow)> {
-        self.states.iter().enumerate().flat_map(|(from, row)| row.moves.iter().map(move |one| (from, one)))
+        self.states
+            .iter()
+            .enumerate()
+            .flat_map(|(from, row)| row.moves.iter().map(move |one| (from, one)))
     }
 }
 
@@ -80,7 +105,11 @@ impl StateRow {
 }
 
 fn numeral(tree: &Expr) -> Option<usize> {
-    if let ExprKind::Int(value) = tree.kind { usize::try_from(value).ok() } else { None }
+    if let ExprKind::Int(value) = tree.kind {
+        usize::try_from(value).ok()
+    } else {
+        None
+    }
 }
 
 /// The two sides of `x == 1` or `x in {1, 2}`.
@@ -88,7 +117,9 @@ fn membership(tree: &Expr) -> Option<(&Expr, Vec<usize>)> {
     match &tree.kind {
         ExprKind::Compare(Comparison::Eq, subject, value) => Some((subject, vec![numeral(value)?])),
         ExprKind::In(subject, set) => {
-            let ExprKind::Set(values) = &set.kind else { return None };
+            let ExprKind::Set(values) = &set.kind else {
+                return None;
+            };
             Some((subject, values.iter().map(numeral).collect::<Option<_>>()?))
         }
         _ => None,
@@ -99,11 +130,17 @@ fn membership(tree: &Expr) -> Option<(&Expr, Vec<usize>)> {
 fn source_and_guard(one: &ast::Move, state: &str) -> Option<(Option<Vec<usize>>, String)> {
     let is_state = |tree: &Expr| matches!(&tree.kind, ExprKind::Name(name) if name == state);
     let parts = match &one.condition {
-        Some(Expr { kind: ExprKind::And(parts), .. }) => parts.as_slice(),
+        Some(Expr {
+            kind: ExprKind::And(parts),
+            ..
+        }) => parts.as_slice(),
         whole => whole.as_slice(),
     };
-    let from =
-        parts.first().and_then(membership).filter(|(subject, _)| is_state(subject)).map(|(_, from)| from);
+    let from = parts
+        .first()
+        .and_then(membership)
+        .filter(|(subject, _)| is_state(subject))
+        .map(|(_, from)| from);
     let rest = &parts[usize::from(from.is_some())..];
     let mut names_state = false;
     for part in rest {
@@ -130,10 +167,29 @@ mod tests {
     fn a_table_is_read_off_a_predicate() {
         let text = "track(s in 0..2 from 0: 1 if s == 0 and (a or b), 2 if s in {0, 1} and c and (a xor b), 0 if d) in {1, 2}";
         let table = AutomatonTable::of_predicate(text).unwrap();
-        let moves: Vec<_> = table.moves().map(|(from, one)| (from, one.to, one.guard.as_str())).collect();
+        let moves: Vec<_> = table
+            .moves()
+            .map(|(from, one)| (from, one.to, one.guard.as_str()))
+            .collect();
         let both = "c and (a xor b)";
-        assert_eq!(moves, [(0, 1, "a or b"), (0, 2, both), (1, 2, both), (1, 0, "d"), (2, 0, "d")]);
-        assert_eq!(table.states.iter().map(|row| row.test_is).collect::<Vec<_>>(), [false, true, true]);
+        assert_eq!(
+            moves,
+            [
+                (0, 1, "a or b"),
+                (0, 2, both),
+                (1, 2, both),
+                (1, 0, "d"),
+                (2, 0, "d")
+            ]
+        );
+        assert_eq!(
+            table
+                .states
+                .iter()
+                .map(|row| row.test_is)
+                .collect::<Vec<_>>(),
+            [false, true, true]
+        );
     }
 
     #[test]

@@ -9,7 +9,10 @@ use super::version::Format;
 use crate::base::error::{Result, Source};
 use crate::language::model::Semantics;
 
-const FORMAT: Format = Format { kind: "candidates", newest: 1 };
+const FORMAT: Format = Format {
+    kind: "candidates",
+    newest: 1,
+};
 
 /// What a candidates file holds.
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -62,12 +65,18 @@ impl Guess {
 impl Candidates {
     /// A file of the newest version.
     pub fn new(source: Option<String>, claims: Vec<Guess>) -> Candidates {
-        Candidates { version: FORMAT.newest, source, claims }
+        Candidates {
+            version: FORMAT.newest,
+            source,
+            claims,
+        }
     }
 
     /// Reads a file of any version so far.
     pub fn parse(source: &Arc<Source>) -> Result<Candidates> {
-        FORMAT.admit(source, ron_text::read(source, FORMAT.kind), |file| file.version)
+        FORMAT.admit(source, ron_text::read(source, FORMAT.kind), |file| {
+            file.version
+        })
     }
 
     /// The file's text.

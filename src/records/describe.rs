@@ -4,19 +4,29 @@ use itertools::Itertools;
 
 use super::messages::messages;
 use super::run::{Counterexample, Difference, RunRecord, Sight, Tick, Values};
-use crate::language::model::{Cell, Expr, Member, Model, Pick, Role, Semantics, Stmt, Time, Value, VarId};
+use crate::language::model::{
+    Cell, Expr, Member, Model, Pick, Role, Semantics, Stmt, Time, Value, VarId,
+};
 use crate::reference::{Run, State};
 
 /// Differences listed between a run and its twin.
 pub const MOST_DIFFERENCES: usize = 200;
 
 fn named(model: &Model, state: &State, cell: Cell) -> (String, String) {
-    (model.cell_name(cell), model.value_name(model[cell.var].ty, state.get(cell)))
+    (
+        model.cell_name(cell),
+        model.value_name(model[cell.var].ty, state.get(cell)),
+    )
 }
 
 fn choices<'a>(model: &Model, picks: impl Iterator<Item = &'a (Pick, Value)>) -> Values {
     picks
-        .map(|(pick, value)| (model.pick_name(pick), model.value_name(model[pick.choice].ty, *value)))
+        .map(|(pick, value)| {
+            (
+                model.pick_name(pick),
+                model.value_name(model[pick.choice].ty, *value),
+            )
+        })
         .collect()
 }
 
@@ -46,34 +56,64 @@ pub fn describe_run(model: &Model, run: &Run, until: Time, tester: Option<Member
         .into_iter()
         .filter(|&var| model[var].role.is_shown() && model[var].role != Role::Graph);
     let free = declared.flat_map(|var| model.cells(var));
-    let start: Values = free.map(|cell| named(model, run.state(Time(0)), cell)).collect();
+    let start: Values = free
+        .map(|cell| named(model, run.state(Time(0)), cell))
+        .collect();
     let mut chose = choices(model, run.moments[0].picks.iter());
     chose.retain(|name, value| start.get(name) != Some(value));
-    let ticks = until.history().zip(run.moments.iter().tuple_windows()).map(|(time, (before, after))| {
-        if time == until {
-            let is_testers = |pick: &Pick| {
-                tester.is_some_and(|tester| {
-                    model[pick.choice].owner == Some(tester.agent)
-                        && (model[tester.agent].me.is_none() || pick.indices[0] == tester.index)
-                })
-            };
-            let picks = after
-                .picks
-                .iter()
-                .filter(|(pick, value)| is_testers(pick) && *value != model[pick.choice].options[0]);
-            return Tick { time: time.0, chose: choices(model, picks), ..Tick::default() };
-        }
-        let plain = model.var_ids().filter(|&var| model[var].role == Role::Plain);
-        let changed = plain.flat_map(|var| after.state.differences(&before.state, var));
-        Tick {
-            time: time.0,
-            chose: choices(model, after.picks.iter()),
-            sent: model.inboxes.iter().flat_map(|inbox| messages(model, inbox, run, time)).collect(),
-            set: changed.map(|cell| named(model, &after.state, cell)).collect(),
-        }
-    });
-    let ticks = ticks.filter(|tick| *tick != Tick { time: tick.time, ..Tick::default() }).collect();
-    RunRecord { start, chose, ticks }
+    let ticks =
+        until
+            .history()
+            .zip(run.moments.iter().tuple_windows())
+            .map(|(time, (before, after))| {
+                if time == until {
+                    let is_testers = |pick: &Pick| {
+                        tester.is_some_and(|tester| {
+                            model[pick.choice].owner == Some(tester.agent)
+                                && (model[tester.agent].me.is_none()
+                                    || pick.indices[0] == tester.index)
+                        })
+                    };
+                    let picks = after.picks.iter().filter(|(pick, value)| {
+                        is_testers(pick) && *value != model[pick.choice].options[0]
+                    });
+                    return Tick {
+                        time: time.0,
+                        chose: choices(model, picks),
+                        ..Tick::default()
+                    };
+                }
+                let plain = model
+                    .var_ids()
+                    .filter(|&var| model[var].role == Role::Plain);
+                let changed = plain.flat_map(|var| after.state.differences(&before.state, var));
+                Tick {
+                    time: time.0,
+                    chose: choices(model, after.picks.iter()),
+                    sent: model
+                        .inboxes
+                        .iter()
+                        .flat_map(|inbox| messages(model, inbox, run, time))
+                        .collect(),
+                    set: changed
+                        .map(|cell| named(model, &after.state, cell))
+                        .collect(),
+                }
+            });
+    let ticks = ticks
+        .filter(|tick| {
+            *tick
+                != Tick {
+                    time: tick.time,
+                    ..Tick::default()
+                }
+        })
+        .collect();
+    RunRecord {
+        start,
+        chose,
+        ticks,
+    }
 }
 
 /// `run` up to `until`, with what `viewer` has seen by its time, and how `twin` differs.
@@ -84,22 +124,34 @@ pub fn counterexample(
     until: Time,
     viewer: Option<(Member, Time)>,
 ) -> Counterexample {
-    let compared = model
-        .var_ids()
-        .filter(|&var| model[var].role == Role::Plain || matches!(model[var].role, Role::Inbox { .. }));
-    let differing =
-        itertools::iproduct!(twin, until.history(), compared.collect_vec()).flat_map(|(twin, time, var)| {
-            run.state(time).differences(twin.state(time), var).map(move |cell| (twin, time, cell))
-        });
-    let unseen =
-        differing.unique_by(|&(_, _, cell)| cell).take(MOST_DIFFERENCES).map(|(twin, time, cell)| {
+    let compared = model.var_ids().filter(|&var| {
+        model[var].role == Role::Plain || matches!(model[var].role, Role::Inbox { .. })
+    });
+    let differing = itertools::iproduct!(twin, until.history(), compared.collect_vec()).flat_map(
+        |(twin, time, var)| {
+            run.state(time)
+                .differences(twin.state(time), var)
+                .map(move |cell| (twin, time, cell))
+        },
+    );
+    let unseen = differing
+        .unique_by(|&(_, _, cell)| cell)
+        .take(MOST_DIFFERENCES)
+        .map(|(twin, time, cell)| {
             let (name, value) = named(model, run.state(time), cell);
-            Difference { time: time.0, name, run: value, twin: named(model, twin.state(time), cell).1 }
+            Difference {
+                time: time.0,
+                name,
+                run: value,
+                twin: named(model, twin.state(time), cell).1,
+            }
         });
     Counterexample {
         run: describe_run(model, run, until, viewer.map(|(member, _)| member)),
         twin: twin.map(|twin| describe_run(model, twin, until, None)),
-        saw: viewer.map(|(member, time)| sights(model, run, member, time)).unwrap_or_default(),
+        saw: viewer
+            .map(|(member, time)| sights(model, run, member, time))
+            .unwrap_or_default(),
         unseen: unseen.collect(),
     }
 }
@@ -111,7 +163,9 @@ fn sights(model: &Model, run: &Run, member: Member, now: Time) -> Vec<Sight> {
         let is_news = |cell: &&Cell| match (model[cell.var].role, time.previous()) {
             (Role::Plain | Role::Derived, _) if model.semantics == Semantics::Clock => true,
             (Role::Plain | Role::Derived, None) => free.contains(&cell.var),
-            (Role::Plain | Role::Derived, Some(before)) => state.get(**cell) != run.state(before).get(**cell),
+            (Role::Plain | Role::Derived, Some(before)) => {
+                state.get(**cell) != run.state(before).get(**cell)
+            }
             (Role::Graph, before) if model.semantics == Semantics::Clock || before.is_none() => {
                 state.get(**cell) != model[cell.var].empty
             }
@@ -119,20 +173,28 @@ fn sights(model: &Model, run: &Run, member: Member, now: Time) -> Vec<Sight> {
             (Role::Inbox { kept: true }, _) if model.semantics == Semantics::Clock => {
                 state.get(**cell) != model[cell.var].empty
             }
-            (Role::Inbox { .. }, _) => {
-                model.inboxes.iter().filter(|inbox| inbox.contents().any(|var| var == cell.var)).any(
-                    |inbox| {
-                        let each = model.cell_count(cell.var) / model.cell_count(inbox.arrived);
-                        state.values(inbox.arrived)[cell.offset / each] != 0
-                    },
-                )
-            }
+            (Role::Inbox { .. }, _) => model
+                .inboxes
+                .iter()
+                .filter(|inbox| inbox.contents().any(|var| var == cell.var))
+                .any(|inbox| {
+                    let each = model.cell_count(cell.var) / model.cell_count(inbox.arrived);
+                    state.values(inbox.arrived)[cell.offset / each] != 0
+                }),
             _ => false,
         };
         Sight {
             time: time.0,
-            values: cells.iter().filter(is_news).map(|&cell| named(model, state, cell)).collect(),
+            values: cells
+                .iter()
+                .filter(is_news)
+                .map(|&cell| named(model, state, cell))
+                .collect(),
         }
     };
-    model.recalled_times(now.min(run.now())).map(sight).filter(|sight| !sight.values.is_empty()).collect()
+    model
+        .recalled_times(now.min(run.now()))
+        .map(sight)
+        .filter(|sight| !sight.values.is_empty())
+        .collect()
 }

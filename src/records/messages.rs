@@ -27,12 +27,18 @@ pub fn messages(model: &Model, inbox: &Inbox, run: &Run, tick: Time) -> Vec<Mess
     let mut receivers: IndexMap<(Member, Content, Fate), Vec<Value>> = IndexMap::new();
     let mut note = |flag, content, fate| {
         let (sender, receiver) = model.ends(inbox, flag);
-        receivers.entry((sender, content, fate)).or_default().push(receiver.index);
+        receivers
+            .entry((sender, content, fate))
+            .or_default()
+            .push(receiver.index);
     };
-    let message_in =
-        |state: &State, flag: Cell| (state.get(flag) != 0).then(|| content(model, inbox, state, flag));
-    let flags =
-        after.posted.differences(start, inbox.arrived).chain(after.state.differences(start, inbox.arrived));
+    let message_in = |state: &State, flag: Cell| {
+        (state.get(flag) != 0).then(|| content(model, inbox, state, flag))
+    };
+    let flags = after
+        .posted
+        .differences(start, inbox.arrived)
+        .chain(after.state.differences(start, inbox.arrived));
     for flag in flags.sorted().dedup() {
         let sent = message_in(&after.posted, flag);
         let delivered = message_in(&after.state, flag);
@@ -44,13 +50,21 @@ pub fn messages(model: &Model, inbox: &Inbox, run: &Run, tick: Time) -> Vec<Mess
                 .iter()
                 .find(|(pick, _)| Some(pick.choice) == delay.choice && pick.indices == ends);
             sent.into_iter().for_each(|sent| {
-                note(flag, sent, pick.map_or(Fate::Lost, |&(_, ticks)| Fate::Arrives(ticks)))
+                note(
+                    flag,
+                    sent,
+                    pick.map_or(Fate::Lost, |&(_, ticks)| Fate::Arrives(ticks)),
+                )
             });
         } else if sent == delivered {
-            sent.into_iter().for_each(|sent| note(flag, sent, Fate::Arrives(1)));
+            sent.into_iter()
+                .for_each(|sent| note(flag, sent, Fate::Arrives(1)));
         } else {
-            sent.into_iter().for_each(|sent| note(flag, sent, Fate::Lost));
-            delivered.into_iter().for_each(|delivered| note(flag, delivered, Fate::Forged));
+            sent.into_iter()
+                .for_each(|sent| note(flag, sent, Fate::Lost));
+            delivered
+                .into_iter()
+                .for_each(|delivered| note(flag, delivered, Fate::Forged));
         }
     }
     receivers.sort_keys();
@@ -72,7 +86,9 @@ pub fn messages(model: &Model, inbox: &Inbox, run: &Run, tick: Time) -> Vec<Mess
 fn content(model: &Model, inbox: &Inbox, state: &State, flag: Cell) -> Content {
     let field = |var: VarId| {
         let each = model.cell_count(var) / model.cell_count(inbox.arrived);
-        (flag.offset * each..(flag.offset + 1) * each).map(|offset| state.get(Cell { var, offset })).collect()
+        (flag.offset * each..(flag.offset + 1) * each)
+            .map(|offset| state.get(Cell { var, offset }))
+            .collect()
     };
     inbox.contents().map(field).collect()
 }
@@ -80,12 +96,25 @@ fn content(model: &Model, inbox: &Inbox, state: &State, flag: Cell) -> Content {
 fn message_text(model: &Model, inbox: &Inbox, content: &Content, fate: Fate) -> String {
     let field = |(var, values): (VarId, &Vec<Value>)| {
         let value = value_text(model, inbox, var, values);
-        let path = model[var].form.fields.iter().map(|field| &field.name).join(".");
-        if path.is_empty() { value } else { format!("{path}: {value}") }
+        let path = model[var]
+            .form
+            .fields
+            .iter()
+            .map(|field| &field.name)
+            .join(".");
+        if path.is_empty() {
+            value
+        } else {
+            format!("{path}: {value}")
+        }
     };
     let name = &model[inbox.content].name;
     let carried = inbox.contents().zip(content).map(field).join(", ");
-    let text = if inbox.is_signal { name.clone() } else { format!("{name}({carried})") };
+    let text = if inbox.is_signal {
+        name.clone()
+    } else {
+        format!("{name}({carried})")
+    };
     match fate {
         Fate::Arrives(1) | Fate::Lost => text,
         Fate::Arrives(ticks) => format!("{text} (takes {ticks} ticks)"),
@@ -94,13 +123,30 @@ fn message_text(model: &Model, inbox: &Inbox, content: &Content, fate: Fate) -> 
 }
 
 fn value_text(model: &Model, inbox: &Inbox, var: VarId, values: &[Value]) -> String {
-    match (model[var].ty, &model[var].dims[model[inbox.arrived].dims.len()..]) {
+    match (
+        model[var].ty,
+        &model[var].dims[model[inbox.arrived].dims.len()..],
+    ) {
         (ty, []) => model.value_name(ty, values[0]),
         // An array of booleans is a set.
         (Type::Bool, &[dim]) => {
-            let members = model.values(dim).zip(values).filter(|(_, is_in)| **is_in != 0);
-            format!("{{{}}}", members.map(|(value, _)| model.value_name(dim, value)).join(", "))
+            let members = model
+                .values(dim)
+                .zip(values)
+                .filter(|(_, is_in)| **is_in != 0);
+            format!(
+                "{{{}}}",
+                members
+                    .map(|(value, _)| model.value_name(dim, value))
+                    .join(", ")
+            )
         }
-        (ty, _) => format!("[{}]", values.iter().map(|&value| model.value_name(ty, value)).join(", ")),
+        (ty, _) => format!(
+            "[{}]",
+            values
+                .iter()
+                .map(|&value| model.value_name(ty, value))
+                .join(", ")
+        ),
     }
 }

@@ -18,8 +18,8 @@ pub use automaton::AutomatonTable;
 pub use candidates::{Candidates, Guess};
 pub use describe::{MOST_DIFFERENCES, counterexample, describe_run};
 pub use log::{
-    AllSizes, AllSizesRequest, AllTime, At, Direction, End, Entry, Judgement, Log, ModelRecord, Refutation,
-    Settled, SourceRecord, Status, Step, TestResult, Verdict,
+    AllSizes, AllSizesRequest, AllTime, At, Direction, End, Entry, Judgement, Log, ModelRecord,
+    Refutation, Settled, SourceRecord, Status, Step, TestResult, Verdict,
 };
 pub use names::Indexed;
 pub use names::UNREACHABLE;

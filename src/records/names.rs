@@ -99,9 +99,14 @@ impl Log {
     }
 
     /// The results for a test of `agent`'s family, whether they are for all its members or for one each.
-    pub(crate) fn results_for(&self, agent: &str, label: &str) -> impl Iterator<Item = &TestResult> {
+    pub(crate) fn results_for(
+        &self,
+        agent: &str,
+        label: &str,
+    ) -> impl Iterator<Item = &TestResult> {
         let family = Indexed::parse(agent).base;
-        self.results().filter(move |result| result.label == label && result.tester().base == family)
+        self.results()
+            .filter(move |result| result.label == label && result.tester().base == family)
     }
 }
 
@@ -120,7 +125,15 @@ mod tests {
     fn a_list_of_members_is_read_only_if_it_is_whole_and_short() {
         let members = |name| Indexed::parse(name).members(4);
         assert_eq!(members("p[2..4,7]"), Some(vec![2, 3, 4, 7]));
-        for name in ["p", "p[", "p[]", "p[i]", "p[4..2]", "p[1..5]", "p[0..2000000000]"] {
+        for name in [
+            "p",
+            "p[",
+            "p[]",
+            "p[i]",
+            "p[4..2]",
+            "p[1..5]",
+            "p[0..2000000000]",
+        ] {
             assert_eq!(members(name), None, "{name}");
         }
     }

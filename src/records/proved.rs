@@ -49,11 +49,20 @@ impl Proved {
     /// Several results together: each of their sizes, up to the time that all of them reach.
     pub(crate) fn at_each<'a>(results: impl IntoIterator<Item = &'a Proved>) -> Proved {
         let results = results.into_iter().collect_vec();
-        let time = results.iter().map(|proved| proved.time).min().unwrap_or(ProvedTime::UpTo(0));
+        let time = results
+            .iter()
+            .map(|proved| proved.time)
+            .min()
+            .unwrap_or(ProvedTime::UpTo(0));
         let sizes = results.iter().flat_map(|proved| proved.agents.listed());
         let sizes = sizes.copied().sorted().dedup().collect_vec();
         let agents = match sizes[..] {
-            [] if results.first().is_some_and(|first| first.agents == ProvedAgents::All) => ProvedAgents::All,
+            [] if results
+                .first()
+                .is_some_and(|first| first.agents == ProvedAgents::All) =>
+            {
+                ProvedAgents::All
+            }
             [] => ProvedAgents::Fixed,
             [size] => ProvedAgents::One(size),
             _ => ProvedAgents::Each(sizes),

@@ -102,9 +102,20 @@ pub struct Difference {
 /// Ascending numbers as `2..4,7`.
 pub fn ranges<N: Into<i64>>(numbers: impl IntoIterator<Item = N>) -> String {
     let spans = numbers.into_iter().map(Into::into).map(|n| (n, n));
-    let spans =
-        spans.coalesce(|a, b| if a.1.checked_add(1) == Some(b.0) { Ok((a.0, b.1)) } else { Err((a, b)) });
+    let spans = spans.coalesce(|a, b| {
+        if a.1.checked_add(1) == Some(b.0) {
+            Ok((a.0, b.1))
+        } else {
+            Err((a, b))
+        }
+    });
     spans
-        .map(|(first, last)| if first == last { first.to_string() } else { format!("{first}..{last}") })
+        .map(|(first, last)| {
+            if first == last {
+                first.to_string()
+            } else {
+                format!("{first}..{last}")
+            }
+        })
         .join(",")
 }

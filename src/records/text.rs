@@ -10,9 +10,14 @@ pub fn decode(name: &str, bytes: &[u8]) -> Result<String> {
     // Padding and the old end-of-file mark say nothing.
     let text = text.trim_end_matches(['\0', '\u{1a}']);
     if text.contains('\0') {
-        return Err(Error::input(format!("{name} is not a text file")).help("save it as UTF-8 or UTF-16"));
+        return Err(
+            Error::input(format!("{name} is not a text file")).help("save it as UTF-8 or UTF-16")
+        );
     }
-    Ok(text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace('\r', "\n"))
+    Ok(text
+        .replace("\r\r\n", "\n")
+        .replace("\r\n", "\n")
+        .replace('\r', "\n"))
 }
 
 /// The bytes for `text`, which differs from that of `original` in white space alone.
@@ -28,7 +33,9 @@ pub fn encode_like(name: &str, original: &[u8], text: &str) -> Result<Vec<u8>> {
     let mut bytes = file.mark.to_vec();
     for character in text.chars() {
         match character {
-            '\n' => line_ending.bytes().for_each(|byte| file.encoding.push_ascii(byte, &mut bytes)),
+            '\n' => line_ending
+                .bytes()
+                .for_each(|byte| file.encoding.push_ascii(byte, &mut bytes)),
             ' ' => file.encoding.push_ascii(b' ', &mut bytes),
             _ => {
                 let next = spellings.find(|&(read, _)| read == character);
@@ -38,7 +45,8 @@ pub fn encode_like(name: &str, original: &[u8], text: &str) -> Result<Vec<u8>> {
     }
     if decode(name, &bytes)? != text {
         return Err(
-            Error::input(format!("{name} would read differently in a new layout")).help("save it as UTF-8")
+            Error::input(format!("{name} would read differently in a new layout"))
+                .help("save it as UTF-8"),
         );
     }
     Ok(bytes)
@@ -47,8 +55,15 @@ pub fn encode_like(name: &str, original: &[u8], text: &str) -> Result<Vec<u8>> {
 fn commonest_line_ending(text: &str) -> &'static str {
     let [returns, feeds, pairs] = ["\r", "\n", "\r\n"].map(|ending| text.matches(ending).count());
     // Of equals, the last is taken.
-    let counts = [("\r", returns - pairs), ("\r\n", pairs), ("\n", feeds - pairs)];
-    counts.into_iter().max_by_key(|&(_, count)| count).map_or("\n", |(ending, _)| ending)
+    let counts = [
+        ("\r", returns - pairs),
+        ("\r\n", pairs),
+        ("\n", feeds - pairs),
+    ];
+    counts
+        .into_iter()
+        .max_by_key(|&(_, count)| count)
+        .map_or("\n", |(ending, _)| ending)
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -85,7 +100,11 @@ impl<'a> EncodedFile<'a> {
             None => (unmarked_utf16(bytes).unwrap_or(FileEncoding::Bytes), 0),
         };
         let (mark, body) = bytes.split_at(length);
-        EncodedFile { encoding, mark, body }
+        EncodedFile {
+            encoding,
+            mark,
+            body,
+        }
     }
 
     fn text(&self) -> String {
@@ -118,7 +137,11 @@ fn read_bytes(bytes: &[u8], take: &mut impl FnMut(char, usize)) {
     for run in bytes.chunk_by(|a, b| a.is_ascii() == b.is_ascii()) {
         match std::str::from_utf8(run) {
             Ok(text) => text.chars().for_each(|c| take(c, c.len_utf8())),
-            Err(_) => WINDOWS_1252.decode_without_bom_handling(run).0.chars().for_each(|c| take(c, 1)),
+            Err(_) => WINDOWS_1252
+                .decode_without_bom_handling(run)
+                .0
+                .chars()
+                .for_each(|c| take(c, 1)),
         }
     }
 }
@@ -130,7 +153,8 @@ fn read_utf16(bytes: &[u8], unit: fn([u8; 2]) -> u16, take: &mut impl FnMut(char
         let character = read.unwrap_or(char::REPLACEMENT_CHARACTER);
         take(character, 2 * character.len_utf16());
     }
-    odd.iter().for_each(|_| take(char::REPLACEMENT_CHARACTER, 1));
+    odd.iter()
+        .for_each(|_| take(char::REPLACEMENT_CHARACTER, 1));
 }
 
 /// Comments may be in any script and of any length, so the share of zero bytes proves nothing.
@@ -140,14 +164,32 @@ fn unmarked_utf16(bytes: &[u8]) -> Option<FileEncoding> {
     if !bytes[..unpadded].contains(&0) {
         return None;
     }
-    let read = |encoding| (encoding, EncodedFile { encoding, mark: &[], body: bytes }.text());
+    let read = |encoding| {
+        (
+            encoding,
+            EncodedFile {
+                encoding,
+                mark: &[],
+                body: bytes,
+            }
+            .text(),
+        )
+    };
     let readings = [FileEncoding::Utf16Be, FileEncoding::Utf16Le].map(read);
-    let opens_in_ascii = |text: &str| text.trim_start().starts_with(|c: char| c.is_ascii_graphic());
-    let is_mostly_ascii = |text: &str| 2 * text.chars().filter(char::is_ascii).count() > text.chars().count();
+    let opens_in_ascii = |text: &str| {
+        text.trim_start()
+            .starts_with(|c: char| c.is_ascii_graphic())
+    };
+    let is_mostly_ascii =
+        |text: &str| 2 * text.chars().filter(char::is_ascii).count() > text.chars().count();
     // In the wrong byte order, spaces and line breaks become characters that nobody uses.
     let spaces = |text: &str| text.chars().filter(char::is_ascii_whitespace).count();
-    let likely = readings.into_iter().filter(|(_, text)| opens_in_ascii(text) || is_mostly_ascii(text));
-    likely.max_by_key(|(_, text)| spaces(text)).map(|(encoding, _)| encoding)
+    let likely = readings
+        .into_iter()
+        .filter(|(_, text)| opens_in_ascii(text) || is_mostly_ascii(text));
+    likely
+        .max_by_key(|(_, text)| spaces(text))
+        .map(|(encoding, _)| encoding)
 }
 
 #[cfg(test)]
@@ -170,7 +212,10 @@ mod tests {
 
     #[test]
     fn zero_bytes_alone_do_not_make_a_file_utf16() {
-        assert_eq!(decode("m.kbp", b"horizon 1;\0\0\0\0\0\0\0\0\0\0\0\0").unwrap(), "horizon 1;");
+        assert_eq!(
+            decode("m.kbp", b"horizon 1;\0\0\0\0\0\0\0\0\0\0\0\0").unwrap(),
+            "horizon 1;"
+        );
         assert!(decode("m.kbp", b"horizon \0 1;").is_err());
     }
 }

@@ -34,7 +34,9 @@ fn join_on(which: Which, lines: &[(String, String)]) -> Vec<(String, String)> {
     let mut groups: IndexMap<(&str, &str, &str), Vec<i64>> = IndexMap::new();
     for (name, rest) in lines {
         match split_at_index(name, which) {
-            Some((before, index, after)) => groups.entry((before, after, rest)).or_default().push(index),
+            Some((before, index, after)) => {
+                groups.entry((before, after, rest)).or_default().push(index)
+            }
             None => _ = groups.entry((name, "", rest)).or_default(),
         }
     }
@@ -53,7 +55,9 @@ pub fn facts(values: &Values) -> Vec<String> {
         "false" => format!("not {name}"),
         _ => format!("{name} = {value}"),
     };
-    let operands = values.iter().map(|(name, value)| (operand(name, value), value.clone()));
+    let operands = values
+        .iter()
+        .map(|(name, value)| (operand(name, value), value.clone()));
     compress(operands).into_iter().map(fact).collect()
 }
 
@@ -71,11 +75,25 @@ fn operand(name: &str, value: &str) -> String {
 impl Tick {
     /// What is sent and set, one short phrase each.
     pub(crate) fn events(&self) -> Vec<String> {
-        let sent = self.sent.iter().map(|Message { from, to, message, lost }| {
-            (from.clone(), format!("{to}: {message}{}", if *lost { " (lost)" } else { "" }))
-        });
-        let sent = compress(sent).into_iter().map(|(from, rest)| format!("{from} -> {rest}"));
-        let set = compress(self.set.clone()).into_iter().map(|(name, value)| format!("{name} := {value}"));
+        let sent = self.sent.iter().map(
+            |Message {
+                 from,
+                 to,
+                 message,
+                 lost,
+             }| {
+                (
+                    from.clone(),
+                    format!("{to}: {message}{}", if *lost { " (lost)" } else { "" }),
+                )
+            },
+        );
+        let sent = compress(sent)
+            .into_iter()
+            .map(|(from, rest)| format!("{from} -> {rest}"));
+        let set = compress(self.set.clone())
+            .into_iter()
+            .map(|(name, value)| format!("{name} := {value}"));
         sent.chain(set).collect()
     }
 }
@@ -83,7 +101,10 @@ impl Tick {
 impl RunRecord {
     /// The start, which has no time, and each tick in which something is sent or set.
     pub(crate) fn rows(&self) -> Vec<(Option<u32>, Vec<String>)> {
-        let ticks = self.ticks.iter().map(|tick| (Some(tick.time), tick.events()));
+        let ticks = self
+            .ticks
+            .iter()
+            .map(|tick| (Some(tick.time), tick.events()));
         [(None, facts(&self.start))]
             .into_iter()
             .chain(ticks)

@@ -17,7 +17,12 @@ pub struct Format {
 
 impl Format {
     /// Passes on what was read from `source`, unless the file is of a version that is not known.
-    pub fn admit<T>(&self, source: &Arc<Source>, read: Result<T>, version: fn(&T) -> u32) -> Result<T> {
+    pub fn admit<T>(
+        &self,
+        source: &Arc<Source>,
+        read: Result<T>,
+        version: fn(&T) -> u32,
+    ) -> Result<T> {
         let declared = match &read {
             Ok(record) => Some(u64::from(version(record))),
             Err(_) => declared_version(&source.text),
@@ -25,7 +30,9 @@ impl Format {
         let Format { kind, newest } = self;
         let name = &source.name;
         match declared {
-            Some(0) => Err(Error::input(format!("{name}: there is no {kind} format version 0"))),
+            Some(0) => Err(Error::input(format!(
+                "{name}: there is no {kind} format version 0"
+            ))),
             Some(later) if later > u64::from(*newest) => {
                 let message = format!(
                     "{name} is in {kind} format version {later}, but this kbp-synth reads version {newest}"
@@ -83,10 +90,22 @@ mod tests {
     fn only_the_outermost_field_counts_however_it_is_spelt() {
         for (text, version) in [
             ("/* version: 2 */ (version: 1)", Some(1)),
-            ("( // version: 2\n version /* 3 */ :\n 0x10, novelty: <", Some(16)),
-            ("(source: \"version: 1\", version: 2, claims: [(name: \"cut sh", Some(2)),
-            ("(model: (version: 1, kind: New(a: [1])), subversion: 1, version: 3)", Some(3)),
-            ("#![enable(implicit_some)] Later(source: r#\"\nversion: 1\"#, version: 4)", Some(4)),
+            (
+                "( // version: 2\n version /* 3 */ :\n 0x10, novelty: <",
+                Some(16),
+            ),
+            (
+                "(source: \"version: 1\", version: 2, claims: [(name: \"cut sh",
+                Some(2),
+            ),
+            (
+                "(model: (version: 1, kind: New(a: [1])), subversion: 1, version: 3)",
+                Some(3),
+            ),
+            (
+                "#![enable(implicit_some)] Later(source: r#\"\nversion: 1\"#, version: 4)",
+                Some(4),
+            ),
             ("(claims: [(version: 2)])", None),
         ] {
             assert_eq!(declared_version(text), version, "{text}");

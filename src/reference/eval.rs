@@ -40,7 +40,13 @@ pub struct Eval<'a, 'm> {
 }
 
 /// The violation that a formula commits when it is asked on `run` at `time`.
-pub fn probe(model: &Model, run: &Run, formula: &Expr, binding: &Binding, time: Time) -> Option<Violation> {
+pub fn probe(
+    model: &Model,
+    run: &Run,
+    formula: &Expr,
+    binding: &Binding,
+    time: Time,
+) -> Option<Violation> {
     let reads = Ranges::of_binding(model, binding).probe(formula)?;
     let mut eval = Eval::new(model, run, binding.clone(), time);
     eval.value(&reads);
@@ -82,7 +88,9 @@ impl<'a> Eval<'a, '_> {
             Expr::And(parts) => Value::from(parts.iter().all(|part| self.holds(part))),
             Expr::Or(parts) => Value::from(parts.iter().any(|part| self.holds(part))),
             Expr::Iff(a, b) => Value::from(self.holds(a) == self.holds(b)),
-            Expr::Compare(comparison, a, b) => Value::from(comparison.holds(self.value(a), self.value(b))),
+            Expr::Compare(comparison, a, b) => {
+                Value::from(comparison.holds(self.value(a), self.value(b)))
+            }
             Expr::OneOf(value, listed) => {
                 let value = self.value(value);
                 let listed = listed.iter().map(|one| self.value(one)).collect_vec();
@@ -96,7 +104,12 @@ impl<'a> Eval<'a, '_> {
             }
             Expr::Cast(inner) => self.value(inner),
             Expr::Turn(family, steps, inner) => model.turn(*family, self.value(inner), *steps),
-            Expr::Over { quantifier, binder, filter, body } => {
+            Expr::Over {
+                quantifier,
+                binder,
+                filter,
+                body,
+            } => {
                 let truths = self.each(binder, filter, body);
                 let holding: Value = truths.iter().sum();
                 match quantifier {
@@ -106,10 +119,22 @@ impl<'a> Eval<'a, '_> {
                     Quantifier::Odd => holding % 2,
                 }
             }
-            Expr::Fold { op, binder, filter, body, empty } => {
-                self.each(binder, filter, body).into_iter().reduce(|a, b| op.apply(a, b)).unwrap_or(*empty)
-            }
-            Expr::Let { binder, value, body } => {
+            Expr::Fold {
+                op,
+                binder,
+                filter,
+                body,
+                empty,
+            } => self
+                .each(binder, filter, body)
+                .into_iter()
+                .reduce(|a, b| op.apply(a, b))
+                .unwrap_or(*empty),
+            Expr::Let {
+                binder,
+                value,
+                body,
+            } => {
                 let value = self.value(value);
                 self.binding.push(binder.slot, value);
                 let result = self.value(body);
@@ -128,18 +153,33 @@ impl<'a> Eval<'a, '_> {
             Expr::Lately(inner, ticks) => {
                 Value::from((0..ticks.ticks(model)).any(|ago| self.held_ago(inner, ago)))
             }
-            Expr::Since(held, start) => {
-                Value::from(self.latest(start).is_some_and(|start| {
-                    start.next().through(self.time).all(|time| self.holds_at(held, time))
-                }))
-            }
-            Expr::Times(inner) => self.time.history().map(|time| self.value_at(inner, time)).sum(),
-            Expr::Last { value, when, otherwise } => match self.latest(when) {
+            Expr::Since(held, start) => Value::from(self.latest(start).is_some_and(|start| {
+                start
+                    .next()
+                    .through(self.time)
+                    .all(|time| self.holds_at(held, time))
+            })),
+            Expr::Times(inner) => self
+                .time
+                .history()
+                .map(|time| self.value_at(inner, time))
+                .sum(),
+            Expr::Last {
+                value,
+                when,
+                otherwise,
+            } => match self.latest(when) {
                 Some(time) => self.value_at(value, time),
                 None => self.value(otherwise),
             },
-            Expr::Track { binder, start, next } => self.track(binder, *start, next),
-            Expr::Future(future, beyond, inner) => Value::from(self.future(*future, *beyond, inner)),
+            Expr::Track {
+                binder,
+                start,
+                next,
+            } => self.track(binder, *start, next),
+            Expr::Future(future, beyond, inner) => {
+                Value::from(self.future(*future, *beyond, inner))
+            }
             Expr::Until(held, goal, beyond) => Value::from(self.until(held, goal, *beyond)),
             Expr::Knows(_) | Expr::Group(_) => {
                 let others = self.others.expect("knowledge is evaluated among all runs");
@@ -152,14 +192,25 @@ impl<'a> Eval<'a, '_> {
             }
             Expr::Announced(formula) => {
                 self.check_indices(formula);
-                let moving = self.moving.as_mut().expect("an announcement stands in the environment");
+                let moving = self
+                    .moving
+                    .as_mut()
+                    .expect("an announcement stands in the environment");
                 Value::from(moving.driver.announced(self.run, formula, &self.binding))
             }
             Expr::Choice(choice) => {
-                let moving = self.moving.as_mut().expect("a choice stands in a statement");
+                let moving = self
+                    .moving
+                    .as_mut()
+                    .expect("a choice stands in a statement");
                 moving.choose(model, *choice, &self.binding)
             }
-            Expr::Such { choice, binder, filter, span } => self.choose_such(choice, binder, filter, span),
+            Expr::Such {
+                choice,
+                binder,
+                filter,
+                span,
+            } => self.choose_such(choice, binder, filter, span),
         }
     }
 
@@ -194,7 +245,10 @@ impl<'a> Eval<'a, '_> {
     }
 
     fn held_ago(&mut self, expr: &Expr, ticks: u32) -> bool {
-        self.time.0.checked_sub(ticks).is_some_and(|time| self.holds_at(expr, Time(time)))
+        self.time
+            .0
+            .checked_sub(ticks)
+            .is_some_and(|time| self.holds_at(expr, Time(time)))
     }
 
     fn track(&mut self, binder: &Binder, start: Value, next: &Expr) -> Value {
@@ -223,7 +277,9 @@ impl<'a> Eval<'a, '_> {
             Future::Next(steps) if self.time.0 + steps > end.0 => after_end(self),
             Future::Next(steps) => self.holds_at(inner, Time(self.time.0 + steps)),
             Future::Always => from_now.all(|time| self.holds_at(inner, time)) && after_end(self),
-            Future::Eventually => from_now.any(|time| self.holds_at(inner, time)) || after_end(self),
+            Future::Eventually => {
+                from_now.any(|time| self.holds_at(inner, time)) || after_end(self)
+            }
         }
     }
 
@@ -240,12 +296,18 @@ impl<'a> Eval<'a, '_> {
     fn choose_such(&mut self, choice: &Expr, binder: &Binder, filter: &Expr, span: &Span) -> Value {
         let drawn = self.value(choice);
         let allowed = self.each(binder, filter, &binder.expr());
-        let moving = self.moving.as_mut().expect("a choice stands in a statement");
+        let moving = self
+            .moving
+            .as_mut()
+            .expect("a choice stands in a statement");
         let value = match allowed.first() {
             _ if allowed.contains(&drawn) => drawn,
             Some(&first) => first,
             None => {
-                moving.violate(span, "no value meets the condition of this choice".to_owned());
+                moving.violate(
+                    span,
+                    "no value meets the condition of this choice".to_owned(),
+                );
                 self.model.bounds(binder.ty).0
             }
         };
@@ -267,7 +329,11 @@ impl<'a> Eval<'a, '_> {
 
     /// The element that a place denotes, unless an index leaves its range.
     pub fn cell(&mut self, place: &Place) -> Option<Cell> {
-        let indices: SmallVec<[Value; 4]> = place.indices.iter().map(|index| self.value(index)).collect();
+        let indices: SmallVec<[Value; 4]> = place
+            .indices
+            .iter()
+            .map(|index| self.value(index))
+            .collect();
         for (&dim, index) in self.model[place.var].dims.iter().zip(&indices) {
             let (lo, hi) = self.model.bounds(dim);
             if (lo..=hi).contains(index) {
@@ -276,14 +342,21 @@ impl<'a> Eval<'a, '_> {
             let cause = format!("the index {index} is outside {lo}..{hi}");
             match &mut self.moving {
                 Some(moving) => moving.violate(&place.span, cause),
-                None => _ = self.stray_index.get_or_insert(Violation { span: place.span.clone(), cause }),
+                None => {
+                    _ = self.stray_index.get_or_insert(Violation {
+                        span: place.span.clone(),
+                        cause,
+                    })
+                }
             }
         }
         self.model.cell(place.var, &indices)
     }
 
     fn read(&mut self, place: &Place) -> Value {
-        let Some(cell) = self.cell(place) else { return self.model.bounds(self.model[place.var].ty).0 };
+        let Some(cell) = self.cell(place) else {
+            return self.model.bounds(self.model[place.var].ty).0;
+        };
         let moving = self.moving.as_ref().filter(|_| !self.at_tick_start);
         let written = moving.and_then(|moving| moving.written(cell));
         written.unwrap_or_else(|| self.run.state(self.time).get(cell))

@@ -28,7 +28,11 @@ pub enum Tests<'a> {
 ///
 /// A run that an announcement ends is among them, and stands still from then on.
 pub fn all_runs(model: &Model, tests: Tests, horizon: Time) -> Result<Vec<Run>> {
-    let mut explorer = Explorer { model, tests, values: 0 };
+    let mut explorer = Explorer {
+        model,
+        tests,
+        values: 0,
+    };
     let mut runs = explorer.starts()?;
     for time in horizon.history() {
         runs = explorer.longer(&runs, time, time == horizon)?;
@@ -38,8 +42,10 @@ pub fn all_runs(model: &Model, tests: Tests, horizon: Time) -> Result<Vec<Run>> 
 
 fn too_many() -> Error {
     let limit = limits::RUNS;
-    Error::limit(format!("there are too many runs to list: the limit is {limit}, or fewer if they are large"))
-        .help("use fewer agents or a shorter `--horizon`")
+    Error::limit(format!(
+        "there are too many runs to list: the limit is {limit}, or fewer if they are large"
+    ))
+    .help("use fewer agents or a shorter `--horizon`")
 }
 
 struct Explorer<'a, 't> {
@@ -57,13 +63,17 @@ impl Explorer<'_, '_> {
         let odometer = Odometer::new(model, self.tests, &nothing, 0);
         let mut runs = Vec::new();
         for start in self.each_way(odometer, None, |driver| step::initial(model, driver))? {
-            let mut run = Run { moments: vec![start] };
+            let mut run = Run {
+                moments: vec![start],
+            };
             if !run.is_initial(model) {
                 continue;
             }
             let mut conditions = model.initially.iter().map(|(condition, _)| condition);
             if let Some(violation) = conditions.find_map(|one| run.probe(model, one, Time(0))) {
-                Arc::make_mut(&mut run.moments[0]).violation.get_or_insert(violation);
+                Arc::make_mut(&mut run.moments[0])
+                    .violation
+                    .get_or_insert(violation);
             }
             runs.push(run);
         }
@@ -82,7 +92,9 @@ impl Explorer<'_, '_> {
             let mut ways = self.each_way(odometer, Some(run), tick)?;
             if is_past_horizon {
                 let mut seen = FxHashSet::default();
-                ways.retain(|moment| seen.insert((moment.tests.clone(), moment.violation.is_some())));
+                ways.retain(|moment| {
+                    seen.insert((moment.tests.clone(), moment.violation.is_some()))
+                });
             }
             // Each run has its own list of the moments that it shares, and a pointer is two values long.
             lists += ways.len() * 2 * (run.moments.len() + 1);
@@ -90,7 +102,9 @@ impl Explorer<'_, '_> {
                 return Err(too_many());
             }
             for last in ways {
-                longer.push(Run { moments: run.moments.iter().cloned().chain([last]).collect() });
+                longer.push(Run {
+                    moments: run.moments.iter().cloned().chain([last]).collect(),
+                });
             }
             if longer.len() > limits::RUNS {
                 return Err(too_many());
@@ -126,9 +140,14 @@ impl Explorer<'_, '_> {
 
     /// The memory that a moment takes beyond what it shares with the run before it, in values.
     fn footprint(&self, moment: &Moment, before: Option<&Run>) -> usize {
-        let is_new = |&var: &_| before.is_none_or(|run| !run.state(run.now()).shares(var, &moment.state));
-        let fresh: usize =
-            self.model.var_ids().filter(is_new).map(|var| moment.state.values(var).len() + 12).sum();
+        let is_new =
+            |&var: &_| before.is_none_or(|run| !run.state(run.now()).shares(var, &moment.state));
+        let fresh: usize = self
+            .model
+            .var_ids()
+            .filter(is_new)
+            .map(|var| moment.state.values(var).len() + 12)
+            .sum();
         fresh + 4 * self.model.vars.len() + 16 * (moment.picks.len() + moment.tests.len() + 4)
     }
 }
@@ -153,7 +172,14 @@ struct Odometer<'a, 't> {
 
 impl<'a, 't> Odometer<'a, 't> {
     fn new(model: &'a Model, tests: Tests<'t>, universe: &'a Universe<'a>, run: usize) -> Self {
-        Odometer { model, tests, universe, run, wheels: Vec::new(), reached: 0 }
+        Odometer {
+            model,
+            tests,
+            universe,
+            run,
+            wheels: Vec::new(),
+            reached: 0,
+        }
     }
 
     /// Goes on to the next way through the tick, and says whether there is one.
@@ -174,7 +200,10 @@ impl Driver for Odometer<'_, '_> {
     fn choose(&mut self, pick: &Pick) -> Value {
         let options = &self.model[pick.choice].options;
         if self.reached == self.wheels.len() {
-            self.wheels.push(Wheel { taken: 0, options: options.len() });
+            self.wheels.push(Wheel {
+                taken: 0,
+                options: options.len(),
+            });
         }
         self.reached += 1;
         options[self.wheels[self.reached - 1].taken]
@@ -186,9 +215,12 @@ impl Driver for Odometer<'_, '_> {
             Tests::Predicates(of) => {
                 of(site).is_some_and(|predicate| run.satisfies_at(model, predicate, site))
             }
-            Tests::ByDefinition => {
-                self.universe.holds(self.run, &model[site.test].formula, &model.site_binding(site), site.time)
-            }
+            Tests::ByDefinition => self.universe.holds(
+                self.run,
+                &model[site.test].formula,
+                &model.site_binding(site),
+                site.time,
+            ),
         }
     }
 

@@ -27,7 +27,8 @@ impl<F: FnMut(&Pick) -> Value> Driver for Scripted<'_, F> {
     }
 
     fn test(&mut self, run: &Run, site: &Site) -> bool {
-        (self.predicates)(site).is_some_and(|predicate| run.satisfies_at(self.model, predicate, site))
+        (self.predicates)(site)
+            .is_some_and(|predicate| run.satisfies_at(self.model, predicate, site))
     }
 
     fn announced(&mut self, run: &Run, formula: &Expr, binding: &Binding) -> bool {
@@ -43,10 +44,17 @@ impl Run {
         last: Time,
         choose: impl FnMut(&Pick) -> Value,
     ) -> Run {
-        let mut driver = Scripted { model, choose, predicates };
-        let mut run = Run { moments: vec![Arc::new(step::initial(model, &mut driver))] };
+        let mut driver = Scripted {
+            model,
+            choose,
+            predicates,
+        };
+        let mut run = Run {
+            moments: vec![Arc::new(step::initial(model, &mut driver))],
+        };
         while run.now() < last {
-            run.moments.push(Arc::new(step::tick(model, &run, &mut driver, false)));
+            run.moments
+                .push(Arc::new(step::tick(model, &run, &mut driver, false)));
         }
         run
     }

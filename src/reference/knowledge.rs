@@ -11,7 +11,9 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::eval::{Eval, OtherRuns};
 use super::run::Run;
-use crate::language::model::{Binding, Expr, Group, GroupKnows, Knowing, Knows, Member, Model, Time, Value};
+use crate::language::model::{
+    Binding, Expr, Group, GroupKnows, Knowing, Knows, Member, Model, Time, Value,
+};
 
 /// A truth value for each run.
 type Truths = Rc<Vec<bool>>;
@@ -56,7 +58,13 @@ struct PossibleMember {
 impl<'a> Universe<'a> {
     /// The universe of `runs`, in which future operators stop at `end`.
     pub fn new(model: &'a Model, runs: &'a [Run], end: Time) -> Universe<'a> {
-        Universe { model, runs, end, classes: RefCell::default(), known: RefCell::default() }
+        Universe {
+            model,
+            runs,
+            end,
+            classes: RefCell::default(),
+            known: RefCell::default(),
+        }
     }
 
     /// The value of a formula on the run with this number.
@@ -66,11 +74,16 @@ impl<'a> Universe<'a> {
 
     /// The value of a formula on each run.
     pub fn truths(&self, formula: &Expr, binding: &Binding, time: Time) -> Vec<bool> {
-        (0..self.runs.len()).map(|run| self.holds(run, formula, binding, time)).collect()
+        (0..self.runs.len())
+            .map(|run| self.holds(run, formula, binding, time))
+            .collect()
     }
 
     fn value(&self, run: usize, expr: &Expr, binding: &Binding, time: Time) -> Value {
-        let others = SeenFrom { universe: self, run };
+        let others = SeenFrom {
+            universe: self,
+            run,
+        };
         let mut eval = Eval::new(self.model, &self.runs[run], binding.clone(), time);
         eval.others = Some(&others);
         eval.value(expr)
@@ -79,11 +92,23 @@ impl<'a> Universe<'a> {
     fn classes(&self, member: Member, time: Time) -> ViewClasses {
         let number_views = || {
             let cells = self.model.observed_cells(member);
-            let views = self.runs.iter().map(|run| run.view_of(self.model, &cells, time));
+            let views = self
+                .runs
+                .iter()
+                .map(|run| run.view_of(self.model, &cells, time));
             let mut first_with = FxHashMap::default();
-            Rc::new(views.enumerate().map(|(run, view)| *first_with.entry(view).or_insert(run)).collect())
+            Rc::new(
+                views
+                    .enumerate()
+                    .map(|(run, view)| *first_with.entry(view).or_insert(run))
+                    .collect(),
+            )
         };
-        self.classes.borrow_mut().entry((member, time)).or_insert_with(number_views).clone()
+        self.classes
+            .borrow_mut()
+            .entry((member, time))
+            .or_insert_with(number_views)
+            .clone()
     }
 
     fn knowledge(&self, formula: &Expr, binding: &Binding, time: Time) -> Truths {
@@ -106,9 +131,20 @@ impl<'a> Universe<'a> {
     }
 
     fn individual(&self, knows: &Knows, binding: &Binding, time: Time) -> Vec<bool> {
-        let index = knows.index.as_ref().map_or(0, |index| self.value(0, index, binding, time));
-        let classes = self.classes(Member { agent: knows.agent, index }, time);
-        let body = (0..self.runs.len()).map(|run| self.value(run, &knows.body, binding, time)).collect_vec();
+        let index = knows
+            .index
+            .as_ref()
+            .map_or(0, |index| self.value(0, index, binding, time));
+        let classes = self.classes(
+            Member {
+                agent: knows.agent,
+                index,
+            },
+            time,
+        );
+        let body = (0..self.runs.len())
+            .map(|run| self.value(run, &knows.body, binding, time))
+            .collect_vec();
         match knows.mode {
             Knowing::That => throughout(&classes, |run| body[run] != 0),
             // A class is numbered by its first run.
@@ -122,8 +158,15 @@ impl<'a> Universe<'a> {
         let mut participants = Vec::new();
         for part in &group.parts {
             for member in self.model.members(part.agent) {
-                let inside = self.truths(&part.filter, &binding.with(part.binder.slot, member.index), time);
-                participants.push(PossibleMember { inside, classes: self.classes(member, time) });
+                let inside = self.truths(
+                    &part.filter,
+                    &binding.with(part.binder.slot, member.index),
+                    time,
+                );
+                participants.push(PossibleMember {
+                    inside,
+                    classes: self.classes(member, time),
+                });
             }
         }
         let fact = self.truths(&group.body, binding, time);
@@ -139,12 +182,20 @@ impl<'a> Universe<'a> {
 fn distributed(participants: &[PossibleMember], fact: &[bool]) -> Vec<bool> {
     let runs = 0..fact.len();
     let pooled = |present: &Vec<usize>| {
-        let joint_view = |run: usize| present.iter().map(|&at| participants[at].classes[run]).collect_vec();
+        let joint_view = |run: usize| {
+            present
+                .iter()
+                .map(|&at| participants[at].classes[run])
+                .collect_vec()
+        };
         throughout(&runs.clone().map(joint_view).collect_vec(), |run| fact[run])
     };
     let mut by_make_up: FxHashMap<Vec<usize>, Vec<bool>> = FxHashMap::default();
     let known = runs.clone().map(|run| {
-        let present = participants.iter().positions(|participant| participant.inside[run]).collect();
+        let present = participants
+            .iter()
+            .positions(|participant| participant.inside[run])
+            .collect();
         by_make_up.entry(present).or_insert_with_key(pooled)[run]
     });
     known.collect()
@@ -171,7 +222,12 @@ fn common(participants: &[PossibleMember], fact: &[bool], is_belief: bool) -> Ve
 
 /// For each run, whether `fact` holds on every run of its class.
 fn throughout<C: Eq + Hash>(classes: &[C], fact: impl Fn(usize) -> bool) -> Vec<bool> {
-    let spoilt: FxHashSet<&C> =
-        (0..classes.len()).filter(|&run| !fact(run)).map(|run| &classes[run]).collect();
-    classes.iter().map(|class| !spoilt.contains(class)).collect()
+    let spoilt: FxHashSet<&C> = (0..classes.len())
+        .filter(|&run| !fact(run))
+        .map(|run| &classes[run])
+        .collect();
+    classes
+        .iter()
+        .map(|class| !spoilt.contains(class))
+        .collect()
 }

@@ -9,7 +9,9 @@ use rustc_hash::FxBuildHasher;
 
 use super::run::{Moment, Run, State, Violation};
 use crate::base::error::Span;
-use crate::language::model::{Binding, Cell, ChoiceId, Expr, Model, Pick, Site, TestId, Time, Value};
+use crate::language::model::{
+    Binding, Cell, ChoiceId, Expr, Model, Pick, Site, TestId, Time, Value,
+};
 
 /// Settles what one run cannot settle by itself.
 pub trait Driver {
@@ -67,14 +69,24 @@ impl<'m> TickInProgress<'m> {
     /// Notes what a statement did wrong, unless it is not the first violation.
     pub fn violate(&mut self, span: &Span, cause: String) {
         if !self.is_past_horizon {
-            self.violation.get_or_insert(Violation { span: span.clone(), cause });
+            self.violation.get_or_insert(Violation {
+                span: span.clone(),
+                cause,
+            });
         }
     }
 
     /// Makes a choice, and notes it for its agent to recall.
     pub fn choose(&mut self, model: &Model, choice: ChoiceId, binding: &Binding) -> Value {
-        let pick = Pick { tick: self.tick, choice, indices: binding.values(&model[choice].scope) };
-        let value = *self.picks.entry(pick).or_insert_with_key(|pick| self.driver.choose(pick));
+        let pick = Pick {
+            tick: self.tick,
+            choice,
+            indices: binding.values(&model[choice].scope),
+        };
+        let value = *self
+            .picks
+            .entry(pick)
+            .or_insert_with_key(|pick| self.driver.choose(pick));
         self.record(model, choice, binding, value);
         value
     }
@@ -82,15 +94,25 @@ impl<'m> TickInProgress<'m> {
     /// Sets what an agent will recall of a choice.
     pub fn record(&mut self, model: &Model, choice: ChoiceId, binding: &Binding, value: Value) {
         let indices = binding.values(&model[choice].scope);
-        if let Some(cell) = model[choice].record.and_then(|var| model.cell(var, &indices)) {
+        if let Some(cell) = model[choice]
+            .record
+            .and_then(|var| model.cell(var, &indices))
+        {
             self.next.set(cell, value);
         }
     }
 
     /// Reaches a test, and gives its value.
     pub fn test(&mut self, model: &Model, run: &Run, test: TestId, binding: &Binding) -> bool {
-        let site = Site { time: run.now(), test, indices: binding.values(&model[test].scope) };
-        *self.tests.entry(site).or_insert_with_key(|site| self.driver.test(run, site))
+        let site = Site {
+            time: run.now(),
+            test,
+            indices: binding.values(&model[test].scope),
+        };
+        *self
+            .tests
+            .entry(site)
+            .or_insert_with_key(|site| self.driver.test(run, site))
     }
 
     /// The moment that the move leads to.

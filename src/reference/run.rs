@@ -45,8 +45,16 @@ impl State {
     }
 
     /// The elements of `var` that have another value in `other`.
-    pub fn differences<'a>(&'a self, other: &'a State, var: VarId) -> impl Iterator<Item = Cell> + 'a {
-        let compared = if self.shares(var, other) { 0 } else { self.values(var).len() };
+    pub fn differences<'a>(
+        &'a self,
+        other: &'a State,
+        var: VarId,
+    ) -> impl Iterator<Item = Cell> + 'a {
+        let compared = if self.shares(var, other) {
+            0
+        } else {
+            self.values(var).len()
+        };
         let cells = (0..compared).map(move |offset| Cell { var, offset });
         cells.filter(|&cell| self.get(cell) != other.get(cell))
     }
@@ -104,12 +112,16 @@ impl Run {
 
     /// The first violation.
     pub fn violation(&self) -> Option<&Violation> {
-        self.moments.iter().find_map(|moment| moment.violation.as_ref())
+        self.moments
+            .iter()
+            .find_map(|moment| moment.violation.as_ref())
     }
 
     /// Whether an announcement before `time` has ended the run.
     pub fn has_ended(&self, model: &Model, time: Time) -> bool {
-        model.ended.is_some_and(|ended| self.state(time).values(ended) == [1])
+        model
+            .ended
+            .is_some_and(|ended| self.state(time).values(ended) == [1])
     }
 
     /// All that a member has to go on at `time`.
@@ -120,6 +132,8 @@ impl Run {
     /// The view of an agent that observes `cells`.
     pub(super) fn view_of(&self, model: &Model, cells: &[Cell], time: Time) -> Vec<Value> {
         let states = model.recalled_times(time).map(|time| self.state(time));
-        states.flat_map(|state| cells.iter().map(|&cell| state.get(cell))).collect()
+        states
+            .flat_map(|state| cells.iter().map(|&cell| state.get(cell)))
+            .collect()
     }
 }

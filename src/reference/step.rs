@@ -18,7 +18,9 @@ use crate::language::model::{
 pub fn initial(model: &Model, driver: &mut dyn Driver) -> Moment {
     let empty = State::empty(model);
     let before = TickInProgress::new(driver, None, empty.clone()).finish(empty.clone());
-    let nothing = Run { moments: vec![Arc::new(before)] };
+    let nothing = Run {
+        moments: vec![Arc::new(before)],
+    };
     let mut setting_up = TickInProgress::new(driver, None, empty.clone());
     let _ = executing(model, &nothing, &mut setting_up).block(&model.setup);
     setting_up.finish(empty)
@@ -45,22 +47,30 @@ fn move_agents(model: &Model, run: &Run, moving: &mut TickInProgress) {
     for member in model.everyone() {
         moving.private = Some(Writes::new());
         let rest = executing(model, run, moving).program(member);
-        moving.next.set(model.own_cell(member, model[member.agent].pc), rest);
+        moving
+            .next
+            .set(model.own_cell(member, model[member.agent].pc), rest);
         for (cell, (value, span)) in moving.private.take().unwrap_or_default() {
             if let Some((other, earlier)) = writers.insert(cell, (member, value))
                 && earlier != value
             {
                 let [a, b] = [other, member].map(|writer| model.member_name(writer));
                 let element = model.cell_name(cell);
-                moving
-                    .violate(&span, format!("{a} and {b} write different values to `{element}` in one tick"));
+                moving.violate(
+                    &span,
+                    format!("{a} and {b} write different values to `{element}` in one tick"),
+                );
             }
             moving.next.set(cell, value);
         }
     }
 }
 
-fn executing<'a, 'm>(model: &'a Model, run: &'a Run, moving: &'a mut TickInProgress<'m>) -> Eval<'a, 'm> {
+fn executing<'a, 'm>(
+    model: &'a Model,
+    run: &'a Run,
+    moving: &'a mut TickInProgress<'m>,
+) -> Eval<'a, 'm> {
     let mut eval = Eval::new(model, run, Binding::default(), run.now());
     eval.moving = Some(moving);
     eval
@@ -70,8 +80,13 @@ impl Eval<'_, '_> {
     /// Runs a member up to its next wait, and returns its new place.
     fn program(&mut self, member: Member) -> Value {
         let agent = &self.model[member.agent];
-        let pc = self.run.state(self.run.now()).get(self.model.own_cell(member, agent.pc));
-        let Some(mut at) = agent.flow.entries.get(pc as usize).copied() else { return pc };
+        let pc = self
+            .run
+            .state(self.run.now())
+            .get(self.model.own_cell(member, agent.pc));
+        let Some(mut at) = agent.flow.entries.get(pc as usize).copied() else {
+            return pc;
+        };
         loop {
             let node = &agent.flow.nodes[at.0];
             self.binding = self.model.own_binding(member).and(&node.binding);
@@ -92,7 +107,11 @@ impl Eval<'_, '_> {
             match stmt {
                 Stmt::Assign(place, value) => self.assign(place, value),
                 Stmt::If(condition, then, otherwise) => {
-                    let taken = if self.holds(condition) { then } else { otherwise };
+                    let taken = if self.holds(condition) {
+                        then
+                    } else {
+                        otherwise
+                    };
                     self.block(taken)?;
                 }
                 Stmt::For(binder, filter, body) => self.passes(binder, filter, body),
@@ -121,10 +140,16 @@ impl Eval<'_, '_> {
         let (lo, hi) = model.bounds(model[cell.var].ty);
         let kept = value.clamp(lo, hi);
         if model[cell.var].role == Role::Overflow {
-            moving.violate(&place.span, format!("this exceeds {}, the limit on integers", limits::INTEGER));
+            moving.violate(
+                &place.span,
+                format!("this exceeds {}, the limit on integers", limits::INTEGER),
+            );
         } else if kept != value {
             let element = model.cell_name(cell);
-            moving.violate(&place.span, format!("`{element}` is given {value}, which is outside {lo}..{hi}"));
+            moving.violate(
+                &place.span,
+                format!("`{element}` is given {value}, which is outside {lo}..{hi}"),
+            );
         }
         match &mut moving.private {
             Some(private) if model[cell.var].role.is_assigned() => {

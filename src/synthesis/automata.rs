@@ -57,8 +57,15 @@ const PREDICATE_IS_WRONG: u32 = 4;
 
 impl Automata<'_> {
     /// Rules that are exact for all time, for each test whose `rules` are not. Or else why there are none.
-    pub fn replacing(&self, rules: &[Rule], horizon: Time, work: u64) -> Result<Result<Vec<Rule>, String>> {
-        within(&self.plan.effort, work, |budget| self.replace(rules, horizon, budget))
+    pub fn replacing(
+        &self,
+        rules: &[Rule],
+        horizon: Time,
+        work: u64,
+    ) -> Result<Result<Vec<Rule>, String>> {
+        within(&self.plan.effort, work, |budget| {
+            self.replace(rules, horizon, budget)
+        })
     }
 
     fn replace(&self, rules: &[Rule], horizon: Time, budget: &Arc<Budget>) -> Result<Vec<Rule>> {
@@ -68,12 +75,15 @@ impl Automata<'_> {
         for round in 0..limits::AUTOMATON_ROUNDS {
             let standard = Standard::new(model, &rules, &self.plan.installed);
             let Built::System(system) = standard.system(&standard.kept([]), budget)? else {
-                return Err(Error::limit("a run goes wrong with the predicates that were tried"));
+                return Err(Error::limit(
+                    "a run goes wrong with the predicates that were tried",
+                ));
             };
             let Some(flaw) = standard.first_flaw(&system, horizon)? else {
                 // Only now is the system the real one, and so the automata the smallest.
-                let exact =
-                    replaced.into_iter().map(|test| self.rules(&standard, &system, test, ViewSelection::All));
+                let exact = replaced
+                    .into_iter()
+                    .map(|test| self.rules(&standard, &system, test, ViewSelection::All));
                 return exact.flatten_ok().collect();
             };
             let test = flaw.site.test;
@@ -86,11 +96,19 @@ impl Automata<'_> {
             rules.retain(|rule| rule.test != test);
             rules.extend(self.rules(&standard, &system, test, views)?);
         }
-        Err(Error::limit(format!("no automata were found in {} rounds", limits::AUTOMATON_ROUNDS)))
+        Err(Error::limit(format!(
+            "no automata were found in {} rounds",
+            limits::AUTOMATON_ROUNDS
+        )))
     }
 
     /// The automata of a test, in the system of a program that has no flaw.
-    pub fn of_test(&self, standard: &Standard, system: &System, test: TestId) -> Result<Vec<Served>> {
+    pub fn of_test(
+        &self,
+        standard: &Standard,
+        system: &System,
+        test: TestId,
+    ) -> Result<Vec<Served>> {
         self.served(standard, system, test, ViewSelection::All)
     }
 
@@ -112,10 +130,15 @@ impl Automata<'_> {
         // The questions that stand for the others are enough, if one automaton that treats all alike serves them.
         for symmetry in [standard.symmetry(), Symmetry::None].into_iter().dedup() {
             served.iter_mut().for_each(|one| one.points.clear());
-            for question in standard.representatives(system, symmetry, |question| question.0 == test) {
+            for question in
+                standard.representatives(system, symmetry, |question| question.0 == test)
+            {
                 let observed = observed(standard, system.clone(), &question, views)?;
                 let point = observed.alphabet.point.clone();
-                match served.iter_mut().find(|one| one.automaton.serves(&observed, &grammar)) {
+                match served
+                    .iter_mut()
+                    .find(|one| one.automaton.serves(&observed, &grammar))
+                {
                     Some(one) => one.points.push(point),
                     None => served.push(Served {
                         automaton: Automaton::of(&observed, &grammar, &self.plan.effort)?,
@@ -148,24 +171,47 @@ impl Automata<'_> {
         let model = &self.checked.model;
         let served = self.served(standard, system, test, views)?;
         if let [only] = &served[..] {
-            return Ok(vec![self.rule(test, None, &only.automaton.predicate(model[test].scope.len()))?]);
+            return Ok(vec![self.rule(
+                test,
+                None,
+                &only.automaton.predicate(model[test].scope.len()),
+            )?]);
         }
-        let members = served.iter().flat_map(|one| &one.points).map(|point| point.member).sorted().dedup();
+        let members = served
+            .iter()
+            .flat_map(|one| &one.points)
+            .map(|point| point.member)
+            .sorted()
+            .dedup();
         members
-            .map(|member| self.rule(test, Some(member), &case_by_case(model, test, member, &served)))
+            .map(|member| {
+                self.rule(
+                    test,
+                    Some(member),
+                    &case_by_case(model, test, member, &served),
+                )
+            })
             .collect()
     }
 
     fn rule(&self, test: TestId, member: Option<Member>, predicate: &Expr) -> Result<Rule> {
         let model = &self.checked.model;
         let text = model.predicate_text(test, predicate);
-        let predicate = self.checked.printed_predicate(test, &Source::new("the automaton", &text));
-        let unreadable =
-            |error: Error| Error::limit(format!("an automaton cannot be written: {}", error.message()));
+        let predicate = self
+            .checked
+            .printed_predicate(test, &Source::new("the automaton", &text));
+        let unreadable = |error: Error| {
+            Error::limit(format!(
+                "an automaton cannot be written: {}",
+                error.message()
+            ))
+        };
         Ok(Rule {
             name: "the automaton".to_owned(),
             test,
-            member: member.filter(|member| model[member.agent].me.is_some()).map(|member| member.index),
+            member: member
+                .filter(|member| model[member.agent].me.is_some())
+                .map(|member| member.index),
             times: Vec::new(),
             predicate: Arc::new(predicate.map_err(unreadable)?),
             text,
@@ -177,15 +223,27 @@ impl Automata<'_> {
 fn case_by_case(model: &Model, test: TestId, member: Member, served: &[Served]) -> Expr {
     let scope = &model[test].scope;
     let loops = &scope[usize::from(model[member.agent].me.is_some())..];
-    let own = served.iter().filter(|one| one.points.iter().any(|point| point.member == member)).collect_vec();
+    let own = served
+        .iter()
+        .filter(|one| one.points.iter().any(|point| point.member == member))
+        .collect_vec();
     if let [only] = own[..] {
         return only.automaton.predicate(scope.len());
     }
     let is_at = |point: &Point| {
-        Expr::all(loops.iter().map(|binder| is_one_of(binder, &[point.binding.get(binder.slot)])))
+        Expr::all(
+            loops
+                .iter()
+                .map(|binder| is_one_of(binder, &[point.binding.get(binder.slot)])),
+        )
     };
     Expr::any(own.iter().map(|one| {
-        let applies = Expr::any(one.points.iter().filter(|point| point.member == member).map(is_at));
+        let applies = Expr::any(
+            one.points
+                .iter()
+                .filter(|point| point.member == member)
+                .map(is_at),
+        );
         Expr::all([applies, one.automaton.predicate(scope.len())])
     }))
 }
@@ -213,9 +271,16 @@ fn observed(
             (TEST_HOLDS, holds.get(node)),
             (PREDICATE_IS_WRONG, holds.get(node) != predicted.get(node)),
         ];
-        facts.into_iter().filter(|&(_, is_so)| is_so && reached.get(node)).map(|(bit, _)| bit).sum()
+        facts
+            .into_iter()
+            .filter(|&(_, is_so)| is_so && reached.get(node))
+            .map(|(bit, _)| bit)
+            .sum()
     };
-    let mut found = system.machine(&[point.member], &(0..system.nodes()).map(mark).collect_vec())?;
+    let mut found = system.machine(
+        &[point.member],
+        &(0..system.nodes()).map(mark).collect_vec(),
+    )?;
 
     let mut verdicts = Vec::new();
     for (marks, moves) in found.marks.iter().zip(&mut found.moves) {
@@ -226,7 +291,17 @@ fn observed(
             moves.clear();
         }
     }
-    let machine = MooreMachine { edges: found.moves, verdicts };
+    let machine = MooreMachine {
+        edges: found.moves,
+        verdicts,
+    };
     system.budget().spend(machine.size(), MINIMISING_WORK)?;
-    Ok(Observed { alphabet: Alphabet { point, cells: found.cells.into(), rows: found.letters }, machine })
+    Ok(Observed {
+        alphabet: Alphabet {
+            point,
+            cells: found.cells.into(),
+            rows: found.letters,
+        },
+        machine,
+    })
 }

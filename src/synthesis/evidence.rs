@@ -16,14 +16,29 @@ pub fn confirmed(
 ) -> Result<Counterexample> {
     let member = model.tester(site);
     let run = answers.follow(model, &evidence.run, site.time.next())?;
-    let twin = evidence.twin.as_ref().map(|twin| answers.follow(model, twin, site.time)).transpose()?;
-    let is_as_expected =
-        expected.iter().all(|&(predicate, value)| run.satisfies_at(model, predicate, site) == value);
+    let twin = evidence
+        .twin
+        .as_ref()
+        .map(|twin| answers.follow(model, twin, site.time))
+        .transpose()?;
+    let is_as_expected = expected
+        .iter()
+        .all(|&(predicate, value)| run.satisfies_at(model, predicate, site) == value);
     let view = run.view(model, member, site.time);
-    let looks_same = twin.iter().all(|twin| twin.view(model, member, site.time) == view);
+    let looks_same = twin
+        .iter()
+        .all(|twin| twin.view(model, member, site.time) == view);
     if !(run.reaches(site) && is_as_expected && looks_same) {
         let name = model.site_name(site);
-        return Err(Error::internal(format!("the interpreter does not confirm a counterexample for {name}")));
+        return Err(Error::internal(format!(
+            "the interpreter does not confirm a counterexample for {name}"
+        )));
     }
-    Ok(records::counterexample(model, &run, twin.as_ref(), site.time, Some((member, site.time))))
+    Ok(records::counterexample(
+        model,
+        &run,
+        twin.as_ref(),
+        site.time,
+        Some((member, site.time)),
+    ))
 }

@@ -16,12 +16,24 @@ use crate::language::model::{Expr, Model, Symmetry, TestId};
 use crate::learner::{Agreement, Constraint, Fitter, Grammar};
 
 /// The position of the first synthesis at which a predicate is not exact, or cannot be read.
-pub fn first_failure(syntheses: &mut [&mut Synthesis], test: TestId, text: &str) -> Result<Option<usize>> {
+pub fn first_failure(
+    syntheses: &mut [&mut Synthesis],
+    test: TestId,
+    text: &str,
+) -> Result<Option<usize>> {
     for (position, synthesis) in syntheses.iter_mut().enumerate() {
-        let Ok(predicate) = synthesis.checked.predicate(test, None, &Source::new("", text)) else {
+        let Ok(predicate) = synthesis
+            .checked
+            .predicate(test, None, &Source::new("", text))
+        else {
             return Ok(Some(position));
         };
-        if !synthesis.is_exact(&predicate, &synthesis.sites(test), Symmetry::All, Stage::Trial)? {
+        if !synthesis.is_exact(
+            &predicate,
+            &synthesis.sites(test),
+            Symmetry::All,
+            Stage::Trial,
+        )? {
             return Ok(Some(position));
         }
     }
@@ -39,16 +51,32 @@ pub fn fit_to_all(
     bound: u32,
 ) -> Result<Option<String>> {
     let first = syntheses[0].model();
-    let is_alike =
-        syntheses.iter().map(|synthesis| has_same_parts(&first, &synthesis.checked.model)).collect_vec();
-    let alike = (0..syntheses.len()).filter(|&position| is_alike[position]).collect_vec();
-    let mut chosen =
-        alike.iter().copied().take(FITTED_WORLDS - 1).chain(alike.last().copied()).dedup().collect_vec();
+    let is_alike = syntheses
+        .iter()
+        .map(|synthesis| has_same_parts(&first, &synthesis.checked.model))
+        .collect_vec();
+    let alike = (0..syntheses.len())
+        .filter(|&position| is_alike[position])
+        .collect_vec();
+    let mut chosen = alike
+        .iter()
+        .copied()
+        .take(FITTED_WORLDS - 1)
+        .chain(alike.last().copied())
+        .dedup()
+        .collect_vec();
     for _ in 0..FITTED_WORLDS {
-        let fitted = syntheses.iter_mut().enumerate().filter(|(position, _)| chosen.contains(position));
+        let fitted = syntheses
+            .iter_mut()
+            .enumerate()
+            .filter(|(position, _)| chosen.contains(position));
         let mut fitted = fitted.map(|(_, synthesis)| &mut **synthesis).collect_vec();
-        let Some(text) = fit(&mut fitted, test, passes, bound)? else { return Ok(None) };
-        let Some(failure) = first_failure(syntheses, test, &text)? else { return Ok(Some(text)) };
+        let Some(text) = fit(&mut fitted, test, passes, bound)? else {
+            return Ok(None);
+        };
+        let Some(failure) = first_failure(syntheses, test, &text)? else {
+            return Ok(Some(text));
+        };
         if chosen.contains(&failure) || !is_alike[failure] {
             break;
         }
@@ -60,10 +88,19 @@ pub fn fit_to_all(
 /// Whether two settings of one model number their variables and tests alike.
 pub fn has_same_parts(a: &Model, b: &Model) -> bool {
     let vars = |model: &Model| {
-        model.vars.iter().map(|var| (var.name.clone(), var.owner, var.dims.len())).collect_vec()
+        model
+            .vars
+            .iter()
+            .map(|var| (var.name.clone(), var.owner, var.dims.len()))
+            .collect_vec()
     };
-    let tests =
-        |model: &Model| model.tests.iter().map(|test| (test.label.clone(), test.scope.len())).collect_vec();
+    let tests = |model: &Model| {
+        model
+            .tests
+            .iter()
+            .map(|test| (test.label.clone(), test.scope.len()))
+            .collect_vec()
+    };
     vars(a) == vars(b) && tests(a) == tests(b)
 }
 
@@ -73,9 +110,15 @@ fn fit(
     passes: &[Pass],
     bound: u32,
 ) -> Result<Option<String>> {
-    let symmetry =
-        syntheses.iter().map(|synthesis| synthesis.engine.symmetry()).min().unwrap_or(Symmetry::None);
-    let worlds = syntheses.iter().map(|synthesis| synthesis.model()).collect_vec();
+    let symmetry = syntheses
+        .iter()
+        .map(|synthesis| synthesis.engine.symmetry())
+        .min()
+        .unwrap_or(Symmetry::None);
+    let worlds = syntheses
+        .iter()
+        .map(|synthesis| synthesis.model())
+        .collect_vec();
     let subject = Subject::of_test(&worlds[0], test, symmetry);
     let grammar = Grammar::new(worlds, subject, syntheses[0].hints[test.0].clone());
     let effort = syntheses[0].effort.clone();
@@ -101,7 +144,9 @@ fn fit(
         &effort,
     )?;
     known.iter().for_each(|predicate| fitter.seed(predicate));
-    Ok(fitter.search(passes, bound)?.map(|found| grammar.text_of(&found)))
+    Ok(fitter
+        .search(passes, bound)?
+        .map(|found| grammar.text_of(&found)))
 }
 
 /// What is right somewhere, as read at the first setting: the latest predicates of sites at the other settings,
@@ -111,13 +156,28 @@ fn known_predicates(syntheses: &[&mut Synthesis], test: TestId) -> Vec<Arc<Expr>
     let mut known = Vec::new();
     for other in &syntheses[1..] {
         let sites = other.sites(test);
-        let settled = sites.iter().rev().filter_map(|site| other.settled_predicate(site));
+        let settled = sites
+            .iter()
+            .rev()
+            .filter_map(|site| other.settled_predicate(site));
         for predicate in settled.unique().take(SEEDS_OF_A_SETTING) {
             let text = other.checked.model.predicate_text(test, predicate);
-            known.extend(first.checked.predicate(test, None, &Source::new("", text)).ok().map(Arc::new));
+            known.extend(
+                first
+                    .checked
+                    .predicate(test, None, &Source::new("", text))
+                    .ok()
+                    .map(Arc::new),
+            );
         }
     }
-    known.extend(first.rules.iter().filter(|rule| rule.test == test).map(|rule| rule.predicate.clone()));
+    known.extend(
+        first
+            .rules
+            .iter()
+            .filter(|rule| rule.test == test)
+            .map(|rule| rule.predicate.clone()),
+    );
     known
 }
 

@@ -11,11 +11,24 @@ use crate::language::model::{Binding, Expr, Model, Stmt, Time, Transfer};
 /// Without one, runs are followed until they rest, up to the usual time or as far as the plan's guesses speak.
 pub fn first_stretch(model: &Model, plan: &Plan) -> Until {
     let asked = match (model.horizon, plan.reach) {
-        (Some(last), _) => return Until { last, or_rest: false },
-        (None, Reach::Exactly(last)) => return Until { last, or_rest: true },
+        (Some(last), _) => {
+            return Until {
+                last,
+                or_rest: false,
+            };
+        }
+        (None, Reach::Exactly(last)) => {
+            return Until {
+                last,
+                or_rest: true,
+            };
+        }
         (None, Reach::AtLeast(time)) => time.max(Time(limits::AUTOMATIC_HORIZON)),
     };
-    Until { last: latest_guessed(plan, asked), or_rest: true }
+    Until {
+        last: latest_guessed(plan, asked),
+        or_rest: true,
+    }
 }
 
 /// Settles every site of the [`first_stretch`]. If no horizon is given and some test is still unreached
@@ -32,7 +45,13 @@ pub fn settle_all(
         let (Reach::AtLeast(last) | Reach::Exactly(last)) = plan.reach;
         let last = latest_guessed(plan, last).min(Time(limits::HORIZON));
         return if last > first.last {
-            engine.settle(Until { last, or_rest: true }, settler)
+            engine.settle(
+                Until {
+                    last,
+                    or_rest: true,
+                },
+                settler,
+            )
         } else {
             Ok(())
         };
@@ -45,22 +64,38 @@ pub fn settle_all(
         if model.test_ids().all(is_reached) || engine.rests()? {
             break;
         }
-        engine.settle(Until { last, or_rest: true }, settler)?;
+        engine.settle(
+            Until {
+                last,
+                or_rest: true,
+            },
+            settler,
+        )?;
     }
     Ok(())
 }
 
 /// The latest time that a guess names, if that is after `time`.
 fn latest_guessed(plan: &Plan, time: Time) -> Time {
-    let guesses = plan.starts.iter().chain(&plan.installed).chain(&plan.proposals);
-    guesses.flat_map(|guess| &guess.times).copied().fold(time, Time::max)
+    let guesses = plan
+        .starts
+        .iter()
+        .chain(&plan.installed)
+        .chain(&plan.proposals);
+    guesses
+        .flat_map(|guess| &guess.times)
+        .copied()
+        .fold(time, Time::max)
 }
 
 /// The latest constant that `time` is compared with, and then every wait of the longest program.
 fn latest_scheduled(model: &Model) -> Time {
     let nodes = || model.agents.iter().flat_map(|agent| &agent.flow.nodes);
     let mut exprs: Vec<&Expr> = Vec::new();
-    for stmt in nodes().flat_map(|node| &node.body).chain(&model.environment) {
+    for stmt in nodes()
+        .flat_map(|node| &node.body)
+        .chain(&model.environment)
+    {
         stmt.walk(&mut |stmt: &Stmt| exprs.extend(stmt.exprs()));
     }
     for node in nodes() {
@@ -68,8 +103,17 @@ fn latest_scheduled(model: &Model) -> Time {
             exprs.push(condition);
         }
     }
-    let named = exprs.into_iter().map(|expr| latest_named(model, expr)).max().unwrap_or(0);
-    let waits = model.agents.iter().map(|agent| agent.flow.entries.len() as u32).max().unwrap_or(0);
+    let named = exprs
+        .into_iter()
+        .map(|expr| latest_named(model, expr))
+        .max()
+        .unwrap_or(0);
+    let waits = model
+        .agents
+        .iter()
+        .map(|agent| agent.flow.entries.len() as u32)
+        .max()
+        .unwrap_or(0);
     Time((named + waits).min(limits::HORIZON))
 }
 
@@ -80,5 +124,8 @@ fn latest_named(model: &Model, expr: &Expr) -> u32 {
         _ => None,
     };
     let own = named.and_then(|time| u32::try_from(time).ok()).unwrap_or(0);
-    expr.parts().into_iter().map(|part| latest_named(model, part)).fold(own, u32::max)
+    expr.parts()
+        .into_iter()
+        .map(|part| latest_named(model, part))
+        .fold(own, u32::max)
 }

@@ -34,7 +34,11 @@ impl Lasting {
     }
 
     pub fn finite(&self) -> Option<&Finite> {
-        if let Lasting::Finite(finite) = self { Some(finite) } else { None }
+        if let Lasting::Finite(finite) = self {
+            Some(finite)
+        } else {
+            None
+        }
     }
 }
 
@@ -115,17 +119,25 @@ impl Finite {
 
     /// Whether the rule at this position is used after the horizon.
     pub fn goes_on(&self, rule: usize) -> bool {
-        self.later.iter().any(|&(_, _, lasting)| lasting == Some(rule))
+        self.later
+            .iter()
+            .any(|&(_, _, lasting)| lasting == Some(rule))
     }
 
     /// Whether some site that a claim is about comes after the horizon.
     pub fn reaches_later(&self, claim: &Rule) -> bool {
-        claim.times.is_empty() && self.later.iter().any(|&(test, member, _)| claim.is_for(test, member))
+        claim.times.is_empty()
+            && self
+                .later
+                .iter()
+                .any(|&(test, member, _)| claim.is_for(test, member))
     }
 
     /// How a claim about all times fares, or why that cannot be told.
     pub fn outlook(&self, claim: &Rule) -> Result<Result<Outlook, String>> {
-        within(&self.effort, self.work, |budget| self.standard.outlook(&self.system.spending(budget), claim))
+        within(&self.effort, self.work, |budget| {
+            self.standard.outlook(&self.system.spending(budget), claim)
+        })
     }
 
     /// Asks something about a formula of the system, or says why it cannot be answered.

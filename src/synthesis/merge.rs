@@ -24,7 +24,10 @@ impl Synthesis {
     }
 
     pub(super) fn merge(&mut self, test: TestId) -> Result<Vec<Rule>> {
-        let whole = SiteGroup { member: None, sites: self.sites(test) };
+        let whole = SiteGroup {
+            member: None,
+            sites: self.sites(test),
+        };
         if whole.sites.is_empty() {
             return Ok(Vec::new());
         }
@@ -38,7 +41,10 @@ impl Synthesis {
         let mut rules: Vec<Rule> = Vec::new();
         for (share, predicate) in parts {
             let rule = self.proved_afresh(test, &share, &predicate)?;
-            match rules.iter_mut().find(|other| other.member == rule.member && other.text == rule.text) {
+            match rules
+                .iter_mut()
+                .find(|other| other.member == rule.member && other.text == rule.text)
+            {
                 Some(other) => other.times.extend(rule.times),
                 None => rules.push(rule),
             }
@@ -63,15 +69,27 @@ impl Synthesis {
         for own in unshared.chunk_by(|a, b| model.tester(a) == model.tester(b)) {
             let tester = model.tester(&own[0]);
             let is_lone = model[tester.agent].me.is_none();
-            let own = SiteGroup { member: Some(tester.index), sites: own.to_vec() };
+            let own = SiteGroup {
+                member: Some(tester.index),
+                sites: own.to_vec(),
+            };
             for (share, found) in self.whole_or_by_time(&own, Depth::Shallow)? {
                 let predicate = found.map_or_else(|| self.case_by_case(&share.sites), Ok)?;
-                own_parts.push((SiteGroup { member: share.member.filter(|_| !is_lone), ..share }, predicate));
+                own_parts.push((
+                    SiteGroup {
+                        member: share.member.filter(|_| !is_lone),
+                        ..share
+                    },
+                    predicate,
+                ));
             }
         }
         // A rule is for one member or for all, so one that several have would be printed for each.
-        let owners =
-            parts.iter().chain(&own_parts).map(|(share, predicate)| (share.member, predicate)).unique();
+        let owners = parts
+            .iter()
+            .chain(&own_parts)
+            .map(|(share, predicate)| (share.member, predicate))
+            .unique();
         if !owners.map(|(_, predicate)| predicate).all_unique() {
             own_parts = self.member_by_member(&own_parts);
         }
@@ -79,14 +97,26 @@ impl Synthesis {
     }
 
     /// The predicate of each member's last site, if those are automata that serve at the earlier times too.
-    fn automaton_for_each_member(&mut self, whole: &SiteGroup) -> Result<Option<Vec<(SiteGroup, Expr)>>> {
+    fn automaton_for_each_member(
+        &mut self,
+        whole: &SiteGroup,
+    ) -> Result<Option<Vec<(SiteGroup, Expr)>>> {
         let model = self.model();
-        let by_member = whole.sites.iter().cloned().into_group_map_by(|site| model.tester(site));
+        let by_member = whole
+            .sites
+            .iter()
+            .cloned()
+            .into_group_map_by(|site| model.tester(site));
         let mut parts = Vec::new();
         for (member, sites) in by_member.into_iter().sorted() {
             let last = sites.last().and_then(|site| self.settled_predicate(site));
-            let Some(last) = last.filter(|last| last.has_track()).cloned() else { return Ok(None) };
-            let share = SiteGroup { member: model[member.agent].me.as_ref().map(|_| member.index), sites };
+            let Some(last) = last.filter(|last| last.has_track()).cloned() else {
+                return Ok(None);
+            };
+            let share = SiteGroup {
+                member: model[member.agent].me.as_ref().map(|_| member.index),
+                sites,
+            };
             if !self.hints[whole.sites[0].test.0].allow_all_of(&last)
                 || !self.is_exact(&last, &share.sites, Symmetry::None, Stage::Trial)?
             {
@@ -104,14 +134,19 @@ impl Synthesis {
         whole: &SiteGroup,
         found: &[(SiteGroup, Expr)],
     ) -> Result<Option<Expr>> {
-        let own = self.guesses.iter().filter(|guess| guess.test == test && guess.member.is_none());
+        let own = self
+            .guesses
+            .iter()
+            .filter(|guess| guess.test == test && guess.member.is_none());
         for guess in own.map(|guess| guess.predicate.clone()).collect_vec() {
             let is_better = match found {
                 [(_, only)] => guess.size() <= only.size(),
                 _ => true,
             };
             let is_wanted = is_better && self.hints[test.0].allow_all_of(&guess);
-            if is_wanted && self.is_exact(&guess, &whole.sites, self.symmetry_of(whole), Stage::Trial)? {
+            if is_wanted
+                && self.is_exact(&guess, &whole.sites, self.symmetry_of(whole), Stage::Trial)?
+            {
                 return Ok(Some((*guess).clone()));
             }
         }
@@ -135,7 +170,11 @@ impl Synthesis {
             pieces.push((at_once, found));
         }
         let is_brief = |joined: &Expr| {
-            self.checked.model.predicate_text(share.sites[0].test, joined).len() <= JOINED_TIMES
+            self.checked
+                .model
+                .predicate_text(share.sites[0].test, joined)
+                .len()
+                <= JOINED_TIMES
         };
         match case_for_each_time(&pieces).filter(is_brief) {
             Some(joined) if self.is_readable(share, &joined) && self.serves(share, &joined)? => {
@@ -162,24 +201,39 @@ impl Synthesis {
     /// Parts for single members as one part for each time, with a case for each predicate among them.
     fn member_by_member(&self, parts: &[(SiteGroup, Expr)]) -> Vec<(SiteGroup, Expr)> {
         let model = &self.checked.model;
-        let sites =
-            parts.iter().flat_map(|(share, predicate)| share.sites.iter().map(move |site| (site, predicate)));
+        let sites = parts
+            .iter()
+            .flat_map(|(share, predicate)| share.sites.iter().map(move |site| (site, predicate)));
         let sites = sites.sorted_by_key(|(site, _)| *site).collect_vec();
         let part = |at_once: &[(&Site, &Expr)]| {
             let case = |predicate: &Expr| {
                 let own = at_once.iter().filter(|(_, own)| *own == predicate);
-                let members = own.map(|(site, _)| model.tester(site).index).dedup().collect_vec();
+                let members = own
+                    .map(|(site, _)| model.tester(site).index)
+                    .dedup()
+                    .collect_vec();
                 let me = model[model[at_once[0].0.test].agent].me.iter();
-                Expr::all(me.map(|me| is_one_of(me, &members)).chain([predicate.clone()]))
+                Expr::all(
+                    me.map(|me| is_one_of(me, &members))
+                        .chain([predicate.clone()]),
+                )
             };
             let predicates = at_once.iter().map(|(_, predicate)| *predicate).unique();
-            let cases = predicates.filter(|predicate| **predicate != Expr::FALSE).map(case);
+            let cases = predicates
+                .filter(|predicate| **predicate != Expr::FALSE)
+                .map(case);
             (
-                SiteGroup { member: None, sites: at_once.iter().map(|(site, _)| (*site).clone()).collect() },
+                SiteGroup {
+                    member: None,
+                    sites: at_once.iter().map(|(site, _)| (*site).clone()).collect(),
+                },
                 Expr::any(cases),
             )
         };
-        sites.chunk_by(|a, b| a.0.time == b.0.time).map(part).collect()
+        sites
+            .chunk_by(|a, b| a.0.time == b.0.time)
+            .map(part)
+            .collect()
     }
 
     fn proved_afresh(&mut self, test: TestId, share: &SiteGroup, predicate: &Expr) -> Result<Rule> {
@@ -188,7 +242,10 @@ impl Synthesis {
             let grammar = self.grammar(test, self.symmetry_of(share));
             let named = with_names(&grammar, predicate);
             // A name takes its condition out from under the guards that may have excused its reads.
-            if named != *predicate && self.is_readable(share, &named) && self.serves(share, &named)? {
+            if named != *predicate
+                && self.is_readable(share, &named)
+                && self.serves(share, &named)?
+            {
                 text = grammar.text_of(&named);
             }
         }
@@ -199,23 +256,45 @@ impl Synthesis {
     pub(super) fn proved_text(&mut self, share: &SiteGroup, text: String) -> Result<Rule> {
         let test = share.sites[0].test;
         let label = self.checked.model[test].label.clone();
-        let failed = |why: &str| Error::internal(format!("the predicate `{text}` for `{label}` {why}"));
-        let read = self.checked.printed_predicate(test, &Source::new("the printed predicate", &text));
-        let predicate = read.map_err(|error| failed(&format!("cannot be read back: {}", error.message())))?;
-        if !self.is_exact(&predicate, &share.sites, self.symmetry_of(share), Stage::Printed)? {
+        let failed =
+            |why: &str| Error::internal(format!("the predicate `{text}` for `{label}` {why}"));
+        let read = self
+            .checked
+            .printed_predicate(test, &Source::new("the printed predicate", &text));
+        let predicate =
+            read.map_err(|error| failed(&format!("cannot be read back: {}", error.message())))?;
+        if !self.is_exact(
+            &predicate,
+            &share.sites,
+            self.symmetry_of(share),
+            Stage::Printed,
+        )? {
             return Err(failed("is not exact as printed"));
         }
         let times = share.sites.iter().map(|site| site.time).dedup().collect();
-        Ok(Rule { name: label, test, member: share.member, times, predicate: Arc::new(predicate), text })
+        Ok(Rule {
+            name: label,
+            test,
+            member: share.member,
+            times,
+            predicate: Arc::new(predicate),
+            text,
+        })
     }
 }
 
 /// The predicates of single times as one, if every time has one.
 fn case_for_each_time(pieces: &[(SiteGroup, Option<Expr>)]) -> Option<Expr> {
-    let predicates: Vec<&Expr> = pieces.iter().map(|(_, found)| found.as_ref()).collect::<Option<_>>()?;
+    let predicates: Vec<&Expr> = pieces
+        .iter()
+        .map(|(_, found)| found.as_ref())
+        .collect::<Option<_>>()?;
     let time = |position: usize| Expr::Int(pieces[position].0.sites[0].time.value());
     let case = |predicate: &Expr| {
-        let own = predicates.iter().positions(|other| *other == predicate).collect_vec();
+        let own = predicates
+            .iter()
+            .positions(|other| *other == predicate)
+            .collect_vec();
         let when = match own[..] {
             [first, ..] if first + own.len() == pieces.len() => {
                 Expr::Time.compare(Comparison::Ge, time(first))
@@ -227,7 +306,12 @@ fn case_for_each_time(pieces: &[(SiteGroup, Option<Expr>)]) -> Option<Expr> {
         Expr::all([when, predicate.clone()])
     };
     Some(Expr::any(
-        predicates.iter().copied().unique().filter(|predicate| **predicate != Expr::FALSE).map(case),
+        predicates
+            .iter()
+            .copied()
+            .unique()
+            .filter(|predicate| **predicate != Expr::FALSE)
+            .map(case),
     ))
 }
 

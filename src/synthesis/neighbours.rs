@@ -29,8 +29,11 @@ impl Synthesis {
     /// Replaces each final predicate that turns out to be an accident of these parameters. Says whether any
     /// was in doubt.
     pub(super) fn prefer_rules(&mut self, settle: &Settle) -> Result<bool> {
-        let (doubted, spared): (Vec<_>, Vec<_>) =
-            self.checked.model.test_ids().partition(|&test| self.is_worth_trying(test));
+        let (doubted, spared): (Vec<_>, Vec<_>) = self
+            .checked
+            .model
+            .test_ids()
+            .partition(|&test| self.is_worth_trying(test));
         if doubted.is_empty() {
             return Ok(false);
         }
@@ -40,9 +43,14 @@ impl Synthesis {
             let budget = Budget::limited(self.effort.apart(), Resource::Steps, steps);
             // A neighbour may be too much work, or have a run that leaves a range. Neither is the user's concern.
             let settled = budget.attempt(|budget| settle(&checked, &spared, budget.effort()));
-            let Some(Ok(neighbour)) = self.effort.optional(settled)? else { break };
+            let Some(Ok(neighbour)) = self.effort.optional(settled)? else {
+                break;
+            };
             let bytes = neighbour.engine.footprint().bytes;
-            tracing::debug!("the neighbour with {} holds {bytes} bytes", setting(&checked.model));
+            tracing::debug!(
+                "the neighbour with {} holds {bytes} bytes",
+                setting(&checked.model)
+            );
             let is_large = bytes > NEIGHBOURS_IF_DOUBTFUL && self.search.effort == 1;
             let is_laborious = is_large || budget.steps() > steps / 2;
             neighbours.push(neighbour);
@@ -51,31 +59,52 @@ impl Synthesis {
             }
         }
         self.effort.check_cancelled()?;
-        doubted.into_iter().try_for_each(|test| self.prefer_rule(test, &mut neighbours))?;
+        doubted
+            .into_iter()
+            .try_for_each(|test| self.prefer_rule(test, &mut neighbours))?;
         Ok(true)
     }
 
     /// The one predicate that a test has, unless it is the user's own.
     fn single_rule(&self, test: TestId) -> Option<&Rule> {
-        let rule = self.rules.iter().filter(|rule| rule.test == test).exactly_one().ok()?;
-        let is_guess =
-            self.guesses.iter().any(|guess| guess.test == test && guess.predicate == rule.predicate);
+        let rule = self
+            .rules
+            .iter()
+            .filter(|rule| rule.test == test)
+            .exactly_one()
+            .ok()?;
+        let is_guess = self
+            .guesses
+            .iter()
+            .any(|guess| guess.test == test && guess.predicate == rule.predicate);
         (rule.member.is_none() && !is_guess).then_some(rule)
     }
 
     /// The more a predicate looks like an accident, the larger the model whose neighbours are solved.
     fn is_worth_trying(&self, test: TestId) -> bool {
         let model = &self.checked.model;
-        let Some(rule) = self.single_rule(test) else { return false };
-        let numbers = model.params.iter().filter(|param| !param.is_bool).collect_vec();
+        let Some(rule) = self.single_rule(test) else {
+            return false;
+        };
+        let numbers = model
+            .params
+            .iter()
+            .filter(|param| !param.is_bool)
+            .collect_vec();
         let grammar = self.grammar(test, self.engine.symmetry());
-        let is_ambiguous = |value: Value| numbers.iter().filter(|param| param.value == value).count() > 1;
+        let is_ambiguous =
+            |value: Value| numbers.iter().filter(|param| param.value == value).count() > 1;
         let looks_accidental = rule.predicate.contains(&|part| match part {
             Expr::Int(value) => *value != 0,
             Expr::Param(id) => is_ambiguous(model[*id].value),
-            Expr::Over { quantifier: Quantifier::Odd, .. } => !grammar.uses(Operator::Parity),
+            Expr::Over {
+                quantifier: Quantifier::Odd,
+                ..
+            } => !grammar.uses(Operator::Parity),
             // With one other member, `exists` and `forall` say the same.
-            Expr::Over { binder, filter, .. } => **filter != Expr::TRUE && model.size(binder.ty) <= 2,
+            Expr::Over { binder, filter, .. } => {
+                **filter != Expr::TRUE && model.size(binder.ty) <= 2
+            }
             _ => false,
         });
         // `prev(x)` may stand for `prev^d(x)`, and `exists` for a count above `f`.
@@ -86,33 +115,63 @@ impl Synthesis {
         let largest = match (looks_accidental, may_hide_a_number) {
             _ if numbers.is_empty() || matches!(*rule.predicate, Expr::Bool(_)) => return false,
             // A rule for a long predicate is seldom found.
-            (true, _) if grammar.excess(&rule.predicate) > PASSES[2].excess => NEIGHBOURS_IF_PLAUSIBLE,
+            (true, _) if grammar.excess(&rule.predicate) > PASSES[2].excess => {
+                NEIGHBOURS_IF_PLAUSIBLE
+            }
             (true, _) => NEIGHBOURS_IF_DOUBTFUL,
             (false, true) => NEIGHBOURS_IF_PLAUSIBLE,
             (false, false) => return false,
         };
         let bytes = self.engine.footprint().bytes;
-        tracing::debug!("{}: neighbours are solved up to {largest} bytes, and this holds {bytes}", rule.name);
+        tracing::debug!(
+            "{}: neighbours are solved up to {largest} bytes, and this holds {bytes}",
+            rule.name
+        );
         self.search.effort > 1 || bytes <= largest
     }
 
     /// A rule may have an exception at the far neighbours, so failing all of them, the nearer ones are tried.
     fn prefer_rule(&mut self, test: TestId, neighbours: &mut [Synthesis]) -> Result<()> {
-        let Some(own) = self.single_rule(test).cloned() else { return Ok(()) };
+        let Some(own) = self.single_rule(test).cloned() else {
+            return Ok(());
+        };
         let mut passes = self.search.passes();
         passes.truncate(NEIGHBOUR_PASSES + usize::from(self.search.effort) - 1);
-        let bound = 2 * self.grammar(test, self.engine.symmetry()).cost(&own.predicate) + RULE_SLACK;
+        let bound = 2 * self
+            .grammar(test, self.engine.symmetry())
+            .cost(&own.predicate)
+            + RULE_SLACK;
         let agreeing = first_failure(&mut neighbours.iter_mut().collect_vec(), test, &own.text)?;
-        let Some(agreeing) = agreeing else { return Ok(()) };
+        let Some(agreeing) = agreeing else {
+            return Ok(());
+        };
         // A rule over the accident's own variables is likeliest to be what the accident stands for.
-        let focused = passes.iter().map(|&pass| Pass { is_focused: true, ..pass }).collect_vec();
+        let focused = passes
+            .iter()
+            .map(|&pass| Pass {
+                is_focused: true,
+                ..pass
+            })
+            .collect_vec();
         let counts = [neighbours.len(), agreeing + 1].into_iter().dedup();
-        let attempts =
-            counts.map(|count| (count, &focused[..])).chain([(agreeing + 1, &passes[..passes.len() - 1])]);
+        let attempts = counts
+            .map(|count| (count, &focused[..]))
+            .chain([(agreeing + 1, &passes[..passes.len() - 1])]);
         for (count, passes) in attempts {
-            let mut worlds = [&mut *self].into_iter().chain(&mut neighbours[..count]).collect_vec();
-            let Some(text) = fit_to_all(&mut worlds, test, passes, bound)? else { continue };
-            let rule = self.proved_text(&SiteGroup { member: None, sites: self.sites(test) }, text)?;
+            let mut worlds = [&mut *self]
+                .into_iter()
+                .chain(&mut neighbours[..count])
+                .collect_vec();
+            let Some(text) = fit_to_all(&mut worlds, test, passes, bound)? else {
+                continue;
+            };
+            let rule = self.proved_text(
+                &SiteGroup {
+                    member: None,
+                    sites: self.sites(test),
+                },
+                text,
+            )?;
             if large_numerals(&rule.predicate) > large_numerals(&own.predicate) {
                 continue;
             }
@@ -120,15 +179,20 @@ impl Synthesis {
             // Numbers in place of parameters are no accident, only an instance, and may read better.
             let is_instance = outlines(model, &rule.predicate) == outlines(model, &own.predicate);
             if !is_instance || rule.text.len() <= own.text.len() + PARAMETER_SLACK {
-                let settings =
-                    neighbours[..count].iter().map(|other| setting(&other.checked.model)).join("; ");
+                let settings = neighbours[..count]
+                    .iter()
+                    .map(|other| setting(&other.checked.model))
+                    .join("; ");
                 tracing::info!(
                     "{}: `{}` is also exact with {settings}, unlike `{}`",
                     own.name,
                     rule.text,
                     own.text
                 );
-                self.rules.iter_mut().filter(|old| old.test == test).for_each(|old| *old = rule.clone());
+                self.rules
+                    .iter_mut()
+                    .filter(|old| old.test == test)
+                    .for_each(|old| *old = rule.clone());
             }
             break;
         }
@@ -138,13 +202,18 @@ impl Synthesis {
 
 fn setting(model: &Model) -> String {
     let numbers = model.params.iter().filter(|param| !param.is_bool);
-    numbers.map(|param| format!("{} = {}", param.name, param.value)).join(", ")
+    numbers
+        .map(|param| format!("{} = {}", param.name, param.value))
+        .join(", ")
 }
 
 /// The outlines of the conditions that a predicate joins.
 fn outlines(model: &Model, predicate: &Expr) -> FxHashSet<Expr> {
     match predicate {
-        Expr::And(parts) | Expr::Or(parts) => parts.iter().flat_map(|part| outlines(model, part)).collect(),
+        Expr::And(parts) | Expr::Or(parts) => parts
+            .iter()
+            .flat_map(|part| outlines(model, part))
+            .collect(),
         _ => [outline(model, predicate)].into_iter().collect(),
     }
 }
@@ -165,16 +234,28 @@ fn outline(model: &Model, expr: &Expr) -> Expr {
 fn neighbouring_models(checked: &Arc<Checked>) -> Vec<Arc<Checked>> {
     let params = &checked.model.params;
     let numbers = (0..params.len()).filter(|&at| !params[at].is_bool);
-    let numbers = numbers.sorted_by_key(|&at| !params[at].is_size).collect_vec();
-    let again = numbers.first().filter(|&&first| params[first].is_size || numbers.len() == 1);
+    let numbers = numbers
+        .sorted_by_key(|&at| !params[at].is_size)
+        .collect_vec();
+    let again = numbers
+        .first()
+        .filter(|&&first| params[first].is_size || numbers.len() == 1);
     let mut found: Vec<Arc<Checked>> = Vec::new();
     for (turn, &param) in numbers.iter().take(NEIGHBOURS - 1).chain(again).enumerate() {
         let is_new = |next: &Checked| {
             has_same_parts(&checked.model, &next.model)
-                && found.iter().chain([checked]).all(|other| setting(&other.model) != setting(&next.model))
+                && found
+                    .iter()
+                    .chain([checked])
+                    .all(|other| setting(&other.model) != setting(&next.model))
         };
         let is_again = turn == numbers.len().min(NEIGHBOURS - 1);
-        let from = if is_again { found.first() } else { found.last() }.unwrap_or(checked);
+        let from = if is_again {
+            found.first()
+        } else {
+            found.last()
+        }
+        .unwrap_or(checked);
         let next = [1, -1, 2]
             .into_iter()
             .filter_map(|step| from.with_param_moved(ParamId(param), step).ok())

@@ -54,18 +54,37 @@ impl Plan {
     /// What `follow` makes of this plan with SAT alone, unless that takes more than `work` or meets a limit.
     ///
     /// The proof for all sizes asks SAT, since the states double with each member and have no proofs to certify.
-    pub fn by_sat_within<T>(&self, work: u64, follow: impl FnOnce(Plan) -> Result<T>) -> Result<Option<T>> {
+    pub fn by_sat_within<T>(
+        &self,
+        work: u64,
+        follow: impl FnOnce(Plan) -> Result<T>,
+    ) -> Result<Option<T>> {
         let budget = Budget::limited(self.effort.clone(), Resource::Work, work);
         let engine = Preference::Only(EngineKind::Sat);
-        let outcome =
-            budget.attempt(|budget| follow(Plan { effort: budget.effort(), engine, ..self.clone() }))?;
+        let outcome = budget.attempt(|budget| {
+            follow(Plan {
+                effort: budget.effort(),
+                engine,
+                ..self.clone()
+            })
+        })?;
         Ok(outcome.ok())
     }
 
     /// This plan, made to look as far as `claims` speak.
     pub fn reaching(self, claims: &[Rule]) -> Plan {
-        let Reach::AtLeast(time) = self.reach else { return self };
-        let latest = claims.iter().flat_map(|claim| &claim.times).copied().fold(time, Time::max);
-        Plan { reach: Reach::AtLeast(latest), claims: claims.to_vec(), ..self }
+        let Reach::AtLeast(time) = self.reach else {
+            return self;
+        };
+        let latest = claims
+            .iter()
+            .flat_map(|claim| &claim.times)
+            .copied()
+            .fold(time, Time::max);
+        Plan {
+            reach: Reach::AtLeast(latest),
+            claims: claims.to_vec(),
+            ..self
+        }
     }
 }

@@ -40,11 +40,18 @@ pub fn settle_prefix(
     plan: &Plan,
     prefix: Prefix,
 ) -> Result<(Synthesis, Option<Unsolved>)> {
-    let until = Until { last: prefix.last, or_rest: false };
+    let until = Until {
+        last: prefix.last,
+        or_rest: false,
+    };
     let mut unsolved = None;
     let synthesis = settle_by(checked, plan, &mut Silent, until, |engine, solver| {
-        let mut settler =
-            PrefixSettler { model: &checked.model, ahead: prefix, solver, unsolved: &mut unsolved };
+        let mut settler = PrefixSettler {
+            model: &checked.model,
+            ahead: prefix,
+            solver,
+            unsolved: &mut unsolved,
+        };
         engine.settle(until, &mut settler)
     })?;
     Ok((synthesis, unsolved))
@@ -62,17 +69,23 @@ impl Settler for PrefixSettler<'_> {
     fn settle(&mut self, site: &Site, visit: &mut dyn Visit) -> Result<Option<SiteAnswer>> {
         let name = At::of(self.model, site).to_string();
         let is_unfinished = self.ahead.unfinished.as_ref() == Some(&name);
-        let awaits_unfinished = self.ahead.unfinished.is_some() && self.unsolved.is_none() && !is_unfinished;
+        let awaits_unfinished =
+            self.ahead.unfinished.is_some() && self.unsolved.is_none() && !is_unfinished;
         if site.time < self.ahead.last || !self.ahead.settled.is_empty() || awaits_unfinished {
             let answer = self.solver.settle(site, visit)?;
             self.ahead.settled.remove(&name);
             return Ok(answer);
         }
         if is_unfinished {
-            *self.unsolved =
-                visit.open()?.map(|opened| Unsolved { site: site.clone(), target: opened.target });
+            *self.unsolved = visit.open()?.map(|opened| Unsolved {
+                site: site.clone(),
+                target: opened.target,
+            });
         }
         // An engine that has gone ahead by definition needs an answer at each site that it found reached.
-        Ok(visit.by_definition().map(|exact| SiteAnswer { exact, installed: None }))
+        Ok(visit.by_definition().map(|exact| SiteAnswer {
+            exact,
+            installed: None,
+        }))
     }
 }

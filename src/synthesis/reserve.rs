@@ -19,7 +19,11 @@ pub struct AutomatonReserve<'a> {
 
 impl<'a> AutomatonReserve<'a> {
     pub fn new(automata: Automata<'a>) -> AutomatonReserve<'a> {
-        AutomatonReserve { automata, waiting: None, in_use: Vec::new() }
+        AutomatonReserve {
+            automata,
+            waiting: None,
+            in_use: Vec::new(),
+        }
     }
 
     /// Takes note of the predicate that was found at a site, and how many characters it has.
@@ -30,12 +34,21 @@ impl<'a> AutomatonReserve<'a> {
             return Ok(());
         }
         if self.waiting.is_none() {
-            let work = if model.for_all_time { limits::ALL_TIME_WORK } else { UNASKED_WORK };
-            self.waiting = Some(self.automata.replacing(&[], Time(0), work)?.unwrap_or_default());
+            let work = if model.for_all_time {
+                limits::ALL_TIME_WORK
+            } else {
+                UNASKED_WORK
+            };
+            self.waiting = Some(
+                self.automata
+                    .replacing(&[], Time(0), work)?
+                    .unwrap_or_default(),
+            );
         }
         // Up to a horizon, the formulas will do as long as they are the shorter.
-        let is_due =
-            |rule: &mut Rule| rule.test == site.test && (model.for_all_time || rule.text.len() < length);
+        let is_due = |rule: &mut Rule| {
+            rule.test == site.test && (model.for_all_time || rule.text.len() < length)
+        };
         if let Some(waiting) = &mut self.waiting {
             self.in_use.extend(waiting.extract_if(.., is_due));
         }

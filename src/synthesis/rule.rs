@@ -24,17 +24,26 @@ pub struct Rule {
 impl Rule {
     /// Reads a guess. `origin` names where it was written, for errors.
     pub fn of(checked: &Checked, guess: &Guess, origin: &str) -> Result<Rule> {
-        let (test, member) = find_test(&checked.model, guess.agent.as_deref(), &guess.test, origin)?;
-        let predicate = Arc::new(checked.predicate(test, member, &Source::new(origin, &guess.predicate))?);
+        let (test, member) =
+            find_test(&checked.model, guess.agent.as_deref(), &guess.test, origin)?;
+        let predicate =
+            Arc::new(checked.predicate(test, member, &Source::new(origin, &guess.predicate))?);
         if let Some((late, horizon)) = guess
             .times
             .iter()
             .max()
-            .zip(checked.model.horizon.filter(|_| !checked.model.for_all_time))
+            .zip(
+                checked
+                    .model
+                    .horizon
+                    .filter(|_| !checked.model.for_all_time),
+            )
             .filter(|(late, horizon)| **late > horizon.0)
         {
-            return Err(Error::input(format!("{origin}: time {late} is past the horizon, {horizon}"))
-                .help("raise it with `--horizon`"));
+            return Err(Error::input(format!(
+                "{origin}: time {late} is past the horizon, {horizon}"
+            ))
+            .help("raise it with `--horizon`"));
         }
         let times = guess.times.iter().copied().map(Time).collect();
         Ok(Rule {
@@ -58,30 +67,40 @@ impl Rule {
     }
 
     pub fn symmetry(&self, model: &Model) -> Symmetry {
-        if self.member.is_some() { Symmetry::None } else { Symmetry::of_expr(model, &self.predicate) }
+        if self.member.is_some() {
+            Symmetry::None
+        } else {
+            Symmetry::of_expr(model, &self.predicate)
+        }
     }
 
     pub fn agent_name(&self, model: &Model) -> String {
         let agent = model[self.test].agent;
-        self.member
-            .map_or_else(|| model[agent].name.clone(), |index| model.member_name(Member { agent, index }))
+        self.member.map_or_else(
+            || model[agent].name.clone(),
+            |index| model.member_name(Member { agent, index }),
+        )
     }
 }
 
 /// The guesses that are made for this model's parameters and semantics. `file` is where they stand.
 pub fn rules_of(checked: &Checked, guesses: &[Guess], file: &str) -> Result<Vec<Rule>> {
     if let Some(name) = guesses.iter().map(|guess| &guess.name).duplicates().next() {
-        return Err(Error::input(format!("{file}: two claims are named `{name}`")));
+        return Err(Error::input(format!(
+            "{file}: two claims are named `{name}`"
+        )));
     }
     let mut rules = Vec::new();
     for guess in guesses {
         let origin = format!("{file}, claim `{}`", guess.name);
-        let is_meant = guess
-            .when
-            .as_ref()
-            .map_or(Ok(1), |when| checked.constant(&Source::new(&origin, when), Type::Bool))?
-            != 0;
-        if is_meant && guess.semantics.is_none_or(|semantics| semantics == checked.model.semantics) {
+        let is_meant = guess.when.as_ref().map_or(Ok(1), |when| {
+            checked.constant(&Source::new(&origin, when), Type::Bool)
+        })? != 0;
+        if is_meant
+            && guess
+                .semantics
+                .is_none_or(|semantics| semantics == checked.model.semantics)
+        {
             rules.push(Rule::of(checked, guess, &origin)?);
         }
     }
@@ -98,7 +117,11 @@ fn find_test(
     let (mut owner, mut member) = (None, None);
     if let Some(name) = agent.map(str::trim) {
         let whole = model.agent_ids().find(|&agent| model[agent].name == name);
-        let one = || model.everyone().find(|&member| model.member_name(member) == name);
+        let one = || {
+            model
+                .everyone()
+                .find(|&member| model.member_name(member) == name)
+        };
         (owner, member) = whole
             .map(|agent| (Some(agent), None))
             .or_else(|| one().map(|one| (Some(one.agent), Some(one.index))))
@@ -108,17 +131,28 @@ fn find_test(
             })?;
     }
     let (label, tests) = (label.trim(), || {
-        model.test_ids().filter(|&test| owner.is_none_or(|owner| owner == model[test].agent))
+        model
+            .test_ids()
+            .filter(|&test| owner.is_none_or(|owner| owner == model[test].agent))
     });
-    match tests().filter(|&test| model[test].label == label || model[test].name == label).collect_vec()[..] {
+    match tests()
+        .filter(|&test| model[test].label == label || model[test].name == label)
+        .collect_vec()[..]
+    {
         [test] => Ok((test, member)),
-        [] => Err(Error::input(format!("{origin}: there is no test `{label}`"))
-            .suggest(label, tests().map(|test| &model[test].label))),
+        [] => Err(
+            Error::input(format!("{origin}: there is no test `{label}`"))
+                .suggest(label, tests().map(|test| &model[test].label)),
+        ),
         ref several => {
-            let agents =
-                several.iter().map(|&test| format!("`{}`", model[model[test].agent].name)).join(" and ");
-            Err(Error::input(format!("{origin}: {agents} each have a test `{label}`"))
-                .help("name the agent too"))
+            let agents = several
+                .iter()
+                .map(|&test| format!("`{}`", model[model[test].agent].name))
+                .join(" and ");
+            Err(
+                Error::input(format!("{origin}: {agents} each have a test `{label}`"))
+                    .help("name the agent too"),
+            )
         }
     }
 }

@@ -26,14 +26,23 @@ pub struct Search {
 
 impl Default for Search {
     fn default() -> Search {
-        Search { effort: 1, terms: Vec::new(), using: Vec::new(), tries_neighbours: true }
+        Search {
+            effort: 1,
+            terms: Vec::new(),
+            using: Vec::new(),
+            tries_neighbours: true,
+        }
     }
 }
 
 impl Search {
     /// For a job whose predicates nobody reads.
     pub fn least() -> Search {
-        Search { effort: 0, tries_neighbours: false, ..Search::default() }
+        Search {
+            effort: 0,
+            tries_neighbours: false,
+            ..Search::default()
+        }
     }
 
     /// The passes for a final predicate.
@@ -44,7 +53,8 @@ impl Search {
         }
         for _ in 1..self.effort {
             let last = passes[passes.len() - 1];
-            let [quota, combining] = [last.quota, last.combining].map(|work| work.saturating_mul(DEEPER));
+            let [quota, combining] =
+                [last.quota, last.combining].map(|work| work.saturating_mul(DEEPER));
             passes.push(Pass {
                 number: last.number + 1,
                 quota,
@@ -79,27 +89,44 @@ impl Search {
                     .next()
                     .unwrap_or_else(|| Error::input("the model has no test")));
             }
-            read.into_iter().for_each(|(test, term)| hints[test.0].offered.push(term));
+            read.into_iter()
+                .for_each(|(test, term)| hints[test.0].offered.push(term));
         }
         for name in &self.using {
-            let named = model.test_ids().map(|test| named_by(model, test, name)).collect_vec();
+            let named = model
+                .test_ids()
+                .map(|test| named_by(model, test, name))
+                .collect_vec();
             if named.iter().all(BTreeSet::is_empty) {
-                let seen =
-                    model.test_ids().flat_map(|test| observed(model, test)).map(|var| &model[var].name);
-                let error = Error::input(format!("no agent with a test observes a variable `{name}`"));
+                let seen = model
+                    .test_ids()
+                    .flat_map(|test| observed(model, test))
+                    .map(|var| &model[var].name);
+                let error =
+                    Error::input(format!("no agent with a test observes a variable `{name}`"));
                 return Err(error.suggest(name, seen));
             }
-            hints.iter_mut().zip(named).for_each(|(hints, named)| hints.only.extend(named));
+            hints
+                .iter_mut()
+                .zip(named)
+                .for_each(|(hints, named)| hints.only.extend(named));
         }
         for hints in hints.iter_mut().filter(|hints| !hints.only.is_empty()) {
-            hints.only.extend(model.var_ids().filter(|&var| model[var].role == Role::Table));
+            hints.only.extend(
+                model
+                    .var_ids()
+                    .filter(|&var| model[var].role == Role::Table),
+            );
         }
         Ok(hints)
     }
 }
 
 fn observed(model: &Model, test: TestId) -> impl Iterator<Item = VarId> {
-    model[model[test].agent].observes.iter().map(|seen| seen.var)
+    model[model[test].agent]
+        .observes
+        .iter()
+        .map(|seen| seen.var)
 }
 
 /// The variables that a test's agent observes and that go by `name` or `owner.name`. An inbox's name

@@ -47,7 +47,8 @@ pub struct Synthesis {
 
 /// The test's value at a site, as a target.
 pub fn target_at(prover: &dyn Prover, site: &Site) -> Result<Target> {
-    let unsettled = || Error::internal(format!("{} is not settled", prover.model().site_name(site)));
+    let unsettled =
+        || Error::internal(format!("{} is not settled", prover.model().site_name(site)));
     prover.settled_target(site).ok_or_else(unsettled)
 }
 
@@ -93,20 +94,32 @@ impl Synthesis {
 
     /// The refinement steps taken, over all sites.
     pub fn steps(&self) -> usize {
-        self.iterations.values().map(|candidates| candidates - 1).sum()
+        self.iterations
+            .values()
+            .map(|candidates| candidates - 1)
+            .sum()
     }
 
     /// The sites of a test that some run reaches.
     pub fn sites(&self, test: TestId) -> Vec<Site> {
-        self.engine.answers().sites().filter(|site| site.test == test).cloned().collect()
+        self.engine
+            .answers()
+            .sites()
+            .filter(|site| site.test == test)
+            .cloned()
+            .collect()
     }
 
     /// The sites at which a predicate with this much symmetry must be proved, to hold at all of `sites`.
     pub fn representatives(&self, sites: &[Site], symmetry: Symmetry) -> Vec<Site> {
         let model = &self.checked.model;
         let symmetry = symmetry.min(self.engine.symmetry());
-        let orbit =
-            |site: &&Site| (site.time, symmetry.canonical(model, &model[site.test].scope, &site.indices));
+        let orbit = |site: &&Site| {
+            (
+                site.time,
+                symmetry.canonical(model, &model[site.test].scope, &site.indices),
+            )
+        };
         sites.iter().unique_by(orbit).cloned().collect()
     }
 
@@ -147,44 +160,71 @@ impl Synthesis {
 
     /// Whether every site has a predicate, and none is settled by its definition alone.
     pub fn has_predicates(&self) -> bool {
-        self.engine.answers().sites().all(|site| self.settled_predicate(site).is_some())
+        self.engine
+            .answers()
+            .sites()
+            .all(|site| self.settled_predicate(site).is_some())
     }
 
     /// The final predicate at a site.
     pub fn predicate(&self, site: &Site) -> Option<&Expr> {
-        self.rules.iter().find(|rule| rule.applies(&self.checked.model, site)).map(|rule| &*rule.predicate)
+        self.rules
+            .iter()
+            .find(|rule| rule.applies(&self.checked.model, site))
+            .map(|rule| &*rule.predicate)
     }
 
     /// The run that a script stands for, up to `last` or the horizon.
     pub fn follow(&self, script: &ChoiceTrace, last: Time) -> Result<Run> {
-        self.engine.answers().follow(&self.checked.model, script, last.min(self.horizon))
+        self.engine
+            .answers()
+            .follow(&self.checked.model, script, last.min(self.horizon))
     }
 
     /// The final predicates as they are shown, with a line for each test that no run reaches.
     pub fn results(&self) -> Vec<TestResult> {
-        self.checked.model.test_ids().flat_map(|test| self.results_of(test)).collect()
+        self.checked
+            .model
+            .test_ids()
+            .flat_map(|test| self.results_of(test))
+            .collect()
     }
 
     /// The part of [`Synthesis::results`] that is about one test. It is never empty.
     pub fn results_of(&self, id: TestId) -> Vec<TestResult> {
         let model = &*self.checked.model;
         let test = &model[id];
-        let unreached = TestResult::unreached(&model[test.agent].name, &test.label, test.span.text());
+        let unreached =
+            TestResult::unreached(&model[test.agent].name, &test.label, test.span.text());
         let result = |(position, rule): (usize, &Rule)| {
-            let own = self.iterations.iter().filter(|(site, _)| rule.applies(model, site));
+            let own = self
+                .iterations
+                .iter()
+                .filter(|(site, _)| rule.applies(model, site));
             TestResult {
                 agent: rule.agent_name(model),
                 times: rule.times.iter().map(|time| time.0).collect(),
-                and_later: self.lasting.finite().is_some_and(|finite| finite.goes_on(position)),
+                and_later: self
+                    .lasting
+                    .finite()
+                    .is_some_and(|finite| finite.goes_on(position)),
                 predicate: rule.text.clone(),
                 iterations: own.map(|(_, candidates)| candidates).sum(),
                 ..unreached.clone()
             }
         };
-        let results =
-            self.rules.iter().enumerate().filter(|(_, rule)| rule.test == id).map(result).collect_vec();
+        let results = self
+            .rules
+            .iter()
+            .enumerate()
+            .filter(|(_, rule)| rule.test == id)
+            .map(result)
+            .collect_vec();
         if results.is_empty() {
-            vec![TestResult { and_later: self.lasting.record().is_some(), ..unreached }]
+            vec![TestResult {
+                and_later: self.lasting.record().is_some(),
+                ..unreached
+            }]
         } else {
             results
         }

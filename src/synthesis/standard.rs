@@ -13,7 +13,9 @@ use crate::base::budget::Budget;
 use crate::base::error::{Error, Result};
 use crate::engines::finite::{Built, Column, LiveVariables, Question, System};
 use crate::engines::seam::{ChoiceTrace, Point};
-use crate::language::model::{Binding, Expr, Member, Model, Role, Site, Symmetry, TestId, Time, observe};
+use crate::language::model::{
+    Binding, Expr, Member, Model, Role, Site, Symmetry, TestId, Time, observe,
+};
 use crate::records::At;
 use crate::reference::Run;
 
@@ -63,9 +65,13 @@ pub struct Outlook {
 
 impl Flaw {
     pub fn describe(&self, model: &Model) -> String {
-        let At { agent, test, time, .. } = At::of(model, &self.site);
+        let At {
+            agent, test, time, ..
+        } = At::of(model, &self.site);
         match self.kind {
-            FlawKind::Wrong => format!("the predicate for `{test}` of {agent} is wrong at time {time}"),
+            FlawKind::Wrong => {
+                format!("the predicate for `{test}` of {agent} is wrong at time {time}")
+            }
             FlawKind::Unanswered => {
                 format!("{agent} comes to `{test}` at time {time} with no predicate for it")
             }
@@ -91,7 +97,10 @@ impl Standard {
         let mut uses = FxHashMap::default();
         for test in model.test_ids() {
             for member in model.members(model[test].agent) {
-                uses.insert((test, member), RuleUse::of(rules, installed, |rule| rule.is_for(test, member)));
+                uses.insert(
+                    (test, member),
+                    RuleUse::of(rules, installed, |rule| rule.is_for(test, member)),
+                );
             }
         }
         let symmetry = rules
@@ -99,7 +108,11 @@ impl Standard {
             .chain(installed)
             .map(|rule| rule.symmetry(model))
             .fold(Symmetry::of_model(model), Symmetry::min);
-        Standard { model: model.clone(), symmetry, uses }
+        Standard {
+            model: model.clone(),
+            symmetry,
+            uses,
+        }
     }
 
     pub fn model(&self) -> &Model {
@@ -111,7 +124,10 @@ impl Standard {
         let mut kept = LiveVariables::for_model(&self.model);
         // A predicate reads only what is observed, and the tables.
         self.model.tables.keys().for_each(|&table| kept.add(table));
-        formulas.into_iter().chain(&self.model.fairness).for_each(|formula| kept.add_reads(formula));
+        formulas
+            .into_iter()
+            .chain(&self.model.fairness)
+            .for_each(|formula| kept.add_reads(formula));
         kept
     }
 
@@ -120,7 +136,12 @@ impl Standard {
         if self.model.vars.iter().any(|var| var.role == Role::Graph) {
             return Err(Error::limit("a view that is sent grows with time"));
         }
-        System::build(&self.model, &|test, member| Some(&*self.uses[&(test, member)].used), kept, budget)
+        System::build(
+            &self.model,
+            &|test, member| Some(&*self.uses[&(test, member)].used),
+            kept,
+            budget,
+        )
     }
 
     /// The earliest site at which a predicate fails to be its test. `system` is this program's own.
@@ -133,13 +154,25 @@ impl Standard {
     }
 
     fn flaw(&self, mut system: System, question: &Question, horizon: Time) -> Result<Option<Flaw>> {
-        let Asking { member, binding, uses, reached } = self.asking(&system, question);
-        let flaw = |time, kind| Flaw { site: site_at(question, time), kind };
+        let Asking {
+            member,
+            binding,
+            uses,
+            reached,
+        } = self.asking(&system, question);
+        let flaw = |time, kind| Flaw {
+            site: site_at(question, time),
+            kind,
+        };
         let is_readable = |(_, lasting): &(usize, Arc<Expr>)| {
             observe::check_reads(&self.model, member, &binding, lasting).is_ok()
         };
         if uses.exact.is_some() && !uses.lasting.as_ref().is_some_and(is_readable) {
-            let from = if uses.lasting.is_some() { horizon.next() } else { Time(0) };
+            let from = if uses.lasting.is_some() {
+                horizon.next()
+            } else {
+                Time(0)
+            };
             if let Some(time) = system.first_time(&reached, from)? {
                 return Ok(Some(flaw(time, FlawKind::Unanswered)));
             }
@@ -161,9 +194,18 @@ impl Standard {
         let is_claimed = |question: &Question| claim.is_for(question.0, self.tester(question));
         for question in self.representatives(system, claim.symmetry(&self.model), is_claimed) {
             let mut system = system.clone();
-            let Asking { binding, uses, reached, .. } = self.asking(&system, &question);
-            let test =
-                system.truth(uses.exact.as_deref().unwrap_or(&self.model[claim.test].formula), &binding)?;
+            let Asking {
+                binding,
+                uses,
+                reached,
+                ..
+            } = self.asking(&system, &question);
+            let test = system.truth(
+                uses.exact
+                    .as_deref()
+                    .unwrap_or(&self.model[claim.test].formula),
+                &binding,
+            )?;
             let strays = system.out_of_range(&claim.predicate, &binding)?;
             let claimed = system.truth(&claim.predicate, &binding)?;
             let [test, strays, reached] = [test, strays, reached].map(|column| system.fit(&column));
@@ -173,23 +215,39 @@ impl Standard {
                 (&mut outlook.overclaims, claimed.and_not(&test)),
                 (&mut outlook.strays, strays),
             ] {
-                *first = first.iter().copied().chain(system.first_time(&nodes.and(&reached), Time(0))?).min();
+                *first = first
+                    .iter()
+                    .copied()
+                    .chain(system.first_time(&nodes.and(&reached), Time(0))?)
+                    .min();
             }
         }
         Ok(outlook)
     }
 
     /// Each member who comes to a test after the horizon, with the position of the rule that it then uses.
-    pub fn later(&self, system: &System, horizon: Time) -> Result<Vec<(TestId, Member, Option<usize>)>> {
+    pub fn later(
+        &self,
+        system: &System,
+        horizon: Time,
+    ) -> Result<Vec<(TestId, Member, Option<usize>)>> {
         let later = system.reached_from(horizon.next())?;
         let asked = system
             .asked()
             .into_iter()
             .filter(|(test, indices)| system.reaches(*test, indices).and(&later).any());
-        let askers = asked.map(|question| (question.0, self.tester(&question))).dedup();
-        let lasting =
-            |test, member| self.uses[&(test, member)].lasting.as_ref().map(|(position, _)| *position);
-        Ok(askers.map(|(test, member)| (test, member, lasting(test, member))).collect())
+        let askers = asked
+            .map(|question| (question.0, self.tester(&question)))
+            .dedup();
+        let lasting = |test, member| {
+            self.uses[&(test, member)]
+                .lasting
+                .as_ref()
+                .map(|(position, _)| *position)
+        };
+        Ok(askers
+            .map(|(test, member)| (test, member, lasting(test, member)))
+            .collect())
     }
 
     /// The run that a script stands for, up to any time, as the reference makes it.
@@ -198,7 +256,9 @@ impl Standard {
         let used = |site: &Site| Some(&*self.uses[&(site.test, model.tester(site))].used);
         let run = Run::follow(model, &used, last, |pick| script.value(model, pick));
         if !run.is_initial(model) {
-            return Err(Error::internal("a counterexample does not start in an initial state"));
+            return Err(Error::internal(
+                "a counterexample does not start in an initial state",
+            ));
         }
         Ok(run)
     }
@@ -212,9 +272,17 @@ impl Standard {
     ) -> Vec<Question> {
         let symmetry = symmetry.min(self.symmetry);
         let orbit = |(test, indices): &Question| {
-            (*test, symmetry.canonical(&self.model, &self.model[*test].scope, indices))
+            (
+                *test,
+                symmetry.canonical(&self.model, &self.model[*test].scope, indices),
+            )
         };
-        system.asked().into_iter().filter(is_wanted).unique_by(orbit).collect()
+        system
+            .asked()
+            .into_iter()
+            .filter(is_wanted)
+            .unique_by(orbit)
+            .collect()
     }
 
     pub(super) fn symmetry(&self) -> Symmetry {
@@ -256,22 +324,42 @@ struct Asking<'a> {
 }
 
 fn site_at((test, indices): &Question, time: Time) -> Site {
-    Site { time, test: *test, indices: indices.clone() }
+    Site {
+        time,
+        test: *test,
+        indices: indices.clone(),
+    }
 }
 
 impl RuleUse {
     fn of(rules: &[Rule], installed: &[Rule], is_own: impl Fn(&Rule) -> bool) -> RuleUse {
-        let mut own = rules.iter().enumerate().filter(|(_, rule)| is_own(rule)).collect_vec();
+        let mut own = rules
+            .iter()
+            .enumerate()
+            .filter(|(_, rule)| is_own(rule))
+            .collect_vec();
         own.sort_by_key(|(_, rule)| (rule.times.is_empty(), rule.times.iter().max()));
-        let lasting = own.pop().map(|(position, rule)| (position, rule.predicate.clone()));
-        let otherwise =
-            lasting.as_ref().map_or_else(|| Arc::new(Expr::FALSE), |(_, predicate)| predicate.clone());
-        let exact = own.into_iter().fold(otherwise, |otherwise, (_, rule)| at_its_times(rule, otherwise));
+        let lasting = own
+            .pop()
+            .map(|(position, rule)| (position, rule.predicate.clone()));
+        let otherwise = lasting
+            .as_ref()
+            .map_or_else(|| Arc::new(Expr::FALSE), |(_, predicate)| predicate.clone());
+        let exact = own.into_iter().fold(otherwise, |otherwise, (_, rule)| {
+            at_its_times(rule, otherwise)
+        });
         let installed = installed.iter().filter(|rule| is_own(rule)).collect_vec();
         let is_replaced = installed.iter().any(|rule| rule.times.is_empty());
-        let used =
-            installed.into_iter().rfold(exact.clone(), |otherwise, rule| at_its_times(rule, otherwise));
-        RuleUse { used, exact: (!is_replaced).then_some(exact), lasting }
+        let used = installed
+            .into_iter()
+            .rfold(exact.clone(), |otherwise, rule| {
+                at_its_times(rule, otherwise)
+            });
+        RuleUse {
+            used,
+            exact: (!is_replaced).then_some(exact),
+            lasting,
+        }
     }
 }
 
@@ -280,7 +368,11 @@ fn at_its_times(rule: &Rule, otherwise: Arc<Expr>) -> Arc<Expr> {
     if rule.times.is_empty() {
         return rule.predicate.clone();
     }
-    let times = rule.times.iter().map(|time| Expr::Int(time.value())).collect();
+    let times = rule
+        .times
+        .iter()
+        .map(|time| Expr::Int(time.value()))
+        .collect();
     let is_due = Expr::OneOf(Box::new(Expr::Time), times);
     Arc::new(is_due.select((*rule.predicate).clone(), Arc::unwrap_or_clone(otherwise)))
 }

@@ -27,7 +27,10 @@ impl StepLog {
         twin: impl FnOnce(&mut dyn Prover) -> Result<Option<ChoiceTrace>>,
     ) -> Result<()> {
         if journal.wants_steps() {
-            let evidence = Evidence { run: step.run.clone(), twin: twin(prover)? };
+            let evidence = Evidence {
+                run: step.run.clone(),
+                twin: twin(prover)?,
+            };
             journal.record(self.entry(prover, site, &step, &evidence)?);
         }
         self.count += 1;
@@ -43,7 +46,11 @@ impl StepLog {
         evidence: &Evidence,
     ) -> Result<Entry> {
         let model = prover.model();
-        let direction = if step.weakens { Direction::Weaken } else { Direction::Strengthen };
+        let direction = if step.weakens {
+            Direction::Weaken
+        } else {
+            Direction::Strengthen
+        };
         let before = self.latest.as_ref().unwrap_or(&step.before);
         let next = model.predicate_text(site.test, &step.after);
         tracing::debug!("{}: {direction:?} to {next}", model.site_name(site));

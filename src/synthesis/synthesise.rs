@@ -17,14 +17,20 @@ use crate::language::checker::Checked;
 use crate::language::model::{Expr, Site, Symmetry, TestId};
 use crate::learner::Refiner;
 
-pub fn synthesise(checked: &Arc<Checked>, mut plan: Plan, journal: &mut dyn Journal) -> Result<Synthesis> {
+pub fn synthesise(
+    checked: &Arc<Checked>,
+    mut plan: Plan,
+    journal: &mut dyn Journal,
+) -> Result<Synthesis> {
     // A proof for all time is about predicates, and no horizon can tell which runs are fair.
     plan.spares_predicates &= !checked.model.for_all_time && checked.model.fairness.is_empty();
     let effort = plan.effort.clone();
     let mut phases = Vec::new();
     let mut carried = Vec::new();
-    let is_large =
-        checked.model.size_param().is_some_and(|agents| agents.unsigned_abs() > *SMALL_SIZES.end());
+    let is_large = checked
+        .model
+        .size_param()
+        .is_some_and(|agents| agents.unsigned_abs() > *SMALL_SIZES.end());
     if is_large && !plan.from_scratch {
         journal.working_on("a small instance");
         let (proposals, time) = effort.timed(|| small_instance(checked, &plan));
@@ -49,7 +55,11 @@ pub fn synthesise(checked: &Arc<Checked>, mut plan: Plan, journal: &mut dyn Jour
         let rules = synthesis.rules.clone();
         // Where SAT has given way once, it would only do so again.
         let has_given_way = synthesis.engine.kind() == EngineKind::States;
-        let engine = if has_given_way { Preference::Only(EngineKind::States) } else { plan.engine };
+        let engine = if has_given_way {
+            Preference::Only(EngineKind::States)
+        } else {
+            plan.engine
+        };
         let settle_neighbour = |checked: &Arc<Checked>, spared: &[TestId], effort| {
             settle(
                 checked,
@@ -75,7 +85,9 @@ pub fn synthesise(checked: &Arc<Checked>, mut plan: Plan, journal: &mut dyn Jour
 /// Settles every site, and leaves the rules to be found.
 fn settle(checked: &Arc<Checked>, plan: &Plan, journal: &mut dyn Journal) -> Result<Synthesis> {
     let model = &checked.model;
-    let drive = |engine: &mut dyn Engine, settler: &mut dyn Settler| settle_all(engine, model, plan, settler);
+    let drive = |engine: &mut dyn Engine, settler: &mut dyn Settler| {
+        settle_all(engine, model, plan, settler)
+    };
     settle_by(checked, plan, journal, first_stretch(model, plan), drive)
 }
 
@@ -90,9 +102,16 @@ pub(super) fn settle_by(
     let model = &checked.model;
     let of_rules = plan.installed.iter().map(|rule| rule.symmetry(model));
     let symmetry = of_rules.fold(Symmetry::of_model(model), Symmetry::min);
-    tracing::info!("{}: renumberings that keep its runs: {symmetry:?}", model.name());
+    tracing::info!(
+        "{}: renumberings that keep its runs: {symmetry:?}",
+        model.name()
+    );
     let hints = plan.search.hints(checked)?;
-    let refiner = Arc::new(Refiner::new(model.clone(), hints.clone(), plan.effort.clone()));
+    let refiner = Arc::new(Refiner::new(
+        model.clone(),
+        hints.clone(),
+        plan.effort.clone(),
+    ));
     let config = EngineConfig {
         model: model.clone(),
         symmetry,
@@ -105,31 +124,60 @@ pub(super) fn settle_by(
     let mut settler = SiteSettler::new(checked, symmetry, &refiner, plan, journal);
     drive(&mut *engine, &mut settler)?;
     let iterations = settler.into_iterations();
-    Ok(Synthesis::new(checked.clone(), engine, iterations, plan, refiner, hints))
+    Ok(Synthesis::new(
+        checked.clone(),
+        engine,
+        iterations,
+        plan,
+        refiner,
+        hints,
+    ))
 }
 
 /// Gives the guess that the program runs with at a site, if the plan has one.
 fn installed(checked: &Checked, plan: &Plan) -> impl Fn(&Site) -> Option<Arc<Expr>> + use<> {
     let model = checked.model.clone();
     let guesses = plan.installed.clone();
-    move |site| guesses.iter().find(|rule| rule.applies(&model, site)).map(|rule| rule.predicate.clone())
+    move |site| {
+        guesses
+            .iter()
+            .find(|rule| rule.applies(&model, site))
+            .map(|rule| rule.predicate.clone())
+    }
 }
 
 /// The predicates of a small instance. They are only guesses, so there are none if it meets a limit or goes wrong.
 fn small_instance(checked: &Checked, plan: &Plan) -> Result<Vec<Rule>> {
-    let accepted = SMALL_SIZES.into_iter().find_map(|size| Some((size, checked.resized(size).ok()?)));
-    let Some((size, small)) = accepted else { return Ok(Vec::new()) };
+    let accepted = SMALL_SIZES
+        .into_iter()
+        .find_map(|size| Some((size, checked.resized(size).ok()?)));
+    let Some((size, small)) = accepted else {
+        return Ok(Vec::new());
+    };
     let search = plan.search.clone();
-    let small_plan = Plan { search, engine: plan.engine, effort: plan.effort.clone(), ..Plan::default() };
-    let solved = plan.effort.optional(synthesise(&Arc::new(small), small_plan, &mut Silent))?;
+    let small_plan = Plan {
+        search,
+        engine: plan.engine,
+        effort: plan.effort.clone(),
+        ..Plan::default()
+    };
+    let solved = plan
+        .effort
+        .optional(synthesise(&Arc::new(small), small_plan, &mut Silent))?;
     let rules = solved.map(|small| small.rules).unwrap_or_default();
-    Ok(carried_over(checked, &rules, &format!("the predicate for {size} agents")))
+    Ok(carried_over(
+        checked,
+        &rules,
+        &format!("the predicate for {size} agents"),
+    ))
 }
 
 /// The rules of another setting of the model, as guesses for all times of this one.
 fn carried_over(checked: &Checked, rules: &[Rule], name: &str) -> Vec<Rule> {
     let carry_over = |rule: &Rule| {
-        let predicate = checked.predicate(rule.test, None, &Source::new("", &rule.text)).ok()?;
+        let predicate = checked
+            .predicate(rule.test, None, &Source::new("", &rule.text))
+            .ok()?;
         Some(Rule {
             name: name.to_owned(),
             predicate: Arc::new(predicate),
@@ -137,5 +185,9 @@ fn carried_over(checked: &Checked, rules: &[Rule], name: &str) -> Vec<Rule> {
             ..rule.clone()
         })
     };
-    rules.iter().filter(|rule| rule.member.is_none()).filter_map(carry_over).collect()
+    rules
+        .iter()
+        .filter(|rule| rule.member.is_none())
+        .filter_map(carry_over)
+        .collect()
 }

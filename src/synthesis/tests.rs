@@ -19,7 +19,10 @@ use crate::records::Entry;
 const FAULT: Planted = Planted::SkippedCompleteness;
 
 fn two_phase_commit(agents: u32) -> Arc<Checked> {
-    let settings = Settings { agents: Some(agents), ..Settings::default() };
+    let settings = Settings {
+        agents: Some(agents),
+        ..Settings::default()
+    };
     checked(include_str!("../../protocols/2pc-byz.kbp"), settings)
 }
 
@@ -30,7 +33,11 @@ fn checked(text: &str, settings: Settings) -> Arc<Checked> {
 }
 
 fn plan() -> Plan {
-    Plan { engine: Preference::Only(EngineKind::States), search: Search::least(), ..Plan::default() }
+    Plan {
+        engine: Preference::Only(EngineKind::States),
+        search: Search::least(),
+        ..Plan::default()
+    }
 }
 
 /// Remembers what was last worked on.
@@ -47,14 +54,19 @@ impl Journal for LastPhase {
 /// The kind of error that ends a synthesis with a warm start, and the phase that it ends in.
 fn failure_of_a_warm_start(plan: Plan) -> (ErrorKind, String) {
     let mut phase = LastPhase(String::new());
-    let error = synthesise(&two_phase_commit(7), plan, &mut phase).err().unwrap();
+    let error = synthesise(&two_phase_commit(7), plan, &mut phase)
+        .err()
+        .unwrap();
     (error.kind(), phase.0)
 }
 
 #[test]
 fn a_failed_self_check_in_the_small_instance_ends_the_job() {
     let failure = FAULT.during(|| failure_of_a_warm_start(plan()));
-    assert_eq!(failure, (ErrorKind::Internal, "a small instance".to_owned()));
+    assert_eq!(
+        failure,
+        (ErrorKind::Internal, "a small instance".to_owned())
+    );
 }
 
 #[test]
@@ -75,9 +87,14 @@ fn a_neighbour_may_be_too_large_but_may_not_fail_a_self_check() {
     let mut synthesis = synthesise(&two_phase_commit(3), plan(), &mut Silent).unwrap();
     synthesis.search.effort = 2;
     let mut with_neighbours = |solve: fn(&Arc<Checked>) -> Result<Synthesis>| {
-        synthesis.prefer_rules(&|checked, _, _| solve(checked)).map_err(|error| error.kind())
+        synthesis
+            .prefer_rules(&|checked, _, _| solve(checked))
+            .map_err(|error| error.kind())
     };
-    assert_eq!(with_neighbours(|_| Err(Error::limit("too large"))), Ok(true));
+    assert_eq!(
+        with_neighbours(|_| Err(Error::limit("too large"))),
+        Ok(true)
+    );
     assert_eq!(
         with_neighbours(|checked| FAULT.during(|| synthesise(checked, plan(), &mut Silent))),
         Err(ErrorKind::Internal)
@@ -87,20 +104,32 @@ fn a_neighbour_may_be_too_large_but_may_not_fail_a_self_check() {
 #[test]
 fn a_spent_budget_does_not_excuse_a_failed_self_check() {
     let effort = Arc::default();
-    assert!(within(&effort, 1, |budget| budget.spend(2, 1)).unwrap().is_err());
-    let failed = within(&effort, 1, |budget| budget.spend(2, 1).map_err(|_| Error::internal("planted")));
+    assert!(
+        within(&effort, 1, |budget| budget.spend(2, 1))
+            .unwrap()
+            .is_err()
+    );
+    let failed = within(&effort, 1, |budget| {
+        budget.spend(2, 1).map_err(|_| Error::internal("planted"))
+    });
     assert_eq!(failed.unwrap_err().kind(), ErrorKind::Internal);
 }
 
 /// Its shortest predicate is an accident of its parameters, which only the neighbours show.
 fn timeout() -> Arc<Checked> {
-    checked(include_str!("../../tests/models/short/timeout.kbp"), Settings::default())
+    checked(
+        include_str!("../../tests/models/short/timeout.kbp"),
+        Settings::default(),
+    )
 }
 
 #[test]
 fn asking_whether_the_job_is_cancelled_changes_no_predicate() {
     let predicate_after = |meddle: fn(&Effort) -> Result<()>| {
-        let search = Search { tries_neighbours: false, ..Search::default() };
+        let search = Search {
+            tries_neighbours: false,
+            ..Search::default()
+        };
         let mut synthesis = synthesise(&timeout(), Plan { search, ..plan() }, &mut Silent).unwrap();
         let tried = synthesis.prefer_rules(&|checked, _, effort| {
             meddle(&effort)?;
@@ -114,7 +143,10 @@ fn asking_whether_the_job_is_cancelled_changes_no_predicate() {
         predicate_after(|effort| (0..=NEIGHBOUR_STEPS).try_for_each(|_| effort.check_cancelled())),
         rule
     );
-    assert_ne!(predicate_after(|effort| effort.take_steps(NEIGHBOUR_STEPS + 1)), rule);
+    assert_ne!(
+        predicate_after(|effort| effort.take_steps(NEIGHBOUR_STEPS + 1)),
+        rule
+    );
 }
 
 #[test]
@@ -128,14 +160,24 @@ fn a_cancellation_that_is_told_only_once_ends_the_job() {
     for engine in [Preference::Quickest, Preference::Only(EngineKind::Sat)] {
         let cancelled_at = |question: u64| {
             let host = Arc::new(CancelledAt(question, AtomicU64::new(0)));
-            let plan = Plan { engine, effort: Arc::new(Effort::with_host(host.clone())), ..Plan::default() };
-            let stop = synthesise(&timeout(), plan, &mut Silent).err().and_then(|error| error.stop());
+            let plan = Plan {
+                engine,
+                effort: Arc::new(Effort::with_host(host.clone())),
+                ..Plan::default()
+            };
+            let stop = synthesise(&timeout(), plan, &mut Silent)
+                .err()
+                .and_then(|error| error.stop());
             (stop, host.1.load(Relaxed))
         };
         let (stop, questions) = cancelled_at(u64::MAX);
         assert!(stop.is_none() && questions > 0);
         for question in (0..questions).step_by(1 + questions as usize / 20) {
-            assert_eq!(cancelled_at(question).0, Some(Stop::Cancelled), "{engine:?}, question {question}");
+            assert_eq!(
+                cancelled_at(question).0,
+                Some(Stop::Cancelled),
+                "{engine:?}, question {question}"
+            );
         }
     }
 }

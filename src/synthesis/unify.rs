@@ -23,7 +23,12 @@ pub struct SiteGroup {
 impl SiteGroup {
     pub fn by_time(&self) -> Vec<SiteGroup> {
         let times = self.sites.chunk_by(|a, b| a.time == b.time);
-        times.map(|sites| SiteGroup { member: self.member, sites: sites.to_vec() }).collect()
+        times
+            .map(|sites| SiteGroup {
+                member: self.member,
+                sites: sites.to_vec(),
+            })
+            .collect()
     }
 }
 
@@ -36,7 +41,11 @@ pub enum Depth {
 
 impl Synthesis {
     pub(super) fn symmetry_of(&self, share: &SiteGroup) -> Symmetry {
-        if share.member.is_none() { self.engine.symmetry() } else { Symmetry::None }
+        if share.member.is_none() {
+            self.engine.symmetry()
+        } else {
+            Symmetry::None
+        }
     }
 
     pub(super) fn grammar(&self, test: TestId, symmetry: Symmetry) -> Grammar {
@@ -48,7 +57,10 @@ impl Synthesis {
     pub(super) fn unify(&mut self, share: &SiteGroup, depth: Depth) -> Result<Option<Expr>> {
         let test = share.sites[0].test;
         let grammar = self.grammar(test, self.symmetry_of(share));
-        let settled = share.sites.iter().filter_map(|site| self.settled_predicate(site).cloned());
+        let settled = share
+            .sites
+            .iter()
+            .filter_map(|site| self.settled_predicate(site).cloned());
         let known = settled.dedup_by(Arc::ptr_eq).unique().collect_vec();
         let incumbent = self.incumbent(share, &grammar, &known)?;
 
@@ -59,24 +71,32 @@ impl Synthesis {
         let bound = match &incumbent {
             Some(incumbent) => {
                 // The small instance has had its search, and each site has had the first pass.
-                let is_carried =
-                    self.carried.iter().any(|rule| rule.test == test && *rule.predicate == *incumbent);
-                if is_carried || passes[1..].iter().all(|pass| grammar.excess(incumbent) <= pass.excess) {
+                let is_carried = self
+                    .carried
+                    .iter()
+                    .any(|rule| rule.test == test && *rule.predicate == *incumbent);
+                if is_carried
+                    || passes[1..]
+                        .iter()
+                        .all(|pass| grammar.excess(incumbent) <= pass.excess)
+                {
                     return Ok(Some(incumbent.clone()));
                 }
                 grammar.cost(incumbent)
             }
             None if !grammar.hints.only.is_empty() => u32::MAX,
-            None => {
-                known.iter().fold(0, |sum: u32, one| sum.saturating_add(grammar.cost(one) + MERGING_SLACK))
-            }
+            None => known.iter().fold(0, |sum: u32, one| {
+                sum.saturating_add(grammar.cost(one) + MERGING_SLACK)
+            }),
         };
         if let Some(twin) = self.twin_predicate(share, &grammar)? {
             return Ok(Some(twin));
         }
         match self.fit(share, &grammar, &known, incumbent.as_ref(), &passes, bound)? {
             // A formula that names members is not proved by the representatives that it was fitted to.
-            Some(found) if self.is_readable(share, &found) && self.serves(share, &found)? => Ok(Some(found)),
+            Some(found) if self.is_readable(share, &found) && self.serves(share, &found)? => {
+                Ok(Some(found))
+            }
             _ => Ok(incumbent),
         }
     }
@@ -88,9 +108,15 @@ impl Synthesis {
         grammar: &Grammar,
         known: &[Arc<Expr>],
     ) -> Result<Option<Expr>> {
-        let latest = known.iter().rev().take(COMPARED_SITES).filter(|one| grammar.hints.allow_all_of(one));
+        let latest = known
+            .iter()
+            .rev()
+            .take(COMPARED_SITES)
+            .filter(|one| grammar.hints.allow_all_of(one));
         for predicate in latest.sorted_by_key(|one| grammar.cost(one)) {
-            if self.is_readable(share, predicate) && (known.len() == 1 || self.serves(share, predicate)?) {
+            if self.is_readable(share, predicate)
+                && (known.len() == 1 || self.serves(share, predicate)?)
+            {
                 return Ok(Some((**predicate).clone()));
             }
         }
@@ -101,14 +127,20 @@ impl Synthesis {
     fn twin_predicate(&mut self, share: &SiteGroup, grammar: &Grammar) -> Result<Option<Expr>> {
         let model = self.model();
         let test = &model[share.sites[0].test];
-        let times = share.sites.iter().map(|site| site.time).dedup().collect_vec();
+        let times = share
+            .sites
+            .iter()
+            .map(|site| site.time)
+            .dedup()
+            .collect_vec();
         let alike = self.rules.iter().filter(|rule| {
             let other = &model[rule.test];
             other.agent == test.agent && other.scope == test.scope && rule.times == times
         });
         let signed = alike.cartesian_product([true, false]);
-        let twins =
-            signed.map(|(rule, positive)| with_sign((*rule.predicate).clone(), positive)).collect_vec();
+        let twins = signed
+            .map(|(rule, positive)| with_sign((*rule.predicate).clone(), positive))
+            .collect_vec();
         for twin in twins {
             if grammar.hints.allow_all_of(&twin)
                 && self.is_readable(share, &twin)
@@ -121,7 +153,12 @@ impl Synthesis {
     }
 
     pub(super) fn serves(&mut self, share: &SiteGroup, predicate: &Expr) -> Result<bool> {
-        self.is_exact(predicate, &share.sites, self.symmetry_of(share), Stage::Trial)
+        self.is_exact(
+            predicate,
+            &share.sites,
+            self.symmetry_of(share),
+            Stage::Trial,
+        )
     }
 
     /// A rule is read as program text, so all whom it is for must observe what it reads, at any
@@ -129,7 +166,9 @@ impl Synthesis {
     pub(super) fn is_readable(&self, share: &SiteGroup, predicate: &Expr) -> bool {
         let test = share.sites[0].test;
         let text = self.checked.model.predicate_text(test, predicate);
-        self.checked.predicate(test, share.member, &Source::new("", text)).is_ok()
+        self.checked
+            .predicate(test, share.member, &Source::new("", text))
+            .is_ok()
     }
 
     fn fit(
@@ -144,19 +183,31 @@ impl Synthesis {
         let representatives = self.representatives(&share.sites, grammar.subject.symmetry);
         let mut prover = self.engine.prover();
         let constraint = |site: &Site| {
-            Ok(Constraint { world: 0, target: target_at(&*prover, site)?, agreement: Agreement::Equal })
+            Ok(Constraint {
+                world: 0,
+                target: target_at(&*prover, site)?,
+                agreement: Agreement::Equal,
+            })
         };
-        let constraints = representatives.iter().map(constraint).collect::<Result<Vec<Constraint>>>()?;
+        let constraints = representatives
+            .iter()
+            .map(constraint)
+            .collect::<Result<Vec<Constraint>>>()?;
         let mut fitter = Fitter::new(grammar, vec![&mut *prover], &constraints, &self.effort)?;
         known.iter().for_each(|predicate| fitter.seed(predicate));
-        incumbent.into_iter().for_each(|incumbent| fitter.must_beat(incumbent));
+        incumbent
+            .into_iter()
+            .for_each(|incumbent| fitter.must_beat(incumbent));
         fitter.search(passes, bound)
     }
 
     /// The predicate of one site, rewritten as a table if it reads a variable that the user has ruled out.
     pub(super) fn allowed_predicate(&mut self, site: &Site) -> Result<Expr> {
         let hints = &self.hints[site.test.0];
-        if let Some(settled) = self.settled_predicate(site).filter(|settled| hints.allow_all_of(settled)) {
+        if let Some(settled) = self
+            .settled_predicate(site)
+            .filter(|settled| hints.allow_all_of(settled))
+        {
             return Ok((**settled).clone());
         }
         let grammar = self.grammar(site.test, Symmetry::None);

@@ -21,16 +21,23 @@ fn with_model(text: &str) -> Folder {
 #[test]
 fn runs_that_rest_are_proved_for_all_time_unasked() {
     let folder = Folder::new();
-    assert_has(&folder.text("-p 2pc-byz -n 3 --no-log"), "Proved exact for 3 agents for all time");
-    assert_eq!(folder.json(0, "-p 2pc-byz -n 3 --no-log --horizon 4")["proved"]["time"], 4);
+    assert_has(
+        &folder.text("-p 2pc-byz -n 3 --no-log"),
+        "Proved exact for 3 agents for all time",
+    );
+    assert_eq!(
+        folder.json(0, "-p 2pc-byz -n 3 --no-log --horizon 4")["proved"]["time"],
+        4
+    );
 }
 
 #[test]
 fn the_robot_is_proved_for_all_time_under_both_semantics() {
     let folder = Folder::new();
-    for (semantics, right, wrong) in
-        [("clock", "sensor >= 3", "sensor == 3"), ("recall", "once(sensor >= 3)", "sensor >= 3")]
-    {
+    for (semantics, right, wrong) in [
+        ("clock", "sensor >= 3", "sensor == 3"),
+        ("recall", "once(sensor >= 3)", "sensor >= 3"),
+    ] {
         let flags = format!("-p robot --semantics {semantics} --horizon all");
         let result = folder.json(0, &format!("{flags} --no-log"));
         assert_eq!(result["proved"]["time"], "all");
@@ -55,7 +62,10 @@ fn a_predicate_that_is_right_for_sixty_ticks_is_refuted_and_repaired() {
     assert_eq!(result["repaired"][0]["predicate"], "false");
     assert_eq!(result["repaired"][0]["refutations"][0]["at"]["time"], 61);
     let predicate = result["tests"][0]["predicate"].as_str().unwrap();
-    folder.exits(0, &format!("verify -p m.kbp --horizon 90 --guess 'rung={predicate}'"));
+    folder.exits(
+        0,
+        &format!("verify -p m.kbp --horizon 90 --guess 'rung={predicate}'"),
+    );
     assert_has(&folder.text("history m.ron --time 61"), "Try false");
     assert_has(&folder.text("replay m.ron"), "for all time");
 }
@@ -64,12 +74,18 @@ fn a_predicate_that_is_right_for_sixty_ticks_is_refuted_and_repaired() {
 fn a_verdict_reaches_no_further_than_it_stands() {
     let folder = with_model(TIMER);
     let guess = "--guess 'rung=time >= 61 and time != 70'";
-    assert_eq!(folder.json(0, &format!("verify -p m.kbp --horizon 62 {guess}"))["proved"]["time"], 62);
+    assert_eq!(
+        folder.json(0, &format!("verify -p m.kbp --horizon 62 {guess}"))["proved"]["time"],
+        62
+    );
     let result = folder.json(1, &format!("verify -p m.kbp --horizon all {guess}"));
     assert_eq!(result["claims"][0]["verdict"], "too-strong");
     assert_eq!(result["claims"][0]["refutations"][0]["at"]["time"], 70);
 
-    let result = folder.json(3, "verify -p m.kbp --horizon all --guess 'rung=time >= 61 and time != 1500'");
+    let result = folder.json(
+        3,
+        "verify -p m.kbp --horizon all --guess 'rung=time >= 61 and time != 1500'",
+    );
     assert_has(result["reason"].as_str().unwrap(), "by time 1500");
 }
 
@@ -77,7 +93,10 @@ fn a_verdict_reaches_no_further_than_it_stands() {
 fn a_model_can_ask_for_all_time_and_a_flag_overrides_it() {
     let folder = with_model(&TIMER.replace("horizon 5", "horizon all"));
     assert_eq!(folder.json(0, "-p m.kbp --no-log")["proved"]["time"], "all");
-    assert_eq!(folder.json(0, "-p m.kbp --no-log --horizon 3")["proved"]["time"], 3);
+    assert_eq!(
+        folder.json(0, "-p m.kbp --no-log --horizon 3")["proved"]["time"],
+        3
+    );
 }
 
 #[test]
@@ -93,7 +112,10 @@ fn time_is_finite_memory_in_comparisons_and_remainders() {
         ("time % 2 == 1 and times(time % 3 == 0) < 8", 1),
         ("time % 2 == 1 and time * time >= 0", 3),
     ] {
-        folder.exits(code, &format!("verify -p m.kbp --horizon all --guess 'on={guess}'"));
+        folder.exits(
+            code,
+            &format!("verify -p m.kbp --horizon all --guess 'on={guess}'"),
+        );
     }
 }
 
@@ -119,25 +141,39 @@ fn common_knowledge_is_decided_by_the_clock() {
         agent b { }
         environment { if ticks < 9 { ticks := ticks + 1; } }",
     );
-    folder.exits(0, "verify -p m.kbp --semantics clock --horizon all --guess 'both=time >= 9'");
-    folder.exits(1, "verify -p m.kbp --semantics clock --horizon all --guess 'both=time == 9'");
+    folder.exits(
+        0,
+        "verify -p m.kbp --semantics clock --horizon all --guess 'both=time >= 9'",
+    );
+    folder.exits(
+        1,
+        "verify -p m.kbp --semantics clock --horizon all --guess 'both=time == 9'",
+    );
 }
 
 #[test]
 fn a_violation_past_the_horizon_is_found() {
     let folder = with_model("horizon 3; var x: 0..20 = 0; agent a { } environment { x := x + 1; }");
     folder.exits(0, "-p m.kbp --no-log");
-    assert_has(&folder.exits(2, "-p m.kbp --no-log --horizon all").stderr, "at time 20");
+    assert_has(
+        &folder.exits(2, "-p m.kbp --no-log --horizon all").stderr,
+        "at time 20",
+    );
 }
 
 #[test]
 fn replay_refuses_a_proof_that_does_not_hold() {
     let folder = with_model(TIMER);
     folder.exits(0, "-p m.kbp --log m.ron");
-    for (proof, problem) in [("AtRest", "not at rest"), ("FiniteMemory", "wrong at time 61")] {
+    for (proof, problem) in [
+        ("AtRest", "not at rest"),
+        ("FiniteMemory", "wrong at time 61"),
+    ] {
         folder.write(
             "forged.ron",
-            folder.read("m.ron").replace("\nEnd(", &format!("\nAllTime({proof}),\nEnd(")),
+            folder
+                .read("m.ron")
+                .replace("\nEnd(", &format!("\nAllTime({proof}),\nEnd(")),
         );
         assert_has(&folder.exits(1, "replay forged.ron").stdout, problem);
     }
@@ -146,9 +182,15 @@ fn replay_refuses_a_proof_that_does_not_hold() {
 #[test]
 fn a_stored_log_for_all_time_replays() {
     let folder = Folder::new();
-    folder.write("old.ron", repository_text("tests/fixtures/log-v2-all-time.ron"));
+    folder.write(
+        "old.ron",
+        repository_text("tests/fixtures/log-v2-all-time.ron"),
+    );
     assert_has(&folder.text("replay old.ron"), "for all time");
-    assert_has(&folder.text("history old.ron"), "Exact at this size, for all time.");
+    assert_has(
+        &folder.text("history old.ron"),
+        "Exact at this size, for all time.",
+    );
 }
 
 #[test]

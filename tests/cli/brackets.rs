@@ -11,7 +11,10 @@ fn a_log_with_an_observed_chain_of_xor_is_valid() {
          agent a { observes u xor v; program { while true { if [t: K[a](u xor v)] { } wait; } } }
          environment { u := any; }",
     );
-    for guess in ["(u xor v) xor prev(u xor v)", "prev(u xor v) xor (u xor v) xor once(u xor v)"] {
+    for guess in [
+        "(u xor v) xor prev(u xor v)",
+        "prev(u xor v) xor (u xor v) xor once(u xor v)",
+    ] {
         folder.text(&format!("-p m.kbp --guess 't={guess}' --log x.ron"));
         assert_eq!(folder.json(0, "replay x.ron")["valid"], true, "{guess}");
     }
@@ -41,7 +44,10 @@ fn a_test_that_runs_on_to_the_right_is_kept_from_its_predicate() {
         "horizon 0; var x[1..2]: bool = any;
          agent a { observes x; program { if [t: exists j in 1..2: K[a](x[j])] { } } }",
     );
-    assert_has(&folder.text("-p m.kbp --no-log"), "(exists j in 1..2: K[a](x[j])) <=> ");
+    assert_has(
+        &folder.text("-p m.kbp --no-log"),
+        "(exists j in 1..2: K[a](x[j])) <=> ",
+    );
 }
 
 #[test]

@@ -20,7 +20,10 @@ pub fn assert_each_refused(cases: &[(&str, &str)], wrap: impl Fn(&str) -> String
     let folder = Folder::new();
     for (text, message) in cases {
         folder.write("m.kbp", wrap(text));
-        assert_has(&folder.exits(2, "--protocol m.kbp --no-log").stderr, message);
+        assert_has(
+            &folder.exits(2, "--protocol m.kbp --no-log").stderr,
+            message,
+        );
     }
 }
 
@@ -88,7 +91,10 @@ fn predicates_speak_of_sets_and_fields() {
         "horizon 0; var log[1..2]: {done: bool, who: set of p} = any;
         agent p[i in 1..2] { observes log[1]; program { if [mine: K[i](i in log[1].who)] { } } }",
     );
-    assert_eq!(folder.predicates("--protocol m.kbp"), ["mine: i in log[1].who"]);
+    assert_eq!(
+        folder.predicates("--protocol m.kbp"),
+        ["mine: i in log[1].who"]
+    );
     folder.assert_agrees_with_the_definition("--protocol m.kbp");
 }
 
@@ -99,27 +105,60 @@ fn members_in_variables_keep_symmetry_unless_one_is_singled_out() {
             "var chief: p = any; observes p[*].chief; program { if p[chief].chief == i { chief := i; } }",
             "All",
         ),
-        ("var s: set of p = {i}; receives m[p]: set of p; on m(t) { s := s + t; }", "All"),
-        ("var top: 0..3 = any; receives m[p]: 0..3; on m(v) { top := max(top, v); }", "All"),
-        ("var s: set of p = {}; receives m[p]: p; on m(j) { s := s + {j}; }", "All"),
-        ("var chief: p = i; program { chief := any(j in p where j != chief); }", "All"),
-        ("var heard: 0..3 = 0; receives m[p]; on m { heard := min(heard + 1, 3); }", "All"),
+        (
+            "var s: set of p = {i}; receives m[p]: set of p; on m(t) { s := s + t; }",
+            "All",
+        ),
+        (
+            "var top: 0..3 = any; receives m[p]: 0..3; on m(v) { top := max(top, v); }",
+            "All",
+        ),
+        (
+            "var s: set of p = {}; receives m[p]: p; on m(j) { s := s + {j}; }",
+            "All",
+        ),
+        (
+            "var chief: p = i; program { chief := any(j in p where j != chief); }",
+            "All",
+        ),
+        (
+            "var heard: 0..3 = 0; receives m[p]; on m { heard := min(heard + 1, 3); }",
+            "All",
+        ),
         ("var chief: p = right(i);", "Rotations"),
         ("var chief: p = 1;", "None"),
-        ("var chief: p = any; program { if chief < i { chief := i; } }", "None"),
+        (
+            "var chief: p = any; program { if chief < i { chief := i; } }",
+            "None",
+        ),
         // On the runs that it considers, an element that does not exist reads as the first member.
-        ("var log[0..1]: p = any; var k: 0..2 = 0; program { if [t: K[i](prev(log[k] == i))] { } }", "None"),
+        (
+            "var log[0..1]: p = any; var k: 0..2 = 0; program { if [t: K[i](prev(log[k] == i))] { } }",
+            "None",
+        ),
         // An empty inbox reads as the first member.
-        ("var x: bool = false; receives m[p]: p; program { x := m[i] == i; }", "None"),
+        (
+            "var x: bool = false; receives m[p]: p; program { x := m[i] == i; }",
+            "None",
+        ),
         ("receives m[p]: p kept;", "None"),
         // The last sender wins.
-        ("var chief: p = i; receives m[p]; on m from j { chief := j; }", "None"),
+        (
+            "var chief: p = i; receives m[p]; on m from j { chief := j; }",
+            "None",
+        ),
     ];
     let folder = Folder::new();
     for (items, symmetry) in cases {
-        folder.write("m.kbp", format!("horizon 1; agent p[i in 1..3] {{ {items} }}"));
+        folder.write(
+            "m.kbp",
+            format!("horizon 1; agent p[i in 1..3] {{ {items} }}"),
+        );
         let said = folder.exits(0, "--protocol m.kbp --no-log -v").stderr;
-        assert!(said.contains(&format!("keep its runs: {symmetry}")), "{items}\n{said}");
+        assert!(
+            said.contains(&format!("keep its runs: {symmetry}")),
+            "{items}\n{said}"
+        );
     }
 }
 

@@ -27,14 +27,22 @@ impl Folder {
 
     #[track_caller]
     fn assert_valid(&self, formulas: &[&str]) {
-        let flags: String = formulas.iter().map(|formula| format!(" --formula '{formula}'")).collect();
+        let flags: String = formulas
+            .iter()
+            .map(|formula| format!(" --formula '{formula}'"))
+            .collect();
         let verdicts = self.verdicts(&format!("{MODEL}{flags}"));
-        assert!(verdicts.iter().all(|verdict| verdict.contains(": holds")), "{verdicts:#?}");
+        assert!(
+            verdicts.iter().all(|verdict| verdict.contains(": holds")),
+            "{verdicts:#?}"
+        );
     }
 
     #[track_caller]
     fn count(&self, flags: &str) -> u64 {
-        self.json(0, &format!("states {MODEL} {flags}"))["count"].as_u64().unwrap()
+        self.json(0, &format!("states {MODEL} {flags}"))["count"]
+            .as_u64()
+            .unwrap()
     }
 }
 
@@ -64,23 +72,50 @@ fn a_choice_with_a_condition_takes_just_the_values_that_meet_it() {
         "horizon 1; var even: 0..5 = any(k in 0..5 where k % 2 == 0);
          agent a { var y: 0..5 = 0; observes even; program { y := any(k in 0..5 where k > even); } }",
     );
-    assert_eq!([folder.count("--time 0"), folder.count("--time 1")], [3, 5 + 3 + 1]);
+    assert_eq!(
+        [folder.count("--time 0"), folder.count("--time 1")],
+        [3, 5 + 3 + 1]
+    );
     assert_eq!(folder.runs(MODEL).len(), 9);
     folder.assert_valid(&["X(a.y > even)"]);
-    let stuck =
-        model("horizon 1; var x: 0..2 = any; agent a { } environment { x := any(k in 0..2 where k > x); }");
+    let stuck = model(
+        "horizon 1; var x: 0..2 = any; agent a { } environment { x := any(k in 0..2 where k > x); }",
+    );
     for command in ["check --formula true", "runs --by-definition"] {
-        assert_has(&stuck.exits(2, &format!("{command} {MODEL}")).stderr, "no value meets the condition");
+        assert_has(
+            &stuck.exits(2, &format!("{command} {MODEL}")).stderr,
+            "no value meets the condition",
+        );
     }
 }
 
 #[test]
 fn each_operator_of_the_past_agrees_with_a_variable_that_keeps_its_account() {
     for (account, step, fact, predicate) in [
-        ("bool = false", "e == 1 or (v and e != 2)", "v", "e != 2 since e == 1"),
-        ("0..9 = 0", "v + (if e == 2 then 1 else 0)", "v >= 2", "times(e == 2) >= 2"),
-        ("0..9 = 2", "if e != 0 then 0 else v + 1", "v < d", "once(e != 0, d)"),
-        ("0..2 = 0", "if e != 0 then e else v", "v == 2", "last(e when e != 0 else 0) == 2"),
+        (
+            "bool = false",
+            "e == 1 or (v and e != 2)",
+            "v",
+            "e != 2 since e == 1",
+        ),
+        (
+            "0..9 = 0",
+            "v + (if e == 2 then 1 else 0)",
+            "v >= 2",
+            "times(e == 2) >= 2",
+        ),
+        (
+            "0..9 = 2",
+            "if e != 0 then 0 else v + 1",
+            "v < d",
+            "once(e != 0, d)",
+        ),
+        (
+            "0..2 = 0",
+            "if e != 0 then e else v",
+            "v == 2",
+            "last(e when e != 0 else 0) == 2",
+        ),
         ("0..2 = 0", "0", "prev(prev(e == 1))", "prev^d(e == 1)"),
     ] {
         let folder = model(&format!(
@@ -95,9 +130,13 @@ fn each_operator_of_the_past_agrees_with_a_variable_that_keeps_its_account() {
 #[test]
 fn counting_goes_on_when_the_runs_are_at_rest() {
     let folder = model("agent a { }");
-    let verdicts =
-        folder.verdicts(&format!("{MODEL} --formula 'G(times(true) < 9)' --formula 'F(prev^9(true))'"));
-    assert_eq!(verdicts, ["G(times(true) < 9): fails", "F(prev^9(true)): holds"]);
+    let verdicts = folder.verdicts(&format!(
+        "{MODEL} --formula 'G(times(true) < 9)' --formula 'F(prev^9(true))'"
+    ));
+    assert_eq!(
+        verdicts,
+        ["G(times(true) < 9): fails", "F(prev^9(true)): holds"]
+    );
 }
 
 #[test]
@@ -111,7 +150,10 @@ fn an_agent_sees_the_value_of_an_expression_and_not_its_parts() {
     let folder = model(&source("if [t: K[a](x == 2)] { n := x + y; }"));
     folder.assert_solved_by("t=once(total == 4)");
     assert_has(&folder.predicates(MODEL).concat(), "total");
-    assert_has(&model(&source("n := x;")).exits(2, MODEL).stderr, "it sees only `total`");
+    assert_has(
+        &model(&source("n := x;")).exits(2, MODEL).stderr,
+        "it sees only `total`",
+    );
 }
 
 #[test]
@@ -128,10 +170,15 @@ fn a_value_that_is_seen_only_sometimes_is_read_only_then() {
     };
     model(&source("out := [t: K[i](lamp[j])];")).assert_solved_by("t=once(near[j] and lamp[j])");
     model(&source("if near[j] { out := lamp[j]; wait; }")).text(&format!("runs {MODEL}"));
-    for unguarded in
-        ["out := lamp[j];", "if near[j] { wait; out := lamp[j]; }", "out := [t: near[j] and prev(lamp[j])];"]
-    {
-        assert_has(&model(&source(unguarded)).exits(2, MODEL).stderr, "which it does not observe");
+    for unguarded in [
+        "out := lamp[j];",
+        "if near[j] { wait; out := lamp[j]; }",
+        "out := [t: near[j] and prev(lamp[j])];",
+    ] {
+        assert_has(
+            &model(&source(unguarded)).exits(2, MODEL).stderr,
+            "which it does not observe",
+        );
     }
 }
 
@@ -146,9 +193,15 @@ fn let_fixes_a_value_that_knowledge_would_read_again() {
     let fixed = model(&source("let k = at in K[S](Kw[R](x[k]))"));
     fixed.assert_solved_by("t=let first = at == 0 in first");
     assert_eq!(fixed.exits(0, &format!("{MODEL} --no-log")).stderr, "");
-    for (formula, kind) in [("K[S](Kw[R](x[at]))", "index"), ("K[S](bit(at))", "argument")] {
+    for (formula, kind) in [
+        ("K[S](Kw[R](x[at]))", "index"),
+        ("K[S](bit(at))", "argument"),
+    ] {
         let outcome = model(&source(formula)).exits(0, &format!("{MODEL} --no-log"));
-        assert_has(&outcome.stderr, &format!("warning: this {kind} stands inside what R knows"));
+        assert_has(
+            &outcome.stderr,
+            &format!("warning: this {kind} stands inside what R knows"),
+        );
         assert_has(&outcome.stderr, "let k = at in");
     }
 }
@@ -173,19 +226,36 @@ fn announcements_end_the_runs_on_which_they_are_false() {
              if time in 1..2 { for j in child { announce not Kw[j](muddy[j]); } }
          }",
     );
-    assert_eq!([0, 1, 2, 3].map(|time| folder.count(&format!("--time {time}"))), [8, 7, 4, 1]);
+    assert_eq!(
+        [0, 1, 2, 3].map(|time| folder.count(&format!("--time {time}"))),
+        [8, 7, 4, 1]
+    );
     assert_eq!(folder.count("--time 2 --where 'K[child[1]](muddy[1])'"), 2);
-    assert_eq!(folder.json(0, &format!("states {MODEL} --time 3"))["states"][0]["muddy[2]"], json!(true));
+    assert_eq!(
+        folder.json(0, &format!("states {MODEL} --time 3"))["states"][0]["muddy[2]"],
+        json!(true)
+    );
     assert_eq!(folder.runs(MODEL).len(), 1);
-    folder.assert_valid(&["muddy[1] and M[child[1]](not muddy[1])", "X^3(C[child](muddy[1]))"]);
-    assert_eq!(folder.verdicts(&format!("{MODEL} --formula 'not muddy[1]'")), ["not muddy[1]: fails"]);
+    folder.assert_valid(&[
+        "muddy[1] and M[child[1]](not muddy[1])",
+        "X^3(C[child](muddy[1]))",
+    ]);
+    assert_eq!(
+        folder.verdicts(&format!("{MODEL} --formula 'not muddy[1]'")),
+        ["not muddy[1]: fails"]
+    );
     // The run that refutes this at time 1 may still end.
     assert_eq!(
         folder.verdicts(&format!("{MODEL} --horizon 1 --formula 'muddy[1]'")),
         ["muddy[1]: unresolved"]
     );
     assert_has(
-        &folder.exits(2, &format!("check {MODEL} --formula 'K[child[1]](F(muddy[1]))'")).stderr,
+        &folder
+            .exits(
+                2,
+                &format!("check {MODEL} --formula 'K[child[1]](F(muddy[1]))'"),
+            )
+            .stderr,
         "announce",
     );
 }
@@ -199,7 +269,10 @@ fn nothing_moves_on_a_run_that_has_ended() {
          goal marked: a[0] or a[1];",
     );
     folder.assert_solved_by("t=a[0]");
-    assert_eq!(folder.json(0, &format!("bounds {MODEL}"))["goals"][0]["longest"]["rounds"], 1);
+    assert_eq!(
+        folder.json(0, &format!("bounds {MODEL}"))["goals"][0]["longest"]["rounds"],
+        1
+    );
 }
 
 #[test]
@@ -218,17 +291,43 @@ fn no_new_word_is_reserved() {
 #[test]
 fn mistakes_in_the_new_forms_are_named() {
     for (source, message) in [
-        ("const t[1..3]: 0..9 = [1, 2];", "this list has 2 value(s), but `1..3` has 3"),
+        (
+            "const t[1..3]: 0..9 = [1, 2];",
+            "this list has 2 value(s), but `1..3` has 3",
+        ),
         ("const t[1..2]: 0..9 = [1, 12];", "12 is outside 0..9"),
-        ("const t: 0..9 = 1; environment { t := 2; }", "a `const` never changes"),
-        ("var x: 0..3 = any(k in 0..3 where k > 5);", "there is nothing to choose from"),
-        ("agent b { program { announce true; } }", "only the environment announces"),
-        ("agent b { observes once(true); }", "`once` cannot stand in an observation"),
-        ("spec s: let b = 1 in 0..2 in b;", "the first `in` ends the value"),
+        (
+            "const t: 0..9 = 1; environment { t := 2; }",
+            "a `const` never changes",
+        ),
+        (
+            "var x: 0..3 = any(k in 0..3 where k > 5);",
+            "there is nothing to choose from",
+        ),
+        (
+            "agent b { program { announce true; } }",
+            "only the environment announces",
+        ),
+        (
+            "agent b { observes once(true); }",
+            "`once` cannot stand in an observation",
+        ),
+        (
+            "spec s: let b = 1 in 0..2 in b;",
+            "the first `in` ends the value",
+        ),
         ("spec s: last(1 when true) == 1;", "if that has never held"),
-        ("spec s: K[a](true, false);", "only `Kw` takes several values"),
+        (
+            "spec s: K[a](true, false);",
+            "only `Kw` takes several values",
+        ),
         ("spec s: once(true, -1);", "a number of ticks is from 0"),
     ] {
-        assert_has(&model(&format!("agent a {{ }} {source}")).exits(2, MODEL).stderr, message);
+        assert_has(
+            &model(&format!("agent a {{ }} {source}"))
+                .exits(2, MODEL)
+                .stderr,
+            message,
+        );
     }
 }

@@ -43,7 +43,10 @@ fn engine(answer: &Value) -> &str {
 fn the_main_job_stays_with_sat_and_wide_numbers_go_to_the_states() {
     let folder = Folder::new();
     folder.write("numbers.kbp", CONSECUTIVE);
-    assert_eq!(engine(&folder.json(0, "-p 2pc-byz -n 4 --no-log --stats")), "sat");
+    assert_eq!(
+        engine(&folder.json(0, "-p 2pc-byz -n 4 --no-log --stats")),
+        "sat"
+    );
     let answer = folder.json(0, "-p numbers.kbp --no-log --stats");
     assert_eq!(engine(&answer), "states");
     assert_eq!(answer["stats"]["sat_calls"], 0);
@@ -53,7 +56,10 @@ fn the_main_job_stays_with_sat_and_wide_numbers_go_to_the_states() {
 fn either_engine_can_be_forced_and_gives_the_same_verdicts() {
     let folder = Folder::new();
     let verdicts = |name: &str| {
-        let answer = folder.json(1, &format!("verify -p 2pc-byz -n 3 --stats --engine {name}"));
+        let answer = folder.json(
+            1,
+            &format!("verify -p 2pc-byz -n 3 --stats --engine {name}"),
+        );
         assert_eq!(engine(&answer), name);
         pairs(&answer["claims"], "name", "verdict")
     };
@@ -64,7 +70,10 @@ fn either_engine_can_be_forced_and_gives_the_same_verdicts() {
 fn the_states_judge_claims_and_find_bounds() {
     let folder = Folder::new();
     folder.write("numbers.kbp", CONSECUTIVE);
-    folder.exits(0, "verify -p numbers.kbp --guess 'anneKnows=min(a, m - a) <= time'");
+    folder.exits(
+        0,
+        "verify -p numbers.kbp --guess 'anneKnows=min(a, m - a) <= time'",
+    );
     let refuted = folder.json(1, "verify -p numbers.kbp --guess 'anneKnows=a <= time'");
     assert_eq!(refuted["claims"][0]["verdict"], "too-strong");
     let goal = &folder.json(0, "bounds -p numbers.kbp")["goals"][0];
@@ -76,11 +85,22 @@ fn the_states_judge_claims_and_find_bounds() {
 fn each_engine_replays_the_log_of_the_other_and_only_sat_certifies() {
     let folder = Folder::new();
     for (writer, reader) in [("sat", "states"), ("states", "sat")] {
-        folder.exits(0, &format!("-p 2pc-byz -n 3 --engine {writer} --log {writer}.ron"));
-        assert_eq!(folder.json(0, &format!("replay {writer}.ron --engine {reader}"))["valid"], true);
+        folder.exits(
+            0,
+            &format!("-p 2pc-byz -n 3 --engine {writer} --log {writer}.ron"),
+        );
+        assert_eq!(
+            folder.json(0, &format!("replay {writer}.ron --engine {reader}"))["valid"],
+            true
+        );
     }
     assert!(folder.json(0, "replay states.ron --certify")["certified"].as_u64() > Some(0));
-    assert_has(&folder.exits(3, "replay states.ron --certify --engine states").stdout, "Not certified");
+    assert_has(
+        &folder
+            .exits(3, "replay states.ron --certify --engine states")
+            .stdout,
+        "Not certified",
+    );
 }
 
 #[test]
@@ -90,15 +110,26 @@ fn past_the_cap_on_memory_the_states_stop_with_what_is_settled() {
     let stopped = folder.exits(3, "-p noisy.kbp --no-log --engine states --format json");
     assert_has(&stopped.stderr, "the states and views take more than");
     let settled: Value = serde_json::from_str(&stopped.stdout).unwrap();
-    assert_eq!(pairs(&settled["tests"], "predicate", "times"), ["false: [0]"]);
-    assert_eq!(engine(&folder.json(0, "-p noisy.kbp --horizon 9 --no-log --stats")), "sat");
+    assert_eq!(
+        pairs(&settled["tests"], "predicate", "times"),
+        ["false: [0]"]
+    );
+    assert_eq!(
+        engine(&folder.json(0, "-p noisy.kbp --horizon 9 --no-log --stats")),
+        "sat"
+    );
 }
 
 #[test]
 fn the_number_of_cores_changes_no_byte() {
     let folder = Folder::new();
     let on = |threads: u32| {
-        folder.exits(1, &format!("verify -p 2pc-byz -n 6 --engine states --threads {threads}")).stdout
+        folder
+            .exits(
+                1,
+                &format!("verify -p 2pc-byz -n 6 --engine states --threads {threads}"),
+            )
+            .stdout
     };
     assert_eq!(on(1), on(3));
 }
@@ -106,8 +137,14 @@ fn the_number_of_cores_changes_no_byte() {
 #[test]
 fn an_engine_that_cannot_do_a_job_is_refused() {
     let folder = Folder::new();
-    assert_has(&folder.exits(2, "states -p robot --engine sat").stderr, "cannot list states");
-    let refused = folder.exits(2, "export -p robot --to dimacs --out proofs --engine states");
+    assert_has(
+        &folder.exits(2, "states -p robot --engine sat").stderr,
+        "cannot list states",
+    );
+    let refused = folder.exits(
+        2,
+        "export -p robot --to dimacs --out proofs --engine states",
+    );
     assert_has(&refused.stderr, "only the SAT engine");
 }
 
@@ -122,7 +159,10 @@ fn a_search_by_unused_values_misses_none_of_them() {
     );
     for gap in [1, 4, 7] {
         let flags = format!("--protocol ids.kbp --engine sat --param gap={gap}");
-        folder.exits(0, &format!("verify {flags} --guess 't=forall(j in 1..6: id[j] != gap)'"));
+        folder.exits(
+            0,
+            &format!("verify {flags} --guess 't=forall(j in 1..6: id[j] != gap)'"),
+        );
         folder.exits(1, &format!("verify {flags} --guess t=false"));
     }
 }

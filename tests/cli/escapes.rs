@@ -22,10 +22,14 @@ fn no_command_passes_them_on() {
         spec \"{HOSTILE}\": a.x; goal \"{HOSTILE}\": true;"
     );
     let (file, log) = (format!("{HOSTILE}.kbp"), format!("{HOSTILE}.ron"));
-    folder.write(&file, &model).write(&format!("bad{file}"), model.replace("bool", "boo"));
+    folder
+        .write(&file, &model)
+        .write(&format!("bad{file}"), model.replace("bool", "boo"));
     folder.text(&format!("-p {file} --log {log}"));
-    let forged =
-        folder.read(&log).replace("predicate: \"x", &format!("predicate: \"{}", HOSTILE.escape_debug()));
+    let forged = folder.read(&log).replace(
+        "predicate: \"x",
+        &format!("predicate: \"{}", HOSTILE.escape_debug()),
+    );
     folder.write("forged.ron", forged);
     for (code, line) in [
         (0, format!("-p {file} -vv")),
@@ -51,5 +55,8 @@ fn no_command_passes_them_on() {
     assert_harmless(&folder.read("page.html"), "page.html");
     assert_has(&folder.exits(1, &format!("check -p {file}")).stdout, SHOWN);
     // A script still gets the name as it was written.
-    assert_eq!(folder.json(1, &format!("check -p {file}"))["specs"][0]["name"], HOSTILE);
+    assert_eq!(
+        folder.json(1, &format!("check -p {file}"))["specs"][0]["name"],
+        HOSTILE
+    );
 }

@@ -32,7 +32,8 @@ const BUILT_INS: [&str; 21] = [
 ];
 
 /// What is known differs from member to member and from time to time, and one test is never made.
-const UNEVEN: &str = "horizon 3; var a: bool = any; var b: bool = any; var c: bool = any; var d: bool = any;
+const UNEVEN: &str =
+    "horizon 3; var a: bool = any; var b: bool = any; var c: bool = any; var d: bool = any;
     var e: bool = any; var h[p]: bool = false;
     agent p[i in 1..2] {
         var x: bool = false;
@@ -62,15 +63,23 @@ fn each_built_in() -> impl Iterator<Item = (&'static str, &'static str)> {
 #[test]
 fn every_built_in_is_covered() {
     let listed = Folder::new().json(0, "list");
-    let names = listed["protocols"].as_array().unwrap().iter().map(|one| one["name"].as_str().unwrap());
-    let covered = BUILT_INS.iter().map(|flags| flags.split(' ').next().unwrap());
+    let names = listed["protocols"]
+        .as_array()
+        .unwrap()
+        .iter()
+        .map(|one| one["name"].as_str().unwrap());
+    let covered = BUILT_INS
+        .iter()
+        .map(|flags| flags.split(' ').next().unwrap());
     assert_eq!(names.collect::<BTreeSet<_>>(), covered.collect());
 }
 
 /// Exports a program, checks that its runs agree on every original variable, and returns its text.
 #[track_caller]
 fn faithful(folder: &Folder, protocol: &str, semantics: &str) -> String {
-    folder.text(&format!("export -p {protocol} {semantics} --to kbp --out standard.kbp"));
+    folder.text(&format!(
+        "export -p {protocol} {semantics} --to kbp --out standard.kbp"
+    ));
     let [before, after] =
         [protocol, "standard.kbp"].map(|name| folder.runs(&format!("-p {name} {semantics}")));
     let text = folder.read("standard.kbp");
@@ -78,14 +87,23 @@ fn faithful(folder: &Folder, protocol: &str, semantics: &str) -> String {
     let states = |runs: &[Value]| {
         let of_run = |run: &Value| {
             let states = run["states"].as_array().unwrap().iter();
-            states.flat_map(|state| names.keys().map(move |name| format!("{} ", state[name]))).collect()
+            states
+                .flat_map(|state| names.keys().map(move |name| format!("{} ", state[name])))
+                .collect()
         };
         let mut all: Vec<String> = runs.iter().map(of_run).collect();
         all.sort();
         all
     };
-    assert!(states(&before) == states(&after), "{protocol} {semantics} has other runs as:\n{text}");
-    assert!(after.iter().all(|run| run["tests"].as_array().unwrap().is_empty()));
+    assert!(
+        states(&before) == states(&after),
+        "{protocol} {semantics} has other runs as:\n{text}"
+    );
+    assert!(
+        after
+            .iter()
+            .all(|run| run["tests"].as_array().unwrap().is_empty())
+    );
     text
 }
 
@@ -93,10 +111,13 @@ fn faithful(folder: &Folder, protocol: &str, semantics: &str) -> String {
 fn every_built_in_keeps_its_runs() {
     for (protocol, semantics) in each_built_in() {
         let text = faithful(&Folder::new(), protocol, semantics);
-        let needs_history =
-            semantics.ends_with("recall") && ["robot", "bit"].iter().any(|n| protocol.starts_with(n));
+        let needs_history = semantics.ends_with("recall")
+            && ["robot", "bit"].iter().any(|n| protocol.starts_with(n));
         assert!(text.contains("remember") || !needs_history, "{text}");
-        assert!(!text.contains("remember") || semantics.ends_with("recall"), "{text}");
+        assert!(
+            !text.contains("remember") || semantics.ends_with("recall"),
+            "{text}"
+        );
     }
 }
 
@@ -106,16 +127,36 @@ fn the_instance_is_pinned_and_comments_specs_and_goals_are_kept() {
     let flags = "-p 2pc-audited -n 3 --param honest=true --horizon 6";
     folder.text(&format!("export {flags} --to kbp --out standard.kbp"));
     let text = folder.read("standard.kbp");
-    assert_has(&text, "// Proved for 2pc-audited: 3 agents, honest=true, perfect recall, horizon 6.");
+    assert_has(
+        &text,
+        "// Proved for 2pc-audited: 3 agents, honest=true, perfect recall, horizon 6.",
+    );
     assert_has(&text, "// the participants' alarm");
-    assert!(!text.contains("extends") && !text.contains(" old(") && !text.contains("remember"), "{text}");
-    assert_has(&folder.exits(2, "runs -p standard.kbp -n 4").stderr, "d == 3");
-    for (question, field, verdict) in [("check", "specs", "verdict"), ("bounds", "goals", "longest")] {
+    assert!(
+        !text.contains("extends") && !text.contains(" old(") && !text.contains("remember"),
+        "{text}"
+    );
+    assert_has(
+        &folder.exits(2, "runs -p standard.kbp -n 4").stderr,
+        "d == 3",
+    );
+    for (question, field, verdict) in [
+        ("check", "specs", "verdict"),
+        ("bounds", "goals", "longest"),
+    ] {
         let [before, after] = [flags, "-p standard.kbp"].map(|flags| {
-            let answer: Value =
-                serde_json::from_str(&folder.run(&format!("{question} {flags} --format json")).stdout)
-                    .unwrap();
-            answer[field].as_array().unwrap().iter().map(|one| one[verdict].clone()).collect::<Vec<_>>()
+            let answer: Value = serde_json::from_str(
+                &folder
+                    .run(&format!("{question} {flags} --format json"))
+                    .stdout,
+            )
+            .unwrap();
+            answer[field]
+                .as_array()
+                .unwrap()
+                .iter()
+                .map(|one| one[verdict].clone())
+                .collect::<Vec<_>>()
         });
         assert!(before.len() > 1 && before == after, "{before:?} {after:?}");
     }
@@ -136,11 +177,23 @@ fn exported_claims_are_all_equivalent() {
     let folder = Folder::new();
     folder.write("uneven.kbp", UNEVEN);
     for (protocol, semantics) in each_built_in().chain([("uneven.kbp", "")]) {
-        folder.text(&format!("export -p {protocol} {semantics} --to ron --out claims.ron"));
-        let verified = folder.json(0, &format!("verify -p {protocol} {semantics} --candidates claims.ron"));
+        folder.text(&format!(
+            "export -p {protocol} {semantics} --to ron --out claims.ron"
+        ));
+        let verified = folder.json(
+            0,
+            &format!("verify -p {protocol} {semantics} --candidates claims.ron"),
+        );
         let claims = verified["claims"].as_array().unwrap();
-        assert_eq!(claims.len(), folder.read("claims.ron").matches("predicate:").count(), "{protocol}");
-        assert!(claims.iter().all(|claim| claim["verdict"] == "equivalent"), "{protocol} {semantics}");
+        assert_eq!(
+            claims.len(),
+            folder.read("claims.ron").matches("predicate:").count(),
+            "{protocol}"
+        );
+        assert!(
+            claims.iter().all(|claim| claim["verdict"] == "equivalent"),
+            "{protocol} {semantics}"
+        );
     }
     assert_has(&folder.read("claims.ron"), "agent: \"p[2]\"");
     assert_has(&folder.read("claims.ron"), "times: [");
@@ -161,20 +214,36 @@ fn the_table_is_in_mathematical_notation() {
 fn names_stay_text_in_the_table() {
     let model = "horizon 0; var a_β秘: bool = any;
         agent a { var x: bool = false; observes a_β秘; program { x := [t_1: K[a](a_β秘)]; } }";
-    let text = Folder::new().write("50%_$&.kbp", model).text("export -p 50%_$&.kbp --to latex");
+    let text = Folder::new()
+        .write("50%_$&.kbp", model)
+        .text("export -p 50%_$&.kbp --to latex");
     assert_has(&text, r"\texttt{a{\symbol{95}}$\beta$<U+79D8>}");
-    assert_has(&text, r"\texttt{50{\symbol{37}}{\symbol{95}}{\symbol{36}}{\symbol{38}}}");
-    assert!(text.lines().all(|line| line.starts_with('%') || (line.is_ascii() && !line.contains('%'))));
+    assert_has(
+        &text,
+        r"\texttt{50{\symbol{37}}{\symbol{95}}{\symbol{36}}{\symbol{38}}}",
+    );
+    assert!(
+        text.lines()
+            .all(|line| line.starts_with('%') || (line.is_ascii() && !line.contains('%')))
+    );
 }
 
 #[test]
 fn a_long_predicate_is_broken_over_lines_and_tables() {
-    let names: Vec<String> = (0..40).map(|number| format!("rather_long_name_{number}")).collect();
-    let declarations: String = names.iter().map(|name| format!("var {name}: bool = any; ")).collect();
+    let names: Vec<String> = (0..40)
+        .map(|number| format!("rather_long_name_{number}"))
+        .collect();
+    let declarations: String = names
+        .iter()
+        .map(|name| format!("var {name}: bool = any; "))
+        .collect();
     let test = format!("[all_set: K[a]({})]", names.join(" and "));
-    let model =
-        format!("horizon 0; agent a {{ {declarations} var x: bool = false; program {{ x := {test}; }} }}");
-    let text = Folder::new().write("long.kbp", model).text("export -p long.kbp --to latex");
+    let model = format!(
+        "horizon 0; agent a {{ {declarations} var x: bool = false; program {{ x := {test}; }} }}"
+    );
+    let text = Folder::new()
+        .write("long.kbp", model)
+        .text("export -p long.kbp --to latex");
     assert_eq!(text.matches("rather").count(), 80);
     assert!(text.lines().all(|row| row.matches("rather").count() <= 2));
     assert_has(&text, "(continued)");
@@ -187,9 +256,15 @@ fn a_guess_changes_only_the_obligations_for_mcmas() {
         .map(|guess| folder.text(&format!("export -p 2pc-byz -n 3 --to ispl {guess}")));
     assert_eq!(proved.matches("  AG(").count(), 12);
     assert_has(&guessed, "at time 3, against vote == no\n");
-    let changed = proved.lines().zip(guessed.lines()).filter(|(a, b)| a != b && !a.contains("--"));
+    let changed = proved
+        .lines()
+        .zip(guessed.lines())
+        .filter(|(a, b)| a != b && !a.contains("--"));
     let changed: Vec<_> = changed.map(|(line, _)| line.trim()).collect();
-    assert!(changed.len() == 2 && changed.iter().all(|line| line.starts_with("predicate_p_")), "{changed:?}");
+    assert!(
+        changed.len() == 2 && changed.iter().all(|line| line.starts_with("predicate_p_")),
+        "{changed:?}"
+    );
 }
 
 fn is_satisfiable(problem: &str) -> bool {
@@ -203,16 +278,29 @@ fn every_obligation_is_unsatisfiable_and_in_the_key() {
     let folder = Folder::new();
     for protocol in ["2pc-byz", "floodset -n 2", "muddy-children"] {
         let answer = folder.json(0, &format!("export -p {protocol} --to dimacs --out proof"));
-        let (files, key) = (answer["files"].as_array().unwrap(), folder.read("proof/key.txt"));
+        let (files, key) = (
+            answer["files"].as_array().unwrap(),
+            folder.read("proof/key.txt"),
+        );
         // The export before this one has left nothing behind.
-        assert_eq!(folder.path("proof").read_dir().unwrap().count(), files.len() + 1);
+        assert_eq!(
+            folder.path("proof").read_dir().unwrap().count(),
+            files.len() + 1
+        );
         for name in files.iter().filter_map(Value::as_str) {
             assert_has(&key, name);
-            assert!(!is_satisfiable(&folder.read(&format!("proof/{name}"))), "{protocol}: {name}");
+            assert!(
+                !is_satisfiable(&folder.read(&format!("proof/{name}"))),
+                "{protocol}: {name}"
+            );
         }
-        for wanted in
-            ["must be UNSAT", "the predicate is sound", "Symmetry: all", "twin", "folds to a constant"]
-        {
+        for wanted in [
+            "must be UNSAT",
+            "the predicate is sound",
+            "Symmetry: all",
+            "twin",
+            "folds to a constant",
+        ] {
             assert_has(&key, wanted);
         }
         if protocol.starts_with("floodset") {
@@ -226,7 +314,9 @@ fn every_obligation_is_unsatisfiable_and_in_the_key() {
 #[test]
 fn other_files_in_the_folder_are_left_alone() {
     let folder = Folder::new();
-    folder.write("obligation-9999.cnf", "p cnf 0 0\n").text("export -p robot --to dimacs --out .");
+    folder
+        .write("obligation-9999.cnf", "p cnf 0 0\n")
+        .text("export -p robot --to dimacs --out .");
     assert_eq!(folder.read("obligation-9999.cnf"), "p cnf 0 0\n");
 }
 
@@ -264,11 +354,20 @@ fn a_file_that_the_run_reads_is_never_overwritten() {
         "--to dimacs --out .",
         "--to ispl --candidates claims.ron --out claims.ron",
     ] {
-        assert_has(&folder.exits(2, &format!("export -p key.txt {flags}")).stderr, "which this run reads");
+        assert_has(
+            &folder
+                .exits(2, &format!("export -p key.txt {flags}"))
+                .stderr,
+            "which this run reads",
+        );
     }
-    files.iter().for_each(|(name, text)| assert_eq!(folder.read(name), *text));
+    files
+        .iter()
+        .for_each(|(name, text)| assert_eq!(folder.read(name), *text));
     // A built-in is not read from the file that bears its name.
-    folder.write("robot.kbp", "").text("export -p key.txt --to kbp --out robot.kbp");
+    folder
+        .write("robot.kbp", "")
+        .text("export -p key.txt --to kbp --out robot.kbp");
     assert_has(&folder.read("robot.kbp"), "agent robot");
 }
 
@@ -277,7 +376,10 @@ fn bad_requests_are_refused() {
     let folder = Folder::new();
     folder.write("file", "");
     for (flags, wanted) in [
-        ("--to kbp --out missing/robot.kbp", "cannot write missing/robot.kbp"),
+        (
+            "--to kbp --out missing/robot.kbp",
+            "cannot write missing/robot.kbp",
+        ),
         ("--to latex --out .", "cannot write ."),
         ("--to dimacs --out file", "cannot write file"),
         ("--to dimacs", "name a folder"),
@@ -285,6 +387,9 @@ fn bad_requests_are_refused() {
         ("--to ispl --guess inside=halted", "does not observe"),
         ("--to pdf", "possible values"),
     ] {
-        assert_has(&folder.exits(2, &format!("export -p robot {flags}")).stderr, wanted);
+        assert_has(
+            &folder.exits(2, &format!("export -p robot {flags}")).stderr,
+            wanted,
+        );
     }
 }

@@ -36,8 +36,13 @@ pub struct Outcome {
 
 impl From<Output> for Outcome {
     fn from(output: Output) -> Outcome {
-        let [stdout, stderr] = [output.stdout, output.stderr].map(|bytes| String::from_utf8(bytes).unwrap());
-        Outcome { code: output.status.code().unwrap_or(-1), stdout, stderr }
+        let [stdout, stderr] =
+            [output.stdout, output.stderr].map(|bytes| String::from_utf8(bytes).unwrap());
+        Outcome {
+            code: output.status.code().unwrap_or(-1),
+            stdout,
+            stderr,
+        }
     }
 }
 
@@ -61,7 +66,10 @@ impl Folder {
 
     pub fn command(&self, line: &str) -> Command {
         let mut command = Command::new(env!("CARGO_BIN_EXE_kbp-synth"));
-        command.args(words(line)).current_dir(self.0.path()).env_remove("RUST_LOG");
+        command
+            .args(words(line))
+            .current_dir(self.0.path())
+            .env_remove("RUST_LOG");
         command
     }
 
@@ -73,8 +81,15 @@ impl Folder {
     #[cfg(unix)]
     pub fn command_after(&self, setup: &str, line: &str) -> Command {
         let mut shell = Command::new("sh");
-        shell.args(["-c", &format!("{setup}; exec \"$0\" \"$@\""), env!("CARGO_BIN_EXE_kbp-synth")]);
-        shell.args(words(line)).current_dir(self.0.path()).env_remove("RUST_LOG");
+        shell.args([
+            "-c",
+            &format!("{setup}; exec \"$0\" \"$@\""),
+            env!("CARGO_BIN_EXE_kbp-synth"),
+        ]);
+        shell
+            .args(words(line))
+            .current_dir(self.0.path())
+            .env_remove("RUST_LOG");
         shell
     }
 
@@ -87,7 +102,11 @@ impl Folder {
     #[track_caller]
     pub fn exits(&self, code: i32, line: &str) -> Outcome {
         let outcome = self.run(line);
-        assert_eq!(outcome.code, code, "kbp-synth {line}\n{}\n{}", outcome.stdout, outcome.stderr);
+        assert_eq!(
+            outcome.code, code,
+            "kbp-synth {line}\n{}\n{}",
+            outcome.stdout, outcome.stderr
+        );
         outcome
     }
 
@@ -105,7 +124,10 @@ impl Folder {
     /// The runs that `runs` lists, with these flags.
     #[track_caller]
     pub fn runs(&self, flags: &str) -> Vec<Value> {
-        self.text(&format!("runs {flags}")).lines().map(|line| serde_json::from_str(line).unwrap()).collect()
+        self.text(&format!("runs {flags}"))
+            .lines()
+            .map(|line| serde_json::from_str(line).unwrap())
+            .collect()
     }
 }
 
@@ -116,7 +138,11 @@ pub fn assert_has(text: &str, wanted: &str) {
 
 /// The entries of a JSON list as `key: value`, for comparing at a glance.
 pub fn pairs(list: &Value, key: &str, value: &str) -> Vec<String> {
-    let text = |field: &Value| field.as_str().map_or_else(|| field.to_string(), String::from);
+    let text = |field: &Value| {
+        field
+            .as_str()
+            .map_or_else(|| field.to_string(), String::from)
+    };
     list.as_array()
         .unwrap()
         .iter()
@@ -128,7 +154,11 @@ impl Folder {
     /// Each test's label and predicate.
     #[track_caller]
     pub fn predicates(&self, flags: &str) -> Vec<String> {
-        pairs(&self.json(0, &format!("{flags} --no-log"))["tests"], "label", "predicate")
+        pairs(
+            &self.json(0, &format!("{flags} --no-log"))["tests"],
+            "label",
+            "predicate",
+        )
     }
 
     /// Each specification's name and verdict, whichever way they go.
@@ -140,14 +170,18 @@ impl Folder {
             "name",
             "verdict",
         );
-        assert_eq!(outcome.code, i32::from(verdicts.iter().any(|verdict| verdict.ends_with(": fails"))));
+        assert_eq!(
+            outcome.code,
+            i32::from(verdicts.iter().any(|verdict| verdict.ends_with(": fails")))
+        );
         verdicts
     }
 
     /// The printed predicates must give the very runs that the definition of knowledge gives.
     #[track_caller]
     pub fn assert_agrees_with_the_definition(&self, flags: &str) {
-        let [printed, defined] = ["", "--by-definition"].map(|how| self.text(&format!("runs {flags} {how}")));
+        let [printed, defined] =
+            ["", "--by-definition"].map(|how| self.text(&format!("runs {flags} {how}")));
         assert!(printed.contains("\"label\""), "{flags}: no test is made");
         assert!(printed == defined, "{flags}: the runs differ");
     }

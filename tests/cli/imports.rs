@@ -26,9 +26,14 @@ impl Crate {
     /// Reads `lib.rs` in `folder`, and every module that it leads to.
     pub fn read(folder: &Path) -> Crate {
         Crate::of(&|module| {
-            let path = folder.join(if module.is_empty() { "lib".to_owned() } else { module.join("/") });
+            let path = folder.join(if module.is_empty() {
+                "lib".to_owned()
+            } else {
+                module.join("/")
+            });
             let text = std::fs::read_to_string(path.with_extension("rs"));
-            text.or_else(|_| std::fs::read_to_string(path.join("mod.rs"))).unwrap()
+            text.or_else(|_| std::fs::read_to_string(path.join("mod.rs")))
+                .unwrap()
         })
     }
 
@@ -53,7 +58,9 @@ impl Crate {
         let mut uses = BTreeSet::new();
         for (module, mentions) in &self.0 {
             for mention in mentions.iter().filter(|mention| !mention.is_passed_on) {
-                let definer = self.definer(module, &mention.path).filter(|definer| definer != module);
+                let definer = self
+                    .definer(module, &mention.path)
+                    .filter(|definer| definer != module);
                 uses.extend(definer.map(|definer| (module.clone(), definer)));
             }
         }
@@ -74,8 +81,11 @@ impl Crate {
                 _ => {
                     let names_it =
                         |mention: &&Mention| mention.is_import && mention.path.last() == Some(name);
-                    let Some(import) = self.0[&here].iter().find(names_it) else { break };
-                    return self.definer(&here, &[&import.path[..], &path[position + 1..]].concat());
+                    let Some(import) = self.0[&here].iter().find(names_it) else {
+                        break;
+                    };
+                    return self
+                        .definer(&here, &[&import.path[..], &path[position + 1..]].concat());
                 }
             }
         }
@@ -102,7 +112,9 @@ fn without_tests(stream: TokenStream) -> Vec<TokenTree> {
     let mut tokens = stream.into_iter();
     while let Some(token) = tokens.next() {
         let is_attribute = is(kept.last(), "#");
-        if is_attribute && ["[cfg(test)]", "[cfg(doc)]"].contains(&&*token.to_string().replace(' ', "")) {
+        if is_attribute
+            && ["[cfg(test)]", "[cfg(doc)]"].contains(&&*token.to_string().replace(' ', ""))
+        {
             tokens.find(|token| is(Some(token), ";") || braced(Some(token)).is_some());
         } else {
             kept.push(token);
@@ -113,7 +125,9 @@ fn without_tests(stream: TokenStream) -> Vec<TokenTree> {
 
 /// The names in `mod NAME;`, in order.
 pub fn declared_modules(tokens: &[TokenTree]) -> Vec<String> {
-    let declarations = tokens.windows(3).filter(|three| is(three.first(), "mod") && is(three.last(), ";"));
+    let declarations = tokens
+        .windows(3)
+        .filter(|three| is(three.first(), "mod") && is(three.last(), ";"));
     declarations.map(|three| three[1].to_string()).collect()
 }
 
@@ -128,7 +142,11 @@ fn collect_mentions(tokens: &[TokenTree], mentions: &mut Vec<Mention>) {
                 let is_passed_on = is_import && (is(before(2), "pub") || is(before(3), "pub"));
                 let mut paths = Vec::new();
                 at += read_tree(&tokens[at..], Vec::new(), &mut paths);
-                mentions.extend(paths.into_iter().map(|path| Mention { path, is_import, is_passed_on }));
+                mentions.extend(paths.into_iter().map(|path| Mention {
+                    path,
+                    is_import,
+                    is_passed_on,
+                }));
                 continue;
             }
             TokenTree::Group(group) => collect_mentions(&without_tests(group.stream()), mentions),
@@ -141,7 +159,10 @@ fn collect_mentions(tokens: &[TokenTree], mentions: &mut Vec<Mention>) {
 /// Writes out `a::b::{c, d::e}` as whole paths, and says how many tokens that took.
 fn read_tree(tokens: &[TokenTree], mut path: Vec<String>, paths: &mut Vec<Vec<String>>) -> usize {
     if let Some(branches) = braced(tokens.first()) {
-        for branch in branches.split(|token| is(Some(token), ",")).filter(|branch| !branch.is_empty()) {
+        for branch in branches
+            .split(|token| is(Some(token), ","))
+            .filter(|branch| !branch.is_empty())
+        {
             read_tree(branch, path.clone(), paths);
         }
         return 1;

@@ -17,12 +17,21 @@ const ENDLESS: &str = "horizon 1; var hole[0..24]: 1..24 = any;
 
 /// Starts the endless model, and returns once its first test is in the log.
 fn started(folder: &Folder, flags: &str) -> Child {
-    started_by(folder, folder.command(&format!("--protocol m.kbp --log l.ron --timeout 120 {flags}")))
+    started_by(
+        folder,
+        folder.command(&format!(
+            "--protocol m.kbp --log l.ron --timeout 120 {flags}"
+        )),
+    )
 }
 
 fn started_by(folder: &Folder, mut command: Command) -> Child {
     folder.write("m.kbp", ENDLESS);
-    let child = command.stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
+    let child = command
+        .stdout(Stdio::piped())
+        .stderr(Stdio::piped())
+        .spawn()
+        .unwrap();
     for _ in 0..6_000 {
         if std::fs::read_to_string(folder.path("l.ron")).is_ok_and(|log| log.contains("Settled(")) {
             break;
@@ -35,18 +44,26 @@ fn started_by(folder: &Folder, mut command: Command) -> Child {
 #[test]
 fn a_time_out_stops_a_solve_and_reports_what_is_settled() {
     let folder = Folder::new();
-    let json = folder.write("m.kbp", ENDLESS).json(3, "--protocol m.kbp --timeout 2 --log l.ron");
+    let json = folder
+        .write("m.kbp", ENDLESS)
+        .json(3, "--protocol m.kbp --timeout 2 --log l.ron");
     assert_eq!(
         (&json["status"], pairs(&json["tests"], "label", "predicate")),
         (&"incomplete".into(), vec!["easy: x".to_owned()])
     );
     assert_has(&folder.text("history l.ron"), "Incomplete: timed out");
-    assert_eq!(folder.json(3, "check --protocol m.kbp --formula true --timeout 0.2")["status"], "incomplete");
+    assert_eq!(
+        folder.json(3, "check --protocol m.kbp --formula true --timeout 0.2")["status"],
+        "incomplete"
+    );
 }
 
 #[cfg(unix)]
 fn signal(name: &str, child: &Child) {
-    Command::new("sh").args(["-c", &format!("kill -{name} {}", child.id())]).status().unwrap();
+    Command::new("sh")
+        .args(["-c", &format!("kill -{name} {}", child.id())])
+        .status()
+        .unwrap();
 }
 
 /// Starts a command that writes more than a pipe holds, with both its streams going to one pipe.
@@ -56,7 +73,14 @@ fn with_nobody_reading(folder: &Folder, flags: &str) -> (Child, std::io::PipeRea
     folder.write("l.ron", log.replace("next: \"", &long_predicate));
     let (reader, writer) = std::io::pipe().unwrap();
     let mut command = folder.command(&format!("history l.ron --format json {flags}"));
-    (command.stdout(writer.try_clone().unwrap()).stderr(writer).spawn().unwrap(), reader)
+    (
+        command
+            .stdout(writer.try_clone().unwrap())
+            .stderr(writer)
+            .spawn()
+            .unwrap(),
+        reader,
+    )
 }
 
 #[test]
@@ -70,9 +94,16 @@ fn a_time_out_ends_a_command_whose_output_is_blocked() {
 #[test]
 fn a_time_out_ends_a_command_whose_log_is_blocked() {
     let folder = Folder::new();
-    folder.write("m.kbp", format!("// {}\nextends \"robot\";", "x".repeat(1 << 20)));
+    folder.write(
+        "m.kbp",
+        format!("// {}\nextends \"robot\";", "x".repeat(1 << 20)),
+    );
     let mut command = folder.command("--protocol m.kbp --log /dev/stdout --timeout 1");
-    let mut child = command.stdout(Stdio::piped()).stderr(Stdio::null()).spawn().unwrap();
+    let mut child = command
+        .stdout(Stdio::piped())
+        .stderr(Stdio::null())
+        .spawn()
+        .unwrap();
     assert_eq!(child.wait().unwrap().code(), Some(3));
 }
 
@@ -94,8 +125,11 @@ fn ctrl_c_and_the_other_requests_to_end_do_the_same() {
         let folder = Folder::new();
         let line = "--protocol m.kbp --log l.ron --timeout 120";
         // The tests may be running under `nohup` themselves.
-        let setup =
-            if name == "HUP" { "set -- --default-signal=HUP \"$0\" \"$@\"; exec env \"$@\"" } else { ":" };
+        let setup = if name == "HUP" {
+            "set -- --default-signal=HUP \"$0\" \"$@\"; exec env \"$@\""
+        } else {
+            ":"
+        };
         let child = started_by(&folder, folder.command_after(setup, line));
         signal(name, &child);
         let output = child.wait_with_output().unwrap();
@@ -109,9 +143,15 @@ fn ctrl_c_and_the_other_requests_to_end_do_the_same() {
 #[test]
 fn under_nohup_the_work_outlives_its_terminal() {
     let folder = Folder::new();
-    let child = started_by(&folder, folder.command_after("trap '' HUP", "-p m.kbp --log l.ron --timeout 2"));
+    let child = started_by(
+        &folder,
+        folder.command_after("trap '' HUP", "-p m.kbp --log l.ron --timeout 2"),
+    );
     signal("HUP", &child);
-    assert_has(&String::from_utf8_lossy(&child.wait_with_output().unwrap().stderr), "timed out");
+    assert_has(
+        &String::from_utf8_lossy(&child.wait_with_output().unwrap().stderr),
+        "timed out",
+    );
 }
 
 #[test]
@@ -157,10 +197,21 @@ fn replay_does_none_of_the_work_that_was_stopped() {
     assert_ne!(in_one_tick, log);
     let to_the_step = &in_one_tick[..in_one_tick.find("Settled(").unwrap()];
     for text in [&in_one_tick, to_the_step] {
-        assert_eq!(folder.write("l.ron", text).json(0, "replay l.ron --timeout 60")["steps"], 1);
+        assert_eq!(
+            folder
+                .write("l.ron", text)
+                .json(0, "replay l.ron --timeout 60")["steps"],
+            1
+        );
     }
-    folder.write("l.ron", log.replace("predicate: \"x\"", "predicate: \"true\""));
-    assert_has(&folder.exits(1, "replay l.ron --timeout 60").stdout, "`true` is not exact");
+    folder.write(
+        "l.ron",
+        log.replace("predicate: \"x\"", "predicate: \"true\""),
+    );
+    assert_has(
+        &folder.exits(1, "replay l.ron --timeout 60").stdout,
+        "`true` is not exact",
+    );
 }
 
 #[test]
@@ -170,17 +221,25 @@ fn a_log_replays_as_far_as_it_goes_and_its_last_steps_are_checked_too() {
     let log = folder.read("whole.ron");
     let history = log.find("\nhistory: [").unwrap();
     let ends = log.match_indices("\n),\n").map(|(at, end)| at + end.len());
-    for end in ends.filter(|&end| end > history + 1).take_while(|&end| !log[..end].contains("\nResult(")) {
+    for end in ends
+        .filter(|&end| end > history + 1)
+        .take_while(|&end| !log[..end].contains("\nResult("))
+    {
         let cut = &log[..end];
         for engine in ["auto", "sat", "states"] {
-            let replay = folder.write("l.ron", cut).json(0, &format!("replay l.ron --engine {engine}"));
+            let replay = folder
+                .write("l.ron", cut)
+                .json(0, &format!("replay l.ron --engine {engine}"));
             assert_eq!(replay["steps"], cut.matches("\nStep(").count());
         }
     }
 
     // In the forged model the agent never knows, but the logged run is still one of its runs.
-    let model = "horizon 0; var y: bool = any; agent a { program { if [t: K[a](y or not y)] { } } }";
-    folder.write("m.kbp", model).text("-p m.kbp --guess t=false --log whole.ron");
+    let model =
+        "horizon 0; var y: bool = any; agent a { program { if [t: K[a](y or not y)] { } } }";
+    folder
+        .write("m.kbp", model)
+        .text("-p m.kbp --guess t=false --log whole.ron");
     let log = folder.read("whole.ron");
     let step = &log[..log.find("Settled(").unwrap()];
     folder.write("l.ron", step).text("replay l.ron");
@@ -188,7 +247,9 @@ fn a_log_replays_as_far_as_it_goes_and_its_last_steps_are_checked_too() {
         folder.write("l.ron", step.replace("y or not y", fact));
         for engine in ["sat", "states"] {
             assert_has(
-                &folder.exits(1, &format!("replay l.ron --engine {engine}")).stdout,
+                &folder
+                    .exits(1, &format!("replay l.ron --engine {engine}"))
+                    .stdout,
                 "refutes nothing",
             );
         }
@@ -212,9 +273,20 @@ fn a_second_run_leaves_a_busy_log_alone_and_a_killed_runs_log_opens() {
 #[test]
 fn runs_at_once_never_share_a_log() {
     let folder = Folder::new();
-    let children: Vec<_> =
-        (0..6).map(|_| folder.command("--protocol 3pc").stdout(Stdio::null()).spawn().unwrap()).collect();
-    assert!(children.into_iter().all(|mut child| child.wait().unwrap().success()));
+    let children: Vec<_> = (0..6)
+        .map(|_| {
+            folder
+                .command("--protocol 3pc")
+                .stdout(Stdio::null())
+                .spawn()
+                .unwrap()
+        })
+        .collect();
+    assert!(
+        children
+            .into_iter()
+            .all(|mut child| child.wait().unwrap().success())
+    );
     let logs: Vec<_> = std::fs::read_dir(folder.path("logs"))
         .unwrap()
         .map(|entry| Log::read(entry.unwrap().path()).unwrap())
@@ -225,10 +297,19 @@ fn runs_at_once_never_share_a_log() {
 #[test]
 fn a_log_cut_anywhere_opens_up_to_its_last_whole_entry() {
     let text = repository_text("logs/reference.ron");
-    let (whole, opened) = (Log::from_ron(&text).unwrap(), text.find("history: [\n").unwrap() + 11);
-    for cut in (opened..text.len()).step_by(37).chain(text.len() - 90..text.len()) {
+    let (whole, opened) = (
+        Log::from_ron(&text).unwrap(),
+        text.find("history: [\n").unwrap() + 11,
+    );
+    for cut in (opened..text.len())
+        .step_by(37)
+        .chain(text.len() - 90..text.len())
+    {
         let ends = ["\n),\n", "\nAllTime(AtRest),\n"];
-        let entries: usize = ends.iter().map(|end| text[opened..cut].matches(end).count()).sum();
+        let entries: usize = ends
+            .iter()
+            .map(|end| text[opened..cut].matches(end).count())
+            .sum();
         assert_eq!(
             Log::from_ron(&text[..cut]).unwrap().history,
             whole.history[..entries],
@@ -242,22 +323,44 @@ fn resuming_from_any_entry_ends_in_one_valid_history() {
     let (folder, text) = (Folder::new(), repository_text("logs/reference.ron"));
     for (end, _) in text.match_indices("\n),\n").skip(1).take(18) {
         let cut = &text[..end + 20];
-        let json = folder.write("cut.ron", cut).json(0, "--resume cut.ron --log more.ron");
+        let json = folder
+            .write("cut.ron", cut)
+            .json(0, "--resume cut.ron --log more.ron");
         assert_eq!(pairs(&json["tests"], "label", "predicate"), TABLE_1);
-        assert_eq!((folder.read("cut.ron").as_str(), json["claims"].as_array().unwrap().len()), (cut, 7));
-        let (before, after) = (Log::from_ron(cut).unwrap(), Log::read(folder.path("more.ron")).unwrap());
-        assert!(before.steps().eq(after.steps().take(before.steps().count())));
+        assert_eq!(
+            (
+                folder.read("cut.ron").as_str(),
+                json["claims"].as_array().unwrap().len()
+            ),
+            (cut, 7)
+        );
+        let (before, after) = (
+            Log::from_ron(cut).unwrap(),
+            Log::read(folder.path("more.ron")).unwrap(),
+        );
+        assert!(
+            before
+                .steps()
+                .eq(after.steps().take(before.steps().count()))
+        );
         assert_eq!(folder.json(0, "replay more.ron")["complete"], true);
     }
     folder.exits(0, "--protocol 2pc-byz --agents 4 --resume cut.ron");
-    assert_has(&folder.exits(2, "--protocol 2pc-byz --agents 5 --resume cut.ron").stderr, "another model");
+    assert_has(
+        &folder
+            .exits(2, "--protocol 2pc-byz --agents 5 --resume cut.ron")
+            .stderr,
+        "another model",
+    );
 }
 
 #[test]
 fn an_unwritable_log_does_not_cost_the_result() {
     let folder = Folder::new();
     folder.write("logs", "a file where the folder should be");
-    let full_disk = std::path::Path::new("/dev/full").exists().then_some("--log /dev/full");
+    let full_disk = std::path::Path::new("/dev/full")
+        .exists()
+        .then_some("--log /dev/full");
     for flags in [""].into_iter().chain(full_disk) {
         let outcome = folder.exits(0, &format!("--protocol robot {flags}"));
         assert_has(&outcome.stdout, "once(sensor >= 3)");

@@ -9,9 +9,16 @@ fn values(source: &str, name: &str) -> Vec<String> {
     folder.write("m.kbp", source);
     let over_time = |run: &serde_json::Value| {
         let states = run["states"].as_array().unwrap().iter();
-        states.map(|state| state[name].to_string().replace('"', "")).collect::<Vec<_>>().join(" ")
+        states
+            .map(|state| state[name].to_string().replace('"', ""))
+            .collect::<Vec<_>>()
+            .join(" ")
     };
-    folder.runs("--protocol m.kbp").iter().map(over_time).collect()
+    folder
+        .runs("--protocol m.kbp")
+        .iter()
+        .map(over_time)
+        .collect()
 }
 
 #[test]
@@ -34,12 +41,16 @@ fn a_test_is_about_the_start_of_the_tick() {
 
 #[test]
 fn a_message_takes_one_tick_and_lasts_one_unless_kept() {
-    let source = "horizon 3; agent a { program { send m(2) to b; send k(2) to b; wait; send k(3) to b; } }
+    let source =
+        "horizon 3; agent a { program { send m(2) to b; send k(2) to b; wait; send k(3) to b; } }
         agent b { receives m: 0..3 from a; receives k: 0..3 = 1 from a kept; }
         environment { if time == 1 { maybe drop b.k; } }";
     assert_eq!(values(source, "b.m"), ["0 2 0 0"; 2]);
     assert_eq!(values(source, "b.k"), ["1 2 3 3", "1 2 2 2"]);
-    assert_eq!(values(source, "arrived(b.k)"), ["false true true false", "false true false false"]);
+    assert_eq!(
+        values(source, "arrived(b.k)"),
+        ["false true true false", "false true false false"]
+    );
 }
 
 #[test]
@@ -64,9 +75,15 @@ fn arithmetic_rounds_down_and_rings_wrap() {
 #[test]
 fn an_agent_recalls_its_choices_but_not_under_clock_semantics() {
     let folder = Folder::new();
-    folder.write("m.kbp", "var g: bool = false; agent a { program { g := any; wait; if [t: K[a](g)] { } } }");
+    folder.write(
+        "m.kbp",
+        "var g: bool = false; agent a { program { g := any; wait; if [t: K[a](g)] { } } }",
+    );
     assert_eq!(folder.predicates("--protocol m.kbp"), ["t: choice1"]);
-    assert_eq!(folder.predicates("--protocol m.kbp --semantics clock"), ["t: false"]);
+    assert_eq!(
+        folder.predicates("--protocol m.kbp --semantics clock"),
+        ["t: false"]
+    );
 }
 
 #[test]
@@ -92,7 +109,10 @@ fn a_guess_may_rely_on_the_loop_round_its_test() {
 fn a_read_that_a_members_index_rules_out_is_allowed_across_a_wait() {
     let source = "horizon 2; var g[j in p]: 0..3 = j;
         agent p[i in 1..2] { var x: 0..3 = 0; observes g[others]; program { for j != i { wait; x := g[j]; } } }";
-    assert_eq!(["p[1].x", "p[2].x"].map(|name| values(source, name).concat()), ["0 0 2", "0 0 1"]);
+    assert_eq!(
+        ["p[1].x", "p[2].x"].map(|name| values(source, name).concat()),
+        ["0 0 2", "0 0 1"]
+    );
 }
 
 #[test]
@@ -107,7 +127,10 @@ fn agents_in_a_line_see_only_the_hats_in_front() {
              program { while time < i - 1 { wait; } said := [knows: Kw[i](red[i])]; }
          }",
     );
-    assert_eq!(folder.predicates("--protocol m.kbp"), ["knows: not exists(j in p where j > i: red[j])"]);
+    assert_eq!(
+        folder.predicates("--protocol m.kbp"),
+        ["knows: not exists(j in p where j > i: red[j])"]
+    );
     folder.assert_agrees_with_the_definition("--protocol m.kbp");
     folder.exits(2, "verify --protocol m.kbp --guess knows=red[1]");
 }
@@ -124,7 +147,10 @@ fn a_predicate_that_only_one_member_can_read_is_given_to_that_member() {
          }",
     );
     let tests = &folder.json(0, "--protocol m.kbp --log l.ron")["tests"];
-    assert_eq!(crate::harness::pairs(tests, "agent", "predicate"), ["p[1]: g[right(i)]"]);
+    assert_eq!(
+        crate::harness::pairs(tests, "agent", "predicate"),
+        ["p[1]: g[right(i)]"]
+    );
     folder.exits(0, "replay l.ron");
     folder.text("export --protocol m.kbp --to ron --out c.ron");
     folder.exits(0, "verify --protocol m.kbp --candidates c.ron");
@@ -139,7 +165,10 @@ fn a_file_extends_the_one_beside_it() {
         "param k = 1; agent a { var x: 0..3 = any; program { if [t: K[a](x > k)] { } } }",
     );
     folder.write("models/more.kbp", "extends \"base.kbp\"; param k = 2;");
-    assert_eq!(folder.predicates("--protocol models/more.kbp"), ["t: x > k"]);
+    assert_eq!(
+        folder.predicates("--protocol models/more.kbp"),
+        ["t: x > k"]
+    );
     folder.exits(0, "verify --protocol models/more.kbp --guess 't=x == 3'");
     folder.text("--protocol models/more.kbp --log more.ron");
     std::fs::remove_dir_all(folder.path("models")).unwrap();

@@ -26,8 +26,16 @@ fn a_view_holds_what_its_senders_choices_led_to() {
                 program {{ {moves} send view to others; wait; if [t: forall(j != i: Kw[i](p[j].x))] {{ }} }}
             }}"
         ));
-        for flags in ["--semantics clock --engine sat", "--semantics clock --engine states", ""] {
-            assert_eq!(folder.predicates(&format!("{MODEL} {flags}")), ["t: true"], "{moves} {flags}");
+        for flags in [
+            "--semantics clock --engine sat",
+            "--semantics clock --engine states",
+            "",
+        ] {
+            assert_eq!(
+                folder.predicates(&format!("{MODEL} {flags}")),
+                ["t: true"],
+                "{moves} {flags}"
+            );
         }
     }
 }
@@ -158,7 +166,8 @@ fn a_comment_ends_wherever_its_line_does() {
         folder.text("fmt m.kbp");
         assert_eq!(folder.predicates(MODEL), ["t: true"], "{line_end:?}");
     }
-    let protocol = kbp_synth::Protocol::parse("m.kbp", &commented('\r'), &kbp_synth::Options::new()).unwrap();
+    let protocol =
+        kbp_synth::Protocol::parse("m.kbp", &commented('\r'), &kbp_synth::Options::new()).unwrap();
     assert_eq!(protocol.synthesise().unwrap().tests()[0].predicate, "true");
 }
 
@@ -166,14 +175,20 @@ fn a_comment_ends_wherever_its_line_does() {
 fn a_logged_comment_stays_a_comment() {
     let folder = model(&commented('#'));
     folder.text(&format!("{MODEL} --log m.ron"));
-    folder.write("old.ron", folder.read("m.ron").replace("true#initially", "true\\u{2028}initially"));
+    folder.write(
+        "old.ron",
+        folder
+            .read("m.ron")
+            .replace("true#initially", "true\\u{2028}initially"),
+    );
     assert_has(&folder.read("old.ron"), "2028");
     assert_has(&folder.text("replay old.ron"), "The history is valid");
 }
 
 #[test]
 fn names_may_have_combining_marks() {
-    for name in ["निर्णय", "ตัดสินแล้ว", "می\u{200c}دانم", "entrée"] {
+    for name in ["निर्णय", "ตัดสินแล้ว", "می\u{200c}دانم", "entrée"]
+    {
         let typed = name.replace('é', "e\u{301}");
         let folder = model(&format!(
             "var {typed}: bool = any; agent a {{ observes {name}; program {{ if [t: K[a]({typed})] {{ }} }} }}"
@@ -201,17 +216,28 @@ fn a_product_may_be_wide_by_its_types_if_it_is_small_on_every_run() {
         assert_eq!(folder.verdicts(&flags), ["most: holds", "less: fails"]);
         folder.text(&format!("verify {flags} --guess 't=product == 1'"));
     }
-    assert_eq!(folder.json(0, &format!("states {MODEL}"))["count"], 27 + 3 * 6);
-    let unchecked = folder.exits(2, &format!("check {MODEL} --formula 'k[1] * k[1] * k[1] > 0'"));
+    assert_eq!(
+        folder.json(0, &format!("states {MODEL}"))["count"],
+        27 + 3 * 6
+    );
+    let unchecked = folder.exits(
+        2,
+        &format!("check {MODEL} --formula 'k[1] * k[1] * k[1] > 0'"),
+    );
     assert_has(&unchecked.stderr, "bound one of them");
 }
 
 #[test]
 fn a_product_that_passes_the_limit_on_a_run_is_a_violation() {
-    for usage in ["spec s: product > 0;", "spec s: 0 - k[1] * k[2] * 250 - k[3] < 0;"] {
+    for usage in [
+        "spec s: product > 0;",
+        "spec s: 0 - k[1] * k[2] * 250 - k[3] < 0;",
+    ] {
         let folder = model(&format!("{FACTORS} agent a {{ }} {usage}"));
         for engine in ["sat", "states"] {
-            let refusal = folder.exits(2, &format!("check {MODEL} --engine {engine}")).stderr;
+            let refusal = folder
+                .exits(2, &format!("check {MODEL} --engine {engine}"))
+                .stderr;
             assert_has(&refusal, "this exceeds 1000000000");
             assert_has(&refusal, "= 2000");
         }

@@ -14,7 +14,13 @@ fn courses(source: &str, names: &[&str]) -> BTreeSet<String> {
         values.replace("true", "1").replace("false", "0")
     };
     let course = |run: &serde_json::Value| {
-        run["states"].as_array().unwrap().iter().map(word).collect::<Vec<_>>().join(" ")
+        run["states"]
+            .as_array()
+            .unwrap()
+            .iter()
+            .map(word)
+            .collect::<Vec<_>>()
+            .join(" ")
     };
     folder.runs("--protocol m.kbp").iter().map(course).collect()
 }
@@ -67,10 +73,21 @@ fn a_link_fails_whole() {
         )
     };
     let seen = ["arrived(b.m)", "b.m", "b.k"];
-    assert_eq!(courses(&model("drop from a to b;"), &seen), set(&["000 000"]));
-    assert_eq!(courses(&model("drop from b to a;"), &seen), set(&["000 111"]));
-    assert_eq!(courses(&model("drop from any to all;"), &seen), set(&["000 000", "000 111"]));
-    let anything = ["000 000", "000 001", "000 100", "000 101", "000 110", "000 111"];
+    assert_eq!(
+        courses(&model("drop from a to b;"), &seen),
+        set(&["000 000"])
+    );
+    assert_eq!(
+        courses(&model("drop from b to a;"), &seen),
+        set(&["000 111"])
+    );
+    assert_eq!(
+        courses(&model("drop from any to all;"), &seen),
+        set(&["000 000", "000 111"])
+    );
+    let anything = [
+        "000 000", "000 001", "000 100", "000 101", "000 110", "000 111",
+    ];
     assert_eq!(courses(&model("forge from a to b;"), &seen), set(&anything));
 }
 
@@ -85,19 +102,35 @@ fn greeting(failures: &str) -> String {
 #[test]
 fn each_kind_of_failure_has_its_own_patterns() {
     let from_first = ["p[2].hello[1]", "p[3].hello[1]"];
-    let with_first_correct =
-        |failures| courses(&format!("{} initially 1 not in faulty;", greeting(failures)), &from_first);
-    let with_first_faulty =
-        |failures| courses(&format!("{} initially 1 in faulty;", greeting(failures)), &from_first);
-    let crashing = ["00 00 00", "00 01 00", "00 10 00", "00 11 00", "00 11 01", "00 11 10", "00 11 11"];
+    let with_first_correct = |failures| {
+        courses(
+            &format!("{} initially 1 not in faulty;", greeting(failures)),
+            &from_first,
+        )
+    };
+    let with_first_faulty = |failures| {
+        courses(
+            &format!("{} initially 1 in faulty;", greeting(failures)),
+            &from_first,
+        )
+    };
+    let crashing = [
+        "00 00 00", "00 01 00", "00 10 00", "00 11 00", "00 11 01", "00 11 10", "00 11 11",
+    ];
     assert_eq!(with_first_faulty("crashes"), set(&crashing));
     assert_eq!(with_first_faulty("omissions").len(), 16);
     assert_eq!(with_first_correct("omissions"), set(&["00 11 11"]));
     assert_eq!(with_first_correct("general_omissions").len(), 7);
-    let lies = courses(&greeting("byzantine").replace("horizon 2", "horizon 1"), &["p[1].hello[1]"]);
+    let lies = courses(
+        &greeting("byzantine").replace("horizon 2", "horizon 1"),
+        &["p[1].hello[1]"],
+    );
     assert_eq!(lies, set(&["0 0", "0 1"]));
     let order = "horizon 1; use traitor(a); agent a { program { send m(2) to b; } } agent b { receives m: 0..2 from a; }";
-    assert_eq!(courses(order, &["loyal", "b.m"]), set(&["10 12", "00 00", "00 01", "00 02"]));
+    assert_eq!(
+        courses(order, &["loyal", "b.m"]),
+        set(&["10 12", "00 00", "00 01", "00 02"])
+    );
 }
 
 #[test]
@@ -119,9 +152,15 @@ fn a_library_captures_no_name_and_travels_in_the_log() {
         "param j = 2; horizon 0; use \"few.kbp\"(q, j - 1) as lamps;
         agent q[i in 1..3] { observes lamps_on[others]; program { if [off: K[i](i not in lamps_on)] { } } }",
     );
-    folder.exits(0, "verify --protocol m.kbp --guess 'off=exists(k != i: k in lamps_on)'");
+    folder.exits(
+        0,
+        "verify --protocol m.kbp --guess 'off=exists(k != i: k in lamps_on)'",
+    );
     folder.exits(0, "--protocol m.kbp --log m.ron");
-    assert_has(&folder.exits(2, "--protocol m.kbp --log few.kbp").stderr, "will not overwrite");
+    assert_has(
+        &folder.exits(2, "--protocol m.kbp --log few.kbp").stderr,
+        "will not overwrite",
+    );
     std::fs::remove_file(folder.path("few.kbp")).unwrap();
     folder.exits(0, "replay m.ron");
 }
@@ -152,7 +191,8 @@ fn what_is_seen_sometimes_can_be_read_until_it_is_written() {
         )
     };
     assert_all_hold(
-        &(model("if inside and lamp { lamp := false; x := true; }") + "spec s: inside and lamp <=> X(a.x);"),
+        &(model("if inside and lamp { lamp := false; x := true; }")
+            + "spec s: inside and lamp <=> X(a.x);"),
     );
     assert_all_hold(
         &(model("lamp := not inside; wait 0; if inside { x := old(lamp); }")
@@ -164,7 +204,10 @@ fn what_is_seen_sometimes_can_be_read_until_it_is_written() {
         "for k in 1..2 { x := inside and lamp; lamp := false; }",
         "inside := true; if inside { x := lamp; }",
     ];
-    assert_each_refused(&too_late.map(|program| (program, "does not observe")), model);
+    assert_each_refused(
+        &too_late.map(|program| (program, "does not observe")),
+        model,
+    );
 }
 
 #[test]
@@ -176,11 +219,17 @@ fn mistakes_with_networks() {
         ("on m(v) { x := any; }", "cannot make a choice"),
         ("on m(v) { shared := v; }", "only its agent's own variables"),
         ("on m(v) { x := shared; }", "does not observe"),
-        ("observes p[*].x; on m(v) from j { x := p[j].x; }", "another step on receipt"),
+        (
+            "observes p[*].x; on m(v) from j { x := p[j].x; }",
+            "another step on receipt",
+        ),
         ("receives n[p] delay 0..2;", "not within 1.."),
         ("program { halt i; }", "only the environment halts"),
         ("program { send view to others; }", "needs a horizon"),
-        ("} use omisions(p, 1); agent q {", "did you mean `omissions`?"),
+        (
+            "} use omisions(p, 1); agent q {",
+            "did you mean `omissions`?",
+        ),
         ("} use crashes(p); agent q {", "takes 2 argument(s)"),
         ("} use crashes(q, 1); agent q {", "needs a family"),
         ("} use crashes(p, u); agent q {", "m.kbp:1"),

@@ -35,7 +35,8 @@ fn a_new_word_is_a_name_like_any_other() {
     for model in MODELS {
         let usual = serde_json::to_string(&runs(model, "NAME")).unwrap();
         for word in WORDS.split_whitespace() {
-            let renamed: Vec<serde_json::Value> = serde_json::from_str(&usual.replace("NAME", word)).unwrap();
+            let renamed: Vec<serde_json::Value> =
+                serde_json::from_str(&usual.replace("NAME", word)).unwrap();
             assert_eq!(runs(model, word), renamed, "`{word}` in {model}");
         }
     }

@@ -6,7 +6,11 @@ use crate::harness::{Folder, assert_has, pairs, repository_text};
 
 fn table_2(verdicts: &str) -> Vec<String> {
     let names = ["1a", "1b", "2a", "2b", "3", "4a", "4b"];
-    names.iter().zip(verdicts.split(' ')).map(|(name, verdict)| format!("{name}: {verdict}")).collect()
+    names
+        .iter()
+        .zip(verdicts.split(' '))
+        .map(|(name, verdict)| format!("{name}: {verdict}"))
+        .collect()
 }
 
 #[test]
@@ -33,17 +37,30 @@ fn each_verdict_comes_with_a_run_for_each_direction_that_fails() {
         ("vote == no", 1, "too-weak", 1),
         ("trap", 1, "incomparable", 2),
     ] {
-        let claim = &folder.json(code, &format!("verify --protocol 2pc-byz --guess 'cheating1={guess}'"))["claims"]
-            [0];
+        let claim = &folder.json(
+            code,
+            &format!("verify --protocol 2pc-byz --guess 'cheating1={guess}'"),
+        )["claims"][0];
         assert_eq!(
-            (&claim["verdict"], claim["refutations"].as_array().unwrap().len()),
+            (
+                &claim["verdict"],
+                claim["refutations"].as_array().unwrap().len()
+            ),
             (&verdict.into(), runs)
         );
     }
-    let text = folder.exits(1, "verify --protocol 2pc-byz --guess 'cheating1=decision == commit'").stdout;
-    for part in
-        ["knowledge-based program itself", "| twin", "p[2] sees, on both runs", "Unseen, the twin differs"]
-    {
+    let text = folder
+        .exits(
+            1,
+            "verify --protocol 2pc-byz --guess 'cheating1=decision == commit'",
+        )
+        .stdout;
+    for part in [
+        "knowledge-based program itself",
+        "| twin",
+        "p[2] sees, on both runs",
+        "Unseen, the twin differs",
+    ] {
         assert_has(&text, part);
     }
 }
@@ -51,7 +68,8 @@ fn each_verdict_comes_with_a_run_for_each_direction_that_fails() {
 #[test]
 fn a_guess_that_names_a_member_is_judged_for_every_member() {
     let guess = "cheating1=vote == no and decision == commit and i != 4";
-    let claim = &Folder::new().json(1, &format!("verify --protocol 2pc-byz --guess '{guess}'"))["claims"][0];
+    let claim = &Folder::new().json(1, &format!("verify --protocol 2pc-byz --guess '{guess}'"))["claims"]
+        [0];
     assert_eq!(
         (&claim["verdict"], &claim["refutations"][0]["at"]["agent"]),
         (&"too-strong".into(), &"p[4]".into())
@@ -65,16 +83,26 @@ fn with_printed_row_3_in_place_a_participant_may_never_decide() {
     for agents in 2..=5 {
         let flags = format!("--protocol 2pc-byz --agents {agents} --candidates printed.ron");
         let json = folder.json(1, &format!("verify {flags} --implements"));
-        let expected = if agents == 2 { "1b: holds" } else { "1b: fails" };
+        let expected = if agents == 2 {
+            "1b: holds"
+        } else {
+            "1b: fails"
+        };
         assert_eq!(
-            (&json["implements"], pairs(&json["specs"], "name", "verdict")[1].as_str()),
+            (
+                &json["implements"],
+                pairs(&json["specs"], "name", "verdict")[1].as_str()
+            ),
             (&false.into(), expected)
         );
         assert_eq!(json["specs"][1]["witness"].is_object(), agents > 2);
         assert_eq!(folder.verdicts(&format!("{flags} --spec 1b")), [expected]);
     }
     assert_eq!(
-        folder.json(0, "verify --protocol 2pc-byz --guess p.stop=true --implements")["implements"],
+        folder.json(
+            0,
+            "verify --protocol 2pc-byz --guess p.stop=true --implements"
+        )["implements"],
         true
     );
 }
@@ -82,8 +110,10 @@ fn with_printed_row_3_in_place_a_participant_may_never_decide() {
 #[test]
 fn table_2_is_as_printed_but_for_a_lone_participant() {
     for agents in 2..=5 {
-        let expected =
-            format!("{} holds fails fails fails holds holds", if agents == 2 { "holds" } else { "fails" });
+        let expected = format!(
+            "{} holds fails fails fails holds holds",
+            if agents == 2 { "holds" } else { "fails" }
+        );
         assert_eq!(
             Folder::new().verdicts(&format!("--protocol 2pc-byz --agents {agents}")),
             table_2(&expected)
@@ -93,11 +123,15 @@ fn table_2_is_as_printed_but_for_a_lone_participant() {
 
 #[track_caller]
 fn assert_all(verdict: &str, flags: &str, formulas: &[&str]) {
-    let flags =
-        formulas.iter().fold(flags.to_owned(), |flags, formula| format!("{flags} --formula '{formula}'"));
+    let flags = formulas.iter().fold(flags.to_owned(), |flags, formula| {
+        format!("{flags} --formula '{formula}'")
+    });
     assert_eq!(
         Folder::new().verdicts(&flags),
-        formulas.iter().map(|formula| format!("{formula}: {verdict}")).collect::<Vec<_>>()
+        formulas
+            .iter()
+            .map(|formula| format!("{formula}: {verdict}"))
+            .collect::<Vec<_>>()
     );
 }
 
@@ -123,15 +157,22 @@ fn knowledge_of_being_informed_comes_before_the_acknowledgement() {
 #[test]
 fn table_3_is_as_printed_and_knowledge_is_a_round_sooner() {
     for agents in 2..=5 {
-        let goals = &Folder::new().json(0, &format!("bounds --protocol 2pc-byz --agents {agents}"))["goals"];
+        let goals = &Folder::new().json(0, &format!("bounds --protocol 2pc-byz --agents {agents}"))
+            ["goals"];
         let cost = |rounds: u32| json!({"rounds": rounds, "messages": rounds * (agents - 1)});
         assert_eq!(
             pairs(goals, "name", "shortest"),
-            [format!("paper: {}", cost(1)), format!("knowledge: {}", cost(1))]
+            [
+                format!("paper: {}", cost(1)),
+                format!("knowledge: {}", cost(1))
+            ]
         );
         assert_eq!(
             pairs(goals, "name", "longest"),
-            [format!("paper: {}", cost(3)), format!("knowledge: {}", cost(2))]
+            [
+                format!("paper: {}", cost(3)),
+                format!("knowledge: {}", cost(2))
+            ]
         );
     }
 }
@@ -140,9 +181,19 @@ fn table_3_is_as_printed_and_knowledge_is_a_round_sooner() {
 fn a_goal_that_does_not_stay_true_or_is_never_met_is_bounded_rightly() {
     let folder = Folder::new();
     let goals = &folder.json(0, "bounds --protocol 2pc-byz --formula 'time == 3 or (time == 5 and trap)' --formula cheatingDetected --formula false")["goals"];
-    assert_eq!((&goals[0]["shortest"]["rounds"], &goals[0]["longest"]["rounds"]), (&3.into(), &3.into()));
     assert_eq!(
-        (&goals[1]["shortest"]["rounds"], goals[1]["longest"].is_null(), &goals[1]["never"]),
+        (
+            &goals[0]["shortest"]["rounds"],
+            &goals[0]["longest"]["rounds"]
+        ),
+        (&3.into(), &3.into())
+    );
+    assert_eq!(
+        (
+            &goals[1]["shortest"]["rounds"],
+            goals[1]["longest"].is_null(),
+            &goals[1]["never"]
+        ),
         (&4.into(), true, &true.into())
     );
     assert!(goals[2]["shortest"].is_null());
@@ -154,19 +205,39 @@ fn a_goal_that_does_not_stay_true_or_is_never_met_is_bounded_rightly() {
 
 #[test]
 fn a_verdict_is_final_only_on_runs_at_rest() {
-    let verdicts = Folder::new()
-        .verdicts("--protocol 2pc-byz --horizon 4 --spec 1b --spec 4a --formula 'G(not cheatingDetected)'");
-    assert_eq!(verdicts, ["1b: unresolved", "4a: holds-to-horizon", "G(not cheatingDetected): fails"]);
-    assert_all("fails", "--protocol 2pc-byz", &["G(time < 40)", "G(X(time <= 7))"]);
-    assert_all("holds", "--protocol 2pc-byz", &["F(time == 40)", "X^30(prev(c.decision != undecided))"]);
+    let verdicts = Folder::new().verdicts(
+        "--protocol 2pc-byz --horizon 4 --spec 1b --spec 4a --formula 'G(not cheatingDetected)'",
+    );
+    assert_eq!(
+        verdicts,
+        [
+            "1b: unresolved",
+            "4a: holds-to-horizon",
+            "G(not cheatingDetected): fails"
+        ]
+    );
+    assert_all(
+        "fails",
+        "--protocol 2pc-byz",
+        &["G(time < 40)", "G(X(time <= 7))"],
+    );
+    assert_all(
+        "holds",
+        "--protocol 2pc-byz",
+        &["F(time == 40)", "X^30(prev(c.decision != undecided))"],
+    );
 }
 
 #[test]
 fn an_honest_coordinator_meets_every_specification() {
     for agents in 2..=5 {
-        let verdicts =
-            Folder::new().verdicts(&format!("--protocol 2pc-byz --agents {agents} --param honest=true"));
-        assert_eq!(verdicts, table_2("holds holds holds holds holds holds holds"));
+        let verdicts = Folder::new().verdicts(&format!(
+            "--protocol 2pc-byz --agents {agents} --param honest=true"
+        ));
+        assert_eq!(
+            verdicts,
+            table_2("holds holds holds holds holds holds holds")
+        );
     }
 }
 
@@ -175,11 +246,15 @@ fn conservative_participants_never_commit_and_audited_ones_agree() {
     let folder = Folder::new();
     for agents in 2..=5 {
         assert_eq!(
-            folder.verdicts(&format!("--protocol 2pc-conservative --agents {agents} --spec never-commits")),
+            folder.verdicts(&format!(
+                "--protocol 2pc-conservative --agents {agents} --spec never-commits"
+            )),
             ["never-commits: holds"]
         );
         assert_eq!(
-            folder.verdicts(&format!("--protocol 2pc-audited --agents {agents} --spec 1a --spec 3")),
+            folder.verdicts(&format!(
+                "--protocol 2pc-audited --agents {agents} --spec 1a --spec 3"
+            )),
             ["1a: holds", "3: holds"]
         );
     }
@@ -194,14 +269,19 @@ fn over_lossy_channels_a_yes_voter_never_stops() {
             "X^2(G(forall(i in p: K[i](K[c](informed(i))) <=> p[i].vote == no)))",
         ];
         assert_all("holds-to-horizon", &flags, &from_time_2);
-        assert_eq!(Folder::new().verdicts(&format!("{flags} --spec 4b")), ["4b: unresolved"]);
+        assert_eq!(
+            Folder::new().verdicts(&format!("{flags} --spec 4b")),
+            ["4b: unresolved"]
+        );
     }
 }
 
 #[test]
 fn paper_marks_just_the_differences() {
     let json = Folder::new().json(0, "paper");
-    let rows = ["table1", "table2", "table3"].map(|table| pairs(&json[table], "name", "differs")).concat();
+    let rows = ["table1", "table2", "table3"]
+        .map(|table| pairs(&json[table], "name", "differs"))
+        .concat();
     let expected = [
         "table1-row3: [true,true,true,true]",
         "1a: [true,false,false,false]",
@@ -209,7 +289,13 @@ fn paper_marks_just_the_differences() {
         "goal knowledge: longest, messages: [true,true,true,true]",
     ];
     assert_eq!(
-        (rows.len(), rows.iter().filter(|row| row.contains("true")).map(String::as_str).collect::<Vec<_>>()),
+        (
+            rows.len(),
+            rows.iter()
+                .filter(|row| row.contains("true"))
+                .map(String::as_str)
+                .collect::<Vec<_>>()
+        ),
         (22, expected.to_vec())
     );
 }

@@ -4,8 +4,14 @@ use crate::compound::assert_all_hold;
 use crate::harness::{Folder, pairs};
 
 /// The built-ins that are tested here.
-pub const PROTOCOLS: [&str; 6] =
-    ["dwork-moses", "opt0", "omission-agreement", "heartbeat", "prisoners", "sum-product"];
+pub const PROTOCOLS: [&str; 6] = [
+    "dwork-moses",
+    "opt0",
+    "omission-agreement",
+    "heartbeat",
+    "prisoners",
+    "sum-product",
+];
 
 #[test]
 fn the_known_answers_are_verified() {
@@ -13,14 +19,19 @@ fn the_known_answers_are_verified() {
         ("dwork-moses --agents 3 --param t=2", 1),
         ("dwork-moses --agents 4 --param t=2", 1),
         ("opt0 --agents 4 --param t=2", 2),
-        ("omission-agreement --agents 4 --param t=2 --semantics clock", 2),
+        (
+            "omission-agreement --agents 4 --param t=2 --semantics clock",
+            2,
+        ),
         ("heartbeat --param d=3 --semantics clock", 1),
         ("prisoners --agents 4", 1),
         ("sum-product", 3),
     ] {
         let json = Folder::new().json(0, &format!("verify --protocol {flags}"));
         let verdicts = pairs(&json["claims"], "name", "verdict");
-        let confirmed = verdicts.iter().filter(|verdict| verdict.ends_with(": equivalent"));
+        let confirmed = verdicts
+            .iter()
+            .filter(|verdict| verdict.ends_with(": equivalent"));
         assert_eq!(confirmed.count(), claims, "{flags}: {verdicts:?}");
     }
 }

@@ -20,12 +20,17 @@ fn page(flags: &str) -> String {
 
 /// The page for the folder's log once `edit` has been at it.
 fn edited(folder: &Folder, edit: impl FnOnce(String) -> String) -> String {
-    folder.write("edited.ron", edit(folder.read("log.ron"))).text("report edited.ron")
+    folder
+        .write("edited.ron", edit(folder.read("log.ron")))
+        .text("report edited.ron")
 }
 
 /// Each stretch of `html` from `open` up to the next `close`.
 fn parts<'a>(html: &'a str, open: &str, close: &str) -> Vec<&'a str> {
-    html.split(open).skip(1).map(|rest| rest.split_once(close).unwrap().0).collect()
+    html.split(open)
+        .skip(1)
+        .map(|rest| rest.split_once(close).unwrap().0)
+        .collect()
 }
 
 fn charts(html: &str) -> Vec<&str> {
@@ -34,7 +39,10 @@ fn charts(html: &str) -> Vec<&str> {
 
 fn lifelines(chart: &str) -> Vec<&str> {
     let groups = parts(chart, "<g class=\"lifeline", "</title>");
-    groups.into_iter().map(|group| group.split_once("<title>").unwrap().1).collect()
+    groups
+        .into_iter()
+        .map(|group| group.split_once("<title>").unwrap().1)
+        .collect()
 }
 
 #[test]
@@ -43,7 +51,10 @@ fn each_test_stands_beside_its_predicate() {
     let lines = parts(&html, "<div class=\"line tested\">", "\n");
     assert_eq!(lines.len(), 7);
     assert_has(lines[2], "<span class=\"number\">62</span>");
-    assert_has(lines[2], "[cheating1: <span class=\"test\">K[i](cheating)</span>]");
+    assert_has(
+        lines[2],
+        "[cheating1: <span class=\"test\">K[i](cheating)</span>]",
+    );
     assert_has(lines[2], "vote == no and decision == commit");
     assert_has(&html, "Exact for 4 agents, for all time.");
 }
@@ -52,49 +63,98 @@ fn each_test_stands_beside_its_predicate() {
 fn a_test_is_marked_in_the_file_that_it_comes_from() {
     let html = page("-p 2pc-lossy -n 3");
     let files: Vec<_> = html.split("<div class=\"source\">").skip(1).collect();
-    let marked: Vec<_> = files.iter().map(|file| parts(file, "<span class=\"test\">", "</span>")).collect();
-    assert_eq!(marked[0], ["not K[i](K[c](informed(i)))", "K[i](K[c](informed(i)))"]);
+    let marked: Vec<_> = files
+        .iter()
+        .map(|file| parts(file, "<span class=\"test\">", "</span>"))
+        .collect();
+    assert_eq!(
+        marked[0],
+        ["not K[i](K[c](informed(i)))", "K[i](K[c](informed(i)))"]
+    );
     assert_eq!(marked[1], ["not K[c](informed(i))", "K[c](informed(i))"]);
 }
 
 #[test]
 fn a_refuted_claim_has_its_run_and_twin() {
     let html = page("-p 2pc-byz -n 4");
-    let claim = parts(&html, "<article class=\"card\" id=\"claim-3\">", "</article>")[0];
-    assert_has(claim, "table1-row3 <span class=\"badge bad\">too strong</span>");
-    let [run, twin] = charts(claim)[..] else { panic!("not two charts: {claim}") };
+    let claim = parts(
+        &html,
+        "<article class=\"card\" id=\"claim-3\">",
+        "</article>",
+    )[0];
+    assert_has(
+        claim,
+        "table1-row3 <span class=\"badge bad\">too strong</span>",
+    );
+    let [run, twin] = charts(claim)[..] else {
+        panic!("not two charts: {claim}")
+    };
     assert_eq!(lifelines(run), ["environment", "c", "p[2]", "p[3]", "p[4]"]);
     assert_eq!(lifelines(run), lifelines(twin));
     let seen = |chart| parts(chart, "<g class=\"note seen\">", "</g>");
     assert_has(seen(run)[0], ">not trap<");
     assert_eq!(seen(run), seen(twin));
-    assert_has(parts(run, "<g class=\"note differs\">", "</g>")[0], ">byzantine<");
-    assert_has(parts(twin, "<g class=\"note differs\">", "</g>")[0], ">not byzantine<");
-    assert_has(parts(run, "<g class=\"message differs\">", "</text>")[0], "decision(commit)");
+    assert_has(
+        parts(run, "<g class=\"note differs\">", "</g>")[0],
+        ">byzantine<",
+    );
+    assert_has(
+        parts(twin, "<g class=\"note differs\">", "</g>")[0],
+        ">not byzantine<",
+    );
+    assert_has(
+        parts(run, "<g class=\"message differs\">", "</text>")[0],
+        "decision(commit)",
+    );
     assert_has(claim, "c.byzantine is false, not true");
 }
 
 #[test]
 fn every_step_is_drawn_and_every_link_leads_somewhere() {
-    let protocols =
-        ["2pc-byz", "muddy-children", "robot", "dining-cryptographers", "floodset", "ring-election"];
+    let protocols = [
+        "2pc-byz",
+        "muddy-children",
+        "robot",
+        "dining-cryptographers",
+        "floodset",
+        "ring-election",
+    ];
     for protocol in protocols {
         let folder = logged(&format!("-p {protocol}"));
-        let (html, story) = (folder.text("report log.ron"), folder.json(0, "history log.ron"));
+        let (html, story) = (
+            folder.text("report log.ron"),
+            folder.json(0, "history log.ron"),
+        );
         let history: Vec<Entry> = serde_json::from_value(story["history"].clone()).unwrap();
         let steps: Vec<&Step> = history
             .iter()
-            .filter_map(|entry| if let Entry::Step(step) = entry { Some(step) } else { None })
+            .filter_map(|entry| {
+                if let Entry::Step(step) = entry {
+                    Some(step)
+                } else {
+                    None
+                }
+            })
             .collect();
         let mut frames = parts(&html, "<article class=\"card frame\"", "</article>");
         frames.retain(|frame| frame.contains("<svg"));
         assert_eq!(frames.len(), steps.len(), "{protocol}");
         for (frame, step) in frames.iter().zip(steps) {
-            assert_has(frame, &format!("<h3>{} <span class=\"badge\">step {}<", step.at, step.step));
-            assert_has(frame, &format!("<g class=\"lifeline viewer\"><title>{}<", step.at.agent));
+            assert_has(
+                frame,
+                &format!("<h3>{} <span class=\"badge\">step {}<", step.at, step.step),
+            );
+            assert_has(
+                frame,
+                &format!("<g class=\"lifeline viewer\"><title>{}<", step.at.agent),
+            );
         }
         for target in parts(&html, "href=\"", "\"") {
-            assert_eq!(html.matches(&format!(" id=\"{}\"", &target[1..])).count(), 1, "{protocol}: {target}");
+            assert_eq!(
+                html.matches(&format!(" id=\"{}\"", &target[1..])).count(),
+                1,
+                "{protocol}: {target}"
+            );
         }
     }
 }
@@ -112,7 +172,10 @@ fn a_lost_message_ends_in_a_cross() {
     let lost = parts(&html, "<g class=\"message lost\">", "</text>");
     assert!(!lost.is_empty());
     for arrow in lost {
-        assert!(arrow.contains("class=\"cross\"") && !arrow.contains("class=\"tip\""), "{arrow}");
+        assert!(
+            arrow.contains("class=\"cross\"") && !arrow.contains("class=\"tip\""),
+            "{arrow}"
+        );
         assert!(arrow.ends_with(", lost"), "{arrow}");
     }
 }
@@ -121,10 +184,14 @@ fn a_lost_message_ends_in_a_cross() {
 fn a_forgotten_message_is_not_part_of_a_clock_view() {
     let folder = logged("-p 2pc-byz -n 3");
     let marks_start = |html: &str| {
-        parts(html, "<g class=\"message seen\">", "</text>").iter().any(|a| a.ends_with(">start"))
+        parts(html, "<g class=\"message seen\">", "</text>")
+            .iter()
+            .any(|a| a.ends_with(">start"))
     };
     assert!(marks_start(&folder.text("report log.ron")));
-    assert!(!marks_start(&edited(&folder, |log| log.replace("PerfectRecall", "Clock"))));
+    assert!(!marks_start(
+        &edited(&folder, |log| log.replace("PerfectRecall", "Clock"))
+    ));
 }
 
 #[test]
@@ -132,13 +199,27 @@ fn the_page_refers_to_nothing_outside_and_is_the_same_each_time() {
     let folder = logged("-p 2pc-byz -n 3");
     let html = folder.text("report log.ron");
     assert_eq!(html, folder.text("report log.ron"));
-    assert_has(&html, "content=\"default-src &#39;none&#39;; style-src &#39;sha256-");
-    for outside in ["://", "src=", "url(", "@import", "<link", "<img", "<iframe", "unsafe-", " style="] {
+    assert_has(
+        &html,
+        "content=\"default-src &#39;none&#39;; style-src &#39;sha256-",
+    );
+    for outside in [
+        "://", "src=", "url(", "@import", "<link", "<img", "<iframe", "unsafe-", " style=",
+    ] {
         assert!(!html.contains(outside), "{outside}");
     }
-    assert!(parts(&html, "href=\"", "\"").iter().all(|target| target.starts_with('#')));
+    assert!(
+        parts(&html, "href=\"", "\"")
+            .iter()
+            .all(|target| target.starts_with('#'))
+    );
     // Without the script, the buttons are all that is hidden.
-    assert_eq!(parts(&html, "<main>", "</main>")[0].matches(" hidden").count(), 1);
+    assert_eq!(
+        parts(&html, "<main>", "</main>")[0]
+            .matches(" hidden")
+            .count(),
+        1
+    );
 }
 
 const HOSTILE: &str = "</script></svg><evil a='1'>&amp;";
@@ -146,11 +227,23 @@ const HOSTILE: &str = "</script></svg><evil a='1'>&amp;";
 #[test]
 fn comments_stay_text() {
     let folder = Folder::new();
-    let source = format!("// {HOSTILE}\n/* é\n{HOSTILE} */\n{}", folder.text("list robot"));
-    folder.write("mine.kbp", source).text("-p mine.kbp --log log.ron");
+    let source = format!(
+        "// {HOSTILE}\n/* é\n{HOSTILE} */\n{}",
+        folder.text("list robot")
+    );
+    folder
+        .write("mine.kbp", source)
+        .text("-p mine.kbp --log log.ron");
     let html = folder.text("report log.ron");
-    assert_eq!(html.matches("&lt;/script&gt;&lt;/svg&gt;&lt;evil a=&#39;1&#39;&gt;&amp;amp;").count(), 2);
-    assert_has(&html, "<span class=\"test\">K[robot](position in 2..4)</span>");
+    assert_eq!(
+        html.matches("&lt;/script&gt;&lt;/svg&gt;&lt;evil a=&#39;1&#39;&gt;&amp;amp;")
+            .count(),
+        2
+    );
+    assert_has(
+        &html,
+        "<span class=\"test\">K[robot](position in 2..4)</span>",
+    );
     assert!(!html.contains("<evil"));
 }
 
@@ -192,7 +285,11 @@ fn odd_content_gives_a_page_of_bounded_size() {
     for (old, new) in edits {
         assert_has(&folder.read("log.ron"), old);
         let html = edited(&folder, |log| log.replace(old, new));
-        assert!(html.ends_with("</html>\n") && html.len() < 400_000, "{new}: {} bytes", html.len());
+        assert!(
+            html.ends_with("</html>\n") && html.len() < 400_000,
+            "{new}: {} bytes",
+            html.len()
+        );
     }
 }
 
@@ -201,8 +298,15 @@ fn sixty_four_agents_fold_into_a_few_lifelines() {
     let html = page("-p 2pc-byz -n 64 --from-scratch");
     assert!(html.len() < 300_000, "{} bytes", html.len());
     let charts = charts(&html);
-    assert!(charts.iter().any(|chart| lifelines(chart) == ["environment", "c", "p[2]", "p[3..64]"]));
-    assert!(charts.iter().any(|chart| chart.contains("openDecision(")), "no run is opened");
+    assert!(
+        charts
+            .iter()
+            .any(|chart| lifelines(chart) == ["environment", "c", "p[2]", "p[3..64]"])
+    );
+    assert!(
+        charts.iter().any(|chart| chart.contains("openDecision(")),
+        "no run is opened"
+    );
     for chart in charts {
         assert!(lifelines(chart).len() <= 6, "{:?}", lifelines(chart));
         assert!(chart.matches("<g class=\"message").count() <= 24);
@@ -211,11 +315,16 @@ fn sixty_four_agents_fold_into_a_few_lifelines() {
 
 #[test]
 fn agents_that_all_differ_share_a_lifeline_that_says_so() {
-    let chatter: String =
-        (2..=64).map(|i| format!("(from: \"p[{i}]\", to: \"p[2..64]\", message: \"id({i})\"),")).collect();
-    let html =
-        edited(&logged("-p 2pc-byz -n 3"), |log| log.replacen("sent: [", &format!("sent: [{chatter}"), 1));
-    let chart = charts(&html).into_iter().find(|chart| chart.contains("id(")).unwrap();
+    let chatter: String = (2..=64)
+        .map(|i| format!("(from: \"p[{i}]\", to: \"p[2..64]\", message: \"id({i})\"),"))
+        .collect();
+    let html = edited(&logged("-p 2pc-byz -n 3"), |log| {
+        log.replacen("sent: [", &format!("sent: [{chatter}"), 1)
+    });
+    let chart = charts(&html)
+        .into_iter()
+        .find(|chart| chart.contains("id("))
+        .unwrap();
     assert_eq!(lifelines(chart).len(), 8);
     for remark in [" unlike<", " more arrows<", ", some<"] {
         assert_has(chart, remark);
@@ -224,9 +333,12 @@ fn agents_that_all_differ_share_a_lifeline_that_says_so() {
 
 #[test]
 fn a_long_run_is_drawn_by_its_start_and_end() {
-    let ticks: String =
-        (10..110).map(|time| format!("(time: {time}, set: {{\"x\": \"{time}\"}}),")).collect();
-    let html = edited(&logged("-p robot"), |log| log.replacen("ticks: [", &format!("ticks: [{ticks}"), 1));
+    let ticks: String = (10..110)
+        .map(|time| format!("(time: {time}, set: {{\"x\": \"{time}\"}}),"))
+        .collect();
+    let html = edited(&logged("-p robot"), |log| {
+        log.replacen("ticks: [", &format!("ticks: [{ticks}"), 1)
+    });
     let chart = charts(&html)[0];
     assert_eq!(chart.matches("class=\"rule\"").count(), 24);
     assert_has(chart, " times left out<");
@@ -238,16 +350,34 @@ fn a_log_cut_short_is_never_called_exact() {
     let folder = logged("-p 2pc-byz -n 4");
     for cut in ["\nStep(", "\nSettled(", "\nResult(", "\nEnd("] {
         let html = edited(&folder, |log| log[..log.find(cut).unwrap() + 4].to_owned());
-        assert!(!html.to_lowercase().split("</style>").nth(1).unwrap().contains("exact"), "{cut}");
+        assert!(
+            !html
+                .to_lowercase()
+                .split("</style>")
+                .nth(1)
+                .unwrap()
+                .contains("exact"),
+            "{cut}"
+        );
         for wanted in ["The log was cut short.", "4 agents", "horizon 7"] {
             assert_has(&html, wanted);
         }
-        assert_eq!(html.contains("does not settle this test"), cut == "\nSettled(");
-        assert_eq!(html.contains("<dt>Test</dt><dd><code>not K[c](informed(i))<"), cut != "\nStep(");
+        assert_eq!(
+            html.contains("does not settle this test"),
+            cut == "\nSettled("
+        );
+        assert_eq!(
+            html.contains("<dt>Test</dt><dd><code>not K[c](informed(i))<"),
+            cut != "\nStep("
+        );
         assert_eq!(html.contains("so far: "), cut == "\nResult(");
     }
-    let html =
-        edited(&folder, |log| log.replace("status: Exact", "status: Incomplete, reason: \"time ran out\""));
+    let html = edited(&folder, |log| {
+        log.replace(
+            "status: Exact",
+            "status: Incomplete, reason: \"time ran out\"",
+        )
+    });
     assert_has(&html, "The log is incomplete: time ran out.");
     assert!(!html.contains("Exact"));
 }
@@ -256,17 +386,35 @@ fn a_log_cut_short_is_never_called_exact() {
 fn out_names_a_file_but_never_the_log() {
     let folder = logged("-p robot");
     let log = folder.read("log.ron");
-    assert_eq!(folder.json(0, "report log.ron --out page.html"), json!({"out": "page.html"}));
+    assert_eq!(
+        folder.json(0, "report log.ron --out page.html"),
+        json!({"out": "page.html"})
+    );
     assert_eq!(folder.read("page.html"), folder.text("report log.ron"));
-    assert_eq!(folder.json(0, "report log.ron"), json!({"out": null, "html": folder.read("page.html")}));
-    assert_has(&folder.exits(2, "report log.ron --out ./log.ron").stderr, "will not overwrite");
+    assert_eq!(
+        folder.json(0, "report log.ron"),
+        json!({"out": null, "html": folder.read("page.html")})
+    );
+    assert_has(
+        &folder.exits(2, "report log.ron --out ./log.ron").stderr,
+        "will not overwrite",
+    );
     if cfg!(unix) {
         std::fs::hard_link(folder.path("log.ron"), folder.path("alias")).unwrap();
-        assert_has(&folder.exits(2, "report log.ron --out alias").stderr, "will not overwrite");
+        assert_has(
+            &folder.exits(2, "report log.ron --out alias").stderr,
+            "will not overwrite",
+        );
     }
     assert_eq!(folder.read("log.ron"), log);
-    assert_has(&folder.exits(2, "report log.ron --out no/page.html").stderr, "cannot write no/page.html");
-    assert_has(&folder.exits(2, "report missing.ron").stderr, "cannot read missing.ron");
+    assert_has(
+        &folder.exits(2, "report log.ron --out no/page.html").stderr,
+        "cannot write no/page.html",
+    );
+    assert_has(
+        &folder.exits(2, "report missing.ron").stderr,
+        "cannot read missing.ron",
+    );
     assert_has(&folder.text("report --help"), "kbp-synth report logs/");
 }
 
@@ -285,21 +433,45 @@ document.body.dataset.seen = seen.join(", ");
 fn keys_step_through_the_frames_in_a_browser() {
     let folder = logged("-p muddy-children");
     let html = folder.text("report log.ron");
-    let scripted = html.replace("script-src ", "script-src 'nonce-test' ").replace("</body>", PRESS_KEYS);
+    let scripted = html
+        .replace("script-src ", "script-src 'nonce-test' ")
+        .replace("</body>", PRESS_KEYS);
     folder.write("page.html", scripted);
-    let is_root = Command::new("id").arg("-u").output().is_ok_and(|id| id.stdout == b"0\n");
+    let is_root = Command::new("id")
+        .arg("-u")
+        .output()
+        .is_ok_and(|id| id.stdout == b"0\n");
     let browse = |name| {
         Command::new(name)
-            .args(["--headless", "--disable-gpu", "--disable-quic", "--no-first-run", "--disable-sync"])
-            .args(["--disable-background-networking", "--disable-component-update", "--dump-dom"])
+            .args([
+                "--headless",
+                "--disable-gpu",
+                "--disable-quic",
+                "--no-first-run",
+                "--disable-sync",
+            ])
+            .args([
+                "--disable-background-networking",
+                "--disable-component-update",
+                "--dump-dom",
+            ])
             .args(is_root.then_some("--no-sandbox"))
-            .arg(format!("--user-data-dir={}", folder.path("profile").display()))
+            .arg(format!(
+                "--user-data-dir={}",
+                folder.path("profile").display()
+            ))
             .arg(folder.path("page.html"))
             .output()
             .ok()
     };
-    let output = ["chromium", "chromium-browser"].into_iter().find_map(browse).expect("no Chromium on PATH");
-    let (dom, frames) = (String::from_utf8(output.stdout).unwrap(), html.matches("card frame").count());
+    let output = ["chromium", "chromium-browser"]
+        .into_iter()
+        .find_map(browse)
+        .expect("no Chromium on PATH");
+    let (dom, frames) = (
+        String::from_utf8(output.stdout).unwrap(),
+        html.matches("card frame").count(),
+    );
     assert_eq!(
         parts(&dom, "data-seen=\"", "\""),
         [format!(

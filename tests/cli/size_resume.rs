@@ -12,7 +12,9 @@ const MODEL: &str = "agents n = 3 where n >= 2; param most = n - 1; horizon 0;
 
 /// A log as it is when the work is killed before its first result.
 fn stopped(log: &str) -> &str {
-    log.split_once("\nResult(").map(|(head, _)| &log[..=head.len()]).unwrap()
+    log.split_once("\nResult(")
+        .map(|(head, _)| &log[..=head.len()])
+        .unwrap()
 }
 
 #[test]
@@ -27,20 +29,33 @@ fn a_stopped_log_resumes_as_the_work_that_wrote_it() {
         for again in ["", "--agents all", &command] {
             let resumed = folder.json(0, &format!("{again} --resume cut.ron --log new.ron"));
             for field in ["proved", "params", "horizon", "cutoff"] {
-                assert_eq!(resumed[field], whole[field], "{field} of `{again}` after `{flags}`");
+                assert_eq!(
+                    resumed[field], whole[field],
+                    "{field} of `{again}` after `{flags}`"
+                );
             }
-            assert_has(&folder.text("replay new.ron"), "every number of agents proved again");
+            assert_has(
+                &folder.text("replay new.ron"),
+                "every number of agents proved again",
+            );
         }
     }
-    folder.exits(2, "--protocol m.kbp --agents all --horizon 1 --resume cut.ron");
+    folder.exits(
+        2,
+        "--protocol m.kbp --agents all --horizon 1 --resume cut.ron",
+    );
 }
 
 #[test]
 fn logs_of_each_version_resume_for_all_sizes() {
     let folder = Folder::new();
-    let [second, third] =
-        [2, 3].map(|version| repository_text(&format!("tests/fixtures/log-v{version}-all-sizes.ron")));
-    let size = second.split_once("agents: ").and_then(|(_, rest)| rest.split_once(',')).unwrap().0;
+    let [second, third] = [2, 3]
+        .map(|version| repository_text(&format!("tests/fixtures/log-v{version}-all-sizes.ron")));
+    let size = second
+        .split_once("agents: ")
+        .and_then(|(_, rest)| rest.split_once(','))
+        .unwrap()
+        .0;
     let usual_name = format!("m-{size}-all.ron");
     for (name, log, flags) in [
         ("l.ron", &second[..], ""),
@@ -48,8 +63,12 @@ fn logs_of_each_version_resume_for_all_sizes() {
         (&usual_name, stopped(&second), ""),
         ("l.ron", stopped(&third), ""),
     ] {
-        let resumed = folder.write(name, log).json(0, &format!("{flags} --resume {name} --no-log"));
+        let resumed = folder
+            .write(name, log)
+            .json(0, &format!("{flags} --resume {name} --no-log"));
         assert_eq!(resumed["proved"]["agents"], json!("all"), "{name} {flags}");
     }
-    folder.write("l.ron", third).exits(0, "replay l.ron --certify");
+    folder
+        .write("l.ron", third)
+        .exits(0, "replay l.ron --certify");
 }

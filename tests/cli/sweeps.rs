@@ -22,13 +22,22 @@ fn a_parameter_sweeps_to_one_predicate_in_that_parameter() {
     let folder = with_model();
     let json = folder.json(0, "-p m.kbp -n 4 --param t=1..3");
     assert_eq!(json["sweep"], json!([{"t": 1}, {"t": 2}, {"t": 3}]));
-    assert_eq!([&json["agents"], &json["params"]], [&json!(4), &json!({"strict": false})]);
+    assert_eq!(
+        [&json["agents"], &json["params"]],
+        [&json!(4), &json!({"strict": false})]
+    );
     assert_eq!(json["proved"], json!({"time": "all", "agents": 4}));
     assert_eq!(pairs(&json["tests"], "label", "single"), ["high: true"]);
     let predicate = json["tests"][0]["predicate"].as_str().unwrap();
-    folder.exits(0, &format!("verify -p m.kbp -n 5 --param t=4 --guess 'high={predicate}'"));
+    folder.exits(
+        0,
+        &format!("verify -p m.kbp -n 5 --param t=4 --guess 'high={predicate}'"),
+    );
     for t in 1..=3 {
-        assert_has(&folder.text(&format!("history logs/m-4-t-{t}.ron")), &format!("t={t}"));
+        assert_has(
+            &folder.text(&format!("history logs/m-4-t-{t}.ron")),
+            &format!("t={t}"),
+        );
     }
 }
 
@@ -43,7 +52,10 @@ fn several_ranges_leave_out_what_the_model_does_not_allow() {
     );
     assert_eq!(json["by_size"].as_array().unwrap().len(), 6);
     assert_eq!(json["proved"]["agents"], json!([2, 3, 4]));
-    assert_has(&folder.text(flags), "does not allow them: 2 agents, t=2..3; 3 agents, t=3.");
+    assert_has(
+        &folder.text(flags),
+        "does not allow them: 2 agents, t=2..3; 3 agents, t=3.",
+    );
 }
 
 #[test]
@@ -51,7 +63,10 @@ fn verify_gives_the_worst_verdict_and_says_where() {
     let folder = with_model();
     let verify = "verify -p m.kbp -n 4 --param t=1..3";
     folder.exits(0, &format!("{verify} --guess 'high=x >= t' --implements"));
-    let json = folder.json(1, &format!("{verify} --guess 'high=x >= 2' --guess 'high=x >= 3'"));
+    let json = folder.json(
+        1,
+        &format!("{verify} --guess 'high=x >= 2' --guess 'high=x >= 3'"),
+    );
     assert_eq!(
         pairs(&json["claims"], "predicate", "verdict"),
         ["x >= 2: incomparable", "x >= 3: too-strong"]
@@ -60,7 +75,12 @@ fn verify_gives_the_worst_verdict_and_says_where() {
         pairs(&json["claims"][0]["refutations"], "sweep", "test_is"),
         [r#"[{"t":1}]: true"#, r#"[{"t":3}]: false"#]
     );
-    let text = folder.exits(1, &format!("{verify} --param strict=false..true --guess 'high=x >= t'")).stdout;
+    let text = folder
+        .exits(
+            1,
+            &format!("{verify} --param strict=false..true --guess 'high=x >= t'"),
+        )
+        .stdout;
     assert_has(&text, "equivalent at t=1..3, strict=false\n");
     assert_has(&text, "too weak at t=1..3, strict=true\n");
 }
@@ -73,19 +93,36 @@ fn a_claim_is_judged_only_where_it_is_made() {
         r#"(version: 1, claims: [(name: "two", test: "high", predicate: "x >= 2", when: "t == 2")])"#,
     );
     let verify = "verify -p m.kbp -n 5 --candidates c.ron";
-    assert_eq!(folder.json(0, &format!("{verify} --param t=1..3"))["sweep"], json!([{"t": 2}]));
-    assert_has(&folder.text(&format!("{verify} --param t=1..3")), "no claim is made for them: t=1,3.");
-    assert_has(&folder.exits(2, &format!("{verify} --param t=3..4")).stderr, "no predicate to verify");
+    assert_eq!(
+        folder.json(0, &format!("{verify} --param t=1..3"))["sweep"],
+        json!([{"t": 2}])
+    );
+    assert_has(
+        &folder.text(&format!("{verify} --param t=1..3")),
+        "no claim is made for them: t=1,3.",
+    );
+    assert_has(
+        &folder.exits(2, &format!("{verify} --param t=3..4")).stderr,
+        "no predicate to verify",
+    );
 }
 
 #[test]
 fn check_fails_if_any_instance_does() {
     let folder = with_model();
     let json = folder.json(1, "check -p m.kbp -n 3..4 --param t=1..2");
-    assert_eq!(pairs(&json["specs"], "name", "verdict"), ["small: fails", "sound: holds"]);
-    assert_eq!(json["specs"][0]["witness"]["sweep"], json!([{"agents": 3, "t": 2}]));
+    assert_eq!(
+        pairs(&json["specs"], "name", "verdict"),
+        ["small: fails", "sound: holds"]
+    );
+    assert_eq!(
+        json["specs"][0]["witness"]["sweep"],
+        json!([{"agents": 3, "t": 2}])
+    );
     assert_has(
-        &folder.exits(1, "check -p m.kbp -n 3..4 --param t=1..2").stdout,
+        &folder
+            .exits(1, "check -p m.kbp -n 3..4 --param t=1..2")
+            .stdout,
         "fails at 3..4 agents, t=2\n",
     );
     folder.exits(0, "check -p m.kbp -n 3..4 --param t=1..2 --spec sound");
@@ -100,7 +137,10 @@ fn one_instance_says_how_far_it_is_proved() {
             json!({"time": "all", "agents": 2})
         );
     }
-    assert_eq!(folder.json(0, "check -p robot")["proved"], json!({"time": 6, "agents": null}));
+    assert_eq!(
+        folder.json(0, "check -p robot")["proved"],
+        json!({"time": 6, "agents": null})
+    );
 }
 
 #[test]
@@ -118,7 +158,10 @@ fn bad_ranges_are_refused_before_any_work() {
         ("-n 3 --param n=2..4", "set twice"),
         ("runs --param t=0..1", "one value of `t`"),
     ] {
-        assert_has(&folder.exits(2, &format!("{flags} -p m.kbp")).stderr, wanted);
+        assert_has(
+            &folder.exits(2, &format!("{flags} -p m.kbp")).stderr,
+            wanted,
+        );
     }
     assert!(!folder.path("logs").exists());
 }
@@ -126,6 +169,12 @@ fn bad_ranges_are_refused_before_any_work() {
 #[test]
 fn an_error_names_the_instance_that_it_came_from() {
     let folder = Folder::new();
-    folder.write("m.kbp", "param k = 0; horizon 1; agent a { var x: 0..1 = 1; program { x := x + k; } }");
-    assert_has(&folder.exits(2, "-p m.kbp --param k=0..2 --no-log").stderr, "note: in m: k=1");
+    folder.write(
+        "m.kbp",
+        "param k = 0; horizon 1; agent a { var x: 0..1 = 1; program { x := x + k; } }",
+    );
+    assert_has(
+        &folder.exits(2, "-p m.kbp --param k=0..2 --no-log").stderr,
+        "note: in m: k=1",
+    );
 }

@@ -18,37 +18,57 @@ pub const TABLE_1: [&str; 7] = [
 fn the_main_job_regenerates_table_1_and_fits_a_screen() {
     let folder = Folder::new();
     let json = folder.json(0, "--protocol 2pc-byz --agents 4");
-    assert_eq!((&json["status"], &json["log"]), (&"exact".into(), &"logs/2pc-byz-4.ron".into()));
+    assert_eq!(
+        (&json["status"], &json["log"]),
+        (&"exact".into(), &"logs/2pc-byz-4.ron".into())
+    );
     assert_eq!(pairs(&json["tests"], "label", "predicate"), TABLE_1);
     assert_eq!(
         pairs(&json["tests"], "agent", "times"),
-        ["c: [3]", "c: [4]", "p: [3]", "p: [5]", "p: [5]", "p: [5]", "p: [6]"]
+        [
+            "c: [3]", "c: [4]", "p: [3]", "p: [5]", "p: [5]", "p: [5]", "p: [6]"
+        ]
     );
     assert_eq!(
         pairs(&json["claims"], "name", "verdict")[..3],
-        ["table1-row1: equivalent", "table1-row2: equivalent", "table1-row3: too-strong"]
+        [
+            "table1-row1: equivalent",
+            "table1-row2: equivalent",
+            "table1-row3: too-strong"
+        ]
     );
     let text = folder.text("--protocol 2pc-byz --agents 4");
-    assert!(text.lines().count() <= 24 && text.lines().all(|line| line.chars().count() <= 100), "{text}");
+    assert!(
+        text.lines().count() <= 24 && text.lines().all(|line| line.chars().count() <= 100),
+        "{text}"
+    );
 }
 
 #[test]
 fn predicates_agree_with_the_definition_of_knowledge() {
     for agents in 2..=5 {
-        Folder::new().assert_agrees_with_the_definition(&format!("--protocol 2pc-byz --agents {agents}"));
+        Folder::new()
+            .assert_agrees_with_the_definition(&format!("--protocol 2pc-byz --agents {agents}"));
     }
 }
 
 fn test_value(run: &Value, label: &str) -> bool {
     let tests = run["tests"].as_array().unwrap();
-    tests.iter().find(|test| test["agent"] == "p[2]" && test["label"] == label).unwrap()["value"] == true
+    tests
+        .iter()
+        .find(|test| test["agent"] == "p[2]" && test["label"] == label)
+        .unwrap()["value"]
+        == true
 }
 
 /// Row 3 as printed, over the participants' true votes and decisions.
 fn printed_row_3(run: &Value, agents: usize) -> bool {
     let state = &run["states"][5];
-    let of_all =
-        |name: &str| (2..=agents).map(|i| state[format!("p[{i}].{name}")].clone()).collect::<Vec<_>>();
+    let of_all = |name: &str| {
+        (2..=agents)
+            .map(|i| state[format!("p[{i}].{name}")].clone())
+            .collect::<Vec<_>>()
+    };
     let (votes, decisions, trap) = (of_all("vote"), of_all("decision"), state["trap"] == true);
     (votes[0] == "yes" && state["cheatingDetected"] == false && !trap)
         || (trap
@@ -58,7 +78,11 @@ fn printed_row_3(run: &Value, agents: usize) -> bool {
 
 #[test]
 fn the_runs_are_counted_as_by_hand() {
-    for (agents, expected) in [(2, [40, 8, 8, 12]), (3, [144, 32, 72, 34]), (4, [544, 128, 368, 86])] {
+    for (agents, expected) in [
+        (2, [40, 8, 8, 12]),
+        (3, [144, 32, 72, 34]),
+        (4, [544, 128, 368, 86]),
+    ] {
         let runs = Folder::new().runs(&format!("--protocol 2pc-byz --agents {agents}"));
         let count = |holds: &dyn Fn(&Value) -> bool| runs.iter().filter(|run| holds(run)).count();
         let missed = count(&|run| test_value(run, "cheating3") && !printed_row_3(run, agents));
@@ -86,7 +110,10 @@ fn without_the_trap_only_the_alarm_tells() {
     let folder = changed("var trap: bool = any;", "var trap: bool = false;");
     assert_eq!(
         folder.predicates("--protocol changed.kbp")[3..5],
-        ["cheating2: cheatingDetected", "cheating3: not cheatingDetected"]
+        [
+            "cheating2: cheatingDetected",
+            "cheating3: not cheatingDetected"
+        ]
     );
     folder.assert_agrees_with_the_definition("--protocol changed.kbp");
 }
@@ -95,7 +122,10 @@ fn without_the_trap_only_the_alarm_tells() {
 fn without_the_alarm_the_answer_changes_with_it() {
     let folder = changed("{ cheatingDetected := true; }", "{ }");
     let row_2 = &folder.predicates("--protocol changed.kbp")[3];
-    assert!(row_2 != TABLE_1[3] && !row_2.contains("cheatingDetected"), "{row_2}");
+    assert!(
+        row_2 != TABLE_1[3] && !row_2.contains("cheatingDetected"),
+        "{row_2}"
+    );
     folder.assert_agrees_with_the_definition("--protocol changed.kbp");
 }
 
@@ -118,17 +148,31 @@ fn renamed(text: &str) -> String {
 #[test]
 fn renaming_every_identifier_changes_only_the_names() {
     let folder = Folder::new();
-    folder.write("renamed.kbp", renamed(&repository_text("protocols/2pc-byz.kbp")));
-    assert_eq!(folder.predicates("--protocol renamed.kbp --agents 4"), TABLE_1.map(renamed));
+    folder.write(
+        "renamed.kbp",
+        renamed(&repository_text("protocols/2pc-byz.kbp")),
+    );
+    assert_eq!(
+        folder.predicates("--protocol renamed.kbp --agents 4"),
+        TABLE_1.map(renamed)
+    );
 }
 
 #[test]
 fn the_predicates_are_the_same_at_every_size_and_by_every_route() {
-    let routes = ["", "--from-scratch --engine sat", "--from-scratch --engine states"];
+    let routes = [
+        "",
+        "--from-scratch --engine sat",
+        "--from-scratch --engine states",
+    ];
     let small = (3..=7).flat_map(|agents| routes.map(|route| format!("--agents {agents} {route}")));
     let others = ["--agents 32", "--agents 32 --from-scratch", "--agents 3..6"].map(String::from);
     for flags in small.chain(others) {
-        assert_eq!(Folder::new().predicates(&format!("--protocol 2pc-byz {flags}")), TABLE_1, "{flags}");
+        assert_eq!(
+            Folder::new().predicates(&format!("--protocol 2pc-byz {flags}")),
+            TABLE_1,
+            "{flags}"
+        );
     }
 }
 
@@ -162,7 +206,10 @@ fn claims_have_no_effect_on_synthesis() {
     folder.write("copy.kbp", repository_text("protocols/2pc-byz.kbp"));
     let [own, built_in] =
         ["copy.kbp", "2pc-byz"].map(|name| folder.json(0, &format!("--protocol {name} --no-log")));
-    assert_eq!((&own["tests"], own["claims"].as_array().unwrap().len()), (&built_in["tests"], 0));
+    assert_eq!(
+        (&own["tests"], own["claims"].as_array().unwrap().len()),
+        (&built_in["tests"], 0)
+    );
 }
 
 #[test]

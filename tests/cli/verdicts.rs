@@ -31,7 +31,10 @@ fn the_automatic_horizon_reaches_a_test_that_the_text_puts_later() {
     for (waiting, time) in [("wait 14;", 14), ("while time < 25 { wait; } wait;", 26)] {
         folder.write("m.kbp", late_test(waiting));
         let test = &folder.json(0, "--protocol m.kbp --log l.ron")["tests"][0];
-        assert_eq!((test["predicate"].as_str(), test["times"][0].as_u64()), (Some("x"), Some(time)));
+        assert_eq!(
+            (test["predicate"].as_str(), test["times"][0].as_u64()),
+            (Some("x"), Some(time))
+        );
         folder.text("replay l.ron");
         assert_eq!(
             verdicts(&folder, 1, "verify --protocol m.kbp --guess 'late=not x'"),
@@ -48,9 +51,16 @@ fn the_automatic_horizon_reaches_as_far_as_a_claim_speaks() {
         "c.ron",
         r#"(version: 1, claims: [(name: "wrong", test: "late", times: [20], predicate: "not x")])"#,
     );
-    assert_eq!(verdicts(&folder, 1, "verify --protocol m.kbp --candidates c.ron"), ["wrong: incomparable"]);
     assert_eq!(
-        verdicts(&folder, 0, "--protocol m.kbp --candidates c.ron --log l.ron"),
+        verdicts(&folder, 1, "verify --protocol m.kbp --candidates c.ron"),
+        ["wrong: incomparable"]
+    );
+    assert_eq!(
+        verdicts(
+            &folder,
+            0,
+            "--protocol m.kbp --candidates c.ron --log l.ron"
+        ),
         ["wrong: incomparable"]
     );
     folder.text("replay l.ron");
@@ -61,21 +71,37 @@ fn the_automatic_horizon_reaches_as_far_as_a_claim_speaks() {
 fn a_claim_about_a_test_that_may_yet_be_reached_is_not_judged() {
     let folder = Folder::new();
     folder.write("m.kbp", late_test(COUNTING));
-    assert_eq!(verdicts(&folder, 3, "verify --protocol m.kbp --guess 'late=not x'"), ["late: not-judged"]);
+    assert_eq!(
+        verdicts(&folder, 3, "verify --protocol m.kbp --guess 'late=not x'"),
+        ["late: not-judged"]
+    );
     let shown = folder.text("--protocol m.kbp --no-log");
     assert_has(&shown, "is not reached by the horizon");
     assert!(!shown.contains("never"), "{shown}");
     let early = verdicts(&folder, 0, "--protocol 2pc-byz --horizon 3 --log l.ron");
-    assert!(early.contains(&"table1-row3: not-judged".to_owned()), "{early:?}");
+    assert!(
+        early.contains(&"table1-row3: not-judged".to_owned()),
+        "{early:?}"
+    );
     folder.text("replay l.ron");
 
     let protocol = Protocol::parse("m", &late_test(COUNTING), &Options::new()).unwrap();
-    let refusal = protocol.synthesise().unwrap().verify("late", "not x").unwrap_err();
+    let refusal = protocol
+        .synthesise()
+        .unwrap()
+        .verify("late", "not x")
+        .unwrap_err();
     assert_eq!(refusal.kind(), ErrorKind::Limit);
 
     // Once every run is at rest, the test is never reached, and any predicate will do.
-    folder.write("m.kbp", late_test("if ticks == 1 {").replace("(x)]; }", "(x)]; } }"));
-    assert_eq!(verdicts(&folder, 0, "verify --protocol m.kbp --guess 'late=not x'"), ["late: equivalent"]);
+    folder.write(
+        "m.kbp",
+        late_test("if ticks == 1 {").replace("(x)]; }", "(x)]; } }"),
+    );
+    assert_eq!(
+        verdicts(&folder, 0, "verify --protocol m.kbp --guess 'late=not x'"),
+        ["late: equivalent"]
+    );
 }
 
 #[test]
@@ -95,7 +121,10 @@ fn what_is_still_owed_at_the_horizon_is_unresolved() {
         ("F(X^9(false))", "unresolved"),
         ("G(F(X(false)))", "unresolved"),
         ("K[a](X^9(false))", "unresolved"),
-        ("G(F(place == 0 or place == 3)) => F(place == 3)", "unresolved"),
+        (
+            "G(F(place == 0 or place == 3)) => F(place == 3)",
+            "unresolved",
+        ),
         ("F(G(place >= 2))", "unresolved"),
         ("G(place == 3 => X(place == 3))", "holds-to-horizon"),
         ("not F(place == 3 and X(place == 0))", "holds-to-horizon"),
@@ -119,7 +148,10 @@ fn replay_takes_no_field_on_trust() {
         edit(&mut edited);
         assert!(edited != log, "nothing is changed for `{wanted}`");
         folder.write("edited.ron", edited.to_ron());
-        assert_has(&folder.json(1, "replay edited.ron")["problems"].to_string(), wanted);
+        assert_has(
+            &folder.json(1, "replay edited.ron")["problems"].to_string(),
+            wanted,
+        );
     };
     let in_refuted_claim = |wanted: &str, edit: &dyn Fn(&mut kbp_synth::Judgement)| {
         assert_caught(wanted, &|log| {
@@ -138,16 +170,29 @@ fn replay_takes_no_field_on_trust() {
         claim.refutations.clear();
     });
     in_refuted_claim("just those times", &|claim| claim.times.push(6));
-    in_refuted_claim("not the test in the model", &|claim| claim.formula = "K[i](true)".to_owned());
+    in_refuted_claim("not the test in the model", &|claim| {
+        claim.formula = "K[i](true)".to_owned()
+    });
     in_refuted_claim("its refutations", &|claim| claim.refutations.clear());
-    in_refuted_claim("its refutations", &|claim| claim.refutations[0].direction = Direction::Strengthen);
-    in_refuted_claim("another test", &|claim| claim.refutations[0].at.test = "cheating2".to_owned());
+    in_refuted_claim("its refutations", &|claim| {
+        claim.refutations[0].direction = Direction::Strengthen
+    });
+    in_refuted_claim("another test", &|claim| {
+        claim.refutations[0].at.test = "cheating2".to_owned()
+    });
 
     let is_of_stop = |entry: &Entry| matches!(entry, Entry::Step(Step { at, .. }) | Entry::Settled(Settled { at, .. }) if at.test == "stop");
-    assert_caught("is never settled", &|log| log.history.retain(|entry| !is_of_stop(entry)));
-    assert_caught("left unfinished", &|log| log.history.retain(|entry| !matches!(entry, Entry::Settled(_))));
+    assert_caught("is never settled", &|log| {
+        log.history.retain(|entry| !is_of_stop(entry))
+    });
+    assert_caught("left unfinished", &|log| {
+        log.history
+            .retain(|entry| !matches!(entry, Entry::Settled(_)))
+    });
     assert_caught("after the end", &|log| log.history.rotate_left(1));
-    assert_caught("not those of its source", &|log| log.model.protocol = "3pc".to_owned());
+    assert_caught("not those of its source", &|log| {
+        log.model.protocol = "3pc".to_owned()
+    });
     assert_caught("candidate(s) for it", &|log| {
         for entry in &mut log.history {
             if let Entry::Result(result) = entry {
@@ -171,8 +216,10 @@ fn an_exact_guess_is_not_dropped_for_a_longer_result() {
     );
     let guess = "(shown * 5 + time * time) % 7 == 2";
     for sizes in ["2", "2..3"] {
-        let found =
-            folder.json(0, &format!("--protocol m.kbp --agents {sizes} --guess 't={guess}' --no-log"));
+        let found = folder.json(
+            0,
+            &format!("--protocol m.kbp --agents {sizes} --guess 't={guess}' --no-log"),
+        );
         let tests = found["tests"].as_array().unwrap();
         assert!(
             tests.len() == 1 && tests[0]["predicate"].as_str().unwrap().len() <= guess.len(),
@@ -184,7 +231,10 @@ fn an_exact_guess_is_not_dropped_for_a_longer_result() {
 #[test]
 fn a_failure_to_know_a_value_is_shown_by_a_twin() {
     let folder = Folder::new();
-    folder.write("m.kbp", "horizon 1; var x: 0..2 = any; agent a { } spec s: Kw[a](x);");
+    folder.write(
+        "m.kbp",
+        "horizon 1; var x: 0..2 = any; agent a { } spec s: Kw[a](x);",
+    );
     let told = folder.exits(1, "check --protocol m.kbp").stdout;
     assert_has(&told, "x = 0");
     assert!(told.contains("x = 1") || told.contains("x = 2"), "{told}");
@@ -194,8 +244,18 @@ fn a_failure_to_know_a_value_is_shown_by_a_twin() {
 fn explaining_a_failure_reads_no_element_that_its_guards_keep_out() {
     let folder = Folder::new();
     let model = "horizon 1; var k: 0..3 = any; var row[0..2]: bool = any; agent a { }";
-    folder.write("m.kbp", format!("{model} spec s: k == 3 or (k < 3 and row[k]);"));
-    assert_eq!(pairs(&folder.json(1, "check --protocol m.kbp")["specs"], "name", "verdict"), ["s: fails"]);
+    folder.write(
+        "m.kbp",
+        format!("{model} spec s: k == 3 or (k < 3 and row[k]);"),
+    );
+    assert_eq!(
+        pairs(
+            &folder.json(1, "check --protocol m.kbp")["specs"],
+            "name",
+            "verdict"
+        ),
+        ["s: fails"]
+    );
 }
 
 #[test]

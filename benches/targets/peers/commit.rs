@@ -22,7 +22,9 @@ const OUTSIDE: &str = "Environment.";
 /// The model for a coordinator and `agents - 1` participants. Row 3 is false.
 pub fn mcmas(agents: usize) -> Model {
     let participants = 2..=agents;
-    let mut initially = vec![format!("{OUTSIDE}t=0 and {OUTSIDE}flag=false and P2.idle=true")];
+    let mut initially = vec![format!(
+        "{OUTSIDE}t=0 and {OUTSIDE}flag=false and P2.idle=true"
+    )];
     for i in participants.clone() {
         initially.extend(["d", "ov", "od"].map(|name| format!("{OUTSIDE}{name}{i}=none")));
     }
@@ -33,7 +35,8 @@ pub fn mcmas(agents: usize) -> Model {
         atoms: atoms(&participants),
         initially,
     };
-    let row = |time: &str, predicate: &str, test: &str| format!("AG({time} -> {})", iff(predicate, test));
+    let row =
+        |time: &str, predicate: &str, test: &str| format!("AG({time} -> {})", iff(predicate, test));
     Model {
         tool: Tool::Mcmas,
         file_name: format!("2pc-{agents}.ispl"),
@@ -55,10 +58,19 @@ fn votes(participants: &RangeInclusive<usize>, owner: &str, value: bool) -> Vec<
 }
 
 fn environment(participants: &RangeInclusive<usize>) -> Agent {
-    let mut observed = vec!["t: 0..5".into(), "trap: boolean".into(), "flag: boolean".into()];
+    let mut observed = vec![
+        "t: 0..5".into(),
+        "trap: boolean".into(),
+        "flag: boolean".into(),
+    ];
     let mut variables = vec!["byz: boolean".into(), "cv: boolean".into()];
-    let betrayed = any(participants.clone().map(|i| format!("(v{i}=false and d{i}=commit)")));
-    let mut evolution = vec!["t=t+1 if t<5".into(), format!("flag=true if t=3 and {betrayed}")];
+    let betrayed = any(participants
+        .clone()
+        .map(|i| format!("(v{i}=false and d{i}=commit)")));
+    let mut evolution = vec![
+        "t=t+1 if t<5".into(),
+        format!("flag=true if t=3 and {betrayed}"),
+    ];
     let all_yes = all(votes(participants, "", true));
     let some_no = any(votes(participants, "", false));
     let opening = "t=4 and trap=true and flag=false";
@@ -68,35 +80,52 @@ fn environment(participants: &RangeInclusive<usize>) -> Agent {
         variables.push(format!("v{i}: boolean"));
         variables.push(format!("lie{i}: boolean"));
         variables.push(format!("d{i}: {{none, abort, commit}}"));
-        for (bit, vote, decision, earned) in
-            [(true, "yes", "commit", &all_yes), (false, "no", "abort", &some_no)]
-        {
+        for (bit, vote, decision, earned) in [
+            (true, "yes", "commit", &all_yes),
+            (false, "no", "abort", &some_no),
+        ] {
             let is_sent = format!("((byz=true and lie{i}={bit}) or (byz=false and {earned}))");
             evolution.push(format!("d{i}={decision} if t=2 and {is_sent}"));
             evolution.push(format!("ov{i}={vote} if {opening} and v{i}={bit}"));
             evolution.push(format!("od{i}={decision} if {opening} and d{i}={decision}"));
         }
     }
-    Agent { observed, variables, evolution, ..Agent::default() }
+    Agent {
+        observed,
+        variables,
+        evolution,
+        ..Agent::default()
+    }
 }
 
 /// The times, the fact, and the predicates as the paper prints them.
 fn atoms(participants: &RangeInclusive<usize>) -> Vec<String> {
     let each = |name: &'static str, value: &'static str| {
-        participants.clone().map(move |i| format!("{OUTSIDE}{name}{i}={value}"))
+        participants
+            .clone()
+            .map(move |i| format!("{OUTSIDE}{name}{i}={value}"))
     };
     let is = |condition: &str| format!("{OUTSIDE}{condition}");
     let told_commit = any(each("d", "commit"));
     let told_abort = any(each("d", "abort"));
-    let wrong_commit = all([any(votes(participants, OUTSIDE, false)), told_commit.clone()]);
+    let wrong_commit = all([
+        any(votes(participants, OUTSIDE, false)),
+        told_commit.clone(),
+    ]);
     let wrong_abort = all([all(votes(participants, OUTSIDE, true)), told_abort.clone()]);
 
     let row1 = all([is("v2=false"), is("d2=commit")]);
-    let exposed =
-        all([is("trap=true"), told_commit.clone(), any([any(each("v", "false")), told_abort.clone()])]);
+    let exposed = all([
+        is("trap=true"),
+        told_commit.clone(),
+        any([any(each("v", "false")), told_abort.clone()]),
+    ]);
     let unopened = all([is("v2=true"), is("flag=false"), is("trap=false")]);
-    let cleared =
-        all([is("trap=true"), all(each("v", "true")), format!("!({told_commit} and {told_abort})")]);
+    let cleared = all([
+        is("trap=true"),
+        all(each("v", "true")),
+        format!("!({told_commit} and {told_abort})"),
+    ]);
     vec![
         format!("at3 if {}", is("t=3")),
         format!("at5 if {}", is("t=5")),

@@ -23,14 +23,18 @@ pub fn mcmas(diners: usize) -> Model {
         let neighbour = left(i, diners);
         system.environment.variables.push(format!("c{i}: boolean"));
         system.environment.observed.push(format!("s{i}: boolean"));
-        system.environment.evolution.push(format!("s{i}=true if t=0 and D{i}.Action=yes"));
+        system
+            .environment
+            .evolution
+            .push(format!("s{i}=true if t=0 and D{i}.Action=yes"));
         system.initially.push(format!("Environment.s{i}=false"));
         system.atoms.push(format!("p{i} if D{i}.paid=true"));
         let coins = vec![format!("c{neighbour}"), format!("c{i}")];
         let rule = format!("(paid ^ Environment.c{i} ^ Environment.c{neighbour})=true");
-        system
-            .agents
-            .push(Agent { says_yes_if: Some(rule), ..Agent::observer(format!("D{i}"), coins, "paid") });
+        system.agents.push(Agent {
+            says_yes_if: Some(rule),
+            ..Agent::observer(format!("D{i}"), coins, "paid")
+        });
     }
     // Payer 0 is none of them.
     let only = |payer: usize| all((1..=diners).map(|i| format!("D{i}.paid={}", i == payer)));
@@ -38,7 +42,8 @@ pub fn mcmas(diners: usize) -> Model {
 
     let another = any((2..=diners).map(|i| format!("p{i}")));
     let unsure = all((2..=diners).map(|i| format!("!K(D1, p{i})")));
-    let anonymity = format!("AG((done and !p1) -> (K(D1, !{another}) or (K(D1, {another}) and {unsure})))");
+    let anonymity =
+        format!("AG((done and !p1) -> (K(D1, !{another}) or (K(D1, {another}) and {unsure})))");
     Model {
         tool: Tool::Mcmas,
         file_name: format!("dc-{diners}.ispl"),
@@ -67,8 +72,11 @@ pub fn smcdel(diners: usize) -> Model {
     }
 
     let another = format!("OR({})", (2..=diners).map(paid).format(","));
-    let unsure = (2..=diners).map(|i| format!("~(a1 knows that {})", paid(i))).join(", ");
-    let informed = format!("OR(a1 knows that (~{another}), AND(a1 knows that {another}, {unsure}))");
+    let unsure = (2..=diners)
+        .map(|i| format!("~(a1 knows that {})", paid(i)))
+        .join(", ");
+    let informed =
+        format!("OR(a1 knows that (~{another}), AND(a1 knows that {another}, {unsure}))");
     Model {
         tool: Tool::Smcdel,
         file_name: format!("dc-{diners}.smcdel.txt"),

@@ -26,7 +26,13 @@ impl Agent {
     pub fn observer(name: String, observed: Vec<String>, variable: &str) -> Agent {
         let variables = vec![format!("{variable}: boolean")];
         let evolution = vec![format!("{variable}=true if {variable}=true")];
-        Agent { name, observed, variables, says_yes_if: None, evolution }
+        Agent {
+            name,
+            observed,
+            variables,
+            says_yes_if: None,
+            evolution,
+        }
     }
 
     /// The sections from `Vars` on.
@@ -61,7 +67,10 @@ impl System {
     /// Its text.
     pub fn text(&self) -> String {
         let mut text = String::from("Semantics = SingleAssignment;\nAgent Environment\n");
-        text += &format!(" Obsvars:\n{} end Obsvars\n", statements(&self.environment.observed));
+        text += &format!(
+            " Obsvars:\n{} end Obsvars\n",
+            statements(&self.environment.observed)
+        );
         text += &self.environment.body();
         for agent in &self.agents {
             text += &format!("Agent {}\n", agent.name);
@@ -71,7 +80,10 @@ impl System {
             text += &agent.body();
         }
         text += &format!("Evaluation\n{}end Evaluation\n", statements(&self.atoms));
-        text + &format!("InitStates\n  {};\nend InitStates\n", self.initially.join("\n  and "))
+        text + &format!(
+            "InitStates\n  {};\nend InitStates\n",
+            self.initially.join("\n  and ")
+        )
     }
 }
 

@@ -50,11 +50,19 @@ impl Model {
 
     /// The peer's wall time on the file at `path`, or `None` if it ran out of patience.
     /// A wrong or missing answer is an error.
-    pub fn verify(&self, binary: &Path, path: &Path, patience: Duration) -> io::Result<Option<Duration>> {
+    pub fn verify(
+        &self,
+        binary: &Path,
+        path: &Path,
+        patience: Duration,
+    ) -> io::Result<Option<Duration>> {
         // A pipe could fill up, since both peers print each formula.
         let mut capture = tempfile::tempfile()?;
         let start = Instant::now();
-        let mut child = Command::new(binary).arg(path).stdout(capture.try_clone()?).spawn()?;
+        let mut child = Command::new(binary)
+            .arg(path)
+            .stdout(capture.try_clone()?)
+            .spawn()?;
         while child.try_wait()?.is_none() {
             if start.elapsed() > patience {
                 child.kill()?;
@@ -68,8 +76,15 @@ impl Model {
         let mut output = String::new();
         capture.rewind()?;
         capture.read_to_string(&mut output)?;
-        let given: Vec<bool> = output.lines().filter_map(|line| self.answer(line)).collect();
-        let right: Vec<bool> = self.formulas.iter().map(|(_, is_valid)| *is_valid).collect();
+        let given: Vec<bool> = output
+            .lines()
+            .filter_map(|line| self.answer(line))
+            .collect();
+        let right: Vec<bool> = self
+            .formulas
+            .iter()
+            .map(|(_, is_valid)| *is_valid)
+            .collect();
         // A file from the user's folder may have further formulas.
         if !given.starts_with(&right) {
             return Err(io::Error::other(format!(

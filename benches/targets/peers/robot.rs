@@ -10,8 +10,11 @@ pub fn mcmas() -> Model {
     let mut system = System::default();
     // An assignment cannot read another of the same tick, so whether the robot is moved is drawn a tick ahead.
     system.environment.observed = vec!["sensor: 0..12".into()];
-    system.environment.variables =
-        vec!["position: 0..10".into(), "halted: boolean".into(), "pushed: boolean".into()];
+    system.environment.variables = vec![
+        "position: 0..10".into(),
+        "halted: boolean".into(),
+        "pushed: boolean".into(),
+    ];
     let moves = "(pushed=true and halted=false and Robot.Action=no and position<10)";
     let evolution = &mut system.environment.evolution;
     evolution.push("halted=true if Robot.Action=yes".into());
@@ -28,11 +31,17 @@ pub fn mcmas() -> Model {
         says_yes_if: Some(rule.into()),
         ..Agent::observer("Robot".into(), Vec::new(), "idle")
     });
-    system.atoms.push("inside if Environment.position>=2 and Environment.position<=4".into());
+    system
+        .atoms
+        .push("inside if Environment.position>=2 and Environment.position<=4".into());
     system.atoms.push(format!("rule if {rule}"));
     system.initially.push("Environment.position=0".into());
-    system.initially.push(any((0..=2).map(|reading| format!("Environment.sensor={reading}"))));
-    system.initially.push("Environment.halted=false and Robot.idle=true".into());
+    system.initially.push(any(
+        (0..=2).map(|reading| format!("Environment.sensor={reading}"))
+    ));
+    system
+        .initially
+        .push("Environment.halted=false and Robot.idle=true".into());
     Model {
         tool: Tool::Mcmas,
         file_name: "robot.ispl".into(),

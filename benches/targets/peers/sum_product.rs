@@ -26,7 +26,11 @@ impl Number {
     fn is(&self, value: usize) -> String {
         let literal = |variable: usize| {
             let place = self.0.end - 1 - variable;
-            if (value >> place) & 1 == 1 { format!("{variable}") } else { format!("~{variable}") }
+            if (value >> place) & 1 == 1 {
+                format!("{variable}")
+            } else {
+                format!("~{variable}")
+            }
         };
         self.0.clone().map(literal).join(",")
     }
@@ -38,9 +42,18 @@ pub fn smcdel(limit: usize) -> Model {
     let y = Number::starting_at(x.0.end, limit);
     let sum = Number::starting_at(y.0.end, limit);
     let product = Number::starting_at(sum.0.end, limit * limit / 4);
-    let pairs = (2..limit).array_combinations().filter(|[a, b]| a + b <= limit);
-    let states =
-        pairs.map(|[a, b]| format!("AND({},{},{},{})", x.is(a), y.is(b), sum.is(a + b), product.is(a * b)));
+    let pairs = (2..limit)
+        .array_combinations()
+        .filter(|[a, b]| a + b <= limit);
+    let states = pairs.map(|[a, b]| {
+        format!(
+            "AND({},{},{},{})",
+            x.is(a),
+            y.is(b),
+            sum.is(a + b),
+            product.is(a * b)
+        )
+    });
     let system = format!(
         "VARS {}\nLAW OR({})\nOBS\n  sam: {}\n  pat: {}\n",
         (1..product.0.end).format(","),
@@ -49,14 +62,27 @@ pub fn smcdel(limit: usize) -> Model {
         product.variables(),
     );
 
-    let knows = |agent: &str| format!("({agent} knows whether ({},{}))", x.variables(), y.variables());
+    let knows = |agent: &str| {
+        format!(
+            "({agent} knows whether ({},{}))",
+            x.variables(),
+            y.variables()
+        )
+    };
     // That S knew P to be unsure implies that P was, so P's first remark needs no announcement.
-    let dialogue = format!("<! sam knows that (~{0})> <! {0}> <! {1}> Top", knows("pat"), knows("sam"));
+    let dialogue = format!(
+        "<! sam knows that (~{0})> <! {0}> <! {1}> Top",
+        knows("pat"),
+        knows("sam")
+    );
     Model {
         tool: Tool::Smcdel,
         file_name: format!("sum-product-{limit}.smcdel.txt"),
         system,
-        formulas: vec![(format!("({dialogue}) iff AND({},{})", x.is(4), y.is(13)), true)],
+        formulas: vec![(
+            format!("({dialogue}) iff AND({},{})", x.is(4), y.is(13)),
+            true,
+        )],
         control: knows("pat"),
     }
 }

@@ -13,21 +13,35 @@ use crate::synthesis::{Lasting, LastingAttempt, Rule, Standard};
 
 impl Auditor<'_> {
     pub fn all_time(&mut self, log: &Log, proof: AllTime) -> Result<()> {
-        require(self.synthesis.lasting.record().is_none(), "it is there twice")?;
-        let results = log.results().filter(|result| !result.is_unreachable()).collect_vec();
+        require(
+            self.synthesis.lasting.record().is_none(),
+            "it is there twice",
+        )?;
+        let results = log
+            .results()
+            .filter(|result| !result.is_unreachable())
+            .collect_vec();
         self.synthesis.lasting = match proof {
             AllTime::AtRest => {
-                require(self.synthesis.rests()?, "some run is not at rest by the horizon")?;
+                require(
+                    self.synthesis.rests()?,
+                    "some run is not at rest by the horizon",
+                )?;
                 Lasting::AtRest
             }
             AllTime::FiniteMemory => {
-                let rules =
-                    results.iter().map(|result| Logged::of_result(result).rule(&self.synthesis.checked));
+                let rules = results
+                    .iter()
+                    .map(|result| Logged::of_result(result).rule(&self.synthesis.checked));
                 self.finite_proof(&rules.collect::<Result<Vec<_>>>()?)?
             }
         };
         for (position, result) in results.into_iter().enumerate() {
-            let goes_on = self.synthesis.lasting.finite().is_some_and(|finite| finite.goes_on(position));
+            let goes_on = self
+                .synthesis
+                .lasting
+                .finite()
+                .is_some_and(|finite| finite.goes_on(position));
             let whether = if goes_on { "is" } else { "is not" };
             require(
                 result.and_later == goes_on,
@@ -41,7 +55,12 @@ impl Auditor<'_> {
         let model = self.synthesis.model();
         let standard = Standard::new(&model, rules, &[]);
         let effort = &self.synthesis.plan.effort;
-        match LastingAttempt::of(standard, self.synthesis.horizon, effort, limits::ALL_TIME_WORK)? {
+        match LastingAttempt::of(
+            standard,
+            self.synthesis.horizon,
+            effort,
+            limits::ALL_TIME_WORK,
+        )? {
             Ok(LastingAttempt::Proved(finite)) => Ok(Lasting::Finite(finite)),
             Ok(LastingAttempt::Flawed(flaw)) => Err(Error::input(flaw.describe(&model))),
             Ok(LastingAttempt::GoesWrong(tick)) => {
@@ -56,9 +75,15 @@ impl Auditor<'_> {
         if !claim.and_later {
             return Ok(());
         }
-        let rule = Rule { times: Vec::new(), ..rule };
+        let rule = Rule {
+            times: Vec::new(),
+            ..rule
+        };
         let mut afresh = judge(self.synthesis, &rule)?;
         judge_for_ever(self.synthesis, &rule, &mut afresh)?.map_err(Error::input)?;
-        require(afresh.and_later && afresh.times == claim.times, "it is not proved for those later times")
+        require(
+            afresh.and_later && afresh.times == claim.times,
+            "it is not proved for those later times",
+        )
     }
 }

@@ -35,7 +35,11 @@ pub fn replay(checked: &Arc<Checked>, log: &Log, with_proofs: bool, method: Plan
         from_scratch: true,
         reach: reach(log),
         search: Search::least(),
-        engine: if wants_sat { Preference::PROOFS } else { method.engine },
+        engine: if wants_sat {
+            Preference::PROOFS
+        } else {
+            method.engine
+        },
         effort: method.effort,
         ..resume_plan(checked, log)
     };
@@ -45,23 +49,39 @@ pub fn replay(checked: &Arc<Checked>, log: &Log, with_proofs: bool, method: Plan
     };
     let mut replay = Audit {
         steps: log.steps().count(),
-        predicates: log.results().filter(|result| !result.is_unreachable()).count(),
+        predicates: log
+            .results()
+            .filter(|result| !result.is_unreachable())
+            .count(),
         claims: log.judgements().count(),
         ..Audit::default()
     };
     let rebuilt = ModelRecord::of(&checked.model);
     let has_its_sources = rebuilt.sources.len() == log.model.sources.len();
-    if !has_its_sources || (ModelRecord { sources: log.model.sources.clone(), ..rebuilt }) != log.model {
-        replay
-            .problems
-            .push("the model's name, size, parameters or horizon are not those of its source".to_owned());
+    if !has_its_sources
+        || (ModelRecord {
+            sources: log.model.sources.clone(),
+            ..rebuilt
+        }) != log.model
+    {
+        replay.problems.push(
+            "the model's name, size, parameters or horizon are not those of its source".to_owned(),
+        );
     }
     let mut auditor = Auditor::new(&mut synthesis, unsolved);
     for (position, entry) in log.history.iter().enumerate() {
-        let order = follows(position.checked_sub(1).map(|before| &log.history[before]), entry);
+        let order = follows(
+            position.checked_sub(1).map(|before| &log.history[before]),
+            entry,
+        );
         match audit(&mut auditor, log, entry).and(order) {
             Err(error) if error.kind() == ErrorKind::Input => {
-                replay.problems.push(format!("entry {}, {}: {}", position + 1, name(entry), error.message()));
+                replay.problems.push(format!(
+                    "entry {}, {}: {}",
+                    position + 1,
+                    name(entry),
+                    error.message()
+                ));
             }
             outcome => outcome?,
         }
@@ -70,7 +90,10 @@ pub fn replay(checked: &Arc<Checked>, log: &Log, with_proofs: bool, method: Plan
     if with_proofs && let Some(certificate) = synthesis.engine.certify()? {
         replay.certified = Some(certificate.accepted);
         replay.problems.extend(
-            certificate.rejected.iter().map(|meaning| format!("the proof checker rejects: {meaning}")),
+            certificate
+                .rejected
+                .iter()
+                .map(|meaning| format!("the proof checker rejects: {meaning}")),
         );
     }
     Ok(replay)
@@ -78,7 +101,11 @@ pub fn replay(checked: &Arc<Checked>, log: &Log, with_proofs: bool, method: Plan
 
 /// How far the work came, unless the log holds some conclusion, which would be about every site.
 fn prefix(model: &Model, log: &Log) -> Option<Prefix> {
-    let mut prefix = Prefix { settled: FxHashSet::default(), unfinished: None, last: Time(0) };
+    let mut prefix = Prefix {
+        settled: FxHashSet::default(),
+        unfinished: None,
+        last: Time(0),
+    };
     for entry in &log.history {
         let at = match entry {
             Entry::Step(step) => {
@@ -96,8 +123,14 @@ fn prefix(model: &Model, log: &Log) -> Option<Prefix> {
         };
         prefix.last = prefix.last.max(Time(at.time));
     }
-    let horizon = model.horizon.filter(|_| !model.for_all_time).unwrap_or(Time(limits::HORIZON));
-    Some(Prefix { last: prefix.last.min(horizon), ..prefix })
+    let horizon = model
+        .horizon
+        .filter(|_| !model.for_all_time)
+        .unwrap_or(Time(limits::HORIZON));
+    Some(Prefix {
+        last: prefix.last.min(horizon),
+        ..prefix
+    })
 }
 
 /// For a model that declares no horizon, the log says how far its synthesis went.
@@ -105,7 +138,9 @@ fn reach(log: &Log) -> Reach {
     let within_limit = |time: u32| Time(time.min(limits::HORIZON));
     match log.end().and_then(|end| end.horizon) {
         Some(horizon) => Reach::Exactly(within_limit(horizon)),
-        None => Reach::AtLeast(within_limit(log.steps().map(|step| step.at.time).max().unwrap_or(0))),
+        None => Reach::AtLeast(within_limit(
+            log.steps().map(|step| step.at.time).max().unwrap_or(0),
+        )),
     }
 }
 
@@ -132,9 +167,10 @@ fn follows(before: Option<&Entry>, entry: &Entry) -> Result<()> {
         (Some(Entry::Step(_)), Entry::End(end)) if end.horizon.is_none() => Ok(()),
         (Some(Entry::Step(before)), Entry::Step(step)) if before.at == step.at => Ok(()),
         (Some(Entry::Step(before)), Entry::Settled(settled)) if before.at == settled.at => Ok(()),
-        (Some(Entry::Step(before)), _) => {
-            require(false, format!("the steps for {} are left unfinished", before.at))
-        }
+        (Some(Entry::Step(before)), _) => require(
+            false,
+            format!("the steps for {} are left unfinished", before.at),
+        ),
         _ => Ok(()),
     }
 }

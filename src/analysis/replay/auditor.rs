@@ -9,7 +9,11 @@ use crate::records::{At, Step};
 use crate::synthesis::{Synthesis, Unsolved, target_at};
 
 pub fn require(holds: bool, otherwise: impl Into<String>) -> Result<()> {
-    if holds { Ok(()) } else { Err(Error::input(otherwise)) }
+    if holds {
+        Ok(())
+    } else {
+        Err(Error::input(otherwise))
+    }
 }
 
 pub struct Auditor<'a> {
@@ -29,8 +33,11 @@ pub struct Auditor<'a> {
 impl<'a> Auditor<'a> {
     pub fn new(synthesis: &'a mut Synthesis, unsolved: Option<Unsolved>) -> Auditor<'a> {
         let model = &synthesis.checked.model;
-        let reached =
-            synthesis.engine.answers().sites().chain(unsolved.iter().map(|unsolved| &unsolved.site));
+        let reached = synthesis
+            .engine
+            .answers()
+            .sites()
+            .chain(unsolved.iter().map(|unsolved| &unsolved.site));
         let sites = reached.map(|site| (At::of(model, site).to_string(), site.clone()));
         Auditor {
             sites: sites.collect(),
@@ -43,26 +50,40 @@ impl<'a> Auditor<'a> {
     }
 
     pub fn site(&self, at: &At) -> Result<Site> {
-        let site =
-            self.sites.get(&at.to_string()).filter(|site| At::of(&self.synthesis.checked.model, site) == *at);
-        site.cloned().ok_or_else(|| Error::input("no run reaches that test then"))
+        let site = self
+            .sites
+            .get(&at.to_string())
+            .filter(|site| At::of(&self.synthesis.checked.model, site) == *at);
+        site.cloned()
+            .ok_or_else(|| Error::input("no run reaches that test then"))
     }
 
     /// A prover, and a target to which just the runs that reach a site matter.
     pub fn prover_at(&mut self, site: &Site) -> Result<(Box<dyn Prover + '_>, Target)> {
         let prover = self.synthesis.engine.prover();
-        let unsolved = self.unsolved.as_ref().filter(|unsolved| unsolved.site == *site);
+        let unsolved = self
+            .unsolved
+            .as_ref()
+            .filter(|unsolved| unsolved.site == *site);
         // An engine that takes over settles the site, so a target of the engine before it is never used.
-        let target =
-            target_at(&*prover, site).or_else(|error| unsolved.map(|open| open.target).ok_or(error))?;
+        let target = target_at(&*prover, site)
+            .or_else(|error| unsolved.map(|open| open.target).ok_or(error))?;
         Ok((prover, target))
     }
 
     /// Reads a predicate, which may read only what its agent observes and may not leave a range.
     pub fn predicate(&mut self, site: &Site, text: &str) -> Result<Expr> {
         let model = self.synthesis.model();
-        let predicate = self.synthesis.checked.printed_predicate(site.test, &Source::new("the log", text))?;
-        observe::check_reads(&model, model.tester(site), &model.site_binding(site), &predicate)?;
+        let predicate = self
+            .synthesis
+            .checked
+            .printed_predicate(site.test, &Source::new("the log", text))?;
+        observe::check_reads(
+            &model,
+            model.tester(site),
+            &model.site_binding(site),
+            &predicate,
+        )?;
         let (mut prover, target) = self.prover_at(site)?;
         prover.require_in_range(target, &predicate)?;
         Ok(predicate)

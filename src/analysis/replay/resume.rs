@@ -18,9 +18,24 @@ pub struct Logged<'a> {
 impl<'a> Logged<'a> {
     /// A final predicate. That of a test which no run reaches is read as `false`.
     pub fn of_result(result: &'a TestResult) -> Logged<'a> {
-        let TestResult { agent, label, times, .. } = result;
-        let predicate = if result.is_unreachable() { "false" } else { &result.predicate };
-        Logged { name: "", agent, label, times, predicate }
+        let TestResult {
+            agent,
+            label,
+            times,
+            ..
+        } = result;
+        let predicate = if result.is_unreachable() {
+            "false"
+        } else {
+            &result.predicate
+        };
+        Logged {
+            name: "",
+            agent,
+            label,
+            times,
+            predicate,
+        }
     }
 
     pub fn rule(&self, checked: &Checked) -> Result<Rule> {
@@ -38,8 +53,13 @@ impl<'a> Logged<'a> {
 
 /// A predicate that cannot be read is no use as a guess, and is left out.
 fn guess_at(checked: &Checked, at: &At, predicate: &str) -> Option<Rule> {
-    let logged =
-        Logged { name: "the earlier log", agent: &at.agent, label: &at.test, times: &[at.time], predicate };
+    let logged = Logged {
+        name: "the earlier log",
+        agent: &at.agent,
+        label: &at.test,
+        times: &[at.time],
+        predicate,
+    };
     logged.rule(checked).ok()
 }
 
@@ -49,9 +69,17 @@ pub fn resume_plan(checked: &Checked, log: &Log) -> Plan {
         Entry::Settled(settled) => guess_at(checked, &settled.at, &settled.predicate),
         _ => None,
     });
-    let unfinished = match log.history.iter().rfind(|entry| !matches!(entry, Entry::End(_))) {
+    let unfinished = match log
+        .history
+        .iter()
+        .rfind(|entry| !matches!(entry, Entry::End(_)))
+    {
         Some(Entry::Step(step)) => guess_at(checked, &step.at, &step.next),
         _ => None,
     };
-    Plan { proposals: settled.collect(), starts: unfinished.into_iter().collect(), ..Plan::default() }
+    Plan {
+        proposals: settled.collect(),
+        starts: unfinished.into_iter().collect(),
+        ..Plan::default()
+    }
 }

@@ -12,13 +12,20 @@ fn logged_choice(model: &Model, logged: &RunRecord, pick: &Pick) -> Value {
     let name = model.pick_name(pick);
     let written = match pick.tick {
         None => logged.chose.get(&name).or(logged.start.get(&name)),
-        Some(time) => {
-            logged.ticks.iter().find(|tick| tick.time == time.0).and_then(|tick| tick.chose.get(&name))
-        }
+        Some(time) => logged
+            .ticks
+            .iter()
+            .find(|tick| tick.time == time.0)
+            .and_then(|tick| tick.chose.get(&name)),
     };
     let choice = &model[pick.choice];
     let is_written = |option: &Value| written == Some(&model.value_name(choice.ty, *option));
-    choice.options.iter().copied().find(is_written).unwrap_or(choice.options[0])
+    choice
+        .options
+        .iter()
+        .copied()
+        .find(is_written)
+        .unwrap_or(choice.options[0])
 }
 
 impl Auditor<'_> {
@@ -34,10 +41,22 @@ impl Auditor<'_> {
         let member = model.tester(site);
         let test_is = direction == Direction::Weaken;
         let run = self.follow(&logged.run, site.time.next(), "the run")?;
-        let twin = logged.twin.as_ref().map(|twin| self.follow(twin, site.time, "the twin")).transpose()?;
-        let retold =
-            records::counterexample(&model, &run, twin.as_ref(), site.time, Some((member, site.time)));
-        require(retold.run == logged.run, "the run is not what its choices lead to")?;
+        let twin = logged
+            .twin
+            .as_ref()
+            .map(|twin| self.follow(twin, site.time, "the twin"))
+            .transpose()?;
+        let retold = records::counterexample(
+            &model,
+            &run,
+            twin.as_ref(),
+            site.time,
+            Some((member, site.time)),
+        );
+        require(
+            retold.run == logged.run,
+            "the run is not what its choices lead to",
+        )?;
         require(run.reaches(site), "the run does not reach the test")?;
         require(
             run.satisfies_at(&model, candidate, site) != test_is,
@@ -45,13 +64,22 @@ impl Auditor<'_> {
         )?;
         require(
             self.test_on(site, &run)? == test_is,
-            format!("the test is {} on the run, so the run refutes nothing", !test_is),
+            format!(
+                "the test is {} on the run, so the run refutes nothing",
+                !test_is
+            ),
         )?;
         if let Some(twin) = &twin {
-            require(retold.twin == logged.twin, "the twin is not what its choices lead to")?;
+            require(
+                retold.twin == logged.twin,
+                "the twin is not what its choices lead to",
+            )?;
             self.twin(site, &run, twin)?;
         }
-        require(retold == *logged, "what the agent saw, or what differs unseen, is misreported")?;
+        require(
+            retold == *logged,
+            "what the agent saw, or what differs unseen, is misreported",
+        )?;
         Ok(run)
     }
 
@@ -68,34 +96,54 @@ impl Auditor<'_> {
         let Some((knows, is_positive)) = knowledge_tested(formula) else {
             return engine.holds_on(formula, &binding, site.time, &script);
         };
-        let could_know =
-            knows.mode != Knowing::That || engine.holds_on(&knows.body, &binding, site.time, &script)?;
-        let does_know = could_know && engine.find_twin(knows, &binding, site.time, &script)?.is_none();
+        let could_know = knows.mode != Knowing::That
+            || engine.holds_on(&knows.body, &binding, site.time, &script)?;
+        let does_know = could_know
+            && engine
+                .find_twin(knows, &binding, site.time, &script)?
+                .is_none();
         Ok(does_know == is_positive)
     }
 
     fn twin(&mut self, site: &Site, run: &Run, twin: &Run) -> Result<()> {
         let model = self.synthesis.model();
         let view = |run: &Run| run.view(&model, model.tester(site), site.time);
-        require(view(twin) == view(run), "the agent can tell the twin from the run")?;
+        require(
+            view(twin) == view(run),
+            "the agent can tell the twin from the run",
+        )?;
         let Some((knows, _)) = knowledge_tested(&model[site.test].formula) else {
             return require(false, "a test of that form has no twins");
         };
         let binding = model.site_binding(site);
         let mut fact_on = |run: &Run| {
             let script: ChoiceTrace = run.picks().cloned().collect();
-            self.synthesis.engine.holds_on(&knows.body, &binding, site.time, &script)
+            self.synthesis
+                .engine
+                .holds_on(&knows.body, &binding, site.time, &script)
         };
-        let refutes =
-            if knows.mode == Knowing::Whether { fact_on(twin)? != fact_on(run)? } else { !fact_on(twin)? };
+        let refutes = if knows.mode == Knowing::Whether {
+            fact_on(twin)? != fact_on(run)?
+        } else {
+            !fact_on(twin)?
+        };
         require(refutes, "the twin does not refute the knowledge")
     }
 
     fn follow(&self, logged: &RunRecord, last: Time, what: &str) -> Result<Run> {
         let model = &self.synthesis.checked.model;
-        let used = |site: &Site| self.synthesis.settled_predicate(site).map(|predicate| &**predicate);
-        let run = Run::follow(model, &used, last, |pick| logged_choice(model, logged, pick));
-        require(run.is_initial(model), format!("{what} does not start in an initial state"))?;
+        let used = |site: &Site| {
+            self.synthesis
+                .settled_predicate(site)
+                .map(|predicate| &**predicate)
+        };
+        let run = Run::follow(model, &used, last, |pick| {
+            logged_choice(model, logged, pick)
+        });
+        require(
+            run.is_initial(model),
+            format!("{what} does not start in an initial state"),
+        )?;
         Ok(run)
     }
 }

@@ -12,7 +12,10 @@ impl Auditor<'_> {
         let site = self.site(&step.at)?;
         match earlier.filter(|earlier| earlier.at == step.at) {
             Some(earlier) => {
-                require(step.step == earlier.step.saturating_add(1), "a step before it is missing")?;
+                require(
+                    step.step == earlier.step.saturating_add(1),
+                    "a step before it is missing",
+                )?;
                 require(
                     earlier.next == step.candidate,
                     "its candidate is not the one that the step before led to",
@@ -26,7 +29,11 @@ impl Auditor<'_> {
         let candidate = self.predicate(&site, &step.candidate)?;
         let next = self.predicate(&site, &step.next)?;
         let weakens = step.direction == Direction::Weaken;
-        let (stronger, weaker) = if weakens { (&candidate, &next) } else { (&next, &candidate) };
+        let (stronger, weaker) = if weakens {
+            (&candidate, &next)
+        } else {
+            (&next, &candidate)
+        };
         let verb = if weakens { "weaken" } else { "strengthen" };
         require(
             self.implies(&site, stronger, weaker)?,
@@ -53,8 +60,15 @@ impl Auditor<'_> {
             self.steps_at.insert(site.clone(), steps).is_none(),
             "the test is settled twice at that time",
         )?;
-        require(settled.steps == steps, "it follows another number of steps than it says")?;
-        for text in last.iter().map(|step| &step.next).chain([&settled.predicate]) {
+        require(
+            settled.steps == steps,
+            "it follows another number of steps than it says",
+        )?;
+        for text in last
+            .iter()
+            .map(|step| &step.next)
+            .chain([&settled.predicate])
+        {
             let predicate = self.predicate(&site, text)?;
             let is_exact = self.synthesis.is_exact(
                 &predicate,
@@ -64,8 +78,14 @@ impl Auditor<'_> {
             )?;
             require(is_exact, format!("`{text}` is not exact"))?;
         }
-        let start = self.predicate(&site, first_candidate.as_ref().unwrap_or(&settled.predicate))?;
+        let start = self.predicate(
+            &site,
+            first_candidate.as_ref().unwrap_or(&settled.predicate),
+        )?;
         let is_told = settled.started_from.is_some() || matches!(start, Expr::Bool(_));
-        require(is_told, "it does not say where its first candidate came from")
+        require(
+            is_told,
+            "it does not say where its first candidate came from",
+        )
     }
 }

@@ -84,7 +84,10 @@ impl Budget {
 
     /// A budget that lasts until `rival` takes over.
     pub fn against(outer: Arc<Effort>, rival: Arc<dyn Rival>) -> Arc<Budget> {
-        Arc::new(Budget { rival: Some(rival), ..Budget::new(outer) })
+        Arc::new(Budget {
+            rival: Some(rival),
+            ..Budget::new(outer)
+        })
     }
 
     /// The effort to hand to those whose work counts against this budget.
@@ -143,7 +146,10 @@ impl Budget {
 
     /// Does work that the job can do without. The inner error is that of this budget or of a real limit.
     /// Every other error is passed on.
-    pub fn attempt<T>(self: &Arc<Self>, work: impl FnOnce(&Arc<Self>) -> Result<T>) -> Result<Result<T>> {
+    pub fn attempt<T>(
+        self: &Arc<Self>,
+        work: impl FnOnce(&Arc<Self>) -> Result<T>,
+    ) -> Result<Result<T>> {
         let outcome = work(self);
         self.outer.check_cancelled()?;
         match outcome {
@@ -152,7 +158,9 @@ impl Budget {
                 self.release();
                 Ok(Ok(value))
             }
-            Err(error) if self.has_stopped(&error) || error.stop() == Some(Stop::Limit) => Ok(Err(error)),
+            Err(error) if self.has_stopped(&error) || error.stop() == Some(Stop::Limit) => {
+                Ok(Err(error))
+            }
             Err(error) => Err(error),
         }
     }
@@ -186,7 +194,10 @@ impl Account for Budget {
     fn is_watched(&self) -> bool {
         self.is_limited(Resource::Work)
             || self.is_limited(Resource::Steps)
-            || self.rival.as_ref().is_some_and(|rival| rival.is_standing_by())
+            || self
+                .rival
+                .as_ref()
+                .is_some_and(|rival| rival.is_standing_by())
             || self.outer.is_watched()
     }
 
@@ -197,8 +208,15 @@ impl Account for Budget {
     fn add_work(&self, work: u64) -> Result<u64> {
         let total = self.work.fetch_add(work, Relaxed) + work;
         self.check(Resource::Work, total)?;
-        let has_lost = self.rival.as_ref().is_some_and(|rival| rival.takes_over(total));
-        if has_lost { Err(Error::stopped(Stop::Handover)) } else { Ok(total) }
+        let has_lost = self
+            .rival
+            .as_ref()
+            .is_some_and(|rival| rival.takes_over(total));
+        if has_lost {
+            Err(Error::stopped(Stop::Handover))
+        } else {
+            Ok(total)
+        }
     }
 
     fn take_steps(&self, steps: u64) -> Result<()> {
@@ -206,12 +224,17 @@ impl Account for Budget {
             return Ok(());
         }
         self.outer.take_steps(steps)?;
-        self.check(Resource::Steps, self.steps.fetch_add(steps, Relaxed) + steps)
+        self.check(
+            Resource::Steps,
+            self.steps.fetch_add(steps, Relaxed) + steps,
+        )
     }
 }
 
 fn too_much_memory() -> Error {
     let megabytes = limits::STATES_BYTES / 1_000_000;
-    Error::limit(format!("the states and views take more than {megabytes} MB"))
-        .help("use fewer agents, smaller ranges or a shorter horizon")
+    Error::limit(format!(
+        "the states and views take more than {megabytes} MB"
+    ))
+    .help("use fewer agents, smaller ranges or a shorter horizon")
 }

@@ -18,7 +18,11 @@ impl Budget {
     pub fn add_layer(&self, nodes: usize, observers: usize) -> Result<()> {
         self.outer.count_states(nodes);
         let before = self.spent_at_layer.swap(self.spent(), Relaxed);
-        let last_tick = if before == 0 { 0 } else { self.spent().saturating_sub(before) };
+        let last_tick = if before == 0 {
+            0
+        } else {
+            self.spent().saturating_sub(before)
+        };
         let later_ticks = self.layers_ahead.load(Relaxed).saturating_sub(1);
         self.foresee_work(last_tick as f64 * f64::from(later_ticks), 0.0)?;
         self.foresee_work(0.0, nodes as f64 * observers as f64)
@@ -34,7 +38,11 @@ impl Budget {
     /// Gives up at once if so many more bytes would be too many. With no other engine standing by,
     /// they must be far too many, since a sample may mislead.
     pub fn foresee_bytes(&self, bytes: f64) -> Result<()> {
-        let doubt = if self.is_limited(Resource::Work) { 1.0 } else { SAMPLE_DOUBT };
+        let doubt = if self.is_limited(Resource::Work) {
+            1.0
+        } else {
+            SAMPLE_DOUBT
+        };
         self.hold((bytes / doubt) as usize, 1)
     }
 }

@@ -55,7 +55,9 @@ impl Budget {
 
     /// Says what a table now takes, and fails if there is no room for that.
     pub fn resize(&self, reservation: &mut Reservation, bytes: usize) -> Result<()> {
-        let total = reservation.total.get_or_insert_with(|| self.reserved_bytes.clone());
+        let total = reservation
+            .total
+            .get_or_insert_with(|| self.reserved_bytes.clone());
         let before = std::mem::replace(&mut reservation.bytes, bytes);
         total.fetch_add(bytes.wrapping_sub(before), Relaxed);
         self.hold(0, 0)

@@ -22,7 +22,9 @@ fn tables_count_together_for_as_long_as_they_live() {
 fn an_attempt_goes_on_only_after_its_own_budget_or_a_real_limit() {
     let passed_on = |error: Error| {
         let budget = Budget::limited(Arc::default(), Resource::Work, 1);
-        budget.attempt(|budget| budget.spend(2, 1).map_err(|_| error)).is_err()
+        budget
+            .attempt(|budget| budget.spend(2, 1).map_err(|_| error))
+            .is_err()
     };
     assert!(!passed_on(Error::stopped(Stop::Spent)));
     assert!(!passed_on(Error::limit("too large")));
@@ -35,7 +37,9 @@ fn an_attempt_goes_on_only_after_its_own_budget_or_a_real_limit() {
 fn a_spent_budget_stops_the_attempts_inside_it() {
     let outer = Budget::limited(Arc::default(), Resource::Steps, 2);
     let inner = Budget::limited(outer.effort(), Resource::Work, 10 * STEP_WORK);
-    let error = inner.attempt(|inner| inner.spend(3, STEP_WORK as usize)).unwrap_err();
+    let error = inner
+        .attempt(|inner| inner.spend(3, STEP_WORK as usize))
+        .unwrap_err();
     assert_eq!(error.stop(), Some(Stop::Spent));
     assert!(outer.has_stopped(&error));
 }

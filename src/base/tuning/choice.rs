@@ -13,12 +13,23 @@ pub struct TrialSchedule {
 }
 
 /// For a model that suits the states, and for any other.
-pub const SUITED: TrialSchedule =
-    TrialSchedule { first_due: 0, first_allowance: 30_000_000, sat_multiple: 1, later_divisor: 4 };
-pub const OTHER: TrialSchedule =
-    TrialSchedule { first_due: 60_000_000, first_allowance: 20_000_000, sat_multiple: 3, later_divisor: 1 };
+pub const SUITED: TrialSchedule = TrialSchedule {
+    first_due: 0,
+    first_allowance: 30_000_000,
+    sat_multiple: 1,
+    later_divisor: 4,
+};
+pub const OTHER: TrialSchedule = TrialSchedule {
+    first_due: 60_000_000,
+    first_allowance: 20_000_000,
+    sat_multiple: 3,
+    later_divisor: 1,
+};
 /// For any other whose state has more than so many elements. Even a short trial of it is costly.
-pub const BULKY: TrialSchedule = TrialSchedule { first_due: 10_000_000_000, ..OTHER };
+pub const BULKY: TrialSchedule = TrialSchedule {
+    first_due: 10_000_000_000,
+    ..OTHER
+};
 pub const MANY_ELEMENTS: usize = 20_000;
 /// Most of the jobs that SAT is good at take it less work than this.
 pub const HEAD_START: u64 = 400_000_000;

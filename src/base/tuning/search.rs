@@ -62,7 +62,12 @@ pub const PASSES: [Pass; 3] = [
     },
 ];
 /// What growth tries before the first pass. Most cases are plain conditions on the present.
-pub const GLANCE: Pass = Pass { looks_back: false, quota: 3_000, combining: 50_000, ..FIRST_PASS };
+pub const GLANCE: Pass = Pass {
+    looks_back: false,
+    quota: 3_000,
+    combining: 50_000,
+    ..FIRST_PASS
+};
 /// `--effort` adds further passes, each with this many times the work of the one before.
 pub const DEEPER: u64 = 3;
 /// Proposals in a search that is dear, or that is only an aside: one that mends a later pass's proposal, one

@@ -11,13 +11,17 @@ use super::portfolio::{Portfolio, Winner};
 use crate::base::budget::Budget;
 use crate::base::error::{Error, Result, Stop};
 use crate::engines::seam::{
-    Answers, Certificate, ChoiceTrace, Engine, EngineKind, Evidence, Extremes, Footprint, Prover, Settler,
-    Until,
+    Answers, Certificate, ChoiceTrace, Engine, EngineKind, Evidence, Extremes, Footprint, Prover,
+    Settler, Until,
 };
 use crate::language::model::{Binding, Expr, Goal, Knows, Site, Symmetry, Time};
 
 /// An engine whose tests are all still to be settled. The first call of `settle` must go `until` there.
-pub fn engine(config: EngineConfig, preference: Preference, until: Until) -> Result<Box<dyn Engine>> {
+pub fn engine(
+    config: EngineConfig,
+    preference: Preference,
+    until: Until,
+) -> Result<Box<dyn Engine>> {
     Ok(match preference {
         Preference::Only(EngineKind::Sat) => Box::new(config.sat(config.effort.clone())?),
         Preference::Only(EngineKind::States) => {
@@ -65,7 +69,10 @@ impl ChangingEngine {
         let effort = Budget::against(config.effort.clone(), portfolio.clone()).effort();
         // A trial that is due at once comes before SAT builds anything.
         let (engine, active) = match effort.spend(0).and_then(|()| config.sat(effort)) {
-            Ok(engine) => (Box::new(engine) as Box<dyn Engine>, ActiveEngine::Sat(portfolio)),
+            Ok(engine) => (
+                Box::new(engine) as Box<dyn Engine>,
+                ActiveEngine::Sat(portfolio),
+            ),
             Err(error) => successor(&portfolio, error)?,
         };
         Ok(ChangingEngine {
@@ -89,7 +96,11 @@ impl ChangingEngine {
         let (engine, active) = match &self.active {
             ActiveEngine::Sat(portfolio) => successor(portfolio, error)?,
             ActiveEngine::States(budget) if budget.has_stopped(&error) => {
-                tracing::info!("{}: {}, so SAT takes over", self.config.model.name(), error.message());
+                tracing::info!(
+                    "{}: {}, so SAT takes over",
+                    self.config.model.name(),
+                    error.message()
+                );
                 (
                     Box::new(self.config.sat(self.config.effort.clone())?) as Box<dyn Engine>,
                     ActiveEngine::Last,
@@ -116,16 +127,29 @@ impl ChangingEngine {
 
     /// As [`ChangingEngine::attempt`], for a question about the runs that are settled.
     fn ask<T>(&mut self, question: impl Fn(&mut dyn Engine) -> Result<T>) -> Result<T> {
-        self.aim_scout(Some(Until { last: self.horizon(), or_rest: false }));
+        self.aim_scout(Some(Until {
+            last: self.horizon(),
+            or_rest: false,
+        }));
         self.attempt(|changing| question(&mut *changing.engine))
     }
 
     /// Brings a new engine as far as the last had settled.
     fn catch_up(&mut self) -> Result<()> {
-        let Some(last) = self.settled else { return Ok(()) };
-        let mut inheriting =
-            Inheriting { inherited: &self.inherited, otherwise: &mut Learning(&self.config) };
-        self.engine.settle(Until { last, or_rest: false }, &mut inheriting)?;
+        let Some(last) = self.settled else {
+            return Ok(());
+        };
+        let mut inheriting = Inheriting {
+            inherited: &self.inherited,
+            otherwise: &mut Learning(&self.config),
+        };
+        self.engine.settle(
+            Until {
+                last,
+                or_rest: false,
+            },
+            &mut inheriting,
+        )?;
         self.engine.set_end(self.end);
         Ok(())
     }
@@ -140,9 +164,13 @@ impl Engine for ChangingEngine {
         self.settled = None;
         self.aim_scout(Some(until));
         self.attempt(|changing| {
-            changing
-                .engine
-                .settle(until, &mut Inheriting { inherited: &changing.inherited, otherwise: settler })
+            changing.engine.settle(
+                until,
+                &mut Inheriting {
+                    inherited: &changing.inherited,
+                    otherwise: settler,
+                },
+            )
         })?;
         self.settled = Some(self.horizon());
         self.end = self.horizon();
@@ -184,7 +212,13 @@ impl Engine for ChangingEngine {
         self.ask(|engine| engine.falsify(formula, name))
     }
 
-    fn holds_on(&mut self, formula: &Expr, binding: &Binding, time: Time, run: &ChoiceTrace) -> Result<bool> {
+    fn holds_on(
+        &mut self,
+        formula: &Expr,
+        binding: &Binding,
+        time: Time,
+        run: &ChoiceTrace,
+    ) -> Result<bool> {
         self.ask(|engine| engine.holds_on(formula, binding, time, run))
     }
 
@@ -205,7 +239,11 @@ impl Engine for ChangingEngine {
     /// Only an engine that has had the turn from the start holds the proofs of all the answers.
     fn certify(&self) -> Result<Option<Certificate>> {
         self.aim_scout(None);
-        if matches!(self.active, ActiveEngine::Sat(_)) { self.engine.certify() } else { Ok(None) }
+        if matches!(self.active, ActiveEngine::Sat(_)) {
+            self.engine.certify()
+        } else {
+            Ok(None)
+        }
     }
 
     fn obligations(&self) -> Vec<&str> {

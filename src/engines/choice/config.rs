@@ -25,8 +25,10 @@ pub enum Preference {
 
 impl Preference {
     /// SAT, whose proofs can be checked, unless it takes very long.
-    pub const PROOFS: Preference =
-        Preference::SatFirst(StatesTrial { due: SAT_WORK_FOR_PROOFS, allowance: SAT_WORK_FOR_PROOFS });
+    pub const PROOFS: Preference = Preference::SatFirst(StatesTrial {
+        due: SAT_WORK_FOR_PROOFS,
+        allowance: SAT_WORK_FOR_PROOFS,
+    });
 }
 
 /// One attempt of the states to take over from SAT.
@@ -50,7 +52,12 @@ pub struct EngineConfig {
 
 impl EngineConfig {
     pub(super) fn sat(&self, effort: Arc<Effort>) -> Result<SatEngine> {
-        SatEngine::new(self.model.clone(), self.symmetry, self.learner.clone(), effort)
+        SatEngine::new(
+            self.model.clone(),
+            self.symmetry,
+            self.learner.clone(),
+            effort,
+        )
     }
 
     pub(super) fn states(&self, budget: Arc<Budget>) -> Result<StatesEngine> {

@@ -2,7 +2,9 @@
 
 use super::config::EngineConfig;
 use crate::base::error::Result;
-use crate::engines::seam::{Answers, Opened, Settler, SiteAnswer, Subject, Visit, knowledge_tested};
+use crate::engines::seam::{
+    Answers, Opened, Settler, SiteAnswer, Subject, Visit, knowledge_tested,
+};
 use crate::language::model::Site;
 
 /// Takes over the answers of an earlier engine, and leaves the other sites to another settler.
@@ -25,11 +27,23 @@ pub struct Learning<'a>(pub &'a EngineConfig);
 
 impl Settler for Learning<'_> {
     fn settle(&mut self, site: &Site, visit: &mut dyn Visit) -> Result<Option<SiteAnswer>> {
-        let EngineConfig { model, symmetry, learner, installed, .. } = self.0;
-        let Some(Opened { mut prover, target }) = visit.open()? else { return Ok(None) };
+        let EngineConfig {
+            model,
+            symmetry,
+            learner,
+            installed,
+            ..
+        } = self.0;
+        let Some(Opened { mut prover, target }) = visit.open()? else {
+            return Ok(None);
+        };
         let subject = Subject::of_test(model, site.test, *symmetry);
         let exact = learner.learn(&mut *prover, target, &subject, &[])?;
-        let positive = knowledge_tested(&model[site.test].formula).is_none_or(|(_, positive)| positive);
-        Ok(Some(SiteAnswer { exact: exact.with_sign(positive), installed: installed(site) }))
+        let positive =
+            knowledge_tested(&model[site.test].formula).is_none_or(|(_, positive)| positive);
+        Ok(Some(SiteAnswer {
+            exact: exact.with_sign(positive),
+            installed: installed(site),
+        }))
     }
 }

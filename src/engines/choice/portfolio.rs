@@ -10,8 +10,8 @@ use super::config::{EngineConfig, Preference, StatesTrial};
 use crate::base::budget::{Budget, Resource, Rival};
 use crate::base::error::Result;
 use crate::base::tuning::choice::{
-    BULKY, GROWTH, HEAD_START, LONG_HORIZON, MANY_ELEMENTS, MARGIN, MOST_STATES_WORK, OTHER, SUITED,
-    TrialSchedule, WIDE_TYPE,
+    BULKY, GROWTH, HEAD_START, LONG_HORIZON, MANY_ELEMENTS, MARGIN, MOST_STATES_WORK, OTHER,
+    SUITED, TrialSchedule, WIDE_TYPE,
 };
 use crate::engines::seam::Until;
 use crate::engines::states::StatesEngine;
@@ -45,10 +45,22 @@ impl Portfolio {
         let schedule = schedule_for(&config.model);
         let first = match preference {
             Preference::SatFirst(trial) => trial,
-            _ => StatesTrial { due: schedule.first_due, allowance: schedule.first_allowance },
+            _ => StatesTrial {
+                due: schedule.first_due,
+                allowance: schedule.first_allowance,
+            },
         };
-        let state = PortfolioState { until: None, sat_work: 0, next_trial: Some(first), outcome: None };
-        Portfolio { config, schedule, state: Mutex::new(state) }
+        let state = PortfolioState {
+            until: None,
+            sat_work: 0,
+            next_trial: Some(first),
+            outcome: None,
+        };
+        Portfolio {
+            config,
+            schedule,
+            state: Mutex::new(state),
+        }
     }
 
     fn state(&self) -> MutexGuard<'_, PortfolioState> {
@@ -83,15 +95,21 @@ impl Portfolio {
         let name = self.config.model.name();
         let sat_work = state.sat_work;
         let spent = budget.spent();
-        let has_run_out = winner.as_ref().is_err_and(|error| budget.has_stopped(error));
+        let has_run_out = winner
+            .as_ref()
+            .is_err_and(|error| budget.has_stopped(error));
         let Some(need) = budget.need().filter(|_| has_run_out) else {
-            tracing::info!("{name}: the states take over, with {spent} operations against SAT's {sat_work}");
+            tracing::info!(
+                "{name}: the states take over, with {spent} operations against SAT's {sat_work}"
+            );
             budget.release();
             state.next_trial = None;
             state.outcome = Some(winner.map(|engine| Winner { engine, budget }));
             return;
         };
-        tracing::info!("{name}: the states would need {need} operations or more, and give up after {spent}");
+        tracing::info!(
+            "{name}: the states would need {need} operations or more, and give up after {spent}"
+        );
         state.next_trial =
             (need < MOST_STATES_WORK).then(|| self.trial((MARGIN * need).max(GROWTH * allowance)));
     }
@@ -112,7 +130,9 @@ impl Rival for Portfolio {
     fn takes_over(&self, work: u64) -> bool {
         let mut state = self.state();
         state.sat_work = work;
-        let Some(until) = state.until else { return false };
+        let Some(until) = state.until else {
+            return false;
+        };
         if let Some(trial) = state.next_trial.filter(|trial| trial.due <= state.sat_work) {
             self.try_states(&mut state, until, trial.allowance);
         }
@@ -133,8 +153,19 @@ fn schedule_for(model: &Model) -> TrialSchedule {
 
 /// Whether the model has what the unrolled circuit is poor at: wide numbers, many ticks or common knowledge.
 fn suits_states(model: &Model) -> bool {
-    let is_wide = model.vars.iter().any(|var| var.role != Role::Pc && model.size(var.ty) > WIDE_TYPE);
-    let is_long = model.horizon.is_some_and(|horizon| horizon.0 > LONG_HORIZON);
-    let is_common = |expr: &Expr| matches!(expr, Expr::Group(group) if group.kind != Group::Distributed);
-    is_wide || is_long || model.tests.iter().any(|test| test.formula.contains(&is_common))
+    let is_wide = model
+        .vars
+        .iter()
+        .any(|var| var.role != Role::Pc && model.size(var.ty) > WIDE_TYPE);
+    let is_long = model
+        .horizon
+        .is_some_and(|horizon| horizon.0 > LONG_HORIZON);
+    let is_common =
+        |expr: &Expr| matches!(expr, Expr::Group(group) if group.kind != Group::Distributed);
+    is_wide
+        || is_long
+        || model
+            .tests
+            .iter()
+            .any(|test| test.formula.contains(&is_common))
 }

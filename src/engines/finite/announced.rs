@@ -27,7 +27,9 @@ impl Packed {
         let width = columns.len().div_ceil(64);
         let mut words = vec![0; rows * width];
         for (at, column) in columns.iter().enumerate() {
-            column.rows(rows).for_each(|row| words[row * width + at / 64] |= 1 << (at % 64));
+            column
+                .rows(rows)
+                .for_each(|row| words[row * width + at / 64] |= 1 << (at % 64));
         }
         Packed { words, width }
     }
@@ -57,8 +59,9 @@ impl Announced {
         budget: &Budget,
     ) -> Result<Announced> {
         let bytes_of_states = graph.nodes() * LIST_BYTES + size_of_val(&states.words[..]);
-        let _room =
-            budget.reserve(bytes_of_states + table_bytes::<((SuccessorSet, usize), Node)>(graph.edges()))?;
+        let _room = budget.reserve(
+            bytes_of_states + table_bytes::<((SuccessorSet, usize), Node)>(graph.edges()),
+        )?;
         let mut announced = Announced {
             successor_set_of: graph.successor_set_of.clone(),
             truths,
@@ -84,7 +87,10 @@ impl Announced {
             0 => ENTRY,
             _ => self.successor_set_of[before as usize - 1],
         };
-        let node = self.states.get_index_of(state).and_then(|state| self.moves.get(&(successor_set, state)));
+        let node = self
+            .states
+            .get_index_of(state)
+            .and_then(|state| self.moves.get(&(successor_set, state)));
         node.map_or(LOST, |&node| MonitorState::from(node) + 1)
     }
 

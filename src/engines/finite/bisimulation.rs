@@ -10,7 +10,11 @@ use crate::base::tuning::states::{EDGE_WORK, ROW_WORK};
 use crate::engines::states::table::RowClasses;
 
 /// Classes of bisimilar nodes. Merging only saves work, so where it is slow each node stays alone.
-pub fn bisimilar(graph: &TransitionGraph, labels: RowClasses, budget: &Budget) -> Result<RowClasses> {
+pub fn bisimilar(
+    graph: &TransitionGraph,
+    labels: RowClasses,
+    budget: &Budget,
+) -> Result<RowClasses> {
     let mut classes = labels;
     for _ in 0..MERGING_ROUNDS {
         if classes.count == graph.nodes() {
@@ -34,7 +38,11 @@ pub fn bisimilar(graph: &TransitionGraph, labels: RowClasses, budget: &Budget) -
 }
 
 /// The graph with a node for each class of nodes that behave alike.
-pub fn quotient(graph: &TransitionGraph, classes: &RowClasses, budget: &Budget) -> Result<TransitionGraph> {
+pub fn quotient(
+    graph: &TransitionGraph,
+    classes: &RowClasses,
+    budget: &Budget,
+) -> Result<TransitionGraph> {
     let successor_sets = bisimilar_successor_sets(graph, classes, budget)?;
     let mut merged = TransitionGraph::default();
     for successor_set in successor_sets.firsts.rows(graph.successor_sets()) {
@@ -44,8 +52,9 @@ pub fn quotient(graph: &TransitionGraph, classes: &RowClasses, budget: &Budget) 
         merged.end_successor_set();
     }
     let examples = classes.firsts.rows(graph.nodes());
-    merged.successor_set_of =
-        examples.map(|node| successor_sets.of_row[graph.successor_set_of[node] as usize]).collect();
+    merged.successor_set_of = examples
+        .map(|node| successor_sets.of_row[graph.successor_set_of[node] as usize])
+        .collect();
     merged.count_memory(budget)?;
     Ok(merged)
 }
@@ -55,7 +64,10 @@ fn bisimilar_successor_sets(
     classes: &RowClasses,
     budget: &Budget,
 ) -> Result<RowClasses> {
-    budget.hold(graph.successor_sets() * LIST_BYTES + graph.edges() * size_of::<Node>(), 1)?;
+    budget.hold(
+        graph.successor_sets() * LIST_BYTES + graph.edges() * size_of::<Node>(),
+        1,
+    )?;
     Ok(RowClasses::of_keys(
         graph.successor_sets(),
         (0..graph.successor_sets() as SuccessorSet)
@@ -64,9 +76,16 @@ fn bisimilar_successor_sets(
 }
 
 /// The classes that a successor set leads to, in order.
-fn reached(graph: &TransitionGraph, classes: &RowClasses, successor_set: SuccessorSet) -> Vec<Node> {
-    let mut reached =
-        graph.targets(successor_set).iter().map(|&node| classes.of_row[node as usize]).collect_vec();
+fn reached(
+    graph: &TransitionGraph,
+    classes: &RowClasses,
+    successor_set: SuccessorSet,
+) -> Vec<Node> {
+    let mut reached = graph
+        .targets(successor_set)
+        .iter()
+        .map(|&node| classes.of_row[node as usize])
+        .collect_vec();
     reached.sort_unstable();
     reached.dedup();
     reached

@@ -39,9 +39,21 @@ impl System {
         let mut announced = Announced::default();
         for _ in 0..limits::ANNOUNCEMENT_ROUNDS {
             let predicates = &|test, member| predicates(test, member);
-            let (graph, found) =
-                explore(&Program { model, predicates, needs: &needs, announced: &announced, budget }, live)?;
-            tracing::info!("the finite system has {} nodes and {} edges", graph.nodes(), graph.edges());
+            let (graph, found) = explore(
+                &Program {
+                    model,
+                    predicates,
+                    needs: &needs,
+                    announced: &announced,
+                    budget,
+                },
+                live,
+            )?;
+            tracing::info!(
+                "the finite system has {} nodes and {} edges",
+                graph.nodes(),
+                graph.edges()
+            );
             let violation = found.violation;
             let system = System::new(model, graph, found, budget)?;
             match system.clone().better_announcements(&needs, &announced)? {
@@ -50,32 +62,54 @@ impl System {
             }
         }
         let rounds = limits::ANNOUNCEMENT_ROUNDS;
-        Err(Error::limit(format!("announcements about knowledge still end new runs after {rounds} rounds")))
+        Err(Error::limit(format!(
+            "announcements about knowledge still end new runs after {rounds} rounds"
+        )))
     }
 
     /// The announcements as they are in this system, unless they are what they were taken to be.
-    fn better_announcements(mut self, needs: &Needs, taken: &Announced) -> Result<Option<Announced>> {
-        let Some(has_ended) = self.model().has_ended().filter(|_| !needs.announcements.is_empty()) else {
+    fn better_announcements(
+        mut self,
+        needs: &Needs,
+        taken: &Announced,
+    ) -> Result<Option<Announced>> {
+        let Some(has_ended) = self
+            .model()
+            .has_ended()
+            .filter(|_| !needs.announcements.is_empty())
+        else {
             return Ok(None);
         };
-        let truths =
-            needs.announcements.iter().map(|(instance, binding)| self.truth(&instance.expr, binding));
+        let truths = needs
+            .announcements
+            .iter()
+            .map(|(instance, binding)| self.truth(&instance.expr, binding));
         let truths: Vec<Column> = truths.try_collect()?;
         let has_ended = self.truth(&has_ended, &Binding::default())?;
         let truths = truths.iter().map(|truth| self.fit(truth)).collect_vec();
-        let columns = self.found.state.columns().map(|column| self.fit(column)).collect_vec();
-        self.budget().spend_on_rows(self.nodes() + self.graph.edges(), columns.len())?;
+        let columns = self
+            .found
+            .state
+            .columns()
+            .map(|column| self.fit(column))
+            .collect_vec();
+        self.budget()
+            .spend_on_rows(self.nodes() + self.graph.edges(), columns.len())?;
         let states = Packed::new(&columns.iter().collect_vec(), self.nodes());
 
-        let product = self
-            .graph
-            .product(|before, node| taken.step(before, states.row(node as usize)), self.budget())?;
+        let product = self.graph.product(
+            |before, node| taken.step(before, states.row(node as usize)),
+            self.budget(),
+        )?;
         let is_as_taken = product.memories.iter().enumerate().all(|(copy, &memory)| {
             let node = product.original(copy);
             let mut each = truths.iter().enumerate();
-            has_ended.get(node) || each.all(|(at, truth)| truth.get(node) == taken.is_true(at, memory))
+            has_ended.get(node)
+                || each.all(|(at, truth)| truth.get(node) == taken.is_true(at, memory))
         });
         let is_better = !is_as_taken && !Planted::TrustedAnnouncement.is_planted();
-        is_better.then(|| Announced::new(&self.graph, &states, truths, self.budget())).transpose()
+        is_better
+            .then(|| Announced::new(&self.graph, &states, truths, self.budget()))
+            .transpose()
     }
 }

@@ -19,7 +19,11 @@ pub struct Cycle {
 impl Cycle {
     /// The value that stands for `count`.
     pub fn reduce(self, count: u64) -> u64 {
-        if count < self.from { count } else { self.from + (count - self.from) % self.period }
+        if count < self.from {
+            count
+        } else {
+            self.from + (count - self.from) % self.period
+        }
     }
 }
 
@@ -50,19 +54,28 @@ impl Counters {
         if !expr.contains(&is_counter) {
             return Ok(());
         }
-        self.demand(expr, Need::up_to(size(expr, ranges).ok_or_else(unbounded)?), ranges)
+        self.demand(
+            expr,
+            Need::up_to(size(expr, ranges).ok_or_else(unbounded)?),
+            ranges,
+        )
     }
 
     /// The same for an assignment, where a value or an index only has to be seen to leave its range.
     pub fn admit_assignment(&mut self, place: &Place, value: &Expr, ranges: &Ranges) -> Result<()> {
         self.admit_indices(place, ranges)?;
-        self.demand(value, Need::up_to(size_of_type(ranges.model[place.var].ty, ranges)), ranges)
+        self.demand(
+            value,
+            Need::up_to(size_of_type(ranges.model[place.var].ty, ranges)),
+            ranges,
+        )
     }
 
     fn admit_indices(&mut self, place: &Place, ranges: &Ranges) -> Result<()> {
         let mut indices = place.indices.iter().zip(&ranges.model[place.var].dims);
-        indices
-            .try_for_each(|(index, &dim)| self.demand(index, Need::up_to(size_of_type(dim, ranges)), ranges))
+        indices.try_for_each(|(index, &dim)| {
+            self.demand(index, Need::up_to(size_of_type(dim, ranges)), ranges)
+        })
     }
 
     fn demand(&mut self, expr: &Expr, need: Need, ranges: &Ranges) -> Result<()> {
@@ -78,28 +91,50 @@ impl Counters {
             }
             Expr::Read(place) => self.admit_indices(place, ranges),
             Expr::Compare(_, a, b) => self.compared(a, b, ranges),
-            Expr::OneOf(value, listed) => listed.iter().try_for_each(|one| self.compared(value, one, ranges)),
+            Expr::OneOf(value, listed) => listed
+                .iter()
+                .try_for_each(|one| self.compared(value, one, ranges)),
             Expr::Arith(op, a, b) => self.operands(*op, (a, b), need, ranges),
-            Expr::Abs(inner) | Expr::Cast(inner) | Expr::Old(inner) => self.demand(inner, need, ranges),
-            Expr::If(condition, a, b) | Expr::Last { when: condition, value: a, otherwise: b } => {
+            Expr::Abs(inner) | Expr::Cast(inner) | Expr::Old(inner) => {
+                self.demand(inner, need, ranges)
+            }
+            Expr::If(condition, a, b)
+            | Expr::Last {
+                when: condition,
+                value: a,
+                otherwise: b,
+            } => {
                 self.admit(condition, ranges)?;
                 self.demand(a, need, ranges)?;
                 self.demand(b, need, ranges)
             }
-            Expr::Fold { op, binder, filter, body, .. }
-                if if *op == Arith::Add { is_total(body) } else { need.modulus == 1 } =>
+            Expr::Fold {
+                op,
+                binder,
+                filter,
+                body,
+                ..
+            } if if *op == Arith::Add {
+                is_total(body)
+            } else {
+                need.modulus == 1
+            } =>
             {
                 let inner = ranges.inside(Some(binder));
                 self.admit(filter, &inner)?;
                 self.demand(body, need, &inner)
             }
             // Everybody knows the time.
-            Expr::Knows(knows) if matches!(knows.mode, Knowing::Value(_)) && knows.body == Expr::Time => {
+            Expr::Knows(knows)
+                if matches!(knows.mode, Knowing::Value(_)) && knows.body == Expr::Time =>
+            {
                 self.lengthen(&Expr::Time, Need::up_to(0))
             }
             _ => {
                 let mut parts = expr.parts().into_iter().enumerate();
-                parts.try_for_each(|(at, part)| self.admit(part, &ranges.inside(expr.binder_in_part(at))))
+                parts.try_for_each(|(at, part)| {
+                    self.admit(part, &ranges.inside(expr.binder_in_part(at)))
+                })
             }
         }
     }
@@ -110,8 +145,17 @@ impl Counters {
         self.demand(b, need, ranges)
     }
 
-    fn operands(&mut self, op: Arith, (a, b): (&Expr, &Expr), need: Need, ranges: &Ranges) -> Result<()> {
-        let Need { size: most, modulus } = need;
+    fn operands(
+        &mut self,
+        op: Arith,
+        (a, b): (&Expr, &Expr),
+        need: Need,
+        ranges: &Ranges,
+    ) -> Result<()> {
+        let Need {
+            size: most,
+            modulus,
+        } = need;
         let bounded = size(b, ranges).or(size(a, ranges));
         let need = match (op, bounded) {
             (Arith::Div | Arith::Mod, _) => {
@@ -119,13 +163,25 @@ impl Counters {
                 let multiple = divisors.clone().fold(1, least_common_multiple);
                 let size = (most + 1).saturating_mul(*divisors.end());
                 match op {
-                    Arith::Mod => Need { size: 0, modulus: multiple },
+                    Arith::Mod => Need {
+                        size: 0,
+                        modulus: multiple,
+                    },
                     _ if modulus == 1 => Need::up_to(size),
-                    _ => Need { size, modulus: modulus.saturating_mul(multiple) },
+                    _ => Need {
+                        size,
+                        modulus: modulus.saturating_mul(multiple),
+                    },
                 }
             }
-            (Arith::Add | Arith::Sub, Some(other)) => Need { size: most.saturating_add(other), modulus },
-            (Arith::Min | Arith::Max, Some(other)) => Need { size: most.max(other), modulus },
+            (Arith::Add | Arith::Sub, Some(other)) => Need {
+                size: most.saturating_add(other),
+                modulus,
+            },
+            (Arith::Min | Arith::Max, Some(other)) => Need {
+                size: most.max(other),
+                modulus,
+            },
             (Arith::Mul, Some(_)) => need,
             (Arith::Add, None) if is_total(a) && is_total(b) => need,
             (Arith::Min | Arith::Max, None) if modulus == 1 => need,
@@ -136,7 +192,10 @@ impl Counters {
     }
 
     fn lengthen(&mut self, counter: &Expr, need: Need) -> Result<()> {
-        let cycle = self.0.entry(counter.clone()).or_insert(Cycle { from: 0, period: 1 });
+        let cycle = self
+            .0
+            .entry(counter.clone())
+            .or_insert(Cycle { from: 0, period: 1 });
         let beyond = u64::from(!Planted::ShortCycle.is_planted());
         cycle.from = cycle.from.max(need.size.saturating_add(beyond));
         cycle.period = least_common_multiple(cycle.period, need.modulus);
@@ -152,7 +211,9 @@ impl Counters {
 }
 
 fn unbounded() -> Error {
-    Error::limit("`time` or `times` is used other than in a comparison with bounded values, or modulo one")
+    Error::limit(
+        "`time` or `times` is used other than in a comparison with bounded values, or modulo one",
+    )
 }
 
 fn is_counter(expr: &Expr) -> bool {
@@ -163,7 +224,11 @@ fn is_counter(expr: &Expr) -> bool {
 fn is_total(expr: &Expr) -> bool {
     match expr {
         Expr::Arith(Arith::Add, a, b) => is_total(a) && is_total(b),
-        Expr::Fold { op: Arith::Add, body, .. } => is_total(body),
+        Expr::Fold {
+            op: Arith::Add,
+            body,
+            ..
+        } => is_total(body),
         _ => is_counter(expr),
     }
 }
@@ -180,14 +245,26 @@ fn size(expr: &Expr, ranges: &Ranges) -> Option<u64> {
         Expr::Arith(Arith::Mul, a, b) => Some(of(a)?.saturating_mul(of(b)?)),
         Expr::Arith(Arith::Min, a, b) if is_total(a) => of(b),
         Expr::Arith(Arith::Min, a, b) if is_total(b) => of(a),
-        Expr::Arith(_, a, b) | Expr::If(_, a, b) | Expr::Last { value: a, otherwise: b, .. } => {
-            Some(of(a)?.max(of(b)?))
-        }
+        Expr::Arith(_, a, b)
+        | Expr::If(_, a, b)
+        | Expr::Last {
+            value: a,
+            otherwise: b,
+            ..
+        } => Some(of(a)?.max(of(b)?)),
         Expr::Abs(inner) | Expr::Cast(inner) | Expr::Old(inner) => of(inner),
         Expr::Let { binder, body, .. } => size(body, &ranges.inside(Some(binder))),
-        Expr::Fold { binder, body, empty, .. } => {
+        Expr::Fold {
+            binder,
+            body,
+            empty,
+            ..
+        } => {
             let each = size(body, &ranges.inside(Some(binder)))?;
-            Some(each.saturating_mul(ranges.model.size(binder.ty) as u64).max(empty.unsigned_abs().into()))
+            Some(
+                each.saturating_mul(ranges.model.size(binder.ty) as u64)
+                    .max(empty.unsigned_abs().into()),
+            )
         }
         // The others are bounded by their types, whatever their parts are.
         _ => Some(magnitude(ranges.of(expr)).max(1)),
@@ -199,12 +276,20 @@ fn size_of_type(ty: Type, ranges: &Ranges) -> u64 {
 }
 
 fn magnitude(interval: Interval) -> u64 {
-    interval.lo.unsigned_abs().max(interval.hi.unsigned_abs()).into()
+    interval
+        .lo
+        .unsigned_abs()
+        .max(interval.hi.unsigned_abs())
+        .into()
 }
 
 /// The values that a divisor can have. Past a few hundred of them, no cycle would be short enough.
 fn divisors(divisor: &Expr, ranges: &Ranges) -> Option<std::ops::RangeInclusive<u64>> {
-    let least = if divisor.contains(&is_counter) { 1 } else { ranges.of(divisor).lo.max(1) as u64 };
+    let least = if divisor.contains(&is_counter) {
+        1
+    } else {
+        ranges.of(divisor).lo.max(1) as u64
+    };
     let most = size(divisor, ranges)?.max(least);
     (most - least <= Interval::TIME.hi as u64).then_some(least..=most)
 }

@@ -17,7 +17,11 @@ pub struct Distinct {
 impl Distinct {
     /// A row has at least one word.
     pub fn new(width: usize) -> Distinct {
-        Distinct { width, words: Vec::new(), index: HashIndex::default() }
+        Distinct {
+            width,
+            words: Vec::new(),
+            index: HashIndex::default(),
+        }
     }
 
     pub fn len(&self) -> usize {

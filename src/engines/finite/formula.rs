@@ -19,9 +19,19 @@ pub struct GroundFormula {
 
 impl GroundFormula {
     pub fn of(expr: &Expr, binding: &Binding) -> GroundFormula {
-        let slots = binding.entries().map(|(slot, _)| slot).filter(|&slot| expr.mentions(slot));
-        let indices = slots.sorted().dedup().map(|slot| (slot, binding.get(slot))).collect();
-        GroundFormula { expr: expr.clone(), indices }
+        let slots = binding
+            .entries()
+            .map(|(slot, _)| slot)
+            .filter(|&slot| expr.mentions(slot));
+        let indices = slots
+            .sorted()
+            .dedup()
+            .map(|slot| (slot, binding.get(slot)))
+            .collect();
+        GroundFormula {
+            expr: expr.clone(),
+            indices,
+        }
     }
 }
 
@@ -40,16 +50,27 @@ impl Compiled {
         (expr, binding): (&Expr, &Binding),
         budget: &Budget,
     ) -> Result<Compiled> {
-        let FormulaCircuit { mut circuit, value, runtime_checks } = Compiler::new(
-            model,
-            context,
-            Time(0),
-            budget,
-        )
-        .formula(expr, binding, None, Checks::Everywhere)?;
-        let out_of_range =
-            circuit.any(&runtime_checks.iter().map(|runtime_check| runtime_check.when).collect_vec());
-        Ok(Compiled { circuit, value, out_of_range })
+        let FormulaCircuit {
+            mut circuit,
+            value,
+            runtime_checks,
+        } = Compiler::new(model, context, Time(0), budget).formula(
+            expr,
+            binding,
+            None,
+            Checks::Everywhere,
+        )?;
+        let out_of_range = circuit.any(
+            &runtime_checks
+                .iter()
+                .map(|runtime_check| runtime_check.when)
+                .collect_vec(),
+        );
+        Ok(Compiled {
+            circuit,
+            value,
+            out_of_range,
+        })
     }
 
     pub fn values(&self, rows: Rows, budget: &Budget) -> Result<IntColumn> {
@@ -79,7 +100,12 @@ pub fn evaluate(
 
 /// A list of numbers as columns of digits.
 pub fn values_of(list: &[Value]) -> IntColumn {
-    let (lo, hi) = list.iter().copied().minmax().into_option().unwrap_or_default();
+    let (lo, hi) = list
+        .iter()
+        .copied()
+        .minmax()
+        .into_option()
+        .unwrap_or_default();
     let digit = |at: usize| list.iter().map(|value| value >> at & 1 == 1).collect();
     IntColumn {
         lo: lo.into(),

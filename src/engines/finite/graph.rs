@@ -44,7 +44,8 @@ impl MonitorProduct {
     /// The node that a node is, or is a copy of.
     pub fn original(&self, node: usize) -> usize {
         let originals = self.memories.len() - self.copied_from.len();
-        node.checked_sub(originals).map_or(node, |copy| self.copied_from[copy] as usize)
+        node.checked_sub(originals)
+            .map_or(node, |copy| self.copied_from[copy] as usize)
     }
 }
 
@@ -56,7 +57,10 @@ struct Pairs {
 
 impl Pairs {
     fn new(things: usize) -> Pairs {
-        Pairs { first: vec![None; things], later: FxHashMap::default() }
+        Pairs {
+            first: vec![None; things],
+            later: FxHashMap::default(),
+        }
     }
 
     fn bytes(&self) -> usize {
@@ -64,11 +68,19 @@ impl Pairs {
     }
 
     /// The number of a pair. `number` gives it one if it has none, and is told whether it is the thing's first.
-    fn number(&mut self, thing: u32, memory: MonitorState, number: impl FnOnce(bool) -> u32) -> u32 {
+    fn number(
+        &mut self,
+        thing: u32,
+        memory: MonitorState,
+        number: impl FnOnce(bool) -> u32,
+    ) -> u32 {
         match self.first[thing as usize] {
             None => self.first[thing as usize].insert((memory, number(true))).1,
             Some((first, known)) if first == memory => known,
-            Some(_) => *self.later.entry((thing, memory)).or_insert_with(|| number(false)),
+            Some(_) => *self
+                .later
+                .entry((thing, memory))
+                .or_insert_with(|| number(false)),
         }
     }
 }
@@ -107,7 +119,9 @@ impl TransitionGraph {
     }
 
     fn range(&self, successor_set: SuccessorSet) -> Range<usize> {
-        let start = successor_set.checked_sub(1).map_or(0, |before| self.ends[before as usize]);
+        let start = successor_set
+            .checked_sub(1)
+            .map_or(0, |before| self.ends[before as usize]);
         start as usize..self.ends[successor_set as usize] as usize
     }
 
@@ -120,7 +134,9 @@ impl TransitionGraph {
     }
 
     pub fn way(&self, successor_set: SuccessorSet, target: Node) -> Option<WitnessId> {
-        self.range(successor_set).find(|&edge| self.targets[edge] == target).map(|edge| self.ways[edge])
+        self.range(successor_set)
+            .find(|&edge| self.targets[edge] == target)
+            .map(|edge| self.ways[edge])
     }
 
     /// Runs a machine along every path. `step` gives its memory once it has read one more node.
@@ -140,15 +156,20 @@ impl TransitionGraph {
         mut step: impl FnMut(MonitorState, Node, usize) -> Result<MonitorState>,
         budget: &Budget,
     ) -> Result<MonitorProduct> {
-        let mut graph =
-            TransitionGraph { successor_set_of: vec![ENTRY; self.nodes()], ..TransitionGraph::default() };
+        let mut graph = TransitionGraph {
+            successor_set_of: vec![ENTRY; self.nodes()],
+            ..TransitionGraph::default()
+        };
         let mut memories = vec![0; self.nodes()];
         let mut copied_from = Vec::new();
         let mut nodes = Pairs::new(self.nodes());
         let mut successor_sets = Pairs::new(self.successor_sets());
         let mut pending = vec![(ENTRY, start)];
         while let Some(&(successor_set, before)) = pending.get(graph.successor_sets()) {
-            budget.spend(1, ROW_WORK + 2 * EDGE_WORK * self.range(successor_set).len())?;
+            budget.spend(
+                1,
+                ROW_WORK + 2 * EDGE_WORK * self.range(successor_set).len(),
+            )?;
             graph.count_memory(budget)?;
             budget.hold(
                 nodes.bytes()
@@ -160,7 +181,11 @@ impl TransitionGraph {
                 let target = self.targets[edge];
                 let memory = step(before, target, position)?;
                 let node = nodes.number(target, memory, |is_first| {
-                    let node = if is_first { target as usize } else { memories.len() };
+                    let node = if is_first {
+                        target as usize
+                    } else {
+                        memories.len()
+                    };
                     if !is_first {
                         copied_from.push(target);
                         memories.push(0);
@@ -168,10 +193,11 @@ impl TransitionGraph {
                     }
                     let old_successor_set = self.successor_set_of[target as usize];
                     memories[node] = memory;
-                    graph.successor_set_of[node] = successor_sets.number(old_successor_set, memory, |_| {
-                        pending.push((old_successor_set, memory));
-                        pending.len() as SuccessorSet - 1
-                    });
+                    graph.successor_set_of[node] =
+                        successor_sets.number(old_successor_set, memory, |_| {
+                            pending.push((old_successor_set, memory));
+                            pending.len() as SuccessorSet - 1
+                        });
                     node as Node
                 });
                 graph.add_edge(node, self.ways[edge]);
@@ -179,6 +205,10 @@ impl TransitionGraph {
             graph.end_successor_set();
         }
         graph.count_memory(budget)?;
-        Ok(MonitorProduct { graph, memories, copied_from })
+        Ok(MonitorProduct {
+            graph,
+            memories,
+            copied_from,
+        })
     }
 }

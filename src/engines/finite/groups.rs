@@ -34,14 +34,21 @@ impl Worlds for System {
 
 impl System {
     /// Where a group knows a fact, which stands in place of its own.
-    pub fn group_knows(&mut self, group: &GroupKnows, binding: &Binding, fact: &Column) -> Result<Column> {
+    pub fn group_knows(
+        &mut self,
+        group: &GroupKnows,
+        binding: &Binding,
+        fact: &Column,
+    ) -> Result<Column> {
         let model = self.model().clone();
         let participants = self.participants(&model, group, binding)?;
         let is_belief = group.kind == Group::CommonBelief;
         match (group.kind, model.semantics) {
             (Group::Distributed, _) => self.distributed(&participants, fact),
             (_, Semantics::Clock) => self.common_by_the_clock(&participants, fact, is_belief),
-            (_, Semantics::PerfectRecall) => self.common_with_recall(&participants, fact, is_belief),
+            (_, Semantics::PerfectRecall) => {
+                self.common_with_recall(&participants, fact, is_belief)
+            }
         }
     }
 
@@ -74,11 +81,18 @@ impl System {
         is_belief: bool,
     ) -> Result<Column> {
         // Each has a letter for every node, and a table of the nodes of one time by their letters.
-        let _room = self.budget().reserve(participants.len() * self.nodes() * 4 * size_of::<usize>())?;
+        let _room = self
+            .budget()
+            .reserve(participants.len() * self.nodes() * 4 * size_of::<usize>())?;
         let fact = self.fit(fact);
-        let insides = participants.iter().map(|participant| self.fit(&participant.inside)).collect_vec();
-        let letters =
-            participants.iter().map(|participant| self.observations(&[participant.member])).collect_vec();
+        let insides = participants
+            .iter()
+            .map(|participant| self.fit(&participant.inside))
+            .collect_vec();
+        let letters = participants
+            .iter()
+            .map(|participant| self.observations(&[participant.member]))
+            .collect_vec();
         // Among the nodes of one time, a view is a present observation.
         self.label_by_phase(|nodes| {
             let rows = || nodes.iter().map(|&node| node as usize);
@@ -87,10 +101,13 @@ impl System {
                 Lists::of_pairs(classes.count, classes.of_row.iter().copied().zip(0..))
             };
             let views = letters.iter().map(views_of).collect_vec();
-            let partition =
-                |(views, inside): (_, &Column)| Partition { views, inside: inside.gather(rows()) };
+            let partition = |(views, inside): (_, &Column)| Partition {
+                views,
+                inside: inside.gather(rows()),
+            };
             let partitions = views.iter().zip(&insides).map(partition).collect_vec();
-            let common = common_by_search(nodes.len(), &partitions, &fact.gather(rows()), is_belief);
+            let common =
+                common_by_search(nodes.len(), &partitions, &fact.gather(rows()), is_belief);
             (0..nodes.len()).map(|at| common.get(at)).collect()
         })
     }

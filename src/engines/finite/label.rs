@@ -28,13 +28,20 @@ impl System {
             return Ok(Column::FALSE);
         };
         self.admit(&probe, binding)?;
-        self.compile(&probe, binding)?.out_of_range((self.nodes(), &|column| self.fit(column)), self.budget())
+        self.compile(&probe, binding)?
+            .out_of_range((self.nodes(), &|column| self.fit(column)), self.budget())
     }
 
     /// Who a `K` speaks of.
     pub fn knower(&self, knows: &Knows, binding: &Binding) -> Member {
-        let index = knows.index.as_ref().and_then(|index| index.fold(self.model(), binding));
-        Member { agent: knows.agent, index: index.unwrap_or(0) }
+        let index = knows
+            .index
+            .as_ref()
+            .and_then(|index| index.fold(self.model(), binding));
+        Member {
+            agent: knows.agent,
+            index: index.unwrap_or(0),
+        }
     }
 
     /// Lengthens the counters' cycles for an expression. The numbers that came of shorter ones are forgotten.
@@ -42,15 +49,17 @@ impl System {
         let mut counters = self.counters.clone();
         counters.admit(expr, &Ranges::of_binding(self.model(), binding))?;
         if counters != self.counters {
-            self.labels
-                .retain(|label, _| !matches!(label.expr, Expr::Time | Expr::Times(_) | Expr::Last { .. }));
+            self.labels.retain(|label, _| {
+                !matches!(label.expr, Expr::Time | Expr::Times(_) | Expr::Last { .. })
+            });
             self.counters = counters;
         }
         Ok(())
     }
 
     fn admitted(&mut self, expr: &Expr, binding: &Binding) -> Result<IntColumn> {
-        self.compile(expr, binding)?.values((self.nodes(), &|column| self.fit(column)), self.budget())
+        self.compile(expr, binding)?
+            .values((self.nodes(), &|column| self.fit(column)), self.budget())
     }
 
     fn compile(&mut self, expr: &Expr, binding: &Binding) -> Result<Compiled> {
@@ -74,21 +83,33 @@ impl System {
                 self.group_knows(group, binding, &fact)?
             }
             _ if expr.is_past() || *expr == Expr::Time => return self.monitor(expr, binding),
-            _ => return Err(Error::internal("a formula about the future is no label of a node")),
+            _ => {
+                return Err(Error::internal(
+                    "a formula about the future is no label of a node",
+                ));
+            }
         };
         Ok(IntColumn::of_truth(truth))
     }
 
     fn monitor(&mut self, expr: &Expr, binding: &Binding) -> Result<IntColumn> {
         let monitor = Monitor::of(expr, binding, self.model(), &self.counters)?;
-        let inputs: Vec<IntColumn> =
-            monitor.inputs.iter().map(|input| self.admitted(input, binding)).try_collect()?;
-        let inputs = inputs.iter().map(|input| self.fit_values(input)).collect_vec();
-        let step =
-            |before: MonitorState, node: Node| monitor.step(before, |input| inputs[input].get(node as usize));
+        let inputs: Vec<IntColumn> = monitor
+            .inputs
+            .iter()
+            .map(|input| self.admitted(input, binding))
+            .try_collect()?;
+        let inputs = inputs
+            .iter()
+            .map(|input| self.fit_values(input))
+            .collect_vec();
+        let step = |before: MonitorState, node: Node| {
+            monitor.step(before, |input| inputs[input].get(node as usize))
+        };
         let product = self.graph.product(step, self.budget())?;
-        let value =
-            |(node, &memory)| monitor.value(memory, |input| inputs[input].get(product.original(node)));
+        let value = |(node, &memory)| {
+            monitor.value(memory, |input| inputs[input].get(product.original(node)))
+        };
         let values = values_of(&product.memories.iter().enumerate().map(value).collect_vec());
         self.adopt(product);
         Ok(values)

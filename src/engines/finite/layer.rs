@@ -52,12 +52,19 @@ impl<'a> NodeTable<'a> {
 
     pub fn values(&mut self, expr: &Expr, binding: &Binding) -> Result<IntColumn> {
         let Program { model, budget, .. } = self.program;
-        Compiled::new(model, self, (expr, binding), budget)?.values((self.rows, &Column::clone), budget)
+        Compiled::new(model, self, (expr, binding), budget)?
+            .values((self.rows, &Column::clone), budget)
     }
 
     fn monitored(&self, expr: &Expr, binding: &Binding) -> Result<IntColumn> {
-        let position = self.program.needs.monitors.get_index_of(&GroundFormula::of(expr, binding));
-        let values = position.and_then(|position| self.monitored.get(position)).cloned();
+        let position = self
+            .program
+            .needs
+            .monitors
+            .get_index_of(&GroundFormula::of(expr, binding));
+        let values = position
+            .and_then(|position| self.monitored.get(position))
+            .cloned();
         values.ok_or_else(|| Error::internal("the program reads a past that it does not remember"))
     }
 }
@@ -69,23 +76,43 @@ impl TableContext for NodeTable<'_> {
 
     fn time(&mut self) -> Result<Option<IntColumn>> {
         let is_setup = self.state.cells().next().is_none();
-        if is_setup { Ok(None) } else { self.monitored(&Expr::Time, &Binding::default()).map(Some) }
+        if is_setup {
+            Ok(None)
+        } else {
+            self.monitored(&Expr::Time, &Binding::default()).map(Some)
+        }
     }
 
     fn modal(&mut self, expr: &Expr, binding: &Binding) -> Result<IntColumn> {
         if expr.has_knowledge() {
-            let position = self.program.needs.announcements.get_index_of(&GroundFormula::of(expr, binding));
+            let position = self
+                .program
+                .needs
+                .announcements
+                .get_index_of(&GroundFormula::of(expr, binding));
             let values = position.map(|position| self.announcements[position].clone());
-            return values.ok_or_else(|| Error::internal("a program asks about knowledge outside a test"));
+            return values
+                .ok_or_else(|| Error::internal("a program asks about knowledge outside a test"));
         }
-        if expr.is_past() { self.monitored(expr, binding) } else { self.values(expr, binding) }
+        if expr.is_past() {
+            self.monitored(expr, binding)
+        } else {
+            self.values(expr, binding)
+        }
     }
 
     fn test(&mut self, site: Site, circuit: &mut ColumnCircuit, reached: Lit) -> Result<Column> {
-        let Program { model, predicates, .. } = self.program;
-        let anywhere = self.asked.entry((site.test, site.indices.clone())).or_insert(Lit::FALSE);
+        let Program {
+            model, predicates, ..
+        } = self.program;
+        let anywhere = self
+            .asked
+            .entry((site.test, site.indices.clone()))
+            .or_insert(Lit::FALSE);
         *anywhere = circuit.or(*anywhere, reached);
-        let Some(predicate) = predicates(site.test, model.tester(&site)) else { return Ok(Column::FALSE) };
+        let Some(predicate) = predicates(site.test, model.tester(&site)) else {
+            return Ok(Column::FALSE);
+        };
         Ok(self.values(predicate, &model.site_binding(&site))?.truth())
     }
 }

@@ -87,11 +87,17 @@ impl SubsetAutomaton {
     /// Where an observation leads, unless it cannot come next.
     pub fn after(&self, state: SubsetState, letter: ObservationId) -> Option<SubsetState> {
         let moves = &self.moves[state as usize];
-        moves.binary_search_by_key(&letter, |&(letter, _)| letter).ok().map(|at| moves[at].1)
+        moves
+            .binary_search_by_key(&letter, |&(letter, _)| letter)
+            .ok()
+            .map(|at| moves[at].1)
     }
 
     /// The states as the nodes of a graph, with the letter that leads to each.
-    pub(super) fn as_graph(&self, budget: &Budget) -> Result<(TransitionGraph, Vec<ObservationId>)> {
+    pub(super) fn as_graph(
+        &self,
+        budget: &Budget,
+    ) -> Result<(TransitionGraph, Vec<ObservationId>)> {
         let mut graph = TransitionGraph::default();
         let mut entered_by = vec![ObservationId::MAX; self.moves.len()];
         for moves in &self.moves {
@@ -141,7 +147,11 @@ impl<'a> Image<'a> {
         {
             let targets = self.graph.targets(successor_set);
             edges += targets.len();
-            nodes.extend(targets.iter().filter(|&&node| is_new(&mut self.nodes_met[node as usize])));
+            nodes.extend(
+                targets
+                    .iter()
+                    .filter(|&&node| is_new(&mut self.nodes_met[node as usize])),
+            );
         }
         budget.spend(edges + 8 * nodes.len(), EDGE_WORK)?;
         Ok(nodes)

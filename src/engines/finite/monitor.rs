@@ -25,21 +25,35 @@ enum MonitorKind {
     /// Remembers a bit for now and for each of so many earlier times.
     Delay(u32),
     /// Remembers how far the latch is from its start. One that counts runs round a cycle.
-    Latch { start: Value, next: Term, output: Term, cycle: Option<Cycle> },
+    Latch {
+        start: Value,
+        next: Term,
+        output: Term,
+        cycle: Option<Cycle>,
+    },
 }
 
 impl Monitor {
     /// The monitor for `time` or an operator of the past, which `counters` must have admitted.
-    pub fn of(expr: &Expr, binding: &Binding, model: &Model, counters: &Counters) -> Result<Monitor> {
+    pub fn of(
+        expr: &Expr,
+        binding: &Binding,
+        model: &Model,
+        counters: &Counters,
+    ) -> Result<Monitor> {
         let cycle = counters.cycle(expr);
         Ok(match (expr.lower_past(model, binding), cycle) {
-            (Some(Past::Delay(inner, ticks @ ..=LONGEST_DELAY)), _) => {
-                Monitor { kind: MonitorKind::Delay(ticks), inputs: vec![inner.clone()] }
-            }
+            (Some(Past::Delay(inner, ticks @ ..=LONGEST_DELAY)), _) => Monitor {
+                kind: MonitorKind::Delay(ticks),
+                inputs: vec![inner.clone()],
+            },
             (Some(Past::Delay(inner, ticks)), _) => {
                 let rest = Expr::Int((ticks - LONGEST_DELAY) as Value);
                 let earlier = Expr::Ago(Box::new(inner.clone()), Box::new(rest));
-                Monitor { kind: MonitorKind::Delay(LONGEST_DELAY), inputs: vec![earlier] }
+                Monitor {
+                    kind: MonitorKind::Delay(LONGEST_DELAY),
+                    inputs: vec![earlier],
+                }
             }
             (Some(Past::Latch(latch)), _) => {
                 let mut inputs = Vec::new();
@@ -48,7 +62,15 @@ impl Monitor {
                     None => Term::by_cases(&latch, model, &mut inputs),
                 };
                 let output = Term::of(&latch.output, &latch, &mut inputs)?;
-                Monitor { kind: MonitorKind::Latch { start: latch.start, next, output, cycle }, inputs }
+                Monitor {
+                    kind: MonitorKind::Latch {
+                        start: latch.start,
+                        next,
+                        output,
+                        cycle,
+                    },
+                    inputs,
+                }
             }
             (None, Some(cycle)) => Monitor::clock(cycle),
             (None, None) => return Err(Error::internal("an expression has no monitor")),
@@ -56,7 +78,10 @@ impl Monitor {
     }
 
     pub fn clock(cycle: Cycle) -> Monitor {
-        Monitor { kind: MonitorKind::Clock(cycle), inputs: Vec::new() }
+        Monitor {
+            kind: MonitorKind::Clock(cycle),
+            inputs: Vec::new(),
+        }
     }
 
     /// The memory after one more time, at which `input` gives the value of each of the inputs.
@@ -66,8 +91,14 @@ impl Monitor {
             MonitorKind::Delay(ticks) => {
                 (before << 1 | MonitorState::from(input(0) != 0)) & ((2 << ticks) - 1)
             }
-            MonitorKind::Latch { start, next, cycle, .. } => {
-                let before = if Planted::ForgetfulMonitor.is_planted() { 0 } else { before };
+            MonitorKind::Latch {
+                start, next, cycle, ..
+            } => {
+                let before = if Planted::ForgetfulMonitor.is_planted() {
+                    0
+                } else {
+                    before
+                };
                 let now = next.value(start.wrapping_add(before as Value), &input);
                 let memory = MonitorState::from(now.wrapping_sub(*start).cast_unsigned());
                 cycle.map_or(memory, |cycle| cycle.reduce(memory))
@@ -112,9 +143,17 @@ impl Term {
             (Expr::And(_), [a, b]) => Term::Arith(Arith::Min, Box::new([of(a)?, of(b)?])),
             (Expr::Or(_), [a, b]) => Term::Arith(Arith::Max, Box::new([of(a)?, of(b)?])),
             (Expr::Arith(op, ..), [a, b]) => Term::Arith(*op, Box::new([of(a)?, of(b)?])),
-            (Expr::Compare(comparison, ..), [a, b]) => Term::Compare(*comparison, Box::new([of(a)?, of(b)?])),
-            (Expr::If(..), [condition, a, b]) => Term::If(Box::new([of(condition)?, of(a)?, of(b)?])),
-            _ => return Err(Error::internal("a latch reads its memory inside an operand")),
+            (Expr::Compare(comparison, ..), [a, b]) => {
+                Term::Compare(*comparison, Box::new([of(a)?, of(b)?]))
+            }
+            (Expr::If(..), [condition, a, b]) => {
+                Term::If(Box::new([of(condition)?, of(a)?, of(b)?]))
+            }
+            _ => {
+                return Err(Error::internal(
+                    "a latch reads its memory inside an operand",
+                ));
+            }
         })
     }
 
@@ -135,7 +174,9 @@ impl Term {
             Term::Input(at) => input(*at),
             Term::InputByMemory(lowest) => input(memory.abs_diff(*lowest) as usize),
             Term::Arith(op, parts) => op.apply(of(&parts[0]), of(&parts[1])),
-            Term::Compare(comparison, parts) => comparison.holds(of(&parts[0]), of(&parts[1])).into(),
+            Term::Compare(comparison, parts) => {
+                comparison.holds(of(&parts[0]), of(&parts[1])).into()
+            }
             Term::If(parts) => of(&parts[if of(&parts[0]) != 0 { 1 } else { 2 }]),
         }
     }

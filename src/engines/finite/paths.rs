@@ -29,7 +29,9 @@ impl System {
                 return Some(path);
             }
             if !std::mem::replace(&mut is_followed[self.successor_set(node) as usize], true) {
-                self.successors(node).iter().for_each(|&next| _ = trail.entry(next).or_insert(Some(node)));
+                self.successors(node)
+                    .iter()
+                    .for_each(|&next| _ = trail.entry(next).or_insert(Some(node)));
             }
         }
         None
@@ -37,23 +39,37 @@ impl System {
 
     /// The choices that make a path, which starts at an initial node.
     pub fn trace(&self, path: &[Node]) -> ChoiceTrace {
-        let successor_sets = [ENTRY].into_iter().chain(path.iter().map(|&node| self.successor_set(node)));
-        let steps = successor_sets.zip(path).zip(0..).filter_map(|((successor_set, &node), time)| {
-            Some((self.graph.way(successor_set, node)?, Time(time)))
-        });
-        steps.flat_map(|(way, time)| self.found.ways.picks(self.model(), way, time.previous())).collect()
+        let successor_sets = [ENTRY]
+            .into_iter()
+            .chain(path.iter().map(|&node| self.successor_set(node)));
+        let steps =
+            successor_sets
+                .zip(path)
+                .zip(0..)
+                .filter_map(|((successor_set, &node), time)| {
+                    Some((self.graph.way(successor_set, node)?, Time(time)))
+                });
+        steps
+            .flat_map(|(way, time)| self.found.ways.picks(self.model(), way, time.previous()))
+            .collect()
     }
 
     /// The first time, from `from` on, at which a run is at one of these nodes.
     pub fn first_time(&self, goal: &Column, from: Time) -> Result<Option<Time>> {
-        let Some(goal) = Some(self.fit(goal)).filter(Column::any) else { return Ok(None) };
+        let Some(goal) = Some(self.fit(goal)).filter(Column::any) else {
+            return Ok(None);
+        };
         let times = self.first_times(from)?;
         Ok(goal.rows(self.nodes()).filter_map(|node| times[node]).min())
     }
 
     /// The nodes at which a run can be at this time or later.
     pub fn reached_from(&self, from: Time) -> Result<Column> {
-        Ok(self.first_times(from)?.iter().map(Option::is_some).collect())
+        Ok(self
+            .first_times(from)?
+            .iter()
+            .map(Option::is_some)
+            .collect())
     }
 
     fn first_times(&self, from: Time) -> Result<Vec<Option<Time>>> {
@@ -65,7 +81,10 @@ impl System {
             if time >= from {
                 nodes.retain(|&node| *times[node as usize].get_or_insert(time) == time);
             }
-            nodes = image.of(nodes.iter().map(|&node| self.successor_set(node)), self.budget())?;
+            nodes = image.of(
+                nodes.iter().map(|&node| self.successor_set(node)),
+                self.budget(),
+            )?;
             time = time.next();
         }
         Ok(times)

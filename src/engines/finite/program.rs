@@ -35,14 +35,19 @@ impl Needs {
         for member in model.everyone() {
             survey.program(member)?;
         }
-        let mut needs = Needs { monitors: Monitors::default(), announcements: IndexMap::default() };
+        let mut needs = Needs {
+            monitors: Monitors::default(),
+            announcements: IndexMap::default(),
+        };
         if survey.counters.cycle(&Expr::Time).is_some() {
             survey.add_monitors(&Expr::Time, &Binding::default(), &mut needs.monitors)?;
         }
         for (expr, binding) in &survey.asked {
             match expr {
                 Expr::Announced(formula) => {
-                    _ = needs.announcements.insert(GroundFormula::of(formula, binding), binding.clone())
+                    _ = needs
+                        .announcements
+                        .insert(GroundFormula::of(formula, binding), binding.clone())
                 }
                 _ => survey.add_monitors(expr, binding, &mut needs.monitors)?,
             }
@@ -79,8 +84,14 @@ impl<'a> MemorySurvey<'a> {
         for stmt in block {
             match stmt {
                 Stmt::Assign(place, value) => {
-                    self.counters.admit_assignment(place, value, &Ranges::of_binding(self.model, binding))?;
-                    stmt.exprs().into_iter().try_for_each(|expr| self.look_inside(expr, binding))?;
+                    self.counters.admit_assignment(
+                        place,
+                        value,
+                        &Ranges::of_binding(self.model, binding),
+                    )?;
+                    stmt.exprs()
+                        .into_iter()
+                        .try_for_each(|expr| self.look_inside(expr, binding))?;
                 }
                 Stmt::If(condition, then, otherwise) => {
                     self.formula(condition, binding)?;
@@ -101,7 +112,8 @@ impl<'a> MemorySurvey<'a> {
     }
 
     fn formula(&mut self, formula: &'a Expr, binding: &Binding) -> Result<()> {
-        self.counters.admit(formula, &Ranges::of_binding(self.model, binding))?;
+        self.counters
+            .admit(formula, &Ranges::of_binding(self.model, binding))?;
         self.look_inside(formula, binding)
     }
 
@@ -111,20 +123,31 @@ impl<'a> MemorySurvey<'a> {
             Expr::Announced(formula) => formula.has_knowledge(),
             _ => part.is_past(),
         };
-        each_outermost(self.model, expr, binding, &is_sought, &mut |found, binding| {
-            let &Expr::Test(test) = found else {
-                self.asked.push((found, binding.clone()));
-                return Ok(());
-            };
-            let scope = &self.model[test].scope;
-            let binding = Binding::of(scope, &binding.values(scope));
-            // The tick also looks at the indices in the test's own formula.
-            if let Some(probe) = Ranges::of_binding(self.model, &binding).probe(&self.model[test].formula) {
-                self.counters.admit(&probe, &Ranges::of_binding(self.model, &binding))?;
-            }
-            let predicate = self.member.and_then(|member| (self.predicates)(test, member));
-            predicate.map_or(Ok(()), |predicate| self.formula(predicate, &binding))
-        })
+        each_outermost(
+            self.model,
+            expr,
+            binding,
+            &is_sought,
+            &mut |found, binding| {
+                let &Expr::Test(test) = found else {
+                    self.asked.push((found, binding.clone()));
+                    return Ok(());
+                };
+                let scope = &self.model[test].scope;
+                let binding = Binding::of(scope, &binding.values(scope));
+                // The tick also looks at the indices in the test's own formula.
+                if let Some(probe) =
+                    Ranges::of_binding(self.model, &binding).probe(&self.model[test].formula)
+                {
+                    self.counters
+                        .admit(&probe, &Ranges::of_binding(self.model, &binding))?;
+                }
+                let predicate = self
+                    .member
+                    .and_then(|member| (self.predicates)(test, member));
+                predicate.map_or(Ok(()), |predicate| self.formula(predicate, &binding))
+            },
+        )
     }
 
     fn add_monitors(&self, expr: &Expr, binding: &Binding, monitors: &mut Monitors) -> Result<()> {
@@ -134,7 +157,8 @@ impl<'a> MemorySurvey<'a> {
         }
         let monitor = Monitor::of(expr, binding, self.model, &self.counters)?;
         for input in &monitor.inputs {
-            let mut add = |inner: &Expr, binding: &Binding| self.add_monitors(inner, binding, monitors);
+            let mut add =
+                |inner: &Expr, binding: &Binding| self.add_monitors(inner, binding, monitors);
             each_outermost(self.model, input, binding, &Expr::is_past, &mut add)?;
         }
         monitors.insert(instance, (monitor, binding.clone()));
@@ -153,14 +177,24 @@ fn each_outermost<'e>(
     if is_sought(expr) {
         return visit(expr, binding);
     }
-    for (position, part) in expr.parts().into_iter().enumerate().filter(|(_, part)| part.contains(is_sought))
+    for (position, part) in expr
+        .parts()
+        .into_iter()
+        .enumerate()
+        .filter(|(_, part)| part.contains(is_sought))
     {
         let Some(binder) = expr.binder_in_part(position) else {
             each_outermost(model, part, binding, is_sought, visit)?;
             continue;
         };
         for value in model.values(binder.ty) {
-            each_outermost(model, part, &binding.with(binder.slot, value), is_sought, visit)?;
+            each_outermost(
+                model,
+                part,
+                &binding.with(binder.slot, value),
+                is_sought,
+                visit,
+            )?;
         }
     }
     Ok(())

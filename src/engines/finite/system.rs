@@ -59,17 +59,30 @@ impl System {
 
     /// A copy whose work is counted against another budget.
     pub fn spending(&self, budget: &Arc<Budget>) -> System {
-        let labels: usize = self.labels.values().flat_map(|values| &values.digits).map(Column::bytes).sum();
+        let labels: usize = self
+            .labels
+            .values()
+            .flat_map(|values| &values.digits)
+            .map(Column::bytes)
+            .sum();
         // If there is no room even for this, the first work that is done says so.
         let mut room = Reservation::default();
         let _ = budget.resize(&mut room, self.graph.bytes() + self.found.bytes() + labels);
-        System { budget: budget.clone(), rooms: vec![Arc::new(room)], ..self.clone() }
+        System {
+            budget: budget.clone(),
+            rooms: vec![Arc::new(room)],
+            ..self.clone()
+        }
     }
 
     /// Counts the memory of some columns for as long as this system or a copy of it lives.
-    pub fn count_columns<'a>(&mut self, columns: impl IntoIterator<Item = &'a Column>) -> Result<()> {
+    pub fn count_columns<'a>(
+        &mut self,
+        columns: impl IntoIterator<Item = &'a Column>,
+    ) -> Result<()> {
         let bytes: usize = columns.into_iter().map(Column::bytes).sum();
-        self.rooms.push(Arc::new(self.budget.reserve(bytes + LABEL_BYTES)?));
+        self.rooms
+            .push(Arc::new(self.budget.reserve(bytes + LABEL_BYTES)?));
         Ok(())
     }
 
@@ -104,7 +117,10 @@ impl System {
     /// Each test that some run comes to, with each value of its indices that it does so for.
     pub fn asked(&self) -> Vec<Question> {
         let questions = self.found.reached.keys();
-        questions.filter(|(test, indices)| self.reaches(*test, indices).any()).cloned().collect()
+        questions
+            .filter(|(test, indices)| self.reaches(*test, indices).any())
+            .cloned()
+            .collect()
     }
 
     /// The nodes whose tick can come to a test.
@@ -136,8 +152,11 @@ impl System {
         start: MonitorState,
         mut step: impl FnMut(MonitorState, Node) -> Result<MonitorState>,
     ) -> Result<Vec<MonitorState>> {
-        let mut product =
-            self.graph.product_by_edge(start, |before, node, _| step(before, node), &self.budget)?;
+        let mut product = self.graph.product_by_edge(
+            start,
+            |before, node, _| step(before, node),
+            &self.budget,
+        )?;
         let memories = std::mem::take(&mut product.memories);
         self.adopt(product);
         Ok(memories)

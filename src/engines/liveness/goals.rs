@@ -32,16 +32,26 @@ pub fn extremes(system: &System, goal: &Goal) -> Result<(Option<ExtremeRun>, Opt
     let mut grounder = Grounder::new(&mut split);
     let has_begun = Expr::Time.compare(Comparison::Ge, Expr::Int(goal.from.value()));
     let begun = grounder.system.truth(&has_begun, &Binding::default())?;
-    let met = grounder.system.truth(&Expr::all([has_begun, goal.formula.clone()]), &Binding::default())?;
+    let met = grounder.system.truth(
+        &Expr::all([has_begun, goal.formula.clone()]),
+        &Binding::default(),
+    )?;
     let counts = [grounder.fairness(&model.fairness)?, grounder.goes_on()?];
     let counts = grounder.forms.join(true, counts);
     let live = grounder.possible(counts)?;
     let misses = grounder.never(&met);
-    let Grounder { system, mut forms, .. } = grounder;
+    let Grounder {
+        system, mut forms, ..
+    } = grounder;
     let misses = forms.join(true, [counts, misses]);
     let missing = find_run(system, &mut forms, misses)?;
 
-    let approach = Approach::explore(system, system.fit(&begun), system.fit(&met), &system.fit(&live))?;
+    let approach = Approach::explore(
+        system,
+        system.fit(&begun),
+        system.fit(&met),
+        &system.fit(&live),
+    )?;
     let soonest = approach.best(approach.graph.vertices(), Ordering::Less);
     let latest = match missing {
         Some(lasso) => Some(Latest::Never(LassoRun::of(system, &lasso))),
@@ -67,7 +77,12 @@ struct PathCost {
 }
 
 impl<'a> Approach<'a> {
-    fn explore(system: &'a System, begun: Column, met: Column, live: &Column) -> Result<Approach<'a>> {
+    fn explore(
+        system: &'a System,
+        begun: Column,
+        met: Column,
+        live: &Column,
+    ) -> Result<Approach<'a>> {
         let is_live = |node: &Node| live.get(*node as usize);
         let starts = system.initial().iter().copied().filter(is_live);
         let graph = Digraph::explore(starts, system.budget(), |node, found| {
@@ -76,7 +91,12 @@ impl<'a> Approach<'a> {
             }
             Ok(())
         })?;
-        Ok(Approach { system, graph, begun, met })
+        Ok(Approach {
+            system,
+            graph,
+            begun,
+            met,
+        })
     }
 
     /// How late the goal is met, given that every fair run meets it.
@@ -85,8 +105,14 @@ impl<'a> Approach<'a> {
             let nodes = lasso.filter_map(|vertex| Some(self.graph.key(vertex)));
             return Ok(Some(Latest::Delayed(LassoRun::of(self.system, &nodes))));
         }
-        let earlier_first = Components::new(&self.graph).of_all().into_iter().rev().flatten();
-        Ok(self.best(earlier_first, Ordering::Greater).map(Latest::Bounded))
+        let earlier_first = Components::new(&self.graph)
+            .of_all()
+            .into_iter()
+            .rev()
+            .flatten();
+        Ok(self
+            .best(earlier_first, Ordering::Greater)
+            .map(Latest::Bounded))
     }
 
     /// The path to the goal whose cost is `better` than any other's. The best path to each vertex must
@@ -95,7 +121,9 @@ impl<'a> Approach<'a> {
         let graph = &self.graph;
         let mut costs: Vec<Option<PathCost>> = vec![None; graph.len()];
         let mut parents: Vec<Option<Vertex>> = vec![None; graph.len()];
-        graph.starts().for_each(|start| costs[start as usize] = Some(PathCost::default()));
+        graph
+            .starts()
+            .for_each(|start| costs[start as usize] = Some(PathCost::default()));
         let mut best: Option<(PathCost, Vertex)> = None;
         for vertex in order {
             let cost = costs[vertex as usize]?;
@@ -104,8 +132,15 @@ impl<'a> Approach<'a> {
                 best = Some((cost, vertex));
             }
             for &next in graph.successors(vertex) {
-                let sent = if self.begun.get(node) { self.system.messages(graph.key(next)) } else { 0 };
-                let onward = PathCost { time: cost.time.next(), messages: cost.messages + sent as u64 };
+                let sent = if self.begun.get(node) {
+                    self.system.messages(graph.key(next))
+                } else {
+                    0
+                };
+                let onward = PathCost {
+                    time: cost.time.next(),
+                    messages: cost.messages + sent as u64,
+                };
                 if costs[next as usize].is_none_or(|known| onward.cmp(&known) == better) {
                     costs[next as usize] = Some(onward);
                     parents[next as usize] = Some(vertex);
@@ -116,6 +151,10 @@ impl<'a> Approach<'a> {
         let backwards = std::iter::successors(Some(last), |&vertex| parents[vertex as usize]);
         let mut path = backwards.map(|vertex| graph.key(vertex)).collect_vec();
         path.reverse();
-        Some(ExtremeRun { time, messages, run: self.system.trace(&path) })
+        Some(ExtremeRun {
+            time,
+            messages,
+            run: self.system.trace(&path),
+        })
     }
 }

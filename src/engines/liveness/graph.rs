@@ -92,12 +92,16 @@ impl<K> Digraph<K> {
         is_allowed: impl Fn(Vertex) -> bool,
         is_goal: impl Fn(Vertex) -> bool,
     ) -> Option<Vec<Vertex>> {
-        let mut queue: VecDeque<Vertex> = sources.into_iter().filter(|&source| is_allowed(source)).collect();
+        let mut queue: VecDeque<Vertex> = sources
+            .into_iter()
+            .filter(|&source| is_allowed(source))
+            .collect();
         let mut parents: FxHashMap<Vertex, Option<Vertex>> =
             queue.iter().map(|&source| (source, None)).collect();
         while let Some(vertex) = queue.pop_front() {
             if is_goal(vertex) {
-                let mut path = std::iter::successors(Some(vertex), |later| parents[later]).collect_vec();
+                let mut path =
+                    std::iter::successors(Some(vertex), |later| parents[later]).collect_vec();
                 path.reverse();
                 return Some(path);
             }
@@ -140,7 +144,10 @@ struct SearchFrame {
 
 impl<'g, K> Components<'g, K> {
     pub fn new(graph: &'g Digraph<K>) -> Self {
-        Components { graph, order: vec![SETTLED; graph.len()] }
+        Components {
+            graph,
+            order: vec![SETTLED; graph.len()],
+        }
     }
 
     /// The components of the whole graph. Each comes after all those that it leads to.
@@ -166,17 +173,26 @@ impl<'g, K> Components<'g, K> {
         let mut waiting = Vec::new();
         let mut frames = vec![self.enter(root, &mut waiting)];
         while let Some(mut frame) = frames.pop() {
-            if let Some(&next) = self.graph.successors(frame.vertex).get(frame.successors_seen) {
+            if let Some(&next) = self
+                .graph
+                .successors(frame.vertex)
+                .get(frame.successors_seen)
+            {
                 frame.successors_seen += 1;
                 let order = self.order[next as usize];
                 if order == UNVISITED {
                     frames.extend([frame, self.enter(next, &mut waiting)]);
                 } else {
-                    frames.push(SearchFrame { link: frame.link.min(order), ..frame });
+                    frames.push(SearchFrame {
+                        link: frame.link.min(order),
+                        ..frame
+                    });
                 }
             } else if frame.link == self.order[frame.vertex as usize] {
                 let component = waiting.split_off(frame.waiting_before);
-                component.iter().for_each(|&vertex| self.order[vertex as usize] = SETTLED);
+                component
+                    .iter()
+                    .for_each(|&vertex| self.order[vertex as usize] = SETTLED);
                 found.push(component);
             } else if let Some(parent) = frames.last_mut() {
                 parent.link = parent.link.min(frame.link);
@@ -190,6 +206,11 @@ impl<'g, K> Components<'g, K> {
         waiting.push(vertex);
         let link = waiting.len() as u32;
         self.order[vertex as usize] = link;
-        SearchFrame { vertex, successors_seen: 0, link, waiting_before }
+        SearchFrame {
+            vertex,
+            successors_seen: 0,
+            link,
+            waiting_before,
+        }
     }
 }

@@ -46,7 +46,9 @@ impl<'a> Grounder<'a> {
 
     /// That every fairness condition of the model is met.
     pub fn fairness(&mut self, conditions: impl IntoIterator<Item = &'a Expr>) -> Result<NnfId> {
-        let each = conditions.into_iter().map(|condition| self.form(condition, &Binding::default(), true));
+        let each = conditions
+            .into_iter()
+            .map(|condition| self.form(condition, &Binding::default(), true));
         let each: Vec<_> = each.try_collect()?;
         Ok(self.forms.join(true, each))
     }
@@ -97,12 +99,20 @@ impl<'a> Grounder<'a> {
             Expr::Iff(a, b) => {
                 let mut cases = Vec::new();
                 for first in [true, false] {
-                    let both = [self.form(a, binding, first)?, self.form(b, binding, first == wanted)?];
+                    let both = [
+                        self.form(a, binding, first)?,
+                        self.form(b, binding, first == wanted)?,
+                    ];
                     cases.push(self.forms.join(true, both));
                 }
                 Ok(self.forms.join(false, cases))
             }
-            Expr::Over { quantifier, binder, filter, body } => {
+            Expr::Over {
+                quantifier,
+                binder,
+                filter,
+                body,
+            } => {
                 let is_all = (*quantifier == Quantifier::Forall) == wanted;
                 let mut cases = Vec::new();
                 for value in model.values(binder.ty) {
@@ -112,7 +122,11 @@ impl<'a> Grounder<'a> {
                 }
                 Ok(self.forms.join(is_all, cases))
             }
-            Expr::Let { binder, value, body } => self.fixed(binder, value, body, binding, wanted),
+            Expr::Let {
+                binder,
+                value,
+                body,
+            } => self.fixed(binder, value, body, binding, wanted),
             Expr::Knows(_) | Expr::Group(_) => {
                 let outer = self.doubts.len();
                 let known = self.knowledge(expr, binding)?;
@@ -142,9 +156,9 @@ impl<'a> Grounder<'a> {
         binding: &Binding,
         wanted: bool,
     ) -> Result<NnfId> {
-        parts
-            .iter()
-            .try_fold(constant(is_all), |so_far, part| self.guarded(is_all, so_far, part, binding, wanted))
+        parts.iter().try_fold(constant(is_all), |so_far, part| {
+            self.guarded(is_all, so_far, part, binding, wanted)
+        })
     }
 
     /// The conjunction or disjunction of `guard` and a formula, which is looked at only if it can matter.
@@ -173,12 +187,22 @@ impl<'a> Grounder<'a> {
         wanted: bool,
     ) -> Result<NnfId> {
         let values = self.system.values(value, binding)?;
-        let values = (0..self.system.nodes()).map(|node| values.get(node)).collect_vec();
+        let values = (0..self.system.nodes())
+            .map(|node| values.get(node))
+            .collect_vec();
         let mut cases = Vec::new();
         for &case in values.iter().unique().sorted() {
             self.system.budget().spend(values.len(), 1)?;
-            let guard = self.forms.fact(values.iter().map(|&value| value == case).collect());
-            cases.push(self.guarded(true, guard, body, &binding.with(binder.slot, case), wanted)?);
+            let guard = self
+                .forms
+                .fact(values.iter().map(|&value| value == case).collect());
+            cases.push(self.guarded(
+                true,
+                guard,
+                body,
+                &binding.with(binder.slot, case),
+                wanted,
+            )?);
         }
         Ok(self.forms.join(false, cases))
     }
@@ -188,9 +212,24 @@ impl<'a> Grounder<'a> {
         let model = self.system.model().clone();
         let mut part = |part| self.form(part, binding, wanted);
         // A negation turns each operator into its counterpart.
-        let until = |held, goal| if wanted { Nnf::Until(held, goal) } else { Nnf::Release(held, goal) };
-        let since = |held, start| if wanted { Nnf::Since(held, start) } else { Nnf::BackTo(held, start) };
-        let before = |form| Nnf::Before { form, at_start: !wanted };
+        let until = |held, goal| {
+            if wanted {
+                Nnf::Until(held, goal)
+            } else {
+                Nnf::Release(held, goal)
+            }
+        };
+        let since = |held, start| {
+            if wanted {
+                Nnf::Since(held, start)
+            } else {
+                Nnf::BackTo(held, start)
+            }
+        };
+        let before = |form| Nnf::Before {
+            form,
+            at_start: !wanted,
+        };
         let form = match expr {
             Expr::Until(held, goal, _) => until(part(held)?, part(goal)?),
             Expr::Future(Future::Eventually, _, goal) => until(constant(wanted), part(goal)?),
@@ -205,7 +244,9 @@ impl<'a> Grounder<'a> {
             }
             Expr::Ago(inner, ticks) => {
                 let inner = part(inner)?;
-                return Ok((0..ticks.ticks(&model)).fold(inner, |form, _| self.forms.add(before(form))));
+                return Ok(
+                    (0..ticks.ticks(&model)).fold(inner, |form, _| self.forms.add(before(form)))
+                );
             }
             Expr::Lately(inner, ticks) => {
                 let inner = part(inner)?;
@@ -215,7 +256,11 @@ impl<'a> Grounder<'a> {
                 };
                 return Ok((0..ticks.ticks(&model)).fold(constant(!wanted), one_more));
             }
-            _ => return Err(Error::internal("the future stands where the checker allows none")),
+            _ => {
+                return Err(Error::internal(
+                    "the future stands where the checker allows none",
+                ));
+            }
         };
         Ok(self.forms.add(form))
     }
@@ -237,7 +282,9 @@ impl<'a> Grounder<'a> {
                 let sure = self.certain(&group.body, binding, true)?;
                 self.system.group_knows(group, binding, &sure)
             }
-            _ => Err(Error::internal("a formula that is not about knowledge was taken for one")),
+            _ => Err(Error::internal(
+                "a formula that is not about knowledge was taken for one",
+            )),
         }
     }
 

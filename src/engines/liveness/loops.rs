@@ -43,7 +43,10 @@ impl Lasso {
     /// The path with each vertex renamed or left out. The cycle must keep one.
     pub(super) fn filter_map(&self, new: impl Fn(Vertex) -> Option<Vertex>) -> Lasso {
         let renamed = |part: &[Vertex]| part.iter().filter_map(|&vertex| new(vertex)).collect();
-        Lasso { stem: renamed(&self.stem), cycle: renamed(&self.cycle) }
+        Lasso {
+            stem: renamed(&self.stem),
+            cycle: renamed(&self.cycle),
+        }
     }
 }
 
@@ -58,7 +61,11 @@ pub struct FairLoops<'g, K> {
 }
 
 impl<'g, K> FairLoops<'g, K> {
-    pub fn find(graph: &'g Digraph<K>, recurrences: &'g [StreettPair], budget: &Budget) -> Result<Self> {
+    pub fn find(
+        graph: &'g Digraph<K>,
+        recurrences: &'g [StreettPair],
+        budget: &Budget,
+    ) -> Result<Self> {
         let mut loops = FairLoops {
             graph,
             recurrences,
@@ -68,10 +75,19 @@ impl<'g, K> FairLoops<'g, K> {
         let mut components = Components::new(graph);
         for component in components.of_all() {
             loops.mark_fair_parts(&component, &mut components, budget)?;
-            let leads_on =
-                |&vertex: &Vertex| graph.successors(vertex).iter().any(|&next| loops.is_live(next));
-            if component.iter().any(|vertex| loops.part(*vertex).is_some() || leads_on(vertex)) {
-                component.iter().for_each(|&vertex| loops.is_live[vertex as usize] = true);
+            let leads_on = |&vertex: &Vertex| {
+                graph
+                    .successors(vertex)
+                    .iter()
+                    .any(|&next| loops.is_live(next))
+            };
+            if component
+                .iter()
+                .any(|vertex| loops.part(*vertex).is_some() || leads_on(vertex))
+            {
+                component
+                    .iter()
+                    .for_each(|&vertex| loops.is_live[vertex as usize] = true);
             }
         }
         Ok(loops)
@@ -90,9 +106,14 @@ impl<'g, K> FairLoops<'g, K> {
                 continue;
             }
             budget.spend(part.len(), self.recurrences.len() + 1)?;
-            let broken = self.recurrences.iter().filter(|one| one.is_broken_by(&part)).collect_vec();
+            let broken = self
+                .recurrences
+                .iter()
+                .filter(|one| one.is_broken_by(&part))
+                .collect_vec();
             if broken.is_empty() {
-                part.iter().for_each(|&vertex| self.part_of[vertex as usize] = Some(part[0]));
+                part.iter()
+                    .for_each(|&vertex| self.part_of[vertex as usize] = Some(part[0]));
             } else if !Planted::UnsplitComponent.is_planted() {
                 part.retain(|&vertex| !broken.iter().any(|one| one.trigger.get(vertex as usize)));
                 pending.extend(components.of(&part));
@@ -113,7 +134,9 @@ impl<'g, K> FairLoops<'g, K> {
     /// A fair path from a start, with the shortest stem and a short cycle.
     pub fn lasso(&self) -> Option<Lasso> {
         let is_live = |vertex| self.is_live(vertex);
-        let mut stem = self.graph.path(self.graph.starts(), is_live, |vertex| self.part(vertex).is_some())?;
+        let mut stem = self.graph.path(self.graph.starts(), is_live, |vertex| {
+            self.part(vertex).is_some()
+        })?;
         let entry = stem.pop()?;
         // A response is visited only once a cycle without it has proved unfair.
         let mut stops = Vec::new();
@@ -136,7 +159,11 @@ impl<'g, K> FairLoops<'g, K> {
                 false => stops.iter().any(|stop| stop.get(vertex as usize)),
             };
             let onward = self.graph.successors(*cycle.last()?).iter().copied();
-            cycle.extend(self.graph.path(onward, |vertex| self.part(vertex) == self.part(entry), is_goal)?);
+            cycle.extend(self.graph.path(
+                onward,
+                |vertex| self.part(vertex) == self.part(entry),
+                is_goal,
+            )?);
             if stops.is_empty() {
                 cycle.pop();
                 return Some(cycle);

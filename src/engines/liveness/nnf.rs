@@ -50,7 +50,10 @@ pub struct NnfTable {
 
 impl Default for NnfTable {
     fn default() -> NnfTable {
-        NnfTable { forms: IndexSet::from([Nnf::Any(Vec::new()), Nnf::All(Vec::new())]), facts: Vec::new() }
+        NnfTable {
+            forms: IndexSet::from([Nnf::Any(Vec::new()), Nnf::All(Vec::new())]),
+            facts: Vec::new(),
+        }
     }
 }
 
@@ -75,7 +78,8 @@ impl NnfTable {
 
     /// Roughly the memory that they take. The latest fact is the longest, since nodes are only ever added.
     pub fn bytes(&self) -> usize {
-        self.forms.len() * LIST_BYTES + self.facts.len() * self.facts.last().map_or(0, Column::bytes)
+        self.forms.len() * LIST_BYTES
+            + self.facts.len() * self.facts.last().map_or(0, Column::bytes)
     }
 
     pub fn fact(&mut self, column: Column) -> NnfId {
@@ -90,12 +94,20 @@ impl NnfTable {
 
     /// The conjunction if `is_all`, and else the disjunction.
     pub fn join(&mut self, is_all: bool, parts: impl IntoIterator<Item = NnfId>) -> NnfId {
-        let flat =
-            parts.into_iter().flat_map(|part| self.joined(is_all, part)).sorted().dedup().collect_vec();
+        let flat = parts
+            .into_iter()
+            .flat_map(|part| self.joined(is_all, part))
+            .sorted()
+            .dedup()
+            .collect_vec();
         match flat[..] {
             _ if flat.contains(&constant(!is_all)) => constant(!is_all),
             [only] => only,
-            _ => self.add(if is_all { Nnf::All(flat) } else { Nnf::Any(flat) }),
+            _ => self.add(if is_all {
+                Nnf::All(flat)
+            } else {
+                Nnf::Any(flat)
+            }),
         }
     }
 
@@ -141,16 +153,23 @@ impl NnfTable {
         for part in self.joined(false, id) {
             match self[part] {
                 Nnf::Release(FALSE, inner) => {
-                    let Nnf::Until(TRUE, recurring) = self[inner] else { return None };
+                    let Nnf::Until(TRUE, recurring) = self[inner] else {
+                        return None;
+                    };
                     response = response.or(&self.column(system, recurring)?);
                 }
                 Nnf::Until(TRUE, inner) if trigger.is_none() => {
-                    let Nnf::Release(FALSE, lasting) = self[inner] else { return None };
+                    let Nnf::Release(FALSE, lasting) = self[inner] else {
+                        return None;
+                    };
                     trigger = Some(self.column(system, lasting)?.is(false));
                 }
                 _ => return None,
             }
         }
-        Some(StreettPair { trigger: trigger.unwrap_or(Column::TRUE), response })
+        Some(StreettPair {
+            trigger: trigger.unwrap_or(Column::TRUE),
+            response,
+        })
     }
 }

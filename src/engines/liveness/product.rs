@@ -31,7 +31,11 @@ struct TableauProduct {
 
 /// The parts of a conjunction that are limits. Each would triple a tableau, but costs a search for loops little.
 fn limits(forms: &NnfTable, system: &System, form: NnfId) -> Vec<StreettPair> {
-    forms.joined(true, form).into_iter().filter_map(|part| forms.limit(system, part)).collect()
+    forms
+        .joined(true, form)
+        .into_iter()
+        .filter_map(|part| forms.limit(system, part))
+        .collect()
 }
 
 /// The rest of the conjunction.
@@ -67,7 +71,9 @@ impl TableauProduct {
             match key {
                 ProductVertex::At(node, state) => {
                     found.push(ProductVertex::Leaving(
-                        *first_of_successor_set.entry(system.successor_set(node)).or_insert(node),
+                        *first_of_successor_set
+                            .entry(system.successor_set(node))
+                            .or_insert(node),
                         state,
                     ));
                 }
@@ -80,17 +86,21 @@ impl TableauProduct {
             }
             Ok(())
         })?;
-        system.budget().spend(graph.len(), 2 * limits.len() + tableau.promises().len())?;
-        system.budget().hold(graph.len() / 8, 2 * limits.len() + tableau.promises().len())?;
+        system
+            .budget()
+            .spend(graph.len(), 2 * limits.len() + tableau.promises().len())?;
+        system
+            .budget()
+            .hold(graph.len() / 8, 2 * limits.len() + tableau.promises().len())?;
         let marking = |test: &dyn Fn(Node, TableauState) -> bool| -> Column {
-            let is_marked =
-                |vertex| matches!(graph.key(vertex), ProductVertex::At(node, state) if test(node, state));
+            let is_marked = |vertex| matches!(graph.key(vertex), ProductVertex::At(node, state) if test(node, state));
             graph.vertices().map(is_marked).collect()
         };
         let lifted = |column: &Column| marking(&|node, _| column.get(node as usize));
-        let limits = limits
-            .iter()
-            .map(|limit| StreettPair { trigger: lifted(&limit.trigger), response: lifted(&limit.response) });
+        let limits = limits.iter().map(|limit| StreettPair {
+            trigger: lifted(&limit.trigger),
+            response: lifted(&limit.response),
+        });
         let promises = tableau.promises().iter().map(|&promise| StreettPair {
             trigger: Column::TRUE,
             response: marking(&|_, state| !tableau.puts_off(state, promise)),
@@ -113,9 +123,13 @@ pub fn find_run(system: &System, forms: &mut NnfTable, form: NnfId) -> Result<Op
     let mut tableau = Tableau::new(forms, rest, system)?;
     let beginning = tableau.beginning();
     let asked = tableau.asking(beginning);
-    let starts = system.initial().iter().map(|&node| entries(system, &mut tableau, asked, node));
+    let starts = system
+        .initial()
+        .iter()
+        .map(|&node| entries(system, &mut tableau, asked, node));
     let starts = starts.flatten_ok().try_collect()?;
-    let product = TableauProduct::build(system, &mut tableau, &limits(forms, system, form), starts)?;
+    let product =
+        TableauProduct::build(system, &mut tableau, &limits(forms, system, form), starts)?;
     let lasso = FairLoops::find(&product.graph, &product.recurrences, system.budget())?.lasso();
     Ok(lasso.map(|lasso| lasso.filter_map(|vertex| product.node(vertex))))
 }
@@ -135,8 +149,12 @@ pub fn find_twin(
             onward = forms.add(Nnf::Next(onward));
         }
         if ago == 0 || system.model().semantics == Semantics::PerfectRecall {
-            let looks_same =
-                forms.fact(letters.iter().map(|&letter| letter == letters[seen as usize]).collect());
+            let looks_same = forms.fact(
+                letters
+                    .iter()
+                    .map(|&letter| letter == letters[seen as usize])
+                    .collect(),
+            );
             onward = forms.join(true, [looks_same, onward]);
         }
     }
@@ -162,14 +180,21 @@ pub fn possible(system: &mut System, forms: &mut NnfTable, form: NnfId) -> Resul
             let asked = tableau.asking(state);
             starts.extend(entries(system, &mut tableau, asked, node)?);
         }
-        system.budget().hold(list_bytes::<ProductVertex>(starts.len()) + arrivals.len() * LIST_BYTES, 1)?;
+        system.budget().hold(
+            list_bytes::<ProductVertex>(starts.len()) + arrivals.len() * LIST_BYTES,
+            1,
+        )?;
     }
     drop(arrivals);
-    let product = TableauProduct::build(system, &mut tableau, &limits(forms, system, form), starts)?;
+    let product =
+        TableauProduct::build(system, &mut tableau, &limits(forms, system, form), starts)?;
     let loops = FairLoops::find(&product.graph, &product.recurrences, system.budget())?;
     let mut is_possible = vec![false; system.nodes()];
     for start in product.graph.starts().filter(|&start| loops.is_live(start)) {
-        product.node(start).into_iter().for_each(|node| is_possible[node as usize] = true);
+        product
+            .node(start)
+            .into_iter()
+            .for_each(|node| is_possible[node as usize] = true);
     }
     Ok(is_possible.into_iter().collect())
 }
@@ -197,9 +222,18 @@ fn arrivals(system: &mut System, tableau: &mut Tableau) -> Result<Vec<Vec<Tablea
         Ok(memory as u64)
     })?;
     tableau.fit(system)?;
-    let states: usize = remembered.iter().map(|&memory| memories[memory as usize].0.len()).sum();
-    system.budget().hold(remembered.len() * LIST_BYTES + states * size_of::<TableauState>(), 1)?;
-    Ok(remembered.iter().map(|&memory| memories[memory as usize].0.clone()).collect())
+    let states: usize = remembered
+        .iter()
+        .map(|&memory| memories[memory as usize].0.len())
+        .sum();
+    system.budget().hold(
+        remembered.len() * LIST_BYTES + states * size_of::<TableauState>(),
+        1,
+    )?;
+    Ok(remembered
+        .iter()
+        .map(|&memory| memories[memory as usize].0.clone())
+        .collect())
 }
 
 /// The first time by which a path of nodes has met a form whatever comes next, among its first `times`.

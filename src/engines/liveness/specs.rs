@@ -52,8 +52,12 @@ pub fn falsify(system: &System, formula: &Expr, horizon: Time) -> Result<Option<
     let broken = grounder.form(formula, &Binding::default(), false)?;
     let doubts = std::mem::take(&mut grounder.doubts);
     let fair = grounder.fairness(&model.fairness)?;
-    let Grounder { system, mut forms, .. } = grounder;
-    let Some(lasso) = find_run(system, &mut forms, broken)? else { return Ok(None) };
+    let Grounder {
+        system, mut forms, ..
+    } = grounder;
+    let Some(lasso) = find_run(system, &mut forms, broken)? else {
+        return Ok(None);
+    };
     let premises = forms.joined(true, fair);
     let mut own_parts = forms.joined(true, broken);
     own_parts.retain(|part| !premises.contains(part));
@@ -75,15 +79,31 @@ fn twin(
     run: &Lasso,
     settled_by: Option<usize>,
 ) -> Result<Option<(Member, Time, LassoRun)>> {
-    let path = run.path().take(run.stem.len() + run.cycle.len() + 1).collect_vec();
-    let known = doubts.iter().map(|doubt| system.fit(&doubt.known)).collect_vec();
-    let mut cases = settled_by.into_iter().chain(0..path.len()).cartesian_product(doubts.iter().zip(&known));
-    let Some((time, (doubt, _))) = cases.find(|(time, (_, known))| !known.get(path[*time] as usize)) else {
+    let path = run
+        .path()
+        .take(run.stem.len() + run.cycle.len() + 1)
+        .collect_vec();
+    let known = doubts
+        .iter()
+        .map(|doubt| system.fit(&doubt.known))
+        .collect_vec();
+    let mut cases = settled_by
+        .into_iter()
+        .chain(0..path.len())
+        .cartesian_product(doubts.iter().zip(&known));
+    let Some((time, (doubt, _))) =
+        cases.find(|(time, (_, known))| !known.get(path[*time] as usize))
+    else {
         return Ok(None);
     };
     let twin = find_twin(system, forms, doubt.member, &path[..=time], doubt.broken)?;
-    let twin = twin.ok_or_else(|| Error::internal("an agent fails to know the future, but has no twin"))?;
-    Ok(Some((doubt.member, Time(time as u32), LassoRun::of(system, &twin))))
+    let twin =
+        twin.ok_or_else(|| Error::internal("an agent fails to know the future, but has no twin"))?;
+    Ok(Some((
+        doubt.member,
+        Time(time as u32),
+        LassoRun::of(system, &twin),
+    )))
 }
 
 /// What the fairness conditions rule out beyond the runs that are merely unfair.
@@ -107,7 +127,9 @@ pub fn cut_off(system: &System) -> Result<Option<CutOff>> {
     let goes_on_fairly = grounder.forms.join(true, [fair, goes_on]);
     let can_be_fair = grounder.possible(goes_on_fairly)?;
     let can_go_on = grounder.possible(goes_on)?;
-    let Some(prefix) = split.path_to(&can_go_on.and_not(&split.fit(&can_be_fair))) else { return Ok(None) };
+    let Some(prefix) = split.path_to(&can_go_on.and_not(&split.fit(&can_be_fair))) else {
+        return Ok(None);
+    };
     Ok(Some(match can_be_fair.any() {
         true => CutOff::Prefix(split.trace(&prefix), Time(prefix.len() as u32 - 1)),
         false => CutOff::Everything,

@@ -56,12 +56,20 @@ pub struct Tableau<'f> {
 impl<'f> Tableau<'f> {
     pub fn new(forms: &'f NnfTable, root: NnfId, system: &System) -> Result<Tableau<'f>> {
         let inside = forms.within(root);
-        let those = |test: fn(&Nnf) -> bool| inside.iter().copied().filter(|&id| test(&forms[id])).collect();
+        let those = |test: fn(&Nnf) -> bool| {
+            inside
+                .iter()
+                .copied()
+                .filter(|&id| test(&forms[id]))
+                .collect()
+        };
         let mut tableau = Tableau {
             forms,
             root,
             promises: those(|form| matches!(form, Nnf::Until(..))),
-            pasts: those(|form| matches!(form, Nnf::Before { .. } | Nnf::Since(..) | Nnf::BackTo(..))),
+            pasts: those(|form| {
+                matches!(form, Nnf::Before { .. } | Nnf::Since(..) | Nnf::BackTo(..))
+            }),
             letters: IndexSet::new(),
             letter_of: Vec::new(),
             states: IndexSet::new(),
@@ -76,12 +84,17 @@ impl<'f> Tableau<'f> {
     /// Gives each node its letter. That must be done again once nodes have been split.
     pub fn fit(&mut self, system: &System) -> Result<()> {
         let inside = self.forms.within(self.root).into_iter();
-        let facts = inside.filter_map(|id| Some((id, self.forms.column(system, id)?))).collect_vec();
+        let facts = inside
+            .filter_map(|id| Some((id, self.forms.column(system, id)?)))
+            .collect_vec();
         system.budget().spend(system.nodes(), 20 + facts.len())?;
         self.letter_of.clear();
         for node in 0..system.nodes() {
-            let true_facts =
-                facts.iter().filter(|(_, column)| column.get(node)).map(|&(id, _)| id).collect_vec();
+            let true_facts = facts
+                .iter()
+                .filter(|(_, column)| column.get(node))
+                .map(|&(id, _)| id)
+                .collect_vec();
             let bytes = LIST_BYTES + list_bytes::<NnfId>(true_facts.len());
             let (letter, is_new) = self.letters.insert_full(true_facts);
             self.letter_of.push(letter as u32);
@@ -110,16 +123,31 @@ impl<'f> Tableau<'f> {
 
     /// The state before time 0, in which the root is not asked for yet.
     pub fn beginning(&mut self) -> TableauState {
-        let needs_a_past =
-            |id: &&NnfId| matches!(self.forms[**id], Nnf::Before { at_start: false, .. } | Nnf::Since(..));
+        let needs_a_past = |id: &&NnfId| {
+            matches!(
+                self.forms[**id],
+                Nnf::Before {
+                    at_start: false,
+                    ..
+                } | Nnf::Since(..)
+            )
+        };
         self.state(
-            self.pasts.iter().filter(needs_a_past).map(|&id| NextObligation::Missed(id)).sorted().collect(),
+            self.pasts
+                .iter()
+                .filter(needs_a_past)
+                .map(|&id| NextObligation::Missed(id))
+                .sorted()
+                .collect(),
         )
     }
 
     /// The same state, but the root must hold at the node that is read next.
     pub fn asking(&mut self, state: TableauState) -> TableauState {
-        self.state(union(self.obligations(state), &[NextObligation::Due(self.root)]))
+        self.state(union(
+            self.obligations(state),
+            &[NextObligation::Due(self.root)],
+        ))
     }
 
     /// Whether the root's value can depend on how a run came to a node.
@@ -132,16 +160,24 @@ impl<'f> Tableau<'f> {
     }
 
     pub fn puts_off(&self, state: TableauState, promise: NnfId) -> bool {
-        self.obligations(state).contains(&NextObligation::PutOff(promise))
+        self.obligations(state)
+            .contains(&NextObligation::PutOff(promise))
     }
 
     /// Whether the root is met, whatever comes next.
     pub fn owes_nothing(&self, state: TableauState) -> bool {
-        self.obligations(state).iter().all(|obligation| matches!(obligation, NextObligation::Missed(_)))
+        self.obligations(state)
+            .iter()
+            .all(|obligation| matches!(obligation, NextObligation::Missed(_)))
     }
 
     /// The states that can follow `state` on reading a node. There is none if a debt cannot be paid.
-    pub fn read(&mut self, state: TableauState, node: Node, budget: &Budget) -> Result<Rc<[TableauState]>> {
+    pub fn read(
+        &mut self,
+        state: TableauState,
+        node: Node,
+        budget: &Budget,
+    ) -> Result<Rc<[TableauState]>> {
         let letter = self.letter_of[node as usize];
         if let Some(known) = self.moves.get(&(state, letter)) {
             return Ok(known.clone());
@@ -154,7 +190,10 @@ impl<'f> Tableau<'f> {
             known: FxHashMap::default(),
         };
         let ways = step.pay(&self.pasts)?;
-        let next: Rc<[TableauState]> = ways.into_iter().map(|obligations| self.state(obligations)).collect();
+        let next: Rc<[TableauState]> = ways
+            .into_iter()
+            .map(|obligations| self.state(obligations))
+            .collect();
         self.grow_by(LIST_BYTES + size_of_val(&next[..]), budget)?;
         self.moves.insert((state, letter), next.clone());
         Ok(next)
@@ -210,7 +249,11 @@ impl TableauStep<'_> {
             }
         }
         for &id in pasts {
-            let needed = if let Nnf::Before { form, .. } = self.forms[id] { form } else { id };
+            let needed = if let Nnf::Before { form, .. } = self.forms[id] {
+                form
+            } else {
+                id
+            };
             let shown_or_missed = self.or_else(owing(NextObligation::Missed(id)), needed)?;
             ways = self.both(&ways, &shown_or_missed)?;
         }
@@ -225,10 +268,12 @@ impl TableauStep<'_> {
         let forms = self.forms;
         let ways = match forms[id] {
             Nnf::Fact(_) => free_if(self.true_facts.contains(&id)),
-            Nnf::All(ref parts) => parts.iter().try_fold(free(), |ways, &part| self.and_then(ways, part))?,
-            Nnf::Any(ref parts) => {
-                parts.iter().try_fold(Vec::new(), |ways, &part| self.or_else(ways, part))?
-            }
+            Nnf::All(ref parts) => parts
+                .iter()
+                .try_fold(free(), |ways, &part| self.and_then(ways, part))?,
+            Nnf::Any(ref parts) => parts
+                .iter()
+                .try_fold(Vec::new(), |ways, &part| self.or_else(ways, part))?,
             Nnf::Next(form) => owing(NextObligation::Due(form)),
             Nnf::Until(held, goal) => {
                 let obligation = if Planted::EndlessPromise.is_planted() {
@@ -273,20 +318,31 @@ impl TableauStep<'_> {
     }
 
     fn both(&self, some: &Cover, more: &Cover) -> Result<Cover> {
-        self.least(some.len() * more.len(), some.iter().cartesian_product(more).map(|(a, b)| union(a, b)))
+        self.least(
+            some.len() * more.len(),
+            some.iter()
+                .cartesian_product(more)
+                .map(|(a, b)| union(a, b)),
+        )
     }
 
     /// Of `count` ways, those that leave no more obligations than they must.
     fn least(&self, count: usize, ways: impl Iterator<Item = NextObligations>) -> Result<Cover> {
         if count > limits::WAYS {
-            let message = format!("a run can meet the formula in more than {} ways at once", limits::WAYS);
+            let message = format!(
+                "a run can meet the formula in more than {} ways at once",
+                limits::WAYS
+            );
             return Err(Error::limit(message).help("split it into several specifications"));
         }
         self.budget.spend(count, 20 * count)?;
         let mut kept: Cover = Vec::new();
         for way in ways.sorted_by_key(Vec::len) {
-            if !kept.iter().any(|fewer| fewer.iter().all(|obligation| way.binary_search(obligation).is_ok()))
-            {
+            if !kept.iter().any(|fewer| {
+                fewer
+                    .iter()
+                    .all(|obligation| way.binary_search(obligation).is_ok())
+            }) {
                 kept.push(way);
             }
         }

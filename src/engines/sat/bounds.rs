@@ -42,8 +42,14 @@ pub fn extremes(
         }
     }
     let ledger = &knowledge.store.ledger;
-    let missing = ledger.find(system, &[unmet])?.map(|run| system.trace(&plainest(system, &run, &[unmet])));
-    let mut extremes = Extremes { shortest: None, longest: None, missing };
+    let missing = ledger
+        .find(system, &[unmet])?
+        .map(|run| system.trace(&plainest(system, &run, &[unmet])));
+    let mut extremes = Extremes {
+        shortest: None,
+        longest: None,
+        missing,
+    };
     if let Some(&soonest) = arrivals.first() {
         extremes.shortest = Some(by_messages(system, ledger, goal.from, soonest, false)?);
     }
@@ -62,7 +68,9 @@ fn by_messages(
     arrivals: FirstHits,
     most: bool,
 ) -> Result<ExtremeRun> {
-    let ticks = from.through(arrivals.time).filter(|&tick| tick < arrivals.time);
+    let ticks = from
+        .through(arrivals.time)
+        .filter(|&tick| tick < arrivals.time);
     let sent = ticks.flat_map(|tick| system.messages(tick)).collect_vec();
     let bits = system.circuit_mut().binary_count(sent);
     let mut solver = ledger.solver(system)?;
@@ -70,11 +78,20 @@ fn by_messages(
     let mut messages = 0;
     for &bit in bits.iter().rev() {
         let at_its_best = [&fixed[..], &[bit.is(most)]].concat();
-        let value = if solver.solve(system.circuit(), &at_its_best)?.is_some() { most } else { !most };
+        let value = if solver.solve(system.circuit(), &at_its_best)?.is_some() {
+            most
+        } else {
+            !most
+        };
         fixed.push(bit.is(value));
         messages = 2 * messages + u64::from(value);
     }
     let run = solver.solve(system.circuit(), &fixed)?;
-    let run = run.ok_or_else(|| Error::internal("no run has the number of messages that was found"))?;
-    Ok(ExtremeRun { time: arrivals.time, messages, run: system.trace(&plainest(system, &run, &fixed)) })
+    let run =
+        run.ok_or_else(|| Error::internal("no run has the number of messages that was found"))?;
+    Ok(ExtremeRun {
+        time: arrivals.time,
+        messages,
+        run: system.trace(&plainest(system, &run, &fixed)),
+    })
 }

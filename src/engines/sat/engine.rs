@@ -18,8 +18,8 @@ use super::visit::Visitor;
 use crate::base::effort::Effort;
 use crate::base::error::{Error, Result};
 use crate::engines::seam::{
-    Answers, Certificate, ChoiceTrace, Engine, EngineKind, Evidence, Extremes, Footprint, Learner, Prover,
-    Settler, Until, knowledge_tested,
+    Answers, Certificate, ChoiceTrace, Engine, EngineKind, Evidence, Extremes, Footprint, Learner,
+    Prover, Settler, Until, knowledge_tested,
 };
 use crate::engines::symbolic::RuntimeCheck;
 use crate::language::model::{Binding, Expr, Goal, Knows, Model, Site, Symmetry, Time};
@@ -46,14 +46,19 @@ impl SatEngine {
         while let Some(span) = system.assume_next_initially()? {
             if store.ledger.find(&system, &[])?.is_none() {
                 let error = span.error("no initial state meets this condition");
-                return Err(
-                    error.help("check it against the variables' initial values; `= any` leaves one free")
-                );
+                return Err(error.help(
+                    "check it against the variables' initial values; `= any` leaves one free",
+                ));
             }
         }
         store.rule_out(&mut system, |_| true)?;
         let knowledge = Knowledge::new(store, symmetry, learner);
-        Ok(SatEngine { system, knowledge, late: Vec::new(), rests: None })
+        Ok(SatEngine {
+            system,
+            knowledge,
+            late: Vec::new(),
+            rests: None,
+        })
     }
 
     fn twin(&mut self, gates: TargetGates, run: &Assignment) -> Result<Option<ChoiceTrace>> {
@@ -65,9 +70,15 @@ impl SatEngine {
 
 /// Whether no run changes in the last tick built, or goes wrong in it, or could change later.
 fn is_at_rest(system: &mut Unrolling, store: &mut Store, late: &[RuntimeCheck]) -> Result<bool> {
-    let Some(tick) = system.now().previous() else { return Ok(false) };
-    let goes_wrong =
-        system.circuit_mut().any(&late.iter().map(|runtime_check| runtime_check.when).collect_vec());
+    let Some(tick) = system.now().previous() else {
+        return Ok(false);
+    };
+    let goes_wrong = system.circuit_mut().any(
+        &late
+            .iter()
+            .map(|runtime_check| runtime_check.when)
+            .collect_vec(),
+    );
     let restless = system.restless(tick);
     let restless = system.circuit_mut().or(restless, goes_wrong);
     let meaning = || format!("every run is at rest at time {tick}");
@@ -82,7 +93,8 @@ impl Engine for SatEngine {
     fn settle(&mut self, until: Until, settler: &mut dyn Settler) -> Result<()> {
         let mut visitor = Visitor::new(&mut self.knowledge, settler);
         for time in self.system.now().through(until.last) {
-            self.system.restore_runtime_checks(std::mem::take(&mut self.late));
+            self.system
+                .restore_runtime_checks(std::mem::take(&mut self.late));
             visitor.advance(&mut self.system, time == until.last)?;
             if time == until.last {
                 self.late = self.system.take_runtime_checks(|runtime_check| {
@@ -92,7 +104,11 @@ impl Engine for SatEngine {
             let store = &mut visitor.knowledge().store;
             store.rule_out(&mut self.system, |_| true)?;
             self.rests = None;
-            if until.or_rest && *self.rests.insert(is_at_rest(&mut self.system, store, &self.late)?) {
+            if until.or_rest
+                && *self
+                    .rests
+                    .insert(is_at_rest(&mut self.system, store, &self.late)?)
+            {
                 break;
             }
         }
@@ -113,12 +129,20 @@ impl Engine for SatEngine {
     }
 
     fn prover(&mut self) -> Box<dyn Prover + '_> {
-        Box::new(SatProver::new(&mut self.system, &mut self.knowledge.store, None))
+        Box::new(SatProver::new(
+            &mut self.system,
+            &mut self.knowledge.store,
+            None,
+        ))
     }
 
     fn rests(&mut self) -> Result<bool> {
         if self.rests.is_none() {
-            self.rests = Some(is_at_rest(&mut self.system, &mut self.knowledge.store, &self.late)?);
+            self.rests = Some(is_at_rest(
+                &mut self.system,
+                &mut self.knowledge.store,
+                &self.late,
+            )?);
         }
         Ok(self.rests == Some(true))
     }
@@ -126,16 +150,32 @@ impl Engine for SatEngine {
     fn refute(&mut self, site: &Site, predicate: &Expr, test_is: bool) -> Result<Option<Evidence>> {
         let model = self.system.model().clone();
         let store = &self.knowledge.store;
-        let target = store.settled_target(site).ok_or_else(|| Error::internal("a site is not settled"))?;
-        let TargetGates { care: reached, fact: test, .. } = store.get(target).gates;
+        let target = store
+            .settled_target(site)
+            .ok_or_else(|| Error::internal("a site is not settled"))?;
+        let TargetGates {
+            care: reached,
+            fact: test,
+            ..
+        } = store.get(target).gates;
         let canonical = canonical_runs(&mut self.system, store.get(target), predicate);
-        let claimed = self.system.claim(predicate, &model.site_binding(site), site.time, reached)?;
+        let claimed =
+            self.system
+                .claim(predicate, &model.site_binding(site), site.time, reached)?;
         self.knowledge.store.rule_out(&mut self.system, |_| true)?;
-        let differs = self.system.circuit_mut().and(test.is(test_is), claimed.is(!test_is));
+        let differs = self
+            .system
+            .circuit_mut()
+            .and(test.is(test_is), claimed.is(!test_is));
         let direction = if test_is { "Weaken" } else { "Strengthen" };
         let meaning = || format!("{}: a claim need not {direction}", model.site_name(site));
         let sought = [reached, differs, canonical];
-        let Some(mut run) = self.knowledge.store.ledger.refute(&self.system, &sought, meaning)? else {
+        let Some(mut run) = self
+            .knowledge
+            .store
+            .ledger
+            .refute(&self.system, &sought, meaning)?
+        else {
             return Ok(None);
         };
         let mut kept = vec![reached, differs];
@@ -145,11 +185,23 @@ impl Engine for SatEngine {
         // Ignorance of a fact that is true explains more than ignorance of one that is false.
         if is_ignorant && gates.mode == Mode::That {
             kept.push(gates.fact);
-            run = self.knowledge.store.ledger.find(&self.system, &kept)?.unwrap_or(run);
+            run = self
+                .knowledge
+                .store
+                .ledger
+                .find(&self.system, &kept)?
+                .unwrap_or(run);
         }
         let run = plainest(&self.system, &run, &kept);
-        let twin = if is_ignorant { self.twin(gates, &run)? } else { None };
-        Ok(Some(Evidence { run: self.system.trace(&run), twin }))
+        let twin = if is_ignorant {
+            self.twin(gates, &run)?
+        } else {
+            None
+        };
+        Ok(Some(Evidence {
+            run: self.system.trace(&run),
+            twin,
+        }))
     }
 
     fn set_end(&mut self, end: Time) {
@@ -160,17 +212,36 @@ impl Engine for SatEngine {
     }
 
     fn falsify(&mut self, formula: &Expr, name: &str) -> Result<Option<ChoiceTrace>> {
-        let holds =
-            self.knowledge.checked_formula(&mut self.system, formula, &Binding::default(), Time(0))?;
+        let holds = self.knowledge.checked_formula(
+            &mut self.system,
+            formula,
+            &Binding::default(),
+            Time(0),
+        )?;
         let meaning = || format!("specification {name} is met");
-        let run = self.knowledge.store.ledger.refute(&self.system, &[!holds], meaning)?;
+        let run = self
+            .knowledge
+            .store
+            .ledger
+            .refute(&self.system, &[!holds], meaning)?;
         Ok(run.map(|run| self.system.trace(&plainest(&self.system, &run, &[holds]))))
     }
 
-    fn holds_on(&mut self, formula: &Expr, binding: &Binding, time: Time, run: &ChoiceTrace) -> Result<bool> {
+    fn holds_on(
+        &mut self,
+        formula: &Expr,
+        binding: &Binding,
+        time: Time,
+        run: &ChoiceTrace,
+    ) -> Result<bool> {
         // This is a part of a formula, without the guards that keep its indices in range.
-        let holds = self.system.formula(&mut self.knowledge, formula, binding, time)?;
-        Ok(self.system.circuit().value(holds, &self.system.assignment(run)))
+        let holds = self
+            .system
+            .formula(&mut self.knowledge, formula, binding, time)?;
+        Ok(self
+            .system
+            .circuit()
+            .value(holds, &self.system.assignment(run)))
     }
 
     fn find_twin(
@@ -180,7 +251,9 @@ impl Engine for SatEngine {
         time: Time,
         run: &ChoiceTrace,
     ) -> Result<Option<ChoiceTrace>> {
-        let gates = self.knowledge.knows_gates(&mut self.system, knows, binding, time, Lit::TRUE)?;
+        let gates =
+            self.knowledge
+                .knows_gates(&mut self.system, knows, binding, time, Lit::TRUE)?;
         let run = self.system.assignment(run);
         self.twin(gates, &run)
     }
@@ -195,14 +268,26 @@ impl Engine for SatEngine {
     }
 
     fn obligations(&self) -> Vec<&str> {
-        self.knowledge.store.ledger.obligations().iter().map(|obligation| &*obligation.meaning).collect()
+        self.knowledge
+            .store
+            .ledger
+            .obligations()
+            .iter()
+            .map(|obligation| &*obligation.meaning)
+            .collect()
     }
 
     fn dimacs(&self, obligation: usize) -> Result<String> {
-        dimacs(self.system.circuit(), &self.knowledge.store.ledger.obligations()[obligation].lits)
+        dimacs(
+            self.system.circuit(),
+            &self.knowledge.store.ledger.obligations()[obligation].lits,
+        )
     }
 
     fn footprint(&self) -> Footprint {
-        Footprint { gates: self.system.circuit().size(), bytes: self.system.footprint() }
+        Footprint {
+            gates: self.system.circuit().size(),
+            bytes: self.system.footprint(),
+        }
     }
 }

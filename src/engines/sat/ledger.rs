@@ -24,7 +24,10 @@ pub struct Ledger {
 
 impl Ledger {
     pub fn new(effort: Arc<Effort>) -> Ledger {
-        Ledger { effort, obligations: Vec::new() }
+        Ledger {
+            effort,
+            obligations: Vec::new(),
+        }
     }
 
     pub fn obligations(&self) -> &[ProofObligation] {
@@ -46,7 +49,11 @@ impl Ledger {
     }
 
     /// The solver in `slot`, which is made on first use.
-    pub fn solver_in<'s>(&self, system: &Unrolling, slot: &'s mut Option<Solver>) -> Result<&'s mut Solver> {
+    pub fn solver_in<'s>(
+        &self,
+        system: &Unrolling,
+        slot: &'s mut Option<Solver>,
+    ) -> Result<&'s mut Solver> {
         let solver = match slot.take() {
             Some(solver) => solver,
             None => self.solver(system)?,
@@ -62,7 +69,11 @@ impl Ledger {
         }
         // Many queries are met by the run that takes every first option, and simulation is cheaper than solving.
         let first_options = Assignment::default();
-        if !system.circuit().values(&with_initial(system, lits), &first_options).contains(&false) {
+        if !system
+            .circuit()
+            .values(&with_initial(system, lits), &first_options)
+            .contains(&false)
+        {
             return Ok(Some(first_options));
         }
         let mut solver = self.solver(system)?;
@@ -93,12 +104,19 @@ impl Ledger {
         }
         let all = system.premises().into_iter().chain(lits.iter().copied());
         let lits = all.filter(|&lit| lit != Lit::TRUE).collect();
-        self.obligations.push(ProofObligation { meaning: meaning(), lits });
+        self.obligations.push(ProofObligation {
+            meaning: meaning(),
+            lits,
+        });
     }
 
     /// Solves each obligation once more, and has the proof checked.
     pub fn certify(&self, system: &Unrolling) -> Result<Certificate> {
-        let distinct = self.obligations.iter().unique_by(|obligation| &obligation.lits).collect_vec();
+        let distinct = self
+            .obligations
+            .iter()
+            .unique_by(|obligation| &obligation.lits)
+            .collect_vec();
         let circuit = system.circuit();
         let verdicts = self.effort.in_parallel(distinct.clone(), |obligation| {
             self.effort.check_cancelled()?;

@@ -64,8 +64,14 @@ impl Netlist {
         let mut system = Unrolling::new(model)?;
         while system.assume_next_initially()?.is_some() {}
         let announced = Knowledge::afresh(learner, effort);
-        let mut program = WithPredicates { predicate, reached: BTreeMap::new(), announced };
-        horizon.history().try_for_each(|_| system.advance(&mut program))?;
+        let mut program = WithPredicates {
+            predicate,
+            reached: BTreeMap::new(),
+            announced,
+        };
+        horizon
+            .history()
+            .try_for_each(|_| system.advance(&mut program))?;
         Ok((Netlist(system), program.reached))
     }
 
@@ -97,17 +103,26 @@ impl Netlist {
 
     /// The gate under `net`, whatever its sign, as a disjunction of pairs. An input or a constant has none.
     pub fn terms(&self, net: Net) -> Vec<[Net; 2]> {
-        self.0.circuit().terms(net.0).into_iter().map(|pair| pair.map(Net)).collect()
+        self.0
+            .circuit()
+            .terms(net.0)
+            .into_iter()
+            .map(|pair| pair.map(Net))
+            .collect()
     }
 
     /// Each input, with its choice and what it says of the option taken.
     pub fn inputs(&self) -> impl Iterator<Item = (Net, &Pick, BitMeaning)> {
-        self.0.inputs().map(|(lit, pick, bit)| (Net(lit), pick, bit))
+        self.0
+            .inputs()
+            .map(|(lit, pick, bit)| (Net(lit), pick, bit))
     }
 
     /// The nets that hold an element at a time, with what each says of its value.
     pub fn meanings(&self, cell: Cell, time: Time) -> impl Iterator<Item = (Net, BitMeaning)> {
-        self.0.meanings(cell, time).map(|(lit, bit)| (Net(lit), bit))
+        self.0
+            .meanings(cell, time)
+            .map(|(lit, bit)| (Net(lit), bit))
     }
 }
 

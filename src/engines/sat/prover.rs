@@ -13,7 +13,9 @@ use super::twins::{Candidate, Lemmas, TwinSearch};
 use super::unroll::Unrolling;
 use crate::base::error::Result;
 use crate::base::tuning::choice::SEARCH_WORK;
-use crate::engines::seam::{Answers, ChoiceTrace, Exact, FactId, Point, Prover, Stage, Target, View};
+use crate::engines::seam::{
+    Answers, ChoiceTrace, Exact, FactId, Point, Prover, Stage, Target, View,
+};
 use crate::language::model::{Expr, Model, Site, observe};
 
 pub struct SatProver<'a> {
@@ -30,7 +32,12 @@ impl<'a> SatProver<'a> {
         store: &'a mut Store,
         lemmas: Option<&'a mut Lemmas>,
     ) -> SatProver<'a> {
-        SatProver { system, store, lemmas, searches: FxHashMap::default() }
+        SatProver {
+            system,
+            store,
+            lemmas,
+            searches: FxHashMap::default(),
+        }
     }
 
     /// The value of a predicate at a target's point. `None` if an index might leave its range.
@@ -46,7 +53,10 @@ impl<'a> SatProver<'a> {
     }
 
     fn candidate(&mut self, target: Target, predicate: &Expr, value: Lit) -> Candidate {
-        Candidate { value, canonical: canonical_runs(self.system, self.store.get(target), predicate) }
+        Candidate {
+            value,
+            canonical: canonical_runs(self.system, self.store.get(target), predicate),
+        }
     }
 
     fn solve(&mut self, target: Target, lits: &[Lit]) -> Result<Option<ChoiceTrace>> {
@@ -59,11 +69,19 @@ impl<'a> SatProver<'a> {
     fn differing(&mut self, target: Target, candidate: Candidate) -> Vec<Lit> {
         let TargetGates { care, fact, .. } = self.store.get(target).gates;
         let differs = self.system.circuit_mut().xor(candidate.value, fact);
-        [care, differs].into_iter().chain(candidate.narrowing()).collect()
+        [care, differs]
+            .into_iter()
+            .chain(candidate.narrowing())
+            .collect()
     }
 
     /// For a restated target one query decides, since no twin is needed.
-    fn equals_restated(&mut self, target: Target, candidate: Candidate, stage: Stage) -> Result<bool> {
+    fn equals_restated(
+        &mut self,
+        target: Target,
+        candidate: Candidate,
+        stage: Stage,
+    ) -> Result<bool> {
         let differs = self.differing(target, candidate);
         if self.store.ledger.find(self.system, &differs)?.is_some() {
             return Ok(false);
@@ -76,11 +94,18 @@ impl<'a> SatProver<'a> {
             Stage::Logged => "the logged predicate is exact",
         };
         let name = self.name(target);
-        self.store.ledger.note(self.system, &differs, || format!("{name}: {meaning}"));
+        self.store
+            .ledger
+            .note(self.system, &differs, || format!("{name}: {meaning}"));
         Ok(true)
     }
 
-    fn equals_knowledge(&mut self, target: Target, candidate: Candidate, stage: Stage) -> Result<bool> {
+    fn equals_knowledge(
+        &mut self,
+        target: Target,
+        candidate: Candidate,
+        stage: Stage,
+    ) -> Result<bool> {
         let stored = self.store.get(target);
         let is_inner = matches!(stored.origin, Origin::Inner);
         if is_inner && self.store.proved.get(&stored.gates) == Some(&candidate.value) {
@@ -142,7 +167,9 @@ impl Prover for SatProver<'_> {
         if observe::check_reads(self.model(), point.member, &point.binding, candidate).is_err() {
             return Ok(None);
         }
-        let Some(lit) = self.proposal(target, candidate)? else { return Ok(None) };
+        let Some(lit) = self.proposal(target, candidate)? else {
+            return Ok(None);
+        };
         let gates = self.candidate(target, candidate, lit);
         let is_exact = if self.store.get(target).is_restated {
             self.equals_restated(target, gates, stage)?
@@ -154,10 +181,25 @@ impl Prover for SatProver<'_> {
 
     fn restate(&mut self, exact: &Exact) -> Result<Target> {
         let value = self.value(exact.target(), exact.predicate())?;
-        let StoredTarget { origin, point, gates, preferred, symmetry, .. } = self.store.get(exact.target());
-        let preferred = if gates.mode == Mode::That { Some(gates.fact) } else { *preferred };
-        let restated = StoredTarget::restated(origin.clone(), point.clone(), gates.care, value, *symmetry);
-        Ok(self.store.add(StoredTarget { preferred, ..restated }))
+        let StoredTarget {
+            origin,
+            point,
+            gates,
+            preferred,
+            symmetry,
+            ..
+        } = self.store.get(exact.target());
+        let preferred = if gates.mode == Mode::That {
+            Some(gates.fact)
+        } else {
+            *preferred
+        };
+        let restated =
+            StoredTarget::restated(origin.clone(), point.clone(), gates.care, value, *symmetry);
+        Ok(self.store.add(StoredTarget {
+            preferred,
+            ..restated
+        }))
     }
 
     fn is_in_range(&mut self, target: Target, predicate: &Expr) -> Result<bool> {
@@ -166,8 +208,10 @@ impl Prover for SatProver<'_> {
 
     fn require_in_range(&mut self, target: Target, predicate: &Expr) -> Result<()> {
         let point = &self.store.get(target).point;
-        self.system.predicate(predicate, &point.binding, point.time)?;
-        self.store.rule_out(self.system, |runtime_check| !runtime_check.in_program)
+        self.system
+            .predicate(predicate, &point.binding, point.time)?;
+        self.store
+            .rule_out(self.system, |runtime_check| !runtime_check.in_program)
     }
 
     fn find_missed(&mut self, target: Target, candidate: &Expr) -> Result<Option<ChoiceTrace>> {
@@ -213,12 +257,18 @@ impl Prover for SatProver<'_> {
             // The gate for this fact reads shadow inputs, which a choice trace does not set.
             return Ok(self.find_twin(target, run)?.is_none());
         }
-        Ok(self.system.circuit().value(gates.fact, &self.assignment(run)))
+        Ok(self
+            .system
+            .circuit()
+            .value(gates.fact, &self.assignment(run)))
     }
 
     fn view_on(&mut self, target: Target, run: &ChoiceTrace) -> Result<View> {
         let bits = self.system.view_bits(self.point(target));
-        let values = self.system.circuit().values(bits.lits(), &self.assignment(run));
+        let values = self
+            .system
+            .circuit()
+            .values(bits.lits(), &self.assignment(run));
         Ok(bits.read(|at| values[at]))
     }
 
@@ -240,6 +290,11 @@ impl Prover for SatProver<'_> {
         run: &ChoiceTrace,
         most: usize,
     ) -> Result<Vec<(View, bool)>> {
-        Ok(sample(self.system, self.store.get(target), Some(&self.assignment(run)), most))
+        Ok(sample(
+            self.system,
+            self.store.get(target),
+            Some(&self.assignment(run)),
+            most,
+        ))
     }
 }

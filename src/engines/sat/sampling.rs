@@ -30,16 +30,29 @@ pub fn sample(
     for round in 0..SAMPLING_ROUNDS.max(most / 16) {
         let proposed = lanes.proposal(round, start.is_some());
         let words = cone.simulate(|input| proposed.get(&input).copied().unwrap_or(0));
-        let [is_run, matters, fact, view @ ..] = &words[..] else { break };
+        let [is_run, matters, fact, view @ ..] = &words[..] else {
+            break;
+        };
         let good = is_run & matters;
         lanes.keep(&proposed, good);
         let before = samples.len();
         // Each round leans its choices another way, so each gets its share.
         let is_new = |lane: &u32| seen.insert(hash_of_lane(&words[2..], *lane));
-        for lane in (0..64).filter(|lane| good >> lane & 1 == 1).filter(is_new).take(most.div_ceil(4)) {
-            samples.insert((bits.read(|at| view[at] >> lane & 1 == 1), fact >> lane & 1 == 1));
+        for lane in (0..64)
+            .filter(|lane| good >> lane & 1 == 1)
+            .filter(is_new)
+            .take(most.div_ceil(4))
+        {
+            samples.insert((
+                bits.read(|at| view[at] >> lane & 1 == 1),
+                fact >> lane & 1 == 1,
+            ));
         }
-        idle_rounds = if samples.len() == before { idle_rounds + 1 } else { 0 };
+        idle_rounds = if samples.len() == before {
+            idle_rounds + 1
+        } else {
+            0
+        };
         if samples.len() >= most || idle_rounds == SAMPLING_ROUNDS / 2 {
             break;
         }
@@ -65,12 +78,20 @@ struct Lanes<'a> {
 
 impl<'a> Lanes<'a> {
     fn new(system: &'a Unrolling, cone: &Cone, start: Option<&Assignment>) -> Lanes<'a> {
-        let values: FxHashMap<Input, u64> =
-            cone.inputs().map(|input| (input, start.map_or(0, |run| run.lanes(input)))).collect();
-        let choices =
-            system.choices().filter(|drawn| drawn.inputs.iter().any(|input| values.contains_key(input)));
+        let values: FxHashMap<Input, u64> = cone
+            .inputs()
+            .map(|input| (input, start.map_or(0, |run| run.lanes(input))))
+            .collect();
+        let choices = system
+            .choices()
+            .filter(|drawn| drawn.inputs.iter().any(|input| values.contains_key(input)));
         let good = if start.is_some() { !0 } else { 0 };
-        Lanes { choices: choices.collect(), values, good, random: Rng::with_seed(3) }
+        Lanes {
+            choices: choices.collect(),
+            values,
+            good,
+            random: Rng::with_seed(3),
+        }
     }
 
     /// A word in which each bit is set once in 2 to the power of `halvings`.
@@ -128,7 +149,11 @@ impl<'a> Lanes<'a> {
         let is_first = self.good == 0 && good != 0;
         for (input, value) in &mut self.values {
             let new = proposed[input];
-            let old = if is_first { (new >> good.trailing_zeros() & 1).wrapping_neg() } else { *value };
+            let old = if is_first {
+                (new >> good.trailing_zeros() & 1).wrapping_neg()
+            } else {
+                *value
+            };
             *value = (old & !good) | (new & good);
         }
         self.good |= if is_first { !0 } else { good };

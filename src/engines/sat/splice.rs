@@ -45,20 +45,43 @@ pub struct Splicer {
 impl Splicer {
     pub fn new(system: &Unrolling, gates: &TargetGates, twins: &TwinCone) -> Splicer {
         let ticks = system.input_ticks();
-        let strata =
-            twins.cone.strata(|input| ticks[&input], &[&[system.initial()], &gates.asked[..]].concat());
+        let strata = twins.cone.strata(
+            |input| ticks[&input],
+            &[&[system.initial()], &gates.asked[..]].concat(),
+        );
         let mut layers = strata
             .frontiers
             .into_iter()
-            .map(|carried| SpliceLayer { carried, ..SpliceLayer::default() })
+            .map(|carried| SpliceLayer {
+                carried,
+                ..SpliceLayer::default()
+            })
             .collect_vec();
-        for (&bit, layer) in gates.view.iter().zip(Likeness::from_roots(gates, &strata.root_layers).view) {
+        for (&bit, layer) in gates
+            .view
+            .iter()
+            .zip(Likeness::from_roots(gates, &strata.root_layers).view)
+        {
             layers[layer].view.push(bit);
         }
-        let view = layers.iter().flat_map(|layer| layer.view.iter().chain(&layer.carried)).copied().collect();
-        let roots = Likeness { is_run: system.initial(), asked: gates.asked.clone(), view }.roots();
+        let view = layers
+            .iter()
+            .flat_map(|layer| layer.view.iter().chain(&layer.carried))
+            .copied()
+            .collect();
+        let roots = Likeness {
+            is_run: system.initial(),
+            asked: gates.asked.clone(),
+            view,
+        }
+        .roots();
         let cone = Cone::new(system.circuit(), &roots);
-        Splicer { cone, layers, answers: Vec::new(), random: fastrand::Rng::with_seed(4) }
+        Splicer {
+            cone,
+            layers,
+            answers: Vec::new(),
+            random: fastrand::Rng::with_seed(4),
+        }
     }
 
     /// Adds a twin, and returns a literal that is true of the runs for which some path is a twin.
@@ -66,8 +89,10 @@ impl Splicer {
         // Lane 0 is the twin. The others are small changes to it, which often are twins too.
         let words = self.cone.simulate_near(twin, &mut self.random);
         for lane in 0..64 {
-            let run =
-                Likeness::from_roots(gates, &words.iter().map(|word| word >> lane & 1 == 1).collect_vec());
+            let run = Likeness::from_roots(
+                gates,
+                &words.iter().map(|word| word >> lane & 1 == 1).collect_vec(),
+            );
             let refutes = run.is_run && (gates.mode.is_two_sided() || run.asked == [false]);
             if !refutes {
                 continue;
@@ -133,6 +158,7 @@ impl Splicer {
             }
             from = to;
         }
-        self.answers.resize(self.answers.len().max(from + 1), answer.to_vec());
+        self.answers
+            .resize(self.answers.len().max(from + 1), answer.to_vec());
     }
 }

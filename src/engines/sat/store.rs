@@ -41,14 +41,39 @@ pub struct StoredTarget {
 }
 
 impl StoredTarget {
-    pub fn open(origin: Origin, point: Point, gates: TargetGates, symmetry: Symmetry) -> StoredTarget {
-        StoredTarget { origin, point, gates, is_restated: false, preferred: None, symmetry }
+    pub fn open(
+        origin: Origin,
+        point: Point,
+        gates: TargetGates,
+        symmetry: Symmetry,
+    ) -> StoredTarget {
+        StoredTarget {
+            origin,
+            point,
+            gates,
+            is_restated: false,
+            preferred: None,
+            symmetry,
+        }
     }
 
     /// A target that equals `value` on the runs that meet `care`.
-    pub fn restated(origin: Origin, point: Point, care: Lit, value: Lit, symmetry: Symmetry) -> StoredTarget {
+    pub fn restated(
+        origin: Origin,
+        point: Point,
+        care: Lit,
+        value: Lit,
+        symmetry: Symmetry,
+    ) -> StoredTarget {
         let gates = TargetGates::new(care, value, Mode::Given, Vec::new());
-        StoredTarget { origin, point, gates, is_restated: true, preferred: None, symmetry }
+        StoredTarget {
+            origin,
+            point,
+            gates,
+            is_restated: true,
+            preferred: None,
+            symmetry,
+        }
     }
 
     pub fn name(&self, model: &Model) -> String {
@@ -56,7 +81,10 @@ impl StoredTarget {
             Origin::Site(site) => model.site_name(site),
             Origin::Inner => {
                 let Point { member, time, .. } = self.point;
-                format!("an inner formula, known to {} at time {time}", model.member_name(member))
+                format!(
+                    "an inner formula, known to {} at time {time}",
+                    model.member_name(member)
+                )
             }
         }
     }
@@ -95,7 +123,11 @@ impl Store {
     }
 
     pub fn fact_id(&mut self, target: Target) -> FactId {
-        FactId(self.facts.insert_full(self.targets[target.0].gates.clone()).0)
+        FactId(
+            self.facts
+                .insert_full(self.targets[target.0].gates.clone())
+                .0,
+        )
     }
 
     pub fn answers(&self) -> &Answers {
@@ -114,20 +146,37 @@ impl Store {
     }
 
     /// Fails if some run fails one of the pending run-time checks that `is_due`.
-    pub fn rule_out(&mut self, system: &mut Unrolling, is_due: impl Fn(&RuntimeCheck) -> bool) -> Result<()> {
+    pub fn rule_out(
+        &mut self,
+        system: &mut Unrolling,
+        is_due: impl Fn(&RuntimeCheck) -> bool,
+    ) -> Result<()> {
         let runtime_checks = system.take_runtime_checks(is_due);
-        let conditions = runtime_checks.iter().map(|runtime_check| runtime_check.when).collect_vec();
+        let conditions = runtime_checks
+            .iter()
+            .map(|runtime_check| runtime_check.when)
+            .collect_vec();
         let any = system.circuit_mut().any(&conditions);
         let meaning = || {
-            format!("no value or index leaves its range and no writes conflict, up to time {}", system.now())
+            format!(
+                "no value or index leaves its range and no writes conflict, up to time {}",
+                system.now()
+            )
         };
-        let Some(found) = self.ledger.refute(system, &[any], meaning)? else { return Ok(()) };
+        let Some(found) = self.ledger.refute(system, &[any], meaning)? else {
+            return Ok(());
+        };
         let found = plainest(system, &found, &[any]);
         let met = system.circuit().values(&conditions, &found);
         let first = met.iter().position(|&is_met| is_met);
-        let runtime_check =
-            &runtime_checks[first.ok_or_else(|| Error::internal("a run with a violation has none"))?];
-        let RuntimeCheck { tick, cause, in_program, .. } = *runtime_check;
+        let runtime_check = &runtime_checks
+            [first.ok_or_else(|| Error::internal("a run with a violation has none"))?];
+        let RuntimeCheck {
+            tick,
+            cause,
+            in_program,
+            ..
+        } = *runtime_check;
         let violation = ViolatingRun {
             run: system.trace(&found),
             tick,

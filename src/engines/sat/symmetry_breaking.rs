@@ -20,22 +20,34 @@ use crate::language::model::{AgentId, Cell, Expr, Model, Symmetry, Type, Value};
 /// The runs that need a look when a predicate is held against a target. Where neither tells members
 /// apart, one order of them stands for all.
 pub fn canonical_runs(system: &mut Unrolling, target: &StoredTarget, predicate: &Expr) -> Lit {
-    let is_symmetric =
-        target.symmetry == Symmetry::All && Symmetry::of_expr(system.model(), predicate) == Symmetry::All;
-    if is_symmetric { in_order(system, &target.point) } else { Lit::TRUE }
+    let is_symmetric = target.symmetry == Symmetry::All
+        && Symmetry::of_expr(system.model(), predicate) == Symmetry::All;
+    if is_symmetric {
+        in_order(system, &target.point)
+    } else {
+        Lit::TRUE
+    }
 }
 
 /// True of the runs on which each family's members are in order, but for those that `point` may name.
 fn in_order(system: &mut Unrolling, point: &Point) -> Lit {
     let model = system.model().clone();
-    let mut named = point.binding.entries().map(|(_, value)| value).collect_vec();
+    let mut named = point
+        .binding
+        .entries()
+        .map(|(_, value)| value)
+        .collect_vec();
     named.push(point.member.index);
     if Planted::SortedNamedMember.is_planted() {
         named.clear();
     }
     let mut conditions = Vec::new();
     for family in model.agent_ids().filter(|&agent| model[agent].me.is_some()) {
-        let free = model[family].indices.clone().filter(|index| !named.contains(index)).collect_vec();
+        let free = model[family]
+            .indices
+            .clone()
+            .filter(|index| !named.contains(index))
+            .collect_vec();
         if SORTED_MEMBERS.contains(&free.len()) {
             let keys = keys(system, point, &own_cells(&model, family, &free, &named));
             for (earlier, later) in keys.iter().tuple_windows() {
@@ -59,12 +71,16 @@ fn own_cells(model: &Model, family: AgentId, free: &[Value], named: &[Value]) ->
         }
         for cell in model.cells(var) {
             let indices = dims.iter().copied().zip(model.indices(cell)).collect_vec();
-            let is_unnamed =
-                |&(dim, index): &(Type, Value)| matches!(dim, Type::Member(_)) && !named.contains(&index);
+            let is_unnamed = |&(dim, index): &(Type, Value)| {
+                matches!(dim, Type::Member(_)) && !named.contains(&index)
+            };
             if let Ok((dim, _)) = indices.iter().copied().filter(is_unnamed).all_equal_value()
                 && dim == Type::Member(family)
             {
-                let pattern = indices.iter().map(|at| (!is_unnamed(at)).then_some(at.1)).collect_vec();
+                let pattern = indices
+                    .iter()
+                    .map(|at| (!is_unnamed(at)).then_some(at.1))
+                    .collect_vec();
                 rows.entry((var, pattern)).or_default().push(cell);
             }
         }
@@ -77,9 +93,25 @@ fn own_cells(model: &Model, family: AgentId, free: &[Value], named: &[Value]) ->
 fn keys(system: &Unrolling, point: &Point, rows: &[Vec<Cell>]) -> Vec<Vec<Lit>> {
     let columns = itertools::iproduct!(point.time.history(), rows).flat_map(|(time, row)| {
         let width = system.bits(row[0], time).len();
-        (0..width).rev().map(move |at| row.iter().map(|&cell| system.bits(cell, time)[at]).collect_vec())
+        (0..width).rev().map(move |at| {
+            row.iter()
+                .map(|&cell| system.bits(cell, time)[at])
+                .collect_vec()
+        })
     });
-    let canonical = columns.filter(|column| !column.iter().all_equal()).unique().take(KEY_BITS).collect_vec();
+    let canonical = columns
+        .filter(|column| !column.iter().all_equal())
+        .unique()
+        .take(KEY_BITS)
+        .collect_vec();
     let members = canonical.first().map_or(0, Vec::len);
-    (0..members).map(|member| canonical.iter().rev().map(|column| column[member]).collect()).collect()
+    (0..members)
+        .map(|member| {
+            canonical
+                .iter()
+                .rev()
+                .map(|column| column[member])
+                .collect()
+        })
+        .collect()
 }

@@ -40,17 +40,37 @@ impl Mode {
 impl TargetGates {
     /// A target that is about one fact.
     pub fn new(care: Lit, fact: Lit, mode: Mode, view: Vec<Lit>) -> TargetGates {
-        TargetGates { care, fact, mode, asked: vec![fact], view }
+        TargetGates {
+            care,
+            fact,
+            mode,
+            asked: vec![fact],
+            view,
+        }
     }
 
     /// The target that the agent knows which value `asked` spells.
-    pub fn which(system: &mut Unrolling, care: Lit, asked: Vec<Lit>, view: Vec<Lit>) -> TargetGates {
-        let gates = TargetGates { care, fact: Lit::TRUE, mode: Mode::Which, asked, view };
+    pub fn which(
+        system: &mut Unrolling,
+        care: Lit,
+        asked: Vec<Lit>,
+        view: Vec<Lit>,
+    ) -> TargetGates {
+        let gates = TargetGates {
+            care,
+            fact: Lit::TRUE,
+            mode: Mode::Which,
+            asked,
+            view,
+        };
         if gates.is_in_view(system.circuit()) {
             return gates;
         }
         let has_twin = TwinCone::new(system, &gates).has_shadow_twin(system.circuit_mut(), &gates);
-        TargetGates { fact: !has_twin, ..gates }
+        TargetGates {
+            fact: !has_twin,
+            ..gates
+        }
     }
 
     /// Whether the circuit's form shows that the view settles what is asked.
@@ -76,7 +96,11 @@ impl<T: Copy> Likeness<T> {
     /// Undoes [`Likeness::roots`].
     pub fn from_roots(gates: &TargetGates, roots: &[T]) -> Likeness<T> {
         let (asked, view) = roots[1..].split_at(gates.asked.len());
-        Likeness { is_run: roots[0], asked: asked.to_vec(), view: view.to_vec() }
+        Likeness {
+            is_run: roots[0],
+            asked: asked.to_vec(),
+            view: view.to_vec(),
+        }
     }
 }
 
@@ -89,12 +113,21 @@ pub struct TwinCone {
 
 impl TwinCone {
     pub fn new(system: &Unrolling, gates: &TargetGates) -> TwinCone {
-        let likeness =
-            Likeness { is_run: system.initial(), asked: gates.asked.clone(), view: gates.view.clone() };
+        let likeness = Likeness {
+            is_run: system.initial(),
+            asked: gates.asked.clone(),
+            view: gates.view.clone(),
+        };
         let cone = Cone::new(system.circuit(), &likeness.roots());
-        let seen: FxHashSet<Input> =
-            gates.view.iter().filter_map(|&bit| system.circuit().as_input(bit)).collect();
-        let hidden = cone.inputs().filter(|input| !seen.contains(input)).collect();
+        let seen: FxHashSet<Input> = gates
+            .view
+            .iter()
+            .filter_map(|&bit| system.circuit().as_input(bit))
+            .collect();
+        let hidden = cone
+            .inputs()
+            .filter(|input| !seen.contains(input))
+            .collect();
         TwinCone { cone, hidden }
     }
 
@@ -103,7 +136,12 @@ impl TwinCone {
     }
 
     /// True of the runs for which the run with these inputs replaced is a twin.
-    pub fn is_twin(&self, circuit: &mut Circuit, gates: &TargetGates, patch: &FxHashMap<Input, Lit>) -> Lit {
+    pub fn is_twin(
+        &self,
+        circuit: &mut Circuit,
+        gates: &TargetGates,
+        patch: &FxHashMap<Input, Lit>,
+    ) -> Lit {
         let patched = Likeness::from_roots(gates, &self.cone.substitute(circuit, patch));
         let refutes = if gates.mode.is_two_sided() {
             !circuit.same(&gates.asked, &patched.asked)
@@ -117,7 +155,11 @@ impl TwinCone {
     /// True where the shadow inputs make a twin. The two runs share the inputs that are in plain
     /// view, and so most of their gates.
     pub fn has_shadow_twin(&self, circuit: &mut Circuit, gates: &TargetGates) -> Lit {
-        let shadows = self.hidden.iter().map(|&input| (input, circuit.shadow(input))).collect();
+        let shadows = self
+            .hidden
+            .iter()
+            .map(|&input| (input, circuit.shadow(input)))
+            .collect();
         self.is_twin(circuit, gates, &shadows)
     }
 
@@ -130,20 +172,27 @@ impl TwinCone {
     ) -> Option<Assignment> {
         let on_run = self.on(gates, run);
         let lanes_like = |words: &[u64], values: &[bool]| {
-            words
-                .iter()
-                .zip(values)
-                .fold(!0, |lanes, (&word, &value)| lanes & if value { word } else { !word })
+            words.iter().zip(values).fold(!0, |lanes, (&word, &value)| {
+                lanes & if value { word } else { !word }
+            })
         };
         let flipped = inputs.chunks(64).find_map(|batch| {
             let words = self.cone.simulate(|input| {
                 run.lanes(input)
-                    ^ batch.iter().position(|&flipped| flipped == input).map_or(0, |lane| 1 << lane)
+                    ^ batch
+                        .iter()
+                        .position(|&flipped| flipped == input)
+                        .map_or(0, |lane| 1 << lane)
             });
             let lanes = Likeness::from_roots(gates, &words);
-            let to_refute = if gates.mode.is_two_sided() { &on_run.asked[..] } else { &[true] };
-            let twins =
-                lanes.is_run & lanes_like(&lanes.view, &on_run.view) & !lanes_like(&lanes.asked, to_refute);
+            let to_refute = if gates.mode.is_two_sided() {
+                &on_run.asked[..]
+            } else {
+                &[true]
+            };
+            let twins = lanes.is_run
+                & lanes_like(&lanes.view, &on_run.view)
+                & !lanes_like(&lanes.asked, to_refute);
             batch.get(twins.trailing_zeros() as usize).copied()
         })?;
         let mut twin = run.clone();
@@ -154,5 +203,8 @@ impl TwinCone {
 
 /// Each of `lits`, signed so that it is true where it has its value.
 pub fn signed(lits: &[Lit], values: &[bool]) -> Vec<Lit> {
-    lits.iter().zip(values).map(|(lit, &value)| lit.is(value)).collect()
+    lits.iter()
+        .zip(values)
+        .map(|(lit, &value)| lit.is(value))
+        .collect()
 }

@@ -23,7 +23,9 @@ use super::target::{Mode, TargetGates, TwinCone, signed};
 use super::unroll::Unrolling;
 use crate::base::error::{Error, Result};
 use crate::base::planted::Planted;
-use crate::base::tuning::sat::{CARRIED_PATCHES, PATCH_COPIES, PATCH_GATES, SINGLE_FLIPS, SPLICING_FROM};
+use crate::base::tuning::sat::{
+    CARRIED_PATCHES, PATCH_COPIES, PATCH_GATES, SINGLE_FLIPS, SPLICING_FROM,
+};
 
 /// What proving a test at one time leaves for the next. A view grows by a tick at a time, so the
 /// solvers' lemmas still apply, and so do the patches.
@@ -45,7 +47,10 @@ pub struct Candidate {
 
 impl Candidate {
     pub fn on_all_runs(value: Lit) -> Candidate {
-        Candidate { value, canonical: Lit::TRUE }
+        Candidate {
+            value,
+            canonical: Lit::TRUE,
+        }
     }
 
     pub fn narrowing(self) -> Option<Lit> {
@@ -93,15 +98,24 @@ impl TwinSearch {
     }
 
     fn cone(&mut self, system: &Unrolling) -> Rc<TwinCone> {
-        self.cone.get_or_insert_with(|| Rc::new(TwinCone::new(system, &self.gates))).clone()
+        self.cone
+            .get_or_insert_with(|| Rc::new(TwinCone::new(system, &self.gates)))
+            .clone()
     }
 
     /// A run on which all of `lits` are true, from a solver that keeps what it learns.
-    pub fn solve(&mut self, system: &Unrolling, ledger: &Ledger, lits: &[Lit]) -> Result<Option<Assignment>> {
+    pub fn solve(
+        &mut self,
+        system: &Unrolling,
+        ledger: &Ledger,
+        lits: &[Lit],
+    ) -> Result<Option<Assignment>> {
         if lits.contains(&Lit::FALSE) {
             return Ok(None);
         }
-        ledger.solver_in(system, &mut self.solver)?.solve(system.circuit(), lits)
+        ledger
+            .solver_in(system, &mut self.solver)?
+            .solve(system.circuit(), lits)
     }
 
     /// Proves both halves, and notes them as obligations if they hold.
@@ -121,8 +135,12 @@ impl TwinSearch {
         if !is_sound || !self.is_complete(system, ledger, candidate, lemmas)? {
             return Ok(false);
         }
-        ledger.note(system, &overclaiming, || format!("{}: the predicate is sound", self.name));
-        ledger.note(system, &self.missing(candidate), || format!("{}: the predicate is complete", self.name));
+        ledger.note(system, &overclaiming, || {
+            format!("{}: the predicate is sound", self.name)
+        });
+        ledger.note(system, &self.missing(candidate), || {
+            format!("{}: the predicate is complete", self.name)
+        });
         Ok(true)
     }
 
@@ -133,15 +151,24 @@ impl TwinSearch {
         candidate: Candidate,
         lemmas: Option<&mut Lemmas>,
     ) -> Result<bool> {
-        let Some(lemmas) = lemmas else { return Ok(self.missed(system, ledger, candidate)?.is_none()) };
+        let Some(lemmas) = lemmas else {
+            return Ok(self.missed(system, ledger, candidate)?.is_none());
+        };
         let own_blocks = self.blocks.len();
         for flip in &lemmas.flips {
             let patch = flipping(system, flip);
-            let block = self.cone(system).is_twin(system.circuit_mut(), &self.gates, &patch);
+            let block = self
+                .cone(system)
+                .is_twin(system.circuit_mut(), &self.gates, &patch);
             self.blocks.push(block);
         }
         if !lemmas.flips.is_empty()
-            && is_impossible(system, ledger, &mut lemmas.completeness, &self.missing(candidate))?
+            && is_impossible(
+                system,
+                ledger,
+                &mut lemmas.completeness,
+                &self.missing(candidate),
+            )?
         {
             return Ok(true);
         }
@@ -150,24 +177,38 @@ impl TwinSearch {
             return Ok(false);
         }
         lemmas.completeness = None;
-        lemmas.flips = if self.flips.len() <= CARRIED_PATCHES { self.flips.clone() } else { Vec::new() };
+        lemmas.flips = if self.flips.len() <= CARRIED_PATCHES {
+            self.flips.clone()
+        } else {
+            Vec::new()
+        };
         Ok(true)
     }
 
     /// Literals that are all true on a run where the candidate claims knowledge that the agent lacks.
     fn overclaiming(&mut self, system: &mut Unrolling, candidate: Lit) -> Vec<Lit> {
-        let TargetGates { care, fact, mode, .. } = self.gates;
+        let TargetGates {
+            care, fact, mode, ..
+        } = self.gates;
         if mode != Mode::Whether || candidate == Lit::FALSE {
             return vec![care, candidate, !fact];
         }
-        let has_twin = self.cone(system).has_shadow_twin(system.circuit_mut(), &self.gates);
+        let has_twin = self
+            .cone(system)
+            .has_shadow_twin(system.circuit_mut(), &self.gates);
         vec![care, candidate, fact, has_twin]
     }
 
     /// What a run must satisfy for the agent to stand a chance of knowing.
     fn chances(&self) -> Vec<Lit> {
-        let TargetGates { care, fact, mode, .. } = self.gates;
-        if mode.is_two_sided() { vec![care] } else { vec![care, fact] }
+        let TargetGates {
+            care, fact, mode, ..
+        } = self.gates;
+        if mode.is_two_sided() {
+            vec![care]
+        } else {
+            vec![care, fact]
+        }
     }
 
     /// Literals that are all true on a run that the candidate may miss, for all that the blocks say.
@@ -227,8 +268,11 @@ impl TwinSearch {
         candidate: Candidate,
     ) -> Result<Option<Assignment>> {
         if let Some(preferred) = self.preferred
-            && let Some(run) =
-                solve_by_cases(system, seeker, &[candidate.false_on(), vec![preferred]].concat())?
+            && let Some(run) = solve_by_cases(
+                system,
+                seeker,
+                &[candidate.false_on(), vec![preferred]].concat(),
+            )?
         {
             return Ok(Some(run));
         }
@@ -264,23 +308,48 @@ impl TwinSearch {
             return Ok(Some(twin));
         }
         let on_run = cone.on(&self.gates, run);
-        let to_refute = if self.gates.mode.is_two_sided() { on_run.asked } else { vec![true] };
-        let mut assumptions = vec![!system.circuit_mut().all(&signed(&self.gates.asked, &to_refute))];
+        let to_refute = if self.gates.mode.is_two_sided() {
+            on_run.asked
+        } else {
+            vec![true]
+        };
+        let mut assumptions = vec![
+            !system
+                .circuit_mut()
+                .all(&signed(&self.gates.asked, &to_refute)),
+        ];
         assumptions.extend(signed(&self.gates.view, &on_run.view));
-        let Some(twin) = self.solve(system, ledger, &assumptions)? else { return Ok(None) };
+        let Some(twin) = self.solve(system, ledger, &assumptions)? else {
+            return Ok(None);
+        };
         let near = cone.cone.approach(&twin, run);
         let on_twin = cone.on(&self.gates, &near);
         if !on_twin.is_run || on_twin.view != on_run.view || on_twin.asked == to_refute {
-            return Err(Error::internal(format!("{}: the solver's twin is not one", self.name)));
+            return Err(Error::internal(format!(
+                "{}: the solver's twin is not one",
+                self.name
+            )));
         }
         Ok(Some(near))
     }
 
-    fn blocks_from(&mut self, system: &mut Unrolling, run: &Assignment, twin: &Assignment) -> Vec<Lit> {
+    fn blocks_from(
+        &mut self,
+        system: &mut Unrolling,
+        run: &Assignment,
+        twin: &Assignment,
+    ) -> Vec<Lit> {
         let cone = self.cone(system);
-        let differing = cone.cone.inputs().filter(|&input| run.get(input) != twin.get(input)).collect_vec();
+        let differing = cone
+            .cone
+            .inputs()
+            .filter(|&input| run.get(input) != twin.get(input))
+            .collect_vec();
         let flip = flipping(system, &differing);
-        let set = differing.iter().map(|&input| (input, Lit::constant(twin.get(input)))).collect();
+        let set = differing
+            .iter()
+            .map(|&input| (input, Lit::constant(twin.get(input))))
+            .collect();
         tracing::trace!(
             "{}: twin {} differs in {} input(s)",
             self.name,
@@ -296,10 +365,14 @@ impl TwinSearch {
         };
         self.flips.push(differing);
         let first_block = if self.flips.len() >= SPLICING_FROM {
-            let splicer = self.splicer.get_or_insert_with(|| Splicer::new(system, &self.gates, &cone));
+            let splicer = self
+                .splicer
+                .get_or_insert_with(|| Splicer::new(system, &self.gates, &cone));
             splicer.add(system.circuit_mut(), &self.gates, twin)
         } else {
-            system.circuit_mut().all(&signed(&self.gates.view, &cone.on(&self.gates, run).view))
+            system
+                .circuit_mut()
+                .all(&signed(&self.gates.view, &cone.on(&self.gates, run).view))
         };
         let mut blocks = vec![first_block];
         let budget = PATCH_COPIES * cone.cone.size() + PATCH_GATES;
@@ -328,16 +401,30 @@ impl TwinSearch {
         let true_on_run = signed(lits, &circuit.values(lits, run));
         let solver = ledger.solver_in(system, &mut self.solver)?;
         let mut core_of = |positions: &[usize]| -> Result<Option<Vec<usize>>> {
-            let assumptions = otherwise.into_iter().chain(positions.iter().map(|&at| true_on_run[at]));
-            let Some(core) = solver.core(circuit, &assumptions.collect_vec())? else { return Ok(None) };
+            let assumptions = otherwise
+                .into_iter()
+                .chain(positions.iter().map(|&at| true_on_run[at]));
+            let Some(core) = solver.core(circuit, &assumptions.collect_vec())? else {
+                return Ok(None);
+            };
             let core = FxHashSet::from_iter(core);
-            Ok(Some(positions.iter().copied().filter(|&at| core.contains(&true_on_run[at])).collect()))
+            Ok(Some(
+                positions
+                    .iter()
+                    .copied()
+                    .filter(|&at| core.contains(&true_on_run[at]))
+                    .collect(),
+            ))
         };
         let all = (0..lits.len()).collect_vec();
         let unforced = || Error::internal("a whole view does not force what is known on it");
         let mut kept = core_of(&all)?.ok_or_else(unforced)?;
         for doubted in kept.clone().into_iter().rev() {
-            let rest = kept.iter().copied().filter(|&at| at != doubted).collect_vec();
+            let rest = kept
+                .iter()
+                .copied()
+                .filter(|&at| at != doubted)
+                .collect_vec();
             if rest.len() < kept.len() {
                 kept = core_of(&rest)?.unwrap_or(kept);
             }
@@ -347,7 +434,11 @@ impl TwinSearch {
 }
 
 /// A run on which all of `lits` are true. The cases only lead the solver: the last query is about all runs.
-fn solve_by_cases(system: &Unrolling, solver: &mut Solver, lits: &[Lit]) -> Result<Option<Assignment>> {
+fn solve_by_cases(
+    system: &Unrolling,
+    solver: &mut Solver,
+    lits: &[Lit],
+) -> Result<Option<Assignment>> {
     for &case in system.cases() {
         let in_this_case = [lits, &[case]].concat();
         if let Some(run) = solver.solve(system.circuit(), &in_this_case)? {
@@ -359,7 +450,10 @@ fn solve_by_cases(system: &Unrolling, solver: &mut Solver, lits: &[Lit]) -> Resu
 }
 
 fn flipping(system: &Unrolling, inputs: &[Input]) -> FxHashMap<Input, Lit> {
-    inputs.iter().map(|&input| (input, !system.circuit().input(input))).collect()
+    inputs
+        .iter()
+        .map(|&input| (input, !system.circuit().input(input)))
+        .collect()
 }
 
 /// Whether no run makes all of `lits` true. If so, the solver keeps that as a lemma.

@@ -55,9 +55,23 @@ impl<'a> Visitor<'a> {
     }
 
     fn answer(&mut self, system: &mut Unrolling, site: &Site, reached: Lit) -> Result<Lit> {
-        let Visitor { knowledge, lemmas, is_last, .. } = self;
-        let mut visit = SatVisit { system, knowledge, lemmas, site, reached, is_last: *is_last };
-        let Some(answer) = self.settler.settle(site, &mut visit)? else { return Ok(Lit::FALSE) };
+        let Visitor {
+            knowledge,
+            lemmas,
+            is_last,
+            ..
+        } = self;
+        let mut visit = SatVisit {
+            system,
+            knowledge,
+            lemmas,
+            site,
+            reached,
+            is_last: *is_last,
+        };
+        let Some(answer) = self.settler.settle(site, &mut visit)? else {
+            return Ok(Lit::FALSE);
+        };
         let point = Point::of_site(system.model(), site);
         let exact = system.trusted(answer.exact.predicate(), &point.binding, site.time)?;
         let used = match &answer.installed {
@@ -65,7 +79,8 @@ impl<'a> Visitor<'a> {
             None => exact,
         };
         let symmetry = self.knowledge.symmetry();
-        let value = StoredTarget::restated(Origin::Site(site.clone()), point, reached, exact, symmetry);
+        let value =
+            StoredTarget::restated(Origin::Site(site.clone()), point, reached, exact, symmetry);
         self.knowledge.store.keep(site.clone(), answer, value);
         Ok(used)
     }
@@ -100,9 +115,17 @@ impl Oracle for Visitor<'_> {
         };
         // The checker sees to it that a site has one guard. An answer is proved under no other.
         let unproved = system.circuit_mut().and(reached, !earlier.reached);
-        if self.knowledge.store.ledger.find(system, &[unproved])?.is_some() {
+        if self
+            .knowledge
+            .store
+            .ledger
+            .find(system, &[unproved])?
+            .is_some()
+        {
             let name = system.model().site_name(&site);
-            return Err(Error::internal(format!("{name} is used on a run for which it is not proved")));
+            return Err(Error::internal(format!(
+                "{name} is used on a run for which it is not proved"
+            )));
         }
         Ok(earlier.value)
     }
@@ -121,19 +144,40 @@ impl Visit for SatVisit<'_> {
     fn open(&mut self) -> Result<Option<Opened<'_>>> {
         let model = self.system.model().clone();
         let meaning = || format!("{}: no run reaches the test", model.site_name(self.site));
-        if self.knowledge.store.ledger.refute(self.system, &[self.reached], meaning)?.is_none() {
+        if self
+            .knowledge
+            .store
+            .ledger
+            .refute(self.system, &[self.reached], meaning)?
+            .is_none()
+        {
             return Ok(None);
         }
-        let gates = self.knowledge.test_gates(self.system, self.site, self.reached)?;
+        let gates = self
+            .knowledge
+            .test_gates(self.system, self.site, self.reached)?;
         let symmetry = self.knowledge.symmetry();
         let store = &mut self.knowledge.store;
-        store.rule_out(self.system, |runtime_check| !(self.is_last && runtime_check.in_program))?;
+        store.rule_out(self.system, |runtime_check| {
+            !(self.is_last && runtime_check.in_program)
+        })?;
         let point = Point::of_site(&model, self.site);
         if self.lemmas.len() > KEPT_LEMMAS {
             self.lemmas.clear();
         }
-        let lemmas = self.lemmas.entry((self.site.test, point.member)).or_default();
-        let target = store.add(StoredTarget::open(Origin::Site(self.site.clone()), point, gates, symmetry));
-        Ok(Some(Opened { prover: Box::new(SatProver::new(self.system, store, Some(lemmas))), target }))
+        let lemmas = self
+            .lemmas
+            .entry((self.site.test, point.member))
+            .or_default();
+        let target = store.add(StoredTarget::open(
+            Origin::Site(self.site.clone()),
+            point,
+            gates,
+            symmetry,
+        ));
+        Ok(Some(Opened {
+            prover: Box::new(SatProver::new(self.system, store, Some(lemmas))),
+            target,
+        }))
     }
 }

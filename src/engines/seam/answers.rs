@@ -69,18 +69,28 @@ impl Answers {
     pub fn follow(&self, model: &Model, trace: &ChoiceTrace, last: Time) -> Result<Run> {
         let used = |site: &Site| {
             let answer = self.get(site)?;
-            Some(if answer.needs_trace() { trace.test(site) } else { answer.used() })
+            Some(if answer.needs_trace() {
+                trace.test(site)
+            } else {
+                answer.used()
+            })
         };
         let run = Run::follow(model, &used, last, |pick| trace.value(model, pick));
         if !run.is_initial(model) {
-            return Err(Error::internal("a counterexample does not start in an initial state"));
+            return Err(Error::internal(
+                "a counterexample does not start in an initial state",
+            ));
         }
         Ok(run)
     }
 
     /// The error that tells the user of a violation, with its run.
     pub fn report(&self, model: &Model, violation: &ViolatingRun) -> Error {
-        let run = match self.follow(model, &violation.run, violation.tick.map_or(Time(0), Time::next)) {
+        let run = match self.follow(
+            model,
+            &violation.run,
+            violation.tick.map_or(Time(0), Time::next),
+        ) {
             Ok(run) => run,
             Err(error) => return error,
         };
@@ -89,10 +99,21 @@ impl Answers {
             Some(seen) if violation.in_program => (&seen.span, seen.cause.as_str()),
             _ => (&violation.span, violation.cause),
         };
-        let when = violation.tick.map_or("at the start".to_owned(), |time| format!("at time {time}"));
+        let when = violation
+            .tick
+            .map_or("at the start".to_owned(), |time| format!("at time {time}"));
         let error = span.error(format!("{when}, {cause}"));
-        let described = records::describe_run(model, &run, violation.tick.unwrap_or_default(), None);
-        let timeline = described.timeline().iter().map(|line| format!("  {line}\n")).join("");
-        if timeline.is_empty() { error } else { error.followed_by(format!("on this run:\n{timeline}")) }
+        let described =
+            records::describe_run(model, &run, violation.tick.unwrap_or_default(), None);
+        let timeline = described
+            .timeline()
+            .iter()
+            .map(|line| format!("  {line}\n"))
+            .join("");
+        if timeline.is_empty() {
+            error
+        } else {
+            error.followed_by(format!("on this run:\n{timeline}"))
+        }
     }
 }

@@ -40,7 +40,13 @@ pub trait Engine: Send {
     /// A plain run at whose start the specification with this name is false.
     fn falsify(&mut self, formula: &Expr, name: &str) -> Result<Option<ChoiceTrace>>;
 
-    fn holds_on(&mut self, formula: &Expr, binding: &Binding, time: Time, run: &ChoiceTrace) -> Result<bool>;
+    fn holds_on(
+        &mut self,
+        formula: &Expr,
+        binding: &Binding,
+        time: Time,
+        run: &ChoiceTrace,
+    ) -> Result<bool>;
 
     /// As [`Prover::find_twin`], for any `K`.
     fn find_twin(
@@ -97,7 +103,11 @@ impl Until {
     /// How many layers of states to expect, from `next` on.
     pub fn layers_from(self, next: Time) -> u32 {
         let layers = self.last.next().0.saturating_sub(next.0);
-        if self.or_rest { layers.min(LAYERS_BEFORE_REST) } else { layers }
+        if self.or_rest {
+            layers.min(LAYERS_BEFORE_REST)
+        } else {
+            layers
+        }
     }
 }
 

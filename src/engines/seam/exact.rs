@@ -15,11 +15,18 @@ pub struct Exact {
 
 impl Exact {
     pub(in crate::engines) fn new(predicate: Expr, target: Target) -> Exact {
-        Exact { predicate: Arc::new(predicate), target, is_by_definition: false }
+        Exact {
+            predicate: Arc::new(predicate),
+            target,
+            is_by_definition: false,
+        }
     }
 
     pub(in crate::engines) fn by_definition(test: Expr, target: Target) -> Exact {
-        Exact { is_by_definition: true, ..Exact::new(test, target) }
+        Exact {
+            is_by_definition: true,
+            ..Exact::new(test, target)
+        }
     }
 
     /// Whether the "predicate" is the test's own formula, which one run cannot evaluate.
@@ -47,7 +54,11 @@ impl Exact {
 
 /// `predicate` if `positive`, and else its negation, by De Morgan's laws.
 pub fn with_sign(predicate: Expr, positive: bool) -> Expr {
-    if positive { predicate } else { predicate.negated_inwards() }
+    if positive {
+        predicate
+    } else {
+        predicate.negated_inwards()
+    }
 }
 
 /// Where a candidate comes from. An engine names its proofs by it, and may take it as a hint.

@@ -13,7 +13,8 @@ mod target;
 
 pub use answers::{Answers, SiteAnswer, ViolatingRun};
 pub use engine::{
-    Certificate, Engine, EngineKind, Evidence, ExtremeRun, Extremes, Footprint, Opened, Settler, Until, Visit,
+    Certificate, Engine, EngineKind, Evidence, ExtremeRun, Extremes, Footprint, Opened, Settler,
+    Until, Visit,
 };
 pub use exact::{Exact, Stage, with_sign};
 pub use orbits::Orbits;

@@ -18,7 +18,9 @@ pub struct Orbits<K> {
 
 impl<K> Default for Orbits<K> {
     fn default() -> Orbits<K> {
-        Orbits { results: FxHashMap::default() }
+        Orbits {
+            results: FxHashMap::default(),
+        }
     }
 }
 
@@ -28,8 +30,15 @@ impl<K: Eq + Hash> Orbits<K> {
     }
 
     /// Keeps one member's result for the others, if it serves them, and says whether it does.
-    pub fn offer(&mut self, model: &Model, orbit: K, result: Option<&Exact>, symmetry: Symmetry) -> bool {
-        let serves = result.is_none_or(|exact| Symmetry::of_expr(model, exact.predicate()) >= symmetry);
+    pub fn offer(
+        &mut self,
+        model: &Model,
+        orbit: K,
+        result: Option<&Exact>,
+        symmetry: Symmetry,
+    ) -> bool {
+        let serves =
+            result.is_none_or(|exact| Symmetry::of_expr(model, exact.predicate()) >= symmetry);
         if serves {
             self.results.insert(orbit, result.cloned());
         }

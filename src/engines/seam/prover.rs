@@ -100,6 +100,9 @@ pub trait Learner: Send + Sync {
 
 /// The error for a target that refinement does not settle within the limit.
 pub fn too_many_steps(name: &str) -> Error {
-    Error::limit(format!("{name} is not settled after {} refinement steps", limits::STEPS))
-        .help("use a smaller size, or give the agent a variable that sums up what matters")
+    Error::limit(format!(
+        "{name} is not settled after {} refinement steps",
+        limits::STEPS
+    ))
+    .help("use a smaller size, or give the agent a variable that sums up what matters")
 }

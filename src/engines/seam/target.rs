@@ -4,8 +4,8 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
 use crate::language::model::{
-    AgentId, Binder, Binding, Cell, Expr, Knowing, Knows, Member, Model, Pick, Site, Symmetry, TestId, Time,
-    Value,
+    AgentId, Binder, Binding, Cell, Expr, Knowing, Knows, Member, Model, Pick, Site, Symmetry,
+    TestId, Time, Value,
 };
 
 /// Where a predicate is evaluated: by whom, with which indices in force, and when.
@@ -18,7 +18,11 @@ pub struct Point {
 
 impl Point {
     pub fn of_site(model: &Model, site: &Site) -> Point {
-        Point { member: model.tester(site), binding: model.site_binding(site), time: site.time }
+        Point {
+            member: model.tester(site),
+            binding: model.site_binding(site),
+            time: site.time,
+        }
     }
 }
 
@@ -33,7 +37,11 @@ pub struct Subject {
 
 impl Subject {
     pub fn of_test(model: &Model, test: TestId, symmetry: Symmetry) -> Subject {
-        Subject { agent: model[test].agent, scope: model[test].scope.clone(), symmetry }
+        Subject {
+            agent: model[test].agent,
+            scope: model[test].scope.clone(),
+            symmetry,
+        }
     }
 }
 
@@ -53,10 +61,15 @@ pub struct FactId(pub(in crate::engines) usize);
 ///
 /// The target at a site of such a test is the `K`. At any other site it is the test itself.
 pub fn knowledge_tested(formula: &Expr) -> Option<(&Arc<Knows>, bool)> {
-    let (inner, is_positive) =
-        if let Expr::Not(inner) = formula { (&**inner, false) } else { (formula, true) };
+    let (inner, is_positive) = if let Expr::Not(inner) = formula {
+        (&**inner, false)
+    } else {
+        (formula, true)
+    };
     match inner {
-        Expr::Knows(knows) if !matches!(knows.mode, Knowing::Value(_)) => Some((knows, is_positive)),
+        Expr::Knows(knows) if !matches!(knows.mode, Knowing::Value(_)) => {
+            Some((knows, is_positive))
+        }
         _ => None,
     }
 }
@@ -71,19 +84,28 @@ pub struct ChoiceTrace {
 
 impl ChoiceTrace {
     pub fn value(&self, model: &Model, pick: &Pick) -> Value {
-        self.choices.get(pick).copied().unwrap_or(model[pick.choice].options[0])
+        self.choices
+            .get(pick)
+            .copied()
+            .unwrap_or(model[pick.choice].options[0])
     }
 
     pub fn choices(&self) -> impl Iterator<Item = (&Pick, Value)> {
         self.choices.iter().map(|(pick, &value)| (pick, value))
     }
 
-    pub(in crate::engines) fn with(mut self, choices: impl Iterator<Item = (Pick, Value)>) -> ChoiceTrace {
+    pub(in crate::engines) fn with(
+        mut self,
+        choices: impl Iterator<Item = (Pick, Value)>,
+    ) -> ChoiceTrace {
         self.choices.extend(choices);
         self
     }
 
-    pub(in crate::engines) fn with_true_tests(mut self, sites: impl Iterator<Item = Site>) -> ChoiceTrace {
+    pub(in crate::engines) fn with_true_tests(
+        mut self,
+        sites: impl Iterator<Item = Site>,
+    ) -> ChoiceTrace {
         self.true_tests.extend(sites);
         self
     }

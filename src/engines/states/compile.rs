@@ -77,7 +77,12 @@ pub struct Compiler<'a> {
 }
 
 impl<'a> Compiler<'a> {
-    pub fn new(model: &'a Model, context: &'a mut dyn TableContext, time: Time, budget: &'a Budget) -> Self {
+    pub fn new(
+        model: &'a Model,
+        context: &'a mut dyn TableContext,
+        time: Time,
+        budget: &'a Budget,
+    ) -> Self {
         Compiler {
             model,
             context,
@@ -110,8 +115,16 @@ impl<'a> Compiler<'a> {
             eval.bind(slot, number);
         }
         let value = eval.asked(expr)?;
-        let TickCircuit { circuit, runtime_checks, .. } = eval.backend.finish(Vec::new(), Lit::FALSE)?;
-        Ok(FormulaCircuit { circuit, value, runtime_checks })
+        let TickCircuit {
+            circuit,
+            runtime_checks,
+            ..
+        } = eval.backend.finish(Vec::new(), Lit::FALSE)?;
+        Ok(FormulaCircuit {
+            circuit,
+            value,
+            runtime_checks,
+        })
     }
 
     /// The making of a state from the empty one, and whether that state meets each initial condition.
@@ -119,7 +132,11 @@ impl<'a> Compiler<'a> {
         self.is_setup = true;
         let mut eval = self.into_evaluator();
         eval.set_up()?;
-        let conditions = eval.model.initially.iter().map(|(condition, _)| eval.truth(condition));
+        let conditions = eval
+            .model
+            .initially
+            .iter()
+            .map(|(condition, _)| eval.truth(condition));
         let conditions = conditions.collect::<Result<_>>()?;
         Ok((eval.backend.finish(Vec::new(), Lit::FALSE)?, conditions))
     }
@@ -128,8 +145,14 @@ impl<'a> Compiler<'a> {
         let model = self.model;
         let mut eval = self.into_evaluator();
         eval.move_agents()?;
-        let flags = model.inboxes.iter().flat_map(|inbox| model.cells(inbox.arrived));
-        let sent = flags.filter_map(|cell| eval.backend.written.get(&cell)).map(BitVector::truth).collect();
+        let flags = model
+            .inboxes
+            .iter()
+            .flat_map(|inbox| model.cells(inbox.arrived));
+        let sent = flags
+            .filter_map(|cell| eval.backend.written.get(&cell))
+            .map(BitVector::truth)
+            .collect();
         let timed = eval.move_environment()?;
         eval.backend.finish(sent, timed)
     }
@@ -166,13 +189,20 @@ impl Backend for Compiler<'_> {
         }
         self.compiled += self.uncounted as u64;
         if self.compiled > limits::WORK {
-            return Err(Error::limit(format!("one tick or formula takes more than {} steps", limits::WORK))
-                .help("nest fewer loops and quantifiers, or use fewer agents"));
+            return Err(Error::limit(format!(
+                "one tick or formula takes more than {} steps",
+                limits::WORK
+            ))
+            .help("nest fewer loops and quantifiers, or use fewer agents"));
         }
         let gates = self.circuit.size();
         self.budget.hold(gates, GATE_BYTES)?;
-        self.budget.spend(gates - std::mem::replace(&mut self.counted_gates, gates), ROW_WORK)?;
-        self.budget.spend(std::mem::take(&mut self.uncounted), EXPRESSION_WORK)
+        self.budget.spend(
+            gates - std::mem::replace(&mut self.counted_gates, gates),
+            ROW_WORK,
+        )?;
+        self.budget
+            .spend(std::mem::take(&mut self.uncounted), EXPRESSION_WORK)
     }
 
     fn time(&mut self, time: Time) -> Result<BitVector> {
@@ -200,7 +230,9 @@ impl Backend for Compiler<'_> {
 
     fn store(&mut self, cell: Cell, when: Lit, value: &BitVector) {
         // Nothing reads an element that the states leave out, so any value will do.
-        let before = self.next(cell).unwrap_or(BitVector::constant(self.model[cell.var].empty));
+        let before = self
+            .next(cell)
+            .unwrap_or(BitVector::constant(self.model[cell.var].empty));
         let value = self.circuit.select(when, value, &before);
         self.written.insert(cell, value);
     }
@@ -208,7 +240,10 @@ impl Backend for Compiler<'_> {
     /// Digits are tried only on the rows that meet their guard. So a choice that is met again under
     /// another guard gets new digits, for the rows on which it has not been made yet.
     fn choose(&mut self, pick: Pick, options: usize, guard: Lit) -> BitVector {
-        let (made, position) = self.made.entry(pick.clone()).or_insert((Lit::FALSE, BitVector::constant(0)));
+        let (made, position) = self
+            .made
+            .entry(pick.clone())
+            .or_insert((Lit::FALSE, BitVector::constant(0)));
         if !self.circuit.plainly_implies(guard, *made) {
             let is_first = self.circuit.and(guard, !*made);
             let fresh = self.circuit.choose(pick, options, is_first);
@@ -224,7 +259,11 @@ impl Backend for Compiler<'_> {
     }
 
     fn modal(eval: &mut Evaluator<Self>, operator: &Expr) -> Result<BitVector> {
-        let formula = if let Expr::Announced(formula) = operator { formula } else { operator };
+        let formula = if let Expr::Announced(formula) = operator {
+            formula
+        } else {
+            operator
+        };
         let values = eval.backend.context.modal(formula, &eval.binding)?;
         Ok(eval.circuit().read_values(&values))
     }

@@ -40,7 +40,8 @@ pub trait Worlds {
         let mut participants = Vec::new();
         for part in &group.parts {
             for member in model.members(part.agent) {
-                let inside = self.truth(&part.filter, &binding.with(part.binder.slot, member.index))?;
+                let inside =
+                    self.truth(&part.filter, &binding.with(part.binder.slot, member.index))?;
                 participants.extend(inside.any().then_some(Participant { member, inside }));
             }
         }
@@ -50,14 +51,25 @@ pub trait Worlds {
     /// Distributed knowledge. Each set of members that is the group at some node is one observer.
     fn distributed(&mut self, participants: &[Participant], fact: &Column) -> Result<Column> {
         let nodes = self.nodes();
-        let insides = participants.iter().map(|participant| self.fit(&participant.inside)).collect_vec();
+        let insides = participants
+            .iter()
+            .map(|participant| self.fit(&participant.inside))
+            .collect_vec();
         self.budget().spend_on_rows(nodes, insides.len())?;
         let mut known = Column::FALSE;
         for example in RowClasses::of(&insides, None, nodes).firsts.rows(nodes) {
-            let present = participants.iter().zip(&insides).filter(|(_, inside)| inside.get(example));
-            let observer = present.map(|(participant, _)| participant.member).sorted().dedup().collect_vec();
-            let is_group =
-                insides.iter().fold(Column::TRUE, |all, inside| all.and(&inside.is(inside.get(example))));
+            let present = participants
+                .iter()
+                .zip(&insides)
+                .filter(|(_, inside)| inside.get(example));
+            let observer = present
+                .map(|(participant, _)| participant.member)
+                .sorted()
+                .dedup()
+                .collect_vec();
+            let is_group = insides.iter().fold(Column::TRUE, |all, inside| {
+                all.and(&inside.is(inside.get(example)))
+            });
             let pooled = self.knows_that(&observer, fact)?;
             known = self.fit(&known).or(&pooled.and(&self.fit(&is_group)));
         }
@@ -75,9 +87,15 @@ pub trait Worlds {
     ) -> Result<Column> {
         let mut all_know = Column::TRUE;
         for Participant { member, inside } in participants {
-            let is_excused = if is_belief { self.fit(inside).is(false) } else { Column::FALSE };
+            let is_excused = if is_belief {
+                self.fit(inside).is(false)
+            } else {
+                Column::FALSE
+            };
             let knows = self.knows_that(&[*member], &is_excused.or(&self.fit(fact)))?;
-            all_know = self.fit(&all_know).and_not(&self.fit(inside).and_not(&knows));
+            all_know = self
+                .fit(&all_know)
+                .and_not(&self.fit(inside).and_not(&knows));
         }
         Ok(all_know)
     }
@@ -91,7 +109,12 @@ pub struct Partition<'a> {
 }
 
 /// Common knowledge or belief by one search: the nodes from which no chain of views leads to one where the fact is false.
-pub fn common_by_search(nodes: usize, partitions: &[Partition], fact: &Column, is_belief: bool) -> Column {
+pub fn common_by_search(
+    nodes: usize,
+    partitions: &[Partition],
+    fact: &Column,
+    is_belief: bool,
+) -> Column {
     let view_of_node = |partition: &Partition| {
         let mut view_of = vec![0; nodes];
         for (view, set) in (0u32..).zip(partition.views.iter()) {
@@ -100,13 +123,18 @@ pub fn common_by_search(nodes: usize, partitions: &[Partition], fact: &Column, i
         view_of
     };
     let view_of = partitions.iter().map(view_of_node).collect_vec();
-    let mut is_visited = partitions.iter().map(|partition| vec![false; partition.views.len()]).collect_vec();
+    let mut is_visited = partitions
+        .iter()
+        .map(|partition| vec![false; partition.views.len()])
+        .collect_vec();
     let mut doubted = BitList::filled(false, nodes);
     let mut pending = fact.is(false).rows(nodes).collect_vec();
     while let Some(node) = pending.pop() {
         for (member, Partition { views, inside }) in partitions.iter().enumerate() {
             let view = view_of[member][node] as usize;
-            if (is_belief && !inside.get(node)) || std::mem::replace(&mut is_visited[member][view], true) {
+            if (is_belief && !inside.get(node))
+                || std::mem::replace(&mut is_visited[member][view], true)
+            {
                 continue;
             }
             for other in views[view].iter().map(|&other| other as usize) {

@@ -7,7 +7,9 @@ use super::frame::TickFrame;
 use super::gates::{Gates, Integer};
 use super::lit::Lit;
 use crate::base::error::{Result, Span};
-use crate::language::model::{Binder, Binding, Cell, Expr, Model, Pick, Ranges, Site, Slot, Time, Value};
+use crate::language::model::{
+    Binder, Binding, Cell, Expr, Model, Pick, Ranges, Site, Slot, Time, Value,
+};
 
 /// An engine's side of an evaluation: the states, the choices, and all that one state cannot settle.
 pub trait Backend: Sized {
@@ -157,7 +159,12 @@ impl<'m, B: Backend> Evaluator<'m, B> {
     }
 
     /// Runs `inside` with one more index bound.
-    pub(super) fn with<T>(&mut self, slot: Slot, value: Value, inside: impl FnOnce(&mut Self) -> T) -> T {
+    pub(super) fn with<T>(
+        &mut self,
+        slot: Slot,
+        value: Value,
+        inside: impl FnOnce(&mut Self) -> T,
+    ) -> T {
         self.binding.push(slot, value);
         let result = inside(self);
         self.binding.pop();
@@ -174,7 +181,9 @@ impl<'m, B: Backend> Evaluator<'m, B> {
     /// True of the runs on which evaluation gets here.
     pub(super) fn guard(&mut self) -> Lit {
         let circuit = self.backend.circuit();
-        self.guards.iter().fold(Lit::TRUE, |all, &guard| circuit.and(all, guard))
+        self.guards
+            .iter()
+            .fold(Lit::TRUE, |all, &guard| circuit.and(all, guard))
     }
 
     /// Notes that the runs that get here and meet `condition` have a violation.
@@ -185,7 +194,10 @@ impl<'m, B: Backend> Evaluator<'m, B> {
         let guard = self.guard();
         let when = self.circuit().and(guard, condition);
         if when != Lit::FALSE {
-            let tick = self.frame.as_ref().map_or(Some(self.time), |frame| frame.tick);
+            let tick = self
+                .frame
+                .as_ref()
+                .map_or(Some(self.time), |frame| frame.tick);
             let in_program = self.in_program;
             self.backend.add_runtime_check(RuntimeCheck {
                 when,
@@ -202,7 +214,9 @@ impl<'m, B: Backend> Evaluator<'m, B> {
         if self.checks.is_off() {
             return Ok(());
         }
-        let Some(reads) = Ranges::of_binding(self.model, &self.binding).probe(formula) else { return Ok(()) };
+        let Some(reads) = Ranges::of_binding(self.model, &self.binding).probe(formula) else {
+            return Ok(());
+        };
         // A formula is about the start of the tick, so it sees no frame.
         let frame = self.frame.take();
         let result = self.truth(&reads);

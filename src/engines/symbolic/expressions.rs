@@ -22,13 +22,24 @@ impl<B: Backend> Evaluator<'_, B> {
             }
             Expr::Compare(comparison, a, b) => self.comparison(*comparison, a, b)?,
             Expr::OneOf(value, listed) => self.one_of(value, listed)?,
-            Expr::Over { quantifier: Quantifier::Exists, binder, filter, body } => {
-                self.exists(binder, filter, body, true)?
-            }
-            Expr::Over { quantifier: Quantifier::Forall, binder, filter, body } => {
-                !self.exists(binder, filter, body, false)?
-            }
-            Expr::Over { quantifier: Quantifier::Odd, binder, filter, body } => {
+            Expr::Over {
+                quantifier: Quantifier::Exists,
+                binder,
+                filter,
+                body,
+            } => self.exists(binder, filter, body, true)?,
+            Expr::Over {
+                quantifier: Quantifier::Forall,
+                binder,
+                filter,
+                body,
+            } => !self.exists(binder, filter, body, false)?,
+            Expr::Over {
+                quantifier: Quantifier::Odd,
+                binder,
+                filter,
+                body,
+            } => {
                 let instances = self.instances(binder, filter, body, true)?;
                 self.circuit().odd(&instances)
             }
@@ -43,7 +54,8 @@ impl<B: Backend> Evaluator<'_, B> {
 
     /// The gates for an expression of any type. A formula is 0 or 1.
     pub fn number(&mut self, expr: &Expr) -> Result<B::Number> {
-        self.unplaced_number(expr).map_err(|error| at_first_read(error, expr))
+        self.unplaced_number(expr)
+            .map_err(|error| at_first_read(error, expr))
     }
 
     fn unplaced_number(&mut self, expr: &Expr) -> Result<B::Number> {
@@ -72,14 +84,28 @@ impl<B: Backend> Evaluator<'_, B> {
                 let member = self.number(inner)?;
                 self.look_up(&member, |index| model.turn(*family, index, *steps))?
             }
-            Expr::Over { quantifier: Quantifier::Count, binder, filter, body } => {
+            Expr::Over {
+                quantifier: Quantifier::Count,
+                binder,
+                filter,
+                body,
+            } => {
                 let instances = self.instances(binder, filter, body, true)?;
-                self.circuit().count(&instances, 0, instances.len() as Value)
+                self.circuit()
+                    .count(&instances, 0, instances.len() as Value)
             }
-            Expr::Fold { op, binder, filter, body, empty } => {
-                self.folded(*op, binder, filter, body, *empty)?
-            }
-            Expr::Let { binder, value, body } => {
+            Expr::Fold {
+                op,
+                binder,
+                filter,
+                body,
+                empty,
+            } => self.folded(*op, binder, filter, body, *empty)?,
+            Expr::Let {
+                binder,
+                value,
+                body,
+            } => {
                 let value = self.number(value)?;
                 self.with_number(binder, &value, body)?
             }
@@ -90,7 +116,12 @@ impl<B: Backend> Evaluator<'_, B> {
                 number?
             }
             Expr::Choice(choice) => self.choose(*choice)?,
-            Expr::Such { choice, binder, filter, span } => self.choose_such(choice, binder, filter, span)?,
+            Expr::Such {
+                choice,
+                binder,
+                filter,
+                span,
+            } => self.choose_such(choice, binder, filter, span)?,
             Expr::Prev(_)
             | Expr::Ago(..)
             | Expr::Once(_)
@@ -111,7 +142,10 @@ impl<B: Backend> Evaluator<'_, B> {
             | Expr::Iff(..)
             | Expr::Compare(..)
             | Expr::OneOf(..)
-            | Expr::Over { quantifier: Quantifier::Exists | Quantifier::Forall | Quantifier::Odd, .. }
+            | Expr::Over {
+                quantifier: Quantifier::Exists | Quantifier::Forall | Quantifier::Odd,
+                ..
+            }
             | Expr::Test(_) => return self.truth(expr).map(Integer::of_truth),
         };
         self.backend.spend(1)?;
@@ -119,7 +153,12 @@ impl<B: Backend> Evaluator<'_, B> {
     }
 
     /// `body`, with an index fixed at a number that may differ between runs.
-    pub fn with_number(&mut self, binder: &Binder, value: &B::Number, body: &Expr) -> Result<B::Number> {
+    pub fn with_number(
+        &mut self,
+        binder: &Binder,
+        value: &B::Number,
+        body: &Expr,
+    ) -> Result<B::Number> {
         let is_indexed = |part: &Expr| part.is_modal() && part.mentions(binder.slot);
         if !body.contains(&is_indexed) && !body.has_test_or_choice() {
             self.bind(binder.slot, value.clone());
@@ -136,7 +175,9 @@ impl<B: Backend> Evaluator<'_, B> {
             if is_it == Lit::FALSE {
                 continue;
             }
-            let there = self.under(is_it, |eval| eval.with(binder.slot, case, |eval| eval.number(body)))?;
+            let there = self.under(is_it, |eval| {
+                eval.with(binder.slot, case, |eval| eval.number(body))
+            })?;
             result = Some(match result {
                 Some(elsewhere) => self.circuit().select(is_it, &there, &elsewhere),
                 None => there,
@@ -152,8 +193,14 @@ impl<B: Backend> Evaluator<'_, B> {
     }
 
     fn bound(&self, slot: Slot) -> B::Number {
-        let named = self.named.iter().find(|&&(at, _)| self.binding.position(slot) == Some(at));
-        named.map_or_else(|| Integer::constant(self.binding.get(slot)), |(_, number)| number.clone())
+        let named = self
+            .named
+            .iter()
+            .find(|&&(at, _)| self.binding.position(slot) == Some(at));
+        named.map_or_else(
+            || Integer::constant(self.binding.get(slot)),
+            |(_, number)| number.clone(),
+        )
     }
 
     /// Whether every part has the value `wanted`. A part is evaluated only where those before it have.
@@ -172,14 +219,23 @@ impl<B: Backend> Evaluator<'_, B> {
     fn comparison(&mut self, comparison: Comparison, a: &Expr, b: &Expr) -> Result<Lit> {
         // The side that is built with regard to the other goes on the left.
         let rank = |side: &Expr| match side {
-            Expr::Over { quantifier: Quantifier::Count, .. } => 2,
+            Expr::Over {
+                quantifier: Quantifier::Count,
+                ..
+            } => 2,
             Expr::Time => 1,
             _ => 0,
         };
         if rank(b) > rank(a) {
             return self.comparison(comparison.mirrored(), b, a);
         }
-        let (left, right) = if let Expr::Over { quantifier: Quantifier::Count, binder, filter, body } = a {
+        let (left, right) = if let Expr::Over {
+            quantifier: Quantifier::Count,
+            binder,
+            filter,
+            body,
+        } = a
+        {
             // Only the thresholds that the other side can tell apart need be built.
             let instances = self.instances(binder, filter, body, true)?;
             let right = self.compared(b)?;
@@ -198,7 +254,11 @@ impl<B: Backend> Evaluator<'_, B> {
 
     /// One side of a comparison. Here `time` does not by itself make a run depend on the time.
     fn compared(&mut self, side: &Expr) -> Result<B::Number> {
-        if *side == Expr::Time { self.backend.time(self.time) } else { self.number(side) }
+        if *side == Expr::Time {
+            self.backend.time(self.time)
+        } else {
+            self.number(side)
+        }
     }
 
     fn one_of(&mut self, value: &Expr, listed: &[Expr]) -> Result<Lit> {
@@ -223,7 +283,11 @@ impl<B: Backend> Evaluator<'_, B> {
         }
     }
 
-    pub(super) fn look_up(&mut self, key: &B::Number, table: impl Fn(Value) -> Value) -> Result<B::Number> {
+    pub(super) fn look_up(
+        &mut self,
+        key: &B::Number,
+        table: impl Fn(Value) -> Value,
+    ) -> Result<B::Number> {
         let (lo, hi) = key.bounds();
         self.backend.spend(hi.abs_diff(lo) as usize)?;
         Ok(self.circuit().look_up(key, table))
@@ -235,7 +299,11 @@ impl<B: Backend> Evaluator<'_, B> {
         if reached == Lit::FALSE {
             return Ok(Lit::FALSE);
         }
-        let site = Site { time: self.time, test, indices: self.binding.values(&self.model[test].scope) };
+        let site = Site {
+            time: self.time,
+            test,
+            indices: self.binding.values(&self.model[test].scope),
+        };
         let value = self.backend.test(site, reached)?;
         let outer = std::mem::replace(&mut self.in_program, false);
         self.probe(&self.model[test].formula)?;
@@ -251,7 +319,11 @@ impl<B: Backend> Evaluator<'_, B> {
             return B::modal(self, operator);
         }
         let value = self.checking(Checks::Nowhere, |eval| B::modal(eval, operator))?;
-        self.probe(if let Expr::Announced(formula) = operator { formula } else { operator })?;
+        self.probe(if let Expr::Announced(formula) = operator {
+            formula
+        } else {
+            operator
+        })?;
         Ok(value)
     }
 }

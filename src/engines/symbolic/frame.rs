@@ -24,7 +24,12 @@ pub struct TickFrame<N> {
 
 impl<N> TickFrame<N> {
     pub fn new(tick: Option<Time>) -> TickFrame<N> {
-        TickFrame { tick, actor: None, shared: BTreeMap::new(), timed: Vec::new() }
+        TickFrame {
+            tick,
+            actor: None,
+            shared: BTreeMap::new(),
+            timed: Vec::new(),
+        }
     }
 }
 
@@ -49,6 +54,11 @@ impl<N> SharedWrite<N> {
     ) -> SharedWrite<N> {
         let value = gates.select(when, given, &self.value);
         let given = gates.select(when, given, &self.given);
-        SharedWrite { when: gates.or(self.when, when), value, given, span }
+        SharedWrite {
+            when: gates.or(self.when, when),
+            value,
+            given,
+            span,
+        }
     }
 }

@@ -39,7 +39,12 @@ pub trait Gates: Logic<Lit> {
     fn count(&mut self, lits: &[Lit], lo: Value, hi: Value) -> Self::Number;
 
     /// As [`Logic::mux`], for numbers.
-    fn select(&mut self, condition: Lit, then: &Self::Number, otherwise: &Self::Number) -> Self::Number;
+    fn select(
+        &mut self,
+        condition: Lit,
+        then: &Self::Number,
+        otherwise: &Self::Number,
+    ) -> Self::Number;
 
     fn compare(&mut self, comparison: Comparison, a: &Self::Number, b: &Self::Number) -> Lit;
 
@@ -58,7 +63,8 @@ pub trait Gates: Logic<Lit> {
 
     /// Whether an odd number of `lits` are true.
     fn odd(&mut self, lits: &[Lit]) -> Lit {
-        lits.iter().fold(Lit::FALSE, |parity, &lit| self.xor(parity, lit))
+        lits.iter()
+            .fold(Lit::FALSE, |parity, &lit| self.xor(parity, lit))
     }
 
     fn equals(&mut self, number: &Self::Number, value: Value) -> Lit {

@@ -15,16 +15,26 @@ type Cells = SmallVec<[(Cell, Lit); 1]>;
 impl<B: Backend> Evaluator<'_, B> {
     /// The elements that a place can denote. Where an index leaves its range, it denotes none.
     fn cells(&mut self, place: &Place) -> Result<Cells> {
-        let mut cells: Cells = smallvec![(Cell { var: place.var, offset: 0 }, Lit::TRUE)];
+        let mut cells: Cells = smallvec![(
+            Cell {
+                var: place.var,
+                offset: 0
+            },
+            Lit::TRUE
+        )];
         for (index, &dim) in place.indices.iter().zip(&self.model[place.var].dims) {
             let index = self.number(index)?;
             let (lo, hi) = self.model.bounds(dim);
             let size = self.model.size(dim);
-            let element =
-                |cell: Cell, at| Cell { offset: cell.offset * size + lo.abs_diff(at) as usize, ..cell };
+            let element = |cell: Cell, at| Cell {
+                offset: cell.offset * size + lo.abs_diff(at) as usize,
+                ..cell
+            };
             let (least, greatest) = index.bounds();
             if least == greatest && (lo..=hi).contains(&least) {
-                cells.iter_mut().for_each(|(cell, _)| *cell = element(*cell, least));
+                cells
+                    .iter_mut()
+                    .for_each(|(cell, _)| *cell = element(*cell, least));
             } else {
                 let inside = self.circuit().within(&index, lo, hi);
                 self.violate(!inside, &place.span, "an index leaves its range");
@@ -56,7 +66,8 @@ impl<B: Backend> Evaluator<'_, B> {
     /// An element as whoever is moving sees it: with its own writes, and with nobody else's.
     fn visible(&mut self, cell: Cell) -> Option<B::Number> {
         if let Some(frame) = self.frame.as_ref().filter(|_| !self.at_tick_start) {
-            let is_own = || self.model[cell.var].role.is_assigned() && self.model.owner(cell) == frame.actor;
+            let is_own =
+                || self.model[cell.var].role.is_assigned() && self.model.owner(cell) == frame.actor;
             if frame.actor.is_none() || is_own() {
                 return self.backend.next(cell);
             } else if let Some(write) = frame.shared.get(&cell) {
@@ -67,7 +78,10 @@ impl<B: Backend> Evaluator<'_, B> {
     }
 
     pub(super) fn left_out(&self, cell: Cell) -> Error {
-        Error::internal(format!("`{}` is read, but the states leave it out", self.model.cell_name(cell)))
+        Error::internal(format!(
+            "`{}` is read, but the states leave it out",
+            self.model.cell_name(cell)
+        ))
     }
 
     /// Assigns the nearest value that `place` can hold. It is a violation if that is another.
@@ -92,8 +106,16 @@ impl<B: Backend> Evaluator<'_, B> {
         }
         let earlier = self.frame().shared.remove(&cell).unwrap_or_else(|| {
             // Nothing reads an element that the states leave out, so any value will do.
-            let start = self.backend.next(cell).unwrap_or(Integer::constant(self.model[cell.var].empty));
-            SharedWrite { when: Lit::FALSE, value: start, given: value.clone(), span: span.clone() }
+            let start = self
+                .backend
+                .next(cell)
+                .unwrap_or(Integer::constant(self.model[cell.var].empty));
+            SharedWrite {
+                when: Lit::FALSE,
+                value: start,
+                given: value.clone(),
+                span: span.clone(),
+            }
         });
         let write = earlier.then(self.circuit(), when, value, span.clone());
         self.frame().shared.insert(cell, write);

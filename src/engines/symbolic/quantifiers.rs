@@ -21,7 +21,10 @@ impl<B: Backend> Evaluator<'_, B> {
             Lit::FALSE => Ok((Lit::FALSE, None)),
             passes => Ok((passes, Some(eval.under(passes, &body)?))),
         };
-        self.model.values(binder.ty).map(|value| self.with(binder.slot, value, instance)).collect()
+        self.model
+            .values(binder.ty)
+            .map(|value| self.with(binder.slot, value, instance))
+            .collect()
     }
 
     /// For each value of the binder, whether it passes the filter and gives the body the value `wanted`.
@@ -72,15 +75,21 @@ impl<B: Backend> Evaluator<'_, B> {
         fixed: &Expr,
         wanted: bool,
     ) -> Result<Lit> {
-        let is_reached = self.circuit().any(&each.iter().map(|(passes, _)| *passes).collect_vec());
+        let is_reached = self
+            .circuit()
+            .any(&each.iter().map(|(passes, _)| *passes).collect_vec());
         let fixed = self.under(is_reached, |eval| eval.number(fixed))?;
         let circuit = self.circuit();
         let (lo, hi) = fixed.bounds();
-        let cases = (lo..=hi).map(|value| (value, circuit.equals(&fixed, value))).collect_vec();
+        let cases = (lo..=hi)
+            .map(|value| (value, circuit.equals(&fixed, value)))
+            .collect_vec();
         let mut found = Lit::FALSE;
         for (value, is_it) in cases.into_iter().filter(|&(_, is_it)| is_it != Lit::FALSE) {
             let instance = |(passes, number): &(Lit, Option<B::Number>)| {
-                let Some(number) = number else { return Lit::FALSE };
+                let Some(number) = number else {
+                    return Lit::FALSE;
+                };
                 let holds = circuit.compare(comparison, number, &Integer::constant(value));
                 circuit.and(*passes, holds.is(wanted))
             };

@@ -67,7 +67,11 @@ impl<B: Backend> Evaluator<'_, B> {
         let differ = circuit.compare(Comparison::Ne, &earlier.given, &later.given);
         let overwrites = circuit.and(later.when, differ);
         let conflict = circuit.and(earlier.when, overwrites);
-        self.violate(conflict, &later.span, "two agents write different values in one tick");
+        self.violate(
+            conflict,
+            &later.span,
+            "two agents write different values in one tick",
+        );
         earlier.then(self.circuit(), later.when, &later.given, later.span)
     }
 
@@ -76,7 +80,10 @@ impl<B: Backend> Evaluator<'_, B> {
         let model = self.model;
         let flow = &model[member.agent].flow;
         let pc = model.own_cell(member, model[member.agent].pc);
-        let resumed = self.backend.current(pc, self.time).ok_or_else(|| self.left_out(pc))?;
+        let resumed = self
+            .backend
+            .current(pc, self.time)
+            .ok_or_else(|| self.left_out(pc))?;
         let mut pending = Pending::new();
         for at in resumed.values_within((0, flow.entries.len() as Value - 1)) {
             let is_there = self.circuit().equals(&resumed, at);
@@ -94,7 +101,9 @@ impl<B: Backend> Evaluator<'_, B> {
                     self.arrive(&mut pending, *otherwise, if_not);
                 }
                 Transfer::Wait(rest) => self.backend.store(pc, guard, &Integer::constant(*rest)),
-                Transfer::End => self.backend.store(pc, guard, &Integer::constant(flow.ended())),
+                Transfer::End => self
+                    .backend
+                    .store(pc, guard, &Integer::constant(flow.ended())),
             }
         }
         Ok(())
@@ -110,7 +119,10 @@ impl<B: Backend> Evaluator<'_, B> {
     /// The runs under `guard` on which `condition` holds, and those on which it does not.
     fn split(&mut self, guard: Lit, condition: &Expr) -> Result<(Lit, Lit)> {
         let holds = self.under(guard, |eval| eval.truth(condition))?;
-        Ok((self.circuit().and(guard, holds), self.circuit().and(guard, !holds)))
+        Ok((
+            self.circuit().and(guard, holds),
+            self.circuit().and(guard, !holds),
+        ))
     }
 
     /// Runs a block on the runs under `guard`, and returns those on which it breaks.
@@ -140,12 +152,20 @@ impl<B: Backend> Evaluator<'_, B> {
                 let otherwise_breaks = self.block(otherwise, if_not)?;
                 Ok(self.circuit().or(then_breaks, otherwise_breaks))
             }
-            Stmt::For(binder, filter, body) => self.passes(binder, filter, body, guard).map(|()| Lit::FALSE),
+            Stmt::For(binder, filter, body) => self
+                .passes(binder, filter, body, guard)
+                .map(|()| Lit::FALSE),
             Stmt::Break => Ok(guard),
         }
     }
 
-    fn passes(&mut self, binder: &Binder, filter: &Expr, body: &[Stmt], mut guard: Lit) -> Result<()> {
+    fn passes(
+        &mut self,
+        binder: &Binder,
+        filter: &Expr,
+        body: &[Stmt],
+        mut guard: Lit,
+    ) -> Result<()> {
         for value in self.model.values(binder.ty) {
             let broke = self.with(binder.slot, value, |eval| {
                 let (passes, _) = eval.split(guard, filter)?;

@@ -38,14 +38,28 @@ pub type Attempt<T> = std::result::Result<T, Refused>;
 /// The model at its own size or, if its parameters rule that out, at the least size that they allow.
 pub fn at_some_size(parsed: &Parsed, settings: &Settings) -> Result<Arc<Checked>> {
     for decl in parsed.decls.iter() {
-        if let Decl::Param { name, is_size: true, .. } = decl
+        if let Decl::Param {
+            name,
+            is_size: true,
+            ..
+        } = decl
             && settings.params.contains_key(&name.text)
         {
-            return Err(Error::input(format!("`{}` is the number of agents, which is set twice", name.text))
-                .help("give `--agents all` alone"));
+            return Err(Error::input(format!(
+                "`{}` is the number of agents, which is set twice",
+                name.text
+            ))
+            .help("give `--agents all` alone"));
         }
     }
-    let at = |size| parsed.check(Settings { agents: Some(size), ..settings.clone() }).ok();
+    let at = |size| {
+        parsed
+            .check(Settings {
+                agents: Some(size),
+                ..settings.clone()
+            })
+            .ok()
+    };
     let own = parsed.check(settings.clone());
     own.or_else(|error| (1..=SEARCHED_UP_TO).find_map(at).ok_or(error))
 }
@@ -54,34 +68,74 @@ pub fn at_some_size(parsed: &Parsed, settings: &Settings) -> Result<Arc<Checked>
 pub fn require_a_size(checked: &Checked) -> Result<u32> {
     let fixed = || {
         let model = &checked.model;
-        Error::input(format!("{} always has {} agent(s)", model.name(), model.everyone().count()))
-            .help("leave out `--agents`, or declare `agents n = ...;` in the model")
+        Error::input(format!(
+            "{} always has {} agent(s)",
+            model.name(),
+            model.everyone().count()
+        ))
+        .help("leave out `--agents`, or declare `agents n = ...;` in the model")
     };
-    checked.model.size_param().map(Value::unsigned_abs).ok_or_else(fixed)
+    checked
+        .model
+        .size_param()
+        .map(Value::unsigned_abs)
+        .ok_or_else(fixed)
 }
 
 /// Confirms what has been asked of a fragment, and says how far that reaches.
-pub fn conclude(job: &Job, fragment: &mut Fragment, questions: &Questions) -> Result<Covered<ForAll>> {
+pub fn conclude(
+    job: &Job,
+    fragment: &mut Fragment,
+    questions: &Questions,
+) -> Result<Covered<ForAll>> {
     let working_on = |size, cutoff| job.observer.working_on(&format!("size {size} of {cutoff}"));
-    let (proof, time) =
-        job.effort.timed(|| confirm(fragment, questions, &job.plan_for_questions(Vec::new()), &working_on));
+    let (proof, time) = job.effort.timed(|| {
+        confirm(
+            fragment,
+            questions,
+            &job.plan_for_questions(Vec::new()),
+            &working_on,
+        )
+    });
     job.observer.spent("each size up to the cutoff", time, 0);
     let proof = match proof? {
         Ok(proof) => proof,
         Err(refusal) => return Ok(Err(refusal)),
     };
-    let mut model = ModelRecord { agents: None, ..ModelRecord::of(&fragment.original().model) };
+    let mut model = ModelRecord {
+        agents: None,
+        ..ModelRecord::of(&fragment.original().model)
+    };
     let derived = fragment.derived_params();
     model.params.retain(|name, _| !derived.contains(name));
-    let proved = Proved { time: ProvedTime::All, agents: ProvedAgents::All };
-    let mut about = About { model, horizon: proof.horizon, proved, shortfall: None, no_run_left: None };
+    let proved = Proved {
+        time: ProvedTime::All,
+        agents: ProvedAgents::All,
+    };
+    let mut about = About {
+        model,
+        horizon: proof.horizon,
+        proved,
+        shortfall: None,
+        no_run_left: None,
+    };
     if let Some(size) = fragment.restless().first() {
-        about.fall_short(&format!("with {size} agent(s), some run is still not at rest"));
+        about.fall_short(&format!(
+            "with {size} agent(s), some run is still not at rest"
+        ));
     } else if let Some(open) = questions.specs.iter().find(|spec| !spec.open.is_empty()) {
         about.fall_short(&format!("`{}` may still change its value", open.spec.name));
     }
-    let installed = questions.installed.iter().map(|guess| guess.name.clone()).collect();
-    Ok(Ok(ForAll { about, proof, installed }))
+    let installed = questions
+        .installed
+        .iter()
+        .map(|guess| guess.name.clone())
+        .collect();
+    Ok(Ok(ForAll {
+        about,
+        proof,
+        installed,
+    }))
 }
 
 /// Does some work on the diagrams, under its name in the progress and the statistics.
@@ -94,30 +148,53 @@ pub fn on_diagrams<T>(job: &Job, work: impl FnOnce() -> T) -> T {
 }
 
 /// What is left of a job after a refusal. If its cause is a run that goes wrong, that is the error.
-pub fn refused(job: &Job, checked: &Checked, installed: &[Guess], refusal: Refusal) -> Result<Refused> {
+pub fn refused(
+    job: &Job,
+    checked: &Checked,
+    installed: &[Guess],
+    refusal: Refusal,
+) -> Result<Refused> {
     job.effort.check_cancelled()?;
     if !refusal.reason.is_recoverable() {
         return Err(refusal.reason);
     }
     if let Some(size) = refusal.suspect {
-        look_into(checked, size, installed, &job.plan_for_questions(Vec::new()))?;
+        look_into(
+            checked,
+            size,
+            installed,
+            &job.plan_for_questions(Vec::new()),
+        )?;
     }
-    Ok(Refused { reason: refusal.reason, evidence: evidence(checked)? })
+    Ok(Refused {
+        reason: refusal.reason,
+        evidence: evidence(checked)?,
+    })
 }
 
 /// The smallest sizes. The model's own is taken to be within reach, and one more if those are few.
 fn evidence(checked: &Checked) -> Result<Grid> {
     let own = require_a_size(checked)?;
     let instance = |size: u32| Some((size as Value, Arc::new(checked.resized(size).ok()?)));
-    let mut sizes = (own.min(1)..=own).filter_map(instance).take(EVIDENCE).collect_vec();
+    let mut sizes = (own.min(1)..=own)
+        .filter_map(instance)
+        .take(EVIDENCE)
+        .collect_vec();
     if sizes.len() < EVIDENCE - 1 {
         sizes.extend((own + 1..=(own + 2).min(limits::AGENTS as u32)).find_map(instance));
     }
     let (values, instances): (Vec<Value>, Vec<_>) = sizes.into_iter().unzip();
     let range = values[0]..=values[values.len() - 1];
     Ok(Grid {
-        left_out: range.clone().filter(|size| !values.contains(size)).map(|size| vec![size]).collect(),
-        ranges: vec![SweptRange { axis: Axis::Agents, values: range }],
+        left_out: range
+            .clone()
+            .filter(|size| !values.contains(size))
+            .map(|size| vec![size])
+            .collect(),
+        ranges: vec![SweptRange {
+            axis: Axis::Agents,
+            values: range,
+        }],
         combinations: values.into_iter().map(|size| vec![size]).collect(),
         instances,
     })

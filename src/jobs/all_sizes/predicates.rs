@@ -50,7 +50,11 @@ pub fn synthesise(
     };
     let small = fragment.allowed().up_to(own.min(LOGGED_UP_TO)).next_back();
     let logged = fragment.instance(small.or(fragment.allowed().first()).unwrap_or(own))?;
-    if let Some(log) = request.earlier.as_ref().filter(|log| !log.model.is_set_as(&logged.model)) {
+    if let Some(log) = request
+        .earlier
+        .as_ref()
+        .filter(|log| !log.model.is_set_as(&logged.model))
+    {
         return Err(Error::input(format!(
             "the log is not where this work starts from ({})",
             log.model.title()
@@ -61,8 +65,14 @@ pub fn synthesise(
     prepare(&logged);
 
     let mut log = History::begin(job, &logged, request);
-    let Settings { horizon, all_time, .. } = checked.settings;
-    log.record(Entry::ForAllSizes(AllSizesRequest { derived: fragment.derived_params(), horizon, all_time }));
+    let Settings {
+        horizon, all_time, ..
+    } = checked.settings;
+    log.record(Entry::ForAllSizes(AllSizesRequest {
+        derived: fragment.derived_params(),
+        horizon,
+        all_time,
+    }));
     let mut journal = Continuation::new(&mut log, request.earlier.as_ref());
     let mut first = job.follow(&logged, plan, &mut journal)?;
     let outcome = generalise(job, request, &mut fragment, &mut first)?;
@@ -71,7 +81,10 @@ pub fn synthesise(
     }
     journal.record(Entry::End(End::exact(first.horizon)));
     match outcome {
-        Ok(result) => Ok(Ok(SynthesisedForAll { log: log.into_log(&logged), ..result })),
+        Ok(result) => Ok(Ok(SynthesisedForAll {
+            log: log.into_log(&logged),
+            ..result
+        })),
         Err(refusal) => refused(job, checked, &[], refusal).map(Err),
     }
 }
@@ -93,10 +106,22 @@ fn generalise(
         Ok(asked) => asked,
         Err(refusal) => return Ok(Err(refusal)),
     };
-    if let Some(wrong) = claims.iter().find(|claim| claim.judgement.verdict != Verdict::Equivalent) {
-        return Err(Error::internal(format!("`{}` is not exact as printed", wrong.judgement.predicate)));
+    if let Some(wrong) = claims
+        .iter()
+        .find(|claim| claim.judgement.verdict != Verdict::Equivalent)
+    {
+        return Err(Error::internal(format!(
+            "`{}` is not exact as printed",
+            wrong.judgement.predicate
+        )));
     }
-    let iterations = |test| first.results_of(test).iter().map(|result| result.iterations).sum();
+    let iterations = |test| {
+        first
+            .results_of(test)
+            .iter()
+            .map(|result| result.iterations)
+            .sum()
+    };
     let tests = first
         .model()
         .test_ids()
@@ -106,12 +131,22 @@ fn generalise(
     let mut unjudged = Vec::new();
     for claim in request.claims.all() {
         let asked = on_diagrams(job, || fragment.ask_claim(&claim));
-        match job.effort.optional(asked.map_err(|refusal| refusal.reason))? {
+        match job
+            .effort
+            .optional(asked.map_err(|refusal| refusal.reason))?
+        {
             Some(forecast) => claims.extend(forecast),
             None => unjudged.push(claim.name),
         }
     }
-    let mut for_all = match conclude(job, &mut fragment, &Questions { claims, ..Questions::default() })? {
+    let mut for_all = match conclude(
+        job,
+        &mut fragment,
+        &Questions {
+            claims,
+            ..Questions::default()
+        },
+    )? {
         Ok(for_all) => for_all,
         Err(refusal) => return Ok(Err(refusal)),
     };
@@ -123,19 +158,36 @@ fn generalise(
         tests,
     };
     let log = Log::new(ModelRecord::of(&first.checked.model), Vec::new());
-    Ok(Ok(SynthesisedForAll { for_all, record, unjudged, logged: first.checked.clone(), log }))
+    Ok(Ok(SynthesisedForAll {
+        for_all,
+        record,
+        unjudged,
+        logged: first.checked.clone(),
+        log,
+    }))
 }
 
 /// What the diagrams say of each guess that is made for some size.
 pub(super) fn ask_about(fragment: &mut Fragment, guesses: &[Guess]) -> Covered<Vec<ClaimForecast>> {
-    guesses.iter().map(|guess| fragment.ask_claim(guess)).flatten_ok().collect()
+    guesses
+        .iter()
+        .map(|guess| fragment.ask_claim(guess))
+        .flatten_ok()
+        .collect()
 }
 
 /// A predicate that has been judged exact, as a result.
 pub(super) fn result_of(judgement: &Judgement, iterations: usize, rests: bool) -> TestResult {
-    let unreached = TestResult::unreached(&judgement.agent, &judgement.label, judgement.formula.clone());
+    let unreached = TestResult::unreached(
+        &judgement.agent,
+        &judgement.label,
+        judgement.formula.clone(),
+    );
     match judgement.times[..] {
-        [] => TestResult { and_later: rests, ..unreached },
+        [] => TestResult {
+            and_later: rests,
+            ..unreached
+        },
         _ => TestResult {
             times: judgement.times.clone(),
             predicate: judgement.predicate.clone(),

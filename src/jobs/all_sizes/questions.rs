@@ -13,7 +13,11 @@ use crate::proofs::sizes::{Covered, Fragment, Questions};
 use crate::records::Guess;
 
 /// Judges each claim at every size that it is made for. There must be one.
-pub fn verify(job: &Job, checked: &Arc<Checked>, request: &verify::VerifyRequest) -> Result<Attempt<ForAll>> {
+pub fn verify(
+    job: &Job,
+    checked: &Arc<Checked>,
+    request: &verify::VerifyRequest,
+) -> Result<Attempt<ForAll>> {
     // Mistakes in the claims are told as they are at one size.
     request.claims.rules(checked)?;
     let claims = request.claims.all();
@@ -30,8 +34,14 @@ pub fn verify(job: &Job, checked: &Arc<Checked>, request: &verify::VerifyRequest
 }
 
 /// Decides each specification at every size.
-pub fn check(job: &Job, checked: &Arc<Checked>, request: &check::CheckRequest) -> Result<Attempt<ForAll>> {
-    let named = request.specs.among(&checked.model.specs, "specification", |spec| &spec.name)?;
+pub fn check(
+    job: &Job,
+    checked: &Arc<Checked>,
+    request: &check::CheckRequest,
+) -> Result<Attempt<ForAll>> {
+    let named = request
+        .specs
+        .among(&checked.model.specs, "specification", |spec| &spec.name)?;
     let typed = request.specs.typed(|source| checked.formula(source))?;
     let specs: Vec<Spec> = named.into_iter().cloned().chain(typed).collect();
     request.installed.at_most_one_each(checked)?;
@@ -48,10 +58,20 @@ fn answer(
     require_a_size(checked)?;
     let ask = |fragment: &mut Fragment| -> Covered<Questions> {
         let claims = ask_about(fragment, claims)?;
-        let specs = specs.iter().map(|spec| fragment.ask_spec(spec)).collect::<Covered<_>>()?;
-        Ok(Questions { installed: installed.to_vec(), claims, specs, certify: false })
+        let specs = specs
+            .iter()
+            .map(|spec| fragment.ask_spec(spec))
+            .collect::<Covered<_>>()?;
+        Ok(Questions {
+            installed: installed.to_vec(),
+            claims,
+            specs,
+            certify: false,
+        })
     };
-    let outcome = match on_diagrams(job, || Fragment::asked(checked, installed, &job.effort, ask)) {
+    let outcome = match on_diagrams(job, || {
+        Fragment::asked(checked, installed, &job.effort, ask)
+    }) {
         Ok((mut fragment, questions)) => conclude(job, &mut fragment, &questions)?,
         Err(refusal) => Err(refusal),
     };

@@ -20,18 +20,30 @@ pub fn replay(
     certify: bool,
 ) -> Result<Result<ForAll, String>> {
     let mut settings = logged.settings.clone();
-    settings.params.retain(|name, _| !record.derived.contains(name));
+    settings
+        .params
+        .retain(|name, _| !record.derived.contains(name));
     let checked = match Checked::new(logged.decls.clone(), logged.model.sources.clone(), settings) {
         Ok(checked) => Arc::new(checked),
         Err(error) => return Ok(Err(error.message().to_owned())),
     };
-    let named = checked.model.tests.iter().map(|test| (&checked.model[test.agent].name, &test.label));
-    if !named.eq(record.tests.iter().map(|result| (&result.agent, &result.label))) {
+    let named = checked
+        .model
+        .tests
+        .iter()
+        .map(|test| (&checked.model[test.agent].name, &test.label));
+    if !named.eq(record
+        .tests
+        .iter()
+        .map(|result| (&result.agent, &result.label)))
+    {
         return Ok(Err("it has not one result for each test".to_owned()));
     }
     let guesses = record.tests.iter().map(as_guess).collect_vec();
     let asked = on_diagrams(job, || {
-        Fragment::asked(&checked, &[], &job.effort, |fragment| ask_about(fragment, &guesses))
+        Fragment::asked(&checked, &[], &job.effort, |fragment| {
+            ask_about(fragment, &guesses)
+        })
     });
     job.effort.check_cancelled()?;
     let (mut fragment, claims) = match asked {
@@ -42,13 +54,25 @@ pub fn replay(
     if let Some(problem) = problem(record, logged, &mut fragment, &claims) {
         return Ok(Err(problem));
     }
-    let outcome = conclude(job, &mut fragment, &Questions { claims, certify, ..Questions::default() })?;
+    let outcome = conclude(
+        job,
+        &mut fragment,
+        &Questions {
+            claims,
+            certify,
+            ..Questions::default()
+        },
+    )?;
     job.effort.check_cancelled()?;
     Ok(outcome.map_err(|refusal| refusal.reason.message().to_owned()))
 }
 
 fn as_guess(result: &TestResult) -> Guess {
-    let predicate = if result.is_unreachable() { "false" } else { &result.predicate };
+    let predicate = if result.is_unreachable() {
+        "false"
+    } else {
+        &result.predicate
+    };
     Guess::for_test(&format!("{}.{}", result.agent, result.label), predicate)
 }
 
@@ -59,19 +83,33 @@ fn problem(
     fragment: &mut Fragment,
     claims: &[ClaimForecast],
 ) -> Option<String> {
-    let first_error =
-        |claim: &ClaimForecast| Some((claim.judgement.predicate.clone(), claim.errors.either().first()?));
+    let first_error = |claim: &ClaimForecast| {
+        Some((
+            claim.judgement.predicate.clone(),
+            claim.errors.either().first()?,
+        ))
+    };
     let is_misstated = |(result, claim): (&TestResult, &ClaimForecast)| {
         *result != result_of(&claim.judgement, result.iterations, record.at_rest)
     };
-    let values = |checked: &Checked| checked.model.params.iter().map(|param| param.value).collect_vec();
+    let values = |checked: &Checked| {
+        checked
+            .model
+            .params
+            .iter()
+            .map(|param| param.value)
+            .collect_vec()
+    };
     if let Some((predicate, size)) = claims.iter().find_map(first_error) {
         Some(format!("`{predicate}` is not exact with {size} agent(s)"))
     } else if record.tests.iter().zip(claims).any(is_misstated) {
         Some("a test is not the model's, or is not reached at just those times".to_owned())
-    } else if record.derived != fragment.derived_params() || values(fragment.original()) != values(logged) {
+    } else if record.derived != fragment.derived_params()
+        || values(fragment.original()) != values(logged)
+    {
         Some("those are not the parameters that follow from the number of agents".to_owned())
-    } else if record.at_rest != fragment.rests() || logged.model.horizon != Some(fragment.horizon()) {
+    } else if record.at_rest != fragment.rests() || logged.model.horizon != Some(fragment.horizon())
+    {
         Some("that is not when the runs come to rest".to_owned())
     } else if record.cutoff < fragment.steady_from() {
         Some(format!(

@@ -28,7 +28,9 @@ fn at_their_defaults(parsed: &Parsed, settings: &Settings, logged: &ModelRecord)
     let is_default = |name: &&String| {
         let mut without = settings.clone();
         without.params.remove(*name);
-        parsed.check(without).is_ok_and(|checked| logged.is_set_as(&checked.model))
+        parsed
+            .check(without)
+            .is_ok_and(|checked| logged.is_set_as(&checked.model))
     };
     settings.params.keys().filter(is_default).cloned().collect()
 }

@@ -43,14 +43,23 @@ impl Document {
             let (more, _) = syntax::parse_file(base);
             let mut declared = symbols::declared(base, &more);
             if let Some(prefix) = prefix_of(name, &decls) {
-                declared.iter_mut().for_each(|symbol| symbol.name.text.insert_str(0, &format!("{prefix}_")));
+                declared
+                    .iter_mut()
+                    .for_each(|symbol| symbol.name.text.insert_str(0, &format!("{prefix}_")));
             }
             symbols.extend(declared);
             decls.extend(more);
         }
         let bases = found.into_iter().map(|(_, base)| base).collect();
         let lexemes = tokenise(&source, &mut Errors::default());
-        Document { source, checked, bases, extends, symbols, lexemes }
+        Document {
+            source,
+            checked,
+            bases,
+            extends,
+            symbols,
+            lexemes,
+        }
     }
 
     /// The text in the standard layout. A file with a syntax error has none.
@@ -64,12 +73,17 @@ impl Document {
     }
 
     pub(super) fn own_symbols(&self) -> impl Iterator<Item = &Symbol> {
-        self.symbols.iter().take_while(|symbol| Arc::ptr_eq(&symbol.name.span.source, &self.source))
+        self.symbols
+            .iter()
+            .take_while(|symbol| Arc::ptr_eq(&symbol.name.span.source, &self.source))
     }
 
     /// Where to show something that is about a base, or about the whole file.
     pub(super) fn top(&self) -> Range<usize> {
-        let span = self.extends.as_ref().map_or(&self.lexemes[0].span, |name| &name.span);
+        let span = self
+            .extends
+            .as_ref()
+            .map_or(&self.lexemes[0].span, |name| &name.span);
         span.start..span.end
     }
 }
@@ -78,11 +92,17 @@ impl Document {
 fn prefix_of<'a>(library: &Name, decls: &'a [Decl]) -> Option<&'a str> {
     let place = |name: &Name| (name.span.source.name.clone(), name.span.start);
     decls.iter().find_map(|decl| match decl {
-        Decl::Use(usage) if place(&usage.library) == place(library) => Some(&*usage.prefix.as_ref()?.text),
+        Decl::Use(usage) if place(&usage.library) == place(library) => {
+            Some(&*usage.prefix.as_ref()?.text)
+        }
         _ => None,
     })
 }
 
 fn base_name(decls: &[Decl]) -> Option<Name> {
-    if let Some(Decl::Extends(name)) = decls.first() { Some(name.clone()) } else { None }
+    if let Some(Decl::Extends(name)) = decls.first() {
+        Some(name.clone())
+    } else {
+        None
+    }
 }

@@ -39,8 +39,10 @@ impl Document {
         }
         match &self.checked {
             Ok(checked) => {
-                let warnings =
-                    checked.warnings.iter().flat_map(|warning| self.placed(warning, Severity::Warning));
+                let warnings = checked
+                    .warnings
+                    .iter()
+                    .flat_map(|warning| self.placed(warning, Severity::Warning));
                 warnings.chain(self.unused()).collect()
             }
             Err(error) => self.placed(error, Severity::Error),
@@ -50,27 +52,57 @@ impl Document {
     /// The diagnostics in an error. One about a base is shown at `extends`, and names its place.
     pub(super) fn placed(&self, error: &Error, severity: Severity) -> Vec<Problem> {
         let place = |error: &Error| {
-            let advice = error.advice().map(|advice| format!("\nhelp: {advice}")).unwrap_or_default();
+            let advice = error
+                .advice()
+                .map(|advice| format!("\nhelp: {advice}"))
+                .unwrap_or_default();
             let message = format!("{}{advice}", error.message());
             let (range, message) = match error.span() {
-                Some(span) if Arc::ptr_eq(&span.source, &self.source) => (span.start..span.end, message),
-                Some(span) => (self.top(), format!("{}:{}: {message}", span.source.name, span.line())),
+                Some(span) if Arc::ptr_eq(&span.source, &self.source) => {
+                    (span.start..span.end, message)
+                }
+                Some(span) => (
+                    self.top(),
+                    format!("{}:{}: {message}", span.source.name, span.line()),
+                ),
                 None => (self.top(), message),
             };
-            Problem { range, severity, message }
+            Problem {
+                range,
+                severity,
+                message,
+            }
         };
         error.diagnostics().map(place).collect()
     }
 
     fn unused(&self) -> Vec<Problem> {
-        let in_bases = self.bases.iter().flat_map(|base| tokenise(base, &mut Errors::default()));
-        let tokens = self.lexemes.iter().cloned().chain(in_bases).map(|lexeme| lexeme.token);
-        let mentions =
-            tokens.filter_map(|token| if let Token::Name(name) = token { Some(name) } else { None }).counts();
+        let in_bases = self
+            .bases
+            .iter()
+            .flat_map(|base| tokenise(base, &mut Errors::default()));
+        let tokens = self
+            .lexemes
+            .iter()
+            .cloned()
+            .chain(in_bases)
+            .map(|lexeme| lexeme.token);
+        let mentions = tokens
+            .filter_map(|token| {
+                if let Token::Name(name) = token {
+                    Some(name)
+                } else {
+                    None
+                }
+            })
+            .counts();
         let is_unused = |symbol: &&Symbol| {
             // An agent acts, and a value can be chosen, without being named.
             let needs_use = symbol.is_usable()
-                && !matches!(symbol.kind, SymbolKind::Agent | SymbolKind::Value | SymbolKind::Index);
+                && !matches!(
+                    symbol.kind,
+                    SymbolKind::Agent | SymbolKind::Value | SymbolKind::Index
+                );
             // An agent observes its own variables without naming them.
             let is_observed = symbol.kind == SymbolKind::Variable && symbol.agent.is_some();
             needs_use && !is_observed && mentions.get(&symbol.name.text) == Some(&1)

@@ -52,7 +52,10 @@ impl Symbol {
 
     /// Whether an expression or a statement can name it. The others are named on the command line.
     pub(super) fn is_usable(&self) -> bool {
-        !matches!(self.kind, SymbolKind::Test | SymbolKind::Specification | SymbolKind::Goal)
+        !matches!(
+            self.kind,
+            SymbolKind::Test | SymbolKind::Specification | SymbolKind::Goal
+        )
     }
 
     /// The text that declares it, without the body of an agent or a procedure.
@@ -60,9 +63,18 @@ impl Symbol {
         let text = &self.name.span.source.text;
         let code = &text[self.extent.clone()];
         let has_body = matches!(self.kind, SymbolKind::Agent | SymbolKind::Procedure);
-        let head = if has_body { code.split('{').next().unwrap_or(code) } else { code };
-        let margin = text[..self.extent.start].chars().rev().take_while(|&c| c == ' ').count();
-        head.trim_end().replace(&format!("\n{}", " ".repeat(margin)), "\n")
+        let head = if has_body {
+            code.split('{').next().unwrap_or(code)
+        } else {
+            code
+        };
+        let margin = text[..self.extent.start]
+            .chars()
+            .rev()
+            .take_while(|&c| c == ' ')
+            .count();
+        head.trim_end()
+            .replace(&format!("\n{}", " ".repeat(margin)), "\n")
     }
 }
 
@@ -77,14 +89,23 @@ pub fn declared(source: &Arc<Source>, decls: &[Decl]) -> Vec<Symbol> {
             _ => None,
         };
         for (name, kind) in names(node) {
-            let passage = outline.as_ref().and_then(|outline| outline.passage(&name.span));
+            let passage = outline
+                .as_ref()
+                .and_then(|outline| outline.passage(&name.span));
             let passage = passage.filter(|passage| passage.code.start <= name.span.start);
             let whole = passage.map_or(range(&name.span), |passage| range(&passage.code));
-            let inner = around.iter().chain([&node]).rev().find_map(|&node| span(node)).map(range);
+            let inner = around
+                .iter()
+                .chain([&node])
+                .rev()
+                .find_map(|&node| span(node))
+                .map(range);
             let mut symbol = Symbol {
                 name: name.clone(),
                 kind,
-                agent: agent.filter(|_| kind != SymbolKind::Value).map(|agent| agent.text.clone()),
+                agent: agent
+                    .filter(|_| kind != SymbolKind::Value)
+                    .map(|agent| agent.text.clone()),
                 extent: inner.unwrap_or(whole),
                 comment: String::new(),
                 scope: None,
@@ -103,17 +124,27 @@ pub fn declared(source: &Arc<Source>, decls: &[Decl]) -> Vec<Symbol> {
             symbols.push(symbol);
         }
     };
-    decls.iter().for_each(|decl| Node::Decl(decl).walk(&mut visit));
+    decls
+        .iter()
+        .for_each(|decl| Node::Decl(decl).walk(&mut visit));
     symbols
 }
 
 /// The names that one node declares.
 fn names<'a>(node: Node<'a>) -> Vec<(&'a Name, SymbolKind)> {
     let variable = |var: &'a VarDecl| {
-        with_indices(&var.name, SymbolKind::Variable, var.dims.iter().flat_map(|dim| &dim.0))
+        with_indices(
+            &var.name,
+            SymbolKind::Variable,
+            var.dims.iter().flat_map(|dim| &dim.0),
+        )
     };
     let definition = |def: &'a Def| {
-        with_indices(&def.name, SymbolKind::Definition, def.params.iter().map(|param| &param.0))
+        with_indices(
+            &def.name,
+            SymbolKind::Definition,
+            def.params.iter().map(|param| &param.0),
+        )
     };
     match node {
         Node::Decl(decl) => match decl {
@@ -122,9 +153,11 @@ fn names<'a>(node: Node<'a>) -> Vec<(&'a Name, SymbolKind)> {
             Decl::Var(var) | Decl::Const(var) => variable(var),
             Decl::Def(def) => definition(def),
             Decl::Group(name, _) => vec![(name, SymbolKind::Group)],
-            Decl::Agent(agent) => {
-                with_indices(&agent.name, SymbolKind::Agent, agent.index.iter().map(|index| &index.0))
-            }
+            Decl::Agent(agent) => with_indices(
+                &agent.name,
+                SymbolKind::Agent,
+                agent.index.iter().map(|index| &index.0),
+            ),
             Decl::Spec(name, _) => vec![(name, SymbolKind::Specification)],
             Decl::Goal { name, .. } => vec![(name, SymbolKind::Goal)],
             _ => Vec::new(),
@@ -135,18 +168,27 @@ fn names<'a>(node: Node<'a>) -> Vec<(&'a Name, SymbolKind)> {
             Item::Def(def) => definition(def),
             Item::Proc(proc) => vec![(&proc.name, SymbolKind::Procedure)],
             Item::On(receipt) => {
-                let bound =
-                    receipt.awaited.iter().flat_map(|awaited| awaited.content.iter().chain(&awaited.sender));
+                let bound = receipt
+                    .awaited
+                    .iter()
+                    .flat_map(|awaited| awaited.content.iter().chain(&awaited.sender));
                 bound.map(|name| (name, SymbolKind::Index)).collect()
             }
             _ => Vec::new(),
         },
         Node::Binder(binder) => vec![(&binder.name, SymbolKind::Index)],
-        Node::Domain(Domain::Symbols(_, values)) => {
-            values.iter().map(|value| (value, SymbolKind::Value)).collect()
-        }
-        Node::Expr(Expr { kind: ExprKind::Let(name, ..), .. }) => vec![(name, SymbolKind::Index)],
-        Node::Expr(Expr { kind: ExprKind::Test(label, ..), .. }) => vec![(label, SymbolKind::Test)],
+        Node::Domain(Domain::Symbols(_, values)) => values
+            .iter()
+            .map(|value| (value, SymbolKind::Value))
+            .collect(),
+        Node::Expr(Expr {
+            kind: ExprKind::Let(name, ..),
+            ..
+        }) => vec![(name, SymbolKind::Index)],
+        Node::Expr(Expr {
+            kind: ExprKind::Test(label, ..),
+            ..
+        }) => vec![(label, SymbolKind::Test)],
         _ => Vec::new(),
     }
 }
@@ -156,7 +198,9 @@ fn with_indices<'a>(
     kind: SymbolKind,
     indices: impl Iterator<Item = &'a Name>,
 ) -> Vec<(&'a Name, SymbolKind)> {
-    std::iter::once((name, kind)).chain(indices.map(|index| (index, SymbolKind::Index))).collect()
+    std::iter::once((name, kind))
+        .chain(indices.map(|index| (index, SymbolKind::Index)))
+        .collect()
 }
 
 fn span<'a>(node: Node<'a>) -> Option<&'a Span> {
@@ -189,8 +233,20 @@ fn end_of_agent(lexemes: &[Lexeme], name: &Span) -> usize {
 fn comment(passage: &Passage) -> String {
     let lines_above = passage.lead.lines().map(str::trim).collect_vec();
     let ends_in_margin = !passage.lead.ends_with('\n');
-    let above = &lines_above[..lines_above.len().saturating_sub(usize::from(ends_in_margin))];
-    let count = above.iter().rev().take_while(|line| line.starts_with("//")).count();
-    let lines = above[above.len() - count..].iter().copied().chain([passage.remark.trim()]);
-    lines.map(|line| line.trim_start_matches('/').trim()).filter(|line| !line.is_empty()).join("\n")
+    let above = &lines_above[..lines_above
+        .len()
+        .saturating_sub(usize::from(ends_in_margin))];
+    let count = above
+        .iter()
+        .rev()
+        .take_while(|line| line.starts_with("//"))
+        .count();
+    let lines = above[above.len() - count..]
+        .iter()
+        .copied()
+        .chain([passage.remark.trim()]);
+    lines
+        .map(|line| line.trim_start_matches('/').trim())
+        .filter(|line| !line.is_empty())
+        .join("\n")
 }

@@ -35,11 +35,15 @@ agent c {
 ";
 
 fn document(text: &str) -> Document {
-    Document::new(Source::new("m.kbp", text), Settings::default(), |_, name| match name.text.as_str() {
-        "base" => Ok(Source::new("base.kbp", BASE)),
-        "broken" => Ok(Source::new("broken.kbp", "\nvar x: bool;")),
-        _ => Err(Error::input("there is no such file").at(&name.span)),
-    })
+    Document::new(
+        Source::new("m.kbp", text),
+        Settings::default(),
+        |_, name| match name.text.as_str() {
+            "base" => Ok(Source::new("base.kbp", BASE)),
+            "broken" => Ok(Source::new("broken.kbp", "\nvar x: bool;")),
+            _ => Err(Error::input("there is no such file").at(&name.span)),
+        },
+    )
 }
 
 fn cursor(text: &str, probe: &str) -> usize {
@@ -48,25 +52,48 @@ fn cursor(text: &str, probe: &str) -> usize {
 
 #[test]
 fn a_library_gives_its_names_to_the_model_and_is_no_mistake_itself() {
-    let open = |text: &str| Document::new(Source::new("m.kbp", text), Settings::default(), load::find_base);
+    let open = |text: &str| {
+        Document::new(
+            Source::new("m.kbp", text),
+            Settings::default(),
+            load::find_base,
+        )
+    };
     let text = "use crashes(p, 1) as bad; agent p[i in 1..2] { } spec s: bad_live != {};";
     let declared = open(text).definition(cursor(text, "bad_l|ive")).unwrap();
-    assert_eq!((&*declared.source.name, &*declared.text()), ("library/crashes.kbp", "live"));
-    assert_eq!(open(text).definition(cursor(text, "cra|shes")).unwrap().source.name, "library/crashes.kbp");
+    assert_eq!(
+        (&*declared.source.name, &*declared.text()),
+        ("library/crashes.kbp", "live")
+    );
+    assert_eq!(
+        open(text)
+            .definition(cursor(text, "cra|shes"))
+            .unwrap()
+            .source
+            .name,
+        "library/crashes.kbp"
+    );
     assert!(open(&declared.source.text).problems().is_empty());
     assert_eq!(open("library(family p); var x: bool;").problems().len(), 1);
 }
 
 #[test]
 fn a_set_and_a_record_are_described_by_their_own_types() {
-    let text =
-        "var seen: set of 0..2 = {}; var note: {ok: bool, size: 0..1} = any; agent a { observes seen; }";
-    let told =
-        |probe| document(text).hover(cursor(text, probe), &EditorPredicates::default()).unwrap().paragraphs;
+    let text = "var seen: set of 0..2 = {}; var note: {ok: bool, size: 0..1} = any; agent a { observes seen; }";
+    let told = |probe| {
+        document(text)
+            .hover(cursor(text, probe), &EditorPredicates::default())
+            .unwrap()
+            .paragraphs
+    };
     assert_eq!(told("s|een"), ["Type: set of 0..2.", "Observed by a."]);
     assert_eq!(
         told("n|ote"),
-        ["Type of note.ok: bool.", "Type of note.size: 0..1.", "No agent observes it."]
+        [
+            "Type of note.ok: bool.",
+            "Type of note.size: 0..1.",
+            "No agent observes it."
+        ]
     );
 }
 
@@ -92,7 +119,9 @@ fn a_name_leads_to_its_declaration() {
 fn hover_gives_the_type_and_the_observers() {
     let document = document(MODEL);
     let hover = |probe| {
-        let hover = document.hover(cursor(MODEL, probe), &EditorPredicates::default()).unwrap();
+        let hover = document
+            .hover(cursor(MODEL, probe), &EditorPredicates::default())
+            .unwrap();
         format!("{} / {}", hover.code, hover.paragraphs.join(" / "))
     };
     assert_eq!(
@@ -104,7 +133,10 @@ fn hover_gives_the_type_and_the_observers() {
         hover("p[j].|vote"),
         "var vote: Vote = any; / Type: {no, yes}, for each of p. / Observed by every member of p, its own only."
     );
-    assert_eq!(hover("|vote := k"), "var vote: 0..n = 0; / Type: 0..3. / Observed by c.");
+    assert_eq!(
+        hover("|vote := k"),
+        "var vote: 0..n = 0; / Type: 0..3. / Observed by c."
+    );
     assert_eq!(hover("0..|n"), "agents n = 3; / Here it is 3.");
     assert_eq!(hover(":= |k"), "k in 1..2 / ");
 }
@@ -115,12 +147,27 @@ fn completion_works_in_a_statement_that_is_not_finished() {
         let text = MODEL.replace("vote := k;", &typed.replace('|', ""));
         let document = document(&text);
         let completions = document.completions(cursor(&text, &format!("2 {{ {typed}")));
-        let names = completions.symbols.iter().map(|symbol| symbol.name.text.clone());
-        (names.collect::<Vec<_>>().join(" "), completions.words.contains(&"exists"))
+        let names = completions
+            .symbols
+            .iter()
+            .map(|symbol| symbol.name.text.clone());
+        (
+            names.collect::<Vec<_>>().join(" "),
+            completions.words.contains(&"exists"),
+        )
     };
-    assert_eq!(offered("vote := p[k + 1].|"), ("vote news".to_owned(), false));
+    assert_eq!(
+        offered("vote := p[k + 1].|"),
+        ("vote news".to_owned(), false)
+    );
     assert_eq!(offered("send n|"), ("news".to_owned(), false));
-    assert_eq!(offered("vote := se|"), ("k some idle c vote n Vote no yes muddy secret p".to_owned(), true));
+    assert_eq!(
+        offered("vote := se|"),
+        (
+            "k some idle c vote n Vote no yes muddy secret p".to_owned(),
+            true
+        )
+    );
     assert_eq!(offered("/* vo| */"), (String::new(), false));
 }
 
@@ -130,7 +177,14 @@ fn problems_are_shown_in_the_file_itself() {
         let problems = document(text).problems();
         problems
             .iter()
-            .map(|it| format!("{:?} {}: {}", it.severity, &text[it.range.clone()], it.message))
+            .map(|it| {
+                format!(
+                    "{:?} {}: {}",
+                    it.severity,
+                    &text[it.range.clone()],
+                    it.message
+                )
+            })
             .collect::<Vec<_>>()
     };
     assert_eq!(shown(MODEL), ["Warning idle: `idle` is never used"]);
@@ -138,28 +192,48 @@ fn problems_are_shown_in_the_file_itself() {
         shown(&MODEL.replace("news(secret)", "news(secrt)")),
         ["Error secrt: unknown name `secrt`\nhelp: did you mean `secret`?"]
     );
-    assert_eq!(shown("extends \"lost\";"), ["Error \"lost\": there is no such file"]);
-    assert!(shown("extends \"broken\";")[0].starts_with("Error \"broken\": broken.kbp:2: expected `=`"));
+    assert_eq!(
+        shown("extends \"lost\";"),
+        ["Error \"lost\": there is no such file"]
+    );
+    assert!(
+        shown("extends \"broken\";")[0].starts_with("Error \"broken\": broken.kbp:2: expected `=`")
+    );
 }
 
 #[test]
 fn each_predicate_follows_its_test() {
     let predicates = document(MODEL).predicates(&Job::default(), |_| String::new());
-    let hints = predicates.hints.iter().map(|hint| (hint.offset, hint.text.as_str()));
-    let expected =
-        [(cursor(MODEL, "\"base\"|"), "sure <=> vote == yes"), (cursor(MODEL, "(secret)]|"), "<=> secret")];
+    let hints = predicates
+        .hints
+        .iter()
+        .map(|hint| (hint.offset, hint.text.as_str()));
+    let expected = [
+        (cursor(MODEL, "\"base\"|"), "sure <=> vote == yes"),
+        (cursor(MODEL, "(secret)]|"), "<=> secret"),
+    ];
     assert_eq!(hints.collect::<Vec<_>>(), expected);
-    let [unreached] = &predicates.problems[..] else { panic!("{predicates:?}") };
+    let [unreached] = &predicates.problems[..] else {
+        panic!("{predicates:?}")
+    };
     assert_eq!(&MODEL[unreached.range.clone()], "[never: K[c](some)]");
 }
 
 #[test]
 fn the_outline_lists_what_the_file_declares() {
     let document = document(MODEL);
-    let outline = document.outline().map(|symbol| (symbol.agent.as_deref(), symbol.name.text.as_str()));
+    let outline = document
+        .outline()
+        .map(|symbol| (symbol.agent.as_deref(), symbol.name.text.as_str()));
     let inside = Some("c");
-    let expected =
-        [(None, "some"), (None, "idle"), (None, "c"), (inside, "vote"), (inside, "told"), (inside, "never")];
+    let expected = [
+        (None, "some"),
+        (None, "idle"),
+        (None, "c"),
+        (inside, "vote"),
+        (inside, "told"),
+        (inside, "never"),
+    ];
     assert_eq!(outline.collect::<Vec<_>>(), expected);
 }
 
@@ -168,10 +242,27 @@ fn every_service_bears_a_file_that_is_half_typed() {
     let whole = MODEL.replace("true", "¬ /* é */ ⊥");
     for text in whole.char_indices().map(|(end, _)| &whole[..end]) {
         let document = document(text);
-        assert!(document.problems().iter().all(|problem| text.get(problem.range.clone()).is_some()));
-        assert!(document.outline().all(|symbol| symbol.extent.contains(&symbol.name.span.start)));
-        for offset in text.char_indices().map(|(offset, _)| offset).chain([text.len()]).rev().take(12) {
-            let is_described = document.hover(offset, &EditorPredicates::default()).is_some();
+        assert!(
+            document
+                .problems()
+                .iter()
+                .all(|problem| text.get(problem.range.clone()).is_some())
+        );
+        assert!(
+            document
+                .outline()
+                .all(|symbol| symbol.extent.contains(&symbol.name.span.start))
+        );
+        for offset in text
+            .char_indices()
+            .map(|(offset, _)| offset)
+            .chain([text.len()])
+            .rev()
+            .take(12)
+        {
+            let is_described = document
+                .hover(offset, &EditorPredicates::default())
+                .is_some();
             assert!(!is_described || document.definition(offset).is_some());
             document.completions(offset);
         }

@@ -7,7 +7,8 @@ use super::scope::{Checker, Context};
 use crate::base::error::{Result, Span};
 use crate::base::limits;
 use crate::language::model::{
-    Beyond, Binder, Expr, Form, Future, Model, Observation, Place, Role, Stmt, Time, Type, Var, VarId,
+    Beyond, Binder, Expr, Form, Future, Model, Observation, Place, Role, Stmt, Time, Type, Var,
+    VarId,
 };
 use crate::language::syntax::ast;
 use crate::language::syntax::walk::Node;
@@ -17,7 +18,13 @@ pub fn announces(block: &[ast::Stmt]) -> bool {
     let mut is_found = false;
     for stmt in block {
         Node::Stmt(stmt).walk(&mut |_, node| {
-            is_found |= matches!(node, Node::Stmt(ast::Stmt { kind: ast::StmtKind::Announce(_), .. }));
+            is_found |= matches!(
+                node,
+                Node::Stmt(ast::Stmt {
+                    kind: ast::StmtKind::Announce(_),
+                    ..
+                })
+            );
         });
     }
     is_found
@@ -28,15 +35,27 @@ impl Checker<'_> {
     pub fn announce(&mut self, tree: &ast::Expr, span: &Span) -> Result<Stmt> {
         if self.context != Context::Environment {
             let error = span.error("only the environment announces");
-            return Err(
-                error.help("let the agent set a variable that all observe, or move this into `environment`")
-            );
+            return Err(error.help(
+                "let the agent set a variable that all observe, or move this into `environment`",
+            ));
         }
-        let formula = Box::new(self.within(Context::Announcement, |checker| checker.condition(tree))?);
-        let holds =
-            if formula.contains(&Expr::is_modal) { Expr::Announced(formula) } else { Expr::Old(formula) };
-        let ended = Place { var: self.ended_var(span), indices: Vec::new(), span: span.clone() };
-        Ok(Stmt::If(holds, Vec::new(), vec![Stmt::Assign(ended, Expr::TRUE)]))
+        let formula =
+            Box::new(self.within(Context::Announcement, |checker| checker.condition(tree))?);
+        let holds = if formula.contains(&Expr::is_modal) {
+            Expr::Announced(formula)
+        } else {
+            Expr::Old(formula)
+        };
+        let ended = Place {
+            var: self.ended_var(span),
+            indices: Vec::new(),
+            span: span.clone(),
+        };
+        Ok(Stmt::If(
+            holds,
+            Vec::new(),
+            vec![Stmt::Assign(ended, Expr::TRUE)],
+        ))
     }
 
     /// A fact about the runs that no announcement has ended so far.
@@ -46,7 +65,14 @@ impl Checker<'_> {
             None if self.added.will_announce => self.ended_var(span),
             None => return fact,
         };
-        Expr::Or(vec![Expr::Read(Place { var, indices: Vec::new(), span: span.clone() }), fact])
+        Expr::Or(vec![
+            Expr::Read(Place {
+                var,
+                indices: Vec::new(),
+                span: span.clone(),
+            }),
+            fact,
+        ])
     }
 
     fn ended_var(&mut self, span: &Span) -> VarId {
@@ -69,16 +95,31 @@ impl Checker<'_> {
 
 /// Makes a run stand still once it has ended, and lets all see that. The environment must be complete.
 pub fn stop_ended_runs(model: &mut Model) {
-    let Some((var, has_ended)) = model.ended.zip(model.has_ended()) else { return };
-    let stopper = Stopper { ended: var, goes_on: has_ended.clone().negated() };
+    let Some((var, has_ended)) = model.ended.zip(model.has_ended()) else {
+        return;
+    };
+    let stopper = Stopper {
+        ended: var,
+        goes_on: has_ended.clone().negated(),
+    };
     let mut environment = stopper.block(std::mem::take(&mut model.environment), true);
     let mut halts = Vec::new();
     for agent in &mut model.agents {
         let indices = agent.me.iter().map(Binder::expr).collect();
-        let pc = Place { var: agent.pc, indices, span: model.vars[var.0].span.clone() };
+        let pc = Place {
+            var: agent.pc,
+            indices,
+            span: model.vars[var.0].span.clone(),
+        };
         let halt = Stmt::Assign(pc, Expr::Int(agent.flow.ended()));
-        halts.push(agent.me.iter().fold(halt, |body, me| Stmt::For(me.clone(), Expr::TRUE, vec![body])));
-        agent.observes.push(Observation { var, selectors: Vec::new(), condition: Expr::TRUE });
+        halts.push(agent.me.iter().fold(halt, |body, me| {
+            Stmt::For(me.clone(), Expr::TRUE, vec![body])
+        }));
+        agent.observes.push(Observation {
+            var,
+            selectors: Vec::new(),
+            condition: Expr::TRUE,
+        });
     }
     environment.push(Stmt::If(has_ended, halts, Vec::new()));
     model.environment = environment;
@@ -110,10 +151,14 @@ impl Stopper {
         // A loop that only announces is left unguarded, since its passes may then come in any order.
         let does_more = stmt.assigned().len() > 1;
         match stmt {
-            Stmt::If(condition, then, otherwise) => {
-                Stmt::If(condition, self.block(then, false), self.block(otherwise, false))
+            Stmt::If(condition, then, otherwise) => Stmt::If(
+                condition,
+                self.block(then, false),
+                self.block(otherwise, false),
+            ),
+            Stmt::For(binder, filter, body) => {
+                Stmt::For(binder, filter, self.block(body, does_more))
             }
-            Stmt::For(binder, filter, body) => Stmt::For(binder, filter, self.block(body, does_more)),
             Stmt::Assign(..) | Stmt::Break => stmt,
         }
     }
@@ -121,10 +166,17 @@ impl Stopper {
 
 /// A specification as it speaks of all runs: the run ends, or it meets the formula.
 pub fn unless_it_ends(model: &Model, formula: Expr) -> Expr {
-    let Some(has_ended) = model.has_ended() else { return formula };
+    let Some(has_ended) = model.has_ended() else {
+        return formula;
+    };
     // If nothing is announced from some time on, it is settled then which runs never end.
     let horizon = model.horizon.unwrap_or(Time(limits::AUTOMATIC_HORIZON));
-    let quiet = horizon.history().find(|&time| !model.may_announce_from(time));
+    let quiet = horizon
+        .history()
+        .find(|&time| !model.may_announce_from(time));
     let when = quiet.map_or(Future::Eventually, |time| Future::Next(time.0));
-    Expr::Or(vec![Expr::Future(when, Beyond::Same, Box::new(has_ended)), formula])
+    Expr::Or(vec![
+        Expr::Future(when, Beyond::Same, Box::new(has_ended)),
+        formula,
+    ])
 }

@@ -11,11 +11,16 @@ use crate::language::model::{Arith, Expr, Future, Shorthand, Type, Value};
 use crate::language::syntax::ast::{self, Def, Domain, Name};
 
 fn wrong_count(name: &Name, wanted: &str, arguments: &[ast::Expr], span: &Span) -> Error {
-    span.error(format!("`{}` takes {wanted} argument(s), not {}", name.text, arguments.len()))
+    span.error(format!(
+        "`{}` takes {wanted} argument(s), not {}",
+        name.text,
+        arguments.len()
+    ))
 }
 
 fn lacks(name: &Name) -> Error {
-    name.span.error(format!("the language has no `{}`", name.text))
+    name.span
+        .error(format!("the language has no `{}`", name.text))
 }
 
 impl Checker<'_> {
@@ -46,13 +51,17 @@ impl Checker<'_> {
             ("old", [inner]) => {
                 self.allow("`old`", &[Context::Program, Context::Environment], span)?;
                 let inner = self.expr(inner, hint)?;
-                Ok(Typed { expr: Expr::Old(Box::new(inner.expr)), ty: inner.ty })
+                Ok(Typed {
+                    expr: Expr::Old(Box::new(inner.expr)),
+                    ty: inner.ty,
+                })
             }
             ("prev", [inner]) => formula(Expr::Prev(self.earlier("prev", inner, span)?)),
             ("once", [inner]) => formula(Expr::Once(self.earlier("once", inner, span)?)),
-            ("once", [inner, ticks]) => {
-                formula(Expr::Lately(self.earlier("once", inner, span)?, self.ticks_back(ticks)?))
-            }
+            ("once", [inner, ticks]) => formula(Expr::Lately(
+                self.earlier("once", inner, span)?,
+                self.ticks_back(ticks)?,
+            )),
             ("times", [inner]) => self.times(inner, span),
             ("X", [inner]) => formula(self.future(Future::Next(1), inner, span)?),
             ("G", [inner]) => formula(self.future(Future::Always, inner, span)?),
@@ -66,26 +75,35 @@ impl Checker<'_> {
             return earlier;
         }
         match name.text.as_str() {
-            "min" | "max" => wrong_count(name, "2", arguments, span)
-                .help(format!("over a range, write `{}(k in 1..3: a[k])`", name.text)),
+            "min" | "max" => wrong_count(name, "2", arguments, span).help(format!(
+                "over a range, write `{}(k in 1..3: a[k])`",
+                name.text
+            )),
             "once" => wrong_count(name, "1 or 2", arguments, span),
-            "prev" => wrong_count(name, "1", arguments, span).help("k ticks ago is `prev^k(formula)`"),
+            "prev" => {
+                wrong_count(name, "1", arguments, span).help("k ticks ago is `prev^k(formula)`")
+            }
             function if FUNCTIONS.contains(&function) => wrong_count(name, "1", arguments, span),
             _ if self.meaning(&name.text).is_some() => {
-                let error = name.span.error(format!("`{}` is not a definition", name.text));
+                let error = name
+                    .span
+                    .error(format!("`{}` is not a definition", name.text));
                 error.help("an element is written with square brackets: `a[i]`")
             }
             "abs" | "times" => wrong_count(name, "1", arguments, span),
-            "sum" => span.error("`sum` needs a range").help("write `sum(k in 1..3: a[k])`"),
-            "last" => span.error("`last` needs a condition").help("write `last(x when formula else 0)`"),
+            "sum" => span
+                .error("`sum` needs a range")
+                .help("write `sum(k in 1..3: a[k])`"),
+            "last" => span
+                .error("`last` needs a condition")
+                .help("write `last(x when formula else 0)`"),
             "K" | "Kw" | "M" => name
                 .span
                 .error("whose knowledge?")
                 .help(format!("name the agent: `{}[agent](formula)`", name.text)),
             "size" | "len" | "length" | "card" => lacks(name).help("the size of a set is `|s|`"),
-            "intersection" | "intersect" | "union" => {
-                lacks(name).help("write `s + t`, `s * t`, `union(j in p: s)` or `{j in p: condition}`")
-            }
+            "intersection" | "intersect" | "union" => lacks(name)
+                .help("write `s + t`, `s * t`, `union(j in p: s)` or `{j in p: condition}`"),
             "contains" | "member" | "empty" | "subset" => {
                 lacks(name).help("write `x in s`, `s == {}` or `s <= t`")
             }
@@ -95,16 +113,16 @@ impl Checker<'_> {
             "AG" | "AF" | "AX" | "always" | "eventually" | "next" => {
                 lacks(name).help("a specification speaks of every run, with `G`, `F` and `X`")
             }
-            "EG" | "EF" | "EX" => {
-                lacks(name).help("to ask for some run, check the negation: it fails with such a run")
-            }
+            "EG" | "EF" | "EX" => lacks(name)
+                .help("to ask for some run, check the negation: it fails with such a run"),
             "H" | "O" | "Y" | "historically" | "yesterday" => {
                 lacks(name).help("the past is `prev(..)`, `once(..)` and `not once(not ..)`")
             }
-            "P" | "Pr" | "prob" => {
-                lacks(name).help("there are no probabilities; `M[a](..)` says what `a` considers possible")
+            "P" | "Pr" | "prob" => lacks(name)
+                .help("there are no probabilities; `M[a](..)` says what `a` considers possible"),
+            "pow" | "exp" | "log" | "sqrt" => {
+                lacks(name).help("list the values in a `const` table")
             }
-            "pow" | "exp" | "log" | "sqrt" => lacks(name).help("list the values in a `const` table"),
             _ => self.unknown(&name.text, &name.span),
         }
     }
@@ -120,8 +138,13 @@ impl Checker<'_> {
         let is_observed = self.context == Context::Observation && self.unfolding.is_empty();
         let mut given = None;
         let body = self.applied(def, name, arguments, span, |checker| {
-            let singles = def.params.iter().map(|(param, _)| Some(checker.local(&param.text)?.expr.clone()));
-            given = singles.collect::<Option<Vec<Expr>>>().filter(|_| is_observed);
+            let singles = def
+                .params
+                .iter()
+                .map(|(param, _)| Some(checker.local(&param.text)?.expr.clone()));
+            given = singles
+                .collect::<Option<Vec<Expr>>>()
+                .filter(|_| is_observed);
             checker.expr(&def.body, hint)
         })?;
         if let Some(arguments) = given.filter(|arguments| self.go_with(arguments, &body.expr)) {
@@ -139,7 +162,11 @@ impl Checker<'_> {
     fn go_with(&self, arguments: &[Expr], meaning: &Expr) -> bool {
         let indices = self.binders.iter().skip(usize::from(self.me().is_some()));
         let mut absent = indices.filter(|index| !meaning.mentions(index.slot));
-        absent.all(|index| arguments.iter().all(|argument| !argument.mentions(index.slot)))
+        absent.all(|index| {
+            arguments
+                .iter()
+                .all(|argument| !argument.mentions(index.slot))
+        })
     }
 
     /// Runs `inside` where the body of `def` stands, with these arguments for its parameters.
@@ -152,7 +179,12 @@ impl Checker<'_> {
         inside: impl FnOnce(&mut Self) -> Result<T>,
     ) -> Result<T> {
         if def.params.len() != arguments.len() {
-            return Err(wrong_count(name, &def.params.len().to_string(), arguments, span));
+            return Err(wrong_count(
+                name,
+                &def.params.len().to_string(),
+                arguments,
+                span,
+            ));
         }
         let mut bound = Vec::new();
         for ((param, domain), argument) in def.params.iter().zip(arguments) {
@@ -161,10 +193,15 @@ impl Checker<'_> {
             if matches!(value, values::Value::Any)
                 || value.contains(&|part| matches!(part, Expr::Test(_) | Expr::Choice(_)))
             {
-                let error = argument.span.error("a choice or a test cannot be an argument");
+                let error = argument
+                    .span
+                    .error("a choice or a test cannot be an argument");
                 return Err(error.help("assign it to a variable first"));
             }
-            bound.push((param.text.clone(), self.conformed(value, &shape, &argument.span)?));
+            bound.push((
+                param.text.clone(),
+                self.conformed(value, &shape, &argument.span)?,
+            ));
         }
         self.unfold(name, bound, inside)
     }
@@ -197,8 +234,13 @@ impl Checker<'_> {
     fn neighbour(&mut self, tree: &ast::Expr, steps: Value) -> Result<Typed> {
         let Typed { expr, ty } = self.expr(tree, None)?;
         let Type::Member(family) = ty else {
-            return Err(tree.span.error("`left` and `right` take the index of a member of a family"));
+            return Err(tree
+                .span
+                .error("`left` and `right` take the index of a member of a family"));
         };
-        Ok(Typed { expr: Expr::Turn(family, steps, Box::new(expr)), ty })
+        Ok(Typed {
+            expr: Expr::Turn(family, steps, Box::new(expr)),
+            ty,
+        })
     }
 }

@@ -20,12 +20,18 @@ impl Checker<'_> {
         ty: Type,
         inside: impl FnOnce(&mut Self, &Binder) -> Result<T>,
     ) -> Result<T> {
-        let values = if matches!(ty, Type::Member(_)) { 1 } else { self.model.size(ty) };
+        let values = if matches!(ty, Type::Member(_)) {
+            1
+        } else {
+            self.model.size(ty)
+        };
         let cases = self.cases * values as f64;
         let most = limits::WORK as f64;
         if cases > most && cases * self.share_reached() > most {
-            let message =
-                format!("with those round it, this index has more than {} cases, the limit", limits::WORK);
+            let message = format!(
+                "with those round it, this index has more than {} cases, the limit",
+                limits::WORK
+            );
             return Err(name
                 .span
                 .error(message)
@@ -46,7 +52,9 @@ impl Checker<'_> {
                 let (lo, hi) = self.model.bounds(binder.ty);
                 binding.push(binder.slot, random.i32(lo..=hi.max(lo)));
             }
-            self.given.iter().all(|condition| condition.fold(self.model, &binding) != Some(0))
+            self.given
+                .iter()
+                .all(|condition| condition.fold(self.model, &binding) != Some(0))
         };
         (0..SAMPLES).filter(|_| is_reached()).count() as f64 / SAMPLES as f64
     }

@@ -49,7 +49,8 @@ pub fn check_file(
     let outcome = file.check(settings);
     file.errors.note(outcome);
     file.errors.into_result()?;
-    file.warnings.extend(warnings::floating_values(file.model, &file.suspects));
+    file.warnings
+        .extend(warnings::floating_values(file.model, &file.suspects));
     Ok((file.names, file.warnings))
 }
 
@@ -75,7 +76,13 @@ impl<'a> FileChecker<'a> {
     /// Notes the mistakes after which it can go on, and fails at one after which it cannot.
     fn check(&mut self, settings: &Settings) -> Result<()> {
         self.refuse_repeats()?;
-        declare_params(self.model, &mut self.names, self.decls, settings, &mut self.errors)?;
+        declare_params(
+            self.model,
+            &mut self.names,
+            self.decls,
+            settings,
+            &mut self.errors,
+        )?;
         self.types();
         self.families(settings)?;
         self.tables();
@@ -93,7 +100,8 @@ impl<'a> FileChecker<'a> {
         self.names.overflows.close(installed.unwrap_or_default());
         for agent in self.model.agent_ids().filter(|_| is_all_seen) {
             self.errors.note(observe::check_program(self.model, agent));
-            self.network.check_reads(self.model, agent, &mut self.errors);
+            self.network
+                .check_reads(self.model, agent, &mut self.errors);
         }
         Ok(())
     }
@@ -123,20 +131,31 @@ impl<'a> FileChecker<'a> {
                 Decl::Extends(base) => {
                     return Err(base.span.error("`extends` must be the first declaration"));
                 }
-                Decl::Param { name, is_size: true, .. } => once.push(("`agents`".to_owned(), &name.span)),
+                Decl::Param {
+                    name,
+                    is_size: true,
+                    ..
+                } => once.push(("`agents`".to_owned(), &name.span)),
                 Decl::Horizon(value) => once.push(("`horizon`".to_owned(), &value.span)),
                 Decl::Environment(span, _) => once.push(("`environment`".to_owned(), span)),
-                Decl::Spec(name, _) => once.push((format!("specification `{}`", name.text), &name.span)),
+                Decl::Spec(name, _) => {
+                    once.push((format!("specification `{}`", name.text), &name.span))
+                }
                 Decl::Goal { name, .. } => once.push((format!("goal `{}`", name.text), &name.span)),
-                Decl::Agent(agent) => once.extend(agent.items.iter().filter_map(|item| match item {
-                    Item::Program(span, _) => Some((format!("the program of `{}`", agent.name.text), span)),
-                    _ => None,
-                })),
+                Decl::Agent(agent) => {
+                    once.extend(agent.items.iter().filter_map(|item| match item {
+                        Item::Program(span, _) => {
+                            Some((format!("the program of `{}`", agent.name.text), span))
+                        }
+                        _ => None,
+                    }))
+                }
                 _ => {}
             }
         }
         for (what, span) in once.iter().duplicates_by(|(what, _)| what) {
-            self.errors.add(span.error(format!("{what} is given twice")));
+            self.errors
+                .add(span.error(format!("{what} is given twice")));
         }
         if self.agents.is_empty() {
             let error = Error::input(format!("{} declares no agent", self.model.sources[0].name));
@@ -147,8 +166,10 @@ impl<'a> FileChecker<'a> {
 
     /// Declares every enumeration, named or written in place, and then the named types.
     fn types(&mut self) {
-        let in_file =
-            self.decls.iter().filter(|decl| matches!(decl, Decl::Type(..) | Decl::Var(_) | Decl::Const(_)));
+        let in_file = self
+            .decls
+            .iter()
+            .filter(|decl| matches!(decl, Decl::Type(..) | Decl::Var(_) | Decl::Const(_)));
         let items = self.agents.iter().flat_map(|agent| &agent.items);
         let in_agents = items.filter(|item| matches!(item, Item::Var(_) | Item::Receives(_)));
         let mut enumerations = Vec::new();
@@ -164,10 +185,14 @@ impl<'a> FileChecker<'a> {
         }
         for (symbols, span) in enumerations {
             let outcome = self.enumeration(symbols, span);
-            symbols.iter().for_each(|symbol| self.declared(symbol, outcome.clone()));
+            symbols
+                .iter()
+                .for_each(|symbol| self.declared(symbol, outcome.clone()));
         }
         for decl in self.decls {
-            let Decl::Type(name, domain) = decl else { continue };
+            let Decl::Type(name, domain) = decl else {
+                continue;
+            };
             let mut checker = self.checker(Context::Constant);
             let meaning = match checker.is_compound_type(domain) {
                 true => Ok(Meaning::Shape(domain.clone())),
@@ -181,10 +206,17 @@ impl<'a> FileChecker<'a> {
     fn enumeration(&mut self, names: &[Name], span: &Span) -> Result<()> {
         let symbols = names.iter().map(|name| name.text.clone()).collect_vec();
         if let Some(twice) = names.iter().duplicates_by(|name| &name.text).next() {
-            return Err(twice.span.error(format!("`{}` is listed twice", twice.text)));
+            return Err(twice
+                .span
+                .error(format!("`{}` is listed twice", twice.text)));
         } else if symbols.len() as i64 > limits::TYPE_SIZE {
             return Err(span.error(format!("a type has at most {} values", limits::TYPE_SIZE)));
-        } else if self.model.enums.iter().any(|known| known.symbols == symbols) {
+        } else if self
+            .model
+            .enums
+            .iter()
+            .any(|known| known.symbols == symbols)
+        {
             return Ok(());
         }
         let id = EnumId(self.model.enums.len());
@@ -192,7 +224,9 @@ impl<'a> FileChecker<'a> {
         for (value, name) in (0..).zip(names) {
             match self.names.global.get_mut(&name.text) {
                 Some(Meaning::Symbol(homes)) => homes.push((id, value)),
-                _ => self.names.declare(None, name, Meaning::Symbol(vec![(id, value)]))?,
+                _ => self
+                    .names
+                    .declare(None, name, Meaning::Symbol(vec![(id, value)]))?,
             }
         }
         Ok(())
@@ -212,11 +246,18 @@ impl<'a> FileChecker<'a> {
             self.names.declare(None, &decl.name, Meaning::Agent(id))?;
             self.model.agents.push(agent);
         }
-        if self.model.size_param().is_none() && settings.agents.is_some_and(|asked| asked != total as u32) {
-            return Err(Error::input(format!("{} always has {total} agent(s)", self.model.name()))
-                .help("leave out `--agents`, or declare `agents n = ...;` in the model"));
+        if self.model.size_param().is_none()
+            && settings.agents.is_some_and(|asked| asked != total as u32)
+        {
+            return Err(
+                Error::input(format!("{} always has {total} agent(s)", self.model.name()))
+                    .help("leave out `--agents`, or declare `agents n = ...;` in the model"),
+            );
         }
-        self.model.horizon = settings.horizon.map(|given| time(given.into(), "--horizon")).transpose()?;
+        self.model.horizon = settings
+            .horizon
+            .map(|given| time(given.into(), "--horizon"))
+            .transpose()?;
         self.model.for_all_time = settings.all_time;
         Ok(())
     }
@@ -233,9 +274,15 @@ impl<'a> FileChecker<'a> {
         };
         if let Some((index, domain)) = &decl.index {
             let Type::Int(lo, hi) = self.checker(Context::Constant).nonempty_domain(domain)? else {
-                return Err(domain.span().error("a family is numbered by a range, as in `1..n`"));
+                return Err(domain
+                    .span()
+                    .error("a family is numbered by a range, as in `1..n`"));
             };
-            agent.me = Some(Binder { slot: Slot(0), name: index.text.clone(), ty: Type::Member(id) });
+            agent.me = Some(Binder {
+                slot: Slot(0),
+                name: index.text.clone(),
+                ty: Type::Member(id),
+            });
             agent.indices = lo..=hi;
         }
         Ok(agent)
@@ -255,12 +302,20 @@ impl<'a> FileChecker<'a> {
         for decl in self.decls {
             let (name, outcome) = match decl {
                 Decl::Var(var) => (&var.name, self.variable(None, var)),
-                Decl::Def(def) => (&def.name, self.names.declare(None, &def.name, Meaning::Def(def.clone()))),
-                Decl::Group(name, parts) => {
-                    (name, self.names.declare(None, name, Meaning::Group(parts.clone())))
-                }
+                Decl::Def(def) => (
+                    &def.name,
+                    self.names
+                        .declare(None, &def.name, Meaning::Def(def.clone())),
+                ),
+                Decl::Group(name, parts) => (
+                    name,
+                    self.names
+                        .declare(None, name, Meaning::Group(parts.clone())),
+                ),
                 Decl::Agent(agent) => {
-                    ids.next().into_iter().for_each(|id| self.own_names(id, agent));
+                    ids.next()
+                        .into_iter()
+                        .for_each(|id| self.own_names(id, agent));
                     continue;
                 }
                 _ => continue,
@@ -271,7 +326,8 @@ impl<'a> FileChecker<'a> {
             if let Some((index, _)) = &decl.index {
                 let mut checker = Checker::new(self.model, &self.names, Context::Constant);
                 checker.enter(Some(id), &[]);
-                self.errors.note(checker.bind(index, Type::Member(id), |_, _| Ok(())));
+                self.errors
+                    .note(checker.bind(index, Type::Member(id), |_, _| Ok(())));
             }
         }
         self.refuse_wrong_arguments()?;
@@ -304,13 +360,20 @@ impl<'a> FileChecker<'a> {
                 Item::Var(var) => self.variable(Some(id), var),
                 Item::Receives(inbox) => declare_inbox(self.model, &mut self.names, id, inbox)
                     .and_then(|()| declare_delay(self.model, &self.names, inbox)),
-                Item::Def(def) => self.names.declare(Some(id), name, Meaning::Def(def.clone())),
-                Item::Proc(proc) => self.names.declare(Some(id), name, Meaning::Proc(proc.clone())),
+                Item::Def(def) => self
+                    .names
+                    .declare(Some(id), name, Meaning::Def(def.clone())),
+                Item::Proc(proc) => self
+                    .names
+                    .declare(Some(id), name, Meaning::Proc(proc.clone())),
                 _ => Ok(()),
             };
             self.declared(name, outcome);
         }
-        let name = Name { text: "pc".to_owned(), span: agent.name.span.clone() };
+        let name = Name {
+            text: "pc".to_owned(),
+            span: agent.name.span.clone(),
+        };
         // Its range is set once the program's waits have been counted.
         let pc = add_var(self.model, Some(id), &name, &[], Type::Int(0, 1), Role::Pc);
         self.model.agents[id.0].pc = pc;
@@ -331,7 +394,8 @@ impl<'a> FileChecker<'a> {
             self.model.horizon.get_or_insert(horizon);
         }
         for (id, decl) in self.model.agent_ids().zip(&self.agents) {
-            self.network.declare(self.model, &mut self.names, id, decl)?;
+            self.network
+                .declare(self.model, &mut self.names, id, decl)?;
         }
         check_state_size(self.model)
     }
@@ -341,8 +405,11 @@ impl<'a> FileChecker<'a> {
             Decl::Environment(_, body) => Some(body.as_slice()),
             _ => None,
         });
-        let sources =
-            Sources { agents: &self.agents, environment: environment.unwrap_or_default(), vars: &self.vars };
+        let sources = Sources {
+            agents: &self.agents,
+            environment: environment.unwrap_or_default(),
+            vars: &self.vars,
+        };
         let (receipts, added) = check_programs(self.model, &mut self.names, &sources);
         self.network.receive(self.model, receipts);
         self.note(added);

@@ -5,7 +5,8 @@
 use super::observations::Sights;
 use crate::base::error::Span;
 use crate::language::model::{
-    AgentId, Arith, Binder, Derived, Expr, Form, Model, Observation, Place, Role, Selector, Stmt, Var, VarId,
+    AgentId, Arith, Binder, Derived, Expr, Form, Model, Observation, Place, Role, Selector, Stmt,
+    Var, VarId,
 };
 
 /// Gives an agent all that it observes.
@@ -20,7 +21,9 @@ pub fn install(model: &mut Model, agent: AgentId, sights: Sights) {
 
 fn is_seen_already(model: &Model, agent: AgentId, new: &Derived) -> bool {
     let is_same = |(&var, old): (&VarId, &Derived)| {
-        model[var].owner == Some(agent) && old.scope == new.scope && old.expr(model) == new.expr(model)
+        model[var].owner == Some(agent)
+            && old.scope == new.scope
+            && old.expr(model) == new.expr(model)
     };
     let is_whole_scalar = |seen: &Observation| match &new.value {
         Expr::Read(place) => {
@@ -44,18 +47,33 @@ fn add(model: &mut Model, agent: AgentId, derived: Derived, span: Span) {
         span: span.clone(),
         form: Form::default(),
     });
-    let place = Place { var, indices: derived.scope.iter().map(Binder::expr).collect(), span };
+    let place = Place {
+        var,
+        indices: derived.scope.iter().map(Binder::expr).collect(),
+        span,
+    };
     let compute = |value: Expr| {
         let for_each = |body, binder: &Binder| Stmt::For(binder.clone(), Expr::TRUE, vec![body]);
-        derived.scope.iter().rfold(Stmt::Assign(place.clone(), value), for_each)
+        derived
+            .scope
+            .iter()
+            .rfold(Stmt::Assign(place.clone(), value), for_each)
     };
     let value = derived.expr(model);
     model.environment.push(compute(a_tick_later(&value)));
     model.setup.push(compute(value));
 
-    let mut selectors: Vec<Selector> = model[agent].me.iter().map(|me| Selector::Only(me.expr())).collect();
+    let mut selectors: Vec<Selector> = model[agent]
+        .me
+        .iter()
+        .map(|me| Selector::Only(me.expr()))
+        .collect();
     selectors.resize(derived.scope.len(), Selector::Every);
-    model.agents[agent.0].observes.push(Observation { var, selectors, condition: Expr::TRUE });
+    model.agents[agent.0].observes.push(Observation {
+        var,
+        selectors,
+        condition: Expr::TRUE,
+    });
     let scope = derived.scope.clone();
     model.derived.insert(var, derived);
     // It is named by the text of what it holds.

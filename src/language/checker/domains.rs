@@ -21,12 +21,21 @@ impl Checker<'_> {
                 Some(_) => Err(name
                     .span
                     .error(format!("`{}` is not a type or a family", name.text))
-                    .help("write `bool`, a range such as `1..n`, a named type, or a family of agents")),
-                None if matches!(name.text.as_str(), "int" | "nat" | "integer") => {
-                    Err(name.span.error("integers are bounded").help("give the range, as in `0..7`"))
-                }
-                None if matches!(name.text.as_str(), "real" | "float" | "double" | "string" | "char") => {
-                    let error = name.span.error(format!("the language has no type `{}`", name.text));
+                    .help(
+                        "write `bool`, a range such as `1..n`, a named type, or a family of agents",
+                    )),
+                None if matches!(name.text.as_str(), "int" | "nat" | "integer") => Err(name
+                    .span
+                    .error("integers are bounded")
+                    .help("give the range, as in `0..7`")),
+                None if matches!(
+                    name.text.as_str(),
+                    "real" | "float" | "double" | "string" | "char"
+                ) =>
+                {
+                    let error = name
+                        .span
+                        .error(format!("the language has no type `{}`", name.text));
                     Err(error.help(
                         "every type is finite: `bool`, `0..7`, `{no, yes}`, a family, a set or a record",
                     ))
@@ -35,10 +44,20 @@ impl Checker<'_> {
             },
             Domain::Range(lo, hi) => sized(self.integer(lo)?, self.integer(hi)?, &domain.span()),
             Domain::Symbols(span, symbols) => {
-                let same = |e: &Enum| e.symbols.iter().eq(symbols.iter().map(|symbol| &symbol.text));
-                let found = self.model.enums.iter().position(same).map(|id| Type::Enum(EnumId(id)));
+                let same = |e: &Enum| {
+                    e.symbols
+                        .iter()
+                        .eq(symbols.iter().map(|symbol| &symbol.text))
+                };
+                let found = self
+                    .model
+                    .enums
+                    .iter()
+                    .position(same)
+                    .map(|id| Type::Enum(EnumId(id)));
                 found.ok_or_else(|| {
-                    span.error("no such enumeration is declared").help("declare it with `type`")
+                    span.error("no such enumeration is declared")
+                        .help("declare it with `type`")
                 })
             }
         }
@@ -47,9 +66,9 @@ impl Checker<'_> {
     /// As [`Checker::domain`], for a type that must have a value.
     pub fn nonempty_domain(&mut self, domain: &Domain) -> Result<Type> {
         match self.domain(domain)? {
-            Type::Int(lo, hi) if lo > hi => {
-                Err(domain.span().error(format!("the range {lo}..{hi} is empty")))
-            }
+            Type::Int(lo, hi) if lo > hi => Err(domain
+                .span()
+                .error(format!("the range {lo}..{hi} is empty"))),
             ty => Ok(ty),
         }
     }

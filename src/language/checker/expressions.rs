@@ -28,18 +28,24 @@ impl Checker<'_> {
             (Type::Int(..), Type::Int(..)) => Ok(typed),
             (Type::Member(_), Type::Int(..)) => {
                 let (lo, hi) = self.model.bounds(typed.ty);
-                Ok(Typed { expr: Expr::Cast(Box::new(typed.expr)), ty: Type::Int(lo, hi) })
+                Ok(Typed {
+                    expr: Expr::Cast(Box::new(typed.expr)),
+                    ty: Type::Int(lo, hi),
+                })
             }
-            (Type::Int(..) | Type::Member(_), Type::Member(_)) => {
-                Ok(Typed { expr: Expr::Cast(Box::new(typed.expr)), ty })
-            }
+            (Type::Int(..) | Type::Member(_), Type::Member(_)) => Ok(Typed {
+                expr: Expr::Cast(Box::new(typed.expr)),
+                ty,
+            }),
             (found, _) => {
                 let wanted = self.model.type_name(ty);
                 let found_name = self.model.type_name(found);
                 let error = span.error(format!("expected {wanted}, found {found_name}"));
                 Err(match (found, ty) {
                     (_, Type::Bool) => error.help("compare it with a value, using `==`"),
-                    (Type::Bool, Type::Int(..)) => error.help("write `if ... then 1 else 0`, or use `count`"),
+                    (Type::Bool, Type::Int(..)) => {
+                        error.help("write `if ... then 1 else 0`, or use `count`")
+                    }
                     _ => error,
                 })
             }
@@ -60,18 +66,28 @@ impl Checker<'_> {
         let span = &tree.span;
         match &tree.kind {
             ExprKind::Bool(value) => Ok(Typed::bool(Expr::Bool(*value))),
-            ExprKind::Int(value) => Ok(Typed { expr: Expr::Int(*value), ty: Type::Int(*value, *value) }),
+            ExprKind::Int(value) => Ok(Typed {
+                expr: Expr::Int(*value),
+                ty: Type::Int(*value, *value),
+            }),
             // A step on receipt is taken as the next state is built.
-            ExprKind::Time if self.context == Context::Receipt => {
-                Ok(Typed { expr: Expr::Time.arith(Arith::Add, Expr::Int(1)), ty: Interval::TIME.ty() })
-            }
-            ExprKind::Time => Ok(Typed { expr: Expr::Time, ty: Interval::TIME.ty() }),
+            ExprKind::Time if self.context == Context::Receipt => Ok(Typed {
+                expr: Expr::Time.arith(Arith::Add, Expr::Int(1)),
+                ty: Interval::TIME.ty(),
+            }),
+            ExprKind::Time => Ok(Typed {
+                expr: Expr::Time,
+                ty: Interval::TIME.ty(),
+            }),
             ExprKind::Name(name) => self.name(name, span, hint),
             ExprKind::Field(..) | ExprKind::Index(..) => self.read(tree),
             ExprKind::Call(name, arguments) => self.call(name, arguments, span, hint),
             ExprKind::Not(inner) => Ok(Typed::bool(self.condition(inner)?.negated())),
             ExprKind::And(parts) => self.junction(parts, true).map(Expr::And).map(Typed::bool),
-            ExprKind::Or(parts) => self.junction(parts, false).map(disjunction).map(Typed::bool),
+            ExprKind::Or(parts) => self
+                .junction(parts, false)
+                .map(disjunction)
+                .map(Typed::bool),
             ExprKind::Implies(a, b) => {
                 let premise = self.condition(a);
                 let known = premise.as_ref().unwrap_or(&Expr::TRUE);
@@ -81,7 +97,9 @@ impl Checker<'_> {
             }
             ExprKind::Iff(a, b) => self.equivalence(a, b).map(Typed::bool),
             ExprKind::Xor(a, b) => self.equivalence(a, b).map(Expr::negated).map(Typed::bool),
-            ExprKind::Compare(comparison, a, b) => self.comparison(*comparison, a, b).map(Typed::bool),
+            ExprKind::Compare(comparison, a, b) => {
+                self.comparison(*comparison, a, b).map(Typed::bool)
+            }
             ExprKind::Within(value, lo, hi) => self.is_between(value, lo, hi).map(Typed::bool),
             ExprKind::In(value, set) => match &set.kind {
                 ExprKind::Set(listed) => self.is_listed(value, listed).map(Typed::bool),
@@ -96,38 +114,50 @@ impl Checker<'_> {
             ExprKind::If(condition, a, b) => {
                 let condition = self.condition(condition)?;
                 let (a, b) = self.alike(a, b, hint)?;
-                Ok(Typed { ty: hull(a.ty, b.ty), expr: condition.select(a.expr, b.expr) })
+                Ok(Typed {
+                    ty: hull(a.ty, b.ty),
+                    expr: condition.select(a.expr, b.expr),
+                })
             }
             ExprKind::Over(quantifier, range, body) => self.quantified(*quantifier, range, body),
             ExprKind::Fold(op, range, body) => self.folded(*op, range, body, span),
             ExprKind::Let(name, value, body) => self.naming(name, value, body, hint),
-            ExprKind::Ago(ticks, inner) => {
-                Ok(Typed::bool(Expr::Ago(self.earlier("prev", inner, span)?, self.ticks_back(ticks)?)))
-            }
+            ExprKind::Ago(ticks, inner) => Ok(Typed::bool(Expr::Ago(
+                self.earlier("prev", inner, span)?,
+                self.ticks_back(ticks)?,
+            ))),
             ExprKind::Since(held, start) => {
                 let held = self.earlier("since", held, span)?;
-                Ok(Typed::bool(Expr::Since(held, self.earlier("since", start, span)?)))
+                Ok(Typed::bool(Expr::Since(
+                    held,
+                    self.earlier("since", start, span)?,
+                )))
             }
             ExprKind::Until(held, goal) => self.until(held, goal, span).map(Typed::bool),
-            ExprKind::Last(value, when, otherwise) => self.last([value, when, otherwise], hint, span),
+            ExprKind::Last(value, when, otherwise) => {
+                self.last([value, when, otherwise], hint, span)
+            }
             ExprKind::Track(track) => self.track(track, span),
             ExprKind::Next(steps, body) => self.next(steps, body, span).map(Typed::bool),
-            ExprKind::Modal(modality, who, body) => {
-                self.modal(*modality, who, std::slice::from_ref(body), span).map(Typed::bool)
-            }
-            ExprKind::KnowsValues(who, values) => {
-                self.modal(Modality::KnowsWhether, who, values, span).map(Typed::bool)
-            }
+            ExprKind::Modal(modality, who, body) => self
+                .modal(*modality, who, std::slice::from_ref(body), span)
+                .map(Typed::bool),
+            ExprKind::KnowsValues(who, values) => self
+                .modal(Modality::KnowsWhether, who, values, span)
+                .map(Typed::bool),
             ExprKind::Test(label, indices, formula) => {
                 self.test(label, indices, formula, span).map(Typed::bool)
             }
             ExprKind::Any(alternatives) => self.any(alternatives, hint, span),
-            ExprKind::Set(_) | ExprKind::SetWhere(..) | ExprKind::Union(..) => Err(not_single(tree, "a set")),
+            ExprKind::Set(_) | ExprKind::SetWhere(..) | ExprKind::Union(..) => {
+                Err(not_single(tree, "a set"))
+            }
             ExprKind::Record(_) => Err(not_single(tree, "a record")),
             ExprKind::List(_) => Err(span.error("the table has no dimension for this list")),
-            ExprKind::Every | ExprKind::Others => {
-                Err(span.error(format!("`{}` is an index only in `observes` and `Kw`", span.text())))
-            }
+            ExprKind::Every | ExprKind::Others => Err(span.error(format!(
+                "`{}` is an index only in `observes` and `Kw`",
+                span.text()
+            ))),
         }
     }
 
@@ -137,9 +167,15 @@ impl Checker<'_> {
         let mut checked = Vec::new();
         let outer = self.given.len();
         for tree in trees {
-            let Some(part) = errors.note(self.condition(tree)) else { continue };
+            let Some(part) = errors.note(self.condition(tree)) else {
+                continue;
+            };
             if self.context == Context::Program {
-                self.assume(&if is_and { part.clone() } else { part.clone().negated() });
+                self.assume(&if is_and {
+                    part.clone()
+                } else {
+                    part.clone().negated()
+                });
             }
             checked.push(part);
         }
@@ -160,7 +196,10 @@ impl Checker<'_> {
         }
         if let Some(value) = self.compound_local(name) {
             return Err(not_single(
-                &ast::Expr { kind: ExprKind::Name(name.to_owned()), span: span.clone() },
+                &ast::Expr {
+                    kind: ExprKind::Name(name.to_owned()),
+                    span: span.clone(),
+                },
                 value.kind(),
             ));
         }
@@ -168,8 +207,15 @@ impl Checker<'_> {
         match self.meaning(name) {
             Some(Meaning::Param(id)) => {
                 let param = &self.model[*id];
-                let ty = if param.is_bool { Type::Bool } else { Type::Int(param.value, param.value) };
-                Ok(Typed { expr: Expr::Param(*id), ty })
+                let ty = if param.is_bool {
+                    Type::Bool
+                } else {
+                    Type::Int(param.value, param.value)
+                };
+                Ok(Typed {
+                    expr: Expr::Param(*id),
+                    ty,
+                })
             }
             Some(Meaning::Symbol(homes)) => {
                 let hinted = homes.iter().find(|(id, _)| hint == Some(Type::Enum(*id)));
@@ -178,14 +224,24 @@ impl Checker<'_> {
                         span.error(format!("`{name}` is in several enumerations, and none fits here"))
                             .help("compare it with, or assign it to, a variable of the type that you mean")
                     })?;
-                Ok(Typed { expr: Expr::Symbol(id, value), ty: Type::Enum(id) })
+                Ok(Typed {
+                    expr: Expr::Symbol(id, value),
+                    ty: Type::Enum(id),
+                })
             }
-            Some(Meaning::Def(_)) => {
-                self.call(&Name { text: name.to_owned(), span: span.clone() }, &[], span, hint)
-            }
-            Some(Meaning::Var(_) | Meaning::Compound(..)) => {
-                self.read(&ast::Expr { kind: ExprKind::Name(name.to_owned()), span: span.clone() })
-            }
+            Some(Meaning::Def(_)) => self.call(
+                &Name {
+                    text: name.to_owned(),
+                    span: span.clone(),
+                },
+                &[],
+                span,
+                hint,
+            ),
+            Some(Meaning::Var(_) | Meaning::Compound(..)) => self.read(&ast::Expr {
+                kind: ExprKind::Name(name.to_owned()),
+                span: span.clone(),
+            }),
             Some(Meaning::Type(_) | Meaning::Shape(_)) => not_a_value("a type"),
             Some(Meaning::Agent(_)) => not_a_value("an agent"),
             Some(Meaning::Group(_)) => not_a_value("a group"),
@@ -195,7 +251,12 @@ impl Checker<'_> {
     }
 
     /// Two expressions brought to one type.
-    pub fn alike(&mut self, a: &ast::Expr, b: &ast::Expr, hint: Option<Type>) -> Result<(Typed, Typed)> {
+    pub fn alike(
+        &mut self,
+        a: &ast::Expr,
+        b: &ast::Expr,
+        hint: Option<Type>,
+    ) -> Result<(Typed, Typed)> {
         let needs_hint = |tree: &ast::Expr| match &tree.kind {
             ExprKind::Name(name) => matches!(self.meaning(name), Some(Meaning::Symbol(_))),
             kind => matches!(kind, ExprKind::Any(_)),
@@ -210,8 +271,15 @@ impl Checker<'_> {
         };
         let second = self.expr(b, hint.or(Some(first.ty)))?;
         let is_numeric = |ty| matches!(ty, Type::Int(..) | Type::Member(_));
-        let ty = if first.ty != second.ty && is_numeric(first.ty) { INTEGER } else { first.ty };
-        Ok((self.convert(first, ty, &a.span)?, self.convert(second, ty, &b.span)?))
+        let ty = if first.ty != second.ty && is_numeric(first.ty) {
+            INTEGER
+        } else {
+            first.ty
+        };
+        Ok((
+            self.convert(first, ty, &a.span)?,
+            self.convert(second, ty, &b.span)?,
+        ))
     }
 
     fn comparison(&mut self, comparison: Comparison, a: &ast::Expr, b: &ast::Expr) -> Result<Expr> {
@@ -224,14 +292,30 @@ impl Checker<'_> {
             return Ok(a.expr.compare(comparison, b.expr));
         }
         let same = Expr::Iff(Box::new(a.expr), Box::new(b.expr));
-        Ok(if comparison == Comparison::Eq { same } else { same.negated() })
+        Ok(if comparison == Comparison::Eq {
+            same
+        } else {
+            same.negated()
+        })
     }
 
-    fn quantified(&mut self, quantifier: Quantifier, range: &ast::Binder, body: &ast::Expr) -> Result<Typed> {
+    fn quantified(
+        &mut self,
+        quantifier: Quantifier,
+        range: &ast::Binder,
+        body: &ast::Expr,
+    ) -> Result<Typed> {
         self.ranging(range, |checker, binder, filter| {
             let count = Type::Int(0, checker.model.size(binder.ty) as i32);
-            let ty = if quantifier == Quantifier::Count { count } else { Type::Bool };
-            Ok(Typed { expr: quantify(quantifier, binder.clone(), filter, checker.condition(body)?), ty })
+            let ty = if quantifier == Quantifier::Count {
+                count
+            } else {
+                Type::Bool
+            };
+            Ok(Typed {
+                expr: quantify(quantifier, binder.clone(), filter, checker.condition(body)?),
+                ty,
+            })
         })
     }
 
@@ -246,8 +330,11 @@ impl Checker<'_> {
         let value = self.expr(value, None)?;
         self.bind(name, value.ty, |checker, binder| {
             let body = checker.expr(body, hint)?;
-            let expr =
-                Expr::Let { binder: binder.clone(), value: Box::new(value.expr), body: Box::new(body.expr) };
+            let expr = Expr::Let {
+                binder: binder.clone(),
+                value: Box::new(value.expr),
+                body: Box::new(body.expr),
+            };
             Ok(Typed { expr, ty: body.ty })
         })
     }

@@ -18,18 +18,32 @@ fn again_and_again(formula: Expr) -> Expr {
 impl Checker<'_> {
     /// What a `fair` says of a run. It has one value at all times of that run.
     pub fn fair(&mut self, tree: &ast::Fair) -> Result<Expr> {
-        let Some(binder) = &tree.binder else { return self.recurrence(tree, Expr::TRUE) };
+        let Some(binder) = &tree.binder else {
+            return self.recurrence(tree, Expr::TRUE);
+        };
         self.ranging(binder, |checker, binder, filter| {
             let each = checker.recurrence(tree, filter)?;
-            Ok(Expr::over(Quantifier::Forall, binder.clone(), Expr::TRUE, each))
+            Ok(Expr::over(
+                Quantifier::Forall,
+                binder.clone(),
+                Expr::TRUE,
+                each,
+            ))
         })
     }
 
     /// The filter of a `for` may change with time, so it guards both sides.
     fn recurrence(&mut self, tree: &ast::Fair, filter: Expr) -> Result<Expr> {
         self.allow_future(&tree.recurring.span)?;
-        let recurring = again_and_again(Expr::all([filter.clone(), self.condition(&tree.recurring)?]));
-        let condition = tree.condition.as_ref().map(|condition| self.condition(condition)).transpose()?;
+        let recurring = again_and_again(Expr::all([
+            filter.clone(),
+            self.condition(&tree.recurring)?,
+        ]));
+        let condition = tree
+            .condition
+            .as_ref()
+            .map(|condition| self.condition(condition))
+            .transpose()?;
         Ok(match Expr::all([filter].into_iter().chain(condition)) {
             Expr::TRUE => recurring,
             condition => again_and_again(condition).implies(recurring),
@@ -43,7 +57,10 @@ pub fn if_fair(conditions: &[Expr], formula: &Expr) -> Expr {
         return formula.clone();
     }
     let is_unfair = Expr::Not(Box::new(Expr::all(conditions.iter().cloned())));
-    Expr::Or(vec![is_unfair.clone(), knowing_fair_runs(formula, &is_unfair)])
+    Expr::Or(vec![
+        is_unfair.clone(),
+        knowing_fair_runs(formula, &is_unfair),
+    ])
 }
 
 /// The formula in which an agent that thinks of the future considers only fair runs.
@@ -55,18 +72,24 @@ fn knowing_fair_runs(expr: &Expr, is_unfair: &Expr) -> Expr {
     match expr.map_parts(|part| knowing_fair_runs(part, is_unfair)) {
         Expr::Knows(knows) => {
             let that = |fact| {
-                Expr::Knows(Arc::new(Knows { mode: Knowing::That, body: excused(fact), ..(*knows).clone() }))
+                Expr::Knows(Arc::new(Knows {
+                    mode: Knowing::That,
+                    body: excused(fact),
+                    ..(*knows).clone()
+                }))
             };
             match knows.mode {
-                Knowing::Whether => {
-                    Expr::Or(vec![that(knows.body.clone()), that(knows.body.clone().negated())])
-                }
+                Knowing::Whether => Expr::Or(vec![
+                    that(knows.body.clone()),
+                    that(knows.body.clone().negated()),
+                ]),
                 _ => that(knows.body.clone()),
             }
         }
-        Expr::Group(group) => {
-            Expr::Group(Arc::new(GroupKnows { body: excused(group.body.clone()), ..(*group).clone() }))
-        }
+        Expr::Group(group) => Expr::Group(Arc::new(GroupKnows {
+            body: excused(group.body.clone()),
+            ..(*group).clone()
+        })),
         other => other,
     }
 }

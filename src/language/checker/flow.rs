@@ -22,8 +22,16 @@ struct Surroundings {
 
 /// The graph of a program. A `for` that waits is written out pass by pass.
 pub fn lay_out(model: &Model, program: &[Timed], span: &Span) -> Result<Flow> {
-    let mut builder = Builder { model, flow: Flow::default(), size: 0 };
-    let around = Surroundings { binding: Binding::default(), exit: NodeId(0), span: span.clone() };
+    let mut builder = Builder {
+        model,
+        flow: Flow::default(),
+        size: 0,
+    };
+    let around = Surroundings {
+        binding: Binding::default(),
+        exit: NodeId(0),
+        span: span.clone(),
+    };
     let start = builder.node(&around)?;
     builder.flow.entries.push(start);
     builder.block(program, start, &around)?;
@@ -43,7 +51,12 @@ impl Builder<'_> {
                 )));
         }
         let Surroundings { binding, span, .. } = around.clone();
-        self.flow.nodes.push(FlowNode { binding, body: Vec::new(), transfer: Transfer::End, span });
+        self.flow.nodes.push(FlowNode {
+            binding,
+            body: Vec::new(),
+            transfer: Transfer::End,
+            span,
+        });
         Ok(NodeId(self.flow.nodes.len() - 1))
     }
 
@@ -54,10 +67,12 @@ impl Builder<'_> {
     fn fork(&mut self, from: NodeId, condition: &Expr, then: NodeId, otherwise: NodeId) {
         self.size += condition.size();
         // Such parts must be evaluated even if they cannot change the way taken.
-        let has_effects =
-            condition.has_test_or_choice() || condition.contains(&|part| matches!(part, Expr::Read(_)));
+        let has_effects = condition.has_test_or_choice()
+            || condition.contains(&|part| matches!(part, Expr::Read(_)));
         let transfer = match condition.fold(self.model, &self.flow.nodes[from.0].binding) {
-            Some(value) if !has_effects => Transfer::Goto(if value != 0 { then } else { otherwise }),
+            Some(value) if !has_effects => {
+                Transfer::Goto(if value != 0 { then } else { otherwise })
+            }
             _ => Transfer::Branch(condition.clone(), then, otherwise),
         };
         self.leave(from, transfer);
@@ -72,17 +87,28 @@ impl Builder<'_> {
     }
 
     /// Adds `block` as a way from `start` to `end`.
-    fn path(&mut self, block: &[Timed], start: NodeId, end: NodeId, around: &Surroundings) -> Result<()> {
+    fn path(
+        &mut self,
+        block: &[Timed],
+        start: NodeId,
+        end: NodeId,
+        around: &Surroundings,
+    ) -> Result<()> {
         let last = self.block(block, start, around)?;
         self.leave(last, Transfer::Goto(end));
         Ok(())
     }
 
     fn stmt(&mut self, timed: &Timed, mut at: NodeId, around: &Surroundings) -> Result<NodeId> {
-        let here = |span: &Span| Surroundings { span: span.clone(), ..around.clone() };
+        let here = |span: &Span| Surroundings {
+            span: span.clone(),
+            ..around.clone()
+        };
         match timed {
             Timed::Instant(stmt) => {
-                stmt.walk(&mut |stmt| self.size += stmt.exprs().into_iter().map(Expr::size).sum::<usize>());
+                stmt.walk(&mut |stmt| {
+                    self.size += stmt.exprs().into_iter().map(Expr::size).sum::<usize>()
+                });
                 self.flow.nodes[at.0].body.push(stmt.clone());
                 Ok(at)
             }
@@ -96,7 +122,10 @@ impl Builder<'_> {
                 Ok(join)
             }
             Timed::While(condition, body, span) => {
-                let inside = Surroundings { exit: self.node(around)?, ..here(span) };
+                let inside = Surroundings {
+                    exit: self.node(around)?,
+                    ..here(span)
+                };
                 let head = self.node(&inside)?;
                 let first = self.node(&inside)?;
                 self.leave(at, Transfer::Goto(head));
@@ -111,8 +140,11 @@ impl Builder<'_> {
                 }
                 let exit = self.node(around)?;
                 for value in self.model.values(binder.ty) {
-                    let inside =
-                        Surroundings { binding: around.binding.with(binder.slot, value), exit, ..here(span) };
+                    let inside = Surroundings {
+                        binding: around.binding.with(binder.slot, value),
+                        exit,
+                        ..here(span)
+                    };
                     let head = self.node(&inside)?;
                     let first = self.node(&inside)?;
                     let next = self.node(around)?;
@@ -163,10 +195,19 @@ fn in_order(mut flow: Flow) -> Result<Flow> {
         while let Some(&node) = stack.last() {
             visits[node.0] = Visit::Open;
             let after = successors(&mut flow.nodes[node.0].transfer);
-            match after.into_iter().rev().map(|next| *next).find(|next| visits[next.0] != Visit::Done) {
+            match after
+                .into_iter()
+                .rev()
+                .map(|next| *next)
+                .find(|next| visits[next.0] != Visit::Done)
+            {
                 Some(next) if visits[next.0] == Visit::Open => {
-                    let error = flow.nodes[next.0].span.error("this loop can go round without waiting");
-                    return Err(error.help("put a `wait` on every path through its body, or use `for`"));
+                    let error = flow.nodes[next.0]
+                        .span
+                        .error("this loop can go round without waiting");
+                    return Err(
+                        error.help("put a `wait` on every path through its body, or use `for`")
+                    );
                 }
                 Some(next) => stack.push(next),
                 None => {
@@ -180,8 +221,17 @@ fn in_order(mut flow: Flow) -> Result<Flow> {
     for (at, node) in finished.iter().rev().enumerate() {
         position[node.0] = NodeId(at);
     }
-    flow.nodes = finished.iter().rev().map(|node| flow.nodes[node.0].clone()).collect();
-    let links = flow.nodes.iter_mut().flat_map(|node| successors(&mut node.transfer));
-    links.chain(&mut flow.entries).for_each(|link| *link = position[link.0]);
+    flow.nodes = finished
+        .iter()
+        .rev()
+        .map(|node| flow.nodes[node.0].clone())
+        .collect();
+    let links = flow
+        .nodes
+        .iter_mut()
+        .flat_map(|node| successors(&mut node.transfer));
+    links
+        .chain(&mut flow.entries)
+        .for_each(|link| *link = position[link.0]);
     Ok(flow)
 }

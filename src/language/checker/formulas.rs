@@ -10,9 +10,14 @@ use crate::language::syntax::ast::{self, Decl};
 
 /// `value` as a time. `what` names it in the error if it is none.
 pub fn time(value: i64, what: &str) -> Result<Time> {
-    let within = u32::try_from(value).ok().filter(|&value| value <= limits::HORIZON);
+    let within = u32::try_from(value)
+        .ok()
+        .filter(|&value| value <= limits::HORIZON);
     within.map(Time).ok_or_else(|| {
-        Error::input(format!("{what} is {value}, but times run from 0 to {}", limits::HORIZON))
+        Error::input(format!(
+            "{what} is {value}, but times run from 0 to {}",
+            limits::HORIZON
+        ))
     })
 }
 
@@ -30,7 +35,12 @@ impl Checker<'_> {
 /// A specification, with the premises that the model gives it.
 pub fn spec(model: &Model, name: &str, written: Expr, span: &Span) -> Spec {
     let formula = unless_it_ends(model, if_fair(&model.fairness, &written));
-    Spec { name: name.to_owned(), formula, written, span: span.clone() }
+    Spec {
+        name: name.to_owned(),
+        formula,
+        written,
+        span: span.clone(),
+    }
 }
 
 /// Gives the model its initial conditions, fairness conditions, specifications and goals.
@@ -50,10 +60,21 @@ pub fn check_formulas(model: &mut Model, names: &Names, decls: &[Decl]) -> Addit
             Decl::Spec(name, tree) => checker
                 .formula_in(Context::Spec, tree)
                 .map(|written| specs.push((&name.text, written, &tree.span))),
-            Decl::Goal { name, from, formula: tree } => {
-                let from = from.as_ref().map_or(Ok(Time(0)), |from| checker.moment(from));
+            Decl::Goal {
+                name,
+                from,
+                formula: tree,
+            } => {
+                let from = from
+                    .as_ref()
+                    .map_or(Ok(Time(0)), |from| checker.moment(from));
                 both(from, checker.formula_in(Context::Goal, tree)).map(|(from, formula)| {
-                    goals.push(Goal { name: name.text.clone(), from, formula, span: tree.span.clone() });
+                    goals.push(Goal {
+                        name: name.text.clone(),
+                        from,
+                        formula,
+                        span: tree.span.clone(),
+                    });
                 })
             }
             _ => Ok(()),
@@ -63,7 +84,10 @@ pub fn check_formulas(model: &mut Model, names: &Names, decls: &[Decl]) -> Addit
     let added = checker.added;
     model.initially = initially;
     model.fairness = fairness;
-    model.specs = specs.into_iter().map(|(name, written, span)| spec(model, name, written, span)).collect();
+    model.specs = specs
+        .into_iter()
+        .map(|(name, written, span)| spec(model, name, written, span))
+        .collect();
     model.goals = goals;
     added
 }
@@ -87,7 +111,9 @@ pub fn check_unused(model: &Model, names: &Names, errors: &mut Errors) {
                 }
                 Meaning::Proc(proc) => {
                     let mut checker = checker(Context::Program);
-                    checker.block(&proc.body, false).and_then(|_| checker.added.errors.into_result())
+                    checker
+                        .block(&proc.body, false)
+                        .and_then(|_| checker.added.errors.into_result())
                 }
                 Meaning::Shape(domain) => checker(Context::Constant).shape(domain).map(drop),
                 _ => Ok(()),

@@ -11,24 +11,49 @@ use crate::language::syntax::ast::{self, Name};
 
 impl Checker<'_> {
     /// `[label[indices]: formula]`.
-    pub fn test(&mut self, label: &Name, indices: &[Name], formula: &ast::Expr, span: &Span) -> Result<Expr> {
+    pub fn test(
+        &mut self,
+        label: &Name,
+        indices: &[Name],
+        formula: &ast::Expr,
+        span: &Span,
+    ) -> Result<Expr> {
         let (Context::Program, Some(agent)) = (self.context, self.actor) else {
-            return Err(span.error(format!("a test cannot stand in {}", self.context.description())));
+            return Err(span.error(format!(
+                "a test cannot stand in {}",
+                self.context.description()
+            )));
         };
-        if self.added.tests.iter().any(|test| test.agent == agent && test.name == label.text) {
-            let error = label.span.error(format!("the label `{}` is used twice", label.text));
-            return Err(
-                error.help("each test has a label of its own, so a `proc` or `def` with a test is used once")
-            );
+        if self
+            .added
+            .tests
+            .iter()
+            .any(|test| test.agent == agent && test.name == label.text)
+        {
+            let error = label
+                .span
+                .error(format!("the label `{}` is used twice", label.text));
+            return Err(error.help(
+                "each test has a label of its own, so a `proc` or `def` with a test is used once",
+            ));
         }
         self.charge(self.added.tests.len() / 8, 0, span)?;
         let checked = self.within(Context::Test, |checker| checker.condition(formula))?;
-        if let Some(twice) = self.binders.iter().map(|binder| &binder.name).duplicates().next() {
+        if let Some(twice) = self
+            .binders
+            .iter()
+            .map(|binder| &binder.name)
+            .duplicates()
+            .next()
+        {
             let error = span.error(format!("two indices round this test are named `{twice}`"));
             return Err(error.help("rename one"));
         }
         let shown = self.shown_indices(agent, &checked, indices)?;
-        let subscripts = shown.iter().map(|&at| format!("[{}]", self.binders[at].name)).join("");
+        let subscripts = shown
+            .iter()
+            .map(|&at| format!("[{}]", self.binders[at].name))
+            .join("");
         self.added.tests.push(Test {
             label: format!("{}{subscripts}", label.text),
             name: label.text.clone(),
@@ -44,12 +69,26 @@ impl Checker<'_> {
     }
 
     /// The positions of the indices in a label: those written, and those of loops that the formula mentions.
-    fn shown_indices(&self, agent: AgentId, formula: &Expr, written: &[Name]) -> Result<Vec<usize>> {
+    fn shown_indices(
+        &self,
+        agent: AgentId,
+        formula: &Expr,
+        written: &[Name],
+    ) -> Result<Vec<usize>> {
         let loops = usize::from(self.model[agent].me.is_some())..self.binders.len();
-        let mut shown = loops.filter(|&at| formula.mentions(self.binders[at].slot)).collect_vec();
+        let mut shown = loops
+            .filter(|&at| formula.mentions(self.binders[at].slot))
+            .collect_vec();
         for index in written {
-            let at = self.binders.iter().position(|binder| binder.name == index.text);
-            let unknown = || index.span.error(format!("no index `{}` is in force here", index.text));
+            let at = self
+                .binders
+                .iter()
+                .position(|binder| binder.name == index.text);
+            let unknown = || {
+                index
+                    .span
+                    .error(format!("no index `{}` is in force here", index.text))
+            };
             shown.push(at.ok_or_else(unknown)?);
         }
         Ok(shown.into_iter().sorted().dedup().collect())

@@ -13,8 +13,14 @@ impl Checker<'_> {
             if param.kind == ParamKind::Value {
                 self.value(argument, None)?;
             } else if self.kind_of_agent(argument)? != Some(param.kind) {
-                let wanted = if param.kind == ParamKind::Family { "a family" } else { "a lone agent" };
-                let error = argument.span.error(format!("`{}` needs {wanted} here", usage.library.text));
+                let wanted = if param.kind == ParamKind::Family {
+                    "a family"
+                } else {
+                    "a lone agent"
+                };
+                let error = argument
+                    .span
+                    .error(format!("`{}` needs {wanted} here", usage.library.text));
                 return Err(error.help(
                     "`crash` and `traitor` are for a lone agent, and `crashes` and the rest for a family",
                 ));
@@ -24,27 +30,46 @@ impl Checker<'_> {
     }
 
     fn kind_of_agent(&self, tree: &ast::Expr) -> Result<Option<ParamKind>> {
-        let ExprKind::Name(name) = &tree.kind else { return Ok(None) };
-        Ok(match self.meaning(name).ok_or_else(|| self.unknown(name, &tree.span))? {
-            Meaning::Agent(agent) if self.model[*agent].me.is_some() => Some(ParamKind::Family),
-            Meaning::Agent(_) => Some(ParamKind::Agent),
-            _ => None,
-        })
+        let ExprKind::Name(name) = &tree.kind else {
+            return Ok(None);
+        };
+        Ok(
+            match self
+                .meaning(name)
+                .ok_or_else(|| self.unknown(name, &tree.span))?
+            {
+                Meaning::Agent(agent) if self.model[*agent].me.is_some() => Some(ParamKind::Family),
+                Meaning::Agent(_) => Some(ParamKind::Agent),
+                _ => None,
+            },
+        )
     }
 }
 
 /// Refuses a library that declares a name which the model or an earlier library declares too.
 pub fn refuse_clashes(decls: &[Decl]) -> Result<()> {
-    let mut taken: HashSet<&str> = decls.iter().flat_map(declared).map(|name| name.text.as_str()).collect();
+    let mut taken: HashSet<&str> = decls
+        .iter()
+        .flat_map(declared)
+        .map(|name| name.text.as_str())
+        .collect();
     for decl in decls {
         let Decl::Use(usage) = decl else { continue };
-        let names: Vec<&str> = usage.decls.iter().flat_map(declared).map(|name| name.text.as_str()).collect();
+        let names: Vec<&str> = usage
+            .decls
+            .iter()
+            .flat_map(declared)
+            .map(|name| name.text.as_str())
+            .collect();
         if let Some(name) = names.iter().find(|name| taken.contains(*name)) {
             let library = &usage.library;
-            let error = library
-                .span
-                .error(format!("`{}` declares `{name}`, which is declared already", library.text));
-            return Err(error.help("give its names a prefix with `as`, as in `use crash(c) as leader;`"));
+            let error = library.span.error(format!(
+                "`{}` declares `{name}`, which is declared already",
+                library.text
+            ));
+            return Err(
+                error.help("give its names a prefix with `as`, as in `use crash(c) as leader;`")
+            );
         }
         taken.extend(names);
     }
@@ -57,7 +82,12 @@ fn declared(decl: &Decl) -> Vec<&Name> {
         Decl::Param { name, .. } | Decl::Type(name, _) | Decl::Group(name, _) => vec![name],
         Decl::Var(var) | Decl::Const(var) => vec![&var.name],
         Decl::Def(def) => vec![&def.name],
-        Decl::Agent(agent) => agent.items.iter().filter_map(Item::name).chain([&agent.name]).collect(),
+        Decl::Agent(agent) => agent
+            .items
+            .iter()
+            .filter_map(Item::name)
+            .chain([&agent.name])
+            .collect(),
         _ => Vec::new(),
     }
 }

@@ -27,7 +27,12 @@ struct Holding {
 
 impl Checker<'_> {
     /// A `for`, with any statements that fix its range.
-    pub fn for_loop(&mut self, range: &ast::Binder, body: &[ast::Stmt], span: &Span) -> Result<Vec<Timed>> {
+    pub fn for_loop(
+        &mut self,
+        range: &ast::Binder,
+        body: &[ast::Stmt],
+        span: &Span,
+    ) -> Result<Vec<Timed>> {
         self.ranging_by(range, |checker, binder, mut conditions| {
             let body = checker.block(body, true)?;
             let instant_body = instant(&body, true);
@@ -38,12 +43,20 @@ impl Checker<'_> {
             let whole = match instant_body {
                 Some(body) => Timed::Instant(Stmt::For(binder.clone(), filter, body)),
                 None => {
-                    let body = holding.during.into_iter().map(Timed::Instant).chain(body).collect();
+                    let body = holding
+                        .during
+                        .into_iter()
+                        .map(Timed::Instant)
+                        .chain(body)
+                        .collect();
                     Timed::For(binder.clone(), filter, body, span.clone())
                 }
             };
             let before = holding.before.into_iter().map(Timed::Instant);
-            Ok(before.chain([whole]).chain(holding.after.into_iter().map(Timed::Instant)).collect())
+            Ok(before
+                .chain([whole])
+                .chain(holding.after.into_iter().map(Timed::Instant))
+                .collect())
         })
     }
 
@@ -97,11 +110,18 @@ impl Checker<'_> {
         if !self.can_change(membership, &written, waits) {
             return;
         }
-        let pending = self.scratch(&format!("{}_pending", binder.name), &Shape::Set(binder.ty), span);
+        let pending = self.scratch(
+            &format!("{}_pending", binder.name),
+            &Shape::Set(binder.ty),
+            span,
+        );
         let is_pending = pending.element(binder.expr()).place();
         let for_each = |stmt| Stmt::For(binder.clone(), Expr::TRUE, vec![stmt]);
         let clear = Stmt::Assign(is_pending.clone(), Expr::FALSE);
-        holding.before.push(for_each(Stmt::Assign(is_pending.clone(), membership.clone())));
+        holding.before.push(for_each(Stmt::Assign(
+            is_pending.clone(),
+            membership.clone(),
+        )));
         holding.during.push(clear.clone());
         holding.after.push(for_each(clear));
         *membership = Expr::Read(is_pending);
@@ -109,14 +129,20 @@ impl Checker<'_> {
 
     /// Whether `expr` can have another value on a later pass of a loop that assigns to `written`.
     fn can_change(&self, expr: &Expr, written: &BTreeSet<VarId>, waits: bool) -> bool {
-        let is_written = expr.present_reads().iter().any(|place| written.contains(&place.var));
+        let is_written = expr
+            .present_reads()
+            .iter()
+            .any(|place| written.contains(&place.var));
         is_written || (waits && expr.contains(&|part| self.changes_between_ticks(part)))
     }
 
     /// Whether the outermost form of `expr` can change its value while this agent waits.
     fn changes_between_ticks(&self, expr: &Expr) -> bool {
         let Expr::Read(place) = expr else {
-            return matches!(expr, Expr::Time | Expr::Old(_) | Expr::Test(_) | Expr::Choice(_));
+            return matches!(
+                expr,
+                Expr::Time | Expr::Old(_) | Expr::Test(_) | Expr::Choice(_)
+            );
         };
         let var = &self.model[place.var];
         let is_one_writer = match self.actor.and_then(|actor| self.model[actor].me.as_ref()) {
@@ -137,11 +163,23 @@ impl Checker<'_> {
         let (suffix, ty, value) = match limit.comparison {
             Comparison::Ge => {
                 let top = reach.hi.min(passes.hi + 1).max(reach.lo);
-                ("first", Interval { hi: top, ..reach }.ty(), end.arith(Arith::Min, Expr::Int(top)))
+                (
+                    "first",
+                    Interval { hi: top, ..reach }.ty(),
+                    end.arith(Arith::Min, Expr::Int(top)),
+                )
             }
             Comparison::Le => {
                 let bottom = reach.lo.max(passes.lo - 1).min(reach.hi);
-                ("last", Interval { lo: bottom, ..reach }.ty(), end.arith(Arith::Max, Expr::Int(bottom)))
+                (
+                    "last",
+                    Interval {
+                        lo: bottom,
+                        ..reach
+                    }
+                    .ty(),
+                    end.arith(Arith::Max, Expr::Int(bottom)),
+                )
             }
             _ => ("skipped", limit.end.ty, end),
         };
@@ -157,7 +195,11 @@ impl Checker<'_> {
             span: span.clone(),
             form: Form::default(),
         });
-        let place = Place { var, indices: me.into_iter().map(Binder::expr).collect(), span: span.clone() };
+        let place = Place {
+            var,
+            indices: me.into_iter().map(Binder::expr).collect(),
+            span: span.clone(),
+        };
         (place, value, Expr::constant(ty, empty))
     }
 }

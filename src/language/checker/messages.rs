@@ -40,32 +40,47 @@ impl<'a> Checker<'a> {
     ) -> Result<Vec<Stmt>> {
         if self.context == Context::Receipt {
             let error = span.error("a step on receipt cannot send");
-            return Err(error.help("reply in the program, where `arrived(..)` tells what has just come"));
+            return Err(
+                error.help("reply in the program, where `arrived(..)` tells what has just come")
+            );
         }
         let Some(sender) = self.actor else {
             let error = span.error("the environment does not send messages");
-            return Err(error.help("it can assign to any variable, and `forge` what an agent sends"));
+            return Err(
+                error.help("it can assign to any variable, and `forge` what an agent sends")
+            );
         };
         let audience = self.audience(to)?;
         let inboxes = self.inboxes_named(name, sender, audience.agent())?;
         let shape = self.content_shape(inboxes[0]);
-        if inboxes
-            .iter()
-            .any(|inbox| inbox.is_signal != inboxes[0].is_signal || self.content_shape(inbox) != shape)
-        {
-            return Err(name.span.error(format!("the receivers give `{}` different types", name.text)));
+        if inboxes.iter().any(|inbox| {
+            inbox.is_signal != inboxes[0].is_signal || self.content_shape(inbox) != shape
+        }) {
+            return Err(name.span.error(format!(
+                "the receivers give `{}` different types",
+                name.text
+            )));
         }
         let value = self.content(inboxes[0], &shape, content, name)?;
         let content_span = content.map_or(span, |tree| &tree.span);
 
         // The recipient's index is bound past those of the elements, so that no choice depends on it.
-        let depth = shape.leaves().iter().map(|leaf| leaf.dims.len()).max().unwrap_or(0);
+        let depth = shape
+            .leaves()
+            .iter()
+            .map(|leaf| leaf.dims.len())
+            .max()
+            .unwrap_or(0);
         let mut stmts = Vec::new();
         for inbox in &inboxes {
-            let recipient =
-                self.model[inbox.receiver].me.as_ref().map(|me| self.unnamed_binder(me.ty, depth));
+            let recipient = self.model[inbox.receiver]
+                .me
+                .as_ref()
+                .map(|me| self.unnamed_binder(me.ty, depth));
             let (everyone, index) = match &audience {
-                Audience::Named(Whom { index: Some(index), .. }) => (None, Some(index.clone())),
+                Audience::Named(Whom {
+                    index: Some(index), ..
+                }) => (None, Some(index.clone())),
                 _ => (recipient.clone(), recipient.as_ref().map(Binder::expr)),
             };
             let me = self.model[sender].me.as_ref().map(Binder::expr);
@@ -79,14 +94,25 @@ impl<'a> Checker<'a> {
             let choices_before = self.added.choices.len();
             let mut body = self.written(&target, &value, content_span)?;
             if inboxes.len() > 1 && self.added.choices.len() > choices_before {
-                let error = content_span.error("this `any` would be chosen anew for each kind of recipient");
+                let error = content_span
+                    .error("this `any` would be chosen anew for each kind of recipient");
                 return Err(error.help("choose it in a variable first"));
             }
-            body.push(Stmt::Assign(Place { var: inbox.arrived, ..target.place() }, Expr::TRUE));
+            body.push(Stmt::Assign(
+                Place {
+                    var: inbox.arrived,
+                    ..target.place()
+                },
+                Expr::TRUE,
+            ));
             let filter = match (&audience, &everyone, me) {
-                (Audience::Among(_, set), Some(binder), _) => self.is_in(&Typed::index(binder), set, span)?,
+                (Audience::Among(_, set), Some(binder), _) => {
+                    self.is_in(&Typed::index(binder), set, span)?
+                }
                 (Audience::Others, ..) if inbox.receiver != sender => Expr::TRUE,
-                (Audience::Others, Some(binder), Some(me)) => binder.expr().compare(Comparison::Ne, me),
+                (Audience::Others, Some(binder), Some(me)) => {
+                    binder.expr().compare(Comparison::Ne, me)
+                }
                 (Audience::Others, ..) => Expr::FALSE,
                 _ => Expr::TRUE,
             };
@@ -118,23 +144,34 @@ impl<'a> Checker<'a> {
         receiver: Option<AgentId>,
     ) -> Result<Vec<&'a Inbox>> {
         let model = self.model;
-        let is_usable =
-            |inbox: &&Inbox| inbox.sender == sender && receiver.is_none_or(|to| to == inbox.receiver);
+        let is_usable = |inbox: &&Inbox| {
+            inbox.sender == sender && receiver.is_none_or(|to| to == inbox.receiver)
+        };
         let usable = model.inboxes.iter().filter(is_usable);
-        let inboxes = usable.clone().filter(|inbox| model[inbox.content].name == name.text).collect_vec();
+        let inboxes = usable
+            .clone()
+            .filter(|inbox| model[inbox.content].name == name.text)
+            .collect_vec();
         if inboxes.is_empty() {
             self.names.refuse_broken(&name.text)?;
             let error = self.not_received(name, sender, receiver);
             let known = usable.map(|inbox| &model[inbox.content].name);
-            return Err(self.names.hinted(error, |error| error.suggest(&name.text, known)));
+            return Err(self
+                .names
+                .hinted(error, |error| error.suggest(&name.text, known)));
         }
         Ok(inboxes)
     }
 
     fn not_received(&self, name: &Name, sender: AgentId, receiver: Option<AgentId>) -> Error {
         let from = &self.model[sender];
-        let nobody = receiver.map_or("no agent".to_owned(), |to| format!("`{}` never", self.model[to].name));
-        let error = name.span.error(format!("{nobody} receives `{}` from `{}`", name.text, from.name));
+        let nobody = receiver.map_or("no agent".to_owned(), |to| {
+            format!("`{}` never", self.model[to].name)
+        });
+        let error = name.span.error(format!(
+            "{nobody} receives `{}` from `{}`",
+            name.text, from.name
+        ));
         if self
             .model
             .inboxes
@@ -148,13 +185,18 @@ impl<'a> Checker<'a> {
         } else {
             format!(": ... from {}", from.name)
         };
-        error.help(format!("declare it in the receiver: `receives {}{rest};`", name.text))
+        error.help(format!(
+            "declare it in the receiver: `receives {}{rest};`",
+            name.text
+        ))
     }
 
     /// The shape of one message in `inbox`.
     fn content_shape(&self, inbox: &Inbox) -> Shape {
         let meaning = self.names.own[inbox.receiver.0].get(&self.model[inbox.content].name);
-        let declared = meaning.filter(|_| !inbox.is_signal).and_then(|meaning| meaning.storage(self.model));
+        let declared = meaning
+            .filter(|_| !inbox.is_signal)
+            .and_then(|meaning| meaning.storage(self.model));
         match declared {
             Some((Shape::Array(_, each), _)) if self.model[inbox.sender].me.is_some() => *each,
             Some((shape, _)) => shape,
@@ -172,8 +214,11 @@ impl<'a> Checker<'a> {
         match tree {
             None if inbox.is_signal => Ok(Value::Single(Typed::bool(Expr::TRUE))),
             None => {
-                let error =
-                    name.span.error(format!("`{}` carries {}", name.text, shape.description(self.model)));
+                let error = name.span.error(format!(
+                    "`{}` carries {}",
+                    name.text,
+                    shape.description(self.model)
+                ));
                 Err(error.help(format!("write `send {}(value) to ...`", name.text)))
             }
             Some(tree) if inbox.is_signal => {
@@ -187,21 +232,40 @@ impl<'a> Checker<'a> {
     /// The inbox that `tree` names, and the flag that says whether its message arrived.
     pub fn arrival(&mut self, tree: &ast::Expr) -> Result<(&'a Inbox, Place)> {
         let stored = self.stored(tree)?;
-        let inbox = self.model.inboxes.iter().find(|inbox| inbox.contents().eq(stored.vars.iter().copied()));
-        let inbox = inbox.ok_or_else(|| tree.span.error("this is not a message declared with `receives`"))?;
+        let inbox = self
+            .model
+            .inboxes
+            .iter()
+            .find(|inbox| inbox.contents().eq(stored.vars.iter().copied()));
+        let inbox = inbox.ok_or_else(|| {
+            tree.span
+                .error("this is not a message declared with `receives`")
+        })?;
         if stored.indices.len() != self.model[inbox.arrived].dims.len() {
             let error = tree.span.error("name one message");
             return Err(error.help("give the receiver and the sender, as in `c.ack[j]`"));
         }
-        Ok((inbox, Place { var: inbox.arrived, ..stored.place() }))
+        Ok((
+            inbox,
+            Place {
+                var: inbox.arrived,
+                ..stored.place()
+            },
+        ))
     }
 
     /// `drop message;`.
     pub fn drop(&mut self, tree: &ast::Expr) -> Result<Vec<Stmt>> {
         self.only_in_environment("drops messages", &tree.span)?;
         let (inbox, flag) = self.arrival(tree)?;
-        if flag.indices.iter().any(|index| index.contains(&|part| matches!(part, Expr::Read(_)))) {
-            let error = tree.span.error("the indices of a dropped message cannot depend on the state");
+        if flag
+            .indices
+            .iter()
+            .any(|index| index.contains(&|part| matches!(part, Expr::Read(_))))
+        {
+            let error = tree
+                .span
+                .error("the indices of a dropped message cannot depend on the state");
             return Err(error.help("go through them with `for`, and drop under an `if`"));
         }
         self.dropping(inbox, &flag.indices, &tree.span)

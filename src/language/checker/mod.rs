@@ -46,7 +46,9 @@ mod wording;
 use std::sync::Arc;
 
 use crate::base::error::{Error, Result, Source, Span};
-use crate::language::model::{Expr, Goal, Model, ParamId, Spec, TestId, Time, Type, Value, observe};
+use crate::language::model::{
+    Expr, Goal, Model, ParamId, Spec, TestId, Time, Type, Value, observe,
+};
 use crate::language::syntax::{self, ast};
 pub use params::Settings;
 use scope::{Checker, Context, Names};
@@ -64,11 +66,26 @@ pub struct Checked {
 
 impl Checked {
     /// Checks the declarations of a file, which were read from `sources`.
-    pub fn new(decls: Arc<Vec<ast::Decl>>, sources: Vec<Arc<Source>>, settings: Settings) -> Result<Checked> {
-        let mut model = Model { sources, semantics: settings.semantics, ..Model::default() };
-        let (names, warnings) = declarations::check_file(&mut model, &decls, &settings, Names::new())?;
+    pub fn new(
+        decls: Arc<Vec<ast::Decl>>,
+        sources: Vec<Arc<Source>>,
+        settings: Settings,
+    ) -> Result<Checked> {
+        let mut model = Model {
+            sources,
+            semantics: settings.semantics,
+            ..Model::default()
+        };
+        let (names, warnings) =
+            declarations::check_file(&mut model, &decls, &settings, Names::new())?;
         model.wording = wording::wording(&model, &names, &decls);
-        Ok(Checked { model: Arc::new(model), decls, settings, warnings, names })
+        Ok(Checked {
+            model: Arc::new(model),
+            decls,
+            settings,
+            warnings,
+            names,
+        })
     }
 
     /// `syntax_errors`, with the mistakes in what is left of the file. It may have lost the declarations of `lost_names`.
@@ -78,10 +95,17 @@ impl Checked {
         sources: Vec<Arc<Source>>,
         lost_names: Vec<String>,
     ) -> Error {
-        let mut model = Model { sources, ..Model::default() };
+        let mut model = Model {
+            sources,
+            ..Model::default()
+        };
         let mut names = Names::new();
         names.is_whole = false;
-        names.broken.extend(lost_names.into_iter().map(|name| (name, syntax_errors.clone())));
+        names.broken.extend(
+            lost_names
+                .into_iter()
+                .map(|name| (name, syntax_errors.clone())),
+        );
         match declarations::check_file(&mut model, decls, &Settings::default(), names) {
             // One with no place is about the file as a whole, which this is not.
             Err(further) if further.span().is_some() => syntax_errors.and(further),
@@ -91,7 +115,10 @@ impl Checked {
 
     /// The same file with another number of agents.
     pub fn resized(&self, agents: u32) -> Result<Checked> {
-        let settings = Settings { agents: Some(agents), ..self.settings.clone() };
+        let settings = Settings {
+            agents: Some(agents),
+            ..self.settings.clone()
+        };
         Checked::new(self.decls.clone(), self.model.sources.clone(), settings)
     }
 
@@ -100,7 +127,10 @@ impl Checked {
         let param = &self.model[moved];
         let mut settings = self.settings.clone();
         settings.agents = settings.agents.filter(|_| !param.is_size);
-        settings.params.insert(param.name.clone(), param.value.saturating_add(step).to_string());
+        settings.params.insert(
+            param.name.clone(),
+            param.value.saturating_add(step).to_string(),
+        );
         Checked::new(self.decls.clone(), self.model.sources.clone(), settings)
     }
 
@@ -126,14 +156,24 @@ impl Checked {
     pub fn formula(&self, source: &Arc<Source>) -> Result<Spec> {
         let tree = syntax::parse_expression(source)?;
         let formula = Checker::new(&self.model, &self.names, Context::Spec).condition(&tree)?;
-        Ok(formulas::spec(&self.model, source.text.trim(), formula, &tree.span))
+        Ok(formulas::spec(
+            &self.model,
+            source.text.trim(),
+            formula,
+            &tree.span,
+        ))
     }
 
     /// Reads a goal. It is named by its own text.
     pub fn goal(&self, source: &Arc<Source>, from: Time) -> Result<Goal> {
         let tree = syntax::parse_expression(source)?;
         let formula = Checker::new(&self.model, &self.names, Context::Goal).condition(&tree)?;
-        Ok(Goal { name: source.text.trim().to_owned(), from, formula, span: tree.span })
+        Ok(Goal {
+            name: source.text.trim().to_owned(),
+            from,
+            formula,
+            span: tree.span,
+        })
     }
 
     /// The value of an expression over the parameters.
@@ -143,7 +183,12 @@ impl Checked {
     }
 
     /// Reads a predicate for a test: an expression over what `member`, or else each member, observes there.
-    pub fn predicate(&self, test: TestId, member: Option<Value>, source: &Arc<Source>) -> Result<Expr> {
+    pub fn predicate(
+        &self,
+        test: TestId,
+        member: Option<Value>,
+        source: &Arc<Source>,
+    ) -> Result<Expr> {
         let predicate = self.printed_predicate(test, source)?;
         observe::check_predicate(&self.model, test, member, &predicate)?;
         Ok(predicate)

@@ -14,8 +14,9 @@ use crate::language::model::{AgentId, EnumId, Model, ParamId, Type, Value, VarId
 use crate::language::syntax::ast::{self, Name};
 
 /// Names that the language gives a meaning when a bracket follows.
-pub const FUNCTIONS: &[&str] =
-    &["count", "odd", "once", "prev", "old", "arrived", "min", "max", "left", "right", "X", "G", "F"];
+pub const FUNCTIONS: &[&str] = &[
+    "count", "odd", "once", "prev", "old", "arrived", "min", "max", "left", "right", "X", "G", "F",
+];
 
 /// What a declared name stands for.
 #[derive(Clone, Debug)]
@@ -42,7 +43,9 @@ impl Meaning {
         match self {
             Meaning::Compound(shape, vars) => Some((shape.clone(), vars.clone())),
             Meaning::Var(var) => {
-                let is_of_family = model[*var].owner.is_some_and(|owner| model[owner].me.is_some());
+                let is_of_family = model[*var]
+                    .owner
+                    .is_some_and(|owner| model[owner].me.is_some());
                 let dims = &model[*var].dims[usize::from(is_of_family)..];
                 Some((Shape::Single(model[*var].ty).arrayed(dims), vec![*var]))
             }
@@ -84,7 +87,9 @@ impl Names {
 
     /// Fails for a name whose declaration failed, with that same error, which is reported only once.
     pub fn refuse_broken(&self, name: &str) -> Result<()> {
-        self.broken.get(name).map_or(Ok(()), |error| Err(error.clone()))
+        self.broken
+            .get(name)
+            .map_or(Ok(()), |error| Err(error.clone()))
     }
 
     /// Lets `suggest` look through the names for one that was meant, unless that has been done too often.
@@ -118,14 +123,24 @@ impl Names {
             None => self.own.iter().any(|own| own.contains_key(text)),
         };
         if clashes || self.global.contains_key(text) {
-            return Err(name.span.error(format!("`{text}` is already declared")).help("choose another name"));
+            return Err(name
+                .span
+                .error(format!("`{text}` is already declared"))
+                .help("choose another name"));
         }
-        let is_choice = text.strip_prefix("choice").is_some_and(|number| number.parse::<u32>().is_ok());
+        let is_choice = text
+            .strip_prefix("choice")
+            .is_some_and(|number| number.parse::<u32>().is_ok());
         let is_function = matches!(meaning, Meaning::Def(_)) && FUNCTIONS.contains(&text.as_str());
         if is_choice || is_function || text == "pc" {
-            return Err(name.span.error(format!("`{text}` is built in")).help("choose another name"));
+            return Err(name
+                .span
+                .error(format!("`{text}` is built in"))
+                .help("choose another name"));
         }
-        owner.map_or(&mut self.global, |agent| &mut self.own[agent.0]).insert(text.clone(), meaning);
+        owner
+            .map_or(&mut self.global, |agent| &mut self.own[agent.0])
+            .insert(text.clone(), meaning);
         Ok(())
     }
 }

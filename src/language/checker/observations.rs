@@ -12,8 +12,8 @@ use super::scope::{Checker, Context};
 use crate::base::error::{Errors, Result, Span};
 use crate::base::planted::Planted;
 use crate::language::model::{
-    AgentId, Binder, Comparison, Derived, Expr, Observation, Quantifier, Role, Selector, Semantics, Type,
-    VarId,
+    AgentId, Binder, Comparison, Derived, Expr, Observation, Quantifier, Role, Selector, Semantics,
+    Type, VarId,
 };
 use crate::language::syntax::ast::{self, Item, Name};
 
@@ -46,7 +46,10 @@ impl Checker<'_> {
         self.enter(Some(agent), model[agent].me.as_slice());
         self.context = Context::Observation;
         let mut sights = Sights::default();
-        for var in model.var_ids().filter(|&var| model[var].owner == Some(agent)) {
+        for var in model
+            .var_ids()
+            .filter(|&var| model[var].owner == Some(agent))
+        {
             if model[var].role != Role::Choice || model.semantics != Semantics::Clock {
                 sights.elements.push(self.own_copy(var));
             }
@@ -59,10 +62,17 @@ impl Checker<'_> {
         sights.hidden.extend(hidden_by_item.iter().flatten());
         for (position, item) in items.iter().enumerate() {
             let hidden = &hidden_by_item[position];
-            sights.elements.retain(|seen| !(hidden.contains(&seen.var) && self.is_own(&seen.selectors)));
+            sights
+                .elements
+                .retain(|seen| !(hidden.contains(&seen.var) && self.is_own(&seen.selectors)));
             if let Item::Observes(patterns, range, condition) = item {
-                sights.hidden_later = hidden_by_item[position..].iter().flatten().copied().collect();
-                let outcome = self.observes(patterns, range.as_deref(), condition.as_ref(), &mut sights);
+                sights.hidden_later = hidden_by_item[position..]
+                    .iter()
+                    .flatten()
+                    .copied()
+                    .collect();
+                let outcome =
+                    self.observes(patterns, range.as_deref(), condition.as_ref(), &mut sights);
                 self.added.errors.note(outcome);
             }
         }
@@ -73,21 +83,37 @@ impl Checker<'_> {
     pub fn own_copy(&self, var: VarId) -> Observation {
         let mut selectors = self.me().map(Selector::Only).into_iter().collect_vec();
         selectors.resize(self.model[var].dims.len(), Selector::Every);
-        Observation { var, selectors, condition: Expr::TRUE }
+        Observation {
+            var,
+            selectors,
+            condition: Expr::TRUE,
+        }
     }
 
     /// Whether the selectors, for one of the agent's variables, name its own copy alone.
     fn is_own(&self, selectors: &[Selector]) -> bool {
-        self.me().is_none_or(|me| selectors[0] == Selector::Only(me))
+        self.me()
+            .is_none_or(|me| selectors[0] == Selector::Only(me))
     }
 
     /// The variables that an item hides. An inbox has two.
     fn hidden_by(&mut self, item: &Item) -> Result<Vec<VarId>> {
-        let Item::Hides(names, condition) = item else { return Ok(Vec::new()) };
-        if condition.as_ref().map(|condition| self.constant(condition, Type::Bool)).transpose()? == Some(0) {
+        let Item::Hides(names, condition) = item else {
+            return Ok(Vec::new());
+        };
+        if condition
+            .as_ref()
+            .map(|condition| self.constant(condition, Type::Bool))
+            .transpose()?
+            == Some(0)
+        {
             return Ok(Vec::new());
         }
-        names.iter().map(|name| self.own_vars_named(name)).flatten_ok().collect()
+        names
+            .iter()
+            .map(|name| self.own_vars_named(name))
+            .flatten_ok()
+            .collect()
     }
 
     fn own_vars_named(&self, name: &Name) -> Result<Vec<VarId>> {
@@ -99,9 +125,10 @@ impl Checker<'_> {
         let vars = self.model.var_ids().filter(is_it).collect_vec();
         if vars.is_empty() {
             self.names.refuse_broken(&name.text)?;
-            return Err(name
-                .span
-                .error(format!("`{}` is not a variable or message of this agent", name.text)));
+            return Err(name.span.error(format!(
+                "`{}` is not a variable or message of this agent",
+                name.text
+            )));
         }
         Ok(vars)
     }
@@ -130,7 +157,10 @@ impl Checker<'_> {
         condition: Option<&ast::Expr>,
         sights: &mut Sights,
     ) -> Result<()> {
-        let condition = condition.map(|tree| self.condition(tree)).transpose()?.unwrap_or(Expr::TRUE);
+        let condition = condition
+            .map(|tree| self.condition(tree))
+            .transpose()?
+            .unwrap_or(Expr::TRUE);
         // The patterns may make no sense for the parameters that rule them out.
         if condition.settled(self.model) == Some(0) {
             return Ok(());
@@ -139,17 +169,28 @@ impl Checker<'_> {
         let mut errors = Errors::default();
         for tree in trees {
             let written = errors.note(self.patterns(tree)).into_iter().flatten();
-            let mut of_tree =
-                written.map(|pattern| self.as_elements_if_hidden(pattern, &sights.hidden)).collect_vec();
+            let mut of_tree = written
+                .map(|pattern| self.as_elements_if_hidden(pattern, &sights.hidden))
+                .collect_vec();
             of_tree.extend(self.hidden_arrivals(&of_tree, &sights.hidden));
             patterns.extend(of_tree.into_iter().map(|pattern| (pattern, tree)));
         }
         errors.into_result()?;
-        let uses_index = |pattern: &Pattern| range.as_ref().is_some_and(|(at, _)| pattern.mentions(at.slot));
-        let last_use = patterns.iter().rposition(|(pattern, _)| uses_index(pattern));
+        let uses_index = |pattern: &Pattern| {
+            range
+                .as_ref()
+                .is_some_and(|(at, _)| pattern.mentions(at.slot))
+        };
+        let last_use = patterns
+            .iter()
+            .rposition(|(pattern, _)| uses_index(pattern));
         for (position, (pattern, tree)) in patterns.into_iter().enumerate() {
-            let mut sight =
-                ObservedPattern { pattern, binder: None, conditions: Vec::new(), span: &tree.span };
+            let mut sight = ObservedPattern {
+                pattern,
+                binder: None,
+                conditions: Vec::new(),
+                span: &tree.span,
+            };
             match &range {
                 None => sight.conditions.push(condition.clone()),
                 Some((binder, filter)) => {
@@ -174,19 +215,33 @@ impl Checker<'_> {
         is_apart: bool,
     ) {
         let mut on_index = vec![filter.clone()];
-        let list = if condition.mentions(binder.slot) { &mut on_index } else { &mut sight.conditions };
+        let list = if condition.mentions(binder.slot) {
+            &mut on_index
+        } else {
+            &mut sight.conditions
+        };
         list.push(condition.clone());
         if sight.pattern.mentions(binder.slot) {
             sight.binder = Some(binder.clone());
             sight.conditions.extend(on_index);
             return;
         }
-        let some_index = Expr::over(Quantifier::Exists, binder.clone(), Expr::TRUE, Expr::all(on_index));
-        if is_apart && self.values_for_members(&some_index).any(|value| value != Some(1)) {
+        let some_index = Expr::over(
+            Quantifier::Exists,
+            binder.clone(),
+            Expr::TRUE,
+            Expr::all(on_index),
+        );
+        if is_apart
+            && self
+                .values_for_members(&some_index)
+                .any(|value| value != Some(1))
+        {
             let text = sight.span.text();
             let index = &binder.name;
-            let warning =
-                sight.span.error(format!("`{text}` is observed even where no `{index}` meets the condition"));
+            let warning = sight.span.error(format!(
+                "`{text}` is observed even where no `{index}` meets the condition"
+            ));
             self.added
                 .warnings
                 .push(warning.help("give it an `observes` of its own, with or without the `for`"));
@@ -198,13 +253,21 @@ impl Checker<'_> {
 
     /// A definition that is short for a part of a hidden variable names that part, as if it were written out.
     fn as_elements_if_hidden(&self, pattern: Pattern, hidden: &BTreeSet<VarId>) -> Pattern {
-        let Pattern::Value(Elements { value, open }) = &pattern else { return pattern };
+        let Pattern::Value(Elements { value, open }) = &pattern else {
+            return pattern;
+        };
         match &value.expr {
             Expr::Read(place)
                 if hidden.contains(&place.var) && self.model[place.var].role != Role::Arrival =>
             {
                 let is_open = |at: &Expr| open.iter().any(|(binder, _)| *at == binder.expr());
-                let index = |at: &Expr| if is_open(at) { Index::Every } else { Index::At(at.clone()) };
+                let index = |at: &Expr| {
+                    if is_open(at) {
+                        Index::Every
+                    } else {
+                        Index::At(at.clone())
+                    }
+                };
                 Pattern::Of(place.var, place.indices.iter().map(index).collect())
             }
             _ => pattern,
@@ -213,11 +276,17 @@ impl Checker<'_> {
 
     /// To show whole messages of an own inbox again is to show whether they have arrived.
     fn hidden_arrivals(&self, patterns: &[Pattern], hidden: &BTreeSet<VarId>) -> Option<Pattern> {
-        let Pattern::Of(first, indices) = patterns.first()? else { return None };
-        let inbox = self.model.inboxes.iter().find(|inbox| inbox.content == *first)?;
+        let Pattern::Of(first, indices) = patterns.first()? else {
+            return None;
+        };
+        let inbox = self
+            .model
+            .inboxes
+            .iter()
+            .find(|inbox| inbox.content == *first)?;
         let (ends, within) = indices.split_at(self.model[inbox.arrived].dims.len());
-        let is_whole =
-            patterns.len() == inbox.contents().count() && within.iter().all(|at| *at == Index::Every);
+        let is_whole = patterns.len() == inbox.contents().count()
+            && within.iter().all(|at| *at == Index::Every);
         let is_shown_again = hidden.contains(first) && self.names_own_copy(indices);
         (is_whole && is_shown_again).then(|| Pattern::Of(inbox.arrived, ends.to_vec()))
     }
@@ -229,19 +298,25 @@ impl Checker<'_> {
 
     /// Keeps a pattern for other members from showing an own copy that is hidden.
     fn leave_out_own_copy(&self, sight: &mut ObservedPattern, hidden: &BTreeSet<VarId>) {
-        let (Pattern::Of(var, indices), Some(me)) = (&mut sight.pattern, self.me()) else { return };
+        let (Pattern::Of(var, indices), Some(me)) = (&mut sight.pattern, self.me()) else {
+            return;
+        };
         match indices.first() {
             _ if !hidden.contains(var) => {}
             Some(Index::Every) => indices[0] = Index::Others,
             Some(Index::At(member)) if *member != me => {
-                sight.conditions.push(member.clone().compare(Comparison::Ne, me));
+                sight
+                    .conditions
+                    .push(member.clone().compare(Comparison::Ne, me));
             }
             _ => {}
         }
     }
 
     fn add_sight(&mut self, mut sight: ObservedPattern, sights: &mut Sights) -> Result<()> {
-        sight.conditions.retain(|condition| condition.settled(self.model) != Some(1));
+        sight
+            .conditions
+            .retain(|condition| condition.settled(self.model) != Some(1));
         match self.fixed_elements(&sight)? {
             Some(observation) => sights.elements.push(observation),
             None => self.derive(sight, sights),
@@ -251,9 +326,15 @@ impl Checker<'_> {
 
     /// The elements that a pattern shows, if they are the same in every state.
     fn fixed_elements(&self, sight: &ObservedPattern) -> Result<Option<Observation>> {
-        let Pattern::Of(var, indices) = &sight.pattern else { return Ok(None) };
+        let Pattern::Of(var, indices) = &sight.pattern else {
+            return Ok(None);
+        };
         let binder = sight.binder.as_ref();
-        if !sight.conditions.iter().all(|condition| self.is_fixed(condition, binder)) {
+        if !sight
+            .conditions
+            .iter()
+            .all(|condition| self.is_fixed(condition, binder))
+        {
             return Ok(None);
         }
         let is_on_index = |expr: &Expr| binder.is_some_and(|binder| expr.mentions(binder.slot));
@@ -275,19 +356,32 @@ impl Checker<'_> {
                 }
             });
         }
-        Ok(Some(Observation { var: *var, selectors, condition }))
+        Ok(Some(Observation {
+            var: *var,
+            selectors,
+            condition,
+        }))
     }
 
     /// A fixed index, which must be in range for each member that meets `condition`.
     fn only(&self, index: &Expr, dim: Type, condition: &Expr, span: &Span) -> Result<Selector> {
         let model = self.model;
-        for member in self.agent.into_iter().flat_map(|agent| model.members(agent)) {
+        for member in self
+            .agent
+            .into_iter()
+            .flat_map(|agent| model.members(agent))
+        {
             let value = |expr: &Expr| expr.fold(model, &model.own_binding(member));
-            if value(condition) == Some(1) && !value(index).is_some_and(|at| model.values(dim).contains(&at))
+            if value(condition) == Some(1)
+                && !value(index).is_some_and(|at| model.values(dim).contains(&at))
             {
-                let message =
-                    format!("for {}, this is not a fixed index in range", model.member_name(member));
-                return Err(span.error(message).help("use `left`, `right`, `min` or `max`, or add an `if`"));
+                let message = format!(
+                    "for {}, this is not a fixed index in range",
+                    model.member_name(member)
+                );
+                return Err(span
+                    .error(message)
+                    .help("use `left`, `right`, `min` or `max`, or add an `if`"));
             }
         }
         Ok(Selector::Only(index.clone()))
@@ -295,21 +389,30 @@ impl Checker<'_> {
 
     /// The value of `expr` for each member of the agent, where its index settles it.
     fn values_for_members(&self, expr: &Expr) -> impl Iterator<Item = Option<i32>> {
-        let members = self.agent.into_iter().flat_map(|agent| self.model.members(agent));
+        let members = self
+            .agent
+            .into_iter()
+            .flat_map(|agent| self.model.members(agent));
         members.map(|member| expr.fold(self.model, &self.model.own_binding(member)))
     }
 
     /// Whether the agent's own index and that of `binder` settle `expr`.
     fn is_fixed(&self, expr: &Expr, binder: Option<&Binder>) -> bool {
-        let may_be_unsettled =
-            |part: &Expr| matches!(part, Expr::Time | Expr::Read(_) | Expr::Over { .. } | Expr::Fold { .. });
+        let may_be_unsettled = |part: &Expr| {
+            matches!(
+                part,
+                Expr::Time | Expr::Read(_) | Expr::Over { .. } | Expr::Fold { .. }
+            )
+        };
         if !expr.contains(&may_be_unsettled) {
             return true;
         }
-        let for_each =
-            |binder: &Binder| Expr::over(Quantifier::Count, binder.clone(), Expr::TRUE, expr.clone());
+        let for_each = |binder: &Binder| {
+            Expr::over(Quantifier::Count, binder.clone(), Expr::TRUE, expr.clone())
+        };
         let closed = binder.map_or(expr.clone(), for_each);
-        self.values_for_members(&closed).all(|value| value.is_some())
+        self.values_for_members(&closed)
+            .all(|value| value.is_some())
     }
 
     /// Shows the agent a value, and each condition on it that depends on the state.
@@ -318,11 +421,24 @@ impl Checker<'_> {
             if sights.hidden_later.contains(var) && self.names_own_copy(indices));
         let Elements { value, open } = self.opened(sight.pattern, sight.span);
         let own = self.agent.and_then(|agent| self.model[agent].me.clone());
-        let indices = sight.binder.iter().chain(open.iter().map(|(binder, _)| binder)).collect_vec();
+        let indices = sight
+            .binder
+            .iter()
+            .chain(open.iter().map(|(binder, _)| binder))
+            .collect_vec();
         let mut show = |conditions: &[Expr], value: &Expr, ty| {
-            let is_mentioned = |at: &&Binder| conditions.iter().chain([value]).any(|e| e.mentions(at.slot));
+            let is_mentioned = |at: &&Binder| {
+                conditions
+                    .iter()
+                    .chain([value])
+                    .any(|e| e.mentions(at.slot))
+            };
             let derived = Derived {
-                scope: own.iter().chain(indices.iter().copied().filter(is_mentioned)).cloned().collect(),
+                scope: own
+                    .iter()
+                    .chain(indices.iter().copied().filter(is_mentioned))
+                    .cloned()
+                    .collect(),
                 conditions: conditions.to_vec(),
                 value: value.clone(),
                 ty,
@@ -338,7 +454,19 @@ impl Checker<'_> {
         if is_hidden_later && !Planted::UnhiddenSight.is_planted() {
             return;
         }
-        let filters = open.iter().map(|(_, filter)| filter).filter(|filter| **filter != Expr::TRUE);
-        show(&sight.conditions.iter().chain(filters).cloned().collect_vec(), &value.expr, value.ty);
+        let filters = open
+            .iter()
+            .map(|(_, filter)| filter)
+            .filter(|filter| **filter != Expr::TRUE);
+        show(
+            &sight
+                .conditions
+                .iter()
+                .chain(filters)
+                .cloned()
+                .collect_vec(),
+            &value.expr,
+            value.ty,
+        );
     }
 }

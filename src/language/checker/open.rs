@@ -18,10 +18,21 @@ impl Checked {
         settings: Settings,
         family: AgentId,
     ) -> Result<Checked> {
-        let mut model =
-            Model { sources, semantics: settings.semantics, open_family: Some(family), ..Model::default() };
-        let (names, warnings) = declarations::check_file(&mut model, &decls, &settings, Names::new())?;
-        Ok(Checked { model: Arc::new(model), decls, settings, warnings, names })
+        let mut model = Model {
+            sources,
+            semantics: settings.semantics,
+            open_family: Some(family),
+            ..Model::default()
+        };
+        let (names, warnings) =
+            declarations::check_file(&mut model, &decls, &settings, Names::new())?;
+        Ok(Checked {
+            model: Arc::new(model),
+            decls,
+            settings,
+            warnings,
+            names,
+        })
     }
 
     /// Reads a condition on the parameters, and leaves it unsettled.
@@ -31,7 +42,9 @@ impl Checked {
 
     /// The value of a number, if the parameters settle it.
     pub fn value_of(&self, tree: &ast::Expr) -> Option<Value> {
-        Checker::new(&self.model, &self.names, Context::Constant).integer(tree).ok()
+        Checker::new(&self.model, &self.names, Context::Constant)
+            .integer(tree)
+            .ok()
     }
 
     /// Reads the formula of a specification.
@@ -47,6 +60,13 @@ impl Checker<'_> {
         let is_open = self.model.open_family.is_some()
             && matches!(typed.ty, Type::Int(..))
             && Ranges::of_scope(self.model, &self.binders).depends_on_size(&typed.expr);
-        if is_open { Typed { ty: Interval::OPEN.ty(), ..typed } } else { typed }
+        if is_open {
+            Typed {
+                ty: Interval::OPEN.ty(),
+                ..typed
+            }
+        } else {
+            typed
+        }
     }
 }

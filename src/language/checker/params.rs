@@ -32,8 +32,17 @@ pub fn declare_params(
     errors: &mut Errors,
 ) -> Result<()> {
     for decl in decls {
-        let Decl::Param { name, is_size, default, condition } = decl else { continue };
-        let param = Checker::new(model, names, Context::Constant).param(name, *is_size, default, settings);
+        let Decl::Param {
+            name,
+            is_size,
+            default,
+            condition,
+        } = decl
+        else {
+            continue;
+        };
+        let param =
+            Checker::new(model, names, Context::Constant).param(name, *is_size, default, settings);
         let meaning = Meaning::Param(ParamId(model.params.len()));
         match param.and_then(|param| names.declare(None, name, meaning).map(|()| param)) {
             Ok(param) => model.params.push(param),
@@ -53,9 +62,10 @@ pub fn declare_params(
         .keys()
         .find(|name| !known.clone().contains(name) && !names.broken.contains_key(*name))
     {
-        Some(name) => {
-            Err(Error::input(format!("{} has no parameter `{name}`", model.name())).suggest(name, known))
-        }
+        Some(name) => Err(
+            Error::input(format!("{} has no parameter `{name}`", model.name()))
+                .suggest(name, known),
+        ),
         None => Ok(()),
     }
 }
@@ -69,8 +79,15 @@ impl Checker<'_> {
         settings: &Settings,
     ) -> Result<Param> {
         let is_bool = !is_size && self.expr(default, None)?.ty == Type::Bool;
-        let default = if is_bool { self.constant(default, Type::Bool)? } else { self.integer(default)? };
-        let by_flag = settings.agents.filter(|_| is_size).map(|agents| agents.to_string());
+        let default = if is_bool {
+            self.constant(default, Type::Bool)?
+        } else {
+            self.integer(default)?
+        };
+        let by_flag = settings
+            .agents
+            .filter(|_| is_size)
+            .map(|agents| agents.to_string());
         let value = match by_flag.as_ref().or(settings.params.get(&name.text)) {
             Some(given) => parse_value(name, given.trim(), is_bool)?,
             None => default,
@@ -81,7 +98,12 @@ impl Checker<'_> {
                 limits::AGENTS
             )));
         }
-        Ok(Param { name: name.text.clone(), value, is_bool, is_size })
+        Ok(Param {
+            name: name.text.clone(),
+            value,
+            is_bool,
+            is_size,
+        })
     }
 }
 
@@ -90,19 +112,47 @@ fn check_condition(model: &Model, names: &Names, condition: &ast::Expr) -> Resul
     if Checker::new(model, names, Context::Constant).constant(condition, Type::Bool)? != 0 {
         return Ok(());
     }
-    let Param { name, value, is_size, .. } = &model.params[model.params.len() - 1];
-    let shown = if *is_size { format!("{value} agent(s)") } else { format!("{name} = {value}") };
-    let flag = if *is_size { "--agents N".to_owned() } else { format!("--param {name}=VALUE") };
-    let message = format!("{} cannot have {shown}: it needs `{}`", model.name(), condition.span.text());
-    Err(condition.span.error(message).help(format!("set another value with `{flag}`")))
+    let Param {
+        name,
+        value,
+        is_size,
+        ..
+    } = &model.params[model.params.len() - 1];
+    let shown = if *is_size {
+        format!("{value} agent(s)")
+    } else {
+        format!("{name} = {value}")
+    };
+    let flag = if *is_size {
+        "--agents N".to_owned()
+    } else {
+        format!("--param {name}=VALUE")
+    };
+    let message = format!(
+        "{} cannot have {shown}: it needs `{}`",
+        model.name(),
+        condition.span.text()
+    );
+    Err(condition
+        .span
+        .error(message)
+        .help(format!("set another value with `{flag}`")))
 }
 
 fn parse_value(name: &Name, text: &str, is_bool: bool) -> Result<Value> {
-    let wrong = |wanted: String| name.span.error(format!("`{}` takes {wanted}, not `{text}`", name.text));
+    let wrong = |wanted: String| {
+        name.span
+            .error(format!("`{}` takes {wanted}, not `{text}`", name.text))
+    };
     if is_bool {
         let truth = text.to_lowercase().parse::<bool>();
-        return truth.map(Value::from).map_err(|_| wrong("`true` or `false`".to_owned()));
+        return truth
+            .map(Value::from)
+            .map_err(|_| wrong("`true` or `false`".to_owned()));
     }
-    let number = text.parse().ok().filter(|&value: &Value| i64::from(value).abs() <= limits::INTEGER);
+    let number = text
+        .parse()
+        .ok()
+        .filter(|&value: &Value| i64::from(value).abs() <= limits::INTEGER);
     number.ok_or_else(|| wrong(format!("a whole number of at most {}", limits::INTEGER)))
 }

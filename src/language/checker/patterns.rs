@@ -36,9 +36,9 @@ impl Pattern {
     /// Whether the index in `slot` occurs in it.
     pub fn mentions(&self, slot: Slot) -> bool {
         match self {
-            Pattern::Of(_, indices) => {
-                indices.iter().any(|index| matches!(index, Index::At(at) if at.mentions(slot)))
-            }
+            Pattern::Of(_, indices) => indices
+                .iter()
+                .any(|index| matches!(index, Index::At(at) if at.mentions(slot))),
             Pattern::Value(elements) => elements.value.expr.mentions(slot),
         }
     }
@@ -47,7 +47,12 @@ impl Pattern {
 impl Checker<'_> {
     /// Reads a pattern, or one for each field of a record. Indices that are not written are left open.
     pub fn patterns(&mut self, tree: &ast::Expr) -> Result<Vec<Pattern>> {
-        let Ok(Path { vars, indices: written, .. }) = self.path(tree) else {
+        let Ok(Path {
+            vars,
+            indices: written,
+            ..
+        }) = self.path(tree)
+        else {
             let value = self.value(tree, None)?;
             return self.patterns_of(value, tree);
         };
@@ -58,7 +63,10 @@ impl Checker<'_> {
                 None => self.me().map(Index::At),
             });
         }
-        Ok(vars.into_iter().map(|var| self.left_open(var, indices.clone())).collect())
+        Ok(vars
+            .into_iter()
+            .map(|var| self.left_open(var, indices.clone()))
+            .collect())
     }
 
     fn left_open(&self, var: VarId, mut indices: Vec<Index>) -> Pattern {
@@ -70,24 +78,39 @@ impl Checker<'_> {
         let fixed = |indices: &[Expr]| indices.iter().cloned().map(Index::At).collect();
         Ok(match value {
             // `j in s` is one element of `s`.
-            Value::Single(Typed { expr: Expr::Read(place), .. }) if matches!(tree.kind, ExprKind::In(..)) => {
+            Value::Single(Typed {
+                expr: Expr::Read(place),
+                ..
+            }) if matches!(tree.kind, ExprKind::In(..)) => {
                 vec![Pattern::Of(place.var, fixed(&place.indices))]
             }
-            Value::Single(value) => vec![Pattern::Value(Elements { value, open: Vec::new() })],
+            Value::Single(value) => vec![Pattern::Value(Elements {
+                value,
+                open: Vec::new(),
+            })],
             Value::Set(set) => {
-                let Some(ty) = self.universe(&set, &tree.span)? else { return Ok(Vec::new()) };
+                let Some(ty) = self.universe(&set, &tree.span)? else {
+                    return Ok(Vec::new());
+                };
                 self.refuse_wide(ty, &tree.span)?;
                 let element = self.unnamed_binder(ty, 0);
                 let value = Typed::bool(self.is_in(&Typed::index(&element), &set, &tree.span)?);
-                vec![Pattern::Value(Elements { value, open: vec![(element, Expr::TRUE)] })]
+                vec![Pattern::Value(Elements {
+                    value,
+                    open: vec![(element, Expr::TRUE)],
+                })]
             }
             Value::Record(fields) => {
-                let each = fields.into_iter().map(|(_, field)| self.patterns_of(field, tree));
+                let each = fields
+                    .into_iter()
+                    .map(|(_, field)| self.patterns_of(field, tree));
                 each.flatten_ok().try_collect()?
             }
-            Value::Array(array) => {
-                array.vars.iter().map(|&var| self.left_open(var, fixed(&array.indices))).collect()
-            }
+            Value::Array(array) => array
+                .vars
+                .iter()
+                .map(|&var| self.left_open(var, fixed(&array.indices)))
+                .collect(),
             Value::Any => Vec::new(),
         })
     }
@@ -98,7 +121,9 @@ impl Checker<'_> {
             ExprKind::Others if self.agent.is_some_and(|agent| dim == Type::Member(agent)) => {
                 Ok(Index::Others)
             }
-            ExprKind::Others => Err(tree.span.error("`others` is an index over the agent's own family")),
+            ExprKind::Others => Err(tree
+                .span
+                .error("`others` is an index over the agent's own family")),
             _ => self.index(tree, dim).map(Index::At),
         }
     }
@@ -122,7 +147,17 @@ impl Checker<'_> {
             indices.push(binder.expr());
             open.push((binder, filter));
         }
-        let expr = Expr::Read(Place { var, indices, span: span.clone() });
-        Elements { value: Typed { expr, ty: self.var(var).ty }, open }
+        let expr = Expr::Read(Place {
+            var,
+            indices,
+            span: span.clone(),
+        });
+        Elements {
+            value: Typed {
+                expr,
+                ty: self.var(var).ty,
+            },
+            open,
+        }
     }
 }

@@ -40,11 +40,19 @@ impl Checker<'_> {
     /// An agent, a family, or one member.
     pub fn whom(&mut self, tree: &ast::Expr) -> Result<Whom> {
         if let Some((agent, index)) = self.agent_named(tree) {
-            let index = index.map(|index| self.expect(index, Type::Member(agent))).transpose()?;
+            let index = index
+                .map(|index| self.expect(index, Type::Member(agent)))
+                .transpose()?;
             return Ok(Whom { agent, index });
         }
         match self.expr(tree, None)? {
-            Typed { expr, ty: Type::Member(agent) } => Ok(Whom { agent, index: Some(expr) }),
+            Typed {
+                expr,
+                ty: Type::Member(agent),
+            } => Ok(Whom {
+                agent,
+                index: Some(expr),
+            }),
             _ => {
                 let error = tree.span.error("expected an agent");
                 Err(error.help("name one, as in `c` or `p[2]`, or use a family's index"))
@@ -54,21 +62,34 @@ impl Checker<'_> {
 
     /// The part of a variable that `tree` names. Its indices are not checked yet.
     pub fn path<'t>(&self, tree: &'t ast::Expr) -> Result<Path<'t>> {
-        let not_a_variable = || tree.span.error(format!("`{}` is not a variable", tree.span.text()));
+        let not_a_variable = || {
+            tree.span
+                .error(format!("`{}` is not a variable", tree.span.text()))
+        };
         match &tree.kind {
             ExprKind::Name(name) if !self.is_local(name) => {
-                let meaning = self.meaning(name).ok_or_else(|| self.unknown(name, &tree.span))?;
+                let meaning = self
+                    .meaning(name)
+                    .ok_or_else(|| self.unknown(name, &tree.span))?;
                 if matches!(meaning, Meaning::Agent(_)) {
-                    return Err(not_a_variable().help("name one of the agent's variables after a dot"));
+                    return Err(
+                        not_a_variable().help("name one of the agent's variables after a dot")
+                    );
                 }
                 let (shape, vars) = meaning.storage(self.model).ok_or_else(not_a_variable)?;
                 let is_own = self.model[vars[0]].owner.is_some() && self.me().is_some();
-                Ok(Path { shape, vars, indices: if is_own { vec![None] } else { Vec::new() } })
+                Ok(Path {
+                    shape,
+                    vars,
+                    indices: if is_own { vec![None] } else { Vec::new() },
+                })
             }
             ExprKind::Index(base, index) => {
                 let mut path = self.path(base)?;
                 let Some((_, element)) = path.shape.indexed() else {
-                    return Err(index.span.error(format!("`{}` has no further index", base.span.text())));
+                    return Err(index
+                        .span
+                        .error(format!("`{}` has no further index", base.span.text())));
                 };
                 path.shape = element;
                 path.indices.push(Some(index));
@@ -96,39 +117,70 @@ impl Checker<'_> {
             let error = base.span.error(format!("`{name}` is a family"));
             return Err(error.help(format!("say which member: `{name}[j].{}`", field.text)));
         }
-        let Some((shape, vars)) = own.get(&field.text).and_then(|meaning| meaning.storage(self.model)) else {
+        let Some((shape, vars)) = own
+            .get(&field.text)
+            .and_then(|meaning| meaning.storage(self.model))
+        else {
             self.names.refuse_broken(&field.text)?;
-            let error = field.span.error(format!("`{name}` has no variable `{}`", field.text));
+            let error = field
+                .span
+                .error(format!("`{name}` has no variable `{}`", field.text));
             if matches!(own.get(&field.text), Some(Meaning::Def(_))) {
-                return Err(
-                    error.help("an agent's `def` is its own; define one outside that takes the member")
-                );
+                return Err(error.help(
+                    "an agent's `def` is its own; define one outside that takes the member",
+                ));
             }
-            let vars = own.iter().filter(|(_, meaning)| meaning.storage(self.model).is_some());
-            return Err(self
-                .names
-                .hinted(error, |error| error.suggest(&field.text, vars.map(|(name, _)| name))));
+            let vars = own
+                .iter()
+                .filter(|(_, meaning)| meaning.storage(self.model).is_some());
+            return Err(self.names.hinted(error, |error| {
+                error.suggest(&field.text, vars.map(|(name, _)| name))
+            }));
         };
-        Ok(Path { shape, vars, indices: index.into_iter().map(Some).collect() })
+        Ok(Path {
+            shape,
+            vars,
+            indices: index.into_iter().map(Some).collect(),
+        })
     }
 
     /// A field of a record.
     fn field_path<'t>(&self, base: &'t ast::Expr, field: &Name) -> Result<Path<'t>> {
         let text = base.span.text();
-        let neither = || base.span.error(format!("`{text}` is not an agent or a record"));
+        let neither = || {
+            base.span
+                .error(format!("`{text}` is not an agent or a record"))
+        };
         let record = match &base.kind {
-            ExprKind::Name(name) if self.local(name).is_some() => Err(self.as_owner(base, field, neither())),
-            ExprKind::Name(name) if self.meaning(name).is_none() => Err(self.unknown(name, &base.span)),
+            ExprKind::Name(name) if self.local(name).is_some() => {
+                Err(self.as_owner(base, field, neither()))
+            }
+            ExprKind::Name(name) if self.meaning(name).is_none() => {
+                Err(self.unknown(name, &base.span))
+            }
             _ => self.path(base),
         }?;
         let fields = record.shape.fields(&record.vars);
-        match (fields.iter().find(|(name, ..)| *name == field.text), &record.shape) {
-            (Some(&(_, shape, vars)), _) => {
-                Ok(Path { shape: shape.clone(), vars: vars.to_vec(), indices: record.indices })
+        match (
+            fields.iter().find(|(name, ..)| *name == field.text),
+            &record.shape,
+        ) {
+            (Some(&(_, shape, vars)), _) => Ok(Path {
+                shape: shape.clone(),
+                vars: vars.to_vec(),
+                indices: record.indices,
+            }),
+            (None, Shape::Record(_)) => Err(no_such_field(
+                base,
+                field,
+                fields.iter().map(|(name, ..)| name),
+            )),
+            (None, Shape::Array(..)) => {
+                Err(neither().help("it is an array, so give an index first"))
             }
-            (None, Shape::Record(_)) => Err(no_such_field(base, field, fields.iter().map(|(name, ..)| name))),
-            (None, Shape::Array(..)) => Err(neither().help("it is an array, so give an index first")),
-            (None, Shape::Set(_)) => Err(neither().help("it is a set: ask `x in s`, or its size `|s|`")),
+            (None, Shape::Set(_)) => {
+                Err(neither().help("it is a set: ask `x in s`, or its size `|s|`"))
+            }
             (None, Shape::Single(_)) => Err(self.as_owner(base, field, neither())),
         }
     }
@@ -151,16 +203,24 @@ impl Checker<'_> {
 
     /// A part of a variable, of any shape.
     pub fn stored(&mut self, tree: &ast::Expr) -> Result<Stored> {
-        let Path { shape, vars, indices: written } = self.path(tree)?;
+        let Path {
+            shape,
+            vars,
+            indices: written,
+        } = self.path(tree)?;
         let first = &self.model[vars[0]];
         if self.context == Context::Constant && first.role != Role::Table {
-            return Err(tree.span.error("a constant cannot depend on a variable").help("make it a `param`"));
+            return Err(tree
+                .span
+                .error("a constant cannot depend on a variable")
+                .help("make it a `param`"));
         }
         if matches!(self.context, Context::Initial(being_set) if vars[0] >= being_set) {
-            let error = tree.span.error(format!("`{}` has no value yet", first.name));
-            return Err(
-                error.help("an initial value reads only variables declared above; or use `initially`")
-            );
+            let error = tree
+                .span
+                .error(format!("`{}` has no value yet", first.name));
+            return Err(error
+                .help("an initial value reads only variables declared above; or use `initially`"));
         }
         let mut indices = Vec::new();
         for (index, &dim) in written.into_iter().zip(&first.dims) {
@@ -169,7 +229,12 @@ impl Checker<'_> {
                 None => self.me(),
             });
         }
-        Ok(Stored { shape, vars, indices, span: tree.span.clone() })
+        Ok(Stored {
+            shape,
+            vars,
+            indices,
+            span: tree.span.clone(),
+        })
     }
 
     /// An index into a dimension of type `dim`.
@@ -185,7 +250,9 @@ impl Checker<'_> {
         match stored.shape {
             Shape::Single(_) => Ok(stored.place()),
             Shape::Array(dim, _) => {
-                let error = tree.span.error(format!("`{}` needs an index", tree.span.text()));
+                let error = tree
+                    .span
+                    .error(format!("`{}` needs an index", tree.span.text()));
                 let index = self.model.type_name(dim);
                 Err(error.help(format!(
                     "add `[...]` with {index}, or quantify with `exists`, `forall` or `count`"
@@ -198,6 +265,9 @@ impl Checker<'_> {
     /// The value of one element of a variable.
     pub fn read(&mut self, tree: &ast::Expr) -> Result<Typed> {
         let place = self.place(tree)?;
-        Ok(Typed { ty: self.model[place.var].ty, expr: Expr::Read(place) })
+        Ok(Typed {
+            ty: self.model[place.var].ty,
+            expr: Expr::Read(place),
+        })
     }
 }

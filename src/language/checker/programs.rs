@@ -31,7 +31,11 @@ struct Programs {
 
 /// Gives the model its programs. Returns the steps on receipt, and the additions, of which only the mistakes,
 /// warnings and suspects are left.
-pub fn check_programs(model: &mut Model, names: &mut Names, sources: &Sources) -> (Receipts, Additions) {
+pub fn check_programs(
+    model: &mut Model,
+    names: &mut Names,
+    sources: &Sources,
+) -> (Receipts, Additions) {
     // A program may read `pc`, whose range depends on the program, so that is narrowed afterwards.
     for agent in &model.agents {
         model.vars[agent.pc.0].ty = Type::Int(0, limits::TYPE_SIZE as Value - 1);
@@ -52,7 +56,11 @@ impl Checker<'_> {
         let timed = self.block(program_of(decl), false).unwrap_or_default();
         let own = std::mem::replace(&mut self.added.errors, earlier).into_result();
         let is_sound = self.added.errors.note(own).is_some() && self.names.is_whole;
-        let laid_out = flow::lay_out(self.model, if is_sound { &timed } else { &[] }, &decl.name.span);
+        let laid_out = flow::lay_out(
+            self.model,
+            if is_sound { &timed } else { &[] },
+            &decl.name.span,
+        );
         let empty = || flow::lay_out(self.model, &[], &decl.name.span).unwrap_or_default();
         self.added.errors.note(laid_out).unwrap_or_else(empty)
     }
@@ -88,7 +96,9 @@ impl Programs {
         for (position, inbox) in model.inboxes.iter().enumerate() {
             let Some(delay) = &inbox.delay else { continue };
             let delaying = checker.delaying(inbox, delay);
-            let Some((moves, choice)) = checker.added.errors.note(delaying) else { continue };
+            let Some((moves, choice)) = checker.added.errors.note(delaying) else {
+                continue;
+            };
             environment.extend(moves);
             delays.push((position, choice));
         }
@@ -98,7 +108,14 @@ impl Programs {
             let filling = checker.initialiser(var, decl);
             setup.extend(checker.or_nothing(filling));
         }
-        Programs { flows, receipts, environment, delays, setup, added: checker.added }
+        Programs {
+            flows,
+            receipts,
+            environment,
+            delays,
+            setup,
+            added: checker.added,
+        }
     }
 
     fn writers(&self, model: &Model) -> Writers {
@@ -109,7 +126,12 @@ impl Programs {
             }
         }
         let steps = self.receipts.iter().flat_map(|(_, steps)| steps);
-        for var in self.environment.iter().chain(steps).flat_map(Stmt::assigned) {
+        for var in self
+            .environment
+            .iter()
+            .chain(steps)
+            .flat_map(Stmt::assigned)
+        {
             writers.entry(var).or_default().insert(None);
         }
         writers
@@ -124,13 +146,19 @@ impl Programs {
         model.setup.extend(self.setup);
         // The new variables get their names only now, so predicates can read them and programs cannot.
         for var in std::mem::take(&mut added.vars) {
-            let scope = var.owner.map_or(&mut names.global, |owner| &mut names.own[owner.0]);
+            let scope = var
+                .owner
+                .map_or(&mut names.global, |owner| &mut names.own[owner.0]);
             scope.insert(var.name.clone(), Meaning::Var(VarId(model.vars.len())));
             model.vars.push(var);
         }
         for (id, flow) in model.agent_ids().zip(self.flows) {
             let agent = &mut model.agents[id.0];
-            let last_place = if added.halted.contains(&id) { flow.halted() } else { flow.ended() };
+            let last_place = if added.halted.contains(&id) {
+                flow.halted()
+            } else {
+                flow.ended()
+            };
             model.vars[agent.pc.0].ty = Type::Int(0, last_place);
             agent.flow = flow;
         }

@@ -36,15 +36,27 @@ impl Conditions {
             [first, last] if last.end.expr.has_test_or_choice() => {
                 let below = first.end.expr.clone().arith(Arith::Sub, binder.expr());
                 let above = binder.expr().arith(Arith::Sub, last.end.expr.clone());
-                vec![below.arith(Arith::Max, above).compare(Comparison::Le, Expr::Int(0))]
+                vec![
+                    below
+                        .arith(Arith::Max, above)
+                        .compare(Comparison::Le, Expr::Int(0)),
+                ]
             }
             limits => {
-                let condition =
-                    |limit: &Limit| binder.expr().compare(limit.comparison, limit.end.expr.clone());
+                let condition = |limit: &Limit| {
+                    binder
+                        .expr()
+                        .compare(limit.comparison, limit.end.expr.clone())
+                };
                 limits.iter().map(condition).collect()
             }
         };
-        Expr::all(implied.into_iter().chain(self.membership.clone()).chain(self.written.clone()))
+        Expr::all(
+            implied
+                .into_iter()
+                .chain(self.membership.clone())
+                .chain(self.written.clone()),
+        )
     }
 }
 
@@ -75,26 +87,41 @@ impl Checker<'_> {
                 (universe, Vec::new())
             }
             (BinderRange::Except(other), _) => self.all_but(other)?,
-            (BinderRange::In(domain @ Domain::Range(lo, hi)), _) => self.between(lo, hi, &domain.span())?,
+            (BinderRange::In(domain @ Domain::Range(lo, hi)), _) => {
+                self.between(lo, hi, &domain.span())?
+            }
             (BinderRange::In(domain), _) => (self.domain(domain)?, Vec::new()),
         };
         self.bind_each(&tree.name, ty, |checker, binder| {
-            let membership = set.map(|set| checker.is_in(&Typed::index(binder), &set, span)).transpose()?;
-            let mut conditions = Conditions { limits, membership, written: None };
+            let membership = set
+                .map(|set| checker.is_in(&Typed::index(binder), &set, span))
+                .transpose()?;
+            let mut conditions = Conditions {
+                limits,
+                membership,
+                written: None,
+            };
             if let Some(filter) = &tree.filter {
-                let written =
-                    checker.assuming(&conditions.filter(binder), |checker| checker.condition(filter));
+                let written = checker.assuming(&conditions.filter(binder), |checker| {
+                    checker.condition(filter)
+                });
                 conditions.written = Some(written?);
             }
-            checker.assuming(&conditions.filter(binder), |checker| inside(checker, binder, conditions))
+            checker.assuming(&conditions.filter(binder), |checker| {
+                inside(checker, binder, conditions)
+            })
         })
     }
 
     /// The set that an index ranges over, unless its range is a type.
     fn set_ranged_over(&mut self, range: &BinderRange) -> Result<Option<Set>> {
-        let BinderRange::In(domain) = range else { return Ok(None) };
-        let named =
-            |name: &Name| ast::Expr { kind: ExprKind::Name(name.text.clone()), span: name.span.clone() };
+        let BinderRange::In(domain) = range else {
+            return Ok(None);
+        };
+        let named = |name: &Name| ast::Expr {
+            kind: ExprKind::Name(name.text.clone()),
+            span: name.span.clone(),
+        };
         let tree = match domain {
             Domain::Elements(set) => return self.set(set, None).map(Some),
             Domain::Named(name) if self.compound_local(&name.text).is_some() => named(name),
@@ -102,9 +129,10 @@ impl Checker<'_> {
                 Some(Meaning::Compound(..) | Meaning::Def(_) | Meaning::Group(_)) => named(name),
                 _ => return Ok(None),
             },
-            Domain::Symbols(span, names) if self.domain(domain).is_err() => {
-                ast::Expr { kind: ExprKind::Set(names.iter().map(named).collect()), span: span.clone() }
-            }
+            Domain::Symbols(span, names) if self.domain(domain).is_err() => ast::Expr {
+                kind: ExprKind::Set(names.iter().map(named).collect()),
+                span: span.clone(),
+            },
             _ => return Ok(None),
         };
         self.set(&tree, None).map(Some)
@@ -113,18 +141,39 @@ impl Checker<'_> {
     fn all_but(&mut self, other: &ast::Expr) -> Result<(Type, Vec<Limit>)> {
         let end = self.expr(other, None)?;
         if !matches!(end.ty, Type::Member(_)) {
-            let error = other.span.error("expected the index of a member of a family");
+            let error = other
+                .span
+                .error("expected the index of a member of a family");
             return Err(error.help("otherwise give the range, as in `k in 0..3 where k != m`"));
         }
-        Ok((end.ty, vec![Limit { comparison: Comparison::Ne, end }]))
+        Ok((
+            end.ty,
+            vec![Limit {
+                comparison: Comparison::Ne,
+                end,
+            }],
+        ))
     }
 
-    fn between(&mut self, lo: &ast::Expr, hi: &ast::Expr, span: &Span) -> Result<(Type, Vec<Limit>)> {
+    fn between(
+        &mut self,
+        lo: &ast::Expr,
+        hi: &ast::Expr,
+        span: &Span,
+    ) -> Result<(Type, Vec<Limit>)> {
         let model = self.model;
-        let first = Limit { comparison: Comparison::Ge, end: self.number(lo)? };
-        let last = Limit { comparison: Comparison::Le, end: self.number(hi)? };
+        let first = Limit {
+            comparison: Comparison::Ge,
+            end: self.number(lo)?,
+        };
+        let last = Limit {
+            comparison: Comparison::Le,
+            end: self.number(hi)?,
+        };
         // At one size such an end may be a constant, which gives the index a narrower type.
-        let follows_size = [&first, &last].iter().any(|limit| model.mentions_size(&limit.end.expr));
+        let follows_size = [&first, &last]
+            .iter()
+            .any(|limit| model.mentions_size(&limit.end.expr));
         if follows_size && !Planted::WidenedRange.is_planted() {
             return Err(span.error("this range changes with the number of agents"));
         }
@@ -135,11 +184,17 @@ impl Checker<'_> {
         };
         let lowest = extent(&first).lo;
         let highest = extent(&last).hi;
-        if lowest > highest && [&first, &last].iter().any(|limit| limit.end.expr.has_test_or_choice()) {
+        if lowest > highest
+            && [&first, &last]
+                .iter()
+                .any(|limit| limit.end.expr.has_test_or_choice())
+        {
             // No value is in the range, but one is tried, so that the ends are evaluated.
             return Ok((Type::Int(lowest, lowest), vec![first, last]));
         }
-        let moving = [first, last].into_iter().filter(|limit| limit.end.expr.settled(model).is_none());
+        let moving = [first, last]
+            .into_iter()
+            .filter(|limit| limit.end.expr.settled(model).is_none());
         Ok((sized(lowest, highest, span)?, moving.collect()))
     }
 }

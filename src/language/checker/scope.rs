@@ -169,23 +169,44 @@ impl<'a> Checker<'a> {
         self.agent = agent;
         self.actor = agent;
         self.binders = scope.to_vec();
-        self.locals = scope.iter().map(|b| (b.name.clone(), Typed { expr: b.expr(), ty: b.ty })).collect();
+        self.locals = scope
+            .iter()
+            .map(|b| {
+                (
+                    b.name.clone(),
+                    Typed {
+                        expr: b.expr(),
+                        ty: b.ty,
+                    },
+                )
+            })
+            .collect();
     }
 
     /// What a declared name means here.
     pub fn meaning(&self, name: &str) -> Option<&'a Meaning> {
-        let own = self.agent.and_then(|agent| self.names.own[agent.0].get(name));
+        let own = self
+            .agent
+            .and_then(|agent| self.names.own[agent.0].get(name));
         own.or_else(|| self.names.global.get(name))
     }
 
     /// The index or argument of this name, if one is in force.
     pub fn local(&self, name: &str) -> Option<&Typed> {
-        self.locals.iter().rev().find(|(local, _)| local == name).map(|(_, typed)| typed)
+        self.locals
+            .iter()
+            .rev()
+            .find(|(local, _)| local == name)
+            .map(|(_, typed)| typed)
     }
 
     /// The set, record or array of this name, if it is an argument or the content of a message.
     pub fn compound_local(&self, name: &str) -> Option<&values::Value> {
-        self.compound_locals.iter().rev().find(|(local, _)| local == name).map(|(_, value)| value)
+        self.compound_locals
+            .iter()
+            .rev()
+            .find(|(local, _)| local == name)
+            .map(|(_, value)| value)
     }
 
     /// Whether `name` is an index, an argument or the content of a message here.
@@ -195,7 +216,10 @@ impl<'a> Checker<'a> {
 
     /// A variable of the model, or one that has been added since.
     pub fn var(&self, var: VarId) -> &Var {
-        self.model.vars.get(var.0).unwrap_or_else(|| &self.added.vars[var.0 - self.model.vars.len()])
+        self.model
+            .vars
+            .get(var.0)
+            .unwrap_or_else(|| &self.added.vars[var.0 - self.model.vars.len()])
     }
 
     /// The error for a name that means nothing here, with the likeliest fix.
@@ -204,21 +228,46 @@ impl<'a> Checker<'a> {
             return earlier;
         }
         let error = span.error(format!("unknown name `{name}`"));
-        if let Some(owner) = self.model.agent_ids().find(|id| self.names.own[id.0].contains_key(name)) {
+        if let Some(owner) = self
+            .model
+            .agent_ids()
+            .find(|id| self.names.own[id.0].contains_key(name))
+        {
             let owner = &self.model[owner];
-            let path = format!("{}{}.{name}", owner.name, if owner.me.is_some() { "[...]" } else { "" });
-            return error.help(format!("it belongs to agent `{}`: write `{path}`", owner.name));
+            let path = format!(
+                "{}{}.{name}",
+                owner.name,
+                if owner.me.is_some() { "[...]" } else { "" }
+            );
+            return error.help(format!(
+                "it belongs to agent `{}`: write `{path}`",
+                owner.name
+            ));
         } else if name.starts_with("K_") {
             return error.help("knowledge is written `K[agent](formula)`");
         }
         let locals = self.locals.iter().map(|(local, _)| local);
-        let own = self.agent.iter().flat_map(|agent| self.names.own[agent.0].keys());
-        let declared = locals.chain(own).chain(self.names.global.keys()).map(String::as_str);
+        let own = self
+            .agent
+            .iter()
+            .flat_map(|agent| self.names.own[agent.0].keys());
+        let declared = locals
+            .chain(own)
+            .chain(self.names.global.keys())
+            .map(String::as_str);
         // Of the keywords, only those that can stand for a value are likely to be meant.
-        let values = ["true", "false", "time", "any", "all", "others", "exists", "forall", "wait", "break"];
+        let values = [
+            "true", "false", "time", "any", "all", "others", "exists", "forall", "wait", "break",
+        ];
         let keywords = KEYWORDS.iter().filter(|word| values.contains(word));
-        let built_in = FUNCTIONS.iter().chain(keywords).copied().filter(|word| word.len() > 2);
-        self.names.hinted(error, |error| error.suggest_if_near(name, declared.chain(built_in)))
+        let built_in = FUNCTIONS
+            .iter()
+            .chain(keywords)
+            .copied()
+            .filter(|word| word.len() > 2);
+        self.names.hinted(error, |error| {
+            error.suggest_if_near(name, declared.chain(built_in))
+        })
     }
 
     /// Runs `inside` with a new index in force.
@@ -229,8 +278,18 @@ impl<'a> Checker<'a> {
         inside: impl FnOnce(&mut Self, &Binder) -> Result<T>,
     ) -> Result<T> {
         self.refuse_taken(name)?;
-        let binder = Binder { slot: Slot(self.binders.len()), name: name.text.clone(), ty };
-        self.locals.push((name.text.clone(), Typed { expr: binder.expr(), ty }));
+        let binder = Binder {
+            slot: Slot(self.binders.len()),
+            name: name.text.clone(),
+            ty,
+        };
+        self.locals.push((
+            name.text.clone(),
+            Typed {
+                expr: binder.expr(),
+                ty,
+            },
+        ));
         self.binders.push(binder.clone());
         let result = inside(self, &binder);
         self.binders.pop();
@@ -240,7 +299,9 @@ impl<'a> Checker<'a> {
 
     fn refuse_taken(&self, name: &Name) -> Result<()> {
         if self.is_local(&name.text) || self.meaning(&name.text).is_some() {
-            let error = name.span.error(format!("`{}` is already in use here", name.text));
+            let error = name
+                .span
+                .error(format!("`{}` is already in use here", name.text));
             return Err(error.help("give this index another name"));
         }
         Ok(())
@@ -285,17 +346,25 @@ impl<'a> Checker<'a> {
 
     /// Adds what `condition` says of the indices to what is given.
     pub fn assume(&mut self, condition: &Expr) {
-        let reads_state =
-            |part: &Expr| matches!(part, Expr::Read(at) if !self.model.tables.contains_key(&at.var));
-        let is_about_indices = |part: &&Expr| !part.contains(&reads_state) && !part.has_test_or_choice();
-        let parts =
-            if let Expr::And(parts) = condition { &parts[..] } else { std::slice::from_ref(condition) };
-        self.given.extend(parts.iter().filter(is_about_indices).cloned());
+        let reads_state = |part: &Expr| matches!(part, Expr::Read(at) if !self.model.tables.contains_key(&at.var));
+        let is_about_indices =
+            |part: &&Expr| !part.contains(&reads_state) && !part.has_test_or_choice();
+        let parts = if let Expr::And(parts) = condition {
+            &parts[..]
+        } else {
+            std::slice::from_ref(condition)
+        };
+        self.given
+            .extend(parts.iter().filter(is_about_indices).cloned());
     }
 
     /// An index that no source text names, `extra` slots past those in force.
     pub fn unnamed_binder(&self, ty: Type, extra: usize) -> Binder {
-        Binder { slot: Slot(self.binders.len() + extra), name: "j".to_owned(), ty }
+        Binder {
+            slot: Slot(self.binders.len() + extra),
+            name: "j".to_owned(),
+            ty,
+        }
     }
 
     /// Runs `inside` where a definition or procedure was written: it sees its arguments, not its caller's names.
@@ -306,9 +375,13 @@ impl<'a> Checker<'a> {
         inside: impl FnOnce(&mut Self) -> Result<T>,
     ) -> Result<T> {
         if self.unfolding.contains(&name.text) {
-            return Err(name.span.error(format!("`{}` is defined in terms of itself", name.text)));
+            return Err(name
+                .span
+                .error(format!("`{}` is defined in terms of itself", name.text)));
         }
-        let home = self.agent.filter(|_| !self.names.global.contains_key(&name.text));
+        let home = self
+            .agent
+            .filter(|_| !self.names.global.contains_key(&name.text));
         let me = home.and_then(|agent| self.model[agent].me.as_ref());
         let own_index = me.map(|me| (me.name.clone(), Typed::index(me)));
         let outer_agent = std::mem::replace(&mut self.agent, home);
@@ -332,14 +405,17 @@ impl<'a> Checker<'a> {
         if contexts.contains(&self.context) {
             return Ok(());
         }
-        let error = span.error(format!("{what} cannot stand in {}", self.context.description()));
+        let error = span.error(format!(
+            "{what} cannot stand in {}",
+            self.context.description()
+        ));
         Err(match self.context {
             Context::Program if contexts.contains(&Context::Test) => {
                 error.help("make it a test, with a label: `[name: formula]`")
             }
-            Context::Test if contexts == [Context::Spec] => {
-                error.help("a test speaks of the present and the past, which keeps the implementation unique")
-            }
+            Context::Test if contexts == [Context::Spec] => error.help(
+                "a test speaks of the present and the past, which keeps the implementation unique",
+            ),
             Context::Predicate => error.help("a predicate is written over what the agent observes"),
             _ => error,
         })
@@ -359,11 +435,19 @@ impl<'a> Checker<'a> {
                 || self.added.vars.iter().any(|var| var.name == *name)
         };
         let numbered = (2..).map(|number| format!("{wanted}{number}"));
-        [wanted.to_owned()].into_iter().chain(numbered).find(|name| !is_taken(name)).unwrap_or_default()
+        [wanted.to_owned()]
+            .into_iter()
+            .chain(numbered)
+            .find(|name| !is_taken(name))
+            .unwrap_or_default()
     }
 
     /// Runs `inside` in another context.
-    pub fn within<T>(&mut self, context: Context, inside: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
+    pub fn within<T>(
+        &mut self,
+        context: Context,
+        inside: impl FnOnce(&mut Self) -> Result<T>,
+    ) -> Result<T> {
         let outer = std::mem::replace(&mut self.context, context);
         let result = inside(self);
         self.context = outer;
@@ -371,7 +455,11 @@ impl<'a> Checker<'a> {
     }
 
     /// Runs `inside` one level deeper, within the limits on nesting and size.
-    pub fn nested<T>(&mut self, span: &Span, inside: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
+    pub fn nested<T>(
+        &mut self,
+        span: &Span,
+        inside: impl FnOnce(&mut Self) -> Result<T>,
+    ) -> Result<T> {
         self.charge(1, 1, span)?;
         self.depth += 1;
         let result = inside(self);
@@ -388,11 +476,16 @@ impl<'a> Checker<'a> {
         let excess = if self.depth + depth > 2 * limits::NESTING {
             format!("nested more than {} levels deep", 2 * limits::NESTING)
         } else if self.size > limits::PROGRAM_SIZE {
-            format!("larger than {} expressions and statements", limits::PROGRAM_SIZE)
+            format!(
+                "larger than {} expressions and statements",
+                limits::PROGRAM_SIZE
+            )
         } else {
             return Ok(());
         };
-        let error = span.error(format!("with its definitions and loops written out, the model is {excess}"));
+        let error = span.error(format!(
+            "with its definitions and loops written out, the model is {excess}"
+        ));
         Err(self.excess.insert(error).clone())
     }
 
@@ -402,10 +495,17 @@ impl<'a> Checker<'a> {
     }
 
     /// The value of an expression that the parameters and `binding` settle.
-    pub fn constant_under(&mut self, tree: &ast::Expr, ty: Type, binding: &Binding) -> Result<Value> {
+    pub fn constant_under(
+        &mut self,
+        tree: &ast::Expr,
+        ty: Type,
+        binding: &Binding,
+    ) -> Result<Value> {
         let expr = self.within(Context::Constant, |checker| checker.expect(tree, ty))?;
         expr.fold(self.model, binding).ok_or_else(|| {
-            tree.span.error("this must be a constant").help("use only numbers, parameters and arithmetic")
+            tree.span
+                .error("this must be a constant")
+                .help("use only numbers, parameters and arithmetic")
         })
     }
 
@@ -418,7 +518,10 @@ impl<'a> Checker<'a> {
 /// The integer type `lo..hi`, if it is within the limit on a type's size.
 pub fn sized(lo: Value, hi: Value, span: &Span) -> Result<Type> {
     if i64::from(hi) - i64::from(lo) >= limits::TYPE_SIZE {
-        return Err(span.error(format!("the range {lo}..{hi} has more than {} values", limits::TYPE_SIZE)));
+        return Err(span.error(format!(
+            "the range {lo}..{hi} has more than {} values",
+            limits::TYPE_SIZE
+        )));
     }
     Ok(Type::Int(lo, hi))
 }

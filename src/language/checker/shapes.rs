@@ -24,7 +24,9 @@ pub struct Leaf {
 impl Shape {
     /// An array of `self` with these dimensions, or `self` if there are none.
     pub fn arrayed(self, dims: &[Type]) -> Shape {
-        dims.iter().rev().fold(self, |element, &dim| Shape::Array(dim, Box::new(element)))
+        dims.iter()
+            .rev()
+            .fold(self, |element, &dim| Shape::Array(dim, Box::new(element)))
     }
 
     /// The type of an index, and the shape that it leads to. A set is indexed as an array of booleans is.
@@ -39,9 +41,20 @@ impl Shape {
     /// The variables that it takes, in the order of the fields.
     pub fn leaves(&self) -> Vec<Leaf> {
         match self {
-            Shape::Single(ty) => vec![Leaf { dims: Vec::new(), ty: *ty, form: Form::default() }],
+            Shape::Single(ty) => vec![Leaf {
+                dims: Vec::new(),
+                ty: *ty,
+                form: Form::default(),
+            }],
             Shape::Set(ty) => {
-                vec![Leaf { dims: vec![*ty], ty: Type::Bool, form: Form { is_set: true, ..Form::default() } }]
+                vec![Leaf {
+                    dims: vec![*ty],
+                    ty: Type::Bool,
+                    form: Form {
+                        is_set: true,
+                        ..Form::default()
+                    },
+                }]
             }
             Shape::Array(dim, element) => {
                 let mut leaves = element.leaves();
@@ -52,7 +65,13 @@ impl Shape {
                 let mut leaves = Vec::new();
                 for (name, shape) in fields {
                     for mut leaf in shape.leaves() {
-                        leaf.form.fields.insert(0, Field { name: name.clone(), dims: leaf.dims.len() });
+                        leaf.form.fields.insert(
+                            0,
+                            Field {
+                                name: name.clone(),
+                                dims: leaf.dims.len(),
+                            },
+                        );
                         leaves.push(leaf);
                     }
                 }
@@ -63,7 +82,9 @@ impl Shape {
 
     /// Each field of a record that is stored in `vars`, with its share of them.
     pub fn fields<'v>(&self, mut vars: &'v [VarId]) -> Vec<(&str, &Shape, &'v [VarId])> {
-        let Shape::Record(fields) = self else { return Vec::new() };
+        let Shape::Record(fields) = self else {
+            return Vec::new();
+        };
         let mut shares = Vec::new();
         for (name, shape) in fields {
             let (share, rest) = vars.split_at(shape.leaves().len());
@@ -75,8 +96,13 @@ impl Shape {
 
     /// The shape of one field, if this is a record that has it.
     pub fn field(&self, name: &str) -> Option<&Shape> {
-        let Shape::Record(fields) = self else { return None };
-        fields.iter().find(|(field, _)| field == name).map(|(_, shape)| shape)
+        let Shape::Record(fields) = self else {
+            return None;
+        };
+        fields
+            .iter()
+            .find(|(field, _)| field == name)
+            .map(|(_, shape)| shape)
     }
 
     /// The type of a single value, or of the elements of a set.
@@ -94,7 +120,10 @@ impl Shape {
             Shape::Set(_) => "a set".to_owned(),
             Shape::Array(..) => "an array".to_owned(),
             Shape::Record(fields) => {
-                format!("a record {{{}}}", fields.iter().map(|(name, _)| name).join(", "))
+                format!(
+                    "a record {{{}}}",
+                    fields.iter().map(|(name, _)| name).join(", ")
+                )
             }
         }
     }

@@ -45,14 +45,17 @@ impl Checker<'_> {
             }
             StmtKind::Halt(agents) => return self.halt(agents, span).map(all_instant),
             StmtKind::Send { inbox, content, to } => {
-                return self.send(inbox, content.as_ref(), to, span).map(all_instant);
+                return self
+                    .send(inbox, content.as_ref(), to, span)
+                    .map(all_instant);
             }
             StmtKind::Drop(message) => return self.drop(message).map(all_instant),
             StmtKind::If(condition, then, otherwise) => {
                 let condition = self.guard(condition);
                 let then = self.assuming(&condition, |checker| checker.block(then, in_loop))?;
-                let otherwise =
-                    self.assuming(&condition.clone().negated(), |checker| checker.block(otherwise, in_loop))?;
+                let otherwise = self.assuming(&condition.clone().negated(), |checker| {
+                    checker.block(otherwise, in_loop)
+                })?;
                 Timed::branch(condition, then, otherwise)
             }
             StmtKind::While(condition, body) => {
@@ -62,9 +65,16 @@ impl Checker<'_> {
             StmtKind::Announce(formula) => Timed::Instant(self.announce(formula, span)?),
             StmtKind::Choose(branches) => return self.choose(branches, in_loop, span),
             StmtKind::Wait(ticks) => {
-                let ticks = ticks.as_ref().map(|ticks| self.integer(ticks)).transpose()?.unwrap_or(1);
-                let ticks = u32::try_from(ticks).ok().filter(|&ticks| ticks <= limits::HORIZON);
-                let out_of_range = || span.error(format!("a wait lasts from 0 to {} ticks", limits::HORIZON));
+                let ticks = ticks
+                    .as_ref()
+                    .map(|ticks| self.integer(ticks))
+                    .transpose()?
+                    .unwrap_or(1);
+                let ticks = u32::try_from(ticks)
+                    .ok()
+                    .filter(|&ticks| ticks <= limits::HORIZON);
+                let out_of_range =
+                    || span.error(format!("a wait lasts from 0 to {} ticks", limits::HORIZON));
                 Timed::Wait(ticks.ok_or_else(out_of_range)?, span.clone())
             }
             StmtKind::Break if in_loop => Timed::Break(span.clone()),
@@ -98,18 +108,31 @@ impl Checker<'_> {
         self.added.errors.note(condition).unwrap_or(Expr::TRUE)
     }
 
-    fn choose(&mut self, branches: &[ast::Block], in_loop: bool, span: &Span) -> Result<Vec<Timed>> {
+    fn choose(
+        &mut self,
+        branches: &[ast::Block],
+        in_loop: bool,
+        span: &Span,
+    ) -> Result<Vec<Timed>> {
         let conditions = match branches {
             // `maybe` reads better in a run as true or false than as branch 1 or 2.
             [nothing, _] if nothing.is_empty() => {
-                vec![self.choice(Type::Bool, vec![0, 1], span)?.negated(), Expr::TRUE]
+                vec![
+                    self.choice(Type::Bool, vec![0, 1], span)?.negated(),
+                    Expr::TRUE,
+                ]
             }
             _ => self.branch_conditions(branches.len(), span)?,
         };
-        let blocks = branches.iter().map(|block| self.block(block, in_loop)).collect::<Result<Vec<_>>>()?;
+        let blocks = branches
+            .iter()
+            .map(|block| self.block(block, in_loop))
+            .collect::<Result<Vec<_>>>()?;
         let mut cases = conditions.into_iter().zip(blocks).rev();
         let last = cases.next().map(|(_, block)| block).unwrap_or_default();
-        Ok(cases.fold(last, |rest, (chosen, block)| vec![Timed::branch(chosen, block, rest)]))
+        Ok(cases.fold(last, |rest, (chosen, block)| {
+            vec![Timed::branch(chosen, block, rest)]
+        }))
     }
 
     fn assign(&mut self, target: &ast::Expr, tree: &ast::Expr) -> Result<Vec<Stmt>> {
@@ -130,7 +153,9 @@ impl Checker<'_> {
         let target = self.stored(tree)?;
         let var = &self.model[target.vars[0]];
         if var.role != Role::Plain {
-            let error = tree.span.error(format!("`{}` cannot be assigned", var.name));
+            let error = tree
+                .span
+                .error(format!("`{}` cannot be assigned", var.name));
             return Err(error.help(match var.role {
                 Role::Table => "a `const` never changes",
                 Role::Graph => "it follows from the views that arrive",
@@ -139,11 +164,15 @@ impl Checker<'_> {
         }
         let is_own = var.owner == self.actor && self.me().is_none_or(|me| target.indices[0] == me);
         if self.context == Context::Receipt && !is_own {
-            let error = tree.span.error("a step on receipt writes only its agent's own variables");
+            let error = tree
+                .span
+                .error("a step on receipt writes only its agent's own variables");
             return Err(error.help("do this in the program"));
         }
         if self.actor.is_some() && var.owner.is_some() && !is_own {
-            let error = tree.span.error("an agent cannot write another agent's variable");
+            let error = tree
+                .span
+                .error("an agent cannot write another agent's variable");
             return Err(error.help("send a message, or use a variable declared outside the agents"));
         }
         Ok(target)

@@ -14,7 +14,11 @@ use crate::language::syntax::ast::{self, ExprKind, Name, VarDecl};
 /// Adds a table, and the statements that fill it.
 pub fn declare_table(model: &mut Model, names: &mut Names, decl: &VarDecl) -> Result<()> {
     let mut checker = Checker::new(model, names, Context::Constant);
-    let dims: Vec<_> = decl.dims.iter().map(|(_, dim)| checker.nonempty_domain(dim)).try_collect()?;
+    let dims: Vec<_> = decl
+        .dims
+        .iter()
+        .map(|(_, dim)| checker.nonempty_domain(dim))
+        .try_collect()?;
     let ty = checker.nonempty_domain(&decl.domain)?;
     let var = add_var(model, None, &decl.name, &dims, ty, Role::Table);
     check_state_size(model)?;
@@ -28,10 +32,19 @@ pub fn declare_table(model: &mut Model, names: &mut Names, decl: &VarDecl) -> Re
         &mut values,
     )?;
     for (cell, &value) in model.cells(var).zip(&values) {
-        let indices =
-            dims.iter().zip(model.indices(cell)).map(|(&dim, at)| Expr::constant(dim, at)).collect();
-        let place = Place { var, indices, span: decl.name.span.clone() };
-        model.setup.push(Stmt::Assign(place, Expr::constant(ty, value)));
+        let indices = dims
+            .iter()
+            .zip(model.indices(cell))
+            .map(|(&dim, at)| Expr::constant(dim, at))
+            .collect();
+        let place = Place {
+            var,
+            indices,
+            span: decl.name.span.clone(),
+        };
+        model
+            .setup
+            .push(Stmt::Assign(place, Expr::constant(ty, value)));
     }
     model.tables.insert(var, values);
     names.declare(None, &decl.name, Meaning::Var(var))
@@ -63,26 +76,39 @@ impl Checker<'_> {
             ExprKind::List(listed) => {
                 let found = listed.len();
                 let wanted = model.size(dim);
-                let message =
-                    format!("this list has {found} value(s), but `{}` has {wanted}", domain.span().text());
+                let message = format!(
+                    "this list has {found} value(s), but `{}` has {wanted}",
+                    domain.span().text()
+                );
                 return Err(tree.span.error(message));
             }
             _ => vec![tree; model.size(dim)],
         };
-        let unnamed = Name { text: format!("#{depth}"), span: domain.span() };
-        self.bind(index.as_ref().unwrap_or(&unnamed), dim, |checker, binder| {
-            model.values(dim).zip(trees).try_for_each(|(at, tree)| {
-                let inner = binding.with(binder.slot, at);
-                checker.nested(&tree.span, |checker| checker.entries(table, tree, &inner, values))
-            })
-        })
+        let unnamed = Name {
+            text: format!("#{depth}"),
+            span: domain.span(),
+        };
+        self.bind(
+            index.as_ref().unwrap_or(&unnamed),
+            dim,
+            |checker, binder| {
+                model.values(dim).zip(trees).try_for_each(|(at, tree)| {
+                    let inner = binding.with(binder.slot, at);
+                    checker.nested(&tree.span, |checker| {
+                        checker.entries(table, tree, &inner, values)
+                    })
+                })
+            },
+        )
     }
 
     fn entry(&mut self, table: &TableFiller, tree: &ast::Expr, binding: &Binding) -> Result<Value> {
         let ty = self.model[table.var].ty;
         let value = self.constant_under(tree, ty, binding)?;
         if !self.model.values(ty).contains(&value) {
-            return Err(tree.span.error(format!("{value} is outside {}", self.model.domain_text(ty))));
+            return Err(tree
+                .span
+                .error(format!("{value} is outside {}", self.model.domain_text(ty))));
         }
         Ok(value)
     }

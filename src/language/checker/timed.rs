@@ -30,7 +30,11 @@ impl Timed {
     pub fn assigned(&self) -> BTreeSet<VarId> {
         match self {
             Timed::Instant(stmt) => stmt.assigned(),
-            Timed::If(_, then, otherwise) => then.iter().chain(otherwise).flat_map(Timed::assigned).collect(),
+            Timed::If(_, then, otherwise) => then
+                .iter()
+                .chain(otherwise)
+                .flat_map(Timed::assigned)
+                .collect(),
             Timed::While(_, body, _) | Timed::For(_, _, body, _) => {
                 body.iter().flat_map(Timed::assigned).collect()
             }
@@ -44,9 +48,11 @@ pub fn instant(block: &[Timed], may_break: bool) -> Option<Vec<Stmt>> {
     let convert = |timed: &Timed| match timed {
         Timed::Instant(stmt) => Some(stmt.clone()),
         Timed::Break(_) if may_break => Some(Stmt::Break),
-        Timed::If(condition, a, b) if may_break => {
-            Some(Stmt::If(condition.clone(), instant(a, true)?, instant(b, true)?))
-        }
+        Timed::If(condition, a, b) if may_break => Some(Stmt::If(
+            condition.clone(),
+            instant(a, true)?,
+            instant(b, true)?,
+        )),
         _ => None,
     };
     block.iter().map(convert).collect()

@@ -16,7 +16,14 @@ impl Checker<'_> {
         let start = self.tracked_start(&tree.start, ty)?;
         self.bind(&tree.binder.name, ty, |checker, binder| {
             let next = Box::new(checker.moves(&tree.moves, binder, span)?);
-            Ok(Typed { expr: Expr::Track { binder: binder.clone(), start, next }, ty })
+            Ok(Typed {
+                expr: Expr::Track {
+                    binder: binder.clone(),
+                    start,
+                    next,
+                },
+                ty,
+            })
         })
     }
 
@@ -24,8 +31,10 @@ impl Checker<'_> {
         match (&binder.range, &binder.filter) {
             (BinderRange::In(domain), None) => self.domain(domain),
             _ => {
-                let error =
-                    binder.name.span.error("`track` carries a value of a type, with no condition on it");
+                let error = binder
+                    .name
+                    .span
+                    .error("`track` carries a value of a type, with no condition on it");
                 Err(error.help("write `s in bool`, `s in 0..3`, or the name of a type"))
             }
         }
@@ -34,7 +43,9 @@ impl Checker<'_> {
     fn tracked_start(&mut self, tree: &ast::Expr, ty: Type) -> Result<Value> {
         let start = self.constant(tree, ty)?;
         if !self.model.values(ty).contains(&start) {
-            return Err(tree.span.error(format!("{start} is outside {}", self.model.domain_text(ty))));
+            return Err(tree
+                .span
+                .error(format!("{start} is outside {}", self.model.domain_text(ty))));
         }
         Ok(start)
     }
@@ -66,9 +77,15 @@ impl Checker<'_> {
         let value = self.convert(typed, binder.ty, &tree.span)?.expr;
         let allowed = Interval::of_type(self.model, binder.ty);
         if !allowed.covers(found) {
-            let stray = if found.hi > allowed.hi { found.hi } else { found.lo };
-            let message =
-                format!("this may be {stray}, and `{}` is in {}..{}", binder.name, allowed.lo, allowed.hi);
+            let stray = if found.hi > allowed.hi {
+                found.hi
+            } else {
+                found.lo
+            };
+            let message = format!(
+                "this may be {stray}, and `{}` is in {}..{}",
+                binder.name, allowed.lo, allowed.hi
+            );
             return Err(tree
                 .span
                 .error(message)

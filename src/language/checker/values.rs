@@ -14,12 +14,18 @@ pub struct Typed {
 impl Typed {
     /// A formula.
     pub fn bool(expr: Expr) -> Typed {
-        Typed { expr, ty: Type::Bool }
+        Typed {
+            expr,
+            ty: Type::Bool,
+        }
     }
 
     /// The value of an index.
     pub fn index(binder: &Binder) -> Typed {
-        Typed { expr: binder.expr(), ty: binder.ty }
+        Typed {
+            expr: binder.expr(),
+            ty: binder.ty,
+        }
     }
 }
 
@@ -49,7 +55,11 @@ pub struct Stored {
 impl Stored {
     /// The place of the first leaf, as far as it is indexed.
     pub fn place(&self) -> Place {
-        Place { var: self.vars[0], indices: self.indices.clone(), span: self.span.clone() }
+        Place {
+            var: self.vars[0],
+            indices: self.indices.clone(),
+            span: self.span.clone(),
+        }
     }
 
     /// An element of an array, or the boolean that says whether `index` is in a set.
@@ -65,20 +75,37 @@ impl Stored {
     /// The fields of a record, in order. Anything else has none.
     pub fn fields(&self) -> Vec<(String, Stored)> {
         let field = |(name, shape, vars): (&str, &Shape, &[VarId])| {
-            (name.to_owned(), Stored { shape: shape.clone(), vars: vars.to_vec(), ..self.clone() })
+            (
+                name.to_owned(),
+                Stored {
+                    shape: shape.clone(),
+                    vars: vars.to_vec(),
+                    ..self.clone()
+                },
+            )
         };
-        self.shape.fields(&self.vars).into_iter().map(field).collect()
+        self.shape
+            .fields(&self.vars)
+            .into_iter()
+            .map(field)
+            .collect()
     }
 
     /// What is stored here.
     pub fn value(&self) -> Value {
         match self.shape {
-            Shape::Single(ty) => Value::Single(Typed { expr: Expr::Read(self.place()), ty }),
+            Shape::Single(ty) => Value::Single(Typed {
+                expr: Expr::Read(self.place()),
+                ty,
+            }),
             Shape::Set(ty) => Value::Set(Set::Stored(self.place(), ty)),
             Shape::Array(..) => Value::Array(self.clone()),
-            Shape::Record(_) => {
-                Value::Record(self.fields().into_iter().map(|(name, field)| (name, field.value())).collect())
-            }
+            Shape::Record(_) => Value::Record(
+                self.fields()
+                    .into_iter()
+                    .map(|(name, field)| (name, field.value()))
+                    .collect(),
+            ),
         }
     }
 }
@@ -102,7 +129,12 @@ impl Value {
             Value::Set(set) => set.contains_part(test),
             Value::Record(fields) => fields.iter().any(|(_, field)| field.contains(test)),
             Value::Array(stored) => {
-                let read = |&var| Expr::Read(Place { var, ..stored.place() });
+                let read = |&var| {
+                    Expr::Read(Place {
+                        var,
+                        ..stored.place()
+                    })
+                };
                 stored.vars.iter().any(|var| read(var).contains(test))
             }
             Value::Any => false,

@@ -19,7 +19,9 @@ pub fn add_var(
     ty: Type,
     role: Role,
 ) -> VarId {
-    let member = owner.and_then(|agent| model[agent].me.as_ref()).map(|me| me.ty);
+    let member = owner
+        .and_then(|agent| model[agent].me.as_ref())
+        .map(|me| me.ty);
     let dims = member.into_iter().chain(dims.iter().copied()).collect();
     let empty = model.bounds(ty).0;
     let span = name.span.clone();
@@ -60,7 +62,11 @@ pub fn declare_var(
     decl: &VarDecl,
 ) -> Result<VarId> {
     let mut checker = Checker::new(model, names, Context::Constant);
-    let dims = decl.dims.iter().map(|(_, dim)| checker.nonempty_domain(dim)).collect::<Result<Vec<_>>>()?;
+    let dims = decl
+        .dims
+        .iter()
+        .map(|(_, dim)| checker.nonempty_domain(dim))
+        .collect::<Result<Vec<_>>>()?;
     let shape = checker.shape(&decl.domain)?.arrayed(&dims);
     let vars = add_vars(model, owner, &decl.name, &shape, Role::Plain);
     let first = vars[0];
@@ -76,24 +82,46 @@ pub fn declare_inbox(
     decl: &InboxDecl,
 ) -> Result<()> {
     let mut checker = Checker::new(model, names, Context::Constant);
-    let dims = decl.dims.iter().map(|dim| checker.nonempty_domain(dim)).collect::<Result<Vec<_>>>()?;
+    let dims = decl
+        .dims
+        .iter()
+        .map(|dim| checker.nonempty_domain(dim))
+        .collect::<Result<Vec<_>>>()?;
     let name = &decl.name;
     let sender = sender_of(&checker, decl, &dims)?;
     let sender_dims = usize::from(model[sender].me.is_some());
-    let carried = decl.domain.as_ref().map(|domain| checker.shape(domain)).transpose()?;
+    let carried = decl
+        .domain
+        .as_ref()
+        .map(|domain| checker.shape(domain))
+        .transpose()?;
     if carried.is_none() && (dims.len() > sender_dims || decl.empty.is_some()) {
-        return Err(name
-            .span
-            .error(format!("give the type of what `{}` carries, as in `: bool`", name.text)));
+        return Err(name.span.error(format!(
+            "give the type of what `{}` carries, as in `: bool`",
+            name.text
+        )));
     }
     let is_signal = carried.is_none();
     let carried = carried.unwrap_or(Shape::Single(Type::Bool));
     let empty = checker.empty_value(decl, &carried)?;
     let shape = carried.arrayed(&dims);
-    let vars = add_vars(model, Some(receiver), name, &shape, Role::Inbox { kept: decl.kept });
+    let vars = add_vars(
+        model,
+        Some(receiver),
+        name,
+        &shape,
+        Role::Inbox { kept: decl.kept },
+    );
     let content = vars[0];
     model.vars[content.0].empty = empty.unwrap_or(model[content].empty);
-    let arrived = add_var(model, Some(receiver), name, &dims[..sender_dims], Type::Bool, Role::Arrival);
+    let arrived = add_var(
+        model,
+        Some(receiver),
+        name,
+        &dims[..sender_dims],
+        Type::Bool,
+        Role::Arrival,
+    );
     let further = vars[1..].to_vec();
     names.declare(Some(receiver), name, Meaning::Compound(shape, vars))?;
     model.inboxes.push(Inbox {
@@ -124,7 +152,11 @@ fn sender_of(checker: &Checker, decl: &InboxDecl, dims: &[Type]) -> Result<Agent
     let advice = format!(
         "write `receives {name}: ... from agent` for a lone agent, or `receives {name}[family]: ...`"
     );
-    Err(decl.name.span.error(format!("who sends `{name}`?")).help(advice))
+    Err(decl
+        .name
+        .span
+        .error(format!("who sends `{name}`?"))
+        .help(advice))
 }
 
 /// Refuses a model whose variables take too many bits together.
@@ -140,9 +172,15 @@ pub fn check_state_size(model: &Model) -> Result<()> {
         };
         bits = bits.saturating_add(model.cell_count(var).saturating_mul(width));
         if bits > limits::STATE_BITS {
-            let message =
-                format!("with `{}`, one state takes more than {} bits", model[var].name, limits::STATE_BITS);
-            return Err(model[var].span.error(message).help("use smaller ranges or fewer agents"));
+            let message = format!(
+                "with `{}`, one state takes more than {} bits",
+                model[var].name,
+                limits::STATE_BITS
+            );
+            return Err(model[var]
+                .span
+                .error(message)
+                .help("use smaller ranges or fewer agents"));
         }
     }
     Ok(())
@@ -151,19 +189,23 @@ pub fn check_state_size(model: &Model) -> Result<()> {
 impl Checker<'_> {
     /// The value that `decl` gives an empty inbox, if it gives one.
     fn empty_value(&mut self, decl: &InboxDecl, carried: &Shape) -> Result<Option<Value>> {
-        let Some(tree) = &decl.empty else { return Ok(None) };
+        let Some(tree) = &decl.empty else {
+            return Ok(None);
+        };
         let Shape::Single(ty) = *carried else {
-            let error = tree.span.error("an inbox for sets or records takes no empty value");
-            return Err(
-                error.help("an empty one holds `{}`, or the first value of each field; ask `arrived(..)`")
-            );
+            let error = tree
+                .span
+                .error("an inbox for sets or records takes no empty value");
+            return Err(error.help(
+                "an empty one holds `{}`, or the first value of each field; ask `arrived(..)`",
+            ));
         };
         let empty = self.constant(tree, ty)?;
         if !self.model.values(ty).contains(&empty) {
-            return Err(decl
-                .name
-                .span
-                .error(format!("the value of an empty `{}` is outside its type", decl.name.text)));
+            return Err(decl.name.span.error(format!(
+                "the value of an empty `{}` is outside its type",
+                decl.name.text
+            )));
         }
         Ok(Some(empty))
     }
@@ -174,8 +216,12 @@ impl Checker<'_> {
         let me = owner.and_then(|agent| self.model[agent].me.clone());
         self.enter(owner, me.as_slice());
         self.context = Context::Initial(var);
-        let storage = self.meaning(&decl.name.text).and_then(|meaning| meaning.storage(self.model));
-        let Some((shape, vars)) = storage else { return Ok(Vec::new()) };
+        let storage = self
+            .meaning(&decl.name.text)
+            .and_then(|meaning| meaning.storage(self.model));
+        let Some((shape, vars)) = storage else {
+            return Ok(Vec::new());
+        };
         let whole = Stored {
             shape,
             vars,
@@ -183,7 +229,9 @@ impl Checker<'_> {
             span: decl.name.span.clone(),
         };
         let fill = self.fill(&whole, decl, 0)?;
-        Ok(me.into_iter().fold(fill, |body, me| vec![Stmt::For(me, Expr::TRUE, body)]))
+        Ok(me
+            .into_iter()
+            .fold(fill, |body, me| vec![Stmt::For(me, Expr::TRUE, body)]))
     }
 
     /// Fills `part`, which has its indices for the declared dimensions before `at`.
@@ -192,11 +240,20 @@ impl Checker<'_> {
             let value = self.value(&decl.initial, Some(&part.shape))?;
             return self.written(part, &value, &decl.initial.span);
         };
-        let unnamed = Name { text: format!("#{at}"), span: domain.span() };
-        self.bind(index.as_ref().unwrap_or(&unnamed), *dim, |checker, binder| {
-            let element = part.element(binder.expr());
-            let body = checker.nested(&domain.span(), |checker| checker.fill(&element, decl, at + 1))?;
-            Ok(vec![Stmt::For(binder.clone(), Expr::TRUE, body)])
-        })
+        let unnamed = Name {
+            text: format!("#{at}"),
+            span: domain.span(),
+        };
+        self.bind(
+            index.as_ref().unwrap_or(&unnamed),
+            *dim,
+            |checker, binder| {
+                let element = part.element(binder.expr());
+                let body = checker.nested(&domain.span(), |checker| {
+                    checker.fill(&element, decl, at + 1)
+                })?;
+                Ok(vec![Stmt::For(binder.clone(), Expr::TRUE, body)])
+            },
+        )
     }
 }

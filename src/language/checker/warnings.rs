@@ -45,13 +45,21 @@ pub fn floating_values(model: &Model, suspects: &[Suspect]) -> Vec<Error> {
         let span = &suspect.expr.present_reads()[0].span;
         (span.source.name.clone(), span.start)
     };
-    let warned = suspects.iter().filter_map(|suspect| Some((suspect, warning(model, suspect)?)));
-    warned.unique_by(|(suspect, _)| place(suspect)).map(|(_, warning)| warning).collect()
+    let warned = suspects
+        .iter()
+        .filter_map(|suspect| Some((suspect, warning(model, suspect)?)));
+    warned
+        .unique_by(|(suspect, _)| place(suspect))
+        .map(|(_, warning)| warning)
+        .collect()
 }
 
 fn warning(model: &Model, suspect: &Suspect) -> Option<Error> {
-    let (member, unseen) =
-        suspect.knowers.iter().rev().find_map(|whom| first_unseen(model, suspect, whom))?;
+    let (member, unseen) = suspect
+        .knowers
+        .iter()
+        .rev()
+        .find_map(|whom| first_unseen(model, suspect, whom))?;
     let span = unseen.span()?;
     let knower = model.member_name(member);
     let text = span.text();
@@ -60,24 +68,47 @@ fn warning(model: &Model, suspect: &Suspect) -> Option<Error> {
          so it is read again on each run that {knower} considers",
         suspect.kind
     );
-    Some(
-        span.error(message)
-            .help(format!("to mean its actual value, write `let k = {text} in` before the `K`")),
-    )
+    Some(span.error(message).help(format!(
+        "to mean its actual value, write `let k = {text} in` before the `K`"
+    )))
 }
 
 /// A knower that does not observe all that the suspect reads, and the error that says what.
 fn first_unseen(model: &Model, suspect: &Suspect, whom: &Whom) -> Option<(Member, Error)> {
-    let is_mentioned = |slot| whom.index.iter().chain([&suspect.expr]).any(|expr| expr.mentions(slot));
-    let binders = suspect.scope.iter().filter(|binder| is_mentioned(binder.slot)).cloned().collect_vec();
-    let cases = binders.iter().map(|binder| model.values(binder.ty)).multi_cartesian_product();
-    let bindings = cases.take(MOST_CASES).map(|values| Binding::of(&binders, &values));
-    bindings.filter(|binding| suspect.given.fold(model, binding) != Some(0)).find_map(|binding| {
-        let index = whom.index.as_ref().and_then(|index| index.fold(model, &binding));
-        let members =
-            model.members(whom.agent).filter(|member| index.is_none_or(|index| index == member.index));
-        members.take(MOST_CASES).find_map(|member| {
-            Some((member, observe::check_reads(model, member, &binding, &suspect.expr).err()?))
+    let is_mentioned = |slot| {
+        whom.index
+            .iter()
+            .chain([&suspect.expr])
+            .any(|expr| expr.mentions(slot))
+    };
+    let binders = suspect
+        .scope
+        .iter()
+        .filter(|binder| is_mentioned(binder.slot))
+        .cloned()
+        .collect_vec();
+    let cases = binders
+        .iter()
+        .map(|binder| model.values(binder.ty))
+        .multi_cartesian_product();
+    let bindings = cases
+        .take(MOST_CASES)
+        .map(|values| Binding::of(&binders, &values));
+    bindings
+        .filter(|binding| suspect.given.fold(model, binding) != Some(0))
+        .find_map(|binding| {
+            let index = whom
+                .index
+                .as_ref()
+                .and_then(|index| index.fold(model, &binding));
+            let members = model
+                .members(whom.agent)
+                .filter(|member| index.is_none_or(|index| index == member.index));
+            members.take(MOST_CASES).find_map(|member| {
+                Some((
+                    member,
+                    observe::check_reads(model, member, &binding, &suspect.expr).err()?,
+                ))
+            })
         })
-    })
 }

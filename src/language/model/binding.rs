@@ -26,7 +26,13 @@ pub struct Binding(SmallVec<[(Slot, Value); 4]>);
 impl Binding {
     /// Gives each binder the value at its position.
     pub fn of(binders: &[Binder], values: &[Value]) -> Binding {
-        Binding(binders.iter().zip(values).map(|(binder, &value)| (binder.slot, value)).collect())
+        Binding(
+            binders
+                .iter()
+                .zip(values)
+                .map(|(binder, &value)| (binder.slot, value))
+                .collect(),
+        )
     }
 
     /// Binds one more index.

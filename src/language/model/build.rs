@@ -2,7 +2,9 @@
 
 use std::sync::Arc;
 
-use super::{AgentId, Arith, Binder, Comparison, Expr, Knowing, Knows, Model, Quantifier, Slot, Type, Value};
+use super::{
+    AgentId, Arith, Binder, Comparison, Expr, Knowing, Knows, Model, Quantifier, Slot, Type, Value,
+};
 
 impl Binder {
     /// The index as an expression.
@@ -56,9 +58,17 @@ impl Expr {
                 filter,
                 body,
             } if matches!(*body, Expr::Not(_) | Expr::Compare(..)) => {
-                let quantifier =
-                    if q == Quantifier::Exists { Quantifier::Forall } else { Quantifier::Exists };
-                Expr::Over { quantifier, binder, filter, body: Box::new(body.negated()) }
+                let quantifier = if q == Quantifier::Exists {
+                    Quantifier::Forall
+                } else {
+                    Quantifier::Exists
+                };
+                Expr::Over {
+                    quantifier,
+                    binder,
+                    filter,
+                    body: Box::new(body.negated()),
+                }
             }
             other => Expr::Not(Box::new(other)),
         }
@@ -95,7 +105,11 @@ impl Expr {
 
     /// The value of the first case whose condition holds, or else `otherwise`. A case is a condition and a value.
     pub fn first_of(cases: Vec<(Expr, Expr)>, otherwise: Expr) -> Expr {
-        cases.into_iter().rfold(otherwise, |rest, (condition, value)| condition.select(value, rest))
+        cases
+            .into_iter()
+            .rfold(otherwise, |rest, (condition, value)| {
+                condition.select(value, rest)
+            })
     }
 
     /// The cases of a chain of `else if`, and its last `else`: what [`Expr::first_of`] would make it from.
@@ -111,7 +125,12 @@ impl Expr {
 
     /// A quantifier over the values of `binder` that pass `filter`.
     pub fn over(quantifier: Quantifier, binder: Binder, filter: Expr, body: Expr) -> Expr {
-        Expr::Over { quantifier, binder, filter: Box::new(filter), body: Box::new(body) }
+        Expr::Over {
+            quantifier,
+            binder,
+            filter: Box::new(filter),
+            body: Box::new(body),
+        }
     }
 
     /// A value of a type, as an expression.
@@ -130,8 +149,12 @@ impl Model {
     pub(super) fn turn_by_arithmetic(&self, family: AgentId, steps: Value, member: &Expr) -> Expr {
         let (first, last) = self.bounds(Type::Member(family));
         let size = last - first + 1;
-        let shifted = member.clone().arith(Arith::Add, Expr::Int((steps - first).rem_euclid(size)));
-        shifted.arith(Arith::Mod, Expr::Int(size)).arith(Arith::Add, Expr::Int(first))
+        let shifted = member
+            .clone()
+            .arith(Arith::Add, Expr::Int((steps - first).rem_euclid(size)));
+        shifted
+            .arith(Arith::Mod, Expr::Int(size))
+            .arith(Arith::Add, Expr::Int(first))
     }
 }
 
@@ -139,15 +162,31 @@ impl Knows {
     /// For knowledge of a value, the same without that mode: of some value, the agent knows that it
     /// is the one.
     pub fn written_out(&self) -> Option<Expr> {
-        let Knowing::Value(ty) = self.mode else { return None };
-        let unused = self.free.iter().map(|binder| binder.slot.0 + 1).max().unwrap_or(0);
-        let value = Binder { slot: Slot(unused), name: "j".to_owned(), ty };
+        let Knowing::Value(ty) = self.mode else {
+            return None;
+        };
+        let unused = self
+            .free
+            .iter()
+            .map(|binder| binder.slot.0 + 1)
+            .max()
+            .unwrap_or(0);
+        let value = Binder {
+            slot: Slot(unused),
+            name: "j".to_owned(),
+            ty,
+        };
         let that = Knows {
             mode: Knowing::That,
             body: self.body.clone().compare(Comparison::Eq, value.expr()),
             free: self.free.iter().chain([&value]).cloned().collect(),
             ..self.clone()
         };
-        Some(Expr::over(Quantifier::Exists, value, Expr::TRUE, Expr::Knows(Arc::new(that))))
+        Some(Expr::over(
+            Quantifier::Exists,
+            value,
+            Expr::TRUE,
+            Expr::Knows(Arc::new(that)),
+        ))
     }
 }

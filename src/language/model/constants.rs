@@ -18,12 +18,15 @@ impl Expr {
 
     /// As [`Expr::fold`] with no indices, if the value can also stand in for the expression.
     pub fn settled(&self, model: &Model) -> Option<Value> {
-        self.fold(model, &Binding::default()).filter(|_| !self.has_test_or_choice())
+        self.fold(model, &Binding::default())
+            .filter(|_| !self.has_test_or_choice())
     }
 
     /// The k of `prev^k` or `once(.., k)`, which the parameters settle and which is not negative.
     pub fn ticks(&self, model: &Model) -> u32 {
-        let ticks = self.fold(model, &Binding::default()).expect("a number of ticks is a constant");
+        let ticks = self
+            .fold(model, &Binding::default())
+            .expect("a number of ticks is a constant");
         ticks.max(0) as u32
     }
 }
@@ -53,7 +56,9 @@ impl Folder<'_> {
             Expr::And(parts) => self.junction(parts, 0, binding),
             Expr::Or(parts) => self.junction(parts, 1, binding),
             Expr::Iff(a, b) => Some(Value::from(fold(a)? == fold(b)?)),
-            Expr::Compare(comparison, a, b) => Some(Value::from(comparison.holds(fold(a)?, fold(b)?))),
+            Expr::Compare(comparison, a, b) => {
+                Some(Value::from(comparison.holds(fold(a)?, fold(b)?)))
+            }
             Expr::OneOf(value, listed) => {
                 let value = fold(value)?;
                 let listed: Vec<Value> = listed.iter().map(fold).collect::<Option<_>>()?;
@@ -64,7 +69,12 @@ impl Folder<'_> {
             Expr::If(condition, a, b) => fold(if fold(condition)? != 0 { a } else { b }),
             Expr::Cast(a) => fold(a),
             Expr::Turn(family, steps, a) => Some(self.model.turn(*family, fold(a)?, *steps)),
-            Expr::Over { quantifier, binder, filter, body } => {
+            Expr::Over {
+                quantifier,
+                binder,
+                filter,
+                body,
+            } => {
                 let truths = self.each(binder, filter, body, binding)?;
                 let holding: Value = truths.iter().sum();
                 Some(match quantifier {
@@ -74,11 +84,25 @@ impl Folder<'_> {
                     Quantifier::Odd => holding % 2,
                 })
             }
-            Expr::Fold { op, binder, filter, body, empty } => {
+            Expr::Fold {
+                op,
+                binder,
+                filter,
+                body,
+                empty,
+            } => {
                 let values = self.each(binder, filter, body, binding)?;
-                Some(values.into_iter().fold(*empty, |so_far, value| op.apply(so_far, value)))
+                Some(
+                    values
+                        .into_iter()
+                        .fold(*empty, |so_far, value| op.apply(so_far, value)),
+                )
             }
-            Expr::Let { binder, value, body } => self.value(body, &binding.with(binder.slot, fold(value)?)),
+            Expr::Let {
+                binder,
+                value,
+                body,
+            } => self.value(body, &binding.with(binder.slot, fold(value)?)),
             // To leave an expression unsettled is always safe.
             _ => None,
         }
@@ -98,8 +122,17 @@ impl Folder<'_> {
     }
 
     /// The body's value for each value of the binder that passes the filter.
-    fn each(self, binder: &Binder, filter: &Expr, body: &Expr, binding: &Binding) -> Option<Vec<Value>> {
-        let inner = Folder { cases: self.cases * self.model.size(binder.ty), ..self };
+    fn each(
+        self,
+        binder: &Binder,
+        filter: &Expr,
+        body: &Expr,
+        binding: &Binding,
+    ) -> Option<Vec<Value>> {
+        let inner = Folder {
+            cases: self.cases * self.model.size(binder.ty),
+            ..self
+        };
         if inner.cases > MOST_CASES || self.model.is_open(binder.ty) {
             return None;
         }

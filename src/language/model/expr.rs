@@ -6,8 +6,8 @@
 use std::sync::Arc;
 
 use super::{
-    AgentId, Arith, Binder, ChoiceId, Comparison, EnumId, ParamId, Quantifier, Slot, TestId, Type, Value,
-    VarId,
+    AgentId, Arith, Binder, ChoiceId, Comparison, EnumId, ParamId, Quantifier, Slot, TestId, Type,
+    Value, VarId,
 };
 use crate::base::error::Span;
 

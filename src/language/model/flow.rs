@@ -21,7 +21,10 @@ impl Stmt {
     pub fn walk<'a>(&'a self, visit: &mut impl FnMut(&'a Stmt)) {
         visit(self);
         match self {
-            Stmt::If(_, then, otherwise) => then.iter().chain(otherwise).for_each(|stmt| stmt.walk(visit)),
+            Stmt::If(_, then, otherwise) => then
+                .iter()
+                .chain(otherwise)
+                .for_each(|stmt| stmt.walk(visit)),
             Stmt::For(_, _, body) => body.iter().for_each(|stmt| stmt.walk(visit)),
             Stmt::Assign(..) | Stmt::Break => {}
         }
@@ -86,7 +89,11 @@ impl Flow {
 
     /// The variables that the program can assign to, inboxes included.
     pub fn assigned(&self) -> BTreeSet<VarId> {
-        self.nodes.iter().flat_map(|node| &node.body).flat_map(Stmt::assigned).collect()
+        self.nodes
+            .iter()
+            .flat_map(|node| &node.body)
+            .flat_map(Stmt::assigned)
+            .collect()
     }
 
     /// For each node, the variables that may have been assigned to earlier in the same tick.
@@ -100,7 +107,9 @@ impl Flow {
                 Transfer::Branch(_, then, otherwise) => vec![then, otherwise],
                 Transfer::Wait(_) | Transfer::End => Vec::new(),
             };
-            successors.into_iter().for_each(|next| before[next.0].extend(&after));
+            successors
+                .into_iter()
+                .for_each(|next| before[next.0].extend(&after));
         }
         before
     }

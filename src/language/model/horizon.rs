@@ -2,7 +2,9 @@
 
 use std::sync::Arc;
 
-use super::{Beyond, Binding, Expr, Future, GroupKnows, Knowing, Knows, Model, Quantifier, Time, Value};
+use super::{
+    Beyond, Binding, Expr, Future, GroupKnows, Knowing, Knows, Model, Quantifier, Time, Value,
+};
 
 /// How to read the times past the horizon.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -47,12 +49,16 @@ impl Expr {
             Expr::Not(inner) => opposite(inner),
             Expr::And(parts) => Expr::And(parts.iter().map(same).collect()),
             Expr::Or(parts) => Expr::Or(parts.iter().map(same).collect()),
-            Expr::Iff(a, b) => {
-                Expr::And(vec![Expr::Or(vec![opposite(a), same(b)]), Expr::Or(vec![opposite(b), same(a)])])
-            }
-            Expr::Over { quantifier, binder, filter, body } => {
-                Expr::over(*quantifier, binder.clone(), (**filter).clone(), same(body))
-            }
+            Expr::Iff(a, b) => Expr::And(vec![
+                Expr::Or(vec![opposite(a), same(b)]),
+                Expr::Or(vec![opposite(b), same(a)]),
+            ]),
+            Expr::Over {
+                quantifier,
+                binder,
+                filter,
+                body,
+            } => Expr::over(*quantifier, binder.clone(), (**filter).clone(), same(body)),
             Expr::Prev(_) | Expr::Once(_) | Expr::Ago(..) | Expr::Lately(..) | Expr::Since(..) => {
                 self.map_parts(same)
             }
@@ -60,8 +66,13 @@ impl Expr {
             Expr::Future(future, _, inner) => inner.under(*future, credit, wanted),
             Expr::Until(held, goal, _) => held.lasting_until(goal, credit, wanted),
             Expr::Knows(knows) => {
-                let that =
-                    |body| Expr::Knows(Arc::new(Knows { body, mode: Knowing::That, ..(**knows).clone() }));
+                let that = |body| {
+                    Expr::Knows(Arc::new(Knows {
+                        body,
+                        mode: Knowing::That,
+                        ..(**knows).clone()
+                    }))
+                };
                 let known = that(same(&knows.body));
                 if knows.mode == Knowing::Whether {
                     Expr::Or(vec![known, that(opposite(&knows.body))])
@@ -69,9 +80,10 @@ impl Expr {
                     known
                 }
             }
-            Expr::Group(group) => {
-                Expr::Group(Arc::new(GroupKnows { body: same(&group.body), ..(**group).clone() }))
-            }
+            Expr::Group(group) => Expr::Group(Arc::new(GroupKnows {
+                body: same(&group.body),
+                ..(**group).clone()
+            })),
             _ => unreachable!("the checker allows a future operator under nothing else"),
         }
     }
@@ -79,7 +91,11 @@ impl Expr {
     /// As [`Expr::towards`], for `future` applied to this formula.
     fn under(&self, future: Future, credit: Credit, wanted: bool) -> Expr {
         let read = |is_granted: bool, inner: Credit| {
-            Expr::Future(future, Beyond::Fixed(wanted == is_granted), Box::new(self.towards(inner, wanted)))
+            Expr::Future(
+                future,
+                Beyond::Fixed(wanted == is_granted),
+                Box::new(self.towards(inner, wanted)),
+            )
         };
         // Under a negation, `G` makes a promise and `F` does not.
         let is_promise = (future == Future::Eventually) == wanted;
@@ -90,8 +106,15 @@ impl Expr {
             _ if is_promise => read(false, Credit::None),
             (_, Credit::Lasting) if self.has_next() => {
                 // The first instance is judged in full, or a `G` could pass with none judged at all.
-                let parts = vec![self.towards(Credit::Lasting, wanted), read(true, Credit::Recurring)];
-                if wanted { Expr::And(parts) } else { Expr::Or(parts) }
+                let parts = vec![
+                    self.towards(Credit::Lasting, wanted),
+                    read(true, Credit::Recurring),
+                ];
+                if wanted {
+                    Expr::And(parts)
+                } else {
+                    Expr::Or(parts)
+                }
             }
             _ => read(true, Credit::Recurring),
         }
@@ -102,15 +125,20 @@ impl Expr {
     fn lasting_until(&self, goal: &Expr, credit: Credit, wanted: bool) -> Expr {
         let read = |is_granted: bool, for_held: Credit, for_goal: Credit| {
             let held = Box::new(self.towards(for_held, wanted));
-            Expr::Until(held, Box::new(goal.towards(for_goal, wanted)), Beyond::Fixed(wanted == is_granted))
+            Expr::Until(
+                held,
+                Box::new(goal.towards(for_goal, wanted)),
+                Beyond::Fixed(wanted == is_granted),
+            )
         };
         match credit {
             Credit::Full => read(true, credit, credit),
             Credit::None => read(false, credit, credit),
             _ if wanted => read(false, credit, Credit::None),
-            Credit::Lasting if goal.has_next() => {
-                Expr::Or(vec![goal.towards(credit, wanted), read(true, Credit::None, Credit::Recurring)])
-            }
+            Credit::Lasting if goal.has_next() => Expr::Or(vec![
+                goal.towards(credit, wanted),
+                read(true, Credit::None, Credit::Recurring),
+            ]),
             _ => read(true, Credit::None, Credit::Recurring),
         }
     }
@@ -122,16 +150,20 @@ impl Expr {
     /// A time from which the formula keeps its value on runs that are at rest from `rest` on.
     pub fn steady_from(&self, model: &Model, rest: Time) -> Option<Time> {
         let latest = |parts: &[&Expr]| {
-            parts.iter().try_fold(rest, |latest, part| Some(latest.max(part.steady_from(model, rest)?)))
+            parts.iter().try_fold(rest, |latest, part| {
+                Some(latest.max(part.steady_from(model, rest)?))
+            })
         };
         match self {
             // A `track` may go round for ever, though nothing else changes.
             Expr::Time | Expr::Times(_) | Expr::Track { .. } => None,
             Expr::Compare(_, a, b) if a.is_counter() => a.outgrows(b, model, rest),
             Expr::Compare(_, a, b) if b.is_counter() => b.outgrows(a, model, rest),
-            Expr::OneOf(counter, listed) if counter.is_counter() => listed
-                .iter()
-                .try_fold(rest, |latest, one| Some(latest.max(counter.outgrows(one, model, rest)?))),
+            Expr::OneOf(counter, listed) if counter.is_counter() => {
+                listed.iter().try_fold(rest, |latest, one| {
+                    Some(latest.max(counter.outgrows(one, model, rest)?))
+                })
+            }
             Expr::Prev(inner) => Some(latest(&[inner])?.next()),
             Expr::Ago(inner, ticks) | Expr::Lately(inner, ticks) => {
                 Some(Time(latest(&[inner])?.0 + ticks.ticks(model)))
@@ -160,7 +192,11 @@ impl Expr {
         match self {
             _ if model.grows(self) => None,
             Expr::Read(place) => Some(model.bounds(model[place.var].ty).1),
-            Expr::Over { quantifier: Quantifier::Count, binder, .. } => Some(model.size(binder.ty) as Value),
+            Expr::Over {
+                quantifier: Quantifier::Count,
+                binder,
+                ..
+            } => Some(model.size(binder.ty) as Value),
             _ => self.fold(model, &Binding::default()),
         }
     }

@@ -22,7 +22,9 @@ pub struct Inbox {
 impl Inbox {
     /// The variables that hold what it carries.
     pub fn contents(&self) -> impl Iterator<Item = VarId> + Clone {
-        [self.content].into_iter().chain(self.further.iter().copied())
+        [self.content]
+            .into_iter()
+            .chain(self.further.iter().copied())
     }
 }
 

@@ -155,7 +155,12 @@ pub struct Field {
 impl Var {
     /// Its name, with the fields that lead to it.
     pub fn title(&self) -> String {
-        self.form.fields.iter().fold(self.name.clone(), |title, field| format!("{title}.{}", field.name))
+        self.form
+            .fields
+            .iter()
+            .fold(self.name.clone(), |title, field| {
+                format!("{title}.{}", field.name)
+            })
     }
 }
 
@@ -197,12 +202,18 @@ impl Role {
 
     /// Whether a listing of states shows it. The others follow from those, or are always the same.
     pub fn is_shown(self) -> bool {
-        !matches!(self, Role::Table | Role::Derived | Role::Ended | Role::Overflow)
+        !matches!(
+            self,
+            Role::Table | Role::Derived | Role::Ended | Role::Overflow
+        )
     }
 
     /// Whether it goes back to its empty value in every tick that does not write it.
     pub fn is_fleeting(self) -> bool {
-        matches!(self, Role::Inbox { kept: false } | Role::Arrival | Role::Choice)
+        matches!(
+            self,
+            Role::Inbox { kept: false } | Role::Arrival | Role::Choice
+        )
     }
 }
 
@@ -390,7 +401,10 @@ impl Model {
 
     /// The members of a family, or the lone agent itself.
     pub fn members(&self, agent: AgentId) -> impl Iterator<Item = Member> + Clone + use<> {
-        self[agent].indices.clone().map(move |index| Member { agent, index })
+        self[agent]
+            .indices
+            .clone()
+            .map(move |index| Member { agent, index })
     }
 
     /// Each lone agent, and each member of each family.
@@ -400,7 +414,10 @@ impl Model {
 
     /// How many elements a variable has.
     pub fn cell_count(&self, var: VarId) -> usize {
-        self[var].dims.iter().fold(1, |count, &dim| count.saturating_mul(self.size(dim)))
+        self[var]
+            .dims
+            .iter()
+            .fold(1, |count, &dim| count.saturating_mul(self.size(dim)))
     }
 
     /// The elements of a variable, in row-major order.
@@ -410,10 +427,16 @@ impl Model {
 
     /// The element at `indices`, unless one is out of range.
     pub fn cell(&self, var: VarId, indices: &[Value]) -> Option<Cell> {
-        let offset = self[var].dims.iter().zip(indices).try_fold(0, |offset, (&dim, &index)| {
-            let (lo, hi) = self.listed(dim);
-            (lo..=hi).contains(&index).then(|| offset * (hi - lo + 1) as usize + (index - lo) as usize)
-        })?;
+        let offset = self[var]
+            .dims
+            .iter()
+            .zip(indices)
+            .try_fold(0, |offset, (&dim, &index)| {
+                let (lo, hi) = self.listed(dim);
+                (lo..=hi)
+                    .contains(&index)
+                    .then(|| offset * (hi - lo + 1) as usize + (index - lo) as usize)
+            })?;
         Some(Cell { var, offset })
     }
 
@@ -432,20 +455,33 @@ impl Model {
 
     /// The element of a member's own scalar variable.
     pub fn own_cell(&self, member: Member, var: VarId) -> Cell {
-        Cell { var, offset: (member.index - self[member.agent].indices.start()) as usize }
+        Cell {
+            var,
+            offset: (member.index - self[member.agent].indices.start()) as usize,
+        }
     }
 
     /// Whose element this is, if it is any agent's.
     pub fn owner(&self, cell: Cell) -> Option<Member> {
         let agent = self[cell.var].owner?;
         let each = self.cell_count(cell.var) / self.size(Type::Member(agent));
-        Some(Member { agent, index: self[agent].indices.start() + (cell.offset / each) as Value })
+        Some(Member {
+            agent,
+            index: self[agent].indices.start() + (cell.offset / each) as Value,
+        })
     }
 
     /// Who evaluates the test at a site.
     pub fn tester(&self, site: &Site) -> Member {
         let agent = self[site.test].agent;
-        Member { agent, index: if self[agent].me.is_some() { site.indices[0] } else { 0 } }
+        Member {
+            agent,
+            index: if self[agent].me.is_some() {
+                site.indices[0]
+            } else {
+                0
+            },
+        }
     }
 
     /// The binding in force at the top of a member's program.
@@ -468,8 +504,15 @@ impl Model {
     pub fn ends(&self, inbox: &Inbox, cell: Cell) -> (Member, Member) {
         let mut indices = self.indices(cell).into_iter();
         let mut member = |agent: AgentId| {
-            let index = if self[agent].me.is_some() { indices.next() } else { None };
-            Member { agent, index: index.unwrap_or(0) }
+            let index = if self[agent].me.is_some() {
+                indices.next()
+            } else {
+                None
+            };
+            Member {
+                agent,
+                index: index.unwrap_or(0),
+            }
         };
         let receiver = member(inbox.receiver);
         (member(inbox.sender), receiver)
@@ -478,11 +521,18 @@ impl Model {
     /// The formula that says that an announcement has ended the run, if the model makes any.
     pub fn has_ended(&self) -> Option<Expr> {
         let var = self.ended?;
-        Some(Expr::Read(Place { var, indices: Vec::new(), span: self[var].span.clone() }))
+        Some(Expr::Read(Place {
+            var,
+            indices: Vec::new(),
+            span: self[var].span.clone(),
+        }))
     }
 
     /// The value of the parameter that `--agents` sets.
     pub fn size_param(&self) -> Option<Value> {
-        self.params.iter().find(|param| param.is_size).map(|param| param.value)
+        self.params
+            .iter()
+            .find(|param| param.is_size)
+            .map(|param| param.value)
     }
 }

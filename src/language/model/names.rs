@@ -46,7 +46,11 @@ impl Model {
     /// `c` or `p[2]`.
     pub fn member_name(&self, member: Member) -> String {
         let agent = &self[member.agent];
-        if agent.me.is_some() { format!("{}[{}]", agent.name, member.index) } else { agent.name.clone() }
+        if agent.me.is_some() {
+            format!("{}[{}]", agent.name, member.index)
+        } else {
+            agent.name.clone()
+        }
     }
 
     /// `p[2].vote`, `c.ack[3]`, or `arrived(c.ack[3])`. A derived variable is named by what it holds.
@@ -54,33 +58,62 @@ impl Model {
         let var = &self[cell.var];
         if var.role == Role::Derived {
             let constant = |(&dim, at)| Expr::constant(dim, at);
-            let indices = var.dims.iter().zip(self.indices(cell)).map(constant).collect();
-            let read = Expr::Read(Place { var: cell.var, indices, span: var.span.clone() });
+            let indices = var
+                .dims
+                .iter()
+                .zip(self.indices(cell))
+                .map(constant)
+                .collect();
+            let read = Expr::Read(Place {
+                var: cell.var,
+                indices,
+                span: var.span.clone(),
+            });
             return self.expr_text(None, &[], &read);
         }
-        let indices = var.dims.iter().zip(self.indices(cell)).map(|(&dim, at)| self.value_name(dim, at));
+        let indices = var
+            .dims
+            .iter()
+            .zip(self.indices(cell))
+            .map(|(&dim, at)| self.value_name(dim, at));
         let path = self.var_path(var, var.owner, indices.collect());
-        if var.role == Role::Arrival { format!("arrived({path})") } else { path }
+        if var.role == Role::Arrival {
+            format!("arrived({path})")
+        } else {
+            path
+        }
     }
 
     /// `p[2].choice1`, or the variable that an initial choice is for.
     pub fn pick_name(&self, pick: &Pick) -> String {
         let choice = &self[pick.choice];
-        let indices =
-            choice.scope.iter().zip(&pick.indices).map(|(at, &value)| self.value_name(at.ty, value));
+        let indices = choice
+            .scope
+            .iter()
+            .zip(&pick.indices)
+            .map(|(at, &value)| self.value_name(at.ty, value));
         self.path(choice.owner, &choice.name, indices)
     }
 
     /// As [`Model::path`] for a variable, with each field in its place among the indices.
-    pub(super) fn var_path(&self, var: &Var, owner: Option<AgentId>, mut indices: Vec<String>) -> String {
+    pub(super) fn var_path(
+        &self,
+        var: &Var,
+        owner: Option<AgentId>,
+        mut indices: Vec<String>,
+    ) -> String {
         // How many of the last dimensions are done with. A set may be named without its element.
-        let is_member_left_out = owner.is_none() && var.owner.is_some_and(|family| self[family].me.is_some());
+        let is_member_left_out =
+            owner.is_none() && var.owner.is_some_and(|family| self[family].me.is_some());
         let mut done = var.dims.len() - indices.len() - usize::from(is_member_left_out);
         let mut fields = String::new();
         for field in var.form.fields.iter().rev() {
             let own = indices.split_off(indices.len() - (field.dims - done));
-            fields =
-                format!(".{}{}{fields}", field.name, own.iter().map(|index| format!("[{index}]")).join(""));
+            fields = format!(
+                ".{}{}{fields}",
+                field.name,
+                own.iter().map(|index| format!("[{index}]")).join("")
+            );
             done = field.dims;
         }
         self.path(owner, &var.name, indices.into_iter()) + &fields
@@ -100,7 +133,10 @@ impl Model {
             Some(agent) => format!("{}.", agent.name),
             None => String::new(),
         };
-        format!("{owner}{name}{}", at.map(|index| format!("[{index}]")).join(""))
+        format!(
+            "{owner}{name}{}",
+            at.map(|index| format!("[{index}]")).join("")
+        )
     }
 
     /// The label with its indices filled in, such as `stop[2]`.
@@ -115,7 +151,12 @@ impl Model {
 
     /// `stop[2] of c at time 3`.
     pub fn site_name(&self, site: &Site) -> String {
-        format!("{} of {} at time {}", self.site_label(site), self.member_name(self.tester(site)), site.time)
+        format!(
+            "{} of {} at time {}",
+            self.site_label(site),
+            self.member_name(self.tester(site)),
+            site.time
+        )
     }
 
     /// Whether the model gives `name` any meaning that a new index of that name would hide.
@@ -124,6 +165,9 @@ impl Model {
             || self.params.iter().any(|param| param.name == name)
             || self.agents.iter().any(|agent| agent.name == name)
             || self.wording.names.contains(name)
-            || self.enums.iter().any(|e| e.symbols.iter().any(|symbol| symbol == name))
+            || self
+                .enums
+                .iter()
+                .any(|e| e.symbols.iter().any(|symbol| symbol == name))
     }
 }

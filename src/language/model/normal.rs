@@ -18,7 +18,14 @@ pub struct NormalForm(Expr);
 
 impl NormalForm {
     pub fn of(model: &Model, expr: &Expr, binding: &Binding) -> NormalForm {
-        NormalForm(Normaliser { model, binding: binding.clone(), open: Vec::new() }.form(expr))
+        NormalForm(
+            Normaliser {
+                model,
+                binding: binding.clone(),
+                open: Vec::new(),
+            }
+            .form(expr),
+        )
     }
 
     /// The form that a formula shares with its negation.
@@ -59,10 +66,17 @@ impl Normaliser<'_> {
             Expr::Turn(family, steps, inner) if inner.has_cast() => {
                 self.form(&self.model.turn_by_arithmetic(*family, *steps, inner))
             }
-            Expr::Bound(slot) => {
-                Expr::Bound(self.open.iter().rposition(|bound| bound == slot).map_or(*slot, numbered))
-            }
-            Expr::Let { binder, value, body } => match value.fold(self.model, &self.binding) {
+            Expr::Bound(slot) => Expr::Bound(
+                self.open
+                    .iter()
+                    .rposition(|bound| bound == slot)
+                    .map_or(*slot, numbered),
+            ),
+            Expr::Let {
+                binder,
+                value,
+                body,
+            } => match value.fold(self.model, &self.binding) {
                 Some(value) => self.with_value(binder.slot, value).form(body),
                 None => self.by_parts(expr),
             },
@@ -77,7 +91,9 @@ impl Normaliser<'_> {
             Some(binder) => self.with_open(binder.slot).form(part),
             None => self.form(part),
         });
-        if let Expr::Over { binder, .. } | Expr::Fold { binder, .. } | Expr::Let { binder, .. } = &mut form {
+        if let Expr::Over { binder, .. } | Expr::Fold { binder, .. } | Expr::Let { binder, .. } =
+            &mut form
+        {
             binder.slot = numbered(self.open.len());
             binder.name.clear();
         }
@@ -89,12 +105,20 @@ impl Normaliser<'_> {
     }
 
     fn with_value(&self, slot: Slot, value: Value) -> Self {
-        Normaliser { model: self.model, binding: self.binding.with(slot, value), open: self.open.clone() }
+        Normaliser {
+            model: self.model,
+            binding: self.binding.with(slot, value),
+            open: self.open.clone(),
+        }
     }
 
     fn with_open(&self, slot: Slot) -> Self {
         let open = self.open.iter().copied().chain([slot]).collect();
-        Normaliser { model: self.model, binding: self.binding.without(slot), open }
+        Normaliser {
+            model: self.model,
+            binding: self.binding.without(slot),
+            open,
+        }
     }
 }
 
@@ -117,13 +141,21 @@ fn tidied(expr: Expr) -> Expr {
             Expr::Not(inner) => Expr::If(inner, otherwise, then),
             _ => Expr::If(condition, then, otherwise),
         },
-        Expr::Over { quantifier: Quantifier::Forall, binder, filter, body } => {
+        Expr::Over {
+            quantifier: Quantifier::Forall,
+            binder,
+            filter,
+            body,
+        } => {
             let fails = conjunction([*filter, negation(*body)]);
             negation(Expr::over(Quantifier::Exists, binder, TRUE, fails))
         }
-        Expr::Over { quantifier, binder, filter, body } => {
-            Expr::over(quantifier, binder, TRUE, conjunction([*filter, *body]))
-        }
+        Expr::Over {
+            quantifier,
+            binder,
+            filter,
+            body,
+        } => Expr::over(quantifier, binder, TRUE, conjunction([*filter, *body])),
         other => other,
     }
 }
@@ -145,7 +177,9 @@ fn conjuncts(form: Expr) -> Vec<Expr> {
 }
 
 fn conjunction(forms: impl IntoIterator<Item = Expr>) -> Expr {
-    let mut parts = in_order(forms.into_iter().flat_map(conjuncts)).dedup().collect_vec();
+    let mut parts = in_order(forms.into_iter().flat_map(conjuncts))
+        .dedup()
+        .collect_vec();
     match parts.len() {
         _ if parts.contains(&FALSE) => FALSE,
         0 => TRUE,
@@ -168,7 +202,9 @@ fn equivalence(chain: Expr) -> Expr {
             other => operands.push(other),
         }
     }
-    let plain = in_order(operands).reduce(|a, b| Expr::Iff(Box::new(a), Box::new(b))).unwrap_or(TRUE);
+    let plain = in_order(operands)
+        .reduce(|a, b| Expr::Iff(Box::new(a), Box::new(b)))
+        .unwrap_or(TRUE);
     if is_negated { negation(plain) } else { plain }
 }
 

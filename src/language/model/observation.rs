@@ -5,7 +5,9 @@
 
 use itertools::Itertools;
 
-use super::{Binder, Binding, Cell, Expr, Member, Model, Role, Semantics, Slot, Time, Type, Value, VarId};
+use super::{
+    Binder, Binding, Cell, Expr, Member, Model, Role, Semantics, Slot, Time, Type, Value, VarId,
+};
 
 /// The elements of one variable that an agent sees.
 #[derive(Clone, Debug, PartialEq)]
@@ -68,18 +70,29 @@ impl Model {
     /// The elements that a member observes at each time.
     pub fn observed_cells(&self, member: Member) -> Vec<Cell> {
         let cells = self.observations(member).flat_map(|observation| {
-            let dims = self[observation.var].dims.iter().zip(&observation.selectors);
+            let dims = self[observation.var]
+                .dims
+                .iter()
+                .zip(&observation.selectors);
             let choices = dims.map(|(&dim, selector)| {
-                self.values(dim).filter(|&index| self.selects(member, selector, index)).collect_vec()
+                self.values(dim)
+                    .filter(|&index| self.selects(member, selector, index))
+                    .collect_vec()
             });
-            choices.multi_cartesian_product().filter_map(|indices| self.cell(observation.var, &indices))
+            choices
+                .multi_cartesian_product()
+                .filter_map(|indices| self.cell(observation.var, &indices))
         });
         cells.sorted().dedup().collect()
     }
 
     /// The times whose observations make up a view at `time`.
     pub fn recalled_times(&self, time: Time) -> impl DoubleEndedIterator<Item = Time> + use<> {
-        let first = if self.semantics == Semantics::Clock { time } else { Time(0) };
+        let first = if self.semantics == Semantics::Clock {
+            time
+        } else {
+            Time(0)
+        };
         first.through(time)
     }
 
@@ -96,7 +109,10 @@ impl Model {
 
     fn observations(&self, member: Member) -> impl Iterator<Item = &Observation> {
         let binding = self.own_binding(member);
-        self[member.agent].observes.iter().filter(move |seen| self.is_true(&seen.condition, &binding))
+        self[member.agent]
+            .observes
+            .iter()
+            .filter(move |seen| self.is_true(&seen.condition, &binding))
     }
 
     fn selects(&self, member: Member, selector: &Selector, index: Value) -> bool {

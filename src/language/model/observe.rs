@@ -12,8 +12,8 @@ use itertools::Itertools;
 
 use super::observed::{Guards, ObservedExprs};
 use super::{
-    AgentId, Binder, Binding, Expr, Knows, Member, Model, NodeId, Observation, Place, Quantifier, Role,
-    Selector, Stmt, TestId, Transfer, Value, VarId,
+    AgentId, Binder, Binding, Expr, Knows, Member, Model, NodeId, Observation, Place, Quantifier,
+    Role, Selector, Stmt, TestId, Transfer, Value, VarId,
 };
 use crate::base::error::{Error, ErrorKind, Errors, Result};
 use crate::base::limits;
@@ -30,27 +30,45 @@ pub fn check_program(model: &Model, agent: AgentId) -> Result<()> {
 }
 
 /// Checks every read in the steps on receipt of `agent`. `written` is what any agent's steps assign to.
-pub fn check_receipt(model: &Model, agent: AgentId, steps: &[Stmt], written: &BTreeSet<VarId>) -> Result<()> {
+pub fn check_receipt(
+    model: &Model,
+    agent: AgentId,
+    steps: &[Stmt],
+    written: &BTreeSet<VarId>,
+) -> Result<()> {
     let work = Counter::new(0);
     model.members(agent).try_for_each(|member| {
-        let reader =
-            ReadChecker { written_on_receipt: Some(written), ..ReadChecker::new(model, member, &work) };
-        let spot = Spot { written: Rc::new(written.clone()), ..Spot::at(model.own_binding(member)) };
+        let reader = ReadChecker {
+            written_on_receipt: Some(written),
+            ..ReadChecker::new(model, member, &work)
+        };
+        let spot = Spot {
+            written: Rc::new(written.clone()),
+            ..Spot::at(model.own_binding(member))
+        };
         reader.finish(reader.block(steps, &spot))
     })
 }
 
 /// Checks that a predicate for a test reads only what one member, or else each member, observes.
-pub fn check_predicate(model: &Model, test: TestId, only: Option<Value>, predicate: &Expr) -> Result<()> {
+pub fn check_predicate(
+    model: &Model,
+    test: TestId,
+    only: Option<Value>,
+    predicate: &Expr,
+) -> Result<()> {
     let test = &model[test];
     let guarded = test.given.clone().select(predicate.clone(), Expr::FALSE);
     let loops = &test.scope[usize::from(model[test.agent].me.is_some())..];
     let mentioned = loops.iter().filter(|binder| guarded.mentions(binder.slot));
-    let close = |body, binder: &Binder| Expr::over(Quantifier::Forall, binder.clone(), Expr::TRUE, body);
+    let close =
+        |body, binder: &Binder| Expr::over(Quantifier::Forall, binder.clone(), Expr::TRUE, body);
     let closed = mentioned.rfold(guarded.clone(), close);
 
     let work = Counter::new(0);
-    let mut members = model.members(test.agent).filter(|member| only.is_none_or(|only| only == member.index));
+    let mut members = model
+        .members(test.agent)
+        .filter(|member| only.is_none_or(|only| only == member.index));
     members.try_for_each(|member| {
         ReadChecker::new(model, member, &work).expr(&closed, &Spot::at(model.own_binding(member)))
     })
@@ -73,26 +91,44 @@ struct Spot {
 
 impl Spot {
     fn at(binding: Binding) -> Spot {
-        Spot { binding, guards: Guards::new(), written: Rc::default() }
+        Spot {
+            binding,
+            guards: Guards::new(),
+            written: Rc::default(),
+        }
     }
 
     fn with(&self, binding: Binding) -> Spot {
-        Spot { binding, ..self.clone() }
+        Spot {
+            binding,
+            ..self.clone()
+        }
     }
 
     /// The same inside a test or `old`, where the member's own writes do not show.
     fn at_tick_start(&self) -> Spot {
-        Spot { written: Rc::default(), ..self.clone() }
+        Spot {
+            written: Rc::default(),
+            ..self.clone()
+        }
     }
 
     /// The same once these statements may have run.
     fn after(&self, stmts: &[Stmt]) -> Spot {
-        let written = stmts.iter().flat_map(Stmt::assigned).chain(self.written.iter().copied());
-        Spot { written: Rc::new(written.collect()), ..self.clone() }
+        let written = stmts
+            .iter()
+            .flat_map(Stmt::assigned)
+            .chain(self.written.iter().copied());
+        Spot {
+            written: Rc::new(written.collect()),
+            ..self.clone()
+        }
     }
 
     fn is_as_at_tick_start(&self, expr: &Expr) -> bool {
-        expr.present_reads().iter().all(|place| !self.written.contains(&place.var))
+        expr.present_reads()
+            .iter()
+            .all(|place| !self.written.contains(&place.var))
     }
 }
 
@@ -138,10 +174,18 @@ impl<'a> ReadChecker<'a> {
 
     fn program(&self) -> Result<()> {
         let flow = &self.model[self.member.agent].flow;
-        let written = flow.assigned_before().into_iter().map(Rc::new).collect_vec();
+        let written = flow
+            .assigned_before()
+            .into_iter()
+            .map(Rc::new)
+            .collect_vec();
         for (at, guards) in self.reachable_nodes(&written) {
             let node = &flow.nodes[at];
-            let spot = Spot { guards, written: written[at].clone(), ..self.start_of(NodeId(at)) };
+            let spot = Spot {
+                guards,
+                written: written[at].clone(),
+                ..self.start_of(NodeId(at))
+            };
             self.block(&node.body, &spot)?;
             if let Transfer::Branch(condition, ..) = &node.transfer {
                 self.operand(condition, &spot.after(&node.body))?;
@@ -168,14 +212,21 @@ impl<'a> ReadChecker<'a> {
                 guards.retain(|guard| earlier.contains(guard));
             }
             reached.insert(at.0, guards.clone());
-            let start = Spot { guards, written: written[at.0].clone(), ..self.start_of(at) };
+            let start = Spot {
+                guards,
+                written: written[at.0].clone(),
+                ..self.start_of(at)
+            };
             let spot = start.after(&flow.nodes[at.0].body);
             match &flow.nodes[at.0].transfer {
                 Transfer::Goto(next) => pending.push((*next, spot.guards)),
                 Transfer::Wait(rest) => pending.push((flow.entries[*rest as usize], Guards::new())),
                 Transfer::Branch(condition, then, otherwise) => {
                     for (value, next) in [(false, *otherwise), (true, *then)] {
-                        pending.extend(self.assuming(condition, value, &spot).map(|way| (next, way.guards)));
+                        pending.extend(
+                            self.assuming(condition, value, &spot)
+                                .map(|way| (next, way.guards)),
+                        );
                     }
                 }
                 Transfer::End => {}
@@ -191,8 +242,14 @@ impl<'a> ReadChecker<'a> {
         }
         let mut inner = spot.clone();
         if !self.observed.is_empty() && spot.is_as_at_tick_start(condition) {
-            let holding = if value { condition.clone() } else { condition.clone().negated() };
-            inner.guards.extend(self.observed.guards(&holding, &spot.binding));
+            let holding = if value {
+                condition.clone()
+            } else {
+                condition.clone().negated()
+            };
+            inner
+                .guards
+                .extend(self.observed.guards(&holding, &spot.binding));
         }
         Some(inner)
     }
@@ -201,7 +258,9 @@ impl<'a> ReadChecker<'a> {
         let mut spot = spot.clone();
         for stmt in block {
             let mut doubtful = false;
-            stmt.walk(&mut |stmt| doubtful |= stmt.exprs().into_iter().any(|expr| self.is_doubtful(expr)));
+            stmt.walk(&mut |stmt| {
+                doubtful |= stmt.exprs().into_iter().any(|expr| self.is_doubtful(expr))
+            });
             match stmt {
                 _ if !doubtful => {}
                 Stmt::If(condition, then, otherwise) => {
@@ -213,11 +272,14 @@ impl<'a> ReadChecker<'a> {
                 }
                 Stmt::For(binder, filter, body) => {
                     // A pass sees what the passes before it wrote.
-                    self.each(binder, filter, &spot.after(body), |inner| self.block(body, inner))?
+                    self.each(binder, filter, &spot.after(body), |inner| {
+                        self.block(body, inner)
+                    })?
                 }
-                Stmt::Assign(..) | Stmt::Break => {
-                    stmt.exprs().into_iter().try_for_each(|expr| self.operand(expr, &spot))?
-                }
+                Stmt::Assign(..) | Stmt::Break => stmt
+                    .exprs()
+                    .into_iter()
+                    .try_for_each(|expr| self.operand(expr, &spot))?,
             }
             // What has been written matters only to a member that sees expressions.
             if !self.observed.is_empty() {
@@ -253,7 +315,11 @@ impl<'a> ReadChecker<'a> {
     ) -> Result<()> {
         self.model.values(binder.ty).try_for_each(|value| {
             let inner = spot.with(spot.binding.with(binder.slot, value));
-            self.branches(filter, &inner, |taken, spot| if taken { body(spot) } else { Ok(()) })
+            self.branches(
+                filter,
+                &inner,
+                |taken, spot| if taken { body(spot) } else { Ok(()) },
+            )
         })
     }
 
@@ -285,11 +351,13 @@ impl<'a> ReadChecker<'a> {
                 && seen.condition == Expr::TRUE
                 && seen.selectors.iter().zip(&place.indices).all(selects)
         };
-        !self.is_written_on_receipt(place.var) && self.model[self.member.agent].observes.iter().any(covers)
+        !self.is_written_on_receipt(place.var)
+            && self.model[self.member.agent].observes.iter().any(covers)
     }
 
     fn is_written_on_receipt(&self, var: VarId) -> bool {
-        self.written_on_receipt.is_some_and(|written| written.contains(&var))
+        self.written_on_receipt
+            .is_some_and(|written| written.contains(&var))
     }
 
     /// Whether the member sees the value of `expr` as a whole.
@@ -301,8 +369,10 @@ impl<'a> ReadChecker<'a> {
 
     fn expr(&self, expr: &Expr, spot: &Spot) -> Result<()> {
         if self.work.get() > limits::WORK {
-            return Err(Error::limit("checking what the agents read takes too many steps")
-                .help("nest fewer loops and quantifiers, or use fewer agents"));
+            return Err(
+                Error::limit("checking what the agents read takes too many steps")
+                    .help("nest fewer loops and quantifiers, or use fewer agents"),
+            );
         }
         match expr {
             _ if !self.is_doubtful(expr) || self.is_observed_whole(expr, spot) => Ok(()),
@@ -315,43 +385,81 @@ impl<'a> ReadChecker<'a> {
             Expr::Knows(_) | Expr::Group(_) => {
                 let agent = &self.model[self.member.agent];
                 let me = agent.me.as_ref().map_or(&agent.name, |me| &me.name);
-                Err(Error::input(format!("`{}` can only test its own knowledge", agent.name))
-                    .help(format!("ask what it knows about that: `K[{me}](...)`")))
+                Err(
+                    Error::input(format!("`{}` can only test its own knowledge", agent.name))
+                        .help(format!("ask what it knows about that: `K[{me}](...)`")),
+                )
             }
             Expr::And(parts) => self.junction(parts, true, spot),
             Expr::Or(parts) => self.junction(parts, false, spot),
-            Expr::If(condition, a, b) => {
-                self.branches(condition, spot, |taken, spot| self.expr(if taken { a } else { b }, spot))
+            Expr::If(condition, a, b) => self.branches(condition, spot, |taken, spot| {
+                self.expr(if taken { a } else { b }, spot)
+            }),
+            Expr::Over {
+                binder,
+                filter,
+                body,
+                ..
             }
-            Expr::Over { binder, filter, body, .. } | Expr::Fold { binder, filter, body, .. } => {
-                self.each(binder, filter, spot, |inner| self.expr(body, inner))
-            }
+            | Expr::Fold {
+                binder,
+                filter,
+                body,
+                ..
+            } => self.each(binder, filter, spot, |inner| self.expr(body, inner)),
             Expr::Such { binder, filter, .. } => self.each(binder, filter, spot, |_| Ok(())),
-            Expr::Let { binder, value, body } => {
+            Expr::Let {
+                binder,
+                value,
+                body,
+            } => {
                 self.expr(value, spot)?;
                 match value.fold(self.model, &spot.binding) {
-                    Some(value) => self.expr(body, &spot.with(spot.binding.with(binder.slot, value))),
+                    Some(value) => {
+                        self.expr(body, &spot.with(spot.binding.with(binder.slot, value)))
+                    }
                     None => self.whatever_the_value(binder, body, spot),
                 }
             }
-            Expr::Last { value, when, otherwise } => {
-                let earlier = Spot { guards: Guards::new(), ..spot.clone() };
-                self.branches(
-                    when,
-                    &earlier,
-                    |held, spot| if held { self.expr(value, spot) } else { Ok(()) },
-                )?;
+            Expr::Last {
+                value,
+                when,
+                otherwise,
+            } => {
+                let earlier = Spot {
+                    guards: Guards::new(),
+                    ..spot.clone()
+                };
+                self.branches(when, &earlier, |held, spot| {
+                    if held { self.expr(value, spot) } else { Ok(()) }
+                })?;
                 self.expr(otherwise, spot)
             }
-            Expr::Track { binder, next, .. } => self
-                .expr(next, &Spot { guards: Guards::new(), ..spot.with(spot.binding.without(binder.slot)) }),
+            Expr::Track { binder, next, .. } => self.expr(
+                next,
+                &Spot {
+                    guards: Guards::new(),
+                    ..spot.with(spot.binding.without(binder.slot))
+                },
+            ),
             _ if expr.is_past() => {
-                let earlier = Spot { guards: Guards::new(), ..spot.clone() };
-                expr.parts().into_iter().try_for_each(|part| self.expr(part, &earlier))
+                let earlier = Spot {
+                    guards: Guards::new(),
+                    ..spot.clone()
+                };
+                expr.parts()
+                    .into_iter()
+                    .try_for_each(|part| self.expr(part, &earlier))
             }
             _ => {
-                expr.parts().into_iter().try_for_each(|part| self.expr(part, spot))?;
-                if let Expr::Read(place) = expr { self.read(place, &spot.binding) } else { Ok(()) }
+                expr.parts()
+                    .into_iter()
+                    .try_for_each(|part| self.expr(part, spot))?;
+                if let Expr::Read(place) = expr {
+                    self.read(place, &spot.binding)
+                } else {
+                    Ok(())
+                }
             }
         }
     }
@@ -363,7 +471,8 @@ impl<'a> ReadChecker<'a> {
         if open.is_ok() || self.observed.is_empty() {
             return open;
         }
-        self.each(binder, &Expr::TRUE, spot, |inner| self.expr(body, inner)).or(open)
+        self.each(binder, &Expr::TRUE, spot, |inner| self.expr(body, inner))
+            .or(open)
     }
 
     /// Checks each part of a conjunction or a disjunction where those before it leave it open.
@@ -373,16 +482,26 @@ impl<'a> ReadChecker<'a> {
             // `a and b` may be seen as a whole in `a and b and c`.
             let whole = |length: usize| {
                 let first = parts[..length].to_vec();
-                if is_and { Expr::And(first) } else { Expr::Or(first) }
+                if is_and {
+                    Expr::And(first)
+                } else {
+                    Expr::Or(first)
+                }
             };
-            let longest = if self.observed.is_empty() { 0 } else { parts.len() };
+            let longest = if self.observed.is_empty() {
+                0
+            } else {
+                parts.len()
+            };
             let seen = (2..=longest).rfind(|&length| self.is_observed_whole(&whole(length), &spot));
             if seen.is_none() {
                 self.expr(&parts[0], &spot)?;
             }
             let (passed, rest) = parts.split_at(seen.unwrap_or(1));
             for part in passed {
-                let Some(onward) = self.assuming(part, is_and, &spot) else { return Ok(()) };
+                let Some(onward) = self.assuming(part, is_and, &spot) else {
+                    return Ok(());
+                };
                 spot = onward;
             }
             parts = rest;
@@ -397,23 +516,40 @@ impl<'a> ReadChecker<'a> {
             Some(value) => value..=value,
             None => model.values(dim),
         };
-        let elements = var.dims.iter().zip(&place.indices).map(possible).multi_cartesian_product();
+        let elements = var
+            .dims
+            .iter()
+            .zip(&place.indices)
+            .map(possible)
+            .multi_cartesian_product();
         let cells = elements.filter_map(|indices| model.cell(place.var, &indices));
         let mut counted = cells.inspect(|_| self.work.set(self.work.get() + 16));
         let is_own = |cell| model.owner(cell) == Some(self.member);
-        let is_own_message = |cell| matches!(var.role, Role::Inbox { .. } | Role::Arrival) && is_own(cell);
+        let is_own_message =
+            |cell| matches!(var.role, Role::Inbox { .. } | Role::Arrival) && is_own(cell);
         let is_seen = |cell| {
-            model.sees(self.member, cell) || (self.written_on_receipt.is_some() && is_own_message(cell))
+            model.sees(self.member, cell)
+                || (self.written_on_receipt.is_some() && is_own_message(cell))
         };
         let is_contested = |cell| self.is_written_on_receipt(place.var) && !is_own(cell);
-        let Some(hidden) = counted.find(|&cell| !is_seen(cell) || is_contested(cell)) else { return Ok(()) };
+        let Some(hidden) = counted.find(|&cell| !is_seen(cell) || is_contested(cell)) else {
+            return Ok(());
+        };
         let reader = model.member_name(self.member);
         if is_seen(hidden) {
-            let message =
-                format!("{reader} reads `{}`, which another step on receipt writes", model.cell_name(hidden));
-            return Err(place.span.error(message).help("read it in the program, or send it in the message"));
+            let message = format!(
+                "{reader} reads `{}`, which another step on receipt writes",
+                model.cell_name(hidden)
+            );
+            return Err(place
+                .span
+                .error(message)
+                .help("read it in the program, or send it in the message"));
         }
-        let message = format!("{reader} reads `{}`, which it does not observe", model.cell_name(hidden));
+        let message = format!(
+            "{reader} reads `{}`, which it does not observe",
+            model.cell_name(hidden)
+        );
         Err(place.span.error(message).help(self.advice(place.var)))
     }
 
@@ -424,7 +560,10 @@ impl<'a> ReadChecker<'a> {
         }
         let agent = self.member.agent;
         let reads_it = |part: &Expr| matches!(part, Expr::Read(place) if place.var == hidden);
-        let mut own = model.derived.iter().filter(|(var, _)| model[**var].owner == Some(agent));
+        let mut own = model
+            .derived
+            .iter()
+            .filter(|(var, _)| model[**var].owner == Some(agent));
         match own.find(|(_, derived)| derived.value.contains(&reads_it)) {
             Some((&var, _)) => format!(
                 "it sees only `{}`: write that as it stands, and inside `old(...)` once the program has assigned to a part of it",

@@ -19,12 +19,24 @@ pub struct ObservedExprs<'a> {
 impl<'a> ObservedExprs<'a> {
     /// What the derived variables of `member` show it.
     pub fn of(model: &'a Model, member: Member) -> ObservedExprs<'a> {
-        let mut observed = ObservedExprs { model, seen: FxHashMap::default() };
-        let own = model.derived.iter().filter(|(var, _)| model[**var].owner == Some(member.agent));
+        let mut observed = ObservedExprs {
+            model,
+            seen: FxHashMap::default(),
+        };
+        let own = model
+            .derived
+            .iter()
+            .filter(|(var, _)| model[**var].owner == Some(member.agent));
         for (&var, derived) in own {
-            for cell in model.cells(var).filter(|&cell| model.owner(cell) == Some(member)) {
+            for cell in model
+                .cells(var)
+                .filter(|&cell| model.owner(cell) == Some(member))
+            {
                 let binding = Binding::of(&derived.scope, &model.indices(cell));
-                let each = derived.conditions.iter().flat_map(|one| observed.guards(one, &binding));
+                let each = derived
+                    .conditions
+                    .iter()
+                    .flat_map(|one| observed.guards(one, &binding));
                 let guards = each.collect_vec();
                 let form = NormalForm::of(model, &derived.value, &binding).unsigned();
                 observed.seen.entry(form).or_default().push(guards);

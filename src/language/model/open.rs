@@ -7,13 +7,17 @@ use super::{Arith, Binder, Expr, Interval, Model, Quantifier, Ranges, Slot, Type
 
 impl Interval {
     /// Stands for a range that changes with the size. It is too wide for an index or a choice.
-    pub const OPEN: Interval = Interval { lo: -100_000, hi: 100_000 };
+    pub const OPEN: Interval = Interval {
+        lo: -100_000,
+        hi: 100_000,
+    };
 }
 
 impl Model {
     /// Whether this is the family whose size is open.
     pub fn is_open(&self, ty: Type) -> bool {
-        self.open_family.is_some_and(|family| ty == Type::Member(family))
+        self.open_family
+            .is_some_and(|family| ty == Type::Member(family))
     }
 
     /// The values that something of a type can have. An open end bounds nothing.
@@ -21,8 +25,16 @@ impl Model {
         let Interval { lo, hi } = Interval::of_type(self, ty);
         let is_open = |end, open_end| self.open_family.is_some() && end == open_end;
         Interval {
-            lo: if is_open(lo, Interval::OPEN.lo) { Interval::ANY.lo } else { lo },
-            hi: if is_open(hi, Interval::OPEN.hi) { Interval::ANY.hi } else { hi },
+            lo: if is_open(lo, Interval::OPEN.lo) {
+                Interval::ANY.lo
+            } else {
+                lo
+            },
+            hi: if is_open(hi, Interval::OPEN.hi) {
+                Interval::ANY.hi
+            } else {
+                hi
+            },
         }
     }
 
@@ -32,14 +44,19 @@ impl Model {
         if !self.is_open(ty) {
             return Expr::Int(last);
         }
-        let member = Binder { slot, name: "j".to_owned(), ty };
+        let member = Binder {
+            slot,
+            name: "j".to_owned(),
+            ty,
+        };
         let members = Expr::over(Quantifier::Count, member, Expr::TRUE, Expr::TRUE);
         members.arith(Arith::Add, Expr::Int(first - 1))
     }
 
     /// Whether `expr` may be a constant at some size, for a reason that the open size hides.
     pub fn mentions_size(&self, expr: &Expr) -> bool {
-        let goes_through_family = |part: &Expr| part.binder_in_part(0).is_some_and(|at| self.is_open(at.ty));
+        let goes_through_family =
+            |part: &Expr| part.binder_in_part(0).is_some_and(|at| self.is_open(at.ty));
         expr.contains(&|part| self.grows(part) || goes_through_family(part))
     }
 
@@ -47,8 +64,16 @@ impl Model {
     pub fn grows(&self, expr: &Expr) -> bool {
         match expr {
             Expr::Param(id) => self.open_family.is_some() && self[*id].is_size,
-            Expr::Over { quantifier: Quantifier::Count, binder, .. }
-            | Expr::Fold { op: Arith::Add, binder, .. } => self.is_open(binder.ty),
+            Expr::Over {
+                quantifier: Quantifier::Count,
+                binder,
+                ..
+            }
+            | Expr::Fold {
+                op: Arith::Add,
+                binder,
+                ..
+            } => self.is_open(binder.ty),
             Expr::Turn(family, ..) => self.is_open(Type::Member(*family)),
             _ => false,
         }
@@ -61,11 +86,17 @@ impl Ranges<'_> {
         match number {
             _ if self.model.grows(number) => true,
             Expr::Bound(slot) => self.type_of_slot(*slot) == Some(Interval::OPEN.ty()),
-            Expr::Cast(inner) => self.model.is_open(self.type_of(inner)) || self.depends_on_size(inner),
-            Expr::Abs(inner) | Expr::Old(inner) => self.depends_on_size(inner),
-            Expr::Arith(_, a, b) | Expr::If(_, a, b) | Expr::Last { value: a, otherwise: b, .. } => {
-                self.depends_on_size(a) || self.depends_on_size(b)
+            Expr::Cast(inner) => {
+                self.model.is_open(self.type_of(inner)) || self.depends_on_size(inner)
             }
+            Expr::Abs(inner) | Expr::Old(inner) => self.depends_on_size(inner),
+            Expr::Arith(_, a, b)
+            | Expr::If(_, a, b)
+            | Expr::Last {
+                value: a,
+                otherwise: b,
+                ..
+            } => self.depends_on_size(a) || self.depends_on_size(b),
             Expr::Let { binder, body, .. } | Expr::Fold { binder, body, .. } => {
                 self.inside(Some(binder)).depends_on_size(body)
             }

@@ -48,23 +48,45 @@ impl Expr {
         let copy = |operand: &Expr| operand.clone();
         let not = |operand: &Expr| Expr::Not(Box::new(operand.clone()));
         let latch = |ty, start, next, output, recalls| {
-            let memory = Binder { slot: Latch::MEMORY, name: "memory".to_owned(), ty };
-            Past::Latch(Box::new(Latch { memory, start, next, output, recalls: Some(recalls) }))
+            let memory = Binder {
+                slot: Latch::MEMORY,
+                name: "memory".to_owned(),
+                ty,
+            };
+            Past::Latch(Box::new(Latch {
+                memory,
+                start,
+                next,
+                output,
+                recalls: Some(recalls),
+            }))
         };
         let own_type = || Ranges::of_binding(model, binding).type_of(self);
         Some(match self {
             Expr::Prev(inner) => Past::Delay(inner, 1),
             Expr::Ago(inner, ticks) => Past::Delay(inner, ticks.ticks(model)),
-            Expr::Once(start) => {
-                latch(Type::Bool, 0, Expr::Or(vec![memory(), copy(start)]), memory(), not(start))
-            }
+            Expr::Once(start) => latch(
+                Type::Bool,
+                0,
+                Expr::Or(vec![memory(), copy(start)]),
+                memory(),
+                not(start),
+            ),
             Expr::Since(held, start) => {
                 let next = Expr::Or(vec![Expr::And(vec![memory(), copy(held)]), copy(start)]);
-                latch(Type::Bool, 0, next, memory(), Expr::And(vec![not(start), copy(held)]))
+                latch(
+                    Type::Bool,
+                    0,
+                    next,
+                    memory(),
+                    Expr::And(vec![not(start), copy(held)]),
+                )
             }
             Expr::Lately(inner, ticks) => {
                 let ticks = ticks.ticks(model) as Value;
-                let fewer = memory().arith(Arith::Sub, Expr::Int(1)).arith(Arith::Max, Expr::Int(0));
+                let fewer = memory()
+                    .arith(Arith::Sub, Expr::Int(1))
+                    .arith(Arith::Max, Expr::Int(0));
                 let next = copy(inner).select(Expr::Int(ticks), fewer);
                 latch(
                     Type::Int(0, ticks),
@@ -74,18 +96,39 @@ impl Expr {
                     not(inner),
                 )
             }
-            Expr::Times(inner) => {
-                latch(own_type(), 0, memory().arith(Arith::Add, copy(inner)), memory(), Expr::TRUE)
-            }
-            Expr::Last { value, when, otherwise } => {
+            Expr::Times(inner) => latch(
+                own_type(),
+                0,
+                memory().arith(Arith::Add, copy(inner)),
+                memory(),
+                Expr::TRUE,
+            ),
+            Expr::Last {
+                value,
+                when,
+                otherwise,
+            } => {
                 let ty = own_type();
                 let (start, output) = match otherwise.fold(model, binding) {
                     Some(constant) => (constant, memory()),
-                    None => (model.bounds(ty).0, Expr::Once(when.clone()).select(memory(), copy(otherwise))),
+                    None => (
+                        model.bounds(ty).0,
+                        Expr::Once(when.clone()).select(memory(), copy(otherwise)),
+                    ),
                 };
-                latch(ty, start, copy(when).select(copy(value), memory()), output, not(when))
+                latch(
+                    ty,
+                    start,
+                    copy(when).select(copy(value), memory()),
+                    output,
+                    not(when),
+                )
             }
-            Expr::Track { binder, start, next } => Past::Latch(Box::new(Latch {
+            Expr::Track {
+                binder,
+                start,
+                next,
+            } => Past::Latch(Box::new(Latch {
                 memory: binder.clone(),
                 start: *start,
                 next: copy(next),

@@ -7,7 +7,9 @@ use serde::{Deserialize, Serialize};
 use super::Value;
 
 /// A tick, from 0. The state at a time is the state at the start of that tick.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
+#[derive(
+    Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize,
+)]
 #[serde(transparent)]
 pub struct Time(pub u32);
 

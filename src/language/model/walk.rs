@@ -13,7 +13,9 @@ impl Expr {
     pub fn parts(&self) -> SmallVec<[&Expr; 3]> {
         use Expr::*;
         match self {
-            Bool(_) | Int(_) | Symbol(..) | Param(_) | Time | Bound(_) | Test(_) | Choice(_) => smallvec![],
+            Bool(_) | Int(_) | Symbol(..) | Param(_) | Time | Bound(_) | Test(_) | Choice(_) => {
+                smallvec![]
+            }
             Read(Place { indices: parts, .. }) | And(parts) | Or(parts) => parts.iter().collect(),
             Not(a) | Abs(a) | Cast(a) | Turn(_, _, a) | Old(a) | Announced(a) => smallvec![&**a],
             Prev(a) | Once(a) | Times(a) | Future(_, _, a) => smallvec![&**a],
@@ -23,10 +25,20 @@ impl Expr {
             Track { next, .. } => smallvec![&**next],
             Let { value, body, .. } => smallvec![&**value, &**body],
             Such { choice, filter, .. } => smallvec![&**choice, &**filter],
-            If(a, b, c) | Last { value: a, when: b, otherwise: c } => smallvec![&**a, &**b, &**c],
+            If(a, b, c)
+            | Last {
+                value: a,
+                when: b,
+                otherwise: c,
+            } => smallvec![&**a, &**b, &**c],
             OneOf(value, listed) => [&**value].into_iter().chain(listed).collect(),
             Knows(knows) => knows.index.iter().chain([&knows.body]).collect(),
-            Group(group) => group.parts.iter().map(|part| &part.filter).chain([&group.body]).collect(),
+            Group(group) => group
+                .parts
+                .iter()
+                .map(|part| &part.filter)
+                .chain([&group.body])
+                .collect(),
         }
     }
 
@@ -37,13 +49,20 @@ impl Expr {
             Over { binder, .. } | Fold { binder, .. } | Track { binder, .. } => Some(binder),
             Let { binder, .. } | Such { binder, .. } => (position == 1).then_some(binder),
             Group(group) => group.parts.get(position).map(|part| &part.binder),
-            Bool(_) | Int(_) | Symbol(..) | Param(_) | Time | Bound(_) | Test(_) | Choice(_) => None,
+            Bool(_) | Int(_) | Symbol(..) | Param(_) | Time | Bound(_) | Test(_) | Choice(_) => {
+                None
+            }
             Until(..) => None,
             Read(_) | Not(_) | And(_) | Or(_) | Iff(..) | Compare(..) | OneOf(..) | If(..) => None,
             Arith(..) | Abs(_) | Cast(_) | Turn(..) | Old(_) | Announced(_) | Knows(_) => None,
-            Prev(_) | Once(_) | Ago(..) | Lately(..) | Since(..) | Times(_) | Last { .. } | Future(..) => {
-                None
-            }
+            Prev(_)
+            | Once(_)
+            | Ago(..)
+            | Lately(..)
+            | Since(..)
+            | Times(_)
+            | Last { .. }
+            | Future(..) => None,
         }
     }
 
@@ -52,7 +71,9 @@ impl Expr {
     pub fn map_parts(&self, mut new: impl FnMut(&Expr) -> Expr) -> Expr {
         let mut boxed = |part: &Expr| Box::new(new(part));
         match self {
-            Expr::Bool(_) | Expr::Int(_) | Expr::Symbol(..) | Expr::Param(_) | Expr::Time => self.clone(),
+            Expr::Bool(_) | Expr::Int(_) | Expr::Symbol(..) | Expr::Param(_) | Expr::Time => {
+                self.clone()
+            }
             Expr::Bound(_) | Expr::Test(_) | Expr::Choice(_) => self.clone(),
             Expr::Read(Place { var, indices, span }) => Expr::Read(Place {
                 var: *var,
@@ -64,25 +85,42 @@ impl Expr {
             Expr::Or(parts) => Expr::Or(parts.iter().map(new).collect()),
             Expr::Iff(a, b) => Expr::Iff(boxed(a), boxed(b)),
             Expr::Compare(comparison, a, b) => Expr::Compare(*comparison, boxed(a), boxed(b)),
-            Expr::OneOf(value, listed) => Expr::OneOf(boxed(value), listed.iter().map(new).collect()),
+            Expr::OneOf(value, listed) => {
+                Expr::OneOf(boxed(value), listed.iter().map(new).collect())
+            }
             Expr::Arith(op, a, b) => Expr::Arith(*op, boxed(a), boxed(b)),
             Expr::Abs(a) => Expr::Abs(boxed(a)),
             Expr::If(condition, a, b) => Expr::If(boxed(condition), boxed(a), boxed(b)),
             Expr::Cast(a) => Expr::Cast(boxed(a)),
             Expr::Turn(family, steps, a) => Expr::Turn(*family, *steps, boxed(a)),
-            Expr::Over { quantifier, binder, filter, body } => {
-                Expr::over(*quantifier, binder.clone(), new(filter), new(body))
-            }
-            Expr::Fold { op, binder, filter, body, empty } => Expr::Fold {
+            Expr::Over {
+                quantifier,
+                binder,
+                filter,
+                body,
+            } => Expr::over(*quantifier, binder.clone(), new(filter), new(body)),
+            Expr::Fold {
+                op,
+                binder,
+                filter,
+                body,
+                empty,
+            } => Expr::Fold {
                 op: *op,
                 binder: binder.clone(),
                 filter: boxed(filter),
                 body: boxed(body),
                 empty: *empty,
             },
-            Expr::Let { binder, value, body } => {
-                Expr::Let { binder: binder.clone(), value: boxed(value), body: boxed(body) }
-            }
+            Expr::Let {
+                binder,
+                value,
+                body,
+            } => Expr::Let {
+                binder: binder.clone(),
+                value: boxed(value),
+                body: boxed(body),
+            },
             Expr::Old(a) => Expr::Old(boxed(a)),
             Expr::Prev(a) => Expr::Prev(boxed(a)),
             Expr::Once(a) => Expr::Once(boxed(a)),
@@ -90,12 +128,24 @@ impl Expr {
             Expr::Lately(a, ticks) => Expr::Lately(boxed(a), boxed(ticks)),
             Expr::Since(held, start) => Expr::Since(boxed(held), boxed(start)),
             Expr::Times(a) => Expr::Times(boxed(a)),
-            Expr::Last { value, when, otherwise } => {
-                Expr::Last { value: boxed(value), when: boxed(when), otherwise: boxed(otherwise) }
-            }
-            Expr::Track { binder, start, next } => {
-                Expr::Track { binder: binder.clone(), start: *start, next: boxed(next) }
-            }
+            Expr::Last {
+                value,
+                when,
+                otherwise,
+            } => Expr::Last {
+                value: boxed(value),
+                when: boxed(when),
+                otherwise: boxed(otherwise),
+            },
+            Expr::Track {
+                binder,
+                start,
+                next,
+            } => Expr::Track {
+                binder: binder.clone(),
+                start: *start,
+                next: boxed(next),
+            },
             Expr::Future(future, beyond, a) => Expr::Future(*future, *beyond, boxed(a)),
             Expr::Until(held, goal, beyond) => Expr::Until(boxed(held), boxed(goal), *beyond),
             Expr::Knows(knows) => Expr::Knows(Arc::new(Knows {
@@ -106,13 +156,26 @@ impl Expr {
                 free: knows.free.clone(),
             })),
             Expr::Group(group) => {
-                let renew = |part: &GroupPart| GroupPart { filter: new(&part.filter), ..part.clone() };
+                let renew = |part: &GroupPart| GroupPart {
+                    filter: new(&part.filter),
+                    ..part.clone()
+                };
                 let parts = group.parts.iter().map(renew).collect();
                 let body = new(&group.body);
-                Expr::Group(Arc::new(GroupKnows { kind: group.kind, parts, body, free: group.free.clone() }))
+                Expr::Group(Arc::new(GroupKnows {
+                    kind: group.kind,
+                    parts,
+                    body,
+                    free: group.free.clone(),
+                }))
             }
             Expr::Announced(a) => Expr::Announced(boxed(a)),
-            Expr::Such { choice, binder, filter, span } => Expr::Such {
+            Expr::Such {
+                choice,
+                binder,
+                filter,
+                span,
+            } => Expr::Such {
                 choice: boxed(choice),
                 binder: binder.clone(),
                 filter: boxed(filter),
@@ -133,7 +196,12 @@ impl Expr {
 
     /// The length of the longest chain of parts within parts.
     pub fn depth(&self) -> usize {
-        1 + self.parts().iter().map(|part| part.depth()).max().unwrap_or(0)
+        1 + self
+            .parts()
+            .iter()
+            .map(|part| part.depth())
+            .max()
+            .unwrap_or(0)
     }
 
     /// Whether the outermost operator looks at earlier times.
@@ -141,7 +209,14 @@ impl Expr {
         use Expr::*;
         matches!(
             self,
-            Prev(_) | Once(_) | Ago(..) | Lately(..) | Since(..) | Times(_) | Last { .. } | Track { .. }
+            Prev(_)
+                | Once(_)
+                | Ago(..)
+                | Lately(..)
+                | Since(..)
+                | Times(_)
+                | Last { .. }
+                | Track { .. }
         )
     }
 
@@ -211,7 +286,8 @@ impl Expr {
     }
 
     fn hides(&self, position: usize, slot: Slot) -> bool {
-        self.binder_in_part(position).is_some_and(|binder| binder.slot == slot)
+        self.binder_in_part(position)
+            .is_some_and(|binder| binder.slot == slot)
     }
 
     /// An expression without knowledge, with a free index moved to a slot that nothing in it binds.
@@ -221,8 +297,14 @@ impl Expr {
         }
         let mut positions = 0..;
         self.map_parts(|part| {
-            let is_hidden = positions.next().is_some_and(|position| self.hides(position, from));
-            if is_hidden { part.clone() } else { part.reslotted(from, to) }
+            let is_hidden = positions
+                .next()
+                .is_some_and(|position| self.hides(position, from));
+            if is_hidden {
+                part.clone()
+            } else {
+                part.reslotted(from, to)
+            }
         })
     }
 }

@@ -44,35 +44,69 @@ impl Model {
     /// else beside a variable of the same type, or else by the name of its type.
     pub fn dimension_of(&self, binder: &Binder, scope: &[&Expr]) -> Option<Dimension> {
         let mut uses = Vec::new();
-        scope.iter().for_each(|expr| collect_uses(expr, binder.slot, &mut uses));
+        scope
+            .iter()
+            .for_each(|expr| collect_uses(expr, binder.slot, &mut uses));
         uses.retain(|&dimension| self.type_of_dimension(dimension) == binder.ty);
-        let used = uses.into_iter().min_by_key(|dimension| dimension.position.is_none());
+        let used = uses
+            .into_iter()
+            .min_by_key(|dimension| dimension.position.is_none());
         used.or_else(|| self.dimension_named(binder.ty))
     }
 
     /// A range that is declared by the name of this type, if it has one.
     fn dimension_named(&self, ty: Type) -> Option<Dimension> {
         let (_, name) = self.wording.types.iter().find(|(other, _)| *other == ty)?;
-        self.wording.ranges.iter().find(|(_, text)| *text == name).map(|(dimension, _)| *dimension)
+        self.wording
+            .ranges
+            .iter()
+            .find(|(_, text)| *text == name)
+            .map(|(dimension, _)| *dimension)
     }
 
     /// The model's own way to write what a bound name ranges over, if it has one.
     pub fn range_text(&self, binder: &Binder, scope: &[&Expr]) -> Option<&str> {
-        let declared = self.dimension_of(binder, scope).and_then(|found| self.wording.ranges.get(&found));
-        let named = || self.wording.types.iter().find(|(ty, _)| *ty == binder.ty).map(|(_, name)| name);
+        let declared = self
+            .dimension_of(binder, scope)
+            .and_then(|found| self.wording.ranges.get(&found));
+        let named = || {
+            self.wording
+                .types
+                .iter()
+                .find(|(ty, _)| *ty == binder.ty)
+                .map(|(_, name)| name)
+        };
         declared.or_else(named).map(String::as_str)
     }
 
     /// A definition that `agent` can name, with the arguments for which it is `expr`.
-    pub fn abbreviation(&self, agent: Option<AgentId>, expr: &Expr) -> Option<(&Definition, Vec<Expr>)> {
-        let visible = |definition: &&Definition| definition.owner.is_none() || definition.owner == agent;
-        self.wording.definitions.iter().filter(visible).find_map(|definition| {
-            let mut matcher =
-                Matcher { params: &definition.params, arguments: BTreeMap::new(), inner: Vec::new() };
-            let is_match = matcher.matches(&definition.body, expr);
-            let arguments = definition.params.iter().map(|param| matcher.arguments.remove(&param.slot));
-            Some((definition, arguments.collect::<Option<_>>().filter(|_| is_match)?))
-        })
+    pub fn abbreviation(
+        &self,
+        agent: Option<AgentId>,
+        expr: &Expr,
+    ) -> Option<(&Definition, Vec<Expr>)> {
+        let visible =
+            |definition: &&Definition| definition.owner.is_none() || definition.owner == agent;
+        self.wording
+            .definitions
+            .iter()
+            .filter(visible)
+            .find_map(|definition| {
+                let mut matcher = Matcher {
+                    params: &definition.params,
+                    arguments: BTreeMap::new(),
+                    inner: Vec::new(),
+                };
+                let is_match = matcher.matches(&definition.body, expr);
+                let arguments = definition
+                    .params
+                    .iter()
+                    .map(|param| matcher.arguments.remove(&param.slot));
+                Some((
+                    definition,
+                    arguments.collect::<Option<_>>().filter(|_| is_match)?,
+                ))
+            })
     }
 }
 
@@ -81,19 +115,31 @@ fn collect_uses(expr: &Expr, slot: Slot, uses: &mut Vec<Dimension>) {
         return;
     }
     if let Expr::Read(place) = expr {
-        let positions = (0..place.indices.len()).filter(|&at| place.indices[at] == Expr::Bound(slot));
-        uses.extend(positions.map(|at| Dimension { var: place.var, position: Some(at) }));
+        let positions =
+            (0..place.indices.len()).filter(|&at| place.indices[at] == Expr::Bound(slot));
+        uses.extend(positions.map(|at| Dimension {
+            var: place.var,
+            position: Some(at),
+        }));
     }
     if let Expr::Compare(..) = expr {
         collect_values(expr, uses);
     }
-    expr.parts().into_iter().for_each(|part| collect_uses(part, slot, uses));
+    expr.parts()
+        .into_iter()
+        .for_each(|part| collect_uses(part, slot, uses));
 }
 
 fn collect_values(expr: &Expr, uses: &mut Vec<Dimension>) {
     match expr {
-        Expr::Read(place) => uses.push(Dimension { var: place.var, position: None }),
-        _ => expr.parts().into_iter().for_each(|part| collect_values(part, uses)),
+        Expr::Read(place) => uses.push(Dimension {
+            var: place.var,
+            position: None,
+        }),
+        _ => expr
+            .parts()
+            .into_iter()
+            .for_each(|part| collect_values(part, uses)),
     }
 }
 
@@ -110,23 +156,34 @@ impl Matcher<'_> {
         if let Expr::Bound(slot) = pattern {
             return self.matches_name(*slot, expr);
         }
-        if std::mem::discriminant(pattern) != std::mem::discriminant(expr) || head(pattern) != head(expr) {
+        if std::mem::discriminant(pattern) != std::mem::discriminant(expr)
+            || head(pattern) != head(expr)
+        {
             return false;
         }
         let outer = self.inner.len();
-        pattern.parts().into_iter().zip(expr.parts()).enumerate().all(|(position, (a, b))| {
-            let binders = pattern.binder_in_part(position).zip(expr.binder_in_part(position));
-            self.inner.extend(binders.map(|(a, b)| (a.slot, b.slot)));
-            let is_match = self.matches(a, b);
-            self.inner.truncate(outer);
-            is_match
-        })
+        pattern
+            .parts()
+            .into_iter()
+            .zip(expr.parts())
+            .enumerate()
+            .all(|(position, (a, b))| {
+                let binders = pattern
+                    .binder_in_part(position)
+                    .zip(expr.binder_in_part(position));
+                self.inner.extend(binders.map(|(a, b)| (a.slot, b.slot)));
+                let is_match = self.matches(a, b);
+                self.inner.truncate(outer);
+                is_match
+            })
     }
 
     fn matches_name(&mut self, slot: Slot, expr: &Expr) -> bool {
         if let Some(depth) = self.inner.iter().rposition(|pair| pair.0 == slot) {
             let counterpart = self.inner[depth].1;
-            let is_hidden = self.inner[depth + 1..].iter().any(|pair| pair.1 == counterpart);
+            let is_hidden = self.inner[depth + 1..]
+                .iter()
+                .any(|pair| pair.1 == counterpart);
             return *expr == Expr::Bound(counterpart) && !is_hidden;
         }
         if self.inner.iter().any(|pair| expr.mentions(pair.1)) {
@@ -153,14 +210,18 @@ impl Expr {
     /// The name that this binds in its parts, for a quantifier or a `let`.
     pub fn binder(&self) -> Option<&Binder> {
         match self {
-            Expr::Over { binder, .. } | Expr::Fold { binder, .. } | Expr::Let { binder, .. } => Some(binder),
+            Expr::Over { binder, .. } | Expr::Fold { binder, .. } | Expr::Let { binder, .. } => {
+                Some(binder)
+            }
             _ => None,
         }
     }
 
     pub fn binder_mut(&mut self) -> Option<&mut Binder> {
         match self {
-            Expr::Over { binder, .. } | Expr::Fold { binder, .. } | Expr::Let { binder, .. } => Some(binder),
+            Expr::Over { binder, .. } | Expr::Fold { binder, .. } | Expr::Let { binder, .. } => {
+                Some(binder)
+            }
             _ => None,
         }
     }

@@ -197,7 +197,9 @@ impl Domain {
         match self {
             Domain::Named(name) => name.span.clone(),
             Domain::Range(lo, hi) => lo.span.to(&hi.span),
-            Domain::Symbols(span, _) | Domain::Set(span, _) | Domain::Record(span, _) => span.clone(),
+            Domain::Symbols(span, _) | Domain::Set(span, _) | Domain::Record(span, _) => {
+                span.clone()
+            }
             Domain::Elements(set) => set.span.clone(),
         }
     }
@@ -300,7 +302,10 @@ pub struct Expr {
 impl Expr {
     /// The `all` of `horizon all;`. It is a reserved word, so no name is mistaken for it.
     pub fn all(span: Span) -> Expr {
-        Expr { kind: ExprKind::Name("all".to_owned()), span }
+        Expr {
+            kind: ExprKind::Name("all".to_owned()),
+            span,
+        }
     }
 
     pub fn is_all(&self) -> bool {

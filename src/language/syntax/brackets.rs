@@ -14,7 +14,11 @@ use crate::base::planted::Planted;
 /// Those two complete an expression, as `"a and "` and `" and b"` do. Text that is no expression is bracketed too.
 pub fn operand_between(before: &str, text: &str, after: &str) -> String {
     let is_bare = stays_whole(before, text, after) || Planted::BareOperand.is_planted();
-    if is_bare { text.to_owned() } else { format!("({text})") }
+    if is_bare {
+        text.to_owned()
+    } else {
+        format!("({text})")
+    }
 }
 
 fn stays_whole(before: &str, text: &str, after: &str) -> bool {
@@ -36,11 +40,27 @@ mod tests {
 
     #[test]
     fn only_what_would_come_apart_is_bracketed() {
-        for whole in ["x", "not x", "x + 1 == y", "(a or b)", "a since b", "exists(j in p: x[j] or y)"] {
+        for whole in [
+            "x",
+            "not x",
+            "x + 1 == y",
+            "(a or b)",
+            "a since b",
+            "exists(j in p: x[j] or y)",
+        ] {
             assert_eq!(operand_between("a and ", whole, " and b"), whole);
         }
-        for loose in ["a or b", "(a) xor (b)", "not if a then b else c", "exists j in p: (x[j])", "a +"] {
-            assert_eq!(operand_between("a and ", loose, " and b"), format!("({loose})"));
+        for loose in [
+            "a or b",
+            "(a) xor (b)",
+            "not if a then b else c",
+            "exists j in p: (x[j])",
+            "a +",
+        ] {
+            assert_eq!(
+                operand_between("a and ", loose, " and b"),
+                format!("({loose})")
+            );
         }
     }
 }

@@ -28,7 +28,8 @@ impl Parser {
         }
         self.advance();
         let fields = self.nested(|parser| parser.list(Self::field_decl))?;
-        self.expect("}").map_err(|error| error.or_help("put commas between the fields"))?;
+        self.expect("}")
+            .map_err(|error| error.or_help("put commas between the fields"))?;
         Ok(Some(Domain::Record(self.since(&start), fields)))
     }
 
@@ -36,7 +37,11 @@ impl Parser {
         let name = self.name()?;
         let dims = self.bracketed(Self::domain)?;
         self.expect(":")?;
-        Ok(FieldDecl { name, dims, domain: self.domain()? })
+        Ok(FieldDecl {
+            name,
+            dims,
+            domain: self.domain()?,
+        })
     }
 
     /// What a bound name ranges over: a type, a range, or any set.
@@ -49,7 +54,10 @@ impl Parser {
             return Ok(Domain::Range(Box::new(first), Box::new(self.sum()?)));
         }
         Ok(match first.kind {
-            ExprKind::Name(text) => Domain::Named(Name { text, span: first.span }),
+            ExprKind::Name(text) => Domain::Named(Name {
+                text,
+                span: first.span,
+            }),
             _ => Domain::Elements(Box::new(first)),
         })
     }
@@ -61,7 +69,9 @@ impl Parser {
         while is_name(ahead) && self.sees_at(ahead + 1, ",") {
             ahead += 2;
         }
-        let goes_on = ["+", "-", "*"].iter().any(|operator| self.sees_at(ahead + 2, operator));
+        let goes_on = ["+", "-", "*"]
+            .iter()
+            .any(|operator| self.sees_at(ahead + 2, operator));
         self.sees("{") && is_name(ahead) && self.sees_at(ahead + 1, "}") && !goes_on
     }
 
@@ -75,13 +85,17 @@ impl Parser {
             ExprKind::Set(Vec::new())
         } else if self.sees_at(1, "in") || self.sees_at(1, "!=") {
             let binder = self.binder()?;
-            self.expect(":").map_err(|error| error.or_help(BY_CONDITION))?;
+            self.expect(":")
+                .map_err(|error| error.or_help(BY_CONDITION))?;
             ExprKind::SetWhere(Box::new(binder), Box::new(self.expr()?))
         } else {
             ExprKind::Set(self.list(Self::expr)?)
         };
         if self.sees_any(&["|", "for", ".."]) {
-            return Err(self.here().error("the language has no set of this form").help(BY_CONDITION));
+            return Err(self
+                .here()
+                .error("the language has no set of this form")
+                .help(BY_CONDITION));
         }
         self.expect("}")?;
         Ok(kind)
@@ -118,4 +132,5 @@ impl Parser {
     }
 }
 
-const BY_CONDITION: &str = "write `{j in p: condition}`, or `union(j in p: {value})` to collect values";
+const BY_CONDITION: &str =
+    "write `{j in p: condition}`, or `union(j in p: {value})` to collect values";

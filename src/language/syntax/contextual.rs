@@ -26,7 +26,9 @@ impl Parser {
             }
             Some((ahead, *depth))
         });
-        depths.filter(|&(_, depth)| depth == 0).map(|(ahead, _)| ahead)
+        depths
+            .filter(|&(_, depth)| depth == 0)
+            .map(|(ahead, _)| ahead)
     }
 
     fn sees_name_at(&self, ahead: usize) -> bool {
@@ -39,14 +41,21 @@ impl Parser {
         if !self.sees_name_at(ahead) || !is_one_of(ahead + 1, &["in", "!="]) {
             return false;
         }
-        let opens_quantifier = |at| is_one_of(at, &["exists", "forall"]) && !self.sees_at(at + 1, "(");
-        let deciding = self.same_level(ahead).find(|&at| self.sees_at(at, mark) || opens_quantifier(at));
+        let opens_quantifier =
+            |at| is_one_of(at, &["exists", "forall"]) && !self.sees_at(at + 1, "(");
+        let deciding = self
+            .same_level(ahead)
+            .find(|&at| self.sees_at(at, mark) || opens_quantifier(at));
         deciding.is_some_and(|at| self.sees_at(at, mark))
     }
 
     /// The fold that comes next, if one does.
     pub fn sees_fold(&self) -> Option<Arith> {
-        let folds = [("sum", Arith::Add), ("min", Arith::Min), ("max", Arith::Max)];
+        let folds = [
+            ("sum", Arith::Add),
+            ("min", Arith::Min),
+            ("max", Arith::Max),
+        ];
         let (_, op) = folds.into_iter().find(|(word, _)| self.sees(word))?;
         let has_range = || self.sees_binder_before(2, ":") || self.sees_binder_before(2, "where");
         (self.sees_at(1, "(") && has_range()).then_some(op)
@@ -89,11 +98,17 @@ impl Parser {
         }
         let value = self.expr()?;
         if !self.eat(END_OF_VALUE) {
-            return Err(self.unexpected("`in`").or_help("write `let k = value in formula`"));
+            return Err(self
+                .unexpected("`in`")
+                .or_help("write `let k = value in formula`"));
         }
         if self.sees("{") || self.sees_at(1, "..") {
-            let error = self.here().error("the first `in` ends the value of a `let`");
-            return Err(error.help("put a membership in brackets: `let b = (x in 1..3) in formula`"));
+            let error = self
+                .here()
+                .error("the first `in` ends the value of a `let`");
+            return Err(
+                error.help("put a membership in brackets: `let b = (x in 1..3) in formula`")
+            );
         }
         Ok(ExprKind::Let(name, Box::new(value), Box::new(self.expr()?)))
     }
@@ -120,7 +135,11 @@ impl Parser {
             let when = self.expr()?;
             let hint = "say what it is if that has never held: `last(x when formula else 0)`";
             self.expect("else").map_err(|error| error.help(hint))?;
-            ExprKind::Last(Box::new(arguments.remove(0)), Box::new(when), Box::new(self.expr()?))
+            ExprKind::Last(
+                Box::new(arguments.remove(0)),
+                Box::new(when),
+                Box::new(self.expr()?),
+            )
         } else {
             ExprKind::Call(name, arguments)
         };
@@ -139,12 +158,18 @@ impl Parser {
         self.advance();
         self.expect("(")?;
         let binder = self.binder()?;
-        self.expect("from").map_err(|error| error.help(format!("say where it starts: {TRACK_EXAMPLE}")))?;
+        self.expect("from")
+            .map_err(|error| error.help(format!("say where it starts: {TRACK_EXAMPLE}")))?;
         let start = self.expr()?;
-        self.expect(":").map_err(|error| error.help(TRACK_EXAMPLE))?;
+        self.expect(":")
+            .map_err(|error| error.help(TRACK_EXAMPLE))?;
         let moves = self.list(Self::track_move)?;
         self.expect(")")?;
-        Ok(ExprKind::Track(Box::new(Track { binder, start, moves })))
+        Ok(ExprKind::Track(Box::new(Track {
+            binder,
+            start,
+            moves,
+        })))
     }
 
     fn track_move(&mut self) -> Result<Move> {
@@ -166,6 +191,9 @@ impl Parser {
 
     /// Whether `announce` starts a statement, rather than naming a variable or a procedure.
     pub fn sees_announcement(&self) -> bool {
-        self.sees("announce") && ![";", ":=", "=", "==", "[", "."].iter().any(|mark| self.sees_at(1, mark))
+        self.sees("announce")
+            && ![";", ":=", "=", "==", "[", "."]
+                .iter()
+                .any(|mark| self.sees_at(1, mark))
     }
 }

@@ -1,6 +1,8 @@
 //! The grammar of a file's declarations and of what stands inside an agent.
 
-use super::ast::{AgentDecl, Decl, Def, Domain, Expr, ExprKind, Fair, InboxDecl, Item, Name, Proc, VarDecl};
+use super::ast::{
+    AgentDecl, Decl, Def, Domain, Expr, ExprKind, Fair, InboxDecl, Item, Name, Proc, VarDecl,
+};
 use super::levels::Level;
 use super::parser::Parser;
 use crate::base::error::Result;
@@ -30,7 +32,11 @@ impl Parser {
 
     fn horizon(&mut self) -> Result<Expr> {
         let span = self.here();
-        if self.eat("all") { Ok(Expr::all(span)) } else { self.expr() }
+        if self.eat("all") {
+            Ok(Expr::all(span))
+        } else {
+            self.expr()
+        }
     }
 
     /// A declaration that has no braces, without its `;`.
@@ -62,12 +68,20 @@ impl Parser {
         } else if self.eat("fair") {
             let recurring = self.expr()?;
             let binder = self.after("for", Self::binder)?.map(Box::new);
-            Decl::Fair(Fair { recurring, binder, condition: self.after("if", Self::expr)? })
+            Decl::Fair(Fair {
+                recurring,
+                binder,
+                condition: self.after("if", Self::expr)?,
+            })
         } else if self.eat("goal") {
             let name = self.title()?;
             let from = self.after("from", Self::expr)?;
             self.expect(":")?;
-            Decl::Goal { name, from, formula: self.expr()? }
+            Decl::Goal {
+                name,
+                from,
+                formula: self.expr()?,
+            }
         } else {
             return Err(self.unexpected("a declaration such as `var`, `agent` or `spec`"));
         })
@@ -79,7 +93,12 @@ impl Parser {
         let name = self.name_being_defined()?;
         let default = self.expr()?;
         let condition = self.after("where", Self::expr)?;
-        Ok(Decl::Param { name, is_size, default, condition })
+        Ok(Decl::Param {
+            name,
+            is_size,
+            default,
+            condition,
+        })
     }
 
     fn name_being_defined(&mut self) -> Result<Name> {
@@ -96,7 +115,11 @@ impl Parser {
             parser.expect("]")?;
             Ok(index)
         })?;
-        Ok(AgentDecl { name, index, items: self.items()? })
+        Ok(AgentDecl {
+            name,
+            index,
+            items: self.items()?,
+        })
     }
 
     /// The braces of an agent, and what stands between them.
@@ -113,7 +136,10 @@ impl Parser {
             return self.receipt().map(Item::On);
         }
         if self.eat("proc") {
-            return Ok(Item::Proc(Proc { name: self.name()?, body: self.block()? }));
+            return Ok(Item::Proc(Proc {
+                name: self.name()?,
+                body: self.block()?,
+            }));
         }
         let item = self.simple_item()?;
         self.semicolon()?;
@@ -133,8 +159,9 @@ impl Parser {
         } else if self.eat("def") {
             Item::Def(self.def()?)
         } else {
-            let error =
-                self.unexpected("`var`, `receives`, `observes`, `hides`, `def`, `proc`, `on` or `program`");
+            let error = self.unexpected(
+                "`var`, `receives`, `observes`, `hides`, `def`, `proc`, `on` or `program`",
+            );
             let is_statement = self.sees_any(Level::Statements.openers()) || self.sees_at(1, ":=");
             return Err(if is_statement {
                 error.help("statements go inside `program { ... }`")
@@ -160,19 +187,28 @@ impl Parser {
             let hint = "give an initial value, as in `= false`, or leave it free with `= any`";
             return Err(self.unexpected("`=`").help(hint));
         }
-        Ok(VarDecl { name, dims, domain, initial: self.expr()? })
+        Ok(VarDecl {
+            name,
+            dims,
+            domain,
+            initial: self.expr()?,
+        })
     }
 
     /// What follows `const`.
     fn table(&mut self) -> Result<VarDecl> {
         let name = self.name()?;
         let dims = self.bracketed(Self::dimension)?;
-        let hint =
-            "give the type, as in `const price[1..3]: 0..9 = [4, 7, 9];`, or declare one number with `param`";
+        let hint = "give the type, as in `const price[1..3]: 0..9 = [4, 7, 9];`, or declare one number with `param`";
         self.expect(":").map_err(|error| error.help(hint))?;
         let domain = self.domain()?;
         self.expect("=")?;
-        Ok(VarDecl { name, dims, domain, initial: self.entries()? })
+        Ok(VarDecl {
+            name,
+            dims,
+            domain,
+            initial: self.entries()?,
+        })
     }
 
     /// `1..3`, or `k in 1..3` to name the index.
@@ -191,22 +227,39 @@ impl Parser {
         let empty = self.after("=", Self::expr)?;
         let from = self.after("from", Self::name)?;
         let kept_first = self.eat("kept");
-        let delay =
-            self.after("delay", |parser| Ok((parser.sum()?, parser.after("..", Self::sum)?)))?.map(Box::new);
+        let delay = self
+            .after("delay", |parser| {
+                Ok((parser.sum()?, parser.after("..", Self::sum)?))
+            })?
+            .map(Box::new);
         let kept = kept_first || self.eat("kept");
-        Ok(InboxDecl { name, dims, domain, empty, from, kept, delay })
+        Ok(InboxDecl {
+            name,
+            dims,
+            domain,
+            empty,
+            from,
+            kept,
+            delay,
+        })
     }
 
     fn def(&mut self) -> Result<Def> {
         let name = self.name()?;
         let params = self.after("(", |parser| {
             let hint = "a parameter has a range, as in `def f(i in p) = ...`";
-            let params = parser.list(Self::typed_name).map_err(|error| error.help(hint))?;
+            let params = parser
+                .list(Self::typed_name)
+                .map_err(|error| error.help(hint))?;
             parser.expect(")")?;
             Ok(params)
         })?;
         self.expect("=")?;
-        Ok(Def { name, params: params.unwrap_or_default(), body: self.expr()? })
+        Ok(Def {
+            name,
+            params: params.unwrap_or_default(),
+            body: self.expr()?,
+        })
     }
 
     fn typed_name(&mut self) -> Result<(Name, Domain)> {
@@ -228,21 +281,30 @@ impl Parser {
         }
         // A range may start with a bracket too, so a tuple is looked for only once that has failed.
         let may_be_tuple = self.sees("(");
-        let lo = self.sum().map_err(|error| match may_be_tuple && self.sees_any(&[",", ".."]) {
-            true => {
-                start.error("the language has no tuples").help("write a record: `{round: 0..3, vote: bool}`")
-            }
-            false => error,
-        })?;
+        let lo = self
+            .sum()
+            .map_err(|error| match may_be_tuple && self.sees_any(&[",", ".."]) {
+                true => start
+                    .error("the language has no tuples")
+                    .help("write a record: `{round: 0..3, vote: bool}`"),
+                false => error,
+            })?;
         if self.eat("..") {
             return Ok(Domain::Range(Box::new(lo), Box::new(self.sum()?)));
         }
         match lo.kind {
-            ExprKind::Name(text) => Ok(Domain::Named(Name { text, span: lo.span })),
-            ExprKind::Index(..) => {
-                Err(lo.span.error("expected a type").help("dimensions follow the name: `var a[1..3]: bool`"))
-            }
-            _ => Err(lo.span.error("expected a type").help("write `bool`, a range `0..3`, or `{no, yes}`")),
+            ExprKind::Name(text) => Ok(Domain::Named(Name {
+                text,
+                span: lo.span,
+            })),
+            ExprKind::Index(..) => Err(lo
+                .span
+                .error("expected a type")
+                .help("dimensions follow the name: `var a[1..3]: bool`")),
+            _ => Err(lo
+                .span
+                .error("expected a type")
+                .help("write `bool`, a range `0..3`, or `{no, yes}`")),
         }
     }
 }

@@ -10,7 +10,10 @@ type GrammarRule = fn(&mut Parser) -> Result<Expr>;
 impl Parser {
     /// An expression that reaches from `start` to the last token taken.
     pub fn node(&self, start: &Span, kind: ExprKind) -> Expr {
-        Expr { kind, span: self.since(start) }
+        Expr {
+            kind,
+            span: self.since(start),
+        }
     }
 
     /// An operand by `rule`, one level deeper.
@@ -53,7 +56,12 @@ impl Parser {
     }
 
     /// Chains stay flat, so that a predicate of many cases is not deep.
-    fn chain(&mut self, word: &str, join: fn(Vec<Expr>) -> ExprKind, part: GrammarRule) -> Result<Expr> {
+    fn chain(
+        &mut self,
+        word: &str,
+        join: fn(Vec<Expr>) -> ExprKind,
+        part: GrammarRule,
+    ) -> Result<Expr> {
         let start = self.here();
         let first = part(self)?;
         if !self.sees(word) {
@@ -106,7 +114,9 @@ impl Parser {
         };
         let next = self.here();
         if self.comparison().is_some() {
-            return Err(next.error("comparisons do not chain").help("write `x in 2..4`, or join with `and`"));
+            return Err(next
+                .error("comparisons do not chain")
+                .help("write `x in 2..4`, or join with `and`"));
         }
         Ok(self.node(&start, kind))
     }
@@ -132,7 +142,9 @@ impl Parser {
         if self.eat("=") {
             return Some(Comparison::Eq);
         }
-        Comparison::ALL.into_iter().find(|comparison| self.eat(comparison.symbol()))
+        Comparison::ALL
+            .into_iter()
+            .find(|comparison| self.eat(comparison.symbol()))
     }
 
     /// Arithmetic, with no comparison or connective outside brackets.

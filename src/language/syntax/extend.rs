@@ -24,8 +24,16 @@ pub struct Gathered {
 }
 
 /// The declarations of `source` merged over those of its bases, and every source read, `source` first.
-pub fn parse_with_bases(source: Arc<Source>, find: &mut FindBase) -> Result<(Vec<Decl>, Vec<Arc<Source>>)> {
-    let Gathered { decls, sources, errors, .. } = gather(source, find);
+pub fn parse_with_bases(
+    source: Arc<Source>,
+    find: &mut FindBase,
+) -> Result<(Vec<Decl>, Vec<Arc<Source>>)> {
+    let Gathered {
+        decls,
+        sources,
+        errors,
+        ..
+    } = gather(source, find);
     errors.into_result()?;
     Ok((decls, sources))
 }
@@ -42,8 +50,11 @@ pub fn gather(source: Arc<Source>, find: &mut FindBase) -> Gathered {
     while let Some(source) = all.sources.get(layers.len()).cloned() {
         let mut decls = all.parse(&source);
         if let Some(Decl::Extends(name)) = decls.first() {
-            let base =
-                if all.sources.len() < limits::EXTENDS { find(&source, name) } else { Err(too_deep(name)) };
+            let base = if all.sources.len() < limits::EXTENDS {
+                find(&source, name)
+            } else {
+                Err(too_deep(name))
+            };
             all.include(base);
             decls.remove(0);
         }
@@ -53,11 +64,19 @@ pub fn gather(source: Arc<Source>, find: &mut FindBase) -> Gathered {
     for layer in layers.into_iter().rev() {
         overlay(&mut decls, layer, decl_key, replace_decl);
     }
-    let usages =
-        decls.iter_mut().filter_map(|decl| if let Decl::Use(usage) = decl { Some(usage) } else { None });
+    let usages = decls.iter_mut().filter_map(|decl| {
+        if let Decl::Use(usage) = decl {
+            Some(usage)
+        } else {
+            None
+        }
+    });
     for (number, usage) in usages.enumerate() {
         if number == limits::EXTENDS {
-            all.include(Err(usage.library.span.error(format!("a model uses at most {number} libraries"))));
+            all.include(Err(usage
+                .library
+                .span
+                .error(format!("a model uses at most {number} libraries"))));
             break;
         }
         let library = find(&usage.library.span.source, &usage.library);
@@ -71,7 +90,11 @@ impl Gathered {
         let mut parser = Parser::new(source);
         let decls = parser.file();
         let lost = parser.recovery.lost_names.take();
-        self.lost_names = self.lost_names.take().zip(lost).map(|(before, more)| [before, more].concat());
+        self.lost_names = self
+            .lost_names
+            .take()
+            .zip(lost)
+            .map(|(before, more)| [before, more].concat());
         self.errors.note(parser.into_errors().into_result());
         decls
     }
@@ -85,7 +108,10 @@ impl Gathered {
 }
 
 fn too_deep(base: &Name) -> Error {
-    base.span.error(format!("`extends` goes round in a circle or past {} files", limits::EXTENDS))
+    base.span.error(format!(
+        "`extends` goes round in a circle or past {} files",
+        limits::EXTENDS
+    ))
 }
 
 /// An agent is merged item by item. Anything else is replaced whole.
@@ -104,7 +130,10 @@ type Key = Option<(&'static str, String)>;
 
 /// Each part of the base is replaced at most once, so a layer's own duplicates reach the checker.
 fn overlay<T>(base: &mut Vec<T>, layer: Vec<T>, key: fn(&T) -> Key, replace: fn(&mut T, T)) {
-    let keyed = base.iter().enumerate().filter_map(|(at, part)| Some((key(part)?, at)));
+    let keyed = base
+        .iter()
+        .enumerate()
+        .filter_map(|(at, part)| Some((key(part)?, at)));
     let mut replaceable: HashMap<_, _> = keyed.collect();
     for part in layer {
         match key(&part).and_then(|key| replaceable.remove(&key)) {

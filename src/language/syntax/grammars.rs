@@ -19,7 +19,9 @@ struct List {
 
 impl List {
     fn assert_is(&self, words: &[&str]) {
-        let path = Path::new(env!("CARGO_MANIFEST_DIR")).join("editors").join(self.file);
+        let path = Path::new(env!("CARGO_MANIFEST_DIR"))
+            .join("editors")
+            .join(self.file);
         let mut text = std::fs::read_to_string(&path).unwrap();
         let heading = text.find(self.heading).unwrap() + self.heading.len();
         let start = heading + text[heading..].find(self.start).unwrap() + self.start.len();
@@ -29,7 +31,12 @@ impl List {
             text.replace_range(start..end, &wanted);
             return std::fs::write(path, text).unwrap();
         }
-        assert_eq!(text[start..end], wanted, "{} is out of date; run this test with KBP_BLESS=1", self.file);
+        assert_eq!(
+            text[start..end],
+            wanted,
+            "{} is out of date; run this test with KBP_BLESS=1",
+            self.file
+        );
     }
 }
 
@@ -48,7 +55,13 @@ fn the_textmate_grammar_has_the_parsers_words() {
 
 #[test]
 fn the_vim_grammar_has_the_parsers_words() {
-    let list = |heading| List { file: "nvim/syntax/kbp.vim", heading, start: " ", separator: " ", end: '\n' };
+    let list = |heading| List {
+        file: "nvim/syntax/kbp.vim",
+        heading,
+        start: " ",
+        separator: " ",
+        end: '\n',
+    };
     list("syntax keyword kbpKeyword").assert_is(KEYWORDS);
     list("syntax keyword kbpContextual").assert_is(CONTEXTUAL_WORDS);
 }

@@ -83,8 +83,9 @@ const STARTED: &[Unsupported] = &[
 impl Parser {
     /// The error for a form that we lack, if the failed part at `start` is one.
     pub fn lacking_part(&self, start: usize, level: Level) -> Option<Error> {
-        let goes_on_as_name =
-            self.spells(start + 1, ":=") || self.spells(start + 1, "[") || self.spells(start + 1, ".");
+        let goes_on_as_name = self.spells(start + 1, ":=")
+            || self.spells(start + 1, "[")
+            || self.spells(start + 1, ".");
         match level {
             Level::Statements if goes_on_as_name || self.spells(start + 1, "=") => None,
             Level::Statements => self.lacking(STATEMENTS, start),
@@ -94,27 +95,40 @@ impl Parser {
 
     /// The error for a form that we lack, if one stands at the next token.
     pub fn lacking_here(&self) -> Option<Error> {
-        let started = self.at.checked_sub(1).and_then(|before| self.lacking(STARTED, before));
+        let started = self
+            .at
+            .checked_sub(1)
+            .and_then(|before| self.lacking(STARTED, before));
         // A word at the start of a line more likely follows a missing `;`.
         let may_be_operator = !self.lexemes[self.at].starts_line;
         started.or_else(|| self.lacking(OPERATORS, self.at).filter(|_| may_be_operator))
     }
 
     fn lacking(&self, forms: &[Unsupported], position: usize) -> Option<Error> {
-        let is_written = |(ways, ..): &&Unsupported| ways.iter().any(|way| self.spells(position, way));
+        let is_written =
+            |(ways, ..): &&Unsupported| ways.iter().any(|way| self.spells(position, way));
         let (_, what, advice) = forms.iter().find(is_written)?;
         let span = &self.lexemes[position].span;
-        let what = if what.is_empty() { format!("`{}` here", span.text()) } else { what.to_string() };
-        Some(span.error(format!("the language has no {what}")).help(*advice))
+        let what = if what.is_empty() {
+            format!("`{}` here", span.text())
+        } else {
+            what.to_string()
+        };
+        Some(
+            span.error(format!("the language has no {what}"))
+                .help(*advice),
+        )
     }
 
     /// Whether the tokens from `position` on are those of `way`.
     fn spells(&self, position: usize, way: &str) -> bool {
-        way.split(' ').zip(position..).all(|(wanted, at)| match self.lexemes.get(at).map(|l| &l.token) {
-            Some(Token::Name(word)) => wanted == "_" || wanted == word,
-            Some(Token::Mark(mark)) => wanted == *mark,
-            Some(Token::Int(_)) => wanted == "#",
-            _ => false,
+        way.split(' ').zip(position..).all(|(wanted, at)| {
+            match self.lexemes.get(at).map(|l| &l.token) {
+                Some(Token::Name(word)) => wanted == "_" || wanted == word,
+                Some(Token::Mark(mark)) => wanted == *mark,
+                Some(Token::Int(_)) => wanted == "#",
+                _ => false,
+            }
         })
     }
 }

@@ -41,6 +41,12 @@ pub struct Recovery {
 impl Recovery {
     /// Starts with the mistakes that the lexer found.
     pub fn new(errors: Errors) -> Recovery {
-        Recovery { errors, failed_at: None, lost_until: None, suspect: None, lost_names: Some(Vec::new()) }
+        Recovery {
+            errors,
+            failed_at: None,
+            lost_until: None,
+            suspect: None,
+            lost_names: Some(Vec::new()),
+        }
     }
 }

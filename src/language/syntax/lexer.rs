@@ -75,18 +75,35 @@ pub struct Lexeme {
 
 /// The tokens of `source`, of which the last is [`Token::End`]. What cannot be read is added to `errors`.
 pub fn tokenise(source: &Arc<Source>, errors: &mut Errors) -> Vec<Lexeme> {
-    let mut lexer = Lexer { source, at: 0, errors };
+    let mut lexer = Lexer {
+        source,
+        at: 0,
+        errors,
+    };
     let mut lexemes: Vec<Lexeme> = Vec::new();
     while let Some(first) = lexer.rest().chars().next() {
         let start = lexer.at;
         if let Some(token) = lexer.read(first) {
-            let span = Span { source: source.clone(), start, end: lexer.at };
+            let span = Span {
+                source: source.clone(),
+                start,
+                end: lexer.at,
+            };
             lexemes.push(laid_out(token, span, lexemes.last()));
         }
     }
     let end = lexemes.last().map_or(0, |last| last.span.end);
-    let span = Span { source: source.clone(), start: end, end };
-    lexemes.push(Lexeme { token: Token::End, span, starts_line: false, indent: 0 });
+    let span = Span {
+        source: source.clone(),
+        start: end,
+        end,
+    };
+    lexemes.push(Lexeme {
+        token: Token::End,
+        span,
+        starts_line: false,
+        indent: 0,
+    });
     lexemes
 }
 
@@ -98,7 +115,12 @@ fn laid_out(token: Token, span: Span, previous: Option<&Lexeme>) -> Lexeme {
         (None, Some(previous)) => (false, previous.indent),
         (None, None) => (true, gap.len()),
     };
-    Lexeme { token, span, starts_line, indent }
+    Lexeme {
+        token,
+        span,
+        starts_line,
+        indent,
+    }
 }
 
 struct Lexer<'a> {
@@ -116,7 +138,11 @@ impl<'a> Lexer<'a> {
     fn take(&mut self, length: usize) -> Span {
         let start = self.at;
         self.at += length;
-        Span { source: self.source.clone(), start, end: self.at }
+        Span {
+            source: self.source.clone(),
+            start,
+            end: self.at,
+        }
     }
 
     fn take_while(&mut self, accept: fn(char) -> bool) -> &'a str {
@@ -168,8 +194,13 @@ impl<'a> Lexer<'a> {
         match digits.parse() {
             Ok(value) if i64::from(value) <= limits::INTEGER => Token::Int(value),
             _ => {
-                let span = Span { source: self.source.clone(), start, end: self.at };
-                self.errors.add(span.error(format!("integers are limited to {}", limits::INTEGER)));
+                let span = Span {
+                    source: self.source.clone(),
+                    start,
+                    end: self.at,
+                };
+                self.errors
+                    .add(span.error(format!("integers are limited to {}", limits::INTEGER)));
                 Token::Unreadable
             }
         }
@@ -196,7 +227,8 @@ impl<'a> Lexer<'a> {
                 Token::Quoted(inside.to_owned())
             }
             _ => {
-                self.errors.add(opening.error("this quotation does not end on its line"));
+                self.errors
+                    .add(opening.error("this quotation does not end on its line"));
                 Token::Unreadable
             }
         }
@@ -205,22 +237,31 @@ impl<'a> Lexer<'a> {
     /// Reports a character that the language lacks, and reads it as what it most likely means.
     fn stray(&mut self, character: char) -> Option<Token> {
         let shown = character.escape_debug();
-        let message = format!("unexpected character `{shown}` (U+{:04X})", u32::from(character));
+        let message = format!(
+            "unexpected character `{shown}` (U+{:04X})",
+            u32::from(character)
+        );
         let error = self.take(character.len_utf8()).error(message);
         let connectives = "the connectives are `and`, `or` and `not`";
         let (error, meant) = match character {
             '&' => (error.help(connectives), Token::Mark("and")),
             '~' => (error.help(connectives), Token::Mark("not")),
-            '?' => (error.help("a conditional is written `if c then a else b`"), Token::Unreadable),
-            '\'' | '′' => {
-                (error.help("a name has no prime; a next value is given by `x := value;`"), Token::Unreadable)
-            }
-            '\\' => {
-                (error.help("write `and`, `or` and `in`, and `a - b` for a difference"), Token::Unreadable)
-            }
-            '□' | '◇' | '◊' | '○' => {
-                (error.help("write `G(..)`, `F(..)` and `X(..)`"), Token::Unreadable)
-            }
+            '?' => (
+                error.help("a conditional is written `if c then a else b`"),
+                Token::Unreadable,
+            ),
+            '\'' | '′' => (
+                error.help("a name has no prime; a next value is given by `x := value;`"),
+                Token::Unreadable,
+            ),
+            '\\' => (
+                error.help("write `and`, `or` and `in`, and `a - b` for a difference"),
+                Token::Unreadable,
+            ),
+            '□' | '◇' | '◊' | '○' => (
+                error.help("write `G(..)`, `F(..)` and `X(..)`"),
+                Token::Unreadable,
+            ),
             '#' => {
                 self.errors.add(error.help("a comment starts with `//`"));
                 self.take_while(|c| !ends_line(c));

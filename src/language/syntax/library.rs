@@ -19,12 +19,20 @@ impl Parser {
         let library = self.title()?;
         let arguments = self.in_brackets(Self::expr)?;
         let prefix = self.after("as", Self::name)?;
-        Ok(Use { library, arguments, prefix, params: Vec::new(), decls: Vec::new() })
+        Ok(Use {
+            library,
+            arguments,
+            prefix,
+            params: Vec::new(),
+            decls: Vec::new(),
+        })
     }
 
     /// A list in round brackets, or nothing.
     fn in_brackets<T>(&mut self, part: fn(&mut Parser) -> Result<T>) -> Result<Vec<T>> {
-        let Some(parts) = self.after("(", |parser| parser.list(part))? else { return Ok(Vec::new()) };
+        let Some(parts) = self.after("(", |parser| parser.list(part))? else {
+            return Ok(Vec::new());
+        };
         self.expect(")")?;
         Ok(parts)
     }
@@ -42,7 +50,10 @@ impl Parser {
             } else {
                 ParamKind::Value
             };
-            Ok(LibraryParam { name: parser.name()?, kind })
+            Ok(LibraryParam {
+                name: parser.name()?,
+                kind,
+            })
         })?;
         self.expect(";")?;
         Ok(params)
@@ -62,18 +73,26 @@ pub fn instantiate(usage: &mut Use, source: &Arc<Source>) -> Result<()> {
             usage.params.len(),
             usage.arguments.len()
         );
-        return Err(library.span.error(message).help(format!("write `use {}({names});`", library.text)));
+        return Err(library
+            .span
+            .error(message)
+            .help(format!("write `use {}({names});`", library.text)));
     }
     let body = parser.lexemes.split_off(parser.at);
     let replacements = replacements(usage, &body);
     for lexeme in body {
-        let replacement = if let Token::Name(name) = &lexeme.token { replacements.get(name) } else { None };
+        let replacement = if let Token::Name(name) = &lexeme.token {
+            replacements.get(name)
+        } else {
+            None
+        };
         match replacement {
             // An argument takes the place of its parameter, so that no span runs from one file into another.
             Some(tokens) => {
-                parser
-                    .lexemes
-                    .extend(tokens.iter().map(|token| Lexeme { token: token.clone(), ..lexeme.clone() }));
+                parser.lexemes.extend(tokens.iter().map(|token| Lexeme {
+                    token: token.clone(),
+                    ..lexeme.clone()
+                }));
             }
             None => parser.lexemes.push(lexeme),
         }
@@ -88,9 +107,13 @@ fn replacements(usage: &Use, body: &[Lexeme]) -> HashMap<String, Vec<Token>> {
     let mut declared = HashSet::new();
     let mut replacements = HashMap::new();
     for (before, lexeme, after) in body.iter().tuple_windows() {
-        let Token::Name(name) = &lexeme.token else { continue };
-        let opens_range =
-            matches!(before.token, Token::Mark("for" | "(" | "[" | "{" | "," | "=" | "exists" | "forall"));
+        let Token::Name(name) = &lexeme.token else {
+            continue;
+        };
+        let opens_range = matches!(
+            before.token,
+            Token::Mark("for" | "(" | "[" | "{" | "," | "=" | "exists" | "forall")
+        );
         let is_named_by_let = matches!(&before.token, Token::Name(word) if word == "let");
         if is_named_by_let || (opens_range && matches!(after.token, Token::Mark("in" | "!="))) {
             replacements.insert(name.clone(), vec![Token::Name(format!("{name}'"))]);
@@ -106,7 +129,10 @@ fn replacements(usage: &Use, body: &[Lexeme]) -> HashMap<String, Vec<Token>> {
         }
     }
     for name in declared {
-        let prefixed = usage.prefix.as_ref().map_or(name.clone(), |prefix| format!("{}_{name}", prefix.text));
+        let prefixed = usage
+            .prefix
+            .as_ref()
+            .map_or(name.clone(), |prefix| format!("{}_{name}", prefix.text));
         replacements.insert(name.clone(), vec![Token::Name(prefixed)]);
     }
     for (param, argument) in usage.params.iter().zip(&usage.arguments) {
@@ -123,7 +149,11 @@ fn tokens_of(argument: &Expr) -> Vec<Token> {
     let span = &argument.span;
     let written = &span.source.text[span.start..span.end];
     let lexemes = Parser::new(&Source::new("an argument", format!("({written})"))).lexemes;
-    lexemes.into_iter().map(|lexeme| lexeme.token).filter(|token| *token != Token::End).collect()
+    lexemes
+        .into_iter()
+        .map(|lexeme| lexeme.token)
+        .filter(|token| *token != Token::End)
+        .collect()
 }
 
 fn refuse_misplaced(decl: &Decl) -> Result<()> {
@@ -134,7 +164,9 @@ fn refuse_misplaced(decl: &Decl) -> Result<()> {
         Decl::Horizon(value) => ("a horizon", &value.span),
         _ => return Ok(()),
     };
-    Err(span.error(format!("a library cannot have {what}")).help("move it into the model"))
+    Err(span
+        .error(format!("a library cannot have {what}"))
+        .help("move it into the model"))
 }
 
 /// The declarations with those of each library in place of its `use`, which stays before them.
@@ -152,7 +184,9 @@ pub fn with_libraries(decls: &[Decl]) -> Vec<Decl> {
             }
         }
     }
-    let Some(first) = first_moves.first() else { return all };
+    let Some(first) = first_moves.first() else {
+        return all;
+    };
     let own_moves = all.iter_mut().find_map(|decl| match decl {
         Decl::Environment(_, moves) => Some(moves),
         _ => None,

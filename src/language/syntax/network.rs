@@ -15,11 +15,14 @@ impl Parser {
             self.advance();
             None
         } else {
-            let hint =
-                "write `on m(v) from j { .. }` for each message, or `on receipt { .. }` for all at once";
+            let hint = "write `on m(v) from j { .. }` for each message, or `on receipt { .. }` for all at once";
             Some(self.awaited().map_err(|error| error.or_help(hint))?)
         };
-        Ok(Receipt { span, awaited, body: self.block()? })
+        Ok(Receipt {
+            span,
+            awaited,
+            body: self.block()?,
+        })
     }
 
     fn awaited(&mut self) -> Result<Awaited> {
@@ -38,7 +41,11 @@ impl Parser {
         } else if !self.sees("{") {
             return Err(self.unexpected("`{`"));
         }
-        Ok(Awaited { inbox, content, sender })
+        Ok(Awaited {
+            inbox,
+            content,
+            sender,
+        })
     }
 
     /// `drop from .. to ..`, `forge from .. to ..` or `halt ..`, if one of them comes next.
@@ -50,12 +57,21 @@ impl Parser {
         if !self.sees_any(&["drop", "forge"]) || !self.sees_at(1, "from") {
             return Ok(None);
         }
-        let fault = if self.sees("drop") { LinkFault::Drop } else { LinkFault::Forge };
+        let fault = if self.sees("drop") {
+            LinkFault::Drop
+        } else {
+            LinkFault::Forge
+        };
         self.advance();
         self.expect("from")?;
         let from = self.ends()?;
-        self.expect("to").map_err(|error| error.help("name the receivers too, as in `to k` or `to all`"))?;
-        Ok(Some(StmtKind::Link { fault, from, to: self.ends()? }))
+        self.expect("to")
+            .map_err(|error| error.help("name the receivers too, as in `to k` or `to all`"))?;
+        Ok(Some(StmtKind::Link {
+            fault,
+            from,
+            to: self.ends()?,
+        }))
     }
 
     fn ends(&mut self) -> Result<Ends> {

@@ -2,7 +2,9 @@
 //!
 //! No word here is reserved. `K`, `count` and the like are operators only by the brackets that follow them.
 
-use super::ast::{Alternatives, Binder, BinderRange, Expr, ExprKind, GroupPart, Modality, Name, Quantifier};
+use super::ast::{
+    Alternatives, Binder, BinderRange, Expr, ExprKind, GroupPart, Modality, Name, Quantifier,
+};
 use super::lexer::Token;
 use super::parser::Parser;
 use crate::base::error::Result;
@@ -48,7 +50,11 @@ impl Parser {
         let then = self.expr()?;
         self.expect("else")?;
         let otherwise = self.expr()?;
-        Ok(ExprKind::If(Box::new(condition), Box::new(then), Box::new(otherwise)))
+        Ok(ExprKind::If(
+            Box::new(condition),
+            Box::new(then),
+            Box::new(otherwise),
+        ))
     }
 
     /// What starts with the name `word`.
@@ -77,14 +83,22 @@ impl Parser {
             self.modal(&name)
         } else if word == "X" && self.eat("^") {
             let steps = self.exponent()?;
-            Ok(ExprKind::Next(Box::new(steps), Box::new(self.parenthesised()?)))
+            Ok(ExprKind::Next(
+                Box::new(steps),
+                Box::new(self.parenthesised()?),
+            ))
         } else if word == "prev" && self.eat("^") {
             let ticks = self.exponent()?;
-            Ok(ExprKind::Ago(Box::new(ticks), Box::new(self.parenthesised()?)))
+            Ok(ExprKind::Ago(
+                Box::new(ticks),
+                Box::new(self.parenthesised()?),
+            ))
         } else if self.eat("(") {
             self.call_rest(name)
         } else if matches!(word, "X" | "G" | "F") && formula_follows {
-            Err(self.unexpected("`(`").help(format!("put the formula in brackets: `{word}(...)`")))
+            Err(self
+                .unexpected("`(`")
+                .help(format!("put the formula in brackets: `{word}(...)`")))
         } else {
             Ok(ExprKind::Name(name.text))
         }
@@ -96,7 +110,10 @@ impl Parser {
             return self.nested(Self::primary);
         }
         let name = self.name()?;
-        Ok(Expr { kind: ExprKind::Name(name.text), span: name.span })
+        Ok(Expr {
+            kind: ExprKind::Name(name.text),
+            span: name.span,
+        })
     }
 
     /// Tells `K[i](..)` from an element `K[i]`, so that no letter is lost as a name.
@@ -116,10 +133,15 @@ impl Parser {
     }
 
     fn modal(&mut self, name: &Name) -> Result<ExprKind> {
-        let modality = Modality::ALL.into_iter().find(|m| m.word() == name.text).ok_or_else(|| {
-            let error = name.span.error(format!("`{}` is not a knowledge operator", name.text));
-            error.suggest(&name.text, Modality::ALL.map(Modality::word))
-        })?;
+        let modality = Modality::ALL
+            .into_iter()
+            .find(|m| m.word() == name.text)
+            .ok_or_else(|| {
+                let error = name
+                    .span
+                    .error(format!("`{}` is not a knowledge operator", name.text));
+                error.suggest(&name.text, Modality::ALL.map(Modality::word))
+            })?;
         self.expect("[")?;
         let who = self.list(Self::group_part)?;
         self.expect("]")?;
@@ -130,7 +152,9 @@ impl Parser {
             (_, None) => Ok(ExprKind::Modal(modality, who, Box::new(bodies.remove(0)))),
             (Modality::KnowsWhether, Some(_)) => Ok(ExprKind::KnowsValues(who, bodies)),
             (_, Some(second)) => {
-                let error = second.span.error(format!("`{}` takes one formula", name.text));
+                let error = second
+                    .span
+                    .error(format!("`{}` takes one formula", name.text));
                 Err(error.help("join formulas with `and`; only `Kw` takes several values"))
             }
         }
@@ -156,15 +180,25 @@ impl Parser {
                 BinderRange::Except(parser.sum()?)
             } else if parser.sees(",") {
                 let error = parser.here().error(format!("`{}` has no range", name.text));
-                return Err(error.help("give each name its own, as in `exists(j in p, k in p: ..)`"));
+                return Err(
+                    error.help("give each name its own, as in `exists(j in p, k in p: ..)`")
+                );
             } else if parser.sees(")") {
                 let error = parser.here().error(format!("`{}` has no range", name.text));
-                return Err(error.help("write `count(j in p: condition)`; the size of a set is `|s|`"));
+                return Err(
+                    error.help("write `count(j in p: condition)`; the size of a set is `|s|`")
+                );
             } else {
-                parser.expect("in").map_err(|e| e.help("give the range, as in `j in p` or `j != i`"))?;
+                parser
+                    .expect("in")
+                    .map_err(|e| e.help("give the range, as in `j in p` or `j != i`"))?;
                 BinderRange::In(parser.range_of_binder()?)
             };
-            Ok(Binder { name, range, filter: parser.after("where", Self::expr)? })
+            Ok(Binder {
+                name,
+                range,
+                filter: parser.after("where", Self::expr)?,
+            })
         })
     }
 
@@ -201,7 +235,8 @@ impl Parser {
         }
         // `any(k in 1..3)` is a choice of one formula, as it always was. A name or a set after `in` is a range.
         let is_over_set = self.sees_at(1, "in") && !self.sees_binder_before(0, "..");
-        if self.sees_binder_before(0, "where") || (is_over_set && !self.sees_binder_before(0, ",")) {
+        if self.sees_binder_before(0, "where") || (is_over_set && !self.sees_binder_before(0, ","))
+        {
             let binder = self.binder()?;
             self.expect(")")?;
             return Ok(Alternatives::Such(Box::new(binder)));
@@ -220,10 +255,12 @@ impl Parser {
         let hint = "a test is a label and a formula in square brackets: `[ready: K[i](done)]`";
         self.advance();
         if matches!(self.peek(0), Token::Int(_)) || self.sees_at(1, ",") {
-            let error = self.here().error("a list in square brackets stands only in a `const`");
-            return Err(
-                error.help("give an array its values by its index, as in `var a[k in 1..3]: 0..9 = 2 * k;`")
-            );
+            let error = self
+                .here()
+                .error("a list in square brackets stands only in a `const`");
+            return Err(error.help(
+                "give an array its values by its index, as in `var a[k in 1..3]: 0..9 = 2 * k;`",
+            ));
         }
         if let Some(error) = self.lacking_here().filter(|_| self.sees("]")) {
             return Err(error);

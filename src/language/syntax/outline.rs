@@ -38,13 +38,16 @@ impl Outline {
         let lexemes = tokenise(source, &mut errors);
         errors.into_result()?;
         let base = match lexemes.iter().map(|lexeme| &lexeme.token).next_tuple() {
-            Some((Token::Mark("extends"), Token::Name(base) | Token::Quoted(base))) => Some(base.clone()),
+            Some((Token::Mark("extends"), Token::Name(base) | Token::Quoted(base))) => {
+                Some(base.clone())
+            }
             _ => None,
         };
         let mut names = BTreeSet::new();
         let mut unbraced = BTreeSet::new();
         for (before, lexeme, after) in lexemes.iter().tuple_windows() {
-            let is_label = before.token == Token::Mark("[") && matches!(after.token, Token::Mark(":" | "["));
+            let is_label =
+                before.token == Token::Mark("[") && matches!(after.token, Token::Mark(":" | "["));
             match &lexeme.token {
                 Token::Name(name) if !is_label => drop(names.insert(name.clone())),
                 _ => {}
@@ -54,12 +57,21 @@ impl Outline {
             }
         }
         let passages = passages(&source.text, &lexemes);
-        Ok(Outline { source: source.clone(), passages, base, names, unbraced })
+        Ok(Outline {
+            source: source.clone(),
+            passages,
+            base,
+            names,
+            unbraced,
+        })
     }
 
     /// The passage in which `span` starts.
     pub fn passage(&self, span: &Span) -> Option<&Passage> {
-        self.passages.get(self.passages.partition_point(|passage| passage.code.end <= span.start))
+        self.passages.get(
+            self.passages
+                .partition_point(|passage| passage.code.end <= span.start),
+        )
     }
 }
 
@@ -74,7 +86,9 @@ fn passages(text: &str, mut lexemes: &[Lexeme]) -> Vec<Passage> {
             lexemes = &lexemes[1..];
             continue;
         }
-        let Some(last) = end_of_passage(lexemes) else { break };
+        let Some(last) = end_of_passage(lexemes) else {
+            break;
+        };
         let code = first.span.to(&lexemes[last].span);
         let lead = text[taken..code.start].to_owned();
         let remark = remark_at(&text[code.end..]).to_owned();
@@ -108,5 +122,11 @@ fn end_of_passage(lexemes: &[Lexeme]) -> Option<usize> {
 /// The rest of the line with which `rest` starts, if that is a comment.
 fn remark_at(rest: &str) -> &str {
     let is_comment = rest.trim_start_matches([' ', '\t']).starts_with("//");
-    if is_comment { rest.split(crate::base::error::ends_line).next().unwrap_or_default() } else { "" }
+    if is_comment {
+        rest.split(crate::base::error::ends_line)
+            .next()
+            .unwrap_or_default()
+    } else {
+        ""
+    }
 }

@@ -24,7 +24,12 @@ impl Parser {
     pub fn new(source: &Arc<Source>) -> Parser {
         let mut errors = Errors::default();
         let lexemes = tokenise(source, &mut errors);
-        Parser { lexemes, at: 0, depth: 0, recovery: Recovery::new(errors) }
+        Parser {
+            lexemes,
+            at: 0,
+            depth: 0,
+            recovery: Recovery::new(errors),
+        }
     }
 
     /// The token that many places after the next one.
@@ -87,19 +92,28 @@ impl Parser {
 
     /// Takes `mark`, which must come next.
     pub fn expect(&mut self, mark: &str) -> Result<()> {
-        if self.eat(mark) { Ok(()) } else { Err(self.unexpected(&format!("`{mark}`"))) }
+        if self.eat(mark) {
+            Ok(())
+        } else {
+            Err(self.unexpected(&format!("`{mark}`")))
+        }
     }
 
     /// Takes the `;` that ends a statement or declaration. One that is missing at the end of a line is
     /// reported, and the parser goes on as if it were there.
     pub fn semicolon(&mut self) -> Result<()> {
-        let Err(error) = self.expect(";") else { return Ok(()) };
+        let Err(error) = self.expect(";") else {
+            return Ok(());
+        };
         let ends_line = self.lexemes[self.at].starts_line || self.sees("}");
         if !ends_line {
             return Err(error);
         }
         let last = &self.last_taken().span;
-        let gap = Span { start: last.end, ..last.clone() };
+        let gap = Span {
+            start: last.end,
+            ..last.clone()
+        };
         self.report(error.at(&gap).help("add `;` here"));
         Ok(())
     }
@@ -108,9 +122,9 @@ impl Parser {
     pub fn name(&mut self) -> Result<Name> {
         match self.peek(0).clone() {
             Token::Name(text) => Ok(self.take_as_name(text)),
-            Token::Mark(word) if KEYWORDS.contains(&word) => {
-                Err(self.unexpected("a name").help(format!("`{word}` is a keyword; choose another name")))
-            }
+            Token::Mark(word) if KEYWORDS.contains(&word) => Err(self
+                .unexpected("a name")
+                .help(format!("`{word}` is a keyword; choose another name"))),
             _ => Err(self.unexpected("a name")),
         }
     }
@@ -119,7 +133,9 @@ impl Parser {
     pub fn title(&mut self) -> Result<Name> {
         match self.peek(0).clone() {
             Token::Quoted(text) => Ok(self.take_as_name(text)),
-            Token::Int(_) => Err(self.unexpected("a name").help("put the name in quotes, as in \"1a\"")),
+            Token::Int(_) => Err(self
+                .unexpected("a name")
+                .help("put the name in quotes, as in \"1a\"")),
             _ => self.name(),
         }
     }
@@ -140,12 +156,19 @@ impl Parser {
     }
 
     /// `part`, if `mark` introduces it.
-    pub fn after<T>(&mut self, mark: &str, part: impl FnOnce(&mut Parser) -> Result<T>) -> Result<Option<T>> {
+    pub fn after<T>(
+        &mut self,
+        mark: &str,
+        part: impl FnOnce(&mut Parser) -> Result<T>,
+    ) -> Result<Option<T>> {
         self.eat(mark).then(|| part(self)).transpose()
     }
 
     /// Any number of `part`, each in square brackets of its own.
-    pub fn bracketed<T>(&mut self, mut part: impl FnMut(&mut Parser) -> Result<T>) -> Result<Vec<T>> {
+    pub fn bracketed<T>(
+        &mut self,
+        mut part: impl FnMut(&mut Parser) -> Result<T>,
+    ) -> Result<Vec<T>> {
         let mut parts = Vec::new();
         while self.eat("[") {
             parts.push(part(self)?);
@@ -167,7 +190,9 @@ impl Parser {
     pub fn deepen(&mut self) -> Result<()> {
         self.depth += 1;
         if self.depth > limits::NESTING {
-            let error = self.here().error(format!("nesting is limited to {} levels", limits::NESTING));
+            let error = self
+                .here()
+                .error(format!("nesting is limited to {} levels", limits::NESTING));
             self.give_up(error.clone());
             return Err(error);
         }
@@ -183,7 +208,9 @@ impl Parser {
             Token::End => "the end of the text".to_owned(),
             _ => format!("`{}`", self.here().text()),
         };
-        let error = self.here().error(format!("expected {wanted}, found {found}"));
+        let error = self
+            .here()
+            .error(format!("expected {wanted}, found {found}"));
         let misspelling =
             misspelt_keyword(self.peek(0)).or_else(|| misspelt_keyword(&self.last_taken().token));
         match misspelling.filter(|(word, _)| !self.is_declared(word)) {
@@ -194,23 +221,29 @@ impl Parser {
 
     /// Whether the text seems to declare `word` anywhere, so that it is no slip for a keyword.
     fn is_declared(&self, word: &str) -> bool {
-        self.lexemes.windows(2).any(|pair| match (&pair[0].token, &pair[1].token) {
-            (Token::Mark(keyword), Token::Name(name)) if name == word => {
-                Level::Declarations.openers().contains(keyword) || Level::Items.openers().contains(keyword)
-            }
-            (Token::Name(name), Token::Mark("in" | ":")) => name == word,
-            _ => false,
-        })
+        self.lexemes
+            .windows(2)
+            .any(|pair| match (&pair[0].token, &pair[1].token) {
+                (Token::Mark(keyword), Token::Name(name)) if name == word => {
+                    Level::Declarations.openers().contains(keyword)
+                        || Level::Items.openers().contains(keyword)
+                }
+                (Token::Name(name), Token::Mark("in" | ":")) => name == word,
+                _ => false,
+            })
     }
 }
 
 /// A name that is one slip away from a keyword, and that keyword. In a short one only the case may differ.
 fn misspelt_keyword(token: &Token) -> Option<(&str, &'static str)> {
-    let Token::Name(word) = token else { return None };
+    let Token::Name(word) = token else {
+        return None;
+    };
     let lowercase = word.to_lowercase();
     let is_near = |keyword: &&str| {
         let slips = usize::from(keyword.len() > 3);
-        lowercase.len().abs_diff(keyword.len()) <= slips && strsim::osa_distance(&lowercase, keyword) <= slips
+        lowercase.len().abs_diff(keyword.len()) <= slips
+            && strsim::osa_distance(&lowercase, keyword) <= slips
     };
     let keyword = KEYWORDS.iter().copied().find(is_near)?;
     Some((word, keyword))

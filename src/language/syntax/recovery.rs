@@ -31,7 +31,8 @@ impl Parser {
 
     /// Notes a mistake that was seen at the next token, unless an earlier one explains it.
     pub fn report(&mut self, error: Error) {
-        let is_echo = self.recovery.failed_at == Some(self.at) || *self.peek(0) == Token::Unreadable;
+        let is_echo =
+            self.recovery.failed_at == Some(self.at) || *self.peek(0) == Token::Unreadable;
         self.recovery.failed_at = Some(self.at);
         if !is_echo {
             self.recovery.errors.add(error);
@@ -96,7 +97,11 @@ impl Parser {
     }
 
     /// Any number of parts between braces.
-    pub fn braced<T>(&mut self, level: Level, rule: fn(&mut Parser) -> Result<T>) -> Result<Vec<T>> {
+    pub fn braced<T>(
+        &mut self,
+        level: Level,
+        rule: fn(&mut Parser) -> Result<T>,
+    ) -> Result<Vec<T>> {
         let open = self.at;
         self.expect("{")?;
         self.nested(|parser| {
@@ -119,7 +124,8 @@ impl Parser {
             self.advance();
             return true;
         }
-        let opens_outer_part = self.opens(self.at, Level::Declarations) || self.opens(self.at, Level::Items);
+        let opens_outer_part =
+            self.opens(self.at, Level::Declarations) || self.opens(self.at, Level::Items);
         let is_outdented = next.starts_line && next.indent <= opening.indent;
         let has_left = opens_outer_part && is_outdented && !self.opens(self.at, level);
         if !has_left && !self.is_at_end() {
@@ -127,7 +133,11 @@ impl Parser {
         }
         self.recovery.lost_names = None;
         let unclosed = self.recovery.suspect.take().unwrap_or(opening.span.clone());
-        self.report(unclosed.error("this `{` is never closed").help("add the missing `}`"));
+        self.report(
+            unclosed
+                .error("this `{` is never closed")
+                .help("add the missing `}`"),
+        );
         true
     }
 
@@ -147,7 +157,12 @@ impl Parser {
     /// Moves past the rest of the part that began at `start`, taking at least one token of it.
     fn skip_part(&mut self, start: usize, level: Level) {
         let taken = &self.lexemes[start..self.at];
-        let count = |mark| taken.iter().filter(|lexeme| lexeme.token == Token::Mark(mark)).count();
+        let count = |mark| {
+            taken
+                .iter()
+                .filter(|lexeme| lexeme.token == Token::Mark(mark))
+                .count()
+        };
         // Braces that hold values, as those of an enumeration do.
         let mut open_braces = count("{").saturating_sub(count("}"));
         if self.at == start && self.eat("}") {
@@ -165,7 +180,9 @@ impl Parser {
             } else if self.sees("{") {
                 open_braces += 1;
             } else if self.sees("}") {
-                let Some(fewer) = open_braces.checked_sub(1) else { return };
+                let Some(fewer) = open_braces.checked_sub(1) else {
+                    return;
+                };
                 open_braces = fewer;
             }
             self.advance();
@@ -188,7 +205,9 @@ impl Parser {
             // Braces straight after a condition or `maybe` are a statement's.
             let ends_a_heading = matches!(
                 before,
-                Token::Name(_) | Token::Int(_) | Token::Mark(")" | "]" | "true" | "maybe" | "choose")
+                Token::Name(_)
+                    | Token::Int(_)
+                    | Token::Mark(")" | "]" | "true" | "maybe" | "choose")
             );
             match token {
                 Token::Mark(";" | ":=") | Token::End => break,
@@ -205,8 +224,13 @@ impl Parser {
     /// Reads a block of the failed part at `start`, only for the mistakes in it.
     fn skip_block(&mut self, start: usize, level: Level) {
         let is_agent = self.lexemes[start].token == Token::Mark("agent");
-        let holds_items = level == Level::Declarations && (is_agent || self.opens(self.at + 1, Level::Items));
-        let outcome = if holds_items { self.items().map(drop) } else { self.block().map(drop) };
+        let holds_items =
+            level == Level::Declarations && (is_agent || self.opens(self.at + 1, Level::Items));
+        let outcome = if holds_items {
+            self.items().map(drop)
+        } else {
+            self.block().map(drop)
+        };
         if let Err(error) = outcome {
             self.report(error);
         }

@@ -36,11 +36,18 @@ impl Parser {
             self.semicolon()?;
             kind
         };
-        Ok(Stmt { kind, span: self.since(&start) })
+        Ok(Stmt {
+            kind,
+            span: self.since(&start),
+        })
     }
 
     fn block_or_stmt(&mut self) -> Result<Block> {
-        if self.sees("{") { self.block() } else { Ok(vec![self.nested(Self::stmt)?]) }
+        if self.sees("{") {
+            self.block()
+        } else {
+            Ok(vec![self.nested(Self::stmt)?])
+        }
     }
 
     /// A statement that holds no other, without its `;`.
@@ -50,7 +57,10 @@ impl Parser {
         } else if self.eat("break") {
             Ok(StmtKind::Break)
         } else if self.eat("wait") {
-            let is_counted = matches!(self.peek(0), Token::Int(_) | Token::Name(_) | Token::Mark("("));
+            let is_counted = matches!(
+                self.peek(0),
+                Token::Int(_) | Token::Name(_) | Token::Mark("(")
+            );
             let ticks = if is_counted { Some(self.sum()?) } else { None };
             Ok(StmtKind::Wait(ticks))
         } else if self.eat("drop") {
@@ -72,7 +82,11 @@ impl Parser {
     /// What follows `send`.
     fn send(&mut self) -> Result<StmtKind> {
         let inbox = self.name()?;
-        let content = if self.sees("(") { Some(self.parenthesised()?) } else { None };
+        let content = if self.sees("(") {
+            Some(self.parenthesised()?)
+        } else {
+            None
+        };
         self.expect("to")?;
         let to = if self.eat("all") {
             Recipients::All
@@ -87,10 +101,13 @@ impl Parser {
     fn assignment(&mut self) -> Result<StmtKind> {
         let target = self.postfix()?;
         if self.sees_any(&["=", "=="]) {
-            return Err(self.unexpected("`:=`").help("an assignment is written `x := value;`"));
+            return Err(self
+                .unexpected("`:=`")
+                .help("an assignment is written `x := value;`"));
         }
         if matches!(target.kind, ExprKind::Call(..)) {
-            let hint = "a `proc` is called by its name alone, and a message by `send m(value) to c;`";
+            let hint =
+                "a `proc` is called by its name alone, and a message by `send m(value) to c;`";
             return Err(target.span.error("this is not a statement").help(hint));
         }
         self.expect(":=")?;

@@ -9,15 +9,22 @@ use crate::base::limits;
 /// The line and message of each mistake. One with no place is on line 0.
 fn mistakes(text: &str) -> Vec<(usize, String)> {
     let (_, errors) = parse_file(&Source::new("m.kbp", text));
-    let Err(error) = errors.into_result() else { return Vec::new() };
+    let Err(error) = errors.into_result() else {
+        return Vec::new();
+    };
     let line = |error: &crate::Error| error.span().map_or(0, |span| span.line());
-    error.diagnostics().map(|error| (line(error), error.message().to_owned())).collect()
+    error
+        .diagnostics()
+        .map(|error| (line(error), error.message().to_owned()))
+        .collect()
 }
 
 /// Asserts that the mistakes are on just the lines that end in `// wrong`, one on each.
 #[track_caller]
 fn assert_marked_lines_fail(text: &str) {
-    let marked = (1..).zip(text.lines()).filter(|(_, line)| line.ends_with("// wrong"));
+    let marked = (1..)
+        .zip(text.lines())
+        .filter(|(_, line)| line.ends_with("// wrong"));
     let expected: Vec<usize> = marked.map(|(number, _)| number).collect();
     let found = mistakes(text);
     let lines: Vec<usize> = found.iter().map(|(line, _)| *line).collect();
@@ -85,7 +92,10 @@ fn an_open_comment_hides_no_brace() {
 
 #[test]
 fn what_is_right_is_kept() {
-    let (decls, _) = parse_file(&Source::new("m.kbp", "var x: bool = any; var y; spec s: x;"));
+    let (decls, _) = parse_file(&Source::new(
+        "m.kbp",
+        "var x: bool = any; var y; spec s: x;",
+    ));
     assert_eq!(decls.len(), 2);
 }
 
@@ -112,13 +122,19 @@ fn a_form_that_we_lack_is_named() {
     ];
     for (statement, message) in cases {
         let found = mistakes(&format!("agent a {{ program {{ {statement} }} }}"));
-        assert!(found.len() == 1 && found[0].1.contains(message), "{statement}: {found:?}");
+        assert!(
+            found.len() == 1 && found[0].1.contains(message),
+            "{statement}: {found:?}"
+        );
     }
 }
 
 #[test]
 fn a_declared_name_is_not_taken_for_a_misspelt_keyword() {
-    let (_, errors) = parse_file(&Source::new("m.kbp", "var form: bool = any; spec s: form form;"));
+    let (_, errors) = parse_file(&Source::new(
+        "m.kbp",
+        "var form: bool = any; spec s: form form;",
+    ));
     assert_eq!(errors.into_result().unwrap_err().advice(), None);
 }
 
@@ -127,15 +143,32 @@ fn contextual_words_can_be_names() {
     for word in CONTEXTUAL_WORDS {
         assert!(!KEYWORDS.contains(word));
         let program = format!("{word} := {word}; {word}[1] := not {word}; {word};");
-        assert_eq!(mistakes(&format!("var {word}: bool = any; agent a {{ program {{ {program} }} }}")), []);
-        assert!(parse_expression(&Source::new("formula", format!("{word} and {word}[1] < {word}"))).is_ok());
+        assert_eq!(
+            mistakes(&format!(
+                "var {word}: bool = any; agent a {{ program {{ {program} }} }}"
+            )),
+            []
+        );
+        assert!(
+            parse_expression(&Source::new(
+                "formula",
+                format!("{word} and {word}[1] < {word}")
+            ))
+            .is_ok()
+        );
     }
 }
 
 #[test]
 fn every_operator_is_a_listed_word() {
-    let words = Modality::ALL.map(Modality::word).into_iter().chain(Quantifier::ALL.map(Quantifier::word));
+    let words = Modality::ALL
+        .map(Modality::word)
+        .into_iter()
+        .chain(Quantifier::ALL.map(Quantifier::word));
     for word in words {
-        assert!(KEYWORDS.contains(&word) || CONTEXTUAL_WORDS.contains(&word), "{word}");
+        assert!(
+            KEYWORDS.contains(&word) || CONTEXTUAL_WORDS.contains(&word),
+            "{word}"
+        );
     }
 }

@@ -3,8 +3,8 @@
 //! Every match here is exhaustive, so a new construct does not compile until its parts are listed.
 
 use super::ast::{
-    Alternatives, Binder, BinderRange, Decl, Def, Domain, Ends, Expr, ExprKind, GroupPart, Item, Recipients,
-    Stmt, StmtKind, VarDecl,
+    Alternatives, Binder, BinderRange, Decl, Def, Domain, Ends, Expr, ExprKind, GroupPart, Item,
+    Recipients, Stmt, StmtKind, VarDecl,
 };
 
 /// Any node of a syntax tree.
@@ -28,15 +28,21 @@ impl<'a> Node<'a> {
             Node::Item(item) => parts.of_item(item),
             Node::Stmt(stmt) => parts.of_stmt(stmt),
             Node::Expr(expr) => parts.of_expr(expr),
-            Node::Binder(Binder { name: _, range, filter }) => match range {
+            Node::Binder(Binder {
+                name: _,
+                range,
+                filter,
+            }) => match range {
                 BinderRange::In(domain) => parts.domains([domain]).exprs(filter),
                 BinderRange::Except(other) => parts.exprs([other]).exprs(filter),
             },
             Node::Domain(Domain::Range(lo, hi)) => parts.boxed([lo, hi]),
             Node::Domain(Domain::Set(_, element)) => parts.domains([&**element]),
-            Node::Domain(Domain::Record(_, fields)) => {
-                parts.domains(fields.iter().flat_map(|field| field.dims.iter().chain([&field.domain])))
-            }
+            Node::Domain(Domain::Record(_, fields)) => parts.domains(
+                fields
+                    .iter()
+                    .flat_map(|field| field.dims.iter().chain([&field.domain])),
+            ),
             Node::Domain(Domain::Elements(set)) => parts.boxed([set]),
             Node::Domain(Domain::Named(_) | Domain::Symbols(..)) => &mut parts,
             Node::Group(GroupPart::Whole(expr)) => parts.exprs([expr]),
@@ -51,7 +57,11 @@ impl<'a> Node<'a> {
         self.walk_within(&mut Vec::new(), visit);
     }
 
-    fn walk_within(self, around: &mut Vec<Node<'a>>, visit: &mut impl FnMut(&[Node<'a>], Node<'a>)) {
+    fn walk_within(
+        self,
+        around: &mut Vec<Node<'a>>,
+        visit: &mut impl FnMut(&[Node<'a>], Node<'a>),
+    ) {
         visit(around, self);
         around.push(self);
         for part in self.parts() {
@@ -70,20 +80,23 @@ impl<'a> Parts<'a> {
             Decl::Extends(_) => self,
             // The library's declarations are in another file.
             Decl::Use(usage) => self.exprs(&usage.arguments),
-            Decl::Param { default, condition, .. } => self.exprs([default]).exprs(condition),
+            Decl::Param {
+                default, condition, ..
+            } => self.exprs([default]).exprs(condition),
             Decl::Horizon(expr) | Decl::Initially(expr) | Decl::Spec(_, expr) => self.exprs([expr]),
             Decl::Type(_, domain) => self.domains([domain]),
             Decl::Var(var) | Decl::Const(var) => self.of_var(var),
             Decl::Def(def) => self.of_def(def),
             Decl::Group(_, group) => self.add(group, Node::Group),
-            Decl::Agent(agent) => {
-                self.domains(agent.index.iter().map(|(_, domain)| domain)).add(&agent.items, Node::Item)
-            }
+            Decl::Agent(agent) => self
+                .domains(agent.index.iter().map(|(_, domain)| domain))
+                .add(&agent.items, Node::Item),
             Decl::Environment(_, block) => self.stmts(block),
             Decl::Goal { from, formula, .. } => self.exprs(from).exprs([formula]),
-            Decl::Fair(fair) => {
-                self.exprs([&fair.recurring]).binders(fair.binder.as_deref()).exprs(&fair.condition)
-            }
+            Decl::Fair(fair) => self
+                .exprs([&fair.recurring])
+                .binders(fair.binder.as_deref())
+                .exprs(&fair.condition),
         }
     }
 
@@ -96,12 +109,16 @@ impl<'a> Parts<'a> {
                     .as_deref()
                     .into_iter()
                     .flat_map(|(least, most)| [least].into_iter().chain(most));
-                self.domains(&inbox.dims).domains(&inbox.domain).exprs(&inbox.empty).exprs(delay)
+                self.domains(&inbox.dims)
+                    .domains(&inbox.domain)
+                    .exprs(&inbox.empty)
+                    .exprs(delay)
             }
             Item::On(receipt) => self.stmts(&receipt.body),
-            Item::Observes(patterns, binder, condition) => {
-                self.exprs(patterns).binders(binder.as_deref()).exprs(condition)
-            }
+            Item::Observes(patterns, binder, condition) => self
+                .exprs(patterns)
+                .binders(binder.as_deref())
+                .exprs(condition),
             Item::Hides(_, condition) => self.exprs(condition),
             Item::Def(def) => self.of_def(def),
             Item::Proc(proc) => self.stmts(&proc.body),
@@ -110,11 +127,14 @@ impl<'a> Parts<'a> {
     }
 
     fn of_var(&mut self, var: &'a VarDecl) -> &mut Self {
-        self.domains(var.dims.iter().map(|(_, dim)| dim)).domains([&var.domain]).exprs([&var.initial])
+        self.domains(var.dims.iter().map(|(_, dim)| dim))
+            .domains([&var.domain])
+            .exprs([&var.initial])
     }
 
     fn of_def(&mut self, def: &'a Def) -> &mut Self {
-        self.domains(def.params.iter().map(|(_, domain)| domain)).exprs([&def.body])
+        self.domains(def.params.iter().map(|(_, domain)| domain))
+            .exprs([&def.body])
     }
 
     fn of_stmt(&mut self, stmt: &'a Stmt) -> &mut Self {
@@ -124,14 +144,18 @@ impl<'a> Parts<'a> {
                 Recipients::Named(recipient) => self.exprs(content).exprs([recipient]),
                 Recipients::All | Recipients::Others => self.exprs(content),
             },
-            StmtKind::Drop(expr) | StmtKind::Announce(expr) | StmtKind::Halt(expr) => self.exprs([expr]),
+            StmtKind::Drop(expr) | StmtKind::Announce(expr) | StmtKind::Halt(expr) => {
+                self.exprs([expr])
+            }
             StmtKind::Link { from, to, .. } => {
                 self.exprs([from, to].into_iter().filter_map(|ends| match ends {
                     Ends::Named(named) => Some(named),
                     Ends::All | Ends::Any => None,
                 }))
             }
-            StmtKind::If(condition, then, otherwise) => self.exprs([condition]).stmts(then).stmts(otherwise),
+            StmtKind::If(condition, then, otherwise) => {
+                self.exprs([condition]).stmts(then).stmts(otherwise)
+            }
             StmtKind::While(condition, body) => self.exprs([condition]).stmts(body),
             StmtKind::For(binder, body) => self.binders([&**binder]).stmts(body),
             StmtKind::Choose(branches) => self.stmts(branches.iter().flatten()),
@@ -146,11 +170,18 @@ impl<'a> Parts<'a> {
             Bool(_) | Int(_) | Time | Name(_) | Every | Others | Any(Alternatives::OfType) => self,
             Field(a, _) | Not(a) | Negate(a) | Test(_, _, a) => self.boxed([a]),
             Index(a, b) | Next(a, b) | Implies(a, b) | Iff(a, b) | Xor(a, b) => self.boxed([a, b]),
-            Compare(_, a, b) | Arith(_, a, b) | Any(Alternatives::Range(a, b)) => self.boxed([a, b]),
+            Compare(_, a, b) | Arith(_, a, b) | Any(Alternatives::Range(a, b)) => {
+                self.boxed([a, b])
+            }
             Ago(a, b) | Since(a, b) | Until(a, b) | In(a, b) | Let(_, a, b) => self.boxed([a, b]),
             Track(track) => {
-                let moves = track.moves.iter().flat_map(|one| [&one.value].into_iter().chain(&one.condition));
-                self.binders([&track.binder]).exprs([&track.start]).exprs(moves)
+                let moves = track
+                    .moves
+                    .iter()
+                    .flat_map(|one| [&one.value].into_iter().chain(&one.condition));
+                self.binders([&track.binder])
+                    .exprs([&track.start])
+                    .exprs(moves)
             }
             Size(set) => self.boxed([set]),
             Record(fields) => self.exprs(fields.iter().map(|(_, value)| value)),
@@ -160,12 +191,18 @@ impl<'a> Parts<'a> {
             KnowsValues(group, values) => self.add(group, Node::Group).exprs(values),
             Within(a, b, c) | If(a, b, c) | Last(a, b, c) => self.boxed([a, b, c]),
             Call(_, all) | And(all) | Or(all) | Any(Alternatives::Listed(all)) => self.exprs(all),
-            Over(_, binder, body) | Fold(_, binder, body) => self.binders([&**binder]).boxed([body]),
+            Over(_, binder, body) | Fold(_, binder, body) => {
+                self.binders([&**binder]).boxed([body])
+            }
             Modal(_, group, body) => self.add(group, Node::Group).boxed([body]),
         }
     }
 
-    fn add<T>(&mut self, parts: impl IntoIterator<Item = &'a T>, node: fn(&'a T) -> Node<'a>) -> &mut Self {
+    fn add<T>(
+        &mut self,
+        parts: impl IntoIterator<Item = &'a T>,
+        node: fn(&'a T) -> Node<'a>,
+    ) -> &mut Self {
         self.0.extend(parts.into_iter().map(node));
         self
     }

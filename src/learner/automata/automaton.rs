@@ -26,17 +26,34 @@ pub struct Automaton {
 impl Automaton {
     /// The smallest automaton found that gives the verdicts of `observed`.
     pub fn of(observed: &Observed, grammar: &Grammar, effort: &Effort) -> Result<Automaton> {
-        let too_large =
-            || Error::limit(format!("no automaton of at most {} moves was found", limits::AUTOMATON_MOVES));
+        let too_large = || {
+            Error::limit(format!(
+                "no automaton of at most {} moves was found",
+                limits::AUTOMATON_MOVES
+            ))
+        };
         let Observed { alphabet, machine } = observed;
-        let small =
-            minimise(machine, &alphabet.rows, &alphabet.ignorable(grammar.model())).ok_or_else(too_large)?;
+        let small = minimise(
+            machine,
+            &alphabet.rows,
+            &alphabet.ignorable(grammar.model()),
+        )
+        .ok_or_else(too_large)?;
         let moves = GuardWriter::new(grammar, alphabet, effort).moves(&small.machine)?;
         if moves.len() > limits::AUTOMATON_MOVES {
             return Err(too_large());
         }
-        let verdicts = small.machine.verdicts.iter().map(|&verdict| verdict == Some(true)).collect();
-        Ok(Automaton { verdicts, moves, has_fewest: small.has_fewest })
+        let verdicts = small
+            .machine
+            .verdicts
+            .iter()
+            .map(|&verdict| verdict == Some(true))
+            .collect();
+        Ok(Automaton {
+            verdicts,
+            moves,
+            has_fewest: small.has_fewest,
+        })
     }
 
     /// Whether it gives the verdicts of `observed`, which may be for another member or other indices.
@@ -48,15 +65,26 @@ impl Automaton {
             observe::check_reads(grammar.model(), point.member, &point.binding, &one.guard).ok()?;
             space.truth(&one.guard, &space.valid)
         };
-        let Some(guards) = self.moves.iter().map(letters_of).collect::<Option<Vec<_>>>() else {
+        let Some(guards) = self
+            .moves
+            .iter()
+            .map(letters_of)
+            .collect::<Option<Vec<_>>>()
+        else {
             return false;
         };
         let next = |state: StateId, letter: LetterId| {
             let mut moves = self.moves.iter().zip(&guards);
-            let made = moves.find(|(one, letters)| letters.has(letter as usize) && one.from.contains(&state));
+            let made = moves
+                .find(|(one, letters)| letters.has(letter as usize) && one.from.contains(&state));
             Some(made.map_or(state, |(one, _)| one.to))
         };
-        observed.machine.needs_of(self.verdicts.len(), next, |state| self.verdicts[state as usize]).is_some()
+        observed
+            .machine
+            .needs_of(self.verdicts.len(), next, |state| {
+                self.verdicts[state as usize]
+            })
+            .is_some()
     }
 
     /// The same as a `track`, for a test with so many indices in force.
@@ -65,14 +93,34 @@ impl Automaton {
             return Expr::Bool(always);
         }
         let states = self.verdicts.len();
-        let binder =
-            Binder { slot: Slot(indices), name: "s".to_owned(), ty: Type::Int(0, states as Value - 1) };
-        let case = |one: &Transition| {
-            (Expr::all([is_among(binder.expr(), &one.from), one.guard.clone()]), Expr::Int(one.to as Value))
+        let binder = Binder {
+            slot: Slot(indices),
+            name: "s".to_owned(),
+            ty: Type::Int(0, states as Value - 1),
         };
-        let next = Box::new(Expr::first_of(self.moves.iter().map(case).collect(), binder.expr()));
-        let accepting = self.verdicts.iter().positions(|&verdict| verdict).map(|state| state as StateId);
-        is_among(Expr::Track { binder, start: 0, next }, &accepting.collect_vec())
+        let case = |one: &Transition| {
+            (
+                Expr::all([is_among(binder.expr(), &one.from), one.guard.clone()]),
+                Expr::Int(one.to as Value),
+            )
+        };
+        let next = Box::new(Expr::first_of(
+            self.moves.iter().map(case).collect(),
+            binder.expr(),
+        ));
+        let accepting = self
+            .verdicts
+            .iter()
+            .positions(|&verdict| verdict)
+            .map(|state| state as StateId);
+        is_among(
+            Expr::Track {
+                binder,
+                start: 0,
+                next,
+            },
+            &accepting.collect_vec(),
+        )
     }
 }
 

@@ -21,7 +21,9 @@ pub fn improve(machine: &MooreMachine, best: &mut MooreMachine, work: &mut Work)
     let search = CoverSearch::new(machine, work)?;
     let apart = search.all_clashing();
     while best.states() > apart.len() {
-        let Some(smaller) = search.cover(&apart, best.states() - 1, work)? else { break };
+        let Some(smaller) = search.cover(&apart, best.states() - 1, work)? else {
+            break;
+        };
         *best = smaller;
     }
     Some(())
@@ -31,7 +33,8 @@ pub fn improve(machine: &MooreMachine, best: &mut MooreMachine, work: &mut Work)
 fn clashes(machine: &MooreMachine, work: &mut Work) -> Option<Vec<Bits>> {
     let states = machine.states();
     let into = machine.reversed();
-    let with_verdict = |verdict| (0..states).filter(move |&state| machine.verdicts[state] == Some(verdict));
+    let with_verdict =
+        |verdict| (0..states).filter(move |&state| machine.verdicts[state] == Some(verdict));
     let mut clashes = vec![Bits::zeros(states.div_ceil(64)); states];
     let mut note = |a: usize, b: usize| {
         let is_new = !clashes[a].has(b);
@@ -39,14 +42,18 @@ fn clashes(machine: &MooreMachine, work: &mut Work) -> Option<Vec<Bits>> {
         clashes[b].insert(a);
         is_new
     };
-    let mut pending = with_verdict(false).cartesian_product(with_verdict(true)).collect_vec();
+    let mut pending = with_verdict(false)
+        .cartesian_product(with_verdict(true))
+        .collect_vec();
     pending.retain(|&(a, b)| note(a, b));
     while let Some((a, b)) = pending.pop() {
         for &(letter, before_a) in &into[a] {
             let first = into[b].partition_point(|edge| edge.0 < letter);
             let count = into[b][first..].partition_point(|edge| edge.0 == letter);
             work.spend(1 + count)?;
-            let pairs = into[b][first..first + count].iter().map(|edge| (before_a as usize, edge.1 as usize));
+            let pairs = into[b][first..first + count]
+                .iter()
+                .map(|edge| (before_a as usize, edge.1 as usize));
             pending.extend(pairs.filter(|&(a, b)| note(a, b)));
         }
     }
@@ -91,20 +98,31 @@ impl<'a> CoverSearch<'a> {
     fn new(machine: &'a MooreMachine, work: &mut Work) -> Option<CoverSearch<'a>> {
         let mut effects: IndexMap<LetterId, Vec<[StateId; 2]>> = IndexMap::new();
         for (from, edges) in (0..).zip(&machine.edges) {
-            edges.iter().for_each(|&(letter, to)| effects.entry(letter).or_default().push([from, to]));
+            edges
+                .iter()
+                .for_each(|&(letter, to)| effects.entry(letter).or_default().push([from, to]));
         }
         let mut kinds: IndexMap<_, Vec<LetterId>> = IndexMap::new();
-        effects.into_iter().for_each(|(letter, effect)| kinds.entry(effect).or_default().push(letter));
-        Some(CoverSearch { machine, clashes: clashes(machine, work)?, kinds: kinds.into_values().collect() })
+        effects
+            .into_iter()
+            .for_each(|(letter, effect)| kinds.entry(effect).or_default().push(letter));
+        Some(CoverSearch {
+            machine,
+            clashes: clashes(machine, work)?,
+            kinds: kinds.into_values().collect(),
+        })
     }
 
     /// Many states that all clash with each other.
     fn all_clashing(&self) -> Vec<StateId> {
         let mut apart: Vec<StateId> = Vec::new();
-        for state in
-            (0..self.machine.states()).sorted_by_cached_key(|&state| Reverse(self.clashes[state].count()))
+        for state in (0..self.machine.states())
+            .sorted_by_cached_key(|&state| Reverse(self.clashes[state].count()))
         {
-            if apart.iter().all(|&other| self.clashes[state].has(other as usize)) {
+            if apart
+                .iter()
+                .all(|&other| self.clashes[state].has(other as usize))
+            {
                 apart.push(state as StateId);
             }
         }
@@ -112,18 +130,35 @@ impl<'a> CoverSearch<'a> {
     }
 
     /// A cover with at most `most` states, or `Some(None)` if there is none.
-    fn cover(&self, apart: &[StateId], most: usize, work: &mut Work) -> Option<Option<MooreMachine>> {
-        let mut first = PartialCover { classes: Vec::new(), start: None };
+    fn cover(
+        &self,
+        apart: &[StateId],
+        most: usize,
+        work: &mut Work,
+    ) -> Option<Option<MooreMachine>> {
+        let mut first = PartialCover {
+            classes: Vec::new(),
+            start: None,
+        };
         for (class, &state) in apart.iter().enumerate() {
             self.take_in(&mut first, class, &[state]);
         }
         let mut drafts = vec![first];
         while let Some(draft) = drafts.pop() {
-            let weight: usize =
-                draft.classes.iter().map(|class| class.members.len() + class.barred.words()).sum();
+            let weight: usize = draft
+                .classes
+                .iter()
+                .map(|class| class.members.len() + class.barred.words())
+                .sum();
             work.spend(weight * (self.kinds.len() + draft.classes.len()))?;
-            let Some(gap) = self.narrowest_gap(&draft, most) else { return Some(self.finished(&draft)) };
-            let tried = if Planted::HastyMinimum.is_planted() { 1 } else { gap.ends.len() };
+            let Some(gap) = self.narrowest_gap(&draft, most) else {
+                return Some(self.finished(&draft));
+            };
+            let tried = if Planted::HastyMinimum.is_planted() {
+                1
+            } else {
+                gap.ends.len()
+            };
             for &end in gap.ends.iter().take(tried).rev() {
                 let mut onward = draft.clone();
                 match gap.from {
@@ -141,18 +176,28 @@ impl<'a> CoverSearch<'a> {
     /// The gap with the fewest ways to fill it.
     fn narrowest_gap(&self, draft: &PartialCover, most: usize) -> Option<OpenEdge> {
         let gap = |from: Option<(usize, usize)>, arriving: Vec<StateId>| {
-            let admits = |class: &Compatible| arriving.iter().all(|&state| !class.barred.has(state as usize));
+            let admits = |class: &Compatible| {
+                arriving
+                    .iter()
+                    .all(|&state| !class.barred.has(state as usize))
+            };
             let mut ends = draft.classes.iter().positions(admits).collect_vec();
             // An edge that leads back to its own state needs no move.
             ends.sort_by_key(|&end| from.is_none_or(|(class, _)| class != end));
             ends.extend(Some(draft.classes.len()).filter(|&new| new < most));
-            OpenEdge { from, arriving, ends }
+            OpenEdge {
+                from,
+                arriving,
+                ends,
+            }
         };
         let edges = (0..draft.classes.len()).cartesian_product(0..self.kinds.len());
         let open = edges.filter(|&(class, kind)| draft.classes[class].next[kind].is_none());
         let gaps = open.filter_map(|(class, kind)| {
             let members = draft.classes[class].members.iter();
-            let arriving = members.filter_map(|&state| self.next(state, kind)).collect_vec();
+            let arriving = members
+                .filter_map(|&state| self.next(state, kind))
+                .collect_vec();
             (!arriving.is_empty()).then(|| gap(Some((class, kind)), arriving))
         });
         let start = draft.start.is_none().then(|| gap(None, vec![0]));
@@ -177,7 +222,9 @@ impl<'a> CoverSearch<'a> {
         let mut pending = states.iter().map(|&state| (class, state)).collect_vec();
         while let Some((class, state)) = pending.pop() {
             let class = &mut draft.classes[class];
-            let Err(at) = class.members.binary_search(&state) else { continue };
+            let Err(at) = class.members.binary_search(&state) else {
+                continue;
+            };
             if class.barred.has(state as usize) {
                 return false;
             }
@@ -192,10 +239,17 @@ impl<'a> CoverSearch<'a> {
     fn finished(&self, draft: &PartialCover) -> Option<MooreMachine> {
         MooreMachine::explore(draft.start?, |&class| {
             let class = &draft.classes[class];
-            let verdict = class.members.iter().find_map(|&state| self.machine.verdicts[state as usize]);
-            let picked =
-                self.kinds.iter().zip(&class.next).filter_map(|(letters, end)| Some((letters, (*end)?)));
-            let edges = picked.flat_map(|(letters, end)| letters.iter().map(move |&letter| (letter, end)));
+            let verdict = class
+                .members
+                .iter()
+                .find_map(|&state| self.machine.verdicts[state as usize]);
+            let picked = self
+                .kinds
+                .iter()
+                .zip(&class.next)
+                .filter_map(|(letters, end)| Some((letters, (*end)?)));
+            let edges =
+                picked.flat_map(|(letters, end)| letters.iter().map(move |&letter| (letter, end)));
             Some((verdict, edges.sorted().collect()))
         })
     }

@@ -37,14 +37,25 @@ struct Demand([Vec<LetterId>; 2]);
 impl Demand {
     /// For the edges from each of some states to `to`.
     fn of(machine: &MooreMachine, from: &[StateId], to: StateId) -> Demand {
-        let edges = || from.iter().flat_map(|&state| &machine.edges[state as usize]);
-        let letters =
-            |leads_there| edges().filter(move |edge| (edge.1 == to) == leads_there).map(|edge| edge.0);
-        Demand([false, true].map(|leads_there| letters(leads_there).sorted_unstable().dedup().collect()))
+        let edges = || {
+            from.iter()
+                .flat_map(|&state| &machine.edges[state as usize])
+        };
+        let letters = |leads_there| {
+            edges()
+                .filter(move |edge| (edge.1 == to) == leads_there)
+                .map(|edge| edge.0)
+        };
+        Demand(
+            [false, true]
+                .map(|leads_there| letters(leads_there).sorted_unstable().dedup().collect()),
+        )
     }
 
     fn can_be_met(&self) -> bool {
-        self.0[1].iter().all(|letter| self.0[0].binary_search(letter).is_err())
+        self.0[1]
+            .iter()
+            .all(|letter| self.0[0].binary_search(letter).is_err())
     }
 
     fn labelled(&self) -> impl Iterator<Item = (LetterId, bool)> {
@@ -53,7 +64,8 @@ impl Demand {
     }
 
     fn is_met_by(&self, guard: &EdgeGuard) -> bool {
-        self.labelled().all(|(letter, label)| guard.letters.has(letter as usize) == label)
+        self.labelled()
+            .all(|(letter, label)| guard.letters.has(letter as usize) == label)
     }
 }
 
@@ -77,16 +89,32 @@ pub struct GuardWriter<'a> {
 }
 
 impl<'a> GuardWriter<'a> {
-    pub fn new(grammar: &'a Grammar, alphabet: &'a Alphabet, effort: &'a Effort) -> GuardWriter<'a> {
+    pub fn new(
+        grammar: &'a Grammar,
+        alphabet: &'a Alphabet,
+        effort: &'a Effort,
+    ) -> GuardWriter<'a> {
         let table = alphabet.whole_table(grammar);
-        GuardWriter { grammar, alphabet, effort, table, guards: Vec::new(), found: FxHashMap::default() }
+        GuardWriter {
+            grammar,
+            alphabet,
+            effort,
+            table,
+            guards: Vec::new(),
+            found: FxHashMap::default(),
+        }
     }
 
     /// Moves that do what the edges of `machine` do. On a letter that can occur, at most one applies.
     pub fn moves(mut self, machine: &MooreMachine) -> Result<Vec<Transition>> {
         let mut moves = Vec::new();
         for (to, into) in (0..).zip(machine.reversed()) {
-            let sources = into.iter().map(|edge| edge.1).filter(|&from| from != to).sorted().dedup();
+            let sources = into
+                .iter()
+                .map(|edge| edge.1)
+                .filter(|&from| from != to)
+                .sorted()
+                .dedup();
             moves.extend(self.moves_to(machine, sources.collect(), to)?);
         }
         Ok(moves)
@@ -114,13 +142,26 @@ impl<'a> GuardWriter<'a> {
         };
         let mut moves = Vec::new();
         while !unserved.is_empty() {
-            let left_over =
-                |guard: &EdgeGuard| unserved.iter().filter(|source| !serves(guard, source)).count();
-            let guard = self.guards.iter().min_by_key(|guard| (left_over(guard), guard.cost));
+            let left_over = |guard: &EdgeGuard| {
+                unserved
+                    .iter()
+                    .filter(|source| !serves(guard, source))
+                    .count()
+            };
+            let guard = self
+                .guards
+                .iter()
+                .min_by_key(|guard| (left_over(guard), guard.cost));
             let guard = guard.ok_or_else(|| Error::internal("an edge has no guard"))?;
-            let from =
-                unserved.extract_if(.., |source| serves(guard, source)).map(|source| source.0).collect();
-            moves.push(Transition { from, to, guard: guard.expr.clone() });
+            let from = unserved
+                .extract_if(.., |source| serves(guard, source))
+                .map(|source| source.0)
+                .collect();
+            moves.push(Transition {
+                from,
+                to,
+                guard: guard.expr.clone(),
+            });
         }
         Ok(moves)
     }
@@ -134,12 +175,19 @@ impl<'a> GuardWriter<'a> {
         let fitting = |expr: Expr| {
             let space = Space::of_rows(&self.table);
             let letters = space.truth(&expr, &space.valid)?;
-            let guard = EdgeGuard { cost: self.grammar.cost(&expr), expr, letters };
+            let guard = EdgeGuard {
+                cost: self.grammar.cost(&expr),
+                expr,
+                letters,
+            };
             demand.is_met_by(&guard).then_some(guard)
         };
-        let guard =
-            self.searched(demand).and_then(fitting).or_else(|| self.spelt_out(demand).and_then(fitting));
-        self.guards.push(guard.ok_or_else(|| Error::internal("no guard tells two observations apart"))?);
+        let guard = self
+            .searched(demand)
+            .and_then(fitting)
+            .or_else(|| self.spelt_out(demand).and_then(fitting));
+        self.guards
+            .push(guard.ok_or_else(|| Error::internal("no guard tells two observations apart"))?);
         self.found.insert(demand.clone(), self.guards.len() - 1);
         Ok(self.guards.len() - 1)
     }
@@ -150,14 +198,19 @@ impl<'a> GuardWriter<'a> {
         let mut best = None;
         let mut bound = u32::MAX;
         for pass in PASSES.into_iter().filter(|pass| !pass.is_focused) {
-            let request =
-                TermRequest { bound: bound.min(pass.ceiling), ..TermRequest::new(pass, self.effort) };
+            let request = TermRequest {
+                bound: bound.min(pass.ceiling),
+                ..TermRequest::new(pass, self.effort)
+            };
             let proposal = propose(self.grammar, &table, &goal, Coverage::All, &request);
             if let Some(found) = proposal.formula.filter(is_about_present) {
                 bound = self.grammar.cost(&found);
                 best = Some(found);
             }
-            if best.as_ref().is_some_and(|found| self.grammar.excess(found) <= PASSES[1].excess) {
+            if best
+                .as_ref()
+                .is_some_and(|found| self.grammar.excess(found) <= PASSES[1].excess)
+            {
                 break;
             }
         }
@@ -165,7 +218,10 @@ impl<'a> GuardWriter<'a> {
     }
 
     fn spelt_out(&self, demand: &Demand) -> Option<Expr> {
-        let rows = demand.labelled().map(|(letter, label)| (self.alphabet.view(letter), label)).collect_vec();
+        let rows = demand
+            .labelled()
+            .map(|(letter, label)| (self.alphabet.view(letter), label))
+            .collect_vec();
         let (view, _) = rows.first()?;
         let writer = FeatureWriter::new(self.grammar, &self.alphabet.point, view);
         tabulate(&writer, &Feature::all(view).collect_vec(), &rows).ok()

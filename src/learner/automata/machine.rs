@@ -53,8 +53,9 @@ impl MooreMachine {
         let mut machine = MooreMachine::default();
         while let Some(key) = keys.get_index(machine.states()) {
             let (verdict, edges) = expand(key)?;
-            let numbered =
-                edges.into_iter().map(|(letter, next)| (letter, keys.insert_full(next).0 as StateId));
+            let numbered = edges
+                .into_iter()
+                .map(|(letter, next)| (letter, keys.insert_full(next).0 as StateId));
             machine.edges.push(numbered.collect());
             machine.verdicts.push(verdict);
         }
@@ -72,14 +73,19 @@ impl MooreMachine {
 
     pub fn next(&self, state: StateId, letter: LetterId) -> Option<StateId> {
         let edges = &self.edges[state as usize];
-        edges.binary_search_by_key(&letter, |edge| edge.0).ok().map(|at| edges[at].1)
+        edges
+            .binary_search_by_key(&letter, |edge| edge.0)
+            .ok()
+            .map(|at| edges[at].1)
     }
 
     /// For each state, the edges into it, each with the state that it comes from. They are in order of the letters.
     pub fn reversed(&self) -> Vec<Vec<(LetterId, StateId)>> {
         let mut into = vec![Vec::new(); self.states()];
         for (from, edges) in (0..).zip(&self.edges) {
-            edges.iter().for_each(|&(letter, to)| into[to as usize].push((letter, from)));
+            edges
+                .iter()
+                .for_each(|&(letter, to)| into[to as usize].push((letter, from)));
         }
         into.iter_mut().for_each(|edges| edges.sort_unstable());
         into
@@ -95,7 +101,9 @@ impl MooreMachine {
             pending.extend(earlier.filter(|&from| !std::mem::replace(&mut matters[from], true)));
         }
         let expand = |&state: &StateId| {
-            let edges = self.edges[state as usize].iter().filter(|&&(_, to)| matters[to as usize]);
+            let edges = self.edges[state as usize]
+                .iter()
+                .filter(|&&(_, to)| matters[to as usize]);
             Some((self.verdicts[state as usize], edges.copied().collect()))
         };
         MooreMachine::explore(0, expand).unwrap_or_default()
@@ -103,13 +111,20 @@ impl MooreMachine {
 
     /// With the states merged that agree on everything, even on what is left open. This loses no freedom.
     pub fn reduced(&self, work: &mut Work) -> Option<MooreMachine> {
-        let mut classes = self.verdicts.iter().map(|verdict| verdict.map_or(2, StateId::from)).collect_vec();
+        let mut classes = self
+            .verdicts
+            .iter()
+            .map(|verdict| verdict.map_or(2, StateId::from))
+            .collect_vec();
         let mut count = 0;
         loop {
             work.spend(self.size())?;
             let mut signatures: IndexSet<_, FxBuildHasher> = IndexSet::default();
             let refined = self.edges.iter().zip(&classes).map(|(edges, &class)| {
-                let onward = edges.iter().map(|&(letter, to)| (letter, classes[to as usize])).collect_vec();
+                let onward = edges
+                    .iter()
+                    .map(|&(letter, to)| (letter, classes[to as usize]))
+                    .collect_vec();
                 signatures.insert_full((class, onward)).0 as StateId
             });
             classes = refined.collect();
@@ -118,29 +133,47 @@ impl MooreMachine {
             }
         }
         let mut examples = vec![0; count];
-        (0..).zip(&classes).for_each(|(state, &class)| examples[class as usize] = state);
+        (0..)
+            .zip(&classes)
+            .for_each(|(state, &class)| examples[class as usize] = state);
         MooreMachine::explore(classes[0], |&class| {
             let state = examples[class as usize];
-            let edges = self.edges[state].iter().map(|&(letter, to)| (letter, classes[to as usize]));
+            let edges = self.edges[state]
+                .iter()
+                .map(|&(letter, to)| (letter, classes[to as usize]));
             Some((self.verdicts[state], edges.collect()))
         })
     }
 
     /// The machine that reads `blurred[letter]` in place of each letter. There is none if a verdict
     /// depends on the difference, or if it would have more than `most` states.
-    pub fn blurred(&self, blurred: &[LetterId], mut most: usize, work: &mut Work) -> Option<MooreMachine> {
+    pub fn blurred(
+        &self,
+        blurred: &[LetterId],
+        mut most: usize,
+        work: &mut Work,
+    ) -> Option<MooreMachine> {
         MooreMachine::explore(vec![0], |states: &Vec<StateId>| {
             most = most.checked_sub(1)?;
-            let verdict =
-                states.iter().try_fold(None, |so_far, &state| both(so_far, self.verdicts[state as usize]))?;
+            let verdict = states.iter().try_fold(None, |so_far, &state| {
+                both(so_far, self.verdicts[state as usize])
+            })?;
             let edges = states.iter().flat_map(|&state| &self.edges[state as usize]);
-            let edges =
-                edges.map(|&(letter, to)| (blurred[letter as usize], to)).sorted_unstable().collect_vec();
+            let edges = edges
+                .map(|&(letter, to)| (blurred[letter as usize], to))
+                .sorted_unstable()
+                .collect_vec();
             work.spend(1 + edges.len())?;
             let together = |alike: &[(LetterId, StateId)]| {
-                (alike[0].0, alike.iter().map(|edge| edge.1).dedup().collect())
+                (
+                    alike[0].0,
+                    alike.iter().map(|edge| edge.1).dedup().collect(),
+                )
             };
-            Some((verdict, edges.chunk_by(|a, b| a.0 == b.0).map(together).collect()))
+            Some((
+                verdict,
+                edges.chunk_by(|a, b| a.0 == b.0).map(together).collect(),
+            ))
         })
     }
 
@@ -153,7 +186,10 @@ impl MooreMachine {
         next: impl Fn(StateId, LetterId) -> Option<StateId>,
         verdict: impl Fn(StateId) -> bool,
     ) -> Option<MooreMachine> {
-        let mut needed = MooreMachine { edges: vec![Vec::new(); states], verdicts: vec![None; states] };
+        let mut needed = MooreMachine {
+            edges: vec![Vec::new(); states],
+            verdicts: vec![None; states],
+        };
         MooreMachine::explore((0, 0), |&(own, other): &(StateId, StateId)| {
             if let Some(wanted) = self.verdicts[own as usize] {
                 (verdict(other) == wanted).then_some(())?;

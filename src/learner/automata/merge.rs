@@ -13,11 +13,18 @@ pub fn merged(machine: &MooreMachine, most: usize, work: &mut Work) -> Option<Mo
     let mut kept: Vec<StateId> = Vec::new();
     for (state, into) in (0..).zip(machine.reversed()) {
         work.spend(kept.len())?;
-        if kept.iter().any(|&other| classes.root(other) == classes.root(state)) {
+        if kept
+            .iter()
+            .any(|&other| classes.root(other) == classes.root(state))
+        {
             continue;
         }
         // An edge that leads back to its own state needs no move, so the state before is tried first.
-        let before = into.iter().map(|&(_, from)| from).min().map(|from| classes.root(from));
+        let before = into
+            .iter()
+            .map(|&(_, from)| from)
+            .min()
+            .map(|from| classes.root(from));
         let mut candidates = kept.clone();
         candidates.sort_by_key(|&other| Some(classes.root(other)) != before);
         let mut is_merged = false;
@@ -31,7 +38,14 @@ pub fn merged(machine: &MooreMachine, most: usize, work: &mut Work) -> Option<Mo
     }
     MooreMachine::explore(classes.root(0), |&root| {
         let class = &classes.0[root as usize];
-        Some((class.verdict, class.edges.iter().map(|(&letter, &to)| (letter, classes.root(to))).collect()))
+        Some((
+            class.verdict,
+            class
+                .edges
+                .iter()
+                .map(|(&letter, &to)| (letter, classes.root(to)))
+                .collect(),
+        ))
     })
 }
 
@@ -94,7 +108,11 @@ impl MergedStates {
                     None => new_letters.push(letter),
                 }
             }
-            root.edges.extend(new_letters.iter().map(|&letter| (letter, child.edges[&letter])));
+            root.edges.extend(
+                new_letters
+                    .iter()
+                    .map(|&letter| (letter, child.edges[&letter])),
+            );
             unions.push(Union {
                 root: root.parent,
                 child: child.parent,
@@ -115,6 +133,9 @@ impl MergedStates {
         let root = &mut self.0[union.root as usize];
         root.size -= size;
         root.verdict = union.verdict_before;
-        union.new_letters.iter().for_each(|letter| _ = root.edges.remove(letter));
+        union
+            .new_letters
+            .iter()
+            .for_each(|letter| _ = root.edges.remove(letter));
     }
 }

@@ -22,11 +22,18 @@ pub struct Minimised {
 ///
 /// `ignorable` are sets of positions in the rows. Each in turn is ignored, if that costs no state. Where
 /// letters cannot occur there are many smallest covers, and this leads to one with plain guards.
-pub fn minimise(machine: &MooreMachine, rows: &[Vec<Value>], ignorable: &[Vec<usize>]) -> Option<Minimised> {
+pub fn minimise(
+    machine: &MooreMachine,
+    rows: &[Vec<Value>],
+    ignorable: &[Vec<usize>],
+) -> Option<Minimised> {
     let machine = machine.trimmed();
     let machine = machine.reduced(&mut Work(STAGE_WORK)).unwrap_or(machine);
     let mut best = merged(&machine, limits::AUTOMATON_MOVES, &mut Work(STAGE_WORK));
-    let has_fewest = best.as_mut().and_then(|best| improve(&machine, best, &mut Work(STAGE_WORK))).is_some();
+    let has_fewest = best
+        .as_mut()
+        .and_then(|best| improve(&machine, best, &mut Work(STAGE_WORK)))
+        .is_some();
 
     // This stage both merges and searches.
     let mut work = Work(2 * STAGE_WORK);
@@ -34,12 +41,18 @@ pub fn minimise(machine: &MooreMachine, rows: &[Vec<Value>], ignorable: &[Vec<us
     read.retain(|&position| !rows.iter().map(|row| row[position]).all_equal());
     let mut seen_as = blurring(rows, &read);
     for positions in ignorable {
-        let fewer = read.iter().copied().filter(|position| !positions.contains(position)).collect_vec();
+        let fewer = read
+            .iter()
+            .copied()
+            .filter(|position| !positions.contains(position))
+            .collect_vec();
         if fewer.len() == read.len() || work.spend(rows.len() * fewer.len()).is_none() {
             continue;
         }
         let blurred = blurring(rows, &fewer);
-        let most = best.as_ref().map_or(limits::AUTOMATON_MOVES, MooreMachine::states);
+        let most = best
+            .as_ref()
+            .map_or(limits::AUTOMATON_MOVES, MooreMachine::states);
         if let Some(cover) = blurred_cover(&machine, &blurred, most, &mut work) {
             best = Some(cover);
             read = fewer;
@@ -49,9 +62,13 @@ pub fn minimise(machine: &MooreMachine, rows: &[Vec<Value>], ignorable: &[Vec<us
 
     let best = best?;
     let next = |state, letter: LetterId| best.next(state, seen_as[letter as usize]);
-    let machine =
-        machine.needs_of(best.states(), next, |state| best.verdicts[state as usize] == Some(true))?;
-    Some(Minimised { machine, has_fewest })
+    let machine = machine.needs_of(best.states(), next, |state| {
+        best.verdicts[state as usize] == Some(true)
+    })?;
+    Some(Minimised {
+        machine,
+        has_fewest,
+    })
 }
 
 /// For each row, the number of the first row that agrees with it at the positions that are `read`.
@@ -59,7 +76,8 @@ fn blurring(rows: &[Vec<Value>], read: &[usize]) -> Vec<LetterId> {
     let mut distinct = IndexSet::new();
     let mut firsts = Vec::new();
     let first_alike = |(letter, row): (LetterId, &Vec<Value>)| {
-        let (number, is_new) = distinct.insert_full(read.iter().map(|&position| row[position]).collect_vec());
+        let (number, is_new) =
+            distinct.insert_full(read.iter().map(|&position| row[position]).collect_vec());
         firsts.extend(is_new.then_some(letter));
         firsts[number]
     };
@@ -73,7 +91,9 @@ fn blurred_cover(
     most: usize,
     work: &mut Work,
 ) -> Option<MooreMachine> {
-    let machine = machine.blurred(blurred, GROWTH * machine.states(), work)?.reduced(work)?;
+    let machine = machine
+        .blurred(blurred, GROWTH * machine.states(), work)?
+        .reduced(work)?;
     let mut cover = merged(&machine, limits::AUTOMATON_MOVES, work)?;
     if cover.states() > most {
         // One hard search must leave work for the other sets.

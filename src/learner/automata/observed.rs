@@ -29,21 +29,38 @@ pub struct Observed {
 impl Alphabet {
     /// A view that holds this letter alone.
     pub fn view(&self, letter: LetterId) -> View {
-        View { cells: self.cells.clone(), rows: vec![self.rows[letter as usize].clone()] }
+        View {
+            cells: self.cells.clone(),
+            rows: vec![self.rows[letter as usize].clone()],
+        }
     }
 
     /// Letters as examples, a row for each.
-    pub fn table(&self, grammar: &Grammar, labelled: impl Iterator<Item = (LetterId, bool)>) -> ExampleTable {
+    pub fn table(
+        &self,
+        grammar: &Grammar,
+        labelled: impl Iterator<Item = (LetterId, bool)>,
+    ) -> ExampleTable {
         let mut table = ExampleTable::new(grammar.worlds.clone(), Time(0));
         for (letter, label) in labelled {
-            table.add(Example { world: 0, point: self.point.clone(), view: self.view(letter) }, label);
+            table.add(
+                Example {
+                    world: 0,
+                    point: self.point.clone(),
+                    view: self.view(letter),
+                },
+                label,
+            );
         }
         table
     }
 
     /// The table in which each letter is the row of that number.
     pub fn whole_table(&self, grammar: &Grammar) -> ExampleTable {
-        self.table(grammar, (0..self.rows.len() as LetterId).map(|letter| (letter, true)))
+        self.table(
+            grammar,
+            (0..self.rows.len() as LetterId).map(|letter| (letter, true)),
+        )
     }
 
     /// The positions of each variable, and then each position alone.
@@ -61,8 +78,10 @@ impl Alphabet {
         };
         let positions = (0..self.cells.len()).sorted_by_key(rank).collect_vec();
         let variables = positions.chunk_by(|&a, &b| self.cells[a].var == self.cells[b].var);
-        let elements =
-            variables.clone().filter(|variable| variable.len() > 1).flat_map(|variable| variable.chunks(1));
+        let elements = variables
+            .clone()
+            .filter(|variable| variable.len() > 1)
+            .flat_map(|variable| variable.chunks(1));
         variables.chain(elements).map(<[usize]>::to_vec).collect()
     }
 }

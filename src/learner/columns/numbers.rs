@@ -19,11 +19,17 @@ pub fn width_of(value: Value) -> usize {
 
 /// Exchanges the rows and columns of a square of bits, with a byte for each row.
 fn transposed(square: u64) -> u64 {
-    let swaps = [(7, 0x00aa_00aa_00aa_00aa), (14, 0x0000_cccc_0000_cccc), (28, 0x0000_0000_f0f0_f0f0)];
-    swaps.into_iter().fold(square, |square, (distance, mask): (u32, u64)| {
-        let differing = (square ^ square >> distance) & mask;
-        square ^ differing ^ differing << distance
-    })
+    let swaps = [
+        (7, 0x00aa_00aa_00aa_00aa),
+        (14, 0x0000_cccc_0000_cccc),
+        (28, 0x0000_0000_f0f0_f0f0),
+    ];
+    swaps
+        .into_iter()
+        .fold(square, |square, (distance, mask): (u32, u64)| {
+            let differing = (square ^ square >> distance) & mask;
+            square ^ differing ^ differing << distance
+        })
 }
 
 impl SlicedInts {
@@ -36,8 +42,13 @@ impl SlicedInts {
 
     /// `value` on `positions`, and 0 elsewhere.
     pub fn constant(value: Value, positions: &Bits) -> SlicedInts {
-        let digit =
-            |at| if value >> at & 1 == 1 { positions.clone() } else { Bits::zeros(positions.words()) };
+        let digit = |at| {
+            if value >> at & 1 == 1 {
+                positions.clone()
+            } else {
+                Bits::zeros(positions.words())
+            }
+        };
         SlicedInts::of_digits((0..width_of(value)).map(digit).collect())
     }
 
@@ -49,12 +60,15 @@ impl SlicedInts {
 
     /// Takes 64 values to a word.
     pub fn of_values(values: &[Value]) -> SlicedInts {
-        let magnitudes = values.iter().fold(0, |all, &value| all | if value < 0 { !value } else { value });
+        let magnitudes = values.iter().fold(0, |all, &value| {
+            all | if value < 0 { !value } else { value }
+        });
         let mut digits = vec![Bits::zeros(values.len().div_ceil(64)); width_of(magnitudes)];
         for (byte, digits) in digits.chunks_mut(8).enumerate() {
             for (group, lanes) in values.chunks(8).enumerate() {
-                let by_lane =
-                    lanes.iter().rfold(0, |all, value| all << 8 | (value >> (8 * byte) & 0xff) as u64);
+                let by_lane = lanes.iter().rfold(0, |all, value| {
+                    all << 8 | (value >> (8 * byte) & 0xff) as u64
+                });
                 for (digit, lanes) in digits.iter_mut().zip(transposed(by_lane).to_le_bytes()) {
                     digit.0[group / 8] |= u64::from(lanes) << (8 * (group % 8));
                 }
@@ -70,8 +84,9 @@ impl SlicedInts {
             let digits: [&Bits; 8] = std::array::from_fn(|at| self.digit(8 * byte + at));
             for (group, lanes) in values.chunks_mut(8).enumerate() {
                 let by_digit = digits.map(|digit| (digit.0[group / 8] >> (8 * (group % 8))) as u8);
-                for (value, part) in
-                    lanes.iter_mut().zip(transposed(u64::from_le_bytes(by_digit)).to_le_bytes())
+                for (value, part) in lanes
+                    .iter_mut()
+                    .zip(transposed(u64::from_le_bytes(by_digit)).to_le_bytes())
                 {
                     *value |= Value::from(part) << (8 * byte);
                 }
@@ -79,7 +94,9 @@ impl SlicedInts {
         }
         // The sign spreads over the bytes that are left.
         let unused = Value::BITS as usize - 8 * bytes;
-        values.iter_mut().for_each(|value| *value = *value << unused >> unused);
+        values
+            .iter_mut()
+            .for_each(|value| *value = *value << unused >> unused);
         values
     }
 
@@ -98,11 +115,17 @@ impl SlicedInts {
 
     fn weight(&self, at: usize) -> Value {
         let shift = at.min(Value::BITS as usize - 1);
-        if at + 1 == self.width() { -1 << shift } else { 1 << shift }
+        if at + 1 == self.width() {
+            -1 << shift
+        } else {
+            1 << shift
+        }
     }
 
     pub fn fingerprint(&self, seed: u64) -> u64 {
-        self.0.iter().fold(seed, |hash, digit| fingerprint(hash, digit.0.iter().copied()))
+        self.0.iter().fold(seed, |hash, digit| {
+            fingerprint(hash, digit.0.iter().copied())
+        })
     }
 
     /// Moves or masks positions, by doing so to each digit.
@@ -113,7 +136,11 @@ impl SlicedInts {
     /// Joins two columns digit by digit.
     pub fn zip(&self, other: &SlicedInts, join: impl Fn(&Bits, &Bits) -> Bits) -> SlicedInts {
         let width = self.width().max(other.width());
-        SlicedInts::of_digits((0..width).map(|at| join(self.digit(at), other.digit(at))).collect())
+        SlicedInts::of_digits(
+            (0..width)
+                .map(|at| join(self.digit(at), other.digit(at)))
+                .collect(),
+        )
     }
 
     /// This column on `positions`, and `otherwise` elsewhere.
@@ -136,7 +163,11 @@ impl SlicedInts {
     fn differs(&self, other: &SlicedInts) -> Bits {
         let mut differs = Bits::zeros(self.words());
         for at in 0..self.width().max(other.width()) {
-            for (word, (a, b)) in differs.0.iter_mut().zip(self.digit(at).0.iter().zip(&other.digit(at).0)) {
+            for (word, (a, b)) in differs
+                .0
+                .iter_mut()
+                .zip(self.digit(at).0.iter().zip(&other.digit(at).0))
+            {
                 *word |= a ^ b;
             }
         }
@@ -148,8 +179,16 @@ impl SlicedInts {
         let width = self.width().max(other.width());
         let mut below = Bits::zeros(self.words());
         for at in 0..width {
-            let (low, high) = if at + 1 == width { (other, self) } else { (self, other) };
-            for (word, (a, b)) in below.0.iter_mut().zip(low.digit(at).0.iter().zip(&high.digit(at).0)) {
+            let (low, high) = if at + 1 == width {
+                (other, self)
+            } else {
+                (self, other)
+            };
+            for (word, (a, b)) in below
+                .0
+                .iter_mut()
+                .zip(low.digit(at).0.iter().zip(&high.digit(at).0))
+            {
                 *word = (!a & b) | (!(a ^ b) & *word);
             }
         }
@@ -186,7 +225,12 @@ impl SlicedInts {
 
     /// The least and the greatest value on `positions`, unless there are none.
     pub fn bounds(&self, positions: &Bits) -> Option<(Value, Value)> {
-        (!positions.is_empty()).then(|| (self.extreme(positions, false), self.extreme(positions, true)))
+        (!positions.is_empty()).then(|| {
+            (
+                self.extreme(positions, false),
+                self.extreme(positions, true),
+            )
+        })
     }
 
     fn extreme(&self, positions: &Bits, is_greatest: bool) -> Value {
@@ -194,10 +238,17 @@ impl SlicedInts {
         let mut value = 0;
         for at in (0..self.width()).rev() {
             let wanted = (self.weight(at) > 0) == is_greatest;
-            let is_possible = if wanted { left.meets(&self.0[at]) } else { !left.is_within(&self.0[at]) };
+            let is_possible = if wanted {
+                left.meets(&self.0[at])
+            } else {
+                !left.is_within(&self.0[at])
+            };
             if is_possible {
                 let flip = if wanted { 0 } else { !0 };
-                left.0.iter_mut().zip(&self.0[at].0).for_each(|(word, digit)| *word &= digit ^ flip);
+                left.0
+                    .iter_mut()
+                    .zip(&self.0[at].0)
+                    .for_each(|(word, digit)| *word &= digit ^ flip);
             }
             if wanted == is_possible {
                 value += self.weight(at);
@@ -211,9 +262,16 @@ impl SlicedInts {
         let mut cases = vec![(0, positions.clone())];
         for at in (0..self.width()).rev() {
             let halves = |(value, rows): (Value, Bits)| {
-                [(value, rows.without(&self.0[at])), (value + self.weight(at), rows.and(&self.0[at]))]
+                [
+                    (value, rows.without(&self.0[at])),
+                    (value + self.weight(at), rows.and(&self.0[at])),
+                ]
             };
-            cases = cases.into_iter().flat_map(halves).filter(|(_, rows)| !rows.is_empty()).collect();
+            cases = cases
+                .into_iter()
+                .flat_map(halves)
+                .filter(|(_, rows)| !rows.is_empty())
+                .collect();
         }
         cases.sort_by_key(|(value, _)| *value);
         cases
@@ -228,7 +286,11 @@ mod tests {
 
     fn random_values(random: &mut fastrand::Rng, positive: bool) -> Vec<Value> {
         let reach = 1 << random.u32(0..12);
-        let lowest = if positive { 1 } else { -reach * random.i32(0..2) };
+        let lowest = if positive {
+            1
+        } else {
+            -reach * random.i32(0..2)
+        };
         (0..128).map(|_| random.i32(lowest..=reach)).collect()
     }
 
@@ -236,12 +298,24 @@ mod tests {
     fn columns_compute_as_single_values_do() {
         let mut random = fastrand::Rng::with_seed(1);
         let all = Bits(vec![!0; 2]);
-        let operators = [Arith::Add, Arith::Sub, Arith::Mul, Arith::Div, Arith::Mod, Arith::Min, Arith::Max];
+        let operators = [
+            Arith::Add,
+            Arith::Sub,
+            Arith::Mul,
+            Arith::Div,
+            Arith::Mod,
+            Arith::Min,
+            Arith::Max,
+        ];
         for op in operators.into_iter().cycle().take(210) {
             let a = random_values(&mut random, false);
             let b = random_values(&mut random, matches!(op, Arith::Div | Arith::Mod));
             let [left, right] = [&a, &b].map(|values| SlicedInts::of_values(values));
-            let expected = a.iter().zip(&b).map(|(&a, &b)| op.apply(a, b)).collect_vec();
+            let expected = a
+                .iter()
+                .zip(&b)
+                .map(|(&a, &b)| op.apply(a, b))
+                .collect_vec();
             assert_eq!(left.arith(op, &right).values(), expected);
             assert_eq!(left.arith(op, &right), SlicedInts::of_values(&expected));
             for comparison in Comparison::ALL {
@@ -257,11 +331,25 @@ mod tests {
         for _ in 0..100 {
             let values = random_values(&mut random, false);
             let positions = Bits(vec![random.u64(..) & random.u64(..), random.u64(..)]);
-            let chosen = (0..128).filter(|&at| positions.has(at)).map(|at| values[at]).sorted().dedup();
+            let chosen = (0..128)
+                .filter(|&at| positions.has(at))
+                .map(|at| values[at])
+                .sorted()
+                .dedup();
             let chosen = chosen.collect_vec();
             let column = SlicedInts::of_values(&values);
-            assert_eq!(column.bounds(&positions), Some((chosen[0], chosen[chosen.len() - 1])));
-            assert_eq!(column.cases(&positions).iter().map(|case| case.0).collect_vec(), chosen);
+            assert_eq!(
+                column.bounds(&positions),
+                Some((chosen[0], chosen[chosen.len() - 1]))
+            );
+            assert_eq!(
+                column
+                    .cases(&positions)
+                    .iter()
+                    .map(|case| case.0)
+                    .collect_vec(),
+                chosen
+            );
         }
     }
 }

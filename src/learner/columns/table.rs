@@ -56,7 +56,11 @@ pub struct ExampleTable {
 impl ExampleTable {
     /// An empty table for views up to time `last`.
     pub fn new(worlds: Vec<Arc<Model>>, last: Time) -> ExampleTable {
-        let ages = if worlds[0].semantics == Semantics::Clock { 1 } else { last.index() + 1 };
+        let ages = if worlds[0].semantics == Semantics::Clock {
+            1
+        } else {
+            last.index() + 1
+        };
         ExampleTable {
             worlds,
             ages,
@@ -83,7 +87,9 @@ impl ExampleTable {
 
     pub fn rows_of_world(&self, world: usize) -> Bits {
         let cohorts = self.cohorts.iter().filter(|cohort| cohort.world == world);
-        cohorts.fold(Bits::zeros(self.words()), |rows, cohort| rows.or(&cohort.rows))
+        cohorts.fold(Bits::zeros(self.words()), |rows, cohort| {
+            rows.or(&cohort.rows)
+        })
     }
 
     /// Notes that an example was seen with a label, and returns its row.
@@ -92,7 +98,11 @@ impl ExampleTable {
             Some(row) => row,
             None => self.add_row(example),
         };
-        let labelled = if label { &mut self.truths } else { &mut self.falsehoods };
+        let labelled = if label {
+            &mut self.truths
+        } else {
+            &mut self.falsehoods
+        };
         labelled.insert(row);
         row
     }
@@ -101,7 +111,9 @@ impl ExampleTable {
         let row = self.rows();
         if row == 64 * self.words() {
             let of_cohorts = self.cohorts.iter_mut().map(|cohort| &mut cohort.rows);
-            of_cohorts.chain([&mut self.truths, &mut self.falsehoods]).for_each(|rows| rows.0.push(0));
+            of_cohorts
+                .chain([&mut self.truths, &mut self.falsehoods])
+                .for_each(|rows| rows.0.push(0));
         }
         let cohort = self.cohort_of(&example);
         let cohort = &mut self.cohorts[cohort];
@@ -110,7 +122,10 @@ impl ExampleTable {
             let Series { width, digits } = &mut self.tracks[track];
             let start = row / 64 * self.ages * *width;
             digits.resize(start + self.ages * *width, 0);
-            for (at_age, values) in digits[start..].chunks_mut(*width).zip(example.view.rows.iter().rev()) {
+            for (at_age, values) in digits[start..]
+                .chunks_mut(*width)
+                .zip(example.view.rows.iter().rev())
+            {
                 for (at, digit) in at_age.iter_mut().enumerate() {
                     *digit |= ((values[position] >> at & 1) as u64) << (row % 64);
                 }
@@ -123,12 +138,18 @@ impl ExampleTable {
     fn cohort_of(&mut self, example: &Example) -> usize {
         let Example { world, point, view } = example;
         let is_it = |cohort: &Cohort| {
-            cohort.world == *world && cohort.member == point.member && cohort.binding == point.binding
+            cohort.world == *world
+                && cohort.member == point.member
+                && cohort.binding == point.binding
         };
         if let Some(known) = self.cohorts.iter().position(is_it) {
             return known;
         }
-        let tracks = view.cells.iter().map(|&cell| self.track(*world, cell)).collect();
+        let tracks = view
+            .cells
+            .iter()
+            .map(|&cell| self.track(*world, cell))
+            .collect();
         self.cohorts.push(Cohort {
             world: *world,
             member: point.member,
@@ -144,29 +165,52 @@ impl ExampleTable {
         *self.track_of.entry((world, cell)).or_insert_with(|| {
             let model = &self.worlds[world];
             let (lo, hi) = model.bounds(model[cell.var].ty);
-            self.tracks.push(Series { width: width_of(lo).max(width_of(hi)), digits: Vec::new() });
+            self.tracks.push(Series {
+                width: width_of(lo).max(width_of(hi)),
+                digits: Vec::new(),
+            });
             self.tracks.len() - 1
         })
     }
 
     /// Writes an element's value on a cohort's rows into `digits`, from word `start` on and age by age.
     /// Says whether the cohort observes that element.
-    pub fn copy(&self, cohort: &Cohort, cell: Cell, ages: usize, digits: &mut [Bits], start: usize) -> bool {
+    pub fn copy(
+        &self,
+        cohort: &Cohort,
+        cell: Cell,
+        ages: usize,
+        digits: &mut [Bits],
+        start: usize,
+    ) -> bool {
         if let Some(known) = self.worlds[cohort.world].tables.get(&cell.var) {
-            let set = digits.iter_mut().enumerate().filter(|(at, _)| known[cell.offset] >> at & 1 == 1);
+            let set = digits
+                .iter_mut()
+                .enumerate()
+                .filter(|(at, _)| known[cell.offset] >> at & 1 == 1);
             for (_, digit) in set {
                 let words = &mut digit.0[start..start + ages * self.words()];
-                words.iter_mut().zip(cohort.rows.0.iter().cycle()).for_each(|(word, rows)| *word |= rows);
+                words
+                    .iter_mut()
+                    .zip(cohort.rows.0.iter().cycle())
+                    .for_each(|(word, rows)| *word |= rows);
             }
             return true;
         }
-        let Ok(position) = cohort.cells.binary_search(&cell) else { return false };
+        let Ok(position) = cohort.cells.binary_search(&cell) else {
+            return false;
+        };
         let track = &self.tracks[cohort.tracks[position]];
-        let by_word = track.digits.chunks(self.ages * track.width).zip(&cohort.rows.0).enumerate();
+        let by_word = track
+            .digits
+            .chunks(self.ages * track.width)
+            .zip(&cohort.rows.0)
+            .enumerate();
         for (word, (stored, rows)) in by_word.filter(|(_, (_, rows))| **rows != 0) {
             for (age, stored) in stored.chunks(track.width).take(ages).enumerate() {
                 for (at, digit) in digits.iter_mut().enumerate() {
-                    digit.0[start + age * self.words() + word] |= stored[at.min(track.width - 1)] & rows;
+                    digit.0[start + age * self.words() + word] |=
+                        stored[at.min(track.width - 1)] & rows;
                 }
             }
         }
@@ -175,7 +219,10 @@ impl ExampleTable {
 
     /// The time of each row.
     pub fn times(&self) -> SlicedInts {
-        let mut times: Vec<_> = self.examples().map(|example| example.point.time.value()).collect();
+        let mut times: Vec<_> = self
+            .examples()
+            .map(|example| example.point.time.value())
+            .collect();
         times.resize(64 * self.words(), 0);
         SlicedInts::of_values(&times)
     }

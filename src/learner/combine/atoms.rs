@@ -23,7 +23,10 @@ pub struct Signed {
 impl Signed {
     /// This, or if not `positive` its negation.
     pub fn is(self, positive: bool) -> Signed {
-        Signed { positive: self.positive == positive, ..self }
+        Signed {
+            positive: self.positive == positive,
+            ..self
+        }
     }
 }
 
@@ -41,17 +44,34 @@ pub struct Atoms<'a> {
 
 impl<'a> Atoms<'a> {
     pub fn new(terms: &'a Enumeration<'a>, all_rows: Bits) -> Atoms<'a> {
-        let entry = |truth: usize| (truth, [false, true].map(|positive| terms.truths[truth].cost(positive)));
+        let entry = |truth: usize| {
+            (
+                truth,
+                [false, true].map(|positive| terms.truths[truth].cost(positive)),
+            )
+        };
         let mut entries = terms.closed_truths().map(entry).collect_vec();
         entries.sort_by_key(|(_, costs)| costs[0].min(costs[1]));
-        let columns = entries.iter().flat_map(|(truth, _)| &terms.truths[*truth].bits.0).copied().collect();
+        let columns = entries
+            .iter()
+            .flat_map(|(truth, _)| &terms.truths[*truth].bits.0)
+            .copied()
+            .collect();
         let listable = terms
             .closed_numbers()
             .filter(|&number| !matches!(terms.numbers[number].sort, TermSort::Member(_)));
-        let subjects =
-            listable.take(CHEAPEST).map(|number| (number, terms.numbers[number].column.cases(&all_rows)));
+        let subjects = listable
+            .take(CHEAPEST)
+            .map(|number| (number, terms.numbers[number].column.cases(&all_rows)));
         let subjects = subjects.filter(|(_, cases)| cases.len() > 3).collect();
-        Atoms { terms, all_rows, entries, columns, subjects, work: Cell::new(0) }
+        Atoms {
+            terms,
+            all_rows,
+            entries,
+            columns,
+            subjects,
+            work: Cell::new(0),
+        }
     }
 
     pub fn spend(&self, work: usize) {
@@ -69,13 +89,17 @@ impl<'a> Atoms<'a> {
 
     /// How many atoms may cost less than `bound`.
     pub fn cheaper_than(&self, bound: u32) -> usize {
-        self.entries.partition_point(|(_, costs)| costs[0].min(costs[1]) < bound)
+        self.entries
+            .partition_point(|(_, costs)| costs[0].min(costs[1]) < bound)
     }
 
     /// The words of `rows` on which a condition holds.
     pub fn holding<'r>(&'r self, signed: Signed, rows: &'r Bits) -> impl Iterator<Item = u64> + 'r {
         let flip = if signed.positive { 0 } else { !0 };
-        self.column(signed.atom).iter().zip(&rows.0).map(move |(word, rows)| (word ^ flip) & rows)
+        self.column(signed.atom)
+            .iter()
+            .zip(&rows.0)
+            .map(move |(word, rows)| (word ^ flip) & rows)
     }
 
     pub fn count(&self, signed: Signed, rows: &Bits) -> u32 {
@@ -87,12 +111,19 @@ impl<'a> Atoms<'a> {
     }
 
     pub fn literal(&self, signed: Signed) -> Literal {
-        Literal { truth: self.entries[signed.atom].0, positive: signed.positive }
+        Literal {
+            truth: self.entries[signed.atom].0,
+            positive: signed.positive,
+        }
     }
 
     pub fn formula(&self, signed: Signed) -> Compound {
         let bits = Bits(self.holding(signed, &self.all_rows).collect());
-        Compound { shape: Connective::Literal(self.literal(signed)), bits, cost: self.cost(signed) }
+        Compound {
+            shape: Connective::Literal(self.literal(signed)),
+            bits,
+            cost: self.cost(signed),
+        }
     }
 
     pub fn constant(&self, value: bool) -> Compound {
@@ -114,8 +145,13 @@ impl<'a> Atoms<'a> {
         let meets = |signed: &Signed| {
             self.avoids(*signed, goal.rows(false)) && self.avoids(signed.is(false), goal.rows(true))
         };
-        let cheapest = self.signed_below(bound).filter(meets).min_by_key(|&signed| self.cost(signed));
-        cheapest.filter(|&signed| self.cost(signed) < bound).map(|signed| self.formula(signed))
+        let cheapest = self
+            .signed_below(bound)
+            .filter(meets)
+            .min_by_key(|&signed| self.cost(signed));
+        cheapest
+            .filter(|&signed| self.cost(signed) < bound)
+            .map(|signed| self.formula(signed))
     }
 
     /// The best cases of one condition each, and those of membership in a set.
@@ -124,7 +160,10 @@ impl<'a> Atoms<'a> {
         for label in [true, false] {
             let rows = goal.rows(label).count();
             let mut pure = Vec::new();
-            for signed in self.signed_below(bound).filter(|&signed| self.avoids(signed, goal.rows(!label))) {
+            for signed in self
+                .signed_below(bound)
+                .filter(|&signed| self.avoids(signed, goal.rows(!label)))
+            {
                 let settled = self.count(signed, goal.rows(label));
                 if settled > 0 {
                     pure.push((
@@ -137,8 +176,13 @@ impl<'a> Atoms<'a> {
             self.spend(pure.len() * (8 + self.all_rows.words()));
             let whole = pure.iter().filter(|(_, _, settled)| *settled == rows).min();
             let best = pure.iter().k_smallest(6 * BEAM).chain(whole);
-            cases.extend(best.map(|(_, signed, _)| Case::new(self.formula(signed.is(label)), label, goal)));
-            cases.extend(self.sets(goal, label, bound).map(|set| Case::new(set, label, goal)));
+            cases.extend(
+                best.map(|(_, signed, _)| Case::new(self.formula(signed.is(label)), label, goal)),
+            );
+            cases.extend(
+                self.sets(goal, label, bound)
+                    .map(|set| Case::new(set, label, goal)),
+            );
         }
         cases
     }
@@ -151,14 +195,25 @@ impl<'a> Atoms<'a> {
                 .iter()
                 .filter(|(_, rows)| rows.meets(goal.rows(label)) && !rows.meets(goal.rows(!label)));
             let values = pure.clone().map(|(value, _)| *value).collect_vec();
-            let listed = QUANTIFIER + self.terms.numbers[*number].cost + ELEMENT * values.len() as u32;
+            let listed =
+                QUANTIFIER + self.terms.numbers[*number].cost + ELEMENT * values.len() as u32;
             let cost = if label { listed } else { listed + NOT };
             if values.len() < 2 || cost >= bound {
                 return None;
             }
-            let inside = pure.fold(Bits::zeros(self.all_rows.words()), |inside, (_, rows)| inside.or(rows));
-            let shape = Connective::Set { number: *number, values, positive: label };
-            Some(Compound { shape, bits: self.all_rows.on_which(&inside, label), cost })
+            let inside = pure.fold(Bits::zeros(self.all_rows.words()), |inside, (_, rows)| {
+                inside.or(rows)
+            });
+            let shape = Connective::Set {
+                number: *number,
+                values,
+                positive: label,
+            };
+            Some(Compound {
+                shape,
+                bits: self.all_rows.on_which(&inside, label),
+                cost,
+            })
         })
     }
 }

@@ -35,21 +35,45 @@ impl Atoms<'_> {
     /// gives the other. They are conjunctions for `true`, and disjunctions for `false`.
     pub fn cubes(&self, goal: &RowLabels, label: bool, row: usize, bound: u32) -> Vec<Compound> {
         let excluded = goal.rows(!label);
-        let through = Through { wanted: goal.rows(label).clone(), excluded: excluded.clone() };
+        let through = Through {
+            wanted: goal.rows(label).clone(),
+            excluded: excluded.clone(),
+        };
         if excluded.is_empty() {
             return vec![self.constant(label)];
         }
-        let mut search =
-            CubeSearch { atoms: self, label, row, excluded, shortlist: Vec::new(), found: Vec::new() };
+        let mut search = CubeSearch {
+            atoms: self,
+            label,
+            row,
+            excluded,
+            shortlist: Vec::new(),
+            found: Vec::new(),
+        };
         search.shortlist = search.all_below(bound).take(SCANNED).collect();
         let best = search.ranked(&through, bound, LISTED / 2);
-        let cheapest =
-            search.shortlist.iter().copied().filter(|&part| !self.avoids(part.is(false), excluded));
-        search.shortlist = cheapest.take(LISTED / 2).chain(best).sorted().dedup().collect();
+        let cheapest = search
+            .shortlist
+            .iter()
+            .copied()
+            .filter(|&part| !self.avoids(part.is(false), excluded));
+        search.shortlist = cheapest
+            .take(LISTED / 2)
+            .chain(best)
+            .sorted()
+            .dedup()
+            .collect();
         search.extend(&mut Vec::new(), &through, bound);
         let cubes = search.found.into_iter().unique();
         cubes
-            .map(|cube| Compound::join(label, cube.iter().map(|part| self.formula(part.is(label))).collect()))
+            .map(|cube| {
+                Compound::join(
+                    label,
+                    cube.iter()
+                        .map(|part| self.formula(part.is(label)))
+                        .collect(),
+                )
+            })
             .collect()
     }
 }
@@ -57,8 +81,10 @@ impl Atoms<'_> {
 impl CubeSearch<'_, '_> {
     /// Every condition that may cost less than `bound`, with the sign that it has on the row.
     fn all_below(&self, bound: u32) -> impl Iterator<Item = Signed> {
-        (0..self.atoms.cheaper_than(bound))
-            .map(|atom| Signed { atom, positive: has(self.atoms.column(atom), self.row) })
+        (0..self.atoms.cheaper_than(bound)).map(|atom| Signed {
+            atom,
+            positive: has(self.atoms.column(atom), self.row),
+        })
     }
 
     fn cost(&self, part: Signed) -> u32 {
@@ -67,7 +93,8 @@ impl CubeSearch<'_, '_> {
 
     /// The parts that shut out most and keep most, for their cost.
     fn ranked(&self, through: &Through, room: u32, most: usize) -> Vec<Signed> {
-        self.atoms.spend(self.shortlist.len() * (2 + 4 * through.wanted.words()));
+        self.atoms
+            .spend(self.shortlist.len() * (2 + 4 * through.wanted.words()));
         let excluded = through.excluded.count();
         let score = |&part: &Signed| {
             let shut_out = excluded - self.atoms.count(part, &through.excluded);
@@ -76,11 +103,18 @@ impl CubeSearch<'_, '_> {
             }
             let kept = self.atoms.count(part, &through.wanted) + 1;
             Some((
-                Reverse(((u64::from(shut_out) * u64::from(kept)) << 16) / u64::from(self.cost(part))),
+                Reverse(
+                    ((u64::from(shut_out) * u64::from(kept)) << 16) / u64::from(self.cost(part)),
+                ),
                 part,
             ))
         };
-        self.shortlist.iter().filter_map(score).k_smallest(most).map(|(_, part)| part).collect()
+        self.shortlist
+            .iter()
+            .filter_map(score)
+            .k_smallest(most)
+            .map(|(_, part)| part)
+            .collect()
     }
 
     fn extend(&mut self, chosen: &mut Vec<Signed>, through: &Through, room: u32) {
@@ -88,9 +122,16 @@ impl CubeSearch<'_, '_> {
             return self.keep(chosen.clone());
         }
         self.complete(chosen, through, room);
-        for part in self.ranked(through, room, BRANCHES.get(chosen.len()).copied().unwrap_or(1)) {
+        for part in self.ranked(
+            through,
+            room,
+            BRANCHES.get(chosen.len()).copied().unwrap_or(1),
+        ) {
             let holding = |rows: &Bits| Bits(self.atoms.holding(part, rows).collect());
-            let narrower = Through { wanted: holding(&through.wanted), excluded: holding(&through.excluded) };
+            let narrower = Through {
+                wanted: holding(&through.wanted),
+                excluded: holding(&through.excluded),
+            };
             chosen.push(part);
             self.extend(chosen, &narrower, room.saturating_sub(self.cost(part)));
             chosen.pop();
@@ -100,8 +141,9 @@ impl CubeSearch<'_, '_> {
     /// Ends the conjunction with the one part that keeps most for the whole cost, and the one that keeps most.
     /// Early on, that part may be any condition, however far down the list.
     fn complete(&mut self, chosen: &[Signed], through: &Through, room: u32) {
-        let ends =
-            |part: &Signed| self.atoms.avoids(*part, &through.excluded) && self.cost(*part) < room + JOIN;
+        let ends = |part: &Signed| {
+            self.atoms.avoids(*part, &through.excluded) && self.cost(*part) < room + JOIN
+        };
         let endings = if chosen.len() <= 1 {
             self.atoms.spend(self.atoms.cheaper_than(room));
             self.all_below(room).filter(ends).collect_vec()
@@ -110,8 +152,10 @@ impl CubeSearch<'_, '_> {
         };
         self.atoms.spend(endings.len() * 2 * through.wanted.words());
         let spent: u32 = chosen.iter().map(|&part| self.cost(part)).sum();
-        let kept =
-            endings.into_iter().map(|part| (self.atoms.count(part, &through.wanted) + 1, part)).collect_vec();
+        let kept = endings
+            .into_iter()
+            .map(|part| (self.atoms.count(part, &through.wanted) + 1, part))
+            .collect_vec();
         let thriftiest = kept.iter().min_by_key(|(kept, part)| {
             Reverse((u64::from(*kept) << 16) / u64::from(spent + self.cost(*part)))
         });
@@ -127,7 +171,8 @@ impl CubeSearch<'_, '_> {
         cube.sort();
         for at in (0..cube.len()).rev() {
             let part = cube.remove(at);
-            let narrow = |rows: Bits, other: &Signed| Bits(self.atoms.holding(*other, &rows).collect());
+            let narrow =
+                |rows: Bits, other: &Signed| Bits(self.atoms.holding(*other, &rows).collect());
             if !cube.iter().fold(self.excluded.clone(), narrow).is_empty() {
                 cube.insert(at, part);
             }

@@ -37,22 +37,41 @@ impl Compound {
     /// The conjunction or disjunction of at least one part, flattened.
     pub fn join(is_and: bool, parts: Vec<Compound>) -> Compound {
         let joined = |a: Bits, b: Bits| if is_and { a.and(&b) } else { a.or(&b) };
-        let bits = parts.iter().map(|part| part.bits.clone()).reduce(joined).unwrap_or_default();
+        let bits = parts
+            .iter()
+            .map(|part| part.bits.clone())
+            .reduce(joined)
+            .unwrap_or_default();
         let mut flat = Vec::new();
         for part in parts {
             match part.shape {
                 Connective::Constant(value) if value == is_and => {}
                 Connective::Constant(_) => return part,
-                Connective::Junction { is_and: inner, parts } if inner == is_and => flat.extend(parts),
+                Connective::Junction {
+                    is_and: inner,
+                    parts,
+                } if inner == is_and => flat.extend(parts),
                 _ => flat.push(part),
             }
         }
         match flat.len() {
-            0 => Compound { shape: Connective::Constant(is_and), bits, cost: 0 },
+            0 => Compound {
+                shape: Connective::Constant(is_and),
+                bits,
+                cost: 0,
+            },
             1 => flat.remove(0),
             length => {
-                let cost = flat.iter().map(|part| part.cost).sum::<u32>() + JOIN * (length as u32 - 1);
-                Compound { shape: Connective::Junction { is_and, parts: flat }, bits, cost }
+                let cost =
+                    flat.iter().map(|part| part.cost).sum::<u32>() + JOIN * (length as u32 - 1);
+                Compound {
+                    shape: Connective::Junction {
+                        is_and,
+                        parts: flat,
+                    },
+                    bits,
+                    cost,
+                }
             }
         }
     }
@@ -65,7 +84,9 @@ impl Compound {
             Connective::Parity(links) => (links.len(), links[0].truth),
             Connective::Junction { parts, .. } => {
                 let places = parts.iter().map(Compound::place);
-                places.fold((0, usize::MAX), |all, part| (all.0 + part.0, all.1.min(part.1)))
+                places.fold((0, usize::MAX), |all, part| {
+                    (all.0 + part.0, all.1.min(part.1))
+                })
             }
         }
     }
@@ -74,16 +95,28 @@ impl Compound {
         match &self.shape {
             Connective::Constant(value) => Expr::Bool(*value),
             Connective::Literal(literal) => terms.literal_expr(*literal),
-            Connective::Set { number, values, positive } => {
-                let listed =
-                    values.iter().map(|&value| terms.numbers[*number].sort.constant(value)).collect();
+            Connective::Set {
+                number,
+                values,
+                positive,
+            } => {
+                let listed = values
+                    .iter()
+                    .map(|&value| terms.numbers[*number].sort.constant(value))
+                    .collect();
                 let is_listed = Expr::OneOf(Box::new(terms.number_expr(*number)), listed);
-                if *positive { is_listed } else { is_listed.negated() }
+                if *positive {
+                    is_listed
+                } else {
+                    is_listed.negated()
+                }
             }
             Connective::Parity(links) => parity_expr(links, terms),
             Connective::Junction { is_and, parts } => {
                 let in_order = parts.iter().sorted_by_key(|part| part.place());
-                terms.grammar.join(*is_and, in_order.map(|part| part.expr(terms)).collect())
+                terms
+                    .grammar
+                    .join(*is_and, in_order.map(|part| part.expr(terms)).collect())
             }
         }
     }
@@ -91,10 +124,17 @@ impl Compound {
 
 fn parity_expr(links: &[Literal], terms: &Enumeration) -> Expr {
     let iff = |a: Expr, b: Expr| Expr::Iff(Box::new(a), Box::new(b));
-    let exprs = links.iter().map(|&link| terms.literal_expr(link)).collect_vec();
+    let exprs = links
+        .iter()
+        .map(|&link| terms.literal_expr(link))
+        .collect_vec();
     match &exprs[..] {
         [Expr::Not(a), b] => iff((**a).clone(), b.clone()),
         [a, Expr::Not(b)] => iff(a.clone(), (**b).clone()),
-        _ => exprs.into_iter().rev().reduce(|chain, link| iff(link, chain).negated()).unwrap_or(Expr::FALSE),
+        _ => exprs
+            .into_iter()
+            .rev()
+            .reduce(|chain, link| iff(link, chain).negated())
+            .unwrap_or(Expr::FALSE),
     }
 }

@@ -20,7 +20,9 @@ impl RowLabels {
 
     /// The label of every row, if they all have the same.
     pub fn constant(&self) -> Option<bool> {
-        [false, true].into_iter().find(|&label| self.rows(!label).is_empty())
+        [false, true]
+            .into_iter()
+            .find(|&label| self.rows(!label).is_empty())
     }
 
     /// This goal without the rows with `label` on which `formula` has that value.
@@ -43,7 +45,11 @@ pub struct Case {
 impl Case {
     pub fn new(formula: Compound, label: bool, goal: &RowLabels) -> Case {
         let settled = goal.rows(label).on_which(&formula.bits, label).count();
-        Case { worth: worth(settled, goal.rows(label).count(), formula.cost), formula, label }
+        Case {
+            worth: worth(settled, goal.rows(label).count(), formula.cost),
+            formula,
+            label,
+        }
     }
 }
 

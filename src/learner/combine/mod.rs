@@ -37,7 +37,11 @@ pub struct Combiner<'a> {
 
 impl<'a> Combiner<'a> {
     pub fn new(terms: &'a Enumeration<'a>, all_rows: Bits, budget: u64) -> Combiner<'a> {
-        Combiner { atoms: Atoms::new(terms, all_rows), cases: Default::default(), budget }
+        Combiner {
+            atoms: Atoms::new(terms, all_rows),
+            cases: Default::default(),
+            budget,
+        }
     }
 
     /// The work so far, with that of making the enumeration.
@@ -48,7 +52,15 @@ impl<'a> Combiner<'a> {
     /// The cheapest formula found that meets the goal and costs less than `bound`.
     pub fn solve(&mut self, goal: &RowLabels, mut bound: u32) -> Option<Compound> {
         let mut best = None;
-        let attempts = [(false, 0), (false, 2), (true, 0), (true, 1), (true, 2), (true, 4), (true, 7)];
+        let attempts = [
+            (false, 0),
+            (false, 2),
+            (true, 0),
+            (true, 1),
+            (true, 2),
+            (true, 4),
+            (true, 7),
+        ];
         for (with_compounds, detours) in attempts {
             if detours > 0 && self.atoms.work.get() > self.budget {
                 continue;
@@ -66,7 +78,10 @@ impl<'a> Combiner<'a> {
     /// most of the others for its cost.
     pub fn cube_round(&self, row: usize, goal: &RowLabels, bound: u32) -> Option<Compound> {
         let cubes = self.atoms.cubes(goal, true, row, bound);
-        let cases = cubes.into_iter().map(|cube| Case::new(cube, true, goal)).collect();
+        let cases = cubes
+            .into_iter()
+            .map(|cube| Case::new(cube, true, goal))
+            .collect();
         best_cases(cases, goal).next().map(|case| case.formula)
     }
 
@@ -82,9 +97,15 @@ impl<'a> Combiner<'a> {
             return (bound > 0).then(|| self.atoms.constant(label));
         }
         let cases = self.cases(goal, bound, with_compounds);
-        let (whole, partial): (Vec<_>, Vec<_>) =
-            cases.iter().partition(|case| goal.after(&case.formula, case.label).rows(case.label).is_empty());
-        let cheapest = whole.into_iter().map(|case| &case.formula).min_by_key(|formula| formula.cost);
+        let (whole, partial): (Vec<_>, Vec<_>) = cases.iter().partition(|case| {
+            goal.after(&case.formula, case.label)
+                .rows(case.label)
+                .is_empty()
+        });
+        let cheapest = whole
+            .into_iter()
+            .map(|case| &case.formula)
+            .min_by_key(|formula| formula.cost);
         let mut best = cheapest.filter(|formula| formula.cost < bound).cloned();
         for (taken, case) in partial.into_iter().enumerate().take(detours + 1) {
             bound = best.as_ref().map_or(bound, |best| best.cost);
@@ -92,10 +113,16 @@ impl<'a> Combiner<'a> {
             if left <= READ || (taken > 0 && self.atoms.work.get() > self.budget) {
                 continue;
             }
-            if let Some(rest) =
-                self.descend(&goal.after(&case.formula, case.label), left, with_compounds, detours - taken)
-            {
-                best = Some(Compound::join(!case.label, vec![case.formula.clone(), rest]));
+            if let Some(rest) = self.descend(
+                &goal.after(&case.formula, case.label),
+                left,
+                with_compounds,
+                detours - taken,
+            ) {
+                best = Some(Compound::join(
+                    !case.label,
+                    vec![case.formula.clone(), rest],
+                ));
             }
         }
         best
@@ -112,8 +139,15 @@ impl<'a> Combiner<'a> {
             self.atoms.single_cases(goal, bound)
         };
         if with_compounds {
-            cases.extend(self.atoms.parity(goal, bound).map(|formula| Case::new(formula, true, goal)));
-            for label in [true, false].into_iter().filter(|_| bound > 3 * READ + 2 * JOIN) {
+            cases.extend(
+                self.atoms
+                    .parity(goal, bound)
+                    .map(|formula| Case::new(formula, true, goal)),
+            );
+            for label in [true, false]
+                .into_iter()
+                .filter(|_| bound > 3 * READ + 2 * JOIN)
+            {
                 let row = goal.rows(label).first().unwrap_or(0);
                 let cubes = self.atoms.cubes(goal, label, row, bound).into_iter();
                 cases.extend(cubes.map(|cube| Case::new(cube, label, goal)));
@@ -142,11 +176,15 @@ impl<'a> Combiner<'a> {
         if let Some(single) = self.atoms.single(goal, formula.cost) {
             return single;
         }
-        let Connective::Junction { is_and, mut parts } = formula.shape else { return formula };
+        let Connective::Junction { is_and, mut parts } = formula.shape else {
+            return formula;
+        };
         parts.sort_by_key(|part| part.cost);
         for at in (0..parts.len()).rev() {
             let part = parts.remove(at);
-            let left = parts.iter().fold(goal.clone(), |left, other| left.after(other, !is_and));
+            let left = parts
+                .iter()
+                .fold(goal.clone(), |left, other| left.after(other, !is_and));
             parts.insert(at, self.polish_once(part, &left));
         }
         Compound::join(is_and, parts)
@@ -159,11 +197,13 @@ fn best_cases(mut cases: Vec<Case>, goal: &RowLabels) -> impl Iterator<Item = Ca
     cases.sort_by_key(|case| std::cmp::Reverse(case.worth));
     let mut kept: Vec<(Case, Bits)> = Vec::new();
     for case in cases {
-        let settled = goal.rows(case.label).on_which(&case.formula.bits, case.label);
+        let settled = goal
+            .rows(case.label)
+            .on_which(&case.formula.bits, case.label);
         let rivals = kept.iter().filter(|(other, _)| other.label == case.label);
-        let is_outdone = rivals
-            .clone()
-            .any(|(other, rows)| other.formula.cost <= case.formula.cost && settled.is_within(rows));
+        let is_outdone = rivals.clone().any(|(other, rows)| {
+            other.formula.cost <= case.formula.cost && settled.is_within(rows)
+        });
         if !is_outdone && (rivals.count() < BEAM || settled == *goal.rows(case.label)) {
             kept.push((case, settled));
         }

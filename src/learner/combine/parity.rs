@@ -22,15 +22,27 @@ impl Atoms<'_> {
     pub fn parity(&self, goal: &RowLabels, bound: u32) -> Option<Compound> {
         let room = bound.checked_sub(self.terms.grammar.xor_cost() + READ)?;
         let care = goal.rows(false).or(goal.rows(true));
-        let chains = self.looked_up(goal, &care, room).into_iter().chain(self.eliminated(goal, &care, room));
+        let chains = self
+            .looked_up(goal, &care, room)
+            .into_iter()
+            .chain(self.eliminated(goal, &care, room));
         let formulas = chains.filter_map(|chain| self.chain(chain, goal));
-        formulas.filter(|formula| formula.cost < bound).min_by_key(|formula| formula.cost)
+        formulas
+            .filter(|formula| formula.cost < bound)
+            .min_by_key(|formula| formula.cost)
     }
 
     /// A column on the rows that matter, negated if need be so that it is false on the first.
     fn normal(column: &[u64], care: &Bits) -> impl Iterator<Item = u64> {
-        let flip = if care.first().is_some_and(|row| has(column, row)) { !0 } else { 0 };
-        column.iter().zip(&care.0).map(move |(word, care)| (word ^ flip) & care)
+        let flip = if care.first().is_some_and(|row| has(column, row)) {
+            !0
+        } else {
+            0
+        };
+        column
+            .iter()
+            .zip(&care.0)
+            .map(move |(word, care)| (word ^ flip) & care)
     }
 
     /// Chains of two and three links, by a hash that adds as columns do.
@@ -49,8 +61,8 @@ impl Atoms<'_> {
         if chains.is_empty() && room > 2 * READ {
             self.spend(4 * CHEAPEST * atoms);
             let starts = (0..atoms).flat_map(|b| (0..b.min(CHEAPEST)).map(move |a| (a, b)));
-            let triples =
-                starts.filter_map(|(a, b)| Some(vec![a, b, ending(wanted ^ hashes[a] ^ hashes[b])?]));
+            let triples = starts
+                .filter_map(|(a, b)| Some(vec![a, b, ending(wanted ^ hashes[a] ^ hashes[b])?]));
             chains.extend(triples.take(CHEAPEST));
         }
         chains
@@ -58,7 +70,10 @@ impl Atoms<'_> {
 
     fn eliminated(&self, goal: &RowLabels, care: &Bits, room: u32) -> Option<Vec<usize>> {
         let is_link = |&atom: &usize| self.terms.truths[self.entries[atom].0].is_link();
-        let links = (0..self.cheaper_than(room).min(SCANNED)).filter(is_link).take(LINKS).collect_vec();
+        let links = (0..self.cheaper_than(room).min(SCANNED))
+            .filter(is_link)
+            .take(LINKS)
+            .collect_vec();
         self.spend(links.len() * links.len() * care.words());
         // Each row of the basis has a pivot, a column, and the links whose sum that column is.
         let mut basis: Vec<(usize, Bits, u64)> = Vec::new();
@@ -77,19 +92,36 @@ impl Atoms<'_> {
             basis.extend(column.first().map(|pivot| (pivot, column, used)));
         }
         let (rest, used) = reduce(&basis, &goal.rows(true).0, 0);
-        let chain = links.iter().enumerate().filter(|(position, _)| used >> position & 1 == 1);
-        rest.is_empty().then(|| chain.map(|(_, &atom)| atom).collect())
+        let chain = links
+            .iter()
+            .enumerate()
+            .filter(|(position, _)| used >> position & 1 == 1);
+        rest.is_empty()
+            .then(|| chain.map(|(_, &atom)| atom).collect())
     }
 
     /// The chain of these atoms with the signs that meet the goal most cheaply, if any signs do.
     fn chain(&self, atoms: Vec<usize>, goal: &RowLabels) -> Option<Compound> {
-        let cheaper =
-            |atom: usize| Signed { atom, positive: self.entries[atom].1[1] <= self.entries[atom].1[0] };
-        let mut links = atoms.into_iter().sorted().dedup().map(cheaper).collect_vec();
-        let sum =
-            |links: &[Signed]| links.iter().map(|&link| self.formula(link).bits).reduce(|a, b| a.xor(&b));
+        let cheaper = |atom: usize| Signed {
+            atom,
+            positive: self.entries[atom].1[1] <= self.entries[atom].1[0],
+        };
+        let mut links = atoms
+            .into_iter()
+            .sorted()
+            .dedup()
+            .map(cheaper)
+            .collect_vec();
+        let sum = |links: &[Signed]| {
+            links
+                .iter()
+                .map(|&link| self.formula(link).bits)
+                .reduce(|a, b| a.xor(&b))
+        };
         if sum(&links)?.meets(goal.rows(false)) {
-            let turned = links.iter_mut().min_by_key(|link| self.cost(link.is(false)) - self.cost(**link))?;
+            let turned = links
+                .iter_mut()
+                .min_by_key(|link| self.cost(link.is(false)) - self.cost(**link))?;
             *turned = turned.is(false);
         }
         let bits = sum(&links)?;

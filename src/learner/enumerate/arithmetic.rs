@@ -69,9 +69,21 @@ impl Enumeration<'_> {
             if a != b && self.is_integer(a, Build::Sum) && self.is_integer(b, Build::Factor) {
                 let [left, right] = [a, b].map(Operand::Number);
                 if a < b || self.numbers[a].build == Build::Sum {
-                    self.apply(context, Production::Sum, Arith::Add, [left, right], Build::Sum);
+                    self.apply(
+                        context,
+                        Production::Sum,
+                        Arith::Add,
+                        [left, right],
+                        Build::Sum,
+                    );
                 }
-                self.apply(context, Production::Sum, Arith::Sub, [left, right], Build::Sum);
+                self.apply(
+                    context,
+                    Production::Sum,
+                    Arith::Sub,
+                    [left, right],
+                    Build::Sum,
+                );
             }
         }
     }
@@ -82,13 +94,23 @@ impl Enumeration<'_> {
             return;
         }
         let numbers = &self.contexts[context].numbers;
-        let most = if op == Arith::Mul { Build::Factor } else { Build::Shifted };
+        let most = if op == Arith::Mul {
+            Build::Factor
+        } else {
+            Build::Shifted
+        };
         for (a, b) in self.pairs(numbers, numbers, self.grammar.arith_cost(op)) {
             if self.is_spent(context, Production::Product) {
                 return;
             }
             if a <= b && self.is_integer(a, most) && self.is_integer(b, most) {
-                self.apply(context, Production::Product, op, [a, b].map(Operand::Number), Build::Factor);
+                self.apply(
+                    context,
+                    Production::Product,
+                    op,
+                    [a, b].map(Operand::Number),
+                    Build::Factor,
+                );
             }
         }
     }
@@ -107,10 +129,15 @@ impl Enumeration<'_> {
                 && self.is_integer(b, Build::Factor)
             {
                 let [first, second] = [&self.numbers[a], &self.numbers[b]];
-                let column =
-                    self.contexts[context].space.abs(&first.column.arith(Arith::Sub, &second.column));
+                let column = self.contexts[context]
+                    .space
+                    .abs(&first.column.arith(Arith::Sub, &second.column));
                 let cost = price + first.cost + second.cost;
-                self.spend(context, Production::Product, 4 * column.width() * self.words(context));
+                self.spend(
+                    context,
+                    Production::Product,
+                    4 * column.width() * self.words(context),
+                );
                 self.add_integer(
                     context,
                     column,
@@ -127,7 +154,8 @@ impl Enumeration<'_> {
     fn add_scaled(&mut self, context: usize, position: usize, constant: &Constant) {
         let fixed = Operand::Constant(position);
         let is_numeral = matches!(constant.expr, Expr::Int(_));
-        let is_modest = !is_numeral || constant.least() <= 3 || self.grammar.writes(constant.least());
+        let is_modest =
+            !is_numeral || constant.least() <= 3 || self.grammar.writes(constant.least());
         for op in [Arith::Mod, Arith::Add, Arith::Sub, Arith::Mul, Arith::Div] {
             if !is_modest || self.is_spent(context, Production::Scaled) {
                 return;
@@ -138,16 +166,44 @@ impl Enumeration<'_> {
                 let is_reducible = constant.least() > 1 && (lo < 0 || hi >= constant.least());
                 match op {
                     Arith::Add | Arith::Sub if self.is_integer(number, Build::Sum) => {
-                        self.apply(context, Production::Scaled, op, [term, fixed], Build::Shifted);
+                        self.apply(
+                            context,
+                            Production::Scaled,
+                            op,
+                            [term, fixed],
+                            Build::Shifted,
+                        );
                         if op == Arith::Sub && !is_numeral {
-                            self.apply(context, Production::Scaled, op, [fixed, term], Build::Shifted);
+                            self.apply(
+                                context,
+                                Production::Scaled,
+                                op,
+                                [fixed, term],
+                                Build::Shifted,
+                            );
                         }
                     }
-                    Arith::Mul if constant.least() > 1 && self.is_integer(number, Build::Factor) => {
-                        self.apply(context, Production::Scaled, op, [fixed, term], Build::Factor);
+                    Arith::Mul
+                        if constant.least() > 1 && self.is_integer(number, Build::Factor) =>
+                    {
+                        self.apply(
+                            context,
+                            Production::Scaled,
+                            op,
+                            [fixed, term],
+                            Build::Factor,
+                        );
                     }
-                    Arith::Mod | Arith::Div if is_reducible && self.is_integer(number, Build::Shifted) => {
-                        self.apply(context, Production::Scaled, op, [term, fixed], Build::Reduced);
+                    Arith::Mod | Arith::Div
+                        if is_reducible && self.is_integer(number, Build::Shifted) =>
+                    {
+                        self.apply(
+                            context,
+                            Production::Scaled,
+                            op,
+                            [term, fixed],
+                            Build::Reduced,
+                        );
                     }
                     _ => {}
                 }
@@ -155,13 +211,31 @@ impl Enumeration<'_> {
         }
     }
 
-    fn apply(&mut self, context: usize, kind: Production, op: Arith, [a, b]: [Operand; 2], build: Build) {
+    fn apply(
+        &mut self,
+        context: usize,
+        kind: Production,
+        op: Arith,
+        [a, b]: [Operand; 2],
+        build: Build,
+    ) {
         let attributes = self.operand_marks(a).and(self.operand_marks(b));
-        let passes = if matches!(op, Arith::Mul | Arith::Div | Arith::Mod) { SLOW } else { 4 };
+        let passes = if matches!(op, Arith::Mul | Arith::Div | Arith::Mod) {
+            SLOW
+        } else {
+            4
+        };
         if attributes.is_own && self.spend(context, kind, passes * self.words(context) + 64) {
             let column = self.column(context, a).arith(op, &self.column(context, b));
             let cost = self.grammar.arith_cost(op) + self.operand_cost(a) + self.operand_cost(b);
-            self.add_integer(context, column, Derivation::Arith(op, a, b), cost, attributes, build);
+            self.add_integer(
+                context,
+                column,
+                Derivation::Arith(op, a, b),
+                cost,
+                attributes,
+                build,
+            );
         }
     }
 }

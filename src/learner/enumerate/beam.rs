@@ -41,11 +41,15 @@ impl Beam<'_> {
         let mut beam = vec![empty];
         for _ in 0..LONGEST_BODY {
             let open = beam.iter().filter(|body| !body.unwanted.is_empty());
-            let scored = iproduct!(open, parts)
-                .filter_map(|(body, &part)| Some((Reverse(self.promise(body, part, at_start)?), body, part)));
+            let scored = iproduct!(open, parts).filter_map(|(body, &part)| {
+                Some((Reverse(self.promise(body, part, at_start)?), body, part))
+            });
             let best = scored.k_smallest_by_key(3 * BEAM, |(promise, _, part)| (*promise, *part));
             let longer = best.map(|(_, body, part)| self.longer(body, part));
-            beam = longer.unique_by(|body| (body.wanted.clone(), body.unwanted.clone())).take(BEAM).collect();
+            beam = longer
+                .unique_by(|body| (body.wanted.clone(), body.unwanted.clone()))
+                .take(BEAM)
+                .collect();
             found.extend(beam.iter().cloned());
         }
         found
@@ -68,7 +72,10 @@ impl Beam<'_> {
         let row_words = self.row_words;
         let mut kept = 0;
         let mut witnessed: SmallVec<[u64; 16]> = smallvec![0; row_words];
-        for (column, wanted) in column.chunks(row_words).zip(body.wanted.0.chunks(row_words)) {
+        for (column, wanted) in column
+            .chunks(row_words)
+            .zip(body.wanted.0.chunks(row_words))
+        {
             for ((word, wanted), rows) in column.iter().zip(wanted).zip(&mut witnessed) {
                 let witnesses = (word ^ flip) & wanted;
                 kept += witnesses.count_ones();
@@ -76,7 +83,9 @@ impl Beam<'_> {
             }
         }
         let rows: u32 = witnessed.iter().map(|rows| rows.count_ones()).sum();
-        let gain = purity(kept, left).checked_sub(at_start).filter(|_| rows > 0)?;
+        let gain = purity(kept, left)
+            .checked_sub(at_start)
+            .filter(|_| rows > 0)?;
         Some(u64::from(rows) * gain / u64::from(cost + 16 * JOIN))
     }
 

@@ -40,7 +40,11 @@ pub struct TermContext<'a> {
 }
 
 /// The empty contexts of a pass, each after the one that it lies in.
-pub fn contexts<'a>(grammar: &'a Grammar, rows: Space<'a>, request: &TermRequest) -> Vec<TermContext<'a>> {
+pub fn contexts<'a>(
+    grammar: &'a Grammar,
+    rows: Space<'a>,
+    request: &TermRequest,
+) -> Vec<TermContext<'a>> {
     let has_past = request.pass.looks_back && grammar.has_past() && rows.table.ages > 1;
     let mut contexts = Vec::new();
     add_contexts(grammar, rows.clone(), request, &mut contexts);
@@ -59,12 +63,18 @@ pub fn contexts<'a>(grammar: &'a Grammar, rows: Space<'a>, request: &TermRequest
     let depth = |context: &TermContext| (context.space.ranges.len(), context.space.ages);
     let peers = contexts.iter().counts_by(depth);
     for context in &mut contexts {
-        let divisor = if context.space.ranges.len() > 1 && context.space.ages > 1 { 16 } else { 4 };
+        let divisor = if context.space.ranges.len() > 1 && context.space.ages > 1 {
+            16
+        } else {
+            4
+        };
         let quota = request.pass.quota / (divisor * peers[&depth(context)].isqrt() as u64);
         context.quotas = Production::ALL.map(|kind| kind.share() * quota);
         if context.space.ranges.len() <= 1 {
             // Without the plainest reads there is no search at all, however large their columns are.
-            context.quotas = context.quotas.map(|quota| quota.max(48 * context.space.words() as u64));
+            context.quotas = context
+                .quotas
+                .map(|quota| quota.max(48 * context.space.words() as u64));
         }
     }
     contexts
@@ -80,8 +90,11 @@ fn add_contexts<'a>(
     let closing = if closed.ages > 1 { ONCE } else { 0 };
     contexts.push(TermContext::new(grammar, 0, closed, closing, request));
     for (position, scope) in grammar.scopes.iter().enumerate().skip(1) {
-        let outer = (first..contexts.len()).find(|&outer| Some(contexts[outer].scope) == scope.outer);
-        let (Some(outer), Some(range)) = (outer, scope.ranges.last()) else { continue };
+        let outer =
+            (first..contexts.len()).find(|&outer| Some(contexts[outer].scope) == scope.outer);
+        let (Some(outer), Some(range)) = (outer, scope.ranges.last()) else {
+            continue;
+        };
         let words = contexts[outer].space.words() as u64 * range.size() as u64;
         let is_too_large = scope.ranges.len() > 1 && words > request.pass.quota / 64;
         let closing = contexts[outer].closing + QUANTIFIER;
@@ -110,25 +123,50 @@ impl<'a> TermContext<'a> {
         let is_closed = closing == 0;
         let hides_time = space.ages == 1
             && !request.may_name_time
-            && space.table.examples().map(|example| example.point.time).all_equal();
-        let leaves = grammar.leaves(scope).iter().filter(|leaf| !(hides_time && leaf.expr == Expr::Time));
+            && space
+                .table
+                .examples()
+                .map(|example| example.point.time)
+                .all_equal();
+        let leaves = grammar
+            .leaves(scope)
+            .iter()
+            .filter(|leaf| !(hides_time && leaf.expr == Expr::Time));
         let has_patterns = request.pass.number > 0 && scope.ranges.len() <= 1;
-        let patterns = if has_patterns { grammar.patterns(scope) } else { &[] };
+        let patterns = if has_patterns {
+            grammar.patterns(scope)
+        } else {
+            &[]
+        };
         let seeds = if is_closed { request.seeds } else { &[] };
-        let early = |kind| move |leaf: &GivenTerm| (steps(leaf.cost).min(GIVEN_RANK), kind, leaf.clone());
-        let mut waiting = leaves.map(|leaf| (steps(leaf.cost), Production::Leaf, leaf.clone())).collect_vec();
+        let early =
+            |kind| move |leaf: &GivenTerm| (steps(leaf.cost).min(GIVEN_RANK), kind, leaf.clone());
+        let mut waiting = leaves
+            .map(|leaf| (steps(leaf.cost), Production::Leaf, leaf.clone()))
+            .collect_vec();
         waiting.extend(
-            seeds.iter().map(early(Production::Leaf)).chain(patterns.iter().map(early(Production::Pattern))),
+            seeds
+                .iter()
+                .map(early(Production::Leaf))
+                .chain(patterns.iter().map(early(Production::Pattern))),
         );
         waiting.sort_by_key(|(rank, ..)| *rank);
         waiting.reverse();
-        let passes = |filter: &Expr| space.truth(filter, &space.valid).unwrap_or_else(|| space.nowhere());
+        let passes = |filter: &Expr| {
+            space
+                .truth(filter, &space.valid)
+                .unwrap_or_else(|| space.nowhere())
+        };
         TermContext {
             scope: position,
             outer: None,
             inner: Vec::new(),
             past: None,
-            filters: scope.filters.iter().map(|filter| passes(&filter.expr)).collect(),
+            filters: scope
+                .filters
+                .iter()
+                .map(|filter| passes(&filter.expr))
+                .collect(),
             closing,
             truths: Vec::new(),
             numbers: Vec::new(),

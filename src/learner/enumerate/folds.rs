@@ -23,8 +23,16 @@ impl Enumeration<'_> {
             let position = self.contexts[inner].scope;
             let scope = &self.grammar.scopes[position];
             for (filter, written) in scope.filters.iter().enumerate() {
-                let span = Quantification { scope: position, filter };
-                let closing = Closing { context, inner, span, cost: scope.surcharge + written.cost };
+                let span = Quantification {
+                    scope: position,
+                    filter,
+                };
+                let closing = Closing {
+                    context,
+                    inner,
+                    span,
+                    cost: scope.surcharge + written.cost,
+                };
                 if written.fixed_at.is_some() {
                     self.quantify(closing, Quantifier::Exists);
                     continue;
@@ -58,21 +66,40 @@ impl Enumeration<'_> {
         // An agent rarely writes to itself, so its own place in an inbox is better left out.
         let is_others = matches!(filter.expr, Expr::Compare(Comparison::Ne, ..));
         let tie_break = u32::from(is_others != body.reads_inbox);
-        Some((Attributes { guards: body.guards & !needed, is_own, indices, ..body }, tie_break))
+        Some((
+            Attributes {
+                guards: body.guards & !needed,
+                is_own,
+                indices,
+                ..body
+            },
+            tie_break,
+        ))
     }
 
     /// The work comes out of the inner context's quota, so that one range cannot starve another.
     fn quantify(&mut self, closing: Closing, quantifier: Quantifier) {
-        let Closing { context, inner, span, .. } = closing;
+        let Closing {
+            context,
+            inner,
+            span,
+            ..
+        } = closing;
         let price = closing.cost + self.grammar.quantifier_cost(quantifier);
-        let kind = if quantifier == Quantifier::Exists { Production::Exists } else { Production::Count };
+        let kind = if quantifier == Quantifier::Exists {
+            Production::Exists
+        } else {
+            Production::Count
+        };
         let polarities = if quantifier == Quantifier::Odd { 1 } else { 2 };
         for truth in self.truths_below(inner, price) {
-            let Some((attributes, tie_break)) = self.closed(closing, self.truths[truth].attributes) else {
+            let Some((attributes, tie_break)) = self.closed(closing, self.truths[truth].attributes)
+            else {
                 continue;
             };
             // What every instance shares would count once for each, which makes an accident of their number.
-            let shares_a_link = matches!(self.truths[truth].forms[1].derivation, Derivation::Xor(..));
+            let shares_a_link =
+                matches!(self.truths[truth].forms[1].derivation, Derivation::Xor(..));
             if quantifier == Quantifier::Odd && shares_a_link {
                 continue;
             }
@@ -94,9 +121,13 @@ impl Enumeration<'_> {
                         attributes,
                         Build::Factor,
                     ),
-                    Quantifier::Odd => {
-                        self.add_truth(context, space.odd(&instances), derivation, with_not(cost), attributes)
-                    }
+                    Quantifier::Odd => self.add_truth(
+                        context,
+                        space.odd(&instances),
+                        derivation,
+                        with_not(cost),
+                        attributes,
+                    ),
                     Quantifier::Exists | Quantifier::Forall => {
                         let as_forall = price + tie_break + self.cost(body.negated());
                         self.add_truth(
@@ -144,22 +175,36 @@ impl Enumeration<'_> {
         body: usize,
         price: u32,
     ) {
-        let Closing { context, inner, span, .. } = closing;
+        let Closing {
+            context,
+            inner,
+            span,
+            ..
+        } = closing;
         let term = &self.numbers[body];
         let attributes = condition.map_or(term.attributes, |condition| {
             term.attributes.and(self.truths[condition.truth].attributes)
         });
-        let Some((attributes, tie_break)) = self.closed(closing, attributes) else { return };
-        let is_wanted = term.sort == TermSort::Int && term.attributes.is_own && term.build != Build::Shifted;
+        let Some((attributes, tie_break)) = self.closed(closing, attributes) else {
+            return;
+        };
+        let is_wanted =
+            term.sort == TermSort::Int && term.attributes.is_own && term.build != Build::Shifted;
         if !is_wanted || !self.spend(inner, Production::Aggregate, 6 * self.words(inner) + 256) {
             return;
         }
         let term = &self.numbers[body];
         let filter = &self.contexts[inner].filters[span.filter];
-        let passes =
-            condition.map_or_else(|| filter.clone(), |condition| filter.and(&self.bits(inner, condition)));
+        let passes = condition.map_or_else(
+            || filter.clone(),
+            |condition| filter.and(&self.bits(inner, condition)),
+        );
         let space = &self.contexts[context].space;
-        let empty = self.grammar.empty_fold(&self.grammar.scopes[span.scope], op, &self.number_expr(body));
+        let empty = self.grammar.empty_fold(
+            &self.grammar.scopes[span.scope],
+            op,
+            &self.number_expr(body),
+        );
         let column = space.aggregate(op, &passes, &term.column, &space.constant(empty));
         let cost = price + tie_break + term.cost;
         self.add_integer(

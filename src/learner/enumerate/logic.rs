@@ -28,10 +28,16 @@ impl Enumeration<'_> {
                 let (lo, hi) = term.bounds;
                 let can_meet = constant.least() <= hi && lo <= constant.greatest();
                 // A quotient is a threshold for counts. Against `time` it only happens to fit a few sizes.
-                let is_quotient = constant.expr.contains(&|part| matches!(part, Expr::Arith(Arith::Div, ..)));
-                let is_trick = is_quotient && self.number_expr(number).contains(&|part| *part == Expr::Time);
-                let is_plain =
-                    term.attributes.is_own && term.sort == TermSort::Int && term.build != Build::Shifted;
+                let is_quotient = constant
+                    .expr
+                    .contains(&|part| matches!(part, Expr::Arith(Arith::Div, ..)));
+                let is_trick = is_quotient
+                    && self
+                        .number_expr(number)
+                        .contains(&|part| *part == Expr::Time);
+                let is_plain = term.attributes.is_own
+                    && term.sort == TermSort::Int
+                    && term.build != Build::Shifted;
                 if is_plain && can_meet && !is_trick {
                     self.compare(
                         context,
@@ -77,7 +83,8 @@ impl Enumeration<'_> {
         let term = &self.numbers[number];
         let is_small = |value: &Value| (0..=SMALL_NUMERALS).contains(value);
         let has_large_values = !is_small(&term.bounds.0) || !is_small(&term.bounds.1);
-        let is_wanted = term.sort == TermSort::Int && term.attributes.is_own && term.build != Build::Shifted;
+        let is_wanted =
+            term.sort == TermSort::Int && term.attributes.is_own && term.build != Build::Shifted;
         if !has_large_values || !is_wanted || self.is_spent(context, Production::Threshold) {
             return Vec::new();
         }
@@ -87,14 +94,27 @@ impl Enumeration<'_> {
             // A bound that keeps out all the examples with one label lies at their extremes.
             let labels = [&space.table.truths, &space.table.falsehoods];
             values.extend(
-                labels.into_iter().filter_map(|rows| term.column.bounds(rows)).flat_map(<[Value; 2]>::from),
+                labels
+                    .into_iter()
+                    .filter_map(|rows| term.column.bounds(rows))
+                    .flat_map(<[Value; 2]>::from),
             );
         }
         if term.build == Build::Leaf || (term.bounds.1 - term.bounds.0) as usize <= BOUNDARIES / 2 {
-            let taken = term.column.cases(&space.valid).into_iter().map(|(value, _)| value).collect_vec();
+            let taken = term
+                .column
+                .cases(&space.valid)
+                .into_iter()
+                .map(|(value, _)| value)
+                .collect_vec();
             values.extend(taken.iter().step_by(taken.len().div_ceil(BOUNDARIES)));
         }
-        values.into_iter().filter(|value| !is_small(value)).sorted().dedup().collect()
+        values
+            .into_iter()
+            .filter(|value| !is_small(value))
+            .sorted()
+            .dedup()
+            .collect()
     }
 
     /// Compares terms with each other.
@@ -112,9 +132,19 @@ impl Enumeration<'_> {
             if a >= b || first.sort != second.sort || !can_meet || !is_own || is_redundant {
                 continue;
             }
-            let comparisons = if first.sort == TermSort::Int { ORDERINGS } else { &[Comparison::Eq] };
+            let comparisons = if first.sort == TermSort::Int {
+                ORDERINGS
+            } else {
+                &[Comparison::Eq]
+            };
             let [left, right] = if self.leads(b, a) { [b, a] } else { [a, b] };
-            self.compare(context, Production::Comparison, left, Operand::Number(right), comparisons);
+            self.compare(
+                context,
+                Production::Comparison,
+                left,
+                Operand::Number(right),
+                comparisons,
+            );
         }
     }
 
@@ -122,8 +152,14 @@ impl Enumeration<'_> {
     fn leads(&self, later: usize, earlier: usize) -> bool {
         let weight = |number: usize| {
             let term = &self.numbers[number];
-            let is_time = matches!(&term.derivation, Derivation::Given(expr) if **expr == Expr::Time);
-            (term.attributes.is_own, !is_time, term.build != Build::Shifted, term.build != Build::Leaf)
+            let is_time =
+                matches!(&term.derivation, Derivation::Given(expr) if **expr == Expr::Time);
+            (
+                term.attributes.is_own,
+                !is_time,
+                term.build != Build::Shifted,
+                term.build != Build::Leaf,
+            )
         };
         weight(later) > weight(earlier)
     }
@@ -137,24 +173,36 @@ impl Enumeration<'_> {
         comparisons: &[Comparison],
     ) {
         for &comparison in comparisons {
-            if !self.spend(context, kind, self.words(context) * self.numbers[left].column.width() / 2) {
+            if !self.spend(
+                context,
+                kind,
+                self.words(context) * self.numbers[left].column.width() / 2,
+            ) {
                 return;
             }
             let term = &self.numbers[left];
             let valid = &self.contexts[context].space.valid;
-            let bits = term.column.compare(comparison, &self.column(context, right), valid);
+            let bits = term
+                .column
+                .compare(comparison, &self.column(context, right), valid);
             let is_plain = match right {
                 Operand::Number(_) => term.sort != TermSort::Int,
-                Operand::Constant(constant) => self.grammar.constants[constant].expr == Expr::Int(0),
+                Operand::Constant(constant) => {
+                    self.grammar.constants[constant].expr == Expr::Int(0)
+                }
                 Operand::Value(sort, _) => sort != TermSort::Int,
             };
             let both = [term.attributes, self.operand_marks(right)];
             let is_against_time = matches!(right, Operand::Number(_))
                 && both.iter().any(|side| side.looks_back)
-                && both.iter().any(|side| !side.reads_variable && side.indices == 0);
-            let sides = term.cost + self.operand_cost(right) + if is_against_time { AGAINST_TIME } else { 0 };
-            let costs =
-                [comparison.negated(), comparison].map(|written| sides + comparison_cost(written, is_plain));
+                && both
+                    .iter()
+                    .any(|side| !side.reads_variable && side.indices == 0);
+            let sides = term.cost
+                + self.operand_cost(right)
+                + if is_against_time { AGAINST_TIME } else { 0 };
+            let costs = [comparison.negated(), comparison]
+                .map(|written| sides + comparison_cost(written, is_plain));
             let attributes = term.attributes.and(self.operand_marks(right));
             self.add_truth(
                 context,
@@ -191,8 +239,11 @@ impl Enumeration<'_> {
             {
                 let cost = first.cost(true) + second.cost(true) + self.grammar.xor_cost();
                 let bits = first.bits.xor(&second.bits);
-                let derivation =
-                    if first.attributes.is_own { Derivation::Xor(a, b) } else { Derivation::Xor(b, a) };
+                let derivation = if first.attributes.is_own {
+                    Derivation::Xor(a, b)
+                } else {
+                    Derivation::Xor(b, a)
+                };
                 if !self.spend(context, Production::Connective, self.words(context)) {
                     return;
                 }
@@ -205,10 +256,25 @@ impl Enumeration<'_> {
     fn add_conjunctions(&mut self, context: usize, a: usize, b: usize) -> bool {
         let attributes = self.truths[a].attributes.and(self.truths[b].attributes);
         for (a, b) in iproduct!(Literal::both(a), Literal::both(b)) {
-            let bits = self.bits(context, a).on_which(&self.truths[b.truth].bits, b.positive);
-            let costs = [self.cost(a.negated()) + self.cost(b.negated()), self.cost(a) + self.cost(b)];
-            self.add_truth(context, bits, Derivation::And(a, b), costs.map(|cost| cost + JOIN), attributes);
+            let bits = self
+                .bits(context, a)
+                .on_which(&self.truths[b.truth].bits, b.positive);
+            let costs = [
+                self.cost(a.negated()) + self.cost(b.negated()),
+                self.cost(a) + self.cost(b),
+            ];
+            self.add_truth(
+                context,
+                bits,
+                Derivation::And(a, b),
+                costs.map(|cost| cost + JOIN),
+                attributes,
+            );
         }
-        self.spend(context, Production::Connective, 4 * self.words(context) + 96)
+        self.spend(
+            context,
+            Production::Connective,
+            4 * self.words(context) + 96,
+        )
     }
 }

@@ -74,8 +74,14 @@ impl<'a> Enumeration<'a> {
             !bits.meets(&labels[usize::from(!literal.positive)])
                 && labels[usize::from(literal.positive)].is_within(bits)
         };
-        let answers = self.truths_below(0, 0).flat_map(Literal::both).filter(has_labels);
-        answers.map(|literal| self.cost(literal)).min().filter(|_| !labels.iter().any(Bits::is_empty))
+        let answers = self
+            .truths_below(0, 0)
+            .flat_map(Literal::both)
+            .filter(has_labels);
+        answers
+            .map(|literal| self.cost(literal))
+            .min()
+            .filter(|_| !labels.iter().any(Bits::is_empty))
     }
 
     /// Every operator costs at least a step, so the terms of one rank need only those of lower ranks.
@@ -91,7 +97,11 @@ impl<'a> Enumeration<'a> {
             self.add_arithmetic(context);
             self.add_connectives(context);
         }
-        self.contexts[context].truths.push(starts[0]..self.truths.len());
-        self.contexts[context].numbers.push(starts[1]..self.numbers.len());
+        self.contexts[context]
+            .truths
+            .push(starts[0]..self.truths.len());
+        self.contexts[context]
+            .numbers
+            .push(starts[1]..self.numbers.len());
     }
 }

@@ -18,10 +18,24 @@ struct Looking {
 
 impl Enumeration<'_> {
     pub(super) fn add_past(&mut self, context: usize) {
-        let Some(past) = self.contexts[context].past else { return };
+        let Some(past) = self.contexts[context].past else {
+            return;
+        };
         let looking = Looking { context, past };
-        self.add_unary(looking, Production::Once, ONCE, Derivation::Once, |space, bits| space.once(bits));
-        self.add_unary(looking, Production::Once, PAST, Derivation::Prev, |space, bits| space.ago(bits, 1));
+        self.add_unary(
+            looking,
+            Production::Once,
+            ONCE,
+            Derivation::Once,
+            |space, bits| space.once(bits),
+        );
+        self.add_unary(
+            looking,
+            Production::Once,
+            PAST,
+            Derivation::Prev,
+            |space, bits| space.ago(bits, 1),
+        );
         self.add_times(looking);
         self.add_windows(looking);
         self.add_since(looking);
@@ -48,8 +62,16 @@ impl Enumeration<'_> {
         cost: u32,
         attributes: Attributes,
     ) {
-        let bits = self.contexts[looking.context].space.recalled(&self.contexts[looking.past].space, bits);
-        self.add_truth(looking.context, bits, derivation, with_not(cost), attributes.recalled());
+        let bits = self.contexts[looking.context]
+            .space
+            .recalled(&self.contexts[looking.past].space, bits);
+        self.add_truth(
+            looking.context,
+            bits,
+            derivation,
+            with_not(cost),
+            attributes.recalled(),
+        );
     }
 
     fn add_unary(
@@ -70,7 +92,13 @@ impl Enumeration<'_> {
             }
             let bits = operator(&self.contexts[past].space, &self.bits(past, operand));
             let attributes = self.truths[operand.truth].attributes;
-            self.add_recalled(looking, &bits, derivation(operand), price + self.cost(operand), attributes);
+            self.add_recalled(
+                looking,
+                &bits,
+                derivation(operand),
+                price + self.cost(operand),
+                attributes,
+            );
         }
     }
 
@@ -80,13 +108,20 @@ impl Enumeration<'_> {
                 return;
             }
             let [here, there] = [context, past].map(|context| &self.contexts[context].space);
-            let column = there.times(&self.bits(past, operand)).map(|digit| here.recalled(there, digit));
+            let column = there
+                .times(&self.bits(past, operand))
+                .map(|digit| here.recalled(there, digit));
             let attributes = self.truths[operand.truth].attributes;
             self.add_integer(
                 context,
                 column,
                 Derivation::Times(operand),
-                self.cost(operand) + if attributes.looks_back { 2 * QUANTIFIER } else { QUANTIFIER },
+                self.cost(operand)
+                    + if attributes.looks_back {
+                        2 * QUANTIFIER
+                    } else {
+                        QUANTIFIER
+                    },
                 attributes.recalled(),
                 Build::Factor,
             );
@@ -100,9 +135,11 @@ impl Enumeration<'_> {
                 continue;
             }
             let ticks = &constant.values;
-            let lately =
-                |space: &Space, bits: &Bits| space.for_ticks(ticks, |ticks| space.within(bits, ticks));
-            let ago = |space: &Space, bits: &Bits| space.for_ticks(ticks, |ticks| space.ago(bits, ticks));
+            let lately = |space: &Space, bits: &Bits| {
+                space.for_ticks(ticks, |ticks| space.within(bits, ticks))
+            };
+            let ago =
+                |space: &Space, bits: &Bits| space.for_ticks(ticks, |ticks| space.ago(bits, ticks));
             self.add_unary(
                 looking,
                 Production::Window,
@@ -132,20 +169,31 @@ impl Enumeration<'_> {
                 if !self.spend(context, Production::Since, self.words(past)) {
                     return;
                 }
-                let bits =
-                    self.contexts[past].space.since(&self.bits(past, holding), &self.bits(past, trigger));
+                let bits = self.contexts[past]
+                    .space
+                    .since(&self.bits(past, holding), &self.bits(past, trigger));
                 let cost = PAST + self.cost(holding) + self.cost(trigger);
-                self.add_recalled(looking, &bits, Derivation::Since(holding, trigger), cost, attributes);
+                self.add_recalled(
+                    looking,
+                    &bits,
+                    Derivation::Since(holding, trigger),
+                    cost,
+                    attributes,
+                );
             }
         }
     }
 
     /// Until its condition has held, a `last` has the lowest value that its term takes.
     fn add_last(&mut self, Looking { context, past }: Looking) {
-        for (value, truth) in
-            self.pairs(&self.contexts[past].numbers, &self.contexts[past].truths, CLAUSE + ZERO)
-        {
-            let attributes = self.numbers[value].attributes.and(self.truths[truth].attributes);
+        for (value, truth) in self.pairs(
+            &self.contexts[past].numbers,
+            &self.contexts[past].truths,
+            CLAUSE + ZERO,
+        ) {
+            let attributes = self.numbers[value]
+                .attributes
+                .and(self.truths[truth].attributes);
             if self.is_spent(context, Production::Last) {
                 return;
             }
@@ -156,7 +204,11 @@ impl Enumeration<'_> {
                 let term = &self.numbers[value];
                 let [here, there] = [context, past].map(|context| &self.contexts[context].space);
                 let otherwise = term.bounds.0;
-                let column = there.last(&term.column, &self.bits(past, when), &there.constant(otherwise));
+                let column = there.last(
+                    &term.column,
+                    &self.bits(past, when),
+                    &there.constant(otherwise),
+                );
                 let number = ValueTerm {
                     column: column.map(|digit| here.recalled(there, digit)),
                     cost: CLAUSE + ZERO + term.cost + self.cost(when),

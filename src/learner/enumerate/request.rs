@@ -78,7 +78,13 @@ pub struct TermRequest<'a> {
 impl<'a> TermRequest<'a> {
     /// All that a pass can find, without seeds.
     pub fn new(pass: Pass, effort: &'a Effort) -> TermRequest<'a> {
-        TermRequest { pass, bound: pass.ceiling, seeds: &[], may_name_time: false, effort }
+        TermRequest {
+            pass,
+            bound: pass.ceiling,
+            seeds: &[],
+            may_name_time: false,
+            effort,
+        }
     }
 }
 

@@ -33,12 +33,18 @@ impl Enumeration<'_> {
     /// The column of one of the grammar's constants.
     pub(super) fn constant(&self, context: usize, constant: usize) -> &SlicedInts {
         let context = &self.contexts[context];
-        context.constants[constant]
-            .get_or_init(|| context.space.by_world(&self.grammar.constants[constant].values))
+        context.constants[constant].get_or_init(|| {
+            context
+                .space
+                .by_world(&self.grammar.constants[constant].values)
+        })
     }
 
     pub(super) fn bits(&self, context: usize, literal: Literal) -> Bits {
-        self.contexts[context].space.valid.on_which(&self.truths[literal.truth].bits, literal.positive)
+        self.contexts[context]
+            .space
+            .valid
+            .on_which(&self.truths[literal.truth].bits, literal.positive)
     }
 
     /// Adds a condition, or else lets it rewrite the one with its column if it is cheaper.
@@ -50,14 +56,24 @@ impl Enumeration<'_> {
         costs: [u32; 2],
         attributes: Attributes,
     ) {
-        let TermContext { space, known_truths, closing, .. } = &mut self.contexts[context];
-        if costs[0].min(costs[1]) + *closing >= self.bound || bits.is_empty() || bits == space.valid {
+        let TermContext {
+            space,
+            known_truths,
+            closing,
+            ..
+        } = &mut self.contexts[context];
+        if costs[0].min(costs[1]) + *closing >= self.bound || bits.is_empty() || bits == space.valid
+        {
             return;
         }
         // A condition and its negation share the key of whichever is false at the first position.
         let first = space.valid.first().unwrap_or(0);
         let flip = if bits.has(first) { !0 } else { 0 };
-        let words = bits.0.iter().zip(&space.valid.0).map(|(word, valid)| word ^ (valid & flip));
+        let words = bits
+            .0
+            .iter()
+            .zip(&space.valid.0)
+            .map(|(word, valid)| word ^ (valid & flip));
         let form = |positive: bool| Spelling {
             derivation: derivation.clone(),
             positive,
@@ -67,7 +83,11 @@ impl Enumeration<'_> {
             Entry::Vacant(vacant) => {
                 vacant.insert(self.truths.len());
                 self.words_held += bits.words() + 16;
-                self.truths.push(ConditionTerm { bits, forms: [form(false), form(true)], attributes });
+                self.truths.push(ConditionTerm {
+                    bits,
+                    forms: [form(false), form(true)],
+                    attributes,
+                });
             }
             Entry::Occupied(occupied) => {
                 let known = &mut self.truths[*occupied.get()];
@@ -94,13 +114,26 @@ impl Enumeration<'_> {
     ) {
         self.add_number(
             context,
-            ValueTerm { column, sort: TermSort::Int, cost, derivation, attributes, build, bounds: (0, 0) },
+            ValueTerm {
+                column,
+                sort: TermSort::Int,
+                cost,
+                derivation,
+                attributes,
+                build,
+                bounds: (0, 0),
+            },
         );
     }
 
     /// As [`Enumeration::add_truth`]. It works out the number's bounds.
     pub(super) fn add_number(&mut self, context: usize, mut number: ValueTerm) {
-        let TermContext { space, known_numbers, closing, .. } = &mut self.contexts[context];
+        let TermContext {
+            space,
+            known_numbers,
+            closing,
+            ..
+        } = &mut self.contexts[context];
         if number.cost + *closing >= self.bound {
             return;
         }
@@ -109,14 +142,20 @@ impl Enumeration<'_> {
             TermSort::Enum(id) => 2 * id.0 + 1,
             TermSort::Member(family) => 2 * family.0 + 2,
         };
-        match known_numbers
-            .entry(number.column.fingerprint((sort as u64) << 32 | u64::from(number.attributes.guards)))
-        {
+        match known_numbers.entry(
+            number
+                .column
+                .fingerprint((sort as u64) << 32 | u64::from(number.attributes.guards)),
+        ) {
             Entry::Vacant(vacant) => {
-                let Some((lo, hi)) = number.column.bounds(&space.valid) else { return };
+                let Some((lo, hi)) = number.column.bounds(&space.valid) else {
+                    return;
+                };
                 let is_given = number.build == Build::Leaf;
-                let is_time = matches!(&number.derivation, Derivation::Given(expr) if **expr == Expr::Time);
-                let is_idle = lo == hi && !is_time && !matches!(number.derivation, Derivation::Borrowed(_));
+                let is_time =
+                    matches!(&number.derivation, Derivation::Given(expr) if **expr == Expr::Time);
+                let is_idle =
+                    lo == hi && !is_time && !matches!(number.derivation, Derivation::Borrowed(_));
                 if !is_idle && (is_given || lo.abs().max(hi.abs()) < LARGEST_VALUE) {
                     vacant.insert(self.numbers.len());
                     number.bounds = (lo, hi);
@@ -171,7 +210,11 @@ impl Enumeration<'_> {
     }
 
     fn at_rank(&self, by_rank: &[Range<usize>], less: usize) -> Range<usize> {
-        self.rank.checked_sub(less).and_then(|rank| by_rank.get(rank)).cloned().unwrap_or_default()
+        self.rank
+            .checked_sub(less)
+            .and_then(|rank| by_rank.get(rank))
+            .cloned()
+            .unwrap_or_default()
     }
 
     /// The pairs of terms, one from each list, that come to the present rank with so much more cost.
@@ -185,7 +228,9 @@ impl Enumeration<'_> {
             (firsts.clone(), self.at_rank(seconds, rank + steps(cost)))
         };
         let splits: Vec<_> = firsts.iter().enumerate().map(with_seconds).collect();
-        let splits = splits.into_iter().filter(|(_, seconds)| !seconds.is_empty());
+        let splits = splits
+            .into_iter()
+            .filter(|(_, seconds)| !seconds.is_empty());
         splits.flat_map(|(firsts, seconds)| itertools::iproduct!(firsts, seconds))
     }
 }

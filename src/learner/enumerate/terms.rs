@@ -18,7 +18,10 @@ impl Literal {
     }
 
     pub fn negated(self) -> Literal {
-        Literal { positive: !self.positive, ..self }
+        Literal {
+            positive: !self.positive,
+            ..self
+        }
     }
 }
 
@@ -85,7 +88,10 @@ pub struct Attributes {
 impl Attributes {
     /// The attributes of a past operator over this.
     pub fn recalled(self) -> Attributes {
-        Attributes { looks_back: true, ..self }
+        Attributes {
+            looks_back: true,
+            ..self
+        }
     }
 
     pub fn and(self, other: Attributes) -> Attributes {

@@ -14,9 +14,10 @@ impl Enumeration<'_> {
     pub fn literal_expr(&self, literal: Literal) -> Expr {
         let form = &self.truths[literal.truth].forms[usize::from(literal.positive)];
         match &form.derivation {
-            Derivation::Borrowed(truth) => {
-                self.literal_expr(Literal { truth: *truth, positive: form.positive })
-            }
+            Derivation::Borrowed(truth) => self.literal_expr(Literal {
+                truth: *truth,
+                positive: form.positive,
+            }),
             Derivation::And(a, b) if !form.positive => {
                 Expr::any([a, b].map(|part| self.literal_expr(part.negated())))
             }
@@ -36,7 +37,9 @@ impl Enumeration<'_> {
     }
 
     fn not_exists(&self, span: Quantification, body: Literal) -> Expr {
-        let is_let = self.grammar.scopes[span.scope].filters[span.filter].fixed_at.is_some();
+        let is_let = self.grammar.scopes[span.scope].filters[span.filter]
+            .fixed_at
+            .is_some();
         if is_let || self.cost(body.negated()) < self.cost(body) + NOT {
             self.over(Quantifier::Forall, span, body.negated())
         } else {
@@ -48,10 +51,19 @@ impl Enumeration<'_> {
         let scope = &self.grammar.scopes[span.scope];
         if let Some(value) = &scope.filters[span.filter].fixed_at {
             let body = Box::new(self.literal_expr(body));
-            return Expr::Let { binder: scope.binder().clone(), value: Box::new(value.clone()), body };
+            return Expr::Let {
+                binder: scope.binder().clone(),
+                value: Box::new(value.clone()),
+                body,
+            };
         }
         let filter = scope.filters[span.filter].expr.clone();
-        Expr::over(quantifier, scope.binder().clone(), filter, self.literal_expr(body))
+        Expr::over(
+            quantifier,
+            scope.binder().clone(),
+            filter,
+            self.literal_expr(body),
+        )
     }
 
     fn operand_expr(&self, operand: Operand) -> Expr {
@@ -68,20 +80,29 @@ impl Enumeration<'_> {
         match *derivation {
             Derivation::Given(ref expr) => (**expr).clone(),
             Derivation::Borrowed(number) => self.number_expr(number),
-            Derivation::Compare(comparison, a, b) => match (self.operand_expr(a), self.operand_expr(b)) {
-                // `x == v` reads better than `v == x`.
-                (name @ Expr::Bound(_), term) if term.contains(&|part| matches!(part, Expr::Read(_))) => {
-                    term.compare(comparison.mirrored(), name)
+            Derivation::Compare(comparison, a, b) => {
+                match (self.operand_expr(a), self.operand_expr(b)) {
+                    // `x == v` reads better than `v == x`.
+                    (name @ Expr::Bound(_), term)
+                        if term.contains(&|part| matches!(part, Expr::Read(_))) =>
+                    {
+                        term.compare(comparison.mirrored(), name)
+                    }
+                    (left, right) => left.compare(comparison, right),
                 }
-                (left, right) => left.compare(comparison, right),
-            },
-            Derivation::Arith(op, a, b) => self.operand_expr(a).arith(op, self.operand_expr(b)),
-            Derivation::Distance(a, b) => {
-                Expr::Abs(Box::new(self.number_expr(a).arith(Arith::Sub, self.operand_expr(b))))
             }
+            Derivation::Arith(op, a, b) => self.operand_expr(a).arith(op, self.operand_expr(b)),
+            Derivation::Distance(a, b) => Expr::Abs(Box::new(
+                self.number_expr(a).arith(Arith::Sub, self.operand_expr(b)),
+            )),
             Derivation::And(a, b) => Expr::all([*of(a), *of(b)]),
             Derivation::Xor(a, b) => {
-                let [a, b] = [a, b].map(|truth| of(Literal { truth, positive: true }));
+                let [a, b] = [a, b].map(|truth| {
+                    of(Literal {
+                        truth,
+                        positive: true,
+                    })
+                });
                 Expr::Iff(a, b).negated()
             }
             Derivation::Over(quantifier, span, body) => self.over(quantifier, span, body),

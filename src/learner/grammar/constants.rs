@@ -10,10 +10,19 @@ use crate::language::model::{Arith, Binding, Expr, ParamId, Value};
 pub fn constants(grammar: &Grammar) -> Vec<Constant> {
     let model = grammar.model();
     let ids = (0..model.params.len()).map(ParamId);
-    let params = ids.filter(|&id| !model[id].is_bool).map(Expr::Param).collect_vec();
-    let of_model =
-        grammar.text.numerals.iter().copied().filter(|value| !(0..=SMALL_NUMERALS).contains(value));
-    let numerals = (0..=SMALL_NUMERALS).chain(of_model.take(BRANCHING)).map(Expr::Int);
+    let params = ids
+        .filter(|&id| !model[id].is_bool)
+        .map(Expr::Param)
+        .collect_vec();
+    let of_model = grammar
+        .text
+        .numerals
+        .iter()
+        .copied()
+        .filter(|value| !(0..=SMALL_NUMERALS).contains(value));
+    let numerals = (0..=SMALL_NUMERALS)
+        .chain(of_model.take(BRANCHING))
+        .map(Expr::Int);
     let mut exprs = params.iter().cloned().chain(numerals).collect_vec();
     if grammar.worlds.len() > 1 {
         let varies = |param: &&Expr| !values(grammar, param).iter().all_equal();
@@ -21,15 +30,31 @@ pub fn constants(grammar: &Grammar) -> Vec<Constant> {
         let simple = compounds(&varying, &params);
         exprs.extend(simple.iter().cloned().chain(compounds(&simple, &params)));
     }
-    let constant = |expr: Expr| Constant { cost: grammar.cost(&expr), values: values(grammar, &expr), expr };
-    let by_cost = exprs.into_iter().map(constant).sorted_by_key(|constant| constant.cost);
-    let is_usable =
-        |constant: &Constant| matches!(constant.expr, Expr::Int(_) | Expr::Param(_)) || constant.least() >= 0;
-    by_cost.filter(is_usable).unique_by(|constant| constant.values.clone()).take(LISTED).collect()
+    let constant = |expr: Expr| Constant {
+        cost: grammar.cost(&expr),
+        values: values(grammar, &expr),
+        expr,
+    };
+    let by_cost = exprs
+        .into_iter()
+        .map(constant)
+        .sorted_by_key(|constant| constant.cost);
+    let is_usable = |constant: &Constant| {
+        matches!(constant.expr, Expr::Int(_) | Expr::Param(_)) || constant.least() >= 0
+    };
+    by_cost
+        .filter(is_usable)
+        .unique_by(|constant| constant.values.clone())
+        .take(LISTED)
+        .collect()
 }
 
 fn values(grammar: &Grammar, expr: &Expr) -> Vec<Value> {
-    grammar.worlds.iter().map(|world| expr.fold(world, &Binding::default()).unwrap_or(0)).collect()
+    grammar
+        .worlds
+        .iter()
+        .map(|world| expr.fold(world, &Binding::default()).unwrap_or(0))
+        .collect()
 }
 
 /// Each of `terms` with one more operator.
@@ -38,7 +63,8 @@ fn compounds(terms: &[Expr], params: &[Expr]) -> Vec<Expr> {
     for term in terms {
         let with = |op, other: Expr| term.clone().arith(op, other);
         found.extend(
-            iproduct!([1, 2], [Arith::Sub, Arith::Add]).map(|(value, op)| with(op, Expr::Int(value))),
+            iproduct!([1, 2], [Arith::Sub, Arith::Add])
+                .map(|(value, op)| with(op, Expr::Int(value))),
         );
         for factor in [2, 3] {
             found.push(Expr::Int(factor).arith(Arith::Mul, term.clone()));
@@ -46,8 +72,10 @@ fn compounds(terms: &[Expr], params: &[Expr]) -> Vec<Expr> {
         }
         for param in params.iter().filter(|param| *param != term) {
             found.extend([Arith::Sub, Arith::Add, Arith::Mul].map(|op| with(op, param.clone())));
-            found
-                .extend([Arith::Sub, Arith::Min, Arith::Max].map(|op| param.clone().arith(op, term.clone())));
+            found.extend(
+                [Arith::Sub, Arith::Min, Arith::Max]
+                    .map(|op| param.clone().arith(op, term.clone())),
+            );
         }
     }
     found

@@ -31,7 +31,11 @@ fn constant_cost(expr: &Expr) -> Option<u32> {
         Expr::Param(_) => Some(PARAM),
         Expr::Int(value) => Some(STEP + u32::from(*value != 1)),
         Expr::Arith(op, a, b) => {
-            let price = if matches!(op, Arith::Min | Arith::Max) { 3 * STEP } else { STEP };
+            let price = if matches!(op, Arith::Min | Arith::Max) {
+                3 * STEP
+            } else {
+                STEP
+            };
             Some(price + constant_cost(a)? + constant_cost(b)?)
         }
         _ => None,
@@ -41,7 +45,8 @@ fn constant_cost(expr: &Expr) -> Option<u32> {
 impl Grammar {
     /// What a predicate costs beyond a list of its variables. The more that is, the likelier a shorter one.
     pub fn excess(&self, predicate: &Expr) -> u32 {
-        self.cost(predicate).saturating_sub((READ + JOIN) * variables(predicate).len() as u32)
+        self.cost(predicate)
+            .saturating_sub((READ + JOIN) * variables(predicate).len() as u32)
     }
 
     pub fn uses(&self, operator: Operator) -> bool {
@@ -79,7 +84,11 @@ impl Grammar {
             return READ;
         }
         if let Some((_, arguments)) = self.model().abbreviation(Some(self.subject.agent), expr) {
-            let call = READ + arguments.iter().map(|argument| self.index_cost(argument)).sum::<u32>();
+            let call = READ
+                + arguments
+                    .iter()
+                    .map(|argument| self.index_cost(argument))
+                    .sum::<u32>();
             return call + (self.cost_written_out(expr) / LOOKED_UP).min(READ);
         }
         self.cost_written_out(expr)
@@ -91,10 +100,19 @@ impl Grammar {
             Expr::OneOf(value, options) => {
                 return QUANTIFIER + self.cost(value) + ELEMENT * options.len() as u32;
             }
-            Expr::Over { quantifier, filter, body, .. } => {
-                return self.quantifier_cost(*quantifier) + self.filter_cost(filter) + self.cost(body);
+            Expr::Over {
+                quantifier,
+                filter,
+                body,
+                ..
+            } => {
+                return self.quantifier_cost(*quantifier)
+                    + self.filter_cost(filter)
+                    + self.cost(body);
             }
-            Expr::Fold { op, filter, body, .. } => {
+            Expr::Fold {
+                op, filter, body, ..
+            } => {
                 return TALLY
                     + self.surcharge(Operator::of(*op))
                     + self.filter_cost(filter)
@@ -111,10 +129,12 @@ impl Grammar {
             Expr::And(parts) | Expr::Or(parts) => JOIN * (parts.len() as u32).saturating_sub(1),
             Expr::Iff(..) => self.xor_cost(),
             Expr::Compare(comparison, a, b) => {
-                let is_time =
-                    |side: &Expr| side.contains(&|part| *part == Expr::Time) && variables(side).is_empty();
+                let is_time = |side: &Expr| {
+                    side.contains(&|part| *part == Expr::Time) && variables(side).is_empty()
+                };
                 let is_against_time = expr.contains(&Expr::is_past) && (is_time(a) || is_time(b));
-                let plain = comparison_cost(*comparison, matches!(**b, Expr::Symbol(..) | Expr::Int(0)));
+                let plain =
+                    comparison_cost(*comparison, matches!(**b, Expr::Symbol(..) | Expr::Int(0)));
                 plain + if is_against_time { AGAINST_TIME } else { 0 }
             }
             Expr::Arith(op, ..) => match constant_cost(expr) {
@@ -131,7 +151,11 @@ impl Grammar {
             Expr::Times(_) => QUANTIFIER,
             _ => CLAUSE,
         };
-        own + expr.parts().into_iter().map(|part| self.cost(part)).sum::<u32>()
+        own + expr
+            .parts()
+            .into_iter()
+            .map(|part| self.cost(part))
+            .sum::<u32>()
     }
 
     /// What the language keeps for an agent costs more than what the model declares.
@@ -147,9 +171,14 @@ impl Grammar {
         let var = &self.model()[place.var];
         let extra = self.cost_of_role(var.role);
         // A member's own index is not written.
-        let is_own = var.owner == Some(self.subject.agent) && self.model()[self.subject.agent].me.is_some();
+        let is_own =
+            var.owner == Some(self.subject.agent) && self.model()[self.subject.agent].me.is_some();
         let unwritten = usize::from(is_own && place.indices[0] == Expr::Bound(Slot(0)));
-        READ + extra + place.indices[unwritten..].iter().map(|index| self.index_cost(index)).sum::<u32>()
+        READ + extra
+            + place.indices[unwritten..]
+                .iter()
+                .map(|index| self.index_cost(index))
+                .sum::<u32>()
     }
 
     fn index_cost(&self, index: &Expr) -> u32 {
@@ -160,7 +189,9 @@ impl Grammar {
             Expr::Cast(inner) if matches!(**inner, Expr::Int(_)) => FIXED_MEMBER,
             Expr::Cast(inner) => INDEX + 1 + self.index_cost(inner),
             Expr::Turn(_, _, inner) => TURN + self.index_cost(inner),
-            Expr::Arith(op, a, b) => self.arith_cost(*op) / 2 + self.index_cost(a) + self.index_cost(b),
+            Expr::Arith(op, a, b) => {
+                self.arith_cost(*op) / 2 + self.index_cost(a) + self.index_cost(b)
+            }
             _ => self.cost(index),
         }
     }

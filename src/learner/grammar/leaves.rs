@@ -36,16 +36,22 @@ impl Grammar {
         let is_allowed = |expr: &Expr| {
             belongs(scope, expr)
                 && self.hints.allow_all_of(expr)
-                && (self.hints.offered.contains(expr) || Symmetry::of_form(expr) >= self.subject.symmetry)
+                && (self.hints.offered.contains(expr)
+                    || Symmetry::of_form(expr) >= self.subject.symmetry)
         };
         let mut leaves = Vec::new();
         for expr in exprs.into_iter().filter(is_allowed).unique() {
             let sort = TermSort::of(self.model(), &binders, &expr);
             let cost = self.cost(&expr);
-            let is_numbered = matches!(sort, TermSort::Member(_)) && self.subject.symmetry == Symmetry::None;
+            let is_numbered =
+                matches!(sort, TermSort::Member(_)) && self.subject.symmetry == Symmetry::None;
             let numbered = is_numbered.then(|| Expr::Cast(Box::new(expr.clone())));
             leaves.push(GivenTerm { expr, sort, cost });
-            leaves.extend(numbered.map(|expr| GivenTerm { expr, sort: TermSort::Int, cost: cost + 1 }));
+            leaves.extend(numbered.map(|expr| GivenTerm {
+                expr,
+                sort: TermSort::Int,
+                cost: cost + 1,
+            }));
         }
         leaves.sort_by_key(|leaf| leaf.cost);
         leaves
@@ -53,27 +59,48 @@ impl Grammar {
 
     fn reads(&self, scope: &QuantifierScope, seen: &Observation) -> Vec<Expr> {
         let var = &self.model()[seen.var];
-        let ways = var.dims.iter().zip(&seen.selectors).map(|(&dim, selector)| match selector {
-            Selector::Only(index) => vec![index.clone()],
-            _ => self.indices(scope, dim),
-        });
-        let read = |indices| Expr::Read(Place { var: seen.var, indices, span: var.span.clone() });
+        let ways = var
+            .dims
+            .iter()
+            .zip(&seen.selectors)
+            .map(|(&dim, selector)| match selector {
+                Selector::Only(index) => vec![index.clone()],
+                _ => self.indices(scope, dim),
+            });
+        let read = |indices| {
+            Expr::Read(Place {
+                var: seen.var,
+                indices,
+                span: var.span.clone(),
+            })
+        };
         self.cheapest(scope, ways.multi_cartesian_product().map(read))
     }
 
     /// The definitions that read only variables of which the agent sees something, with all likely arguments.
     fn calls(&self, scope: &QuantifierScope) -> Vec<Expr> {
-        let is_unseen = |part: &Expr| matches!(part, Expr::Read(place) if !self.may_read(place.var));
+        let is_unseen =
+            |part: &Expr| matches!(part, Expr::Read(place) if !self.may_read(place.var));
         let mut calls = Vec::new();
         for definition in &self.model().wording.definitions {
-            if definition.owner.is_some_and(|owner| owner != self.subject.agent)
+            if definition
+                .owner
+                .is_some_and(|owner| owner != self.subject.agent)
                 || definition.body.contains(&is_unseen)
             {
                 continue;
             }
-            let ways = definition.params.iter().map(|param| self.indices(scope, param.ty));
+            let ways = definition
+                .params
+                .iter()
+                .map(|param| self.indices(scope, param.ty));
             let call = |arguments: Vec<Expr>| {
-                let names = definition.params.iter().map(|param| param.slot).zip(arguments).collect_vec();
+                let names = definition
+                    .params
+                    .iter()
+                    .map(|param| param.slot)
+                    .zip(arguments)
+                    .collect_vec();
                 self.instance(scope, &definition.body, &names, &[])
             };
             calls.extend(self.cheapest(scope, ways.multi_cartesian_product().map(call)));
@@ -87,7 +114,9 @@ impl Grammar {
 
     fn cheapest(&self, scope: &QuantifierScope, exprs: impl Iterator<Item = Expr>) -> Vec<Expr> {
         let own = exprs.take(20 * LISTED).filter(|expr| belongs(scope, expr));
-        own.sorted_by_cached_key(|expr| self.cost(expr)).take(LISTED).collect()
+        own.sorted_by_cached_key(|expr| self.cost(expr))
+            .take(LISTED)
+            .collect()
     }
 
     /// The ways to fill in an index or an argument, plainest first.
@@ -98,7 +127,9 @@ impl Grammar {
             .iter()
             .rev()
             // That one range lies inside another is an accident of one setting.
-            .filter(|binder| binder.ty == dim || self.worlds.len() == 1 || !matches!(dim, Type::Member(_)))
+            .filter(|binder| {
+                binder.ty == dim || self.worlds.len() == 1 || !matches!(dim, Type::Member(_))
+            })
             .filter_map(|binder| self.fitted(binder.expr(), binder.ty, dim))
             .collect_vec();
         if model.size(dim) <= SMALL_TYPE {
@@ -108,22 +139,38 @@ impl Grammar {
         for binder in binders.iter().filter(|binder| binder.ty == dim) {
             match dim {
                 Type::Member(family) => {
-                    ways.extend([-1, 1].map(|steps| Expr::Turn(family, steps, Box::new(binder.expr()))));
+                    ways.extend(
+                        [-1, 1].map(|steps| Expr::Turn(family, steps, Box::new(binder.expr()))),
+                    );
                 }
-                Type::Int(..) => {
-                    numbers.extend([Arith::Sub, Arith::Add].map(|op| binder.expr().arith(op, Expr::Int(1))))
-                }
+                Type::Int(..) => numbers.extend(
+                    [Arith::Sub, Arith::Add].map(|op| binder.expr().arith(op, Expr::Int(1))),
+                ),
                 Type::Bool | Type::Enum(_) => {}
             }
         }
-        let params = (0..model.params.len()).map(ParamId).filter(|&id| !model[id].is_bool);
-        numbers.extend(params.filter(|&id| model.values(dim).contains(&model[id].value)).map(Expr::Param));
+        let params = (0..model.params.len())
+            .map(ParamId)
+            .filter(|&id| !model[id].is_bool);
+        numbers.extend(
+            params
+                .filter(|&id| model.values(dim).contains(&model[id].value))
+                .map(Expr::Param),
+        );
         match dim {
             Type::Int(..) => ways.extend(numbers.into_iter().chain([Expr::Time])),
-            Type::Member(_) => ways.extend(numbers.into_iter().map(|number| Expr::Cast(Box::new(number)))),
+            Type::Member(_) => ways.extend(
+                numbers
+                    .into_iter()
+                    .map(|number| Expr::Cast(Box::new(number))),
+            ),
             Type::Bool | Type::Enum(_) => {}
         }
-        ways.extend(self.scalars().into_iter().filter_map(|(read, ty)| self.fitted(read, ty, dim)));
+        ways.extend(
+            self.scalars()
+                .into_iter()
+                .filter_map(|(read, ty)| self.fitted(read, ty, dim)),
+        );
         ways.retain(|index| Symmetry::of_form(index) >= self.subject.symmetry);
         ways
     }
@@ -131,7 +178,9 @@ impl Grammar {
     /// A term of type `ty` as an index into `dim`, if it is sure to be in range.
     fn fitted(&self, expr: Expr, ty: Type, dim: Type) -> Option<Expr> {
         let (lo, hi) = self.model().bounds(ty);
-        let is_inside = [lo, hi].iter().all(|end| self.model().values(dim).contains(end));
+        let is_inside = [lo, hi]
+            .iter()
+            .all(|end| self.model().values(dim).contains(end));
         match (ty, dim) {
             _ if ty == dim => Some(expr),
             (Type::Int(..), Type::Int(..)) => is_inside.then_some(expr),
@@ -147,10 +196,18 @@ impl Grammar {
         let scalar = |seen: &Observation| {
             let var = &self.model()[seen.var];
             let only = |selector: &Selector| {
-                if let Selector::Only(index) = selector { Some(index.clone()) } else { None }
+                if let Selector::Only(index) = selector {
+                    Some(index.clone())
+                } else {
+                    None
+                }
             };
             let indices = seen.selectors.iter().map(only).collect::<Option<_>>()?;
-            let read = Expr::Read(Place { var: seen.var, indices, span: var.span.clone() });
+            let read = Expr::Read(Place {
+                var: seen.var,
+                indices,
+                span: var.span.clone(),
+            });
             (self.cost_of_role(var.role) == 0).then_some((read, var.ty))
         };
         self.observations().filter_map(scalar).collect()
@@ -158,11 +215,15 @@ impl Grammar {
 
     /// That one member is next to another on their ring.
     fn adjacencies(&self, binders: &[Binder]) -> Vec<Expr> {
-        let pairs = binders.iter().array_combinations().filter(|[a, b]| a.ty == b.ty);
+        let pairs = binders
+            .iter()
+            .array_combinations()
+            .filter(|[a, b]| a.ty == b.ty);
         let adjacency = |([a, b], steps): ([&Binder; 2], _)| match a.ty {
-            Type::Member(family) => {
-                Some(b.expr().compare(Comparison::Eq, Expr::Turn(family, steps, Box::new(a.expr()))))
-            }
+            Type::Member(family) => Some(b.expr().compare(
+                Comparison::Eq,
+                Expr::Turn(family, steps, Box::new(a.expr())),
+            )),
             _ => None,
         };
         iproduct!(pairs, [-1, 1]).filter_map(adjacency).collect()
@@ -171,5 +232,8 @@ impl Grammar {
 
 /// A term belongs to the innermost scope whose index it mentions.
 fn belongs(scope: &QuantifierScope, expr: &Expr) -> bool {
-    scope.ranges.last().is_none_or(|range| expr.mentions(range.binder.slot))
+    scope
+        .ranges
+        .last()
+        .is_none_or(|range| expr.mentions(range.binder.slot))
 }

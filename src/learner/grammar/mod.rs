@@ -33,10 +33,21 @@ impl Grammar {
             selectors: vec![Selector::Every; model[var].dims.len()],
             condition: Expr::TRUE,
         };
-        let readable = model[subject.agent].observes.iter().cloned().chain(model.tables.keys().map(whole));
+        let readable = model[subject.agent]
+            .observes
+            .iter()
+            .cloned()
+            .chain(model.tables.keys().map(whole));
         let observations = readable.filter(|seen| hints.allow(seen.var)).collect();
-        let mut grammar =
-            Grammar { worlds, subject, hints, constants: Vec::new(), scopes: Vec::new(), observations, text };
+        let mut grammar = Grammar {
+            worlds,
+            subject,
+            hints,
+            constants: Vec::new(),
+            scopes: Vec::new(),
+            observations,
+            text,
+        };
         grammar.constants = constants::constants(&grammar);
         grammar.scopes = scopes::scopes(&grammar);
         grammar
@@ -45,8 +56,17 @@ impl Grammar {
     /// This grammar over some of its variables, and the constant tables.
     pub fn focused_on(&self, vars: &BTreeSet<VarId>) -> Grammar {
         let allowed = vars.iter().copied().filter(|&var| self.hints.allow(var));
-        let only = allowed.chain(self.model().tables.keys().copied()).collect::<BTreeSet<_>>();
-        let hints = if only.is_empty() { self.hints.clone() } else { Hints { only, ..self.hints.clone() } };
+        let only = allowed
+            .chain(self.model().tables.keys().copied())
+            .collect::<BTreeSet<_>>();
+        let hints = if only.is_empty() {
+            self.hints.clone()
+        } else {
+            Hints {
+                only,
+                ..self.hints.clone()
+            }
+        };
         Grammar::new(self.worlds.clone(), self.subject.clone(), hints)
     }
 }

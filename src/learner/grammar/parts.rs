@@ -6,7 +6,9 @@ use std::sync::{Arc, OnceLock};
 use super::sort::TermSort;
 use super::text::Text;
 use crate::engines::seam::Subject;
-use crate::language::model::{Arith, Binder, Expr, Model, Observation, Ranges, Semantics, Value, VarId};
+use crate::language::model::{
+    Arith, Binder, Expr, Model, Observation, Ranges, Semantics, Value, VarId,
+};
 use crate::learner::columns::IndexRange;
 
 /// A number that no run changes.
@@ -74,7 +76,9 @@ impl QuantifierScope {
 
     /// The guards of the innermost quantifier.
     pub fn own_guards(&self) -> u32 {
-        self.filters.iter().fold(0, |guards, filter| guards | filter.guard)
+        self.filters
+            .iter()
+            .fold(0, |guards, filter| guards | filter.guard)
     }
 }
 
@@ -118,7 +122,8 @@ impl Grammar {
 
     /// A predicate as it is printed.
     pub fn text_of(&self, predicate: &Expr) -> String {
-        self.model().expr_text(Some(self.subject.agent), &self.subject.scope, predicate)
+        self.model()
+            .expr_text(Some(self.subject.agent), &self.subject.scope, predicate)
     }
 
     /// What a predicate's text means in another world, where its quantifiers have other ranges.
@@ -139,7 +144,10 @@ impl Grammar {
     /// Whether a term is a definition or one that the user offers, and so is to be kept in one piece.
     pub fn is_named(&self, expr: &Expr) -> bool {
         self.hints.offered.contains(expr)
-            || self.model().abbreviation(Some(self.subject.agent), expr).is_some()
+            || self
+                .model()
+                .abbreviation(Some(self.subject.agent), expr)
+                .is_some()
     }
 
     /// The `and` or the `or` of at least one part. It is flattened, but a definition keeps its shape, so that it
@@ -168,7 +176,9 @@ impl Grammar {
 
     /// What a `sum`, `min` or `max` over a scope's innermost index is when no value passes its filter.
     pub fn empty_fold(&self, scope: &QuantifierScope, op: Arith, body: &Expr) -> Value {
-        Ranges::of_scope(self.model(), &self.binders(scope)).of(body).empty_fold(op)
+        Ranges::of_scope(self.model(), &self.binders(scope))
+            .of(body)
+            .empty_fold(op)
     }
 
     pub(super) fn observations(&self) -> impl Iterator<Item = &Observation> + Clone {

@@ -24,7 +24,11 @@ impl Grammar {
     /// The rewordings that mention a scope's innermost index, cheapest first.
     pub fn patterns<'g>(&self, scope: &'g QuantifierScope) -> &'g [GivenTerm] {
         scope.patterns.get_or_init(|| {
-            let reworded = self.text.patterns.iter().flat_map(|pattern| self.rewordings(scope, pattern));
+            let reworded = self
+                .text
+                .patterns
+                .iter()
+                .flat_map(|pattern| self.rewordings(scope, pattern));
             self.as_leaves(scope, reworded.collect())
         })
     }
@@ -37,11 +41,21 @@ impl Grammar {
         });
 
         let stand_ins = variables(&pattern.expr).into_iter().map(|var| {
-            self.stand_ins(var, &binders).into_iter().map(|stand_in| (var, stand_in)).collect_vec()
+            self.stand_ins(var, &binders)
+                .into_iter()
+                .map(|stand_in| (var, stand_in))
+                .collect_vec()
         });
-        let stand_ins = stand_ins.multi_cartesian_product().take(REWORDINGS).collect_vec();
-        let ways = names.multi_cartesian_product().cartesian_product(&stand_ins).take(REWORDINGS);
-        ways.map(|(names, stand_ins)| self.instance(scope, &pattern.expr, &names, stand_ins)).collect()
+        let stand_ins = stand_ins
+            .multi_cartesian_product()
+            .take(REWORDINGS)
+            .collect_vec();
+        let ways = names
+            .multi_cartesian_product()
+            .cartesian_product(&stand_ins)
+            .take(REWORDINGS);
+        ways.map(|(names, stand_ins)| self.instance(scope, &pattern.expr, &names, stand_ins))
+            .collect()
     }
 
     /// The variable itself if some of it is seen, and then whatever has its shape and sort.
@@ -52,18 +66,31 @@ impl Grammar {
         if self.may_read(var) {
             found.push(StandIn::Array(var, Vec::new()));
         } else if sort != TermSort::Truth {
-            let alike = binders.iter().rev().filter(|binder| TermSort::of_type(binder.ty) == sort);
+            let alike = binders
+                .iter()
+                .rev()
+                .filter(|binder| TermSort::of_type(binder.ty) == sort);
             found.extend(alike.map(|binder| StandIn::Term(binder.expr())));
         }
         let dims = &model[var].dims;
         let is_seen_whole = self.may_read(var) && dims.is_empty();
-        for seen in self.observations().filter(|seen| seen.var != var && !is_seen_whole) {
+        for seen in self
+            .observations()
+            .filter(|seen| seen.var != var && !is_seen_whole)
+        {
             let other = &model[seen.var];
-            let Some(leading) = other.dims.strip_suffix(&dims[..]) else { continue };
-            let only = |selector: &Selector| {
-                if let Selector::Only(index) = selector { Some(index.clone()) } else { None }
+            let Some(leading) = other.dims.strip_suffix(&dims[..]) else {
+                continue;
             };
-            let fixed: Option<Vec<Expr>> = seen.selectors[..leading.len()].iter().map(only).collect();
+            let only = |selector: &Selector| {
+                if let Selector::Only(index) = selector {
+                    Some(index.clone())
+                } else {
+                    None
+                }
+            };
+            let fixed: Option<Vec<Expr>> =
+                seen.selectors[..leading.len()].iter().map(only).collect();
             if other.ty == model[var].ty && self.cost_of_role(other.role) == 0 {
                 found.extend(fixed.map(|fixed| StandIn::Array(seen.var, fixed)));
             }
@@ -80,14 +107,27 @@ impl Grammar {
         stand_ins: &[(VarId, StandIn)],
     ) -> Expr {
         let next = Slot(self.subject.scope.len() + scope.ranges.len());
-        Rewording { names: names.to_vec(), stand_ins, next }.of(pattern)
+        Rewording {
+            names: names.to_vec(),
+            stand_ins,
+            next,
+        }
+        .of(pattern)
     }
 }
 
 /// The variables that a term reads.
 pub fn variables(expr: &Expr) -> BTreeSet<VarId> {
-    let own = if let Expr::Read(place) = expr { Some(place.var) } else { None };
-    expr.parts().into_iter().flat_map(variables).chain(own).collect()
+    let own = if let Expr::Read(place) = expr {
+        Some(place.var)
+    } else {
+        None
+    };
+    expr.parts()
+        .into_iter()
+        .flat_map(variables)
+        .chain(own)
+        .collect()
 }
 
 struct Rewording<'a> {
@@ -115,14 +155,24 @@ impl Rewording<'_> {
     }
 
     fn read(&mut self, place: &Place) -> Expr {
-        let indices = place.indices.iter().map(|index| self.of(index)).collect_vec();
+        let indices = place
+            .indices
+            .iter()
+            .map(|index| self.of(index))
+            .collect_vec();
         let span = place.span.clone();
         match self.stand_ins.iter().find(|(var, _)| *var == place.var) {
             Some((_, StandIn::Term(term))) => term.clone(),
-            Some((_, StandIn::Array(var, leading))) => {
-                Expr::Read(Place { var: *var, indices: [&leading[..], &indices].concat(), span })
-            }
-            None => Expr::Read(Place { var: place.var, indices, span }),
+            Some((_, StandIn::Array(var, leading))) => Expr::Read(Place {
+                var: *var,
+                indices: [&leading[..], &indices].concat(),
+                span,
+            }),
+            None => Expr::Read(Place {
+                var: place.var,
+                indices,
+                span,
+            }),
         }
     }
 
@@ -132,14 +182,20 @@ impl Rewording<'_> {
         let mut positions = 0..;
         self.next.0 += 1;
         let mut moved = expr.map_parts(|part| {
-            let is_bound = positions.next().is_some_and(|position| expr.binder_in_part(position).is_some());
+            let is_bound = positions
+                .next()
+                .is_some_and(|position| expr.binder_in_part(position).is_some());
             self.names.truncate(outer);
-            self.names.extend(is_bound.then_some((binder.slot, Expr::Bound(slot))));
+            self.names
+                .extend(is_bound.then_some((binder.slot, Expr::Bound(slot))));
             self.of(part)
         });
         self.next = slot;
         self.names.truncate(outer);
-        moved.binder_mut().into_iter().for_each(|binder| binder.slot = slot);
+        moved
+            .binder_mut()
+            .into_iter()
+            .for_each(|binder| binder.slot = slot);
         moved
     }
 }

@@ -40,25 +40,53 @@ fn domains(grammar: &Grammar) -> Vec<QuantifierDomain> {
     let model = grammar.model();
     let mut dimensions = Vec::new();
     for seen in grammar.observations() {
-        let open = seen.selectors.iter().positions(|selector| !matches!(selector, Selector::Only(_)));
-        dimensions.extend(open.map(|position| Dimension { var: seen.var, position: Some(position) }));
+        let open = seen
+            .selectors
+            .iter()
+            .positions(|selector| !matches!(selector, Selector::Only(_)));
+        dimensions.extend(open.map(|position| Dimension {
+            var: seen.var,
+            position: Some(position),
+        }));
     }
     let has_few_values = |ty: Type| ty != Type::Bool && model.size(ty) <= SMALL_TYPE;
-    let declared = grammar.observations().filter(|seen| grammar.cost_of_role(model[seen.var].role) == 0);
+    let declared = grammar
+        .observations()
+        .filter(|seen| grammar.cost_of_role(model[seen.var].role) == 0);
     let valued = declared.filter(|seen| has_few_values(model[seen.var].ty));
-    dimensions.extend(valued.map(|seen| Dimension { var: seen.var, position: None }));
+    dimensions.extend(valued.map(|seen| Dimension {
+        var: seen.var,
+        position: None,
+    }));
     let domain = |dimension: Dimension| QuantifierDomain {
         dimension,
-        bounds: grammar.worlds.iter().map(|world| world.bounds(world.type_of_dimension(dimension))).collect(),
+        bounds: grammar
+            .worlds
+            .iter()
+            .map(|world| world.bounds(world.type_of_dimension(dimension)))
+            .collect(),
         is_values: dimension.position.is_none(),
     };
-    let identity =
-        |domain: &QuantifierDomain| (model.type_of_dimension(domain.dimension), domain.bounds.clone());
-    dimensions.into_iter().map(domain).unique_by(identity).take(BRANCHING).collect()
+    let identity = |domain: &QuantifierDomain| {
+        (
+            model.type_of_dimension(domain.dimension),
+            domain.bounds.clone(),
+        )
+    };
+    dimensions
+        .into_iter()
+        .map(domain)
+        .unique_by(identity)
+        .take(BRANCHING)
+        .collect()
 }
 
 /// The pass from which on it is worth quantifying over `domain` inside `outer`, if it ever is.
-fn first_pass(grammar: &Grammar, outer: &QuantifierScope, domain: &QuantifierDomain) -> Option<usize> {
+fn first_pass(
+    grammar: &Grammar,
+    outer: &QuantifierScope,
+    domain: &QuantifierDomain,
+) -> Option<usize> {
     let model = grammar.model();
     match (outer.ranges.len(), domain.is_values) {
         (0, false) => Some(0),
@@ -66,12 +94,19 @@ fn first_pass(grammar: &Grammar, outer: &QuantifierScope, domain: &QuantifierDom
         (1, true) if !outer.has_values => Some(2),
         (2, false) if !outer.has_values => {
             let innermost = model.type_of_dimension(domain.dimension);
-            let wanted = outer.ranges.iter().map(|range| range.binder.ty).chain([innermost]).counts();
+            let wanted = outer
+                .ranges
+                .iter()
+                .map(|range| range.binder.ty)
+                .chain([innermost])
+                .counts();
             let has_them = |seen: &Observation| {
                 let dims = model[seen.var].dims.iter().zip(&seen.selectors);
                 let open = dims.filter(|(_, selector)| !matches!(selector, Selector::Only(_)));
                 let open = open.map(|(dim, _)| *dim).counts();
-                wanted.iter().all(|(ty, count)| open.get(ty).is_some_and(|has| has >= count))
+                wanted
+                    .iter()
+                    .all(|(ty, count)| open.get(ty).is_some_and(|has| has >= count))
             };
             grammar.observations().any(has_them).then_some(2)
         }
@@ -89,7 +124,11 @@ fn nested(
     let depth = outer.ranges.len();
     let ty = grammar.model().type_of_dimension(domain.dimension);
     let name = index_name(grammar.model(), domain, depth);
-    let binder = Binder { slot: Slot(grammar.subject.scope.len() + depth), name, ty };
+    let binder = Binder {
+        slot: Slot(grammar.subject.scope.len() + depth),
+        name,
+        ty,
+    };
     let mut filters = filters(grammar, outer, &binder);
     if domain.is_values && grammar.has_past() {
         filters.extend(fixings(grammar, &binder));
@@ -100,7 +139,10 @@ fn nested(
             .ranges
             .iter()
             .cloned()
-            .chain([IndexRange { binder, bounds: domain.bounds.clone() }])
+            .chain([IndexRange {
+                binder,
+                bounds: domain.bounds.clone(),
+            }])
             .collect(),
         filters,
         surcharge: if domain.is_values { STEP } else { 0 },
@@ -117,14 +159,19 @@ fn index_name(model: &Model, domain: &QuantifierDomain, depth: usize) -> String 
     match named.and_then(|(_, name)| name.chars().next()) {
         _ if domain.is_values => "v".to_owned(),
         Some(initial) if initial.is_ascii_alphabetic() => initial.to_ascii_lowercase().to_string(),
-        _ if matches!(ty, Type::Int(..)) && model[domain.dimension.var].role == Role::Graph => "r".to_owned(),
+        _ if matches!(ty, Type::Int(..)) && model[domain.dimension.var].role == Role::Graph => {
+            "r".to_owned()
+        }
         _ => ["j", "k", "m"][depth].to_owned(),
     }
 }
 
 /// The filters that fix an index at a variable's present value, so that the past can be compared with it.
 fn fixings(grammar: &Grammar, binder: &Binder) -> Vec<IndexFilter> {
-    let alike = grammar.scalars().into_iter().filter(|(_, ty)| *ty == binder.ty);
+    let alike = grammar
+        .scalars()
+        .into_iter()
+        .filter(|(_, ty)| *ty == binder.ty);
     let fixing = |(read, _): (Expr, Type)| IndexFilter {
         expr: binder.expr().compare(Comparison::Eq, read.clone()),
         cost: CLAUSE + grammar.cost(&read) - QUANTIFIER - STEP,
@@ -137,11 +184,16 @@ fn fixings(grammar: &Grammar, binder: &Binder) -> Vec<IndexFilter> {
 fn filters(grammar: &Grammar, outer: &QuantifierScope, binder: &Binder) -> Vec<IndexFilter> {
     let mut guards = Vec::new();
     for seen in grammar.observations() {
-        for (selector, _) in
-            seen.selectors.iter().zip(&grammar.model()[seen.var].dims).filter(|(_, dim)| **dim == binder.ty)
+        for (selector, _) in seen
+            .selectors
+            .iter()
+            .zip(&grammar.model()[seen.var].dims)
+            .filter(|(_, dim)| **dim == binder.ty)
         {
             match selector {
-                Selector::Others => guards.push(binder.expr().compare(Comparison::Ne, Expr::Bound(Slot(0)))),
+                Selector::Others => {
+                    guards.push(binder.expr().compare(Comparison::Ne, Expr::Bound(Slot(0))))
+                }
                 Selector::Among(slot, filter) => guards.push(filter.reslotted(*slot, binder.slot)),
                 Selector::Every | Selector::Only(_) => {}
             }
@@ -151,18 +203,40 @@ fn filters(grammar: &Grammar, outer: &QuantifierScope, binder: &Binder) -> Vec<I
     let mut exprs = vec![Expr::TRUE];
     exprs.extend(guards.iter().cloned());
     let is_member = matches!(binder.ty, Type::Member(_));
-    let as_number = |name: &Binder| if is_member { Expr::Cast(Box::new(name.expr())) } else { name.expr() };
-    for other in grammar.binders(outer).iter().filter(|other| other.ty == binder.ty) {
+    let as_number = |name: &Binder| {
+        if is_member {
+            Expr::Cast(Box::new(name.expr()))
+        } else {
+            name.expr()
+        }
+    };
+    for other in grammar
+        .binders(outer)
+        .iter()
+        .filter(|other| other.ty == binder.ty)
+    {
         exprs.push(binder.expr().compare(Comparison::Ne, other.expr()));
-        if matches!(binder.ty, Type::Int(..)) || (is_member && grammar.subject.symmetry == Symmetry::None) {
-            let orders = [Comparison::Lt, Comparison::Gt, Comparison::Le, Comparison::Ge];
+        if matches!(binder.ty, Type::Int(..))
+            || (is_member && grammar.subject.symmetry == Symmetry::None)
+        {
+            let orders = [
+                Comparison::Lt,
+                Comparison::Gt,
+                Comparison::Le,
+                Comparison::Ge,
+            ];
             exprs.extend(orders.map(|order| as_number(binder).compare(order, as_number(other))));
         }
     }
     let filter = |expr: Expr| {
         let guard = guards.iter().position(|guard| *guard == expr);
         let guard = guard.map_or(0, |position| 1 << (GUARDS * outer.ranges.len() + position));
-        IndexFilter { cost: grammar.filter_cost(&expr), guard, expr, fixed_at: None }
+        IndexFilter {
+            cost: grammar.filter_cost(&expr),
+            guard,
+            expr,
+            fixed_at: None,
+        }
     };
     exprs.into_iter().unique().map(filter).collect()
 }
@@ -170,6 +244,11 @@ fn filters(grammar: &Grammar, outer: &QuantifierScope, binder: &Binder) -> Vec<I
 impl Grammar {
     /// Every bound name in force in a scope, outermost first.
     pub fn binders(&self, scope: &QuantifierScope) -> Vec<Binder> {
-        self.subject.scope.iter().chain(scope.ranges.iter().map(|range| &range.binder)).cloned().collect()
+        self.subject
+            .scope
+            .iter()
+            .chain(scope.ranges.iter().map(|range| &range.binder))
+            .cloned()
+            .collect()
     }
 }

@@ -35,9 +35,11 @@ impl TermSort {
             Expr::If(_, value, _) | Expr::Last { value, .. } | Expr::Old(value) => {
                 TermSort::of(model, binders, value)
             }
-            Expr::Let { binder, body, .. } => {
-                TermSort::of(model, &[binders, std::slice::from_ref(binder)].concat(), body)
-            }
+            Expr::Let { binder, body, .. } => TermSort::of(
+                model,
+                &[binders, std::slice::from_ref(binder)].concat(),
+                body,
+            ),
             Expr::Int(_)
             | Expr::Param(_)
             | Expr::Time
@@ -46,7 +48,10 @@ impl TermSort {
             | Expr::Cast(_)
             | Expr::Times(_)
             | Expr::Fold { .. }
-            | Expr::Over { quantifier: Quantifier::Count, .. } => TermSort::Int,
+            | Expr::Over {
+                quantifier: Quantifier::Count,
+                ..
+            } => TermSort::Int,
             _ => TermSort::Truth,
         }
     }

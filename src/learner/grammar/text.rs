@@ -3,7 +3,9 @@
 use std::collections::BTreeSet;
 
 use crate::base::tuning::search::{LARGEST_PATTERN, LISTED};
-use crate::language::model::{AgentId, Arith, Binder, Expr, Model, Quantifier, Slot, Stmt, Transfer, Value};
+use crate::language::model::{
+    AgentId, Arith, Binder, Expr, Model, Quantifier, Slot, Stmt, Transfer, Value,
+};
 
 /// The operators that cost more in a model that never uses them.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -49,7 +51,8 @@ pub struct Text {
 impl Text {
     pub fn of(model: &Model, agent: AgentId) -> Text {
         let mut text = Text::default();
-        let (own, others): (Vec<_>, Vec<_>) = model.tests.iter().partition(|test| test.agent == agent);
+        let (own, others): (Vec<_>, Vec<_>) =
+            model.tests.iter().partition(|test| test.agent == agent);
         for test in own.into_iter().chain(others) {
             text.in_force.clone_from(&test.scope);
             text.read_expr(&test.formula);
@@ -90,7 +93,10 @@ impl Text {
                 {
                     self.operators.insert(Operator::Parity);
                 }
-                _ => stmt.exprs().into_iter().for_each(|expr| self.read_expr(expr)),
+                _ => stmt
+                    .exprs()
+                    .into_iter()
+                    .for_each(|expr| self.read_expr(expr)),
             }
             self.in_force.truncate(outer);
         }
@@ -100,11 +106,18 @@ impl Text {
         match expr {
             Expr::Int(value) => _ = self.numerals.insert(*value),
             Expr::Arith(Arith::Mod, _, divisor) if **divisor == Expr::Int(2) => {
-                self.operators.extend([Operator::Parity, Operator::Remainder]);
+                self.operators
+                    .extend([Operator::Parity, Operator::Remainder]);
             }
-            Expr::Arith(op, ..) | Expr::Fold { op, .. } => _ = self.operators.insert(Operator::of(*op)),
+            Expr::Arith(op, ..) | Expr::Fold { op, .. } => {
+                _ = self.operators.insert(Operator::of(*op))
+            }
             Expr::Abs(_) => _ = self.operators.insert(Operator::Extreme),
-            Expr::Iff(..) | Expr::Over { quantifier: Quantifier::Odd, .. } => {
+            Expr::Iff(..)
+            | Expr::Over {
+                quantifier: Quantifier::Odd,
+                ..
+            } => {
                 self.operators.insert(Operator::Parity);
             }
             _ => {}
@@ -117,7 +130,9 @@ impl Text {
         }
         let outer = self.in_force.len();
         self.in_force.extend(expr.binder().cloned());
-        expr.parts().into_iter().for_each(|part| self.read_expr(part));
+        expr.parts()
+            .into_iter()
+            .for_each(|part| self.read_expr(part));
         self.in_force.truncate(outer);
     }
 
@@ -128,7 +143,11 @@ impl Text {
         let is_barred = |part: &Expr| {
             matches!(
                 part,
-                Expr::Knows(_) | Expr::Group(_) | Expr::Test(_) | Expr::Choice(_) | Expr::Such { .. }
+                Expr::Knows(_)
+                    | Expr::Group(_)
+                    | Expr::Test(_)
+                    | Expr::Choice(_)
+                    | Expr::Such { .. }
             )
         };
         if !is_nested
@@ -139,8 +158,21 @@ impl Text {
             return None;
         }
         let slots: BTreeSet<Slot> = self.in_force.iter().map(|binder| binder.slot).collect();
-        let innermost = |slot| self.in_force.iter().rev().find(|binder| binder.slot == slot).cloned();
-        let free = slots.into_iter().filter(|&slot| expr.mentions(slot)).filter_map(innermost).collect();
-        Some(Subterm { expr: expr.clone(), free })
+        let innermost = |slot| {
+            self.in_force
+                .iter()
+                .rev()
+                .find(|binder| binder.slot == slot)
+                .cloned()
+        };
+        let free = slots
+            .into_iter()
+            .filter(|&slot| expr.mentions(slot))
+            .filter_map(innermost)
+            .collect();
+        Some(Subterm {
+            expr: expr.clone(),
+            free,
+        })
     }
 }

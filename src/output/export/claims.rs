@@ -9,7 +9,9 @@ use crate::synthesis::Synthesis;
 /// The text of the candidates file.
 pub fn claims(synthesis: &Synthesis) -> String {
     let model = &synthesis.checked.model;
-    let claims = model.test_ids().flat_map(|test| claims_for(synthesis, test));
+    let claims = model
+        .test_ids()
+        .flat_map(|test| claims_for(synthesis, test));
     let source = format!("kbp-synth, proved for {}", instance(synthesis));
     Candidates::new(Some(source), claims.collect()).to_ron()
 }

@@ -45,7 +45,9 @@ pub fn file_name(number: usize) -> String {
 
 /// Whether [`file_name`] can give this name.
 pub fn is_file_name(name: &str) -> bool {
-    let number = name.strip_prefix("obligation-").and_then(|rest| rest.strip_suffix(".cnf"));
+    let number = name
+        .strip_prefix("obligation-")
+        .and_then(|rest| rest.strip_suffix(".cnf"));
     number.is_some_and(|number| number.parse::<usize>().is_ok())
 }
 
@@ -57,11 +59,16 @@ pub fn is_key(text: &str) -> bool {
 /// Each file's name and text. They are made one at a time, since together they can be large.
 pub fn problems(synthesis: &Synthesis) -> impl Iterator<Item = Result<(String, String)>> {
     let instance = instance(synthesis);
-    synthesis.engine.obligations().into_iter().enumerate().map(move |(number, meaning)| {
-        let clauses = synthesis.engine.dimacs(number)?;
-        let head = format!("{SIGNATURE} for {instance}\nc UNSAT proves: {meaning}\n");
-        Ok((file_name(number), head + &clauses))
-    })
+    synthesis
+        .engine
+        .obligations()
+        .into_iter()
+        .enumerate()
+        .map(move |(number, meaning)| {
+            let clauses = synthesis.engine.dimacs(number)?;
+            let head = format!("{SIGNATURE} for {instance}\nc UNSAT proves: {meaning}\n");
+            Ok((file_name(number), head + &clauses))
+        })
 }
 
 /// The text that says what each file proves.
@@ -85,10 +92,15 @@ pub fn key(synthesis: &Synthesis) -> String {
     let predicates = synthesis.rules.iter().map(|rule| {
         let agent = rule.agent_name(model);
         let times = times_text(&rule.times);
-        format!("  {} of {agent} at {times}: {}\n", model[rule.test].label, rule.text)
+        format!(
+            "  {} of {agent} at {times}: {}\n",
+            model[rule.test].label, rule.text
+        )
     });
-    let files =
-        obligations.iter().enumerate().map(|(at, meaning)| format!("  {}  {meaning}\n", file_name(at)));
+    let files = obligations
+        .iter()
+        .enumerate()
+        .map(|(at, meaning)| format!("  {}  {meaning}\n", file_name(at)));
     format!(
         "{KEY_OPENS} {}\n\n\
          Each of the {} file(s) below must be UNSAT. They cover this size and times 0..{} only.\n\

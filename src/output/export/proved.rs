@@ -13,15 +13,22 @@ pub fn instance(synthesis: &Synthesis) -> String {
 /// Whether the standard program is to be for all time: that was asked for and proved, and its variables
 /// can hold what the predicates remember. That for `times` stops counting at the last horizon.
 pub fn program_lasts(synthesis: &Synthesis) -> bool {
-    let counts = |rule: &Rule| rule.predicate.contains(&|part| matches!(part, Expr::Times(_)));
+    let counts = |rule: &Rule| {
+        rule.predicate
+            .contains(&|part| matches!(part, Expr::Times(_)))
+    };
     let is_asked = synthesis.checked.model.for_all_time;
     is_asked && synthesis.lasting.record().is_some() && !synthesis.rules.iter().any(counts)
 }
 
 /// The time after which a rule serves for ever in the standard program, if it does.
 pub fn serves_after(synthesis: &Synthesis, rule: &Rule) -> Option<Time> {
-    let position = synthesis.rules.iter().position(|other| std::ptr::eq(other, rule))?;
-    (program_lasts(synthesis) && synthesis.lasting.finite()?.goes_on(position)).then_some(synthesis.horizon)
+    let position = synthesis
+        .rules
+        .iter()
+        .position(|other| std::ptr::eq(other, rule))?;
+    (program_lasts(synthesis) && synthesis.lasting.finite()?.goes_on(position))
+        .then_some(synthesis.horizon)
 }
 
 /// `text` without line breaks. A file's name may hold one, which would end the comment that it stands in.
@@ -31,7 +38,11 @@ pub fn on_one_line(text: &str) -> String {
 
 /// The rules that together cover a test's sites. There are none if no run reaches it.
 pub fn rules_for(synthesis: &Synthesis, test: TestId) -> Vec<&Rule> {
-    synthesis.rules.iter().filter(|rule| rule.test == test).collect()
+    synthesis
+        .rules
+        .iter()
+        .filter(|rule| rule.test == test)
+        .collect()
 }
 
 /// `time 3`, or `times 0..2,5`.

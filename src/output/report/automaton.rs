@@ -21,7 +21,11 @@ const MOST_LABELS: usize = 14;
 pub fn shown(log: &Log) -> Vec<(usize, &TestResult, AutomatonTable)> {
     let results = log.results().enumerate();
     let tables = results.filter_map(|(number, result)| {
-        Some((number, result, AutomatonTable::of_predicate(&result.predicate)?))
+        Some((
+            number,
+            result,
+            AutomatonTable::of_predicate(&result.predicate)?,
+        ))
     });
     tables.take(MOST_AUTOMATA).collect()
 }
@@ -32,7 +36,11 @@ pub fn section(html: &mut Html, log: &Log) {
         return;
     }
     put!(html, "<section id=\"automata\"><h2>Automata</h2>\n");
-    put!(html, "<p class=\"lead\">{} The test is true in the states with two circles.</p>\n", AUTOMATON_RULE);
+    put!(
+        html,
+        "<p class=\"lead\">{} The test is true in the states with two circles.</p>\n",
+        AUTOMATON_RULE
+    );
     for (number, result, table) in &shown {
         put!(
             html,
@@ -43,7 +51,11 @@ pub fn section(html: &mut Html, log: &Log) {
             result.formula
         );
         let is_drawn = table.states.len() <= MOST_STATES && table.moves().count() <= MOST_MOVES;
-        let keys = if is_drawn { keyed_guards(table) } else { IndexSet::new() };
+        let keys = if is_drawn {
+            keyed_guards(table)
+        } else {
+            IndexSet::new()
+        };
         if is_drawn {
             drawing(html, table, &keys);
         }
@@ -66,21 +78,37 @@ pub fn section(html: &mut Html, log: &Log) {
 
 /// The different guards, if the drawing is to name them by keys.
 fn keyed_guards(table: &AutomatonTable) -> IndexSet<&str> {
-    let guards = table.moves().map(|(_, one)| one.guard.as_str()).collect_vec();
-    let fits =
-        guards.len() <= MOST_LABELS && guards.iter().all(|guard| guard.chars().count() <= LONGEST_LABEL);
-    if fits { IndexSet::new() } else { guards.into_iter().collect() }
+    let guards = table
+        .moves()
+        .map(|(_, one)| one.guard.as_str())
+        .collect_vec();
+    let fits = guards.len() <= MOST_LABELS
+        && guards
+            .iter()
+            .all(|guard| guard.chars().count() <= LONGEST_LABEL);
+    if fits {
+        IndexSet::new()
+    } else {
+        guards.into_iter().collect()
+    }
 }
 
 /// `A`, `B` and so on, and then `A2`.
 fn key(keys: &IndexSet<&str>, guard: &str) -> Option<String> {
     let position = keys.get_index_of(guard)?;
     let letter = char::from(b'A' + (position % 26) as u8);
-    Some(if position < 26 { letter.to_string() } else { format!("{letter}{}", position / 26 + 1) })
+    Some(if position < 26 {
+        letter.to_string()
+    } else {
+        format!("{letter}{}", position / 26 + 1)
+    })
 }
 
 fn drawing(html: &mut Html, table: &AutomatonTable, keys: &IndexSet<&str>) {
-    let leaving = table.moves().filter(|(from, one)| *from != one.to).collect_vec();
+    let leaving = table
+        .moves()
+        .filter(|(from, one)| *from != one.to)
+        .collect_vec();
     let labels = leaving
         .iter()
         .map(|(_, one)| key(keys, &one.guard).unwrap_or_else(|| one.guard.clone()))
@@ -101,16 +129,31 @@ fn drawing(html: &mut Html, table: &AutomatonTable, keys: &IndexSet<&str>) {
         size
     );
     let [outside, rim] = ring.entry;
-    put!(html, r#"<g class="message"><path class="shaft" d="M{} L{}"/>"#, outside, rim);
+    put!(
+        html,
+        r#"<g class="message"><path class="shaft" d="M{} L{}"/>"#,
+        outside,
+        rim
+    );
     tip(html, outside, rim);
     for (arc, _) in &ring.moves {
-        put!(html, r#"<path class="shaft" d="M{} Q{} {}"/>"#, arc.start, arc.control, arc.end);
+        put!(
+            html,
+            r#"<path class="shaft" d="M{} Q{} {}"/>"#,
+            arc.start,
+            arc.control,
+            arc.end
+        );
         tip(html, arc.control, arc.end);
     }
     put!(html, "</g>");
     for ((_, area), label) in ring.moves.iter().zip(&labels) {
         let [x, y] = [area.half.x, area.half.y].map(f64::round);
-        put!(html, r#"<g class="guard" transform="translate({})">"#, area.centre);
+        put!(
+            html,
+            r#"<g class="guard" transform="translate({})">"#,
+            area.centre
+        );
         put!(
             html,
             r#"<rect x="{}" y="{}" width="{}" height="{}" rx="4"/><text y="4">{}</text></g>"#,
@@ -141,11 +184,20 @@ fn drawing(html: &mut Html, table: &AutomatonTable, keys: &IndexSet<&str>) {
 fn tip(html: &mut Html, behind: Coordinates, end: Coordinates) {
     let back = (behind - end).scaled_to(9.0);
     let aside = back.turned() * 0.4;
-    put!(html, r#"<polygon class="tip" points="{} {} {}"/>"#, end, end + back + aside, end + back - aside);
+    put!(
+        html,
+        r#"<polygon class="tip" points="{} {} {}"/>"#,
+        end,
+        end + back + aside,
+        end + back - aside
+    );
 }
 
 fn rows(html: &mut Html, table: &AutomatonTable, keys: &IndexSet<&str>) {
-    put!(html, "<table><thead><tr><th>State</th><th>Test</th><th>Moves</th></tr></thead><tbody>");
+    put!(
+        html,
+        "<table><thead><tr><th>State</th><th>Test</th><th>Moves</th></tr></thead><tbody>"
+    );
     for (state, row) in table.states.iter().enumerate() {
         let start = if state == table.start { " start" } else { "" };
         put!(
@@ -163,7 +215,11 @@ fn rows(html: &mut Html, table: &AutomatonTable, keys: &IndexSet<&str>) {
             if let Some(key) = key(keys, &one.guard) {
                 put!(html, r#"<span class="badge">{}</span> "#, key);
             }
-            put!(html, r#"<code class="predicate">{}</code></div>"#, one.guard);
+            put!(
+                html,
+                r#"<code class="predicate">{}</code></div>"#,
+                one.guard
+            );
         }
         put!(html, "</td></tr>");
     }

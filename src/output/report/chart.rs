@@ -41,9 +41,16 @@ struct Band {
 
 impl Band {
     fn of(row: &SceneRow, xs: &[usize], width: usize) -> Band {
-        let stacks = row.panels.iter().flat_map(|panel| panel.notes.chunk_by(|a, b| a.lane == b.lane));
-        let stack =
-            |notes: &[Note]| notes.iter().map(|note| note_height(&lines(&note.phrases)) + 3).sum::<usize>();
+        let stacks = row
+            .panels
+            .iter()
+            .flat_map(|panel| panel.notes.chunk_by(|a, b| a.lane == b.lane));
+        let stack = |notes: &[Note]| {
+            notes
+                .iter()
+                .map(|note| note_height(&lines(&note.phrases)) + 3)
+                .sum::<usize>()
+        };
         // Arrows that are left out take one level, for the words that say so.
         let level_count =
             |panel: &Panel| levels(&panel.arrows, xs, width).len() + panel.arrows_left_out.min(1);
@@ -76,7 +83,8 @@ impl<'a> Layout<'a> {
     /// Makes each lane and row large enough for what stands in it on either run.
     pub fn new(scene: &'a Scene) -> Layout<'a> {
         let panels = || scene.rows.iter().flat_map(|row| &row.panels);
-        let head = |lane: &Lane| (pixels(&clipped(&lane.name, HEAD_COLUMNS)) + 20).max(NARROWEST_LANE);
+        let head =
+            |lane: &Lane| (pixels(&clipped(&lane.name, HEAD_COLUMNS)) + 20).max(NARROWEST_LANE);
         let mut widths = scene.lanes.iter().map(head).collect_vec();
         if let Some(viewer) = scene.viewer {
             widths[viewer] = widths[viewer].max(112);
@@ -84,7 +92,12 @@ impl<'a> Layout<'a> {
         for note in panels().flat_map(|panel| &panel.notes) {
             widths[note.lane] = widths[note.lane].max(note_width(&lines(&note.phrases)) + 10);
         }
-        let gutter = GUTTER.max(scene.rows.last().map_or(0, |row| pixels(&row.time.to_string()) + 12));
+        let gutter = GUTTER.max(
+            scene
+                .rows
+                .last()
+                .map_or(0, |row| pixels(&row.time.to_string()) + 12),
+        );
         let mut width = gutter;
         let mut xs = Vec::new();
         for lane_width in widths {
@@ -92,9 +105,19 @@ impl<'a> Layout<'a> {
             xs.push(width - lane_width / 2);
         }
         let width = (width + 4).max(220) + scene.repeats_from.map_or(0, |_| RETURN);
-        let bands = scene.rows.iter().map(|row| Band::of(row, &xs, width)).collect_vec();
+        let bands = scene
+            .rows
+            .iter()
+            .map(|row| Band::of(row, &xs, width))
+            .collect_vec();
         let height = HEAD + bands.iter().map(Band::height).sum::<usize>();
-        Layout { scene, xs, bands, width, height }
+        Layout {
+            scene,
+            xs,
+            bands,
+            width,
+            height,
+        }
     }
 
     /// Draws the run or the twin. `ending` is written where the test is evaluated.
@@ -116,7 +139,11 @@ impl<'a> Layout<'a> {
             let top = y + band.gap;
             let panel = &row.panels[run];
             if band.gap > 0 {
-                self.aside(html, y + 18, &format!("{} left out", counted(row.rows_left_out, "time")));
+                self.aside(
+                    html,
+                    y + 18,
+                    &format!("{} left out", counted(row.rows_left_out, "time")),
+                );
             }
             put!(
                 html,
@@ -138,12 +165,24 @@ impl<'a> Layout<'a> {
 
     /// Shades the ticks of the loop, if there is one, with an arrow from their end to their beginning.
     fn way_back(&self, html: &mut Html) {
-        let Some(first) = self.scene.repeats_from else { return };
-        let in_stem = self.scene.rows.iter().take_while(|row| row.time < first).count();
-        let Some(band) = self.bands.get(in_stem) else { return };
+        let Some(first) = self.scene.repeats_from else {
+            return;
+        };
+        let in_stem = self
+            .scene
+            .rows
+            .iter()
+            .take_while(|row| row.time < first)
+            .count();
+        let Some(band) = self.bands.get(in_stem) else {
+            return;
+        };
         // The boxes of a row are what the tick before it has set.
         let top = HEAD
-            + self.bands[..in_stem].iter().map(Band::height).sum::<usize>()
+            + self.bands[..in_stem]
+                .iter()
+                .map(Band::height)
+                .sum::<usize>()
             + band.gap
             + band.notes.max(20);
         let left = self.width - RETURN + 6;
@@ -172,9 +211,19 @@ impl<'a> Layout<'a> {
             _ => " folded",
         };
         let width = (pixels(&name) + 14).max(44);
-        put!(html, r#"<g class="lifeline{}"><title>{}</title>"#, kind, lane.name);
+        put!(
+            html,
+            r#"<g class="lifeline{}"><title>{}</title>"#,
+            kind,
+            lane.name
+        );
         if Some(number) == self.scene.viewer {
-            put!(html, r#"<path class="glow" d="M{} 26V{}"/>"#, x, self.height);
+            put!(
+                html,
+                r#"<path class="glow" d="M{} 26V{}"/>"#,
+                x,
+                self.height
+            );
         }
         put!(
             html,
@@ -188,12 +237,24 @@ impl<'a> Layout<'a> {
         );
         if count > 1 {
             let how = if lane.is_mixed { "unlike" } else { "alike" };
-            put!(html, r#"<text class="aside" x="{}" y="40">{} {}</text>"#, x, count, how);
+            put!(
+                html,
+                r#"<text class="aside" x="{}" y="40">{} {}</text>"#,
+                x,
+                count,
+                how
+            );
         }
     }
 
     fn aside(&self, html: &mut Html, y: usize, text: &str) {
-        put!(html, r#"<text class="aside" x="{}" y="{}">{}</text>"#, self.width / 2, y, text);
+        put!(
+            html,
+            r#"<text class="aside" x="{}" y="{}">{}</text>"#,
+            self.width / 2,
+            y,
+            text
+        );
     }
 
     fn notes(&self, html: &mut Html, panel: &Panel, top: usize) {
@@ -214,7 +275,13 @@ impl<'a> Layout<'a> {
                     height
                 );
                 for (number, line) in lines.iter().enumerate() {
-                    put!(html, r#"<text x="{}" y="{}">{}</text>"#, x + 6, y + (number + 1) * LINE, line);
+                    put!(
+                        html,
+                        r#"<text x="{}" y="{}">{}</text>"#,
+                        x + 6,
+                        y + (number + 1) * LINE,
+                        line
+                    );
                 }
                 put!(html, "</g>");
                 y += height + 3;
@@ -223,7 +290,9 @@ impl<'a> Layout<'a> {
     }
 
     fn test(&self, html: &mut Html, y: usize, ending: &str) {
-        let Some(x) = self.scene.viewer.map(|viewer| self.xs[viewer]) else { return };
+        let Some(x) = self.scene.viewer.map(|viewer| self.xs[viewer]) else {
+            return;
+        };
         let width = pixels(ending) + 16;
         put!(
             html,
@@ -240,11 +309,17 @@ impl<'a> Layout<'a> {
     fn arrows(&self, html: &mut Html, panel: &Panel, top: usize) {
         let mut y = top + 18;
         for level in levels(&panel.arrows, &self.xs, self.width) {
-            level.iter().for_each(|arrow| arrow.draw(html, &self.xs, self.scene.viewer, y));
+            level
+                .iter()
+                .for_each(|arrow| arrow.draw(html, &self.xs, self.scene.viewer, y));
             y += ARROW;
         }
         if panel.arrows_left_out > 0 {
-            self.aside(html, y, &format!("and {}", counted(panel.arrows_left_out, "more arrow")));
+            self.aside(
+                html,
+                y,
+                &format!("and {}", counted(panel.arrows_left_out, "more arrow")),
+            );
         }
     }
 }

@@ -18,29 +18,50 @@ pub fn section(html: &mut Html, log: &Log, illustrator: &mut Illustrator) {
         r#"<section id="claims"><h2>Published claims</h2>
 <p class="lead">Each claimed predicate, compared with its test on every run. Equivalent: {} of {}.</p>
 <table><thead><tr><th>Claim</th><th>Test</th><th>Claimed predicate</th><th>Verdict</th></tr></thead><tbody>"#,
-        claims.iter().filter(|claim| claim.verdict == Verdict::Equivalent).count(),
+        claims
+            .iter()
+            .filter(|claim| claim.verdict == Verdict::Equivalent)
+            .count(),
         counted(claims.len(), "claim")
     );
     for (number, claim) in claims.iter().enumerate() {
         row(html, number, claim);
     }
     put!(html, "</tbody></table>\n");
-    for (number, claim) in claims.iter().enumerate().filter(|(_, claim)| !claim.refutations.is_empty()) {
+    for (number, claim) in claims
+        .iter()
+        .enumerate()
+        .filter(|(_, claim)| !claim.refutations.is_empty())
+    {
         refuted(html, number, claim, log, illustrator);
     }
     put!(html, "</section>\n");
 }
 
 fn verdict(html: &mut Html, verdict: Verdict) {
-    let tone = if verdict == Verdict::Equivalent { "good" } else { "bad" };
-    put!(html, r#"<span class="badge {}">{}</span>"#, tone, wording::verdict(verdict));
+    let tone = if verdict == Verdict::Equivalent {
+        "good"
+    } else {
+        "bad"
+    };
+    put!(
+        html,
+        r#"<span class="badge {}">{}</span>"#,
+        tone,
+        wording::verdict(verdict)
+    );
 }
 
 fn row(html: &mut Html, number: usize, claim: &Judgement) {
     if claim.refutations.is_empty() {
         put!(html, "<tr><th>{}</th>", claim.name);
     } else {
-        put!(html, r##"<tr><th><a href="#claim-{}">{}</a></th>"##, number + 1, claim.name);
+        put!(
+            html,
+            r##"<tr><th><a href="#claim-{}">{}</a></th>"##,
+            number + 1,
+            claim.name
+        );
     }
     put!(
         html,
@@ -54,8 +75,19 @@ fn row(html: &mut Html, number: usize, claim: &Judgement) {
     put!(html, "</td></tr>\n");
 }
 
-fn refuted(html: &mut Html, number: usize, claim: &Judgement, log: &Log, illustrator: &mut Illustrator) {
-    put!(html, r#"<article class="card" id="claim-{}"><h3>{} "#, number + 1, claim.name);
+fn refuted(
+    html: &mut Html,
+    number: usize,
+    claim: &Judgement,
+    log: &Log,
+    illustrator: &mut Illustrator,
+) {
+    put!(
+        html,
+        r#"<article class="card" id="claim-{}"><h3>{} "#,
+        number + 1,
+        claim.name
+    );
     verdict(html, claim.verdict);
     put!(
         html,
@@ -77,8 +109,18 @@ fn refuted(html: &mut Html, number: usize, claim: &Judgement, log: &Log, illustr
         );
     }
     put!(html, "</dl>\n");
-    for Refutation { at, direction, counterexample } in &claim.refutations {
-        put!(html, r#"<p class="why">For {}, {}."#, at, mismatch(*direction, "the claim"));
+    for Refutation {
+        at,
+        direction,
+        counterexample,
+    } in &claim.refutations
+    {
+        put!(
+            html,
+            r#"<p class="why">For {}, {}."#,
+            at,
+            mismatch(*direction, "the claim")
+        );
         evidence::explain_twin(html, at, counterexample);
         put!(html, "</p>");
         illustrator.counterexample(html, at, *direction, counterexample);

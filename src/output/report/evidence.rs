@@ -37,7 +37,11 @@ pub fn explain_twin(html: &mut Html, at: &At, counterexample: &Counterexample) {
 impl<'a> Illustrator<'a> {
     /// `agents` are the names of the model's members, in the order of their lifelines.
     pub fn new(agents: &'a [String], semantics: Semantics) -> Self {
-        Illustrator { agents, semantics, drawn: 0 }
+        Illustrator {
+            agents,
+            semantics,
+            drawn: 0,
+        }
     }
 
     /// A run on which a predicate for the site `at` must move in `direction`.
@@ -48,7 +52,11 @@ impl<'a> Illustrator<'a> {
         direction: Direction,
         example: &Counterexample,
     ) {
-        let focus = Focus { at: Some(at), end: at.time, repeats_from: None };
+        let focus = Focus {
+            at: Some(at),
+            end: at.time,
+            repeats_from: None,
+        };
         let outcome = format!("test is {}", direction == Direction::Weaken);
         self.show(html, &focus, &format!("for {at}"), &outcome, example);
     }
@@ -64,7 +72,11 @@ impl<'a> Illustrator<'a> {
         };
         let at = witness.agent.as_ref().map(viewing);
         let end = repeats.map_or(time, |repeats| repeats.last + 1);
-        let focus = Focus { at: at.as_ref(), end, repeats_from: repeats.map(|repeats| repeats.first) };
+        let focus = Focus {
+            at: at.as_ref(),
+            end,
+            repeats_from: repeats.map(|repeats| repeats.first),
+        };
         let about = repeats.map_or(format!("up to time {time}"), |repeats| {
             format!("with {} again and again", ticks(repeats))
         });
@@ -72,28 +84,59 @@ impl<'a> Illustrator<'a> {
     }
 
     /// `about` describes the run to a screen reader, and `outcome` marks the view that is in focus.
-    fn show(&mut self, html: &mut Html, focus: &Focus, about: &str, outcome: &str, example: &Counterexample) {
+    fn show(
+        &mut self,
+        html: &mut Html,
+        focus: &Focus,
+        about: &str,
+        outcome: &str,
+        example: &Counterexample,
+    ) {
         let is_drawn = self.drawn < MOST_DRAWN;
         if is_drawn {
             self.drawn += 1;
-            charts(html, focus, about, outcome, &Scene::new(self.agents, focus, example, self.semantics));
+            charts(
+                html,
+                focus,
+                about,
+                outcome,
+                &Scene::new(self.agents, focus, example, self.semantics),
+            );
         }
         focus.at.iter().for_each(|at| unseen(html, at, example));
         if is_drawn {
             put!(html, "<details><summary>As text</summary>");
         } else {
-            put!(html, "<details open><summary>As text: a page draws only {} runs</summary>", MOST_DRAWN);
+            put!(
+                html,
+                "<details open><summary>As text: a page draws only {} runs</summary>",
+                MOST_DRAWN
+            );
         }
         for (name, run) in [("Run", Some(&example.run)), ("Twin", example.twin.as_ref())] {
             if let Some(run) = run {
-                rows(html, name, run.rows().into_iter().map(|(time, events)| (row_name(time), events)));
+                rows(
+                    html,
+                    name,
+                    run.rows()
+                        .into_iter()
+                        .map(|(time, events)| (row_name(time), events)),
+                );
             }
         }
         if let Some(first) = focus.repeats_from {
-            put!(html, "<p>After tick {} it goes on from tick {} again, for ever.</p>", focus.end - 1, first);
+            put!(
+                html,
+                "<p>After tick {} it goes on from tick {} again, for ever.</p>",
+                focus.end - 1,
+                first
+            );
         }
         if let Some(at) = focus.at {
-            let saw = example.saw.iter().map(|sight| (sight.time.to_string(), facts(&sight.values)));
+            let saw = example
+                .saw
+                .iter()
+                .map(|sight| (sight.time.to_string(), facts(&sight.values)));
             rows(html, &format!("{} sees", at.agent), saw);
         }
         put!(html, "</details>\n");
@@ -103,10 +146,18 @@ impl<'a> Illustrator<'a> {
 fn charts(html: &mut Html, focus: &Focus, about: &str, outcome: &str, scene: &Scene) {
     let layout = Layout::new(scene);
     let is_paired = scene.runs == 2 && layout.width <= WIDEST_PAIRED;
-    put!(html, r#"<div class="charts{}">"#, if is_paired { " paired" } else { "" });
+    put!(
+        html,
+        r#"<div class="charts{}">"#,
+        if is_paired { " paired" } else { "" }
+    );
     let figures = [("Run", outcome), ("Twin", "same view")];
     for (run, &(name, ending)) in figures[..scene.runs].iter().enumerate() {
-        put!(html, r#"<figure tabindex="0"><figcaption>{}</figcaption>"#, name);
+        put!(
+            html,
+            r#"<figure tabindex="0"><figcaption>{}</figcaption>"#,
+            name
+        );
         layout.draw(html, run, &format!("{name}, {about}"), ending);
         put!(html, "</figure>");
     }
@@ -115,26 +166,43 @@ fn charts(html: &mut Html, focus: &Focus, about: &str, outcome: &str, scene: &Sc
         put!(html, r#"<li class="seen">what {} sees</li>"#, at.agent);
     }
     if scene.repeats_from.is_some() {
-        put!(html, r#"<li class="loop">happens again and again, for ever</li>"#);
+        put!(
+            html,
+            r#"<li class="loop">happens again and again, for ever</li>"#
+        );
     }
     if scene.runs == 2 {
         put!(html, r#"<li class="differs">differs unseen</li>"#);
     }
-    let arrows = || scene.rows.iter().flat_map(|row| &row.panels).flat_map(|panel| &panel.arrows);
+    let arrows = || {
+        scene
+            .rows
+            .iter()
+            .flat_map(|row| &row.panels)
+            .flat_map(|panel| &panel.arrows)
+    };
     if arrows().any(|arrow| arrow.is_lost) {
         put!(html, r#"<li class="lost">lost message</li>"#);
     }
     if arrows().any(|arrow| arrow.is_partial) {
-        put!(html, "<li>“some”: only between some of the agents on these lifelines</li>");
+        put!(
+            html,
+            "<li>“some”: only between some of the agents on these lifelines</li>"
+        );
     }
-    put!(html, "<li>Time runs down. A box gives values that are new at its time.</li></ul>");
+    put!(
+        html,
+        "<li>Time runs down. A box gives values that are new at its time.</li></ul>"
+    );
 }
 
 fn unseen(html: &mut Html, at: &At, example: &Counterexample) {
     if example.unseen.is_empty() {
         return;
     }
-    let lines = differences(example).into_iter().map(|(time, phrases)| (format!("time {time}"), phrases));
+    let lines = differences(example)
+        .into_iter()
+        .map(|(time, phrases)| (format!("time {time}"), phrases));
     put!(html, r#"<div class="unseen">"#);
     rows(html, &format!("Unseen by {}, in the twin", at.agent), lines);
     if example.unseen.len() >= MOST_DIFFERENCES {
@@ -154,7 +222,12 @@ fn rows(html: &mut Html, title: &str, rows: impl Iterator<Item = (String, Vec<St
         put!(html, "<dt></dt><dd>nothing that differs between runs</dd>");
     }
     for (name, phrases) in rows {
-        put!(html, "<dt>{}</dt><dd><code>{}</code></dd>", name, abridged(phrases, MOST_PHRASES).join("; "));
+        put!(
+            html,
+            "<dt>{}</dt><dd><code>{}</code></dd>",
+            name,
+            abridged(phrases, MOST_PHRASES).join("; ")
+        );
     }
     put!(html, "</dl>");
 }

@@ -46,7 +46,9 @@ impl<T: fmt::Display> fmt::Display for Escaped<T> {
             '\'' => f.write_str("&#39;"),
             '\n' | '\t' => f.write_char(c),
             // These would reorder the text round them, so that a predicate reads as another.
-            '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}' => f.write_char(char::REPLACEMENT_CHARACTER),
+            '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}' => {
+                f.write_char(char::REPLACEMENT_CHARACTER)
+            }
             _ if c.is_control() => f.write_char(char::REPLACEMENT_CHARACTER),
             _ => f.write_char(c),
         })
@@ -61,6 +63,9 @@ mod tests {
     fn arguments_are_escaped_and_templates_are_not() {
         let mut html = Html::default();
         put!(html, "<b>{}</b>", "<i a=\"'\">&\0\u{202e}é");
-        assert_eq!(html.finish(), "<b>&lt;i a=&quot;&#39;&quot;&gt;&amp;\u{fffd}\u{fffd}é</b>");
+        assert_eq!(
+            html.finish(),
+            "<b>&lt;i a=&quot;&#39;&quot;&gt;&amp;\u{fffd}\u{fffd}é</b>"
+        );
     }
 }

@@ -38,7 +38,11 @@ pub fn room(pixels: usize) -> usize {
 
 /// `text` in at most `most` columns, with an ellipsis if it is cut.
 pub fn clipped(text: &str, most: usize) -> String {
-    if columns(text) <= most { text.to_owned() } else { format!("{}…", fitting(text, most - 1)) }
+    if columns(text) <= most {
+        text.to_owned()
+    } else {
+        format!("{}…", fitting(text, most - 1))
+    }
 }
 
 /// Phrases wrapped to the width of a box.

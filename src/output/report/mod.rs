@@ -30,7 +30,11 @@ use evidence::Illustrator;
 use html::{Html, put};
 pub use verdicts::Verdicts;
 
-const STYLE: &str = concat!(include_str!("page.css"), include_str!("chart.css"), include_str!("media.css"));
+const STYLE: &str = concat!(
+    include_str!("page.css"),
+    include_str!("chart.css"),
+    include_str!("media.css")
+);
 const SCRIPT: &str = include_str!("walk.js");
 
 /// Where on the page for `log` the history of a test begins.
@@ -43,7 +47,10 @@ pub fn address(log: &Log, agent: &str, label: &str) -> Option<String> {
 pub fn page(log: &Log, model: Result<&Model, &Error>) -> String {
     let mut html = Html::default();
     let agents: Vec<String> = match model {
-        Ok(model) => model.everyone().map(|member| model.member_name(member)).collect(),
+        Ok(model) => model
+            .everyone()
+            .map(|member| model.member_name(member))
+            .collect(),
         Err(_) => Vec::new(),
     };
     let sites = sites::of(log);
@@ -70,11 +77,18 @@ pub fn page(log: &Log, model: Result<&Model, &Error>) -> String {
 /// The page for the verdicts of `check` on a model.
 pub fn verdicts_page(model: &Model, verdicts: &Verdicts) -> String {
     let mut html = Html::default();
-    let agents: Vec<String> = model.everyone().map(|member| model.member_name(member)).collect();
+    let agents: Vec<String> = model
+        .everyone()
+        .map(|member| model.member_name(member))
+        .collect();
     open(&mut html, &verdicts.model.title());
     verdicts::header(&mut html, verdicts);
     put!(html, "<main>\n");
-    verdicts::section(&mut html, verdicts, &mut Illustrator::new(&agents, model.semantics));
+    verdicts::section(
+        &mut html,
+        verdicts,
+        &mut Illustrator::new(&agents, model.semantics),
+    );
     put!(
         html,
         "</main>\n<footer>Written by kbp-synth {}.</footer></body></html>\n",

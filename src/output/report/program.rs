@@ -32,7 +32,10 @@ pub fn section(html: &mut Html, log: &Log, model: Result<&Model, &Error>, sites:
         if let Ok(model) = model
             && let Some(file) = model.sources.get(number)
         {
-            let own = model.tests.iter().filter(|test| Arc::ptr_eq(&test.span.source, file));
+            let own = model
+                .tests
+                .iter()
+                .filter(|test| Arc::ptr_eq(&test.span.source, file));
             tests.extend(own.map(|test| (model[test.agent].name.as_str(), test)));
         }
         put!(html, r#"<div class="source"><h3>{}"#, source.name);
@@ -55,13 +58,29 @@ fn listing(html: &mut Html, text: &str, tests: &[(&str, &Test)], log: &Log, site
     let mut is_in_comment = false;
     for (number, line) in text.split('\n').enumerate() {
         let whole = start..start + line.len();
-        let touching = tests.iter().filter(|(_, test)| test.span.start <= whole.end && start < test.span.end);
-        let marked = touching.clone().map(|(_, test)| test.span.start..test.span.end).collect_vec();
-        let class = if marked.is_empty() { "line" } else { "line tested" };
-        put!(html, r#"<div class="{}"><span class="number">{}</span><code>"#, class, number + 1);
+        let touching = tests
+            .iter()
+            .filter(|(_, test)| test.span.start <= whole.end && start < test.span.end);
+        let marked = touching
+            .clone()
+            .map(|(_, test)| test.span.start..test.span.end)
+            .collect_vec();
+        let class = if marked.is_empty() {
+            "line"
+        } else {
+            "line tested"
+        };
+        put!(
+            html,
+            r#"<div class="{}"><span class="number">{}</span><code>"#,
+            class,
+            number + 1
+        );
         colour(html, line, start, &marked, &mut is_in_comment);
         put!(html, "</code>");
-        let starting = touching.filter(|(_, test)| start <= test.span.start).collect_vec();
+        let starting = touching
+            .filter(|(_, test)| start <= test.span.start)
+            .collect_vec();
         if !starting.is_empty() {
             put!(html, r#"<div class="beside">"#);
             for (agent, test) in starting {
@@ -76,21 +95,46 @@ fn listing(html: &mut Html, text: &str, tests: &[(&str, &Test)], log: &Log, site
 
 /// A test's final predicates or, failing those, what was settled before the log stopped.
 fn annotate(html: &mut Html, agent: &str, label: &str, log: &Log, sites: &[SiteWork]) {
-    let whose = |member: &str| if member == agent { String::new() } else { format!("{member}, ") };
+    let whose = |member: &str| {
+        if member == agent {
+            String::new()
+        } else {
+            format!("{member}, ")
+        }
+    };
     let mut predicates = log
         .results_for(agent, label)
-        .map(|result| (whose(&result.agent) + &times(&result.times), &result.predicate))
+        .map(|result| {
+            (
+                whose(&result.agent) + &times(&result.times),
+                &result.predicate,
+            )
+        })
         .collect_vec();
     if predicates.is_empty() {
         let own = sites.iter().filter(|site| site.is_of(agent, label));
         for Settled { at, predicate, .. } in own.filter_map(|site| site.settled) {
-            predicates.push((format!("so far: {}time {}", whose(&at.agent), at.time), predicate));
+            predicates.push((
+                format!("so far: {}time {}", whose(&at.agent), at.time),
+                predicate,
+            ));
         }
     }
-    put!(html, r#"<p class="{}">"#, if predicates.is_empty() { "doubtful" } else { "good" });
+    put!(
+        html,
+        r#"<p class="{}">"#,
+        if predicates.is_empty() {
+            "doubtful"
+        } else {
+            "good"
+        }
+    );
     sites::link(html, sites, agent, label);
     if predicates.is_empty() {
-        put!(html, r#" <span class="faint">is not settled in this log</span>"#);
+        put!(
+            html,
+            r#" <span class="faint">is not settled in this log</span>"#
+        );
     }
     for (when, predicate) in predicates.iter().take(MOST_PREDICATES) {
         put!(
@@ -101,14 +145,24 @@ fn annotate(html: &mut Html, agent: &str, label: &str, log: &Log, sites: &[SiteW
         );
     }
     if predicates.len() > MOST_PREDICATES {
-        put!(html, r#" <span class="faint">and {} more</span>"#, predicates.len() - MOST_PREDICATES);
+        put!(
+            html,
+            r#" <span class="faint">and {} more</span>"#,
+            predicates.len() - MOST_PREDICATES
+        );
     }
     put!(html, "</p>");
 }
 
 /// One line, which starts at `offset` in its file. The lexer is no use here: it drops comments, and
 /// refuses what a damaged log may hold.
-fn colour(html: &mut Html, line: &str, offset: usize, marked: &[Range<usize>], is_in_comment: &mut bool) {
+fn colour(
+    html: &mut Html,
+    line: &str,
+    offset: usize,
+    marked: &[Range<usize>],
+    is_in_comment: &mut bool,
+) {
     let mut at = 0;
     let mut pieces = Vec::new();
     while at < line.len() {
@@ -142,7 +196,14 @@ fn piece(rest: &str, is_in_comment: &mut bool) -> (&'static str, usize) {
         ("quoted", inside.find('"').map_or(rest.len(), |end| end + 2))
     } else if rest.starts_with(is_in_word) {
         let len = rest.find(|c| !is_in_word(c)).unwrap_or(rest.len());
-        (if KEYWORDS.contains(&&rest[..len]) { "keyword" } else { "" }, len)
+        (
+            if KEYWORDS.contains(&&rest[..len]) {
+                "keyword"
+            } else {
+                ""
+            },
+            len,
+        )
     } else {
         ("", rest.chars().next().map_or(0, char::len_utf8))
     }

@@ -27,7 +27,10 @@ impl Add for Coordinates {
     type Output = Coordinates;
 
     fn add(self, other: Coordinates) -> Coordinates {
-        Coordinates { x: self.x + other.x, y: self.y + other.y }
+        Coordinates {
+            x: self.x + other.x,
+            y: self.y + other.y,
+        }
     }
 }
 
@@ -43,7 +46,10 @@ impl Mul<f64> for Coordinates {
     type Output = Coordinates;
 
     fn mul(self, factor: f64) -> Coordinates {
-        Coordinates { x: self.x * factor, y: self.y * factor }
+        Coordinates {
+            x: self.x * factor,
+            y: self.y * factor,
+        }
     }
 }
 
@@ -65,7 +71,10 @@ impl Coordinates {
 
     /// A quarter turn to the left, on a page whose y runs down.
     pub fn turned(self) -> Coordinates {
-        Coordinates { x: self.y, y: -self.x }
+        Coordinates {
+            x: self.y,
+            y: -self.x,
+        }
     }
 }
 
@@ -96,12 +105,18 @@ impl Arc {
         let way = to - from;
         let control = from + way * 0.5 + way.turned().scaled_to(18.0 + way.length() / 12.0);
         let rim = |centre: Coordinates| centre + (control - centre).scaled_to(RADIUS + 1.0);
-        Arc { start: rim(from), control, end: rim(to) }
+        Arc {
+            start: rim(from),
+            control,
+            end: rim(to),
+        }
     }
 
     fn at(&self, share: f64) -> Coordinates {
         let rest = 1.0 - share;
-        self.start * (rest * rest) + self.control * (2.0 * rest * share) + self.end * (share * share)
+        self.start * (rest * rest)
+            + self.control * (2.0 * rest * share)
+            + self.end * (share * share)
     }
 }
 
@@ -119,32 +134,59 @@ pub struct Ring {
 impl Ring {
     /// A move is given by its two states, which differ, and its label.
     pub fn new(states: usize, start: usize, moves: &[([usize; 2], &str)]) -> Ring {
-        let widest = moves.iter().map(|(_, label)| pixels(label)).max().unwrap_or(0) as f64;
+        let widest = moves
+            .iter()
+            .map(|(_, label)| pixels(label))
+            .max()
+            .unwrap_or(0) as f64;
         let height = 70.0 + 19.0 * states as f64;
         let width = height * 1.2 + widest * if states > 2 { 0.8 } else { 0.3 };
         let place = |state: usize| {
             let angle = TAU * state as f64 / states as f64;
-            Coordinates { x: -width * angle.cos(), y: -height * angle.sin() }
+            Coordinates {
+                x: -width * angle.cos(),
+                y: -height * angle.sin(),
+            }
         };
         let centres: Vec<Coordinates> = (0..states).map(place).collect();
         let outwards = |length: f64| centres[start] + centres[start].scaled_to(length);
         let entry = [outwards(RADIUS + ENTRY), outwards(RADIUS + 1.0)];
 
-        let arcs: Vec<Arc> =
-            moves.iter().map(|&([from, to], _)| Arc::between(centres[from], centres[to])).collect();
-        let square = |centre: Coordinates, half: f64| Area { centre, half: Coordinates { x: half, y: half } };
-        let mut taken: Vec<Area> = centres.iter().map(|&centre| square(centre, RADIUS + 10.0)).collect();
+        let arcs: Vec<Arc> = moves
+            .iter()
+            .map(|&([from, to], _)| Arc::between(centres[from], centres[to]))
+            .collect();
+        let square = |centre: Coordinates, half: f64| Area {
+            centre,
+            half: Coordinates { x: half, y: half },
+        };
+        let mut taken: Vec<Area> = centres
+            .iter()
+            .map(|&centre| square(centre, RADIUS + 10.0))
+            .collect();
         taken.push(square(entry[0], 2.0));
         let mut labels = Vec::new();
         for (own, (_, label)) in moves.iter().enumerate() {
-            let half = Coordinates { x: pixels(label) as f64 / 2.0 + 4.0, y: LINE / 2.0 };
+            let half = Coordinates {
+                x: pixels(label) as f64 / 2.0 + 4.0,
+                y: LINE / 2.0,
+            };
             // A label that lies across another arc could be taken for that one's.
             let others = arcs.iter().enumerate().filter(|&(other, _)| other != own);
-            let dots = others
-                .flat_map(|(_, arc)| (1..40).map(move |step| square(arc.at(f64::from(step) / 40.0), 2.0)));
+            let dots = others.flat_map(|(_, arc)| {
+                (1..40).map(move |step| square(arc.at(f64::from(step) / 40.0), 2.0))
+            });
             let obstacles: Vec<Area> = taken.iter().copied().chain(dots).collect();
-            let covered = |area: &Area| obstacles.iter().map(|other| area.overlap(other)).sum::<f64>() as u64;
-            let spots = SPOTS.map(|share| Area { centre: arcs[own].at(share), half });
+            let covered = |area: &Area| {
+                obstacles
+                    .iter()
+                    .map(|other| area.overlap(other))
+                    .sum::<f64>() as u64
+            };
+            let spots = SPOTS.map(|share| Area {
+                centre: arcs[own].at(share),
+                half,
+            });
             let best = spots.into_iter().min_by_key(covered).unwrap_or(spots[0]);
             taken.push(best);
             labels.push(best);
@@ -162,7 +204,12 @@ impl Ring {
 fn corners(areas: &[Area]) -> [Coordinates; 2] {
     let corner = |sign: f64, outer: fn(f64, f64) -> f64| {
         let points = areas.iter().map(|area| area.centre + area.half * sign);
-        points.reduce(|a, b| Coordinates { x: outer(a.x, b.x), y: outer(a.y, b.y) }).unwrap_or_default()
+        points
+            .reduce(|a, b| Coordinates {
+                x: outer(a.x, b.x),
+                y: outer(a.y, b.y),
+            })
+            .unwrap_or_default()
     };
     [corner(-1.0, f64::min), corner(1.0, f64::max)]
 }

@@ -102,7 +102,12 @@ pub struct Focus<'a> {
 
 impl Scene {
     /// The scene of a counterexample in a model with these `agents`.
-    pub fn new(agents: &[String], focus: &Focus, example: &Counterexample, semantics: Semantics) -> Scene {
+    pub fn new(
+        agents: &[String],
+        focus: &Focus,
+        example: &Counterexample,
+        semantics: Semantics,
+    ) -> Scene {
         let at = focus.at;
         let tested = at.map(|at| u64::from(at.time));
         let mut cast = Cast::new(agents);
@@ -124,7 +129,9 @@ impl Scene {
 
         let mut saw: BTreeMap<u64, Values> = BTreeMap::new();
         for sight in &example.saw {
-            saw.entry(sight.time.into()).or_default().extend(sight.values.clone());
+            saw.entry(sight.time.into())
+                .or_default()
+                .extend(sight.values.clone());
         }
         let mut times = times(focus, &traces, &saw);
         let left_out = times.len().saturating_sub(MOST_ROWS);
@@ -158,16 +165,30 @@ fn lifelines(cast: &Cast, traces: &[Trace], viewer: Option<Actor>, at: Option<&A
     let mut apart = Vec::from_iter(viewer);
     apart.extend(at.into_iter().flat_map(|at| subjects(cast, at)));
     let mut lanes = lanes::fold(cast, traces, &apart);
-    let mut holdings = traces.iter().flat_map(Trace::values).flat_map(|moment| moment.holdings.values());
+    let mut holdings = traces
+        .iter()
+        .flat_map(Trace::values)
+        .flat_map(|moment| moment.holdings.values());
     if holdings.any(|holding| holding.owner.is_none()) {
-        lanes.insert(0, Lane { name: "environment".to_owned(), members: Vec::new(), is_mixed: false });
+        lanes.insert(
+            0,
+            Lane {
+                name: "environment".to_owned(),
+                members: Vec::new(),
+                is_mixed: false,
+            },
+        );
     }
     lanes
 }
 
 /// The agents that a test's indices may stand for, such as `p[2]` where `i = 2`.
 fn subjects(cast: &Cast, at: &At) -> Vec<Actor> {
-    let is_subject = |name: &String| at.indices.values().any(|index| Indexed::parse(name).has_index(index));
+    let is_subject = |name: &String| {
+        at.indices
+            .values()
+            .any(|index| Indexed::parse(name).has_index(index))
+    };
     cast.names.iter().positions(is_subject).map(Actor).collect()
 }
 
@@ -216,26 +237,44 @@ impl SceneBuilder<'_> {
     /// A panel for each run, compared with the other. A run without a twin is compared with itself.
     fn panels(&self, traces: &[Trace], time: u64, saw: &Values, is_recalled: bool) -> Vec<Panel> {
         let quiet = TraceStep::default();
-        let moments = traces.iter().map(|trace| trace.get(&time).unwrap_or(&quiet)).collect_vec();
+        let moments = traces
+            .iter()
+            .map(|trace| trace.get(&time).unwrap_or(&quiet))
+            .collect_vec();
         let pairs = moments.iter().zip(moments.iter().rev());
-        pairs.map(|(own, other)| self.panel(own, other, saw, is_recalled)).collect()
+        pairs
+            .map(|(own, other)| self.panel(own, other, saw, is_recalled))
+            .collect()
     }
 
     /// `is_recalled` says whether what arrives in this tick is still in the view when the test comes.
-    fn panel(&self, moment: &TraceStep, other: &TraceStep, saw: &Values, is_recalled: bool) -> Panel {
+    fn panel(
+        &self,
+        moment: &TraceStep,
+        other: &TraceStep,
+        saw: &Values,
+        is_recalled: bool,
+    ) -> Panel {
         let mut arrows = self.arrows(moment, other, is_recalled);
         let arrows_left_out = arrows.len().saturating_sub(MOST_ARROWS);
         if arrows_left_out > 0 {
             arrows.sort_by_key(|arrow| (arrow.emphasis == Emphasis::Plain, !arrow.is_lost));
             arrows.truncate(MOST_ARROWS);
         }
-        Panel { notes: self.notes(moment, saw), arrows, arrows_left_out }
+        Panel {
+            notes: self.notes(moment, saw),
+            arrows,
+            arrows_left_out,
+        }
     }
 
     fn notes(&self, moment: &TraceStep, saw: &Values) -> Vec<Note> {
         let mut boxes: BTreeMap<(usize, Emphasis), Values> = BTreeMap::new();
         let mut add = |lane, emphasis, name: &str, value: &str| {
-            boxes.entry((lane, emphasis)).or_default().insert(name.to_owned(), value.to_owned());
+            boxes
+                .entry((lane, emphasis))
+                .or_default()
+                .insert(name.to_owned(), value.to_owned());
         };
         for (lane, (name, value)) in self.viewer_lane().into_iter().cartesian_product(saw) {
             let local = name.strip_prefix(&self.prefix).unwrap_or(name);
@@ -246,43 +285,88 @@ impl SceneBuilder<'_> {
                 continue;
             }
             let lane = holding.owner.map_or(0, |owner| self.lane_of[owner.0]);
-            let emphasis = if holding.differs { Emphasis::Differs } else { Emphasis::Plain };
-            let shown = if self.lanes[lane].is_mixed { name } else { holding.local };
+            let emphasis = if holding.differs {
+                Emphasis::Differs
+            } else {
+                Emphasis::Plain
+            };
+            let shown = if self.lanes[lane].is_mixed {
+                name
+            } else {
+                holding.local
+            };
             add(lane, emphasis, shown, holding.value);
         }
         let note = |((lane, emphasis), values)| {
             let phrases = abridged(facts(&values), MOST_PHRASES);
-            Note { lane, emphasis, phrases }
+            Note {
+                lane,
+                emphasis,
+                phrases,
+            }
         };
         boxes.into_iter().map(note).collect()
     }
 
-    fn bundles<'m>(&self, moment: &TraceStep<'m>, other: &TraceStep) -> IndexMap<Bundle<'m>, SceneCounts> {
+    fn bundles<'m>(
+        &self,
+        moment: &TraceStep<'m>,
+        other: &TraceStep,
+    ) -> IndexMap<Bundle<'m>, SceneCounts> {
         let mut bundles: IndexMap<Bundle, SceneCounts> = IndexMap::new();
         for sent in &moment.sent {
             let from = self.lane_of[sent.from.0];
             let to = self.lane_of[sent.to.0];
-            let tally =
-                bundles.entry(Bundle { from, to, message: sent.message, is_lost: sent.is_lost }).or_default();
+            let tally = bundles
+                .entry(Bundle {
+                    from,
+                    to,
+                    message: sent.message,
+                    is_lost: sent.is_lost,
+                })
+                .or_default();
             tally.deliveries += 1;
             tally.differs |= !other.sent.contains(sent);
         }
         // An order that ignores content puts a message at the same height on both runs.
-        bundles.sort_by_cached_key(|bundle, _| (bundle.message.split('(').next(), bundle.from, bundle.to));
+        bundles.sort_by_cached_key(|bundle, _| {
+            (bundle.message.split('(').next(), bundle.from, bundle.to)
+        });
         bundles
     }
 
     /// Bundles that differ only in where they go are one arrow with several heads.
     fn arrows(&self, moment: &TraceStep, other: &TraceStep, is_recalled: bool) -> Vec<Arrow> {
         let mut arrows = IndexMap::new();
-        for (Bundle { from, to, message, is_lost }, tally) in self.bundles(moment, other) {
+        for (
+            Bundle {
+                from,
+                to,
+                message,
+                is_lost,
+            },
+            tally,
+        ) in self.bundles(moment, other)
+        {
             let senders = self.lanes[from].members.len();
             let receivers = self.lanes[to].members.len() - usize::from(from == to);
             let is_partial = tally.deliveries < senders * receivers;
-            let emphasis = if tally.differs { Emphasis::Differs } else { Emphasis::Plain };
-            let headless =
-                || Arrow { from, to: Vec::new(), message: message.to_owned(), is_lost, is_partial, emphasis };
-            let arrow = arrows.entry((from, message, is_lost, is_partial, emphasis)).or_insert_with(headless);
+            let emphasis = if tally.differs {
+                Emphasis::Differs
+            } else {
+                Emphasis::Plain
+            };
+            let headless = || Arrow {
+                from,
+                to: Vec::new(),
+                message: message.to_owned(),
+                is_lost,
+                is_partial,
+                emphasis,
+            };
+            let arrow = arrows
+                .entry((from, message, is_lost, is_partial, emphasis))
+                .or_insert_with(headless);
             arrow.to.push(to);
             if is_recalled && !tally.differs && !is_lost && Some(to) == self.viewer_lane() {
                 arrow.emphasis = Emphasis::Seen;

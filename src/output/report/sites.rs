@@ -31,12 +31,19 @@ pub fn of(log: &Log) -> Vec<SiteWork<'_>> {
             Entry::Settled(settled) => (&settled.at, None, Some(settled)),
             _ => continue,
         };
-        match sites.last_mut().filter(|site| site.at == at && site.settled.is_none()) {
+        match sites
+            .last_mut()
+            .filter(|site| site.at == at && site.settled.is_none())
+        {
             Some(site) => {
                 site.steps.extend(step);
                 site.settled = settled;
             }
-            None => sites.push(SiteWork { at, steps: step.into_iter().collect(), settled }),
+            None => sites.push(SiteWork {
+                at,
+                steps: step.into_iter().collect(),
+                settled,
+            }),
         }
     }
     sites

@@ -14,8 +14,17 @@ pub fn header(html: &mut Html, log: &Log, members: usize) {
         (None, 0) => "a fixed size".to_owned(),
         (None, members) => counted(members, "agent"),
     };
-    put!(html, r#"<header><p class="kicker">Synthesis report</p><h1>{}</h1>"#, model.protocol);
-    put!(html, r#"<ul class="settings"><li>{}</li><li>{}</li>"#, size, model.semantics);
+    put!(
+        html,
+        r#"<header><p class="kicker">Synthesis report</p><h1>{}</h1>"#,
+        model.protocol
+    );
+    put!(
+        html,
+        r#"<ul class="settings"><li>{}</li><li>{}</li>"#,
+        size,
+        model.semantics
+    );
     if let Some(horizon) = log.end().and_then(|end| end.horizon).or(model.horizon) {
         put!(html, "<li>horizon {}</li>", horizon);
     }
@@ -24,7 +33,10 @@ pub fn header(html: &mut Html, log: &Log, members: usize) {
     }
     put!(html, "</ul>\n");
     status(html, log, &size);
-    put!(html, r##"<nav aria-label="Sections"><a href="#predicates">Predicates</a> "##);
+    put!(
+        html,
+        r##"<nav aria-label="Sections"><a href="#predicates">Predicates</a> "##
+    );
     if !automaton::shown(log).is_empty() {
         put!(html, r##"<a href="#automata">Automata</a> "##);
     }
@@ -39,7 +51,11 @@ pub fn header(html: &mut Html, log: &Log, members: usize) {
 fn status(html: &mut Html, log: &Log, size: &str) {
     let steps = counted(log.steps().count(), "refinement step");
     match log.end() {
-        Some(End { status: Status::Exact, horizon, .. }) if log.all_sizes().is_some() => put!(
+        Some(End {
+            status: Status::Exact,
+            horizon,
+            ..
+        }) if log.all_sizes().is_some() => put!(
             html,
             r#"<p class="status good"><strong>Exact for every number of agents, {}.</strong> The history here is that of {}, and took {}.</p>"#,
             match (log.all_sizes(), horizon) {
@@ -49,24 +65,37 @@ fn status(html: &mut Html, log: &Log, size: &str) {
             size,
             steps
         ),
-        Some(End { status: Status::Exact, .. }) if log.all_time().is_some() => put!(
+        Some(End {
+            status: Status::Exact,
+            ..
+        }) if log.all_time().is_some() => put!(
             html,
             r#"<p class="status good"><strong>Exact for {}, for all time.</strong> Each predicate agrees with its test wherever a run reaches it. That took {}, and says nothing of other sizes.</p>"#,
             size,
             steps
         ),
-        Some(End { status: Status::Exact, horizon, .. }) => put!(
+        Some(End {
+            status: Status::Exact,
+            horizon,
+            ..
+        }) => put!(
             html,
             r#"<p class="status good"><strong>Exact for {}, up to {}.</strong> Each predicate agrees with its test wherever a run reaches it. That took {}, and says nothing of other sizes or later times.</p>"#,
             size,
-            horizon.map_or("a time that the log does not give".to_owned(), |time| format!("time {time}")),
+            horizon.map_or(
+                "a time that the log does not give".to_owned(),
+                |time| format!("time {time}")
+            ),
             steps
         ),
         end => put!(
             html,
             r#"<p class="status doubtful"><strong>{}.</strong> It holds {} for {}, and no proof of the whole implementation. <code>kbp-synth --resume</code> goes on from here.</p>"#,
             end.map_or("The log was cut short".to_owned(), |end| {
-                format!("The log is incomplete: {}", end.reason.as_deref().unwrap_or("the work stopped"))
+                format!(
+                    "The log is incomplete: {}",
+                    end.reason.as_deref().unwrap_or("the work stopped")
+                )
             }),
             steps,
             size
@@ -78,7 +107,10 @@ fn status(html: &mut Html, log: &Log, size: &str) {
 pub fn predicates(html: &mut Html, log: &Log, sites: &[SiteWork]) {
     put!(html, "<section id=\"predicates\"><h2>Predicates</h2>\n");
     if log.results().next().is_none() {
-        put!(html, "<p class=\"lead\">The log holds no final predicate.</p></section>\n");
+        put!(
+            html,
+            "<p class=\"lead\">The log holds no final predicate.</p></section>\n"
+        );
         return;
     }
     put!(
@@ -86,10 +118,15 @@ pub fn predicates(html: &mut Html, log: &Log, sites: &[SiteWork]) {
         r#"<p class="lead">Each knowledge test, and the predicate over the agent’s own observations that replaces it.</p>
 <table><thead><tr><th>Test</th><th>Reached</th><th>Knowledge</th><th>Predicate</th></tr></thead><tbody>"#
     );
-    let automata = if log.all_sizes().is_some() { Vec::new() } else { automaton::shown(log) };
-    let results = log
-        .all_sizes()
-        .map_or_else(|| log.results().collect::<Vec<_>>(), |proof| proof.tests.iter().collect());
+    let automata = if log.all_sizes().is_some() {
+        Vec::new()
+    } else {
+        automaton::shown(log)
+    };
+    let results = log.all_sizes().map_or_else(
+        || log.results().collect::<Vec<_>>(),
+        |proof| proof.tests.iter().collect(),
+    );
     for (number, result) in results.into_iter().enumerate() {
         put!(html, "<tr><th>");
         sites::link(html, sites, &result.agent, &result.label);
@@ -110,7 +147,11 @@ pub fn predicates(html: &mut Html, log: &Log, sites: &[SiteWork]) {
                     size
                 );
             }
-            None => put!(html, r#"<code class="predicate">{}</code>"#, result.predicate),
+            None => put!(
+                html,
+                r#"<code class="predicate">{}</code>"#,
+                result.predicate
+            ),
         }
         put!(html, "</td></tr>\n");
     }

@@ -57,7 +57,10 @@ pub type Trace<'a> = BTreeMap<u64, TraceStep<'a>>;
 impl Cast {
     /// Starts from the model's agents.
     pub fn new(agents: &[String]) -> Cast {
-        Cast { names: agents.iter().cloned().collect(), deliveries: 0 }
+        Cast {
+            names: agents.iter().cloned().collect(),
+            deliveries: 0,
+        }
     }
 
     /// The agent of this name, which is added if it is new.
@@ -72,12 +75,17 @@ impl Cast {
     /// The agents in a name such as `p[2..4,7]`. What cannot be read so is taken for one agent.
     fn receivers(&mut self, name: &str) -> Vec<Actor> {
         let listed = Indexed::parse(name);
-        let Some(indices) = listed.members(MOST_RECEIVERS).filter(|_| self.deliveries < MOST_DELIVERIES)
+        let Some(indices) = listed
+            .members(MOST_RECEIVERS)
+            .filter(|_| self.deliveries < MOST_DELIVERIES)
         else {
             return vec![self.actor(name)];
         };
         self.deliveries += indices.len();
-        indices.into_iter().map(|index| self.actor(&format!("{}[{index}]", listed.base))).collect()
+        indices
+            .into_iter()
+            .map(|index| self.actor(&format!("{}[{index}]", listed.base)))
+            .collect()
     }
 
     /// Notes that the variable `name` has `value` at `time`.
@@ -86,21 +94,35 @@ impl Cast {
             Some((owner, local)) => (Some(self.actor(owner)), local),
             None => (None, name),
         };
-        let holding = HeldValue { owner, local, value, differs: false };
-        trace.entry(time).or_default().holdings.insert(name, holding);
+        let holding = HeldValue {
+            owner,
+            local,
+            value,
+            differs: false,
+        };
+        trace
+            .entry(time)
+            .or_default()
+            .holdings
+            .insert(name, holding);
     }
 
     /// The run, and then its twin if it has one.
     pub fn traces<'a>(&mut self, example: &'a Counterexample) -> Vec<Trace<'a>> {
         let mut run = self.trace(&example.run);
-        let Some(twin) = &example.twin else { return vec![run] };
+        let Some(twin) = &example.twin else {
+            return vec![run];
+        };
         let mut twin = self.trace(twin);
         // Where a variable changes on one run only, the other shows the value that it kept.
         for difference in &example.unseen {
             let time = u64::from(difference.time);
             let name = difference.name.as_str();
-            let changes_on =
-                |trace: &Trace| trace.get(&time).is_some_and(|at| at.holdings.contains_key(name));
+            let changes_on = |trace: &Trace| {
+                trace
+                    .get(&time)
+                    .is_some_and(|at| at.holdings.contains_key(name))
+            };
             if changes_on(&run) || changes_on(&twin) {
                 self.hold(&mut run, time, name, &difference.run);
                 self.hold(&mut twin, time, name, &difference.twin);
@@ -113,7 +135,10 @@ impl Cast {
 
     fn trace<'a>(&mut self, run: &'a RunRecord) -> Trace<'a> {
         let mut trace = Trace::new();
-        let changes = run.ticks.iter().map(|tick| (u64::from(tick.time) + 1, &tick.set));
+        let changes = run
+            .ticks
+            .iter()
+            .map(|tick| (u64::from(tick.time) + 1, &tick.set));
         for (time, values) in [(0, &run.start)].into_iter().chain(changes) {
             for (name, value) in values {
                 self.hold(&mut trace, time, name, value);
@@ -142,7 +167,12 @@ fn mark_differences(trace: &mut Trace, other: &Trace) {
     let mut other_moments = other.iter().peekable();
     for (time, moment) in trace {
         while let Some((_, theirs)) = other_moments.next_if(|(then, _)| *then <= time) {
-            other_state.extend(theirs.holdings.iter().map(|(&name, holding)| (name, holding.value)));
+            other_state.extend(
+                theirs
+                    .holdings
+                    .iter()
+                    .map(|(&name, holding)| (name, holding.value)),
+            );
         }
         for (name, holding) in &mut moment.holdings {
             holding.differs = other_state.get(name) != Some(&holding.value);

@@ -46,12 +46,22 @@ pub fn header(html: &mut Html, verdicts: &Verdicts) {
 }
 
 pub fn section(html: &mut Html, verdicts: &Verdicts, illustrator: &mut Illustrator) {
-    let warnings = [verdicts.no_run_left.map(no_run_warning), verdicts.fairness.and_then(fairness_warning)];
+    let warnings = [
+        verdicts.no_run_left.map(no_run_warning),
+        verdicts.fairness.and_then(fairness_warning),
+    ];
     for warning in warnings.into_iter().flatten() {
-        put!(html, r#"<p class="status doubtful"><strong>Warning:</strong> {}</p>"#, warning);
+        put!(
+            html,
+            r#"<p class="status doubtful"><strong>Warning:</strong> {}</p>"#,
+            warning
+        );
     }
     if let Some(Fairness::CutsOff { time, run }) = verdicts.fairness {
-        let counterexample = Counterexample { run: run.clone(), ..Counterexample::default() };
+        let counterexample = Counterexample {
+            run: run.clone(),
+            ..Counterexample::default()
+        };
         illustrator.witness(html, &Witness::finite(*time, None, counterexample));
     }
     put!(
@@ -60,7 +70,12 @@ pub fn section(html: &mut Html, verdicts: &Verdicts, illustrator: &mut Illustrat
     );
     for (spec, number) in verdicts.specs.iter().zip(1..) {
         match spec.witness {
-            Some(_) => put!(html, r##"<tr><th><a href="#spec-{}">{}</a></th>"##, number, spec.name),
+            Some(_) => put!(
+                html,
+                r##"<tr><th><a href="#spec-{}">{}</a></th>"##,
+                number,
+                spec.name
+            ),
             None => put!(html, "<tr><th>{}</th>", spec.name),
         }
         put!(html, "<td><code>{}</code></td><td>", spec.formula);
@@ -69,8 +84,15 @@ pub fn section(html: &mut Html, verdicts: &Verdicts, illustrator: &mut Illustrat
     }
     put!(html, "</tbody></table>\n");
     for (spec, number) in verdicts.specs.iter().zip(1..) {
-        let Some(witness) = &spec.witness else { continue };
-        put!(html, r#"<article class="card" id="spec-{}"><h3>{} "#, number, spec.name);
+        let Some(witness) = &spec.witness else {
+            continue;
+        };
+        put!(
+            html,
+            r#"<article class="card" id="spec-{}"><h3>{} "#,
+            number,
+            spec.name
+        );
         badge(html, spec.verdict, verdicts.horizon);
         put!(
             html,
@@ -80,10 +102,23 @@ pub fn section(html: &mut Html, verdicts: &Verdicts, illustrator: &mut Illustrat
         );
         illustrator.witness(html, witness);
         if let Some(considered) = &witness.considered {
-            put!(html, r#"<p class="why">{}.</p>"#, why_considered(considered));
-            let twin = Counterexample { run: considered.run.clone(), ..Counterexample::default() };
+            put!(
+                html,
+                r#"<p class="why">{}.</p>"#,
+                why_considered(considered)
+            );
+            let twin = Counterexample {
+                run: considered.run.clone(),
+                ..Counterexample::default()
+            };
             let repeats = Some(considered.repeats);
-            illustrator.witness(html, &Witness { repeats, ..Witness::finite(considered.time, None, twin) });
+            illustrator.witness(
+                html,
+                &Witness {
+                    repeats,
+                    ..Witness::finite(considered.time, None, twin)
+                },
+            );
         }
         put!(html, "</article>\n");
     }
@@ -95,5 +130,10 @@ fn badge(html: &mut Html, verdict: SpecVerdict, horizon: u32) {
         SpecVerdict::Fails => "bad",
         SpecVerdict::Unresolved => "doubtful",
     };
-    put!(html, r#"<span class="badge {}">{}</span>"#, tone, wording::spec_verdict(verdict, horizon));
+    put!(
+        html,
+        r#"<span class="badge {}">{}</span>"#,
+        tone,
+        wording::spec_verdict(verdict, horizon)
+    );
 }

@@ -30,7 +30,10 @@ pub fn section(
 ) {
     put!(html, "<section id=\"walk\"><h2>Refinement</h2>\n");
     if sites.is_empty() {
-        put!(html, "<p class=\"lead\">The log holds no refinement step.</p></section>\n");
+        put!(
+            html,
+            "<p class=\"lead\">The log holds no refinement step.</p></section>\n"
+        );
         return;
     }
     put!(
@@ -74,7 +77,9 @@ pub fn section(
         }
     }
     put!(html, "</div>\n");
-    Rewriting::all_in(log).iter().for_each(|one| rewriting(html, one));
+    Rewriting::all_in(log)
+        .iter()
+        .for_each(|one| rewriting(html, one));
     put!(html, "</section>\n");
 }
 
@@ -88,7 +93,12 @@ fn rewriting(html: &mut Html, rewriting: &Rewriting) {
         result.agent
     );
     for (when, predicate) in rewriting.before() {
-        put!(html, "<dt>At {}</dt><dd><code>{}</code></dd>", when, predicate);
+        put!(
+            html,
+            "<dt>At {}</dt><dd><code>{}</code></dd>",
+            when,
+            predicate
+        );
     }
     put!(
         html,
@@ -102,13 +112,25 @@ fn rewriting(html: &mut Html, rewriting: &Rewriting) {
 fn map(html: &mut Html, sites: &[SiteWork]) {
     let mut tests = IndexMap::<_, Vec<_>>::new();
     for (number, site) in sites.iter().enumerate() {
-        tests.entry((&site.at.test, &site.at.agent)).or_default().push((number + 1, site));
+        tests
+            .entry((&site.at.test, &site.at.agent))
+            .or_default()
+            .push((number + 1, site));
     }
     put!(html, r#"<nav id="map" aria-label="Steps">"#);
     for ((test, agent), own) in tests {
-        put!(html, r#"<div><b>{}</b> <span class="faint">of {}</span>"#, test, agent);
+        put!(
+            html,
+            r#"<div><b>{}</b> <span class="faint">of {}</span>"#,
+            test,
+            agent
+        );
         for (number, site) in own {
-            put!(html, r#" <span class="stops"><span class="faint">time {}</span>"#, site.at.time);
+            put!(
+                html,
+                r#" <span class="stops"><span class="faint">time {}</span>"#,
+                site.at.time
+            );
             if site.steps.is_empty() {
                 put!(
                     html,
@@ -135,12 +157,24 @@ fn map(html: &mut Html, sites: &[SiteWork]) {
 }
 
 fn refinement(html: &mut Html, step: &Step, illustrator: &mut Illustrator) {
-    put!(html, r#"<dt>Candidate</dt><dd><code>{}</code></dd></dl>"#, step.candidate);
-    put!(html, r#"<p class="why">On this run {}."#, mismatch(step.direction, "the candidate"));
+    put!(
+        html,
+        r#"<dt>Candidate</dt><dd><code>{}</code></dd></dl>"#,
+        step.candidate
+    );
+    put!(
+        html,
+        r#"<p class="why">On this run {}."#,
+        mismatch(step.direction, "the candidate")
+    );
     evidence::explain_twin(html, &step.at, &step.counterexample);
     put!(html, "</p>");
     illustrator.counterexample(html, &step.at, step.direction, &step.counterexample);
-    let verb = if step.direction == Direction::Weaken { "Weakened" } else { "Strengthened" };
+    let verb = if step.direction == Direction::Weaken {
+        "Weakened"
+    } else {
+        "Strengthened"
+    };
     put!(html, r#"<dl class="change"><dt>{} to</dt><dd><code>"#, verb);
     let (kept, added) = step.next.split_at(kept_length(&step.candidate, &step.next));
     put!(html, "{}<ins>{}</ins></code></dd></dl>", kept, added);
@@ -149,12 +183,18 @@ fn refinement(html: &mut Html, step: &Step, illustrator: &mut Illustrator) {
 /// How much of the start of `next` is `candidate`, perhaps put in brackets.
 fn kept_length(candidate: &str, next: &str) -> usize {
     let forms = [format!("{candidate} "), format!("({candidate}) ")];
-    forms.iter().find(|form| next.starts_with(*form)).map_or(0, String::len)
+    forms
+        .iter()
+        .find(|form| next.starts_with(*form))
+        .map_or(0, String::len)
 }
 
 fn outcome(html: &mut Html, site: &SiteWork) {
     let Some(settled) = site.settled else {
-        put!(html, r#"<p class="status doubtful">The log does not settle this test here.</p>"#);
+        put!(
+            html,
+            r#"<p class="status doubtful">The log does not settle this test here.</p>"#
+        );
         return;
     };
     let mut how = match settled.steps {
@@ -164,7 +204,11 @@ fn outcome(html: &mut Html, site: &SiteWork) {
     if let Some(origin) = &settled.started_from {
         how += &format!(", starting from {origin}");
     }
-    if site.steps.last().is_some_and(|last| last.next != settled.predicate) {
+    if site
+        .steps
+        .last()
+        .is_some_and(|last| last.next != settled.predicate)
+    {
         how += ", and shortened";
     }
     put!(

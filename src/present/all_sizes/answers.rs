@@ -22,14 +22,21 @@ pub fn synthesised_for_all(
     comparison: KnownAnswers,
     log: Option<&str>,
 ) -> Answer {
-    let SynthesisedForAll { for_all, record, unjudged, .. } = result;
+    let SynthesisedForAll {
+        for_all,
+        record,
+        unjudged,
+        ..
+    } = result;
     let tests = &record.tests;
     let claims = &for_all.proof.claims;
     heading(&mut page, for_all);
     page.gap();
     page.predicates(tests);
     page.gap();
-    let history = log.map(|path| format!(" History: {path}")).unwrap_or_default();
+    let history = log
+        .map(|path| format!(" History: {path}"))
+        .unwrap_or_default();
     page.line(result.conclusion() + &history);
     if !tests.is_empty() {
         grounds(&mut page, &for_all.proof);
@@ -55,7 +62,11 @@ fn answer_for_all(mut page: Page, result: &ForAll, fields: Value) -> Answer {
 }
 
 fn is_refuted(result: &ForAll) -> bool {
-    result.proof.claims.iter().any(|claim| claim.judgement.verdict != Verdict::Equivalent)
+    result
+        .proof
+        .claims
+        .iter()
+        .any(|claim| claim.judgement.verdict != Verdict::Equivalent)
 }
 
 /// Each claim with its verdict. They were put into the program if `are_installed`.
@@ -69,13 +80,18 @@ pub fn verified_for_all(mut page: Page, result: &ForAll, are_installed: bool) ->
     for claim in &proof.claims {
         claim_in_full(&mut page, proof, claim);
     }
-    let mut fields =
-        json!({"system": system(are_installed), "claims": proof.claims.iter().map(claim_json).collect_vec()});
+    let mut fields = json!({"system": system(are_installed), "claims": proof.claims.iter().map(claim_json).collect_vec()});
     if are_installed {
-        let sizes = if is_refuted(result) { "At some size" } else { "At every size" };
+        let sizes = if is_refuted(result) {
+            "At some size"
+        } else {
+            "At every size"
+        };
         let verdict = implements(&page, is_refuted(result));
         page.gap();
-        page.line(format!("{sizes}, the program {verdict} the knowledge-based one."));
+        page.line(format!(
+            "{sizes}, the program {verdict} the knowledge-based one."
+        ));
         if !proof.specs.is_empty() {
             page.line("Its specifications:");
             specs(&mut page, proof);
@@ -84,7 +100,9 @@ pub fn verified_for_all(mut page: Page, result: &ForAll, are_installed: bool) ->
         fields["specs"] = proof.specs.iter().map(spec_json).collect();
     }
     let is_unjudged = proof.claims.iter().any(|claim| claim.judgement.is_unjudged);
-    answer_for_all(page, result, fields).stopped_if(is_unjudged).refuted_if(is_refuted(result))
+    answer_for_all(page, result, fields)
+        .stopped_if(is_unjudged)
+        .refuted_if(is_refuted(result))
 }
 
 /// Each specification with its verdict.
@@ -97,7 +115,10 @@ pub fn decided_for_all(mut page: Page, result: &ForAll) -> Answer {
     page.gap();
     specs(&mut page, proof);
     let fields = json!({"specs": proof.specs.iter().map(spec_json).collect_vec()});
-    let fails = proof.specs.iter().any(|spec| spec.result.verdict == SpecVerdict::Fails);
+    let fails = proof
+        .specs
+        .iter()
+        .any(|spec| spec.result.verdict == SpecVerdict::Fails);
     answer_for_all(page, result, fields).refuted_if(fails)
 }
 
@@ -106,7 +127,10 @@ pub fn conjecture(page: &mut Page, result: &ForAll) -> Value {
     claims_in_brief(page, &result.proof.claims);
     page.line(format!("Settled {}.", extent(result)));
     grounds(page, &result.proof);
-    json_for_all(result, json!({"claims": result.proof.claims.iter().map(claim_json).collect_vec()}))
+    json_for_all(
+        result,
+        json!({"claims": result.proof.claims.iter().map(claim_json).collect_vec()}),
+    )
 }
 
 /// The answer of a sweep, followed by why it is not one for all sizes. `page` is empty.
@@ -115,18 +139,36 @@ pub fn not_for_all(mut page: Page, sweep: Answer, reason: &Error) -> Answer {
     page.gap();
     page.toned(
         Tone::Doubtful,
-        format!("Nothing is claimed for other numbers of agents, because {}:", reason.message()),
+        format!(
+            "Nothing is claimed for other numbers of agents, because {}:",
+            reason.message()
+        ),
     );
     // The first line of a diagnostic is its message again.
-    reason.to_string().lines().skip(1).for_each(|line| page.line(line));
+    reason
+        .to_string()
+        .lines()
+        .skip(1)
+        .for_each(|line| page.line(line));
     let mut whole = sweep.json.unwrap_or_default();
     whole["horizon"] = json!(
-        whole["by_size"].as_array().into_iter().flatten().filter_map(|one| one["horizon"].as_u64()).max()
+        whole["by_size"]
+            .as_array()
+            .into_iter()
+            .flatten()
+            .filter_map(|one| one["horizon"].as_u64())
+            .max()
     );
     whole["reason"] = json!(reason.message());
-    whole["outside"] =
-        json!(reason.span().map(|span| json!({"file": span.source.name, "line": span.line()})));
-    Answer { exit: Exit::Stopped, ..Answer::new(page, whole) }
+    whole["outside"] = json!(
+        reason
+            .span()
+            .map(|span| json!({"file": span.source.name, "line": span.line()}))
+    );
+    Answer {
+        exit: Exit::Stopped,
+        ..Answer::new(page, whole)
+    }
 }
 
 impl SynthesisedForAll {

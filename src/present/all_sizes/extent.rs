@@ -12,7 +12,10 @@ use crate::records::{ProvedTime, ranges};
 /// A set of sizes that is not empty, as `9 agents`, `2..5 agents` or `2 and 9 or more agents`.
 pub fn agents_in(sizes: &SizeSet) -> String {
     let steady = sizes.steady_from();
-    let below = sizes.up_to(steady).filter(|&size| size < steady).collect_vec();
+    let below = sizes
+        .up_to(steady)
+        .filter(|&size| size < steady)
+        .collect_vec();
     match (&below[..], sizes.contains(steady)) {
         ([only], false) => counted(*only, "agent"),
         (_, false) => format!("{} agents", ranges(below)),
@@ -27,7 +30,10 @@ pub fn heading(page: &mut Page, result: &ForAll) {
     let mut settings = vec![agents_in(&result.proof.allowed)];
     settings.extend(model.settings());
     settings.push(model.semantics.to_string());
-    page.toned(Tone::Strong, format!("{}: {}", model.protocol, settings.join(", ")));
+    page.toned(
+        Tone::Strong,
+        format!("{}: {}", model.protocol, settings.join(", ")),
+    );
 }
 
 /// `for every number of agents`, and for how long.
@@ -40,7 +46,11 @@ pub fn extent(result: &ForAll) -> String {
 
 /// Why what was found holds at every size, in two lines.
 pub fn grounds(page: &mut Page, proof: &Proof) {
-    let members = if proof.singled_out == 0 { "Members" } else { "Later members" };
+    let members = if proof.singled_out == 0 {
+        "Members"
+    } else {
+        "Later members"
+    };
     let cutoff = counted(proof.cutoff, "agent");
     page.line(format!(
         "  {members} are alike and are counted only up to thresholds, so nothing is new past {cutoff}."
@@ -51,9 +61,14 @@ pub fn grounds(page: &mut Page, proof: &Proof) {
         (false, []) => ". No size was small enough for an engine to confirm".to_owned(),
         (false, _) => format!(". An engine confirmed {confirmed}, and the rest is beyond it"),
     };
-    page.line(format!("  Those counts decide all sizes at once{by_engine}."));
+    page.line(format!(
+        "  Those counts decide all sizes at once{by_engine}."
+    ));
     if !proof.is_rest_confirmed {
-        page.line(format!("  What is said of the times after {} rests on the counts alone.", proof.horizon));
+        page.line(format!(
+            "  What is said of the times after {} rests on the counts alone.",
+            proof.horizon
+        ));
     }
 }
 

@@ -5,4 +5,6 @@ mod extent;
 mod runs_left;
 mod verdicts;
 
-pub use answers::{conjecture, decided_for_all, not_for_all, synthesised_for_all, verified_for_all};
+pub use answers::{
+    conjecture, decided_for_all, not_for_all, synthesised_for_all, verified_for_all,
+};

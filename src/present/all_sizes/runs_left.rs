@@ -10,8 +10,13 @@ use crate::proofs::sizes::{RunsLeft, SizeSet};
 
 /// Each cause that leaves no run at some size, with those sizes.
 fn causes(left: &RunsLeft) -> impl Iterator<Item = (NoRunLeft, &SizeSet)> {
-    let unfair = left.fairness.iter().map(|fairness| (NoRunLeft::Fairness, &fairness.leaves_no_run));
-    let causes = [(NoRunLeft::Announcements, &left.all_ended)].into_iter().chain(unfair);
+    let unfair = left
+        .fairness
+        .iter()
+        .map(|fairness| (NoRunLeft::Fairness, &fairness.leaves_no_run));
+    let causes = [(NoRunLeft::Announcements, &left.all_ended)]
+        .into_iter()
+        .chain(unfair);
     causes.filter(|(_, sizes)| !sizes.is_empty())
 }
 
@@ -35,13 +40,18 @@ pub fn warn(page: &mut Page, left: &RunsLeft) {
     for (cause, sizes) in causes(left) {
         warn_of(sizes, &no_run_warning(cause));
     }
-    let Some(fairness) = &left.fairness else { return };
+    let Some(fairness) = &left.fairness else {
+        return;
+    };
     let cut_off = format!(
         "the fairness conditions cut off a prefix. `--agents {}` shows the run.",
         fairness.cuts_off.first().unwrap_or_default()
     );
     warn_of(&fairness.cuts_off, &cut_off);
-    warn_of(&fairness.unknown, &fairness_warning(&Fairness::Unknown).unwrap_or_default());
+    warn_of(
+        &fairness.unknown,
+        &fairness_warning(&Fairness::Unknown).unwrap_or_default(),
+    );
 }
 
 /// Gives `whole` the fields that say the same at one size, each for the smallest size that has it.
@@ -49,13 +59,17 @@ pub fn add_json(whole: &mut Value, left: &RunsLeft) {
     let first = first_cause(left);
     whole["no_run_left"] = json!(first.map(|(cause, _)| cause));
     whole["no_run_left_with"] = json!(first.and_then(|(_, sizes)| sizes.first()));
-    let Some(fairness) = &left.fairness else { return };
+    let Some(fairness) = &left.fairness else {
+        return;
+    };
     let worst_first = [
         ("everything", &fairness.leaves_no_run),
         ("a-prefix", &fairness.cuts_off),
         ("unknown", &fairness.unknown),
     ];
-    let worst = worst_first.into_iter().find_map(|(what, sizes)| Some((what, sizes.first()?)));
+    let worst = worst_first
+        .into_iter()
+        .find_map(|(what, sizes)| Some((what, sizes.first()?)));
     whole["fairness"] = match worst {
         Some((what, size)) => json!({"cuts_off": what, "smallest_size": size}),
         None => json!({"cuts_off": "nothing"}),

@@ -18,9 +18,17 @@ pub fn swept(mut page: Page, grid: &Grid, swept: &Swept, logs: &[Option<String>]
     let frame = Frame::new(grid, swept.each.iter().map(|result| Some(&result.about)));
     frame.heading(&mut page);
     page.gap();
-    let singles = swept.generals.iter().filter_map(|general| general.single.clone()).collect_vec();
+    let singles = swept
+        .generals
+        .iter()
+        .filter_map(|general| general.single.clone())
+        .collect_vec();
     page.predicates(&singles);
-    for general in swept.generals.iter().filter(|general| general.single.is_none()) {
+    for general in swept
+        .generals
+        .iter()
+        .filter(|general| general.single.is_none())
+    {
         one_by_one(&mut page, &frame, general);
     }
     page.gap();
@@ -44,7 +52,11 @@ pub fn swept(mut page: Page, grid: &Grid, swept: &Swept, logs: &[Option<String>]
         "tests": swept.generals.iter().flat_map(|general| tests_json(&frame, general)).collect_vec(),
         "claims": claims.iter().map(|claim| claim.json(&frame)).collect_vec(),
     });
-    let each = swept.each.iter().zip(logs).map(|(result, log)| synthesised_json(result, log.as_deref()));
+    let each = swept
+        .each
+        .iter()
+        .zip(logs)
+        .map(|(result, log)| synthesised_json(result, log.as_deref()));
     frame.answer(page, frame.json(fields, each))
 }
 
@@ -68,11 +80,20 @@ fn conclusion(frame: &Frame) -> String {
 /// Lists a test's predicates, with neighbouring instances together where they have the same ones.
 fn one_by_one(page: &mut Page, frame: &Frame, general: &General) {
     let TestResult { label, agent, .. } = &general.by_size[0][0];
-    let how = if frame.is_of_sizes() { "Size by size" } else { "One by one" };
+    let how = if frame.is_of_sizes() {
+        "Size by size"
+    } else {
+        "One by one"
+    };
     page.gap();
-    page.toned(Tone::Doubtful, format!("No single predicate was found for {label} of {agent}. {how}:"));
+    page.toned(
+        Tone::Doubtful,
+        format!("No single predicate was found for {label} of {agent}. {how}:"),
+    );
     let shown = |position: usize| {
-        general.by_size[position].iter().map(|result| (&result.agent, &result.times, &result.predicate))
+        general.by_size[position]
+            .iter()
+            .map(|result| (&result.agent, &result.times, &result.predicate))
     };
     for alike in frame.all().chunk_by(|&a, &b| shown(a).eq(shown(b))) {
         page.line(format!("{}:", frame.describe(alike)));

@@ -76,7 +76,11 @@ pub fn confirm(
     working_on: &dyn Fn(u32, u32),
 ) -> Result<Covered<Proof>> {
     let runs_left = fragment.ask_runs_left(!questions.specs.is_empty());
-    match runs_left.and_then(|runs_left| fragment.compare_with_instances(questions).map(|_| runs_left)) {
+    match runs_left.and_then(|runs_left| {
+        fragment
+            .compare_with_instances(questions)
+            .map(|_| runs_left)
+    }) {
         Ok(runs_left) => size_by_size(fragment, questions, runs_left, plan, working_on).map(Ok),
         Err(refusal) => Ok(Err(refusal)),
     }
@@ -104,8 +108,14 @@ fn size_by_size(
         claims: questions.claims.clone(),
         specs: Vec::new(),
     };
-    let claims = proof.claims.iter().flat_map(|claim| [&claim.errors.too_strong, &claim.errors.too_weak]);
-    let unmet = questions.specs.iter().filter_map(|spec| spec.worst().1.first());
+    let claims = proof
+        .claims
+        .iter()
+        .flat_map(|claim| [&claim.errors.too_strong, &claim.errors.too_weak]);
+    let unmet = questions
+        .specs
+        .iter()
+        .filter_map(|spec| spec.worst().1.first());
     let refuting: Vec<u32> = claims.filter_map(SizeSet::first).chain(unmet).collect();
     let mut by_size: Vec<(u32, SizeAnswers)> = Vec::new();
     let mut is_keeping_up = true;
@@ -118,9 +128,15 @@ fn size_by_size(
         };
         working_on(size, proof.cutoff);
         let instance = fragment.instance(size)?;
-        let earlier = by_size.last().map_or(&[][..], |(_, answers)| &answers.settled);
-        let answers = plan.by_sat_within(work, |plan| answer(&instance, size, questions, earlier, plan));
-        let Some(answers) = answers.map_err(|error| error.noting(format!("with {size} agent(s)")))? else {
+        let earlier = by_size
+            .last()
+            .map_or(&[][..], |(_, answers)| &answers.settled);
+        let answers = plan.by_sat_within(work, |plan| {
+            answer(&instance, size, questions, earlier, plan)
+        });
+        let Some(answers) =
+            answers.map_err(|error| error.noting(format!("with {size} agent(s)")))?
+        else {
             is_keeping_up = false;
             continue;
         };
@@ -131,8 +147,12 @@ fn size_by_size(
     }
     proof.require_times_seen(&by_size)?;
     for (position, forecast) in questions.specs.iter().enumerate() {
-        let results = by_size.iter().map(|(size, answers)| (*size, &answers.specs[position]));
-        proof.specs.push(over_all_sizes(forecast.clone(), &results.collect_vec()));
+        let results = by_size
+            .iter()
+            .map(|(size, answers)| (*size, &answers.specs[position]));
+        proof
+            .specs
+            .push(over_all_sizes(forecast.clone(), &results.collect_vec()));
     }
     Ok(proof)
 }
@@ -143,12 +163,22 @@ fn over_all_sizes(mut forecast: SpecForecast, results: &[(u32, &SpecResult)]) ->
         forecast.settle(*size, result.verdict);
     }
     let (verdict, sizes) = forecast.worst();
-    let shown =
-        results.iter().find(|(size, result)| sizes.first() == Some(*size) && result.verdict == verdict);
+    let shown = results
+        .iter()
+        .find(|(size, result)| sizes.first() == Some(*size) && result.verdict == verdict);
     let witness = shown.and_then(|(_, result)| result.witness.clone());
     let Spec { name, span, .. } = &forecast.spec;
-    let result = SpecResult { name: name.clone(), formula: span.text(), verdict, witness };
-    SpecForAll { result, sizes, undecided: forecast.open.without(&forecast.fails) }
+    let result = SpecResult {
+        name: name.clone(),
+        formula: span.text(),
+        verdict,
+        witness,
+    };
+    SpecForAll {
+        result,
+        sizes,
+        undecided: forecast.open.without(&forecast.fails),
+    }
 }
 
 /// The engine's answers at one instance. It tries the claims, and the predicates of the size before, first.
@@ -167,32 +197,62 @@ fn answer(
             .transpose()
     };
     let claims: Vec<Option<Rule>> = questions.claims.iter().map(read).collect::<Result<_>>()?;
-    let right =
-        claims.iter().zip(&questions.claims).filter(|(_, claim)| !claim.errors.either().contains(size));
+    let right = claims
+        .iter()
+        .zip(&questions.claims)
+        .filter(|(_, claim)| !claim.errors.either().contains(size));
     let carry_over = |guess: &Guess| Rule::of(instance, guess, "the size before").ok();
-    let proposals =
-        right.filter_map(|(rule, _)| rule.clone()).chain(earlier.iter().filter_map(carry_over)).collect();
+    let proposals = right
+        .filter_map(|(rule, _)| rule.clone())
+        .chain(earlier.iter().filter_map(carry_over))
+        .collect();
     let installed = installed_at(instance, &questions.installed)?;
-    let plan =
-        Plan { proposals, installed, from_scratch: true, spares_predicates: !questions.certify, ..plan };
+    let plan = Plan {
+        proposals,
+        installed,
+        from_scratch: true,
+        spares_predicates: !questions.certify,
+        ..plan
+    };
     let mut synthesis = synthesise(instance, plan, &mut Silent)?;
-    let judged =
-        claims.iter().map(|claim| claim.as_ref().map(|claim| judge(&mut synthesis, claim)).transpose());
+    let judged = claims.iter().map(|claim| {
+        claim
+            .as_ref()
+            .map(|claim| judge(&mut synthesis, claim))
+            .transpose()
+    });
     let claims = judged.collect::<Result<_>>()?;
-    let decided =
-        questions.specs.iter().map(|forecast| check(&mut synthesis, &spec_at(instance, &forecast.spec)?));
+    let decided = questions
+        .specs
+        .iter()
+        .map(|forecast| check(&mut synthesis, &spec_at(instance, &forecast.spec)?));
     let specs = decided.collect::<Result<_>>()?;
     let rests = synthesis.rests()?;
-    let certificate = if questions.certify { synthesis.engine.certify()? } else { None };
-    Ok(SizeAnswers { rests, claims, specs, settled: settled(&synthesis), certificate })
+    let certificate = if questions.certify {
+        synthesis.engine.certify()?
+    } else {
+        None
+    };
+    Ok(SizeAnswers {
+        rests,
+        claims,
+        specs,
+        settled: settled(&synthesis),
+        certificate,
+    })
 }
 
 fn settled(synthesis: &Synthesis) -> Vec<Guess> {
     let model = synthesis.model();
-    let text_at =
-        |site: &Site| Some((site.test, model.predicate_text(site.test, synthesis.settled_predicate(site)?)));
-    let sites =
-        model.test_ids().flat_map(|test| synthesis.representatives(&synthesis.sites(test), Symmetry::All));
+    let text_at = |site: &Site| {
+        Some((
+            site.test,
+            model.predicate_text(site.test, synthesis.settled_predicate(site)?),
+        ))
+    };
+    let sites = model
+        .test_ids()
+        .flat_map(|test| synthesis.representatives(&synthesis.sites(test), Symmetry::All));
     sites
         .filter_map(|site| text_at(&site))
         .unique()
@@ -201,7 +261,9 @@ fn settled(synthesis: &Synthesis) -> Vec<Guess> {
 }
 
 fn installed_at(instance: &Checked, guesses: &[Guess]) -> Result<Vec<Rule>> {
-    let each = guesses.iter().map(|guess| rules_of(instance, std::slice::from_ref(guess), "the guesses"));
+    let each = guesses
+        .iter()
+        .map(|guess| rules_of(instance, std::slice::from_ref(guess), "the guesses"));
     each.flatten_ok().collect()
 }
 
@@ -213,40 +275,64 @@ pub fn look_into(checked: &Checked, size: u32, installed: &[Guess], plan: &Plan)
         synthesise(&instance, Plan { installed, ..plan }, &mut Silent).map(drop)
     };
     let outcome = plan.by_sat_within(WORK_TO_INSIST, follow);
-    outcome.map(drop).map_err(|error| error.noting(format!("with {size} agent(s)")))
+    outcome
+        .map(drop)
+        .map_err(|error| error.noting(format!("with {size} agent(s)")))
 }
 
 /// A specification of the file, or a formula that was read against it, at another size.
 fn spec_at(instance: &Checked, spec: &Spec) -> Result<Spec> {
-    let declared = instance.model.specs.iter().find(|other| is_declared_as(spec, &other.name, &other.span));
-    declared.map_or_else(|| instance.formula(&spec.span.source), |declared| Ok(declared.clone()))
+    let declared = instance
+        .model
+        .specs
+        .iter()
+        .find(|other| is_declared_as(spec, &other.name, &other.span));
+    declared.map_or_else(
+        || instance.formula(&spec.span.source),
+        |declared| Ok(declared.clone()),
+    )
 }
 
 impl Proof {
     /// Holds the answers at one size against the forecasts, and keeps the first refutations of the claims.
     fn take_in(&mut self, size: u32, answers: &SizeAnswers, questions: &Questions) -> Result<()> {
         let disagreement = |name: &str| {
-            Error::internal(format!("with {size} agent(s), the engine and the diagrams disagree on `{name}`"))
+            Error::internal(format!(
+                "with {size} agent(s), the engine and the diagrams disagree on `{name}`"
+            ))
         };
         for (claim, judgement) in self.claims.iter_mut().zip(&answers.claims) {
             let Some(judgement) = judgement else { continue };
-            let is_within = judgement.times.iter().all(|time| claim.judgement.times.contains(time));
+            let is_within = judgement
+                .times
+                .iter()
+                .all(|time| claim.judgement.times.contains(time));
             if judgement.verdict != claim.errors.verdict_at(size) || !is_within {
                 return Err(disagreement(&judgement.name));
             }
-            let is_first = |direction: Direction| claim.errors.towards(direction).first() == Some(size);
-            let firsts = judgement.refutations.iter().filter(|refutation| is_first(refutation.direction));
+            let is_first =
+                |direction: Direction| claim.errors.towards(direction).first() == Some(size);
+            let firsts = judgement
+                .refutations
+                .iter()
+                .filter(|refutation| is_first(refutation.direction));
             claim.judgement.refutations.extend(firsts.cloned());
         }
         for (forecast, result) in questions.specs.iter().zip(&answers.specs) {
             if !forecast.agrees(size, result.verdict) {
                 return Err(disagreement(&result.name));
             }
-            self.is_rest_confirmed &= result.verdict.is_final() || !forecast.verdict_at(size).is_final();
+            self.is_rest_confirmed &=
+                result.verdict.is_final() || !forecast.verdict_at(size).is_final();
         }
-        if let Some(Certificate { accepted, rejected, .. }) = &answers.certificate {
+        if let Some(Certificate {
+            accepted, rejected, ..
+        }) = &answers.certificate
+        {
             self.certificate.accepted += accepted;
-            let rejected = rejected.iter().map(|meaning| format!("with {size} agent(s), {meaning}"));
+            let rejected = rejected
+                .iter()
+                .map(|meaning| format!("with {size} agent(s), {meaning}"));
             self.certificate.rejected.extend(rejected);
         }
         Ok(())
@@ -258,13 +344,18 @@ impl Proof {
             return Ok(());
         }
         for (position, claim) in self.claims.iter().enumerate() {
-            let judgements = by_size.iter().filter_map(|(_, answers)| answers.claims[position].as_ref());
-            let seen = judgements.flat_map(|judgement| &judgement.times).collect_vec();
+            let judgements = by_size
+                .iter()
+                .filter_map(|(_, answers)| answers.claims[position].as_ref());
+            let seen = judgements
+                .flat_map(|judgement| &judgement.times)
+                .collect_vec();
             let Judgement { name, times, .. } = &claim.judgement;
             // The cutoff is that of the test, whatever sizes the claim is made for.
             let is_for_all = claim.made_for == self.allowed;
             if let Some(time) = times.iter().find(|time| is_for_all && !seen.contains(time)) {
-                let message = format!("the engine and the diagrams disagree on `{name}` at time {time}");
+                let message =
+                    format!("the engine and the diagrams disagree on `{name}` at time {time}");
                 return Err(Error::internal(message));
             }
         }

@@ -85,7 +85,11 @@ pub struct SpecForecast {
 
 impl SpecForecast {
     pub fn verdict_at(&self, size: u32) -> SpecVerdict {
-        match (self.fails.contains(size), self.open.contains(size), self.owes.contains(size)) {
+        match (
+            self.fails.contains(size),
+            self.open.contains(size),
+            self.owes.contains(size),
+        ) {
             (true, _, _) => SpecVerdict::Fails,
             (false, false, _) => SpecVerdict::Holds,
             (false, true, false) => SpecVerdict::HoldsToHorizon,

@@ -9,7 +9,9 @@ use std::sync::Arc;
 use itertools::Itertools;
 
 use super::census::{Diagram, SizeSet};
-use super::forecast::{ClaimForecast, FairnessForecast, Questions, RunsLeft, SpecForecast, WrongSizes};
+use super::forecast::{
+    ClaimForecast, FairnessForecast, Questions, RunsLeft, SpecForecast, WrongSizes,
+};
 use super::instances::InstanceCheck;
 use super::refusal::{Covered, Outside, Refusal};
 use super::runs::DiagramRuns;
@@ -19,7 +21,9 @@ use crate::base::error::{Error, Result, Span};
 use crate::base::limits;
 use crate::base::tuning::synthesis::OVERTIME;
 use crate::language::checker::{Checked, Settings};
-use crate::language::model::{Beyond, Binding, Expr, Future, Model, Reading, Spec, TestId, Time, Value};
+use crate::language::model::{
+    Beyond, Binding, Expr, Future, Model, Reading, Spec, TestId, Time, Value,
+};
 use crate::records::{Guess, Judgement};
 use crate::synthesis::Rule;
 
@@ -51,17 +55,24 @@ impl Fragment {
         ask: impl Fn(&mut Fragment) -> Covered<T>,
     ) -> Covered<(Fragment, T)> {
         let template = Arc::new(Template::of(original)?);
-        let rules: Vec<Rule> =
-            installed.iter().map(|guess| installed_rule(&template, guess)).flatten_ok().try_collect()?;
+        let rules: Vec<Rule> = installed
+            .iter()
+            .map(|guess| installed_rule(&template, guess))
+            .flatten_ok()
+            .try_collect()?;
         let mut singled_out = 0;
         loop {
-            let outcome =
-                Fragment::follow(&template, &rules, singled_out, effort).and_then(|mut fragment| {
+            let outcome = Fragment::follow(&template, &rules, singled_out, effort).and_then(
+                |mut fragment| {
                     let answer = ask(&mut fragment)?;
                     Ok((fragment, answer))
-                });
+                },
+            );
             match outcome {
-                Err(Refusal { to_single_out: Some(more), .. }) if more > singled_out => singled_out = more,
+                Err(Refusal {
+                    to_single_out: Some(more),
+                    ..
+                }) if more > singled_out => singled_out = more,
                 outcome => return outcome,
             }
         }
@@ -75,7 +86,12 @@ impl Fragment {
     ) -> Covered<Fragment> {
         let runs = DiagramRuns::follow(template, installed.to_vec(), singled_out, effort)?;
         let cutoff = runs.allowed.steady_from().max(runs.restless.steady_from());
-        let mut fragment = Fragment { template: template.clone(), runs, cutoff, effort: effort.clone() };
+        let mut fragment = Fragment {
+            template: template.clone(),
+            runs,
+            cutoff,
+            effort: effort.clone(),
+        };
         for visit in fragment.runs.visits.clone() {
             let cutoff = fragment.cutoff_within(visit.reached, visit.truth, visit.roles);
             fragment.raise_cutoff(cutoff, &fragment.model()[visit.test].span)?;
@@ -85,7 +101,12 @@ impl Fragment {
 
     /// The same program on new diagrams, which nothing has been asked of.
     pub fn afresh(&self) -> Covered<Fragment> {
-        Fragment::follow(&self.template, &self.runs.installed, self.singled_out() as Value, &self.effort)
+        Fragment::follow(
+            &self.template,
+            &self.runs.installed,
+            self.singled_out() as Value,
+            &self.effort,
+        )
     }
 
     /// The least size from which on each test can be true, and can be false, just where it can at all
@@ -94,8 +115,10 @@ impl Fragment {
         let mut steady = self.allowed().steady_from();
         for visit in self.runs.visits.clone() {
             let diagrams = &mut self.runs.census.diagrams;
-            let sides =
-                [diagrams.and(visit.reached, visit.truth), diagrams.and_not(visit.reached, visit.truth)];
+            let sides = [
+                diagrams.and(visit.reached, visit.truth),
+                diagrams.and_not(visit.reached, visit.truth),
+            ];
             steady = sides
                 .map(|side| self.runs.sizes_with(side, visit.roles).steady_from())
                 .into_iter()
@@ -126,8 +149,13 @@ impl Fragment {
 
     /// The parameters whose values follow from the number of agents.
     pub fn derived_params(&self) -> Vec<String> {
-        let is_derived =
-            |name: &&String| self.template.model().params.iter().all(|param| param.name != **name);
+        let is_derived = |name: &&String| {
+            self.template
+                .model()
+                .params
+                .iter()
+                .all(|param| param.name != **name)
+        };
         self.template
             .original
             .model
@@ -166,7 +194,12 @@ impl Fragment {
 
     /// The model at one size, with the horizon that all sizes share.
     pub fn instance(&self, size: u32) -> Result<Arc<Checked>> {
-        let Checked { decls, settings, model, .. } = &*self.template.original;
+        let Checked {
+            decls,
+            settings,
+            model,
+            ..
+        } = &*self.template.original;
         let settings = Settings {
             agents: Some(size),
             horizon: Some(self.horizon().0),
@@ -178,13 +211,20 @@ impl Fragment {
 
     /// Fails unless the template is the model, and reads the questions alike, at each of the sizes given back.
     pub fn compare_with_instances(&self, questions: &Questions) -> Covered<Vec<u32>> {
-        InstanceCheck::new(&self.template, questions)?.run(self.allowed(), self.cutoff, &self.effort)
+        InstanceCheck::new(&self.template, questions)?.run(
+            self.allowed(),
+            self.cutoff,
+            &self.effort,
+        )
     }
 
     /// A predicate for a test that is read off its diagrams. They are built anew, so that this has a
     /// budget of its own.
     pub fn spell(&self, test: TestId) -> Covered<String> {
-        Ok(self.template.model().predicate_text(test, &self.afresh()?.runs.spell(test)?))
+        Ok(self
+            .template
+            .model()
+            .predicate_text(test, &self.afresh()?.runs.spell(test)?))
     }
 
     /// Reads a guess with the size open.
@@ -209,15 +249,26 @@ impl Fragment {
                 "this is claimed for time {late}, and the horizon is {}",
                 self.horizon()
             ));
-            return Err(reason.at(&place_of(&rule)).help("raise it with `--horizon`").into());
+            return Err(reason
+                .at(&place_of(&rule))
+                .help("raise it with `--horizon`")
+                .into());
         }
         let model = self.model();
         let mut visits = self.runs.visits.clone();
         visits.retain(|visit| {
             visit.is_under(&model, &rule)
-                && !self.runs.sizes_with(visit.reached, visit.roles).intersection(&made_for).is_empty()
+                && !self
+                    .runs
+                    .sizes_with(visit.reached, visit.roles)
+                    .intersection(&made_for)
+                    .is_empty()
         });
-        let WrongSizes { too_strong, too_weak, cutoff } = self.errors(&rule)?;
+        let WrongSizes {
+            too_strong,
+            too_weak,
+            cutoff,
+        } = self.errors(&rule)?;
         self.raise_cutoff(cutoff, &place_of(&rule))?;
         let errors = WrongSizes {
             too_strong: too_strong.intersection(&made_for),
@@ -236,29 +287,46 @@ impl Fragment {
             name: rule.name,
             predicate: rule.text,
         };
-        Ok(Some(ClaimForecast { guess: guess.clone(), made_for, errors, judgement }))
+        Ok(Some(ClaimForecast {
+            guess: guess.clone(),
+            made_for,
+            errors,
+            judgement,
+        }))
     }
 
     /// Where a rule is wrong, as the diagrams have it. This leaves the cutoff alone.
     pub fn errors(&mut self, rule: &Rule) -> Covered<WrongSizes> {
         let model = self.model();
         let span = place_of(rule);
-        let mut errors = WrongSizes { too_strong: SizeSet::empty(), too_weak: SizeSet::empty(), cutoff: 0 };
-        let visits =
-            self.runs.visits.iter().filter(|visit| visit.is_under(&model, rule)).cloned().collect_vec();
+        let mut errors = WrongSizes {
+            too_strong: SizeSet::empty(),
+            too_weak: SizeSet::empty(),
+            cutoff: 0,
+        };
+        let visits = self
+            .runs
+            .visits
+            .iter()
+            .filter(|visit| visit.is_under(&model, rule))
+            .cloned()
+            .collect_vec();
         for visit in visits {
             let claimed = self.runs.predicate(&visit, &rule.predicate, &span)?;
             let truth = self.runs.exact_truth(&visit)?;
-            for (sizes, more, less) in
-                [(&mut errors.too_strong, truth, claimed), (&mut errors.too_weak, claimed, truth)]
-            {
+            for (sizes, more, less) in [
+                (&mut errors.too_strong, truth, claimed),
+                (&mut errors.too_weak, claimed, truth),
+            ] {
                 let diagrams = &mut self.runs.census.diagrams;
                 let differs = diagrams.and_not(more, less);
                 let shows = diagrams.and(visit.reached, differs);
                 *sizes = sizes.union(&self.runs.sizes_with(shows, visit.roles));
             }
             let (both, _) = self.runs.census.diagrams.pair(truth, claimed);
-            errors.cutoff = errors.cutoff.max(self.cutoff_within(visit.reached, both, visit.roles));
+            errors.cutoff = errors
+                .cutoff
+                .max(self.cutoff_within(visit.reached, both, visit.roles));
         }
         self.runs.check_budget(&span)?;
         Ok(errors)
@@ -268,7 +336,8 @@ impl Fragment {
     pub fn ask_spec(&mut self, spec: &Spec) -> Covered<SpecForecast> {
         let horizon = self.horizon();
         let formula = self.template.spec(spec, horizon)?;
-        let fails_by_horizon = self.falsified(&formula.read_as(Reading::Hopeful), horizon, &spec.span)?;
+        let fails_by_horizon =
+            self.falsified(&formula.read_as(Reading::Hopeful), horizon, &spec.span)?;
         let owes = self.falsified(&formula.read_as(Reading::Bounded), horizon, &spec.span)?;
         let (decided, fails_at_rest) = self.decided_at_rest(&formula, &spec.span)?;
         Ok(SpecForecast {
@@ -290,7 +359,10 @@ impl Fragment {
             Beyond::Same,
             Box::new(model.has_ended().unwrap_or(Expr::FALSE)),
         );
-        let mut left = RunsLeft { all_ended: SizeSet::empty(), fairness: None };
+        let mut left = RunsLeft {
+            all_ended: SizeSet::empty(),
+            fairness: None,
+        };
         if model.ended.is_some() {
             let going_on = self.falsified(&ends, horizon, &span)?;
             left.all_ended = self.allowed().without(&going_on);
@@ -313,7 +385,9 @@ impl Fragment {
     fn decided_at_rest(&mut self, formula: &Expr, span: &Span) -> Covered<(SizeSet, SizeSet)> {
         let horizon = self.horizon();
         let resting = self.allowed().without(&self.runs.restless);
-        let steady = formula.steady_from(&self.model(), horizon).filter(|end| end.0 <= horizon.0 + OVERTIME);
+        let steady = formula
+            .steady_from(&self.model(), horizon)
+            .filter(|end| end.0 <= horizon.0 + OVERTIME);
         let Some(end) = steady.filter(|_| !resting.is_empty()) else {
             return Ok((SizeSet::empty(), SizeSet::empty()));
         };
@@ -343,8 +417,10 @@ impl Fragment {
     fn raise_cutoff(&mut self, cutoff: u32, span: &Span) -> Covered<()> {
         self.runs.check_budget(span)?;
         if cutoff > limits::CUTOFF {
-            let reason =
-                format!("the cutoff for this is {cutoff} agents, and the limit is {}", limits::CUTOFF);
+            let reason = format!(
+                "the cutoff for this is {cutoff} agents, and the limit is {}",
+                limits::CUTOFF
+            );
             return Err(Error::limit(reason).at(span).into());
         }
         self.cutoff = self.cutoff.max(cutoff);
@@ -355,7 +431,8 @@ impl Fragment {
 /// A guess that the program runs with must be made for all sizes or for none.
 fn installed_rule(template: &Template, guess: &Guess) -> Covered<Option<Rule>> {
     let (condition, span) = template.when(guess)?;
-    let is_made =
-        condition.fold(template.model(), &Binding::default()).ok_or_else(|| Outside::SizedText.at(&span))?;
+    let is_made = condition
+        .fold(template.model(), &Binding::default())
+        .ok_or_else(|| Outside::SizedText.at(&span))?;
     (is_made != 0).then(|| template.rule(guess)).transpose()
 }

@@ -10,8 +10,8 @@ use std::sync::Arc;
 use super::places::first_span;
 use crate::base::error::Span;
 use crate::language::model::{
-    Agent, Binder, Binding, ChoiceId, Expr, FlowNode, Interval, Knowing, Model, NodeId, NormalForm, Ranges,
-    Role, Selector, Slot, Stmt, Transfer, Type, Value, VarId,
+    Agent, Binder, Binding, ChoiceId, Expr, FlowNode, Interval, Knowing, Model, NodeId, NormalForm,
+    Ranges, Role, Selector, Slot, Stmt, Transfer, Type, Value, VarId,
 };
 
 /// One part of a model. Statements are listed flat, with `Else` and `End` for their structure.
@@ -60,7 +60,13 @@ pub struct OutlineReader<'a> {
 impl<'a> OutlineReader<'a> {
     /// `model` is the template or `instance` itself.
     pub fn new(model: &'a Model, instance: &'a Model) -> OutlineReader<'a> {
-        OutlineReader { model, instance, outline: Vec::new(), span: None, narrowed: BTreeMap::new() }
+        OutlineReader {
+            model,
+            instance,
+            outline: Vec::new(),
+            span: None,
+            narrowed: BTreeMap::new(),
+        }
     }
 
     /// The outline of the whole model.
@@ -79,13 +85,24 @@ impl<'a> OutlineReader<'a> {
         self.block(&model.setup, &outside);
         self.block(&model.environment, &outside);
         for agent in &model.agents {
-            agent.flow.nodes.iter().for_each(|node| self.node(agent, node));
-            agent.flow.entries.iter().for_each(|&entry| self.add(ModelPart::Goto(entry)));
+            agent
+                .flow
+                .nodes
+                .iter()
+                .for_each(|node| self.node(agent, node));
+            agent
+                .flow
+                .entries
+                .iter()
+                .for_each(|&entry| self.add(ModelPart::Goto(entry)));
             self.observations(agent);
         }
         self.choices();
         self.span = None;
-        model.fairness.iter().for_each(|condition| self.formula(condition, &outside));
+        model
+            .fairness
+            .iter()
+            .for_each(|condition| self.formula(condition, &outside));
         self.outline
     }
 
@@ -112,14 +129,21 @@ impl<'a> OutlineReader<'a> {
         for id in model.var_ids() {
             let var = &model[id];
             self.span = Some(var.span.clone());
-            self.add(ModelPart::Variable { dims: var.dims.clone(), role: var.role });
+            self.add(ModelPart::Variable {
+                dims: var.dims.clone(),
+                role: var.role,
+            });
             // The type of an observed expression only bounds it, and its empty value is never seen as a value.
             let Some(derived) = model.derived.get(&id) else {
                 self.add(ModelPart::Values(var.ty, var.empty));
                 continue;
             };
             let ranges = self.ranges(&derived.scope);
-            derived.conditions.iter().chain([&derived.value]).for_each(|expr| self.formula(expr, &ranges));
+            derived
+                .conditions
+                .iter()
+                .chain([&derived.value])
+                .for_each(|expr| self.formula(expr, &ranges));
         }
     }
 
@@ -133,7 +157,10 @@ impl<'a> OutlineReader<'a> {
                 None if model.is_open(choice.ty) => self.instance.values(choice.ty).collect(),
                 None => choice.options.clone(),
             };
-            self.add(ModelPart::Choice { scope: choice.scope.clone(), options });
+            self.add(ModelPart::Choice {
+                scope: choice.scope.clone(),
+                options,
+            });
         }
     }
 
@@ -155,7 +182,11 @@ impl<'a> OutlineReader<'a> {
                     Selector::Others => self.add(ModelPart::Others),
                     Selector::Only(index) => self.formula(index, &ranges),
                     Selector::Among(slot, filter) => {
-                        let index = Binder { slot: *slot, name: String::new(), ty };
+                        let index = Binder {
+                            slot: *slot,
+                            name: String::new(),
+                            ty,
+                        };
                         self.add(ModelPart::For(*slot, ty));
                         self.formula(filter, &ranges.inside(Some(&index)));
                     }
@@ -175,11 +206,15 @@ impl<'a> OutlineReader<'a> {
             Transfer::Branch(condition, then, otherwise) => {
                 let condition = self.form(condition, &ranges);
                 match self.truth(&condition) {
-                    Some(holds) => self.add(ModelPart::Goto(if holds { *then } else { *otherwise })),
+                    Some(holds) => {
+                        self.add(ModelPart::Goto(if holds { *then } else { *otherwise }))
+                    }
                     None => {
-                        for part in
-                            [ModelPart::If(condition), ModelPart::Goto(*then), ModelPart::Goto(*otherwise)]
-                        {
+                        for part in [
+                            ModelPart::If(condition),
+                            ModelPart::Goto(*then),
+                            ModelPart::Goto(*otherwise),
+                        ] {
                             self.add(part);
                         }
                     }
@@ -196,9 +231,13 @@ impl<'a> OutlineReader<'a> {
                 Stmt::Assign(place, _) if self.model.derived.contains_key(&place.var) => {}
                 Stmt::Assign(place, _) => {
                     self.add(ModelPart::Assign(place.var));
-                    stmt.exprs().into_iter().for_each(|expr| self.formula(expr, ranges));
+                    stmt.exprs()
+                        .into_iter()
+                        .for_each(|expr| self.formula(expr, ranges));
                 }
-                Stmt::If(condition, then, otherwise) => self.branch(condition, then, otherwise, ranges),
+                Stmt::If(condition, then, otherwise) => {
+                    self.branch(condition, then, otherwise, ranges)
+                }
                 Stmt::For(binder, filter, body) => {
                     let start = self.outline.len();
                     self.add(ModelPart::For(binder.slot, binder.ty));
@@ -221,7 +260,11 @@ impl<'a> OutlineReader<'a> {
         self.add(ModelPart::Else);
         self.block(otherwise, ranges);
         // A test or a choice matters even where nothing hangs on it.
-        if condition.has_test_or_choice() { self.add(ModelPart::End) } else { self.close(start, 2) }
+        if condition.has_test_or_choice() {
+            self.add(ModelPart::End)
+        } else {
+            self.close(start, 2)
+        }
     }
 
     /// Ends the statement that begins at `start`, or drops it if it holds only its `own` parts.
@@ -247,7 +290,11 @@ impl<'a> OutlineReader<'a> {
     fn closed(&mut self, expr: &Expr, ranges: &Ranges) -> Expr {
         let mut closed = match expr {
             Expr::Param(id) => return self.parameter(&self.model[*id].name),
-            Expr::Let { binder, value, body } => return self.naming(binder, value, body, ranges),
+            Expr::Let {
+                binder,
+                value,
+                body,
+            } => return self.naming(binder, value, body, ranges),
             _ => {
                 let mut binders = (0..).map(|position| expr.binder_in_part(position));
                 expr.map_parts(|part| self.closed(part, &ranges.inside(binders.next().flatten())))
@@ -261,8 +308,14 @@ impl<'a> OutlineReader<'a> {
                 let Interval { lo, hi } = ranges.of(&closed);
                 return if lo == hi { Expr::Int(lo) } else { closed };
             }
-            Expr::Such { choice, binder, filter, .. } => {
-                if let (Expr::Choice(id), Some(options)) = (&**choice, self.passing(binder, filter)) {
+            Expr::Such {
+                choice,
+                binder,
+                filter,
+                ..
+            } => {
+                if let (Expr::Choice(id), Some(options)) = (&**choice, self.passing(binder, filter))
+                {
                     self.narrowed.insert(*id, options);
                     return Expr::Choice(*id);
                 }
@@ -283,7 +336,11 @@ impl<'a> OutlineReader<'a> {
 
     fn parameter(&self, name: &str) -> Expr {
         let param = self.instance.params.iter().find(|param| param.name == name);
-        Expr::Int(param.expect("an instance has each parameter of its template").value)
+        Expr::Int(
+            param
+                .expect("an instance has each parameter of its template")
+                .value,
+        )
     }
 
     /// A `let`, whose index is given the range that its value has at this size.
@@ -296,14 +353,19 @@ impl<'a> OutlineReader<'a> {
             binder.ty = Type::Int(declared.lo.max(reached.lo), declared.hi.min(reached.hi));
         }
         let body = self.closed(body, &ranges.inside(Some(&binder)));
-        Expr::Let { binder, value: Box::new(value), body: Box::new(body) }
+        Expr::Let {
+            binder,
+            value: Box::new(value),
+            body: Box::new(body),
+        }
     }
 
     /// The values of an index that pass a filter, if the size settles that.
     fn passing(&self, binder: &Binder, filter: &Expr) -> Option<Vec<Value>> {
         let mut options = Vec::new();
         for value in self.instance.values(binder.ty) {
-            let passes = filter.fold(self.instance, &Binding::default().with(binder.slot, value))?;
+            let passes =
+                filter.fold(self.instance, &Binding::default().with(binder.slot, value))?;
             options.extend((passes != 0).then_some(value));
         }
         Some(options)

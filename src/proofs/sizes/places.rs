@@ -15,8 +15,14 @@ pub fn first_place(expr: &Expr) -> Option<&Span> {
 pub fn first_span(stmt: &Stmt) -> Option<&Span> {
     let mut first = None;
     stmt.walk(&mut |stmt| {
-        let target = if let Stmt::Assign(place, _) = stmt { Some(&place.span) } else { None };
-        first = first.or(target).or_else(|| stmt.exprs().into_iter().find_map(first_place));
+        let target = if let Stmt::Assign(place, _) = stmt {
+            Some(&place.span)
+        } else {
+            None
+        };
+        first = first
+            .or(target)
+            .or_else(|| stmt.exprs().into_iter().find_map(first_place));
     });
     first
 }

@@ -21,7 +21,11 @@ pub type Covered<T> = Result<T, Refusal>;
 
 impl From<Error> for Refusal {
     fn from(reason: Error) -> Refusal {
-        Refusal { reason, suspect: None, to_single_out: None }
+        Refusal {
+            reason,
+            suspect: None,
+            to_single_out: None,
+        }
     }
 }
 
@@ -108,9 +112,10 @@ impl Outside {
                 "this loop waits for each member in turn",
                 "the members must move together, so that time does not depend on their number",
             ),
-            Outside::Parity => {
-                ("this takes a parity over the family", "counts may be compared with thresholds")
-            }
+            Outside::Parity => (
+                "this takes a parity over the family",
+                "counts may be compared with thresholds",
+            ),
             Outside::DistributedKnowledge => (
                 "this uses distributed knowledge",
                 "the knowledge of single agents and common knowledge are covered",
@@ -128,8 +133,14 @@ impl Outside {
                 "compare the number with a constant, or bound it, as in `min(count(...), 3)`",
             ),
             Outside::Counting(Uncountable::TooHigh) => {
-                let cause = format!("this has a threshold of more than {} members", limits::THRESHOLD);
-                return (cause, "sweep the sizes round the threshold, as in `--agents A..B`".to_owned());
+                let cause = format!(
+                    "this has a threshold of more than {} members",
+                    limits::THRESHOLD
+                );
+                return (
+                    cause,
+                    "sweep the sizes round the threshold, as in `--agents A..B`".to_owned(),
+                );
             }
             Outside::NoPredicate => (
                 "no one predicate was found that serves this test at every size",

@@ -51,11 +51,24 @@ impl Template {
         let surplus = surplus(&checked, range)?;
         let mut conditions = Vec::new();
         for decl in with_libraries(&original.decls) {
-            if let Decl::Param { condition: Some(tree), .. } = decl {
-                conditions.push((checked.condition_on_params(&tree).map_err(needs_the_size)?, tree.span));
+            if let Decl::Param {
+                condition: Some(tree),
+                ..
+            } = decl
+            {
+                conditions.push((
+                    checked.condition_on_params(&tree).map_err(needs_the_size)?,
+                    tree.span,
+                ));
             }
         }
-        Ok(Template { checked, family, surplus, conditions, original: original.clone() })
+        Ok(Template {
+            checked,
+            family,
+            surplus,
+            conditions,
+            original: original.clone(),
+        })
     }
 
     pub fn model(&self) -> &Arc<Model> {
@@ -67,17 +80,28 @@ impl Template {
         let usual = Time(limits::AUTOMATIC_HORIZON);
         let own = &self.original.model;
         match own.horizon {
-            Some(first) if own.for_all_time => {
-                Until { last: Time((first.0 + TICKS_TO_REST).min(limits::HORIZON)), or_rest: true }
-            }
-            Some(last) => Until { last, or_rest: false },
-            None => Until { last: usual, or_rest: true },
+            Some(first) if own.for_all_time => Until {
+                last: Time((first.0 + TICKS_TO_REST).min(limits::HORIZON)),
+                or_rest: true,
+            },
+            Some(last) => Until {
+                last,
+                or_rest: false,
+            },
+            None => Until {
+                last: usual,
+                or_rest: true,
+            },
         }
     }
 
     /// A specification of the file, or a formula read against it, with the size left open.
     pub fn spec(&self, spec: &Spec, horizon: Time) -> Covered<Expr> {
-        let mut formula = self.checked.spec_of(&self.tree_of(spec)?).map_err(needs_the_size)?.formula;
+        let mut formula = self
+            .checked
+            .spec_of(&self.tree_of(spec)?)
+            .map_err(needs_the_size)?
+            .formula;
         // The premise that the run never ends was written before the horizon was known, and may look past it.
         if self.model().ended.is_some()
             && let Expr::Or(parts) = &mut formula
@@ -91,18 +115,31 @@ impl Template {
 
     /// The syntax tree of such a specification.
     pub(super) fn tree_of(&self, spec: &Spec) -> Result<ast::Expr> {
-        let declared = with_libraries(&self.original.decls).into_iter().find_map(|decl| match decl {
-            Decl::Spec(name, tree) if is_declared_as(spec, &name.text, &tree.span) => Some(tree),
-            _ => None,
-        });
+        let declared =
+            with_libraries(&self.original.decls)
+                .into_iter()
+                .find_map(|decl| match decl {
+                    Decl::Spec(name, tree) if is_declared_as(spec, &name.text, &tree.span) => {
+                        Some(tree)
+                    }
+                    _ => None,
+                });
         declared.map_or_else(|| parse_expression(&spec.span.source), Ok)
     }
 
     /// The model that the template stands for at one size, as the checker reads it when it knows the size.
     pub(super) fn at_size(&self, size: u32) -> Result<Checked> {
         let original = &self.original;
-        let decls = original.decls.iter().filter(|decl| bears_on_runs(original, decl)).cloned().collect();
-        let settings = Settings { agents: Some(size), ..original.settings.clone() };
+        let decls = original
+            .decls
+            .iter()
+            .filter(|decl| bears_on_runs(original, decl))
+            .cloned()
+            .collect();
+        let settings = Settings {
+            agents: Some(size),
+            ..original.settings.clone()
+        };
         Checked::new(Arc::new(decls), original.model.sources.clone(), settings)
     }
 
@@ -113,10 +150,25 @@ impl Template {
 
     /// The condition on the parameters under which a guess is made.
     pub fn when(&self, guess: &Guess) -> Covered<(Expr, Span)> {
-        let tree = parse_expression(&Source::new(origin(guess), guess.when.as_deref().unwrap_or("true")))?;
-        let condition = self.checked.condition_on_params(&tree).map_err(needs_the_size)?;
-        let has_semantics = guess.semantics.is_none_or(|semantics| semantics == self.model().semantics);
-        Ok((if has_semantics { condition } else { Expr::FALSE }, tree.span))
+        let tree = parse_expression(&Source::new(
+            origin(guess),
+            guess.when.as_deref().unwrap_or("true"),
+        ))?;
+        let condition = self
+            .checked
+            .condition_on_params(&tree)
+            .map_err(needs_the_size)?;
+        let has_semantics = guess
+            .semantics
+            .is_none_or(|semantics| semantics == self.model().semantics);
+        Ok((
+            if has_semantics {
+                condition
+            } else {
+                Expr::FALSE
+            },
+            tree.span,
+        ))
     }
 }
 
@@ -139,13 +191,23 @@ pub fn origin(guess: &Guess) -> String {
 /// All of a rule's text, as a place for a refusal.
 pub fn place_of(rule: &Rule) -> Span {
     let source = Source::new(format!("claim `{}`", rule.name), &rule.text);
-    Span { source, start: 0, end: rule.text.len() }
+    Span {
+        source,
+        start: 0,
+        end: rule.text.len(),
+    }
 }
 
 /// The error of an open check, on a text that is right at some size.
 fn needs_the_size(error: Error) -> Error {
-    let Some(span) = error.span() else { return error };
-    let outside = if mentions_any(span, &["left", "right"]) { Outside::Ring } else { Outside::SizedText };
+    let Some(span) = error.span() else {
+        return error;
+    };
+    let outside = if mentions_any(span, &["left", "right"]) {
+        Outside::Ring
+    } else {
+        Outside::SizedText
+    };
     outside.at(span).reason
 }
 
@@ -159,7 +221,13 @@ fn mentions_any(span: &Span, names: &[&str]) -> bool {
 fn varying_params(original: &Checked) -> Vec<&str> {
     let mut varying = Vec::new();
     for decl in original.decls.iter() {
-        if let Decl::Param { name, is_size, default, .. } = decl {
+        if let Decl::Param {
+            name,
+            is_size,
+            default,
+            ..
+        } = decl
+        {
             let is_given = original.settings.params.contains_key(&name.text);
             if *is_size || (!is_given && mentions_any(&default.span, &varying)) {
                 varying.push(&name.text);
@@ -173,19 +241,34 @@ fn growing_family(original: &Checked) -> Covered<(AgentId, &Domain)> {
     let model = &original.model;
     let varying = varying_params(original);
     let growing = original.decls.iter().filter_map(|decl| {
-        let Decl::Agent(agent) = decl else { return None };
-        let (_, range) = agent.index.as_ref().filter(|(_, range)| mentions_any(&range.span(), &varying))?;
-        Some((model.agent_ids().find(|&id| model[id].name == agent.name.text)?, range))
+        let Decl::Agent(agent) = decl else {
+            return None;
+        };
+        let (_, range) = agent
+            .index
+            .as_ref()
+            .filter(|(_, range)| mentions_any(&range.span(), &varying))?;
+        Some((
+            model
+                .agent_ids()
+                .find(|&id| model[id].name == agent.name.text)?,
+            range,
+        ))
     });
     match growing.collect_vec()[..] {
         [only] => Ok(only),
         [_, (_, second), ..] => Err(Outside::FamilyRange.at(&second.span())),
         [] => {
             let size = original.decls.iter().find_map(|decl| match decl {
-                Decl::Param { name, is_size: true, .. } => Some(&name.span),
+                Decl::Param {
+                    name,
+                    is_size: true,
+                    ..
+                } => Some(&name.span),
                 _ => None,
             });
-            let fixed = || Error::input(format!("{} has a fixed number of agents", model.name())).into();
+            let fixed =
+                || Error::input(format!("{} has a fixed number of agents", model.name())).into();
             Err(size.map_or_else(fixed, |span| Outside::FamilyRange.at(span)))
         }
     }
@@ -194,11 +277,19 @@ fn growing_family(original: &Checked) -> Covered<(AgentId, &Domain)> {
 /// Checks the file with its size open, and without its specifications and goals.
 fn check_open(original: &Checked, family: AgentId) -> Covered<Checked> {
     let decls = Arc::new(opened(original, family).collect());
-    let mut settings = Settings { agents: None, ..original.settings.clone() };
-    settings
-        .params
-        .retain(|name, _| original.model.params.iter().any(|param| param.name == *name && !param.is_size));
-    let checked = Checked::with_open_family(decls, original.model.sources.clone(), settings, family);
+    let mut settings = Settings {
+        agents: None,
+        ..original.settings.clone()
+    };
+    settings.params.retain(|name, _| {
+        original
+            .model
+            .params
+            .iter()
+            .any(|param| param.name == *name && !param.is_size)
+    });
+    let checked =
+        Checked::with_open_family(decls, original.model.sources.clone(), settings, family);
     Ok(checked.map_err(needs_the_size)?)
 }
 
@@ -208,24 +299,57 @@ fn opened(original: &Checked, family: AgentId) -> impl Iterator<Item = Decl> {
     let varying = varying_params(original);
     let family = &original.model[family];
     let first = *family.indices.start();
-    let decls = original.decls.iter().filter(|decl| bears_on_runs(original, decl));
+    let decls = original
+        .decls
+        .iter()
+        .filter(|decl| bears_on_runs(original, decl));
     decls.cloned().filter_map(move |decl| match decl {
-        Decl::Param { name, is_size: false, default, .. } if varying.contains(&name.text.as_str()) => {
+        Decl::Param {
+            name,
+            is_size: false,
+            default,
+            ..
+        } if varying.contains(&name.text.as_str()) => {
             let body = with_open_range(&original.model, &name.text, default);
-            Some(Decl::Def(ast::Def { name, params: Vec::new(), body }))
+            Some(Decl::Def(ast::Def {
+                name,
+                params: Vec::new(),
+                body,
+            }))
         }
-        Decl::Param { name, is_size, mut default, .. } => {
+        Decl::Param {
+            name,
+            is_size,
+            mut default,
+            ..
+        } => {
             // The default of a parameter that is given is checked all the same.
             if is_size || original.settings.params.contains_key(&name.text) {
-                let param = original.model.params.iter().find(|param| param.name == name.text)?;
-                default.kind =
-                    if param.is_bool { ExprKind::Bool(param.value != 0) } else { ExprKind::Int(param.value) };
+                let param = original
+                    .model
+                    .params
+                    .iter()
+                    .find(|param| param.name == name.text)?;
+                default.kind = if param.is_bool {
+                    ExprKind::Bool(param.value != 0)
+                } else {
+                    ExprKind::Int(param.value)
+                };
             }
-            Some(Decl::Param { name, is_size, default, condition: None })
+            Some(Decl::Param {
+                name,
+                is_size,
+                default,
+                condition: None,
+            })
         }
         Decl::Agent(mut agent) if agent.name.text == family.name => {
-            let end =
-                |value| Box::new(ast::Expr { kind: ExprKind::Int(value), span: agent.name.span.clone() });
+            let end = |value| {
+                Box::new(ast::Expr {
+                    kind: ExprKind::Int(value),
+                    span: agent.name.span.clone(),
+                })
+            };
             let range = Domain::Range(end(first), end(first + MEMBERS - 1));
             agent.index = agent.index.map(|(index, _)| (index, range));
             Some(Decl::Agent(agent))
@@ -252,13 +376,27 @@ fn with_open_range(model: &Model, name: &str, default: ast::Expr) -> ast::Expr {
             kind => matches!(kind, ExprKind::Int(_) | ExprKind::Name(_)),
         }
     }
-    let is_bool = model.params.iter().any(|param| param.name == name && param.is_bool);
+    let is_bool = model
+        .params
+        .iter()
+        .any(|param| param.name == name && param.is_bool);
     let size = model.params.iter().find(|param| param.is_size);
-    let Some(size) = size.filter(|_| !is_bool && !is_arithmetic(&default)) else { return default };
+    let Some(size) = size.filter(|_| !is_bool && !is_arithmetic(&default)) else {
+        return default;
+    };
     let span = default.span.clone();
-    let leaf = |kind| Box::new(ast::Expr { kind, span: span.clone() });
+    let leaf = |kind| {
+        Box::new(ast::Expr {
+            kind,
+            span: span.clone(),
+        })
+    };
     let always = leaf(ExprKind::Bool(true));
-    let kind = ExprKind::If(always, Box::new(default), leaf(ExprKind::Name(size.name.clone())));
+    let kind = ExprKind::If(
+        always,
+        Box::new(default),
+        leaf(ExprKind::Name(size.name.clone())),
+    );
     ast::Expr { kind, span }
 }
 
@@ -267,7 +405,11 @@ fn refuse_uses_of_sample(model: &Model) -> Covered<()> {
     if let Some(var) = model.vars.iter().find(|var| model.is_open(var.ty)) {
         return Err(Outside::StoredMember.at(&var.span));
     }
-    if let Some(span) = model.agents.iter().find_map(|agent| agent.flow.open_loop.as_ref()) {
+    if let Some(span) = model
+        .agents
+        .iter()
+        .find_map(|agent| agent.flow.open_loop.as_ref())
+    {
         return Err(Outside::WaitingLoop.at(span));
     }
     let mut tables = model.tables.keys().map(|&table| &model[table]);
@@ -280,11 +422,18 @@ fn refuse_uses_of_sample(model: &Model) -> Covered<()> {
 /// The constant by which a range with a fixed start has more values than there are agents.
 fn surplus(checked: &Checked, range: &Domain) -> Covered<Value> {
     let refusal = || Outside::FamilyRange.at(&range.span());
-    let Domain::Range(lo, hi) = range else { return Err(refusal()) };
-    let ends =
-        ast::Expr { kind: ExprKind::Compare(Comparison::Le, lo.clone(), hi.clone()), span: range.span() };
-    let Ok(Expr::Compare(_, lo, hi)) = checked.condition_on_params(&ends) else { return Err(refusal()) };
-    let (Some((0, first)), Some((1, past))) = (linear(&checked.model, &lo), linear(&checked.model, &hi))
+    let Domain::Range(lo, hi) = range else {
+        return Err(refusal());
+    };
+    let ends = ast::Expr {
+        kind: ExprKind::Compare(Comparison::Le, lo.clone(), hi.clone()),
+        span: range.span(),
+    };
+    let Ok(Expr::Compare(_, lo, hi)) = checked.condition_on_params(&ends) else {
+        return Err(refusal());
+    };
+    let (Some((0, first)), Some((1, past))) =
+        (linear(&checked.model, &lo), linear(&checked.model, &hi))
     else {
         return Err(refusal());
     };

@@ -11,12 +11,18 @@ pub fn automata(synthesis: &mut Synthesis) -> Result<Vec<(TestId, Vec<Served>)>>
     if synthesis.lasting.record().is_none() && !synthesis.checked.model.for_all_time {
         prove(synthesis, &mut Silent)?;
     }
-    let impossible = |reason: &str| Error::limit(format!("there is no automaton for all time: {reason}"));
+    let impossible =
+        |reason: &str| Error::limit(format!("there is no automaton for all time: {reason}"));
     let of_each_test = |finite: &Finite| {
-        let automata = Automata { checked: &synthesis.checked, plan: &synthesis.plan };
+        let automata = Automata {
+            checked: &synthesis.checked,
+            plan: &synthesis.plan,
+        };
         let tests = synthesis.checked.model.test_ids();
         let found = finite.ask(&Expr::TRUE, false, |system| {
-            tests.map(|test| Ok((test, automata.of_test(finite.standard(), system, test)?))).collect()
+            tests
+                .map(|test| Ok((test, automata.of_test(finite.standard(), system, test)?)))
+                .collect()
         });
         found?.map_err(|reason| impossible(&reason))
     };
@@ -31,7 +37,9 @@ pub fn automata(synthesis: &mut Synthesis) -> Result<Vec<(TestId, Vec<Served>)>>
                 limits::ALL_TIME_WORK,
             )? {
                 Ok(LastingAttempt::Proved(finite)) => of_each_test(&finite),
-                Ok(_) => Err(Error::internal("the finite system of a program at rest has a flaw")),
+                Ok(_) => Err(Error::internal(
+                    "the finite system of a program at rest has a flaw",
+                )),
                 Err(reason) => Err(impossible(&reason)),
             }
         }

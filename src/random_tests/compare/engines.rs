@@ -27,14 +27,28 @@ const STATES: Preference = Preference::Only(EngineKind::States);
 fn changing(seed: u64) -> Preference {
     let mut random = fastrand::Rng::with_seed(seed);
     let scale = random.u32(16..25);
-    Preference::SatFirst(StatesTrial { due: random.u64(..1 << scale), allowance: SUITED.first_allowance })
+    Preference::SatFirst(StatesTrial {
+        due: random.u64(..1 << scale),
+        allowance: SUITED.first_allowance,
+    })
 }
 
 /// Compares the verdicts of an engine that is asked for no predicates.
 fn compare_verdicts(program: &Program, engine: Preference, tally: &mut Tally) -> Result {
     let checked = program.checked()?;
-    let plan = Plan { engine, spares_predicates: true, ..hasty_plan() };
-    answers(&checked, plan, &program.rules(&checked)?, &mut Silent, tally).map(drop)
+    let plan = Plan {
+        engine,
+        spares_predicates: true,
+        ..hasty_plan()
+    };
+    answers(
+        &checked,
+        plan,
+        &program.rules(&checked)?,
+        &mut Silent,
+        tally,
+    )
+    .map(drop)
 }
 
 /// Compares the states at the horizon that meet the first goal.
@@ -42,16 +56,38 @@ fn compare_listing(program: &Program, _seed: u64, tally: &mut Tally) -> Result {
     let model = program.checked()?.model.clone();
     let time = model.horizon.unwrap_or_default();
     let runs = all_runs(&model, Tests::ByDefinition, time)?;
-    let condition = model.goals.first().map_or(Expr::TRUE, |goal| goal.formula.clone());
-    if is_refused(&runs) || runs.iter().any(|run| run.probe(&model, &condition, time).is_some()) {
+    let condition = model
+        .goals
+        .first()
+        .map_or(Expr::TRUE, |goal| goal.formula.clone());
+    if is_refused(&runs)
+        || runs
+            .iter()
+            .any(|run| run.probe(&model, &condition, time).is_some())
+    {
         return Ok(());
     }
-    let cells = model.var_ids().flat_map(|var| model.cells(var)).collect_vec();
+    let cells = model
+        .var_ids()
+        .flat_map(|var| model.cells(var))
+        .collect_vec();
     let meets = Universe::new(&model, &runs, time).truths(&condition, &Binding::default(), time);
-    let wanted = runs.iter().zip(meets).filter(|(run, meets)| *meets && !run.has_ended(&model, time));
-    let expected: BTreeSet<Vec<Value>> =
-        wanted.map(|(run, _)| cells.iter().map(|&cell| run.state(time).get(cell)).collect()).collect();
-    tally.add("listings of several states", usize::from(expected.len() > 1));
+    let wanted = runs
+        .iter()
+        .zip(meets)
+        .filter(|(run, meets)| *meets && !run.has_ended(&model, time));
+    let expected: BTreeSet<Vec<Value>> = wanted
+        .map(|(run, _)| {
+            cells
+                .iter()
+                .map(|&cell| run.state(time).get(cell))
+                .collect()
+        })
+        .collect();
+    tally.add(
+        "listings of several states",
+        usize::from(expected.len() > 1),
+    );
     let listed = states_at(&model, time, &condition, &cells, Arc::default())?;
     agree("the states", listed, Vec::from_iter(expected))
 }
@@ -66,7 +102,15 @@ fn states_and_reference_agree() {
 #[test]
 fn states_and_reference_agree_without_predicates() {
     check_all(seeds(300), |program: &Program, seed, tally: &mut Tally| {
-        compare_verdicts(program, if seed % 4 == 0 { changing(seed) } else { STATES }, tally)
+        compare_verdicts(
+            program,
+            if seed % 4 == 0 {
+                changing(seed)
+            } else {
+                STATES
+            },
+            tally,
+        )
     });
 }
 
@@ -81,17 +125,29 @@ fn a_change_of_engine_changes_no_answer() {
 
 #[test]
 fn the_states_are_listed_as_the_reference_has_them() {
-    check_all(seeds(100), compare_listing).assert_common("listings of several states", "programs", 20);
+    check_all(seeds(100), compare_listing).assert_common(
+        "listings of several states",
+        "programs",
+        20,
+    );
 }
 
 #[test]
 fn faults_in_the_states_are_caught() {
     use Planted::{DroppedObservation, MergedAcrossFans, OverlookedNode, SkippedCompleteness};
-    for fault in [DroppedObservation, MergedAcrossFans, OverlookedNode, SkippedCompleteness] {
-        assert_caught(fault, |program: &Program, _, tally: &mut Tally| match fault {
-            SkippedCompleteness => compare_on(STATES, program, 1, tally),
-            _ => compare_verdicts(program, STATES, tally),
-        });
+    for fault in [
+        DroppedObservation,
+        MergedAcrossFans,
+        OverlookedNode,
+        SkippedCompleteness,
+    ] {
+        assert_caught(
+            fault,
+            |program: &Program, _, tally: &mut Tally| match fault {
+                SkippedCompleteness => compare_on(STATES, program, 1, tally),
+                _ => compare_verdicts(program, STATES, tally),
+            },
+        );
     }
 }
 

@@ -37,23 +37,51 @@ pub fn compare_on(engine: Preference, program: &Program, seed: u64, tally: &mut 
     let checked = program.checked()?;
     let guesses = program.rules(&checked)?;
     // Some programs are reached by repairing their guesses, which must end in the same place.
-    let starts = if seed.is_multiple_of(3) { guesses.clone() } else { Vec::new() };
+    let starts = if seed.is_multiple_of(3) {
+        guesses.clone()
+    } else {
+        Vec::new()
+    };
     let mut history = Vec::new();
     // The search for short predicates costs more than all the rest, so only some programs have it in full.
-    let usual = if seed % 8 == 1 { Plan::default() } else { hasty_plan() };
-    let plan = Plan { starts, engine, ..usual };
-    let Some(trial) = answers(&checked, plan, &guesses, &mut history, tally)? else { return Ok(()) };
+    let usual = if seed % 8 == 1 {
+        Plan::default()
+    } else {
+        hasty_plan()
+    };
+    let plan = Plan {
+        starts,
+        engine,
+        ..usual
+    };
+    let Some(trial) = answers(&checked, plan, &guesses, &mut history, tally)? else {
+        return Ok(());
+    };
     history.push(Entry::End(End::exact(trial.synthesis.horizon)));
     replay(&Log::new(ModelRecord::of(&checked.model), history), seed)?;
     tally.note("logs replayed");
-    if seed.is_multiple_of(5) { predicates::installed(&checked, guesses, engine) } else { Ok(()) }
+    if seed.is_multiple_of(5) {
+        predicates::installed(&checked, guesses, engine)
+    } else {
+        Ok(())
+    }
 }
 
 /// As [`compare_on`], but with no log, no repair and no guesses in the program.
 pub fn compare_answers(engine: Preference, program: &Program, tally: &mut Tally) -> Result {
     let checked = program.checked()?;
     let guesses = program.rules(&checked)?;
-    answers(&checked, Plan { engine, ..hasty_plan() }, &guesses, &mut Silent, tally).map(drop)
+    answers(
+        &checked,
+        Plan {
+            engine,
+            ..hasty_plan()
+        },
+        &guesses,
+        &mut Silent,
+        tally,
+    )
+    .map(drop)
 }
 
 /// Compares the predicates, and the verdicts on guesses, specifications and goals. There is no trial
@@ -80,10 +108,17 @@ fn answers(
     agree("whether some run has a violation", false, is_refused)?;
     tally.note("programs compared");
     let mut trial = Trial { synthesis, runs };
-    tally.note(format!("settled by {}", trial.synthesis.engine.kind().name()));
+    tally.note(format!(
+        "settled by {}",
+        trial.synthesis.engine.kind().name()
+    ));
     if has_predicates {
         trial.predicates(tally)?;
-        trial.synthesis.results().into_iter().for_each(|result| journal.record(Entry::Result(result)));
+        trial
+            .synthesis
+            .results()
+            .into_iter()
+            .for_each(|result| journal.record(Entry::Result(result)));
     }
     for guess in guesses {
         let judgement = trial.judge(guess)?;
@@ -102,10 +137,22 @@ fn answers(
 
 /// Either engine replays the logs of both.
 fn replay(log: &Log, seed: u64) -> Result {
-    let engine = Preference::Only(if seed.is_multiple_of(2) { EngineKind::Sat } else { EngineKind::States });
+    let engine = Preference::Only(if seed.is_multiple_of(2) {
+        EngineKind::Sat
+    } else {
+        EngineKind::States
+    });
     agree("the log read back", &Log::from_ron(&log.to_ron())?, log)?;
     let checked = load::logged_protocol(&log.model)?;
-    let replay = analysis::replay(&checked, log, seed.is_multiple_of(4), Plan { engine, ..Plan::default() })?;
+    let replay = analysis::replay(
+        &checked,
+        log,
+        seed.is_multiple_of(4),
+        Plan {
+            engine,
+            ..Plan::default()
+        },
+    )?;
     agree("problems in the replay", replay.problems, Vec::new())
 }
 
@@ -118,5 +165,7 @@ fn agree<T: PartialEq + Debug>(what: &str, engine: T, reference: T) -> Result {
     if engine == reference {
         return Ok(());
     }
-    Err(Mismatch(format!("{what}: the engine has {engine:?}, the reference {reference:?}")))
+    Err(Mismatch(format!(
+        "{what}: the engine has {engine:?}, the reference {reference:?}"
+    )))
 }

@@ -39,11 +39,18 @@ impl Trial {
             outcomes.entry(site).or_default().insert(value);
         }
         let reached = self.synthesis.engine.answers().sites().collect_vec();
-        agree("the sites reached", reached, outcomes.keys().copied().collect())?;
+        agree(
+            "the sites reached",
+            reached,
+            outcomes.keys().copied().collect(),
+        )?;
 
         let both_ways = outcomes.iter().filter(|(_, values)| values.len() == 2);
         let varying = both_ways.map(|(site, _)| site.test).unique().count();
-        tally.add("tests reached", outcomes.keys().map(|site| site.test).unique().count());
+        tally.add(
+            "tests reached",
+            outcomes.keys().map(|site| site.test).unique().count(),
+        );
         tally.add("tests that go both ways at one time", varying);
         tally.add("programs with such a test", usize::from(varying > 0));
         tally.note(format!("symmetry {:?}", self.synthesis.engine.symmetry()));
@@ -54,7 +61,11 @@ impl Trial {
     pub(super) fn judge(&mut self, guess: &Rule) -> Result<Judgement> {
         let judgement = analysis::judge(&mut self.synthesis, guess)?;
         let expected = verdict(&self.synthesis.model(), &self.runs, guess);
-        agree(&format!("the guess {}", guess.text), judgement.verdict, expected)?;
+        agree(
+            &format!("the guess {}", guess.text),
+            judgement.verdict,
+            expected,
+        )?;
         Ok(judgement)
     }
 }
@@ -84,14 +95,30 @@ pub fn installed(checked: &Arc<Checked>, guesses: Vec<Rule>, engine: Preference)
         Some(&*guess.predicate)
     };
     let runs = all_runs(model, Tests::Predicates(&guessed), horizon)?;
-    let outcome =
-        synthesise(checked, Plan { installed: guesses.clone(), engine, ..hasty_plan() }, &mut Silent);
+    let outcome = synthesise(
+        checked,
+        Plan {
+            installed: guesses.clone(),
+            engine,
+            ..hasty_plan()
+        },
+        &mut Silent,
+    );
     if is_refused(&runs) {
         let refusal = outcome.err().map(|error| error.kind());
-        return agree("the violation with guesses in place", refusal, Some(ErrorKind::Input));
+        return agree(
+            "the violation with guesses in place",
+            refusal,
+            Some(ErrorKind::Input),
+        );
     }
-    let mut trial = Trial { synthesis: outcome?, runs: with_true_outcomes(model, &runs, horizon) };
-    guesses.iter().try_for_each(|guess| trial.judge(guess).map(drop))
+    let mut trial = Trial {
+        synthesis: outcome?,
+        runs: with_true_outcomes(model, &runs, horizon),
+    };
+    guesses
+        .iter()
+        .try_for_each(|guess| trial.judge(guess).map(drop))
 }
 
 /// The same runs, with each test noted as it is by definition, and not as it was guessed.
@@ -99,8 +126,17 @@ fn with_true_outcomes(model: &Model, runs: &[Run], horizon: Time) -> Vec<Run> {
     let universe = Universe::new(model, runs, horizon);
     let mut noted = runs.to_vec();
     for (number, run) in noted.iter_mut().enumerate() {
-        for (site, value) in run.moments.iter_mut().flat_map(|moment| &mut Arc::make_mut(moment).tests) {
-            *value = universe.holds(number, &model[site.test].formula, &model.site_binding(site), site.time);
+        for (site, value) in run
+            .moments
+            .iter_mut()
+            .flat_map(|moment| &mut Arc::make_mut(moment).tests)
+        {
+            *value = universe.holds(
+                number,
+                &model[site.test].formula,
+                &model.site_binding(site),
+                site.time,
+            );
         }
     }
     noted

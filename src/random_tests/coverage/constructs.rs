@@ -4,8 +4,8 @@
 //! tests in `coverage` then fail until the generator makes it. Samples use the names in `positions::FILE`.
 
 use crate::language::syntax::ast::{
-    Alternatives, Arith, Binder, BinderRange, Comparison, Decl, Domain, ExprKind, GroupPart, InboxDecl, Item,
-    LinkFault, Modality, Quantifier, Receipt, Recipients, StmtKind,
+    Alternatives, Arith, Binder, BinderRange, Comparison, Decl, Domain, ExprKind, GroupPart,
+    InboxDecl, Item, LinkFault, Modality, Quantifier, Receipt, Recipients, StmtKind,
 };
 use crate::language::syntax::walk::Node;
 

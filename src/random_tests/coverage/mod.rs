@@ -46,14 +46,21 @@ fn placings(text: &str, positions: &[&Position], mut visit: impl FnMut(Placing))
         within.truncate(around.len() + 1);
         let mut bits = within[around.len()];
         for (bit, position) in positions.iter().enumerate() {
-            if around.last().is_some_and(|&whole| (position.is_between)(whole, node)) {
+            if around
+                .last()
+                .is_some_and(|&whole| (position.is_between)(whole, node))
+            {
                 bits |= 1 << bit;
             }
         }
         within.push(bits);
         let construct = constructs::of(node);
         visit((construct, ANYWHERE));
-        for (_, position) in positions.iter().enumerate().filter(|(bit, _)| bits & (1 << bit) != 0) {
+        for (_, position) in positions
+            .iter()
+            .enumerate()
+            .filter(|(bit, _)| bits & (1 << bit) != 0)
+        {
             visit((construct, position.name));
         }
     });
@@ -61,7 +68,10 @@ fn placings(text: &str, positions: &[&Position], mut visit: impl FnMut(Placing))
 
 /// Whether a program has one of the constructs in the position.
 pub fn has(program: &Program, constructs: &[Construct], position: &str) -> bool {
-    let named = POSITIONS.iter().find(|known| known.name == position).expect("a position's name");
+    let named = POSITIONS
+        .iter()
+        .find(|known| known.name == position)
+        .expect("a position's name");
     let mut is_found = false;
     placings(&program.text, &[named], |(construct, at)| {
         is_found |= at == position && constructs.contains(&construct)
@@ -72,29 +82,45 @@ pub fn has(program: &Program, constructs: &[Construct], position: &str) -> bool 
 fn is_accepted(text: &str) -> bool {
     let source = Source::new("probe.kbp", text);
     let (decls, errors) = syntax::parse_file(&source);
-    errors.into_result().unwrap_or_else(|error| panic!("{error}"));
+    errors
+        .into_result()
+        .unwrap_or_else(|error| panic!("{error}"));
     Checked::new(decls.into(), vec![source], Settings::default()).is_ok()
 }
 
 /// All that the generator has to make.
 fn demanded() -> FxHashSet<Placing> {
     let samples = || EXPRESSIONS.iter().chain(STATEMENTS).copied();
-    let mut demanded: FxHashSet<Placing> =
-        samples().chain(OTHERS.iter().copied()).map(|c| (c, ANYWHERE)).collect();
+    let mut demanded: FxHashSet<Placing> = samples()
+        .chain(OTHERS.iter().copied())
+        .map(|c| (c, ANYWHERE))
+        .collect();
     demanded.remove(&("", ANYWHERE));
     for position in POSITIONS {
-        let allowed =
-            samples().filter(|sample| position.probe.files(sample).iter().any(|file| is_accepted(file)));
+        let allowed = samples().filter(|sample| {
+            position
+                .probe
+                .files(sample)
+                .iter()
+                .any(|file| is_accepted(file))
+        });
         let allowed = allowed.map(|sample| (sample, position.name)).collect_vec();
-        assert!(!allowed.is_empty(), "the probe of {} is never accepted", position.name);
+        assert!(
+            !allowed.is_empty(),
+            "the probe of {} is never accepted",
+            position.name
+        );
         demanded.extend(allowed);
     }
     // Of what only rich programs have, it is enough that it is made at all.
     let mut in_rich = BTreeSet::new();
     (0..RICH).for_each(|seed| {
-        placings(&programs::rich(seed).text, &[], |(construct, _)| _ = in_rich.insert(construct))
+        placings(&programs::rich(seed).text, &[], |(construct, _)| {
+            _ = in_rich.insert(construct)
+        })
     });
-    demanded.retain(|(construct, _)| !(ONLY_RICH.contains(construct) && in_rich.contains(construct)));
+    demanded
+        .retain(|(construct, _)| !(ONLY_RICH.contains(construct) && in_rich.contains(construct)));
     demanded
 }
 
@@ -108,43 +134,69 @@ struct Missing {
 impl Missing {
     fn is_in(&self, text: &str) -> bool {
         let mut is_found = false;
-        placings(text, &self.positions, |placing| is_found |= self.placings.contains(&placing));
+        placings(text, &self.positions, |placing| {
+            is_found |= self.placings.contains(&placing)
+        });
         is_found
     }
 
     /// Strikes out what a file has, and returns it.
     fn strike_out(&mut self, text: &str) -> Vec<Placing> {
         let mut made = Vec::new();
-        placings(text, &self.positions, |placing| made.extend(self.placings.take(&placing)));
-        self.positions.retain(|position| self.placings.iter().any(|&(_, at)| at == position.name));
+        placings(text, &self.positions, |placing| {
+            made.extend(self.placings.take(&placing))
+        });
+        self.positions
+            .retain(|position| self.placings.iter().any(|&(_, at)| at == position.name));
         made
     }
 }
 
 #[test]
 fn every_construct_is_made_wherever_it_is_allowed() {
-    let mut missing = Missing { placings: demanded(), positions: POSITIONS.iter().collect() };
-    println!("{} constructs in positions are allowed", missing.placings.len());
+    let mut missing = Missing {
+        placings: demanded(),
+        positions: POSITIONS.iter().collect(),
+    };
+    println!(
+        "{} constructs in positions are allowed",
+        missing.placings.len()
+    );
     // The generator's own files extend nothing: a rewrite splits them.
-    let split = EXTENDS.of(&programs::generate(0), 0).ok().expect("the first program is accepted");
+    let split = EXTENDS
+        .of(&programs::generate(0), 0)
+        .ok()
+        .expect("the first program is accepted");
     missing.strike_out(&split.text);
     for seed in 0..SEEDS {
         if missing.placings.is_empty() {
             return println!("all are made within {seed} seeds");
         }
         // Checking costs more than drafting, so it is kept for drafts that have something new.
-        let draft = programs::draft(seed, Manner::Bold).or_else(|| programs::draft(seed, Manner::Careful));
+        let draft =
+            programs::draft(seed, Manner::Bold).or_else(|| programs::draft(seed, Manner::Careful));
         if !missing.is_in(&draft.expect("every seed has a careful draft").text) {
             continue;
         }
         let program = programs::generate(seed);
         assert!(program.is_accepted(), "seed {seed} is refused:\n{program}");
-        for placing in missing.strike_out(&program.text).iter().filter(|_| seed > SEEDS / 10) {
+        for placing in missing
+            .strike_out(&program.text)
+            .iter()
+            .filter(|_| seed > SEEDS / 10)
+        {
             println!("rare, first made at seed {seed}: {placing:?}");
         }
     }
-    let lines = missing.placings.iter().map(|(construct, position)| format!("in {position}: `{construct}`"));
-    assert!(missing.placings.is_empty(), "allowed, but never made:\n{}", lines.sorted().join("\n"));
+    let lines = missing
+        .placings
+        .iter()
+        .map(|(construct, position)| format!("in {position}: `{construct}`"));
+    assert!(
+        missing.placings.is_empty(),
+        "allowed, but never made:\n{}",
+        lines.sorted().join("\n")
+    );
 }
 
 #[test]
@@ -152,10 +204,18 @@ fn each_sample_shows_its_construct_and_is_allowed_somewhere() {
     // These two are no formulas: they stand only in `observes`.
     let patterns = ["row[*]", "p[others].x"];
     for sample in EXPRESSIONS.iter().chain(STATEMENTS) {
-        let files = POSITIONS.iter().flat_map(|position| position.probe.files(sample)).collect_vec();
+        let files = POSITIONS
+            .iter()
+            .flat_map(|position| position.probe.files(sample))
+            .collect_vec();
         let mut is_shown = false;
-        placings(&files[0], &[], |(construct, _)| is_shown |= construct == *sample);
-        assert!(is_shown, "`{sample}` is not an instance of its own construct");
+        placings(&files[0], &[], |(construct, _)| {
+            is_shown |= construct == *sample
+        });
+        assert!(
+            is_shown,
+            "`{sample}` is not an instance of its own construct"
+        );
         assert!(
             patterns.contains(sample) || files.iter().any(|file| is_accepted(file)),
             "`{sample}` is refused"
@@ -170,11 +230,16 @@ fn every_word_of_the_language_is_used() {
     // Rewrites bring these in.
     missing.retain(|word| !["extends", "iff", "implies"].contains(word));
     for rich in (0..RICH).map(programs::rich) {
-        rich.to_string().split(|c: char| !c.is_alphanumeric()).for_each(|word| _ = missing.remove(word));
+        rich.to_string()
+            .split(|c: char| !c.is_alphanumeric())
+            .for_each(|word| _ = missing.remove(word));
     }
     for seed in 0..SEEDS {
         let program = programs::generate(seed);
-        program.text.split(|c: char| !c.is_alphanumeric()).for_each(|word| _ = missing.remove(word));
+        program
+            .text
+            .split(|c: char| !c.is_alphanumeric())
+            .for_each(|word| _ = missing.remove(word));
         if missing.is_empty() {
             return;
         }

@@ -152,7 +152,12 @@ impl Probe {
     /// The files that put a sample in the position. The position allows it if the checker accepts one.
     pub fn files(&self, sample: &str) -> Vec<String> {
         let is_statement = STATEMENTS.contains(&sample);
-        let anywhere = |text: &str| vec![("<program>", text.to_owned()), ("<environment>", text.to_owned())];
+        let anywhere = |text: &str| {
+            vec![
+                ("<program>", text.to_owned()),
+                ("<environment>", text.to_owned()),
+            ]
+        };
         let fillings = match *self {
             AsStatement(text) => anywhere(text),
             AsStatementIn(slot, text) => vec![(slot, text.to_owned())],
@@ -172,11 +177,16 @@ impl Probe {
             AsStatement(_) | AsStatementIn(..) => format!("g := {sample};"),
             _ => format!("({sample})"),
         };
-        fillings.iter().map(|(slot, text)| file_with(slot, &text.replace('$', &inserted))).collect()
+        fillings
+            .iter()
+            .map(|(slot, text)| file_with(slot, &text.replace('$', &inserted)))
+            .collect()
     }
 }
 
 fn file_with(slot: &str, text: &str) -> String {
     let slots = ["<item>", "<program>", "<environment>", "<file>"];
-    slots.iter().fold(FILE.replace(slot, text), |file, unused| file.replace(unused, ""))
+    slots.iter().fold(FILE.replace(slot, text), |file, unused| {
+        file.replace(unused, "")
+    })
 }

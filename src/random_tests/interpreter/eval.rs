@@ -111,7 +111,8 @@ impl<'a, 'u> Eval<'a, 'u> {
     /// Notes that the run does what none may.
     pub fn violate(&mut self) {
         if self.is_asked && !self.tick.as_ref().is_some_and(|tick| tick.is_exempt) {
-            self.violation.get_or_insert(Violation { is_optional: false });
+            self.violation
+                .get_or_insert(Violation { is_optional: false });
         }
     }
 
@@ -121,7 +122,10 @@ impl<'a, 'u> Eval<'a, 'u> {
         if !self.universe.has_stray_index.get() {
             return answer;
         }
-        let mut at_start = Eval { is_asked: true, ..self.universe.at(self.run, self.time) };
+        let mut at_start = Eval {
+            is_asked: true,
+            ..self.universe.at(self.run, self.time)
+        };
         let answer = ask(&mut at_start);
         self.violation = self.violation.or(at_start.violation);
         answer

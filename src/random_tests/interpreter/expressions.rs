@@ -33,14 +33,22 @@ impl<'a> Eval<'a, '_> {
     }
 
     /// `wanted` is the type from which a bare `any` chooses.
-    pub fn value_for(&mut self, expr: &'a Expr, scope: &Scope<'a>, wanted: Option<&Type<'a>>) -> Value<'a> {
+    pub fn value_for(
+        &mut self,
+        expr: &'a Expr,
+        scope: &Scope<'a>,
+        wanted: Option<&Type<'a>>,
+    ) -> Value<'a> {
         let tests_before = self.tick.as_ref().map_or(0, |tick| tick.tests.len());
         let had_violation = self.violation.is_some();
         let value = self.value_of_form(expr, scope, wanted);
         // These need be evaluated only as far as the result depends on them. Here they are evaluated whole.
         let is_membership = matches!(expr.kind, ExprKind::In(..) | ExprKind::Within(..));
         if is_membership || matches!(value, Value::Set(_) | Value::Table(_)) {
-            let tests = self.tick.iter_mut().flat_map(|tick| &mut tick.tests[tests_before..]);
+            let tests = self
+                .tick
+                .iter_mut()
+                .flat_map(|tick| &mut tick.tests[tests_before..]);
             tests.for_each(|test| test.is_optional = true);
             if !had_violation && self.violation.is_some() {
                 self.violation = Some(Violation { is_optional: true });
@@ -49,7 +57,12 @@ impl<'a> Eval<'a, '_> {
         value
     }
 
-    fn value_of_form(&mut self, expr: &'a Expr, scope: &Scope<'a>, wanted: Option<&Type<'a>>) -> Value<'a> {
+    fn value_of_form(
+        &mut self,
+        expr: &'a Expr,
+        scope: &Scope<'a>,
+        wanted: Option<&Type<'a>>,
+    ) -> Value<'a> {
         match &expr.kind {
             ExprKind::Bool(truth) => Value::Bool(*truth),
             ExprKind::Int(number) => Value::number((*number).into()),
@@ -74,26 +87,35 @@ impl<'a> Eval<'a, '_> {
             ExprKind::Iff(a, b) => Value::Bool(self.holds(a, scope) == self.holds(b, scope)),
             ExprKind::Xor(a, b) => Value::Bool(self.holds(a, scope) != self.holds(b, scope)),
             ExprKind::If(condition, then, otherwise) => {
-                let taken = if self.holds(condition, scope) { then } else { otherwise };
-                self.behind(condition, scope, |eval| eval.value_for(taken, scope, wanted))
+                let taken = if self.holds(condition, scope) {
+                    then
+                } else {
+                    otherwise
+                };
+                self.behind(condition, scope, |eval| {
+                    eval.value_for(taken, scope, wanted)
+                })
             }
             ExprKind::Let(name, value, body) => {
                 let inside = scope.with(&name.text, self.value(value, scope));
                 self.behind(value, scope, |eval| eval.value_for(body, &inside, wanted))
             }
 
-            ExprKind::Compare(comparison, a, b) => {
-                Value::Bool(compare(*comparison, &self.value(a, scope), &self.value(b, scope)))
-            }
+            ExprKind::Compare(comparison, a, b) => Value::Bool(compare(
+                *comparison,
+                &self.value(a, scope),
+                &self.value(b, scope),
+            )),
             ExprKind::Within(value, lo, hi) => {
                 let value = self.number(value, scope);
                 Value::Bool((self.number(lo, scope)..=self.number(hi, scope)).contains(&value))
             }
             ExprKind::Arith(op, a, b) => combine(*op, &self.value(a, scope), &self.value(b, scope)),
             ExprKind::Negate(inner) => Value::number(-self.number(inner, scope)),
-            ExprKind::Over(quantifier, binder, body) => {
-                quantify(*quantifier, &self.each(binder, scope, |eval, inside, _| eval.holds(body, inside)))
-            }
+            ExprKind::Over(quantifier, binder, body) => quantify(
+                *quantifier,
+                &self.each(binder, scope, |eval, inside, _| eval.holds(body, inside)),
+            ),
             ExprKind::Fold(op, binder, body) => {
                 let values = self.each(binder, scope, |eval, inside, _| eval.value(body, inside));
                 fold(*op, values, || self.range(body, scope))
@@ -103,7 +125,9 @@ impl<'a> Eval<'a, '_> {
                 let element = self.value(element, scope);
                 Value::Bool(self.value(set, scope).elements().contains(&element))
             }
-            ExprKind::Set(listed) => Value::set(listed.iter().map(|element| self.value(element, scope))),
+            ExprKind::Set(listed) => {
+                Value::set(listed.iter().map(|element| self.value(element, scope)))
+            }
             ExprKind::SetWhere(binder, condition) => {
                 let each = self.each(binder, scope, |eval, inside, element| {
                     eval.holds(condition, inside).then(|| element.clone())
@@ -117,13 +141,18 @@ impl<'a> Eval<'a, '_> {
             ExprKind::Size(set) => Value::number(self.value(set, scope).elements().len() as i64),
             ExprKind::Record(fields) => Value::table(fields.iter().map(|(name, field)| {
                 let name = Value::Symbol(&name.text);
-                let wanted = wanted.filter(|ty| matches!(ty, Type::Record(_))).map(|ty| ty.part(&name));
+                let wanted = wanted
+                    .filter(|ty| matches!(ty, Type::Record(_)))
+                    .map(|ty| ty.part(&name));
                 (name, self.value_for(field, scope, wanted.as_ref()))
             })),
             ExprKind::List(listed) => {
                 let ty = wanted.expect("a list is the value of a table");
                 Value::table(ty.steps().iter().zip_eq(listed).map(|(index, element)| {
-                    (index.clone(), self.value_for(element, scope, Some(&ty.part(index))))
+                    (
+                        index.clone(),
+                        self.value_for(element, scope, Some(&ty.part(index))),
+                    )
                 }))
             }
 
@@ -139,7 +168,9 @@ impl<'a> Eval<'a, '_> {
             ExprKind::Until(held, goal) => Value::Bool(self.until(held, goal, scope)),
             ExprKind::Last(value, when, otherwise) => self.last(value, when, otherwise, scope),
             ExprKind::Track(track) => self.track(track, scope),
-            ExprKind::Modal(..) | ExprKind::KnowsValues(..) => Value::Bool(self.is_known(expr, scope)),
+            ExprKind::Modal(..) | ExprKind::KnowsValues(..) => {
+                Value::Bool(self.is_known(expr, scope))
+            }
 
             ExprKind::Test(label, _, formula) => {
                 let outcome = self.asking(|eval| eval.holds(formula, scope));
@@ -158,10 +189,22 @@ impl<'a> Eval<'a, '_> {
     }
 
     /// The value of a name. One that nothing declares is a symbol of an enumeration.
-    pub fn named(&mut self, name: &'a str, scope: &Scope<'a>, wanted: Option<&Type<'a>>) -> Value<'a> {
+    pub fn named(
+        &mut self,
+        name: &'a str,
+        scope: &Scope<'a>,
+        wanted: Option<&Type<'a>>,
+    ) -> Value<'a> {
         match (scope.get(name), self.meaning(name, scope)) {
             (Some(Bound::Value(value)), _) => value.clone(),
-            (Some(Bound::Argument { given, scope: outside, domain }), _) => {
+            (
+                Some(Bound::Argument {
+                    given,
+                    scope: outside,
+                    domain,
+                }),
+                _,
+            ) => {
                 let value = self.value(given.0, outside);
                 // A number becomes a member where the parameter is one.
                 let (typed, fits) = self.domain(domain.0, &Scope::of(scope.home)).fitted(&value);
@@ -169,23 +212,31 @@ impl<'a> Eval<'a, '_> {
             }
             (_, None) => Value::Symbol(name),
             (_, Some(Meaning::Param(default))) => self.value(default, &Scope::default()),
-            (_, Some(Meaning::OwnIndex)) => {
-                scope.home.and_then(|home| home.member()).expect("it is a member")
-            }
+            (_, Some(Meaning::OwnIndex)) => scope
+                .home
+                .and_then(|home| home.member())
+                .expect("it is a member"),
             (_, Some(Meaning::Variable(variable))) => {
                 let part = self.named_part(variable, scope);
                 self.read(&part)
             }
             (_, Some(Meaning::Def(_))) => {
-                let (body, inside) = self.name_written_out(name, &[], scope).expect("it is a definition");
+                let (body, inside) = self
+                    .name_written_out(name, &[], scope)
+                    .expect("it is a definition");
                 self.value_for(body, &inside, wanted)
             }
-            (_, Some(Meaning::Type(domain))) => {
-                Value::set(self.domain(domain, &Scope::default()).values().iter().cloned())
-            }
+            (_, Some(Meaning::Type(domain))) => Value::set(
+                self.domain(domain, &Scope::default())
+                    .values()
+                    .iter()
+                    .cloned(),
+            ),
             (_, Some(Meaning::Agent(family))) => Value::set(self.members(family).iter().cloned()),
             (_, Some(Meaning::Group(parts))) => Value::set(
-                self.group(parts, &Scope::default()).into_iter().filter_map(|agent| agent.member()),
+                self.group(parts, &Scope::default())
+                    .into_iter()
+                    .filter_map(|agent| agent.member()),
             ),
             (_, Some(Meaning::Proc(_))) => panic!("`{name}` is no value"),
         }
@@ -223,7 +274,10 @@ impl<'a> Eval<'a, '_> {
             ("left" | "right", [member]) => {
                 let member = self.value(member, scope);
                 let ring = self.members(agent_of(&member).declaration);
-                let at = ring.iter().position(|other| *other == member).expect("the member exists");
+                let at = ring
+                    .iter()
+                    .position(|other| *other == member)
+                    .expect("the member exists");
                 let steps = if name == "left" { ring.len() - 1 } else { 1 };
                 ring[(at + steps) % ring.len()].clone()
             }
@@ -244,7 +298,9 @@ impl<'a> Eval<'a, '_> {
 
     /// Whether one of the parts has this truth value. Those after it are not evaluated.
     fn some_is(&mut self, truth: bool, parts: &'a [Expr], scope: &Scope<'a>) -> bool {
-        let Some((first, rest)) = parts.split_first() else { return false };
+        let Some((first, rest)) = parts.split_first() else {
+            return false;
+        };
         self.holds(first, scope) == truth
             || self.behind(first, scope, |eval| eval.some_is(truth, rest, scope))
     }
@@ -271,13 +327,24 @@ impl<'a> Eval<'a, '_> {
     }
 
     /// The values that a binder ranges over, before its `where`, and the one that it leaves out.
-    pub fn range_of(&mut self, binder: &'a Binder, scope: &Scope<'a>) -> (Vec<Value<'a>>, Option<Value<'a>>) {
+    pub fn range_of(
+        &mut self,
+        binder: &'a Binder,
+        scope: &Scope<'a>,
+    ) -> (Vec<Value<'a>>, Option<Value<'a>>) {
         match &binder.range {
             BinderRange::In(domain) => (self.domain(domain, scope).values().to_vec(), None),
             BinderRange::Except(other) => {
                 let other = self.value(other, scope);
                 let family = self.members(agent_of(&other).declaration);
-                (family.iter().filter(|&member| *member != other).cloned().collect(), Some(other))
+                (
+                    family
+                        .iter()
+                        .filter(|&member| *member != other)
+                        .cloned()
+                        .collect(),
+                    Some(other),
+                )
             }
         }
     }
@@ -292,9 +359,14 @@ impl<'a> Eval<'a, '_> {
         let mut results = Vec::new();
         for value in self.range_of(binder, scope).0 {
             let inside = scope.with(&binder.name.text, value.clone());
-            if binder.filter.as_ref().is_none_or(|filter| self.holds(filter, &inside)) {
-                results
-                    .push(self.behind_node(Node::Binder(binder), scope, |eval| body(eval, &inside, &value)));
+            if binder
+                .filter
+                .as_ref()
+                .is_none_or(|filter| self.holds(filter, &inside))
+            {
+                results.push(self.behind_node(Node::Binder(binder), scope, |eval| {
+                    body(eval, &inside, &value)
+                }));
             }
         }
         results
@@ -315,15 +387,19 @@ impl<'a> Eval<'a, '_> {
                 let taken = &listed[self.choose(listed.len())];
                 return self.value_for(taken, scope, wanted);
             }
-            Alternatives::Range(lo, hi) => {
-                (self.number(lo, scope)..=self.number(hi, scope)).map(Value::number).collect()
-            }
+            Alternatives::Range(lo, hi) => (self.number(lo, scope)..=self.number(hi, scope))
+                .map(Value::number)
+                .collect(),
             Alternatives::Such(binder) => self.each(binder, scope, |_, _, value| value.clone()),
         };
         match (options.len(), alternatives) {
             (0, Alternatives::Such(binder)) => {
                 self.violate();
-                self.range_of(binder, scope).0.first().cloned().unwrap_or(Value::number(0))
+                self.range_of(binder, scope)
+                    .0
+                    .first()
+                    .cloned()
+                    .unwrap_or(Value::number(0))
             }
             (count, _) => options[self.choose(count)].clone(),
         }
@@ -336,7 +412,11 @@ impl<'a> Eval<'a, '_> {
             return 0..=self.number(divisor, scope) - 1;
         }
         let ty = self.asked_if(false, |eval| eval.part(expr, scope).ty);
-        let values = if let Type::Set(elements) = ty { elements } else { ty.values() };
+        let values = if let Type::Set(elements) = ty {
+            elements
+        } else {
+            ty.values()
+        };
         values[0].as_number()..=values[values.len() - 1].as_number()
     }
 }
@@ -391,7 +471,11 @@ fn quantify<'a>(quantifier: Quantifier, truths: &[bool]) -> Value<'a> {
 }
 
 /// Over no values `sum` is 0, `min` is the top of the range, and `max` is its bottom.
-fn fold<'a>(op: Arith, values: Vec<Value<'a>>, range: impl FnOnce() -> RangeInclusive<i64>) -> Value<'a> {
+fn fold<'a>(
+    op: Arith,
+    values: Vec<Value<'a>>,
+    range: impl FnOnce() -> RangeInclusive<i64>,
+) -> Value<'a> {
     let numbers = values.iter().map(Value::as_number);
     Value::number(match op {
         Arith::Min => numbers.min().unwrap_or_else(|| *range().end()),

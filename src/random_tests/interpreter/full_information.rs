@@ -21,7 +21,10 @@ impl<'a> Eval<'a, '_> {
         for item in &self.model.families[member.declaration].decl.items {
             match item {
                 Item::Var(var) => {
-                    let own = self.model.own_variable(member.declaration, &var.name.text).expect("it has it");
+                    let own = self
+                        .model
+                        .own_variable(member.declaration, &var.name.text)
+                        .expect("it has it");
                     named.push((&*var.name.text, self.named_part(own, scope)));
                 }
                 Item::Observes(patterns, None, None) => {
@@ -64,7 +67,12 @@ impl<'a> Eval<'a, '_> {
             history.push((Value::Symbol(name), by_time(by_member(part.ty))));
         }
         fields.push((HISTORY, Type::Record(history.into())));
-        Type::Record(fields.into_iter().map(|(name, ty)| (Value::Symbol(name), ty)).collect())
+        Type::Record(
+            fields
+                .into_iter()
+                .map(|(name, ty)| (Value::Symbol(name), ty))
+                .collect(),
+        )
     }
 
     fn holders(&mut self) -> Vec<Agent> {
@@ -78,8 +86,10 @@ impl<'a> Eval<'a, '_> {
         let before = self.tick().state.agents.clone();
         for holder in self.holders() {
             let mut told = Vec::new();
-            for inbox in
-                self.inboxes().iter().filter(|inbox| inbox.declared.is_none() && inbox.receiver == holder)
+            for inbox in self
+                .inboxes()
+                .iter()
+                .filter(|inbox| inbox.declared.is_none() && inbox.receiver == holder)
             {
                 if self.read(&inbox.arrival).is_true() {
                     told.extend(before[&inbox.sender].view.clone());
@@ -93,14 +103,19 @@ impl<'a> Eval<'a, '_> {
                 observation: None,
                 named: BTreeMap::new(),
             };
-            self.hold(holder, (before[&holder].control != Control::Halted).then_some(view));
+            self.hold(
+                holder,
+                (before[&holder].control != Control::Halted).then_some(view),
+            );
         }
     }
 
     /// Completes each view with what its member observes, once that is settled.
     pub fn observe_into_views(&mut self) {
         for holder in self.holders() {
-            let Some(view) = self.tick().state.agents[&holder].view.clone() else { continue };
+            let Some(view) = self.tick().state.agents[&holder].view.clone() else {
+                continue;
+            };
             let hidden = self.hidden(holder);
             let mut named = BTreeMap::new();
             for (name, part) in self.named_sights(holder) {
@@ -108,20 +123,37 @@ impl<'a> Eval<'a, '_> {
                     named.insert(name, self.read(&part));
                 }
             }
-            self.hold(holder, Some(View { named, ..(*view).clone() }));
+            self.hold(
+                holder,
+                Some(View {
+                    named,
+                    ..(*view).clone()
+                }),
+            );
         }
         // An observed expression may read any member's record, so those come first.
         for holder in self.holders() {
-            let Some(view) = self.tick().state.agents[&holder].view.clone() else { continue };
+            let Some(view) = self.tick().state.agents[&holder].view.clone() else {
+                continue;
+            };
             let observation = Some(self.observation(holder));
-            self.tick().state.local(holder).view = Some(Rc::new(View { observation, ..(*view).clone() }));
+            self.tick().state.local(holder).view = Some(Rc::new(View {
+                observation,
+                ..(*view).clone()
+            }));
         }
     }
 
     fn hold(&mut self, holder: Agent, view: Option<View<'a>>) {
-        let variable = self.model.view_variable(holder.declaration).expect("it holds a view");
+        let variable = self
+            .model
+            .view_variable(holder.declaration)
+            .expect("it holds a view");
         let part = self.whole(variable).of(holder);
-        let mut record = self.model.variables[variable].constant.get_or_init(|| part.ty.first()).clone();
+        let mut record = self.model.variables[variable]
+            .constant
+            .get_or_init(|| part.ty.first())
+            .clone();
         if let Some(view) = &view {
             let members = self.members(holder.declaration);
             describe(view, &members, self.model.horizon, &mut record);
@@ -136,21 +168,36 @@ fn describe<'a>(view: &View<'a>, members: &[Value<'a>], horizon: usize, record: 
     let field = Value::Symbol;
     let number = |time: usize| Value::number(time as i64);
     let (time, member) = (number(view.time), &view.member);
-    if record.at(&[field("seen"), time.clone(), member.clone()]).is_true() {
+    if record
+        .at(&[field("seen"), time.clone(), member.clone()])
+        .is_true()
+    {
         return;
     }
-    record.put(&[field("seen"), time.clone(), member.clone()], Value::Bool(true));
+    record.put(
+        &[field("seen"), time.clone(), member.clone()],
+        Value::Bool(true),
+    );
     for sender in members.iter().filter(|_| view.time > 0) {
         if view.told.iter().any(|told| told.member == *sender) {
-            record.put(&[field("heard"), time.clone(), member.clone(), sender.clone()], Value::Bool(true));
+            record.put(
+                &[field("heard"), time.clone(), member.clone(), sender.clone()],
+                Value::Bool(true),
+            );
         } else if sender != member {
             for later in view.time..=horizon {
-                record.put(&[field("silent"), number(later), sender.clone()], Value::Bool(true));
+                record.put(
+                    &[field("silent"), number(later), sender.clone()],
+                    Value::Bool(true),
+                );
             }
         }
     }
     for (&name, value) in &view.named {
-        record.put(&[field(HISTORY), field(name), time.clone(), member.clone()], value.clone());
+        record.put(
+            &[field(HISTORY), field(name), time.clone(), member.clone()],
+            value.clone(),
+        );
         if view.time == 0 {
             record.put(&[field(name), member.clone()], value.clone());
         }

@@ -31,7 +31,11 @@ impl<'a> Universe<'a> {
             let view = (recalled, self.at(run, time).observation(agent), held);
             numbers[run] = *first_runs.entry(view).or_insert(run);
         }
-        self.views.borrow_mut().entry((agent, time)).or_insert(Rc::new(numbers)).clone()
+        self.views
+            .borrow_mut()
+            .entry((agent, time))
+            .or_insert(Rc::new(numbers))
+            .clone()
     }
 }
 
@@ -55,14 +59,27 @@ impl<'a> Eval<'a, '_> {
         if let Some(known) = universe.known.borrow().get(&key) {
             return known[self.run];
         }
-        let truths = Runs { universe, time: self.time, scope }.truths(formula);
-        universe.known.borrow_mut().entry(key).or_insert(Rc::new(truths))[self.run]
+        let truths = Runs {
+            universe,
+            time: self.time,
+            scope,
+        }
+        .truths(formula);
+        universe
+            .known
+            .borrow_mut()
+            .entry(key)
+            .or_insert(Rc::new(truths))[self.run]
     }
 
     /// Evaluates the parts on this run, where their indices must be in range.
     fn ask_parts(&mut self, formula: &'a Expr, scope: &Scope<'a>) {
         let (modality, who, bodies) = operands(formula);
-        let (knower, group) = if modality == Modality::Believes { who.split_at(1) } else { (&[][..], who) };
+        let (knower, group) = if modality == Modality::Believes {
+            who.split_at(1)
+        } else {
+            (&[][..], who)
+        };
         let knower = self.group(knower, scope);
         let members = self.group(group, scope);
         let is_anyone_asked = match modality {
@@ -70,11 +87,12 @@ impl<'a> Eval<'a, '_> {
             Modality::Distributed | Modality::Common | Modality::CommonBelief => true,
             _ => !members.is_empty(),
         };
-        let is_guarded =
-            matches!(modality, Modality::Believes | Modality::Everyone | Modality::EveryoneBelieves)
-                && group
-                    .iter()
-                    .any(|part| self.speaks_of(Node::Group(part), scope, super::temporal::is_modal));
+        let is_guarded = matches!(
+            modality,
+            Modality::Believes | Modality::Everyone | Modality::EveryoneBelieves
+        ) && group
+            .iter()
+            .any(|part| self.speaks_of(Node::Group(part), scope, super::temporal::is_modal));
         if is_anyone_asked && !is_guarded {
             // `Kw` of several values is a conjunction, so each of the others stands behind knowledge.
             self.values(&bodies[0], scope);
@@ -100,7 +118,9 @@ struct Runs<'a, 'u> {
 impl<'a> Runs<'a, '_> {
     fn each<T: Clone + Default>(&self, mut of_run: impl FnMut(usize) -> T) -> Vec<T> {
         let mut all = vec![T::default(); self.universe.runs.len()];
-        self.universe.runs_at(self.time).for_each(|run| all[run] = of_run(run));
+        self.universe
+            .runs_at(self.time)
+            .for_each(|run| all[run] = of_run(run));
         all
     }
 
@@ -117,7 +137,11 @@ impl<'a> Runs<'a, '_> {
     }
 
     /// For each run, whether `fact` holds on all that have the same `view`.
-    fn throughout<V: Eq + Hash>(&self, view: impl Fn(usize) -> V, fact: impl Fn(usize) -> bool) -> Vec<bool> {
+    fn throughout<V: Eq + Hash>(
+        &self,
+        view: impl Fn(usize) -> V,
+        fact: impl Fn(usize) -> bool,
+    ) -> Vec<bool> {
         let refuted = self.universe.runs_at(self.time).filter(|&run| !fact(run));
         let refuted: FxHashSet<V> = refuted.map(&view).collect();
         self.each(|run| !refuted.contains(&view(run)))
@@ -135,18 +159,33 @@ impl<'a> Runs<'a, '_> {
             Modality::Knows | Modality::KnowsWhether | Modality::Possible | Modality::Believes
         );
         let (knower, group) = who.split_at(usize::from(is_of_one));
-        let knower = self.universe.at(0, self.time).group(knower, self.scope).pop();
+        let knower = self
+            .universe
+            .at(0, self.time)
+            .group(knower, self.scope)
+            .pop();
         if modality == Modality::KnowsWhether {
-            let each =
-                bodies.iter().map(|body| knower.map(|knower| self.knows_value(knower, body))).collect_vec();
-            return self.each(|run| each.iter().all(|known| known.as_ref().is_some_and(|known| known[run])));
+            let each = bodies
+                .iter()
+                .map(|body| knower.map(|knower| self.knows_value(knower, body)))
+                .collect_vec();
+            return self.each(|run| {
+                each.iter()
+                    .all(|known| known.as_ref().is_some_and(|known| known[run]))
+            });
         }
 
-        let is_belief =
-            matches!(modality, Modality::Believes | Modality::EveryoneBelieves | Modality::CommonBelief);
+        let is_belief = matches!(
+            modality,
+            Modality::Believes | Modality::EveryoneBelieves | Modality::CommonBelief
+        );
         let assumed = group.iter().map(Node::Group).filter(|_| is_belief);
         let excused = self.excused(assumed.chain([Node::Expr(&bodies[0])]));
-        let holds = self.each(|run| self.universe.at(run, self.time).holds(&bodies[0], self.scope));
+        let holds = self.each(|run| {
+            self.universe
+                .at(run, self.time)
+                .holds(&bodies[0], self.scope)
+        });
         let fact = |run: usize| excused[run] || holds[run];
         let groups = self.groups(group);
         match (modality, knower) {
@@ -158,7 +197,9 @@ impl<'a> Runs<'a, '_> {
             (Modality::Believes, Some(knower)) => {
                 self.knows(knower, |run| !groups[run].contains(&knower) || fact(run))
             }
-            (Modality::Everyone | Modality::EveryoneBelieves, _) => self.everyone(&groups, is_belief, fact),
+            (Modality::Everyone | Modality::EveryoneBelieves, _) => {
+                self.everyone(&groups, is_belief, fact)
+            }
             (Modality::Distributed, _) => self.distributed(&groups, fact),
             (Modality::Common | Modality::CommonBelief, _) => self.common(&groups, is_belief, fact),
             // A member that does not exist knows nothing.
@@ -171,35 +212,69 @@ impl<'a> Runs<'a, '_> {
         let excused = self.excused([Node::Expr(expr)].into_iter());
         let views = self.universe.views(agent, self.time);
         let mut values: FxHashMap<usize, BTreeSet<Vec<Value>>> = FxHashMap::default();
-        for run in self.universe.runs_at(self.time).filter(|&run| !excused[run]) {
+        for run in self
+            .universe
+            .runs_at(self.time)
+            .filter(|&run| !excused[run])
+        {
             values
                 .entry(views[run])
                 .or_default()
                 .insert(self.universe.at(run, self.time).values(expr, self.scope));
         }
-        self.each(|run| values.get(&views[run]).is_none_or(|values| values.len() == 1))
+        self.each(|run| {
+            values
+                .get(&views[run])
+                .is_none_or(|values| values.len() == 1)
+        })
     }
 
     /// One who believes considers only the runs on which it is in the group.
-    fn everyone(&self, groups: &[Vec<Agent>], is_belief: bool, fact: impl Fn(usize) -> bool) -> Vec<bool> {
+    fn everyone(
+        &self,
+        groups: &[Vec<Agent>],
+        is_belief: bool,
+        fact: impl Fn(usize) -> bool,
+    ) -> Vec<bool> {
         let knows = |&agent: &Agent| {
-            (agent, self.knows(agent, |run| (is_belief && !groups[run].contains(&agent)) || fact(run)))
+            (
+                agent,
+                self.knows(agent, |run| {
+                    (is_belief && !groups[run].contains(&agent)) || fact(run)
+                }),
+            )
         };
-        let known: FxHashMap<Agent, Vec<bool>> = groups.iter().flatten().unique().map(knows).collect();
+        let known: FxHashMap<Agent, Vec<bool>> =
+            groups.iter().flatten().unique().map(knows).collect();
         self.each(|run| groups[run].iter().all(|member| known[member][run]))
     }
 
     fn distributed(&self, groups: &[Vec<Agent>], fact: impl Fn(usize) -> bool) -> Vec<bool> {
         let pooled = |group: &Vec<Agent>| {
-            let views = group.iter().map(|&member| self.universe.views(member, self.time)).collect_vec();
-            self.throughout(|run| views.iter().map(|view| view[run]).collect_vec(), &fact)
+            let views = group
+                .iter()
+                .map(|&member| self.universe.views(member, self.time))
+                .collect_vec();
+            self.throughout(
+                |run| views.iter().map(|view| view[run]).collect_vec(),
+                &fact,
+            )
         };
-        let known: FxHashMap<_, _> = groups.iter().unique().map(|group| (group, pooled(group))).collect();
+        let known: FxHashMap<_, _> = groups
+            .iter()
+            .unique()
+            .map(|group| (group, pooled(group)))
+            .collect();
         self.each(|run| known[&groups[run]][run])
     }
 
     /// All know it, all know that all know it, and so on until a level says nothing new.
-    fn common(&self, groups: &[Vec<Agent>], is_belief: bool, fact: impl Fn(usize) -> bool) -> Vec<bool> {
+    fn common(
+        &self,
+        groups: &[Vec<Agent>],
+        is_belief: bool,
+        fact: impl Fn(usize) -> bool,
+    ) -> Vec<bool> {
         let mut so_far = self.each(|_| true);
         loop {
             let deeper = self.everyone(groups, is_belief, |run| fact(run) && so_far[run]);

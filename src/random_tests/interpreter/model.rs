@@ -81,7 +81,13 @@ pub struct Model<'a> {
 impl<'a> Model<'a> {
     /// The model at the default values of its parameters.
     pub fn new(file: &'a [Decl], recall: Recall, horizon: usize) -> Model<'a> {
-        let of_library = |decl: &'a Decl| if let Decl::Use(usage) = decl { &usage.decls[..] } else { &[] };
+        let of_library = |decl: &'a Decl| {
+            if let Decl::Use(usage) = decl {
+                &usage.decls[..]
+            } else {
+                &[]
+            }
+        };
         let libraries_first = file.iter().flat_map(of_library).chain(file);
         let environments = libraries_first.filter_map(|decl| match decl {
             Decl::Environment(_, block) => Some(block),
@@ -90,7 +96,10 @@ impl<'a> Model<'a> {
         let mut model = Model {
             recall,
             horizon,
-            decls: file.iter().flat_map(|decl| of_library(decl).iter().chain([decl])).collect(),
+            decls: file
+                .iter()
+                .flat_map(|decl| of_library(decl).iter().chain([decl]))
+                .collect(),
             environments: environments.collect(),
             names: FxHashMap::default(),
             families: Vec::new(),
@@ -107,8 +116,14 @@ impl<'a> Model<'a> {
         let (name, meaning) = match decl {
             Decl::Param { name, default, .. } => (name, Meaning::Param(default)),
             Decl::Type(name, domain) => (name, Meaning::Type(domain)),
-            Decl::Var(var) => (&var.name, self.add_variable(&var.name.text, None, Origin::Var(var))),
-            Decl::Const(var) => (&var.name, self.add_variable(&var.name.text, None, Origin::Const(var))),
+            Decl::Var(var) => (
+                &var.name,
+                self.add_variable(&var.name.text, None, Origin::Var(var)),
+            ),
+            Decl::Const(var) => (
+                &var.name,
+                self.add_variable(&var.name.text, None, Origin::Const(var)),
+            ),
             Decl::Def(def) => (&def.name, Meaning::Def(def)),
             Decl::Group(name, parts) => (name, Meaning::Group(parts)),
             Decl::Agent(agent) => (&agent.name, self.add_family(agent)),
@@ -118,12 +133,28 @@ impl<'a> Model<'a> {
         self.names.insert(&name.text, meaning);
     }
 
-    fn add_variable(&mut self, name: &'a str, owner: Option<usize>, origin: Origin<'a>) -> Meaning<'a> {
-        self.variables.push(Variable { name, owner, origin, ty: OnceCell::new(), constant: OnceCell::new() });
+    fn add_variable(
+        &mut self,
+        name: &'a str,
+        owner: Option<usize>,
+        origin: Origin<'a>,
+    ) -> Meaning<'a> {
+        self.variables.push(Variable {
+            name,
+            owner,
+            origin,
+            ty: OnceCell::new(),
+            constant: OnceCell::new(),
+        });
         Meaning::Variable(self.variables.len() - 1)
     }
 
-    fn add_inbox(&mut self, name: &'a str, owner: Option<usize>, origin: Origin<'a>) -> Meaning<'a> {
+    fn add_inbox(
+        &mut self,
+        name: &'a str,
+        owner: Option<usize>,
+        origin: Origin<'a>,
+    ) -> Meaning<'a> {
         let inbox = self.add_variable(name, owner, origin);
         self.add_variable(name, owner, Origin::Arrivals);
         inbox
@@ -132,9 +163,15 @@ impl<'a> Model<'a> {
     fn add_family(&mut self, decl: &'a AgentDecl) -> Meaning<'a> {
         let owner = Some(self.families.len());
         let mut names = FxHashMap::default();
-        names.extend(decl.index.iter().map(|(index, _)| (&*index.text, Meaning::OwnIndex)));
+        names.extend(
+            decl.index
+                .iter()
+                .map(|(index, _)| (&*index.text, Meaning::OwnIndex)),
+        );
         for item in &decl.items {
-            let Some(name) = item.name().map(|name| &*name.text) else { continue };
+            let Some(name) = item.name().map(|name| &*name.text) else {
+                continue;
+            };
             let meaning = match item {
                 Item::Var(var) => self.add_variable(name, owner, Origin::Var(var)),
                 Item::Receives(inbox) => self.add_inbox(name, owner, Origin::Inbox(inbox)),
@@ -147,7 +184,11 @@ impl<'a> Model<'a> {
         if !names.contains_key(VIEW) && sends_view(decl) {
             names.insert(VIEW, self.add_inbox(VIEW, owner, Origin::View));
         }
-        self.families.push(Family { decl, names, members: OnceCell::new() });
+        self.families.push(Family {
+            decl,
+            names,
+            members: OnceCell::new(),
+        });
         Meaning::Agent(self.families.len() - 1)
     }
 
@@ -161,7 +202,8 @@ impl<'a> Model<'a> {
 
     /// The record `view` of a family that sends its views.
     pub fn view_variable(&self, family: usize) -> Option<usize> {
-        self.own_variable(family, VIEW).filter(|&view| matches!(self.variables[view].origin, Origin::View))
+        self.own_variable(family, VIEW)
+            .filter(|&view| matches!(self.variables[view].origin, Origin::View))
     }
 }
 

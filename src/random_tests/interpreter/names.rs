@@ -17,7 +17,9 @@ impl<'a, 'u> Eval<'a, 'u> {
         if scope.get(name).is_some() {
             return None;
         }
-        let own = scope.home.and_then(|home| self.model.families[home.declaration].names.get(name));
+        let own = scope
+            .home
+            .and_then(|home| self.model.families[home.declaration].names.get(name));
         own.or_else(|| self.model.names.get(name)).copied()
     }
 
@@ -39,21 +41,33 @@ impl<'a, 'u> Eval<'a, 'u> {
         if let Some(Bound::Argument { given, scope, .. }) = scope.get(name) {
             return Some((given.0, scope.clone()));
         }
-        let Meaning::Def(def) = self.meaning(name, scope)? else { return None };
+        let Meaning::Def(def) = self.meaning(name, scope)? else {
+            return None;
+        };
         let mut inside = Scope::of(scope.home.filter(|_| !self.model.names.contains_key(name)));
         for ((param, domain), given) in def.params.iter().zip_eq(arguments) {
-            let bound =
-                Bound::Argument { given: Written(given), scope: scope.clone(), domain: Written(domain) };
+            let bound = Bound::Argument {
+                given: Written(given),
+                scope: scope.clone(),
+                domain: Written(domain),
+            };
             inside = inside.binding(&param.text, bound);
         }
         Some((&def.body, inside))
     }
 
     /// Whether some part of `node` is `wanted`, once definitions and groups are written out.
-    pub fn speaks_of(&self, node: Node<'a>, scope: &Scope<'a>, wanted: fn(&ExprKind) -> bool) -> bool {
+    pub fn speaks_of(
+        &self,
+        node: Node<'a>,
+        scope: &Scope<'a>,
+        wanted: fn(&ExprKind) -> bool,
+    ) -> bool {
         let name = match node {
             Node::Expr(expr) => match (self.written_out(expr, scope), &expr.kind) {
-                (Some((body, inside)), _) => return self.speaks_of(Node::Expr(body), &inside, wanted),
+                (Some((body, inside)), _) => {
+                    return self.speaks_of(Node::Expr(body), &inside, wanted);
+                }
                 (None, kind) if wanted(kind) => return true,
                 (None, ExprKind::Name(name)) => name,
                 _ => "",
@@ -65,10 +79,13 @@ impl<'a, 'u> Eval<'a, 'u> {
             return self.speaks_of(Node::Expr(body), &inside, wanted);
         }
         match self.meaning(name, scope) {
-            Some(Meaning::Group(parts)) => {
-                parts.iter().any(|part| self.speaks_of(Node::Group(part), &Scope::default(), wanted))
-            }
-            _ => node.parts().into_iter().any(|part| self.speaks_of(part, scope, wanted)),
+            Some(Meaning::Group(parts)) => parts
+                .iter()
+                .any(|part| self.speaks_of(Node::Group(part), &Scope::default(), wanted)),
+            _ => node
+                .parts()
+                .into_iter()
+                .any(|part| self.speaks_of(part, scope, wanted)),
         }
     }
 
@@ -89,7 +106,10 @@ impl<'a, 'u> Eval<'a, 'u> {
                 Type::Single(values.map(Value::number).collect())
             }
             Domain::Symbols(_, names) => {
-                let values = names.iter().map(|name| self.named(&name.text, scope, None)).collect_vec();
+                let values = names
+                    .iter()
+                    .map(|name| self.named(&name.text, scope, None))
+                    .collect_vec();
                 match values[0] {
                     Value::Symbol(_) if self.meaning(&names[0].text, scope).is_none() => {
                         Type::Single(values.into())
@@ -102,7 +122,10 @@ impl<'a, 'u> Eval<'a, 'u> {
                 let mut types = Vec::new();
                 for field in fields {
                     let ty = self.domain(&field.domain, scope);
-                    types.push((Value::Symbol(&field.name.text), self.arrayed(field.dims.iter(), ty, scope)));
+                    types.push((
+                        Value::Symbol(&field.name.text),
+                        self.arrayed(field.dims.iter(), ty, scope),
+                    ));
                 }
                 Type::Record(types.into())
             }
@@ -120,9 +143,15 @@ impl<'a, 'u> Eval<'a, 'u> {
             let mut order = Vec::new();
             for decl in &self.model.decls {
                 Node::Decl(decl).walk(&mut |_, node| {
-                    let Node::Domain(Domain::Symbols(_, names)) = node else { return };
-                    let symbols = names.iter().map(|name| Value::Symbol(&name.text)).collect_vec();
-                    if order.is_empty() && elements.iter().all(|element| symbols.contains(element)) {
+                    let Node::Domain(Domain::Symbols(_, names)) = node else {
+                        return;
+                    };
+                    let symbols = names
+                        .iter()
+                        .map(|name| Value::Symbol(&name.text))
+                        .collect_vec();
+                    if order.is_empty() && elements.iter().all(|element| symbols.contains(element))
+                    {
                         order = symbols;
                     }
                 });
@@ -138,7 +167,9 @@ impl<'a, 'u> Eval<'a, 'u> {
         element: Type<'a>,
         scope: &Scope<'a>,
     ) -> Type<'a> {
-        dims.rfold(element, |inner, dim| Type::array(self.domain(dim, scope).values(), inner))
+        dims.rfold(element, |inner, dim| {
+            Type::array(self.domain(dim, scope).values(), inner)
+        })
     }
 
     /// The type of a whole variable.
@@ -153,8 +184,10 @@ impl<'a, 'u> Eval<'a, 'u> {
                     self.arrayed(var.dims.iter().map(|(_, dim)| dim), element, scope)
                 }
                 Origin::Inbox(inbox) => {
-                    let content =
-                        inbox.domain.as_ref().map_or(Type::bool(), |domain| self.domain(domain, scope));
+                    let content = inbox
+                        .domain
+                        .as_ref()
+                        .map_or(Type::bool(), |domain| self.domain(domain, scope));
                     self.arrayed(inbox.dims.iter(), content, scope)
                 }
                 Origin::Arrivals => {
@@ -178,24 +211,40 @@ impl<'a, 'u> Eval<'a, 'u> {
     pub fn sender(&self, inbox: usize) -> usize {
         let variable = &self.model.variables[inbox];
         let name: &Name = match variable.origin {
-            Origin::Inbox(InboxDecl { from: Some(name), .. }) => name,
+            Origin::Inbox(InboxDecl {
+                from: Some(name), ..
+            }) => name,
             Origin::Inbox(InboxDecl { dims, .. }) => match &dims[0] {
                 Domain::Named(name) => name,
                 other => panic!("{other:?} is no family"),
             },
-            _ => return variable.owner.filter(|_| variable.name == VIEW).expect("this is an inbox"),
+            _ => {
+                return variable
+                    .owner
+                    .filter(|_| variable.name == VIEW)
+                    .expect("this is an inbox");
+            }
         };
-        let Meaning::Agent(family) = self.model.names[&*name.text] else { panic!("{name:?} is no agent") };
+        let Meaning::Agent(family) = self.model.names[&*name.text] else {
+            panic!("{name:?} is no agent")
+        };
         family
     }
 
     /// The indices of a family.
     pub fn members(&mut self, family: usize) -> Values<'a> {
         let model = self.model;
-        let (_, domain) = model.families[family].decl.index.as_ref().expect("this is a family");
+        let (_, domain) = model.families[family]
+            .decl
+            .index
+            .as_ref()
+            .expect("this is a family");
         let members = model.families[family].members.get_or_init(|| {
             let numbers = self.domain(domain, &Scope::default()).values();
-            numbers.iter().map(|number| Value::Number(number.as_number(), MemberOf(Some(family)))).collect()
+            numbers
+                .iter()
+                .map(|number| Value::Number(number.as_number(), MemberOf(Some(family))))
+                .collect()
         });
         Rc::clone(members)
     }
@@ -203,19 +252,28 @@ impl<'a, 'u> Eval<'a, 'u> {
     /// A lone agent, or all the members of a family.
     pub fn agents_of(&mut self, declaration: usize) -> Vec<Agent> {
         if self.model.families[declaration].decl.index.is_none() {
-            return vec![Agent { declaration, index: None }];
+            return vec![Agent {
+                declaration,
+                index: None,
+            }];
         }
         self.members(declaration).iter().map(agent_of).collect()
     }
 
     pub fn everyone(&mut self) -> Vec<Agent> {
-        (0..self.model.families.len()).flat_map(|family| self.agents_of(family)).collect()
+        (0..self.model.families.len())
+            .flat_map(|family| self.agents_of(family))
+            .collect()
     }
 
     /// The lone agent or the family that `expr` is the name of.
     pub fn family_named(&self, expr: &Expr, scope: &Scope<'a>) -> Option<usize> {
-        let ExprKind::Name(name) = &expr.kind else { return None };
-        let Meaning::Agent(family) = self.meaning(name, scope)? else { return None };
+        let ExprKind::Name(name) = &expr.kind else {
+            return None;
+        };
+        let Meaning::Agent(family) = self.meaning(name, scope)? else {
+            return None;
+        };
         Some(family)
     }
 
@@ -233,7 +291,11 @@ impl<'a, 'u> Eval<'a, 'u> {
             && let Some(family) = self.family_named(base, scope)
         {
             let index = self.value(index, scope);
-            let member = self.members(family).iter().find(|&member| *member == index).map(agent_of);
+            let member = self
+                .members(family)
+                .iter()
+                .find(|&member| *member == index)
+                .map(agent_of);
             if member.is_none() {
                 self.stray();
             }
@@ -269,5 +331,8 @@ pub fn agent_of(member: &Value) -> Agent {
     let Value::Number(index, MemberOf(Some(declaration))) = *member else {
         panic!("{member:?} is no member")
     };
-    Agent { declaration, index: Some(index) }
+    Agent {
+        declaration,
+        index: Some(index),
+    }
 }

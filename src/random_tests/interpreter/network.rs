@@ -41,9 +41,15 @@ impl<'a, 'u> Eval<'a, 'u> {
                 for (receiver, sender) in
                     iproduct!(self.agents_of(owner), self.agents_of(self.sender(number)))
                 {
-                    let declared = decl.map(|decl| (decl, self.whole(number).of(receiver).of(sender)));
+                    let declared =
+                        decl.map(|decl| (decl, self.whole(number).of(receiver).of(sender)));
                     let arrival = self.whole(number + 1).of(receiver).of(sender);
-                    inboxes.push(Inbox { sender, receiver, declared, arrival });
+                    inboxes.push(Inbox {
+                        sender,
+                        receiver,
+                        declared,
+                        arrival,
+                    });
                 }
             }
             inboxes
@@ -55,21 +61,37 @@ impl<'a, 'u> Eval<'a, 'u> {
     }
 
     /// Every recipient gets the same content.
-    pub fn send(&mut self, name: &str, content: Option<&'a Expr>, to: &'a Recipients, scope: &Scope<'a>) {
+    pub fn send(
+        &mut self,
+        name: &str,
+        content: Option<&'a Expr>,
+        to: &'a Recipients,
+        scope: &Scope<'a>,
+    ) {
         let sender = self.tick().mover.expect("only a program sends");
-        let inboxes =
-            self.inboxes().iter().filter(|inbox| inbox.sender == sender && self.name_of(inbox) == name);
+        let inboxes = self
+            .inboxes()
+            .iter()
+            .filter(|inbox| inbox.sender == sender && self.name_of(inbox) == name);
         let inboxes = inboxes.collect_vec();
         let recipients = match to {
             Recipients::All => self.everyone(),
-            Recipients::Others => self.everyone().into_iter().filter(|&agent| agent != sender).collect(),
+            Recipients::Others => self
+                .everyone()
+                .into_iter()
+                .filter(|&agent| agent != sender)
+                .collect(),
             Recipients::Named(who) => self.agents(who, scope),
         };
         let mut value = None;
-        for inbox in inboxes.into_iter().filter(|inbox| recipients.contains(&inbox.receiver)) {
+        for inbox in inboxes
+            .into_iter()
+            .filter(|inbox| recipients.contains(&inbox.receiver))
+        {
             let message = match (content, &inbox.declared) {
                 (Some(content), Some((_, part))) => {
-                    let value = value.get_or_insert_with(|| self.value_for(content, scope, Some(&part.ty)));
+                    let value =
+                        value.get_or_insert_with(|| self.value_for(content, scope, Some(&part.ty)));
                     self.fit(&part.ty, value)
                 }
                 _ => Value::Bool(true),
@@ -88,8 +110,12 @@ impl<'a, 'u> Eval<'a, 'u> {
 
     /// Puts a message into an inbox, or none. An inbox that is `kept` then holds what it held before.
     fn fill(&mut self, inbox: &Inbox<'a>, message: Option<Value<'a>>) {
-        self.tick().state.put(&inbox.arrival.place, Value::Bool(message.is_some()));
-        let Some((decl, part)) = &inbox.declared else { return };
+        self.tick()
+            .state
+            .put(&inbox.arrival.place, Value::Bool(message.is_some()));
+        let Some((decl, part)) = &inbox.declared else {
+            return;
+        };
         let content = match message {
             Some(content) => content,
             None if decl.kept => self.state_at_start().get(&part.place),
@@ -117,7 +143,11 @@ impl<'a, 'u> Eval<'a, 'u> {
     pub fn drop_message(&mut self, message: &'a Expr, scope: &Scope<'a>) {
         let message = self.part(message, scope);
         let arrival = self.arrival(&message);
-        match self.inboxes().iter().find(|inbox| *inbox.address() == arrival.place) {
+        match self
+            .inboxes()
+            .iter()
+            .find(|inbox| *inbox.address() == arrival.place)
+        {
             Some(inbox) => self.replace_message(inbox, None),
             None => self.stray(),
         }
@@ -133,11 +163,15 @@ impl<'a, 'u> Eval<'a, 'u> {
         for (sender, receiver) in iproduct!(senders, receivers) {
             let is_on_link = |inbox: &&Inbox| inbox.sender == sender && inbox.receiver == receiver;
             let link = self.inboxes().iter().filter(is_on_link).collect_vec();
-            let is_busy = link.iter().any(|inbox| self.tick().sent.contains_key(inbox.address()));
+            let is_busy = link
+                .iter()
+                .any(|inbox| self.tick().sent.contains_key(inbox.address()));
             match fault {
                 LinkFault::Forge => link.into_iter().for_each(|inbox| self.forge(inbox)),
                 LinkFault::Drop if is_optional && (!is_busy || self.choose(2) == 0) => {}
-                LinkFault::Drop => link.into_iter().for_each(|inbox| self.replace_message(inbox, None)),
+                LinkFault::Drop => link
+                    .into_iter()
+                    .for_each(|inbox| self.replace_message(inbox, None)),
             }
         }
     }
@@ -145,7 +179,9 @@ impl<'a, 'u> Eval<'a, 'u> {
     fn forge(&mut self, inbox: &Inbox<'a>) {
         let (decl, part) = inbox.declared.as_ref().expect("a view cannot be forged");
         let message = (self.choose(2) == 1).then(|| match decl.domain {
-            Some(_) => part.ty.filled(&mut |values| values[self.choose(values.len())].clone()),
+            Some(_) => part
+                .ty
+                .filled(&mut |values| values[self.choose(values.len())].clone()),
             None => Value::Bool(true),
         });
         self.replace_message(inbox, message);
@@ -157,9 +193,14 @@ impl<'a, 'u> Eval<'a, 'u> {
         for inbox in self.inboxes() {
             if let Some(content) = self.tick().sent.remove(inbox.address()) {
                 let due = now + self.delay(inbox);
-                self.tick().state.under_way.push(Letter { due, inbox: inbox.address().clone(), content });
+                self.tick().state.under_way.push(Letter {
+                    due,
+                    inbox: inbox.address().clone(),
+                    content,
+                });
             }
-            let is_due = |letter: &mut Letter<'a>| letter.due == now + 1 && letter.inbox == *inbox.address();
+            let is_due =
+                |letter: &mut Letter<'a>| letter.due == now + 1 && letter.inbox == *inbox.address();
             // Of two that come at once, only the one that was sent later counts.
             let latest = self.tick().state.under_way.extract_if(.., is_due).last();
             self.fill(inbox, latest.map(|letter| letter.content));
@@ -167,7 +208,11 @@ impl<'a, 'u> Eval<'a, 'u> {
     }
 
     fn delay(&mut self, inbox: &Inbox<'a>) -> usize {
-        let Some((least, most)) = inbox.declared.as_ref().and_then(|(decl, _)| decl.delay.as_deref()) else {
+        let Some((least, most)) = inbox
+            .declared
+            .as_ref()
+            .and_then(|(decl, _)| decl.delay.as_deref())
+        else {
             return 1;
         };
         let [least, most] =

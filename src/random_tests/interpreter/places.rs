@@ -27,7 +27,11 @@ impl<'a> Part<'a> {
         let exists = self.exists && own_step.is_some();
         let mut place = self.place.clone();
         place.path.push(own_step.unwrap_or_else(|| step.clone()));
-        Part { place, ty: self.ty.part(step), exists }
+        Part {
+            place,
+            ty: self.ty.part(step),
+            exists,
+        }
     }
 
     /// The part that belongs to one agent. All of a lone agent's variable does.
@@ -42,14 +46,23 @@ impl<'a> Part<'a> {
 impl<'a> Eval<'a, '_> {
     pub fn whole(&mut self, variable: usize) -> Part<'a> {
         let ty = self.type_of_variable(variable).clone();
-        Part { place: Place { variable, path: Path::new() }, ty, exists: true }
+        Part {
+            place: Place {
+                variable,
+                path: Path::new(),
+            },
+            ty,
+            exists: true,
+        }
     }
 
     /// A variable, as it is named in `scope`.
     pub fn named_part(&mut self, variable: usize, scope: &Scope<'a>) -> Part<'a> {
         let whole = self.whole(variable);
         match self.model.variables[variable].owner {
-            Some(_) => whole.of(scope.home.expect("an own variable is named inside its agent")),
+            Some(_) => whole.of(scope
+                .home
+                .expect("an own variable is named inside its agent")),
             None => whole,
         }
     }
@@ -70,16 +83,24 @@ impl<'a> Eval<'a, '_> {
             }
             ExprKind::Field(base, field) => {
                 let (owner, index) = match &base.kind {
-                    ExprKind::Index(family, index) => (self.family_named(family, scope), Some(index)),
+                    ExprKind::Index(family, index) => {
+                        (self.family_named(family, scope), Some(index))
+                    }
                     _ => (self.family_named(base, scope), None),
                 };
                 let Some(owner) = owner else {
                     let records = self.parts(base, scope)?;
                     return Some(
-                        records.iter().map(|record| record.step(&Value::Symbol(&field.text))).collect(),
+                        records
+                            .iter()
+                            .map(|record| record.step(&Value::Symbol(&field.text)))
+                            .collect(),
                     );
                 };
-                let variable = self.model.own_variable(owner, &field.text).expect("the agent has it");
+                let variable = self
+                    .model
+                    .own_variable(owner, &field.text)
+                    .expect("the agent has it");
                 let whole = smallvec![self.whole(variable)];
                 Some(match index {
                     Some(index) => self.indexed(&whole, index, scope),
@@ -95,12 +116,18 @@ impl<'a> Eval<'a, '_> {
             let index = self.value(index, scope);
             return bases.iter().map(|base| base.step(&index)).collect();
         }
-        let left_out = scope.home.and_then(Agent::member).filter(|_| matches!(index.kind, ExprKind::Others));
+        let left_out = scope
+            .home
+            .and_then(Agent::member)
+            .filter(|_| matches!(index.kind, ExprKind::Others));
         let mut parts = Parts::new();
         for base in bases {
             let steps = base.ty.steps();
             parts.extend(
-                steps.iter().filter(|&step| Some(step) != left_out.as_ref()).map(|step| base.step(step)),
+                steps
+                    .iter()
+                    .filter(|&step| Some(step) != left_out.as_ref())
+                    .map(|step| base.step(step)),
             );
         }
         parts
@@ -108,13 +135,19 @@ impl<'a> Eval<'a, '_> {
 
     /// The one part that `expr` names.
     pub fn part(&mut self, expr: &'a Expr, scope: &Scope<'a>) -> Part<'a> {
-        self.parts(expr, scope).and_then(|mut parts| parts.pop()).expect("this is a part of a variable")
+        self.parts(expr, scope)
+            .and_then(|mut parts| parts.pop())
+            .expect("this is a part of a variable")
     }
 
     /// Which message of the inbox that holds `message` has just arrived.
     pub fn arrival(&mut self, message: &Part<'a>) -> Part<'a> {
         let arrivals = self.whole(message.place.variable + 1);
-        message.place.path.iter().fold(arrivals, |part, step| part.step(step))
+        message
+            .place
+            .path
+            .iter()
+            .fold(arrivals, |part, step| part.step(step))
     }
 
     /// An element that does not exist reads as the first value of its type.
@@ -125,9 +158,13 @@ impl<'a> Eval<'a, '_> {
         }
         let model = self.model;
         let variable = &model.variables[part.place.variable];
-        let Origin::Const(table) = variable.origin else { return self.state().get(&part.place) };
+        let Origin::Const(table) = variable.origin else {
+            return self.state().get(&part.place);
+        };
         let ty = self.type_of_variable(part.place.variable);
-        let whole = variable.constant.get_or_init(|| self.initial_value(table, ty, 0, &Scope::default()));
+        let whole = variable
+            .constant
+            .get_or_init(|| self.initial_value(table, ty, 0, &Scope::default()));
         whole.at(&part.place.path)
     }
 
@@ -146,8 +183,13 @@ impl<'a> Eval<'a, '_> {
         };
         let mut elements = Vec::new();
         for index in ty.steps().iter() {
-            let inside = name.as_ref().map_or(scope.clone(), |name| scope.with(&name.text, index.clone()));
-            elements.push((index.clone(), self.initial_value(var, &ty.part(index), dim + 1, &inside)));
+            let inside = name
+                .as_ref()
+                .map_or(scope.clone(), |name| scope.with(&name.text, index.clone()));
+            elements.push((
+                index.clone(),
+                self.initial_value(var, &ty.part(index), dim + 1, &inside),
+            ));
         }
         Value::table(elements)
     }

@@ -37,7 +37,10 @@ impl<'a> System<'a> {
         let mut states = Vec::new();
         for (tick, violation) in each_way(|| nothing.at(0, 0), Eval::set_up) {
             let alone = Universe::new(model, vec![vec![Rc::new(tick.state)]]);
-            let mut eval = Eval { is_asked: true, ..alone.at(0, 0) };
+            let mut eval = Eval {
+                is_asked: true,
+                ..alone.at(0, 0)
+            };
             let is_initial = model.decls.iter().all(|decl| match decl {
                 Decl::Initially(condition) => eval.holds(condition, &Scope::default()),
                 _ => true,
@@ -52,7 +55,11 @@ impl<'a> System<'a> {
         if states.is_empty() {
             return Err(Violation { is_optional: false });
         }
-        Ok(System { origins: vec![0; states.len()], universe: Universe::new(model, states), time: 0 })
+        Ok(System {
+            origins: vec![0; states.len()],
+            universe: Universe::new(model, states),
+            time: 0,
+        })
     }
 
     /// The tests that each run can make now, and the runs a tick longer. At the horizon there are none of those.
@@ -66,7 +73,10 @@ impl<'a> System<'a> {
             let mut states = FxHashSet::default();
             let has_ended = run.len() <= self.time;
             let mut ends = has_ended;
-            let ways = each_way(|| self.universe.at(number, self.time), |eval| eval.take_tick(is_at_horizon));
+            let ways = each_way(
+                || self.universe.at(number, self.time),
+                |eval| eval.take_tick(is_at_horizon),
+            );
             for (tick, violation) in ways.take(if has_ended { 0 } else { usize::MAX }) {
                 violation.map_or(Ok(()), Err)?;
                 tests.push((number, tick.tests));
@@ -84,7 +94,14 @@ impl<'a> System<'a> {
             }
         }
         let universe = Universe::new(&self.universe.model, longer);
-        Ok((tests, System { universe, time: self.time + 1, origins }))
+        Ok((
+            tests,
+            System {
+                universe,
+                time: self.time + 1,
+                origins,
+            },
+        ))
     }
 
     /// An index in an observation must be in range too.
@@ -92,7 +109,10 @@ impl<'a> System<'a> {
         let agents = self.universe.at(0, 0).everyone();
         agents.iter().for_each(|&agent| _ = self.views(agent));
         for run in self.runs().filter(|_| self.universe.has_stray_index.get()) {
-            let mut eval = Eval { is_asked: true, ..self.universe.at(run, self.time) };
+            let mut eval = Eval {
+                is_asked: true,
+                ..self.universe.at(run, self.time)
+            };
             agents.iter().for_each(|&agent| _ = eval.observation(agent));
             eval.violation.map_or(Ok(()), Err)?;
         }
@@ -108,7 +128,12 @@ impl<'a> System<'a> {
     pub fn agents(&self) -> Vec<(&'a str, Agent)> {
         let families = &self.universe.model.families;
         let named = |agent: Agent| (&*families[agent.declaration].decl.name.text, agent);
-        self.universe.at(0, 0).everyone().into_iter().map(named).collect()
+        self.universe
+            .at(0, 0)
+            .everyone()
+            .into_iter()
+            .map(named)
+            .collect()
     }
 
     /// For each run, a number that two runs share just if they give the agent one view now.
@@ -132,18 +157,30 @@ impl<'a> System<'a> {
             Some(Meaning::Agent(family)) => model.families[family].names[name],
             _ => model.names[name],
         };
-        let Meaning::Variable(variable) = meaning else { panic!("`{name}` is no variable") };
-        let mut part = self.universe.at(0, 0).whole(variable + usize::from(is_arrival));
+        let Meaning::Variable(variable) = meaning else {
+            panic!("`{name}` is no variable")
+        };
+        let mut part = self
+            .universe
+            .at(0, 0)
+            .whole(variable + usize::from(is_arrival));
         let mut indices = indices.iter();
         loop {
             let steps = part.ty.steps();
             let step = match part.ty {
-                Type::Single(_) => return Element { place: part.place, ty: part.ty },
+                Type::Single(_) => {
+                    return Element {
+                        place: part.place,
+                        ty: part.ty,
+                    };
+                }
                 Type::Record(_) => {
                     let field = fields.next().map(Value::Symbol);
                     steps.iter().find(|&step| Some(step) == field.as_ref())
                 }
-                _ => indices.next().and_then(|&index| steps.iter().find(|step| code(step, &steps) == index)),
+                _ => indices
+                    .next()
+                    .and_then(|&index| steps.iter().find(|step| code(step, &steps) == index)),
             };
             part = part.step(step.unwrap_or_else(|| panic!("`{title}` has no such part")));
         }
@@ -151,21 +188,35 @@ impl<'a> System<'a> {
 
     /// The present value of an element on a run. A symbol or a truth value is given by its position in its type.
     pub fn value(&self, run: usize, element: &Element<'a>) -> i32 {
-        code(&self.universe.runs[run][self.time].get(&element.place), &element.ty.values())
+        code(
+            &self.universe.runs[run][self.time].get(&element.place),
+            &element.ty.values(),
+        )
     }
 
     /// Whether a formula holds on a run at a time.
     pub fn holds(&self, run: usize, time: usize, formula: &'a Expr) -> bool {
-        self.universe.at(run, time).holds(formula, &Scope::default())
+        self.universe
+            .at(run, time)
+            .holds(formula, &Scope::default())
     }
 
     /// Which runs are fair. From now on, knowledge of the future considers only those.
     pub fn assume_fairness(&mut self) -> Vec<bool> {
-        let conditions = self.universe.model.decls.iter().filter_map(|decl| match decl {
-            Decl::Fair(fair) => Some(fair),
-            _ => None,
-        });
-        let is_fair = |run| conditions.clone().all(|fair| self.universe.at(run, self.time).meets(fair));
+        let conditions = self
+            .universe
+            .model
+            .decls
+            .iter()
+            .filter_map(|decl| match decl {
+                Decl::Fair(fair) => Some(fair),
+                _ => None,
+            });
+        let is_fair = |run| {
+            conditions
+                .clone()
+                .all(|fair| self.universe.at(run, self.time).meets(fair))
+        };
         let fair: Vec<bool> = (0..self.universe.runs.len()).map(is_fair).collect();
         self.universe.fair = Some(fair.clone());
         self.universe.known.take();
@@ -176,7 +227,10 @@ impl<'a> System<'a> {
 fn code(value: &Value, values: &[Value]) -> i32 {
     match value {
         Value::Number(number, _) => *number as i32,
-        _ => values.iter().position(|other| other == value).expect("it is of its type") as i32,
+        _ => values
+            .iter()
+            .position(|other| other == value)
+            .expect("it is of its type") as i32,
     }
 }
 
@@ -187,8 +241,15 @@ fn each_way<'a: 'u, 'u>(
 ) -> impl Iterator<Item = (Tick<'a>, Option<Violation>)> {
     let mut next = Some(Choices::default());
     std::iter::from_fn(move || {
-        let tick = Tick { choices: next.take()?, ..Tick::default() };
-        let mut eval = Eval { tick: Some(tick), is_asked: true, ..begin() };
+        let tick = Tick {
+            choices: next.take()?,
+            ..Tick::default()
+        };
+        let mut eval = Eval {
+            tick: Some(tick),
+            is_asked: true,
+            ..begin()
+        };
         step(&mut eval);
         let mut tick = eval.tick?;
         next = std::mem::take(&mut tick.choices).next();
@@ -200,26 +261,43 @@ impl<'a> Eval<'a, '_> {
     /// Gives each variable its initial value, in the order of the text.
     fn set_up(&mut self) {
         let model = self.model;
-        self.tick().state.variables =
-            (0..model.variables.len()).map(|at| self.type_of_variable(at).first()).collect();
+        self.tick().state.variables = (0..model.variables.len())
+            .map(|at| self.type_of_variable(at).first())
+            .collect();
         for agent in self.everyone() {
-            let programs =
-                model.families[agent.declaration].decl.items.iter().filter_map(|item| match item {
+            let programs = model.families[agent.declaration]
+                .decl
+                .items
+                .iter()
+                .filter_map(|item| match item {
                     Item::Program(_, body) => Some(start(body, &Scope::of(Some(agent)))),
                     _ => None,
                 });
             let control = Control::Running(Rc::new(programs.collect()));
-            self.tick().state.agents.insert(agent, Local { control, chosen: Vec::new(), view: None });
+            self.tick().state.agents.insert(
+                agent,
+                Local {
+                    control,
+                    chosen: Vec::new(),
+                    view: None,
+                },
+            );
         }
-        for (decl, part) in self.inboxes().iter().filter_map(|inbox| inbox.declared.as_ref()) {
+        for (decl, part) in self
+            .inboxes()
+            .iter()
+            .filter_map(|inbox| inbox.declared.as_ref())
+        {
             let empty = self.empty(decl, part);
             self.tick().state.put(&part.place, empty);
         }
         for (number, variable) in model.variables.iter().enumerate() {
-            let Origin::Var(var) = variable.origin else { continue };
-            let homes = variable
-                .owner
-                .map_or(vec![None], |owner| self.agents_of(owner).into_iter().map(Some).collect());
+            let Origin::Var(var) = variable.origin else {
+                continue;
+            };
+            let homes = variable.owner.map_or(vec![None], |owner| {
+                self.agents_of(owner).into_iter().map(Some).collect()
+            });
             for scope in homes.into_iter().map(Scope::of) {
                 let part = self.named_part(number, &scope);
                 let value = self.initial_value(var, &part.ty, 0, &scope);
@@ -260,7 +338,9 @@ impl<'a> Eval<'a, '_> {
         let mut all_written = BTreeMap::new();
         for (&agent, local) in &before.agents {
             after.local(agent).chosen.clear();
-            let Control::Running(stack) = &local.control else { continue };
+            let Control::Running(stack) = &local.control else {
+                continue;
+            };
             let mut stack = (**stack).clone();
             self.tick().state.variables.clone_from(&before.variables);
             self.tick().mover = Some(agent);
@@ -269,7 +349,10 @@ impl<'a> Eval<'a, '_> {
             after.local(agent).chosen = std::mem::take(&mut self.tick().chosen);
             for (place, value) in std::mem::take(&mut self.tick().written) {
                 after.put(&place, value.clone());
-                if all_written.insert(place, value.clone()).is_some_and(|other| other != value) {
+                if all_written
+                    .insert(place, value.clone())
+                    .is_some_and(|other| other != value)
+                {
                     self.violate();
                 }
             }
@@ -284,13 +367,21 @@ impl<'a> Eval<'a, '_> {
         }
         let scope = Scope::of(Some(agent));
         for item in &self.model.families[agent.declaration].decl.items {
-            let Item::On(Receipt { awaited, body, .. }) = item else { continue };
+            let Item::On(Receipt { awaited, body, .. }) = item else {
+                continue;
+            };
             let Some(awaited) = awaited else {
                 self.run_block(body, &scope);
                 continue;
             };
-            for inbox in self.inboxes().iter().filter(|inbox| inbox.receiver == agent) {
-                let Some((decl, part)) = &inbox.declared else { continue };
+            for inbox in self
+                .inboxes()
+                .iter()
+                .filter(|inbox| inbox.receiver == agent)
+            {
+                let Some((decl, part)) = &inbox.declared else {
+                    continue;
+                };
                 if decl.name.text != awaited.inbox.text || !self.read(&inbox.arrival).is_true() {
                     continue;
                 }
@@ -309,13 +400,18 @@ impl<'a> Eval<'a, '_> {
     /// Whether the run is fair by one condition. It stands still at its end, so that is what happens again and again.
     fn meets(&mut self, fair: &'a Fair) -> bool {
         let recurs = |eval: &mut Self, scope: &Scope<'a>| {
-            let is_needed = fair.condition.as_ref().is_none_or(|condition| eval.holds(condition, scope));
+            let is_needed = fair
+                .condition
+                .as_ref()
+                .is_none_or(|condition| eval.holds(condition, scope));
             !is_needed || eval.holds(&fair.recurring, scope)
         };
         match &fair.binder {
-            Some(binder) => {
-                !self.each(binder, &Scope::default(), |eval, inside, _| recurs(eval, inside)).contains(&false)
-            }
+            Some(binder) => !self
+                .each(binder, &Scope::default(), |eval, inside, _| {
+                    recurs(eval, inside)
+                })
+                .contains(&false),
             None => recurs(self, &Scope::default()),
         }
     }

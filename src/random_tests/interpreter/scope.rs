@@ -17,7 +17,8 @@ pub struct Agent {
 impl Agent {
     /// Its index, as a value.
     pub fn member<'a>(self) -> Option<Value<'a>> {
-        self.index.map(|index| Value::Number(index, MemberOf(Some(self.declaration))))
+        self.index
+            .map(|index| Value::Number(index, MemberOf(Some(self.declaration))))
     }
 }
 
@@ -75,7 +76,10 @@ pub struct Scope<'a> {
 impl<'a> Scope<'a> {
     /// The scope at the top of an agent, or else of the file.
     pub fn of(home: Option<Agent>) -> Scope<'a> {
-        Scope { home, innermost: None }
+        Scope {
+            home,
+            innermost: None,
+        }
     }
 
     pub fn with(&self, name: &'a str, value: Value<'a>) -> Scope<'a> {
@@ -84,11 +88,17 @@ impl<'a> Scope<'a> {
 
     pub fn binding(&self, name: &'a str, bound: Bound<'a>) -> Scope<'a> {
         let outer = self.innermost.clone();
-        Scope { home: self.home, innermost: Some(Rc::new(Binding { name, bound, outer })) }
+        Scope {
+            home: self.home,
+            innermost: Some(Rc::new(Binding { name, bound, outer })),
+        }
     }
 
     pub fn get(&self, name: &str) -> Option<&Bound<'a>> {
-        let mut outwards = std::iter::successors(self.innermost.as_deref(), |inner| inner.outer.as_deref());
-        outwards.find(|binding| binding.name == name).map(|binding| &binding.bound)
+        let mut outwards =
+            std::iter::successors(self.innermost.as_deref(), |inner| inner.outer.as_deref());
+        outwards
+            .find(|binding| binding.name == name)
+            .map(|binding| &binding.bound)
     }
 }

@@ -26,7 +26,9 @@ impl<'a> Eval<'a, '_> {
             match frame {
                 Frame::Wait => return,
                 Frame::Block(block, next, scope) => {
-                    let Some(stmt) = block.0.get(next) else { continue };
+                    let Some(stmt) = block.0.get(next) else {
+                        continue;
+                    };
                     stack.push(Frame::Block(block, next + 1, scope.clone()));
                     self.execute(stmt, &scope, stack);
                 }
@@ -38,12 +40,28 @@ impl<'a> Eval<'a, '_> {
                         stack.extend([Frame::While(stmt, scope.clone()), start(body, &scope)]);
                     }
                 }
-                Frame::For { stmt, scope, mut to_come, left_out } => {
-                    let StmtKind::For(binder, body) = &stmt.0.kind else { unreachable!("it is a `for`") };
+                Frame::For {
+                    stmt,
+                    scope,
+                    mut to_come,
+                    left_out,
+                } => {
+                    let StmtKind::For(binder, body) = &stmt.0.kind else {
+                        unreachable!("it is a `for`")
+                    };
                     let Some(value) = to_come.pop() else { continue };
                     let inside = scope.with(&binder.name.text, value);
-                    stack.push(Frame::For { stmt, scope, to_come, left_out });
-                    if binder.filter.as_ref().is_none_or(|filter| self.holds(filter, &inside)) {
+                    stack.push(Frame::For {
+                        stmt,
+                        scope,
+                        to_come,
+                        left_out,
+                    });
+                    if binder
+                        .filter
+                        .as_ref()
+                        .is_none_or(|filter| self.holds(filter, &inside))
+                    {
                         stack.push(start(body, &inside));
                     }
                 }
@@ -64,7 +82,9 @@ impl<'a> Eval<'a, '_> {
                     self.write(&part, &value);
                 }
             }
-            StmtKind::Send { inbox, content, to } => self.send(&inbox.text, content.as_ref(), to, scope),
+            StmtKind::Send { inbox, content, to } => {
+                self.send(&inbox.text, content.as_ref(), to, scope)
+            }
             StmtKind::Drop(message) => self.drop_message(message, scope),
             StmtKind::Link { fault, from, to } => self.fail(*fault, from, to, scope),
             StmtKind::Halt(who) => {
@@ -76,15 +96,29 @@ impl<'a> Eval<'a, '_> {
                 self.tick().ends_the_run = !self.asking(|eval| eval.holds(formula, scope));
             }
             StmtKind::If(condition, then, otherwise) => {
-                stack.push(start(if self.holds(condition, scope) { then } else { otherwise }, scope));
+                stack.push(start(
+                    if self.holds(condition, scope) {
+                        then
+                    } else {
+                        otherwise
+                    },
+                    scope,
+                ));
             }
             StmtKind::While(..) => stack.push(Frame::While(Written(stmt), scope.clone())),
             StmtKind::For(binder, _) => {
                 let (mut to_come, left_out) = self.range_of(binder, scope);
                 to_come.reverse();
-                stack.push(Frame::For { stmt: Written(stmt), scope: scope.clone(), to_come, left_out });
+                stack.push(Frame::For {
+                    stmt: Written(stmt),
+                    scope: scope.clone(),
+                    to_come,
+                    left_out,
+                });
             }
-            StmtKind::Choose(blocks) => stack.push(start(&blocks[self.choose(blocks.len())], scope)),
+            StmtKind::Choose(blocks) => {
+                stack.push(start(&blocks[self.choose(blocks.len())], scope))
+            }
             StmtKind::Wait(ticks) => {
                 let ticks = ticks.as_ref().map_or(1, |ticks| self.number(ticks, scope));
                 stack.extend((0..ticks).map(|_| Frame::Wait));
@@ -108,7 +142,11 @@ impl<'a> Eval<'a, '_> {
             (Type::Record(_), ExprKind::Record(fields)) => {
                 let mut writes = Vec::new();
                 for (name, field) in fields {
-                    writes.extend(self.writes(target.step(&Value::Symbol(&name.text)), field, scope));
+                    writes.extend(self.writes(
+                        target.step(&Value::Symbol(&name.text)),
+                        field,
+                        scope,
+                    ));
                 }
                 writes
             }
@@ -126,14 +164,22 @@ impl<'a> Eval<'a, '_> {
                 self.only_changes(target, a, scope) || self.only_changes(target, b, scope)
             }
             ExprKind::Arith(Arith::Sub, kept, _) => self.only_changes(target, kept, scope),
-            _ => self.parts(expr, scope).is_some_and(|parts| parts[0].place == target.place),
+            _ => self
+                .parts(expr, scope)
+                .is_some_and(|parts| parts[0].place == target.place),
         }
     }
 
     /// The elements that such an expression adds and removes.
     fn changes(&mut self, target: &Part<'a>, expr: &'a Expr, scope: &Scope<'a>) -> Vec<Write<'a>> {
-        let ExprKind::Arith(op, a, b) = &expr.kind else { return Vec::new() };
-        let (before, some) = if self.only_changes(target, a, scope) { (a, b) } else { (b, a) };
+        let ExprKind::Arith(op, a, b) = &expr.kind else {
+            return Vec::new();
+        };
+        let (before, some) = if self.only_changes(target, a, scope) {
+            (a, b)
+        } else {
+            (b, a)
+        };
         let is_added = *op == Arith::Add;
         let mut writes = self.changes(target, before, scope);
         for element in self.value(some, scope).elements() {

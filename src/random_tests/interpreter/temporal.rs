@@ -54,14 +54,23 @@ impl<'a> Eval<'a, '_> {
                 return Value::number(times.count() as i64);
             }
             ("X", [formula]) => self.next(1, formula, scope),
-            ("G", [formula]) => (now..=self.horizon()).all(|time| self.holds_at(time, formula, scope)),
-            ("F", [formula]) => (now..=self.horizon()).any(|time| self.holds_at(time, formula, scope)),
-            _ => panic!("the manual has no `{name}` of {} arguments", arguments.len()),
+            ("G", [formula]) => {
+                (now..=self.horizon()).all(|time| self.holds_at(time, formula, scope))
+            }
+            ("F", [formula]) => {
+                (now..=self.horizon()).any(|time| self.holds_at(time, formula, scope))
+            }
+            _ => panic!(
+                "the manual has no `{name}` of {} arguments",
+                arguments.len()
+            ),
         })
     }
 
     pub fn ago(&mut self, ticks: usize, formula: &'a Expr, scope: &Scope<'a>) -> bool {
-        self.time.checked_sub(ticks).is_some_and(|time| self.holds_at(time, formula, scope))
+        self.time
+            .checked_sub(ticks)
+            .is_some_and(|time| self.holds_at(time, formula, scope))
     }
 
     /// The last time, now included, at which a formula held.
@@ -89,9 +98,9 @@ impl<'a> Eval<'a, '_> {
         scope: &Scope<'a>,
     ) -> Value<'a> {
         match self.latest(when, scope) {
-            Some(time) => {
-                self.behind(when, scope, |eval| eval.at_time(time, |eval| eval.value(value, scope)))
-            }
+            Some(time) => self.behind(when, scope, |eval| {
+                eval.at_time(time, |eval| eval.value(value, scope))
+            }),
             // That `when` has never held is a guard about the past.
             None => self.asked_if(false, |eval| eval.value(otherwise, scope)),
         }
@@ -99,22 +108,32 @@ impl<'a> Eval<'a, '_> {
 
     /// At each time from 0 on, the first move whose condition holds is made.
     pub fn track(&mut self, track: &'a Track, scope: &Scope<'a>) -> Value<'a> {
-        let BinderRange::In(domain) = &track.binder.range else { panic!("a `track` has a type") };
+        let BinderRange::In(domain) = &track.binder.range else {
+            panic!("a `track` has a type")
+        };
         let ty = self.domain(domain, scope);
         let mut carried = self.value(&track.start, scope);
         for time in 0..=self.time {
             let inside = scope.with(&track.binder.name.text, ty.fitted(&carried).0);
-            carried = self.at_time(time, |eval| eval.first_move(&track.moves, &inside)).unwrap_or(carried);
+            carried = self
+                .at_time(time, |eval| eval.first_move(&track.moves, &inside))
+                .unwrap_or(carried);
         }
         ty.fitted(&carried).0
     }
 
     fn first_move(&mut self, moves: &'a [Move], scope: &Scope<'a>) -> Option<Value<'a>> {
         let (Move { value, condition }, later) = moves.split_first()?;
-        let Some(condition) = condition else { return Some(self.value(value, scope)) };
+        let Some(condition) = condition else {
+            return Some(self.value(value, scope));
+        };
         let is_made = self.holds(condition, scope);
         self.behind(condition, scope, |eval| {
-            if is_made { Some(eval.value(value, scope)) } else { eval.first_move(later, scope) }
+            if is_made {
+                Some(eval.value(value, scope))
+            } else {
+                eval.first_move(later, scope)
+            }
         })
     }
 

@@ -62,23 +62,34 @@ impl<'a> Value<'a> {
     }
 
     pub fn is_true(&self) -> bool {
-        let Value::Bool(truth) = self else { panic!("{self:?} is no truth value") };
+        let Value::Bool(truth) = self else {
+            panic!("{self:?} is no truth value")
+        };
         *truth
     }
 
     pub fn as_number(&self) -> i64 {
-        let Value::Number(number, _) = self else { panic!("{self:?} is no number") };
+        let Value::Number(number, _) = self else {
+            panic!("{self:?} is no number")
+        };
         *number
     }
 
     pub fn elements(&self) -> &BTreeSet<Value<'a>> {
-        let Value::Set(elements) = self else { panic!("{self:?} is no set") };
+        let Value::Set(elements) = self else {
+            panic!("{self:?} is no set")
+        };
         elements
     }
 
     fn entry(&self, step: &Value<'a>) -> Option<&Value<'a>> {
-        let Value::Table(entries) = self else { return None };
-        entries.iter().find(|(key, _)| key == step).map(|(_, value)| value)
+        let Value::Table(entries) = self else {
+            return None;
+        };
+        entries
+            .iter()
+            .find(|(key, _)| key == step)
+            .map(|(_, value)| value)
     }
 
     /// The part that `path` leads to, which must exist.
@@ -133,7 +144,9 @@ impl<'a> Type<'a> {
 
     /// The values of a single type.
     pub fn values(&self) -> Values<'a> {
-        let Type::Single(values) = self else { panic!("{self:?} is no single type") };
+        let Type::Single(values) = self else {
+            panic!("{self:?} is no single type")
+        };
         values.clone()
     }
 
@@ -154,7 +167,10 @@ impl<'a> Type<'a> {
             Type::Array(_, element) => (**element).clone(),
             Type::Record(fields) => {
                 let field = fields.iter().find(|(name, _)| name == step);
-                field.unwrap_or_else(|| panic!("there is no field {step:?}")).1.clone()
+                field
+                    .unwrap_or_else(|| panic!("there is no field {step:?}"))
+                    .1
+                    .clone()
             }
         }
     }
@@ -165,11 +181,18 @@ impl<'a> Type<'a> {
             Type::Single(values) => single(values),
             Type::Set(elements) => {
                 let truths = Type::bool().values();
-                Value::set(elements.iter().filter(|_| single(&truths).is_true()).cloned())
+                Value::set(
+                    elements
+                        .iter()
+                        .filter(|_| single(&truths).is_true())
+                        .cloned(),
+                )
             }
-            Type::Array(..) | Type::Record(_) => {
-                Value::table(self.steps().iter().map(|step| (step.clone(), self.part(step).filled(single))))
-            }
+            Type::Array(..) | Type::Record(_) => Value::table(
+                self.steps()
+                    .iter()
+                    .map(|step| (step.clone(), self.part(step).filled(single))),
+            ),
         }
     }
 
@@ -188,7 +211,12 @@ impl<'a> Type<'a> {
             },
             Type::Set(elements) => {
                 let given = value.elements();
-                let kept = Value::set(elements.iter().filter(|element| given.contains(element)).cloned());
+                let kept = Value::set(
+                    elements
+                        .iter()
+                        .filter(|element| given.contains(element))
+                        .cloned(),
+                );
                 let fits = kept == *value;
                 (kept, fits)
             }

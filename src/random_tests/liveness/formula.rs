@@ -65,23 +65,48 @@ impl Formula {
     pub fn random(random: &mut Rng, depth: usize, allowed: Allowed) -> Formula {
         use {Binary::*, Unary::*};
         if depth == 0 {
-            let places = (0..random.usize(1..=2)).map(|_| random.usize(..PLACES)).unique().collect();
-            return if allowed.fixed > 0 && random.bool() { Formula::Back } else { Formula::At(places) };
+            let places = (0..random.usize(1..=2))
+                .map(|_| random.usize(..PLACES))
+                .unique()
+                .collect();
+            return if allowed.fixed > 0 && random.bool() {
+                Formula::Back
+            } else {
+                Formula::At(places)
+            };
         }
         let part = |random: &mut Rng, allowed| {
-            let depth = if random.u8(..4) == 0 { random.usize(..depth) } else { depth - 1 };
+            let depth = if random.u8(..4) == 0 {
+                random.usize(..depth)
+            } else {
+                depth - 1
+            };
             Box::new(Formula::random(random, depth, allowed))
         };
-        let unary =
-            [Not, Prev, TwoAgo, Once, Lately, Next, NextButOne, Always, Always, Eventually, Eventually];
+        let unary = [
+            Not, Prev, TwoAgo, Once, Lately, Next, NextButOne, Always, Always, Eventually,
+            Eventually,
+        ];
         let binary = [And, Or, Implies, Iff, Since, Until, Until];
         match random.u8(..20) {
-            0 => Formula::Fixing(part(random, Allowed { fixed: allowed.fixed + 1, ..allowed })),
+            0 => Formula::Fixing(part(
+                random,
+                Allowed {
+                    fixed: allowed.fixed + 1,
+                    ..allowed
+                },
+            )),
             1..=5 if allowed.knowledge => {
                 let agent = random.usize(..2);
                 let that = Knowledge::That(agent);
-                let kinds =
-                    [that, that, that, Knowledge::Whether(agent), Knowledge::Distributed, Knowledge::Common];
+                let kinds = [
+                    that,
+                    that,
+                    that,
+                    Knowledge::Whether(agent),
+                    Knowledge::Distributed,
+                    Knowledge::Common,
+                ];
                 Formula::Knows(kinds[random.usize(..kinds.len())], part(random, allowed))
             }
             1..=12 => {
@@ -89,7 +114,8 @@ impl Formula {
                 Formula::Unary(operator, part(random, allowed))
             }
             _ => {
-                let operator = binary[random.usize(..if allowed.future { binary.len() } else { 5 })];
+                let operator =
+                    binary[random.usize(..if allowed.future { binary.len() } else { 5 })];
                 Formula::Binary(operator, part(random, allowed), part(random, allowed))
             }
         }
@@ -98,10 +124,19 @@ impl Formula {
     /// Knowledge of a past that speaks of the future. Chance alone seldom makes one that matters.
     pub fn recalling_a_future(random: &mut Rng) -> Formula {
         let mut place = || Box::new(Formula::At(vec![random.usize(..PLACES)]));
-        let foreseen =
-            Formula::Binary(Binary::And, place(), Box::new(Formula::Unary(Unary::Eventually, place())));
-        let recalled =
-            Formula::Unary(if random.bool() { Unary::Once } else { Unary::Prev }, Box::new(foreseen));
+        let foreseen = Formula::Binary(
+            Binary::And,
+            place(),
+            Box::new(Formula::Unary(Unary::Eventually, place())),
+        );
+        let recalled = Formula::Unary(
+            if random.bool() {
+                Unary::Once
+            } else {
+                Unary::Prev
+            },
+            Box::new(foreseen),
+        );
         let known = Formula::Knows(Knowledge::Whether(random.usize(..2)), Box::new(recalled));
         Formula::Unary(Unary::Always, Box::new(known))
     }
@@ -125,10 +160,15 @@ impl Formula {
         match self {
             Formula::At(places) => format!("place in {{{}}}", places.iter().format(", ")),
             Formula::Back => format!("place == was{fixed}"),
-            Formula::Fixing(inner) => format!("let was{} = place in ({})", fixed + 1, inner.text(fixed + 1)),
+            Formula::Fixing(inner) => format!(
+                "let was{} = place in ({})",
+                fixed + 1,
+                inner.text(fixed + 1)
+            ),
             Formula::Unary(Unary::Lately, inner) => format!("once(({}), 2)", inner.text(fixed)),
             Formula::Unary(operator, inner) => {
-                let word = ["not ", "X", "X^2", "G", "F", "prev", "prev^2", "once"][*operator as usize];
+                let word =
+                    ["not ", "X", "X^2", "G", "F", "prev", "prev^2", "once"][*operator as usize];
                 format!("{word}({})", inner.text(fixed))
             }
             Formula::Binary(operator, a, b) => {

@@ -27,31 +27,57 @@ pub struct Meaning<'a> {
 impl<'a> Meaning<'a> {
     /// The agents consider just these runs.
     pub fn new(walk: &'a Walk, runs: &'a [Lasso]) -> Meaning<'a> {
-        let period = (1..).find(|period| runs.iter().all(|run| period % run.period() == 0)).unwrap();
+        let period = (1..)
+            .find(|period| runs.iter().all(|run| period % run.period() == 0))
+            .unwrap();
         let times = runs.iter().map(|run| run.stem).max().unwrap() + ROUNDS * (period + 2);
         let views = walk.sights.each_ref().map(|sight| {
             let mut views: Vec<Vec<usize>> = Vec::new();
             for time in (0..times).filter(|_| walk.has_few_runs) {
-                let recalled = views.last().filter(|_| walk.semantics == Semantics::PerfectRecall);
-                let view = |run: usize| (recalled.map(|before| before[run]), sight[runs[run].at(time)]);
-                let first_alike = |run| (0..run).find(|&other| view(other) == view(run)).unwrap_or(run);
+                let recalled = views
+                    .last()
+                    .filter(|_| walk.semantics == Semantics::PerfectRecall);
+                let view = |run: usize| {
+                    (
+                        recalled.map(|before| before[run]),
+                        sight[runs[run].at(time)],
+                    )
+                };
+                let first_alike = |run| {
+                    (0..run)
+                        .find(|&other| view(other) == view(run))
+                        .unwrap_or(run)
+                };
                 views.push((0..runs.len()).map(first_alike).collect());
             }
             views
         });
         // Knowledge inside a fairness condition considers all runs.
-        let mut meaning = Meaning { walk, runs, times, period, views, is_fair: vec![true; runs.len()] };
+        let mut meaning = Meaning {
+            walk,
+            runs,
+            times,
+            period,
+            views,
+            is_fair: vec![true; runs.len()],
+        };
         meaning.is_fair = meaning.fair_runs();
         meaning
     }
 
     fn fair_runs(&self) -> Vec<bool> {
         let recurs = |formula| {
-            self.of(formula).iter().map(|run| run[self.times - self.period..].contains(&true)).collect_vec()
+            self.of(formula)
+                .iter()
+                .map(|run| run[self.times - self.period..].contains(&true))
+                .collect_vec()
         };
         let mut is_fair = vec![true; self.runs.len()];
         for fair in &self.walk.fairness {
-            let is_asked = fair.condition.as_ref().map_or(vec![true; self.runs.len()], recurs);
+            let is_asked = fair
+                .condition
+                .as_ref()
+                .map_or(vec![true; self.runs.len()], recurs);
             for (run, is_given) in recurs(&fair.recurring).into_iter().enumerate() {
                 is_fair[run] &= is_given || !is_asked[run];
             }
@@ -64,12 +90,16 @@ impl<'a> Meaning<'a> {
     }
 
     fn table(&self, value: impl Fn(usize, usize) -> bool) -> Table {
-        (0..self.runs.len()).map(|run| (0..self.times).map(|time| value(run, time)).collect()).collect()
+        (0..self.runs.len())
+            .map(|run| (0..self.times).map(|time| value(run, time)).collect())
+            .collect()
     }
 
     /// The times from this one on, far enough to go all round the loop.
     fn onward(&self, time: usize) -> impl Iterator<Item = usize> {
-        (time..self.times).chain(self.times - self.period..self.times).chain([self.times - self.period])
+        (time..self.times)
+            .chain(self.times - self.period..self.times)
+            .chain([self.times - self.period])
     }
 
     /// `fixed` is the place that the nearest `let` has fixed.
@@ -79,7 +109,9 @@ impl<'a> Meaning<'a> {
             Formula::At(places) => self.table(|run, time| places.contains(&place(run, time))),
             Formula::Back => self.table(|run, time| place(run, time) == fixed),
             Formula::Fixing(inner) => {
-                let cases = (0..PLACES).map(|fixed| self.value(inner, fixed)).collect_vec();
+                let cases = (0..PLACES)
+                    .map(|fixed| self.value(inner, fixed))
+                    .collect_vec();
                 self.table(|run, time| cases[place(run, time)][run][time])
             }
             Formula::Unary(operator, inner) => {
@@ -96,7 +128,10 @@ impl<'a> Meaning<'a> {
                 let counts = |run: &usize| self.is_fair[*run] || !is_about_future;
                 self.table(|run, time| {
                     let considered = self.considered(*knowledge, run, time);
-                    let mut values = considered.into_iter().filter(counts).map(|other| fact[other][time]);
+                    let mut values = considered
+                        .into_iter()
+                        .filter(counts)
+                        .map(|other| fact[other][time]);
                     if let Knowledge::Whether(_) = knowledge {
                         values.all_equal()
                     } else {
@@ -108,7 +143,10 @@ impl<'a> Meaning<'a> {
     }
 
     fn unary(&self, operator: Unary, holds: &[bool], time: usize) -> bool {
-        let ago = |ticks| time.checked_sub(ticks).is_some_and(|then: usize| holds[then]);
+        let ago = |ticks| {
+            time.checked_sub(ticks)
+                .is_some_and(|then: usize| holds[then])
+        };
         match operator {
             Unary::Not => !holds[time],
             Unary::Next => holds[self.onward(time).nth(1).unwrap()],
@@ -136,18 +174,28 @@ impl<'a> Meaning<'a> {
 
     /// The runs on which a fact must hold to be known.
     fn considered(&self, knowledge: Knowledge, run: usize, time: usize) -> Vec<usize> {
-        let confuses =
-            |agent: usize, a: usize, b: usize| self.views[agent][time][a] == self.views[agent][time][b];
-        let those =
-            |test: &dyn Fn(usize) -> bool| (0..self.runs.len()).filter(|&other| test(other)).collect_vec();
+        let confuses = |agent: usize, a: usize, b: usize| {
+            self.views[agent][time][a] == self.views[agent][time][b]
+        };
+        let those = |test: &dyn Fn(usize) -> bool| {
+            (0..self.runs.len())
+                .filter(|&other| test(other))
+                .collect_vec()
+        };
         match knowledge {
-            Knowledge::That(agent) | Knowledge::Whether(agent) => those(&|other| confuses(agent, run, other)),
-            Knowledge::Distributed => those(&|other| confuses(0, run, other) && confuses(1, run, other)),
+            Knowledge::That(agent) | Knowledge::Whether(agent) => {
+                those(&|other| confuses(agent, run, other))
+            }
+            Knowledge::Distributed => {
+                those(&|other| confuses(0, run, other) && confuses(1, run, other))
+            }
             Knowledge::Common => {
                 let mut linked = vec![run];
                 loop {
                     let wider = those(&|other| {
-                        linked.iter().any(|&one| confuses(0, one, other) || confuses(1, one, other))
+                        linked
+                            .iter()
+                            .any(|&one| confuses(0, one, other) || confuses(1, one, other))
                     });
                     if wider == linked {
                         return linked;

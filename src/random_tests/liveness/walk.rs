@@ -24,11 +24,16 @@ impl Lasso {
     }
 
     pub fn begins_with(&self, places: &[usize]) -> bool {
-        places.iter().enumerate().all(|(time, &place)| self.at(time) == place)
+        places
+            .iter()
+            .enumerate()
+            .all(|(time, &place)| self.at(time) == place)
     }
 
     pub fn at(&self, time: usize) -> usize {
-        self.places[time.checked_sub(self.stem).map_or(time, |later| self.stem + later % self.period())]
+        self.places[time
+            .checked_sub(self.stem)
+            .map_or(time, |later| self.stem + later % self.period())]
     }
 }
 
@@ -56,26 +61,51 @@ impl Walk {
     pub fn random(seed: u64) -> Walk {
         let random = &mut Rng::with_seed(seed);
         let has_few_runs = seed % 2 == 1;
-        let places =
-            |random: &mut Rng, most| (0..most).map(|_| random.usize(..PLACES)).unique().collect_vec();
-        let present = Allowed { future: false, knowledge: has_few_runs, fixed: 0 };
+        let places = |random: &mut Rng, most| {
+            (0..most)
+                .map(|_| random.usize(..PLACES))
+                .unique()
+                .collect_vec()
+        };
+        let present = Allowed {
+            future: false,
+            knowledge: has_few_runs,
+            fixed: 0,
+        };
         let condition = |random: &mut Rng| {
             let depth = random.usize(..4).saturating_sub(2);
-            Formula::random(random, depth, Allowed { future: true, ..present })
+            Formula::random(
+                random,
+                depth,
+                Allowed {
+                    future: true,
+                    ..present
+                },
+            )
         };
         let fair = |random: &mut Rng| Fair {
             recurring: condition(random),
             condition: random.bool().then(|| condition(random)),
         };
-        let everything = Allowed { future: true, ..present };
-        let mut specs = Vec::from([2, 3, 4].map(|depth| Formula::random(random, depth, everything)));
+        let everything = Allowed {
+            future: true,
+            ..present
+        };
+        let mut specs =
+            Vec::from([2, 3, 4].map(|depth| Formula::random(random, depth, everything)));
         specs.extend(has_few_runs.then(|| Formula::recalling_a_future(random)));
         Walk {
             starts: places(random, 2),
-            moves: (0..PLACES).map(|place| places(random, 2 + place % 2)).collect(),
+            moves: (0..PLACES)
+                .map(|place| places(random, 2 + place % 2))
+                .collect(),
             has_few_runs,
             sights: [2, 3].map(|kinds| (0..PLACES).map(|_| random.u8(..kinds)).collect()),
-            semantics: if random.bool() { Semantics::Clock } else { Semantics::PerfectRecall },
+            semantics: if random.bool() {
+                Semantics::Clock
+            } else {
+                Semantics::PerfectRecall
+            },
             fairness: (0..random.usize(..3)).map(|_| fair(random)).collect(),
             specs,
             goal: Formula::random(random, 1, present),
@@ -85,7 +115,11 @@ impl Walk {
     /// The model.
     pub fn text(&self) -> String {
         let any = |places: &[usize]| format!("any({})", places.iter().format(", "));
-        let mut text = format!("horizon 3;\nvar place: 0..{} = {};\n", PLACES - 1, any(&self.starts));
+        let mut text = format!(
+            "horizon 3;\nvar place: 0..{} = {};\n",
+            PLACES - 1,
+            any(&self.starts)
+        );
         for (agent, sight) in ["a", "b"].iter().zip(&self.sights) {
             text += &format!("const {agent}Sees[0..{}]: 0..2 = {sight:?};\n", PLACES - 1);
             text += &format!("agent {agent} {{ observes {agent}Sees[place]; }}\n");
@@ -98,8 +132,14 @@ impl Walk {
             format!("if place == {from} {{ place := {next}; }}")
         });
         text += &format!("environment {{\n{}\n}}\n", each_move.format("\nelse "));
-        for Fair { recurring, condition } in &self.fairness {
-            let condition = condition.as_ref().map_or(String::new(), |condition| format!(" if {condition}"));
+        for Fair {
+            recurring,
+            condition,
+        } in &self.fairness
+        {
+            let condition = condition
+                .as_ref()
+                .map_or(String::new(), |condition| format!(" if {condition}"));
             text += &format!("fair {recurring}{condition};\n");
         }
         for (number, spec) in self.specs.iter().enumerate() {
@@ -111,7 +151,11 @@ impl Walk {
     /// The places that can follow a place at a time.
     fn after(&self, place: usize, time: usize) -> &[usize] {
         let moves = &self.moves[place];
-        if self.has_few_runs && time >= FREE_TICKS { &moves[..1] } else { moves }
+        if self.has_few_runs && time >= FREE_TICKS {
+            &moves[..1]
+        } else {
+            moves
+        }
     }
 
     /// Whether the model has this run.
@@ -129,10 +173,18 @@ impl Walk {
             let now = places.len() - 1;
             for &next in self.after(places[now], now) {
                 let earliest = if self.has_few_runs { FREE_TICKS } else { 0 };
-                let returns = (earliest..=now).filter(|&time| places[time] == next).collect_vec();
-                runs.extend(returns.iter().map(|&stem| Lasso { places: places.clone(), stem }));
-                let goes_on =
-                    if self.has_few_runs { returns.is_empty() } else { places.len() < LONGEST_LISTED };
+                let returns = (earliest..=now)
+                    .filter(|&time| places[time] == next)
+                    .collect_vec();
+                runs.extend(returns.iter().map(|&stem| Lasso {
+                    places: places.clone(),
+                    stem,
+                }));
+                let goes_on = if self.has_few_runs {
+                    returns.is_empty()
+                } else {
+                    places.len() < LONGEST_LISTED
+                };
                 if goes_on {
                     pending.push([&places[..], &[next]].concat());
                 }

@@ -68,7 +68,10 @@ impl Cast {
         let mut scope = self.style.clone();
         scope.home = Some(who);
         if who == Who::Family {
-            scope.members.push(Index { name: "i".to_owned(), is_other: false });
+            scope.members.push(Index {
+                name: "i".to_owned(),
+                is_other: false,
+            });
             scope.repeats = self.writer.agents;
         }
         scope
@@ -80,11 +83,19 @@ impl Cast {
         let options = whole.sort.size(writer.agents);
         // Some of the budget is kept for the choices of programs.
         let reserve = if writer.is_choosy { 8.5 } else { 2.0 };
-        let is_free = writer.chance(90) && writer.entropy > reserve && writer.afford(options, scope.repeats);
+        let is_free =
+            writer.chance(90) && writer.entropy > reserve && writer.afford(options, scope.repeats);
         let depth = writer.one_of(&[0, 1, 2]);
-        let scope =
-            if writer.is_choosy && writer.chance(80) { scope.clone() } else { scope.with(&[Leave::Choice]) };
-        let value = if is_free { "any".to_owned() } else { writer.value(&scope, whole.sort, depth) };
+        let scope = if writer.is_choosy && writer.chance(80) {
+            scope.clone()
+        } else {
+            scope.with(&[Leave::Choice])
+        };
+        let value = if is_free {
+            "any".to_owned()
+        } else {
+            writer.value(&scope, whole.sort, depth)
+        };
         // Formulas speak mostly of what is free, or they would mostly be constant.
         let weight = if is_free { 5 } else { 1 };
         Rc::make_mut(&mut writer.everything).extend(vec![whole.clone(); weight]);
@@ -101,12 +112,18 @@ impl Cast {
         if is_array && self.writer.chance(50) {
             let index = self.writer.fresh("j");
             head += &format!("[{index} in p]");
-            scope.members.push(Index { name: index, is_other: false });
+            scope.members.push(Index {
+                name: index,
+                is_other: false,
+            });
         } else if is_array {
             head += "[p]";
         }
         scope.repeats = if is_array { self.writer.agents } else { 1 };
-        let whole = Place::new(if is_array { format!("{name}[#]") } else { name }, self.writer.stored_sort());
+        let whole = Place::new(
+            if is_array { format!("{name}[#]") } else { name },
+            self.writer.stored_sort(),
+        );
         let rest = self.initialised(&whole, &scope);
         self.shared += &format!("var {head}{rest}");
         self.unowned.push(whole.clone());
@@ -114,7 +131,9 @@ impl Cast {
         self.show(Who::Lone, &whole, 45, true);
         // Writers that share a place can conflict, which engine and reference must then both report.
         if self.writer.chance(if is_array { 40 } else { 10 }) {
-            self.family.writable.push(Place::new(whole.text.replace('#', "i"), whole.sort));
+            self.family
+                .writable
+                .push(Place::new(whole.text.replace('#', "i"), whole.sort));
         } else if whole.sort.is_compound() && self.writer.chance(60) {
             self.family.writable.push(whole);
         } else if self.writer.chance(25) {
@@ -152,7 +171,11 @@ impl Cast {
         self.agent(who).writable.push(own.clone());
         self.share(who, &name, std::slice::from_ref(&own), &whole);
         let is_seen = self.family.readable.iter().any(|place| place.text == name);
-        if self.writer.sends_views && is_seen && rest.ends_with("= any;\n") && own.sort != Sort::Note {
+        if self.writer.sends_views
+            && is_seen
+            && rest.ends_with("= any;\n")
+            && own.sort != Sort::Note
+        {
             self.make_readable(&format!("view.{name}[#]"), own.sort);
         }
     }
@@ -165,7 +188,16 @@ impl Cast {
         } else if owner == Who::Family {
             self.show(owner, whole, 35, true);
         }
-        self.show(if owner == Who::Family { Who::Lone } else { Who::Family }, whole, 30, true);
+        self.show(
+            if owner == Who::Family {
+                Who::Lone
+            } else {
+                Who::Family
+            },
+            whole,
+            30,
+            true,
+        );
         if is_hidden {
             let mut items = vec![format!("hides {name}{};\n", self.condition())];
             if self.writer.is_rich() && self.writer.chance(70) {
@@ -181,8 +213,16 @@ impl Cast {
     /// An `observes` of something that its owner also hides.
     fn own_sight(&mut self, owner: Who, name: &str, whole: &Place) -> String {
         let in_full = whole.text.replacen("p[#]", "p[i]", 1).replace('#', "*");
-        let pattern = if self.writer.chance(70) { name } else { &in_full };
-        let condition = if self.writer.chance(60) { self.state_condition(owner) } else { String::new() };
+        let pattern = if self.writer.chance(70) {
+            name
+        } else {
+            &in_full
+        };
+        let condition = if self.writer.chance(60) {
+            self.state_condition(owner)
+        } else {
+            String::new()
+        };
         if self.writer.chance(25) && !whole.text.ends_with(']') {
             let short = self.writer.fresh("f");
             return format!("def {short} = {pattern};\nobserves {short}{condition};\n");
@@ -210,9 +250,20 @@ impl Cast {
 
     /// Lets an agent observe the value of an expression.
     pub fn sight(&mut self, who: Who) {
-        let spot = Spot { scope: self.watching(who), sort: Sort::Bool, depth: 1 };
-        let seen = self.writer.write(&[SIGHTS], &spot).expect("these forms always fit");
-        let condition = if self.writer.chance(25) { self.state_condition(who) } else { String::new() };
+        let spot = Spot {
+            scope: self.watching(who),
+            sort: Sort::Bool,
+            depth: 1,
+        };
+        let seen = self
+            .writer
+            .write(&[SIGHTS], &spot)
+            .expect("these forms always fit");
+        let condition = if self.writer.chance(25) {
+            self.state_condition(who)
+        } else {
+            String::new()
+        };
         self.agent(who).declarations += &format!("observes {seen}{condition};\n");
     }
 
@@ -223,10 +274,18 @@ impl Cast {
         if is_absent || !self.writer.chance(percent) {
             return;
         }
-        let part = if with_own { self.part(who) } else { self.writer.one_of(&["others", "others", "*"]) };
+        let part = if with_own {
+            self.part(who)
+        } else {
+            self.writer.one_of(&["others", "others", "*"])
+        };
         let is_ranging = with_own && self.writer.chance(15);
         let depends_on_state = with_own && !is_ranging && self.writer.chance(8);
-        let condition = if depends_on_state { self.state_condition(who) } else { self.condition() };
+        let condition = if depends_on_state {
+            self.state_condition(who)
+        } else {
+            self.condition()
+        };
         let (pattern, readable) = if is_ranging {
             (self.ranging_pattern(who, whole), None)
         } else {
@@ -235,16 +294,24 @@ impl Cast {
                 _ if !whole.text.contains('#') => Some(whole.clone()),
                 "*" if with_own => Some(whole.clone()),
                 "*" | "others" if named.contains('#') => None,
-                "*" | "others" => Some(Place { others_only: true, ..whole.clone() }),
+                "*" | "others" => Some(Place {
+                    others_only: true,
+                    ..whole.clone()
+                }),
                 _ => Some(Place::new(&named, whole.sort)),
             };
             let rest = self.writer.one_of(&["[*]", ""]);
             let is_last = named.ends_with("[#]");
-            (named.replace("[#]", if is_last { rest } else { "[*]" }), readable)
+            (
+                named.replace("[#]", if is_last { rest } else { "[*]" }),
+                readable,
+            )
         };
         let agent = self.agent(who);
         agent.declarations += &format!("observes {pattern}{condition};\n");
-        agent.readable.extend(readable.filter(|_| condition.is_empty()));
+        agent
+            .readable
+            .extend(readable.filter(|_| condition.is_empty()));
     }
 
     /// An index for `observes`.
@@ -267,7 +334,9 @@ impl Cast {
         }
         if self.style.has(Leave::Numbers) {
             let pivot = if who == Who::Family { "i" } else { "2" };
-            ranges.extend(["<", ">"].map(|comparison| format!("in p where {index} {comparison} {pivot}")));
+            ranges.extend(
+                ["<", ">"].map(|comparison| format!("in p where {index} {comparison} {pivot}")),
+            );
         }
         ranges.push(format!("in p where {}", self.writer.constant(Sort::Bool)));
         let place = whole.text.replacen('#', &index, 1).replace('#', "*");
@@ -279,7 +348,8 @@ impl Cast {
         let mut scope = self.inside(Who::Family).reading(&self.family.own);
         scope.bound.push(Place::new("column", Sort::Int));
         let marks = self.writer.formula(&scope, 1);
-        self.family.declarations += &format!("var row[column in 0..2]: bool = column != 1 and {marks};\n");
+        self.family.declarations +=
+            &format!("var row[column in 0..2]: bool = column != 1 and {marks};\n");
         let mut places = vec!["row[@]"];
         if self.writer.chance(40) {
             self.family.declarations += "receives rows[p][0..2]: bool kept;\n";
@@ -296,14 +366,29 @@ impl Cast {
 
     /// Declares a message.
     pub fn message(&mut self) {
-        let ends = [(Who::Family, Who::Family), (Who::Family, Who::Lone), (Who::Lone, Who::Family)];
-        let (from, to) = if self.writer.has_lone_agent { self.writer.one_of(&ends) } else { ends[0] };
+        let ends = [
+            (Who::Family, Who::Family),
+            (Who::Family, Who::Lone),
+            (Who::Lone, Who::Family),
+        ];
+        let (from, to) = if self.writer.has_lone_agent {
+            self.writer.one_of(&ends)
+        } else {
+            ends[0]
+        };
         let name = self.writer.fresh("m");
-        let content = self
-            .writer
-            .chance(75)
-            .then(|| if self.forges() { Sort::Bool } else { self.writer.stored_sort() });
-        let inbox = if from == Who::Family { format!("{name}[#]") } else { name.clone() };
+        let content = self.writer.chance(75).then(|| {
+            if self.forges() {
+                Sort::Bool
+            } else {
+                self.writer.stored_sort()
+            }
+        });
+        let inbox = if from == Who::Family {
+            format!("{name}[#]")
+        } else {
+            name.clone()
+        };
         let mut declaration = format!("receives {}", inbox.replace('#', "p"));
         if let Some(sort) = content {
             declaration += &format!(": {}", self.writer.one_of(sort.spellings()));
@@ -321,7 +406,13 @@ impl Cast {
         let whole = Place::new(full_name(to, &inbox), own.sort);
         self.share(to, &name, &[own, arrival(&inbox)], &whole);
         Rc::make_mut(&mut self.writer.everything).extend([whole.clone(), arrival(&whole.text)]);
-        self.writer.messages.push(Message { name, from, to, content, inbox: whole.text });
+        self.writer.messages.push(Message {
+            name,
+            from,
+            to,
+            content,
+            inbox: whole.text,
+        });
     }
 }
 

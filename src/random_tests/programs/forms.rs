@@ -15,7 +15,12 @@ pub struct Form {
 }
 
 pub const fn form(weight: u32, template: &'static str) -> Form {
-    Form { weight, template, needs: &[], options: 1 }
+    Form {
+        weight,
+        template,
+        needs: &[],
+        options: 1,
+    }
 }
 
 impl Form {
@@ -24,7 +29,11 @@ impl Form {
     }
 
     pub const fn chooses(self, options: u32) -> Form {
-        Form { needs: &[Choice], options, ..self }
+        Form {
+            needs: &[Choice],
+            options,
+            ..self
+        }
     }
 }
 
@@ -144,8 +153,11 @@ pub const TESTS: &[Form] = &[
 ];
 
 /// What is assigned or sent.
-pub const CONTENTS: &[Form] =
-    &[form(20, "$value"), form(3, "any").chooses(3), form(2, "any($literal, $literal)").chooses(2)];
+pub const CONTENTS: &[Form] = &[
+    form(20, "$value"),
+    form(3, "any").chooses(3),
+    form(2, "any($literal, $literal)").chooses(2),
+];
 
 /// Statements with no statement inside.
 pub const STEPS: &[Form] = &[
@@ -177,8 +189,11 @@ pub const STATEMENTS: &[Form] = &[
 pub const SIGHTS: &[Form] = &[form(1, "$int + $int"), form(1, "$bool xor $bool")];
 
 /// What must happen again and again.
-pub const FAIRNESS: &[Form] =
-    &[form(3, "fair $bool;"), form(2, "fair $bool if $bool;"), form(2, "fair $lasting;")];
+pub const FAIRNESS: &[Form] = &[
+    form(3, "fair $bool;"),
+    form(2, "fair $bool if $bool;"),
+    form(2, "fair $lasting;"),
+];
 
 /// What an agent does first, so that its messages are mostly sent.
 pub const OPENINGS: &[Form] = &[form(1, "$send\n")];
@@ -187,8 +202,17 @@ pub const OPENINGS: &[Form] = &[form(1, "$send\n")];
 pub const PROGRAMS: &[Form] = &[
     form(3, "$block wait;\nif $test {\n$step}\n"),
     form(2, "$block wait;\n$block wait;\nif $test {\n$step}\n"),
-    form(3, "$again while true {\nif $test {\n$step}\n$body wait;\n}\n"),
-    form(1, "$again while time < 2 {\nif $test {\n$step}\n$body wait;\n}\n"),
-    form(1, "$again while $bool {\nif $test {\n$step}\n$body wait;\n}\n"),
+    form(
+        3,
+        "$again while true {\nif $test {\n$step}\n$body wait;\n}\n",
+    ),
+    form(
+        1,
+        "$again while time < 2 {\nif $test {\n$step}\n$body wait;\n}\n",
+    ),
+    form(
+        1,
+        "$again while $bool {\nif $test {\n$step}\n$body wait;\n}\n",
+    ),
     form(2, "for $counter {\nif $test {\n$step}\n$body wait;\n}\n"),
 ];

@@ -8,7 +8,11 @@ use super::writer::{Addition, Spot, Writer, operand};
 impl Writer {
     /// The text for one hole, or `None` if nothing here fits it.
     pub fn hole(&mut self, name: &str, spot: &mut Spot) -> Option<String> {
-        let Spot { ref scope, sort, depth } = *spot;
+        let Spot {
+            ref scope,
+            sort,
+            depth,
+        } = *spot;
         Some(match name {
             "bool" => self.formula(scope, depth),
             "now" => self.value(scope, Sort::Bool, depth),
@@ -25,7 +29,10 @@ impl Writer {
             "unknown" => self.value(&self.omniscient(scope), Sort::Int, depth),
             "read" => self.read(scope, Some(sort), depth)?.text,
             "atom" => self.atom(scope)?,
-            "bound" => self.any_of(scope.bound.iter().filter(|name| name.sort == sort))?.text.clone(),
+            "bound" => self
+                .any_of(scope.bound.iter().filter(|name| name.sort == sort))?
+                .text
+                .clone(),
             // Members: by a name, and by any expression.
             "index" => self.any_of(&scope.members)?.name.clone(),
             "member" => self.member(scope, depth)?,
@@ -53,7 +60,10 @@ impl Writer {
             "foresighted" if self.chance(25) => {
                 let name = self.fresh("team");
                 let (members, _) = self.foreseeing_binder(&scope.unbound(), depth);
-                self.additions.push(Addition::Declaration(None, format!("group {name} = {members};\n")));
+                self.additions.push(Addition::Declaration(
+                    None,
+                    format!("group {name} = {members};\n"),
+                ));
                 name
             }
             "foresighted" => self.foreseeing_binder(scope, depth).0,
@@ -61,13 +71,20 @@ impl Writer {
             "lasting" => {
                 let (binder, inner) = self.member_binder(scope, depth, 30);
                 let text = format!("{} for {binder}", self.formula(&inner, depth));
-                if self.chance(50) { format!("{text} if {}", self.formula(&inner, depth)) } else { text }
+                if self.chance(50) {
+                    format!("{text} if {}", self.formula(&inner, depth))
+                } else {
+                    text
+                }
             }
             // A counter whose first end moves, and whose last end is settled by a test.
             "tested" => {
                 let name = self.fresh("k");
                 let first = self.read(scope, Some(Sort::Int), 0)?.text;
-                let text = format!("{name} in {first}..(if {} then 1 else 0)", self.test(scope)?);
+                let text = format!(
+                    "{name} in {first}..(if {} then 1 else 0)",
+                    self.test(scope)?
+                );
                 spot.scope.bound.push(Place::new(name, Sort::Int));
                 spot.scope.repeats *= 2;
                 text
@@ -140,7 +157,11 @@ impl Writer {
     pub fn constant(&mut self, sort: Sort) -> String {
         // This lets in the quantifiers, some of which the parameters settle.
         if self.dares(20) {
-            return self.expression(&Scope::constant().with(&[Leave::State, Leave::Ring]), sort, 2);
+            return self.expression(
+                &Scope::constant().with(&[Leave::State, Leave::Ring]),
+                sort,
+                2,
+            );
         }
         let depth = self.one_of(&[0, 0, 1, 2]);
         self.expression(&Scope::constant(), sort, depth)
@@ -148,7 +169,11 @@ impl Writer {
 
     fn expression(&mut self, scope: &Scope, sort: Sort, depth: u32) -> String {
         // Any operand may go deeper than its share, or some would only ever be leaves.
-        let depth = if depth == 0 && self.chance(5) { 2 } else { depth };
+        let depth = if depth == 0 && self.chance(5) {
+            2
+        } else {
+            depth
+        };
         let is_leaf = depth == 0 || self.chance(15);
         let tables: &[&[Form]] = match (sort, is_leaf) {
             (Sort::Bool, false) if self.is_rich() => &[FORMULAS, VALUES, rich::FORMULAS],
@@ -165,7 +190,11 @@ impl Writer {
             (Sort::Colour, true) => &[LEAVES],
             (Sort::Colour, false) => &[VALUES],
         };
-        let spot = Spot { scope: scope.clone(), sort, depth: if is_leaf { 0 } else { depth - 1 } };
+        let spot = Spot {
+            scope: scope.clone(),
+            sort,
+            depth: if is_leaf { 0 } else { depth - 1 },
+        };
         let text = self.write(tables, &spot);
         operand(text.unwrap_or_else(|| self.one_of(sort.values()).to_owned()))
     }
@@ -183,17 +212,25 @@ impl Writer {
         let Place { text, sort, .. } = self.read(scope, None, 0)?;
         let comparison = match sort {
             Sort::Bool => return Some(text),
-            Sort::Int | Sort::Numbers | Sort::Members => self.one_of(&["==", "!=", "<", ">=", "<=", ">"]),
+            Sort::Int | Sort::Numbers | Sort::Members => {
+                self.one_of(&["==", "!=", "<", ">=", "<=", ">"])
+            }
             Sort::Colour | Sort::Note => self.one_of(&["==", "!="]),
             Sort::Member => return Some(format!("{text} == {}", self.fixed_member(scope)?)),
         };
-        let other =
-            if self.chance(70) { self.one_of(sort.values()).to_owned() } else { self.value(scope, sort, 0) };
+        let other = if self.chance(70) {
+            self.one_of(sort.values()).to_owned()
+        } else {
+            self.value(scope, sort, 0)
+        };
         Some(format!("{text} {comparison} {other}"))
     }
 
     fn read(&mut self, scope: &Scope, sort: Option<Sort>, depth: u32) -> Option<Place> {
-        let fitting = scope.readable.iter().filter(|place| sort.is_none_or(|sort| sort == place.sort));
+        let fitting = scope
+            .readable
+            .iter()
+            .filter(|place| sort.is_none_or(|sort| sort == place.sort));
         let place = self.any_of(fitting)?;
         Some(Place::new(self.indexed(place, scope, depth)?, place.sort))
     }
@@ -202,7 +239,8 @@ impl Writer {
     fn array(&mut self, scope: &Scope) -> Option<String> {
         let everything = self.everything.clone();
         let is_array = |place: &&Place| {
-            place.text.ends_with("[@]") || place.text.starts_with('g') && place.text.ends_with("[#]")
+            place.text.ends_with("[@]")
+                || place.text.starts_with('g') && place.text.ends_with("[#]")
         };
         let place = self.any_of(everything.iter().filter(is_array))?;
         let (whole, _) = place.text.rsplit_once('[')?;
@@ -215,7 +253,9 @@ impl Writer {
         for c in place.text.chars() {
             match c {
                 '#' if place.others_only => {
-                    text += &self.any_of(scope.members.iter().filter(|index| index.is_other))?.name;
+                    text += &self
+                        .any_of(scope.members.iter().filter(|index| index.is_other))?
+                        .name;
                 }
                 '#' => text += &self.member(scope, depth)?,
                 '@' if self.overruns && self.chance(25) => {
@@ -256,7 +296,11 @@ impl Writer {
         }
         let name = &self.any_of(&scope.members)?.name;
         let turns = scope.has(Leave::Ring) && self.chance(35);
-        Some(if turns { format!("{}({name})", self.one_of(&["left", "right"])) } else { name.clone() })
+        Some(if turns {
+            format!("{}({name})", self.one_of(&["left", "right"]))
+        } else {
+            name.clone()
+        })
     }
 
     fn agent(&mut self, scope: &Scope) -> Option<String> {
@@ -271,16 +315,31 @@ impl Writer {
 
     /// A new name, how it is bound, and the scope in which it is in force.
     fn counter(&mut self, scope: &Scope, depth: u32) -> (String, Scope) {
-        let sort = self.one_of(&[Sort::Int, Sort::Int, Sort::Int, Sort::Int, Sort::Bool, Sort::Colour]);
+        let sort = self.one_of(&[
+            Sort::Int,
+            Sort::Int,
+            Sort::Int,
+            Sort::Int,
+            Sort::Bool,
+            Sort::Colour,
+        ]);
         self.counter_of(sort, scope, depth)
     }
 
     fn counter_of(&mut self, sort: Sort, scope: &Scope, depth: u32) -> (String, Scope) {
         let name = self.fresh("k");
         let range = if sort == Sort::Int && self.is_rich() && self.chance(40) {
-            format!("{} + {{{}}}", self.set(scope, Sort::Numbers, depth), self.one_of(sort.values()))
+            format!(
+                "{} + {{{}}}",
+                self.set(scope, Sort::Numbers, depth),
+                self.one_of(sort.values())
+            )
         } else if sort == Sort::Int && self.chance(70) {
-            let lo = if self.chance(50) { "0".to_owned() } else { self.value(scope, sort, 0) };
+            let lo = if self.chance(50) {
+                "0".to_owned()
+            } else {
+                self.value(scope, sort, 0)
+            };
             format!("{lo}..{}", self.aside(scope, sort, depth))
         } else {
             self.one_of(sort.spellings()).to_owned()
@@ -288,7 +347,10 @@ impl Writer {
         let mut inner = scope.clone();
         inner.bound.push(Place::new(&name, sort));
         inner.repeats *= 3;
-        (format!("{name} in {range}{}", self.filter(&inner, depth, 20)), inner)
+        (
+            format!("{name} in {range}{}", self.filter(&inner, depth, 20)),
+            inner,
+        )
     }
 
     /// As [`Writer::counter`], over the family, and with a `where` so many times in a hundred.
@@ -303,15 +365,24 @@ impl Writer {
             None => "in p".to_owned(),
         };
         let mut inner = scope.clone();
-        inner.members.push(Index { name: name.clone(), is_other: range == "!= i" });
+        inner.members.push(Index {
+            name: name.clone(),
+            is_other: range == "!= i",
+        });
         inner.repeats *= self.agents;
-        (format!("{name} {range}{}", self.filter(&inner, depth, filtered)), inner)
+        (
+            format!("{name} {range}{}", self.filter(&inner, depth, filtered)),
+            inner,
+        )
     }
 
     fn foreseeing_binder(&mut self, scope: &Scope, depth: u32) -> (String, Scope) {
         let (range, inner) = self.member_binder(scope, depth, 0);
         let operator = self.one_of(&["X", "X^2", "G", "G", "F", "F", "true until "]);
-        (format!("{range} where {operator}({})", self.formula(&inner, 0)), inner)
+        (
+            format!("{range} where {operator}({})", self.formula(&inner, 0)),
+            inner,
+        )
     }
 
     /// A binder whose condition some value nearly always meets.
@@ -346,7 +417,10 @@ impl Writer {
             3 | 4 => {
                 let name = self.fresh("team");
                 let (members, _) = self.member_binder(&inside.unbound(), depth, 90);
-                self.additions.push(Addition::Declaration(None, format!("group {name} = {members};\n")));
+                self.additions.push(Addition::Declaration(
+                    None,
+                    format!("group {name} = {members};\n"),
+                ));
                 name
             }
             _ => self.member_binder(&inside, depth, 70).0,

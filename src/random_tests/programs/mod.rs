@@ -62,21 +62,31 @@ pub fn rich(seed: u64) -> Program {
 
 /// A program of either kind with few runs, for when very many programs are to be tried.
 pub fn small(seed: u64) -> Program {
-    if seed % 2 == 1 { rich_within(seed / 2, SMALL_BITS) } else { plain_within(seed / 2, SMALL_BITS) }
+    if seed % 2 == 1 {
+        rich_within(seed / 2, SMALL_BITS)
+    } else {
+        plain_within(seed / 2, SMALL_BITS)
+    }
 }
 
 fn plain_within(seed: u64, bits: f64) -> Program {
     let written = |manner| file::write(Writer::new(seed, manner).within(bits));
-    let bold = (seed % 2 == 1).then(|| written(Manner::Bold)).filter(Program::is_accepted);
+    let bold = (seed % 2 == 1)
+        .then(|| written(Manner::Bold))
+        .filter(Program::is_accepted);
     bold.unwrap_or_else(|| written(Manner::Careful))
 }
 
 /// The first of its drafts that the checker accepts.
 fn rich_within(seed: u64, bits: f64) -> Program {
     let mut seeds = fastrand::Rng::with_seed(seed);
-    let drafts =
-        std::iter::repeat_with(|| file::write(Writer::new(seeds.u64(..), Manner::Rich).within(bits)));
-    drafts.take(DRAFTS).find(Program::is_accepted).expect("most drafts are accepted")
+    let drafts = std::iter::repeat_with(|| {
+        file::write(Writer::new(seeds.u64(..), Manner::Rich).within(bits))
+    });
+    drafts
+        .take(DRAFTS)
+        .find(Program::is_accepted)
+        .expect("most drafts are accepted")
 }
 
 /// A program that the checker has not seen. Only odd seeds have a bold one.
@@ -93,7 +103,11 @@ impl Program {
     /// The checked model, at another horizon if one is given.
     pub fn checked_to(&self, horizon: Option<u32>) -> Result<Arc<Checked>> {
         let base = Source::new("base.kbp", self.base.clone().unwrap_or_default());
-        let settings = Settings { semantics: self.semantics, horizon, ..Settings::default() };
+        let settings = Settings {
+            semantics: self.semantics,
+            horizon,
+            ..Settings::default()
+        };
         let checked = mistranslations::checked(&self.text, |text| {
             let source = Source::new("random.kbp", text);
             let (decls, sources) = syntax::parse_with_bases(source, &mut |_, _| Ok(base.clone()))?;
@@ -104,8 +118,9 @@ impl Program {
 
     /// The guesses, read against the model.
     pub fn rules(&self, checked: &Checked) -> Result<Vec<Rule>> {
-        let rule =
-            |(label, text): &(String, String)| Rule::of(checked, &Guess::for_test(label, text), "a guess");
+        let rule = |(label, text): &(String, String)| {
+            Rule::of(checked, &Guess::for_test(label, text), "a guess")
+        };
         self.guesses.iter().map(rule).collect()
     }
 
@@ -116,14 +131,20 @@ impl Program {
 
     /// Whether the checker accepts the model and the guesses.
     pub fn is_accepted(&self) -> bool {
-        self.checked().and_then(|checked| self.rules(&checked)).is_ok()
+        self.checked()
+            .and_then(|checked| self.rules(&checked))
+            .is_ok()
     }
 }
 
 impl fmt::Display for Program {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         write!(f, "// Under {}.\n{}", self.semantics, self.text)?;
-        self.guesses.iter().try_for_each(|(label, guess)| writeln!(f, "// Guess: {label}={guess}"))?;
-        self.base.iter().try_for_each(|base| write!(f, "\n// base.kbp\n{base}"))
+        self.guesses
+            .iter()
+            .try_for_each(|(label, guess)| writeln!(f, "// Guess: {label}={guess}"))?;
+        self.base
+            .iter()
+            .try_for_each(|base| write!(f, "\n// base.kbp\n{base}"))
     }
 }

@@ -20,8 +20,14 @@ const LIBRARIES: &[(&str, &str, u32)] = &[
 const FAILURES: &[(&str, u32)] = &[
     ("drop from $members to $(all|p);", 1),
     ("if $now { drop from $(all|p) to $members; }", 1),
-    ("for $among { if $now { drop from $index to p[$member]; } }", 1),
-    ("if time == $(0|1) { drop from $(any|any|p) to $(any|any|all); }", 16),
+    (
+        "for $among { if $now { drop from $index to p[$member]; } }",
+        1,
+    ),
+    (
+        "if time == $(0|1) { drop from $(any|any|p) to $(any|any|all); }",
+        16,
+    ),
     ("if $now { halt $members; }", 1),
     ("for $among { if time == 0 { maybe { halt $index; } } }", 4),
     ("if time == $(0|1) { forge from p[1] to p[2]; }", 16),
@@ -54,21 +60,34 @@ impl Cast {
 
     /// Whether messages can be forged, so that each value which they can carry makes another run.
     pub fn forges(&self) -> bool {
-        self.failure.contains("forge") || self.library.is_some_and(|library| library.text.contains("forge"))
+        self.failure.contains("forge")
+            || self
+                .library
+                .is_some_and(|library| library.text.contains("forge"))
     }
 
     /// The line that uses the library, if there is one.
     pub fn usage(&self) -> String {
-        let used =
-            LIBRARIES.iter().find(|(name, ..)| self.library.is_some_and(|library| library.name == *name));
-        used.map_or(String::new(), |(name, arguments, _)| format!("use {name}({arguments}) as bad;\n"))
+        let used = LIBRARIES
+            .iter()
+            .find(|(name, ..)| self.library.is_some_and(|library| library.name == *name));
+        used.map_or(String::new(), |(name, arguments, _)| {
+            format!("use {name}({arguments}) as bad;\n")
+        })
     }
 
     /// The first moves of the environment.
     pub fn failing(&mut self) -> String {
         let mut scope = self.style.reading(&self.variables).with(&[Leave::Old]);
         scope.repeats = self.writer.horizon;
-        let moves = self.writer.fill(self.failure, Spot { scope, sort: Sort::Bool, depth: 1 });
+        let moves = self.writer.fill(
+            self.failure,
+            Spot {
+                scope,
+                sort: Sort::Bool,
+                depth: 1,
+            },
+        );
         moves.unwrap_or_default()
     }
 
@@ -102,7 +121,8 @@ impl Cast {
     /// Lets the members read something of their own, and formulas too.
     pub fn make_readable(&mut self, field: &str, sort: Sort) {
         self.family.readable.push(Place::new(field, sort));
-        Rc::make_mut(&mut self.writer.everything).push(Place::new(full_name(Who::Family, field), sort));
+        Rc::make_mut(&mut self.writer.everything)
+            .push(Place::new(full_name(Who::Family, field), sort));
     }
 
     pub fn steps_on_receipt(&mut self) {
@@ -132,7 +152,10 @@ impl Cast {
         if awaited.is_some_and(|message| message.from == Who::Family) && self.writer.chance(70) {
             let sender = self.writer.fresh("j");
             head += &format!(" from {sender}");
-            scope.members.push(Index { name: sender, is_other: false });
+            scope.members.push(Index {
+                name: sender,
+                is_other: false,
+            });
         }
         let body = self.writer.block(&scope, 1);
         self.agent(who).declarations += &format!("on {head} {{\n{body}}}\n");

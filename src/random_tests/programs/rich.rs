@@ -26,8 +26,12 @@ pub const NUMBERS: &[Form] = &[
     form(4, "$noted.a"),
 ];
 
-pub const MEMBERS: &[Form] =
-    &[form(6, "$member"), form(4, "$read"), form(2, "$bound"), form(2, "any($among)").chooses(2)];
+pub const MEMBERS: &[Form] = &[
+    form(6, "$member"),
+    form(4, "$read"),
+    form(2, "$bound"),
+    form(2, "any($among)").chooses(2),
+];
 
 /// Sets and records alike.
 pub const WHOLES: &[Form] = &[
@@ -53,8 +57,10 @@ pub const SETS_OF_MEMBERS: &[Form] = &[
     form(3, "$noted.s"),
 ];
 
-pub const NOTES: &[Form] =
-    &[form(5, "{a: $int, b: $now, s: $members}"), form(3, "{s: $members, b: $now, a: $int}")];
+pub const NOTES: &[Form] = &[
+    form(5, "{a: $int, b: $now, s: $members}"),
+    form(3, "{s: $members, b: $now, a: $int}"),
+];
 
 /// Assignments to the set `§` that write only some of its elements.
 pub const CHANGES_TO_SETS: &[Form] = &[
@@ -68,6 +74,12 @@ pub const CHANGES_TO_SETS: &[Form] = &[
 pub const CHANGES_TO_NOTES: &[Form] = &[
     form(2, "§.a := $int;"),
     form(2, "§.s := §.s + $members;"),
-    form(3, "§ := {b: §.a == 1, a: if §.b then 1 else $int, s: §.s $(+|-) $members};"),
-    form(2, "§ := {s: §.s + {$among: $now or §.b}, a: |§.s| % 3, b: not §.b};"),
+    form(
+        3,
+        "§ := {b: §.a == 1, a: if §.b then 1 else $int, s: §.s $(+|-) $members};",
+    ),
+    form(
+        2,
+        "§ := {s: §.s + {$among: $now or §.b}, a: |§.s| % 3, b: not §.b};",
+    ),
 ];

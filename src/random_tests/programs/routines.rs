@@ -24,9 +24,15 @@ impl Writer {
         let parameter = self.one_of(&[Parameter::None, Parameter::Member, Parameter::Value(sort)]);
         // Written out, an `old` in an argument could end up in a test, so there is only one or the other.
         let may_test = self.chance(50);
-        let scope =
-            if may_test { spot.scope.without(&[Leave::Old]) } else { spot.scope.without(&[Leave::Test]) };
-        let outside = Spot { scope, ..spot.clone() };
+        let scope = if may_test {
+            spot.scope.without(&[Leave::Old])
+        } else {
+            spot.scope.without(&[Leave::Test])
+        };
+        let outside = Spot {
+            scope,
+            ..spot.clone()
+        };
         let arguments = self.arguments(parameter, &outside)?;
         let bound = self.fresh("a");
         let mut inside = outside.scope.unbound();
@@ -34,7 +40,10 @@ impl Writer {
         let head = match parameter {
             Parameter::None => String::new(),
             Parameter::Member => {
-                inside.members.push(Index { name: bound.clone(), is_other: false });
+                inside.members.push(Index {
+                    name: bound.clone(),
+                    is_other: false,
+                });
                 format!("({bound} in p)")
             }
             Parameter::Value(sort) => {
@@ -46,9 +55,15 @@ impl Writer {
             Sort::Bool => writer.formula(&inside, spot.depth + 1),
             sort => writer.value(&inside, sort, spot.depth + 1),
         });
-        self.additions.push(Addition::Declaration(inside.home, format!("def {name}{head} = {body};\n")));
+        self.additions.push(Addition::Declaration(
+            inside.home,
+            format!("def {name}{head} = {body};\n"),
+        ));
         if is_reusable && spot.sort == Sort::Bool && !arguments.is_empty() && self.chance(30) {
-            return Some(format!("{name}{arguments} or not {name}{}", self.arguments(parameter, &outside)?));
+            return Some(format!(
+                "{name}{arguments} or not {name}{}",
+                self.arguments(parameter, &outside)?
+            ));
         }
         Some(name + &arguments)
     }
@@ -71,7 +86,10 @@ impl Writer {
         let name = self.fresh("do");
         let inside = spot.scope.unbound().without(&[Leave::Break]);
         let (body, is_reusable) = self.reusable(|writer| writer.block(&inside, spot.depth));
-        self.additions.push(Addition::Declaration(Some(home), format!("proc {name} {{\n{body}}}\n")));
+        self.additions.push(Addition::Declaration(
+            Some(home),
+            format!("proc {name} {{\n{body}}}\n"),
+        ));
         let calls = if is_reusable && self.chance(30) { 2 } else { 1 };
         Some(format!("{name}; ").repeat(calls))
     }
@@ -84,7 +102,10 @@ impl Writer {
     }
 
     fn tests(&self) -> usize {
-        self.additions.iter().filter(|addition| matches!(addition, Addition::Guess(..))).count()
+        self.additions
+            .iter()
+            .filter(|addition| matches!(addition, Addition::Guess(..)))
+            .count()
     }
 
     /// A test, for which a guess is noted.
@@ -97,14 +118,27 @@ impl Writer {
             own = own.with(&[Leave::Past]);
         }
         let depth = self.one_of(&[0, 0, 1, 1, 2, 2, 3]);
-        let formula = self.write(&[TESTS], &Spot { scope: own.clone(), sort: Sort::Bool, depth })?;
+        let formula = self.write(
+            &[TESTS],
+            &Spot {
+                scope: own.clone(),
+                sort: Sort::Bool,
+                depth,
+            },
+        )?;
         // A predicate and a label can name the indices round a test, but not a definition's parameters.
-        let named = if own.in_definition { own.unbound() } else { own };
+        let named = if own.in_definition {
+            own.unbound()
+        } else {
+            own
+        };
         let label = self.fresh("t");
         let guess = self.safely(|writer| writer.formula(&named, 1));
         self.additions.push(Addition::Guess(label.clone(), guess));
         let shown = self.any_of(&named.members).filter(|_| self.chance(15));
-        let index = shown.map(|index| format!("[{}]", index.name)).unwrap_or_default();
+        let index = shown
+            .map(|index| format!("[{}]", index.name))
+            .unwrap_or_default();
         Some(format!("[{label}{index}: {formula}]"))
     }
 }

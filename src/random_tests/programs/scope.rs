@@ -77,7 +77,11 @@ pub struct Place {
 impl Place {
     /// A place that is open for every member.
     pub fn new(text: impl Into<String>, sort: Sort) -> Place {
-        Place { text: text.into(), sort, others_only: false }
+        Place {
+            text: text.into(),
+            sort,
+            others_only: false,
+        }
     }
 }
 
@@ -142,7 +146,10 @@ pub struct Scope {
 impl Scope {
     /// The scope of a constant.
     pub fn constant() -> Scope {
-        Scope { repeats: 1, ..Scope::default() }
+        Scope {
+            repeats: 1,
+            ..Scope::default()
+        }
     }
 
     /// Whether a construct with this need may stand here.
@@ -152,24 +159,44 @@ impl Scope {
 
     /// This scope with more allowed.
     pub fn with(&self, leaves: &[Leave]) -> Scope {
-        let leaves = leaves.iter().fold(self.leaves, |bits, &leave| bits | (1 << leave as u32));
-        Scope { leaves, ..self.clone() }
+        let leaves = leaves
+            .iter()
+            .fold(self.leaves, |bits, &leave| bits | (1 << leave as u32));
+        Scope {
+            leaves,
+            ..self.clone()
+        }
     }
 
     /// This scope with less allowed.
     pub fn without(&self, leaves: &[Leave]) -> Scope {
-        let leaves = leaves.iter().fold(self.leaves, |bits, &leave| bits & !(1 << leave as u32));
-        Scope { leaves, ..self.clone() }
+        let leaves = leaves
+            .iter()
+            .fold(self.leaves, |bits, &leave| bits & !(1 << leave as u32));
+        Scope {
+            leaves,
+            ..self.clone()
+        }
     }
 
     /// This scope with other places to read.
     pub fn reading(&self, places: &[Place]) -> Scope {
-        Scope { readable: Rc::new(places.to_vec()), ..self.clone() }
+        Scope {
+            readable: Rc::new(places.to_vec()),
+            ..self.clone()
+        }
     }
 
     /// This scope without the names that loops, quantifiers and definitions have bound.
     pub fn unbound(&self) -> Scope {
-        let own_index = self.members.iter().filter(|index| index.name == "i" && self.home.is_some());
-        Scope { members: own_index.cloned().collect(), bound: Vec::new(), ..self.clone() }
+        let own_index = self
+            .members
+            .iter()
+            .filter(|index| index.name == "i" && self.home.is_some());
+        Scope {
+            members: own_index.cloned().collect(),
+            bound: Vec::new(),
+            ..self.clone()
+        }
     }
 }

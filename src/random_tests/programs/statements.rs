@@ -8,7 +8,9 @@ use super::writer::{Spot, Writer};
 impl Writer {
     /// As [`Writer::hole`], for the holes that only statements have.
     pub fn statement_hole(&mut self, name: &str, spot: &mut Spot) -> Option<String> {
-        let Spot { ref scope, depth, .. } = *spot;
+        let Spot {
+            ref scope, depth, ..
+        } = *spot;
         Some(match name {
             "step" => self.statement(scope, 0),
             "block" => self.block(scope, depth),
@@ -19,7 +21,11 @@ impl Writer {
             // Most runs outlive an announcement.
             "news" => {
                 let public = self.omniscient(&scope.without(&[Leave::Choice, Leave::Old]));
-                format!("{} or {}", self.formula(&public, 2), self.formula(&public, 0))
+                format!(
+                    "{} or {}",
+                    self.formula(&public, 2),
+                    self.formula(&public, 0)
+                )
             }
             "proc" => self.procedure(spot)?,
             // The rest of the template may run in every tick.
@@ -38,11 +44,21 @@ impl Writer {
     }
 
     fn statement(&mut self, scope: &Scope, depth: u32) -> String {
-        let depth = if depth == 0 && self.chance(8) { 1 } else { depth };
+        let depth = if depth == 0 && self.chance(8) {
+            1
+        } else {
+            depth
+        };
         let is_step = depth == 0 || self.chance(40);
         let table: &[Form] = if is_step { STEPS } else { STATEMENTS };
-        let spot = Spot { scope: scope.clone(), sort: Sort::Bool, depth: depth.saturating_sub(1) };
-        self.write(&[table], &spot).map(|text| text + "\n").unwrap_or_default()
+        let spot = Spot {
+            scope: scope.clone(),
+            sort: Sort::Bool,
+            depth: depth.saturating_sub(1),
+        };
+        self.write(&[table], &spot)
+            .map(|text| text + "\n")
+            .unwrap_or_default()
     }
 
     fn content(&mut self, scope: &Scope, sort: Sort) -> Option<String> {
@@ -51,9 +67,20 @@ impl Writer {
             let is_free = scope.has(Leave::Choice)
                 && self.chance(15)
                 && self.afford(sort.size(self.agents), scope.repeats);
-            return Some(if is_free { "any".to_owned() } else { self.value(scope, sort, depth) });
+            return Some(if is_free {
+                "any".to_owned()
+            } else {
+                self.value(scope, sort, depth)
+            });
         }
-        self.write(&[CONTENTS], &Spot { scope: scope.clone(), sort, depth })
+        self.write(
+            &[CONTENTS],
+            &Spot {
+                scope: scope.clone(),
+                sort,
+                depth,
+            },
+        )
     }
 
     fn assignment(&mut self, scope: &Scope) -> Option<String> {
@@ -64,15 +91,26 @@ impl Writer {
         }
         // This may leave the range, which engine and reference must then both report.
         if place.sort == Sort::Int && self.chance(4) {
-            return Some(format!("{target} := {} + 1;", self.value(scope, Sort::Int, 0)));
+            return Some(format!(
+                "{target} := {} + 1;",
+                self.value(scope, Sort::Int, 0)
+            ));
         }
         Some(format!("{target} := {};", self.content(scope, place.sort)?))
     }
 
     /// An assignment to a part of a set or a record.
     fn change(&mut self, target: &str, sort: Sort, scope: &Scope) -> Option<String> {
-        let spot = Spot { scope: scope.clone(), sort, depth: self.one_of(&[0, 1, 1]) };
-        let forms = if sort == Sort::Note { rich::CHANGES_TO_NOTES } else { rich::CHANGES_TO_SETS };
+        let spot = Spot {
+            scope: scope.clone(),
+            sort,
+            depth: self.one_of(&[0, 1, 1]),
+        };
+        let forms = if sort == Sort::Note {
+            rich::CHANGES_TO_NOTES
+        } else {
+            rich::CHANGES_TO_SETS
+        };
         Some(self.write(&[forms], &spot)?.replace('§', target))
     }
 
@@ -85,7 +123,12 @@ impl Writer {
             let to = self.one_of(&["others", "others", "p", &one]);
             return Some(format!("send view to {to};"));
         }
-        let own: Vec<_> = self.messages.iter().filter(|m| Some(m.from) == scope.home).cloned().collect();
+        let own: Vec<_> = self
+            .messages
+            .iter()
+            .filter(|m| Some(m.from) == scope.home)
+            .cloned()
+            .collect();
         let message = self.any_of(own)?;
         let content = match message.content {
             Some(sort) => format!("({})", self.content(scope, sort)?),
@@ -105,7 +148,10 @@ impl Writer {
     fn drop(&mut self, scope: &Scope) -> Option<String> {
         let mut inbox = self.any_of(self.messages.clone())?.inbox;
         if self.dares(10) {
-            return Some(format!("drop {};", self.indexed(&Place::new(inbox, Sort::Bool), scope, 1)?));
+            return Some(format!(
+                "drop {};",
+                self.indexed(&Place::new(inbox, Sort::Bool), scope, 1)?
+            ));
         }
         while inbox.contains('#') {
             inbox = inbox.replacen('#', &self.fixed_member(scope)?, 1);

@@ -88,11 +88,23 @@ impl Writer {
         let is_choosy = random.u32(..8) == 0;
         let mut writer = Writer {
             manner,
-            agents: if is_choosy || random.u32(..5) < 3 { 2 } else { 3 },
+            agents: if is_choosy || random.u32(..5) < 3 {
+                2
+            } else {
+                3
+            },
             horizon: if is_choosy { 2 } else { random.u32(2..=4) },
-            flair: if is_choosy || random.u32(..4) == 0 { 35 } else { 0 },
+            flair: if is_choosy || random.u32(..4) == 0 {
+                35
+            } else {
+                0
+            },
             is_choosy,
-            semantics: if random.u32(..3) == 0 { Semantics::Clock } else { Semantics::PerfectRecall },
+            semantics: if random.u32(..3) == 0 {
+                Semantics::Clock
+            } else {
+                Semantics::PerfectRecall
+            },
             has_lone_agent: is_choosy || random.bool(),
             has_leader: false,
             sends_views: false,
@@ -101,7 +113,11 @@ impl Writer {
             everything: Rc::default(),
             messages: Vec::new(),
             additions: Vec::new(),
-            entropy: if is_choosy { 9.0 } else { random.u32(7..=9).into() },
+            entropy: if is_choosy {
+                9.0
+            } else {
+                random.u32(7..=9).into()
+            },
             taste: random.u64(..),
             names: 0,
             random,
@@ -117,7 +133,10 @@ impl Writer {
 
     /// The same writer, with no more than so many bits of choice.
     pub fn within(self, bits: f64) -> Writer {
-        Writer { entropy: self.entropy.min(bits), ..self }
+        Writer {
+            entropy: self.entropy.min(bits),
+            ..self
+        }
     }
 
     pub fn is_rich(&self) -> bool {
@@ -136,7 +155,11 @@ impl Writer {
 
     /// Runs `write` with no liberty taken and every index in range, for text that is not part of the model.
     pub fn safely<T>(&mut self, write: impl FnOnce(&mut Writer) -> T) -> T {
-        let careful = if self.is_rich() { Manner::Rich } else { Manner::Careful };
+        let careful = if self.is_rich() {
+            Manner::Rich
+        } else {
+            Manner::Careful
+        };
         let manner = std::mem::replace(&mut self.manner, careful);
         let overruns = std::mem::take(&mut self.overruns);
         let text = write(self);
@@ -164,13 +187,26 @@ impl Writer {
 
     /// A sort, mostly `bool`.
     pub fn sort(&mut self) -> Sort {
-        self.one_of(&[Sort::Bool, Sort::Bool, Sort::Bool, Sort::Int, Sort::Int, Sort::Colour])
+        self.one_of(&[
+            Sort::Bool,
+            Sort::Bool,
+            Sort::Bool,
+            Sort::Int,
+            Sort::Int,
+            Sort::Colour,
+        ])
     }
 
     /// A sort for a variable, a message or a parameter.
     pub fn stored_sort(&mut self) -> Sort {
         if self.is_rich() && self.chance(45) {
-            return self.one_of(&[Sort::Member, Sort::Numbers, Sort::Members, Sort::Members, Sort::Note]);
+            return self.one_of(&[
+                Sort::Member,
+                Sort::Numbers,
+                Sort::Members,
+                Sort::Members,
+                Sort::Note,
+            ]);
         }
         self.sort()
     }
@@ -188,7 +224,11 @@ impl Writer {
     /// Takes from a scope what the checker forbids in some operand, unless the program dares to keep it.
     pub fn forbid(&mut self, scope: &Scope, leaves: &[Leave]) -> Scope {
         let is_at_stake = leaves.iter().any(|&leave| scope.has(leave));
-        if is_at_stake && self.dares(25) { scope.clone() } else { scope.without(leaves) }
+        if is_at_stake && self.dares(25) {
+            scope.clone()
+        } else {
+            scope.without(leaves)
+        }
     }
 
     /// One of the forms in `tables`, filled in. A form is given up if one of its holes cannot be filled.
@@ -198,7 +238,11 @@ impl Writer {
             let additions = self.additions.len();
             let entropy = self.entropy;
             let is_paid = self.afford(form.options, spot.scope.repeats);
-            let text = if is_paid { self.fill(form.template, spot.clone()) } else { None };
+            let text = if is_paid {
+                self.fill(form.template, spot.clone())
+            } else {
+                None
+            };
             if text.is_none() {
                 self.additions.truncate(additions);
                 self.entropy = entropy;
@@ -243,7 +287,9 @@ impl Writer {
                 text += self.any_of(options.split('|'))?;
                 text += rest;
             } else {
-                let length = piece.find(|c: char| !c.is_ascii_lowercase()).unwrap_or(piece.len());
+                let length = piece
+                    .find(|c: char| !c.is_ascii_lowercase())
+                    .unwrap_or(piece.len());
                 text += &self.hole(&piece[..length], &mut spot)?;
                 text += &piece[length..];
             }
@@ -259,5 +305,9 @@ pub fn operand(text: String) -> String {
         depth += i32::from(matches!(c, '(' | '[')) - i32::from(matches!(c, ')' | ']'));
         depth == 0 && c == ' '
     });
-    if is_compound { format!("({text})") } else { text }
+    if is_compound {
+        format!("({text})")
+    } else {
+        text
+    }
 }

@@ -20,12 +20,23 @@ pub struct Draft {
 impl Draft {
     /// The program as it is.
     pub fn new(program: &Program, original: Arc<Checked>, seed: u64) -> Draft {
-        let program = Program { guesses: Vec::new(), ..program.clone() };
-        Draft { program, original, random: Rng::with_seed(seed), renamed: BTreeMap::new() }
+        let program = Program {
+            guesses: Vec::new(),
+            ..program.clone()
+        };
+        Draft {
+            program,
+            original,
+            random: Rng::with_seed(seed),
+            renamed: BTreeMap::new(),
+        }
     }
 
     /// The name in the original program for which this one stands.
     pub fn origin(&self, name: &str) -> String {
-        self.renamed.get(name).map_or(name, String::as_str).to_owned()
+        self.renamed
+            .get(name)
+            .map_or(name, String::as_str)
+            .to_owned()
     }
 }

@@ -27,11 +27,19 @@ fn shuffled(draft: &mut Draft, tree: &Tree, nodes: Vec<Node>) -> String {
 
 /// Whether a declaration may need another above it.
 fn rests_on_others(node: Node) -> bool {
-    let has_name =
-        |node| contains(node, |part| matches!(kind(part), Some(ExprKind::Name(_) | ExprKind::Call(..))));
+    let has_name = |node| {
+        contains(node, |part| {
+            matches!(kind(part), Some(ExprKind::Name(_) | ExprKind::Call(..)))
+        })
+    };
     match node {
-        Node::Decl(Decl::Var(var)) | Node::Item(Item::Var(var)) => has_name(Node::Expr(&var.initial)),
-        Node::Decl(Decl::Agent(agent)) => agent.items.iter().any(|item| rests_on_others(Node::Item(item))),
+        Node::Decl(Decl::Var(var)) | Node::Item(Item::Var(var)) => {
+            has_name(Node::Expr(&var.initial))
+        }
+        Node::Decl(Decl::Agent(agent)) => agent
+            .items
+            .iter()
+            .any(|item| rests_on_others(Node::Item(item))),
         Node::Decl(Decl::Param { .. }) => has_name(node),
         _ => false,
     }
@@ -67,7 +75,10 @@ impl Layers {
         if let Node::Decl(Decl::Agent(agent)) = node {
             self.base += &format!("{} {{\n", head(tree, node));
             self.extension += &format!("agent {} {{\n", agent.name.text);
-            agent.items.iter().for_each(|item| self.add(draft, tree, Node::Item(item)));
+            agent
+                .items
+                .iter()
+                .for_each(|item| self.add(draft, tree, Node::Item(item)));
             self.base += "}\n";
             self.extension += "}\n";
         } else if let Some(decoy) = decoy(node).filter(|_| draft.random.u32(..3) == 0) {
@@ -90,7 +101,9 @@ fn decoy(node: Node) -> Option<String> {
         Node::Decl(Decl::Var(var)) | Node::Item(Item::Var(var)) => {
             format!("var {}: bool = true;", var.name.text)
         }
-        Node::Decl(Decl::Def(def)) | Node::Item(Item::Def(def)) => format!("def {} = true;", def.name.text),
+        Node::Decl(Decl::Def(def)) | Node::Item(Item::Def(def)) => {
+            format!("def {} = true;", def.name.text)
+        }
         Node::Decl(Decl::Group(name, _)) => format!("group {} = p;", name.text),
         Node::Decl(Decl::Environment(..)) => "environment { }".to_owned(),
         Node::Decl(Decl::Spec(name, _)) => format!("spec \"{}\": false;", name.text),

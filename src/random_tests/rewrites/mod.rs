@@ -22,14 +22,26 @@ pub struct Rewrite {
     apply: fn(&mut Draft),
 }
 
-pub const EXTENDS: Rewrite = Rewrite { name: "split by extends", apply: layout::split };
+pub const EXTENDS: Rewrite = Rewrite {
+    name: "split by extends",
+    apply: layout::split,
+};
 
 /// Every rewrite.
 pub const REWRITES: &[Rewrite] = &[
     EXTENDS,
-    Rewrite { name: "declarations reordered", apply: layout::reorder },
-    Rewrite { name: "renamed", apply: spelling::rename },
-    Rewrite { name: "spelt otherwise", apply: spelling::respell },
+    Rewrite {
+        name: "declarations reordered",
+        apply: layout::reorder,
+    },
+    Rewrite {
+        name: "renamed",
+        apply: spelling::rename,
+    },
+    Rewrite {
+        name: "spelt otherwise",
+        apply: spelling::respell,
+    },
 ];
 
 impl Rewrite {
@@ -46,13 +58,20 @@ impl Rewrite {
 
     /// Holds the rewritten program against the original: its runs and views, and if `with_verdicts`
     /// the engine's answers too.
-    pub fn check(self, program: &Program, seed: u64, with_verdicts: bool, tally: &mut Tally) -> Result {
+    pub fn check(
+        self,
+        program: &Program,
+        seed: u64,
+        with_verdicts: bool,
+        tally: &mut Tally,
+    ) -> Result {
         let draft = self.draft(program, seed)?;
         if draft.program.text == program.text {
             return Ok(());
         }
         tally.note(format!("rewritten: {}", self.name));
-        let blame = |Mismatch(what)| Mismatch(format!("{}: {what}\n{}\nwas:", self.name, draft.program));
+        let blame =
+            |Mismatch(what)| Mismatch(format!("{}: {what}\n{}\nwas:", self.name, draft.program));
         compare(&draft, with_verdicts).map_err(blame)
     }
 }
@@ -61,7 +80,9 @@ fn compare(draft: &Draft, with_verdicts: bool) -> Result {
     let original = &draft.original;
     let rewritten = draft.program.checked()?;
     let before = Behaviour::of(&original.model, &original.model, &str::to_owned)?;
-    let after = Behaviour::of(&rewritten.model, &original.model, &|name| draft.origin(name))?;
+    let after = Behaviour::of(&rewritten.model, &original.model, &|name| {
+        draft.origin(name)
+    })?;
     before.must_equal(&after)?;
     if with_verdicts && before.is_sound() {
         Verdicts::of(original)?.must_equal(&Verdicts::of(&rewritten)?)?;

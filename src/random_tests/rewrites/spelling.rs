@@ -12,15 +12,23 @@ use crate::language::syntax::{CONTEXTUAL_WORDS, Token};
 pub fn rename(draft: &mut Draft) {
     let text = draft.program.text.clone();
     let is_unused = |word: &&str| {
-        *word != "bool" && !text.split(|c: char| !c.is_alphanumeric()).any(|used| used == *word)
+        *word != "bool"
+            && !text
+                .split(|c: char| !c.is_alphanumeric())
+                .any(|used| used == *word)
     };
     let mut words: Vec<&str> = CONTEXTUAL_WORDS.iter().copied().filter(is_unused).collect();
     draft.random.shuffle(&mut words);
-    let mut replacements = vec![("i".to_owned(), "me".to_owned()), ("n".to_owned(), "size".to_owned())];
+    let mut replacements = vec![
+        ("i".to_owned(), "me".to_owned()),
+        ("n".to_owned(), "size".to_owned()),
+    ];
     let tree = Tree::of(&text);
     tree.walk(&mut |around, node| {
         if let Some(name) = declared_name(node) {
-            let new = words.pop().map_or_else(|| format!("é{}", replacements.len()), str::to_owned);
+            let new = words
+                .pop()
+                .map_or_else(|| format!("é{}", replacements.len()), str::to_owned);
             draft.renamed.insert(new.clone(), name.to_owned());
             replacements.push((name.to_owned(), new));
         } else if let Some(name) = shareable_name(around, node) {
@@ -46,7 +54,13 @@ fn declared_name<'a>(node: Node<'a>) -> Option<&'a str> {
 /// keep theirs, since the indices round a test must differ.
 fn shareable_name<'a>(around: &[Node], node: Node<'a>) -> Option<&'a str> {
     match node {
-        _ if matches!(around.get(1), Some(Node::Item(Item::Def(_) | Item::Proc(_)))) => None,
+        _ if matches!(
+            around.get(1),
+            Some(Node::Item(Item::Def(_) | Item::Proc(_)))
+        ) =>
+        {
+            None
+        }
         Node::Binder(binder) => Some(&binder.name.text),
         Node::Decl(Decl::Def(def)) => def.params.first().map(|(name, _)| name.text.as_str()),
         _ => None,
@@ -54,7 +68,10 @@ fn shareable_name<'a>(around: &[Node], node: Node<'a>) -> Option<&'a str> {
 }
 
 fn binds(node: Node) -> bool {
-    let has_binder = node.parts().iter().any(|part| matches!(part, Node::Binder(_)));
+    let has_binder = node
+        .parts()
+        .iter()
+        .any(|part| matches!(part, Node::Binder(_)));
     has_binder || matches!(node, Node::Binder(_) | Node::Decl(Decl::Def(_)))
 }
 
@@ -86,13 +103,20 @@ pub fn respell(draft: &mut Draft) {
     let tree = Tree::of(&draft.program.text);
     draft.program.text = tree.edited(|node| short_quantifier(&tree, node));
     draft.program.text = with_tokens(&draft.program.text, |token| {
-        let (_, others) = SPELLINGS.iter().find(|(mark, _)| *token == Token::Mark(mark))?;
-        draft.random.choice(others.iter()).filter(|_| draft.random.bool()).map(|other| (*other).to_owned())
+        let (_, others) = SPELLINGS
+            .iter()
+            .find(|(mark, _)| *token == Token::Mark(mark))?;
+        draft
+            .random
+            .choice(others.iter())
+            .filter(|_| draft.random.bool())
+            .map(|other| (*other).to_owned())
     });
 }
 
 fn short_quantifier(tree: &Tree, node: Node) -> Option<String> {
-    let ExprKind::Over(quantifier @ (Quantifier::Exists | Quantifier::Forall), binder, body) = kind(node)?
+    let ExprKind::Over(quantifier @ (Quantifier::Exists | Quantifier::Forall), binder, body) =
+        kind(node)?
     else {
         return None;
     };
@@ -100,7 +124,11 @@ fn short_quantifier(tree: &Tree, node: Node) -> Option<String> {
     let outer = tree.text(Node::Binder(binder));
     Some(match &body.kind {
         ExprKind::Over(same, inner, body) if same == quantifier => {
-            format!("{word}({outer}, {}: {})", tree.text(Node::Binder(inner)), tree.operand(body))
+            format!(
+                "{word}({outer}, {}: {})",
+                tree.text(Node::Binder(inner)),
+                tree.operand(body)
+            )
         }
         _ => format!("({word} {outer}: {})", tree.text(Node::Expr(body))),
     })

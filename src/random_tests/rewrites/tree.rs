@@ -27,12 +27,18 @@ impl Tree {
         if let Err(error) = errors.into_result() {
             panic!("{error}\n{text}");
         }
-        Tree { source, decls, passages: Default::default() }
+        Tree {
+            source,
+            decls,
+            passages: Default::default(),
+        }
     }
 
     /// Visits every node, with the nodes round it.
     pub fn walk<'a>(&'a self, visit: &mut impl FnMut(&[Node<'a>], Node<'a>)) {
-        self.decls.iter().for_each(|decl| Node::Decl(decl).walk(visit));
+        self.decls
+            .iter()
+            .for_each(|decl| Node::Decl(decl).walk(visit));
     }
 
     /// The text, with the outermost nodes for which `rule` has another replaced.
@@ -86,10 +92,18 @@ impl Tree {
     fn passage(&self, wanted: Node) -> Range<usize> {
         let passages = self.passages.get_or_init(|| {
             let outline = Outline::of(&self.source).expect("the text parses");
-            outline.passages.iter().map(|passage| range(&passage.code)).collect()
+            outline
+                .passages
+                .iter()
+                .map(|passage| range(&passage.code))
+                .collect()
         });
         let mut nodes = self.decls.iter().flat_map(|decl| {
-            let items = if let Decl::Agent(agent) = decl { &agent.items[..] } else { &[] };
+            let items = if let Decl::Agent(agent) = decl {
+                &agent.items[..]
+            } else {
+                &[]
+            };
             std::iter::once(Node::Decl(decl)).chain(items.iter().map(Node::Item))
         });
         let at = nodes.position(|node| match (node, wanted) {
@@ -125,7 +139,11 @@ fn range(span: &Span) -> Range<usize> {
 
 /// The form of a node that is an expression.
 pub fn kind<'a>(node: Node<'a>) -> Option<&'a ExprKind> {
-    if let Node::Expr(expr) = node { Some(&expr.kind) } else { None }
+    if let Node::Expr(expr) = node {
+        Some(&expr.kind)
+    } else {
+        None
+    }
 }
 
 /// Whether this node or one below it passes `test`.
@@ -152,7 +170,12 @@ pub fn with_tokens(text: &str, mut replace: impl FnMut(&Token) -> Option<String>
 /// The text with some of its names replaced.
 pub fn with_names(text: &str, replacements: &[(String, String)]) -> String {
     with_tokens(text, |token| {
-        let Token::Name(name) = token else { return None };
-        replacements.iter().find(|(old, _)| old == name).map(|(_, new)| new.clone())
+        let Token::Name(name) = token else {
+            return None;
+        };
+        replacements
+            .iter()
+            .find(|(old, _)| old == name)
+            .map(|(_, new)| new.clone())
     })
 }

@@ -38,7 +38,12 @@ fn quick() -> Plan {
 }
 
 /// The `far` sizes are tried whatever the cutoff is.
-pub fn compare(checked: &Arc<Checked>, guesses: &[Guess], far: &[u32], tally: &mut Tally) -> Result {
+pub fn compare(
+    checked: &Arc<Checked>,
+    guesses: &[Guess],
+    far: &[u32],
+    tally: &mut Tally,
+) -> Result {
     let effort = Arc::default();
     let mut fragment = match Fragment::recognise(checked, &[], &effort) {
         Ok(fragment) => fragment,
@@ -53,57 +58,117 @@ pub fn compare(checked: &Arc<Checked>, guesses: &[Guess], far: &[u32], tally: &m
         return Ok(());
     };
     let claims = [&found, guesses].concat();
-    let (mut fragment, questions) =
-        match Fragment::asked(checked, &[], &effort, |fragment| ask(fragment, checked, &claims)) {
-            Ok(asked) => asked,
-            Err(refusal) => return refused(checked, &Refusal { suspect: None, ..refusal }, tally),
-        };
+    let (mut fragment, questions) = match Fragment::asked(checked, &[], &effort, |fragment| {
+        ask(fragment, checked, &claims)
+    }) {
+        Ok(asked) => asked,
+        Err(refusal) => {
+            return refused(
+                checked,
+                &Refusal {
+                    suspect: None,
+                    ..refusal
+                },
+                tally,
+            );
+        }
+    };
     let runs_left = match fragment.ask_runs_left(!questions.specs.is_empty()) {
         Ok(runs_left) => runs_left,
-        Err(refusal) => return refused(checked, &Refusal { suspect: None, ..refusal }, tally),
+        Err(refusal) => {
+            return refused(
+                checked,
+                &Refusal {
+                    suspect: None,
+                    ..refusal
+                },
+                tally,
+            );
+        }
     };
     // The product would stop here. The engines go on, so that each of the two checks is tested alone.
     if let Err(refusal) = fragment.compare_with_instances(&questions) {
         tally.note("unlike an instance");
-        let place = refusal.reason.span().map(|span| span.source.text.lines().nth(span.line() - 1));
-        tally.note(format!("unlike an instance at: {}", place.flatten().unwrap_or_default().trim()));
+        let place = refusal
+            .reason
+            .span()
+            .map(|span| span.source.text.lines().nth(span.line() - 1));
+        tally.note(format!(
+            "unlike an instance at: {}",
+            place.flatten().unwrap_or_default().trim()
+        ));
     }
     tally.note("proved");
-    tally.add("with members singled out", usize::from(fragment.singled_out() > 0));
+    tally.add(
+        "with members singled out",
+        usize::from(fragment.singled_out() > 0),
+    );
     let cutoff = fragment.cutoff();
     let mut by_size = Vec::new();
-    let further =
-        far.iter().copied().chain([2 * cutoff + 4]).filter(|&size| fragment.allowed().contains(size));
-    for size in fragment.allowed().up_to(cutoff + 3).chain(further).sorted().dedup() {
+    let further = far
+        .iter()
+        .copied()
+        .chain([2 * cutoff + 4])
+        .filter(|&size| fragment.allowed().contains(size));
+    for size in fragment
+        .allowed()
+        .up_to(cutoff + 3)
+        .chain(further)
+        .sorted()
+        .dedup()
+    {
         // A goal may be wrong at some size, and that is none of the proof's business.
-        let Ok(instance) = fragment.instance(size) else { continue };
-        let Some(said) = quick().by_sat_within(WORK, |plan| say(&instance, &questions, found.len(), plan))?
+        let Ok(instance) = fragment.instance(size) else {
+            continue;
+        };
+        let Some(said) =
+            quick().by_sat_within(WORK, |plan| say(&instance, &questions, found.len(), plan))?
         else {
             break;
         };
         is_as_foretold(&said, &questions, found.len(), size)?;
-        let fairness = runs_left.fairness.iter().map(|fairness| &fairness.leaves_no_run);
-        let is_none_left = fairness.chain([&runs_left.all_ended]).any(|sizes| sizes.contains(size));
+        let fairness = runs_left
+            .fairness
+            .iter()
+            .map(|fairness| &fairness.leaves_no_run);
+        let is_none_left = fairness
+            .chain([&runs_left.all_ended])
+            .any(|sizes| sizes.contains(size));
         tally.add("sizes with no run left", usize::from(is_none_left));
         for (spec, verdict) in questions.specs.iter().zip(&said.specs) {
             // `false` holds just where no run is left.
             let is_decided = spec.spec.written == Expr::FALSE && spec.verdict_at(size).is_final();
             if is_decided && is_none_left != (*verdict != SpecVerdict::Fails) {
-                return Err(Mismatch(format!("`false` {verdict} at {size}, which the warning belies")));
+                return Err(Mismatch(format!(
+                    "`false` {verdict} at {size}, which the warning belies"
+                )));
             }
         }
         by_size.push((size, said));
     }
-    let is_steady_from =
-        |least: u32| by_size.iter().filter(|(size, _)| *size >= least).map(|(_, said)| said).all_equal();
+    let is_steady_from = |least: u32| {
+        by_size
+            .iter()
+            .filter(|(size, _)| *size >= least)
+            .map(|(_, said)| said)
+            .all_equal()
+    };
     if !is_steady_from(cutoff) {
-        return Err(Mismatch(format!("the answers change past the cutoff, {cutoff}: {by_size:?}")));
+        return Err(Mismatch(format!(
+            "the answers change past the cutoff, {cutoff}: {by_size:?}"
+        )));
     } else if fragment.rests() && by_size.iter().any(|(_, said)| !said.rests) {
         tally.note("at rest by the diagrams alone");
     }
     tally.add("sizes compared", by_size.len());
-    tally.add("compared past the cutoff", usize::from(by_size.iter().any(|(size, _)| *size > cutoff)));
-    tally.add("with an answer that changes past 4 agents", usize::from(!is_steady_from(4)));
+    tally.add(
+        "compared past the cutoff",
+        usize::from(by_size.iter().any(|(size, _)| *size > cutoff)),
+    );
+    tally.add(
+        "with an answer that changes past 4 agents",
+        usize::from(!is_steady_from(4)),
+    );
     Ok(())
 }
 
@@ -113,7 +178,10 @@ fn refused(checked: &Checked, refusal: &Refusal, tally: &mut Tally) -> Result {
     if reason.kind() == ErrorKind::Internal {
         return Err(reason.clone().into());
     }
-    let Some(size) = refusal.suspect.filter(|_| reason.message().starts_with("with ")) else {
+    let Some(size) = refusal
+        .suspect
+        .filter(|_| reason.message().starts_with("with "))
+    else {
         tally.note("refused");
         tally.note(format!("refused: {}", reason.message()));
         return Ok(());
@@ -121,7 +189,9 @@ fn refused(checked: &Checked, refusal: &Refusal, tally: &mut Tally) -> Result {
     tally.note("with a violation");
     let follow = |plan| synthesise(&Arc::new(checked.resized(size)?), plan, &mut Silent);
     match quick().by_sat_within(WORK, follow) {
-        Ok(Some(_)) => Err(Mismatch(format!("{reason}\nbut the engine finds nothing there"))),
+        Ok(Some(_)) => Err(Mismatch(format!(
+            "{reason}\nbut the engine finds nothing there"
+        ))),
         Err(error) if error.kind() == ErrorKind::Internal => Err(error.into()),
         Ok(None) | Err(_) => Ok(()),
     }
@@ -139,12 +209,28 @@ fn ask(fragment: &mut Fragment, checked: &Checked, claims: &[Guess]) -> Covered<
 }
 
 /// The first `found` claims are the predicates for all sizes.
-fn say(instance: &Arc<Checked>, questions: &Questions, found: usize, plan: Plan) -> error::Result<Said> {
-    let rules: Vec<Rule> =
-        questions.claims.iter().map(|claim| Rule::of(instance, &claim.guess, "a claim")).try_collect()?;
-    let plan = Plan { proposals: rules[..found].to_vec(), spares_predicates: true, ..plan };
+fn say(
+    instance: &Arc<Checked>,
+    questions: &Questions,
+    found: usize,
+    plan: Plan,
+) -> error::Result<Said> {
+    let rules: Vec<Rule> = questions
+        .claims
+        .iter()
+        .map(|claim| Rule::of(instance, &claim.guess, "a claim"))
+        .try_collect()?;
+    let plan = Plan {
+        proposals: rules[..found].to_vec(),
+        spares_predicates: true,
+        ..plan
+    };
     let mut synthesis = synthesise(instance, plan, &mut Silent)?;
-    let mut said = Said { rests: synthesis.rests()?, claims: Vec::new(), specs: Vec::new() };
+    let mut said = Said {
+        rests: synthesis.rests()?,
+        claims: Vec::new(),
+        specs: Vec::new(),
+    };
     for rule in &rules {
         let judgement = judge(&mut synthesis, rule)?;
         said.claims.push((judgement.verdict, judgement.times));
@@ -157,7 +243,11 @@ fn say(instance: &Arc<Checked>, questions: &Questions, found: usize, plan: Plan)
 
 fn is_as_foretold(said: &Said, questions: &Questions, found: usize, size: u32) -> Result {
     for (position, (claim, (verdict, _))) in questions.claims.iter().zip(&said.claims).enumerate() {
-        let foretold = if position < found { Verdict::Equivalent } else { claim.errors.verdict_at(size) };
+        let foretold = if position < found {
+            Verdict::Equivalent
+        } else {
+            claim.errors.verdict_at(size)
+        };
         if *verdict != foretold {
             return Err(Mismatch(format!(
                 "`{}` is {verdict} at {size}, not {foretold}",
@@ -165,10 +255,17 @@ fn is_as_foretold(said: &Said, questions: &Questions, found: usize, size: u32) -
             )));
         }
     }
-    match questions.specs.iter().zip(&said.specs).find(|(spec, verdict)| !spec.agrees(size, **verdict)) {
-        Some((spec, verdict)) => {
-            Err(Mismatch(format!("{} {verdict} at {size}, not {}", spec.spec.name, spec.verdict_at(size))))
-        }
+    match questions
+        .specs
+        .iter()
+        .zip(&said.specs)
+        .find(|(spec, verdict)| !spec.agrees(size, **verdict))
+    {
+        Some((spec, verdict)) => Err(Mismatch(format!(
+            "{} {verdict} at {size}, not {}",
+            spec.spec.name,
+            spec.verdict_at(size)
+        ))),
         None => Ok(()),
     }
 }

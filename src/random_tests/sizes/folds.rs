@@ -33,7 +33,16 @@ spec none: false;
 const RULES: Rules = &[
     ("far", &["2", "3", "9", "10"]),
     ("level", &["0", "0", "step", "any(k in 0..3 where k < n)"]),
-    ("observes", &["", "", "observes pick;", "observes pick in p;", "observes min(most, 2);"]),
+    (
+        "observes",
+        &[
+            "",
+            "",
+            "observes pick;",
+            "observes pick in p;",
+            "observes min(most, 2);",
+        ],
+    ),
     (
         "environment",
         &[
@@ -46,7 +55,10 @@ const RULES: Rules = &[
             "if time == 5 { announce g; }",
         ],
     ),
-    ("fair", &["", "", "", "fair «of size»;", "fair g or «of size»;"]),
+    (
+        "fair",
+        &["", "", "", "fair «of size»;", "fair g or «of size»;"],
+    ),
     (
         "of size",
         &[
@@ -81,8 +93,20 @@ const RULES: Rules = &[
         ],
     ),
     ("number", &["top", "step", "level", "min(n, 2)"]),
-    ("spec", &["«fact»", "«fact»", "G(«fact» => X(«fact»))", "G(time < n + «k»)", "F(time > n and g)"]),
-    ("own", &["x", "n in Few", "x and n in p", "step == 1", "most > «far»"]),
+    (
+        "spec",
+        &[
+            "«fact»",
+            "«fact»",
+            "G(«fact» => X(«fact»))",
+            "G(time < n + «k»)",
+            "F(time > n and g)",
+        ],
+    ),
+    (
+        "own",
+        &["x", "n in Few", "x and n in p", "step == 1", "most > «far»"],
+    ),
 ];
 
 /// The program for a seed.

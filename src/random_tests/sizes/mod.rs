@@ -26,7 +26,10 @@ fn with_folds(seed: u64, tally: &mut Tally) -> Result {
 fn compare_grown(program: &programs::Program, seed: u64, far: &[u32], tally: &mut Tally) -> Result {
     let outcome = compare(&program.checked()?, &program.guesses, far, tally);
     outcome.map_err(|Mismatch(what)| {
-        Mismatch(format!("seed {seed}, {}: {what}\n{}", program.semantics, program.text))
+        Mismatch(format!(
+            "seed {seed}, {}: {what}\n{}",
+            program.semantics, program.text
+        ))
     })
 }
 
@@ -68,8 +71,13 @@ fn programs_with_thresholds_are_right_at_each_size() {
 #[test]
 fn programs_of_every_kind_are_refused_or_right_at_each_size() {
     let tally = check_all(seeds(150), |program: &Program, _, tally: &mut Tally| {
-        let Ok(checked) = program.checked() else { return Ok(()) };
-        let guesses = program.guesses.iter().map(|(test, predicate)| Guess::for_test(test, predicate));
+        let Ok(checked) = program.checked() else {
+            return Ok(());
+        };
+        let guesses = program
+            .guesses
+            .iter()
+            .map(|(test, predicate)| Guess::for_test(test, predicate));
         compare(&checked, &guesses.collect_vec(), &[], tally)
     });
     if tally.count("programs") >= 150 {
@@ -81,7 +89,9 @@ fn programs_of_every_kind_are_refused_or_right_at_each_size() {
 /// The fault must give a wrong answer on a program that is proved without it.
 fn assert_caught(fault: Planted, compare_one: fn(u64, &mut Tally) -> Result) -> u64 {
     let fails = |seed: &u64| compare_one(*seed, &mut Tally::default()).is_err();
-    let seed = fault.during(|| (0..100).find(fails)).unwrap_or_else(|| panic!("{fault:?} went unnoticed"));
+    let seed = fault
+        .during(|| (0..100).find(fails))
+        .unwrap_or_else(|| panic!("{fault:?} went unnoticed"));
     println!("{fault:?} is caught at seed {seed}");
     assert!(!fails(&seed), "seed {seed} fails without {fault:?} too");
     seed

@@ -91,9 +91,17 @@ fn refused_at(statement: &str) -> Option<usize> {
 
 #[test]
 fn only_the_lines_outside_the_fragment_are_refused_and_each_is_named() {
-    let line = HOST.lines().position(|line| line.contains("LINE")).map(|position| position + 1);
+    let line = HOST
+        .lines()
+        .position(|line| line.contains("LINE"))
+        .map(|position| position + 1);
     let outside = OUTSIDE.iter().map(|statement| (statement, line));
     let expected = outside.chain(INSIDE.iter().map(|statement| (statement, None)));
     let found = expected.map(|(statement, line)| (statement, line, refused_at(statement)));
-    assert_eq!(found.filter(|(_, line, found)| line != found).collect::<Vec<_>>(), []);
+    assert_eq!(
+        found
+            .filter(|(_, line, found)| line != found)
+            .collect::<Vec<_>>(),
+        []
+    );
 }

@@ -69,7 +69,12 @@ const RULES: Rules = &[
     ("numbered", &["1", "1", "1", "2"]),
     ("kept", &["", "kept"]),
     ("k", &["1", "2", "2", "3", "3", "4", "5", "7"]),
-    ("bound", &[">= «k»", "< «k»", "== «k»", "<= «k»", "== n", ">= most", "< n - 2", "!= 1"]),
+    (
+        "bound",
+        &[
+            ">= «k»", "< «k»", "== «k»", "<= «k»", "== n", ">= most", "< n - 2", "!= 1",
+        ],
+    ),
     (
         "initially",
         &[
@@ -269,7 +274,16 @@ const RULES: Rules = &[
             "X^2(flag => C[p](«fact»))",
         ],
     ),
-    ("guess", &["«own»", "true", "false", "(«own») and («own»)", "(«own») or («own»)"]),
+    (
+        "guess",
+        &[
+            "«own»",
+            "true",
+            "false",
+            "(«own») and («own»)",
+            "(«own») or («own»)",
+        ],
+    ),
 ];
 
 /// Past this depth each rule takes its first alternative.
@@ -283,7 +297,10 @@ pub struct Program {
 
 impl Program {
     pub fn checked(&self) -> Result<Arc<Checked>> {
-        let settings = Settings { semantics: self.semantics, ..Settings::default() };
+        let settings = Settings {
+            semantics: self.semantics,
+            ..Settings::default()
+        };
         load::protocol_from(Source::new("random.kbp", &self.text), settings)
     }
 }
@@ -304,15 +321,30 @@ pub fn generate(seed: u64) -> Program {
 
 /// The program that grows from `start` for a seed. It must have a test called `last`.
 pub fn grow(start: &str, own_rules: Rules, seed: u64) -> Program {
-    let mut writer = Writer { rng: Rng::with_seed(seed), own_rules, indices: Vec::new(), labels: 0 };
+    let mut writer = Writer {
+        rng: Rng::with_seed(seed),
+        own_rules,
+        indices: Vec::new(),
+        labels: 0,
+    };
     let mut text = writer.expand(start, 0);
     // With announcements, the future cannot stand inside knowledge.
     if text.contains("announce") {
         text = text.replace("K[c](F(", "K[c](once(");
     }
-    let guesses = (0..3).map(|_| Guess::for_test("last", &writer.expand("«guess»", 0))).collect();
-    let semantics = if writer.rng.u8(..4) == 0 { Semantics::Clock } else { Semantics::PerfectRecall };
-    Program { text, semantics, guesses }
+    let guesses = (0..3)
+        .map(|_| Guess::for_test("last", &writer.expand("«guess»", 0)))
+        .collect();
+    let semantics = if writer.rng.u8(..4) == 0 {
+        Semantics::Clock
+    } else {
+        Semantics::PerfectRecall
+    };
+    Program {
+        text,
+        semantics,
+        guesses,
+    }
 }
 
 impl Writer {
@@ -348,10 +380,17 @@ impl Writer {
                 format!("t{}", self.labels)
             }
             _ => {
-                let (_, alternatives) =
-                    self.own_rules.iter().chain(RULES).find(|(rule, _)| *rule == name).expect(name);
-                let chosen =
-                    if depth > DEPTH { 0 } else { self.rng.u32(..alternatives.len() as u32) as usize };
+                let (_, alternatives) = self
+                    .own_rules
+                    .iter()
+                    .chain(RULES)
+                    .find(|(rule, _)| *rule == name)
+                    .expect(name);
+                let chosen = if depth > DEPTH {
+                    0
+                } else {
+                    self.rng.u32(..alternatives.len() as u32) as usize
+                };
                 self.expand(alternatives[chosen], depth + 1)
             }
         }

@@ -11,7 +11,10 @@ use crate::records::run::{Counterexample, Values};
 /// One event in a history.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
-#[expect(clippy::large_enum_variant, reason = "most entries are steps, so boxing them saves nothing")]
+#[expect(
+    clippy::large_enum_variant,
+    reason = "most entries are steps, so boxing them saves nothing"
+)]
 pub enum Entry {
     /// The work is for every number of agents, and this size is only its start.
     ForAllSizes(AllSizesRequest),
@@ -170,7 +173,11 @@ pub struct Judgement {
 impl Judgement {
     /// The verdict as the JSON spells it.
     pub(crate) fn outcome(&self) -> String {
-        if self.is_unjudged { "not-judged".to_owned() } else { self.verdict.to_string() }
+        if self.is_unjudged {
+            "not-judged".to_owned()
+        } else {
+            self.verdict.to_string()
+        }
     }
 }
 
@@ -258,8 +265,16 @@ impl fmt::Display for Verdict {
 impl fmt::Display for At {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         write!(f, "{} of {} at time {}", self.test, self.agent, self.time)?;
-        let indices = self.indices.iter().map(|(name, value)| format!("{name} = {value}")).join(", ");
-        if indices.is_empty() { Ok(()) } else { write!(f, " ({indices})") }
+        let indices = self
+            .indices
+            .iter()
+            .map(|(name, value)| format!("{name} = {value}"))
+            .join(", ");
+        if indices.is_empty() {
+            Ok(())
+        } else {
+            write!(f, " ({indices})")
+        }
     }
 }
 
@@ -282,10 +297,18 @@ impl At {
 
 impl End {
     pub(crate) fn exact(horizon: Time) -> End {
-        End { status: Status::Exact, horizon: Some(horizon.0), reason: None }
+        End {
+            status: Status::Exact,
+            horizon: Some(horizon.0),
+            reason: None,
+        }
     }
 
     pub(crate) fn incomplete(reason: &str) -> End {
-        End { status: Status::Incomplete, horizon: None, reason: Some(reason.to_owned()) }
+        End {
+            status: Status::Incomplete,
+            horizon: None,
+            reason: Some(reason.to_owned()),
+        }
     }
 }

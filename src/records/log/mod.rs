@@ -10,8 +10,8 @@ use itertools::Itertools;
 use serde::{Deserialize, Serialize};
 
 pub use entries::{
-    AllSizes, AllSizesRequest, AllTime, At, Direction, End, Entry, Judgement, Refutation, Settled, Status,
-    Step, TestResult, Verdict,
+    AllSizes, AllSizesRequest, AllTime, At, Direction, End, Entry, Judgement, Refutation, Settled,
+    Status, Step, TestResult, Verdict,
 };
 pub use model::{ModelRecord, SourceRecord};
 
@@ -20,7 +20,10 @@ use super::version::Format;
 use crate::base::error::{Result, Source};
 
 const VERSION: u32 = 3;
-const FORMAT: Format = Format { kind: "log", newest: VERSION };
+const FORMAT: Format = Format {
+    kind: "log",
+    newest: VERSION,
+};
 const HISTORY_OPENS: &str = "\nhistory: [\n";
 
 /// The history of one synthesis.
@@ -47,13 +50,16 @@ impl Log {
     pub(crate) const TAIL: &str = "],\n)\n";
 
     pub(crate) fn new(model: ModelRecord, history: Vec<Entry>) -> Log {
-        Log { version: VERSION, model, history }
+        Log {
+            version: VERSION,
+            model,
+            history,
+        }
     }
 
     /// What comes before the first entry.
     pub(crate) fn head(model: &ModelRecord) -> String {
-        let intro =
-            "// A refinement history. `kbp-synth history` tells it, and `kbp-synth replay` checks it.";
+        let intro = "// A refinement history. `kbp-synth history` tells it, and `kbp-synth replay` checks it.";
         format!(
             "{}\n{intro}\n(\nversion: {VERSION},\nmodel: {},{HISTORY_OPENS}",
             ron_text::EXTENSIONS,
@@ -79,7 +85,10 @@ impl Log {
     fn parse_whole_entries(source: &Arc<Source>) -> Result<Log> {
         ron_text::read(source, FORMAT.kind).or_else(|error| {
             let whole = whole_entries(&source.text).ok_or(error)?;
-            ron_text::read(&Source::new(&source.name, format!("{whole}{}", Log::TAIL)), FORMAT.kind)
+            ron_text::read(
+                &Source::new(&source.name, format!("{whole}{}", Log::TAIL)),
+                FORMAT.kind,
+            )
         })
     }
 
@@ -117,7 +126,11 @@ impl Log {
 
     /// The request for every number of agents that the work began with. Logs before version 3 do not hold it.
     pub(crate) fn all_sizes_request(&self) -> Option<&AllSizesRequest> {
-        if let Entry::ForAllSizes(request) = self.history.first()? { Some(request) } else { None }
+        if let Entry::ForAllSizes(request) = self.history.first()? {
+            Some(request)
+        } else {
+            None
+        }
     }
 
     /// How the work ended, unless the log was cut short.
@@ -132,7 +145,10 @@ impl Log {
 /// A log that was cut short, up to its last whole entry.
 fn whole_entries(text: &str) -> Option<&str> {
     // A file that has its tail is damaged, not cut short, and must not lose entries quietly.
-    if text.trim_end().ends_with(&format!("\n{}", Log::TAIL.trim_end())) {
+    if text
+        .trim_end()
+        .ends_with(&format!("\n{}", Log::TAIL.trim_end()))
+    {
         return None;
     }
     let after_head = text.find(HISTORY_OPENS)? + HISTORY_OPENS.len();

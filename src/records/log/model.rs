@@ -50,7 +50,9 @@ impl ModelRecord {
         ModelRecord {
             protocol: model.name().to_owned(),
             agents: model.size_param().map(|agents| agents as u32),
-            params: params.map(|param| (param.name.clone(), value_text(param))).collect(),
+            params: params
+                .map(|param| (param.name.clone(), value_text(param)))
+                .collect(),
             semantics: model.semantics,
             horizon: model.horizon.map(|time| time.0),
             all_time: model.for_all_time,
@@ -60,14 +62,21 @@ impl ModelRecord {
 
     /// Whether a model has this size, these parameters, this horizon and this semantics.
     pub(crate) fn is_set_as(&self, model: &Model) -> bool {
-        ModelRecord { sources: self.sources.clone(), ..ModelRecord::of(model) } == *self
+        ModelRecord {
+            sources: self.sources.clone(),
+            ..ModelRecord::of(model)
+        } == *self
     }
 
     /// The size and each parameter, as `4 agents` and `t=1`.
     pub(crate) fn settings(&self) -> Vec<String> {
-        let agents =
-            self.agents.map(|agents| format!("{agents} agent{}", if agents == 1 { "" } else { "s" }));
-        let params = self.params.iter().map(|(name, value)| format!("{name}={value}"));
+        let agents = self
+            .agents
+            .map(|agents| format!("{agents} agent{}", if agents == 1 { "" } else { "s" }));
+        let params = self
+            .params
+            .iter()
+            .map(|(name, value)| format!("{name}={value}"));
         agents.into_iter().chain(params).collect()
     }
 
@@ -81,16 +90,32 @@ impl ModelRecord {
 
 impl SourceRecord {
     fn of(source: &Arc<Source>) -> SourceRecord {
-        let lines = with_plain_line_ends(source).lines().map(String::from).collect();
-        SourceRecord { name: source.name.clone(), lines }
+        let lines = with_plain_line_ends(source)
+            .lines()
+            .map(String::from)
+            .collect();
+        SourceRecord {
+            name: source.name.clone(),
+            lines,
+        }
     }
 
     /// The file, with the meaning that it had when it was logged.
     pub(crate) fn source(&self) -> Arc<Source> {
-        Source::new(&self.name, self.lines.iter().map(|line| as_one_line(line) + "\n").collect::<String>())
+        Source::new(
+            &self.name,
+            self.lines
+                .iter()
+                .map(|line| as_one_line(line) + "\n")
+                .collect::<String>(),
+        )
     }
 }
 
 fn value_text(param: &Param) -> String {
-    if param.is_bool { (param.value != 0).to_string() } else { param.value.to_string() }
+    if param.is_bool {
+        (param.value != 0).to_string()
+    } else {
+        param.value.to_string()
+    }
 }

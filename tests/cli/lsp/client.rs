@@ -24,7 +24,14 @@ pub struct Client {
 fn read_message(from: &mut BufReader<ChildStdout>) -> Option<Value> {
     let mut header = String::new();
     from.read_line(&mut header).ok()?;
-    let mut body = vec![0; header.strip_prefix("Content-Length: ")?.trim().parse().ok()?];
+    let mut body = vec![
+        0;
+        header
+            .strip_prefix("Content-Length: ")?
+            .trim()
+            .parse()
+            .ok()?
+    ];
     from.read_line(&mut header).ok()?;
     from.read_exact(&mut body).ok()?;
     serde_json::from_slice(&body).ok()
@@ -34,13 +41,24 @@ impl Client {
     /// Starts a server, and returns its capabilities too.
     pub fn start(initialize: Value) -> (Client, Value) {
         let folder = Folder::new();
-        let mut server = folder.command("lsp").stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().unwrap();
+        let mut server = folder
+            .command("lsp")
+            .stdin(Stdio::piped())
+            .stdout(Stdio::piped())
+            .spawn()
+            .unwrap();
         let mut output = BufReader::new(server.stdout.take().unwrap());
         let (sender, messages) = channel();
         std::thread::spawn(move || {
             std::iter::from_fn(|| read_message(&mut output)).try_for_each(|it| sender.send(it))
         });
-        let mut client = Client { folder, server, messages, unread: Vec::new(), requests: 0 };
+        let mut client = Client {
+            folder,
+            server,
+            messages,
+            unread: Vec::new(),
+            requests: 0,
+        };
         let capabilities = client.ask("initialize", initialize)["result"]["capabilities"].take();
         client.notify("initialized", json!({}));
         (client, capabilities)
@@ -52,7 +70,12 @@ impl Client {
 
     fn send(&mut self, message: Value) {
         let body = message.to_string();
-        write!(self.server.stdin.as_mut().unwrap(), "Content-Length: {}\r\n\r\n{body}", body.len()).unwrap();
+        write!(
+            self.server.stdin.as_mut().unwrap(),
+            "Content-Length: {}\r\n\r\n{body}",
+            body.len()
+        )
+        .unwrap();
     }
 
     pub fn notify(&mut self, method: &str, params: Value) {
@@ -62,7 +85,9 @@ impl Client {
     /// Sends a request, and returns its number.
     pub fn request(&mut self, method: &str, params: Value) -> i64 {
         self.requests += 1;
-        self.send(json!({"jsonrpc": "2.0", "id": self.requests, "method": method, "params": params}));
+        self.send(
+            json!({"jsonrpc": "2.0", "id": self.requests, "method": method, "params": params}),
+        );
         self.requests
     }
 
@@ -72,7 +97,11 @@ impl Client {
             if let Some(at) = self.unread.iter().position(&is_wanted) {
                 return self.unread.remove(at);
             }
-            self.unread.push(self.messages.recv_timeout(HUNG).expect("the server answers"));
+            self.unread.push(
+                self.messages
+                    .recv_timeout(HUNG)
+                    .expect("the server answers"),
+            );
         }
     }
 
@@ -86,12 +115,21 @@ impl Client {
     }
 
     pub fn uri(&self, name: &str) -> String {
-        format!("file://{}", self.folder.path("").canonicalize().unwrap().join(name).display())
-            .replace(' ', "%20")
+        format!(
+            "file://{}",
+            self.folder
+                .path("")
+                .canonicalize()
+                .unwrap()
+                .join(name)
+                .display()
+        )
+        .replace(' ', "%20")
     }
 
     pub fn open(&mut self, name: &str, text: &str) {
-        let document = json!({"uri": self.uri(name), "languageId": "kbp", "version": 1, "text": text});
+        let document =
+            json!({"uri": self.uri(name), "languageId": "kbp", "version": 1, "text": text});
         self.notify("textDocument/didOpen", json!({"textDocument": document}));
     }
 
@@ -118,7 +156,10 @@ impl Client {
     pub fn diagnostics(&mut self, name: &str) -> Vec<Value> {
         let uri = self.uri(name);
         let published = self.next(|message| message["params"]["uri"] == uri);
-        published["params"]["diagnostics"].as_array().unwrap().clone()
+        published["params"]["diagnostics"]
+            .as_array()
+            .unwrap()
+            .clone()
     }
 }
 

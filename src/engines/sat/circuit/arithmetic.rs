@@ -18,7 +18,9 @@ fn bounds(op: Arith, a: &Number, b: &Number) -> (Value, Value) {
     let limit = limits::INTEGER as Value;
     let corners = itertools::iproduct!([a.lo(), a.hi()], [b.lo(), b.hi()])
         .map(|(a, b)| op.apply(a, b).clamp(-limit, limit));
-    corners.fold((Value::MAX, Value::MIN), |(lo, hi), corner| (lo.min(corner), hi.max(corner)))
+    corners.fold((Value::MAX, Value::MIN), |(lo, hi), corner| {
+        (lo.min(corner), hi.max(corner))
+    })
 }
 
 impl Circuit {
@@ -39,8 +41,15 @@ impl Circuit {
                 spanning(lo, hi, |value| self.or(a.step(value), b.step(value)))
             }
             Arith::Min | Arith::Max => {
-                let is_first =
-                    self.compare(if op == Arith::Min { Comparison::Le } else { Comparison::Ge }, a, b);
+                let is_first = self.compare(
+                    if op == Arith::Min {
+                        Comparison::Le
+                    } else {
+                        Comparison::Ge
+                    },
+                    a,
+                    b,
+                );
                 self.select_within(is_first, [a, b], lo, hi)
             }
             Arith::Add if has_few_pairs => spanning(lo, hi, |sum| self.reaches_sum(a, b, sum)),
@@ -56,7 +65,9 @@ impl Circuit {
         let smallest = number.lo().max(-number.hi()).max(0);
         let largest = number.hi().max(-number.lo());
         if number.encoding() == Encoding::Unary {
-            return spanning(smallest, largest, |value| self.or(number.step(value), !number.step(1 - value)));
+            return spanning(smallest, largest, |value| {
+                self.or(number.step(value), !number.step(1 - value))
+            });
         }
         let is_positive = self.at_least(number, 0);
         let opposite = self.arith(Arith::Sub, &Number::constant(0), number);
@@ -76,7 +87,9 @@ impl Circuit {
         let lefts = self.cases(a);
         let rights = self.cases(b);
         let pairs = itertools::iproduct!(lefts, rights);
-        let cases = pairs.map(|((a, if_a), (b, if_b))| (op.apply(a, b), self.and(if_a, if_b))).collect();
+        let cases = pairs
+            .map(|((a, if_a), (b, if_b))| (op.apply(a, b), self.and(if_a, if_b)))
+            .collect();
         self.of_cases(cases)
     }
 
@@ -84,14 +97,21 @@ impl Circuit {
     fn wrapping(&mut self, op: Arith, [a, b]: [&Number; 2], lo: Value, hi: Value) -> Number {
         let width = digits_between(lo, hi);
         let terms = match op {
-            Arith::Add => [self.word(a, a.lo().into(), width), self.word(b, b.lo().into(), width)],
+            Arith::Add => [
+                self.word(a, a.lo().into(), width),
+                self.word(b, b.lo().into(), width),
+            ],
             // Inverting b - (hi + 1) gives hi - b.
-            Arith::Sub => {
-                [self.word(a, a.lo().into(), width), inverted(&self.word(b, i64::from(b.hi()) + 1, width))]
-            }
+            Arith::Sub => [
+                self.word(a, a.lo().into(), width),
+                inverted(&self.word(b, i64::from(b.hi()) + 1, width)),
+            ],
             _ => {
                 let [a, b] = [a, b].map(|factor| self.word(factor, 0, width));
-                [self.multiply_words(&a, &b), constant_word(-i64::from(lo), width)]
+                [
+                    self.multiply_words(&a, &b),
+                    constant_word(-i64::from(lo), width),
+                ]
             }
         };
         let distance = self.add_words(&terms[0], &terms[1]);

@@ -16,8 +16,13 @@ pub(super) fn digits_between(lo: Value, hi: Value) -> usize {
 /// A long unary operand is a count. Its thresholds are there already, so it stays as it is.
 pub(super) fn stays_unary(operands: [&Number; 2], lo: Value, hi: Value) -> bool {
     let values = values_between(lo, hi);
-    let at_hand: u64 = operands.iter().map(|operand| values_between(operand.lo(), operand.hi())).sum();
-    operands.iter().all(|operand| operand.encoding() == Encoding::Unary)
+    let at_hand: u64 = operands
+        .iter()
+        .map(|operand| values_between(operand.lo(), operand.hi()))
+        .sum();
+    operands
+        .iter()
+        .all(|operand| operand.encoding() == Encoding::Unary)
         && (Encoding::for_values(values) == Encoding::Unary || values <= at_hand)
 }
 
@@ -34,7 +39,10 @@ impl Circuit {
             Encoding::Unary => self.digits_of_steps(number.lits()),
         };
         digits.resize(width, Lit::FALSE);
-        self.add_words(&digits, &constant_word(i64::from(number.lo()) - base, width))
+        self.add_words(
+            &digits,
+            &constant_word(i64::from(number.lo()) - base, width),
+        )
     }
 
     /// Digit k is true in every second stretch of 2^k values.
@@ -44,8 +52,9 @@ impl Circuit {
         for position in 0..Encoding::Binary.width(steps.len() as u64 + 1) {
             let stretch = 1 << position;
             let starts = (stretch..=steps.len()).step_by(2 * stretch);
-            let within: Vec<Lit> =
-                starts.map(|start| self.and(reaches(start), !reaches(start + stretch))).collect();
+            let within: Vec<Lit> = starts
+                .map(|start| self.and(reaches(start), !reaches(start + stretch)))
+                .collect();
             digits.push(self.any(&within));
         }
         digits
@@ -56,7 +65,9 @@ impl Circuit {
         let binary = Number::binary(lo, hi, word);
         match Encoding::for_values(values_between(binary.lo(), binary.hi())) {
             Encoding::Binary => binary,
-            Encoding::Unary => spanning(binary.lo(), binary.hi(), |value| self.at_least(&binary, value)),
+            Encoding::Unary => spanning(binary.lo(), binary.hi(), |value| {
+                self.at_least(&binary, value)
+            }),
         }
     }
 
@@ -67,7 +78,8 @@ impl Circuit {
                 Lit::constant(value <= number.lo())
             }
             Encoding::Binary => {
-                let distance = constant_word(value.abs_diff(number.lo()).into(), number.lits().len());
+                let distance =
+                    constant_word(value.abs_diff(number.lo()).into(), number.lits().len());
                 self.word_at_least(number.lits(), &distance)
             }
         }
@@ -94,15 +106,25 @@ impl Circuit {
         let hi = cases.last().map_or(0, |case| case.0);
         if Encoding::for_values(values_between(lo, hi)) == Encoding::Binary {
             let digit = |position: usize| {
-                let with_digit = cases.iter().filter(|(value, _)| value.abs_diff(lo) >> position & 1 == 1);
+                let with_digit = cases
+                    .iter()
+                    .filter(|(value, _)| value.abs_diff(lo) >> position & 1 == 1);
                 self.any(&with_digit.map(|&(_, when)| when).collect::<Vec<_>>())
             };
-            return Number::binary(lo, hi, &(0..digits_between(lo, hi)).map(digit).collect::<BinaryWord>());
+            return Number::binary(
+                lo,
+                hi,
+                &(0..digits_between(lo, hi))
+                    .map(digit)
+                    .collect::<BinaryWord>(),
+            );
         }
         for at in (1..cases.len()).rev() {
             cases[at - 1].1 = self.or(cases[at - 1].1, cases[at].1);
         }
-        spanning(lo, hi, |value| cases[cases.partition_point(|case| case.0 < value)].1)
+        spanning(lo, hi, |value| {
+            cases[cases.partition_point(|case| case.0 < value)].1
+        })
     }
 
     /// `a` where `condition` holds, and `b` elsewhere.
@@ -112,9 +134,9 @@ impl Circuit {
         match condition {
             Lit::TRUE => a.clone(),
             Lit::FALSE => b.clone(),
-            _ if stays_unary([a, b], lo, hi) => {
-                spanning(lo, hi, |value| self.mux(condition, a.step(value), b.step(value)))
-            }
+            _ if stays_unary([a, b], lo, hi) => spanning(lo, hi, |value| {
+                self.mux(condition, a.step(value), b.step(value))
+            }),
             _ => self.select_within(condition, [a, b], lo, hi),
         }
     }
@@ -163,7 +185,9 @@ impl Circuit {
             let [a, b] = [a, b].map(|number| self.equals(number, value));
             self.and(a, b)
         };
-        let ways: Vec<Lit> = (a.lo().max(b.lo())..=a.hi().min(b.hi())).map(both_are).collect();
+        let ways: Vec<Lit> = (a.lo().max(b.lo())..=a.hi().min(b.hi()))
+            .map(both_are)
+            .collect();
         self.any(&ways)
     }
 

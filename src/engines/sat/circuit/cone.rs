@@ -35,8 +35,14 @@ impl Cone {
             }
         }
         nodes.sort_unstable();
-        position.extend(nodes.iter().enumerate().map(|(at, &node)| (node as u32, at as u32)));
-        let local = |lit: Lit| Lit::of_gate(position[&(lit.gate() as u32)] as usize).is(lit.is_positive());
+        position.extend(
+            nodes
+                .iter()
+                .enumerate()
+                .map(|(at, &node)| (node as u32, at as u32)),
+        );
+        let local =
+            |lit: Lit| Lit::of_gate(position[&(lit.gate() as u32)] as usize).is(lit.is_positive());
         let gates = nodes.iter().map(|&node| match circuit.gates[node] {
             Gate::And(a, b) => Gate::And(local(a), local(b)),
             Gate::Xor(a, b) => Gate::Xor(local(a), local(b)),
@@ -44,7 +50,11 @@ impl Cone {
             leaf => leaf,
         });
         let originals = nodes.iter().map(|&node| Lit::of_gate(node)).collect();
-        Cone { gates: gates.collect(), originals, roots: roots.iter().map(|&lit| local(lit)).collect() }
+        Cone {
+            gates: gates.collect(),
+            originals,
+            roots: roots.iter().map(|&lit| local(lit)).collect(),
+        }
     }
 
     pub fn size(&self) -> usize {
@@ -52,20 +62,30 @@ impl Cone {
     }
 
     pub fn inputs(&self) -> impl Iterator<Item = Input> {
-        self.gates.iter().filter_map(|gate| if let Gate::Input(input) = gate { Some(*input) } else { None })
+        self.gates.iter().filter_map(|gate| {
+            if let Gate::Input(input) = gate {
+                Some(*input)
+            } else {
+                None
+            }
+        })
     }
 
     /// The roots' values in 64 runs, one to a bit.
     pub fn simulate(&self, mut lanes: impl FnMut(Input) -> u64) -> Vec<u64> {
         let mut words: Vec<u64> = Vec::with_capacity(self.gates.len());
-        let of = |words: &[u64], lit: Lit| words[lit.gate()] ^ u64::from(!lit.is_positive()).wrapping_neg();
+        let of = |words: &[u64], lit: Lit| {
+            words[lit.gate()] ^ u64::from(!lit.is_positive()).wrapping_neg()
+        };
         for &gate in &self.gates {
             words.push(match gate {
                 Gate::False => 0,
                 Gate::Input(input) => lanes(input),
                 Gate::And(a, b) => of(&words, a) & of(&words, b),
                 Gate::Xor(a, b) => of(&words, a) ^ of(&words, b),
-                Gate::Mux(c, a, b) => (of(&words, c) & of(&words, a)) | (!of(&words, c) & of(&words, b)),
+                Gate::Mux(c, a, b) => {
+                    (of(&words, c) & of(&words, a)) | (!of(&words, c) & of(&words, b))
+                }
             });
         }
         self.roots.iter().map(|&root| of(&words, root)).collect()
@@ -77,20 +97,30 @@ impl Cone {
     }
 
     pub fn values(&self, run: &Assignment) -> Vec<bool> {
-        self.simulate(|input| run.lanes(input)).into_iter().map(|word| word != 0).collect()
+        self.simulate(|input| run.lanes(input))
+            .into_iter()
+            .map(|word| word != 0)
+            .collect()
     }
 
     /// The first of up to 64 sets of inputs that, flipped in `run`, leaves every root as in `wanted`.
-    pub fn first_flip(&self, run: &Assignment, flips: &[&[Input]], wanted: &[bool]) -> Option<usize> {
+    pub fn first_flip(
+        &self,
+        run: &Assignment,
+        flips: &[&[Input]],
+        wanted: &[bool],
+    ) -> Option<usize> {
         let mut masks: FxHashMap<Input, u64> = FxHashMap::default();
         for (lane, inputs) in flips.iter().enumerate() {
-            inputs.iter().for_each(|&input| *masks.entry(input).or_default() |= 1 << lane);
+            inputs
+                .iter()
+                .for_each(|&input| *masks.entry(input).or_default() |= 1 << lane);
         }
-        let words = self.simulate(|input| run.lanes(input) ^ masks.get(&input).copied().unwrap_or(0));
-        let good = words
-            .iter()
-            .zip(wanted)
-            .fold(!0, |good, (&word, &value)| good & if value { word } else { !word });
+        let words =
+            self.simulate(|input| run.lanes(input) ^ masks.get(&input).copied().unwrap_or(0));
+        let good = words.iter().zip(wanted).fold(!0, |good, (&word, &value)| {
+            good & if value { word } else { !word }
+        });
         Some(good.trailing_zeros() as usize).filter(|&lane| lane < flips.len())
     }
 
@@ -98,9 +128,13 @@ impl Cone {
     pub fn approach(&self, run: &Assignment, target: &Assignment) -> Assignment {
         let wanted = self.values(run);
         let mut near = target.clone();
-        let mut differing: Vec<Input> =
-            self.inputs().filter(|&input| run.get(input) != target.get(input)).collect();
-        differing.iter().for_each(|&input| near.set(input, run.get(input)));
+        let mut differing: Vec<Input> = self
+            .inputs()
+            .filter(|&input| run.get(input) != target.get(input))
+            .collect();
+        differing
+            .iter()
+            .for_each(|&input| near.set(input, run.get(input)));
         let mut chunk = differing.len();
         let mut passes = 0;
         while chunk > 0 && passes < APPROACH_PASSES {
@@ -111,7 +145,8 @@ impl Cone {
             });
             match found {
                 Some(at) => {
-                    let reverted = differing.drain(at * chunk..differing.len().min((at + 1) * chunk));
+                    let reverted =
+                        differing.drain(at * chunk..differing.len().min((at + 1) * chunk));
                     reverted.for_each(|input| near.set(input, target.get(input)));
                 }
                 None => chunk /= 2,
@@ -125,10 +160,19 @@ impl Cone {
         let mut layers = vec![0; self.size()];
         let mut last_read = vec![0; self.size()];
         for (at, &gate) in self.gates.iter().enumerate() {
-            let deepest = gate.operands().map(|operand| layers[operand.gate()]).max().unwrap_or(0);
-            layers[at] = if let Gate::Input(input) = gate { layer_of(input) } else { deepest };
-            gate.operands()
-                .for_each(|operand| last_read[operand.gate()] = layers[at].max(last_read[operand.gate()]));
+            let deepest = gate
+                .operands()
+                .map(|operand| layers[operand.gate()])
+                .max()
+                .unwrap_or(0);
+            layers[at] = if let Gate::Input(input) = gate {
+                layer_of(input)
+            } else {
+                deepest
+            };
+            gate.operands().for_each(|operand| {
+                last_read[operand.gate()] = layers[at].max(last_read[operand.gate()])
+            });
         }
         let mut frontiers = vec![Vec::new(); layers.iter().max().map_or(1, |last| last + 1)];
         for lit in lasting {
@@ -139,24 +183,39 @@ impl Cone {
         for (at, &original) in self.originals.iter().enumerate() {
             (layers[at]..last_read[at]).for_each(|layer| frontiers[layer].push(original));
         }
-        Strata { root_layers: self.roots.iter().map(|root| layers[root.gate()]).collect(), frontiers }
+        Strata {
+            root_layers: self.roots.iter().map(|root| layers[root.gate()]).collect(),
+            frontiers,
+        }
     }
 
     /// The roots with some inputs replaced. Gates that no replacement reaches are shared.
-    pub fn substitute(&self, circuit: &mut Circuit, replacements: &FxHashMap<Input, Lit>) -> Vec<Lit> {
+    pub fn substitute(
+        &self,
+        circuit: &mut Circuit,
+        replacements: &FxHashMap<Input, Lit>,
+    ) -> Vec<Lit> {
         let mut copies: Vec<Lit> = Vec::with_capacity(self.gates.len());
         for (&gate, &original) in self.gates.iter().zip(&self.originals) {
             let of = |lit: Lit| copies[lit.gate()].is(lit.is_positive());
             copies.push(match gate {
                 Gate::Input(input) => replacements.get(&input).copied().unwrap_or(original),
-                _ if gate.operands().all(|lit| copies[lit.gate()] == self.originals[lit.gate()]) => original,
+                _ if gate
+                    .operands()
+                    .all(|lit| copies[lit.gate()] == self.originals[lit.gate()]) =>
+                {
+                    original
+                }
                 Gate::And(a, b) => circuit.and(of(a), of(b)),
                 Gate::Xor(a, b) => circuit.xor(of(a), of(b)),
                 Gate::Mux(c, a, b) => circuit.mux(of(c), of(a), of(b)),
                 Gate::False => original,
             });
         }
-        self.roots.iter().map(|root| copies[root.gate()].is(root.is_positive())).collect()
+        self.roots
+            .iter()
+            .map(|root| copies[root.gate()].is(root.is_positive()))
+            .collect()
     }
 }
 

@@ -10,7 +10,11 @@ use crate::language::model::Value;
 
 impl Counter {
     fn new(lits: Vec<Lit>) -> Counter {
-        Counter { totals: vec![Lit::TRUE], prefixes: vec![Lit::TRUE; lits.len() + 1], lits }
+        Counter {
+            totals: vec![Lit::TRUE],
+            prefixes: vec![Lit::TRUE; lits.len() + 1],
+            lits,
+        }
     }
 
     fn at_least(&mut self, circuit: &mut Circuit, threshold: Value) -> Lit {
@@ -51,7 +55,12 @@ impl Circuit {
     /// When each agent counts the others, their lists differ in one place, and all share one counter.
     pub fn count(&mut self, lits: &[Lit], lo: Value, hi: Value) -> Number {
         let certain = lits.iter().filter(|&&lit| lit == Lit::TRUE).count() as Value;
-        let open = lits.iter().copied().filter(|lit| !lit.is_constant()).sorted_unstable().collect_vec();
+        let open = lits
+            .iter()
+            .copied()
+            .filter(|lit| !lit.is_constant())
+            .sorted_unstable()
+            .collect_vec();
         let mut counters = std::mem::take(&mut self.counters);
         let may_share = open.len() >= COUNTER_SHARING_FROM;
         let shared = counters
@@ -74,7 +83,11 @@ impl Circuit {
         let (lo, hi) = (certain.clamp(lo, hi), most.clamp(lo, hi));
         let steps = (lo + 1..=hi).map(|value| {
             let reached = without(self, value - certain);
-            let nearly = if added == Lit::FALSE { reached } else { without(self, value - certain - 1) };
+            let nearly = if added == Lit::FALSE {
+                reached
+            } else {
+                without(self, value - certain - 1)
+            };
             self.mux(added, nearly, reached)
         });
         let number = Number::new(lo, steps);
@@ -88,18 +101,31 @@ impl Circuit {
 
     /// The number of true literals in binary, least significant bit first.
     pub fn binary_count(&mut self, lits: impl IntoIterator<Item = Lit>) -> Vec<Lit> {
-        let weights = lits.into_iter().filter(|&lit| lit != Lit::FALSE).sorted_unstable().dedup_with_count();
+        let weights = lits
+            .into_iter()
+            .filter(|&lit| lit != Lit::FALSE)
+            .sorted_unstable()
+            .dedup_with_count();
         let terms = weights.map(|(weight, lit)| {
             (0..=weight.ilog2())
-                .map(|bit| if weight >> bit & 1 == 1 { lit } else { Lit::FALSE })
+                .map(|bit| {
+                    if weight >> bit & 1 == 1 {
+                        lit
+                    } else {
+                        Lit::FALSE
+                    }
+                })
                 .collect_vec()
         });
-        terms.tree_reduce(|a, b| self.add_binary(&a, &b)).unwrap_or_default()
+        terms
+            .tree_reduce(|a, b| self.add_binary(&a, &b))
+            .unwrap_or_default()
     }
 
     fn add_binary(&mut self, a: &[Lit], b: &[Lit]) -> Vec<Lit> {
         let digits = a.iter().copied().zip_longest(b.iter().copied());
-        let (a, b): (Vec<Lit>, Vec<Lit>) = digits.map(|pair| pair.or(Lit::FALSE, Lit::FALSE)).unzip();
+        let (a, b): (Vec<Lit>, Vec<Lit>) =
+            digits.map(|pair| pair.or(Lit::FALSE, Lit::FALSE)).unzip();
         let (mut sum, carry) = self.add_with_carry(&a, &b, Lit::FALSE);
         sum.extend(Some(carry).filter(|&carry| carry != Lit::FALSE));
         sum

@@ -34,7 +34,9 @@ impl Encoder {
 
     /// The solver's literal for `lit`, if it has one yet.
     pub fn encoded(&self, lit: Lit) -> Option<varisat::Lit> {
-        self.vars.get(&(lit.gate() as u32)).map(|var| var.lit(lit.is_positive()))
+        self.vars
+            .get(&(lit.gate() as u32))
+            .map(|var| var.lit(lit.is_positive()))
     }
 
     /// The solver's literal for `root`. The clauses that define it are added first, if they are new.
@@ -56,7 +58,12 @@ impl Encoder {
             }
             let operands = self.operands(circuit, top);
             let height = stack.len();
-            stack.extend(operands.iter().rev().filter(|&&operand| self.encoded(operand).is_none()));
+            stack.extend(
+                operands
+                    .iter()
+                    .rev()
+                    .filter(|&&operand| self.encoded(operand).is_none()),
+            );
             if stack.len() > height {
                 continue;
             } else if self.size() >= limits::QUERY_GATES {
@@ -66,39 +73,58 @@ impl Encoder {
             self.define(var, circuit.gates[top.gate()], &operands, clauses);
             self.vars.insert(top.gate() as u32, var);
         }
-        Err(Error::limit(format!("one SAT problem has grown past {} gates", limits::QUERY_GATES))
-            .help("use fewer agents, smaller ranges or a shorter horizon"))
+        Err(Error::limit(format!(
+            "one SAT problem has grown past {} gates",
+            limits::QUERY_GATES
+        ))
+        .help("use fewer agents, smaller ranges or a shorter horizon"))
     }
 
     /// The operands of a gate, with those of the `and` gates that it takes in.
     fn operands(&self, circuit: &Circuit, lit: Lit) -> Operands {
         let gate = circuit.gates[lit.gate()];
-        let Gate::And(first, second) = gate else { return gate.operands().collect() };
+        let Gate::And(first, second) = gate else {
+            return gate.operands().collect();
+        };
         let mut operands = Operands::new();
         let mut pending: Operands = smallvec![second, first];
         while let Some(operand) = pending.pop() {
             let is_private = operand.is_positive() && circuit.has_one_use(operand);
             match circuit.gates[operand.gate()] {
-                Gate::And(a, b) if is_private && self.encoded(operand).is_none() => pending.extend([b, a]),
+                Gate::And(a, b) if is_private && self.encoded(operand).is_none() => {
+                    pending.extend([b, a])
+                }
                 _ => operands.push(operand),
             }
         }
         operands
     }
 
-    fn define(&mut self, var: varisat::Var, gate: Gate, operands: &[Lit], clauses: &mut impl ExtendFormula) {
+    fn define(
+        &mut self,
+        var: varisat::Var,
+        gate: Gate,
+        operands: &[Lit],
+        clauses: &mut impl ExtendFormula,
+    ) {
         let out = var.positive();
-        let operands: SmallVec<[varisat::Lit; 8]> =
-            operands.iter().filter_map(|&operand| self.encoded(operand)).collect();
+        let operands: SmallVec<[varisat::Lit; 8]> = operands
+            .iter()
+            .filter_map(|&operand| self.encoded(operand))
+            .collect();
         let [a, b, c] = [0, 1, 2].map(|position| operands.get(position).copied().unwrap_or(out));
-        let mut add = |all: &[&[varisat::Lit]]| all.iter().for_each(|clause| clauses.add_clause(clause));
+        let mut add =
+            |all: &[&[varisat::Lit]]| all.iter().for_each(|clause| clauses.add_clause(clause));
         match gate {
             Gate::False => add(&[&[!out]]),
             Gate::Input(input) => self.inputs.push((input, var)),
             Gate::And(..) => {
-                operands.iter().for_each(|&operand| add(&[&[!out, operand]]));
+                operands
+                    .iter()
+                    .for_each(|&operand| add(&[&[!out, operand]]));
                 let negated = operands.iter().map(|&operand| !operand);
-                let all_give_it: SmallVec<[varisat::Lit; 8]> = [out].into_iter().chain(negated).collect();
+                let all_give_it: SmallVec<[varisat::Lit; 8]> =
+                    [out].into_iter().chain(negated).collect();
                 add(&[&all_give_it]);
             }
             Gate::Xor(..) => add(&[&[!out, a, b], &[!out, !a, !b], &[out, !a, b], &[out, a, !b]]),

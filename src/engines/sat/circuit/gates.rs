@@ -83,7 +83,11 @@ impl Circuit {
 
     /// The input that `lit` is, or is the negation of.
     pub fn as_input(&self, lit: Lit) -> Option<Input> {
-        if let Gate::Input(input) = self.gates[lit.gate()] { Some(input) } else { None }
+        if let Gate::Input(input) = self.gates[lit.gate()] {
+            Some(input)
+        } else {
+            None
+        }
     }
 
     /// The gate under `lit`, whatever its sign, as a disjunction of pairs. An input or a constant has none.
@@ -92,7 +96,9 @@ impl Circuit {
             Gate::False | Gate::Input(_) => Vec::new(),
             Gate::And(a, b) => vec![[a, b]],
             Gate::Xor(a, b) => vec![[a, !b], [!a, b]],
-            Gate::Mux(condition, then, otherwise) => vec![[condition, then], [!condition, otherwise]],
+            Gate::Mux(condition, then, otherwise) => {
+                vec![[condition, then], [!condition, otherwise]]
+            }
         }
     }
 
@@ -145,7 +151,10 @@ impl Circuit {
 
     pub fn xor(&mut self, a: Lit, b: Lit) -> Lit {
         let same_sign = a.is_positive() == b.is_positive();
-        let (a, b) = (a.positive().min(b.positive()), a.positive().max(b.positive()));
+        let (a, b) = (
+            a.positive().min(b.positive()),
+            a.positive().max(b.positive()),
+        );
         let plain = match a {
             _ if a == b => Lit::FALSE,
             Lit::FALSE => b,
@@ -173,7 +182,8 @@ impl Circuit {
             self.xor(condition, otherwise)
         } else {
             let sign = then.is_positive();
-            self.gate(Gate::Mux(condition, then.is(sign), otherwise.is(sign))).is(sign)
+            self.gate(Gate::Mux(condition, then.is(sign), otherwise.is(sign)))
+                .is(sign)
         }
     }
 

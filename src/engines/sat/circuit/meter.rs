@@ -25,7 +25,8 @@ impl Meter {
     }
 
     fn spend(&mut self, work: u64) -> Result<()> {
-        self.effort.take_steps(steps_between(self.spent, self.spent + work))?;
+        self.effort
+            .take_steps(steps_between(self.spent, self.spent + work))?;
         self.spent += work;
         self.effort.spend(work)
     }

@@ -24,7 +24,11 @@ pub enum Encoding {
 impl Encoding {
     /// The form for a range of so many values.
     pub fn for_values(count: u64) -> Encoding {
-        if count <= unary_values() { Encoding::Unary } else { Encoding::Binary }
+        if count <= unary_values() {
+            Encoding::Unary
+        } else {
+            Encoding::Binary
+        }
     }
 
     /// The literals that a range of so many values takes.
@@ -76,18 +80,31 @@ impl Number {
                 lits.clear();
             }
         }
-        Number { lo, hi: lo + lits.len() as Value, encoding: Encoding::Unary, lits }
+        Number {
+            lo,
+            hi: lo + lits.len() as Value,
+            encoding: Encoding::Unary,
+            lits,
+        }
     }
 
     /// The number that lies `digits` above `lo`. The caller knows that it never exceeds `hi`.
     pub fn binary(lo: Value, hi: Value, digits: &[Lit]) -> Number {
-        let possible = digits.iter().enumerate().filter(|(_, digit)| **digit != Lit::FALSE);
+        let possible = digits
+            .iter()
+            .enumerate()
+            .filter(|(_, digit)| **digit != Lit::FALSE);
         let most = i64::from(lo) + possible.map(|(position, _)| 1i64 << position).sum::<i64>();
         let hi = most.min(hi.into()) as Value;
         if digits.iter().all(|digit| digit.is_constant()) {
             return Number::constant(hi);
         }
-        Number { lo, hi, encoding: Encoding::Binary, lits: digits.into() }
+        Number {
+            lo,
+            hi,
+            encoding: Encoding::Binary,
+            lits: digits.into(),
+        }
     }
 
     pub fn constant(value: Value) -> Number {
@@ -126,7 +143,9 @@ impl Number {
     /// The value, given that of each of [`Number::lits`] by its position.
     pub fn value(&self, is_true: impl Fn(usize) -> bool) -> Value {
         let true_positions = (0..self.lits.len()).filter(|&position| is_true(position));
-        true_positions.fold(self.lo, |value, position| value + self.encoding.weight(position))
+        true_positions.fold(self.lo, |value, position| {
+            value + self.encoding.weight(position)
+        })
     }
 
     /// Whether a unary number is at least `value`.
@@ -135,7 +154,10 @@ impl Number {
         if value <= self.lo {
             return Lit::TRUE;
         }
-        self.lits.get(value.abs_diff(self.lo) as usize - 1).copied().unwrap_or(Lit::FALSE)
+        self.lits
+            .get(value.abs_diff(self.lo) as usize - 1)
+            .copied()
+            .unwrap_or(Lit::FALSE)
     }
 
     /// Minus a unary number.

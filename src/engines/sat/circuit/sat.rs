@@ -30,7 +30,12 @@ impl Solver {
         if effort.is_watched() {
             inner.write_proof(Meter::new(effort.clone()), varisat::ProofFormat::Varisat);
         }
-        Solver { inner, encoder: Encoder::default(), effort: effort.clone(), counted: 0 }
+        Solver {
+            inner,
+            encoder: Encoder::default(),
+            effort: effort.clone(),
+            counted: 0,
+        }
     }
 
     fn timed<T>(&mut self, work: impl FnOnce(&mut Solver) -> T) -> T {
@@ -40,7 +45,11 @@ impl Solver {
 
     /// Makes `lit` true in every later solve.
     pub fn require(&mut self, circuit: &Circuit, lit: Lit) -> Result<()> {
-        if lit == Lit::TRUE { Ok(()) } else { self.require_any(circuit, &[lit]) }
+        if lit == Lit::TRUE {
+            Ok(())
+        } else {
+            self.require_any(circuit, &[lit])
+        }
     }
 
     /// Keeps `lits` from all being true in any later solve.
@@ -50,8 +59,10 @@ impl Solver {
 
     pub fn require_any(&mut self, circuit: &Circuit, lits: &[Lit]) -> Result<()> {
         self.timed(|Solver { inner, encoder, .. }| {
-            let clause =
-                lits.iter().map(|&lit| encoder.encode(circuit, lit, inner)).collect::<Result<Vec<_>>>()?;
+            let clause = lits
+                .iter()
+                .map(|&lit| encoder.encode(circuit, lit, inner))
+                .collect::<Result<Vec<_>>>()?;
             inner.add_clause(&clause);
             Ok(())
         })
@@ -65,24 +76,40 @@ impl Solver {
         }
         self.effort.take_steps(1)?;
         self.effort.count_sat_call();
-        self.timed(|Solver { inner, encoder, effort, counted }| {
-            let encoded = assumptions.iter().map(|&lit| encoder.encode(circuit, lit, inner));
-            let encoded = encoded.collect::<Result<Vec<_>>>()?;
-            let new_gates = encoder.size() - std::mem::replace(counted, encoder.size());
-            effort.spend(CALL_WORK + new_gates as u64 * GATE_WORK)?;
-            inner.assume(&encoded);
-            let is_satisfiable = inner.solve().map_err(cause_of)?;
-            // A trial of the states may have become due during the solve.
-            effort.spend(0)?;
-            if !is_satisfiable {
-                return Ok(None);
-            }
-            let mut values = vec![false; encoder.size()];
-            inner.model().into_iter().flatten().for_each(|lit| values[lit.index()] = lit.is_positive());
-            let mut run = Assignment::default();
-            encoder.inputs().iter().for_each(|&(input, var)| run.set(input, values[var.index()]));
-            Ok(Some(run))
-        })
+        self.timed(
+            |Solver {
+                 inner,
+                 encoder,
+                 effort,
+                 counted,
+             }| {
+                let encoded = assumptions
+                    .iter()
+                    .map(|&lit| encoder.encode(circuit, lit, inner));
+                let encoded = encoded.collect::<Result<Vec<_>>>()?;
+                let new_gates = encoder.size() - std::mem::replace(counted, encoder.size());
+                effort.spend(CALL_WORK + new_gates as u64 * GATE_WORK)?;
+                inner.assume(&encoded);
+                let is_satisfiable = inner.solve().map_err(cause_of)?;
+                // A trial of the states may have become due during the solve.
+                effort.spend(0)?;
+                if !is_satisfiable {
+                    return Ok(None);
+                }
+                let mut values = vec![false; encoder.size()];
+                inner
+                    .model()
+                    .into_iter()
+                    .flatten()
+                    .for_each(|lit| values[lit.index()] = lit.is_positive());
+                let mut run = Assignment::default();
+                encoder
+                    .inputs()
+                    .iter()
+                    .for_each(|&(input, var)| run.set(input, values[var.index()]));
+                Ok(Some(run))
+            },
+        )
     }
 
     /// A part of `assumptions` that is unsatisfiable too, or `None` if they are satisfiable.
@@ -92,9 +119,18 @@ impl Solver {
         } else if self.solve(circuit, assumptions)?.is_some() {
             return Ok(None);
         }
-        let blamed: rustc_hash::FxHashSet<_> =
-            self.inner.failed_core().into_iter().flatten().copied().collect();
-        let is_blamed = |lit: &Lit| self.encoder.encoded(*lit).is_some_and(|lit| blamed.contains(&lit));
+        let blamed: rustc_hash::FxHashSet<_> = self
+            .inner
+            .failed_core()
+            .into_iter()
+            .flatten()
+            .copied()
+            .collect();
+        let is_blamed = |lit: &Lit| {
+            self.encoder
+                .encoded(*lit)
+                .is_some_and(|lit| blamed.contains(&lit))
+        };
         let core: Vec<Lit> = assumptions.iter().copied().filter(is_blamed).collect();
         // varisat 0.2.2 can report a satisfiable core once variables are added between solves.
         let is_sound = Planted::UncheckedCore.is_planted() || self.solve(circuit, &core)?.is_none();
@@ -151,9 +187,13 @@ impl varisat::checker::ProofProcessor for ProofSteps {
         step: &varisat::checker::CheckedProofStep,
         _: varisat::checker::CheckerData,
     ) -> anyhow::Result<()> {
-        use varisat::checker::CheckedProofStep::{AddClause, AtClause, DuplicatedClause, TautologicalClause};
+        use varisat::checker::CheckedProofStep::{
+            AddClause, AtClause, DuplicatedClause, TautologicalClause,
+        };
         match step {
-            AddClause { .. } | DuplicatedClause { .. } | TautologicalClause { .. } => self.assumed += 1,
+            AddClause { .. } | DuplicatedClause { .. } | TautologicalClause { .. } => {
+                self.assumed += 1
+            }
             AtClause { clause: [], .. } => self.derives_empty_clause = true,
             _ => {}
         }
@@ -166,7 +206,10 @@ pub fn dimacs(circuit: &Circuit, lits: &[Lit]) -> Result<String> {
     let formula = clauses(circuit, lits)?;
     let mut text = format!("p cnf {} {}\n", formula.var_count(), formula.len());
     for clause in formula.iter() {
-        clause.iter().try_for_each(|lit| write!(text, "{} ", lit.to_dimacs())).map_err(Error::internal)?;
+        clause
+            .iter()
+            .try_for_each(|lit| write!(text, "{} ", lit.to_dimacs()))
+            .map_err(Error::internal)?;
         text.push_str("0\n");
     }
     Ok(text)

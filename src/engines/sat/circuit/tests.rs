@@ -20,21 +20,30 @@ fn inputs(circuit: &mut Circuit, count: usize) -> Vec<Lit> {
 }
 
 fn every_assignment(count: u32) -> impl Iterator<Item = Assignment> {
-    (0..1u32 << count).map(move |bits| Assignment((0..count).map(|at| bits >> at & 1 == 1).collect()))
+    (0..1u32 << count)
+        .map(move |bits| Assignment((0..count).map(|at| bits >> at & 1 == 1).collect()))
 }
 
 fn value_of(circuit: &Circuit, number: &Number, run: &Assignment) -> Value {
     let values = circuit.values(number.lits(), run);
     let value = number.value(|position| values[position]);
-    assert!((number.lo()..=number.hi()).contains(&value), "{value} is outside {number:?}");
+    assert!(
+        (number.lo()..=number.hi()).contains(&value),
+        "{value} is outside {number:?}"
+    );
     value
 }
 
 /// Numbers of both forms, narrow and wide, of either sign, and far apart.
 fn assorted_numbers(circuit: &mut Circuit, bits: &[Lit]) -> Vec<Number> {
     let count = circuit.count(&bits[..4], 0, 4);
-    let mut numbers = vec![Number::constant(7), Number::constant(-300), Number::binary(5, 8, &bits[..2])];
-    numbers.extend([-2, 1].map(|shift| circuit.arith(Arith::Add, &count, &Number::constant(shift))));
+    let mut numbers = vec![
+        Number::constant(7),
+        Number::constant(-300),
+        Number::binary(5, 8, &bits[..2]),
+    ];
+    numbers
+        .extend([-2, 1].map(|shift| circuit.arith(Arith::Add, &count, &Number::constant(shift))));
     numbers.extend([-100, 1, 20_000].map(|lo| Number::binary(lo, lo + 255, &bits[..8])));
     numbers.push(Number::binary(3, 130, &bits[5..12]));
     numbers.push(circuit.select(bits[11], &Number::constant(-1_000), &count));
@@ -47,7 +56,9 @@ fn arithmetic_and_comparisons_match_the_integers_in_both_forms() {
     let bits = inputs(&mut circuit, 12);
     let numbers = assorted_numbers(&mut circuit, &bits);
     let mut random = fastrand::Rng::with_seed(0);
-    let mut runs = (0..20).map(|_| Assignment((0..12).map(|_| random.bool()).collect())).collect_vec();
+    let mut runs = (0..20)
+        .map(|_| Assignment((0..12).map(|_| random.bool()).collect()))
+        .collect_vec();
     runs.extend([false, true].map(|all| Assignment(vec![all; 12])));
     for (a, b) in itertools::iproduct!(&numbers, &numbers) {
         let mut ops = vec![Arith::Add, Arith::Sub, Arith::Mul, Arith::Min, Arith::Max];
@@ -59,10 +70,21 @@ fn arithmetic_and_comparisons_match_the_integers_in_both_forms() {
         for run in &runs {
             let [x, y] = [a, b].map(|number| value_of(&circuit, number, run));
             for (op, result) in ops.iter().zip(&results) {
-                assert_eq!(value_of(&circuit, result, run), op.apply(x, y), "{x} {op:?} {y}");
+                assert_eq!(
+                    value_of(&circuit, result, run),
+                    op.apply(x, y),
+                    "{x} {op:?} {y}"
+                );
             }
-            assert_eq!(circuit.values(&compared, run), Comparison::ALL.map(|c| c.holds(x, y)), "{x} and {y}");
-            assert_eq!(value_of(&circuit, &selected, run), if circuit.value(bits[9], run) { x } else { y });
+            assert_eq!(
+                circuit.values(&compared, run),
+                Comparison::ALL.map(|c| c.holds(x, y)),
+                "{x} and {y}"
+            );
+            assert_eq!(
+                value_of(&circuit, &selected, run),
+                if circuit.value(bits[9], run) { x } else { y }
+            );
             assert_eq!(value_of(&circuit, &magnitude, run), x.abs());
         }
     }
@@ -84,7 +106,10 @@ fn counts_that_share_a_counter_are_right() {
     let mut circuit = Circuit::default();
     let bits = inputs(&mut circuit, 8);
     let all_but = |skipped: usize| {
-        bits.iter().enumerate().map(|(at, &bit)| if at == skipped { Lit::FALSE } else { bit }).collect_vec()
+        bits.iter()
+            .enumerate()
+            .map(|(at, &bit)| if at == skipped { Lit::FALSE } else { bit })
+            .collect_vec()
     };
     let mut lists = (0..=8).map(all_but).collect_vec();
     lists.extend([
@@ -93,12 +118,22 @@ fn counts_that_share_a_counter_are_right() {
         [&bits[2..], &[!bits[1]]].concat(),
     ]);
     for (list, (lo, hi)) in itertools::iproduct!(&lists, [(0, 9), (2, 4), (-1, 1), (7, 12)]) {
-        let (count, binary) = (circuit.count(list, lo, hi), circuit.binary_count(list.iter().copied()));
+        let (count, binary) = (
+            circuit.count(list, lo, hi),
+            circuit.binary_count(list.iter().copied()),
+        );
         for run in every_assignment(8) {
-            let expected = circuit.values(list, &run).into_iter().filter(|&value| value).count() as Value;
+            let expected = circuit
+                .values(list, &run)
+                .into_iter()
+                .filter(|&value| value)
+                .count() as Value;
             assert_eq!(value_of(&circuit, &count, &run), expected.clamp(lo, hi));
             assert_eq!(
-                circuit.values(&binary, &run).into_iter().rfold(0, |sum, bit| 2 * sum + Value::from(bit)),
+                circuit
+                    .values(&binary, &run)
+                    .into_iter()
+                    .rfold(0, |sum, bit| 2 * sum + Value::from(bit)),
                 expected
             );
         }
@@ -108,8 +143,12 @@ fn counts_that_share_a_counter_are_right() {
 /// If this starts to fail, varisat is mended and `Solver::core` can drop its second solve.
 #[test]
 fn varisat_can_report_a_satisfiable_core() {
-    let lits =
-        |numbers: &[isize]| numbers.iter().map(|&number| varisat::Lit::from_dimacs(number)).collect_vec();
+    let lits = |numbers: &[isize]| {
+        numbers
+            .iter()
+            .map(|&number| varisat::Lit::from_dimacs(number))
+            .collect_vec()
+    };
     let mut solver = varisat::Solver::new();
     let solve = |solver: &mut varisat::Solver, assumptions: &[varisat::Lit]| {
         solver.assume(assumptions);
@@ -131,18 +170,24 @@ fn cores_are_sound(seed: u64) -> bool {
     let (mut lits, mut required) = (inputs(&mut circuit, 7), Vec::new());
     let mut solver = Solver::new(&Arc::default());
     (0..12).all(|_| {
-        let mut some =
-            |count| (0..count).map(|_| lits[random.usize(..lits.len())].is(random.bool())).collect_vec();
+        let mut some = |count| {
+            (0..count)
+                .map(|_| lits[random.usize(..lits.len())].is(random.bool()))
+                .collect_vec()
+        };
         let (operands, fact, assumptions) = (some(2), some(1)[0], some(3));
         lits.push(circuit.or(operands[0], operands[1]));
         if random.u32(..4) == 0 {
             required.push(fact);
             solver.require(&circuit, fact).unwrap();
         }
-        solver.core(&circuit, &assumptions).unwrap().is_none_or(|core| {
-            let cone = Cone::new(&circuit, &[&core[..], &required].concat());
-            every_assignment(7).all(|run| cone.values(&run).contains(&false))
-        })
+        solver
+            .core(&circuit, &assumptions)
+            .unwrap()
+            .is_none_or(|core| {
+                let cone = Cone::new(&circuit, &[&core[..], &required].concat());
+                every_assignment(7).all(|run| cone.values(&run).contains(&false))
+            })
     })
 }
 
@@ -156,7 +201,10 @@ fn cores_are_unsatisfiable_and_an_unchecked_core_is_caught() {
 fn only_unsatisfiable_queries_are_certified() {
     let mut circuit = Circuit::default();
     let bits = inputs(&mut circuit, 9);
-    let (forwards, reversed) = (circuit.odd(&bits), circuit.odd(&bits.iter().rev().copied().collect_vec()));
+    let (forwards, reversed) = (
+        circuit.odd(&bits),
+        circuit.odd(&bits.iter().rev().copied().collect_vec()),
+    );
     assert!(certify(&circuit, &[forwards, !reversed]).unwrap());
     assert!(certify(&circuit, &[bits[0], !bits[0]]).unwrap());
     assert!(!certify(&circuit, &[forwards, reversed]).unwrap());

@@ -10,7 +10,9 @@ pub type BinaryWord = Vec<Lit>;
 
 /// A constant, in two's complement if it is negative.
 pub fn constant_word(value: i64, width: usize) -> BinaryWord {
-    (0..width).map(|position| Lit::constant(value >> position & 1 == 1)).collect()
+    (0..width)
+        .map(|position| Lit::constant(value >> position & 1 == 1))
+        .collect()
 }
 
 pub fn inverted(word: &[Lit]) -> BinaryWord {
@@ -38,7 +40,10 @@ impl Circuit {
     }
 
     pub(super) fn select_word(&mut self, condition: Lit, a: &[Lit], b: &[Lit]) -> BinaryWord {
-        a.iter().zip(b).map(|(&a, &b)| self.mux(condition, a, b)).collect()
+        a.iter()
+            .zip(b)
+            .map(|(&a, &b)| self.mux(condition, a, b))
+            .collect()
     }
 
     pub(super) fn multiply_words(&mut self, a: &[Lit], b: &[Lit]) -> BinaryWord {
@@ -52,7 +57,11 @@ impl Circuit {
     }
 
     /// The quotient and the remainder, by long division. The divisor is positive, and its top digit is false.
-    pub(super) fn divide_words(&mut self, dividend: &[Lit], divisor: &[Lit]) -> (BinaryWord, BinaryWord) {
+    pub(super) fn divide_words(
+        &mut self,
+        dividend: &[Lit],
+        divisor: &[Lit],
+    ) -> (BinaryWord, BinaryWord) {
         let mut quotient = constant_word(0, dividend.len());
         let mut remainder = constant_word(0, divisor.len());
         for (position, &digit) in dividend.iter().enumerate().rev() {

@@ -22,12 +22,21 @@ pub struct Fixpoint<'a> {
 
 impl Fixpoint<'_> {
     pub fn of(&self, system: &mut Unrolling, store: &mut Store, fact: Lit) -> Result<Lit> {
-        let meaning = || format!("common knowledge at time {} has reached its fixpoint", self.time);
+        let meaning = || {
+            format!(
+                "common knowledge at time {} has reached its fixpoint",
+                self.time
+            )
+        };
         let mut common = Lit::TRUE;
         loop {
             let deeper = system.circuit_mut().and(fact, common);
             let next = self.everyone_knows(system, store, deeper)?;
-            if store.ledger.refute(system, &[common, !next], meaning)?.is_none() {
+            if store
+                .ledger
+                .refute(system, &[common, !next], meaning)?
+                .is_none()
+            {
                 return Ok(common);
             }
             common = next;
@@ -39,7 +48,11 @@ impl Fixpoint<'_> {
         let mut conditions = Vec::new();
         for participant in self.participants {
             let outside = !participant.inside;
-            let fact = if self.is_belief { system.circuit_mut().or(outside, fact) } else { fact };
+            let fact = if self.is_belief {
+                system.circuit_mut().or(outside, fact)
+            } else {
+                fact
+            };
             let knows = self.member_knows(system, store, participant, fact, &mut families)?;
             conditions.push(system.circuit_mut().or(outside, knows));
         }
@@ -55,20 +68,40 @@ impl Fixpoint<'_> {
         families: &mut Orbits<AgentId>,
     ) -> Result<Lit> {
         let member = participant.member;
-        let point = Point { member, binding: system.model().own_binding(member), time: self.time };
+        let point = Point {
+            member,
+            binding: system.model().own_binding(member),
+            time: self.time,
+        };
         match families.get(&member.agent) {
-            Some(Some(exact)) => return system.trusted(exact.predicate(), &point.binding, self.time),
+            Some(Some(exact)) => {
+                return system.trusted(exact.predicate(), &point.binding, self.time);
+            }
             Some(None) => return Ok(fact),
             None => {}
         }
         let scope = system.model()[member.agent].me.iter().cloned().collect();
-        let subject = Subject { agent: member.agent, scope, symmetry: self.symmetry };
+        let subject = Subject {
+            agent: member.agent,
+            scope,
+            symmetry: self.symmetry,
+        };
         let gates = TargetGates::new(Lit::TRUE, fact, Mode::That, participant.view.clone());
-        let known =
-            InnerTarget { gates, subject, point, guesses: Vec::new() }.settle(system, store, self.learner)?;
+        let known = InnerTarget {
+            gates,
+            subject,
+            point,
+            guesses: Vec::new(),
+        }
+        .settle(system, store, self.learner)?;
         // Without symmetry each member is an orbit of its own.
         if self.symmetry != Symmetry::None {
-            families.offer(system.model(), member.agent, known.exact.as_ref(), self.symmetry);
+            families.offer(
+                system.model(),
+                member.agent,
+                known.exact.as_ref(),
+                self.symmetry,
+            );
         }
         Ok(known.value)
     }

@@ -24,22 +24,36 @@ pub fn knowledge(
     time: Time,
 ) -> Result<Lit> {
     let name = format!("distributed knowledge at time {time}");
-    let insides = participants.iter().map(|participant| participant.inside).collect_vec();
+    let insides = participants
+        .iter()
+        .map(|participant| participant.inside)
+        .collect_vec();
     let mut known = Lit::FALSE;
     let mut dealt_with = Lit::FALSE;
     for _ in 0..limits::STEPS {
         let meaning = || format!("{name}: the group has no other make-up");
-        let Some(run) = ledger.refute(system, &[!dealt_with], meaning)? else { return Ok(known) };
+        let Some(run) = ledger.refute(system, &[!dealt_with], meaning)? else {
+            return Ok(known);
+        };
         let present = system.circuit().values(&insides, &run);
-        let members = participants.iter().zip(&present).filter(|(_, is_in)| **is_in);
-        let view = members.flat_map(|(participant, _)| participant.view.iter().copied()).unique().collect();
+        let members = participants
+            .iter()
+            .zip(&present)
+            .filter(|(_, is_in)| **is_in);
+        let view = members
+            .flat_map(|(participant, _)| participant.view.iter().copied())
+            .unique()
+            .collect();
         let pooled = known_from(system, ledger, view, fact, &name)?;
         let circuit = system.circuit_mut();
         let make_up = circuit.all(&signed(&insides, &present));
         known = circuit.mux(make_up, pooled, known);
         dealt_with = circuit.or(dealt_with, make_up);
     }
-    Err(Error::limit(format!("{name}: the group has more than {} make-ups", limits::STEPS)))
+    Err(Error::limit(format!(
+        "{name}: the group has more than {} make-ups",
+        limits::STEPS
+    )))
 }
 
 /// The runs on which `view` forces the fact.
@@ -59,7 +73,9 @@ fn known_from(
     for _ in 0..limits::STEPS {
         let Some(run) = search.missed(system, ledger, Candidate::on_all_runs(known))? else {
             if !search.is_exact(system, ledger, Candidate::on_all_runs(known), None)? {
-                return Err(Error::internal(format!("{name}: the predicate found is not exact")));
+                return Err(Error::internal(format!(
+                    "{name}: the predicate found is not exact"
+                )));
             }
             return Ok(known);
         };

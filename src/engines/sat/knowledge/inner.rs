@@ -40,22 +40,44 @@ impl InnerTarget {
         store: &mut Store,
         learner: &dyn Learner,
     ) -> Result<KnownValue> {
-        let InnerTarget { gates, subject, point, mut guesses } = self;
+        let InnerTarget {
+            gates,
+            subject,
+            point,
+            mut guesses,
+        } = self;
         if gates.is_in_view(system.circuit()) {
-            return Ok(KnownValue { value: value_if_seen(gates.mode, gates.fact), exact: None });
+            return Ok(KnownValue {
+                value: value_if_seen(gates.mode, gates.fact),
+                exact: None,
+            });
         }
         guesses.push(Expr::TRUE);
-        let target =
-            store.add(StoredTarget::open(Origin::Inner, point.clone(), gates.clone(), subject.symmetry));
-        let exact = learner.learn(&mut SatProver::new(system, store, None), target, &subject, &guesses)?;
+        let target = store.add(StoredTarget::open(
+            Origin::Inner,
+            point.clone(),
+            gates.clone(),
+            subject.symmetry,
+        ));
+        let exact = learner.learn(
+            &mut SatProver::new(system, store, None),
+            target,
+            &subject,
+            &guesses,
+        )?;
         let value = system.trusted(exact.predicate(), &point.binding, point.time)?;
         tracing::debug!(
             "{}: {}",
             store.get(target).name(system.model()),
-            system.model().expr_text(Some(subject.agent), &subject.scope, exact.predicate())
+            system
+                .model()
+                .expr_text(Some(subject.agent), &subject.scope, exact.predicate())
         );
         store.proved.insert(gates, value);
-        Ok(KnownValue { value, exact: Some(exact) })
+        Ok(KnownValue {
+            value,
+            exact: Some(exact),
+        })
     }
 }
 

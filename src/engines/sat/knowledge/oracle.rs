@@ -16,8 +16,8 @@ use crate::engines::sat::target::{Mode, TargetGates};
 use crate::engines::sat::unroll::{Oracle, Unrolling};
 use crate::engines::seam::{Learner, Orbits, Point, Subject, knowledge_tested, with_sign};
 use crate::language::model::{
-    Binder, Binding, Expr, Group, GroupKnows, Knowing, Knows, Member, Model, Site, Slot, Symmetry, Time,
-    Type, Value,
+    Binder, Binding, Expr, Group, GroupKnows, Knowing, Knows, Member, Model, Site, Slot, Symmetry,
+    Time, Type, Value,
 };
 
 /// One `K` at one time, for one knower and one value of each of its free indices.
@@ -43,7 +43,11 @@ pub struct Knowledge {
 
 /// The member whose knowledge a `K` speaks of.
 pub fn knower(model: &Model, knows: &Knows, binding: &Binding) -> Result<Member> {
-    let index = knows.index.as_ref().and_then(|index| index.fold(model, binding)).unwrap_or(0);
+    let index = knows
+        .index
+        .as_ref()
+        .and_then(|index| index.fold(model, binding))
+        .unwrap_or(0);
     let agent = &model[knows.agent];
     if !agent.indices.contains(&index) {
         let members = format!("{}..{}", agent.indices.start(), agent.indices.end());
@@ -52,33 +56,61 @@ pub fn knower(model: &Model, knows: &Knows, binding: &Binding) -> Result<Member>
             agent.name
         )));
     }
-    Ok(Member { agent: knows.agent, index })
+    Ok(Member {
+        agent: knows.agent,
+        index,
+    })
 }
 
 impl KnowledgeQuery {
     /// The least renumbering of this instance, which stands for all the others.
     fn canonical(&self, model: &Model, symmetry: Symmetry) -> KnowledgeQuery {
-        let knower = Binder { slot: Slot(0), name: String::new(), ty: Type::Member(self.knows.agent) };
+        let knower = Binder {
+            slot: Slot(0),
+            name: String::new(),
+            ty: Type::Member(self.knows.agent),
+        };
         let binders = [&[knower], &self.knows.free[..]].concat();
-        let mut values = symmetry.canonical(model, &binders, &[&[self.knower], &self.free[..]].concat());
-        KnowledgeQuery { knower: values.remove(0), free: values, ..self.clone() }
+        let mut values =
+            symmetry.canonical(model, &binders, &[&[self.knower], &self.free[..]].concat());
+        KnowledgeQuery {
+            knower: values.remove(0),
+            free: values,
+            ..self.clone()
+        }
     }
 
     /// The indices that the knower's predicate may use, with their values: its own in slot 0, and
     /// then the other free ones.
     fn own_scope(&self, model: &Model) -> (Vec<Binder>, Point) {
-        let me = model[self.knows.agent].me.iter().map(|me| (me, self.knower));
+        let me = model[self.knows.agent]
+            .me
+            .iter()
+            .map(|me| (me, self.knower));
         let free = self.knows.free.iter().zip(self.free.iter().copied());
         let others = free.filter(|(binder, _)| self.knows.index != Some(binder.expr()));
         let mut scope = Vec::new();
         let mut binding = Binding::default();
         for (binder, value) in me.chain(others) {
             let slot = Slot(scope.len());
-            scope.push(Binder { slot, ..binder.clone() });
+            scope.push(Binder {
+                slot,
+                ..binder.clone()
+            });
             binding.push(slot, value);
         }
-        let member = Member { agent: self.knows.agent, index: self.knower };
-        (scope, Point { member, binding, time: self.time })
+        let member = Member {
+            agent: self.knows.agent,
+            index: self.knower,
+        };
+        (
+            scope,
+            Point {
+                member,
+                binding,
+                time: self.time,
+            },
+        )
     }
 }
 
@@ -106,9 +138,12 @@ impl Knowledge {
 
     /// Forgets what depends on where future operators stop.
     pub fn forget_the_future(&mut self) {
-        self.values.retain(|instance, _| !instance.knows.body.has_future());
-        self.orbits.retain(|instance| !instance.knows.body.has_future());
-        self.groups.retain(|(group, ..), _| !group.body.has_future());
+        self.values
+            .retain(|instance, _| !instance.knows.body.has_future());
+        self.orbits
+            .retain(|instance| !instance.knows.body.has_future());
+        self.groups
+            .retain(|(group, ..), _| !group.body.has_future());
     }
 
     /// A formula's value on each run, once it is sure that no index in it leaves its range.
@@ -144,7 +179,12 @@ impl Knowledge {
     }
 
     /// The target at a site, on the runs that reach it.
-    pub fn test_gates(&mut self, system: &mut Unrolling, site: &Site, reached: Lit) -> Result<TargetGates> {
+    pub fn test_gates(
+        &mut self,
+        system: &mut Unrolling,
+        site: &Site,
+        reached: Lit,
+    ) -> Result<TargetGates> {
         let model = system.model().clone();
         let formula = &model[site.test].formula;
         let binding = model.site_binding(site);
@@ -153,7 +193,12 @@ impl Knowledge {
         }
         // Any other test is made of the agent's own knowledge and observations, so its view settles it.
         let fact = system.formula(self, formula, &binding, site.time)?;
-        Ok(TargetGates::new(reached, fact, Mode::Given, system.view(model.tester(site), site.time)))
+        Ok(TargetGates::new(
+            reached,
+            fact,
+            Mode::Given,
+            system.view(model.tester(site), site.time),
+        ))
     }
 
     /// Settles this very instance, and offers the result to the others of its orbit.
@@ -166,36 +211,77 @@ impl Knowledge {
         if let Some(&value) = self.values.get(instance) {
             return Ok(value);
         }
-        let KnowledgeQuery { knows, free, time, .. } = instance;
-        let gates = self.knows_gates(system, knows, &Binding::of(&knows.free, free), *time, Lit::TRUE)?;
+        let KnowledgeQuery {
+            knows, free, time, ..
+        } = instance;
+        let gates = self.knows_gates(
+            system,
+            knows,
+            &Binding::of(&knows.free, free),
+            *time,
+            Lit::TRUE,
+        )?;
         let (scope, point) = instance.own_scope(system.model());
-        let subject = Subject { agent: knows.agent, scope, symmetry };
+        let subject = Subject {
+            agent: knows.agent,
+            scope,
+            symmetry,
+        };
         let mut guesses = Vec::from_iter(self.recent.get(knows).cloned());
         guesses.extend(self.tested_alike(system.model(), knows, &subject.scope, &point));
-        let target = InnerTarget { gates, subject, point, guesses };
+        let target = InnerTarget {
+            gates,
+            subject,
+            point,
+            guesses,
+        };
         let known = target.settle(system, &mut self.store, &*self.learner)?;
         let orbit = instance.canonical(system.model(), symmetry);
-        if self.orbits.offer(system.model(), orbit, known.exact.as_ref(), symmetry)
+        if self
+            .orbits
+            .offer(system.model(), orbit, known.exact.as_ref(), symmetry)
             && let Some(exact) = known.exact
         {
-            self.recent.insert(knows.clone(), (**exact.predicate()).clone());
+            self.recent
+                .insert(knows.clone(), (**exact.predicate()).clone());
         }
         self.values.insert(instance.clone(), known.value);
         Ok(known.value)
     }
 
     /// The predicate of a test that has asked the same at this point. It was proved only where the test is reached.
-    fn tested_alike(&self, model: &Model, knows: &Knows, scope: &[Binder], point: &Point) -> Option<Expr> {
-        let indices = point.binding.entries().map(|(_, value)| value).collect_vec();
-        model.test_ids().filter(|&test| model[test].agent == knows.agent).find_map(|test| {
-            let (tested, is_positive) = knowledge_tested(&model[test].formula)?;
-            let has_same_scope =
-                model[test].scope.iter().map(|own| own.ty).eq(scope.iter().map(|own| own.ty));
-            let is_alike = has_same_scope && tested.mode == knows.mode && tested.body == knows.body;
-            let site = Site { time: point.time, test, indices: indices.clone() };
-            let answer = self.store.answers().get(&site).filter(|_| is_alike)?;
-            Some(with_sign((**answer.exact.predicate()).clone(), is_positive))
-        })
+    fn tested_alike(
+        &self,
+        model: &Model,
+        knows: &Knows,
+        scope: &[Binder],
+        point: &Point,
+    ) -> Option<Expr> {
+        let indices = point
+            .binding
+            .entries()
+            .map(|(_, value)| value)
+            .collect_vec();
+        model
+            .test_ids()
+            .filter(|&test| model[test].agent == knows.agent)
+            .find_map(|test| {
+                let (tested, is_positive) = knowledge_tested(&model[test].formula)?;
+                let has_same_scope = model[test]
+                    .scope
+                    .iter()
+                    .map(|own| own.ty)
+                    .eq(scope.iter().map(|own| own.ty));
+                let is_alike =
+                    has_same_scope && tested.mode == knows.mode && tested.body == knows.body;
+                let site = Site {
+                    time: point.time,
+                    test,
+                    indices: indices.clone(),
+                };
+                let answer = self.store.answers().get(&site).filter(|_| is_alike)?;
+                Some(with_sign((**answer.exact.predicate()).clone(), is_positive))
+            })
     }
 
     fn participants(
@@ -210,7 +296,11 @@ impl Knowledge {
             for member in system.model().members(part.agent) {
                 let binding = binding.with(part.binder.slot, member.index);
                 let inside = system.formula(self, &part.filter, &binding, time)?;
-                participants.push(GroupMember { member, inside, view: system.view(member, time) });
+                participants.push(GroupMember {
+                    member,
+                    inside,
+                    view: system.view(member, time),
+                });
             }
         }
         Ok(participants)
@@ -218,11 +308,21 @@ impl Knowledge {
 
     /// The renumberings that leave a group's formula as it is.
     fn group_symmetry(&self, model: &Model, group: &GroupKnows) -> Symmetry {
-        if group.free.iter().any(|binder| matches!(binder.ty, Type::Member(_))) {
+        if group
+            .free
+            .iter()
+            .any(|binder| matches!(binder.ty, Type::Member(_)))
+        {
             return Symmetry::None;
         }
-        let formulas = group.parts.iter().map(|part| &part.filter).chain([&group.body]);
-        formulas.map(|formula| Symmetry::of_expr(model, formula)).fold(self.symmetry, Symmetry::min)
+        let formulas = group
+            .parts
+            .iter()
+            .map(|part| &part.filter)
+            .chain([&group.body]);
+        formulas
+            .map(|formula| Symmetry::of_expr(model, formula))
+            .fold(self.symmetry, Symmetry::min)
     }
 }
 
@@ -235,19 +335,27 @@ impl Oracle for Knowledge {
         time: Time,
     ) -> Result<Lit> {
         let model = system.model().clone();
-        let symmetry = self.symmetry.min(Symmetry::of_expr(&model, &Expr::Knows(knows.clone())));
+        let symmetry = self
+            .symmetry
+            .min(Symmetry::of_expr(&model, &Expr::Knows(knows.clone())));
         let knower = knower(&model, knows, binding)?.index;
-        let instance =
-            KnowledgeQuery { knows: knows.clone(), knower, free: binding.values(&knows.free), time };
+        let instance = KnowledgeQuery {
+            knows: knows.clone(),
+            knower,
+            free: binding.values(&knows.free),
+            time,
+        };
         let canonical = instance.canonical(&model, symmetry);
         let canonical_value = self.settle(system, &canonical, symmetry)?;
         if canonical == instance {
             return Ok(canonical_value);
         }
         match self.orbits.get(&canonical) {
-            Some(Some(exact)) => {
-                system.trusted(exact.predicate(), &instance.own_scope(&model).1.binding, time)
-            }
+            Some(Some(exact)) => system.trusted(
+                exact.predicate(),
+                &instance.own_scope(&model).1.binding,
+                time,
+            ),
             Some(None) if knows.mode != Knowing::That => Ok(Lit::TRUE),
             Some(None) => system.formula(self, &knows.body, binding, time),
             None => self.settle(system, &instance, symmetry),
@@ -272,7 +380,10 @@ impl Oracle for Knowledge {
                 distributed::knowledge(system, &mut self.store.ledger, &participants, fact, time)?
             }
             Group::Common | Group::CommonBelief => {
-                let present = participants.into_iter().filter(|one| one.inside != Lit::FALSE).collect_vec();
+                let present = participants
+                    .into_iter()
+                    .filter(|one| one.inside != Lit::FALSE)
+                    .collect_vec();
                 let fixpoint = Fixpoint {
                     participants: &present,
                     is_belief: group.kind == Group::CommonBelief,

@@ -31,7 +31,14 @@ impl Settler for NoTests {
 }
 
 fn checked(text: &str, semantics: Semantics) -> Arc<Checked> {
-    load::protocol_from(Source::new("m.kbp", text), Settings { semantics, ..Settings::default() }).unwrap()
+    load::protocol_from(
+        Source::new("m.kbp", text),
+        Settings {
+            semantics,
+            ..Settings::default()
+        },
+    )
+    .unwrap()
 }
 
 fn engine(checked: &Checked, last: Time, effort: Arc<Effort>) -> SatEngine {
@@ -39,7 +46,15 @@ fn engine(checked: &Checked, last: Time, effort: Arc<Effort>) -> SatEngine {
     let symmetry = Symmetry::of_model(&model);
     let learner = Refiner::new(model.clone(), Vec::new(), effort.clone());
     let mut engine = SatEngine::new(model, symmetry, Arc::new(learner), effort).unwrap();
-    engine.settle(Until { last, or_rest: false }, &mut NoTests).unwrap();
+    engine
+        .settle(
+            Until {
+                last,
+                or_rest: false,
+            },
+            &mut NoTests,
+        )
+        .unwrap();
     engine
 }
 
@@ -60,9 +75,13 @@ fn assert_agrees_with_the_definition(semantics: Semantics) {
     ] {
         let formula = checked.formula(&Source::new("", text)).unwrap().formula;
         let mut values = Vec::new();
-        for (time, (number, run)) in itertools::iproduct!(Time(1).history(), runs.iter().enumerate()) {
+        for (time, (number, run)) in
+            itertools::iproduct!(Time(1).history(), runs.iter().enumerate())
+        {
             let trace = run.picks().cloned().collect();
-            let value = engine.holds_on(&formula, &Binding::default(), time, &trace).unwrap();
+            let value = engine
+                .holds_on(&formula, &Binding::default(), time, &trace)
+                .unwrap();
             assert_eq!(
                 value,
                 universe.holds(number, &formula, &Binding::default(), time),
@@ -70,7 +89,10 @@ fn assert_agrees_with_the_definition(semantics: Semantics) {
             );
             values.push(value);
         }
-        assert!(values.contains(&true) && values.contains(&false), "{text} is the same on every run");
+        assert!(
+            values.contains(&true) && values.contains(&false),
+            "{text} is the same on every run"
+        );
     }
 }
 
@@ -82,11 +104,18 @@ fn each_kind_of_knowledge_agrees_with_its_definition() {
 
 #[test]
 fn knowledge_of_a_value_is_one_question_however_many_values_there_are() {
-    let text =
-        "var x: 0..3000 = any; var y: 0..3000 = any; initially x <= y and y <= x; agent a { observes y; }";
+    let text = "var x: 0..3000 = any; var y: 0..3000 = any; initially x <= y and y <= x; agent a { observes y; }";
     let checked = checked(text, Semantics::PerfectRecall);
     let effort = Arc::new(Effort::default());
-    let formula = checked.formula(&Source::new("", "Kw[a](x)")).unwrap().formula;
-    assert!(engine(&checked, Time(0), effort.clone()).falsify(&formula, "").unwrap().is_none());
+    let formula = checked
+        .formula(&Source::new("", "Kw[a](x)"))
+        .unwrap()
+        .formula;
+    assert!(
+        engine(&checked, Time(0), effort.clone())
+            .falsify(&formula, "")
+            .unwrap()
+            .is_none()
+    );
     assert!(effort.calls() <= 3, "{effort:?}");
 }

@@ -59,15 +59,37 @@ impl Unrolling {
     }
 
     /// As [`Unrolling::trusted`], and notes the run-time checks of asking it on the runs that meet `reached`.
-    pub fn claim(&mut self, expr: &Expr, binding: &Binding, time: Time, reached: Lit) -> Result<Lit> {
-        self.evaluate(&mut Plain, expr, (binding, time), Checks::AsDefined, reached)
+    pub fn claim(
+        &mut self,
+        expr: &Expr,
+        binding: &Binding,
+        time: Time,
+        reached: Lit,
+    ) -> Result<Lit> {
+        self.evaluate(
+            &mut Plain,
+            expr,
+            (binding, time),
+            Checks::AsDefined,
+            reached,
+        )
     }
 
     /// As [`Unrolling::trusted`], for one that the tool thought of: `None` if an index might leave its range.
     pub fn proposal(&mut self, expr: &Expr, binding: &Binding, time: Time) -> Result<Option<Lit>> {
         let known = self.runtime_checks.len();
-        let lit = self.evaluate(&mut Plain, expr, (binding, time), Checks::Everywhere, Lit::TRUE)?;
-        Ok(self.runtime_checks.split_off(known).is_empty().then_some(lit))
+        let lit = self.evaluate(
+            &mut Plain,
+            expr,
+            (binding, time),
+            Checks::Everywhere,
+            Lit::TRUE,
+        )?;
+        Ok(self
+            .runtime_checks
+            .split_off(known)
+            .is_empty()
+            .then_some(lit))
     }
 
     fn evaluate(

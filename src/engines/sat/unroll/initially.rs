@@ -40,7 +40,9 @@ impl Unrolling {
     /// Narrows the runs by the next initial condition, if one is left, and says where it stands.
     pub fn assume_next_initially(&mut self) -> Result<Option<Span>> {
         let model = self.model.clone();
-        let Some((condition, span)) = model.initially.get(self.assumed) else { return Ok(None) };
+        let Some((condition, span)) = model.initially.get(self.assumed) else {
+            return Ok(None);
+        };
         let holds = self.claim(condition, &Binding::default(), Time(0), Lit::TRUE)?;
         self.initial = self.circuit.and(self.initial, holds);
         self.assumed += 1;
@@ -59,9 +61,15 @@ impl Unrolling {
         // One that rests on a choice defined in the same round waits for the next.
         for _ in 0..SUBSTITUTION_ROUNDS {
             let mut has_changed = false;
-            for Relation { sides: [a, b], binding } in &equalities {
+            for Relation {
+                sides: [a, b],
+                binding,
+            } in &equalities
+            {
                 for (defined, by) in [(a, b), (b, a)] {
-                    let Some(cell) = cell_read(&model, defined, binding) else { continue };
+                    let Some(cell) = cell_read(&model, defined, binding) else {
+                        continue;
+                    };
                     let value = self.number(&mut Plain, by, binding, Time(0))?;
                     if self.define(cell, &value, &free, &mut dependencies) {
                         has_changed = true;
@@ -85,10 +93,16 @@ impl Unrolling {
         dependencies: &mut Dependencies,
     ) -> bool {
         let model = self.model().clone();
-        let Some(pick) = free.pick(&model, cell) else { return false };
-        let Some(own) = self.picks.free_inputs(&pick) else { return false };
+        let Some(pick) = free.pick(&model, cell) else {
+            return false;
+        };
+        let Some(own) = self.picks.free_inputs(&pick) else {
+            return false;
+        };
         let basis: FxHashSet<Input> = Cone::new(self.circuit(), value.lits()).inputs().collect();
-        let is_needed = own.iter().any(|input| basis.contains(input) || dependencies.used.contains(input));
+        let is_needed = own
+            .iter()
+            .any(|input| basis.contains(input) || dependencies.used.contains(input));
         if is_needed || !basis.is_disjoint(&dependencies.replaced) {
             return false;
         }
@@ -112,21 +126,31 @@ impl Unrolling {
                 differs_from.entry(b).or_default().insert(a);
             }
         }
-        let lemmas =
-            cliques(&differs_from).iter().map(|clique| self.leaves_the_rest_unused(clique)).collect_vec();
+        let lemmas = cliques(&differs_from)
+            .iter()
+            .map(|clique| self.leaves_the_rest_unused(clique))
+            .collect_vec();
         self.circuit.all(&lemmas)
     }
 
     fn leaves_the_rest_unused(&mut self, cells: &[Cell]) -> Lit {
-        let numbers = cells.iter().map(|&cell| self.value(cell, Time(0))).collect_vec();
+        let numbers = cells
+            .iter()
+            .map(|&cell| self.value(cell, Time(0)))
+            .collect_vec();
         let lo = numbers.iter().map(Number::lo).min().unwrap_or(0);
         let hi = numbers.iter().map(Number::hi).max().unwrap_or(0);
-        if cells.len() < DIFFERING_FROM || hi.abs_diff(lo) as usize >= DIFFERING_VALUES * cells.len() {
+        if cells.len() < DIFFERING_FROM
+            || hi.abs_diff(lo) as usize >= DIFFERING_VALUES * cells.len()
+        {
             return Lit::TRUE;
         }
         let circuit = &mut self.circuit;
         let is_unused = |value| {
-            let holders = numbers.iter().map(|number| circuit.equals(number, value)).collect_vec();
+            let holders = numbers
+                .iter()
+                .map(|number| circuit.equals(number, value))
+                .collect_vec();
             !circuit.any(&holders)
         };
         let unused = (lo..=hi).map(is_unused).collect_vec();
@@ -143,7 +167,10 @@ impl Unrolling {
 fn cliques(related: &BTreeMap<Cell, BTreeSet<Cell>>) -> Vec<Vec<Cell>> {
     let mut cliques: Vec<Vec<Cell>> = Vec::new();
     for (&cell, neighbours) in related {
-        match cliques.iter_mut().find(|clique| clique.iter().all(|member| neighbours.contains(member))) {
+        match cliques
+            .iter_mut()
+            .find(|clique| clique.iter().all(|member| neighbours.contains(member)))
+        {
             Some(clique) => clique.push(cell),
             None => cliques.push(vec![cell]),
         }

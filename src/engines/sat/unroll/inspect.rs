@@ -33,20 +33,29 @@ impl Unrolling {
 
     /// Whether one of the inputs belongs to a choice with many options.
     pub fn has_many_options(&self, inputs: &[Input]) -> bool {
-        let wide = self.choices().filter(|drawn| drawn.options > FLIPPED_OPTIONS);
-        wide.flat_map(|drawn| &drawn.inputs).any(|input| inputs.contains(input))
+        let wide = self
+            .choices()
+            .filter(|drawn| drawn.options > FLIPPED_OPTIONS);
+        wide.flat_map(|drawn| &drawn.inputs)
+            .any(|input| inputs.contains(input))
     }
 
     /// Each input, with its choice and what it says of the option taken.
     pub fn inputs(&self) -> impl Iterator<Item = (Lit, &Pick, BitMeaning)> {
         self.picks.free().flat_map(move |(pick, drawn)| {
-            drawn.inputs.iter().enumerate().map(move |(position, &input)| {
-                let bit = match drawn.encoding() {
-                    Encoding::Unary => BitMeaning::Past(self.model[pick.choice].options[position]),
-                    Encoding::Binary => BitMeaning::Digit(position),
-                };
-                (self.circuit.input(input), pick, bit)
-            })
+            drawn
+                .inputs
+                .iter()
+                .enumerate()
+                .map(move |(position, &input)| {
+                    let bit = match drawn.encoding() {
+                        Encoding::Unary => {
+                            BitMeaning::Past(self.model[pick.choice].options[position])
+                        }
+                        Encoding::Binary => BitMeaning::Digit(position),
+                    };
+                    (self.circuit.input(input), pick, bit)
+                })
         })
     }
 }

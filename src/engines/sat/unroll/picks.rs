@@ -27,7 +27,10 @@ pub struct ChoiceInputs {
 impl ChoiceEncoding {
     fn new(circuit: &mut Circuit, options: usize) -> ChoiceEncoding {
         let width = Encoding::for_values(options as u64).width(options as u64);
-        ChoiceEncoding { inputs: (0..width).map(|_| circuit.new_input()).collect(), options }
+        ChoiceEncoding {
+            inputs: (0..width).map(|_| circuit.new_input()).collect(),
+            options,
+        }
     }
 
     pub fn encoding(&self) -> Encoding {
@@ -35,7 +38,11 @@ impl ChoiceEncoding {
     }
 
     fn position(&self, circuit: &mut Circuit) -> Number {
-        let lits: Vec<Lit> = self.inputs.iter().map(|&input| circuit.input(input)).collect();
+        let lits: Vec<Lit> = self
+            .inputs
+            .iter()
+            .map(|&input| circuit.input(input))
+            .collect();
         if self.encoding() == Encoding::Unary {
             let passed = lits.iter().scan(Lit::TRUE, |all, &lit| {
                 *all = circuit.and(*all, lit);
@@ -45,16 +52,25 @@ impl ChoiceEncoding {
         }
         let options = self.options as Value;
         let is_past_the_end = circuit.at_least(&Number::binary(0, Value::MAX, &lits), options);
-        let digits: Vec<Lit> = lits.iter().map(|&lit| circuit.and(lit, !is_past_the_end)).collect();
+        let digits: Vec<Lit> = lits
+            .iter()
+            .map(|&lit| circuit.and(lit, !is_past_the_end))
+            .collect();
         Number::binary(0, options - 1, &digits)
     }
 
     fn position_on(&self, run: &Assignment) -> usize {
         match self.encoding() {
-            Encoding::Unary => self.inputs.iter().take_while(|&&input| run.get(input)).count(),
+            Encoding::Unary => self
+                .inputs
+                .iter()
+                .take_while(|&&input| run.get(input))
+                .count(),
             Encoding::Binary => {
-                let position =
-                    self.inputs.iter().rfold(0, |higher, &input| 2 * higher + usize::from(run.get(input)));
+                let position = self
+                    .inputs
+                    .iter()
+                    .rfold(0, |higher, &input| 2 * higher + usize::from(run.get(input)));
                 if position < self.options { position } else { 0 }
             }
         }
@@ -76,7 +92,10 @@ impl ChoiceInputs {
 
     /// The inputs of a choice that has been made and is still free.
     pub fn free_inputs(&self, pick: &Pick) -> Option<&[Input]> {
-        self.drawn.get(pick).filter(|_| !self.defined.contains_key(pick)).map(|drawn| &drawn.inputs[..])
+        self.drawn
+            .get(pick)
+            .filter(|_| !self.defined.contains_key(pick))
+            .map(|drawn| &drawn.inputs[..])
     }
 
     /// From now on the choice takes this position, which must not depend on the choice's own inputs.
@@ -86,26 +105,37 @@ impl ChoiceInputs {
 
     /// The choices that are free, in the order in which they were first made.
     pub fn free(&self) -> impl Iterator<Item = (&Pick, &ChoiceEncoding)> {
-        self.drawn.iter().filter(|(pick, _)| self.defined.is_empty() || !self.defined.contains_key(pick))
+        self.drawn
+            .iter()
+            .filter(|(pick, _)| self.defined.is_empty() || !self.defined.contains_key(pick))
     }
 
     /// The choices that an assignment makes.
     pub fn trace(&self, model: &Model, circuit: &Circuit, run: &Assignment) -> ChoiceTrace {
-        let drawn = self.free().map(|(pick, drawn)| (pick, drawn.position_on(run)));
+        let drawn = self
+            .free()
+            .map(|(pick, drawn)| (pick, drawn.position_on(run)));
         let defined = self.defined.iter().map(|(pick, position)| {
             let values = circuit.values(position.lits(), run);
             (pick, position.value(|place| values[place]) as usize)
         });
         let listed = drawn.chain(defined).filter(|&(_, position)| position > 0);
-        listed.map(|(pick, position)| (pick.clone(), model[pick.choice].options[position])).collect()
+        listed
+            .map(|(pick, position)| (pick.clone(), model[pick.choice].options[position]))
+            .collect()
     }
 
     /// The assignment that makes these choices, if they are those of a run.
     pub fn assignment(&self, model: &Model, trace: &ChoiceTrace) -> Assignment {
         let mut run = Assignment::default();
         for (pick, value) in trace.choices() {
-            let position = model[pick.choice].options.iter().position(|&option| option == value);
-            let (Some(drawn), Some(position)) = (self.drawn.get(pick), position) else { continue };
+            let position = model[pick.choice]
+                .options
+                .iter()
+                .position(|&option| option == value);
+            let (Some(drawn), Some(position)) = (self.drawn.get(pick), position) else {
+                continue;
+            };
             for (place, &input) in drawn.inputs.iter().enumerate() {
                 run.set(input, drawn.encoding().spells(position, place));
             }

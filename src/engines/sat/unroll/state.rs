@@ -23,8 +23,8 @@ impl SymbolicState {
     pub fn empty(model: &Model) -> SymbolicState {
         let bits = |var: VarId| {
             let distance = model[var].empty.abs_diff(model.bounds(model[var].ty).0) as usize;
-            let spelt =
-                (0..width(model, var)).map(|position| encoding(model, var).spells(distance, position));
+            let spelt = (0..width(model, var))
+                .map(|position| encoding(model, var).spells(distance, position));
             let one: Vec<Lit> = spelt.map(Lit::constant).collect();
             Arc::new(one.repeat(model.cell_count(var)))
         };
@@ -38,7 +38,12 @@ impl SymbolicState {
 
     /// The bits held here and not shared with `other`.
     pub fn bits_beyond(&self, other: &SymbolicState) -> usize {
-        self.0.iter().zip(&other.0).filter(|(a, b)| !Arc::ptr_eq(a, b)).map(|(a, _)| a.len()).sum()
+        self.0
+            .iter()
+            .zip(&other.0)
+            .filter(|(a, b)| !Arc::ptr_eq(a, b))
+            .map(|(a, _)| a.len())
+            .sum()
     }
 
     pub fn all_bits(&self, var: VarId) -> &[Lit] {
@@ -59,7 +64,14 @@ impl SymbolicState {
     }
 
     /// Writes `value`, held to the variable's range, on the runs where `when` is true.
-    pub fn set(&mut self, model: &Model, circuit: &mut Circuit, cell: Cell, when: Lit, value: &Number) {
+    pub fn set(
+        &mut self,
+        model: &Model,
+        circuit: &mut Circuit,
+        cell: Cell,
+        when: Lit,
+        value: &Number,
+    ) {
         if when == Lit::FALSE {
             return;
         }

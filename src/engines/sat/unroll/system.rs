@@ -27,7 +27,13 @@ pub trait Oracle {
         Err(Error::internal("knowledge stands in a predicate"))
     }
 
-    fn group(&mut self, _: &mut Unrolling, _: &Arc<GroupKnows>, _: &Binding, _: Time) -> Result<Lit> {
+    fn group(
+        &mut self,
+        _: &mut Unrolling,
+        _: &Arc<GroupKnows>,
+        _: &Binding,
+        _: Time,
+    ) -> Result<Lit> {
         Err(Error::internal("group knowledge stands in a predicate"))
     }
 }
@@ -126,8 +132,13 @@ impl Unrolling {
     }
 
     /// Hands over the pending run-time checks that `is_due`, for the caller to make.
-    pub fn take_runtime_checks(&mut self, is_due: impl Fn(&RuntimeCheck) -> bool) -> Vec<RuntimeCheck> {
-        self.runtime_checks.extract_if(.., |runtime_check| is_due(runtime_check)).collect()
+    pub fn take_runtime_checks(
+        &mut self,
+        is_due: impl Fn(&RuntimeCheck) -> bool,
+    ) -> Vec<RuntimeCheck> {
+        self.runtime_checks
+            .extract_if(.., |runtime_check| is_due(runtime_check))
+            .collect()
     }
 
     pub fn restore_runtime_checks(&mut self, runtime_checks: Vec<RuntimeCheck>) {
@@ -171,8 +182,13 @@ impl Unrolling {
     pub fn view(&self, member: Member, time: Time) -> Vec<Lit> {
         let cells = self.model.observed_cells(member);
         let states = self.model.recalled_times(time).map(|time| self.state(time));
-        let bits = states.flat_map(|state| cells.iter().flat_map(|&cell| state.bits(&self.model, cell)));
-        let mut view = bits.filter(|bit| !bit.is_constant()).map(|bit| bit.positive()).unique().collect_vec();
+        let bits =
+            states.flat_map(|state| cells.iter().flat_map(|&cell| state.bits(&self.model, cell)));
+        let mut view = bits
+            .filter(|bit| !bit.is_constant())
+            .map(|bit| bit.positive())
+            .unique()
+            .collect_vec();
         if planted::Planted::DroppedObservation.is_planted() {
             view.pop();
         }
@@ -182,7 +198,10 @@ impl Unrolling {
     /// For each message that could be sent in a tick, whether it is.
     pub fn messages(&self, tick: Time) -> impl Iterator<Item = Lit> {
         let posted = &self.ticks[tick.index()].posted;
-        self.model.inboxes.iter().flat_map(|inbox| posted.all_bits(inbox.arrived).iter().copied())
+        self.model
+            .inboxes
+            .iter()
+            .flat_map(|inbox| posted.all_bits(inbox.arrived).iter().copied())
     }
 
     /// True of a run that changes in this tick, or might in a later one.
@@ -201,7 +220,8 @@ impl Unrolling {
     pub fn input_ticks(&self) -> rustc_hash::FxHashMap<Input, usize> {
         let begun = |pick: &Pick| pick.tick.map_or(0, |tick| tick.next().index());
         let each = self.picks.free();
-        each.flat_map(|(pick, drawn)| drawn.inputs.iter().map(|&input| (input, begun(pick)))).collect()
+        each.flat_map(|(pick, drawn)| drawn.inputs.iter().map(|&input| (input, begun(pick))))
+            .collect()
     }
 
     /// The choices that an assignment makes.

@@ -31,7 +31,10 @@ fn unrolled(model: &Arc<Model>, last: Time) -> Result<Unrolling> {
 }
 
 fn model(text: &str) -> Arc<Model> {
-    load::protocol_from(Source::new("m.kbp", text), Default::default()).unwrap().model.clone()
+    load::protocol_from(Source::new("m.kbp", text), Default::default())
+        .unwrap()
+        .model
+        .clone()
 }
 
 fn value_on(system: &Unrolling, number: &Number, run: &Assignment) -> Value {
@@ -42,17 +45,23 @@ fn value_on(system: &Unrolling, number: &Number, run: &Assignment) -> Value {
 /// The first element that the circuit and the reference disagree on.
 fn difference(system: &Unrolling, assignment: &Assignment, run: &Run) -> Option<String> {
     let model = system.model();
-    let cells = model.var_ids().flat_map(|var| model.cells(var)).collect::<Vec<_>>();
-    let (time, cell) = itertools::iproduct!(system.now().history(), cells).find(|&(time, cell)| {
-        value_on(system, &system.value(cell, time), assignment) != run.state(time).get(cell)
-    })?;
+    let cells = model
+        .var_ids()
+        .flat_map(|var| model.cells(var))
+        .collect::<Vec<_>>();
+    let (time, cell) =
+        itertools::iproduct!(system.now().history(), cells).find(|&(time, cell)| {
+            value_on(system, &system.value(cell, time), assignment) != run.state(time).get(cell)
+        })?;
     Some(format!("{} at time {time}", model.cell_name(cell)))
 }
 
 fn announces_knowledge(model: &Model) -> bool {
     let mut is_found = false;
     for stmt in &model.environment {
-        stmt.walk(&mut |stmt| is_found |= stmt.exprs().into_iter().any(|expr| expr.has_knowledge()));
+        stmt.walk(&mut |stmt| {
+            is_found |= stmt.exprs().into_iter().any(|expr| expr.has_knowledge())
+        });
     }
     is_found
 }
@@ -62,12 +71,15 @@ fn compare_random_runs(seeds: std::ops::Range<u64>) -> usize {
     let mut compared = 0;
     for seed in seeds {
         let program = programs::generate(seed);
-        let checked = program.checked().unwrap_or_else(|error| panic!("{error}\n{program}"));
+        let checked = program
+            .checked()
+            .unwrap_or_else(|error| panic!("{error}\n{program}"));
         // Knowledge needs a solver here, and the reference takes it to be true of a run that is followed alone.
         if announces_knowledge(&checked.model) {
             continue;
         }
-        let system = unrolled(&checked.model, Time(2)).unwrap_or_else(|error| panic!("{error}\n{program}"));
+        let system =
+            unrolled(&checked.model, Time(2)).unwrap_or_else(|error| panic!("{error}\n{program}"));
         let mut random = fastrand::Rng::with_seed(seed);
         for _ in 0..4 {
             let mut assignment = Assignment::default();
@@ -75,13 +87,18 @@ fn compare_random_runs(seeds: std::ops::Range<u64>) -> usize {
                 assignment.set(input, random.bool());
             }
             let trace = system.trace(&assignment);
-            let run =
-                Run::follow(&checked.model, &|_| None, Time(2), |pick| trace.value(&checked.model, pick));
+            let run = Run::follow(&checked.model, &|_| None, Time(2), |pick| {
+                trace.value(&checked.model, pick)
+            });
             let is_run = system.circuit().value(system.initial(), &assignment);
             assert_eq!(is_run, run.is_initial(&checked.model), "seed {seed}");
             if is_run && run.violation().is_none() {
                 assert_eq!(difference(&system, &assignment, &run), None, "{program}");
-                assert_eq!(system.trace(&system.assignment(&trace)), trace, "seed {seed}");
+                assert_eq!(
+                    system.trace(&system.assignment(&trace)),
+                    trace,
+                    "seed {seed}"
+                );
                 compared += 1;
             }
         }
@@ -98,23 +115,36 @@ fn an_assignment_gives_the_states_that_its_choices_do() {
 /// Whether the circuit has each initial state that the reference lists.
 fn has_every_initial_state(model: &Arc<Model>) -> bool {
     let system = unrolled(model, Time(0)).unwrap();
-    all_runs(model, Tests::ByDefinition, Time(0)).unwrap().iter().all(|run| {
-        let assignment = system.assignment(&run.picks().cloned().collect());
-        system.circuit().value(system.initial(), &assignment)
-            && difference(&system, &assignment, run).is_none()
-    })
+    all_runs(model, Tests::ByDefinition, Time(0))
+        .unwrap()
+        .iter()
+        .all(|run| {
+            let assignment = system.assignment(&run.picks().cloned().collect());
+            system.circuit().value(system.initial(), &assignment)
+                && difference(&system, &assignment, run).is_none()
+        })
 }
 
 /// A model that requires a few random equalities among four variables of different ranges.
 fn with_equalities(seed: u64) -> Arc<Model> {
     let mut random = fastrand::Rng::with_seed(seed);
-    let mut one_of = |options: &[&'static str]| options[random.u32(..options.len() as u32) as usize];
+    let mut one_of =
+        |options: &[&'static str]| options[random.u32(..options.len() as u32) as usize];
     let mut text =
         "var a: 0..3 = any; var b: 1..4 = any; var c[0..1]: 0..2 = any; var d: 0..3 = 3 - a; agent x { }"
             .to_owned();
     for _ in 0..3 {
         let left = one_of(&["a", "b", "c[0]", "c[1]", "d"]);
-        let right = one_of(&["a", "b", "c[0]", "b - 1", "a + c[1]", "d", "c[a % 2]", "(a + b) % 3"]);
+        let right = one_of(&[
+            "a",
+            "b",
+            "c[0]",
+            "b - 1",
+            "a + c[1]",
+            "d",
+            "c[a % 2]",
+            "(a + b) % 3",
+        ]);
         let alternative = one_of(&["", "", "", "or b == 2"]);
         text += &format!("initially {left} == {right} {alternative};");
     }
@@ -136,7 +166,14 @@ fn a_required_equality_leaves_nothing_to_solve() {
     );
     let system = unrolled(&model, Time(0)).unwrap();
     assert_eq!(system.initial(), Lit::TRUE);
-    assert_eq!(system.picks.free().map(|(_, drawn)| drawn.inputs.len()).sum::<usize>(), 9);
+    assert_eq!(
+        system
+            .picks
+            .free()
+            .map(|(_, drawn)| drawn.inputs.len())
+            .sum::<usize>(),
+        9
+    );
 }
 
 #[test]
@@ -146,11 +183,19 @@ fn the_pigeonhole_lemma_rules_out_no_run() {
     );
     let mut system = Unrolling::new(model.clone()).unwrap();
     let lemma = system.pigeonhole_lemma();
-    let picks = system.picks.free().map(|(pick, _)| pick.clone()).collect::<Vec<_>>();
+    let picks = system
+        .picks
+        .free()
+        .map(|(pick, _)| pick.clone())
+        .collect::<Vec<_>>();
     let holds_of = |ids: &[Value]| {
         let trace = picks.iter().cloned().zip(ids.iter().copied()).collect();
         system.circuit().value(lemma, &system.assignment(&trace))
     };
-    assert!(itertools::Itertools::permutations(1..=7, 6).step_by(37).all(|ids| holds_of(&ids)));
+    assert!(
+        itertools::Itertools::permutations(1..=7, 6)
+            .step_by(37)
+            .all(|ids| holds_of(&ids))
+    );
     assert!(!holds_of(&[1, 2, 3, 4, 5, 5]));
 }

@@ -38,8 +38,13 @@ impl Unrolling {
 
         self.held_bits += posted.bits_beyond(self.state(now)) + next.bits_beyond(&posted);
         if self.held_bits > limits::HISTORY_BITS {
-            let message = format!("by time {now}, the states take more than {} bits", limits::HISTORY_BITS);
-            return Err(Error::limit(message).help("use fewer agents, smaller ranges or a shorter horizon"));
+            let message = format!(
+                "by time {now}, the states take more than {} bits",
+                limits::HISTORY_BITS
+            );
+            return Err(
+                Error::limit(message).help("use fewer agents, smaller ranges or a shorter horizon")
+            );
         }
         self.ticks.push(TickSummary { posted, timed });
         self.states.push(next);

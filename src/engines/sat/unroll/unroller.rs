@@ -61,8 +61,11 @@ impl Backend for Unroller<'_> {
     fn spend(&mut self, expressions: usize) -> Result<()> {
         self.system.work += expressions as u64;
         if self.system.work > limits::WORK {
-            return Err(Error::limit(format!("unrolling the model takes more than {} steps", limits::WORK))
-                .help("nest fewer loops and quantifiers, or use fewer agents"));
+            return Err(Error::limit(format!(
+                "unrolling the model takes more than {} steps",
+                limits::WORK
+            ))
+            .help("nest fewer loops and quantifiers, or use fewer agents"));
         }
         self.system.circuit.check_size()
     }
@@ -72,8 +75,15 @@ impl Backend for Unroller<'_> {
         if i64::from(value.hi().abs_diff(value.lo())) < most {
             return Ok(());
         }
-        Err(Error::limit(format!("`{}` ranges over {}..{}", binder.name, value.lo(), value.hi()))
-            .help(format!("a `let` round knowledge or the past has at most {most} values")))
+        Err(Error::limit(format!(
+            "`{}` ranges over {}..{}",
+            binder.name,
+            value.lo(),
+            value.hi()
+        ))
+        .help(format!(
+            "a `let` round knowledge or the past has at most {most} values"
+        )))
     }
 
     fn current(&mut self, cell: Cell, time: Time) -> Option<Number> {
@@ -85,11 +95,19 @@ impl Backend for Unroller<'_> {
     }
 
     fn store(&mut self, cell: Cell, when: Lit, value: &Number) {
-        self.next.set(&self.system.model, &mut self.system.circuit, cell, when, value);
+        self.next.set(
+            &self.system.model,
+            &mut self.system.circuit,
+            cell,
+            when,
+            value,
+        );
     }
 
     fn choose(&mut self, pick: Pick, options: usize, _: Lit) -> Number {
-        self.system.picks.position(&mut self.system.circuit, pick, options)
+        self.system
+            .picks
+            .position(&mut self.system.circuit, pick, options)
     }
 
     fn test(&mut self, site: Site, reached: Lit) -> Result<Lit> {
@@ -131,14 +149,22 @@ impl Evaluator<'_, Unroller<'_>> {
     }
 
     fn past(&mut self, operator: &Expr) -> Result<Number> {
-        let key = (std::ptr::from_ref(operator), self.binding.without(Latch::MEMORY));
+        let key = (
+            std::ptr::from_ref(operator),
+            self.binding.without(Latch::MEMORY),
+        );
         if let Some(latch) = self.backend.latches.get(&key).cloned() {
             return self.latched(&latch);
         }
         match operator.lower_past(self.model, &self.binding) {
             Some(Past::Delay(formula, ticks)) => self.delayed(formula, ticks).map(Number::of_truth),
             Some(Past::Latch(latch)) => {
-                let latch = self.backend.latches.entry(key).or_insert(Rc::from(latch)).clone();
+                let latch = self
+                    .backend
+                    .latches
+                    .entry(key)
+                    .or_insert(Rc::from(latch))
+                    .clone();
                 self.latched(&latch)
             }
             None => Err(Error::internal("an operator is not of the past")),
@@ -147,7 +173,12 @@ impl Evaluator<'_, Unroller<'_>> {
 
     /// The output of a latch, which is run from time 0.
     fn latched(&mut self, latch: &Latch) -> Result<Number> {
-        let Latch { memory: binder, next, output, .. } = latch;
+        let Latch {
+            memory: binder,
+            next,
+            output,
+            ..
+        } = latch;
         let mut memory = Number::constant(latch.start);
         let is_late = Planted::LateTrack.is_planted() && latch.recalls.is_none();
         for time in self.time().history().skip(usize::from(is_late)) {
@@ -163,7 +194,9 @@ impl Evaluator<'_, Unroller<'_>> {
             (Future::Next(steps), Beyond::Fixed(value)) if self.time().0 + steps > end.0 => {
                 return Ok(Lit::constant(value));
             }
-            (Future::Next(steps), _) => return self.truth_at(inner, Time(self.time().0 + steps).min(end)),
+            (Future::Next(steps), _) => {
+                return self.truth_at(inner, Time(self.time().0 + steps).min(end));
+            }
             (Future::Always, _) => false,
             (Future::Eventually, _) => true,
         };
@@ -191,7 +224,9 @@ impl Evaluator<'_, Unroller<'_>> {
     }
 
     fn truth_at(&mut self, formula: &Expr, time: Time) -> Result<Lit> {
-        Ok(self.built_at(formula, time, |eval| eval.asked(formula))?.truth())
+        Ok(self
+            .built_at(formula, time, |eval| eval.asked(formula))?
+            .truth())
     }
 
     /// The value of `expr` at `time`. Unless it is known already, `build` makes it there.
@@ -202,7 +237,11 @@ impl Evaluator<'_, Unroller<'_>> {
         build: impl FnOnce(&mut Self) -> Result<Number>,
     ) -> Result<Number> {
         self.backend.spend(1)?;
-        let key = (std::ptr::from_ref(expr), self.binding.without(Latch::MEMORY), time);
+        let key = (
+            std::ptr::from_ref(expr),
+            self.binding.without(Latch::MEMORY),
+            time,
+        );
         if let Some(known) = self.backend.memo.get(&key) {
             return Ok(known.clone());
         }

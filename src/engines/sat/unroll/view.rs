@@ -16,7 +16,12 @@ pub struct ViewBits {
 
 impl ViewBits {
     pub(super) fn new(cells: Arc<[Cell]>, rows: Vec<Vec<Number>>) -> ViewBits {
-        let lits = rows.iter().flatten().flat_map(Number::lits).copied().collect();
+        let lits = rows
+            .iter()
+            .flatten()
+            .flat_map(Number::lits)
+            .copied()
+            .collect();
         ViewBits { cells, rows, lits }
     }
 
@@ -32,7 +37,14 @@ impl ViewBits {
             next += number.lits().len();
             number.value(|position| is_true(start + position))
         };
-        let rows = self.rows.iter().map(|row| row.iter().map(&mut value).collect()).collect();
-        View { cells: self.cells.clone(), rows }
+        let rows = self
+            .rows
+            .iter()
+            .map(|row| row.iter().map(&mut value).collect())
+            .collect();
+        View {
+            cells: self.cells.clone(),
+            rows,
+        }
     }
 }

@@ -7,7 +7,9 @@ use super::schedule::ExpansionStage;
 use crate::base::budget::Budget;
 use crate::base::error::Result;
 use crate::base::planted::Planted;
-use crate::base::tuning::states::{MOST_MERGE_DELAY, PILOT_ROWS, ROW_WORK, SUCCESSOR_SETS_IN_PIECE};
+use crate::base::tuning::states::{
+    MOST_MERGE_DELAY, PILOT_ROWS, ROW_WORK, SUCCESSOR_SETS_IN_PIECE,
+};
 use crate::engines::states::table::{Column, RowClasses, RowSelection};
 
 /// When rows are next merged. Where that has gained nothing, it is tried less and less often.
@@ -35,7 +37,11 @@ impl Branches {
     }
 
     fn varying(&self) -> usize {
-        self.columns.iter().chain(&self.digits).filter_map(Column::varying).count()
+        self.columns
+            .iter()
+            .chain(&self.digits)
+            .filter_map(Column::varying)
+            .count()
     }
 
     pub fn bytes(&self) -> usize {
@@ -51,7 +57,8 @@ impl Branches {
 
     fn selected(&self, mask: &Column) -> Branches {
         let selection = RowSelection::new(mask, self.rows());
-        let select = |columns: &[Column]| columns.iter().map(|column| selection.of(column)).collect();
+        let select =
+            |columns: &[Column]| columns.iter().map(|column| selection.of(column)).collect();
         Branches {
             sources: selection.of_list(&self.sources),
             columns: select(&self.columns),
@@ -86,10 +93,21 @@ impl Branches {
         }
         let piece = |start: usize| {
             let end = rows.min(start + SUCCESSOR_SETS_IN_PIECE);
-            let columns = self.columns.iter().map(|column| column.slice(start..end)).collect();
-            Branches { sources: self.sources[start..end].to_vec(), columns, digits: Vec::new() }
+            let columns = self
+                .columns
+                .iter()
+                .map(|column| column.slice(start..end))
+                .collect();
+            Branches {
+                sources: self.sources[start..end].to_vec(),
+                columns,
+                digits: Vec::new(),
+            }
         };
-        (0..rows).step_by(SUCCESSOR_SETS_IN_PIECE).map(piece).collect_vec()
+        (0..rows)
+            .step_by(SUCCESSOR_SETS_IN_PIECE)
+            .map(piece)
+            .collect_vec()
     }
 
     /// Adds a copy of each row on which the next choice is made, with the next digit set.
@@ -103,7 +121,12 @@ impl Branches {
     }
 
     /// Runs a stage that tries a digit.
-    fn step(&mut self, stage: &ExpansionStage, merging: &mut Merging, budget: &Budget) -> Result<()> {
+    fn step(
+        &mut self,
+        stage: &ExpansionStage,
+        merging: &mut Merging,
+        budget: &Budget,
+    ) -> Result<()> {
         budget.spend(self.rows(), ROW_WORK / 8 + self.varying() / 4)?;
         budget.hold(self.bytes(), 4)?;
         self.try_digit();
@@ -113,18 +136,29 @@ impl Branches {
         if stage.may_merge && rows >= merging.delay * merging.rows {
             let key = &self.columns[stage.fixed..];
             budget.spend_on_rows(rows, key.len())?;
-            let successor_sets = (!Planted::MergedAcrossFans.is_planted()).then_some(&self.sources[..]);
+            let successor_sets =
+                (!Planted::MergedAcrossFans.is_planted()).then_some(&self.sources[..]);
             let firsts = RowClasses::of(key, successor_sets, rows).firsts;
             self.keep(&firsts);
-            let delay = if self.rows() == rows { MOST_MERGE_DELAY.min(2 * merging.delay) } else { 2 };
-            *merging = Merging { rows: self.rows(), delay };
+            let delay = if self.rows() == rows {
+                MOST_MERGE_DELAY.min(2 * merging.delay)
+            } else {
+                2
+            };
+            *merging = Merging {
+                rows: self.rows(),
+                delay,
+            };
         }
         Ok(())
     }
 
     /// Runs all the stages that try digits, which leaves the outputs as the columns.
     pub fn finish(mut self, stages: &[ExpansionStage], budget: &Budget) -> Result<Branches> {
-        let mut merging = Merging { rows: self.rows(), delay: 2 };
+        let mut merging = Merging {
+            rows: self.rows(),
+            delay: 2,
+        };
         for stage in stages {
             if self.rows() == 0 {
                 return Ok(Branches::default());
@@ -144,7 +178,10 @@ impl Branches {
         let successor_sets = self.rows() as f64;
         let mut weight = 1.0;
         let mut work = 0.0;
-        let mut merging = Merging { rows: self.rows(), delay: 2 };
+        let mut merging = Merging {
+            rows: self.rows(),
+            delay: 2,
+        };
         for stage in stages {
             while self.rows() > PILOT_ROWS {
                 let rows = self.rows();
@@ -170,12 +207,17 @@ impl Branches {
     /// oldest digit.
     fn thin(&mut self, random: &mut fastrand::Rng) {
         let example = random.u32(..self.rows() as u32) as usize;
-        let differing_bits = self.sources.iter().fold(0, |bits, source| bits | (source ^ self.sources[0]));
+        let differing_bits = self
+            .sources
+            .iter()
+            .fold(0, |bits, source| bits | (source ^ self.sources[0]));
         let side: Column = match self.digits.iter().find(|digit| digit.varying().is_some()) {
             Some(digit) if differing_bits == 0 => digit.clone(),
-            _ => {
-                self.sources.iter().map(|source| source >> differing_bits.trailing_zeros() & 1 == 1).collect()
-            }
+            _ => self
+                .sources
+                .iter()
+                .map(|source| source >> differing_bits.trailing_zeros() & 1 == 1)
+                .collect(),
         };
         self.keep(&side.is(side.get(example)));
     }

@@ -35,7 +35,11 @@ pub struct Witnesses(Vec<(Pick, IntColumn)>);
 
 impl Witnesses {
     /// The choices that do not take their first option.
-    pub fn of<'a>(&'a self, model: &'a Model, outcome: usize) -> impl Iterator<Item = (Pick, Value)> + 'a {
+    pub fn of<'a>(
+        &'a self,
+        model: &'a Model,
+        outcome: usize,
+    ) -> impl Iterator<Item = (Pick, Value)> + 'a {
         self.0.iter().filter_map(move |(pick, positions)| {
             let position = positions.get(outcome) as usize;
             (position > 0).then(|| (pick.clone(), model[pick.choice].options[position]))
@@ -57,14 +61,25 @@ pub fn expand(
     budget: &Budget,
 ) -> Result<Expansion> {
     let schedule = Schedule::new(circuit, condition, outputs, budget)?;
-    let inputs = schedule.inputs.iter().filter_map(|&gate| circuit.column_at(gate)).map(stretch).collect();
-    let mut start = Branches { sources: (0..rows as u32).collect(), columns: inputs, digits: Vec::new() };
+    let inputs = schedule
+        .inputs
+        .iter()
+        .filter_map(|&gate| circuit.column_at(gate))
+        .map(stretch)
+        .collect();
+    let mut start = Branches {
+        sources: (0..rows as u32).collect(),
+        columns: inputs,
+        digits: Vec::new(),
+    };
     let (first, later) = schedule.stages.split_at(1);
     let keep = start.run(&first[0], budget)?;
     if later.is_empty() {
         start.keep(&keep);
         start.columns.pop();
-        let Branches { sources, columns, .. } = start;
+        let Branches {
+            sources, columns, ..
+        } = start;
         return Ok(Expansion {
             successor_set_of: None,
             successor_sets: rows,
@@ -86,11 +101,17 @@ pub fn expand(
     let finished_bytes = AtomicUsize::new(0);
     let finish = |piece: Branches| {
         let piece = piece.finish(later, budget)?;
-        budget.hold(piece.bytes() + finished_bytes.fetch_add(piece.bytes(), Relaxed), 2)?;
+        budget.hold(
+            piece.bytes() + finished_bytes.fetch_add(piece.bytes(), Relaxed),
+            2,
+        )?;
         Ok(piece)
     };
     let mut whole = Branches::default();
-    budget.in_parallel(start.pieces(), finish)?.into_iter().for_each(|piece| whole.append(piece));
+    budget
+        .in_parallel(start.pieces(), finish)?
+        .into_iter()
+        .for_each(|piece| whole.append(piece));
     whole.columns.resize(outputs.len(), Column::FALSE);
     let picks = Arc::new(picks(circuit, later, &whole.digits));
     Ok(Expansion {
@@ -104,10 +125,17 @@ pub fn expand(
 
 /// Sorts the digits that were tried back into their choices.
 fn picks(circuit: &ColumnCircuit, stages: &[ExpansionStage], columns: &[Column]) -> Witnesses {
-    let tried: rustc_hash::FxHashMap<Lit, &Column> =
-        stages.iter().filter_map(|stage| stage.digit).zip(columns).collect();
+    let tried: rustc_hash::FxHashMap<Lit, &Column> = stages
+        .iter()
+        .filter_map(|stage| stage.digit)
+        .zip(columns)
+        .collect();
     let made = circuit.choices.iter().filter_map(|choice| {
-        let digit = |lit| tried.get(lit).map_or(Column::FALSE, |&column| column.clone());
+        let digit = |lit| {
+            tried
+                .get(lit)
+                .map_or(Column::FALSE, |&column| column.clone())
+        };
         let positions = IntColumn {
             lo: 0,
             hi: (1 << choice.digits.len()) - 1,

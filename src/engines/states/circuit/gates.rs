@@ -74,7 +74,9 @@ impl ColumnCircuit {
 
     /// A literal that carries a column.
     pub fn read(&mut self, column: &Column) -> Lit {
-        let Some(bits) = column.varying() else { return Lit::constant(column.any()) };
+        let Some(bits) = column.varying() else {
+            return Lit::constant(column.any());
+        };
         let address = Arc::<BitList>::as_ptr(bits).addr();
         if let Some(&lit) = self.lits.get(&address) {
             return lit;
@@ -128,12 +130,17 @@ impl ColumnCircuit {
     }
 
     pub fn depends_on_choice(&self, lit: Lit) -> bool {
-        self.cone(&[lit], |_| false).into_iter().any(|gate| matches!(self.gates[gate], ColumnGate::Digit(_)))
+        self.cone(&[lit], |_| false)
+            .into_iter()
+            .any(|gate| matches!(self.gates[gate], ColumnGate::Digit(_)))
     }
 
     /// True only if `conclusion` holds wherever `premise` does.
     pub fn plainly_implies(&self, premise: Lit, conclusion: Lit) -> bool {
         conclusion == Lit::TRUE
-            || self.conjuncts(premise).take(IMPLICATION_GATES).any(|part| part == conclusion)
+            || self
+                .conjuncts(premise)
+                .take(IMPLICATION_GATES)
+                .any(|part| part == conclusion)
     }
 }

@@ -37,19 +37,30 @@ impl Kernel {
         for gate in circuit.cone(outputs, |gate| registers.contains_key(&gate)) {
             if let ColumnGate::And(a, b) | ColumnGate::Xor(a, b) = circuit.gates[gate] {
                 let is_xor = matches!(circuit.gates[gate], ColumnGate::Xor(..));
-                steps.push(KernelStep { is_xor, operands: [a, b].map(|lit| register(&registers, lit)) });
+                steps.push(KernelStep {
+                    is_xor,
+                    operands: [a, b].map(|lit| register(&registers, lit)),
+                });
                 registers.insert(gate, inputs.len() + steps.len());
             }
         }
-        let outputs = outputs.iter().map(|&lit| register(&registers, lit)).collect();
-        Kernel { inputs: inputs.len(), steps, outputs }
+        let outputs = outputs
+            .iter()
+            .map(|&lit| register(&registers, lit))
+            .collect();
+        Kernel {
+            inputs: inputs.len(),
+            steps,
+            outputs,
+        }
     }
 
     /// A kernel for literals that depend on no choice, and the columns that are its inputs.
     pub fn on_columns(circuit: &ColumnCircuit, outputs: &[Lit]) -> (Kernel, Vec<Column>) {
         let cone = circuit.cone(outputs, |_| false).into_iter();
-        let (inputs, columns): (Vec<usize>, Vec<Column>) =
-            cone.filter_map(|gate| Some((gate, circuit.column_at(gate)?.clone()))).unzip();
+        let (inputs, columns): (Vec<usize>, Vec<Column>) = cone
+            .filter_map(|gate| Some((gate, circuit.column_at(gate)?.clone())))
+            .unzip();
         (Kernel::new(circuit, &inputs, outputs), columns)
     }
 
@@ -65,10 +76,19 @@ impl Kernel {
 
     /// The outputs. One that is an input as it stands shares its bits, as do two that are the same.
     pub fn run(&self, inputs: &[Column], rows: usize) -> Vec<Column> {
-        let is_new = |lit: &Lit| lit.gate() > self.inputs || (!lit.is_positive() && !lit.is_constant());
-        let new = self.outputs.iter().copied().filter(is_new).unique().collect_vec();
+        let is_new =
+            |lit: &Lit| lit.gate() > self.inputs || (!lit.is_positive() && !lit.is_constant());
+        let new = self
+            .outputs
+            .iter()
+            .copied()
+            .filter(is_new)
+            .unique()
+            .collect_vec();
         let words = self.words(inputs, &new, rows.div_ceil(64));
-        let columns = words.into_iter().map(|words| Column::from(BitList::of_words(words, rows)));
+        let columns = words
+            .into_iter()
+            .map(|words| Column::from(BitList::of_words(words, rows)));
         let new: FxHashMap<Lit, Column> = new.into_iter().zip(columns).collect();
         let column = |lit: &Lit| match lit.gate() {
             0 => Column::Constant(!lit.is_positive()),
@@ -87,19 +107,28 @@ impl Kernel {
             .chain(wanted)
             .for_each(|lit| is_read[lit.gate()] = true);
         let mut registers = vec![0; is_read.len() * width];
-        let mut results = wanted.iter().map(|_| Vec::with_capacity(words)).collect_vec();
+        let mut results = wanted
+            .iter()
+            .map(|_| Vec::with_capacity(words))
+            .collect_vec();
         for start in (0..words).step_by(width) {
             let count = width.min(words - start);
             for (register, input) in (1..).zip(inputs).filter(|(register, _)| is_read[*register]) {
                 let block = &mut registers[register * width..][..count];
                 match input {
                     Column::Constant(_) => block.fill(input.word(0)),
-                    Column::Varying(bits) => block.copy_from_slice(&bits.words()[start..start + count]),
+                    Column::Varying(bits) => {
+                        block.copy_from_slice(&bits.words()[start..start + count])
+                    }
                 }
             }
             self.run_block(&mut registers, width);
             for (result, &lit) in results.iter_mut().zip(wanted) {
-                result.extend(registers[lit.gate() * width..][..count].iter().map(|word| word ^ sign(lit)));
+                result.extend(
+                    registers[lit.gate() * width..][..count]
+                        .iter()
+                        .map(|word| word ^ sign(lit)),
+                );
             }
         }
         results
@@ -108,7 +137,9 @@ impl Kernel {
     fn run_block(&self, registers: &mut [u64], width: usize) {
         for (register, step) in (1 + self.inputs..).zip(&self.steps) {
             let (earlier, later) = registers.split_at_mut(register * width);
-            let [a, b] = step.operands.map(|lit| &earlier[lit.gate() * width..][..width]);
+            let [a, b] = step
+                .operands
+                .map(|lit| &earlier[lit.gate() * width..][..width]);
             let [flip_a, flip_b] = step.operands.map(sign);
             let words = later[..width].iter_mut().zip(a.iter().zip(b));
             if step.is_xor {

@@ -24,7 +24,11 @@ impl BitVector {
     pub fn constant(value: impl Into<i64>) -> BitVector {
         let value = value.into();
         let digits = (0..width_of(value, value)).map(|at| Lit::constant(value >> at & 1 == 1));
-        BitVector { lo: value, hi: value, digits: digits.collect() }
+        BitVector {
+            lo: value,
+            hi: value,
+            digits: digits.collect(),
+        }
     }
 
     /// A number with these bounds. `digits` has at least as many as they need.
@@ -34,9 +38,21 @@ impl BitVector {
         let mut least = 0;
         let mut most = 0;
         for (at, &digit) in digits.iter().enumerate() {
-            let weight: i64 = if lo < 0 && at + 1 == digits.len() { -1 << at } else { 1 << at };
-            least += if digit == Lit::TRUE || (digit != Lit::FALSE && weight < 0) { weight } else { 0 };
-            most += if digit == Lit::TRUE || (digit != Lit::FALSE && weight > 0) { weight } else { 0 };
+            let weight: i64 = if lo < 0 && at + 1 == digits.len() {
+                -1 << at
+            } else {
+                1 << at
+            };
+            least += if digit == Lit::TRUE || (digit != Lit::FALSE && weight < 0) {
+                weight
+            } else {
+                0
+            };
+            most += if digit == Lit::TRUE || (digit != Lit::FALSE && weight > 0) {
+                weight
+            } else {
+                0
+            };
         }
         BitVector { lo, hi, digits }.within(least, most)
     }
@@ -57,15 +73,26 @@ impl BitVector {
 
     /// Its value on each row, taking a column for each digit from `columns`.
     pub fn values(&self, columns: &mut impl Iterator<Item = Column>) -> IntColumn {
-        IntColumn { lo: self.lo, hi: self.hi, digits: columns.take(self.digits.len()).collect() }
+        IntColumn {
+            lo: self.lo,
+            hi: self.hi,
+            digits: columns.take(self.digits.len()).collect(),
+        }
     }
 
     fn is_negative(&self) -> Lit {
-        self.digits.last().copied().filter(|_| self.lo < 0).unwrap_or(Lit::FALSE)
+        self.digits
+            .last()
+            .copied()
+            .filter(|_| self.lo < 0)
+            .unwrap_or(Lit::FALSE)
     }
 
     fn digit(&self, at: usize) -> Lit {
-        self.digits.get(at).copied().unwrap_or_else(|| self.is_negative())
+        self.digits
+            .get(at)
+            .copied()
+            .unwrap_or_else(|| self.is_negative())
     }
 
     fn widened(&self, width: usize) -> SmallVec<[Lit; 6]> {
@@ -141,12 +168,15 @@ impl Gates for ColumnCircuit {
 
     /// A chain, so that an expansion need remember little of the earlier ones.
     fn any(&mut self, lits: &[Lit]) -> Lit {
-        lits.iter().fold(Lit::FALSE, |some, &lit| self.or(some, lit))
+        lits.iter()
+            .fold(Lit::FALSE, |some, &lit| self.or(some, lit))
     }
 
     fn count(&mut self, lits: &[Lit], _: Value, _: Value) -> BitVector {
         let open = lits.iter().filter(|&&lit| lit != Lit::FALSE);
-        open.fold(BitVector::constant(0), |sum, &lit| self.arith(Arith::Add, &sum, &BitVector::of_truth(lit)))
+        open.fold(BitVector::constant(0), |sum, &lit| {
+            self.arith(Arith::Add, &sum, &BitVector::of_truth(lit))
+        })
     }
 
     fn select(&mut self, condition: Lit, then: &BitVector, otherwise: &BitVector) -> BitVector {
@@ -154,7 +184,8 @@ impl Gates for ColumnCircuit {
             Lit::TRUE => then.clone(),
             Lit::FALSE => otherwise.clone(),
             _ => {
-                let digits = (0..).map(|at| self.mux(condition, then.digit(at), otherwise.digit(at)));
+                let digits =
+                    (0..).map(|at| self.mux(condition, then.digit(at), otherwise.digit(at)));
                 BitVector::of_digits(then.lo.min(otherwise.lo), then.hi.max(otherwise.hi), digits)
             }
         }
@@ -209,17 +240,28 @@ impl Gates for ColumnCircuit {
 impl ColumnCircuit {
     /// A number that carries columns of values.
     pub fn read_values(&mut self, values: &IntColumn) -> BitVector {
-        BitVector::of_digits(values.lo, values.hi, values.digits.iter().map(|digit| self.read(digit)))
+        BitVector::of_digits(
+            values.lo,
+            values.hi,
+            values.digits.iter().map(|digit| self.read(digit)),
+        )
     }
 
     /// The position of the option taken among `options`, which is 0 where `guard` is false.
     pub fn choose(&mut self, pick: Pick, options: usize, guard: Lit) -> BitVector {
         let last = options as i64 - 1;
         let width = width_of(0, last);
-        let digits: Vec<Lit> = (0..width).map(|_| self.push(ColumnGate::Digit(self.choices.len()))).collect();
+        let digits: Vec<Lit> = (0..width)
+            .map(|_| self.push(ColumnGate::Digit(self.choices.len())))
+            .collect();
         let free = BitVector::of_digits(0, (1 << width) - 1, digits.iter().copied());
         let is_valid = !self.less(&BitVector::constant(last), &free);
-        self.choices.push(ChoicePoint { pick, guard, digits, is_valid });
+        self.choices.push(ChoicePoint {
+            pick,
+            guard,
+            digits,
+            is_valid,
+        });
         free.within(0, last)
     }
 
@@ -253,10 +295,16 @@ impl ColumnCircuit {
 
     /// The sum if `positive`, and else the difference.
     fn add(&mut self, a: &BitVector, b: &BitVector, positive: bool) -> BitVector {
-        let (lo, hi) = if positive { (b.lo, b.hi) } else { (-b.hi, -b.lo) };
+        let (lo, hi) = if positive {
+            (b.lo, b.hi)
+        } else {
+            (-b.hi, -b.lo)
+        };
         let (lo, hi) = (cut(a.lo + lo), cut(a.hi + hi));
         let mut total = a.widened(width_of(lo, hi));
-        let addend: SmallVec<[Lit; 6]> = (0..total.len()).map(|at| b.digit(at).is(positive)).collect();
+        let addend: SmallVec<[Lit; 6]> = (0..total.len())
+            .map(|at| b.digit(at).is(positive))
+            .collect();
         self.accumulate(&mut total, &addend, Lit::constant(!positive));
         BitVector::of_digits(lo, hi, total)
     }
@@ -268,8 +316,9 @@ impl ColumnCircuit {
         let width = width_of(lo, hi);
         let mut total = vec![Lit::FALSE; width];
         for shift in 0..width {
-            let addend: Vec<Lit> =
-                (0..width - shift).map(|at| self.and(a.digit(at), b.digit(shift))).collect();
+            let addend: Vec<Lit> = (0..width - shift)
+                .map(|at| self.and(a.digit(at), b.digit(shift)))
+                .collect();
             self.accumulate(&mut total[shift..], &addend, Lit::FALSE);
         }
         BitVector::of_digits(lo, hi, total)
@@ -293,7 +342,9 @@ impl ColumnCircuit {
             let doubled = BitVector::of_digits(0, 2 * remainder.hi + 1, digits);
             quotient[at] = !self.less(&doubled, &divisor);
             let reduced = self.add(&doubled, &divisor, false);
-            remainder = self.select(quotient[at], &reduced, &doubled).within(0, most - 1);
+            remainder = self
+                .select(quotient[at], &reduced, &doubled)
+                .within(0, most - 1);
         }
         (BitVector::of_digits(lo, hi, quotient), remainder)
     }
@@ -308,28 +359,57 @@ mod tests {
 
     #[test]
     fn arithmetic_agrees_with_that_of_integers() {
-        let ranges =
-            [(0, 0), (3, 3), (0, 1), (1, 2), (1, 9), (5, 8), (-1, 0), (-4, 3), (-9, -2), (-2, -2), (-3, 11)];
+        let ranges = [
+            (0, 0),
+            (3, 3),
+            (0, 1),
+            (1, 2),
+            (1, 9),
+            (5, 8),
+            (-1, 0),
+            (-4, 3),
+            (-9, -2),
+            (-2, -2),
+            (-3, 11),
+        ];
         for (first, second) in ranges.into_iter().cartesian_product(ranges) {
-            let pairs = (first.0..=first.1).cartesian_product(second.0..=second.1).collect_vec();
+            let pairs = (first.0..=first.1)
+                .cartesian_product(second.0..=second.1)
+                .collect_vec();
             let mut circuit = ColumnCircuit::default();
             let mut read = |(lo, hi): (i32, i32), side: fn(&(i32, i32)) -> i32| {
                 let digit = |at| pairs.iter().map(|pair| side(pair) >> at & 1 == 1).collect();
                 let digits = (0..width_of(lo.into(), hi.into())).map(digit).collect();
-                circuit.read_values(&IntColumn { lo: lo.into(), hi: hi.into(), digits })
+                circuit.read_values(&IntColumn {
+                    lo: lo.into(),
+                    hi: hi.into(),
+                    digits,
+                })
             };
             let a = read(first, |pair| pair.0);
             let b = read(second, |pair| pair.1);
-            let check = |circuit: &ColumnCircuit, number: BitVector, expected: &dyn Fn(i32, i32) -> i32| {
-                let (kernel, inputs) = Kernel::on_columns(circuit, number.digits());
-                let values = number.values(&mut kernel.run(&inputs, pairs.len()).into_iter());
-                for (row, &(a, b)) in pairs.iter().enumerate() {
-                    assert_eq!(values.get(row), expected(a, b), "{a} in {first:?} and {b} in {second:?}");
-                    assert!((number.lo..=number.hi).contains(&expected(a, b).into()));
-                }
+            let check =
+                |circuit: &ColumnCircuit, number: BitVector, expected: &dyn Fn(i32, i32) -> i32| {
+                    let (kernel, inputs) = Kernel::on_columns(circuit, number.digits());
+                    let values = number.values(&mut kernel.run(&inputs, pairs.len()).into_iter());
+                    for (row, &(a, b)) in pairs.iter().enumerate() {
+                        assert_eq!(
+                            values.get(row),
+                            expected(a, b),
+                            "{a} in {first:?} and {b} in {second:?}"
+                        );
+                        assert!((number.lo..=number.hi).contains(&expected(a, b).into()));
+                    }
+                };
+            let divisions = if second.0 > 0 {
+                &[Arith::Div, Arith::Mod][..]
+            } else {
+                &[]
             };
-            let divisions = if second.0 > 0 { &[Arith::Div, Arith::Mod][..] } else { &[] };
-            for &op in [Arith::Add, Arith::Sub, Arith::Mul, Arith::Min, Arith::Max].iter().chain(divisions) {
+            for &op in [Arith::Add, Arith::Sub, Arith::Mul, Arith::Min, Arith::Max]
+                .iter()
+                .chain(divisions)
+            {
                 let result = circuit.arith(op, &a, &b);
                 check(&circuit, result, &|a, b| op.apply(a, b));
             }

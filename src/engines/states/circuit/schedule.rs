@@ -42,13 +42,30 @@ impl Schedule {
         outputs: &[Lit],
         budget: &Budget,
     ) -> Result<Schedule> {
-        let parts = circuit.conjuncts(condition).filter(|&part| circuit.halves(part).is_none());
+        let parts = circuit
+            .conjuncts(condition)
+            .filter(|&part| circuit.halves(part).is_none());
         let mut filters = parts.sorted_unstable().collect_vec();
-        let roots = filters.iter().copied().chain(outputs.iter().copied().sorted_unstable()).collect_vec();
+        let roots = filters
+            .iter()
+            .copied()
+            .chain(outputs.iter().copied().sorted_unstable())
+            .collect_vec();
         let digits = circuit.digits_needed(&roots);
-        let choices = digits.iter().map(|&digit| circuit.choice_of(digit)).collect_vec();
-        filters.extend(choices.iter().unique().map(|&choice| circuit.choices[choice].is_valid));
-        let guards = choices.iter().map(|&choice| circuit.choices[choice].guard).collect_vec();
+        let choices = digits
+            .iter()
+            .map(|&digit| circuit.choice_of(digit))
+            .collect_vec();
+        filters.extend(
+            choices
+                .iter()
+                .unique()
+                .map(|&choice| circuit.choices[choice].is_valid),
+        );
+        let guards = choices
+            .iter()
+            .map(|&choice| circuit.choices[choice].guard)
+            .collect_vec();
 
         let stage_of = circuit.stages(&digits);
         let mut keeps = vec![Lit::TRUE; digits.len() + 1];
@@ -57,7 +74,11 @@ impl Schedule {
             keeps[stage] = circuit.and(keeps[stage], filter);
         }
         let stage_of = circuit.stages(&digits);
-        let asked = keeps.iter().copied().zip(0..).chain(guards.iter().copied().zip(0..));
+        let asked = keeps
+            .iter()
+            .copied()
+            .zip(0..)
+            .chain(guards.iter().copied().zip(0..));
         let uses = asked.chain(outputs.iter().map(|&output| (output, digits.len())));
         let last_use = circuit.last_uses(&stage_of, uses);
         let mut born = vec![Vec::new(); digits.len() + 1];
@@ -65,16 +86,30 @@ impl Schedule {
             born[stage_of[gate]].push(gate);
         }
 
-        let inputs = born[0].iter().copied().filter(|&gate| circuit.column_at(gate).is_some()).collect_vec();
+        let inputs = born[0]
+            .iter()
+            .copied()
+            .filter(|&gate| circuit.column_at(gate).is_some())
+            .collect_vec();
         let mut stages = Vec::new();
         let mut live = inputs.clone();
         let mut has_forgotten = false;
         for (stage, born) in born.into_iter().enumerate() {
             budget.spend(live.len(), ROW_WORK)?;
             let digit = stage.checked_sub(1).map(|before| digits[before]);
-            let given = live.iter().copied().chain(digit.map(Lit::gate)).collect_vec();
-            has_forgotten |= given.iter().any(|&gate| stage_of[gate] > 0 && last_use[gate] <= stage);
-            live = if stage == 0 { born } else { [live, born].concat() };
+            let given = live
+                .iter()
+                .copied()
+                .chain(digit.map(Lit::gate))
+                .collect_vec();
+            has_forgotten |= given
+                .iter()
+                .any(|&gate| stage_of[gate] > 0 && last_use[gate] <= stage);
+            live = if stage == 0 {
+                born
+            } else {
+                [live, born].concat()
+            };
             live.retain(|&gate| last_use[gate] > stage);
             let is_last = stage == digits.len();
             let mut wanted = if is_last {
@@ -82,7 +117,10 @@ impl Schedule {
             } else {
                 live.iter().map(|&gate| Lit::of_gate(gate)).collect()
             };
-            wanted.extend([guards.get(stage).copied().unwrap_or(Lit::FALSE), keeps[stage]]);
+            wanted.extend([
+                guards.get(stage).copied().unwrap_or(Lit::FALSE),
+                keeps[stage],
+            ]);
             let ends_choice = stage > 0 && !is_last && choices[stage - 1] != choices[stage];
             stages.push(ExpansionStage {
                 digit,
@@ -113,7 +151,9 @@ impl ColumnCircuit {
             while let Some(gate) = pending.pop() {
                 match self.gates[gate] {
                     _ if std::mem::replace(&mut seen[gate], true) => {}
-                    ColumnGate::And(a, b) | ColumnGate::Xor(a, b) => pending.extend([a.gate(), b.gate()]),
+                    ColumnGate::And(a, b) | ColumnGate::Xor(a, b) => {
+                        pending.extend([a.gate(), b.gate()])
+                    }
                     ColumnGate::Digit(choice) => {
                         needed.push(Lit::of_gate(gate));
                         pending.push(self.choices[choice].guard.gate());
@@ -129,7 +169,10 @@ impl ColumnCircuit {
     /// For each gate, how many of `digits` must have come before it can be evaluated.
     fn stages(&self, digits: &[Lit]) -> Vec<usize> {
         let mut stage_of = vec![0; self.size()];
-        digits.iter().zip(1..).for_each(|(digit, stage)| stage_of[digit.gate()] = stage);
+        digits
+            .iter()
+            .zip(1..)
+            .for_each(|(digit, stage)| stage_of[digit.gate()] = stage);
         for (at, gate) in self.gates.iter().enumerate() {
             if let ColumnGate::And(a, b) | ColumnGate::Xor(a, b) = gate {
                 stage_of[at] = stage_of[a.gate()].max(stage_of[b.gate()]);
@@ -139,10 +182,19 @@ impl ColumnCircuit {
     }
 
     /// For each gate, the last stage that reads it, given the stages at which some literals are asked for.
-    fn last_uses(&self, stage_of: &[usize], asked: impl Iterator<Item = (Lit, usize)>) -> Vec<usize> {
+    fn last_uses(
+        &self,
+        stage_of: &[usize],
+        asked: impl Iterator<Item = (Lit, usize)>,
+    ) -> Vec<usize> {
         let mut last_use = vec![UNUSED; self.size()];
-        let note =
-            |last: &mut usize, stage: usize| *last = if *last == UNUSED { stage } else { stage.max(*last) };
+        let note = |last: &mut usize, stage: usize| {
+            *last = if *last == UNUSED {
+                stage
+            } else {
+                stage.max(*last)
+            }
+        };
         asked.for_each(|(lit, stage)| note(&mut last_use[lit.gate()], stage));
         for (at, gate) in self.gates.iter().enumerate().rev() {
             if let ColumnGate::And(a, b) | ColumnGate::Xor(a, b) = gate

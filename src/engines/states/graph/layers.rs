@@ -60,13 +60,22 @@ impl LayeredGraph {
 
     /// Adds a layer as it is given.
     pub fn push(&mut self, state: impl Into<Arc<StateTable>>, nodes: usize, entry: Link) {
-        self.layers.push(Layer { state: state.into(), originals: nodes, copied_from: Arc::default(), entry });
+        self.layers.push(Layer {
+            state: state.into(),
+            originals: nodes,
+            copied_from: Arc::default(),
+            entry,
+        });
     }
 
     /// Adds a layer in which nothing has changed.
     pub fn push_still(&mut self) {
         let now = self.now();
-        self.push(self.layers[now.index()].state.clone(), self.nodes(now), Link::straight(self.nodes(now)));
+        self.push(
+            self.layers[now.index()].state.clone(),
+            self.nodes(now),
+            Link::straight(self.nodes(now)),
+        );
     }
 
     /// Adds a layer with a node for each distinct one of `outcomes`, which are those of `expansion`.
@@ -99,7 +108,10 @@ impl LayeredGraph {
     /// A column that was computed for a layer, with a row for each node that has been added since.
     pub fn stretch(&self, time: Time, column: &Column) -> Column {
         let layer = &self.layers[time.index()];
-        let Some(bits) = column.varying().filter(|bits| bits.len() < self.nodes(time)) else {
+        let Some(bits) = column
+            .varying()
+            .filter(|bits| bits.len() < self.nodes(time))
+        else {
             return column.clone();
         };
         let mut longer = BitList::clone(bits);
@@ -130,7 +142,8 @@ impl LayeredGraph {
     pub(super) fn add_copies(&mut self, time: Time, originals: &[LayerNode]) {
         let before = self.nodes(time);
         Arc::make_mut(&mut self.layers[time.index()].copied_from).extend(originals);
-        self.layers[time.index()].state = Arc::new(self.state(time).map(|column| self.stretch(time, column)));
+        self.layers[time.index()].state =
+            Arc::new(self.state(time).map(|column| self.stretch(time, column)));
         if let Some(next) = self.layers.get_mut(time.next().index()) {
             next.entry.add_sources(before, originals);
         }
@@ -139,10 +152,17 @@ impl LayeredGraph {
     /// Roughly the memory that a layer takes beyond what it shares with the one before.
     pub fn bytes(&self, time: Time) -> usize {
         let address = |column: &Column| column.varying().map(Arc::as_ptr);
-        let earlier = time.previous().into_iter().flat_map(|before| self.state(before).columns());
+        let earlier = time
+            .previous()
+            .into_iter()
+            .flat_map(|before| self.state(before).columns());
         let shared: rustc_hash::FxHashSet<_> = earlier.filter_map(address).collect();
-        let own =
-            self.state(time).columns().filter_map(address).unique().filter(|bits| !shared.contains(bits));
+        let own = self
+            .state(time)
+            .columns()
+            .filter_map(address)
+            .unique()
+            .filter(|bits| !shared.contains(bits));
         let cells = self.state(time).cells().count();
         own.count() * (48 + self.nodes(time) / 8) + 80 * cells + self.entry(time).bytes()
     }

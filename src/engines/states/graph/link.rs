@@ -63,23 +63,29 @@ impl Link {
         by_successor_set.sort_by_key(|&outcome| expansion.sources[outcome as usize]);
         let mut builder = LinkBuilder::default();
         let mut last_successor_set = vec![u32::MAX; nodes.count];
-        for outcomes in
-            by_successor_set.chunk_by(|&a, &b| expansion.sources[a as usize] == expansion.sources[b as usize])
+        for outcomes in by_successor_set
+            .chunk_by(|&a, &b| expansion.sources[a as usize] == expansion.sources[b as usize])
         {
             let successor_set = builder.begin_successor_set();
             for &outcome in outcomes {
                 let target = nodes.of_row[outcome as usize];
-                if std::mem::replace(&mut last_successor_set[target as usize], successor_set) != successor_set
+                if std::mem::replace(&mut last_successor_set[target as usize], successor_set)
+                    != successor_set
                 {
                     builder.add(target, outcome);
                 }
             }
         }
-        Link { picks: expansion.picks, ..builder.finish(expansion.successor_set_of.unwrap_or_default()) }
+        Link {
+            picks: expansion.picks,
+            ..builder.finish(expansion.successor_set_of.unwrap_or_default())
+        }
     }
 
     pub fn is_straight(&self) -> bool {
-        [&self.successor_set_of, &self.starts, &self.targets].iter().all(|numbers| numbers.0.is_none())
+        [&self.successor_set_of, &self.starts, &self.targets]
+            .iter()
+            .all(|numbers| numbers.0.is_none())
     }
 
     pub fn successor_sets(&self) -> usize {
@@ -102,8 +108,12 @@ impl Link {
         self.targets.get(edge)
     }
 
-    pub fn successors(&self, source: LayerNode) -> impl ExactSizeIterator<Item = LayerNode> + Clone + '_ {
-        self.edges(self.successor_set_of(source)).map(|edge| self.target(edge))
+    pub fn successors(
+        &self,
+        source: LayerNode,
+    ) -> impl ExactSizeIterator<Item = LayerNode> + Clone + '_ {
+        self.edges(self.successor_set_of(source))
+            .map(|edge| self.target(edge))
     }
 
     /// The first of `sources` from which an edge leads to `target`.
@@ -127,20 +137,34 @@ impl Link {
         source: LayerNode,
         target: LayerNode,
     ) -> impl Iterator<Item = (Pick, Value)> + 'a {
-        let edge = self.edges(self.successor_set_of(source)).find(|&edge| self.target(edge) == target);
-        edge.into_iter().flat_map(|edge| self.picks.of(model, self.outcomes.get(edge) as usize))
+        let edge = self
+            .edges(self.successor_set_of(source))
+            .find(|&edge| self.target(edge) == target);
+        edge.into_iter()
+            .flat_map(|edge| self.picks.of(model, self.outcomes.get(edge) as usize))
     }
 
     /// Gives the successor sets of `originals` to new sources, which follow the `sources` that there were.
     pub(super) fn add_sources(&mut self, sources: usize, originals: &[LayerNode]) {
         let all = (0..sources as u32).chain(originals.iter().copied());
-        self.successor_set_of = all.map(|source| self.successor_set_of(source)).collect::<Vec<u32>>().into();
+        self.successor_set_of = all
+            .map(|source| self.successor_set_of(source))
+            .collect::<Vec<u32>>()
+            .into();
     }
 
     pub(super) fn bytes(&self) -> usize {
-        let lists = [&self.successor_set_of, &self.starts, &self.targets, &self.outcomes];
-        let listed: usize =
-            lists.iter().filter_map(|numbers| numbers.0.as_ref()).map(|list| 4 * list.len()).sum();
+        let lists = [
+            &self.successor_set_of,
+            &self.starts,
+            &self.targets,
+            &self.outcomes,
+        ];
+        let listed: usize = lists
+            .iter()
+            .filter_map(|numbers| numbers.0.as_ref())
+            .map(|list| 4 * list.len())
+            .sum();
         listed
             + self
                 .picks
@@ -163,7 +187,10 @@ pub struct LinkBuilder {
 impl LinkBuilder {
     /// For a link whose edges are copies of those of `old`.
     pub(super) fn replacing(old: &Link) -> LinkBuilder {
-        LinkBuilder { picks: old.picks.clone(), ..LinkBuilder::default() }
+        LinkBuilder {
+            picks: old.picks.clone(),
+            ..LinkBuilder::default()
+        }
     }
 
     /// Starts a successor set, and gives its number.

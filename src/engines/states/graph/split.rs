@@ -28,7 +28,11 @@ struct Copier {
 
 impl Copier {
     fn new(nodes: usize) -> Copier {
-        Copier { labels: vec![NO_LABEL; nodes], copies: FxHashMap::default(), originals: Vec::new() }
+        Copier {
+            labels: vec![NO_LABEL; nodes],
+            copies: FxHashMap::default(),
+            originals: Vec::new(),
+        }
     }
 
     fn node_for(&mut self, node: LayerNode, label: u32) -> LayerNode {
@@ -55,7 +59,10 @@ impl LayeredGraph {
         budget: &Budget,
     ) -> Result<Vec<Column>> {
         let before = Time(time.0 - 1);
-        let columns = columns.iter().map(|column| self.stretch(before, column)).collect_vec();
+        let columns = columns
+            .iter()
+            .map(|column| self.stretch(before, column))
+            .collect_vec();
         let link = self.entry(time);
         if link.is_straight() || columns.iter().all(|column| column.varying().is_none()) {
             return Ok(columns);
@@ -66,7 +73,9 @@ impl LayeredGraph {
         let labels = RowClasses::of(&columns, None, sources);
         let successor_sets = RowClasses::of_keys(
             sources,
-            (0..).zip(&labels.of_row).map(|(node, label)| (link.successor_set_of(node), label)),
+            (0..)
+                .zip(&labels.of_row)
+                .map(|(node, label)| (link.successor_set_of(node), label)),
         );
         let mut copier = Copier::new(self.nodes(time));
         let mut builder = LinkBuilder::replacing(link);
@@ -75,7 +84,11 @@ impl LayeredGraph {
             builder.begin_successor_set();
             for edge in link.edges(link.successor_set_of(source as LayerNode)) {
                 let target = link.target(edge);
-                let label = if matters.get(target as usize) { labels.of_row[source] } else { 0 };
+                let label = if matters.get(target as usize) {
+                    labels.of_row[source]
+                } else {
+                    0
+                };
                 builder.add_copy(link, edge, copier.node_for(target, label));
                 edges += 1;
             }
@@ -87,8 +100,9 @@ impl LayeredGraph {
             self.add_copies(time, &copier.originals);
         }
         let examples = labels.firsts.rows(sources).collect_vec();
-        let carried =
-            |column: &Column| column.gather(copier.labels.iter().map(|&label| examples[label as usize]));
+        let carried = |column: &Column| {
+            column.gather(copier.labels.iter().map(|&label| examples[label as usize]))
+        };
         Ok(columns.iter().map(carried).collect())
     }
 
@@ -116,20 +130,29 @@ impl LayeredGraph {
         // The part of a successor set on which the column has a value, or the whole of it.
         let mut part = |successor_set: u32, value: Option<bool>| {
             *parts.entry((successor_set, value)).or_insert_with(|| {
-                let fits =
-                    |edge: &u32| value.is_none_or(|value| column.get(link.target(*edge) as usize) == value);
+                let fits = |edge: &u32| {
+                    value.is_none_or(|value| column.get(link.target(*edge) as usize) == value)
+                };
                 let edges = link.edges(successor_set).filter(fits).collect_vec();
                 let number = (!edges.is_empty()).then(|| builder.begin_successor_set());
-                edges.into_iter().for_each(|edge| builder.add_copy(link, edge, link.target(edge)));
+                edges
+                    .into_iter()
+                    .for_each(|edge| builder.add_copy(link, edge, link.target(edge)));
                 number
             })
         };
         let mut copier = Copier::new(nodes);
         let mut successor_set_of = vec![0; nodes];
         for node in 0..nodes as LayerNode {
-            let values = if matters.get(node as usize) { &[Some(false), Some(true)][..] } else { &[None] };
+            let values = if matters.get(node as usize) {
+                &[Some(false), Some(true)][..]
+            } else {
+                &[None]
+            };
             for &value in values {
-                let Some(successor_set) = part(link.successor_set_of(node), value) else { continue };
+                let Some(successor_set) = part(link.successor_set_of(node), value) else {
+                    continue;
+                };
                 let copy = copier.node_for(node, u32::from(value == Some(true)));
                 successor_set_of.resize(copier.labels.len(), 0);
                 successor_set_of[copy as usize] = successor_set;
@@ -153,12 +176,16 @@ impl LayeredGraph {
             for edge in link.edges(successor_set) {
                 let target = link.target(edge);
                 let copy = copier.copies.get(&(target, 1)).copied();
-                [target].into_iter().chain(copy).for_each(|target| builder.add_copy(link, edge, target));
+                [target]
+                    .into_iter()
+                    .chain(copy)
+                    .for_each(|target| builder.add_copy(link, edge, target));
             }
         }
         let sources = time.previous().map_or(1, |before| self.nodes(before));
-        let successor_set_of =
-            (0..sources as LayerNode).map(|source| link.successor_set_of(source)).collect();
+        let successor_set_of = (0..sources as LayerNode)
+            .map(|source| link.successor_set_of(source))
+            .collect();
         self.set_entry(time, builder.finish(successor_set_of));
     }
 
@@ -184,12 +211,16 @@ impl LayeredGraph {
         }
         let mut copier = Copier::new(views.nodes());
         let copy_set = |(view, set): (usize, &[LayerNode])| {
-            set.iter().map(|&node| copier.node_for(node, u32::from(of_view.get(view)))).collect_vec()
+            set.iter()
+                .map(|&node| copier.node_for(node, u32::from(of_view.get(view))))
+                .collect_vec()
         };
         let mut copies = views.sets().iter().enumerate().map(copy_set).collect_vec();
         self.add_copies(time, &copier.originals);
         while let Some(before) = time.previous() {
-            let Some(earlier) = self.redirect(time, history, &copies, budget)? else { break };
+            let Some(earlier) = self.redirect(time, history, &copies, budget)? else {
+                break;
+            };
             copies = earlier;
             time = before;
         }
@@ -216,26 +247,36 @@ impl LayeredGraph {
         let mut successor_set_for = vec![(u32::MAX, 0); link.successor_sets()];
         let mut earlier_copies = Vec::new();
         let mut held = 8 * (earlier.size() + later.size());
-        for ((view, set), children) in (0..).zip(earlier.sets().iter()).zip(later.children().iter()) {
+        for ((view, set), children) in (0..)
+            .zip(earlier.sets().iter())
+            .zip(later.children().iter())
+        {
             for &child in children {
-                let pairs = later.sets()[child as usize].iter().zip(&copies[child as usize]);
+                let pairs = later.sets()[child as usize]
+                    .iter()
+                    .zip(&copies[child as usize]);
                 pairs.for_each(|(&node, &copy)| copy_of[node as usize] = copy);
             }
             let mut followed = 0;
             let mut copy = |node: LayerNode| {
                 let old = link.successor_set_of(node);
                 if successor_set_for[old as usize].0 != view {
-                    let targets = link.successors(node).map(|target| copy_of[target as usize]).collect_vec();
+                    let targets = link
+                        .successors(node)
+                        .map(|target| copy_of[target as usize])
+                        .collect_vec();
                     followed += targets.len();
                     let successor_set =
-                        successor_sets.entry((old, targets)).or_insert_with_key(|(_, targets)| {
-                            let successor_set = builder.begin_successor_set();
-                            link.edges(old)
-                                .zip(targets)
-                                .for_each(|(edge, &target)| builder.add_copy(link, edge, target));
-                            held += 64 + 16 * targets.len();
-                            successor_set
-                        });
+                        successor_sets
+                            .entry((old, targets))
+                            .or_insert_with_key(|(_, targets)| {
+                                let successor_set = builder.begin_successor_set();
+                                link.edges(old).zip(targets).for_each(|(edge, &target)| {
+                                    builder.add_copy(link, edge, target)
+                                });
+                                held += 64 + 16 * targets.len();
+                                successor_set
+                            });
                     successor_set_for[old as usize] = (view, *successor_set);
                 }
                 copier.node_for(node, successor_set_for[old as usize].1)

@@ -18,7 +18,10 @@ pub struct StateTable {
 
 impl FromIterator<(Cell, IntColumn)> for StateTable {
     fn from_iter<I: IntoIterator<Item = (Cell, IntColumn)>>(cells: I) -> StateTable {
-        StateTable { cells: cells.into_iter().collect(), messages: IntColumn::constant(0) }
+        StateTable {
+            cells: cells.into_iter().collect(),
+            messages: IntColumn::constant(0),
+        }
     }
 }
 
@@ -32,17 +35,29 @@ impl StateTable {
     }
 
     pub fn columns(&self) -> impl Iterator<Item = &Column> {
-        self.cells.values().chain([&self.messages]).flat_map(|values| &values.digits)
+        self.cells
+            .values()
+            .chain([&self.messages])
+            .flat_map(|values| &values.digits)
     }
 
     /// The table with its rows rearranged. Columns that shared their bits still do.
     pub fn map(&self, rearrange: impl Fn(&Column) -> Column) -> StateTable {
         let mut done = FxHashMap::default();
         let mut once = |column: &Column| match column.varying() {
-            Some(bits) => done.entry(Arc::as_ptr(bits)).or_insert_with(|| rearrange(column)).clone(),
+            Some(bits) => done
+                .entry(Arc::as_ptr(bits))
+                .or_insert_with(|| rearrange(column))
+                .clone(),
             None => column.clone(),
         };
-        let cells = self.cells().map(|(cell, values)| (cell, values.map(&mut once))).collect();
-        StateTable { cells, messages: self.messages.map(once) }
+        let cells = self
+            .cells()
+            .map(|(cell, values)| (cell, values.map(&mut once)))
+            .collect();
+        StateTable {
+            cells,
+            messages: self.messages.map(once),
+        }
     }
 }

@@ -47,8 +47,14 @@ impl Sets {
         let next = self.lists.len() as u32;
         let number = self
             .others
-            .number(FxBuildHasher.hash_one(set), next, |number| self.lists[number as usize] == *set);
-        if number == next { self.lists.push(set) } else { number }
+            .number(FxBuildHasher.hash_one(set), next, |number| {
+                self.lists[number as usize] == *set
+            });
+        if number == next {
+            self.lists.push(set)
+        } else {
+            number
+        }
     }
 }
 
@@ -69,11 +75,16 @@ impl Follower<'_> {
         }
         let mut followed = 0;
         for successor_set in set.iter().map(|&node| self.link.successor_set_of(node)) {
-            if std::mem::replace(&mut self.successor_set_seen[successor_set as usize], view) == view {
+            if std::mem::replace(&mut self.successor_set_seen[successor_set as usize], view) == view
+            {
                 continue;
             }
             followed += self.link.edges(successor_set).len();
-            for node in self.link.edges(successor_set).map(|edge| self.link.target(edge)) {
+            for node in self
+                .link
+                .edges(successor_set)
+                .map(|edge| self.link.target(edge))
+            {
                 if std::mem::replace(&mut self.node_seen[node as usize], view) != view {
                     reach(node);
                 }
@@ -88,19 +99,32 @@ impl BeliefStates {
     pub fn without_recall(observed: &RowClasses) -> BeliefStates {
         let sets = Lists::of_pairs(observed.count, observed.of_row.iter().copied().zip(0..));
         let children = Lists::of_pairs(1, (0..observed.count as u32).map(|view| (0, view)));
-        BeliefStates { nodes: observed.of_row.len(), sets, children, parents: OnceLock::new() }
+        BeliefStates {
+            nodes: observed.of_row.len(),
+            sets,
+            children,
+            parents: OnceLock::new(),
+        }
     }
 
     /// The views a tick later, of one who recalls these.
-    pub fn next(&self, link: &Link, observed: &RowClasses, budget: &Budget) -> Result<BeliefStates> {
+    pub fn next(
+        &self,
+        link: &Link,
+        observed: &RowClasses,
+        budget: &Budget,
+    ) -> Result<BeliefStates> {
         let nodes = observed.of_row.len();
         let mut follower = Follower {
             link,
             successor_set_seen: vec![u32::MAX; link.successor_sets()],
             node_seen: vec![u32::MAX; nodes],
         };
-        let mut sets =
-            Sets { lists: Lists::default(), first_from: vec![u32::MAX; nodes], others: HashIndex::default() };
+        let mut sets = Sets {
+            lists: Lists::default(),
+            first_from: vec![u32::MAX; nodes],
+            others: HashIndex::default(),
+        };
         let mut children = Lists::default();
         // For the view in hand: each node that follows, with its observation in the high half.
         let mut reached: Vec<u64> = Vec::new();
@@ -124,11 +148,19 @@ impl BeliefStates {
             following.clear();
             if uncounted >= UNCOUNTED_EDGES {
                 budget.spend(std::mem::take(&mut uncounted), EDGE_WORK)?;
-                budget.hold(sets.lists.bytes() + children.bytes() + sets.others.bytes(), 1)?;
+                budget.hold(
+                    sets.lists.bytes() + children.bytes() + sets.others.bytes(),
+                    1,
+                )?;
             }
         }
         budget.spend(uncounted, EDGE_WORK)?;
-        Ok(BeliefStates { nodes, sets: sets.lists, children, parents: OnceLock::new() })
+        Ok(BeliefStates {
+            nodes,
+            sets: sets.lists,
+            children,
+            parents: OnceLock::new(),
+        })
     }
 
     /// How many nodes the layer had. The views are out of date once it has more.
@@ -152,7 +184,8 @@ impl BeliefStates {
 
     /// For each view, those of the time before that it can follow.
     pub fn parents(&self) -> &Lists {
-        self.parents.get_or_init(|| self.children.inverse(self.sets.len()))
+        self.parents
+            .get_or_init(|| self.children.inverse(self.sets.len()))
     }
 
     /// The edges from the views of the time before to these.
@@ -172,11 +205,17 @@ impl BeliefStates {
 
     /// For each view, whether `fact` holds at all its nodes.
     pub fn throughout(&self, fact: &Column) -> Column {
-        let Some(fact) = fact.varying() else { return fact.clone() };
+        let Some(fact) = fact.varying() else {
+            return fact.clone();
+        };
         let skipped = usize::from(Planted::OverlookedNode.is_planted());
         self.sets
             .iter()
-            .map(|set| set[skipped.min(set.len() - 1)..].iter().all(|&node| fact.get(node as usize)))
+            .map(|set| {
+                set[skipped.min(set.len() - 1)..]
+                    .iter()
+                    .all(|&node| fact.get(node as usize))
+            })
             .collect()
     }
 
@@ -187,7 +226,9 @@ impl BeliefStates {
         }
         let mut nodes = BitList::filled(false, self.nodes);
         for view in chosen.rows(self.sets.len()) {
-            self.sets[view].iter().for_each(|&node| nodes.set(node as usize));
+            self.sets[view]
+                .iter()
+                .for_each(|&node| nodes.set(node as usize));
         }
         nodes.into()
     }

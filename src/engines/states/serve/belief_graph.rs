@@ -52,8 +52,12 @@ impl BeliefGraph {
         let history = structure.views(&observer, time)?;
         let views = &history[history.len() - 1];
         structure.budget.spend(views.size(), EDGE_WORK / 4)?;
-        let matters = views.throughout(&structure.fit(time, &aim.ways.nodes).is(false)).is(false);
-        let truth = test.gather(views.sets().iter().map(|set| set[0] as usize)).is(aim.positive);
+        let matters = views
+            .throughout(&structure.fit(time, &aim.ways.nodes).is(false))
+            .is(false);
+        let truth = test
+            .gather(views.sets().iter().map(|set| set[0] as usize))
+            .is(aim.positive);
         let graph = structure.graph_of_views(aim.point.member, time)?;
         Ok(BeliefGraph {
             aim: aim.clone(),
@@ -67,7 +71,9 @@ impl BeliefGraph {
 
     /// Whether no node has been split since the belief graph was made.
     pub fn is_current(&self, structure: &Structure) -> bool {
-        self.times().zip(&self.history).all(|(time, views)| views.nodes() == structure.graph.nodes(time))
+        self.times()
+            .zip(&self.history)
+            .all(|(time, views)| views.nodes() == structure.graph.nodes(time))
     }
 
     fn times(&self) -> impl DoubleEndedIterator<Item = Time> + use<> {
@@ -79,24 +85,46 @@ impl BeliefGraph {
         &self.history[self.history.len() - 1]
     }
 
-    pub fn read(&self, structure: &Structure, predicate: &Expr, checks: Checks) -> Result<PredicateValue> {
+    pub fn read(
+        &self,
+        structure: &Structure,
+        predicate: &Expr,
+        checks: Checks,
+    ) -> Result<PredicateValue> {
         let time = self.aim.point.time;
-        let mut seen = Structure::new(structure.model.clone(), self.graph.clone(), structure.budget.clone());
+        let mut seen = Structure::new(
+            structure.model.clone(),
+            self.graph.clone(),
+            structure.budget.clone(),
+        );
         seen.checks = checks;
         let claimed = seen.truth(predicate, &self.aim.point.binding, time)?;
         let matters = seen.fit(time, &self.matters);
         let truth = seen.fit(time, &self.truth);
-        Ok(PredicateValue { structure: seen, claimed, matters, truth })
+        Ok(PredicateValue {
+            structure: seen,
+            claimed,
+            matters,
+            truth,
+        })
     }
 
     /// The views that lead to one of a reading's, up to its time.
     fn views_to(&self, reading: &PredicateValue, time: Time, view: LayerNode) -> Vec<u32> {
         let graph = &reading.structure.graph;
-        let path = if self.history.len() > 1 { reading.structure.path_to(time, view) } else { vec![view] };
+        let path = if self.history.len() > 1 {
+            reading.structure.path_to(time, view)
+        } else {
+            vec![view]
+        };
         let original = |((time, views), view): ((Time, &Arc<BeliefStates>), LayerNode)| {
             graph.ancestor(time, view, views.sets().len())
         };
-        self.times().zip(&self.history).zip(path).map(original).collect()
+        self.times()
+            .zip(&self.history)
+            .zip(path)
+            .map(original)
+            .collect()
     }
 
     /// A run that reaches the site, with one of the views `chosen` of a reading, and the views that it gives.
@@ -117,21 +145,29 @@ impl BeliefGraph {
         let reached = structure.fit(time, &self.aim.ways.nodes);
         let telling = reached.and(&self.fact(structure)?);
         let first_among = |nodes: &Column| {
-            chosen.rows(reading.structure.graph.nodes(time)).find_map(|view| {
-                let original =
-                    reading.structure.graph.ancestor(time, view as LayerNode, self.last_views().sets().len());
-                let node = self.last_views().sets()[original as usize]
-                    .iter()
-                    .find(|&&node| nodes.get(node as usize))?;
-                Some((view as LayerNode, *node))
-            })
+            chosen
+                .rows(reading.structure.graph.nodes(time))
+                .find_map(|view| {
+                    let original = reading.structure.graph.ancestor(
+                        time,
+                        view as LayerNode,
+                        self.last_views().sets().len(),
+                    );
+                    let node = self.last_views().sets()[original as usize]
+                        .iter()
+                        .find(|&&node| nodes.get(node as usize))?;
+                    Some((view as LayerNode, *node))
+                })
         };
         let Some((view, node)) = first_among(&telling).or_else(|| first_among(&reached)) else {
             return Ok(None);
         };
         let views = self.views_to(reading, time, view);
         let path = structure.path_in_views((&self.history, &views), time, node, &[]);
-        let trace = structure.trace(&path).with(structure.choices_of(&self.aim.ways, Some(time), node));
+        let trace =
+            structure
+                .trace(&path)
+                .with(structure.choices_of(&self.aim.ways, Some(time), node));
         Ok(Some((trace, views)))
     }
 
@@ -147,12 +183,17 @@ impl BeliefGraph {
     }
 
     /// A run on which an index of the predicate that was read leaves its range.
-    pub fn violation(&self, structure: &Structure, reading: &PredicateValue) -> Option<ViolatingRun> {
+    pub fn violation(
+        &self,
+        structure: &Structure,
+        reading: &PredicateValue,
+    ) -> Option<ViolatingRun> {
         let found = reading.structure.out_of_range.clone()?;
         let views = self.views_to(reading, found.time, found.node);
         let history = &self.history[..views.len()];
         let node = history[views.len() - 1].sets()[views[views.len() - 1] as usize][0];
-        let run = structure.trace(&structure.path_in_views((history, &views), found.time, node, &[]));
+        let run =
+            structure.trace(&structure.path_in_views((history, &views), found.time, node, &[]));
         Some(ViolatingRun {
             run,
             tick: Some(found.time),
@@ -170,9 +211,14 @@ impl BeliefGraph {
     pub fn describe(&self, views: &[u32]) -> View {
         let row = |(time, &view): (Time, &u32)| {
             let observed = self.graph.state(time).cells().take(self.cells.len());
-            observed.map(|(_, values)| values.get(view as usize)).collect()
+            observed
+                .map(|(_, values)| values.get(view as usize))
+                .collect()
         };
-        View { cells: self.cells.clone(), rows: self.times().zip(views).map(row).collect() }
+        View {
+            cells: self.cells.clone(),
+            rows: self.times().zip(views).map(row).collect(),
+        }
     }
 
     /// Up to `most` ways to come to a view that matters. Each such view is among them if there is room,
@@ -181,7 +227,11 @@ impl BeliefGraph {
         let mut random = fastrand::Rng::with_seed(3);
         let count = self.last_views().sets().len();
         let [falses, trues] = [false, true].map(|value| {
-            let mut views = self.matters.and(&self.truth.is(value)).rows(count).collect_vec();
+            let mut views = self
+                .matters
+                .and(&self.truth.is(value))
+                .rows(count)
+                .collect_vec();
             if count > most {
                 for at in 0..most.min(views.len()) {
                     let other = random.u32(at as u32..views.len() as u32);
@@ -191,7 +241,10 @@ impl BeliefGraph {
             }
             views
         });
-        let parents = self.history[1..].iter().map(|views| views.parents()).collect_vec();
+        let parents = self.history[1..]
+            .iter()
+            .map(|views| views.parents())
+            .collect_vec();
         let has_many_ways = parents.iter().any(|parents| parents.size() > parents.len());
         let last_views = falses.into_iter().interleave(trues).collect_vec();
         let rounds = if has_many_ways { most } else { 1 };
@@ -204,6 +257,11 @@ impl BeliefGraph {
             views.reverse();
             views
         };
-        std::iter::repeat_n(&last_views, rounds).flatten().take(most).map(walk_back).unique().collect()
+        std::iter::repeat_n(&last_views, rounds)
+            .flatten()
+            .take(most)
+            .map(walk_back)
+            .unique()
+            .collect()
     }
 }

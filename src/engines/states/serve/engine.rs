@@ -8,8 +8,8 @@ use super::{goals, specs, visit};
 use crate::base::budget::Budget;
 use crate::base::error::{Error, Result};
 use crate::engines::seam::{
-    Answers, Certificate, ChoiceTrace, Engine, EngineKind, Evidence, Extremes, Footprint, Prover, Settler,
-    SiteAnswer, Until, Visit,
+    Answers, Certificate, ChoiceTrace, Engine, EngineKind, Evidence, Extremes, Footprint, Prover,
+    Settler, SiteAnswer, Until, Visit,
 };
 use crate::engines::states::structure::{LiveVariables, Structure};
 use crate::engines::symbolic::{Checks, Lit};
@@ -42,9 +42,14 @@ struct ByDefinition<'a> {
 
 impl Settler for ByDefinition<'_> {
     fn settle(&mut self, site: &Site, visit: &mut dyn Visit) -> Result<Option<SiteAnswer>> {
-        let Some(exact) = visit.by_definition() else { return Ok(None) };
+        let Some(exact) = visit.by_definition() else {
+            return Ok(None);
+        };
         self.sites.push(site.clone());
-        Ok(Some(SiteAnswer { exact, installed: (self.installed)(site) }))
+        Ok(Some(SiteAnswer {
+            exact,
+            installed: (self.installed)(site),
+        }))
     }
 }
 
@@ -88,7 +93,10 @@ impl StatesEngine {
 
     /// Goes forwards without predicates. The next call of `settle` shows its settler the sites on the way.
     pub fn settle_by_definition(&mut self, until: Until, installed: &Installed) -> Result<()> {
-        let mut settler = ByDefinition { installed, sites: Vec::new() };
+        let mut settler = ByDefinition {
+            installed,
+            sites: Vec::new(),
+        };
         self.settle(until, &mut settler)?;
         self.unshown = settler.sites;
         Ok(())
@@ -103,26 +111,43 @@ impl StatesEngine {
     fn settle_tick(&mut self, settler: &mut dyn Settler) -> Result<()> {
         self.rests = None;
         let now = Some(self.horizon());
-        let tick =
-            self.ticks.pending.insert(visit::settle_tick(&mut self.structure, &mut self.sites, settler)?);
+        let tick = self.ticks.pending.insert(visit::settle_tick(
+            &mut self.structure,
+            &mut self.sites,
+            settler,
+        )?);
         // What a statement does wrong shows a tick later, but a test is asked now.
-        let violation =
-            self.structure.violation(tick, Lit::TRUE, now, |runtime_check| !runtime_check.in_program)?;
-        violation
-            .map_or(Ok(()), |violation| Err(self.sites.answers.report(&self.structure.model, &violation)))
+        let violation = self
+            .structure
+            .violation(tick, Lit::TRUE, now, |runtime_check| {
+                !runtime_check.in_program
+            })?;
+        violation.map_or(Ok(()), |violation| {
+            Err(self.sites.answers.report(&self.structure.model, &violation))
+        })
     }
 
     /// The same runs again, with more in their states.
     fn widened(&self, live: LiveVariables) -> Result<StatesEngine> {
         let Structure { model, budget, .. } = &self.structure;
         let mut wider = StatesEngine::keeping(live, model.clone(), self.symmetry, budget.clone())?;
-        wider.settle(Until { last: self.horizon(), or_rest: false }, &mut Replaying(&self.sites.answers))?;
+        wider.settle(
+            Until {
+                last: self.horizon(),
+                or_rest: false,
+            },
+            &mut Replaying(&self.sites.answers),
+        )?;
         Ok(wider)
     }
 
     /// A copy of the structure whose states hold all of `live`.
     fn structure_with(&self, live: &LiveVariables) -> Result<Structure> {
-        Ok(if *live == self.live { self.structure.clone() } else { self.widened(live.clone())?.structure })
+        Ok(if *live == self.live {
+            self.structure.clone()
+        } else {
+            self.widened(live.clone())?.structure
+        })
     }
 
     /// Asks something of the outlook, once that holds all that `formula` reads.
@@ -131,25 +156,35 @@ impl StatesEngine {
         formula: &Expr,
         question: impl FnOnce(&mut Structure, &Sites) -> Result<T>,
     ) -> Result<T> {
-        let mut live = self.outlook.as_ref().map_or(&self.live, |(_, live)| live).clone();
+        let mut live = self
+            .outlook
+            .as_ref()
+            .map_or(&self.live, |(_, live)| live)
+            .clone();
         live.add_reads(formula);
         let outlook = match self.outlook.take().filter(|(_, had)| *had == live) {
             Some((outlook, _)) => outlook,
             None => {
                 let mut outlook = self.structure_with(&live)?;
-                self.horizon().next().through(self.end).for_each(|_| outlook.graph.push_still());
+                self.horizon()
+                    .next()
+                    .through(self.end)
+                    .for_each(|_| outlook.graph.push_still());
                 outlook
             }
         };
         let (outlook, _) = self.outlook.insert((outlook, live));
-        let answer = outlook.checking(Checks::AsDefined, |outlook| question(outlook, &self.sites))?;
+        let answer =
+            outlook.checking(Checks::AsDefined, |outlook| question(outlook, &self.sites))?;
         self.sites.check_indices(outlook)?;
         Ok(answer)
     }
 
     /// Adds the layer that the pending tick leads to.
     fn advance(&mut self) -> Result<()> {
-        let Some(mut tick) = self.ticks.pending.take() else { return Ok(()) };
+        let Some(mut tick) = self.ticks.pending.take() else {
+            return Ok(());
+        };
         if let Some(violation) = self.structure.advance(&mut tick, &self.live)? {
             return Err(self.sites.answers.report(&self.structure.model, &violation));
         }
@@ -158,16 +193,27 @@ impl StatesEngine {
     }
 
     fn is_at_rest(&mut self) -> Result<bool> {
-        let Some(pending) = &mut self.ticks.pending else { return Ok(false) };
-        if self.structure.is_restless(pending, self.ticks.expanded.as_mut())? {
+        let Some(pending) = &mut self.ticks.pending else {
+            return Ok(false);
+        };
+        if self
+            .structure
+            .is_restless(pending, self.ticks.expanded.as_mut())?
+        {
             return Ok(false);
         }
         // A write to a variable that the states leave out may be a change.
         let mut live = self.live.clone();
-        let forgotten =
-            pending.written.keys().filter(|cell| self.live.forgets(&self.structure.model, cell.var));
+        let forgotten = pending
+            .written
+            .keys()
+            .filter(|cell| self.live.forgets(&self.structure.model, cell.var));
         forgotten.for_each(|cell| live.add(cell.var));
-        if live == self.live { Ok(true) } else { self.widened(live)?.rests() }
+        if live == self.live {
+            Ok(true)
+        } else {
+            self.widened(live)?.rests()
+        }
     }
 }
 
@@ -183,7 +229,9 @@ impl Engine for StatesEngine {
             visit::revisit(&mut self.structure, &mut self.sites, settler, &unshown)?;
         }
         while !self.has_come(until)? {
-            self.structure.budget.expect_layers(until.layers_from(self.horizon().next()));
+            self.structure
+                .budget
+                .expect_layers(until.layers_from(self.horizon().next()));
             self.advance()?;
             self.settle_tick(settler)?;
         }
@@ -222,24 +270,40 @@ impl Engine for StatesEngine {
             reading.truth.is(test_is).and(&reading.claimed.is(!test_is))
         })?;
         let Some(run) = found else { return Ok(None) };
-        Ok(Some(Evidence { twin: prover.find_twin(target, &run)?, run }))
+        Ok(Some(Evidence {
+            twin: prover.find_twin(target, &run)?,
+            run,
+        }))
     }
 
     fn set_end(&mut self, end: Time) {
-        let looks_ahead = self.outlook.as_ref().is_some_and(|(outlook, _)| outlook.graph.looks_ahead());
+        let looks_ahead = self
+            .outlook
+            .as_ref()
+            .is_some_and(|(outlook, _)| outlook.graph.looks_ahead());
         if std::mem::replace(&mut self.end, end) != end || looks_ahead {
             self.outlook = None;
         }
     }
 
     fn falsify(&mut self, formula: &Expr, _: &str) -> Result<Option<ChoiceTrace>> {
-        self.ask(formula, |outlook, _| specs::falsify(outlook, formula, &Binding::default(), Time(0)))
+        self.ask(formula, |outlook, _| {
+            specs::falsify(outlook, formula, &Binding::default(), Time(0))
+        })
     }
 
-    fn holds_on(&mut self, formula: &Expr, binding: &Binding, time: Time, run: &ChoiceTrace) -> Result<bool> {
+    fn holds_on(
+        &mut self,
+        formula: &Expr,
+        binding: &Binding,
+        time: Time,
+        run: &ChoiceTrace,
+    ) -> Result<bool> {
         self.ask(formula, |outlook, sites| {
             // This is a part of a formula, without the guards that keep its indices in range.
-            let holds = outlook.checking(Checks::Nowhere, |outlook| outlook.truth(formula, binding, time))?;
+            let holds = outlook.checking(Checks::Nowhere, |outlook| {
+                outlook.truth(formula, binding, time)
+            })?;
             let path = sites.path_of(outlook, run, outlook.decisive_time(time))?;
             Ok(holds.get(path[time.index()] as usize))
         })
@@ -253,7 +317,9 @@ impl Engine for StatesEngine {
         run: &ChoiceTrace,
     ) -> Result<Option<ChoiceTrace>> {
         self.ask(&knows.body, |outlook, sites| {
-            outlook.checking(Checks::Nowhere, |outlook| sites.twin(outlook, (knows, binding), time, run))
+            outlook.checking(Checks::Nowhere, |outlook| {
+                sites.twin(outlook, (knows, binding), time, run)
+            })
         })
     }
 
@@ -277,10 +343,15 @@ impl Engine for StatesEngine {
     }
 
     fn dimacs(&self, _: usize) -> Result<String> {
-        Err(Error::internal("the engine on sets of states has no proof obligations"))
+        Err(Error::internal(
+            "the engine on sets of states has no proof obligations",
+        ))
     }
 
     fn footprint(&self) -> Footprint {
-        Footprint { gates: 0, bytes: self.structure.bytes() }
+        Footprint {
+            gates: 0,
+            bytes: self.structure.bytes(),
+        }
     }
 }

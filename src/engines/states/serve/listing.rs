@@ -25,17 +25,33 @@ pub fn states_at(
 ) -> Result<Vec<Vec<Value>>> {
     let mut live = LiveVariables::for_model(model);
     cells.iter().for_each(|cell| live.add(cell.var));
-    let mut engine =
-        StatesEngine::keeping(live, model.clone(), Symmetry::None, Arc::new(Budget::new(effort)))?;
-    engine.settle_by_definition(Until { last: time, or_rest: false }, &|_| None)?;
+    let mut engine = StatesEngine::keeping(
+        live,
+        model.clone(),
+        Symmetry::None,
+        Arc::new(Budget::new(effort)),
+    )?;
+    engine.settle_by_definition(
+        Until {
+            last: time,
+            or_rest: false,
+        },
+        &|_| None,
+    )?;
     let goes_on = model.has_ended().map_or(Expr::TRUE, Expr::negated);
     let wanted = Expr::And(vec![goes_on, condition.clone()]);
     engine.ask(&wanted, |structure, _| {
         let is_wanted = structure.truth(&wanted, &Binding::default(), time)?;
         let nodes = structure.graph.nodes(time);
-        let table = cells.iter().filter_map(|&cell| structure.graph.state(time).get(cell)).collect_vec();
-        let columns: Vec<&Column> =
-            table.iter().flat_map(|values| &values.digits).chain([&is_wanted]).collect();
+        let table = cells
+            .iter()
+            .filter_map(|&cell| structure.graph.state(time).get(cell))
+            .collect_vec();
+        let columns: Vec<&Column> = table
+            .iter()
+            .flat_map(|values| &values.digits)
+            .chain([&is_wanted])
+            .collect();
         structure.budget.spend_on_rows(nodes, columns.len())?;
         let listed = RowClasses::of(columns, None, nodes).firsts.and(&is_wanted);
         let count = listed.rows(nodes).count();

@@ -27,12 +27,19 @@ pub struct StatesProver<'a> {
 
 impl<'a> StatesProver<'a> {
     pub fn new(structure: &'a mut Structure, sites: &'a mut Sites) -> StatesProver<'a> {
-        StatesProver { structure, sites, belief_graphs: FxHashMap::default(), latest: None }
+        StatesProver {
+            structure,
+            sites,
+            belief_graphs: FxHashMap::default(),
+            latest: None,
+        }
     }
 
     fn belief_graph(&mut self, target: Target) -> Result<Arc<BeliefGraph>> {
-        if let Some(belief_graph) =
-            self.belief_graphs.get(&target).filter(|belief_graph| belief_graph.is_current(self.structure))
+        if let Some(belief_graph) = self
+            .belief_graphs
+            .get(&target)
+            .filter(|belief_graph| belief_graph.is_current(self.structure))
         {
             return Ok(belief_graph.clone());
         }
@@ -42,7 +49,8 @@ impl<'a> StatesProver<'a> {
     }
 
     fn read(&mut self, target: Target, predicate: &Expr) -> Result<PredicateValue> {
-        self.belief_graph(target)?.read(self.structure, predicate, Checks::Everywhere)
+        self.belief_graph(target)?
+            .read(self.structure, predicate, Checks::Everywhere)
     }
 
     /// A run that matters, with one of the views that `choose` picks from a reading of the predicate.
@@ -54,7 +62,8 @@ impl<'a> StatesProver<'a> {
     ) -> Result<Option<ChoiceTrace>> {
         let belief_graph = self.belief_graph(target)?;
         let reading = belief_graph.read(self.structure, predicate, Checks::Nowhere)?;
-        let Some((run, views)) = belief_graph.run(self.structure, &reading, &choose(&reading))? else {
+        let Some((run, views)) = belief_graph.run(self.structure, &reading, &choose(&reading))?
+        else {
             return Ok(None);
         };
         self.latest = Some((run.clone(), belief_graph, views));
@@ -62,15 +71,23 @@ impl<'a> StatesProver<'a> {
     }
 
     /// The views that a run gives, in the numbering of the belief graph that is returned with them.
-    fn views_on(&mut self, target: Target, run: &ChoiceTrace) -> Result<(Arc<BeliefGraph>, Vec<u32>)> {
+    fn views_on(
+        &mut self,
+        target: Target,
+        run: &ChoiceTrace,
+    ) -> Result<(Arc<BeliefGraph>, Vec<u32>)> {
         let belief_graph = self.belief_graph(target)?;
         let views = match &self.latest {
-            Some((latest, through, views)) if Arc::ptr_eq(through, &belief_graph) && latest == run => {
+            Some((latest, through, views))
+                if Arc::ptr_eq(through, &belief_graph) && latest == run =>
+            {
                 views.clone()
             }
-            _ => {
-                belief_graph.views_along(&self.sites.path_of(self.structure, run, self.point(target).time)?)
-            }
+            _ => belief_graph.views_along(&self.sites.path_of(
+                self.structure,
+                run,
+                self.point(target).time,
+            )?),
         };
         Ok((belief_graph, views))
     }
@@ -78,7 +95,11 @@ impl<'a> StatesProver<'a> {
 
 fn differences(reading: &PredicateValue) -> Column {
     let is_lenient = Planted::SkippedCompleteness.is_planted();
-    if is_lenient { reading.claimed.and_not(&reading.truth) } else { reading.claimed.xor(&reading.truth) }
+    if is_lenient {
+        reading.claimed.and_not(&reading.truth)
+    } else {
+        reading.claimed.xor(&reading.truth)
+    }
 }
 
 impl Prover for StatesProver<'_> {
@@ -122,7 +143,10 @@ impl Prover for StatesProver<'_> {
             return Ok(exact.target());
         }
         let aim = self.sites.aim(exact.target()).clone();
-        Ok(self.sites.add(SiteTarget { positive: !aim.positive, ..aim }))
+        Ok(self.sites.add(SiteTarget {
+            positive: !aim.positive,
+            ..aim
+        }))
     }
 
     fn is_in_range(&mut self, target: Target, predicate: &Expr) -> Result<bool> {
@@ -134,11 +158,15 @@ impl Prover for StatesProver<'_> {
         let belief_graph = self.belief_graph(target)?;
         let reading = belief_graph.read(self.structure, predicate, Checks::AsDefined)?;
         let violation = belief_graph.violation(self.structure, &reading);
-        violation.map_or(Ok(()), |violation| Err(self.answers().report(self.model(), &violation)))
+        violation.map_or(Ok(()), |violation| {
+            Err(self.answers().report(self.model(), &violation))
+        })
     }
 
     fn find_missed(&mut self, target: Target, candidate: &Expr) -> Result<Option<ChoiceTrace>> {
-        self.find(target, candidate, |reading| differences(reading).and(&reading.truth))
+        self.find(target, candidate, |reading| {
+            differences(reading).and(&reading.truth)
+        })
     }
 
     fn find_run(
@@ -148,7 +176,9 @@ impl Prover for StatesProver<'_> {
         fact: Option<bool>,
     ) -> Result<Option<ChoiceTrace>> {
         self.find(target, condition, |reading| {
-            reading.claimed.and(&fact.map_or(Column::TRUE, |value| reading.truth.is(value)))
+            reading
+                .claimed
+                .and(&fact.map_or(Column::TRUE, |value| reading.truth.is(value)))
         })
     }
 
@@ -159,8 +189,11 @@ impl Prover for StatesProver<'_> {
     fn find_twin(&mut self, target: Target, run: &ChoiceTrace) -> Result<Option<ChoiceTrace>> {
         let model = self.model().clone();
         let SiteTarget { site, point, .. } = self.sites.aim(target);
-        let Some((knows, _)) = knowledge_tested(&model[site.test].formula) else { return Ok(None) };
-        self.sites.twin(self.structure, (knows, &point.binding), point.time, run)
+        let Some((knows, _)) = knowledge_tested(&model[site.test].formula) else {
+            return Ok(None);
+        };
+        self.sites
+            .twin(self.structure, (knows, &point.binding), point.time, run)
     }
 
     fn fact_on(&mut self, target: Target, run: &ChoiceTrace) -> Result<bool> {
@@ -176,8 +209,15 @@ impl Prover for StatesProver<'_> {
     fn sample_views(&mut self, target: Target, most: usize) -> Result<Vec<(View, bool)>> {
         let belief_graph = self.belief_graph(target)?;
         let labelled = |views: Vec<u32>| {
-            (belief_graph.describe(&views), belief_graph.truth.get(views[views.len() - 1] as usize))
+            (
+                belief_graph.describe(&views),
+                belief_graph.truth.get(views[views.len() - 1] as usize),
+            )
         };
-        Ok(belief_graph.samples(most).into_iter().map(labelled).collect())
+        Ok(belief_graph
+            .samples(most)
+            .into_iter()
+            .map(labelled)
+            .collect())
     }
 }

@@ -40,7 +40,10 @@ impl Sites {
     }
 
     pub fn settled_target(&self, site: &Site) -> Result<Target> {
-        self.settled.get(site).copied().ok_or_else(|| Error::internal("a site is not settled"))
+        self.settled
+            .get(site)
+            .copied()
+            .ok_or_else(|| Error::internal("a site is not settled"))
     }
 
     /// Two targets are the same if they ask the same question at one point, and the same nodes reach them.
@@ -59,7 +62,9 @@ impl Sites {
 
     /// Fails, showing the run, if an index in a formula has been found to leave its range.
     pub fn check_indices(&self, structure: &mut Structure) -> Result<()> {
-        let Some(found) = structure.out_of_range.take() else { return Ok(()) };
+        let Some(found) = structure.out_of_range.take() else {
+            return Ok(());
+        };
         let run = structure.trace(&structure.path_to(found.time, found.node));
         let violation = ViolatingRun {
             run,
@@ -72,7 +77,12 @@ impl Sites {
     }
 
     /// The path of a run, up to `last`.
-    pub fn path_of(&self, structure: &Structure, run: &ChoiceTrace, last: Time) -> Result<NodePath> {
+    pub fn path_of(
+        &self,
+        structure: &Structure,
+        run: &ChoiceTrace,
+        last: Time,
+    ) -> Result<NodePath> {
         structure.locate(&self.answers.follow(&structure.model, run, last)?, last)
     }
 
@@ -85,15 +95,17 @@ impl Sites {
         time: Time,
         run: &ChoiceTrace,
     ) -> Result<Option<ChoiceTrace>> {
-        let fact =
-            structure.checking(Checks::Nowhere, |structure| structure.values(&knows.body, binding, time))?;
+        let fact = structure.checking(Checks::Nowhere, |structure| {
+            structure.values(&knows.body, binding, time)
+        })?;
         let path = self.path_of(structure, run, structure.decisive_time(time))?;
         let own = fact.get(path[time.index()] as usize);
         if knows.mode == Knowing::That && own == 0 {
             return Ok(None);
         }
         let knower = structure.knower(knows, binding);
-        let twin = structure.look_alike(knower, time, &path, |node| fact.get(node as usize) != own)?;
+        let twin =
+            structure.look_alike(knower, time, &path, |node| fact.get(node as usize) != own)?;
         Ok(twin.map(|twin| structure.trace(&structure.continued(twin))))
     }
 }

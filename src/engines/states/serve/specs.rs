@@ -19,26 +19,34 @@ pub fn falsify(
 ) -> Result<Option<ChoiceTrace>> {
     let end = structure.graph.now();
     match formula {
-        Expr::And(parts) => {
-            first_found(parts.iter().map(|part| falsify_apart(structure, part, binding, time)))
-        }
-        Expr::Over { quantifier: Quantifier::Forall, binder, filter, body } => {
-            first_found(structure.model.values(binder.ty).map(|value| {
-                let inner = binding.with(binder.slot, value);
-                match structure.truth(filter, &inner, time)? {
-                    Column::Constant(false) => Ok(None),
-                    Column::Constant(true) => falsify_apart(structure, body, &inner, time),
-                    Column::Varying(_) => falsify_apart(
-                        structure,
-                        &Expr::clone(filter).implies(Expr::clone(body)),
-                        &inner,
-                        time,
-                    ),
-                }
-            }))
-        }
+        Expr::And(parts) => first_found(
+            parts
+                .iter()
+                .map(|part| falsify_apart(structure, part, binding, time)),
+        ),
+        Expr::Over {
+            quantifier: Quantifier::Forall,
+            binder,
+            filter,
+            body,
+        } => first_found(structure.model.values(binder.ty).map(|value| {
+            let inner = binding.with(binder.slot, value);
+            match structure.truth(filter, &inner, time)? {
+                Column::Constant(false) => Ok(None),
+                Column::Constant(true) => falsify_apart(structure, body, &inner, time),
+                Column::Varying(_) => falsify_apart(
+                    structure,
+                    &Expr::clone(filter).implies(Expr::clone(body)),
+                    &inner,
+                    time,
+                ),
+            }
+        })),
         Expr::Future(Future::Always, beyond, inner) if *beyond != Beyond::Fixed(false) => {
-            first_found(time.through(end).map(|later| falsify(structure, inner, binding, later)))
+            first_found(
+                time.through(end)
+                    .map(|later| falsify(structure, inner, binding, later)),
+            )
         }
         Expr::Future(Future::Next(ticks), _, inner) if time.0 + ticks <= end.0 => {
             falsify(structure, inner, binding, Time(time.0 + ticks))

@@ -7,7 +7,9 @@ use rustc_hash::FxHashMap;
 use super::prover::StatesProver;
 use super::runs::{SiteTarget, Sites};
 use crate::base::error::{Error, Result};
-use crate::engines::seam::{Answers, Exact, Opened, Point, Settler, SiteAnswer, Visit, knowledge_tested};
+use crate::engines::seam::{
+    Answers, Exact, Opened, Point, Settler, SiteAnswer, Visit, knowledge_tested,
+};
 use crate::engines::states::compile::TickCircuit;
 use crate::engines::states::structure::{Structure, TestGuard};
 use crate::engines::states::table::Column;
@@ -44,13 +46,23 @@ pub fn revisit(
     sites.answers = Answers::default();
     for (site, target) in passed.iter().filter_map(|site| targets.remove_entry(site)) {
         let aim = sites.aim(target).clone();
+        let answer = settler.settle(
+            &site,
+            &mut StatesVisit {
+                structure,
+                sites,
+                aim: &aim,
+                is_opened: false,
+            },
+        )?;
         let answer =
-            settler.settle(&site, &mut StatesVisit { structure, sites, aim: &aim, is_opened: false })?;
-        let answer = answer.ok_or_else(|| Error::internal("a site that is reached has no answer"))?;
+            answer.ok_or_else(|| Error::internal("a site that is reached has no answer"))?;
         sites.settled.insert(site.clone(), target);
         sites.answers.insert(site, answer);
     }
-    structure.traced.retain(|(site, _)| sites.answers.get(site).is_some_and(SiteAnswer::needs_trace));
+    structure
+        .traced
+        .retain(|(site, _)| sites.answers.get(site).is_some_and(SiteAnswer::needs_trace));
     Ok(())
 }
 
@@ -68,14 +80,26 @@ fn decide(
         ways,
         positive: true,
     };
-    let mut visit = StatesVisit { structure, sites, aim: &aim, is_opened: false };
-    let Some(answer) = settler.settle(site, &mut visit)? else { return Ok(Column::FALSE) };
+    let mut visit = StatesVisit {
+        structure,
+        sites,
+        aim: &aim,
+        is_opened: false,
+    };
+    let Some(answer) = settler.settle(site, &mut visit)? else {
+        return Ok(Column::FALSE);
+    };
     let is_opened = visit.is_opened;
     let model = structure.model.clone();
     let acted_on = acted_on(&answer, &model[site.test].formula, is_opened);
-    let checks = if answer.installed.is_some() { Checks::AsDefined } else { Checks::Nowhere };
-    let column =
-        structure.checking(checks, |structure| structure.truth(acted_on, &aim.point.binding, site.time))?;
+    let checks = if answer.installed.is_some() {
+        Checks::AsDefined
+    } else {
+        Checks::Nowhere
+    };
+    let column = structure.checking(checks, |structure| {
+        structure.truth(acted_on, &aim.point.binding, site.time)
+    })?;
     sites.check_indices(structure)?;
     if answer.needs_trace() {
         structure.traced.push((site.clone(), column.clone()));
@@ -122,9 +146,16 @@ impl Visit for StatesVisit<'_> {
         self.is_opened = true;
         let model = self.structure.model.clone();
         let formula = &model[self.aim.site.test].formula;
-        self.structure.truth(formula, &self.aim.point.binding, self.aim.point.time)?;
+        self.structure
+            .truth(formula, &self.aim.point.binding, self.aim.point.time)?;
         let positive = knowledge_tested(formula).is_none_or(|(_, positive)| positive);
-        let target = self.sites.add(SiteTarget { positive, ..self.aim.clone() });
-        Ok(Some(Opened { prover: Box::new(StatesProver::new(self.structure, self.sites)), target }))
+        let target = self.sites.add(SiteTarget {
+            positive,
+            ..self.aim.clone()
+        });
+        Ok(Some(Opened {
+            prover: Box::new(StatesProver::new(self.structure, self.sites)),
+            target,
+        }))
     }
 }

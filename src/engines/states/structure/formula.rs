@@ -46,14 +46,20 @@ impl Structure {
         let budget = self.budget.clone();
         let checks = self.checks;
         let mut context = AtTime(self, time);
-        let FormulaCircuit { circuit, value: number, runtime_checks } =
-            Compiler::new(&model, &mut context, time, &budget).formula(expr, binding, memory, checks)?;
-        let lits = number
-            .digits()
-            .iter()
-            .copied()
-            .chain(runtime_checks.iter().map(|runtime_check| runtime_check.when));
-        let mut columns = self.evaluate(&circuit, &lits.collect_vec(), time)?.into_iter();
+        let FormulaCircuit {
+            circuit,
+            value: number,
+            runtime_checks,
+        } = Compiler::new(&model, &mut context, time, &budget)
+            .formula(expr, binding, memory, checks)?;
+        let lits = number.digits().iter().copied().chain(
+            runtime_checks
+                .iter()
+                .map(|runtime_check| runtime_check.when),
+        );
+        let mut columns = self
+            .evaluate(&circuit, &lits.collect_vec(), time)?
+            .into_iter();
         let values = number.values(&mut columns);
         for (runtime_check, happens) in runtime_checks.into_iter().zip(columns) {
             if let (None, Some(node)) = (&self.out_of_range, happens.first()) {
@@ -69,15 +75,29 @@ impl Structure {
     }
 
     /// The columns of literals of a circuit over a layer, where every choice takes its first option.
-    pub fn evaluate(&self, circuit: &ColumnCircuit, lits: &[Lit], time: Time) -> Result<Vec<Column>> {
+    pub fn evaluate(
+        &self,
+        circuit: &ColumnCircuit,
+        lits: &[Lit],
+        time: Time,
+    ) -> Result<Vec<Column>> {
         let (kernel, inputs) = Kernel::on_columns(circuit, lits);
-        let inputs = inputs.iter().map(|input| self.fit(time, input)).collect_vec();
-        self.budget.spend(kernel.size(), Kernel::work_each(self.graph.nodes(time)))?;
+        let inputs = inputs
+            .iter()
+            .map(|input| self.fit(time, input))
+            .collect_vec();
+        self.budget
+            .spend(kernel.size(), Kernel::work_each(self.graph.nodes(time)))?;
         Ok(kernel.run(&inputs, self.graph.nodes(time)))
     }
 
     /// The value of a formula that may speak of other runs or times.
-    pub(super) fn modal(&mut self, expr: &Expr, binding: &Binding, time: Time) -> Result<IntColumn> {
+    pub(super) fn modal(
+        &mut self,
+        expr: &Expr,
+        binding: &Binding,
+        time: Time,
+    ) -> Result<IntColumn> {
         let checks = match self.checks {
             Checks::AsDefined if !expr.is_future() => Checks::Nowhere,
             checks => checks,
@@ -101,13 +121,16 @@ impl Structure {
             Expr::Future(future, beyond, inner) => {
                 self.future((*future, *beyond), inner, &instance, binding, time)?
             }
-            Expr::Until(held, goal, beyond) => self.until([held, goal], *beyond, &instance, binding, time)?,
+            Expr::Until(held, goal, beyond) => {
+                self.until([held, goal], *beyond, &instance, binding, time)?
+            }
             _ => match delay {
                 Some((inner, ticks)) => self.delayed(inner, ticks, binding, time)?,
                 None => self.truth(expr, binding, time)?,
             },
         };
-        self.known.insert(instance, time, IntColumn::of_truth(truth.clone()));
+        self.known
+            .insert(instance, time, IntColumn::of_truth(truth.clone()));
         Ok(IntColumn::of_truth(truth))
     }
 }

@@ -36,11 +36,22 @@ impl Worlds for AtTime<'_> {
 impl Structure {
     /// Who a `K` speaks of.
     pub fn knower(&self, knows: &Knows, binding: &Binding) -> Member {
-        let index = knows.index.as_ref().and_then(|index| index.fold(&self.model, binding));
-        Member { agent: knows.agent, index: index.unwrap_or(0) }
+        let index = knows
+            .index
+            .as_ref()
+            .and_then(|index| index.fold(&self.model, binding));
+        Member {
+            agent: knows.agent,
+            index: index.unwrap_or(0),
+        }
     }
 
-    pub(super) fn individual(&mut self, knows: &Knows, binding: &Binding, time: Time) -> Result<Column> {
+    pub(super) fn individual(
+        &mut self,
+        knows: &Knows,
+        binding: &Binding,
+        time: Time,
+    ) -> Result<Column> {
         let knower = [self.knower(knows, binding)];
         let fact = self.values(&knows.body, binding, time)?;
         if knows.mode == Knowing::That {
@@ -50,8 +61,14 @@ impl Structure {
             return Ok(Column::TRUE);
         }
         self.judge_views(&knower, time, |views| {
-            let is_settled = |digit: &Column| views.throughout(digit).or(&views.throughout(&digit.is(false)));
-            fact.digits.iter().fold(Column::TRUE, |all, digit| all.and(&is_settled(digit)))
+            let is_settled = |digit: &Column| {
+                views
+                    .throughout(digit)
+                    .or(&views.throughout(&digit.is(false)))
+            };
+            fact.digits
+                .iter()
+                .fold(Column::TRUE, |all, digit| all.and(&is_settled(digit)))
         })
     }
 
@@ -77,10 +94,16 @@ impl Structure {
         if views.is_partition() {
             return Ok(views.nodes_of(&verdicts));
         }
-        self.graph.carry_from_views(&history, &verdicts, &self.budget)
+        self.graph
+            .carry_from_views(&history, &verdicts, &self.budget)
     }
 
-    pub(super) fn collective(&mut self, group: &GroupKnows, binding: &Binding, time: Time) -> Result<Column> {
+    pub(super) fn collective(
+        &mut self,
+        group: &GroupKnows,
+        binding: &Binding,
+        time: Time,
+    ) -> Result<Column> {
         let model = self.model.clone();
         let participants = AtTime(self, time).participants(&model, group, binding)?;
         let fact = self.truth(&group.body, binding, time)?;
@@ -102,8 +125,10 @@ impl Structure {
         is_belief: bool,
         time: Time,
     ) -> Result<Column> {
-        let observers =
-            participants.iter().map(|participant| std::slice::from_ref(&participant.member)).collect_vec();
+        let observers = participants
+            .iter()
+            .map(|participant| std::slice::from_ref(&participant.member))
+            .collect_vec();
         let mut common = Column::TRUE;
         loop {
             let views = self
@@ -115,11 +140,20 @@ impl Structure {
             if views.iter().all(|views| views.is_partition()) {
                 let nodes = self.graph.nodes(time);
                 self.budget.spend(nodes, 3 * views.len() * EDGE_WORK)?;
-                let partitions = views.iter().zip(participants).map(|(views, participant)| Partition {
-                    views: views.sets(),
-                    inside: self.fit(time, &participant.inside),
-                });
-                return Ok(common_by_search(nodes, &partitions.collect_vec(), &supported, is_belief));
+                let partitions =
+                    views
+                        .iter()
+                        .zip(participants)
+                        .map(|(views, participant)| Partition {
+                            views: views.sets(),
+                            inside: self.fit(time, &participant.inside),
+                        });
+                return Ok(common_by_search(
+                    nodes,
+                    &partitions.collect_vec(),
+                    &supported,
+                    is_belief,
+                ));
             }
             let next = AtTime(self, time).everybody_knows(participants, &supported, is_belief)?;
             if next == self.fit(time, &common) {

@@ -28,10 +28,19 @@ impl LabelCache {
         let formula = self.formulas.get_index_of(expr).unwrap_or_else(|| {
             let mut slots = Vec::new();
             collect_slots(expr, &mut slots);
-            let free = slots.into_iter().unique().filter(|&slot| expr.mentions(slot));
+            let free = slots
+                .into_iter()
+                .unique()
+                .filter(|&slot| expr.mentions(slot));
             self.formulas.insert_full(expr.clone(), free.collect()).0
         });
-        LabelKey { formula, indices: self.formulas[formula].iter().map(|&slot| binding.find(slot)).collect() }
+        LabelKey {
+            formula,
+            indices: self.formulas[formula]
+                .iter()
+                .map(|&slot| binding.find(slot))
+                .collect(),
+        }
     }
 
     pub fn get(&self, instance: &LabelKey, time: Time) -> Option<&IntColumn> {
@@ -39,8 +48,13 @@ impl LabelCache {
     }
 
     pub fn insert(&mut self, instance: LabelKey, time: Time, values: IntColumn) {
-        self.bytes +=
-            128 + values.digits.iter().filter_map(Column::varying).map(|bits| bits.len() / 8).sum::<usize>();
+        self.bytes += 128
+            + values
+                .digits
+                .iter()
+                .filter_map(Column::varying)
+                .map(|bits| bits.len() / 8)
+                .sum::<usize>();
         self.values.insert((instance, time), values);
     }
 }
@@ -49,5 +63,7 @@ fn collect_slots(expr: &Expr, slots: &mut Vec<Slot>) {
     if let Expr::Bound(slot) = expr {
         slots.push(*slot);
     }
-    expr.parts().into_iter().for_each(|part| collect_slots(part, slots));
+    expr.parts()
+        .into_iter()
+        .for_each(|part| collect_slots(part, slots));
 }

@@ -13,10 +13,16 @@ pub struct LiveVariables {
 impl LiveVariables {
     /// What the program, its tests, and the model's specifications and goals need.
     pub fn for_model(model: &Model) -> LiveVariables {
-        let mut live = LiveVariables { vars: vec![false; model.vars.len()], counts_messages: false };
+        let mut live = LiveVariables {
+            vars: vec![false; model.vars.len()],
+            counts_messages: false,
+        };
         for agent in &model.agents {
             live.vars[agent.pc.0] = true;
-            agent.observes.iter().for_each(|observation| live.vars[observation.var.0] = true);
+            agent
+                .observes
+                .iter()
+                .for_each(|observation| live.vars[observation.var.0] = true);
             for node in &agent.flow.nodes {
                 each_expr(&node.body, |expr| live.add_reads(expr));
                 if let Transfer::Branch(condition, ..) = &node.transfer {
@@ -24,11 +30,22 @@ impl LiveVariables {
                 }
             }
         }
-        each_expr(&model.environment, |expr| live.add_environment_reads(model, expr));
+        each_expr(&model.environment, |expr| {
+            live.add_environment_reads(model, expr)
+        });
         live.add_glimpsed(model, |_| true);
-        model.tests.iter().for_each(|test| live.add_reads(&test.formula));
-        model.specs.iter().for_each(|spec| live.add_reads(&spec.formula));
-        model.goals.iter().for_each(|goal| live.add_reads(&goal.formula));
+        model
+            .tests
+            .iter()
+            .for_each(|test| live.add_reads(&test.formula));
+        model
+            .specs
+            .iter()
+            .for_each(|spec| live.add_reads(&spec.formula));
+        model
+            .goals
+            .iter()
+            .for_each(|goal| live.add_reads(&goal.formula));
         live
     }
 
@@ -45,12 +62,17 @@ impl LiveVariables {
         if let Expr::Read(place) = expr {
             self.add(place.var);
         }
-        expr.parts().into_iter().for_each(|part| self.add_reads(part));
+        expr.parts()
+            .into_iter()
+            .for_each(|part| self.add_reads(part));
     }
 
     /// The variables that a predicate of this agent may read inside an expression that it observes.
     pub fn glimpsed_by(model: &Model, agent: AgentId) -> LiveVariables {
-        let mut live = LiveVariables { vars: vec![false; model.vars.len()], counts_messages: false };
+        let mut live = LiveVariables {
+            vars: vec![false; model.vars.len()],
+            counts_messages: false,
+        };
         live.add_glimpsed(model, |var| model[var].owner == Some(agent));
         live
     }
@@ -70,11 +92,16 @@ impl LiveVariables {
             Expr::Read(place) if !model[place.var].role.is_fleeting() => self.add(place.var),
             _ => {}
         }
-        expr.parts().into_iter().for_each(|part| self.add_environment_reads(model, part));
+        expr.parts()
+            .into_iter()
+            .for_each(|part| self.add_environment_reads(model, part));
     }
 
     pub fn cells<'a>(&'a self, model: &'a Model) -> impl Iterator<Item = Cell> + 'a {
-        model.var_ids().filter(|&var| self.contains(var)).flat_map(|var| model.cells(var))
+        model
+            .var_ids()
+            .filter(|&var| self.contains(var))
+            .flat_map(|var| model.cells(var))
     }
 
     /// Whether a variable is left out that holds its value from tick to tick.
@@ -84,5 +111,7 @@ impl LiveVariables {
 }
 
 fn each_expr<'a>(block: &'a [Stmt], mut visit: impl FnMut(&'a Expr)) {
-    block.iter().for_each(|stmt| stmt.walk(&mut |stmt| stmt.exprs().into_iter().for_each(&mut visit)));
+    block
+        .iter()
+        .for_each(|stmt| stmt.walk(&mut |stmt| stmt.exprs().into_iter().for_each(&mut visit)));
 }

@@ -18,11 +18,18 @@ impl Structure {
     /// The elements that an observer sees.
     pub fn observed_cells(&mut self, observer: &[Member]) -> Arc<[Cell]> {
         if !self.view_cache.of.contains_key(observer) {
-            let cells =
-                observer.iter().flat_map(|&member| self.model.observed_cells(member)).sorted().dedup();
-            self.view_cache
-                .of
-                .insert(observer.to_vec(), ObserverViews { cells: cells.collect(), times: Vec::new() });
+            let cells = observer
+                .iter()
+                .flat_map(|&member| self.model.observed_cells(member))
+                .sorted()
+                .dedup();
+            self.view_cache.of.insert(
+                observer.to_vec(),
+                ObserverViews {
+                    cells: cells.collect(),
+                    times: Vec::new(),
+                },
+            );
         }
         self.view_cache.of[observer].cells.clone()
     }
@@ -42,20 +49,32 @@ impl Structure {
         for observer in observers {
             self.observed_cells(observer);
         }
-        let first = if self.model.semantics == Semantics::Clock { time } else { Time(0) };
+        let first = if self.model.semantics == Semantics::Clock {
+            time
+        } else {
+            Time(0)
+        };
         let graph = &self.graph;
         let is_stale = |observer_views: &ObserverViews| {
-            first.through(time).any(|then| observer_views.at(graph, then).is_none())
+            first
+                .through(time)
+                .any(|then| observer_views.at(graph, then).is_none())
         };
-        let has_work = observers.iter().any(|&observer| is_stale(&self.view_cache.of[observer]));
+        let has_work = observers
+            .iter()
+            .any(|&observer| is_stale(&self.view_cache.of[observer]));
         if has_work {
             let is_large = graph.nodes(time) >= SHARED_FROM_NODES;
             let is_due = |observer_views: &ObserverViews| {
                 is_large && time > Time(0) && observer_views.times.len() == time.index()
             };
-            let wanted = self.view_cache.of.iter_mut().filter(|(observer, observer_views)| {
-                observers.contains(&&observer[..]) || is_due(observer_views)
-            });
+            let wanted = self
+                .view_cache
+                .of
+                .iter_mut()
+                .filter(|(observer, observer_views)| {
+                    observers.contains(&&observer[..]) || is_due(observer_views)
+                });
             let mut wanted = wanted.map(|(_, observer_views)| observer_views);
             // The views of all these observers are held at once, before any becomes resident.
             let added = AtomicUsize::new(0);
@@ -98,14 +117,17 @@ impl Structure {
         (0..forgotten).for_each(|_| graph.push(nothing.clone(), 1, Link::straight(1)));
         let ObserverViews { cells, times } = &mut self.view_cache.of[observer];
         for (then, view_layer) in time.history().zip(times).skip(forgotten) {
-            let Some(ViewLayer { views, layer, .. }) = view_layer else { continue };
+            let Some(ViewLayer { views, layer, .. }) = view_layer else {
+                continue;
+            };
             let (state, link) = layer.get_or_insert_with(|| {
                 let examples = views.sets().iter().map(|set| set[0] as usize).collect_vec();
                 let readable = cells.iter().copied().chain(glimpsed.cells(&self.model));
-                let observed =
-                    readable.filter_map(|cell| Some((cell, self.graph.state(then).get(cell)?.clone())));
-                let state =
-                    observed.collect::<StateTable>().map(|column| column.gather(examples.iter().copied()));
+                let observed = readable
+                    .filter_map(|cell| Some((cell, self.graph.state(then).get(cell)?.clone())));
+                let state = observed
+                    .collect::<StateTable>()
+                    .map(|column| column.gather(examples.iter().copied()));
                 (Arc::new(state), views.link())
             });
             graph.push(state.clone(), views.sets().len(), link.clone());
@@ -116,21 +138,31 @@ impl Structure {
     /// Roughly the memory that the layers, the views and the remembered columns take.
     pub fn bytes(&self) -> usize {
         let layers: usize = self.view_cache.layers.iter().map(|(_, bytes)| bytes).sum();
-        let views: usize =
-            self.view_cache.of.values().map(|observer_views| observer_views.bytes_from(Time(0))).sum();
+        let views: usize = self
+            .view_cache
+            .of
+            .values()
+            .map(|observer_views| observer_views.bytes_from(Time(0)))
+            .sum();
         layers + views + self.known.bytes
     }
 
     /// Tells the budget what is held. If that is much, the views of all but those `in_use` are forgotten first.
     pub(super) fn count_memory(&mut self, in_use: &[&[Member]]) -> Result<()> {
-        self.view_cache.layers.resize(self.graph.now().next().index(), (0, 0));
+        self.view_cache
+            .layers
+            .resize(self.graph.now().next().index(), (0, 0));
         for (time, counted) in self.graph.now().history().zip(&mut self.view_cache.layers) {
             if counted.0 != self.graph.nodes(time) {
                 *counted = (self.graph.nodes(time), self.graph.bytes(time));
             }
         }
         if self.bytes() > limits::STATES_BYTES / 2 {
-            let idle = self.view_cache.of.iter_mut().filter(|(observer, _)| !in_use.contains(&&observer[..]));
+            let idle = self
+                .view_cache
+                .of
+                .iter_mut()
+                .filter(|(observer, _)| !in_use.contains(&&observer[..]));
             idle.for_each(|(_, observer_views)| observer_views.times.clear());
         }
         self.budget.set_resident(self.bytes())

@@ -20,10 +20,16 @@ impl Structure {
         binding: &Binding,
         time: Time,
     ) -> Result<Column> {
-        let Some(then) = time.0.checked_sub(ticks).map(Time) else { return Ok(Column::FALSE) };
+        let Some(then) = time.0.checked_sub(ticks).map(Time) else {
+            return Ok(Column::FALSE);
+        };
         let held = self.truth(inner, binding, then)?;
-        let carry =
-            |held, now| Ok(self.graph.carry_forward(now, &[held], &Column::TRUE, &self.budget)?.remove(0));
+        let carry = |held, now| {
+            Ok(self
+                .graph
+                .carry_forward(now, &[held], &Column::TRUE, &self.budget)?
+                .remove(0))
+        };
         then.next().through(time).try_fold(held, carry)
     }
 
@@ -45,7 +51,12 @@ impl Structure {
                 Some(recalls) => {
                     let matters = self.truth(recalls, binding, now)?;
                     let before = self.carried(latch, &memory, &matters, now)?;
-                    self.values_with(&latch.next, binding, Some((latch.memory.slot, &before)), now)?
+                    self.values_with(
+                        &latch.next,
+                        binding,
+                        Some((latch.memory.slot, &before)),
+                        now,
+                    )?
                 }
                 None => self.next_by_cases(latch, &memory, binding, now)?,
             };
@@ -54,7 +65,12 @@ impl Structure {
         if latch.output == latch.memory.expr() {
             return Ok(self.graph.stretch_values(time, &memory));
         }
-        self.values_with(&latch.output, binding, Some((latch.memory.slot, &memory)), time)
+        self.values_with(
+            &latch.output,
+            binding,
+            Some((latch.memory.slot, &memory)),
+            time,
+        )
     }
 
     /// The memory of the layer before `time`, at the nodes where it `matters`.
@@ -68,8 +84,14 @@ impl Structure {
         if time == Time(0) || !matters.any() {
             return Ok(IntColumn::constant(latch.start));
         }
-        let digits = self.graph.carry_forward(time, &before.digits, matters, &self.budget)?;
-        Ok(IntColumn { lo: before.lo, hi: before.hi, digits: digits.into() })
+        let digits = self
+            .graph
+            .carry_forward(time, &before.digits, matters, &self.budget)?;
+        Ok(IntColumn {
+            lo: before.lo,
+            hi: before.hi,
+            digits: digits.into(),
+        })
     }
 
     /// Works `next` out for each value that the memory may have. The memory matters where those differ.
@@ -87,16 +109,22 @@ impl Structure {
             Ok(circuit.read_values(&values))
         };
         let from_lowest = next_from(lo)?;
-        let from_others = (lo + 1..=hi).map(next_from).collect::<Result<Vec<BitVector>>>()?;
-        let differences: Vec<Lit> =
-            from_others.iter().map(|other| !circuit.equal(&from_lowest, other)).collect();
+        let from_others = (lo + 1..=hi)
+            .map(next_from)
+            .collect::<Result<Vec<BitVector>>>()?;
+        let differences: Vec<Lit> = from_others
+            .iter()
+            .map(|other| !circuit.equal(&from_lowest, other))
+            .collect();
         let matters = circuit.any(&differences);
         let matters = self.evaluate(&circuit, &[matters], time)?.remove(0);
         let memory = circuit.read_values(&self.carried(latch, before, &matters, time)?);
-        let next = (lo + 1..).zip(&from_others).fold(from_lowest, |elsewhere, (value, there)| {
-            let is_it = circuit.equals(&memory, value);
-            circuit.select(is_it, there, &elsewhere)
-        });
+        let next = (lo + 1..)
+            .zip(&from_others)
+            .fold(from_lowest, |elsewhere, (value, there)| {
+                let is_it = circuit.equals(&memory, value);
+                circuit.select(is_it, there, &elsewhere)
+            });
         Ok(next.values(&mut self.evaluate(&circuit, next.digits(), time)?.into_iter()))
     }
 }

@@ -25,7 +25,9 @@ const TWINS_COMPARED: usize = 256;
 impl Structure {
     /// A path that ends at a node.
     pub fn path_to(&self, time: Time, node: LayerNode) -> NodePath {
-        self.path_among(time, node, |before| 0..self.graph.nodes(before) as LayerNode)
+        self.path_among(time, node, |before| {
+            0..self.graph.nodes(before) as LayerNode
+        })
     }
 
     /// A path that ends at a node, taking at each earlier time the first of `allowed` that will do.
@@ -53,31 +55,53 @@ impl Structure {
     /// Takes a path on to the last layer.
     pub fn continued(&self, mut path: NodePath) -> NodePath {
         for time in Time(path.len() as u32).through(self.graph.now()) {
-            path.extend(self.graph.entry(time).successors(path[time.index() - 1]).next());
+            path.extend(
+                self.graph
+                    .entry(time)
+                    .successors(path[time.index() - 1])
+                    .next(),
+            );
         }
         path
     }
 
     /// The choices that make a path, as far as they are not the first option.
-    fn choices_along<'a>(&'a self, path: &'a [LayerNode]) -> impl Iterator<Item = (Pick, Value)> + 'a {
-        let edges = [0].into_iter().chain(path.iter().copied()).tuple_windows().zip(0..);
+    fn choices_along<'a>(
+        &'a self,
+        path: &'a [LayerNode],
+    ) -> impl Iterator<Item = (Pick, Value)> + 'a {
+        let edges = [0]
+            .into_iter()
+            .chain(path.iter().copied())
+            .tuple_windows()
+            .zip(0..);
         edges.flat_map(|((source, target), time)| {
-            self.graph.entry(Time(time)).picks(&self.model, source, target)
+            self.graph
+                .entry(Time(time))
+                .picks(&self.model, source, target)
         })
     }
 
     pub fn trace(&self, path: &[LayerNode]) -> ChoiceTrace {
         let tests = self.traced.iter().filter_map(|(site, column)| {
             let nodes = column.varying().map_or(usize::MAX, |bits| bits.len());
-            let node = self.graph.ancestor(site.time, *path.get(site.time.index())?, nodes);
+            let node = self
+                .graph
+                .ancestor(site.time, *path.get(site.time.index())?, nodes);
             column.get(node as usize).then(|| site.clone())
         });
-        ChoiceTrace::default().with(self.choices_along(path)).with_true_tests(tests)
+        ChoiceTrace::default()
+            .with(self.choices_along(path))
+            .with_true_tests(tests)
     }
 
     /// How far a run must be followed to tell which node it is at, at `time`.
     pub fn decisive_time(&self, time: Time) -> Time {
-        if self.graph.looks_ahead() { self.graph.now() } else { time }
+        if self.graph.looks_ahead() {
+            self.graph.now()
+        } else {
+            time
+        }
     }
 
     /// The path of a run up to `last`, which is [`Structure::decisive_time`] for the nodes that are wanted.
@@ -85,7 +109,9 @@ impl Structure {
         let mut possible: Vec<Vec<LayerNode>> = Vec::new();
         for time in last.history() {
             let sources = possible.last().map_or(&[0][..], |nodes| nodes);
-            let next = sources.iter().flat_map(|&source| self.graph.entry(time).successors(source));
+            let next = sources
+                .iter()
+                .flat_map(|&source| self.graph.entry(time).successors(source));
             let mut matching = self.with_state(time, run.state(time), next.clone());
             if matching.is_empty() {
                 // The reference takes an announcement about knowledge to be true, and so goes on where the run ends.
@@ -98,11 +124,16 @@ impl Structure {
             }
             possible.push(matching);
         }
-        Ok(self.path_among(last, possible[last.index()][0], |time| possible[time.index()].iter().copied()))
+        Ok(self.path_among(last, possible[last.index()][0], |time| {
+            possible[time.index()].iter().copied()
+        }))
     }
 
     fn has_ended(&self, time: Time, node: LayerNode) -> bool {
-        let ended = self.model.ended.and_then(|var| self.graph.state(time).get(Cell { var, offset: 0 }));
+        let ended = self
+            .model
+            .ended
+            .and_then(|var| self.graph.state(time).get(Cell { var, offset: 0 }));
         ended.is_some_and(|ended| ended.get(node as usize) != 0)
     }
 
@@ -119,9 +150,13 @@ impl Structure {
             };
             return nodes.filter(matches).unique().collect();
         }
-        let matching =
-            cells().fold(Column::TRUE, |matching, (cell, values)| values.equal_to(state.get(cell), matching));
-        nodes.filter(|&node| matching.get(node as usize)).unique().collect()
+        let matching = cells().fold(Column::TRUE, |matching, (cell, values)| {
+            values.equal_to(state.get(cell), matching)
+        });
+        nodes
+            .filter(|&node| matching.get(node as usize))
+            .unique()
+            .collect()
     }
 
     /// The view that a path gives at each time of `history`, which ends where the path does.
@@ -129,7 +164,8 @@ impl Structure {
         let recalled = &path[path.len() - history.len()..];
         let next_view = |view: &mut u32, (views, node): (&Arc<BeliefStates>, &LayerNode)| {
             let mut children = views.children()[*view as usize].iter().copied();
-            *view = children.find(|&child| views.sets()[child as usize].binary_search(node).is_ok())?;
+            *view =
+                children.find(|&child| views.sets()[child as usize].binary_search(node).is_ok())?;
             Some(*view)
         };
         history.iter().zip(recalled).scan(0, next_view).collect()
@@ -146,7 +182,9 @@ impl Structure {
         let preferred = |before: Time| model.get(before.index()).copied();
         if history.len() <= time.index() {
             return self.path_among(time, node, |before| {
-                preferred(before).into_iter().chain(0..self.graph.nodes(before) as LayerNode)
+                preferred(before)
+                    .into_iter()
+                    .chain(0..self.graph.nodes(before) as LayerNode)
             });
         }
         self.path_among(time, node, |before| {
@@ -170,10 +208,17 @@ impl Structure {
         let state = self.graph.state(time);
         let own = path[time.index()] as usize;
         let differences = |node: &LayerNode| {
-            state.cells().filter(|(_, values)| values.get(*node as usize) != values.get(own)).count()
+            state
+                .cells()
+                .filter(|(_, values)| values.get(*node as usize) != values.get(own))
+                .count()
         };
-        let closest =
-            set.iter().copied().filter(|&node| is_wanted(node)).take(TWINS_COMPARED).min_by_key(differences);
+        let closest = set
+            .iter()
+            .copied()
+            .filter(|&node| is_wanted(node))
+            .take(TWINS_COMPARED)
+            .min_by_key(differences);
         Ok(closest.map(|node| self.path_in_views((&history, &views), time, node, path)))
     }
 }

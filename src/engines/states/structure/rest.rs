@@ -13,11 +13,20 @@ impl Structure {
     /// Whether some run is restless in `pending`, the tick after the last layer. `expanded` is the tick before.
     ///
     /// A variable that the states leave out is seen to only if it is fleeting.
-    pub fn is_restless(&self, pending: &mut TickCircuit, expanded: Option<&mut TickCircuit>) -> Result<bool> {
+    pub fn is_restless(
+        &self,
+        pending: &mut TickCircuit,
+        expanded: Option<&mut TickCircuit>,
+    ) -> Result<bool> {
         let now = self.graph.now();
         let mut signs = vec![pending.timed];
         signs.extend(&pending.sent);
-        signs.extend(pending.runtime_checks.iter().map(|runtime_check| runtime_check.when));
+        signs.extend(
+            pending
+                .runtime_checks
+                .iter()
+                .map(|runtime_check| runtime_check.when),
+        );
         for (cell, values) in self.graph.state(now).cells() {
             let emptied = || {
                 self.model[cell.var]
@@ -34,7 +43,9 @@ impl Structure {
         if self.can_happen(pending, signs, now)? {
             return Ok(true);
         }
-        let (Some(expanded), Some(before)) = (expanded, now.previous()) else { return Ok(false) };
+        let (Some(expanded), Some(before)) = (expanded, now.previous()) else {
+            return Ok(false);
+        };
         let traces = self.unseen_traces(expanded);
         self.can_happen(expanded, traces, before)
     }
@@ -42,13 +53,16 @@ impl Structure {
     /// For each fleeting element that the states leave out, whether a tick leaves something in it.
     fn unseen_traces(&self, tick: &mut TickCircuit) -> Vec<Lit> {
         let state = self.graph.state(self.graph.now());
-        let unseen = tick
-            .written
-            .iter()
-            .filter(|(cell, _)| self.model[cell.var].role.is_fleeting() && state.get(**cell).is_none());
+        let unseen = tick.written.iter().filter(|(cell, _)| {
+            self.model[cell.var].role.is_fleeting() && state.get(**cell).is_none()
+        });
         let in_order = unseen.sorted_by_key(|(cell, _)| **cell);
         in_order
-            .map(|(cell, next)| !tick.circuit.equal(next, &BitVector::constant(self.model[cell.var].empty)))
+            .map(|(cell, next)| {
+                !tick
+                    .circuit
+                    .equal(next, &BitVector::constant(self.model[cell.var].empty))
+            })
             .collect()
     }
 

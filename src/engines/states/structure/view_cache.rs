@@ -49,35 +49,56 @@ impl ObserverViews {
         (first, last): (Time, Time),
         budget: &Budget,
     ) -> Result<()> {
-        let Some(stale) = first.through(last).find(|&time| self.at(graph, time).is_none()) else {
+        let Some(stale) = first
+            .through(last)
+            .find(|&time| self.at(graph, time).is_none())
+        else {
             return Ok(());
         };
         if first == Time(0) {
             self.times.truncate(stale.index());
         }
-        self.times.resize(self.times.len().max(last.next().index()), None);
+        self.times
+            .resize(self.times.len().max(last.next().index()), None);
         for time in stale.through(last) {
             let observed = self.observations(graph, time, budget)?;
-            let views =
-                match time.previous().filter(|_| time > first).and_then(|before| self.at(graph, before)) {
-                    Some(earlier) => earlier.next(graph.entry(time), &observed, budget)?,
-                    None => BeliefStates::without_recall(&observed),
-                };
+            let views = match time
+                .previous()
+                .filter(|_| time > first)
+                .and_then(|before| self.at(graph, before))
+            {
+                Some(earlier) => earlier.next(graph.entry(time), &observed, budget)?,
+                None => BeliefStates::without_recall(&observed),
+            };
             let bytes = views.bytes();
-            self.times[time.index()] = Some(ViewLayer { views: Arc::new(views), bytes, layer: None });
+            self.times[time.index()] = Some(ViewLayer {
+                views: Arc::new(views),
+                bytes,
+                layer: None,
+            });
             budget.hold(self.bytes_from(stale), 1)?;
         }
         Ok(())
     }
 
-    fn observations(&self, graph: &LayeredGraph, time: Time, budget: &Budget) -> Result<RowClasses> {
+    fn observations(
+        &self,
+        graph: &LayeredGraph,
+        time: Time,
+        budget: &Budget,
+    ) -> Result<RowClasses> {
         let mut columns = Vec::new();
         for &cell in self.cells.iter() {
             let values = graph
                 .state(time)
                 .get(cell)
                 .ok_or_else(|| Error::internal("the states leave out an observation"))?;
-            columns.extend(values.digits.iter().filter(|digit| digit.varying().is_some()));
+            columns.extend(
+                values
+                    .digits
+                    .iter()
+                    .filter(|digit| digit.varying().is_some()),
+            );
         }
         if Planted::DroppedObservation.is_planted() {
             columns.pop();
@@ -87,6 +108,11 @@ impl ObserverViews {
     }
 
     pub fn bytes_from(&self, time: Time) -> usize {
-        self.times.iter().skip(time.index()).flatten().map(|view_layer| view_layer.bytes).sum()
+        self.times
+            .iter()
+            .skip(time.index())
+            .flatten()
+            .map(|view_layer| view_layer.bytes)
+            .sum()
     }
 }

@@ -25,8 +25,13 @@ impl RowClasses {
         rows: usize,
     ) -> RowClasses {
         let varying = columns.into_iter().filter_map(Column::varying);
-        let columns = varying.unique_by(|bits| Arc::as_ptr(bits)).map(|bits| &**bits).collect_vec();
-        let width = (columns.len() + if tags.is_some() { 32 } else { 0 }).div_ceil(64).max(1);
+        let columns = varying
+            .unique_by(|bits| Arc::as_ptr(bits))
+            .map(|bits| &**bits)
+            .collect_vec();
+        let width = (columns.len() + if tags.is_some() { 32 } else { 0 })
+            .div_ceil(64)
+            .max(1);
         let mut index = HashIndex::default();
         // The key of each class, end to end.
         let mut seen: Vec<u64> = Vec::new();
@@ -41,7 +46,11 @@ impl RowClasses {
             for (row, key) in (start..rows).zip(keys.chunks_exact_mut(width)) {
                 key[width - 1] |= tags.map_or(0, |tags| u64::from(tags[row]) << 32);
                 let hash = key.iter().fold(0, |hash, word| scrambled(hash ^ word));
-                let is_it = |class: u32| seen[class as usize * width..][..width].iter().eq(key.iter());
+                let is_it = |class: u32| {
+                    seen[class as usize * width..][..width]
+                        .iter()
+                        .eq(key.iter())
+                };
                 let class = index.number(hash, classes.count, is_it);
                 if class == classes.count {
                     seen.extend_from_slice(key);
@@ -70,7 +79,11 @@ struct Numbering {
 
 impl Numbering {
     fn new(rows: usize) -> Numbering {
-        Numbering { of_row: Vec::with_capacity(rows), firsts: BitList::filled(false, rows), count: 0 }
+        Numbering {
+            of_row: Vec::with_capacity(rows),
+            firsts: BitList::filled(false, rows),
+            count: 0,
+        }
     }
 
     fn push(&mut self, class: u32) {
@@ -82,7 +95,11 @@ impl Numbering {
     }
 
     fn finish(self) -> RowClasses {
-        RowClasses { of_row: self.of_row, firsts: self.firsts.into(), count: self.count as usize }
+        RowClasses {
+            of_row: self.of_row,
+            firsts: self.firsts.into(),
+            count: self.count as usize,
+        }
     }
 }
 
@@ -95,7 +112,10 @@ fn scrambled(word: u64) -> u64 {
 /// The rows from `64 * at` on, of at most 64 columns, each as one word.
 fn words_by_row(columns: &[&BitList], at: usize) -> [u64; 64] {
     let mut square = [0; 64];
-    square.iter_mut().zip(columns).for_each(|(word, bits)| *word = bits.words()[at]);
+    square
+        .iter_mut()
+        .zip(columns)
+        .for_each(|(word, bits)| *word = bits.words()[at]);
     transpose(&mut square);
     square
 }
@@ -129,14 +149,24 @@ mod tests {
     #[test]
     fn rows_share_a_class_just_if_they_are_equal() {
         let mut random = fastrand::Rng::with_seed(2);
-        for (width, is_tagged) in [0, 3, 31, 32, 33, 64, 97, 130].into_iter().cartesian_product([false, true])
+        for (width, is_tagged) in [0, 3, 31, 32, 33, 64, 97, 130]
+            .into_iter()
+            .cartesian_product([false, true])
         {
             let rows = 150;
             // Rows differ in few places, so that a lost column would show.
-            let columns: Vec<Column> =
-                (0..width).map(|_| (0..rows).map(|_| random.usize(..width) == 0).collect()).collect();
-            let tags = (0..rows).map(|_| u32::from(is_tagged) * random.u32(..2)).collect_vec();
-            let row = |at: usize| (tags[at], columns.iter().map(|column| column.get(at)).collect_vec());
+            let columns: Vec<Column> = (0..width)
+                .map(|_| (0..rows).map(|_| random.usize(..width) == 0).collect())
+                .collect();
+            let tags = (0..rows)
+                .map(|_| u32::from(is_tagged) * random.u32(..2))
+                .collect_vec();
+            let row = |at: usize| {
+                (
+                    tags[at],
+                    columns.iter().map(|column| column.get(at)).collect_vec(),
+                )
+            };
             let expected = RowClasses::of_keys(rows, (0..rows).map(row));
             let classes = RowClasses::of(&columns, is_tagged.then_some(&tags), rows);
             assert_eq!(classes.of_row, expected.of_row);

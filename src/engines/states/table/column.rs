@@ -15,16 +15,26 @@ pub struct BitList {
 
 /// A word with its lowest `count` bits set.
 fn low_bits(count: usize) -> u64 {
-    if count >= 64 { u64::MAX } else { (1 << count) - 1 }
+    if count >= 64 {
+        u64::MAX
+    } else {
+        (1 << count) - 1
+    }
 }
 
 impl BitList {
     pub fn with_capacity(len: usize) -> BitList {
-        BitList { set: Bits(Vec::with_capacity(len.div_ceil(64))), len: 0 }
+        BitList {
+            set: Bits(Vec::with_capacity(len.div_ceil(64))),
+            len: 0,
+        }
     }
 
     pub fn filled(value: bool, len: usize) -> BitList {
-        BitList::of_words(vec![if value { u64::MAX } else { 0 }; len.div_ceil(64)], len)
+        BitList::of_words(
+            vec![if value { u64::MAX } else { 0 }; len.div_ceil(64)],
+            len,
+        )
     }
 
     /// The first `len` bits of `words`, which has no word to spare.
@@ -32,7 +42,10 @@ impl BitList {
         if let Some(last) = words.last_mut() {
             *last &= low_bits((len - 1) % 64 + 1);
         }
-        BitList { set: Bits(words), len }
+        BitList {
+            set: Bits(words),
+            len,
+        }
     }
 
     pub fn len(&self) -> usize {
@@ -82,10 +95,12 @@ impl BitList {
 
     /// The value of all the bits, if they agree.
     fn uniform(&self) -> Option<bool> {
-        let Some((&last, whole)) = self.set.0.split_last() else { return Some(false) };
+        let Some((&last, whole)) = self.set.0.split_last() else {
+            return Some(false);
+        };
         let fill = if last == 0 { 0 } else { u64::MAX };
-        let agree =
-            last == fill & low_bits((self.len - 1) % 64 + 1) && whole.iter().all(|&word| word == fill);
+        let agree = last == fill & low_bits((self.len - 1) % 64 + 1)
+            && whole.iter().all(|&word| word == fill);
         agree.then_some(fill != 0)
     }
 }
@@ -107,7 +122,8 @@ pub enum Column {
 
 impl From<BitList> for Column {
     fn from(bits: BitList) -> Column {
-        bits.uniform().map_or_else(|| Column::Varying(Arc::new(bits)), Column::Constant)
+        bits.uniform()
+            .map_or_else(|| Column::Varying(Arc::new(bits)), Column::Constant)
     }
 }
 
@@ -138,7 +154,10 @@ impl Column {
 
     /// Roughly the memory that it takes, if it is shared with no other.
     pub fn bytes(&self) -> usize {
-        size_of::<Column>() + self.varying().map_or(0, |bits| size_of::<BitList>() + bits.len() / 8)
+        size_of::<Column>()
+            + self
+                .varying()
+                .map_or(0, |bits| size_of::<BitList>() + bits.len() / 8)
     }
 
     pub fn varying(&self) -> Option<&Arc<BitList>> {
@@ -173,7 +192,11 @@ impl Column {
 
     /// This column if `positive`, and else its negation.
     pub fn is(&self, positive: bool) -> Column {
-        if positive { self.clone() } else { self.xor(&Column::TRUE) }
+        if positive {
+            self.clone()
+        } else {
+            self.xor(&Column::TRUE)
+        }
     }
 
     pub fn and(&self, other: &Column) -> Column {
@@ -212,8 +235,14 @@ impl Column {
 
     /// A run of rows, which starts at a multiple of 64.
     pub fn slice(&self, rows: std::ops::Range<usize>) -> Column {
-        let Some(bits) = self.varying() else { return self.clone() };
-        BitList::of_words(bits.set.0[rows.start / 64..rows.end.div_ceil(64)].to_vec(), rows.len()).into()
+        let Some(bits) = self.varying() else {
+            return self.clone();
+        };
+        BitList::of_words(
+            bits.set.0[rows.start / 64..rows.end.div_ceil(64)].to_vec(),
+            rows.len(),
+        )
+        .into()
     }
 
     /// The `rows` rows of this column, followed by the `more` rows of another.

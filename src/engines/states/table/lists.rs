@@ -12,7 +12,10 @@ pub struct Lists {
 
 impl Default for Lists {
     fn default() -> Lists {
-        Lists { starts: vec![0], items: Vec::new() }
+        Lists {
+            starts: vec![0],
+            items: Vec::new(),
+        }
     }
 }
 
@@ -28,7 +31,9 @@ impl Lists {
     /// `count` lists, from pairs of a list's number and an item. Each list keeps the order of its items.
     pub fn of_pairs(count: usize, pairs: impl Iterator<Item = (u32, u32)> + Clone) -> Lists {
         let mut starts = vec![0; count + 1];
-        pairs.clone().for_each(|(list, _)| starts[list as usize + 1] += 1);
+        pairs
+            .clone()
+            .for_each(|(list, _)| starts[list as usize + 1] += 1);
         (0..count).for_each(|list| starts[list + 1] += starts[list]);
         let mut items = vec![0; starts[count] as usize];
         let mut ends = starts.clone();
@@ -54,7 +59,9 @@ impl Lists {
     }
 
     pub fn iter(&self) -> impl Iterator<Item = &[u32]> + Clone {
-        self.starts.windows(2).map(|ends| &self.items[ends[0] as usize..ends[1] as usize])
+        self.starts
+            .windows(2)
+            .map(|ends| &self.items[ends[0] as usize..ends[1] as usize])
     }
 
     /// Adds a list, and gives its number.
@@ -66,8 +73,10 @@ impl Lists {
 
     /// For each number below `count`, the lists that hold it.
     pub fn inverse(&self, count: usize) -> Lists {
-        let pairs =
-            self.iter().zip(0..).flat_map(|(items, list)| items.iter().map(move |&item| (item, list)));
+        let pairs = self
+            .iter()
+            .zip(0..)
+            .flat_map(|(items, list)| items.iter().map(move |&item| (item, list)));
         Lists::of_pairs(count, pairs)
     }
 }

@@ -31,7 +31,12 @@ impl Squeeze {
             placed = placed ^ *moving | *moving >> (1 << digit);
             gaps &= !odd_gaps_below;
         }
-        Squeeze { at, mask, count: mask.count_ones() as usize, moves }
+        Squeeze {
+            at,
+            mask,
+            count: mask.count_ones() as usize,
+            moves,
+        }
     }
 
     fn apply(&self, word: u64) -> u64 {
@@ -50,11 +55,26 @@ impl Squeeze {
 impl RowSelection {
     /// The rows at which `mask` is true, of a table with `rows` rows.
     pub fn new(mask: &Column, rows: usize) -> RowSelection {
-        let words = mask.varying().map_or(&[][..], |bits| bits.words()).iter().enumerate();
-        let words: Vec<Squeeze> =
-            words.filter(|(_, word)| **word != 0).map(|(at, &word)| Squeeze::new(at, word)).collect();
-        let kept = if *mask == Column::TRUE { rows } else { words.iter().map(|word| word.count).sum() };
-        RowSelection { mask: mask.clone(), rows, kept, words }
+        let words = mask
+            .varying()
+            .map_or(&[][..], |bits| bits.words())
+            .iter()
+            .enumerate();
+        let words: Vec<Squeeze> = words
+            .filter(|(_, word)| **word != 0)
+            .map(|(at, &word)| Squeeze::new(at, word))
+            .collect();
+        let kept = if *mask == Column::TRUE {
+            rows
+        } else {
+            words.iter().map(|word| word.count).sum()
+        };
+        RowSelection {
+            mask: mask.clone(),
+            rows,
+            kept,
+            words,
+        }
     }
 
     /// How many rows are kept.
@@ -63,7 +83,9 @@ impl RowSelection {
     }
 
     pub fn of(&self, column: &Column) -> Column {
-        let Some(bits) = column.varying().filter(|_| self.kept < self.rows) else { return column.clone() };
+        let Some(bits) = column.varying().filter(|_| self.kept < self.rows) else {
+            return column.clone();
+        };
         let mut kept = BitList::with_capacity(self.kept);
         for squeeze in &self.words {
             kept.push_word(squeeze.apply(bits.words()[squeeze.at]), squeeze.count);
@@ -74,7 +96,9 @@ impl RowSelection {
     /// The kept entries of a list with one for each row.
     pub fn of_list(&self, list: &[u32]) -> Vec<u32> {
         let mut kept = Vec::with_capacity(self.kept);
-        self.mask.rows(self.rows).for_each(|row| kept.push(list[row]));
+        self.mask
+            .rows(self.rows)
+            .for_each(|row| kept.push(list[row]));
         kept
     }
 }
@@ -93,7 +117,12 @@ mod tests {
             let selection = RowSelection::new(&mask, rows);
             let kept = (0..rows).filter(|&row| mask.get(row));
             let expected = column.gather((0..rows).chain(kept));
-            assert_eq!(column.clone().followed_by(rows, &selection.of(&column), selection.len()), expected);
+            assert_eq!(
+                column
+                    .clone()
+                    .followed_by(rows, &selection.of(&column), selection.len()),
+                expected
+            );
         }
     }
 }

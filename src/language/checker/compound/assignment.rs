@@ -23,7 +23,9 @@ impl Checker<'_> {
         if !matches!(target.shape, Shape::Single(_))
             && target.indices.iter().any(|at| reads(at, &target.vars))
         {
-            let error = target.span.error("the index of this target reads what is being assigned");
+            let error = target
+                .span
+                .error("the index of this target reads what is being assigned");
             return Err(error.help("put the index in a variable first"));
         }
         if !disturbs(target, value) {
@@ -31,7 +33,12 @@ impl Checker<'_> {
         }
         let mut holding = ScratchMoves::default();
         let held = self.held(target, value, span, &mut holding)?;
-        Ok([holding.before, self.written(target, &held, span)?, holding.after].concat())
+        Ok([
+            holding.before,
+            self.written(target, &held, span)?,
+            holding.after,
+        ]
+        .concat())
     }
 
     /// The same value, read from scratch variables. Of a change to a set, only what is added or removed goes there.
@@ -46,7 +53,8 @@ impl Checker<'_> {
             Value::Record(values) if matches!(target.shape, Shape::Record(_)) => {
                 let fields = target.fields();
                 let mut held = Vec::new();
-                for ((name, _), (field, value)) in fields.iter().zip(paired(&fields, values, span)?) {
+                for ((name, _), (field, value)) in fields.iter().zip(paired(&fields, values, span)?)
+                {
                     held.push((name.clone(), self.held(field, value, span, holding)?));
                 }
                 Ok(Value::Record(held))
@@ -55,7 +63,11 @@ impl Checker<'_> {
                 (Some(changes), Value::Set(mut changed)) => {
                     for (is_added, some) in changes {
                         let some = Box::new(self.held_set(some, span, holding)?);
-                        let join = if is_added { Set::Union } else { Set::Difference };
+                        let join = if is_added {
+                            Set::Union
+                        } else {
+                            Set::Difference
+                        };
                         changed = join(Box::new(changed), some);
                     }
                     Ok(Value::Set(changed))
@@ -67,9 +79,16 @@ impl Checker<'_> {
     }
 
     fn held_set(&mut self, set: &Set, span: &Span, holding: &mut ScratchMoves) -> Result<Set> {
-        let Some(universe) = self.universe(set, span)? else { return Ok(set.clone()) };
+        let Some(universe) = self.universe(set, span)? else {
+            return Ok(set.clone());
+        };
         self.refuse_wide(universe, span)?;
-        match self.held_whole(&Shape::Set(universe), &Value::Set(set.clone()), span, holding)? {
+        match self.held_whole(
+            &Shape::Set(universe),
+            &Value::Set(set.clone()),
+            span,
+            holding,
+        )? {
             Value::Set(held) => Ok(held),
             _ => Err(Error::internal("a set is held as something else")),
         }
@@ -85,7 +104,10 @@ impl Checker<'_> {
         let scratch = self.scratch("scratch", shape, span);
         holding.before.extend(self.written(&scratch, value, span)?);
         for &var in &scratch.vars {
-            holding.after.extend(self.emptying(Place { var, ..scratch.place() })?);
+            holding.after.extend(self.emptying(Place {
+                var,
+                ..scratch.place()
+            })?);
         }
         Ok(scratch.value())
     }
@@ -119,15 +141,24 @@ impl Checker<'_> {
     /// The statements that write each part of `value`, which must not read the parts written before it.
     /// Anything but an array fills every element of an array.
     pub fn written(&mut self, target: &Stored, value: &Value, span: &Span) -> Result<Vec<Stmt>> {
-        self.charge(1 + target.indices.iter().map(Expr::size).sum::<usize>(), 0, span)?;
+        self.charge(
+            1 + target.indices.iter().map(Expr::size).sum::<usize>(),
+            0,
+            span,
+        )?;
         match (&target.shape, value) {
-            (Shape::Single(ty), Value::Single(typed)) => {
-                Ok(vec![Stmt::Assign(target.place(), self.convert(typed.clone(), *ty, span)?.expr)])
-            }
+            (Shape::Single(ty), Value::Single(typed)) => Ok(vec![Stmt::Assign(
+                target.place(),
+                self.convert(typed.clone(), *ty, span)?.expr,
+            )]),
             (Shape::Single(ty), Value::Any) => {
                 // An initial choice is named after the variable that it fills.
                 let is_initial = matches!(self.context, Context::Initial(_));
-                let context = if is_initial { Context::Initial(target.vars[0]) } else { self.context };
+                let context = if is_initial {
+                    Context::Initial(target.vars[0])
+                } else {
+                    self.context
+                };
                 let options = self.model.values(*ty).collect();
                 let choice = self.within(context, |checker| checker.choice(*ty, options, span))?;
                 Ok(vec![Stmt::Assign(target.place(), choice)])
@@ -135,7 +166,8 @@ impl Checker<'_> {
             (Shape::Set(ty), Value::Set(set)) => self.set_written(target, *ty, set, span),
             (Shape::Array(dim, _), Value::Array(source)) => {
                 if !matches!(source.shape, Shape::Array(other, _) if other == *dim) {
-                    return Err(span.error("this array has other dimensions than the one that it is to fill"));
+                    return Err(span
+                        .error("this array has other dimensions than the one that it is to fill"));
                 }
                 self.for_each(*dim, |checker, index| {
                     let element = source.element(index.expr.clone()).value();
@@ -147,7 +179,10 @@ impl Checker<'_> {
                     checker.written(&target.element(index.expr.clone()), value, span)
                 }),
             (Shape::Record(_), Value::Any) => {
-                let fields = target.fields().into_iter().map(|(_, field)| self.written(&field, value, span));
+                let fields = target
+                    .fields()
+                    .into_iter()
+                    .map(|(_, field)| self.written(&field, value, span));
                 Ok(fields.collect::<Result<Vec<_>>>()?.concat())
             }
             (Shape::Record(_), Value::Record(values)) => {
@@ -158,8 +193,11 @@ impl Checker<'_> {
                 Ok(each.collect::<Result<Vec<_>>>()?.concat())
             }
             (shape, _) => {
-                let error =
-                    span.error(format!("expected {}, found {}", shape.description(self.model), value.kind()));
+                let error = span.error(format!(
+                    "expected {}, found {}",
+                    shape.description(self.model),
+                    value.kind()
+                ));
                 let is_set = matches!(shape, Shape::Set(_));
                 Err(if is_set {
                     error.help("a set is written `{}`, `{a, b}` or `{j in p: condition}`")
@@ -170,17 +208,27 @@ impl Checker<'_> {
         }
     }
 
-    fn set_written(&mut self, target: &Stored, ty: Type, set: &Set, span: &Span) -> Result<Vec<Stmt>> {
+    fn set_written(
+        &mut self,
+        target: &Stored,
+        ty: Type,
+        set: &Set,
+        span: &Span,
+    ) -> Result<Vec<Stmt>> {
         // A message is written whole: what its sender reads of that inbox is the message before.
         let is_variable = self.var(target.vars[0]).role.is_assigned();
         if let Some(changes) = changes(target, set).filter(|_| is_variable) {
-            let each =
-                changes.into_iter().map(|(is_added, some)| self.changed(target, ty, is_added, some, span));
+            let each = changes
+                .into_iter()
+                .map(|(is_added, some)| self.changed(target, ty, is_added, some, span));
             return Ok(each.collect::<Result<Vec<_>>>()?.concat());
         }
         let mut stmts = self.for_each(ty, |checker, element| {
             let is_in = checker.is_in(element, set, span)?;
-            Ok(vec![Stmt::Assign(target.element(element.expr.clone()).place(), is_in)])
+            Ok(vec![Stmt::Assign(
+                target.element(element.expr.clone()).place(),
+                is_in,
+            )])
         })?;
         // An element outside the target's type is a violation, as an index outside an array is.
         let own = Set::Where(self.unnamed_binder(ty, 0), Expr::TRUE);
@@ -207,13 +255,26 @@ impl Checker<'_> {
             let index = checker.convert(element.clone(), ty, span)?.expr;
             let assign = Stmt::Assign(target.element(index).place(), Expr::Bool(is_added));
             // To remove what cannot be there is no violation.
-            let guards = if is_added { Vec::new() } else { checker.bounds_to_check(element, ty, span)? };
-            Ok(if guards.is_empty() { assign } else { Stmt::If(Expr::all(guards), vec![assign], Vec::new()) })
+            let guards = if is_added {
+                Vec::new()
+            } else {
+                checker.bounds_to_check(element, ty, span)?
+            };
+            Ok(if guards.is_empty() {
+                assign
+            } else {
+                Stmt::If(Expr::all(guards), vec![assign], Vec::new())
+            })
         };
         if let Set::Listed(elements) = some {
-            return elements.iter().map(|element| write(self, element)).collect();
+            return elements
+                .iter()
+                .map(|element| write(self, element))
+                .collect();
         }
-        let Some(universe) = self.universe(some, span)? else { return Ok(Vec::new()) };
+        let Some(universe) = self.universe(some, span)? else {
+            return Ok(Vec::new());
+        };
         self.refuse_wide(universe, span)?;
         self.for_each(universe, |checker, element| {
             Ok(vec![Stmt::If(
@@ -231,7 +292,11 @@ impl Checker<'_> {
         body: impl FnOnce(&mut Self, &Typed) -> Result<Vec<Stmt>>,
     ) -> Result<Vec<Stmt>> {
         self.with_index(ty, |checker, binder| {
-            Ok(vec![Stmt::For(binder.clone(), Expr::TRUE, body(checker, &Typed::index(binder))?)])
+            Ok(vec![Stmt::For(
+                binder.clone(),
+                Expr::TRUE,
+                body(checker, &Typed::index(binder))?,
+            )])
         })
     }
 
@@ -258,7 +323,10 @@ impl Checker<'_> {
 
     /// Empties every element under `place`.
     pub fn emptying(&mut self, place: Place) -> Result<Vec<Stmt>> {
-        self.each_element(place, &mut |checker, element| Ok(checker.empty(element.var)))
+        self.each_element(
+            place,
+            &mut |checker, element| Ok(checker.empty(element.var)),
+        )
     }
 }
 
@@ -267,8 +335,9 @@ fn changes<'s>(target: &Stored, set: &'s Set) -> Option<Vec<(bool, &'s Set)>> {
     let (before, change) = match set {
         Set::Stored(place, _) if *place == target.place() => return Some(Vec::new()),
         Set::Union(a, b) => {
-            let added_to =
-                |before, added: &'s Set| Some([changes(target, before)?, vec![(true, added)]].concat());
+            let added_to = |before, added: &'s Set| {
+                Some([changes(target, before)?, vec![(true, added)]].concat())
+            };
             return added_to(a, b).or_else(|| added_to(b, a));
         }
         Set::Difference(before, removed) => (before, (false, &**removed)),
@@ -285,23 +354,26 @@ fn disturbs(target: &Stored, value: &Value) -> bool {
     match (&target.shape, value) {
         (Shape::Single(_), _) => false,
         (Shape::Set(_), Value::Set(set)) => match changes(target, set) {
-            Some(changes) => {
-                changes.iter().any(|(_, some)| some.contains_part(&|part| is_read_of(part, &target.vars)))
-            }
+            Some(changes) => changes
+                .iter()
+                .any(|(_, some)| some.contains_part(&|part| is_read_of(part, &target.vars))),
             None => reads_other_elements(target, set),
         },
         (Shape::Record(_), Value::Record(values)) => {
             let mut written = Vec::new();
             target.fields().into_iter().any(|(name, field)| {
                 let value = values.iter().find(|(other, _)| *other == name);
-                let is_disturbed =
-                    value.is_some_and(|(_, value)| reads_any(value, &written) || disturbs(&field, value));
+                let is_disturbed = value.is_some_and(|(_, value)| {
+                    reads_any(value, &written) || disturbs(&field, value)
+                });
                 written.extend(field.vars);
                 is_disturbed
             })
         }
         // Two arrays of one shape are the same or apart.
-        (Shape::Array(..), Value::Array(source)) => source.indices.iter().any(|at| reads(at, &target.vars)),
+        (Shape::Array(..), Value::Array(source)) => {
+            source.indices.iter().any(|at| reads(at, &target.vars))
+        }
         _ => reads_any(value, &target.vars),
     }
 }
@@ -318,7 +390,9 @@ fn reads_other_elements(target: &Stored, set: &Set) -> bool {
                 || reads_other_elements(target, a)
                 || reads_other_elements(target, b)
         }
-        Set::Listed(_) | Set::Where(..) => set.contains_part(&|part| is_read_of(part, &target.vars)),
+        Set::Listed(_) | Set::Where(..) => {
+            set.contains_part(&|part| is_read_of(part, &target.vars))
+        }
     }
 }
 

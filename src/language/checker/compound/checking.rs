@@ -15,7 +15,10 @@ impl Checker<'_> {
     pub fn value(&mut self, tree: &ast::Expr, hint: Option<&Shape>) -> Result<Value> {
         if self.is_compound(tree) {
             let value = self.nested(&tree.span, |checker| checker.compound(tree, hint))?;
-            if matches!((&value, self.context), (Value::Set(_), Context::Test | Context::Predicate)) {
+            if matches!(
+                (&value, self.context),
+                (Value::Set(_), Context::Test | Context::Predicate)
+            ) {
                 self.added.sets.push(tree.span.clone());
             }
             return Ok(value);
@@ -44,7 +47,9 @@ impl Checker<'_> {
                 let error = tree.span.error("expected a set, found an array");
                 Err(error.help("declare it as `set of ...`, or write `{j in p: a[j]}`"))
             }
-            other => Err(tree.span.error(format!("expected a set, found {}", other.kind()))),
+            other => Err(tree
+                .span
+                .error(format!("expected a set, found {}", other.kind()))),
         }
     }
 
@@ -54,9 +59,17 @@ impl Checker<'_> {
         let element_hint = hint.and_then(Shape::ty);
         let set = match &tree.kind {
             ExprKind::Name(name) => {
-                return self.named_value(&Name { text: name.clone(), span: span.clone() }, hint);
+                return self.named_value(
+                    &Name {
+                        text: name.clone(),
+                        span: span.clone(),
+                    },
+                    hint,
+                );
             }
-            ExprKind::Call(name, arguments) => return self.called_value(name, arguments, span, hint),
+            ExprKind::Call(name, arguments) => {
+                return self.called_value(name, arguments, span, hint);
+            }
             ExprKind::Field(..) | ExprKind::Index(..) => return self.part(tree),
             ExprKind::Record(fields) => return self.record(fields, hint),
             ExprKind::If(condition, then, otherwise) => {
@@ -67,9 +80,14 @@ impl Checker<'_> {
                 return self.selected(&condition, &then, &otherwise, span);
             }
             ExprKind::Set(elements) => self.listed(elements, element_hint)?,
-            ExprKind::SetWhere(binder, condition) => self.ranging(binder, |checker, binder, filter| {
-                Ok(Set::Where(binder.clone(), Expr::all([filter, checker.condition(condition)?])))
-            })?,
+            ExprKind::SetWhere(binder, condition) => {
+                self.ranging(binder, |checker, binder, filter| {
+                    Ok(Set::Where(
+                        binder.clone(),
+                        Expr::all([filter, checker.condition(condition)?]),
+                    ))
+                })?
+            }
             ExprKind::Union(binder, each) => self.union(binder, each, element_hint)?,
             ExprKind::Arith(op, a, b) => self.combined(*op, a, b, element_hint, span)?,
             _ => return self.expr(tree, element_hint).map(Value::Single),
@@ -83,7 +101,10 @@ impl Checker<'_> {
             self.charge(value.size(), 0, &name.span)?;
             return Ok(value);
         }
-        let tree = ast::Expr { kind: ExprKind::Name(name.text.clone()), span: name.span.clone() };
+        let tree = ast::Expr {
+            kind: ExprKind::Name(name.text.clone()),
+            span: name.span.clone(),
+        };
         let everything =
             |checker: &Self, ty| Value::Set(Set::Where(checker.unnamed_binder(ty, 0), Expr::TRUE));
         match self.meaning(&name.text) {
@@ -91,10 +112,13 @@ impl Checker<'_> {
             Some(Meaning::Type(ty)) => Ok(everything(self, *ty)),
             Some(Meaning::Agent(family)) => Ok(everything(self, Type::Member(*family))),
             Some(Meaning::Group(_)) => match &self.group(&[ast::GroupPart::Whole(tree)])?[..] {
-                [part] if self.model[part.agent].me.is_some() => {
-                    Ok(Value::Set(Set::Where(part.binder.clone(), part.filter.clone())))
-                }
-                _ => Err(name.span.error("a group is a set only if all its members are of one family")),
+                [part] if self.model[part.agent].me.is_some() => Ok(Value::Set(Set::Where(
+                    part.binder.clone(),
+                    part.filter.clone(),
+                ))),
+                _ => Err(name
+                    .span
+                    .error("a group is a set only if all its members are of one family")),
             },
             _ => Ok(self.stored(&tree)?.value()),
         }
@@ -108,9 +132,9 @@ impl Checker<'_> {
         hint: Option<&Shape>,
     ) -> Result<Value> {
         match (self.meaning(&name.text), arguments) {
-            (Some(Meaning::Def(def)), _) => {
-                self.applied(def, name, arguments, span, |checker| checker.value(&def.body, hint))
-            }
+            (Some(Meaning::Def(def)), _) => self.applied(def, name, arguments, span, |checker| {
+                checker.value(&def.body, hint)
+            }),
             (_, [inner]) if name.text == "old" => {
                 self.allow("`old`", &[Context::Program, Context::Environment], span)?;
                 let inner = self.value(inner, hint)?;
@@ -124,15 +148,22 @@ impl Checker<'_> {
     fn aged(&mut self, value: Value, span: &Span) -> Result<Value> {
         let old = |expr| Expr::Old(Box::new(expr));
         Ok(match value {
-            Value::Single(Typed { expr, ty }) => Value::Single(Typed { expr: old(expr), ty }),
+            Value::Single(Typed { expr, ty }) => Value::Single(Typed {
+                expr: old(expr),
+                ty,
+            }),
             Value::Set(set) => {
-                let Some(ty) = self.universe(&set, span)? else { return Ok(Value::Set(set)) };
+                let Some(ty) = self.universe(&set, span)? else {
+                    return Ok(Value::Set(set));
+                };
                 let binder = self.unnamed_binder(ty, 0);
                 let was_in = self.is_in(&Typed::index(&binder), &set, span)?;
                 Value::Set(Set::Where(binder, old(was_in)))
             }
             Value::Record(fields) => {
-                let aged = fields.into_iter().map(|(name, field)| Ok((name, self.aged(field, span)?)));
+                let aged = fields
+                    .into_iter()
+                    .map(|(name, field)| Ok((name, self.aged(field, span)?)));
                 Value::Record(aged.collect::<Result<_>>()?)
             }
             Value::Array(_) | Value::Any => {
@@ -156,7 +187,9 @@ impl Checker<'_> {
             (Value::Record(fields), ExprKind::Field(_, name)) => {
                 let found = fields.iter().find(|(field, _)| *field == name.text);
                 let names = fields.iter().map(|(field, _)| field);
-                found.map(|(_, value)| value.clone()).ok_or_else(|| no_such_field(base, name, names))
+                found
+                    .map(|(_, value)| value.clone())
+                    .ok_or_else(|| no_such_field(base, name, names))
             }
             (Value::Array(array), ExprKind::Index(_, index)) => {
                 let dim = array.shape.indexed().map_or(Type::Bool, |(dim, _)| dim);
@@ -165,7 +198,9 @@ impl Checker<'_> {
             (Value::Set(set), ExprKind::Index(_, element)) => {
                 let hint = self.universe(&set, &tree.span)?;
                 let element = self.expr(element, hint)?;
-                Ok(Value::Single(Typed::bool(self.is_in(&element, &set, &tree.span)?)))
+                Ok(Value::Single(Typed::bool(
+                    self.is_in(&element, &set, &tree.span)?,
+                )))
             }
             (whole, _) => Err(base.span.error(format!(
                 "`{}` is {}, and has no such part",
@@ -177,7 +212,9 @@ impl Checker<'_> {
 
     fn record(&mut self, fields: &[(Name, ast::Expr)], hint: Option<&Shape>) -> Result<Value> {
         if let Some((twice, _)) = fields.iter().duplicates_by(|(name, _)| &name.text).next() {
-            return Err(twice.span.error(format!("the field `{}` is given twice", twice.text)));
+            return Err(twice
+                .span
+                .error(format!("the field `{}` is given twice", twice.text)));
         }
         let mut values = Vec::new();
         for (name, tree) in fields {
@@ -195,11 +232,16 @@ impl Checker<'_> {
                 let ty = self.universe(&either, span)?.unwrap_or(a.ty);
                 let a = self.convert(a.clone(), ty, span)?.expr;
                 let b = self.convert(b.clone(), ty, span)?.expr;
-                Value::Single(Typed { expr: condition.clone().select(a, b), ty })
+                Value::Single(Typed {
+                    expr: condition.clone().select(a, b),
+                    ty,
+                })
             }
-            (Value::Set(a), Value::Set(b)) => {
-                Value::Set(Set::If(condition.clone(), Box::new(a.clone()), Box::new(b.clone())))
-            }
+            (Value::Set(a), Value::Set(b)) => Value::Set(Set::If(
+                condition.clone(),
+                Box::new(a.clone()),
+                Box::new(b.clone()),
+            )),
             (Value::Record(fields), Value::Record(others)) => {
                 let mut selected = Vec::new();
                 for ((name, _), (a, b)) in fields.iter().zip(paired(fields, others, span)?) {
@@ -208,7 +250,11 @@ impl Checker<'_> {
                 Value::Record(selected)
             }
             _ => {
-                let error = span.error(format!("`if` cannot choose between {} and {}", a.kind(), b.kind()));
+                let error = span.error(format!(
+                    "`if` cannot choose between {} and {}",
+                    a.kind(),
+                    b.kind()
+                ));
                 return Err(error.help("use an `if` statement"));
             }
         })
@@ -229,8 +275,13 @@ impl Checker<'_> {
         self.with_index(Type::Bool, |checker, reserved| {
             checker.ranging(binder, |checker, index, filter| {
                 let set = checker.set(each, hint)?;
-                let Some(ty) = checker.universe(&set, span)? else { return Ok(Set::Listed(Vec::new())) };
-                let element = crate::language::model::Binder { ty, ..reserved.clone() };
+                let Some(ty) = checker.universe(&set, span)? else {
+                    return Ok(Set::Listed(Vec::new()));
+                };
+                let element = crate::language::model::Binder {
+                    ty,
+                    ..reserved.clone()
+                };
                 let is_in = checker.is_in(&Typed::index(&element), &set, span)?;
                 let in_some = Expr::over(Quantifier::Exists, index.clone(), filter, is_in);
                 if in_some.has_test_or_choice() {
@@ -273,8 +324,11 @@ impl Checker<'_> {
             ExprKind::Compare(comparison, a, b) if self.is_compound(a) || self.is_compound(b) => {
                 // A literal takes the types of its parts from the other side.
                 let is_literal = matches!(a.kind, ExprKind::Set(_) | ExprKind::Record(_));
-                let (comparison, a, b) =
-                    if is_literal { (comparison.mirrored(), b, a) } else { (*comparison, a, b) };
+                let (comparison, a, b) = if is_literal {
+                    (comparison.mirrored(), b, a)
+                } else {
+                    (*comparison, a, b)
+                };
                 let a = self.value(a, None)?;
                 let b = self.value(b, self.shape_of(&a, span).as_ref())?;
                 self.compared(comparison, &a, &b, span)?
@@ -303,7 +357,12 @@ impl Checker<'_> {
     }
 
     /// `element in set`.
-    pub fn membership(&mut self, element: &ast::Expr, set: &ast::Expr, span: &Span) -> Result<Expr> {
+    pub fn membership(
+        &mut self,
+        element: &ast::Expr,
+        set: &ast::Expr,
+        span: &Span,
+    ) -> Result<Expr> {
         let set = self.set(set, None)?;
         let element = self.expr(element, self.universe(&set, span)?)?;
         self.is_in(&element, &set, span)
@@ -312,26 +371,37 @@ impl Checker<'_> {
     /// `value` as an argument of this shape.
     pub fn conformed(&mut self, value: Value, shape: &Shape, span: &Span) -> Result<Value> {
         match (value, shape) {
-            (Value::Single(typed), Shape::Single(ty)) => self.convert(typed, *ty, span).map(Value::Single),
+            (Value::Single(typed), Shape::Single(ty)) => {
+                self.convert(typed, *ty, span).map(Value::Single)
+            }
             (Value::Set(set), Shape::Set(ty)) => {
                 let binder = self.unnamed_binder(*ty, 0);
                 let is_in = self.is_in(&Typed::index(&binder), &set, span)?;
                 // As a number keeps its own range, so does a set of numbers.
-                let keeps_its_own =
-                    matches!((self.universe(&set, span)?, ty), (Some(Type::Int(..)), Type::Int(..)));
-                Ok(Value::Set(if keeps_its_own { set } else { Set::Where(binder, is_in) }))
+                let keeps_its_own = matches!(
+                    (self.universe(&set, span)?, ty),
+                    (Some(Type::Int(..)), Type::Int(..))
+                );
+                Ok(Value::Set(if keeps_its_own {
+                    set
+                } else {
+                    Set::Where(binder, is_in)
+                }))
             }
             (Value::Record(values), Shape::Record(fields)) => {
                 let mut conformed = Vec::new();
-                for ((name, _), (shape, value)) in fields.iter().zip(paired(fields, &values, span)?) {
+                for ((name, _), (shape, value)) in fields.iter().zip(paired(fields, &values, span)?)
+                {
                     conformed.push((name.clone(), self.conformed(value.clone(), shape, span)?));
                 }
                 Ok(Value::Record(conformed))
             }
             (Value::Array(array), _) if array.shape == *shape => Ok(Value::Array(array)),
-            (value, _) => {
-                Err(span.error(format!("expected {}, found {}", shape.description(self.model), value.kind())))
-            }
+            (value, _) => Err(span.error(format!(
+                "expected {}, found {}",
+                shape.description(self.model),
+                value.kind()
+            ))),
         }
     }
 
@@ -342,8 +412,9 @@ impl Checker<'_> {
             Value::Set(set) => self.universe(set, span).ok()?.map(Shape::Set),
             Value::Array(array) => Some(array.shape.clone()),
             Value::Record(fields) => {
-                let field =
-                    |(name, value): &(String, Value)| Some((name.clone(), self.shape_of(value, span)?));
+                let field = |(name, value): &(String, Value)| {
+                    Some((name.clone(), self.shape_of(value, span)?))
+                };
                 Some(Shape::Record(fields.iter().filter_map(field).collect()))
             }
             Value::Any => None,
@@ -354,9 +425,13 @@ impl Checker<'_> {
 /// The error that `tree` is of this `kind` where one value is needed.
 pub fn not_single(tree: &ast::Expr, kind: &str) -> Error {
     let text = tree.span.text();
-    let error = tree.span.error(format!("expected a single value, but `{text}` is {kind}"));
+    let error = tree
+        .span
+        .error(format!("expected a single value, but `{text}` is {kind}"));
     match kind {
-        "a set" => error.help(format!("ask `x in {text}`, `{text} != {{}}`, or its size `|{text}|`")),
+        "a set" => error.help(format!(
+            "ask `x in {text}`, `{text} != {{}}`, or its size `|{text}|`"
+        )),
         "a record" => error.help("name one of its fields after a dot"),
         _ => error,
     }
@@ -370,6 +445,10 @@ pub fn no_such_field<S: AsRef<str>>(
 ) -> Error {
     field
         .span
-        .error(format!("`{}` has no field `{}`", base.span.text(), field.text))
+        .error(format!(
+            "`{}` has no field `{}`",
+            base.span.text(),
+            field.text
+        ))
         .suggest(&field.text, known)
 }

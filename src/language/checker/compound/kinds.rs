@@ -34,7 +34,10 @@ impl ApparentShape {
             Value::Set(_) => ApparentShape::Set,
             Value::Array(array) => ApparentShape::Stored(array.shape.clone()),
             Value::Record(fields) => ApparentShape::Record(
-                fields.iter().map(|(name, field)| (name.clone(), ApparentShape::of_value(field))).collect(),
+                fields
+                    .iter()
+                    .map(|(name, field)| (name.clone(), ApparentShape::of_value(field)))
+                    .collect(),
             ),
         }
     }
@@ -57,13 +60,26 @@ struct DefinitionScope<'a> {
 impl Checker<'_> {
     /// Whether `tree` is a set, a record or a whole array.
     pub fn is_compound(&self, tree: &Expr) -> bool {
-        let mut survey = Survey { checker: self, steps: 2 * limits::NESTING };
-        survey.kind(tree, DefinitionScope { def: None, agent: self.agent }).is_compound()
+        let mut survey = Survey {
+            checker: self,
+            steps: 2 * limits::NESTING,
+        };
+        survey
+            .kind(
+                tree,
+                DefinitionScope {
+                    def: None,
+                    agent: self.agent,
+                },
+            )
+            .is_compound()
     }
 
     /// Whether `tree` is a field or an element of a definition or an argument, rather than of a variable.
     pub fn is_part_of_expression(&self, tree: &Expr) -> bool {
-        let (ExprKind::Field(base, _) | ExprKind::Index(base, _)) = &tree.kind else { return false };
+        let (ExprKind::Field(base, _) | ExprKind::Index(base, _)) = &tree.kind else {
+            return false;
+        };
         match &base.kind {
             ExprKind::Name(name) if self.compound_local(name).is_some() => true,
             ExprKind::Name(name) => {
@@ -79,12 +95,17 @@ impl Checker<'_> {
 
 impl<'a> Survey<'_, 'a> {
     fn kind(&mut self, tree: &Expr, around: DefinitionScope<'a>) -> ApparentShape {
-        let Some(steps) = self.steps.checked_sub(1) else { return ApparentShape::Single };
+        let Some(steps) = self.steps.checked_sub(1) else {
+            return ApparentShape::Single;
+        };
         self.steps = steps;
         match &tree.kind {
             ExprKind::Set(_) | ExprKind::SetWhere(..) | ExprKind::Union(..) => ApparentShape::Set,
             ExprKind::Record(fields) => ApparentShape::Record(
-                fields.iter().map(|(name, field)| (name.text.clone(), self.kind(field, around))).collect(),
+                fields
+                    .iter()
+                    .map(|(name, field)| (name.text.clone(), self.kind(field, around)))
+                    .collect(),
             ),
             ExprKind::Name(name) => self.named(name, around),
             ExprKind::Call(name, arguments) if name.text == "old" && arguments.len() == 1 => {
@@ -95,25 +116,30 @@ impl<'a> Survey<'_, 'a> {
                 _ => ApparentShape::Single,
             },
             ExprKind::If(_, then, _) => self.kind(then, around),
-            ExprKind::Arith(_, first, _) if self.kind(first, around).is_compound() => ApparentShape::Set,
+            ExprKind::Arith(_, first, _) if self.kind(first, around).is_compound() => {
+                ApparentShape::Set
+            }
             ExprKind::Index(base, _) => match self.kind(base, around) {
                 ApparentShape::Agent(agent, true) => ApparentShape::Agent(agent, false),
                 ApparentShape::Stored(shape) => shape
                     .indexed()
-                    .map_or(ApparentShape::Single, |(_, element)| ApparentShape::Stored(element)),
+                    .map_or(ApparentShape::Single, |(_, element)| {
+                        ApparentShape::Stored(element)
+                    }),
                 _ => ApparentShape::Single,
             },
             ExprKind::Field(base, field) => {
                 let found = match self.kind(base, around) {
-                    ApparentShape::Agent(agent, _) => {
-                        self.checker.names.own[agent.0].get(&field.text).and_then(|own| self.stored(own))
-                    }
+                    ApparentShape::Agent(agent, _) => self.checker.names.own[agent.0]
+                        .get(&field.text)
+                        .and_then(|own| self.stored(own)),
                     ApparentShape::Stored(shape) => {
                         shape.field(&field.text).cloned().map(ApparentShape::Stored)
                     }
-                    ApparentShape::Record(fields) => {
-                        fields.into_iter().find(|(name, _)| *name == field.text).map(|(_, kind)| kind)
-                    }
+                    ApparentShape::Record(fields) => fields
+                        .into_iter()
+                        .find(|(name, _)| *name == field.text)
+                        .map(|(_, kind)| kind),
                     ApparentShape::Single | ApparentShape::Set => None,
                 };
                 found.unwrap_or(ApparentShape::Single)
@@ -124,7 +150,10 @@ impl<'a> Survey<'_, 'a> {
 
     fn meaning(&self, name: &str, around: DefinitionScope) -> Option<&'a Meaning> {
         let names = self.checker.names;
-        around.agent.and_then(|agent| names.own[agent.0].get(name)).or_else(|| names.global.get(name))
+        around
+            .agent
+            .and_then(|agent| names.own[agent.0].get(name))
+            .or_else(|| names.global.get(name))
     }
 
     fn named(&mut self, name: &str, around: DefinitionScope<'a>) -> ApparentShape {
@@ -139,25 +168,43 @@ impl<'a> Survey<'_, 'a> {
             Some(def) => {
                 if let Some((_, domain)) = def.params.iter().find(|(param, _)| param.text == name) {
                     let mut apart = Checker::new(checker.model, checker.names, checker.context);
-                    let shape = checker.is_compound_type(domain).then(|| apart.shape(domain).ok());
-                    return shape.flatten().map_or(ApparentShape::Single, ApparentShape::Stored);
+                    let shape = checker
+                        .is_compound_type(domain)
+                        .then(|| apart.shape(domain).ok());
+                    return shape
+                        .flatten()
+                        .map_or(ApparentShape::Single, ApparentShape::Stored);
                 }
             }
         }
         match self.meaning(name, around) {
             Some(Meaning::Def(def)) => self.defined(def, around),
             Some(Meaning::Type(_) | Meaning::Group(_)) => ApparentShape::Set,
-            Some(Meaning::Agent(agent)) => ApparentShape::Agent(*agent, checker.model[*agent].me.is_some()),
-            other => other.and_then(|meaning| self.stored(meaning)).unwrap_or(ApparentShape::Single),
+            Some(Meaning::Agent(agent)) => {
+                ApparentShape::Agent(*agent, checker.model[*agent].me.is_some())
+            }
+            other => other
+                .and_then(|meaning| self.stored(meaning))
+                .unwrap_or(ApparentShape::Single),
         }
     }
 
     fn defined(&mut self, def: &'a Def, around: DefinitionScope) -> ApparentShape {
-        let home = around.agent.filter(|_| !self.checker.names.global.contains_key(&def.name.text));
-        self.kind(&def.body, DefinitionScope { def: Some(def), agent: home })
+        let home = around
+            .agent
+            .filter(|_| !self.checker.names.global.contains_key(&def.name.text));
+        self.kind(
+            &def.body,
+            DefinitionScope {
+                def: Some(def),
+                agent: home,
+            },
+        )
     }
 
     fn stored(&self, meaning: &Meaning) -> Option<ApparentShape> {
-        meaning.storage(self.checker.model).map(|(shape, _)| ApparentShape::Stored(shape))
+        meaning
+            .storage(self.checker.model)
+            .map(|(shape, _)| ApparentShape::Stored(shape))
     }
 }

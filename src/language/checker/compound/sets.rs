@@ -20,9 +20,9 @@ impl Checker<'_> {
     pub fn universe(&self, set: &Set, span: &Span) -> Result<Option<Type>> {
         let universe = match set {
             Set::Stored(_, ty) | Set::Where(Binder { ty, .. }, _) => Some(*ty),
-            Set::Listed(elements) => {
-                elements.iter().try_fold(None, |known, element| self.joined(known, Some(element.ty), span))?
-            }
+            Set::Listed(elements) => elements.iter().try_fold(None, |known, element| {
+                self.joined(known, Some(element.ty), span)
+            })?,
             Set::Union(a, b) | Set::If(_, a, b) => self.common_universe(a, b, span)?,
             Set::Intersection(a, _) | Set::Difference(a, _) => self.universe(a, span)?,
         };
@@ -35,9 +35,15 @@ impl Checker<'_> {
     }
 
     fn joined(&self, a: Option<Type>, b: Option<Type>, span: &Span) -> Result<Option<Type>> {
-        let Some((a, b)) = a.zip(b).filter(|(a, b)| a != b) else { return Ok(a.or(b)) };
+        let Some((a, b)) = a.zip(b).filter(|(a, b)| a != b) else {
+            return Ok(a.or(b));
+        };
         if !is_numeric(a) || !is_numeric(b) {
-            let kinds = format!("{} and {}", self.model.type_name(a), self.model.type_name(b));
+            let kinds = format!(
+                "{} and {}",
+                self.model.type_name(a),
+                self.model.type_name(b)
+            );
             return Err(span.error(format!("one set cannot hold both {kinds}")));
         }
         let (a_lo, a_hi) = self.model.bounds(a);
@@ -48,8 +54,9 @@ impl Checker<'_> {
     /// The condition that `element` is in `set`. It is false for a value outside the set's type.
     pub fn is_in(&mut self, element: &Typed, set: &Set, span: &Span) -> Result<Expr> {
         self.charge(element.expr.size(), 0, span)?;
-        let mut both =
-            |a, b| Ok::<_, crate::Error>([self.is_in(element, a, span)?, self.is_in(element, b, span)?]);
+        let mut both = |a, b| {
+            Ok::<_, crate::Error>([self.is_in(element, a, span)?, self.is_in(element, b, span)?])
+        };
         match set {
             Set::Union(a, b) => Ok(Expr::any(both(a, b)?)),
             Set::Intersection(a, b) => Ok(Expr::all(both(a, b)?)),
@@ -62,7 +69,9 @@ impl Checker<'_> {
                 Ok(condition.clone().select(then, otherwise))
             }
             Set::Listed(listed) => {
-                let cases = listed.iter().map(|one| self.same(element.clone(), one.clone(), span));
+                let cases = listed
+                    .iter()
+                    .map(|one| self.same(element.clone(), one.clone(), span));
                 Ok(Expr::any(cases.collect::<Result<Vec<_>>>()?))
             }
             Set::Stored(place, ty) => self.if_within(element, *ty, span, |index| {
@@ -72,7 +81,9 @@ impl Checker<'_> {
             }),
             Set::Where(binder, condition) => {
                 self.charge(condition.size(), 0, span)?;
-                self.if_within(element, binder.ty, span, |value| with_value(binder, value, condition))
+                self.if_within(element, binder.ty, span, |value| {
+                    with_value(binder, value, condition)
+                })
             }
         }
     }
@@ -87,7 +98,9 @@ impl Checker<'_> {
     ) -> Result<Expr> {
         let converted = self.convert(element.clone(), ty, span)?;
         let guards = self.bounds_to_check(element, ty, span)?;
-        Ok(Expr::all(guards.into_iter().chain([condition(converted.expr)])))
+        Ok(Expr::all(
+            guards.into_iter().chain([condition(converted.expr)]),
+        ))
     }
 
     /// The conditions for `element` to be a value of `ty`, but for those that its own type settles.
@@ -116,10 +129,18 @@ impl Checker<'_> {
 
     /// The condition that two single values are equal.
     pub fn same(&self, a: Typed, b: Typed, span: &Span) -> Result<Expr> {
-        let ty = if a.ty != b.ty && is_numeric(a.ty) { INTEGER } else { a.ty };
+        let ty = if a.ty != b.ty && is_numeric(a.ty) {
+            INTEGER
+        } else {
+            a.ty
+        };
         let a = self.convert(a, ty, span)?.expr;
         let b = self.convert(b, ty, span)?.expr;
-        Ok(if ty == Type::Bool { Expr::Iff(Box::new(a), Box::new(b)) } else { a.compare(Comparison::Eq, b) })
+        Ok(if ty == Type::Bool {
+            Expr::Iff(Box::new(a), Box::new(b))
+        } else {
+            a.compare(Comparison::Eq, b)
+        })
     }
 
     /// `quantifier` of `body` over the values of `universe`, which an empty set lacks.
@@ -132,7 +153,11 @@ impl Checker<'_> {
     ) -> Result<Expr> {
         let Some(ty) = universe else {
             let is_count = quantifier == Quantifier::Count;
-            return Ok(if is_count { Expr::Int(0) } else { Expr::Bool(quantifier == Quantifier::Forall) });
+            return Ok(if is_count {
+                Expr::Int(0)
+            } else {
+                Expr::Bool(quantifier == Quantifier::Forall)
+            });
         };
         self.refuse_wide(ty, span)?;
         self.with_index(ty, |checker, binder| {
@@ -156,7 +181,10 @@ impl Checker<'_> {
         let count = |checker: &mut Self, element: &Typed| checker.is_in(element, set, span);
         let expr = self.over_universe(Quantifier::Count, universe, span, count)?;
         let most = universe.map_or(0, |ty| self.model.size(ty));
-        Ok(Typed { expr, ty: Type::Int(0, most as i32) })
+        Ok(Typed {
+            expr,
+            ty: Type::Int(0, most as i32),
+        })
     }
 }
 
@@ -169,5 +197,9 @@ fn with_value(binder: &Binder, value: Expr, condition: &Expr) -> Expr {
     if value == binder.expr() || *condition == Expr::TRUE {
         return condition.clone();
     }
-    Expr::Let { binder: binder.clone(), value: Box::new(value), body: Box::new(condition.clone()) }
+    Expr::Let {
+        binder: binder.clone(),
+        value: Box::new(value),
+        body: Box::new(condition.clone()),
+    }
 }

@@ -35,14 +35,25 @@ impl Checker<'_> {
     }
 
     fn record_shape(&mut self, fields: &[FieldDecl]) -> Result<Shape> {
-        if let Some(FieldDecl { name, .. }) = fields.iter().duplicates_by(|field| &field.name.text).next() {
-            return Err(name.span.error(format!("the field `{}` is listed twice", name.text)));
+        if let Some(FieldDecl { name, .. }) =
+            fields.iter().duplicates_by(|field| &field.name.text).next()
+        {
+            return Err(name
+                .span
+                .error(format!("the field `{}` is listed twice", name.text)));
         }
         let mut shapes = Vec::new();
         for field in fields {
             self.charge(field.dims.len(), field.dims.len(), &field.name.span)?;
-            let dims: Vec<Type> = field.dims.iter().map(|dim| self.nonempty_domain(dim)).try_collect()?;
-            shapes.push((field.name.text.clone(), self.shape(&field.domain)?.arrayed(&dims)));
+            let dims: Vec<Type> = field
+                .dims
+                .iter()
+                .map(|dim| self.nonempty_domain(dim))
+                .try_collect()?;
+            shapes.push((
+                field.name.text.clone(),
+                self.shape(&field.domain)?.arrayed(&dims),
+            ));
         }
         Ok(Shape::Record(shapes))
     }

@@ -57,7 +57,11 @@ pub fn sends_view<'d>(model: &Model, agent: &'d AgentDecl) -> Option<&'d Name> {
     for item in &agent.items {
         Node::Item(item).walk(&mut |_, node| {
             if let Node::Stmt(stmt) = node
-                && let StmtKind::Send { inbox, content: None, .. } = &stmt.kind
+                && let StmtKind::Send {
+                    inbox,
+                    content: None,
+                    ..
+                } = &stmt.kind
                 && inbox.text == VIEW
             {
                 found.get_or_insert(inbox);
@@ -69,18 +73,41 @@ pub fn sends_view<'d>(model: &Model, agent: &'d AgentDecl) -> Option<&'d Name> {
 
 impl Graph {
     /// Declares the inbox and the graph of `family`, which first sends its view at `name`.
-    pub fn declare(model: &mut Model, names: &mut Names, family: AgentId, name: &Name) -> Result<Graph> {
+    pub fn declare(
+        model: &mut Model,
+        names: &mut Names,
+        family: AgentId,
+        name: &Name,
+    ) -> Result<Graph> {
         if model[family].me.is_none() {
-            let error = name.span.error("only the members of a family can send each other their views");
+            let error = name
+                .span
+                .error("only the members of a family can send each other their views");
             return Err(error.help("make the agents one family, as in `agent p[i in 1..2]`"));
         }
         let Some(Time(horizon)) = model.horizon else {
-            let error = name.span.error("a view grows with time, so this model needs a horizon");
+            let error = name
+                .span
+                .error("a view grows with time, so this model needs a horizon");
             return Err(error.help("declare one, as in `horizon t + 1;`"));
         };
         let member = Type::Member(family);
-        let content = add_var(model, Some(family), name, &[member], Type::Bool, Role::Inbox { kept: false });
-        let arrived = add_var(model, Some(family), name, &[member], Type::Bool, Role::Arrival);
+        let content = add_var(
+            model,
+            Some(family),
+            name,
+            &[member],
+            Type::Bool,
+            Role::Inbox { kept: false },
+        );
+        let arrived = add_var(
+            model,
+            Some(family),
+            name,
+            &[member],
+            Type::Bool,
+            Role::Arrival,
+        );
         model.inboxes.push(Inbox {
             content,
             further: Vec::new(),
@@ -99,12 +126,30 @@ impl Graph {
             ("heard", members.clone().arrayed(&[times, member])),
             ("silent", members.arrayed(&[times])),
         ];
-        let fields = fields.map(|(name, shape)| (name.to_owned(), shape)).to_vec();
-        let vars = add_vars(model, Some(family), name, &Shape::Record(fields.clone()), Role::Graph);
+        let fields = fields
+            .map(|(name, shape)| (name.to_owned(), shape))
+            .to_vec();
+        let vars = add_vars(
+            model,
+            Some(family),
+            name,
+            &Shape::Record(fields.clone()),
+            Role::Graph,
+        );
         let [seen, heard, silent] = [0, 1, 2].map(|at| vars[at]);
         let name = name.clone();
-        let graph =
-            Graph { family, arrived, seen, heard, silent, copies: Vec::new(), times, name, fields, vars };
+        let graph = Graph {
+            family,
+            arrived,
+            seen,
+            heard,
+            silent,
+            copies: Vec::new(),
+            times,
+            name,
+            fields,
+            vars,
+        };
         names.declare(Some(family), &graph.name, graph.meaning())?;
         Ok(graph)
     }
@@ -128,11 +173,22 @@ impl Graph {
         mut selectors: Vec<Selector>,
     ) {
         selectors.resize(model[var].dims.len(), Selector::Every);
-        let observation = Observation { var, selectors, condition: Expr::TRUE };
-        let field = (field_name(model, var, &self.fields), self.copy_shape(model, &observation));
+        let observation = Observation {
+            var,
+            selectors,
+            condition: Expr::TRUE,
+        };
+        let field = (
+            field_name(model, var, &self.fields),
+            self.copy_shape(model, &observation),
+        );
         let var = self.add(model, field.clone());
         self.fields.push(field);
-        self.copies.push(Copied { observation, var, is_for_each_time: false });
+        self.copies.push(Copied {
+            observation,
+            var,
+            is_for_each_time: false,
+        });
         names.own[self.family.0].insert(VIEW.to_owned(), self.meaning());
     }
 
@@ -141,28 +197,48 @@ impl Graph {
     pub fn keep_the_rest(&mut self, model: &mut Model, names: &mut Names, changed: &[VarId]) {
         let is_own_inbox = |var: VarId| model[var].name == VIEW && model[var].role != Role::Graph;
         let mut observes = model[self.family].observes.clone();
-        observes.retain(|seen| !(model[seen.var].owner == Some(self.family) && is_own_inbox(seen.var)));
+        observes
+            .retain(|seen| !(model[seen.var].owner == Some(self.family) && is_own_inbox(seen.var)));
         // A copy of what the agent turns out not to observe stays empty.
-        self.copies.retain(|copy| observes.contains(&copy.observation));
-        let (settled, mut unsettled): (Vec<_>, Vec<_>) =
-            observes.iter().cloned().partition(|seen| self.settles(model, seen, changed));
+        self.copies
+            .retain(|copy| observes.contains(&copy.observation));
+        let (settled, mut unsettled): (Vec<_>, Vec<_>) = observes
+            .iter()
+            .cloned()
+            .partition(|seen| self.settles(model, seen, changed));
         // These come last, so that the other fields have the same names under both semantics.
-        unsettled.extend(settled.into_iter().filter(|seen| self.rests_on_forgotten_choices(model, seen.var)));
+        unsettled.extend(
+            settled
+                .into_iter()
+                .filter(|seen| self.rests_on_forgotten_choices(model, seen.var)),
+        );
         model.agents[self.family.0].observes = observes;
 
         let mut history = Vec::new();
         for observation in unsettled {
             let shape = self.copy_shape(model, &observation).arrayed(&[self.times]);
             let field = (field_name(model, observation.var, &history), shape);
-            let var = self.add(model, (HISTORY.to_owned(), Shape::Record(vec![field.clone()])));
+            let var = self.add(
+                model,
+                (HISTORY.to_owned(), Shape::Record(vec![field.clone()])),
+            );
             history.push(field);
-            self.copies.push(Copied { observation, var, is_for_each_time: true });
+            self.copies.push(Copied {
+                observation,
+                var,
+                is_for_each_time: true,
+            });
             let mut selectors = vec![Selector::Every; model[var].dims.len()];
             selectors[0] = own_selector(model, self.family);
-            model.agents[self.family.0].observes.push(Observation { var, selectors, condition: Expr::TRUE });
+            model.agents[self.family.0].observes.push(Observation {
+                var,
+                selectors,
+                condition: Expr::TRUE,
+            });
         }
         if !history.is_empty() {
-            self.fields.push((HISTORY.to_owned(), Shape::Record(history)));
+            self.fields
+                .push((HISTORY.to_owned(), Shape::Record(history)));
             names.own[self.family.0].insert(VIEW.to_owned(), self.meaning());
         }
     }
@@ -172,8 +248,16 @@ impl Graph {
         let var = observation.var;
         let is_own = model[var].owner == Some(self.family)
             && observation.selectors.first() == Some(&own_selector(model, self.family));
-        let is_copied = self.copies.iter().any(|copy| copy.observation == *observation);
-        let is_written = || model.agents.iter().any(|agent| agent.flow.assigned().contains(&var));
+        let is_copied = self
+            .copies
+            .iter()
+            .any(|copy| copy.observation == *observation);
+        let is_written = || {
+            model
+                .agents
+                .iter()
+                .any(|agent| agent.flow.assigned().contains(&var))
+        };
         match model[var].role {
             Role::Table | Role::Ended | Role::Overflow => true,
             // A halted member sends nothing, so its `pc` matters to nobody.
@@ -182,16 +266,21 @@ impl Graph {
             // A program is a function of what its agent observes and chooses.
             Role::Plain if is_own => is_copied || !starts_freely(&model.setup, var),
             Role::Plain => is_copied && !is_written(),
-            Role::Inbox { .. } | Role::Arrival | Role::Choice | Role::Derived | Role::InFlight => false,
+            Role::Inbox { .. } | Role::Arrival | Role::Choice | Role::Derived | Role::InFlight => {
+                false
+            }
         }
     }
 
     /// Under the clock a member does not observe its choices, so nothing else tells what they led to.
     fn rests_on_forgotten_choices(&self, model: &Model, var: VarId) -> bool {
         let family = &model[self.family];
-        let chooses =
-            model.choices.iter().any(|choice| choice.owner == Some(self.family) && choice.record.is_some());
-        let forgets = model.semantics == Semantics::Clock && !Planted::ViewWithoutChosen.is_planted();
+        let chooses = model
+            .choices
+            .iter()
+            .any(|choice| choice.owner == Some(self.family) && choice.record.is_some());
+        let forgets =
+            model.semantics == Semantics::Clock && !Planted::ViewWithoutChosen.is_planted();
         chooses && forgets && (var == family.pc || family.flow.assigned().contains(&var))
     }
 
@@ -213,7 +302,13 @@ impl Graph {
     }
 
     fn add(&mut self, model: &mut Model, field: (String, Shape)) -> VarId {
-        let var = add_vars(model, Some(self.family), &self.name, &Shape::Record(vec![field]), Role::Graph)[0];
+        let var = add_vars(
+            model,
+            Some(self.family),
+            &self.name,
+            &Shape::Record(vec![field]),
+            Role::Graph,
+        )[0];
         self.vars.push(var);
         var
     }
@@ -226,17 +321,25 @@ impl Graph {
 
 /// The selector that picks a member's own part of a variable.
 pub fn own_selector(model: &Model, family: AgentId) -> Selector {
-    model[family].me.as_ref().map_or(Selector::Every, |me| Selector::Only(me.expr()))
+    model[family]
+        .me
+        .as_ref()
+        .map_or(Selector::Every, |me| Selector::Only(me.expr()))
 }
 
 /// Whether `setup` can give `var` different values on different runs.
 pub fn starts_freely(setup: &[Stmt], var: VarId) -> bool {
     let varies = |part: &Expr| matches!(part, Expr::Choice(_) | Expr::Read(_));
-    setup.iter().filter(|stmt| stmt.assigned().contains(&var)).any(|stmt| {
-        let mut is_free = false;
-        stmt.walk(&mut |inner| is_free |= inner.exprs().iter().any(|expr| expr.contains(&varies)));
-        is_free
-    })
+    setup
+        .iter()
+        .filter(|stmt| stmt.assigned().contains(&var))
+        .any(|stmt| {
+            let mut is_free = false;
+            stmt.walk(&mut |inner| {
+                is_free |= inner.exprs().iter().any(|expr| expr.contains(&varies))
+            });
+            is_free
+        })
 }
 
 /// A name for the copy of `var` that none of `fields` has.
@@ -248,5 +351,9 @@ fn field_name(model: &Model, var: VarId, fields: &[(String, Shape)]) -> String {
     };
     let is_free = |name: &String| name != HISTORY && fields.iter().all(|(taken, _)| taken != name);
     let numbered = (2..).map(|number| format!("{stem}{number}"));
-    [stem.clone()].into_iter().chain(numbered).find(is_free).unwrap_or_default()
+    [stem.clone()]
+        .into_iter()
+        .chain(numbered)
+        .find(is_free)
+        .unwrap_or_default()
 }

@@ -28,10 +28,16 @@ impl Checker<'_> {
     fn party(&mut self, tree: &ast::Expr) -> Result<Party> {
         if !self.is_set_of_agents(tree) {
             let whom = self.whom(tree)?;
-            return Ok(Party { agent: whom.agent, members: whom.index.map_or(Members::All, Members::One) });
+            return Ok(Party {
+                agent: whom.agent,
+                members: whom.index.map_or(Members::All, Members::One),
+            });
         }
         let (agent, set) = self.members(tree)?;
-        Ok(Party { agent, members: Members::Among(set) })
+        Ok(Party {
+            agent,
+            members: Members::Among(set),
+        })
     }
 
     /// Whether `tree`, which stands for some agents, is a set rather than the name of an agent or a family.
@@ -61,16 +67,25 @@ impl Checker<'_> {
         match &party.members {
             Members::All => self.for_members(party.agent, body),
             Members::One(index) => body(self, Some(index.clone())),
-            Members::Among(set) => self.for_each(Type::Member(party.agent), |checker, member: &Typed| {
-                let is_in = checker.is_in(member, set, span)?;
-                Ok(vec![when(is_in, body(checker, Some(member.expr.clone()))?)])
-            }),
+            Members::Among(set) => {
+                self.for_each(Type::Member(party.agent), |checker, member: &Typed| {
+                    let is_in = checker.is_in(member, set, span)?;
+                    Ok(vec![when(is_in, body(checker, Some(member.expr.clone()))?)])
+                })
+            }
         }
     }
 
     fn parties(&mut self, ends: &Ends) -> Result<Vec<Party>> {
         let Ends::Named(tree) = ends else {
-            return Ok(self.model.agent_ids().map(|agent| Party { agent, members: Members::All }).collect());
+            return Ok(self
+                .model
+                .agent_ids()
+                .map(|agent| Party {
+                    agent,
+                    members: Members::All,
+                })
+                .collect());
         };
         let party = self.party(tree)?;
         let is_unsteady = |part: &Expr| matches!(part, Expr::Read(place) if matches!(self.model[place.var].role, Role::Inbox { .. } | Role::Arrival | Role::Pc));
@@ -80,7 +95,9 @@ impl Checker<'_> {
             Members::Among(set) => set.contains_part(&is_unsteady),
         };
         if changes_on_the_way {
-            let error = tree.span.error("who fails cannot depend on a message or on `pc`");
+            let error = tree
+                .span
+                .error("who fails cannot depend on a message or on `pc`");
             return Err(error.help("go through the agents with `for`, and put this under an `if`"));
         }
         Ok(vec![party])
@@ -91,11 +108,19 @@ impl Checker<'_> {
         if self.context == Context::Environment {
             return Ok(());
         }
-        Err(span.error(format!("only the environment {action}")).help("move this into `environment`"))
+        Err(span
+            .error(format!("only the environment {action}"))
+            .help("move this into `environment`"))
     }
 
     /// `drop from senders to receivers`, or `forge` likewise.
-    pub fn link_fault(&mut self, fault: LinkFault, from: &Ends, to: &Ends, span: &Span) -> Result<Vec<Stmt>> {
+    pub fn link_fault(
+        &mut self,
+        fault: LinkFault,
+        from: &Ends,
+        to: &Ends,
+        span: &Span,
+    ) -> Result<Vec<Stmt>> {
         self.only_in_environment("drops and forges messages", span)?;
         let is_optional = matches!(from, Ends::Any) || matches!(to, Ends::Any);
         let senders = self.parties(from)?;
@@ -128,12 +153,19 @@ impl Checker<'_> {
         is_optional: bool,
         span: &Span,
     ) -> Result<Vec<Stmt>> {
-        let each: Vec<_> = inboxes.iter().map(|inbox| self.dropping(inbox, ends, span)).try_collect()?;
+        let each: Vec<_> = inboxes
+            .iter()
+            .map(|inbox| self.dropping(inbox, ends, span))
+            .try_collect()?;
         if !is_optional {
             return Ok(each.concat());
         }
         // An idle link leaves nothing to choose.
-        let is_busy = Expr::any(inboxes.iter().map(|inbox| Expr::Read(place(inbox.arrived, ends, span))));
+        let is_busy = Expr::any(
+            inboxes
+                .iter()
+                .map(|inbox| Expr::Read(place(inbox.arrived, ends, span))),
+        );
         let is_lost = self.choice(Type::Bool, vec![0, 1], span)?;
         Ok(vec![when(Expr::all([is_busy, is_lost]), each.concat())])
     }
@@ -143,20 +175,22 @@ impl Checker<'_> {
         for inbox in inboxes {
             if inbox.carries_view {
                 let error = span.error("a whole view cannot be forged");
-                return Err(
-                    error.help("with Byzantine agents, send what the protocol needs as a typed message")
-                );
+                return Err(error.help(
+                    "with Byzantine agents, send what the protocol needs as a typed message",
+                ));
             }
             let arrives = self.choice(Type::Bool, vec![0, 1], span)?;
             let mut forged = vec![Stmt::Assign(place(inbox.arrived, ends, span), Expr::TRUE)];
             for var in inbox.contents() {
                 let ty = self.model[var].ty;
-                forged.extend(self.each_element(place(var, ends, span), &mut |checker, _| {
-                    match inbox.is_signal {
+                forged.extend(
+                    self.each_element(place(var, ends, span), &mut |checker, _| match inbox
+                        .is_signal
+                    {
                         true => Ok(Expr::TRUE),
                         false => checker.choice(ty, checker.model.values(ty).collect(), span),
-                    }
-                })?);
+                    })?,
+                );
             }
             stmts.push(Stmt::If(arrives, forged, self.dropping(inbox, ends, span)?));
         }
@@ -170,7 +204,12 @@ impl Checker<'_> {
         for party in self.parties(&Ends::Named(tree.clone()))? {
             self.added.halted.insert(party.agent);
             let pc = self.model[party.agent].pc;
-            let halted = Expr::Int(self.halted_places.get(party.agent.0).copied().unwrap_or_default());
+            let halted = Expr::Int(
+                self.halted_places
+                    .get(party.agent.0)
+                    .copied()
+                    .unwrap_or_default(),
+            );
             let held = self.held_by(party.agent);
             stmts.extend(self.for_party(&party, span, |checker, index| {
                 let mut stmts = vec![Stmt::Assign(place(pc, index.as_slice(), span), halted)];
@@ -186,9 +225,14 @@ impl Checker<'_> {
 
     /// The variables in which the program of `agent` holds something for a while.
     fn held_by(&self, agent: AgentId) -> Vec<VarId> {
-        let added =
-            self.added.vars.iter().positions(|var| var.role == Role::Held && var.owner == Some(agent));
-        added.map(|position| VarId(self.model.vars.len() + position)).collect()
+        let added = self
+            .added
+            .vars
+            .iter()
+            .positions(|var| var.role == Role::Held && var.owner == Some(agent));
+        added
+            .map(|position| VarId(self.model.vars.len() + position))
+            .collect()
     }
 
     /// The condition that the environment has halted a member. A lone agent has no index.

@@ -6,7 +6,11 @@ use crate::language::model::{AgentId, Expr, Inbox, Place, Stmt, VarId};
 
 /// The element of `var` at `indices`, or as much of it as they fix.
 pub fn place(var: VarId, indices: &[Expr], span: &Span) -> Place {
-    Place { var, indices: indices.to_vec(), span: span.clone() }
+    Place {
+        var,
+        indices: indices.to_vec(),
+        span: span.clone(),
+    }
 }
 
 /// `body`, if `condition` holds.
@@ -22,7 +26,9 @@ impl Checker<'_> {
         body: impl FnOnce(&mut Self, Option<Expr>) -> Result<Vec<Stmt>>,
     ) -> Result<Vec<Stmt>> {
         match &self.model[agent].me {
-            Some(me) => self.for_each(me.ty, |checker, member| body(checker, Some(member.expr.clone()))),
+            Some(me) => self.for_each(me.ty, |checker, member| {
+                body(checker, Some(member.expr.clone()))
+            }),
             None => body(self, None),
         }
     }
@@ -32,13 +38,15 @@ impl Checker<'_> {
         let mut stmts = Vec::new();
         for var in inbox.contents() {
             let is_kept = !self.model[var].role.is_fleeting();
-            stmts.extend(self.each_element(place(var, ends, span), &mut |checker, element| {
-                Ok(if is_kept {
-                    Expr::Old(Box::new(Expr::Read(element.clone())))
-                } else {
-                    checker.empty(var)
-                })
-            })?);
+            stmts.extend(
+                self.each_element(place(var, ends, span), &mut |checker, element| {
+                    Ok(if is_kept {
+                        Expr::Old(Box::new(Expr::Read(element.clone())))
+                    } else {
+                        checker.empty(var)
+                    })
+                })?,
+            );
         }
         stmts.push(Stmt::Assign(place(inbox.arrived, ends, span), Expr::FALSE));
         Ok(stmts)

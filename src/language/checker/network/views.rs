@@ -53,14 +53,27 @@ impl Checker<'_> {
         self.for_holders(graph, |checker, me| {
             let mut merging = checker.for_each(graph.times, |checker, time| {
                 let each = checker.for_holders(graph, |checker, member| {
-                    checker.learning(graph, me, &GraphNode { time: &time.expr, member })
+                    checker.learning(
+                        graph,
+                        me,
+                        &GraphNode {
+                            time: &time.expr,
+                            member,
+                        },
+                    )
                 })?;
-                Ok(vec![when(time.expr.clone().compare(Comparison::Le, Expr::Time), each)])
+                Ok(vec![when(
+                    time.expr.clone().compare(Comparison::Le, Expr::Time),
+                    each,
+                )])
             })?;
-            let node = GraphNode { time: &next_time(), member: me };
-            merging.extend(
-                checker.adding(graph, me, &node, |_, sender| Ok(graph.read(graph.arrived, &[me, sender])))?,
-            );
+            let node = GraphNode {
+                time: &next_time(),
+                member: me,
+            };
+            merging.extend(checker.adding(graph, me, &node, |_, sender| {
+                Ok(graph.read(graph.arrived, &[me, sender]))
+            })?);
 
             let mut emptying = Vec::new();
             for &var in graph.vars() {
@@ -70,7 +83,11 @@ impl Checker<'_> {
             let is_halted = checker.is_halted(graph.family, Some(me), graph.span());
             Ok(match is_halted {
                 Expr::Bool(false) => merging,
-                _ => vec![Stmt::If(is_halted, vec![when(is_filled, emptying)], merging)],
+                _ => vec![Stmt::If(
+                    is_halted,
+                    vec![when(is_filled, emptying)],
+                    merging,
+                )],
             })
         })
     }
@@ -82,7 +99,12 @@ impl Checker<'_> {
             for copy in graph.copies.iter().filter(|copy| copy.is_for_each_time) {
                 stmts.extend(checker.noting(graph, copy, me, time)?);
             }
-            Ok(vec![when(checker.is_halted(graph.family, Some(me), graph.span()).negated(), stmts)])
+            Ok(vec![when(
+                checker
+                    .is_halted(graph.family, Some(me), graph.span())
+                    .negated(),
+                stmts,
+            )])
         })
     }
 
@@ -91,7 +113,9 @@ impl Checker<'_> {
         graph: &Graph,
         body: impl FnOnce(&mut Self, &Expr) -> Result<Vec<Stmt>>,
     ) -> Result<Vec<Stmt>> {
-        self.for_each(Type::Member(graph.family), |checker, member| body(checker, &member.expr))
+        self.for_each(Type::Member(graph.family), |checker, member| {
+            body(checker, &member.expr)
+        })
     }
 
     /// Copies `node` into the graph of `me`, if it is new there and is in a view that has just come.
@@ -125,14 +149,24 @@ impl Checker<'_> {
         let edges = self.for_holders(graph, |checker, sender| {
             let from_then_on = checker.for_each(graph.times, |_, later| {
                 let is_later = later.expr.clone().compare(Comparison::Ge, time.clone());
-                Ok(vec![when(is_later, vec![graph.set(graph.silent, &[me, &later.expr, sender])])])
+                Ok(vec![when(
+                    is_later,
+                    vec![graph.set(graph.silent, &[me, &later.expr, sender])],
+                )])
             })?;
             let is_other = sender.clone().compare(Comparison::Ne, member.clone());
             let heard = vec![graph.set(graph.heard, &[me, time, member, sender])];
-            Ok(vec![Stmt::If(has_heard(checker, sender)?, heard, vec![when(is_other, from_then_on)])])
+            Ok(vec![Stmt::If(
+                has_heard(checker, sender)?,
+                heard,
+                vec![when(is_other, from_then_on)],
+            )])
         })?;
         let follows_a_round = time.clone().compare(Comparison::Gt, Expr::Int(0));
-        Ok(vec![graph.set(graph.seen, &[me, time, member]), when(follows_a_round, edges)])
+        Ok(vec![
+            graph.set(graph.seen, &[me, time, member]),
+            when(follows_a_round, edges),
+        ])
     }
 
     /// The condition that this element of `var` is true in some view that has just reached `me`.
@@ -140,29 +174,57 @@ impl Checker<'_> {
         self.with_index(Type::Member(graph.family), |_, sender| {
             let index = sender.expr();
             let held = Expr::Old(Box::new(graph.read(var, &[&[&index], indices].concat())));
-            Expr::over(Quantifier::Exists, sender.clone(), graph.read(graph.arrived, &[me, &index]), held)
+            Expr::over(
+                Quantifier::Exists,
+                sender.clone(),
+                graph.read(graph.arrived, &[me, &index]),
+                held,
+            )
         })
     }
 
     /// Takes over this part of a copy. A view that lacks it has the lowest value there, so the highest is right.
-    fn taking(&mut self, graph: &Graph, me: &Expr, var: VarId, indices: &[&Expr]) -> Result<Vec<Stmt>> {
+    fn taking(
+        &mut self,
+        graph: &Graph,
+        me: &Expr,
+        var: VarId,
+        indices: &[&Expr],
+    ) -> Result<Vec<Stmt>> {
         let Var { ty, empty, .. } = self.model[var];
-        self.each_element(graph.at(var, &[&[me], indices].concat()), &mut |checker, element| {
-            let within: Vec<&Expr> = element.indices[1..].iter().collect();
-            if ty == Type::Bool {
-                return Ok(checker.told(graph, me, var, &within));
-            }
-            Ok(checker.with_index(Type::Member(graph.family), |_, sender| {
-                let index = sender.expr();
-                let filter = Box::new(graph.read(graph.arrived, &[me, &index]));
-                let body = Box::new(Expr::Old(Box::new(graph.read(var, &[&[&index], &within[..]].concat()))));
-                Expr::Fold { op: Arith::Max, binder: sender.clone(), filter, body, empty }
-            }))
-        })
+        self.each_element(
+            graph.at(var, &[&[me], indices].concat()),
+            &mut |checker, element| {
+                let within: Vec<&Expr> = element.indices[1..].iter().collect();
+                if ty == Type::Bool {
+                    return Ok(checker.told(graph, me, var, &within));
+                }
+                Ok(checker.with_index(Type::Member(graph.family), |_, sender| {
+                    let index = sender.expr();
+                    let filter = Box::new(graph.read(graph.arrived, &[me, &index]));
+                    let body = Box::new(Expr::Old(Box::new(
+                        graph.read(var, &[&[&index], &within[..]].concat()),
+                    )));
+                    Expr::Fold {
+                        op: Arith::Max,
+                        binder: sender.clone(),
+                        filter,
+                        body,
+                        empty,
+                    }
+                }))
+            },
+        )
     }
 
     /// Notes what `me` observes at `time` in its own part of a copy. Its index must be in the first slot.
-    fn noting(&mut self, graph: &Graph, copy: &Copied, me: &Expr, time: &Expr) -> Result<Vec<Stmt>> {
+    fn noting(
+        &mut self,
+        graph: &Graph,
+        copy: &Copied,
+        me: &Expr,
+        time: &Expr,
+    ) -> Result<Vec<Stmt>> {
         let own = if copy.is_for_each_time {
             graph.at(copy.var, &[me, time, me])
         } else {
@@ -174,16 +236,30 @@ impl Checker<'_> {
             let mut open = element.indices[fixed..].iter().cloned();
             let mut indices = Vec::new();
             let mut conditions = vec![observation.condition.clone()];
-            for (selector, &ty) in observation.selectors.iter().zip(&checker.model[observation.var].dims) {
-                let index =
-                    if let Selector::Only(only) = selector { Some(only.clone()) } else { open.next() };
+            for (selector, &ty) in observation
+                .selectors
+                .iter()
+                .zip(&checker.model[observation.var].dims)
+            {
+                let index = if let Selector::Only(only) = selector {
+                    Some(only.clone())
+                } else {
+                    open.next()
+                };
                 let Some(index) = index else { break };
                 conditions.push(match selector {
                     Selector::Every | Selector::Only(_) => Expr::TRUE,
                     Selector::Others => index.clone().compare(Comparison::Ne, me.clone()),
                     Selector::Among(slot, filter) => {
-                        let binder = Binder { slot: *slot, ..checker.unnamed_binder(ty, 0) };
-                        Expr::Let { binder, value: Box::new(index.clone()), body: Box::new(filter.clone()) }
+                        let binder = Binder {
+                            slot: *slot,
+                            ..checker.unnamed_binder(ty, 0)
+                        };
+                        Expr::Let {
+                            binder,
+                            value: Box::new(index.clone()),
+                            body: Box::new(filter.clone()),
+                        }
                     }
                 });
                 indices.push(index);

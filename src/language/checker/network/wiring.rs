@@ -32,7 +32,9 @@ impl Network {
         agent: AgentId,
         decl: &AgentDecl,
     ) -> Result<()> {
-        let Some(name) = sends_view(model, decl) else { return Ok(()) };
+        let Some(name) = sends_view(model, decl) else {
+            return Ok(());
+        };
         let mut graph = Graph::declare(model, names, agent, name)?;
         for item in &decl.items {
             for (var, selectors) in seen_at_start(model, names, agent, item) {
@@ -53,7 +55,12 @@ impl Network {
     /// Completes the setup and the environment. What each agent observes must be known.
     pub fn finish(&mut self, model: &mut Model, names: &mut Names) -> Result<()> {
         let steps = self.receipts.iter().flat_map(|(_, steps)| steps);
-        let changed = model.environment.iter().chain(steps).flat_map(Stmt::assigned).collect_vec();
+        let changed = model
+            .environment
+            .iter()
+            .chain(steps)
+            .flat_map(Stmt::assigned)
+            .collect_vec();
         for graph in &mut self.graphs {
             graph.keep_the_rest(model, names, &changed);
         }
@@ -69,19 +76,31 @@ impl Network {
             noting_at_start.extend(checker.graph_noted(graph, &model::Expr::Int(0))?);
             noting.extend(checker.graph_noted(graph, &next_time())?);
         }
-        receiving
-            .extend(self.receipts.iter().map(|(agent, steps)| checker.for_receivers(*agent, steps.clone())));
+        receiving.extend(
+            self.receipts
+                .iter()
+                .map(|(agent, steps)| checker.for_receivers(*agent, steps.clone())),
+        );
 
-        model.setup.splice(self.setup_before..self.setup_before, starting);
+        model
+            .setup
+            .splice(self.setup_before..self.setup_before, starting);
         model.setup.extend(noting_at_start);
-        model.environment.splice(self.moves_before..self.moves_before, receiving);
+        model
+            .environment
+            .splice(self.moves_before..self.moves_before, receiving);
         model.environment.extend(noting);
         Ok(())
     }
 
     /// Adds to `errors` what the steps on receipt of `agent` read and must not.
     pub fn check_reads(&self, model: &Model, agent: AgentId, errors: &mut Errors) {
-        let written = self.receipts.iter().flat_map(|(_, steps)| steps).flat_map(Stmt::assigned).collect();
+        let written = self
+            .receipts
+            .iter()
+            .flat_map(|(_, steps)| steps)
+            .flat_map(Stmt::assigned)
+            .collect();
         for (_, steps) in self.receipts.iter().filter(|(owner, _)| *owner == agent) {
             errors.note(observe::check_receipt(model, agent, steps, &written));
         }
@@ -89,18 +108,29 @@ impl Network {
 }
 
 /// The variables of which `item` lets a member see something at time 0 that differs between runs.
-fn seen_at_start(model: &Model, names: &Names, agent: AgentId, item: &Item) -> Vec<(VarId, Vec<Selector>)> {
+fn seen_at_start(
+    model: &Model,
+    names: &Names,
+    agent: AgentId,
+    item: &Item,
+) -> Vec<(VarId, Vec<Selector>)> {
     let own = || vec![own_selector(model, agent)];
     match item {
         Item::Var(decl) => {
-            let Some((_, vars)) = names.own[agent.0].get(&decl.name.text).and_then(|own| own.storage(model))
+            let Some((_, vars)) = names.own[agent.0]
+                .get(&decl.name.text)
+                .and_then(|own| own.storage(model))
             else {
                 return Vec::new();
             };
             // A mistake in the initial value is reported when it is checked for good.
-            let setup =
-                Checker::new(model, names, Context::Constant).initialiser(vars[0], decl).unwrap_or_default();
-            vars.into_iter().filter(|&var| starts_freely(&setup, var)).map(|var| (var, own())).collect()
+            let setup = Checker::new(model, names, Context::Constant)
+                .initialiser(vars[0], decl)
+                .unwrap_or_default();
+            vars.into_iter()
+                .filter(|&var| starts_freely(&setup, var))
+                .map(|var| (var, own()))
+                .collect()
         }
         Item::Observes(patterns, None, None) => {
             let is_me = |index: &Expr| matches!((&index.kind, &model[agent].me), (ExprKind::Name(name), Some(me)) if *name == me.name);
@@ -111,10 +141,14 @@ fn seen_at_start(model: &Model, names: &Names, agent: AgentId, item: &Item) -> V
                     whole => (whole, Vec::new()),
                 };
                 let ExprKind::Name(name) = base else { continue };
-                let storage = names.global.get(name).and_then(|meaning: &Meaning| meaning.storage(model));
+                let storage = names
+                    .global
+                    .get(name)
+                    .and_then(|meaning: &Meaning| meaning.storage(model));
                 let vars = storage.into_iter().flat_map(|(_, vars)| vars);
                 seen.extend(
-                    vars.filter(|&var| model[var].role == Role::Plain).map(|var| (var, selectors.clone())),
+                    vars.filter(|&var| model[var].role == Role::Plain)
+                        .map(|var| (var, selectors.clone())),
                 );
             }
             seen

@@ -33,21 +33,33 @@ pub fn order_is_immaterial(model: &Model, binder: &Binder, whole: &Stmt) -> bool
         match stmt {
             // An inner loop sets its ends before it reads them, and clears them afterwards.
             Stmt::Assign(place, value) if model[place.var].role != Role::Held => {
-                uses.entry(place.var).or_default().writes.push((place, value));
+                uses.entry(place.var)
+                    .or_default()
+                    .writes
+                    .push((place, value));
             }
             Stmt::For(inner, ..) => binders.push(inner),
             _ => {}
         }
     });
-    let commutes = |uses: &Uses| uses.is_private(binder) || uses.is_gathered() || uses.is_one_step(&binders);
+    let commutes =
+        |uses: &Uses| uses.is_private(binder) || uses.is_gathered() || uses.is_one_step(&binders);
     Planted::AssumedOrderlessLoop.is_planted()
-        || uses.values().filter(|uses| !uses.writes.is_empty()).all(commutes)
+        || uses
+            .values()
+            .filter(|uses| !uses.writes.is_empty())
+            .all(commutes)
 }
 
 impl Uses<'_> {
     /// Whether each pass touches only the elements at its own index.
     fn is_private(&self, binder: &Binder) -> bool {
-        let places = || self.writes.iter().map(|(place, _)| place).chain(&self.reads);
+        let places = || {
+            self.writes
+                .iter()
+                .map(|(place, _)| place)
+                .chain(&self.reads)
+        };
         let dims = self.writes[0].0.indices.len();
         (0..dims).any(|at| places().all(|place| place.indices[at] == binder.expr()))
     }
@@ -55,7 +67,8 @@ impl Uses<'_> {
     /// Whether every write is like `top := max(top, e)` with one operator, and nothing else reads the variable.
     fn is_gathered(&self) -> bool {
         let first = gathering(self.writes[0]);
-        let are_alike = first.is_some() && self.writes.iter().all(|&write| gathering(write) == first);
+        let are_alike =
+            first.is_some() && self.writes.iter().all(|&write| gathering(write) == first);
         are_alike && self.reads.len() == self.writes.len()
     }
 

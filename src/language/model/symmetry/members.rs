@@ -6,14 +6,15 @@
 
 use crate::base::planted::Planted;
 use crate::language::model::{
-    AgentId, Binder, Expr, Inbox, Interval, Model, Observation, Place, Ranges, Role, Selector, Stmt,
-    Transfer, Type, VarId,
+    AgentId, Binder, Expr, Inbox, Interval, Model, Observation, Place, Ranges, Role, Selector,
+    Stmt, Transfer, Type, VarId,
 };
 
 /// Whether a formula or a predicate can read a default.
 pub fn can_read_a_default(model: &Model, expr: &Expr) -> bool {
     keeps_members(model)
-        && (Arrivals::none(model).reads_default(expr) || overruns(&Ranges::of_scope(model, &[]), expr))
+        && (Arrivals::none(model).reads_default(expr)
+            || overruns(&Ranges::of_scope(model, &[]), expr))
 }
 
 /// Whether some statement of the model can read a default, or some agent can mistake one for a member.
@@ -22,7 +23,10 @@ pub fn can_meet_a_default(model: &Model) -> bool {
         return false;
     }
     let is_unclear = |var: VarId| {
-        !model[var].role.is_fleeting() || !model.agent_ids().all(|agent| tells_apart(model, agent, var))
+        !model[var].role.is_fleeting()
+            || !model
+                .agent_ids()
+                .all(|agent| tells_apart(model, agent, var))
     };
     let nothing = Arrivals::none(model);
     let mut nodes = model.agents.iter().flat_map(|agent| &agent.flow.nodes);
@@ -39,23 +43,38 @@ pub fn without_emptying(model: &Model, block: &[Stmt]) -> Vec<Stmt> {
     let rest = |stmt: &Stmt| match stmt {
         Stmt::Assign(place, value) => {
             let var = &model[place.var];
-            let is_emptied = has_a_default(model, place.var) && *value == Expr::constant(var.ty, var.empty);
+            let is_emptied =
+                has_a_default(model, place.var) && *value == Expr::constant(var.ty, var.empty);
             // The indices still count.
-            Stmt::Assign(place.clone(), if is_emptied { Expr::FALSE } else { value.clone() })
+            Stmt::Assign(
+                place.clone(),
+                if is_emptied {
+                    Expr::FALSE
+                } else {
+                    value.clone()
+                },
+            )
         }
-        Stmt::If(condition, then, otherwise) => {
-            Stmt::If(condition.clone(), without_emptying(model, then), without_emptying(model, otherwise))
-        }
-        Stmt::For(binder, filter, body) => {
-            Stmt::For(binder.clone(), filter.clone(), without_emptying(model, body))
-        }
+        Stmt::If(condition, then, otherwise) => Stmt::If(
+            condition.clone(),
+            without_emptying(model, then),
+            without_emptying(model, otherwise),
+        ),
+        Stmt::For(binder, filter, body) => Stmt::For(
+            binder.clone(),
+            filter.clone(),
+            without_emptying(model, body),
+        ),
         Stmt::Break => Stmt::Break,
     };
     block.iter().map(rest).collect()
 }
 
 fn keeps_members(model: &Model) -> bool {
-    model.vars.iter().any(|var| matches!(var.ty, Type::Member(_)))
+    model
+        .vars
+        .iter()
+        .any(|var| matches!(var.ty, Type::Member(_)))
 }
 
 /// Whether `var` holds the first member when nothing has been put into it.
@@ -67,11 +86,16 @@ fn has_a_default(model: &Model, var: VarId) -> bool {
         Role::Plain | Role::Table | Role::Derived => false,
         Role::Pc | Role::Arrival | Role::Ended => false,
     };
-    is_ever_empty && matches!(model[var].ty, Type::Member(_)) && !Planted::HarmlessDefault.is_planted()
+    is_ever_empty
+        && matches!(model[var].ty, Type::Member(_))
+        && !Planted::HarmlessDefault.is_planted()
 }
 
 fn inbox_of(model: &Model, var: VarId) -> Option<&Inbox> {
-    model.inboxes.iter().find(|inbox| inbox.contents().any(|content| content == var))
+    model
+        .inboxes
+        .iter()
+        .find(|inbox| inbox.contents().any(|content| content == var))
 }
 
 /// Whether `agent` can tell the default from a member that was sent or chosen, wherever it observes `var`.
@@ -86,9 +110,15 @@ fn tells_apart(model: &Model, agent: AgentId, var: VarId) -> bool {
             && selectors.all(|selector| *selector == Selector::Every)
     };
     // An agent knows which of its own choices it has made.
-    let sees_flag = inbox_of(model, var)
-        .is_none_or(|inbox| observes.iter().any(|seen| seen.var == inbox.arrived && is_own_copy(seen)));
-    observes.iter().filter(|seen| seen.var == var).all(|seen| is_own_copy(seen) && sees_flag)
+    let sees_flag = inbox_of(model, var).is_none_or(|inbox| {
+        observes
+            .iter()
+            .any(|seen| seen.var == inbox.arrived && is_own_copy(seen))
+    });
+    observes
+        .iter()
+        .filter(|seen| seen.var == var)
+        .all(|seen| is_own_copy(seen) && sees_flag)
 }
 
 /// Whether `expr` can read an element of an array of members that does not exist. A statement never does.
@@ -108,7 +138,9 @@ fn overruns(ranges: &Ranges, expr: &Expr) -> bool {
         Expr::Group(group) => &group.free[..],
         _ => &[],
     };
-    let ranges = free.iter().fold(ranges.clone(), |ranges, binder| ranges.inside(Some(binder)));
+    let ranges = free
+        .iter()
+        .fold(ranges.clone(), |ranges, binder| ranges.inside(Some(binder)));
     let mut parts = expr.parts().into_iter().enumerate();
     parts.any(|(position, part)| overruns(&ranges.inside(expr.binder_in_part(position)), part))
 }
@@ -123,21 +155,31 @@ struct Arrivals<'a> {
 impl<'a> Arrivals<'a> {
     /// Nothing is known yet.
     fn none(model: &'a Model) -> Arrivals<'a> {
-        Arrivals { model, flags: Vec::new() }
+        Arrivals {
+            model,
+            flags: Vec::new(),
+        }
     }
 
     /// What is known where `condition` has this value.
     fn given(&self, condition: &'a Expr, value: bool) -> Arrivals<'a> {
         match (condition, value) {
             (Expr::Not(inner), _) => self.given(inner, !value),
-            (Expr::And(parts), true) | (Expr::Or(parts), false) => {
-                parts.iter().fold(self.clone(), |known, part| known.given(part, value))
-            }
+            (Expr::And(parts), true) | (Expr::Or(parts), false) => parts
+                .iter()
+                .fold(self.clone(), |known, part| known.given(part, value)),
             (Expr::Read(flag), true) if self.model[flag.var].role == Role::Arrival => {
-                let is_steady =
-                    flag.indices.iter().all(|index| !index.contains(&|part| matches!(part, Expr::Read(_))));
+                let is_steady = flag
+                    .indices
+                    .iter()
+                    .all(|index| !index.contains(&|part| matches!(part, Expr::Read(_))));
                 Arrivals {
-                    flags: self.flags.iter().copied().chain(is_steady.then_some(flag)).collect(),
+                    flags: self
+                        .flags
+                        .iter()
+                        .copied()
+                        .chain(is_steady.then_some(flag))
+                        .collect(),
                     ..*self
                 }
             }
@@ -148,24 +190,41 @@ impl<'a> Arrivals<'a> {
     /// What is still known where `binder` has a new value.
     fn inside(&self, binder: Option<&Binder>) -> Arrivals<'a> {
         self.keeping(|flag| {
-            binder.is_none_or(|binder| flag.indices.iter().all(|index| !index.mentions(binder.slot)))
+            binder.is_none_or(|binder| {
+                flag.indices
+                    .iter()
+                    .all(|index| !index.mentions(binder.slot))
+            })
         })
     }
 
     fn keeping(&self, keep: impl Fn(&Place) -> bool) -> Arrivals<'a> {
-        Arrivals { flags: self.flags.iter().copied().filter(|flag| keep(flag)).collect(), ..*self }
+        Arrivals {
+            flags: self
+                .flags
+                .iter()
+                .copied()
+                .filter(|flag| keep(flag))
+                .collect(),
+            ..*self
+        }
     }
 
     /// Whether `expr` can read a default.
     fn reads_default(&self, expr: &'a Expr) -> bool {
         match expr {
-            Expr::Read(place) if has_a_default(self.model, place.var) && !self.covers(place) => true,
+            Expr::Read(place) if has_a_default(self.model, place.var) && !self.covers(place) => {
+                true
+            }
             Expr::Announced(formula) => can_read_a_default(self.model, formula),
             Expr::And(parts) | Expr::Or(parts) => {
                 let is_and = matches!(expr, Expr::And(_));
                 // A later guard settles the value as well, but not which tests and choices are made.
-                let mut known =
-                    if expr.has_test_or_choice() { self.clone() } else { self.given(expr, is_and) };
+                let mut known = if expr.has_test_or_choice() {
+                    self.clone()
+                } else {
+                    self.given(expr, is_and)
+                };
                 parts.iter().any(|part| {
                     let reads = known.reads_default(part);
                     known = known.given(part, is_and);
@@ -177,23 +236,46 @@ impl<'a> Arrivals<'a> {
                     || self.given(condition, true).reads_default(then)
                     || self.given(condition, false).reads_default(otherwise)
             }
-            Expr::Over { binder, filter, body, .. } | Expr::Fold { binder, filter, body, .. } => {
+            Expr::Over {
+                binder,
+                filter,
+                body,
+                ..
+            }
+            | Expr::Fold {
+                binder,
+                filter,
+                body,
+                ..
+            } => {
                 let inside = self.inside(Some(binder));
                 inside.reads_default(filter) || inside.given(filter, true).reads_default(body)
             }
-            _ => expr.parts().into_iter().enumerate().any(|(position, part)| {
-                let is_elsewhere = expr.is_modal() || matches!(expr, Expr::Old(_));
-                self.keeping(|_| !is_elsewhere).inside(expr.binder_in_part(position)).reads_default(part)
-            }),
+            _ => expr
+                .parts()
+                .into_iter()
+                .enumerate()
+                .any(|(position, part)| {
+                    let is_elsewhere = expr.is_modal() || matches!(expr, Expr::Old(_));
+                    self.keeping(|_| !is_elsewhere)
+                        .inside(expr.binder_in_part(position))
+                        .reads_default(part)
+                }),
         }
     }
 
     /// Whether `stmt` can read a default. An inbox changes within a tick only for the environment.
     fn runs_into_default(&self, stmt: &'a Stmt, is_environment: bool) -> bool {
         let in_block = |known: Arrivals<'a>, block: &'a [Stmt]| {
-            let is_left_alone = |flag: &Place| block.iter().all(|stmt| !stmt.assigned().contains(&flag.var));
+            let is_left_alone = |flag: &Place| {
+                block
+                    .iter()
+                    .all(|stmt| !stmt.assigned().contains(&flag.var))
+            };
             let known = known.keeping(|flag| !is_environment || is_left_alone(flag));
-            block.iter().any(|stmt| known.runs_into_default(stmt, is_environment))
+            block
+                .iter()
+                .any(|stmt| known.runs_into_default(stmt, is_environment))
         };
         match stmt {
             Stmt::If(condition, then, otherwise) => {
@@ -205,12 +287,19 @@ impl<'a> Arrivals<'a> {
                 let inside = self.inside(Some(binder));
                 inside.reads_default(filter) || in_block(inside.given(filter, true), body)
             }
-            Stmt::Assign(..) | Stmt::Break => stmt.exprs().into_iter().any(|expr| self.reads_default(expr)),
+            Stmt::Assign(..) | Stmt::Break => stmt
+                .exprs()
+                .into_iter()
+                .any(|expr| self.reads_default(expr)),
         }
     }
 
     fn covers(&self, content: &Place) -> bool {
-        let Some(inbox) = inbox_of(self.model, content.var) else { return false };
-        self.flags.iter().any(|flag| flag.var == inbox.arrived && content.indices.starts_with(&flag.indices))
+        let Some(inbox) = inbox_of(self.model, content.var) else {
+            return false;
+        };
+        self.flags
+            .iter()
+            .any(|flag| flag.var == inbox.arrived && content.indices.starts_with(&flag.indices))
     }
 }

@@ -8,8 +8,8 @@ mod loops;
 mod members;
 
 use super::{
-    Agent, AgentId, Binder, Comparison, Expr, Future, Model, Observation, Quantifier, Selector, Stmt,
-    Transfer, Type, Value,
+    Agent, AgentId, Binder, Comparison, Expr, Future, Model, Observation, Quantifier, Selector,
+    Stmt, Transfer, Type, Value,
 };
 use crate::base::planted::Planted;
 use loops::order_is_immaterial;
@@ -25,7 +25,11 @@ pub enum Symmetry {
 impl Symmetry {
     /// The renumberings that keep the value of `expr`, when they are applied to the run and the indices.
     pub fn of_expr(model: &Model, expr: &Expr) -> Symmetry {
-        if members::can_read_a_default(model, expr) { Symmetry::None } else { Symmetry::of_form(expr) }
+        if members::can_read_a_default(model, expr) {
+            Symmetry::None
+        } else {
+            Symmetry::of_form(expr)
+        }
     }
 
     /// As [`Symmetry::of_expr`], if it reads no member that is only a default. That may rest on guards round it.
@@ -38,7 +42,9 @@ impl Symmetry {
             Bool(_) | Int(_) | Symbol(..) | Param(_) | Time | Bound(_) | Read(_) => Symmetry::All,
             Not(_) | And(_) | Or(_) | Iff(..) | Compare(..) | OneOf(..) | If(..) => Symmetry::All,
             Arith(..) | Abs(_) | Over { .. } | Fold { .. } | Let { .. } | Old(_) => Symmetry::All,
-            Prev(_) | Once(_) | Ago(..) | Lately(..) | Since(..) | Times(_) | Last { .. } => Symmetry::All,
+            Prev(_) | Once(_) | Ago(..) | Lately(..) | Since(..) | Times(_) | Last { .. } => {
+                Symmetry::All
+            }
             // It starts at one member in particular.
             Track { binder, .. } if matches!(binder.ty, Type::Member(_)) => return Symmetry::None,
             Track { .. } => Symmetry::All,
@@ -46,7 +52,10 @@ impl Symmetry {
             // The formulas of tests and the types of choices are judged with the model.
             Test(_) | Choice(_) | Such { .. } => Symmetry::All,
         };
-        expr.parts().into_iter().map(Symmetry::of_form).fold(own, Symmetry::min)
+        expr.parts()
+            .into_iter()
+            .map(Symmetry::of_form)
+            .fold(own, Symmetry::min)
     }
 
     /// The renumberings that map the model's runs to runs, and views to views.
@@ -59,10 +68,15 @@ impl Symmetry {
         }
         let tests = model.tests.iter().map(|test| &test.formula);
         let conditions = model.initially.iter().map(|(condition, _)| condition);
-        let formulas = tests.chain(conditions).map(|formula| Symmetry::of_expr(model, formula));
+        let formulas = tests
+            .chain(conditions)
+            .map(|formula| Symmetry::of_expr(model, formula));
         let environment = members::without_emptying(model, &model.environment);
         let blocks = [&model.setup, &environment].map(|block| Symmetry::of_block(model, block));
-        let agents = model.agents.iter().map(|agent| Symmetry::of_agent(model, agent));
+        let agents = model
+            .agents
+            .iter()
+            .map(|agent| Symmetry::of_agent(model, agent));
         least(formulas.chain(blocks).chain(agents))
     }
 
@@ -98,9 +112,14 @@ impl Symmetry {
             Stmt::If(_, then, otherwise) => {
                 Symmetry::of_block(model, then).min(Symmetry::of_block(model, otherwise))
             }
-            Stmt::For(binder @ Binder { ty: Type::Member(_), .. }, _, body)
-                if body.iter().any(Stmt::breaks) || !order_is_immaterial(model, binder, stmt) =>
-            {
+            Stmt::For(
+                binder @ Binder {
+                    ty: Type::Member(_),
+                    ..
+                },
+                _,
+                body,
+            ) if body.iter().any(Stmt::breaks) || !order_is_immaterial(model, binder, stmt) => {
                 Symmetry::None
             }
             Stmt::For(_, _, body) => Symmetry::of_block(model, body),
@@ -113,13 +132,19 @@ impl Symmetry {
     pub fn reduce(self, model: &Model, formula: &Expr) -> Expr {
         match formula {
             _ if self.min(Symmetry::of_expr(model, formula)) == Symmetry::None => formula.clone(),
-            Expr::And(parts) => Expr::And(parts.iter().map(|part| self.reduce(model, part)).collect()),
+            Expr::And(parts) => {
+                Expr::And(parts.iter().map(|part| self.reduce(model, part)).collect())
+            }
             Expr::Future(future @ (Future::Always | Future::Next(_)), beyond, inner) => {
                 Expr::Future(*future, *beyond, Box::new(self.reduce(model, inner)))
             }
             Expr::Over {
                 quantifier: Quantifier::Forall,
-                binder: binder @ Binder { ty: Type::Member(_), .. },
+                binder:
+                    binder @ Binder {
+                        ty: Type::Member(_),
+                        ..
+                    },
                 filter,
                 body,
             } => {
@@ -136,16 +161,25 @@ impl Symmetry {
     pub fn canonical(self, model: &Model, binders: &[Binder], values: &[Value]) -> Vec<Value> {
         let mut seen: Vec<(AgentId, Value)> = Vec::new();
         let renumber = |(binder, &value): (&Binder, &Value)| {
-            let Type::Member(family) = binder.ty else { return value };
+            let Type::Member(family) = binder.ty else {
+                return value;
+            };
             if !seen.contains(&(family, value)) {
                 seen.push((family, value));
             }
-            let mut earlier = seen.iter().filter(|(of, _)| *of == family).map(|&(_, index)| index);
+            let mut earlier = seen
+                .iter()
+                .filter(|(of, _)| *of == family)
+                .map(|&(_, index)| index);
             let first = *model[family].indices.start();
             match self {
                 Symmetry::None => value,
-                Symmetry::Rotations => model.turn(family, first, value - earlier.next().unwrap_or(value)),
-                Symmetry::All => first + earlier.position(|index| index == value).unwrap_or(0) as Value,
+                Symmetry::Rotations => {
+                    model.turn(family, first, value - earlier.next().unwrap_or(value))
+                }
+                Symmetry::All => {
+                    first + earlier.position(|index| index == value).unwrap_or(0) as Value
+                }
             }
         };
         binders.iter().zip(values).map(renumber).collect()

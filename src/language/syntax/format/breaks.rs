@@ -38,11 +38,14 @@ pub fn settle(pieces: &mut [Piece]) {
 fn tidy(pieces: &mut [Piece]) {
     for at in 1..pieces.len() {
         let [before, piece] = [&pieces[at - 1], &pieces[at]];
-        let is_empty_block = before.part == TokenRole::OpenBlock && piece.part == TokenRole::CloseBlock;
+        let is_empty_block =
+            before.part == TokenRole::OpenBlock && piece.part == TokenRole::CloseBlock;
         let goes_on = before.part == TokenRole::CloseBlock && piece.is(&["else", "or"]);
         let clings = piece.part == TokenRole::OpenBlock || piece.is(&[";", ",", ":"]);
-        let is_else_if = before.is(&["else"]) && piece.is(&["if"]) && is_after_block(&pieces[..at - 1]);
-        let most = if before.part != TokenRole::Comment && (is_empty_block || goes_on || clings || is_else_if)
+        let is_else_if =
+            before.is(&["else"]) && piece.is(&["if"]) && is_after_block(&pieces[..at - 1]);
+        let most = if before.part != TokenRole::Comment
+            && (is_empty_block || goes_on || clings || is_else_if)
         {
             Gap::Inline
         } else if piece.starts_statement && before.part != TokenRole::OpenBlock {
@@ -75,7 +78,10 @@ struct Chain {
 
 /// Gives each statement its own line, in the file and in every block that is not all on one line.
 fn open_blocks(pieces: &mut [Piece]) {
-    let mut chains = vec![Chain { is_open: true, ..Chain::default() }];
+    let mut chains = vec![Chain {
+        is_open: true,
+        ..Chain::default()
+    }];
     // For each block that the present piece is in, its chain. The file is first.
     let mut within = vec![0];
     let mut closed_last = 0;
@@ -90,7 +96,9 @@ fn open_blocks(pieces: &mut [Piece]) {
                 chains.push(Chain::default());
             }
             TokenRole::CloseBlock => {
-                chains[chain].starts.extend((pieces[at - 1].part != TokenRole::OpenBlock).then_some(at));
+                chains[chain]
+                    .starts
+                    .extend((pieces[at - 1].part != TokenRole::OpenBlock).then_some(at));
                 within.pop();
                 closed_last = chain;
                 let is_open = chains[chain].is_open;
@@ -102,13 +110,19 @@ fn open_blocks(pieces: &mut [Piece]) {
         }
     }
     for chain in chains.iter().filter(|chain| chain.is_open) {
-        chain.starts.iter().for_each(|&at| _ = break_before(&mut pieces[at]));
+        chain
+            .starts
+            .iter()
+            .for_each(|&at| _ = break_before(&mut pieces[at]));
     }
 }
 
 /// Whether the statement with which these pieces end already has a block.
 fn continues_chain(earlier: &[Piece]) -> bool {
-    let mut backwards = earlier.iter().rev().filter(|piece| piece.part != TokenRole::Comment);
+    let mut backwards = earlier
+        .iter()
+        .rev()
+        .filter(|piece| piece.part != TokenRole::Comment);
     backwards
         .find(|piece| piece.starts_statement || piece.part == TokenRole::CloseBlock)
         .is_some_and(|piece| piece.part == TokenRole::CloseBlock)
@@ -116,8 +130,11 @@ fn continues_chain(earlier: &[Piece]) -> bool {
 
 /// Whether only comments stand before a token on its line.
 fn is_led_by_comment(pieces: &[Piece], at: usize) -> bool {
-    let mut comments =
-        pieces[..at].iter().enumerate().rev().take_while(|(_, piece)| piece.part == TokenRole::Comment);
+    let mut comments = pieces[..at]
+        .iter()
+        .enumerate()
+        .rev()
+        .take_while(|(_, piece)| piece.part == TokenRole::Comment);
     comments.any(|(position, comment)| position == 0 || comment.gap > Gap::Inline)
 }
 
@@ -127,19 +144,26 @@ fn shorten(line: &Line, pieces: &mut [Piece]) -> bool {
     if line.indent + columns(pieces) <= WIDTH {
         return false;
     }
-    let is_in_block = |at: &usize| pieces[*at].starts_statement && pieces[*at].part != TokenRole::Comment;
-    let first_token = pieces.iter().position(|piece| piece.part != TokenRole::Comment).unwrap_or(0);
+    let is_in_block =
+        |at: &usize| pieces[*at].starts_statement && pieces[*at].part != TokenRole::Comment;
+    let first_token = pieces
+        .iter()
+        .position(|piece| piece.part != TokenRole::Comment)
+        .unwrap_or(0);
     let chosen = match (first_token + 1..pieces.len()).find(is_in_block) {
         Some(statement) => vec![statement],
         None => best_breaks(pieces, WIDTH.saturating_sub(line.indent)),
     };
-    chosen.into_iter().fold(false, |is_changed, at| break_before(&mut pieces[at]) | is_changed)
+    chosen.into_iter().fold(false, |is_changed, at| {
+        break_before(&mut pieces[at]) | is_changed
+    })
 }
 
 /// The columns that these pieces take on a line of their own.
 fn columns(pieces: &[Piece]) -> usize {
     let first = pieces.iter().find(|piece| piece.part != TokenRole::Comment);
-    pieces.iter().map(width).sum::<usize>() - usize::from(first.is_some_and(|first| first.is_spaced))
+    pieces.iter().map(width).sum::<usize>()
+        - usize::from(first.is_some_and(|first| first.is_spaced))
 }
 
 /// How a line can be broken at some point. Earlier ways are better.
@@ -163,7 +187,8 @@ fn best_breaks(pieces: &[Piece], room: usize) -> Vec<usize> {
     let mut rest: usize = pieces.iter().map(width).sum();
     for (at, pair) in (1..).zip(pieces.windows(2)) {
         let [before, piece] = [&pair[0], &pair[1]];
-        depth += i32::from(before.part == TokenRole::Open) - i32::from(before.part == TokenRole::Close);
+        depth +=
+            i32::from(before.part == TokenRole::Open) - i32::from(before.part == TokenRole::Close);
         rest -= width(before);
         let way = match LEADING.iter().position(|level| piece.is(level)) {
             _ if piece.part == TokenRole::Comment
@@ -181,9 +206,14 @@ fn best_breaks(pieces: &[Piece], room: usize) -> Vec<usize> {
         };
         candidates.push(((way == Way::LastResort, depth, way), at));
     }
-    let Some(best) = candidates.iter().map(|&(rank, _)| rank).min() else { return Vec::new() };
-    let mut positions: Vec<usize> =
-        candidates.iter().filter(|(rank, _)| *rank == best).map(|&(_, at)| at).collect();
+    let Some(best) = candidates.iter().map(|&(rank, _)| rank).min() else {
+        return Vec::new();
+    };
+    let mut positions: Vec<usize> = candidates
+        .iter()
+        .filter(|(rank, _)| *rank == best)
+        .map(|&(_, at)| at)
+        .collect();
     match best.2 {
         Way::AtOperator(_) => positions,
         Way::AfterComma | Way::AtSum => fill(pieces, &positions, room, next_room),

@@ -33,7 +33,8 @@ pub fn lines(pieces: &[Piece]) -> Vec<Line> {
     for (at, piece) in pieces.iter().enumerate() {
         blocks = blocks.saturating_sub(usize::from(piece.part == TokenRole::CloseBlock));
         let margin = blocks * STEP;
-        let follows_block = piece.is(&["else", "or"]) && brackets.is_empty() && is_after_block(&pieces[..at]);
+        let follows_block =
+            piece.is(&["else", "or"]) && brackets.is_empty() && is_after_block(&pieces[..at]);
         // The head of a block goes on further in than its body, to stand apart from it.
         let hanging = margin + if heads[at] { 2 * STEP } else { STEP };
         let indent = match (piece.part, brackets.last()) {
@@ -45,7 +46,10 @@ pub fn lines(pieces: &[Piece]) -> Vec<Line> {
         };
         match lines.last_mut() {
             Some(line) if piece.gap == Gap::Inline => line.pieces.end = at + 1,
-            _ => lines.push(Line { indent, pieces: at..at + 1 }),
+            _ => lines.push(Line {
+                indent,
+                pieces: at..at + 1,
+            }),
         }
         match piece.part {
             TokenRole::OpenBlock => blocks += 1,
@@ -96,15 +100,28 @@ fn write<'a>(line: &Line, pieces: &[Piece<'a>]) -> LineText<'a> {
         }
         text += piece.text;
     }
-    LineText { follows_blank: code[0].gap == Gap::BlankLine, code: text, remark }
+    LineText {
+        follows_blank: code[0].gap == Gap::BlankLine,
+        code: text,
+        remark,
+    }
 }
 
 /// The whole text. The remarks of neighbouring lines start in one column.
 pub fn text(pieces: &[Piece]) -> String {
-    let written: Vec<LineText> = lines(pieces).iter().map(|line| write(line, pieces)).collect();
-    let end = |line: &LineText| line.code.rsplit('\n').next().map_or(0, |last| last.chars().count());
+    let written: Vec<LineText> = lines(pieces)
+        .iter()
+        .map(|line| write(line, pieces))
+        .collect();
+    let end = |line: &LineText| {
+        line.code
+            .rsplit('\n')
+            .next()
+            .map_or(0, |last| last.chars().count())
+    };
     let mut text = String::new();
-    for run in written.chunk_by(|a, b| a.remark.is_some() && b.remark.is_some() && !b.follows_blank) {
+    for run in written.chunk_by(|a, b| a.remark.is_some() && b.remark.is_some() && !b.follows_blank)
+    {
         let column = run.iter().map(end).max().unwrap_or(0) + STEP;
         for line in run {
             if line.follows_blank && !text.is_empty() {

@@ -26,12 +26,18 @@ pub fn format(source: &Arc<Source>) -> Result<String> {
     breaks::settle(&mut pieces);
     let text = lines::text(&pieces);
     if tokens(&Source::new(&source.name, &text)) != tokens(source) {
-        return Err(Error::internal(format!("formatting would change the meaning of {}", source.name)));
+        return Err(Error::internal(format!(
+            "formatting would change the meaning of {}",
+            source.name
+        )));
     }
     Ok(text)
 }
 
 /// All that a text says, apart from its layout and comments.
 pub fn tokens(source: &Arc<Source>) -> Vec<Token> {
-    tokenise(source, &mut Errors::default()).into_iter().map(|lexeme| lexeme.token).collect()
+    tokenise(source, &mut Errors::default())
+        .into_iter()
+        .map(|lexeme| lexeme.token)
+        .collect()
 }

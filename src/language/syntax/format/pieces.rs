@@ -65,7 +65,11 @@ pub fn of(source: &Arc<Source>) -> Vec<Piece<'_>> {
     let mut tokens = Tokens::default();
     for (at, lexeme) in lexemes.iter().enumerate() {
         let next = lexemes.get(at + 1).map(|next| &next.token);
-        tokens.add(&source.text[lexeme.span.start..lexeme.span.end], &lexeme.token, next);
+        tokens.add(
+            &source.text[lexeme.span.start..lexeme.span.end],
+            &lexeme.token,
+            next,
+        );
     }
     space_out(&mut tokens.pieces);
 
@@ -73,8 +77,14 @@ pub fn of(source: &Arc<Source>) -> Vec<Piece<'_>> {
     let mut taken = 0;
     for (mut token, lexeme) in tokens.pieces.into_iter().zip(&lexemes) {
         let is_between_statements = token.starts_statement || token.part == TokenRole::CloseBlock;
-        token.gap = add_comments(&source.text[taken..lexeme.span.start], is_between_statements, &mut pieces);
-        token.is_spaced |= pieces.last().is_some_and(|last| last.part == TokenRole::Comment);
+        token.gap = add_comments(
+            &source.text[taken..lexeme.span.start],
+            is_between_statements,
+            &mut pieces,
+        );
+        token.is_spaced |= pieces
+            .last()
+            .is_some_and(|last| last.part == TokenRole::Comment);
         pieces.push(token);
         taken = lexeme.span.end;
     }
@@ -83,7 +93,11 @@ pub fn of(source: &Arc<Source>) -> Vec<Piece<'_>> {
 }
 
 /// Adds the comments that stand between two tokens, and returns the gap after the last of them.
-fn add_comments<'a>(mut between: &'a str, starts_statement: bool, pieces: &mut Vec<Piece<'a>>) -> Gap {
+fn add_comments<'a>(
+    mut between: &'a str,
+    starts_statement: bool,
+    pieces: &mut Vec<Piece<'a>>,
+) -> Gap {
     loop {
         let (space, rest) = between.split_at(between.find('/').unwrap_or(between.len()));
         let gap = match space.matches('\n').count() {
@@ -93,12 +107,20 @@ fn add_comments<'a>(mut between: &'a str, starts_statement: bool, pieces: &mut V
         };
         let length = match rest.strip_prefix("/*") {
             _ if rest.is_empty() => return gap,
-            Some(inside) => inside.find("*/").map_or(rest.len(), |end| end + "/**/".len()),
+            Some(inside) => inside
+                .find("*/")
+                .map_or(rest.len(), |end| end + "/**/".len()),
             None => rest.find('\n').unwrap_or(rest.len()),
         };
         // In another code page, the byte that we read as a no-break space is a letter.
         let text = rest[..length].trim_ascii_end();
-        pieces.push(Piece { text, part: TokenRole::Comment, gap, is_spaced: true, starts_statement });
+        pieces.push(Piece {
+            text,
+            part: TokenRole::Comment,
+            gap,
+            is_spaced: true,
+            starts_statement,
+        });
         between = &rest[length..];
     }
 }
@@ -137,20 +159,31 @@ impl<'a> Tokens<'a> {
             Token::Mark("not") if text != "not" => TokenRole::Prefix,
             Token::Mark(mark) => TokenRole::Mark(mark),
             Token::Name(name) => {
-                let leads =
-                    may_start && !matches!(next, Some(Token::Mark("[" | "." | ":=" | ":" | ";" | "," | "}")));
+                let leads = may_start
+                    && !matches!(
+                        next,
+                        Some(Token::Mark("[" | "." | ":=" | ":" | ";" | "," | "}"))
+                    );
                 let word = CONTEXTUAL_WORDS.iter().find(|word| *word == name);
                 word.filter(|_| follows_operand || leads)
                     .map_or(TokenRole::Operand, |word| TokenRole::Mark(word))
             }
             Token::Int(_) | Token::Quoted(_) | Token::Unreadable | Token::End => TokenRole::Operand,
         };
-        self.pieces.push(Piece { text, part, gap: Gap::Inline, is_spaced: false, starts_statement: false });
+        self.pieces.push(Piece {
+            text,
+            part,
+            gap: Gap::Inline,
+            is_spaced: false,
+            starts_statement: false,
+        });
     }
 
     /// Tells a block from a list of values, and marks its opening brace.
     fn close_brace(&mut self) -> TokenRole {
-        let Some(open) = self.braces.pop() else { return TokenRole::Close };
+        let Some(open) = self.braces.pop() else {
+            return TokenRole::Close;
+        };
         let is_block = match (&self.pieces[..open], &self.pieces[open + 1..]) {
             (_, [.., last]) => last.is(&[";"]) || last.part == TokenRole::CloseBlock,
             ([.., earlier, before], []) if before.is(&["else", "or"]) => {
@@ -190,8 +223,9 @@ fn space_out(tokens: &mut [Piece]) {
 fn is_spaced(before: &Piece, token: &Piece) -> bool {
     let clings_to_next =
         matches!(before.part, TokenRole::Open | TokenRole::Prefix) || before.is(&[".", "..", "^"]);
-    let clings_to_last = token.part == TokenRole::Close || token.is(&[",", ";", ":", ".", "..", "^"]);
-    let is_applied =
-        matches!(token.text, "(" | "[") && (before.ends_operand() || before.is(&["exists", "forall"]));
+    let clings_to_last =
+        token.part == TokenRole::Close || token.is(&[",", ";", ":", ".", "..", "^"]);
+    let is_applied = matches!(token.text, "(" | "[")
+        && (before.ends_operand() || before.is(&["exists", "forall"]));
     !(clings_to_next || clings_to_last || is_applied)
 }

@@ -6,7 +6,11 @@ use crate::base::error::Source;
 #[track_caller]
 fn assert_formats(before: &str, after: &str) {
     assert_eq!(format(&Source::new("m.kbp", before)).unwrap(), after);
-    assert_eq!(format(&Source::new("m.kbp", after)).unwrap(), after, "the result is not formatted");
+    assert_eq!(
+        format(&Source::new("m.kbp", after)).unwrap(),
+        after,
+        "the result is not formatted"
+    );
 }
 
 #[test]
@@ -84,7 +88,9 @@ fn a_long_line_is_broken_at_its_loosest_operators() {
     );
     assert_formats(
         &format!("environment {{ if {long} and {long} {{ x := 1; }} }}"),
-        &format!("environment {{\n    if {long}\n            and {long} {{\n        x := 1;\n    }}\n}}\n"),
+        &format!(
+            "environment {{\n    if {long}\n            and {long} {{\n        x := 1;\n    }}\n}}\n"
+        ),
     );
 }
 
@@ -93,7 +99,11 @@ fn a_long_list_fills_its_lines() {
     let symbols: Vec<String> = (10..40).map(|number| format!("s{number}")).collect();
     assert_formats(
         &format!("type T = {{{}}};", symbols.join(",")),
-        &format!("type T = {{{},\n    {}}};\n", symbols[..18].join(", "), symbols[18..].join(", ")),
+        &format!(
+            "type T = {{{},\n    {}}};\n",
+            symbols[..18].join(", "),
+            symbols[18..].join(", ")
+        ),
     );
 }
 

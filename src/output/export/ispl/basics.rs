@@ -27,7 +27,9 @@ pub fn too_large(limit: &str) -> Error {
 
 /// What ISPL allows of `text` in a name, with `_` before each word. A number beside it keeps names apart.
 pub fn slug(text: &str) -> String {
-    let words = text.split(|c: char| !c.is_ascii_alphanumeric()).filter(|word| !word.is_empty());
+    let words = text
+        .split(|c: char| !c.is_ascii_alphanumeric())
+        .filter(|word| !word.is_empty());
     let mut slug: String = words.map(|word| format!("_{word}")).collect();
     slug.truncate(LONGEST_SLUG);
     slug

@@ -14,7 +14,9 @@ type IsplState = BTreeMap<String, u32>;
 fn tokens(text: &str) -> Vec<String> {
     let spaced = ["(", ")", "!", ",", "="]
         .iter()
-        .fold(text.replace("Environment.", ""), |text, mark| text.replace(mark, &format!(" {mark} ")));
+        .fold(text.replace("Environment.", ""), |text, mark| {
+            text.replace(mark, &format!(" {mark} "))
+        });
     spaced.split_whitespace().rev().map(String::from).collect()
 }
 
@@ -52,13 +54,23 @@ fn value(text: &str) -> u32 {
 
 /// The statements of the first section of this name.
 fn section<'a>(text: &'a str, name: &str) -> impl DoubleEndedIterator<Item = &'a str> {
-    let inside =
-        text.split_once(&format!(" {name}")).map_or("", |(_, rest)| rest.split("end ").next().unwrap());
-    inside.trim_start_matches(':').split(';').map(str::trim).filter(|line| !line.is_empty())
+    let inside = text
+        .split_once(&format!(" {name}"))
+        .map_or("", |(_, rest)| rest.split("end ").next().unwrap());
+    inside
+        .trim_start_matches(':')
+        .split(';')
+        .map(str::trim)
+        .filter(|line| !line.is_empty())
 }
 
 fn names(set: &str) -> Vec<String> {
-    set.split(['{', '}']).nth(1).unwrap().split(',').map(|name| name.trim().to_owned()).collect()
+    set.split(['{', '}'])
+        .nth(1)
+        .unwrap()
+        .split(',')
+        .map(|name| name.trim().to_owned())
+        .collect()
 }
 
 #[derive(Default)]
@@ -73,7 +85,10 @@ impl IsplChecker {
     fn truths(&self, tree: &Tree, states: &[IsplState]) -> Vec<bool> {
         let (operator, who, parts) = match tree {
             Tree::Is(name, value) => {
-                return states.iter().map(|s| s.get(name).unwrap_or(&1) == value).collect();
+                return states
+                    .iter()
+                    .map(|s| s.get(name).unwrap_or(&1) == value)
+                    .collect();
             }
             Tree::Atom(name) => return self.truths(&self.atoms[name], states),
             Tree::Apply(operator, who, parts) => (operator.as_str(), who, parts),
@@ -90,39 +105,65 @@ impl IsplChecker {
             _ => {
                 assert_eq!(operator, "GCK");
                 let round = |so_far: &Vec<bool>| {
-                    let next =
-                        self.sets[who].chunks(1).fold(so_far.clone(), |fact, one| self.known(one, &fact));
+                    let next = self.sets[who]
+                        .chunks(1)
+                        .fold(so_far.clone(), |fact, one| self.known(one, &fact));
                     (next != *so_far).then_some(next)
                 };
-                std::iter::successors(Some(parts[0].clone()), round).last().unwrap()
+                std::iter::successors(Some(parts[0].clone()), round)
+                    .last()
+                    .unwrap()
             }
         }
     }
 
     fn known(&self, agents: &[String], fact: &[bool]) -> Vec<bool> {
-        let seen = || agents.iter().flat_map(|agent| self.sets.get(agent)).flatten();
+        let seen = || {
+            agents
+                .iter()
+                .flat_map(|agent| self.sets.get(agent))
+                .flatten()
+        };
         let views: Vec<Vec<u32>> = self
             .states
             .iter()
-            .map(|state| seen().map(|name| state[name]).chain([state["time"]]).collect())
+            .map(|state| {
+                seen()
+                    .map(|name| state[name])
+                    .chain([state["time"]])
+                    .collect()
+            })
             .collect();
-        let doubtful: BTreeSet<_> =
-            views.iter().zip(fact).filter(|(_, holds)| !**holds).map(|(view, _)| view).collect();
+        let doubtful: BTreeSet<_> = views
+            .iter()
+            .zip(fact)
+            .filter(|(_, holds)| !**holds)
+            .map(|(view, _)| view)
+            .collect();
         views.iter().map(|view| !doubtful.contains(view)).collect()
     }
 
     fn explore(&mut self, text: &str) {
         // Variables are set one by one, and each initial condition is applied once it can be.
-        let Tree::Apply(_, _, mut pending) = parse(&mut tokens(section(text, "InitStates").next().unwrap()))
+        let Tree::Apply(_, _, mut pending) =
+            parse(&mut tokens(section(text, "InitStates").next().unwrap()))
         else {
             panic!("no initial condition")
         };
         let mut now = vec![IsplState::from([("time".to_owned(), 0)])];
-        let mut unset: Vec<&str> =
-            section(text, "Vars").map(|line| line.split(':').next().unwrap()).rev().collect();
+        let mut unset: Vec<&str> = section(text, "Vars")
+            .map(|line| line.split(':').next().unwrap())
+            .rev()
+            .collect();
         while let Some(name) = unset.pop() {
             let both = |state: &IsplState| {
-                [0, 1].map(|bit| state.clone().into_iter().chain([(name.to_owned(), bit)]).collect())
+                [0, 1].map(|bit| {
+                    state
+                        .clone()
+                        .into_iter()
+                        .chain([(name.to_owned(), bit)])
+                        .collect()
+                })
             };
             now = now.iter().flat_map(both).collect();
             for condition in pending.extract_if(.., |condition| !mentions(condition, &unset)) {
@@ -131,18 +172,29 @@ impl IsplChecker {
             }
         }
         let mut lines = section(text, "Evolution");
-        let horizon = value(lines.next().unwrap().strip_prefix("time = time + 1 if time < ").unwrap());
+        let horizon = value(
+            lines
+                .next()
+                .unwrap()
+                .strip_prefix("time = time + 1 if time < ")
+                .unwrap(),
+        );
         let changes: Vec<_> = lines.map(|line| line.split_once(" if ").unwrap()).collect();
         for time in 1..=horizon + 1 {
             let mut next = now.clone();
             for (change, condition) in &changes {
                 let (name, bit) = change.split_once(" = ").unwrap();
                 let enabled = self.truths(&parse(&mut tokens(condition)), &now);
-                for (state, _) in next.iter_mut().zip(enabled).filter(|(_, is_enabled)| *is_enabled) {
+                for (state, _) in next
+                    .iter_mut()
+                    .zip(enabled)
+                    .filter(|(_, is_enabled)| *is_enabled)
+                {
                     state.insert(name.to_owned(), value(bit));
                 }
             }
-            next.iter_mut().for_each(|state| state.extend([("time".to_owned(), time)]));
+            next.iter_mut()
+                .for_each(|state| state.extend([("time".to_owned(), time)]));
             self.states.extend(std::mem::replace(&mut now, next));
         }
     }
@@ -157,16 +209,32 @@ fn mentions(tree: &Tree, names: &[&str]) -> bool {
 
 /// The verdict on each formula of an export.
 pub fn verdicts(source: &str) -> Vec<bool> {
-    let text = source.lines().map(|line| line.split("--").next().unwrap()).collect::<Vec<_>>().join(" ");
+    let text = source
+        .lines()
+        .map(|line| line.split("--").next().unwrap())
+        .collect::<Vec<_>>()
+        .join(" ");
     let mut checker = IsplChecker::default();
     checker.explore(&text);
-    for (name, condition) in section(&text, "Evaluation").map(|line| line.split_once(" if ").unwrap()) {
-        checker.atoms.insert(name.to_owned(), parse(&mut tokens(condition)));
+    for (name, condition) in
+        section(&text, "Evaluation").map(|line| line.split_once(" if ").unwrap())
+    {
+        checker
+            .atoms
+            .insert(name.to_owned(), parse(&mut tokens(condition)));
     }
-    let agents = text.split("Agent ").filter(|agent| agent.contains("Lobsvars"));
+    let agents = text
+        .split("Agent ")
+        .filter(|agent| agent.contains("Lobsvars"));
     for set in agents.chain(section(&text, "Groups")) {
-        checker.sets.insert(set.split(' ').next().unwrap().to_owned(), names(set));
+        checker
+            .sets
+            .insert(set.split(' ').next().unwrap().to_owned(), names(set));
     }
-    let holds = |formula| !checker.truths(&parse(&mut tokens(formula)), &checker.states).contains(&false);
+    let holds = |formula| {
+        !checker
+            .truths(&parse(&mut tokens(formula)), &checker.states)
+            .contains(&false)
+    };
     section(&text, "Formulae").map(holds).collect()
 }

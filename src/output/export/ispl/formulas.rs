@@ -47,7 +47,11 @@ fn not(formula: &str) -> String {
 
 /// Joins with `and` or `or`. Parts after a decisive constant are left alone: their indices may be out of range.
 fn join(word: &str, parts: impl IntoIterator<Item = Result<String>>) -> Result<String> {
-    let (neutral, decisive) = if word == "and" { (ALWAYS, NEVER) } else { (NEVER, ALWAYS) };
+    let (neutral, decisive) = if word == "and" {
+        (ALWAYS, NEVER)
+    } else {
+        (NEVER, ALWAYS)
+    };
     let mut kept = Vec::new();
     let mut bytes = 0;
     for part in parts {
@@ -104,7 +108,10 @@ impl Translator {
     pub fn atom(&mut self, meaning: &str, signal: Signal) -> String {
         let number = self.atoms.len() + 1;
         let name = || format!("{}_{number}", slug(meaning).trim_start_matches('_'));
-        self.atoms.entry((signal, meaning.to_owned())).or_insert_with(name).clone()
+        self.atoms
+            .entry((signal, meaning.to_owned()))
+            .or_insert_with(name)
+            .clone()
     }
 
     /// `expr` in ISPL. Every agent knows the time, so a formula need be right only at the `times` at which it is tested.
@@ -124,10 +131,17 @@ impl Translator {
                 NEVER => translate(b),
                 condition => select(condition, translate(a)?, translate(b)?),
             },
-            Expr::Over { quantifier, binder, filter, body } => {
-                self.quantified(*quantifier, (binder, filter, body), binding, times)
-            }
-            Expr::Let { binder, value, body } if !has_knowledge(value) => {
+            Expr::Over {
+                quantifier,
+                binder,
+                filter,
+                body,
+            } => self.quantified(*quantifier, (binder, filter, body), binding, times),
+            Expr::Let {
+                binder,
+                value,
+                body,
+            } if !has_knowledge(value) => {
                 // The binder may hide an index that the value mentions, so the value is read outside it.
                 let cases = self.netlist.model().values(binder.ty).map(|case| {
                     let is_it = self.formula(
@@ -148,8 +162,12 @@ impl Translator {
                 None => self.knows(knows, binding, times),
             },
             Expr::Group(group) => self.group(group, binding, times),
-            _ if expr.is_past() => Err(inexpressible("knowledge under `once`, `prev` or their like")),
-            _ => Err(inexpressible("knowledge inside a count, a comparison or an index")),
+            _ if expr.is_past() => Err(inexpressible(
+                "knowledge under `once`, `prev` or their like",
+            )),
+            _ => Err(inexpressible(
+                "knowledge inside a count, a comparison or an index",
+            )),
         }
     }
 
@@ -179,7 +197,11 @@ impl Translator {
         let instances = self.netlist.model().values(binder.ty).map(|value| {
             let inner = binding.with(binder.slot, value);
             let passes = self.formula(filter, &inner, times)?;
-            let holds = if passes == NEVER { passes.clone() } else { self.formula(body, &inner, times)? };
+            let holds = if passes == NEVER {
+                passes.clone()
+            } else {
+                self.formula(body, &inner, times)?
+            };
             match quantifier {
                 Quantifier::Forall => join("or", [Ok(not(&passes)), Ok(holds)]),
                 _ => join("and", [Ok(passes), Ok(holds)]),
@@ -195,7 +217,9 @@ impl Translator {
 
     fn knows(&mut self, knows: &Knows, binding: &Binding, times: &[Time]) -> Result<String> {
         let member = knower(self.netlist.model(), knows, binding)?;
-        let agent = self.observers.name(&mut self.netlist, ObserverRole::Member(member))?;
+        let agent = self
+            .observers
+            .name(&mut self.netlist, ObserverRole::Member(member))?;
         let body = self.formula(&knows.body, binding, times)?;
         let knows_that = |fact: &str| format!("K({agent}, {fact})");
         if knows.mode == Knowing::Whether {
@@ -209,11 +233,16 @@ impl Translator {
         let mut anyone = self.never();
         for part in &group.parts {
             if has_knowledge(&part.filter) {
-                return Err(inexpressible("a group whose members are picked by what is known"));
+                return Err(inexpressible(
+                    "a group whose members are picked by what is known",
+                ));
             }
             for member in self.netlist.model().members(part.agent) {
-                let inside =
-                    self.signal(&part.filter, &binding.with(part.binder.slot, member.index), times)?;
+                let inside = self.signal(
+                    &part.filter,
+                    &binding.with(part.binder.slot, member.index),
+                    times,
+                )?;
                 for (anyone_inside, &this_inside) in anyone.iter_mut().zip(&inside) {
                     *anyone_inside = self.netlist.or(*anyone_inside, this_inside);
                 }
@@ -230,8 +259,10 @@ impl Translator {
         if roles.is_empty() {
             roles.push(ObserverRole::Clock);
         }
-        let agents =
-            roles.into_iter().map(|role| self.observers.name(&mut self.netlist, role)).try_collect()?;
+        let agents = roles
+            .into_iter()
+            .map(|role| self.observers.name(&mut self.netlist, role))
+            .try_collect()?;
         let (position, _) = self.groups.insert_full(agents);
         let number = position + 1;
         let body = self.formula(&group.body, binding, times)?;
@@ -240,13 +271,18 @@ impl Translator {
         }
         // With nobody in the group, anything is common to it.
         let nobody = not(&self.fact(anyone, times));
-        Ok(format!("GCK(group{number}, {})", join("or", [Ok(nobody), Ok(body)])?))
+        Ok(format!(
+            "GCK(group{number}, {})",
+            join("or", [Ok(nobody), Ok(body)])?
+        ))
     }
 }
 
 /// The value that a signal has on every run at all of `times`, if its form shows one.
 fn constant(signal: &Signal, times: &[Time]) -> Option<bool> {
-    [false, true]
-        .into_iter()
-        .find(|&value| times.iter().all(|time| signal[time.index()] == Net::constant(value)))
+    [false, true].into_iter().find(|&value| {
+        times
+            .iter()
+            .all(|time| signal[time.index()] == Net::constant(value))
+    })
 }

@@ -33,7 +33,10 @@ pub struct NeededGates<'a> {
 
 impl<'a> NeededGates<'a> {
     /// Takes all that `roots` depend on, and decides which gates get variables.
-    pub fn new(netlist: &'a Netlist, roots: impl IntoIterator<Item = Net>) -> Result<NeededGates<'a>> {
+    pub fn new(
+        netlist: &'a Netlist,
+        roots: impl IntoIterator<Item = Net>,
+    ) -> Result<NeededGates<'a>> {
         netlist.check_size()?;
         let mut needed = BTreeSet::new();
         let mut stack = Vec::from_iter(roots);
@@ -45,12 +48,20 @@ impl<'a> NeededGates<'a> {
                 return Err(too_large(&format!("{MOST_GATES} gates")));
             }
         }
-        let mut gates =
-            NeededGates { netlist, order: needed.iter().copied().collect(), variables: BTreeMap::new() };
-        for (input, pick, bit) in netlist.inputs().filter(|(input, ..)| needed.contains(input)) {
+        let mut gates = NeededGates {
+            netlist,
+            order: needed.iter().copied().collect(),
+            variables: BTreeMap::new(),
+        };
+        for (input, pick, bit) in netlist
+            .inputs()
+            .filter(|(input, ..)| needed.contains(input))
+        {
             let model = netlist.model();
             let choice = model.pick_name(pick);
-            let when = pick.tick.map_or("at the start".to_owned(), |tick| format!("in tick {tick}"));
+            let when = pick
+                .tick
+                .map_or("at the start".to_owned(), |tick| format!("in tick {tick}"));
             let meaning = match bit {
                 BitMeaning::Past(option) => {
                     let option = model.value_name(model[pick.choice].ty, option);
@@ -60,18 +71,33 @@ impl<'a> NeededGates<'a> {
                     format!("binary digit {digit} of the option for {choice}, chosen {when}")
                 }
             };
-            gates.variables.insert(input, Fixed { name: gates.name(input, &choice), meaning });
+            gates.variables.insert(
+                input,
+                Fixed {
+                    name: gates.name(input, &choice),
+                    meaning,
+                },
+            );
         }
         // How many variables stand in the text of each gate.
         let mut lengths: BTreeMap<Net, usize> = BTreeMap::new();
         for gate in needed {
             let operands = netlist.terms(gate).concat();
-            let length: usize = operands.iter().map(|operand| lengths[&operand.positive()]).sum();
+            let length: usize = operands
+                .iter()
+                .map(|operand| lengths[&operand.positive()])
+                .sum();
             let is_too_long = length > LONGEST;
             lengths.insert(gate, if is_too_long { 1 } else { length.max(1) });
             if is_too_long {
                 let meaning = "a function of the variables before it".to_owned();
-                gates.variables.insert(gate, Fixed { name: gates.name(gate, "gate"), meaning });
+                gates.variables.insert(
+                    gate,
+                    Fixed {
+                        name: gates.name(gate, "gate"),
+                        meaning,
+                    },
+                );
             }
         }
         Ok(gates)

@@ -43,21 +43,35 @@ pub fn ispl(synthesis: &mut Synthesis, claims: &[Rule]) -> Result<String> {
     }
     for claim in claims {
         // As in `verify`, a claim whose index can leave its range is an error.
-        for site in synthesis.sites(claim.test).iter().filter(|site| claim.applies(&model, site)) {
+        for site in synthesis
+            .sites(claim.test)
+            .iter()
+            .filter(|site| claim.applies(&model, site))
+        {
             synthesis.require_in_range(site, &claim.predicate)?;
         }
     }
     let effort = synthesis.plan.effort.clone();
     let learner = Arc::new(Refiner::new(model.clone(), Vec::new(), effort.clone()));
     let predicate = |site: &Site| synthesis.predicate(site);
-    let (netlist, reached) = Netlist::unroll(model.clone(), synthesis.horizon, &predicate, learner, effort)?;
-    let by_tester = reached.into_iter().into_group_map_by(|(site, _)| (site.test, model.tester(site)));
+    let (netlist, reached) = Netlist::unroll(
+        model.clone(),
+        synthesis.horizon,
+        &predicate,
+        learner,
+        effort,
+    )?;
+    let by_tester = reached
+        .into_iter()
+        .into_group_map_by(|(site, _)| (site.test, model.tester(site)));
     let mut translator = Translator::new(netlist, synthesis.horizon);
     let mut obligations = Vec::new();
     let mut bytes = 0;
     for test in model.test_ids() {
         for member in model.members(model[test].agent) {
-            let sites = by_tester.get(&(test, member)).map_or(&[][..], Vec::as_slice);
+            let sites = by_tester
+                .get(&(test, member))
+                .map_or(&[][..], Vec::as_slice);
             let obligation = obligation(&mut translator, synthesis, claims, (test, member), sites)?;
             bytes += obligation.formula.len();
             check_length(bytes)?;
@@ -81,7 +95,10 @@ fn obligation(
     // One case for each value of the indices round the test, and the text of each predicate in them.
     let mut cases = Vec::new();
     let mut used = Vec::new();
-    let by_indices = sites.iter().sorted_by_key(|(site, _)| &site.indices).collect_vec();
+    let by_indices = sites
+        .iter()
+        .sorted_by_key(|(site, _)| &site.indices)
+        .collect_vec();
     for alike in by_indices.chunk_by(|(a, _), (b, _)| a.indices == b.indices) {
         let (first, _) = alike[0];
         let binding = model.site_binding(first);
@@ -90,32 +107,59 @@ fn obligation(
         let mut predicate = translator.never();
         for (site, when) in alike {
             reached[site.time.index()] = *when;
-            if let Some(rule) = claims.iter().chain(&synthesis.rules).find(|rule| rule.applies(model, site)) {
+            if let Some(rule) = claims
+                .iter()
+                .chain(&synthesis.rules)
+                .find(|rule| rule.applies(model, site))
+            {
                 predicate[site.time.index()] =
-                    translator.netlist.predicate(&rule.predicate, &binding, site.time)?;
+                    translator
+                        .netlist
+                        .predicate(&rule.predicate, &binding, site.time)?;
                 used.push(&rule.text);
             }
         }
         let times = alike.iter().map(|(site, _)| site.time).collect_vec();
         let reached = translator.atom(&format!("reached {tester} {label}"), reached);
         let predicate = translator.atom(&format!("predicate {tester} {label}"), predicate);
-        let formula =
-            translator.formula(&test.formula, &binding, &times).map_err(|error| error.or_at(&test.span))?;
-        cases.push(format!("{reached} -> (({predicate} -> {formula}) and ({formula} -> {predicate}))"));
+        let formula = translator
+            .formula(&test.formula, &binding, &times)
+            .map_err(|error| error.or_at(&test.span))?;
+        cases.push(format!(
+            "{reached} -> (({predicate} -> {formula}) and ({formula} -> {predicate}))"
+        ));
         check_length(cases.iter().map(String::len).sum())?;
     }
-    let times = sites.iter().map(|(site, _)| site.time).dedup().collect_vec();
+    let times = sites
+        .iter()
+        .map(|(site, _)| site.time)
+        .dedup()
+        .collect_vec();
     let meaning = match &used[..] {
         [] => "no run reaches it".to_owned(),
-        _ => format!("at {}, against {}", times_text(&times), used.iter().unique().format("; ")),
+        _ => format!(
+            "at {}, against {}",
+            times_text(&times),
+            used.iter().unique().format("; ")
+        ),
     };
     let formula = match &cases[..] {
-        [] => format!("!{}", translator.atom(&format!("reached {tester} {}", test.name), translator.never())),
+        [] => format!(
+            "!{}",
+            translator.atom(
+                &format!("reached {tester} {}", test.name),
+                translator.never()
+            )
+        ),
         [only] => only.clone(),
         _ => format!("({})", cases.join(")\n    and (")),
     };
     Ok(Obligation {
-        meaning: format!("{} of {tester}: {}, {meaning}", test.label, test.span.text()),
+        meaning: format!(
+            "{} of {tester}: {}, {meaning}",
+            test.label,
+            test.span.text()
+        ),
         formula: format!("AG({formula})"),
     })
 }

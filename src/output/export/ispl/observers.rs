@@ -53,7 +53,12 @@ pub struct Observers {
 impl Observers {
     /// No agents yet.
     pub fn new(horizon: Time) -> Observers {
-        Observers { horizon, agents: IndexMap::new(), bits: IndexMap::new(), spent: 0 }
+        Observers {
+            horizon,
+            agents: IndexMap::new(),
+            bits: IndexMap::new(),
+            spent: 0,
+        }
     }
 
     /// The name of the agent in this role, which is added if it is new.
@@ -61,12 +66,16 @@ impl Observers {
         if !self.agents.contains_key(&role) {
             let mut sees = IndexSet::new();
             let (name, meaning) = match &role {
-                ObserverRole::Clock => {
-                    ("clock".to_owned(), "An agent that observes only the time".to_owned())
-                }
+                ObserverRole::Clock => (
+                    "clock".to_owned(),
+                    "An agent that observes only the time".to_owned(),
+                ),
                 ObserverRole::Member(member) => {
                     self.view(netlist, *member, &mut sees)?;
-                    (netlist.model().member_name(*member), netlist.model().member_name(*member))
+                    (
+                        netlist.model().member_name(*member),
+                        netlist.model().member_name(*member),
+                    )
                 }
                 ObserverRole::Believer(member, inside) => {
                     let name = netlist.model().member_name(*member);
@@ -79,37 +88,65 @@ impl Observers {
                 }
             };
             let name = format!("A{}{}", self.agents.len() + 1, slug(&name));
-            self.agents.insert(role.clone(), IsplObserver { name, meaning, sees });
+            self.agents.insert(
+                role.clone(),
+                IsplObserver {
+                    name,
+                    meaning,
+                    sees,
+                },
+            );
         }
         Ok(self.agents[&role].name.clone())
     }
 
     fn spend(&mut self) -> Result<()> {
         self.spent += self.horizon.next().index();
-        if self.spent > MOST_BITS { Err(too_large(&format!("{MOST_BITS} observed bits"))) } else { Ok(()) }
+        if self.spent > MOST_BITS {
+            Err(too_large(&format!("{MOST_BITS} observed bits")))
+        } else {
+            Ok(())
+        }
     }
 
     /// A bit is false until it is first observed. Then it stays for good, or for as long as it is in sight.
-    fn view(&mut self, netlist: &Netlist, member: Member, sees: &mut IndexSet<usize>) -> Result<()> {
+    fn view(
+        &mut self,
+        netlist: &Netlist,
+        member: Member,
+        sees: &mut IndexSet<usize>,
+    ) -> Result<()> {
         let model = netlist.model();
         let cells = model.observed_cells(member);
         let mut found: IndexMap<Net, Sighting> = IndexMap::new();
         for (time, &cell) in itertools::iproduct!(self.horizon.history(), &cells) {
-            for (net, bit) in netlist.meanings(cell, time).filter(|(net, _)| !net.is_constant()) {
+            for (net, bit) in netlist
+                .meanings(cell, time)
+                .filter(|(net, _)| !net.is_constant())
+            {
                 if !found.contains_key(&net.positive()) {
                     self.spend()?;
                     let name = model.cell_name(cell);
                     let ty = model[cell.var].ty;
                     let fact = match bit {
                         BitMeaning::Past(_) if ty == Type::Bool => name,
-                        BitMeaning::Past(value) => format!("{name} >= {}", model.value_name(ty, value + 1)),
+                        BitMeaning::Past(value) => {
+                            format!("{name} >= {}", model.value_name(ty, value + 1))
+                        }
                         BitMeaning::Digit(digit) => {
                             format!("binary digit {digit} of {name}, less its lowest value,")
                         }
                     };
                     let signal = vec![Net::FALSE; self.horizon.next().index()];
                     let meaning = format!("{fact} at time {time}");
-                    found.insert(net.positive(), Sighting { net, signal, meaning });
+                    found.insert(
+                        net.positive(),
+                        Sighting {
+                            net,
+                            signal,
+                            meaning,
+                        },
+                    );
                 }
                 let sighting = &mut found[&net.positive()];
                 match model.semantics {
@@ -118,7 +155,10 @@ impl Observers {
                 }
             }
         }
-        for Sighting { signal, meaning, .. } in found.into_values() {
+        for Sighting {
+            signal, meaning, ..
+        } in found.into_values()
+        {
             sees.insert(self.bit(signal, meaning));
         }
         Ok(())
@@ -133,7 +173,10 @@ impl Observers {
         sees: &mut IndexSet<usize>,
     ) -> Result<()> {
         sees.insert(self.bit(inside.clone(), format!("{name} is in the group")));
-        let inputs: Vec<_> = netlist.inputs().map(|(net, pick, _)| (net, pick.clone())).collect();
+        let inputs: Vec<_> = netlist
+            .inputs()
+            .map(|(net, pick, _)| (net, pick.clone()))
+            .collect();
         for (input, pick) in inputs {
             self.spend()?;
             let shown = |(time, &inside): (Time, &Net)| match pick.tick < Some(time) {
@@ -142,7 +185,10 @@ impl Observers {
             };
             let signal: Signal = self.horizon.history().zip(inside).map(shown).collect();
             if signal.iter().any(|net| !net.is_constant()) {
-                let meaning = format!("{}, if {name} is outside the group", netlist.model().pick_name(&pick));
+                let meaning = format!(
+                    "{}, if {name} is outside the group",
+                    netlist.model().pick_name(&pick)
+                );
                 sees.insert(self.bit(signal, meaning));
             }
         }

@@ -43,10 +43,26 @@ struct IsplWriter<'a> {
 }
 
 /// The whole model, once `translator` has translated the `obligations`.
-pub fn model(synthesis: &Synthesis, translator: &Translator, obligations: &[Obligation]) -> Result<String> {
-    let Translator { netlist, atoms, observers, groups, .. } = translator;
-    let signals = atoms.keys().map(|(signal, _)| signal).chain(observers.bits.keys());
-    let gates = NeededGates::new(netlist, signals.flatten().copied().chain([netlist.initial()]))?;
+pub fn model(
+    synthesis: &Synthesis,
+    translator: &Translator,
+    obligations: &[Obligation],
+) -> Result<String> {
+    let Translator {
+        netlist,
+        atoms,
+        observers,
+        groups,
+        ..
+    } = translator;
+    let signals = atoms
+        .keys()
+        .map(|(signal, _)| signal)
+        .chain(observers.bits.keys());
+    let gates = NeededGates::new(
+        netlist,
+        signals.flatten().copied().chain([netlist.initial()]),
+    )?;
     let mut copies = Vec::new();
     let mut observed = Vec::new();
     for (number, (signal, meaning)) in observers.bits.iter().enumerate() {
@@ -58,9 +74,19 @@ pub fn model(synthesis: &Synthesis, translator: &Translator, obligations: &[Obli
         let latest = signal.iter().copied().max().unwrap_or(Net::FALSE);
         let name = format!("{}_seen{number}", gates.name(latest, meaning));
         observed.push(name.clone());
-        copies.push(Bit { name, signal, meaning });
+        copies.push(Bit {
+            name,
+            signal,
+            meaning,
+        });
     }
-    let mut writer = IsplWriter { text: String::new(), translator, gates, copies, observed };
+    let mut writer = IsplWriter {
+        text: String::new(),
+        translator,
+        gates,
+        copies,
+        observed,
+    };
     writer.line(format!(
         "-- Written by kbp-synth for MCMAS 1.3.0: {}.\n\
          -- All the formulas are TRUE exactly if the predicates in them equal their tests up to the horizon.\n\
@@ -71,8 +97,11 @@ pub fn model(synthesis: &Synthesis, translator: &Translator, obligations: &[Obli
     ))?;
     writer.environment()?;
     // ISPL wants at least one agent, even if no test speaks of knowledge.
-    let bystander =
-        IsplObserver { name: "Nobody".to_owned(), meaning: "Unused".to_owned(), sees: Default::default() };
+    let bystander = IsplObserver {
+        name: "Nobody".to_owned(),
+        meaning: "Unused".to_owned(),
+        sees: Default::default(),
+    };
     let mut agents = observers.agents.values().collect_vec();
     if agents.is_empty() {
         agents.push(&bystander);
@@ -89,7 +118,10 @@ pub fn model(synthesis: &Synthesis, translator: &Translator, obligations: &[Obli
     }
     writer.line("\nFormulae")?;
     for (Obligation { meaning, formula }, number) in obligations.iter().zip(1..) {
-        writer.line(format!("  -- {number}. {}\n  {formula};", on_one_line(meaning)))?;
+        writer.line(format!(
+            "  -- {number}. {}\n  {formula};",
+            on_one_line(meaning)
+        ))?;
     }
     writer.line("end Formulae")?;
     Ok(writer.text)
@@ -105,7 +137,10 @@ impl IsplWriter<'_> {
         match net {
             Net::FALSE => None,
             Net::TRUE => Some(format!("{owner}time={time}")),
-            _ => Some(format!("({owner}time={time} and {})", self.gates.condition(net, owner))),
+            _ => Some(format!(
+                "({owner}time={time} and {})",
+                self.gates.condition(net, owner)
+            )),
         }
     }
 
@@ -117,12 +152,21 @@ impl IsplWriter<'_> {
             "\nAgent Environment\n  Obsvars:\n    time: 0..{};\n  end Obsvars\n  Vars:",
             last_value
         ))?;
-        let fixed = self.gates.variables.values().map(|fixed| (&fixed.name, fixed.meaning.as_str()));
+        let fixed = self
+            .gates
+            .variables
+            .values()
+            .map(|fixed| (&fixed.name, fixed.meaning.as_str()));
         let copied = self.copies.iter().map(|copy| (&copy.name, copy.meaning));
         for (name, meaning) in fixed.chain(copied).sorted() {
-            push_line(&mut self.text, &format!("    {name}: boolean;    -- {meaning}"))?;
+            push_line(
+                &mut self.text,
+                &format!("    {name}: boolean;    -- {meaning}"),
+            )?;
         }
-        self.line(format!("  end Vars\n{IDLE}\n  Evolution:\n    time = time + 1 if time < {horizon};"))?;
+        self.line(format!(
+            "  end Vars\n{IDLE}\n  Evolution:\n    time = time + 1 if time < {horizon};"
+        ))?;
         for copy in &self.copies {
             for update in self.updates(copy) {
                 push_line(&mut self.text, &update)?;
@@ -148,7 +192,12 @@ impl IsplWriter<'_> {
     fn agent(&mut self, agent: &IsplObserver) -> Result<()> {
         self.line(format!("\n-- {}\nAgent {}", agent.meaning, agent.name))?;
         if !agent.sees.is_empty() {
-            let names = agent.sees.iter().map(|&bit| &self.observed[bit]).unique().join(",\n    ");
+            let names = agent
+                .sees
+                .iter()
+                .map(|&bit| &self.observed[bit])
+                .unique()
+                .join(",\n    ");
             self.line(format!("  Lobsvars = {{\n    {names}\n  }};"))?;
         }
         self.line(format!(
@@ -165,23 +214,39 @@ impl IsplWriter<'_> {
                 .enumerate()
                 .filter_map(|(time, &net)| self.at(time, net, OWNER))
                 .join("\n    or ");
-            self.line(format!("  {name} if {};", if cases.is_empty() { FALSE } else { &cases }))?;
+            self.line(format!(
+                "  {name} if {};",
+                if cases.is_empty() { FALSE } else { &cases }
+            ))?;
         }
         self.line("end Evaluation")
     }
 
     fn initial_states(&mut self, agents: &[&IsplObserver]) -> Result<()> {
         let netlist = &self.translator.netlist;
-        let IsplWriter { text, gates, copies, .. } = self;
+        let IsplWriter {
+            text,
+            gates,
+            copies,
+            ..
+        } = self;
         push_line(text, &format!("\nInitStates\n  {OWNER}time=0"))?;
         let mut require = |condition: String| push_line(text, &format!("  and {condition}"));
-        agents.iter().try_for_each(|agent| require(format!("{}.idle=true", agent.name)))?;
+        agents
+            .iter()
+            .try_for_each(|agent| require(format!("{}.idle=true", agent.name)))?;
         let equal = |name: &str, [holds, fails]: [String; 2]| {
             format!("(({OWNER}{name}=true and {holds}) or ({OWNER}{name}=false and {fails}))")
         };
-        let defined = gates.variables.iter().filter(|(gate, _)| !netlist.terms(**gate).is_empty());
+        let defined = gates
+            .variables
+            .iter()
+            .filter(|(gate, _)| !netlist.terms(**gate).is_empty());
         for (&gate, fixed) in defined {
-            require(equal(&fixed.name, [gate, !gate].map(|net| gates.definition(net, OWNER))))?;
+            require(equal(
+                &fixed.name,
+                [gate, !gate].map(|net| gates.definition(net, OWNER)),
+            ))?;
         }
         for Bit { name, signal, .. } in copies.iter() {
             require(match signal[0] {

@@ -42,19 +42,29 @@ impl MathLine {
     pub fn prose(text: &str) -> MathLine {
         let mut line = MathLine::default();
         for phrase in text.split_inclusive(", ") {
-            line.push(format!("\\text{{{phrase}}}"), PROSE * phrase.len() as f32, 0);
+            line.push(
+                format!("\\text{{{phrase}}}"),
+                PROSE * phrase.len() as f32,
+                0,
+            );
         }
         line
     }
 
     /// Adds a piece. The smaller its `depth`, the better a break before it.
     pub fn push(&mut self, tex: impl Into<String>, width: f32, depth: usize) {
-        self.0.push(MathPiece { tex: tex.into(), width, depth });
+        self.0.push(MathPiece {
+            tex: tex.into(),
+            width,
+            depth,
+        });
     }
 
     /// Adds a name, which is broken only as a last resort.
     pub fn push_name(&mut self, text: &str) {
-        typewriter(text).into_iter().for_each(|(tex, width)| self.push(tex, width, LAST_RESORT));
+        typewriter(text)
+            .into_iter()
+            .for_each(|(tex, width)| self.push(tex, width, LAST_RESORT));
     }
 
     /// Joins `tex` to the last piece, so that no line begins with it.
@@ -85,7 +95,11 @@ impl MathLine {
         let mut lines = Vec::new();
         let mut rest = &self.0[..];
         while !rest.is_empty() {
-            let steps = if lines.is_empty() { 0 } else { 1 + rest[0].depth.min(1) };
+            let steps = if lines.is_empty() {
+                0
+            } else {
+                1 + rest[0].depth.min(1)
+            };
             let indent = "\\quad ".repeat(steps);
             let room = width - INDENT * steps as f32;
             let (line, after) = rest.split_at(best_break(rest, room));
@@ -108,8 +122,14 @@ fn best_break(pieces: &[MathPiece], room: f32) -> usize {
         if used > room + 0.01 {
             break;
         }
-        let Some(next) = pieces.get(count) else { return count };
-        let penalty = if used < room / 4.0 { LAST_RESORT / 2 } else { 0 };
+        let Some(next) = pieces.get(count) else {
+            return count;
+        };
+        let penalty = if used < room / 4.0 {
+            LAST_RESORT / 2
+        } else {
+            0
+        };
         if next.depth + penalty <= least_cost {
             least_cost = next.depth + penalty;
             best = count;
@@ -128,7 +148,9 @@ pub fn typewriter(text: &str) -> Vec<(String, f32)> {
         both if both <= UNBROKEN => Ok((a.0 + &b.0, both)),
         _ => Err((a, b)),
     });
-    stretches.map(|(tex, length)| (format!("\\texttt{{{tex}}}"), TYPEWRITER * length as f32)).collect()
+    stretches
+        .map(|(tex, length)| (format!("\\texttt{{{tex}}}"), TYPEWRITER * length as f32))
+        .collect()
 }
 
 /// A character and how many places it takes. One that base LaTeX has no glyph for is given by its number.

@@ -7,7 +7,8 @@ use rustc_hash::FxHashSet;
 use super::line::{LAST_RESORT, MathLine};
 use crate::base::planted::Planted;
 use crate::language::syntax::ast::{
-    Arith, Binder, BinderRange, Domain, Expr, ExprKind, GroupPart, Modality, Name, Quantifier, Track,
+    Arith, Binder, BinderRange, Domain, Expr, ExprKind, GroupPart, Modality, Name, Quantifier,
+    Track,
 };
 
 /// Widths in points at `\small`, with the space round each symbol.
@@ -45,7 +46,11 @@ struct MathWriter<'a> {
 
 /// `expr` as a line of LaTeX, with brackets only where a reader needs them. `sets` are its parts that are sets.
 pub fn formula(expr: &Expr, sets: &Places) -> MathLine {
-    let mut writer = MathWriter { line: MathLine::default(), depth: 0, sets };
+    let mut writer = MathWriter {
+        line: MathLine::default(),
+        depth: 0,
+        sets,
+    };
     writer.expr(expr, MathPrecedence::Loose);
     writer.line
 }
@@ -63,17 +68,21 @@ impl MathWriter<'_> {
             ExprKind::Let(..) | ExprKind::Since(..) => MathPrecedence::Loose,
             ExprKind::And(_) | ExprKind::Or(_) => MathPrecedence::Junction,
             ExprKind::Not(_) => MathPrecedence::Negation,
-            ExprKind::Compare(..) | ExprKind::Within(..) | ExprKind::In(..) => MathPrecedence::Relation,
-            ExprKind::Arith(..) | ExprKind::Union(..) if self.is_set(expr) => MathPrecedence::Unmixed,
+            ExprKind::Compare(..) | ExprKind::Within(..) | ExprKind::In(..) => {
+                MathPrecedence::Relation
+            }
+            ExprKind::Arith(..) | ExprKind::Union(..) if self.is_set(expr) => {
+                MathPrecedence::Unmixed
+            }
             ExprKind::Arith(Arith::Mod, ..) if Planted::TightRemainder.is_planted() => {
                 MathPrecedence::Product
             }
             ExprKind::Arith(Arith::Mod, ..) | ExprKind::Fold(Arith::Min | Arith::Max, ..) => {
                 MathPrecedence::Unmixed
             }
-            ExprKind::Arith(Arith::Add | Arith::Sub, ..) | ExprKind::Negate(_) | ExprKind::Fold(..) => {
-                MathPrecedence::Sum
-            }
+            ExprKind::Arith(Arith::Add | Arith::Sub, ..)
+            | ExprKind::Negate(_)
+            | ExprKind::Fold(..) => MathPrecedence::Sum,
             ExprKind::Arith(Arith::Mul, ..) => MathPrecedence::Product,
             _ => MathPrecedence::Tight,
         }
@@ -85,11 +94,19 @@ impl MathWriter<'_> {
 
     /// A symbol before which the line may be broken.
     fn infix(&mut self, tex: &str, width: f32, is_connective: bool) {
-        self.line.push(format!("{{}}{tex}"), width, self.depth + if is_connective { 0 } else { 4 });
+        self.line.push(
+            format!("{{}}{tex}"),
+            width,
+            self.depth + if is_connective { 0 } else { 4 },
+        );
     }
 
     fn enclosed(&mut self, [open, close]: [&str; 2], inside: impl FnOnce(&mut MathWriter)) {
-        let width = if open.len() > 1 { 2.0 * BRACKET } else { BRACKET };
+        let width = if open.len() > 1 {
+            2.0 * BRACKET
+        } else {
+            BRACKET
+        };
         self.atom(open, width);
         self.depth += 1;
         inside(self);
@@ -113,12 +130,17 @@ impl MathWriter<'_> {
 
     /// A subscript or a superscript, by its mark.
     fn script(&mut self, mark: char, inside: impl FnOnce(&mut MathWriter)) {
-        let mut small = MathWriter { line: MathLine::default(), depth: self.depth + 1, sets: self.sets };
+        let mut small = MathWriter {
+            line: MathLine::default(),
+            depth: self.depth + 1,
+            sets: self.sets,
+        };
         inside(&mut small);
         match small.line.width() {
-            width if width <= SUBSCRIPT => {
-                self.line.attach(&format!("{mark}{{{}}}", small.line.tex()), 0.8 * width + 2.0)
-            }
+            width if width <= SUBSCRIPT => self.line.attach(
+                &format!("{mark}{{{}}}", small.line.tex()),
+                0.8 * width + 2.0,
+            ),
             _ => self.enclosed(["[", "]"], |writer| writer.line.append(small.line)),
         }
     }
@@ -139,17 +161,29 @@ impl MathWriter<'_> {
     fn between(&mut self, a: &Expr, symbol: &str, b: &Expr, sides: [MathPrecedence; 2]) {
         self.expr(a, sides[0]);
         let is_connective = sides[0] <= MathPrecedence::Relation;
-        self.infix(symbol, if symbol.len() > 4 { 2.0 * OPERATOR } else { RELATION }, is_connective);
+        self.infix(
+            symbol,
+            if symbol.len() > 4 {
+                2.0 * OPERATOR
+            } else {
+                RELATION
+            },
+            is_connective,
+        );
         self.expr(b, sides[1]);
     }
 
     fn expr(&mut self, expr: &Expr, least: MathPrecedence) {
         if self.grip(expr) < least {
-            return self.enclosed(["(", ")"], |writer| writer.expr(expr, MathPrecedence::Loose));
+            return self.enclosed(["(", ")"], |writer| {
+                writer.expr(expr, MathPrecedence::Loose)
+            });
         }
         match &expr.kind {
             ExprKind::Bool(value) => self.word(&value.to_string()),
-            ExprKind::Int(value) => self.atom(&value.to_string(), 4.7 * value.to_string().len() as f32),
+            ExprKind::Int(value) => {
+                self.atom(&value.to_string(), 4.7 * value.to_string().len() as f32)
+            }
             ExprKind::Time => self.name("time"),
             ExprKind::Name(name) => self.name(name),
             ExprKind::Field(base, field) => {
@@ -159,24 +193,49 @@ impl MathWriter<'_> {
             }
             ExprKind::Index(base, index) => {
                 self.expr(base, MathPrecedence::Tight);
-                self.enclosed(["[", "]"], |writer| writer.expr(index, MathPrecedence::Loose));
+                self.enclosed(["[", "]"], |writer| {
+                    writer.expr(index, MathPrecedence::Loose)
+                });
             }
             ExprKind::Call(name, arguments) => self.call(name, arguments),
             ExprKind::Not(inner) | ExprKind::Negate(inner) => {
-                self.atom(if matches!(expr.kind, ExprKind::Not(_)) { "\\neg" } else { "-" }, 7.2);
+                self.atom(
+                    if matches!(expr.kind, ExprKind::Not(_)) {
+                        "\\neg"
+                    } else {
+                        "-"
+                    },
+                    7.2,
+                );
                 self.expr(inner, MathPrecedence::Tight);
             }
             ExprKind::And(parts) => self.junction(parts, "\\land"),
             ExprKind::Or(parts) => self.junction(parts, "\\lor"),
-            ExprKind::Implies(a, b) => self.between(a, "\\Rightarrow", b, [MathPrecedence::Negation; 2]),
-            ExprKind::Iff(a, b) => self.between(a, "\\Leftrightarrow", b, [MathPrecedence::Negation; 2]),
+            ExprKind::Implies(a, b) => {
+                self.between(a, "\\Rightarrow", b, [MathPrecedence::Negation; 2])
+            }
+            ExprKind::Iff(a, b) => {
+                self.between(a, "\\Leftrightarrow", b, [MathPrecedence::Negation; 2])
+            }
             ExprKind::Xor(a, b) => self.between(a, "\\oplus", b, [MathPrecedence::Negation; 2]),
             ExprKind::Compare(comparison, a, b) => {
                 let symbols = match self.is_set(a) || self.is_set(b) {
-                    true => ["=", "\\neq", "\\subsetneq", "\\subseteq", "\\supsetneq", "\\supseteq"],
+                    true => [
+                        "=",
+                        "\\neq",
+                        "\\subsetneq",
+                        "\\subseteq",
+                        "\\supsetneq",
+                        "\\supseteq",
+                    ],
                     false => ["=", "\\neq", "<", "\\leq", ">", "\\geq"],
                 };
-                self.between(a, symbols[*comparison as usize], b, [MathPrecedence::Unmixed; 2]);
+                self.between(
+                    a,
+                    symbols[*comparison as usize],
+                    b,
+                    [MathPrecedence::Unmixed; 2],
+                );
             }
             ExprKind::Within(value, lo, hi) => {
                 self.between(lo, "\\leq", value, [MathPrecedence::Unmixed; 2]);
@@ -184,32 +243,46 @@ impl MathWriter<'_> {
                 self.expr(hi, MathPrecedence::Unmixed);
             }
             ExprKind::Arith(op, a, b) if self.is_set(expr) => self.of_sets(*op, a, b),
-            ExprKind::Arith(Arith::Div, a, b) => self.enclosed(["\\lfloor", "\\rfloor"], |writer| {
-                writer.between(a, "/", b, [MathPrecedence::Tight; 2]);
-            }),
-            ExprKind::Arith(Arith::Mul, a, b) => {
-                self.between(a, "\\cdot", b, [MathPrecedence::Product, MathPrecedence::Tight])
+            ExprKind::Arith(Arith::Div, a, b) => {
+                self.enclosed(["\\lfloor", "\\rfloor"], |writer| {
+                    writer.between(a, "/", b, [MathPrecedence::Tight; 2]);
+                })
             }
-            ExprKind::Arith(Arith::Mod, a, b) => self.between(a, "\\bmod", b, [MathPrecedence::Tight; 2]),
-            ExprKind::Arith(op, a, b) => {
-                self.between(a, op.symbol(), b, [MathPrecedence::Sum, MathPrecedence::Product])
+            ExprKind::Arith(Arith::Mul, a, b) => self.between(
+                a,
+                "\\cdot",
+                b,
+                [MathPrecedence::Product, MathPrecedence::Tight],
+            ),
+            ExprKind::Arith(Arith::Mod, a, b) => {
+                self.between(a, "\\bmod", b, [MathPrecedence::Tight; 2])
             }
-            ExprKind::In(value, set) => self.between(value, "\\in", set, [MathPrecedence::Unmixed; 2]),
+            ExprKind::Arith(op, a, b) => self.between(
+                a,
+                op.symbol(),
+                b,
+                [MathPrecedence::Sum, MathPrecedence::Product],
+            ),
+            ExprKind::In(value, set) => {
+                self.between(value, "\\in", set, [MathPrecedence::Unmixed; 2])
+            }
             ExprKind::Set(listed) if listed.is_empty() => self.atom("\\emptyset", LETTER),
             ExprKind::Set(listed) => self.listed(["\\{", "\\}"], listed),
-            ExprKind::SetWhere(binder, condition) => self.set(["\\{", "\\}"], binder, |writer| match &binder
-                .filter
-            {
-                Some(filter) => writer.between(filter, "\\land", condition, [MathPrecedence::Negation; 2]),
-                None => writer.expr(condition, MathPrecedence::Loose),
-            }),
+            ExprKind::SetWhere(binder, condition) => {
+                self.set(["\\{", "\\}"], binder, |writer| match &binder.filter {
+                    Some(filter) => {
+                        writer.between(filter, "\\land", condition, [MathPrecedence::Negation; 2])
+                    }
+                    None => writer.expr(condition, MathPrecedence::Loose),
+                })
+            }
             ExprKind::Union(binder, set) => {
                 self.atom("\\bigcup", 12.0);
                 self.ranged(binder, set);
             }
-            ExprKind::Size(set) => {
-                self.enclosed(["\\lvert{}", "\\rvert"], |writer| writer.expr(set, MathPrecedence::Loose))
-            }
+            ExprKind::Size(set) => self.enclosed(["\\lvert{}", "\\rvert"], |writer| {
+                writer.expr(set, MathPrecedence::Loose)
+            }),
             ExprKind::Record(fields) => self.enclosed(["\\langle{}", "\\rangle"], |writer| {
                 writer.list(fields, |writer, (name, value)| {
                     writer.name(&name.text);
@@ -217,7 +290,9 @@ impl MathWriter<'_> {
                     writer.expr(value, MathPrecedence::Loose);
                 });
             }),
-            ExprKind::If(condition, a, b) => self.clauses(&[("if", condition), ("then", a), ("else", b)]),
+            ExprKind::If(condition, a, b) => {
+                self.clauses(&[("if", condition), ("then", a), ("else", b)])
+            }
             ExprKind::Let(name, value, body) => {
                 self.keyword("let");
                 self.name(&name.text);
@@ -225,9 +300,12 @@ impl MathWriter<'_> {
                 self.expr(value, MathPrecedence::Sum);
                 self.clauses(&[("in", body)]);
             }
-            ExprKind::Since(held, start) => {
-                self.between(held, "\\mathrel{\\mathcal{S}}", start, [MathPrecedence::Negation; 2])
-            }
+            ExprKind::Since(held, start) => self.between(
+                held,
+                "\\mathrel{\\mathcal{S}}",
+                start,
+                [MathPrecedence::Negation; 2],
+            ),
             ExprKind::Ago(ticks, inner) => {
                 self.word("prev");
                 self.script('^', |writer| writer.expr(ticks, MathPrecedence::Loose));
@@ -243,7 +321,9 @@ impl MathWriter<'_> {
             ExprKind::Track(track) => self.track(track),
             ExprKind::Over(quantifier, binder, body) => self.quantified(*quantifier, binder, body),
             ExprKind::Fold(op, binder, body) => self.folded(*op, binder, body),
-            ExprKind::Modal(modality, who, body) => self.modal(*modality, who, std::slice::from_ref(body)),
+            ExprKind::Modal(modality, who, body) => {
+                self.modal(*modality, who, std::slice::from_ref(body))
+            }
             ExprKind::KnowsValues(who, values) => self.modal(Modality::KnowsWhether, who, values),
             ExprKind::Every => self.atom("*", LETTER),
             ExprKind::Others => self.word("others"),
@@ -264,12 +344,20 @@ impl MathWriter<'_> {
             Arith::Mul => "\\cap",
             _ => "\\setminus",
         };
-        let goes_on = op != Arith::Sub && matches!(a.kind, ExprKind::Arith(earlier, ..) if earlier == op);
+        let goes_on =
+            op != Arith::Sub && matches!(a.kind, ExprKind::Arith(earlier, ..) if earlier == op);
         self.between(
             a,
             symbol,
             b,
-            [if goes_on { MathPrecedence::Unmixed } else { MathPrecedence::Tight }, MathPrecedence::Tight],
+            [
+                if goes_on {
+                    MathPrecedence::Unmixed
+                } else {
+                    MathPrecedence::Tight
+                },
+                MathPrecedence::Tight,
+            ],
         );
     }
 
@@ -281,13 +369,19 @@ impl MathWriter<'_> {
             writer.infix(":", 8.0, true);
             writer.list(&track.moves, |writer, one| {
                 writer.expr(&one.value, MathPrecedence::Junction);
-                one.condition.iter().for_each(|condition| writer.clauses(&[("if", condition)]));
+                one.condition
+                    .iter()
+                    .for_each(|condition| writer.clauses(&[("if", condition)]));
             });
         });
     }
 
     fn keyword(&mut self, word: &str) {
-        self.line.push(format!("\\;\\mathbf{{{word}}}\\;"), 6.0 + LETTER * word.len() as f32, self.depth);
+        self.line.push(
+            format!("\\;\\mathbf{{{word}}}\\;"),
+            6.0 + LETTER * word.len() as f32,
+            self.depth,
+        );
     }
 
     /// Each part after its keyword.
@@ -306,7 +400,11 @@ impl MathWriter<'_> {
 
     fn modal(&mut self, modality: Modality, who: &[GroupPart], bodies: &[Expr]) {
         let word = modality.word();
-        let tex = if word.len() == 1 { word.to_owned() } else { format!("\\mathit{{{word}}}") };
+        let tex = if word.len() == 1 {
+            word.to_owned()
+        } else {
+            format!("\\mathit{{{word}}}")
+        };
         self.atom(&tex, 8.0 * word.len() as f32);
         self.subscript(|writer| writer.list(who, |writer, part| writer.group_part(part)));
         self.listed(["(", ")"], bodies);
@@ -343,9 +441,8 @@ impl MathWriter<'_> {
 
     fn call(&mut self, name: &Name, arguments: &[Expr]) {
         match name.text.as_str() {
-            built_in @ ("once" | "prev" | "times" | "abs" | "arrived" | "min" | "max" | "left" | "right") => {
-                self.word(built_in)
-            }
+            built_in @ ("once" | "prev" | "times" | "abs" | "arrived" | "min" | "max" | "left"
+            | "right") => self.word(built_in),
             defined => self.name(defined),
         }
         self.listed(["(", ")"], arguments);
@@ -354,7 +451,11 @@ impl MathWriter<'_> {
     fn quantified(&mut self, quantifier: Quantifier, binder: &Binder, body: &Expr) {
         let condition = |writer: &mut MathWriter| match &binder.filter {
             Some(filter) => {
-                let symbol = if quantifier == Quantifier::Forall { "\\Rightarrow" } else { "\\land" };
+                let symbol = if quantifier == Quantifier::Forall {
+                    "\\Rightarrow"
+                } else {
+                    "\\land"
+                };
                 writer.between(filter, symbol, body, [MathPrecedence::Negation; 2]);
             }
             None => writer.expr(body, MathPrecedence::Loose),
@@ -384,8 +485,15 @@ impl MathWriter<'_> {
             GroupPart::Where(one, condition) => self.enclosed(["\\{", "\\}"], |writer| {
                 writer.between(one, ":", condition, [MathPrecedence::Negation; 2]);
             }),
-            GroupPart::Some(binder @ Binder { filter: Some(filter), .. }) => {
-                self.set(["\\{", "\\}"], binder, |writer| writer.expr(filter, MathPrecedence::Loose));
+            GroupPart::Some(
+                binder @ Binder {
+                    filter: Some(filter),
+                    ..
+                },
+            ) => {
+                self.set(["\\{", "\\}"], binder, |writer| {
+                    writer.expr(filter, MathPrecedence::Loose)
+                });
             }
             GroupPart::Some(binder) => self.enclosed(["\\{", "\\}"], |writer| writer.range(binder)),
         }
@@ -394,7 +502,11 @@ impl MathWriter<'_> {
     fn range(&mut self, binder: &Binder) {
         self.name(&binder.name.text);
         self.infix(
-            if matches!(binder.range, BinderRange::In(_)) { "\\in" } else { "\\neq" },
+            if matches!(binder.range, BinderRange::In(_)) {
+                "\\in"
+            } else {
+                "\\neq"
+            },
             RELATION,
             false,
         );
@@ -406,10 +518,14 @@ impl MathWriter<'_> {
                 self.line.push_name(&domain.span().text())
             }
             BinderRange::In(Domain::Named(name)) => self.name(&name.text),
-            BinderRange::In(Domain::Range(lo, hi)) => self.between(lo, "..", hi, [MathPrecedence::Sum; 2]),
-            BinderRange::In(Domain::Symbols(_, symbols)) => self.enclosed(["\\{", "\\}"], |writer| {
-                writer.list(symbols, |writer, symbol| writer.name(&symbol.text));
-            }),
+            BinderRange::In(Domain::Range(lo, hi)) => {
+                self.between(lo, "..", hi, [MathPrecedence::Sum; 2])
+            }
+            BinderRange::In(Domain::Symbols(_, symbols)) => {
+                self.enclosed(["\\{", "\\}"], |writer| {
+                    writer.list(symbols, |writer, symbol| writer.name(&symbol.text));
+                })
+            }
         }
     }
 }

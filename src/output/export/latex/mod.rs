@@ -35,9 +35,17 @@ struct TestEntry {
 /// The text of the document.
 pub fn latex(synthesis: &Synthesis) -> Result<String> {
     let tests = synthesis.checked.model.test_ids();
-    let entries: Vec<TestEntry> = tests.map(|test| entries(synthesis, test)).flatten_ok().try_collect()?;
-    let left_column = entries.iter().flat_map(|entry| entry.notes.iter().chain([&entry.formula]));
-    let left_width = left_column.map(MathLine::width).fold(60.0, f32::max).min(FORMULA_WIDTH);
+    let entries: Vec<TestEntry> = tests
+        .map(|test| entries(synthesis, test))
+        .flatten_ok()
+        .try_collect()?;
+    let left_column = entries
+        .iter()
+        .flat_map(|entry| entry.notes.iter().chain([&entry.formula]));
+    let left_width = left_column
+        .map(MathLine::width)
+        .fold(60.0, f32::max)
+        .min(FORMULA_WIDTH);
     let tables = tables(&entries, left_width);
     let caption = caption(synthesis);
     let floats = tables.iter().enumerate().map(|(at, rows)| {
@@ -69,7 +77,11 @@ fn tables(entries: &[TestEntry], left_width: f32) -> Vec<Vec<String>> {
                 tables.push(std::mem::take(&mut table));
             }
             for (row, count) in rows.iter().zip(1..) {
-                let rule = if count == rows.len() { "[2pt]\n\\hline" } else { "" };
+                let rule = if count == rows.len() {
+                    "[2pt]\n\\hline"
+                } else {
+                    ""
+                };
                 table.push(format!("{row} \\\\{rule}\n"));
             }
         }
@@ -94,11 +106,23 @@ fn entries(synthesis: &Synthesis, id: TestId) -> Result<Vec<TestEntry>> {
         }]);
     }
     let entries = rules.into_iter().map(|rule| {
-        let when = times_text(&rule.times).replace("..", "--").replace(',', ", ");
-        let notes = vec![label(&rule.agent_name(model)), MathLine::prose(&format!("at {when}"))];
+        let when = times_text(&rule.times)
+            .replace("..", "--")
+            .replace(',', ", ");
+        let notes = vec![
+            label(&rule.agent_name(model)),
+            MathLine::prose(&format!("at {when}")),
+        ];
         let tree = parse_expression(&Source::new("a predicate", &rule.text))?;
-        let predicate = math::formula(&tree, &places(&synthesis.checked.sets_in(id, &tree)?, &tree.span, 0));
-        Ok(TestEntry { formula: formula.clone(), notes, predicate })
+        let predicate = math::formula(
+            &tree,
+            &places(&synthesis.checked.sets_in(id, &tree)?, &tree.span, 0),
+        );
+        Ok(TestEntry {
+            formula: formula.clone(),
+            notes,
+            predicate,
+        })
     });
     entries.collect()
 }
@@ -106,13 +130,20 @@ fn entries(synthesis: &Synthesis, id: TestId) -> Result<Vec<TestEntry>> {
 fn test_formula(test: &Test) -> Result<MathLine> {
     let Span { source, start, end } = &test.span;
     let tree = parse_expression(&Source::new("a formula", &source.text[*start..*end]))?;
-    Ok(math::formula(&tree, &places(&test.sets, &test.span, *start)))
+    Ok(math::formula(
+        &tree,
+        &places(&test.sets, &test.span, *start),
+    ))
 }
 
 /// Where those of `spans` that are in the source of `whole` are, counted from `origin`.
 fn places(spans: &[Span], whole: &Span, origin: usize) -> Places {
-    let inside = spans.iter().filter(|span| Arc::ptr_eq(&span.source, &whole.source) && span.start >= origin);
-    inside.map(|span| span.start - origin..span.end - origin).collect()
+    let inside = spans
+        .iter()
+        .filter(|span| Arc::ptr_eq(&span.source, &whole.source) && span.start >= origin);
+    inside
+        .map(|span| span.start - origin..span.end - origin)
+        .collect()
 }
 
 fn rows(entry: &TestEntry, number: usize, left_width: f32) -> Vec<String> {
@@ -120,7 +151,10 @@ fn rows(entry: &TestEntry, number: usize, left_width: f32) -> Vec<String> {
     let notes = entry.notes.iter().flat_map(|note| note.broken(left_width));
     left.extend(notes.map(|note| format!("{{\\footnotesize {note}}}")));
     let right = entry.predicate.broken(WIDTH - left_width);
-    let pairs = left.into_iter().zip_longest(right).map(EitherOrBoth::or_default);
+    let pairs = left
+        .into_iter()
+        .zip_longest(right)
+        .map(EitherOrBoth::or_default);
     let row = |(at, (formula, predicate))| match at {
         0 => format!("\\rule{{0pt}}{{11pt}}{formula} & {predicate} & $({number})$"),
         _ => format!("{formula} & {predicate} &"),
@@ -130,10 +164,18 @@ fn rows(entry: &TestEntry, number: usize, left_width: f32) -> Vec<String> {
 
 fn caption(synthesis: &Synthesis) -> String {
     let model = &synthesis.checked.model;
-    let name = |text: &str| typewriter(text).into_iter().map(|(tex, _)| tex).join("\\allowbreak");
+    let name = |text: &str| {
+        typewriter(text)
+            .into_iter()
+            .map(|(tex, _)| tex)
+            .join("\\allowbreak")
+    };
     let params = model.params.iter().map(|param| {
-        let value =
-            if param.is_bool { name(&(param.value != 0).to_string()) } else { format!("${}$", param.value) };
+        let value = if param.is_bool {
+            name(&(param.value != 0).to_string())
+        } else {
+            format!("${}$", param.value)
+        };
         format!("{}~=~{value}, ", name(&param.name))
     });
     format!(

@@ -14,7 +14,15 @@ const LEVELS: &[&[&str]] = &[
     &[r"\Rightarrow"],
     &[r"\lor", r"\oplus", r"\mathcal{S}"],
     &[r"\land"],
-    &["=", r"\neq", r"\leq", ">", r"\in", r"\subseteq", r"\supsetneq"],
+    &[
+        "=",
+        r"\neq",
+        r"\leq",
+        ">",
+        r"\in",
+        r"\subseteq",
+        r"\supsetneq",
+    ],
     &[r"\bmod"],
     &["+", "-", r"\cup", r"\setminus"],
     &[r"\cdot", "/", r"\cap"],
@@ -35,7 +43,10 @@ const BRACKETS: &[(&str, &str)] = &[
 
 /// The words of a line, last first, without fonts and spacing.
 fn words(tex: &str) -> Vec<String> {
-    let mut tex = tex.replace(r"\mathrel{\mathcal{S}}", " § ").replace("{}", " ").replace(r"\;", " ");
+    let mut tex = tex
+        .replace(r"\mathrel{\mathcal{S}}", " § ")
+        .replace("{}", " ")
+        .replace(r"\;", " ");
     for font in [r"\texttt{", r"\mathrm{", r"\mathbf{"] {
         while let Some((before, rest)) = tex.split_once(font) {
             tex = format!("{before} {}", rest.replacen('}', " ", 1));
@@ -62,7 +73,9 @@ impl Reader {
     }
 
     fn expression(&mut self, level: usize) -> String {
-        let Some(operators) = LEVELS.get(level) else { return self.operand() };
+        let Some(operators) = LEVELS.get(level) else {
+            return self.operand();
+        };
         let mut left = self.expression(level + 1);
         while let Some(operator) = self.take_one_of(operators) {
             left = format!("« {left} {operator} {} »", self.expression(level + 1));
@@ -77,16 +90,25 @@ impl Reader {
             "-" => format!("« - {} »", self.expression(PRODUCTS)),
             r"\sum" => {
                 let open = self.take();
-                format!(r"« \sum {} {} »", self.enclosed(&open), self.expression(PRODUCTS))
+                format!(
+                    r"« \sum {} {} »",
+                    self.enclosed(&open),
+                    self.expression(PRODUCTS)
+                )
             }
             "if" => {
                 let condition = self.expression(0);
-                let [then, otherwise] = [(); 2].map(|()| format!("{} {}", self.take(), self.expression(0)));
+                let [then, otherwise] =
+                    [(); 2].map(|()| format!("{} {}", self.take(), self.expression(0)));
                 format!("« if {condition} {then} {otherwise} »")
             }
             "let" => {
                 let [name, equals, value] = [self.take(), self.take(), self.expression(0)];
-                format!("« let {name} {equals} {value} {} {} »", self.take(), self.expression(0))
+                format!(
+                    "« let {name} {equals} {value} {} {} »",
+                    self.take(),
+                    self.expression(0)
+                )
             }
             "(" => {
                 let inside = self.expression(0);
@@ -111,7 +133,10 @@ impl Reader {
             text = format!("{text} {separator} {}", self.expression(0));
         }
         let close = self.take();
-        assert!(BRACKETS.contains(&(open, &close)), "{open} is closed by {close}");
+        assert!(
+            BRACKETS.contains(&(open, &close)),
+            "{open} is closed by {close}"
+        );
         format!("{text} {close}")
     }
 }
@@ -120,8 +145,13 @@ impl Reader {
 fn misread() -> Vec<String> {
     let mut tried = 0;
     let mut misread = Vec::new();
-    for Formula { source, mathematics } in (0..2_000).map(Formula::random) {
-        let Some(checked) = model_with(&format!("program {{ if [t: K[i]({source})] {{ }} }}")) else {
+    for Formula {
+        source,
+        mathematics,
+    } in (0..2_000).map(Formula::random)
+    {
+        let Some(checked) = model_with(&format!("program {{ if [t: K[i]({source})] {{ }} }}"))
+        else {
             continue;
         };
         let tex = test_formula(&checked.model[TestId(0)]).unwrap().tex();
@@ -138,7 +168,12 @@ fn misread() -> Vec<String> {
 #[test]
 fn a_formula_is_read_as_it_is_meant() {
     let misread = misread();
-    assert!(misread.is_empty(), "{} are misread:\n{}", misread.len(), misread.iter().take(5).join("\n"));
+    assert!(
+        misread.is_empty(),
+        "{} are misread:\n{}",
+        misread.len(),
+        misread.iter().take(5).join("\n")
+    );
 }
 
 #[test]

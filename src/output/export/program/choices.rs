@@ -72,10 +72,13 @@ impl Recalled {
     /// The expression that is the one of `values` whose position was chosen.
     pub fn selecting(&self, indices: &[String], values: &[String]) -> String {
         let element = self.element(indices);
-        let cases = values.iter().zip(1..).map(|(value, number)| match number < values.len() {
-            true => format!("if {element} == {number} then {value} else "),
-            false => value.clone(),
-        });
+        let cases = values
+            .iter()
+            .zip(1..)
+            .map(|(value, number)| match number < values.len() {
+                true => format!("if {element} == {number} then {value} else "),
+                false => value.clone(),
+            });
         format!("({})", cases.format(""))
     }
 
@@ -104,7 +107,9 @@ pub fn companions(model: &Model, agent: AgentId, choice: ChoiceId) -> BTreeSet<C
         if let model::Expr::Choice(id) = expr {
             found.insert(*id);
         }
-        expr.parts().into_iter().for_each(|part| gather(part, found));
+        expr.parts()
+            .into_iter()
+            .for_each(|part| gather(part, found));
     }
     let mut together = BTreeSet::from([choice]);
     let mut visit = |exprs: Vec<&model::Expr>| {
@@ -115,7 +120,9 @@ pub fn companions(model: &Model, agent: AgentId, choice: ChoiceId) -> BTreeSet<C
         }
     };
     for node in &model[agent].flow.nodes {
-        node.body.iter().for_each(|stmt| stmt.walk(&mut |inner| visit(inner.exprs())));
+        node.body
+            .iter()
+            .for_each(|stmt| stmt.walk(&mut |inner| visit(inner.exprs())));
         if let Transfer::Branch(condition, ..) = &node.transfer {
             visit(vec![condition]);
         }
@@ -152,15 +159,22 @@ fn find_moves<'a>(
     all: &'a [Recalled],
     moves: &mut Vec<HoistedChoice<'a>>,
 ) {
-    if !all.iter().any(|recalled| encloses(&expr.span, &recalled.span)) {
+    if !all
+        .iter()
+        .any(|recalled| encloses(&expr.span, &recalled.span))
+    {
         return;
     }
     if let ExprKind::Any(_) = expr.kind {
         let recalled = Recalled::at(all, &expr.span);
-        moves.extend(recalled.map(|recalled| HoistedChoice { recalled, guards: guards.to_vec() }));
+        moves.extend(recalled.map(|recalled| HoistedChoice {
+            recalled,
+            guards: guards.to_vec(),
+        }));
         return;
     }
-    let mut enter = |part, more: &[PathCondition<'a>]| find_moves(part, &[guards, more].concat(), all, moves);
+    let mut enter =
+        |part, more: &[PathCondition<'a>]| find_moves(part, &[guards, more].concat(), all, moves);
     match &expr.kind {
         ExprKind::And(operands) | ExprKind::Or(operands) => {
             let goes_on_if = matches!(expr.kind, ExprKind::And(_));

@@ -14,7 +14,8 @@ use super::writes::DirtyVariables;
 use crate::base::error::{Error, Result};
 use crate::base::limits;
 use crate::language::model::{
-    AgentId, Arith, Binder, ChoiceId, Comparison, Expr, Model, Place, Ranges, Role, Slot, Type, Value, VarId,
+    AgentId, Arith, Binder, ChoiceId, Comparison, Expr, Model, Place, Ranges, Role, Slot, Type,
+    Value, VarId,
 };
 use crate::output::export::observable;
 
@@ -68,7 +69,11 @@ struct RewriteSite<'a> {
 impl RewriteSite<'_> {
     fn stand_in(&mut self, name: String) -> Expr {
         let slot = Slot(usize::MAX - self.stand_ins.len());
-        self.stand_ins.push(Binder { slot, name, ty: Type::Bool });
+        self.stand_ins.push(Binder {
+            slot,
+            name,
+            ty: Type::Bool,
+        });
         Expr::Bound(slot)
     }
 }
@@ -81,43 +86,83 @@ impl<'a> Lowering<'a> {
         names: &'a mut TakenNames,
         at_waits: &'a DirtyVariables,
     ) -> Lowering<'a> {
-        Lowering { model, agent, names, at_waits, histories: IndexMap::new(), recalled: Vec::new() }
+        Lowering {
+            model,
+            agent,
+            names,
+            at_waits,
+            histories: IndexMap::new(),
+            recalled: Vec::new(),
+        }
     }
 
     /// The text of `expr`, for a place with the indices of `scope` where the agent may have `written`.
-    pub fn text(&mut self, expr: &Expr, scope: &[Binder], written: &DirtyVariables) -> Result<String> {
-        self.printed(expr, RewriteSite { scope: scope.to_vec(), written, stand_ins: Vec::new() })
+    pub fn text(
+        &mut self,
+        expr: &Expr,
+        scope: &[Binder],
+        written: &DirtyVariables,
+    ) -> Result<String> {
+        self.printed(
+            expr,
+            RewriteSite {
+                scope: scope.to_vec(),
+                written,
+                stand_ins: Vec::new(),
+            },
+        )
     }
 
     fn printed(&mut self, expr: &Expr, mut setting: RewriteSite) -> Result<String> {
         let lowered = self.lower(expr, &mut setting)?;
         setting.scope.append(&mut setting.stand_ins);
-        Ok(self.model.expr_text(Some(self.agent), &setting.scope, &lowered))
+        Ok(self
+            .model
+            .expr_text(Some(self.agent), &setting.scope, &lowered))
     }
 
     /// The variables for all that has been lowered.
     pub fn finish(mut self) -> Recollection {
-        let mut declarations = self.histories.values().flat_map(|one| one.declarations.clone()).collect_vec();
+        let mut declarations = self
+            .histories
+            .values()
+            .flat_map(|one| one.declarations.clone())
+            .collect_vec();
         // Outermost first, so that each reads the inner ones as they were at the start of the tick.
-        let mut updates = self.histories.values().rev().map(|one| one.update.clone()).collect_vec();
+        let mut updates = self
+            .histories
+            .values()
+            .rev()
+            .map(|one| one.update.clone())
+            .collect_vec();
         let recalled = std::mem::take(&mut self.recalled);
         for one in &recalled {
             let (variables, update) = self.hold(one);
             declarations.extend(variables);
             updates.push(update);
         }
-        Recollection { declarations, updates, recalled }
+        Recollection {
+            declarations,
+            updates,
+            recalled,
+        }
     }
 
     fn lower(&mut self, expr: &Expr, setting: &mut RewriteSite) -> Result<Expr> {
         let model = self.model;
         match expr {
-            Expr::Read(place) if model[place.var].role == Role::Choice => self.recall(place, setting),
+            Expr::Read(place) if model[place.var].role == Role::Choice => {
+                self.recall(place, setting)
+            }
             // No test is reached on a run that has ended.
             Expr::Read(place) if model[place.var].role == Role::Ended => Ok(Expr::FALSE),
             Expr::Read(place) => {
                 let read = self.lower_parts(expr, setting)?;
-                Ok(if self.may_be_written(place.var, setting) { Expr::Old(Box::new(read)) } else { read })
+                Ok(if self.may_be_written(place.var, setting) {
+                    Expr::Old(Box::new(read))
+                } else {
+                    read
+                })
             }
             Expr::Track { .. } => self.history(expr, setting),
             _ if expr.is_past() => self.lower_past(expr, setting),
@@ -145,7 +190,10 @@ impl<'a> Lowering<'a> {
     /// in its program it writes to a part of it.
     fn may_be_written(&self, var: VarId, setting: &RewriteSite) -> bool {
         let model = self.model;
-        let sees_expressions = model.derived.keys().any(|&derived| model[derived].owner == Some(self.agent));
+        let sees_expressions = model
+            .derived
+            .keys()
+            .any(|&derived| model[derived].owner == Some(self.agent));
         let is_assigned =
             || model[var].role == Role::Plain && model[self.agent].flow.assigned().contains(&var);
         setting.written.contains(&var)
@@ -157,8 +205,8 @@ impl<'a> Lowering<'a> {
     fn lower_past(&mut self, whole: &Expr, setting: &mut RewriteSite) -> Result<Expr> {
         match whole {
             Expr::Ago(inner, ticks) => {
-                let nested =
-                    (0..ticks.ticks(self.model)).fold((**inner).clone(), |a, _| Expr::Prev(Box::new(a)));
+                let nested = (0..ticks.ticks(self.model))
+                    .fold((**inner).clone(), |a, _| Expr::Prev(Box::new(a)));
                 return self.lower(&nested, setting);
             }
             Expr::Lately(_, ticks) if ticks.ticks(self.model) == 0 => return Ok(Expr::FALSE),
@@ -167,20 +215,28 @@ impl<'a> Lowering<'a> {
         let before = self.history(whole, setting)?;
         Ok(match whole {
             Expr::Once(inner) => Expr::any([before, self.lower(inner, setting)?]),
-            Expr::Lately(inner, _) => {
-                Expr::any([before.compare(Comparison::Gt, Expr::Int(0)), self.lower(inner, setting)?])
-            }
+            Expr::Lately(inner, _) => Expr::any([
+                before.compare(Comparison::Gt, Expr::Int(0)),
+                self.lower(inner, setting)?,
+            ]),
             Expr::Since(held, start) => {
                 let goes_on = Expr::all([before, self.lower(held, setting)?]);
                 Expr::any([self.lower(start, setting)?, goes_on])
             }
-            Expr::Times(inner) => {
-                before.arith(Arith::Add, self.lower(inner, setting)?.select(Expr::Int(1), Expr::Int(0)))
-            }
-            Expr::Last { value, when, otherwise } => {
+            Expr::Times(inner) => before.arith(
+                Arith::Add,
+                self.lower(inner, setting)?
+                    .select(Expr::Int(1), Expr::Int(0)),
+            ),
+            Expr::Last {
+                value,
+                when,
+                otherwise,
+            } => {
                 let has_held = self.history(&Expr::Once(when.clone()), setting)?;
                 let earlier = has_held.select(before, self.lower(otherwise, setting)?);
-                self.lower(when, setting)?.select(self.lower(value, setting)?, earlier)
+                self.lower(when, setting)?
+                    .select(self.lower(value, setting)?, earlier)
             }
             _ => before,
         })
@@ -192,10 +248,19 @@ impl<'a> Lowering<'a> {
         let record = &model[place.var];
         let own_indices = usize::from(model[self.agent].me.is_some()).min(place.indices.len());
         let (me, indices) = place.indices.split_at(own_indices);
-        let is_own = record.owner == Some(self.agent) && me.iter().all(|me| *me == Expr::Bound(Slot(0)));
+        let is_own =
+            record.owner == Some(self.agent) && me.iter().all(|me| *me == Expr::Bound(Slot(0)));
         // A `proc` that is called twice makes two choices in one place.
-        let is_alone = model.vars.iter().filter(|var| is_at(&var.span, &record.span)).count() == 1;
-        let position = model.choices.iter().position(|choice| choice.record == Some(place.var));
+        let is_alone = model
+            .vars
+            .iter()
+            .filter(|var| is_at(&var.span, &record.span))
+            .count()
+            == 1;
+        let position = model
+            .choices
+            .iter()
+            .position(|choice| choice.record == Some(place.var));
         let id = match position {
             Some(position) if is_own && is_alone => ChoiceId(position),
             _ => return Err(Recalled::refusal(&record.span)),
@@ -204,7 +269,10 @@ impl<'a> Lowering<'a> {
             self.add_recalled(choice);
         }
         let recalled = self.recalled.iter().find(|one| one.choice == id);
-        let mut element = recalled.ok_or_else(|| Recalled::refusal(&record.span))?.last.clone();
+        let mut element = recalled
+            .ok_or_else(|| Recalled::refusal(&record.span))?
+            .last
+            .clone();
         for index in indices {
             element += &format!("[{}]", self.text(index, &setting.scope, setting.written)?);
         }
@@ -212,27 +280,52 @@ impl<'a> Lowering<'a> {
     }
 
     fn add_recalled(&mut self, choice: ChoiceId) {
-        let Some(record) = self.model[choice].record else { return };
+        let Some(record) = self.model[choice].record else {
+            return;
+        };
         if self.recalled.iter().any(|known| known.choice == choice) {
             return;
         }
         let name = &self.model[choice].name;
         let current = self.names.fresh(&format!("this_{name}"));
         let last = self.names.fresh(&format!("last_{name}"));
-        self.recalled.push(Recalled { choice, span: self.model[record].span.clone(), current, last });
+        self.recalled.push(Recalled {
+            choice,
+            span: self.model[record].span.clone(),
+            current,
+            last,
+        });
     }
 
     /// A recalled choice's declarations and update. A choice that is not made counts as its first option.
-    fn hold(&mut self, Recalled { choice, current, last, .. }: &Recalled) -> ([String; 2], String) {
+    fn hold(
+        &mut self,
+        Recalled {
+            choice,
+            current,
+            last,
+            ..
+        }: &Recalled,
+    ) -> ([String; 2], String) {
         let model = self.model;
         let choice = &model[*choice];
-        let around = choice.scope.iter().skip(usize::from(model[self.agent].me.is_some()));
-        let renamed = |binder: &Binder| Binder { name: self.names.fresh(&binder.name), ..binder.clone() };
+        let around = choice
+            .scope
+            .iter()
+            .skip(usize::from(model[self.agent].me.is_some()));
+        let renamed = |binder: &Binder| Binder {
+            name: self.names.fresh(&binder.name),
+            ..binder.clone()
+        };
         let loops = around.map(renamed).collect_vec();
-        let dimensions = loops.iter().map(|binder| format!("[{}]", model.domain_text(binder.ty))).join("");
+        let dimensions = loops
+            .iter()
+            .map(|binder| format!("[{}]", model.domain_text(binder.ty)))
+            .join("");
         let ty = model.domain_text(choice.ty);
         let first = model.value_name(choice.ty, choice.options[0]);
-        let declarations = [current, last].map(|name| format!("var {name}{dimensions}: {ty} = {first};"));
+        let declarations =
+            [current, last].map(|name| format!("var {name}{dimensions}: {ty} = {first};"));
         let at = subscripts(&loops);
         let update = format!("{last}{at} := {current}{at}; {current}{at} := {first};");
         (declarations, for_each(model, &loops, update))
@@ -241,7 +334,9 @@ impl<'a> Lowering<'a> {
     /// The variable that holds what `whole`, an operator of the past, needs of earlier ticks.
     fn history(&mut self, whole: &Expr, setting: &mut RewriteSite) -> Result<Expr> {
         let loops = observable::mentioned(self.model, self.agent, &setting.scope, whole);
-        let text = self.model.expr_text(Some(self.agent), &setting.scope, whole);
+        let text = self
+            .model
+            .expr_text(Some(self.agent), &setting.scope, whole);
         let key = (text, loops.clone());
         if !self.histories.contains_key(&key) {
             let history = self.keep(whole, &loops)?;
@@ -253,18 +348,37 @@ impl<'a> Lowering<'a> {
     /// A new variable for an operator of the past, with an element for each value of `loops`.
     fn keep(&mut self, whole: &Expr, loops: &[Binder]) -> Result<HistoryVariable> {
         let model = self.model;
-        let scope = model[self.agent].me.iter().chain(loops).cloned().collect_vec();
+        let scope = model[self.agent]
+            .me
+            .iter()
+            .chain(loops)
+            .cloned()
+            .collect_vec();
         let subject = first_read(model, whole).map_or("time", |var| &model[var].name);
-        if let Expr::Track { binder, start, next } = whole {
+        if let Expr::Track {
+            binder,
+            start,
+            next,
+        } = whole
+        {
             return self.keep_track(whole, (binder, *start, next), loops);
         }
-        let Memory { stem, ty, update, meaning } = self.memory(whole, &scope)?;
+        let Memory {
+            stem,
+            ty,
+            update,
+            meaning,
+        } = self.memory(whole, &scope)?;
         let name = self.names.fresh(&format!("{stem}_{subject}"));
         let element = format!("{name}{}", subscripts(loops));
 
         let update = self.wherever_seen(whole, loops, update.replace('#', &element));
         let declaration = declaration(model, &name, loops, (ty, model.bounds(ty).0), &meaning);
-        Ok(HistoryVariable { element, declarations: vec![declaration], update })
+        Ok(HistoryVariable {
+            element,
+            declarations: vec![declaration],
+            update,
+        })
     }
 
     /// A variable for what a `track` was at the last tick, and a definition for what it is now.
@@ -282,14 +396,28 @@ impl<'a> Lowering<'a> {
         // The definition is used both at tests and before waits.
         let written = model[self.agent].flow.assigned();
         let scope = model[self.agent].me.iter().chain(loops).cloned().collect();
-        let mut setting = RewriteSite { scope, written: &written, stand_ins: Vec::new() };
+        let mut setting = RewriteSite {
+            scope,
+            written: &written,
+            stand_ins: Vec::new(),
+        };
         let before = Box::new(setting.stand_in(element.clone()));
-        let now = Expr::Let { binder: binder.clone(), value: before, body: Box::new(shallow(next)) };
-        let body = self.printed(&now, setting)?.replace(" else ", &format!("\n{INDENT}{INDENT}else "));
+        let now = Expr::Let {
+            binder: binder.clone(),
+            value: before,
+            body: Box::new(shallow(next)),
+        };
+        let body = self
+            .printed(&now, setting)?
+            .replace(" else ", &format!("\n{INDENT}{INDENT}else "));
         let body = body.replacen(" in if ", &format!(" in\n{INDENT}{INDENT}if "), 1);
 
         let applied = |list: String| {
-            if loops.is_empty() { definition.clone() } else { format!("{definition}({list})") }
+            if loops.is_empty() {
+                definition.clone()
+            } else {
+                format!("{definition}({list})")
+            }
         };
         let head = applied(loops.iter().map(|binder| ranging(model, binder)).join(", "));
         let call = applied(loops.iter().map(|binder| &binder.name).join(", "));
@@ -299,7 +427,11 @@ impl<'a> Lowering<'a> {
             format!("def {head} = {body};"),
         ];
         let update = self.wherever_seen(whole, loops, format!("{element} := {call};"));
-        Ok(HistoryVariable { element: call, declarations, update })
+        Ok(HistoryVariable {
+            element: call,
+            declarations,
+            update,
+        })
     }
 
     /// `update`, for each value of `loops` at which the agent observes all that `whole` reads.
@@ -307,8 +439,16 @@ impl<'a> Lowering<'a> {
         let model = self.model;
         let is_seen = observable::condition(model, self.agent, None, loops, whole);
         if is_seen != Expr::TRUE {
-            let scope = model[self.agent].me.iter().chain(loops).cloned().collect_vec();
-            update = format!("if {} {{ {update} }}", model.expr_text(Some(self.agent), &scope, &is_seen));
+            let scope = model[self.agent]
+                .me
+                .iter()
+                .chain(loops)
+                .cloned()
+                .collect_vec();
+            update = format!(
+                "if {} {{ {update} }}",
+                model.expr_text(Some(self.agent), &scope, &is_seen)
+            );
         }
         for_each(model, loops, update)
     }
@@ -318,19 +458,39 @@ impl<'a> Lowering<'a> {
         let agent = self.agent;
         let written = |expr: &Expr| model.expr_text(Some(agent), scope, expr);
         let mut now = |expr: &Expr| self.text(expr, scope, self.at_waits);
-        let memory = |stem, ty, update, meaning| Ok(Memory { stem, ty, update, meaning });
+        let memory = |stem, ty, update, meaning| {
+            Ok(Memory {
+                stem,
+                ty,
+                update,
+                meaning,
+            })
+        };
         match whole {
             Expr::Prev(inner) => {
                 let meaning = format!("{}, at the start of the last tick", written(inner));
-                memory("previous", Type::Bool, format!("# := {};", now(inner)?), meaning)
+                memory(
+                    "previous",
+                    Type::Bool,
+                    format!("# := {};", now(inner)?),
+                    meaning,
+                )
             }
             Expr::Once(inner) => {
                 let meaning = format!("{}, at the start of some earlier tick", written(inner));
-                memory("earlier", Type::Bool, format!("if {} {{ # := true; }}", now(inner)?), meaning)
+                memory(
+                    "earlier",
+                    Type::Bool,
+                    format!("if {} {{ # := true; }}", now(inner)?),
+                    meaning,
+                )
             }
             Expr::Lately(inner, ticks) => {
                 let more = ticks.ticks(model) as Value - 1;
-                let update = format!("if {} {{ # := {more}; }} else {{ # := max(# - 1, 0); }}", now(inner)?);
+                let update = format!(
+                    "if {} {{ # := {more}; }} else {{ # := max(# - 1, 0); }}",
+                    now(inner)?
+                );
                 let meaning = format!("for how many more ticks {} is sure to hold", written(whole));
                 memory("lately", Type::Int(0, more), update, meaning)
             }
@@ -355,10 +515,21 @@ impl<'a> Lowering<'a> {
             }
             Expr::Last { value, when, .. } => {
                 let update = format!("if {} {{ # := {}; }}", now(when)?, now(value)?);
-                let meaning = format!("{}, at the last earlier tick with {}", written(value), written(when));
-                memory("latest", Ranges::of_scope(model, scope).type_of(value), update, meaning)
+                let meaning = format!(
+                    "{}, at the last earlier tick with {}",
+                    written(value),
+                    written(when)
+                );
+                memory(
+                    "latest",
+                    Ranges::of_scope(model, scope).type_of(value),
+                    update,
+                    meaning,
+                )
             }
-            _ => Err(Error::internal("an operator of the past has no variable to stand for it")),
+            _ => Err(Error::internal(
+                "an operator of the past has no variable to stand for it",
+            )),
         }
     }
 }
@@ -371,22 +542,34 @@ fn declaration(
     (ty, first): (Type, Value),
     meaning: &str,
 ) -> String {
-    let dimensions = loops.iter().map(|binder| format!("[{}]", ranging(model, binder))).join("");
+    let dimensions = loops
+        .iter()
+        .map(|binder| format!("[{}]", ranging(model, binder)))
+        .join("");
     let first = model.value_name(ty, first);
-    format!("var {name}{dimensions}: {} = {first};    // {meaning}", model.domain_text(ty))
+    format!(
+        "var {name}{dimensions}: {} = {first};    // {meaning}",
+        model.domain_text(ty)
+    )
 }
 
 /// A chain of `else if`, cut into pieces if it is too long for the parser to follow.
 fn shallow(chain: &Expr) -> Expr {
     let (cases, otherwise) = chain.cases();
     let whole = |piece: &[(&Expr, &Expr)]| {
-        let piece = piece.iter().map(|&(condition, value)| (condition.clone(), value.clone()));
+        let piece = piece
+            .iter()
+            .map(|&(condition, value)| (condition.clone(), value.clone()));
         Expr::first_of(piece.collect(), otherwise.clone())
     };
     let mut pieces = cases.chunks(limits::NESTING / 4);
     let last = whole(pieces.next_back().unwrap_or_default());
-    let applies = |piece: &[(&Expr, &Expr)]| Expr::any(piece.iter().map(|&(condition, _)| condition.clone()));
-    Expr::first_of(pieces.map(|piece| (applies(piece), whole(piece))).collect(), last)
+    let applies =
+        |piece: &[(&Expr, &Expr)]| Expr::any(piece.iter().map(|&(condition, _)| condition.clone()));
+    Expr::first_of(
+        pieces.map(|piece| (applies(piece), whole(piece))).collect(),
+        last,
+    )
 }
 
 /// An index with its range, as in `j in p`.
@@ -396,18 +579,26 @@ pub fn ranging(model: &Model, binder: &Binder) -> String {
 
 /// `[j][k]`.
 fn subscripts(loops: &[Binder]) -> String {
-    loops.iter().map(|binder| format!("[{}]", binder.name)).collect()
+    loops
+        .iter()
+        .map(|binder| format!("[{}]", binder.name))
+        .collect()
 }
 
 /// `body` inside a `for` for each of `loops`.
 fn for_each(model: &Model, loops: &[Binder], body: String) -> String {
-    loops.iter().rfold(body, |body, binder| format!("for {} {{ {body} }}", ranging(model, binder)))
+    loops.iter().rfold(body, |body, binder| {
+        format!("for {} {{ {body} }}", ranging(model, binder))
+    })
 }
 
 /// The first variable with a name of its own that `expr` reads.
 fn first_read(model: &Model, expr: &Expr) -> Option<VarId> {
     let Expr::Read(place) = expr else {
-        return expr.parts().into_iter().find_map(|part| first_read(model, part));
+        return expr
+            .parts()
+            .into_iter()
+            .find_map(|part| first_read(model, part));
     };
     match model.derived.get(&place.var) {
         Some(derived) => first_read(model, &derived.value),

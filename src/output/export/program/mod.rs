@@ -39,7 +39,11 @@ pub fn program(synthesis: &Synthesis) -> Result<String> {
     let mut routines = Routines::new(decls, &[], Vec::new());
     // Agents are numbered in the order of their declarations.
     let mut agents = model.agent_ids();
-    let horizon = if program_lasts(synthesis) { "all".to_owned() } else { synthesis.horizon.to_string() };
+    let horizon = if program_lasts(synthesis) {
+        "all".to_owned()
+    } else {
+        synthesis.horizon.to_string()
+    };
     let mut text = heading(synthesis, &sources);
     if !decls.iter().any(|decl| matches!(decl, Decl::Horizon(_))) {
         text += &format!("\nhorizon {horizon};\n");
@@ -47,8 +51,9 @@ pub fn program(synthesis: &Synthesis) -> Result<String> {
     for decl in decls.iter() {
         let anchor = match decl {
             Decl::Agent(agent) => {
-                let id =
-                    agents.next().ok_or_else(|| Error::internal("a declared agent is not in the model"))?;
+                let id = agents
+                    .next()
+                    .ok_or_else(|| Error::internal("a declared agent is not in the model"))?;
                 text += &agent_text(synthesis, &sources, id, agent)?;
                 continue;
             }
@@ -85,8 +90,15 @@ fn heading(synthesis: &Synthesis, sources: &SourceLayouts) -> String {
     };
     // An `extends` is left out, so the comment before it, which introduces its file, goes here.
     let mut introductions = String::new();
-    for outline in sources.outlines().iter().filter(|outline| outline.base.is_some()) {
-        let comment = outline.passages.first().map_or("", |first| first.lead.trim());
+    for outline in sources
+        .outlines()
+        .iter()
+        .filter(|outline| outline.base.is_some())
+    {
+        let comment = outline
+            .passages
+            .first()
+            .map_or("", |first| first.lead.trim());
         if !comment.is_empty() {
             introductions += &format!("\n{comment}\n");
         }
@@ -108,7 +120,11 @@ fn heading(synthesis: &Synthesis, sources: &SourceLayouts) -> String {
 fn pinned(model: &Model, name: &Name) -> String {
     let params = model.params.iter().filter(|param| param.name == name.text);
     let declarations = params.map(|param| {
-        let value = if param.is_bool { (param.value != 0).to_string() } else { param.value.to_string() };
+        let value = if param.is_bool {
+            (param.value != 0).to_string()
+        } else {
+            param.value.to_string()
+        };
         let keyword = if param.is_size { "agents" } else { "param" };
         format!("{keyword} {0} = {value} where {0} == {value};", param.name)
     });
@@ -169,23 +185,40 @@ fn agent_text(
 /// A program that does not load, still has a test, or makes other choices is never handed out.
 fn load_again(text: &str, original: &Model, decls: &[Decl]) -> Result<()> {
     // It extends nothing, but uses the same libraries, which are the last of the sources.
-    let uses = decls.iter().filter(|decl| matches!(decl, Decl::Use(_))).count();
-    let mut libraries = original.sources[original.sources.len() - uses..].iter().cloned();
+    let uses = decls
+        .iter()
+        .filter(|decl| matches!(decl, Decl::Use(_)))
+        .count();
+    let mut libraries = original.sources[original.sources.len() - uses..]
+        .iter()
+        .cloned();
     let loaded = parse_with_bases(Source::new("the exported program", text), &mut |_, base| {
-        libraries.next().ok_or_else(|| base.span.error("it is not self-contained"))
+        libraries
+            .next()
+            .ok_or_else(|| base.span.error("it is not self-contained"))
     });
-    let settings = Settings { semantics: original.semantics, ..Settings::default() };
-    let choices = |model: &Model| {
-        model.choices.iter().map(|c| (c.name.clone(), c.options.clone(), c.scope.len())).collect_vec()
+    let settings = Settings {
+        semantics: original.semantics,
+        ..Settings::default()
     };
-    let checked = loaded.and_then(|(decls, sources)| Checked::new(Arc::new(decls), sources, settings));
+    let choices = |model: &Model| {
+        model
+            .choices
+            .iter()
+            .map(|c| (c.name.clone(), c.options.clone(), c.scope.len()))
+            .collect_vec()
+    };
+    let checked =
+        loaded.and_then(|(decls, sources)| Checked::new(Arc::new(decls), sources, settings));
     let exported = checked.map_err(|error| {
         Error::input("this implementation cannot be written as a standard program")
             .help("`--to ron` gives the predicates alone")
             .followed_by(error.to_string())
     })?;
     if !exported.model.tests.is_empty() || choices(&exported.model) != choices(original) {
-        return Err(Error::internal("the exported program has a test left, or makes other choices"));
+        return Err(Error::internal(
+            "the exported program has a test left, or makes other choices",
+        ));
     }
     Ok(())
 }

@@ -42,9 +42,16 @@ pub struct AgentPredicates {
 
 impl AgentPredicates {
     /// The definitions for the tests of `agent`, under new names from `names`.
-    pub fn of(synthesis: &Synthesis, agent: AgentId, names: &mut TakenNames) -> Result<AgentPredicates> {
+    pub fn of(
+        synthesis: &Synthesis,
+        agent: AgentId,
+        names: &mut TakenNames,
+    ) -> Result<AgentPredicates> {
         let model = &*synthesis.checked.model;
-        let WriteAnalysis { mut at_tests, at_waits } = WriteAnalysis::of(model, agent);
+        let WriteAnalysis {
+            mut at_tests,
+            at_waits,
+        } = WriteAnalysis::of(model, agent);
         let mut lowering = Lowering::new(model, agent, names, &at_waits);
         let mut definitions = Vec::new();
         for test in model.test_ids().filter(|&test| model[test].agent == agent) {
@@ -52,23 +59,40 @@ impl AgentPredicates {
             let rules = rules_for(synthesis, test);
             definitions.push(define(synthesis, &mut lowering, test, &rules, &written)?);
         }
-        let Recollection { declarations: variables, updates, recalled } = lowering.finish();
+        let Recollection {
+            declarations: variables,
+            updates,
+            recalled,
+        } = lowering.finish();
         let remember = (!updates.is_empty()).then(|| names.fresh("remember"));
 
-        let defining = definitions.iter().flat_map(|definition| definition.lines.clone()).collect();
+        let defining = definitions
+            .iter()
+            .flat_map(|definition| definition.lines.clone())
+            .collect();
         let mut procedure = Vec::new();
         if let Some(remember) = &remember {
             procedure.push(format!("proc {remember} {{"));
             procedure.extend(updates.iter().map(|update| format!("{INDENT}{update}")));
             procedure.push("}".to_owned());
         }
-        let declarations = [variables, defining, procedure].iter().map(|lines| paragraph(lines)).collect();
-        Ok(AgentPredicates { definitions, recalled, remember, declarations })
+        let declarations = [variables, defining, procedure]
+            .iter()
+            .map(|lines| paragraph(lines))
+            .collect();
+        Ok(AgentPredicates {
+            definitions,
+            recalled,
+            remember,
+            declarations,
+        })
     }
 
     /// The definition for the test whose formula stands at `span`.
     pub fn at(&self, span: &Span) -> Option<&TestDefinition> {
-        self.definitions.iter().find(|definition| is_at(&definition.formula, span))
+        self.definitions
+            .iter()
+            .find(|definition| is_at(&definition.formula, span))
     }
 }
 
@@ -92,14 +116,26 @@ fn define(
     let model = &*synthesis.checked.model;
     let test = &model[id];
     let me = &model[test.agent].me;
-    let predicates: Vec<Expr> = rules.iter().map(|rule| observable::predicate(model, rule)).collect();
+    let predicates: Vec<Expr> = rules
+        .iter()
+        .map(|rule| observable::predicate(model, rule))
+        .collect();
     let loops = &test.scope[usize::from(me.is_some())..];
     let is_mentioned = |slot| predicates.iter().any(|predicate| predicate.mentions(slot));
-    let arguments = loops.iter().positions(|binder| is_mentioned(binder.slot)).collect_vec();
-    let parameters = arguments.iter().map(|&at| ranging(model, &loops[at])).join(", ");
+    let arguments = loops
+        .iter()
+        .positions(|binder| is_mentioned(binder.slot))
+        .collect_vec();
+    let parameters = arguments
+        .iter()
+        .map(|&at| ranging(model, &loops[at]))
+        .join(", ");
     let name = lowering.names.fresh(&test.name);
-    let head =
-        if parameters.is_empty() { format!("def {name} =") } else { format!("def {name}({parameters}) =") };
+    let head = if parameters.is_empty() {
+        format!("def {name} =")
+    } else {
+        format!("def {name}({parameters}) =")
+    };
 
     let mut cases = Vec::new();
     for (rule, predicate) in rules.iter().zip(&predicates) {
@@ -119,18 +155,41 @@ fn define(
             text
         });
     }
-    let body =
-        if cases.is_empty() { "false".to_owned() } else { cases.join(&format!("\n{INDENT}{INDENT}or ")) };
+    let body = if cases.is_empty() {
+        "false".to_owned()
+    } else {
+        cases.join(&format!("\n{INDENT}{INDENT}or "))
+    };
 
-    let times = rules.iter().flat_map(|rule| &rule.times).copied().sorted().dedup().collect_vec();
+    let times = rules
+        .iter()
+        .flat_map(|rule| &rule.times)
+        .copied()
+        .sorted()
+        .dedup()
+        .collect_vec();
     let when = if times.is_empty() {
         "which no run reaches by the horizon".to_owned()
     } else {
-        let goes_on = rules.iter().any(|rule| serves_after(synthesis, rule).is_some());
-        format!("at {}{}", times_text(&times), if goes_on { " and later" } else { "" })
+        let goes_on = rules
+            .iter()
+            .any(|rule| serves_after(synthesis, rule).is_some());
+        format!(
+            "at {}{}",
+            times_text(&times),
+            if goes_on { " and later" } else { "" }
+        )
     };
-    let lines = [format!("// For {}, {when}", test.span.text()), format!("{head} {body};")];
-    Ok(TestDefinition { formula: test.span.clone(), name, arguments, lines })
+    let lines = [
+        format!("// For {}, {when}", test.span.text()),
+        format!("{head} {body};"),
+    ];
+    Ok(TestDefinition {
+        formula: test.span.clone(),
+        name,
+        arguments,
+        lines,
+    })
 }
 
 /// A predicate with a line for each part of its outermost `and` or `or`.

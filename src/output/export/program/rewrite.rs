@@ -39,7 +39,11 @@ impl RewriteScope {
 
     /// The scope of a routine's body that is written out here. It cannot name its caller's indices.
     fn of_callee(&self, is_global: bool) -> RewriteScope {
-        RewriteScope { locals: Vec::new(), indices: self.indices.clone(), is_global }
+        RewriteScope {
+            locals: Vec::new(),
+            indices: self.indices.clone(),
+            is_global,
+        }
     }
 }
 
@@ -70,7 +74,11 @@ impl<'a> Rewriter<'a> {
         mut names: TakenNames,
     ) -> Rewriter<'a> {
         let tick = names.fresh("tick");
-        let recalled = predicates.recalled.iter().map(|recalled| recalled.span.clone()).collect();
+        let recalled = predicates
+            .recalled
+            .iter()
+            .map(|recalled| recalled.span.clone())
+            .collect();
         let routines = Routines::new(&checked.decls, &agent.items, recalled);
         Rewriter {
             checked,
@@ -102,7 +110,12 @@ impl<'a> Rewriter<'a> {
 
     /// Once the program is rewritten, refuses it if some recalled choice could not be given its variable.
     pub fn check_choices_moved(&self) -> Result<()> {
-        match self.predicates.recalled.iter().find(|recalled| !self.moved.contains(&recalled.choice)) {
+        match self
+            .predicates
+            .recalled
+            .iter()
+            .find(|recalled| !self.moved.contains(&recalled.choice))
+        {
             Some(unmoved) => Err(Recalled::refusal(&unmoved.span)),
             None => Ok(()),
         }
@@ -110,14 +123,18 @@ impl<'a> Rewriter<'a> {
 
     /// The new text of a block, without its braces.
     fn statements(&mut self, block: &[Stmt], scope: &RewriteScope) -> Result<String> {
-        let (Some(first), Some(last)) = (block.first(), block.last()) else { return Ok(String::new()) };
+        let (Some(first), Some(last)) = (block.first(), block.last()) else {
+            return Ok(String::new());
+        };
         let mut edits = Edits::default();
         self.block(block, scope, &mut edits)?;
         edits.apply(&first.span.to(&last.span))
     }
 
     fn block(&mut self, block: &[Stmt], scope: &RewriteScope, edits: &mut Edits) -> Result<()> {
-        block.iter().try_for_each(|stmt| self.stmt(stmt, scope, edits))
+        block
+            .iter()
+            .try_for_each(|stmt| self.stmt(stmt, scope, edits))
     }
 
     fn stmt(&mut self, stmt: &Stmt, scope: &RewriteScope, edits: &mut Edits) -> Result<()> {
@@ -132,7 +149,9 @@ impl<'a> Rewriter<'a> {
                 return self.block(body, &inner, edits);
             }
             (StmtKind::Call(name), _) if self.routines.has_test(&name.text, true) => {
-                let Some(Routine::Proc(proc)) = self.routines.find(&name.text, true) else { return Ok(()) };
+                let Some(Routine::Proc(proc)) = self.routines.find(&name.text, true) else {
+                    return Ok(());
+                };
                 if scope.indices.is_empty() {
                     let text = self.routine(&proc.name.span, &proc.body)?;
                     self.called.insert(name.text.clone(), text);
@@ -154,7 +173,11 @@ impl<'a> Rewriter<'a> {
             }
         };
         // One statement may have become several.
-        let text = if self.sources.is_unbraced(&stmt.span) { format!("{{ {text} }}") } else { text };
+        let text = if self.sources.is_unbraced(&stmt.span) {
+            format!("{{ {text} }}")
+        } else {
+            text
+        };
         edits.replace(&stmt.span, text);
         Ok(())
     }
@@ -176,12 +199,20 @@ impl<'a> Rewriter<'a> {
     }
 
     /// A recalled `maybe` or `choose`.
-    fn branching(&mut self, stmt: &Stmt, branches: &[Vec<Stmt>], scope: &RewriteScope) -> Result<String> {
-        let recalled =
-            self.recalled(&stmt.span).ok_or_else(|| Error::internal("a choice is not recalled"))?;
+    fn branching(
+        &mut self,
+        stmt: &Stmt,
+        branches: &[Vec<Stmt>],
+        scope: &RewriteScope,
+    ) -> Result<String> {
+        let recalled = self
+            .recalled(&stmt.span)
+            .ok_or_else(|| Error::internal("a choice is not recalled"))?;
         self.moved.insert(recalled.choice);
-        let branches: Vec<String> =
-            branches.iter().map(|branch| self.statements(branch, scope)).try_collect()?;
+        let branches: Vec<String> = branches
+            .iter()
+            .map(|branch| self.statements(branch, scope))
+            .try_collect()?;
         Ok(recalled.branching(&self.checked.model, &scope.indices, &branches))
     }
 
@@ -208,10 +239,15 @@ impl<'a> Rewriter<'a> {
         alternatives: &Alternatives,
         scope: &RewriteScope,
     ) -> Result<Option<String>> {
-        let Some(recalled) = self.recalled(&expr.span) else { return Ok(None) };
+        let Some(recalled) = self.recalled(&expr.span) else {
+            return Ok(None);
+        };
         match alternatives {
             Alternatives::Listed(listed) if !recalled.is_among_values(self.checked, listed) => {
-                let values: Vec<String> = listed.iter().map(|one| self.operand(one, scope)).try_collect()?;
+                let values: Vec<String> = listed
+                    .iter()
+                    .map(|one| self.operand(one, scope))
+                    .try_collect()?;
                 Ok(Some(recalled.selecting(&scope.indices, &values)))
             }
             // The choice that has moved has no condition, only options.
@@ -248,7 +284,9 @@ impl<'a> Rewriter<'a> {
         };
         match text {
             Some(text) => edits.replace(&expr.span, text),
-            None => parts(expr).into_iter().try_for_each(|part| self.expr(part, scope, edits))?,
+            None => parts(expr)
+                .into_iter()
+                .try_for_each(|part| self.expr(part, scope, edits))?,
         }
         Ok(())
     }
@@ -257,7 +295,11 @@ impl<'a> Rewriter<'a> {
     fn call(&self, formula: &Expr, scope: &RewriteScope) -> Result<String> {
         let missing = || Error::internal("a test in the program has no predicate");
         let definition = self.predicates.at(&formula.span).ok_or_else(missing)?;
-        let arguments = definition.arguments.iter().filter_map(|&at| scope.indices.get(at)).join(", ");
+        let arguments = definition
+            .arguments
+            .iter()
+            .filter_map(|&at| scope.indices.get(at))
+            .join(", ");
         Ok(if arguments.is_empty() {
             definition.name.clone()
         } else {
@@ -282,7 +324,9 @@ impl<'a> Rewriter<'a> {
         }
         let mut inner = scope.of_callee(is_global);
         for ((param, _), argument) in def.params.iter().zip(arguments) {
-            inner.locals.push((param.text.clone(), self.operand(argument, scope)?));
+            inner
+                .locals
+                .push((param.text.clone(), self.operand(argument, scope)?));
         }
         self.operand(&def.body, &inner).map(Some)
     }
@@ -300,18 +344,37 @@ impl<'a> Rewriter<'a> {
     }
 
     /// The scope inside a binder.
-    fn bind(&mut self, binder: &Binder, scope: &RewriteScope, edits: &mut Edits) -> Result<RewriteScope> {
-        range(binder).into_iter().try_for_each(|end| self.expr(end, scope, edits))?;
+    fn bind(
+        &mut self,
+        binder: &Binder,
+        scope: &RewriteScope,
+        edits: &mut Edits,
+    ) -> Result<RewriteScope> {
+        range(binder)
+            .into_iter()
+            .try_for_each(|end| self.expr(end, scope, edits))?;
         let inner = self.with_index(&binder.name, scope, edits);
-        binder.filter.iter().try_for_each(|filter| self.expr(filter, &inner, edits))?;
+        binder
+            .filter
+            .iter()
+            .try_for_each(|filter| self.expr(filter, &inner, edits))?;
         Ok(inner)
     }
 
     /// The scope with one more index. Text that is written out elsewhere may need another name for it.
-    fn with_index(&mut self, index: &Name, scope: &RewriteScope, edits: &mut Edits) -> RewriteScope {
+    fn with_index(
+        &mut self,
+        index: &Name,
+        scope: &RewriteScope,
+        edits: &mut Edits,
+    ) -> RewriteScope {
         let name = &index.text;
         let is_taken = scope.indices.contains(name) || (scope.is_global && self.is_own(name));
-        let exported = if is_taken { self.names.fresh(name) } else { name.clone() };
+        let exported = if is_taken {
+            self.names.fresh(name)
+        } else {
+            name.clone()
+        };
         edits.replace(&index.span, exported.clone());
         let mut inner = scope.clone();
         inner.locals.push((name.clone(), exported.clone()));

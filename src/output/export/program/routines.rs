@@ -6,8 +6,8 @@ use super::source::encloses;
 use crate::base::error::Span;
 use crate::base::limits;
 use crate::language::syntax::ast::{
-    Alternatives, Binder, BinderRange, Decl, Def, Domain, Expr, ExprKind, Item, Proc, Recipients, Stmt,
-    StmtKind,
+    Alternatives, Binder, BinderRange, Decl, Def, Domain, Expr, ExprKind, Item, Proc, Recipients,
+    Stmt, StmtKind,
 };
 
 /// Something that a program can use by name.
@@ -44,18 +44,29 @@ impl<'a> Routines<'a> {
             Item::Proc(proc) => Some((proc.name.text.as_str(), Routine::Proc(proc))),
             _ => None,
         });
-        Routines { by_name: global.chain(own).collect(), recalled, tested: BTreeMap::new(), depth: 0 }
+        Routines {
+            by_name: global.chain(own).collect(),
+            recalled,
+            tested: BTreeMap::new(),
+            depth: 0,
+        }
     }
 
     /// An agent's own names mean nothing in a definition outside it.
     pub fn find(&self, name: &str, in_agent: bool) -> Option<Routine<'a>> {
-        self.by_name.get(name).copied().filter(|routine| in_agent || matches!(routine, Routine::Global(_)))
+        self.by_name
+            .get(name)
+            .copied()
+            .filter(|routine| in_agent || matches!(routine, Routine::Global(_)))
     }
 
     /// Whether the routine of this name holds a test, or uses one that does.
     pub fn has_test(&mut self, name: &str, in_agent: bool) -> bool {
         // A routine that nothing uses is never checked, so it may be circular, or of any depth.
-        let Some(routine) = self.find(name, in_agent).filter(|_| self.depth <= 2 * limits::NESTING) else {
+        let Some(routine) = self
+            .find(name, in_agent)
+            .filter(|_| self.depth <= 2 * limits::NESTING)
+        else {
             return false;
         };
         if let Some(&known) = self.tested.get(name) {
@@ -74,21 +85,31 @@ impl<'a> Routines<'a> {
     }
 
     fn in_expr(&mut self, expr: &Expr, def: Option<&Def>, in_agent: bool) -> bool {
-        let is_parameter = |name: &str| def.iter().flat_map(|def| &def.params).any(|(p, _)| p.text == name);
+        let is_parameter = |name: &str| {
+            def.iter()
+                .flat_map(|def| &def.params)
+                .any(|(p, _)| p.text == name)
+        };
         let is_itself = match &expr.kind {
             ExprKind::Test(..) => true,
             ExprKind::Name(name) => !is_parameter(name) && self.has_test(name, in_agent),
             ExprKind::Call(name, _) => self.has_test(&name.text, in_agent),
             _ => false,
         };
-        is_itself || parts(expr).into_iter().any(|part| self.in_expr(part, def, in_agent))
+        is_itself
+            || parts(expr)
+                .into_iter()
+                .any(|part| self.in_expr(part, def, in_agent))
     }
 
     fn in_block(&mut self, block: &[Stmt]) -> bool {
         block.iter().any(|stmt| {
             let Contents { exprs, blocks } = contents(stmt);
             matches!(&stmt.kind, StmtKind::Call(name) if self.has_test(&name.text, true))
-                || self.recalled.iter().any(|choice| encloses(&stmt.span, choice))
+                || self
+                    .recalled
+                    .iter()
+                    .any(|choice| encloses(&stmt.span, choice))
                 || exprs.into_iter().any(|expr| self.in_expr(expr, None, true))
                 || blocks.into_iter().any(|block| self.in_block(block))
         })
@@ -101,14 +122,25 @@ pub fn parts(expr: &Expr) -> Vec<&Expr> {
     match &expr.kind {
         Field(a, _) | Not(a) | Negate(a) | Size(a) => vec![a],
         Record(fields) => fields.iter().map(|(_, value)| value).collect(),
-        Index(a, b) | Implies(a, b) | Iff(a, b) | Xor(a, b) | Compare(_, a, b) | Arith(_, a, b) => vec![a, b],
-        Any(Alternatives::Range(a, b)) | In(a, b) | Let(_, a, b) => vec![a, b],
-        Any(Alternatives::Such(binder)) => range(binder).into_iter().chain(&binder.filter).collect(),
-        Within(a, b, c) | If(a, b, c) => vec![a, b, c],
-        Call(_, all) | Set(all) | And(all) | Or(all) | Any(Alternatives::Listed(all)) => all.iter().collect(),
-        Over(_, binder, body) | Fold(_, binder, body) | SetWhere(binder, body) | Union(binder, body) => {
-            range(binder).into_iter().chain(&binder.filter).chain([&**body]).collect()
+        Index(a, b) | Implies(a, b) | Iff(a, b) | Xor(a, b) | Compare(_, a, b) | Arith(_, a, b) => {
+            vec![a, b]
         }
+        Any(Alternatives::Range(a, b)) | In(a, b) | Let(_, a, b) => vec![a, b],
+        Any(Alternatives::Such(binder)) => {
+            range(binder).into_iter().chain(&binder.filter).collect()
+        }
+        Within(a, b, c) | If(a, b, c) => vec![a, b, c],
+        Call(_, all) | Set(all) | And(all) | Or(all) | Any(Alternatives::Listed(all)) => {
+            all.iter().collect()
+        }
+        Over(_, binder, body)
+        | Fold(_, binder, body)
+        | SetWhere(binder, body)
+        | Union(binder, body) => range(binder)
+            .into_iter()
+            .chain(&binder.filter)
+            .chain([&**body])
+            .collect(),
         _ => Vec::new(),
     }
 }
@@ -134,24 +166,41 @@ pub struct Contents<'a> {
 
 /// The parts of a statement that a program evaluates or runs.
 pub fn contents(stmt: &Stmt) -> Contents<'_> {
-    let flat = |exprs| Contents { exprs, blocks: Vec::new() };
+    let flat = |exprs| Contents {
+        exprs,
+        blocks: Vec::new(),
+    };
     match &stmt.kind {
         StmtKind::Assign(target, value) => flat(vec![target, value]),
         StmtKind::Send { content, to, .. } => {
-            let recipient = if let Recipients::Named(one) = to { Some(one) } else { None };
+            let recipient = if let Recipients::Named(one) = to {
+                Some(one)
+            } else {
+                None
+            };
             flat(recipient.into_iter().chain(content).collect())
         }
-        StmtKind::If(condition, then, otherwise) => {
-            Contents { exprs: vec![condition], blocks: vec![then, otherwise] }
-        }
-        StmtKind::While(condition, body) => Contents { exprs: vec![condition], blocks: vec![body] },
+        StmtKind::If(condition, then, otherwise) => Contents {
+            exprs: vec![condition],
+            blocks: vec![then, otherwise],
+        },
+        StmtKind::While(condition, body) => Contents {
+            exprs: vec![condition],
+            blocks: vec![body],
+        },
         StmtKind::For(binder, body) => {
             let exprs = range(binder).into_iter().chain(&binder.filter).collect();
-            Contents { exprs, blocks: vec![body] }
+            Contents {
+                exprs,
+                blocks: vec![body],
+            }
         }
         StmtKind::Choose(branches) => {
             let blocks = branches.iter().map(Vec::as_slice).collect();
-            Contents { exprs: Vec::new(), blocks }
+            Contents {
+                exprs: Vec::new(),
+                blocks,
+            }
         }
         StmtKind::Drop(_)
         | StmtKind::Link { .. }

@@ -19,7 +19,12 @@ pub struct SourceLayouts(Vec<Outline>);
 impl SourceLayouts {
     /// Reads the layout of each file that the model came from.
     pub fn of(model: &Model) -> Result<SourceLayouts> {
-        model.sources.iter().map(Outline::of).try_collect().map(SourceLayouts)
+        model
+            .sources
+            .iter()
+            .map(Outline::of)
+            .try_collect()
+            .map(SourceLayouts)
     }
 
     /// One outline for each file.
@@ -35,11 +40,14 @@ impl SourceLayouts {
 
     /// Whether the statement at `span` is a body without braces, as after `else` or `maybe`.
     pub fn is_unbraced(&self, span: &Span) -> bool {
-        self.outline(span).is_some_and(|outline| outline.unbraced.contains(&span.start))
+        self.outline(span)
+            .is_some_and(|outline| outline.unbraced.contains(&span.start))
     }
 
     fn outline(&self, span: &Span) -> Option<&Outline> {
-        self.0.iter().find(|outline| Arc::ptr_eq(&outline.source, &span.source))
+        self.0
+            .iter()
+            .find(|outline| Arc::ptr_eq(&outline.source, &span.source))
     }
 }
 
@@ -68,7 +76,9 @@ impl Edits {
             rest.start = end;
         }
         if text.len() as u64 > limits::SOURCE_BYTES {
-            return Err(whole.error("with its definitions written out, this is too long for a model file"));
+            return Err(
+                whole.error("with its definitions written out, this is too long for a model file")
+            );
         }
         Ok(text + verbatim(&rest))
     }
@@ -76,7 +86,9 @@ impl Edits {
 
 /// Whether `inner` lies within `outer`, in the same file.
 pub fn encloses(outer: &Span, inner: &Span) -> bool {
-    Arc::ptr_eq(&outer.source, &inner.source) && outer.start <= inner.start && inner.end <= outer.end
+    Arc::ptr_eq(&outer.source, &inner.source)
+        && outer.start <= inner.start
+        && inner.end <= outer.end
 }
 
 /// Whether two spans are the same stretch of one file. All spans compare equal, so `==` will not do.
@@ -92,7 +104,13 @@ pub fn verbatim(span: &Span) -> &str {
 /// `code` on a new line, with the comments and blank lines that the passage had.
 pub fn commented(passage: &Passage, indent: &str, code: &str) -> String {
     match passage.lead.split_once('\n') {
-        Some((first, rest)) if first.trim().is_empty() => format!("\n{rest}{code}{}", passage.remark),
-        _ => format!("\n{indent}{}{code}{}", passage.lead.trim_start(), passage.remark),
+        Some((first, rest)) if first.trim().is_empty() => {
+            format!("\n{rest}{code}{}", passage.remark)
+        }
+        _ => format!(
+            "\n{indent}{}{code}{}",
+            passage.lead.trim_start(),
+            passage.remark
+        ),
     }
 }

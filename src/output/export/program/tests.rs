@@ -25,10 +25,15 @@ fn exported(text: &str) -> String {
     let runs = |model: &Model| {
         let namesake = |old: &Var| {
             model.var_ids().find(|&var| {
-                (&model[var].name, model[var].owner, model[var].role) == (&old.name, old.owner, old.role)
+                (&model[var].name, model[var].owner, model[var].role)
+                    == (&old.name, old.owner, old.role)
             })
         };
-        let vars = before.vars.iter().map(|old| namesake(old).unwrap()).collect_vec();
+        let vars = before
+            .vars
+            .iter()
+            .map(|old| namesake(old).unwrap())
+            .collect_vec();
         let states = |run: &Run| {
             horizon
                 .history()
@@ -44,7 +49,10 @@ fn exported(text: &str) -> String {
             .dedup()
             .collect_vec()
     };
-    assert!(after.tests.is_empty() && runs(&before) == runs(&after), "the runs differ for:\n{text}");
+    assert!(
+        after.tests.is_empty() && runs(&before) == runs(&after),
+        "the runs differ for:\n{text}"
+    );
     text
 }
 
@@ -122,10 +130,16 @@ fn tests_in_definitions_and_procedures_get_their_indices() {
 fn a_recalled_choice_is_held_in_a_variable() {
     for (making, fact) in [
         ("send m(any(2, 0)) to all;", "b[1].m == 2"),
-        ("for j in b { send m(if x or any then any(0..2) else 1) to j; }", "b[2].m == 2"),
+        (
+            "for j in b { send m(if x or any then any(0..2) else 1) to j; }",
+            "b[2].m == 2",
+        ),
         ("send m(any(1, y)) to all;", "b[1].m == 1"),
         ("maybe send m(2) to all;", "b[1].m == 2"),
-        ("choose { send m(1) to all; } or { } or { send m(2) to all; }", "b[1].m == 2"),
+        (
+            "choose { send m(1) to all; } or { } or { send m(2) to all; }",
+            "b[1].m == 2",
+        ),
     ] {
         let text = exported(&format!(
             "horizon 3;
@@ -144,5 +158,8 @@ fn a_choice_that_cannot_be_held_is_refused() {
     let model = "horizon 2; def coin = any(0, 1);
         agent a { var x: bool = false; program { send m(coin) to b; wait; x := [t: K[a](b.m == 1)]; } }
         agent b { receives m: 0..1 from a kept; }";
-    assert_has(program(&synthesised(model)).unwrap_err().message(), "a predicate recalls this choice");
+    assert_has(
+        program(&synthesised(model)).unwrap_err().message(),
+        "a predicate recalls this choice",
+    );
 }

@@ -45,7 +45,9 @@ impl WriteAnalysis {
                 // Each pass comes after the writes of the pass before.
                 stmt.walk(&mut |inner| written.extend(target(model, inner)));
             }
-            stmt.exprs().into_iter().for_each(|expr| self.note_tests(expr, written));
+            stmt.exprs()
+                .into_iter()
+                .for_each(|expr| self.note_tests(expr, written));
             match stmt {
                 Stmt::If(_, then, otherwise) => {
                     let mut other_way = written.clone();
@@ -63,7 +65,9 @@ impl WriteAnalysis {
         if let Expr::Test(test) = expr {
             self.at_tests.entry(*test).or_default().extend(written);
         }
-        expr.parts().into_iter().for_each(|part| self.note_tests(part, written));
+        expr.parts()
+            .into_iter()
+            .for_each(|part| self.note_tests(part, written));
     }
 }
 

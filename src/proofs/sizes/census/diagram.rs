@@ -61,8 +61,14 @@ pub struct Diagrams {
 
 impl Diagrams {
     pub fn new() -> Diagrams {
-        let nodes = [DiagramNode::Leaf(0), DiagramNode::Leaf(1)].into_iter().collect();
-        Diagrams { nodes, chosen: FxHashMap::default(), work: 0 }
+        let nodes = [DiagramNode::Leaf(0), DiagramNode::Leaf(1)]
+            .into_iter()
+            .collect();
+        Diagrams {
+            nodes,
+            chosen: FxHashMap::default(),
+            work: 0,
+        }
     }
 
     /// Past its budget every operation gives a meaningless diagram, so whoever reads an answer asks this.
@@ -112,7 +118,8 @@ impl Diagrams {
     /// The first variable that any of `diagrams` asks about, and how many of its values they tell apart.
     fn first_question(&self, diagrams: impl Iterator<Item = Diagram>) -> Option<(Variable, usize)> {
         let roots = diagrams.filter_map(|diagram| self.root(diagram));
-        let first = roots.min_by_key(|(variable, children)| (*variable, std::cmp::Reverse(children.len())));
+        let first =
+            roots.min_by_key(|(variable, children)| (*variable, std::cmp::Reverse(children.len())));
         first.map(|(variable, children)| (variable, children.len()))
     }
 
@@ -137,12 +144,16 @@ impl Diagrams {
             return known;
         }
         let cases = &key.1;
-        let Some((variable, values)) = self.first_question(cases.iter().copied().chain([index])) else {
+        let Some((variable, values)) = self.first_question(cases.iter().copied().chain([index]))
+        else {
             return cases[0];
         };
         self.spend(values * cases.len());
         let child = |value| {
-            let narrowed = cases.iter().map(|&case| self.given(case, variable, value)).collect();
+            let narrowed = cases
+                .iter()
+                .map(|&case| self.given(case, variable, value))
+                .collect();
             self.choose(self.given(index, variable, value), narrowed)
         };
         let children = (0..values).map(child).collect();
@@ -153,10 +164,15 @@ impl Diagrams {
 
     /// The case whose position is the value of `variable`, wherever that stands in the order.
     pub fn select(&mut self, variable: Variable, cases: Children) -> Diagram {
-        if self.first_question(cases.iter().copied()).is_none_or(|(first, _)| variable < first) {
+        if self
+            .first_question(cases.iter().copied())
+            .is_none_or(|(first, _)| variable < first)
+        {
             return self.branch(variable, cases);
         }
-        let positions = (0..cases.len()).map(|position| self.leaf(position as Value)).collect();
+        let positions = (0..cases.len())
+            .map(|position| self.leaf(position as Value))
+            .collect();
         let index = self.branch(variable, positions);
         self.choose(index, cases)
     }
@@ -170,11 +186,19 @@ impl Diagrams {
     }
 
     pub fn and(&mut self, a: Diagram, b: Diagram) -> Diagram {
-        if a == b { a } else { self.if_else(a.min(b), a.max(b), Diagram::FALSE) }
+        if a == b {
+            a
+        } else {
+            self.if_else(a.min(b), a.max(b), Diagram::FALSE)
+        }
     }
 
     pub fn or(&mut self, a: Diagram, b: Diagram) -> Diagram {
-        if a == b { a } else { self.if_else(a.min(b), Diagram::TRUE, a.max(b)) }
+        if a == b {
+            a
+        } else {
+            self.if_else(a.min(b), Diagram::TRUE, a.max(b))
+        }
     }
 
     /// Where `a` is true and `b` is false.
@@ -183,11 +207,17 @@ impl Diagrams {
     }
 
     pub fn any(&mut self, parts: impl IntoIterator<Item = Diagram>) -> Diagram {
-        parts.into_iter().fold(Diagram::FALSE, |some, part| self.or(some, part))
+        parts
+            .into_iter()
+            .fold(Diagram::FALSE, |some, part| self.or(some, part))
     }
 
     pub fn differ(&mut self, a: Diagram, b: Diagram) -> Diagram {
-        if a == b { Diagram::FALSE } else { self.combine(a, b, |a, b| Value::from(a != b)) }
+        if a == b {
+            Diagram::FALSE
+        } else {
+            self.combine(a, b, |a, b| Value::from(a != b))
+        }
     }
 
     pub fn equals(&mut self, diagram: Diagram, wanted: Value) -> Diagram {
@@ -249,7 +279,8 @@ impl Diagrams {
         let mut seen = FxHashSet::from_iter([diagram]);
         let mut pending = vec![diagram];
         while let Some(node) = pending.pop() {
-            if let Some((_, children)) = self.root(node).filter(|(variable, _)| is_asked(*variable)) {
+            if let Some((_, children)) = self.root(node).filter(|(variable, _)| is_asked(*variable))
+            {
                 pending.extend(children.iter().filter(|&&child| seen.insert(child)));
             }
         }
@@ -265,13 +296,24 @@ impl Diagrams {
 
     /// The values that a diagram takes, least first.
     pub fn values(&self, diagram: Diagram) -> Vec<Value> {
-        self.reached(diagram, |_| true).into_iter().filter_map(|node| self.value(node)).sorted().collect()
+        self.reached(diagram, |_| true)
+            .into_iter()
+            .filter_map(|node| self.value(node))
+            .sorted()
+            .collect()
     }
 
     /// The variables that a diagram depends on, in their order.
     pub fn support(&self, diagram: Diagram) -> Vec<Variable> {
-        let roots = self.reached(diagram, |_| true).into_iter().filter_map(|node| self.root(node));
-        roots.map(|(variable, _)| variable).sorted().dedup().collect()
+        let roots = self
+            .reached(diagram, |_| true)
+            .into_iter()
+            .filter_map(|node| self.root(node));
+        roots
+            .map(|(variable, _)| variable)
+            .sorted()
+            .dedup()
+            .collect()
     }
 
     /// Builds a diagram anew from the bottom up. `join` remakes each node whose variable `is_asked`
@@ -309,16 +351,24 @@ impl Diagrams {
 
     /// Where some values of the variables that `is_hidden` make a condition true.
     pub fn exists(&mut self, condition: Diagram, is_hidden: impl Fn(Variable) -> bool) -> Diagram {
-        self.rewrite(condition, |diagrams, variable, children| match is_hidden(variable) {
-            true => diagrams.any(children),
-            false => diagrams.branch(variable, children),
+        self.rewrite(condition, |diagrams, variable, children| {
+            match is_hidden(variable) {
+                true => diagrams.any(children),
+                false => diagrams.branch(variable, children),
+            }
         })
     }
 
     /// The same function of other members. Two roles may become one.
-    pub fn recast(&mut self, diagram: Diagram, recast: impl Fn(MemberRole) -> MemberRole) -> Diagram {
+    pub fn recast(
+        &mut self,
+        diagram: Diagram,
+        recast: impl Fn(MemberRole) -> MemberRole,
+    ) -> Diagram {
         self.rewrite(diagram, |diagrams, variable, children| match variable {
-            Variable::Local(role, choice) => diagrams.select(Variable::Local(recast(role), choice), children),
+            Variable::Local(role, choice) => {
+                diagrams.select(Variable::Local(recast(role), choice), children)
+            }
             _ => diagrams.select(variable, children),
         })
     }

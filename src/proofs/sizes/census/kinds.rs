@@ -28,8 +28,15 @@ pub struct Census {
 
 impl Census {
     pub fn new() -> Census {
-        let everyone = MemberKind { members: Diagram::TRUE, parts: Vec::new() };
-        Census { diagrams: Diagrams::new(), kinds: vec![everyone], joined: FxHashMap::default() }
+        let everyone = MemberKind {
+            members: Diagram::TRUE,
+            parts: Vec::new(),
+        };
+        Census {
+            diagrams: Diagrams::new(),
+            kinds: vec![everyone],
+            joined: FxHashMap::default(),
+        }
     }
 
     /// The present kinds that make up a kind, in the order of their variables.
@@ -49,8 +56,14 @@ impl Census {
     /// The values that a function of one member's local choices takes on a kind.
     pub(super) fn values_on(&mut self, kind: usize, function: Diagram) -> Vec<Value> {
         let elsewhere = self.diagrams.leaf(Value::MIN);
-        let within = self.diagrams.if_else(self.kinds[kind].members, function, elsewhere);
-        self.diagrams.values(within).into_iter().filter(|&value| value != Value::MIN).collect()
+        let within = self
+            .diagrams
+            .if_else(self.kinds[kind].members, function, elsewhere);
+        self.diagrams
+            .values(within)
+            .into_iter()
+            .filter(|&value| value != Value::MIN)
+            .collect()
     }
 
     /// Splits kinds until a function of one member's local choices is constant on each, and gives its values.
@@ -58,7 +71,10 @@ impl Census {
         let mut refined = Vec::new();
         for kind in self.present_within(0) {
             let values = self.values_on(kind, function);
-            if values.len() == 1 || self.diagrams.is_exhausted() || Planted::MergedKinds.is_planted() {
+            if values.len() == 1
+                || self.diagrams.is_exhausted()
+                || Planted::MergedKinds.is_planted()
+            {
                 refined.push((kind, values.first().copied().unwrap_or_default()));
                 continue;
             }
@@ -66,7 +82,10 @@ impl Census {
                 let has_value = self.diagrams.equals(function, value);
                 let members = self.diagrams.and(self.kinds[kind].members, has_value);
                 let part = self.kinds.len();
-                self.kinds.push(MemberKind { members, parts: Vec::new() });
+                self.kinds.push(MemberKind {
+                    members,
+                    parts: Vec::new(),
+                });
                 self.kinds[kind].parts.push(part);
                 refined.push((part, value));
             }
@@ -82,7 +101,11 @@ impl Census {
             if let Variable::Count(kind) = variable
                 && !self.kinds[kind].parts.is_empty()
             {
-                let weights: Vec<_> = self.present_within(kind).into_iter().map(|part| (part, 1)).collect();
+                let weights: Vec<_> = self
+                    .present_within(kind)
+                    .into_iter()
+                    .map(|part| (part, 1))
+                    .collect();
                 split.insert(variable, weights);
             }
         }
@@ -90,12 +113,17 @@ impl Census {
             return diagram;
         }
         let mut totals = FxHashMap::default();
-        self.diagrams.rewrite(diagram, |diagrams, variable, children| {
-            let Some(weights) = split.get(&variable) else { return diagrams.select(variable, children) };
-            let most = children.len() - 1;
-            let total = *totals.entry((variable, most)).or_insert_with(|| total(diagrams, weights, most));
-            diagrams.choose(total, children)
-        })
+        self.diagrams
+            .rewrite(diagram, |diagrams, variable, children| {
+                let Some(weights) = split.get(&variable) else {
+                    return diagrams.select(variable, children);
+                };
+                let most = children.len() - 1;
+                let total = *totals
+                    .entry((variable, most))
+                    .or_insert_with(|| total(diagrams, weights, most));
+                diagrams.choose(total, children)
+            })
     }
 
     /// A number of members from which on the values that `diagram` takes are the same at every size,
@@ -109,14 +137,19 @@ impl Census {
         for node in self.diagrams.reached(diagram, |_| true) {
             let height = self.diagrams.root(node).map_or(0, |(variable, children)| {
                 let counts = usize::from(matches!(variable, Variable::Count(_)));
-                let through =
-                    children.iter().enumerate().map(|(value, child)| counts * value + heights[child]);
+                let through = children
+                    .iter()
+                    .enumerate()
+                    .map(|(value, child)| counts * value + heights[child]);
                 through.max().unwrap_or_default()
             });
             heights.insert(node, height);
         }
-        let height =
-            if Planted::LoweredCutoff.is_planted() { heights[&diagram] / 2 } else { heights[&diagram] };
+        let height = if Planted::LoweredCutoff.is_planted() {
+            heights[&diagram] / 2
+        } else {
+            heights[&diagram]
+        };
         height + roles + 1
     }
 }

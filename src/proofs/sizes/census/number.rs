@@ -19,7 +19,10 @@ pub struct LinearNumber {
 
 impl From<Diagram> for LinearNumber {
     fn from(base: Diagram) -> LinearNumber {
-        LinearNumber { base, weight: Diagram::ZERO }
+        LinearNumber {
+            base,
+            weight: Diagram::ZERO,
+        }
     }
 }
 
@@ -38,12 +41,22 @@ impl Census {
     /// The sum of `term`, which speaks of the role after the `named` ones, over all members but those.
     pub fn sum_over_others(&mut self, term: Diagram, named: usize) -> LinearNumber {
         let diagrams = &mut self.diagrams;
-        let mut cast_as =
-            |part| diagrams.recast(term, |role| if role == MemberRole(named) { part } else { role });
+        let mut cast_as = |part| {
+            diagrams.recast(term, |role| {
+                if role == MemberRole(named) {
+                    part
+                } else {
+                    role
+                }
+            })
+        };
         let weight = cast_as(MemberRole::EACH);
         let left_out: Vec<Diagram> = (0..named).map(MemberRole).map(cast_as).collect();
         let subtract = |base, term| diagrams.combine(base, term, Value::saturating_sub);
-        LinearNumber { base: left_out.into_iter().fold(Diagram::ZERO, subtract), weight }
+        LinearNumber {
+            base: left_out.into_iter().fold(Diagram::ZERO, subtract),
+            weight,
+        }
     }
 
     pub fn if_else(
@@ -53,7 +66,9 @@ impl Census {
         otherwise: LinearNumber,
     ) -> LinearNumber {
         let base = self.diagrams.if_else(condition, then.base, otherwise.base);
-        let weight = self.diagrams.if_else(condition, then.weight, otherwise.weight);
+        let weight = self
+            .diagrams
+            .if_else(condition, then.weight, otherwise.weight);
         LinearNumber { base, weight }
     }
 
@@ -63,7 +78,9 @@ impl Census {
 
     fn termwise(&mut self, op: Arith, a: LinearNumber, b: LinearNumber) -> LinearNumber {
         let base = self.diagrams.combine(a.base, b.base, |a, b| op.apply(a, b));
-        let weight = self.diagrams.combine(a.weight, b.weight, |a, b| op.apply(a, b));
+        let weight = self
+            .diagrams
+            .combine(a.weight, b.weight, |a, b| op.apply(a, b));
         LinearNumber { base, weight }
     }
 
@@ -79,10 +96,21 @@ impl Census {
             Arith::Mul if a.weight == Diagram::ZERO && !both_bounded => self.arith(op, b, a)?,
             Arith::Mul => {
                 let factor = self.bounded(b)?;
-                self.termwise(op, a, LinearNumber { base: factor, weight: factor })
+                self.termwise(
+                    op,
+                    a,
+                    LinearNumber {
+                        base: factor,
+                        weight: factor,
+                    },
+                )
             }
             Arith::Min | Arith::Max if !both_bounded => {
-                let keeps = if op == Arith::Min { Comparison::Le } else { Comparison::Ge };
+                let keeps = if op == Arith::Min {
+                    Comparison::Le
+                } else {
+                    Comparison::Ge
+                };
                 let is_first = self.compare(keeps, a, b)?;
                 self.if_else(is_first, a, b)
             }
@@ -101,7 +129,9 @@ impl Census {
         b: LinearNumber,
     ) -> Result<Diagram, Uncountable> {
         if a.weight == b.weight {
-            return Ok(self.diagrams.combine(a.base, b.base, |a, b| Value::from(comparison.holds(a, b))));
+            return Ok(self
+                .diagrams
+                .combine(a.base, b.base, |a, b| Value::from(comparison.holds(a, b))));
         }
         let (lo, hi) = match comparison {
             Comparison::Eq | Comparison::Ne => (-1, 1),
@@ -110,7 +140,9 @@ impl Census {
         };
         let difference = self.termwise(Arith::Sub, a, b);
         let sign = self.clamp(difference, lo, hi)?;
-        Ok(self.diagrams.map(sign, |sign| Value::from(comparison.holds(sign, 0))))
+        Ok(self
+            .diagrams
+            .map(sign, |sign| Value::from(comparison.holds(sign, 0))))
     }
 
     /// The number as a diagram, if it stays small however many members there are.
@@ -124,7 +156,12 @@ impl Census {
             let hi = bases[bases.len() - 1].saturating_add(reach);
             let clamped = self.clamp(number, lo, hi)?;
             let clamped = self.updated(clamped);
-            if self.diagrams.values(clamped).iter().all(|&value| lo < value && value < hi) {
+            if self
+                .diagrams
+                .values(clamped)
+                .iter()
+                .all(|&value| lo < value && value < hi)
+            {
                 return Ok(clamped);
             }
         }
@@ -132,7 +169,12 @@ impl Census {
     }
 
     /// The number, or the nearer of `lo` and `hi` if it is outside them.
-    pub fn clamp(&mut self, number: LinearNumber, lo: Value, hi: Value) -> Result<Diagram, Uncountable> {
+    pub fn clamp(
+        &mut self,
+        number: LinearNumber,
+        lo: Value,
+        hi: Value,
+    ) -> Result<Diagram, Uncountable> {
         if number.weight == Diagram::ZERO {
             return Ok(self.diagrams.map(number.base, |value| value.clamp(lo, hi)));
         }
@@ -150,14 +192,26 @@ impl Census {
             sums.insert(weight, self.sum(weight, room_below, room_above)?);
         }
         let end = |_: &mut Diagrams, weight| sums[&weight];
-        let sum = self.diagrams.rebuild(number.weight, |variable| variable < cut, end, Diagrams::select);
+        let sum = self.diagrams.rebuild(
+            number.weight,
+            |variable| variable < cut,
+            end,
+            Diagrams::select,
+        );
         let sum = self.updated(sum);
         let base = self.updated(number.base);
-        Ok(self.diagrams.combine(base, sum, |base, sum| base.saturating_add(sum).clamp(lo, hi)))
+        Ok(self.diagrams.combine(base, sum, |base, sum| {
+            base.saturating_add(sum).clamp(lo, hi)
+        }))
     }
 
     /// The sum over all members of a function of their local choices, as far as there is room for it.
-    fn sum(&mut self, weight: Diagram, room_below: Value, room_above: Value) -> Result<Diagram, Uncountable> {
+    fn sum(
+        &mut self,
+        weight: Diagram,
+        room_below: Value,
+        room_above: Value,
+    ) -> Result<Diagram, Uncountable> {
         let weights = self.refine(weight);
         let raises = weights.iter().any(|&(_, weight)| weight > 0);
         let lowers = weights.iter().any(|&(_, weight)| weight < 0);
@@ -171,8 +225,10 @@ impl Census {
         if room > limits::THRESHOLD {
             return Err(Uncountable::TooHigh);
         }
-        let sizes: Vec<_> =
-            weights.iter().map(|&(kind, weight)| (kind, weight.unsigned_abs() as usize)).collect();
+        let sizes: Vec<_> = weights
+            .iter()
+            .map(|&(kind, weight)| (kind, weight.unsigned_abs() as usize))
+            .collect();
         let size = total(&mut self.diagrams, &sizes, room);
         Ok(self.diagrams.map(size, |size| sign * size))
     }

@@ -48,13 +48,18 @@ impl SizeSet {
     /// The sizes that are in this set once `offset` is added to them.
     pub fn less(&self, offset: i32) -> SizeSet {
         let last = self.steady_from() + offset.unsigned_abs();
-        let is_in = |size: u32| size.checked_add_signed(offset).is_some_and(|size| self.contains(size));
+        let is_in = |size: u32| {
+            size.checked_add_signed(offset)
+                .is_some_and(|size| self.contains(size))
+        };
         SizeSet::new((0..=last).map(is_in).collect())
     }
 
     /// Its sizes from `least` on.
     pub fn starting_at(&self, least: u32) -> SizeSet {
-        self.intersection(&SizeSet::new((0..=least).map(|size| size == least).collect()))
+        self.intersection(&SizeSet::new(
+            (0..=least).map(|size| size == least).collect(),
+        ))
     }
 
     pub fn union(&self, other: &SizeSet) -> SizeSet {
@@ -71,6 +76,10 @@ impl SizeSet {
 
     fn combined(&self, other: &SizeSet, is_in: impl Fn(bool, bool) -> bool) -> SizeSet {
         let last = self.steady_from().max(other.steady_from());
-        SizeSet::new((0..=last).map(|size| is_in(self.contains(size), other.contains(size))).collect())
+        SizeSet::new(
+            (0..=last)
+                .map(|size| is_in(self.contains(size), other.contains(size)))
+                .collect(),
+        )
     }
 }

@@ -20,10 +20,16 @@ impl Census {
     /// The numbers of members with which some run, and some `roles` different members, meet a condition.
     pub fn sizes(&mut self, condition: Diagram, roles: usize) -> SizeSet {
         let by_others = self.spread(condition, roles, Diagram::ZERO, &[0]);
-        let answers =
-            self.diagrams.root(by_others).map_or(vec![by_others], |(_, children)| children.to_vec());
+        let answers = self
+            .diagrams
+            .root(by_others)
+            .map_or(vec![by_others], |(_, children)| children.to_vec());
         let too_few = std::iter::repeat_n(false, roles);
-        SizeSet::new(too_few.chain(answers.into_iter().map(|answer| answer == Diagram::TRUE)).collect())
+        SizeSet::new(
+            too_few
+                .chain(answers.into_iter().map(|answer| answer == Diagram::TRUE))
+                .collect(),
+        )
     }
 
     /// Whether some run meets a condition on `roles` named members, as a function of how many of the
@@ -39,7 +45,9 @@ impl Census {
         for role in (0..roles).rev() {
             condition = self.with_anyone_as(condition, MemberRole(role));
         }
-        let on_counts = self.diagrams.exists(condition, |variable| matches!(variable, Variable::Global(_)));
+        let on_counts = self.diagrams.exists(condition, |variable| {
+            matches!(variable, Variable::Global(_))
+        });
         if on_counts == Diagram::FALSE {
             return Diagram::FALSE;
         }
@@ -61,7 +69,9 @@ impl Census {
         let mut uncounted = Diagram::TRUE;
         let mut met = Diagram::FALSE;
         for count in support {
-            let Variable::Count(kind) = count else { continue };
+            let Variable::Count(kind) = count else {
+                continue;
+            };
             let is_of_kind = self.diagrams.recast(self.kinds[kind].members, |_| role);
             uncounted = self.diagrams.and_not(uncounted, is_of_kind);
             let of_kind = self.diagrams.and(condition, is_of_kind);

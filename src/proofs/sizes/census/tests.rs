@@ -10,9 +10,14 @@ const OPTIONS: usize = 4;
 /// The value of a diagram when `members` have chosen, and the first of them has role 0.
 fn value_on(census: &Census, mut diagram: Diagram, members: &[usize]) -> Value {
     while let Some((variable, children)) = census.diagrams.root(diagram) {
-        let is_of = |kind: usize, option: usize| value_on(census, census.kinds[kind].members, &[option]) == 1;
+        let is_of = |kind: usize, option: usize| {
+            value_on(census, census.kinds[kind].members, &[option]) == 1
+        };
         let answer = match variable {
-            Variable::Count(kind) => members.iter().filter(|&&option| is_of(kind, option)).count(),
+            Variable::Count(kind) => members
+                .iter()
+                .filter(|&&option| is_of(kind, option))
+                .count(),
             Variable::Local(..) => members[0],
             Variable::Class(_) | Variable::Global(_) => panic!("{variable:?} is not used here"),
         };
@@ -23,9 +28,12 @@ fn value_on(census: &Census, mut diagram: Diagram, members: &[usize]) -> Value {
 
 /// That at least `least` members, besides the first `named`, chose one of `options`.
 fn at_least(census: &mut Census, least: Value, options: &[usize], named: usize) -> Diagram {
-    let answers = (0..OPTIONS).map(|option| census.diagrams.leaf(Value::from(options.contains(&option))));
+    let answers =
+        (0..OPTIONS).map(|option| census.diagrams.leaf(Value::from(options.contains(&option))));
     let answers = answers.collect();
-    let chose = census.diagrams.select(Variable::Local(MemberRole(named), 0), answers);
+    let chose = census
+        .diagrams
+        .select(Variable::Local(MemberRole(named), 0), answers);
     let count = census.sum_over_others(chose, named);
     let least = census.diagrams.leaf(least);
     census.compare(Comparison::Ge, count, least.into()).unwrap()
@@ -39,14 +47,21 @@ fn all_choices(members: usize) -> impl Iterator<Item = Vec<usize>> {
 fn thresholds_keep_their_meaning_when_kinds_are_split() {
     let mut census = Census::new();
     let questions: [(Value, &[usize], usize); 3] = [(2, &[0, 1], 0), (3, &[1, 2], 1), (1, &[3], 1)];
-    let diagrams = questions.map(|(least, options, named)| at_least(&mut census, least, options, named));
+    let diagrams =
+        questions.map(|(least, options, named)| at_least(&mut census, least, options, named));
     assert_eq!(census.present_within(0).len(), 4);
     for ((least, options, named), diagram) in questions.into_iter().zip(diagrams) {
         let updated = census.updated(diagram);
         for members in (1..=5).flat_map(all_choices) {
-            let count = members[named..].iter().filter(|option| options.contains(option)).count();
+            let count = members[named..]
+                .iter()
+                .filter(|option| options.contains(option))
+                .count();
             let expected = Value::from(count as Value >= least);
-            assert_eq!([diagram, updated].map(|diagram| value_on(&census, diagram, &members)), [expected; 2]);
+            assert_eq!(
+                [diagram, updated].map(|diagram| value_on(&census, diagram, &members)),
+                [expected; 2]
+            );
         }
     }
 }
@@ -73,7 +88,16 @@ fn sizes_and_cutoff_agree_with_enumeration() {
 fn a_majority_is_no_threshold() {
     let mut census = Census::new();
     let sides = [1, -1].map(|weight| census.diagrams.leaf(weight));
-    let weight = census.diagrams.select(Variable::Local(MemberRole::EACH, 0), sides.into_iter().collect());
-    let lead = LinearNumber { base: Diagram::ZERO, weight };
-    assert_eq!(census.compare(Comparison::Gt, lead, Diagram::ZERO.into()), Err(Uncountable::Majority));
+    let weight = census.diagrams.select(
+        Variable::Local(MemberRole::EACH, 0),
+        sides.into_iter().collect(),
+    );
+    let lead = LinearNumber {
+        base: Diagram::ZERO,
+        weight,
+    };
+    assert_eq!(
+        census.compare(Comparison::Gt, lead, Diagram::ZERO.into()),
+        Err(Uncountable::Majority)
+    );
 }

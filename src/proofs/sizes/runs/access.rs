@@ -14,7 +14,13 @@ use crate::proofs::sizes::refusal::{Covered, Outside};
 impl DiagramEval<'_> {
     /// The elements that a place can denote, each with the runs on which it does.
     pub fn elements(&mut self, place: &Place) -> Covered<Vec<(Element, Diagram)>> {
-        let mut elements = vec![(Element { var: place.var, indices: SmallVec::new() }, Diagram::TRUE)];
+        let mut elements = vec![(
+            Element {
+                var: place.var,
+                indices: SmallVec::new(),
+            },
+            Diagram::TRUE,
+        )];
         for (index, &dim) in place.indices.iter().zip(&self.model[place.var].dims) {
             let cases = if dim != self.runs.family.ty() {
                 let index = self.number(index)?;
@@ -24,11 +30,18 @@ impl DiagramEval<'_> {
             } else {
                 let index = self.singled_out_index(index, &place.span)?;
                 let singled_out = self.runs.singled_out();
-                self.cases_of_index(place, index.into(), (singled_out.start, singled_out.end - 1))?
+                self.cases_of_index(
+                    place,
+                    index.into(),
+                    (singled_out.start, singled_out.end - 1),
+                )?
             };
             let longer = elements.iter().cartesian_product(&cases);
             let both = longer.map(|((element, so_far), &(index, is_it))| {
-                (element.with(index), self.runs.census.diagrams.and(*so_far, is_it))
+                (
+                    element.with(index),
+                    self.runs.census.diagrams.and(*so_far, is_it),
+                )
             });
             elements = both.filter(|&(_, when)| when != Diagram::FALSE).collect();
         }
@@ -43,10 +56,23 @@ impl DiagramEval<'_> {
         (lo, hi): (Value, Value),
     ) -> Covered<Vec<(IndexValue, Diagram)>> {
         let index = self.counted(|census| census.clamp(index, lo - 1, hi + 1))?;
-        let is_outside = self.diagrams().map(index, |value| Value::from(value < lo || value > hi));
+        let is_outside = self
+            .diagrams()
+            .map(index, |value| Value::from(value < lo || value > hi));
         self.note_violation(is_outside, &place.span);
-        let inside = self.diagrams().values(index).into_iter().filter(|value| (lo..=hi).contains(value));
-        Ok(inside.map(|value| (IndexValue::Value(value), self.diagrams().equals(index, value))).collect())
+        let inside = self
+            .diagrams()
+            .values(index)
+            .into_iter()
+            .filter(|value| (lo..=hi).contains(value));
+        Ok(inside
+            .map(|value| {
+                (
+                    IndexValue::Value(value),
+                    self.diagrams().equals(index, value),
+                )
+            })
+            .collect())
     }
 
     /// An index out of range reads the type's lowest value.
@@ -59,11 +85,14 @@ impl DiagramEval<'_> {
                 Some(moving) if !(self.at_tick_start || (moving.by_agents && is_deferred)) => {
                     let diagrams = &mut self.runs.census.diagrams;
                     let start = moving.start.get(self.model, diagrams, &element);
-                    let now = moving
-                        .layers
-                        .iter()
-                        .fold(start, |before, layer| layer.over(diagrams, &element, before));
-                    moving.accesses.push(Access { element, is_read: true, span: place.span.clone() });
+                    let now = moving.layers.iter().fold(start, |before, layer| {
+                        layer.over(diagrams, &element, before)
+                    });
+                    moving.accesses.push(Access {
+                        element,
+                        is_read: true,
+                        span: place.span.clone(),
+                    });
                     now
                 }
                 _ => self.held(&element),
@@ -79,7 +108,10 @@ impl DiagramEval<'_> {
     }
 
     fn indices_in(&self, scope: &[Binder]) -> SmallVec<[IndexValue; 3]> {
-        scope.iter().map(|binder| self.index_in(binder.slot)).collect()
+        scope
+            .iter()
+            .map(|binder| self.index_in(binder.slot))
+            .collect()
     }
 
     /// A choice belongs to the one member among its indices, or else to nobody.
@@ -88,21 +120,38 @@ impl DiagramEval<'_> {
         let Some(moving) = &self.moving else {
             return Err(Error::internal("a choice stands in a formula").into());
         };
-        let span = choice.record.map_or(&self.span, |record| &self.model[record].span);
+        let span = choice
+            .record
+            .map_or(&self.span, |record| &self.model[record].span);
         if choice.ty == self.runs.family.ty() {
             return Err(Outside::StoredMember.at(span));
         }
         let indices = self.indices_in(&choice.scope);
-        let Ok(owner) = indices.iter().filter_map(|index| index.role()).dedup().at_most_one() else {
+        let Ok(owner) = indices
+            .iter()
+            .filter_map(|index| index.role())
+            .dedup()
+            .at_most_one()
+        else {
             return Err(Outside::PairwiseChoice.at(span));
         };
         let fixed = indices
             .iter()
-            .map(|index| index.role().map_or(*index, |_| IndexValue::Member(MemberRole(0))))
+            .map(|index| {
+                index
+                    .role()
+                    .map_or(*index, |_| IndexValue::Member(MemberRole(0)))
+            })
             .collect();
         let number = self.runs.picks.insert_full((moving.tick, id, fixed)).0;
-        let variable = owner.map_or(Variable::Global(number), |owner| Variable::Local(owner, number));
-        let options = choice.options.iter().map(|&option| self.diagrams().leaf(option)).collect();
+        let variable = owner.map_or(Variable::Global(number), |owner| {
+            Variable::Local(owner, number)
+        });
+        let options = choice
+            .options
+            .iter()
+            .map(|&option| self.diagrams().leaf(option))
+            .collect();
         let value = self.diagrams().select(variable, options);
         self.record(id, value);
         Ok(value)
@@ -126,11 +175,17 @@ impl DiagramEval<'_> {
         span: &Span,
     ) -> Covered<Diagram> {
         let drawn = self.bounded(choice)?;
-        let mut first = self.runs.census.diagrams.leaf(self.model.bounds(binder.ty).0);
+        let mut first = self
+            .runs
+            .census
+            .diagrams
+            .leaf(self.model.bounds(binder.ty).0);
         let mut none_passes = Diagram::TRUE;
         let mut drawn_passes = Diagram::FALSE;
         for value in self.model.values(binder.ty) {
-            let passes = self.bound(binder.slot, IndexValue::Value(value), |eval| eval.truth(filter))?;
+            let passes = self.bound(binder.slot, IndexValue::Value(value), |eval| {
+                eval.truth(filter)
+            })?;
             let diagrams = self.diagrams();
             let is_first = diagrams.and(none_passes, passes);
             let is_drawn = diagrams.equals(drawn, value);
@@ -153,7 +208,12 @@ impl DiagramEval<'_> {
         self.depend_on_time();
         let outer = std::mem::replace(&mut self.span, test.span.clone());
         let indices = self.indices_in(&test.scope);
-        let binding = test.scope.iter().map(|binder| binder.slot).zip(indices).collect();
+        let binding = test
+            .scope
+            .iter()
+            .map(|binder| binder.slot)
+            .zip(indices)
+            .collect();
         let visit = TestVisit {
             test: id,
             time: self.time,
@@ -162,9 +222,17 @@ impl DiagramEval<'_> {
             reached: self.guard,
             truth: Diagram::FALSE,
         };
-        let installed = self.runs.installed.iter().find(|rule| visit.is_under(self.model, rule));
+        let installed = self
+            .runs
+            .installed
+            .iter()
+            .find(|rule| visit.is_under(self.model, rule));
         let guess = installed.map(|rule| rule.predicate.clone());
-        let truth = self.runs.at_visit(&visit, guess.as_deref().unwrap_or(&test.formula), &test.span)?;
+        let truth = self.runs.at_visit(
+            &visit,
+            guess.as_deref().unwrap_or(&test.formula),
+            &test.span,
+        )?;
         self.runs.visits.push(TestVisit { truth, ..visit });
         self.span = outer;
         Ok(truth)

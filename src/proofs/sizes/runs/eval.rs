@@ -8,7 +8,9 @@ use rustc_hash::FxHashMap;
 use super::state::{CensusMove, IndexBinding, IndexValue};
 use super::system::{DiagramRuns, PendingCheck, Trouble};
 use crate::base::error::Span;
-use crate::language::model::{self, Arith, Binder, Comparison, Expr, Model, Ranges, Slot, Time, Value};
+use crate::language::model::{
+    self, Arith, Binder, Comparison, Expr, Model, Ranges, Slot, Time, Value,
+};
 use crate::proofs::sizes::census::{Census, Diagram, Diagrams, LinearNumber, Uncountable};
 use crate::proofs::sizes::places::first_place;
 use crate::proofs::sizes::refusal::{Covered, Outside};
@@ -36,7 +38,12 @@ pub struct DiagramEval<'a> {
 }
 
 impl<'a> DiagramEval<'a> {
-    pub fn new(model: &'a Model, runs: &'a mut DiagramRuns, time: Time, span: &Span) -> DiagramEval<'a> {
+    pub fn new(
+        model: &'a Model,
+        runs: &'a mut DiagramRuns,
+        time: Time,
+        span: &Span,
+    ) -> DiagramEval<'a> {
         DiagramEval {
             model,
             runs,
@@ -58,7 +65,10 @@ impl<'a> DiagramEval<'a> {
     }
 
     /// Does arithmetic that may be outside the fragment.
-    pub fn counted<T>(&mut self, work: impl FnOnce(&mut Census) -> Result<T, Uncountable>) -> Covered<T> {
+    pub fn counted<T>(
+        &mut self,
+        work: impl FnOnce(&mut Census) -> Result<T, Uncountable>,
+    ) -> Covered<T> {
         let result = work(&mut self.runs.census);
         self.runs.check_budget(&self.span)?;
         result.map_err(|why| Outside::Counting(why).at(&self.span))
@@ -80,7 +90,12 @@ impl<'a> DiagramEval<'a> {
         first_place(expr).unwrap_or(&self.span).clone()
     }
 
-    pub fn bound<T>(&mut self, slot: Slot, index: IndexValue, inside: impl FnOnce(&mut Self) -> T) -> T {
+    pub fn bound<T>(
+        &mut self,
+        slot: Slot,
+        index: IndexValue,
+        inside: impl FnOnce(&mut Self) -> T,
+    ) -> T {
         self.binding.push((slot, index));
         let result = inside(self);
         self.binding.pop();
@@ -125,7 +140,12 @@ impl<'a> DiagramEval<'a> {
             (None, false) => return,
         };
         let when = self.runs.census.diagrams.and(self.guard, condition);
-        self.runs.checks.push(PendingCheck { when, roles: self.roles, trouble, span: span.clone() });
+        self.runs.checks.push(PendingCheck {
+            when,
+            roles: self.roles,
+            trouble,
+            span: span.clone(),
+        });
     }
 
     /// Notes that the runs that get here depend on the time, and not on the state alone.
@@ -149,7 +169,11 @@ impl<'a> DiagramEval<'a> {
         for &(slot, index) in &self.binding {
             binding.push(
                 slot,
-                if let IndexValue::Value(value) = index { value } else { self.runs.singled_out().end },
+                if let IndexValue::Value(value) = index {
+                    value
+                } else {
+                    self.runs.singled_out().end
+                },
             );
         }
         if let Some(probe) = Ranges::of_binding(self.model, &binding).probe(formula) {
@@ -214,22 +238,42 @@ impl<'a> DiagramEval<'a> {
                 let b = self.number(b)?;
                 return self.counted_in(expr, |census| census.arith(*op, a, b));
             }
-            Expr::If(condition, then, otherwise) => return self.conditional(condition, then, otherwise),
+            Expr::If(condition, then, otherwise) => {
+                return self.conditional(condition, then, otherwise);
+            }
             Expr::Cast(inner) => return self.number(inner),
             Expr::Turn(family, ..) if *family == self.runs.family.agent => {
                 return Err(Outside::Ring.at(&self.span));
             }
             Expr::Turn(family, steps, inner) => {
                 let member = self.bounded(inner)?;
-                self.runs.census.diagrams.map(member, |index| self.model.turn(*family, index, *steps))
+                self.runs
+                    .census
+                    .diagrams
+                    .map(member, |index| self.model.turn(*family, index, *steps))
             }
-            Expr::Over { quantifier, binder, filter, body } => {
+            Expr::Over {
+                quantifier,
+                binder,
+                filter,
+                body,
+            } => {
                 return self.quantified(expr, *quantifier, binder, filter, body);
             }
-            Expr::Fold { op, binder, filter, body, empty } => {
+            Expr::Fold {
+                op,
+                binder,
+                filter,
+                body,
+                empty,
+            } => {
                 return self.folded(*op, binder, filter, body, *empty);
             }
-            Expr::Let { binder, value, body } => return self.fixed_as(binder, value, body),
+            Expr::Let {
+                binder,
+                value,
+                body,
+            } => return self.fixed_as(binder, value, body),
             Expr::Old(inner) => {
                 let outer = std::mem::replace(&mut self.at_tick_start, true);
                 let number = self.number(inner);
@@ -243,13 +287,25 @@ impl<'a> DiagramEval<'a> {
                 self.sometime(inner, then.into_iter())?
             }
             Expr::Lately(inner, ticks) => {
-                let recent = self.time.history().rev().take(ticks.ticks(self.model) as usize);
+                let recent = self
+                    .time
+                    .history()
+                    .rev()
+                    .take(ticks.ticks(self.model) as usize);
                 self.sometime(inner, recent)?
             }
             Expr::Since(held, start) => self.since(held, start)?,
             Expr::Times(inner) => self.times(inner)?,
-            Expr::Track { binder, start, next } => self.track(binder, *start, next)?,
-            Expr::Last { value, when, otherwise } => return self.last(value, when, otherwise),
+            Expr::Track {
+                binder,
+                start,
+                next,
+            } => self.track(binder, *start, next)?,
+            Expr::Last {
+                value,
+                when,
+                otherwise,
+            } => return self.last(value, when, otherwise),
             Expr::Future(future, beyond, inner) => self.future(*future, *beyond, inner)?,
             Expr::Until(held, goal, beyond) => self.until(held, goal, *beyond)?,
             Expr::Knows(knows) => self.knows(knows)?,
@@ -260,7 +316,12 @@ impl<'a> DiagramEval<'a> {
                 self.asked(formula)?
             }
             Expr::Choice(choice) => self.choose(*choice)?,
-            Expr::Such { choice, binder, filter, span } => self.choose_such(choice, binder, filter, span)?,
+            Expr::Such {
+                choice,
+                binder,
+                filter,
+                span,
+            } => self.choose_such(choice, binder, filter, span)?,
         };
         Ok(value.into())
     }
@@ -269,14 +330,29 @@ impl<'a> DiagramEval<'a> {
     fn junction(&mut self, parts: &[Expr], decisive: bool) -> Covered<Diagram> {
         let mut open = Diagram::TRUE;
         for part in parts {
-            let Some(holds) = self.under(open, |eval| eval.truth(part))? else { break };
+            let Some(holds) = self.under(open, |eval| eval.truth(part))? else {
+                break;
+            };
             let diagrams = self.diagrams();
-            open = if decisive { diagrams.and_not(open, holds) } else { diagrams.and(open, holds) };
+            open = if decisive {
+                diagrams.and_not(open, holds)
+            } else {
+                diagrams.and(open, holds)
+            };
         }
-        Ok(if decisive { self.diagrams().not(open) } else { open })
+        Ok(if decisive {
+            self.diagrams().not(open)
+        } else {
+            open
+        })
     }
 
-    fn conditional(&mut self, condition: &Expr, then: &Expr, otherwise: &Expr) -> Covered<LinearNumber> {
+    fn conditional(
+        &mut self,
+        condition: &Expr,
+        then: &Expr,
+        otherwise: &Expr,
+    ) -> Covered<LinearNumber> {
         let if_so = self.truth(condition)?;
         let if_not = self.diagrams().not(if_so);
         let then = self.under(if_so, |eval| eval.number(then))?;
@@ -290,21 +366,31 @@ impl<'a> DiagramEval<'a> {
     /// `let`: a case for each value that the binder can be fixed at.
     fn fixed_as(&mut self, binder: &Binder, value: &Expr, body: &Expr) -> Covered<LinearNumber> {
         if let Some(role) = self.role_of(value) {
-            return self.bound(binder.slot, IndexValue::Member(role), |eval| eval.number(body));
+            return self.bound(binder.slot, IndexValue::Member(role), |eval| {
+                eval.number(body)
+            });
         }
         let value = self.bounded(value)?;
         let mut result = LinearNumber::from(Diagram::ZERO);
         for fixed in self.diagrams().values(value) {
             let is_it = self.diagrams().equals(value, fixed);
             let case = self.under(is_it, |eval| {
-                eval.bound(binder.slot, IndexValue::Value(fixed), |eval| eval.number(body))
+                eval.bound(binder.slot, IndexValue::Value(fixed), |eval| {
+                    eval.number(body)
+                })
             })?;
             result = case.map_or(result, |case| self.runs.census.if_else(is_it, case, result));
         }
         Ok(result)
     }
 
-    fn comparison(&mut self, whole: &Expr, comparison: Comparison, a: &Expr, b: &Expr) -> Covered<Diagram> {
+    fn comparison(
+        &mut self,
+        whole: &Expr,
+        comparison: Comparison,
+        a: &Expr,
+        b: &Expr,
+    ) -> Covered<Diagram> {
         if let Some(holds) = self.compare_members(comparison, a, b)? {
             return Ok(self.diagrams().leaf(Value::from(holds)));
         } else if *b == Expr::Time && *a != Expr::Time {
@@ -320,9 +406,14 @@ impl<'a> DiagramEval<'a> {
 
     /// Whether the time compares with `other` as every later time will.
     fn has_passed(&mut self, comparison: Comparison, other: LinearNumber) -> bool {
-        let passed = self.time.value() + Value::from(matches!(comparison, Comparison::Lt | Comparison::Ge));
+        let passed =
+            self.time.value() + Value::from(matches!(comparison, Comparison::Lt | Comparison::Ge));
         other.weight == Diagram::ZERO
-            && self.diagrams().values(other.base).iter().all(|&value| passed > value)
+            && self
+                .diagrams()
+                .values(other.base)
+                .iter()
+                .all(|&value| passed > value)
     }
 
     /// An expression under knowledge or the past, at some time and on every run. No index is checked there.
@@ -340,7 +431,13 @@ impl<'a> DiagramEval<'a> {
 
     /// The guards of this time say nothing of another, or of other runs.
     fn unguarded(&mut self, expr: &Expr, time: Time) -> Covered<LinearNumber> {
-        let key = (std::ptr::from_ref(expr), self.binding.clone(), self.roles, time, self.is_elsewhere);
+        let key = (
+            std::ptr::from_ref(expr),
+            self.binding.clone(),
+            self.roles,
+            time,
+            self.is_elsewhere,
+        );
         if let Some(&known) = self.memo.get(&key) {
             return Ok(known);
         }

@@ -29,7 +29,9 @@ impl DiagramRuns {
             runs.allowed = runs.sizes_with(holds, 0);
         }
         runs.single_out(singled_out);
-        runs.installed.iter().try_for_each(|rule| runs.require_tester(rule))?;
+        runs.installed
+            .iter()
+            .try_for_each(|rule| runs.require_tester(rule))?;
         runs.start()?;
         let Until { last, or_rest } = template.until();
         for time in last.history() {
@@ -45,7 +47,10 @@ impl DiagramRuns {
 
     /// Fails if a rule is for one member of the family, and that one is not singled out.
     pub fn require_tester(&self, rule: &Rule) -> Covered<()> {
-        match rule.member.filter(|_| self.model[rule.test].agent == self.family.agent) {
+        match rule
+            .member
+            .filter(|_| self.model[rule.test].agent == self.family.agent)
+        {
             Some(member) => self.require_singled_out(member, &place_of(rule)),
             None => Ok(()),
         }
@@ -60,9 +65,13 @@ impl DiagramRuns {
             let with_runs = self.sizes_with(Diagram::TRUE, 0);
             self.check_budget(span)?;
             if let Some(size) = self.allowed.without(&with_runs).first() {
-                let reason =
-                    Error::limit(format!("with {size} agent(s), no initial state meets this condition"));
-                return Err(Refusal { suspect: Some(size), ..reason.at(span).into() });
+                let reason = Error::limit(format!(
+                    "with {size} agent(s), no initial state meets this condition"
+                ));
+                return Err(Refusal {
+                    suspect: Some(size),
+                    ..reason.at(span).into()
+                });
             }
         }
         self.discharge_checks()
@@ -72,8 +81,11 @@ impl DiagramRuns {
     fn advance(&mut self, is_last: bool, may_be_last: bool) -> Covered<()> {
         self.stirring.clear();
         let (posted, next) = self.tick()?;
-        let late = self.checks.extract_if(.., |check| is_last && check.trouble == Trouble::Move);
-        self.stirring.extend(late.map(|check| (check.when, check.roles)));
+        let late = self
+            .checks
+            .extract_if(.., |check| is_last && check.trouble == Trouble::Move);
+        self.stirring
+            .extend(late.map(|check| (check.when, check.roles)));
         self.discharge_checks()?;
         if may_be_last {
             self.restless = self.not_at_rest(&posted, &next);
@@ -87,11 +99,14 @@ impl DiagramRuns {
         let before = self.states[self.now().index()].clone();
         let diagrams = &mut self.census.diagrams;
         let mut signs = std::mem::take(&mut self.stirring);
-        let flags =
-            posted.0.iter().filter(|(element, _)| self.model[element.var].role == model::Role::Arrival);
+        let flags = posted
+            .0
+            .iter()
+            .filter(|(element, _)| self.model[element.var].role == model::Role::Arrival);
         signs.extend(flags.map(|(element, &is_sent)| (is_sent, element.roles(0))));
         for element in before.0.keys().chain(next.0.keys()) {
-            let [old, new] = [&*before, next].map(|state| state.get(&self.model, diagrams, element));
+            let [old, new] =
+                [&*before, next].map(|state| state.get(&self.model, diagrams, element));
             signs.push((diagrams.differ(old, new), element.roles(0)));
         }
         let mut restless = SizeSet::empty();
@@ -112,7 +127,12 @@ impl DiagramRuns {
     }
 
     /// A formula in the scope of a test, on the runs that reach it.
-    pub(super) fn at_visit(&mut self, visit: &TestVisit, formula: &Expr, span: &Span) -> Covered<Diagram> {
+    pub(super) fn at_visit(
+        &mut self,
+        visit: &TestVisit,
+        formula: &Expr,
+        span: &Span,
+    ) -> Covered<Diagram> {
         let model = self.model.clone();
         let mut eval = DiagramEval::new(&model, self, visit.time, span);
         eval.binding.clone_from(&visit.binding);
@@ -124,14 +144,23 @@ impl DiagramRuns {
     /// The truth of a test at a visit, whatever the program acts on.
     pub fn exact_truth(&mut self, visit: &TestVisit) -> Covered<Diagram> {
         let model = self.model.clone();
-        if !self.installed.iter().any(|rule| visit.is_under(&model, rule)) {
+        if !self
+            .installed
+            .iter()
+            .any(|rule| visit.is_under(&model, rule))
+        {
             return Ok(visit.truth);
         }
         self.predicate(visit, &model[visit.test].formula, &model[visit.test].span)
     }
 
     /// A predicate at a visit to its test.
-    pub fn predicate(&mut self, visit: &TestVisit, predicate: &Expr, span: &Span) -> Covered<Diagram> {
+    pub fn predicate(
+        &mut self,
+        visit: &TestVisit,
+        predicate: &Expr,
+        span: &Span,
+    ) -> Covered<Diagram> {
         self.checks.clear();
         let truth = self.at_visit(visit, predicate, span)?;
         self.discharge_checks()?;

@@ -21,7 +21,13 @@ use crate::proofs::sizes::refusal::{Covered, Outside};
 
 impl DiagramEval<'_> {
     pub fn knows(&mut self, knows: &Knows) -> Covered<Diagram> {
-        let Knows { agent, index, mode, body, free: _ } = knows;
+        let Knows {
+            agent,
+            index,
+            mode,
+            body,
+            free: _,
+        } = knows;
         let own = match index {
             Some(index) if *agent == self.runs.family.agent => Some(self.fixed_member(index)?),
             Some(index) => Some(self.fixed_index(index)?),
@@ -42,28 +48,53 @@ impl DiagramEval<'_> {
     }
 
     /// Only the knower and the members that the fact speaks of keep their names.
-    fn knows_that(&mut self, agent: AgentId, own: Option<IndexValue>, fact: Diagram) -> Covered<Diagram> {
+    fn knows_that(
+        &mut self,
+        agent: AgentId,
+        own: Option<IndexValue>,
+        fact: Diagram,
+    ) -> Covered<Diagram> {
         let knower = match own {
             Some(IndexValue::Member(role)) => Some(role),
             Some(IndexValue::Value(index)) if self.model[agent].indices.contains(&index) => None,
             Some(IndexValue::Value(_)) => return Err(Outside::NumberedMember.at(&self.span)),
             None => None,
         };
-        let role = |variable| if let Variable::Local(role, _) = variable { Some(role) } else { None };
+        let role = |variable| {
+            if let Variable::Local(role, _) = variable {
+                Some(role)
+            } else {
+                None
+            }
+        };
         let spoken_of = self.diagrams().support(fact).into_iter().filter_map(role);
         let named = knower.into_iter().chain(spoken_of).unique().collect_vec();
-        let fact = self
-            .diagrams()
-            .recast(fact, |role| MemberRole(named.iter().take_while(|&&other| other != role).count()));
-        let own = if knower.is_some() { Some(IndexValue::Member(MemberRole(0))) } else { own };
-        let observer = NamedObserver { agent, own, named: named.len(), time: self.time };
+        let fact = self.diagrams().recast(fact, |role| {
+            MemberRole(named.iter().take_while(|&&other| other != role).count())
+        });
+        let own = if knower.is_some() {
+            Some(IndexValue::Member(MemberRole(0)))
+        } else {
+            own
+        };
+        let observer = NamedObserver {
+            agent,
+            own,
+            named: named.len(),
+            time: self.time,
+        };
         let known = self.runs.known(observer, fact, &self.span)?;
         Ok(self.diagrams().recast(known, |role| named[role.0]))
     }
 
     /// The greatest fixpoint of X = E(body and X), if one number of rounds reaches it at every size.
     pub fn group_knows(&mut self, group: &GroupKnows) -> Covered<Diagram> {
-        let GroupKnows { kind, parts, body, free: _ } = group;
+        let GroupKnows {
+            kind,
+            parts,
+            body,
+            free: _,
+        } = group;
         let excuses_outsiders = match kind {
             Group::Common => false,
             Group::CommonBelief => true,
@@ -93,12 +124,23 @@ impl DiagramEval<'_> {
         fact: Diagram,
         excuses_outsiders: bool,
     ) -> Covered<Diagram> {
-        let GroupPart { agent, binder, filter } = part;
+        let GroupPart {
+            agent,
+            binder,
+            filter,
+        } = part;
         let doubters = self.sum(binder, |eval| {
             let is_inside = eval.bounded_at(filter, eval.time)?;
-            let assumed = if excuses_outsiders { is_inside } else { Diagram::TRUE };
+            let assumed = if excuses_outsiders {
+                is_inside
+            } else {
+                Diagram::TRUE
+            };
             let fact = eval.diagrams().if_else(assumed, fact, Diagram::TRUE);
-            let own = eval.model[*agent].me.as_ref().map(|_| eval.index_in(binder.slot));
+            let own = eval.model[*agent]
+                .me
+                .as_ref()
+                .map(|_| eval.index_in(binder.slot));
             let knows = eval.knows_that(*agent, own, fact)?;
             Ok(eval.diagrams().and_not(is_inside, knows).into())
         })?;
@@ -166,7 +208,9 @@ impl DiagramRuns {
         span: &Span,
     ) -> Covered<Diagram> {
         for node in self.census.diagrams.reached(by_classes, |_| true) {
-            let Some((Variable::Class(class), children)) = self.census.diagrams.root(node) else { continue };
+            let Some((Variable::Class(class), children)) = self.census.diagrams.root(node) else {
+                continue;
+            };
             let most = children.len() - 1;
             if let Entry::Vacant(entry) = sizes.entry((class, most)) {
                 let is_in = self.census.diagrams.equals(view.class.number, class);
@@ -175,9 +219,14 @@ impl DiagramRuns {
                 entry.insert(size.map_err(|why| Outside::Counting(why).at(span))?);
             }
         }
-        Ok(self.census.diagrams.rewrite(by_classes, |diagrams, variable, children| match variable {
-            Variable::Class(class) => diagrams.choose(sizes[&(class, children.len() - 1)], children),
-            _ => diagrams.select(variable, children),
-        }))
+        Ok(self.census.diagrams.rewrite(
+            by_classes,
+            |diagrams, variable, children| match variable {
+                Variable::Class(class) => {
+                    diagrams.choose(sizes[&(class, children.len() - 1)], children)
+                }
+                _ => diagrams.select(variable, children),
+            },
+        ))
     }
 }

@@ -34,7 +34,10 @@ impl DiagramRuns {
         } else if needed > singled_out.len() as Value + fewest_alike {
             Err(Outside::AbsentMember.at(span))
         } else {
-            Err(Refusal { to_single_out: Some(needed), ..Outside::NumberedMember.at(span) })
+            Err(Refusal {
+                to_single_out: Some(needed),
+                ..Outside::NumberedMember.at(span)
+            })
         }
     }
 }
@@ -48,7 +51,11 @@ impl DiagramEval<'_> {
 
     /// As [`Self::role_of`], where the index may be taken as a number.
     fn role_as_number(&self, expr: &Expr) -> Option<MemberRole> {
-        if let Expr::Cast(inner) = expr { self.role_as_number(inner) } else { self.role_of(expr) }
+        if let Expr::Cast(inner) = expr {
+            self.role_as_number(inner)
+        } else {
+            self.role_of(expr)
+        }
     }
 
     /// The value of a number that stands for a member, or is compared with one, and its greatest value.
@@ -56,8 +63,19 @@ impl DiagramEval<'_> {
         let outer = std::mem::replace(&mut self.span, span.clone());
         let number = self.number(expr)?;
         self.span = outer;
-        let number = self.runs.census.bounded(number).map_err(|_| Outside::NumberedMember.at(span))?;
-        Ok((number, self.diagrams().values(number).last().copied().unwrap_or_default()))
+        let number = self
+            .runs
+            .census
+            .bounded(number)
+            .map_err(|_| Outside::NumberedMember.at(span))?;
+        Ok((
+            number,
+            self.diagrams()
+                .values(number)
+                .last()
+                .copied()
+                .unwrap_or_default(),
+        ))
     }
 
     /// The value of an index that has no role. Every member that it can name is singled out.
@@ -77,7 +95,12 @@ impl DiagramEval<'_> {
     }
 
     /// The truth of a comparison, if a side of it is a member that has a role.
-    pub fn compare_members(&mut self, comparison: Comparison, a: &Expr, b: &Expr) -> Covered<Option<bool>> {
+    pub fn compare_members(
+        &mut self,
+        comparison: Comparison,
+        a: &Expr,
+        b: &Expr,
+    ) -> Covered<Option<bool>> {
         match (self.role_as_number(a), self.role_as_number(b)) {
             (None, None) => Ok(None),
             (None, Some(_)) => self.compare_members(comparison.mirrored(), b, a),
@@ -89,7 +112,8 @@ impl DiagramEval<'_> {
             (Some(_), None) => {
                 let (_, greatest) = self.member_number(b, &self.span.clone())?;
                 // `i >= k` and `i < k` do not tell the member k from the later ones.
-                let last = greatest - Value::from(matches!(comparison, Comparison::Ge | Comparison::Lt));
+                let last =
+                    greatest - Value::from(matches!(comparison, Comparison::Ge | Comparison::Lt));
                 self.runs.require_singled_out(last, &self.span)?;
                 Ok(Some(comparison.holds(1, 0)))
             }

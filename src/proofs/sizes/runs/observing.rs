@@ -55,25 +55,53 @@ impl DiagramRuns {
     /// The view that consists of `observations`.
     pub(super) fn view_of(&mut self, observations: &[ObservedValue], named: usize) -> DiagramView {
         let diagrams = &mut self.census.diagrams;
-        let sight = Tuple::of(diagrams, observations.iter().filter(|observation| !observation.is_of_other));
-        let class = Tuple::of(diagrams, observations.iter().filter(|observation| observation.is_of_other));
-        let of_each = diagrams
-            .recast(class.number, |role| if role == MemberRole(named) { MemberRole::EACH } else { role });
+        let sight = Tuple::of(
+            diagrams,
+            observations
+                .iter()
+                .filter(|observation| !observation.is_of_other),
+        );
+        let class = Tuple::of(
+            diagrams,
+            observations
+                .iter()
+                .filter(|observation| observation.is_of_other),
+        );
+        let of_each = diagrams.recast(class.number, |role| {
+            if role == MemberRole(named) {
+                MemberRole::EACH
+            } else {
+                role
+            }
+        });
         let cut = Variable::Local(MemberRole::EACH, 0);
         let functions = diagrams.remainders(of_each, cut);
         let positions: FxHashMap<Diagram, Value> = functions.iter().copied().zip(0..).collect();
         let position = |diagrams: &mut Diagrams, function| diagrams.leaf(positions[&function]);
-        let function = diagrams.rebuild(of_each, |variable| variable < cut, position, Diagrams::select);
+        let function = diagrams.rebuild(
+            of_each,
+            |variable| variable < cut,
+            position,
+            Diagrams::select,
+        );
         let (both, pairs) = diagrams.pair(sight.number, function);
         let mut settings = sight.meanings.iter().map(|_| Vec::new()).collect_vec();
         for (number, (seen, function)) in (0..).zip(pairs) {
             let is_it = diagrams.equals(both, number);
             let runs = diagrams.and(is_it, self.initial);
             if runs != Diagram::FALSE && !diagrams.is_exhausted() {
-                settings[seen as usize].push(Setting { runs, class_of: functions[function as usize] });
+                settings[seen as usize].push(Setting {
+                    runs,
+                    class_of: functions[function as usize],
+                });
             }
         }
-        DiagramView { named, sight, class, settings }
+        DiagramView {
+            named,
+            sight,
+            class,
+            settings,
+        }
     }
 
     /// The classes that members can be in, in some settings.
@@ -87,7 +115,12 @@ impl DiagramRuns {
     }
 
     /// Whether a run in one of `settings` meets a condition, by the number of members in each class.
-    pub(super) fn some_run(&mut self, settings: &[Setting], condition: Diagram, named: usize) -> Diagram {
+    pub(super) fn some_run(
+        &mut self,
+        settings: &[Setting],
+        condition: Diagram,
+        named: usize,
+    ) -> Diagram {
         let classes = self.classes_in(settings);
         let mut some = Diagram::FALSE;
         for setting in settings {
@@ -103,14 +136,22 @@ impl DiagramRuns {
         let model = self.model.clone();
         let agent = &model[observer.agent];
         let mut observed = Vec::new();
-        for Observation { var, selectors, condition } in &agent.observes {
+        for Observation {
+            var,
+            selectors,
+            condition,
+        } in &agent.observes
+        {
             for element in Element::all(&model, &self.family.clone(), *var, observer.named) {
                 let mut eval = DiagramEval::new(&model, self, Time(0), &model[*var].span);
-                eval.binding.extend(agent.me.iter().map(|me| me.slot).zip(observer.own));
+                eval.binding
+                    .extend(agent.me.iter().map(|me| me.slot).zip(observer.own));
                 eval.roles = element.roles(observer.named);
                 let mut is_seen = eval.fixed_index(condition)? == IndexValue::Value(1);
-                for ((selector, &dim), &index) in
-                    selectors.iter().zip(&model[*var].dims).zip(&element.indices)
+                for ((selector, &dim), &index) in selectors
+                    .iter()
+                    .zip(&model[*var].dims)
+                    .zip(&element.indices)
                 {
                     is_seen = is_seen && eval.selects(selector, dim, index, observer.own)?;
                 }
@@ -132,7 +173,9 @@ impl DiagramEval<'_> {
         Ok(match selector {
             Selector::Every => true,
             Selector::Others => Some(index) != own,
-            Selector::Only(only) if dim == self.runs.family.ty() => self.fixed_member(only)? == index,
+            Selector::Only(only) if dim == self.runs.family.ty() => {
+                self.fixed_member(only)? == index
+            }
             Selector::Only(only) => self.fixed_index(only)? == index,
             Selector::Among(slot, filter) => {
                 self.bound(*slot, index, |eval| eval.fixed_index(filter))? == IndexValue::Value(1)
@@ -147,6 +190,8 @@ impl DiagramEval<'_> {
         }
         let value = self.bounded(expr)?;
         let constant = self.diagrams().value(value);
-        constant.map(IndexValue::Value).ok_or_else(|| Outside::ShiftingObservation.at(&self.span))
+        constant
+            .map(IndexValue::Value)
+            .ok_or_else(|| Outside::ShiftingObservation.at(&self.span))
     }
 }

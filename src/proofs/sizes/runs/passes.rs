@@ -29,9 +29,15 @@ impl DiagramEval<'_> {
         let mut writes = PassWrites::new();
         let mut accesses = Vec::new();
         for member in self.runs.family.indices(self.roles) {
-            let earlier = self.moving.as_ref().map_or(0, |moving| moving.accesses.len());
+            let earlier = self
+                .moving
+                .as_ref()
+                .map_or(0, |moving| moving.accesses.len());
             results.push(self.as_member(binder.slot, member, &mut writes, &mut pass)?);
-            let own = self.moving.iter().flat_map(|moving| &moving.accesses[earlier..]);
+            let own = self
+                .moving
+                .iter()
+                .flat_map(|moving| &moving.accesses[earlier..]);
             accesses.extend(own.map(|access| (member, access.clone())));
         }
         refuse_interference(&accesses)?;
@@ -47,7 +53,9 @@ impl DiagramEval<'_> {
         writes: &mut PassWrites,
         pass: impl FnOnce(&mut Self) -> Covered<T>,
     ) -> Covered<T> {
-        self.apart(member.roles(self.roles), writes, |eval| eval.bound(slot, member, pass))
+        self.apart(member.roles(self.roles), writes, |eval| {
+            eval.bound(slot, member, pass)
+        })
     }
 
     /// Runs one pass with `roles` in force, which is at most one more than now.
@@ -58,13 +66,19 @@ impl DiagramEval<'_> {
         pass: impl FnOnce(&mut Self) -> Covered<T>,
     ) -> Covered<T> {
         let named = std::mem::replace(&mut self.roles, roles);
-        self.moving.iter_mut().for_each(|moving| moving.layers.push(WriteLayer::new(roles)));
+        self.moving
+            .iter_mut()
+            .for_each(|moving| moving.layers.push(WriteLayer::new(roles)));
         let result = pass(self)?;
         self.roles = named;
         let layer = self.moving.as_mut().and_then(|moving| moving.layers.pop());
         for (element, write) in layer.into_iter().flat_map(|layer| layer.writes) {
             let (entry, others) = element.entry(named);
-            let seen = if roles == named { vec![write] } else { self.by_any_other(&others, write)? };
+            let seen = if roles == named {
+                vec![write]
+            } else {
+                self.by_any_other(&others, write)?
+            };
             writes.entry(entry).or_default().extend(seen);
         }
         Ok(result)
@@ -82,31 +96,53 @@ impl DiagramEval<'_> {
         let when = self.diagrams().recast(write.when, place);
         let value = self.diagrams().recast(write.value, place);
         if others.contains(&MemberRole(named)) {
-            return Ok(vec![Write { when, value, ..write }]);
+            return Ok(vec![Write {
+                when,
+                value,
+                ..write
+            }]);
         }
         let mut by_value = Vec::new();
         for given in self.diagrams().values(value) {
             let is_given = self.diagrams().equals(value, given);
             let gives = self.diagrams().and(when, is_given);
             let when = self.some_other(gives, named + others.len())?;
-            by_value.push(Write { when, value: self.diagrams().leaf(given), span: write.span.clone() });
+            by_value.push(Write {
+                when,
+                value: self.diagrams().leaf(given),
+                span: write.span.clone(),
+            });
         }
         Ok(by_value)
     }
 
     /// Makes the writes of passes that ran side by side, and notes the runs on which two disagree.
     pub fn put_together(&mut self, writes: PassWrites, trouble: Trouble) {
-        let Some(layer) = self.moving.as_mut().and_then(|moving| moving.layers.last_mut()) else { return };
+        let Some(layer) = self
+            .moving
+            .as_mut()
+            .and_then(|moving| moving.layers.last_mut())
+        else {
+            return;
+        };
         let diagrams = &mut self.runs.census.diagrams;
         for (entry, writes) in writes {
             let mut joint: Option<Write> = None;
-            for mut write in writes.into_iter().filter(|write| write.when != Diagram::FALSE) {
+            for mut write in writes
+                .into_iter()
+                .filter(|write| write.when != Diagram::FALSE)
+            {
                 if let Some(earlier) = joint {
                     let both = diagrams.and(earlier.when, write.when);
                     let differ = diagrams.differ(earlier.value, write.value);
                     let when = diagrams.and(both, differ);
                     let roles = entry.roles(self.roles);
-                    self.runs.checks.push(PendingCheck { when, roles, trouble, span: write.span.clone() });
+                    self.runs.checks.push(PendingCheck {
+                        when,
+                        roles,
+                        trouble,
+                        span: write.span.clone(),
+                    });
                     write.value = diagrams.if_else(write.when, write.value, earlier.value);
                     write.when = diagrams.or(write.when, earlier.when);
                 }
@@ -123,9 +159,13 @@ impl DiagramEval<'_> {
 fn refuse_interference(accesses: &[(IndexValue, Access)]) -> Covered<()> {
     let written = accesses.iter().filter(|(_, access)| !access.is_read);
     for (_, write) in written.unique_by(|(_, access)| access.element.var) {
-        let mut touches = accesses.iter().filter(|(_, access)| access.element.var == write.element.var);
+        let mut touches = accesses
+            .iter()
+            .filter(|(_, access)| access.element.var == write.element.var);
         let is_own_at = |position: usize| {
-            touches.clone().all(|(member, access)| access.element.indices[position] == *member)
+            touches
+                .clone()
+                .all(|(member, access)| access.element.indices[position] == *member)
         };
         if !(0..write.element.indices.len()).any(is_own_at)
             && let Some((_, read)) = touches.find(|(_, access)| access.is_read)

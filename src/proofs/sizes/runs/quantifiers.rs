@@ -17,9 +17,15 @@ impl DiagramEval<'_> {
     ) -> Covered<LinearNumber> {
         let instances = self.sum(binder, |eval| {
             let passes = eval.truth(filter)?;
-            let holds = eval.under(passes, |eval| eval.truth(body))?.unwrap_or(Diagram::FALSE);
+            let holds = eval
+                .under(passes, |eval| eval.truth(body))?
+                .unwrap_or(Diagram::FALSE);
             let diagrams = eval.diagrams();
-            let counts = if quantifier == Quantifier::Forall { diagrams.not(holds) } else { holds };
+            let counts = if quantifier == Quantifier::Forall {
+                diagrams.not(holds)
+            } else {
+                holds
+            };
             Ok(diagrams.and(passes, counts).into())
         })?;
         let truth = match quantifier {
@@ -29,9 +35,9 @@ impl DiagramEval<'_> {
                 let fails = self.counted_in(whole, |census| census.clamp(instances, 0, 1))?;
                 self.diagrams().not(fails)
             }
-            Quantifier::Odd if instances.weight == Diagram::ZERO => {
-                self.diagrams().map(instances.base, |count| count.rem_euclid(2))
-            }
+            Quantifier::Odd if instances.weight == Diagram::ZERO => self
+                .diagrams()
+                .map(instances.base, |count| count.rem_euclid(2)),
             Quantifier::Odd => return Err(Outside::Parity.at(&self.span_of(whole))),
         };
         Ok(truth.into())
@@ -44,9 +50,12 @@ impl DiagramEval<'_> {
         term: impl FnMut(&mut Self) -> Covered<LinearNumber>,
     ) -> Covered<LinearNumber> {
         let (terms, other) = self.terms(binder, term)?;
-        let rest =
-            other.map_or(Diagram::ZERO.into(), |other| self.runs.census.sum_over_others(other, self.roles));
-        Ok(terms.into_iter().fold(rest, |sum, term| self.runs.census.add(sum, term)))
+        let rest = other.map_or(Diagram::ZERO.into(), |other| {
+            self.runs.census.sum_over_others(other, self.roles)
+        });
+        Ok(terms
+            .into_iter()
+            .fold(rest, |sum, term| self.runs.census.add(sum, term)))
     }
 
     /// The term for each value of a binder that has a name, and over the family that for any other member.
@@ -61,7 +70,10 @@ impl DiagramEval<'_> {
             return Ok((terms.collect::<Covered<_>>()?, None));
         }
         let mut terms = self.for_each_member(binder, term)?;
-        let other = terms.pop().map(|other| self.counted(|census| census.bounded(other))).transpose()?;
+        let other = terms
+            .pop()
+            .map(|other| self.counted(|census| census.bounded(other)))
+            .transpose()?;
         Ok((terms, other))
     }
 
@@ -81,7 +93,9 @@ impl DiagramEval<'_> {
         let empty = LinearNumber::from(self.diagrams().leaf(empty));
         let term = |eval: &mut Self| {
             let passes = eval.truth(filter)?;
-            let value = eval.under(passes, |eval| eval.number(body))?.unwrap_or(empty);
+            let value = eval
+                .under(passes, |eval| eval.number(body))?
+                .unwrap_or(empty);
             Ok(eval.runs.census.if_else(passes, value, empty))
         };
         if op == Arith::Add {
@@ -95,9 +109,9 @@ impl DiagramEval<'_> {
             let value = self.diagrams().leaf(value);
             terms.push(self.runs.census.if_else(someone_has, value.into(), empty));
         }
-        terms
-            .into_iter()
-            .try_fold(empty, |so_far, term| self.counted(|census| census.arith(op, so_far, term)))
+        terms.into_iter().try_fold(empty, |so_far, term| {
+            self.counted(|census| census.arith(op, so_far, term))
+        })
     }
 
     /// Where some member but the `named` ones meets a condition on the role after them.

@@ -42,20 +42,39 @@ impl DiagramRuns {
         let mut cases: Vec<(Vec<Expr>, Expr)> = Vec::new();
         for visit in self.real_visits(test) {
             let visit = self.in_own_scope(visit, span)?;
-            let phrases =
-                Phrases { model: &model, visit: &visit, family: self.family.clone(), surplus: self.surplus };
+            let phrases = Phrases {
+                model: &model,
+                visit: &visit,
+                family: self.family.clone(),
+                surplus: self.surplus,
+            };
             let marks = phrases.marks();
-            let mut speller = PredicateWriter { runs: self, phrases, span, meanings: FxHashMap::default() };
+            let mut speller = PredicateWriter {
+                runs: self,
+                phrases,
+                span,
+                meanings: FxHashMap::default(),
+            };
             cases.push((marks, speller.predicate()?));
         }
-        if let Ok(shared) = cases.iter().map(|(_, predicate)| predicate).all_equal_value() {
+        if let Ok(shared) = cases
+            .iter()
+            .map(|(_, predicate)| predicate)
+            .all_equal_value()
+        {
             return Ok(shared.clone());
         }
         let is_telling = |mark: &&Expr| !cases.iter().all(|(marks, _)| marks.contains(mark));
         let case = |(marks, predicate): &(Vec<Expr>, Expr)| {
             Expr::all(marks.iter().filter(is_telling).chain([predicate]).cloned())
         };
-        Ok(Expr::any(cases.iter().filter(|(_, predicate)| *predicate != Expr::FALSE).map(case).unique()))
+        Ok(Expr::any(
+            cases
+                .iter()
+                .filter(|(_, predicate)| *predicate != Expr::FALSE)
+                .map(case)
+                .unique(),
+        ))
     }
 
     /// A test in a message is visited for each receiver, whom its predicate cannot name.
@@ -86,20 +105,40 @@ impl PredicateWriter<'_> {
         };
         let observations = self.needed_observations(sides)?;
         let direct = self.cover(&observations, sides)?;
-        let opposite = self.cover(&observations, Sides { on: sides.off, off: sides.on })?.negated();
-        Ok(if opposite.size() < direct.size() { opposite } else { direct })
+        let opposite = self
+            .cover(
+                &observations,
+                Sides {
+                    on: sides.off,
+                    off: sides.on,
+                },
+            )?
+            .negated();
+        Ok(if opposite.size() < direct.size() {
+            opposite
+        } else {
+            direct
+        })
     }
 
     fn needed_observations(&mut self, sides: Sides) -> Covered<Vec<ObservedValue>> {
         let Phrases { model, visit, .. } = self.phrases;
         let agent = model[visit.test].agent;
         let own = model[agent].me.as_ref().map(|_| visit.binding[0].1);
-        let mut observations =
-            self.runs.observations(NamedObserver { agent, own, named: visit.roles, time: visit.time })?;
+        let mut observations = self.runs.observations(NamedObserver {
+            agent,
+            own,
+            named: visit.roles,
+            time: visit.time,
+        })?;
         for position in (0..observations.len()).rev() {
             let dropped = observations.remove(position);
             let view = self.runs.view_of(&observations, visit.roles);
-            if !view.settings.iter().all(|settings| self.separates(settings, sides)) {
+            if !view
+                .settings
+                .iter()
+                .all(|settings| self.separates(settings, sides))
+            {
                 observations.insert(position, dropped);
             }
             self.runs.check_budget(self.span)?;
@@ -109,24 +148,33 @@ impl PredicateWriter<'_> {
 
     /// Whether the sizes of the classes tell the two sides apart, in the settings of one sight.
     fn separates(&mut self, settings: &[Setting], sides: Sides) -> bool {
-        let [on, off] =
-            [sides.on, sides.off].map(|side| self.runs.some_run(settings, side, self.phrases.visit.roles));
+        let [on, off] = [sides.on, sides.off]
+            .map(|side| self.runs.some_run(settings, side, self.phrases.visit.roles));
         self.runs.census.diagrams.and(on, off) == Diagram::FALSE
     }
 
     /// The settings with as few classes as separate the sides, and the class that each old one has joined.
-    fn merge_classes(&mut self, settings: &[Setting], sides: Sides) -> (Vec<Setting>, Vec<(Value, Value)>) {
+    fn merge_classes(
+        &mut self,
+        settings: &[Setting],
+        sides: Sides,
+    ) -> (Vec<Setting>, Vec<(Value, Value)>) {
         let mut settings = settings.to_vec();
         let mut joined: Vec<(Value, Value)> = Vec::new();
         for class in self.runs.classes_in(&settings) {
             let mut home = class;
             for earlier in joined.iter().map(|&(_, home)| home).unique() {
                 let diagrams = &mut self.runs.census.diagrams;
-                let merge = |setting: &Setting| {
-                    let class_of =
-                        diagrams.map(setting.class_of, |old| if old == class { earlier } else { old });
-                    Setting { class_of, ..*setting }
-                };
+                let merge =
+                    |setting: &Setting| {
+                        let class_of = diagrams.map(setting.class_of, |old| {
+                            if old == class { earlier } else { old }
+                        });
+                        Setting {
+                            class_of,
+                            ..*setting
+                        }
+                    };
                 let merged = settings.iter().map(merge).collect_vec();
                 if self.separates(&merged, sides) {
                     settings = merged;
@@ -156,7 +204,11 @@ impl PredicateWriter<'_> {
         }
         for position in (0..cases.len()).rev() {
             let dropped = cases.remove(position);
-            let others = self.runs.census.diagrams.any(cases.iter().map(|&(_, meaning)| meaning));
+            let others = self
+                .runs
+                .census
+                .diagrams
+                .any(cases.iter().map(|&(_, meaning)| meaning));
             let missed = self.runs.census.diagrams.and_not(sides.on, others);
             if self.is_met(&[], missed)? {
                 cases.insert(position, dropped);
@@ -174,24 +226,38 @@ impl PredicateWriter<'_> {
         sight: usize,
         sides: Sides,
     ) -> Vec<Vec<Expr>> {
-        let (of_others, of_named): (Vec<&ObservedValue>, Vec<&ObservedValue>) =
-            observations.iter().partition(|observation| observation.is_of_other);
+        let (of_others, of_named): (Vec<&ObservedValue>, Vec<&ObservedValue>) = observations
+            .iter()
+            .partition(|observation| observation.is_of_other);
         let (settings, joined) = self.merge_classes(&view.settings[sight], sides);
         let on = self.runs.some_run(&settings, sides.on, view.named);
         let paths = self.paths(on);
         let phrases = &self.phrases;
         let is_in = |wanted: Value| {
             let meanings = |is_inside: bool| {
-                let classes = joined.iter().filter(|&&(_, home)| (home == wanted) == is_inside);
-                classes.map(|&(class, _)| &view.class.meanings[class as usize][..]).collect_vec()
+                let classes = joined
+                    .iter()
+                    .filter(|&&(_, home)| (home == wanted) == is_inside);
+                classes
+                    .map(|&(class, _)| &view.class.meanings[class as usize][..])
+                    .collect_vec()
             };
             let direct = phrases.tells_apart(&of_others, &meanings(true), &meanings(false));
-            let opposite = phrases.tells_apart(&of_others, &meanings(false), &meanings(true)).negated();
-            if opposite.size() < direct.size() { opposite } else { direct }
+            let opposite = phrases
+                .tells_apart(&of_others, &meanings(false), &meanings(true))
+                .negated();
+            if opposite.size() < direct.size() {
+                opposite
+            } else {
+                direct
+            }
         };
         let classes = joined.iter().map(|&(_, home)| home).unique().count();
         let case = |path: ClassCounts| {
-            let most = path.iter().map(|(_, number)| number.most).sum::<Option<usize>>();
+            let most = path
+                .iter()
+                .map(|(_, number)| number.most)
+                .sum::<Option<usize>>();
             let all = Between {
                 least: path.iter().map(|(_, number)| number.least).sum(),
                 most: most.filter(|_| path.len() == classes),
@@ -200,7 +266,9 @@ impl PredicateWriter<'_> {
                 .iter()
                 .zip(&view.sight.meanings[sight])
                 .map(|(observation, &value)| phrases.shows(observation, value));
-            let counted = path.iter().flat_map(|&(class, number)| phrases.others(&is_in(class), number));
+            let counted = path
+                .iter()
+                .flat_map(|&(class, number)| phrases.others(&is_in(class), number));
             seen.chain(phrases.agents(all)).chain(counted).collect()
         };
         paths.into_iter().map(case).collect()
@@ -210,18 +278,30 @@ impl PredicateWriter<'_> {
     fn paths(&mut self, condition: Diagram) -> Vec<ClassCounts> {
         let diagrams = &mut self.runs.census.diagrams;
         diagrams.spend(crate::base::tuning::sizes::WORK_OF_A_PATH);
-        let Some((Variable::Class(class), children)) =
-            diagrams.root(condition).filter(|_| !diagrams.is_exhausted())
+        let Some((Variable::Class(class), children)) = diagrams
+            .root(condition)
+            .filter(|_| !diagrams.is_exhausted())
         else {
-            return if condition == Diagram::TRUE { vec![ClassCounts::new()] } else { Vec::new() };
+            return if condition == Diagram::TRUE {
+                vec![ClassCounts::new()]
+            } else {
+                Vec::new()
+            };
         };
         let children = children.to_vec();
         let mut paths = Vec::new();
         let mut least = 0;
         for alike in children.chunk_by(|a, b| a == b) {
             let end = least + alike.len();
-            let number = Between { least, most: (end < children.len()).then(|| end - 1) };
-            paths.extend(self.paths(alike[0]).into_iter().map(|rest| [vec![(class, number)], rest].concat()));
+            let number = Between {
+                least,
+                most: (end < children.len()).then(|| end - 1),
+            };
+            paths.extend(
+                self.paths(alike[0])
+                    .into_iter()
+                    .map(|rest| [vec![(class, number)], rest].concat()),
+            );
             least = end;
         }
         paths
@@ -242,7 +322,10 @@ impl PredicateWriter<'_> {
     fn is_met(&mut self, parts: &[Expr], runs: Diagram) -> Covered<bool> {
         let meaning = self.meaning(parts)?;
         let both = self.runs.census.diagrams.and(meaning, runs);
-        let is_met = !self.runs.sizes_with(both, self.phrases.visit.roles).is_empty();
+        let is_met = !self
+            .runs
+            .sizes_with(both, self.phrases.visit.roles)
+            .is_empty();
         self.runs.check_budget(self.span)?;
         Ok(is_met)
     }

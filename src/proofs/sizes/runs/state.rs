@@ -30,7 +30,11 @@ impl Family {
     /// Each member that is singled out, each of the `named` roles, and last the role for any other member.
     pub fn indices(&self, named: usize) -> Vec<IndexValue> {
         let roles = (0..=named).map(|role| IndexValue::Member(MemberRole(role)));
-        self.singled_out.clone().map(IndexValue::Value).chain(roles).collect()
+        self.singled_out
+            .clone()
+            .map(IndexValue::Value)
+            .chain(roles)
+            .collect()
     }
 }
 
@@ -44,7 +48,11 @@ pub enum IndexValue {
 
 impl IndexValue {
     pub fn role(self) -> Option<MemberRole> {
-        if let IndexValue::Member(role) = self { Some(role) } else { None }
+        if let IndexValue::Member(role) = self {
+            Some(role)
+        } else {
+            None
+        }
     }
 
     /// How many roles are in force once this index is, where `named` were before.
@@ -66,7 +74,10 @@ pub struct Element {
 impl Element {
     /// Every element of a variable, as a table with `named` roles lists them.
     pub fn all(model: &Model, family: &Family, var: VarId, named: usize) -> Vec<Element> {
-        let mut elements = vec![Element { var, indices: SmallVec::new() }];
+        let mut elements = vec![Element {
+            var,
+            indices: SmallVec::new(),
+        }];
         for &dim in &model[var].dims {
             let longer = |element: &Element| {
                 let indices: Vec<IndexValue> = if dim == family.ty() {
@@ -74,7 +85,10 @@ impl Element {
                 } else {
                     model.values(dim).map(IndexValue::Value).collect()
                 };
-                indices.into_iter().map(|index| element.with(index)).collect::<Vec<_>>()
+                indices
+                    .into_iter()
+                    .map(|index| element.with(index))
+                    .collect::<Vec<_>>()
             };
             elements = elements.iter().flat_map(longer).collect();
         }
@@ -89,7 +103,9 @@ impl Element {
 
     /// How many roles are in force at this entry of a table with `named` roles.
     pub fn roles(&self, named: usize) -> usize {
-        self.indices.iter().fold(named, |named, index| index.roles(named))
+        self.indices
+            .iter()
+            .fold(named, |named, index| index.roles(named))
     }
 
     /// Its entry in a table with `named` roles, and whom each later role of that entry stands for.
@@ -103,7 +119,8 @@ impl Element {
                 if !others.contains(role) {
                     others.push(*role);
                 }
-                *role = MemberRole(named + others.iter().take_while(|&other| other != role).count());
+                *role =
+                    MemberRole(named + others.iter().take_while(|&other| other != role).count());
             }
         }
         (entry, others)
@@ -112,10 +129,18 @@ impl Element {
 
 /// An entry's diagram, for the members that [`Element::entry`] says its later roles stand for.
 fn cast(diagrams: &mut Diagrams, diagram: Diagram, named: usize, others: &[MemberRole]) -> Diagram {
-    if others.iter().enumerate().all(|(position, role)| role.0 == named + position) {
+    if others
+        .iter()
+        .enumerate()
+        .all(|(position, role)| role.0 == named + position)
+    {
         return diagram;
     }
-    diagrams.recast(diagram, |role| role.0.checked_sub(named).map_or(role, |position| others[position]))
+    diagrams.recast(diagram, |role| {
+        role.0
+            .checked_sub(named)
+            .map_or(role, |position| others[position])
+    })
 }
 
 /// The value of every element, with no named role. One that is not listed has its empty value.
@@ -135,7 +160,8 @@ impl DiagramState {
     pub fn apply(&mut self, model: &Model, diagrams: &mut Diagrams, layer: WriteLayer) {
         for (element, write) in layer.writes {
             let before = self.get(model, diagrams, &element);
-            self.0.insert(element, diagrams.if_else(write.when, write.value, before));
+            self.0
+                .insert(element, diagrams.if_else(write.when, write.value, before));
         }
     }
 }
@@ -157,7 +183,10 @@ pub struct WriteLayer {
 
 impl WriteLayer {
     pub fn new(named: usize) -> WriteLayer {
-        WriteLayer { named, writes: BTreeMap::new() }
+        WriteLayer {
+            named,
+            writes: BTreeMap::new(),
+        }
     }
 
     /// Adds a write that comes after the earlier ones.
@@ -172,7 +201,9 @@ impl WriteLayer {
     /// The value of an element after these writes.
     pub fn over(&self, diagrams: &mut Diagrams, element: &Element, before: Diagram) -> Diagram {
         let (entry, others) = element.entry(self.named);
-        let Some(write) = self.writes.get(&entry) else { return before };
+        let Some(write) = self.writes.get(&entry) else {
+            return before;
+        };
         let when = cast(diagrams, write.when, self.named, &others);
         let value = cast(diagrams, write.value, self.named, &others);
         diagrams.if_else(when, value, before)

@@ -26,10 +26,14 @@ impl DiagramRuns {
         let now = self.now();
         let start = self.states[now.index()].clone();
         let mut posted = (*start).clone();
-        posted.0.retain(|element, _| !model[element.var].role.is_fleeting());
+        posted
+            .0
+            .retain(|element, _| !model[element.var].role.is_fleeting());
         let moves = self.moved(Some(now), start, true, |eval| {
             let mut writes = PassWrites::new();
-            model.agent_ids().try_for_each(|agent| eval.programs(agent, &mut writes))?;
+            model
+                .agent_ids()
+                .try_for_each(|agent| eval.programs(agent, &mut writes))?;
             eval.put_together(writes, Trouble::Move);
             Ok(())
         })?;
@@ -44,7 +48,9 @@ impl DiagramRuns {
         mut state: DiagramState,
         block: &[Stmt],
     ) -> Covered<DiagramState> {
-        let writes = self.moved(tick, Rc::new(state.clone()), false, |eval| eval.block(block).map(drop))?;
+        let writes = self.moved(tick, Rc::new(state.clone()), false, |eval| {
+            eval.block(block).map(drop)
+        })?;
         state.apply(&self.model, &mut self.census.diagrams, writes);
         Ok(state)
     }
@@ -68,7 +74,10 @@ impl DiagramRuns {
             accesses: Vec::new(),
         });
         act(&mut eval)?;
-        Ok(eval.moving.and_then(|mut moving| moving.layers.pop()).unwrap_or(WriteLayer::new(0)))
+        Ok(eval
+            .moving
+            .and_then(|mut moving| moving.layers.pop())
+            .unwrap_or(WriteLayer::new(0)))
     }
 }
 
@@ -76,7 +85,9 @@ impl DiagramEval<'_> {
     /// Moves each member of an agent or family, apart from all others.
     fn programs(&mut self, id: AgentId, writes: &mut PassWrites) -> Covered<()> {
         let agent = &self.model[id];
-        let Some(me) = &agent.me else { return self.apart(0, writes, |eval| eval.program(agent, None)) };
+        let Some(me) = &agent.me else {
+            return self.apart(0, writes, |eval| eval.program(agent, None));
+        };
         let members = match id == self.runs.family.agent {
             true => self.runs.family.indices(0),
             false => agent.indices.clone().map(IndexValue::Value).collect(),
@@ -89,7 +100,10 @@ impl DiagramEval<'_> {
 
     /// Runs a member from wherever it may be to its next wait.
     fn program(&mut self, agent: &Agent, own: Option<IndexValue>) -> Covered<()> {
-        let pc = Element { var: agent.pc, indices: own.into_iter().collect() };
+        let pc = Element {
+            var: agent.pc,
+            indices: own.into_iter().collect(),
+        };
         let place = self.held(&pc);
         let mut pending: BTreeMap<usize, Diagram> = BTreeMap::new();
         for (at, entry) in agent.flow.entries.iter().enumerate() {
@@ -99,7 +113,11 @@ impl DiagramEval<'_> {
         while let Some((at, guard)) = pending.pop_first() {
             let node = &agent.flow.nodes[at];
             let outer = self.binding.len();
-            self.binding.extend(node.binding.entries().map(|(slot, value)| (slot, IndexValue::Value(value))));
+            self.binding.extend(
+                node.binding
+                    .entries()
+                    .map(|(slot, value)| (slot, IndexValue::Value(value))),
+            );
             self.span = node.span.clone();
             self.guard = guard;
             self.block(&node.body)?;
@@ -130,7 +148,10 @@ impl DiagramEval<'_> {
     fn split(&mut self, condition: &Expr) -> Covered<(Diagram, Diagram)> {
         let holds = self.truth(condition)?;
         let guard = self.guard;
-        Ok((self.diagrams().and(guard, holds), self.diagrams().and_not(guard, holds)))
+        Ok((
+            self.diagrams().and(guard, holds),
+            self.diagrams().and_not(guard, holds),
+        ))
     }
 
     /// Runs a block, and returns the runs on which it breaks.
@@ -139,14 +160,18 @@ impl DiagramEval<'_> {
         let mut broke = Diagram::FALSE;
         for stmt in block {
             let going = self.diagrams().and_not(entered, broke);
-            let breaks = self.only_on(going, |eval| eval.stmt(stmt))?.unwrap_or(Diagram::FALSE);
+            let breaks = self
+                .only_on(going, |eval| eval.stmt(stmt))?
+                .unwrap_or(Diagram::FALSE);
             broke = self.diagrams().or(broke, breaks);
         }
         Ok(broke)
     }
 
     fn block_on(&mut self, guard: Diagram, block: &[Stmt]) -> Covered<Diagram> {
-        Ok(self.only_on(guard, |eval| eval.block(block))?.unwrap_or(Diagram::FALSE))
+        Ok(self
+            .only_on(guard, |eval| eval.block(block))?
+            .unwrap_or(Diagram::FALSE))
     }
 
     fn stmt(&mut self, stmt: &Stmt) -> Covered<Diagram> {
@@ -171,8 +196,9 @@ impl DiagramEval<'_> {
             Stmt::For(binder, filter, body) => {
                 let mut going = self.guard;
                 for index in self.model.values(binder.ty).map(IndexValue::Value) {
-                    let pass =
-                        |eval: &mut Self| eval.bound(binder.slot, index, |eval| eval.pass(filter, body));
+                    let pass = |eval: &mut Self| {
+                        eval.bound(binder.slot, index, |eval| eval.pass(filter, body))
+                    };
                     let broke = self.only_on(going, pass)?.unwrap_or(Diagram::FALSE);
                     going = self.diagrams().and_not(going, broke);
                 }
@@ -193,9 +219,15 @@ impl DiagramEval<'_> {
         let (lo, hi) = self.model.bounds(self.model[place.var].ty);
         // The range of an observed number may follow from the size, and then holds it at every size.
         let is_open = (Interval { lo, hi }) == Interval::OPEN;
-        let value = if is_open { self.counted(|census| census.bounded(value))?.into() } else { value };
+        let value = if is_open {
+            self.counted(|census| census.bounded(value))?.into()
+        } else {
+            value
+        };
         let nearly = self.counted(|census| census.clamp(value, lo - 1, hi + 1))?;
-        let is_outside = self.diagrams().map(nearly, |value| Value::from(value < lo || value > hi));
+        let is_outside = self
+            .diagrams()
+            .map(nearly, |value| Value::from(value < lo || value > hi));
         self.note_violation(is_outside, &place.span);
         let value = self.diagrams().map(nearly, |value| value.clamp(lo, hi));
         for (element, is_it) in self.elements(place)? {
@@ -214,9 +246,22 @@ impl DiagramEval<'_> {
 
     /// Writes an element on the runs that get here.
     pub fn store(&mut self, element: &Element, value: Diagram, span: &Span) {
-        let Some(CensusMove { layers, accesses, .. }) = &mut self.moving else { return };
-        accesses.push(Access { element: element.clone(), is_read: false, span: span.clone() });
-        let write = Write { when: self.guard, value, span: span.clone() };
+        let Some(CensusMove {
+            layers, accesses, ..
+        }) = &mut self.moving
+        else {
+            return;
+        };
+        accesses.push(Access {
+            element: element.clone(),
+            is_read: false,
+            span: span.clone(),
+        });
+        let write = Write {
+            when: self.guard,
+            value,
+            span: span.clone(),
+        };
         if let Some(layer) = layers.last_mut() {
             layer.write(&mut self.runs.census.diagrams, element.clone(), write);
         }

@@ -32,9 +32,14 @@ pub struct TestVisit {
 impl TestVisit {
     /// Whether a rule is for this visit. A member that the rule names must be singled out.
     pub fn is_under(&self, model: &Model, rule: &Rule) -> bool {
-        let tester = model[model[self.test].agent].me.as_ref().map(|_| self.binding[0].1);
+        let tester = model[model[self.test].agent]
+            .me
+            .as_ref()
+            .map(|_| self.binding[0].1);
         rule.test == self.test
-            && rule.member.is_none_or(|index| tester == Some(IndexValue::Value(index)))
+            && rule
+                .member
+                .is_none_or(|index| tester == Some(IndexValue::Value(index)))
             && (rule.times.is_empty() || rule.times.contains(&self.time))
     }
 }
@@ -95,18 +100,26 @@ impl DiagramRuns {
         effort: &Arc<Effort>,
     ) -> DiagramRuns {
         let mut census = Census::new();
-        let agents = LinearNumber { base: census.diagrams.leaf(-template.surplus), weight: Diagram::ONE };
+        let agents = LinearNumber {
+            base: census.diagrams.leaf(-template.surplus),
+            weight: Diagram::ONE,
+        };
         let first = *template.model()[template.family].indices.start();
         let at_least_one = SizeSet::new(vec![false, true]);
         DiagramRuns {
             census,
             visits: Vec::new(),
-            allowed: at_least_one.less(template.surplus).intersection(&at_least_one),
+            allowed: at_least_one
+                .less(template.surplus)
+                .intersection(&at_least_one),
             restless: SizeSet::empty(),
             horizon: Time(0),
             end: Time(0),
             model: template.model().clone(),
-            family: Family { agent: template.family, singled_out: first..first },
+            family: Family {
+                agent: template.family,
+                singled_out: first..first,
+            },
             surplus: template.surplus,
             agents,
             initial: Diagram::TRUE,
@@ -134,18 +147,27 @@ impl DiagramRuns {
     }
 
     pub(super) fn discharge_checks(&mut self) -> Covered<()> {
-        for PendingCheck { when, roles, trouble, span } in std::mem::take(&mut self.checks) {
+        for PendingCheck {
+            when,
+            roles,
+            trouble,
+            span,
+        } in std::mem::take(&mut self.checks)
+        {
             let suspect = self.sizes_with(when, roles).first();
             self.check_budget(&span)?;
             let Some(size) = suspect else { continue };
             let reason = match trouble {
                 Trouble::Order => Outside::OrderedLoop.at(&span).reason,
-                Trouble::Move | Trouble::Formula => {
-                    Error::limit(format!("with {size} agent(s), a run may leave a range or write twice here"))
-                        .at(&span)
-                }
+                Trouble::Move | Trouble::Formula => Error::limit(format!(
+                    "with {size} agent(s), a run may leave a range or write twice here"
+                ))
+                .at(&span),
             };
-            return Err(Refusal { suspect, ..reason.into() });
+            return Err(Refusal {
+                suspect,
+                ..reason.into()
+            });
         }
         Ok(())
     }
@@ -153,7 +175,11 @@ impl DiagramRuns {
     /// Fails if the diagrams have stopped meaning anything, or the job has been cancelled.
     pub fn check_budget(&self, span: &Span) -> Covered<()> {
         self.effort.check_cancelled()?;
-        if self.census.diagrams.is_exhausted() { Err(Outside::TooLarge.at(span)) } else { Ok(()) }
+        if self.census.diagrams.is_exhausted() {
+            Err(Outside::TooLarge.at(span))
+        } else {
+            Ok(())
+        }
     }
 
     pub(super) fn now(&self) -> Time {
@@ -169,7 +195,9 @@ impl DiagramRuns {
     /// The visits to a test that some run of some size makes, in order of time.
     pub fn real_visits(&mut self, test: TestId) -> Vec<TestVisit> {
         let mut visits = self.visits.clone();
-        visits.retain(|visit| visit.test == test && !self.sizes_with(visit.reached, visit.roles).is_empty());
+        visits.retain(|visit| {
+            visit.test == test && !self.sizes_with(visit.reached, visit.roles).is_empty()
+        });
         visits
     }
 
@@ -179,7 +207,10 @@ impl DiagramRuns {
         if condition == Diagram::FALSE {
             return SizeSet::empty();
         }
-        self.census.sizes(condition, roles).less(self.surplus).intersection(&self.allowed)
+        self.census
+            .sizes(condition, roles)
+            .less(self.surplus)
+            .intersection(&self.allowed)
     }
 
     /// A number of agents from which on `diagram` takes the same values on the initial runs of every size.
@@ -187,6 +218,8 @@ impl DiagramRuns {
         let no_run = self.census.diagrams.leaf(-1);
         let on_runs = self.census.diagrams.if_else(self.initial, diagram, no_run);
         let members = self.census.cutoff(on_runs, roles) as u32;
-        members.saturating_add_signed(-self.surplus).max(self.allowed.steady_from())
+        members
+            .saturating_add_signed(-self.surplus)
+            .max(self.allowed.steady_from())
     }
 }

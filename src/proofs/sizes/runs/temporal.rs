@@ -8,8 +8,14 @@ use crate::proofs::sizes::refusal::Covered;
 
 impl DiagramEval<'_> {
     /// Where a formula held at one of `times`.
-    pub fn sometime(&mut self, formula: &Expr, times: impl Iterator<Item = Time>) -> Covered<Diagram> {
-        let each: Vec<Diagram> = times.map(|time| self.bounded_at(formula, time)).collect::<Covered<_>>()?;
+    pub fn sometime(
+        &mut self,
+        formula: &Expr,
+        times: impl Iterator<Item = Time>,
+    ) -> Covered<Diagram> {
+        let each: Vec<Diagram> = times
+            .map(|time| self.bounded_at(formula, time))
+            .collect::<Covered<_>>()?;
         Ok(self.diagrams().any(each))
     }
 
@@ -30,14 +36,19 @@ impl DiagramEval<'_> {
         for time in self.time.through(end) {
             let then = self.later(inner, time)?;
             let diagrams = self.diagrams();
-            holds =
-                if future == Future::Always { diagrams.and(holds, then) } else { diagrams.or(holds, then) };
+            holds = if future == Future::Always {
+                diagrams.and(holds, then)
+            } else {
+                diagrams.or(holds, then)
+            };
         }
         Ok(holds)
     }
 
     pub fn until(&mut self, held: &Expr, goal: &Expr, beyond: Beyond) -> Covered<Diagram> {
-        let mut until = self.diagrams().leaf(Value::from(beyond == Beyond::Fixed(true)));
+        let mut until = self
+            .diagrams()
+            .leaf(Value::from(beyond == Beyond::Fixed(true)));
         for time in self.time.through(self.runs.end).rev() {
             let holds = self.later(held, time)?;
             let is_reached = self.later(goal, time)?;
@@ -74,8 +85,9 @@ impl DiagramEval<'_> {
             let before = tracked;
             for value in self.diagrams().values(before) {
                 let was_it = self.diagrams().equals(before, value);
-                let after =
-                    self.bound(binder.slot, IndexValue::Value(value), |eval| eval.bounded_at(next, time))?;
+                let after = self.bound(binder.slot, IndexValue::Value(value), |eval| {
+                    eval.bounded_at(next, time)
+                })?;
                 tracked = self.diagrams().if_else(was_it, after, tracked);
             }
         }

@@ -35,16 +35,26 @@ pub struct Tuple {
 }
 
 impl Tuple {
-    pub fn of<'a>(diagrams: &mut Diagrams, observations: impl Iterator<Item = &'a ObservedValue>) -> Tuple {
-        let mut tuple = Tuple { number: Diagram::ZERO, meanings: vec![Vec::new()] };
+    pub fn of<'a>(
+        diagrams: &mut Diagrams,
+        observations: impl Iterator<Item = &'a ObservedValue>,
+    ) -> Tuple {
+        let mut tuple = Tuple {
+            number: Diagram::ZERO,
+            meanings: vec![Vec::new()],
+        };
         for observation in observations {
             let (number, pairs) = diagrams.pair(tuple.number, observation.value);
             if diagrams.is_exhausted() {
                 break;
             }
-            let longer =
-                |(earlier, last): (Value, Value)| [&tuple.meanings[earlier as usize][..], &[last]].concat();
-            tuple = Tuple { number, meanings: pairs.into_iter().map(longer).collect() };
+            let longer = |(earlier, last): (Value, Value)| {
+                [&tuple.meanings[earlier as usize][..], &[last]].concat()
+            };
+            tuple = Tuple {
+                number,
+                meanings: pairs.into_iter().map(longer).collect(),
+            };
         }
         tuple
     }

@@ -44,7 +44,11 @@ impl Ltl {
                 part => kept.push(part),
             }
         }
-        Ok(if kept.len() > 1 { Ltl::Joined(word, kept) } else { kept.pop().unwrap_or(Ltl::Constant(is_all)) })
+        Ok(if kept.len() > 1 {
+            Ltl::Joined(word, kept)
+        } else {
+            kept.pop().unwrap_or(Ltl::Constant(is_all))
+        })
     }
 
     pub fn implies(self, conclusion: Ltl) -> Result<Ltl> {
@@ -53,18 +57,34 @@ impl Ltl {
 
     /// The position of the atom in `G F atom`.
     fn recurring_atom(&self) -> Option<usize> {
-        let Ltl::Unary('G', inner) = self else { return None };
-        let Ltl::Unary('F', atom) = &**inner else { return None };
-        if let Ltl::Atom(position) = **atom { Some(position) } else { None }
+        let Ltl::Unary('G', inner) = self else {
+            return None;
+        };
+        let Ltl::Unary('F', atom) = &**inner else {
+            return None;
+        };
+        if let Ltl::Atom(position) = **atom {
+            Some(position)
+        } else {
+            None
+        }
     }
 
     /// The formula as a recurrence, if it is `G F a`, or `G F b -> G F a`.
     pub fn recurrence(&self) -> Option<Recurrence> {
         let Ltl::Joined("or", parts) = self else {
-            return Some(Recurrence { trigger: None, response: self.recurring_atom()? });
+            return Some(Recurrence {
+                trigger: None,
+                response: self.recurring_atom()?,
+            });
         };
-        let [Ltl::Unary('!', trigger), response] = &parts[..] else { return None };
-        Some(Recurrence { trigger: Some(trigger.recurring_atom()?), response: response.recurring_atom()? })
+        let [Ltl::Unary('!', trigger), response] = &parts[..] else {
+            return None;
+        };
+        Some(Recurrence {
+            trigger: Some(trigger.recurring_atom()?),
+            response: response.recurring_atom()?,
+        })
     }
 }
 
@@ -81,7 +101,9 @@ impl fmt::Display for Ltl {
             Ltl::Constant(true) => write!(f, "(!never)"),
             Ltl::Atom(position) => write!(f, "fact{}", position + 1),
             Ltl::Unary(operator, inner) => write!(f, "({operator} {inner})"),
-            Ltl::Joined(word, parts) => write!(f, "({})", parts.iter().format(&format!(" {word} "))),
+            Ltl::Joined(word, parts) => {
+                write!(f, "({})", parts.iter().format(&format!(" {word} ")))
+            }
             Ltl::Knows(observer, fact) => write!(f, "K(Observer{}, {fact})", observer + 1),
         }
     }
@@ -109,7 +131,14 @@ pub struct FiniteTranslator {
 impl FiniteTranslator {
     pub fn new(system: System) -> FiniteTranslator {
         let premise = Ltl::Constant(true);
-        FiniteTranslator { system, atoms: Vec::new(), observers: Vec::new(), premise, lacking: None, size: 0 }
+        FiniteTranslator {
+            system,
+            atoms: Vec::new(),
+            observers: Vec::new(),
+            premise,
+            lacking: None,
+            size: 0,
+        }
     }
 
     fn atom(&mut self, expr: &Expr, binding: &Binding) -> Result<Ltl> {
@@ -117,7 +146,10 @@ impl FiniteTranslator {
         if let Column::Constant(value) = column {
             return Ok(Ltl::Constant(value));
         }
-        let known = self.atoms.iter().position(|atom| self.system.fit(atom) == column);
+        let known = self
+            .atoms
+            .iter()
+            .position(|atom| self.system.fit(atom) == column);
         self.atoms.extend(known.is_none().then_some(column));
         Ok(Ltl::Atom(known.unwrap_or(self.atoms.len() - 1)))
     }
@@ -134,28 +166,47 @@ impl FiniteTranslator {
             Expr::Not(inner) => Ok(translate(inner)?.under('!')),
             Expr::And(parts) => Ltl::join(true, parts.iter().map(translate)),
             Expr::Or(parts) => Ltl::join(false, parts.iter().map(translate)),
-            Expr::Iff(a, b) => {
-                Ltl::join(true, [(a, b), (b, a)].map(|(a, b)| translate(a)?.implies(translate(b)?)))
-            }
+            Expr::Iff(a, b) => Ltl::join(
+                true,
+                [(a, b), (b, a)].map(|(a, b)| translate(a)?.implies(translate(b)?)),
+            ),
             Expr::Future(Future::Next(ticks), _, inner) => {
                 Ok((0..*ticks).fold(translate(inner)?, |later, _| later.under('X')))
             }
             Expr::Future(Future::Always, _, inner) => Ok(translate(inner)?.under('G')),
             Expr::Future(Future::Eventually, _, inner) => Ok(translate(inner)?.under('F')),
-            Expr::Until(held, goal, _) => Ok(Ltl::Joined("U", vec![translate(held)?, translate(goal)?])),
-            Expr::Over { quantifier, binder, filter, body } => {
+            Expr::Until(held, goal, _) => {
+                Ok(Ltl::Joined("U", vec![translate(held)?, translate(goal)?]))
+            }
+            Expr::Over {
+                quantifier,
+                binder,
+                filter,
+                body,
+            } => {
                 let is_all = *quantifier == Quantifier::Forall;
                 let case = |value| {
                     let inner = binding.with(binder.slot, value);
                     let passes = self.formula(filter, &inner)?;
-                    self.guarded(!is_all, if is_all { passes.under('!') } else { passes }, body, &inner)
+                    self.guarded(
+                        !is_all,
+                        if is_all { passes.under('!') } else { passes },
+                        body,
+                        &inner,
+                    )
                 };
                 Ltl::join(is_all, model.values(binder.ty).map(case))
             }
-            Expr::Let { binder, value, body } => {
+            Expr::Let {
+                binder,
+                value,
+                body,
+            } => {
                 let case = |case| {
-                    let is_it =
-                        self.atom(&Expr::clone(value).compare(Comparison::Eq, Expr::Int(case)), binding)?;
+                    let is_it = self.atom(
+                        &Expr::clone(value).compare(Comparison::Eq, Expr::Int(case)),
+                        binding,
+                    )?;
                     self.guarded(true, is_it, body, &binding.with(binder.slot, case))
                 };
                 Ltl::join(false, model.values(binder.ty).map(case))
@@ -181,12 +232,21 @@ impl FiniteTranslator {
         let fact = self.formula(&knows.body, binding)?;
         let member = self.system.knower(knows, binding);
         let views = self.views(member)?;
-        let digits = views.iter().max().map_or(0, |most| u64::BITS - most.leading_zeros());
-        let view =
-            (0..digits).map(|digit| views.iter().map(|view| view >> digit & 1 == 1).collect()).collect();
+        let digits = views
+            .iter()
+            .max()
+            .map_or(0, |most| u64::BITS - most.leading_zeros());
+        let view = (0..digits)
+            .map(|digit| views.iter().map(|view| view >> digit & 1 == 1).collect())
+            .collect();
         self.observers.push(FiniteObserver { member, view });
         let observer = self.observers.len() - 1;
-        let that = |fact| Ok(Ltl::Knows(observer, Box::new(self.premise.clone().implies(fact)?)));
+        let that = |fact| {
+            Ok(Ltl::Knows(
+                observer,
+                Box::new(self.premise.clone().implies(fact)?),
+            ))
+        };
         match knows.mode {
             Knowing::Whether => Ltl::join(false, [that(fact.clone()), that(fact.under('!'))]),
             _ => that(fact),
@@ -198,7 +258,11 @@ impl FiniteTranslator {
         let letters = self.system.observations(&[member]);
         if self.system.model().semantics == Semantics::PerfectRecall {
             let machine = self.system.machine(&[member], &vec![0; letters.len()])?;
-            let step = |state, node| machine.after(state as _, letters[node as usize]).map_or(0, u64::from);
+            let step = |state, node| {
+                machine
+                    .after(state as _, letters[node as usize])
+                    .map_or(0, u64::from)
+            };
             return self.system.remember(0, |state, node| Ok(step(state, node)));
         }
         let phases = self.system.phases()?;
@@ -206,8 +270,14 @@ impl FiniteTranslator {
         let mut views = IndexSet::from([(0, None)]);
         self.system.remember(0, |view, node| {
             let (phase, _) = views[view as usize];
-            let phase = if phase == phases.sets.len() { phases.repeats_from } else { phase };
-            Ok(views.insert_full((phase + 1, Some(letters[node as usize]))).0 as u64)
+            let phase = if phase == phases.sets.len() {
+                phases.repeats_from
+            } else {
+                phase
+            };
+            Ok(views
+                .insert_full((phase + 1, Some(letters[node as usize])))
+                .0 as u64)
         })
     }
 }

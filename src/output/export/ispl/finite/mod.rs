@@ -21,13 +21,18 @@ pub fn endless_ispl(system: &System, title: &str) -> Result<String> {
     for spec in &model.specs {
         let formula = translator.formula(&spec.written, &Binding::default())?;
         let formula = translator.premise.clone().implies(formula)?;
-        claims.push(Claim { spec, formula: translator.lacking.take().map_or(Ok(formula), Err) });
+        claims.push(Claim {
+            spec,
+            formula: translator.lacking.take().map_or(Ok(formula), Err),
+        });
     }
     if claims.iter().all(|claim| claim.formula.is_err()) {
-        let message = format!("{} has no specification that ISPL can express", model.name());
-        return Err(
-            Error::input(message).help("with a number for the horizon, the export checks the predicates")
+        let message = format!(
+            "{} has no specification that ISPL can express",
+            model.name()
         );
+        return Err(Error::input(message)
+            .help("with a number for the horizon, the export checks the predicates"));
     }
     text::model(title, &translator, &recurring, &claims)
 }
@@ -36,17 +41,26 @@ pub fn endless_ispl(system: &System, title: &str) -> Result<String> {
 fn assume_fairness(translator: &mut FiniteTranslator) -> Result<Vec<Recurrence>> {
     let model = translator.system.model().clone();
     let mut translate = |formula: &Expr| translator.formula(formula, &Binding::default());
-    let goes_on = translate(&model.has_ended().unwrap_or(Expr::FALSE))?.under('!').under('G');
-    let conditions = match Ltl::join(true, model.fairness.iter().map(translate).chain([Ok(goes_on)]))? {
+    let goes_on = translate(&model.has_ended().unwrap_or(Expr::FALSE))?
+        .under('!')
+        .under('G');
+    let conditions = match Ltl::join(
+        true,
+        model.fairness.iter().map(translate).chain([Ok(goes_on)]),
+    )? {
         Ltl::Joined("and", each) => each,
         only => vec![only],
     };
     if translator.lacking.is_some() || !translator.observers.is_empty() {
         let what = translator.lacking.unwrap_or("knowledge of the future");
-        return Err(Error::input(format!("ISPL cannot express {what} in a fairness condition")));
+        return Err(Error::input(format!(
+            "ISPL cannot express {what} in a fairness condition"
+        )));
     }
     let recurring = conditions.iter().filter_map(Ltl::recurrence).collect();
-    let others = conditions.into_iter().filter(|condition| condition.recurrence().is_none());
+    let others = conditions
+        .into_iter()
+        .filter(|condition| condition.recurrence().is_none());
     translator.premise = Ltl::join(true, others.map(Ok))?;
     Ok(recurring)
 }

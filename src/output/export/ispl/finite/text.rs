@@ -39,14 +39,30 @@ pub fn model(
     recurring: &[Recurrence],
     claims: &[Claim],
 ) -> Result<String> {
-    let FiniteTranslator { system, atoms, observers, .. } = translator;
-    let facts = atoms.iter().zip(1..).map(|(atom, number)| (format!("is{number}"), atom));
-    let views = observers.iter().enumerate().flat_map(|(at, one)| view_names(at, one).zip(&one.view));
+    let FiniteTranslator {
+        system,
+        atoms,
+        observers,
+        ..
+    } = translator;
+    let facts = atoms
+        .iter()
+        .zip(1..)
+        .map(|(atom, number)| (format!("is{number}"), atom));
+    let views = observers
+        .iter()
+        .enumerate()
+        .flat_map(|(at, one)| view_names(at, one).zip(&one.view));
     let mut writer = FiniteWriter {
         text: String::new(),
         system,
-        flags: facts.chain(views).map(|(name, column)| (name, system.fit(column))).collect(),
-        fans: (0..system.nodes() as Node).map(|node| (system.successor_set(node), node)).collect(),
+        flags: facts
+            .chain(views)
+            .map(|(name, column)| (name, system.fit(column)))
+            .collect(),
+        fans: (0..system.nodes() as Node)
+            .map(|node| (system.successor_set(node), node))
+            .collect(),
     };
     writer.line(format_args!(
         "-- Written by kbp-synth for MCMAS 1.3.0: {}.\n\
@@ -57,11 +73,17 @@ pub fn model(
     writer.environment()?;
     writer.agents(observers)?;
     let numbered = || recurring.iter().zip(1..);
-    let watched = numbered().filter_map(|(one, number)| Some((number, one.trigger?))).collect_vec();
-    watched.iter().try_for_each(|&(number, trigger)| writer.watch(number, trigger))?;
+    let watched = numbered()
+        .filter_map(|(one, number)| Some((number, one.trigger?)))
+        .collect_vec();
+    watched
+        .iter()
+        .try_for_each(|&(number, trigger)| writer.watch(number, trigger))?;
     writer.line("\nEvaluation\n  never if Environment.fan=0 and Environment.fan=1;")?;
     for number in 1..=atoms.len() {
-        writer.line(format_args!("  fact{number} if Environment.is{number}=true;"))?;
+        writer.line(format_args!(
+            "  fact{number} if Environment.is{number}=true;"
+        ))?;
     }
     for (Recurrence { trigger, response }, number) in numbered() {
         let responds = format!("Environment.is{}=true", response + 1);
@@ -74,10 +96,14 @@ pub fn model(
     }
     writer.line("end Evaluation")?;
     let idle = (1..=observers.len().max(1)).map(|number| format!("Observer{number}.idle=true"));
-    let open = watched.iter().map(|(number, _)| format!("Watch{number}.guess=open"));
+    let open = watched
+        .iter()
+        .map(|(number, _)| format!("Watch{number}.guess=open"));
     writer.initial_states(&idle.chain(open).join(" and "))?;
     if !recurring.is_empty() {
-        let conditions = numbered().map(|(_, number)| format!("  fair{number};\n")).join("");
+        let conditions = numbered()
+            .map(|(_, number)| format!("  fair{number};\n"))
+            .join("");
         writer.line(format_args!("\nFairness\n{conditions}end Fairness"))?;
     }
     writer.formulas(claims)?;
@@ -93,7 +119,10 @@ impl FiniteWriter<'_> {
 
     /// The value of each variable at a node, with `owner` before its name.
     fn state(&self, node: Node, owner: &str) -> String {
-        let fan = self.fans.get_index_of(&self.system.successor_set(node)).unwrap_or(0);
+        let fan = self
+            .fans
+            .get_index_of(&self.system.successor_set(node))
+            .unwrap_or(0);
         let flags = self
             .flags
             .iter()
@@ -103,23 +132,42 @@ impl FiniteWriter<'_> {
 
     fn environment(&mut self) -> Result<()> {
         let onward = |&node: &Node| {
-            self.system.successors(node).iter().map(|&next| self.state(next, "")).unique().collect_vec()
+            self.system
+                .successors(node)
+                .iter()
+                .map(|&next| self.state(next, ""))
+                .unique()
+                .collect_vec()
         };
         let moves = self.fans.values().map(onward).collect_vec();
         let actions = |count: usize| (0..count).map(|action| format!("go{action}")).join(", ");
         // With any other range MCMAS gives some values several codes.
         let last_fan = moves.len().next_power_of_two().max(2) - 1;
-        self.line(format_args!("\nAgent Environment\n  Vars:\n    fan: 0..{last_fan};"))?;
-        let declarations = self.flags.iter().map(|(name, _)| format!("    {name}: boolean;\n")).join("");
+        self.line(format_args!(
+            "\nAgent Environment\n  Vars:\n    fan: 0..{last_fan};"
+        ))?;
+        let declarations = self
+            .flags
+            .iter()
+            .map(|(name, _)| format!("    {name}: boolean;\n"))
+            .join("");
         let most = moves.iter().map(Vec::len).max().unwrap_or(1);
-        self.line(format_args!("{declarations}  end Vars\n  Actions = {{{}}};\n  Protocol:", actions(most)))?;
+        self.line(format_args!(
+            "{declarations}  end Vars\n  Actions = {{{}}};\n  Protocol:",
+            actions(most)
+        ))?;
         for (fan, states) in moves.iter().enumerate() {
-            self.line(format_args!("    fan={fan}: {{{}}};", actions(states.len())))?;
+            self.line(format_args!(
+                "    fan={fan}: {{{}}};",
+                actions(states.len())
+            ))?;
         }
         self.line("  end Protocol\n  Evolution:")?;
         for (fan, states) in moves.iter().enumerate() {
             for (action, state) in states.iter().enumerate() {
-                self.line(format_args!("    {state} if fan={fan} and Action=go{action};"))?;
+                self.line(format_args!(
+                    "    {state} if fan={fan} and Action=go{action};"
+                ))?;
             }
         }
         self.line("  end Evolution\nend Agent")
@@ -129,11 +177,18 @@ impl FiniteWriter<'_> {
     fn agents(&mut self, observers: &[FiniteObserver]) -> Result<()> {
         for position in 0..observers.len().max(1) {
             let observer = observers.get(position);
-            let meaning =
-                observer.map_or("Unused".to_owned(), |one| self.system.model().member_name(one.member));
-            self.line(format_args!("\n-- {meaning}\nAgent Observer{}", position + 1))?;
+            let meaning = observer.map_or("Unused".to_owned(), |one| {
+                self.system.model().member_name(one.member)
+            });
+            self.line(format_args!(
+                "\n-- {meaning}\nAgent Observer{}",
+                position + 1
+            ))?;
             if let Some(observer) = observer.filter(|observer| !observer.view.is_empty()) {
-                self.line(format_args!("  Lobsvars = {{{}}};", view_names(position, observer).format(", ")))?;
+                self.line(format_args!(
+                    "  Lobsvars = {{{}}};",
+                    view_names(position, observer).format(", ")
+                ))?;
             }
             self.line(
                 "  Vars:\n    idle: boolean;\n  end Vars\n  Actions = {tick};\n  Protocol:\n    Other: {tick};\n  \
@@ -157,9 +212,15 @@ impl FiniteWriter<'_> {
 
     /// `of_agents` says how the agents begin.
     fn initial_states(&mut self, of_agents: &str) -> Result<()> {
-        let starts = self.system.initial().iter().map(|&node| self.state(node, "Environment."));
+        let starts = self
+            .system
+            .initial()
+            .iter()
+            .map(|&node| self.state(node, "Environment."));
         let starts = starts.unique().join(")\n  or (");
-        self.line(format_args!("\nInitStates\n  (({starts}))\n  and {of_agents};\nend InitStates"))
+        self.line(format_args!(
+            "\nInitStates\n  (({starts}))\n  and {of_agents};\nend InitStates"
+        ))
     }
 
     fn formulas(&mut self, claims: &[Claim]) -> Result<()> {
@@ -172,9 +233,9 @@ impl FiniteWriter<'_> {
                     number += 1;
                     self.line(format_args!("  -- {number}. {meaning}\n  LTL {formula};"))?;
                 }
-                Err(what) => {
-                    self.line(format_args!("  -- Left out, since ISPL cannot express {what}. {meaning}"))?
-                }
+                Err(what) => self.line(format_args!(
+                    "  -- Left out, since ISPL cannot express {what}. {meaning}"
+                ))?,
             }
         }
         self.line("end Formulae")
