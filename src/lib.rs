@@ -29,7 +29,7 @@
 //!
 //! The crate does all that the `kbp-synth` command does. [`Options`] choose the instances of a model:
 //! one, a sweep, or all sizes. A [`Control`] chooses the engine and the search, follows a job and
-//! cancels it. A [`Protocol`] has a method for each command, such as [`Protocol::solve`] and
+//! cancels it. A [`Protocol`] has a method for each command, such as [`Protocol::run_synthesis`] and
 //! [`Protocol::verify`], whose [`Conclusion`] holds the results as values and as the command prints
 //! them. An [`Implementation`] keeps one synthesis for many questions, and a [`Log`] is its history.
 //!

@@ -78,10 +78,8 @@ impl Implementation {
                     system,
                 })
             }
-            Instances::Sweep(_) => {
-                Err(Error::input("a sweep has no single implementation")
-                    .help("call `Protocol::solve`"))
-            }
+            Instances::Sweep(_) => Err(Error::input("a sweep has no single implementation")
+                .help("call `Protocol::run_synthesis`")),
         }
     }
 
@@ -270,7 +268,8 @@ fn proved<T>(attempt: Attempt<T>) -> Result<T> {
             "there is no proof for all sizes, because {}",
             reason.message()
         ));
-        let error = error.help("`Protocol::solve`, `verify` and `check` try small sizes instead");
+        let error =
+            error.help("`Protocol::run_synthesis`, `verify` and `check` try small sizes instead");
         match reason.span() {
             Some(span) => error.at(span),
             None => error,

@@ -83,7 +83,7 @@ impl Protocol {
     /// Finds and proves a predicate for every test. No file is written.
     ///
     /// If all sizes are asked for and there is no proof for them, the reason is an error of the kind
-    /// [`Limit`](crate::ErrorKind::Limit). [`Protocol::solve`] then gives evidence instead, and also takes a sweep.
+    /// [`Limit`](crate::ErrorKind::Limit). [`Protocol::run_synthesis`] then gives evidence instead, and also takes a sweep.
     pub fn synthesise(&self) -> Result<Implementation> {
         self.synthesise_with(&Control::new())
     }

@@ -15,14 +15,14 @@ use crate::jobs::select::Selection;
 use crate::jobs::{bounds, check, runs, states, synthesise, verify};
 use crate::language::model::Time;
 use crate::output::Page;
-use crate::present::{self, KnownAnswers};
+use crate::present::{self, ComparedWith};
 
 impl Protocol {
     /// Synthesises as the command does: at one instance, over a sweep, or for all sizes.
     ///
     /// The guesses in `starts` are repaired. The result is compared with `claims`, or if there are
     /// none with a built-in's known answers.
-    pub fn solve(
+    pub fn run_synthesis(
         &self,
         starts: &Guesses,
         claims: &Guesses,
@@ -30,9 +30,9 @@ impl Protocol {
     ) -> Result<Conclusion> {
         with_deep_stack(|| {
             let comparison = if claims.is_absent() {
-                KnownAnswers::KnownAnswers
+                ComparedWith::KnownAnswers
             } else {
-                KnownAnswers::OwnClaims
+                ComparedWith::OwnClaims
             };
             let request = synthesise::SynthesisRequest {
                 claims: self.or_known(claims)?,

@@ -16,7 +16,7 @@ use crate::jobs::load::BuiltIn;
 use crate::jobs::os;
 use crate::jobs::synthesise::SynthesisRequest;
 use crate::language::checker::Checked;
-use crate::present::{self, Answer, KnownAnswers};
+use crate::present::{self, Answer, ComparedWith};
 
 #[derive(clap::Args)]
 pub struct SynthesiseArgs {
@@ -82,11 +82,11 @@ pub fn run(args: &SynthesiseArgs, session: &Session) -> Result<Answer> {
     Ok(answer)
 }
 
-fn comparison(args: &SynthesiseArgs) -> KnownAnswers {
+fn comparison(args: &SynthesiseArgs) -> ComparedWith {
     if args.candidates.is_some() {
-        KnownAnswers::OwnClaims
+        ComparedWith::OwnClaims
     } else {
-        KnownAnswers::KnownAnswers
+        ComparedWith::KnownAnswers
     }
 }
 

@@ -16,7 +16,7 @@ use crate::jobs::{check, logs, synthesise, verify};
 use crate::language::checker::Checked;
 use crate::language::syntax::{CONTEXTUAL_WORDS, KEYWORDS};
 use crate::output::{Page, report};
-use crate::present::{self, Answer, KnownAnswers};
+use crate::present::{self, Answer, ComparedWith};
 use crate::records::{Log, ModelRecord};
 
 /// Sends the events of one request, of which the last is `done` or `failed`.
@@ -62,7 +62,7 @@ fn answer(request: PageRequest, listener: &Arc<Listener>) -> Result<Value> {
                 claims,
                 ..synthesise::SynthesisRequest::default()
             };
-            let known = KnownAnswers::KnownAnswers;
+            let known = ComparedWith::KnownAnswers;
             let (answer, conclusion) = if model.is_for_all_sizes() {
                 let result = proved(all_sizes::synthesise(&job, &checked, &request, |_| {})?)?;
                 (

@@ -8,7 +8,7 @@ use super::all_sizes::not_for_all;
 use super::answer::Answer;
 use super::sweep::{decided_at_each, swept, verified_at_each};
 use super::{
-    KnownAnswers, decided, decided_for_all, synthesised, synthesised_for_all, verified,
+    ComparedWith, decided, decided_for_all, synthesised, synthesised_for_all, verified,
     verified_for_all,
 };
 use crate::base::error::Error;
@@ -20,7 +20,7 @@ use crate::output::Page;
 pub fn syntheses(
     page: Page,
     result: &Syntheses,
-    comparison: KnownAnswers,
+    comparison: ComparedWith,
     log_of: &dyn Fn(&Arc<Checked>) -> Option<String>,
 ) -> Answer {
     match result {

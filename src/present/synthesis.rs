@@ -10,17 +10,17 @@ use crate::records::Verdict;
 
 /// Whose claims a result was compared with.
 #[derive(Clone, Copy)]
-pub enum KnownAnswers {
+pub enum ComparedWith {
     KnownAnswers,
     OwnClaims,
 }
 
-impl KnownAnswers {
+impl ComparedWith {
     /// The line above the verdicts.
     pub(super) fn heading(self, how_far: &str, all_agree: bool) -> String {
         let heading = match self {
-            KnownAnswers::KnownAnswers => "Compared with the known answers",
-            KnownAnswers::OwnClaims => "Claims",
+            ComparedWith::KnownAnswers => "Compared with the known answers",
+            ComparedWith::OwnClaims => "Claims",
         };
         let advice = if all_agree {
             ""
@@ -35,7 +35,7 @@ impl KnownAnswers {
 pub fn synthesised(
     mut page: Page,
     result: &Synthesised,
-    comparison: KnownAnswers,
+    comparison: ComparedWith,
     log: Option<&str>,
 ) -> Answer {
     page.toned(Tone::Strong, result.about.model.title());

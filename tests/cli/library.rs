@@ -36,8 +36,8 @@ fn robot() -> Protocol {
     Protocol::load("robot", &Options::new()).unwrap()
 }
 
-fn solve(protocol: &Protocol, control: &Control) -> Result<Conclusion> {
-    protocol.solve(&Guesses::new(), &Guesses::new(), control)
+fn synthesised(protocol: &Protocol, control: &Control) -> Result<Conclusion> {
+    protocol.run_synthesis(&Guesses::new(), &Guesses::new(), control)
 }
 
 /// The command prints the conclusion's text and JSON, and exits with its code.
@@ -97,7 +97,8 @@ fn sizes(conclusion: &Conclusion) -> Vec<ProvedAgents> {
 fn synthesis_is_the_commands_at_any_instances() {
     let wrong = Guesses::from_ron(WRONG).unwrap();
     for (protocol, flags, wanted) in each_kind() {
-        let solved = protocol.solve(&Guesses::new().with("t", "x"), &wrong, &Control::new());
+        let solved =
+            protocol.run_synthesis(&Guesses::new().with("t", "x"), &wrong, &Control::new());
         let solved = same(
             solved,
             &format!("-p m.kbp {flags} --guess t=x --candidates wrong.ron --no-log"),
@@ -115,7 +116,7 @@ fn synthesis_is_the_commands_at_any_instances() {
                 .complete
         );
     }
-    let swept = solve(
+    let swept = synthesised(
         &counting(Options::new().sweep_agents(2..=3)),
         &Control::new(),
     )
@@ -198,7 +199,7 @@ fn the_page_of_verdicts_is_the_commands() {
 fn without_a_proof_for_all_sizes_there_is_a_reason_and_no_claim() {
     let protocol = Protocol::load("muddy-children", &Options::new().all_sizes()).unwrap();
     let evidence = same(
-        solve(&protocol, &Control::new()),
+        synthesised(&protocol, &Control::new()),
         "-p muddy-children -n all --no-log",
     );
     assert_eq!(evidence.exit_code, 3);
@@ -222,7 +223,7 @@ fn the_engine_and_the_search_are_chosen_as_by_the_flags() {
     let line = "-p robot --semantics clock --horizon 4 --no-log";
     let on = |engine, name| {
         same(
-            solve(&protocol, &Control::new().engine(engine)),
+            synthesised(&protocol, &Control::new().engine(engine)),
             &format!("{line} --engine {name}"),
         )
     };
@@ -237,7 +238,7 @@ fn the_engine_and_the_search_are_chosen_as_by_the_flags() {
         .using(&["sensor"])
         .offer_term("sensor > 2");
     same(
-        solve(&protocol, &search),
+        synthesised(&protocol, &search),
         &format!("{line} --from-scratch --effort 0 --using sensor --term 'sensor > 2'"),
     );
 }
@@ -386,7 +387,7 @@ fn a_stopped_proof_for_all_sizes_resumes_for_all_sizes() {
         folder.path("cut.ron").display()
     );
     assert_eq!(
-        sizes(&same(solve(&at_one_size, &Control::new()), &line)),
+        sizes(&same(synthesised(&at_one_size, &Control::new()), &line)),
         [ProvedAgents::One(size)]
     );
     assert_has(

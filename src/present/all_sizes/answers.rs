@@ -12,14 +12,14 @@ use crate::jobs::all_sizes::{ForAll, SynthesisedForAll};
 use crate::output::{Page, Tone};
 use crate::present::answer::{Answer, Exit, answer_about};
 use crate::present::questions::{implements, judged_on, runs_with, system};
-use crate::present::synthesis::KnownAnswers;
+use crate::present::synthesis::ComparedWith;
 use crate::records::Verdict;
 
 /// A synthesis, whose proof was written to `log` if anywhere.
 pub fn synthesised_for_all(
     mut page: Page,
     result: &SynthesisedForAll,
-    comparison: KnownAnswers,
+    comparison: ComparedWith,
     log: Option<&str>,
 ) -> Answer {
     let SynthesisedForAll {
