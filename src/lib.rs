@@ -111,4 +111,7 @@ pub mod log {
         Message, ModelRecord, Refutation, RunRecord, Settled, Sight, SourceRecord, Status, Step,
         Tick, Values,
     };
+    pub use crate::records::{
+        GeneralRequest, GeneralRule, GeneralRules, GeneralStep, JudgedSetting, Varied,
+    };
 }

@@ -127,7 +127,8 @@ impl Protocol {
             keeps_log: true,
             ..SynthesisRequest::default()
         };
-        let swept = with_deep_stack(|| sweep::synthesise(&control.job(), &instances, &request))?;
+        let swept =
+            with_deep_stack(|| sweep::synthesise(&control.job(), &instances, None, &request))?;
         Ok(Sweep {
             tests: swept
                 .generals

@@ -29,12 +29,12 @@ impl Destination {
         }
     }
 
-    /// Where the history goes that ends in a proof for every number of agents.
-    pub fn for_all_sizes(self) -> Destination {
+    /// The same, with a suffix that says what a new file's history ends in.
+    pub fn named(self, suffix: &str) -> Destination {
         match self {
             Destination::New { folder, .. } => Destination::New {
                 folder,
-                suffix: "-all".to_owned(),
+                suffix: suffix.to_owned(),
             },
             file => file,
         }

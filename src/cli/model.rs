@@ -6,9 +6,10 @@ use std::sync::{Arc, OnceLock};
 use clap::{Args, ValueEnum};
 
 use super::inputs::Inputs;
-use super::terminal::warn;
+use super::terminal::{note, warn};
 use crate::base::error::{Error, Result};
 use crate::base::limits;
+use crate::jobs::general::Space;
 use crate::jobs::grid::{Axis, SweptRange};
 use crate::jobs::instances::Instances;
 use crate::jobs::job::Method;
@@ -110,6 +111,18 @@ impl ModelArgs {
         self.setup()
             .instances(self.parse()?)
             .inspect(|instances| warn(&instances.first().warnings))
+    }
+
+    /// The settings for `--general`. If no number is left to vary there are none, and a note says so.
+    pub fn space(&self) -> Result<Option<Space>> {
+        let space = self.setup().space(self.parse()?)?;
+        match &space {
+            Some(space) => warn(&space.home.warnings),
+            None => note(
+                "warning: `--general` has no number left to vary, so the result is for this one setting",
+            ),
+        }
+        Ok(space)
     }
 
     /// The files that have been read for the model.

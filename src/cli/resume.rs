@@ -9,6 +9,7 @@ use std::path::Path;
 use super::model::ModelArgs;
 use super::terminal::warn;
 use crate::base::error::Result;
+use crate::jobs::general::Space;
 use crate::jobs::instances::Instances;
 use crate::jobs::load::{self, Parsed};
 use crate::jobs::setup::{Resumption, of_another_model};
@@ -31,6 +32,30 @@ pub fn instances(flags: &ModelArgs, path: &Path, log: &Log) -> Result<Instances>
         warn(&instances.first().warnings);
     }
     Ok(instances)
+}
+
+/// The settings with which to go on from a log, if it was for general rules or they are `asked` for now.
+///
+/// A log of such work is resumed at its one setting only if flags name that setting and do not ask.
+pub fn space(flags: &ModelArgs, log: &Log, asked: bool) -> Result<Option<Space>> {
+    let setup = flags.setup();
+    let is_set_afresh = flags.protocol.is_some() || setup.is_given();
+    let request = log.general_request().filter(|_| !is_set_afresh);
+    if !asked && request.is_none() {
+        return Ok(None);
+    }
+    let logged = load::parse_logged(&log.model)?;
+    let space = match request {
+        Some(request) => Space::logged(&logged, &log.model, request)?,
+        None => setup.space(&logged)?,
+    };
+    let begins_there = space
+        .iter()
+        .all(|space| log.model.is_set_as(&space.home.model));
+    if !begins_there || !names_the_model(flags, &logged, &log.model)? {
+        return Err(of_another_model(log));
+    }
+    Ok(space)
 }
 
 /// Before version 3, only its name shows that a stopped log was for all sizes.

@@ -10,6 +10,7 @@ use super::resume;
 use super::session::Session;
 use super::terminal::page;
 use crate::base::error::Result;
+use crate::jobs::general::{self, Space};
 use crate::jobs::guesses::Guesses;
 use crate::jobs::instances::HistoryOf;
 use crate::jobs::load::BuiltIn;
@@ -17,6 +18,7 @@ use crate::jobs::os;
 use crate::jobs::synthesise::SynthesisRequest;
 use crate::language::checker::Checked;
 use crate::present::{self, Answer, ComparedWith};
+use crate::records::Log;
 
 #[derive(clap::Args)]
 pub struct SynthesiseArgs {
@@ -38,14 +40,26 @@ pub struct SynthesiseArgs {
     /// Go on from a log that was cut short. The model is taken from the log
     #[arg(long, value_name = "LOG")]
     resume: Option<PathBuf>,
+    /// Find one rule in the parameters for each test, at settings that are chosen for it. A value fixes a
+    /// parameter, and a range confines it
+    #[arg(long = "general", id = "general_rule")]
+    general: bool,
     #[command(flatten)]
     model: ModelArgs,
 }
 
 pub fn run(args: &SynthesiseArgs, session: &Session) -> Result<Answer> {
-    let (instances, request) = match &args.resume {
-        Some(path) => {
-            let log = os::log(path)?;
+    let earlier = args.resume.as_deref().map(os::log).transpose()?;
+    let space = match &earlier {
+        Some(log) => resume::space(&args.model, log, args.general)?,
+        None if args.general => args.model.space()?,
+        None => None,
+    };
+    if let Some(space) = space {
+        return generalise(args, session, &space, earlier);
+    }
+    let (instances, request) = match args.resume.as_ref().zip(earlier) {
+        Some((path, log)) => {
             let instances = resume::instances(&args.model, path, &log)?;
             let request = request(args, BuiltIn::matching(instances.first()))?;
             (
@@ -69,7 +83,7 @@ pub fn run(args: &SynthesiseArgs, session: &Session) -> Result<Answer> {
         let destination = match history {
             HistoryOf::TheOnlyInstance => destination,
             HistoryOf::Sweep(grid, position) => destination.in_sweep(grid, position),
-            HistoryOf::AllSizes => destination.for_all_sizes(),
+            HistoryOf::AllSizes => destination.named("-all"),
         };
         session.keep_log(checked, destination);
     };
@@ -78,6 +92,34 @@ pub fn run(args: &SynthesiseArgs, session: &Session) -> Result<Answer> {
         session.log_of(checked)
     });
     // The process is about to end, and taking a large circuit apart would only delay that.
+    std::mem::forget(result);
+    Ok(answer)
+}
+
+fn generalise(
+    args: &SynthesiseArgs,
+    session: &Session,
+    space: &Space,
+    earlier: Option<Log>,
+) -> Result<Answer> {
+    let built_in = match earlier {
+        Some(_) => BuiltIn::matching(&space.home),
+        None => args.model.built_in(),
+    };
+    let request = SynthesisRequest {
+        earlier,
+        ..request(args, built_in)?
+    };
+    if let Some(destination) = destination(args, &request)? {
+        session.keep_log(&space.home, destination.named("-general"));
+    }
+    let result = general::generalise(&session.job(args.model.method()), space, &request)?;
+    let answer = present::generalised(
+        page(),
+        space,
+        &result,
+        session.log_of(&space.home).as_deref(),
+    );
     std::mem::forget(result);
     Ok(answer)
 }

@@ -182,7 +182,7 @@ fn check_count(ranges: &[SweptRange]) -> Result<()> {
 }
 
 /// The number of agents overrides the parameter that holds it, which would then not vary at all.
-fn check_size_is_set_once(
+pub(super) fn check_size_is_set_once(
     parsed: &Parsed,
     settings: &Settings,
     ranges: &[SweptRange],

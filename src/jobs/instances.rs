@@ -100,9 +100,9 @@ impl Instances {
                     earlier: None,
                     ..request.clone()
                 };
-                return sweep::synthesise(job, &grid.instances, &afresh);
+                return sweep::synthesise(job, &grid.instances, None, &afresh);
             }
-            sweep::synthesise(job, &grid.instances, request)
+            sweep::synthesise(job, &grid.instances, Some(grid), request)
         };
         let all = |checked: &Arc<Checked>| {
             all_sizes::synthesise(job, checked, request, |logged| {

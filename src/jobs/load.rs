@@ -7,6 +7,7 @@ use std::sync::Arc;
 use super::os::model as model_on_disk;
 use crate::base::error::{Error, Result, Source};
 use crate::language::checker::{Checked, Settings};
+use crate::language::model::Param;
 use crate::language::syntax::ast::{Decl, Name};
 use crate::language::syntax::{self, Gathered};
 use crate::records::ModelRecord;
@@ -180,6 +181,11 @@ impl Parsed {
     /// Whether the user's own files say the same in both.
     pub fn has_same_files(&self, other: &Parsed) -> bool {
         say_the_same(&self.files, &other.files)
+    }
+
+    /// The parameters at a setting, if that meets their conditions.
+    pub fn params(&self, settings: &Settings) -> Result<Vec<Param>> {
+        Checked::params(&self.decls, &self.sources, settings)
     }
 
     /// The model at one size and setting.

@@ -1,7 +1,7 @@
 //! The jobs that need nothing but a log.
 
 use super::job::Job;
-use super::{all_sizes, load};
+use super::{all_sizes, general, load};
 use crate::analysis;
 use crate::base::error::Result;
 use crate::output::report;
@@ -28,11 +28,29 @@ pub struct Replay {
     pub cutoff: Option<u32>,
     /// The sizes up to the cutoff at which an engine proved those predicates too.
     pub sizes: Vec<u32>,
+    /// The settings of the parameters at which a log of `--general` was checked.
+    pub settings: usize,
     /// What is wrong, in words.
     pub problems: Vec<String>,
 }
 
 impl Replay {
+    /// Takes in what became of the log's steps and rules at other settings.
+    fn add_general(&mut self, audit: general::GeneralAudit) {
+        self.settings = audit.settings;
+        self.problems.extend(audit.problems);
+        for certificate in audit.certificates {
+            let both = self.certified.zip(certificate.as_ref());
+            self.certified = both.map(|(accepted, certificate)| accepted + certificate.accepted);
+            let rejected = certificate
+                .into_iter()
+                .flat_map(|certificate| certificate.rejected);
+            self.problems
+                .extend(rejected.map(|meaning| format!("the proof checker rejects: {meaning}")));
+        }
+        self.valid = self.problems.is_empty();
+    }
+
     /// Takes in what became of the log's proof for every number of agents.
     fn add_all_sizes(&mut self, outcome: std::result::Result<all_sizes::ForAll, String>) {
         match outcome {
@@ -74,11 +92,13 @@ pub fn replay(job: &Job, log: &Log, certify: bool) -> Result<Replay> {
         certified: audit.certified,
         cutoff: None,
         sizes: Vec::new(),
+        settings: 0,
         problems: audit.problems,
     };
     if let Some(record) = log.all_sizes() {
         replay.add_all_sizes(all_sizes::replay(job, &checked, record, certify)?);
     }
+    replay.add_general(general::replay(job, &checked, log, certify)?);
     Ok(replay)
 }
 

@@ -9,6 +9,7 @@ pub mod check;
 pub mod editor;
 pub mod endless;
 pub mod export;
+pub mod general;
 pub mod grid;
 pub mod guesses;
 pub mod instances;

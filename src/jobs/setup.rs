@@ -5,6 +5,7 @@ use std::ops::RangeInclusive;
 use indexmap::IndexMap;
 
 use super::all_sizes::{at_some_size, first_asked};
+use super::general::Space;
 use super::grid::{Axis, Grid, SweptRange};
 use super::instances::{Instances, refuse_ranges, takes_one_size};
 use super::load::{self, Parsed};
@@ -90,6 +91,18 @@ impl Setup {
             );
         }
         at_some_size(parsed, &settings).map(Instances::AllSizes)
+    }
+
+    /// The settings over which to look for rules in the parameters, unless no number is left to vary.
+    pub fn space(&self, parsed: &Parsed) -> Result<Option<Space>> {
+        if self.is_for_all_sizes() {
+            return Err(Error::input(
+                "`--general` chooses its own sizes, so it does not go with `--agents all`",
+            )
+            .help("find the rule first, and prove it with `verify --agents all --guess`"));
+        }
+        let (settings, ranges) = self.split();
+        Space::new(parsed, &settings, &ranges)
     }
 
     /// The instances with which to go on from `log`, whose model is `logged`. With nothing set, they

@@ -7,6 +7,8 @@ use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use itertools::Itertools;
 
 use super::check::{self, Decided};
+use super::general::{FailureOutside, failures_outside};
+use super::grid::Grid;
 use super::job::{About, Job, bytes};
 use super::synthesise::{self, Synthesised};
 use super::verify::{self, Verified, nothing_to_verify};
@@ -22,6 +24,8 @@ pub struct Swept {
     pub each: Vec<Synthesised>,
     /// For each test, the one predicate that is exact at every instance, if one was found.
     pub generals: Vec<General>,
+    /// Those of them that turned out to be wrong just outside the ranges.
+    pub outside: Vec<FailureOutside>,
 }
 
 /// How far a result reaches that is proved at each of these instances.
@@ -30,9 +34,12 @@ pub fn proved_at_each<'a>(instances: impl IntoIterator<Item = &'a About>) -> Pro
 }
 
 /// Synthesises each instance, and looks for one predicate for each test that serves them all.
+///
+/// If the `grid` that they make up is given, those predicates are also tried just outside it.
 pub fn synthesise(
     job: &Job,
     instances: &[Arc<Checked>],
+    grid: Option<&Grid>,
     request: &synthesise::SynthesisRequest,
 ) -> Result<Swept> {
     check_alike(instances)?;
@@ -64,7 +71,15 @@ pub fn synthesise(
             single.and_later = and_later || (reaches_for_ever && single.is_unreachable())
         });
     }
-    Ok(Swept { each, generals })
+    job.observer.working_on("the instances next to the sweep");
+    let outside = grid.map_or(Ok(Vec::new()), |grid| {
+        failures_outside(grid, &generals, &syntheses[0])
+    })?;
+    Ok(Swept {
+        each,
+        generals,
+        outside,
+    })
 }
 
 /// The one predicate of a sweep is proved up to each horizon. Where an instance's result reaches further

@@ -59,12 +59,26 @@ pub fn synthesise(
     checked: &Arc<Checked>,
     request: &SynthesisRequest,
 ) -> Result<(Synthesised, Synthesis)> {
+    let (result, synthesis, mut history) = synthesise_into(job, checked, request, None)?;
+    history.record(Entry::End(End::exact(synthesis.horizon)));
+    let log = history.into_log(checked);
+    Ok((Synthesised { log, ..result }, synthesis))
+}
+
+/// As [`synthesise`], with a history that begins with `opening` and has not ended. The result holds none of it.
+pub(super) fn synthesise_into<'a>(
+    job: &'a Job,
+    checked: &Arc<Checked>,
+    request: &SynthesisRequest,
+    opening: Option<Entry>,
+) -> Result<(Synthesised, Synthesis, History<'a>)> {
     // Bad guesses, terms and claims are refused before the observer opens a log.
     let plan = plan(job, checked, request)?;
     plan.search.hints(checked)?;
     let claims = request.claims.rules(checked)?;
 
     let mut history = History::begin(job, checked, request);
+    opening.into_iter().for_each(|entry| history.record(entry));
     let mut journal = Continuation::new(&mut history, request.earlier_at(checked));
     let plan = Plan {
         tries_all_time: true,
@@ -84,7 +98,6 @@ pub fn synthesise(
         }
         judgements.push(judgement);
     }
-    journal.record(Entry::End(End::exact(synthesis.horizon)));
 
     let result = Synthesised {
         about,
@@ -98,9 +111,9 @@ pub fn synthesise(
             None
         },
         steps: synthesis.steps(),
-        log: history.into_log(checked),
+        log: Log::new(ModelRecord::of(&checked.model), Vec::new()),
     };
-    Ok((result, synthesis))
+    Ok((result, synthesis, history))
 }
 
 /// How a request is carried out at one instance.

@@ -47,6 +47,15 @@ impl StepFilter {
                 self.admits_site(&step.at) && self.step.is_none_or(|number| number == step.step)
             }
             Entry::Settled(settled) => self.admits_site(&settled.at) && self.step.is_none(),
+            Entry::GeneralStep(step) => {
+                let time = step
+                    .refutation
+                    .as_ref()
+                    .map(|refutation| refutation.at.time);
+                self.admits_test(&step.agent, &step.label)
+                    && (self.time.is_none() || self.time == time)
+                    && self.step.is_none_or(|number| number == step.step)
+            }
             _ => self.is_open(),
         }
     }
@@ -84,8 +93,16 @@ impl Page {
                 .filter(is_admitted)
                 .for_each(|rewriting| self.rewriting(rewriting));
         }
+        for entry in log.history.iter().filter(|entry| filter.admits(entry)) {
+            if let Entry::GeneralStep(step) = entry {
+                self.general_step(step);
+            }
+        }
         if filter.is_open() {
             self.conclusion(log);
+            log.general_rules()
+                .into_iter()
+                .for_each(|rules| self.general_rules(rules));
         }
     }
 

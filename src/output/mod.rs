@@ -6,6 +6,7 @@
 mod automaton;
 mod breaking;
 pub mod export;
+mod general;
 pub mod history;
 pub mod json;
 mod lasso;

@@ -59,6 +59,13 @@ pub fn replay(mut page: Page, log: &Log, replay: &Replay, wants_proofs: bool) ->
     page.toned(Tone::Strong, log.model.title());
     if replay.valid {
         what_was_checked(&mut page, replay);
+        if replay.settings > 0 {
+            let steps = counted(log.general_steps().count(), "step");
+            let settings = counted(replay.settings, "setting");
+            page.line(format!(
+                "  {steps} over settings checked, and the rules judged again, at {settings}"
+            ));
+        }
         match log.all_time() {
             Some(AllTime::AtRest) => {
                 page.line("  for all time: every run is at rest by the horizon")

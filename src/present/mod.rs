@@ -23,5 +23,6 @@ pub use listing::list;
 pub use logs::{history, replay};
 pub use questions::{bounded, decided, verified};
 pub use states::{listed_states, run_lines, runs_warning};
+pub use sweep::generalised;
 pub use synthesis::{ComparedWith, synthesised};
 pub use tables::tables;

@@ -21,6 +21,9 @@ pub use log::{
     AllSizes, AllSizesRequest, AllTime, At, Direction, End, Entry, Judgement, Log, ModelRecord,
     Refutation, Settled, SourceRecord, Status, Step, TestResult, Verdict,
 };
+pub use log::{
+    GeneralRequest, GeneralRule, GeneralRules, GeneralStep, JudgedSetting, Varied, setting_text,
+};
 pub use names::Indexed;
 pub use names::UNREACHABLE;
 pub use proved::{Proved, ProvedAgents, ProvedTime};

@@ -7,6 +7,7 @@ use std::sync::Arc;
 
 use itertools::Itertools;
 
+use super::rule::Rule;
 use super::solved::{Synthesis, target_at};
 use crate::base::error::{Result, Source};
 use crate::base::tuning::search::{Pass, SMALL_NUMERALS};
@@ -71,7 +72,7 @@ pub fn fit_to_all(
             .enumerate()
             .filter(|(position, _)| chosen.contains(position));
         let mut fitted = fitted.map(|(_, synthesis)| &mut **synthesis).collect_vec();
-        let Some(text) = fit(&mut fitted, test, passes, bound)? else {
+        let Some(text) = fit(&mut fitted, test, passes, bound, None)? else {
             return Ok(None);
         };
         let Some(failure) = first_failure(syntheses, test, &text)? else {
@@ -104,11 +105,14 @@ pub fn has_same_parts(a: &Model, b: &Model) -> bool {
     vars(a) == vars(b) && tests(a) == tests(b)
 }
 
-fn fit(
+/// A predicate that is exact in all the syntheses, as it is written at the first. The search builds on the rule
+/// that it `succeeds`, if there is one.
+pub(super) fn fit(
     syntheses: &mut [&mut Synthesis],
     test: TestId,
     passes: &[Pass],
     bound: u32,
+    succeeds: Option<&str>,
 ) -> Result<Option<String>> {
     let symmetry = syntheses
         .iter()
@@ -122,7 +126,9 @@ fn fit(
     let subject = Subject::of_test(&worlds[0], test, symmetry);
     let grammar = Grammar::new(worlds, subject, syntheses[0].hints[test.0].clone());
     let effort = syntheses[0].effort.clone();
-    let known = known_predicates(syntheses, test);
+    let mut known = known_predicates(syntheses, test);
+    let earlier = succeeds.and_then(|text| Rule::read(&syntheses[0].checked, test, text));
+    known.extend(earlier.map(|rule| rule.predicate));
     let mut provers = Vec::new();
     let mut constraints = Vec::new();
     for (world, synthesis) in syntheses.iter_mut().enumerate() {
@@ -154,7 +160,8 @@ fn fit(
 fn known_predicates(syntheses: &[&mut Synthesis], test: TestId) -> Vec<Arc<Expr>> {
     let first = &syntheses[0];
     let mut known = Vec::new();
-    for other in &syntheses[1..] {
+    let is_merged = usize::from(!first.rules.is_empty());
+    for other in &syntheses[is_merged..] {
         let sites = other.sites(test);
         let settled = sites
             .iter()

@@ -3,21 +3,23 @@
 //! `synthesise` has the phases. The runs up to a time depend only on earlier tests, so an engine goes forwards
 //! and `settle` gives it an exact predicate at each site that it comes to. From then on the runs are fixed,
 //! and all that follows is about wording: `merge` and `unify` look for one predicate for all of a test's sites,
-//! and `neighbours` and `general` for one that also suits other sizes. Whatever is chosen is printed, read
-//! back and proved again.
+//! and `generalise` for one that also suits other settings of the parameters, which `explore` solves. Whatever
+//! is chosen is printed, read back and proved again.
 //!
 //! `standard` is the program with predicates in place of its tests. `lasting` and `automata` use its finite
 //! system to reach past the horizon.
 
+mod accidents;
 mod automata;
 mod evidence;
+mod explore;
 mod extend;
 mod general;
+mod generalise;
 mod horizon;
 mod journal;
 mod lasting;
 mod merge;
-mod neighbours;
 mod plan;
 mod prefix;
 mod reserve;
@@ -34,7 +36,9 @@ mod unify;
 
 pub use automata::{Automata, Served};
 pub use evidence::confirmed;
+pub use explore::{Explorer, Unsolvable, coincidences, coincidences_among};
 pub use general::{first_failure, fit_to_all, large_numerals};
+pub use generalise::{Candidate, Generaliser, Overturned, Persistence};
 pub use journal::{Journal, Silent};
 pub use lasting::{Finite, Lasting, LastingAttempt};
 pub use plan::{Plan, Reach};
@@ -43,4 +47,4 @@ pub use rule::{Rule, rules_of};
 pub use search::Search;
 pub use solved::{Synthesis, target_at};
 pub use standard::{Flaw, FlawKind, Standard};
-pub use synthesise::synthesise;
+pub use synthesise::{settle_only, synthesise};

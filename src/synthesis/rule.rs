@@ -56,6 +56,19 @@ impl Rule {
         })
     }
 
+    /// A text as the predicate of a test for all members and times, if it can be read at this setting.
+    pub fn read(checked: &Checked, test: TestId, text: &str) -> Option<Rule> {
+        let predicate = checked.predicate(test, None, &Source::new("", text)).ok()?;
+        Some(Rule {
+            name: "the general rule".to_owned(),
+            test,
+            member: None,
+            times: Vec::new(),
+            predicate: Arc::new(predicate),
+            text: text.to_owned(),
+        })
+    }
+
     pub fn applies(&self, model: &Model, site: &Site) -> bool {
         self.is_for(site.test, model.tester(site))
             && (self.times.is_empty() || self.times.contains(&site.time))

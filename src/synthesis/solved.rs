@@ -174,6 +174,12 @@ impl Synthesis {
             .map(|rule| &*rule.predicate)
     }
 
+    /// The final predicate of a test, if one serves all its members and times.
+    pub(super) fn only_rule(&self, test: TestId) -> Option<&Rule> {
+        let own = self.rules.iter().filter(|rule| rule.test == test);
+        own.exactly_one().ok().filter(|rule| rule.member.is_none())
+    }
+
     /// The run that a script stands for, up to `last` or the horizon.
     pub fn follow(&self, script: &ChoiceTrace, last: Time) -> Result<Run> {
         self.engine

@@ -6,15 +6,14 @@ use super::horizon::{first_stretch, settle_all};
 use super::journal::{Journal, Silent};
 use super::plan::Plan;
 use super::rule::Rule;
-use super::search::Search;
 use super::settle::SiteSettler;
 use super::solved::Synthesis;
 use crate::base::error::{Result, Source};
 use crate::base::tuning::synthesis::SMALL_SIZES;
-use crate::engines::choice::{self, EngineConfig, Preference};
-use crate::engines::seam::{Engine, EngineKind, Settler, Until};
+use crate::engines::choice::{self, EngineConfig};
+use crate::engines::seam::{Engine, Settler, Until};
 use crate::language::checker::Checked;
-use crate::language::model::{Expr, Site, Symmetry, TestId};
+use crate::language::model::{Expr, Site, Symmetry};
 use crate::learner::Refiner;
 
 pub fn synthesise(
@@ -52,34 +51,16 @@ pub fn synthesise(
     phases.push(("merging and final check", time));
     if plan.search.tries_neighbours && plan.search.effort > 0 && plan.installed.is_empty() {
         journal.working_on("neighbouring sizes and parameters");
-        let rules = synthesis.rules.clone();
-        // Where SAT has given way once, it would only do so again.
-        let has_given_way = synthesis.engine.kind() == EngineKind::States;
-        let engine = if has_given_way {
-            Preference::Only(EngineKind::States)
-        } else {
-            plan.engine
-        };
-        let settle_neighbour = |checked: &Arc<Checked>, spared: &[TestId], effort| {
-            settle(
-                checked,
-                &Plan {
-                    proposals: carried_over(checked, &rules, "the predicate next door"),
-                    spared: spared.to_vec(),
-                    effort,
-                    engine,
-                    search: Search::least(),
-                    reach: plan.reach,
-                    ..Plan::default()
-                },
-                &mut Silent,
-            )
-        };
-        let (tried, time) = effort.timed(|| synthesis.prefer_rules(&settle_neighbour));
+        let (tried, time) = effort.timed(|| synthesis.prefer_rules(&settle_only));
         phases.extend(tried?.then_some(("neighbouring sizes", time)));
     }
     synthesis.phases = phases;
     Ok(synthesis)
+}
+
+/// Settles every site, with no history and no final predicates.
+pub fn settle_only(checked: &Arc<Checked>, plan: Plan) -> Result<Synthesis> {
+    settle(checked, &plan, &mut Silent)
 }
 
 /// Settles every site, and leaves the rules to be found.

@@ -8,7 +8,7 @@ use super::{Journal, Plan, Search, Silent, Synthesis, synthesise};
 use crate::base::effort::{Effort, Host};
 use crate::base::error::{Error, ErrorKind, Result, Source, Stop};
 use crate::base::planted::Planted;
-use crate::base::tuning::synthesis::NEIGHBOUR_STEPS;
+use crate::base::tuning::synthesis::FOR_NEIGHBOURS;
 use crate::engines::choice::Preference;
 use crate::engines::seam::EngineKind;
 use crate::language::checker::{Checked, Settings};
@@ -88,7 +88,7 @@ fn a_neighbour_may_be_too_large_but_may_not_fail_a_self_check() {
     synthesis.search.effort = 2;
     let mut with_neighbours = |solve: fn(&Arc<Checked>) -> Result<Synthesis>| {
         synthesis
-            .prefer_rules(&|checked, _, _| solve(checked))
+            .prefer_rules(&|checked, _| solve(checked))
             .map_err(|error| error.kind())
     };
     assert_eq!(
@@ -131,7 +131,7 @@ fn asking_whether_the_job_is_cancelled_changes_no_predicate() {
             ..Search::default()
         };
         let mut synthesis = synthesise(&timeout(), Plan { search, ..plan() }, &mut Silent).unwrap();
-        let tried = synthesis.prefer_rules(&|checked, _, effort| {
+        let tried = synthesis.prefer_rules(&|checked, Plan { effort, .. }| {
             meddle(&effort)?;
             synthesise(checked, Plan { effort, ..plan() }, &mut Silent)
         });
@@ -140,11 +140,13 @@ fn asking_whether_the_job_is_cancelled_changes_no_predicate() {
     };
     let rule = predicate_after(|_| Ok(()));
     assert_eq!(
-        predicate_after(|effort| (0..=NEIGHBOUR_STEPS).try_for_each(|_| effort.check_cancelled())),
+        predicate_after(
+            |effort| (0..=FOR_NEIGHBOURS.steps_each).try_for_each(|_| effort.check_cancelled())
+        ),
         rule
     );
     assert_ne!(
-        predicate_after(|effort| effort.take_steps(NEIGHBOUR_STEPS + 1)),
+        predicate_after(|effort| effort.take_steps(FOR_NEIGHBOURS.steps_each + 1)),
         rule
     );
 }

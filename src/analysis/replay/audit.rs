@@ -117,7 +117,7 @@ fn prefix(model: &Model, log: &Log) -> Option<Prefix> {
                 prefix.settled.insert(settled.at.to_string());
                 &settled.at
             }
-            Entry::ForAllSizes(_) => continue,
+            Entry::ForAllSizes(_) | Entry::ForSettings(_) => continue,
             Entry::End(end) if end.status != Status::Exact => continue,
             _ => return None,
         };
@@ -147,7 +147,7 @@ fn reach(log: &Log) -> Reach {
 fn audit(auditor: &mut Auditor, log: &Log, entry: &Entry) -> Result<()> {
     match entry {
         // It claims nothing.
-        Entry::ForAllSizes(_) => Ok(()),
+        Entry::ForAllSizes(_) | Entry::ForSettings(_) => Ok(()),
         Entry::Step(step) => auditor.step(step),
         Entry::Settled(settled) => auditor.settled(settled),
         Entry::Result(result) => auditor.result(result),
@@ -155,6 +155,11 @@ fn audit(auditor: &mut Auditor, log: &Log, entry: &Entry) -> Result<()> {
         Entry::Claim(claim) => auditor.claim(claim),
         // The job proves it again, on a model of its own.
         Entry::AllSizes(proof) => require(log.all_sizes() == Some(proof), "it is not the first"),
+        // The job checks these too, at their own settings.
+        Entry::GeneralStep(_) => Ok(()),
+        Entry::General(rules) => {
+            require(log.general_rules() == Some(rules), "they are not the first")
+        }
         Entry::End(end) => auditor.end(log, end),
     }
 }
@@ -163,7 +168,9 @@ fn audit(auditor: &mut Auditor, log: &Log, entry: &Entry) -> Result<()> {
 fn follows(before: Option<&Entry>, entry: &Entry) -> Result<()> {
     match (before, entry) {
         (Some(Entry::End(_)), _) => require(false, "it comes after the end"),
-        (Some(_), Entry::ForAllSizes(_)) => require(false, "it is not the first entry"),
+        (Some(_), Entry::ForAllSizes(_) | Entry::ForSettings(_)) => {
+            require(false, "it is not the first entry")
+        }
         (Some(Entry::Step(_)), Entry::End(end)) if end.horizon.is_none() => Ok(()),
         (Some(Entry::Step(before)), Entry::Step(step)) if before.at == step.at => Ok(()),
         (Some(Entry::Step(before)), Entry::Settled(settled)) if before.at == settled.at => Ok(()),
@@ -184,6 +191,9 @@ fn name(entry: &Entry) -> String {
         Entry::Claim(claim) => format!("the claim {}", claim.name),
         Entry::ForAllSizes(_) => "the request for all sizes".to_owned(),
         Entry::AllSizes(_) => "the proof for all sizes".to_owned(),
+        Entry::ForSettings(_) => "the request for general rules".to_owned(),
+        Entry::GeneralStep(step) => format!("step {} over settings for {}", step.step, step.label),
+        Entry::General(_) => "the general rules".to_owned(),
         Entry::End(_) => "the end".to_owned(),
     }
 }

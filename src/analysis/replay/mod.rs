@@ -13,4 +13,6 @@ mod runs;
 mod steps;
 
 pub use audit::replay;
+pub use auditor::require;
+pub use results::check_refutation;
 pub use resume::resume_plan;

@@ -7,8 +7,22 @@ use super::resume::Logged;
 use crate::analysis::claims::judge;
 use crate::base::error::Result;
 use crate::language::model::Site;
-use crate::records::{End, Indexed, Judgement, Log, Status, TestResult, UNREACHABLE};
-use crate::synthesis::Rule;
+use crate::records::{End, Indexed, Judgement, Log, Refutation, Status, TestResult, UNREACHABLE};
+use crate::synthesis::{Rule, Synthesis};
+
+/// Fails with an input error unless the run is real, and refutes the rule as it is said to.
+pub fn check_refutation(
+    synthesis: &mut Synthesis,
+    rule: &Rule,
+    refutation: &Refutation,
+) -> Result<()> {
+    let mut auditor = Auditor::new(synthesis, None);
+    let site = auditor.site(&refutation.at)?;
+    if site.test == rule.test {
+        auditor.synthesis.require_in_range(&site, &rule.predicate)?;
+    }
+    auditor.refutation(rule, refutation)
+}
 
 impl Auditor<'_> {
     /// Judges a logged predicate afresh, and requires that what the log says it is about is so.
@@ -103,19 +117,24 @@ impl Auditor<'_> {
             "its refutations are not those that its verdict needs",
         )?;
         for refutation in refutations {
-            let site = self.site(&refutation.at)?;
-            require(
-                rule.applies(&self.synthesis.checked.model, &site),
-                "a refutation is about another test, agent or time",
-            )?;
-            self.counterexample(
-                &site,
-                &rule.predicate,
-                refutation.direction,
-                &refutation.counterexample,
-            )?;
+            self.refutation(&rule, refutation)?;
         }
         self.claim_for_ever(rule, claim)
+    }
+
+    fn refutation(&mut self, rule: &Rule, refutation: &Refutation) -> Result<()> {
+        let site = self.site(&refutation.at)?;
+        require(
+            rule.applies(&self.synthesis.checked.model, &site),
+            "a refutation is about another test, agent or time",
+        )?;
+        let Refutation {
+            direction,
+            counterexample,
+            ..
+        } = refutation;
+        self.counterexample(&site, &rule.predicate, *direction, counterexample)?;
+        Ok(())
     }
 
     /// A log that says "exact" must have a result for every test and every site.

@@ -18,8 +18,14 @@ pub const NEIGHBOURS: usize = 4;
 /// accident, and for one that only might be.
 pub const NEIGHBOURS_IF_DOUBTFUL: usize = 1_000_000;
 pub const NEIGHBOURS_IF_PLAUSIBLE: usize = 120_000;
-/// The steps of a budget that one of them may take.
-pub const NEIGHBOUR_STEPS: u64 = 3_000;
+/// What they may take.
+pub const FOR_NEIGHBOURS: Allowance = Allowance {
+    steps: 7_500,
+    steps_each: 3_000,
+    bytes_each: NEIGHBOURS_IF_DOUBTFUL,
+};
+/// The fits that a predicate gets which they refute.
+pub const NEIGHBOUR_FITS: usize = 2;
 /// The passes of the search for a rule.
 pub const NEIGHBOUR_PASSES: usize = 2;
 /// A rule may cost twice as much as the accident that it replaces, and this much more.
@@ -28,3 +34,48 @@ pub const RULE_SLACK: u32 = 100;
 pub const PARAMETER_SLACK: usize = 10;
 /// How far past the horizon a formula about `time` or `prev` is followed on runs at rest.
 pub const OVERTIME: u32 = 1_000;
+
+/// The work for solving other settings of a model, in steps of a budget.
+#[derive(Clone, Copy)]
+pub struct Allowance {
+    pub steps: u64,
+    pub steps_each: u64,
+    /// After a setting that holds more than this, no larger one is tried.
+    pub bytes_each: usize,
+}
+
+impl Allowance {
+    /// Each level of effort above 1 allows four times as much.
+    pub fn at_effort(self, effort: u8) -> Allowance {
+        let doublings = 2 * effort.saturating_sub(1);
+        Allowance {
+            steps: self.steps << doublings,
+            steps_each: self.steps_each << doublings,
+            bytes_each: self.bytes_each.saturating_mul(1 << doublings),
+        }
+    }
+}
+
+/// Nor is one tried after a setting that took more than its allowance divided by this.
+pub const LABORIOUS_SHARE: u64 = 2;
+/// For `--general`.
+pub const FOR_A_RULE: Allowance = Allowance {
+    steps: 200_000,
+    steps_each: 50_000,
+    bytes_each: 200_000_000,
+};
+/// The shells of settings that it chooses from, and the settings that it looks through to find them.
+pub const SHELLS: usize = 10;
+pub const SETTINGS_LOOKED_AT: usize = 20_000;
+/// The settings, besides the model's own, that its first fit is to.
+pub const OPENING: usize = 6;
+/// The fits that it makes for one test, and how many of them may fail.
+pub const RULE_FITS: usize = 10;
+pub const RULE_FAILURES: usize = 3;
+/// For the instances just outside a sweep, of which at most so many are tried.
+pub const OUTSIDE_A_SWEEP: Allowance = Allowance {
+    steps: 20_000,
+    steps_each: 10_000,
+    bytes_each: 50_000_000,
+};
+pub const SETTINGS_OUTSIDE: usize = 12;

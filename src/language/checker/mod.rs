@@ -45,9 +45,9 @@ mod wording;
 
 use std::sync::Arc;
 
-use crate::base::error::{Error, Result, Source, Span};
+use crate::base::error::{Error, Errors, Result, Source, Span};
 use crate::language::model::{
-    Expr, Goal, Model, ParamId, Spec, TestId, Time, Type, Value, observe,
+    Expr, Goal, Model, Param, ParamId, Spec, TestId, Time, Type, Value, observe,
 };
 use crate::language::syntax::{self, ast};
 pub use params::Settings;
@@ -111,6 +111,26 @@ impl Checked {
             Err(further) if further.span().is_some() => syntax_errors.and(further),
             _ => syntax_errors,
         }
+    }
+
+    /// The parameters of a file at a setting, if that meets their conditions. Nothing else is checked.
+    pub fn params(
+        decls: &[ast::Decl],
+        sources: &[Arc<Source>],
+        settings: &Settings,
+    ) -> Result<Vec<Param>> {
+        let mut model = Model {
+            sources: sources.to_vec(),
+            ..Model::default()
+        };
+        let mut errors = Errors::default();
+        params::declare_params(&mut model, &mut Names::new(), decls, settings, &mut errors)?;
+        errors.into_result().map(|()| model.params)
+    }
+
+    /// The same file at another setting.
+    pub fn with_settings(&self, settings: Settings) -> Result<Checked> {
+        Checked::new(self.decls.clone(), self.model.sources.clone(), settings)
     }
 
     /// The same file with another number of agents.

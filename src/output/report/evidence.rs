@@ -7,7 +7,9 @@ use crate::analysis::Witness;
 use crate::language::model::Semantics;
 use crate::output::lasso::ticks;
 use crate::output::wording::{abridged, differences};
-use crate::records::{At, Counterexample, Direction, MOST_DIFFERENCES, facts, row_name};
+use crate::records::{
+    At, Counterexample, Direction, MOST_DIFFERENCES, Refutation, facts, row_name,
+};
 
 /// Counterexamples drawn on one page. Later ones are given as text, so that a browser can open it.
 const MOST_DRAWN: usize = 500;
@@ -59,6 +61,21 @@ impl<'a> Illustrator<'a> {
         };
         let outcome = format!("test is {}", direction == Direction::Weaken);
         self.show(html, &focus, &format!("for {at}"), &outcome, example);
+    }
+
+    /// A refutation at another setting, whose members are known only from its runs.
+    pub fn elsewhere(&mut self, html: &mut Html, refutation: &Refutation) {
+        let mut other = Illustrator {
+            agents: &[],
+            ..*self
+        };
+        other.counterexample(
+            html,
+            &refutation.at,
+            refutation.direction,
+            &refutation.counterexample,
+        );
+        self.drawn = other.drawn;
     }
 
     /// A run on which a specification is not met.

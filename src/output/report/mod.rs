@@ -10,6 +10,7 @@ mod automaton;
 mod chart;
 mod claims;
 mod evidence;
+mod general;
 mod html;
 mod lanes;
 mod lettering;
@@ -59,6 +60,7 @@ pub fn page(log: &Log, model: Result<&Model, &Error>) -> String {
     summary::header(&mut html, log, agents.len());
     put!(html, "<main>\n");
     summary::predicates(&mut html, log, &sites);
+    general::section(&mut html, log, &mut illustrator);
     automaton::section(&mut html, log);
     program::section(&mut html, log, model, &sites);
     claims::section(&mut html, log, &mut illustrator);

@@ -1,8 +1,8 @@
 //! The top of the page: what was synthesised, how far it is proved, and the table of predicates.
 
-use super::automaton;
 use super::html::{Html, put};
 use super::sites::{self, SiteWork};
+use super::{automaton, general};
 use crate::output::wording::{counted, times_and_later};
 use crate::records::{End, Log, Status};
 
@@ -37,6 +37,9 @@ pub fn header(html: &mut Html, log: &Log, members: usize) {
         html,
         r##"<nav aria-label="Sections"><a href="#predicates">Predicates</a> "##
     );
+    if general::is_shown(log) {
+        put!(html, r##"<a href="#general">General rules</a> "##);
+    }
     if !automaton::shown(log).is_empty() {
         put!(html, r##"<a href="#automata">Automata</a> "##);
     }

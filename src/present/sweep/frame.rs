@@ -117,18 +117,12 @@ impl<'a> Frame<'a> {
 
     /// Writes the model with its ranges, and the combinations that it does not allow.
     pub fn heading(&self, page: &mut Page) {
-        let shared = self.shared_model();
         let swept = self
             .grid
             .ranges
             .iter()
             .map(|range| range.axis.describe(&range.values.clone().collect_vec()));
-        let mut settings = swept.chain(shared.settings()).collect_vec();
-        settings.push(shared.semantics.to_string());
-        page.toned(
-            Tone::Strong,
-            format!("{}: {}", shared.protocol, settings.join(", ")),
-        );
+        self.title(page, swept.collect());
         if !self.grid.left_out.is_empty() {
             let left_out = self.grid.describe(&self.grid.left_out);
             page.hang(
@@ -136,6 +130,21 @@ impl<'a> Frame<'a> {
                 &format!("Left out, because the model does not allow them: {left_out}."),
             );
         }
+    }
+
+    /// Writes the model, with what `varies` and then what all instances share.
+    pub fn title(&self, page: &mut Page, varies: Vec<String>) {
+        let shared = self.shared_model();
+        let settings = [
+            varies,
+            shared.settings(),
+            vec![shared.semantics.to_string()],
+        ]
+        .concat();
+        page.toned(
+            Tone::Strong,
+            format!("{}: {}", shared.protocol, settings.join(", ")),
+        );
     }
 
     /// The model with only the size and the parameters that all instances share.
@@ -170,7 +179,7 @@ impl<'a> Frame<'a> {
             .collect()
     }
 
-    fn combination_json(&self, combination: &Combination) -> Value {
+    pub fn combination_json(&self, combination: &Combination) -> Value {
         let fields = self
             .grid
             .ranges

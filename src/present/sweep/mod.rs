@@ -3,8 +3,10 @@
 //! In the JSON, `by_size` holds each instance's own result, and `sweep` says which instance that is.
 
 mod frame;
+mod general;
 mod predicates;
 mod verdicts;
 
+pub use general::generalised;
 pub use predicates::swept;
 pub use verdicts::{decided_at_each, verified_at_each};

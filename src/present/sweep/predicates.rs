@@ -6,12 +6,13 @@ use serde_json::{Value, json};
 use super::frame::Frame;
 use super::verdicts::ClaimTally;
 use crate::analysis::General;
+use crate::jobs::general::FailureOutside;
 use crate::jobs::grid::Grid;
 use crate::jobs::sweep::Swept;
-use crate::output::{Page, Tone};
+use crate::output::{Page, Tone, mismatch};
 use crate::present::answer::Answer;
 use crate::present::synthesis::synthesised_json;
-use crate::records::{TestResult, ranges};
+use crate::records::{Direction, Refutation, TestResult, ranges};
 
 /// A sweep of syntheses. `logs` says for each instance where its history was written.
 pub fn swept(mut page: Page, grid: &Grid, swept: &Swept, logs: &[Option<String>]) -> Answer {
@@ -37,6 +38,10 @@ pub fn swept(mut page: Page, grid: &Grid, swept: &Swept, logs: &[Option<String>]
     if let (Some(first), Some(last)) = (written.first(), written.last()) {
         page.line(format!("Histories: {first} to {last}"));
     }
+    swept
+        .outside
+        .iter()
+        .for_each(|failure| outside(&mut page, grid, failure));
     let claims = ClaimTally::of(swept.each.iter().map(|result| &result.claims[..]));
     if !claims.is_empty() {
         page.gap();
@@ -51,6 +56,7 @@ pub fn swept(mut page: Page, grid: &Grid, swept: &Swept, logs: &[Option<String>]
         "log": written.last(),
         "tests": swept.generals.iter().flat_map(|general| tests_json(&frame, general)).collect_vec(),
         "claims": claims.iter().map(|claim| claim.json(&frame)).collect_vec(),
+        "fails_outside": swept.outside.iter().map(|failure| outside_json(&frame, failure)).collect_vec(),
     });
     let each = swept
         .each
@@ -75,6 +81,46 @@ fn conclusion(frame: &Frame) -> String {
     format!(
         "Proved exact at each of {instances}, {how_far}. That is evidence about other {others}, not a proof."
     )
+}
+
+fn outside(page: &mut Page, grid: &Grid, failure: &FailureOutside) {
+    let Refutation {
+        at,
+        direction,
+        counterexample,
+    } = &failure.refutation;
+    let place = grid.describe([&failure.combination]);
+    let label = &failure.rule.label;
+    page.gap();
+    page.toned(
+        Tone::Doubtful,
+        format!("The predicate for {label} fails just outside the sweep, at {place}."),
+    );
+    let why = mismatch(*direction, "the predicate");
+    page.hang(
+        "",
+        &format!(
+            "`--general` looks for one that does not. For {} at time {} {why}:",
+            at.agent, at.time
+        ),
+    );
+    page.run(&counterexample.run);
+}
+
+fn outside_json(frame: &Frame, failure: &FailureOutside) -> Value {
+    let Refutation {
+        at,
+        direction,
+        counterexample,
+    } = &failure.refutation;
+    json!({
+        "agent": failure.rule.agent,
+        "label": failure.rule.label,
+        "setting": frame.combination_json(&failure.combination),
+        "at": at,
+        "test_is": *direction == Direction::Weaken,
+        "counterexample": counterexample,
+    })
 }
 
 /// Lists a test's predicates, with neighbouring instances together where they have the same ones.

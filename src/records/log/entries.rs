@@ -8,32 +8,6 @@ use serde::{Deserialize, Serialize};
 use crate::language::model::{Model, Site, Time};
 use crate::records::run::{Counterexample, Values};
 
-/// One event in a history.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-#[non_exhaustive]
-#[expect(
-    clippy::large_enum_variant,
-    reason = "most entries are steps, so boxing them saves nothing"
-)]
-pub enum Entry {
-    /// The work is for every number of agents, and this size is only its start.
-    ForAllSizes(AllSizesRequest),
-    /// A candidate was refuted and changed.
-    Step(Step),
-    /// A test was settled at one time.
-    Settled(Settled),
-    /// A final predicate.
-    Result(TestResult),
-    /// The final predicates were proved for all time.
-    AllTime(AllTime),
-    /// A published claim was judged.
-    Claim(Judgement),
-    /// The predicates were proved for every number of agents.
-    AllSizes(AllSizes),
-    /// The work ended.
-    End(End),
-}
-
 /// Why the final predicates are exact after the horizon too.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[non_exhaustive]

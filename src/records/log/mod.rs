@@ -2,6 +2,8 @@
 //! so that a log cut short still opens up to its last whole entry.
 
 mod entries;
+mod entry;
+mod general;
 mod model;
 
 use std::sync::Arc;
@@ -10,8 +12,12 @@ use itertools::Itertools;
 use serde::{Deserialize, Serialize};
 
 pub use entries::{
-    AllSizes, AllSizesRequest, AllTime, At, Direction, End, Entry, Judgement, Refutation, Settled,
-    Status, Step, TestResult, Verdict,
+    AllSizes, AllSizesRequest, AllTime, At, Direction, End, Judgement, Refutation, Settled, Status,
+    Step, TestResult, Verdict,
+};
+pub use entry::Entry;
+pub use general::{
+    GeneralRequest, GeneralRule, GeneralRules, GeneralStep, JudgedSetting, Varied, setting_text,
 };
 pub use model::{ModelRecord, SourceRecord};
 
@@ -131,6 +137,30 @@ impl Log {
         } else {
             None
         }
+    }
+
+    /// The request for rules in the parameters that the work began with, if it did.
+    pub(crate) fn general_request(&self) -> Option<&GeneralRequest> {
+        match self.history.first()? {
+            Entry::ForSettings(request) => Some(request),
+            _ => None,
+        }
+    }
+
+    /// The steps over settings of the parameters.
+    pub(crate) fn general_steps(&self) -> impl Iterator<Item = &GeneralStep> {
+        self.history.iter().filter_map(|entry| match entry {
+            Entry::GeneralStep(step) => Some(step),
+            _ => None,
+        })
+    }
+
+    /// The rules in the parameters, if the work was for such rules and came to its end.
+    pub fn general_rules(&self) -> Option<&GeneralRules> {
+        self.history.iter().find_map(|entry| match entry {
+            Entry::General(rules) => Some(rules),
+            _ => None,
+        })
     }
 
     /// How the work ended, unless the log was cut short.

@@ -1,83 +1,99 @@
 //! Tells a rule from an accident, by trying it at neighbouring settings of the parameters.
 //!
-//! `odd(..)` can say "not all equal" of four replicas, and `3` can stand for `n - 1`. If the printed
-//! predicate fails next door and another is exact both here and there, the other is printed. Nothing is
-//! claimed of the neighbours: they only choose among predicates that are exact here.
+//! `odd(..)` can say "not all equal" of four replicas, and `3` can stand for `n - 1`. So a plain synthesis runs
+//! the loop of `generalise` too, with a small budget. Nothing is claimed of the other settings: they only
+//! choose among predicates that are exact here.
 
 use std::sync::Arc;
 
 use itertools::Itertools;
 use rustc_hash::FxHashSet;
 
-use super::general::{first_failure, fit_to_all, has_same_parts, large_numerals};
+use super::explore::{Explorer, Solve, setting_text};
+use super::general::{has_same_parts, large_numerals};
+use super::generalise::{Candidate, Generaliser, Persistence};
 use super::rule::Rule;
 use super::solved::Synthesis;
 use super::unify::SiteGroup;
-use crate::base::budget::{Budget, Resource};
-use crate::base::effort::Effort;
 use crate::base::error::Result;
 use crate::base::tuning::search::{PASSES, Pass};
 use crate::base::tuning::synthesis::*;
+use crate::engines::choice::Preference;
+use crate::engines::seam::EngineKind;
 use crate::language::checker::Checked;
 use crate::language::model::{Binding, Expr, Model, ParamId, Quantifier, TestId, Value};
 use crate::learner::Operator;
 
-/// Settles every site of a model. The tests that are listed need no predicates.
-pub type Settle<'a> = dyn Fn(&Arc<Checked>, &[TestId], Arc<Effort>) -> Result<Synthesis> + 'a;
-
 impl Synthesis {
     /// Replaces each final predicate that turns out to be an accident of these parameters. Says whether any
     /// was in doubt.
-    pub(super) fn prefer_rules(&mut self, settle: &Settle) -> Result<bool> {
-        let (doubted, spared): (Vec<_>, Vec<_>) = self
-            .checked
-            .model
-            .test_ids()
-            .partition(|&test| self.is_worth_trying(test));
+    pub(super) fn prefer_rules(&mut self, solve: &Solve) -> Result<bool> {
+        let tests = self.checked.model.test_ids();
+        let doubted = tests.filter(|&test| self.is_worth_trying(test));
+        let doubted = doubted
+            .filter_map(|test| self.single_rule(test).cloned())
+            .collect_vec();
         if doubted.is_empty() {
             return Ok(false);
         }
-        let steps = NEIGHBOUR_STEPS << (2 * self.search.effort.saturating_sub(1));
-        let mut neighbours = Vec::new();
-        for checked in neighbouring_models(&self.checked) {
-            let budget = Budget::limited(self.effort.apart(), Resource::Steps, steps);
-            // A neighbour may be too much work, or have a run that leaves a range. Neither is the user's concern.
-            let settled = budget.attempt(|budget| settle(&checked, &spared, budget.effort()));
-            let Some(Ok(neighbour)) = self.effort.optional(settled)? else {
-                break;
-            };
-            let bytes = neighbour.engine.footprint().bytes;
-            tracing::debug!(
-                "the neighbour with {} holds {bytes} bytes",
-                setting(&checked.model)
-            );
-            let is_large = bytes > NEIGHBOURS_IF_DOUBTFUL && self.search.effort == 1;
-            let is_laborious = is_large || budget.steps() > steps / 2;
-            neighbours.push(neighbour);
-            if is_laborious {
-                break;
+        let candidate = |rule: &Rule| {
+            let cost = self
+                .grammar(rule.test, self.engine.symmetry())
+                .cost(&rule.predicate);
+            Candidate::new(rule.test, &rule.text, 2 * cost + RULE_SLACK)
+        };
+        let mut candidates = doubted.iter().map(candidate).collect_vec();
+        // Where SAT has given way once, it would only do so again.
+        let engine = match self.engine.kind() {
+            EngineKind::States => Preference::Only(EngineKind::States),
+            _ => self.plan.engine,
+        };
+        let neighbours = neighbouring_models(&self.checked);
+        let explorer = Explorer::new(self, neighbours, FOR_NEIGHBOURS, solve);
+        let mut explorer = explorer.working_with(self.effort.apart(), engine);
+        let mut generaliser = Generaliser {
+            persistence: self.brief_persistence(),
+            home: self,
+            others: Vec::new(),
+            on_step: &mut |_, _| Ok(()),
+        };
+        generaliser.refine(&mut candidates, &mut explorer)?;
+        self.effort.check_cancelled()?;
+        for (own, candidate) in doubted.iter().zip(candidates) {
+            if candidate.text != own.text {
+                self.prefer_rule(own, candidate.text)?;
             }
         }
-        self.effort.check_cancelled()?;
-        doubted
-            .into_iter()
-            .try_for_each(|test| self.prefer_rule(test, &mut neighbours))?;
         Ok(true)
+    }
+
+    fn brief_persistence(&self) -> Persistence {
+        let mut passes = self.search.passes();
+        passes.truncate(NEIGHBOUR_PASSES + usize::from(self.search.effort) - 1);
+        // A rule over the accident's own variables is likeliest to be what the accident stands for.
+        let focus = |&pass: &Pass| Pass {
+            is_focused: true,
+            ..pass
+        };
+        let focused = passes.iter().map(focus).collect();
+        passes.pop();
+        Persistence {
+            opening: NEIGHBOURS,
+            searches: vec![focused, passes],
+            fits: NEIGHBOUR_FITS,
+            failures: NEIGHBOUR_FITS,
+            starts_afresh: false,
+        }
     }
 
     /// The one predicate that a test has, unless it is the user's own.
     fn single_rule(&self, test: TestId) -> Option<&Rule> {
-        let rule = self
-            .rules
-            .iter()
-            .filter(|rule| rule.test == test)
-            .exactly_one()
-            .ok()?;
+        let rule = self.only_rule(test)?;
         let is_guess = self
             .guesses
             .iter()
             .any(|guess| guess.test == test && guess.predicate == rule.predicate);
-        (rule.member.is_none() && !is_guess).then_some(rule)
+        (!is_guess).then_some(rule)
     }
 
     /// The more a predicate looks like an accident, the larger the model whose neighbours are solved.
@@ -130,81 +146,30 @@ impl Synthesis {
         self.search.effort > 1 || bytes <= largest
     }
 
-    /// A rule may have an exception at the far neighbours, so failing all of them, the nearer ones are tried.
-    fn prefer_rule(&mut self, test: TestId, neighbours: &mut [Synthesis]) -> Result<()> {
-        let Some(own) = self.single_rule(test).cloned() else {
-            return Ok(());
+    /// Puts a rule that suits more settings in place of `own`, unless it only reads worse.
+    fn prefer_rule(&mut self, own: &Rule, text: String) -> Result<()> {
+        let whole = SiteGroup {
+            member: None,
+            sites: self.sites(own.test),
         };
-        let mut passes = self.search.passes();
-        passes.truncate(NEIGHBOUR_PASSES + usize::from(self.search.effort) - 1);
-        let bound = 2 * self
-            .grammar(test, self.engine.symmetry())
-            .cost(&own.predicate)
-            + RULE_SLACK;
-        let agreeing = first_failure(&mut neighbours.iter_mut().collect_vec(), test, &own.text)?;
-        let Some(agreeing) = agreeing else {
+        let rule = self.proved_text(&whole, text)?;
+        let model = &self.checked.model;
+        let is_by_heart = large_numerals(&rule.predicate) > large_numerals(&own.predicate);
+        // Numbers in place of parameters are no accident, only an instance, and may read better.
+        let is_instance = outlines(model, &rule.predicate) == outlines(model, &own.predicate);
+        if is_by_heart || (is_instance && rule.text.len() > own.text.len() + PARAMETER_SLACK) {
             return Ok(());
-        };
-        // A rule over the accident's own variables is likeliest to be what the accident stands for.
-        let focused = passes
-            .iter()
-            .map(|&pass| Pass {
-                is_focused: true,
-                ..pass
-            })
-            .collect_vec();
-        let counts = [neighbours.len(), agreeing + 1].into_iter().dedup();
-        let attempts = counts
-            .map(|count| (count, &focused[..]))
-            .chain([(agreeing + 1, &passes[..passes.len() - 1])]);
-        for (count, passes) in attempts {
-            let mut worlds = [&mut *self]
-                .into_iter()
-                .chain(&mut neighbours[..count])
-                .collect_vec();
-            let Some(text) = fit_to_all(&mut worlds, test, passes, bound)? else {
-                continue;
-            };
-            let rule = self.proved_text(
-                &SiteGroup {
-                    member: None,
-                    sites: self.sites(test),
-                },
-                text,
-            )?;
-            if large_numerals(&rule.predicate) > large_numerals(&own.predicate) {
-                continue;
-            }
-            let model = &self.checked.model;
-            // Numbers in place of parameters are no accident, only an instance, and may read better.
-            let is_instance = outlines(model, &rule.predicate) == outlines(model, &own.predicate);
-            if !is_instance || rule.text.len() <= own.text.len() + PARAMETER_SLACK {
-                let settings = neighbours[..count]
-                    .iter()
-                    .map(|other| setting(&other.checked.model))
-                    .join("; ");
-                tracing::info!(
-                    "{}: `{}` is also exact with {settings}, unlike `{}`",
-                    own.name,
-                    rule.text,
-                    own.text
-                );
-                self.rules
-                    .iter_mut()
-                    .filter(|old| old.test == test)
-                    .for_each(|old| *old = rule.clone());
-            }
-            break;
         }
+        tracing::info!(
+            "{}: `{}` suits more settings than `{}`",
+            own.name,
+            rule.text,
+            own.text
+        );
+        let replaced = self.rules.iter_mut().filter(|old| old.test == own.test);
+        replaced.for_each(|old| *old = rule.clone());
         Ok(())
     }
-}
-
-fn setting(model: &Model) -> String {
-    let numbers = model.params.iter().filter(|param| !param.is_bool);
-    numbers
-        .map(|param| format!("{} = {}", param.name, param.value))
-        .join(", ")
 }
 
 /// The outlines of the conditions that a predicate joins.
@@ -247,7 +212,7 @@ fn neighbouring_models(checked: &Arc<Checked>) -> Vec<Arc<Checked>> {
                 && found
                     .iter()
                     .chain([checked])
-                    .all(|other| setting(&other.model) != setting(&next.model))
+                    .all(|other| setting_text(&other.model) != setting_text(&next.model))
         };
         let is_again = turn == numbers.len().min(NEIGHBOURS - 1);
         let from = if is_again {

@@ -1,0 +1,40 @@
+//! The kinds of entry that a history has.
+
+use serde::{Deserialize, Serialize};
+
+use super::entries::{
+    AllSizes, AllSizesRequest, AllTime, End, Judgement, Settled, Step, TestResult,
+};
+use super::general::{GeneralRequest, GeneralRules, GeneralStep};
+
+/// One event in a history.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+#[expect(
+    clippy::large_enum_variant,
+    reason = "most entries are steps, so boxing them saves nothing"
+)]
+pub enum Entry {
+    /// The work is for every number of agents, and this size is only its start.
+    ForAllSizes(AllSizesRequest),
+    /// A candidate was refuted and changed.
+    Step(Step),
+    /// A test was settled at one time.
+    Settled(Settled),
+    /// A final predicate.
+    Result(TestResult),
+    /// The final predicates were proved for all time.
+    AllTime(AllTime),
+    /// A published claim was judged.
+    Claim(Judgement),
+    /// The predicates were proved for every number of agents.
+    AllSizes(AllSizes),
+    /// The work is for rules in the parameters, and this setting is only its start.
+    ForSettings(GeneralRequest),
+    /// A candidate rule was refuted at another setting.
+    GeneralStep(GeneralStep),
+    /// The final rules, with the settings at which they were judged.
+    General(GeneralRules),
+    /// The work ended.
+    End(End),
+}
