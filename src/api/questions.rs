@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use super::conclusion::{Conclusion, Results};
 use super::control::{Control, with_deep_stack};
+use super::options::Options;
 use super::protocol::Protocol;
 use crate::base::error::{Error, Result};
 use crate::base::limits;
@@ -12,7 +13,7 @@ use crate::jobs::guesses::Guesses;
 use crate::jobs::instances::Answered;
 use crate::jobs::load::BuiltIn;
 use crate::jobs::select::Selection;
-use crate::jobs::{bounds, check, runs, states, synthesise, verify};
+use crate::jobs::{bounds, check, general, load, runs, states, synthesise, verify};
 use crate::language::model::Time;
 use crate::output::Page;
 use crate::present::{self, ComparedWith};
@@ -58,6 +59,40 @@ impl Protocol {
             Ok(Conclusion {
                 common,
                 ..Conclusion::of(&job, answer, &answered, results)
+            })
+        })
+    }
+
+    /// Finds one rule in the parameters for each test, as `--general` does. A value in the options fixes a
+    /// parameter, and a range confines it. The rules are the conclusion's `common` predicates.
+    pub fn generalise(
+        name_or_path: &str,
+        options: &Options,
+        control: &Control,
+    ) -> Result<Conclusion> {
+        with_deep_stack(|| {
+            let space = options.0.space(&load::parse(name_or_path)?)?;
+            let space = space.ok_or_else(|| Error::input("no number is left to vary"))?;
+            let request = synthesise::SynthesisRequest {
+                keeps_log: true,
+                ..Default::default()
+            };
+            let job = control.job();
+            let found = general::generalise(&job, &space, &request)?;
+            let answer = present::generalised(Page::new(false), &space, &found, None);
+            let result = |(position, result)| Results {
+                log: (position == found.home).then(|| found.log.clone()),
+                ..Results::synthesised(result)
+            };
+            let results = found.each.iter().enumerate().map(result).collect();
+            let rules = found
+                .rules
+                .rules
+                .into_iter()
+                .filter(|rule| rule.except.is_empty());
+            Ok(Conclusion {
+                common: rules.map(|rule| rule.result).collect(),
+                ..Conclusion::new(&job, answer, results)
             })
         })
     }

@@ -61,6 +61,8 @@ pub enum Planted {
     UnsplitNode,
     /// The first node of each view is overlooked.
     OverlookedNode,
+    /// A general rule is not judged at the settings that the candidate before it had passed.
+    UnjudgedSuccessor,
     /// The cutoff of a proof for all sizes is about half of what it should be.
     LoweredCutoff,
     /// Members that a formula tells apart are counted as one kind.

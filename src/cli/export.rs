@@ -11,6 +11,7 @@ use super::obligations;
 use super::session::Session;
 use crate::base::error::{Error, Result};
 use crate::jobs::export::{ExportFormat, export};
+use crate::jobs::general;
 use crate::output::export::dimacs;
 use crate::output::json::about;
 use crate::present::Answer;
@@ -21,6 +22,7 @@ Examples:
   kbp-synth export --protocol robot --to dot --out robot.dot
   kbp-synth export --protocol 2pc-byz --to ron --out claims.ron
   kbp-synth export --protocol 2pc-byz --to latex --out table.tex
+  kbp-synth export --protocol floodset --general --to latex
   kbp-synth export --protocol 2pc-byz --agents 3 --to ispl --out 2pc.ispl
   kbp-synth export --protocol 2pc-byz --to ispl --guess 'cheating1=vote == no'
   kbp-synth export --protocol 2pc-byz --agents 20 --to dimacs --out obligations";
@@ -34,6 +36,9 @@ pub struct ExportArgs {
     /// Write to this file, or for dimacs into this folder [default: standard output]
     #[arg(long, value_name = "PATH")]
     out: Option<PathBuf>,
+    /// Write one rule in the parameters for each test, as `--general` finds it (kbp, ron, latex)
+    #[arg(long = "general", id = "general_rule", conflicts_with_all = ["candidates", "guesses"])]
+    general: bool,
     #[command(
         flatten,
         next_help_heading = "Put your own predicates in the obligations (ispl)"
@@ -78,7 +83,15 @@ pub fn run(args: &ExportArgs, session: &Session) -> Result<Answer> {
             Error::input("`--to dimacs` writes several files").help("name a folder with `--out`")
         );
     }
-    let checked = args.model.load()?;
+    let space = if args.general {
+        args.model.space()?
+    } else {
+        None
+    };
+    let checked = match &space {
+        Some(space) => space.home.clone(),
+        None => args.model.load()?,
+    };
     let claims = args.guesses.read()?;
     let inputs = args.model.inputs().and(&args.guesses.candidates);
     match &args.out {
@@ -86,12 +99,11 @@ pub fn run(args: &ExportArgs, session: &Session) -> Result<Answer> {
         Some(file) => inputs.spare(file)?,
         None => {}
     }
-    let exported = export(
-        &session.job(args.model.method()),
-        &checked,
-        args.to.format(),
-        &claims,
-    )?;
+    let job = session.job(args.model.method());
+    let exported = match &space {
+        Some(space) => general::export(&job, space, args.to.format())?,
+        None => export(&job, &checked, args.to.format(), &claims)?,
+    };
 
     let out = args.out.as_ref().map(|out| out.display().to_string());
     let mut fields = json!({"to": args.to.format(), "out": out, "text": exported.text});

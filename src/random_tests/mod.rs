@@ -14,6 +14,7 @@ mod findings;
 mod formatting;
 pub mod formulas;
 mod fuzz;
+mod general;
 mod hidden;
 mod interpreter;
 mod laws;

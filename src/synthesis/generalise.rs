@@ -11,6 +11,7 @@ use super::general::{first_failure, fit, has_same_parts};
 use super::rule::Rule;
 use super::solved::Synthesis;
 use crate::base::error::Result;
+use crate::base::planted::Planted;
 use crate::base::tuning::search::Pass;
 use crate::language::model::TestId;
 
@@ -275,5 +276,7 @@ fn adopt(candidate: &mut Candidate, text: String, fitted: Vec<usize>) {
     candidate.fitted = fitted;
     candidate.count += 1;
     candidate.exceptions.clear();
-    candidate.judged = 0;
+    if !Planted::UnjudgedSuccessor.is_planted() {
+        candidate.judged = 0;
+    }
 }

@@ -16,6 +16,7 @@ mod escapes;
 mod export;
 mod files;
 mod formatting;
+mod general;
 mod habits;
 mod harness;
 mod imports;

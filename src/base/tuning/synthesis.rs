@@ -67,8 +67,10 @@ pub const FOR_A_RULE: Allowance = Allowance {
 /// The shells of settings that it chooses from, and the settings that it looks through to find them.
 pub const SHELLS: usize = 10;
 pub const SETTINGS_LOOKED_AT: usize = 20_000;
-/// The settings, besides the model's own, that its first fit is to.
+/// The settings, besides the model's own, that its first fit is to, and how many of them are chosen for
+/// having few coincidences and not for being small.
 pub const OPENING: usize = 6;
+pub const CLEAR_IN_OPENING: usize = 2;
 /// The fits that it makes for one test, and how many of them may fail.
 pub const RULE_FITS: usize = 10;
 pub const RULE_FAILURES: usize = 3;

@@ -8,10 +8,10 @@ use std::cmp::Reverse;
 use std::sync::Arc;
 
 use itertools::Itertools;
-use rustc_hash::FxHashSet;
+use rustc_hash::FxHashMap;
 
 use crate::base::error::{Error, Result};
-use crate::base::tuning::synthesis::{OPENING, SETTINGS_LOOKED_AT, SHELLS};
+use crate::base::tuning::synthesis::{CLEAR_IN_OPENING, OPENING, SETTINGS_LOOKED_AT, SHELLS};
 use crate::jobs::grid::{Axis, Combination, Grid, SweptRange, check_size_is_set_once};
 use crate::jobs::load::{Parsed, logged_settings};
 use crate::language::checker::{Checked, Settings};
@@ -139,10 +139,6 @@ impl Space {
 }
 
 impl GeneralRequest {
-    fn varies(&self, name: &str) -> bool {
-        self.varied.iter().any(|varied| varied.name == name)
-    }
-
     fn params_of<'a>(&'a self, model: &'a Model) -> impl Iterator<Item = &'a Param> {
         model.params.iter().filter(|param| self.varies(&param.name))
     }
@@ -160,12 +156,11 @@ impl GeneralRequest {
 
     /// What all settings share with the `logged` one. `params` are the model's, at any setting.
     pub(super) fn fixed(&self, logged: &ModelRecord, params: &[Param]) -> Settings {
-        let is_free = |name: &String| self.varies(name) || self.derived.contains(name);
         let mut settings = logged_settings(logged);
-        settings.params.retain(|name, _| !is_free(name));
+        settings.params.retain(|name, _| !self.is_free(name));
         if params
             .iter()
-            .any(|param| param.is_size && is_free(&param.name))
+            .any(|param| param.is_size && self.is_free(&param.name))
         {
             settings.agents = None;
         }
@@ -288,7 +283,7 @@ impl Chooser<'_> {
     /// A few settings from each of the first shells that have any.
     fn choose(&self) -> Vec<Arc<Checked>> {
         let mut chosen = Vec::new();
-        let mut seen = FxHashSet::default();
+        let mut seen = FxHashMap::default();
         let mut shells = 0;
         let mut looked_at = 0;
         for distance in 0.. {
@@ -326,14 +321,21 @@ impl Chooser<'_> {
     fn choose_from(
         &self,
         mut shell: Vec<Combination>,
-        seen: &mut FxHashSet<Feature>,
+        seen: &mut FxHashMap<Feature, usize>,
     ) -> Vec<Arc<Checked>> {
         let mut chosen = Vec::new();
         for _ in 0..=self.dimensions.len() {
+            if !chosen.is_empty() {
+                // An edge such as `t = 0` has a new difference in every shell, and soon nothing more to tell.
+                let uses = |feature| seen.get(&feature).copied().unwrap_or(0);
+                let is_fresh =
+                    |(at, value)| uses(Feature::Value(at, value)) < 2 * self.dimensions.len();
+                shell.retain(|values| values.iter().copied().enumerate().all(is_fresh));
+            }
             let rank = |values: &Combination| {
                 let known = features(values)
                     .iter()
-                    .filter(|one| seen.contains(one))
+                    .filter(|one| seen.contains_key(one))
                     .count();
                 let news = features(values).len() - known;
                 let doubt = coincidences_among(values);
@@ -349,7 +351,9 @@ impl Chooser<'_> {
             let values = shell.remove(best);
             // The model may refuse more than its conditions say, such as a range that is empty.
             if let Ok(checked) = self.parsed.check(self.settings(&values)) {
-                seen.extend(features(&values));
+                features(&values)
+                    .into_iter()
+                    .for_each(|feature| *seen.entry(feature).or_default() += 1);
                 chosen.push(checked);
             }
         }
@@ -379,7 +383,7 @@ impl Chooser<'_> {
 /// Small settings are full of coincidences. So the first fit also gets the clearest of the next few.
 fn bring_forward_the_clearest(settings: &mut [Arc<Checked>]) {
     let end = settings.len().min(2 * OPENING);
-    for place in (OPENING / 2)..end.min(OPENING) {
+    for place in (OPENING - CLEAR_IN_OPENING)..end.min(OPENING) {
         let next = &mut settings[place..end];
         let clearest = next
             .iter()

@@ -1,9 +1,9 @@
 //! The predicates as a candidates file. Every test gets a claim, so `verify --implements` accepts the file.
 
 use super::observable;
-use super::proved::{instance, rules_for, times_text};
-use crate::language::model::TestId;
-use crate::records::{Candidates, Guess};
+use super::proved::{Generality, instance, rules_for, times_text};
+use crate::language::model::{Model, TestId};
+use crate::records::{Candidates, GeneralRule, Guess};
 use crate::synthesis::Synthesis;
 
 /// The text of the candidates file.
@@ -16,17 +16,35 @@ pub fn claims(synthesis: &Synthesis) -> String {
     Candidates::new(Some(source), claims.collect()).to_ron()
 }
 
+/// The same for general rules, which are `home`'s own. Each keeps its text, and so its parameters.
+pub fn general_claims(home: &Synthesis, generality: &Generality) -> String {
+    let tests = home.checked.model.test_ids().zip(&generality.rules.rules);
+    let claim = |(test, rule): (TestId, &GeneralRule)| Guess {
+        predicate: rule.result.predicate.clone(),
+        ..claim_for(&home.checked.model, test, rule.result.agent.clone())
+    };
+    let source = format!("kbp-synth, proved for {}", generality.extent());
+    Candidates::new(Some(source), tests.map(claim).collect()).to_ron()
+}
+
+/// A claim that has no predicate yet.
+fn claim_for(model: &Model, test: TestId, agent: String) -> Guess {
+    Guess {
+        name: format!("{agent}.{}", model[test].name),
+        agent: Some(agent),
+        test: model[test].label.clone(),
+        semantics: Some(model.semantics),
+        ..Guess::default()
+    }
+}
+
 fn claims_for(synthesis: &Synthesis, id: TestId) -> Vec<Guess> {
     let model = &synthesis.checked.model;
     let rules = rules_for(synthesis, id);
     let test = &model[id];
     let claim = |agent: String, predicate: String| Guess {
-        name: format!("{agent}.{}", test.name),
-        agent: Some(agent),
-        test: test.label.clone(),
         predicate,
-        semantics: Some(model.semantics),
-        ..Guess::default()
+        ..claim_for(model, id, agent)
     };
     if rules.is_empty() {
         let mut unreached = claim(model[test.agent].name.clone(), "false".to_owned());

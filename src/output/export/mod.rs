@@ -9,11 +9,14 @@ mod dot;
 mod ispl;
 mod latex;
 mod observable;
+mod parametric;
 mod program;
 mod proved;
 
-pub use claims::claims;
+pub use claims::{claims, general_claims};
 pub use dot::dot;
 pub use ispl::{endless_ispl, ispl};
-pub use latex::latex;
+pub use latex::{general_latex, latex};
+pub use parametric::general_program;
 pub use program::program;
+pub use proved::Generality;

@@ -1,8 +1,53 @@
 //! What was proved, in the words that all the exports use.
 
-use crate::language::model::{Expr, TestId, Time};
-use crate::records::{ModelRecord, ranges};
+use itertools::Itertools;
+
+use crate::language::model::{Expr, Model, TestId, Time};
+use crate::output::layout::{WIDTH, wrap};
+use crate::records::{GeneralRequest, GeneralRules, ModelRecord, ranges};
 use crate::synthesis::{Rule, Synthesis};
+
+/// Rules in the parameters, and where they are proved.
+pub struct Generality<'a> {
+    pub rules: &'a GeneralRules,
+    pub request: &'a GeneralRequest,
+    /// The model at one of the settings.
+    pub home: &'a Model,
+}
+
+impl Generality<'_> {
+    /// Whether a parameter has other values at other settings.
+    pub fn is_free(&self, name: &str) -> bool {
+        self.request.is_free(name)
+    }
+
+    /// The protocol with what all settings share, and the settings, on one line.
+    pub fn extent(&self) -> String {
+        let mut shared = ModelRecord::of(self.home);
+        shared.params.retain(|name, _| !self.is_free(name));
+        let mut params = self.home.params.iter();
+        if params.any(|param| param.is_size && self.is_free(&param.name)) {
+            shared.agents = None;
+        }
+        let rules = self.rules;
+        on_one_line(&format!(
+            "{}, {}: {}",
+            shared.title(),
+            rules.extent(),
+            rules.listed()
+        ))
+    }
+
+    /// [`Generality::extent`] and what it is worth, as lines of a comment.
+    pub fn comment(&self, marker: &str) -> String {
+        let prose = format!("Proved for {}. {}", self.extent(), self.rules.evidence());
+        let lines = wrap(prose.split(' '), " ", WIDTH - marker.len() - 1);
+        lines
+            .iter()
+            .map(|line| format!("{marker} {line}"))
+            .join("\n")
+    }
+}
 
 /// The protocol, its size, parameters, semantics and horizon, on one line.
 pub fn instance(synthesis: &Synthesis) -> String {
@@ -13,12 +58,17 @@ pub fn instance(synthesis: &Synthesis) -> String {
 /// Whether the standard program is to be for all time: that was asked for and proved, and its variables
 /// can hold what the predicates remember. That for `times` stops counting at the last horizon.
 pub fn program_lasts(synthesis: &Synthesis) -> bool {
-    let counts = |rule: &Rule| {
-        rule.predicate
-            .contains(&|part| matches!(part, Expr::Times(_)))
-    };
     let is_asked = synthesis.checked.model.for_all_time;
-    is_asked && synthesis.lasting.record().is_some() && !synthesis.rules.iter().any(counts)
+    is_asked && synthesis.lasting.record().is_some() && !counts_times(synthesis)
+}
+
+/// Whether some predicate has `times`.
+pub fn counts_times(synthesis: &Synthesis) -> bool {
+    let is_count = |part: &Expr| matches!(part, Expr::Times(_));
+    synthesis
+        .rules
+        .iter()
+        .any(|rule| rule.predicate.contains(&is_count))
 }
 
 /// The time after which a rule serves for ever in the standard program, if it does.

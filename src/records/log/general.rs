@@ -96,6 +96,17 @@ pub struct GeneralRule {
     pub except: Vec<usize>,
 }
 
+impl GeneralRequest {
+    pub(crate) fn varies(&self, name: &str) -> bool {
+        self.varied.iter().any(|varied| varied.name == name)
+    }
+
+    /// Whether a parameter varies, or follows from others.
+    pub(crate) fn is_free(&self, name: &str) -> bool {
+        self.varies(name) || self.derived.iter().any(|derived| derived == name)
+    }
+}
+
 impl GeneralRules {
     /// How many of the settings no rule was fitted to.
     pub(crate) fn new_settings(&self) -> usize {

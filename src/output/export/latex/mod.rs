@@ -9,9 +9,9 @@ use std::sync::Arc;
 
 use itertools::{EitherOrBoth, Itertools};
 
-use super::proved::{instance, rules_for, times_text};
+use super::proved::{Generality, instance, rules_for, times_text};
 use crate::base::error::{Result, Source, Span};
-use crate::language::model::{Test, TestId};
+use crate::language::model::{Param, Test, TestId};
 use crate::language::syntax::parse_expression;
 use crate::synthesis::Synthesis;
 use line::{MathLine, typewriter};
@@ -34,6 +34,17 @@ struct TestEntry {
 
 /// The text of the document.
 pub fn latex(synthesis: &Synthesis) -> Result<String> {
+    let heading = format!("% Written by kbp-synth for {}.", instance(synthesis));
+    document(synthesis, &heading, &caption(synthesis, None))
+}
+
+/// The same for general rules, which are `home`'s own.
+pub fn general_latex(home: &Synthesis, generality: &Generality) -> Result<String> {
+    let heading = format!("% Written by kbp-synth.\n{}", generality.comment("%"));
+    document(home, &heading, &caption(home, Some(generality)))
+}
+
+fn document(synthesis: &Synthesis, heading: &str, caption: &str) -> Result<String> {
     let tests = synthesis.checked.model.test_ids();
     let entries: Vec<TestEntry> = tests
         .map(|test| entries(synthesis, test))
@@ -47,7 +58,6 @@ pub fn latex(synthesis: &Synthesis) -> Result<String> {
         .fold(60.0, f32::max)
         .min(FORMULA_WIDTH);
     let tables = tables(&entries, left_width);
-    let caption = caption(synthesis);
     let floats = tables.iter().enumerate().map(|(at, rows)| {
         format!(
             "\\begin{{table}}[htbp]\n\\centering\\small\n\\begin{{tabular}}{{|l|lr|}}\n\\hline\n\
@@ -58,11 +68,10 @@ pub fn latex(synthesis: &Synthesis) -> Result<String> {
         )
     });
     Ok(format!(
-        "% Written by kbp-synth for {}.\n\
+        "{heading}\n\
          % A table needs no macro, and no package but these two, to be pasted into a paper.\n\
          \\documentclass{{article}}\n\\usepackage{{amsmath,amssymb}}\n\\pagestyle{{empty}}\n\
          \\begin{{document}}\n\n{}\n\\end{{document}}\n",
-        instance(synthesis),
         floats.format("\n\\clearpage\n"),
     ))
 }
@@ -162,7 +171,7 @@ fn rows(entry: &TestEntry, number: usize, left_width: f32) -> Vec<String> {
     pairs.enumerate().map(row).collect()
 }
 
-fn caption(synthesis: &Synthesis) -> String {
+fn caption(synthesis: &Synthesis, generality: Option<&Generality>) -> String {
     let model = &synthesis.checked.model;
     let name = |text: &str| {
         typewriter(text)
@@ -170,7 +179,8 @@ fn caption(synthesis: &Synthesis) -> String {
             .map(|(tex, _)| tex)
             .join("\\allowbreak")
     };
-    let params = model.params.iter().map(|param| {
+    let is_fixed = |param: &&Param| generality.is_none_or(|general| !general.is_free(&param.name));
+    let params = model.params.iter().filter(is_fixed).map(|param| {
         let value = if param.is_bool {
             name(&(param.value != 0).to_string())
         } else {
@@ -178,11 +188,26 @@ fn caption(synthesis: &Synthesis) -> String {
         };
         format!("{}~=~{value}, ", name(&param.name))
     });
+    let extent = match generality {
+        None => format!(" and times up to~{}", synthesis.horizon),
+        Some(Generality { rules, request, .. }) => {
+            let names = request.varied.iter().map(|varied| name(&varied.name));
+            let tuples = rules
+                .settings
+                .iter()
+                .map(|one| format!("({})", one.values.values().join(",~")));
+            let count = rules.extent().replace("..", "--");
+            format!(
+                ", {count}: ({})~=~{}",
+                names.format(",~"),
+                tuples.format(", ")
+            )
+        }
+    };
     format!(
-        "The implementations of the knowledge tests of {}, proved for {}{} and times up to~{}",
+        "The implementations of the knowledge tests of {}, proved for {}{}{extent}",
         name(model.name()),
         params.format(""),
         model.semantics,
-        synthesis.horizon,
     )
 }

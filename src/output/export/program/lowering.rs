@@ -9,6 +9,7 @@ use itertools::Itertools;
 
 use super::choices::{Recalled, companions};
 use super::names::TakenNames;
+use super::ranges::RangeWords;
 use super::source::{INDENT, is_at};
 use super::writes::DirtyVariables;
 use crate::base::error::{Error, Result};
@@ -32,7 +33,10 @@ pub struct Recollection {
 /// What a variable must hold for one operator of the past.
 struct Memory {
     stem: &'static str,
-    ty: Type,
+    /// Its type and its first value.
+    declared: String,
+    /// How many values it holds, if it is a queue. The last is the oldest.
+    length: Option<String>,
     /// The statement that brings it up to date, where `#` stands for the variable.
     update: String,
     meaning: String,
@@ -50,6 +54,7 @@ struct HistoryVariable {
 pub struct Lowering<'a> {
     model: &'a Model,
     agent: AgentId,
+    pub words: &'a RangeWords<'a>,
     /// The source of the variables' names.
     pub names: &'a mut TakenNames,
     at_waits: &'a DirtyVariables,
@@ -83,12 +88,14 @@ impl<'a> Lowering<'a> {
     pub fn new(
         model: &'a Model,
         agent: AgentId,
+        words: &'a RangeWords<'a>,
         names: &'a mut TakenNames,
         at_waits: &'a DirtyVariables,
     ) -> Lowering<'a> {
         Lowering {
             model,
             agent,
+            words,
             names,
             at_waits,
             histories: IndexMap::new(),
@@ -203,7 +210,19 @@ impl<'a> Lowering<'a> {
 
     /// An operator of the past, from the present and from what its variable holds of the ticks before.
     fn lower_past(&mut self, whole: &Expr, setting: &mut RewriteSite) -> Result<Expr> {
+        let is_any = |ticks: &Expr| ticks.clone().compare(Comparison::Gt, Expr::Int(0));
         match whole {
+            Expr::Ago(inner, ticks) if self.varies(ticks) => {
+                let before = self.history(whole, setting)?;
+                return Ok(is_any(ticks).select(before, self.lower(inner, setting)?));
+            }
+            Expr::Lately(inner, ticks) if self.varies(ticks) => {
+                let before = self
+                    .history(whole, setting)?
+                    .compare(Comparison::Gt, Expr::Int(0));
+                let lately = Expr::any([before, self.lower(inner, setting)?]);
+                return Ok(Expr::And(vec![is_any(ticks), lately]));
+            }
             Expr::Ago(inner, ticks) => {
                 let nested = (0..ticks.ticks(self.model))
                     .fold((**inner).clone(), |a, _| Expr::Prev(Box::new(a)));
@@ -240,6 +259,11 @@ impl<'a> Lowering<'a> {
             }
             _ => before,
         })
+    }
+
+    /// Whether a number of ticks follows a parameter that is kept.
+    fn varies(&self, ticks: &Expr) -> bool {
+        self.words.keeps_parameters && ticks.contains(&|part| matches!(part, Expr::Param(_)))
     }
 
     /// The variable that holds what a choice was in the last tick.
@@ -320,15 +344,15 @@ impl<'a> Lowering<'a> {
         let loops = around.map(renamed).collect_vec();
         let dimensions = loops
             .iter()
-            .map(|binder| format!("[{}]", model.domain_text(binder.ty)))
+            .map(|binder| format!("[{}]", self.words.domain(binder.ty)))
             .join("");
-        let ty = model.domain_text(choice.ty);
+        let ty = self.words.domain(choice.ty);
         let first = model.value_name(choice.ty, choice.options[0]);
         let declarations =
             [current, last].map(|name| format!("var {name}{dimensions}: {ty} = {first};"));
         let at = subscripts(&loops);
         let update = format!("{last}{at} := {current}{at}; {current}{at} := {first};");
-        (declarations, for_each(model, &loops, update))
+        (declarations, for_each(self.words, &loops, update))
     }
 
     /// The variable that holds what `whole`, an operator of the past, needs of earlier ticks.
@@ -365,7 +389,8 @@ impl<'a> Lowering<'a> {
         }
         let Memory {
             stem,
-            ty,
+            declared,
+            length,
             update,
             meaning,
         } = self.memory(whole, &scope)?;
@@ -373,9 +398,18 @@ impl<'a> Lowering<'a> {
         let element = format!("{name}{}", subscripts(loops));
 
         let update = self.wherever_seen(whole, loops, update.replace('#', &element));
-        let declaration = declaration(model, &name, loops, (ty, model.bounds(ty).0), &meaning);
+        let (queue, oldest) = length
+            .map(|last| (format!("[1..{last}]"), format!("[{last}]")))
+            .unwrap_or_default();
+        let declaration = declaration(
+            self.words,
+            &name,
+            loops,
+            &format!("{queue}: {declared}"),
+            &meaning,
+        );
         Ok(HistoryVariable {
-            element,
+            element: element + &oldest,
             declarations: vec![declaration],
             update,
         })
@@ -419,11 +453,21 @@ impl<'a> Lowering<'a> {
                 format!("{definition}({list})")
             }
         };
-        let head = applied(loops.iter().map(|binder| ranging(model, binder)).join(", "));
+        let head = applied(
+            loops
+                .iter()
+                .map(|binder| self.words.ranging(binder))
+                .join(", "),
+        );
         let call = applied(loops.iter().map(|binder| &binder.name).join(", "));
         let meaning = "the automaton's state in the last tick";
+        let declared = format!(
+            ": {} = {}",
+            model.domain_text(binder.ty),
+            model.value_name(binder.ty, start)
+        );
         let declarations = vec![
-            declaration(model, &variable, loops, (binder.ty, start), meaning),
+            declaration(self.words, &variable, loops, &declared, meaning),
             format!("def {head} = {body};"),
         ];
         let update = self.wherever_seen(whole, loops, format!("{element} := {call};"));
@@ -450,18 +494,26 @@ impl<'a> Lowering<'a> {
                 model.expr_text(Some(self.agent), &scope, &is_seen)
             );
         }
-        for_each(model, loops, update)
+        for_each(self.words, loops, update)
     }
 
     fn memory(&mut self, whole: &Expr, scope: &[Binder]) -> Result<Memory> {
         let model = self.model;
         let agent = self.agent;
         let written = |expr: &Expr| model.expr_text(Some(agent), scope, expr);
+        let words = self.words;
+        let is_open = matches!(whole, Expr::Lately(_, ticks) if self.varies(ticks));
+        let place = matches!(whole, Expr::Ago(..)).then(|| self.names.fresh("back"));
         let mut now = |expr: &Expr| self.text(expr, scope, self.at_waits);
         let memory = |stem, ty, update, meaning| {
             Ok(Memory {
                 stem,
-                ty,
+                declared: format!(
+                    "{} = {}",
+                    words.domain(ty),
+                    model.value_name(ty, model.bounds(ty).0)
+                ),
+                length: None,
                 update,
                 meaning,
             })
@@ -486,13 +538,39 @@ impl<'a> Lowering<'a> {
                 )
             }
             Expr::Lately(inner, ticks) => {
-                let more = ticks.ticks(model) as Value - 1;
+                let more = if is_open {
+                    let fewer = (**ticks).clone().arith(Arith::Sub, Expr::Int(1));
+                    written(&fewer.arith(Arith::Max, Expr::Int(0)))
+                } else {
+                    (ticks.ticks(model) - 1).to_string()
+                };
                 let update = format!(
                     "if {} {{ # := {more}; }} else {{ # := max(# - 1, 0); }}",
                     now(inner)?
                 );
                 let meaning = format!("for how many more ticks {} is sure to hold", written(whole));
-                memory("lately", Type::Int(0, more), update, meaning)
+                Ok(Memory {
+                    stem: "lately",
+                    declared: format!("0..{more} = 0"),
+                    length: None,
+                    update,
+                    meaning,
+                })
+            }
+            Expr::Ago(inner, ticks) => {
+                let length = written(&(**ticks).clone().arith(Arith::Max, Expr::Int(1)));
+                let back = place.unwrap_or_default();
+                let shifted = format!(
+                    "if {back} == 1 then ({}) else old(#[max({back} - 1, 1)])",
+                    now(inner)?
+                );
+                Ok(Memory {
+                    stem: "previous",
+                    declared: "bool = false".to_owned(),
+                    update: format!("for {back} in 1..{length} {{ #[{back}] := {shifted}; }}"),
+                    length: Some(length),
+                    meaning: format!("{}, so many ticks ago", written(inner)),
+                })
             }
             Expr::Since(held, start) => {
                 let update = format!("# := ({}) or (# and ({}));", now(start)?, now(held)?);
@@ -536,21 +614,17 @@ impl<'a> Lowering<'a> {
 
 /// A variable with an element for each value of `loops`, and a comment.
 fn declaration(
-    model: &Model,
+    words: &RangeWords,
     name: &str,
     loops: &[Binder],
-    (ty, first): (Type, Value),
+    declared: &str,
     meaning: &str,
 ) -> String {
     let dimensions = loops
         .iter()
-        .map(|binder| format!("[{}]", ranging(model, binder)))
+        .map(|binder| format!("[{}]", words.ranging(binder)))
         .join("");
-    let first = model.value_name(ty, first);
-    format!(
-        "var {name}{dimensions}: {} = {first};    // {meaning}",
-        model.domain_text(ty)
-    )
+    format!("var {name}{dimensions}{declared};    // {meaning}")
 }
 
 /// A chain of `else if`, cut into pieces if it is too long for the parser to follow.
@@ -572,11 +646,6 @@ fn shallow(chain: &Expr) -> Expr {
     )
 }
 
-/// An index with its range, as in `j in p`.
-pub fn ranging(model: &Model, binder: &Binder) -> String {
-    format!("{} in {}", binder.name, model.domain_text(binder.ty))
-}
-
 /// `[j][k]`.
 fn subscripts(loops: &[Binder]) -> String {
     loops
@@ -586,9 +655,9 @@ fn subscripts(loops: &[Binder]) -> String {
 }
 
 /// `body` inside a `for` for each of `loops`.
-fn for_each(model: &Model, loops: &[Binder], body: String) -> String {
+fn for_each(words: &RangeWords, loops: &[Binder], body: String) -> String {
     loops.iter().rfold(body, |body, binder| {
-        format!("for {} {{ {body} }}", ranging(model, binder))
+        format!("for {} {{ {body} }}", words.ranging(binder))
     })
 }
 

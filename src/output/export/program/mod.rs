@@ -7,6 +7,7 @@ mod choices;
 mod lowering;
 mod names;
 mod predicates;
+mod ranges;
 mod rewrite;
 mod routines;
 mod source;
@@ -18,34 +19,45 @@ use std::sync::Arc;
 
 use itertools::Itertools;
 
-use super::proved::{instance, on_one_line, program_lasts};
+use super::proved::{Generality, counts_times, instance, on_one_line, program_lasts};
 use crate::base::error::{Error, Result, Source};
 use crate::language::checker::{Checked, Settings};
 use crate::language::model::{AgentId, Model, Semantics};
-use crate::language::syntax::ast::{AgentDecl, Decl, Item, Name};
+use crate::language::syntax::ast::{self, AgentDecl, Decl, Item, Name};
 use crate::language::syntax::parse_with_bases;
 use crate::records::ModelRecord;
 use crate::synthesis::Synthesis;
 use names::TakenNames;
 use predicates::AgentPredicates;
+use ranges::RangeWords;
 use rewrite::Rewriter;
 use routines::Routines;
 use source::{INDENT, SourceLayouts, commented, verbatim};
 
 /// The text of the standard program.
 pub fn program(synthesis: &Synthesis) -> Result<String> {
+    let text = text_of(synthesis, None)?;
+    let settings = Settings {
+        semantics: synthesis.checked.model.semantics,
+        ..Settings::default()
+    };
+    load_again(&text, &synthesis.checked, settings)?;
+    Ok(text)
+}
+
+/// The program for this one setting, or with the parameters of general rules kept.
+pub(super) fn text_of(synthesis: &Synthesis, generality: Option<&Generality>) -> Result<String> {
     let Checked { model, decls, .. } = &*synthesis.checked;
     let sources = SourceLayouts::of(model)?;
     let mut routines = Routines::new(decls, &[], Vec::new());
     // Agents are numbered in the order of their declarations.
     let mut agents = model.agent_ids();
-    let horizon = if program_lasts(synthesis) {
-        "all".to_owned()
-    } else {
-        synthesis.horizon.to_string()
-    };
-    let mut text = heading(synthesis, &sources);
-    if !decls.iter().any(|decl| matches!(decl, Decl::Horizon(_))) {
+    let words = RangeWords::new(&synthesis.checked, generality.is_some());
+    let horizon = horizon(synthesis, generality);
+    let mut text = heading(synthesis, &sources, generality);
+    if let Some(horizon) = &horizon
+        && !decls.iter().any(|decl| matches!(decl, Decl::Horizon(_)))
+    {
         text += &format!("\nhorizon {horizon};\n");
     }
     for decl in decls.iter() {
@@ -54,7 +66,7 @@ pub fn program(synthesis: &Synthesis) -> Result<String> {
                 let id = agents
                     .next()
                     .ok_or_else(|| Error::internal("a declared agent is not in the model"))?;
-                text += &agent_text(synthesis, &sources, id, agent)?;
+                text += &agent_text(synthesis, &sources, &words, id, agent)?;
                 continue;
             }
             Decl::Def(def) if routines.has_test(&def.name.text, false) => continue,
@@ -70,18 +82,46 @@ pub fn program(synthesis: &Synthesis) -> Result<String> {
         };
         let passage = sources.passage(anchor)?;
         let code = match decl {
-            Decl::Param { name, .. } => pinned(model, name),
-            Decl::Horizon(_) => format!("horizon {horizon};"),
-            _ => verbatim(&passage.code).to_owned(),
+            Decl::Param {
+                name, condition, ..
+            } => parameter(model, generality, name, condition.as_ref()),
+            Decl::Horizon(_) => horizon
+                .as_ref()
+                .map(|horizon| format!("horizon {horizon};")),
+            _ => None,
         };
+        let code = code.unwrap_or_else(|| verbatim(&passage.code).to_owned());
         text += &commented(passage, "", &code);
     }
-    let text = text.replace("\r\n", "\n") + "\n";
-    load_again(&text, model, decls)?;
-    Ok(text)
+    Ok(text.replace("\r\n", "\n") + "\n")
 }
 
-fn heading(synthesis: &Synthesis, sources: &SourceLayouts) -> String {
+/// The horizon that is proved, unless that is what the model says at each of several settings.
+fn horizon(synthesis: &Synthesis, generality: Option<&Generality>) -> Option<String> {
+    let Some(Generality {
+        rules,
+        request,
+        home,
+    }) = generality
+    else {
+        let all = program_lasts(synthesis).then(|| "all".to_owned());
+        return all.or(Some(synthesis.horizon.to_string()));
+    };
+    if !home.for_all_time {
+        return request.horizon.map(|horizon| horizon.to_string());
+    }
+    if rules.settings.iter().all(|one| one.all_time) && !counts_times(synthesis) {
+        return Some("all".to_owned());
+    }
+    let least = rules.settings.iter().map(|one| one.horizon).min();
+    least.map(|horizon| horizon.to_string())
+}
+
+fn heading(
+    synthesis: &Synthesis,
+    sources: &SourceLayouts,
+    generality: Option<&Generality>,
+) -> String {
     let flag = match synthesis.checked.model.semantics {
         Semantics::Clock => {
             "\n// Its specifications are about the same knowledge only with `--semantics clock`."
@@ -103,6 +143,13 @@ fn heading(synthesis: &Synthesis, sources: &SourceLayouts) -> String {
             introductions += &format!("\n{comment}\n");
         }
     }
+    let opening = "// A standard program, written by kbp-synth. Each knowledge test is replaced by a predicate.";
+    if let Some(generality) = generality {
+        return format!(
+            "{opening}\n{}{flag}\n{introductions}",
+            generality.comment("//")
+        );
+    }
     let (proved, limit) = if program_lasts(synthesis) {
         let title = ModelRecord::of(&synthesis.checked.model).title();
         (format!("{}, for all time", on_one_line(&title)), "")
@@ -110,35 +157,48 @@ fn heading(synthesis: &Synthesis, sources: &SourceLayouts) -> String {
         (instance(synthesis), ", and no later time")
     };
     format!(
-        "// A standard program, written by kbp-synth. Each knowledge test is replaced by a predicate.\n\
+        "{opening}\n\
          // Proved for {proved}.\n\
          // The proof covers no other size, parameters or semantics{limit}.{flag}\n{introductions}",
     )
 }
 
-/// A parameter that takes no value but the one proved.
-fn pinned(model: &Model, name: &Name) -> String {
-    let params = model.params.iter().filter(|param| param.name == name.text);
-    let declarations = params.map(|param| {
-        let value = if param.is_bool {
-            (param.value != 0).to_string()
-        } else {
-            param.value.to_string()
-        };
-        let keyword = if param.is_size { "agents" } else { "param" };
-        format!("{keyword} {0} = {value} where {0} == {value};", param.name)
-    });
-    declarations.collect()
+/// The new declaration of a parameter. One that varies keeps its `condition`, one that follows from others
+/// stays as it is, and any other takes no value but the one proved.
+fn parameter(
+    model: &Model,
+    generality: Option<&Generality>,
+    name: &Name,
+    condition: Option<&ast::Expr>,
+) -> Option<String> {
+    let name = &name.text;
+    let model = generality.map_or(model, |general| general.home);
+    let param = model.params.iter().find(|param| param.name == *name)?;
+    let value = if param.is_bool {
+        (param.value != 0).to_string()
+    } else {
+        param.value.to_string()
+    };
+    let condition = match generality.filter(|general| general.is_free(name)) {
+        None => format!(" where {name} == {value}"),
+        Some(general) if !general.request.varies(name) => return None,
+        Some(_) => condition.map_or(String::new(), |condition| {
+            format!(" where {}", condition.span.text())
+        }),
+    };
+    let keyword = if param.is_size { "agents" } else { "param" };
+    Some(format!("{keyword} {name} = {value}{condition};"))
 }
 
 fn agent_text(
     synthesis: &Synthesis,
     sources: &SourceLayouts,
+    words: &RangeWords,
     id: AgentId,
     agent: &AgentDecl,
 ) -> Result<String> {
     let mut names = TakenNames::new(sources, &synthesis.rules);
-    let predicates = AgentPredicates::of(synthesis, id, &mut names)?;
+    let predicates = AgentPredicates::of(synthesis, id, words, &mut names)?;
     let mut rewriter = Rewriter::new(&synthesis.checked, sources, agent, &predicates, names);
     let mut program = None;
     for item in &agent.items {
@@ -183,7 +243,12 @@ fn agent_text(
 }
 
 /// A program that does not load, still has a test, or makes other choices is never handed out.
-fn load_again(text: &str, original: &Model, decls: &[Decl]) -> Result<()> {
+pub(super) fn load_again(text: &str, setting: &Checked, settings: Settings) -> Result<Checked> {
+    let Checked {
+        model: original,
+        decls,
+        ..
+    } = setting;
     // It extends nothing, but uses the same libraries, which are the last of the sources.
     let uses = decls
         .iter()
@@ -197,10 +262,6 @@ fn load_again(text: &str, original: &Model, decls: &[Decl]) -> Result<()> {
             .next()
             .ok_or_else(|| base.span.error("it is not self-contained"))
     });
-    let settings = Settings {
-        semantics: original.semantics,
-        ..Settings::default()
-    };
     let choices = |model: &Model| {
         model
             .choices
@@ -220,5 +281,5 @@ fn load_again(text: &str, original: &Model, decls: &[Decl]) -> Result<()> {
             "the exported program has a test left, or makes other choices",
         ));
     }
-    Ok(())
+    Ok(exported)
 }

@@ -5,8 +5,9 @@
 use itertools::Itertools;
 
 use super::choices::Recalled;
-use super::lowering::{Lowering, Recollection, ranging};
+use super::lowering::{Lowering, Recollection};
 use super::names::TakenNames;
+use super::ranges::RangeWords;
 use super::source::{INDENT, is_at};
 use super::writes::{DirtyVariables, WriteAnalysis};
 use crate::base::error::{Result, Span};
@@ -45,6 +46,7 @@ impl AgentPredicates {
     pub fn of(
         synthesis: &Synthesis,
         agent: AgentId,
+        words: &RangeWords,
         names: &mut TakenNames,
     ) -> Result<AgentPredicates> {
         let model = &*synthesis.checked.model;
@@ -52,7 +54,7 @@ impl AgentPredicates {
             mut at_tests,
             at_waits,
         } = WriteAnalysis::of(model, agent);
-        let mut lowering = Lowering::new(model, agent, names, &at_waits);
+        let mut lowering = Lowering::new(model, agent, words, names, &at_waits);
         let mut definitions = Vec::new();
         for test in model.test_ids().filter(|&test| model[test].agent == agent) {
             let written = at_tests.remove(&test).unwrap_or_default();
@@ -128,7 +130,7 @@ fn define(
         .collect_vec();
     let parameters = arguments
         .iter()
-        .map(|&at| ranging(model, &loops[at]))
+        .map(|&at| lowering.words.ranging(&loops[at]))
         .join(", ");
     let name = lowering.names.fresh(&test.name);
     let head = if parameters.is_empty() {
