@@ -160,7 +160,13 @@ impl Protocol {
                     limits::HORIZON
                 )));
             }
-            let is_goal = |name: &str| checked.model.goals.iter().any(|goal| goal.name == name);
+            let is_goal = |name: &str| {
+                checked
+                    .model
+                    .goals
+                    .iter()
+                    .any(|goal| goal.name == name || goal.declared == name)
+            };
             let job = control.job();
             let bounded = bounds::bounds(
                 &job,

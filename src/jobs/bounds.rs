@@ -25,7 +25,7 @@ pub struct Bounded {
 
 /// Bounds the goals. Those given as formulas count their rounds and messages `from` this time.
 pub fn bounds(job: &Job, checked: &Arc<Checked>, goals: &Selection, from: Time) -> Result<Bounded> {
-    let named = goals.among(&checked.model.goals, "goal", |goal| &goal.name)?;
+    let named = goals.goals_of(&checked.model)?;
     let typed = goals.typed(|source| checked.goal(source, from))?;
     // Only a proof for all time tells which runs a late announcement spares.
     let horizon = checked

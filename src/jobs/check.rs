@@ -5,6 +5,7 @@ use std::sync::Arc;
 use super::endless;
 use super::guesses::Guesses;
 use super::job::{About, Finding, Job};
+use super::open;
 use super::select::Selection;
 use crate::analysis::{self, Fairness, SpecResult, SpecVerdict};
 use crate::base::error::Result;
@@ -79,7 +80,8 @@ pub fn check(job: &Job, checked: &Arc<Checked>, request: &CheckRequest) -> Resul
     let typed = request.specs.typed(|source| checked.formula(source))?;
     let installed = request.installed.at_most_one_each(checked)?;
     let names = installed.iter().map(|rule| rule.name.clone()).collect();
-    let mut synthesis = job.implement(checked, installed)?;
+    let plan = job.plan_for_questions(installed);
+    let mut synthesis = open::follow(job, checked, plan)?;
     time::prove_if_at_rest(&mut synthesis)?;
     let specs = decide(job, &mut synthesis, named.into_iter().chain(&typed))?;
     let fairness = endless::fairness(job, &mut synthesis)?;

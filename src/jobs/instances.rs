@@ -144,19 +144,22 @@ impl Instances {
                 grid: grid.clone(),
                 refusal: None,
             }),
-            Instances::AllSizes(checked) => match all(checked)? {
-                Ok(proved) => Ok(Answered::AllSizes(proved)),
-                Err(Refused { reason, evidence }) => {
-                    let why = "single sizes were tried because there is no proof for all";
-                    let each = each(&evidence)
-                        .map_err(|error| error.noting(format!("{why}: {}", reason.message())))?;
-                    Ok(Answered::Sweep {
-                        grid: evidence,
-                        each,
-                        refusal: Some(reason),
-                    })
+            Instances::AllSizes(checked) => {
+                match checked.model.require_closed().and_then(|()| all(checked))? {
+                    Ok(proved) => Ok(Answered::AllSizes(proved)),
+                    Err(Refused { reason, evidence }) => {
+                        let why = "single sizes were tried because there is no proof for all";
+                        let each = each(&evidence).map_err(|error| {
+                            error.noting(format!("{why}: {}", reason.message()))
+                        })?;
+                        Ok(Answered::Sweep {
+                            grid: evidence,
+                            each,
+                            refusal: Some(reason),
+                        })
+                    }
                 }
-            },
+            }
         }
     }
 }

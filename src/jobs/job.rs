@@ -152,12 +152,6 @@ impl Job {
         self.follow(checked, self.plan(), &mut *self.observer.begin(checked))
     }
 
-    /// Settles every test, with the program running on the `installed` guesses where it has them.
-    pub fn implement(&self, checked: &Arc<Checked>, installed: Vec<Rule>) -> Result<Synthesis> {
-        let mut journal = self.observer.begin(checked);
-        self.follow(checked, self.plan_for_questions(installed), &mut *journal)
-    }
-
     /// Carries out a plan. Every synthesis of every job goes through here.
     pub fn follow(
         &self,

@@ -16,6 +16,7 @@ pub mod instances;
 pub mod job;
 pub mod load;
 pub mod logs;
+mod open;
 #[cfg(feature = "os")]
 pub mod os;
 mod resume;

@@ -20,6 +20,7 @@ pub struct Runs {
 /// The runs with the printed predicates in place of the tests, or else with knowledge `by_definition`.
 pub fn runs(job: &Job, checked: &Arc<Checked>, by_definition: bool) -> Result<Runs> {
     let model = &checked.model;
+    model.require_closed()?;
     let (synthesis, horizon) = match model.horizon {
         Some(horizon) if by_definition => (None, horizon),
         // Synthesis is also what finds the horizon of a model that declares none.

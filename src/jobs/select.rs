@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use crate::base::error::{Error, Result, Source};
+use crate::language::model::{Goal, Model};
 
 /// Some of a model's own formulas by name, and others as text. With neither, all of the model's own.
 #[derive(Clone, Debug, Default)]
@@ -42,6 +43,24 @@ impl Selection {
             })
         };
         self.names.iter().map(find).collect()
+    }
+
+    /// The model's goals that are asked for. The name of a `goal .. for` stands for all its instances.
+    pub(super) fn goals_of<'a>(&self, model: &'a Model) -> Result<Vec<&'a Goal>> {
+        let mut names = Vec::new();
+        for name in &self.names {
+            let before = names.len();
+            let instances = model.goals.iter().filter(|goal| goal.declared == *name);
+            names.extend(instances.map(|goal| goal.name.clone()));
+            if names.len() == before {
+                names.push(name.clone());
+            }
+        }
+        Selection {
+            names,
+            ..self.clone()
+        }
+        .among(&model.goals, "goal", |goal| &goal.name)
     }
 
     /// The formulas, each as `read` makes it.

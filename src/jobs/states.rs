@@ -32,6 +32,7 @@ pub struct States {
 
 /// The states that some run is in at `time`, while it meets `condition` and no announcement has ended it.
 pub fn states(job: &Job, checked: &Checked, time: u32, condition: Option<&str>) -> Result<States> {
+    checked.model.require_closed()?;
     if time > limits::HORIZON {
         return Err(Error::input(format!(
             "--time is {time}, but times run from 0 to {}",

@@ -73,6 +73,7 @@ pub(super) fn synthesise_into<'a>(
     opening: Option<Entry>,
 ) -> Result<(Synthesised, Synthesis, History<'a>)> {
     // Bad guesses, terms and claims are refused before the observer opens a log.
+    checked.model.require_closed()?;
     let plan = plan(job, checked, request)?;
     plan.search.hints(checked)?;
     let claims = request.claims.rules(checked)?;

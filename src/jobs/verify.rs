@@ -6,7 +6,8 @@ use super::check::decide;
 use super::endless;
 use super::guesses::Guesses;
 use super::job::{About, Finding, Job};
-use crate::analysis::{self, Fairness, SpecResult};
+use super::open;
+use crate::analysis::{self, Fairness, SpecResult, SpecVerdict};
 use crate::base::error::{Error, Result};
 use crate::language::checker::Checked;
 use crate::records::{Judgement, Verdict};
@@ -27,14 +28,16 @@ pub struct Verified {
     pub specs: Option<Vec<SpecResult>>,
     /// With them, what the model's fairness conditions rule out, if it has any.
     pub fairness: Option<Fairness>,
+    /// Whether the model has an open test, whose predicate is right only if the specifications are met.
+    is_open: bool,
 }
 
 impl Verified {
-    /// Whether some claim differs from its test.
+    /// Whether some claim differs from its test, or fills an open one so that a specification fails.
     pub fn is_refuted(&self) -> bool {
-        self.claims
-            .iter()
-            .any(|claim| claim.verdict != Verdict::Equivalent)
+        let differs = |claim: &Judgement| claim.verdict != Verdict::Equivalent;
+        let fails = |spec: &SpecResult| spec.verdict == SpecVerdict::Fails;
+        self.claims.iter().any(differs) || (self.is_open && self.specs.iter().flatten().any(fails))
     }
 
     /// Whether the horizon is too short to judge some claim. Whether a program implements the
@@ -56,7 +59,10 @@ pub fn verify(job: &Job, checked: &Arc<Checked>, request: &VerifyRequest) -> Res
     if claims.is_empty() {
         return Err(nothing_to_verify());
     }
-    let installed = if request.implements {
+    // Any function of the view fits an open test, so only the specifications can tell against one.
+    let is_open = checked.model.tests.iter().any(|test| test.is_open);
+    let implements = request.implements || is_open;
+    let installed = if implements {
         request.claims.at_most_one_each(checked)?
     } else {
         Vec::new()
@@ -66,17 +72,17 @@ pub fn verify(job: &Job, checked: &Arc<Checked>, request: &VerifyRequest) -> Res
         ..job.plan_for_questions(installed)
     }
     .reaching(&claims);
-    let mut synthesis = job.follow(checked, plan, &mut *job.observer.begin(checked))?;
+    let mut synthesis = open::follow(job, checked, plan)?;
     let claims = claims
         .iter()
         .map(|claim| judge(job, &mut synthesis, claim))
         .collect::<Result<_>>()?;
-    let specs = if request.implements {
+    let specs = if implements {
         Some(decide(job, &mut synthesis, &checked.model.specs)?)
     } else {
         None
     };
-    let fairness = if request.implements {
+    let fairness = if implements {
         endless::fairness(job, &mut synthesis)?
     } else {
         None
@@ -87,6 +93,7 @@ pub fn verify(job: &Job, checked: &Arc<Checked>, request: &VerifyRequest) -> Res
         about,
         claims,
         specs,
+        is_open,
     })
 }
 

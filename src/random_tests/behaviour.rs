@@ -12,7 +12,7 @@ use super::findings::{Mismatch, Result};
 use super::hasty_plan;
 use crate::analysis::{self, SpecVerdict};
 use crate::language::checker::Checked;
-use crate::language::model::{Binding, Cell, Model, Role, Time, Value};
+use crate::language::model::{Binding, Cell, Expr, Goal, Model, Role, Time, Value};
 use crate::reference::{Run, Tests, Universe, all_runs};
 use crate::synthesis::{Silent, synthesise};
 
@@ -103,6 +103,16 @@ impl Behaviour {
                 .map(|&(run, past)| (past, tests(model, &runs[run], time, origin)));
             behaviour.note_tests(time.index(), tests, ignored);
         }
+        // The instances of a goal are compared by their parity, which each of them bears on.
+        let parity = |instances: &[Goal]| {
+            let differ = |a, b| Expr::Iff(Box::new(a), Box::new(b)).negated();
+            let formulas = instances.iter().map(|goal| goal.formula.clone());
+            formulas.reduce(differ).unwrap_or(Expr::FALSE)
+        };
+        let goals = model.goals.chunk_by(|a, b| a.declared == b.declared);
+        let goals = goals
+            .map(|all| (&all[0].declared, parity(all)))
+            .collect_vec();
         let universe = Universe::new(model, &runs, horizon);
         let truths = |formula, time| {
             let truth = |&(run, past)| {
@@ -114,9 +124,7 @@ impl Behaviour {
             going.iter().map(truth).collect_vec()
         };
         let specs = model.specs.iter().map(|spec| (&spec.name, &spec.written));
-        for (name, formula) in
-            specs.chain(model.goals.iter().map(|goal| (&goal.name, &goal.formula)))
-        {
+        for (name, formula) in specs.chain(goals.iter().map(|(name, formula)| (*name, formula))) {
             horizon
                 .history()
                 .for_each(|time| behaviour.note_truths(time.index(), name, truths(formula, time)));

@@ -149,13 +149,20 @@ fn note_formulas<'a>(
             announces |=
                 matches!(node, Node::Stmt(stmt) if matches!(stmt.kind, StmtKind::Announce(_)));
         });
-        let (Decl::Spec(name, formula) | Decl::Goal { name, formula, .. }) = decl else {
-            continue;
+        let (name, binder, formula) = match decl {
+            Decl::Spec(name, formula) => (name, None, formula),
+            Decl::Goal {
+                name,
+                binder,
+                formula,
+                ..
+            } => (name, binder.as_deref(), formula),
+            _ => continue,
         };
         for time in 0..=system.time {
             let truths = system
                 .runs()
-                .map(|run| (pasts[run], system.holds(run, time, formula)));
+                .map(|run| (pasts[run], system.holds_oddly(run, time, binder, formula)));
             behaviour.note_truths(time, &name.text, truths.collect());
         }
     }

@@ -81,6 +81,7 @@ pub(super) fn settle_by(
     drive: impl FnOnce(&mut dyn Engine, &mut dyn Settler) -> Result<()>,
 ) -> Result<Synthesis> {
     let model = &checked.model;
+    model.require_closed()?;
     let of_rules = plan.installed.iter().map(|rule| rule.symmetry(model));
     let symmetry = of_rules.fold(Symmetry::of_model(model), Symmetry::min);
     tracing::info!(

@@ -32,6 +32,7 @@ mod manual;
 mod meaning;
 mod networks;
 mod old_names;
+mod open_tests;
 mod paper;
 mod predicates;
 mod published;

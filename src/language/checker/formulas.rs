@@ -5,7 +5,7 @@ use super::fairness::if_fair;
 use super::scope::{Additions, Checker, Context, Meaning, Names};
 use crate::base::error::{Error, Errors, Result, Span, both};
 use crate::base::limits;
-use crate::language::model::{AgentId, Expr, Goal, Model, Spec, Time};
+use crate::language::model::{AgentId, Binding, Expr, Goal, Model, Spec, Time, Value};
 use crate::language::syntax::ast::{self, Decl};
 
 /// `value` as a time. `what` names it in the error if it is none.
@@ -29,6 +29,43 @@ impl Checker<'_> {
 
     fn formula_in(&mut self, context: Context, tree: &ast::Expr) -> Result<Expr> {
         self.within(context, |checker| checker.condition(tree))
+    }
+
+    /// Each instance of a goal, as the index for its name and its formula.
+    fn goal_instances(
+        &mut self,
+        binder: Option<&ast::Binder>,
+        tree: &ast::Expr,
+    ) -> Result<Vec<(String, Expr)>> {
+        let Some(binder) = binder else {
+            return Ok(vec![(String::new(), self.condition(tree)?)]);
+        };
+        self.ranging(binder, |checker, binder, filter| {
+            let model = checker.model;
+            let body = Expr::all([filter.clone(), checker.condition(tree)?]);
+            checker.charge(
+                body.size().saturating_mul(model.size(binder.ty)),
+                0,
+                &tree.span,
+            )?;
+            let may_pass = |&value: &Value| {
+                let binding = Binding::default().with(binder.slot, value);
+                filter.fold(model, &binding) != Some(0)
+            };
+            let instance = |value| {
+                let formula = Expr::Let {
+                    binder: binder.clone(),
+                    value: Box::new(Expr::constant(binder.ty, value)),
+                    body: Box::new(body.clone()),
+                };
+                (format!("[{}]", model.value_name(binder.ty, value)), formula)
+            };
+            Ok(model
+                .values(binder.ty)
+                .filter(may_pass)
+                .map(instance)
+                .collect())
+        })
     }
 }
 
@@ -62,19 +99,24 @@ pub fn check_formulas(model: &mut Model, names: &Names, decls: &[Decl]) -> Addit
                 .map(|written| specs.push((&name.text, written, &tree.span))),
             Decl::Goal {
                 name,
+                binder,
                 from,
                 formula: tree,
             } => {
                 let from = from
                     .as_ref()
                     .map_or(Ok(Time(0)), |from| checker.moment(from));
-                both(from, checker.formula_in(Context::Goal, tree)).map(|(from, formula)| {
-                    goals.push(Goal {
-                        name: name.text.clone(),
+                let instances = checker.within(Context::Goal, |checker| {
+                    checker.goal_instances(binder.as_deref(), tree)
+                });
+                both(from, instances).map(|(from, instances)| {
+                    goals.extend(instances.into_iter().map(|(index, formula)| Goal {
+                        name: format!("{}{index}", name.text),
+                        declared: name.text.clone(),
                         from,
                         formula,
                         span: tree.span.clone(),
-                    });
+                    }));
                 })
             }
             _ => Ok(()),

@@ -38,7 +38,12 @@ impl Checker<'_> {
             ));
         }
         self.charge(self.added.tests.len() / 8, 0, span)?;
-        let checked = self.within(Context::Test, |checker| checker.condition(formula))?;
+        let is_open = formula.is_open();
+        let checked = if is_open {
+            Expr::FALSE
+        } else {
+            self.within(Context::Test, |checker| checker.condition(formula))?
+        };
         if let Some(twice) = self
             .binders
             .iter()
@@ -49,7 +54,7 @@ impl Checker<'_> {
             let error = span.error(format!("two indices round this test are named `{twice}`"));
             return Err(error.help("rename one"));
         }
-        let shown = self.shown_indices(agent, &checked, indices)?;
+        let shown = self.shown_indices(agent, (!is_open).then_some(&checked), indices)?;
         let subscripts = shown
             .iter()
             .map(|&at| format!("[{}]", self.binders[at].name))
@@ -62,6 +67,7 @@ impl Checker<'_> {
             given: Expr::all(self.given.clone()),
             shown,
             formula: checked,
+            is_open,
             span: formula.span.clone(),
             sets: std::mem::take(&mut self.added.sets),
         });
@@ -69,15 +75,16 @@ impl Checker<'_> {
     }
 
     /// The positions of the indices in a label: those written, and those of loops that the formula mentions.
+    /// An open test has no formula, and may depend on every loop.
     fn shown_indices(
         &self,
         agent: AgentId,
-        formula: &Expr,
+        formula: Option<&Expr>,
         written: &[Name],
     ) -> Result<Vec<usize>> {
         let loops = usize::from(self.model[agent].me.is_some())..self.binders.len();
         let mut shown = loops
-            .filter(|&at| formula.mentions(self.binders[at].slot))
+            .filter(|&at| formula.is_none_or(|formula| formula.mentions(self.binders[at].slot)))
             .collect_vec();
         for index in written {
             let at = self

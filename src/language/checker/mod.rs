@@ -142,6 +142,23 @@ impl Checked {
         Checked::new(self.decls.clone(), self.model.sources.clone(), settings)
     }
 
+    /// The same model with a formula in place of each open test.
+    pub fn filled(&self, formula: impl Fn(TestId) -> Expr) -> Result<Checked> {
+        let mut filled = Checked::new(
+            self.decls.clone(),
+            self.model.sources.clone(),
+            self.settings.clone(),
+        )?;
+        let model = Arc::get_mut(&mut filled.model)
+            .ok_or_else(|| Error::internal("a new model is shared"))?;
+        for (id, test) in self.model.test_ids().zip(&mut model.tests) {
+            if std::mem::take(&mut test.is_open) {
+                test.formula = formula(id);
+            }
+        }
+        Ok(filled)
+    }
+
     /// The same file with a numeric parameter raised by `step`.
     pub fn with_param_moved(&self, moved: ParamId, step: Value) -> Result<Checked> {
         let param = &self.model[moved];
@@ -190,6 +207,7 @@ impl Checked {
         let formula = Checker::new(&self.model, &self.names, Context::Goal).condition(&tree)?;
         Ok(Goal {
             name: source.text.trim().to_owned(),
+            declared: source.text.trim().to_owned(),
             from,
             formula,
             span: tree.span,

@@ -47,7 +47,7 @@ pub use symmetry::Symmetry;
 pub use time::Time;
 pub use wording::{Definition, Dimension, Wording};
 
-use crate::base::error::{Source, Span};
+use crate::base::error::{Result, Source, Span};
 use crate::base::planted::Planted;
 
 /// The value of anything.
@@ -251,6 +251,8 @@ pub struct Test {
     /// The positions in `scope` that the label shows.
     pub shown: Vec<usize>,
     pub formula: Expr,
+    /// It is `[label: ?]`, and stands for any function of the view. Its formula then means nothing.
+    pub is_open: bool,
     pub span: Span,
     /// The parts of its text that are sets, which `formula` no longer shows.
     pub sets: Vec<Span>,
@@ -295,7 +297,10 @@ pub struct Spec {
 /// A formula whose first time on each run `bounds` measures, counting from `from`.
 #[derive(Debug)]
 pub struct Goal {
+    /// With its index, if it is one of the instances of a `goal .. for`.
     pub name: String,
+    /// The name that all those instances share.
+    pub declared: String,
     pub from: Time,
     pub formula: Expr,
     pub span: Span,
@@ -397,6 +402,18 @@ impl Model {
     /// Each test.
     pub fn test_ids(&self) -> impl Iterator<Item = TestId> + use<> {
         (0..self.tests.len()).map(TestId)
+    }
+
+    /// Fails if a test is open, since the model then has no one set of runs.
+    pub fn require_closed(&self) -> Result<()> {
+        let Some(test) = self.tests.iter().find(|test| test.is_open) else {
+            return Ok(());
+        };
+        let error = test.span.error(format!(
+            "`{}` is an open test, so there is no formula to implement",
+            test.label
+        ));
+        Err(error.help("`kbp-synth solve` fills it so that the specifications hold; `check` and `verify` take a predicate for it"))
     }
 
     /// The members of a family, or the lone agent itself.

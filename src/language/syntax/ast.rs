@@ -33,8 +33,10 @@ pub enum Decl {
     Agent(AgentDecl),
     Environment(Span, Block),
     Spec(Name, Expr),
+    /// `goal name for j in p from 1: formula;`.
     Goal {
         name: Name,
+        binder: Option<Box<Binder>>,
         from: Option<Expr>,
         formula: Expr,
     },
@@ -310,6 +312,18 @@ impl Expr {
 
     pub fn is_all(&self) -> bool {
         matches!(&self.kind, ExprKind::Name(word) if word == "all")
+    }
+
+    /// The `?` of an open test. No name is spelt so.
+    pub fn open(span: Span) -> Expr {
+        Expr {
+            kind: ExprKind::Name("?".to_owned()),
+            span,
+        }
+    }
+
+    pub fn is_open(&self) -> bool {
+        matches!(&self.kind, ExprKind::Name(word) if word == "?")
     }
 }
 

@@ -74,16 +74,26 @@ impl Parser {
                 condition: self.after("if", Self::expr)?,
             })
         } else if self.eat("goal") {
-            let name = self.title()?;
-            let from = self.after("from", Self::expr)?;
-            self.expect(":")?;
-            Decl::Goal {
-                name,
-                from,
-                formula: self.expr()?,
-            }
+            self.goal()?
         } else {
             return Err(self.unexpected("a declaration such as `var`, `agent` or `spec`"));
+        })
+    }
+
+    /// What follows `goal`. Its `for` and its `from` may come in either order.
+    fn goal(&mut self) -> Result<Decl> {
+        let name = self.title()?;
+        let mut from = self.after("from", Self::expr)?;
+        let binder = self.after("for", Self::binder)?.map(Box::new);
+        if from.is_none() {
+            from = self.after("from", Self::expr)?;
+        }
+        self.expect(":")?;
+        Ok(Decl::Goal {
+            name,
+            binder,
+            from,
+            formula: self.expr()?,
         })
     }
 

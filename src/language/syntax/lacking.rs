@@ -53,6 +53,7 @@ const OPERATORS: &[Unsupported] = &[
     (&["+ + ;", "- - ;"], "`++` or `--`", "write it out: `x := x + 1;`"),
     (&["^"], "`^` between values", "write `xor` for exclusive or; a power is written out with `*`"),
     (&["|"], "`|` between values", "write `or`; `|s|` is the size of a set"),
+    (&["?"], "`?` here", "a conditional is written `if c then a else b`, and an open test `[label: ?]`"),
     (&["mod"], "", "the remainder is `a % b`"),
     (&["div"], "", "`a / b` divides and rounds down"),
     (&["union", "cup"], "union by that word", "write `a + b` or `a ∪ b`"),

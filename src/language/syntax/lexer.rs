@@ -46,7 +46,7 @@ const SYMBOLS: &[(&str, &str)] = &[
     ("⊇", ">="), ("⊃", ">"), ("∉", "∉"), ("∅", "∅"), ("|", "|"),
     ("=", "="), ("<", "<"), (">", ">"), ("+", "+"), ("-", "-"), ("*", "*"), ("/", "/"), ("%", "%"),
     ("^", "^"), ("(", "("), (")", ")"), ("[", "["), ("]", "]"), ("{", "{"), ("}", "}"), (",", ","),
-    (";", ";"), (":", ":"), (".", "."),
+    (";", ";"), (":", ":"), (".", "."), ("?", "?"),
 ];
 
 /// The smallest unit of the grammar.
@@ -246,10 +246,6 @@ impl<'a> Lexer<'a> {
         let (error, meant) = match character {
             '&' => (error.help(connectives), Token::Mark("and")),
             '~' => (error.help(connectives), Token::Mark("not")),
-            '?' => (
-                error.help("a conditional is written `if c then a else b`"),
-                Token::Unreadable,
-            ),
             '\'' | '′' => (
                 error.help("a name has no prime; a next value is given by `x := value;`"),
                 Token::Unreadable,

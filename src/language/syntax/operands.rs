@@ -268,7 +268,12 @@ impl Parser {
         let label = self.name().map_err(|error| error.help(hint))?;
         let indices = self.bracketed(Self::name)?;
         self.expect(":").map_err(|error| error.help(hint))?;
-        let formula = self.expr()?;
+        let start = self.here();
+        let formula = if self.eat("?") {
+            Expr::open(start)
+        } else {
+            self.expr()?
+        };
         self.expect("]")?;
         Ok(ExprKind::Test(label, indices, Box::new(formula)))
     }

@@ -92,7 +92,12 @@ impl<'a> Parts<'a> {
                 .domains(agent.index.iter().map(|(_, domain)| domain))
                 .add(&agent.items, Node::Item),
             Decl::Environment(_, block) => self.stmts(block),
-            Decl::Goal { from, formula, .. } => self.exprs(from).exprs([formula]),
+            Decl::Goal {
+                binder,
+                from,
+                formula,
+                ..
+            } => self.binders(binder.as_deref()).exprs(from).exprs([formula]),
             Decl::Fair(fair) => self
                 .exprs([&fair.recurring])
                 .binders(fair.binder.as_deref())

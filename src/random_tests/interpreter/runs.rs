@@ -11,7 +11,7 @@ use super::scope::{Agent, Scope};
 use super::state::{Choices, Control, Local, Outcome, Place, State, Tick, Violation};
 use super::statements::start;
 use super::value::{Type, Value};
-use crate::language::syntax::ast::{Decl, Expr, Fair, Item, Receipt};
+use crate::language::syntax::ast::{Binder, Decl, Expr, Fair, Item, Receipt};
 
 /// A run, by its number, with the tests that it can make in one tick.
 pub type TestsMade<'a> = (usize, Vec<Outcome<'a>>);
@@ -199,6 +199,24 @@ impl<'a> System<'a> {
         self.universe
             .at(run, time)
             .holds(formula, &Scope::default())
+    }
+
+    /// Whether the formula holds for an odd number of the binder's values, or without one, at all.
+    pub fn holds_oddly(
+        &self,
+        run: usize,
+        time: usize,
+        binder: Option<&'a Binder>,
+        formula: &'a Expr,
+    ) -> bool {
+        let Some(binder) = binder else {
+            return self.holds(run, time, formula);
+        };
+        let mut eval = self.universe.at(run, time);
+        let each = eval.each(binder, &Scope::default(), |eval, inside, _| {
+            eval.holds(formula, inside)
+        });
+        each.into_iter().fold(false, |odd, holds| odd != holds)
     }
 
     /// Which runs are fair. From now on, knowledge of the future considers only those.

@@ -1,0 +1,49 @@
+//! Runs a model whose tests may be open, with a user's predicates in their place.
+
+use std::sync::Arc;
+
+use super::job::Job;
+use crate::base::error::Result;
+use crate::language::checker::Checked;
+use crate::language::model::{Comparison, Expr, Model, Site, TestId};
+use crate::synthesis::{Plan, Rule, Synthesis};
+
+/// Carries out a plan. Its installed predicates must cover each site of an open test that a run reaches.
+pub fn follow(job: &Job, checked: &Arc<Checked>, mut plan: Plan) -> Result<Synthesis> {
+    let model = &checked.model;
+    let mut journal = job.observer.begin(checked);
+    if plan.installed.is_empty() || model.require_closed().is_ok() {
+        return job.follow(checked, plan, &mut *journal);
+    }
+    let rules = plan.installed.clone();
+    let filled = Arc::new(checked.filled(|test| formula(model, test, &rules))?);
+    let fillings = rules.iter().filter(|rule| model[rule.test].is_open);
+    plan.proposals.extend(fillings.cloned());
+    let synthesis = job.follow(&filled, plan, &mut *journal)?;
+    let is_bare = |site: &&Site| {
+        model[site.test].is_open && !rules.iter().any(|rule| rule.applies(model, site))
+    };
+    if let Some(site) = synthesis.engine.answers().sites().find(is_bare) {
+        let message = format!("the open test {} has no predicate", model.site_name(site));
+        let error = model[site.test].span.error(message);
+        return Err(error.help("give one, or let `kbp-synth solve` find one"));
+    }
+    Ok(synthesis)
+}
+
+/// The rules for a test as one formula, which is false where none of them applies.
+fn formula(model: &Model, test: TestId, rules: &[Rule]) -> Expr {
+    let case = |rule: &Rule| {
+        let me = model[model[test].agent].me.as_ref();
+        let is_member = me.zip(rule.member).map(|(me, index)| {
+            let member = Expr::constant(me.ty, index);
+            me.expr().compare(Comparison::Eq, member)
+        });
+        let times = rule.times.iter().map(|time| Expr::Int(time.value()));
+        let is_time =
+            (!rule.times.is_empty()).then(|| Expr::OneOf(Box::new(Expr::Time), times.collect()));
+        let guards = is_member.into_iter().chain(is_time);
+        Expr::all(guards.chain([(*rule.predicate).clone()]))
+    };
+    Expr::any(rules.iter().filter(|rule| rule.test == test).map(case))
+}
