@@ -4,7 +4,6 @@
 
 use std::sync::Arc;
 
-use super::advice::advise;
 use super::all_sizes::{self, Attempt, ForAll, Refused, SynthesisedForAll};
 use super::check::{self, Decided};
 use super::grid::{Grid, SweptRange};
@@ -89,9 +88,7 @@ impl Instances {
     ) -> Result<Syntheses> {
         let one = |checked: &Arc<Checked>| {
             prepare(checked, HistoryOf::TheOnlyInstance);
-            let (mut result, synthesis) = synthesise::synthesise(job, checked, request)?;
-            result.advice = advise(&synthesis)?;
-            Ok(Box::new((result, synthesis)))
+            synthesise::synthesise(job, checked, request).map(Box::new)
         };
         let each = |grid: &Grid| {
             for (position, checked) in grid.instances.iter().enumerate() {

@@ -7,26 +7,29 @@
 //! The search goes in passes, each much dearer than the last, and an exact predicate bounds the cost of the
 //! next. Nothing tells when a predicate is the cheapest there is. So its *excess* stands in for that: what it
 //! costs beyond a bare list of its variables. Once that is small, the remaining passes are left out.
-//!
-//! *Seeds* are the parts of predicates that are right somewhere: at another site, or on all but a few views.
-//! They enter the enumeration early, so a cheap pass can build on what was dear to find.
 
 use std::collections::BTreeSet;
 
 use itertools::Itertools;
 
-use super::columns::{Example, ExampleTable, Space};
+use super::columns::{Bits, Example, ExampleTable, Space};
 use super::combine::RowLabels;
 use super::enumerate::TermRequest;
 use super::examples::{add_counterexample, balanced, shuffle};
-use super::grammar::{GivenTerm, Grammar, variables};
+use super::grammar::{Grammar, variables};
+use super::monotone::{are_monotone, has_monotone_form};
+use super::order::in_order;
 use super::propose::{Coverage, Proposal, propose};
+use super::prune::prunings;
 use super::regroup::regroupings;
+use super::seeds::{Seed, add_seeds};
 use crate::base::effort::Effort;
 use crate::base::error::Result;
-use crate::base::tuning::search::{DEAR_ROUNDS, LISTED, PASSES, Pass, SAMPLED_TARGETS, SAMPLES};
+use crate::base::tuning::search::{
+    DEAR_ROUNDS, PASSES, Pass, REWORDING_SLACK, SAMPLED_TARGETS, SAMPLES,
+};
 use crate::engines::seam::{Prover, Target};
-use crate::language::model::{Expr, Time, VarId, observe};
+use crate::language::model::{Cell, Expr, Time, VarId, observe};
 
 /// A target that a predicate is fitted to.
 #[derive(Clone, Copy, Debug)]
@@ -54,8 +57,10 @@ pub struct Fitter<'a, 'p> {
     /// Those that must be equalled, the latest to refute a proposal first.
     constraints: Vec<Constraint>,
     table: ExampleTable,
-    seeds: Vec<GivenTerm>,
+    seeds: Vec<Seed>,
     may_name_time: bool,
+    /// Whether only a monotone rule will do.
+    is_monotone: bool,
     /// What the predicates that are right somewhere read.
     focus: BTreeSet<VarId>,
     /// Whether any of them speaks of the past.
@@ -112,6 +117,7 @@ impl<'a, 'p> Fitter<'a, 'p> {
             table,
             seeds: Vec::new(),
             may_name_time: false,
+            is_monotone: false,
             focus: BTreeSet::new(),
             looks_back: false,
             excess: u32::MAX,
@@ -128,7 +134,7 @@ impl<'a, 'p> Fitter<'a, 'p> {
     pub fn seed(&mut self, predicate: &Expr) {
         self.focus.extend(variables(predicate));
         self.looks_back |= predicate.contains(&Expr::is_past);
-        self.add_seeds(predicate);
+        add_seeds(self.grammar, predicate, &mut self.seeds);
     }
 
     /// Names a predicate that is exact. The shorter it is, the fewer passes are tried.
@@ -136,18 +142,67 @@ impl<'a, 'p> Fitter<'a, 'p> {
         self.excess = self.grammar.excess(incumbent);
     }
 
-    fn add_seeds(&mut self, predicate: &Expr) {
-        let mut parts = Vec::new();
-        collect_closed_parts(predicate, &mut parts);
-        parts.truncate(LISTED);
-        parts.retain(|part| self.seeds.iter().all(|seed| seed.expr != *part));
-        let leaves = self.grammar.as_leaves(&self.grammar.scopes[0], parts);
-        self.seeds.splice(0..0, leaves.into_iter().take(LISTED / 2));
-        self.seeds.truncate(LISTED);
+    /// The cheapest predicate found in these passes that costs less than `bound`.
+    ///
+    /// A rule for several worlds comes tidied, since only here can it be judged in all of them.
+    pub fn search(&mut self, passes: &[Pass], bound: u32) -> Result<Option<Expr>> {
+        match self.cheapest(passes, bound)? {
+            Some(rule) if self.grammar.worlds.len() > 1 => {
+                let rule = self.tidied(rule, passes)?;
+                // One that misleads must be much the shorter, to be worth more than what the caller has.
+                let is_worth_it =
+                    self.is_presentable(&rule) || 2 * self.grammar.cost(&rule) < bound;
+                Ok(is_worth_it.then_some(rule))
+            }
+            found => Ok(found),
+        }
     }
 
-    /// The cheapest predicate found in these passes that costs less than `bound`.
-    pub fn search(&mut self, passes: &[Pass], bound: u32) -> Result<Option<Expr>> {
+    /// An exact predicate as it is to be printed: no accident of form, no part to spare, and in the usual order.
+    pub fn tidied(&mut self, predicate: Expr, passes: &[Pass]) -> Result<Expr> {
+        let is_accident = !has_monotone_form(self.grammar, &predicate)
+            && are_monotone(&self.table, &variables(&predicate));
+        self.table.vary_empty_slots();
+        let mut predicate = self.pruned(predicate)?;
+        self.is_monotone = is_accident;
+        if !self.is_presentable(&predicate) {
+            self.seed(&predicate);
+            self.seeds
+                .retain(|seed| !is_accident || has_monotone_form(self.grammar, &seed.term.expr));
+            self.excess = u32::MAX;
+            let bound = 2 * self.grammar.cost(&predicate) + REWORDING_SLACK;
+            let flag = |&var: &VarId| self.grammar.model().filling_flag(Cell { var, offset: 0 });
+            let flags = self.focus.iter().filter_map(flag).collect_vec();
+            self.focus.extend(flags.iter().map(|flag| flag.var));
+            // At one setting a misleading form is worth only a brief search.
+            let is_worth_it = |pass: &&Pass| !pass.is_focused || self.grammar.worlds.len() > 1;
+            let passes = passes.iter().take_while(is_worth_it).copied().collect_vec();
+            let found = self.cheapest(&passes, bound)?;
+            if let Some(found) = found.filter(|found| self.is_presentable(found)) {
+                predicate = self.pruned(found)?;
+            }
+        }
+        let ordered = in_order(self.grammar, &predicate);
+        // A part may stand first because it keeps the index of another in range.
+        let is_sound =
+            ordered != predicate && matches!(self.judge(&ordered)?, ProverVerdict::Exact);
+        Ok(if is_sound { ordered } else { predicate })
+    }
+
+    /// Whether a predicate leans on no empty slot, and has a monotone form if one is wanted.
+    fn is_presentable(&self, predicate: &Expr) -> bool {
+        let leans = self
+            .column(predicate)
+            .is_some_and(|holds| holds != self.table.truths);
+        !leans && (!self.is_monotone || has_monotone_form(self.grammar, predicate))
+    }
+
+    fn column(&self, predicate: &Expr) -> Option<Bits> {
+        let space = Space::of_rows(&self.table);
+        space.truth(predicate, &space.valid)
+    }
+
+    fn cheapest(&mut self, passes: &[Pass], bound: u32) -> Result<Option<Expr>> {
         let mut best = Best {
             predicate: None,
             bound,
@@ -197,7 +252,7 @@ impl<'a, 'p> Fitter<'a, 'p> {
                 }
                 // A proposal that was dear to find may lack only a rare case, which is cheap to find.
                 ProverVerdict::Refuted if pass.number > 0 => {
-                    self.add_seeds(&proposal);
+                    add_seeds(self.grammar, &proposal, &mut self.seeds);
                     let mending = Pass {
                         rounds: DEAR_ROUNDS,
                         ceiling: pass.ceiling,
@@ -219,6 +274,7 @@ impl<'a, 'p> Fitter<'a, 'p> {
             bound,
             seeds: &self.seeds,
             may_name_time: self.may_name_time,
+            is_monotone: self.is_monotone,
             effort: self.effort,
         };
         let Proposal { formula, work } = propose(
@@ -236,9 +292,24 @@ impl<'a, 'p> Fitter<'a, 'p> {
     }
 
     /// An exact predicate with its plainest conditions outermost, as far as it stays exact.
-    fn regrouped(&mut self, mut predicate: Expr) -> Result<Expr> {
+    fn regrouped(&mut self, predicate: Expr) -> Result<Expr> {
+        self.rewritten(predicate, regroupings)
+    }
+
+    /// An exact predicate of which no part can be dropped.
+    fn pruned(&mut self, predicate: Expr) -> Result<Expr> {
+        self.rewritten(predicate, prunings)
+    }
+
+    /// Takes the first of the `rewritings` that is still exact, for as long as there is one.
+    fn rewritten(
+        &mut self,
+        mut predicate: Expr,
+        rewritings: fn(&Grammar, &Expr) -> Vec<Expr>,
+    ) -> Result<Expr> {
         for _ in 0..predicate.size() {
-            let Some(next) = self.first_exact(regroupings(self.grammar, &predicate))? else {
+            let candidates = rewritings(self.grammar, &predicate);
+            let Some(next) = self.first_equal(&predicate, candidates)? else {
                 break;
             };
             predicate = next;
@@ -246,15 +317,17 @@ impl<'a, 'p> Fitter<'a, 'p> {
         Ok(predicate)
     }
 
-    /// The provers are asked only about the candidates that suit the examples.
-    fn first_exact(&mut self, candidates: Vec<Expr>) -> Result<Option<Expr>> {
+    /// The provers are asked only about the candidates that agree with `exact` on the examples.
+    fn first_equal(&mut self, exact: &Expr, candidates: Vec<Expr>) -> Result<Option<Expr>> {
+        let mut wanted = self.column(exact);
         for candidate in candidates {
-            let space = Space::of_rows(&self.table);
-            let suits = space.truth(&candidate, &space.valid).is_some_and(|holds| {
-                self.table.truths.is_within(&holds) && !self.table.falsehoods.meets(&holds)
-            });
-            if suits && matches!(self.judge(&candidate)?, ProverVerdict::Exact) {
-                return Ok(Some(candidate));
+            if wanted.is_none() || self.column(&candidate) != wanted {
+                continue;
+            }
+            match self.judge(&candidate)? {
+                ProverVerdict::Exact => return Ok(Some(candidate)),
+                ProverVerdict::Refuted => wanted = self.column(exact),
+                ProverVerdict::Unfit => {}
             }
         }
         Ok(None)
@@ -337,21 +410,4 @@ fn samples(
     // A scan can leave a column at its first word only if that word has rows of every kind.
     shuffle(&mut examples);
     Ok(examples)
-}
-
-/// The conditions and terms of a predicate that lie under no quantifier and no past operator.
-fn collect_closed_parts(expr: &Expr, parts: &mut Vec<Expr>) {
-    if expr.size() > 2 && !matches!(expr, Expr::Not(_)) {
-        parts.push(expr.clone());
-    }
-    if !is_sealed(expr) {
-        expr.parts()
-            .into_iter()
-            .for_each(|part| collect_closed_parts(part, parts));
-    }
-}
-
-/// Whether the parts of a term mean nothing by themselves.
-fn is_sealed(expr: &Expr) -> bool {
-    expr.binder().is_some() || expr.is_past() || matches!(expr, Expr::Read(_) | Expr::Cast(_))
 }

@@ -27,11 +27,15 @@ mod fit;
 mod grammar;
 mod grow;
 mod level;
+mod monotone;
 mod naming;
+mod order;
 mod propose;
+mod prune;
 mod refiner;
 mod regroup;
 mod restrict;
+mod seeds;
 mod shorten;
 mod tabulate;
 #[cfg(test)]

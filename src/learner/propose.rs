@@ -41,7 +41,13 @@ pub fn propose(
     let terms = Enumeration::fill(grammar, table, request, &goal.0);
     let mut combiner = Combiner::new(&terms, Space::of_rows(table).valid, request.pass.combining);
     let formula = match coverage {
-        Coverage::All => combiner.solve(goal, request.bound),
+        Coverage::All => {
+            // In one world, the first pass does well enough with the thresholds that it enumerates.
+            if grammar.worlds.len() > 1 || request.pass.number > 0 {
+                combiner.solve_for_thresholds(table);
+            }
+            combiner.solve(goal, request.bound)
+        }
         Coverage::Row(row) => combiner.cube_round(row, goal, request.bound),
     };
     Proposal {

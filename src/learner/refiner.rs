@@ -14,7 +14,7 @@ use crate::base::tuning::search::LONG_PREDICATE;
 use crate::engines::seam::{
     ChoiceTrace, Exact, FactId, Learner, Point, Prover, Stage, Subject, Target, with_sign,
 };
-use crate::language::model::{Expr, Model};
+use crate::language::model::{Expr, Model, TestId};
 
 /// One monotone step: on `run` the target is `weakens`, `before` is not, and `after` is.
 pub struct Refinement<'a> {
@@ -79,11 +79,15 @@ impl Refiner {
     /// At a single site every variable may be read, since that is what makes refinement complete.
     fn grammar(&self, subject: &Subject) -> Arc<Grammar> {
         let new = || {
-            let mut tests = self.model.tests.iter().zip(&self.hints);
-            let own =
-                tests.find(|(test, _)| test.agent == subject.agent && test.scope == subject.scope);
-            let offered = own
-                .map(|(_, hints)| hints.offered.clone())
+            let is_alike = |&test: &TestId| {
+                self.model[test].agent == subject.agent && self.model[test].scope == subject.scope
+            };
+            let test = subject
+                .test
+                .or_else(|| self.model.test_ids().find(is_alike));
+            let offered = test
+                .and_then(|test| self.hints.get(test.0))
+                .map(|hints| hints.offered.clone())
                 .unwrap_or_default();
             Arc::new(Grammar::new(
                 vec![self.model.clone()],
@@ -120,7 +124,7 @@ impl Refiner {
             }
         }
         let grammar = self.grammar(subject);
-        let purpose = (subject.clone(), matches!(reuse, Reuse::LaterTimes));
+        let purpose = (subject.of_any_test(), matches!(reuse, Reuse::LaterTimes));
         let record = locked(&self.searches)
             .get(&purpose)
             .copied()
@@ -152,7 +156,7 @@ impl Refiner {
         let sibling = (
             prover.fact_id(target),
             prover.point(target).clone(),
-            subject.clone(),
+            subject.of_any_test(),
         );
         let earlier = locked(&self.shortened).get(&sibling).cloned();
         let exact = match earlier {

@@ -6,11 +6,11 @@
 
 use std::sync::Arc;
 
-use itertools::Itertools;
+use itertools::{Itertools, iproduct};
 use rustc_hash::FxHashSet;
 
 use super::explore::{Explorer, Solve, setting_text};
-use super::general::{has_same_parts, large_numerals};
+use super::general::{first_failure, has_same_parts, large_numerals};
 use super::generalise::{Candidate, Generaliser, Persistence};
 use super::rule::Rule;
 use super::solved::Synthesis;
@@ -58,9 +58,18 @@ impl Synthesis {
             on_step: &mut |_, _| Ok(()),
         };
         generaliser.refine(&mut candidates, &mut explorer)?;
+        let mut others = generaliser.others;
         self.effort.check_cancelled()?;
         for (own, candidate) in doubted.iter().zip(candidates) {
-            if candidate.text != own.text {
+            if candidate.text == own.text {
+                continue;
+            }
+            let mut failures = 0;
+            for other in &mut others {
+                let failure = first_failure(&mut [other], own.test, &own.text)?;
+                failures += usize::from(failure.is_some());
+            }
+            if candidate.exceptions.len() < failures {
                 self.prefer_rule(own, candidate.text)?;
             }
         }
@@ -152,13 +161,18 @@ impl Synthesis {
             member: None,
             sites: self.sites(own.test),
         };
-        let rule = self.proved_text(&whole, text)?;
+        let mut rule = self.proved_text(&whole, text)?;
         let model = &self.checked.model;
         let is_by_heart = large_numerals(&rule.predicate) > large_numerals(&own.predicate);
         // Numbers in place of parameters are no accident, only an instance, and may read better.
         let is_instance = outlines(model, &rule.predicate) == outlines(model, &own.predicate);
         if is_by_heart || (is_instance && rule.text.len() > own.text.len() + PARAMETER_SLACK) {
             return Ok(());
+        }
+        // The rule may have a case that only other settings need.
+        let tidy = self.tidied(&whole, &rule.predicate)?;
+        if tidy != *rule.predicate {
+            rule = self.proved_afresh(own.test, &whole, &tidy)?;
         }
         tracing::info!(
             "{}: `{}` suits more settings than `{}`",
@@ -195,7 +209,8 @@ fn outline(model: &Model, expr: &Expr) -> Expr {
 
 /// The model with one parameter after another raised by one, the size first, and then with the size raised twice.
 ///
-/// Each keeps the raises before it, so that a condition such as `n > 2 * f` stays as true as it was.
+/// Each keeps the raised size, so that a condition such as `n > 2 * f` stays as true as it was. It keeps other raises
+/// only if it must, since parameters that rise together cannot be told apart.
 fn neighbouring_models(checked: &Arc<Checked>) -> Vec<Arc<Checked>> {
     let params = &checked.model.params;
     let numbers = (0..params.len()).filter(|&at| !params[at].is_bool);
@@ -215,15 +230,12 @@ fn neighbouring_models(checked: &Arc<Checked>) -> Vec<Arc<Checked>> {
                     .all(|other| setting_text(&other.model) != setting_text(&next.model))
         };
         let is_again = turn == numbers.len().min(NEIGHBOURS - 1);
-        let from = if is_again {
-            found.first()
-        } else {
-            found.last()
-        }
-        .unwrap_or(checked);
-        let next = [1, -1, 2]
-            .into_iter()
-            .filter_map(|step| from.with_param_moved(ParamId(param), step).ok())
+        let sized = found
+            .first()
+            .filter(|_| params[numbers[0]].is_size || is_again);
+        let starts = [sized, found.last()].map(|start| start.unwrap_or(checked));
+        let next = iproduct!([1, -1, 2], starts)
+            .filter_map(|(step, from)| from.with_param_moved(ParamId(param), step).ok())
             .find(is_new);
         found.extend(next.map(Arc::new));
     }

@@ -35,6 +35,9 @@ impl Synthesis {
         if parts.len() > 1 {
             parts = self.automaton_for_each_member(&whole)?.unwrap_or(parts);
         }
+        for (share, predicate) in &mut parts {
+            *predicate = self.tidied(share, predicate)?;
+        }
         if let Some(guess) = self.better_guess(test, &whole, &parts)? {
             parts = vec![(whole, guess)];
         }
@@ -236,7 +239,12 @@ impl Synthesis {
             .collect()
     }
 
-    fn proved_afresh(&mut self, test: TestId, share: &SiteGroup, predicate: &Expr) -> Result<Rule> {
+    pub(super) fn proved_afresh(
+        &mut self,
+        test: TestId,
+        share: &SiteGroup,
+        predicate: &Expr,
+    ) -> Result<Rule> {
         let mut text = self.checked.model.predicate_text(test, predicate);
         if text.len() > limits::SHORT_PREDICATE {
             let grammar = self.grammar(test, self.symmetry_of(share));

@@ -32,6 +32,7 @@ mod steps;
 mod synthesise;
 #[cfg(test)]
 mod tests;
+mod tidy;
 mod unify;
 
 pub use automata::{Automata, Served};

@@ -17,7 +17,6 @@ mod export;
 mod files;
 mod formatting;
 mod general;
-mod given;
 mod habits;
 mod harness;
 mod imports;

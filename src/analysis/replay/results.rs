@@ -133,11 +133,8 @@ impl Auditor<'_> {
             counterexample,
             ..
         } = refutation;
-        let run = self.counterexample(&site, &rule.predicate, *direction, counterexample)?;
-        require(
-            self.meets_premise(&site, &run)?,
-            "a refutation is on a run outside what is given",
-        )
+        self.counterexample(&site, &rule.predicate, *direction, counterexample)?;
+        Ok(())
     }
 
     /// A log that says "exact" must have a result for every test and every site.

@@ -78,6 +78,10 @@ pub const DEAR_ROUNDS: usize = 3;
 pub const LONG_PREDICATE: u32 = 1_200;
 /// What a predicate that also suits earlier sites may cost beyond the one grown at this site.
 pub const SHARING_SLACK: u32 = 100;
+/// A predicate that is monotone, or leans on no empty slot, may cost twice as much as one that is not, and this more.
+pub const REWORDING_SLACK: u32 = 60;
+/// A predicate with more parts than this is a table, and is printed as it stands.
+pub const LARGEST_TIDIED: usize = 400;
 
 // Where the search could take any number of things, it takes the cheapest. How many depends on what it then does.
 
@@ -89,6 +93,8 @@ pub const LISTED: usize = 160;
 /// Terms that are each combined with many others: those used under a quantifier that they do not mention, those
 /// tested for membership in a set, and the first links of an `xor`.
 pub const CHEAPEST: usize = 16;
+/// The elements of arrays that are enumerated in their turn, and as many other numbers. The rest come late.
+pub const RELEVANT: usize = 8;
 /// Choices that each multiply the work: ranges to quantify over, the model's numerals, and `φ` in `φ since body`.
 pub const BRANCHING: usize = 6;
 

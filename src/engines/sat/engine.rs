@@ -151,9 +151,8 @@ impl Engine for SatEngine {
         let model = self.system.model().clone();
         let store = &self.knowledge.store;
         let target = store
-            .targets_at(site)
-            .ok_or_else(|| Error::internal("a site is not settled"))?
-            .narrowed;
+            .settled_target(site)
+            .ok_or_else(|| Error::internal("a site is not settled"))?;
         let TargetGates {
             care: reached,
             fact: test,

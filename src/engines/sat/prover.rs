@@ -147,11 +147,7 @@ impl Prover for SatProver<'_> {
     }
 
     fn settled_target(&self, site: &Site) -> Option<Target> {
-        Some(self.store.targets_at(site)?.narrowed)
-    }
-
-    fn whole_target(&self, site: &Site) -> Option<Target> {
-        Some(self.store.targets_at(site)?.whole)
+        self.store.settled_target(site)
     }
 
     fn point(&self, target: Target) -> &Point {

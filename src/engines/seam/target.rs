@@ -33,6 +33,8 @@ pub struct Subject {
     /// Slots count from 0, and a family's own index is first.
     pub scope: Vec<Binder>,
     pub symmetry: Symmetry,
+    /// The test that they are for, unless they are for knowledge inside a formula.
+    pub test: Option<TestId>,
 }
 
 impl Subject {
@@ -41,6 +43,15 @@ impl Subject {
             agent: model[test].agent,
             scope: model[test].scope.clone(),
             symmetry,
+            test: Some(test),
+        }
+    }
+
+    /// What this shares with the agent's other tests that have the same indices in force.
+    pub fn of_any_test(&self) -> Subject {
+        Subject {
+            test: None,
+            ..self.clone()
         }
     }
 }
@@ -52,15 +63,6 @@ impl Subject {
 /// it does once a predicate is proved, the fact is the target itself.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Target(pub(in crate::engines) usize);
-
-/// The value of the test at a settled site. Without a premise the two are one.
-#[derive(Clone, Copy)]
-pub struct SiteTargets {
-    /// On all the runs that reach the site.
-    pub whole: Target,
-    /// On those of them that meet the test's premise.
-    pub narrowed: Target,
-}
 
 /// Two targets of one engine that share this are equal, and matter on the same runs.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

@@ -12,11 +12,10 @@ use crate::language::model::{
 };
 use crate::language::syntax::ast;
 
-const LOOKING_BACK: [Context; 6] = [
+const LOOKING_BACK: [Context; 5] = [
     Context::Test,
     Context::Predicate,
     Context::Announcement,
-    Context::Premise,
     Context::Goal,
     Context::Spec,
 ];

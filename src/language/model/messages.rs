@@ -1,6 +1,6 @@
 //! Inboxes: the variables that stand for one kind of message.
 
-use super::{AgentId, ChoiceId, Value, VarId};
+use super::{AgentId, Cell, ChoiceId, Model, Role, Type, Value, VarId};
 
 /// One kind of message. Its variables are indexed by receiver, then sender, where these are families.
 #[derive(Debug)]
@@ -37,4 +37,36 @@ pub struct Delay {
     pub slots: Vec<VarId>,
     /// Chosen for each message that is not dropped, by receiver and sender. `None` while the model is checked.
     pub choice: Option<ChoiceId>,
+}
+
+impl Model {
+    /// For an element that holds a default until a message fills it, the flag that says whether one has.
+    ///
+    /// A set has none, and nor has a flag in an inbox: when empty they say that nothing was told, which is so.
+    pub fn filling_flag(&self, cell: Cell) -> Option<Cell> {
+        let var = &self[cell.var];
+        match var.role {
+            _ if var.form.is_set => None,
+            Role::Inbox { kept: false } if var.ty != Type::Bool => {
+                let holds_it = |inbox: &&Inbox| inbox.contents().any(|content| content == cell.var);
+                self.cell(
+                    self.inboxes.iter().find(holds_it)?.arrived,
+                    &self.indices(cell),
+                )
+            }
+            Role::Graph => {
+                // A graph starts with `seen`. Its history is by holder, time and member, and the rest lacks the time.
+                let is_alike = |&other: &VarId| {
+                    self[other].role == Role::Graph && self[other].owner == var.owner
+                };
+                let seen = self.var_ids().find(is_alike)?;
+                let mut indices = self.indices(cell);
+                if var.dims.get(1) != self[seen].dims.get(1) {
+                    indices.insert(1, 0);
+                }
+                self.cell(seen, &indices)
+            }
+            _ => None,
+        }
+    }
 }

@@ -379,6 +379,11 @@ impl<'a> Printer<'a> {
         else {
             return None;
         };
+        if *quantifier == Quantifier::Count && !is_negated && !self.is_naming() {
+            let condition = Expr::all([(**filter).clone(), (**body).clone()]);
+            let (set, _) = self.set_term(binder, &condition)?;
+            return Some(atom(format!("|{set}|")));
+        }
         if let (Expr::Bool(true), Expr::Or(parts), false) = (&**filter, &**body, is_negated) {
             return self.about_union(*quantifier, binder, parts);
         }
@@ -399,6 +404,53 @@ impl<'a> Printer<'a> {
                 if says_empty { "==" } else { "!=" }
             ),
             Precedence::Compare,
+        ))
+    }
+
+    /// The set of the values of `binder` that meet a condition, if that only asks whether they are in sets.
+    fn set_term(&mut self, binder: &Binder, condition: &Expr) -> Option<Printed> {
+        if let Some(set) = self.set_of(binder, condition) {
+            return Some(atom(self.place(&set)));
+        }
+        let model = self.model;
+        let mut operands = |parts: Vec<&Expr>| {
+            let operand = |part| match self.set_term(binder, part)? {
+                (text, Precedence::Sum) => Some(format!("({text})")),
+                (text, _) => Some(text),
+            };
+            parts
+                .into_iter()
+                .map(operand)
+                .collect::<Option<Vec<String>>>()
+        };
+        let parts = match condition {
+            Expr::Or(parts) if parts.len() > 1 => {
+                return Some((
+                    operands(parts.iter().collect())?.join(" + "),
+                    Precedence::Sum,
+                ));
+            }
+            Expr::And(parts) if parts.len() > 1 => &parts[..],
+            Expr::Not(_) => std::slice::from_ref(condition),
+            _ => return None,
+        };
+        let (removed, kept): (Vec<_>, Vec<_>) =
+            parts.iter().map(split_negation).partition(|part| part.0);
+        let [removed, kept] =
+            [removed, kept].map(|parts| parts.into_iter().map(|part| part.1).collect_vec());
+        let start = match binder.ty {
+            _ if !kept.is_empty() => operands(kept)?.join(" * "),
+            Type::Member(family) => model[family].name.clone(),
+            _ => return None,
+        };
+        let level = if removed.is_empty() {
+            Precedence::Product
+        } else {
+            Precedence::Sum
+        };
+        Some((
+            [start].into_iter().chain(operands(removed)?).join(" - "),
+            level,
         ))
     }
 

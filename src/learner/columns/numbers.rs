@@ -223,6 +223,14 @@ impl SlicedInts {
         SlicedInts::of_digits((0..=self.width().max(other.width())).map(digit).collect())
     }
 
+    /// The sum of the values on `positions`.
+    pub fn total(&self, positions: &Bits) -> i64 {
+        let digits = self.0.iter().enumerate();
+        digits
+            .map(|(at, digit)| i64::from(self.weight(at)) * i64::from(digit.and(positions).count()))
+            .sum()
+    }
+
     /// The least and the greatest value on `positions`, unless there are none.
     pub fn bounds(&self, positions: &Bits) -> Option<(Value, Value)> {
         (!positions.is_empty()).then(|| {

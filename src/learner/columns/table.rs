@@ -8,18 +8,11 @@ use std::sync::Arc;
 use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
+use super::empty_slots::EmptySlots;
+use super::example::Example;
 use super::numbers::{SlicedInts, width_of};
 use crate::base::bits::Bits;
-use crate::engines::seam::{Point, View};
 use crate::language::model::{Binding, Cell, Member, Model, Semantics, Time};
-
-/// A view, and where it was had.
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub struct Example {
-    pub world: usize,
-    pub point: Point,
-    pub view: View,
-}
 
 /// The rows that share a world, a member and the values of the indices in force.
 pub struct Cohort {
@@ -49,6 +42,8 @@ pub struct ExampleTable {
     /// Those seen with `false`. A row is in both if its view does not settle the label.
     pub falsehoods: Bits,
     examples: IndexSet<Example, FxBuildHasher>,
+    /// Once this is set, each example that has empty slots gets a second row, with other values in them.
+    empty_slots: Option<EmptySlots>,
     tracks: Vec<Series>,
     track_of: FxHashMap<(usize, Cell), usize>,
 }
@@ -68,6 +63,7 @@ impl ExampleTable {
             truths: Bits::zeros(1),
             falsehoods: Bits::zeros(1),
             examples: IndexSet::default(),
+            empty_slots: None,
             tracks: Vec::new(),
             track_of: FxHashMap::default(),
         }
@@ -92,8 +88,32 @@ impl ExampleTable {
         })
     }
 
+    /// From now on, a predicate suits the table only if it does not lean on what an empty slot holds.
+    pub fn vary_empty_slots(&mut self) {
+        if self.empty_slots.is_some() {
+            return;
+        }
+        self.empty_slots = EmptySlots::of(&self.worlds, self.examples());
+        if self.empty_slots.is_some() {
+            for row in 0..self.rows() {
+                self.add(self.examples[row].clone(), self.truths.has(row));
+            }
+        }
+    }
+
     /// Notes that an example was seen with a label, and returns its row.
     pub fn add(&mut self, example: Example, label: bool) -> usize {
+        let model = &self.worlds[example.world];
+        let slots = self.empty_slots.as_ref();
+        let varied = slots.and_then(|slots| slots.varied(model, &example));
+        let row = self.label(example, label);
+        if let Some(varied) = varied {
+            self.label(varied, label);
+        }
+        row
+    }
+
+    fn label(&mut self, example: Example, label: bool) -> usize {
         let row = match self.examples.get_index_of(&example) {
             Some(row) => row,
             None => self.add_row(example),

@@ -59,7 +59,11 @@ impl<'a> Atoms<'a> {
             .collect();
         let listable = terms
             .closed_numbers()
-            .filter(|&number| !matches!(terms.numbers[number].sort, TermSort::Member(_)));
+            .filter(|&number| match terms.numbers[number].sort {
+                TermSort::Member(_) => false,
+                TermSort::Int => !terms.is_monotone,
+                TermSort::Truth | TermSort::Enum(_) => true,
+            });
         let subjects = listable
             .take(CHEAPEST)
             .map(|number| (number, terms.numbers[number].column.cases(&all_rows)));

@@ -25,6 +25,8 @@ pub enum Connective {
         values: Vec<Value>,
         positive: bool,
     },
+    /// A linear inequality, written out.
+    Threshold(Box<Expr>),
     /// An odd number of these hold.
     Parity(Vec<Literal>),
     Junction {
@@ -79,7 +81,9 @@ impl Compound {
     /// Single conditions come before compound ones, and otherwise the order is that of enumeration.
     fn place(&self) -> (usize, usize) {
         match &self.shape {
-            Connective::Constant(_) | Connective::Set { .. } => (1, usize::MAX),
+            Connective::Constant(_) | Connective::Set { .. } | Connective::Threshold(_) => {
+                (1, usize::MAX)
+            }
             Connective::Literal(literal) => (1, literal.truth),
             Connective::Parity(links) => (links.len(), links[0].truth),
             Connective::Junction { parts, .. } => {
@@ -111,6 +115,7 @@ impl Compound {
                     is_listed.negated()
                 }
             }
+            Connective::Threshold(inequality) => (**inequality).clone(),
             Connective::Parity(links) => parity_expr(links, terms),
             Connective::Junction { is_and, parts } => {
                 let in_order = parts.iter().sorted_by_key(|part| part.place());

@@ -11,7 +11,9 @@ mod atoms;
 mod cubes;
 mod formula;
 mod goal;
+mod linear;
 mod parity;
+mod thresholds;
 
 use std::rc::Rc;
 
@@ -23,13 +25,15 @@ pub use goal::RowLabels;
 use self::atoms::Atoms;
 use self::formula::{Compound, Connective};
 use self::goal::Case;
-use super::columns::Bits;
+use self::thresholds::Thresholds;
+use super::columns::{Bits, ExampleTable};
 use super::enumerate::Enumeration;
 use crate::base::tuning::costs::{JOIN, READ};
 use crate::base::tuning::search::BEAM;
 
 pub struct Combiner<'a> {
     atoms: Atoms<'a>,
+    thresholds: Option<Thresholds<'a>>,
     /// The cases of each goal so far, without and with those that take several conditions.
     cases: [FxHashMap<RowLabels, Rc<Vec<Case>>>; 2],
     budget: u64,
@@ -39,14 +43,21 @@ impl<'a> Combiner<'a> {
     pub fn new(terms: &'a Enumeration<'a>, all_rows: Bits, budget: u64) -> Combiner<'a> {
         Combiner {
             atoms: Atoms::new(terms, all_rows),
+            thresholds: None,
             cases: Default::default(),
             budget,
         }
     }
 
+    /// Also solves for linear inequalities, which may then be cases.
+    pub fn solve_for_thresholds(&mut self, table: &ExampleTable) {
+        self.thresholds = Some(Thresholds::new(self.atoms.terms, table, self.budget));
+    }
+
     /// The work so far, with that of making the enumeration.
     pub fn work(&self) -> u64 {
-        self.atoms.terms.work + self.atoms.work.get()
+        let on_thresholds = self.thresholds.as_ref().map_or(0, Thresholds::work);
+        self.atoms.terms.work + self.atoms.work.get() + on_thresholds
     }
 
     /// The cheapest formula found that meets the goal and costs less than `bound`.
@@ -138,6 +149,9 @@ impl<'a> Combiner<'a> {
         } else {
             self.atoms.single_cases(goal, bound)
         };
+        if let Some(thresholds) = self.thresholds.as_mut().filter(|_| !with_compounds) {
+            cases.extend(thresholds.cases(goal, bound));
+        }
         if with_compounds {
             cases.extend(
                 self.atoms

@@ -20,6 +20,9 @@ const LINKS: usize = 64;
 impl Atoms<'_> {
     /// The cheapest chain found that costs less than `bound`.
     pub fn parity(&self, goal: &RowLabels, bound: u32) -> Option<Compound> {
+        if self.terms.is_monotone {
+            return None;
+        }
         let room = bound.checked_sub(self.terms.grammar.xor_cost() + READ)?;
         let care = goal.rows(false).or(goal.rows(true));
         let chains = self

@@ -66,7 +66,11 @@ impl Enumeration<'_> {
             if self.is_spent(context, Production::Sum) {
                 return;
             }
-            if a != b && self.is_integer(a, Build::Sum) && self.is_integer(b, Build::Factor) {
+            if a != b
+                && self.is_integer(a, Build::Sum)
+                && self.is_integer(b, Build::Factor)
+                && !self.clash_in_sum(a, b)
+            {
                 let [left, right] = [a, b].map(Operand::Number);
                 if a < b || self.numbers[a].build == Build::Sum {
                     self.apply(
@@ -103,7 +107,8 @@ impl Enumeration<'_> {
             if self.is_spent(context, Production::Product) {
                 return;
             }
-            if a <= b && self.is_integer(a, most) && self.is_integer(b, most) {
+            let is_apt = op == Arith::Mul || !self.clash(a, b);
+            if a <= b && is_apt && self.is_integer(a, most) && self.is_integer(b, most) {
                 self.apply(
                     context,
                     Production::Product,
@@ -125,6 +130,7 @@ impl Enumeration<'_> {
             }
             if a < b
                 && attributes.is_own
+                && !self.clash(a, b)
                 && self.is_integer(a, Build::Factor)
                 && self.is_integer(b, Build::Factor)
             {
@@ -156,6 +162,9 @@ impl Enumeration<'_> {
         let is_numeral = matches!(constant.expr, Expr::Int(_));
         let is_modest =
             !is_numeral || constant.least() <= 3 || self.grammar.writes(constant.least());
+        // A remainder by a term such as `w + 1` is the model's own, or else an accident.
+        let is_modulus =
+            constant.expr.parts().is_empty() || self.grammar.has_modulus(&constant.expr);
         for op in [Arith::Mod, Arith::Add, Arith::Sub, Arith::Mul, Arith::Div] {
             if !is_modest || self.is_spent(context, Production::Scaled) {
                 return;
@@ -194,6 +203,7 @@ impl Enumeration<'_> {
                             Build::Factor,
                         );
                     }
+                    Arith::Mod if self.is_monotone || !is_modulus => {}
                     Arith::Mod | Arith::Div
                         if is_reducible && self.is_integer(number, Build::Shifted) =>
                     {

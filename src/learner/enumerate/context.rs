@@ -4,14 +4,16 @@ use std::cell::OnceCell;
 use std::ops::Range;
 
 use itertools::Itertools;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::relevance::irrelevant;
 use super::request::{Production, TermRequest, steps};
 use crate::base::tuning::costs::{ONCE, QUANTIFIER};
 use crate::base::tuning::search::{CHEAPEST, GIVEN_RANK};
 use crate::language::model::Expr;
 use crate::learner::columns::{Bits, SlicedInts, Space};
 use crate::learner::grammar::{GivenTerm, Grammar};
+use crate::learner::seeds::Seed;
 
 pub struct TermContext<'a> {
     pub scope: usize,
@@ -120,7 +122,6 @@ impl<'a> TermContext<'a> {
         request: &TermRequest,
     ) -> TermContext<'a> {
         let scope = &grammar.scopes[position];
-        let is_closed = closing == 0;
         let hides_time = space.ages == 1
             && !request.may_name_time
             && space
@@ -138,15 +139,27 @@ impl<'a> TermContext<'a> {
         } else {
             &[]
         };
-        let seeds = if is_closed { request.seeds } else { &[] };
+        let is_here = |seed: &&Seed| {
+            seed.position.is_in(scope) && seed.position.is_in_past == (space.ages > 1)
+        };
+        let seeds = request.seeds.iter().filter(is_here).map(|seed| &seed.term);
         let early =
             |kind| move |leaf: &GivenTerm| (steps(leaf.cost).min(GIVEN_RANK), kind, leaf.clone());
-        let mut waiting = leaves
-            .map(|leaf| (steps(leaf.cost), Production::Leaf, leaf.clone()))
-            .collect_vec();
+        let postponed = match scope.outer {
+            None => irrelevant(grammar, space.table, grammar.leaves(scope)),
+            Some(_) => FxHashSet::default(),
+        };
+        let in_turn = |leaf: &GivenTerm| {
+            let delay = if postponed.contains(&leaf.expr) {
+                GIVEN_RANK
+            } else {
+                0
+            };
+            (steps(leaf.cost) + delay, Production::Leaf, leaf.clone())
+        };
+        let mut waiting = leaves.map(in_turn).collect_vec();
         waiting.extend(
             seeds
-                .iter()
                 .map(early(Production::Leaf))
                 .chain(patterns.iter().map(early(Production::Pattern))),
         );

@@ -85,6 +85,9 @@ impl Enumeration<'_> {
             span,
             ..
         } = closing;
+        if self.is_monotone && quantifier == Quantifier::Odd {
+            return;
+        }
         let price = closing.cost + self.grammar.quantifier_cost(quantifier);
         let kind = if quantifier == Quantifier::Exists {
             Production::Exists

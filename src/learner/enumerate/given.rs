@@ -110,6 +110,7 @@ impl Enumeration<'_> {
                         attributes,
                         build: Build::Leaf,
                         bounds: (0, 0),
+                        measure: None,
                     },
                 );
             }

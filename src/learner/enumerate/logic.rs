@@ -7,7 +7,7 @@ use super::store::Enumeration;
 use super::terms::{Build, Derivation, Literal, Operand};
 use crate::base::tuning::costs::{AGAINST_TIME, COMPARISON, JOIN, NUMERAL, SYMBOL};
 use crate::base::tuning::search::{BOUNDARIES, SMALL_NUMERALS};
-use crate::language::model::{Arith, Comparison, Expr, Value};
+use crate::language::model::{Comparison, Expr, Value};
 use crate::learner::grammar::{TermSort, comparison_cost};
 
 /// With their negations, these are all six.
@@ -27,11 +27,7 @@ impl Enumeration<'_> {
                 let term = &self.numbers[number];
                 let (lo, hi) = term.bounds;
                 let can_meet = constant.least() <= hi && lo <= constant.greatest();
-                // A quotient is a threshold for counts. Against `time` it only happens to fit a few sizes.
-                let is_quotient = constant
-                    .expr
-                    .contains(&|part| matches!(part, Expr::Arith(Arith::Div, ..)));
-                let is_trick = is_quotient
+                let is_trick = constant.is_fraction()
                     && self
                         .number_expr(number)
                         .contains(&|part| *part == Expr::Time);
@@ -129,7 +125,13 @@ impl Enumeration<'_> {
             let is_own = first.attributes.is_own || second.attributes.is_own;
             // A constant can be moved from one side to the other.
             let is_redundant = first.build == Build::Shifted && second.build == Build::Shifted;
-            if a >= b || first.sort != second.sort || !can_meet || !is_own || is_redundant {
+            if a >= b
+                || first.sort != second.sort
+                || !can_meet
+                || !is_own
+                || is_redundant
+                || self.clash(a, b)
+            {
                 continue;
             }
             let comparisons = if first.sort == TermSort::Int {
@@ -185,6 +187,19 @@ impl Enumeration<'_> {
             let bits = term
                 .column
                 .compare(comparison, &self.column(context, right), valid);
+            let is_bound = |bound| {
+                bits == term
+                    .column
+                    .compare(bound, &self.column(context, right), valid)
+            };
+            let is_equation = comparison == Comparison::Eq && term.sort == TermSort::Int;
+            if self.is_monotone
+                && is_equation
+                && !is_bound(Comparison::Ge)
+                && !is_bound(Comparison::Le)
+            {
+                continue;
+            }
             let is_plain = match right {
                 Operand::Number(_) => term.sort != TermSort::Int,
                 Operand::Constant(constant) => {
@@ -198,7 +213,14 @@ impl Enumeration<'_> {
                 && both
                     .iter()
                     .any(|side| !side.reads_variable && side.indices == 0);
+            let strangeness = match right {
+                Operand::Value(TermSort::Int, numeral) if term.build != Build::Leaf => {
+                    self.grammar.strangeness(numeral)
+                }
+                _ => 0,
+            };
             let sides = term.cost
+                + strangeness
                 + self.operand_cost(right)
                 + if is_against_time { AGAINST_TIME } else { 0 };
             let costs = [comparison.negated(), comparison]
@@ -230,6 +252,9 @@ impl Enumeration<'_> {
             {
                 return;
             }
+        }
+        if self.is_monotone {
+            return;
         }
         for (a, b) in xors.filter(|(a, b)| a < b) {
             let [first, second] = [&self.truths[a], &self.truths[b]];

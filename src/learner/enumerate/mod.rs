@@ -20,6 +20,7 @@ mod given;
 mod guided;
 mod logic;
 mod past;
+mod relevance;
 mod request;
 mod store;
 mod terms;
@@ -47,6 +48,7 @@ impl<'a> Enumeration<'a> {
             numbers: Vec::new(),
             contexts: context::contexts(grammar, Space::of_rows(table), request),
             bound: request.bound,
+            is_monotone: request.is_monotone,
             rank: 0,
             words_held: 0,
             work: 0,

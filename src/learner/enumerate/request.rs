@@ -3,7 +3,7 @@
 use crate::base::effort::Effort;
 use crate::base::tuning::costs::STEP;
 use crate::base::tuning::search::Pass;
-use crate::learner::grammar::GivenTerm;
+use crate::learner::seeds::Seed;
 
 /// The kinds of terms, each with its own quota.
 #[derive(Clone, Copy, Debug)]
@@ -67,10 +67,12 @@ pub struct TermRequest<'a> {
     pub pass: Pass,
     /// Terms that cost this much are of no use.
     pub bound: u32,
-    /// Closed terms that earlier work has shown to be of use.
-    pub seeds: &'a [GivenTerm],
+    /// Terms that earlier work has shown to be of use.
+    pub seeds: &'a [Seed],
     /// Whether `time` may be named even if it is the same in all examples.
     pub may_name_time: bool,
+    /// Whether to leave out `xor`, remainders and equations that single out a value in the middle of a range.
+    pub is_monotone: bool,
     /// It lends the cores.
     pub effort: &'a Effort,
 }
@@ -83,6 +85,7 @@ impl<'a> TermRequest<'a> {
             bound: pass.ceiling,
             seeds: &[],
             may_name_time: false,
+            is_monotone: false,
             effort,
         }
     }

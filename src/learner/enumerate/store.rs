@@ -8,11 +8,13 @@ use std::ops::Range;
 
 use super::context::TermContext;
 use super::request::{Production, steps};
-use super::terms::{Attributes, Build, ConditionTerm, Derivation, Literal, Spelling, ValueTerm};
+use super::terms::{
+    Attributes, Build, ConditionTerm, Derivation, Literal, Operand, Spelling, ValueTerm,
+};
 use crate::base::tuning::search::{LARGEST_VALUE, TERM_OVERHEAD, TERM_WORDS};
-use crate::language::model::Expr;
+use crate::language::model::{Arith, Expr};
 use crate::learner::columns::{Bits, SlicedInts, fingerprint};
-use crate::learner::grammar::{Grammar, TermSort};
+use crate::learner::grammar::{Grammar, Measure, TermSort};
 
 /// The terms of one pass, with their columns.
 pub struct Enumeration<'a> {
@@ -22,6 +24,8 @@ pub struct Enumeration<'a> {
     /// The first is that of closed terms about the present.
     pub(super) contexts: Vec<TermContext<'a>>,
     pub(super) bound: u32,
+    /// Whether only terms that rise or fall with their operands are wanted.
+    pub is_monotone: bool,
     /// The cost of the terms now being made, in steps.
     pub(super) rank: usize,
     pub(super) words_held: usize,
@@ -122,12 +126,47 @@ impl Enumeration<'_> {
                 attributes,
                 build,
                 bounds: (0, 0),
+                measure: None,
             },
         );
     }
 
-    /// As [`Enumeration::add_truth`]. It works out the number's bounds.
+    fn measure(&self, derivation: &Derivation) -> Option<Measure> {
+        let of = |operand: &Operand| match operand {
+            Operand::Number(number) => self.numbers[*number].measure,
+            Operand::Constant(_) | Operand::Value(..) => None,
+        };
+        match derivation {
+            Derivation::Given(expr) => self.grammar.measure(expr),
+            Derivation::Over(..) | Derivation::Times(_) => Some(Measure::Count),
+            Derivation::Arith(_, a, b) => of(a).or(of(b)).filter(|_| !Measure::clash(of(a), of(b))),
+            // A sum of votes is as good as a count.
+            Derivation::Aggregate(Arith::Add, ..) => None,
+            Derivation::Aggregate(.., number)
+            | Derivation::Borrowed(number)
+            | Derivation::Distance(number, _)
+            | Derivation::Last(number, ..) => self.numbers[*number].measure,
+            _ => None,
+        }
+    }
+
+    /// Whether no person would compare two numbers, or take the greater.
+    pub fn clash(&self, a: usize, b: usize) -> bool {
+        let [a, b] = [&self.numbers[a], &self.numbers[b]];
+        a.sort == TermSort::Int && Measure::clash(a.measure, b.measure)
+    }
+
+    /// Whether no person would add two numbers. But one's own vote of 0 or 1 may be added to a count of others.
+    pub fn clash_in_sum(&self, a: usize, b: usize) -> bool {
+        let is_vote = |vote: usize, count: usize| {
+            self.numbers[vote].bounds == (0, 1) && self.numbers[count].attributes.reads_variable
+        };
+        self.clash(a, b) && !is_vote(a, b) && !is_vote(b, a)
+    }
+
+    /// As [`Enumeration::add_truth`]. It works out the number's bounds and its measure.
     pub(super) fn add_number(&mut self, context: usize, mut number: ValueTerm) {
+        number.measure = self.measure(&number.derivation);
         let TermContext {
             space,
             known_numbers,
@@ -181,6 +220,19 @@ impl Enumeration<'_> {
     /// The closed terms that are no conditions.
     pub fn closed_numbers(&self) -> impl Iterator<Item = usize> {
         self.contexts[0].numbers.iter().cloned().flatten()
+    }
+
+    /// The closed integers that are no sums or multiples of others.
+    pub fn closed_quantities(&self) -> impl Iterator<Item = usize> {
+        self.closed_numbers().filter(|&number| {
+            let term = &self.numbers[number];
+            let is_compound = match &term.derivation {
+                Derivation::Given(expr) => matches!(**expr, Expr::Arith(..)),
+                other => matches!(other, Derivation::Arith(..)),
+            };
+            let is_modest = term.bounds.0.abs().max(term.bounds.1.abs()) < LARGEST_VALUE;
+            term.sort == TermSort::Int && !is_compound && is_modest
+        })
     }
 
     /// Takes the work of some terms from a quota, and says whether there was enough.

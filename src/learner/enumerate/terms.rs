@@ -3,7 +3,7 @@
 use crate::base::tuning::costs::NOT;
 use crate::language::model::{Arith, Comparison, Expr, Quantifier, Value};
 use crate::learner::columns::{Bits, SlicedInts};
-use crate::learner::grammar::TermSort;
+use crate::learner::grammar::{Measure, TermSort};
 
 /// A condition or its negation.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -153,6 +153,7 @@ pub struct ValueTerm {
     pub(super) build: Build,
     /// The least and the greatest value in the column.
     pub(super) bounds: (Value, Value),
+    pub measure: Option<Measure>,
 }
 
 /// The costs of a negation and of the condition itself, where the negation takes a `not`.

@@ -3,11 +3,13 @@
 use itertools::{Itertools, iproduct};
 
 use super::{Constant, Grammar};
-use crate::base::tuning::search::{BRANCHING, LISTED, SMALL_NUMERALS};
+use crate::base::tuning::search::SMALL_NUMERALS;
 use crate::language::model::{Arith, Binding, Expr, ParamId, Value};
 
-/// The cheapest term for each list of values. With one world, that is never a compound.
-pub fn constants(grammar: &Grammar) -> Vec<Constant> {
+/// The cheapest term for each list of values, with so many of the model's own numerals.
+///
+/// One world cannot tell `t + 1` from `n - 1`, so then there are no compounds.
+pub fn constants(grammar: &Grammar, written: usize) -> Vec<Constant> {
     let model = grammar.model();
     let ids = (0..model.params.len()).map(ParamId);
     let params = ids
@@ -21,14 +23,15 @@ pub fn constants(grammar: &Grammar) -> Vec<Constant> {
         .copied()
         .filter(|value| !(0..=SMALL_NUMERALS).contains(value));
     let numerals = (0..=SMALL_NUMERALS)
-        .chain(of_model.take(BRANCHING))
+        .chain(of_model.take(written))
         .map(Expr::Int);
     let mut exprs = params.iter().cloned().chain(numerals).collect_vec();
     if grammar.worlds.len() > 1 {
         let varies = |param: &&Expr| !values(grammar, param).iter().all_equal();
         let varying = params.iter().filter(varies).cloned().collect_vec();
-        let simple = compounds(&varying, &params);
-        exprs.extend(simple.iter().cloned().chain(compounds(&simple, &params)));
+        let simple = compounds(grammar, &varying, &params);
+        let nested = compounds(grammar, &simple, &params);
+        exprs.extend(simple.into_iter().chain(nested));
     }
     let constant = |expr: Expr| Constant {
         cost: grammar.cost(&expr),
@@ -45,7 +48,6 @@ pub fn constants(grammar: &Grammar) -> Vec<Constant> {
     by_cost
         .filter(is_usable)
         .unique_by(|constant| constant.values.clone())
-        .take(LISTED)
         .collect()
 }
 
@@ -58,7 +60,7 @@ fn values(grammar: &Grammar, expr: &Expr) -> Vec<Value> {
 }
 
 /// Each of `terms` with one more operator.
-fn compounds(terms: &[Expr], params: &[Expr]) -> Vec<Expr> {
+fn compounds(grammar: &Grammar, terms: &[Expr], params: &[Expr]) -> Vec<Expr> {
     let mut found = Vec::new();
     for term in terms {
         let with = |op, other: Expr| term.clone().arith(op, other);
@@ -72,10 +74,10 @@ fn compounds(terms: &[Expr], params: &[Expr]) -> Vec<Expr> {
         }
         for param in params.iter().filter(|param| *param != term) {
             found.extend([Arith::Sub, Arith::Add, Arith::Mul].map(|op| with(op, param.clone())));
-            found.extend(
-                [Arith::Sub, Arith::Min, Arith::Max]
-                    .map(|op| param.clone().arith(op, term.clone())),
-            );
+            found.push(param.clone().arith(Arith::Sub, term.clone()));
+            if values(grammar, param).iter().all(|&value| value > 0) {
+                found.push(with(Arith::Div, param.clone()));
+            }
         }
     }
     found

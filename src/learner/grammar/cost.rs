@@ -2,6 +2,7 @@
 
 use super::{Grammar, Operator, variables};
 use crate::base::tuning::costs::*;
+use crate::base::tuning::search::SMALL_NUMERALS;
 use crate::language::model::{Arith, Comparison, Expr, Place, Quantifier, Role, Slot, Value};
 
 pub fn numeral_cost(value: Value) -> u32 {
@@ -47,6 +48,26 @@ impl Grammar {
     pub fn excess(&self, predicate: &Expr) -> u32 {
         self.cost(predicate)
             .saturating_sub((READ + JOIN) * variables(predicate).len() as u32)
+    }
+
+    /// What it adds to compare a sum or a count with a numeral. A large one that the model has nowhere is most
+    /// often just what the term happens to come to at this size.
+    pub fn strangeness(&self, numeral: Value) -> u32 {
+        let mut near = numeral.saturating_sub(1)..=numeral.saturating_add(1);
+        let is_small = numeral.unsigned_abs() <= SMALL_NUMERALS.unsigned_abs();
+        if is_small || near.any(|value| self.writes(value)) {
+            0
+        } else {
+            2 * FOREIGN
+        }
+    }
+
+    fn strangeness_beside(&self, term: &Expr, other: &Expr) -> u32 {
+        match (term, other) {
+            (Expr::Read(_) | Expr::Time, _) => 0,
+            (_, Expr::Int(numeral)) => self.strangeness(*numeral),
+            _ => 0,
+        }
     }
 
     pub fn uses(&self, operator: Operator) -> bool {
@@ -135,7 +156,9 @@ impl Grammar {
                 let is_against_time = expr.contains(&Expr::is_past) && (is_time(a) || is_time(b));
                 let plain =
                     comparison_cost(*comparison, matches!(**b, Expr::Symbol(..) | Expr::Int(0)));
-                plain + if is_against_time { AGAINST_TIME } else { 0 }
+                plain
+                    + self.strangeness_beside(a, b)
+                    + if is_against_time { AGAINST_TIME } else { 0 }
             }
             Expr::Arith(op, ..) => match constant_cost(expr) {
                 Some(cost) => return cost,
@@ -199,7 +222,7 @@ impl Grammar {
     pub fn filter_cost(&self, filter: &Expr) -> u32 {
         let is_name = |side: &Expr| match side {
             Expr::Cast(inner) => matches!(**inner, Expr::Bound(_)),
-            _ => matches!(side, Expr::Bound(_)),
+            _ => matches!(side, Expr::Bound(_) | Expr::Time),
         };
         match filter {
             Expr::Bool(_) => 0,

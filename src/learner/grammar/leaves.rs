@@ -4,10 +4,11 @@
 
 use itertools::{Itertools, iproduct};
 
-use super::{GivenTerm, Grammar, QuantifierScope, TermSort};
+use super::{GivenTerm, Grammar, QuantifierScope, TermSort, variables};
 use crate::base::tuning::search::{LISTED, SMALL_TYPE};
 use crate::language::model::{
-    Arith, Binder, Comparison, Expr, Observation, ParamId, Place, Selector, Symmetry, Type, VarId,
+    Arith, Binder, Comparison, Expr, Observation, ParamId, Place, Selector, Slot, Symmetry, Type,
+    VarId,
 };
 
 impl Grammar {
@@ -26,6 +27,18 @@ impl Grammar {
             exprs.extend(binders.iter().map(Binder::expr));
             exprs.extend(self.adjacencies(&binders));
             exprs.push(Expr::Time);
+            if scope.outer.is_none() {
+                let is_unseen = |part: &Expr| self.is_unseen(part);
+                let elements = self
+                    .text
+                    .elements
+                    .iter()
+                    .filter(|element| self.is_own_or_shared(element));
+                let written = self.text.asked.iter().chain(elements);
+                let written = written
+                    .filter(|term| !term.contains(&is_unseen) && !variables(term).is_empty());
+                exprs.extend(written.cloned());
+            }
             self.as_leaves(scope, exprs)
         })
     }
@@ -79,8 +92,7 @@ impl Grammar {
 
     /// The definitions that read only variables of which the agent sees something, with all likely arguments.
     fn calls(&self, scope: &QuantifierScope) -> Vec<Expr> {
-        let is_unseen =
-            |part: &Expr| matches!(part, Expr::Read(place) if !self.may_read(place.var));
+        let is_unseen = |part: &Expr| self.is_unseen(part);
         let mut calls = Vec::new();
         for definition in &self.model().wording.definitions {
             if definition
@@ -112,6 +124,17 @@ impl Grammar {
         self.observations().any(|seen| seen.var == var)
     }
 
+    fn is_unseen(&self, part: &Expr) -> bool {
+        matches!(part, Expr::Read(place) if !self.may_read(place.var))
+    }
+
+    /// Whether the first slot, if an element has it for an index, can stand for the member itself.
+    fn is_own_or_shared(&self, element: &Expr) -> bool {
+        let agent = self.subject.agent;
+        let is_own = |&var: &VarId| self.model()[var].dims[0] == Type::Member(agent);
+        !element.mentions(Slot(0)) || variables(element).iter().all(is_own)
+    }
+
     fn cheapest(&self, scope: &QuantifierScope, exprs: impl Iterator<Item = Expr>) -> Vec<Expr> {
         let own = exprs.take(20 * LISTED).filter(|expr| belongs(scope, expr));
         own.sorted_by_cached_key(|expr| self.cost(expr))
@@ -132,7 +155,8 @@ impl Grammar {
             })
             .filter_map(|binder| self.fitted(binder.expr(), binder.ty, dim))
             .collect_vec();
-        if model.size(dim) <= SMALL_TYPE {
+        let is_plain_array = scope.outer.is_none() && !matches!(dim, Type::Member(_));
+        if model.size(dim) <= if is_plain_array { LISTED } else { SMALL_TYPE } {
             ways.extend(model.values(dim).map(|value| Expr::constant(dim, value)));
         }
         let mut numbers = Vec::new();

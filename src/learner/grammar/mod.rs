@@ -3,30 +3,36 @@
 //! A *scope* is a list of quantifiers that a term may stand under. Each has its own *leaves*: the
 //! terms that the search does not build but is given.
 
+mod bounds;
 mod constants;
 mod cost;
 mod leaves;
+mod measure;
 mod parts;
 mod patterns;
 mod scopes;
 mod sort;
+mod subterms;
 mod text;
 
 use std::collections::BTreeSet;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
+pub use bounds::Bound;
 pub use cost::{comparison_cost, numeral_cost};
+pub use measure::Measure;
 pub use parts::{Constant, GivenTerm, Grammar, Hints, QuantifierScope};
-pub use patterns::variables;
 pub use sort::TermSort;
-pub use text::Operator;
+pub use subterms::{closed_parts, variables};
+pub use text::{Operator, is_element};
 
+use crate::base::tuning::search::{BRANCHING, LISTED};
 use crate::engines::seam::Subject;
 use crate::language::model::{Expr, Model, Observation, Selector, VarId};
 
 impl Grammar {
     pub fn new(worlds: Vec<Arc<Model>>, subject: Subject, hints: Hints) -> Grammar {
-        let text = text::Text::of(&worlds[0], subject.agent);
+        let text = text::Text::of(&worlds[0], &subject);
         let model = &worlds[0];
         let whole = |&var: &VarId| Observation {
             var,
@@ -44,11 +50,13 @@ impl Grammar {
             subject,
             hints,
             constants: Vec::new(),
+            bounds: OnceLock::new(),
             scopes: Vec::new(),
             observations,
             text,
         };
-        grammar.constants = constants::constants(&grammar);
+        grammar.constants = constants::constants(&grammar, BRANCHING);
+        grammar.constants.truncate(LISTED);
         grammar.scopes = scopes::scopes(&grammar);
         grammar
     }

@@ -3,6 +3,7 @@
 use std::collections::BTreeSet;
 use std::sync::{Arc, OnceLock};
 
+use super::measure::Measure;
 use super::sort::TermSort;
 use super::text::Text;
 use crate::engines::seam::Subject;
@@ -23,6 +24,13 @@ pub struct Constant {
 impl Constant {
     pub fn least(&self) -> Value {
         self.values.iter().copied().min().unwrap_or(0)
+    }
+
+    /// Whether it has a half or a third in it. That is a threshold for counts. Against `time` it only happens to
+    /// fit a few sizes.
+    pub fn is_fraction(&self) -> bool {
+        let divides = |part: &Expr| matches!(part, Expr::Arith(Arith::Div, _, by) if matches!(**by, Expr::Int(_)));
+        self.expr.contains(&divides)
     }
 
     pub fn greatest(&self) -> Value {
@@ -108,6 +116,8 @@ pub struct Grammar {
     pub hints: Hints,
     /// Cheapest first.
     pub constants: Vec<Constant>,
+    /// The same, with all those that are too many to enumerate with. A bound is looked up among them.
+    pub(super) bounds: OnceLock<Vec<Constant>>,
     /// The first is that of closed terms, and each comes after the one that it lies in.
     pub scopes: Vec<QuantifierScope>,
     /// What the agent sees, and the tables that all know, as far as the user allows them.
@@ -172,6 +182,20 @@ impl Grammar {
     /// Whether the model's text has this numeral.
     pub fn writes(&self, numeral: Value) -> bool {
         self.text.numerals.contains(&numeral)
+    }
+
+    /// Whether the model takes a remainder by this term.
+    pub fn has_modulus(&self, term: &Expr) -> bool {
+        self.text.moduli.contains(term)
+    }
+
+    pub fn measure(&self, term: &Expr) -> Option<Measure> {
+        self.text.measures.of(term)
+    }
+
+    /// Whether the text of the subject's test has this term.
+    pub fn asks_about(&self, term: &Expr) -> bool {
+        self.text.asked.contains(term)
     }
 
     /// What a `sum`, `min` or `max` over a scope's innermost index is when no value passes its filter.

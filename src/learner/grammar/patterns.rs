@@ -3,10 +3,9 @@
 //! If the model says `(v + key) % m` and `v` is hidden, then the same term with a loop's index or an
 //! observed variable in place of `v` is a likely part of the answer.
 
-use std::collections::BTreeSet;
-
 use itertools::Itertools;
 
+use super::subterms::variables;
 use super::text::Subterm;
 use super::{GivenTerm, Grammar, QuantifierScope, TermSort};
 use crate::base::tuning::search::REWORDINGS;
@@ -114,20 +113,6 @@ impl Grammar {
         }
         .of(pattern)
     }
-}
-
-/// The variables that a term reads.
-pub fn variables(expr: &Expr) -> BTreeSet<VarId> {
-    let own = if let Expr::Read(place) = expr {
-        Some(place.var)
-    } else {
-        None
-    };
-    expr.parts()
-        .into_iter()
-        .flat_map(variables)
-        .chain(own)
-        .collect()
 }
 
 struct Rewording<'a> {

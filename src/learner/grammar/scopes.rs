@@ -1,12 +1,15 @@
 //! The quantifiers that a term may stand under: over the indices of what is observed, and over its values.
 
+use std::sync::Arc;
+
 use itertools::Itertools;
 
 use super::parts::{Grammar, IndexFilter, QuantifierScope};
 use crate::base::tuning::costs::{CLAUSE, QUANTIFIER, STEP};
 use crate::base::tuning::search::{BRANCHING, SMALL_TYPE};
 use crate::language::model::{
-    Binder, Comparison, Dimension, Expr, Model, Observation, Role, Selector, Slot, Symmetry, Type,
+    Binder, Comparison, Dimension, Expr, Model, Observation, Role, Selector, Slot, Symmetry, Time,
+    Type,
 };
 use crate::learner::columns::IndexRange;
 
@@ -129,7 +132,7 @@ fn nested(
         name,
         ty,
     };
-    let mut filters = filters(grammar, outer, &binder);
+    let mut filters = filters(grammar, outer, &binder, is_rounds(grammar, domain));
     if domain.is_values && grammar.has_past() {
         filters.extend(fixings(grammar, &binder));
     }
@@ -150,6 +153,18 @@ fn nested(
         has_values: outer.has_values || domain.is_values,
         ..QuantifierScope::default()
     }
+}
+
+/// Whether a range of indices may well be the rounds: it starts with them, and ends by the horizon.
+fn is_rounds(grammar: &Grammar, domain: &QuantifierDomain) -> bool {
+    let ty = grammar.model().type_of_dimension(domain.dimension);
+    let spans_runs = |(world, &(first, last)): (&Arc<Model>, &(i32, i32))| {
+        let ends_there = |horizon: Time| horizon.value().abs_diff(last) <= 1;
+        (0..=1).contains(&first) && world.horizon.is_some_and(ends_there)
+    };
+    !domain.is_values
+        && matches!(ty, Type::Int(..))
+        && grammar.worlds.iter().zip(&domain.bounds).all(spans_runs)
 }
 
 /// An index over `Round` is called `r`. The printer picks another name if that is taken.
@@ -181,7 +196,12 @@ fn fixings(grammar: &Grammar, binder: &Binder) -> Vec<IndexFilter> {
     alike.take(BRANCHING).map(fixing).collect()
 }
 
-fn filters(grammar: &Grammar, outer: &QuantifierScope, binder: &Binder) -> Vec<IndexFilter> {
+fn filters(
+    grammar: &Grammar,
+    outer: &QuantifierScope,
+    binder: &Binder,
+    is_rounds: bool,
+) -> Vec<IndexFilter> {
     let mut guards = Vec::new();
     for seen in grammar.observations() {
         for (selector, _) in seen
@@ -202,6 +222,10 @@ fn filters(grammar: &Grammar, outer: &QuantifierScope, binder: &Binder) -> Vec<I
     let guards = guards.into_iter().unique().take(GUARDS).collect_vec();
     let mut exprs = vec![Expr::TRUE];
     exprs.extend(guards.iter().cloned());
+    if is_rounds {
+        let so_far = [Comparison::Le, Comparison::Lt];
+        exprs.extend(so_far.map(|order| binder.expr().compare(order, Expr::Time)));
+    }
     let is_member = matches!(binder.ty, Type::Member(_));
     let as_number = |name: &Binder| {
         if is_member {

@@ -2,9 +2,16 @@
 
 use std::collections::BTreeSet;
 
+use indexmap::IndexSet;
+use itertools::Itertools;
+use rustc_hash::FxBuildHasher;
+
+use super::measure::Measures;
+use super::subterms::closed_parts;
 use crate::base::tuning::search::{LARGEST_PATTERN, LISTED};
+use crate::engines::seam::Subject;
 use crate::language::model::{
-    AgentId, Arith, Binder, Expr, Model, Quantifier, Slot, Stmt, Transfer, Value,
+    Arith, Binder, Expr, Model, Quantifier, Slot, Stmt, TestId, Transfer, Value,
 };
 
 /// The operators that cost more in a model that never uses them.
@@ -45,15 +52,33 @@ pub struct Text {
     pub numerals: BTreeSet<Value>,
     /// Those of the agent's own tests come first.
     pub patterns: Vec<Subterm>,
+    /// The closed terms and conditions in the subject's test that are about no knowledge.
+    pub asked: Vec<Expr>,
+    /// The elements of arrays that are named by constant indices, anywhere.
+    pub elements: IndexSet<Expr, FxBuildHasher>,
+    pub measures: Measures,
+    /// What the model takes remainders by.
+    pub moduli: Vec<Expr>,
     in_force: Vec<Binder>,
 }
 
 impl Text {
-    pub fn of(model: &Model, agent: AgentId) -> Text {
+    pub fn of(model: &Model, subject: &Subject) -> Text {
         let mut text = Text::default();
-        let (own, others): (Vec<_>, Vec<_>) =
-            model.tests.iter().partition(|test| test.agent == agent);
-        for test in own.into_iter().chain(others) {
+        if let Some(test) = subject.test {
+            text.asked = closed_parts(&model[test].formula);
+            text.asked
+                .retain(|part| part.size() <= LARGEST_PATTERN && !part.contains(&is_barred));
+            text.asked.truncate(LISTED);
+        }
+        let remoteness = |&test: &TestId| {
+            (
+                Some(test) != subject.test,
+                model[test].agent != subject.agent,
+            )
+        };
+        for test in model.test_ids().sorted_by_key(remoteness) {
+            let test = &model[test];
             text.in_force.clone_from(&test.scope);
             text.read_expr(&test.formula);
         }
@@ -72,12 +97,16 @@ impl Text {
                 }
             }
         }
+        text.measures.close();
         text
     }
 
     fn read_block(&mut self, block: &[Stmt]) {
         for stmt in block {
             let outer = self.in_force.len();
+            if let Stmt::Assign(place, value) = stmt {
+                self.measures.relate(&[&Expr::Read(place.clone()), value]);
+            }
             match stmt {
                 Stmt::For(binder, filter, body) => {
                     self.in_force.push(binder.clone());
@@ -103,8 +132,19 @@ impl Text {
     }
 
     fn read_expr(&mut self, expr: &Expr) {
+        if matches!(expr, Expr::Compare(..) | Expr::OneOf(..)) {
+            self.measures.relate(&expr.parts());
+        }
+        if let Expr::Arith(Arith::Mod, _, modulus) = expr
+            && !self.moduli.contains(modulus)
+        {
+            self.moduli.push((**modulus).clone());
+        }
         match expr {
             Expr::Int(value) => _ = self.numerals.insert(*value),
+            Expr::Read(_) if is_element(expr) && self.elements.len() < LISTED => {
+                self.elements.insert(expr.clone());
+            }
             Expr::Arith(Arith::Mod, _, divisor) if **divisor == Expr::Int(2) => {
                 self.operators
                     .extend([Operator::Parity, Operator::Remainder]);
@@ -140,16 +180,6 @@ impl Text {
     fn pattern(&self, expr: &Expr) -> Option<Subterm> {
         let is_compound = |part: &&Expr| !part.parts().is_empty() && !matches!(part, Expr::Read(_));
         let is_nested = expr.parts().iter().any(is_compound) || expr.parts().len() > 2;
-        let is_barred = |part: &Expr| {
-            matches!(
-                part,
-                Expr::Knows(_)
-                    | Expr::Group(_)
-                    | Expr::Test(_)
-                    | Expr::Choice(_)
-                    | Expr::Such { .. }
-            )
-        };
         if !is_nested
             || matches!(expr, Expr::Not(_))
             || expr.size() > LARGEST_PATTERN
@@ -175,4 +205,26 @@ impl Text {
             free,
         })
     }
+}
+
+/// Whether no predicate can have this part.
+fn is_barred(part: &Expr) -> bool {
+    part.is_future()
+        || matches!(
+            part,
+            Expr::Knows(_) | Expr::Group(_) | Expr::Test(_) | Expr::Choice(_) | Expr::Such { .. }
+        )
+}
+
+/// Whether a term picks an element of an array by constants. It may be an array of the member's own.
+pub fn is_element(term: &Expr) -> bool {
+    let Expr::Read(place) = term else {
+        return false;
+    };
+    let own = [Expr::Bound(Slot(0))];
+    let indices = place.indices.strip_prefix(&own).unwrap_or(&place.indices);
+    let varies = |part: &Expr| {
+        matches!(part, Expr::Bound(_) | Expr::Read(_) | Expr::Time) || is_barred(part)
+    };
+    !indices.is_empty() && !indices.iter().any(|index| index.contains(&varies))
 }

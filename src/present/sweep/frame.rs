@@ -143,12 +143,7 @@ impl<'a> Frame<'a> {
         .concat();
         page.toned(
             Tone::Strong,
-            format!(
-                "{}: {}{}",
-                shared.protocol,
-                settings.join(", "),
-                shared.proviso()
-            ),
+            format!("{}: {}", shared.protocol, settings.join(", ")),
         );
     }
 

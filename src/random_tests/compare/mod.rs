@@ -4,7 +4,6 @@
 mod engines;
 mod formulas;
 mod predicates;
-mod premises;
 
 use std::fmt::Debug;
 use std::sync::Arc;

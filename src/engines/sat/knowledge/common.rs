@@ -82,6 +82,7 @@ impl Fixpoint<'_> {
         }
         let scope = system.model()[member.agent].me.iter().cloned().collect();
         let subject = Subject {
+            test: None,
             agent: member.agent,
             scope,
             symmetry: self.symmetry,

@@ -223,6 +223,7 @@ impl Knowledge {
         )?;
         let (scope, point) = instance.own_scope(system.model());
         let subject = Subject {
+            test: None,
             agent: knows.agent,
             scope,
             symmetry,

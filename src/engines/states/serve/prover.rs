@@ -112,11 +112,7 @@ impl Prover for StatesProver<'_> {
     }
 
     fn settled_target(&self, site: &Site) -> Option<Target> {
-        Some(self.sites.settled.get(site)?.narrowed)
-    }
-
-    fn whole_target(&self, site: &Site) -> Option<Target> {
-        Some(self.sites.settled.get(site)?.whole)
+        self.sites.settled.get(site).copied()
     }
 
     fn point(&self, target: Target) -> &Point {

@@ -37,8 +37,7 @@ impl LiveVariables {
         model
             .tests
             .iter()
-            .flat_map(|test| [&test.formula, &test.premise])
-            .for_each(|formula| live.add_reads(formula));
+            .for_each(|test| live.add_reads(&test.formula));
         model
             .specs
             .iter()

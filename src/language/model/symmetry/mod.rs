@@ -66,10 +66,7 @@ impl Symmetry {
         if members::can_meet_a_default(model) {
             return Symmetry::None;
         }
-        let tests = model
-            .tests
-            .iter()
-            .flat_map(|test| [&test.formula, &test.premise]);
+        let tests = model.tests.iter().map(|test| &test.formula);
         let conditions = model.initially.iter().map(|(condition, _)| condition);
         let formulas = tests
             .chain(conditions)
