@@ -141,7 +141,8 @@ fn a_setting_at_which_the_model_goes_wrong_is_named_and_not_counted() {
 fn a_rule_with_an_exception_is_not_called_single() {
     let folder = with(
         "param k = 1 where k >= 1; horizon 0; var x: 0..30 = any;
-         agent a { observes x; program { if [t: K[a](if k == 3 then x * x * x % 7 == x % 5 else x >= k)] { } } }",
+         var holds: bool = if k == 3 then x * x * x % 7 == x % 5 else x >= k;
+         agent a { observes x; program { if [t: K[a](holds)] { } } }",
     );
     let flags = "-p m.kbp --general --param k=1..4 --effort 0";
     let json = folder.json(0, &format!("{flags} --log l.ron"));
