@@ -97,7 +97,7 @@ fn predicates_read_like_the_known_answers() {
         ),
         (
             "floodset --agents 3..6 --param t=2 --semantics clock",
-            "decide: time > t or time >= n - 1",
+            "decide: time >= min(t + 1, n - 1)",
         ),
         (
             "muddy-children --agents 3..12",
