@@ -64,6 +64,8 @@ mod synthesis;
 
 mod analysis;
 
+mod design;
+
 mod proofs;
 
 mod output;
@@ -110,6 +112,9 @@ pub mod log {
         AllSizes, AllSizesRequest, AllTime, At, Counterexample, Difference, Direction, End, Entry,
         Message, ModelRecord, Refutation, RunRecord, Settled, Sight, SourceRecord, Status, Step,
         Tick, Values,
+    };
+    pub use crate::records::{
+        Asked, Attempt, Decided, Demand, Exhibit, Finding, Lead, Question, Ruling,
     };
     pub use crate::records::{
         GeneralRequest, GeneralRule, GeneralRules, GeneralStep, JudgedSetting, Varied,

@@ -34,7 +34,7 @@ pub use bounds::{Bounds, Extreme, Unbounded, bounds};
 pub use claims::judge;
 pub use for_ever::judge_for_ever;
 pub use liveness::{Fairness, bounds_for_ever, check_for_ever, fairness};
-pub use replay::{check_refutation, replay, require, resume_plan};
+pub use replay::{Audit, check_refutation, logged_choice, replay, require, resume_plan};
 pub use specs::{SpecResult, SpecVerdict, check};
 pub use sweep::{General, generalise};
 pub use vacuity::{NoRunLeft, every_run_ends, may_end_later};

@@ -64,6 +64,8 @@ pub const AUTOMATON_ROUNDS: usize = 40;
 pub const RUNS: usize = 500_000;
 /// Values held by the interpreter while it lists runs.
 pub const RUN_VALUES: usize = 300_000_000;
+/// Runs that the search for a protocol learns from, unless `--budget` says otherwise.
+pub const DESIGN_RUNS: usize = 1_000_000;
 /// Sizes in one sweep.
 pub const SWEEP: usize = 256;
 /// Bytes that the circuits and states of a sweep take together, roughly.

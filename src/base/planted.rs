@@ -77,6 +77,14 @@ pub enum Planted {
     RequiredAlternative,
     /// The member that a test is about is sorted among the others.
     SortedNamedMember,
+    /// What decisions affect is never part of a view's key.
+    BlindToDecisions,
+    /// A nogood leaves out the decisions that only lead to its views.
+    UnsettledKey,
+    /// A table is taken to be right once simulation finds no run against it.
+    TrustedSimulation,
+    /// Of the decisions that cannot all be sooner, the first is ruled out alone.
+    OverBlocked,
     /// The normal form of a chain of `<=>` loses the negations in it.
     UnsignedChain,
 }

@@ -2,6 +2,7 @@
 
 use clap::{CommandFactory, Parser, Subcommand};
 
+use super::design::{self, ImproveArgs, SolveArgs};
 use super::editing::{self, FmtArgs, LspArgs};
 use super::export::{self, ExportArgs};
 use super::general::GeneralFlags;
@@ -56,6 +57,17 @@ pub enum Command {
     /// Find the shortest and longest run to each goal
     #[command(after_help = "Example:\n  kbp-synth bounds --protocol 2pc-byz --agents 5")]
     Bounds(BoundsArgs),
+    /// Fill the open tests so that the specifications hold, or show that nothing does
+    #[command(
+        after_help = "Examples:\n  kbp-synth solve --protocol rounds.kbp --certify\n  \
+        kbp-synth solve --protocol rounds.kbp --agents 2..4 --param rounds=1..2"
+    )]
+    Solve(SolveArgs),
+    /// Find a protocol on the same messages that meets a goal sooner, or show that none does
+    #[command(
+        after_help = "Example:\n  kbp-synth improve --protocol flood.kbp --goal decided --out better.ron"
+    )]
+    Improve(ImproveArgs),
     /// List every run of the implementation, one JSON line each
     #[command(after_help = "Example:\n  kbp-synth runs --protocol 2pc-byz --agents 2 | wc -l")]
     Runs(RunsArgs),
@@ -109,6 +121,8 @@ impl Cli {
             Some(Command::Verify(args)) => questions::verify(&args, session),
             Some(Command::Check(args)) => questions::check(args, session),
             Some(Command::Bounds(args)) => questions::bounds(args, session),
+            Some(Command::Solve(args)) => design::solve(&args, session),
+            Some(Command::Improve(args)) => design::improve(&args, session),
             Some(Command::Runs(args)) => listing::runs(&args, session),
             Some(Command::States(args)) => listing::states(&args, session),
             Some(Command::List { name }) => present::list(page(), name.as_deref()),

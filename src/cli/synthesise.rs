@@ -9,7 +9,7 @@ use super::model::{ModelArgs, pair};
 use super::resume;
 use super::session::Session;
 use super::terminal::page;
-use crate::base::error::Result;
+use crate::base::error::{Error, Result};
 use crate::jobs::general::{self, Space};
 use crate::jobs::guesses::Guesses;
 use crate::jobs::instances::HistoryOf;
@@ -50,6 +50,13 @@ pub struct SynthesiseArgs {
 
 pub fn run(args: &SynthesiseArgs, session: &Session) -> Result<Answer> {
     let earlier = args.resume.as_deref().map(os::log).transpose()?;
+    if let Some(question) = earlier.as_ref().and_then(Log::question) {
+        let error = Error::input(format!(
+            "the log is of `{}`, which cannot be resumed",
+            question.asked
+        ));
+        return Err(error.help("ask the question again"));
+    }
     let space = match &earlier {
         Some(log) => resume::space(&args.model, log, args.general)?,
         None if args.general => args.model.space()?,

@@ -1,7 +1,7 @@
 //! The jobs that need nothing but a log.
 
 use super::job::Job;
-use super::{all_sizes, general, load};
+use super::{all_sizes, design, general, load};
 use crate::analysis;
 use crate::base::error::Result;
 use crate::output::report;
@@ -78,7 +78,10 @@ pub fn replay(job: &Job, log: &Log, certify: bool) -> Result<Replay> {
     job.effort.check_cancelled()?;
     job.observer.working_on("replaying");
     let checked = load::logged_protocol(&log.model)?;
-    let audit = analysis::replay(&checked, log, certify, job.plan())?;
+    let audit = match log.question() {
+        Some(question) => design::replay(job, &checked, question, log, certify)?,
+        None => analysis::replay(&checked, log, certify, job.plan())?,
+    };
     audit
         .engine
         .into_iter()

@@ -6,6 +6,7 @@
 pub mod all_sizes;
 pub mod bounds;
 pub mod check;
+pub mod design;
 pub mod editor;
 pub mod endless;
 pub mod export;

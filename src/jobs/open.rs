@@ -6,20 +6,24 @@ use super::job::Job;
 use crate::base::error::Result;
 use crate::language::checker::Checked;
 use crate::language::model::{Comparison, Expr, Model, Site, TestId};
-use crate::synthesis::{Plan, Rule, Synthesis};
+use crate::synthesis::{Journal, Plan, Rule, Synthesis};
 
 /// Carries out a plan. Its installed predicates must cover each site of an open test that a run reaches.
-pub fn follow(job: &Job, checked: &Arc<Checked>, mut plan: Plan) -> Result<Synthesis> {
+pub fn follow(
+    job: &Job,
+    checked: &Arc<Checked>,
+    mut plan: Plan,
+    journal: &mut dyn Journal,
+) -> Result<Synthesis> {
     let model = &checked.model;
-    let mut journal = job.observer.begin(checked);
     if plan.installed.is_empty() || model.require_closed().is_ok() {
-        return job.follow(checked, plan, &mut *journal);
+        return job.follow(checked, plan, journal);
     }
     let rules = plan.installed.clone();
     let filled = Arc::new(checked.filled(|test| formula(model, test, &rules))?);
     let fillings = rules.iter().filter(|rule| model[rule.test].is_open);
     plan.proposals.extend(fillings.cloned());
-    let synthesis = job.follow(&filled, plan, &mut *journal)?;
+    let synthesis = job.follow(&filled, plan, journal)?;
     let is_bare = |site: &&Site| {
         model[site.test].is_open && !rules.iter().any(|rule| rule.applies(model, site))
     };

@@ -11,6 +11,8 @@ pub struct SoFar {
     tests: Vec<TestResult>,
     /// Whether the final predicates have begun to come, and have replaced those of single times.
     is_final: bool,
+    /// Whether the work is on a designer's question, which settles no test on the way and cannot be resumed.
+    pub is_question: bool,
 }
 
 impl SoFar {
@@ -20,6 +22,7 @@ impl SoFar {
             model,
             tests: Vec::new(),
             is_final: false,
+            is_question: false,
         }
     }
 
@@ -39,6 +42,7 @@ impl SoFar {
                 }
                 self.tests.push(result.clone());
             }
+            Entry::Question(_) => self.is_question = true,
             _ => return false,
         }
         true

@@ -72,7 +72,7 @@ pub fn verify(job: &Job, checked: &Arc<Checked>, request: &VerifyRequest) -> Res
         ..job.plan_for_questions(installed)
     }
     .reaching(&claims);
-    let mut synthesis = open::follow(job, checked, plan)?;
+    let mut synthesis = open::follow(job, checked, plan, &mut *job.observer.begin(checked))?;
     let claims = claims
         .iter()
         .map(|claim| judge(job, &mut synthesis, claim))

@@ -26,6 +26,7 @@ mod features;
 mod fit;
 mod grammar;
 mod grow;
+mod labelled;
 mod level;
 mod monotone;
 mod naming;
@@ -43,6 +44,7 @@ mod tests;
 
 pub use fit::{Agreement, Constraint, Fitter};
 pub use grammar::{Grammar, Hints, Operator};
+pub use labelled::{formula_for, table_for};
 pub use naming::with_names;
 pub use refiner::{Refinement, Refiner};
 pub use restrict::restricted_table;

@@ -5,7 +5,9 @@ use itertools::Itertools;
 use super::layout::{Page, Tone};
 use super::rewriting::Rewriting;
 use super::wording::{counted, mismatch};
-use crate::records::{At, Direction, Entry, Indexed, Log, Settled, Status, Step};
+use crate::records::{
+    At, Attempt, Direction, Entry, Indexed, Log, Settled, Status, Step, TestResult,
+};
 
 /// Which part of a history to tell.
 #[derive(Default)]
@@ -38,6 +40,20 @@ impl StepFilter {
 
     fn admits_site(&self, at: &At) -> bool {
         self.admits_test(&at.agent, &at.test) && self.time.is_none_or(|time| time == at.time)
+    }
+
+    /// The candidates for the answer to a question that are to be told, each with its number.
+    pub fn attempts<'a>(&self, log: &'a Log) -> Vec<(usize, &'a Attempt)> {
+        let admits = |&(number, attempt): &(usize, &Attempt)| {
+            let is_about = |test: &TestResult| {
+                self.admits_test(&test.agent, &test.label)
+                    && self.time.is_none_or(|time| test.times.contains(&time))
+            };
+            let is_about_any = self.test.is_none() && self.time.is_none();
+            self.step.is_none_or(|step| step == number)
+                && (is_about_any || attempt.tests.iter().any(is_about))
+        };
+        (1..).zip(log.attempts()).filter(admits).collect()
     }
 
     /// Whether `entry` is to be told.

@@ -5,6 +5,7 @@
 
 mod automaton;
 mod breaking;
+pub mod design;
 pub mod export;
 mod general;
 pub mod history;

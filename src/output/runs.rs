@@ -53,7 +53,7 @@ impl Page {
     /// The run, with the twin beside it if there is one, and then what `agent` can and cannot see.
     pub fn counterexample(&mut self, counterexample: &Counterexample, agent: Option<&str>) {
         match &counterexample.twin {
-            Some(twin) => self.side_by_side(&counterexample.run, twin),
+            Some(twin) => self.side_by_side(["run", "twin"], &counterexample.run, twin),
             None => self.run(&counterexample.run),
         }
         if let Some(agent) = agent {
@@ -80,11 +80,15 @@ impl Page {
         }
     }
 
-    fn side_by_side(&mut self, run: &RunRecord, twin: &RunRecord) {
+    /// Two runs in two columns, under their `names`.
+    pub fn side_by_side(&mut self, names: [&str; 2], run: &RunRecord, twin: &RunRecord) {
         let columns = (WIDTH - MARGIN - 3) / 2;
         self.row(
             "",
-            [self.paint(Tone::Faint, format!("{} | twin", pad("run", columns)))],
+            [self.paint(
+                Tone::Faint,
+                format!("{} | {}", pad(names[0], columns), names[1]),
+            )],
         );
         let mut rows: BTreeMap<Option<u32>, [Vec<String>; 2]> = BTreeMap::new();
         for (side, record) in [run, twin].into_iter().enumerate() {

@@ -72,6 +72,7 @@ impl Unfinished {
         page.gap();
         page.toned(Tone::Strong, self.model.title());
         page.line(match (&self.finished, self.so_far.tests()) {
+            (None, _) if self.so_far.is_question => "Incomplete: there is no verdict.",
             (None, []) => "Incomplete: no test is settled.",
             (None, _) => "Incomplete. These are proved exact, at the times given:",
             (Some(_), []) => "Finished.",
@@ -79,8 +80,10 @@ impl Unfinished {
         });
         page.predicates(self.so_far.tests());
         match (&self.log, &self.finished) {
-            (Some(log), None) => page.line(format!("To go on: kbp-synth --resume {log}")),
-            (Some(log), Some(_)) => page.line(format!("History: {log}")),
+            (Some(log), None) if !self.so_far.is_question => {
+                page.line(format!("To go on: kbp-synth --resume {log}"))
+            }
+            (Some(log), _) => page.line(format!("History: {log}")),
             (None, _) => {}
         }
         for verdict in &self.verdicts {

@@ -8,7 +8,7 @@ use crate::base::error::{Error, Result};
 use crate::jobs::logs::Replay;
 use crate::output::history::StepFilter;
 use crate::output::{Page, Tone, counted, json};
-use crate::records::{AllTime, Entry, Log, ranges};
+use crate::records::{AllTime, Entry, Log, Question, ranges};
 
 /// How many sites are listed when a filter matches none.
 const SITES_LISTED: usize = 12;
@@ -19,6 +19,9 @@ fn json_about(log: &Log, fields: Value) -> Value {
 
 /// The entries that `filter` admits, of the log that has this `name`.
 pub fn history(mut page: Page, log: &Log, name: &str, filter: &StepFilter) -> Result<Answer> {
+    if let Some(question) = log.question() {
+        return inquiry(page, log, question, name, filter);
+    }
     let entries = log
         .history
         .iter()
@@ -28,6 +31,33 @@ pub fn history(mut page: Page, log: &Log, name: &str, filter: &StepFilter) -> Re
         return Err(no_match(log, name, filter));
     }
     page.history(log, filter);
+    Ok(Answer::new(
+        page,
+        json_about(log, json!({"history": entries})),
+    ))
+}
+
+/// The same for the log of a designer's question.
+fn inquiry(
+    mut page: Page,
+    log: &Log,
+    question: &Question,
+    name: &str,
+    filter: &StepFilter,
+) -> Result<Answer> {
+    let attempts = filter.attempts(log).into_iter();
+    let mut entries = attempts
+        .map(|(_, attempt)| Entry::Attempt(attempt.clone()))
+        .collect_vec();
+    if filter.is_open() {
+        entries.clone_from(&log.history);
+    } else if entries.is_empty() {
+        let steps = counted(log.attempts().count(), "step");
+        return Err(
+            Error::input(format!("nothing in {name} matches")).help(format!("it has {steps}"))
+        );
+    }
+    page.inquiry(log, question, filter);
     Ok(Answer::new(
         page,
         json_about(log, json!({"history": entries})),
@@ -58,7 +88,7 @@ fn no_match(log: &Log, name: &str, filter: &StepFilter) -> Error {
 pub fn replay(mut page: Page, log: &Log, replay: &Replay, wants_proofs: bool) -> Answer {
     page.toned(Tone::Strong, log.model.title());
     if replay.valid {
-        what_was_checked(&mut page, replay);
+        what_was_checked(&mut page, log, replay);
         if replay.settings > 0 {
             let steps = counted(log.general_steps().count(), "step");
             let settings = counted(replay.settings, "setting");
@@ -100,16 +130,28 @@ pub fn replay(mut page: Page, log: &Log, replay: &Replay, wants_proofs: bool) ->
         .refuted_if(!replay.valid)
 }
 
-fn what_was_checked(page: &mut Page, replay: &Replay) {
+fn what_was_checked(page: &mut Page, log: &Log, replay: &Replay) {
     let steps = counted(replay.steps, "step");
-    page.line(format!(
-        "  {steps}: each is monotone, and its run is real and refutes its candidate"
-    ));
-    let predicates = counted(replay.predicates, "final predicate");
-    let claims = counted(replay.claims, "claim");
-    page.line(format!(
-        "  {predicates} proved again, and {claims} judged again"
-    ));
+    if log.question().is_some() {
+        page.line(format!(
+            "  {steps}: each run is real and refutes its candidate"
+        ));
+    } else {
+        page.line(format!(
+            "  {steps}: each is monotone, and its run is real and refutes its candidate"
+        ));
+        let predicates = counted(replay.predicates, "final predicate");
+        let claims = counted(replay.claims, "claim");
+        page.line(format!(
+            "  {predicates} proved again, and {claims} judged again"
+        ));
+    }
+    if let Some(finding) = log.finding() {
+        page.line(format!(
+            "  the verdict proved again, up to time {}: {}",
+            finding.horizon, finding.verdict
+        ));
+    }
     if let Some(cutoff) = replay.cutoff {
         let by_engine = match &replay.sizes[..] {
             [] => String::new(),

@@ -5,6 +5,7 @@
 
 mod all_sizes;
 mod answer;
+mod design;
 mod incomplete;
 mod instances;
 mod listing;
@@ -17,12 +18,14 @@ mod tables;
 
 pub use all_sizes::{decided_for_all, synthesised_for_all, verified_for_all};
 pub use answer::{Answer, Exit};
+pub use design::designed;
 pub use incomplete::{Unfinished, incomplete};
 pub use instances::{claim_verdicts, spec_verdicts, syntheses};
 pub use listing::list;
 pub use logs::{history, replay};
 pub use questions::{bounded, decided, verified};
 pub use states::{listed_states, run_lines, runs_warning};
+pub use sweep::designed_at_each;
 pub use sweep::generalised;
 pub use synthesis::{ComparedWith, synthesised};
 pub use tables::tables;

@@ -4,7 +4,9 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
+use super::log::TestResult;
 use super::ron_text;
+use super::run::ranges;
 use super::version::Format;
 use crate::base::error::{Result, Source};
 use crate::language::model::Semantics;
@@ -46,6 +48,24 @@ pub struct Guess {
 }
 
 impl Guess {
+    /// A printed predicate as a guess, named after its sites.
+    pub fn of_result(result: &TestResult) -> Guess {
+        let TestResult {
+            agent,
+            label,
+            times,
+            ..
+        } = result;
+        Guess {
+            name: format!("{agent}.{label} at {}", ranges(times.iter().copied())),
+            agent: Some(agent.clone()),
+            test: label.clone(),
+            predicate: result.predicate.clone(),
+            times: times.clone(),
+            ..Guess::default()
+        }
+    }
+
     /// A guess for `label` or `agent.label`, named after it.
     pub fn for_test(test: &str, predicate: &str) -> Guess {
         let (agent, label) = match test.split_once('.') {

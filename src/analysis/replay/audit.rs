@@ -160,6 +160,9 @@ fn audit(auditor: &mut Auditor, log: &Log, entry: &Entry) -> Result<()> {
         Entry::General(rules) => {
             require(log.general_rules() == Some(rules), "they are not the first")
         }
+        Entry::Question(_) | Entry::Attempt(_) | Entry::Finding(_) => {
+            require(false, "the log does not begin with a question")
+        }
         Entry::End(end) => auditor.end(log, end),
     }
 }
@@ -194,6 +197,9 @@ fn name(entry: &Entry) -> String {
         Entry::ForSettings(_) => "the request for general rules".to_owned(),
         Entry::GeneralStep(step) => format!("step {} over settings for {}", step.step, step.label),
         Entry::General(_) => "the general rules".to_owned(),
+        Entry::Question(_) | Entry::Attempt(_) | Entry::Finding(_) => {
+            "part of a question".to_owned()
+        }
         Entry::End(_) => "the end".to_owned(),
     }
 }

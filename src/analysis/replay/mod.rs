@@ -12,7 +12,8 @@ mod resume;
 mod runs;
 mod steps;
 
-pub use audit::replay;
+pub use audit::{Audit, replay};
 pub use auditor::require;
 pub use results::check_refutation;
 pub use resume::resume_plan;
+pub use runs::logged_choice;

@@ -8,7 +8,7 @@ use crate::records::{self, Counterexample, Direction, RunRecord};
 use crate::reference::Run;
 
 /// The value that a logged run gives a choice. One that is not logged takes its first option.
-fn logged_choice(model: &Model, logged: &RunRecord, pick: &Pick) -> Value {
+pub fn logged_choice(model: &Model, logged: &RunRecord, pick: &Pick) -> Value {
     let name = model.pick_name(pick);
     let written = match pick.tick {
         None => logged.chose.get(&name).or(logged.start.get(&name)),

@@ -7,6 +7,7 @@
 pub mod automata;
 pub mod choice;
 pub mod costs;
+pub mod design;
 pub mod finite;
 pub mod growth;
 pub mod sat;

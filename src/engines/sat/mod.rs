@@ -21,10 +21,12 @@
 //! | `ledger`, `store` | The unsatisfiable queries and the answers so far |
 //! | `engine`, `prover`, `visit`, `sampling`, `bounds` | The engine as synthesis, the learner and analysis see it |
 //! | `netlist` | The circuit as an export sees it |
+//! | `game` | The search among all functions of the views, for tests that are left free |
 
 mod bounds;
 pub(super) mod circuit;
 mod engine;
+mod game;
 mod knowledge;
 mod ledger;
 mod netlist;
@@ -39,6 +41,7 @@ pub(super) mod unroll;
 mod visit;
 
 pub use engine::SatEngine;
+pub use game::{Decision, Game, Lesson, Outcome, Patience, Role};
 pub use knowledge::knower;
 pub use netlist::{Net, Netlist};
 pub use unroll::BitMeaning;

@@ -295,7 +295,7 @@ pub struct Spec {
 }
 
 /// A formula whose first time on each run `bounds` measures, counting from `from`.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Goal {
     /// With its index, if it is one of the instances of a `goal .. for`.
     pub name: String,

@@ -8,7 +8,7 @@ use crate::language::model::Semantics;
 use crate::output::lasso::ticks;
 use crate::output::wording::{abridged, differences};
 use crate::records::{
-    At, Counterexample, Direction, MOST_DIFFERENCES, Refutation, facts, row_name,
+    At, Counterexample, Direction, Exhibit, MOST_DIFFERENCES, Refutation, facts, row_name,
 };
 
 /// Counterexamples drawn on one page. Later ones are given as text, so that a browser can open it.
@@ -76,6 +76,31 @@ impl<'a> Illustrator<'a> {
             &refutation.counterexample,
         );
         self.drawn = other.drawn;
+    }
+
+    /// The runs of an exhibit. Two that have names of their own are not twins, and each gets its own chart.
+    pub fn exhibit(&mut self, html: &mut Html, exhibit: &Exhibit) {
+        let focus = Focus {
+            at: exhibit.viewer.as_ref(),
+            end: exhibit.until,
+            repeats_from: None,
+        };
+        let about = format!("up to time {}", exhibit.until);
+        let Some(((left, right), twin)) = exhibit.sides.as_ref().zip(exhibit.example.twin.as_ref())
+        else {
+            return self.show(html, &focus, &about, "this view", &exhibit.example);
+        };
+        put!(html, r#"<div class="charts paired">"#);
+        for (name, run) in [(left, &exhibit.example.run), (right, twin)] {
+            put!(html, "<div><h4>{}</h4>", name);
+            let alone = Counterexample {
+                run: run.clone(),
+                ..Counterexample::default()
+            };
+            self.show(html, &focus, &about, "this view", &alone);
+            put!(html, "</div>");
+        }
+        put!(html, "</div>");
     }
 
     /// A run on which a specification is not met.

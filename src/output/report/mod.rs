@@ -9,6 +9,7 @@ mod arrows;
 mod automaton;
 mod chart;
 mod claims;
+mod design;
 mod evidence;
 mod general;
 mod html;
@@ -57,22 +58,30 @@ pub fn page(log: &Log, model: Result<&Model, &Error>) -> String {
     let sites = sites::of(log);
     let mut illustrator = Illustrator::new(&agents, log.model.semantics);
     open(&mut html, &log.model.title());
-    summary::header(&mut html, log, agents.len());
-    put!(html, "<main>\n");
-    summary::predicates(&mut html, log, &sites);
-    general::section(&mut html, log, &mut illustrator);
-    automaton::section(&mut html, log);
-    program::section(&mut html, log, model, &sites);
-    claims::section(&mut html, log, &mut illustrator);
-    walk::section(&mut html, log, model.ok(), &sites, &mut illustrator);
+    if let Some(question) = log.question() {
+        design::body(&mut html, log, question, &mut illustrator);
+    } else {
+        summary::header(&mut html, log, agents.len());
+        put!(html, "<main>\n");
+        summary::predicates(&mut html, log, &sites);
+        general::section(&mut html, log, &mut illustrator);
+        automaton::section(&mut html, log);
+        program::section(&mut html, log, model, &sites);
+        claims::section(&mut html, log, &mut illustrator);
+        walk::section(&mut html, log, model.ok(), &sites, &mut illustrator);
+    }
     put!(
         html,
         "</main>\n<footer>Written by kbp-synth {}. This page shows what the log says; \
-         <code>kbp-synth replay</code> checks it.</footer>\n<script>",
+         <code>kbp-synth replay</code> checks it.</footer>\n",
         env!("CARGO_PKG_VERSION")
     );
-    html.embed(SCRIPT);
-    put!(html, "</script></body></html>\n");
+    if log.question().is_none() {
+        put!(html, "<script>");
+        html.embed(SCRIPT);
+        put!(html, "</script>");
+    }
+    put!(html, "</body></html>\n");
     html.finish()
 }
 

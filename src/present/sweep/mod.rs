@@ -2,11 +2,13 @@
 //!
 //! In the JSON, `by_size` holds each instance's own result, and `sweep` says which instance that is.
 
+mod design;
 mod frame;
 mod general;
 mod predicates;
 mod verdicts;
 
+pub use design::designed_at_each;
 pub use general::generalised;
 pub use predicates::swept;
 pub use verdicts::{decided_at_each, verified_at_each};

@@ -2,6 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::design::{Attempt, Finding, Question};
 use super::entries::{
     AllSizes, AllSizesRequest, AllTime, End, Judgement, Settled, Step, TestResult,
 };
@@ -35,6 +36,12 @@ pub enum Entry {
     GeneralStep(GeneralStep),
     /// The final rules, with the settings at which they were judged.
     General(GeneralRules),
+    /// The work is to answer a designer's question.
+    Question(Question),
+    /// A candidate for the answer was refuted.
+    Attempt(Attempt),
+    /// The answer.
+    Finding(Finding),
     /// The work ended.
     End(End),
 }

@@ -1,6 +1,7 @@
 //! The refinement history. It is one RON value, written as a head, then entries, then a tail,
 //! so that a log cut short still opens up to its last whole entry.
 
+mod design;
 mod entries;
 mod entry;
 mod general;
@@ -11,6 +12,7 @@ use std::sync::Arc;
 use itertools::Itertools;
 use serde::{Deserialize, Serialize};
 
+pub use design::{Asked, Attempt, Decided, Demand, Exhibit, Finding, Lead, Question, Ruling};
 pub use entries::{
     AllSizes, AllSizesRequest, AllTime, At, Direction, End, Judgement, Refutation, Settled, Status,
     Step, TestResult, Verdict,
@@ -159,6 +161,30 @@ impl Log {
     pub fn general_rules(&self) -> Option<&GeneralRules> {
         self.history.iter().find_map(|entry| match entry {
             Entry::General(rules) => Some(rules),
+            _ => None,
+        })
+    }
+
+    /// The designer's question that the work began with, if it did.
+    pub fn question(&self) -> Option<&Question> {
+        match self.history.first()? {
+            Entry::Question(question) => Some(question),
+            _ => None,
+        }
+    }
+
+    /// The candidates for the answer to that question that were refuted.
+    pub(crate) fn attempts(&self) -> impl Iterator<Item = &Attempt> {
+        self.history.iter().filter_map(|entry| match entry {
+            Entry::Attempt(attempt) => Some(attempt),
+            _ => None,
+        })
+    }
+
+    /// The answer to that question, if the work came to one.
+    pub fn finding(&self) -> Option<&Finding> {
+        self.history.iter().find_map(|entry| match entry {
+            Entry::Finding(finding) => Some(finding),
             _ => None,
         })
     }

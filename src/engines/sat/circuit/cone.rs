@@ -17,9 +17,9 @@ pub struct Strata {
 
 pub struct Cone {
     /// Gates whose operands are positions in this list.
-    gates: Vec<Gate>,
+    pub(super) gates: Vec<Gate>,
     /// The circuit's own literal for each gate.
-    originals: Vec<Lit>,
+    pub(super) originals: Vec<Lit>,
     roots: Vec<Lit>,
 }
 

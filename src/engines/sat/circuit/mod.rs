@@ -10,6 +10,7 @@ mod gates;
 mod meter;
 mod number;
 mod sat;
+mod stages;
 mod symbolic;
 #[cfg(test)]
 mod tests;
@@ -21,3 +22,4 @@ pub use gate::{Assignment, Input};
 pub use gates::Circuit;
 pub use number::{Encoding, Number};
 pub use sat::{Solver, certify, dimacs};
+pub use stages::{Probe, Simulator};

@@ -22,3 +22,4 @@ mod tests;
 pub use inspect::BitMeaning;
 pub use picks::ChoiceEncoding;
 pub use system::{Oracle, Unrolling};
+pub use view::ViewBits;
