@@ -58,6 +58,10 @@ fn first_refutation(
                 .settled_predicate(site)
                 .map(|exact| (&**exact, test_is)),
         );
+        let premise = &model[site.test].premise;
+        if !premise.has_knowledge() {
+            expected.push((premise, true));
+        }
         let counterexample = confirmed(
             &model,
             synthesis.engine.answers(),

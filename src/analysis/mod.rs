@@ -37,4 +37,4 @@ pub use liveness::{Fairness, bounds_for_ever, check_for_ever, fairness};
 pub use replay::{Audit, check_refutation, logged_choice, replay, require, resume_plan};
 pub use specs::{SpecResult, SpecVerdict, check};
 pub use sweep::{General, generalise};
-pub use vacuity::{NoRunLeft, every_run_ends, may_end_later};
+pub use vacuity::{NoRunLeft, every_run_ends, is_premise_unmet, may_end_later};

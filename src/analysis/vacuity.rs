@@ -6,7 +6,7 @@
 use crate::base::error::Result;
 use crate::engines::liveness;
 use crate::language::model::{Beyond, Expr, Future};
-use crate::synthesis::Synthesis;
+use crate::synthesis::{Synthesis, target_at};
 
 /// Why no run is left, so that every specification holds and no goal is met.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, serde::Serialize)]
@@ -17,6 +17,29 @@ pub enum NoRunLeft {
     Announcements,
     /// No run that goes on for ever meets the fairness conditions.
     Fairness,
+    /// Some test is reached, but on no run that meets the formula of `--given`.
+    Given,
+}
+
+/// Whether runs reach some test, and none of them meets its premise.
+pub fn is_premise_unmet(synthesis: &mut Synthesis) -> Result<bool> {
+    let model = synthesis.model();
+    for test in model
+        .test_ids()
+        .filter(|&test| model[test].premise != Expr::TRUE)
+    {
+        let sites = synthesis.sites(test);
+        let mut prover = synthesis.engine.prover();
+        let mut is_met = sites.is_empty();
+        for site in &sites {
+            let target = target_at(&*prover, site)?;
+            is_met = is_met || prover.find_run(target, &Expr::TRUE, None)?.is_some();
+        }
+        if !is_met {
+            return Ok(true);
+        }
+    }
+    Ok(false)
 }
 
 /// Whether every run is known to end: by the horizon, or at any time if there is a finite system.

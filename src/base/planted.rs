@@ -23,6 +23,8 @@ pub enum Planted {
     BareOperand,
     /// LaTeX takes `mod` to bind as tightly as a product.
     TightRemainder,
+    /// The runs outside `--given` matter to the engine on sets of states.
+    IgnoredPremise,
     /// A `track` makes no move at time 0.
     LateTrack,
     /// The search for the fewest states never takes a choice back.

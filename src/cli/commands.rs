@@ -117,8 +117,8 @@ impl Cli {
     /// Does what the command line asks.
     pub fn run(self, session: &Session) -> Result<Answer> {
         match self.command {
-            None => synthesise::run(&self.synthesise, session),
-            Some(Command::Verify(args)) => questions::verify(&args, session),
+            None => synthesise::run(self.synthesise, session),
+            Some(Command::Verify(args)) => questions::verify(args, session),
             Some(Command::Check(args)) => questions::check(args, session),
             Some(Command::Bounds(args)) => questions::bounds(args, session),
             Some(Command::Solve(args)) => design::solve(&args, session),

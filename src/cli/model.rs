@@ -65,9 +65,20 @@ pub struct ModelArgs {
         help_heading = "Short predicates"
     )]
     using: Vec<String>,
+    /// The formula of `--given`, for the commands that have that flag.
+    #[arg(skip)]
+    premise: Option<String>,
     /// The model, once it has been read.
     #[arg(skip)]
     parsed: OnceLock<Arc<Parsed>>,
+}
+
+// The flag that only the commands about predicates take.
+#[derive(Args, Clone)]
+pub struct GivenArgs {
+    /// A predicate need agree with its test only where this holds, as in 'i in correct'
+    #[arg(long, value_name = "FORMULA", allow_hyphen_values = true)]
+    given: Option<String>,
 }
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -80,6 +91,11 @@ enum SemanticsArg {
 }
 
 impl ModelArgs {
+    /// Makes the formula of `--given` a part of every instance.
+    pub fn assume(&mut self, flag: &GivenArgs) {
+        self.premise.clone_from(&flag.given);
+    }
+
     /// The built-in that `--protocol` names, if it names one.
     pub fn built_in(&self) -> Option<&'static BuiltIn> {
         BuiltIn::named(self.protocol.as_deref()?)
@@ -159,6 +175,7 @@ impl ModelArgs {
             params,
             horizon: self.horizon,
             semantics,
+            premise: self.premise.clone(),
         }
     }
 }

@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use super::guesses::GuessArgs;
-use super::model::ModelArgs;
+use super::model::{GivenArgs, ModelArgs};
 use super::session::Session;
 use super::terminal::page;
 use crate::base::error::{Error, Result};
@@ -20,13 +20,16 @@ pub struct VerifyArgs {
     #[command(flatten)]
     guesses: GuessArgs,
     /// Put all the predicates into the program, and ask whether it implements the knowledge-based one
-    #[arg(long)]
+    #[arg(long, conflicts_with = "given")]
     implements: bool,
+    #[command(flatten)]
+    given: GivenArgs,
     #[command(flatten)]
     model: ModelArgs,
 }
 
-pub fn verify(args: &VerifyArgs, session: &Session) -> Result<Answer> {
+pub fn verify(mut args: VerifyArgs, session: &Session) -> Result<Answer> {
+    args.model.assume(&args.given);
     let given = args.guesses.read()?;
     let claims = if given.is_absent() {
         Guesses::known(args.model.built_in())?

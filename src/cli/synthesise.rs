@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::guesses;
 use super::logfile::Destination;
-use super::model::{ModelArgs, pair};
+use super::model::{GivenArgs, ModelArgs, pair};
 use super::resume;
 use super::session::Session;
 use super::terminal::page;
@@ -45,10 +45,14 @@ pub struct SynthesiseArgs {
     #[arg(long = "general", id = "general_rule")]
     general: bool,
     #[command(flatten)]
+    given: GivenArgs,
+    #[command(flatten)]
     model: ModelArgs,
 }
 
-pub fn run(args: &SynthesiseArgs, session: &Session) -> Result<Answer> {
+pub fn run(mut args: SynthesiseArgs, session: &Session) -> Result<Answer> {
+    args.model.assume(&args.given);
+    let args = &args;
     let earlier = args.resume.as_deref().map(os::log).transpose()?;
     if let Some(question) = earlier.as_ref().and_then(Log::question) {
         let error = Error::input(format!(

@@ -57,6 +57,7 @@ pub fn fairness(job: &Job, synthesis: &mut Synthesis) -> Result<Option<Fairness>
 pub fn about(synthesis: &mut Synthesis, fairness: Option<&Fairness>) -> Result<About> {
     let no_run_left = match fairness {
         Some(Fairness::LeavesNoRun) => Some(NoRunLeft::Fairness),
+        _ if analysis::is_premise_unmet(synthesis)? => Some(NoRunLeft::Given),
         _ => analysis::every_run_ends(synthesis)?.then_some(NoRunLeft::Announcements),
     };
     Ok(About {

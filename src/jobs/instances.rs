@@ -4,6 +4,7 @@
 
 use std::sync::Arc;
 
+use super::advice::advise;
 use super::all_sizes::{self, Attempt, ForAll, Refused, SynthesisedForAll};
 use super::check::{self, Decided};
 use super::grid::{Grid, SweptRange};
@@ -88,7 +89,9 @@ impl Instances {
     ) -> Result<Syntheses> {
         let one = |checked: &Arc<Checked>| {
             prepare(checked, HistoryOf::TheOnlyInstance);
-            synthesise::synthesise(job, checked, request).map(Box::new)
+            let (mut result, synthesis) = synthesise::synthesise(job, checked, request)?;
+            result.advice = advise(&synthesis)?;
+            Ok(Box::new((result, synthesis)))
         };
         let each = |grid: &Grid| {
             for (position, checked) in grid.instances.iter().enumerate() {

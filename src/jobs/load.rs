@@ -287,5 +287,6 @@ pub fn logged_settings(record: &ModelRecord) -> Settings {
         horizon: record.horizon,
         all_time: record.all_time,
         semantics: record.semantics,
+        given: record.given.clone(),
     }
 }

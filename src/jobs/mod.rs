@@ -3,6 +3,7 @@
 //! A job is a function of a checked model and a [`Job`], through which it reports progress and is
 //! cancelled. It returns plain results and prints nothing. Only `os` touches a file or a thread.
 
+pub mod advice;
 pub mod all_sizes;
 pub mod bounds;
 pub mod check;

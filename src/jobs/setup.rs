@@ -21,6 +21,8 @@ pub struct Setup {
     pub params: IndexMap<String, Given>,
     pub horizon: Option<Horizon>,
     pub semantics: Option<Semantics>,
+    /// The formula of `--given`.
+    pub premise: Option<String>,
 }
 
 /// The numbers of agents that are asked for.
@@ -62,7 +64,10 @@ impl Setup {
     }
 
     fn sets_more_than_sizes(&self) -> bool {
-        !self.params.is_empty() || self.horizon.is_some() || self.semantics.is_some()
+        !self.params.is_empty()
+            || self.horizon.is_some()
+            || self.semantics.is_some()
+            || self.premise.is_some()
     }
 
     fn is_for_all_sizes(&self) -> bool {
@@ -83,6 +88,10 @@ impl Setup {
         let (settings, ranges) = self.split();
         if !self.is_for_all_sizes() {
             return Grid::new(parsed, &settings, ranges).map(Instances::of);
+        }
+        if self.premise.is_some() {
+            let error = Error::input("`--given` does not go with `--agents all`");
+            return Err(error.help("sweep some sizes, as with `--agents 3..6`"));
         }
         if let Some(name) = ranges.iter().find_map(|range| range.axis.param()) {
             return Err(
@@ -151,6 +160,7 @@ impl Setup {
             },
             all_time: self.horizon == Some(Horizon::All),
             semantics: self.semantics.unwrap_or_default(),
+            given: self.premise.clone(),
             ..Settings::default()
         };
         let mut ranges = Vec::new();

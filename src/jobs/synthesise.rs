@@ -3,6 +3,7 @@
 
 use std::sync::Arc;
 
+use super::advice::Advice;
 use super::endless;
 use super::guesses::Guesses;
 use super::job::{About, Job};
@@ -47,6 +48,8 @@ pub struct Synthesised {
     pub overturned: Vec<Judgement>,
     /// Why the predicates are not proved for all time, if that is known.
     pub later_flaw: Option<String>,
+    /// Where `--given` would shorten a predicate. It is looked for only if there is one instance.
+    pub advice: Vec<Advice>,
     /// The refinement steps that this job took.
     pub steps: usize,
     /// Its history is empty unless the request kept it.
@@ -111,6 +114,7 @@ pub(super) fn synthesise_into<'a>(
         } else {
             None
         },
+        advice: Vec::new(),
         steps: synthesis.steps(),
         log: Log::new(ModelRecord::of(&checked.model), Vec::new()),
     };

@@ -26,6 +26,7 @@ pub fn about(model: &ModelRecord, horizon: Option<u32>, fields: Value) -> Value 
         "params": params,
         "semantics": semantics,
         "horizon": horizon,
+        "given": model.given,
     });
     if let (Value::Object(whole), Value::Object(fields)) = (&mut whole, fields) {
         whole.extend(fields);

@@ -133,6 +133,10 @@ pub fn no_run_warning(cause: NoRunLeft) -> String {
     let premises = match cause {
         NoRunLeft::Announcements => "the announcements",
         NoRunLeft::Fairness => "the fairness conditions",
+        NoRunLeft::Given => {
+            return "`--given` leaves no run at some test, so any predicate will do there."
+                .to_owned();
+        }
     };
     format!("{premises} leave no run, so every specification holds and no goal is met.")
 }

@@ -86,6 +86,7 @@ impl PageForm {
         params.retain(|_, value| !value.trim().is_empty());
         let all_time = is_all(&self.horizon);
         let settings = Settings {
+            given: None,
             agents: number(&self.agents, "the number of agents")?,
             params,
             horizon: number(&self.horizon, "the horizon")?,

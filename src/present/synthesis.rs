@@ -4,6 +4,7 @@ use itertools::Itertools;
 use serde_json::{Value, json};
 
 use super::answer::{Answer, answer_about, json_about};
+use crate::jobs::advice::Advice;
 use crate::jobs::synthesise::Synthesised;
 use crate::output::{Page, Tone, counted, json, reach};
 use crate::records::Verdict;
@@ -56,6 +57,13 @@ pub fn synthesised(
             &format!("Past the horizon, {flaw}. `--horizon all` refines further."),
         );
     }
+    for Advice { label, premise } in &result.advice {
+        let advice = format!(
+            "`{label}` also covers the views of members that are outside its group. \
+             `--given '{premise}'` leaves those out, and gives a shorter predicate."
+        );
+        page.hang("", &advice);
+    }
     if !result.overturned.is_empty() {
         page.gap();
         page.line("Refuted past the first horizon, and repaired:");
@@ -92,8 +100,9 @@ impl Synthesised {
             .unwrap_or_default();
         let steps = counted(self.steps, "refinement step");
         format!(
-            "Proved exact{size} {}, in {steps}.",
-            reach(about.proved.time)
+            "Proved exact{size} {}{}, in {steps}.",
+            reach(about.proved.time),
+            about.model.proviso()
         )
     }
 }

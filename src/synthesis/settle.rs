@@ -230,7 +230,7 @@ impl<'a> SiteSettler<'a> {
             .step_by(earlier.len().div_ceil(COMPARED_SITES).max(1))
             .rev();
         let targets = chosen
-            .filter_map(|site| prover.settled_target(site))
+            .filter_map(|site| prover.whole_target(site))
             .collect_vec();
         match self.latest.get(&task.site.test) {
             Some(latest) if !targets.is_empty() => Reuse::Sites {

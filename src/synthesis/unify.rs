@@ -75,11 +75,12 @@ impl Synthesis {
                     .carried
                     .iter()
                     .any(|rule| rule.test == test && *rule.predicate == *incumbent);
-                if is_carried
-                    || passes[1..]
-                        .iter()
-                        .all(|pass| grammar.excess(incumbent) <= pass.excess)
-                {
+                let is_short = passes[1..]
+                    .iter()
+                    .all(|pass| grammar.excess(incumbent) <= pass.excess);
+                // No site's search has made use of a premise.
+                let has_premise = self.checked.model[test].premise != Expr::TRUE;
+                if is_carried || (is_short && !has_premise) {
                     return Ok(Some(incumbent.clone()));
                 }
                 grammar.cost(incumbent)
@@ -197,6 +198,7 @@ impl Synthesis {
         known.iter().for_each(|predicate| fitter.seed(predicate));
         incumbent
             .into_iter()
+            .filter(|_| self.checked.model[share.sites[0].test].premise == Expr::TRUE)
             .for_each(|incumbent| fitter.must_beat(incumbent));
         fitter.search(passes, bound)
     }

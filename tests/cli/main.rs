@@ -17,6 +17,7 @@ mod export;
 mod files;
 mod formatting;
 mod general;
+mod given;
 mod habits;
 mod harness;
 mod imports;

@@ -53,6 +53,10 @@ impl Auditor<'_> {
 
     fn finite_proof(&self, rules: &[Rule]) -> Result<Lasting> {
         let model = self.synthesis.model();
+        require(
+            model.given.is_none(),
+            "no such proof is made under `--given`",
+        )?;
         let standard = Standard::new(&model, rules, &[]);
         let effort = &self.synthesis.plan.effort;
         match LastingAttempt::of(

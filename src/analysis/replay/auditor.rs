@@ -6,7 +6,7 @@ use crate::base::error::{Error, Result, Source};
 use crate::engines::seam::{Prover, Target};
 use crate::language::model::{Expr, Site, observe};
 use crate::records::{At, Step};
-use crate::synthesis::{Synthesis, Unsolved, target_at};
+use crate::synthesis::{Synthesis, Unsolved};
 
 pub fn require(holds: bool, otherwise: impl Into<String>) -> Result<()> {
     if holds {
@@ -66,8 +66,10 @@ impl<'a> Auditor<'a> {
             .as_ref()
             .filter(|unsolved| unsolved.site == *site);
         // An engine that takes over settles the site, so a target of the engine before it is never used.
-        let target = target_at(&*prover, site)
-            .or_else(|error| unsolved.map(|open| open.target).ok_or(error))?;
+        let target = prover
+            .whole_target(site)
+            .or(unsolved.map(|open| open.target))
+            .ok_or_else(|| Error::internal("a site is not settled"))?;
         Ok((prover, target))
     }
 

@@ -133,8 +133,11 @@ impl Auditor<'_> {
             counterexample,
             ..
         } = refutation;
-        self.counterexample(&site, &rule.predicate, *direction, counterexample)?;
-        Ok(())
+        let run = self.counterexample(&site, &rule.predicate, *direction, counterexample)?;
+        require(
+            self.meets_premise(&site, &run)?,
+            "a refutation is on a run outside what is given",
+        )
     }
 
     /// A log that says "exact" must have a result for every test and every site.

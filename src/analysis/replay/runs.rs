@@ -83,6 +83,19 @@ impl Auditor<'_> {
         Ok(run)
     }
 
+    pub fn meets_premise(&mut self, site: &Site, run: &Run) -> Result<bool> {
+        let model = self.synthesis.model();
+        let premise = &model[site.test].premise;
+        if !premise.has_knowledge() {
+            return Ok(run.satisfies_at(&model, premise, site));
+        }
+        let script: ChoiceTrace = run.picks().cloned().collect();
+        let binding = model.site_binding(site);
+        self.synthesis
+            .engine
+            .holds_on(premise, &binding, site.time, &script)
+    }
+
     /// The value of the test on a run. At a site that was not solved, it is asked of that run alone.
     fn test_on(&mut self, site: &Site, run: &Run) -> Result<bool> {
         let model = self.synthesis.model();

@@ -3,7 +3,7 @@
 use super::auditor::{Auditor, require};
 use crate::base::error::Result;
 use crate::engines::seam::Stage;
-use crate::language::model::{Expr, Site, Symmetry};
+use crate::language::model::{Expr, Site};
 use crate::records::{Direction, Settled, Step};
 
 impl Auditor<'_> {
@@ -70,12 +70,9 @@ impl Auditor<'_> {
             .chain([&settled.predicate])
         {
             let predicate = self.predicate(&site, text)?;
-            let is_exact = self.synthesis.is_exact(
-                &predicate,
-                std::slice::from_ref(&site),
-                Symmetry::None,
-                Stage::Logged,
-            )?;
+            // The program runs on this predicate, so no premise excuses it.
+            let (mut prover, target) = self.prover_at(&site)?;
+            let is_exact = prover.prove(target, &predicate, Stage::Logged)?.is_some();
             require(is_exact, format!("`{text}` is not exact"))?;
         }
         let start = self.predicate(

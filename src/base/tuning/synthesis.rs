@@ -32,6 +32,10 @@ pub const NEIGHBOUR_PASSES: usize = 2;
 pub const RULE_SLACK: u32 = 100;
 /// The characters that it may add to write a predicate's numbers in terms of the parameters.
 pub const PARAMETER_SLACK: usize = 10;
+/// For a test about belief whose predicates have more characters than this, `--given` is tried.
+pub const ADVISED_LENGTH: usize = 60;
+/// The steps of a budget that this trial may take.
+pub const ADVICE_STEPS: u64 = 1_000;
 /// How far past the horizon a formula about `time` or `prev` is followed on runs at rest.
 pub const OVERTIME: u32 = 1_000;
 

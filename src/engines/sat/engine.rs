@@ -151,8 +151,9 @@ impl Engine for SatEngine {
         let model = self.system.model().clone();
         let store = &self.knowledge.store;
         let target = store
-            .settled_target(site)
-            .ok_or_else(|| Error::internal("a site is not settled"))?;
+            .targets_at(site)
+            .ok_or_else(|| Error::internal("a site is not settled"))?
+            .narrowed;
         let TargetGates {
             care: reached,
             fact: test,

@@ -147,7 +147,11 @@ impl Prover for SatProver<'_> {
     }
 
     fn settled_target(&self, site: &Site) -> Option<Target> {
-        self.store.settled_target(site)
+        Some(self.store.targets_at(site)?.narrowed)
+    }
+
+    fn whole_target(&self, site: &Site) -> Option<Target> {
+        Some(self.store.targets_at(site)?.whole)
     }
 
     fn point(&self, target: Target) -> &Point {

@@ -13,7 +13,7 @@ use super::target::{Mode, TargetGates};
 use super::unroll::Unrolling;
 use crate::base::effort::Effort;
 use crate::base::error::{Error, Result};
-use crate::engines::seam::{Answers, FactId, Point, SiteAnswer, Target, ViolatingRun};
+use crate::engines::seam::{Answers, FactId, Point, SiteAnswer, SiteTargets, Target, ViolatingRun};
 use crate::engines::symbolic::RuntimeCheck;
 use crate::language::model::{Model, Site, Symmetry};
 
@@ -97,7 +97,7 @@ pub struct Store {
     pub proved: FxHashMap<TargetGates, Lit>,
     answers: Answers,
     targets: Vec<StoredTarget>,
-    of_sites: BTreeMap<Site, Target>,
+    of_sites: BTreeMap<Site, SiteTargets>,
     facts: IndexSet<TargetGates, FxBuildHasher>,
 }
 
@@ -134,14 +134,23 @@ impl Store {
         &self.answers
     }
 
-    pub fn settled_target(&self, site: &Site) -> Option<Target> {
+    pub fn targets_at(&self, site: &Site) -> Option<SiteTargets> {
         self.of_sites.get(site).copied()
     }
 
-    /// Keeps a site's answer, with the test's value as a target.
-    pub fn keep(&mut self, site: Site, answer: SiteAnswer, value: StoredTarget) {
-        let target = self.add(value);
-        self.of_sites.insert(site.clone(), target);
+    /// Keeps a site's answer, with the test's value as a target. `meant` is true on the runs that reach the
+    /// site and meet its premise.
+    pub fn keep(&mut self, site: Site, answer: SiteAnswer, value: StoredTarget, meant: Lit) {
+        let whole = self.add(value.clone());
+        let narrowed = if meant == value.gates.care {
+            whole
+        } else {
+            let mut narrowed = value;
+            narrowed.gates.care = meant;
+            self.add(narrowed)
+        };
+        self.of_sites
+            .insert(site.clone(), SiteTargets { whole, narrowed });
         self.answers.insert(site, answer);
     }
 

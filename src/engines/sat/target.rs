@@ -20,7 +20,7 @@ pub enum Mode {
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct TargetGates {
     /// The runs that matter. Whether a run is one of them depends only on the view, and on choices
-    /// made after it.
+    /// made after it. Only a restated target, which needs no twins, may be narrowed by a premise.
     pub care: Lit,
     pub fact: Lit,
     pub mode: Mode,

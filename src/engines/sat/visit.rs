@@ -78,10 +78,16 @@ impl<'a> Visitor<'a> {
             Some(guess) => system.claim(guess, &point.binding, site.time, reached)?,
             None => exact,
         };
+        let model = system.model().clone();
+        let premise = &model[site.test].premise;
+        let premise = system.asked(self.knowledge, premise, &point.binding, site.time)?;
+        let meant = system.circuit_mut().and(reached, premise);
         let symmetry = self.knowledge.symmetry();
         let value =
             StoredTarget::restated(Origin::Site(site.clone()), point, reached, exact, symmetry);
-        self.knowledge.store.keep(site.clone(), answer, value);
+        self.knowledge
+            .store
+            .keep(site.clone(), answer, value, meant);
         Ok(used)
     }
 }

@@ -31,7 +31,8 @@ pub trait Engine: Send {
     /// Whether every run has come to rest by the horizon, and so never changes again.
     fn rests(&mut self) -> Result<bool>;
 
-    /// A run that reaches a settled site, on which the test is `test_is` and a user's predicate is not.
+    /// A run that reaches a settled site and meets its premise, on which the test is `test_is` and a
+    /// user's predicate is not.
     fn refute(&mut self, site: &Site, predicate: &Expr, test_is: bool) -> Result<Option<Evidence>>;
 
     /// Sets the time at which future operators stop. It passes the horizon only if every run is at rest.

@@ -19,4 +19,6 @@ pub use engine::{
 pub use exact::{Exact, Stage, with_sign};
 pub use orbits::Orbits;
 pub use prover::{Learner, Prover, too_many_steps};
-pub use target::{ChoiceTrace, FactId, Point, Subject, Target, View, knowledge_tested};
+pub use target::{
+    ChoiceTrace, FactId, Point, SiteTargets, Subject, Target, View, knowledge_tested,
+};

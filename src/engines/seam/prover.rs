@@ -19,8 +19,11 @@ pub trait Prover {
     /// What the program does at the sites that are settled so far.
     fn answers(&self) -> &Answers;
 
-    /// The test's own value at a site that is settled.
+    /// The test's own value at a site that is settled, on the runs that meet the test's premise there.
     fn settled_target(&self, site: &Site) -> Option<Target>;
+
+    /// The same on all the runs that reach the site.
+    fn whole_target(&self, site: &Site) -> Option<Target>;
 
     fn point(&self, target: Target) -> &Point;
 

@@ -64,6 +64,15 @@ impl Subject {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Target(pub(in crate::engines) usize);
 
+/// The value of the test at a settled site. Without a premise the two are one.
+#[derive(Clone, Copy)]
+pub struct SiteTargets {
+    /// On all the runs that reach the site.
+    pub whole: Target,
+    /// On those of them that meet the test's premise.
+    pub narrowed: Target,
+}
+
 /// Two targets of one engine that share this are equal, and matter on the same runs.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct FactId(pub(in crate::engines) usize);

@@ -240,6 +240,7 @@ fn result_at(
 ) -> Result<Synthesised> {
     let (about, tests) = proved_at(synthesis, exact)?;
     Ok(Synthesised {
+        advice: Vec::new(),
         log: Log::new(about.model.clone(), Vec::new()),
         about,
         tests,

@@ -14,8 +14,9 @@ use crate::language::model::{
 };
 use crate::language::syntax::ast::{self, ExprKind, Modality, Name};
 
-const FORMULAS: [Context; 4] = [
+const FORMULAS: [Context; 5] = [
     Context::Test,
+    Context::Premise,
     Context::Announcement,
     Context::Goal,
     Context::Spec,
@@ -87,6 +88,7 @@ impl Checker<'_> {
                 Err(error.help("for a group, use `E`, `D` or `C`"))
             }
             (Modality::Believes, [ast::GroupPart::Whole(one), group @ ..]) if !group.is_empty() => {
+                self.note_belief(group);
                 self.individual(one, |checker, whom| {
                     let is_inside = membership(&checker.group(group)?, whom);
                     let fact = is_inside.implies(checker.condition(body)?);

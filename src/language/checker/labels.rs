@@ -68,6 +68,8 @@ impl Checker<'_> {
             shown,
             formula: checked,
             is_open,
+            premise: Expr::TRUE,
+            believes_in: self.added.believes_in.take(),
             span: formula.span.clone(),
             sets: std::mem::take(&mut self.added.sets),
         });

@@ -29,6 +29,7 @@ mod overflow;
 mod params;
 mod patterns;
 mod places;
+mod premises;
 mod programs;
 mod ranging;
 mod scope;
@@ -78,6 +79,9 @@ impl Checked {
         };
         let (names, warnings) =
             declarations::check_file(&mut model, &decls, &settings, Names::new())?;
+        if let Some(text) = &settings.given {
+            premises::install(&mut model, &names, text)?;
+        }
         model.wording = wording::wording(&model, &names, &decls);
         Ok(Checked {
             model: Arc::new(model),

@@ -20,6 +20,7 @@ pub struct Settings {
     pub horizon: Option<u32>,
     pub all_time: bool,
     pub semantics: Semantics,
+    pub given: Option<String>,
 }
 
 /// Declares the parameters in order, so that each may rest on those above it. One that fails is added to

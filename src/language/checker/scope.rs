@@ -32,6 +32,8 @@ pub enum Context {
     Announcement,
     Test,
     Predicate,
+    /// The formula of `--given`.
+    Premise,
     Goal,
     Spec,
 }
@@ -49,6 +51,7 @@ impl Context {
             Context::Announcement => "an announcement",
             Context::Test => "a test",
             Context::Predicate => "a predicate",
+            Context::Premise => "`--given`",
             Context::Goal => "a goal",
             Context::Spec => "a specification",
         }
@@ -70,6 +73,8 @@ pub struct Additions {
     pub suspects: Vec<Suspect>,
     /// The sets in the test or the predicate that is being checked.
     pub sets: Vec<Span>,
+    /// The named group of the outermost belief in that test.
+    pub believes_in: Option<String>,
     pub warnings: Vec<Error>,
     /// The mistakes in statements that have been left out, so that the rest could be checked.
     pub errors: Errors,

@@ -12,10 +12,11 @@ use crate::language::model::{
 };
 use crate::language::syntax::ast;
 
-const LOOKING_BACK: [Context; 5] = [
+const LOOKING_BACK: [Context; 6] = [
     Context::Test,
     Context::Predicate,
     Context::Announcement,
+    Context::Premise,
     Context::Goal,
     Context::Spec,
 ];

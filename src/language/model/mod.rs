@@ -253,6 +253,10 @@ pub struct Test {
     pub formula: Expr,
     /// It is `[label: ?]`, and stands for any function of the view. Its formula then means nothing.
     pub is_open: bool,
+    /// A final predicate need agree with the test only where this holds. It is `true` without `--given`.
+    pub premise: Expr,
+    /// If the test asks what a member believes, the name of the group that it takes itself to be in.
+    pub believes_in: Option<String>,
     pub span: Span,
     /// The parts of its text that are sets, which `formula` no longer shows.
     pub sets: Vec<Span>,
@@ -316,6 +320,8 @@ pub struct Model {
     pub horizon: Option<Time>,
     /// Whether results are wanted for all time. The horizon is then only how far refinement goes at first.
     pub for_all_time: bool,
+    /// The formula of `--given`, from which the tests have their premises.
+    pub given: Option<String>,
     pub params: Vec<Param>,
     /// The family whose size is left open, in a proof for all sizes. No engine takes such a model.
     pub open_family: Option<AgentId>,

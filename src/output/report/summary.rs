@@ -31,6 +31,9 @@ pub fn header(html: &mut Html, log: &Log, members: usize) {
     for (name, value) in &model.params {
         put!(html, "<li><code>{} = {}</code></li>", name, value);
     }
+    if let Some(given) = &model.given {
+        put!(html, "<li>given <code>{}</code></li>", given);
+    }
     put!(html, "</ul>\n");
     status(html, log, &size);
     put!(
@@ -73,8 +76,9 @@ fn status(html: &mut Html, log: &Log, size: &str) {
             ..
         }) if log.all_time().is_some() => put!(
             html,
-            r#"<p class="status good"><strong>Exact for {}, for all time.</strong> Each predicate agrees with its test wherever a run reaches it. That took {}, and says nothing of other sizes.</p>"#,
+            r#"<p class="status good"><strong>Exact for {}, for all time.</strong> Each predicate agrees with its test wherever a run reaches it{}. That took {}, and says nothing of other sizes.</p>"#,
             size,
+            log.model.proviso(),
             steps
         ),
         Some(End {
@@ -83,12 +87,13 @@ fn status(html: &mut Html, log: &Log, size: &str) {
             ..
         }) => put!(
             html,
-            r#"<p class="status good"><strong>Exact for {}, up to {}.</strong> Each predicate agrees with its test wherever a run reaches it. That took {}, and says nothing of other sizes or later times.</p>"#,
+            r#"<p class="status good"><strong>Exact for {}, up to {}.</strong> Each predicate agrees with its test wherever a run reaches it{}. That took {}, and says nothing of other sizes or later times.</p>"#,
             size,
             horizon.map_or(
                 "a time that the log does not give".to_owned(),
                 |time| format!("time {time}")
             ),
+            log.model.proviso(),
             steps
         ),
         end => put!(

@@ -143,7 +143,12 @@ impl<'a> Frame<'a> {
         .concat();
         page.toned(
             Tone::Strong,
-            format!("{}: {}", shared.protocol, settings.join(", ")),
+            format!(
+                "{}: {}{}",
+                shared.protocol,
+                settings.join(", "),
+                shared.proviso()
+            ),
         );
     }
 

@@ -78,7 +78,12 @@ pub fn generalised(
 
 fn conclusion(page: &mut Page, frame: &Frame, result: &Generalised) {
     let all = frame.all();
-    let sentence = format!("{}: {}.", result.rules.extent(), frame.describe(&all));
+    let proviso = frame.about(0).model.proviso();
+    let sentence = format!(
+        "{}{proviso}: {}.",
+        result.rules.extent(),
+        frame.describe(&all)
+    );
     page.hang("", &format!("Proved exact {sentence}"));
     page.hang("", &result.rules.evidence());
 }

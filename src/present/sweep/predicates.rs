@@ -78,8 +78,9 @@ fn conclusion(frame: &Frame) -> String {
     } else {
         format!("up to its horizon ({})", frame.horizons())
     };
+    let proviso = frame.about(0).model.proviso();
     format!(
-        "Proved exact at each of {instances}, {how_far}. That is evidence about other {others}, not a proof."
+        "Proved exact at each of {instances}, {how_far}{proviso}. That is evidence about other {others}, not a proof."
     )
 }
 

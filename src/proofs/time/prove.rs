@@ -113,6 +113,10 @@ pub fn prove_if_cheap(synthesis: &mut Synthesis) -> Result<()> {
         return Ok(());
     }
     let model = synthesis.model();
+    // Predicates that hold under a premise need not give the runs of the knowledge-based program.
+    if model.given.is_some() {
+        return Ok(());
+    }
     if model
         .var_ids()
         .map(|var| model.cell_count(var))

@@ -4,6 +4,7 @@
 mod engines;
 mod formulas;
 mod predicates;
+mod premises;
 
 use std::fmt::Debug;
 use std::sync::Arc;

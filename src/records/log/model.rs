@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use itertools::Itertools;
 use serde::{Deserialize, Serialize};
 
 use crate::base::error::Source;
@@ -29,6 +30,9 @@ pub struct ModelRecord {
     /// Whether a proof for all time was asked for. Refinement may then have gone past that horizon.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub all_time: bool,
+    /// The formula of `--given`. The final predicates and the verdicts on claims are only about where it holds.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub given: Option<String>,
     /// The file, and then the files that it extends.
     pub sources: Vec<SourceRecord>,
 }
@@ -56,6 +60,7 @@ impl ModelRecord {
             semantics: model.semantics,
             horizon: model.horizon.map(|time| time.0),
             all_time: model.for_all_time,
+            given: model.given.clone(),
             sources: model.sources.iter().map(SourceRecord::of).collect(),
         }
     }
@@ -84,7 +89,18 @@ impl ModelRecord {
     pub(crate) fn title(&self) -> String {
         let mut settings = self.settings();
         settings.push(self.semantics.to_string());
-        format!("{}: {}", self.protocol, settings.join(", "))
+        format!(
+            "{}: {}{}",
+            self.protocol,
+            settings.join(", "),
+            self.proviso()
+        )
+    }
+
+    /// The words that `--given` adds to a title or a conclusion.
+    pub(crate) fn proviso(&self) -> String {
+        let words = |text: &String| format!(", given {}", text.split_whitespace().join(" "));
+        self.given.as_ref().map(words).unwrap_or_default()
     }
 }
 

@@ -9,6 +9,7 @@ use itertools::Itertools;
 
 use super::runs::SiteTarget;
 use crate::base::error::Result;
+use crate::base::planted::Planted;
 use crate::base::tuning::states::EDGE_WORK;
 use crate::engines::seam::{ChoiceTrace, View, ViolatingRun, knowledge_tested};
 use crate::engines::states::graph::{BeliefStates, LayerNode, LayeredGraph};
@@ -23,7 +24,9 @@ pub struct BeliefGraph {
     /// The views at each time that the agent recalls.
     history: Vec<Arc<BeliefStates>>,
     graph: LayeredGraph,
-    /// For each view at the target's time: whether its runs reach the site, and the target's value.
+    /// The nodes of the runs that matter.
+    meant: Column,
+    /// For each view at the target's time: whether one of its runs matters, and the target's value.
     pub matters: Column,
     pub truth: Column,
 }
@@ -49,11 +52,20 @@ impl BeliefGraph {
         let observer = [aim.point.member];
         let time = aim.point.time;
         let test = structure.truth(&model[aim.site.test].formula, &aim.point.binding, time)?;
+        let premise = if aim.is_narrowed && !Planted::IgnoredPremise.is_planted() {
+            structure.checking(Checks::Nowhere, |structure| {
+                structure.truth(&model[aim.site.test].premise, &aim.point.binding, time)
+            })?
+        } else {
+            Column::TRUE
+        };
+        let test = structure.fit(time, &test);
+        let meant = structure.fit(time, &aim.ways.nodes).and(&premise);
         let history = structure.views(&observer, time)?;
         let views = &history[history.len() - 1];
         structure.budget.spend(views.size(), EDGE_WORK / 4)?;
         let matters = views
-            .throughout(&structure.fit(time, &aim.ways.nodes).is(false))
+            .throughout(&structure.fit(time, &meant).is(false))
             .is(false);
         let truth = test
             .gather(views.sets().iter().map(|set| set[0] as usize))
@@ -64,6 +76,7 @@ impl BeliefGraph {
             cells: structure.observed_cells(&observer),
             history,
             graph,
+            meant,
             matters,
             truth,
         })
@@ -142,7 +155,7 @@ impl BeliefGraph {
         if !chosen.any() {
             return Ok(None);
         }
-        let reached = structure.fit(time, &self.aim.ways.nodes);
+        let reached = structure.fit(time, &self.meant);
         let telling = reached.and(&self.fact(structure)?);
         let first_among = |nodes: &Column| {
             chosen

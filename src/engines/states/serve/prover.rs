@@ -112,7 +112,11 @@ impl Prover for StatesProver<'_> {
     }
 
     fn settled_target(&self, site: &Site) -> Option<Target> {
-        self.sites.settled.get(site).copied()
+        Some(self.sites.settled.get(site)?.narrowed)
+    }
+
+    fn whole_target(&self, site: &Site) -> Option<Target> {
+        Some(self.sites.settled.get(site)?.whole)
     }
 
     fn point(&self, target: Target) -> &Point {

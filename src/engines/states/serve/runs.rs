@@ -5,7 +5,9 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 use crate::base::error::{Error, Result};
-use crate::engines::seam::{Answers, ChoiceTrace, FactId, Point, Target, ViolatingRun};
+use crate::engines::seam::{
+    Answers, ChoiceTrace, FactId, Point, SiteTargets, Target, ViolatingRun,
+};
 use crate::engines::states::compile::TickCircuit;
 use crate::engines::states::structure::{NodePath, Structure, Ways};
 use crate::engines::symbolic::Checks;
@@ -18,14 +20,16 @@ pub struct SiteTarget {
     pub point: Point,
     pub ways: Arc<Ways>,
     pub positive: bool,
+    /// Only the runs that meet the test's premise matter.
+    pub is_narrowed: bool,
 }
 
 /// The sites that have been come to.
 #[derive(Default)]
 pub struct Sites {
     pub answers: Answers,
-    /// For each settled site, the target that is the test itself.
-    pub settled: FxHashMap<Site, Target>,
+    /// For each settled site, the targets that are the test itself.
+    pub settled: FxHashMap<Site, SiteTargets>,
     aims: Vec<SiteTarget>,
 }
 
@@ -42,7 +46,7 @@ impl Sites {
     pub fn settled_target(&self, site: &Site) -> Result<Target> {
         self.settled
             .get(site)
-            .copied()
+            .map(|targets| targets.narrowed)
             .ok_or_else(|| Error::internal("a site is not settled"))
     }
 
@@ -55,7 +59,11 @@ impl Sites {
         let own = self.aim(target);
         let reached = |aim: &SiteTarget| structure.fit(aim.point.time, &aim.ways.nodes);
         let is_same = |aim: &SiteTarget| {
-            aim.point == own.point && question(aim) == question(own) && reached(aim) == reached(own)
+            aim.point == own.point
+                && !aim.is_narrowed
+                && !own.is_narrowed
+                && question(aim) == question(own)
+                && reached(aim) == reached(own)
         };
         FactId(self.aims.iter().position(is_same).unwrap_or(target.0))
     }

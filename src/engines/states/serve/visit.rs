@@ -8,7 +8,7 @@ use super::prover::StatesProver;
 use super::runs::{SiteTarget, Sites};
 use crate::base::error::{Error, Result};
 use crate::engines::seam::{
-    Answers, Exact, Opened, Point, Settler, SiteAnswer, Visit, knowledge_tested,
+    Answers, Exact, Opened, Point, Settler, SiteAnswer, SiteTargets, Visit, knowledge_tested,
 };
 use crate::engines::states::compile::TickCircuit;
 use crate::engines::states::structure::{Structure, TestGuard};
@@ -45,7 +45,7 @@ pub fn revisit(
     let mut targets = std::mem::take(&mut sites.settled);
     sites.answers = Answers::default();
     for (site, target) in passed.iter().filter_map(|site| targets.remove_entry(site)) {
-        let aim = sites.aim(target).clone();
+        let aim = sites.aim(target.whole).clone();
         let answer = settler.settle(
             &site,
             &mut StatesVisit {
@@ -79,6 +79,7 @@ fn decide(
         point: Point::of_site(&structure.model, site),
         ways,
         positive: true,
+        is_narrowed: false,
     };
     let mut visit = StatesVisit {
         structure,
@@ -91,6 +92,12 @@ fn decide(
     };
     let is_opened = visit.is_opened;
     let model = structure.model.clone();
+    let premise = &model[site.test].premise;
+    if *premise != Expr::TRUE {
+        structure.checking(Checks::AsDefined, |structure| {
+            structure.truth(premise, &aim.point.binding, site.time)
+        })?;
+    }
     let acted_on = acted_on(&answer, &model[site.test].formula, is_opened);
     let checks = if answer.installed.is_some() {
         Checks::AsDefined
@@ -104,8 +111,18 @@ fn decide(
     if answer.needs_trace() {
         structure.traced.push((site.clone(), column.clone()));
     }
-    let target = sites.add(aim);
-    sites.settled.insert(site.clone(), target);
+    let whole = sites.add(aim.clone());
+    let narrowed = if *premise == Expr::TRUE {
+        whole
+    } else {
+        sites.add(SiteTarget {
+            is_narrowed: true,
+            ..aim
+        })
+    };
+    sites
+        .settled
+        .insert(site.clone(), SiteTargets { whole, narrowed });
     sites.answers.insert(site.clone(), answer);
     Ok(column)
 }

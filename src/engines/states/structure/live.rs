@@ -37,7 +37,8 @@ impl LiveVariables {
         model
             .tests
             .iter()
-            .for_each(|test| live.add_reads(&test.formula));
+            .flat_map(|test| [&test.formula, &test.premise])
+            .for_each(|formula| live.add_reads(formula));
         model
             .specs
             .iter()

@@ -66,7 +66,10 @@ impl Symmetry {
         if members::can_meet_a_default(model) {
             return Symmetry::None;
         }
-        let tests = model.tests.iter().map(|test| &test.formula);
+        let tests = model
+            .tests
+            .iter()
+            .flat_map(|test| [&test.formula, &test.premise]);
         let conditions = model.initially.iter().map(|(condition, _)| condition);
         let formulas = tests
             .chain(conditions)
