@@ -25,6 +25,8 @@ pub enum Planted {
     TightRemainder,
     /// The runs outside `--given` matter to the engine on sets of states.
     IgnoredPremise,
+    /// What a predicate reads without asking is taken to be observed.
+    TrustedPresumption,
     /// A `track` makes no move at time 0.
     LateTrack,
     /// The search for the fewest states never takes a choice back.

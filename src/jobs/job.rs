@@ -171,6 +171,7 @@ impl Job {
         } else if synthesis.plan.tries_all_time || !checked.model.fairness.is_empty() {
             self.phase("proving for all time", &mut synthesis, time::prove_if_cheap)?;
         }
+        synthesis.check_sights()?;
         let results = synthesis.results().into_iter().map(Entry::Result);
         results
             .chain(synthesis.lasting.record().map(Entry::AllTime))

@@ -109,6 +109,7 @@ pub fn judge(job: &Job, synthesis: &mut Synthesis, claim: &Rule) -> Result<Judge
 
 /// The verdict on a claim, for all time where the synthesis is proved for all time and the verdict stands.
 pub(super) fn verdict(synthesis: &mut Synthesis, claim: &Rule) -> Result<Judgement> {
+    synthesis.require_in_sight(claim)?;
     let mut judgement = analysis::judge(synthesis, claim)?;
     if let Err(reason) = analysis::judge_for_ever(synthesis, claim, &mut judgement)? {
         synthesis.shortfall.get_or_insert(reason);

@@ -30,6 +30,7 @@ mod reading_back;
 mod rewrites;
 mod rich;
 mod shrink;
+mod sights;
 mod sizes;
 
 use std::collections::BTreeMap;

@@ -161,6 +161,8 @@ impl Synthesis {
             member: None,
             sites: self.sites(own.test),
         };
+        let read = Rule::read(&self.checked, own.test, &text);
+        let text = read.map_or(text, |rule| rule.guarded_text(&self.checked));
         let mut rule = self.proved_text(&whole, text)?;
         let model = &self.checked.model;
         let is_by_heart = large_numerals(&rule.predicate) > large_numerals(&own.predicate);

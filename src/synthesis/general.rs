@@ -8,6 +8,7 @@ use std::sync::Arc;
 use itertools::Itertools;
 
 use super::rule::Rule;
+use super::sight::without_needless_guards;
 use super::solved::{Synthesis, target_at};
 use crate::base::error::{Result, Source};
 use crate::base::tuning::search::{Pass, SMALL_NUMERALS};
@@ -23,18 +24,17 @@ pub fn first_failure(
     text: &str,
 ) -> Result<Option<usize>> {
     for (position, synthesis) in syntheses.iter_mut().enumerate() {
-        let Ok(predicate) = synthesis
-            .checked
-            .predicate(test, None, &Source::new("", text))
-        else {
+        let Some(rule) = Rule::read(&synthesis.checked, test, text) else {
             return Ok(Some(position));
         };
-        if !synthesis.is_exact(
-            &predicate,
-            &synthesis.sites(test),
-            Symmetry::All,
-            Stage::Trial,
-        )? {
+        if synthesis.unobserved_read(&rule)?.is_some()
+            || !synthesis.is_exact(
+                &rule.predicate,
+                &synthesis.sites(test),
+                Symmetry::All,
+                Stage::Trial,
+            )?
+        {
             return Ok(Some(position));
         }
     }
@@ -150,9 +150,16 @@ pub(super) fn fit(
         &effort,
     )?;
     known.iter().for_each(|predicate| fitter.seed(predicate));
-    Ok(fitter
-        .search(passes, bound)?
-        .map(|found| grammar.text_of(&found)))
+    let found = fitter.search(passes, bound)?;
+    drop(fitter);
+    drop(provers);
+    let Some(text) = found.map(|found| grammar.text_of(&found)) else {
+        return Ok(None);
+    };
+    match Rule::read(&syntheses[0].checked, test, &text) {
+        Some(rule) => Ok(Some(without_needless_guards(syntheses, rule)?.text)),
+        None => Ok(Some(text)),
+    }
 }
 
 /// What is right somewhere, as read at the first setting: the latest predicates of sites at the other settings,

@@ -31,15 +31,15 @@ impl Synthesis {
         if whole.sites.is_empty() {
             return Ok(Vec::new());
         }
+        if let Some(guess) = self.exact_guess(test, &whole)? {
+            return Ok(vec![guess]);
+        }
         let mut parts = self.divide(&whole)?;
         if parts.len() > 1 {
             parts = self.automaton_for_each_member(&whole)?.unwrap_or(parts);
         }
         for (share, predicate) in &mut parts {
             *predicate = self.tidied(share, predicate)?;
-        }
-        if let Some(guess) = self.better_guess(test, &whole, &parts)? {
-            parts = vec![(whole, guess)];
         }
         let mut rules: Vec<Rule> = Vec::new();
         for (share, predicate) in parts {
@@ -130,27 +130,23 @@ impl Synthesis {
         Ok(Some(parts))
     }
 
-    /// A guess of the user's that is exact at every site, unless what was found is one shorter predicate.
-    fn better_guess(
-        &mut self,
-        test: TestId,
-        whole: &SiteGroup,
-        found: &[(SiteGroup, Expr)],
-    ) -> Result<Option<Expr>> {
+    /// A guess of the user's that is exact at every site, in its own words.
+    fn exact_guess(&mut self, test: TestId, whole: &SiteGroup) -> Result<Option<Rule>> {
         let own = self
             .guesses
             .iter()
             .filter(|guess| guess.test == test && guess.member.is_none());
-        for guess in own.map(|guess| guess.predicate.clone()).collect_vec() {
-            let is_better = match found {
-                [(_, only)] => guess.size() <= only.size(),
-                _ => true,
-            };
-            let is_wanted = is_better && self.hints[test.0].allow_all_of(&guess);
-            if is_wanted
-                && self.is_exact(&guess, &whole.sites, self.symmetry_of(whole), Stage::Trial)?
+        let reread = own.filter_map(|guess| Rule::read(&self.checked, test, &guess.text));
+        for guess in reread.collect_vec() {
+            let symmetry = self.symmetry_of(whole);
+            if self.hints[test.0].allow_all_of(&guess.predicate)
+                && self.is_exact(&guess.predicate, &whole.sites, symmetry, Stage::Printed)?
             {
-                return Ok(Some((*guess).clone()));
+                return Ok(Some(Rule {
+                    name: self.checked.model[test].label.clone(),
+                    times: whole.sites.iter().map(|site| site.time).dedup().collect(),
+                    ..guess
+                }));
             }
         }
         Ok(None)

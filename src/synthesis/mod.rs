@@ -26,6 +26,7 @@ mod reserve;
 mod rule;
 mod search;
 mod settle;
+mod sight;
 mod solved;
 mod standard;
 mod steps;

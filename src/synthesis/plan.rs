@@ -51,6 +51,18 @@ impl Default for Reach {
 }
 
 impl Plan {
+    /// The name of each candidate that comes from the log of a synthesis that was stopped.
+    pub const RESUMED: &str = "the earlier log";
+
+    /// The guesses to repair, but for the one at which an earlier synthesis stopped.
+    pub fn users_guesses(&self) -> Vec<Rule> {
+        let own = self
+            .starts
+            .iter()
+            .filter(|start| start.name != Plan::RESUMED);
+        own.cloned().collect()
+    }
+
     /// What `follow` makes of this plan with SAT alone, unless that takes more than `work` or meets a limit.
     ///
     /// The proof for all sizes asks SAT, since the states double with each member and have no proofs to certify.

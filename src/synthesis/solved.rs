@@ -25,7 +25,7 @@ pub struct Synthesis {
     pub horizon: Time,
     /// The final predicates, each read back from its printed text.
     pub rules: Vec<Rule>,
-    /// The user's guesses, which are the first choice for a final predicate if they are exact.
+    /// The user's guesses, which are the final predicates if they are exact.
     pub guesses: Vec<Rule>,
     pub search: Search,
     /// What the user asks of each test's predicate.
@@ -68,7 +68,7 @@ impl Synthesis {
             engine,
             horizon,
             rules: Vec::new(),
-            guesses: plan.starts.clone(),
+            guesses: plan.users_guesses(),
             search: plan.search.clone(),
             hints,
             carried: Vec::new(),

@@ -225,6 +225,29 @@ impl Standard {
         Ok(outlook)
     }
 
+    /// The first time at which a formula holds where a test is reached that `rule` is for.
+    pub fn first_reached_with(
+        &self,
+        system: &System,
+        rule: &Rule,
+        formula: &Expr,
+    ) -> Result<Option<Time>> {
+        let symmetry = rule
+            .symmetry(&self.model)
+            .min(Symmetry::of_expr(&self.model, formula));
+        let is_meant = |question: &Question| rule.is_for(question.0, self.tester(question));
+        let mut times = Vec::new();
+        for question in self.representatives(system, symmetry, is_meant) {
+            let mut system = system.clone();
+            let Asking {
+                binding, reached, ..
+            } = self.asking(&system, &question);
+            let holds = system.truth(formula, &binding)?;
+            times.extend(system.first_time(&holds.and(&system.fit(&reached)), Time(0))?);
+        }
+        Ok(times.into_iter().min())
+    }
+
     /// Each member who comes to a test after the horizon, with the position of the rule that it then uses.
     pub fn later(
         &self,

@@ -54,6 +54,7 @@ pub fn synthesise(
         let (tried, time) = effort.timed(|| synthesis.prefer_rules(&settle_only));
         phases.extend(tried?.then_some(("neighbouring sizes", time)));
     }
+    synthesis.drop_needless_guards()?;
     synthesis.phases = phases;
     Ok(synthesis)
 }

@@ -41,6 +41,7 @@ mod report;
 mod resuming;
 mod saving;
 mod scaling;
+mod sights;
 mod size_resume;
 mod size_traps;
 mod sweeps;

@@ -30,6 +30,7 @@ impl Auditor<'_> {
     /// One that names no time is judged at all times, so that it passes only if no run reaches its test.
     fn judge_again(&mut self, logged: &Logged, formula: &str) -> Result<(Rule, Judgement)> {
         let rule = logged.rule(&self.synthesis.checked)?;
+        self.synthesis.require_in_sight(&rule)?;
         let afresh = judge(self.synthesis, &rule)?;
         require(
             afresh.agent == logged.agent && afresh.label == logged.label,

@@ -54,7 +54,7 @@ impl<'a> Logged<'a> {
 /// A predicate that cannot be read is no use as a guess, and is left out.
 fn guess_at(checked: &Checked, at: &At, predicate: &str) -> Option<Rule> {
     let logged = Logged {
-        name: "the earlier log",
+        name: Plan::RESUMED,
         agent: &at.agent,
         label: &at.test,
         times: &[at.time],

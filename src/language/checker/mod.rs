@@ -48,7 +48,7 @@ use std::sync::Arc;
 
 use crate::base::error::{Error, Errors, Result, Source, Span};
 use crate::language::model::{
-    Expr, Goal, Model, Param, ParamId, Spec, TestId, Time, Type, Value, observe,
+    Expr, Goal, Model, Param, ParamId, Presuming, Spec, TestId, Time, Type, Value, observe,
 };
 use crate::language::syntax::{self, ast};
 pub use params::Settings;
@@ -231,9 +231,25 @@ impl Checked {
         member: Option<Value>,
         source: &Arc<Source>,
     ) -> Result<Expr> {
+        Ok(self.presuming(test, member, source)?.0.guarded)
+    }
+
+    /// As [`Checked::predicate`]. It may read what is observed only under a condition, and then presumes that.
+    /// The error that comes with it is for whoever finds that the presumption may fail.
+    pub fn presuming(
+        &self,
+        test: TestId,
+        member: Option<Value>,
+        source: &Arc<Source>,
+    ) -> Result<(Presuming, Option<Error>)> {
         let predicate = self.printed_predicate(test, source)?;
-        observe::check_predicate(&self.model, test, member, &predicate)?;
-        Ok(predicate)
+        let Err(unobserved) = observe::check_predicate(&self.model, test, member, &predicate)
+        else {
+            return Ok((Presuming::nothing(predicate), None));
+        };
+        let presuming = self.model.presuming(test, member, &predicate);
+        observe::check_predicate(&self.model, test, member, &presuming.guarded)?;
+        Ok((presuming, Some(unobserved)))
     }
 
     /// Reads a predicate, and leaves it to the caller to check what it reads at each site.

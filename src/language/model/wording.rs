@@ -92,20 +92,8 @@ impl Model {
             .iter()
             .filter(visible)
             .find_map(|definition| {
-                let mut matcher = Matcher {
-                    params: &definition.params,
-                    arguments: BTreeMap::new(),
-                    inner: Vec::new(),
-                };
-                let is_match = matcher.matches(&definition.body, expr);
-                let arguments = definition
-                    .params
-                    .iter()
-                    .map(|param| matcher.arguments.remove(&param.slot));
-                Some((
-                    definition,
-                    arguments.collect::<Option<_>>().filter(|_| is_match)?,
-                ))
+                let arguments = definition.body.arguments_for(&definition.params, expr)?;
+                Some((definition, arguments))
             })
     }
 }
@@ -207,6 +195,20 @@ fn head(expr: &Expr) -> Expr {
 }
 
 impl Expr {
+    /// The values of `params` for which this expression is `instance`, if there are some and it uses them all.
+    pub(super) fn arguments_for(&self, params: &[Binder], instance: &Expr) -> Option<Vec<Expr>> {
+        let mut matcher = Matcher {
+            params,
+            arguments: BTreeMap::new(),
+            inner: Vec::new(),
+        };
+        if !matcher.matches(self, instance) {
+            return None;
+        }
+        let argument = |param: &Binder| matcher.arguments.remove(&param.slot);
+        params.iter().map(argument).collect()
+    }
+
     /// The name that this binds in its parts, for a quantifier or a `let`.
     pub fn binder(&self) -> Option<&Binder> {
         match self {

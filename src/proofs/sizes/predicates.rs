@@ -87,7 +87,9 @@ impl Finder<'_> {
     /// The predicate that reads best, of those that are found. `earlier` are those of the tests before.
     fn plainest(&mut self, test: TestId, earlier: &[Guess]) -> Result<Option<String>> {
         let own = self.first.rules.iter().find(|rule| rule.test == test);
-        let own = own.map_or("false".to_owned(), |rule| rule.text.clone());
+        let own = own.map_or("false".to_owned(), |rule| {
+            rule.guarded_text(&self.first.checked)
+        });
         let is_exact = self.try_out(test, &own)? == Trial::Exact;
         let is_users = self.first.guesses.iter().any(|guess| guess.test == test);
         if is_exact && (is_users || self.weight(test, &own) == own.len()) {

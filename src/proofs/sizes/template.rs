@@ -145,7 +145,11 @@ impl Template {
 
     /// A guess, with the size left open.
     pub fn rule(&self, guess: &Guess) -> Covered<Rule> {
-        Ok(Rule::of(&self.checked, guess, &origin(guess)).map_err(needs_the_size)?)
+        let rule = Rule::of(&self.checked, guess, &origin(guess)).map_err(needs_the_size)?;
+        match rule.presumption(&self.checked) {
+            Some((_, unobserved)) => Err(unobserved.into()),
+            None => Ok(rule),
+        }
     }
 
     /// The condition on the parameters under which a guess is made.

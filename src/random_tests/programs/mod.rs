@@ -119,7 +119,10 @@ impl Program {
     /// The guesses, read against the model.
     pub fn rules(&self, checked: &Checked) -> Result<Vec<Rule>> {
         let rule = |(label, text): &(String, String)| {
-            Rule::of(checked, &Guess::for_test(label, text), "a guess")
+            let rule = Rule::of(checked, &Guess::for_test(label, text), "a guess")?;
+            // Whether such a guess is accepted depends on the runs, which `sights.rs` is about.
+            rule.presumption(checked)
+                .map_or(Ok(rule), |(_, unobserved)| Err(unobserved))
         };
         self.guesses.iter().map(rule).collect()
     }
