@@ -14,6 +14,8 @@ pub const NAMES_COMPARED: usize = 1_000_000;
 pub const EXTENDS: usize = 16;
 /// Expressions and statements in a model, with definitions and waiting loops written out.
 pub const PROGRAM_SIZE: usize = 1_000_000;
+/// Calls of a definition by itself that are worked out once and named. With more, its text could not be read back.
+pub const SHARED_CALLS: usize = 150;
 /// Agents in a model.
 pub const AGENTS: i32 = 2_000;
 /// Values in one type.

@@ -27,6 +27,10 @@ pub enum Planted {
     IgnoredPremise,
     /// What a predicate reads without asking is taken to be observed.
     TrustedPresumption,
+    /// The first case of an argument that is counted down takes in the second.
+    LateCase,
+    /// Calls of a definition by itself are taken for one if they agree in what is counted down.
+    SharedByCount,
     /// A `track` makes no move at time 0.
     LateTrack,
     /// The search for the fewest states never takes a choice back.

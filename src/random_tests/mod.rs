@@ -27,6 +27,7 @@ mod planted;
 mod printing;
 pub mod programs;
 mod reading_back;
+mod recursion;
 mod rewrites;
 mod rich;
 mod shrink;

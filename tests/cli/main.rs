@@ -37,6 +37,7 @@ mod open_tests;
 mod paper;
 mod predicates;
 mod published;
+mod recursion;
 mod report;
 mod resuming;
 mod saving;

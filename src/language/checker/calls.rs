@@ -135,6 +135,22 @@ impl Checker<'_> {
         span: &Span,
         hint: Option<Type>,
     ) -> Result<Typed> {
+        if self.is_recursive(def) {
+            return match self.recursive_call(
+                def,
+                name,
+                arguments,
+                span,
+                hint.map(Shape::Single).as_ref(),
+            )? {
+                values::Value::Single(typed) => Ok(typed),
+                whole => Err(span.error(format!(
+                    "expected a single value, but `{}` is {}",
+                    span.text(),
+                    whole.kind()
+                ))),
+            };
+        }
         let is_observed = self.context == Context::Observation && self.unfolding.is_empty();
         let mut given = None;
         let body = self.applied(def, name, arguments, span, |checker| {
@@ -178,6 +194,19 @@ impl Checker<'_> {
         span: &Span,
         inside: impl FnOnce(&mut Self) -> Result<T>,
     ) -> Result<T> {
+        let (_, values) = self.arguments(def, name, arguments, span)?;
+        let names = def.params.iter().map(|(param, _)| param.text.clone());
+        self.unfold(name, names.zip(values).collect(), inside)
+    }
+
+    /// The shape of each parameter of `def`, and the argument for it.
+    pub fn arguments(
+        &mut self,
+        def: &Def,
+        name: &Name,
+        arguments: &[ast::Expr],
+        span: &Span,
+    ) -> Result<(Vec<Shape>, Vec<values::Value>)> {
         if def.params.len() != arguments.len() {
             return Err(wrong_count(
                 name,
@@ -186,8 +215,9 @@ impl Checker<'_> {
                 span,
             ));
         }
+        let mut shapes = Vec::new();
         let mut bound = Vec::new();
-        for ((param, domain), argument) in def.params.iter().zip(arguments) {
+        for ((_, domain), argument) in def.params.iter().zip(arguments) {
             let shape = self.unfold(name, Vec::new(), |checker| checker.parameter_shape(domain))?;
             let value = self.value(argument, Some(&shape))?;
             if matches!(value, values::Value::Any)
@@ -198,12 +228,10 @@ impl Checker<'_> {
                     .error("a choice or a test cannot be an argument");
                 return Err(error.help("assign it to a variable first"));
             }
-            bound.push((
-                param.text.clone(),
-                self.conformed(value, &shape, &argument.span)?,
-            ));
+            bound.push(self.conformed(value, &shape, &argument.span)?);
+            shapes.push(shape);
         }
-        self.unfold(name, bound, inside)
+        Ok((shapes, bound))
     }
 
     /// The range of a single parameter may be empty.
@@ -212,6 +240,21 @@ impl Checker<'_> {
             self.shape(domain)
         } else {
             self.domain(domain).map(Shape::Single)
+        }
+    }
+
+    /// What a definition is for any arguments: its body, or if it calls itself, a call with its own parameters.
+    pub fn meaning_of(&self, def: &Def) -> ast::Expr {
+        if !self.is_recursive(def) {
+            return def.body.clone();
+        }
+        let named = |(param, _): &(Name, Domain)| ast::Expr {
+            kind: ast::ExprKind::Name(param.text.clone()),
+            span: param.span.clone(),
+        };
+        ast::Expr {
+            kind: ast::ExprKind::Call(def.name.clone(), def.params.iter().map(named).collect()),
+            span: def.name.span.clone(),
         }
     }
 

@@ -91,6 +91,9 @@ impl Checker<'_> {
             ExprKind::Implies(a, b) => {
                 let premise = self.condition(a);
                 let known = premise.as_ref().unwrap_or(&Expr::TRUE);
+                if self.decided(known) == Some(false) {
+                    return Ok(Typed::bool(Expr::TRUE));
+                }
                 let conclusion = self.assuming(known, |checker| checker.condition(b));
                 let (premise, conclusion) = both(premise, conclusion)?;
                 Ok(Typed::bool(Expr::Or(vec![premise.negated(), conclusion])))
@@ -113,7 +116,11 @@ impl Checker<'_> {
             ExprKind::Arith(op, a, b) => self.binary(*op, a, b, span),
             ExprKind::If(condition, a, b) => {
                 let condition = self.condition(condition)?;
-                let (a, b) = self.alike(a, b, hint)?;
+                if let Some(holds) = self.decided(&condition) {
+                    return self.expr(if holds { a } else { b }, hint);
+                }
+                let [holds, fails] = self.guards_of(&condition);
+                let (a, b) = self.alike_where((a, &holds), (b, &fails), hint)?;
                 Ok(Typed {
                     ty: hull(a.ty, b.ty),
                     expr: condition.select(a.expr, b.expr),
@@ -170,7 +177,11 @@ impl Checker<'_> {
             let Some(part) = errors.note(self.condition(tree)) else {
                 continue;
             };
-            if self.context == Context::Program {
+            if self.decided(&part) == Some(!is_and) {
+                checked.push(part);
+                break;
+            }
+            if self.context == Context::Program || self.names.has_recursion {
                 self.assume(&if is_and {
                     part.clone()
                 } else {
@@ -181,6 +192,15 @@ impl Checker<'_> {
         }
         self.given.truncate(outer);
         errors.into_result().map(|()| checked)
+    }
+
+    /// What may be assumed in each branch of an `if`. Only the arguments of a recursion have a use for it.
+    pub fn guards_of(&self, condition: &Expr) -> [Expr; 2] {
+        if self.names.has_recursion {
+            [condition.clone(), condition.clone().negated_inwards()]
+        } else {
+            [Expr::TRUE, Expr::TRUE]
+        }
     }
 
     fn equivalence(&mut self, a: &ast::Expr, b: &ast::Expr) -> Result<Expr> {
@@ -257,19 +277,33 @@ impl Checker<'_> {
         b: &ast::Expr,
         hint: Option<Type>,
     ) -> Result<(Typed, Typed)> {
+        self.alike_where((a, &Expr::TRUE), (b, &Expr::TRUE), hint)
+    }
+
+    /// The same, each with a condition that holds wherever it is evaluated.
+    fn alike_where(
+        &mut self,
+        (a, at_a): (&ast::Expr, &Expr),
+        (b, at_b): (&ast::Expr, &Expr),
+        hint: Option<Type>,
+    ) -> Result<(Typed, Typed)> {
         let needs_hint = |tree: &ast::Expr| match &tree.kind {
             ExprKind::Name(name) => matches!(self.meaning(name), Some(Meaning::Symbol(_))),
             kind => matches!(kind, ExprKind::Any(_)),
         };
         if needs_hint(a) && !needs_hint(b) && hint.is_none() {
-            return self.alike(b, a, hint).map(|(b, a)| (a, b));
+            return self
+                .alike_where((b, at_b), (a, at_a), hint)
+                .map(|(b, a)| (a, b));
         }
         let stands_alone = !needs_hint(b);
-        let first = match self.expr(a, hint) {
-            Err(error) if stands_alone => return both(Err(error), self.expr(b, hint)),
+        let mut check =
+            |tree, guard, hint| self.assuming(guard, |checker| checker.expr(tree, hint));
+        let first = match check(a, at_a, hint) {
+            Err(error) if stands_alone => return both(Err(error), check(b, at_b, hint)),
             first => first?,
         };
-        let second = self.expr(b, hint.or(Some(first.ty)))?;
+        let second = check(b, at_b, hint.or(Some(first.ty)))?;
         let is_numeric = |ty| matches!(ty, Type::Int(..) | Type::Member(_));
         let ty = if first.ty != second.ty && is_numeric(first.ty) {
             INTEGER

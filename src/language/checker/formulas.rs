@@ -148,7 +148,8 @@ pub fn check_unused(model: &Model, names: &Names, errors: &mut Errors) {
         for (_, meaning) in scope.iter().filter(|(name, _)| !names.is_used(name)) {
             errors.note(match meaning {
                 Meaning::Def(def) => {
-                    let try_in = |context| checker(context).definition(&def.params, &def.body);
+                    let body = checker(Context::Spec).meaning_of(def);
+                    let try_in = |context| checker(context).definition(&def.params, &body);
                     try_in(Context::Program).or_else(|_| try_in(Context::Spec))
                 }
                 Meaning::Proc(proc) => {

@@ -32,6 +32,7 @@ mod places;
 mod premises;
 mod programs;
 mod ranging;
+mod recursion;
 mod scope;
 mod shapes;
 mod statements;

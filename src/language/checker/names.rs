@@ -63,6 +63,8 @@ pub struct Names {
     pub broken: HashMap<String, Error>,
     /// Whether the parser left nothing out, so that what a program lacks is really lacking.
     pub is_whole: bool,
+    /// Whether some definition calls itself.
+    pub has_recursion: bool,
     pub overflows: Overflows,
     /// The definitions and procedures that have been written out somewhere.
     used: Mutex<HashSet<String>>,
@@ -79,6 +81,7 @@ impl Names {
             own: Vec::new(),
             broken: HashMap::new(),
             is_whole: true,
+            has_recursion: false,
             overflows: Overflows::default(),
             used: Mutex::default(),
             compared: AtomicUsize::new(0),
@@ -138,6 +141,7 @@ impl Names {
                 .error(format!("`{text}` is built in"))
                 .help("choose another name"));
         }
+        self.has_recursion |= matches!(&meaning, Meaning::Def(def) if !def.own_calls().is_empty());
         owner
             .map_or(&mut self.global, |agent| &mut self.own[agent.0])
             .insert(text.clone(), meaning);

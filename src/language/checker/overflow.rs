@@ -61,7 +61,16 @@ impl Checker<'_> {
             Context::Constant | Context::Initial(_) | Context::Initially
         );
         let reads_state = result.contains(&|part| matches!(part, Expr::Read(_)));
-        if is_initial || !is_of_state || !reads_state || cases as i64 > limits::TYPE_SIZE {
+        let is_shared = self
+            .recursions
+            .iter()
+            .any(|recursion| !recursion.shared.is_empty());
+        if is_initial
+            || is_shared
+            || !is_of_state
+            || !reads_state
+            || cases as i64 > limits::TYPE_SIZE
+        {
             return Err(too_large(span));
         }
         let overflows = &self.names.overflows;

@@ -104,6 +104,49 @@ pub struct Suspect {
     pub given: Expr,
 }
 
+/// The ways to write out a definition that calls itself, in the order in which they are tried.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Writing {
+    InPlaceIfSmall,
+    /// Each call has constant arguments, and is named once.
+    Shared,
+    InPlace,
+}
+
+/// The outermost call of a definition that calls itself, while it is written out.
+pub struct Recursion {
+    name: String,
+    pub writing: Writing,
+    pub is_given_up: bool,
+    /// How many indices were in force at the call.
+    pub outer_indices: usize,
+    /// For each call that is under way, the arguments that are counted down.
+    pub calls: Vec<Vec<Value>>,
+    /// The calls written out so far, and how often they would be evaluated.
+    pub written: usize,
+    pub evaluations: usize,
+    /// By their arguments, the calls that are constants or have a name.
+    pub known: BTreeMap<Vec<Value>, values::Value>,
+    /// Those names with their values, each after all that it uses.
+    pub shared: Vec<(Binder, Expr)>,
+}
+
+impl Recursion {
+    pub fn new(name: &Name, writing: Writing, outer_indices: usize) -> Recursion {
+        Recursion {
+            name: name.text.clone(),
+            writing,
+            is_given_up: false,
+            outer_indices,
+            calls: Vec::new(),
+            written: 0,
+            evaluations: 0,
+            known: BTreeMap::new(),
+            shared: Vec::new(),
+        }
+    }
+}
+
 /// Checks expressions and statements in one place of a file.
 pub struct Checker<'a> {
     pub model: &'a Model,
@@ -123,6 +166,8 @@ pub struct Checker<'a> {
     pub compound_locals: Vec<(String, values::Value)>,
     /// The definitions being written out, outermost first.
     pub unfolding: Vec<String>,
+    /// Those of them that call themselves, once each.
+    pub recursions: Vec<Recursion>,
     /// Inside `K`, where an agent may speak of what it does not observe.
     pub under_knowledge: bool,
     /// The agents whose knowledge this stands in, outermost first.
@@ -137,7 +182,8 @@ pub struct Checker<'a> {
     /// The combinations of values that the indices in force go through, apart from those over families.
     pub cases: f64,
     depth: usize,
-    size: usize,
+    /// The expressions and statements written out so far.
+    pub size: usize,
     /// Why the model is too large, once it is. Nothing more is checked then.
     excess: Option<Error>,
 }
@@ -158,6 +204,7 @@ impl<'a> Checker<'a> {
             halted_places: Vec::new(),
             excess: None,
             unfolding: Vec::new(),
+            recursions: Vec::new(),
             under_knowledge: false,
             knowers: Vec::new(),
             shorthands: Vec::new(),
@@ -379,10 +426,13 @@ impl<'a> Checker<'a> {
         arguments: Vec<(String, values::Value)>,
         inside: impl FnOnce(&mut Self) -> Result<T>,
     ) -> Result<T> {
-        if self.unfolding.contains(&name.text) {
-            return Err(name
+        if self.unfolding.contains(&name.text) && !self.is_within(name) {
+            let error = name
                 .span
-                .error(format!("`{}` is defined in terms of itself", name.text)));
+                .error(format!("`{}` is defined in terms of itself", name.text));
+            return Err(
+                error.help("only a `def` may call itself, and only directly, on a smaller number")
+            );
         }
         let home = self
             .agent
@@ -403,6 +453,12 @@ impl<'a> Checker<'a> {
         self.locals = outer_locals;
         self.compound_locals = outer_compounds;
         result
+    }
+
+    /// Whether this stands directly in the body of `name`, which calls itself.
+    pub fn is_within(&self, name: &Name) -> bool {
+        let innermost = self.recursions.last().map(|recursion| &recursion.name);
+        innermost == Some(&name.text) && self.unfolding.last() == innermost
     }
 
     /// Refuses `what` unless it stands in one of `contexts`.

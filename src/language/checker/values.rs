@@ -2,7 +2,7 @@
 
 use super::shapes::Shape;
 use crate::base::error::Span;
-use crate::language::model::{Binder, Expr, Place, Type, VarId};
+use crate::language::model::{Binder, Comparison, Expr, Place, Type, VarId};
 
 /// A single value. An integer's type is the range that it can reach.
 #[derive(Clone, Debug)]
@@ -17,6 +17,29 @@ impl Typed {
         Typed {
             expr,
             ty: Type::Bool,
+        }
+    }
+
+    /// A value of the kind of `ty`.
+    pub fn constant(ty: Type, value: crate::language::model::Value) -> Typed {
+        Typed {
+            expr: Expr::constant(ty, value),
+            ty: if let Type::Int(..) = ty {
+                Type::Int(value, value)
+            } else {
+                ty
+            },
+        }
+    }
+
+    /// That it has this value, given that it has none of the lower ones. A number below them all has the lowest.
+    pub fn is_case(&self, value: crate::language::model::Value) -> Expr {
+        let expr = self.expr.clone();
+        match self.ty {
+            Type::Bool if value == 0 => expr.negated(),
+            Type::Bool => expr,
+            Type::Int(..) => expr.compare(Comparison::Le, Expr::Int(value)),
+            ty => expr.compare(Comparison::Eq, Expr::constant(ty, value)),
         }
     }
 

@@ -3,7 +3,7 @@
 use super::scope::{Checker, Context, Meaning, Names, Typed};
 use crate::base::error::{Result, Source};
 use crate::language::model::{
-    AgentId, Binder, Definition, Dimension, Model, Role, Type, Value, VarId, Wording,
+    AgentId, Binder, Definition, Dimension, Expr, Model, Role, Type, Value, VarId, Wording,
 };
 use crate::language::syntax::ast::{self, Decl, Domain, Item, Name};
 use crate::language::syntax::parse_expression;
@@ -163,10 +163,14 @@ fn definition(
     let mut checker = Checker::new(model, names, Context::Predicate);
     checker.enter(owner, owner.map_or(&[], |id| model[id].me.as_slice()));
     let mut params = Vec::new();
+    let tree = checker.meaning_of(def);
     let body = checker
-        .with_params(&def.params, &def.body, &mut params)
+        .with_params(&def.params, &tree, &mut params)
         .ok()?
         .expr;
+    if checker.is_recursive(def) && body.contains(&|part| matches!(part, Expr::Let { .. })) {
+        return None;
+    }
     let name = def.name.text.clone();
     (SMALLEST..=LARGEST)
         .contains(&body.size())

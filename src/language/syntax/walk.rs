@@ -232,3 +232,21 @@ impl<'a> Parts<'a> {
         self.add(domains, Node::Domain)
     }
 }
+
+impl Def {
+    /// The arguments of each call that it makes of itself.
+    pub fn own_calls(&self) -> Vec<&[Expr]> {
+        let mut calls = Vec::new();
+        Node::Expr(&self.body).walk(&mut |_, node| {
+            if let Node::Expr(Expr {
+                kind: ExprKind::Call(name, arguments),
+                ..
+            }) = node
+                && name.text == self.name.text
+            {
+                calls.push(&arguments[..]);
+            }
+        });
+        calls
+    }
+}

@@ -63,10 +63,24 @@ impl<'a, 'u> Eval<'a, 'u> {
         scope: &Scope<'a>,
         wanted: fn(&ExprKind) -> bool,
     ) -> bool {
+        self.speaks_within(node, scope, wanted, &[])
+    }
+
+    /// `calls` are under way. A definition that calls itself says nothing new when it comes to one of them again.
+    fn speaks_within(
+        &self,
+        node: Node<'a>,
+        scope: &Scope<'a>,
+        wanted: fn(&ExprKind) -> bool,
+        calls: &[&'a Expr],
+    ) -> bool {
         let name = match node {
+            Node::Expr(expr) if calls.iter().any(|call| std::ptr::eq(*call, expr)) => "",
             Node::Expr(expr) => match (self.written_out(expr, scope), &expr.kind) {
-                (Some((body, inside)), _) => {
-                    return self.speaks_of(Node::Expr(body), &inside, wanted);
+                (Some((body, inside)), kind) => {
+                    let call = matches!(kind, ExprKind::Call(..)).then_some(expr);
+                    let calls = calls.iter().copied().chain(call).collect_vec();
+                    return self.speaks_within(Node::Expr(body), &inside, wanted, &calls);
                 }
                 (None, kind) if wanted(kind) => return true,
                 (None, ExprKind::Name(name)) => name,
@@ -76,7 +90,7 @@ impl<'a, 'u> Eval<'a, 'u> {
             _ => "",
         };
         if let Some((body, inside)) = self.name_written_out(name, &[], scope) {
-            return self.speaks_of(Node::Expr(body), &inside, wanted);
+            return self.speaks_within(Node::Expr(body), &inside, wanted, calls);
         }
         match self.meaning(name, scope) {
             Some(Meaning::Group(parts)) => parts
@@ -85,7 +99,7 @@ impl<'a, 'u> Eval<'a, 'u> {
             _ => node
                 .parts()
                 .into_iter()
-                .any(|part| self.speaks_of(part, scope, wanted)),
+                .any(|part| self.speaks_within(part, scope, wanted, calls)),
         }
     }
 

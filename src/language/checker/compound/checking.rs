@@ -74,8 +74,12 @@ impl Checker<'_> {
             ExprKind::Record(fields) => return self.record(fields, hint),
             ExprKind::If(condition, then, otherwise) => {
                 let condition = self.condition(condition)?;
-                let then = self.value(then, hint)?;
-                let otherwise = self.value(otherwise, hint)?;
+                if let Some(holds) = self.decided(&condition) {
+                    return self.value(if holds { then } else { otherwise }, hint);
+                }
+                let [holds, fails] = self.guards_of(&condition);
+                let then = self.assuming(&holds, |checker| checker.value(then, hint))?;
+                let otherwise = self.assuming(&fails, |checker| checker.value(otherwise, hint))?;
                 self.charge(condition.size().saturating_mul(then.size()), 0, span)?;
                 return self.selected(&condition, &then, &otherwise, span);
             }
@@ -132,6 +136,9 @@ impl Checker<'_> {
         hint: Option<&Shape>,
     ) -> Result<Value> {
         match (self.meaning(&name.text), arguments) {
+            (Some(Meaning::Def(def)), _) if self.is_recursive(def) => {
+                self.recursive_call(def, name, arguments, span, hint)
+            }
             (Some(Meaning::Def(def)), _) => self.applied(def, name, arguments, span, |checker| {
                 checker.value(&def.body, hint)
             }),
@@ -225,7 +232,7 @@ impl Checker<'_> {
     }
 
     /// `if condition then a else b`, part by part.
-    fn selected(&self, condition: &Expr, a: &Value, b: &Value, span: &Span) -> Result<Value> {
+    pub fn selected(&self, condition: &Expr, a: &Value, b: &Value, span: &Span) -> Result<Value> {
         Ok(match (a, b) {
             (Value::Single(a), Value::Single(b)) => {
                 let either = Set::Listed(vec![a.clone(), b.clone()]);

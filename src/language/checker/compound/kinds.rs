@@ -17,12 +17,15 @@ enum ApparentShape {
     Agent(AgentId, bool),
     Stored(Shape),
     Record(Vec<(String, ApparentShape)>),
+    /// A call that a definition makes of itself, which tells nothing.
+    Recursive,
 }
 
 impl ApparentShape {
     fn is_compound(&self) -> bool {
         match self {
             ApparentShape::Single | ApparentShape::Stored(Shape::Single(_)) => false,
+            ApparentShape::Recursive => false,
             ApparentShape::Agent(_, is_family) => *is_family,
             ApparentShape::Set | ApparentShape::Stored(_) | ApparentShape::Record(_) => true,
         }
@@ -111,14 +114,19 @@ impl<'a> Survey<'_, 'a> {
             ExprKind::Call(name, arguments) if name.text == "old" && arguments.len() == 1 => {
                 self.kind(&arguments[0], around)
             }
+            ExprKind::Call(name, _) if around.def.is_some_and(|def| def.name.text == name.text) => {
+                ApparentShape::Recursive
+            }
             ExprKind::Call(name, _) => match self.meaning(&name.text, around) {
                 Some(Meaning::Def(def)) => self.defined(def, around),
                 _ => ApparentShape::Single,
             },
-            ExprKind::If(_, then, _) => self.kind(then, around),
-            ExprKind::Arith(_, first, _) if self.kind(first, around).is_compound() => {
-                ApparentShape::Set
-            }
+            ExprKind::If(_, then, otherwise) => self.first_kind(then, otherwise, around),
+            ExprKind::Arith(_, first, second) => match self.first_kind(first, second, around) {
+                ApparentShape::Recursive => ApparentShape::Recursive,
+                kind if kind.is_compound() => ApparentShape::Set,
+                _ => ApparentShape::Single,
+            },
             ExprKind::Index(base, _) => match self.kind(base, around) {
                 ApparentShape::Agent(agent, true) => ApparentShape::Agent(agent, false),
                 ApparentShape::Stored(shape) => shape
@@ -140,11 +148,24 @@ impl<'a> Survey<'_, 'a> {
                         .into_iter()
                         .find(|(name, _)| *name == field.text)
                         .map(|(_, kind)| kind),
-                    ApparentShape::Single | ApparentShape::Set => None,
+                    ApparentShape::Single | ApparentShape::Set | ApparentShape::Recursive => None,
                 };
                 found.unwrap_or(ApparentShape::Single)
             }
             _ => ApparentShape::Single,
+        }
+    }
+
+    /// The kind of `first`, or if that tells nothing, of `second`.
+    fn first_kind(
+        &mut self,
+        first: &Expr,
+        second: &Expr,
+        around: DefinitionScope<'a>,
+    ) -> ApparentShape {
+        match self.kind(first, around) {
+            ApparentShape::Recursive => self.kind(second, around),
+            kind => kind,
         }
     }
 
