@@ -33,7 +33,7 @@ macro_rules! built_ins {
 /// Each is a file in `protocols/` and one in `candidates/`.
 pub const BUILT_INS: &[BuiltIn] = built_ins![
     "Atomic commitment": ["2pc-byz", "2pc-conservative", "2pc-lossy", "2pc-fair", "2pc-audited", "2pc-replicated", "2pc-signed", "3pc"],
-    "Agreement": ["floodset", "dwork-moses", "opt0", "omission-agreement"],
+    "Agreement": ["floodset", "dwork-moses", "opt0", "omission-agreement", "early-stopping", "reliable-broadcast"],
     "Networks": ["bit-transmission", "alternating-bit", "heartbeat", "ring-election", "dining-cryptographers"],
     "Puzzles": ["muddy-children", "sum-product", "prisoners", "robot"],
 ];
@@ -58,7 +58,8 @@ pub const LIBRARIES: &[Library] = libraries![
     "omissions",
     "general_omissions",
     "traitor",
-    "byzantine"
+    "byzantine",
+    "signatures"
 ];
 
 impl Library {

@@ -26,6 +26,7 @@ const SMALL_BUILT_INS: &[(&str, &str)] = &[
     ("alternating-bit", "horizon 4;"),
     ("dining-cryptographers", "agents n = 3;"),
     ("dwork-moses", "agents n = 2; param t = 1;"),
+    ("early-stopping", "agents n = 2; param t = 1;"),
     ("floodset", "agents n = 3; param t = 1;"),
     ("heartbeat", "param d = 2; horizon 4;"),
     ("muddy-children", "agents n = 3;"),

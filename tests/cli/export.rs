@@ -7,7 +7,7 @@ use serde_json::Value;
 use crate::harness::{Folder, assert_has};
 
 /// Every built-in, small enough for its runs to be listed quickly.
-const BUILT_INS: [&str; 21] = [
+const BUILT_INS: [&str; 23] = [
     "2pc-byz -n 3",
     "2pc-conservative -n 3",
     "2pc-lossy -n 2",
@@ -26,6 +26,8 @@ const BUILT_INS: [&str; 21] = [
     "dwork-moses -n 2",
     "opt0 -n 2",
     "omission-agreement -n 2",
+    "early-stopping -n 2 --param t=1",
+    "reliable-broadcast -n 2 --param t=0 --horizon 2",
     "heartbeat --horizon 4",
     "sum-product --param limit=12",
     "prisoners --horizon 4",

@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use crate::compound::{assert_all_hold, assert_each_refused};
-use crate::harness::{Folder, assert_has};
+use crate::harness::{Folder, assert_has, repository_text};
 
 /// The different ways in which these variables go over time. A time is one word, and a boolean one digit.
 fn courses(source: &str, names: &[&str]) -> BTreeSet<String> {
@@ -240,4 +240,29 @@ fn mistakes_with_networks() {
             "var shared: bool = any; agent p[i in 1..2] {{ var x: bool = false; receives m[p]: bool; {items} }}"
         )
     });
+}
+
+#[test]
+fn dolev_strong_needs_one_round_more_than_there_are_liars() {
+    let page = repository_text("docs/networks.md");
+    let model = page.split("```kbp dolev-strong.kbp").nth(1).unwrap();
+    let folder = Folder::new();
+    folder.write("m.kbp", model.split("```").next().unwrap());
+    for (flags, agreement) in [
+        ("", "holds"),
+        ("--param rounds=2", "fails"),
+        ("--agents 3 --param t=1", "holds"),
+        ("--agents 3 --param t=1 --param rounds=1", "fails"),
+    ] {
+        let verdicts = folder.verdicts(&format!("-p m.kbp {flags}"));
+        assert_has(&verdicts[0], agreement);
+        assert_has(&verdicts[1], "holds");
+    }
+    let unforged = "G(forall(j in p: forall(v in Bit: forall(k in signers[j][v] - faulty: v in endorsed[k]))))";
+    folder.exits(0, &format!("check -p m.kbp --formula '{unforged}'"));
+    let known = "G(forall(j in p: |p[j].got| == 2 => B[j, correct](1 in faulty)))";
+    folder.exits(
+        0,
+        &format!("check -p m.kbp -n 3 --param t=1 --formula '{known}'"),
+    );
 }

@@ -4,7 +4,9 @@ use crate::compound::assert_all_hold;
 use crate::harness::{Folder, pairs};
 
 /// The built-ins that are tested here.
-pub const PROTOCOLS: [&str; 6] = [
+pub const PROTOCOLS: [&str; 8] = [
+    "early-stopping",
+    "reliable-broadcast",
     "dwork-moses",
     "opt0",
     "omission-agreement",
@@ -23,6 +25,9 @@ fn the_known_answers_are_verified() {
             "omission-agreement --agents 4 --param t=2 --semantics clock",
             2,
         ),
+        ("early-stopping --agents 2..4 --param t=0..3", 1),
+        ("early-stopping --agents 5 --param t=3 --semantics clock", 1),
+        ("reliable-broadcast --agents 3..4 --param t=0..1", 2),
         ("heartbeat --param d=3 --semantics clock", 1),
         ("prisoners --agents 4", 1),
         ("sum-product", 3),
@@ -53,6 +58,8 @@ fn small_sizes_agree_with_the_definition() {
         "dwork-moses --agents 3",
         "opt0 --agents 3 --horizon 2",
         "omission-agreement --agents 2",
+        "early-stopping --agents 3 --param t=1",
+        "reliable-broadcast --agents 2 --param t=0 --horizon 2",
         "heartbeat --horizon 4",
         "prisoners --horizon 4",
         "sum-product --param limit=20",
