@@ -114,7 +114,7 @@ pub mod log {
         Tick, Values,
     };
     pub use crate::records::{
-        Asked, Attempt, Decided, Demand, Exhibit, Finding, Lead, Question, Ruling,
+        Asked, Attempt, Decided, Demand, Exhibit, Finding, Lead, Needs, Question, Ruling,
     };
     pub use crate::records::{
         GeneralRequest, GeneralRule, GeneralRules, GeneralStep, JudgedSetting, Varied,

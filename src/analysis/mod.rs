@@ -13,6 +13,7 @@
 //! | Does a specification hold? | `specs`, and `blame` for why not | `liveness` |
 //! | How soon and how late is a goal met? | `bounds` | `liveness` |
 //! | Does a user's predicate, a *claim*, equal its test? | `claims` | `for_ever` |
+//! | Which variables does a test need? | `needs` | |
 //! | Is any run left for a verdict to speak of? | `vacuity` | `vacuity`, and `liveness` for fairness |
 //!
 //! `sweep` looks for one predicate for the syntheses of several sizes, and `replay` checks a log.
@@ -24,6 +25,7 @@ mod bounds;
 mod claims;
 mod for_ever;
 mod liveness;
+mod needs;
 mod replay;
 mod specs;
 mod sweep;
@@ -34,6 +36,7 @@ pub use bounds::{Bounds, Extreme, Unbounded, bounds};
 pub use claims::judge;
 pub use for_ever::judge_for_ever;
 pub use liveness::{Fairness, bounds_for_ever, check_for_ever, fairness};
+pub use needs::{find_needs, minimal_hitting_sets, replay_needs};
 pub use replay::{Audit, check_refutation, logged_choice, replay, require, resume_plan};
 pub use specs::{SpecResult, SpecVerdict, check};
 pub use sweep::{General, generalise};

@@ -44,6 +44,8 @@ pub const STATES_BYTES: usize = 2_500_000_000;
 pub const LISTED_VALUES: usize = 10_000_000;
 /// Refinement steps for one test at one time.
 pub const STEPS: usize = 2_000;
+/// Sets of variables that `needs` tries for one test, or keeps in view at once, unless `--budget` says otherwise.
+pub const NEEDS_SETS: usize = 2_000;
 /// The highest level of `--effort`.
 pub const EFFORT: u8 = 5;
 /// Characters in a predicate that is presented as short.

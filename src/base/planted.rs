@@ -31,6 +31,10 @@ pub enum Planted {
     LateCase,
     /// Calls of a definition by itself are taken for one if they agree in what is counted down.
     SharedByCount,
+    /// Two runs are taken to agree in a variable if they do at the last time.
+    ForgetfulClash,
+    /// A set that grows to meet a difference is kept, though it holds a smaller one.
+    UnminimalSet,
     /// A `track` makes no move at time 0.
     LateTrack,
     /// The search for the fewest states never takes a choice back.

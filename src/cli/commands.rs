@@ -8,6 +8,7 @@ use super::export::{self, ExportArgs};
 use super::general::GeneralFlags;
 use super::listing::{self, RunsArgs, StatesArgs};
 use super::logs::{self, HistoryArgs, ReplayArgs, ReportArgs};
+use super::needs::{self, NeedsArgs};
 use super::questions::{self, BoundsArgs, CheckArgs, VerifyArgs};
 use super::session::Session;
 use super::synthesise::{self, SynthesiseArgs};
@@ -68,6 +69,11 @@ pub enum Command {
         after_help = "Example:\n  kbp-synth improve --protocol flood.kbp --goal decided --out better.ron"
     )]
     Improve(ImproveArgs),
+    /// Find the least sets of variables that each test needs, and runs that show why
+    #[command(
+        after_help = "Example:\n  kbp-synth needs --protocol early-stopping --semantics clock"
+    )]
+    Needs(NeedsArgs),
     /// List every run of the implementation, one JSON line each
     #[command(after_help = "Example:\n  kbp-synth runs --protocol 2pc-byz --agents 2 | wc -l")]
     Runs(RunsArgs),
@@ -123,6 +129,7 @@ impl Cli {
             Some(Command::Bounds(args)) => questions::bounds(args, session),
             Some(Command::Solve(args)) => design::solve(&args, session),
             Some(Command::Improve(args)) => design::improve(&args, session),
+            Some(Command::Needs(args)) => needs::run(args, session),
             Some(Command::Runs(args)) => listing::runs(&args, session),
             Some(Command::States(args)) => listing::states(&args, session),
             Some(Command::List { name }) => present::list(page(), name.as_deref()),

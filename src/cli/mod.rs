@@ -11,6 +11,7 @@ mod listing;
 mod logfile;
 mod logs;
 mod model;
+mod needs;
 mod obligations;
 mod order;
 mod questions;

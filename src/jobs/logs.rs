@@ -1,11 +1,11 @@
 //! The jobs that need nothing but a log.
 
 use super::job::Job;
-use super::{all_sizes, design, general, load};
+use super::{all_sizes, design, general, load, needs};
 use crate::analysis;
 use crate::base::error::Result;
 use crate::output::report;
-use crate::records::{Log, Status};
+use crate::records::{Asked, Log, Status};
 
 /// What a replay checked, and what it found wrong.
 #[derive(Clone, Debug, serde::Serialize)]
@@ -79,6 +79,9 @@ pub fn replay(job: &Job, log: &Log, certify: bool) -> Result<Replay> {
     job.observer.working_on("replaying");
     let checked = load::logged_protocol(&log.model)?;
     let audit = match log.question() {
+        Some(question) if question.asked == Asked::Needs => {
+            needs::replay(job, &checked, log, certify)?
+        }
         Some(question) => design::replay(job, &checked, question, log, certify)?,
         None => analysis::replay(&checked, log, certify, job.plan())?,
     };

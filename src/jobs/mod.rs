@@ -18,6 +18,7 @@ pub mod instances;
 pub mod job;
 pub mod load;
 pub mod logs;
+pub mod needs;
 mod open;
 #[cfg(feature = "os")]
 pub mod os;

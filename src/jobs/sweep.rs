@@ -164,7 +164,7 @@ pub fn at_each<R: Send>(
 }
 
 /// One predicate can be sought only where the instances are of one file, and have the same tests.
-fn check_alike(instances: &[Arc<Checked>]) -> Result<()> {
+pub(super) fn check_alike(instances: &[Arc<Checked>]) -> Result<()> {
     fn texts(checked: &Checked) -> Vec<&String> {
         checked
             .model

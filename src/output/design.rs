@@ -4,6 +4,7 @@ use itertools::Itertools;
 
 use super::history::StepFilter;
 use super::layout::{Page, Tone, table};
+use super::needs::MEANING;
 use super::wording::{counted, times};
 use crate::records::{
     Asked, Attempt, Decided, Demand, Exhibit, Finding, Log, ModelRecord, Question, Ruling,
@@ -36,6 +37,7 @@ pub fn asking(question: &Question) -> String {
     let (specs, goals) = (specs(question), quoted(&question.goals));
     match question.asked {
         Asked::Solve => format!("Can the open tests be filled so as to meet {specs}?"),
+        Asked::Needs => "Which variables does each test need?".to_owned(),
         Asked::Improve => {
             format!("Can a protocol on the same messages meet {specs}, and reach {goals} sooner?")
         }
@@ -74,6 +76,11 @@ pub fn ruling(
             "Unbeatable",
             Tone::Good,
             format!("{extent}: no other choice of tests {beats}."),
+        ),
+        Ruling::Minimal => (
+            "Proved",
+            Tone::Good,
+            format!("{extent}{}: {MEANING}", model.proviso()),
         ),
         Ruling::Beaten => {
             let itself = if finding.is_unbeatable {
@@ -185,6 +192,7 @@ impl Page {
         self.hang("", &format!("{} {meaning}", self.paint(tone, word)));
         self.gap();
         self.protocol(&finding.tests);
+        self.needs(&finding.needs);
         purpose(finding)
             .iter()
             .for_each(|purpose| self.hang("", purpose));

@@ -50,8 +50,10 @@ impl StepFilter {
                     && self.time.is_none_or(|time| test.times.contains(&time))
             };
             let is_about_any = self.test.is_none() && self.time.is_none();
+            let mut viewers = attempt.runs.iter().flat_map(|exhibit| &exhibit.viewer);
+            let is_seen_there = attempt.tests.is_empty() && viewers.any(|at| self.admits_site(at));
             self.step.is_none_or(|step| step == number)
-                && (is_about_any || attempt.tests.iter().any(is_about))
+                && (is_about_any || is_seen_there || attempt.tests.iter().any(is_about))
         };
         (1..).zip(log.attempts()).filter(admits).collect()
     }

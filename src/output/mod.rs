@@ -12,6 +12,7 @@ pub mod history;
 pub mod json;
 mod lasso;
 mod layout;
+pub mod needs;
 pub mod report;
 pub mod results;
 mod rewriting;

@@ -22,6 +22,7 @@ mod liveness;
 mod long_run;
 mod manual;
 mod mistranslations;
+mod needs;
 mod normal_forms;
 mod planted;
 mod printing;

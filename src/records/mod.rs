@@ -21,7 +21,7 @@ pub use log::{
     AllSizes, AllSizesRequest, AllTime, At, Direction, End, Entry, Judgement, Log, ModelRecord,
     Refutation, Settled, SourceRecord, Status, Step, TestResult, Verdict,
 };
-pub use log::{Asked, Attempt, Decided, Demand, Exhibit, Finding, Lead, Question, Ruling};
+pub use log::{Asked, Attempt, Decided, Demand, Exhibit, Finding, Lead, Needs, Question, Ruling};
 pub use log::{
     GeneralRequest, GeneralRule, GeneralRules, GeneralStep, JudgedSetting, Varied, setting_text,
 };

@@ -133,7 +133,10 @@ fn observed(model: &Model, test: TestId) -> impl Iterator<Item = VarId> {
 /// covers whether a message has arrived.
 fn named_by(model: &Model, test: TestId, name: &str) -> BTreeSet<VarId> {
     let is_it = |&var: &VarId| match (name.trim().split_once('.'), model[var].owner) {
-        (Some((owner, name)), Some(agent)) => model[agent].name == owner && model[var].name == name,
+        // An observed expression goes by its text, which may have a dot of its own.
+        (Some((owner, name)), Some(agent)) if model[var].role != Role::Derived => {
+            model[agent].name == owner && model[var].name == name
+        }
         _ => model[var].name == name.trim(),
     };
     observed(model, test).filter(is_it).collect()

@@ -31,6 +31,7 @@ mod logs;
 mod lsp;
 mod manual;
 mod meaning;
+mod needs;
 mod networks;
 mod old_names;
 mod open_tests;

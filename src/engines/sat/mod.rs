@@ -17,6 +17,7 @@
 //! | `circuit` | Gates and numbers, their simulation, and the solver |
 //! | `unroll` | The gates of every state so far |
 //! | `target`, `twins`, `splice`, `symmetry_breaking` | The proof that a predicate is exact |
+//! | `clash` | Whether some of the observed variables settle a test |
 //! | `knowledge` | Knowledge inside formulas, and that of groups |
 //! | `ledger`, `store` | The unsatisfiable queries and the answers so far |
 //! | `engine`, `prover`, `visit`, `sampling`, `bounds` | The engine as synthesis, the learner and analysis see it |
@@ -25,6 +26,7 @@
 
 mod bounds;
 pub(super) mod circuit;
+mod clash;
 mod engine;
 mod game;
 mod knowledge;

@@ -1,10 +1,13 @@
 //! The SAT engine as the learner sees it. Predicates become gates here, and assignments become runs.
 
+use std::collections::BTreeSet;
+use std::collections::hash_map::Entry;
 use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
 use super::circuit::{Assignment, Lit};
+use super::clash::ClashSearch;
 use super::sampling::sample;
 use super::store::{Origin, Store, StoredTarget};
 use super::symmetry_breaking::canonical_runs;
@@ -16,7 +19,7 @@ use crate::base::tuning::choice::SEARCH_WORK;
 use crate::engines::seam::{
     Answers, ChoiceTrace, Exact, FactId, Point, Prover, Stage, Target, View,
 };
-use crate::language::model::{Expr, Model, Site, observe};
+use crate::language::model::{Expr, Model, Site, VarId, observe};
 
 pub struct SatProver<'a> {
     system: &'a mut Unrolling,
@@ -24,6 +27,7 @@ pub struct SatProver<'a> {
     /// What earlier times have left for the site under work, if there is one.
     lemmas: Option<&'a mut Lemmas>,
     searches: FxHashMap<Target, TwinSearch>,
+    clashes: FxHashMap<Target, ClashSearch>,
 }
 
 impl<'a> SatProver<'a> {
@@ -37,6 +41,7 @@ impl<'a> SatProver<'a> {
             store,
             lemmas,
             searches: FxHashMap::default(),
+            clashes: FxHashMap::default(),
         }
     }
 
@@ -253,6 +258,30 @@ impl Prover for SatProver<'_> {
         let search = search_for(&mut self.searches, self.system, self.store, target);
         let twin = search.telling_twin(self.system, &self.store.ledger, &run)?;
         Ok(twin.map(|twin| self.system.trace(&twin)))
+    }
+
+    fn find_clash(
+        &mut self,
+        target: Target,
+        vars: &BTreeSet<VarId>,
+    ) -> Result<Option<[ChoiceTrace; 2]>> {
+        let name = self.name(target);
+        let search = match self.clashes.entry(target) {
+            Entry::Occupied(known) => known.into_mut(),
+            Entry::Vacant(slot) => slot.insert(ClashSearch::new(
+                self.system,
+                &self.store.ledger,
+                self.store.get(target),
+            )?),
+        };
+        let found = search.find(self.system, vars)?;
+        if found.is_none() {
+            let meaning = || format!("{name}: some of the variables settle the test");
+            self.store
+                .ledger
+                .note(self.system, &search.query(vars), meaning);
+        }
+        Ok(found.map(|runs| runs.map(|run| self.system.trace(&run))))
     }
 
     fn fact_on(&mut self, target: Target, run: &ChoiceTrace) -> Result<bool> {

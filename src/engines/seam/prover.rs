@@ -1,5 +1,6 @@
 //! An engine as the learner sees it: is this candidate exact, and if not, which run shows it?
 
+use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use super::answers::Answers;
@@ -7,7 +8,7 @@ use super::exact::{Exact, Stage};
 use super::target::{ChoiceTrace, FactId, Point, Subject, Target, View};
 use crate::base::error::{Error, Result};
 use crate::base::limits;
-use crate::language::model::{Expr, Model, Site};
+use crate::language::model::{Expr, Model, Site, VarId};
 
 /// Answers questions about targets. Every run that it returns is one that matters to the target.
 ///
@@ -62,6 +63,14 @@ pub trait Prover {
     /// A twin of `run`, if it has one that is worth showing. None is needed where a fact that the
     /// agent fails to know is false on the run itself.
     fn find_twin(&mut self, target: Target, run: &ChoiceTrace) -> Result<Option<ChoiceTrace>>;
+
+    /// For a settled target, a run on which it is true and one on which it is false, between which the
+    /// agent recalls no difference in any of `vars`. If there are none, some predicate over those is exact.
+    fn find_clash(
+        &mut self,
+        target: Target,
+        vars: &BTreeSet<VarId>,
+    ) -> Result<Option<[ChoiceTrace; 2]>>;
 
     fn fact_on(&mut self, target: Target, run: &ChoiceTrace) -> Result<bool>;
 

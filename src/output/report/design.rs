@@ -2,6 +2,7 @@
 
 use super::evidence::Illustrator;
 use super::html::{Html, put};
+use super::needs;
 use crate::output::design::{asking, caption, purpose, ruling, unfinished};
 use crate::output::layout::Tone;
 use crate::output::wording::times;
@@ -52,6 +53,7 @@ pub fn body(html: &mut Html, log: &Log, question: &Question, illustrator: &mut I
     if let Some(finding) = log.finding() {
         put!(html, r#"<section id="answer"><h2>Answer</h2>"#);
         protocol(html, &finding.tests);
+        needs::table(html, &finding.needs);
         if let Some(purpose) = purpose(finding) {
             put!(html, r#"<p class="lead">{}</p>"#, purpose);
         }

@@ -15,6 +15,7 @@ mod general;
 mod html;
 mod lanes;
 mod lettering;
+mod needs;
 mod policy;
 mod program;
 mod ring;

@@ -5,10 +5,12 @@
 mod design;
 mod frame;
 mod general;
+mod needs;
 mod predicates;
 mod verdicts;
 
 pub use design::designed_at_each;
 pub use general::generalised;
+pub use needs::needed_at_each;
 pub use predicates::swept;
 pub use verdicts::{decided_at_each, verified_at_each};

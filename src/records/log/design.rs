@@ -16,6 +16,8 @@ pub enum Asked {
     Solve,
     /// Can the protocol be beaten?
     Improve,
+    /// Which variables does each test need?
+    Needs,
 }
 
 /// What was asked about the log's model. It is the first entry.
@@ -53,6 +55,9 @@ pub struct Attempt {
     /// The candidate in words, where it is something else.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub claim: Option<String>,
+    /// The candidate, where it is a set of variables.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub variables: Vec<String>,
     /// What refutes it.
     pub runs: Vec<Exhibit>,
     /// A protocol that beats it on those runs.
@@ -72,6 +77,8 @@ pub enum Ruling {
     Beaten,
     /// None is.
     Unbeatable,
+    /// These are all the least sets of variables.
+    Minimal,
 }
 
 /// The answer to a question, with what shows it.
@@ -89,9 +96,29 @@ pub struct Finding {
     /// Whether that protocol is proved unbeatable.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub is_unbeatable: bool,
+    /// For each test, the variables that it needs.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub needs: Vec<Needs>,
     /// The runs that show the verdict, in the order in which they are told.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub runs: Vec<Exhibit>,
+}
+
+/// The variables that one test needs, by the names that `--using` has for them.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+#[non_exhaustive]
+pub struct Needs {
+    /// The agent or the family.
+    pub agent: String,
+    /// The test's label.
+    pub label: String,
+    /// The times at which some run reaches the test.
+    pub times: Vec<u32>,
+    /// Each least set over which an exact predicate exists, smallest first.
+    pub needs: Vec<Vec<String>>,
+    /// The observed variables that are in none of them.
+    pub unneeded: Vec<String>,
 }
 
 /// What a protocol must do on every run.
@@ -126,6 +153,9 @@ pub struct Exhibit {
     /// The number of an earlier run in the list, from 1, that the viewer cannot tell from this one.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub same_as: Option<usize>,
+    /// The variables by which the viewer tells the two runs apart.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub told_apart_by: Vec<String>,
     /// The value of each test that the run reaches, where no predicates give them.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub decisions: Vec<Decided>,
@@ -188,6 +218,7 @@ impl Finding {
             horizon,
             tests: Vec::new(),
             is_unbeatable: false,
+            needs: Vec::new(),
             runs: Vec::new(),
         }
     }

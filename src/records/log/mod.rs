@@ -12,7 +12,9 @@ use std::sync::Arc;
 use itertools::Itertools;
 use serde::{Deserialize, Serialize};
 
-pub use design::{Asked, Attempt, Decided, Demand, Exhibit, Finding, Lead, Question, Ruling};
+pub use design::{
+    Asked, Attempt, Decided, Demand, Exhibit, Finding, Lead, Needs, Question, Ruling,
+};
 pub use entries::{
     AllSizes, AllSizesRequest, AllTime, At, Direction, End, Judgement, Refutation, Settled, Status,
     Step, TestResult, Verdict,

@@ -209,7 +209,9 @@ impl Table {
     }
 
     pub fn nogood(&self, number: usize) -> &[Decision] {
-        self.nogoods.get_index(number).map_or(&[], |(nogood, _)| nogood)
+        self.nogoods
+            .get_index(number)
+            .map_or(&[], |(nogood, _)| nogood)
     }
 
     /// Nogoods that no table avoids, none of which can be left out. There must be such.

@@ -3,12 +3,14 @@
 //! A predicate reads only observations, so it is evaluated on this graph, which is mostly far smaller
 //! than that of the runs. One that looks back splits the views of a copy, as any formula splits nodes.
 
+use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use itertools::Itertools;
 
+use super::clash::ClashSearch;
 use super::runs::SiteTarget;
-use crate::base::error::Result;
+use crate::base::error::{Error, Result};
 use crate::base::planted::Planted;
 use crate::base::tuning::states::EDGE_WORK;
 use crate::engines::seam::{ChoiceTrace, View, ViolatingRun, knowledge_tested};
@@ -16,7 +18,7 @@ use crate::engines::states::graph::{BeliefStates, LayerNode, LayeredGraph};
 use crate::engines::states::structure::Structure;
 use crate::engines::states::table::Column;
 use crate::engines::symbolic::Checks;
-use crate::language::model::{Cell, Expr, Knowing, Time};
+use crate::language::model::{Cell, Expr, Knowing, Time, VarId};
 
 pub struct BeliefGraph {
     aim: SiteTarget,
@@ -176,12 +178,57 @@ impl BeliefGraph {
             return Ok(None);
         };
         let views = self.views_to(reading, time, view);
-        let path = structure.path_in_views((&self.history, &views), time, node, &[]);
-        let trace =
-            structure
-                .trace(&path)
-                .with(structure.choices_of(&self.aim.ways, Some(time), node));
-        Ok(Some((trace, views)))
+        Ok(Some((self.trace(structure, &views, node), views)))
+    }
+
+    /// A run that gives these views, and reaches the site from a node of the last.
+    fn trace(&self, structure: &mut Structure, views: &[u32], node: LayerNode) -> ChoiceTrace {
+        let time = self.aim.point.time;
+        let path = structure.path_in_views((&self.history, views), time, node, &[]);
+        let choices = structure.choices_of(&self.aim.ways, Some(time), node);
+        structure.trace(&path).with(choices)
+    }
+
+    /// A run on which the target is true and one on which it is false, which agree in what is recalled of `vars`.
+    pub fn clash(
+        &self,
+        structure: &mut Structure,
+        vars: &BTreeSet<VarId>,
+    ) -> Result<Option<[ChoiceTrace; 2]>> {
+        let columns = |time| {
+            let observed = self.graph.state(time).cells().take(self.cells.len());
+            let kept = observed.filter(|(cell, _)| vars.contains(&cell.var));
+            kept.map(|(_, values)| values).collect_vec()
+        };
+        let layers = self.times().map(columns).collect_vec();
+        let count = self.last_views().sets().len();
+        let sides = [true, false].map(|value| {
+            let views = self.matters.and(&self.truth.is(value));
+            views.rows(count).map(|view| view as u32).collect()
+        });
+        let mut search = ClashSearch {
+            shown: &|layer, view| {
+                layers[layer]
+                    .iter()
+                    .map(|values| values.get(view as usize))
+                    .collect()
+            },
+            parents: &|layer, view| self.history[layer].parents()[view as usize].to_vec(),
+            budget: &structure.budget.clone(),
+            failed: Default::default(),
+            held: 0,
+        };
+        let Some(courses) = search.find(layers.len() - 1, &sides)? else {
+            return Ok(None);
+        };
+        let meant = structure.fit(self.aim.point.time, &self.meant);
+        let mut run = |views: &[u32]| {
+            let nodes = &self.last_views().sets()[views[views.len() - 1] as usize];
+            let node = nodes.iter().find(|&&node| meant.get(node as usize));
+            let node = node.ok_or_else(|| Error::internal("a view that matters has no run"))?;
+            Ok::<_, Error>(self.trace(structure, views, *node))
+        };
+        Ok(Some([run(&courses[0])?, run(&courses[1])?]))
     }
 
     /// The nodes at which the fact that the test asks about is true, or all nodes if there is no one such fact.

@@ -1,6 +1,7 @@
 //! The engine as synthesis, the learner and analysis see it.
 
 mod belief_graph;
+mod clash;
 mod engine;
 mod goals;
 mod listing;

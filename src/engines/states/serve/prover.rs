@@ -1,6 +1,7 @@
 //! The engine as the learner sees it. Here a target's fact is the target itself, since its value is
 //! known for every view, and a candidate is checked by evaluating it on all of them.
 
+use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
@@ -15,7 +16,7 @@ use crate::engines::seam::{
 use crate::engines::states::structure::Structure;
 use crate::engines::states::table::Column;
 use crate::engines::symbolic::Checks;
-use crate::language::model::{Expr, Model, Ranges, Site, observe};
+use crate::language::model::{Expr, Model, Ranges, Site, VarId, observe};
 
 pub struct StatesProver<'a> {
     structure: &'a mut Structure,
@@ -198,6 +199,14 @@ impl Prover for StatesProver<'_> {
         };
         self.sites
             .twin(self.structure, (knows, &point.binding), point.time, run)
+    }
+
+    fn find_clash(
+        &mut self,
+        target: Target,
+        vars: &BTreeSet<VarId>,
+    ) -> Result<Option<[ChoiceTrace; 2]>> {
+        self.belief_graph(target)?.clash(self.structure, vars)
     }
 
     fn fact_on(&mut self, target: Target, run: &ChoiceTrace) -> Result<bool> {
