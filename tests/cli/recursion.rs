@@ -134,3 +134,15 @@ fn a_recursion_that_might_not_end_is_refused() {
         assert_has(&folder.exits(2, "check -p m.kbp").stderr, wanted);
     }
 }
+
+#[test]
+fn an_answer_names_a_call_that_is_observed() {
+    let folder = Folder::new();
+    folder.write(
+        "m.kbp",
+        "horizon 0; var x[1..4]: 0..3 = any;
+        def total(k in 0..4) = if k == 0 then 0 else total(k - 1) + x[k];
+        agent a { observes total(4); program { if [t: K[a](x[1] > 0)] { } } }",
+    );
+    assert_has(&folder.predicates("-p m.kbp")[0], "total(4) >");
+}

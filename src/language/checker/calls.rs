@@ -3,6 +3,7 @@
 //! A definition is written out where it is used, with each argument in place of its name. So an
 //! argument is evaluated wherever the body names it, and may hold no choice and no test.
 
+use super::recursion::Call;
 use super::scope::{Checker, Context, FUNCTIONS, Meaning, Typed};
 use super::shapes::Shape;
 use super::values;
@@ -135,34 +136,38 @@ impl Checker<'_> {
         span: &Span,
         hint: Option<Type>,
     ) -> Result<Typed> {
-        if self.is_recursive(def) {
-            return match self.recursive_call(
+        let is_observed = self.context == Context::Observation && self.unfolding.is_empty();
+        let (shapes, values) = self.arguments(def, name, arguments, span)?;
+        let single = |value: &values::Value| match value {
+            values::Value::Single(typed) if is_observed => Some(typed.expr.clone()),
+            _ => None,
+        };
+        let given = values
+            .iter()
+            .map(single)
+            .collect::<Option<Vec<Expr>>>()
+            .filter(|_| is_observed);
+        let body = if self.is_recursive(def) {
+            let hint = hint.map(Shape::Single);
+            let call = Call {
                 def,
                 name,
                 arguments,
+                hint: hint.as_ref(),
                 span,
-                hint.map(Shape::Single).as_ref(),
-            )? {
-                values::Value::Single(typed) => Ok(typed),
-                whole => Err(span.error(format!(
-                    "expected a single value, but `{}` is {}",
-                    span.text(),
-                    whole.kind()
-                ))),
             };
-        }
-        let is_observed = self.context == Context::Observation && self.unfolding.is_empty();
-        let mut given = None;
-        let body = self.applied(def, name, arguments, span, |checker| {
-            let singles = def
-                .params
-                .iter()
-                .map(|(param, _)| Some(checker.local(&param.text)?.expr.clone()));
-            given = singles
-                .collect::<Option<Vec<Expr>>>()
-                .filter(|_| is_observed);
-            checker.expr(&def.body, hint)
-        })?;
+            match self.recursive_call(call, &shapes, values)? {
+                values::Value::Single(typed) => typed,
+                whole => {
+                    let (text, kind) = (span.text(), whole.kind());
+                    return Err(
+                        span.error(format!("expected a single value, but `{text}` is {kind}"))
+                    );
+                }
+            }
+        } else {
+            self.inside_definition(def, name, values, |checker| checker.expr(&def.body, hint))?
+        };
         if let Some(arguments) = given.filter(|arguments| self.go_with(arguments, &body.expr)) {
             self.shorthands.push(Shorthand {
                 name: name.text.clone(),
@@ -185,16 +190,14 @@ impl Checker<'_> {
         })
     }
 
-    /// Runs `inside` where the body of `def` stands, with these arguments for its parameters.
-    pub fn applied<T>(
+    /// Runs `inside` where the body of `def` stands, with these values for its parameters.
+    pub fn inside_definition<T>(
         &mut self,
         def: &Def,
         name: &Name,
-        arguments: &[ast::Expr],
-        span: &Span,
+        values: Vec<values::Value>,
         inside: impl FnOnce(&mut Self) -> Result<T>,
     ) -> Result<T> {
-        let (_, values) = self.arguments(def, name, arguments, span)?;
         let names = def.params.iter().map(|(param, _)| param.text.clone());
         self.unfold(name, names.zip(values).collect(), inside)
     }

@@ -83,11 +83,8 @@ impl Checker<'_> {
             ExprKind::Field(..) | ExprKind::Index(..) => self.read(tree),
             ExprKind::Call(name, arguments) => self.call(name, arguments, span, hint),
             ExprKind::Not(inner) => Ok(Typed::bool(self.condition(inner)?.negated())),
-            ExprKind::And(parts) => self.junction(parts, true).map(Expr::And).map(Typed::bool),
-            ExprKind::Or(parts) => self
-                .junction(parts, false)
-                .map(disjunction)
-                .map(Typed::bool),
+            ExprKind::And(parts) => self.junction(parts, true).map(Typed::bool),
+            ExprKind::Or(parts) => self.junction(parts, false).map(Typed::bool),
             ExprKind::Implies(a, b) => {
                 let premise = self.condition(a);
                 let known = premise.as_ref().unwrap_or(&Expr::TRUE);
@@ -169,7 +166,7 @@ impl Checker<'_> {
     }
 
     /// The parts of an `and` or an `or`. Each is reached only where those before it leave the value open.
-    fn junction(&mut self, trees: &[ast::Expr], is_and: bool) -> Result<Vec<Expr>> {
+    fn junction(&mut self, trees: &[ast::Expr], is_and: bool) -> Result<Expr> {
         let mut errors = Errors::default();
         let mut checked = Vec::new();
         let outer = self.given.len();
@@ -177,9 +174,13 @@ impl Checker<'_> {
             let Some(part) = errors.note(self.condition(tree)) else {
                 continue;
             };
-            if self.decided(&part) == Some(!is_and) {
-                checked.push(part);
-                break;
+            match self.decided(&part) {
+                Some(value) if value == is_and => continue,
+                Some(value) => {
+                    checked.push(Expr::Bool(value));
+                    break;
+                }
+                None => {}
             }
             if self.context == Context::Program || self.names.has_recursion {
                 self.assume(&if is_and {
@@ -191,7 +192,13 @@ impl Checker<'_> {
             checked.push(part);
         }
         self.given.truncate(outer);
-        errors.into_result().map(|()| checked)
+        errors.into_result()?;
+        Ok(match checked.len() {
+            0 => Expr::Bool(is_and),
+            1 => checked.remove(0),
+            _ if is_and => Expr::And(checked),
+            _ => disjunction(checked),
+        })
     }
 
     /// What may be assumed in each branch of an `if`. Only the arguments of a recursion have a use for it.

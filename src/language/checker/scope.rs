@@ -116,6 +116,8 @@ pub enum Writing {
 /// The outermost call of a definition that calls itself, while it is written out.
 pub struct Recursion {
     name: String,
+    /// The position and the range of each parameter that is counted down.
+    pub counted: Vec<(usize, Type)>,
     pub writing: Writing,
     pub is_given_up: bool,
     /// How many indices were in force at the call.
@@ -132,9 +134,15 @@ pub struct Recursion {
 }
 
 impl Recursion {
-    pub fn new(name: &Name, writing: Writing, outer_indices: usize) -> Recursion {
+    pub fn new(
+        name: &Name,
+        counted: &[(usize, Type)],
+        writing: Writing,
+        outer_indices: usize,
+    ) -> Recursion {
         Recursion {
             name: name.text.clone(),
+            counted: counted.to_vec(),
             writing,
             is_given_up: false,
             outer_indices,

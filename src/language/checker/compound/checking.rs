@@ -4,6 +4,7 @@ use itertools::Itertools;
 
 use super::comparison::paired;
 use crate::base::error::{Error, Result, Span};
+use crate::language::checker::recursion::Call;
 use crate::language::checker::scope::{Checker, Context, Meaning, Typed};
 use crate::language::checker::shapes::Shape;
 use crate::language::checker::values::{Set, Value};
@@ -136,12 +137,20 @@ impl Checker<'_> {
         hint: Option<&Shape>,
     ) -> Result<Value> {
         match (self.meaning(&name.text), arguments) {
-            (Some(Meaning::Def(def)), _) if self.is_recursive(def) => {
-                self.recursive_call(def, name, arguments, span, hint)
+            (Some(Meaning::Def(def)), _) => {
+                let (shapes, values) = self.arguments(def, name, arguments, span)?;
+                if self.is_recursive(def) {
+                    let call = Call {
+                        def,
+                        name,
+                        arguments,
+                        hint,
+                        span,
+                    };
+                    return self.recursive_call(call, &shapes, values);
+                }
+                self.inside_definition(def, name, values, |checker| checker.value(&def.body, hint))
             }
-            (Some(Meaning::Def(def)), _) => self.applied(def, name, arguments, span, |checker| {
-                checker.value(&def.body, hint)
-            }),
             (_, [inner]) if name.text == "old" => {
                 self.allow("`old`", &[Context::Program, Context::Environment], span)?;
                 let inner = self.value(inner, hint)?;

@@ -9,3 +9,5 @@
 mod counting;
 mod shared;
 mod unrolling;
+
+pub use unrolling::Call;

@@ -18,13 +18,12 @@ const EVALUATIONS_IN_PLACE: usize = 20_000;
 
 /// One call in the text.
 #[derive(Clone, Copy)]
-struct Call<'c> {
-    def: &'c Def,
-    name: &'c Name,
-    arguments: &'c [ast::Expr],
-    hint: Option<&'c Shape>,
-    counted: &'c [(usize, Type)],
-    span: &'c Span,
+pub struct Call<'c> {
+    pub def: &'c Def,
+    pub name: &'c Name,
+    pub arguments: &'c [ast::Expr],
+    pub hint: Option<&'c Shape>,
+    pub span: &'c Span,
 }
 
 impl Checker<'_> {
@@ -38,17 +37,20 @@ impl Checker<'_> {
         condition.settled(self.model).map(|value| value != 0)
     }
 
-    /// A call of a definition that calls itself.
+    /// A call of a definition that calls itself, whose parameters have these shapes and values.
     pub fn recursive_call(
         &mut self,
-        def: &Def,
-        name: &Name,
-        arguments: &[ast::Expr],
-        span: &Span,
-        hint: Option<&Shape>,
+        call: Call,
+        shapes: &[Shape],
+        values: Vec<Value>,
     ) -> Result<Value> {
-        let (shapes, values) = self.arguments(def, name, arguments, span)?;
-        let counted = counted(def, &shapes);
+        let Call {
+            def, name, span, ..
+        } = call;
+        if self.is_within(name) {
+            return self.by_cases(call, values, 0);
+        }
+        let counted = counted(def, shapes);
         if counted.is_empty() {
             let message = format!(
                 "`{}` calls itself, but no number among its arguments gets smaller",
@@ -56,22 +58,11 @@ impl Checker<'_> {
             );
             return Err(def.name.span.error(message).help(COUNT_DOWN));
         }
-        let call = Call {
-            def,
-            name,
-            arguments,
-            hint,
-            counted: &counted,
-            span,
-        };
-        if self.is_within(name) {
-            return self.by_cases(call, values, 0);
-        }
         let size = self.size;
         for writing in [Writing::InPlaceIfSmall, Writing::Shared, Writing::InPlace] {
             self.size = size;
             self.recursions
-                .push(Recursion::new(name, writing, self.binders.len()));
+                .push(Recursion::new(name, &counted, writing, self.binders.len()));
             let value = self.by_cases(call, values.clone(), 0);
             let Some(recursion) = self
                 .recursions
@@ -111,7 +102,12 @@ impl Checker<'_> {
             return self.unrolled(call, values);
         };
         let is_shared = self.recursion().writing == Writing::Shared;
-        let range = call.counted.iter().find(|(at, _)| *at == position);
+        let range = self
+            .recursion()
+            .counted
+            .iter()
+            .copied()
+            .find(|(at, _)| *at == position);
         let argument = match value {
             Value::Single(argument) if is_shared || range.is_some() => argument,
             _ if is_shared => return Err(self.give_up(call.span)),
@@ -121,7 +117,7 @@ impl Checker<'_> {
             return Ok(self.never_evaluated(call));
         };
         match range {
-            Some(&(_, ty)) => cases = self.within_range(call, position, &argument, cases, ty)?,
+            Some((_, ty)) => cases = self.within_range(call, position, &argument, cases, ty)?,
             None if cases.hi.abs_diff(cases.lo) as usize >= limits::SHARED_CALLS => {
                 return Err(self.give_up(call.span));
             }
@@ -210,8 +206,11 @@ impl Checker<'_> {
             Value::Single(typed) => typed.expr.settled(self.model),
             _ => None,
         };
-        let counts = call
-            .counted
+        let counted = self
+            .recursions
+            .last()
+            .map_or(&[][..], |recursion| &recursion.counted);
+        let counts = counted
             .iter()
             .filter_map(|&(at, _)| constant(&values[at]))
             .collect_vec();
@@ -228,9 +227,8 @@ impl Checker<'_> {
             return Ok(known);
         }
         self.count_call(call.span)?;
-        let names = call.def.params.iter().map(|(param, _)| param.text.clone());
         self.recursion().calls.push(counts);
-        let body = self.unfold(call.name, names.zip(values).collect(), |checker| {
+        let body = self.inside_definition(call.def, call.name, values, |checker| {
             checker.value(&call.def.body, call.hint)
         });
         self.recursion().calls.pop();
@@ -254,7 +252,7 @@ impl Checker<'_> {
     }
 
     fn refuse_endless(&mut self, call: Call, counts: &[model::Value]) -> Result<()> {
-        let calls = &self.recursion().calls;
+        let Recursion { calls, counted, .. } = &*self.recursion();
         let Some(before) = calls.last() else {
             return Ok(());
         };
@@ -263,10 +261,7 @@ impl Checker<'_> {
             return Ok(());
         }
         let told = |values: &[model::Value]| {
-            let params = call
-                .counted
-                .iter()
-                .map(|&(at, _)| &call.def.params[at].0.text);
+            let params = counted.iter().map(|&(at, _)| &call.def.params[at].0.text);
             params
                 .zip(values)
                 .map(|(param, value)| format!("{param} = {value}"))
