@@ -1,5 +1,6 @@
 //! Solves a model at one setting of its parameters after another, within a budget.
 
+use std::cmp::Ordering::{Equal, Less};
 use std::collections::VecDeque;
 use std::sync::Arc;
 
@@ -13,7 +14,7 @@ use crate::base::budget::{Budget, Resource};
 use crate::base::effort::Effort;
 use crate::base::error::Result;
 use crate::base::limits;
-use crate::base::tuning::synthesis::{Allowance, LABORIOUS_SHARE};
+use crate::base::tuning::synthesis::{Allowance, EASING, LABORIOUS_SHARE};
 use crate::engines::choice::Preference;
 use crate::language::checker::Checked;
 use crate::language::model::{Model, TestId, Value};
@@ -30,7 +31,9 @@ pub struct Explorer<'a> {
     steps_left: u64,
     /// The bytes of the settings that are solved. Each is kept, to judge later candidates.
     held: usize,
-    /// The settings that took much work or too much. None that is as large in every parameter is tried.
+    /// The steps that each setting has taken.
+    costs: Vec<(Arc<Model>, u64)>,
+    /// The settings that took much work or too much. None that seems as hard in every parameter is tried.
     laborious: Vec<Arc<Model>>,
     /// Those that were tried in vain.
     pub unsolved: Vec<Unsolvable>,
@@ -71,6 +74,7 @@ impl<'a> Explorer<'a> {
             allowance,
             steps_left: allowance.steps,
             held: 0,
+            costs: Vec::new(),
             laborious: Vec::new(),
             unsolved: Vec::new(),
         }
@@ -83,33 +87,88 @@ impl<'a> Explorer<'a> {
         self
     }
 
+    /// Solves those of the next `count` settings that are cheap. The rest wait for their turn, and so can still
+    /// test a rule that is fitted to these.
+    pub(super) fn opening(&mut self, count: usize, candidates: &[(TestId, &str)]) -> Result<Vec<Synthesis>> {
+        let steps = self.allowance.steps_each / self.allowance.opening_share;
+        let mut solved = Vec::new();
+        let mut put_off: Vec<Arc<Checked>> = Vec::new();
+        for _ in 0..count {
+            let Some(checked) = self.take_next() else {
+                break;
+            };
+            if put_off.iter().any(|other| self.is_as_hard(&checked.model, &other.model)) {
+                put_off.push(checked);
+                continue;
+            }
+            match self.attempt(&checked, candidates, steps)? {
+                Ok(synthesis) => solved.push(synthesis),
+                Err(None) if steps < self.allowance.steps_each => put_off.push(checked),
+                Err(mistake) => self.give_up(checked, mistake),
+            }
+        }
+        self.waiting.extend(put_off);
+        let sum = |checked: &Arc<Checked>| checked.model.params.iter().map(|param| i64::from(param.value)).sum::<i64>();
+        self.waiting.make_contiguous().sort_by_key(sum);
+        Ok(solved)
+    }
+
     /// The next setting that can be solved. The `candidates` are tried first there, and other tests get no
     /// predicates if the engine can do without.
     pub fn next(&mut self, candidates: &[(TestId, &str)]) -> Result<Option<Synthesis>> {
-        while self.steps_left > 0 && self.held <= limits::SWEEP_BYTES / 2 {
-            let Some(checked) = self.waiting.pop_front() else {
-                break;
-            };
-            let is_beyond = |other: &Arc<Model>| is_as_large(&checked.model, other);
-            if self.laborious.iter().any(is_beyond) {
-                continue;
-            }
-            if let Some(synthesis) = self.attempt(checked, candidates)? {
-                return Ok(Some(synthesis));
+        while let Some(checked) = self.take_next() {
+            match self.attempt(&checked, candidates, self.allowance.steps_each)? {
+                Ok(synthesis) => return Ok(Some(synthesis)),
+                Err(mistake) => self.give_up(checked, mistake),
             }
         }
         Ok(None)
     }
 
+    fn take_next(&mut self) -> Option<Arc<Checked>> {
+        while self.steps_left > 0 && self.held <= limits::SWEEP_BYTES / 2 {
+            let checked = self.waiting.pop_front()?;
+            if !self.laborious.iter().any(|other| self.is_as_hard(&checked.model, other)) {
+                return Some(checked);
+            }
+        }
+        None
+    }
+
+    fn give_up(&mut self, checked: Arc<Checked>, mistake: Option<String>) {
+        self.laborious.extend(mistake.is_none().then(|| checked.model.clone()));
+        self.unsolved.push(Unsolvable { checked, mistake });
+    }
+
+    /// Whether each parameter is as far towards more work in `model` as in `other`.
+    fn is_as_hard(&self, model: &Model, other: &Model) -> bool {
+        let mut pairs = model.params.iter().zip(&other.params).enumerate();
+        pairs.all(|(position, (own, other))| {
+            own.value == other.value || (own.value > other.value) != self.eases(position)
+        })
+    }
+
+    /// Whether raising a parameter has been seen to save work, as raising a divisor of the horizon does.
+    fn eases(&self, position: usize) -> bool {
+        let mut pairs = self.costs.iter().cartesian_product(&self.costs);
+        pairs.any(|((low, dear), (high, cheap))| {
+            let mut values = low.params.iter().zip(&high.params).enumerate();
+            let is_raised = values.all(|(at, (low, high))| low.value.cmp(&high.value) == if at == position { Less } else { Equal });
+            is_raised && *dear > EASING * (cheap + EASING)
+        })
+    }
+
+    /// The error says what is wrong with the model, unless it was too much work.
     fn attempt(
         &mut self,
-        checked: Arc<Checked>,
+        checked: &Arc<Checked>,
         candidates: &[(TestId, &str)],
-    ) -> Result<Option<Synthesis>> {
-        let steps = self.allowance.steps_each.min(self.steps_left);
+        steps: u64,
+    ) -> Result<Result<Synthesis, Option<String>>> {
+        let steps = steps.min(self.steps_left);
         let budget = Budget::limited(self.plan.effort.clone(), Resource::Steps, steps);
-        let plan = self.plan_at(&checked, candidates, budget.effort());
-        let outcome = budget.attempt(|_| (self.solve)(&checked, plan));
+        let plan = self.plan_at(checked, candidates, budget.effort());
+        let outcome = budget.attempt(|_| (self.solve)(checked, plan));
         let mistake = outcome
             .as_ref()
             .err()
@@ -126,16 +185,12 @@ impl<'a> Explorer<'a> {
         );
         self.steps_left = self.steps_left.saturating_sub(spent);
         self.held += bytes;
-        let is_too_much = solved.is_none() && mistake.is_none();
-        let is_much = spent > self.allowance.steps_each / LABORIOUS_SHARE
-            || bytes > self.allowance.bytes_each;
-        if is_too_much || is_much {
-            self.laborious.push(checked.model.clone());
+        if solved.is_some() {
+            self.costs.push((checked.model.clone(), spent));
+            let is_much = spent > self.allowance.steps_each / LABORIOUS_SHARE || bytes > self.allowance.bytes_each;
+            self.laborious.extend(is_much.then(|| checked.model.clone()));
         }
-        if solved.is_none() {
-            self.unsolved.push(Unsolvable { checked, mistake });
-        }
-        Ok(solved)
+        Ok(solved.ok_or(mistake))
     }
 
     fn plan_at(
@@ -157,11 +212,6 @@ impl<'a> Explorer<'a> {
             ..self.plan.clone()
         }
     }
-}
-
-fn is_as_large(model: &Model, other: &Model) -> bool {
-    let mut pairs = model.params.iter().zip(&other.params);
-    pairs.all(|(own, other)| own.value >= other.value)
 }
 
 /// The numbers of a setting, for traces.

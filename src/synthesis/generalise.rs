@@ -17,7 +17,7 @@ use crate::language::model::TestId;
 
 /// How hard the loop looks for each test's rule.
 pub struct Persistence {
-    /// The settings that are solved before the first fit, which is to all of them.
+    /// The settings that are tried before the first fit, which is to all that were solved.
     pub opening: usize,
     /// The searches of one fit. Each is made only if those before it found nothing.
     pub searches: Vec<Vec<Pass>>,
@@ -107,7 +107,7 @@ impl Generaliser<'_> {
     /// Goes on until the explorer has no further setting, or no candidate is worth judging. In the end each
     /// candidate has been judged, from its text, at every setting that is solved.
     pub fn refine(&mut self, candidates: &mut [Candidate], explorer: &mut Explorer) -> Result<()> {
-        while self.others.len() < self.persistence.opening && self.explore(candidates, explorer)? {}
+        self.others = explorer.opening(self.persistence.opening, &self.alive(candidates))?;
         for candidate in candidates.iter_mut() {
             self.open(candidate)?;
         }
@@ -115,27 +115,22 @@ impl Generaliser<'_> {
             for candidate in candidates.iter_mut() {
                 self.catch_up(candidate)?;
             }
-            if !self.explore(candidates, explorer)? {
+            let alive = self.alive(candidates);
+            if alive.is_empty() {
                 return Ok(());
             }
+            let Some(solved) = explorer.next(&alive)? else {
+                return Ok(());
+            };
+            self.others.push(solved);
         }
     }
 
-    /// Solves one more setting, and says whether there was one.
-    fn explore(&mut self, candidates: &[Candidate], explorer: &mut Explorer) -> Result<bool> {
-        let is_alive = |candidate: &&Candidate| {
-            candidate.exceptions.is_empty() || candidate.may_change(&self.persistence)
-        };
+    /// The candidates that are still worth judging: those with no exception, and those that may yet change.
+    fn alive<'c>(&self, candidates: &'c [Candidate]) -> Vec<(TestId, &'c str)> {
+        let is_alive = |one: &&Candidate| one.exceptions.is_empty() || one.may_change(&self.persistence);
         let alive = candidates.iter().filter(is_alive);
-        let texts = alive.map(|one| (one.test, one.text.as_str())).collect_vec();
-        if texts.is_empty() {
-            return Ok(false);
-        }
-        let Some(solved) = explorer.next(&texts)? else {
-            return Ok(false);
-        };
-        self.others.push(solved);
-        Ok(true)
+        alive.map(|one| (one.test, one.text.as_str())).collect()
     }
 
     /// The first fit, to all the settings so far.

@@ -22,6 +22,7 @@ pub const NEIGHBOURS_IF_PLAUSIBLE: usize = 120_000;
 pub const FOR_NEIGHBOURS: Allowance = Allowance {
     steps: 7_500,
     steps_each: 3_000,
+    opening_share: 1,
     bytes_each: NEIGHBOURS_IF_DOUBTFUL,
 };
 /// The fits that a predicate gets which they refute.
@@ -44,6 +45,8 @@ pub const OVERTIME: u32 = 1_000;
 pub struct Allowance {
     pub steps: u64,
     pub steps_each: u64,
+    /// A setting joins the first fit only if it takes at most its steps divided by this.
+    pub opening_share: u64,
     /// After a setting that holds more than this, no larger one is tried.
     pub bytes_each: usize,
 }
@@ -56,20 +59,26 @@ impl Allowance {
             steps: self.steps << doublings,
             steps_each: self.steps_each << doublings,
             bytes_each: self.bytes_each.saturating_mul(1 << doublings),
+            ..self
         }
     }
 }
 
 /// Nor is one tried after a setting that took more than its allowance divided by this.
 pub const LABORIOUS_SHARE: u64 = 2;
+/// A parameter is taken to save work if raising it has divided the steps by more than this.
+pub const EASING: u64 = 4;
 /// For `--general`.
 pub const FOR_A_RULE: Allowance = Allowance {
     steps: 200_000,
     steps_each: 50_000,
+    opening_share: 16,
     bytes_each: 200_000_000,
 };
-/// The shells of settings that it chooses from, and the settings that it looks through to find them.
-pub const SHELLS: usize = 10;
+/// The shells of settings that it chooses from, and how many more for each parameter that varies.
+pub const SHELLS: usize = 8;
+pub const SHELLS_EACH: usize = 2;
+/// The settings that it looks through to find them.
 pub const SETTINGS_LOOKED_AT: usize = 20_000;
 /// The settings, besides the model's own, that its first fit is to, and how many of them are chosen for
 /// having few coincidences and not for being small.
@@ -82,6 +91,7 @@ pub const RULE_FAILURES: usize = 3;
 pub const OUTSIDE_A_SWEEP: Allowance = Allowance {
     steps: 20_000,
     steps_each: 10_000,
+    opening_share: 1,
     bytes_each: 50_000_000,
 };
 pub const SETTINGS_OUTSIDE: usize = 12;

@@ -1,7 +1,7 @@
 //! The settings of a model's parameters that a general rule is tried at.
 //!
 //! They come in *shells*: the settings whose values have one sum, smallest first, since those are cheapest.
-//! A shell gives the setting in which the fewest numbers coincide, and then those that show the most values,
+//! A shell gives a setting like the defaults in which few numbers coincide, and then those that show the most values,
 //! differences and quotients that no earlier setting has. So the corners that the model allows come in too.
 
 use std::cmp::Reverse;
@@ -11,7 +11,7 @@ use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
 use crate::base::error::{Error, Result};
-use crate::base::tuning::synthesis::{CLEAR_IN_OPENING, OPENING, SETTINGS_LOOKED_AT, SHELLS};
+use crate::base::tuning::synthesis::{CLEAR_IN_OPENING, OPENING, SETTINGS_LOOKED_AT, SHELLS, SHELLS_EACH};
 use crate::jobs::grid::{Axis, Combination, Grid, SweptRange, check_size_is_set_once};
 use crate::jobs::load::{Parsed, logged_settings};
 use crate::language::checker::{Checked, Settings};
@@ -290,7 +290,7 @@ impl Chooser<'_> {
             let mut shell = Vec::new();
             self.fill_shell(distance, &mut Vec::new(), &mut shell);
             looked_at += shell.len();
-            if shell.is_empty() || shells == SHELLS || looked_at > SETTINGS_LOOKED_AT {
+            if shell.is_empty() || shells == SHELLS + SHELLS_EACH * self.dimensions.len() || looked_at > SETTINGS_LOOKED_AT {
                 break;
             }
             shell.retain(|values| self.parsed.params(&self.settings(values)).is_ok());
@@ -338,12 +338,8 @@ impl Chooser<'_> {
                     .filter(|one| seen.contains_key(one))
                     .count();
                 let news = features(values).len() - known;
-                let doubt = coincidences_among(values);
-                (
-                    if chosen.is_empty() { doubt } else { 0 },
-                    Reverse(news),
-                    doubt,
-                )
+                let doubt = coincidences_among(values) + self.strangeness(values);
+                (Reverse(if chosen.is_empty() { 0 } else { news }), doubt)
             };
             let Some(best) = shell.iter().position_min_by_key(|values| rank(values)) else {
                 break;
@@ -358,6 +354,15 @@ impl Chooser<'_> {
             }
         }
         chosen
+    }
+
+    /// How far the values are from having the proportions of the defaults, which show what the model is meant for.
+    fn strangeness(&self, values: &[Value]) -> usize {
+        let weights = self.dimensions.iter().map(|one| i64::from(one.default.max(1))).collect_vec();
+        let whole: i64 = weights.iter().sum();
+        let sum: i64 = values.iter().map(|&value| i64::from(value)).sum();
+        let off = |(&value, weight): (&Value, &i64)| (i64::from(value) - sum.saturating_mul(*weight) / whole).unsigned_abs() as usize;
+        values.iter().zip(&weights).map(off).fold(0, usize::saturating_add) / 2
     }
 
     /// The model's defaults if they are allowed, and else the clearest of the first settings.
