@@ -116,6 +116,7 @@ pub mod log {
     pub use crate::records::{
         Asked, Attempt, Decided, Demand, Exhibit, Finding, Lead, Needs, Question, Ruling,
     };
+    pub use crate::records::{CompareRequest, Contestant, Dominance, Sooner};
     pub use crate::records::{
         GeneralRequest, GeneralRule, GeneralRules, GeneralStep, JudgedSetting, Varied,
     };

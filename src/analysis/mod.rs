@@ -16,13 +16,15 @@
 //! | Which variables does a test need? | `needs` | |
 //! | Is any run left for a verdict to speak of? | `vacuity` | `vacuity`, and `liveness` for fairness |
 //!
-//! `sweep` looks for one predicate for the syntheses of several sizes, and `replay` checks a log.
+//! `sweep` looks for one predicate for the syntheses of several sizes, `compare` races two models, and `replay`
+//! checks a log.
 //!
 //! An engine gives a run as its choices alone. The reference interpreter makes the run that is shown from those.
 
 mod blame;
 mod bounds;
 mod claims;
+mod compare;
 mod for_ever;
 mod liveness;
 mod needs;
@@ -34,6 +36,7 @@ mod vacuity;
 pub use blame::{Considered, Loop, Witness};
 pub use bounds::{Bounds, Extreme, Unbounded, bounds};
 pub use claims::judge;
+pub use compare::{Adversary, Race};
 pub use for_ever::judge_for_ever;
 pub use liveness::{Fairness, bounds_for_ever, check_for_ever, fairness};
 pub use needs::{find_needs, minimal_hitting_sets, replay_needs};

@@ -73,6 +73,10 @@ pub enum Planted {
     UnsplitNode,
     /// The first node of each view is overlooked.
     OverlookedNode,
+    /// A comparison names a link by the loops round its loss, in their order.
+    LinkByLoops,
+    /// A comparison forgets that a goal has been met, once it is false again.
+    FleetingGoal,
     /// A general rule is not judged at the settings that the candidate before it had passed.
     UnjudgedSuccessor,
     /// The cutoff of a proof for all sizes is about half of what it should be.

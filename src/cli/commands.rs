@@ -2,6 +2,7 @@
 
 use clap::{CommandFactory, Parser, Subcommand};
 
+use super::compare::{self, CompareArgs};
 use super::design::{self, ImproveArgs, SolveArgs};
 use super::editing::{self, FmtArgs, LspArgs};
 use super::export::{self, ExportArgs};
@@ -74,6 +75,8 @@ pub enum Command {
         after_help = "Example:\n  kbp-synth needs --protocol early-stopping --semantics clock"
     )]
     Needs(NeedsArgs),
+    /// Find which of two models meets a goal sooner, with the same inputs and failures
+    Compare(CompareArgs),
     /// List every run of the implementation, one JSON line each
     #[command(after_help = "Example:\n  kbp-synth runs --protocol 2pc-byz --agents 2 | wc -l")]
     Runs(RunsArgs),
@@ -130,6 +133,7 @@ impl Cli {
             Some(Command::Solve(args)) => design::solve(&args, session),
             Some(Command::Improve(args)) => design::improve(&args, session),
             Some(Command::Needs(args)) => needs::run(args, session),
+            Some(Command::Compare(args)) => compare::run(&args, session),
             Some(Command::Runs(args)) => listing::runs(&args, session),
             Some(Command::States(args)) => listing::states(&args, session),
             Some(Command::List { name }) => present::list(page(), name.as_deref()),

@@ -26,7 +26,10 @@ impl Inputs {
 
     /// These inputs, and the files from which a log's model came.
     pub fn and_model_of(mut self, log: &Log) -> Inputs {
-        self.logged.extend(log.model.sources.iter().cloned());
+        let against = log.compare_request().map(|request| &request.against);
+        for model in against.into_iter().chain([&log.model]) {
+            self.logged.extend(model.sources.iter().cloned());
+        }
         self
     }
 

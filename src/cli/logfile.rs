@@ -32,9 +32,12 @@ impl Destination {
     /// The same, with a suffix that says what a new file's history ends in.
     pub fn named(self, suffix: &str) -> Destination {
         match self {
-            Destination::New { folder, .. } => Destination::New {
+            Destination::New {
                 folder,
-                suffix: suffix.to_owned(),
+                suffix: earlier,
+            } => Destination::New {
+                folder,
+                suffix: earlier + suffix,
             },
             file => file,
         }

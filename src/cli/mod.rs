@@ -1,6 +1,7 @@
 //! The command line. It parses the arguments, calls a job under watch, and prints the answer.
 
 mod commands;
+mod compare;
 mod design;
 mod editing;
 mod export;

@@ -54,6 +54,10 @@ pub fn run(mut args: SynthesiseArgs, session: &Session) -> Result<Answer> {
     args.model.assume(&args.given);
     let args = &args;
     let earlier = args.resume.as_deref().map(os::log).transpose()?;
+    if earlier.as_ref().and_then(Log::compare_request).is_some() {
+        let error = Error::input("the log is of a comparison, which cannot be resumed");
+        return Err(error.help("run `compare` again"));
+    }
     if let Some(question) = earlier.as_ref().and_then(Log::question) {
         let error = Error::input(format!(
             "the log is of `{}`, which cannot be resumed",

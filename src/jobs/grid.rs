@@ -163,7 +163,7 @@ impl Grid {
     }
 }
 
-fn check_count(ranges: &[SweptRange]) -> Result<()> {
+pub(super) fn check_count(ranges: &[SweptRange]) -> Result<()> {
     let count = ranges
         .iter()
         .map(|range| range.values.size_hint().0)
@@ -211,7 +211,7 @@ pub(super) fn check_size_is_set_once(
 }
 
 /// Whether the checker stopped at the `where` of a parameter.
-fn breaks_a_condition(parsed: &Parsed, error: &Error) -> bool {
+pub(super) fn breaks_a_condition(parsed: &Parsed, error: &Error) -> bool {
     let Some(place) = error.span() else {
         return false;
     };

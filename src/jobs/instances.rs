@@ -185,5 +185,5 @@ pub(super) fn refuse_ranges(ranges: &[SweptRange]) -> Result<()> {
             format!("value of `{name}`")
         });
     Err(Error::input(format!("this command takes one {wanted}"))
-        .help("only synthesis, `verify`, `check`, `solve`, `improve` and `needs` sweep a range"))
+        .help("only synthesis, `verify`, `check`, `solve`, `improve`, `compare` and `needs` sweep a range"))
 }

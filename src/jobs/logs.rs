@@ -1,7 +1,7 @@
 //! The jobs that need nothing but a log.
 
 use super::job::Job;
-use super::{all_sizes, design, general, load, needs};
+use super::{all_sizes, compare, design, general, load, needs};
 use crate::analysis;
 use crate::base::error::Result;
 use crate::output::report;
@@ -83,7 +83,10 @@ pub fn replay(job: &Job, log: &Log, certify: bool) -> Result<Replay> {
             needs::replay(job, &checked, log, certify)?
         }
         Some(question) => design::replay(job, &checked, question, log, certify)?,
-        None => analysis::replay(&checked, log, certify, job.plan())?,
+        None => match log.compare_request() {
+            Some(request) => compare::replay(job, log, request, certify)?,
+            None => analysis::replay(&checked, log, certify, job.plan())?,
+        },
     };
     audit
         .engine

@@ -70,7 +70,7 @@ impl Setup {
             || self.premise.is_some()
     }
 
-    fn is_for_all_sizes(&self) -> bool {
+    pub(super) fn is_for_all_sizes(&self) -> bool {
         self.agents == Some(Agents::All)
     }
 
@@ -151,7 +151,7 @@ impl Setup {
     }
 
     /// What is fixed, and what is swept. A range of one value is fixed.
-    fn split(&self) -> (Settings, Vec<SweptRange>) {
+    pub(super) fn split(&self) -> (Settings, Vec<SweptRange>) {
         let mut settings = Settings {
             horizon: if let Some(Horizon::Last(time)) = self.horizon {
                 Some(time)

@@ -42,7 +42,7 @@ impl SoFar {
                 }
                 self.tests.push(result.clone());
             }
-            Entry::Question(_) => self.is_question = true,
+            Entry::Question(_) | Entry::Compare(_) => self.is_question = true,
             _ => return false,
         }
         true

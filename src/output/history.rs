@@ -74,6 +74,7 @@ impl StepFilter {
                     && (self.time.is_none() || self.time == time)
                     && self.step.is_none_or(|number| number == step.step)
             }
+            Entry::Sooner(_) => self.test.is_none() && self.time.is_none(),
             _ => self.is_open(),
         }
     }
@@ -82,6 +83,9 @@ impl StepFilter {
 impl Page {
     /// The steps that `filter` admits, site by site, and for a whole history its results too.
     pub fn history(&mut self, log: &Log, filter: &StepFilter) {
+        if let Some(request) = log.compare_request() {
+            return self.comparison(log, request, filter.step);
+        }
         self.toned(Tone::Strong, log.model.title());
         // The latest step at the site that is being told.
         let mut last: Option<&Step> = None;

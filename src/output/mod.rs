@@ -5,6 +5,7 @@
 
 mod automaton;
 mod breaking;
+pub mod compare;
 pub mod design;
 pub mod export;
 mod general;

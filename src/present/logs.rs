@@ -22,11 +22,20 @@ pub fn history(mut page: Page, log: &Log, name: &str, filter: &StepFilter) -> Re
     if let Some(question) = log.question() {
         return inquiry(page, log, question, name, filter);
     }
-    let entries = log
+    let mut entries = log
         .history
         .iter()
         .filter(|entry| filter.admits(entry))
         .collect_vec();
+    if let Some(step) = filter.step.filter(|_| log.compare_request().is_some()) {
+        // The steps of a comparison are numbered by their order alone.
+        entries = step
+            .checked_sub(1)
+            .and_then(|before| entries.get(before))
+            .into_iter()
+            .copied()
+            .collect();
+    }
     if entries.is_empty() && !filter.is_open() {
         return Err(no_match(log, name, filter));
     }
@@ -67,6 +76,12 @@ fn inquiry(
 /// Suggests a test if that is what is wrong, and otherwise lists what the log has.
 fn no_match(log: &Log, name: &str, filter: &StepFilter) -> Error {
     let error = Error::input(format!("nothing in {name} matches"));
+    if log.compare_request().is_some() {
+        return error.help(format!(
+            "it has {}",
+            counted(log.witnesses().count(), "step")
+        ));
+    }
     let sites = log.history.iter().filter_map(|entry| match entry {
         Entry::Settled(settled) => Some(settled),
         _ => None,
@@ -132,7 +147,7 @@ pub fn replay(mut page: Page, log: &Log, replay: &Replay, wants_proofs: bool) ->
 
 fn what_was_checked(page: &mut Page, log: &Log, replay: &Replay) {
     let steps = counted(replay.steps, "step");
-    if log.question().is_some() {
+    if log.question().is_some() || log.compare_request().is_some() {
         page.line(format!(
             "  {steps}: each run is real and refutes its candidate"
         ));
@@ -144,6 +159,11 @@ fn what_was_checked(page: &mut Page, log: &Log, replay: &Replay) {
         let claims = counted(replay.claims, "claim");
         page.line(format!(
             "  {predicates} proved again, and {claims} judged again"
+        ));
+    }
+    if let Some((verdict, horizon)) = log.dominance().zip(log.model.horizon) {
+        page.line(format!(
+            "  the verdict proved again, up to time {horizon}: {verdict}"
         ));
     }
     if let Some(finding) = log.finding() {

@@ -5,6 +5,7 @@
 
 mod all_sizes;
 mod answer;
+mod compare;
 mod design;
 mod incomplete;
 mod instances;
@@ -19,6 +20,7 @@ mod tables;
 
 pub use all_sizes::{decided_for_all, synthesised_for_all, verified_for_all};
 pub use answer::{Answer, Exit};
+pub use compare::compared;
 pub use design::designed;
 pub use incomplete::{Unfinished, incomplete};
 pub use instances::{claim_verdicts, spec_verdicts, syntheses};

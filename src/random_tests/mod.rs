@@ -31,6 +31,7 @@ mod reading_back;
 mod recursion;
 mod rewrites;
 mod rich;
+mod rivals;
 mod shrink;
 mod sights;
 mod sizes;

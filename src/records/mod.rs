@@ -22,6 +22,7 @@ pub use log::{
     Refutation, Settled, SourceRecord, Status, Step, TestResult, Verdict,
 };
 pub use log::{Asked, Attempt, Decided, Demand, Exhibit, Finding, Lead, Needs, Question, Ruling};
+pub use log::{CompareRequest, Contestant, Dominance, Sooner};
 pub use log::{
     GeneralRequest, GeneralRule, GeneralRules, GeneralStep, JudgedSetting, Varied, setting_text,
 };

@@ -89,7 +89,11 @@ impl<'a> Explorer<'a> {
 
     /// Solves those of the next `count` settings that are cheap. The rest wait for their turn, and so can still
     /// test a rule that is fitted to these.
-    pub(super) fn opening(&mut self, count: usize, candidates: &[(TestId, &str)]) -> Result<Vec<Synthesis>> {
+    pub(super) fn opening(
+        &mut self,
+        count: usize,
+        candidates: &[(TestId, &str)],
+    ) -> Result<Vec<Synthesis>> {
         let steps = self.allowance.steps_each / self.allowance.opening_share;
         let mut solved = Vec::new();
         let mut put_off: Vec<Arc<Checked>> = Vec::new();
@@ -97,7 +101,10 @@ impl<'a> Explorer<'a> {
             let Some(checked) = self.take_next() else {
                 break;
             };
-            if put_off.iter().any(|other| self.is_as_hard(&checked.model, &other.model)) {
+            if put_off
+                .iter()
+                .any(|other| self.is_as_hard(&checked.model, &other.model))
+            {
                 put_off.push(checked);
                 continue;
             }
@@ -108,7 +115,14 @@ impl<'a> Explorer<'a> {
             }
         }
         self.waiting.extend(put_off);
-        let sum = |checked: &Arc<Checked>| checked.model.params.iter().map(|param| i64::from(param.value)).sum::<i64>();
+        let sum = |checked: &Arc<Checked>| {
+            checked
+                .model
+                .params
+                .iter()
+                .map(|param| i64::from(param.value))
+                .sum::<i64>()
+        };
         self.waiting.make_contiguous().sort_by_key(sum);
         Ok(solved)
     }
@@ -128,7 +142,11 @@ impl<'a> Explorer<'a> {
     fn take_next(&mut self) -> Option<Arc<Checked>> {
         while self.steps_left > 0 && self.held <= limits::SWEEP_BYTES / 2 {
             let checked = self.waiting.pop_front()?;
-            if !self.laborious.iter().any(|other| self.is_as_hard(&checked.model, other)) {
+            if !self
+                .laborious
+                .iter()
+                .any(|other| self.is_as_hard(&checked.model, other))
+            {
                 return Some(checked);
             }
         }
@@ -136,7 +154,8 @@ impl<'a> Explorer<'a> {
     }
 
     fn give_up(&mut self, checked: Arc<Checked>, mistake: Option<String>) {
-        self.laborious.extend(mistake.is_none().then(|| checked.model.clone()));
+        self.laborious
+            .extend(mistake.is_none().then(|| checked.model.clone()));
         self.unsolved.push(Unsolvable { checked, mistake });
     }
 
@@ -153,7 +172,9 @@ impl<'a> Explorer<'a> {
         let mut pairs = self.costs.iter().cartesian_product(&self.costs);
         pairs.any(|((low, dear), (high, cheap))| {
             let mut values = low.params.iter().zip(&high.params).enumerate();
-            let is_raised = values.all(|(at, (low, high))| low.value.cmp(&high.value) == if at == position { Less } else { Equal });
+            let is_raised = values.all(|(at, (low, high))| {
+                low.value.cmp(&high.value) == if at == position { Less } else { Equal }
+            });
             is_raised && *dear > EASING * (cheap + EASING)
         })
     }
@@ -187,8 +208,10 @@ impl<'a> Explorer<'a> {
         self.held += bytes;
         if solved.is_some() {
             self.costs.push((checked.model.clone(), spent));
-            let is_much = spent > self.allowance.steps_each / LABORIOUS_SHARE || bytes > self.allowance.bytes_each;
-            self.laborious.extend(is_much.then(|| checked.model.clone()));
+            let is_much = spent > self.allowance.steps_each / LABORIOUS_SHARE
+                || bytes > self.allowance.bytes_each;
+            self.laborious
+                .extend(is_much.then(|| checked.model.clone()));
         }
         Ok(solved.ok_or(mistake))
     }

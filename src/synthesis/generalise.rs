@@ -128,7 +128,8 @@ impl Generaliser<'_> {
 
     /// The candidates that are still worth judging: those with no exception, and those that may yet change.
     fn alive<'c>(&self, candidates: &'c [Candidate]) -> Vec<(TestId, &'c str)> {
-        let is_alive = |one: &&Candidate| one.exceptions.is_empty() || one.may_change(&self.persistence);
+        let is_alive =
+            |one: &&Candidate| one.exceptions.is_empty() || one.may_change(&self.persistence);
         let alive = candidates.iter().filter(is_alive);
         alive.map(|one| (one.test, one.text.as_str())).collect()
     }

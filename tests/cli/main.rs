@@ -6,6 +6,7 @@ mod announcements;
 mod automata;
 mod brackets;
 mod classics;
+mod compare;
 mod compound;
 mod constructs;
 mod corners;

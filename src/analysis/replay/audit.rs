@@ -163,6 +163,9 @@ fn audit(auditor: &mut Auditor, log: &Log, entry: &Entry) -> Result<()> {
         Entry::Question(_) | Entry::Attempt(_) | Entry::Finding(_) => {
             require(false, "the log does not begin with a question")
         }
+        Entry::Compare(_) | Entry::Sooner(_) | Entry::Compared(_) => {
+            require(false, "the log is not of a comparison")
+        }
         Entry::End(end) => auditor.end(log, end),
     }
 }
@@ -200,6 +203,7 @@ fn name(entry: &Entry) -> String {
         Entry::Question(_) | Entry::Attempt(_) | Entry::Finding(_) => {
             "part of a question".to_owned()
         }
+        Entry::Compare(_) | Entry::Sooner(_) | Entry::Compared(_) => "a comparison".to_owned(),
         Entry::End(_) => "the end".to_owned(),
     }
 }

@@ -21,6 +21,7 @@
 //! | `knowledge` | Knowledge inside formulas, and that of groups |
 //! | `ledger`, `store` | The unsatisfiable queries and the answers so far |
 //! | `engine`, `prover`, `visit`, `sampling`, `bounds` | The engine as synthesis, the learner and analysis see it |
+//! | `product` | Two programs in one circuit, for a comparison |
 //! | `netlist` | The circuit as an export sees it |
 //! | `game` | The search among all functions of the views, for tests that are left free |
 
@@ -32,6 +33,7 @@ mod game;
 mod knowledge;
 mod ledger;
 mod netlist;
+mod product;
 mod prover;
 mod sampling;
 mod splice;
@@ -46,4 +48,5 @@ pub use engine::SatEngine;
 pub use game::{Decision, Game, Lesson, Outcome, Patience, Role};
 pub use knowledge::knower;
 pub use netlist::{Net, Netlist};
+pub use product::{Factor, Product, RunPair};
 pub use unroll::BitMeaning;

@@ -14,7 +14,7 @@ use crate::language::model::{Binding, Cell, Expr, GroupKnows, Knows, Model, Pick
 
 /// A truth value on each run: a constant, an input or a gate, or its negation. Each comes after its operands.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub struct Net(Lit);
+pub struct Net(pub(super) Lit);
 
 impl Net {
     pub const FALSE: Net = Net(Lit::FALSE);
@@ -127,10 +127,10 @@ impl Netlist {
 }
 
 /// Runs the program with predicates, and notes where it reaches each test.
-struct WithPredicates<'a, 'p> {
-    predicate: &'a dyn Fn(&Site) -> Option<&'p Expr>,
-    reached: BTreeMap<Site, Net>,
-    announced: Knowledge,
+pub(super) struct WithPredicates<'a, 'p> {
+    pub predicate: &'a dyn Fn(&Site) -> Option<&'p Expr>,
+    pub reached: BTreeMap<Site, Net>,
+    pub announced: Knowledge,
 }
 
 impl Oracle for WithPredicates<'_, '_> {

@@ -11,7 +11,9 @@ use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
 use crate::base::error::{Error, Result};
-use crate::base::tuning::synthesis::{CLEAR_IN_OPENING, OPENING, SETTINGS_LOOKED_AT, SHELLS, SHELLS_EACH};
+use crate::base::tuning::synthesis::{
+    CLEAR_IN_OPENING, OPENING, SETTINGS_LOOKED_AT, SHELLS, SHELLS_EACH,
+};
 use crate::jobs::grid::{Axis, Combination, Grid, SweptRange, check_size_is_set_once};
 use crate::jobs::load::{Parsed, logged_settings};
 use crate::language::checker::{Checked, Settings};
@@ -290,7 +292,10 @@ impl Chooser<'_> {
             let mut shell = Vec::new();
             self.fill_shell(distance, &mut Vec::new(), &mut shell);
             looked_at += shell.len();
-            if shell.is_empty() || shells == SHELLS + SHELLS_EACH * self.dimensions.len() || looked_at > SETTINGS_LOOKED_AT {
+            if shell.is_empty()
+                || shells == SHELLS + SHELLS_EACH * self.dimensions.len()
+                || looked_at > SETTINGS_LOOKED_AT
+            {
                 break;
             }
             shell.retain(|values| self.parsed.params(&self.settings(values)).is_ok());
@@ -332,7 +337,7 @@ impl Chooser<'_> {
                     |(at, value)| uses(Feature::Value(at, value)) < 2 * self.dimensions.len();
                 shell.retain(|values| values.iter().copied().enumerate().all(is_fresh));
             }
-            let rank = |values: &Combination| {
+            let rank = |values: &&Combination| {
                 let known = features(values)
                     .iter()
                     .filter(|one| seen.contains_key(one))
@@ -341,7 +346,7 @@ impl Chooser<'_> {
                 let doubt = coincidences_among(values) + self.strangeness(values);
                 (Reverse(if chosen.is_empty() { 0 } else { news }), doubt)
             };
-            let Some(best) = shell.iter().position_min_by_key(|values| rank(values)) else {
+            let Some(best) = shell.iter().position_min_by_key(rank) else {
                 break;
             };
             let values = shell.remove(best);
@@ -358,11 +363,22 @@ impl Chooser<'_> {
 
     /// How far the values are from having the proportions of the defaults, which show what the model is meant for.
     fn strangeness(&self, values: &[Value]) -> usize {
-        let weights = self.dimensions.iter().map(|one| i64::from(one.default.max(1))).collect_vec();
+        let weights = self
+            .dimensions
+            .iter()
+            .map(|one| i64::from(one.default.max(1)))
+            .collect_vec();
         let whole: i64 = weights.iter().sum();
         let sum: i64 = values.iter().map(|&value| i64::from(value)).sum();
-        let off = |(&value, weight): (&Value, &i64)| (i64::from(value) - sum.saturating_mul(*weight) / whole).unsigned_abs() as usize;
-        values.iter().zip(&weights).map(off).fold(0, usize::saturating_add) / 2
+        let off = |(&value, weight): (&Value, &i64)| {
+            (i64::from(value) - sum.saturating_mul(*weight) / whole).unsigned_abs() as usize
+        };
+        values
+            .iter()
+            .zip(&weights)
+            .map(off)
+            .fold(0, usize::saturating_add)
+            / 2
     }
 
     /// The model's defaults if they are allowed, and else the clearest of the first settings.

@@ -9,6 +9,7 @@ mod arrows;
 mod automaton;
 mod chart;
 mod claims;
+mod compare;
 mod design;
 mod evidence;
 mod general;
@@ -61,6 +62,8 @@ pub fn page(log: &Log, model: Result<&Model, &Error>) -> String {
     open(&mut html, &log.model.title());
     if let Some(question) = log.question() {
         design::body(&mut html, log, question, &mut illustrator);
+    } else if let Some(request) = log.compare_request() {
+        compare::body(&mut html, log, request, &mut illustrator);
     } else {
         summary::header(&mut html, log, agents.len());
         put!(html, "<main>\n");
@@ -77,7 +80,7 @@ pub fn page(log: &Log, model: Result<&Model, &Error>) -> String {
          <code>kbp-synth replay</code> checks it.</footer>\n",
         env!("CARGO_PKG_VERSION")
     );
-    if log.question().is_none() {
+    if log.question().is_none() && log.compare_request().is_none() {
         put!(html, "<script>");
         html.embed(SCRIPT);
         put!(html, "</script>");

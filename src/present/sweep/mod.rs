@@ -10,6 +10,7 @@ mod predicates;
 mod verdicts;
 
 pub use design::designed_at_each;
+pub(super) use frame::Frame;
 pub use general::generalised;
 pub use needs::needed_at_each;
 pub use predicates::swept;

@@ -2,6 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::compare::{CompareRequest, Dominance, Sooner};
 use super::design::{Attempt, Finding, Question};
 use super::entries::{
     AllSizes, AllSizesRequest, AllTime, End, Judgement, Settled, Step, TestResult,
@@ -11,10 +12,6 @@ use super::general::{GeneralRequest, GeneralRules, GeneralStep};
 /// One event in a history.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
-#[expect(
-    clippy::large_enum_variant,
-    reason = "most entries are steps, so boxing them saves nothing"
-)]
 pub enum Entry {
     /// The work is for every number of agents, and this size is only its start.
     ForAllSizes(AllSizesRequest),
@@ -42,6 +39,12 @@ pub enum Entry {
     Attempt(Attempt),
     /// The answer.
     Finding(Finding),
+    /// The work is a comparison with another model.
+    Compare(CompareRequest),
+    /// One of the two is sooner on a pair of runs.
+    Sooner(Sooner),
+    /// The verdict of the comparison.
+    Compared(Dominance),
     /// The work ended.
     End(End),
 }

@@ -1,6 +1,7 @@
 //! The refinement history. It is one RON value, written as a head, then entries, then a tail,
 //! so that a log cut short still opens up to its last whole entry.
 
+mod compare;
 mod design;
 mod entries;
 mod entry;
@@ -12,6 +13,7 @@ use std::sync::Arc;
 use itertools::Itertools;
 use serde::{Deserialize, Serialize};
 
+pub use compare::{CompareRequest, Contestant, Dominance, Sooner};
 pub use design::{
     Asked, Attempt, Decided, Demand, Exhibit, Finding, Lead, Needs, Question, Ruling,
 };
@@ -187,6 +189,30 @@ impl Log {
     pub fn finding(&self) -> Option<&Finding> {
         self.history.iter().find_map(|entry| match entry {
             Entry::Finding(finding) => Some(finding),
+            _ => None,
+        })
+    }
+
+    /// What the model is compared with, if the log is of a comparison.
+    pub(crate) fn compare_request(&self) -> Option<&CompareRequest> {
+        match self.history.first()? {
+            Entry::Compare(request) => Some(request),
+            _ => None,
+        }
+    }
+
+    /// The steps of a comparison.
+    pub(crate) fn witnesses(&self) -> impl Iterator<Item = &Sooner> {
+        self.history.iter().filter_map(|entry| match entry {
+            Entry::Sooner(witness) => Some(witness),
+            _ => None,
+        })
+    }
+
+    /// The verdict of a comparison, if it came to one.
+    pub(crate) fn dominance(&self) -> Option<Dominance> {
+        self.history.iter().find_map(|entry| match entry {
+            Entry::Compared(verdict) => Some(*verdict),
             _ => None,
         })
     }

@@ -1,5 +1,6 @@
 //! A hash-consed Boolean circuit with constant folding, and the means to simulate and solve it.
 
+mod absorb;
 mod arithmetic;
 mod comparison;
 mod cone;
@@ -17,6 +18,7 @@ mod tests;
 mod words;
 
 pub use crate::engines::symbolic::Lit;
+pub use absorb::Copies;
 pub use cone::Cone;
 pub use gate::{Assignment, Input};
 pub use gates::Circuit;

@@ -31,9 +31,15 @@ struct Dependencies {
 impl Unrolling {
     /// The system at time 0, before any initial condition is assumed.
     pub fn new(model: Arc<Model>) -> Result<Unrolling> {
+        let mut system = Unrolling::with_every_choice_free(model)?;
+        system.substitute_equalities()?;
+        Ok(system)
+    }
+
+    /// The same with inputs for every choice, even for one that an equality settles.
+    pub fn with_every_choice_free(model: Arc<Model>) -> Result<Unrolling> {
         let mut system = Unrolling::empty(model);
         system.set_up()?;
-        system.substitute_equalities()?;
         Ok(system)
     }
 
