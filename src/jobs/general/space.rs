@@ -337,7 +337,7 @@ impl Chooser<'_> {
                     |(at, value)| uses(Feature::Value(at, value)) < 2 * self.dimensions.len();
                 shell.retain(|values| values.iter().copied().enumerate().all(is_fresh));
             }
-            let rank = |values: &&Combination| {
+            let rank = |values: &Combination| {
                 let known = features(values)
                     .iter()
                     .filter(|one| seen.contains_key(one))
