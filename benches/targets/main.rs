@@ -114,10 +114,24 @@ const ROWS: &[(&str, Option<Problem>)] = &[
     ("-p dwork-moses -n 5 --param t=2", None),
     ("-p 2pc-lossy --horizon 30", None),
     ("-p robot --horizon 400 --semantics clock", None),
+    (
+        "solve -p rounds.kbp -n 4 --param t=2 --param rounds=2",
+        None,
+    ),
+    (
+        "improve -p flood.kbp -n 4 --param t=2 --param eager=true",
+        None,
+    ),
+    ("solve -p traitor.kbp -n 3", None),
 ];
 
 /// Models that the rows use besides the built-ins.
-const FILES: &[(&str, &str)] = &[("sum-product.kbp", include_str!("sum-product.kbp"))];
+const FILES: &[(&str, &str)] = &[
+    ("sum-product.kbp", include_str!("sum-product.kbp")),
+    ("rounds.kbp", include_str!("rounds.kbp")),
+    ("flood.kbp", include_str!("flood.kbp")),
+    ("traitor.kbp", include_str!("traitor.kbp")),
+];
 
 fn main() -> io::Result<()> {
     let options = Options::parse();

@@ -47,6 +47,24 @@ impl Protocol {
         self.0.get(site).cloned()
     }
 
+    /// The predicate at the first site of a test.
+    pub fn first_for(&self, test: TestId) -> Option<Arc<Expr>> {
+        let (_, predicate) = self.0.iter().find(|(site, _)| site.test == test)?;
+        Some(predicate.clone())
+    }
+
+    /// Puts a predicate at those of `sites` that are of this test.
+    pub fn set<'a>(
+        &mut self,
+        sites: impl Iterator<Item = &'a Site>,
+        test: TestId,
+        predicate: &Arc<Expr>,
+    ) {
+        let own = sites.filter(|site| site.test == test);
+        self.0
+            .extend(own.map(|site| (site.clone(), predicate.clone())));
+    }
+
     /// The parts of its distinct predicates.
     pub fn size(&self) -> usize {
         self.0

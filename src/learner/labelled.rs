@@ -9,15 +9,18 @@ use super::examples::shuffle;
 use super::features::{Feature, FeatureWriter};
 use super::grammar::Grammar;
 use super::propose::{Coverage, propose};
+use super::seeds::add_seeds;
 use super::tabulate::tabulate;
 use crate::base::effort::Effort;
 use crate::base::tuning::search::Pass;
 use crate::engines::seam::{Point, View};
 use crate::language::model::{Expr, Time};
 
-/// The cheapest formula found that gives each view its label. The work done is added to `work`.
+/// The cheapest formula found that gives each view its label. It may be built from the parts of `seed`.
+/// The work done is added to `work`.
 pub fn formula_for(
     grammar: &Grammar,
+    seed: &Expr,
     mut examples: Vec<(Point, View, bool)>,
     passes: &[Pass],
     effort: &Effort,
@@ -36,6 +39,9 @@ pub fn formula_for(
             label,
         );
     }
+    let mut seeds = Vec::new();
+    add_seeds(grammar, seed, &mut seeds);
+    let labels = RowLabels::of(&table);
     let mut best: Option<Expr> = None;
     for &pass in passes {
         if best
@@ -44,20 +50,22 @@ pub fn formula_for(
         {
             break;
         }
-        let mut request = TermRequest::new(pass, effort);
-        request.bound = best
-            .iter()
-            .map(|best| grammar.cost(best))
-            .fold(request.bound, u32::min);
-        let proposal = propose(
-            grammar,
-            &table,
-            &RowLabels::of(&table),
-            Coverage::All,
-            &request,
-        );
-        *work += proposal.work;
-        best = proposal.formula.or(best);
+        // Few examples often fit an `xor` by accident, so a formula with one must be much the shorter.
+        for (is_monotone, thirds) in [(true, 3), (false, 2)] {
+            if !is_monotone && best.is_some() && pass.number > 0 {
+                break;
+            }
+            let to_beat = best.iter().map(|best| grammar.cost(best) * thirds / 3);
+            let request = TermRequest {
+                seeds: &seeds,
+                bound: to_beat.fold(pass.ceiling, u32::min),
+                is_monotone,
+                ..TermRequest::new(pass, effort)
+            };
+            let proposal = propose(grammar, &table, &labels, Coverage::All, &request);
+            *work += proposal.work;
+            best = proposal.formula.or(best);
+        }
     }
     best
 }

@@ -46,6 +46,7 @@ pub use fit::{Agreement, Constraint, Fitter};
 pub use grammar::{Grammar, Hints, Operator};
 pub use labelled::{formula_for, table_for};
 pub use naming::with_names;
+pub use prune::prunings;
 pub use refiner::{Refinement, Refiner};
 pub use restrict::restricted_table;
 pub use shorten::Reuse;

@@ -7,7 +7,7 @@ use super::layout::{Page, Tone, table};
 use super::needs::MEANING;
 use super::wording::{counted, times};
 use crate::records::{
-    Asked, Attempt, Decided, Demand, Exhibit, Finding, Log, ModelRecord, Question, Ruling,
+    Asked, Attempt, Decided, Demand, Exhibit, Finding, Lead, Log, ModelRecord, Question, Ruling,
     TestResult,
 };
 
@@ -135,14 +135,17 @@ pub fn caption(exhibit: &Exhibit) -> String {
         });
     }
     if let Some(lead) = &exhibit.lead {
-        let later = lead
-            .later
-            .map_or("not at all by the horizon".to_owned(), |time| {
-                format!("at time {time}")
-            });
+        let (one, other) = exhibit.sides.clone().unwrap_or_default();
+        let Lead {
+            goal,
+            sooner,
+            later,
+        } = lead;
+        let later = later.map_or("not by the horizon".to_owned(), |time| {
+            format!("at time {time}")
+        });
         sentences.push(format!(
-            "On this run `{}` is reached at time {}, and on the other side {later}.",
-            lead.goal, lead.sooner
+            "`{goal}` is reached at time {sooner} ({one}), and {later} ({other})."
         ));
     }
     sentences.extend(exhibit.note.clone());

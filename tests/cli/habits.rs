@@ -9,7 +9,7 @@ use crate::harness::{Folder, assert_has};
 fn help_has_examples_and_the_version_is_the_crates() {
     let folder = Folder::new();
     for command in [
-        "", "verify", "check", "bounds", "runs", "history", "report", "export",
+        "", "verify", "check", "bounds", "solve", "improve", "runs", "history", "report", "export",
     ] {
         assert_has(&folder.text(&format!("{command} --help")), "Example");
     }

@@ -10,6 +10,7 @@ mod compare;
 mod compound;
 mod constructs;
 mod corners;
+mod design;
 mod docs;
 mod engines;
 mod errors;

@@ -42,6 +42,10 @@ impl Document {
         let Ok(checked) = &self.checked else {
             return EditorPredicates::default();
         };
+        // An open test is no mistake, and leaves nothing to synthesise.
+        if checked.model.require_closed().is_err() {
+            return EditorPredicates::default();
+        }
         let (result, synthesis) = match synthesise(job, checked, &SynthesisRequest::default()) {
             Ok(outcome) => outcome,
             Err(error) => {

@@ -23,7 +23,7 @@ pub type Predicates<'a> = &'a dyn Fn(&Site) -> Option<Arc<Expr>>;
 pub enum Role {
     Free,
     Fixed(Arc<Expr>),
-    /// It tests knowledge, and this predicate is exact so long as no free test was made at an earlier time.
+    /// It tests knowledge, and this predicate is exact so long as no free test is made earlier or leads to it.
     Knowledge(Arc<Expr>),
 }
 
@@ -70,13 +70,13 @@ impl Oracle for Opener<'_> {
         if self.ledger.refute(system, &[reached], meaning)?.is_none() {
             return Ok(Lit::FALSE);
         }
-        let first_free = self.sites.keys().next();
-        let predicate = match ((self.role)(&site), first_free) {
-            (Role::Free, _) => return Ok(self.open(system, site, reached)),
-            (Role::Knowledge(_), Some(free)) if free.time < site.time => {
-                return Err(knowledge_after(&model, &site, free));
-            }
-            (Role::Fixed(predicate) | Role::Knowledge(predicate), _) => predicate,
+        let predicate = match (self.role)(&site) {
+            Role::Free => return Ok(self.open(system, site, reached)),
+            Role::Fixed(predicate) => predicate,
+            Role::Knowledge(predicate) => match self.first_affecting(system, &site, reached) {
+                Some(free) => return Err(knowledge_after(&model, &site, free)),
+                None => predicate,
+            },
         };
         let value = system.trusted(&predicate, &model.site_binding(&site), site.time)?;
         self.fixed.push((site, value));
@@ -85,6 +85,15 @@ impl Oracle for Opener<'_> {
 }
 
 impl Opener<'_> {
+    /// A free site that may change what is known at `site`, or which runs reach it.
+    fn first_affecting(&self, system: &Unrolling, site: &Site, reached: Lit) -> Option<&Site> {
+        let guards = Cone::new(system.circuit(), &[reached])
+            .inputs()
+            .collect_vec();
+        let affects = |free: &&FreeSite| free.site.time < site.time || guards.contains(&free.input);
+        self.sites.values().find(affects).map(|free| &free.site)
+    }
+
     fn open(&mut self, system: &mut Unrolling, site: Site, reached: Lit) -> Lit {
         let circuit = system.circuit_mut();
         let free = self.sites.entry(site.clone()).or_insert_with(|| {

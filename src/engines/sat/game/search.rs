@@ -256,7 +256,7 @@ impl Game {
                 continue;
             } else if !patience.proves || explorations >= patience.explorations {
                 return Ok(Outcome::Open);
-            } else if self.is_met()? {
+            } else if self.is_met(assumed)? {
                 return Ok(Outcome::Met);
             }
             explorations += QUERY_EXPLORATIONS;
@@ -273,7 +273,11 @@ impl Game {
     }
 
     /// Asks the solver whether the protocol meets every requirement. If not, the table learns from the run.
-    fn is_met(&mut self) -> Result<bool> {
+    fn is_met(&mut self, assumed: &[Decision]) -> Result<bool> {
+        // A default that reads more than the key may not make these decisions, though it did on their runs.
+        for decision in assumed {
+            self.table.entries[decision.entry].is_pinned = true;
+        }
         if Planted::TrustedSimulation.is_planted() {
             return Ok(true);
         }
@@ -392,8 +396,8 @@ impl Game {
         if self.runs_used() <= self.budget {
             return Ok(());
         }
-        let message = format!("the search has used its budget of {} runs", self.budget);
-        Err(Error::limit(message).help("raise `--budget`, or use a smaller size"))
+        let message = format!("the search has used its `--budget` of {} runs", self.budget);
+        Err(Error::limit(message))
     }
 
     /// Where the protocol departs from the default predicates.

@@ -32,7 +32,7 @@ pub struct Entry {
     /// What the default predicate says on that run.
     pub default: bool,
     pub value: bool,
-    /// The default predicate reads more than the key, and has said otherwise on some run with this key.
+    /// It is listed whatever its value, since the default predicate may say otherwise on some run with this key.
     pub is_pinned: bool,
     /// The runs with this view have been searched since it became an exception.
     pub is_explored: bool,
