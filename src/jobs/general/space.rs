@@ -1,10 +1,9 @@
 //! The settings of a model's parameters that a general rule is tried at.
 //!
 //! They come in *shells*: the settings whose values have one sum, smallest first, since those are cheapest.
-//! A shell gives a setting like the defaults in which few numbers coincide, and then those that show the most values,
-//! differences and quotients that no earlier setting has. So the corners that the model allows come in too.
+//! A shell gives a setting like the defaults in which few numbers coincide, and then those whose regimes have
+//! been tried least. So the corners that the model allows come in too.
 
-use std::cmp::Reverse;
 use std::sync::Arc;
 
 use itertools::Itertools;
@@ -252,25 +251,18 @@ struct Chooser<'a> {
     dimensions: Vec<Dimension>,
 }
 
-/// Something that a setting shows: the positions of two parameters, and a number that relates them.
+/// How the numbers of a setting stand to 0, to 1 and to each other. Settings of one regime tend to refute
+/// the same rules.
 #[derive(PartialEq, Eq, Hash)]
-enum Feature {
-    Value(usize, Value),
-    Difference(usize, usize, Value),
-    Quotient(usize, usize, Value),
-}
+struct Regime(Vec<Option<Value>>);
 
-fn features(values: &[Value]) -> Vec<Feature> {
-    let mut features = Vec::new();
-    for (first, &value) in values.iter().enumerate() {
-        features.push(Feature::Value(first, value));
-        for (second, &other) in values.iter().enumerate().skip(first + 1) {
-            features.push(Feature::Difference(first, second, value - other));
-            let quotient = value.checked_div(other);
-            features.extend(quotient.map(|quotient| Feature::Quotient(first, second, quotient)));
-        }
+impl Regime {
+    fn of(values: &[Value]) -> Regime {
+        let sizes = values.iter().map(|&value| Some(value.min(2)));
+        let pairs = values.iter().array_combinations();
+        let quotient = |[a, b]: [&Value; 2]| a.checked_div(*b).map(|quotient| quotient.min(3));
+        Regime(sizes.chain(pairs.map(quotient)).collect())
     }
-    features
 }
 
 impl Chooser<'_> {
@@ -326,25 +318,14 @@ impl Chooser<'_> {
     fn choose_from(
         &self,
         mut shell: Vec<Combination>,
-        seen: &mut FxHashMap<Feature, usize>,
+        seen: &mut FxHashMap<Regime, usize>,
     ) -> Vec<Arc<Checked>> {
         let mut chosen = Vec::new();
         for _ in 0..=self.dimensions.len() {
-            if !chosen.is_empty() {
-                // An edge such as `t = 0` has a new difference in every shell, and soon nothing more to tell.
-                let uses = |feature| seen.get(&feature).copied().unwrap_or(0);
-                let is_fresh =
-                    |(at, value)| uses(Feature::Value(at, value)) < 2 * self.dimensions.len();
-                shell.retain(|values| values.iter().copied().enumerate().all(is_fresh));
-            }
             let rank = |values: &Combination| {
-                let known = features(values)
-                    .iter()
-                    .filter(|one| seen.contains_key(one))
-                    .count();
-                let news = features(values).len() - known;
+                let uses = seen.get(&Regime::of(values)).filter(|_| !chosen.is_empty());
                 let doubt = coincidences_among(values) + self.strangeness(values);
-                (Reverse(if chosen.is_empty() { 0 } else { news }), doubt)
+                (uses.copied(), doubt)
             };
             let Some(best) = shell.iter().position_min_by_key(rank) else {
                 break;
@@ -352,9 +333,7 @@ impl Chooser<'_> {
             let values = shell.remove(best);
             // The model may refuse more than its conditions say, such as a range that is empty.
             if let Ok(checked) = self.parsed.check(self.settings(&values)) {
-                features(&values)
-                    .into_iter()
-                    .for_each(|feature| *seen.entry(feature).or_default() += 1);
+                *seen.entry(Regime::of(&values)).or_default() += 1;
                 chosen.push(checked);
             }
         }
