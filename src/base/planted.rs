@@ -19,6 +19,8 @@ pub enum Planted {
     FlattenedChain,
     /// What is added or subtracted is printed without its brackets.
     BareSubtrahend,
+    /// A union or a difference of sets is printed without its brackets.
+    BareSetOperand,
     /// The text of an expression is put beside other text as it is.
     BareOperand,
     /// LaTeX takes `mod` to bind as tightly as a product.

@@ -210,7 +210,7 @@ impl Wording<'_> {
                 test,
                 Grammar::new(
                     vec![model.clone()],
-                    Subject::of_test(model, test, symmetry),
+                    Subject::of_test(model, test, symmetry).of_any_test(),
                     hints,
                 ),
             )

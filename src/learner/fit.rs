@@ -16,6 +16,7 @@ use super::columns::{Bits, Example, ExampleTable, Space};
 use super::combine::RowLabels;
 use super::enumerate::TermRequest;
 use super::examples::{add_counterexample, balanced, shuffle};
+use super::factor::factored;
 use super::grammar::{Grammar, variables};
 use super::monotone::{are_monotone, has_monotone_form};
 use super::order::in_order;
@@ -182,7 +183,7 @@ impl<'a, 'p> Fitter<'a, 'p> {
                 predicate = self.pruned(found)?;
             }
         }
-        let ordered = in_order(self.grammar, &predicate);
+        let ordered = in_order(self.grammar, &factored(self.grammar, &predicate));
         // A part may stand first because it keeps the index of another in range.
         let is_sound =
             ordered != predicate && matches!(self.judge(&ordered)?, ProverVerdict::Exact);

@@ -22,6 +22,7 @@ mod columns;
 mod combine;
 mod enumerate;
 mod examples;
+mod factor;
 mod features;
 mod fit;
 mod grammar;

@@ -35,85 +35,17 @@ pub fn in_order(grammar: &Grammar, expr: &Expr) -> Expr {
             .collect()
     };
     match expr.map_parts(|part| in_order(grammar, part)) {
-        Expr::And(parts) => grammar.join(true, sorted(with_extremes(grammar, true, parts))),
-        Expr::Or(parts) => grammar.join(false, sorted(with_extremes(grammar, false, parts))),
+        Expr::And(parts) => Expr::And(sorted(parts)),
+        Expr::Or(parts) => Expr::Or(sorted(parts)),
         Expr::Compare(comparison, a, b) => compared(grammar, comparison, *a, *b),
         other => other,
-    }
-}
-
-/// The parts of an `and` or an `or`, with two bounds on the same side of one term made one `min` or `max`.
-fn with_extremes(grammar: &Grammar, is_and: bool, mut parts: Vec<Expr>) -> Vec<Expr> {
-    let thresholds = parts
-        .iter()
-        .map(|part| Threshold::of(grammar, part))
-        .enumerate();
-    let thresholds = thresholds.filter_map(|(at, threshold)| Some((at, threshold?)));
-    let is_pair =
-        |[(_, a), (_, b)]: &[(usize, Threshold); 2]| a.term == b.term && a.is_lower == b.is_lower;
-    let Some([(first, a), (second, b)]) = thresholds.array_combinations().find(is_pair) else {
-        return parts;
-    };
-    let op = if a.is_lower == is_and {
-        Arith::Max
-    } else {
-        Arith::Min
-    };
-    let comparison = if a.is_lower {
-        Comparison::Ge
-    } else {
-        Comparison::Lt
-    };
-    parts[first] = a
-        .term
-        .compare(comparison, grammar.extreme(op, [a.cut, b.cut]));
-    parts.remove(second);
-    with_extremes(grammar, is_and, parts)
-}
-
-/// `term >= cut` if it `is_lower`, and else `term < cut`.
-#[derive(Clone)]
-struct Threshold {
-    term: Expr,
-    is_lower: bool,
-    cut: Expr,
-}
-
-impl Threshold {
-    fn of(grammar: &Grammar, condition: &Expr) -> Option<Threshold> {
-        let Expr::Compare(comparison, term, bound) = condition else {
-            return None;
-        };
-        let cut = match comparison {
-            _ if !is_constant(grammar, bound) || grammar.is_named(condition) => return None,
-            Comparison::Ge | Comparison::Lt => (**bound).clone(),
-            Comparison::Gt | Comparison::Le => successor(bound),
-            Comparison::Eq | Comparison::Ne => return None,
-        };
-        Some(Threshold {
-            term: (**term).clone(),
-            is_lower: matches!(comparison, Comparison::Ge | Comparison::Gt),
-            cut,
-        })
-    }
-}
-
-fn successor(bound: &Expr) -> Expr {
-    match bound {
-        Expr::Int(value) => Expr::Int(value.saturating_add(1)),
-        Expr::Arith(Arith::Sub, rest, last) if **last == Expr::Int(1) => (**rest).clone(),
-        Expr::Arith(op @ (Arith::Add | Arith::Sub), rest, last) => match **last {
-            Expr::Int(last) => (**rest).clone().arith(*op, Expr::Int(op.apply(last, 1))),
-            _ => bound.clone().arith(Arith::Add, Expr::Int(1)),
-        },
-        _ => bound.clone().arith(Arith::Add, Expr::Int(1)),
     }
 }
 
 fn compared(grammar: &Grammar, comparison: Comparison, left: Expr, right: Expr) -> Expr {
     let is_fixed = |term: &Expr| is_constant(grammar, term);
     let is_tally = |term: &Expr| matches!(term, Expr::Time | Expr::Times(_) | Expr::Over { .. });
-    let is_rest = |term: &Expr| matches!(term, Expr::Arith(Arith::Sub, whole, part) if is_fixed(whole) && !is_fixed(part));
+    let is_rest = |term: &Expr| matches!(term, Expr::Arith(Arith::Sub, _, part) if !is_fixed(part));
     match (left, right) {
         (left, Expr::Int(0)) if comparison == Comparison::Ne && is_tally(&left) => {
             left.compare(Comparison::Gt, Expr::Int(0))
@@ -123,7 +55,7 @@ fn compared(grammar: &Grammar, comparison: Comparison, left: Expr, right: Expr) 
         }
         // `time > t - waste` is a threshold on a sum.
         (left, Expr::Arith(Arith::Sub, whole, part))
-            if is_fixed(&whole) && !is_fixed(&part) && !is_rest(&left) && !is_fixed(&left) =>
+            if !is_fixed(&part) && !is_rest(&left) && !is_fixed(&left) =>
         {
             let is_in_order =
                 rank(grammar, &left) <= rank(grammar, &part) || matches!(left, Expr::Arith(..));

@@ -50,7 +50,7 @@ fn at_the_top(grammar: &Grammar, expr: &Expr) -> Vec<Expr> {
         Expr::Lately(inner, _) | Expr::Ago(inner, _) => only(&[inner]),
         // `j != i` costs a reader nothing, and says that the agent's own slot is not meant.
         Expr::Over { filter, .. } | Expr::Fold { filter, .. }
-            if grammar.filter_cost(filter) > 0 =>
+            if !matches!(**filter, Expr::Bool(_) | Expr::Compare(Comparison::Ne, ..)) =>
         {
             vec![with_part(grammar, expr, 0, Expr::TRUE)]
         }

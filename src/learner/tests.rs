@@ -75,7 +75,7 @@ impl Fixture {
             (row % 2, site, run)
         };
         let rows = (0..rows).map(row).collect();
-        let subject = Subject::of_test(&worlds[0].model, TEST, Symmetry::None);
+        let subject = Subject::of_test(&worlds[0].model, TEST, Symmetry::None).of_any_test();
         let grammar = Grammar::new(
             worlds.iter().map(|world| world.model.clone()).collect(),
             subject,

@@ -1,13 +1,20 @@
 //! Whatever an agent observes can be printed, and the text is then accepted as something that it observes.
 
+use std::sync::Arc;
+
+use fastrand::Rng;
 use itertools::Itertools;
 
 use super::findings::{Mismatch, Result, Tally};
 use super::programs::Program;
 use super::{check_all, seeds};
 use crate::base::error::Source;
-use crate::language::checker::Checked;
-use crate::language::model::{Cell, Comparison, Expr, Member, Place, Role, TestId, Type};
+use crate::base::planted::Planted;
+use crate::language::checker::{Checked, Settings};
+use crate::language::model::{
+    Binding, Cell, Comparison, Expr, Member, NormalForm, Place, Role, TestId, Type,
+};
+use crate::language::syntax;
 
 pub fn check(program: &Program, _seed: u64, tally: &mut Tally) -> Result {
     read_back_observed(&*program.checked()?, tally)
@@ -65,4 +72,43 @@ fn read_back(checked: &Checked, test: TestId, member: Member, cell: Cell) -> Res
 #[test]
 fn what_is_observed_is_accepted_as_printed() {
     check_all(seeds(600), check).assert_common("observed expressions read back", "programs", 50);
+}
+
+fn random_set(random: &mut Rng, depth: usize) -> String {
+    if depth == 0 || random.u8(..4) == 0 {
+        return ["a", "b", "c", "p"][random.usize(..4)].to_owned();
+    }
+    let operator = ['+', '-', '*'][random.usize(..3)];
+    let [left, right] = [(); 2].map(|()| random_set(random, depth - 1));
+    format!("({left} {operator} {right})")
+}
+
+/// The sizes of random sets that mean something else once they are printed.
+fn misprinted_sizes() -> Vec<String> {
+    let model = "agents n = 3; horizon 0; var a: set of p = any; var b: set of p = any; var c: set of p = any;
+        agent p[i in 1..n] { observes a, b, c; program { if [t: K[i](|a| > 1)] { } } }";
+    let source = Source::new("sets.kbp", model);
+    let (decls, sources) =
+        syntax::parse_with_bases(source.clone(), &mut |_, _| Ok(source.clone())).unwrap();
+    let checked = Checked::new(Arc::new(decls), sources, Settings::default()).unwrap();
+    let model = &*checked.model;
+    let read = |text: &str| {
+        checked
+            .predicate(TestId(0), None, &Source::new("", text))
+            .unwrap()
+    };
+    let form = |predicate: &Expr| NormalForm::of(model, predicate, &Binding::default());
+    let mut random = Rng::with_seed(0);
+    let written = (0..500).map(|_| format!("|{}| > 1", random_set(&mut random, 3)));
+    let is_misprinted = |text: &String| {
+        let predicate = read(text);
+        form(&read(&model.predicate_text(TestId(0), &predicate))) != form(&predicate)
+    };
+    written.filter(is_misprinted).collect()
+}
+
+#[test]
+fn the_size_of_a_set_reads_back_as_it_was() {
+    assert_eq!(misprinted_sizes(), Vec::<String>::new());
+    assert!(!Planted::BareSetOperand.during(misprinted_sizes).is_empty());
 }

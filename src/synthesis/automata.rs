@@ -120,7 +120,7 @@ impl Automata<'_> {
         views: ViewSelection,
     ) -> Result<Vec<Served>> {
         let model = &self.checked.model;
-        let subject = Subject::of_test(model, test, Symmetry::of_model(model));
+        let subject = Subject::of_test(model, test, Symmetry::of_model(model)).of_any_test();
         let grammar = Grammar::new(
             vec![model.clone()],
             subject,

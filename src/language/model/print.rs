@@ -415,7 +415,9 @@ impl<'a> Printer<'a> {
         let model = self.model;
         let mut operands = |parts: Vec<&Expr>| {
             let operand = |part| match self.set_term(binder, part)? {
-                (text, Precedence::Sum) => Some(format!("({text})")),
+                (text, Precedence::Sum) if !Planted::BareSetOperand.is_planted() => {
+                    Some(format!("({text})"))
+                }
                 (text, _) => Some(text),
             };
             parts

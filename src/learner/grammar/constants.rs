@@ -21,7 +21,9 @@ pub fn constants(grammar: &Grammar, written: usize) -> Vec<Constant> {
         .numerals
         .iter()
         .copied()
-        .filter(|value| !(0..=SMALL_NUMERALS).contains(value));
+        .filter(|value| !(0..=SMALL_NUMERALS).contains(value))
+        // A threshold can be read off the examples, but a modulus cannot.
+        .sorted_by_key(|&value| !grammar.has_modulus(&Expr::Int(value)));
     let numerals = (0..=SMALL_NUMERALS)
         .chain(of_model.take(written))
         .map(Expr::Int);

@@ -224,8 +224,12 @@ impl Grammar {
             Expr::Cast(inner) => matches!(**inner, Expr::Bound(_)),
             _ => matches!(side, Expr::Bound(_) | Expr::Time),
         };
+        let is_quantified =
+            |side: &Expr| matches!(side, Expr::Bound(slot) if slot.0 >= self.subject.scope.len());
         match filter {
             Expr::Bool(_) => 0,
+            // Between two quantifiers it is mostly a riddle for a count: "for each there is another".
+            Expr::Compare(Comparison::Ne, a, b) if is_quantified(a) && is_quantified(b) => JOIN,
             Expr::Compare(Comparison::Ne, a, b) if is_name(a) && is_name(b) => 0,
             Expr::Compare(_, a, b) if is_name(a) && is_name(b) => OPERATOR,
             _ => JOIN + self.cost(filter),

@@ -7,8 +7,8 @@ use itertools::{Itertools, iproduct};
 use super::{GivenTerm, Grammar, QuantifierScope, TermSort, variables};
 use crate::base::tuning::search::{LISTED, SMALL_TYPE};
 use crate::language::model::{
-    Arith, Binder, Comparison, Expr, Observation, ParamId, Place, Selector, Slot, Symmetry, Type,
-    VarId,
+    Arith, Binder, Binding, Comparison, Expr, Observation, ParamId, Place, Selector, Slot,
+    Symmetry, Type, VarId,
 };
 
 impl Grammar {
@@ -158,6 +158,20 @@ impl Grammar {
         let is_plain_array = scope.outer.is_none() && !matches!(dim, Type::Member(_));
         if model.size(dim) <= if is_plain_array { LISTED } else { SMALL_TYPE } {
             ways.extend(model.values(dim).map(|value| Expr::constant(dim, value)));
+        }
+        if matches!(dim, Type::Int(..)) {
+            let is_inside = |index: &&Expr| {
+                let value = index.fold(model, &Binding::default());
+                let is_number = matches!(index, Expr::Int(_) | Expr::Arith(..));
+                is_number && value.is_some_and(|value| model.values(dim).contains(&value))
+            };
+            let written = self.text.indices.iter().filter(is_inside).take(SMALL_TYPE);
+            ways.extend(
+                written
+                    .filter(|index| !ways.contains(index))
+                    .cloned()
+                    .collect_vec(),
+            );
         }
         let mut numbers = Vec::new();
         for binder in binders.iter().filter(|binder| binder.ty == dim) {

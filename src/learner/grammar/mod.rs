@@ -6,6 +6,7 @@
 mod bounds;
 mod constants;
 mod cost;
+mod influence;
 mod leaves;
 mod measure;
 mod parts;
@@ -28,7 +29,7 @@ pub use text::{Operator, is_element};
 
 use crate::base::tuning::search::{BRANCHING, LISTED};
 use crate::engines::seam::Subject;
-use crate::language::model::{Expr, Model, Observation, Selector, VarId};
+use crate::language::model::{Expr, Model, Observation, Role, Selector, VarId};
 
 impl Grammar {
     pub fn new(worlds: Vec<Arc<Model>>, subject: Subject, hints: Hints) -> Grammar {
@@ -44,7 +45,15 @@ impl Grammar {
             .iter()
             .cloned()
             .chain(model.tables.keys().map(whole));
-        let observations = readable.filter(|seen| hints.allow(seen.var)).collect();
+        let bearing = subject.test.map(|test| influence::bearing_on(model, test));
+        let bearing = bearing.filter(|vars| !vars.is_empty());
+        let may_matter = |var: VarId| {
+            model[var].role != Role::Plain
+                || bearing.as_ref().is_none_or(|vars| vars.contains(&var))
+        };
+        let observations = readable
+            .filter(|seen| hints.allow(seen.var) && may_matter(seen.var))
+            .collect();
         let mut grammar = Grammar {
             worlds,
             subject,

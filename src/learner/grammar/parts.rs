@@ -120,7 +120,7 @@ pub struct Grammar {
     pub(super) bounds: OnceLock<Vec<Constant>>,
     /// The first is that of closed terms, and each comes after the one that it lies in.
     pub scopes: Vec<QuantifierScope>,
-    /// What the agent sees, and the tables that all know, as far as the user allows them.
+    /// What the agent sees, and the tables that all know, as far as the user allows them and they can matter.
     pub(super) observations: Vec<Observation>,
     pub(super) text: Text,
 }

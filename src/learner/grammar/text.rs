@@ -56,6 +56,8 @@ pub struct Text {
     pub asked: Vec<Expr>,
     /// The elements of arrays that are named by constant indices, anywhere.
     pub elements: IndexSet<Expr, FxBuildHasher>,
+    /// The constants that are indices anywhere.
+    pub indices: IndexSet<Expr, FxBuildHasher>,
     pub measures: Measures,
     /// What the model takes remainders by.
     pub moduli: Vec<Expr>,
@@ -132,6 +134,11 @@ impl Text {
     }
 
     fn read_expr(&mut self, expr: &Expr) {
+        if let Expr::Read(place) = expr {
+            let is_fixed = |index: &&Expr| !index.contains(&varies);
+            self.indices
+                .extend(place.indices.iter().filter(is_fixed).cloned());
+        }
         if matches!(expr, Expr::Compare(..) | Expr::OneOf(..)) {
             self.measures.relate(&expr.parts());
         }
@@ -223,8 +230,9 @@ pub fn is_element(term: &Expr) -> bool {
     };
     let own = [Expr::Bound(Slot(0))];
     let indices = place.indices.strip_prefix(&own).unwrap_or(&place.indices);
-    let varies = |part: &Expr| {
-        matches!(part, Expr::Bound(_) | Expr::Read(_) | Expr::Time) || is_barred(part)
-    };
     !indices.is_empty() && !indices.iter().any(|index| index.contains(&varies))
+}
+
+fn varies(part: &Expr) -> bool {
+    matches!(part, Expr::Bound(_) | Expr::Read(_) | Expr::Time) || is_barred(part)
 }
