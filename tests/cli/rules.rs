@@ -20,7 +20,7 @@ fn hiding(parameters: &str, steps: &str) -> String {
 fn a_linear_threshold_is_found_with_its_bound_in_the_parameters() {
     let model = hiding(
         "param f = 1; param g = 2;",
-        "var twice: 0..18 = x + x; var all: 0..27 = twice + y; var rest: -9..27 = all - z;
+        "var twice: 0..18 = x + x; var total: 0..27 = twice + y; var rest: -9..27 = total - z;
          var bound: 0..99 = f + f; var holds: bool = rest > bound + g;",
     );
     let found = predicates(&model, "--general --param f=1..4 --param g=1..4");
@@ -33,7 +33,7 @@ fn two_bounds_on_one_sum_are_a_min_or_a_max() {
         let model = hiding(
             "param f = 1; param g = 4;",
             &format!(
-                "var all: 0..18 = x + y; var one: bool = all > f; var other: bool = all + 1 >= g;
+                "var total: 0..18 = x + y; var one: bool = total > f; var other: bool = total + 1 >= g;
                  var holds: bool = one {connective} other;"
             ),
         );
@@ -108,5 +108,5 @@ fn what_operands_share_is_written_once_and_their_order_is_fixed() {
         var either: bool = a or c; var ever: bool = either; var holds: bool = ever or x > 2;
         agent w { observes x, c, a; program { while true { if [ok: K[w](holds)] { } wait; } } }
         environment { a := any; c := any; x := any; either := a or c; ever := ever or either; holds := ever or x > 2; }";
-    assert_eq!(predicates(model, ""), ["ok: x > 2 or once(a or c)"]);
+    assert_eq!(predicates(model, ""), ["ok: x >= 3 or once(a or c)"]);
 }
