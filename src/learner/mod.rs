@@ -44,7 +44,7 @@ mod tabulate;
 mod tests;
 
 pub use fit::{Agreement, Constraint, Fitter};
-pub use grammar::{Grammar, Hints, Operator};
+pub use grammar::{Grammar, Hints, Operator, variables};
 pub use labelled::{formula_for, table_for};
 pub use naming::with_names;
 pub use prune::prunings;

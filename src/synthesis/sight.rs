@@ -11,6 +11,7 @@ use crate::base::planted::Planted;
 use crate::engines::seam::Stage;
 use crate::language::checker::Checked;
 use crate::language::model::{Expr, Site, Symmetry};
+use crate::learner::variables;
 use crate::records;
 
 impl Rule {
@@ -124,13 +125,18 @@ impl Synthesis {
         Ok(())
     }
 
-    /// `rule` with another text, if that presumes something, is right to, and is exact.
+    /// `rule` with another text, if that lacks only a guard that is repeated or rightly presumed, and is exact.
     fn reworded(&mut self, rule: &Rule, text: &str) -> Result<Option<Rule>> {
         let source = Source::new("", text);
-        let Ok((presuming, Some(_))) = self.checked.presuming(rule.test, rule.member, &source)
+        let Ok((presuming, presumes)) = self.checked.presuming(rule.test, rule.member, &source)
         else {
             return Ok(None);
         };
+        // Any other condition that could be dropped is there to keep a read off an empty slot.
+        let was_repeated = variables(&presuming.guarded) == variables(&rule.predicate);
+        if presumes.is_none() && !was_repeated {
+            return Ok(None);
+        }
         let rule = Rule {
             predicate: presuming.guarded.into(),
             text: text.to_owned(),

@@ -59,6 +59,19 @@ impl Enumeration<'_> {
             && term.bounds.0.abs().max(term.bounds.1.abs()) < LARGEST_VALUE
     }
 
+    /// Whether a sum has a term already, or is it. Twice a term is written as a product.
+    fn is_summand(&self, term: usize, sum: usize) -> bool {
+        match self.numbers[sum].derivation {
+            _ if term == sum => true,
+            Derivation::Arith(
+                Arith::Add | Arith::Sub,
+                Operand::Number(rest),
+                Operand::Number(last),
+            ) => term == last || self.is_summand(term, rest),
+            _ => false,
+        }
+    }
+
     /// Sums grow to the right, one factor at a time.
     fn add_sums(&mut self, context: usize) {
         let numbers = &self.contexts[context].numbers;
@@ -66,7 +79,7 @@ impl Enumeration<'_> {
             if self.is_spent(context, Production::Sum) {
                 return;
             }
-            if a != b
+            if !self.is_summand(b, a)
                 && self.is_integer(a, Build::Sum)
                 && self.is_integer(b, Build::Factor)
                 && !self.clash_in_sum(a, b)
