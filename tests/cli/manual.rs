@@ -228,6 +228,21 @@ fn a_product_may_be_wide_by_its_types_if_it_is_small_on_every_run() {
 }
 
 #[test]
+fn a_bound_on_a_sum_prunes_before_all_its_terms_are_chosen() {
+    // Of 20^8 ways to choose, those with a sum of at most 12 are the ways to pick 8 of 12.
+    for bound in ["sum(j in 1..8: k[j]) <= 12", "13 > sum(j in 1..8: k[j])"] {
+        let folder = model(&format!(
+            "horizon 1; var k[1..8]: 1..20 = any; initially {bound}; agent a {{ observes k[1] * k[2]; }}"
+        ));
+        assert_eq!(folder.json(0, &format!("states {MODEL}"))["count"], 495);
+    }
+    let falling = model(
+        "horizon 0; var k[1..2]: -3..3 = any; initially sum(j in 1..2: k[j]) <= 0; agent a { }",
+    );
+    assert_eq!(falling.json(0, &format!("states {MODEL}"))["count"], 28);
+}
+
+#[test]
 fn a_product_that_passes_the_limit_on_a_run_is_a_violation() {
     for usage in [
         "spec s: product > 0;",

@@ -6,6 +6,7 @@
 use rustc_hash::FxHashMap;
 
 use super::circuit::{BitVector, ColumnCircuit};
+use super::implied::with_implied;
 use super::table::{Column, IntColumn};
 use crate::base::budget::Budget;
 use crate::base::error::{Error, Result};
@@ -132,11 +133,10 @@ impl<'a> Compiler<'a> {
         self.is_setup = true;
         let mut eval = self.into_evaluator();
         eval.set_up()?;
-        let conditions = eval
-            .model
-            .initially
-            .iter()
-            .map(|(condition, _)| eval.truth(condition));
+        let model = eval.model;
+        let conditions = model.initially.iter();
+        let conditions =
+            conditions.map(|(condition, _)| eval.truth(&with_implied(model, condition)));
         let conditions = conditions.collect::<Result<_>>()?;
         Ok((eval.backend.finish(Vec::new(), Lit::FALSE)?, conditions))
     }

@@ -27,6 +27,7 @@ pub mod circuit;
 pub mod compile;
 
 pub mod groups;
+mod implied;
 
 pub mod graph;
 
