@@ -4,6 +4,7 @@
 
 mod conclusion;
 mod control;
+mod design;
 mod guesses;
 mod implementation;
 mod log;

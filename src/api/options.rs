@@ -78,6 +78,12 @@ impl Options {
         self
     }
 
+    /// Lets a predicate differ from its test where this formula does not hold.
+    pub fn given(mut self, formula: &str) -> Options {
+        self.0.premise = Some(formula.to_owned());
+        self
+    }
+
     /// Sets what an agent's view is.
     pub fn semantics(mut self, semantics: Semantics) -> Options {
         self.0.semantics = Some(semantics);

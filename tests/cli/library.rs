@@ -20,11 +20,27 @@ const COUNTING: &str = r#"agents n = 3 where n >= 2; param most = n - 1; param l
     spec "idle": G(forall(j in p: not p[j].done));
 "#;
 
+/// A bit is to be passed on by a signal. `OWN` stands for the receiver's test.
+const SIGNAL: &str = "param lossy = false; horizon 3;
+    agent a { var x: bool = any; program { if x { send ping to b; } } }
+    agent b { var y: bool = false; receives ping from a kept; program { while true { y := [guess: OWN]; wait; } } }
+    environment { if lossy { drop from any to all; } }
+    spec passed: X^3(b.y == a.x);
+    spec safe: G(b.y => a.x);
+    goal told: b.y;";
+
 const WRONG: &str = r#"(version: 1, claims: [(name: "never", test: "t", predicate: "false")])"#;
 
 fn folder() -> Folder {
     let folder = Folder::new();
     folder.write("m.kbp", COUNTING).write("wrong.ron", WRONG);
+    for (name, test) in [
+        ("open", "?"),
+        ("late", "time > 1 and K[b](a.x)"),
+        ("soon", "K[b](a.x)"),
+    ] {
+        folder.write(&format!("{name}.kbp"), SIGNAL.replace("OWN", test));
+    }
     folder
 }
 
@@ -266,6 +282,47 @@ fn bounds_states_and_runs_are_the_commands() {
             (folder().text(&format!("runs -p m.kbp {flag}")), None)
         );
     }
+}
+
+#[test]
+fn the_designers_questions_are_the_commands() {
+    let (folder, control) = (folder(), Control::new());
+    let path = |name: &str| folder.path(&format!("{name}.kbp")).display().to_string();
+    let load = |name: &str, options: Options| Protocol::load(&path(name), &options).unwrap();
+
+    let solved = same(
+        load("open", Options::new()).solve(&control),
+        "solve -p open.kbp --no-log",
+    );
+    assert_eq!(solved.results[0].tests[0].predicate, "ping");
+    let swept = load("open", Options::new().sweep_switch("lossy")).solve(&control);
+    let swept = same(
+        swept,
+        "solve -p open.kbp --param lossy=false..true --no-log",
+    );
+    assert_has(&swept.text, "impossible");
+
+    let late = load("late", Options::new());
+    let improved = late.improve(&["told"], &Guesses::default(), &control);
+    assert_has(
+        &same(improved, "improve -p late.kbp --goal told --no-log").json,
+        "beaten",
+    );
+    same(late.needs(&control), "needs -p late.kbp --no-log");
+
+    let compared = Protocol::compare(
+        &path("soon"),
+        &path("late"),
+        "told",
+        &Options::new(),
+        &control,
+    );
+    let line = "compare -p soon.kbp --against late.kbp --goal told --no-log";
+    assert_has(&same(compared, line).json, "dominates");
+
+    let given = synthesised(&load("soon", Options::new().given("not a.x")), &control);
+    let given = same(given, "-p soon.kbp --given 'not a.x' --no-log");
+    assert_eq!(given.results[0].tests[0].predicate, "false");
 }
 
 #[test]
