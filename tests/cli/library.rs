@@ -326,6 +326,15 @@ fn the_designers_questions_are_the_commands() {
 }
 
 #[test]
+fn a_general_rule_is_the_commands() {
+    let options = Options::new().sweep_param("d", 1..=3);
+    let found = Protocol::generalise("heartbeat", &options, &Control::new()).unwrap();
+    let printed = Folder::new().predicates("-p heartbeat --general --param d=1..3");
+    assert_eq!(printed, [format!("suspect: {}", found.common[0].predicate)]);
+    assert_eq!(found.results.len(), 3);
+}
+
+#[test]
 fn every_export_is_the_commands() {
     use ExportFormat::{Dimacs, Dot, Ispl, Kbp, Latex, Ron};
     let folder = folder();
