@@ -123,7 +123,9 @@ fn recursion_means_the_same_in_place_and_shared() {
         |program: &Program, seed, tally: &mut Tally| {
             let is_name =
                 |part: &Expr| matches!(part, Expr::Let { binder, .. } if binder.name == "v0");
-            let is_shared = program.checked()?.model.tests[0].formula.contains(&is_name);
+            let checked = program.checked()?;
+            let mut tests = checked.model.tests.iter();
+            let is_shared = tests.any(|test| test.formula.contains(&is_name));
             tally.note(if is_shared { "shared" } else { "in place" });
             agrees(program, seed, tally)?;
             compare(program, seed, tally)

@@ -73,7 +73,10 @@ impl<'a> Eval<'a, '_> {
                 None => self.part_of_value(base, expr, scope),
             },
             ExprKind::Call(name, arguments) => match self.written_out(expr, scope) {
-                Some((body, inside)) => self.value_for(body, &inside, wanted),
+                Some((body, inside)) => {
+                    let inside = self.with_counted_fixed(&name.text, scope, inside);
+                    self.value_for(body, &inside, wanted)
+                }
                 None => self.built_in(&name.text, arguments, scope, wanted),
             },
 

@@ -8,7 +8,7 @@ use super::eval::Eval;
 use super::model::{Meaning, Origin, VIEW};
 use super::scope::{Agent, Bound, Scope, Written};
 use super::value::{MemberOf, Type, Value, Values};
-use crate::language::syntax::ast::{Domain, Expr, ExprKind, GroupPart, InboxDecl, Name};
+use crate::language::syntax::ast::{Arith, Domain, Expr, ExprKind, GroupPart, InboxDecl, Name};
 use crate::language::syntax::walk::Node;
 
 impl<'a, 'u> Eval<'a, 'u> {
@@ -54,6 +54,31 @@ impl<'a, 'u> Eval<'a, 'u> {
             inside = inside.binding(&param.text, bound);
         }
         Some((&def.body, inside))
+    }
+
+    /// The scope `inside` a call, in which each argument that the definition takes a numeral from keeps its present value.
+    pub fn with_counted_fixed(
+        &mut self,
+        name: &str,
+        scope: &Scope<'a>,
+        mut inside: Scope<'a>,
+    ) -> Scope<'a> {
+        let Some(Meaning::Def(def)) = self.meaning(name, scope) else {
+            return inside;
+        };
+        for (position, (param, _)) in def.params.iter().enumerate() {
+            for arguments in def.own_calls() {
+                if let ExprKind::Arith(Arith::Sub | Arith::Div, counted, step) =
+                    &arguments[position].kind
+                    && matches!(&counted.kind, ExprKind::Name(own) if *own == param.text)
+                    && matches!(step.kind, ExprKind::Int(_))
+                {
+                    inside = inside.with(&param.text, self.value(counted, &inside));
+                    break;
+                }
+            }
+        }
+        inside
     }
 
     /// Whether some part of `node` is `wanted`, once definitions and groups are written out.
