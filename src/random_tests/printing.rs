@@ -76,7 +76,7 @@ fn what_is_observed_is_accepted_as_printed() {
 
 fn random_set(random: &mut Rng, depth: usize) -> String {
     if depth == 0 || random.u8(..4) == 0 {
-        return ["a", "b", "c", "p"][random.usize(..4)].to_owned();
+        return ["a", "b", "c", "(p - a)", "(p - b - c)"][random.usize(..5)].to_owned();
     }
     let operator = ['+', '-', '*'][random.usize(..3)];
     let [left, right] = [(); 2].map(|()| random_set(random, depth - 1));
