@@ -107,9 +107,33 @@ fn export_has_the_same_runs(program: &Program, _seed: u64, tally: &mut Tally) ->
         .must_equal(&Behaviour::of(exported, original, &str::to_owned)?.runs_only())
 }
 
+/// Most tests in a rich program are the same on all runs, which asks little of an engine. So every fourth program is
+/// drawn again until it has a test that goes both ways, unless it is symmetric, which is rarer still.
+fn telling(seed: u64) -> Program {
+    let is_worth_it = |program: &Program| {
+        let Ok(checked) = program.checked() else {
+            return false;
+        };
+        let model = &*checked.model;
+        let runs = all_runs(
+            model,
+            Tests::ByDefinition,
+            model.horizon.unwrap_or_default(),
+        );
+        let runs = runs.unwrap_or_default();
+        let moments = runs.iter().flat_map(|run| &run.moments);
+        let outcomes = moments.flat_map(|moment| &moment.tests).unique();
+        let goes_both_ways = !outcomes.map(|(site, _)| site).all_unique();
+        goes_both_ways || Symmetry::of_model(model) == Symmetry::All
+    };
+    let drafts = (0..).map(|draft: u64| rich(seed + (draft << 32)));
+    let mut kept = drafts.filter(|draft| !seed.is_multiple_of(4) || is_worth_it(draft));
+    kept.next().expect("the drafts never end")
+}
+
 #[test]
 fn engines_and_reference_agree_on_rich_programs() {
-    let tally = check_all_of(rich, seeds(100), engine_agrees);
+    let tally = check_all_of(telling, seeds(100), engine_agrees);
     tally.assert_common("programs compared", "programs", 70);
     tally.assert_common("programs with such a test", "programs", 25);
     tally.assert_common("symmetry All", "programs", 10);
