@@ -73,7 +73,7 @@ fn under(synthesis: &Synthesis, premise: &str) -> Result<Option<Synthesis>> {
             from_scratch: true,
             reach: Reach::Exactly(synthesis.horizon),
             search: Search::least(),
-            engine: synthesis.plan.engine,
+            engine: synthesis.engine_for_more(),
             effort: budget.effort(),
             ..Plan::default()
         };

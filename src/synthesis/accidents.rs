@@ -18,8 +18,6 @@ use super::unify::SiteGroup;
 use crate::base::error::Result;
 use crate::base::tuning::search::{PASSES, Pass};
 use crate::base::tuning::synthesis::*;
-use crate::engines::choice::Preference;
-use crate::engines::seam::EngineKind;
 use crate::language::checker::Checked;
 use crate::language::model::{Binding, Expr, Model, ParamId, Quantifier, TestId, Value};
 use crate::learner::Operator;
@@ -43,11 +41,7 @@ impl Synthesis {
             Candidate::new(rule.test, &rule.text, 2 * cost + RULE_SLACK)
         };
         let mut candidates = doubted.iter().map(candidate).collect_vec();
-        // Where SAT has given way once, it would only do so again.
-        let engine = match self.engine.kind() {
-            EngineKind::States => Preference::Only(EngineKind::States),
-            _ => self.plan.engine,
-        };
+        let engine = self.engine_for_more();
         let neighbours = neighbouring_models(&self.checked);
         let explorer = Explorer::new(self, neighbours, FOR_NEIGHBOURS, solve);
         let mut explorer = explorer.working_with(self.effort.apart(), engine);

@@ -12,7 +12,8 @@ use super::rule::Rule;
 use super::search::Search;
 use crate::base::effort::Effort;
 use crate::base::error::{Error, Result};
-use crate::engines::seam::{ChoiceTrace, Engine, Prover, Stage, Target};
+use crate::engines::choice::Preference;
+use crate::engines::seam::{ChoiceTrace, Engine, EngineKind, Prover, Stage, Target};
 use crate::language::checker::Checked;
 use crate::language::model::{Expr, Model, Site, Symmetry, TestId, Time};
 use crate::learner::{Hints, Refiner};
@@ -85,6 +86,14 @@ impl Synthesis {
 
     pub fn model(&self) -> Arc<Model> {
         self.checked.model.clone()
+    }
+
+    /// The engine for a variant of this model. Where SAT has given way once, it would only do so again.
+    pub fn engine_for_more(&self) -> Preference {
+        match self.engine.kind() {
+            EngineKind::States => Preference::Only(EngineKind::States),
+            _ => self.plan.engine,
+        }
     }
 
     /// Whether every run has come to rest by the horizon, and so never changes again.
