@@ -15,6 +15,8 @@ use crate::language::model::{
 
 /// Words in one column, past which a quantifier is not evaluated.
 const MOST_WORDS: usize = 1 << 22;
+/// Names in a row, as a shared recursion has them, past which they are not evaluated. Each multiplies the space.
+const MOST_NAMES: usize = 6;
 
 impl<'t> Space<'t> {
     pub fn truth(&self, expr: &Expr, needed: &Bits) -> Option<Bits> {
@@ -203,6 +205,13 @@ impl<'t> Space<'t> {
         body: &Expr,
         needed: &Bits,
     ) -> Option<SlicedInts> {
+        let names = std::iter::successors(Some(body), |expr| match expr {
+            Expr::Let { body, .. } => Some(body),
+            _ => None,
+        });
+        if names.count() > MOST_NAMES {
+            return None;
+        }
         let value = self.number(value, needed)?;
         let bounds = vec![value.bounds(&self.valid)?; self.table.worlds.len()];
         let inner = self.under(IndexRange {
