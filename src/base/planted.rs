@@ -101,7 +101,7 @@ pub enum Planted {
     UnsettledKey,
     /// A table is taken to be right once simulation finds no run against it.
     TrustedSimulation,
-    /// Of the decisions that cannot all be sooner, the first is ruled out alone.
+    /// Once one way to be sooner is ruled out, so are all the others for that goal and time.
     OverBlocked,
     /// The normal form of a chain of `<=>` loses the negations in it.
     UnsignedChain,

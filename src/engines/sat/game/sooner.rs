@@ -74,7 +74,7 @@ impl Game {
                         .extend(gains.is_empty().then(|| gain.clone()));
                 }
                 if Planted::OverBlocked.is_planted() {
-                    gain.truncate(1);
+                    break;
                 }
                 let made = self.made(&gain);
                 solver.require(self.arena.system.circuit(), !made)?;
