@@ -64,7 +64,12 @@ fn compared(grammar: &Grammar, comparison: Comparison, left: Expr, right: Expr) 
             } else {
                 [*part, left]
             };
-            first.arith(Arith::Add, second).compare(comparison, *whole)
+            let sum = if first == second {
+                Expr::Int(2).arith(Arith::Mul, first)
+            } else {
+                first.arith(Arith::Add, second)
+            };
+            sum.compare(comparison, *whole)
         }
         (left, right) if is_back_to_front(grammar, comparison, &left, &right) => {
             right.compare(comparison.mirrored(), left)

@@ -28,6 +28,17 @@ fn a_linear_threshold_is_found_with_its_bound_in_the_parameters() {
 }
 
 #[test]
+fn a_threshold_may_be_a_majority_or_lie_below_zero() {
+    let flags = "--general --param f=1..5 --param g=1..5";
+    let majority = "var twice: 0..18 = x + x; var most: 0..99 = f + f + f; var holds: bool = twice > most + g;";
+    let found = predicates(&hiding("param f = 1; param g = 2;", majority), flags);
+    assert_eq!(found, ["ok: 2 * x > 3 * f + g"]);
+    let margin = "var late: 0..99 = x + f; var due: 0..99 = y + g; var holds: bool = late < due;";
+    let found = predicates(&hiding("param f = 1; param g = 2;", margin), flags);
+    assert_eq!(found, ["ok: x - y < g - f"]);
+}
+
+#[test]
 fn two_bounds_on_one_sum_are_a_min_or_a_max() {
     for (connective, extreme) in [("or", "min"), ("and", "max")] {
         let model = hiding(

@@ -59,7 +59,11 @@ impl LinearForm {
                 summands,
             }
         };
-        let mut sums = Vec::new();
+        // A majority is a multiple of one count: `2 * votes > n + t`.
+        let multiples = (0..quantities.len().min(CHEAPEST)).cartesian_product([2, 3]);
+        let mut sums = multiples
+            .map(|multiple| form([multiple].into_iter().collect()))
+            .collect_vec();
         for length in 2..=3 {
             let patterns = std::iter::repeat_n(COEFFICIENTS, length).multi_cartesian_product();
             let is_reduced =

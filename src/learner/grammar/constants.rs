@@ -44,11 +44,7 @@ pub fn constants(grammar: &Grammar, written: usize) -> Vec<Constant> {
         .into_iter()
         .map(constant)
         .sorted_by_key(|constant| constant.cost);
-    let is_usable = |constant: &Constant| {
-        matches!(constant.expr, Expr::Int(_) | Expr::Param(_)) || constant.least() >= 0
-    };
     by_cost
-        .filter(is_usable)
         .unique_by(|constant| constant.values.clone())
         .collect()
 }

@@ -65,6 +65,10 @@ impl Grammar {
             text,
         };
         grammar.constants = constants::constants(&grammar, BRANCHING);
+        // A term that is negative somewhere can be a bound, but no window, modulus or factor.
+        let is_plain =
+            |constant: &Constant| constant.expr.parts().is_empty() || constant.least() >= 0;
+        grammar.constants.retain(is_plain);
         grammar.constants.truncate(LISTED);
         grammar.scopes = scopes::scopes(&grammar);
         grammar
