@@ -11,6 +11,11 @@ pub enum Planted {
     SkippedCompleteness,
     /// The solver's core is taken on trust.
     UncheckedCore,
+    /// A core that is given as a clause is read as the assumptions themselves.
+    #[cfg(feature = "batsat")]
+    UnnegatedCore,
+    /// The solver for large circuits is not given the first clause that was required of the other.
+    ForgottenRequirement,
     /// Every family is treated as symmetric.
     AssumedSymmetry,
     /// A future operator stays in the filter of a group, where no verdict takes account of it.

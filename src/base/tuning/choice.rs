@@ -54,7 +54,12 @@ pub const CALL_WORK: u64 = 50_000;
 pub const SEARCH_WORK: u64 = 24;
 /// The work of giving one gate to the solver.
 pub const GATE_WORK: u64 = 400;
-/// The work of the solver for each byte of the proof that it would write.
+/// The work of varisat for each byte of the proof that it would write.
 pub const PROOF_BYTE_WORK: u64 = 100;
+/// The work of batsat for each conflict, or for each propagation if that comes to more.
+#[cfg(feature = "batsat")]
+pub const CONFLICT_WORK: u64 = 20_000;
+#[cfg(feature = "batsat")]
+pub const PROPAGATION_WORK: u64 = 40;
 /// The work that counts as one step of a budget. It is about that of a small SAT call.
 pub const STEP_WORK: u64 = 50_000;

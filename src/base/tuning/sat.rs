@@ -2,6 +2,10 @@
 
 use std::ops::RangeInclusive;
 
+/// From this many gates on, a circuit goes to the faster solver. Below it, the two take much the same time,
+/// and the command gives the same runs as the web page. Tests take both solvers through their small programs.
+pub const LARGE_CIRCUIT: usize = if cfg!(test) { 40 } else { 4_000 };
+
 /// Patches stop once they have added this many copies of the target's own gates, and this many more.
 pub const PATCH_COPIES: usize = 6;
 pub const PATCH_GATES: usize = 12_000;

@@ -5,7 +5,6 @@
 
 use rustc_hash::FxHashMap;
 use smallvec::{SmallVec, smallvec};
-use varisat::ExtendFormula;
 
 use super::gate::{Gate, Input};
 use super::gates::Circuit;
@@ -44,7 +43,7 @@ impl Encoder {
         &mut self,
         circuit: &Circuit,
         root: Lit,
-        clauses: &mut impl ExtendFormula,
+        clauses: &mut impl FnMut(&[varisat::Lit]),
     ) -> Result<varisat::Lit> {
         circuit.check_size()?;
         let mut stack = vec![root];
@@ -105,7 +104,7 @@ impl Encoder {
         var: varisat::Var,
         gate: Gate,
         operands: &[Lit],
-        clauses: &mut impl ExtendFormula,
+        clauses: &mut impl FnMut(&[varisat::Lit]),
     ) {
         let out = var.positive();
         let operands: SmallVec<[varisat::Lit; 8]> = operands
@@ -113,8 +112,7 @@ impl Encoder {
             .filter_map(|&operand| self.encoded(operand))
             .collect();
         let [a, b, c] = [0, 1, 2].map(|position| operands.get(position).copied().unwrap_or(out));
-        let mut add =
-            |all: &[&[varisat::Lit]]| all.iter().for_each(|clause| clauses.add_clause(clause));
+        let mut add = |all: &[&[varisat::Lit]]| all.iter().for_each(|clause| clauses(clause));
         match gate {
             Gate::False => add(&[&[!out]]),
             Gate::Input(input) => self.inputs.push((input, var)),

@@ -2,13 +2,13 @@
 
 mod absorb;
 mod arithmetic;
+mod backend;
 mod comparison;
 mod cone;
 mod counter;
 mod encoder;
 mod gate;
 mod gates;
-mod meter;
 mod number;
 mod sat;
 mod stages;

@@ -1,46 +1,91 @@
-//! Speaks to varisat: solving, cores and checked proofs.
+//! Asks about a circuit by SAT: solving, cores and checked proofs.
 
 use std::fmt::Write;
 use std::sync::Arc;
 
 use varisat::{CnfFormula, ExtendFormula};
 
+use super::backend::{Backend, Varisat};
 use super::encoder::Encoder;
 use super::gate::Assignment;
 use super::gates::Circuit;
-use super::meter::{Meter, cause_of};
 use crate::base::effort::Effort;
 use crate::base::error::{Error, Result};
 use crate::base::planted::Planted;
 use crate::base::tuning::choice::{CALL_WORK, GATE_WORK};
+use crate::base::tuning::sat::LARGE_CIRCUIT;
 use crate::engines::symbolic::Lit;
 
 /// An incremental solver over one circuit. It cannot leave the thread that made it.
 pub struct Solver {
-    inner: varisat::Solver<'static>,
+    backend: Box<dyn Backend>,
     encoder: Encoder,
     effort: Arc<Effort>,
     /// The gates whose encoding has been counted as work.
     counted: usize,
+    /// The clauses required so far, for as long as another backend may have to be given them.
+    required: Option<Vec<Vec<Lit>>>,
 }
+
+type NewBackend = fn(&Arc<Effort>) -> Box<dyn Backend>;
+
+/// The backend for large circuits, if this build has one.
+const FOR_LARGE: Option<NewBackend> = {
+    #[cfg(feature = "batsat")]
+    {
+        Some(|effort| Box::new(super::backend::Batsat::new(effort)))
+    }
+    #[cfg(not(feature = "batsat"))]
+    None
+};
 
 impl Solver {
     pub fn new(effort: &Arc<Effort>) -> Solver {
-        let mut inner = varisat::Solver::new();
-        if effort.is_watched() {
-            inner.write_proof(Meter::new(effort.clone()), varisat::ProofFormat::Varisat);
-        }
         Solver {
-            inner,
+            backend: Box::new(Varisat::new(effort)),
             encoder: Encoder::default(),
             effort: effort.clone(),
             counted: 0,
+            required: FOR_LARGE.map(|_| Vec::new()),
         }
     }
 
     fn timed<T>(&mut self, work: impl FnOnce(&mut Solver) -> T) -> T {
         let effort = self.effort.clone();
         effort.in_solver(|| work(self))
+    }
+
+    /// Starts afresh with the backend for large circuits, once this one is large.
+    fn suit_backend(&mut self, circuit: &Circuit) -> Result<()> {
+        if let Some(for_large) = FOR_LARGE
+            && let Some(required) = self.required.take_if(|_| circuit.size() >= LARGE_CIRCUIT)
+        {
+            self.backend = for_large(&self.effort);
+            self.encoder = Encoder::default();
+            self.counted = 0;
+            let dropped = usize::from(Planted::ForgottenRequirement.is_planted());
+            for clause in required.iter().skip(dropped) {
+                self.add_clause(circuit, clause)?;
+            }
+        }
+        Ok(())
+    }
+
+    fn encode(&mut self, circuit: &Circuit, lits: &[Lit]) -> Result<Vec<varisat::Lit>> {
+        self.suit_backend(circuit)?;
+        let mut add_clause = |clause: &[varisat::Lit]| self.backend.add_clause(clause);
+        lits.iter()
+            .map(|&lit| self.encoder.encode(circuit, lit, &mut add_clause))
+            .collect()
+    }
+
+    fn add_clause(&mut self, circuit: &Circuit, lits: &[Lit]) -> Result<()> {
+        let clause = self.encode(circuit, lits)?;
+        self.backend.add_clause(&clause);
+        if let Some(required) = &mut self.required {
+            required.push(lits.to_vec());
+        }
+        Ok(())
     }
 
     /// Makes `lit` true in every later solve.
@@ -58,14 +103,7 @@ impl Solver {
     }
 
     pub fn require_any(&mut self, circuit: &Circuit, lits: &[Lit]) -> Result<()> {
-        self.timed(|Solver { inner, encoder, .. }| {
-            let clause = lits
-                .iter()
-                .map(|&lit| encoder.encode(circuit, lit, inner))
-                .collect::<Result<Vec<_>>>()?;
-            inner.add_clause(&clause);
-            Ok(())
-        })
+        self.timed(|solver| solver.add_clause(circuit, lits))
     }
 
     /// A run on which `assumptions` and all that is required are true.
@@ -76,40 +114,25 @@ impl Solver {
         }
         self.effort.take_steps(1)?;
         self.effort.count_sat_call();
-        self.timed(
-            |Solver {
-                 inner,
-                 encoder,
-                 effort,
-                 counted,
-             }| {
-                let encoded = assumptions
-                    .iter()
-                    .map(|&lit| encoder.encode(circuit, lit, inner));
-                let encoded = encoded.collect::<Result<Vec<_>>>()?;
-                let new_gates = encoder.size() - std::mem::replace(counted, encoder.size());
-                effort.spend(CALL_WORK + new_gates as u64 * GATE_WORK)?;
-                inner.assume(&encoded);
-                let is_satisfiable = inner.solve().map_err(cause_of)?;
-                // A trial of the states may have become due during the solve.
-                effort.spend(0)?;
-                if !is_satisfiable {
-                    return Ok(None);
-                }
-                let mut values = vec![false; encoder.size()];
-                inner
-                    .model()
-                    .into_iter()
-                    .flatten()
-                    .for_each(|lit| values[lit.index()] = lit.is_positive());
-                let mut run = Assignment::default();
-                encoder
-                    .inputs()
-                    .iter()
-                    .for_each(|&(input, var)| run.set(input, values[var.index()]));
-                Ok(Some(run))
-            },
-        )
+        self.timed(|solver| {
+            let encoded = solver.encode(circuit, assumptions)?;
+            let size = solver.encoder.size();
+            let new_gates = size - std::mem::replace(&mut solver.counted, size);
+            let work = CALL_WORK + new_gates as u64 * GATE_WORK;
+            solver.effort.spend(work)?;
+            let is_satisfiable = solver.backend.solve(&encoded)?;
+            // The other engine may have won during the solve.
+            solver.effort.spend(0)?;
+            Ok(is_satisfiable.then(|| solver.solution()))
+        })
+    }
+
+    fn solution(&self) -> Assignment {
+        let mut run = Assignment::default();
+        for &(input, var) in self.encoder.inputs() {
+            run.set(input, self.backend.value(var));
+        }
+        run
     }
 
     /// A part of `assumptions` that is unsatisfiable too, or `None` if they are satisfiable.
@@ -119,21 +142,15 @@ impl Solver {
         } else if self.solve(circuit, assumptions)?.is_some() {
             return Ok(None);
         }
-        let blamed: rustc_hash::FxHashSet<_> = self
-            .inner
-            .failed_core()
-            .into_iter()
-            .flatten()
-            .copied()
-            .collect();
         let is_blamed = |lit: &Lit| {
             self.encoder
                 .encoded(*lit)
-                .is_some_and(|lit| blamed.contains(&lit))
+                .is_some_and(|lit| self.backend.is_blamed(lit))
         };
         let core: Vec<Lit> = assumptions.iter().copied().filter(is_blamed).collect();
-        // varisat 0.2.2 can report a satisfiable core once variables are added between solves.
-        let is_sound = Planted::UncheckedCore.is_planted() || self.solve(circuit, &core)?.is_none();
+        let is_sound = self.backend.has_sound_cores()
+            || Planted::UncheckedCore.is_planted()
+            || self.solve(circuit, &core)?.is_none();
         Ok(Some(if is_sound { core } else { assumptions.to_vec() }))
     }
 }
@@ -142,7 +159,7 @@ fn clauses(circuit: &Circuit, lits: &[Lit]) -> Result<CnfFormula> {
     let mut encoder = Encoder::default();
     let mut formula = CnfFormula::new();
     for &lit in lits {
-        let encoded = encoder.encode(circuit, lit, &mut formula)?;
+        let encoded = encoder.encode(circuit, lit, &mut |clause| formula.add_clause(clause))?;
         formula.add_clause(&[encoded]);
     }
     Ok(formula)

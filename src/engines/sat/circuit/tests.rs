@@ -6,7 +6,9 @@ use itertools::Itertools;
 use varisat::ExtendFormula;
 
 use super::*;
+use crate::base::budget::{Budget, Resource};
 use crate::base::planted::Planted;
+use crate::base::tuning::sat::LARGE_CIRCUIT;
 use crate::engines::symbolic::Gates;
 use crate::language::model::{Arith, Comparison, Value};
 
@@ -164,12 +166,16 @@ fn varisat_can_report_a_satisfiable_core() {
     assert!(solve(&mut solver, &core));
 }
 
-/// Whether every core from a random series of queries is unsatisfiable, by trying all assignments.
-fn cores_are_sound(seed: u64) -> bool {
+/// Whether a random series of queries gets the answers and the cores that trying all assignments gives.
+/// The circuit becomes large after so many of them.
+fn queries_are_answered(seed: u64, large_after: usize) -> bool {
     let (mut random, mut circuit) = (fastrand::Rng::with_seed(seed), Circuit::default());
     let (mut lits, mut required) = (inputs(&mut circuit, 7), Vec::new());
     let mut solver = Solver::new(&Arc::default());
-    (0..12).all(|_| {
+    (0..12).all(|query| {
+        if query == large_after {
+            inputs(&mut circuit, LARGE_CIRCUIT);
+        }
         let mut some = |count| {
             (0..count)
                 .map(|_| lits[random.usize(..lits.len())].is(random.bool()))
@@ -181,20 +187,39 @@ fn cores_are_sound(seed: u64) -> bool {
             required.push(fact);
             solver.require(&circuit, fact).unwrap();
         }
-        solver
-            .core(&circuit, &assumptions)
-            .unwrap()
-            .is_none_or(|core| {
-                let cone = Cone::new(&circuit, &[&core[..], &required].concat());
-                every_assignment(7).all(|run| cone.values(&run).contains(&false))
-            })
+        let core = solver.core(&circuit, &assumptions).unwrap();
+        let asked = core.as_deref().unwrap_or(&assumptions);
+        let cone = Cone::new(&circuit, &[asked, &required].concat());
+        core.is_some() == every_assignment(7).all(|run| cone.values(&run).contains(&false))
     })
 }
 
 #[test]
 fn cores_are_unsatisfiable_and_an_unchecked_core_is_caught() {
-    assert!((0..600).all(cores_are_sound));
-    assert!(!Planted::UncheckedCore.during(|| (0..600).all(cores_are_sound)));
+    let are_answered = || (0..600).all(|seed| queries_are_answered(seed, usize::MAX));
+    assert!(are_answered());
+    assert!(!Planted::UncheckedCore.during(are_answered));
+}
+
+#[cfg(feature = "batsat")]
+#[test]
+fn a_change_of_solver_changes_no_answer() {
+    let are_answered = || (0..600).all(|seed| queries_are_answered(seed, seed as usize % 8));
+    assert!(are_answered());
+    assert!(!Planted::UnnegatedCore.during(are_answered));
+    assert!(!Planted::ForgottenRequirement.during(are_answered));
+}
+
+#[test]
+fn a_hard_solve_stops_when_its_budget_is_spent() {
+    let mut circuit = Circuit::default();
+    let mut bits = inputs(&mut circuit, 200);
+    let in_order = circuit.odd(&bits);
+    fastrand::Rng::with_seed(1).shuffle(&mut bits);
+    let shuffled = circuit.odd(&bits);
+    let budget = Budget::limited(Arc::default(), Resource::Work, 10_000_000);
+    let outcome = Solver::new(&budget.effort()).solve(&circuit, &[in_order, !shuffled]);
+    assert!(outcome.is_err_and(|error| budget.has_stopped(&error)));
 }
 
 #[test]
