@@ -17,12 +17,14 @@ pub const PROGRAM_SIZE: usize = 1_000_000;
 /// Calls of a definition by itself that are worked out once and named. With more, its text could not be read back.
 pub const SHARED_CALLS: usize = 150;
 /// Agents in a model.
-pub const AGENTS: i32 = 2_000;
+pub const AGENTS: i32 = 10_000;
 /// Values in one type.
 pub const TYPE_SIZE: i64 = 4_096;
 /// Magnitude of any integer, intermediate results included.
 pub const INTEGER: i64 = 1_000_000_000;
-/// Bits in one state. A variable with k values takes k - 1 bits for each element.
+/// Elements in one state. Only messages that go alike to all can be more than its bits.
+pub const STATE_ELEMENTS: usize = 500_000_000;
+/// Bits in one state. A variable with k values takes k - 1 bits for each element, and a message to all counts twice.
 pub const STATE_BITS: usize = 64_000_000;
 /// Bits in all the states kept up to the horizon. Unchanged variables are shared between states.
 pub const HISTORY_BITS: usize = 250_000_000;

@@ -100,6 +100,20 @@ pub enum Planted {
     RequiredAlternative,
     /// The member that a test is about is sorted among the others.
     SortedNamedMember,
+    /// A member that is compared with a number is sorted among the others.
+    SortedNumberedMember,
+    /// The twin of any run is sought among the sorted ones.
+    SortedTwin,
+    /// One of the sorted runs is left off their list.
+    UnlistedRun,
+    /// The sender of a broadcast has the copy that all the others have.
+    HeardOneself,
+    /// A member that asks whether some member meets a condition leaves itself out.
+    ForgottenAsker,
+    /// The members that refute a specification together are all taken to be the first.
+    OneWitness,
+    /// A doubt does not spread from one member of a group to another.
+    ContainedDoubt,
     /// What decisions affect is never part of a view's key.
     BlindToDecisions,
     /// A nogood leaves out the decisions that only lead to its views.

@@ -69,7 +69,7 @@ impl SessionState {
     fn instance(&mut self, checked: &Arc<Checked>) -> Option<&mut Instance> {
         self.instances
             .iter_mut()
-            .rfind(|instance| Arc::ptr_eq(&instance.checked, checked))
+            .rfind(|instance| instance.checked.is_same_instance(checked))
     }
 
     fn take_destination(&mut self, checked: &Arc<Checked>) -> Option<Destination> {

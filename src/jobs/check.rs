@@ -81,6 +81,7 @@ pub fn check(job: &Job, checked: &Arc<Checked>, request: &CheckRequest) -> Resul
     let installed = request.installed.at_most_one_each(checked)?;
     let names = installed.iter().map(|rule| rule.name.clone()).collect();
     let plan = job.plan_for_questions(installed);
+    let checked = &checked.without_idle_tests()?;
     let mut synthesis = open::follow(job, checked, plan, &mut *job.observer.begin(checked))?;
     time::prove_if_at_rest(&mut synthesis)?;
     let specs = decide(job, &mut synthesis, named.into_iter().chain(&typed))?;

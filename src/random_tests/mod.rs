@@ -9,6 +9,7 @@ mod automata;
 mod behaviour;
 mod compare;
 mod coverage;
+mod crowds;
 mod design;
 mod encodings;
 mod findings;

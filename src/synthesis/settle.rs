@@ -105,6 +105,9 @@ impl Settler for SiteSettler<'_> {
             Some(shared) if may_share => shared.clone(),
             _ => {
                 self.journal.working_on(&model.site_name(site));
+                for first in self.first_candidates(site) {
+                    visit.suggest(&first.predicate);
+                }
                 let exact = visit
                     .open()?
                     .map(|opened| self.solve(opened, site, start))

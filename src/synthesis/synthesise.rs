@@ -131,9 +131,9 @@ fn installed(checked: &Checked, plan: &Plan) -> impl Fn(&Site) -> Option<Arc<Exp
 
 /// The predicates of a small instance. They are only guesses, so there are none if it meets a limit or goes wrong.
 fn small_instance(checked: &Checked, plan: &Plan) -> Result<Vec<Rule>> {
-    let accepted = SMALL_SIZES
-        .into_iter()
-        .find_map(|size| Some((size, checked.resized(size).ok()?)));
+    let ways = [Checked::resized, Checked::resized_with_defaults];
+    let mut settings = itertools::iproduct!(ways, SMALL_SIZES);
+    let accepted = settings.find_map(|(resized, size)| Some((size, resized(checked, size).ok()?)));
     let Some((size, small)) = accepted else {
         return Ok(Vec::new());
     };

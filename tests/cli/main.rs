@@ -11,6 +11,7 @@ mod compare;
 mod compound;
 mod constructs;
 mod corners;
+mod counting;
 mod design;
 mod docs;
 mod engines;

@@ -1,7 +1,5 @@
 //! How the SAT engine looks for twins, shares gates, spells numbers and sorts members.
 
-use std::ops::RangeInclusive;
-
 /// From this many gates on, a circuit goes to the faster solver. Below it, the two take much the same time,
 /// and the command gives the same runs as the web page. Tests take both solvers through their small programs.
 pub const LARGE_CIRCUIT: usize = if cfg!(test) { 40 } else { 4_000 };
@@ -9,6 +7,8 @@ pub const LARGE_CIRCUIT: usize = if cfg!(test) { 40 } else { 4_000 };
 /// Patches stop once they have added this many copies of the target's own gates, and this many more.
 pub const PATCH_COPIES: usize = 6;
 pub const PATCH_GATES: usize = 12_000;
+/// Where an observer sees only totals, views are blocked one by one at first: one for so many of the target's gates.
+pub const GATES_FOR_A_VIEW: usize = 64;
 /// Patches flip the inputs of choices with at most this many options. They only set those of the others.
 pub const FLIPPED_OPTIONS: usize = 3;
 /// Patches that are carried from one time to the next.
@@ -29,6 +29,10 @@ pub const CHANGED_CHOICES: usize = 3;
 pub const APPROACH_PASSES: usize = 96;
 /// Lists shorter than this get a counter of their own.
 pub const COUNTER_SHARING_FROM: usize = 6;
+/// In a family of at least so many, members share what they ask of all the others. Tests share in any.
+pub const SHARED_FROM: usize = if cfg!(test) { 2 } else { 8 };
+/// They do so if what is their own in the question takes at most this many values together.
+pub const OWN_CASES: usize = 8;
 /// Counters kept for sharing.
 pub const KEPT_COUNTERS: usize = 16;
 
@@ -66,8 +70,12 @@ pub const DIFFERING_FROM: usize = 6;
 pub const DIFFERING_VALUES: usize = 3;
 
 /// Members are compared on this many bits of their own.
-pub const KEY_BITS: usize = 12;
-
-/// How many members are worth sorting. Fewer have few orders. With more, only easy queries end at all,
-/// and the comparisons would slow them. Tests sort any number, since their programs are small.
-pub const SORTED_MEMBERS: RangeInclusive<usize> = if cfg!(test) { 2..=12 } else { 5..=12 };
+pub const KEY_BITS: usize = 64;
+/// Fewer members than these have too few orders to be worth sorting. Tests sort any, since their programs are small.
+pub const SORTED_FROM: usize = if cfg!(test) { 2 } else { 4 };
+/// Up to this many sorted runs are listed and simulated. Tests list few, so that the solver gets its share.
+pub const LISTED_RUNS: usize = if cfg!(test) { 1 << 6 } else { 1 << 16 };
+/// Each listed run is tried with every setting of up to so many further inputs, such as those of a twin.
+pub const UNLISTED_INPUTS: usize = 4;
+/// Common knowledge is found by listing the views that doubt it, until there are more than these.
+pub const DOUBTING_VIEWS: usize = 4_096;

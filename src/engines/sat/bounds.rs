@@ -8,6 +8,7 @@ use itertools::Itertools;
 use super::circuit::Lit;
 use super::knowledge::Knowledge;
 use super::ledger::{Ledger, plainest};
+use super::sorting::sorted_runs;
 use super::unroll::Unrolling;
 use crate::base::error::{Error, Result};
 use crate::engines::seam::{ExtremeRun, Extremes};
@@ -29,21 +30,35 @@ pub fn extremes(
     // A goal speaks of the runs that no announcement ends.
     let has_ended = system.model().has_ended().unwrap_or(Expr::FALSE);
     let mut unmet = !system.trusted(&has_ended, &Binding::default(), horizon)?;
+    let singled_out = knowledge.singled_out_with(system, &goal.formula);
     let mut arrivals = Vec::new();
+    let mut sorted = Lit::TRUE;
     for time in goal.from.through(horizon) {
         let met = knowledge.checked_formula(system, &goal.formula, &Binding::default(), time)?;
         let runs = system.circuit_mut().and(unmet, met);
         unmet = system.circuit_mut().and(unmet, !met);
-        if knowledge.store.ledger.find(system, &[runs])?.is_some() {
+        sorted = sorted_runs(system, &singled_out, &[runs, unmet]);
+        if knowledge
+            .store
+            .ledger
+            .find(system, &[runs, sorted])?
+            .is_some()
+        {
+            let runs = system.circuit_mut().and(runs, sorted);
             arrivals.push(FirstHits { time, runs });
-            if knowledge.store.ledger.find(system, &[unmet])?.is_none() {
+            if knowledge
+                .store
+                .ledger
+                .find(system, &[unmet, sorted])?
+                .is_none()
+            {
                 break;
             }
         }
     }
     let ledger = &knowledge.store.ledger;
     let missing = ledger
-        .find(system, &[unmet])?
+        .find(system, &[unmet, sorted])?
         .map(|run| system.trace(&plainest(system, &run, &[unmet])));
     let mut extremes = Extremes {
         shortest: None,

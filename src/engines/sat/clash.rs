@@ -9,12 +9,12 @@ use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
 use super::circuit::{Assignment, Cone, Input, Lit, Solver};
-use super::ledger::{Ledger, plainest};
-use super::store::StoredTarget;
-use super::symmetry_breaking::canonical_runs;
+use super::ledger::plainest;
+use super::store::Store;
 use super::unroll::Unrolling;
 use crate::base::error::Result;
 use crate::base::planted::Planted;
+use crate::engines::seam::Target;
 use crate::language::model::{Expr, VarId};
 
 pub struct ClashSearch {
@@ -30,11 +30,10 @@ pub struct ClashSearch {
 
 impl ClashSearch {
     /// `target` must be restated, so that its fact is its value.
-    pub fn new(
-        system: &mut Unrolling,
-        ledger: &Ledger,
-        target: &StoredTarget,
-    ) -> Result<ClashSearch> {
+    pub fn new(system: &mut Unrolling, store: &mut Store, target: Target) -> Result<ClashSearch> {
+        // A renumbering of both runs keeps a clash, so the members of the first may be taken in order.
+        let canonical = store.sorting(system, target, &Expr::TRUE).runs;
+        let target = store.get(target);
         let model = system.model().clone();
         let point = &target.point;
         let mut times = model.recalled_times(point.time).collect_vec();
@@ -55,8 +54,6 @@ impl ClashSearch {
         let roots = labels.into_iter().chain(system.premises());
         let roots = roots.chain(bits.values().flatten().copied()).collect_vec();
         let cone = Cone::new(system.circuit(), &roots);
-        // A renumbering of both runs keeps a clash, so the members of the first may be taken in order.
-        let canonical = canonical_runs(system, target, &Expr::TRUE);
         let [initial, lemma] = system.premises();
 
         let circuit = system.circuit_mut();
@@ -83,7 +80,7 @@ impl ClashSearch {
         };
         let vars = bits.into_iter().map(agreement).collect();
         Ok(ClashSearch {
-            solver: ledger.solver(system)?,
+            solver: store.ledger.solver(system)?,
             demands,
             labels,
             shadows,

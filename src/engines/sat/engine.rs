@@ -9,8 +9,8 @@ use super::circuit::{Assignment, Lit, dimacs};
 use super::knowledge::Knowledge;
 use super::ledger::plainest;
 use super::prover::SatProver;
+use super::sorting::sorted_runs;
 use super::store::Store;
-use super::symmetry_breaking::canonical_runs;
 use super::target::{Mode, TargetGates};
 use super::twins::TwinSearch;
 use super::unroll::Unrolling;
@@ -52,7 +52,8 @@ impl SatEngine {
             }
         }
         store.rule_out(&mut system, |_| true)?;
-        let knowledge = Knowledge::new(store, symmetry, learner);
+        let mut knowledge = Knowledge::new(store, symmetry, learner);
+        knowledge.is_as_written = true;
         Ok(SatEngine {
             system,
             knowledge,
@@ -69,7 +70,11 @@ impl SatEngine {
 }
 
 /// Whether no run changes in the last tick built, or goes wrong in it, or could change later.
-fn is_at_rest(system: &mut Unrolling, store: &mut Store, late: &[RuntimeCheck]) -> Result<bool> {
+fn is_at_rest(
+    system: &mut Unrolling,
+    knowledge: &mut Knowledge,
+    late: &[RuntimeCheck],
+) -> Result<bool> {
     let Some(tick) = system.now().previous() else {
         return Ok(false);
     };
@@ -82,7 +87,12 @@ fn is_at_rest(system: &mut Unrolling, store: &mut Store, late: &[RuntimeCheck]) 
     let restless = system.restless(tick);
     let restless = system.circuit_mut().or(restless, goes_wrong);
     let meaning = || format!("every run is at rest at time {tick}");
-    Ok(store.ledger.refute(system, &[restless], meaning)?.is_none())
+    let singled_out = knowledge.singled_out(system);
+    let sorted = sorted_runs(system, &singled_out, &[restless]);
+    let ledger = &mut knowledge.store.ledger;
+    Ok(ledger
+        .refute(system, &[restless, sorted], meaning)?
+        .is_none())
 }
 
 impl Engine for SatEngine {
@@ -101,13 +111,15 @@ impl Engine for SatEngine {
                     runtime_check.in_program && runtime_check.tick == Some(time)
                 });
             }
-            let store = &mut visitor.knowledge().store;
-            store.rule_out(&mut self.system, |_| true)?;
+            let knowledge = visitor.knowledge();
+            let singled_out = knowledge.singled_out(&self.system);
+            let due = self.system.take_runtime_checks(|_| true);
+            knowledge.store.pass(&mut self.system, &due, &singled_out)?;
             self.rests = None;
             if until.or_rest
                 && *self
                     .rests
-                    .insert(is_at_rest(&mut self.system, store, &self.late)?)
+                    .insert(is_at_rest(&mut self.system, knowledge, &self.late)?)
             {
                 break;
             }
@@ -140,7 +152,7 @@ impl Engine for SatEngine {
         if self.rests.is_none() {
             self.rests = Some(is_at_rest(
                 &mut self.system,
-                &mut self.knowledge.store,
+                &mut self.knowledge,
                 &self.late,
             )?);
         }
@@ -149,7 +161,7 @@ impl Engine for SatEngine {
 
     fn refute(&mut self, site: &Site, predicate: &Expr, test_is: bool) -> Result<Option<Evidence>> {
         let model = self.system.model().clone();
-        let store = &self.knowledge.store;
+        let store = &mut self.knowledge.store;
         let target = store
             .targets_at(site)
             .ok_or_else(|| Error::internal("a site is not settled"))?
@@ -159,7 +171,7 @@ impl Engine for SatEngine {
             fact: test,
             ..
         } = store.get(target).gates;
-        let canonical = canonical_runs(&mut self.system, store.get(target), predicate);
+        let canonical = store.sorting(&mut self.system, target, predicate).runs;
         let claimed =
             self.system
                 .claim(predicate, &model.site_binding(site), site.time, reached)?;
@@ -219,12 +231,11 @@ impl Engine for SatEngine {
             &Binding::default(),
             Time(0),
         )?;
+        let singled_out = self.knowledge.singled_out_with(&self.system, formula);
+        let sorted = sorted_runs(&mut self.system, &singled_out, &[holds]);
         let meaning = || format!("specification {name} is met");
-        let run = self
-            .knowledge
-            .store
-            .ledger
-            .refute(&self.system, &[!holds], meaning)?;
+        let ledger = &mut self.knowledge.store.ledger;
+        let run = ledger.refute(&self.system, &[!holds, sorted], meaning)?;
         Ok(run.map(|run| self.system.trace(&plainest(&self.system, &run, &[holds]))))
     }
 

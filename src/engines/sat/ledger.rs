@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use itertools::Itertools;
 
-use super::circuit::{Assignment, Cone, Lit, Solver, certify};
+use super::circuit::{Assignment, Cone, Lit, Searched, Solver, certify};
 use super::unroll::Unrolling;
 use crate::base::effort::Effort;
 use crate::base::error::Result;
@@ -61,11 +61,38 @@ impl Ledger {
         Ok(slot.insert(solver))
     }
 
+    /// A run on which all of `lits` are true, if one of them has its solutions listed.
+    pub fn search_listed(&self, system: &Unrolling, lits: &[Lit]) -> Result<Searched> {
+        let lits = with_initial(system, lits);
+        system.circuit().search_listed(&lits, &self.effort)
+    }
+
+    /// As [`Ledger::find`], with a solver that keeps what it learns.
+    pub fn find_with(
+        &self,
+        system: &Unrolling,
+        solver: &mut Option<Solver>,
+        lits: &[Lit],
+    ) -> Result<Option<Assignment>> {
+        if lits.contains(&Lit::FALSE) {
+            return Ok(None);
+        }
+        match self.search_listed(system, lits)? {
+            Searched::Settled(found) => Ok(found),
+            Searched::Unlisted => self
+                .solver_in(system, solver)?
+                .solve(system.circuit(), lits),
+        }
+    }
+
     /// A run on which all of `lits` are true.
     pub fn find(&self, system: &Unrolling, lits: &[Lit]) -> Result<Option<Assignment>> {
         self.effort.take_steps(1)?;
         if lits.contains(&Lit::FALSE) {
             return Ok(None);
+        }
+        if let Searched::Settled(found) = self.search_listed(system, lits)? {
+            return Ok(found);
         }
         // Many queries are met by the run that takes every first option, and simulation is cheaper than solving.
         let first_options = Assignment::default();

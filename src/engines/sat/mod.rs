@@ -16,7 +16,8 @@
 //! |---|---|
 //! | `circuit` | Gates and numbers, their simulation, and the solver |
 //! | `unroll` | The gates of every state so far |
-//! | `target`, `twins`, `splice`, `symmetry_breaking` | The proof that a predicate is exact |
+//! | `sorting` | Members in order, so that a run is given by how many there are of each kind |
+//! | `target`, `twins`, `splice` | The proof that a predicate is exact |
 //! | `clash` | Whether some of the observed variables settle a test |
 //! | `knowledge` | Knowledge inside formulas, and that of groups |
 //! | `ledger`, `store` | The unsatisfiable queries and the answers so far |
@@ -36,9 +37,9 @@ mod netlist;
 mod product;
 mod prover;
 mod sampling;
+mod sorting;
 mod splice;
 mod store;
-mod symmetry_breaking;
 mod target;
 mod twins;
 pub(super) mod unroll;

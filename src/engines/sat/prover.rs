@@ -10,7 +10,6 @@ use super::circuit::{Assignment, Lit};
 use super::clash::ClashSearch;
 use super::sampling::sample;
 use super::store::{Origin, Store, StoredTarget};
-use super::symmetry_breaking::canonical_runs;
 use super::target::{Mode, TargetGates};
 use super::twins::{Candidate, Lemmas, TwinSearch};
 use super::unroll::Unrolling;
@@ -58,10 +57,8 @@ impl<'a> SatProver<'a> {
     }
 
     fn candidate(&mut self, target: Target, predicate: &Expr, value: Lit) -> Candidate {
-        Candidate {
-            value,
-            canonical: canonical_runs(self.system, self.store.get(target), predicate),
-        }
+        let canonical = self.store.sorting(self.system, target, predicate).runs;
+        Candidate { value, canonical }
     }
 
     fn solve(&mut self, target: Target, lits: &[Lit]) -> Result<Option<ChoiceTrace>> {
@@ -128,8 +125,8 @@ impl<'a> SatProver<'a> {
 
 fn search_for<'s>(
     searches: &'s mut FxHashMap<Target, TwinSearch>,
-    system: &Unrolling,
-    store: &Store,
+    system: &mut Unrolling,
+    store: &mut Store,
     target: Target,
 ) -> &'s mut TwinSearch {
     searches.entry(target).or_insert_with(|| {
@@ -138,7 +135,11 @@ fn search_for<'s>(
         if stored.is_restated {
             gates.view = system.view(stored.point.member, stored.point.time);
         }
-        TwinSearch::new(gates, stored.name(system.model()), stored.preferred)
+        let search = TwinSearch::new(gates, stored.name(system.model()), stored.preferred);
+        if stored.is_restated {
+            return search;
+        }
+        search.with_sorting(store.sorting(system, target, &Expr::TRUE))
     })
 }
 
@@ -179,6 +180,10 @@ impl Prover for SatProver<'_> {
         let Some(lit) = self.proposal(target, candidate)? else {
             return Ok(None);
         };
+        let stored = self.store.get(target);
+        if stored.is_restated && stored.gates.fact == lit {
+            return Ok(Some(Exact::new(candidate.clone(), target)));
+        }
         let gates = self.candidate(target, candidate, lit);
         let is_exact = if self.store.get(target).is_restated {
             self.equals_restated(target, gates, stage)?
@@ -195,7 +200,7 @@ impl Prover for SatProver<'_> {
             point,
             gates,
             preferred,
-            symmetry,
+            singled_out,
             ..
         } = self.store.get(exact.target());
         let preferred = if gates.mode == Mode::That {
@@ -203,8 +208,13 @@ impl Prover for SatProver<'_> {
         } else {
             *preferred
         };
-        let restated =
-            StoredTarget::restated(origin.clone(), point.clone(), gates.care, value, *symmetry);
+        let restated = StoredTarget::restated(
+            origin.clone(),
+            point.clone(),
+            gates.care,
+            value,
+            singled_out.clone(),
+        );
         Ok(self.store.add(StoredTarget {
             preferred,
             ..restated
@@ -268,11 +278,7 @@ impl Prover for SatProver<'_> {
         let name = self.name(target);
         let search = match self.clashes.entry(target) {
             Entry::Occupied(known) => known.into_mut(),
-            Entry::Vacant(slot) => slot.insert(ClashSearch::new(
-                self.system,
-                &self.store.ledger,
-                self.store.get(target),
-            )?),
+            Entry::Vacant(slot) => slot.insert(ClashSearch::new(self.system, self.store, target)?),
         };
         let found = search.find(self.system, vars)?;
         if found.is_none() {

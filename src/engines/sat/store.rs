@@ -1,6 +1,7 @@
 //! What the SAT engine has settled so far: its targets, its answers and its proofs.
 
 use std::collections::BTreeMap;
+use std::collections::hash_map::Entry;
 use std::sync::Arc;
 
 use indexmap::IndexSet;
@@ -9,13 +10,14 @@ use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::circuit::Lit;
 use super::ledger::{Ledger, plainest};
+use super::sorting::{Sorting, sorted_runs};
 use super::target::{Mode, TargetGates};
 use super::unroll::Unrolling;
 use crate::base::effort::Effort;
 use crate::base::error::{Error, Result};
 use crate::engines::seam::{Answers, FactId, Point, SiteAnswer, SiteTargets, Target, ViolatingRun};
 use crate::engines::symbolic::RuntimeCheck;
-use crate::language::model::{Model, Site, Symmetry};
+use crate::language::model::{Expr, Model, SingledOut, Site};
 
 /// What a target stands for.
 #[derive(Clone)]
@@ -36,8 +38,8 @@ pub struct StoredTarget {
     /// The fact that the agent may know. Ignorance of a fact that is true explains more than
     /// ignorance of one that is false, so counterexamples on which this holds come first.
     pub preferred: Option<Lit>,
-    /// The renumberings that keep the target, so long as they keep the members that its point names.
-    pub symmetry: Symmetry,
+    /// Any renumbering keeps the target, so long as it keeps these and the members that its point names.
+    pub singled_out: SingledOut,
 }
 
 impl StoredTarget {
@@ -45,7 +47,7 @@ impl StoredTarget {
         origin: Origin,
         point: Point,
         gates: TargetGates,
-        symmetry: Symmetry,
+        singled_out: SingledOut,
     ) -> StoredTarget {
         StoredTarget {
             origin,
@@ -53,7 +55,7 @@ impl StoredTarget {
             gates,
             is_restated: false,
             preferred: None,
-            symmetry,
+            singled_out,
         }
     }
 
@@ -63,7 +65,7 @@ impl StoredTarget {
         point: Point,
         care: Lit,
         value: Lit,
-        symmetry: Symmetry,
+        singled_out: SingledOut,
     ) -> StoredTarget {
         let gates = TargetGates::new(care, value, Mode::Given, Vec::new());
         StoredTarget {
@@ -72,7 +74,7 @@ impl StoredTarget {
             gates,
             is_restated: true,
             preferred: None,
-            symmetry,
+            singled_out,
         }
     }
 
@@ -99,6 +101,8 @@ pub struct Store {
     targets: Vec<StoredTarget>,
     of_sites: BTreeMap<Site, SiteTargets>,
     facts: IndexSet<TargetGates, FxBuildHasher>,
+    /// The last order of the members at each point, and the target that it was made for.
+    sortings: FxHashMap<(Point, SingledOut), (Target, Sorting)>,
 }
 
 impl Store {
@@ -110,6 +114,7 @@ impl Store {
             targets: Vec::new(),
             of_sites: BTreeMap::new(),
             facts: IndexSet::default(),
+            sortings: FxHashMap::default(),
         }
     }
 
@@ -120,6 +125,31 @@ impl Store {
 
     pub fn get(&self, target: Target) -> &StoredTarget {
         &self.targets[target.0]
+    }
+
+    /// The runs that need a look when a predicate is held against a target.
+    pub fn sorting(&mut self, system: &mut Unrolling, target: Target, predicate: &Expr) -> Sorting {
+        let StoredTarget {
+            point,
+            gates,
+            singled_out,
+            is_restated,
+            ..
+        } = &self.targets[target.0];
+        let by_predicate = SingledOut::by_expr(system.model(), predicate, point.time);
+        let singled_out = singled_out.clone().and(&by_predicate);
+        let entry = self.sortings.entry((point.clone(), singled_out.clone()));
+        // A restated target is about the same as the one before it, so it takes that one's order.
+        if let Entry::Occupied(known) = &entry
+            && let &(made_for, sorting) = known.get()
+            && (made_for == target || *is_restated)
+        {
+            return sorting;
+        }
+        let roots = [&[gates.care], &gates.asked[..]].concat();
+        let sorting = Sorting::at(system, &singled_out, point, &roots);
+        entry.insert_entry((target, sorting));
+        sorting
     }
 
     pub fn fact_id(&mut self, target: Target) -> FactId {
@@ -161,18 +191,29 @@ impl Store {
         is_due: impl Fn(&RuntimeCheck) -> bool,
     ) -> Result<()> {
         let runtime_checks = system.take_runtime_checks(is_due);
+        self.pass(system, &runtime_checks, &SingledOut::everyone())
+    }
+
+    /// Fails if some run fails a check. Taken together, the checks treat the members alike that are not singled out.
+    pub fn pass(
+        &mut self,
+        system: &mut Unrolling,
+        runtime_checks: &[RuntimeCheck],
+        singled_out: &SingledOut,
+    ) -> Result<()> {
         let conditions = runtime_checks
             .iter()
             .map(|runtime_check| runtime_check.when)
             .collect_vec();
         let any = system.circuit_mut().any(&conditions);
+        let sorted = sorted_runs(system, singled_out, &[any]);
         let meaning = || {
             format!(
                 "no value or index leaves its range and no writes conflict, up to time {}",
                 system.now()
             )
         };
-        let Some(found) = self.ledger.refute(system, &[any], meaning)? else {
+        let Some(found) = self.ledger.refute(system, &[any, sorted], meaning)? else {
             return Ok(());
         };
         let found = plainest(system, &found, &[any]);

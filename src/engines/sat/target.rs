@@ -2,6 +2,8 @@
 
 use super::circuit::{Assignment, Circuit, Cone, Input, Lit};
 use super::unroll::Unrolling;
+use fastrand::Rng;
+use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 /// How a target follows from its fact.
@@ -119,11 +121,15 @@ impl TwinCone {
             view: gates.view.clone(),
         };
         let cone = Cone::new(system.circuit(), &likeness.roots());
-        let seen: FxHashSet<Input> = gates
-            .view
-            .iter()
-            .filter_map(|&bit| system.circuit().as_input(bit))
-            .collect();
+        let view: FxHashSet<Lit> = gates.view.iter().copied().collect();
+        let is_seen = |bit: &Lit| view.contains(&bit.positive());
+        let plain = system.choices().flat_map(|drawn| {
+            let is_whole = drawn.position.lits().iter().all(is_seen);
+            let is_plain =
+                move |&&input: &&Input| is_whole || is_seen(&system.circuit().input(input));
+            drawn.inputs.iter().filter(is_plain)
+        });
+        let seen: FxHashSet<Input> = plain.copied().collect();
         let hidden = cone
             .inputs()
             .filter(|input| !seen.contains(input))
@@ -161,6 +167,17 @@ impl TwinCone {
             .map(|&input| (input, circuit.shadow(input)))
             .collect();
         self.is_twin(circuit, gates, &shadows)
+    }
+
+    /// The view of a run on which the one fact is false, and the views of such runs near it.
+    pub fn doubting_views_near(&self, run: &Assignment, random: &mut Rng) -> Vec<Vec<bool>> {
+        let words = self.cone.simulate_near(run, random);
+        let [is_run, fact, view @ ..] = &words[..] else {
+            return Vec::new();
+        };
+        let lanes = (0..64).filter(|lane| (is_run & !fact) >> lane & 1 == 1);
+        let views = lanes.map(|lane| view.iter().map(|word| word >> lane & 1 == 1).collect());
+        views.unique().collect()
     }
 
     /// Looks for a twin without the solver, by flipping each of `inputs` in turn.

@@ -16,15 +16,16 @@ use std::rc::Rc;
 use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::circuit::{Assignment, Input, Lit, Solver};
+use super::circuit::{Assignment, Input, Lit, Searched, Solver};
 use super::ledger::{Ledger, plainest};
+use super::sorting::{Sight, Sorting};
 use super::splice::Splicer;
 use super::target::{Mode, TargetGates, TwinCone, signed};
 use super::unroll::Unrolling;
 use crate::base::error::{Error, Result};
 use crate::base::planted::Planted;
 use crate::base::tuning::sat::{
-    CARRIED_PATCHES, PATCH_COPIES, PATCH_GATES, SINGLE_FLIPS, SPLICING_FROM,
+    CARRIED_PATCHES, GATES_FOR_A_VIEW, PATCH_COPIES, PATCH_GATES, SINGLE_FLIPS, SPLICING_FROM,
 };
 
 /// What proving a test at one time leaves for the next. A view grows by a tick at a time, so the
@@ -69,8 +70,11 @@ pub struct TwinSearch {
     name: String,
     /// Missed runs on which this is true are reported first.
     preferred: Option<Lit>,
+    sorting: Sorting,
     /// Proposes runs that a candidate misses.
     seeker: Option<Solver>,
+    /// How many of the blocks it has been given.
+    sought_past: usize,
     /// Answers questions about all runs.
     solver: Option<Solver>,
     cone: Option<Rc<TwinCone>>,
@@ -79,6 +83,9 @@ pub struct TwinSearch {
     patch_gates: usize,
     /// The inputs in which each twin differed from its run.
     flips: Vec<Vec<Input>>,
+    /// The twins that blocked only their own views, and those of twins near them.
+    listed: usize,
+    random: fastrand::Rng,
 }
 
 impl TwinSearch {
@@ -87,14 +94,23 @@ impl TwinSearch {
             gates,
             name,
             preferred,
+            sorting: Sorting::NONE,
             seeker: None,
+            sought_past: 0,
             solver: None,
             cone: None,
             blocks: Vec::new(),
             splicer: None,
             patch_gates: 0,
             flips: Vec::new(),
+            listed: 0,
+            random: fastrand::Rng::with_seed(6),
         }
+    }
+
+    /// The same search, which looks for the twins of sorted runs among sorted runs where it may.
+    pub fn with_sorting(self, sorting: Sorting) -> TwinSearch {
+        TwinSearch { sorting, ..self }
     }
 
     fn cone(&mut self, system: &Unrolling) -> Rc<TwinCone> {
@@ -110,12 +126,7 @@ impl TwinSearch {
         ledger: &Ledger,
         lits: &[Lit],
     ) -> Result<Option<Assignment>> {
-        if lits.contains(&Lit::FALSE) {
-            return Ok(None);
-        }
-        ledger
-            .solver_in(system, &mut self.solver)?
-            .solve(system.circuit(), lits)
+        ledger.find_with(system, &mut self.solver, lits)
     }
 
     /// Proves both halves, and notes them as obligations if they hold.
@@ -231,30 +242,30 @@ impl TwinSearch {
         if conditions.contains(&Lit::FALSE) || Planted::SkippedCompleteness.is_planted() {
             return Ok(None);
         }
-        let mut seeker = self.take_seeker(system, ledger)?;
         let mut missed = None;
-        while let Some(run) = self.propose(system, &mut seeker, candidate)? {
-            let Some(twin) = self.twin(system, ledger, &run)? else {
+        while let Some(run) = self.propose(system, ledger, candidate)? {
+            let Some(twin) = self.any_twin(system, ledger, &run)? else {
                 missed = Some(run);
                 break;
             };
-            for block in self.blocks_from(system, &run, &twin) {
-                seeker.require(system.circuit(), !block)?;
-                self.blocks.push(block);
-            }
+            let blocks = self.blocks_from(system, &run, &twin);
+            self.blocks.extend(blocks);
         }
-        self.seeker = Some(seeker);
         // The plainest run of the same view makes the counterexample easy to read.
         conditions.extend(self.preferred.iter().chain(&self.gates.view));
         Ok(missed.map(|run| plainest(system, &run, &conditions)))
     }
 
-    fn take_seeker(&mut self, system: &Unrolling, ledger: &Ledger) -> Result<Solver> {
-        if let Some(seeker) = self.seeker.take() {
-            return Ok(seeker);
-        }
-        let mut seeker = ledger.solver(system)?;
-        for lit in self.chances() {
+    /// The solver whose solutions are the runs that stand a chance, and that no block rules out.
+    fn seeker(&mut self, system: &Unrolling, ledger: &Ledger) -> Result<&mut Solver> {
+        let mut required = match self.seeker {
+            Some(_) => Vec::new(),
+            None => self.chances(),
+        };
+        required.extend(self.blocks[self.sought_past..].iter().map(|&block| !block));
+        self.sought_past = self.blocks.len();
+        let seeker = ledger.solver_in(system, &mut self.seeker)?;
+        for lit in required {
             seeker.require(system.circuit(), lit)?;
         }
         Ok(seeker)
@@ -262,21 +273,25 @@ impl TwinSearch {
 
     /// A run on which the candidate is false, and which no block rules out.
     fn propose(
-        &self,
+        &mut self,
         system: &Unrolling,
-        seeker: &mut Solver,
+        ledger: &Ledger,
         candidate: Candidate,
     ) -> Result<Option<Assignment>> {
-        if let Some(preferred) = self.preferred
-            && let Some(run) = solve_by_cases(
-                system,
-                seeker,
-                &[candidate.false_on(), vec![preferred]].concat(),
-            )?
-        {
-            return Ok(Some(run));
+        for wish in self.preferred.map(Some).into_iter().chain([None]) {
+            let missing = [&self.missing(candidate), wish.as_slice()].concat();
+            let run = match ledger.search_listed(system, &missing)? {
+                Searched::Settled(run) => run,
+                Searched::Unlisted => {
+                    let sought = [&candidate.false_on(), wish.as_slice()].concat();
+                    solve_by_cases(system, self.seeker(system, ledger)?, &sought)?
+                }
+            };
+            if run.is_some() {
+                return Ok(run);
+            }
         }
-        solve_by_cases(system, seeker, &candidate.false_on())
+        Ok(None)
     }
 
     /// A twin worth showing: none is needed where a fact that is not known is false on the run itself.
@@ -294,6 +309,16 @@ impl TwinSearch {
 
     /// A twin that is near `run`.
     pub fn twin(
+        &mut self,
+        system: &mut Unrolling,
+        ledger: &Ledger,
+        run: &Assignment,
+    ) -> Result<Option<Assignment>> {
+        let twin = self.any_twin(system, ledger, run)?;
+        Ok(twin.map(|twin| self.cone(system).cone.approach(&twin, run)))
+    }
+
+    fn any_twin(
         &mut self,
         system: &mut Unrolling,
         ledger: &Ledger,
@@ -319,18 +344,23 @@ impl TwinSearch {
                 .all(&signed(&self.gates.asked, &to_refute)),
         ];
         assumptions.extend(signed(&self.gates.view, &on_run.view));
+        let Sorting { runs, sight } = self.sorting;
+        if sight < Sight::Pairs
+            && (system.circuit().value(runs, run) || Planted::SortedTwin.is_planted())
+        {
+            assumptions.push(runs);
+        }
         let Some(twin) = self.solve(system, ledger, &assumptions)? else {
             return Ok(None);
         };
-        let near = cone.cone.approach(&twin, run);
-        let on_twin = cone.on(&self.gates, &near);
+        let on_twin = cone.on(&self.gates, &twin);
         if !on_twin.is_run || on_twin.view != on_run.view || on_twin.asked == to_refute {
             return Err(Error::internal(format!(
                 "{}: the solver's twin is not one",
                 self.name
             )));
         }
-        Ok(Some(near))
+        Ok(Some(twin))
     }
 
     fn blocks_from(
@@ -340,6 +370,18 @@ impl TwinSearch {
         twin: &Assignment,
     ) -> Vec<Lit> {
         let cone = self.cone(system);
+        // A patch costs a copy of the gates, which pays only once views have turned out to be many.
+        if self.sorting.sight == Sight::Totals
+            && self.gates.mode == Mode::That
+            && self.listed * GATES_FOR_A_VIEW < cone.cone.size()
+        {
+            self.listed += 1;
+            let views = cone.doubting_views_near(twin, &mut self.random);
+            let block =
+                |view: Vec<bool>| system.circuit_mut().all(&signed(&self.gates.view, &view));
+            return views.into_iter().map(block).collect();
+        }
+        let twin = &cone.cone.approach(twin, run);
         let differing = cone
             .cone
             .inputs()
@@ -466,9 +508,8 @@ fn is_impossible(
     if lits.contains(&Lit::FALSE) {
         return Ok(true);
     }
-    let solver = ledger.solver_in(system, solver)?;
-    let is_impossible = solver.solve(system.circuit(), lits)?.is_none();
-    if is_impossible {
+    let is_impossible = ledger.find_with(system, solver, lits)?.is_none();
+    if is_impossible && let Some(solver) = solver {
         solver.forbid(system.circuit(), lits)?;
     }
     Ok(is_impossible)

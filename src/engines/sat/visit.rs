@@ -7,13 +7,14 @@ use rustc_hash::FxHashMap;
 use super::circuit::Lit;
 use super::knowledge::Knowledge;
 use super::prover::SatProver;
+use super::sorting::Sorting;
 use super::store::{Origin, StoredTarget};
 use super::twins::Lemmas;
 use super::unroll::{Oracle, Unrolling};
 use crate::base::error::{Error, Result};
 use crate::base::tuning::sat::KEPT_LEMMAS;
 use crate::engines::seam::{Opened, Point, Settler, Visit};
-use crate::language::model::{Binding, GroupKnows, Knows, Member, Site, TestId, Time};
+use crate::language::model::{Binding, Expr, GroupKnows, Knows, Member, Site, TestId, Time};
 
 /// A site that has been answered. A message sent to many asks its test once for each.
 struct Visited {
@@ -82,9 +83,10 @@ impl<'a> Visitor<'a> {
         let premise = &model[site.test].premise;
         let premise = system.asked(self.knowledge, premise, &point.binding, site.time)?;
         let meant = system.circuit_mut().and(reached, premise);
-        let symmetry = self.knowledge.symmetry();
-        let value =
-            StoredTarget::restated(Origin::Site(site.clone()), point, reached, exact, symmetry);
+        let singled_out = self.knowledge.singled_out(system);
+        self.knowledge.is_as_written &= answer.installed.is_none();
+        let origin = Origin::Site(site.clone());
+        let value = StoredTarget::restated(origin, point, reached, exact, singled_out);
         self.knowledge
             .store
             .keep(site.clone(), answer, value, meant);
@@ -147,27 +149,22 @@ struct SatVisit<'a> {
 }
 
 impl Visit for SatVisit<'_> {
+    fn suggest(&mut self, predicate: &Expr) {
+        let test = &self.system.model()[self.site.test];
+        self.knowledge.suggest(test, predicate);
+    }
+
     fn open(&mut self) -> Result<Option<Opened<'_>>> {
         let model = self.system.model().clone();
         let meaning = || format!("{}: no run reaches the test", model.site_name(self.site));
-        if self
-            .knowledge
-            .store
-            .ledger
-            .refute(self.system, &[self.reached], meaning)?
-            .is_none()
-        {
+        let point = Point::of_site(&model, self.site);
+        let singled_out = self.knowledge.singled_out(self.system);
+        let sorted = Sorting::at(self.system, &singled_out, &point, &[self.reached]).runs;
+        let ledger = &mut self.knowledge.store.ledger;
+        let reaching = ledger.refute(self.system, &[self.reached, sorted], meaning)?;
+        if reaching.is_none() {
             return Ok(None);
         }
-        let gates = self
-            .knowledge
-            .test_gates(self.system, self.site, self.reached)?;
-        let symmetry = self.knowledge.symmetry();
-        let store = &mut self.knowledge.store;
-        store.rule_out(self.system, |runtime_check| {
-            !(self.is_last && runtime_check.in_program)
-        })?;
-        let point = Point::of_site(&model, self.site);
         if self.lemmas.len() > KEPT_LEMMAS {
             self.lemmas.clear();
         }
@@ -175,11 +172,18 @@ impl Visit for SatVisit<'_> {
             .lemmas
             .entry((self.site.test, point.member))
             .or_default();
+        let gates = self
+            .knowledge
+            .test_gates(self.system, self.site, self.reached)?;
+        let store = &mut self.knowledge.store;
+        store.rule_out(self.system, |runtime_check| {
+            !(self.is_last && runtime_check.in_program)
+        })?;
         let target = store.add(StoredTarget::open(
             Origin::Site(self.site.clone()),
             point,
             gates,
-            symmetry,
+            singled_out,
         ));
         Ok(Some(Opened {
             prover: Box::new(SatProver::new(self.system, store, Some(lemmas))),

@@ -123,6 +123,9 @@ pub trait Visit {
     /// The means to settle the site, unless no run reaches it.
     fn open(&mut self) -> Result<Option<Opened<'_>>>;
 
+    /// Is told of a predicate that may be exact, before the site is opened.
+    fn suggest(&mut self, _predicate: &Expr) {}
+
     /// The test as its own answer, if some run reaches it and the engine can go on without a predicate.
     fn by_definition(&mut self) -> Option<Exact> {
         None

@@ -8,16 +8,13 @@ use super::gates::{Gates, Integer};
 use super::lit::Lit;
 use crate::base::error::{Result, Span};
 use crate::language::model::{
-    Binder, Binding, Cell, Expr, Model, Pick, Ranges, Site, Slot, Time, Value,
+    Binder, Binding, Cell, Expr, Model, Pick, Ranges, Site, Slot, Stmt, Time, Value,
 };
 
 /// An engine's side of an evaluation: the states, the choices, and all that one state cannot settle.
 pub trait Backend: Sized {
     type Number: Integer;
     type Circuit: Gates<Number = Self::Number>;
-
-    /// A comparison under a quantifier is split on a variable with at most this many values.
-    const SPLIT_VALUES: usize = 0;
 
     fn circuit(&mut self) -> &mut Self::Circuit;
 
@@ -52,6 +49,30 @@ pub trait Backend: Sized {
     /// The value of an operator of knowledge or time, or of an announcement, where `evaluator` stands.
     fn modal(evaluator: &mut Evaluator<Self>, operator: &Expr) -> Result<Self::Number>;
 
+    /// For each value of the binder whether it meets `condition`, if the engine has that without evaluating each.
+    /// It is asked only in formulas, where no check is to be noted.
+    fn shared_instances(
+        _: &mut Evaluator<Self>,
+        _: &Binder,
+        _condition: impl FnOnce() -> Expr,
+    ) -> Result<Option<Vec<Lit>>> {
+        Ok(None)
+    }
+
+    /// The same for whether some value meets it.
+    fn shared_exists(
+        _: &mut Evaluator<Self>,
+        _: &Binder,
+        _condition: impl FnOnce() -> Expr,
+    ) -> Result<Option<Lit>> {
+        Ok(None)
+    }
+
+    /// Whether the engine holds one copy of what a loop sends, for all receivers but the sender.
+    fn holds_once(&self, _: &Binder, _body: &[Stmt]) -> bool {
+        false
+    }
+
     fn add_runtime_check(&mut self, runtime_check: RuntimeCheck);
 }
 
@@ -81,7 +102,7 @@ pub enum Checks {
 }
 
 impl Checks {
-    fn is_off(self) -> bool {
+    pub(super) fn is_off(self) -> bool {
         matches!(self, Checks::Nowhere | Checks::Probed)
     }
 }
@@ -159,12 +180,7 @@ impl<'m, B: Backend> Evaluator<'m, B> {
     }
 
     /// Runs `inside` with one more index bound.
-    pub(super) fn with<T>(
-        &mut self,
-        slot: Slot,
-        value: Value,
-        inside: impl FnOnce(&mut Self) -> T,
-    ) -> T {
+    pub fn with<T>(&mut self, slot: Slot, value: Value, inside: impl FnOnce(&mut Self) -> T) -> T {
         self.binding.push(slot, value);
         let result = inside(self);
         self.binding.pop();

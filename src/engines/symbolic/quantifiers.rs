@@ -1,13 +1,11 @@
 //! Quantifiers as gates. Every value of the binder is evaluated, so that every test inside is reached.
 
-use itertools::Itertools;
-
 use super::evaluator::{Backend, Evaluator};
 use super::gates::{Gates, Integer};
 use super::lit::Lit;
-use crate::base::adder::Logic;
 use crate::base::error::Result;
-use crate::language::model::{Arith, Binder, Comparison, Expr, Value};
+use crate::base::tuning::sat::SHARED_FROM;
+use crate::language::model::{Arith, Binder, Expr, Type, Value};
 
 impl<B: Backend> Evaluator<'_, B> {
     /// For each value of the binder, whether it passes the filter, and if it can, what `body` gives there.
@@ -35,6 +33,12 @@ impl<B: Backend> Evaluator<'_, B> {
         body: &Expr,
         wanted: bool,
     ) -> Result<Vec<Lit>> {
+        if self.may_share(binder)
+            && let Some(lits) =
+                B::shared_instances(self, binder, || condition(filter, body, wanted))?
+        {
+            return Ok(lits);
+        }
         let each = self.each(binder, filter, |eval| eval.truth(body))?;
         let instance = |(passes, holds): (Lit, Option<Lit>)| match holds {
             Some(holds) => self.circuit().and(passes, holds.is(wanted)),
@@ -51,53 +55,20 @@ impl<B: Backend> Evaluator<'_, B> {
         body: &Expr,
         wanted: bool,
     ) -> Result<Lit> {
-        if let Expr::Compare(comparison, varying, fixed) = body
-            && let Expr::Read(place) = &**fixed
-            && self.frame.is_none()
-            && self.model.size(self.model[place.var].ty) <= B::SPLIT_VALUES
-            && !fixed.mentions(binder.slot)
+        if self.may_share(binder)
+            && let Some(found) = B::shared_exists(self, binder, || condition(filter, body, wanted))?
         {
-            let each = self.each(binder, filter, |eval| eval.number(varying))?;
-            return self.some_compares(&each, *comparison, fixed, wanted);
+            return Ok(found);
         }
         let instances = self.instances(binder, filter, body, wanted)?;
         Ok(self.circuit().any(&instances))
     }
 
-    /// Whether, for one of `each` that passes, its comparison with `fixed` has the value `wanted`.
-    ///
-    /// When every agent compares what the others have with its own value, a split on that value
-    /// leaves lists that all agents share: the gates grow with their number, not with its square.
-    fn some_compares(
-        &mut self,
-        each: &[(Lit, Option<B::Number>)],
-        comparison: Comparison,
-        fixed: &Expr,
-        wanted: bool,
-    ) -> Result<Lit> {
-        let is_reached = self
-            .circuit()
-            .any(&each.iter().map(|(passes, _)| *passes).collect_vec());
-        let fixed = self.under(is_reached, |eval| eval.number(fixed))?;
-        let circuit = self.circuit();
-        let (lo, hi) = fixed.bounds();
-        let cases = (lo..=hi)
-            .map(|value| (value, circuit.equals(&fixed, value)))
-            .collect_vec();
-        let mut found = Lit::FALSE;
-        for (value, is_it) in cases.into_iter().filter(|&(_, is_it)| is_it != Lit::FALSE) {
-            let instance = |(passes, number): &(Lit, Option<B::Number>)| {
-                let Some(number) = number else {
-                    return Lit::FALSE;
-                };
-                let holds = circuit.compare(comparison, number, &Integer::constant(value));
-                circuit.and(*passes, holds.is(wanted))
-            };
-            let instances = each.iter().map(instance).collect_vec();
-            let some = circuit.any(&instances);
-            found = circuit.mux(is_it, some, found);
-        }
-        Ok(found)
+    /// Whether this is a question about many members, whose evaluation has no effect but its value.
+    fn may_share(&self, binder: &Binder) -> bool {
+        let is_many =
+            matches!(binder.ty, Type::Member(_)) && self.model.size(binder.ty) >= SHARED_FROM;
+        is_many && self.frame.is_none() && self.checks.is_off()
     }
 
     /// A sum, a minimum or a maximum. `empty` leaves every value of the body as it is.
@@ -118,4 +89,14 @@ impl<B: Backend> Evaluator<'_, B> {
         }
         Ok(result)
     }
+}
+
+/// That a value passes the filter, and gives the body the value `wanted`.
+fn condition(filter: &Expr, body: &Expr, wanted: bool) -> Expr {
+    let signed = if wanted {
+        body.clone()
+    } else {
+        Expr::Not(Box::new(body.clone()))
+    };
+    Expr::And(vec![filter.clone(), signed])
 }

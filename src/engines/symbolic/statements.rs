@@ -166,7 +166,18 @@ impl<B: Backend> Evaluator<'_, B> {
         body: &[Stmt],
         mut guard: Lit,
     ) -> Result<()> {
-        for value in self.model.values(binder.ty) {
+        let values = self.model.values(binder.ty);
+        let actor = self.frame().actor;
+        let values: Vec<Value> = match actor {
+            // The sender has a copy of its own, and any other receiver stands for the rest.
+            Some(sender) if self.backend.holds_once(binder, body) => {
+                let own = values.contains(&sender.index).then_some(sender.index);
+                let another = values.clone().find(|&receiver| receiver != sender.index);
+                own.into_iter().chain(another).collect()
+            }
+            _ => values.collect(),
+        };
+        for value in values {
             let broke = self.with(binder.slot, value, |eval| {
                 let (passes, _) = eval.split(guard, filter)?;
                 eval.block(body, passes)

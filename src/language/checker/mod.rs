@@ -64,6 +64,8 @@ pub struct Checked {
     /// What is allowed in the model, but is seldom meant.
     pub warnings: Vec<Error>,
     names: Names,
+    /// It has `true` in place of its idle tests, and so has the same file at any other setting.
+    spares_idle_tests: bool,
 }
 
 impl Checked {
@@ -90,6 +92,7 @@ impl Checked {
             settings,
             warnings,
             names,
+            spares_idle_tests: false,
         })
     }
 
@@ -135,7 +138,17 @@ impl Checked {
 
     /// The same file at another setting.
     pub fn with_settings(&self, settings: Settings) -> Result<Checked> {
-        Checked::new(self.decls.clone(), self.model.sources.clone(), settings)
+        let other = Checked::new(self.decls.clone(), self.model.sources.clone(), settings)?;
+        if self.spares_idle_tests {
+            other.sparing_idle_tests()
+        } else {
+            Ok(other)
+        }
+    }
+
+    /// Whether this is the same file at the same setting, though one may have some tests filled in.
+    pub fn is_same_instance(&self, other: &Checked) -> bool {
+        Arc::ptr_eq(&self.decls, &other.decls) && self.settings == other.settings
     }
 
     /// The same file with another number of agents.
@@ -144,24 +157,51 @@ impl Checked {
             agents: Some(agents),
             ..self.settings.clone()
         };
-        Checked::new(self.decls.clone(), self.model.sources.clone(), settings)
+        self.with_settings(settings)
+    }
+
+    /// The same with the model's own values for its numeric parameters, which may allow fewer agents.
+    pub fn resized_with_defaults(&self, agents: u32) -> Result<Checked> {
+        let mut settings = self.settings.clone();
+        settings.agents = Some(agents);
+        for param in self.model.params.iter().filter(|param| !param.is_bool) {
+            settings.params.remove(&param.name);
+        }
+        self.with_settings(settings)
     }
 
     /// The same model with a formula in place of each open test.
     pub fn filled(&self, formula: impl Fn(TestId) -> Expr) -> Result<Checked> {
-        let mut filled = Checked::new(
-            self.decls.clone(),
-            self.model.sources.clone(),
-            self.settings.clone(),
-        )?;
-        let model = Arc::get_mut(&mut filled.model)
-            .ok_or_else(|| Error::internal("a new model is shared"))?;
-        for (id, test) in self.model.test_ids().zip(&mut model.tests) {
+        let mut filled = self.with_settings(self.settings.clone())?;
+        for (id, test) in self.model.test_ids().zip(&mut filled.new_model()?.tests) {
             if std::mem::take(&mut test.is_open) {
                 test.formula = formula(id);
             }
         }
         Ok(filled)
+    }
+
+    /// The same runs, with `true` in place of each test whose outcome changes nothing.
+    pub fn without_idle_tests(self: &Arc<Checked>) -> Result<Arc<Checked>> {
+        if self.model.idle_tests().is_empty() {
+            return Ok(self.clone());
+        }
+        let copy = self.with_settings(self.settings.clone())?;
+        copy.sparing_idle_tests().map(Arc::new)
+    }
+
+    fn sparing_idle_tests(mut self) -> Result<Checked> {
+        let model = self.new_model()?;
+        for test in model.idle_tests() {
+            model.tests[test.0].formula = Expr::TRUE;
+        }
+        self.spares_idle_tests = true;
+        Ok(self)
+    }
+
+    /// The model, while nothing else has it.
+    fn new_model(&mut self) -> Result<&mut Model> {
+        Arc::get_mut(&mut self.model).ok_or_else(|| Error::internal("a new model is shared"))
     }
 
     /// The same file with a numeric parameter raised by `step`.
@@ -173,7 +213,7 @@ impl Checked {
             param.name.clone(),
             param.value.saturating_add(step).to_string(),
         );
-        Checked::new(self.decls.clone(), self.model.sources.clone(), settings)
+        self.with_settings(settings)
     }
 
     /// Reads a condition or a number over what every member observes at a test.

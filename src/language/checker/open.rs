@@ -32,6 +32,7 @@ impl Checked {
             settings,
             warnings,
             names,
+            spares_idle_tests: false,
         })
     }
 

@@ -6,7 +6,7 @@ use super::values::Stored;
 use crate::base::error::Result;
 use crate::base::limits;
 use crate::language::model::{
-    AgentId, Binder, Expr, Form, Inbox, Model, Role, Stmt, Type, Value, Var, VarId,
+    AgentId, Binder, Broadcasts, Expr, Form, Inbox, Model, Role, Stmt, Type, Value, Var, VarId,
 };
 use crate::language::syntax::ast::{InboxDecl, Name, VarDecl};
 
@@ -161,7 +161,9 @@ fn sender_of(checker: &Checker, decl: &InboxDecl, dims: &[Type]) -> Result<Agent
 
 /// Refuses a model whose variables take too many bits together.
 pub fn check_state_size(model: &Model) -> Result<()> {
+    let broadcasts = Broadcasts::of(model);
     let mut bits: usize = 0;
+    let mut elements: usize = 0;
     for var in model.var_ids() {
         let values = model.size(model[var].ty);
         // Only an observed expression can be wider than a type may be, and it is then stored in binary.
@@ -170,18 +172,16 @@ pub fn check_state_size(model: &Model) -> Result<()> {
         } else {
             values.saturating_sub(1).max(1)
         };
-        bits = bits.saturating_add(model.cell_count(var).saturating_mul(width));
-        if bits > limits::STATE_BITS {
-            let message = format!(
-                "with `{}`, one state takes more than {} bits",
-                model[var].name,
-                limits::STATE_BITS
-            );
-            return Err(model[var]
-                .span
-                .error(message)
-                .help("use smaller ranges or fewer agents"));
-        }
+        bits = bits.saturating_add(broadcasts.held(model, var).saturating_mul(width));
+        elements = elements.saturating_add(model.cell_count(var));
+        let excess = match (bits > limits::STATE_BITS, elements > limits::STATE_ELEMENTS) {
+            (true, _) => format!("takes more than {} bits", limits::STATE_BITS),
+            (_, true) => format!("has more than {} elements", limits::STATE_ELEMENTS),
+            _ => continue,
+        };
+        let message = format!("with `{}`, one state {excess}", model[var].name);
+        let error = model[var].span.error(message);
+        return Err(error.help("use smaller ranges or fewer agents"));
     }
     Ok(())
 }

@@ -4,11 +4,13 @@
 
 mod announced;
 mod binding;
+mod broadcasts;
 mod build;
 mod constants;
 mod expr;
 mod flow;
 mod horizon;
+mod idle;
 mod messages;
 mod names;
 mod normal;
@@ -35,6 +37,7 @@ use serde::{Deserialize, Serialize};
 
 pub use crate::language::syntax::ast::{Arith, Comparison, Quantifier};
 pub use binding::{Binder, Binding, Slot};
+pub use broadcasts::Broadcasts;
 pub use expr::{Beyond, Expr, Future, Group, GroupKnows, GroupPart, Knowing, Knows, Place};
 pub use flow::{Flow, FlowNode, NodeId, Stmt, Transfer};
 pub use horizon::Reading;
@@ -45,7 +48,7 @@ pub use past::{Latch, Past};
 pub use print::opposite;
 pub use range::{Interval, Ranges};
 pub use sight::Presuming;
-pub use symmetry::Symmetry;
+pub use symmetry::{SingledOut, Symmetry};
 pub use time::Time;
 pub use wording::{Definition, Dimension, Wording};
 

@@ -20,29 +20,65 @@ pub struct Cone {
     pub(super) gates: Vec<Gate>,
     /// The circuit's own literal for each gate.
     pub(super) originals: Vec<Lit>,
-    roots: Vec<Lit>,
+    pub(super) roots: Vec<Lit>,
+}
+
+/// Some of a circuit's gates, as a bit for each.
+struct Marks {
+    words: Vec<u64>,
+    /// For each word, how many gates are marked before it.
+    before: Vec<u32>,
+}
+
+impl Marks {
+    /// The gates that `roots` depend on. Operands come before their gates, so one sweep downwards finds them.
+    fn below(circuit: &Circuit, roots: &[Lit]) -> Marks {
+        let top = roots.iter().map(|root| root.gate()).max().unwrap_or(0);
+        let mut words = vec![0u64; top / 64 + 1];
+        let mark = |words: &mut [u64], lit: Lit| words[lit.gate() / 64] |= 1 << (lit.gate() % 64);
+        roots.iter().for_each(|&root| mark(&mut words, root));
+        for at in (0..words.len()).rev() {
+            let mut unvisited = !0;
+            while let Some(bit) = (words[at] & unvisited).checked_ilog2() {
+                unvisited = (1 << bit) - 1;
+                let gate = circuit.gates[64 * at + bit as usize];
+                gate.operands()
+                    .for_each(|operand| mark(&mut words, operand));
+            }
+        }
+        let running = words.iter().scan(0, |total, word| {
+            Some(std::mem::replace(total, *total + word.count_ones()))
+        });
+        Marks {
+            before: running.collect(),
+            words,
+        }
+    }
+
+    /// In ascending order.
+    fn gates(&self) -> Vec<usize> {
+        let mut gates = Vec::new();
+        for (at, mut word) in self.words.iter().copied().enumerate() {
+            while word != 0 {
+                gates.push(64 * at + word.trailing_zeros() as usize);
+                word &= word - 1;
+            }
+        }
+        gates
+    }
+
+    /// How many marked gates come before this one.
+    fn rank(&self, gate: usize) -> usize {
+        let lower = self.words[gate / 64] & ((1 << (gate % 64)) - 1);
+        (self.before[gate / 64] + lower.count_ones()) as usize
+    }
 }
 
 impl Cone {
     pub fn new(circuit: &Circuit, roots: &[Lit]) -> Cone {
-        let mut position: FxHashMap<u32, u32> = FxHashMap::default();
-        let mut nodes = Vec::new();
-        let mut stack: Vec<usize> = roots.iter().map(|lit| lit.gate()).collect();
-        while let Some(node) = stack.pop() {
-            if position.insert(node as u32, 0).is_none() {
-                nodes.push(node);
-                stack.extend(circuit.gates[node].operands().map(Lit::gate));
-            }
-        }
-        nodes.sort_unstable();
-        position.extend(
-            nodes
-                .iter()
-                .enumerate()
-                .map(|(at, &node)| (node as u32, at as u32)),
-        );
-        let local =
-            |lit: Lit| Lit::of_gate(position[&(lit.gate() as u32)] as usize).is(lit.is_positive());
+        let marks = Marks::below(circuit, roots);
+        let nodes = marks.gates();
+        let local = |lit: Lit| Lit::of_gate(marks.rank(lit.gate())).is(lit.is_positive());
         let gates = nodes.iter().map(|&node| match circuit.gates[node] {
             Gate::And(a, b) => Gate::And(local(a), local(b)),
             Gate::Xor(a, b) => Gate::Xor(local(a), local(b)),
@@ -59,6 +95,10 @@ impl Cone {
 
     pub fn size(&self) -> usize {
         self.gates.len()
+    }
+
+    pub fn has(&self, lit: Lit) -> bool {
+        !lit.is_constant() && self.originals.binary_search(&lit.positive()).is_ok()
     }
 
     pub fn inputs(&self) -> impl Iterator<Item = Input> {
@@ -220,6 +260,15 @@ impl Cone {
 }
 
 impl Circuit {
+    pub fn has_counts(&self) -> bool {
+        !self.thresholds.is_empty()
+    }
+
+    /// Whether some gate of the cone says that at least two of several things are true.
+    pub fn counts_in(&self, cone: &Cone) -> bool {
+        self.thresholds.iter().any(|&threshold| cone.has(threshold))
+    }
+
     pub fn values(&self, lits: &[Lit], run: &Assignment) -> Vec<bool> {
         Cone::new(self, lits).values(run)
     }

@@ -25,6 +25,9 @@ impl Counter {
                 let reached_here = circuit.and(lit, self.prefixes[at]);
                 higher.push(circuit.or(higher[at], reached_here));
             }
+            if self.totals.len() > 1 {
+                circuit.thresholds.insert(higher[self.lits.len()]);
+            }
             self.totals.push(higher[self.lits.len()]);
             self.prefixes = higher;
         }

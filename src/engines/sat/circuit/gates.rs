@@ -1,8 +1,9 @@
 //! The circuit itself: gates, each made once, with constants folded as they are built.
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::gate::{Gate, Input};
+use super::listing::Listing;
 use crate::base::error::{Error, Result};
 use crate::base::limits;
 use crate::engines::symbolic::Lit;
@@ -28,6 +29,10 @@ pub struct Circuit {
     shadows: FxHashMap<Input, Lit>,
     /// The latest first.
     pub(super) counters: Vec<Counter>,
+    /// The outputs of all the counters so far, from 2 upwards.
+    pub(super) thresholds: FxHashSet<Lit>,
+    /// The solutions of some literals that have few.
+    pub(super) listings: FxHashMap<Lit, Listing>,
 }
 
 impl Default for Circuit {
@@ -39,6 +44,8 @@ impl Default for Circuit {
             inputs: Vec::new(),
             shadows: FxHashMap::default(),
             counters: Vec::new(),
+            thresholds: FxHashSet::default(),
+            listings: FxHashMap::default(),
         }
     }
 }
@@ -212,9 +219,21 @@ impl Circuit {
         })
     }
 
+    /// Whether `bits` spell the end of one of `words`, which are in order and agree in all before that.
+    pub fn is_among(&mut self, bits: &[Lit], words: &[&[bool]]) -> Lit {
+        let (Some(first), Some((&bit, later))) = (words.first(), bits.split_first()) else {
+            return Lit::constant(!words.is_empty());
+        };
+        let position = first.len() - bits.len();
+        let (without, with) = words.split_at(words.partition_point(|word| !word[position]));
+        let if_set = self.is_among(later, with);
+        let if_clear = self.is_among(later, without);
+        self.mux(bit, if_set, if_clear)
+    }
+
     /// Whether `lits` are built from `basis` alone, and so are functions of it.
     pub fn is_built_from(&self, lits: &[Lit], basis: &[Lit]) -> bool {
-        let mut seen: rustc_hash::FxHashSet<usize> = basis.iter().map(|lit| lit.gate()).collect();
+        let mut seen: FxHashSet<usize> = basis.iter().map(|lit| lit.gate()).collect();
         let mut stack = lits.iter().map(|lit| lit.gate()).collect::<Vec<_>>();
         while let Some(node) = stack.pop() {
             match self.gates[node] {

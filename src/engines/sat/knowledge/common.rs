@@ -1,15 +1,18 @@
 //! Common knowledge and belief, as the exact greatest fixpoint of X = E(fact and X).
 //!
 //! Each round learns an exact predicate for every member, and SAT says when a round changes nothing.
+//! Where views are few and name no member, `doubts` gets there without predicates.
 
+use super::doubts::DoubtSearch;
 use super::inner::{GroupMember, InnerTarget};
 use crate::base::error::Result;
 use crate::engines::sat::circuit::Lit;
+use crate::engines::sat::sorting::sorted_runs;
 use crate::engines::sat::store::Store;
 use crate::engines::sat::target::{Mode, TargetGates};
 use crate::engines::sat::unroll::Unrolling;
 use crate::engines::seam::{Learner, Orbits, Point, Subject};
-use crate::language::model::{AgentId, Symmetry, Time};
+use crate::language::model::{AgentId, SingledOut, Symmetry, Time};
 
 pub struct Fixpoint<'a> {
     pub participants: &'a [GroupMember],
@@ -17,6 +20,7 @@ pub struct Fixpoint<'a> {
     pub is_belief: bool,
     pub time: Time,
     pub symmetry: Symmetry,
+    pub singled_out: SingledOut,
     pub learner: &'a dyn Learner,
 }
 
@@ -28,15 +32,22 @@ impl Fixpoint<'_> {
                 self.time
             )
         };
+        if self.symmetry == Symmetry::All
+            && let Some(search) =
+                DoubtSearch::new(system, self.participants, self.is_belief, self.time, fact)
+            && let Some(common) = search.run(system, &mut store.ledger, meaning)?
+        {
+            return Ok(common);
+        }
         let mut common = Lit::TRUE;
         loop {
             let deeper = system.circuit_mut().and(fact, common);
             let next = self.everyone_knows(system, store, deeper)?;
-            if store
+            let sorted = sorted_runs(system, &self.singled_out, &[common, next]);
+            let changed = store
                 .ledger
-                .refute(system, &[common, !next], meaning)?
-                .is_none()
-            {
+                .refute(system, &[common, !next, sorted], meaning)?;
+            if changed.is_none() {
                 return Ok(common);
             }
             common = next;
@@ -92,6 +103,7 @@ impl Fixpoint<'_> {
             gates,
             subject,
             point,
+            singled_out: self.singled_out.clone(),
             guesses: Vec::new(),
         }
         .settle(system, store, self.learner)?;

@@ -7,7 +7,7 @@ use crate::engines::sat::store::{Origin, Store, StoredTarget};
 use crate::engines::sat::target::{Mode, TargetGates};
 use crate::engines::sat::unroll::Unrolling;
 use crate::engines::seam::{Exact, Learner, Point, Subject};
-use crate::language::model::{Expr, Member};
+use crate::language::model::{Expr, Member, SingledOut};
 
 /// One member of a group, at one time.
 pub struct GroupMember {
@@ -22,6 +22,7 @@ pub struct InnerTarget {
     pub gates: TargetGates,
     pub subject: Subject,
     pub point: Point,
+    pub singled_out: SingledOut,
     /// Predicates to try before any search.
     pub guesses: Vec<Expr>,
 }
@@ -44,6 +45,7 @@ impl InnerTarget {
             gates,
             subject,
             point,
+            singled_out,
             mut guesses,
         } = self;
         if gates.is_in_view(system.circuit()) {
@@ -57,7 +59,7 @@ impl InnerTarget {
             Origin::Inner,
             point.clone(),
             gates.clone(),
-            subject.symmetry,
+            singled_out,
         ));
         let exact = learner.learn(
             &mut SatProver::new(system, store, None),

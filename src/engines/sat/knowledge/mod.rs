@@ -2,6 +2,7 @@
 
 mod common;
 mod distributed;
+mod doubts;
 mod inner;
 mod oracle;
 #[cfg(test)]

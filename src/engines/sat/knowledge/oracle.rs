@@ -16,8 +16,8 @@ use crate::engines::sat::target::{Mode, TargetGates};
 use crate::engines::sat::unroll::{Oracle, Unrolling};
 use crate::engines::seam::{Learner, Orbits, Point, Subject, knowledge_tested, with_sign};
 use crate::language::model::{
-    Binder, Binding, Expr, Group, GroupKnows, Knowing, Knows, Member, Model, Site, Slot, Symmetry,
-    Time, Type, Value,
+    Binder, Binding, Expr, Group, GroupKnows, Knowing, Knows, Member, Model, SingledOut, Site,
+    Slot, Symmetry, Test, Time, Type, Value,
 };
 
 /// One `K` at one time, for one knower and one value of each of its free indices.
@@ -32,6 +32,8 @@ struct KnowledgeQuery {
 pub struct Knowledge {
     pub store: Store,
     symmetry: Symmetry,
+    /// So far every test has meant what the model says, so the runs are as symmetric as its text.
+    pub is_as_written: bool,
     learner: Arc<dyn Learner>,
     values: FxHashMap<KnowledgeQuery, Lit>,
     /// By canonical instance. One without a predicate is a fact that the view settles.
@@ -60,6 +62,11 @@ pub fn knower(model: &Model, knows: &Knows, binding: &Binding) -> Result<Member>
         agent: knows.agent,
         index,
     })
+}
+
+/// The last time that a statement so far, or a formula, can speak of.
+fn last_time(system: &Unrolling) -> Time {
+    system.now().max(system.end())
 }
 
 impl KnowledgeQuery {
@@ -119,6 +126,7 @@ impl Knowledge {
         Knowledge {
             store,
             symmetry,
+            is_as_written: false,
             learner,
             values: FxHashMap::default(),
             orbits: Orbits::default(),
@@ -134,6 +142,37 @@ impl Knowledge {
 
     pub fn symmetry(&self) -> Symmetry {
         self.symmetry
+    }
+
+    /// The members that the runs so far tell from the rest.
+    pub fn singled_out(&self, system: &Unrolling) -> SingledOut {
+        match self.symmetry {
+            Symmetry::All => SingledOut::default(),
+            _ if self.is_as_written => SingledOut::by_model(system.model(), last_time(system)),
+            _ => SingledOut::everyone(),
+        }
+    }
+
+    /// The same, with those that a formula does.
+    pub fn singled_out_with(&self, system: &Unrolling, formula: &Expr) -> SingledOut {
+        let by_formula = SingledOut::by_expr(system.model(), formula, last_time(system));
+        self.singled_out(system).and(&by_formula)
+    }
+
+    /// A test of which value something has is settled as an inner formula. This gives that a first guess.
+    pub fn suggest(&mut self, test: &Test, predicate: &Expr) {
+        let (inner, is_positive) = match &test.formula {
+            Expr::Not(inner) => (&**inner, false),
+            formula => (formula, true),
+        };
+        // The test and the formula number their indices alike if there is none but the knower's own.
+        if let Expr::Knows(knows) = inner
+            && matches!(knows.mode, Knowing::Value(_))
+            && test.scope.len() == usize::from(knows.index.is_some())
+        {
+            let guess = || with_sign(predicate.clone(), is_positive);
+            self.recent.entry(knows.clone()).or_insert_with(guess);
+        }
     }
 
     /// Forgets what depends on where future operators stop.
@@ -234,6 +273,7 @@ impl Knowledge {
             gates,
             subject,
             point,
+            singled_out: self.singled_out_with(system, &Expr::Knows(knows.clone())),
             guesses,
         };
         let known = target.settle(system, &mut self.store, &*self.learner)?;
@@ -390,6 +430,9 @@ impl Oracle for Knowledge {
                     is_belief: group.kind == Group::CommonBelief,
                     time,
                     symmetry: self.group_symmetry(system.model(), group),
+                    singled_out: self
+                        .singled_out_with(system, &Expr::Group(group.clone()))
+                        .naming(key.1.iter().copied()),
                     learner: &*self.learner,
                 };
                 fixpoint.of(system, &mut self.store, fact)?

@@ -31,6 +31,11 @@ impl Unrolling {
         self.picks.free().map(|(_, drawn)| drawn)
     }
 
+    /// Each choice that is free, with its inputs.
+    pub fn picks(&self) -> impl Iterator<Item = (&Pick, &ChoiceEncoding)> {
+        self.picks.free()
+    }
+
     /// Whether one of the inputs belongs to a choice with many options.
     pub fn has_many_options(&self, inputs: &[Input]) -> bool {
         let wide = self

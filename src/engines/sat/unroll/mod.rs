@@ -2,6 +2,7 @@
 
 // Each module imports only those above it.
 mod conjuncts;
+mod instances;
 mod picks;
 mod state;
 mod view;
@@ -10,6 +11,8 @@ mod system;
 
 mod inspect;
 mod unroller;
+
+mod others;
 
 mod formulas;
 mod tick;

@@ -15,6 +15,8 @@ use crate::language::model::{Model, Pick, Value};
 pub struct ChoiceEncoding {
     pub inputs: Vec<Input>,
     pub options: usize,
+    /// Which option it takes, from 0.
+    pub position: Number,
 }
 
 #[derive(Default)]
@@ -27,17 +29,28 @@ pub struct ChoiceInputs {
 impl ChoiceEncoding {
     fn new(circuit: &mut Circuit, options: usize) -> ChoiceEncoding {
         let width = Encoding::for_values(options as u64).width(options as u64);
-        ChoiceEncoding {
+        let mut drawn = ChoiceEncoding {
             inputs: (0..width).map(|_| circuit.new_input()).collect(),
             options,
-        }
+            position: Number::constant(0),
+        };
+        drawn.position = drawn.decoded(circuit);
+        drawn
+    }
+
+    /// The plainest values of the inputs that take an option.
+    pub fn spelling(&self, option: usize) -> Vec<bool> {
+        let places = 0..self.inputs.len();
+        places
+            .map(|place| self.encoding().spells(option, place))
+            .collect()
     }
 
     pub fn encoding(&self) -> Encoding {
         Encoding::for_values(self.options as u64)
     }
 
-    fn position(&self, circuit: &mut Circuit) -> Number {
+    fn decoded(&self, circuit: &mut Circuit) -> Number {
         let lits: Vec<Lit> = self
             .inputs
             .iter()
@@ -86,7 +99,8 @@ impl ChoiceInputs {
                 .drawn
                 .entry(pick)
                 .or_insert_with(|| ChoiceEncoding::new(circuit, options))
-                .position(circuit),
+                .position
+                .clone(),
         }
     }
 

@@ -5,7 +5,9 @@
 use std::sync::Arc;
 
 use itertools::Itertools;
+use rustc_hash::FxHashMap;
 
+use super::instances::{Instances, Question};
 use super::picks::ChoiceInputs;
 use super::state::SymbolicState;
 use super::view::ViewBits;
@@ -14,7 +16,9 @@ use crate::base::planted;
 use crate::engines::sat::circuit::{Assignment, Circuit, Input, Lit, Number};
 use crate::engines::seam::{ChoiceTrace, Point};
 use crate::engines::symbolic::RuntimeCheck;
-use crate::language::model::{Binding, Cell, GroupKnows, Knows, Member, Model, Pick, Site, Time};
+use crate::language::model::{
+    Binding, Broadcasts, Cell, GroupKnows, Knows, Member, Model, Pick, Site, Time,
+};
 
 /// Settles what the circuit cannot compute by itself.
 pub trait Oracle {
@@ -70,6 +74,9 @@ pub struct Unrolling {
     pub(super) runtime_checks: Vec<RuntimeCheck>,
     pub(super) states: Vec<SymbolicState>,
     pub(super) ticks: Vec<TickSummary>,
+    pub(super) broadcasts: Arc<Broadcasts>,
+    /// The lists that members share when each asks about all the others.
+    pub(super) instances: FxHashMap<Question, Instances>,
     pub(super) picks: ChoiceInputs,
     pub(super) work: u64,
     pub(super) held_bits: usize,
@@ -78,8 +85,11 @@ pub struct Unrolling {
 impl Unrolling {
     /// The system before its setup, with every variable empty.
     pub(super) fn empty(model: Arc<Model>) -> Unrolling {
+        let broadcasts = Arc::new(Broadcasts::of(&model));
         Unrolling {
-            states: vec![SymbolicState::empty(&model)],
+            states: vec![SymbolicState::empty(&model, &broadcasts)],
+            broadcasts,
+            instances: FxHashMap::default(),
             model,
             circuit: Circuit::default(),
             initial: Lit::TRUE,
@@ -201,7 +211,8 @@ impl Unrolling {
         self.model
             .inboxes
             .iter()
-            .flat_map(|inbox| posted.all_bits(inbox.arrived).iter().copied())
+            .flat_map(|inbox| self.model.cells(inbox.arrived))
+            .map(|flag| posted.bits(&self.model, flag)[0])
     }
 
     /// True of a run that changes in this tick, or might in a later one.
@@ -209,7 +220,10 @@ impl Unrolling {
         let before = &self.states[tick.index()];
         let after = &self.states[tick.next().index()];
         let mut signs = vec![self.ticks[tick.index()].timed];
-        signs.extend(self.messages(tick));
+        let posted = &self.ticks[tick.index()].posted;
+        for inbox in &self.model.inboxes {
+            signs.extend(posted.all_bits(inbox.arrived));
+        }
         for var in self.model.var_ids() {
             signs.push(!self.circuit.same(before.all_bits(var), after.all_bits(var)));
         }
@@ -217,7 +231,7 @@ impl Unrolling {
     }
 
     /// For each input, how many ticks have begun when it is chosen.
-    pub fn input_ticks(&self) -> rustc_hash::FxHashMap<Input, usize> {
+    pub fn input_ticks(&self) -> FxHashMap<Input, usize> {
         let begun = |pick: &Pick| pick.tick.map_or(0, |tick| tick.next().index());
         let each = self.picks.free();
         each.flat_map(|(pick, drawn)| drawn.inputs.iter().map(|&input| (input, begun(pick))))

@@ -12,10 +12,12 @@ impl Unrolling {
     pub(super) fn set_up(&mut self) -> Result<()> {
         let model = self.model.clone();
         self.runtime_checks.clear();
-        self.states[0] = SymbolicState::empty(&model);
+        self.states[0] = SymbolicState::empty(&model, &self.broadcasts);
+        self.instances.clear();
+        let empty = self.states[0].clone();
         let mut oracle = Plain;
         let mut eval = Unroller::evaluator(&model, self, &mut oracle, Time(0));
-        eval.backend.next = SymbolicState::empty(&model);
+        eval.backend.next = empty;
         eval.set_up()?;
         self.states[0] = eval.backend.next;
         Ok(())

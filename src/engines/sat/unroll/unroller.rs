@@ -15,11 +15,11 @@ use crate::base::planted::Planted;
 use crate::engines::sat::circuit::{Circuit, Number};
 use crate::engines::symbolic::{Backend, Checks, Evaluator, Lit, RuntimeCheck};
 use crate::language::model::{
-    Beyond, Binder, Binding, Cell, Expr, Future, Latch, Model, Past, Pick, Site, Time,
+    Beyond, Binder, Binding, Cell, Expr, Future, Latch, Model, Past, Pick, Site, Stmt, Time,
 };
 
 pub struct Unroller<'a> {
-    system: &'a mut Unrolling,
+    pub(super) system: &'a mut Unrolling,
     oracle: &'a mut dyn Oracle,
     /// The state that a tick builds. A formula has none.
     pub next: SymbolicState,
@@ -51,8 +51,6 @@ impl<'a> Unroller<'a> {
 impl Backend for Unroller<'_> {
     type Number = Number;
     type Circuit = Circuit;
-
-    const SPLIT_VALUES: usize = 4;
 
     fn circuit(&mut self) -> &mut Circuit {
         &mut self.system.circuit
@@ -132,6 +130,26 @@ impl Backend for Unroller<'_> {
             _ => return eval.past(operator),
         };
         Ok(Number::of_truth(truth))
+    }
+
+    fn shared_instances(
+        eval: &mut Evaluator<Self>,
+        binder: &Binder,
+        condition: impl FnOnce() -> Expr,
+    ) -> Result<Option<Vec<Lit>>> {
+        eval.each_member(binder, &condition())
+    }
+
+    fn shared_exists(
+        eval: &mut Evaluator<Self>,
+        binder: &Binder,
+        condition: impl FnOnce() -> Expr,
+    ) -> Result<Option<Lit>> {
+        eval.some_member(binder, &condition())
+    }
+
+    fn holds_once(&self, binder: &Binder, body: &[Stmt]) -> bool {
+        self.system.broadcasts.are_sent_by(binder, body)
     }
 
     fn add_runtime_check(&mut self, runtime_check: RuntimeCheck) {
