@@ -129,7 +129,11 @@ fn what_is_too_large_is_refused_before_any_work() {
             "var x[1..4000][1..4000][1..4000][1..4000][1..4000][1..4000]: bool = any;".to_owned(),
             "one state takes more than",
         ),
-        ("agent p[i in 1..4000] { }".to_owned(), "too many agents"),
+        (
+            "agent p[i in 1..4000] { } agent q[i in 1..4000] { } agent r[i in 1..4000] { }"
+                .to_owned(),
+            "too many agents",
+        ),
         ("horizon 5000;".to_owned(), "times run from 0 to 1000"),
         (
             "agent b { program { for j in 1..4000 { for k in 1..4000 { wait; } } } }".to_owned(),
@@ -147,7 +151,7 @@ fn what_is_too_large_is_refused_before_any_work() {
         &folder,
         2,
         "--protocol 2pc-byz --agents 100000",
-        "the limit is 2000 agents",
+        "the limit is 10000 agents",
     );
     assert_capped(
         &folder,
