@@ -110,6 +110,8 @@ const ROWS: &[(&str, Option<Problem>)] = &[
     ("-p sum-product.kbp", None),
     ("-p prisoners -n 6", None),
     ("-p heartbeat --param d=8", None),
+    ("-p heartbeat --param d=14 --horizon all", None),
+    ("-p robot --horizon 1000", None),
     ("-p dwork-moses -n 4 --param t=2", None),
     ("-p dwork-moses -n 5 --param t=2", None),
     ("-p 2pc-lossy --horizon 30", None),

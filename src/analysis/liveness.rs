@@ -5,16 +5,20 @@
 //!
 //! Where a question cannot be answered there, the inner error of its result says why.
 
+use itertools::Either;
+
 use super::blame::{Considered, Loop, Witness, explain};
 use super::bounds::{Bounds, Extreme, Unbounded};
+use super::safety::check_safety;
 use super::specs::{SpecResult, SpecVerdict};
 use crate::base::error::{Error, Result, Span};
+use crate::base::tuning::transition::ROUNDS;
 use crate::engines::finite::System;
 use crate::engines::liveness::{self, Asked, CutOff, Failure, LassoRun, Latest};
 use crate::engines::seam::{ChoiceTrace, ExtremeRun};
 use crate::language::model::{Binding, Expr, Goal, Member, Reading, Spec, Time};
 use crate::records::{self, Counterexample, RunRecord, Tick};
-use crate::synthesis::{Finite, Synthesis};
+use crate::synthesis::{Finite, Synthesis, Unlisted};
 
 /// What the fairness conditions of a model rule out.
 #[derive(Clone, Debug)]
@@ -36,16 +40,18 @@ pub fn check_for_ever(
     spec: &Spec,
 ) -> Result<Result<SpecResult, String>> {
     let horizon = synthesis.horizon;
-    let failure = finite.ask(&spec.formula, false, |system| {
+    let listed = |system: &System| {
         let at_start = Asked {
             first: Time(0),
             is_onward: false,
         };
         require_in_range(finite, system, &spec.formula, at_start, &spec.span)?;
-        liveness::falsify(system, &spec.formula, horizon)
-    })?;
-    let failure = match failure {
-        Ok(failure) => failure,
+        liveness::falsify(system, &spec.formula, horizon).map(Either::Left)
+    };
+    let unlisted = |program: &Unlisted| check_safety(program, spec).map(Either::Right);
+    let failure = match finite.ask_either(&spec.formula, listed, unlisted)? {
+        Ok(Either::Left(failure)) => failure,
+        Ok(Either::Right(result)) => return Ok(Ok(result)),
         Err(reason) => return Ok(Err(reason)),
     };
     Ok(Ok(SpecResult {
@@ -153,7 +159,7 @@ pub fn bounds_for_ever(finite: &Finite, goal: &Goal) -> Result<Result<Bounds, St
 
 /// What the model's fairness conditions rule out.
 pub fn fairness(finite: &Finite) -> Result<Fairness> {
-    let found = finite.ask(&Expr::TRUE, false, |system| {
+    let listed = |system: &System| {
         Ok(match liveness::cut_off(system)? {
             None => Fairness::CutsOffNothing,
             Some(CutOff::Prefix(script, time)) => Fairness::CutsOff {
@@ -162,7 +168,20 @@ pub fn fairness(finite: &Finite) -> Result<Fairness> {
             },
             Some(CutOff::Everything) => Fairness::LeavesNoRun,
         })
-    })?;
+    };
+    let unlisted = |program: &Unlisted| match program.can_always_be_fair()? {
+        true => Ok(Fairness::CutsOffNothing),
+        false => Err(Error::limit("some condition is more than a tick away")),
+    };
+    // If no verdict has needed the finite system, then none rests on fairness.
+    let work = if finite.is_listed() {
+        u64::MAX
+    } else {
+        ROUNDS[1].0
+    };
+    let found = finite
+        .with_work_up_to(work)
+        .ask_either(&Expr::TRUE, listed, unlisted)?;
     Ok(found.unwrap_or(Fairness::Unknown))
 }
 

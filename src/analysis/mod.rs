@@ -10,7 +10,7 @@
 //!
 //! | question | up to the horizon | on the finite system |
 //! |---|---|---|
-//! | Does a specification hold? | `specs`, and `blame` for why not | `liveness` |
+//! | Does a specification hold? | `specs`, and `blame` for why not | `liveness`, and `safety` where the finite system is large |
 //! | How soon and how late is a goal met? | `bounds` | `liveness` |
 //! | Does a user's predicate, a *claim*, equal its test? | `claims` | `for_ever` |
 //! | Which variables does a test need? | `needs` | |
@@ -29,6 +29,7 @@ mod for_ever;
 mod liveness;
 mod needs;
 mod replay;
+mod safety;
 mod specs;
 mod sweep;
 mod vacuity;
@@ -41,6 +42,9 @@ pub use for_ever::judge_for_ever;
 pub use liveness::{Fairness, bounds_for_ever, check_for_ever, fairness};
 pub use needs::{find_needs, minimal_hitting_sets, replay_needs};
 pub use replay::{Audit, check_refutation, logged_choice, replay, require, resume_plan};
+#[cfg(test)]
+pub use safety::check_safety;
+pub use safety::check_without_predicates;
 pub use specs::{SpecResult, SpecVerdict, check};
 pub use sweep::{General, generalise};
 pub use vacuity::{NoRunLeft, every_run_ends, is_premise_unmet, may_end_later};

@@ -56,6 +56,9 @@ pub const SHORT_PREDICATE: usize = 300;
 pub const WAYS: usize = 20_000;
 /// Work on the finite system for one proof, claim, specification or goal, in operations on a word.
 pub const ALL_TIME_WORK: u64 = 6_000_000_000;
+/// The variables of the decision diagrams for one question about all time, and their nodes.
+pub const DIAGRAM_VARIABLES: usize = 2_000;
+pub const DIAGRAM_NODES: usize = 4_000_000;
 /// Times that the predicates are refined further, in search of some that are exact for all time.
 pub const ALL_TIME_REPAIRS: usize = 4;
 /// Levels of "everybody knows" that are tried for common knowledge under perfect recall, for all time.

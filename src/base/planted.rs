@@ -74,10 +74,24 @@ pub enum Planted {
     NarrowedSet,
     /// Under the clock, the last of the sets of states is taken to stay, where they go round.
     LastPhaseStays,
+    /// In a tick from any state, `prev` is true at time 0.
+    PrimedDelay,
+    /// IC3 takes the first frame that it comes to for an invariant.
+    HastyFrame,
+    /// An ordering that holds at time 0 is taken to hold for ever.
+    UntestedOrdering,
+    /// The search on diagrams stops after two ticks.
+    ShallowImage,
+    /// On diagrams, an agent knows nothing.
+    IgnorantBelief,
+    /// A fairness condition is taken to be within reach of every state.
+    AssumedFairness,
     /// Outcomes of different states are merged as if they were of one.
     MergedAcrossFans,
     /// A node that is in views of both kinds is left whole.
     UnsplitNode,
+    /// What a predicate has worked out on some views is kept when those are made anew.
+    StaleReading,
     /// The first node of each view is overlooked.
     OverlookedNode,
     /// A comparison names a link by the loops round its loss, in their order.

@@ -9,7 +9,7 @@
 //! |---|---|
 //! | `seam` | What the rest of the crate sees of an engine: predicates, runs and views |
 //! | `symbolic` | Expressions, statements and ticks as gates. All the others build on it |
-//! | `sat` | Bounded model checking: the runs to a horizon are the assignments of one circuit |
+//! | `sat` | Bounded model checking: the runs to a horizon are the assignments of one circuit. Its `transition` looks past any horizon |
 //! | `states` | Explicit states: the runs to a horizon are the paths through a layer of states for each time |
 //! | `choice` | A portfolio of those two |
 //! | `finite` | The runs for all time as one finite graph, once predicates stand in place of the tests |

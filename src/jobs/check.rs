@@ -13,6 +13,7 @@ use crate::language::checker::Checked;
 use crate::language::model::{Model, Spec};
 use crate::output::report::{self, Verdicts};
 use crate::proofs::time;
+use crate::records::ProvedTime;
 use crate::synthesis::{Lasting, Synthesis};
 
 /// What to decide, and on which program.
@@ -86,8 +87,14 @@ pub fn check(job: &Job, checked: &Arc<Checked>, request: &CheckRequest) -> Resul
     time::prove_if_at_rest(&mut synthesis)?;
     let specs = decide(job, &mut synthesis, named.into_iter().chain(&typed))?;
     let fairness = endless::fairness(job, &mut synthesis)?;
+    let mut about = endless::about(&mut synthesis, fairness.as_ref())?;
+    // Such verdicts need no predicate that is proved for all time.
+    let all_hold = !specs.is_empty() && specs.iter().all(|spec| spec.verdict == SpecVerdict::Holds);
+    if all_hold && about.shortfall.take().is_some() {
+        about.proved.time = ProvedTime::All;
+    }
     Ok(Decided {
-        about: endless::about(&mut synthesis, fairness.as_ref())?,
+        about,
         installed: names,
         at_rest: synthesis.rests()?,
         may_end: analysis::may_end_later(&mut synthesis)?,
@@ -127,6 +134,12 @@ fn verdict(synthesis: &mut Synthesis, spec: &Spec) -> Result<SpecResult> {
     };
     if let Some(result) = bounded.as_ref().filter(|result| result.verdict.is_final()) {
         return Ok(result.clone());
+    }
+    if synthesis.checked.model.for_all_time
+        && matches!(synthesis.lasting, Lasting::Unproved(_))
+        && let Some(result) = analysis::check_without_predicates(synthesis, spec)?
+    {
+        return Ok(result);
     }
     let for_ever = match endless::finite(synthesis)? {
         Ok(finite) => analysis::check_for_ever(synthesis, &finite, spec)?,

@@ -44,6 +44,8 @@ mod tabulate;
 mod tests;
 
 pub use fit::{Agreement, Constraint, Fitter};
+#[cfg(test)]
+pub use grammar::SURVEYS;
 pub use grammar::{Grammar, Hints, Operator, variables};
 pub use labelled::{formula_for, table_for};
 pub use naming::with_names;

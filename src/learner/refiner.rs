@@ -4,7 +4,7 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use rustc_hash::FxHashMap;
 
-use super::grammar::{Grammar, Hints};
+use super::grammar::{Grammar, Hints, Survey};
 use super::grow::grow;
 use super::level::{SearchHistory, SearchLevel};
 use super::shorten::{Reuse, shorten};
@@ -50,6 +50,7 @@ pub struct Learnt {
 /// The learner for one engine.
 pub struct Refiner {
     model: Arc<Model>,
+    survey: Arc<Survey>,
     /// What the user asks of each test's predicate.
     hints: Vec<Hints>,
     effort: Arc<Effort>,
@@ -67,6 +68,7 @@ fn locked<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
 impl Refiner {
     pub fn new(model: Arc<Model>, hints: Vec<Hints>, effort: Arc<Effort>) -> Refiner {
         Refiner {
+            survey: Survey::new(model.clone()),
             model,
             hints,
             effort,
@@ -74,6 +76,11 @@ impl Refiner {
             shortened: Mutex::default(),
             searches: Mutex::default(),
         }
+    }
+
+    /// A grammar for this learner's model.
+    pub fn grammar_with(&self, subject: Subject, hints: Hints) -> Grammar {
+        Grammar::of_surveyed(&self.survey, vec![self.model.clone()], subject, hints)
     }
 
     /// At a single site every variable may be read, since that is what makes refinement complete.
@@ -89,14 +96,11 @@ impl Refiner {
                 .and_then(|test| self.hints.get(test.0))
                 .map(|hints| hints.offered.clone())
                 .unwrap_or_default();
-            Arc::new(Grammar::new(
-                vec![self.model.clone()],
-                subject.clone(),
-                Hints {
-                    offered,
-                    ..Hints::default()
-                },
-            ))
+            let hints = Hints {
+                offered,
+                ..Hints::default()
+            };
+            Arc::new(self.grammar_with(subject.clone(), hints))
         };
         locked(&self.grammars)
             .entry(subject.clone())

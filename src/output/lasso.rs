@@ -118,7 +118,7 @@ pub fn fairness_warning(fairness: &Fairness) -> Option<String> {
     Some(match fairness {
         Fairness::CutsOffNothing | Fairness::LeavesNoRun => return None,
         Fairness::Unknown => {
-            "without a proof for all time it is not known which of the runs can be fair, or whether any can."
+            "without a list of the states for all time it is not known which of the runs can be fair, or whether any can."
                 .to_owned()
         }
         Fairness::CutsOff { time, .. } => format!(

@@ -37,6 +37,7 @@ mod rivals;
 mod shrink;
 mod sights;
 mod sizes;
+mod unlisted;
 
 use std::collections::BTreeMap;
 use std::ops::Range;

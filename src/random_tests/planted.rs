@@ -82,6 +82,11 @@ fn a_track_that_starts_late_is_caught() {
 }
 
 #[test]
+fn a_stale_reading_of_a_predicate_is_caught() {
+    assert_caught(Planted::StaleReading, compare);
+}
+
+#[test]
 fn assumed_symmetry_is_caught() {
     assert_caught(Planted::AssumedSymmetry, compare);
 }

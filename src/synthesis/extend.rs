@@ -1,5 +1,7 @@
 //! Takes a finished synthesis to a later horizon.
 
+use std::sync::Arc;
+
 use itertools::Itertools;
 
 use super::journal::Journal;
@@ -16,6 +18,24 @@ impl Synthesis {
     /// The program with the final predicates, or the user's, in place of its tests.
     pub fn standard(&self) -> Standard {
         Standard::new(&self.checked.model, &self.rules, &self.plan.installed)
+    }
+
+    /// The program with the user's predicates, and the other tests as they stand.
+    pub fn with_tests_as_written(&self) -> Standard {
+        let model = &self.checked.model;
+        let as_written = |test: TestId| Rule {
+            name: model[test].label.clone(),
+            test,
+            member: None,
+            times: Vec::new(),
+            predicate: Arc::new(model[test].formula.clone()),
+            text: model[test].span.text(),
+        };
+        Standard::new(
+            model,
+            &model.test_ids().map(as_written).collect_vec(),
+            &self.plan.installed,
+        )
     }
 
     /// The rule that a site after the horizon would use.

@@ -60,7 +60,7 @@ pub fn settle_all(
         return Ok(());
     }
     for last in engine.horizon().next().through(latest_scheduled(model)) {
-        let is_reached = |test| engine.answers().sites().any(|site| site.test == test);
+        let is_reached = |test| engine.answers().sites_of(test).next().is_some();
         if model.test_ids().all(is_reached) || engine.rests()? {
             break;
         }

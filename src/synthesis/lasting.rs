@@ -1,14 +1,17 @@
 //! What is known of a synthesis beyond its horizon.
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use super::rule::Rule;
-use super::standard::{Flaw, Outlook, Standard};
+use super::standard::{Flaw, Later, Outlook, Standard};
+use super::unlisted::Unlisted;
 use crate::base::budget::{Budget, Resource};
 use crate::base::effort::Effort;
 use crate::base::error::{Error, Result};
+use crate::base::tuning::transition::ROUNDS;
 use crate::engines::finite::{Built, LiveVariables, System};
-use crate::language::model::{Expr, Member, TestId, Time};
+use crate::engines::sat::Sought;
+use crate::language::model::{Expr, Time};
 use crate::records::AllTime;
 
 #[derive(Default)]
@@ -47,12 +50,12 @@ impl Lasting {
 pub struct Finite {
     standard: Standard,
     kept: LiveVariables,
-    system: System,
+    /// It is listed only once some question needs that.
+    system: Arc<OnceLock<System>>,
     effort: Arc<Effort>,
     /// The work that each question about the system may take.
     work: u64,
-    /// Each member who comes to a test after the horizon, with the position of the rule that it then uses.
-    later: Vec<(TestId, Member, Option<usize>)>,
+    later: Later,
 }
 
 /// What one attempt at a proof for all time comes to.
@@ -64,8 +67,10 @@ pub enum LastingAttempt {
     GoesWrong(Time),
 }
 
+const OUTGROWN: &str = "the finite system outgrows the limit on work or memory";
+
 /// Does one piece of a proof with at most so much work. Where that cannot be done, the inner error says why.
-pub(super) fn within<T>(
+pub fn within<T>(
     effort: &Arc<Effort>,
     work: u64,
     piece: impl FnOnce(&Arc<Budget>) -> Result<T>,
@@ -77,21 +82,62 @@ pub(super) fn within<T>(
         outcome
     })?;
     Ok(outcome.map_err(|error| match budget.need() {
-        Some(_) => "the finite system outgrows the limit on work or memory".to_owned(),
+        Some(_) => OUTGROWN.to_owned(),
         None => error.message().to_owned(),
     }))
 }
 
+/// As [`within`], for a piece that can be done on the finite system or without it. The two ways take turns.
+fn either_within<T>(
+    effort: &Arc<Effort>,
+    work: u64,
+    listed: impl Fn(&Arc<Budget>) -> Result<T>,
+    unlisted: impl Fn(&Arc<Budget>) -> Result<T>,
+) -> Result<Result<T, String>> {
+    let mut rounds = ROUNDS
+        .iter()
+        .filter(|(listing, _)| *listing < work)
+        .peekable();
+    if rounds.peek().is_none() {
+        return within(effort, work, listed);
+    }
+    for &(listing, symbolic) in rounds {
+        let reason = match within(effort, listing, &listed)? {
+            Err(reason) => reason,
+            done => return Ok(done),
+        };
+        if reason != OUTGROWN {
+            return Ok(within(effort, work, unlisted)?.or(Err(reason)));
+        }
+        match within(effort, symbolic.min(work), &unlisted)? {
+            Err(reason) if reason == OUTGROWN => {}
+            Err(_) => return within(effort, work, listed),
+            done => return Ok(done),
+        }
+    }
+    within(effort, work, listed)
+}
+
 impl LastingAttempt {
-    /// Builds the finite system and compares each predicate with its test, or says why it cannot.
+    /// Compares each predicate with its test on all the runs for all time, or says why it cannot.
     pub fn of(
         standard: Standard,
         horizon: Time,
         effort: &Arc<Effort>,
         work: u64,
     ) -> Result<Result<LastingAttempt, String>> {
-        within(effort, work, |budget| {
-            let kept = standard.kept([]);
+        let kept = standard.kept([]);
+        let proved = |system: OnceLock<System>, later| {
+            LastingAttempt::Proved(Box::new(Finite {
+                standard: standard.clone(),
+                kept: kept.clone(),
+                system: Arc::new(system),
+                effort: effort.clone(),
+                work,
+                later,
+            }))
+        };
+        let listed = |budget: &Arc<Budget>| {
             let system = match standard.system(&kept, budget)? {
                 Built::System(system) => system,
                 Built::GoesWrong(tick) => return Ok(LastingAttempt::GoesWrong(tick)),
@@ -100,15 +146,19 @@ impl LastingAttempt {
                 return Ok(LastingAttempt::Flawed(flaw));
             }
             let later = standard.later(&system, horizon)?;
-            Ok(LastingAttempt::Proved(Box::new(Finite {
-                standard,
-                kept,
-                system,
-                effort: effort.clone(),
-                work,
-                later,
-            })))
-        })
+            Ok(proved(system.into(), later))
+        };
+        let unlisted = |budget: &Arc<Budget>| {
+            let program = Unlisted::new(&standard, budget);
+            if let Some(tick) = program.first_time(Sought::Violation)? {
+                return Ok(LastingAttempt::GoesWrong(tick));
+            }
+            if let Some(flaw) = program.first_flaw(horizon)? {
+                return Ok(LastingAttempt::Flawed(flaw));
+            }
+            Ok(proved(OnceLock::new(), program.later(horizon)?))
+        };
+        either_within(effort, work, listed, unlisted)
     }
 }
 
@@ -135,9 +185,24 @@ impl Finite {
 
     /// How a claim about all times fares, or why that cannot be told.
     pub fn outlook(&self, claim: &Rule) -> Result<Result<Outlook, String>> {
-        within(&self.effort, self.work, |budget| {
-            self.standard.outlook(&self.system.spending(budget), claim)
-        })
+        self.ask_either(
+            &Expr::TRUE,
+            |system| self.standard.outlook(system, claim),
+            |program| program.outlook(claim),
+        )
+    }
+
+    /// Whether some question has needed the finite system.
+    pub fn is_listed(&self) -> bool {
+        self.system.get().is_some()
+    }
+
+    /// The same, whose questions may take no more than so much work.
+    pub fn with_work_up_to(&self, work: u64) -> Finite {
+        Finite {
+            work: self.work.min(work),
+            ..self.clone()
+        }
     }
 
     /// Asks something about a formula of the system, or says why it cannot be answered.
@@ -147,16 +212,42 @@ impl Finite {
         counts_messages: bool,
         question: impl FnOnce(&System) -> Result<T>,
     ) -> Result<Result<T, String>> {
+        within(&self.effort, self.work, |budget| {
+            question(&self.system_for(formula, counts_messages, budget)?)
+        })
+    }
+
+    /// The same for a question that may also be answered without the system.
+    pub fn ask_either<T>(
+        &self,
+        formula: &Expr,
+        listed: impl Fn(&System) -> Result<T>,
+        unlisted: impl Fn(&Unlisted) -> Result<T>,
+    ) -> Result<Result<T, String>> {
+        either_within(
+            &self.effort,
+            self.work,
+            |budget| listed(&self.system_for(formula, false, budget)?),
+            |budget| unlisted(&Unlisted::new(&self.standard, budget)),
+        )
+    }
+
+    fn system_for(
+        &self,
+        formula: &Expr,
+        counts_messages: bool,
+        budget: &Arc<Budget>,
+    ) -> Result<System> {
         let mut kept = self.standard.kept([formula]);
         kept.counts_messages = counts_messages;
-        within(&self.effort, self.work, |budget| {
-            if kept == self.kept {
-                return question(&self.system.spending(budget));
-            }
-            match self.standard.system(&kept, budget)? {
-                Built::System(system) => question(&system),
-                Built::GoesWrong(_) => Err(Error::internal("a run of a proved program goes wrong")),
-            }
-        })
+        let is_usual = kept == self.kept;
+        if let Some(system) = self.system.get().filter(|_| is_usual) {
+            return Ok(system.spending(budget));
+        }
+        match self.standard.system(&kept, budget)? {
+            Built::System(system) if is_usual => Ok(self.system.get_or_init(|| system).clone()),
+            Built::System(system) => Ok(system),
+            Built::GoesWrong(_) => Err(Error::internal("a run of a proved program goes wrong")),
+        }
     }
 }

@@ -7,7 +7,7 @@
 //! is chosen is printed, read back and proved again.
 //!
 //! `standard` is the program with predicates in place of its tests. `lasting` and `automata` use its finite
-//! system to reach past the horizon.
+//! system to reach past the horizon, and `unlisted` does so from one tick where that system is large.
 
 mod accidents;
 mod automata;
@@ -16,6 +16,8 @@ mod explore;
 mod extend;
 mod general;
 mod generalise;
+#[cfg(test)]
+mod growth_tests;
 mod horizon;
 mod journal;
 mod lasting;
@@ -35,6 +37,7 @@ mod synthesise;
 mod tests;
 mod tidy;
 mod unify;
+mod unlisted;
 
 pub use automata::{Automata, Served};
 pub use evidence::confirmed;
@@ -42,7 +45,7 @@ pub use explore::{Explorer, Unsolvable, coincidences, coincidences_among};
 pub use general::{first_failure, fit_to_all, large_numerals};
 pub use generalise::{Candidate, Generaliser, Overturned, Persistence};
 pub use journal::{Journal, Silent};
-pub use lasting::{Finite, Lasting, LastingAttempt};
+pub use lasting::{Finite, Lasting, LastingAttempt, within};
 pub use plan::{Plan, Reach};
 pub use prefix::{Prefix, Unsolved, settle_prefix};
 pub use rule::{Rule, rules_of};
@@ -50,3 +53,4 @@ pub use search::Search;
 pub use solved::{Synthesis, target_at};
 pub use standard::{Flaw, FlawKind, Standard};
 pub use synthesise::{settle_only, synthesise};
+pub use unlisted::Unlisted;

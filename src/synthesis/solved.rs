@@ -111,12 +111,7 @@ impl Synthesis {
 
     /// The sites of a test that some run reaches.
     pub fn sites(&self, test: TestId) -> Vec<Site> {
-        self.engine
-            .answers()
-            .sites()
-            .filter(|site| site.test == test)
-            .cloned()
-            .collect()
+        self.engine.answers().sites_of(test).cloned().collect()
     }
 
     /// The sites at which a predicate with this much symmetry must be proved, to hold at all of `sites`.
@@ -212,10 +207,8 @@ impl Synthesis {
         let unreached =
             TestResult::unreached(&model[test.agent].name, &test.label, test.span.text());
         let result = |(position, rule): (usize, &Rule)| {
-            let own = self
-                .iterations
-                .iter()
-                .filter(|(site, _)| rule.applies(model, site));
+            let own =
+                Site::of_test(&self.iterations, id).filter(|(site, _)| rule.applies(model, site));
             TestResult {
                 agent: rule.agent_name(model),
                 times: rule.times.iter().map(|time| time.0).collect(),

@@ -29,14 +29,17 @@ pub struct Standard {
 
 /// What one member does about one test.
 #[derive(Clone)]
-struct RuleUse {
+pub(super) struct RuleUse {
     /// What the program acts on.
-    used: Arc<Expr>,
+    pub used: Arc<Expr>,
     /// What is to equal the test. There is none where a user's predicate stands in for it at all times.
-    exact: Option<Arc<Expr>>,
+    pub exact: Option<Arc<Expr>>,
     /// The position of the rule that goes on after the last time that any names, and its predicate.
     lasting: Option<(usize, Arc<Expr>)>,
 }
+
+/// Each member who comes to a test after the horizon, with the position of the rule that it then uses.
+pub type Later = Vec<(TestId, Member, Option<usize>)>;
 
 /// The first time at which the predicates are not right.
 #[derive(Clone, Debug)]
@@ -54,7 +57,7 @@ pub enum FlawKind {
 }
 
 /// When a claim first does each thing that would change the verdict on it.
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Outlook {
     pub is_reached: Option<Time>,
     pub misses: Option<Time>,
@@ -119,6 +122,14 @@ impl Standard {
         &self.model
     }
 
+    pub fn shared_model(&self) -> &Arc<Model> {
+        &self.model
+    }
+
+    pub(super) fn use_of(&self, test: TestId, member: Member) -> &RuleUse {
+        &self.uses[&(test, member)]
+    }
+
     /// What the states must hold for the program, the model's own formulas, and these others.
     pub fn kept<'a>(&'a self, formulas: impl IntoIterator<Item = &'a Expr>) -> LiveVariables {
         let mut kept = LiveVariables::for_model(&self.model);
@@ -155,7 +166,6 @@ impl Standard {
 
     fn flaw(&self, mut system: System, question: &Question, horizon: Time) -> Result<Option<Flaw>> {
         let Asking {
-            member,
             binding,
             uses,
             reached,
@@ -164,18 +174,10 @@ impl Standard {
             site: site_at(question, time),
             kind,
         };
-        let is_readable = |(_, lasting): &(usize, Arc<Expr>)| {
-            observe::check_reads(&self.model, member, &binding, lasting).is_ok()
-        };
-        if uses.exact.is_some() && !uses.lasting.as_ref().is_some_and(is_readable) {
-            let from = if uses.lasting.is_some() {
-                horizon.next()
-            } else {
-                Time(0)
-            };
-            if let Some(time) = system.first_time(&reached, from)? {
-                return Ok(Some(flaw(time, FlawKind::Unanswered)));
-            }
+        if let Some(from) = self.unanswered_from(question, horizon)
+            && let Some(time) = system.first_time(&reached, from)?
+        {
+            return Ok(Some(flaw(time, FlawKind::Unanswered)));
         }
         let mut is_wrong = system.out_of_range(&uses.used, &binding)?;
         if let Some(exact) = &uses.exact {
@@ -188,6 +190,20 @@ impl Standard {
         Ok(time.map(|time| flaw(time, FlawKind::Wrong)))
     }
 
+    /// The time from which whoever asks a question has no predicate that it can evaluate, if there is one.
+    pub(super) fn unanswered_from(&self, question: &Question, horizon: Time) -> Option<Time> {
+        let Point {
+            member, binding, ..
+        } = self.point(question);
+        let uses = self.use_of(question.0, member);
+        uses.exact.as_ref()?;
+        let Some((_, lasting)) = &uses.lasting else {
+            return Some(Time(0));
+        };
+        let reads = observe::check_reads(&self.model, member, &binding, lasting);
+        reads.is_err().then(|| horizon.next())
+    }
+
     /// How a claim about all times fares. The program must have no flaw.
     pub fn outlook(&self, system: &System, claim: &Rule) -> Result<Outlook> {
         let mut outlook = Outlook::default();
@@ -198,7 +214,6 @@ impl Standard {
                 binding,
                 uses,
                 reached,
-                ..
             } = self.asking(&system, &question);
             let test = system.truth(
                 uses.exact
@@ -248,17 +263,16 @@ impl Standard {
         Ok(times.into_iter().min())
     }
 
-    /// Each member who comes to a test after the horizon, with the position of the rule that it then uses.
-    pub fn later(
-        &self,
-        system: &System,
-        horizon: Time,
-    ) -> Result<Vec<(TestId, Member, Option<usize>)>> {
+    pub fn later(&self, system: &System, horizon: Time) -> Result<Later> {
         let later = system.reached_from(horizon.next())?;
         let asked = system
             .asked()
             .into_iter()
             .filter(|(test, indices)| system.reaches(*test, indices).and(&later).any());
+        Ok(self.askers(asked))
+    }
+
+    pub(super) fn askers(&self, asked: impl Iterator<Item = Question>) -> Later {
         let askers = asked
             .map(|question| (question.0, self.tester(&question)))
             .dedup();
@@ -268,9 +282,9 @@ impl Standard {
                 .as_ref()
                 .map(|(position, _)| *position)
         };
-        Ok(askers
+        askers
             .map(|(test, member)| (test, member, lasting(test, member)))
-            .collect())
+            .collect()
     }
 
     /// The run that a script stands for, up to any time, as the reference makes it.
@@ -293,19 +307,26 @@ impl Standard {
         symmetry: Symmetry,
         is_wanted: impl Fn(&Question) -> bool,
     ) -> Vec<Question> {
+        let wanted = system.asked().into_iter().filter(is_wanted);
+        self.one_of_each_orbit(wanted.collect(), symmetry)
+    }
+
+    pub(super) fn one_of_each_orbit(
+        &self,
+        questions: Vec<Question>,
+        symmetry: Symmetry,
+    ) -> Vec<Question> {
+        let orbit = |question: &Question| self.orbit(question, symmetry);
+        questions.into_iter().unique_by(orbit).collect()
+    }
+
+    /// What a question shares with all that it can be renumbered to.
+    pub(super) fn orbit(&self, (test, indices): &Question, symmetry: Symmetry) -> Question {
         let symmetry = symmetry.min(self.symmetry);
-        let orbit = |(test, indices): &Question| {
-            (
-                *test,
-                symmetry.canonical(&self.model, &self.model[*test].scope, indices),
-            )
-        };
-        system
-            .asked()
-            .into_iter()
-            .filter(is_wanted)
-            .unique_by(orbit)
-            .collect()
+        (
+            *test,
+            symmetry.canonical(&self.model, &self.model[*test].scope, indices),
+        )
     }
 
     pub(super) fn symmetry(&self) -> Symmetry {
@@ -322,7 +343,7 @@ impl Standard {
         &self.uses[&(question.0, self.tester(question))].used
     }
 
-    fn tester(&self, question: &Question) -> Member {
+    pub(super) fn tester(&self, question: &Question) -> Member {
         self.model.tester(&site_at(question, Time(0)))
     }
 
@@ -330,7 +351,6 @@ impl Standard {
         let (test, indices) = question;
         let member = self.tester(question);
         Asking {
-            member,
             binding: Binding::of(&self.model[*test].scope, indices),
             uses: &self.uses[&(*test, member)],
             reached: system.reaches(*test, indices),
@@ -340,13 +360,12 @@ impl Standard {
 
 /// Who asks a question, and at which nodes.
 struct Asking<'a> {
-    member: Member,
     binding: Binding,
     uses: &'a RuleUse,
     reached: Column,
 }
 
-fn site_at((test, indices): &Question, time: Time) -> Site {
+pub(super) fn site_at((test, indices): &Question, time: Time) -> Site {
     Site {
         time,
         test: *test,

@@ -50,7 +50,8 @@ impl Synthesis {
 
     pub(super) fn grammar(&self, test: TestId, symmetry: Symmetry) -> Grammar {
         let subject = Subject::of_test(&self.checked.model, test, symmetry);
-        Grammar::new(vec![self.model()], subject, self.hints[test.0].clone())
+        self.refiner
+            .grammar_with(subject, self.hints[test.0].clone())
     }
 
     /// One predicate for all of a share: one that a site has already, or a cheaper one that a search finds.

@@ -53,4 +53,5 @@ mod size_resume;
 mod size_traps;
 mod sweeps;
 mod synthesis;
+mod unlisted;
 mod verdicts;

@@ -120,6 +120,10 @@ impl Budget {
         self.work.load(Relaxed)
     }
 
+    pub fn work_left(&self) -> u64 {
+        self.limit(Resource::Work).saturating_sub(self.spent())
+    }
+
     pub fn steps(&self) -> u64 {
         self.steps.load(Relaxed)
     }

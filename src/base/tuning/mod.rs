@@ -15,3 +15,4 @@ pub mod search;
 pub mod sizes;
 pub mod states;
 pub mod synthesis;
+pub mod transition;

@@ -31,3 +31,5 @@ pub const UNCOUNTED_EDGES: usize = 4_096;
 pub const CELL_BYTES: usize = 512;
 /// The memory that a gate takes, with its place in the table of gates.
 pub const GATE_BYTES: usize = 160;
+/// The predicates whose latches are kept for each test: the longest, and the two that were read last.
+pub const KEPT_READINGS: usize = 3;

@@ -24,17 +24,7 @@ pub struct Needs {
 
 impl Needs {
     pub fn of<'a>(model: &'a Model, predicates: PredicateLookup<'a>) -> Result<Needs> {
-        let mut survey = MemorySurvey {
-            model,
-            predicates,
-            member: None,
-            counters: Counters::default(),
-            asked: Vec::new(),
-        };
-        survey.block(&model.environment, &Binding::default())?;
-        for member in model.everyone() {
-            survey.program(member)?;
-        }
+        let survey = MemorySurvey::of(model, predicates)?;
         let mut needs = Needs {
             monitors: Monitors::default(),
             announcements: IndexMap::default(),
@@ -56,6 +46,23 @@ impl Needs {
     }
 }
 
+/// Cycles that are long enough for the program, and for some other formulas.
+pub fn counters_of<'a>(
+    model: &'a Model,
+    predicates: PredicateLookup<'a>,
+    formulas: &[(&Expr, &Binding)],
+) -> Result<Counters> {
+    let mut counters = MemorySurvey::of(model, predicates)?.counters;
+    for (formula, binding) in formulas {
+        let ranges = Ranges::of_binding(model, binding);
+        counters.admit(formula, &ranges)?;
+        if let Some(probe) = ranges.probe(formula) {
+            counters.admit(&probe, &ranges)?;
+        }
+    }
+    Ok(counters)
+}
+
 /// A walk through all that a tick may evaluate, with each value of each index.
 struct MemorySurvey<'a> {
     model: &'a Model,
@@ -68,6 +75,21 @@ struct MemorySurvey<'a> {
 }
 
 impl<'a> MemorySurvey<'a> {
+    fn of(model: &'a Model, predicates: PredicateLookup<'a>) -> Result<MemorySurvey<'a>> {
+        let mut survey = MemorySurvey {
+            model,
+            predicates,
+            member: None,
+            counters: Counters::default(),
+            asked: Vec::new(),
+        };
+        survey.block(&model.environment, &Binding::default())?;
+        for member in model.everyone() {
+            survey.program(member)?;
+        }
+        Ok(survey)
+    }
+
     fn program(&mut self, member: Member) -> Result<()> {
         self.member = Some(member);
         for node in &self.model[member.agent].flow.nodes {

@@ -1,5 +1,6 @@
 //! Asks the solver about runs, and keeps every unsatisfiable query that a result rests on.
 
+use std::cell::Cell;
 use std::sync::Arc;
 
 use itertools::Itertools;
@@ -20,6 +21,8 @@ pub struct ProofObligation {
 pub struct Ledger {
     effort: Arc<Effort>,
     obligations: Vec<ProofObligation>,
+    /// The twins that have been spliced so far.
+    pub spliced: Cell<u64>,
 }
 
 impl Ledger {
@@ -27,7 +30,12 @@ impl Ledger {
         Ledger {
             effort,
             obligations: Vec::new(),
+            spliced: Cell::new(0),
         }
+    }
+
+    pub fn effort(&self) -> &Arc<Effort> {
+        &self.effort
     }
 
     pub fn obligations(&self) -> &[ProofObligation] {
@@ -145,8 +153,9 @@ impl Ledger {
             .unique_by(|obligation| &obligation.lits)
             .collect_vec();
         let circuit = system.circuit();
-        let verdicts = self.effort.in_parallel(distinct.clone(), |obligation| {
-            self.effort.check_cancelled()?;
+        let effort = &self.effort;
+        let verdicts = effort.in_parallel(distinct.clone(), |obligation| {
+            effort.check_cancelled()?;
             certify(circuit, &obligation.lits)
         });
         let mut certificate = Certificate::default();

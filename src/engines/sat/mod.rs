@@ -23,6 +23,7 @@
 //! | `ledger`, `store` | The unsatisfiable queries and the answers so far |
 //! | `engine`, `prover`, `visit`, `sampling`, `bounds` | The engine as synthesis, the learner and analysis see it |
 //! | `product` | Two programs in one circuit, for a comparison |
+//! | `transition` | One tick from any state, for questions about all time |
 //! | `netlist` | The circuit as an export sees it |
 //! | `game` | The search among all functions of the views, for tests that are left free |
 
@@ -41,6 +42,7 @@ mod sorting;
 mod splice;
 mod store;
 mod target;
+mod transition;
 mod twins;
 pub(super) mod unroll;
 mod visit;
@@ -50,4 +52,5 @@ pub use game::{Decision, Game, Lesson, Outcome, Patience, Role};
 pub use knowledge::knower;
 pub use netlist::{Net, Netlist};
 pub use product::{Factor, Product, RunPair};
+pub use transition::{Method, Program, Sought, can_always_be_fair};
 pub use unroll::BitMeaning;

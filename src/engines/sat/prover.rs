@@ -139,6 +139,7 @@ fn search_for<'s>(
         if stored.is_restated {
             return search;
         }
+        let search = search.with_block(store.get(target).twinned);
         search.with_sorting(store.sorting(system, target, &Expr::TRUE))
     })
 }

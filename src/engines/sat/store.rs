@@ -38,6 +38,8 @@ pub struct StoredTarget {
     /// The fact that the agent may know. Ignorance of a fact that is true explains more than
     /// ignorance of one that is false, so counterexamples on which this holds come first.
     pub preferred: Option<Lit>,
+    /// Runs that are known to have a twin.
+    pub twinned: Option<Lit>,
     /// Any renumbering keeps the target, so long as it keeps these and the members that its point names.
     pub singled_out: SingledOut,
 }
@@ -55,6 +57,7 @@ impl StoredTarget {
             gates,
             is_restated: false,
             preferred: None,
+            twinned: None,
             singled_out,
         }
     }
@@ -74,6 +77,7 @@ impl StoredTarget {
             gates,
             is_restated: true,
             preferred: None,
+            twinned: None,
             singled_out,
         }
     }

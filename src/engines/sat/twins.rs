@@ -113,6 +113,12 @@ impl TwinSearch {
         TwinSearch { sorting, ..self }
     }
 
+    /// The same search, where some runs may be known to have twins.
+    pub fn with_block(mut self, block: Option<Lit>) -> TwinSearch {
+        self.blocks.extend(block);
+        self
+    }
+
     fn cone(&mut self, system: &Unrolling) -> Rc<TwinCone> {
         self.cone
             .get_or_insert_with(|| Rc::new(TwinCone::new(system, &self.gates)))
@@ -250,6 +256,9 @@ impl TwinSearch {
             };
             let blocks = self.blocks_from(system, &run, &twin);
             self.blocks.extend(blocks);
+            ledger
+                .spliced
+                .update(|twins| twins + u64::from(self.splicer.is_some()));
         }
         // The plainest run of the same view makes the counterexample easy to read.
         conditions.extend(self.preferred.iter().chain(&self.gates.view));

@@ -9,12 +9,14 @@ use super::knowledge::Knowledge;
 use super::prover::SatProver;
 use super::sorting::Sorting;
 use super::store::{Origin, StoredTarget};
+use super::target::Mode;
+use super::transition::Twinned;
 use super::twins::Lemmas;
 use super::unroll::{Oracle, Unrolling};
 use crate::base::error::{Error, Result};
 use crate::base::tuning::sat::KEPT_LEMMAS;
 use crate::engines::seam::{Opened, Point, Settler, Visit};
-use crate::language::model::{Binding, Expr, GroupKnows, Knows, Member, Site, TestId, Time};
+use crate::language::model::{Binding, Expr, GroupKnows, Knows, Member, Site, TestId, Time, Value};
 
 /// A site that has been answered. A message sent to many asks its test once for each.
 struct Visited {
@@ -29,6 +31,7 @@ pub struct Visitor<'a> {
     settler: &'a mut dyn Settler,
     visited: FxHashMap<Site, Visited>,
     lemmas: FxHashMap<(TestId, Member), Lemmas>,
+    twinned: FxHashMap<(TestId, Vec<Value>), Twinned>,
     /// This is the tick at the horizon, whose effects lie beyond it.
     is_last: bool,
 }
@@ -40,6 +43,7 @@ impl<'a> Visitor<'a> {
             settler,
             visited: FxHashMap::default(),
             lemmas: FxHashMap::default(),
+            twinned: FxHashMap::default(),
             is_last: false,
         }
     }
@@ -62,7 +66,13 @@ impl<'a> Visitor<'a> {
             is_last,
             ..
         } = self;
+        let twinned = self
+            .twinned
+            .entry((site.test, site.indices.clone()))
+            .or_default();
+        let spliced_before = knowledge.store.ledger.spliced.get();
         let mut visit = SatVisit {
+            twinned,
             system,
             knowledge,
             lemmas,
@@ -73,6 +83,7 @@ impl<'a> Visitor<'a> {
         let Some(answer) = self.settler.settle(site, &mut visit)? else {
             return Ok(Lit::FALSE);
         };
+        twinned.note_twins(knowledge.store.ledger.spliced.get() - spliced_before);
         let point = Point::of_site(system.model(), site);
         let exact = system.trusted(answer.exact.predicate(), &point.binding, site.time)?;
         let used = match &answer.installed {
@@ -143,6 +154,7 @@ struct SatVisit<'a> {
     system: &'a mut Unrolling,
     knowledge: &'a mut Knowledge,
     lemmas: &'a mut FxHashMap<(TestId, Member), Lemmas>,
+    twinned: &'a mut Twinned,
     site: &'a Site,
     reached: Lit,
     is_last: bool,
@@ -179,12 +191,15 @@ impl Visit for SatVisit<'_> {
         store.rule_out(self.system, |runtime_check| {
             !(self.is_last && runtime_check.in_program)
         })?;
-        let target = store.add(StoredTarget::open(
-            Origin::Site(self.site.clone()),
-            point,
-            gates,
-            singled_out,
-        ));
+        let origin = Origin::Site(self.site.clone());
+        let mut stored = StoredTarget::open(origin, point, gates, singled_out);
+        if stored.gates.mode != Mode::Given {
+            let effort = store.ledger.effort();
+            stored.twinned = self
+                .twinned
+                .block(self.system, store.answers(), self.site, effort)?;
+        }
+        let target = store.add(stored);
         Ok(Some(Opened {
             prover: Box::new(SatProver::new(self.system, store, Some(lemmas))),
             target,

@@ -8,7 +8,7 @@ use itertools::Itertools;
 use super::exact::Exact;
 use super::target::ChoiceTrace;
 use crate::base::error::{Error, Result, Span};
-use crate::language::model::{Expr, Model, Site, Time};
+use crate::language::model::{Expr, Model, Site, TestId, Time};
 use crate::records;
 use crate::reference::Run;
 
@@ -63,6 +63,11 @@ impl Answers {
     /// In order of time.
     pub fn sites(&self) -> impl Iterator<Item = &Site> {
         self.0.keys()
+    }
+
+    /// The sites of one test, in order of time.
+    pub fn sites_of(&self, test: TestId) -> impl Iterator<Item = &Site> {
+        Site::of_test(&self.0, test).map(|(site, _)| site)
     }
 
     /// The run that a choice trace stands for, up to `last`, as the reference makes it.

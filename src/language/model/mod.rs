@@ -22,6 +22,7 @@ mod past;
 mod print;
 mod probe;
 mod range;
+mod safety;
 mod sight;
 mod symmetry;
 mod time;
@@ -274,6 +275,22 @@ pub struct Site {
     pub test: TestId,
     /// A value for each binder in the test's scope.
     pub indices: Vec<Value>,
+}
+
+impl Site {
+    /// The entries for one test, found without going through those of the others.
+    pub fn of_test<T>(map: &BTreeMap<Site, T>, test: TestId) -> impl Iterator<Item = (&Site, &T)> {
+        let last = map.last_key_value().map(|(site, _)| site.time);
+        let at = move |time| {
+            let first = |test| Site {
+                time,
+                test,
+                indices: Vec::new(),
+            };
+            map.range(first(test)..first(TestId(test.0 + 1)))
+        };
+        last.into_iter().flat_map(Time::history).flat_map(at)
+    }
 }
 
 /// A parameter, with the value that it has in this instance.

@@ -18,6 +18,7 @@ pub fn constants(grammar: &Grammar, written: usize) -> Vec<Constant> {
         .collect_vec();
     let of_model = grammar
         .text
+        .whole()
         .numerals
         .iter()
         .copied()

@@ -71,7 +71,7 @@ impl Grammar {
     }
 
     pub fn uses(&self, operator: Operator) -> bool {
-        self.text.operators.contains(&operator)
+        self.text.whole().operators.contains(&operator)
     }
 
     /// What an operator costs beyond its usual price.

@@ -31,8 +31,7 @@ impl Grammar {
                 let is_unseen = |part: &Expr| self.is_unseen(part);
                 let elements = self
                     .text
-                    .elements
-                    .iter()
+                    .elements()
                     .filter(|element| self.is_own_or_shared(element));
                 let written = self.text.asked.iter().chain(elements);
                 let written = written
@@ -165,7 +164,7 @@ impl Grammar {
                 let is_number = matches!(index, Expr::Int(_) | Expr::Arith(..));
                 is_number && value.is_some_and(|value| model.values(dim).contains(&value))
             };
-            let written = self.text.indices.iter().filter(is_inside).take(SMALL_TYPE);
+            let written = self.text.indices().filter(is_inside).take(SMALL_TYPE);
             ways.extend(
                 written
                     .filter(|index| !ways.contains(index))

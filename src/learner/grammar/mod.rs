@@ -14,6 +14,7 @@ mod patterns;
 mod scopes;
 mod sort;
 mod subterms;
+mod survey;
 mod text;
 
 use std::collections::BTreeSet;
@@ -25,6 +26,9 @@ pub use measure::Measure;
 pub use parts::{Constant, GivenTerm, Grammar, Hints, QuantifierScope};
 pub use sort::TermSort;
 pub use subterms::{closed_parts, variables};
+#[cfg(test)]
+pub use survey::SURVEYS;
+pub use survey::Survey;
 pub use text::{Operator, is_element};
 
 use crate::base::tuning::search::{BRANCHING, LISTED};
@@ -33,7 +37,17 @@ use crate::language::model::{Expr, Model, Observation, Role, Selector, VarId};
 
 impl Grammar {
     pub fn new(worlds: Vec<Arc<Model>>, subject: Subject, hints: Hints) -> Grammar {
-        let text = text::Text::of(&worlds[0], &subject);
+        Grammar::of_surveyed(&Survey::new(worlds[0].clone()), worlds, subject, hints)
+    }
+
+    /// As [`Grammar::new`], with the survey of the first world.
+    pub fn of_surveyed(
+        survey: &Arc<Survey>,
+        worlds: Vec<Arc<Model>>,
+        subject: Subject,
+        hints: Hints,
+    ) -> Grammar {
+        let text = survey::Sources::new(survey, &subject);
         let model = &worlds[0];
         let whole = |&var: &VarId| Observation {
             var,
@@ -45,11 +59,14 @@ impl Grammar {
             .iter()
             .cloned()
             .chain(model.tables.keys().map(whole));
-        let bearing = subject.test.map(|test| influence::bearing_on(model, test));
-        let bearing = bearing.filter(|vars| !vars.is_empty());
+        let influence = survey.influence();
+        let bearing = subject.test.map(|test| influence.bearing_on(model, test));
+        let bearing = bearing.filter(|groups| !groups.is_empty());
         let may_matter = |var: VarId| {
             model[var].role != Role::Plain
-                || bearing.as_ref().is_none_or(|vars| vars.contains(&var))
+                || bearing
+                    .as_ref()
+                    .is_none_or(|groups| groups.contains(&influence.group_of(var)))
         };
         let observations = readable
             .filter(|seen| hints.allow(seen.var) && may_matter(seen.var))
@@ -88,6 +105,11 @@ impl Grammar {
                 ..self.hints.clone()
             }
         };
-        Grammar::new(self.worlds.clone(), self.subject.clone(), hints)
+        Grammar::of_surveyed(
+            &self.text.survey,
+            self.worlds.clone(),
+            self.subject.clone(),
+            hints,
+        )
     }
 }

@@ -5,7 +5,7 @@ use std::sync::{Arc, OnceLock};
 
 use super::measure::Measure;
 use super::sort::TermSort;
-use super::text::Text;
+use super::survey::Sources;
 use crate::engines::seam::Subject;
 use crate::language::model::{
     Arith, Binder, Expr, Model, Observation, Ranges, Semantics, Value, VarId,
@@ -122,7 +122,7 @@ pub struct Grammar {
     pub scopes: Vec<QuantifierScope>,
     /// What the agent sees, and the tables that all know, as far as the user allows them and they can matter.
     pub(super) observations: Vec<Observation>,
-    pub(super) text: Text,
+    pub(super) text: Sources,
 }
 
 impl Grammar {
@@ -181,16 +181,16 @@ impl Grammar {
 
     /// Whether the model's text has this numeral.
     pub fn writes(&self, numeral: Value) -> bool {
-        self.text.numerals.contains(&numeral)
+        self.text.whole().numerals.contains(&numeral)
     }
 
     /// Whether the model takes a remainder by this term.
     pub fn has_modulus(&self, term: &Expr) -> bool {
-        self.text.moduli.contains(term)
+        self.text.whole().moduli.contains(term)
     }
 
     pub fn measure(&self, term: &Expr) -> Option<Measure> {
-        self.text.measures.of(term)
+        self.text.whole().measures.of(term)
     }
 
     /// Whether the text of the subject's test has this term.

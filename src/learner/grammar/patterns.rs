@@ -25,8 +25,7 @@ impl Grammar {
         scope.patterns.get_or_init(|| {
             let reworded = self
                 .text
-                .patterns
-                .iter()
+                .patterns()
                 .flat_map(|pattern| self.rewordings(scope, pattern));
             self.as_leaves(scope, reworded.collect())
         })

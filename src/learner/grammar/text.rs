@@ -3,13 +3,11 @@
 use std::collections::BTreeSet;
 
 use indexmap::IndexSet;
-use itertools::Itertools;
 use rustc_hash::FxBuildHasher;
 
 use super::measure::Measures;
 use super::subterms::closed_parts;
 use crate::base::tuning::search::{LARGEST_PATTERN, LISTED};
-use crate::engines::seam::Subject;
 use crate::language::model::{
     Arith, Binder, Expr, Model, Quantifier, Slot, Stmt, TestId, Transfer, Value,
 };
@@ -40,7 +38,7 @@ impl Operator {
 }
 
 /// A subterm of the model, with the bound names that it mentions.
-#[derive(Debug, PartialEq)]
+#[derive(Debug, PartialEq, Eq, Hash)]
 pub struct Subterm {
     pub expr: Expr,
     pub free: Vec<Binder>,
@@ -50,10 +48,7 @@ pub struct Subterm {
 pub struct Text {
     pub operators: BTreeSet<Operator>,
     pub numerals: BTreeSet<Value>,
-    /// Those of the agent's own tests come first.
     pub patterns: Vec<Subterm>,
-    /// The closed terms and conditions in the subject's test that are about no knowledge.
-    pub asked: Vec<Expr>,
     /// The elements of arrays that are named by constant indices, anywhere.
     pub elements: IndexSet<Expr, FxBuildHasher>,
     /// The constants that are indices anywhere.
@@ -65,26 +60,26 @@ pub struct Text {
 }
 
 impl Text {
-    pub fn of(model: &Model, subject: &Subject) -> Text {
+    /// The closed terms and conditions in a test that are about no knowledge.
+    pub fn asked_in(formula: &Expr) -> Vec<Expr> {
+        let mut asked = closed_parts(formula);
+        asked.retain(|part| part.size() <= LARGEST_PATTERN && !part.contains(&is_barred));
+        asked.truncate(LISTED);
+        asked
+    }
+
+    pub fn of_tests(model: &Model, tests: impl IntoIterator<Item = TestId>) -> Text {
         let mut text = Text::default();
-        if let Some(test) = subject.test {
-            text.asked = closed_parts(&model[test].formula);
-            text.asked
-                .retain(|part| part.size() <= LARGEST_PATTERN && !part.contains(&is_barred));
-            text.asked.truncate(LISTED);
-        }
-        let remoteness = |&test: &TestId| {
-            (
-                Some(test) != subject.test,
-                model[test].agent != subject.agent,
-            )
-        };
-        for test in model.test_ids().sorted_by_key(remoteness) {
-            let test = &model[test];
-            text.in_force.clone_from(&test.scope);
-            text.read_expr(&test.formula);
+        for test in tests {
+            text.in_force.clone_from(&model[test].scope);
+            text.read_expr(&model[test].formula);
         }
         text.in_force.clear();
+        text
+    }
+
+    pub fn of_model(model: &Model) -> Text {
+        let mut text = Text::of_tests(model, model.test_ids());
         text.read_block(&model.environment);
         text.read_block(&model.setup);
         for (condition, _) in &model.initially {

@@ -229,6 +229,27 @@ impl Cone {
         }
     }
 
+    /// The roots in another kind of circuit, which has a literal for each input and makes multiplexers.
+    pub fn rebuilt<E>(
+        &self,
+        input: impl Fn(Input) -> Lit,
+        mut mux: impl FnMut(Lit, Lit, Lit) -> Result<Lit, E>,
+    ) -> Result<Vec<Lit>, E> {
+        let mut copies: Vec<Lit> = Vec::with_capacity(self.gates.len());
+        let of = |copies: &[Lit], lit: Lit| copies[lit.gate()].is(lit.is_positive());
+        for &gate in &self.gates {
+            let of = |lit| of(&copies, lit);
+            copies.push(match gate {
+                Gate::False => Lit::FALSE,
+                Gate::Input(bit) => input(bit),
+                Gate::And(a, b) => mux(of(a), of(b), Lit::FALSE)?,
+                Gate::Xor(a, b) => mux(of(a), !of(b), of(b))?,
+                Gate::Mux(c, a, b) => mux(of(c), of(a), of(b))?,
+            });
+        }
+        Ok(self.roots.iter().map(|&root| of(&copies, root)).collect())
+    }
+
     /// The roots with some inputs replaced. Gates that no replacement reaches are shared.
     pub fn substitute(
         &self,

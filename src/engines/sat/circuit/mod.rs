@@ -12,6 +12,7 @@ mod gate;
 mod gates;
 mod listing;
 mod number;
+mod reasons;
 mod sat;
 mod stages;
 mod symbolic;

@@ -23,6 +23,6 @@ mod initially;
 mod tests;
 
 pub use inspect::BitMeaning;
-pub use picks::ChoiceEncoding;
+pub use picks::{ChoiceEncoding, ChoiceInputs};
 pub use system::{Oracle, Unrolling};
 pub use view::ViewBits;

@@ -13,6 +13,7 @@ use super::state::SymbolicState;
 use super::view::ViewBits;
 use crate::base::error::{Error, Result};
 use crate::base::planted;
+use crate::engines::finite::GroundFormula;
 use crate::engines::sat::circuit::{Assignment, Circuit, Input, Lit, Number};
 use crate::engines::seam::{ChoiceTrace, Point};
 use crate::engines::symbolic::RuntimeCheck;
@@ -78,6 +79,8 @@ pub struct Unrolling {
     /// The lists that members share when each asks about all the others.
     pub(super) instances: FxHashMap<Question, Instances>,
     pub(super) picks: ChoiceInputs,
+    /// The memory of each latch at each time so far, where it owes nothing to an oracle and needs no checks.
+    pub(super) memories: FxHashMap<GroundFormula, Vec<Number>>,
     pub(super) work: u64,
     pub(super) held_bits: usize,
 }
@@ -100,6 +103,7 @@ impl Unrolling {
             assumed: 0,
             ticks: Vec::new(),
             picks: ChoiceInputs::default(),
+            memories: FxHashMap::default(),
             work: 0,
             held_bits: 0,
         }

@@ -199,3 +199,20 @@ fn the_pigeonhole_lemma_rules_out_no_run() {
     );
     assert!(!holds_of(&[1, 2, 3, 4, 5, 5]));
 }
+
+#[test]
+fn a_latch_is_not_run_again_from_time_0() {
+    let model = model(
+        "var x: bool = any; agent a { program { wait; } } environment { x := any; } spec s: once(x);",
+    );
+    let work_up_to = |last| {
+        let mut system = unrolled(&model, Time(last)).unwrap();
+        for time in Time(last).history() {
+            system
+                .trusted(&model.specs[0].formula, &Default::default(), time)
+                .unwrap();
+        }
+        system.work
+    };
+    assert!(work_up_to(200) <= 5 * work_up_to(50));
+}

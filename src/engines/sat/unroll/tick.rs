@@ -20,6 +20,7 @@ impl Unrolling {
         eval.backend.next = empty;
         eval.set_up()?;
         self.states[0] = eval.backend.next;
+        self.memories.clear();
         Ok(())
     }
 

@@ -12,10 +12,11 @@ use super::system::{Oracle, Unrolling};
 use crate::base::error::{Error, Result};
 use crate::base::limits;
 use crate::base::planted::Planted;
+use crate::engines::finite::GroundFormula;
 use crate::engines::sat::circuit::{Circuit, Number};
 use crate::engines::symbolic::{Backend, Checks, Evaluator, Lit, RuntimeCheck};
 use crate::language::model::{
-    Beyond, Binder, Binding, Cell, Expr, Future, Latch, Model, Past, Pick, Site, Stmt, Time,
+    Beyond, Binder, Binding, Cell, Expr, Future, Latch, Model, Past, Pick, Ranges, Site, Stmt, Time,
 };
 
 pub struct Unroller<'a> {
@@ -172,7 +173,7 @@ impl Evaluator<'_, Unroller<'_>> {
             self.binding.without(Latch::MEMORY),
         );
         if let Some(latch) = self.backend.latches.get(&key).cloned() {
-            return self.latched(&latch);
+            return self.latched(operator, &latch);
         }
         match operator.lower_past(self.model, &self.binding) {
             Some(Past::Delay(formula, ticks)) => self.delayed(formula, ticks).map(Number::of_truth),
@@ -183,25 +184,45 @@ impl Evaluator<'_, Unroller<'_>> {
                     .entry(key)
                     .or_insert(Rc::from(latch))
                     .clone();
-                self.latched(&latch)
+                self.latched(operator, &latch)
             }
             None => Err(Error::internal("an operator is not of the past")),
         }
     }
 
-    /// The output of a latch, which is run from time 0.
-    fn latched(&mut self, latch: &Latch) -> Result<Number> {
+    /// The output of a latch, which is run on from the last time at which its memory is known.
+    fn latched(&mut self, operator: &Expr, latch: &Latch) -> Result<Number> {
         let Latch {
             memory: binder,
             next,
             output,
             ..
         } = latch;
-        let mut memory = Number::constant(latch.start);
-        let is_late = Planted::LateTrack.is_planted() && latch.recalls.is_none();
-        for time in self.time().history().skip(usize::from(is_late)) {
-            memory = self.built_at(next, time, |eval| eval.with_number(binder, &memory, next))?;
+        let now = self.time();
+        let is_lasting = now <= self.backend.system.now()
+            && !operator.has_knowledge()
+            && !operator.has_future()
+            && !Ranges::of_binding(self.model, &self.binding).may_leave_range(operator);
+        let key = is_lasting.then(|| GroundFormula::of(operator, &self.binding));
+        let kept = key
+            .as_ref()
+            .and_then(|key| self.backend.system.memories.remove(key));
+        let mut memories = kept.unwrap_or_default();
+        let start = Number::constant(latch.start);
+        if memories.is_empty() && Planted::LateTrack.is_planted() && latch.recalls.is_none() {
+            memories.push(start.clone());
         }
+        for time in Time(memories.len() as u32).through(now) {
+            let before = memories.last().unwrap_or(&start);
+            let memory =
+                self.built_at(next, time, |eval| eval.with_number(binder, before, next))?;
+            memories.push(memory);
+        }
+        let memory = memories[now.index()].clone();
+        self.backend
+            .system
+            .memories
+            .extend(key.map(|key| (key, memories)));
         self.with_number(binder, &memory, output)
     }
 

@@ -68,6 +68,26 @@ impl LayeredGraph {
         });
     }
 
+    /// As [`LayeredGraph::push`], where `entry` knows only the nodes that the last layer had before it was split.
+    pub fn push_after_splits(&mut self, state: Arc<StateTable>, nodes: usize, mut entry: Link) {
+        if let Some(last) = self
+            .layers
+            .last()
+            .filter(|last| !last.copied_from.is_empty())
+        {
+            let time = self.now();
+            let copies = last.copied_from.iter();
+            let originals = copies.map(|&node| self.ancestor(time, node, last.originals));
+            entry.add_sources(last.originals, &originals.collect_vec());
+        }
+        self.push(state, nodes, entry);
+    }
+
+    /// Keeps only so many layers.
+    pub fn truncate(&mut self, layers: usize) {
+        self.layers.truncate(layers);
+    }
+
     /// Adds a layer in which nothing has changed.
     pub fn push_still(&mut self) {
         let now = self.now();

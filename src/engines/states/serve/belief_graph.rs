@@ -9,13 +9,14 @@ use std::sync::Arc;
 use itertools::Itertools;
 
 use super::clash::ClashSearch;
+use super::readings::Readings;
 use super::runs::SiteTarget;
 use crate::base::error::{Error, Result};
 use crate::base::planted::Planted;
 use crate::base::tuning::states::EDGE_WORK;
 use crate::engines::seam::{ChoiceTrace, View, ViolatingRun, knowledge_tested};
-use crate::engines::states::graph::{BeliefStates, LayerNode, LayeredGraph};
-use crate::engines::states::structure::Structure;
+use crate::engines::states::graph::{BeliefStates, LayerNode};
+use crate::engines::states::structure::{ObservedLayer, Structure};
 use crate::engines::states::table::Column;
 use crate::engines::symbolic::Checks;
 use crate::language::model::{Cell, Expr, Knowing, Time, VarId};
@@ -25,7 +26,8 @@ pub struct BeliefGraph {
     cells: Arc<[Cell]>,
     /// The views at each time that the agent recalls.
     history: Vec<Arc<BeliefStates>>,
-    graph: LayeredGraph,
+    /// What the agent observes in them.
+    layers: Vec<Arc<ObservedLayer>>,
     /// The nodes of the runs that matter.
     meant: Column,
     /// For each view at the target's time: whether one of its runs matters, and the target's value.
@@ -35,7 +37,7 @@ pub struct BeliefGraph {
 
 /// A predicate evaluated through a belief graph. Its columns are for the views of its own, split, graph.
 pub struct PredicateValue {
-    structure: Structure,
+    structure: Arc<Structure>,
     pub claimed: Column,
     pub matters: Column,
     pub truth: Column,
@@ -72,12 +74,12 @@ impl BeliefGraph {
         let truth = test
             .gather(views.sets().iter().map(|set| set[0] as usize))
             .is(aim.positive);
-        let graph = structure.graph_of_views(aim.point.member, time)?;
+        let layers = structure.observed_layers(aim.point.member, time);
         Ok(BeliefGraph {
             aim: aim.clone(),
             cells: structure.observed_cells(&observer),
             history,
-            graph,
+            layers,
             meant,
             matters,
             truth,
@@ -103,17 +105,13 @@ impl BeliefGraph {
     pub fn read(
         &self,
         structure: &Structure,
+        readings: &mut Readings,
         predicate: &Expr,
         checks: Checks,
     ) -> Result<PredicateValue> {
         let time = self.aim.point.time;
-        let mut seen = Structure::new(
-            structure.model.clone(),
-            self.graph.clone(),
-            structure.budget.clone(),
-        );
-        seen.checks = checks;
-        let claimed = seen.truth(predicate, &self.aim.point.binding, time)?;
+        let asker = (self.aim.site.test, &self.aim.point);
+        let (seen, claimed) = readings.read(structure, asker, &self.layers, (predicate, checks))?;
         let matters = seen.fit(time, &self.matters);
         let truth = seen.fit(time, &self.truth);
         Ok(PredicateValue {
@@ -195,12 +193,12 @@ impl BeliefGraph {
         structure: &mut Structure,
         vars: &BTreeSet<VarId>,
     ) -> Result<Option<[ChoiceTrace; 2]>> {
-        let columns = |time| {
-            let observed = self.graph.state(time).cells().take(self.cells.len());
+        let columns = |recalled: usize| {
+            let observed = self.layers[recalled].state.cells().take(self.cells.len());
             let kept = observed.filter(|(cell, _)| vars.contains(&cell.var));
             kept.map(|(_, values)| values).collect_vec()
         };
-        let layers = self.times().map(columns).collect_vec();
+        let layers = (0..self.layers.len()).map(columns).collect_vec();
         let count = self.last_views().sets().len();
         let sides = [true, false].map(|value| {
             let views = self.matters.and(&self.truth.is(value));
@@ -269,15 +267,15 @@ impl BeliefGraph {
 
     /// The observations that go with a view for each time that is recalled.
     pub fn describe(&self, views: &[u32]) -> View {
-        let row = |(time, &view): (Time, &u32)| {
-            let observed = self.graph.state(time).cells().take(self.cells.len());
+        let row = |(layer, &view): (&Arc<ObservedLayer>, &u32)| {
+            let observed = layer.state.cells().take(self.cells.len());
             observed
                 .map(|(_, values)| values.get(view as usize))
                 .collect()
         };
         View {
             cells: self.cells.clone(),
-            rows: self.times().zip(views).map(row).collect(),
+            rows: self.layers.iter().zip(views).map(row).collect(),
         }
     }
 

@@ -304,8 +304,7 @@ impl Engine for StatesEngine {
             let holds = outlook.checking(Checks::Nowhere, |outlook| {
                 outlook.truth(formula, binding, time)
             })?;
-            let path = sites.path_of(outlook, run, outlook.decisive_time(time))?;
-            Ok(holds.get(path[time.index()] as usize))
+            Ok(holds.get(sites.node_of(outlook, run, time)? as usize))
         })
     }
 

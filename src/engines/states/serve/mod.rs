@@ -6,6 +6,7 @@ mod engine;
 mod goals;
 mod listing;
 mod prover;
+mod readings;
 mod runs;
 mod specs;
 mod visit;

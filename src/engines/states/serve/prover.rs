@@ -50,8 +50,12 @@ impl<'a> StatesProver<'a> {
     }
 
     fn read(&mut self, target: Target, predicate: &Expr) -> Result<PredicateValue> {
-        self.belief_graph(target)?
-            .read(self.structure, predicate, Checks::Everywhere)
+        self.belief_graph(target)?.read(
+            self.structure,
+            &mut self.sites.readings,
+            predicate,
+            Checks::Everywhere,
+        )
     }
 
     /// A run that matters, with one of the views that `choose` picks from a reading of the predicate.
@@ -62,7 +66,12 @@ impl<'a> StatesProver<'a> {
         choose: impl Fn(&PredicateValue) -> Column,
     ) -> Result<Option<ChoiceTrace>> {
         let belief_graph = self.belief_graph(target)?;
-        let reading = belief_graph.read(self.structure, predicate, Checks::Nowhere)?;
+        let reading = belief_graph.read(
+            self.structure,
+            &mut self.sites.readings,
+            predicate,
+            Checks::Nowhere,
+        )?;
         let Some((run, views)) = belief_graph.run(self.structure, &reading, &choose(&reading))?
         else {
             return Ok(None);
@@ -161,7 +170,12 @@ impl Prover for StatesProver<'_> {
 
     fn require_in_range(&mut self, target: Target, predicate: &Expr) -> Result<()> {
         let belief_graph = self.belief_graph(target)?;
-        let reading = belief_graph.read(self.structure, predicate, Checks::AsDefined)?;
+        let reading = belief_graph.read(
+            self.structure,
+            &mut self.sites.readings,
+            predicate,
+            Checks::AsDefined,
+        )?;
         let violation = belief_graph.violation(self.structure, &reading);
         violation.map_or(Ok(()), |violation| {
             Err(self.answers().report(self.model(), &violation))

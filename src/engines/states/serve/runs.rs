@@ -4,11 +4,13 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
+use super::readings::Readings;
 use crate::base::error::{Error, Result};
 use crate::engines::seam::{
     Answers, ChoiceTrace, FactId, Point, SiteTargets, Target, ViolatingRun,
 };
 use crate::engines::states::compile::TickCircuit;
+use crate::engines::states::graph::LayerNode;
 use crate::engines::states::structure::{NodePath, Structure, Ways};
 use crate::engines::symbolic::Checks;
 use crate::language::model::{Binding, Expr, Knowing, Knows, Site, Time};
@@ -30,6 +32,7 @@ pub struct Sites {
     pub answers: Answers,
     /// For each settled site, the targets that are the test itself.
     pub settled: FxHashMap<Site, SiteTargets>,
+    pub readings: Readings,
     aims: Vec<SiteTarget>,
 }
 
@@ -92,6 +95,26 @@ impl Sites {
         last: Time,
     ) -> Result<NodePath> {
         structure.locate(&self.answers.follow(&structure.model, run, last)?, last)
+    }
+
+    /// The node of a run at one time. The run must go on to the last layer, and is followed only once.
+    pub fn node_of(
+        &self,
+        structure: &mut Structure,
+        run: &ChoiceTrace,
+        time: Time,
+    ) -> Result<LayerNode> {
+        let last = structure.graph.now();
+        let nodes = last.history().map(|time| structure.graph.nodes(time)).sum();
+        let known = structure
+            .located
+            .take()
+            .filter(|known| known.0 == *run && known.1 == nodes);
+        let located = match known {
+            Some(known) => known,
+            None => Arc::new((run.clone(), nodes, self.path_of(structure, run, last)?)),
+        };
+        Ok(structure.located.insert(located).2[time.index()])
     }
 
     /// A run that looks like `run` to the knower, on which the fact has another value.

@@ -47,6 +47,10 @@ impl LabelCache {
         self.values.get(&(instance.clone(), time))
     }
 
+    pub fn forget_from(&mut self, first: Time) {
+        self.values.retain(|(_, time), _| *time < first);
+    }
+
     pub fn insert(&mut self, instance: LabelKey, time: Time, values: IntColumn) {
         self.bytes += 128
             + values

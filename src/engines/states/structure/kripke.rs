@@ -6,6 +6,7 @@ use super::known::LabelCache;
 use super::view_cache::ViewCache;
 use crate::base::budget::Budget;
 use crate::base::error::Span;
+use crate::engines::seam::ChoiceTrace;
 use crate::engines::states::graph::{LayerNode, LayeredGraph};
 use crate::engines::states::table::Column;
 use crate::engines::symbolic::Checks;
@@ -31,6 +32,8 @@ pub struct Structure {
     pub out_of_range: Option<OutOfRange>,
     /// The tests that have no predicate, whose values a choice trace must therefore give.
     pub traced: Vec<(Site, Column)>,
+    /// The run whose whole path was asked for last, how many nodes there were, and that path.
+    pub located: Option<Arc<(ChoiceTrace, usize, Vec<LayerNode>)>>,
     pub(super) known: LabelCache,
     pub(super) view_cache: ViewCache,
 }
@@ -48,6 +51,7 @@ impl Structure {
             checks,
             out_of_range: None,
             traced: Vec::new(),
+            located: None,
             known: LabelCache::default(),
             view_cache: ViewCache::default(),
         }

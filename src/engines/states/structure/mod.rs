@@ -20,3 +20,4 @@ pub use kripke::Structure;
 pub use live::LiveVariables;
 pub use paths::NodePath;
 pub use step::{TestGuard, Ways};
+pub use view_cache::ObservedLayer;

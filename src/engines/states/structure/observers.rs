@@ -7,11 +7,11 @@ use itertools::Itertools;
 
 use super::kripke::Structure;
 use super::live::LiveVariables;
-use super::view_cache::{ObserverViews, ViewLayer};
+use super::view_cache::{ObservedLayer, ObserverViews, ViewLayer};
 use crate::base::error::Result;
 use crate::base::limits;
 use crate::base::tuning::states::SHARED_FROM_NODES;
-use crate::engines::states::graph::{BeliefStates, LayeredGraph, Link, StateTable};
+use crate::engines::states::graph::{BeliefStates, StateTable};
 use crate::language::model::{Cell, Member, Semantics, Time};
 
 impl Structure {
@@ -79,9 +79,9 @@ impl Structure {
             // The views of all these observers are held at once, before any becomes resident.
             let added = AtomicUsize::new(0);
             let update = |observer_views: &mut ObserverViews| {
-                let before = observer_views.bytes_from(Time(0));
+                let before = observer_views.bytes();
                 observer_views.update(graph, (first, time), &self.budget)?;
-                let own = observer_views.bytes_from(Time(0)).saturating_sub(before);
+                let own = observer_views.bytes().saturating_sub(before);
                 self.budget.hold(added.fetch_add(own, Relaxed) + own, 1)
             };
             if is_large {
@@ -103,24 +103,16 @@ impl Structure {
         Ok(views)
     }
 
-    /// The graph whose nodes are a member's views up to `time`, and whose states are what it observes.
+    /// A member's views at each time that it recalls up to `time`, which [`Structure::views`] has worked out.
     ///
-    /// After those elements come the ones inside the expressions that it observes, as they are at some
-    /// node of the view. A predicate reads them only in those expressions, so any node will do.
-    /// A time that it does not recall has one node, and nothing in its state.
-    pub fn graph_of_views(&mut self, member: Member, time: Time) -> Result<LayeredGraph> {
-        let observer = &[member][..];
+    /// After the elements that it observes come the ones inside the expressions that it observes, as they are
+    /// at some node of the view. A predicate reads them only in those expressions, so any node will do.
+    pub fn observed_layers(&mut self, member: Member, time: Time) -> Vec<Arc<ObservedLayer>> {
         let glimpsed = LiveVariables::glimpsed_by(&self.model, member.agent);
-        let forgotten = time.next().index() - self.views(observer, time)?.len();
-        let mut graph = LayeredGraph::default();
-        let nothing = Arc::new(StateTable::from_iter([]));
-        (0..forgotten).for_each(|_| graph.push(nothing.clone(), 1, Link::straight(1)));
-        let ObserverViews { cells, times } = &mut self.view_cache.of[observer];
-        for (then, view_layer) in time.history().zip(times).skip(forgotten) {
-            let Some(ViewLayer { views, layer, .. }) = view_layer else {
-                continue;
-            };
-            let (state, link) = layer.get_or_insert_with(|| {
+        let ObserverViews { cells, times } = &mut self.view_cache.of[&[member][..]];
+        let layer_at = |then: Time| {
+            let ViewLayer { views, layer, .. } = times[then.index()].as_mut()?;
+            let layer = layer.get_or_insert_with(|| {
                 let examples = views.sets().iter().map(|set| set[0] as usize).collect_vec();
                 let readable = cells.iter().copied().chain(glimpsed.cells(&self.model));
                 let observed = readable
@@ -128,11 +120,28 @@ impl Structure {
                 let state = observed
                     .collect::<StateTable>()
                     .map(|column| column.gather(examples.iter().copied()));
-                (Arc::new(state), views.link())
+                Arc::new(ObservedLayer {
+                    state: Arc::new(state),
+                    views: examples.len(),
+                    entry: views.link(),
+                })
             });
-            graph.push(state.clone(), views.sets().len(), link.clone());
-        }
-        Ok(graph)
+            Some(layer.clone())
+        };
+        let recalled = self.model.recalled_times(time);
+        recalled.filter_map(layer_at).collect()
+    }
+
+    /// Adds a layer to a structure whose nodes are views.
+    pub fn push_views(&mut self, layer: &ObservedLayer) {
+        let entry = layer.entry.clone();
+        self.graph
+            .push_after_splits(layer.state.clone(), layer.views, entry);
+    }
+
+    /// Forgets the labels of this time and of later ones.
+    pub fn forget_from(&mut self, time: Time) {
+        self.known.forget_from(time);
     }
 
     /// Roughly the memory that the layers, the views and the remembered columns take.
@@ -142,7 +151,7 @@ impl Structure {
             .view_cache
             .of
             .values()
-            .map(|observer_views| observer_views.bytes_from(Time(0)))
+            .map(|observer_views| observer_views.bytes())
             .sum();
         layers + views + self.known.bytes
     }

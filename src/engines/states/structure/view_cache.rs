@@ -32,8 +32,16 @@ pub struct ObserverViews {
 pub struct ViewLayer {
     pub views: Arc<BeliefStates>,
     bytes: usize,
-    /// What is observed in each view, and the edges that lead to them, once those have been asked for.
-    pub layer: Option<(Arc<StateTable>, Link)>,
+    /// Once it has been asked for.
+    pub layer: Option<Arc<ObservedLayer>>,
+}
+
+/// An observer's views at one time, as the nodes of a layer whose states are what it observes.
+pub struct ObservedLayer {
+    pub state: Arc<StateTable>,
+    pub views: usize,
+    /// The edges from the views of the time before.
+    pub entry: Link,
 }
 
 impl ObserverViews {
@@ -60,6 +68,7 @@ impl ObserverViews {
         }
         self.times
             .resize(self.times.len().max(last.next().index()), None);
+        let mut added = 0;
         for time in stale.through(last) {
             let observed = self.observations(graph, time, budget)?;
             let views = match time
@@ -76,7 +85,8 @@ impl ObserverViews {
                 bytes,
                 layer: None,
             });
-            budget.hold(self.bytes_from(stale), 1)?;
+            added += bytes;
+            budget.hold(added, 1)?;
         }
         Ok(())
     }
@@ -107,10 +117,9 @@ impl ObserverViews {
         Ok(RowClasses::of(columns, None, graph.nodes(time)))
     }
 
-    pub fn bytes_from(&self, time: Time) -> usize {
+    pub fn bytes(&self) -> usize {
         self.times
             .iter()
-            .skip(time.index())
             .flatten()
             .map(|view_layer| view_layer.bytes)
             .sum()
