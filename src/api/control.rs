@@ -181,6 +181,11 @@ impl Host for Lent {
     fn on_each_core(&self, most: usize, work: &(dyn Fn() + Sync)) {
         crate::jobs::os::on_threads(most.min(self.0.threads), work);
     }
+
+    #[cfg(feature = "os")]
+    fn on_spare_core(&self, work: Box<dyn FnOnce() + Send>) -> bool {
+        crate::jobs::os::on_spare_thread(self.0.threads, work)
+    }
 }
 
 impl Observer for Lent {

@@ -25,6 +25,11 @@ pub trait Host: Send + Sync {
     fn on_each_core(&self, _most: usize, work: &(dyn Fn() + Sync)) {
         work();
     }
+
+    /// Starts `work` on another core without waiting for it, and says whether there was one.
+    fn on_spare_core(&self, _work: Box<dyn FnOnce() + Send>) -> bool {
+        false
+    }
 }
 
 /// The host that lends nothing.
@@ -188,6 +193,11 @@ impl Effort {
             .solver_nanoseconds
             .fetch_add(time.as_nanos() as u64, Relaxed);
         result
+    }
+
+    /// See [`Host::on_spare_core`].
+    pub fn on_spare_core(&self, work: Box<dyn FnOnce() + Send>) -> bool {
+        self.host.on_spare_core(work)
     }
 
     /// Does independent pieces of work on the host's cores, with results in the order of the pieces.

@@ -16,6 +16,14 @@ pub enum Planted {
     UnnegatedCore,
     /// The solver for large circuits is not given the first clause that was required of the other.
     ForgottenRequirement,
+    /// A negation is lost as the terms of a parity are cancelled.
+    UnsignedTerm,
+    /// Two sorted lists are merged without their last comparisons.
+    UnsortedPair,
+    /// What an agent does not know is taken to stay unknown as it sees more.
+    LastingIgnorance,
+    /// Once the states have given up for want of a spare core, they never start again.
+    NoSecondAttempt,
     /// Every family is treated as symmetric.
     AssumedSymmetry,
     /// A future operator stays in the filter of a group, where no verdict takes account of it.

@@ -63,6 +63,10 @@ impl Host for CommandHost {
     fn on_each_core(&self, most: usize, work: &(dyn Fn() + Sync)) {
         os::on_threads(most.min(self.threads), work);
     }
+
+    fn on_spare_core(&self, work: Box<dyn FnOnce() + Send>) -> bool {
+        os::on_spare_thread(self.threads, work)
+    }
 }
 
 impl SessionState {

@@ -15,7 +15,7 @@ pub struct Stats {
     /// Those that gave answers. A sweep may have both.
     pub engines: BTreeSet<EngineKind>,
     pub sat_calls: u64,
-    /// Added up over all times, and over the trials that were given up.
+    /// Added up over all times. Those of a race that the states lost are left out.
     pub states: u64,
     /// In the largest circuit. A synthesis that was stopped has not told its size.
     pub gates: Option<usize>,

@@ -11,7 +11,7 @@
 //! | `symbolic` | Expressions, statements and ticks as gates. All the others build on it |
 //! | `sat` | Bounded model checking: the runs to a horizon are the assignments of one circuit. Its `transition` looks past any horizon |
 //! | `states` | Explicit states: the runs to a horizon are the paths through a layer of states for each time |
-//! | `choice` | A portfolio of those two |
+//! | `choice` | A race between those two |
 //! | `finite` | The runs for all time as one finite graph, once predicates stand in place of the tests |
 //! | `liveness` | LTL with fairness on that graph |
 

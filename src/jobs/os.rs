@@ -78,6 +78,11 @@ pub fn with_deep_stack<T: Send>(work: impl FnOnce() -> Result<T> + Send) -> Resu
     })
 }
 
+/// Starts `work` on a thread of its own if there may be more than one, and says whether it has.
+pub fn on_spare_thread(threads: usize, work: Box<dyn FnOnce() + Send>) -> bool {
+    threads > 1 && deep_thread().spawn(work).is_ok()
+}
+
 /// Calls `work` on this thread, and on others up to `threads` in all, as far as they can be started.
 pub fn on_threads(threads: usize, work: &(dyn Fn() + Sync)) {
     thread::scope(|scope| {

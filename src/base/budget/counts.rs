@@ -1,12 +1,13 @@
 //! A budget, its limits, and its counts of work and steps.
 
 use std::sync::Arc;
-use std::sync::atomic::{AtomicU32, AtomicU64, AtomicUsize, Ordering::Relaxed};
+use std::sync::atomic::{AtomicBool, AtomicU32, AtomicU64, AtomicUsize, Ordering::Relaxed};
 
+use super::pace::Pace;
 use crate::base::effort::{Account, Effort};
 use crate::base::error::{Error, ErrorKind, Result, Stop};
 use crate::base::limits;
-use crate::base::tuning::choice::STEP_WORK;
+use crate::base::tuning::choice::{BYTE_WORK, STEP_WORK};
 
 /// Stands for no limit, and for a need that no work would meet.
 const UNLIMITED: u64 = u64::MAX;
@@ -25,9 +26,6 @@ pub enum Resource {
 
 /// Another engine, which follows the work of the one that has the turn.
 pub trait Rival: Send + Sync {
-    /// Whether it may still take over.
-    fn is_standing_by(&self) -> bool;
-
     /// Whether it takes over, now that so much work has been done in all.
     fn takes_over(&self, work: u64) -> bool;
 }
@@ -48,9 +46,15 @@ pub struct Budget {
     pub(super) layers_ahead: AtomicU32,
     /// The work that had been spent when the last layer was made.
     pub(super) spent_at_layer: AtomicU64,
+    /// The work of the tick that made that layer, or 0 if there has been no tick.
+    pub(super) last_tick: AtomicU64,
     /// See [`Budget::need`]. It is 0 until the budget runs out.
     need: AtomicU64,
     rival: Option<Arc<dyn Rival>>,
+    /// What holds the work back until it is enlisted, and the states that it makes until then.
+    pace: Option<Arc<Pace>>,
+    is_enlisted: AtomicBool,
+    uncounted_states: AtomicUsize,
 }
 
 /// How many steps are completed while a count of work grows from `before` to `after`.
@@ -70,8 +74,12 @@ impl Budget {
             reserved_bytes: Arc::default(),
             layers_ahead: AtomicU32::new(0),
             spent_at_layer: AtomicU64::new(0),
+            last_tick: AtomicU64::new(0),
             need: AtomicU64::new(0),
             rival: None,
+            pace: None,
+            is_enlisted: AtomicBool::new(false),
+            uncounted_states: AtomicUsize::new(0),
         }
     }
 
@@ -90,6 +98,35 @@ impl Budget {
         })
     }
 
+    /// A budget for a rival, whose work and memory are held to a pace. How far it gets depends on the cores,
+    /// so nothing that it does counts against `outer` until it is enlisted.
+    pub fn paced(outer: Arc<Effort>, pace: Arc<Pace>) -> Arc<Budget> {
+        Arc::new(Budget {
+            pace: Some(pace),
+            ..Budget::new(outer)
+        })
+    }
+
+    pub(super) fn pace(&self) -> Option<&Pace> {
+        let is_enlisted = self.is_enlisted.load(Relaxed);
+        self.pace.as_deref().filter(|_| !is_enlisted)
+    }
+
+    /// Frees the work from its pace, and counts what it has done as part of the job.
+    /// So much of it was `matched` by the other engine, whose steps have been counted.
+    pub fn enlist(&self, matched: u64) -> Result<()> {
+        self.is_enlisted.store(true, Relaxed);
+        self.count_states(self.uncounted_states.swap(0, Relaxed));
+        self.take_steps(self.spent().saturating_sub(matched) / STEP_WORK)
+    }
+
+    pub(super) fn count_states(&self, states: usize) {
+        match self.pace() {
+            Some(_) => drop(self.uncounted_states.fetch_add(states, Relaxed)),
+            None => self.outer.count_states(states),
+        }
+    }
+
     /// The effort to hand to those whose work counts against this budget.
     pub fn effort(self: &Arc<Self>) -> Arc<Effort> {
         Arc::new(self.outer.charged_to(self.clone()))
@@ -98,7 +135,11 @@ impl Budget {
     /// Fails if `amount` is more than the limit on a resource.
     pub(super) fn check(&self, resource: Resource, amount: u64) -> Result<()> {
         if amount <= self.limit(resource) {
-            return Ok(());
+            return match (self.pace(), resource) {
+                (Some(pace), Resource::Work) => pace.ask(amount),
+                (Some(pace), Resource::Bytes) => pace.ask(amount * BYTE_WORK),
+                _ => Ok(()),
+            };
         }
         let (need, error) = match resource {
             Resource::Work | Resource::Steps => (amount, Error::stopped(Stop::Spent)),
@@ -198,10 +239,7 @@ impl Account for Budget {
     fn is_watched(&self) -> bool {
         self.is_limited(Resource::Work)
             || self.is_limited(Resource::Steps)
-            || self
-                .rival
-                .as_ref()
-                .is_some_and(|rival| rival.is_standing_by())
+            || self.rival.is_some()
             || self.outer.is_watched()
     }
 
@@ -226,6 +264,8 @@ impl Account for Budget {
     fn take_steps(&self, steps: u64) -> Result<()> {
         if steps == 0 {
             return Ok(());
+        } else if self.pace().is_some() {
+            return self.outer.check_cancelled();
         }
         self.outer.take_steps(steps)?;
         self.check(

@@ -6,8 +6,10 @@
 mod counts;
 mod forecast;
 mod memory;
+mod pace;
 #[cfg(test)]
 mod tests;
 
 pub use counts::{Budget, Resource, Rival, steps_between};
 pub use memory::{Reservation, list_bytes, table_bytes};
+pub use pace::Pace;

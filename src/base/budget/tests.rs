@@ -43,3 +43,18 @@ fn a_spent_budget_stops_the_attempts_inside_it() {
     assert_eq!(error.stop(), Some(Stop::Spent));
     assert!(outer.has_stopped(&error));
 }
+
+#[test]
+fn growing_ticks_are_foreseen_before_their_work_is_done() {
+    let may_go_on = |next_tick: f64| {
+        let budget = Budget::limited(Arc::default(), Resource::Work, 10_000);
+        budget.expect_layers(3);
+        for _ in 0..2 {
+            budget.spend(1, 1_000).unwrap();
+            budget.add_layer(1, 1).unwrap();
+        }
+        budget.foresee_tick(next_tick, 0.0).is_ok()
+    };
+    assert!(may_go_on(1_000.0));
+    assert!(!may_go_on(2_000.0));
+}

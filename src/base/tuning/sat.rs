@@ -33,6 +33,10 @@ pub const COUNTER_SHARING_FROM: usize = 6;
 pub const SHARED_FROM: usize = if cfg!(test) { 2 } else { 8 };
 /// They do so if what is their own in the question takes at most this many values together.
 pub const OWN_CASES: usize = 8;
+/// Lists this long are counted by sorting, since a counter grows with their length times the count.
+pub const LONG_COUNT: usize = 256;
+/// The `xor` gates that are opened for each term of a parity, in search of terms that cancel.
+pub const OPENED_XORS: usize = 64;
 /// Counters kept for sharing.
 pub const KEPT_COUNTERS: usize = 16;
 

@@ -10,6 +10,8 @@ pub const MOST_MERGE_DELAY: usize = 16;
 pub const PILOT_ROWS: usize = 1 << 12;
 /// The factor by which such a sample is allowed to be wrong, where giving up would stop the job.
 pub const SAMPLE_DOUBT: f64 = 1_000.0;
+/// The most by which later ticks are foreseen to outgrow the one that is sampled.
+pub const MOST_FORESEEN_GROWTH: f64 = 4.0;
 /// How many more ticks are foreseen for runs that are followed until they rest.
 pub const LAYERS_BEFORE_REST: u32 = 4;
 /// The largest layer whose equal states are merged after a tick without choices.

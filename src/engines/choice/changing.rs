@@ -1,13 +1,14 @@
 //! An engine that stands for whichever has the turn.
 //!
-//! SAT gives way to the states once a trial of them gets through, and they give way to SAT only at
+//! SAT gives way to the states once they have won the race, and they give way to SAT only at
 //! their cap on memory. The new engine takes over the answers so far, and the call is made again.
 
 use std::sync::Arc;
 
+use super::attempt::Winner;
 use super::config::{EngineConfig, Preference};
 use super::handover::{Inheriting, Learning};
-use super::portfolio::{Portfolio, Winner};
+use super::race::Race;
 use crate::base::budget::Budget;
 use crate::base::error::{Error, Result, Stop};
 use crate::engines::seam::{
@@ -33,7 +34,7 @@ pub fn engine(
 
 /// Who has the turn.
 enum ActiveEngine {
-    Sat(Arc<Portfolio>),
+    Sat(Arc<Race>),
     States(Arc<Budget>),
     /// The states have met their cap, so SAT goes on to the end.
     Last,
@@ -52,28 +53,25 @@ struct ChangingEngine {
 }
 
 /// The states that take over from SAT, which has stopped with `error`.
-fn successor(portfolio: &Portfolio, error: Error) -> Result<(Box<dyn Engine>, ActiveEngine)> {
+fn successor(race: &Race, error: Error) -> Result<(Box<dyn Engine>, ActiveEngine)> {
     match error.stop() {
         Some(Stop::Handover) => {}
-        Some(Stop::Limit) => portfolio.try_at_last(),
+        Some(Stop::Limit) => race.forfeit(),
         Some(Stop::Cancelled | Stop::Spent) | None => return Err(error),
     }
-    let Winner { engine, budget } = portfolio.take_outcome().unwrap_or(Err(error))?;
+    let Winner { engine, budget } = race.take_outcome().unwrap_or(Err(error))?;
     Ok((Box::new(engine), ActiveEngine::States(budget)))
 }
 
 impl ChangingEngine {
     fn new(config: EngineConfig, preference: Preference, until: Until) -> Result<ChangingEngine> {
-        let portfolio = Arc::new(Portfolio::new(config.clone(), preference));
-        portfolio.aim(Some(until));
-        let effort = Budget::against(config.effort.clone(), portfolio.clone()).effort();
-        // A trial that is due at once comes before SAT builds anything.
+        let opening = preference.opening(&config.model);
+        let race = Arc::new(Race::new(config.clone(), opening, until));
+        let effort = Budget::against(config.effort.clone(), race.clone()).effort();
+        // States that are due at once come before SAT builds anything.
         let (engine, active) = match effort.spend(0).and_then(|()| config.sat(effort)) {
-            Ok(engine) => (
-                Box::new(engine) as Box<dyn Engine>,
-                ActiveEngine::Sat(portfolio),
-            ),
-            Err(error) => successor(&portfolio, error)?,
+            Ok(engine) => (Box::new(engine) as Box<dyn Engine>, ActiveEngine::Sat(race)),
+            Err(error) => successor(&race, error)?,
         };
         Ok(ChangingEngine {
             engine,
@@ -85,16 +83,17 @@ impl ChangingEngine {
         })
     }
 
-    fn aim_scout(&self, until: Option<Until>) {
-        if let ActiveEngine::Sat(portfolio) = &self.active {
-            portfolio.aim(until);
+    fn race(&self) -> Option<&Race> {
+        match &self.active {
+            ActiveEngine::Sat(race) => Some(race),
+            ActiveEngine::States(_) | ActiveEngine::Last => None,
         }
     }
 
     /// Gives the other engine its turn, or else passes the error on.
     fn change_over(&mut self, error: Error) -> Result<()> {
         let (engine, active) = match &self.active {
-            ActiveEngine::Sat(portfolio) => successor(portfolio, error)?,
+            ActiveEngine::Sat(race) => successor(race, error)?,
             ActiveEngine::States(budget) if budget.has_stopped(&error) => {
                 tracing::info!(
                     "{}: {}, so SAT takes over",
@@ -127,10 +126,11 @@ impl ChangingEngine {
 
     /// As [`ChangingEngine::attempt`], for a question about the runs that are settled.
     fn ask<T>(&mut self, question: impl Fn(&mut dyn Engine) -> Result<T>) -> Result<T> {
-        self.aim_scout(Some(Until {
+        let until = Until {
             last: self.horizon(),
             or_rest: false,
-        }));
+        };
+        self.race().inspect(|race| race.aim(until));
         self.attempt(|changing| question(&mut *changing.engine))
     }
 
@@ -162,7 +162,7 @@ impl Engine for ChangingEngine {
 
     fn settle(&mut self, until: Until, settler: &mut dyn Settler) -> Result<()> {
         self.settled = None;
-        self.aim_scout(Some(until));
+        self.race().inspect(|race| race.aim(until));
         self.attempt(|changing| {
             changing.engine.settle(
                 until,
@@ -191,7 +191,7 @@ impl Engine for ChangingEngine {
 
     /// Its targets would mean nothing to another engine, so it is never stopped.
     fn prover(&mut self) -> Box<dyn Prover + '_> {
-        self.aim_scout(None);
+        self.race().inspect(|race| race.suspend());
         self.engine.prover()
     }
 
@@ -238,7 +238,7 @@ impl Engine for ChangingEngine {
 
     /// Only an engine that has had the turn from the start holds the proofs of all the answers.
     fn certify(&self) -> Result<Option<Certificate>> {
-        self.aim_scout(None);
+        self.race().inspect(|race| race.suspend());
         if matches!(self.active, ActiveEngine::Sat(_)) {
             self.engine.certify()
         } else {

@@ -93,7 +93,7 @@ impl EngineKind {
 }
 
 /// How far to go in time.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Until {
     pub last: Time,
     /// Stop sooner, once every run is at rest.

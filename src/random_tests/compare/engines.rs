@@ -8,11 +8,13 @@ use std::sync::Arc;
 use itertools::Itertools;
 
 use super::{agree, answers, compare_on, is_refused};
+use crate::base::effort::{Effort, Host};
 use crate::base::planted::Planted;
-use crate::base::tuning::choice::SUITED;
-use crate::engines::choice::{Preference, StatesTrial};
+use crate::base::tuning::choice::STATES_HEAD_START;
+use crate::engines::choice::{Opening, Preference};
 use crate::engines::seam::EngineKind;
 use crate::engines::states::states_at;
+use crate::jobs::os;
 use crate::language::model::{Binding, Expr, Semantics, Value};
 use crate::random_tests::findings::{Result, Tally};
 use crate::random_tests::planted::assert_caught;
@@ -27,9 +29,9 @@ const STATES: Preference = Preference::Only(EngineKind::States);
 fn changing(seed: u64) -> Preference {
     let mut random = fastrand::Rng::with_seed(seed);
     let scale = random.u32(16..25);
-    Preference::SatFirst(StatesTrial {
+    Preference::SatFirst(Opening {
         due: random.u64(..1 << scale),
-        allowance: SUITED.first_allowance,
+        allowance: STATES_HEAD_START,
     })
 }
 
@@ -49,6 +51,38 @@ fn compare_verdicts(program: &Program, engine: Preference, tally: &mut Tally) ->
         tally,
     )
     .map(drop)
+}
+
+/// Lends the states a thread of their own.
+struct TwoCores;
+
+impl Host for TwoCores {
+    fn on_spare_core(&self, work: Box<dyn FnOnce() + Send>) -> bool {
+        os::on_spare_thread(2, work)
+    }
+}
+
+/// Runs a race with no head start for the states, on one core and on two. Both must end in the same way.
+fn compare_cores(program: &Program, seed: u64, tally: &mut Tally) -> Result {
+    let checked = program.checked()?;
+    let guesses = program.rules(&checked)?;
+    let mut race = |effort: Effort| {
+        let effort = Arc::new(effort);
+        let plan = Plan {
+            engine: Preference::SatFirst(Opening {
+                due: seed % 4 * 100_000,
+                allowance: 0,
+            }),
+            effort: effort.clone(),
+            ..hasty_plan()
+        };
+        let mut history = Vec::new();
+        let trial = answers(&checked, plan, &guesses, &mut history, tally)?;
+        let winner = trial.map(|trial| trial.synthesis.engine.kind());
+        Result::Ok((winner, effort.calls(), effort.states(), history))
+    };
+    let on_two_cores = race(Effort::with_host(Arc::new(TwoCores)))?;
+    agree("the race", on_two_cores, race(Effort::default())?)
 }
 
 /// Compares the states at the horizon that meet the first goal.
@@ -124,6 +158,14 @@ fn a_change_of_engine_changes_no_answer() {
 }
 
 #[test]
+fn a_spare_core_changes_nothing_in_a_race() {
+    let tally = check_all(seeds(100), compare_cores);
+    tally.assert_common("settled by states", "programs compared", 20);
+    tally.assert_common("settled by sat", "programs compared", 5);
+    assert_caught(Planted::NoSecondAttempt, compare_cores);
+}
+
+#[test]
 fn the_states_are_listed_as_the_reference_has_them() {
     check_all(seeds(100), compare_listing).assert_common(
         "listings of several states",
@@ -160,17 +202,32 @@ environment { a.hint := false; if time == 0 and secret { maybe { a.hint := true;
 spec told: G(K[a](secret) => once(a.hint));
 ";
 
-/// Few random programs forget what an agent recalls, so this fault has a program of its own.
-#[test]
-fn a_node_that_is_left_whole_is_caught() {
+/// Whether an engine agrees with the reference on a program that is not random.
+fn agrees_on(text: &str, engine: Preference) -> bool {
     let program = Program {
-        text: FADING_HINT.to_owned(),
+        text: text.to_owned(),
         base: None,
         semantics: Semantics::PerfectRecall,
         guesses: Vec::new(),
         facts: Default::default(),
     };
-    let agrees = || compare_verdicts(&program, STATES, &mut Tally::default()).is_ok();
+    compare_verdicts(&program, engine, &mut Tally::default()).is_ok()
+}
+
+/// Few random programs ask about one fact before and after it is learnt.
+#[test]
+fn ignorance_that_outlasts_an_observation_is_caught() {
+    let hidden = "spec hidden: not K[a](secret) and X(not K[a](secret));\nspec told";
+    let text = FADING_HINT.replace("spec told", hidden);
+    let agrees = || agrees_on(&text, Preference::Only(EngineKind::Sat));
+    assert!(agrees());
+    assert!(!Planted::LastingIgnorance.during(agrees));
+}
+
+/// Few random programs forget what an agent recalls, so this fault has a program of its own.
+#[test]
+fn a_node_that_is_left_whole_is_caught() {
+    let agrees = || agrees_on(FADING_HINT, STATES);
     assert!(agrees());
     assert!(!Planted::UnsplitNode.during(agrees));
 }

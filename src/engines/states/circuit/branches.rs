@@ -200,7 +200,7 @@ impl Branches {
         // Outcomes in different successor sets are often one node, so only a single set tells how many
         // there will be.
         let outcomes = weight * self.rows() as f64;
-        budget.foresee_work(work + outcomes * ROW_WORK as f64, outcomes / successor_sets)
+        budget.foresee_tick(work + outcomes * ROW_WORK as f64, outcomes / successor_sets)
     }
 
     /// Keeps the rows that are like a random one: in one bit of their successor set, or else in their
