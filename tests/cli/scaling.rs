@@ -43,7 +43,25 @@ fn anonymity_takes_a_few_calls_for_each_diner() {
     let [small, large] =
         [20, 40].map(|agents| effort("check --protocol dining-cryptographers", agents));
     assert!(
-        large.0 <= small.0 + 10 * 20 && large.1 <= 5 * 40 * 40,
+        large.0 <= small.0 + 4 * 20 && large.1 <= 3 * 40 * 40,
+        "{small:?} to {large:?}"
+    );
+}
+
+#[test]
+fn the_size_of_a_set_takes_a_bounded_number_of_calls_and_near_linear_gates() {
+    let folder = Folder::new();
+    folder.write(
+        "sets.kbp",
+        "param m = 2; var s: set of 1..m = any; var t: set of 1..m = any;
+         agent a { observes s; program { if [both: K[a](|s * t| > 1)] { } if [half: K[a](|s - t| > m / 2)] { } } }",
+    );
+    let [small, large] = [300, 1200].map(|elements| {
+        let answer = folder.json(0, &format!("-p sets.kbp --param m={elements} --stats"));
+        ["sat_calls", "gates"].map(|count| answer["stats"][count].as_u64().unwrap())
+    });
+    assert!(
+        large[0] <= 30 && large[1] <= 8 * small[1],
         "{small:?} to {large:?}"
     );
 }
@@ -63,7 +81,7 @@ fn a_longer_horizon_does_not_multiply_the_twins() {
 fn searches_for_common_knowledge_soon_give_the_states_their_turn() {
     let answer = Folder::new().json(0, "--protocol dwork-moses --agents 4 --param t=2 --stats");
     let sat_calls = answer["stats"]["sat_calls"].as_u64().unwrap();
-    assert!(sat_calls <= 300, "{sat_calls}");
+    assert!(sat_calls <= 100, "{sat_calls}");
 }
 
 #[test]

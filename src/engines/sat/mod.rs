@@ -36,6 +36,7 @@ mod knowledge;
 mod ledger;
 mod netlist;
 mod product;
+mod proved;
 mod prover;
 mod sampling;
 mod sorting;

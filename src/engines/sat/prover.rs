@@ -110,7 +110,7 @@ impl<'a> SatProver<'a> {
     ) -> Result<bool> {
         let stored = self.store.get(target);
         let is_inner = matches!(stored.origin, Origin::Inner);
-        if is_inner && self.store.proved.get(&stored.gates) == Some(&candidate.value) {
+        if is_inner && self.store.proved.shows(&stored.gates, candidate.value) {
             return Ok(true);
         }
         let lemmas = self.lemmas.as_deref_mut().filter(|_| stage == Stage::Guess);

@@ -10,6 +10,7 @@ use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::circuit::Lit;
 use super::ledger::{Ledger, plainest};
+use super::proved::Proved;
 use super::sorting::{Sorting, sorted_runs};
 use super::target::{Mode, TargetGates};
 use super::unroll::Unrolling;
@@ -98,9 +99,7 @@ impl StoredTarget {
 
 pub struct Store {
     pub ledger: Ledger,
-    /// The gates of each inner target that is settled, with its value. A view often stays the same
-    /// from one time to the next.
-    pub proved: FxHashMap<TargetGates, Lit>,
+    pub proved: Proved,
     answers: Answers,
     targets: Vec<StoredTarget>,
     of_sites: BTreeMap<Site, SiteTargets>,
@@ -113,7 +112,7 @@ impl Store {
     pub fn new(effort: Arc<Effort>) -> Store {
         Store {
             ledger: Ledger::new(effort),
-            proved: FxHashMap::default(),
+            proved: Proved::default(),
             answers: Answers::default(),
             targets: Vec::new(),
             of_sites: BTreeMap::new(),

@@ -180,6 +180,19 @@ impl TwinCone {
         views.unique().collect()
     }
 
+    /// The inputs that the view does not read, and that only ever help in making a twin as `twin` is
+    /// one, with the values that do. Any such twin stays one with these.
+    pub fn pure_inputs(&self, gates: &TargetGates, twin: &Assignment) -> Vec<(Input, Lit)> {
+        let wanted = Likeness {
+            is_run: Some(true),
+            asked: self.on(gates, twin).asked.into_iter().map(Some).collect(),
+            view: vec![None; gates.view.len()],
+        };
+        let pure = self.cone.pure_inputs(&wanted.roots()).into_iter();
+        pure.map(|(input, value)| (input, Lit::constant(value)))
+            .collect()
+    }
+
     /// Looks for a twin without the solver, by flipping each of `inputs` in turn.
     pub fn twin_by_one_flip(
         &self,

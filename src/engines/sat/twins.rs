@@ -409,13 +409,17 @@ impl TwinSearch {
         );
         // The first flip often settles the target, and then a second copy of the gates is waste.
         // Among many options, a flip means something else on each run.
-        let patches = match self.flips.len() {
+        let mut patches = match self.flips.len() {
             0 => vec![flip],
             _ if system.has_many_options(&differing) => vec![set],
             _ => vec![flip, set],
         };
         self.flips.push(differing);
         let first_block = if self.flips.len() >= SPLICING_FROM {
+            let pure = cone.pure_inputs(&self.gates, twin);
+            for patch in &mut patches {
+                patch.extend(pure.iter().copied());
+            }
             let splicer = self
                 .splicer
                 .get_or_insert_with(|| Splicer::new(system, &self.gates, &cone));

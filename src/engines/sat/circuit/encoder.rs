@@ -55,7 +55,8 @@ impl Encoder {
                 }
                 continue;
             }
-            let operands = self.operands(circuit, top);
+            let gate = circuit.to_encode(top);
+            let operands = self.operands(circuit, gate);
             let height = stack.len();
             stack.extend(
                 operands
@@ -69,7 +70,7 @@ impl Encoder {
                 break;
             }
             let var = varisat::Var::from_index(self.size());
-            self.define(var, circuit.gates[top.gate()], &operands, clauses);
+            self.define(var, gate, &operands, clauses);
             self.vars.insert(top.gate() as u32, var);
         }
         Err(Error::limit(format!(
@@ -80,8 +81,7 @@ impl Encoder {
     }
 
     /// The operands of a gate, with those of the `and` gates that it takes in.
-    fn operands(&self, circuit: &Circuit, lit: Lit) -> Operands {
-        let gate = circuit.gates[lit.gate()];
+    fn operands(&self, circuit: &Circuit, gate: Gate) -> Operands {
         let Gate::And(first, second) = gate else {
             return gate.operands().collect();
         };

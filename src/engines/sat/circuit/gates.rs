@@ -27,6 +27,8 @@ pub struct Circuit {
     known: FxHashMap<Gate, Lit>,
     inputs: Vec<Lit>,
     shadows: FxHashMap<Input, Lit>,
+    /// For some parities, an equal literal that is easier on the solver.
+    pub(super) shorter_forms: FxHashMap<Lit, Lit>,
     /// The latest first.
     pub(super) counters: Vec<Counter>,
     /// The outputs of all the counters so far, from 2 upwards.
@@ -43,6 +45,7 @@ impl Default for Circuit {
             known: FxHashMap::default(),
             inputs: Vec::new(),
             shadows: FxHashMap::default(),
+            shorter_forms: FxHashMap::default(),
             counters: Vec::new(),
             thresholds: FxHashSet::default(),
             listings: FxHashMap::default(),

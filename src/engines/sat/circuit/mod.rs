@@ -12,8 +12,11 @@ mod gate;
 mod gates;
 mod listing;
 mod number;
+mod parity;
 mod reasons;
 mod sat;
+mod signs;
+mod sorter;
 mod stages;
 mod symbolic;
 #[cfg(test)]

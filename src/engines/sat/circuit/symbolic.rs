@@ -3,6 +3,7 @@
 use super::gates::Circuit;
 use super::number::Number;
 use crate::base::adder::Logic;
+use crate::base::tuning::sat::LONG_COUNT;
 use crate::engines::symbolic::{Gates, Integer, Lit};
 use crate::language::model::{Arith, Comparison, Value};
 
@@ -45,8 +46,16 @@ impl Gates for Circuit {
         Circuit::any(self, lits)
     }
 
+    fn odd(&mut self, lits: &[Lit]) -> Lit {
+        Circuit::odd(self, lits)
+    }
+
     fn count(&mut self, lits: &[Lit], lo: Value, hi: Value) -> Number {
-        Circuit::count(self, lits, lo, hi)
+        if lits.len() >= LONG_COUNT {
+            self.count_by_sorting(lits, hi)
+        } else {
+            Circuit::count(self, lits, lo, hi)
+        }
     }
 
     fn select(&mut self, condition: Lit, then: &Number, otherwise: &Number) -> Number {

@@ -8,7 +8,7 @@ use varisat::ExtendFormula;
 use super::*;
 use crate::base::budget::{Budget, Resource};
 use crate::base::planted::Planted;
-use crate::base::tuning::sat::LARGE_CIRCUIT;
+use crate::base::tuning::sat::{LARGE_CIRCUIT, LONG_COUNT};
 use crate::engines::symbolic::Gates;
 use crate::language::model::{Arith, Comparison, Value};
 
@@ -220,6 +220,71 @@ fn a_hard_solve_stops_when_its_budget_is_spent() {
     let budget = Budget::limited(Arc::default(), Resource::Work, 10_000_000);
     let outcome = Solver::new(&budget.effort()).solve(&circuit, &[in_order, !shuffled]);
     assert!(outcome.is_err_and(|error| budget.has_stopped(&error)));
+}
+
+/// Whether a long list is counted right up to a random ceiling, on runs that have few or many of it true.
+fn long_count_is_right(seed: u64) -> bool {
+    let (mut random, mut circuit) = (fastrand::Rng::with_seed(seed), Circuit::default());
+    let bits = inputs(&mut circuit, LONG_COUNT + random.usize(..50));
+    let most = 1 << random.u32(..10);
+    let count = Gates::count(&mut circuit, &bits, 0, most);
+    (0..10).all(|rarity| {
+        let values = bits.iter().map(|_| random.u32(..1 << rarity) == 0);
+        let mut run = Assignment::default();
+        let mut expected = 0;
+        for (&bit, value) in bits.iter().zip(values) {
+            run.set(circuit.as_input(bit).unwrap(), value);
+            expected += Value::from(value);
+        }
+        value_of(&circuit, &count, &run) == expected.min(most)
+    })
+}
+
+#[test]
+fn long_lists_are_counted_right() {
+    let are_right = || (0..30).all(long_count_is_right);
+    assert!(are_right());
+    assert!(!Planted::UnsortedPair.during(are_right));
+}
+
+/// Whether the solver and simulation agree on a random parity of parities, under every assignment.
+fn parity_is_solved_as_built(seed: u64) -> bool {
+    let (mut random, mut circuit) = (fastrand::Rng::with_seed(seed), Circuit::default());
+    let bits = inputs(&mut circuit, 4);
+    let mut lits = [&bits[..], &[Lit::TRUE, circuit.and(bits[0], bits[1])]].concat();
+    for _ in 0..5 {
+        let terms = (0..random.usize(2..6))
+            .map(|_| lits[random.usize(..lits.len())].is(random.bool()))
+            .collect_vec();
+        lits.push(circuit.odd(&terms));
+    }
+    let mut solver = Solver::new(&Arc::default());
+    every_assignment(4).all(|run| {
+        let values = circuit.values(&lits, &run);
+        let as_built = lits.iter().zip(values).map(|(lit, value)| lit.is(value));
+        let solution = solver.solve(&circuit, &as_built.collect_vec());
+        solution.unwrap().is_some()
+    })
+}
+
+#[test]
+fn cancelling_terms_keeps_a_parity() {
+    let are_kept = || (0..200).all(parity_is_solved_as_built);
+    assert!(are_kept());
+    assert!(!Planted::UnsignedTerm.during(are_kept));
+}
+
+#[test]
+fn the_parity_of_a_ring_of_shared_bits_takes_no_search() {
+    let mut circuit = Circuit::default();
+    let coins = inputs(&mut circuit, 500);
+    let pairs = coins.iter().circular_tuple_windows();
+    let mut said = pairs.map(|(&a, &b)| circuit.xor(a, b)).collect_vec();
+    fastrand::Rng::with_seed(1).shuffle(&mut said);
+    let parity = circuit.odd(&said);
+    let budget = Budget::limited(Arc::default(), Resource::Work, 1_000_000);
+    let solution = Solver::new(&budget.effort()).solve(&circuit, &[parity]);
+    assert!(solution.unwrap().is_none());
 }
 
 #[test]
