@@ -116,7 +116,11 @@ fn what_is_too_large_is_refused_before_any_work() {
         .collect();
     for (text, wanted) in [
         (format!("// {}", "x".repeat(5 << 20)), "larger than 4 MiB"),
-        ("var x: 0..100000 = 0;".to_owned(), "more than 4096 values"),
+        ("var x: 0..65536 = 0;".to_owned(), "more than 65536 values"),
+        (
+            "type Word = 0..65535; var x[Word]: bool = false;".to_owned(),
+            "more than 4096 values",
+        ),
         (
             "var x: 0..1 = 99999999999;".to_owned(),
             "integers are limited",
