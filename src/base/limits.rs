@@ -18,7 +18,9 @@ pub const PROGRAM_SIZE: usize = 1_000_000;
 pub const SHARED_CALLS: usize = 150;
 /// Agents in a model.
 pub const AGENTS: i32 = 10_000;
-/// Values in one type.
+/// Values of one variable, or of one choice.
+pub const VARIABLE_SIZE: i64 = 1 << 16;
+/// Values in a type that is gone through: a dimension, the range of an index, or an enumeration.
 pub const TYPE_SIZE: i64 = 4_096;
 /// Magnitude of any integer, intermediate results included.
 pub const INTEGER: i64 = 1_000_000_000;

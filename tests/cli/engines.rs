@@ -135,6 +135,45 @@ fn the_number_of_cores_changes_no_byte() {
 }
 
 #[test]
+fn a_race_ends_at_the_same_call_on_one_core_and_on_two() {
+    let folder = Folder::new();
+    let on = |threads: u32| {
+        let line = format!("-p heartbeat --param d=8 --no-log --stats --threads {threads}");
+        let answer = folder.json(0, &line);
+        assert_eq!(engine(&answer), "states");
+        ["sat_calls", "states"].map(|count| answer["stats"][count].as_u64().unwrap())
+    };
+    let [sat_calls, states] = on(1);
+    assert!((1..150).contains(&sat_calls), "{sat_calls}");
+    assert_eq!([sat_calls, states], on(2));
+}
+
+#[test]
+fn either_engine_takes_a_variable_of_sixteen_bits() {
+    let folder = Folder::new();
+    folder.write(
+        "word.kbp",
+        "horizon 1; type Word = 0..65535; var x: Word = any;
+         def next(w in Word) = (w + 1) % 65536;
+         agent a { observes x; program { if [high: K[a](next(x) > 40000 or next(x) == 0)] { } } }
+         environment { x := next(x); }
+         spec wraps: x == 65535 => X(x == 0);
+         spec avoids: x != 54321;",
+    );
+    for name in ["sat", "states"] {
+        let flags = format!("-p word.kbp --engine {name}");
+        let answer = folder.json(0, &format!("{flags} --log {name}.ron"));
+        assert_eq!(answer["tests"][0]["predicate"], "x >= 40000");
+        folder.exits(0, &format!("replay {name}.ron"));
+        folder.exits(0, &format!("verify {flags} --guess 'high=x > 39999'"));
+        folder.exits(1, &format!("verify {flags} --guess 'high=x > 40000'"));
+        folder.exits(0, &format!("check {flags} --spec wraps"));
+        let broken = folder.exits(1, &format!("check {flags} --spec avoids"));
+        assert_has(&broken.stdout, "x = 54321");
+    }
+}
+
+#[test]
 fn an_engine_that_cannot_do_a_job_is_refused() {
     let folder = Folder::new();
     assert_has(

@@ -4,7 +4,7 @@
 //! argument is evaluated wherever the body names it, and may hold no choice and no test.
 
 use super::recursion::Call;
-use super::scope::{Checker, Context, FUNCTIONS, Meaning, Typed};
+use super::scope::{Checker, Context, FUNCTIONS, Meaning, Typed, storable};
 use super::shapes::Shape;
 use super::values;
 use crate::base::error::{Error, Result, Span};
@@ -242,7 +242,7 @@ impl Checker<'_> {
         if self.is_compound_type(domain) {
             self.shape(domain)
         } else {
-            self.domain(domain).map(Shape::Single)
+            self.value_domain(domain, storable).map(Shape::Single)
         }
     }
 

@@ -2,8 +2,9 @@
 
 use itertools::Itertools;
 
-use super::scope::{Checker, Context, Typed, hull, sized};
+use super::scope::{Checker, Context, Typed, hull, storable};
 use crate::base::error::{Result, Span};
+use crate::base::limits;
 use crate::language::model::{
     AgentId, Binding, Choice, ChoiceId, Comparison, Expr, Form, Role, Type, Value, Var,
 };
@@ -22,7 +23,7 @@ impl Checker<'_> {
                 span.error("`any` of what?")
                     .help("list the values, as in `any(0, 1)` or `any(1..n)`")
             })?,
-            Alternatives::Range(lo, hi) => sized(self.integer(lo)?, self.integer(hi)?, span)?,
+            Alternatives::Range(lo, hi) => storable(self.integer(lo)?, self.integer(hi)?, span)?,
             Alternatives::Such(range) => return self.such(range, span),
             Alternatives::Listed(trees) => {
                 let mut listed: Vec<Typed> = Vec::new();
@@ -89,7 +90,7 @@ impl Checker<'_> {
             .collect();
         if let Some(constants) = constants.filter(|_| !matches!(ty, Type::Member(_))) {
             let (lo, hi) = self.model.bounds(ty);
-            sized(lo, hi, span)?;
+            storable(lo, hi, span)?;
             return Ok(Typed {
                 expr: self.choice(ty, constants.into_iter().unique().collect(), span)?,
                 ty,
@@ -136,7 +137,8 @@ impl Checker<'_> {
         let Some(&first) = options.first() else {
             return Err(span.error("there is nothing to choose from"));
         };
-        self.charge(self.added.choices.len() / 8 + options.len(), 0, span)?;
+        let listed = options.len().min(limits::TYPE_SIZE as usize);
+        self.charge(self.added.choices.len() / 8 + listed, 0, span)?;
         let name = self.choice_name(owner);
         let scope = self.binders.clone();
         let record = (self.context == Context::Program).then(|| {

@@ -196,7 +196,7 @@ impl<'a> FileChecker<'a> {
             let mut checker = self.checker(Context::Constant);
             let meaning = match checker.is_compound_type(domain) {
                 true => Ok(Meaning::Shape(domain.clone())),
-                false => checker.nonempty_domain(domain).map(Meaning::Type),
+                false => checker.stored_domain(domain).map(Meaning::Type),
             };
             let outcome = meaning.and_then(|meaning| self.names.declare(None, name, meaning));
             self.declared(name, outcome);

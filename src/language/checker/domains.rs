@@ -1,13 +1,32 @@
 //! From a type as it is written to the type of a single value.
 
-use super::scope::{Checker, Meaning, sized};
-use crate::base::error::Result;
-use crate::language::model::{Enum, EnumId, Type};
+use super::scope::{Checker, Meaning, sized, storable};
+use crate::base::error::{Result, Span};
+use crate::language::model::{Enum, EnumId, Type, Value};
 use crate::language::syntax::ast::Domain;
 
 impl Checker<'_> {
-    /// The type that a domain names. A range may be empty.
+    /// The type of an index that a domain names. A range may be empty.
     pub fn domain(&mut self, domain: &Domain) -> Result<Type> {
+        narrow(self.value_domain(domain, sized)?, domain)
+    }
+
+    /// As [`Checker::domain`], for a type that must have a value.
+    pub fn nonempty_domain(&mut self, domain: &Domain) -> Result<Type> {
+        nonempty(self.domain(domain)?, domain)
+    }
+
+    /// The type of a variable, which may be wider than that of an index.
+    pub fn stored_domain(&mut self, domain: &Domain) -> Result<Type> {
+        nonempty(self.value_domain(domain, storable)?, domain)
+    }
+
+    /// The type that a domain names. `range` makes it if it is written as a range.
+    pub fn value_domain(
+        &mut self,
+        domain: &Domain,
+        range: fn(Value, Value, &Span) -> Result<Type>,
+    ) -> Result<Type> {
         let not_single = || {
             let error = domain.span().error("expected a type of single values");
             error.help("an index or an element is a boolean, a number, a symbol or a member")
@@ -42,7 +61,7 @@ impl Checker<'_> {
                 }
                 None => Err(self.unknown(&name.text, &name.span)),
             },
-            Domain::Range(lo, hi) => sized(self.integer(lo)?, self.integer(hi)?, &domain.span()),
+            Domain::Range(lo, hi) => range(self.integer(lo)?, self.integer(hi)?, &domain.span()),
             Domain::Symbols(span, symbols) => {
                 let same = |e: &Enum| {
                     e.symbols
@@ -62,14 +81,20 @@ impl Checker<'_> {
             }
         }
     }
+}
 
-    /// As [`Checker::domain`], for a type that must have a value.
-    pub fn nonempty_domain(&mut self, domain: &Domain) -> Result<Type> {
-        match self.domain(domain)? {
-            Type::Int(lo, hi) if lo > hi => Err(domain
-                .span()
-                .error(format!("the range {lo}..{hi} is empty"))),
-            ty => Ok(ty),
-        }
+fn narrow(ty: Type, domain: &Domain) -> Result<Type> {
+    match ty {
+        Type::Int(lo, hi) => sized(lo, hi, &domain.span()),
+        ty => Ok(ty),
+    }
+}
+
+fn nonempty(ty: Type, domain: &Domain) -> Result<Type> {
+    match ty {
+        Type::Int(lo, hi) if lo > hi => Err(domain
+            .span()
+            .error(format!("the range {lo}..{hi} is empty"))),
+        ty => Ok(ty),
     }
 }

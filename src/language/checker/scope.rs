@@ -584,12 +584,20 @@ impl<'a> Checker<'a> {
     }
 }
 
-/// The integer type `lo..hi`, if it is within the limit on a type's size.
+/// The integer type `lo..hi`, if it has few enough values to be gone through.
 pub fn sized(lo: Value, hi: Value, span: &Span) -> Result<Type> {
-    if i64::from(hi) - i64::from(lo) >= limits::TYPE_SIZE {
+    range_of_at_most(limits::TYPE_SIZE, lo, hi, span)
+}
+
+/// The integer type `lo..hi`, if a variable may have it.
+pub fn storable(lo: Value, hi: Value, span: &Span) -> Result<Type> {
+    range_of_at_most(limits::VARIABLE_SIZE, lo, hi, span)
+}
+
+fn range_of_at_most(values: i64, lo: Value, hi: Value, span: &Span) -> Result<Type> {
+    if i64::from(hi) - i64::from(lo) >= values {
         return Err(span.error(format!(
-            "the range {lo}..{hi} has more than {} values",
-            limits::TYPE_SIZE
+            "the range {lo}..{hi} has more than {values} values"
         )));
     }
     Ok(Type::Int(lo, hi))

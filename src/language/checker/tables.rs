@@ -19,7 +19,7 @@ pub fn declare_table(model: &mut Model, names: &mut Names, decl: &VarDecl) -> Re
         .iter()
         .map(|(_, dim)| checker.nonempty_domain(dim))
         .try_collect()?;
-    let ty = checker.nonempty_domain(&decl.domain)?;
+    let ty = checker.stored_domain(&decl.domain)?;
     let var = add_var(model, None, &decl.name, &dims, ty, Role::Table);
     check_state_size(model)?;
 

@@ -166,7 +166,7 @@ pub fn check_state_size(model: &Model) -> Result<()> {
     let mut elements: usize = 0;
     for var in model.var_ids() {
         let values = model.size(model[var].ty);
-        // Only an observed expression can be wider than a type may be, and it is then stored in binary.
+        // A wide number is stored in binary.
         let width = if values as i64 > limits::TYPE_SIZE {
             Value::BITS as usize
         } else {

@@ -1,6 +1,6 @@
 //! Notes the model's own words, so that predicates can be sought and printed in them.
 
-use super::scope::{Checker, Context, Meaning, Names, Typed};
+use super::scope::{Checker, Context, Meaning, Names, Typed, storable};
 use crate::base::error::{Result, Source};
 use crate::language::model::{
     AgentId, Binder, Definition, Dimension, Expr, Model, Role, Type, Value, VarId, Wording,
@@ -143,7 +143,9 @@ fn declared<'a>(
 fn range_text(model: &Model, names: &Names, domain: &Domain, ty: Type) -> Option<String> {
     let mut checker = Checker::new(model, names, Context::Constant);
     match domain {
-        Domain::Named(name) => (checker.domain(domain).ok()? == ty).then(|| name.text.clone()),
+        Domain::Named(name) => {
+            (checker.value_domain(domain, storable).ok()? == ty).then(|| name.text.clone())
+        }
         Domain::Range(lo, hi) => {
             let [lo, hi] = [lo, hi].map(|end| end.span.text());
             let value = |text: &str| constant(model, names, text);
@@ -192,7 +194,7 @@ impl Checker<'_> {
         let Some(((name, domain), rest)) = left.split_first() else {
             return self.expr(body, None);
         };
-        let ty = self.domain(domain)?;
+        let ty = self.value_domain(domain, storable)?;
         self.nested(&name.span, |checker| {
             checker.bind(name, ty, |checker, binder| {
                 params.push(binder.clone());

@@ -28,9 +28,9 @@ impl Checker<'_> {
                 Some(Meaning::Shape(named)) => {
                     checker.unfold(name, Vec::new(), |checker| checker.shape(named))
                 }
-                _ => checker.nonempty_domain(domain).map(Shape::Single),
+                _ => checker.stored_domain(domain).map(Shape::Single),
             },
-            _ => checker.nonempty_domain(domain).map(Shape::Single),
+            _ => checker.stored_domain(domain).map(Shape::Single),
         })
     }
 
