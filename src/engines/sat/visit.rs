@@ -194,10 +194,9 @@ impl Visit for SatVisit<'_> {
         let origin = Origin::Site(self.site.clone());
         let mut stored = StoredTarget::open(origin, point, gates, singled_out);
         if stored.gates.mode != Mode::Given {
-            let effort = store.ledger.effort();
-            stored.twinned = self
-                .twinned
-                .block(self.system, store.answers(), self.site, effort)?;
+            stored.twinned =
+                self.twinned
+                    .block(self.system, store.answers(), self.site, &store.ledger)?;
         }
         let target = store.add(stored);
         Ok(Some(Opened {

@@ -5,6 +5,7 @@
 //! run on the observations of the unrolled system.
 
 use std::collections::BTreeMap;
+use std::collections::hash_map::Entry;
 use std::sync::Arc;
 
 use itertools::Itertools;
@@ -13,12 +14,12 @@ use rustc_hash::FxHashMap;
 use super::beliefs::{Belief, Beliefs, UNBORN};
 use super::system::TransitionSystem;
 use crate::base::budget::{Budget, Resource};
-use crate::base::effort::Effort;
 use crate::base::error::Result;
 use crate::base::tuning::transition::{
     FIRST_TURN, GATE_VISIT_WORK, TURN_GROWTH, TWIN_WORK, advance_for_twins,
 };
 use crate::engines::sat::circuit::Lit;
+use crate::engines::sat::ledger::Ledger;
 use crate::engines::sat::unroll::Unrolling;
 use crate::engines::seam::{Answers, SiteAnswer, knowledge_tested};
 use crate::language::model::{
@@ -37,6 +38,8 @@ pub struct Twinned {
     failed_with: u64,
     /// The work that the automaton has taken so far.
     invested: u64,
+    /// For the gate that says where two predicates differ, whether they do on no run.
+    agreements: FxHashMap<Lit, bool>,
     automaton: Option<Automaton>,
 }
 
@@ -62,7 +65,7 @@ impl Twinned {
         system: &mut Unrolling,
         answers: &Answers,
         site: &Site,
-        effort: &Arc<Effort>,
+        ledger: &Ledger,
     ) -> Result<Option<Lit>> {
         self.searched = self.searched.max(advance_for_twins());
         let is_due = self.searched >= FIRST_TURN.max(TURN_GROWTH * self.failed_with);
@@ -70,7 +73,8 @@ impl Twinned {
             return Ok(None);
         }
         let model = system.model().clone();
-        let predicates = predicates_before(system, answers, site.time)?;
+        let effort = ledger.effort();
+        let predicates = self.predicates_before(system, answers, site.time, ledger)?;
         let made_for = predicates.map(|predicates| (predicates, site.indices.clone()));
         let old = self.automaton.take();
         let old = old.filter(|old| Some(&old.made_for) == made_for.as_ref());
@@ -107,6 +111,69 @@ impl Twinned {
         self.invested += spent;
         effort.spend(spent)?;
         Ok(Some(block))
+    }
+
+    /// Each predicate also stands for those before it that it equals, since a clock would multiply the sets.
+    /// There are none if a member needs two predicates for one test at one time.
+    fn predicates_before(
+        &mut self,
+        system: &mut Unrolling,
+        answers: &Answers,
+        time: Time,
+        ledger: &Ledger,
+    ) -> Result<Option<Predicates>> {
+        let model = system.model().clone();
+        // For each member and test, latest first: the last and the first time of each predicate.
+        let mut uses: BTreeMap<_, Vec<(Time, Time, &Expr)>> = BTreeMap::new();
+        let earlier = answers
+            .sites()
+            .take_while(|site| site.time < time)
+            .collect_vec();
+        for site in earlier.into_iter().rev() {
+            let Some(used) = answers.get(site).map(SiteAnswer::used) else {
+                continue;
+            };
+            let stretches = uses.entry((site.test, model.tester(site))).or_default();
+            if let Some((_, first, later)) = stretches.last_mut() {
+                if *later == used || self.agree(system, site, [later, used], ledger)? {
+                    *first = site.time;
+                    continue;
+                } else if *first == site.time {
+                    return Ok(None);
+                }
+            }
+            stretches.push((site.time, site.time, used));
+        }
+        let joined = |stretches: Vec<(Time, Time, &Expr)>| {
+            let lasting = stretches[0].2.clone();
+            stretches[1..]
+                .iter()
+                .fold(lasting, |later, &(last, _, predicate)| {
+                    let is_due = Expr::Time.compare(Comparison::Le, Expr::Int(last.value()));
+                    is_due.select(predicate.clone(), later)
+                })
+        };
+        let each = uses
+            .into_iter()
+            .map(|(asker, stretches)| (asker, joined(stretches)));
+        Ok(Some(each.collect()))
+    }
+
+    fn agree(
+        &mut self,
+        system: &mut Unrolling,
+        site: &Site,
+        [a, b]: [&Expr; 2],
+        ledger: &Ledger,
+    ) -> Result<bool> {
+        let binding = system.model().site_binding(site);
+        let a = system.trusted(a, &binding, site.time)?;
+        let b = system.trusted(b, &binding, site.time)?;
+        let differ = system.circuit_mut().xor(a, b);
+        Ok(match self.agreements.entry(differ) {
+            Entry::Occupied(known) => *known.get(),
+            Entry::Vacant(new) => *new.insert(ledger.find(system, &[differ])?.is_none()),
+        })
     }
 }
 
@@ -169,50 +236,4 @@ impl Automaton {
         self.layers.push(layer);
         Ok(())
     }
-}
-
-/// Each predicate also stands for those before it whose gates it has, since a clock would multiply the sets.
-/// There are none if a member needs two predicates for one test at one time.
-fn predicates_before(
-    system: &mut Unrolling,
-    answers: &Answers,
-    time: Time,
-) -> Result<Option<Predicates>> {
-    let model = system.model().clone();
-    // For each member and test, latest first: the last and the first time of each predicate.
-    let mut uses: BTreeMap<_, Vec<(Time, Time, &Expr)>> = BTreeMap::new();
-    let earlier = answers
-        .sites()
-        .take_while(|site| site.time < time)
-        .collect_vec();
-    for site in earlier.into_iter().rev() {
-        let Some(used) = answers.get(site).map(SiteAnswer::used) else {
-            continue;
-        };
-        let stretches = uses.entry((site.test, model.tester(site))).or_default();
-        if let Some((_, first, later)) = stretches.last_mut() {
-            let binding = model.site_binding(site);
-            let mut gates = |predicate| system.trusted(predicate, &binding, site.time);
-            if *later == used || gates(*later)? == gates(used)? {
-                *first = site.time;
-                continue;
-            } else if *first == site.time {
-                return Ok(None);
-            }
-        }
-        stretches.push((site.time, site.time, used));
-    }
-    let joined = |stretches: Vec<(Time, Time, &Expr)>| {
-        let lasting = stretches[0].2.clone();
-        stretches[1..]
-            .iter()
-            .fold(lasting, |later, &(last, _, predicate)| {
-                let is_due = Expr::Time.compare(Comparison::Le, Expr::Int(last.value()));
-                is_due.select(predicate.clone(), later)
-            })
-    };
-    let each = uses
-        .into_iter()
-        .map(|(asker, stretches)| (asker, joined(stretches)));
-    Ok(Some(each.collect()))
 }
