@@ -117,6 +117,7 @@ pub mod log {
         Asked, Attempt, Decided, Demand, Exhibit, Finding, Lead, Needs, Question, Ruling,
     };
     pub use crate::records::{CompareRequest, Contestant, Dominance, Sooner};
+    pub use crate::records::{Contradiction, Implementations, Supposed};
     pub use crate::records::{
         GeneralRequest, GeneralRule, GeneralRules, GeneralStep, JudgedSetting, Varied,
     };

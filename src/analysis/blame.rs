@@ -121,7 +121,7 @@ pub fn explain(
         latest, knowing, ..
     } = blame;
     let model = synthesis.model();
-    let mut until = latest.min(synthesis.horizon);
+    let mut until = synthesis.within_reach(latest);
     let mut twin = None;
     let mut viewer = None;
     if let Some(KnowsAt {

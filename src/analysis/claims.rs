@@ -70,7 +70,7 @@ fn first_refutation(
             &expected,
         )?;
         return Ok(Some(Refutation {
-            at: At::of(&model, site),
+            at: At::of(&model, site).on(&counterexample),
             direction,
             counterexample,
         }));

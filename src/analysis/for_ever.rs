@@ -20,6 +20,11 @@ pub fn judge_for_ever(
         judgement.is_unjudged = false;
         return Ok(Ok(()));
     }
+    // Without a clock the engine has judged every run already.
+    if synthesis.checked.model.is_clockless() {
+        judgement.and_later = true;
+        return Ok(Ok(()));
+    }
     let outlook = match finite.outlook(claim)? {
         Ok(outlook) => outlook,
         Err(reason) => return Ok(Err(reason)),

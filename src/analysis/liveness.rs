@@ -79,6 +79,23 @@ fn witness(
     let thinks_ahead = spec
         .written
         .contains(&|part| matches!(part, Expr::Knows(_) | Expr::Group(_)) && part.has_future());
+    if let Some(time) = failure.settled_by.filter(|_| !thinks_ahead) {
+        let run = &failure.run.trace;
+        if spec.written.has_possibility() {
+            let example = Counterexample {
+                run: describe(finite, run, time)?,
+                ..Counterexample::default()
+            };
+            return Ok(Witness::finite(time.0, None, example));
+        } else if synthesis.checked.model.is_clockless() {
+            let hopeful = spec.written.read_as(Reading::Hopeful);
+            let engine = &mut synthesis.engine;
+            engine.set_end(time);
+            if !engine.holds_on(&hopeful, &Binding::default(), Time(0), run)? {
+                return explain(synthesis, &hopeful, run, time);
+            }
+        }
+    }
     if !thinks_ahead && failure.settled_by.is_some_and(|time| time <= horizon) {
         let hopeful = spec.written.read_as(Reading::Hopeful);
         synthesis.engine.set_end(horizon);

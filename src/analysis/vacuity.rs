@@ -51,10 +51,11 @@ pub fn every_run_ends(synthesis: &mut Synthesis) -> Result<bool> {
     let ends = |when| Expr::Future(when, Beyond::Same, Box::new(has_ended.clone()));
     let horizon = synthesis.horizon;
     synthesis.engine.set_end(horizon);
-    if synthesis
-        .engine
-        .falsify(&ends(Future::Next(horizon.0)), "that every run ends")?
-        .is_none()
+    if !model.is_clockless()
+        && synthesis
+            .engine
+            .falsify(&ends(Future::Next(horizon.0)), "that every run ends")?
+            .is_none()
     {
         return Ok(true);
     }
@@ -74,5 +75,10 @@ pub fn every_run_ends(synthesis: &mut Synthesis) -> Result<bool> {
 
 /// Whether an announcement may still end a run that has lasted to the horizon.
 pub fn may_end_later(synthesis: &mut Synthesis) -> Result<bool> {
-    Ok(synthesis.checked.model.may_announce_from(synthesis.horizon) && !synthesis.rests()?)
+    let model = &synthesis.checked.model;
+    Ok(
+        !model.is_clockless()
+            && model.may_announce_from(synthesis.horizon)
+            && !synthesis.rests()?,
+    )
 }

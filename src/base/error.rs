@@ -102,6 +102,8 @@ pub enum ErrorKind {
     Limit,
     /// A self-check failed: a fault in kbp-synth.
     Internal,
+    /// There is no clock, and the program has no implementation. The error's text shows why.
+    NoImplementation,
 }
 
 /// Why work stopped before its end. Each has the kind [`ErrorKind::Limit`].
@@ -156,6 +158,11 @@ impl Error {
 
     pub(crate) fn limit(message: impl Into<String>) -> Error {
         Error::new(ErrorKind::Limit, message.into())
+    }
+
+    pub(crate) fn no_implementation() -> Error {
+        let message = "the program has no implementation".to_owned();
+        Error::new(ErrorKind::NoImplementation, message)
     }
 
     pub(crate) fn stopped(stop: Stop) -> Error {

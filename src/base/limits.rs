@@ -71,6 +71,12 @@ pub const ANNOUNCEMENT_ROUNDS: usize = 64;
 pub const AUTOMATON_MOVES: usize = 300;
 /// Times that the finite system is built with automata for its tests, until they are exact.
 pub const AUTOMATON_ROUNDS: usize = 40;
+/// Implementations without a clock that are listed, or on which specifications are decided.
+pub const IMPLEMENTATIONS: usize = 16;
+/// Views for which the search for those tries both values, under the asynchronous semantics.
+pub const ASYNCHRONOUS_SPLITS: usize = 24;
+/// Cases that are shown where there is no implementation.
+pub const DEAD_ENDS_SHOWN: usize = 8;
 /// Runs that the interpreter lists.
 pub const RUNS: usize = 500_000;
 /// Values held by the interpreter while it lists runs.

@@ -94,6 +94,14 @@ pub enum Planted {
     IgnorantBelief,
     /// A fairness condition is taken to be within reach of every state.
     AssumedFairness,
+    /// `EF` considers unfair runs too.
+    UnfairPossibility,
+    /// Under the asynchronous semantics, an agent notices a tick in which nothing changes for it.
+    NoticedStutter,
+    /// The search for implementations takes a run that may be there for one that is.
+    AssumedRun,
+    /// That search tries only one value for a test that nothing forces.
+    UntriedValue,
     /// Outcomes of different states are merged as if they were of one.
     MergedAcrossFans,
     /// A node that is in views of both kinds is left whole.

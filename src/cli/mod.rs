@@ -79,8 +79,12 @@ fn parse_arguments() -> Cli {
 /// Reports an error. After a limit or an interrupt, the answer is what was settled by then.
 fn give_up(error: &Error, is_streaming: bool, session: &Session) -> Answer {
     session.close_logs(error);
+    if error.kind() == ErrorKind::NoImplementation && !is_streaming {
+        return session.incomplete(error);
+    }
     complain(error);
     match error.kind() {
+        ErrorKind::NoImplementation => Answer::silent(Exit::Refuted),
         ErrorKind::Input => Answer::silent(Exit::BadInput),
         ErrorKind::Internal => Answer::silent(Exit::Internal),
         ErrorKind::Limit if is_streaming => {

@@ -34,7 +34,7 @@ pub struct ModelArgs {
     /// The last time, or `all` to prove for all time [default: the model's own]
     #[arg(long, value_name = "N|all", value_parser = horizon)]
     horizon: Option<Horizon>,
-    /// What an agent's view is [default: perfect-recall]
+    /// What an agent's view is [default: the model's own, or else perfect-recall]
     #[arg(long, value_enum, ignore_case = true)]
     semantics: Option<SemanticsArg>,
     /// Refine at the size given, without first guesses from a small instance
@@ -88,6 +88,11 @@ enum SemanticsArg {
     PerfectRecall,
     /// The view is the time and the present observation
     Clock,
+    /// The view is the present observation, with no clock
+    Observational,
+    /// The view is everything observed so far with repeats left out, with no clock
+    #[value(alias = "async")]
+    Asynchronous,
 }
 
 impl ModelArgs {
@@ -166,6 +171,8 @@ impl ModelArgs {
     pub fn setup(&self) -> Setup {
         let semantics = self.semantics.map(|semantics| match semantics {
             SemanticsArg::Clock => Semantics::Clock,
+            SemanticsArg::Observational => Semantics::Observational,
+            SemanticsArg::Asynchronous => Semantics::Asynchronous,
             SemanticsArg::PerfectRecall => Semantics::PerfectRecall,
         });
         // Of two flags for one parameter, the later counts.

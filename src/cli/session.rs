@@ -10,7 +10,7 @@ use super::logfile::{Destination, LogFile};
 use super::stats::{Stats, peak_memory_kb};
 use super::terminal::page;
 use crate::base::effort::{Effort, Host};
-use crate::base::error::Error;
+use crate::base::error::{Error, ErrorKind};
 use crate::engines::choice::Preference;
 use crate::engines::seam::EngineKind;
 use crate::jobs::job::{About, Finding, Job, Method, Observer};
@@ -193,11 +193,10 @@ impl Session {
                 model.params.iter().map(|param| param.value).collect_vec(),
             )
         });
-        present::incomplete(
-            page(),
-            &in_order.map(|instance| &instance.known).collect_vec(),
-            error.message(),
-        )
+        let known = in_order.map(|instance| &instance.known).collect_vec();
+        let has_none = error.kind() == ErrorKind::NoImplementation;
+        let why_not = present::no_implementation(page(), &known).filter(|_| has_none);
+        why_not.unwrap_or_else(|| present::incomplete(page(), &known, error.message()))
     }
 
     /// The figures so far.

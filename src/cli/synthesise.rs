@@ -13,6 +13,7 @@ use crate::base::error::{Error, Result};
 use crate::jobs::general::{self, Space};
 use crate::jobs::guesses::Guesses;
 use crate::jobs::instances::HistoryOf;
+use crate::jobs::job::Method;
 use crate::jobs::load::BuiltIn;
 use crate::jobs::os;
 use crate::jobs::synthesise::SynthesisRequest;
@@ -44,6 +45,9 @@ pub struct SynthesiseArgs {
     /// parameter, and a range confines it
     #[arg(long = "general", id = "general_rule")]
     general: bool,
+    /// Without a clock, list every implementation
+    #[arg(long)]
+    implementations: bool,
     #[command(flatten)]
     given: GivenArgs,
     #[command(flatten)]
@@ -102,7 +106,11 @@ pub fn run(mut args: SynthesiseArgs, session: &Session) -> Result<Answer> {
         };
         session.keep_log(checked, destination);
     };
-    let result = instances.synthesise(&session.job(args.model.method()), &request, &keep_log)?;
+    let method = Method {
+        lists_implementations: args.implementations,
+        ..args.model.method()
+    };
+    let result = instances.synthesise(&session.job(method), &request, &keep_log)?;
     let answer = present::syntheses(page(), &result, comparison(args), &|checked| {
         session.log_of(checked)
     });

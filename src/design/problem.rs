@@ -41,6 +41,20 @@ impl Problem {
     /// Fails if the question has no answer by single runs up to a horizon.
     pub fn require_askable(&self) -> Result<()> {
         let model = self.model();
+        model.require_clock("the search for a protocol")?;
+        if let Some(spec) = self
+            .specs
+            .iter()
+            .find(|spec| spec.written.has_possibility())
+        {
+            let error = spec.span.error(format!(
+                "`{}` has `EF`, which no one run settles",
+                spec.name
+            ));
+            return Err(
+                error.help("name the others with `--spec`, and `check` this one on the answer")
+            );
+        }
         let about_knowledge = |kind: &str, name: &str, span: &Span| {
             span.error(format!("the {kind} `{name}` is about knowledge, which changes with the protocol that is sought"))
         };

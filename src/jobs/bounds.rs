@@ -6,7 +6,7 @@ use super::endless;
 use super::job::{About, Finding, Job};
 use super::select::Selection;
 use crate::analysis::{self, Bounds, Fairness};
-use crate::base::error::Result;
+use crate::base::error::{Error, Result};
 use crate::base::limits;
 use crate::language::checker::Checked;
 use crate::language::model::{Goal, Time};
@@ -35,7 +35,7 @@ pub fn bounds(job: &Job, checked: &Arc<Checked>, goals: &Selection, from: Time) 
     let may_end = checked.model.may_announce_from(horizon);
     let plan = Plan {
         tries_all_time: may_end,
-        spares_predicates: !may_end,
+        spares_predicates: !may_end || checked.model.is_clockless(),
         ..job.plan_for_questions(Vec::new())
     };
     let mut synthesis = job.follow(checked, plan, &mut *job.observer.begin(checked))?;
@@ -66,6 +66,12 @@ pub fn bound(job: &Job, synthesis: &mut Synthesis, goal: &Goal) -> Result<Bounds
 
 /// The bounds for all time if they can be had. Otherwise those up to the horizon, and the synthesis notes why.
 fn furthest(synthesis: &mut Synthesis, goal: &Goal) -> Result<Bounds> {
+    if let Some(finite) = synthesis.lasting.finite()
+        && synthesis.checked.model.is_clockless()
+    {
+        let unsettled = |why| Error::limit(format!("`{}` is not settled, since {why}", goal.name));
+        return analysis::bounds_for_ever(finite, goal)?.map_err(unsettled);
+    }
     let bounded = analysis::bounds(synthesis, goal)?;
     if !bounded.is_provisional && (bounded.missing.is_none() || bounded.is_final) {
         return Ok(bounded);

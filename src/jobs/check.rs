@@ -8,13 +8,13 @@ use super::job::{About, Finding, Job};
 use super::open;
 use super::select::Selection;
 use crate::analysis::{self, Fairness, SpecResult, SpecVerdict};
-use crate::base::error::Result;
+use crate::base::error::{Error, Result};
 use crate::language::checker::Checked;
 use crate::language::model::{Model, Spec};
 use crate::output::report::{self, Verdicts};
 use crate::proofs::time;
 use crate::records::ProvedTime;
-use crate::synthesis::{Lasting, Synthesis};
+use crate::synthesis::{Lasting, Plan, Seeks, Silent, Synthesis};
 
 /// What to decide, and on which program.
 #[derive(Default)]
@@ -82,10 +82,16 @@ pub fn check(job: &Job, checked: &Arc<Checked>, request: &CheckRequest) -> Resul
     let installed = request.installed.at_most_one_each(checked)?;
     let names = installed.iter().map(|rule| rule.name.clone()).collect();
     let plan = job.plan_for_questions(installed);
-    let checked = &checked.without_idle_tests()?;
-    let mut synthesis = open::follow(job, checked, plan, &mut *job.observer.begin(checked))?;
-    time::prove_if_at_rest(&mut synthesis)?;
-    let specs = decide(job, &mut synthesis, named.into_iter().chain(&typed))?;
+    let asked = named.into_iter().chain(&typed).collect::<Vec<_>>();
+    let (mut synthesis, specs) = if checked.model.is_clockless() {
+        decide_on_each(job, checked, plan, &asked)?
+    } else {
+        let checked = &checked.without_idle_tests()?;
+        let mut synthesis = open::follow(job, checked, plan, &mut *job.observer.begin(checked))?;
+        time::prove_if_at_rest(&mut synthesis)?;
+        let specs = decide(job, &mut synthesis, asked)?;
+        (synthesis, specs)
+    };
     let fairness = endless::fairness(job, &mut synthesis)?;
     let mut about = endless::about(&mut synthesis, fairness.as_ref())?;
     // Such verdicts need no predicate that is proved for all time.
@@ -101,6 +107,41 @@ pub fn check(job: &Job, checked: &Arc<Checked>, request: &CheckRequest) -> Resul
         specs,
         fairness,
     })
+}
+
+/// Without a clock, a specification holds only if it does in every implementation. Gives the first of those too.
+fn decide_on_each(
+    job: &Job,
+    checked: &Arc<Checked>,
+    mut plan: Plan,
+    specs: &[&Spec],
+) -> Result<(Synthesis, Vec<SpecResult>)> {
+    plan.seeks = Seeks::All;
+    let filled = open::fill(checked, &mut plan)?;
+    let journal = &mut *job.observer.begin(checked);
+    let census = job.census(&filled, plan, journal)?;
+    let mut first = job.first_implementation(&census, journal)?;
+    open::require_covered(&checked.model, &first)?;
+    let decide = |synthesis: &mut Synthesis, spec: &Spec| {
+        job.phase("checking specifications", synthesis, |synthesis| {
+            verdict(synthesis, spec)
+        })
+    };
+    let results = specs.iter().map(|spec| decide(&mut first, spec));
+    let mut results = results.collect::<Result<Vec<_>>>()?;
+    for position in 1..census.record.found {
+        let mut other = census.implementation(position, &mut Silent)?;
+        open::require_covered(&checked.model, &other)?;
+        for (spec, result) in specs.iter().zip(&mut results) {
+            if result.verdict == SpecVerdict::Holds {
+                *result = decide(&mut other, spec)?;
+            }
+        }
+    }
+    for result in &results {
+        job.observer.found(checked, Finding::Spec(result));
+    }
+    Ok((first, results))
 }
 
 /// Decides specifications on a finished synthesis.
@@ -146,6 +187,12 @@ fn verdict(synthesis: &mut Synthesis, spec: &Spec) -> Result<SpecResult> {
         Err(reason) => Err(reason),
     };
     for_ever.or_else(|reason| {
+        if synthesis.checked.model.is_clockless() {
+            return Err(Error::limit(format!(
+                "`{}` is not decided, since {reason}",
+                spec.name
+            )));
+        }
         let result = bounded.map_or_else(|| analysis::check(synthesis, spec), Ok)?;
         if !result.verdict.is_final() {
             synthesis

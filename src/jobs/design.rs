@@ -131,6 +131,7 @@ fn about(checked: &Checked, horizon: Time) -> About {
         horizon,
         proved,
         shortfall: None,
+        implementations: None,
         no_run_left: None,
     }
 }

@@ -148,6 +148,7 @@ impl Instances {
                 refusal: None,
             }),
             Instances::AllSizes(checked) => {
+                checked.model.require_clock("`--agents all`")?;
                 match checked.model.require_closed().and_then(|()| all(checked))? {
                     Ok(proved) => Ok(Answered::AllSizes(proved)),
                     Err(Refused { reason, evidence }) => {

@@ -11,7 +11,7 @@ use crate::engines::seam::EngineKind;
 use crate::language::checker::Checked;
 use crate::language::model::Time;
 use crate::proofs::time;
-use crate::records::{Entry, Judgement, ModelRecord, Proved, ProvedTime};
+use crate::records::{Entry, Implementations, Judgement, ModelRecord, Proved, ProvedTime};
 use crate::synthesis::{self, Journal, Lasting, Plan, Rule, Search, Silent, Synthesis};
 
 /// Follows a job. The syntheses of a sweep report from several threads at once.
@@ -57,6 +57,8 @@ pub struct Method {
     pub from_scratch: bool,
     pub search: Search,
     pub engine: Preference,
+    /// Without a clock, synthesis is to give the predicates of every implementation.
+    pub lists_implementations: bool,
 }
 
 /// The circumstances of a job. By default it has one core and no clock, and runs to its end unseen.
@@ -88,6 +90,8 @@ pub struct About {
     pub shortfall: Option<String>,
     /// Why no run is left, if that is known to be so.
     pub no_run_left: Option<NoRunLeft>,
+    /// Without a clock, how many implementations there are.
+    pub implementations: Option<Implementations>,
 }
 
 impl About {
@@ -101,6 +105,7 @@ impl About {
             proved,
             shortfall: None,
             no_run_left: None,
+            implementations: synthesis.implementations.clone(),
         };
         match (&synthesis.lasting, &synthesis.shortfall) {
             (Lasting::Unknown, _) => {}
@@ -114,6 +119,12 @@ impl About {
     pub fn fall_short(&mut self, reason: &str) {
         self.proved.time = ProvedTime::UpTo(self.horizon.0);
         self.shortfall = self.model.all_time.then(|| reason.to_owned());
+    }
+
+    /// Whether the search for implementations stopped short of what it was asked.
+    pub fn is_undecided(&self) -> bool {
+        let count = self.implementations.as_ref();
+        count.is_some_and(|count| count.undecided.is_some())
     }
 
     pub fn is_for_all_time(&self) -> bool {
@@ -160,6 +171,10 @@ impl Job {
         journal: &mut dyn Journal,
     ) -> Result<Synthesis> {
         self.effort.check_cancelled()?;
+        if checked.model.is_clockless() {
+            let census = self.census(checked, plan, journal)?;
+            return self.first_implementation(&census, journal);
+        }
         let mut synthesis = synthesis::synthesise(checked, plan, journal)?;
         for &(phase, time) in &synthesis.phases {
             self.observer.spent(phase, time, gates(&synthesis));
@@ -171,10 +186,25 @@ impl Job {
         } else if synthesis.plan.tries_all_time || !checked.model.fairness.is_empty() {
             self.phase("proving for all time", &mut synthesis, time::prove_if_cheap)?;
         }
+        self.conclude(synthesis, journal)
+    }
+
+    /// Ends the history of a synthesis with its results.
+    pub(super) fn conclude(
+        &self,
+        mut synthesis: Synthesis,
+        journal: &mut dyn Journal,
+    ) -> Result<Synthesis> {
         synthesis.check_sights()?;
         let results = synthesis.results().into_iter().map(Entry::Result);
         results
             .chain(synthesis.lasting.record().map(Entry::AllTime))
+            .chain(
+                synthesis
+                    .implementations
+                    .clone()
+                    .map(Entry::Implementations),
+            )
             .for_each(|entry| journal.record(entry));
         self.observer.answered_by(synthesis.engine.kind());
         Ok(synthesis)

@@ -35,6 +35,7 @@ pub const BUILT_INS: &[BuiltIn] = built_ins![
     "Atomic commitment": ["2pc-byz", "2pc-conservative", "2pc-lossy", "2pc-fair", "2pc-audited", "2pc-replicated", "2pc-signed", "3pc"],
     "Agreement": ["floodset", "dwork-moses", "opt0", "omission-agreement", "early-stopping", "reliable-broadcast"],
     "Networks": ["bit-transmission", "alternating-bit", "heartbeat", "ring-election", "dining-cryptographers"],
+    "Without a clock": ["peterson", "termination-detection", "chang-roberts"],
     "Puzzles": ["muddy-children", "sum-product", "prisoners", "robot"],
 ];
 
@@ -59,7 +60,14 @@ pub const LIBRARIES: &[Library] = libraries![
     "general_omissions",
     "traitor",
     "byzantine",
-    "signatures"
+    "signatures",
+    "interleaving",
+    "fair_interleaving",
+    "own_pace",
+    "fifo",
+    "unordered",
+    "fifo_links",
+    "unordered_links"
 ];
 
 impl Library {
@@ -288,6 +296,7 @@ pub fn logged_settings(record: &ModelRecord) -> Settings {
         horizon: record.horizon,
         all_time: record.all_time,
         semantics: record.semantics,
+        overrides_semantics: true,
         given: record.given.clone(),
     }
 }

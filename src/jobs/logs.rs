@@ -94,7 +94,9 @@ pub fn replay(job: &Job, log: &Log, certify: bool) -> Result<Replay> {
         .for_each(|engine| job.observer.answered_by(engine));
     let mut replay = Replay {
         valid: audit.problems.is_empty(),
-        complete: log.end().is_some_and(|end| end.status == Status::Exact),
+        complete: log
+            .end()
+            .is_some_and(|end| end.status != Status::Incomplete),
         steps: audit.steps,
         predicates: audit.predicates,
         claims: audit.claims,

@@ -7,6 +7,7 @@ pub mod advice;
 pub mod all_sizes;
 pub mod bounds;
 pub mod check;
+mod clockless;
 pub mod compare;
 pub mod design;
 pub mod editor;

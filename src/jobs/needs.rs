@@ -44,6 +44,7 @@ pub struct NeededAtEach {
 pub fn needs(job: &Job, checked: &Arc<Checked>, budget: usize) -> Result<Needed> {
     let model = &checked.model;
     model.require_closed()?;
+    model.require_clock("`needs`")?;
     if model.tests.is_empty() {
         return Err(Error::input("the model has no test"));
     }

@@ -15,15 +15,29 @@ pub fn follow(
     mut plan: Plan,
     journal: &mut dyn Journal,
 ) -> Result<Synthesis> {
+    let filled = fill(checked, &mut plan)?;
+    let synthesis = job.follow(&filled, plan, journal)?;
+    require_covered(&checked.model, &synthesis)?;
+    Ok(synthesis)
+}
+
+/// The model with the plan's installed predicates as the formulas of its open tests.
+pub fn fill(checked: &Arc<Checked>, plan: &mut Plan) -> Result<Arc<Checked>> {
     let model = &checked.model;
-    if plan.installed.is_empty() || model.require_closed().is_ok() {
-        return job.follow(checked, plan, journal);
+    let rules = &plan.installed;
+    if rules.is_empty() || model.require_closed().is_ok() {
+        return Ok(checked.clone());
     }
-    let rules = plan.installed.clone();
-    let filled = Arc::new(checked.filled(|test| formula(model, test, &rules))?);
     let fillings = rules.iter().filter(|rule| model[rule.test].is_open);
     plan.proposals.extend(fillings.cloned());
-    let synthesis = job.follow(&filled, plan, journal)?;
+    checked
+        .filled(|test| formula(model, test, rules))
+        .map(Arc::new)
+}
+
+/// Fails if a run reaches an open test of `model` that has no predicate there.
+pub fn require_covered(model: &Model, synthesis: &Synthesis) -> Result<()> {
+    let rules = &synthesis.plan.installed;
     let is_bare = |site: &&Site| {
         model[site.test].is_open && !rules.iter().any(|rule| rule.applies(model, site))
     };
@@ -32,7 +46,7 @@ pub fn follow(
         let error = model[site.test].span.error(message);
         return Err(error.help("give one, or let `kbp-synth solve` find one"));
     }
-    Ok(synthesis)
+    Ok(())
 }
 
 /// The rules for a test as one formula, which is false where none of them applies.

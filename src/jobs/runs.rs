@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use super::job::Job;
 use crate::base::error::Result;
+use crate::base::limits;
 use crate::language::checker::Checked;
 use crate::language::model::{Model, Site, Time};
 use crate::reference::{Run, Tests, all_runs};
@@ -21,6 +22,9 @@ pub struct Runs {
 pub fn runs(job: &Job, checked: &Arc<Checked>, by_definition: bool) -> Result<Runs> {
     let model = &checked.model;
     model.require_closed()?;
+    if by_definition {
+        model.require_clock("knowledge by its definition, time by time,")?;
+    }
     let (synthesis, horizon) = match model.horizon {
         Some(horizon) if by_definition => (None, horizon),
         // Synthesis is also what finds the horizon of a model that declares none.
@@ -30,7 +34,10 @@ pub fn runs(job: &Job, checked: &Arc<Checked>, by_definition: bool) -> Result<Ru
                 ..job.plan_for_questions(Vec::new())
             };
             let synthesis = job.follow(checked, plan, &mut *job.observer.begin(checked))?;
-            let horizon = synthesis.horizon;
+            let horizon = match model.is_clockless() {
+                true => model.horizon.unwrap_or(Time(limits::AUTOMATIC_HORIZON)),
+                false => synthesis.horizon,
+            };
             (Some(synthesis), horizon)
         }
     };

@@ -160,6 +160,7 @@ impl Setup {
             },
             all_time: self.horizon == Some(Horizon::All),
             semantics: self.semantics.unwrap_or_default(),
+            overrides_semantics: self.semantics.is_some(),
             given: self.premise.clone(),
             ..Settings::default()
         };

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use crate::language::model::{Model, Test};
-use crate::records::{At, Entry, Settled, TestResult};
+use crate::records::{At, Entry, Implementations, Settled, TestResult};
 
 /// Every predicate here is proved exact at the times that it names, even if the work goes no further.
 pub struct SoFar {
@@ -13,6 +13,8 @@ pub struct SoFar {
     is_final: bool,
     /// Whether the work is on a designer's question, which settles no test on the way and cannot be resumed.
     pub is_question: bool,
+    /// Without a clock, how many implementations there are.
+    pub implementations: Option<Implementations>,
 }
 
 impl SoFar {
@@ -23,6 +25,7 @@ impl SoFar {
             tests: Vec::new(),
             is_final: false,
             is_question: false,
+            implementations: None,
         }
     }
 
@@ -43,6 +46,7 @@ impl SoFar {
                 self.tests.push(result.clone());
             }
             Entry::Question(_) | Entry::Compare(_) => self.is_question = true,
+            Entry::Implementations(count) => self.implementations = Some(count.clone()),
             _ => return false,
         }
         true
@@ -69,7 +73,7 @@ impl SoFar {
             agent: at.agent.clone(),
             label: at.test.clone(),
             times: vec![at.time],
-            and_later: false,
+            and_later: at.any_time,
             formula: self.formula(at).unwrap_or_default(),
             predicate: predicate.clone(),
             iterations: steps + 1,

@@ -33,6 +33,7 @@ pub struct States {
 /// The states that some run is in at `time`, while it meets `condition` and no announcement has ended it.
 pub fn states(job: &Job, checked: &Checked, time: u32, condition: Option<&str>) -> Result<States> {
     checked.model.require_closed()?;
+    checked.model.require_clock("`states`")?;
     if time > limits::HORIZON {
         return Err(Error::input(format!(
             "--time is {time}, but times run from 0 to {}",
@@ -85,6 +86,7 @@ pub fn states(job: &Job, checked: &Checked, time: u32, condition: Option<&str>) 
         proved: Proved::bounded(time, record.agents),
         model: record,
         shortfall: None,
+        implementations: None,
         no_run_left: all_have_ended.then_some(NoRunLeft::Announcements),
     };
     Ok(States {

@@ -72,6 +72,8 @@ pub fn synthesise(
         });
     }
     job.observer.working_on("the instances next to the sweep");
+    // No one implementation belongs to a setting that has no clock.
+    let grid = grid.filter(|_| !instances[0].model.is_clockless());
     let outside = grid.map_or(Ok(Vec::new()), |grid| {
         failures_outside(grid, &generals, &syntheses[0])
     })?;

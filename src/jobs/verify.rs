@@ -11,7 +11,7 @@ use crate::analysis::{self, Fairness, SpecResult, SpecVerdict};
 use crate::base::error::{Error, Result};
 use crate::language::checker::Checked;
 use crate::records::{Judgement, Verdict};
-use crate::synthesis::{Plan, Rule, Synthesis};
+use crate::synthesis::{Plan, Rule, Seeks, Synthesis};
 
 /// What to judge, and on which runs.
 pub struct VerifyRequest {
@@ -67,11 +67,16 @@ pub fn verify(job: &Job, checked: &Arc<Checked>, request: &VerifyRequest) -> Res
     } else {
         Vec::new()
     };
-    let plan = Plan {
+    let mut plan = Plan {
         tries_all_time: true,
         ..job.plan_for_questions(installed)
     }
     .reaching(&claims);
+    // Of several implementations, one that agrees with the claims is wanted.
+    if checked.model.is_clockless() {
+        plan.proposals.clone_from(&claims);
+        plan.seeks = Seeks::One;
+    }
     let mut synthesis = open::follow(job, checked, plan, &mut *job.observer.begin(checked))?;
     let claims = claims
         .iter()

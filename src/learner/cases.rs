@@ -143,6 +143,10 @@ impl<'a> Generaliser<'a> {
     }
 
     fn case(&mut self, prover: &mut dyn Prover, missed: &Missed) -> Result<Weakening> {
+        if let Some(known) = prover.known_predicate(self.target) {
+            let case = self.case_without_ticks(prover, missed)?;
+            return Ok(case.map_or(Weakening::Table(known), Weakening::Condition));
+        }
         // Now and then, once cases have begun to pile up, one is sought that takes in all the rest.
         let is_overdue =
             self.cases.is_multiple_of(PATIENCE) && (self.cases / PATIENCE).is_power_of_two();
@@ -179,6 +183,23 @@ impl<'a> Generaliser<'a> {
             }
         }
         self.spelt_out(prover, missed).map(Weakening::Condition)
+    }
+
+    /// A short case, while they are few and the view is short enough to be an example.
+    fn case_without_ticks(
+        &mut self,
+        prover: &mut dyn Prover,
+        missed: &Missed,
+    ) -> Result<Option<Expr>> {
+        if self.cases < PATIENCE && missed.view.rows.len() <= self.table.ages {
+            for pass in self.passes.clone() {
+                let case = self.refine(prover, missed, pass, Coverage::Row(missed.row))?;
+                if case.is_some() {
+                    return Ok(case);
+                }
+            }
+        }
+        Ok(None)
     }
 
     /// Proposes cases from the examples, until one has no run that escapes it.

@@ -152,8 +152,13 @@ impl Page {
             Tone::Strong,
             &step.candidate,
         );
+        let when = step
+            .counterexample
+            .time
+            .map(|time| format!(", at time {time},"));
         self.line(format!(
-            "    On this run {}:",
+            "    On this run{} {}:",
+            when.unwrap_or_default(),
             mismatch(step.direction, "the candidate")
         ));
         self.counterexample(&step.counterexample, Some(&step.at.agent));
@@ -214,7 +219,11 @@ impl Page {
             self.claims_in_brief(&claims);
         }
         self.gap();
+        if let Some(count) = log.implementations() {
+            self.implementations(count, "");
+        }
         match log.end() {
+            Some(end) if end.status == Status::NoImplementation => {}
             Some(end) if end.status == Status::Exact && log.all_time().is_some() => {
                 self.line("Exact at this size, for all time.")
             }

@@ -3,7 +3,7 @@
 use serde_json::{Map, Value, json};
 
 use crate::analysis::{Bounds, Extreme, Fairness, SpecResult};
-use crate::language::model::{Model, Semantics, Time, Type, VarId};
+use crate::language::model::{Model, Time, Type, VarId};
 use crate::records::{AutomatonTable, Direction, Judgement, ModelRecord, TestResult};
 use crate::reference::Run;
 
@@ -15,17 +15,12 @@ pub fn about(model: &ModelRecord, horizon: Option<u32>, fields: Value) -> Value 
         .iter()
         .map(|(name, value)| (name.clone(), typed(value)))
         .collect();
-    let semantics = if model.semantics == Semantics::Clock {
-        "clock"
-    } else {
-        "perfect-recall"
-    };
     let mut whole = json!({
         "protocol": model.protocol,
         "agents": model.agents,
         "params": params,
-        "semantics": semantics,
-        "horizon": horizon,
+        "semantics": model.semantics.name(),
+        "horizon": horizon.filter(|_| !model.semantics.is_clockless()),
         "given": model.given,
     });
     if let (Value::Object(whole), Value::Object(fields)) = (&mut whole, fields) {

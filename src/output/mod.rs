@@ -10,6 +10,7 @@ pub mod design;
 pub mod export;
 mod general;
 pub mod history;
+mod implementations;
 pub mod json;
 mod lasso;
 mod layout;

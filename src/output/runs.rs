@@ -57,10 +57,10 @@ impl Page {
             None => self.run(&counterexample.run),
         }
         if let Some(agent) = agent {
-            let both = if counterexample.twin.is_some() {
-                ", on both runs"
-            } else {
-                ""
+            let both = match (&counterexample.twin, counterexample.twin_time) {
+                (None, _) => String::new(),
+                (Some(_), None) => ", on both runs".to_owned(),
+                (Some(_), Some(time)) => format!(", as it has on the twin by time {time}"),
             };
             let nothing = if counterexample.saw.is_empty() {
                 " no message and no change"

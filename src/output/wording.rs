@@ -27,7 +27,9 @@ pub fn times(times: &[u32]) -> String {
 
 /// As [`times`], or `times 0..4 and later`.
 pub fn times_and_later(listed: &[u32], and_later: bool) -> String {
-    if and_later && !listed.is_empty() {
+    if and_later && listed == [0] {
+        "all times".to_owned()
+    } else if and_later && !listed.is_empty() {
         format!("{} and later", times(listed))
     } else {
         times(listed)

@@ -96,6 +96,7 @@ impl PageForm {
             } else {
                 Semantics::PerfectRecall
             },
+            overrides_semantics: self.clock,
         };
         let parsed = Parsed::new(self.source())?;
         let checked = if self.is_for_all_sizes() {

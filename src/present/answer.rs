@@ -76,6 +76,10 @@ pub fn json_about(about: &About, fields: Value) -> Value {
     let mut whole = json::about(&about.model, Some(about.horizon.0), fields);
     whole["proved"] = serde_json::json!(about.proved);
     whole["no_run_left"] = serde_json::json!(about.no_run_left);
+    if let Some(count) = &about.implementations {
+        whole["unique"] = serde_json::json!(count.unique());
+        whole["implementations"] = serde_json::json!(count);
+    }
     if let Some(reason) = &about.shortfall {
         whole["reason"] = Value::from(reason.as_str());
     }

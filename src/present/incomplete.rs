@@ -135,6 +135,24 @@ fn with_no_results(mut status: Value) -> Value {
     status
 }
 
+/// Tells why the first instance that has no implementation has none.
+pub fn no_implementation(mut page: Page, instances: &[&Unfinished]) -> Option<Answer> {
+    let (instance, count) = instances.iter().find_map(|&instance| {
+        let count = instance.so_far.implementations.as_ref()?;
+        (count.found == 0).then_some((instance, count))
+    })?;
+    page.toned(Tone::Strong, instance.model.title());
+    page.gap();
+    page.implementations(count, "");
+    if let Some(log) = &instance.log {
+        page.gap();
+        page.line(format!("History: {log}"));
+    }
+    let status = json!({"status": "none", "unique": false, "implementations": count});
+    let json = json::about(&instance.model, None, instance.with_results(status));
+    Some(Answer::new(page, json).refuted_if(true))
+}
+
 /// Tells each instance that was begun. The JSON is that of the last, with all of several under `by_size`.
 pub fn incomplete(mut page: Page, instances: &[&Unfinished], reason: &str) -> Answer {
     for instance in instances {

@@ -22,7 +22,7 @@ pub use all_sizes::{decided_for_all, synthesised_for_all, verified_for_all};
 pub use answer::{Answer, Exit};
 pub use compare::compared;
 pub use design::designed;
-pub use incomplete::{Unfinished, incomplete};
+pub use incomplete::{Unfinished, incomplete, no_implementation};
 pub use instances::{claim_verdicts, spec_verdicts, syntheses};
 pub use listing::list;
 pub use logs::{history, replay};

@@ -20,11 +20,26 @@ fn heading(page: &mut Page, about: &About) {
     page.toned(Tone::Strong, format!("{}, {how_far}", about.model.title()));
 }
 
+/// Says which implementation a result is about, unless there is just one.
+fn which_implementation(page: &mut Page, about: &About, which: &str) {
+    let count = about.implementations.as_ref();
+    if let Some(count) = count.filter(|count| count.unique() != Some(true)) {
+        page.implementations(count, which);
+    }
+}
+
 /// Each claim with its verdict, and the runs that refute it.
 pub fn verified(mut page: Page, result: &Verified) -> Answer {
     let horizon = result.about.horizon;
     heading(&mut page, &result.about);
     page.line(judged_on(result.specs.is_some()));
+    let which = match result.is_refuted() {
+        true => {
+            "None that was found agrees with all the claims, and these verdicts are on the first."
+        }
+        false => "These verdicts are on one that agrees with the claims.",
+    };
+    which_implementation(&mut page, &result.about, which);
     page.gap();
     for claim in &result.claims {
         page.judgement(claim);
@@ -91,6 +106,8 @@ pub(super) fn verified_json(result: &Verified) -> Value {
 pub fn decided(mut page: Page, result: &Decided) -> Answer {
     heading(&mut page, &result.about);
     runs_with(&mut page, &result.installed);
+    let which = "A specification is said to hold if it does in each that was found.";
+    which_implementation(&mut page, &result.about, which);
     if result.at_rest {
         page.line("Every run is at rest by the horizon.");
     } else if !result.about.model.all_time && !result.about.is_for_all_time() {
@@ -108,7 +125,9 @@ pub fn decided(mut page: Page, result: &Decided) -> Answer {
         .iter()
         .for_each(|fairness| page.fairness("Warning:", fairness));
     advise_all_time(&mut page, &result.about, &result.specs);
-    answer_about(page, &result.about, decided_json(result)).refuted_if(result.is_refuted())
+    answer_about(page, &result.about, decided_json(result))
+        .stopped_if(result.about.is_undecided())
+        .refuted_if(result.is_refuted())
 }
 
 /// Says how to get an answer where the horizon leaves one open.
@@ -146,6 +165,8 @@ pub(super) fn decided_json(result: &Decided) -> Value {
 /// Each goal with its shortest and longest run.
 pub fn bounded(mut page: Page, result: &Bounded) -> Answer {
     heading(&mut page, &result.about);
+    let which = "These bounds are on the one that synthesis prints.";
+    which_implementation(&mut page, &result.about, which);
     for bounds in &result.goals {
         page.bounds(bounds, result.about.horizon);
     }
@@ -176,4 +197,5 @@ pub fn bounded(mut page: Page, result: &Bounded) -> Answer {
             json!({"goals": goals, "fairness": json::fairness(result.fairness.as_ref())}),
         ),
     )
+    .stopped_if(result.about.is_undecided())
 }

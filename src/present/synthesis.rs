@@ -47,6 +47,12 @@ pub fn synthesised(
         .map(|path| format!(" History: {path}"))
         .unwrap_or_default();
     page.line(result.conclusion() + &history);
+    let count = result.about.implementations.as_ref();
+    if let Some(count) = count.filter(|_| !result.tests.is_empty()) {
+        let has_unlisted = count.found > 1 + count.others.len();
+        let advice = has_unlisted.then_some("`--implementations` lists the others.");
+        page.implementations(count, advice.unwrap_or_default());
+    }
     if let Some(flaw) = result
         .later_flaw
         .as_ref()
@@ -84,6 +90,7 @@ pub fn synthesised(
         page.claims_in_brief(&result.claims);
     }
     answer_about(page, &result.about, synthesised_json(result, log))
+        .stopped_if(result.about.is_undecided())
 }
 
 impl Synthesised {

@@ -4,9 +4,7 @@ use itertools::Itertools;
 
 use super::messages::messages;
 use super::run::{Counterexample, Difference, RunRecord, Sight, Tick, Values};
-use crate::language::model::{
-    Cell, Expr, Member, Model, Pick, Role, Semantics, Stmt, Time, Value, VarId,
-};
+use crate::language::model::{Cell, Expr, Member, Model, Pick, Role, Stmt, Time, Value, VarId};
 use crate::reference::{Run, State};
 
 /// Differences listed between a run and its twin.
@@ -67,13 +65,8 @@ pub fn describe_run(model: &Model, run: &Run, until: Time, tester: Option<Member
             .zip(run.moments.iter().tuple_windows())
             .map(|(time, (before, after))| {
                 if time == until {
-                    let is_testers = |pick: &Pick| {
-                        tester.is_some_and(|tester| {
-                            model[pick.choice].owner == Some(tester.agent)
-                                && (model[tester.agent].me.is_none()
-                                    || pick.indices[0] == tester.index)
-                        })
-                    };
+                    let is_testers =
+                        |pick: &Pick| tester.is_some() && model.chooser(pick) == tester;
                     let picks = after.picks.iter().filter(|(pick, value)| {
                         is_testers(pick) && *value != model[pick.choice].options[0]
                     });
@@ -127,13 +120,21 @@ pub fn counterexample(
     let compared = model.var_ids().filter(|&var| {
         model[var].role == Role::Plain || matches!(model[var].role, Role::Inbox { .. })
     });
-    let differing = itertools::iproduct!(twin, until.history(), compared.collect_vec()).flat_map(
-        |(twin, time, var)| {
+    // Without a clock the twin ends at a time of its own, and only the last states are compared.
+    let is_clockless = model.is_clockless();
+    let now = viewer.map_or(until, |(_, time)| time);
+    let times = if is_clockless {
+        now.through(now)
+    } else {
+        Time(0).through(until)
+    };
+    let twin_time = |twin: &Run, time: Time| if is_clockless { twin.now() } else { time };
+    let differing =
+        itertools::iproduct!(twin, times, compared.collect_vec()).flat_map(|(twin, time, var)| {
             run.state(time)
-                .differences(twin.state(time), var)
+                .differences(twin.state(twin_time(twin, time)), var)
                 .map(move |cell| (twin, time, cell))
-        },
-    );
+        });
     let unseen = differing
         .unique_by(|&(_, _, cell)| cell)
         .take(MOST_DIFFERENCES)
@@ -143,12 +144,14 @@ pub fn counterexample(
                 time: time.0,
                 name,
                 run: value,
-                twin: named(model, twin.state(time), cell).1,
+                twin: named(model, twin.state(twin_time(twin, time)), cell).1,
             }
         });
     Counterexample {
         run: describe_run(model, run, until, viewer.map(|(member, _)| member)),
-        twin: twin.map(|twin| describe_run(model, twin, until, None)),
+        twin: twin.map(|twin| describe_run(model, twin, twin_time(twin, until), None)),
+        time: is_clockless.then_some(now.0),
+        twin_time: twin.filter(|_| is_clockless).map(|twin| twin.now().0),
         saw: viewer
             .map(|(member, time)| sights(model, run, member, time))
             .unwrap_or_default(),
@@ -161,16 +164,16 @@ fn sights(model: &Model, run: &Run, member: Member, now: Time) -> Vec<Sight> {
     let sight = |time: Time| {
         let state = run.state(time);
         let is_news = |cell: &&Cell| match (model[cell.var].role, time.previous()) {
-            (Role::Plain | Role::Derived, _) if model.semantics == Semantics::Clock => true,
+            (Role::Plain | Role::Derived, _) if !model.semantics.recalls() => true,
             (Role::Plain | Role::Derived, None) => free.contains(&cell.var),
             (Role::Plain | Role::Derived, Some(before)) => {
                 state.get(**cell) != run.state(before).get(**cell)
             }
-            (Role::Graph, before) if model.semantics == Semantics::Clock || before.is_none() => {
+            (Role::Graph, before) if !model.semantics.recalls() || before.is_none() => {
                 state.get(**cell) != model[cell.var].empty
             }
             (Role::Graph, Some(before)) => state.get(**cell) != run.state(before).get(**cell),
-            (Role::Inbox { kept: true }, _) if model.semantics == Semantics::Clock => {
+            (Role::Inbox { kept: true }, _) if !model.semantics.recalls() => {
                 state.get(**cell) != model[cell.var].empty
             }
             (Role::Inbox { .. }, _) => model

@@ -15,6 +15,10 @@ enum Fate {
     Lost,
     /// The environment put it there.
     Forged,
+    /// The environment took it, and may deliver it later.
+    Held,
+    /// The environment delivered it.
+    Delivered,
 }
 
 /// The values of each field of one message.
@@ -60,11 +64,14 @@ pub fn messages(model: &Model, inbox: &Inbox, run: &Run, tick: Time) -> Vec<Mess
             sent.into_iter()
                 .for_each(|sent| note(flag, sent, Fate::Arrives(1)));
         } else {
-            sent.into_iter()
-                .for_each(|sent| note(flag, sent, Fate::Lost));
+            let (taken, put) = match inbox.is_relayed {
+                true => (Fate::Held, Fate::Delivered),
+                false => (Fate::Lost, Fate::Forged),
+            };
+            sent.into_iter().for_each(|sent| note(flag, sent, taken));
             delivered
                 .into_iter()
-                .for_each(|delivered| note(flag, delivered, Fate::Forged));
+                .for_each(|delivered| note(flag, delivered, put));
         }
     }
     receivers.sort_keys();
@@ -119,6 +126,8 @@ fn message_text(model: &Model, inbox: &Inbox, content: &Content, fate: Fate) -> 
         Fate::Arrives(1) | Fate::Lost => text,
         Fate::Arrives(ticks) => format!("{text} (takes {ticks} ticks)"),
         Fate::Forged => format!("{text} (forged)"),
+        Fate::Held => format!("{text} (under way)"),
+        Fate::Delivered => format!("{text} (arrives)"),
     }
 }
 

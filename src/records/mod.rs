@@ -23,6 +23,7 @@ pub use log::{
 };
 pub use log::{Asked, Attempt, Decided, Demand, Exhibit, Finding, Lead, Needs, Question, Ruling};
 pub use log::{CompareRequest, Contestant, Dominance, Sooner};
+pub use log::{Contradiction, Implementations, Supposed};
 pub use log::{
     GeneralRequest, GeneralRule, GeneralRules, GeneralStep, JudgedSetting, Varied, setting_text,
 };

@@ -65,6 +65,12 @@ pub struct Counterexample {
     /// Where an agent fails to know: a run that looks the same to it, on which the fact goes the other way.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub twin: Option<RunRecord>,
+    /// Without a clock, the time of the run that it is about.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub time: Option<u32>,
+    /// Without a clock, the time at which the twin gives the same view.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub twin_time: Option<u32>,
     /// The agent's view.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub saw: Vec<Sight>,

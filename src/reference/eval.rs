@@ -280,6 +280,7 @@ impl<'a> Eval<'a, '_> {
             Future::Eventually => {
                 from_now.any(|time| self.holds_at(inner, time)) || after_end(self)
             }
+            Future::Possibly => unreachable!("each reading up to a horizon leaves `EF` out"),
         }
     }
 

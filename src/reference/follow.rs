@@ -5,7 +5,7 @@
 
 use std::sync::Arc;
 
-use super::eval::{Eval, probe};
+use super::eval::{Eval, OtherRuns, probe};
 use super::moving::Driver;
 use super::run::{Run, Violation};
 use super::step;
@@ -68,6 +68,25 @@ impl Run {
     /// The value of a formula without knowledge.
     pub fn satisfies(&self, model: &Model, formula: &Expr, binding: &Binding, time: Time) -> bool {
         Eval::new(model, self, binding.clone(), time).holds(formula)
+    }
+
+    /// The value of any formula, where `others` say what is known.
+    pub fn satisfies_among(
+        &self,
+        model: &Model,
+        formula: &Expr,
+        binding: &Binding,
+        time: Time,
+        others: &dyn OtherRuns,
+    ) -> bool {
+        let mut eval = Eval::new(model, self, binding.clone(), time);
+        eval.others = Some(others);
+        eval.holds(formula)
+    }
+
+    /// The violation that a predicate commits at a site.
+    pub fn probe_at(&self, model: &Model, predicate: &Expr, site: &Site) -> Option<Violation> {
+        probe(model, self, predicate, &model.site_binding(site), site.time)
     }
 
     /// The violation that a formula with no free index commits when it is asked at `time`.

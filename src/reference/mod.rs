@@ -18,6 +18,7 @@ mod knowledge;
 
 mod explore;
 
+pub use eval::OtherRuns;
 pub use explore::{Tests, all_runs};
 #[cfg(test)]
 pub use knowledge::Universe;

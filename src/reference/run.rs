@@ -4,6 +4,8 @@
 
 use std::sync::Arc;
 
+use itertools::Itertools;
+
 use crate::base::error::Span;
 use crate::language::model::{Cell, Member, Model, Pick, Site, Time, Value, VarId};
 
@@ -132,7 +134,10 @@ impl Run {
     /// The view of an agent that observes `cells`.
     pub(super) fn view_of(&self, model: &Model, cells: &[Cell], time: Time) -> Vec<Value> {
         let states = model.recalled_times(time).map(|time| self.state(time));
+        let looks_same =
+            |a: &&State, b: &&State| cells.iter().all(|&cell| a.get(cell) == b.get(cell));
         states
+            .dedup_by(|a, b| model.is_clockless() && looks_same(a, b))
             .flat_map(|state| cells.iter().map(|&cell| state.get(cell)))
             .collect()
     }

@@ -112,6 +112,16 @@ impl Automata<'_> {
         self.served(standard, system, test, ViewSelection::All)
     }
 
+    /// The same as rules.
+    pub(super) fn as_rules(
+        &self,
+        standard: &Standard,
+        system: &System,
+        test: TestId,
+    ) -> Result<Vec<Rule>> {
+        self.rules(standard, system, test, ViewSelection::All)
+    }
+
     fn served(
         &self,
         standard: &Standard,

@@ -14,12 +14,13 @@ pub fn confirmed(
     evidence: &Evidence,
     expected: &[(&Expr, bool)],
 ) -> Result<Counterexample> {
+    let site = &evidence.run.asking(site);
     let member = model.tester(site);
     let run = answers.follow(model, &evidence.run, site.time.next())?;
     let twin = evidence
         .twin
         .as_ref()
-        .map(|twin| answers.follow(model, twin, site.time))
+        .map(|twin| answers.follow(model, twin, twin.asking(site).time))
         .transpose()?;
     let is_as_expected = expected
         .iter()
@@ -27,7 +28,7 @@ pub fn confirmed(
     let view = run.view(model, member, site.time);
     let looks_same = twin
         .iter()
-        .all(|twin| twin.view(model, member, site.time) == view);
+        .all(|twin| twin.view(model, member, twin.now()) == view);
     if !(run.reaches(site) && is_as_expected && looks_same) {
         let name = model.site_name(site);
         return Err(Error::internal(format!(

@@ -167,6 +167,10 @@ impl Finite {
         &self.standard
     }
 
+    pub(super) fn system(&self) -> &System {
+        &self.system
+    }
+
     /// Whether the rule at this position is used after the horizon.
     pub fn goes_on(&self, rule: usize) -> bool {
         self.later

@@ -8,9 +8,14 @@
 //!
 //! `standard` is the program with predicates in place of its tests. `lasting` and `automata` use its finite
 //! system to reach past the horizon, and `unlisted` does so from one tick where that system is large.
+//!
+//! Without a clock there is no order of time. `census` then finds the runs of the implementations first, and
+//! `clockless` puts one of them into words by the same steps.
 
 mod accidents;
 mod automata;
+mod census;
+mod clockless;
 mod evidence;
 mod explore;
 mod extend;
@@ -40,13 +45,14 @@ mod unify;
 mod unlisted;
 
 pub use automata::{Automata, Served};
+pub use census::Census;
 pub use evidence::confirmed;
 pub use explore::{Explorer, Unsolvable, coincidences, coincidences_among};
 pub use general::{first_failure, fit_to_all, large_numerals};
 pub use generalise::{Candidate, Generaliser, Overturned, Persistence};
 pub use journal::{Journal, Silent};
 pub use lasting::{Finite, Lasting, LastingAttempt, within};
-pub use plan::{Plan, Reach};
+pub use plan::{Plan, Reach, Seeks};
 pub use prefix::{Prefix, Unsolved, settle_prefix};
 pub use rule::{Rule, rules_of};
 pub use search::Search;

@@ -32,8 +32,20 @@ pub struct Plan {
     pub spares_predicates: bool,
     /// The same, for these tests alone.
     pub spared: Vec<TestId>,
+    /// Without a clock, how many implementations to look for.
+    pub seeks: Seeks,
     pub engine: Preference,
     pub effort: Arc<Effort>,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Seeks {
+    One,
+    /// Enough to tell whether there is just one.
+    #[default]
+    Another,
+    /// All, as far as the limit on them.
+    All,
 }
 
 #[derive(Clone, Copy, Debug)]

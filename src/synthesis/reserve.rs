@@ -38,7 +38,7 @@ impl<'a> AutomatonReserve<'a> {
     pub fn consider(&mut self, site: &Site, predicate: &Expr, length: usize) -> Result<()> {
         let model = &self.automata.checked.model;
         let lists_pasts = predicate.contains(&Expr::is_past) && !predicate.has_track();
-        if length <= UNWIELDY || !lists_pasts || model.semantics == Semantics::Clock {
+        if length <= UNWIELDY || !lists_pasts || model.semantics != Semantics::PerfectRecall {
             return Ok(());
         }
         let lengths = self.lengths.entry(site.test).or_default();

@@ -45,7 +45,19 @@ impl Rule {
             ))
             .help("raise it with `--horizon`"));
         }
-        let times = guess.times.iter().copied().map(Time).collect();
+        let times = match &guess.times[..] {
+            // That is how a result without a clock says "at all times".
+            [] | [0] if checked.model.is_clockless() => Vec::new(),
+            _ if checked.model.is_clockless() => {
+                let semantics = checked.model.semantics;
+                let error =
+                    Error::input(format!("{origin}: under {semantics} a claim has no times"));
+                return Err(
+                    error.help("leave them out, or give the claim a `semantics` with a clock")
+                );
+            }
+            times => times.iter().copied().map(Time).collect(),
+        };
         Ok(Rule {
             name: guess.name.clone(),
             test,

@@ -80,6 +80,7 @@ impl Synthesis {
             let Some(trace) = prover.find_run(target, &fails, None)? else {
                 continue;
             };
+            let site = &trace.asking(site);
             let run = prover.answers().follow(&model, &trace, site.time)?;
             let timeline = records::describe_run(&model, &run, site.time, None).timeline();
             let lines: String = timeline.iter().map(|line| format!("  {line}\n")).collect();

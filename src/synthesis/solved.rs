@@ -17,7 +17,7 @@ use crate::engines::seam::{ChoiceTrace, Engine, EngineKind, Prover, Stage, Targe
 use crate::language::checker::Checked;
 use crate::language::model::{Expr, Model, Site, Symmetry, TestId, Time};
 use crate::learner::{Hints, Refiner};
-use crate::records::{Judgement, TestResult};
+use crate::records::{Implementations, Judgement, TestResult};
 use crate::reference::Run;
 
 pub struct Synthesis {
@@ -41,6 +41,8 @@ pub struct Synthesis {
     /// Why some verdict on it reaches only to the horizon, even if the predicates are proved for all time.
     pub shortfall: Option<String>,
     pub plan: Plan,
+    /// Without a clock, how many implementations there are.
+    pub implementations: Option<Implementations>,
     pub(super) refiner: Arc<Refiner>,
     /// The candidates checked at each site. One that follows from another by symmetry has no entry.
     pub(super) iterations: BTreeMap<Site, usize>,
@@ -79,6 +81,7 @@ impl Synthesis {
             overturned: Vec::new(),
             shortfall: None,
             plan: plan.clone(),
+            implementations: None,
             refiner,
             iterations,
         }
@@ -172,9 +175,10 @@ impl Synthesis {
 
     /// The final predicate at a site.
     pub fn predicate(&self, site: &Site) -> Option<&Expr> {
+        let model = &self.checked.model;
         self.rules
             .iter()
-            .find(|rule| rule.applies(&self.checked.model, site))
+            .find(|rule| rule.applies(model, &model.serving_site(site)))
             .map(|rule| &*rule.predicate)
     }
 
@@ -186,9 +190,18 @@ impl Synthesis {
 
     /// The run that a script stands for, up to `last` or the horizon.
     pub fn follow(&self, script: &ChoiceTrace, last: Time) -> Result<Run> {
-        self.engine
-            .answers()
-            .follow(&self.checked.model, script, last.min(self.horizon))
+        let model = &self.checked.model;
+        let last = script.end().unwrap_or(self.within_reach(last));
+        self.engine.answers().follow(model, script, last)
+    }
+
+    /// A time, or the horizon if there is one and that comes first.
+    pub fn within_reach(&self, time: Time) -> Time {
+        if self.checked.model.is_clockless() {
+            time
+        } else {
+            time.min(self.horizon)
+        }
     }
 
     /// The final predicates as they are shown, with a line for each test that no run reaches.

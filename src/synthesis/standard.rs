@@ -118,6 +118,12 @@ impl Standard {
         }
     }
 
+    /// The same, with no more symmetry taken for granted than this.
+    pub(super) fn at_most(mut self, symmetry: Symmetry) -> Standard {
+        self.symmetry = self.symmetry.min(symmetry);
+        self
+    }
+
     pub fn model(&self) -> &Model {
         &self.model
     }
@@ -128,6 +134,11 @@ impl Standard {
 
     pub(super) fn use_of(&self, test: TestId, member: Member) -> &RuleUse {
         &self.uses[&(test, member)]
+    }
+
+    /// The predicate that a member acts on.
+    pub(super) fn acted_on(&self, test: TestId, member: Member) -> &Expr {
+        &self.uses[&(test, member)].used
     }
 
     /// What the states must hold for the program, the model's own formulas, and these others.

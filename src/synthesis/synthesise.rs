@@ -83,6 +83,7 @@ pub(super) fn settle_by(
 ) -> Result<Synthesis> {
     let model = &checked.model;
     model.require_closed()?;
+    model.require_clock("this job")?;
     let of_rules = plan.installed.iter().map(|rule| rule.symmetry(model));
     let symmetry = of_rules.fold(Symmetry::of_model(model), Symmetry::min);
     tracing::info!(

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use rustc_hash::FxHashSet;
 
 use super::auditor::{Auditor, require};
+use super::clockless::recount;
 use super::resume::resume_plan;
 use crate::base::error::{ErrorKind, Result};
 use crate::base::limits;
@@ -43,7 +44,17 @@ pub fn replay(checked: &Arc<Checked>, log: &Log, with_proofs: bool, method: Plan
         effort: method.effort,
         ..resume_plan(checked, log)
     };
+    let mut problems = Vec::new();
     let (mut synthesis, unsolved) = match prefix(&checked.model, log) {
+        _ if checked.model.is_clockless() => {
+            let Some(synthesis) = recount(checked, log, plan, &mut problems)? else {
+                return Ok(Audit {
+                    problems,
+                    ..Audit::default()
+                });
+            };
+            (synthesis, None)
+        }
         Some(prefix) => settle_prefix(checked, &plan, prefix)?,
         None => (synthesise(checked, plan, &mut Silent)?, None),
     };
@@ -54,6 +65,7 @@ pub fn replay(checked: &Arc<Checked>, log: &Log, with_proofs: bool, method: Plan
             .filter(|result| !result.is_unreachable())
             .count(),
         claims: log.judgements().count(),
+        problems,
         ..Audit::default()
     };
     let rebuilt = ModelRecord::of(&checked.model);
@@ -166,6 +178,10 @@ fn audit(auditor: &mut Auditor, log: &Log, entry: &Entry) -> Result<()> {
         Entry::Compare(_) | Entry::Sooner(_) | Entry::Compared(_) => {
             require(false, "the log is not of a comparison")
         }
+        Entry::Implementations(count) => require(
+            log.implementations() == Some(count) && log.model.semantics.is_clockless(),
+            "it is not the one count of a model without a clock",
+        ),
         Entry::End(end) => auditor.end(log, end),
     }
 }
@@ -204,6 +220,7 @@ fn name(entry: &Entry) -> String {
             "part of a question".to_owned()
         }
         Entry::Compare(_) | Entry::Sooner(_) | Entry::Compared(_) => "a comparison".to_owned(),
+        Entry::Implementations(_) => "the count of implementations".to_owned(),
         Entry::End(_) => "the end".to_owned(),
     }
 }

@@ -5,7 +5,7 @@ use rustc_hash::FxHashMap;
 use crate::base::error::{Error, Result, Source};
 use crate::engines::seam::{Prover, Target};
 use crate::language::model::{Expr, Site, observe};
-use crate::records::{At, Step};
+use crate::records::{At, Counterexample, Step};
 use crate::synthesis::{Synthesis, Unsolved};
 
 pub fn require(holds: bool, otherwise: impl Into<String>) -> Result<()> {
@@ -56,6 +56,19 @@ impl<'a> Auditor<'a> {
             .filter(|site| At::of(&self.synthesis.checked.model, site) == *at);
         site.cloned()
             .ok_or_else(|| Error::input("no run reaches that test then"))
+    }
+
+    /// The site that a refutation is at. Without a clock, that is the one for all times.
+    pub fn refuted_site(&self, at: &At, example: &Counterexample) -> Result<Site> {
+        if !self.synthesis.checked.model.is_clockless() {
+            return self.site(at);
+        }
+        require(at.on(example) == *at, "its run is about another time")?;
+        self.site(&At {
+            time: 0,
+            any_time: true,
+            ..at.clone()
+        })
     }
 
     /// A prover, and a target to which just the runs that reach a site matter.

@@ -7,6 +7,7 @@
 mod all_time;
 mod audit;
 mod auditor;
+mod clockless;
 mod results;
 mod resume;
 mod runs;

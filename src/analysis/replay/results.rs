@@ -124,7 +124,7 @@ impl Auditor<'_> {
     }
 
     fn refutation(&mut self, rule: &Rule, refutation: &Refutation) -> Result<()> {
-        let site = self.site(&refutation.at)?;
+        let site = self.refuted_site(&refutation.at, &refutation.counterexample)?;
         require(
             rule.applies(&self.synthesis.checked.model, &site),
             "a refutation is about another test, agent or time",

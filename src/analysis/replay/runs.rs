@@ -2,6 +2,7 @@
 
 use super::auditor::{Auditor, require};
 use crate::base::error::Result;
+use crate::base::limits;
 use crate::engines::seam::{ChoiceTrace, knowledge_tested};
 use crate::language::model::{Expr, Knowing, Model, Pick, Site, Time, Value};
 use crate::records::{self, Counterexample, Direction, RunRecord};
@@ -38,13 +39,30 @@ impl Auditor<'_> {
         logged: &Counterexample,
     ) -> Result<Run> {
         let model = self.synthesis.model();
+        let [time, twin_time] =
+            [logged.time, logged.twin_time].map(|time| time.map_or(site.time, Time));
+        // Without a clock a run may be of any length, but it was found in a finite system.
+        let ticks = [Some(&logged.run), logged.twin.as_ref()]
+            .into_iter()
+            .flatten();
+        let longest = ticks.map(|run| run.ticks.len()).sum::<usize>() + limits::HORIZON as usize;
+        require(
+            [time, twin_time]
+                .iter()
+                .all(|time| match model.is_clockless() {
+                    true => time.index() <= longest,
+                    false => *time == site.time,
+                }),
+            "its runs cannot be about those times",
+        )?;
+        let site = &site.at(time);
         let member = model.tester(site);
         let test_is = direction == Direction::Weaken;
         let run = self.follow(&logged.run, site.time.next(), "the run")?;
         let twin = logged
             .twin
             .as_ref()
-            .map(|twin| self.follow(twin, site.time, "the twin"))
+            .map(|twin| self.follow(twin, twin_time, "the twin"))
             .transpose()?;
         let retold = records::counterexample(
             &model,
@@ -99,7 +117,7 @@ impl Auditor<'_> {
     /// The value of the test on a run. At a site that was not solved, it is asked of that run alone.
     fn test_on(&mut self, site: &Site, run: &Run) -> Result<bool> {
         let model = self.synthesis.model();
-        if let Some(exact) = self.synthesis.settled_predicate(site) {
+        if let Some(exact) = self.synthesis.settled_predicate(&model.serving_site(site)) {
             return Ok(run.satisfies_at(&model, exact, site));
         }
         let engine = &mut self.synthesis.engine;
@@ -120,25 +138,25 @@ impl Auditor<'_> {
 
     fn twin(&mut self, site: &Site, run: &Run, twin: &Run) -> Result<()> {
         let model = self.synthesis.model();
-        let view = |run: &Run| run.view(&model, model.tester(site), site.time);
+        let view = |run: &Run, time| run.view(&model, model.tester(site), time);
         require(
-            view(twin) == view(run),
+            view(twin, twin.now()) == view(run, site.time),
             "the agent can tell the twin from the run",
         )?;
         let Some((knows, _)) = knowledge_tested(&model[site.test].formula) else {
             return require(false, "a test of that form has no twins");
         };
         let binding = model.site_binding(site);
-        let mut fact_on = |run: &Run| {
+        let mut fact_on = |run: &Run, time| {
             let script: ChoiceTrace = run.picks().cloned().collect();
             self.synthesis
                 .engine
-                .holds_on(&knows.body, &binding, site.time, &script)
+                .holds_on(&knows.body, &binding, time, &script)
         };
         let refutes = if knows.mode == Knowing::Whether {
-            fact_on(twin)? != fact_on(run)?
+            fact_on(twin, twin.now())? != fact_on(run, site.time)?
         } else {
-            !fact_on(twin)?
+            !fact_on(twin, twin.now())?
         };
         require(refutes, "the twin does not refute the knowledge")
     }
@@ -147,7 +165,7 @@ impl Auditor<'_> {
         let model = &self.synthesis.checked.model;
         let used = |site: &Site| {
             self.synthesis
-                .settled_predicate(site)
+                .settled_predicate(&model.serving_site(site))
                 .map(|predicate| &**predicate)
         };
         let run = Run::follow(model, &used, last, |pick| {

@@ -3,7 +3,7 @@
 use super::auditor::{Auditor, require};
 use crate::base::error::Result;
 use crate::engines::seam::Stage;
-use crate::language::model::{Expr, Site};
+use crate::language::model::{Expr, Site, Time};
 use crate::records::{Direction, Settled, Step};
 
 impl Auditor<'_> {
@@ -40,6 +40,7 @@ impl Auditor<'_> {
             format!("it is not monotone: it does not only {verb}"),
         )?;
         let run = self.counterexample(&site, &candidate, step.direction, &step.counterexample)?;
+        let site = site.at(step.counterexample.time.map_or(site.time, Time));
         let is_mended = run.satisfies_at(&self.synthesis.checked.model, &next, &site) == weakens;
         require(is_mended, "the next candidate is still wrong on the run")
     }

@@ -16,3 +16,7 @@ pub const CHEAP_CELLS: usize = 200;
 pub const CHEAP_WORK: u64 = 2_000_000;
 /// How far past the first disagreement refinement goes. It doubles with each repair.
 pub const FIRST_LEAD: u32 = 2;
+/// Rounds of guessing, or of propagation with memory, after which the search for implementations splits a case.
+pub const RECALLING_ROUNDS: usize = 12;
+/// How many changes of its observation an asynchronous view may have, to be an example for the learner.
+pub const RECALLED_CHANGES: u32 = 15;

@@ -67,6 +67,37 @@ impl System {
         )))
     }
 
+    /// The system of a model that announces no knowledge, even if some run goes wrong. That run goes on
+    /// with the nearest values in range.
+    pub fn build_regardless<'a>(
+        model: &'a Arc<Model>,
+        predicates: PredicateLookup<'a>,
+        live: &LiveVariables,
+        budget: &'a Arc<Budget>,
+    ) -> Result<System> {
+        let program = Program {
+            model,
+            predicates: &|test, member| predicates(test, member),
+            needs: &Needs::of(model, predicates)?,
+            announced: &Announced::default(),
+            budget,
+        };
+        let (graph, found) = explore(&program, live)?;
+        tracing::info!("{} nodes and {} edges", graph.nodes(), graph.edges());
+        let system = System::new(model, graph, found, budget)?;
+        system.require_initial()?;
+        Ok(system)
+    }
+
+    pub(super) fn require_initial(&self) -> Result<()> {
+        match self.model().initially.last() {
+            Some((_, span)) if self.initial().is_empty() => {
+                Err(span.error("no initial state meets the conditions up to here"))
+            }
+            _ => Ok(()),
+        }
+    }
+
     /// The announcements as they are in this system, unless they are what they were taken to be.
     fn better_announcements(
         mut self,

@@ -74,6 +74,8 @@ pub struct Explored {
     pub reached: BTreeMap<Question, BitList>,
     /// The first tick in which a run goes wrong.
     pub violation: Option<Time>,
+    /// The successor set and the choices with which one does so then.
+    pub wrong_way: Option<(SuccessorSet, WitnessId)>,
 }
 
 impl Explored {
@@ -160,6 +162,7 @@ struct Reachability<'a> {
     /// When the frontier is first reached.
     time: Time,
     violation: Option<Time>,
+    wrong_way: Option<(SuccessorSet, WitnessId)>,
     /// For all of these but the graph, which has its own.
     room: Reservation,
 }
@@ -191,6 +194,7 @@ impl<'a> Reachability<'a> {
             reached: BTreeMap::new(),
             time: Time(0),
             violation: None,
+            wrong_way: None,
             room: Reservation::default(),
         }
     }
@@ -299,12 +303,12 @@ impl<'a> Reachability<'a> {
             &Column::clone as &dyn Fn(&Column) -> Column,
         );
         let mut expansion = expand(&mut tick.circuit, (condition, &lits), rows, budget)?;
-        if expansion
-            .columns
-            .pop()
-            .is_some_and(|goes_wrong| goes_wrong.any())
-        {
+        let goes_wrong = expansion.columns.pop().unwrap_or(Column::FALSE);
+        if let Some(outcome) = goes_wrong.rows(expansion.sources.len()).next() {
             self.violation.get_or_insert(self.time);
+            let from = self.graph.successor_sets() as SuccessorSet + expansion.sources[outcome];
+            let way = (self.ways.count + outcome) as WitnessId;
+            self.wrong_way.get_or_insert((from, way));
         }
 
         budget.spend_on_rows(expansion.sources.len(), lits.len())?;
@@ -519,6 +523,7 @@ impl<'a> Reachability<'a> {
                 ways: self.ways,
                 reached: self.reached,
                 violation: self.violation,
+                wrong_way: self.wrong_way,
             },
         )
     }

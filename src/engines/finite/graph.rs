@@ -50,25 +50,25 @@ impl MonitorProduct {
 }
 
 /// Numbers pairs of a thing and a memory. Most things have one memory, which needs no hashing.
-struct Pairs {
+pub struct Pairs {
     first: Vec<Option<(MonitorState, u32)>>,
     later: FxHashMap<(u32, MonitorState), u32>,
 }
 
 impl Pairs {
-    fn new(things: usize) -> Pairs {
+    pub fn new(things: usize) -> Pairs {
         Pairs {
             first: vec![None; things],
             later: FxHashMap::default(),
         }
     }
 
-    fn bytes(&self) -> usize {
+    pub fn bytes(&self) -> usize {
         size_of_val(&self.first[..]) + table_bytes::<((u32, MonitorState), u32)>(self.later.len())
     }
 
     /// The number of a pair. `number` gives it one if it has none, and is told whether it is the thing's first.
-    fn number(
+    pub fn number(
         &mut self,
         thing: u32,
         memory: MonitorState,

@@ -2,6 +2,7 @@
 
 use itertools::Itertools;
 
+use super::graph::Node;
 use super::system::System;
 use crate::base::budget::Budget;
 use crate::base::error::{Error, Result};
@@ -28,6 +29,9 @@ impl Worlds for System {
     }
 
     fn knows_that(&mut self, observer: &[Member], fact: &Column) -> Result<Column> {
+        if observer.len() > 1 && self.model().semantics == Semantics::Asynchronous {
+            return self.knows_together(observer, fact);
+        }
         System::knows_that(self, observer, fact)
     }
 }
@@ -45,8 +49,10 @@ impl System {
         let is_belief = group.kind == Group::CommonBelief;
         match (group.kind, model.semantics) {
             (Group::Distributed, _) => self.distributed(&participants, fact),
-            (_, Semantics::Clock) => self.common_by_the_clock(&participants, fact, is_belief),
-            (_, Semantics::PerfectRecall) => {
+            (_, Semantics::Clock | Semantics::Observational) => {
+                self.common_without_recall(&participants, fact, is_belief)
+            }
+            (_, Semantics::PerfectRecall | Semantics::Asynchronous) => {
                 self.common_with_recall(&participants, fact, is_belief)
             }
         }
@@ -69,12 +75,13 @@ impl System {
             common = next;
         }
         Err(Error::limit(format!(
-            "common knowledge under perfect recall is not settled by {} levels of \"everybody knows\"",
+            "common knowledge under {} is not settled by {} levels of \"everybody knows\"",
+            self.model().semantics,
             limits::COMMON_LEVELS
         )))
     }
 
-    fn common_by_the_clock(
+    fn common_without_recall(
         &mut self,
         participants: &[Participant],
         fact: &Column,
@@ -94,7 +101,7 @@ impl System {
             .map(|participant| self.observations(&[participant.member]))
             .collect_vec();
         // Among the nodes of one time, a view is a present observation.
-        self.label_by_phase(|nodes| {
+        let among = |nodes: &[Node]| {
             let rows = || nodes.iter().map(|&node| node as usize);
             let views_of = |letters: &Vec<_>| {
                 let classes = RowClasses::of_keys(nodes.len(), rows().map(|node| letters[node]));
@@ -108,7 +115,12 @@ impl System {
             let partitions = views.iter().zip(&insides).map(partition).collect_vec();
             let common =
                 common_by_search(nodes.len(), &partitions, &fact.gather(rows()), is_belief);
-            (0..nodes.len()).map(|at| common.get(at)).collect()
-        })
+            (0..nodes.len()).map(|at| common.get(at)).collect_vec()
+        };
+        if self.model().is_clockless() {
+            let all = (0..self.nodes() as Node).collect_vec();
+            return Ok(among(&all).into_iter().collect());
+        }
+        self.label_by_phase(among)
     }
 }

@@ -34,10 +34,12 @@ pub struct SubsetAutomaton {
 
 impl SubsetAutomaton {
     /// The moves and marks for a graph whose nodes show these letters and carry these marks.
+    /// An observer that `misses_repeats` does not notice a letter that is the same as the one before.
     pub(super) fn follow(
         graph: &TransitionGraph,
         letters: &[ObservationId],
         marks: &[u32],
+        misses_repeats: bool,
         budget: &Budget,
     ) -> Result<SubsetAutomaton> {
         let labels = RowClasses::of_keys(graph.nodes(), letters.iter().zip(marks));
@@ -60,8 +62,18 @@ impl SubsetAutomaton {
                 .chain(set.is_empty().then_some(ENTRY));
             let mut next = image.of(successor_sets, budget)?;
             next.sort_unstable_by_key(|node| (letter_of(node), *node));
+            let latest = set.first().map(letter_of);
             let mut moves = Vec::new();
             for allowed in next.chunk_by(|a, b| letter_of(a) == letter_of(b)) {
+                let letter = letter_of(&allowed[0]);
+                if misses_repeats && latest == Some(letter) {
+                    moves.push((letter, machine.moves.len() as SubsetState));
+                    continue;
+                }
+                let looks_same = |node: &Node| letter_of(node) == letter;
+                let closed = misses_repeats.then(|| image.closure(allowed, looks_same, budget));
+                let closed = closed.transpose()?;
+                let allowed = closed.as_deref().unwrap_or(allowed);
                 let allowed = if Planted::NarrowedSet.is_planted() {
                     &allowed[..allowed.len().min(2)]
                 } else {
@@ -71,7 +83,7 @@ impl SubsetAutomaton {
                     bytes_of_sets += LIST_BYTES + size_of_val(allowed);
                     sets.insert_full(allowed.into()).0
                 });
-                moves.push((letter_of(&allowed[0]), state as SubsetState));
+                moves.push((letter, state as SubsetState));
             }
             own_bytes += 2 * LIST_BYTES + list_bytes::<(ObservationId, SubsetState)>(moves.len());
             own_bytes += list_bytes::<u32>(marked.len());
@@ -130,6 +142,33 @@ impl<'a> Image<'a> {
             successor_sets_met: vec![0; graph.successor_sets()],
             nodes_met: vec![0; graph.nodes()],
         }
+    }
+
+    /// These nodes and all that they lead to by way of nodes that are `inside`, in order.
+    fn closure(
+        &mut self,
+        nodes: &[Node],
+        inside: impl Fn(&Node) -> bool,
+        budget: &Budget,
+    ) -> Result<Vec<Node>> {
+        self.round += 1;
+        let is_new = |met: &mut u32| std::mem::replace(met, self.round) != self.round;
+        let mut closed = nodes.to_vec();
+        closed.retain(|&node| is_new(&mut self.nodes_met[node as usize]));
+        let mut edges = 0;
+        for at in 0.. {
+            let Some(&node) = closed.get(at) else { break };
+            let successor_set = self.graph.successor_set_of[node as usize];
+            if is_new(&mut self.successor_sets_met[successor_set as usize]) {
+                let targets = self.graph.targets(successor_set);
+                edges += targets.len();
+                let onward = targets.iter().filter(|node| inside(node));
+                closed.extend(onward.filter(|&&node| is_new(&mut self.nodes_met[node as usize])));
+            }
+        }
+        budget.spend(edges + 8 * closed.len(), EDGE_WORK)?;
+        closed.sort_unstable();
+        Ok(closed)
     }
 
     /// Each node that one of the successor sets leads to, once.

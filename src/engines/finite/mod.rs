@@ -33,6 +33,8 @@ mod system;
 
 mod views;
 
+mod glances;
+
 mod groups;
 
 mod label;
@@ -41,11 +43,14 @@ mod build;
 
 mod paths;
 
+mod clockless;
+
 pub use super::states::structure::LiveVariables;
 pub use super::states::table::Column;
 pub use build::Built;
 pub use counters::{Counters, Cycle};
 pub use formula::GroundFormula;
+pub use clockless::{DeadEnd, FiniteEngine, FixedPoints, Supposition};
 pub use graph::Node;
 pub use layer::Question;
 pub use program::{PredicateLookup, counters_of};

@@ -7,10 +7,11 @@ use rustc_hash::FxBuildHasher;
 use super::graph::{ENTRY, Node};
 use super::machine::Image;
 use super::system::System;
-use crate::base::error::Result;
+use crate::base::error::{Error, Result};
 use crate::engines::seam::ChoiceTrace;
 use crate::engines::states::table::Column;
 use crate::language::model::Time;
+use crate::reference::Run;
 
 /// Some nodes in the order in which they were found, each with the node before it.
 type Trail = IndexMap<Node, Option<Node>, FxBuildHasher>;
@@ -52,6 +53,39 @@ impl System {
         steps
             .flat_map(|(way, time)| self.found.ways.picks(self.model(), way, time.previous()))
             .collect()
+    }
+
+    /// The same for a run that is asked about at its last node.
+    pub(super) fn trace_to_end(&self, path: &[Node]) -> ChoiceTrace {
+        self.trace(path).ending_at(Time(path.len() as u32 - 1))
+    }
+
+    /// The path that a run of the reference takes.
+    pub(super) fn path_of(&self, run: &Run) -> Result<Vec<Node>> {
+        let mut path = Vec::new();
+        let mut options = self.initial();
+        for moment in &run.moments {
+            let has_state = |&&node: &&Node| {
+                let row = self.original(node) as usize;
+                let mut cells = self.found.state.cells();
+                cells.all(|(cell, values)| values.get(row) == moment.state.get(cell))
+            };
+            let &node = (options.iter().find(has_state))
+                .ok_or_else(|| Error::internal("the finite system lacks a run of the reference"))?;
+            path.push(node);
+            options = self.successors(node);
+        }
+        Ok(path)
+    }
+
+    /// A shortest run that goes wrong, and the tick in which it does unless that is the setup.
+    pub(super) fn violating_run(&self) -> Option<(ChoiceTrace, Option<Time>)> {
+        let (from, way) = self.found.wrong_way?;
+        let is_before = self.graph.successor_set_of.iter().map(|&set| set == from);
+        let path = self.path_to(&is_before.collect()).unwrap_or_default();
+        let tick = Time(path.len() as u32).previous();
+        let last = self.found.ways.picks(self.model(), way, tick);
+        Some((self.trace(&path).with(last), tick))
     }
 
     /// The first time, from `from` on, at which a run is at one of these nodes.

@@ -14,7 +14,7 @@ use crate::base::budget::{Budget, Reservation};
 use crate::base::error::Result;
 use crate::base::tuning::finite::LABEL_BYTES;
 use crate::engines::states::table::{BitList, Column, IntColumn};
-use crate::language::model::{Model, TestId, Value};
+use crate::language::model::{Cell, Model, TestId, Value};
 
 /// Copies are cheap. Work on a copy where the splits that a formula needs should not last.
 #[derive(Clone)]
@@ -170,11 +170,57 @@ impl System {
         }
     }
 
+    /// A system of `model` with another graph, whose nodes have the states of these. It has no choices for its edges.
+    pub(super) fn rearranged(
+        &self,
+        model: &Arc<Model>,
+        mut graph: TransitionGraph,
+        nodes: &[Node],
+    ) -> Result<System> {
+        let state = &self.found.state;
+        self.budget.spend(nodes.len(), state.columns().count())?;
+        graph.count_memory(&self.budget)?;
+        let rows = || nodes.iter().map(|&node| self.original(node) as usize);
+        let found = Explored {
+            state: state.map(|column| column.gather(rows())),
+            ways: Default::default(),
+            reached: Default::default(),
+            violation: None,
+            wrong_way: None,
+        };
+        System::new(model, graph, found, &self.budget)
+    }
+
+    /// This system, fresh from [`System::rearranged`], told where each test is reached.
+    pub(super) fn reaching(mut self, reached: Vec<(Question, Column)>) -> System {
+        let nodes = self.nodes();
+        if let Some(found) = Arc::get_mut(&mut self.found) {
+            for (question, column) in reached {
+                found
+                    .reached
+                    .entry(question)
+                    .or_default()
+                    .append(&column, nodes);
+            }
+        }
+        self
+    }
+
+    /// The values of some elements at a node.
+    pub(super) fn row(&self, node: Node, cells: &[Cell]) -> Vec<Value> {
+        let original = self.original(node) as usize;
+        let value = |&cell: &Cell| match self.found.state.get(cell) {
+            Some(values) => values.get(original),
+            None => self.model[cell.var].empty,
+        };
+        cells.iter().map(value).collect()
+    }
+
     fn originals(&self) -> usize {
         self.nodes() - self.copied_from.len()
     }
 
-    fn original(&self, mut node: Node) -> Node {
+    pub(super) fn original(&self, mut node: Node) -> Node {
         while let Some(copy) = (node as usize).checked_sub(self.originals()) {
             node = self.copied_from[copy];
         }

@@ -1,7 +1,8 @@
 //! What an observer knows at each node. A node is split where its runs give views that differ in that.
 //!
 //! Under perfect recall a view allows a set of nodes, which a [`SubsetAutomaton`] follows. Under the clock it
-//! allows the nodes that are reached at that time and look the same, and those sets of nodes repeat.
+//! allows the nodes that are reached at that time and look the same, and those sets of nodes repeat. An
+//! asynchronous view is followed as under perfect recall, and an observational one allows all that looks the same.
 
 use indexmap::IndexSet;
 use itertools::Itertools;
@@ -73,8 +74,18 @@ impl System {
         Ok(SubsetAutomaton {
             cells: observed.iter().map(|(cell, _)| *cell).collect(),
             letters: letters.firsts.rows(self.nodes()).map(spelt).collect(),
-            ..SubsetAutomaton::follow(&self.graph, &letters.of_row, marks, self.budget())?
+            ..self.follow_views(&letters.of_row, marks)?
         })
+    }
+
+    /// The moves and marks of that machine, for these letters.
+    pub(super) fn follow_views(
+        &self,
+        letters: &[ObservationId],
+        marks: &[u32],
+    ) -> Result<SubsetAutomaton> {
+        let misses_repeats = self.model().is_clockless() && !Planted::NoticedStutter.is_planted();
+        SubsetAutomaton::follow(&self.graph, letters, marks, misses_repeats, self.budget())
     }
 
     pub fn phases(&self) -> Result<Phases> {
@@ -145,17 +156,18 @@ impl System {
         };
         // If the present observation tells all that could be known, the rest of the view does not matter.
         let at_a_glance = among(&(0..self.nodes() as Node).collect_vec());
-        if at_a_glance
-            .iter()
-            .zip(marks)
-            .all(|(&is_known, &mark)| is_known == accepts(mark))
+        if self.model().semantics == Semantics::Observational
+            || at_a_glance
+                .iter()
+                .zip(marks)
+                .all(|(&is_known, &mark)| is_known == accepts(mark))
         {
             return Ok(at_a_glance.into_iter().collect());
         }
         if self.model().semantics == Semantics::Clock {
             return self.label_by_phase(among);
         }
-        let machine = SubsetAutomaton::follow(&self.graph, &letters, marks, self.budget())?;
+        let machine = self.follow_views(&letters, marks)?;
         let verdicts = machine
             .marks
             .iter()

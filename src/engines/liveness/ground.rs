@@ -8,6 +8,7 @@ use super::nnf::{FALSE, Nnf, NnfId, NnfTable, TRUE, constant};
 use super::product::possible;
 use crate::base::budget::Reservation;
 use crate::base::error::{Error, Result};
+use crate::base::planted::Planted;
 use crate::base::tuning::finite::LABEL_BYTES;
 use crate::base::tuning::states::ROW_WORK;
 use crate::engines::finite::{Column, System};
@@ -127,6 +128,10 @@ impl<'a> Grounder<'a> {
                 value,
                 body,
             } => self.fixed(binder, value, body, binding, wanted),
+            Expr::Future(Future::Possibly, _, goal) => {
+                let possible = still_possible(self.system, goal, binding)?;
+                Ok(self.forms.fact(possible.is(wanted)))
+            }
             Expr::Knows(_) | Expr::Group(_) => {
                 let outer = self.doubts.len();
                 let known = self.knowledge(expr, binding)?;
@@ -293,4 +298,20 @@ impl<'a> Grounder<'a> {
         let broken = self.form(expr, binding, !wanted)?;
         Ok(self.possible(broken)?.is(false))
     }
+}
+
+/// The nodes from which a run can go on fairly, and with no end, so that it meets `goal` at some time.
+fn still_possible(system: &mut System, goal: &Expr, binding: &Binding) -> Result<Column> {
+    let model = system.model().clone();
+    let mut grounder = Grounder::new(system);
+    let goal = grounder.form(goal, binding, true)?;
+    let mut parts = vec![
+        grounder.forms.add(Nnf::Until(TRUE, goal)),
+        grounder.goes_on()?,
+    ];
+    if !Planted::UnfairPossibility.is_planted() {
+        parts.push(grounder.fairness(&model.fairness)?);
+    }
+    let whole = grounder.forms.join(true, parts);
+    grounder.possible(whole)
 }

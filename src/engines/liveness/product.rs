@@ -6,14 +6,14 @@ use rustc_hash::FxHashMap;
 
 use super::graph::{Digraph, Vertex};
 use super::loops::{FairLoops, Lasso, StreettPair};
-use super::nnf::{Nnf, NnfId, NnfTable};
+use super::nnf::{Nnf, NnfId, NnfTable, TRUE};
 use super::tableau::{Tableau, TableauState};
 use crate::base::budget::{Reservation, list_bytes};
 use crate::base::error::Result;
 use crate::base::planted::Planted;
 use crate::base::tuning::finite::LIST_BYTES;
 use crate::engines::finite::{Column, Node, System};
-use crate::language::model::{Member, Semantics};
+use crate::language::model::Member;
 
 /// A vertex of the product. A path takes the two kinds in turn.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -136,33 +136,47 @@ pub fn find_run(system: &System, forms: &mut NnfTable, form: NnfId) -> Result<Op
 
 /// A run that gives a member the same view as `path` does, and meets a form at the end of that.
 pub fn find_twin(
-    system: &System,
+    system: &mut System,
     forms: &mut NnfTable,
     member: Member,
     path: &[Node],
     form: NnfId,
 ) -> Result<Option<Lasso>> {
-    let letters = system.observations(&[member]);
-    let mut onward = without_limits(forms, system, form);
-    for (ago, &seen) in path.iter().rev().enumerate() {
-        if ago > 0 {
-            onward = forms.add(Nnf::Next(onward));
-        }
-        if ago == 0 || system.model().semantics == Semantics::PerfectRecall {
-            let looks_same = forms.fact(
-                letters
-                    .iter()
-                    .map(|&letter| letter == letters[seen as usize])
-                    .collect(),
-            );
-            onward = forms.join(true, [looks_same, onward]);
-        }
-    }
+    let rest = without_limits(forms, system, form);
+    let onward = if system.model().is_clockless() {
+        let same_view = forms.fact(system.same_view(member, path)?);
+        let there = forms.join(true, [same_view, rest]);
+        forms.add(Nnf::Until(TRUE, there))
+    } else {
+        at_the_same_time(system, forms, member, path, rest)
+    };
     // A limit has one value at all times of a run, so it can be asked at the start.
     let mut parts = forms.joined(true, form);
     parts.retain(|&part| forms.limit(system, part).is_some());
     let whole = forms.join(true, parts.into_iter().chain([onward]));
     find_run(system, forms, whole)
+}
+
+/// That a run gives a member with a clock the view that `path` does, and meets a form at the end of that.
+fn at_the_same_time(
+    system: &System,
+    forms: &mut NnfTable,
+    member: Member,
+    path: &[Node],
+    mut onward: NnfId,
+) -> NnfId {
+    let letters = system.observations(&[member]);
+    for (ago, &seen) in path.iter().rev().enumerate() {
+        if ago > 0 {
+            onward = forms.add(Nnf::Next(onward));
+        }
+        if ago == 0 || system.model().semantics.recalls() {
+            let is_seen = |&letter| letter == letters[seen as usize];
+            let looks_same = forms.fact(letters.iter().map(is_seen).collect());
+            onward = forms.join(true, [looks_same, onward]);
+        }
+    }
+    onward
 }
 
 /// The nodes at which a run can go on so that it meets a form there. Where that depends on how the run

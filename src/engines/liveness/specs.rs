@@ -64,7 +64,7 @@ pub fn falsify(system: &System, formula: &Expr, horizon: Time) -> Result<Option<
     let own = forms.join(true, own_parts);
     let settled_by = met_by(system, &forms, own, &lasso, lasso.stem.len() + 1)?;
     Ok(Some(Failure {
-        twin: twin(system, &mut forms, &doubts, &lasso, settled_by)?,
+        twin: twin(&mut system.clone(), &mut forms, &doubts, &lasso, settled_by)?,
         run: LassoRun::of(system, &lasso),
         beginning: system.trace(&lasso.path().take(horizon.next().index()).collect_vec()),
         settled_by: settled_by.map(|time| Time(time as u32)),
@@ -73,7 +73,7 @@ pub fn falsify(system: &System, formula: &Expr, horizon: Time) -> Result<Option<
 
 /// A twin for one of the doubts: at the time that settles the failure if there is one then, or else the first.
 fn twin(
-    system: &System,
+    system: &mut System,
     forms: &mut NnfTable,
     doubts: &[Doubt],
     run: &Lasso,

@@ -73,7 +73,7 @@ impl Answers {
     /// The run that a choice trace stands for, up to `last`, as the reference makes it.
     pub fn follow(&self, model: &Model, trace: &ChoiceTrace, last: Time) -> Result<Run> {
         let used = |site: &Site| {
-            let answer = self.get(site)?;
+            let answer = self.get(&model.serving_site(site))?;
             Some(if answer.needs_trace() {
                 trace.test(site)
             } else {

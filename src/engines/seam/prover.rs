@@ -79,6 +79,11 @@ pub trait Prover {
     /// The views of up to `most` varied runs, each with the fact's value. The same call gives the same views.
     fn sample_views(&mut self, target: Target, most: usize) -> Result<Vec<(View, bool)>>;
 
+    /// An exact predicate for a target whose views cannot be spelt out, since no tick can be named in them.
+    fn known_predicate(&self, _target: Target) -> Option<Expr> {
+        None
+    }
+
     /// Is told of the work that a search for the target's predicate has done. It fails if the engine is to give way.
     fn note_search(&mut self, _target: Target, _work: u64) -> Result<()> {
         Ok(())

@@ -100,9 +100,25 @@ pub struct ChoiceTrace {
     choices: BTreeMap<Pick, Value>,
     /// Of the sites that have no predicate, those whose tests are true on this run.
     true_tests: BTreeSet<Site>,
+    /// Without a clock, the time at which the run is asked about.
+    end: Option<Time>,
 }
 
 impl ChoiceTrace {
+    pub(in crate::engines) fn ending_at(self, end: Time) -> ChoiceTrace {
+        let end = Some(end);
+        ChoiceTrace { end, ..self }
+    }
+
+    pub fn end(&self) -> Option<Time> {
+        self.end
+    }
+
+    /// The evaluation of a site's test that this run is about.
+    pub fn asking(&self, site: &Site) -> Site {
+        site.at(self.end.unwrap_or(site.time))
+    }
+
     pub fn value(&self, model: &Model, pick: &Pick) -> Value {
         self.choices
             .get(pick)

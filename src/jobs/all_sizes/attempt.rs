@@ -117,6 +117,7 @@ pub fn conclude(
         horizon: proof.horizon,
         proved,
         shortfall: None,
+        implementations: None,
         no_run_left: None,
     };
     if let Some(size) = fragment.restless().first() {

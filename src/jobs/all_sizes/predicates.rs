@@ -74,6 +74,7 @@ pub fn synthesise(
         all_time,
     }));
     let mut journal = Continuation::new(&mut log, request.earlier.as_ref());
+    checked.model.require_clock("`--agents all`")?;
     let mut first = job.follow(&logged, plan, &mut journal)?;
     let outcome = generalise(job, request, &mut fragment, &mut first)?;
     if let Ok(result) = &outcome {

@@ -44,6 +44,9 @@ pub fn compare(
     models
         .iter()
         .try_for_each(|checked| checked.model.require_closed())?;
+    for checked in models {
+        checked.model.require_clock("`compare`")?;
+    }
     let horizon = horizon_of(job, models[0])?.max(horizon_of(job, models[1])?);
     let models = [until(models[0], horizon)?, until(models[1], horizon)?];
     Adversary::of(models.each_ref().map(|checked| checked.model.clone()))?;

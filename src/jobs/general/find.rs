@@ -55,6 +55,7 @@ impl Generalised {
 
 /// Synthesises at the space's first setting, and then refines each test's predicate over the others.
 pub fn generalise(job: &Job, space: &Space, request: &SynthesisRequest) -> Result<Generalised> {
+    space.home.model.require_clock("`--general`")?;
     let job = &without_neighbours(job);
     let opening = Entry::ForSettings(space.request.clone());
     let (own, mut home, mut history) = synthesise_into(job, &space.home, request, Some(opening))?;

@@ -41,6 +41,11 @@ impl Checker<'_> {
         }
         let formula =
             Box::new(self.within(Context::Announcement, |checker| checker.condition(tree))?);
+        if formula.has_knowledge() && self.model.is_clockless() {
+            let semantics = self.model.semantics;
+            let error = span.error(format!("under {semantics} knowledge cannot be announced"));
+            return Err(error.help("let the agent test it, and set a variable that all observe"));
+        }
         let holds = if formula.contains(&Expr::is_modal) {
             Expr::Announced(formula)
         } else {

@@ -67,6 +67,7 @@ impl Checker<'_> {
             ("X", [inner]) => formula(self.future(Future::Next(1), inner, span)?),
             ("G", [inner]) => formula(self.future(Future::Always, inner, span)?),
             ("F", [inner]) => formula(self.future(Future::Eventually, inner, span)?),
+            ("EF", [inner]) => formula(self.future(Future::Possibly, inner, span)?),
             _ => Err(self.bad_call(name, arguments, span)),
         }
     }
@@ -91,7 +92,7 @@ impl Checker<'_> {
                     .error(format!("`{}` is not a definition", name.text));
                 error.help("an element is written with square brackets: `a[i]`")
             }
-            "abs" | "times" => wrong_count(name, "1", arguments, span),
+            "abs" | "times" | "EF" => wrong_count(name, "1", arguments, span),
             "sum" => span
                 .error("`sum` needs a range")
                 .help("write `sum(k in 1..3: a[k])`"),
@@ -114,7 +115,7 @@ impl Checker<'_> {
             "AG" | "AF" | "AX" | "always" | "eventually" | "next" => {
                 lacks(name).help("a specification speaks of every run, with `G`, `F` and `X`")
             }
-            "EG" | "EF" | "EX" => lacks(name)
+            "EG" | "EX" => lacks(name)
                 .help("to ask for some run, check the negation: it fails with such a run"),
             "H" | "O" | "Y" | "historically" | "yesterday" => {
                 lacks(name).help("the past is `prev(..)`, `once(..)` and `not once(not ..)`")

@@ -10,6 +10,7 @@ use super::formulas::{check_formulas, check_unused, time};
 use super::libraries::refuse_clashes;
 use super::network::{Network, declare_delay};
 use super::params::{Settings, declare_params};
+use super::pauses::Pause;
 use super::programs::{Sources, check_programs};
 use super::scope::{Additions, Checker, Context, Meaning, Names, Suspect};
 use super::tables::declare_table;
@@ -18,7 +19,7 @@ use super::{derived, warnings};
 use crate::base::error::{Error, Errors, Result, Span};
 use crate::base::limits;
 use crate::language::model::{
-    Agent, AgentId, Binder, Enum, EnumId, Flow, Model, Role, Slot, Type, VarId, observe,
+    Agent, AgentId, Binder, Enum, EnumId, Flow, Model, Role, Semantics, Slot, Type, VarId, observe,
 };
 use crate::language::syntax::ast::{AgentDecl, Decl, Domain, Item, Name, VarDecl};
 use crate::language::syntax::walk::Node;
@@ -76,6 +77,7 @@ impl<'a> FileChecker<'a> {
     /// Notes the mistakes after which it can go on, and fails at one after which it cannot.
     fn check(&mut self, settings: &Settings) -> Result<()> {
         self.refuse_repeats()?;
+        self.semantics(settings);
         declare_params(
             self.model,
             &mut self.names,
@@ -95,6 +97,7 @@ impl<'a> FileChecker<'a> {
         check_state_size(self.model)?;
         let added = check_formulas(self.model, &self.names, self.decls);
         self.note(added);
+        let pauses = self.pauses();
         let installed = self.errors.note(self.names.overflows.install(self.model));
         check_unused(self.model, &self.names, &mut self.errors);
         self.names.overflows.close(installed.unwrap_or_default());
@@ -103,7 +106,37 @@ impl<'a> FileChecker<'a> {
             self.network
                 .check_reads(self.model, agent, &mut self.errors);
         }
+        pauses.iter().for_each(|pause| pause.install(self.model));
         Ok(())
+    }
+
+    fn semantics(&mut self, settings: &Settings) {
+        for decl in self.decls {
+            let Decl::Semantics(name) = decl else {
+                continue;
+            };
+            let text = name.text.replace('_', "-");
+            match Semantics::NAMED.iter().find(|(known, _)| *known == text) {
+                Some(_) if settings.overrides_semantics => {}
+                Some(&(_, named)) => self.model.semantics = named,
+                None => {
+                    let error = name.span.error(format!("there is no semantics `{text}`"));
+                    let known = Semantics::NAMED.map(|(known, _)| known);
+                    self.errors.add(error.suggest(&text, known));
+                }
+            }
+        }
+    }
+
+    fn pauses(&mut self) -> Vec<Pause> {
+        let mut pauses = Vec::new();
+        for decl in self.decls {
+            if let Decl::Pause(agents, condition) = decl {
+                let pause = Pause::of(self.model, &self.names, agents, condition.as_ref());
+                pauses.extend(self.errors.note(pause));
+            }
+        }
+        pauses
     }
 
     fn note(&mut self, added: Additions) {
@@ -137,6 +170,7 @@ impl<'a> FileChecker<'a> {
                     ..
                 } => once.push(("`agents`".to_owned(), &name.span)),
                 Decl::Horizon(value) => once.push(("`horizon`".to_owned(), &value.span)),
+                Decl::Semantics(name) => once.push(("`semantics`".to_owned(), &name.span)),
                 Decl::Environment(span, _) => once.push(("`environment`".to_owned(), span)),
                 Decl::Spec(name, _) => {
                     once.push((format!("specification `{}`", name.text), &name.span))
@@ -258,7 +292,7 @@ impl<'a> FileChecker<'a> {
             .horizon
             .map(|given| time(given.into(), "--horizon"))
             .transpose()?;
-        self.model.for_all_time = settings.all_time;
+        self.model.for_all_time = settings.all_time || self.model.is_clockless();
         Ok(())
     }
 
@@ -271,6 +305,7 @@ impl<'a> FileChecker<'a> {
             pc: VarId(0),
             flow: Flow::default(),
             observes: Vec::new(),
+            may_pause: false,
         };
         if let Some((index, domain)) = &decl.index {
             let Type::Int(lo, hi) = self.checker(Context::Constant).nonempty_domain(domain)? else {

@@ -70,6 +70,7 @@ impl Checker<'_> {
                 expr: Expr::Int(*value),
                 ty: Type::Int(*value, *value),
             }),
+            ExprKind::Time if self.lacks_clock() => Err(self.no_clock("`time`", span)),
             // A step on receipt is taken as the next state is built.
             ExprKind::Time if self.context == Context::Receipt => Ok(Typed {
                 expr: Expr::Time.arith(Arith::Add, Expr::Int(1)),

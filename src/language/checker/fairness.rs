@@ -18,17 +18,29 @@ fn again_and_again(formula: Expr) -> Expr {
 impl Checker<'_> {
     /// What a `fair` says of a run. It has one value at all times of that run.
     pub fn fair(&mut self, tree: &ast::Fair) -> Result<Expr> {
-        let Some(binder) = &tree.binder else {
-            return self.recurrence(tree, Expr::TRUE);
+        let condition = self.fair_for(tree, &tree.binders, Expr::TRUE)?;
+        if condition.has_possibility() {
+            let error = tree.recurring.span.error("`EF` cannot stand in `fair`");
+            return Err(error.help("what is possible depends on which runs are fair"));
+        }
+        Ok(condition)
+    }
+
+    /// The same for each value of `binders`, inside those whose filter is `outer`.
+    fn fair_for(&mut self, tree: &ast::Fair, binders: &[ast::Binder], outer: Expr) -> Result<Expr> {
+        let Some((binder, inner)) = binders.split_first() else {
+            return self.recurrence(tree, outer);
         };
-        self.ranging(binder, |checker, binder, filter| {
-            let each = checker.recurrence(tree, filter)?;
-            Ok(Expr::over(
-                Quantifier::Forall,
-                binder.clone(),
-                Expr::TRUE,
-                each,
-            ))
+        self.nested(&tree.recurring.span, |checker| {
+            checker.ranging(binder, |checker, binder, filter| {
+                let each = checker.fair_for(tree, inner, Expr::all([outer, filter]))?;
+                Ok(Expr::over(
+                    Quantifier::Forall,
+                    binder.clone(),
+                    Expr::TRUE,
+                    each,
+                ))
+            })
         })
     }
 

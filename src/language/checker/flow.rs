@@ -172,14 +172,6 @@ impl Builder<'_> {
     }
 }
 
-fn successors(transfer: &mut Transfer) -> Vec<&mut NodeId> {
-    match transfer {
-        Transfer::Goto(next) => vec![next],
-        Transfer::Branch(_, then, otherwise) => vec![then, otherwise],
-        Transfer::Wait(_) | Transfer::End => Vec::new(),
-    }
-}
-
 /// Sorts the reachable nodes by depth-first search. A cycle is a loop that need not wait.
 fn in_order(mut flow: Flow) -> Result<Flow> {
     #[derive(Clone, Copy, PartialEq)]
@@ -194,7 +186,7 @@ fn in_order(mut flow: Flow) -> Result<Flow> {
         let mut stack = vec![entry];
         while let Some(&node) = stack.last() {
             visits[node.0] = Visit::Open;
-            let after = successors(&mut flow.nodes[node.0].transfer);
+            let after = flow.nodes[node.0].transfer.successors_mut();
             match after
                 .into_iter()
                 .rev()
@@ -229,7 +221,7 @@ fn in_order(mut flow: Flow) -> Result<Flow> {
     let links = flow
         .nodes
         .iter_mut()
-        .flat_map(|node| successors(&mut node.transfer));
+        .flat_map(|node| node.transfer.successors_mut());
     links
         .chain(&mut flow.entries)
         .for_each(|link| *link = position[link.0]);

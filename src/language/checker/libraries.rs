@@ -4,6 +4,7 @@ use std::collections::HashSet;
 
 use super::scope::{Checker, Meaning};
 use crate::base::error::Result;
+use crate::language::model::Inbox;
 use crate::language::syntax::ast::{self, Decl, ExprKind, Item, Name, ParamKind, Use};
 
 impl Checker<'_> {
@@ -12,6 +13,8 @@ impl Checker<'_> {
         for (param, argument) in usage.params.iter().zip(&usage.arguments) {
             if param.kind == ParamKind::Value {
                 self.value(argument, None)?;
+            } else if param.kind == ParamKind::Message {
+                self.require_message(argument)?;
             } else if self.kind_of_agent(argument)? != Some(param.kind) {
                 let wanted = if param.kind == ParamKind::Family {
                     "a family"
@@ -22,9 +25,28 @@ impl Checker<'_> {
                     .span
                     .error(format!("`{}` needs {wanted} here", usage.library.text));
                 return Err(error.help(
-                    "`crash` and `traitor` are for a lone agent, and `crashes` and the rest for a family",
+                    "`crash`, `traitor`, `own_pace`, `fifo` and `unordered` are for lone agents, and the rest for families",
                 ));
             }
+        }
+        Ok(())
+    }
+
+    /// A library can keep only messages that are single values, and that come when it says.
+    fn require_message(&self, tree: &ast::Expr) -> Result<()> {
+        let model = self.model;
+        let title = |inbox: &Inbox| &model[inbox.content].name;
+        let text = tree.span.text();
+        let mut named = model.inboxes.iter().filter(|inbox| *title(inbox) == text);
+        let Some(inbox) = named.next() else {
+            let error = tree.span.error(format!("no agent receives `{text}`"));
+            return Err(error.suggest(&text, model.inboxes.iter().map(title)));
+        };
+        let content = &model[inbox.content];
+        let is_single = content.form.fields.is_empty() && content.dims == model[inbox.arrived].dims;
+        if inbox.is_signal || !is_single || inbox.delay.is_some() {
+            let error = tree.span.error(format!("a library cannot keep `{text}`"));
+            return Err(error.help("give it a named type of single values, and no `delay`"));
         }
         Ok(())
     }

@@ -257,17 +257,39 @@ impl<'a> Checker<'a> {
     /// `drop message;`.
     pub fn drop(&mut self, tree: &ast::Expr) -> Result<Vec<Stmt>> {
         self.only_in_environment("drops messages", &tree.span)?;
+        let (inbox, flag) = self.fixed_arrival(tree, "dropped")?;
+        self.dropping(inbox, &flag.indices, &tree.span)
+    }
+
+    /// `deliver message := content;`.
+    pub fn deliver(&mut self, tree: &ast::Expr, content: &ast::Expr) -> Result<Vec<Stmt>> {
+        self.only_in_environment("delivers messages", &tree.span)?;
+        let (inbox, flag) = self.fixed_arrival(tree, "delivered")?;
+        if inbox.is_signal || inbox.delay.is_some() {
+            let error = tree.span.error("this message cannot be delivered");
+            return Err(error.help("it must have a type, and no `delay`"));
+        }
+        self.added.relayed.insert(inbox.arrived);
+        let target = self.stored(tree)?;
+        let value = self.value(content, Some(&target.shape))?;
+        let mut stmts = self.assignment(&target, &value, &content.span)?;
+        stmts.push(Stmt::Assign(flag, Expr::TRUE));
+        Ok(stmts)
+    }
+
+    /// As [`Checker::arrival`], for a message that is `handled` by several assignments.
+    fn fixed_arrival(&mut self, tree: &ast::Expr, handled: &str) -> Result<(&'a Inbox, Place)> {
         let (inbox, flag) = self.arrival(tree)?;
         if flag
             .indices
             .iter()
             .any(|index| index.contains(&|part| matches!(part, Expr::Read(_))))
         {
-            let error = tree
-                .span
-                .error("the indices of a dropped message cannot depend on the state");
-            return Err(error.help("go through them with `for`, and drop under an `if`"));
+            let error = tree.span.error(format!(
+                "the indices of a {handled} message cannot depend on the state"
+            ));
+            return Err(error.help("go through them with `for`, and do this under an `if`"));
         }
-        self.dropping(inbox, &flag.indices, &tree.span)
+        Ok((inbox, flag))
     }
 }

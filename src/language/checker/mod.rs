@@ -15,6 +15,7 @@ mod expressions;
 mod fairness;
 mod flow;
 mod formulas;
+mod freed;
 mod knowledge;
 mod labels;
 mod libraries;
@@ -28,6 +29,7 @@ mod open;
 mod overflow;
 mod params;
 mod patterns;
+mod pauses;
 mod places;
 mod premises;
 mod programs;
@@ -52,6 +54,7 @@ use crate::language::model::{
     Expr, Goal, Model, Param, ParamId, Presuming, Spec, TestId, Time, Type, Value, observe,
 };
 use crate::language::syntax::{self, ast};
+pub use freed::Freed;
 pub use params::Settings;
 use scope::{Checker, Context, Names};
 

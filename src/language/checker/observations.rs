@@ -50,7 +50,7 @@ impl Checker<'_> {
             .var_ids()
             .filter(|&var| model[var].owner == Some(agent))
         {
-            if model[var].role != Role::Choice || model.semantics != Semantics::Clock {
+            if model[var].role != Role::Choice || model.semantics == Semantics::PerfectRecall {
                 sights.elements.push(self.own_copy(var));
             }
         }

@@ -19,7 +19,9 @@ pub struct Settings {
     pub params: BTreeMap<String, String>,
     pub horizon: Option<u32>,
     pub all_time: bool,
+    /// It gives way to the one that the model names, unless it `overrides_semantics`.
     pub semantics: Semantics,
+    pub overrides_semantics: bool,
     pub given: Option<String>,
 }
 

@@ -162,6 +162,9 @@ impl Programs {
             model.vars[agent.pc.0].ty = Type::Int(0, last_place);
             agent.flow = flow;
         }
+        for inbox in &mut model.inboxes {
+            inbox.is_relayed = added.relayed.contains(&inbox.arrived);
+        }
         for (position, choice) in self.delays {
             if let Some(delay) = &mut model.inboxes[position].delay {
                 delay.choice = Some(choice);

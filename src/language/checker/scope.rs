@@ -29,6 +29,7 @@ pub enum Context {
     Environment,
     /// In a step on receipt.
     Receipt,
+    Pause,
     Announcement,
     Test,
     Predicate,
@@ -48,6 +49,7 @@ impl Context {
             Context::Environment => "the environment",
             Context::Receipt => "a step on receipt",
             Context::Observation => "an observation",
+            Context::Pause => "`pause`",
             Context::Announcement => "an announcement",
             Context::Test => "a test",
             Context::Predicate => "a predicate",
@@ -80,6 +82,8 @@ pub struct Additions {
     pub errors: Errors,
     /// The agents and families that the environment can halt.
     pub halted: BTreeSet<AgentId>,
+    /// The inboxes that the environment delivers to, by their arrival flags.
+    pub relayed: BTreeSet<VarId>,
 }
 
 /// Who can assign to each variable. `None` is the environment.

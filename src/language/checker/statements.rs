@@ -49,6 +49,9 @@ impl Checker<'_> {
                     .send(inbox, content.as_ref(), to, span)
                     .map(all_instant);
             }
+            StmtKind::Deliver(inbox, content) => {
+                return self.deliver(inbox, content).map(all_instant);
+            }
             StmtKind::Drop(message) => return self.drop(message).map(all_instant),
             StmtKind::If(condition, then, otherwise) => {
                 let condition = self.guard(condition);

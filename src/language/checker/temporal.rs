@@ -4,12 +4,10 @@
 //! up to a horizon rests on that.
 
 use super::scope::{Checker, Context, Typed, hull};
-use crate::base::error::{Result, Span};
+use crate::base::error::{Error, Result, Span};
 use crate::base::limits;
 use crate::base::planted::Planted;
-use crate::language::model::{
-    Beyond, Binder, Expr, Future, Interval, Knowing, Quantifier, Semantics, Type,
-};
+use crate::language::model::{Beyond, Binder, Expr, Future, Interval, Knowing, Quantifier, Type};
 use crate::language::syntax::ast;
 
 const LOOKING_BACK: [Context; 6] = [
@@ -40,11 +38,48 @@ impl Checker<'_> {
         self.allow(&format!("`{operator}`"), &LOOKING_BACK, span)?;
         let is_recall =
             matches!(self.context, Context::Test | Context::Predicate) && !self.under_knowledge;
-        if is_recall && self.model.semantics == Semantics::Clock {
-            let error = span.error("under clock semantics an agent does not recall the past");
-            return Err(error.help("keep what it needs in a variable, or use perfect recall"));
+        let semantics = self.model.semantics;
+        if is_recall && !semantics.recalls() {
+            let error = span.error(format!(
+                "under {semantics} an agent does not recall the past"
+            ));
+            let other = if semantics.is_clockless() {
+                "the asynchronous semantics"
+            } else {
+                "perfect recall"
+            };
+            return Err(error.help(format!("keep what it needs in a variable, or use {other}")));
+        }
+        // Whether a `track` counts ticks depends on its moves. For a predicate the runs are asked.
+        let counts_ticks = match operator {
+            "once" | "since" | "last" => false,
+            "track" => self.context == Context::Test,
+            _ => true,
+        };
+        if is_recall && counts_ticks && semantics.is_clockless() {
+            return Err(self.no_clock(&format!("`{operator}`"), span));
         }
         Ok(())
+    }
+
+    /// Whether an agent that has no clock evaluates what stands here.
+    pub fn lacks_clock(&self) -> bool {
+        use Context::*;
+        self.model.is_clockless()
+            && matches!(
+                self.context,
+                Program | Receipt | Observation | Test | Predicate
+            )
+    }
+
+    /// The error for `what`, which counts ticks.
+    pub fn no_clock(&self, what: &str, span: &Span) -> Error {
+        let error = span.error(format!(
+            "under {} an agent has no clock, so {what} cannot stand in {}",
+            self.model.semantics,
+            self.context.description()
+        ));
+        error.help("count the agent's own steps in a variable, or use a semantics with a clock")
     }
 
     /// The formula inside an operator of the past.
@@ -55,6 +90,9 @@ impl Checker<'_> {
 
     /// The k of `prev^k` or `once(.., k)`. It stays an expression, to be printed as it was written.
     pub fn ticks_back(&mut self, tree: &ast::Expr) -> Result<Box<Expr>> {
+        if self.lacks_clock() && !self.under_knowledge {
+            return Err(self.no_clock("a number of ticks", &tree.span));
+        }
         if !(0..=limits::HORIZON as i32).contains(&self.integer(tree)?) {
             return Err(tree.span.error(format!(
                 "a number of ticks is from 0 to {}",

@@ -133,6 +133,7 @@ pub fn declare_inbox(
         is_signal,
         carries_view: false,
         delay: None,
+        is_relayed: false,
     });
     Ok(())
 }

@@ -124,6 +124,8 @@ pub enum Future {
     Next(u32),
     Always,
     Eventually,
+    /// `EF`: now or later on some fair run that is the same as this one so far. Only the finite system decides it.
+    Possibly,
 }
 
 /// What a future operator takes its formula to be after the last time.

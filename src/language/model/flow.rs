@@ -134,3 +134,14 @@ pub enum Transfer {
     Wait(Value),
     End,
 }
+
+impl Transfer {
+    /// The nodes that it may lead to in the same tick.
+    pub fn successors_mut(&mut self) -> Vec<&mut NodeId> {
+        match self {
+            Transfer::Goto(next) => vec![next],
+            Transfer::Branch(_, then, otherwise) => vec![then, otherwise],
+            Transfer::Wait(_) | Transfer::End => Vec::new(),
+        }
+    }
+}

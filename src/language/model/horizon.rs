@@ -63,6 +63,8 @@ impl Expr {
                 self.map_parts(same)
             }
             Expr::Let { .. } => self.map_parts(same),
+            // One run cannot tell it, so it is as open as what lies past the horizon.
+            Expr::Future(Future::Possibly, ..) => Expr::Bool(wanted == (credit == Credit::Full)),
             Expr::Future(future, _, inner) => inner.under(*future, credit, wanted),
             Expr::Until(held, goal, _) => held.lasting_until(goal, credit, wanted),
             Expr::Knows(knows) => {
@@ -157,6 +159,7 @@ impl Expr {
         match self {
             // A `track` may go round for ever, though nothing else changes.
             Expr::Time | Expr::Times(_) | Expr::Track { .. } => None,
+            Expr::Future(Future::Possibly, ..) => None,
             Expr::Compare(_, a, b) if a.is_counter() => a.outgrows(b, model, rest),
             Expr::Compare(_, a, b) if b.is_counter() => b.outgrows(a, model, rest),
             Expr::OneOf(counter, listed) if counter.is_counter() => {

@@ -17,6 +17,8 @@ pub struct Inbox {
     /// The signal stands for the sender's whole view. The receiver's graph has room only up to the horizon.
     pub carries_view: bool,
     pub delay: Option<Delay>,
+    /// Some `deliver` names it. So what the environment takes out may arrive later, and what it puts in is no forgery.
+    pub is_relayed: bool,
 }
 
 impl Inbox {

@@ -53,7 +53,7 @@ pub use symmetry::{SingledOut, Symmetry};
 pub use time::Time;
 pub use wording::{Definition, Dimension, Wording};
 
-use crate::base::error::{Result, Source, Span};
+use crate::base::error::{Error, Result, Source, Span};
 use crate::base::planted::Planted;
 
 /// The value of anything.
@@ -85,6 +85,34 @@ pub enum Semantics {
     PerfectRecall,
     /// The time and the present observation.
     Clock,
+    /// The present observation alone.
+    Observational,
+    /// All that the agent has observed so far, with repeats left out, and not when.
+    Asynchronous,
+}
+
+impl Semantics {
+    /// Each semantics, with the name that the flag, a model and the JSON have for it.
+    pub(crate) const NAMED: [(&str, Semantics); 4] = [
+        ("perfect-recall", Semantics::PerfectRecall),
+        ("clock", Semantics::Clock),
+        ("observational", Semantics::Observational),
+        ("asynchronous", Semantics::Asynchronous),
+    ];
+
+    pub(crate) fn name(self) -> &'static str {
+        Semantics::NAMED[self as usize].0
+    }
+
+    /// Whether the time is no part of a view.
+    pub(crate) fn is_clockless(self) -> bool {
+        matches!(self, Semantics::Observational | Semantics::Asynchronous)
+    }
+
+    /// Whether a view holds earlier observations.
+    pub(crate) fn recalls(self) -> bool {
+        matches!(self, Semantics::PerfectRecall | Semantics::Asynchronous)
+    }
 }
 
 impl fmt::Display for Semantics {
@@ -92,6 +120,8 @@ impl fmt::Display for Semantics {
         f.write_str(match self {
             Semantics::PerfectRecall => "perfect recall",
             Semantics::Clock => "clock semantics",
+            Semantics::Observational => "observational semantics",
+            Semantics::Asynchronous => "asynchronous semantics",
         })
     }
 }
@@ -124,6 +154,8 @@ pub struct Agent {
     pub pc: VarId,
     pub flow: Flow,
     pub observes: Vec<Observation>,
+    /// Whether some `pause` names it. Its flow then begins each tick by asking whether it is paused.
+    pub may_pause: bool,
 }
 
 /// A variable, which may be an array.
@@ -291,6 +323,14 @@ impl Site {
         };
         last.into_iter().flat_map(Time::history).flat_map(at)
     }
+
+    /// The same test, member and indices at another time.
+    pub fn at(&self, time: Time) -> Site {
+        Site {
+            time,
+            ..self.clone()
+        }
+    }
 }
 
 /// A parameter, with the value that it has in this instance.
@@ -444,6 +484,31 @@ impl Model {
         Err(error.help("`kbp-synth solve` fills it so that the specifications hold; `check` and `verify` take a predicate for it"))
     }
 
+    /// Whether the time is no part of a view. The runs then have no horizon, and each test has just its
+    /// sites at time 0, which stand for all times.
+    pub fn is_clockless(&self) -> bool {
+        self.semantics.is_clockless()
+    }
+
+    /// The site whose answer serves at this one.
+    pub fn serving_site(&self, site: &Site) -> Site {
+        let time = if self.is_clockless() {
+            Time(0)
+        } else {
+            site.time
+        };
+        site.at(time)
+    }
+
+    /// Fails without a clock. `what` is a command or a flag that goes through the runs in order of time.
+    pub fn require_clock(&self, what: &str) -> Result<()> {
+        if !self.is_clockless() {
+            return Ok(());
+        }
+        let error = Error::input(format!("{what} does not go with {}", self.semantics));
+        Err(error.help("it needs a clock: add `--semantics clock` or `--semantics perfect-recall`"))
+    }
+
     /// The members of a family, or the lone agent itself.
     pub fn members(&self, agent: AgentId) -> impl Iterator<Item = Member> + Clone + use<> {
         self[agent]
@@ -527,6 +592,13 @@ impl Model {
                 0
             },
         }
+    }
+
+    /// Who makes a choice, unless the environment does.
+    pub fn chooser(&self, pick: &Pick) -> Option<Member> {
+        let agent = self[pick.choice].owner?;
+        let index = self[agent].me.as_ref().map_or(0, |_| pick.indices[0]);
+        Some(Member { agent, index })
     }
 
     /// The binding in force at the top of a member's program.

@@ -151,12 +151,13 @@ impl Model {
 
     /// `stop[2] of c at time 3`.
     pub fn site_name(&self, site: &Site) -> String {
-        format!(
-            "{} of {} at time {}",
-            self.site_label(site),
-            self.member_name(self.tester(site)),
-            site.time
-        )
+        let tester = self.member_name(self.tester(site));
+        let test = format!("{} of {tester}", self.site_label(site));
+        if self.is_clockless() {
+            test
+        } else {
+            format!("{test} at time {}", site.time)
+        }
     }
 
     /// Whether the model gives `name` any meaning that a new index of that name would hide.

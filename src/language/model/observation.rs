@@ -5,9 +5,7 @@
 
 use itertools::Itertools;
 
-use super::{
-    Binder, Binding, Cell, Expr, Member, Model, Role, Semantics, Slot, Time, Type, Value, VarId,
-};
+use super::{Binder, Binding, Cell, Expr, Member, Model, Role, Slot, Time, Type, Value, VarId};
 
 /// The elements of one variable that an agent sees.
 #[derive(Clone, Debug, PartialEq)]
@@ -88,10 +86,10 @@ impl Model {
 
     /// The times whose observations make up a view at `time`.
     pub fn recalled_times(&self, time: Time) -> impl DoubleEndedIterator<Item = Time> + use<> {
-        let first = if self.semantics == Semantics::Clock {
-            time
-        } else {
+        let first = if self.semantics.recalls() {
             Time(0)
+        } else {
+            time
         };
         first.through(time)
     }

@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use smallvec::{SmallVec, smallvec};
 
-use super::{Binder, Expr, GroupKnows, GroupPart, Knows, Place, Slot};
+use super::{Binder, Expr, Future, GroupKnows, GroupPart, Knows, Place, Slot};
 
 impl Expr {
     /// The direct subexpressions. A test's formula is not among them.
@@ -235,6 +235,17 @@ impl Expr {
     /// Whether `X`, `G`, `F` or `until` occurs in it.
     pub fn has_future(&self) -> bool {
         self.contains(&Expr::is_future)
+    }
+
+    /// Whether it plainly tells how many ticks have passed. A `track` may do so too.
+    pub fn counts_ticks(&self) -> bool {
+        use Expr::*;
+        self.contains(&|part| matches!(part, Time | Prev(_) | Ago(..) | Lately(..) | Times(_)))
+    }
+
+    /// Whether `EF` occurs in it.
+    pub fn has_possibility(&self) -> bool {
+        self.contains(&|part| matches!(part, Expr::Future(Future::Possibly, ..)))
     }
 
     /// Whether a member is used as a number anywhere in it, or a number as a member.

@@ -23,6 +23,8 @@ pub enum Decl {
         condition: Option<Expr>,
     },
     Horizon(Expr),
+    /// The name may have hyphens.
+    Semantics(Name),
     Type(Name, Domain),
     Var(VarDecl),
     /// `const`. Its `initial` gives the values for all time.
@@ -41,13 +43,15 @@ pub enum Decl {
         formula: Expr,
     },
     Fair(Fair),
+    /// `pause agents if condition;`.
+    Pause(Expr, Option<Expr>),
 }
 
-/// `fair recurring for j in p if condition;`.
+/// `fair recurring for j in p, k in q if condition;`.
 #[derive(Clone, Debug)]
 pub struct Fair {
     pub recurring: Expr,
-    pub binder: Option<Box<Binder>>,
+    pub binders: Vec<Binder>,
     pub condition: Option<Expr>,
 }
 
@@ -75,6 +79,8 @@ pub struct LibraryParam {
 pub enum ParamKind {
     Family,
     Agent,
+    /// The name of an inbox, without its owner.
+    Message,
     Value,
 }
 
@@ -259,6 +265,8 @@ pub enum StmtKind {
         to: Ends,
     },
     Halt(Expr),
+    /// `deliver inbox := content`.
+    Deliver(Expr, Expr),
     Announce(Expr),
     If(Expr, Block, Block),
     While(Expr, Block),

@@ -39,6 +39,16 @@ impl Parser {
         }
     }
 
+    /// A name such as `perfect-recall`.
+    fn hyphenated(&mut self) -> Result<Name> {
+        let mut name = self.name()?;
+        if let Some(rest) = self.after("-", Self::name)? {
+            name.text = format!("{}-{}", name.text, rest.text);
+            name.span = name.span.to(&rest.span);
+        }
+        Ok(name)
+    }
+
     /// A declaration that has no braces, without its `;`.
     fn simple_decl(&mut self) -> Result<Decl> {
         Ok(if self.sees_any(&["agents", "param"]) {
@@ -67,12 +77,16 @@ impl Parser {
             Decl::Spec(name, self.expr()?)
         } else if self.eat("fair") {
             let recurring = self.expr()?;
-            let binder = self.after("for", Self::binder)?.map(Box::new);
+            let binders = self.after("for", |parser| parser.list(Self::binder))?;
             Decl::Fair(Fair {
                 recurring,
-                binder,
+                binders: binders.unwrap_or_default(),
                 condition: self.after("if", Self::expr)?,
             })
+        } else if self.eat("pause") {
+            Decl::Pause(self.sum()?, self.after("if", Self::expr)?)
+        } else if self.eat("semantics") {
+            Decl::Semantics(self.hyphenated()?)
         } else if self.eat("goal") {
             self.goal()?
         } else {

@@ -145,7 +145,8 @@ fn overlay<T>(base: &mut Vec<T>, layer: Vec<T>, key: fn(&T) -> Key, replace: fn(
 
 fn decl_key(decl: &Decl) -> Key {
     let (kind, name) = match decl {
-        Decl::Extends(_) | Decl::Initially(_) | Decl::Fair(_) => return None,
+        Decl::Extends(_) | Decl::Initially(_) | Decl::Fair(_) | Decl::Pause(..) => return None,
+        Decl::Semantics(_) => return Some(("semantics", String::new())),
         Decl::Horizon(_) => return Some(("horizon", String::new())),
         Decl::Environment(..) => return Some(("environment", String::new())),
         Decl::Use(usage) => ("use", usage.prefix.as_ref().unwrap_or(&usage.library)),

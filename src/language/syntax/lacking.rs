@@ -43,6 +43,7 @@ const STATEMENTS: &[Unsupported] = &[
     (&["broadcast", "multicast"], "", "write `send m(value) to all;`"),
     (&["assert"], "", "write `spec name: G(formula);` outside the agents"),
     (&["assume"], "", "the environment can end runs in public with `announce formula;`"),
+    (&["pause _"], "`pause` inside a block", "it stands by itself, outside all blocks: `pause c if asleep;`"),
     (&["either"], "", "write `choose { .. } or { .. }`"),
 ];
 

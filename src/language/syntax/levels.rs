@@ -17,7 +17,7 @@ impl Level {
         match self {
             Level::Declarations => &[
                 "agent", "agents", "const", "def", "environment", "extends", "fair", "goal", "group", "horizon",
-                "initially", "param", "spec", "type", "use", "var",
+                "initially", "param", "pause", "semantics", "spec", "type", "use", "var",
             ],
             Level::Items => &["def", "hides", "observes", "on", "proc", "program", "receives", "var"],
             Level::Statements => &["break", "choose", "drop", "for", "if", "maybe", "send", "wait", "while"],

@@ -24,14 +24,14 @@ pub const KEYWORDS: &[&str] = &[
 #[rustfmt::skip]
 pub const CONTEXTUAL_WORDS: &[&str] = &[
     // Declarations and statements.
-    "announce", "as", "bool", "const", "delay", "fair", "family", "forge", "halt", "kept", "library", "of",
-    "on", "receipt", "set", "use", "view",
+    "announce", "as", "bool", "const", "delay", "deliver", "fair", "family", "forge", "halt", "kept", "library",
+    "message", "of", "on", "pause", "receipt", "semantics", "set", "use", "view",
     // Functions.
     "abs", "arrived", "count", "left", "let", "max", "min", "odd", "old", "right", "sum", "union",
     // Knowledge.
     "B", "C", "CB", "D", "E", "EB", "K", "Kw", "M",
     // Time.
-    "F", "G", "X", "last", "once", "prev", "since", "times", "track", "until", "when",
+    "EF", "F", "G", "X", "last", "once", "prev", "since", "times", "track", "until", "when",
 ];
 
 /// Each spelling with the token it stands for; longer spellings come first.

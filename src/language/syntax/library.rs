@@ -43,7 +43,10 @@ impl Parser {
             .map_err(|error| error.help("a library starts as in `library(family p, t);`"))?;
         let params = self.in_brackets(|parser| {
             let is_family = parser.sees("family") && matches!(parser.peek(1), Token::Name(_));
-            let kind = if is_family && parser.eat("family") {
+            let is_message = parser.sees("message") && matches!(parser.peek(1), Token::Name(_));
+            let kind = if is_message && parser.eat("message") {
+                ParamKind::Message
+            } else if is_family && parser.eat("family") {
                 ParamKind::Family
             } else if parser.eat("agent") {
                 ParamKind::Agent
@@ -162,6 +165,7 @@ fn refuse_misplaced(decl: &Decl) -> Result<()> {
         Decl::Extends(Name { span, .. }) => ("`extends`", span),
         Decl::Use(inner) => ("`use`", &inner.library.span),
         Decl::Horizon(value) => ("a horizon", &value.span),
+        Decl::Semantics(name) => ("a semantics", &name.span),
         _ => return Ok(()),
     };
     Err(span

@@ -48,8 +48,15 @@ impl Parser {
         })
     }
 
-    /// `drop from .. to ..`, `forge from .. to ..` or `halt ..`, if one of them comes next.
+    /// `drop from .. to ..`, `forge from .. to ..`, `halt ..` or `deliver ..`, if one of them comes next.
     pub fn failure(&mut self) -> Result<Option<StmtKind>> {
+        if self.sees("deliver") && matches!(self.peek(1), Token::Name(_)) {
+            self.advance();
+            let inbox = self.postfix()?;
+            self.expect(":=")
+                .map_err(|error| error.help("write `deliver c.m := value;`"))?;
+            return Ok(Some(StmtKind::Deliver(inbox, self.expr()?)));
+        }
         if self.sees("halt") && matches!(self.peek(1), Token::Name(_)) {
             self.advance();
             return Ok(Some(StmtKind::Halt(self.postfix()?)));

@@ -77,7 +77,7 @@ struct Parts<'a>(Vec<Node<'a>>);
 impl<'a> Parts<'a> {
     fn of_decl(&mut self, decl: &'a Decl) -> &mut Self {
         match decl {
-            Decl::Extends(_) => self,
+            Decl::Extends(_) | Decl::Semantics(_) => self,
             // The library's declarations are in another file.
             Decl::Use(usage) => self.exprs(&usage.arguments),
             Decl::Param {
@@ -100,8 +100,9 @@ impl<'a> Parts<'a> {
             } => self.binders(binder.as_deref()).exprs(from).exprs([formula]),
             Decl::Fair(fair) => self
                 .exprs([&fair.recurring])
-                .binders(fair.binder.as_deref())
+                .binders(&fair.binders)
                 .exprs(&fair.condition),
+            Decl::Pause(agents, condition) => self.exprs([agents]).exprs(condition),
         }
     }
 
@@ -144,7 +145,9 @@ impl<'a> Parts<'a> {
 
     fn of_stmt(&mut self, stmt: &'a Stmt) -> &mut Self {
         match &stmt.kind {
-            StmtKind::Assign(target, value) => self.exprs([target, value]),
+            StmtKind::Assign(target, value) | StmtKind::Deliver(target, value) => {
+                self.exprs([target, value])
+            }
             StmtKind::Send { content, to, .. } => match to {
                 Recipients::Named(recipient) => self.exprs(content).exprs([recipient]),
                 Recipients::All | Recipients::Others => self.exprs(content),

@@ -9,8 +9,8 @@ use super::numbers::{SlicedInts, width_of};
 use super::space::{IndexRange, Space};
 use crate::base::bits::Bits;
 use crate::language::model::{
-    AgentId, Arith, Binder, Binding, Comparison, Expr, Model, Place, Quantifier, Role, Semantics,
-    Slot, Type, Value,
+    AgentId, Arith, Binder, Binding, Comparison, Expr, Model, Place, Quantifier, Role, Slot, Type,
+    Value,
 };
 
 /// Words in one column, past which a quantifier is not evaluated.
@@ -235,7 +235,10 @@ impl<'t> Space<'t> {
             needed.clone()
         };
         let needed = past.at_all_ages(&now).and(&past.valid);
-        (self.table.worlds[0].semantics == Semantics::PerfectRecall).then_some((past, needed))
+        self.table.worlds[0]
+            .semantics
+            .recalls()
+            .then_some((past, needed))
     }
 
     /// A column of `past`, which is this space with its past, as a column of this space.

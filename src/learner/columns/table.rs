@@ -12,7 +12,7 @@ use super::empty_slots::EmptySlots;
 use super::example::Example;
 use super::numbers::{SlicedInts, width_of};
 use crate::base::bits::Bits;
-use crate::language::model::{Binding, Cell, Member, Model, Semantics, Time};
+use crate::language::model::{Binding, Cell, Member, Model, Time};
 
 /// The rows that share a world, a member and the values of the indices in force.
 pub struct Cohort {
@@ -51,10 +51,10 @@ pub struct ExampleTable {
 impl ExampleTable {
     /// An empty table for views up to time `last`.
     pub fn new(worlds: Vec<Arc<Model>>, last: Time) -> ExampleTable {
-        let ages = if worlds[0].semantics == Semantics::Clock {
-            1
-        } else {
+        let ages = if worlds[0].semantics.recalls() {
             last.index() + 1
+        } else {
+            1
         };
         ExampleTable {
             worlds,

@@ -29,15 +29,17 @@ impl Enumeration<'_> {
             Derivation::Once,
             |space, bits| space.once(bits),
         );
-        self.add_unary(
-            looking,
-            Production::Once,
-            PAST,
-            Derivation::Prev,
-            |space, bits| space.ago(bits, 1),
-        );
-        self.add_times(looking);
-        self.add_windows(looking);
+        if !self.grammar.model().is_clockless() {
+            self.add_unary(
+                looking,
+                Production::Once,
+                PAST,
+                Derivation::Prev,
+                |space, bits| space.ago(bits, 1),
+            );
+            self.add_times(looking);
+            self.add_windows(looking);
+        }
         self.add_since(looking);
         self.add_last(looking);
     }

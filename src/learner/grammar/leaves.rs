@@ -47,6 +47,7 @@ impl Grammar {
         let binders = self.binders(scope);
         let is_allowed = |expr: &Expr| {
             belongs(scope, expr)
+                && !(self.model().is_clockless() && expr.counts_ticks())
                 && self.hints.allow_all_of(expr)
                 && (self.hints.offered.contains(expr)
                     || Symmetry::of_form(expr) >= self.subject.symmetry)

@@ -7,9 +7,7 @@ use super::measure::Measure;
 use super::sort::TermSort;
 use super::survey::Sources;
 use crate::engines::seam::Subject;
-use crate::language::model::{
-    Arith, Binder, Expr, Model, Observation, Ranges, Semantics, Value, VarId,
-};
+use crate::language::model::{Arith, Binder, Expr, Model, Observation, Ranges, Value, VarId};
 use crate::learner::columns::IndexRange;
 
 /// A number that no run changes.
@@ -148,7 +146,7 @@ impl Grammar {
     }
 
     pub fn has_past(&self) -> bool {
-        self.model().semantics == Semantics::PerfectRecall
+        self.model().semantics.recalls()
     }
 
     /// Whether a term is a definition or one that the user offers, and so is to be kept in one piece.

@@ -222,7 +222,7 @@ fn filters(
     let guards = guards.into_iter().unique().take(GUARDS).collect_vec();
     let mut exprs = vec![Expr::TRUE];
     exprs.extend(guards.iter().cloned());
-    if is_rounds {
+    if is_rounds && !grammar.model().is_clockless() {
         let so_far = [Comparison::Le, Comparison::Lt];
         exprs.extend(so_far.map(|order| binder.expr().compare(order, Expr::Time)));
     }

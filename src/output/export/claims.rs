@@ -56,7 +56,7 @@ fn claims_for(synthesis: &Synthesis, id: TestId) -> Vec<Guess> {
     for rule in &rules {
         let predicate = observable::predicate(model, rule);
         let mut claim = claim(rule.agent_name(model), model.predicate_text(id, &predicate));
-        if rules.len() > 1 {
+        if rules.len() > 1 && !model.is_clockless() {
             claim.name += &format!(" at {}", times_text(&rule.times));
             claim.times = rule.times.iter().map(|time| time.0).collect();
         }

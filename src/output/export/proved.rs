@@ -52,6 +52,9 @@ impl Generality<'_> {
 /// The protocol, its size, parameters, semantics and horizon, on one line.
 pub fn instance(synthesis: &Synthesis) -> String {
     let title = ModelRecord::of(&synthesis.checked.model).title();
+    if synthesis.checked.model.is_clockless() {
+        return on_one_line(&format!("{title}, for all time"));
+    }
     on_one_line(&format!("{title}, horizon {}", synthesis.horizon))
 }
 

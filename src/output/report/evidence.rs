@@ -54,9 +54,10 @@ impl<'a> Illustrator<'a> {
         direction: Direction,
         example: &Counterexample,
     ) {
+        let at = &at.on(example);
         let focus = Focus {
             at: Some(at),
-            end: at.time,
+            end: at.time.max(example.twin_time.unwrap_or(0)),
             repeats_from: None,
         };
         let outcome = format!("test is {}", direction == Direction::Weaken);
@@ -110,6 +111,7 @@ impl<'a> Illustrator<'a> {
             agent: agent.clone(),
             test: String::new(),
             time,
+            any_time: false,
             indices: Default::default(),
         };
         let at = witness.agent.as_ref().map(viewing);

@@ -141,7 +141,7 @@ impl Scene {
 
         let mut rows = Vec::new();
         for (number, time) in times.into_iter().enumerate() {
-            let is_recalled = semantics == Semantics::PerfectRecall || Some(time + 1) == tested;
+            let is_recalled = semantics.recalls() || Some(time + 1) == tested;
             let seen = saw.remove(&time).unwrap_or_default();
             rows.push(SceneRow {
                 time,

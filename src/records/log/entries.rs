@@ -29,6 +29,9 @@ pub struct At {
     pub test: String,
     /// When.
     pub time: u32,
+    /// There is no clock, and this stands for the test at all times. Its time is then 0.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub any_time: bool,
     /// The indices of the loops and quantifiers round the test.
     #[serde(default, skip_serializing_if = "indexmap::IndexMap::is_empty")]
     pub indices: Values,
@@ -208,6 +211,8 @@ pub enum Status {
     Exact,
     /// The work stopped early.
     Incomplete,
+    /// There is no clock, and the program is proved to have no implementation.
+    NoImplementation,
 }
 
 /// The last entry.
@@ -238,7 +243,10 @@ impl fmt::Display for Verdict {
 
 impl fmt::Display for At {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        write!(f, "{} of {} at time {}", self.test, self.agent, self.time)?;
+        write!(f, "{} of {}", self.test, self.agent)?;
+        if !self.any_time {
+            write!(f, " at time {}", self.time)?;
+        }
         let indices = self
             .indices
             .iter()
@@ -253,6 +261,15 @@ impl fmt::Display for At {
 }
 
 impl At {
+    /// The evaluation of this test that a counterexample is about.
+    pub(crate) fn on(&self, example: &Counterexample) -> At {
+        At {
+            time: example.time.unwrap_or(self.time),
+            any_time: false,
+            ..self.clone()
+        }
+    }
+
     pub(crate) fn of(model: &Model, site: &Site) -> At {
         let test = &model[site.test];
         // A family's own index comes first, and is already in the member's name.
@@ -262,6 +279,7 @@ impl At {
             agent: model.member_name(model.tester(site)),
             test: test.label.clone(),
             time: site.time.0,
+            any_time: model.is_clockless(),
             indices: loops
                 .map(|(binder, &value)| (binder.name.clone(), model.value_name(binder.ty, value)))
                 .collect(),
@@ -274,6 +292,14 @@ impl End {
         End {
             status: Status::Exact,
             horizon: Some(horizon.0),
+            reason: None,
+        }
+    }
+
+    pub(crate) fn no_implementation() -> End {
+        End {
+            status: Status::NoImplementation,
+            horizon: None,
             reason: None,
         }
     }

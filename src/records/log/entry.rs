@@ -8,6 +8,7 @@ use super::entries::{
     AllSizes, AllSizesRequest, AllTime, End, Judgement, Settled, Step, TestResult,
 };
 use super::general::{GeneralRequest, GeneralRules, GeneralStep};
+use super::implementations::Implementations;
 
 /// One event in a history.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -45,6 +46,8 @@ pub enum Entry {
     Sooner(Sooner),
     /// The verdict of the comparison.
     Compared(Dominance),
+    /// There is no clock, and the implementations were counted.
+    Implementations(Implementations),
     /// The work ended.
     End(End),
 }

@@ -6,6 +6,7 @@ mod design;
 mod entries;
 mod entry;
 mod general;
+mod implementations;
 mod model;
 
 use std::sync::Arc;
@@ -25,6 +26,7 @@ pub use entry::Entry;
 pub use general::{
     GeneralRequest, GeneralRule, GeneralRules, GeneralStep, JudgedSetting, Varied, setting_text,
 };
+pub use implementations::{Contradiction, Implementations, Supposed};
 pub use model::{ModelRecord, SourceRecord};
 
 use super::ron_text;
@@ -124,6 +126,14 @@ impl Log {
     pub fn all_time(&self) -> Option<AllTime> {
         self.history.iter().find_map(|entry| match entry {
             Entry::AllTime(proof) => Some(*proof),
+            _ => None,
+        })
+    }
+
+    /// How many implementations there are, if there is no clock.
+    pub fn implementations(&self) -> Option<&Implementations> {
+        self.history.iter().find_map(|entry| match entry {
+            Entry::Implementations(count) => Some(count),
             _ => None,
         })
     }

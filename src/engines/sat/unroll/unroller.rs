@@ -238,6 +238,7 @@ impl Evaluator<'_, Unroller<'_>> {
             }
             (Future::Always, _) => false,
             (Future::Eventually, _) => true,
+            (Future::Possibly, _) => return Err(Error::internal("`EF` has no bounded value")),
         };
         let mut is_found = Lit::constant(beyond == Beyond::Fixed(wanted));
         for time in self.time().through(end).rev() {

@@ -4,7 +4,7 @@ use itertools::Itertools;
 
 use super::Structure;
 use super::known::LabelKey;
-use crate::base::error::Result;
+use crate::base::error::{Error, Result};
 use crate::engines::states::table::{Column, IntColumn};
 use crate::language::model::{Beyond, Binding, Expr, Future, Time};
 
@@ -27,6 +27,7 @@ impl Structure {
             }
             (Future::Always, _) => false,
             (Future::Eventually, _) => true,
+            (Future::Possibly, _) => return Err(Error::internal("`EF` has no bounded value")),
         };
         if beyond == Beyond::Fixed(sought) {
             return Ok(Column::Constant(sought));

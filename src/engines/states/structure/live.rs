@@ -54,7 +54,9 @@ impl LiveVariables {
         self.vars[var.0]
     }
 
+    /// The variable may be one that a variant of the model has added.
     pub fn add(&mut self, var: VarId) {
+        self.vars.resize(self.vars.len().max(var.0 + 1), false);
         self.vars[var.0] = true;
     }
 

@@ -117,6 +117,7 @@ impl Graph {
             is_signal: true,
             carries_view: true,
             delay: None,
+            is_relayed: false,
         });
 
         let times = Type::Int(0, horizon as i32);

@@ -8,7 +8,9 @@ use super::parts::{place, when};
 use crate::base::error::{Result, Span};
 use crate::language::checker::scope::{Checker, Context, Typed};
 use crate::language::checker::values::Set;
-use crate::language::model::{AgentId, Comparison, Expr, Inbox, Role, Stmt, Type, VarId};
+use crate::language::model::{
+    AgentId, Binder, Comparison, Expr, Inbox, Role, Slot, Stmt, Type, VarId,
+};
 use crate::language::syntax::ast::{self, Ends, LinkFault};
 
 /// Some members of one agent or family.
@@ -221,6 +223,26 @@ impl Checker<'_> {
             })?);
         }
         Ok(stmts)
+    }
+
+    /// Whose members `tree` names, and the condition that the member with the family's own index is one of them.
+    pub fn named_members(&mut self, tree: &ast::Expr) -> Result<(AgentId, Expr)> {
+        // Whatever `tree` binds must leave that index alone.
+        self.binders.push(Binder {
+            slot: Slot(0),
+            name: "#member".to_owned(),
+            ty: Type::Bool,
+        });
+        let Party { agent, members } = self.party(tree)?;
+        let is_named = match (members, &self.model[agent].me) {
+            (Members::One(index), Some(me)) => me.expr().compare(Comparison::Eq, index),
+            (Members::Among(set), Some(me)) => {
+                self.binders[0] = me.clone();
+                self.is_in(&Typed::index(me), &set, &tree.span)?
+            }
+            _ => Expr::TRUE,
+        };
+        Ok((agent, is_named))
     }
 
     /// The variables in which the program of `agent` holds something for a while.

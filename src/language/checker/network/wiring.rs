@@ -35,6 +35,13 @@ impl Network {
         let Some(name) = sends_view(model, decl) else {
             return Ok(());
         };
+        if model.is_clockless() {
+            let error = name.span.error(format!(
+                "a view that is sent says when each thing was seen, which nobody knows under {}",
+                model.semantics
+            ));
+            return Err(error.help("send what the protocol needs as a typed message"));
+        }
         let mut graph = Graph::declare(model, names, agent, name)?;
         for item in &decl.items {
             for (var, selectors) in seen_at_start(model, names, agent, item) {

@@ -23,7 +23,11 @@ pub fn can_meet_a_default(model: &Model) -> bool {
         return false;
     }
     let is_unclear = |var: VarId| {
-        !model[var].role.is_fleeting()
+        // One that is paused makes no choice, and cannot tell that from having chosen the first member.
+        let may_be_unmade = model[var].role == Role::Choice
+            && model[var].owner.is_some_and(|owner| model[owner].may_pause);
+        may_be_unmade
+            || !model[var].role.is_fleeting()
             || !model
                 .agent_ids()
                 .all(|agent| tells_apart(model, agent, var))

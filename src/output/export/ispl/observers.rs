@@ -5,7 +5,7 @@ use indexmap::{IndexMap, IndexSet};
 use super::basics::{Signal, slug, too_large};
 use crate::base::error::Result;
 use crate::engines::sat::{BitMeaning, Net, Netlist};
-use crate::language::model::{Member, Semantics, Time, Type};
+use crate::language::model::{Member, Time, Type};
 
 /// Observed bits, counted once for each agent and time.
 const MOST_BITS: usize = 4_000_000;
@@ -149,9 +149,9 @@ impl Observers {
                     );
                 }
                 let sighting = &mut found[&net.positive()];
-                match model.semantics {
-                    Semantics::Clock => sighting.signal[time.index()] = sighting.net,
-                    Semantics::PerfectRecall => sighting.signal[time.index()..].fill(sighting.net),
+                match model.semantics.recalls() {
+                    false => sighting.signal[time.index()] = sighting.net,
+                    true => sighting.signal[time.index()..].fill(sighting.net),
                 }
             }
         }

@@ -60,6 +60,10 @@ pub(super) fn text_of(synthesis: &Synthesis, generality: Option<&Generality>) ->
     {
         text += &format!("\nhorizon {horizon};\n");
     }
+    let semantics = format!("semantics {};", model.semantics.name());
+    if model.is_clockless() && !decls.iter().any(|decl| matches!(decl, Decl::Semantics(_))) {
+        text += &format!("\n{semantics}\n");
+    }
     for decl in decls.iter() {
         let anchor = match decl {
             Decl::Agent(agent) => {
@@ -74,7 +78,8 @@ pub(super) fn text_of(synthesis: &Synthesis, generality: Option<&Generality>) ->
             Decl::Use(usage) => &usage.library.span,
             Decl::Param { name, .. } | Decl::Type(name, _) | Decl::Group(name, _) => &name.span,
             Decl::Spec(name, _) | Decl::Goal { name, .. } => &name.span,
-            Decl::Horizon(value) | Decl::Initially(value) => &value.span,
+            Decl::Horizon(value) | Decl::Initially(value) | Decl::Pause(value, _) => &value.span,
+            Decl::Semantics(name) => &name.span,
             Decl::Var(var) | Decl::Const(var) => &var.name.span,
             Decl::Def(def) => &def.name.span,
             Decl::Fair(fair) => &fair.recurring.span,
@@ -88,6 +93,7 @@ pub(super) fn text_of(synthesis: &Synthesis, generality: Option<&Generality>) ->
             Decl::Horizon(_) => horizon
                 .as_ref()
                 .map(|horizon| format!("horizon {horizon};")),
+            Decl::Semantics(_) => Some(semantics.clone()),
             _ => None,
         };
         let code = code.unwrap_or_else(|| verbatim(&passage.code).to_owned());
@@ -126,7 +132,7 @@ fn heading(
         Semantics::Clock => {
             "\n// Its specifications are about the same knowledge only with `--semantics clock`."
         }
-        Semantics::PerfectRecall => "",
+        Semantics::PerfectRecall | Semantics::Observational | Semantics::Asynchronous => "",
     };
     // An `extends` is left out, so the comment before it, which introduces its file, goes here.
     let mut introductions = String::new();

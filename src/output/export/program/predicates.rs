@@ -10,7 +10,7 @@ use super::names::TakenNames;
 use super::ranges::RangeWords;
 use super::source::{INDENT, is_at};
 use super::writes::{DirtyVariables, WriteAnalysis};
-use crate::base::error::{Result, Span};
+use crate::base::error::{Error, Result, Span};
 use crate::language::model::{AgentId, Expr, TestId, Time};
 use crate::output::export::observable;
 use crate::output::export::proved::{rules_for, serves_after, times_text};
@@ -66,6 +66,13 @@ impl AgentPredicates {
             updates,
             recalled,
         } = lowering.finish();
+        if model[agent].may_pause && !updates.is_empty() {
+            let error = Error::input(format!(
+                "the predicates of `{}` recall the past, and a program that is paused cannot take note of that",
+                model[agent].name
+            ));
+            return Err(error.help("`--to ron` gives the predicates alone"));
+        }
         let remember = (!updates.is_empty()).then(|| names.fresh("remember"));
 
         let defining = definitions
@@ -146,7 +153,7 @@ fn define(
         if let (Some(me), Some(member)) = (me, rule.member) {
             guards.push(format!("{} == {member}", me.name));
         }
-        if rules.len() > 1 {
+        if rules.len() > 1 && !model.is_clockless() {
             guards.push(is_one_of(&rule.times, serves_after(synthesis, rule)));
         }
         cases.push(if !guards.is_empty() {
@@ -172,6 +179,8 @@ fn define(
         .collect_vec();
     let when = if times.is_empty() {
         "which no run reaches by the horizon".to_owned()
+    } else if model.is_clockless() {
+        "at all times".to_owned()
     } else {
         let goes_on = rules
             .iter()

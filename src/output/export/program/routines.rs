@@ -205,6 +205,7 @@ pub fn contents(stmt: &Stmt) -> Contents<'_> {
         StmtKind::Drop(_)
         | StmtKind::Link { .. }
         | StmtKind::Halt(_)
+        | StmtKind::Deliver(..)
         | StmtKind::Announce(_)
         | StmtKind::Wait(_)
         | StmtKind::Break

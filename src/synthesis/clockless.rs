@@ -1,0 +1,69 @@
+//! Puts an implementation without a clock into words.
+//!
+//! Predicates that are exact on its runs give just those runs again. So the learner works on a fixed system,
+//! as it does at a site. What it prints is then proved on the system that the printed program has.
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use super::census::Census;
+use super::journal::{Journal, Silent};
+use super::lasting::Lasting;
+use super::plan::Plan;
+use super::settle::SiteSettler;
+use super::solved::Synthesis;
+use crate::base::budget::Budget;
+use crate::base::error::Result;
+use crate::engines::seam::{Engine, Until};
+use crate::language::model::Time;
+use crate::learner::Refiner;
+use crate::records::TestResult;
+
+impl Census {
+    /// The implementation at this position, which is proved for all time.
+    pub fn implementation(&self, position: usize, journal: &mut dyn Journal) -> Result<Synthesis> {
+        let Census { checked, plan, .. } = self;
+        // The guesses were about the first.
+        let plan = &match position {
+            0 => plan.clone(),
+            _ => Plan {
+                starts: Vec::new(),
+                ..plan.clone()
+            },
+        };
+        let mut finite = self.crude(position)?;
+        let budget = Arc::new(Budget::new(plan.effort.clone()));
+        let mut engine = self.engine(finite.standard(), finite.system().spending(&budget))?;
+        let hints = plan.search.hints(checked)?;
+        let model = checked.model.clone();
+        let refiner = Arc::new(Refiner::new(model, hints.clone(), plan.effort.clone()));
+        let mut iterations = BTreeMap::new();
+        if !plan.spares_predicates {
+            let mut settler = SiteSettler::new(checked, self.symmetry(), &refiner, plan, journal);
+            let until = Until {
+                last: Time(0),
+                or_rest: false,
+            };
+            engine.settle(until, &mut settler)?;
+            iterations = settler.into_iterations();
+        }
+        let engine = Box::new(engine);
+        let mut synthesis =
+            Synthesis::new(checked.clone(), engine, iterations, plan, refiner, hints);
+        if !plan.spares_predicates {
+            journal.working_on("one predicate for each test");
+            synthesis.merge_all()?;
+            synthesis.drop_needless_guards()?;
+            finite = self.proved(&synthesis.rules)?;
+        }
+        synthesis.lasting = Lasting::Finite(finite);
+        synthesis.implementations = Some(self.record.clone());
+        Ok(synthesis)
+    }
+
+    /// The predicates of each implementation but the first.
+    pub fn others(&self) -> Result<Vec<Vec<TestResult>>> {
+        let results = |position| Ok(self.implementation(position, &mut Silent)?.results());
+        (1..self.record.found).map(results).collect()
+    }
+}
