@@ -7,9 +7,15 @@ use crate::base::error::{Error, Result};
 use crate::engines::choice::Preference;
 use crate::engines::seam::EngineKind;
 use crate::language::checker::Checked;
+use crate::language::model::Model;
 use crate::output::Page;
 use crate::records::{End, Entry};
 use crate::synthesis::{Census, Journal, Plan, Seeks, Synthesis};
+
+/// Whether agents that move only when the environment lets them can count the ticks in between.
+pub(super) fn has_scheduled_clocks(model: &Model) -> bool {
+    !model.is_clockless() && model.is_scheduled()
+}
 
 impl Job {
     /// Finds at least one implementation. If there is none, the history ends with why, and so does the error.

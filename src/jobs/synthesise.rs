@@ -3,7 +3,10 @@
 
 use std::sync::Arc;
 
+use itertools::Itertools;
+
 use super::advice::Advice;
+use super::clockless::has_scheduled_clocks;
 use super::endless;
 use super::guesses::Guesses;
 use super::job::{About, Job};
@@ -13,7 +16,7 @@ use crate::analysis::resume_plan;
 use crate::base::error::Result;
 use crate::language::checker::Checked;
 use crate::records::{End, Entry, Judgement, Log, ModelRecord, TestResult};
-use crate::synthesis::{Journal, Lasting, Plan, Synthesis};
+use crate::synthesis::{Journal, Lasting, Plan, Rule, Synthesis};
 
 /// What to start from, and what to compare with. By default, nothing.
 #[derive(Clone, Default)]
@@ -50,6 +53,8 @@ pub struct Synthesised {
     pub later_flaw: Option<String>,
     /// Where `--given` would shorten a predicate. It is looked for only if there is one instance.
     pub advice: Vec<Advice>,
+    /// Whether the environment schedules agents that have a clock, and the predicates make use of it.
+    pub counts_ticks: bool,
     /// The refinement steps that this job took.
     pub steps: usize,
     /// Its history is empty unless the request kept it.
@@ -115,10 +120,21 @@ pub(super) fn synthesise_into<'a>(
             None
         },
         advice: Vec::new(),
+        counts_ticks: has_scheduled_clocks(&checked.model) && depends_on_time(&synthesis),
         steps: synthesis.steps(),
         log: Log::new(ModelRecord::of(&checked.model), Vec::new()),
     };
     Ok((result, synthesis, history))
+}
+
+fn depends_on_time(synthesis: &Synthesis) -> bool {
+    let rules = &synthesis.rules;
+    let is_timed = |rule: &Rule| rule.predicate.counts_ticks() || rule.predicate.has_track();
+    rules.iter().any(is_timed)
+        || !rules
+            .iter()
+            .map(|rule| (rule.test, rule.member))
+            .all_unique()
 }
 
 /// How a request is carried out at one instance.

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use super::check::decide;
+use super::clockless::has_scheduled_clocks;
 use super::endless;
 use super::guesses::Guesses;
 use super::job::{About, Finding, Job};
@@ -28,6 +29,8 @@ pub struct Verified {
     pub specs: Option<Vec<SpecResult>>,
     /// With them, what the model's fairness conditions rule out, if it has any.
     pub fairness: Option<Fairness>,
+    /// Whether the environment schedules agents that have a clock, and they know more than a claim says.
+    pub counts_ticks: bool,
     /// Whether the model has an open test, whose predicate is right only if the specifications are met.
     is_open: bool,
 }
@@ -78,7 +81,7 @@ pub fn verify(job: &Job, checked: &Arc<Checked>, request: &VerifyRequest) -> Res
         plan.seeks = Seeks::One;
     }
     let mut synthesis = open::follow(job, checked, plan, &mut *job.observer.begin(checked))?;
-    let claims = claims
+    let claims: Vec<_> = claims
         .iter()
         .map(|claim| judge(job, &mut synthesis, claim))
         .collect::<Result<_>>()?;
@@ -93,7 +96,9 @@ pub fn verify(job: &Job, checked: &Arc<Checked>, request: &VerifyRequest) -> Res
         None
     };
     let about = endless::about(&mut synthesis, fairness.as_ref())?;
+    let misses = |claim: &Judgement| claim.verdict == Verdict::TooStrong;
     Ok(Verified {
+        counts_ticks: has_scheduled_clocks(&checked.model) && claims.iter().any(misses),
         fairness,
         about,
         claims,

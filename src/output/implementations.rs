@@ -69,6 +69,17 @@ pub fn further_cases(count: &Implementations) -> Option<String> {
 }
 
 impl Page {
+    /// For a result in which scheduled agents make use of their clock.
+    pub fn point_to_clockless(&mut self) {
+        let lead = self.paint(Tone::Doubtful, "Hint: ");
+        self.gap();
+        self.hang(
+            &lead,
+            "the environment schedules these agents, yet under this semantics they know the time and count \
+             the ticks. If they have no clock, use `--semantics observational` or `--semantics asynchronous`.",
+        );
+    }
+
     /// The count, with the other implementations if they are listed, or why there is none.
     pub fn implementations(&mut self, count: &Implementations, advice: &str) {
         let lead = self.paint(Tone::Bad, how_many(count));

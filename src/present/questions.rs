@@ -60,6 +60,9 @@ pub fn verified(mut page: Page, result: &Verified) -> Answer {
                 .for_each(|fairness| page.fairness("Warning:", fairness));
         }
     }
+    if result.counts_ticks {
+        page.point_to_clockless();
+    }
     answer_about(page, &result.about, verified_json(result))
         .stopped_if(result.is_unjudged())
         .refuted_if(result.is_refuted())

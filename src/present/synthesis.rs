@@ -89,6 +89,9 @@ pub fn synthesised(
         page.line(comparison.heading(&how_far, all_agree));
         page.claims_in_brief(&result.claims);
     }
+    if result.counts_ticks {
+        page.point_to_clockless();
+    }
     answer_about(page, &result.about, synthesised_json(result, log))
         .stopped_if(result.about.is_undecided())
 }

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use itertools::Itertools;
 
-use super::findings::{Mismatch, Result, Tally};
+use super::findings::{Mismatch, Result, Tally, within_limits};
 use super::planted::assert_caught_among;
 use super::programs::Program;
 use super::{check_all, seeds};
@@ -29,14 +29,6 @@ const WORK: u64 = 60_000_000;
 
 fn budget() -> Arc<Budget> {
     Budget::limited(Arc::default(), Resource::Work, WORK)
-}
-
-/// The result, unless a limit was met.
-fn within_limits<T>(result: error::Result<T>) -> Result<Option<T>> {
-    match result {
-        Err(error) if error.kind() == ErrorKind::Limit => Ok(None),
-        result => Ok(Some(result?)),
-    }
 }
 
 fn agree<T: PartialEq + std::fmt::Debug>(what: &str, finite: T, bounded: T) -> Result {

@@ -4,7 +4,7 @@ use std::any::Any;
 use std::collections::BTreeMap;
 use std::fmt;
 
-use crate::base::error::Error;
+use crate::base::error::{Error, ErrorKind};
 
 /// Two things that should have agreed, in words.
 pub struct Mismatch(pub String);
@@ -36,6 +36,14 @@ impl From<Error> for Mismatch {
 
 /// The outcome of one check of one program.
 pub type Result<T = ()> = std::result::Result<T, Mismatch>;
+
+/// The result, unless a limit was met.
+pub fn within_limits<T>(result: crate::Result<T>) -> Result<Option<T>> {
+    match result {
+        Err(error) if error.kind() == ErrorKind::Limit => Ok(None),
+        result => Ok(Some(result?)),
+    }
+}
 
 /// How often each kind of thing was met. Tests assert on it, so that they cannot pass by meeting nothing.
 #[derive(Default)]

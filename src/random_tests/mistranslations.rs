@@ -12,7 +12,9 @@ use super::planted::Fault;
 use super::rewrites::{Tree, contains};
 use crate::language::checker::Checked;
 use crate::language::model::{self, Model, Role};
-use crate::language::syntax::ast::{Arith, BinderRange, Domain, Expr, ExprKind, Item, StmtKind};
+use crate::language::syntax::ast::{
+    Arith, BinderRange, Decl, Domain, Expr, ExprKind, Item, StmtKind,
+};
 use crate::language::syntax::walk::Node;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -41,6 +43,8 @@ pub enum Mistranslation {
     ViewWithoutInputs,
     /// The agents do not learn that an announcement was true.
     UnheardAnnouncement,
+    /// An agent that is paused moves all the same.
+    IgnoredPause,
 }
 
 thread_local!(static PLANTED: Cell<Option<Mistranslation>> = const { Cell::new(None) });
@@ -75,6 +79,7 @@ impl Mistranslation {
     fn misread(self, tree: &Tree, node: Node) -> Option<String> {
         let text = |expr| tree.text(Node::Expr(expr));
         match (self, node) {
+            (Self::IgnoredPause, Node::Decl(Decl::Pause(..))) => Some(String::new()),
             (Self::LazyRangeEnd | Self::RereadRange, Node::Binder(binder)) => {
                 let name = &binder.name.text;
                 let is_in_range = match &binder.range {

@@ -7,6 +7,7 @@
 mod all_time;
 mod automata;
 mod behaviour;
+mod clockless;
 mod compare;
 mod coverage;
 mod crowds;

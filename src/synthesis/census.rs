@@ -13,6 +13,7 @@ use super::standard::Standard;
 use crate::base::budget::Budget;
 use crate::base::error::{Error, Result};
 use crate::base::limits;
+use crate::base::tuning::finite::OPTIONAL_WORK;
 use crate::engines::finite::{DeadEnd, FiniteEngine, FixedPoints, Question, Supposition, System};
 use crate::engines::seam::{ChoiceTrace, Point, Subject};
 use crate::language::checker::Checked;
@@ -56,6 +57,7 @@ impl Census {
             ..
         } = census.plan.clone();
         let free = census.tests_without(&installed);
+        let has_guesses = !(starts.is_empty() && proposals.is_empty());
         let mut wanted = [starts, proposals, installed.clone()].concat();
         if free.is_empty() {
             census.found.push(Found::Proved(census.proved(&[])?));
@@ -79,6 +81,10 @@ impl Census {
             census.iterate(&reason)?;
         }
         census.record.found = census.found.len();
+        if census.found.len() > 1 && !has_guesses {
+            let simplest = census.simplest()?;
+            census.found[..=simplest].rotate_right(1);
+        }
         Ok(census)
     }
 
@@ -166,7 +172,10 @@ impl Census {
             let installed = |test, member| self.installed(test, member);
             let live = self.standard(&[]).kept([]);
             let mut search = FixedPoints::new(&model, &freed, &installed, &live, budget)?;
-            while (found.len() < most || agreeing.is_none())
+            // Finitely many views are sure to run out, so more implementations are counted while that is cheap.
+            let is_cheap =
+                || most > 1 && !model.semantics.recalls() && budget.spent() < OPTIONAL_WORK;
+            while (found.len() < most || agreeing.is_none() || is_cheap())
                 && found.len() < limits::IMPLEMENTATIONS
             {
                 let Some(runs) = search.next()? else { break };
@@ -190,6 +199,7 @@ impl Census {
                 self.record.undecided = Some(format!("the search stops at {most}"));
             }
             Ok((is_done, ..)) => self.record.complete = is_done,
+            Err(_) if found.len() >= most && agreeing.is_some() => {}
             Err(reason) => self.record.undecided = Some(reason),
         }
         if let Some(position) = agreeing {
@@ -257,6 +267,7 @@ impl Census {
     fn iterate(&mut self, reason: &str) -> Result<()> {
         let outcome = within(&self.plan.effort, limits::ALL_TIME_WORK, |budget| {
             let mut rules = Vec::new();
+            let mut sizes = Vec::new();
             for _ in 0..limits::AUTOMATON_ROUNDS {
                 let standard = self.standard(&rules);
                 let used = |test, member| Some(standard.acted_on(test, member));
@@ -264,6 +275,11 @@ impl Census {
                 let runs = System::build_regardless(&self.checked.model, &used, &live, budget)?;
                 if standard.first_flaw(&runs, Time(0))?.is_none() {
                     return Ok(Some(rules));
+                }
+                // Systems of the same few sizes come again when the rounds go in a circle.
+                sizes.push(runs.nodes());
+                if !sizes.iter().tuple_windows::<(_, _, _)>().all_unique() {
+                    break;
                 }
                 rules = self.crude_rules(&runs)?;
             }

@@ -3,17 +3,20 @@
 //! Predicates that are exact on its runs give just those runs again. So the learner works on a fixed system,
 //! as it does at a site. What it prints is then proved on the system that the printed program has.
 
+use std::cmp::Reverse;
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use super::census::Census;
 use super::journal::{Journal, Silent};
-use super::lasting::Lasting;
+use super::lasting::{Lasting, within};
 use super::plan::Plan;
+use super::search::Search;
 use super::settle::SiteSettler;
 use super::solved::Synthesis;
 use crate::base::budget::Budget;
 use crate::base::error::Result;
+use crate::base::tuning::finite::OPTIONAL_WORK;
 use crate::engines::seam::{Engine, Until};
 use crate::language::model::Time;
 use crate::learner::Refiner;
@@ -22,15 +25,36 @@ use crate::records::TestResult;
 impl Census {
     /// The implementation at this position, which is proved for all time.
     pub fn implementation(&self, position: usize, journal: &mut dyn Journal) -> Result<Synthesis> {
-        let Census { checked, plan, .. } = self;
+        let mut plan = self.plan.clone();
         // The guesses were about the first.
-        let plan = &match position {
-            0 => plan.clone(),
-            _ => Plan {
-                starts: Vec::new(),
-                ..plan.clone()
-            },
-        };
+        if position > 0 {
+            plan.starts.clear();
+        }
+        self.worded(position, &plan, journal)
+    }
+
+    /// The position of the one that treats members most alike, and then has the shortest predicates at a first try.
+    pub(super) fn simplest(&self) -> Result<usize> {
+        let mut ranks = Vec::new();
+        for position in 0..self.record.found {
+            let rank = within(&self.plan.effort, OPTIONAL_WORK, |budget| {
+                let plan = Plan {
+                    search: Search::least(),
+                    spares_predicates: false,
+                    effort: budget.effort(),
+                    ..self.plan.clone()
+                };
+                let synthesis = self.worded(position, &plan, &mut Silent)?;
+                let length: usize = synthesis.rules.iter().map(|rule| rule.text.len()).sum();
+                Ok((Reverse(synthesis.standard().symmetry()), length, position))
+            })?;
+            ranks.extend(rank);
+        }
+        Ok(ranks.iter().min().map_or(0, |&(_, _, position)| position))
+    }
+
+    fn worded(&self, position: usize, plan: &Plan, journal: &mut dyn Journal) -> Result<Synthesis> {
+        let checked = &self.checked;
         let mut finite = self.crude(position)?;
         let budget = Arc::new(Budget::new(plan.effort.clone()));
         let mut engine = self.engine(finite.standard(), finite.system().spending(&budget))?;

@@ -18,5 +18,7 @@ pub const CHEAP_WORK: u64 = 2_000_000;
 pub const FIRST_LEAD: u32 = 2;
 /// Rounds of guessing, or of propagation with memory, after which the search for implementations splits a case.
 pub const RECALLING_ROUNDS: usize = 12;
+/// The work after which it begins no more such rounds, and looks for no more implementations than it must.
+pub const OPTIONAL_WORK: u64 = 200_000_000;
 /// How many changes of its observation an asynchronous view may have, to be an example for the learner.
 pub const RECALLED_CHANGES: u32 = 15;

@@ -61,7 +61,7 @@ impl System {
     }
 
     /// The path that a run of the reference takes.
-    pub(super) fn path_of(&self, run: &Run) -> Result<Vec<Node>> {
+    pub fn path_of(&self, run: &Run) -> Result<Vec<Node>> {
         let mut path = Vec::new();
         let mut options = self.initial();
         for moment in &run.moments {

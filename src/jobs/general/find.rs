@@ -241,6 +241,7 @@ fn result_at(
 ) -> Result<Synthesised> {
     let (about, tests) = proved_at(synthesis, exact)?;
     Ok(Synthesised {
+        counts_ticks: false,
         advice: Vec::new(),
         log: Log::new(about.model.clone(), Vec::new()),
         about,

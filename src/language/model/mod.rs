@@ -23,6 +23,7 @@ mod print;
 mod probe;
 mod range;
 mod safety;
+mod schedule;
 mod sight;
 mod symmetry;
 mod time;

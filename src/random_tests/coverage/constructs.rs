@@ -101,6 +101,7 @@ samples!(EXPRESSIONS, of_expression, ExprKind, {
     ExprKind::Call(name, _) if name.text == "X" => "X(flag)",
     ExprKind::Call(name, _) if name.text == "G" => "G(flag)",
     ExprKind::Call(name, _) if name.text == "F" => "F(flag)",
+    ExprKind::Call(name, _) if name.text == "EF" => "EF(flag)",
     ExprKind::Call(..) => "same(flag)",
 });
 
@@ -110,6 +111,7 @@ samples!(STATEMENTS, of_statement, StmtKind, {
     StmtKind::Send { to: Recipients::Others, .. } => "send go to others;",
     StmtKind::Send { to: Recipients::Named(_), .. } => "send go to p[1];",
     StmtKind::Drop(_) => "drop c.m[1];",
+    StmtKind::Deliver(..) => "deliver c.w[1] := g;",
     StmtKind::Announce(_) => "announce g;",
     StmtKind::Link { fault: LinkFault::Drop, .. } => "drop from p to any;",
     StmtKind::Link { fault: LinkFault::Forge, .. } => "forge from p to c;",
@@ -134,6 +136,8 @@ samples!(OTHERS, of_other, Node, {
     Node::Decl(Decl::Param { condition: Some(_), .. }) => "param .. where",
     Node::Decl(Decl::Use(_)) => "use",
     Node::Decl(Decl::Horizon(_)) => "horizon",
+    Node::Decl(Decl::Semantics(_)) => "semantics",
+    Node::Decl(Decl::Pause(..)) => "pause",
     Node::Decl(Decl::Type(..)) => "type",
     Node::Decl(Decl::Var(var)) if var.dims.iter().any(|(index, _)| index.is_some()) => "var a[j in ..]",
     Node::Decl(Decl::Var(var)) if !var.dims.is_empty() => "var a[..]",

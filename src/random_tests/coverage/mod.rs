@@ -25,7 +25,7 @@ const SEEDS: u64 = 100_000;
 /// The position that every node is in.
 const ANYWHERE: &str = "a file";
 
-/// So many rich programs show all that only they have.
+/// So many rich programs, and as many without a clock, show all that only they have.
 const RICH: u64 = 200;
 
 /// The constructs that are left to those.
@@ -33,6 +33,7 @@ const RICH: u64 = 200;
 const ONLY_RICH: &[Construct] = &[
     "drop from p to any;", "forge from p to c;", "halt c;", "use", "on receipt", "on m", "receives .. delay",
     "a set type", "a record type", "a set as a range",
+    "semantics", "pause", "deliver c.w[1] := g;", "EF(flag)",
 ];
 
 /// A construct, and the name of a position.
@@ -88,6 +89,10 @@ fn is_accepted(text: &str) -> bool {
     Checked::new(decls.into(), vec![source], Settings::default()).is_ok()
 }
 
+fn rich_programs() -> impl Iterator<Item = Program> {
+    (0..RICH).flat_map(|seed| [programs::rich(seed), programs::clockless(seed)])
+}
+
 /// All that the generator has to make.
 fn demanded() -> FxHashSet<Placing> {
     let samples = || EXPRESSIONS.iter().chain(STATEMENTS).copied();
@@ -114,11 +119,11 @@ fn demanded() -> FxHashSet<Placing> {
     }
     // Of what only rich programs have, it is enough that it is made at all.
     let mut in_rich = BTreeSet::new();
-    (0..RICH).for_each(|seed| {
-        placings(&programs::rich(seed).text, &[], |(construct, _)| {
+    for program in rich_programs() {
+        placings(&program.text, &[], |(construct, _)| {
             _ = in_rich.insert(construct)
-        })
-    });
+        });
+    }
     demanded
         .retain(|(construct, _)| !(ONLY_RICH.contains(construct) && in_rich.contains(construct)));
     demanded
@@ -229,7 +234,7 @@ fn every_word_of_the_language_is_used() {
     let mut missing: BTreeSet<&str> = KEYWORDS.iter().chain(CONTEXTUAL_WORDS).copied().collect();
     // Rewrites bring these in.
     missing.retain(|word| !["extends", "iff", "implies"].contains(word));
-    for rich in (0..RICH).map(programs::rich) {
+    for rich in rich_programs() {
         rich.to_string()
             .split(|c: char| !c.is_alphanumeric())
             .for_each(|word| _ = missing.remove(word));

@@ -18,6 +18,7 @@ pub const FILE: &str = "
     agent c {
         var y: bool = any;
         receives m[p];
+        receives w[p]: bool;
         observes row, g, p[*].x;
         proc idle { }
         <item>

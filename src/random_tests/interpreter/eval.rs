@@ -25,6 +25,8 @@ pub struct Universe<'a> {
     pub runs: Vec<Run<'a>>,
     /// The runs that knowledge of the future considers, if that is not all.
     pub fair: Option<Vec<bool>>,
+    /// Each test may go either way.
+    pub has_free_tests: bool,
     /// By agent and time.
     pub views: RefCell<FxHashMap<(Agent, usize), ViewNumbers>>,
     pub known: RefCell<FxHashMap<Instance<'a>, Truths>>,
@@ -38,6 +40,7 @@ impl<'a> Universe<'a> {
             model: model.clone(),
             runs,
             fair: None,
+            has_free_tests: false,
             views: RefCell::default(),
             known: RefCell::default(),
             has_stray_index: Cell::new(false),

@@ -176,10 +176,15 @@ impl<'a> Eval<'a, '_> {
             }
 
             ExprKind::Test(label, _, formula) => {
-                let outcome = self.asking(|eval| eval.holds(formula, scope));
+                let outcome = match self.universe.has_free_tests {
+                    true => self.choose(2) == 1,
+                    false => self.asking(|eval| eval.holds(formula, scope)),
+                };
                 let tester = self.tick().mover.expect("a test stands in a program");
                 self.tick().tests.push(Outcome {
                     label: &label.text,
+                    formula,
+                    scope: scope.clone(),
                     tester,
                     value: outcome,
                     is_optional: false,

@@ -27,7 +27,8 @@ impl<'a> Universe<'a> {
         let mut numbers = vec![usize::MAX; self.runs.len()];
         for run in self.runs_at(time) {
             let recalled = before.as_ref().map(|before| before[run]);
-            let held = &self.runs[run][time].agents[&agent].view;
+            let local = &self.runs[run][time].agents[&agent];
+            let held = (&local.view, &local.noticed);
             let view = (recalled, self.at(run, time).observation(agent), held);
             numbers[run] = *first_runs.entry(view).or_insert(run);
         }

@@ -19,9 +19,11 @@ mod runs;
 mod scope;
 mod state;
 mod statements;
+mod states;
 mod temporal;
 mod value;
 
 pub use model::{Model, Recall};
 pub use runs::System;
 pub use state::{Outcome, Violation};
+pub use states::{Unlisted, implementations};

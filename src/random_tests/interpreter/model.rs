@@ -19,6 +19,8 @@ pub const VIEW: &str = "view";
 pub enum Recall {
     Perfect,
     Clock,
+    Observational,
+    Asynchronous,
 }
 
 /// What a declared name stands for.
@@ -128,6 +130,7 @@ impl<'a> Model<'a> {
             Decl::Group(name, parts) => (name, Meaning::Group(parts)),
             Decl::Agent(agent) => (&agent.name, self.add_family(agent)),
             Decl::Extends(_) | Decl::Use(_) | Decl::Horizon(_) | Decl::Initially(_) => return,
+            Decl::Semantics(_) | Decl::Pause(..) => return,
             Decl::Environment(..) | Decl::Spec(..) | Decl::Goal { .. } | Decl::Fair(_) => return,
         };
         self.names.insert(&name.text, meaning);

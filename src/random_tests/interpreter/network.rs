@@ -142,13 +142,25 @@ impl<'a, 'u> Eval<'a, 'u> {
 
     pub fn drop_message(&mut self, message: &'a Expr, scope: &Scope<'a>) {
         let message = self.part(message, scope);
-        let arrival = self.arrival(&message);
+        self.replace_in(&message, None);
+    }
+
+    /// `deliver message := content;`.
+    pub fn deliver_now(&mut self, message: &'a Expr, content: &'a Expr, scope: &Scope<'a>) {
+        let message = self.part(message, scope);
+        let content = self.value_for(content, scope, Some(&message.ty));
+        let content = self.fit(&message.ty, &content);
+        self.replace_in(&message, Some(content));
+    }
+
+    fn replace_in(&mut self, message: &Part<'a>, content: Option<Value<'a>>) {
+        let arrival = self.arrival(message);
         match self
             .inboxes()
             .iter()
             .find(|inbox| *inbox.address() == arrival.place)
         {
-            Some(inbox) => self.replace_message(inbox, None),
+            Some(inbox) => self.replace_message(inbox, content),
             None => self.stray(),
         }
     }

@@ -8,7 +8,7 @@ use rustc_hash::FxHashSet;
 use super::eval::{Eval, Universe};
 use super::model::{Meaning, Model, Origin};
 use super::scope::{Agent, Scope};
-use super::state::{Choices, Control, Local, Outcome, Place, State, Tick, Violation};
+use super::state::{Choices, Control, Local, Outcome, Place, Run, State, Tick, Violation};
 use super::statements::start;
 use super::value::{Type, Value};
 use crate::language::syntax::ast::{Binder, Decl, Expr, Fair, Item, Receipt};
@@ -55,11 +55,20 @@ impl<'a> System<'a> {
         if states.is_empty() {
             return Err(Violation { is_optional: false });
         }
-        Ok(System {
-            origins: vec![0; states.len()],
-            universe: Universe::new(model, states),
+        Ok(System::of(Universe::new(model, states)))
+    }
+
+    /// Runs of one moment each.
+    pub(super) fn of(universe: Universe<'a>) -> System<'a> {
+        System {
+            origins: vec![0; universe.runs.len()],
+            universe,
             time: 0,
-        })
+        }
+    }
+
+    pub(super) fn all_runs(&self) -> &[Run<'a>] {
+        &self.universe.runs
     }
 
     /// The tests that each run can make now, and the runs a tick longer. At the horizon there are none of those.
@@ -231,9 +240,11 @@ impl<'a> System<'a> {
                 _ => None,
             });
         let is_fair = |run| {
-            conditions
-                .clone()
-                .all(|fair| self.universe.at(run, self.time).meets(fair))
+            conditions.clone().all(|fair| {
+                self.universe
+                    .at(run, self.time)
+                    .meets(fair, &fair.binders, &Scope::default())
+            })
         };
         let fair: Vec<bool> = (0..self.universe.runs.len()).map(is_fair).collect();
         self.universe.fair = Some(fair.clone());
@@ -253,7 +264,7 @@ fn code(value: &Value, values: &[Value]) -> i32 {
 }
 
 /// What `step` comes to, for every way of making its choices.
-fn each_way<'a: 'u, 'u>(
+pub fn each_way<'a: 'u, 'u>(
     begin: impl Fn() -> Eval<'a, 'u>,
     step: impl Fn(&mut Eval<'a, 'u>),
 ) -> impl Iterator<Item = (Tick<'a>, Option<Violation>)> {
@@ -298,6 +309,7 @@ impl<'a> Eval<'a, '_> {
                     control,
                     chosen: Vec::new(),
                     view: None,
+                    noticed: Vec::new(),
                 },
             );
         }
@@ -327,7 +339,7 @@ impl<'a> Eval<'a, '_> {
     }
 
     /// The agents move, then the environment, and then the messages arrive.
-    fn take_tick(&mut self, is_at_horizon: bool) {
+    pub fn take_tick(&mut self, is_at_horizon: bool) {
         self.tick().is_exempt = is_at_horizon;
         self.tick().state = self.move_agents();
         if is_at_horizon {
@@ -354,8 +366,12 @@ impl<'a> Eval<'a, '_> {
         let before = self.state_at_start();
         let mut after = before.clone();
         let mut all_written = BTreeMap::new();
+        let paused = self.paused();
         for (&agent, local) in &before.agents {
             after.local(agent).chosen.clear();
+            if paused.contains(&agent) {
+                continue;
+            }
             let Control::Running(stack) = &local.control else {
                 continue;
             };
@@ -377,6 +393,19 @@ impl<'a> Eval<'a, '_> {
         }
         self.tick().mover = None;
         after
+    }
+
+    fn paused(&mut self) -> Vec<Agent> {
+        let scope = &Scope::default();
+        let mut paused = Vec::new();
+        for decl in &self.model.decls {
+            if let Decl::Pause(who, condition) = decl
+                && condition.iter().all(|holds| self.holds(holds, scope))
+            {
+                paused.extend(self.agents(who, scope));
+            }
+        }
+        paused
     }
 
     fn take_steps_on_receipt(&mut self, agent: Agent) {
@@ -415,22 +444,16 @@ impl<'a> Eval<'a, '_> {
         }
     }
 
-    /// Whether the run is fair by one condition. It stands still at its end, so that is what happens again and again.
-    fn meets(&mut self, fair: &'a Fair) -> bool {
-        let recurs = |eval: &mut Self, scope: &Scope<'a>| {
-            let is_needed = fair
-                .condition
-                .as_ref()
-                .is_none_or(|condition| eval.holds(condition, scope));
-            !is_needed || eval.holds(&fair.recurring, scope)
-        };
-        match &fair.binder {
-            Some(binder) => !self
-                .each(binder, &Scope::default(), |eval, inside, _| {
-                    recurs(eval, inside)
-                })
-                .contains(&false),
-            None => recurs(self, &Scope::default()),
+    /// Whether the run is fair by one condition, for all values of `binders`.
+    /// It stands still at its end, so that is what happens again and again.
+    fn meets(&mut self, fair: &'a Fair, binders: &'a [Binder], scope: &Scope<'a>) -> bool {
+        if let Some((binder, inner)) = binders.split_first() {
+            let each = self.each(binder, scope, |eval, scope, _| {
+                eval.meets(fair, inner, scope)
+            });
+            return !each.contains(&false);
         }
+        let is_needed = fair.condition.iter().all(|holds| self.holds(holds, scope));
+        !is_needed || self.holds(&fair.recurring, scope)
     }
 }

@@ -5,7 +5,7 @@ use std::rc::Rc;
 
 use super::scope::{Agent, Scope, Written};
 use super::value::{Path, Value};
-use crate::language::syntax::ast::{Block, Stmt};
+use crate::language::syntax::ast::{Block, Expr, Stmt};
 
 /// A part of a variable.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -66,6 +66,8 @@ pub struct Local<'a> {
     pub control: Control<'a>,
     pub chosen: Vec<usize>,
     pub view: Option<Rc<View<'a>>>,
+    /// Under the asynchronous semantics, all that it has observed, without repeats.
+    pub noticed: Vec<Rc<Observation<'a>>>,
 }
 
 /// A delayed message.
@@ -107,6 +109,8 @@ pub type Run<'a> = Vec<Rc<State<'a>>>;
 /// A test that was made.
 pub struct Outcome<'a> {
     pub label: &'a str,
+    pub formula: &'a Expr,
+    pub scope: Scope<'a>,
     pub tester: Agent,
     pub value: bool,
     /// It stands where the manual leaves it open whether it is evaluated.

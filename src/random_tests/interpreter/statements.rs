@@ -86,6 +86,7 @@ impl<'a> Eval<'a, '_> {
                 self.send(&inbox.text, content.as_ref(), to, scope)
             }
             StmtKind::Drop(message) => self.drop_message(message, scope),
+            StmtKind::Deliver(message, content) => self.deliver_now(message, content, scope),
             StmtKind::Link { fault, from, to } => self.fail(*fault, from, to, scope),
             StmtKind::Halt(who) => {
                 for agent in self.agents(who, scope) {

@@ -47,6 +47,8 @@ pub enum Formula {
     /// The walk is where it was when the nearest `let` round this fixed its place.
     Back,
     Fixing(Box<Formula>),
+    /// `EF`.
+    Possibly(Box<Formula>),
     Unary(Unary, Box<Formula>),
     Binary(Binary, Box<Formula>, Box<Formula>),
     Knows(Knowledge, Box<Formula>),
@@ -141,11 +143,26 @@ impl Formula {
         Formula::Unary(Unary::Always, Box::new(known))
     }
 
+    /// What is always, or some time, still possible, or known to be.
+    pub fn still_possible(random: &mut Rng, allowed: Allowed) -> Formula {
+        let depth = random.usize(..3);
+        let mut formula = Formula::Possibly(Box::new(Formula::random(random, depth, allowed)));
+        if random.bool() {
+            formula = Formula::Unary(Unary::Not, Box::new(formula));
+        }
+        if random.u8(..3) == 0 {
+            formula = Formula::Knows(Knowledge::That(random.usize(..2)), Box::new(formula));
+        }
+        let operator = [Unary::Always, Unary::Eventually, Unary::Next][random.usize(..3)];
+        Formula::Unary(operator, Box::new(formula))
+    }
+
     pub fn has_future(&self) -> bool {
         use Unary::*;
         match self {
             Formula::At(_) | Formula::Back => false,
             Formula::Unary(Next | NextButOne | Always | Eventually, _)
+            | Formula::Possibly(_)
             | Formula::Binary(Binary::Until, ..) => true,
             Formula::Fixing(inner) | Formula::Unary(_, inner) | Formula::Knows(_, inner) => {
                 inner.has_future()
@@ -165,6 +182,7 @@ impl Formula {
                 fixed + 1,
                 inner.text(fixed + 1)
             ),
+            Formula::Possibly(inner) => format!("EF({})", inner.text(fixed)),
             Formula::Unary(Unary::Lately, inner) => format!("once(({}), 2)", inner.text(fixed)),
             Formula::Unary(operator, inner) => {
                 let word =

@@ -114,6 +114,18 @@ impl<'a> Meaning<'a> {
                     .collect_vec();
                 self.table(|run, time| cases[place(run, time)][run][time])
             }
+            Formula::Possibly(inner) => {
+                let fact = self.value(inner, fixed);
+                self.table(|run, time| {
+                    let has_same_past =
+                        |other| (0..=time).all(|then| place(other, then) == place(run, then));
+                    let comes_true =
+                        |other: usize| self.unary(Unary::Eventually, &fact[other], time);
+                    (0..self.runs.len()).any(|other| {
+                        self.is_fair[other] && has_same_past(other) && comes_true(other)
+                    })
+                })
+            }
             Formula::Unary(operator, inner) => {
                 let inner = self.value(inner, fixed);
                 self.table(|run, time| self.unary(*operator, &inner[run], time))

@@ -371,12 +371,13 @@ fn verdicts_agree_with_the_meaning_on_loops() {
 #[test]
 fn planted_faults_are_caught() {
     let fails = |seed| compare_walk(&Walk::random(seed), &mut Tally::default()).is_err();
-    // The last two are about knowledge, which only the walks of odd seeds speak of.
+    // The last three are about knowledge or `EF`, which only the walks of odd seeds speak of.
     for (fault, step) in [
         (Planted::EndlessPromise, 1),
         (Planted::UnsplitComponent, 1),
         (Planted::UnfairKnowledge, 2),
         (Planted::ForgottenPast, 2),
+        (Planted::UnfairPossibility, 2),
     ] {
         let seed = (1..400)
             .step_by(step)

@@ -94,6 +94,8 @@ impl Walk {
         let mut specs =
             Vec::from([2, 3, 4].map(|depth| Formula::random(random, depth, everything)));
         specs.extend(has_few_runs.then(|| Formula::recalling_a_future(random)));
+        let apart = &mut Rng::with_seed(!seed);
+        specs.extend(has_few_runs.then(|| Formula::still_possible(apart, everything)));
         Walk {
             starts: places(random, 2),
             moves: (0..PLACES)

@@ -7,6 +7,7 @@
 //! and its members are 1..n.
 
 mod agents;
+mod clockless;
 mod file;
 mod forms;
 mod holes;
@@ -27,6 +28,7 @@ use crate::language::model::Semantics;
 use crate::language::syntax;
 use crate::records::Guess;
 use crate::synthesis::Rule;
+pub use clockless::clockless;
 pub use writer::Manner;
 use writer::Writer;
 

@@ -158,6 +158,10 @@ impl Allowed {
     }
 
     fn knows_that(&mut self, member: Member, fact: &Column, side: Side) -> Result<Column> {
+        // A fact that the member observes is known wherever it holds, however few the runs are.
+        if self.system.glances(member, &Column::TRUE, fact)?.is_some() {
+            return Ok(self.system.fit(fact));
+        }
         let fact = self.where_it_counts(fact, side);
         self.system.knows_that(&[member], &fact)
     }

@@ -19,7 +19,7 @@ use crate::base::budget::Budget;
 use crate::base::error::{Error, Result};
 use crate::base::limits;
 use crate::base::planted::Planted;
-use crate::base::tuning::finite::RECALLING_ROUNDS;
+use crate::base::tuning::finite::{OPTIONAL_WORK, RECALLING_ROUNDS};
 use crate::engines::finite::graph::Node;
 use crate::engines::finite::program::PredicateLookup;
 use crate::engines::finite::system::System;
@@ -35,6 +35,7 @@ pub struct FixedPoints {
     formulas: Vec<Expr>,
     pending: Vec<Branch>,
     splits: usize,
+    has_begun: bool,
     /// The first few branches that ended in a contradiction.
     pub dead_ends: Vec<DeadEnd>,
     /// How many did.
@@ -99,6 +100,7 @@ impl FixedPoints {
             arena,
             pending: vec![root],
             splits: 0,
+            has_begun: false,
             dead_ends: Vec::new(),
             dead_end_count: 0,
         })
@@ -112,6 +114,15 @@ impl FixedPoints {
     /// The runs of one more implementation, if there is one.
     pub fn next(&mut self) -> Result<Option<System>> {
         let is_endless = self.arena.system.model().semantics.recalls();
+        // Propagation may use up the budget on ever longer views.
+        if !std::mem::replace(&mut self.has_begun, true)
+            && is_endless
+            && let Some(whole) = self.iterate(&self.pending[0].policies)?
+        {
+            let runs = self.arena.implementation(&[&whole])?;
+            self.pending[0].known = Some(Rc::new(whole));
+            return Ok(Some(runs));
+        }
         while let Some(mut branch) = self.pending.pop() {
             let runs = match self.propagate(&mut branch.policies)? {
                 Propagated::Contradiction(runs, question, node) => {
@@ -147,13 +158,14 @@ impl FixedPoints {
     }
 
     fn propagate(&self, policies: &mut Vec<Policy>) -> Result<Propagated> {
+        let start = self.spent();
         let mut recalling_rounds = 0;
         loop {
             let mut runs = self.arena.allowed(&[policies])?;
             tracing::debug!("the policies allow {} nodes", runs.system.nodes());
             // Each round may decide only the next of infinitely many views.
             recalling_rounds += usize::from(policies.iter().any(Policy::recalls));
-            if recalling_rounds > RECALLING_ROUNDS && !runs.are_settled() {
+            if self.has_had_enough(recalling_rounds, start) && !runs.are_settled() {
                 return Ok(Propagated::Stalled(runs));
             }
             let mut has_changed = false;
@@ -187,6 +199,15 @@ impl FixedPoints {
         }
     }
 
+    fn spent(&self) -> u64 {
+        self.arena.system.budget().spent()
+    }
+
+    /// Whether to give up rounds that need not come to an end. So much work had been done before them.
+    fn has_had_enough(&self, rounds: usize, start: u64) -> bool {
+        rounds > RECALLING_ROUNDS || (rounds > 1 && self.spent() - start > OPTIONAL_WORK)
+    }
+
     /// The value of a question where its agent knows the most.
     fn knowing_value(&self, question: usize) -> bool {
         knowledge_tested(&self.formulas[question]).is_none_or(|(_, positive)| positive)
@@ -194,17 +215,25 @@ impl FixedPoints {
 
     /// An implementation that agrees with the policies, if iteration comes to one.
     fn iterate(&self, policies: &[Policy]) -> Result<Option<Vec<Policy>>> {
-        for knows in [true, false] {
+        // Agents that all revise at once may step aside for each other for ever.
+        for (takes_turns, knows) in [(false, true), (false, false), (true, false)] {
             let guess = |question| Policy::Constant(Some(self.knowing_value(question) == knows));
             let otherwise = (0..policies.len()).map(guess).collect_vec();
             let mut guesses = vec![otherwise.clone()];
-            while guesses.len() <= RECALLING_ROUNDS {
+            let start = self.spent();
+            while !self.has_had_enough(guesses.len() - 1, start) {
                 let latest = &guesses[guesses.len() - 1];
                 let runs = self.arena.allowed(&[policies, latest, &otherwise])?;
-                let (known, is_fixed) = self.known_on(runs)?;
-                if is_fixed {
+                let (mut known, wrong) = self.known_on(runs)?;
+                let Some(first_wrong) = wrong else {
                     return Ok(Some(known));
-                } else if guesses.contains(&known) {
+                };
+                if takes_turns {
+                    let revised = known.swap_remove(first_wrong);
+                    known.clone_from(latest);
+                    known[first_wrong] = revised;
+                }
+                if guesses.contains(&known) {
                     break;
                 }
                 guesses.push(known);
@@ -213,21 +242,23 @@ impl FixedPoints {
         Ok(None)
     }
 
-    /// The values of the questions on settled runs, and whether they are those that the runs were made with.
-    fn known_on(&self, mut runs: Allowed) -> Result<(Vec<Policy>, bool)> {
+    /// The values of the questions on settled runs, and the first for which the runs were made with others.
+    fn known_on(&self, mut runs: Allowed) -> Result<(Vec<Policy>, Option<usize>)> {
         let whole = runs.system.clone();
         let mut policies = Vec::new();
-        let mut is_fixed = true;
+        let mut first_wrong = None;
         for (question, formula) in self.formulas.iter().enumerate() {
             let binding = &self.arena.questions[question].point.binding;
             let known = runs.forced(formula, binding)?;
             let [_, taken] = &runs.decided[question];
             let differs = known[1].xor(&runs.system.fit(taken));
-            is_fixed &= !differs.and(&self.arena.asked(question, &runs)).any();
+            if differs.and(&self.arena.asked(question, &runs)).any() {
+                first_wrong.get_or_insert(question);
+            }
             policies.push(self.arena.policy(question, &runs, &known)?);
             runs.system = whole.clone();
         }
-        Ok((policies, is_fixed))
+        Ok((policies, first_wrong))
     }
 
     /// Adds a branch for each value of the earliest undecided view of a sure run.
