@@ -101,6 +101,21 @@ const ROWS: &[(&str, Option<Problem>)] = &[
     ("-p alternating-bit --horizon all", None),
     ("-p prisoners -n 8 --horizon all", None),
     ("-p 2pc-lossy -n 4 --horizon all", None),
+    ("-p peterson", None),
+    ("-p termination-detection", None),
+    ("-p chang-roberts", None),
+    (
+        "verify -p peterson --implements",
+        Some(Problem::Exported("peterson", None)),
+    ),
+    (
+        "verify -p termination-detection -n 5 --implements",
+        Some(Problem::Exported("termination-detection", Some(5))),
+    ),
+    (
+        "verify -p chang-roberts --implements",
+        Some(Problem::Exported("chang-roberts", None)),
+    ),
     ("-p ring-election -n 8", None),
     ("-p ring-election -n 12", None),
     (

@@ -14,7 +14,7 @@ use crate::jobs::synthesise::Synthesised;
 use crate::jobs::verify::Verified;
 use crate::language::model::Model;
 use crate::present::Answer;
-use crate::records::{Judgement, Log, ModelRecord, Proved, TestResult};
+use crate::records::{Implementations, Judgement, Log, ModelRecord, Proved, TestResult};
 
 /// What a job found, and what the command prints for it.
 #[derive(Clone)]
@@ -52,6 +52,8 @@ pub struct Results {
     pub shortfall: Option<String>,
     /// Why no run is left, at this size or at one of all sizes, if that is known to be so.
     pub no_run_left: Option<NoRunLeft>,
+    /// Without a clock, how many implementations the program has.
+    pub implementations: Option<Implementations>,
     /// The predicates, in the order of the tests in the source.
     pub tests: Vec<TestResult>,
     /// The verdicts on claims. For all sizes, a refutation is of the smallest size that has one.
@@ -128,6 +130,7 @@ impl Results {
             proved: about.proved.clone(),
             shortfall: about.shortfall.clone(),
             no_run_left: about.no_run_left,
+            implementations: about.implementations.clone(),
             tests: Vec::new(),
             claims: Vec::new(),
             specs: Vec::new(),

@@ -120,6 +120,12 @@ impl Control {
         self
     }
 
+    /// Without a clock, gives the predicates of every implementation, as far as the limit on them.
+    pub fn list_implementations(mut self) -> Control {
+        self.method.lists_implementations = true;
+        self
+    }
+
     /// How long to look for short predicates, from 0 to 5. The default is 1.
     pub fn effort(mut self, level: u8) -> Control {
         self.method.search.effort = level.min(crate::base::limits::EFFORT);

@@ -18,7 +18,7 @@ use crate::language::checker::Checked;
 use crate::language::model::Time;
 use crate::output::export::dimacs;
 use crate::proofs::time;
-use crate::records::{Guess, Judgement, Log, Proved, TestResult};
+use crate::records::{Guess, Implementations, Judgement, Log, Proved, TestResult};
 use crate::synthesis::{Rule, Silent, Synthesis};
 
 /// A protocol with an exact predicate for every test, as far as [`Implementation::proved`] says.
@@ -96,6 +96,12 @@ impl Implementation {
     /// The times and the sizes for which the predicates are proved.
     pub fn proved(&self) -> &Proved {
         &self.about.proved
+    }
+
+    /// Without a clock, how many implementations the program has. This is the first, and all that is asked
+    /// of it is answered on its runs alone.
+    pub fn implementations(&self) -> Option<&Implementations> {
+        self.about.implementations.as_ref()
     }
 
     /// How the predicates were found.

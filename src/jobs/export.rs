@@ -105,7 +105,12 @@ fn graph(synthesis: &mut Synthesis) -> Result<String> {
 
 fn has_endless_specs(synthesis: &Synthesis) -> bool {
     let model = &synthesis.checked.model;
-    model.for_all_time && !model.specs.is_empty()
+    // Without a clock every result is for all time, so it takes the flag to ask for these.
+    let is_asked = match model.is_clockless() {
+        true => synthesis.checked.settings.all_time || model.tests.is_empty(),
+        false => model.for_all_time,
+    };
+    is_asked && !model.specs.is_empty()
 }
 
 /// The finite system with the model's specifications, in ISPL.

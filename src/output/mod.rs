@@ -21,6 +21,7 @@ mod rewriting;
 pub mod runs;
 mod wording;
 
+pub use implementations::how_many;
 pub use lasso::{fairness_warning, no_run_warning};
 pub use layout::{Page, Tone, table};
 pub use wording::mismatch;

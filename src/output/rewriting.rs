@@ -11,6 +11,7 @@ pub struct Rewriting<'a> {
     pub result: &'a TestResult,
     /// Each predicate that some of its sites had, in order, with their times.
     settled: IndexMap<&'a str, Vec<u32>>,
+    is_clockless: bool,
 }
 
 impl<'a> Rewriting<'a> {
@@ -36,14 +37,21 @@ impl<'a> Rewriting<'a> {
                 settled.entry(&own.predicate).or_default().push(own.at.time);
             }
         }
-        Rewriting { result, settled }
+        let is_clockless = log.model.semantics.is_clockless();
+        Rewriting {
+            result,
+            settled,
+            is_clockless,
+        }
     }
 
     /// Each predicate that some sites had, after the words for when.
     pub fn before(&self) -> impl Iterator<Item = (String, &'a str)> {
-        self.settled
-            .iter()
-            .map(|(text, at)| (times(&at.iter().copied().dedup().collect_vec()), *text))
+        let when = |at: &[u32]| match self.is_clockless {
+            true => "first".to_owned(),
+            false => times(&at.iter().copied().dedup().collect_vec()),
+        };
+        self.settled.iter().map(move |(text, at)| (when(at), *text))
     }
 
     /// How the final predicate was come by, as far as the log shows.

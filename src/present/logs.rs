@@ -7,7 +7,7 @@ use super::answer::Answer;
 use crate::base::error::{Error, Result};
 use crate::jobs::logs::Replay;
 use crate::output::history::StepFilter;
-use crate::output::{Page, Tone, counted, json};
+use crate::output::{Page, Tone, counted, how_many, json};
 use crate::records::{AllTime, Entry, Log, Question, ranges};
 
 /// How many sites are listed when a filter matches none.
@@ -120,6 +120,9 @@ pub fn replay(mut page: Page, log: &Log, replay: &Replay, wants_proofs: bool) ->
             ),
             None => {}
         }
+        if let Some(count) = log.implementations() {
+            page.hang("  searched again: ", &how_many(count));
+        }
         let extent = if replay.complete {
             ""
         } else {
@@ -135,10 +138,14 @@ pub fn replay(mut page: Page, log: &Log, replay: &Replay, wants_proofs: bool) ->
     }
     let lacks_proofs = wants_proofs && replay.certified.is_none();
     if lacks_proofs {
-        page.hang(
-            "Not certified: ",
-            "the engine on sets of states did the work, and it writes no proofs. `--engine sat` keeps to SAT, however long that takes.",
-        );
+        let advice = match log.model.semantics.is_clockless() {
+            true => {
+                "Without a clock there is no other engine, but MCMAS can check `export --to ispl`."
+            }
+            false => "`--engine sat` keeps to SAT, however long that takes.",
+        };
+        let cause = "the engine on sets of states did the work, and it writes no proofs.";
+        page.hang("Not certified: ", &format!("{cause} {advice}"));
     }
     Answer::new(page, json_about(log, json!(replay)))
         .stopped_if(lacks_proofs)

@@ -225,7 +225,7 @@ impl Installed {
         let Some(Built::System(system)) = built else {
             return Ok(None);
         };
-        Ok(Some(Installed {
+        Ok((system.nodes() > 0).then_some(Installed {
             checked,
             guesses,
             system,

@@ -24,6 +24,7 @@ mod laws;
 mod liveness;
 mod long_run;
 mod manual;
+mod mcmas;
 mod mistranslations;
 mod needs;
 mod normal_forms;

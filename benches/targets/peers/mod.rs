@@ -4,6 +4,7 @@
 
 mod commit;
 mod dining;
+mod exported;
 mod ispl;
 mod model;
 mod muddy;
@@ -28,6 +29,8 @@ pub enum Problem {
     DiningInSmcdel(usize),
     /// The robot without a clock or recall, for MCMAS.
     Robot,
+    /// A built-in without a clock for MCMAS, as kbp-synth exports it.
+    Exported(&'static str, Option<u32>),
     /// Sum and Product for SMCDEL, with the largest sum.
     SumAndProduct(usize),
 }
@@ -45,6 +48,9 @@ pub const SMALL: &[Problem] = &[
     Problem::DiningInSmcdel(3),
     Problem::DiningInSmcdel(8),
     Problem::Robot,
+    Problem::Exported("peterson", None),
+    Problem::Exported("termination-detection", Some(3)),
+    Problem::Exported("chang-roberts", Some(2)),
     Problem::SumAndProduct(65),
 ];
 
@@ -58,6 +64,7 @@ impl Problem {
             Problem::Dining(diners) => dining::mcmas(diners),
             Problem::DiningInSmcdel(diners) => dining::smcdel(diners),
             Problem::Robot => robot::mcmas(),
+            Problem::Exported(name, agents) => exported::mcmas(name, agents),
             Problem::SumAndProduct(limit) => sum_product::smcdel(limit),
         }
     }

@@ -27,6 +27,8 @@ mod program;
 
 mod layer;
 
+mod relation;
+
 mod explore;
 
 mod system;
@@ -54,4 +56,5 @@ pub use clockless::{DeadEnd, FiniteEngine, FixedPoints, Supposition};
 pub use graph::Node;
 pub use layer::Question;
 pub use program::{PredicateLookup, counters_of};
+pub use relation::{Gate, Relation, Transition, Wire};
 pub use system::System;

@@ -14,6 +14,7 @@ mod design;
 mod evidence;
 mod general;
 mod html;
+mod implementations;
 mod lanes;
 mod lettering;
 mod needs;
@@ -68,6 +69,7 @@ pub fn page(log: &Log, model: Result<&Model, &Error>) -> String {
         summary::header(&mut html, log, agents.len());
         put!(html, "<main>\n");
         summary::predicates(&mut html, log, &sites);
+        implementations::section(&mut html, log, &mut illustrator);
         general::section(&mut html, log, &mut illustrator);
         automaton::section(&mut html, log);
         program::section(&mut html, log, model, &sites);

@@ -25,7 +25,8 @@ pub fn header(html: &mut Html, log: &Log, members: usize) {
         size,
         model.semantics
     );
-    if let Some(horizon) = log.end().and_then(|end| end.horizon).or(model.horizon) {
+    let horizon = log.end().and_then(|end| end.horizon).or(model.horizon);
+    if let Some(horizon) = horizon.filter(|_| !model.semantics.is_clockless()) {
         put!(html, "<li>horizon {}</li>", horizon);
     }
     for (name, value) in &model.params {
@@ -40,6 +41,9 @@ pub fn header(html: &mut Html, log: &Log, members: usize) {
         html,
         r##"<nav aria-label="Sections"><a href="#predicates">Predicates</a> "##
     );
+    if log.implementations().is_some() {
+        put!(html, r##"<a href="#implementations">Implementations</a> "##);
+    }
     if general::is_shown(log) {
         put!(html, r##"<a href="#general">General rules</a> "##);
     }
@@ -57,6 +61,14 @@ pub fn header(html: &mut Html, log: &Log, members: usize) {
 fn status(html: &mut Html, log: &Log, size: &str) {
     let steps = counted(log.steps().count(), "refinement step");
     match log.end() {
+        Some(End {
+            status: Status::NoImplementation,
+            ..
+        }) => put!(
+            html,
+            r#"<p class="status bad"><strong>The program has no implementation for {}.</strong></p>"#,
+            size
+        ),
         Some(End {
             status: Status::Exact,
             horizon,

@@ -38,7 +38,12 @@ pub fn section(
     }
     put!(
         html,
-        r#"<p class="lead">Tests are settled in order of time. A run on which a candidate and its test differ refutes the candidate, which is then weakened or strengthened, until no such run is left.</p>"#
+        r#"<p class="lead">{} A run on which a candidate and its test differ refutes the candidate, which is then weakened or strengthened, until no such run is left.</p>"#,
+        match log.model.semantics.is_clockless() {
+            true =>
+                "The runs of the implementation are found first, and then each test is put into words.",
+            false => "Tests are settled in order of time.",
+        }
     );
     map(html, sites);
     put!(
@@ -126,11 +131,10 @@ fn map(html: &mut Html, sites: &[SiteWork]) {
             agent
         );
         for (number, site) in own {
-            put!(
-                html,
-                r#" <span class="stops"><span class="faint">time {}</span>"#,
-                site.at.time
-            );
+            put!(html, r#" <span class="stops">"#);
+            if !site.at.any_time {
+                put!(html, r#"<span class="faint">time {}</span>"#, site.at.time);
+            }
             if site.steps.is_empty() {
                 put!(
                     html,

@@ -366,6 +366,7 @@ impl<'a> Eval<'a, '_> {
         let before = self.state_at_start();
         let mut after = before.clone();
         let mut all_written = BTreeMap::new();
+        self.tick().state.variables.clone_from(&before.variables);
         let paused = self.paused();
         for (&agent, local) in &before.agents {
             after.local(agent).chosen.clear();

@@ -10,7 +10,7 @@ use crate::engines::symbolic::Lit;
 use crate::language::model::Pick;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(super) enum ColumnGate {
+pub enum ColumnGate {
     False,
     /// One of [`ColumnCircuit::columns`].
     Column(usize),
@@ -59,6 +59,15 @@ impl Default for ColumnCircuit {
 impl ColumnCircuit {
     pub fn size(&self) -> usize {
         self.gates.len()
+    }
+
+    pub fn gates(&self) -> &[ColumnGate] {
+        &self.gates
+    }
+
+    /// What is chosen at each place at which a choice is made.
+    pub fn picks(&self) -> impl Iterator<Item = &Pick> {
+        self.choices.iter().map(|point| &point.pick)
     }
 
     pub(super) fn push(&mut self, gate: ColumnGate) -> Lit {
@@ -122,7 +131,7 @@ impl ColumnCircuit {
     }
 
     /// The column that a gate reads, if it reads one.
-    pub(super) fn column_at(&self, gate: usize) -> Option<&Column> {
+    pub fn column_at(&self, gate: usize) -> Option<&Column> {
         match self.gates[gate] {
             ColumnGate::Column(at) => Some(&self.columns[at]),
             _ => None,

@@ -10,6 +10,6 @@ mod number;
 mod schedule;
 
 pub use expand::{Expansion, Witnesses, expand};
-pub use gates::ColumnCircuit;
+pub use gates::{ColumnCircuit, ColumnGate};
 pub use kernel::Kernel;
 pub use number::BitVector;

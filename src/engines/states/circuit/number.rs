@@ -88,7 +88,7 @@ impl BitVector {
             .unwrap_or(Lit::FALSE)
     }
 
-    fn digit(&self, at: usize) -> Lit {
+    pub fn digit(&self, at: usize) -> Lit {
         self.digits
             .get(at)
             .copied()

@@ -1,7 +1,10 @@
-//! What all parts of the ISPL export share: values over time, names, and the limit on size.
+//! What all parts of the ISPL export share: values over time, formulas, names, and the limit on size.
+
+use indexmap::IndexSet;
 
 use crate::base::error::{Error, Result};
 use crate::engines::sat::Net;
+use crate::output::export::proved::on_one_line;
 
 /// Bytes in a model. MCMAS gives out long before.
 const MOST_BYTES: usize = 64 << 20;
@@ -10,6 +13,34 @@ const LONGEST_SLUG: usize = 40;
 
 /// A truth value that changes with time: a net for each time from 0 to the horizon.
 pub type Signal = Vec<Net>;
+
+/// The actions of an agent that has no choice to make.
+pub const IDLE: &str = "  Actions = {tick};\n  Protocol:\n    Other: {tick};\n  end Protocol";
+
+/// An ISPL formula that is TRUE if one member's predicate equals its test.
+pub struct Obligation {
+    /// The comment above it.
+    pub meaning: String,
+    /// Its text.
+    pub formula: String,
+}
+
+/// The last sections of a model.
+pub fn formulae(groups: &IndexSet<Vec<String>>, obligations: &[Obligation]) -> String {
+    let mut text = String::new();
+    if !groups.is_empty() {
+        text += "\nGroups\n";
+        for (agents, number) in groups.iter().zip(1..) {
+            text += &format!("  group{number} = {{{}}};\n", agents.join(", "));
+        }
+        text += "end Groups\n";
+    }
+    text += "\nFormulae\n";
+    for (Obligation { meaning, formula }, number) in obligations.iter().zip(1..) {
+        text += &format!("  -- {number}. {}\n  {formula};\n", on_one_line(meaning));
+    }
+    text + "end Formulae\n"
+}
 
 /// Refuses a model with this much text.
 pub fn check_length(bytes: usize) -> Result<()> {

@@ -3,6 +3,7 @@
 //! The environment makes all the choices of a run at the start, and hides them. As time passes it
 //! copies each bit of an agent's view into a variable which that agent observes. So two states look
 //! alike to MCMAS exactly when they give one view, and MCMAS works out all knowledge by itself.
+//! Without a clock there is no horizon to unroll to, and [`observational`] or [`finite`] writes the model.
 
 mod basics;
 #[cfg(test)]
@@ -10,6 +11,8 @@ mod explicit;
 mod finite;
 mod formulas;
 mod gates;
+mod logic;
+mod observational;
 mod observers;
 #[cfg(test)]
 mod tests;
@@ -20,15 +23,15 @@ use std::sync::Arc;
 use itertools::Itertools;
 
 use super::proved::times_text;
-use crate::base::error::{Error, Result};
+use crate::base::error::{Error, ErrorKind, Result};
 use crate::engines::sat::{Net, Netlist};
-use crate::language::model::{Member, Site, TestId};
+use crate::language::model::{Expr, Member, Semantics, Site, TestId};
 use crate::learner::Refiner;
 use crate::synthesis::{Rule, Synthesis};
-use basics::check_length;
+use basics::{Obligation, check_length};
 pub use finite::endless_ispl;
 use formulas::Translator;
-use text::Obligation;
+use logic::{Vocabulary, agreement};
 
 /// The text of the ISPL model.
 ///
@@ -50,6 +53,9 @@ pub fn ispl(synthesis: &mut Synthesis, claims: &[Rule]) -> Result<String> {
         {
             synthesis.require_in_range(site, &claim.predicate)?;
         }
+    }
+    if model.is_clockless() {
+        return clockless(synthesis, claims);
     }
     let effort = synthesis.plan.effort.clone();
     let learner = Arc::new(Refiner::new(model.clone(), Vec::new(), effort.clone()));
@@ -79,6 +85,20 @@ pub fn ispl(synthesis: &mut Synthesis, claims: &[Rule]) -> Result<String> {
         }
     }
     text::model(synthesis, &translator, &obligations)
+}
+
+/// The program itself where its states are all the memory that it needs, and else its finite system.
+fn clockless(synthesis: &Synthesis, claims: &[Rule]) -> Result<String> {
+    if synthesis.checked.model.semantics == Semantics::Observational {
+        match observational::model(synthesis, claims) {
+            Err(error) if error.kind() == ErrorKind::Limit => {}
+            outcome => return outcome,
+        }
+    }
+    let finite = synthesis.lasting.finite();
+    let finite = finite.ok_or_else(|| Error::internal("an implementation is not proved"))?;
+    let write = |system: &_| finite::obligations(system, synthesis, claims);
+    finite.ask(&Expr::TRUE, false, write)?.map_err(Error::limit)
 }
 
 /// That one member's predicate equals a test wherever the test is reached.
@@ -119,15 +139,13 @@ fn obligation(
                 used.push(&rule.text);
             }
         }
-        let times = alike.iter().map(|(site, _)| site.time).collect_vec();
+        translator.times = alike.iter().map(|(site, _)| site.time).collect();
         let reached = translator.atom(&format!("reached {tester} {label}"), reached);
         let predicate = translator.atom(&format!("predicate {tester} {label}"), predicate);
         let formula = translator
-            .formula(&test.formula, &binding, &times)
+            .formula(&test.formula, &binding)
             .map_err(|error| error.or_at(&test.span))?;
-        cases.push(format!(
-            "{reached} -> (({predicate} -> {formula}) and ({formula} -> {predicate}))"
-        ));
+        cases.push(agreement(&reached, &predicate, &formula));
         check_length(cases.iter().map(String::len).sum())?;
     }
     let times = sites

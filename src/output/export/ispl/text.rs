@@ -2,29 +2,20 @@
 
 use itertools::Itertools;
 
-use super::basics::{Signal, check_length};
-use super::formulas::{NEVER, Translator};
+use super::basics::{IDLE, Obligation, Signal, check_length, formulae};
+use super::formulas::Translator;
 use super::gates::NeededGates;
+use super::logic::NEVER;
 use super::observers::IsplObserver;
 use crate::base::error::Result;
 use crate::engines::sat::Net;
-use crate::output::export::proved::{instance, on_one_line};
+use crate::output::export::proved::instance;
 use crate::synthesis::Synthesis;
 
 /// What goes before a variable outside the environment.
 const OWNER: &str = "Environment.";
-/// The actions of an agent that has no choice to make.
-const IDLE: &str = "  Actions = {tick};\n  Protocol:\n    Other: {tick};\n  end Protocol";
 /// A condition that never holds, since ISPL has no constants.
 const FALSE: &str = "Environment.time=0 and Environment.time=1";
-
-/// An ISPL formula that is TRUE if one member's predicate equals its test.
-pub struct Obligation {
-    /// The comment above it.
-    pub meaning: String,
-    /// Its text.
-    pub formula: String,
-}
 
 /// A variable that holds an observed bit.
 struct Bit<'a> {
@@ -109,21 +100,7 @@ pub fn model(
     agents.iter().try_for_each(|agent| writer.agent(agent))?;
     writer.evaluation()?;
     writer.initial_states(&agents)?;
-    if !groups.is_empty() {
-        writer.line("\nGroups")?;
-        for (agents, number) in groups.iter().zip(1..) {
-            writer.line(format!("  group{number} = {{{}}};", agents.join(", ")))?;
-        }
-        writer.line("end Groups")?;
-    }
-    writer.line("\nFormulae")?;
-    for (Obligation { meaning, formula }, number) in obligations.iter().zip(1..) {
-        writer.line(format!(
-            "  -- {number}. {}\n  {formula};",
-            on_one_line(meaning)
-        ))?;
-    }
-    writer.line("end Formulae")?;
+    writer.line(formulae(groups, obligations).trim_end())?;
     Ok(writer.text)
 }
 

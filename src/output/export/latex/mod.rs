@@ -111,13 +111,21 @@ fn entries(synthesis: &Synthesis, id: TestId) -> Result<Vec<TestEntry>> {
         return Ok(vec![TestEntry {
             formula,
             notes,
-            predicate: MathLine::prose("no run reaches this test by the horizon"),
+            predicate: MathLine::prose(match model.is_clockless() {
+                true => "no run reaches this test",
+                false => "no run reaches this test by the horizon",
+            }),
         }]);
     }
     let entries = rules.into_iter().map(|rule| {
         let when = times_text(&rule.times)
             .replace("..", "--")
             .replace(',', ", ");
+        let when = if model.is_clockless() {
+            "all times"
+        } else {
+            &when
+        };
         let notes = vec![
             label(&rule.agent_name(model)),
             MathLine::prose(&format!("at {when}")),
@@ -189,6 +197,7 @@ fn caption(synthesis: &Synthesis, generality: Option<&Generality>) -> String {
         format!("{}~=~{value}, ", name(&param.name))
     });
     let extent = match generality {
+        None if model.is_clockless() => " and all times".to_owned(),
         None => format!(" and times up to~{}", synthesis.horizon),
         Some(Generality { rules, request, .. }) => {
             let names = request.varied.iter().map(|varied| name(&varied.name));

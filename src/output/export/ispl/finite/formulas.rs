@@ -17,7 +17,7 @@ use crate::output::export::ispl::basics::check_length;
 pub enum Ltl {
     Constant(bool),
     Atom(usize),
-    /// `!`, `X`, `G` or `F`.
+    /// `!`, `X`, `G`, `F` or `E`.
     Unary(char, Box<Ltl>),
     /// `and`, `or` or `U`.
     Joined(&'static str, Vec<Ltl>),
@@ -141,27 +141,31 @@ impl FiniteTranslator {
         }
     }
 
-    fn atom(&mut self, expr: &Expr, binding: &Binding) -> Result<Ltl> {
+    pub fn atom(&mut self, expr: &Expr, binding: &Binding) -> Result<Ltl> {
         let column = self.system.truth(expr, binding)?;
+        Ok(self.column(column))
+    }
+
+    pub fn column(&mut self, column: Column) -> Ltl {
         if let Column::Constant(value) = column {
-            return Ok(Ltl::Constant(value));
+            return Ltl::Constant(value);
         }
         let known = self
             .atoms
             .iter()
             .position(|atom| self.system.fit(atom) == column);
         self.atoms.extend(known.is_none().then_some(column));
-        Ok(Ltl::Atom(known.unwrap_or(self.atoms.len() - 1)))
+        Ltl::Atom(known.unwrap_or(self.atoms.len() - 1))
     }
 
-    pub fn formula(&mut self, expr: &Expr, binding: &Binding) -> Result<Ltl> {
+    pub fn temporal(&mut self, expr: &Expr, binding: &Binding) -> Result<Ltl> {
         self.size += 16;
         check_length(self.size)?;
         if !expr.has_future() {
             return self.atom(expr, binding);
         }
         let model = self.system.model().clone();
-        let mut translate = |part: &Expr| self.formula(part, binding);
+        let mut translate = |part: &Expr| self.temporal(part, binding);
         match expr {
             Expr::Not(inner) => Ok(translate(inner)?.under('!')),
             Expr::And(parts) => Ltl::join(true, parts.iter().map(translate)),
@@ -175,6 +179,7 @@ impl FiniteTranslator {
             }
             Expr::Future(Future::Always, _, inner) => Ok(translate(inner)?.under('G')),
             Expr::Future(Future::Eventually, _, inner) => Ok(translate(inner)?.under('F')),
+            Expr::Future(Future::Possibly, _, inner) => Ok(translate(inner)?.under('F').under('E')),
             Expr::Until(held, goal, _) => {
                 Ok(Ltl::Joined("U", vec![translate(held)?, translate(goal)?]))
             }
@@ -187,7 +192,7 @@ impl FiniteTranslator {
                 let is_all = *quantifier == Quantifier::Forall;
                 let case = |value| {
                     let inner = binding.with(binder.slot, value);
-                    let passes = self.formula(filter, &inner)?;
+                    let passes = self.temporal(filter, &inner)?;
                     self.guarded(
                         !is_all,
                         if is_all { passes.under('!') } else { passes },
@@ -211,14 +216,14 @@ impl FiniteTranslator {
                 };
                 Ltl::join(false, model.values(binder.ty).map(case))
             }
-            Expr::Knows(knows) => self.knows(knows, binding),
+            Expr::Knows(knows) => self.knows_future(knows, binding),
             Expr::Group(_) => Ok(self.lack("a group's knowledge of the future")),
             _ => Ok(self.lack("the future inside the past")),
         }
     }
 
     fn guarded(&mut self, is_all: bool, guard: Ltl, expr: &Expr, binding: &Binding) -> Result<Ltl> {
-        let rest = std::iter::once_with(|| self.formula(expr, binding));
+        let rest = std::iter::once_with(|| self.temporal(expr, binding));
         Ltl::join(is_all, [Ok(guard)].into_iter().chain(rest))
     }
 
@@ -227,20 +232,10 @@ impl FiniteTranslator {
         Ltl::Constant(false)
     }
 
-    fn knows(&mut self, knows: &Knows, binding: &Binding) -> Result<Ltl> {
+    fn knows_future(&mut self, knows: &Knows, binding: &Binding) -> Result<Ltl> {
         // The views are followed only once the fact has split the nodes.
-        let fact = self.formula(&knows.body, binding)?;
-        let member = self.system.knower(knows, binding);
-        let views = self.views(member)?;
-        let digits = views
-            .iter()
-            .max()
-            .map_or(0, |most| u64::BITS - most.leading_zeros());
-        let view = (0..digits)
-            .map(|digit| views.iter().map(|view| view >> digit & 1 == 1).collect())
-            .collect();
-        self.observers.push(FiniteObserver { member, view });
-        let observer = self.observers.len() - 1;
+        let fact = self.temporal(&knows.body, binding)?;
+        let observer = self.observer(self.system.knower(knows, binding))?;
         let that = |fact| {
             Ok(Ltl::Knows(
                 observer,
@@ -253,10 +248,27 @@ impl FiniteTranslator {
         }
     }
 
+    /// The position of a new observer, who tells apart as many of the present nodes as the member can.
+    pub fn observer(&mut self, member: Member) -> Result<usize> {
+        let views = self.views(member)?;
+        let digits = views
+            .iter()
+            .max()
+            .map_or(0, |most| u64::BITS - most.leading_zeros());
+        let view = (0..digits)
+            .map(|digit| views.iter().map(|view| view >> digit & 1 == 1).collect())
+            .collect();
+        self.observers.push(FiniteObserver { member, view });
+        Ok(self.observers.len() - 1)
+    }
+
     /// Splits the nodes by the set of nodes that the member's view allows, and numbers those sets.
     fn views(&mut self, member: Member) -> Result<Vec<u64>> {
         let letters = self.system.observations(&[member]);
-        if self.system.model().semantics == Semantics::PerfectRecall {
+        let semantics = self.system.model().semantics;
+        if semantics == Semantics::Observational {
+            return Ok(letters.into_iter().map(u64::from).collect());
+        } else if semantics.recalls() {
             let machine = self.system.machine(&[member], &vec![0; letters.len()])?;
             let step = |state, node| {
                 machine

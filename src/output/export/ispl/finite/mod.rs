@@ -4,12 +4,14 @@
 //! of the future by itself, from atoms that say at which nodes the parts without future hold.
 
 mod formulas;
+mod obligations;
 mod text;
 
 use crate::base::error::{Error, Result};
 use crate::engines::finite::System;
 use crate::language::model::{Binding, Expr};
 use formulas::{FiniteTranslator, Ltl, Recurrence};
+pub use obligations::obligations;
 use text::Claim;
 
 /// The text of the ISPL model. `title` says which instance it is.
@@ -19,11 +21,23 @@ pub fn endless_ispl(system: &System, title: &str) -> Result<String> {
     let recurring = assume_fairness(&mut translator)?;
     let mut claims = Vec::new();
     for spec in &model.specs {
-        let formula = translator.formula(&spec.written, &Binding::default())?;
+        let observers = translator.observers.len();
+        let formula = translator.temporal(&spec.written, &Binding::default())?;
         let formula = translator.premise.clone().implies(formula)?;
+        let mut lacking = translator.lacking.take();
+        let mut formula = format!("LTL {formula}");
+        if spec.written.has_possibility() {
+            formula = formula.replacen("LTL ", "CTL* A(", 1) + ")";
+            let is_plain = translator.premise == Ltl::Constant(true)
+                && recurring.iter().all(|one| one.trigger.is_none())
+                && translator.observers.len() == observers;
+            let what =
+                "`EF` beside an announcement, knowledge of the future or any but a plain `fair`";
+            lacking = lacking.or((!is_plain).then_some(what));
+        }
         claims.push(Claim {
-            spec,
-            formula: translator.lacking.take().map_or(Ok(formula), Err),
+            meaning: format!("{}: {}", spec.name, spec.span.text()),
+            formula: lacking.map_or(Ok(formula), Err),
         });
     }
     if claims.iter().all(|claim| claim.formula.is_err()) {
@@ -40,7 +54,7 @@ pub fn endless_ispl(system: &System, title: &str) -> Result<String> {
 /// Gives what the `Fairness` section can hold. All else that a run must meet becomes the translator's premise.
 fn assume_fairness(translator: &mut FiniteTranslator) -> Result<Vec<Recurrence>> {
     let model = translator.system.model().clone();
-    let mut translate = |formula: &Expr| translator.formula(formula, &Binding::default());
+    let mut translate = |formula: &Expr| translator.temporal(formula, &Binding::default());
     let goes_on = translate(&model.has_ended().unwrap_or(Expr::FALSE))?
         .under('!')
         .under('G');

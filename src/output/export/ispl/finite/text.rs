@@ -5,17 +5,16 @@ use std::fmt::Write;
 use indexmap::IndexMap;
 use itertools::Itertools;
 
-use super::formulas::{FiniteObserver, FiniteTranslator, Ltl, Recurrence};
+use super::formulas::{FiniteObserver, FiniteTranslator, Recurrence};
 use crate::base::error::Result;
 use crate::engines::finite::{Column, Node, System};
-use crate::language::model::Spec;
 use crate::output::export::ispl::basics::check_length;
 use crate::output::export::proved::on_one_line;
 
-/// A specification with its formula, or else what it holds that ISPL cannot express.
-pub struct Claim<'a> {
-    pub spec: &'a Spec,
-    pub formula: Result<Ltl, &'static str>,
+/// A formula with what it means, or else what it would hold that ISPL cannot express.
+pub struct Claim {
+    pub meaning: String,
+    pub formula: Result<String, &'static str>,
 }
 
 /// A state holds only what formulas can ask of its node, and the `fan` that says where it may go next.
@@ -66,7 +65,7 @@ pub fn model(
     };
     writer.line(format_args!(
         "-- Written by kbp-synth for MCMAS 1.3.0: {}.\n\
-         -- Each formula is TRUE exactly if its specification holds. The environment walks through the\n\
+         -- Each formula is TRUE exactly if what it stands for holds. The environment walks through the\n\
          -- runs of the implementation, and `fan` says which states may come next.",
         on_one_line(title)
     ))?;
@@ -226,12 +225,12 @@ impl FiniteWriter<'_> {
     fn formulas(&mut self, claims: &[Claim]) -> Result<()> {
         self.line("\nFormulae")?;
         let mut number = 0;
-        for Claim { spec, formula } in claims {
-            let meaning = on_one_line(&format!("{}: {}", spec.name, spec.span.text()));
+        for Claim { meaning, formula } in claims {
+            let meaning = on_one_line(meaning);
             match formula {
                 Ok(formula) => {
                     number += 1;
-                    self.line(format_args!("  -- {number}. {meaning}\n  LTL {formula};"))?;
+                    self.line(format_args!("  -- {number}. {meaning}\n  {formula};"))?;
                 }
                 Err(what) => self.line(format_args!(
                     "  -- Left out, since ISPL cannot express {what}. {meaning}"

@@ -1,0 +1,383 @@
+//! A program under the observational semantics as it stands: the bits of a state, and how a tick changes them.
+//!
+//! The environment holds the bits, and each member observes some of them. Each choice is an agent whose actions
+//! are the options. So MCMAS finds the states by itself, as well as what is known in them.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::sync::Arc;
+
+use indexmap::{IndexMap, IndexSet};
+use itertools::Itertools;
+
+use super::basics::{IDLE, Obligation, check_length, formulae, slug};
+use super::logic::{ALWAYS, NEVER, Vocabulary, inexpressible};
+use crate::base::budget::Budget;
+use crate::base::error::Result;
+use crate::engines::finite::{Gate, LiveVariables, Relation, Transition, Wire};
+use crate::language::model::{Binding, Expr, Group, GroupKnows, Member, Model};
+use crate::output::export::proved::instance;
+use crate::synthesis::{Rule, Synthesis};
+
+/// Variables and actions named in a gate's text, before a step guesses the gate instead of writing it out.
+const LONGEST: usize = 2_000;
+/// Roughly the bytes that each of them takes.
+const NAME_BYTES: usize = 40;
+
+const OWNER: &str = "Environment.";
+
+struct Writer<'a> {
+    model: Arc<Model>,
+    relation: Relation<'a>,
+    /// The name of each atom, by its condition.
+    atoms: IndexMap<String, String>,
+    /// For each gate so far, how many names its text has if it is written out, and whether it reads a choice.
+    extents: Vec<(usize, bool)>,
+    /// The gates that are too long. Each is guessed by an agent, and a step with a wrong guess leads nowhere.
+    guessed: BTreeSet<usize>,
+    groups: IndexSet<Vec<String>>,
+}
+
+/// The text of the ISPL model. It fails with a limit if the model reads the time or the past.
+pub fn model(synthesis: &Synthesis, claims: &[Rule]) -> Result<String> {
+    let model = synthesis.model();
+    let budget = Budget::new(synthesis.plan.effort.clone());
+    let predicate = |test, member| {
+        let mut rules = synthesis.rules.iter();
+        Some(&*rules.find(|rule| rule.is_for(test, member))?.predicate)
+    };
+    let live = LiveVariables::for_model(&model);
+    let mut relation = Relation::new(&model, &predicate, &live, &budget);
+    let (start, tick) = (relation.start()?, relation.tick()?);
+    let mut writer = Writer {
+        model: model.clone(),
+        relation,
+        atoms: IndexMap::new(),
+        extents: Vec::new(),
+        guessed: BTreeSet::new(),
+        groups: IndexSet::new(),
+    };
+    let mut obligations = Vec::new();
+    // Whether a tick comes to a test may turn on its choices. Then the next state says that it did.
+    let mut flags = Vec::new();
+    for (question, &wire) in &tick.asked {
+        let reached = if writer.extent(wire).1 {
+            flags.push(wire);
+            let has_asked = format!("{OWNER}asked{}=true and {OWNER}stage=running", flags.len());
+            format!("(EX {})", writer.atom(has_asked))
+        } else {
+            writer.holds(wire)?
+        };
+        let reached = format!("(running and {reached})");
+        obligations.push(writer.obligation(synthesis, claims, question, &reached)?);
+    }
+    writer.guess_long_gates([&start, &tick], &flags);
+    let text = format!(
+        "-- Written by kbp-synth for MCMAS 1.3.0: {}.\n\
+         -- All the formulas are TRUE exactly if the predicates in them equal their tests. The first step\n\
+         -- makes an initial state, and each later one is a tick. A step that may not be taken leads nowhere.\n\
+         Semantics = SingleAssignment;\n{}{}",
+        instance(synthesis),
+        writer.environment(&start, &tick, &flags)?,
+        writer.rest(flags.len(), &obligations),
+    );
+    check_length(text.len())?;
+    Ok(text)
+}
+
+impl Writer<'_> {
+    fn operands(&self, gate: usize) -> Vec<usize> {
+        match self.relation.gates[gate] {
+            Gate::And(a, b) => vec![a.gate(), b.gate()],
+            Gate::Xor(a, b) => [a.gate(), b.gate()].repeat(2),
+            _ => Vec::new(),
+        }
+    }
+
+    fn options(&self, choice: usize) -> usize {
+        let pick = &self.relation.choices[choice];
+        self.model[pick.choice].options.len()
+    }
+
+    fn extent(&mut self, wire: Wire) -> (usize, bool) {
+        for gate in self.extents.len()..self.relation.gates.len() {
+            let mut extent = match self.relation.gates[gate] {
+                Gate::Digit { choice, .. } => (self.options(choice), true),
+                _ => (1, false),
+            };
+            for (names, reads_choice) in self.operands(gate).iter().map(|&at| self.extents[at]) {
+                extent = (extent.0.saturating_add(names), extent.1 || reads_choice);
+            }
+            self.extents.push(extent);
+        }
+        self.extents[wire.gate()]
+    }
+
+    /// The gates that some wires are computed from.
+    fn cone(&self, wires: impl Iterator<Item = Wire>) -> BTreeSet<usize> {
+        let mut cone = BTreeSet::new();
+        let mut pending = wires.map(Wire::gate).collect_vec();
+        while let Some(gate) = pending.pop() {
+            if cone.insert(gate) {
+                pending.extend(self.operands(gate));
+            }
+        }
+        cone
+    }
+
+    fn guess_long_gates(&mut self, steps: [&Transition; 2], flags: &[Wire]) {
+        let outputs = steps.map(|step| step.bits.iter().chain([&step.is_allowed]));
+        let mut lengths = BTreeMap::new();
+        for gate in self.cone(outputs.into_iter().flatten().chain(flags).copied()) {
+            let length: usize = self.operands(gate).iter().map(|at| lengths[at]).sum();
+            self.guessed.extend((length > LONGEST).then_some(gate));
+            lengths.insert(gate, if length > LONGEST { 1 } else { length.max(1) });
+        }
+    }
+
+    fn bit_name(&self, bit: usize) -> String {
+        let (cell, digit) = self.relation.bits[bit];
+        let width = self.relation.bits.len().to_string().len();
+        format!(
+            "v{bit:0width$}{}_{digit}",
+            slug(&self.model.cell_name(cell))
+        )
+    }
+
+    /// That a wire is true. `owner` goes before each variable.
+    fn condition(&self, wire: Wire, owner: &str) -> String {
+        match self.guessed.contains(&wire.gate()) {
+            true => format!("Gate{}.Action=is_{}", wire.gate(), wire.is_positive()),
+            false => self.definition(wire, owner),
+        }
+    }
+
+    fn definition(&self, wire: Wire, owner: &str) -> String {
+        let sign = wire.is_positive();
+        let pair = |a: Wire, word: &str, b: Wire| {
+            format!(
+                "({} {word} {})",
+                self.condition(a, owner),
+                self.condition(b, owner)
+            )
+        };
+        match self.relation.gates[wire.gate()] {
+            Gate::False if sign => format!("({owner}stage=start and {owner}stage=running)"),
+            Gate::False => format!("({owner}stage=start or {owner}stage=running)"),
+            Gate::Bit(bit) => format!("{owner}{}={sign}", self.bit_name(bit)),
+            Gate::Digit { choice, digit } => {
+                let options = (0..self.options(choice)).filter(|at| (at >> digit & 1 == 1) == sign);
+                let taken = options.map(|option| format!("Choice{choice}.Action=take{option}"));
+                format!("({})", taken.format(" or "))
+            }
+            Gate::And(a, b) => pair(a.is(sign), if sign { "and" } else { "or" }, b.is(sign)),
+            Gate::Xor(a, b) => {
+                format!(
+                    "({} or {})",
+                    pair(a, "and", b.is(!sign)),
+                    pair(!a, "and", b.is(sign))
+                )
+            }
+        }
+    }
+
+    fn atom(&mut self, condition: String) -> String {
+        let name = format!("fact{}", self.atoms.len() + 1);
+        self.atoms.entry(condition).or_insert(name).clone()
+    }
+
+    /// The atom for a wire that reads no choice.
+    fn holds(&mut self, wire: Wire) -> Result<String> {
+        if wire.is_constant() {
+            return Ok(if wire == Wire::TRUE { ALWAYS } else { NEVER }.to_owned());
+        }
+        check_length(self.extent(wire).0.saturating_mul(NAME_BYTES))?;
+        Ok(self.atom(self.condition(wire, OWNER)))
+    }
+
+    fn environment(&self, start: &Transition, tick: &Transition, flags: &[Wire]) -> Result<String> {
+        let bits = (0..self.relation.bits.len()).map(|bit| self.bit_name(bit));
+        let asked = (1..=flags.len()).map(|number| format!("asked{number}"));
+        let names = bits.chain(asked).collect_vec();
+        let mut text = format!(
+            "\nAgent Environment\n  Obsvars:\n    stage: {{start, running, nowhere}};\n  end Obsvars\n  \
+             Vars:\n{}  end Vars\n{IDLE}\n  Evolution:\n",
+            names
+                .iter()
+                .map(|name| format!("    {name}: boolean;\n"))
+                .join("")
+        );
+        for (stage, step, flags) in [("start", start, &[][..]), ("running", tick, flags)] {
+            let next = step.bits.iter().chain(flags).copied();
+            let (mut checks, mut faults) = (Vec::new(), Vec::new());
+            if step.is_allowed != Wire::TRUE {
+                checks.push(self.condition(step.is_allowed, ""));
+                faults.push(self.condition(!step.is_allowed, ""));
+            }
+            let cone = self.cone(next.clone().chain([step.is_allowed]));
+            for gate in cone
+                .intersection(&self.guessed)
+                .map(|&gate| Wire::of_gate(gate))
+            {
+                for (list, is_right) in [(&mut checks, true), (&mut faults, false)] {
+                    let case = |guess: Wire| {
+                        let value = self.definition(guess.is(is_right), "");
+                        format!("({} and {value})", self.condition(guess, ""))
+                    };
+                    list.push(format!("({} or {})", case(gate), case(!gate)));
+                }
+            }
+            let is_here = format!("stage={stage}");
+            checks.insert(0, is_here.clone());
+            text += &format!("    stage = running if {};\n", checks.join(" and "));
+            if !faults.is_empty() {
+                text += &format!(
+                    "    stage = nowhere if {is_here} and ({});\n",
+                    faults.join(" or ")
+                );
+            }
+            for ((name, wire), value) in names.iter().zip(next).cartesian_product([true, false]) {
+                text += &match wire.is(value) {
+                    Wire::FALSE => continue,
+                    Wire::TRUE => format!("    {name} = {value} if {is_here};\n"),
+                    when => format!(
+                        "    {name} = {value} if {is_here} and {};\n",
+                        self.condition(when, "")
+                    ),
+                };
+                check_length(text.len())?;
+            }
+        }
+        Ok(text + "  end Evolution\nend Agent\n")
+    }
+
+    /// The name, the meaning, the bits in sight and the actions of each agent but the environment.
+    fn agents(&self) -> Vec<(String, String, Vec<String>, Vec<String>)> {
+        let idle = || vec!["tick".to_owned()];
+        let observer = |member| {
+            let observed = self.model.observed_cells(member);
+            let bits = self
+                .relation
+                .bits
+                .iter()
+                .positions(|(cell, _)| observed.contains(cell));
+            let sight = bits.map(|bit| self.bit_name(bit)).collect();
+            (
+                self.member_name(member),
+                self.model.member_name(member),
+                sight,
+                idle(),
+            )
+        };
+        let chooser = |(choice, pick)| {
+            let options = (0..self.options(choice)).map(|option| format!("take{option}"));
+            let meaning = self.model.pick_name(pick);
+            (
+                format!("Choice{choice}"),
+                meaning,
+                Vec::new(),
+                options.collect(),
+            )
+        };
+        let guesser = |gate| {
+            let actions = ["is_true", "is_false"].map(str::to_owned).to_vec();
+            (
+                format!("Gate{gate}"),
+                "Guesses a gate".to_owned(),
+                Vec::new(),
+                actions,
+            )
+        };
+        let nobody = (
+            "Nobody".to_owned(),
+            "An empty group".to_owned(),
+            Vec::new(),
+            idle(),
+        );
+        (self.model.everyone().map(observer))
+            .chain([nobody])
+            .chain(self.relation.choices.iter().enumerate().map(chooser))
+            .chain(self.guessed.iter().map(guesser))
+            .collect()
+    }
+
+    fn member_name(&self, member: Member) -> String {
+        let number = self
+            .model
+            .everyone()
+            .take_while(|&other| other != member)
+            .count();
+        format!("Member{number}{}", slug(&self.model.member_name(member)))
+    }
+
+    /// All that comes after the environment.
+    fn rest(&self, flags: usize, obligations: &[Obligation]) -> String {
+        let mut text = String::new();
+        let mut initial = vec![format!("{OWNER}stage=start")];
+        initial.extend(
+            (0..self.relation.bits.len()).map(|bit| format!("{OWNER}{}=false", self.bit_name(bit))),
+        );
+        initial.extend((1..=flags).map(|number| format!("{OWNER}asked{number}=false")));
+        for (name, meaning, sight, actions) in self.agents() {
+            text += &format!("\n-- {meaning}\nAgent {name}\n");
+            if !sight.is_empty() {
+                text += &format!("  Lobsvars = {{{}}};\n", sight.join(", "));
+            }
+            text += &format!(
+                "  Vars:\n    idle: boolean;\n  end Vars\n{}\n  Evolution:\n    idle = true if idle = true;\n  \
+                 end Evolution\nend Agent\n",
+                IDLE.replace("tick", &actions.join(", "))
+            );
+            initial.push(format!("{name}.idle=true"));
+        }
+        let never = self.definition(Wire::FALSE, OWNER);
+        text +=
+            &format!("\nEvaluation\n  {NEVER} if {never};\n  running if {OWNER}stage=running;\n");
+        for (condition, name) in &self.atoms {
+            text += &format!("  {name} if {condition};\n");
+        }
+        text += &format!(
+            "end Evaluation\n\nInitStates\n  {};\nend InitStates\n",
+            initial.join("\n  and ")
+        );
+        text + &formulae(&self.groups, obligations)
+    }
+}
+
+impl Vocabulary for Writer<'_> {
+    fn model(&self) -> Arc<Model> {
+        self.model.clone()
+    }
+
+    fn fact(&mut self, formula: &Expr, binding: &Binding) -> Result<String> {
+        let wire = self.relation.truth(formula, binding)?;
+        self.holds(wire)
+    }
+
+    fn agent(&mut self, member: Member) -> Result<String> {
+        Ok(self.member_name(member))
+    }
+
+    fn group(&mut self, group: &GroupKnows, binding: &Binding) -> Result<String> {
+        let mut agents = Vec::new();
+        for part in &group.parts {
+            for member in self.model().members(part.agent) {
+                match &*self.formula(&part.filter, &binding.with(part.binder.slot, member.index))? {
+                    ALWAYS => agents.push(self.member_name(member)),
+                    NEVER => {}
+                    _ => return Err(inexpressible("a group whose members vary, without a clock")),
+                }
+            }
+        }
+        let is_pooled = group.kind == Group::Distributed;
+        if agents.is_empty() && !is_pooled {
+            return Ok(ALWAYS.to_owned());
+        }
+        agents.extend(agents.is_empty().then(|| "Nobody".to_owned()));
+        let number = self.groups.insert_full(agents).0 + 1;
+        let operator = if is_pooled { "DK" } else { "GCK" };
+        Ok(format!(
+            "{operator}(group{number}, {})",
+            self.formula(&group.body, binding)?
+        ))
+    }
+}
