@@ -14,7 +14,7 @@ use super::findings::{Mismatch, Result, Tally, within_limits};
 use super::interpreter::{self, Recall};
 use super::mistranslations::Mistranslation;
 use super::planted::assert_caught_in;
-use super::programs::{Program, clockless};
+use super::programs::{Program, clockless, knot};
 use super::{check_all_of, formatting, hasty_plan, manual, seeds};
 use crate::analysis;
 use crate::base::budget::{Budget, Resource};
@@ -41,17 +41,13 @@ const WORK: u64 = 60_000_000;
 /// For each state of an implementation, the values of its elements and then those of the goals.
 type States = BTreeSet<Vec<Value>>;
 
-/// Programs that come to rest take turns at the two semantics.
-fn either(seed: u64) -> Program {
-    let program = clockless(seed);
+/// Most are knots. Those that come to rest take turns at the two semantics.
+pub fn either(seed: u64) -> Program {
+    let generate = if seed % 5 == 4 { clockless } else { knot };
     match seed % 4 {
-        1 => program.under(Semantics::Asynchronous),
-        _ => program,
+        1 => generate(seed).under(Semantics::Asynchronous),
+        _ => generate(seed),
     }
-}
-
-fn asynchronous(seed: u64) -> Program {
-    clockless(2 * seed + 1).under(Semantics::Asynchronous)
 }
 
 /// The goals that a state settles.
@@ -317,7 +313,8 @@ fn implementations_are_those_of_the_definition() {
     let tally = check_all_of(either, seeds(200), implementations_agree);
     tally.assert_common("compared under observational semantics", "programs", 30);
     tally.assert_common("compared under asynchronous semantics", "programs", 10);
-    tally.assert_common("several", "compared", 1);
+    tally.assert_common("several", "compared", 5);
+    tally.assert_common("none", "compared", 3);
 }
 
 #[test]
@@ -362,24 +359,16 @@ fn programs_without_a_clock_are_formatted() {
 
 #[test]
 fn faults_without_a_clock_are_caught() {
+    let asynchronous = |seed| knot(2 * seed + 1).under(Semantics::Asynchronous);
     assert_caught_in(
         asynchronous,
         Planted::NoticedStutter,
         implementations_agree,
         |_| true,
     );
-    assert_caught_in(
-        clockless,
-        Planted::AssumedRun,
-        implementations_agree,
-        |_| true,
-    );
-    assert_caught_in(
-        clockless,
-        Planted::UntriedValue,
-        implementations_agree,
-        |_| true,
-    );
+    for fault in [Planted::AssumedRun, Planted::UntriedValue] {
+        assert_caught_in(knot, fault, implementations_agree, |_| true);
+    }
     assert_caught_in(
         with_clock,
         Mistranslation::IgnoredPause,

@@ -5,8 +5,9 @@ use std::sync::Arc;
 
 use itertools::Itertools;
 
+use super::clockless::either;
 use super::findings::{Mismatch, Result, Tally};
-use super::programs::{Program, clockless};
+use super::programs::Program;
 use super::{check_all_of, seeds};
 use crate::analysis::SpecVerdict;
 use crate::base::budget::{Budget, Resource};
@@ -122,10 +123,6 @@ fn program_agrees(program: &Program, _seed: u64, tally: &mut Tally) -> Result {
 #[test]
 #[ignore = "it needs MCMAS"]
 fn mcmas_agrees_on_random_programs() {
-    let either = |seed| match seed % 3 {
-        0 => clockless(seed).under(Semantics::Asynchronous),
-        _ => clockless(seed),
-    };
     let tally = check_all_of(either, seeds(200), program_agrees);
     tally.assert_common("exactness is true on the program", "programs", 30);
     tally.assert_common("exactness is false on the program", "programs", 10);

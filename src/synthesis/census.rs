@@ -11,13 +11,13 @@ use super::plan::{Plan, Seeks};
 use super::rule::Rule;
 use super::standard::Standard;
 use crate::base::budget::Budget;
-use crate::base::error::{Error, Result};
+use crate::base::error::{Error, ErrorKind, Result};
 use crate::base::limits;
 use crate::base::tuning::finite::OPTIONAL_WORK;
 use crate::engines::finite::{DeadEnd, FiniteEngine, FixedPoints, Question, Supposition, System};
 use crate::engines::seam::{ChoiceTrace, Point, Subject};
-use crate::language::checker::Checked;
-use crate::language::model::{Expr, Member, Model, Site, Symmetry, TestId, Time};
+use crate::language::checker::{Checked, Settings};
+use crate::language::model::{Expr, Member, Model, Semantics, Site, Symmetry, TestId, Time};
 use crate::learner::{Grammar, Hints, table_for};
 use crate::records::{self, At, Contradiction, Implementations, Supposed};
 use crate::reference::Run;
@@ -67,6 +67,9 @@ impl Census {
             let mut own = None;
             if census.tests_without(&wanted).is_empty() {
                 own = census.attempt(&std::mem::take(&mut wanted))?;
+            }
+            if own.is_none() && wanted.is_empty() && checked.model.semantics.recalls() {
+                own = census.without_recall()?;
             }
             if own.is_none() || seeks != Seeks::One {
                 census.search(&free, &wanted)?;
@@ -157,6 +160,38 @@ impl Census {
         Err(Error::internal("a fixed point is no implementation"))
     }
 
+    /// The first implementation under the observational semantics, if recall changes nothing in it.
+    /// That is common, and the search with recall may use up its budget on the way there.
+    fn without_recall(&self) -> Result<Option<Box<Finite>>> {
+        let settings = Settings {
+            semantics: Semantics::Observational,
+            overrides_semantics: true,
+            ..self.checked.settings.clone()
+        };
+        let sources = self.checked.model.sources.clone();
+        let Ok(checked) = Checked::new(self.checked.decls.clone(), sources, settings) else {
+            return Ok(None);
+        };
+        let outcome = within(&self.plan.effort, limits::ALL_TIME_WORK, |budget| {
+            let plan = Plan {
+                seeks: Seeks::Another,
+                effort: budget.effort(),
+                starts: Vec::new(),
+                proposals: Vec::new(),
+                ..self.plan.clone()
+            };
+            let forgetful = Census::take(&Arc::new(checked), plan)?;
+            let first = forgetful.found.first().map(Found::runs);
+            first.map(|runs| forgetful.crude_rules(runs)).transpose()
+        });
+        match outcome {
+            Ok(Ok(Some(rules))) => self.attempt(&rules),
+            // A run that goes wrong under the other semantics need not be one of this.
+            Err(error) if error.kind() != ErrorKind::Input => Err(error),
+            _ => Ok(None),
+        }
+    }
+
     fn search(&mut self, free: &[TestId], wanted: &[Rule]) -> Result<()> {
         let model = self.checked.model.clone();
         let freed = self.checked.freed(free)?;
@@ -237,11 +272,7 @@ impl Census {
             rules.extend(free.map(|member| crude_rule(test, member, predicate(member))));
         }
         for (position, found) in self.found.iter().enumerate() {
-            let runs = match found {
-                Found::Runs(runs) => runs,
-                Found::Proved(finite) => finite.system(),
-            };
-            if self.agrees(runs, &rules)? {
+            if self.agrees(found.runs(), &rules)? {
                 return Ok(Some(position));
             }
         }

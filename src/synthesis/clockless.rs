@@ -46,7 +46,11 @@ impl Census {
                 };
                 let synthesis = self.worded(position, &plan, &mut Silent)?;
                 let length: usize = synthesis.rules.iter().map(|rule| rule.text.len()).sum();
-                Ok((Reverse(synthesis.standard().symmetry()), length, position))
+                let symmetries = synthesis
+                    .rules
+                    .iter()
+                    .map(|rule| rule.symmetry(&self.checked.model));
+                Ok((Reverse(symmetries.min()), length, position))
             })?;
             ranks.extend(rank);
         }

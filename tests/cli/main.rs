@@ -7,6 +7,7 @@ mod automata;
 mod brackets;
 mod classics;
 mod cliffs;
+mod clockless;
 mod compare;
 mod compound;
 mod constructs;

@@ -22,6 +22,9 @@ use crate::language::model::{Binding, Cell, Expr, Model, Pick, Site, Time};
 /// The output of a [`Gate`], or its negation.
 pub type Wire = Lit;
 
+/// One binary digit of an element.
+type Bit = (Cell, usize);
+
 /// Each comes after its operands.
 #[derive(Clone, Copy)]
 pub enum Gate {
@@ -42,8 +45,7 @@ pub struct Relation<'a> {
     predicates: PredicateLookup<'a>,
     budget: &'a Budget,
     pub gates: Vec<Gate>,
-    /// Each is one binary digit of an element.
-    pub bits: Vec<(Cell, usize)>,
+    pub bits: Vec<Bit>,
     pub choices: Vec<Pick>,
     state: IndexMap<Cell, IntColumn>,
     /// The signal of each column by the address of its rows, which it keeps alive.
@@ -57,6 +59,8 @@ pub struct Relation<'a> {
 pub struct Transition {
     /// The value afterwards of each of [`Relation::bits`].
     pub bits: Vec<Wire>,
+    /// The digits that have one value afterwards, whatever else happens.
+    fixed: BTreeMap<Bit, bool>,
     /// Whether the step may be taken.
     pub is_allowed: Wire,
     /// Whether it comes to each test.
@@ -64,11 +68,30 @@ pub struct Transition {
 }
 
 impl<'a> Relation<'a> {
-    /// Compiling fails with a limit wherever the time or the past is read, since no bit holds them.
-    pub fn new(
+    /// The relation, with its start and its tick. Bits that plainly never change are left out.
+    /// It fails with a limit wherever the time or the past is read, since no bit holds them.
+    pub fn of(
         model: &'a Model,
         predicates: PredicateLookup<'a>,
-        live: &LiveVariables,
+        budget: &'a Budget,
+    ) -> Result<(Relation<'a>, [Transition; 2])> {
+        let mut whole = Relation::new(model, predicates, &BTreeMap::new(), budget);
+        let mut steady = whole.start()?.fixed;
+        loop {
+            let mut relation = Relation::new(model, predicates, &steady, budget);
+            let steps = [relation.start()?, relation.tick()?];
+            let count = steady.len();
+            steady.retain(|bit, value| steps[1].fixed.get(bit) == Some(value));
+            if steady.len() == count {
+                return Ok((relation, steps));
+            }
+        }
+    }
+
+    fn new(
+        model: &'a Model,
+        predicates: PredicateLookup<'a>,
+        steady: &BTreeMap<Bit, bool>,
         budget: &'a Budget,
     ) -> Relation<'a> {
         let mut relation = Relation {
@@ -84,10 +107,16 @@ impl<'a> Relation<'a> {
             asked: BTreeMap::new(),
         };
         let is_varying = |cell: &Cell| !model.tables.contains_key(&cell.var);
-        for cell in live.cells(model).filter(is_varying) {
+        for cell in LiveVariables::for_model(model)
+            .cells(model)
+            .filter(is_varying)
+        {
             let (lo, hi) = model.bounds(model[cell.var].ty);
             let (lo, hi) = (lo.into(), hi.into());
             let bit = |digit| {
+                if let Some(&value) = steady.get(&(cell, digit)) {
+                    return Column::Constant(value);
+                }
                 relation.bits.push((cell, digit));
                 let wire = relation.add(Gate::Bit(relation.bits.len() - 1));
                 relation.column(wire)
@@ -98,7 +127,7 @@ impl<'a> Relation<'a> {
         relation
     }
 
-    pub fn start(&mut self) -> Result<Transition> {
+    fn start(&mut self) -> Result<Transition> {
         self.is_setup = true;
         let (model, budget) = (self.model, self.budget);
         let (mut tick, conditions) = Compiler::new(model, self, Time(0), budget).set_up()?;
@@ -109,7 +138,7 @@ impl<'a> Relation<'a> {
         Ok(start)
     }
 
-    pub fn tick(&mut self) -> Result<Transition> {
+    fn tick(&mut self) -> Result<Transition> {
         let (model, budget) = (self.model, self.budget);
         let tick = Compiler::new(model, self, Time(0), budget).tick()?;
         Ok(self.transition(&tick, Lit::TRUE))
@@ -123,7 +152,7 @@ impl<'a> Relation<'a> {
 
     fn transition(&mut self, tick: &TickCircuit, is_allowed: Lit) -> Transition {
         let own = self.take_in(&tick.circuit);
-        let next = |&(cell, digit): &(Cell, usize)| {
+        let next = |&(cell, digit): &Bit| {
             let var = &self.model[cell.var];
             match tick.written.get(&cell) {
                 Some(written) => own(written.digit(digit)),
@@ -134,9 +163,17 @@ impl<'a> Relation<'a> {
             }
         };
         let bits = self.bits.iter().map(next).collect();
+        let mut fixed = BTreeMap::new();
+        for (&cell, values) in &self.state {
+            for bit in (0..values.digits.len()).map(|digit| (cell, digit)) {
+                let wire = next(&bit);
+                fixed.extend(wire.is_constant().then_some((bit, wire == Lit::TRUE)));
+            }
+        }
         let asked = std::mem::take(&mut self.asked).into_iter();
         Transition {
             bits,
+            fixed,
             is_allowed: own(is_allowed),
             asked: asked.map(|(question, lit)| (question, own(lit))).collect(),
         }

@@ -11,6 +11,7 @@ mod clockless;
 mod file;
 mod forms;
 mod holes;
+mod knots;
 mod network;
 mod rich;
 mod routines;
@@ -29,6 +30,7 @@ use crate::language::syntax;
 use crate::records::Guess;
 use crate::synthesis::Rule;
 pub use clockless::clockless;
+pub use knots::knot;
 pub use writer::Manner;
 use writer::Writer;
 

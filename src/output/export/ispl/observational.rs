@@ -13,7 +13,7 @@ use super::basics::{IDLE, Obligation, check_length, formulae, slug};
 use super::logic::{ALWAYS, NEVER, Vocabulary, inexpressible};
 use crate::base::budget::Budget;
 use crate::base::error::Result;
-use crate::engines::finite::{Gate, LiveVariables, Relation, Transition, Wire};
+use crate::engines::finite::{Gate, Relation, Transition, Wire};
 use crate::language::model::{Binding, Expr, Group, GroupKnows, Member, Model};
 use crate::output::export::proved::instance;
 use crate::synthesis::{Rule, Synthesis};
@@ -45,9 +45,7 @@ pub fn model(synthesis: &Synthesis, claims: &[Rule]) -> Result<String> {
         let mut rules = synthesis.rules.iter();
         Some(&*rules.find(|rule| rule.is_for(test, member))?.predicate)
     };
-    let live = LiveVariables::for_model(&model);
-    let mut relation = Relation::new(&model, &predicate, &live, &budget);
-    let (start, tick) = (relation.start()?, relation.tick()?);
+    let (relation, [start, tick]) = Relation::of(&model, &predicate, &budget)?;
     let mut writer = Writer {
         model: model.clone(),
         relation,
@@ -127,10 +125,12 @@ impl Writer<'_> {
     fn guess_long_gates(&mut self, steps: [&Transition; 2], flags: &[Wire]) {
         let outputs = steps.map(|step| step.bits.iter().chain([&step.is_allowed]));
         let mut lengths = BTreeMap::new();
+        #[allow(non_snake_case)]
+        let LONGEST2: usize = std::env::var("LONG").map_or(LONGEST, |v| v.parse().unwrap());
         for gate in self.cone(outputs.into_iter().flatten().chain(flags).copied()) {
             let length: usize = self.operands(gate).iter().map(|at| lengths[at]).sum();
-            self.guessed.extend((length > LONGEST).then_some(gate));
-            lengths.insert(gate, if length > LONGEST { 1 } else { length.max(1) });
+            self.guessed.extend((length > LONGEST2).then_some(gate));
+            lengths.insert(gate, if length > LONGEST2 { 1 } else { length.max(1) });
         }
     }
 
