@@ -36,6 +36,15 @@ enum Found {
     Proved(Box<Finite>),
 }
 
+impl Found {
+    fn runs(&self) -> &System {
+        match self {
+            Found::Runs(runs) => runs,
+            Found::Proved(finite) => finite.system(),
+        }
+    }
+}
+
 impl Census {
     /// Looks for as many implementations as the plan seeks. It fails if it finds none, unless there is none.
     pub fn take(checked: &Arc<Checked>, plan: Plan) -> Result<Census> {

@@ -125,12 +125,10 @@ impl Writer<'_> {
     fn guess_long_gates(&mut self, steps: [&Transition; 2], flags: &[Wire]) {
         let outputs = steps.map(|step| step.bits.iter().chain([&step.is_allowed]));
         let mut lengths = BTreeMap::new();
-        #[allow(non_snake_case)]
-        let LONGEST2: usize = std::env::var("LONG").map_or(LONGEST, |v| v.parse().unwrap());
         for gate in self.cone(outputs.into_iter().flatten().chain(flags).copied()) {
             let length: usize = self.operands(gate).iter().map(|at| lengths[at]).sum();
-            self.guessed.extend((length > LONGEST2).then_some(gate));
-            lengths.insert(gate, if length > LONGEST2 { 1 } else { length.max(1) });
+            self.guessed.extend((length > LONGEST).then_some(gate));
+            lengths.insert(gate, if length > LONGEST { 1 } else { length.max(1) });
         }
     }
 
