@@ -20,7 +20,7 @@ mod refusal;
 mod runs;
 mod template;
 
-pub use census::SizeSet;
+pub use census::{Diagram, Diagrams, SizeSet, Variable};
 pub use confirm::{Proof, SpecForAll, confirm, look_into};
 pub use forecast::{ClaimForecast, Questions, RunsLeft};
 pub use fragment::Fragment;

@@ -6,6 +6,7 @@
 //! Without a clock there is no horizon to unroll to, and [`observational`] or [`finite`] writes the model.
 
 mod basics;
+mod conditions;
 #[cfg(test)]
 mod explicit;
 mod finite;

@@ -3,37 +3,31 @@
 //! The environment holds the bits, and each member observes some of them. Each choice is an agent whose actions
 //! are the options. So MCMAS finds the states by itself, as well as what is known in them.
 
-use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
 use indexmap::{IndexMap, IndexSet};
 use itertools::Itertools;
 
 use super::basics::{IDLE, Obligation, check_length, formulae, slug};
+use super::conditions::Conditions;
 use super::logic::{ALWAYS, NEVER, Vocabulary, inexpressible};
 use crate::base::budget::Budget;
 use crate::base::error::Result;
-use crate::engines::finite::{Gate, Relation, Transition, Wire};
+use crate::engines::finite::{Relation, Transition, Wire};
 use crate::language::model::{Binding, Expr, Group, GroupKnows, Member, Model};
 use crate::output::export::proved::instance;
 use crate::synthesis::{Rule, Synthesis};
 
-/// Variables and actions named in a gate's text, before a step guesses the gate instead of writing it out.
-const LONGEST: usize = 2_000;
-/// Roughly the bytes that each of them takes.
+/// Roughly the bytes that a variable takes in a condition.
 const NAME_BYTES: usize = 40;
 
 const OWNER: &str = "Environment.";
 
 struct Writer<'a> {
     model: Arc<Model>,
-    relation: Relation<'a>,
+    conditions: Conditions<'a>,
     /// The name of each atom, by its condition.
     atoms: IndexMap<String, String>,
-    /// For each gate so far, how many names its text has if it is written out, and whether it reads a choice.
-    extents: Vec<(usize, bool)>,
-    /// The gates that are too long. Each is guessed by an agent, and a step with a wrong guess leads nowhere.
-    guessed: BTreeSet<usize>,
     groups: IndexSet<Vec<String>>,
 }
 
@@ -48,17 +42,15 @@ pub fn model(synthesis: &Synthesis, claims: &[Rule]) -> Result<String> {
     let (relation, [start, tick]) = Relation::of(&model, &predicate, &budget)?;
     let mut writer = Writer {
         model: model.clone(),
-        relation,
+        conditions: Conditions::new(&model, relation),
         atoms: IndexMap::new(),
-        extents: Vec::new(),
-        guessed: BTreeSet::new(),
         groups: IndexSet::new(),
     };
     let mut obligations = Vec::new();
     // Whether a tick comes to a test may turn on its choices. Then the next state says that it did.
     let mut flags = Vec::new();
     for (question, &wire) in &tick.asked {
-        let reached = if writer.extent(wire).1 {
+        let reached = if writer.conditions.spelling(wire).reads_choice {
             flags.push(wire);
             let has_asked = format!("{OWNER}asked{}=true and {OWNER}stage=running", flags.len());
             format!("(EX {})", writer.atom(has_asked))
@@ -68,7 +60,13 @@ pub fn model(synthesis: &Synthesis, claims: &[Rule]) -> Result<String> {
         let reached = format!("(running and {reached})");
         obligations.push(writer.obligation(synthesis, claims, question, &reached)?);
     }
-    writer.guess_long_gates([&start, &tick], &flags);
+    let outputs = [&start.bits, &tick.bits, &flags]
+        .into_iter()
+        .flatten()
+        .copied();
+    writer
+        .conditions
+        .guess_long_gates(outputs.chain([start.is_allowed]));
     let text = format!(
         "-- Written by kbp-synth for MCMAS 1.3.0: {}.\n\
          -- All the formulas are TRUE exactly if the predicates in them equal their tests. The first step\n\
@@ -83,101 +81,6 @@ pub fn model(synthesis: &Synthesis, claims: &[Rule]) -> Result<String> {
 }
 
 impl Writer<'_> {
-    fn operands(&self, gate: usize) -> Vec<usize> {
-        match self.relation.gates[gate] {
-            Gate::And(a, b) => vec![a.gate(), b.gate()],
-            Gate::Xor(a, b) => [a.gate(), b.gate()].repeat(2),
-            _ => Vec::new(),
-        }
-    }
-
-    fn options(&self, choice: usize) -> usize {
-        let pick = &self.relation.choices[choice];
-        self.model[pick.choice].options.len()
-    }
-
-    fn extent(&mut self, wire: Wire) -> (usize, bool) {
-        for gate in self.extents.len()..self.relation.gates.len() {
-            let mut extent = match self.relation.gates[gate] {
-                Gate::Digit { choice, .. } => (self.options(choice), true),
-                _ => (1, false),
-            };
-            for (names, reads_choice) in self.operands(gate).iter().map(|&at| self.extents[at]) {
-                extent = (extent.0.saturating_add(names), extent.1 || reads_choice);
-            }
-            self.extents.push(extent);
-        }
-        self.extents[wire.gate()]
-    }
-
-    /// The gates that some wires are computed from.
-    fn cone(&self, wires: impl Iterator<Item = Wire>) -> BTreeSet<usize> {
-        let mut cone = BTreeSet::new();
-        let mut pending = wires.map(Wire::gate).collect_vec();
-        while let Some(gate) = pending.pop() {
-            if cone.insert(gate) {
-                pending.extend(self.operands(gate));
-            }
-        }
-        cone
-    }
-
-    fn guess_long_gates(&mut self, steps: [&Transition; 2], flags: &[Wire]) {
-        let outputs = steps.map(|step| step.bits.iter().chain([&step.is_allowed]));
-        let mut lengths = BTreeMap::new();
-        for gate in self.cone(outputs.into_iter().flatten().chain(flags).copied()) {
-            let length: usize = self.operands(gate).iter().map(|at| lengths[at]).sum();
-            self.guessed.extend((length > LONGEST).then_some(gate));
-            lengths.insert(gate, if length > LONGEST { 1 } else { length.max(1) });
-        }
-    }
-
-    fn bit_name(&self, bit: usize) -> String {
-        let (cell, digit) = self.relation.bits[bit];
-        let width = self.relation.bits.len().to_string().len();
-        format!(
-            "v{bit:0width$}{}_{digit}",
-            slug(&self.model.cell_name(cell))
-        )
-    }
-
-    /// That a wire is true. `owner` goes before each variable.
-    fn condition(&self, wire: Wire, owner: &str) -> String {
-        match self.guessed.contains(&wire.gate()) {
-            true => format!("Gate{}.Action=is_{}", wire.gate(), wire.is_positive()),
-            false => self.definition(wire, owner),
-        }
-    }
-
-    fn definition(&self, wire: Wire, owner: &str) -> String {
-        let sign = wire.is_positive();
-        let pair = |a: Wire, word: &str, b: Wire| {
-            format!(
-                "({} {word} {})",
-                self.condition(a, owner),
-                self.condition(b, owner)
-            )
-        };
-        match self.relation.gates[wire.gate()] {
-            Gate::False if sign => format!("({owner}stage=start and {owner}stage=running)"),
-            Gate::False => format!("({owner}stage=start or {owner}stage=running)"),
-            Gate::Bit(bit) => format!("{owner}{}={sign}", self.bit_name(bit)),
-            Gate::Digit { choice, digit } => {
-                let options = (0..self.options(choice)).filter(|at| (at >> digit & 1 == 1) == sign);
-                let taken = options.map(|option| format!("Choice{choice}.Action=take{option}"));
-                format!("({})", taken.format(" or "))
-            }
-            Gate::And(a, b) => pair(a.is(sign), if sign { "and" } else { "or" }, b.is(sign)),
-            Gate::Xor(a, b) => {
-                format!(
-                    "({} or {})",
-                    pair(a, "and", b.is(!sign)),
-                    pair(!a, "and", b.is(sign))
-                )
-            }
-        }
-    }
-
     fn atom(&mut self, condition: String) -> String {
         let name = format!("fact{}", self.atoms.len() + 1);
         self.atoms.entry(condition).or_insert(name).clone()
@@ -188,12 +91,18 @@ impl Writer<'_> {
         if wire.is_constant() {
             return Ok(if wire == Wire::TRUE { ALWAYS } else { NEVER }.to_owned());
         }
-        check_length(self.extent(wire).0.saturating_mul(NAME_BYTES))?;
-        Ok(self.atom(self.condition(wire, OWNER)))
+        check_length(
+            self.conditions
+                .spelling(wire)
+                .length
+                .saturating_mul(NAME_BYTES),
+        )?;
+        Ok(self.atom(self.conditions.condition(wire, OWNER)))
     }
 
     fn environment(&self, start: &Transition, tick: &Transition, flags: &[Wire]) -> Result<String> {
-        let bits = (0..self.relation.bits.len()).map(|bit| self.bit_name(bit));
+        let bits =
+            (0..self.conditions.relation.bits.len()).map(|bit| self.conditions.bit_name(bit));
         let asked = (1..=flags.len()).map(|number| format!("asked{number}"));
         let names = bits.chain(asked).collect_vec();
         let mut text = format!(
@@ -208,18 +117,18 @@ impl Writer<'_> {
             let next = step.bits.iter().chain(flags).copied();
             let (mut checks, mut faults) = (Vec::new(), Vec::new());
             if step.is_allowed != Wire::TRUE {
-                checks.push(self.condition(step.is_allowed, ""));
-                faults.push(self.condition(!step.is_allowed, ""));
+                checks.push(self.conditions.condition(step.is_allowed, ""));
+                faults.push(self.conditions.condition(!step.is_allowed, ""));
             }
-            let cone = self.cone(next.clone().chain([step.is_allowed]));
+            let cone = self.conditions.cone(next.clone().chain([step.is_allowed]));
             for gate in cone
-                .intersection(&self.guessed)
+                .intersection(&self.conditions.guessed)
                 .map(|&gate| Wire::of_gate(gate))
             {
                 for (list, is_right) in [(&mut checks, true), (&mut faults, false)] {
                     let case = |guess: Wire| {
-                        let value = self.definition(guess.is(is_right), "");
-                        format!("({} and {value})", self.condition(guess, ""))
+                        let value = self.conditions.definition(guess.is(is_right), "");
+                        format!("({} and {value})", self.conditions.condition(guess, ""))
                     };
                     list.push(format!("({} or {})", case(gate), case(!gate)));
                 }
@@ -239,7 +148,7 @@ impl Writer<'_> {
                     Wire::TRUE => format!("    {name} = {value} if {is_here};\n"),
                     when => format!(
                         "    {name} = {value} if {is_here} and {};\n",
-                        self.condition(when, "")
+                        self.conditions.condition(when, "")
                     ),
                 };
                 check_length(text.len())?;
@@ -254,11 +163,12 @@ impl Writer<'_> {
         let observer = |member| {
             let observed = self.model.observed_cells(member);
             let bits = self
+                .conditions
                 .relation
                 .bits
                 .iter()
                 .positions(|(cell, _)| observed.contains(cell));
-            let sight = bits.map(|bit| self.bit_name(bit)).collect();
+            let sight = bits.map(|bit| self.conditions.bit_name(bit)).collect();
             (
                 self.member_name(member),
                 self.model.member_name(member),
@@ -267,7 +177,8 @@ impl Writer<'_> {
             )
         };
         let chooser = |(choice, pick)| {
-            let options = (0..self.options(choice)).map(|option| format!("take{option}"));
+            let options =
+                (0..self.conditions.options(choice)).map(|option| format!("take{option}"));
             let meaning = self.model.pick_name(pick);
             (
                 format!("Choice{choice}"),
@@ -293,8 +204,15 @@ impl Writer<'_> {
         );
         (self.model.everyone().map(observer))
             .chain([nobody])
-            .chain(self.relation.choices.iter().enumerate().map(chooser))
-            .chain(self.guessed.iter().map(guesser))
+            .chain(
+                self.conditions
+                    .relation
+                    .choices
+                    .iter()
+                    .enumerate()
+                    .map(chooser),
+            )
+            .chain(self.conditions.guessed.iter().map(guesser))
             .collect()
     }
 
@@ -312,7 +230,8 @@ impl Writer<'_> {
         let mut text = String::new();
         let mut initial = vec![format!("{OWNER}stage=start")];
         initial.extend(
-            (0..self.relation.bits.len()).map(|bit| format!("{OWNER}{}=false", self.bit_name(bit))),
+            (0..self.conditions.relation.bits.len())
+                .map(|bit| format!("{OWNER}{}=false", self.conditions.bit_name(bit))),
         );
         initial.extend((1..=flags).map(|number| format!("{OWNER}asked{number}=false")));
         for (name, meaning, sight, actions) in self.agents() {
@@ -327,7 +246,7 @@ impl Writer<'_> {
             );
             initial.push(format!("{name}.idle=true"));
         }
-        let never = self.definition(Wire::FALSE, OWNER);
+        let never = self.conditions.definition(Wire::FALSE, OWNER);
         text +=
             &format!("\nEvaluation\n  {NEVER} if {never};\n  running if {OWNER}stage=running;\n");
         for (condition, name) in &self.atoms {
@@ -347,7 +266,7 @@ impl Vocabulary for Writer<'_> {
     }
 
     fn fact(&mut self, formula: &Expr, binding: &Binding) -> Result<String> {
-        let wire = self.relation.truth(formula, binding)?;
+        let wire = self.conditions.relation.truth(formula, binding)?;
         self.holds(wire)
     }
 
