@@ -96,7 +96,8 @@ pub fn verify(job: &Job, checked: &Arc<Checked>, request: &VerifyRequest) -> Res
         None
     };
     let about = endless::about(&mut synthesis, fairness.as_ref())?;
-    let misses = |claim: &Judgement| claim.verdict == Verdict::TooStrong;
+    let misses =
+        |claim: &Judgement| matches!(claim.verdict, Verdict::TooStrong | Verdict::Incomparable);
     Ok(Verified {
         counts_ticks: has_scheduled_clocks(&checked.model) && claims.iter().any(misses),
         fairness,

@@ -51,7 +51,7 @@ fn view(Supposed { at, example, .. }: &Supposed) -> String {
     match (sights.format(", then ").to_string(), example.time) {
         (seen, _) if !seen.is_empty() => format!("where {} sees {seen}", at.agent),
         (_, time) => format!(
-            "where {} is as at time {}",
+            "on the view that {} has at time {}",
             at.agent,
             time.unwrap_or(at.time)
         ),

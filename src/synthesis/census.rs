@@ -49,9 +49,6 @@ impl Census {
     /// Looks for as many implementations as the plan seeks. It fails if it finds none, unless there is none.
     pub fn take(checked: &Arc<Checked>, plan: Plan) -> Result<Census> {
         checked.model.require_closed()?;
-        if checked.model.given.is_some() {
-            checked.model.require_clock("`--given`")?;
-        }
         let mut census = Census {
             checked: checked.clone(),
             plan,

@@ -186,11 +186,10 @@ fn only_a_fair_schedule_lets_everyone_finish() {
 fn what_needs_a_clock_is_refused() {
     let folder = Folder::new();
     for job in [
-        "solve",
         "improve",
         "needs",
         "states --time 1",
-        "compare --against termination-detection",
+        "compare --against termination-detection --goal detected",
         "--general",
         "--given 'true'",
         "--agents all",
@@ -200,6 +199,11 @@ fn what_needs_a_clock_is_refused() {
         let outcome = folder.exits(2, &format!("{job} -p termination-detection"));
         assert_has(&outcome.stderr, "clock");
     }
+    folder.write(
+        "open.kbp",
+        PARADOX.replace("K[a](not x)", "?") + "spec set: F(x);",
+    );
+    assert_has(&folder.exits(2, "solve -p open.kbp").stderr, "clock");
 }
 
 #[test]

@@ -12,6 +12,7 @@ use crate::language::syntax::parse_expression;
 
 /// Makes `text` the premise of each test at which it can be read. There must be one.
 pub fn install(model: &mut Model, names: &Names, text: &str) -> Result<()> {
+    model.require_clock("`--given`")?;
     if model.for_all_time {
         let error = Error::input("`--given` does not go with a proof for all time");
         return Err(error.help("set a last time with `--horizon N`"));
