@@ -11,7 +11,7 @@ use crate::base::error::{Error, Result};
 use crate::base::tuning::transition::ROUNDS;
 use crate::engines::finite::{Built, LiveVariables, System};
 use crate::engines::sat::Sought;
-use crate::language::model::{Expr, Time};
+use crate::language::model::{Expr, Model, Time};
 use crate::records::AllTime;
 
 #[derive(Default)]
@@ -89,6 +89,7 @@ pub fn within<T>(
 
 /// As [`within`], for a piece that can be done on the finite system or without it. The two ways take turns.
 fn either_within<T>(
+    model: &Model,
     effort: &Arc<Effort>,
     work: u64,
     listed: impl Fn(&Arc<Budget>) -> Result<T>,
@@ -98,7 +99,8 @@ fn either_within<T>(
         .iter()
         .filter(|(listing, _)| *listing < work)
         .peekable();
-    if rounds.peek().is_none() {
+    // The other way takes a twin to keep in step with its run.
+    if rounds.peek().is_none() || model.is_clockless() {
         return within(effort, work, listed);
     }
     for &(listing, symbolic) in rounds {
@@ -158,7 +160,7 @@ impl LastingAttempt {
             }
             Ok(proved(OnceLock::new(), program.later(horizon)?))
         };
-        either_within(effort, work, listed, unlisted)
+        either_within(standard.model(), effort, work, listed, unlisted)
     }
 }
 
@@ -168,7 +170,8 @@ impl Finite {
     }
 
     pub(super) fn system(&self) -> &System {
-        &self.system
+        let system = self.system.get();
+        system.expect("without a clock, a proof lists the system")
     }
 
     /// Whether the rule at this position is used after the horizon.
@@ -229,6 +232,7 @@ impl Finite {
         unlisted: impl Fn(&Unlisted) -> Result<T>,
     ) -> Result<Result<T, String>> {
         either_within(
+            self.standard.model(),
             &self.effort,
             self.work,
             |budget| listed(&self.system_for(formula, false, budget)?),
