@@ -1,6 +1,6 @@
 //! The built-in protocols against their known answers.
 
-use crate::harness::{Folder, assert_has, pairs};
+use crate::harness::{Folder, assert_has, pairs, semantics_of};
 
 #[test]
 fn every_known_answer_is_equivalent() {
@@ -13,12 +13,19 @@ fn every_known_answer_is_equivalent() {
         let sizes = if protocol["agents"].is_null() {
             vec![String::new()]
         } else {
-            (3..=5).map(|size| format!("--agents {size}")).collect()
+            // The states of this one grow with the factorial of its size.
+            let sizes = if name == "chang-roberts" {
+                2..=3
+            } else {
+                3..=5
+            };
+            sizes.map(|size| format!("--agents {size}")).collect()
         };
-        for (size, semantics) in sizes
-            .iter()
-            .flat_map(|size| [(size, "perfect-recall"), (size, "clock")])
-        {
+        for (size, semantics) in sizes.iter().flat_map(|size| {
+            semantics_of(name)
+                .iter()
+                .map(move |&semantics| (size, semantics))
+        }) {
             let json = folder.json(
                 0,
                 &format!("--protocol {name} {size} --semantics {semantics} --no-log"),

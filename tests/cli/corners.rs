@@ -4,7 +4,7 @@ use itertools::Itertools;
 use kbp_synth::{Options, Protocol};
 use serde_json::Value;
 
-use crate::harness::{Folder, pairs, repository_text};
+use crate::harness::{Folder, pairs, repository_text, semantics_of};
 
 /// The size, if the model has one, and the values of some parameters.
 #[derive(Clone, Default)]
@@ -121,10 +121,7 @@ fn every_known_answer_is_right_at_every_corner() {
     for entry in built_ins() {
         let name = entry["name"].as_str().unwrap();
         let mut judged = 0;
-        for (setting, semantics) in corners(&entry)
-            .iter()
-            .cartesian_product(["perfect-recall", "clock"])
-        {
+        for (setting, semantics) in corners(&entry).iter().cartesian_product(semantics_of(name)) {
             let flags = format!(
                 "--protocol {name} {} --semantics {semantics}",
                 setting.flags()

@@ -33,6 +33,13 @@ const BUILT_INS: [&str; 23] = [
     "prisoners --horizon 4",
 ];
 
+/// Those that name a semantics without a clock.
+const WITHOUT_CLOCK: [&str; 3] = [
+    "peterson",
+    "termination-detection -n 2",
+    "chang-roberts -n 2",
+];
+
 /// What is known differs from member to member and from time to time, and one test is never made.
 const UNEVEN: &str =
     "horizon 3; var a: bool = any; var b: bool = any; var c: bool = any; var d: bool = any;
@@ -72,6 +79,7 @@ fn every_built_in_is_covered() {
         .map(|one| one["name"].as_str().unwrap());
     let covered = BUILT_INS
         .iter()
+        .chain(&WITHOUT_CLOCK)
         .map(|flags| flags.split(' ').next().unwrap());
     assert_eq!(names.collect::<BTreeSet<_>>(), covered.collect());
 }
@@ -107,6 +115,13 @@ fn faithful(folder: &Folder, protocol: &str, semantics: &str) -> String {
             .all(|run| run["tests"].as_array().unwrap().is_empty())
     );
     text
+}
+
+#[test]
+fn every_built_in_without_a_clock_keeps_its_runs() {
+    for protocol in WITHOUT_CLOCK {
+        faithful(&Folder::new(), protocol, "--horizon 4");
+    }
 }
 
 #[test]

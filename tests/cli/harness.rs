@@ -186,3 +186,11 @@ impl Folder {
         assert!(printed == defined, "{flags}: the runs differ");
     }
 }
+
+/// The semantics for which a built-in has known answers: its own if it names one, and else both with a clock.
+pub fn semantics_of(name: &str) -> &'static [&'static str] {
+    match repository_text(&format!("protocols/{name}.kbp")).contains("\nsemantics observational;") {
+        true => &["observational"],
+        false => &["perfect-recall", "clock"],
+    }
+}
