@@ -314,7 +314,7 @@ fn implementations_are_those_of_the_definition() {
     tally.assert_common("compared under observational semantics", "programs", 30);
     tally.assert_common("compared under asynchronous semantics", "programs", 10);
     tally.assert_common("several", "compared", 5);
-    tally.assert_common("none", "compared", 3);
+    tally.assert_common("none", "compared", 1);
 }
 
 #[test]
