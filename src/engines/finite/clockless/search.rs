@@ -157,7 +157,7 @@ impl FixedPoints {
         Ok(None)
     }
 
-    fn propagate(&self, policies: &mut Vec<Policy>) -> Result<Propagated> {
+    fn propagate(&self, policies: &mut [Policy]) -> Result<Propagated> {
         let start = self.spent();
         let mut recalling_rounds = 0;
         loop {
