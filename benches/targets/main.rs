@@ -105,15 +105,15 @@ const ROWS: &[(&str, Option<Problem>)] = &[
     ("-p termination-detection", None),
     ("-p chang-roberts", None),
     (
-        "verify -p peterson --implements",
+        "verify -p peterson",
         Some(Problem::Exported("peterson", None)),
     ),
     (
-        "verify -p termination-detection -n 5 --implements",
+        "verify -p termination-detection -n 5",
         Some(Problem::Exported("termination-detection", Some(5))),
     ),
     (
-        "verify -p chang-roberts --implements",
+        "verify -p chang-roberts",
         Some(Problem::Exported("chang-roberts", None)),
     ),
     ("-p ring-election -n 8", None),

@@ -11,7 +11,7 @@ use super::programs::Program;
 use super::{check_all_of, seeds};
 use crate::analysis::SpecVerdict;
 use crate::base::budget::{Budget, Resource};
-use crate::base::error::ErrorKind;
+use crate::base::error::{ErrorKind, Source};
 use crate::jobs::job::Job;
 use crate::jobs::{check, load, verify};
 use crate::language::checker::{Checked, Settings};
@@ -151,4 +151,18 @@ fn mcmas_agrees_on_the_built_ins() {
     print!("{tally}");
     assert_eq!(tally.count("exactness is true on the program"), 4);
     assert_eq!(tally.count("exactness is false on the program"), 4);
+}
+
+#[test]
+#[ignore = "it needs MCMAS"]
+fn mcmas_agrees_where_gates_are_guessed() {
+    let text = "semantics observational; var coin[1..12]: bool = any; var lamp: bool = false;
+        def is_odd = odd(j in 1..12: coin[j]);
+        agent a { observes lamp; program { while true { if [sure: K[a](is_odd)] { } wait; } } }
+        environment { lamp := is_odd; }";
+    let checked = load::protocol_from(Source::new("gates.kbp", text), Settings::default()).unwrap();
+    let guess = Rule::of(&checked, &Guess::for_test("sure", "true"), "a guess").unwrap();
+    let mut tally = Tally::default();
+    agrees(&checked, &[guess], &mut tally).unwrap_or_else(|found| panic!("{}", found.0));
+    assert_eq!(tally.count("with a guessed gate"), 2);
 }

@@ -269,7 +269,9 @@ impl FiniteTranslator {
         if semantics == Semantics::Observational {
             return Ok(letters.into_iter().map(u64::from).collect());
         } else if semantics.recalls() {
-            let machine = self.system.machine(&[member], &vec![0; letters.len()])?;
+            // The machine would merge nodes with one mark, and so views that allow different ones.
+            let marks = (0..letters.len() as u32).collect_vec();
+            let machine = self.system.machine(&[member], &marks)?;
             let step = |state, node| {
                 machine
                     .after(state as _, letters[node as usize])
