@@ -75,9 +75,9 @@ impl Page {
         self.gap();
         self.hang(
             &lead,
-            "the environment schedules these agents, yet under this semantics they know the time and count \
-             the ticks. If they have no clock, use `--semantics observational` or `--semantics asynchronous`.",
+            "the environment schedules these agents, yet under this semantics they know the time.",
         );
+        self.line("      If they have no clock, use `--semantics observational` or `--semantics asynchronous`.");
     }
 
     /// The count, with the other implementations if they are listed, or why there is none.
