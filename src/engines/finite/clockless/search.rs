@@ -135,11 +135,10 @@ impl FixedPoints {
                 }
                 Propagated::Stalled(runs) => runs,
             };
-            if is_endless && self.splits >= limits::ASYNCHRONOUS_SPLITS {
-                let message = format!(
-                    "views are still undecided after {} case splits",
-                    self.splits
-                );
+            // Each further split tends to cost more than all those before it.
+            let is_dear = self.splits > 0 && self.spent() > limits::ALL_TIME_WORK / 6;
+            if is_endless && (is_dear || self.splits >= limits::ASYNCHRONOUS_SPLITS) {
+                let message = "the search keeps coming to longer views that nothing settles";
                 return Err(Error::limit(message));
             }
             let mut found = None;
