@@ -227,3 +227,18 @@ fn the_exports_hold_the_implementation() {
     assert_eq!(ispl.matches("\n  AG(").count(), 2);
     assert!(!ispl.contains("seen") && !ispl.contains("time="));
 }
+
+#[test]
+fn a_model_with_no_initial_state_is_refused() {
+    let folder = with(&format!("{PARADOX} initially x;"));
+    for job in [
+        "--no-log",
+        "verify --guess untouched=true --implements",
+        "--semantics asynchronous --no-log",
+    ] {
+        assert_has(
+            &folder.exits(2, &format!("{job} -p model.kbp")).stderr,
+            "no initial state",
+        );
+    }
+}

@@ -510,6 +510,10 @@ impl<'a> Reachability<'a> {
     }
 
     fn finish(mut self) -> (TransitionGraph, Explored) {
+        // With no initial state, nothing has made the entry's successor set.
+        if self.graph.successor_sets() == 0 {
+            self.graph.end_successor_set();
+        }
         for reached in self.reached.values_mut() {
             reached.append(&Column::FALSE, self.nodes.len() - reached.len());
         }
