@@ -62,6 +62,7 @@ pub fn fmt(args: &FmtArgs) -> Answer {
     Answer {
         text,
         json: Some(json!({"changed": changed})),
+        blocks: None,
         exit,
     }
     .refuted_if(is_refuted)
@@ -90,5 +91,5 @@ pub fn lsp(args: &LspArgs, session: &Session) -> Result<Answer> {
     if args.worker {
         return lsp::work(&session.job(Method::default())).map(Answer::plain);
     }
-    Ok(Answer::silent(Exit::Done).refuted_if(!lsp::serve()?))
+    Ok(Answer::silent(Exit::Done).refuted_if(!lsp::serve()))
 }

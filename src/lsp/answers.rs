@@ -64,13 +64,21 @@ impl<'a> Responder<'a> {
     }
 
     /// For `textDocument/hover`.
-    pub fn hover(&self, position: Position) -> Value {
+    pub fn hover(&self, position: Position, is_markdown: bool) -> Value {
         let Some(hover) = self
             .document
             .hover(self.lines.offset(position), self.predicates)
         else {
             return Value::Null;
         };
+        let range = self.lines.range(&hover.range);
+        if !is_markdown {
+            let text = [&hover.code]
+                .into_iter()
+                .chain(&hover.paragraphs)
+                .join("\n\n");
+            return json!({"contents": {"kind": "plaintext", "value": text}, "range": range});
+        }
         // The fence is longer than any run of backticks in the model.
         let fence = "`".repeat(3 + hover.code.matches('`').count());
         let prose = hover
@@ -79,7 +87,7 @@ impl<'a> Responder<'a> {
             .map(|paragraph| literal(paragraph))
             .join("\n\n");
         let text = format!("{fence}kbp\n{}\n{fence}\n{prose}", hover.code);
-        json!({"contents": {"kind": "markdown", "value": text}, "range": self.lines.range(&hover.range)})
+        json!({"contents": {"kind": "markdown", "value": text}, "range": range})
     }
 
     /// For `textDocument/completion`.
@@ -105,8 +113,7 @@ impl<'a> Responder<'a> {
         for symbol in self.document.outline() {
             let name = &symbol.name;
             let entry = json!({
-                // The protocol allows no blank name, but a name in quotes can be.
-                "name": if name.text.trim().is_empty() { name.span.text() } else { name.text.clone() },
+                "name": shown_name(symbol),
                 "detail": first_line(symbol),
                 "kind": numbers(symbol.kind).0,
                 "range": self.lines.range(&symbol.extent),
@@ -120,6 +127,19 @@ impl<'a> Responder<'a> {
             }
         }
         outline.into()
+    }
+
+    /// The same as one list, for an editor that takes no tree. `uri` is the file's address.
+    pub fn flat_outline(&self, uri: &str) -> Value {
+        let entry = |symbol: &Symbol| {
+            let location = json!({"uri": uri, "range": self.lines.range(&symbol.extent)});
+            let mut entry = json!({"name": shown_name(symbol), "kind": numbers(symbol.kind).0, "location": location});
+            if let Some(agent) = &symbol.agent {
+                entry["containerName"] = json!(agent);
+            }
+            entry
+        };
+        self.document.outline().map(entry).collect()
     }
 
     /// For `textDocument/formatting`. A file with a syntax error is left as it is.
@@ -157,6 +177,15 @@ impl<'a> Responder<'a> {
             json!({"range": range, "command": {"title": hint.text, "command": ""}})
         };
         self.predicates.hints.iter().map(lens).collect()
+    }
+}
+
+/// The protocol allows no blank name, but a name in quotes can be.
+fn shown_name(Symbol { name, .. }: &Symbol) -> String {
+    if name.text.trim().is_empty() {
+        name.span.text()
+    } else {
+        name.text.clone()
     }
 }
 

@@ -1,19 +1,9 @@
-//! The protocol's ways to name a place: lines with UTF-16 columns, and `file:` addresses.
+//! The protocol's way to name a place in a text: lines with UTF-16 columns.
 
 use std::ops::Range;
-use std::path::{Path, PathBuf};
 
-use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, percent_decode_str, utf8_percent_encode};
 use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
-
-/// What is escaped in the path of an address.
-const ESCAPED: &AsciiSet = &NON_ALPHANUMERIC
-    .remove(b'/')
-    .remove(b'.')
-    .remove(b'-')
-    .remove(b'_')
-    .remove(b'~');
 
 /// A place as the protocol gives it.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
@@ -67,31 +57,6 @@ impl<'a> Lines<'a> {
     }
 }
 
-/// The file that an address names, if it names one.
-pub fn path_of(uri: &str) -> Option<PathBuf> {
-    let address = uri.strip_prefix("file://")?;
-    let path = percent_decode_str(address.strip_prefix("localhost").unwrap_or(address))
-        .decode_utf8()
-        .ok()?;
-    // On Windows the path is `/C:/folder`.
-    Some(PathBuf::from(if cfg!(windows) {
-        path.trim_start_matches('/')
-    } else {
-        &path
-    }))
-}
-
-/// The address of a file.
-pub fn uri_of(path: &Path) -> String {
-    let path = path
-        .to_string_lossy()
-        .replace(std::path::MAIN_SEPARATOR, "/");
-    format!(
-        "file:///{}",
-        utf8_percent_encode(path.trim_start_matches('/'), ESCAPED)
-    )
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -126,14 +91,5 @@ mod tests {
             }),
             10
         );
-    }
-
-    #[test]
-    #[cfg(unix)]
-    fn an_address_leads_back_to_its_file() {
-        let path = Path::new("/my models/é#1.kbp");
-        assert_eq!(uri_of(path), "file:///my%20models/%C3%A9%231.kbp");
-        assert_eq!(path_of(&uri_of(path)).unwrap(), path);
-        assert_eq!(path_of("untitled:one"), None);
     }
 }

@@ -1,21 +1,25 @@
 //! The loop that takes the editor's messages, and starts and ends syntheses between them.
 
+use std::sync::mpsc::{Receiver, RecvTimeoutError};
 use std::time::{Duration, Instant};
 
-use lsp_server::{Connection, ErrorCode, Message, Notification, Request, RequestId, Response};
+use lsp_server::{ErrorCode, Message, Notification, Request, RequestId, Response};
 use serde::de::DeserializeOwned;
 use serde_json::{Value, json};
 
+use super::abilities::Abilities;
 use super::answers::Responder;
 use super::files::{Files, OpenFile};
 use super::places::Lines;
+use super::wire::{self, send};
 use super::worker::Worker;
-use crate::base::error::{Error, Result};
 use crate::jobs::editor::EditorPredicates;
 use crate::language::model::Semantics;
 
 /// How long the server waits for another message before it turns to work that is pending.
 const GLANCE: Duration = Duration::from_millis(20);
+/// With nothing pending, it looks this often whether a base or a library has changed on disk.
+const WATCH: Duration = Duration::from_millis(500);
 /// Synthesis starts when a file has not been edited for so long.
 const PAUSE: Duration = Duration::from_millis(300);
 /// A request for predicates is held so long for them. Then it gets none, and the editor is told to ask again.
@@ -28,87 +32,71 @@ const CODE_LENS: &str = "textDocument/codeLens";
 type RequestError = (ErrorCode, String);
 
 struct Server {
-    connection: Connection,
+    messages: Receiver<Message>,
+    abilities: Abilities,
     files: Files,
     synthesises: bool,
     worker: Option<Worker>,
     /// The requests that wait for predicates, each with the time at which it came.
     held: Vec<(Request, Instant)>,
-    /// The requests by which this editor can be told to ask for predicates again.
-    refreshes: Vec<&'static str>,
     requests_sent: i32,
     is_shut_down: bool,
 }
 
 /// Serves one editor on standard input and output. It says whether the editor ended the session in order.
-pub fn serve() -> Result<bool> {
-    let broken = |cause: &dyn std::fmt::Display| {
-        Error::input(format!("the editor's messages cannot be read: {cause}"))
+pub fn serve() -> bool {
+    let messages = wire::listen();
+    let Some(Request { id, params, .. }) = greeting(&messages) else {
+        return false;
     };
-    let (connection, threads) = Connection::stdio();
-    let (id, client) = connection
-        .initialize_start()
-        .map_err(|error| broken(&error))?;
+    let server = Server::new(messages, &params);
     let about = json!({"name": "kbp-synth", "version": env!("CARGO_PKG_VERSION")});
-    let result = json!({"capabilities": capabilities(&client), "serverInfo": about});
-    connection
-        .initialize_finish(id, result)
-        .map_err(|error| broken(&error))?;
-    let is_orderly = Server::new(connection, &client).run();
-    threads.join().map_err(|error| broken(&error))?;
-    Ok(is_orderly)
+    let result = json!({"capabilities": server.abilities.offer(), "serverInfo": about});
+    send(Response::new_ok(id, result));
+    server.run()
 }
 
-fn capabilities(client: &Value) -> Value {
-    let mut capabilities = json!({
-        // Each change brings the whole text.
-        "textDocumentSync": {"openClose": true, "change": 1},
-        "hoverProvider": true,
-        "definitionProvider": true,
-        "completionProvider": {"triggerCharacters": ["."]},
-        "documentSymbolProvider": true,
-        "documentFormattingProvider": true,
-        "inlayHintProvider": true,
-    });
-    // An editor that has both would show each predicate twice.
-    if client["capabilities"]["textDocument"]["inlayHint"].is_null() {
-        capabilities["codeLensProvider"] = json!({"resolveProvider": false});
+/// Waits for `initialize`. Until then a request is refused, and any notification but `exit` is dropped.
+fn greeting(messages: &Receiver<Message>) -> Option<Request> {
+    loop {
+        match messages.recv().ok()? {
+            Message::Request(request) if request.method == "initialize" => return Some(request),
+            Message::Request(request) => {
+                let code = ErrorCode::ServerNotInitialized as i32;
+                send(Response::new_err(
+                    request.id,
+                    code,
+                    "`initialize` comes first".to_owned(),
+                ));
+            }
+            Message::Notification(note) if note.method == "exit" => return None,
+            Message::Notification(_) | Message::Response(_) => {}
+        }
     }
-    capabilities
 }
 
 fn uri(params: &Value) -> &str {
     params["textDocument"]["uri"].as_str().unwrap_or_default()
 }
 
-fn field<T: DeserializeOwned>(value: &Value) -> std::result::Result<T, RequestError> {
+fn field<T: DeserializeOwned>(value: &Value) -> Result<T, RequestError> {
     T::deserialize(value).map_err(|error| (ErrorCode::InvalidParams, error.to_string()))
 }
 
 impl Server {
-    fn new(connection: Connection, client: &Value) -> Server {
+    fn new(messages: Receiver<Message>, client: &Value) -> Server {
         let options = &client["initializationOptions"];
         let mut files = Files::default();
         if options["semantics"] == "clock" {
             files.settings.semantics = Semantics::Clock;
         }
-        let refreshes = [
-            ("inlayHint", "workspace/inlayHint/refresh"),
-            ("codeLens", "workspace/codeLens/refresh"),
-        ];
-        let is_supported =
-            |feature: &str| client["capabilities"]["workspace"][feature]["refreshSupport"] == true;
         Server {
-            connection,
+            messages,
+            abilities: Abilities::of(&client["capabilities"]),
             files,
             synthesises: options["predicates"] != false,
             worker: None,
             held: Vec::new(),
-            refreshes: refreshes
-                .into_iter()
-                .filter(|(feature, _)| is_supported(feature))
-                .map(|(_, method)| method)
-                .collect(),
             requests_sent: 0,
             is_shut_down: false,
         }
@@ -121,12 +109,8 @@ impl Server {
                 .open
                 .values()
                 .any(|file| file.predicates.is_none());
-            let wait = if is_busy {
-                GLANCE
-            } else {
-                Duration::from_secs(3_600)
-            };
-            match self.connection.receiver.recv_timeout(wait) {
+            let wait = if is_busy { GLANCE } else { WATCH };
+            match self.messages.recv_timeout(wait) {
                 Ok(Message::Notification(note)) if note.method == "exit" => {
                     return self.is_shut_down;
                 }
@@ -134,18 +118,13 @@ impl Server {
                 Ok(Message::Request(request)) => self.take_request(request),
                 Ok(Message::Response(_)) => {}
                 // So a burst of edits is checked only once.
-                Err(silence) if silence.is_timeout() => self.check_changed(),
+                Err(RecvTimeoutError::Timeout) => self.check_changed(),
                 Err(_) => return self.is_shut_down,
             }
             self.collect_predicates();
             self.start_synthesis();
             self.release_held();
         }
-    }
-
-    /// If the editor has gone, the next receive says so.
-    fn send(&self, message: impl Into<Message>) {
-        let _ = self.connection.sender.send(message.into());
     }
 
     fn take_note(&mut self, note: &Notification) {
@@ -199,10 +178,10 @@ impl Server {
             Ok(result) => Response::new_ok(request.id, result),
             Err((code, message)) => Response::new_err(request.id, code as i32, message),
         };
-        self.send(response);
+        send(response);
     }
 
-    fn answer(&mut self, method: &str, params: &Value) -> std::result::Result<Value, RequestError> {
+    fn answer(&mut self, method: &str, params: &Value) -> Result<Value, RequestError> {
         if self.is_shut_down {
             return Err((
                 ErrorCode::InvalidRequest,
@@ -232,9 +211,10 @@ impl Server {
         let none = EditorPredicates::default();
         let answers = Responder::new(document, predicates.as_ref().unwrap_or(&none));
         Ok(match service {
-            "hover" => answers.hover(field(&params["position"])?),
+            "hover" => answers.hover(field(&params["position"])?, self.abilities.reads_markdown),
             "completion" => answers.completions(field(&params["position"])?),
-            "documentSymbol" => answers.outline(),
+            "documentSymbol" if self.abilities.nests_symbols => answers.outline(),
+            "documentSymbol" => answers.flat_outline(uri(params)),
             "formatting" => answers.formatting(),
             "inlayHint" => answers.inlay_hints(
                 field(&params["range"]["start"])?,
@@ -255,8 +235,14 @@ impl Server {
     }
 
     fn check_changed(&mut self) {
+        self.files.notice_changes_on_disk();
         for uri in self.files.read_changed() {
+            self.worker.take_if(|worker| worker.uri == uri);
             self.publish(&uri);
+        }
+        // The editor still shows predicates that were proved with a base as it was.
+        if std::mem::take(&mut self.files.has_withdrawn_predicates) {
+            self.ask_to_refresh();
         }
     }
 
@@ -277,7 +263,7 @@ impl Server {
                 params["version"] = json!(version);
             }
         }
-        self.send(Notification::new(
+        send(Notification::new(
             "textDocument/publishDiagnostics".to_owned(),
             params,
         ));
@@ -321,11 +307,7 @@ impl Server {
         }
     }
 
-    fn note_predicates(
-        &mut self,
-        uri: &str,
-        outcome: std::result::Result<EditorPredicates, String>,
-    ) {
+    fn note_predicates(&mut self, uri: &str, outcome: Result<EditorPredicates, String>) {
         let Some(OpenFile {
             document: Some(document),
             predicates,
@@ -339,9 +321,13 @@ impl Server {
         if !found.problems.is_empty() {
             self.publish(uri);
         }
-        for method in self.refreshes.clone() {
+        self.ask_to_refresh();
+    }
+
+    fn ask_to_refresh(&mut self) {
+        for method in &self.abilities.refreshes {
             self.requests_sent += 1;
-            self.send(Request::new(
+            send(Request::new(
                 self.requests_sent.into(),
                 method.to_owned(),
                 Value::Null,
@@ -371,7 +357,7 @@ impl Server {
             .extract_if(.., |(request, _)| is_meant(request))
             .collect();
         for (request, _) in refused {
-            self.send(Response::new_err(
+            send(Response::new_err(
                 request.id,
                 code as i32,
                 "the answer is no longer wanted".to_owned(),

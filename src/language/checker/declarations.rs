@@ -3,6 +3,8 @@
 //!
 //! A part with a mistake is left out and the rest is checked, so that one error holds them all.
 
+use std::ops::RangeInclusive;
+
 use itertools::Itertools;
 
 use super::announcements::stop_ended_runs;
@@ -19,7 +21,8 @@ use super::{derived, warnings};
 use crate::base::error::{Error, Errors, Result, Span};
 use crate::base::limits;
 use crate::language::model::{
-    Agent, AgentId, Binder, Enum, EnumId, Flow, Model, Role, Semantics, Slot, Type, VarId, observe,
+    Agent, AgentId, Binder, Enum, EnumId, Flow, Model, Role, Semantics, Slot, Type, Value, VarId,
+    observe,
 };
 use crate::language::syntax::ast::{AgentDecl, Decl, Domain, Item, Name, VarDecl};
 use crate::language::syntax::walk::Node;
@@ -281,6 +284,7 @@ impl<'a> FileChecker<'a> {
             self.model.agents.push(agent);
         }
         if self.model.size_param().is_none()
+            && self.errors.is_empty()
             && settings.agents.is_some_and(|asked| asked != total as u32)
         {
             return Err(
@@ -297,7 +301,7 @@ impl<'a> FileChecker<'a> {
     }
 
     /// An agent with its name and its members, and as yet nothing else.
-    fn agent(&self, id: AgentId, decl: &AgentDecl) -> Result<Agent> {
+    fn agent(&mut self, id: AgentId, decl: &AgentDecl) -> Result<Agent> {
         let mut agent = Agent {
             name: decl.name.text.clone(),
             me: None,
@@ -308,19 +312,27 @@ impl<'a> FileChecker<'a> {
             may_pause: false,
         };
         if let Some((index, domain)) = &decl.index {
-            let Type::Int(lo, hi) = self.checker(Context::Constant).nonempty_domain(domain)? else {
-                return Err(domain
-                    .span()
-                    .error("a family is numbered by a range, as in `1..n`"));
-            };
+            let members = self.members(domain);
+            let stand_in = || self.members(&Domain::stand_in(&index.span));
+            let indices = members.clone().or_else(|_| stand_in())?;
+            self.errors.note(members);
             agent.me = Some(Binder {
                 slot: Slot(0),
                 name: index.text.clone(),
                 ty: Type::Member(id),
             });
-            agent.indices = lo..=hi;
+            agent.indices = indices;
         }
         Ok(agent)
+    }
+
+    fn members(&self, domain: &Domain) -> Result<RangeInclusive<Value>> {
+        match self.checker(Context::Constant).stored_domain(domain)? {
+            Type::Int(lo, hi) => Ok(lo..=hi),
+            _ => Err(domain
+                .span()
+                .error("a family is numbered by a range, as in `1..n`")),
+        }
     }
 
     fn tables(&mut self) {

@@ -421,3 +421,14 @@ pub enum Alternatives {
     Such(Box<Binder>),
     Range(Box<Expr>, Box<Expr>),
 }
+
+impl Domain {
+    /// The members of a family whose own range has a mistake. They are enough for any that a model is likely to name.
+    pub fn stand_in(span: &Span) -> Domain {
+        let [lo, hi] = [0, 9].map(|value| Expr {
+            kind: ExprKind::Int(value),
+            span: span.clone(),
+        });
+        Domain::Range(Box::new(lo), Box::new(hi))
+    }
+}

@@ -4,6 +4,7 @@ use super::ast::{
     AgentDecl, Decl, Def, Domain, Expr, ExprKind, Fair, InboxDecl, Item, Name, Proc, VarDecl,
 };
 use super::levels::Level;
+use super::lexer::Token;
 use super::parser::Parser;
 use crate::base::error::Result;
 
@@ -133,17 +134,34 @@ impl Parser {
 
     fn agent(&mut self) -> Result<AgentDecl> {
         let name = self.name()?;
-        let index = self.after("[", |parser| {
-            let hint = "a family names its index and range, as in `agent p[i in 1..n]`";
-            let index = parser.typed_name().map_err(|error| error.help(hint))?;
-            parser.expect("]")?;
-            Ok(index)
-        })?;
+        let index = self.after("[", Self::family_index)?;
         Ok(AgentDecl {
             name,
             index,
             items: self.items()?,
         })
+    }
+
+    /// The rest of `[i in 1..n]`. After a mistake in the range, another stands in, so that the agent is checked.
+    fn family_index(&mut self) -> Result<(Name, Domain)> {
+        let hint = "a family names its index and range, as in `agent p[i in 1..n]`";
+        let name = self.name().map_err(|error| error.help(hint))?;
+        self.expect("in").map_err(|error| error.help(hint))?;
+        let range = self.domain().map_err(|error| error.help(hint));
+        let error = match range.and_then(|range| self.expect("]").map(|_| range)) {
+            Ok(range) => return Ok((name, range)),
+            Err(error) => error,
+        };
+        let is_past_the_head =
+            |&ahead: &usize| matches!(self.peek(ahead), Token::End | Token::Mark("{" | ";"));
+        let ahead = (0..).find(is_past_the_head).unwrap_or(0);
+        if *self.peek(ahead) != Token::Mark("{") {
+            return Err(error);
+        }
+        self.report(error);
+        self.at += ahead;
+        let range = Domain::stand_in(&name.span);
+        Ok((name, range))
     }
 
     /// The braces of an agent, and what stands between them.

@@ -131,7 +131,10 @@ impl Parser {
         if !has_left && !self.is_at_end() {
             return false;
         }
-        self.recovery.lost_names = None;
+        // Where the layout shows the place of the missing `}`, the tree is as it was meant.
+        if self.recovery.suspect.is_some() {
+            self.recovery.lost_names = None;
+        }
         let unclosed = self.recovery.suspect.take().unwrap_or(opening.span.clone());
         self.report(
             unclosed

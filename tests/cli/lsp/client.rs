@@ -40,6 +40,14 @@ fn read_message(from: &mut BufReader<ChildStdout>) -> Option<Value> {
 impl Client {
     /// Starts a server, and returns its capabilities too.
     pub fn start(initialize: Value) -> (Client, Value) {
+        let mut client = Client::unannounced();
+        let capabilities = client.ask("initialize", initialize)["result"]["capabilities"].take();
+        client.notify("initialized", json!({}));
+        (client, capabilities)
+    }
+
+    /// Starts a server, and says nothing to it.
+    pub fn unannounced() -> Client {
         let folder = Folder::new();
         let mut server = folder
             .command("lsp")
@@ -52,16 +60,13 @@ impl Client {
         std::thread::spawn(move || {
             std::iter::from_fn(|| read_message(&mut output)).try_for_each(|it| sender.send(it))
         });
-        let mut client = Client {
+        Client {
             folder,
             server,
             messages,
             unread: Vec::new(),
             requests: 0,
-        };
-        let capabilities = client.ask("initialize", initialize)["result"]["capabilities"].take();
-        client.notify("initialized", json!({}));
-        (client, capabilities)
+        }
     }
 
     pub fn new() -> Client {
@@ -69,7 +74,10 @@ impl Client {
     }
 
     fn send(&mut self, message: Value) {
-        let body = message.to_string();
+        self.send_text(&message.to_string());
+    }
+
+    pub fn send_text(&mut self, body: &str) {
         write!(
             self.server.stdin.as_mut().unwrap(),
             "Content-Length: {}\r\n\r\n{body}",

@@ -1,6 +1,7 @@
 //! `lsp`, message by message, and with Neovim as its client.
 
 mod client;
+mod editors;
 
 use serde_json::{Value, json};
 
