@@ -34,8 +34,9 @@ type Predicates = BTreeMap<(TestId, Member), Expr>;
 pub struct Twinned {
     /// What the searches for twins have cost. The diagrams may take as much at one site.
     searched: u64,
-    /// What they last had, when that was not enough.
-    failed_with: u64,
+    /// How often that was not enough, and what the searches must have cost before the next try.
+    failures: u32,
+    next_try: u64,
     /// The work that the automaton has taken so far.
     invested: u64,
     /// For the gate that says where two predicates differ, whether they do on no run.
@@ -68,7 +69,7 @@ impl Twinned {
         ledger: &Ledger,
     ) -> Result<Option<Lit>> {
         self.searched = self.searched.max(advance_for_twins());
-        let is_due = self.searched >= FIRST_TURN.max(TURN_GROWTH * self.failed_with);
+        let is_due = self.searched >= FIRST_TURN.max(self.next_try);
         if !is_due || system.model().semantics != Semantics::PerfectRecall {
             return Ok(None);
         }
@@ -103,7 +104,10 @@ impl Twinned {
                 "{}: diagrams take more than {allowance} units of work",
                 model.site_name(site)
             );
-            self.failed_with = self.searched;
+            // Each failure makes it less likely that the sets are few, so the waits grow ever faster.
+            self.failures += 1;
+            let wait = TURN_GROWTH.saturating_pow(self.failures);
+            self.next_try = self.searched.saturating_mul(wait);
             self.invested = 0;
             return effort.spend(budget.spent().min(allowance)).map(|()| None);
         };
