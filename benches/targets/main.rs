@@ -3,6 +3,7 @@
 //! A peer's time counts only if it gives the right answers. `cargo bench --bench targets -- --help`
 //! lists the options, and `docs/performance.md` has the current figures.
 
+mod growth;
 mod own;
 mod peers;
 
@@ -35,6 +36,9 @@ struct Options {
     /// Time nothing: have the peers verify each kind of model at small sizes, and refute a false control
     #[arg(long)]
     check_peers: bool,
+    /// In place of the table, plot time against the number of agents
+    #[arg(long, value_name = "FILE.svg")]
+    plot: Option<PathBuf>,
     /// Runs of each kbp-synth binary for each row, of which the median is shown. A peer runs once
     #[arg(long, default_value_t = 5, value_parser = clap::value_parser!(u16).range(1..))]
     runs: u16,
@@ -54,6 +58,13 @@ impl Options {
         }
     }
 
+    /// This build, and any other. They are run from the scratch folder.
+    fn builds(&self) -> io::Result<Vec<PathBuf>> {
+        let this = PathBuf::from(env!("CARGO_BIN_EXE_kbp-synth"));
+        let other = self.against.as_ref().map(fs::canonicalize).transpose()?;
+        Ok([this].into_iter().chain(other).collect())
+    }
+
     fn patience(&self) -> Duration {
         Duration::from_secs(self.patience)
     }
@@ -67,6 +78,7 @@ const ROWS: &[(&str, Option<Problem>)] = &[
     ("-p 2pc-byz -n 100", None),
     ("-p 2pc-byz -n 256", None),
     ("-p 2pc-byz -n 1000", None),
+    ("-p 2pc-byz -n 10000", None),
     ("check -p 2pc-byz -n 64", None),
     ("bounds -p 2pc-byz -n 64", None),
     ("paper", None),
@@ -91,6 +103,11 @@ const ROWS: &[(&str, Option<Problem>)] = &[
     ),
     ("-p floodset -n 6 --param t=3 --semantics clock", None),
     ("-p floodset -n 4 --param t=2 --param inbox=true", None),
+    ("-p reliable-broadcast -n 10 --param t=3", None),
+    ("-p early-stopping -n 10 --param t=4", None),
+    ("-p early-stopping -n 24 --param t=8", None),
+    ("-p floodset --general", None),
+    ("-p heartbeat --general", None),
     ("-p robot --horizon 24", None),
     ("-p robot --horizon 100 --semantics clock", None),
     (
@@ -159,16 +176,17 @@ fn main() -> io::Result<()> {
     for (name, text) in FILES {
         fs::write(scratch.path().join(name), text)?;
     }
-    let mut binaries = vec![PathBuf::from(env!("CARGO_BIN_EXE_kbp-synth"))];
+    if let Some(file) = &options.plot {
+        return growth::plot(&options, scratch.path(), file);
+    }
+    let binaries = options.builds()?;
     let mut titles = String::from(
         "| kbp-synth | seconds | MB | engine | SAT calls | gates | states | peer's model | seconds | ratio |",
     );
     let mut alignments = String::from("|---|--:|--:|---|--:|--:|--:|---|--:|--:|");
-    if let Some(other) = &options.against {
-        // It is run from the scratch folder.
-        binaries.push(fs::canonicalize(other)?);
-        titles += " other build | ratio |";
-        alignments += "--:|--:|";
+    if options.against.is_some() {
+        titles += " other build | ratio | its MB |";
+        alignments += "--:|--:|--:|";
     }
     println!("{titles}\n{alignments}");
     for &(arguments, problem) in ROWS {
@@ -185,11 +203,15 @@ fn main() -> io::Result<()> {
                 options.patience(),
             )?;
             let this = &medians[0];
+            if this.is_refused {
+                return Err(io::Error::other(format!("`{arguments}` is refused")));
+            }
             let mut cells = vec![format!("`{arguments}`")];
             cells.extend(this.cells());
             cells.extend(peer_cells(&options, problem, this, scratch.path())?);
-            for other in &medians[1..] {
+            for other in medians[1..].iter().filter(|other| !other.is_refused) {
                 cells.extend(compared(other.seconds, other.is_finished, this));
+                cells.push(other.megabytes());
             }
             println!("| {} |", cells.join(" | "));
         }
@@ -208,6 +230,14 @@ fn peer_cells(
         return Ok(Default::default());
     };
     let model = problem.model();
+    let [seconds, ratio] = peer_time(options, &model, scratch)?
+        .map(|(seconds, is_finished)| compared(seconds, is_finished, this))
+        .unwrap_or_default();
+    Ok([model.file_name, seconds, ratio])
+}
+
+/// The peer's seconds, and whether it finished in them. There are none if its binary is not given.
+fn peer_time(options: &Options, model: &Model, scratch: &Path) -> io::Result<Option<(f64, bool)>> {
     let folder = options.models.as_deref().unwrap_or(scratch);
     let path = folder.join(&model.file_name);
     if !path.exists() {
@@ -215,12 +245,11 @@ fn peer_cells(
         fs::write(&path, model.text())?;
     }
     let Some(binary) = options.binary(model.tool) else {
-        return Ok([model.file_name, String::new(), String::new()]);
+        return Ok(None);
     };
     let time = model.verify(binary, &path, options.patience())?;
     let seconds = time.unwrap_or(options.patience()).as_secs_f64();
-    let [seconds, ratio] = compared(seconds, time.is_some(), this);
-    Ok([model.file_name, seconds, ratio])
+    Ok(Some((seconds, time.is_some())))
 }
 
 /// Another program's time, and how many times as long that is as this build's.

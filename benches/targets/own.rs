@@ -11,29 +11,38 @@ use serde_json::Value;
 pub struct Measurement {
     /// The wall time.
     pub seconds: f64,
-    /// False if it ran out of patience, or reached one of its own limits.
+    /// False if it ran out of patience, reached one of its own limits, or was refused.
     pub is_finished: bool,
+    /// An earlier release refuses the models and the flags that came after it.
+    pub is_refused: bool,
     /// What `--stats` reports.
     stats: Value,
 }
 
 impl Measurement {
+    /// A figure of `--stats` in some unit, or nothing if the run has none.
+    fn count(&self, field: &str, unit: u64) -> String {
+        let value = self.stats[field].as_u64();
+        value.map_or(String::new(), |value| (value / unit).to_string())
+    }
+
+    /// The peak memory.
+    pub fn megabytes(&self) -> String {
+        self.count("peak_memory_kb", 1000)
+    }
+
     /// The seconds, the megabytes, the engine, the SAT calls, the gates and the states.
     pub fn cells(&self) -> [String; 6] {
         let over = if self.is_finished { "" } else { "over " };
-        let count = |field: &str, unit: u64| {
-            let value = self.stats[field].as_u64();
-            value.map_or(String::new(), |value| (value / unit).to_string())
-        };
         let seconds = format!("{over}{:.3}", self.seconds);
         let engine = self.stats["engine"].as_str().unwrap_or_default().to_owned();
         [
             seconds,
-            count("peak_memory_kb", 1000),
+            self.megabytes(),
             engine,
-            count("sat_calls", 1),
-            count("gates", 1),
-            count("states", 1),
+            self.count("sat_calls", 1),
+            self.count("gates", 1),
+            self.count("states", 1),
         ]
     }
 }
@@ -83,7 +92,7 @@ fn run(
     let is_finished = match output.status.code() {
         // Some specifications fail by design, which exits with 1.
         Some(0 | 1) => true,
-        Some(3) => false,
+        Some(2 | 3) => false,
         _ => {
             return Err(io::Error::other(format!(
                 "{arguments}: {}",
@@ -99,6 +108,7 @@ fn run(
     Ok(Measurement {
         seconds,
         is_finished,
+        is_refused: output.status.code() == Some(2),
         stats: answer["stats"].take(),
     })
 }
