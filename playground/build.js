@@ -6,7 +6,10 @@ import fs from "node:fs";
 import path from "node:path";
 import { fileURLToPath } from "node:url";
 
+import { licences } from "./licences.js";
+
 const TARGET = "wasm32-wasip1";
+const ENGINE = ["--no-default-features", "--features=playground"];
 // As deep as a thread of the command. Memory that is never touched costs nothing.
 const STACK_BYTES = 64 << 20;
 const DEBIAN = { cargo: "/usr/bin/cargo", rustc: "/usr/bin/rustc", source: "/usr/lib/rustlib/src", libc: "/usr/lib/wasm32-wasi" };
@@ -43,8 +46,7 @@ function buildEngine() {
   const { cargo, words, flags, env } = toolchain();
   const folder = path.join(root, "target", "wasm");
   const build = ["build", "--locked", "--profile=playground", `--target=${TARGET}`, `--target-dir=${folder}`];
-  const engine = ["--no-default-features", "--features=playground", "--bin=kbp-playground"];
-  execFileSync(cargo, [...build, ...engine, ...words], {
+  execFileSync(cargo, [...build, ...ENGINE, "--bin=kbp-playground", ...words], {
     cwd: root,
     stdio: "inherit",
     env: { ...process.env, ...env, CARGO_ENCODED_RUSTFLAGS: flags.join("\x1f") },
@@ -67,6 +69,7 @@ async function buildPage() {
     entryPoints: ["src/main.js", "src/worker.js", "src/page.css"],
     outdir: out,
     bundle: true,
+    loader: { ".kbp": "text" },
     minify: true,
     metafile: true,
   });
@@ -75,17 +78,7 @@ async function buildPage() {
   const digest = createHash("sha256").update(script).digest("base64");
   const page = fs.readFileSync(path.join(here, "src/index.html"), "utf8");
   fs.writeFileSync(path.join(out, "index.html"), page.replace("REPORT_SCRIPT", digest));
-  fs.writeFileSync(path.join(out, "licences.txt"), licences(Object.keys(metafile.inputs)));
-}
-
-/** The licence of each package that went into the bundles. */
-function licences(inputs) {
-  const folders = new Set(inputs.flatMap((input) => input.match(/^.*node_modules\/(?:@[^/]+\/)?[^/]+/) ?? []));
-  const notices = [...folders].sort().flatMap((folder) => {
-    const files = fs.readdirSync(path.join(here, folder)).filter((file) => /^licen[cs]e/i.test(file));
-    return files.map((file) => `${folder.replace(/.*node_modules\//, "")}\n\n${fs.readFileSync(path.join(here, folder, file))}`);
-  });
-  return [`kbp-synth\n\n${fs.readFileSync(path.join(root, "LICENSE"))}`, ...notices].join("\n\n----\n\n");
+  fs.writeFileSync(path.join(out, "licences.txt"), licences({ root, bundled: Object.keys(metafile.inputs), engine: [...ENGINE, `--target=${TARGET}`] }));
 }
 
 fs.mkdirSync(out, { recursive: true });

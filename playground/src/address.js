@@ -1,92 +1,48 @@
-// Keeps the model in the fragment of the address, which a browser sends to no server.
-//
-// Links live long, so `version` says how one is packed. Nothing in a link is trusted: each field is
-// checked for its type, and the text cannot unpack to more than a model may hold.
+// The address bar, which follows the open model.
 
-import { Inflate, deflateSync, strFromU8, strToU8 } from "fflate";
+/** Browsers ration changes of the address, so after one it waits so many milliseconds. */
+const PAUSE = 300;
 
-const VERSION = "1";
-const MOST_BYTES = 4 << 20;
-/** Unpacked in pieces this small, no link can take much more memory than the limit. */
-const PIECE = 1024;
-const PARAM = "param.";
+export class Address {
+  #fragment;
+  #onArrival;
+  #timer = null;
+  /** The address as this page last left it. Any other means that a step back or forwards is under way. */
+  #left = location.hash;
 
-function pack(text) {
-  const bytes = deflateSync(strToU8(text), { level: 9 });
-  return btoa(strFromU8(bytes, true)).replaceAll("+", "-").replaceAll("/", "_").replaceAll("=", "");
-}
-
-function unpack(packed) {
-  const bytes = strToU8(atob(packed.replaceAll("-", "+").replaceAll("_", "/")), true);
-  const decoder = new TextDecoder();
-  let size = 0;
-  let text = "";
-  const inflate = new Inflate((piece, isLast) => {
-    size += piece.length;
-    if (size > MOST_BYTES) throw new Error("its model is too large");
-    text += decoder.decode(piece, { stream: !isLast });
-  });
-  for (let at = 0; at < bytes.length; at += PIECE) inflate.push(bytes.subarray(at, at + PIECE), at + PIECE >= bytes.length);
-  return text;
-}
-
-/** The fragment for a model. A built-in that has not been edited goes by its name alone. */
-export function toFragment(model, builtIns) {
-  const fields = new URLSearchParams({ version: VERSION, name: model.name });
-  for (const key of ["agents", "horizon"]) if (model[key]) fields.set(key, model[key]);
-  for (const [name, value] of Object.entries(model.params)) if (value) fields.set(PARAM + name, value);
-  if (model.clock) fields.set("semantics", "clock");
-  const isBuiltIn = builtIns.some(({ name, text }) => name === model.name && text === model.text);
-  if (!isBuiltIn) fields.set("text", pack(model.text));
-  return `#${fields}`;
-}
-
-/** The model in a fragment. It throws if there is none. */
-export function fromFragment(fragment, builtIns) {
-  const fields = new URLSearchParams(fragment.slice(1));
-  if ((fields.get("version") ?? VERSION) !== VERSION) throw new Error("it was made by a later version");
-  // The name becomes that of a downloaded file.
-  const name = (fields.get("name") || "model").replace(/[^\p{L}\p{N}_-]/gu, "-").slice(0, 80);
-  const text = fields.has("text") ? unpack(fields.get("text")) : builtIns.find((one) => one.name === name)?.text;
-  if (text === undefined) throw new Error("it holds no model");
-  const params = [...fields].filter(([key]) => key.startsWith(PARAM)).slice(0, 100);
-  return {
-    name,
-    text,
-    agents: fields.get("agents") ?? "",
-    horizon: fields.get("horizon") ?? "",
-    params: Object.fromEntries(params.map(([key, value]) => [key.slice(PARAM.length), value])),
-    clock: fields.get("semantics") === "clock",
-  };
-}
-
-// Browsers ration changes of the address, so it follows the typing a moment later. A reload can come
-// in that moment, and so the tab's own storage has what the address does not yet.
-
-const UNSAVED = "kbp-synth unsaved fragment";
-
-function withStorage(use) {
-  try {
-    return use(sessionStorage);
-  } catch {
-    // Storage may be turned off or full. Then only the last moment's typing is at risk.
-    return null;
+  /** `fragment` gives that of the open model. `onArrival` is told of one that the user has gone to. */
+  constructor(fragment, onArrival) {
+    this.#fragment = fragment;
+    this.#onArrival = onArrival;
+    window.addEventListener("hashchange", () => this.#arrive());
   }
-}
 
-export function keepUnsaved(fragment) {
-  withStorage((storage) => storage.setItem(UNSAVED, fragment));
-}
+  #arrive() {
+    if (location.hash === this.#left) return;
+    this.#left = location.hash;
+    this.#onArrival(location.hash);
+  }
 
-export function setAddress(fragment, { isNewEntry = false } = {}) {
-  if (isNewEntry) history.pushState(null, "", fragment);
-  // Even setting the same address again would cancel a step back that is under way.
-  else if (location.hash !== fragment) history.replaceState(null, "", fragment);
-  withStorage((storage) => storage.removeItem(UNSAVED));
-}
+  /** Brings the address up to date: now, or soon if it has just been. */
+  follow() {
+    if (this.#timer !== null) return;
+    this.set();
+    this.#timer = setTimeout(() => {
+      this.#timer = null;
+      this.set();
+    }, PAUSE);
+  }
 
-/** The fragment that the page should open with. */
-export function openingFragment() {
-  const isReload = performance.getEntriesByType("navigation")[0]?.type === "reload";
-  return (isReload && withStorage((storage) => storage.getItem(UNSAVED))) || location.hash;
+  /** The same at once. With `isNewEntry`, the browser's Back button returns to the address before. */
+  set({ isNewEntry = false } = {}) {
+    const fragment = this.#fragment();
+    if (location.hash !== this.#left || location.hash === fragment) return;
+    try {
+      if (isNewEntry) history.pushState(null, "", fragment);
+      else history.replaceState(history.state, "", fragment);
+    } catch {
+      // The ration is used up, and only the address falls behind.
+    }
+    this.#left = location.hash;
+  }
 }

@@ -6,12 +6,12 @@ import { defaultKeymap, history, historyKeymap } from "@codemirror/commands";
 import { bracketMatching, indentUnit } from "@codemirror/language";
 import { lintGutter, lintKeymap, setDiagnostics } from "@codemirror/lint";
 import { searchKeymap } from "@codemirror/search";
-import { StateEffect, StateField } from "@codemirror/state";
+import { EditorState, StateEffect, StateField } from "@codemirror/state";
 import { Decoration, EditorView, WidgetType, keymap, lineNumbers } from "@codemirror/view";
 
 import { element } from "./dom.js";
-import { inBrief } from "./results.js";
 import { language } from "./language.js";
+import { inBrief } from "./parts.js";
 
 const setPredicates = StateEffect.define();
 
@@ -37,13 +37,13 @@ class PredicateWidget extends WidgetType {
   }
 
   toDOM() {
-    const { agent, label, times, predicate } = this.row;
+    const { agent, label, times, predicate, absence } = this.row;
     // The list of results has the same buttons, so the keyboard need not stop at these.
     const properties = { type: "button", className: "settled", tabIndex: -1, title: "Show how it was found" };
     const button = element(
       "button",
       { ...properties, onclick: () => this.onOpen(this.row) },
-      element("b", {}, predicate === null ? `${label} is unreachable` : `${label} ⇔ ${inBrief(this.row)}`),
+      element("b", {}, predicate === null ? `${label} ${absence}` : `${label} ⇔ ${inBrief(this.row)}`),
       element("small", {}, predicate === null ? "" : ` ${agent}, ${times}`),
     );
     return element("div", {}, button);
@@ -53,13 +53,14 @@ class PredicateWidget extends WidgetType {
 export class Editor {
   #view;
   #onOpen;
+  #extensions;
 
   /** `onEdit` is called after each change of the text, and `onOpen` with the row of a predicate that is clicked. */
-  constructor(parent, catalogue, text, { onEdit, onOpen }) {
+  constructor(parent, catalogue, { onEdit, onOpen }) {
     this.#onOpen = onOpen;
     // Tab is not bound, so that it always moves the focus on. Ctrl+Enter is the page's.
     const keys = [...defaultKeymap.filter(({ key }) => key !== "Mod-Enter"), ...historyKeymap, ...searchKeymap, ...lintKeymap];
-    const extensions = [
+    this.#extensions = [
       lintGutter(),
       lineNumbers(),
       history(),
@@ -72,23 +73,25 @@ export class Editor {
       EditorView.contentAttributes.of({ "aria-label": "The model's text" }),
       EditorView.updateListener.of((update) => update.docChanged && onEdit()),
     ];
-    this.#view = new EditorView({ parent, doc: text, extensions });
+    this.#view = new EditorView({ parent });
   }
 
   get text() {
     return this.#view.state.doc.toString();
   }
 
-  /** Replaces the whole text, in a way that can be undone. */
-  set text(insert) {
-    if (insert === this.text) return;
-    this.#view.dispatch({ changes: { from: 0, to: this.#view.state.doc.length, insert }, selection: { anchor: 0 } });
+  /** Shows another model. It has an undo history of its own, so that no step back leads into the one before. */
+  open(doc) {
+    this.#view.setState(EditorState.create({ doc, extensions: this.#extensions }));
     this.#view.scrollDOM.scrollTop = 0;
   }
 
+  focus() {
+    this.#view.focus();
+  }
+
   showMarks(marks) {
-    const diagnostics = marks.map((mark) => ({ severity: "error", ...mark }));
-    this.#view.dispatch(setDiagnostics(this.#view.state, diagnostics));
+    this.#view.dispatch(setDiagnostics(this.#view.state, marks));
   }
 
   showPredicates(rows) {

@@ -1,6 +1,7 @@
 // The fields beside the editor. They hold text as typed, and the engine judges it.
 
 import { byId, element } from "./dom.js";
+import { FIELDS } from "./model.js";
 
 const paramInputs = () => [...byId("params").querySelectorAll("input")];
 
@@ -10,37 +11,41 @@ function paramField(name, value) {
   return element("label", {}, element("code", {}, name), input);
 }
 
-export function listBuiltIns(builtIns) {
-  const options = builtIns.map(({ name, summary }) => element("option", { value: name, title: summary }, name));
-  byId("protocol").replaceChildren(element("option", { value: "", hidden: true }), ...options);
-}
-
-/** Shows a built-in's name, or else that the model is the user's own, so that any built-in can be chosen again. */
-export function showName(name, isBuiltIn) {
-  byId("protocol").options[0].textContent = `${name} (edited)`;
-  byId("protocol").value = isBuiltIn ? name : "";
+/** Lists `values` in a menu, and keeps its choice if that is among them. */
+function offer(select, values, chosen = select.value) {
+  select.replaceChildren(...values.map((value) => element("option", { value, selected: value === chosen }, value)));
 }
 
 export function readFields() {
   return {
-    agents: byId("agents").value,
-    horizon: byId("horizon").value,
+    ...Object.fromEntries(FIELDS.map((key) => [key, byId(key).value])),
     params: Object.fromEntries(paramInputs().map((input) => [input.dataset.param, input.value])),
-    clock: byId("semantics").value === "clock",
   };
 }
 
-export function writeFields({ agents, horizon, params, clock }) {
-  Object.assign(byId("agents"), { value: agents, disabled: false });
-  byId("horizon").value = horizon;
-  byId("semantics").value = clock ? "clock" : "recall";
-  byId("params").replaceChildren(...Object.entries(params).map(([name, value]) => paramField(name, value)));
+export function writeFields(model) {
+  offer(byId("goal"), [model.goal]);
+  for (const key of FIELDS) byId(key).value = model[key];
+  for (const key of ["semantics", "question"]) byId(key).selectedIndex = Math.max(0, byId(key).selectedIndex);
+  byId("agents").disabled = false;
+  byId("params").replaceChildren(...Object.entries(model.params).map(([name, value]) => paramField(name, value)));
+  showQuestion(byId("question").value !== "");
 }
 
-/** Gives the model's parameters a field each, with their defaults, and lists its tests. */
-export function showOutline({ agents, params, horizon, tests, specs }) {
-  byId("agents").placeholder = agents ?? "fixed";
-  byId("agents").disabled = agents === null && !byId("agents").value;
+/** Names the main button after the question, and shows the fields that it needs. They stay in view unless it is the first. */
+export function showQuestion(isWanted = !byId("asking").hidden) {
+  const { value, selectedOptions } = byId("question");
+  byId("asking").hidden = !isWanted && !value;
+  byId("more").ariaExpanded = `${!byId("asking").hidden}`;
+  byId("synthesise").textContent = selectedOptions[0].dataset.action;
+  byId("goal").parentElement.hidden = !["improve", "compare"].includes(value);
+  byId("against").parentElement.hidden = value !== "compare";
+}
+
+/** Gives the model's parameters a field each, with their defaults, and lists its tests and goals. */
+export function showOutline({ agents, params, horizon, tests, specs, goals }) {
+  Object.assign(byId("agents"), { placeholder: agents ?? "fixed", disabled: agents === null });
+  if (agents === null) byId("agents").value = "";
   byId("horizon").placeholder = horizon ?? "auto";
 
   // The fields are made again only if they differ, since one of them may have the focus.
@@ -51,7 +56,7 @@ export function showOutline({ agents, params, horizon, tests, specs }) {
   }
   for (const input of paramInputs()) input.placeholder = params[input.dataset.param];
 
-  const chosen = byId("test").value;
-  byId("test").replaceChildren(...tests.map((test) => element("option", { selected: test === chosen }, test)));
+  offer(byId("test"), tests);
+  offer(byId("goal"), goals);
   byId("formula").placeholder = specs > 0 ? "empty for the model's own specifications" : "";
 }

@@ -15,8 +15,10 @@ onmessage = async ({ data: { module, request } }) => {
     const instance = await WebAssembly.instantiate(module, { wasi_snapshot_preview1: wasi.wasiImport });
     if (wasi.start(instance) !== 0) throw new Error("it gave no answer");
   } catch (error) {
-    const advice = "A browser gives it less memory and stack than the command has. Try the command.";
-    const text = [`error: the engine stopped: ${error.message}`, ...complaints, advice].join("\n");
-    postMessage({ event: "failed", text, marks: [], isLimit: true });
+    const isOutOfMemory = [error.message, ...complaints].some((line) => /memory/i.test(line));
+    const what = isOutOfMemory ? "the job ran out of memory" : `the engine stopped: ${error.message}`;
+    const advice = "help: a browser gives less memory and stack than the command has; try fewer agents, or the command";
+    const text = [`error: ${what}`, ...(isOutOfMemory ? [] : complaints), advice].join("\n");
+    postMessage({ event: "failed", text, marks: [], cause: "limit" });
   }
 };

@@ -2,28 +2,8 @@
 
 import assert from "node:assert/strict";
 
-import { deflateSync } from "fflate";
-
-import { Visitor, address, browserTest, command, saveFile } from "./site.js";
-
-const SMALL = `// é🙂 are wider in bytes than in the editor.
-param t = 1; horizon 1;
-agent a { var x: 0..5 = any; program {
-    if [high: K[a](x >= t)] { }
-} }
-`;
-
-/** Settles one test, and then asks the solver for a pigeonhole proof that it will not finish. */
-const ENDLESS = `horizon 1; var hole[0..24]: 1..24 = any;
-agent a { var x: bool = any; program {
-    if [easy: K[a](x)] { }
-    wait;
-    if [hard: K[a](exists(j in 0..24, k in 0..24: j < k and hole[j] == hole[k]))] { } } }
-`;
-
-const packed = (bytes) => Buffer.from(deflateSync(bytes)).toString("base64url");
-const predicatesOf = (...flags) =>
-  JSON.parse(command(...flags, "--no-log", "--format", "json").text).tests.map((test) => test.predicate);
+import { ENDLESS, SMALL, packed } from "./samples.js";
+import { address, browserTest, command, predicatesOf, saveFile } from "./site.js";
 
 browserTest("it opens one click from Table 1, and a predicate opens its history", {}, async (visitor) => {
   const { page } = visitor;
@@ -37,20 +17,20 @@ browserTest("it opens one click from Table 1, and a predicate opens its history"
   await visitor.photograph("table-1");
 
   await beside.click();
-  const frame = page.frameLocator("iframe").locator(".frame.current");
+  const frame = visitor.history.locator(".frame.current");
   assert.match(await frame.locator("h3").textContent(), /^cheating1 .* step 1$/);
   await frame.locator("svg").first().waitFor();
   await visitor.photograph("history");
-  await page.frameLocator("iframe").getByRole("button", { name: "Next" }).click();
+  await visitor.history.getByRole("button", { name: "Next" }).click();
   assert.doesNotMatch(await frame.locator("h3").textContent(), /^cheating1 .* step 1$/);
-  await page.frameLocator("iframe").locator("#map a").first().click();
-  await page.frameLocator("iframe").locator("#step-1-1.current").waitFor();
+  await visitor.history.locator("#map a").first().click();
+  await visitor.history.locator("#step-1-1.current").waitFor();
 });
 
 browserTest("its result and its log equal the command's on every built-in", {}, async (visitor) => {
   const names = JSON.parse(command("list", "--format", "json").text).protocols.map(({ name }) => name);
   await visitor.visit();
-  assert.deepEqual(await visitor.page.locator("#protocol option:not([hidden])").allTextContents(), names);
+  assert.deepEqual(await visitor.page.locator('#protocol [label="Built in"] option').allTextContents(), names);
   for (const name of names) {
     await visitor.page.getByLabel("Protocol").selectOption(name);
     await visitor.run("Synthesise");
@@ -71,17 +51,17 @@ browserTest("the fields set the model for judging a guess and for checking", {},
 
   await page.getByLabel("Your predicate", { exact: true }).fill("time > t");
   await visitor.run("Judge");
-  assert.equal(await visitor.fullText(), command("verify", ...flags, "--guess", "p.decide=time > t").text);
-  assert.equal(await page.locator(".badge").textContent(), "too strong");
+  assert.equal(await visitor.fullText("#answer"), command("verify", ...flags, "--guess", "p.decide=time > t").text);
+  assert.equal(await page.locator("#answer .badge").textContent(), "too strong");
   await visitor.photograph("guess");
   await visitor.run("Check");
-  assert.equal(await visitor.fullText(), command("check", ...flags).text);
-  await page.getByLabel("Formula").fill("G(time < 2)");
+  assert.equal(await visitor.fullText("#answer"), command("check", ...flags).text);
+  await page.getByLabel("Formula", { exact: true }).fill("G(time < 2)");
   await visitor.run("Check");
-  assert.equal(await page.locator(".badge").textContent(), "fails");
+  assert.equal(await page.locator("#answer .badge").textContent(), "fails");
 
   await page.getByLabel("Agents").fill("many");
-  await page.locator("#problems", { hasText: "must be a whole number" }).waitFor();
+  await page.locator("#result .problems", { hasText: "must be a whole number" }).waitFor();
 });
 
 browserTest("the size and the horizon may be `all`", {}, async (visitor) => {
@@ -92,13 +72,13 @@ browserTest("the size and the horizon may be `all`", {}, async (visitor) => {
   assert.deepEqual(await visitor.predicates(), predicatesOf("-p", "2pc-byz", "--agents", "all"));
   await visitor.photograph("all-sizes");
   await visitor.run("Check");
-  assert.equal(await visitor.fullText(), command("check", "-p", "2pc-byz", "--agents", "all").text);
-  assert.ok((await page.locator(".badge").count()) > 0);
+  assert.equal(await visitor.fullText("#answer"), command("check", "-p", "2pc-byz", "--agents", "all").text);
+  assert.ok((await page.locator("#answer .badge").count()) > 0);
 
   await page.getByLabel("Protocol").selectOption("ring-election");
   await page.getByLabel("Agents").fill("all");
   await visitor.run("Synthesise");
-  assert.match(await page.locator("#problems").textContent(), /no proof for all numbers of agents/);
+  assert.match(await page.locator("#result .problems").textContent(), /no proof for all numbers of agents/);
   assert.deepEqual(await visitor.predicates(), []);
   await visitor.photograph("not-all-sizes");
 
@@ -125,9 +105,9 @@ browserTest("a broken model has its errors in place, and loses its predicates", 
 
   await visitor.typeModel(SMALL.replace("x >= t", "xx >= t"));
   assert.equal(await page.locator(".cm-lintRange-error").textContent(), "xx");
-  assert.equal(await page.locator(".settled, #predicates li").count(), 0);
+  assert.equal(await page.locator(".settled, .predicates li").count(), 0);
   assert.equal(await visitor.run("Synthesise"), "There is an error.");
-  assert.match(await page.locator("#problems").textContent(), /xx/);
+  assert.match(await page.locator("#result .problems").textContent(), /xx/);
   await visitor.photograph("error");
 
   await visitor.typeModel(SMALL);
@@ -140,7 +120,7 @@ browserTest("Stop ends a solve, and keeps what is settled with a log that opens"
   await visitor.typeModel(ENDLESS);
   await page.getByRole("button", { name: "Synthesise" }).click();
   await page.locator(".settled", { hasText: "easy ⇔ x" }).waitFor();
-  await page.locator("#activity", { hasText: "hard" }).waitFor();
+  await page.locator("#result .activity", { hasText: "hard" }).waitFor();
   assert.match(await visitor.run("Stop"), /^Stopped\. These are proved/);
   assert.deepEqual(await visitor.predicates(), ["x"]);
   saveFile("stopped.ron", await visitor.download("Download log"));
@@ -150,26 +130,23 @@ browserTest("Stop ends a solve, and keeps what is settled with a log that opens"
   assert.match(await visitor.run("Synthesise"), /^Proved exact/);
 });
 
-browserTest("a model survives a reload, a link, a download and the menu", {}, async (visitor, context) => {
+browserTest("a model survives a reload, a link, a download and the menu", {}, async (visitor, { newVisitor }) => {
   const { page } = visitor;
-  await context.grantPermissions(["clipboard-read", "clipboard-write"]);
   await visitor.visit();
   await visitor.typeModel(SMALL);
-  await page.reload();
+  await visitor.reload();
   await page.getByLabel("t", { exact: true }).fill("3");
   assert.equal(await visitor.download("Download model"), SMALL);
 
-  await page.getByRole("button", { name: "Copy link" }).click();
-  await page.getByRole("button", { name: "Copied" }).waitFor();
-  const link = await page.evaluate(() => navigator.clipboard.readText());
-  const friend = new Visitor(await context.newPage());
+  const link = await visitor.copyLink();
+  const friend = await newVisitor();
   await friend.visit(link);
   await friend.run("Synthesise");
   saveFile("small.kbp", SMALL);
   assert.deepEqual(await friend.predicates(), predicatesOf("-p", "small.kbp", "--param", "t=3"));
 
   await friend.page.getByLabel("Protocol").selectOption("robot");
-  await friend.page.goBack();
+  await friend.travel(-1);
   await friend.page.locator(".cm-content", { hasText: "[high:" }).waitFor();
   assert.equal(await friend.page.getByLabel("t", { exact: true }).inputValue(), "3");
 });
@@ -180,17 +157,17 @@ browserTest("whatever a model or a link holds stays text", {}, async (visitor) =
   const model = `// ${markup}\n${SMALL} spec "${markup}": false;`;
   const text = packed(Buffer.from(model));
   await visitor.visit(address(`#${new URLSearchParams({ name: markup, text, agents: markup, [`param.${markup}`]: markup })}`));
-  await page.locator("#problems", { hasText: markup }).waitFor();
+  await page.locator("#result .problems", { hasText: markup }).waitFor();
   assert.equal(await page.locator("#planted").count(), 0);
 
   await visitor.visit(address(`#${new URLSearchParams({ text })}`));
   await page.locator("#test option").waitFor({ state: "attached" });
   await visitor.run("Check");
-  assert.equal(await page.locator("#verdicts code").textContent(), markup);
+  assert.ok((await page.locator("#answer p").allTextContents()).some((line) => line.trim().startsWith(markup)));
   await visitor.run("Synthesise");
-  await page.locator("#predicates button").click();
-  await page.frameLocator("iframe").getByText(markup).first().waitFor({ state: "attached" });
-  assert.equal(await page.frameLocator("iframe").locator("#planted").count(), 0);
+  await page.locator(".predicates button").click();
+  await visitor.history.getByText(markup).first().waitFor({ state: "attached" });
+  assert.equal(await visitor.history.locator("#planted").count(), 0);
   assert.equal(await page.locator("#planted").count(), 0);
 });
 
@@ -209,7 +186,7 @@ browserTest("the keyboard alone reaches the history and comes back", {}, async (
   const isFocused = (selector) => page.evaluate((wanted) => document.activeElement.matches(wanted), selector);
   const tabTo = async (selector) => {
     for (let presses = 0; !(await isFocused(selector)); presses += 1) {
-      assert.ok(presses < 30, `Tab never reaches ${selector}`);
+      assert.ok(presses < 40, `Tab never reaches ${selector}`);
       await page.keyboard.press("Tab");
     }
   };
@@ -217,15 +194,15 @@ browserTest("the keyboard alone reaches the history and comes back", {}, async (
   await tabTo(".cm-content");
   await page.keyboard.press("Control+Enter");
   assert.match(await visitor.outcome(), /^Proved exact/);
-  await tabTo("#predicates button");
+  await tabTo(".predicates button");
   await page.keyboard.press("Enter");
-  await page.frameLocator("iframe").locator(".frame.current").waitFor();
-  await page.frameLocator("iframe").locator(".frame.current").press("Escape");
-  await page.locator("iframe").waitFor({ state: "detached" });
-  assert.ok(await isFocused("#predicates button"));
+  await visitor.history.locator(".frame.current").waitFor();
+  await visitor.history.locator(".frame.current").press("Escape");
+  await page.locator("dialog iframe").waitFor({ state: "detached" });
+  assert.ok(await isFocused(".predicates button"));
   await tabTo("#formula");
   await page.keyboard.press("Enter");
-  await page.locator("#verdicts-title", { hasText: "Specifications" }).waitFor();
+  await page.locator("#answer .badge").first().waitFor();
 });
 
 const PHONE_AT_NIGHT = { viewport: { width: 360, height: 740 }, colorScheme: "dark" };
@@ -235,13 +212,13 @@ browserTest("it fits a narrow screen, and follows dark mode", PHONE_AT_NIGHT, as
   const isDark = (body) => getComputedStyle(body).backgroundColor.match(/\d+/g).every((part) => part < 64);
   await visitor.visit();
   await visitor.run("Synthesise");
-  assert.equal(await page.evaluate(() => document.documentElement.scrollWidth), 360);
+  assert.equal(await page.locator("html").evaluate((html) => html.scrollWidth - html.clientWidth), 0);
   assert.ok(await page.locator("body").evaluate(isDark));
   await page.locator("#editor").scrollIntoViewIfNeeded();
   await page.locator(".settled").first().waitFor();
   await visitor.photograph("narrow");
-  await page.locator("#predicates button").first().click();
-  await page.frameLocator("iframe").locator(".frame.current").waitFor();
-  assert.ok(await page.frameLocator("iframe").locator("body").evaluate(isDark));
+  await page.locator(".predicates button").first().click();
+  await visitor.history.locator(".frame.current").waitFor();
+  assert.ok(await visitor.history.locator("body").evaluate(isDark));
   await visitor.photograph("narrow-history");
 });

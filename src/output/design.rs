@@ -5,6 +5,7 @@ use itertools::Itertools;
 use super::history::StepFilter;
 use super::layout::{Page, Tone, table};
 use super::needs::MEANING;
+use super::outline::Drawing;
 use super::wording::{counted, times};
 use crate::records::{
     Asked, Attempt, Decided, Demand, Exhibit, Finding, Lead, Log, ModelRecord, Question, Ruling,
@@ -227,13 +228,14 @@ impl Page {
     pub fn exhibit(&mut self, lead: &str, exhibit: &Exhibit) {
         self.hang(lead, &caption(exhibit));
         let example = &exhibit.example;
-        match (&example.twin, &exhibit.sides) {
+        let write = |page: &mut Page| match (&example.twin, &exhibit.sides) {
             (Some(twin), Some((left, right))) => {
-                self.side_by_side([left, right], &example.run, twin)
+                page.side_by_side([left, right], &example.run, twin)
             }
-            (None, _) if exhibit.same_as.is_some() => self.run(&example.run),
-            _ => self.counterexample(example, exhibit.viewer.as_ref().map(|at| &*at.agent)),
-        }
+            (None, _) if exhibit.same_as.is_some() => page.run(&example.run),
+            _ => page.counterexample(example, exhibit.viewer.as_ref().map(|at| &*at.agent)),
+        };
+        self.block(|| Drawing::Exhibit(Box::new(exhibit.clone())).into(), write);
     }
 
     fn attempt(&mut self, number: usize, attempt: &Attempt) {

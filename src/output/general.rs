@@ -80,7 +80,7 @@ impl Page {
         match &step.refutation {
             Some(refutation) => {
                 self.hang("    ", &format!("{}:", step.why()));
-                self.counterexample(&refutation.counterexample, Some(&refutation.at.agent));
+                self.refutation(refutation);
             }
             None => self.hang("    ", &format!("{}.", step.why())),
         }

@@ -3,7 +3,9 @@
 use itertools::Itertools;
 
 use super::layout::{Page, Tone};
+use super::outline::Drawing;
 use super::wording::counted;
+use crate::analysis::Witness;
 use crate::records::{Contradiction, Implementations, Supposed, facts};
 
 /// The count in one sentence.
@@ -103,7 +105,11 @@ impl Page {
             self.hang(&format!("  Case {number}. "), &supposing(case));
             self.hang("    ", &contradicting(case));
             let Supposed { at, example, .. } = &case.contradicted;
-            self.counterexample(example, Some(&at.agent));
+            let seen = || Witness::finite(at.time, Some(at.agent.clone()), example.clone());
+            self.block(
+                || Drawing::Witness(seen()).into(),
+                |page| page.counterexample(example, Some(&at.agent)),
+            );
         }
         if let Some(further) = further_cases(count) {
             self.gap();

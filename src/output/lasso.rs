@@ -1,6 +1,7 @@
 //! Runs that end in a loop, and what fairness rules out, as text.
 
 use super::layout::{Page, Tone};
+use super::outline::{Drawing, alone};
 use crate::analysis::{Considered, Fairness, Loop, NoRunLeft, SpecVerdict, Unbounded, Witness};
 use crate::records::{RunRecord, row_name};
 
@@ -37,10 +38,11 @@ pub fn why_considered(Considered { agent, time, .. }: &Considered) -> String {
 impl Page {
     /// The run of a witness, with its twin or its loop.
     pub fn witness(&mut self, witness: &Witness) {
-        match witness.repeats {
-            Some(repeats) => self.lasso(&witness.counterexample.run, repeats),
-            None => self.counterexample(&witness.counterexample, witness.agent.as_deref()),
-        }
+        let write = |page: &mut Page| match witness.repeats {
+            Some(repeats) => page.lasso(&witness.counterexample.run, repeats),
+            None => page.counterexample(&witness.counterexample, witness.agent.as_deref()),
+        };
+        self.block(|| Drawing::Witness(witness.clone()).into(), write);
         if let Some(considered) = &witness.considered {
             self.hang("    ", &format!("{}:", why_considered(considered)));
             self.lasso(&considered.run, considered.repeats);
@@ -49,6 +51,17 @@ impl Page {
 
     /// The stem of a run, and then its loop with an arrow back to where that begins.
     pub fn lasso(&mut self, run: &RunRecord, repeats: Loop) {
+        let looping = || Witness {
+            repeats: Some(repeats),
+            ..alone(run)
+        };
+        self.block(
+            || Drawing::Witness(looping()).into(),
+            |page| page.stem_and_loop(run, repeats),
+        );
+    }
+
+    fn stem_and_loop(&mut self, run: &RunRecord, repeats: Loop) {
         let (mut in_loop, stem): (Vec<_>, Vec<_>) = run
             .rows()
             .into_iter()

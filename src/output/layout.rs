@@ -4,6 +4,7 @@ use anstyle::{AnsiColor, Style};
 use itertools::Itertools;
 
 use super::breaking;
+use super::outline::Block;
 use crate::base::visible::own_colour;
 
 /// Output is laid out for this width whatever the terminal's, so that it is the same everywhere.
@@ -19,7 +20,7 @@ const MOST_LINES: usize = 12;
 pub const FORMULA_INDENT: &str = "        ";
 
 /// How a piece of text stands out, where colour is on.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Tone {
     /// Not at all.
     Plain,
@@ -41,6 +42,55 @@ pub struct Page {
     /// Whole lines, none of which ends in a space.
     pub text: String,
     colour: bool,
+    /// The same in parts, if they are wanted.
+    pub blocks: Option<Vec<Block>>,
+}
+
+impl Tone {
+    fn style(self) -> Style {
+        match self {
+            Tone::Plain => Style::new(),
+            Tone::Strong => Style::new().bold(),
+            Tone::Faint => Style::new().dimmed(),
+            Tone::Good => AnsiColor::Green.on_default(),
+            Tone::Bad => AnsiColor::Red.on_default().bold(),
+            Tone::Doubtful => AnsiColor::Yellow.on_default(),
+        }
+    }
+}
+
+#[cfg(any(feature = "playground", test))]
+impl Page {
+    /// An empty page that keeps its parts.
+    pub fn outlined() -> Page {
+        Page {
+            blocks: Some(Vec::new()),
+            ..Page::new(true)
+        }
+    }
+
+    /// The text of a part, cut where its tone changes.
+    pub fn pieces(text: &str) -> Vec<(Tone, &str)> {
+        let tones = [
+            Tone::Bad,
+            Tone::Strong,
+            Tone::Faint,
+            Tone::Good,
+            Tone::Doubtful,
+        ];
+        let starts = tones.map(|tone| (tone, own_colour(tone.style())));
+        let mut pieces = Vec::new();
+        for stretch in text.split(&own_colour(anstyle::Reset)) {
+            let split = |(tone, start): &(Tone, String)| Some((*tone, stretch.split_once(start)?));
+            let (tone, (before, after)) = starts
+                .iter()
+                .find_map(split)
+                .unwrap_or((Tone::Plain, (stretch, "")));
+            pieces.extend([(Tone::Plain, before), (tone, after)]);
+        }
+        pieces.retain(|(_, text)| !text.is_empty());
+        pieces
+    }
 }
 
 impl Page {
@@ -49,19 +99,26 @@ impl Page {
         Page {
             text: String::new(),
             colour,
+            blocks: None,
         }
+    }
+
+    /// Adds what `write` does, as one part.
+    pub fn block(&mut self, block: impl FnOnce() -> Block, write: impl FnOnce(&mut Page)) {
+        let mut blocks = self.blocks.take();
+        write(self);
+        if let Some(blocks) = &mut blocks {
+            blocks.push(block());
+        }
+        self.blocks = blocks;
     }
 
     /// `text` in a tone, to be part of a line.
     pub fn paint(&self, tone: Tone, text: impl std::fmt::Display) -> String {
-        let style = match tone {
-            _ if !self.colour => Style::new(),
-            Tone::Plain => Style::new(),
-            Tone::Strong => Style::new().bold(),
-            Tone::Faint => Style::new().dimmed(),
-            Tone::Good => AnsiColor::Green.on_default(),
-            Tone::Bad => AnsiColor::Red.on_default().bold(),
-            Tone::Doubtful => AnsiColor::Yellow.on_default(),
+        let style = if self.colour {
+            tone.style()
+        } else {
+            Style::new()
         };
         format!(
             "{}{text}{}",
@@ -72,8 +129,12 @@ impl Page {
 
     /// Adds a line as it is.
     pub fn line(&mut self, line: impl AsRef<str>) {
-        self.text.push_str(line.as_ref().trim_end());
+        let line = line.as_ref().trim_end();
+        self.text.push_str(line);
         self.text.push('\n');
+        if let Some(blocks) = &mut self.blocks {
+            blocks.push(Block::Line(line.to_owned()));
+        }
     }
 
     /// Adds a line that is all in one tone.
@@ -90,7 +151,9 @@ impl Page {
 
     /// Adds prose after `lead`, wrapped so that later lines stand under its start.
     pub fn hang(&mut self, lead: &str, text: &str) {
-        self.lines_after(lead, wrap(text.split(' '), " ", room_after(lead)));
+        let lines = wrap(text.split(' '), " ", room_after(lead));
+        let whole = || Block::Line(format!("{lead}{text}"));
+        self.block(whole, |page| page.lines_after(lead, lines));
     }
 
     /// Adds a formula after `lead`. One that is too long for the line is broken at its operators.
@@ -104,6 +167,15 @@ impl Page {
     }
 
     fn formula_within(&mut self, most_lines: usize, lead: &str, tone: Tone, formula: &str) -> bool {
+        let mut is_cut = false;
+        let whole = || Block::Formula(lead.to_owned(), formula.to_owned());
+        self.block(whole, |page| {
+            is_cut = page.broken(most_lines, lead, tone, formula)
+        });
+        is_cut
+    }
+
+    fn broken(&mut self, most_lines: usize, lead: &str, tone: Tone, formula: &str) -> bool {
         let mut lead = lead;
         if width(lead) > WIDEST_LEAD && width(lead) + width(formula) > WIDTH {
             self.line(lead);

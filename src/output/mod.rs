@@ -15,6 +15,7 @@ pub mod json;
 mod lasso;
 mod layout;
 pub mod needs;
+pub mod outline;
 pub mod report;
 pub mod results;
 mod rewriting;
@@ -27,3 +28,5 @@ pub use layout::{Page, Tone, table};
 pub use wording::mismatch;
 pub use wording::times;
 pub use wording::{counted, reach};
+#[cfg(any(feature = "playground", test))]
+pub use wording::{not_reached, times_and_later};

@@ -4,6 +4,7 @@ use itertools::Itertools;
 
 use super::lasso::what_shows;
 use super::layout::{FORMULA_INDENT, Page, Tone, WIDTH, table, width};
+use super::outline::Block;
 use super::wording::{self, counted, mismatch, times_and_later};
 use crate::analysis::{Bounds, Extreme, SpecResult, SpecVerdict};
 use crate::base::limits;
@@ -28,9 +29,12 @@ impl Page {
             ]
         };
         let heads = table(&results.iter().map(head).collect_vec());
-        for (head, result) in heads.iter().zip(results) {
-            self.predicate(&format!("  {head}  "), result);
-        }
+        let write = |page: &mut Page| {
+            for (head, result) in heads.iter().zip(results) {
+                page.predicate(&format!("  {head}  "), result);
+            }
+        };
+        self.block(|| Block::Predicates(results.to_vec()), write);
     }
 
     fn predicate(&mut self, lead: &str, result: &TestResult) {
@@ -38,16 +42,8 @@ impl Page {
             formula, predicate, ..
         } = result;
         if result.is_unreachable() {
-            let how_far = if result.and_later {
-                "at any time"
-            } else {
-                "by the horizon"
-            };
-            return self.formula(
-                lead,
-                Tone::Plain,
-                &format!("{formula} is not reached {how_far}"),
-            );
+            let absent = format!("{formula} {}", wording::not_reached(result.and_later));
+            return self.formula(lead, Tone::Plain, &absent);
         }
         if let Some(automaton) = AutomatonTable::of_predicate(predicate) {
             return self.automaton(lead, formula, &automaton);
@@ -168,17 +164,10 @@ impl Page {
             self.formula("  test:      ", Tone::Plain, &claim.formula);
             self.formula("  predicate: ", Tone::Plain, &claim.predicate);
         }
-        for Refutation {
-            at,
-            direction,
-            counterexample,
-        } in &claim.refutations
-        {
-            self.hang(
-                "  ",
-                &format!("For {at}, {}:", mismatch(*direction, "the predicate")),
-            );
-            self.counterexample(counterexample, Some(&at.agent));
+        for refutation in &claim.refutations {
+            let why = mismatch(refutation.direction, "the predicate");
+            self.hang("  ", &format!("For {}, {why}:", refutation.at));
+            self.refutation(refutation);
             self.gap();
         }
     }

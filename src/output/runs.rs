@@ -5,8 +5,9 @@ use std::collections::BTreeMap;
 use itertools::Itertools;
 
 use super::layout::{Page, Tone, WIDTH, pad, wrap};
+use super::outline::{Drawing, alone};
 use super::wording::{abridged, differences};
-use crate::records::{Counterexample, RunRecord, facts, row_name};
+use crate::records::{Counterexample, Refutation, RunRecord, facts, row_name};
 
 /// Events shown for one tick. The log and the JSON output hold them all.
 const MOST_EVENTS: usize = 16;
@@ -41,6 +42,24 @@ impl Page {
 
     /// A run, with a row for its start and for each tick in which something happens.
     pub fn run(&mut self, run: &RunRecord) {
+        self.block(
+            || Drawing::Witness(alone(run)).into(),
+            |page| page.timeline(run),
+        );
+    }
+
+    /// The counterexample to a predicate.
+    pub fn refutation(&mut self, refutation: &Refutation) {
+        let Refutation {
+            at, counterexample, ..
+        } = refutation;
+        let drawing = || Drawing::Refutation(refutation.clone()).into();
+        self.block(drawing, |page| {
+            page.counterexample(counterexample, Some(&at.agent))
+        });
+    }
+
+    fn timeline(&mut self, run: &RunRecord) {
         let rows = run.rows();
         if rows.is_empty() {
             self.events("start", vec!["the one initial state".to_owned()]);
@@ -82,6 +101,15 @@ impl Page {
 
     /// Two runs in two columns, under their `names`.
     pub fn side_by_side(&mut self, names: [&str; 2], run: &RunRecord, twin: &RunRecord) {
+        let pair =
+            || [(names[0], run), (names[1], twin)].map(|(name, run)| (name.to_owned(), alone(run)));
+        self.block(
+            || Drawing::Pair(Box::new(pair())).into(),
+            |page| page.in_columns(names, run, twin),
+        );
+    }
+
+    fn in_columns(&mut self, names: [&str; 2], run: &RunRecord, twin: &RunRecord) {
         let columns = (WIDTH - MARGIN - 3) / 2;
         self.row(
             "",

@@ -36,6 +36,15 @@ pub fn times_and_later(listed: &[u32], and_later: bool) -> String {
     }
 }
 
+/// What is said of a test that has no predicate, since no run comes to it.
+pub fn not_reached(and_later: bool) -> &'static str {
+    if and_later {
+        "is not reached at any time"
+    } else {
+        "is not reached by the horizon"
+    }
+}
+
 /// `for all time`, or `up to time 6`.
 pub fn reach(time: ProvedTime) -> String {
     match time {

@@ -1,47 +1,58 @@
-//! What the page is told. Places in the editor's text are counted in UTF-16 units, as JavaScript does.
+//! What the page is told while a job runs, and when it ends.
 
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use serde_json::{Value, json};
 
-use crate::base::error::{Error, ErrorKind, Source, Span};
+use super::jobs::{NOT_FOR_ALL, Outcome};
+use super::shown;
+use super::wording::error_for_the_page;
+use crate::base::error::{Error, ErrorKind, Source};
 use crate::jobs::job::Observer;
-use crate::jobs::so_far::SoFar;
 use crate::language::checker::Checked;
-use crate::language::model::{Model, Test};
-use crate::output::times;
-use crate::records::{AutomatonTable, End, Entry, Log, ModelRecord, TestResult};
+use crate::present::{self, Answer, Exit, Unfinished};
+use crate::records::{End, Entry, Log};
 use crate::synthesis::Journal;
 
 /// Sends one event to the page.
 pub type Sender = Arc<dyn Fn(Value) + Send + Sync>;
 
-/// Which predicates the page is sent as they are settled, along with the log.
+/// What the page is sent of a job's history as it is made.
 #[derive(Clone, Copy, PartialEq)]
-pub enum Shown {
-    /// None, and no log either.
+pub enum Followed {
     Nothing,
-    OneSize,
-    /// Those of the one size that is logged are kept back, since the page would take them to be for all.
-    AllSizes,
+    /// The log alone. The predicates in it are of one setting, and the page would take them for the answer.
+    Log,
+    /// The log, and each predicate as it is settled.
+    Predicates,
+}
+
+/// The instance that a job has begun on.
+struct Begun {
+    checked: Arc<Checked>,
+    known: Unfinished,
+    is_log_open: bool,
 }
 
 /// The page, as a job sees it.
 pub struct Listener {
     send: Sender,
-    shown: Shown,
-    /// Whether a log has been begun and not ended.
-    is_log_open: Mutex<bool>,
+    followed: Followed,
+    begun: Mutex<Option<Begun>>,
 }
 
 impl Listener {
     /// A page that is sent events through `send`.
-    pub fn new(send: Sender, shown: Shown) -> Listener {
+    pub fn new(send: Sender, followed: Followed) -> Listener {
         Listener {
             send,
-            shown,
-            is_log_open: Mutex::new(false),
+            followed,
+            begun: Mutex::new(None),
         }
+    }
+
+    fn begun(&self) -> MutexGuard<'_, Option<Begun>> {
+        self.begun.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
     /// Sends the last event of a request that succeeded.
@@ -52,52 +63,62 @@ impl Listener {
     /// Sends the last event of a request that failed, with a mark for each mistake in the editor's text.
     pub fn failed(&self, error: &Error, edited: Option<&Source>) {
         self.log(&Entry::End(End::incomplete(error.message())));
-        let marks: Value = error
-            .diagnostics()
-            .filter_map(|error| mark(error, edited?))
-            .collect();
-        let is_limit = error.kind() == ErrorKind::Limit;
+        if error.kind() == ErrorKind::NoImplementation
+            && let Some(Begun { checked, known, .. }) = self.begun().take()
+        {
+            let why_not = move |page| {
+                present::no_implementation(page, &[&known]).unwrap_or(Answer::silent(Exit::Refuted))
+            };
+            let outcome = Outcome {
+                conclusion: Some("The program has no implementation.".to_owned()),
+                ..Outcome::new(why_not)
+            };
+            return self.done(shown::answer(&outcome, &checked.model));
+        }
+        let text = error_for_the_page(&error.to_string());
+        let cause = match error.kind() {
+            _ if text.contains(NOT_FOR_ALL) => "not-for-all",
+            ErrorKind::Limit => "limit",
+            _ => "error",
+        };
+        let marks = edited.map(|edited| shown::marks(error, "error", edited));
         (self.send)(
-            json!({"event": "failed", "text": error.to_string(), "marks": marks, "isLimit": is_limit}),
+            json!({"event": "failed", "text": text, "marks": marks.unwrap_or_default(), "cause": cause}),
         );
     }
 
-    /// Sets whether the log is open, and says whether it was.
-    fn set_log_open(&self, is_open: bool) -> bool {
-        std::mem::replace(
-            &mut self
-                .is_log_open
-                .lock()
-                .unwrap_or_else(PoisonError::into_inner),
-            is_open,
-        )
-    }
-
     fn log(&self, entry: &Entry) {
-        match entry {
-            Entry::End(_) if self.set_log_open(false) => self.append(entry.to_ron() + Log::TAIL),
-            Entry::End(_) => {}
-            _ => self.append(entry.to_ron()),
-        }
+        let mut begun = self.begun();
+        let Some(begun) = begun.as_mut().filter(|begun| begun.is_log_open) else {
+            return;
+        };
+        begun.is_log_open = !matches!(entry, Entry::End(_));
+        let tail = if begun.is_log_open { "" } else { Log::TAIL };
+        (self.send)(json!({"event": "log", "text": entry.to_ron() + tail}));
     }
 
-    fn append(&self, text: String) {
-        (self.send)(json!({"event": "log", "text": text}));
+    /// Takes in an entry, and gives the predicates to show if it changes them.
+    fn news(&self, entry: &Entry) -> Option<Value> {
+        let mut begun = self.begun();
+        let Begun { checked, known, .. } = begun.as_mut()?;
+        let is_news = known.so_far.record(entry) && self.followed == Followed::Predicates;
+        is_news.then(|| shown::rows(&checked.model, known.so_far.tests()))
     }
 }
 
 impl Observer for Listener {
     fn begin(&self, checked: &Arc<Checked>) -> Box<dyn Journal + '_> {
-        if self.shown != Shown::Nothing {
-            self.set_log_open(true);
-            self.append(Log::head(&ModelRecord::of(&checked.model)));
+        let known = Unfinished::new(checked);
+        let is_log_open = self.followed != Followed::Nothing;
+        if is_log_open {
+            (self.send)(json!({"event": "log", "text": Log::head(&known.model), "isFirst": true}));
         }
-        let model = checked.model.clone();
-        Box::new(Reporter {
-            listener: self,
-            so_far: SoFar::new(model.clone()),
-            model,
-        })
+        *self.begun() = Some(Begun {
+            checked: checked.clone(),
+            known,
+            is_log_open,
+        });
+        Box::new(Reporter(self))
     }
 
     fn working_on(&self, what: &str) {
@@ -105,72 +126,22 @@ impl Observer for Listener {
     }
 }
 
-/// The journal of one synthesis.
-struct Reporter<'a> {
-    listener: &'a Listener,
-    model: Arc<Model>,
-    so_far: SoFar,
-}
+/// The journal of one job.
+struct Reporter<'a>(&'a Listener);
 
 impl Journal for Reporter<'_> {
     fn wants_steps(&self) -> bool {
-        self.listener.shown != Shown::Nothing
+        self.0.followed != Followed::Nothing
     }
 
     fn record(&mut self, entry: Entry) {
-        if !self.wants_steps() {
-            return;
+        self.0.log(&entry);
+        if let Some(rows) = self.0.news(&entry) {
+            (self.0.send)(json!({"event": "settled", "rows": rows}));
         }
-        self.listener.log(&entry);
-        let is_news = self.so_far.record(&entry);
-        let tests = match &entry {
-            Entry::AllSizes(record) => &record.tests[..],
-            _ if is_news && self.listener.shown == Shown::OneSize => self.so_far.tests(),
-            _ => return,
-        };
-        let rows: Value = tests
-            .iter()
-            .map(|result| row(&self.model, result))
-            .collect();
-        (self.listener.send)(json!({"event": "settled", "rows": rows}));
     }
 
     fn working_on(&mut self, what: &str) {
-        self.listener.working_on(what);
+        self.0.working_on(what);
     }
-}
-
-/// A predicate, with where its test ends if that is in the editor's text and not in a base.
-fn row(model: &Model, result: &TestResult) -> Value {
-    let is_it =
-        |test: &&Test| test.label == result.label && model[test.agent].name == result.tester().base;
-    let place = model
-        .tests
-        .iter()
-        .find(is_it)
-        .and_then(|test| place(&test.span, &model.sources[0]));
-    json!({
-        "agent": result.agent,
-        "label": result.label,
-        "times": times(&result.times),
-        "formula": result.formula,
-        "predicate": (!result.is_unreachable()).then_some(&result.predicate),
-        "automaton": AutomatonTable::of_predicate(&result.predicate),
-        "at": place.map(|[_, end]| end),
-    })
-}
-
-/// An error as the editor underlines it, if it is in the editor's text.
-pub fn mark(error: &Error, edited: &Source) -> Option<Value> {
-    let [from, to] = place(error.span()?, edited)?;
-    let advice = error
-        .advice()
-        .map(|advice| format!("\nhelp: {advice}"))
-        .unwrap_or_default();
-    Some(json!({"from": from, "to": to, "message": format!("{}{advice}", error.message())}))
-}
-
-fn place(span: &Span, edited: &Source) -> Option<[usize; 2]> {
-    let is_edited = span.source.name == edited.name && span.source.text == edited.text;
-    is_edited.then(|| [span.start, span.end].map(|byte| edited.text[..byte].encode_utf16().count()))
 }

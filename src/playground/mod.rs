@@ -4,10 +4,13 @@
 //! standard output. The last is `done` or `failed`. The page stops a job by ending its worker.
 
 mod events;
+mod jobs;
 mod request;
 mod serve;
+mod shown;
 #[cfg(test)]
 mod tests;
+mod wording;
 
 use std::io::{self, Write};
 use std::sync::Arc;

@@ -6,11 +6,10 @@ use std::sync::Arc;
 use serde::Deserialize;
 
 use crate::base::error::{Error, Result, Source};
-use crate::jobs::all_sizes::at_some_size;
-use crate::jobs::job::Method;
 use crate::jobs::load::Parsed;
-use crate::language::checker::{Checked, Settings};
+use crate::jobs::setup::{Agents, Given, Horizon, Setup};
 use crate::language::model::Semantics;
+use crate::language::syntax::ast::Decl;
 
 /// One request.
 #[derive(Deserialize)]
@@ -18,29 +17,44 @@ use crate::language::model::Semantics;
 pub enum PageRequest {
     /// The built-ins, and the words to colour.
     Catalogue,
-    /// The parameters, tests and specifications of a model, or else its errors.
-    Outline {
-        model: PageForm,
+    /// The parameters, tests, specifications and goals of a model, or else its errors.
+    Outline { model: PageForm },
+    /// A job on a model.
+    Run { model: PageForm, job: PageJob },
+    /// The HTML report of a log, and where in it the history of a test begins.
+    Report {
+        log: String,
+        #[serde(default)]
+        agent: String,
+        #[serde(default)]
+        label: String,
     },
-    Synthesise {
-        model: PageForm,
-    },
+}
+
+/// What is to be found out about a model. Each is the command of that name.
+#[derive(Deserialize)]
+#[serde(tag = "kind", rename_all = "lowercase")]
+pub enum PageJob {
+    Synthesise,
+    /// Synthesis with `--general`.
+    General,
     Verify {
-        model: PageForm,
         test: String,
         predicate: String,
     },
     /// With no formula, all the model's specifications.
     Check {
-        model: PageForm,
         formula: String,
     },
-    /// The HTML report of a log, and where in it the history of a test begins.
-    Report {
-        log: String,
-        agent: String,
-        label: String,
+    Solve,
+    Improve {
+        goal: String,
     },
+    Compare {
+        goal: String,
+        against: PageForm,
+    },
+    Needs,
 }
 
 /// The editor's text and the fields beside it. An empty field keeps the model's default.
@@ -52,7 +66,7 @@ pub struct PageForm {
     agents: String,
     params: BTreeMap<String, String>,
     horizon: String,
-    clock: bool,
+    semantics: String,
 }
 
 impl PageRequest {
@@ -65,10 +79,7 @@ impl PageRequest {
     /// The form, if the request is about a model.
     pub fn form(&self) -> Option<&PageForm> {
         match self {
-            PageRequest::Outline { model }
-            | PageRequest::Synthesise { model }
-            | PageRequest::Verify { model, .. }
-            | PageRequest::Check { model, .. } => Some(model),
+            PageRequest::Outline { model } | PageRequest::Run { model, .. } => Some(model),
             PageRequest::Catalogue | PageRequest::Report { .. } => None,
         }
     }
@@ -80,31 +91,44 @@ impl PageForm {
         Source::new(format!("{}.kbp", self.name), &self.text)
     }
 
-    /// The model as the fields set it, and how to go about a job on it.
-    pub fn load(&self) -> Result<(Arc<Checked>, Method)> {
-        let mut params = self.params.clone();
-        params.retain(|_, value| !value.trim().is_empty());
-        let all_time = is_all(&self.horizon);
-        let settings = Settings {
-            given: None,
-            agents: number(&self.agents, "the number of agents")?,
-            params,
-            horizon: number(&self.horizon, "the horizon")?,
-            all_time,
-            semantics: if self.clock {
-                Semantics::Clock
-            } else {
-                Semantics::PerfectRecall
-            },
-            overrides_semantics: self.clock,
+    /// What the fields set. One that is left over from another text, and that this does not declare, sets nothing.
+    pub fn setup(&self, parsed: &Parsed) -> Result<Setup> {
+        let declared = || {
+            parsed.decls.iter().filter_map(|decl| match decl {
+                Decl::Param { name, is_size, .. } => Some((&name.text, *is_size)),
+                _ => None,
+            })
         };
-        let parsed = Parsed::new(self.source())?;
-        let checked = if self.is_for_all_sizes() {
-            at_some_size(&parsed, &settings)?
-        } else {
-            parsed.check(settings)?
+        let is_set = |&(name, value): &(&String, &String)| {
+            !value.trim().is_empty() && declared().any(|(declared, _)| declared == name)
         };
-        Ok((checked, Method::default()))
+        let params = self.params.iter().filter(is_set);
+        let agents = size(
+            &self.agents,
+            "the number of agents",
+            Agents::One,
+            Agents::All,
+        )?;
+        Ok(Setup {
+            agents: agents.filter(|_| declared().any(|(_, is_size)| is_size)),
+            params: params
+                .map(|(name, value)| (name.clone(), Given::Value(value.clone())))
+                .collect(),
+            horizon: size(&self.horizon, "the horizon", Horizon::Last, Horizon::All)?,
+            semantics: self.semantics()?,
+            premise: None,
+        })
+    }
+
+    fn semantics(&self) -> Result<Option<Semantics>> {
+        Ok(Some(match self.semantics.as_str() {
+            "" => return Ok(None),
+            "perfect-recall" => Semantics::PerfectRecall,
+            "clock" => Semantics::Clock,
+            "observational" => Semantics::Observational,
+            "asynchronous" => Semantics::Asynchronous,
+            other => return Err(Error::input(format!("there is no semantics `{other}`"))),
+        }))
     }
 
     /// Whether the job is for every number of agents. The model that is loaded then stands for them all.
@@ -117,11 +141,12 @@ fn is_all(field: &str) -> bool {
     field.trim().eq_ignore_ascii_case("all")
 }
 
-fn number(field: &str, what: &str) -> Result<Option<u32>> {
+/// A field that holds a number, `all` or nothing.
+fn size<T>(field: &str, what: &str, one: fn(u32) -> T, all: T) -> Result<Option<T>> {
     match field.trim() {
         "" => Ok(None),
-        text if is_all(text) => Ok(None),
-        text => text.parse().map(Some).map_err(|_| {
+        text if is_all(text) => Ok(Some(all)),
+        text => text.parse().map(one).map(Some).map_err(|_| {
             Error::input(format!(
                 "{what} must be a whole number or `all`, not `{text}`"
             ))

@@ -3,6 +3,7 @@
 use serde_json::Value;
 
 use crate::jobs::job::About;
+use crate::output::outline::Block;
 use crate::output::{Page, Tone, json, no_run_warning};
 
 /// The exit codes, which scripts rely on.
@@ -24,6 +25,9 @@ pub struct Answer {
     /// `None` where the text is already what a script wants.
     pub json: Option<Value>,
     pub exit: Exit,
+    /// The text in parts, if its page kept them.
+    #[cfg_attr(not(any(feature = "playground", test)), expect(dead_code))]
+    pub blocks: Option<Vec<Block>>,
 }
 
 impl Answer {
@@ -31,6 +35,7 @@ impl Answer {
     pub fn new(page: Page, json: Value) -> Answer {
         Answer {
             text: page.text,
+            blocks: page.blocks,
             json: Some(json),
             exit: Exit::Done,
         }
@@ -41,6 +46,7 @@ impl Answer {
         Answer {
             text,
             json: None,
+            blocks: None,
             exit: Exit::Done,
         }
     }
@@ -50,6 +56,7 @@ impl Answer {
         Answer {
             text: String::new(),
             json: None,
+            blocks: None,
             exit,
         }
     }

@@ -58,9 +58,10 @@ pub fn synthesised(
         .as_ref()
         .filter(|_| result.about.shortfall.is_none())
     {
+        let past = page.paint(Tone::Doubtful, "Past the horizon,");
         page.hang(
             "",
-            &format!("Past the horizon, {flaw}. `--horizon all` refines further."),
+            &format!("{past} {flaw}. `--horizon all` refines further."),
         );
     }
     for Advice { label, premise } in &result.advice {

@@ -82,12 +82,7 @@ pub fn page(log: &Log, model: Result<&Model, &Error>) -> String {
          <code>kbp-synth replay</code> checks it.</footer>\n",
         env!("CARGO_PKG_VERSION")
     );
-    if log.question().is_none() && log.compare_request().is_none() {
-        put!(html, "<script>");
-        html.embed(SCRIPT);
-        put!(html, "</script>");
-    }
-    put!(html, "</body></html>\n");
+    close(&mut html);
     html.finish()
 }
 
@@ -112,6 +107,43 @@ pub fn verdicts_page(model: &Model, verdicts: &Verdicts) -> String {
         env!("CARGO_PKG_VERSION")
     );
     html.finish()
+}
+
+/// A page with nothing but some runs, for a frame. `agents` are the lifelines, as far as they are known.
+#[cfg(any(feature = "playground", test))]
+pub fn drawing_page(
+    drawing: &super::outline::Drawing,
+    agents: &[String],
+    semantics: crate::language::model::Semantics,
+) -> String {
+    use super::outline::Drawing;
+    let mut html = Html::default();
+    let mut illustrator = Illustrator::new(agents, semantics);
+    open(&mut html, "Runs");
+    put!(html, r#"<main id="drawing">"#);
+    match drawing {
+        Drawing::Refutation(one) => {
+            illustrator.counterexample(&mut html, &one.at, one.direction, &one.counterexample)
+        }
+        Drawing::Witness(witness) => illustrator.witness(&mut html, witness),
+        Drawing::Exhibit(exhibit) => illustrator.exhibit(&mut html, exhibit),
+        Drawing::Pair(pair) => {
+            for (name, witness) in pair.iter() {
+                put!(html, "<h4>{}</h4>", name);
+                illustrator.witness(&mut html, witness);
+            }
+        }
+    }
+    put!(html, "</main>");
+    close(&mut html);
+    html.finish()
+}
+
+/// All that comes after a page's content.
+fn close(html: &mut Html) {
+    put!(html, "<script>");
+    html.embed(SCRIPT);
+    put!(html, "</script></body></html>\n");
 }
 
 /// All that comes before a page's content.

@@ -2,7 +2,15 @@
 (() => {
   "use strict";
   // In a sandboxed frame, as in the playground, links cannot navigate and the page round it gets no keys.
+  const tell = (news) => window.parent !== window && window.parent.postMessage(news, "*");
   if (window.parent !== window) {
+    const drawing = document.getElementById("drawing");
+    if (drawing) {
+      // A frame that is out of view gets no news of its size.
+      const measure = () => tell({ height: drawing.offsetHeight });
+      measure();
+      new ResizeObserver(measure).observe(drawing);
+    }
     document.addEventListener("click", (event) => {
       const link = event.target.closest("a");
       if (!link) return;
@@ -11,7 +19,7 @@
       history.replaceState(null, "", link.hash);
     });
     document.addEventListener("keydown", (event) => {
-      if (event.key === "Escape") window.parent.postMessage("close", "*");
+      if (event.key === "Escape") tell({ isClosed: true });
     });
   }
 
@@ -36,6 +44,7 @@
     previous.setAttribute("aria-disabled", current === 0);
     next.setAttribute("aria-disabled", current === frames.length - 1);
     position.textContent = `${current + 1} of ${frames.length}`;
+    tell({ site: frames[current].querySelector("h3").firstChild.textContent.trim() });
   }
 
   function show(index) {

@@ -60,7 +60,7 @@ pub fn claim_in_full(page: &mut Page, proof: &Proof, claim: &ClaimForecast) {
                     "  ",
                     &format!("With {}, for {}, {why}:", smallest(sizes), refutation.at),
                 );
-                page.counterexample(&refutation.counterexample, Some(&refutation.at.agent));
+                page.refutation(refutation);
             }
             None => page.hang("  ", &where_to_look(sizes)),
         }
