@@ -26,6 +26,8 @@ pub const TYPE_SIZE: i64 = 4_096;
 pub const INTEGER: i64 = 1_000_000_000;
 /// Elements in one state. Only messages that go alike to all can be more than its bits.
 pub const STATE_ELEMENTS: usize = 500_000_000;
+/// Elements in one state, for the jobs that go through every one.
+pub const VISITED_ELEMENTS: usize = STATE_BITS;
 /// Bits in one state. A variable with k values takes k - 1 bits for each element, and a message to all counts twice.
 pub const STATE_BITS: usize = 64_000_000;
 /// Bits in all the states kept up to the horizon. Unchanged variables are shared between states.

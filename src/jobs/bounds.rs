@@ -25,6 +25,7 @@ pub struct Bounded {
 
 /// Bounds the goals. Those given as formulas count their rounds and messages `from` this time.
 pub fn bounds(job: &Job, checked: &Arc<Checked>, goals: &Selection, from: Time) -> Result<Bounded> {
+    checked.model.require_few_elements("`bounds`")?;
     let named = goals.goals_of(&checked.model)?;
     let typed = goals.typed(|source| checked.goal(source, from))?;
     // Only a proof for all time tells which runs a late announcement spares.

@@ -25,6 +25,9 @@ impl Job {
         mut plan: Plan,
         journal: &mut dyn Journal,
     ) -> Result<Census> {
+        checked
+            .model
+            .require_few_elements("a semantics without a clock")?;
         if plan.engine == Preference::Only(EngineKind::Sat) {
             checked.model.require_clock("the SAT engine")?;
         }

@@ -34,6 +34,7 @@ pub struct States {
 pub fn states(job: &Job, checked: &Checked, time: u32, condition: Option<&str>) -> Result<States> {
     checked.model.require_closed()?;
     checked.model.require_clock("`states`")?;
+    checked.model.require_few_elements("`states`")?;
     if time > limits::HORIZON {
         return Err(Error::input(format!(
             "--time is {time}, but times run from 0 to {}",

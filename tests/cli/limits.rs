@@ -157,6 +157,10 @@ fn what_is_too_large_is_refused_before_any_work() {
         "--protocol 2pc-byz --agents 100000",
         "the limit is 10000 agents",
     );
+    for job in ["states", "bounds", "--semantics observational --no-log"] {
+        let line = format!("{job} --protocol 2pc-byz --agents 10000");
+        assert_capped(&folder, 2, &line, "takes at most 64000000");
+    }
     assert_capped(
         &folder,
         2,

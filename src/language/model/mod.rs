@@ -55,6 +55,7 @@ pub use time::Time;
 pub use wording::{Definition, Dimension, Wording};
 
 use crate::base::error::{Error, Result, Source, Span};
+use crate::base::limits;
 use crate::base::planted::Planted;
 
 /// The value of anything.
@@ -508,6 +509,17 @@ impl Model {
         }
         let error = Error::input(format!("{what} does not go with {}", self.semantics));
         Err(error.help("it needs a clock: add `--semantics clock` or `--semantics perfect-recall`"))
+    }
+
+    /// Refuses a state that is too large for `what`, which goes through each receiver's copy of a message.
+    pub fn require_few_elements(&self, what: &str) -> Result<()> {
+        let elements: usize = self.var_ids().map(|var| self.cell_count(var)).sum();
+        let most = limits::VISITED_ELEMENTS;
+        if elements <= most {
+            return Ok(());
+        }
+        let message = format!("one state has {elements} elements, and {what} takes at most {most}");
+        Err(Error::input(message).help("use fewer agents"))
     }
 
     /// The members of a family, or the lone agent itself.
