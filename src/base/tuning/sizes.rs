@@ -28,6 +28,8 @@ pub const WORK_OF_A_PATH: usize = 10_000;
 pub const SMALL_SIZES: usize = 4;
 /// It is compared past each numeral up to this, and past the greatest of the others.
 pub const EACH_NUMERAL_UP_TO: u32 = 64;
+/// But not past this size. Soon after it, constants over the family are no longer worked out, so equal forms look unlike.
+pub const LARGEST_COMPARED: u32 = 4_000;
 
 /// The work that an engine is given to confirm the answers at one size.
 pub const WORK_TO_CONFIRM: u64 = 100_000_000;

@@ -16,7 +16,7 @@ use super::template::{Template, origin, place_of};
 use crate::base::effort::Effort;
 use crate::base::error::{Result, Source, Span, Stop};
 use crate::base::limits;
-use crate::base::tuning::sizes::{EACH_NUMERAL_UP_TO, SMALL_SIZES};
+use crate::base::tuning::sizes::{EACH_NUMERAL_UP_TO, LARGEST_COMPARED, SMALL_SIZES};
 use crate::language::checker::Checked;
 use crate::language::model::{Binder, Expr, Model, Value};
 use crate::language::syntax::ast::{self, ExprKind};
@@ -92,7 +92,7 @@ impl<'a> InstanceCheck<'a> {
         let small = numerals.range(..=EACH_NUMERAL_UP_TO);
         let chosen = small.chain(numerals.last());
         Ok(chosen
-            .map(|numeral| (numeral + margin).min(limits::AGENTS as u32))
+            .map(|numeral| (numeral + margin).min(LARGEST_COMPARED))
             .collect())
     }
 
