@@ -154,6 +154,10 @@ pub enum Planted {
     OverBlocked,
     /// The normal form of a chain of `<=>` loses the negations in it.
     UnsignedChain,
+    /// In Python, `old` reads what has been written in the tick.
+    PresentForOld,
+    /// In Python, a message is sent without its content.
+    EmptyMessage,
 }
 
 #[cfg(not(test))]

@@ -19,6 +19,7 @@ use crate::present::Answer;
 const EXAMPLES: &str = "\
 Examples:
   kbp-synth export --protocol robot --to kbp
+  kbp-synth export --protocol 2pc-byz --to python --out two_phase.py
   kbp-synth export --protocol robot --to dot --out robot.dot
   kbp-synth export --protocol 2pc-byz --to ron --out claims.ron
   kbp-synth export --protocol 2pc-byz --to latex --out table.tex
@@ -36,7 +37,7 @@ pub struct ExportArgs {
     /// Write to this file, or for dimacs into this folder [default: standard output]
     #[arg(long, value_name = "PATH")]
     out: Option<PathBuf>,
-    /// Write one rule in the parameters for each test, as `--general` finds it (kbp, ron, latex)
+    /// Write one rule in the parameters for each test, as `--general` finds it (not for ispl, dimacs, dot)
     #[arg(long = "general", id = "general_rule", conflicts_with_all = ["candidates", "guesses"])]
     general: bool,
     #[command(
@@ -62,6 +63,10 @@ enum ExportTarget {
     Dimacs,
     /// The smallest automaton of each test, for Graphviz
     Dot,
+    /// The standard program as one Python file, with a class for each agent and a simulator
+    Python,
+    /// The standard program as LaTeX pseudocode
+    Algorithm,
 }
 
 impl ExportTarget {
@@ -71,6 +76,8 @@ impl ExportTarget {
             ExportTarget::Ron => ExportFormat::Ron,
             ExportTarget::Latex => ExportFormat::Latex,
             ExportTarget::Ispl => ExportFormat::Ispl,
+            ExportTarget::Python => ExportFormat::Python,
+            ExportTarget::Algorithm => ExportFormat::Algorithm,
             ExportTarget::Dot => ExportFormat::Dot,
             ExportTarget::Dimacs => ExportFormat::Dimacs,
         }

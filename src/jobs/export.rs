@@ -32,6 +32,10 @@ pub enum ExportFormat {
     Dimacs,
     /// The smallest automaton of each test, for Graphviz.
     Dot,
+    /// The standard program as a Python file, with a simulator.
+    Python,
+    /// The standard program as LaTeX pseudocode.
+    Algorithm,
 }
 
 /// An export, with the synthesis from which [`dimacs::problems`] makes the obligations one at a time.
@@ -78,6 +82,8 @@ pub fn write(
             specifications(synthesis)
         }
         ExportFormat::Ispl => export::ispl(synthesis, claims),
+        ExportFormat::Python => export::python(synthesis),
+        ExportFormat::Algorithm => export::algorithm(synthesis, &export::program(synthesis)?, None),
         ExportFormat::Dot => graph(synthesis),
         ExportFormat::Dimacs => Ok(dimacs::key(synthesis)),
     })

@@ -31,6 +31,7 @@ mod normal_forms;
 mod planted;
 mod printing;
 pub mod programs;
+mod python;
 mod reading_back;
 mod recursion;
 mod rewrites;

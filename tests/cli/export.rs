@@ -410,3 +410,44 @@ fn bad_requests_are_refused() {
         );
     }
 }
+
+#[test]
+fn an_algorithm_has_each_agent_with_its_predicates_and_their_tests() {
+    let text = Folder::new().text("export --protocol 2pc-byz --to algorithm");
+    assert_eq!(text.matches("\\caption{The program of").count(), 2);
+    assert_eq!(text.matches("stands for").count(), 7);
+    assert_has(&text, "\\If{$\\texttt{cheating1}$}");
+    for (open, close) in [
+        ("\\If{", "\\EndIf"),
+        ("\\While{", "\\EndWhile"),
+        ("\\algstore", "\\algrestore"),
+        ("{", "}"),
+    ] {
+        assert_eq!(
+            text.matches(open).count(),
+            text.matches(close).count(),
+            "{open}"
+        );
+    }
+}
+
+#[test]
+fn an_algorithm_has_the_signs_for_sets_and_keeps_names_as_text() {
+    let folder = Folder::new();
+    folder.write(
+        "50% $x.kbp",
+        r"// \end{document}
+        horizon 2;
+        agent p[i in 1..2] {
+            var a_set: set of p = {};
+            var total: 0..2 = 0;
+            program { a_set := a_set + {i}; total := total + 1; }
+        }",
+    );
+    let text = folder.text("export --protocol '50% $x.kbp' --to algorithm");
+    assert_eq!(text.matches("\\cup").count(), 1);
+    assert_has(&text, "\\texttt{total} {}+ 1");
+    assert_eq!(text.matches("\\end{document}").count(), 1);
+    let mut code = text.lines().filter(|line| !line.starts_with('%'));
+    assert!(code.all(|line| !line.contains(['%', '_'])), "{text}");
+}

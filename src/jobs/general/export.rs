@@ -13,14 +13,14 @@ use crate::synthesis::{Lasting, Rule, Synthesis};
 
 /// Finds the rules, and writes them. The rest of the result is of the setting that was synthesised in full.
 pub fn export(job: &Job, space: &Space, format: ExportFormat) -> Result<Exported> {
-    if !matches!(
+    if matches!(
         format,
-        ExportFormat::Kbp | ExportFormat::Ron | ExportFormat::Latex
+        ExportFormat::Ispl | ExportFormat::Dimacs | ExportFormat::Dot
     ) {
-        return Err(
-            Error::input("`--general` goes only with `--to kbp`, `ron` and `latex`")
-                .help("the other formats are of one setting"),
-        );
+        return Err(Error::input(
+            "`--general` goes only with `--to kbp`, `ron`, `latex`, `python` and `algorithm`",
+        )
+        .help("the other formats are of one setting"));
     }
     let mut found = generalise(job, space, &SynthesisRequest::default())?;
     if let Some(rule) = found
@@ -48,6 +48,11 @@ pub fn export(job: &Job, space: &Space, format: ExportFormat) -> Result<Exported
     let text = match format {
         ExportFormat::Kbp => export::general_program(&found.syntheses, &generality)?,
         ExportFormat::Latex => export::general_latex(home, &generality)?,
+        ExportFormat::Python => export::general_python(&found.syntheses, &generality)?,
+        ExportFormat::Algorithm => {
+            let program = export::general_program(&found.syntheses, &generality)?;
+            export::algorithm(home, &program, Some(&generality))?
+        }
         _ => export::general_claims(home, &generality),
     };
     Ok(Exported {

@@ -309,7 +309,8 @@ impl<'a> FileChecker<'a> {
             pc: VarId(0),
             flow: Flow::default(),
             observes: Vec::new(),
-            may_pause: false,
+            pauses: Vec::new(),
+            receipts: Vec::new(),
         };
         if let Some((index, domain)) = &decl.index {
             let members = self.members(domain);

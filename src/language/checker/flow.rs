@@ -1,9 +1,10 @@
 //! Lays a program out as a graph in which control only moves forwards between waits.
 
-use super::timed::Timed;
 use crate::base::error::{Result, Span};
 use crate::base::limits;
-use crate::language::model::{Binding, Expr, Flow, FlowNode, Model, NodeId, Transfer, Type, Value};
+use crate::language::model::{
+    Binding, Expr, Flow, FlowNode, Model, NodeId, Timed, Transfer, Type, Value,
+};
 
 struct Builder<'a> {
     model: &'a Model,

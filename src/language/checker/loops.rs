@@ -9,10 +9,9 @@ use std::collections::BTreeSet;
 use super::ranging::{Conditions, Limit};
 use super::scope::Checker;
 use super::shapes::Shape;
-use super::timed::{Timed, instant};
 use crate::base::error::{Result, Span};
 use crate::language::model::{
-    Arith, Binder, Comparison, Expr, Form, Interval, Place, Role, Stmt, Var, VarId,
+    Arith, Binder, Comparison, Expr, Form, Interval, Place, Role, Stmt, Timed, Var, VarId, instant,
 };
 use crate::language::syntax::ast;
 

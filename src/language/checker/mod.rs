@@ -40,7 +40,6 @@ mod shapes;
 mod statements;
 mod tables;
 mod temporal;
-mod timed;
 mod track;
 mod values;
 mod variables;

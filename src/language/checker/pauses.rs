@@ -42,7 +42,7 @@ impl Pause {
     /// Has a paused member stay where it is in its program.
     pub fn install(&self, model: &mut Model) {
         let agent = &mut model.agents[self.agent.0];
-        agent.may_pause = true;
+        agent.pauses.push(self.holds.clone());
         let Flow { nodes, entries, .. } = &mut agent.flow;
         // Control only moves to later nodes, so the two new ones for each entry come first.
         let added = 2 * entries.len();

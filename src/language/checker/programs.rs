@@ -62,7 +62,10 @@ impl Checker<'_> {
             &decl.name.span,
         );
         let empty = || flow::lay_out(self.model, &[], &decl.name.span).unwrap_or_default();
-        self.added.errors.note(laid_out).unwrap_or_else(empty)
+        Flow {
+            program: timed,
+            ..self.added.errors.note(laid_out).unwrap_or_else(empty)
+        }
     }
 
     /// The statements, or none once their mistake has been noted.
@@ -141,6 +144,7 @@ impl Programs {
         let mut added = self.added;
         model.choices = std::mem::take(&mut added.choices);
         model.tests = std::mem::take(&mut added.tests);
+        model.sets = std::mem::take(&mut added.program_sets);
         model.ended = added.ended;
         model.environment = self.environment;
         model.setup.extend(self.setup);

@@ -75,6 +75,8 @@ pub struct Additions {
     pub suspects: Vec<Suspect>,
     /// The sets in the test or the predicate that is being checked.
     pub sets: Vec<Span>,
+    /// Those in the statements and initial values of the model's own file.
+    pub program_sets: rustc_hash::FxHashSet<std::ops::Range<usize>>,
     /// The named group of the outermost belief in that test.
     pub believes_in: Option<String>,
     pub warnings: Vec<Error>,

@@ -1,11 +1,10 @@
 //! Checks statements, and separates those that take no time from those that wait.
 
 use super::scope::{Checker, Context, Meaning};
-use super::timed::{Timed, instant};
 use super::values::Stored;
 use crate::base::error::{Result, Span, both};
 use crate::base::limits;
-use crate::language::model::{Expr, Role, Stmt, Type};
+use crate::language::model::{Expr, Role, Stmt, Timed, Type, instant};
 use crate::language::syntax::ast::{self, StmtKind};
 
 impl Checker<'_> {

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use super::{Binder, Binding, Expr, Place, Value, VarId};
+use super::{Binder, Binding, Expr, Place, Timed, Value, VarId};
 use crate::base::error::Span;
 
 /// A statement that takes no time.
@@ -67,6 +67,8 @@ pub struct NodeId(pub usize);
 /// An agent's program. Within a tick control only moves to later nodes, so each runs at most once.
 #[derive(Debug, Default)]
 pub struct Flow {
+    /// The statements that were laid out, without the questions of `pause`. Only exports read them.
+    pub program: Vec<Timed>,
     pub nodes: Vec<FlowNode>,
     /// Where a tick begins, for each value of `pc` but the last, which means ended.
     pub entries: Vec<NodeId>,

@@ -27,14 +27,16 @@ mod schedule;
 mod sight;
 mod symmetry;
 mod time;
+mod timed;
 mod walk;
 mod wording;
 
 use std::collections::BTreeMap;
 use std::fmt;
-use std::ops::RangeInclusive;
+use std::ops::{Range, RangeInclusive};
 use std::sync::Arc;
 
+use rustc_hash::FxHashSet;
 use serde::{Deserialize, Serialize};
 
 pub use crate::language::syntax::ast::{Arith, Comparison, Quantifier};
@@ -52,6 +54,7 @@ pub use range::{Interval, Ranges};
 pub use sight::Presuming;
 pub use symmetry::{SingledOut, Symmetry};
 pub use time::Time;
+pub use timed::{Timed, instant};
 pub use wording::{Definition, Dimension, Wording};
 
 use crate::base::error::{Error, Result, Source, Span};
@@ -156,8 +159,16 @@ pub struct Agent {
     pub pc: VarId,
     pub flow: Flow,
     pub observes: Vec<Observation>,
-    /// Whether some `pause` names it. Its flow then begins each tick by asking whether it is paused.
-    pub may_pause: bool,
+    /// The condition of each `pause` that names it. Its flow begins each tick by asking them.
+    pub pauses: Vec<Expr>,
+    /// Its steps on receipt, as one member takes them. They run as a part of the environment.
+    pub receipts: Vec<Stmt>,
+}
+
+impl Agent {
+    pub fn may_pause(&self) -> bool {
+        !self.pauses.is_empty()
+    }
 }
 
 /// A variable, which may be an array.
@@ -405,6 +416,10 @@ pub struct Model {
     pub setup: Vec<Stmt>,
     pub initially: Vec<(Expr, Span)>,
     pub environment: Vec<Stmt>,
+    /// Which of those statements are the agents' steps on receipt.
+    pub receipts: Range<usize>,
+    /// The bytes of each set in the statements and initial values of the model's own file.
+    pub sets: FxHashSet<Range<usize>>,
     /// What each `fair` says of a run, as a formula about the future.
     pub fairness: Vec<Expr>,
     pub specs: Vec<Spec>,

@@ -2,7 +2,7 @@
 
 use itertools::Itertools;
 
-use super::{AgentId, Cell, Expr, Member, Model, Pick, Place, Role, Site, Type, Value, Var};
+use super::{AgentId, Cell, Expr, Member, Model, Pick, Place, Role, Site, Type, Value, Var, VarId};
 
 impl Model {
     /// The protocol's name: its file's, without folder or extension.
@@ -76,7 +76,13 @@ impl Model {
             .iter()
             .zip(self.indices(cell))
             .map(|(&dim, at)| self.value_name(dim, at));
-        let path = self.var_path(var, var.owner, indices.collect());
+        self.element_name(cell.var, indices.collect())
+    }
+
+    /// The name of an element, given the text of each index.
+    pub fn element_name(&self, var: VarId, indices: Vec<String>) -> String {
+        let var = &self[var];
+        let path = self.var_path(var, var.owner, indices);
         if var.role == Role::Arrival {
             format!("arrived({path})")
         } else {
@@ -120,7 +126,7 @@ impl Model {
     }
 
     /// A name with its owner and its indices. For a family, the first index is the member.
-    pub(super) fn path(
+    pub fn path(
         &self,
         owner: Option<AgentId>,
         name: &str,

@@ -12,7 +12,7 @@ impl Model {
             let reads = condition.present_reads();
             reads.iter().any(|place| turns.contains(&place.var))
         };
-        let mut branches = self.agents.iter().any(|agent| agent.may_pause);
+        let mut branches = self.agents.iter().any(|agent| agent.may_pause());
         for node in self.agents.iter().flat_map(|agent| &agent.flow.nodes) {
             branches |= matches!(&node.transfer, Transfer::Branch(on, ..) if is_on_turn(on));
             for stmt in &node.body {

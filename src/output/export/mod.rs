@@ -12,11 +12,13 @@ mod observable;
 mod parametric;
 mod program;
 mod proved;
+mod python;
 
 pub use claims::{claims, general_claims};
 pub use dot::dot;
 pub use ispl::{endless_ispl, ispl};
-pub use latex::{general_latex, latex};
+pub use latex::{algorithm, general_latex, latex};
 pub use parametric::general_program;
 pub use program::program;
 pub use proved::Generality;
+pub use python::{general_python, python};

@@ -21,18 +21,23 @@ impl Generality<'_> {
         self.request.is_free(name)
     }
 
-    /// The protocol with what all settings share, and the settings, on one line.
-    pub fn extent(&self) -> String {
+    /// The protocol, with what all settings share.
+    pub fn title(&self) -> String {
         let mut shared = ModelRecord::of(self.home);
         shared.params.retain(|name, _| !self.is_free(name));
         let mut params = self.home.params.iter();
         if params.any(|param| param.is_size && self.is_free(&param.name)) {
             shared.agents = None;
         }
+        on_one_line(&shared.title())
+    }
+
+    /// That and the settings, on one line.
+    pub fn extent(&self) -> String {
         let rules = self.rules;
         on_one_line(&format!(
             "{}, {}: {}",
-            shared.title(),
+            self.title(),
             rules.extent(),
             rules.listed()
         ))

@@ -12,15 +12,26 @@ use crate::language::model::{Arith, Comparison, Expr, Quantifier, Type};
 use crate::language::syntax::ast::{self, Alternatives, ExprKind, Name};
 
 impl Checker<'_> {
+    /// The text of a set does not show it to be one, and LaTeX has other signs for sets.
+    fn note_set(&mut self, span: &Span) {
+        if matches!(self.context, Context::Test | Context::Predicate) {
+            self.added.sets.push(span.clone());
+        } else if self
+            .model
+            .sources
+            .first()
+            .is_some_and(|own| std::sync::Arc::ptr_eq(own, &span.source))
+        {
+            self.added.program_sets.insert(span.start..span.end);
+        }
+    }
+
     /// An expression of any shape. `hint` settles `any`, and a symbol that several enumerations have.
     pub fn value(&mut self, tree: &ast::Expr, hint: Option<&Shape>) -> Result<Value> {
         if self.is_compound(tree) {
             let value = self.nested(&tree.span, |checker| checker.compound(tree, hint))?;
-            if matches!(
-                (&value, self.context),
-                (Value::Set(_), Context::Test | Context::Predicate)
-            ) {
-                self.added.sets.push(tree.span.clone());
+            if matches!(value, Value::Set(_)) {
+                self.note_set(&tree.span);
             }
             return Ok(value);
         }

@@ -83,6 +83,7 @@ impl Network {
             noting_at_start.extend(checker.graph_noted(graph, &model::Expr::Int(0))?);
             noting.extend(checker.graph_noted(graph, &next_time())?);
         }
+        let first_receipt = self.moves_before + receiving.len();
         receiving.extend(
             self.receipts
                 .iter()
@@ -97,6 +98,10 @@ impl Network {
             .environment
             .splice(self.moves_before..self.moves_before, receiving);
         model.environment.extend(noting);
+        model.receipts = first_receipt..first_receipt + self.receipts.len();
+        for (agent, steps) in &self.receipts {
+            model.agents[agent.0].receipts.extend(steps.iter().cloned());
+        }
         Ok(())
     }
 

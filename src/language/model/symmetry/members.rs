@@ -25,7 +25,9 @@ pub fn can_meet_a_default(model: &Model) -> bool {
     let is_unclear = |var: VarId| {
         // One that is paused makes no choice, and cannot tell that from having chosen the first member.
         let may_be_unmade = model[var].role == Role::Choice
-            && model[var].owner.is_some_and(|owner| model[owner].may_pause);
+            && model[var]
+                .owner
+                .is_some_and(|owner| model[owner].may_pause());
         may_be_unmade
             || !model[var].role.is_fleeting()
             || !model

@@ -7,8 +7,8 @@ use rustc_hash::FxHashSet;
 use super::line::{LAST_RESORT, MathLine};
 use crate::base::planted::Planted;
 use crate::language::syntax::ast::{
-    Arith, Binder, BinderRange, Domain, Expr, ExprKind, GroupPart, Modality, Name, Quantifier,
-    Track,
+    Alternatives, Arith, Binder, BinderRange, Domain, Expr, ExprKind, GroupPart, Modality, Name,
+    Quantifier, Track,
 };
 
 /// Widths in points at `\small`, with the space round each symbol.
@@ -46,12 +46,29 @@ struct MathWriter<'a> {
 
 /// `expr` as a line of LaTeX, with brackets only where a reader needs them. `sets` are its parts that are sets.
 pub fn formula(expr: &Expr, sets: &Places) -> MathLine {
+    written(sets, |writer| writer.expr(expr, MathPrecedence::Loose))
+}
+
+pub fn domain(domain: &Domain, sets: &Places) -> MathLine {
+    written(sets, |writer| writer.domain(domain))
+}
+
+/// `j in p` or `j != i`, without its filter.
+pub fn range(binder: &Binder, sets: &Places) -> MathLine {
+    written(sets, |writer| writer.range(binder))
+}
+
+pub fn name(text: &str) -> MathLine {
+    written(&Places::default(), |writer| writer.name(text))
+}
+
+fn written(sets: &Places, write: impl FnOnce(&mut MathWriter)) -> MathLine {
     let mut writer = MathWriter {
         line: MathLine::default(),
         depth: 0,
         sets,
     };
-    writer.expr(expr, MathPrecedence::Loose);
+    write(&mut writer);
     writer.line
 }
 
@@ -327,14 +344,23 @@ impl MathWriter<'_> {
             ExprKind::KnowsValues(who, values) => self.modal(Modality::KnowsWhether, who, values),
             ExprKind::Every => self.atom("*", LETTER),
             ExprKind::Others => self.word("others"),
-            // None of these can stand in a test or a predicate.
-            ExprKind::Next(..)
-            | ExprKind::Until(..)
-            | ExprKind::Test(..)
-            | ExprKind::Any(_)
-            | ExprKind::List(_) => {
+            ExprKind::Any(alternatives) => self.any(alternatives),
+            // None of these can stand in a test or a standard program.
+            ExprKind::Next(..) | ExprKind::Until(..) | ExprKind::Test(..) | ExprKind::List(_) => {
                 self.line.push_name(&expr.span.text());
             }
+        }
+    }
+
+    fn any(&mut self, alternatives: &Alternatives) {
+        self.word("any");
+        match alternatives {
+            Alternatives::OfType => {}
+            Alternatives::Listed(listed) => self.listed(["\\{", "\\}"], listed),
+            Alternatives::Range(lo, hi) => self.enclosed(["(", ")"], |writer| {
+                writer.between(lo, "..", hi, [MathPrecedence::Sum; 2])
+            }),
+            Alternatives::Such(binder) => self.group_part(&GroupPart::Some((**binder).clone())),
         }
     }
 
@@ -442,7 +468,7 @@ impl MathWriter<'_> {
     fn call(&mut self, name: &Name, arguments: &[Expr]) {
         match name.text.as_str() {
             built_in @ ("once" | "prev" | "times" | "abs" | "arrived" | "min" | "max" | "left"
-            | "right") => self.word(built_in),
+            | "right" | "old") => self.word(built_in),
             defined => self.name(defined),
         }
         self.listed(["(", ")"], arguments);
@@ -512,20 +538,23 @@ impl MathWriter<'_> {
         );
         match &binder.range {
             BinderRange::Except(other) => self.expr(other, MathPrecedence::Sum),
-            BinderRange::In(Domain::Elements(set)) => self.expr(set, MathPrecedence::Unmixed),
-            // No index ranges over these.
-            BinderRange::In(domain @ (Domain::Set(..) | Domain::Record(..))) => {
-                self.line.push_name(&domain.span().text())
+            BinderRange::In(domain) => self.domain(domain),
+        }
+    }
+
+    fn domain(&mut self, domain: &Domain) {
+        match domain {
+            Domain::Elements(set) => self.expr(set, MathPrecedence::Unmixed),
+            Domain::Set(_, element) => {
+                self.atom("\\mathcal{P}", 8.0);
+                self.enclosed(["(", ")"], |writer| writer.domain(element));
             }
-            BinderRange::In(Domain::Named(name)) => self.name(&name.text),
-            BinderRange::In(Domain::Range(lo, hi)) => {
-                self.between(lo, "..", hi, [MathPrecedence::Sum; 2])
-            }
-            BinderRange::In(Domain::Symbols(_, symbols)) => {
-                self.enclosed(["\\{", "\\}"], |writer| {
-                    writer.list(symbols, |writer, symbol| writer.name(&symbol.text));
-                })
-            }
+            Domain::Record(..) => self.line.push_name(&domain.span().text()),
+            Domain::Named(name) => self.name(&name.text),
+            Domain::Range(lo, hi) => self.between(lo, "..", hi, [MathPrecedence::Sum; 2]),
+            Domain::Symbols(_, symbols) => self.enclosed(["\\{", "\\}"], |writer| {
+                writer.list(symbols, |writer, symbol| writer.name(&symbol.text));
+            }),
         }
     }
 }

@@ -1,5 +1,6 @@
-//! A LaTeX document with a table of each test beside its predicate.
+//! LaTeX documents: here a table of each test beside its predicate.
 
+mod algorithm;
 mod line;
 mod math;
 #[cfg(test)]
@@ -14,6 +15,7 @@ use crate::base::error::{Result, Source, Span};
 use crate::language::model::{Param, Test, TestId};
 use crate::language::syntax::parse_expression;
 use crate::synthesis::Synthesis;
+pub use algorithm::algorithm;
 use line::{MathLine, typewriter};
 use math::Places;
 
@@ -179,14 +181,24 @@ fn rows(entry: &TestEntry, number: usize, left_width: f32) -> Vec<String> {
     pairs.enumerate().map(row).collect()
 }
 
+/// A name from the model, in running text.
+fn text_name(text: &str) -> String {
+    let stretches = typewriter(text).into_iter();
+    stretches.map(|(tex, _)| tex).join("\\allowbreak")
+}
+
 fn caption(synthesis: &Synthesis, generality: Option<&Generality>) -> String {
+    format!(
+        "The implementations of the knowledge tests of {}, proved for {}",
+        text_name(synthesis.checked.model.name()),
+        proved_for(synthesis, generality),
+    )
+}
+
+/// The parameters, the semantics and the times.
+fn proved_for(synthesis: &Synthesis, generality: Option<&Generality>) -> String {
     let model = &synthesis.checked.model;
-    let name = |text: &str| {
-        typewriter(text)
-            .into_iter()
-            .map(|(tex, _)| tex)
-            .join("\\allowbreak")
-    };
+    let name = text_name;
     let is_fixed = |param: &&Param| generality.is_none_or(|general| !general.is_free(&param.name));
     let params = model.params.iter().filter(is_fixed).map(|param| {
         let value = if param.is_bool {
@@ -213,10 +225,5 @@ fn caption(synthesis: &Synthesis, generality: Option<&Generality>) -> String {
             )
         }
     };
-    format!(
-        "The implementations of the knowledge tests of {}, proved for {}{}{extent}",
-        name(model.name()),
-        params.format(""),
-        model.semantics,
-    )
+    format!("{}{}{extent}", params.format(""), model.semantics)
 }

@@ -66,7 +66,7 @@ impl AgentPredicates {
             updates,
             recalled,
         } = lowering.finish();
-        if model[agent].may_pause && !updates.is_empty() {
+        if model[agent].may_pause() && !updates.is_empty() {
             let error = Error::input(format!(
                 "the predicates of `{}` recall the past, and a program that is paused cannot take note of that",
                 model[agent].name

@@ -4,10 +4,11 @@
 
 use std::collections::BTreeSet;
 
+use super::{Binder, Expr, Stmt, VarId};
 use crate::base::error::Span;
-use crate::language::model::{Binder, Expr, Stmt, VarId};
 
 /// A checked statement that may take time.
+#[derive(Debug)]
 pub enum Timed {
     Instant(Stmt),
     If(Expr, Vec<Timed>, Vec<Timed>),
