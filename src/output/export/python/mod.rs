@@ -9,6 +9,7 @@ mod expressions;
 mod layout;
 mod names;
 mod numbers;
+mod runtime;
 mod sights;
 mod statements;
 mod writer;
@@ -26,9 +27,6 @@ use names::{SharedNames, escaped, string};
 use numbers::{Varying, marked};
 use writer::{ClassWriter, tuple};
 
-const RUNTIME: &str = include_str!("runtime.py");
-const KNOWLEDGE: &str = "# ---- Knowledge, for the announcements ----\n";
-const PROTOCOL: &str = "# ---- The protocol ----\n";
 /// The line of the class `Model` that stands for the parameters, until it is known which settings are served.
 const SETTINGS: &str = "SETTINGS";
 
@@ -305,17 +303,9 @@ fn file(
         .filter(|paragraph| !paragraph.trim().is_empty())
         .join("\n");
 
-    let runtime = RUNTIME.replace("\r\n", "\n");
-    let unmarked = || Error::internal("the runtime for Python lacks a heading");
-    let (_, runtime) = runtime.split_once('\n').ok_or_else(unmarked)?;
-    let (base, rest) = runtime.split_once(KNOWLEDGE).ok_or_else(unmarked)?;
-    let (knowledge, simulator) = rest.split_once(PROTOCOL).ok_or_else(unmarked)?;
-    let knowledge = match environment::announces_knowledge(home) {
-        true => format!("{KNOWLEDGE}{knowledge}"),
-        false => String::new(),
-    };
+    let whole = runtime::round(&code, environment::announces_knowledge(home))?;
     Ok(format!(
-        "\"\"\"{docstring}\"\"\"\n\n{LINTS}\n{base}{knowledge}{PROTOCOL}\n{code}\n{simulator}\n\n\
+        "\"\"\"{docstring}\"\"\"\n\n{LINTS}\n{whole}\n\n\
          if __name__ == \"__main__\":\n{indent}main(Environment)\n"
     ))
 }

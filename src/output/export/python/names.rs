@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use itertools::Itertools;
 
-use super::RUNTIME;
+use super::runtime::RUNTIME;
 use crate::language::model::{EnumId, Model, Role, Type, VarId};
 
 const KEYWORDS: &str = "False None True and as assert async await break class continue def del elif else except \
