@@ -149,11 +149,15 @@ fn fit(values: &[i64], params: &[Varying]) -> Option<String> {
             format!("({dividend}) // {divisor}")
         })
     };
-    let mut quotients = DIVISORS.into_iter().cartesian_product(&terms);
-    quotients
-        .find_map(quotient)
+    // Over a few settings a contrived quotient can match by chance, so those come last.
+    let all = DIVISORS.into_iter().cartesian_product(&terms);
+    let (usual, contrived): (Vec<_>, Vec<_>) =
+        all.partition(|(divisor, term)| *divisor == 1 || !term.text.contains(' '));
+    let usual = usual.into_iter().find_map(&quotient);
+    usual
         .or_else(|| extreme(values, &terms, "max", 1))
         .or_else(|| extreme(values, &terms, "min", -1))
+        .or_else(|| contrived.into_iter().find_map(&quotient))
 }
 
 /// The greater of two terms, or with a `sign` of -1 the lesser.
