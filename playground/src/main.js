@@ -137,6 +137,12 @@ class Playground {
   }
 
   async #run() {
+    // A quick press comes before the model's goals have been listed.
+    if (!byId("goal").value && !byId("goal").parentElement.hidden) {
+      clearTimeout(this.#pause);
+      this.#checker.stop();
+      await this.#outline();
+    }
     const model = this.#model;
     const against = this.#workspace.menu.find(model.against);
     if (model.question === "compare" && !against) return this.#result.showStatus("failed", "Choose a model to compare with.");

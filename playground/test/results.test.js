@@ -132,6 +132,18 @@ browserTest("each example in the menu gives the command's answer", {}, async (vi
   }
 });
 
+browserTest("a question that is asked before the goals are listed is about the first", {}, async (visitor) => {
+  await visitor.visit();
+  await visitor.page.evaluate(() => {
+    const menu = document.getElementById("protocol");
+    menu.value = "example:compare";
+    menu.dispatchEvent(new Event("change"));
+    document.getElementById("synthesise").click();
+  });
+  await visitor.outcome();
+  assert.equal(await visitor.page.locator("#result").getAttribute("data-state"), "done");
+});
+
 browserTest("a program with no implementation is an answer, and no error", {}, async (visitor) => {
   await visitor.visit(address("#name=robot&semantics=observational"));
   await visitor.typeModel(`var done: bool = false;

@@ -50,14 +50,21 @@ const LAUNCHERS = {
   Chromium: () => chromium.launch({ executablePath: find("CHROMIUM", "chromium", "chromium-browser"), args: ["--disable-gpu", "--disable-quic"] }),
   // This channel drives a Firefox that is not patched for Playwright, by WebDriver BiDi.
   // Playwright is pinned, since from 1.65 it sends a command that Firefox ESR does not know.
-  Firefox: () => firefox.launch({ channel: "moz-firefox", executablePath: find("FIREFOX", "firefox-esr", "firefox") }),
+  // That one cannot be told a colour scheme for one profile, so it is launched with it.
+  Firefox: (isDark) =>
+    firefox.launch({
+      channel: "moz-firefox",
+      executablePath: find("FIREFOX", "firefox-esr", "firefox"),
+      firefoxUserPrefs: { "layout.css.prefers-color-scheme.content-override": isDark ? 0 : 1 },
+    }),
 };
 const WANTED = process.env.BROWSERS?.split(",") ?? Object.keys(LAUNCHERS);
 const browsers = new Map();
 
-function browserNamed(name) {
-  if (!browsers.has(name)) browsers.set(name, LAUNCHERS[name]());
-  return browsers.get(name);
+function browserFor(name, { colorScheme }) {
+  const key = `${name} ${colorScheme}`;
+  if (!browsers.has(key)) browsers.set(key, LAUNCHERS[name](colorScheme === "dark"));
+  return browsers.get(key);
 }
 
 before(() => new Promise((resolve) => server.listen(0, "127.0.0.1", resolve)));
@@ -93,7 +100,7 @@ export function saveFile(name, text) {
 export function browserTest(name, { expected = /$^/, ...options }, body) {
   for (const browser of WANTED) {
     test(`${name}, in ${browser}`, async () => {
-      const context = await (await browserNamed(browser)).newContext({ viewport: { width: 1360, height: 860 }, ...options });
+      const context = await (await browserFor(browser, options)).newContext({ viewport: { width: 1360, height: 860 }, ...options });
       context.setDefaultTimeout(Number(process.env.KBP_PATIENCE ?? 120_000));
       const mishaps = [];
       context.on("weberror", (error) => mishaps.push(error.error().stack ?? error.error().message));
