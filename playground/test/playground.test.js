@@ -163,7 +163,8 @@ browserTest("whatever a model or a link holds stays text", {}, async (visitor) =
   await visitor.visit(address(`#${new URLSearchParams({ text })}`));
   await page.locator("#test option").waitFor({ state: "attached" });
   await visitor.run("Check");
-  assert.ok((await page.locator("#answer p").allTextContents()).some((line) => line.trim().startsWith(markup)));
+  const verdict = await page.locator("#answer p:has(.badge)").first().textContent();
+  assert.deepEqual(verdict.trim().split(/ {2,}/), [markup, "fails", "false"]);
   await visitor.run("Synthesise");
   await page.locator(".predicates button").click();
   await visitor.history.getByText(markup).first().waitFor({ state: "attached" });
@@ -186,7 +187,7 @@ browserTest("the keyboard alone reaches the history and comes back", {}, async (
   const isFocused = (selector) => page.evaluate((wanted) => document.activeElement.matches(wanted), selector);
   const tabTo = async (selector) => {
     for (let presses = 0; !(await isFocused(selector)); presses += 1) {
-      assert.ok(presses < 40, `Tab never reaches ${selector}`);
+      assert.ok(presses < 30, `Tab never reaches ${selector}`);
       await page.keyboard.press("Tab");
     }
   };

@@ -97,7 +97,7 @@ export function saveFile(name, text) {
  * A test in each browser, with a profile of its own. It also fails on any request to another host, and on any
  * error in the page that `expected` does not match.
  */
-export function browserTest(name, { expected = /$^/, ...options }, body) {
+export function browserTest(name, { expected, ...options }, body) {
   for (const browser of WANTED) {
     test(`${name}, in ${browser}`, async () => {
       const context = await (await browserFor(browser, options)).newContext({ viewport: { width: 1360, height: 860 }, ...options });
@@ -112,7 +112,7 @@ export function browserTest(name, { expected = /$^/, ...options }, body) {
       const newVisitor = async () => new Visitor(await context.newPage(), address(), browser);
       try {
         await body(await newVisitor(), { context, newVisitor });
-        assert.deepEqual(mishaps.filter((mishap) => !expected.test(mishap)), []);
+        assert.deepEqual(mishaps.filter((mishap) => !expected?.test(mishap)), []);
       } finally {
         await context.close();
       }
