@@ -68,8 +68,7 @@ impl Builder<'_> {
     fn fork(&mut self, from: NodeId, condition: &Expr, then: NodeId, otherwise: NodeId) {
         self.size += condition.size();
         // Such parts must be evaluated even if they cannot change the way taken.
-        let has_effects = condition.has_test_or_choice()
-            || condition.contains(&|part| matches!(part, Expr::Read(_)));
+        let has_effects = condition.has_test_or_choice() || condition.reads_state();
         let transfer = match condition.fold(self.model, &self.flow.nodes[from.0].binding) {
             Some(value) if !has_effects => {
                 Transfer::Goto(if value != 0 { then } else { otherwise })

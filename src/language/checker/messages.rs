@@ -280,11 +280,7 @@ impl<'a> Checker<'a> {
     /// As [`Checker::arrival`], for a message that is `handled` by several assignments.
     fn fixed_arrival(&mut self, tree: &ast::Expr, handled: &str) -> Result<(&'a Inbox, Place)> {
         let (inbox, flag) = self.arrival(tree)?;
-        if flag
-            .indices
-            .iter()
-            .any(|index| index.contains(&|part| matches!(part, Expr::Read(_))))
-        {
+        if flag.indices.iter().any(Expr::reads_state) {
             let error = tree.span.error(format!(
                 "the indices of a {handled} message cannot depend on the state"
             ));

@@ -60,7 +60,7 @@ impl Checker<'_> {
             self.context,
             Context::Constant | Context::Initial(_) | Context::Initially
         );
-        let reads_state = result.contains(&|part| matches!(part, Expr::Read(_)));
+        let reads_state = result.reads_state();
         let is_shared = self
             .recursions
             .iter()

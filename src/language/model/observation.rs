@@ -5,7 +5,10 @@
 
 use itertools::Itertools;
 
-use super::{Binder, Binding, Cell, Expr, Member, Model, Role, Slot, Time, Type, Value, VarId};
+use super::{
+    AgentId, Binder, Binding, Cell, Expr, Member, Model, Place, Role, Slot, Time, Type, Value,
+    VarId,
+};
 
 /// The elements of one variable that an agent sees.
 #[derive(Clone, Debug, PartialEq)]
@@ -103,6 +106,21 @@ impl Model {
                 && dims.all(|(selector, &index)| self.selects(member, selector, index))
         };
         self[cell.var].role == Role::Table || self.observations(member).any(covers)
+    }
+
+    /// Whether the form of `place` alone shows that every member of `agent` observes it.
+    pub fn plainly_sees(&self, agent: AgentId, place: &Place) -> bool {
+        let selects = |(selector, index): (&Selector, &Expr)| match selector {
+            Selector::Every => true,
+            Selector::Others | Selector::Among(..) => false,
+            Selector::Only(only) => only == index,
+        };
+        let covers = |seen: &Observation| {
+            seen.var == place.var
+                && seen.condition == Expr::TRUE
+                && seen.selectors.iter().zip(&place.indices).all(selects)
+        };
+        self[agent].observes.iter().any(covers)
     }
 
     fn observations(&self, member: Member) -> impl Iterator<Item = &Observation> {

@@ -12,8 +12,8 @@ use itertools::Itertools;
 
 use super::observed::{Guards, ObservedExprs};
 use super::{
-    AgentId, Binder, Binding, Expr, Knows, Member, Model, NodeId, Observation, Place, Quantifier,
-    Role, Selector, Stmt, TestId, Transfer, Value, VarId,
+    AgentId, Binder, Binding, Expr, Knows, Member, Model, NodeId, Place, Quantifier, Role, Stmt,
+    TestId, Transfer, Value, VarId,
 };
 use crate::base::error::{Error, ErrorKind, Errors, Result};
 use crate::base::limits;
@@ -341,18 +341,7 @@ impl<'a> ReadChecker<'a> {
     }
 
     fn is_plainly_seen(&self, place: &Place) -> bool {
-        let selects = |(selector, index): (&Selector, &Expr)| match selector {
-            Selector::Every => true,
-            Selector::Others | Selector::Among(..) => false,
-            Selector::Only(only) => only == index,
-        };
-        let covers = |seen: &Observation| {
-            seen.var == place.var
-                && seen.condition == Expr::TRUE
-                && seen.selectors.iter().zip(&place.indices).all(selects)
-        };
-        !self.is_written_on_receipt(place.var)
-            && self.model[self.member.agent].observes.iter().any(covers)
+        !self.is_written_on_receipt(place.var) && self.model.plainly_sees(self.member.agent, place)
     }
 
     fn is_written_on_receipt(&self, var: VarId) -> bool {

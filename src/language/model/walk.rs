@@ -268,6 +268,11 @@ impl Expr {
         self.contains(&|part| matches!(part, Expr::Test(_) | Expr::Choice(_)))
     }
 
+    /// Whether it reads a variable, at any time.
+    pub fn reads_state(&self) -> bool {
+        self.contains(&|part| matches!(part, Expr::Read(_)))
+    }
+
     /// The reads that can see a write of this tick, which are those outside `old`.
     pub fn present_reads(&self) -> Vec<&Place> {
         let mut reads = Vec::new();

@@ -85,7 +85,7 @@ impl Enumeration<'_> {
                 guards,
                 is_own: true,
                 indices: self.indices_in(context, &leaf.expr),
-                reads_variable: leaf.expr.contains(&|part| matches!(part, Expr::Read(_))),
+                reads_variable: leaf.expr.reads_state(),
                 reads_inbox: leaf.expr.contains(&|part| self.inbox_read(part).is_some()),
                 looks_back: leaf.expr.contains(&Expr::is_past),
             };

@@ -83,9 +83,7 @@ impl Enumeration<'_> {
             Derivation::Compare(comparison, a, b) => {
                 match (self.operand_expr(a), self.operand_expr(b)) {
                     // `x == v` reads better than `v == x`.
-                    (name @ Expr::Bound(_), term)
-                        if term.contains(&|part| matches!(part, Expr::Read(_))) =>
-                    {
+                    (name @ Expr::Bound(_), term) if term.reads_state() => {
                         term.compare(comparison.mirrored(), name)
                     }
                     (left, right) => left.compare(comparison, right),

@@ -103,6 +103,23 @@ pub fn rules_for(synthesis: &Synthesis, test: TestId) -> Vec<&Rule> {
         .collect()
 }
 
+/// When a test's rules serve in the standard program, as in `at times 0..2 and later`.
+pub fn when_served(synthesis: &Synthesis, rules: &[&Rule]) -> String {
+    let times = rules.iter().flat_map(|rule| &rule.times);
+    let times = times.copied().sorted().dedup().collect_vec();
+    if times.is_empty() {
+        return "which no run reaches by the horizon".to_owned();
+    }
+    if synthesis.checked.model.is_clockless() {
+        return "at all times".to_owned();
+    }
+    let goes_on = rules
+        .iter()
+        .any(|rule| serves_after(synthesis, rule).is_some());
+    let later = if goes_on { " and later" } else { "" };
+    format!("at {}{later}", times_text(&times))
+}
+
 /// `time 3`, or `times 0..2,5`.
 pub fn times_text(times: &[Time]) -> String {
     let noun = if times.len() == 1 { "time" } else { "times" };

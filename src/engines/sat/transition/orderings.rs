@@ -47,7 +47,7 @@ fn add_block(block: &[Stmt], binding: &Binding, found: &mut Vec<(Expr, Binding)>
 }
 
 fn add_expr(expr: &Expr, binding: &Binding, found: &mut Vec<(Expr, Binding)>) {
-    let reads = |side: &Expr| side.contains(&|part| matches!(part, Expr::Read(_)));
+    let reads = |side: &Expr| side.reads_state();
     let is_no_state = |part: &Expr| match part {
         Expr::Bound(slot) => binding.find(*slot).is_none(),
         Expr::Time | Expr::Old(_) => true,

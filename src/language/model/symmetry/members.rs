@@ -175,10 +175,7 @@ impl<'a> Arrivals<'a> {
                 .iter()
                 .fold(self.clone(), |known, part| known.given(part, value)),
             (Expr::Read(flag), true) if self.model[flag.var].role == Role::Arrival => {
-                let is_steady = flag
-                    .indices
-                    .iter()
-                    .all(|index| !index.contains(&|part| matches!(part, Expr::Read(_))));
+                let is_steady = flag.indices.iter().all(|index| !index.reads_state());
                 Arrivals {
                     flags: self
                         .flags

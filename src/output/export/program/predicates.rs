@@ -13,7 +13,7 @@ use super::writes::{DirtyVariables, WriteAnalysis};
 use crate::base::error::{Error, Result, Span};
 use crate::language::model::{AgentId, Expr, TestId, Time};
 use crate::output::export::observable;
-use crate::output::export::proved::{rules_for, serves_after, times_text};
+use crate::output::export::proved::{rules_for, serves_after, when_served};
 use crate::synthesis::{Rule, Synthesis};
 
 /// Characters after which a definition is broken over lines.
@@ -170,27 +170,7 @@ fn define(
         cases.join(&format!("\n{INDENT}{INDENT}or "))
     };
 
-    let times = rules
-        .iter()
-        .flat_map(|rule| &rule.times)
-        .copied()
-        .sorted()
-        .dedup()
-        .collect_vec();
-    let when = if times.is_empty() {
-        "which no run reaches by the horizon".to_owned()
-    } else if model.is_clockless() {
-        "at all times".to_owned()
-    } else {
-        let goes_on = rules
-            .iter()
-            .any(|rule| serves_after(synthesis, rule).is_some());
-        format!(
-            "at {}{}",
-            times_text(&times),
-            if goes_on { " and later" } else { "" }
-        )
-    };
+    let when = when_served(synthesis, rules);
     let lines = [
         format!("// For {}, {when}", test.span.text()),
         format!("{head} {body};"),

@@ -8,7 +8,7 @@ use super::statements::NextPlace;
 use super::writer::{ClassWriter, TestMethod};
 use crate::base::error::{Error, Result};
 use crate::language::model::{AgentId, Binder, Comparison, Expr, Role, TestId, Time};
-use crate::output::export::proved::{rules_for, serves_after, times_text};
+use crate::output::export::proved::{rules_for, serves_after, when_served};
 use crate::synthesis::{Rule, Synthesis};
 
 /// The rules of a general program hold at whatever times its settings have.
@@ -111,24 +111,10 @@ fn arguments(synthesis: &Synthesis, id: TestId) -> Vec<Binder> {
 fn predicate_method(writer: &mut ClassWriter, synthesis: &Synthesis, id: TestId, is_general: bool) {
     let model = writer.model;
     let rules = rules_for(synthesis, id);
-    let times = rules
-        .iter()
-        .flat_map(|rule| &rule.times)
-        .copied()
-        .sorted()
-        .dedup()
-        .collect_vec();
-    let goes_on = rules
-        .iter()
-        .any(|rule| serves_after(synthesis, rule).is_some());
-    let when = match () {
-        () if rules.is_empty() => ", which no run reaches by the horizon".to_owned(),
-        () if is_general || model.is_clockless() => String::new(),
-        () => format!(
-            ", at {}{}",
-            times_text(&times),
-            if goes_on { " and later" } else { "" }
-        ),
+    let is_for_any_time = !rules.is_empty() && (is_general || model.is_clockless());
+    let when = match is_for_any_time {
+        true => String::new(),
+        false => format!(", {}", when_served(synthesis, &rules)),
     };
     let doc = escaped(&format!("{}{when}", model[id].span.text()));
     let (name, arguments) = (

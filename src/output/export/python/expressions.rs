@@ -4,7 +4,6 @@ use itertools::Itertools;
 
 use super::names::string;
 use super::numbers::marked;
-use super::sights::reads_state;
 use super::writer::{ClassWriter, tuple, type_name};
 use crate::base::planted::Planted;
 use crate::language::model::{
@@ -490,7 +489,7 @@ impl ClassWriter<'_> {
     /// A call of one of the model's definitions, where that means the same with its arguments worked out first.
     fn by_definition(&mut self, expr: &Expr) -> Option<Code> {
         let model = self.model;
-        let is_worth_a_name = !matches!(expr, Expr::Read(_)) && reads_state(expr);
+        let is_worth_a_name = !matches!(expr, Expr::Read(_)) && expr.reads_state();
         if !is_worth_a_name || !model.derived.is_empty() || expr.has_test_or_choice() {
             return None;
         }

@@ -3,8 +3,7 @@
 use itertools::Itertools;
 
 use crate::language::model::{
-    AgentId, Binder, Binding, Comparison, Derived, Expr, Model, NormalForm, Place, Role, Selector,
-    VarId,
+    AgentId, Binder, Binding, Comparison, Derived, Expr, Model, NormalForm, Place, Role, VarId,
 };
 
 /// An index of at most so many values is tried as each of them, besides the names that stand in the expression.
@@ -13,13 +12,9 @@ const FEW_VALUES: usize = 64;
 /// The element that is observed, if that is all. The agent is then given the element itself.
 pub fn element(derived: &Derived) -> Option<&Place> {
     match &derived.value {
-        Expr::Read(place) if !place.indices.iter().any(reads_state) => Some(place),
+        Expr::Read(place) if !place.indices.iter().any(Expr::reads_state) => Some(place),
         _ => None,
     }
-}
-
-pub fn reads_state(expr: &Expr) -> bool {
-    expr.contains(&|part| matches!(part, Expr::Read(_)))
 }
 
 /// What an agent observes besides whole elements.
@@ -120,20 +115,7 @@ impl<'a> Sights<'a> {
     }
 
     fn is_plainly_seen(&self, place: &Place) -> bool {
-        let selects = |(selector, index): (&Selector, &Expr)| match selector {
-            Selector::Every => true,
-            Selector::Only(only) => only == index,
-            Selector::Others | Selector::Among(..) => false,
-        };
-        let mut seen = self.model[self.agent]
-            .observes
-            .iter()
-            .filter(|seen| seen.var == place.var);
-        self.model[place.var].role == Role::Table
-            || seen.any(|seen| {
-                seen.condition == Expr::TRUE
-                    && seen.selectors.iter().zip(&place.indices).all(selects)
-            })
+        self.model[place.var].role == Role::Table || self.model.plainly_sees(self.agent, place)
     }
 
     fn matching(
@@ -228,7 +210,7 @@ fn candidates(model: &Model, scope: &[Binder], expr: &Expr, index: &Binder) -> V
         .filter(|_| model.size(index.ty) <= FEW_VALUES);
     let constants = values.map(|value| Expr::constant(index.ty, value));
     names
-        .chain(written.filter(|index| !reads_state(index)))
+        .chain(written.filter(|index| !index.reads_state()))
         .chain(constants)
         .unique()
         .collect()
